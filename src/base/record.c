@@ -1,0 +1,176 @@
+#include "base/record.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "base/text.h"
+
+size_t entry_count(const Entry *entry)
+{
+    size_t count = 1;
+    for (int axis = 0; axis < entry->shape.axes; axis++)
+        count *= entry->shape.extent[axis];
+    return count;
+}
+
+const char *entry_text(const Entry *entry, size_t index)
+{
+    return (const char *)entry->data + index * entry->item_bytes;
+}
+
+Entry *record_find(const Record *record, const char *name)
+{
+    Entry *entry = record->first;
+    while (entry && !text_equal(entry->name, name))
+        entry = entry->next;
+    return entry;
+}
+
+Entry *record_add(Record *record, const char *name, EntryType type, Shape shape, size_t text_bytes)
+{
+    Entry fresh = {.type = type, .shape = shape};
+    snprintf(fresh.name, sizeof fresh.name, "%s", name);
+    fresh.item_bytes = type == ENTRY_TEXT ? text_bytes : type == ENTRY_COMPLEX ? 16 : 8;
+    fresh.data = pool_take(&record->pool, entry_count(&fresh), fresh.item_bytes);
+    if (!fresh.data)
+        return NULL;
+
+    Entry **link = &record->first;
+    while (*link && !text_equal((*link)->name, name))
+        link = &(*link)->next;
+    if (*link) {
+        pool_drop(&record->pool, (*link)->data);
+        fresh.next = (*link)->next;
+        **link = fresh;
+    } else {
+        *link = pool_copy(&record->pool, &fresh, 1, sizeof fresh);
+    }
+    return *link;
+}
+
+void *record_put(Record *record, const char *name, EntryType type, Shape shape, const void *source)
+{
+    Entry *entry = record_add(record, name, type, shape, 0);
+    if (entry && source)
+        memcpy(entry->data, source, entry_count(entry) * entry->item_bytes);
+    return entry ? entry->data : NULL;
+}
+
+void record_put_real(Record *record, const char *name, double value)
+{
+    record_put(record, name, ENTRY_REAL, SCALAR, &value);
+}
+
+void record_put_integer(Record *record, const char *name, int64_t value)
+{
+    record_put(record, name, ENTRY_INTEGER, SCALAR, &value);
+}
+
+void record_put_text(Record *record, const char *name, const char *text)
+{
+    Entry *entry = record_add(record, name, ENTRY_TEXT, SCALAR, strlen(text) + 1);
+    if (entry)
+        memcpy(entry->data, text, entry->item_bytes);
+}
+
+void record_put_texts(Record *record, const char *name, const char *const *texts, size_t count)
+{
+    size_t bytes = 1;
+    for (size_t i = 0; i < count; i++)
+        if (strlen(texts[i]) >= bytes)
+            bytes = strlen(texts[i]) + 1;
+    Entry *entry = record_add(record, name, ENTRY_TEXT, VECTOR(count), bytes);
+    for (size_t i = 0; entry && i < count; i++)
+        memcpy((char *)entry->data + i * bytes, texts[i], strlen(texts[i]));
+}
+
+void *record_require(Record *record, const char *name, EntryType type, size_t count)
+{
+    const Entry *entry = record_find(record, name);
+    if (entry && entry->type == type && entry_count(entry) == count)
+        return entry->data;
+    if (!record->misfit[0])
+        snprintf(record->misfit, sizeof record->misfit, "%s", name);
+    return NULL;
+}
+
+void *record_optional(Record *record, const char *name, EntryType type, size_t count)
+{
+    return record_find(record, name) ? record_require(record, name, type, count) : NULL;
+}
+
+double record_number(const Record *record, const char *name, double fallback)
+{
+    const Entry *entry = record_find(record, name);
+    if (!entry || entry_count(entry) != 1 || entry->type == ENTRY_TEXT)
+        return fallback;
+    return entry->type == ENTRY_INTEGER ? (double)*(int64_t *)entry->data : *(double *)entry->data;
+}
+
+const char *record_text(const Record *record, const char *name, const char *fallback)
+{
+    const Entry *entry = record_find(record, name);
+    return entry && entry->type == ENTRY_TEXT && entry_count(entry) == 1 ? entry->data : fallback;
+}
+
+double *record_state(Record *record, const char *name, size_t count)
+{
+    if (record->restored || record_find(record, name))
+        return record_require(record, name, ENTRY_REAL, count);
+    return record_put(record, name, ENTRY_REAL, VECTOR(count), NULL);
+}
+
+bool record_resize(Record *record, Entry *entry, size_t rows, Error *error)
+{
+    Entry resized = *entry;
+    resized.shape.extent[0] = rows;
+    TRY(pool_reserve(&record->pool, &resized.data, entry_count(&resized), entry->item_bytes, error));
+    *entry = resized;
+    return true;
+}
+
+void record_remove(Record *record, const char *prefix)
+{
+    for (Entry **link = &record->first; *link;) {
+        Entry *entry = *link;
+        if (text_starts_with(entry->name, prefix)) {
+            *link = entry->next;
+            pool_drop(&record->pool, entry->data);
+            pool_drop(&record->pool, entry);
+        } else {
+            link = &entry->next;
+        }
+    }
+}
+
+static const char *first_unmatched(const Record *one, const Record *other, const char *prefix)
+{
+    for (const Entry *entry = one->first; entry; entry = entry->next) {
+        if (!text_starts_with(entry->name, prefix))
+            continue;
+        const Entry *twin = record_find(other, entry->name);
+        if (!twin || twin->item_bytes != entry->item_bytes || entry_count(twin) != entry_count(entry) ||
+            memcmp(twin->data, entry->data, entry_count(entry) * entry->item_bytes) != 0)
+            return entry->name;
+    }
+    return NULL;
+}
+
+const char *record_difference(const Record *one, const Record *other, const char *prefix)
+{
+    const char *name = first_unmatched(one, other, prefix);
+    return name ? name : first_unmatched(other, one, prefix);
+}
+
+bool record_check(const Record *record, Error *error)
+{
+    TRY(pool_check(&record->pool, error));
+    return !record->misfit[0] ||
+           REFUSE(error, "the run file is damaged: /%s is missing or has the wrong shape", record->misfit);
+}
+
+void record_free(Record *record)
+{
+    pool_free(&record->pool);
+    *record = (Record){0};
+}

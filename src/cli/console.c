@@ -1,0 +1,66 @@
+#include "cli/console.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <unistd.h>
+
+#include "base/host.h"
+#include "cli/command.h"
+
+static struct {
+    double first_call, next_due;
+    bool is_on_screen;
+} progress;
+
+void console_end_progress(void)
+{
+    if (progress.is_on_screen)
+        fputs("\r\033[K", stderr);
+    progress.is_on_screen = false;
+}
+
+/* A file's bytes may be in the message, and must not drive the terminal. */
+void console_say(const char *kind, const char *message)
+{
+    char line[1200];
+    snprintf(line, sizeof line, "qis: %s%s%s", kind, *kind ? ": " : "", message);
+    const bool is_utf8 = text_is_utf8(line);
+    for (unsigned char *at = (unsigned char *)line; *at; at++)
+        *at = *at < ' ' ? ' ' : *at > '~' && !is_utf8 ? '?' : *at;
+    console_end_progress();
+    fprintf(stderr, "%s\n", line);
+}
+
+void console_warn(Notes *notes)
+{
+    for (size_t i = 0; i < notes->count; i++)
+        console_say("warning", notes->lines[i]);
+    notes_free(notes);
+}
+
+int console_fail(const Error *error)
+{
+    console_say("error", error->message);
+    return error->kind == ERROR_INPUT ? EXIT_USAGE : EXIT_FAILED;
+}
+
+void console_progress(const Report *report)
+{
+    const double now = host_seconds();
+    if (progress.first_call == 0) {
+        progress.first_call = now;
+        progress.next_due = now + (isatty(STDERR_FILENO) ? 0.3 : 2);
+    }
+    if (now < progress.next_due)
+        return;
+    progress.is_on_screen = isatty(STDERR_FILENO);
+    progress.next_due = now + (progress.is_on_screen ? 0.1 : fmin(3 + (now - progress.first_call) / 10, 300));
+    char state[80] = "", part[40] = "";
+    if (report->evaluations > 0)
+        snprintf(state, sizeof state, ", iteration %.0f, residual %.2e", report->iteration, report->residual);
+    if (report->fraction > 0)
+        snprintf(part, sizeof part, ", evaluation at %.0f%%", 100 * report->fraction);
+    fprintf(stderr, progress.is_on_screen ? "\rqis: %s%s, %s%s\033[K" : "qis: %s%s, %s%s\n",
+            report->activity ? report->activity : "working", state, phrase_seconds(report->seconds).text,
+            part);
+}

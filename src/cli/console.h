@@ -1,0 +1,19 @@
+/* Standard error: messages and progress. Only rank 0 calls these. */
+#ifndef QIS_CLI_CONSOLE_H
+#define QIS_CLI_CONSOLE_H
+
+#include "run/run.h"
+
+void console_say(const char *kind, const char *message);
+
+/* Prints the notes as warnings, and empties them. */
+void console_warn(Notes *notes);
+
+/* Prints the message, and returns its exit code. */
+int console_fail(const Error *error);
+
+/* Redrawn on a terminal; in a log, plain lines that grow rarer. */
+void console_progress(const Report *report);
+void console_end_progress(void);
+
+#endif

@@ -1,0 +1,111 @@
+#include "cli/report.h"
+
+#include "cli/console.h"
+#include "io/writer.h"
+
+const char *report_attribute(const Record *record, const char *key, Phrase *phrase)
+{
+    const Entry *entry = record_find(record, key);
+    if (!entry || entry->type == ENTRY_TEXT)
+        return record_text(record, key, NULL);
+    if (entry->type == ENTRY_INTEGER)
+        snprintf(phrase->text, sizeof phrase->text, "%.0f", record_number(record, key, 0));
+    else
+        *phrase = phrase_number(record_number(record, key, 0));
+    return phrase->text;
+}
+
+void report_summary(const Record *record)
+{
+    static const char *const keys[] = {"status",
+                                       "method",
+                                       "engine",
+                                       "eigensolver",
+                                       "divergence",
+                                       "lattice",
+                                       "sites",
+                                       "beta",
+                                       "samples",
+                                       "shots",
+                                       "seed",
+                                       "iterations",
+                                       "evaluations",
+                                       "queries",
+                                       "residual",
+                                       "noise",
+                                       "loss",
+                                       "log_z",
+                                       "energy",
+                                       "entropy",
+                                       "heat_capacity",
+                                       "divergence_reference_start",
+                                       "divergence_reference_result",
+                                       "divergence_result_start",
+                                       "pythagorean_defect",
+                                       "witness_value",
+                                       "witness_bound",
+                                       "validation",
+                                       "validation_chi2",
+                                       "validation_terms",
+                                       "validation_worst"};
+    const char *task = record_text(record, "task", "");
+    const bool has_state = text_among(task, "infer|simulate"),
+               is_plain = text_equal(task, "simulate") && run_status(record) == STATUS_CONVERGED;
+    for (size_t i = 0; i < COUNT_OF(keys); i++) {
+        Phrase phrase;
+        const char *text = report_attribute(record, keys[i], &phrase);
+        if (text && (has_state || !text_among(keys[i], "sites|beta")) &&
+            !(is_plain && text_equal(keys[i], "status")))
+            write_summary(stdout, keys[i], text);
+    }
+}
+
+void report_label(const Record *record, const Entry *labels, size_t index)
+{
+    (record_find(record, "problem/dimension") ? write_name : write_cell)(stdout, entry_text(labels, index));
+}
+
+typedef struct {
+    const char *labels, *title, *numbers, *errors;
+} Columns;
+
+static Columns columns_of(const Record *record)
+{
+    const char *task = record_text(record, "task", "");
+    if (text_equal(task, "simulate"))
+        return (Columns){"problem/observed/terms", "value", "result/observed", "result/observed_error"};
+    const char *title = text_equal(task, "infer") ? "coefficient" : "lambda";
+    if (run_status(record) == STATUS_INFEASIBLE)
+        return (Columns){"problem/terms", title, "result/witness", ""};
+    return (Columns){"problem/terms", title,
+                     text_equal(task, "infer") ? "result/coefficient" : "result/lambda", "result/error"};
+}
+
+bool report_table(Record *record, Error *error)
+{
+    const Columns columns = columns_of(record);
+    const Entry *labels = record_find(record, columns.labels);
+    const size_t count = labels ? entry_count(labels) : 0;
+    if (!record_find(record, columns.numbers) && !status_is_final(run_status(record)))
+        return REFUSE(error, "the run has no result yet");
+    const double *numbers = record_require(record, columns.numbers, ENTRY_REAL, count),
+                 *errors = record_optional(record, columns.errors, ENTRY_REAL, count);
+    record_require(record, columns.labels, ENTRY_TEXT, count);
+    TRY(record_check(record, error));
+    printf("term,%s%s\n", columns.title, errors ? ",error" : "");
+    for (size_t j = 0; j < count; j++) {
+        report_label(record, labels, j);
+        write_number(stdout, numbers[j]);
+        if (errors)
+            write_number(stdout, errors[j]);
+        putchar('\n');
+    }
+    return true;
+}
+
+void report_warnings(const Record *record)
+{
+    const Entry *warnings = record_find(record, "result/warnings");
+    for (size_t i = 0; warnings && warnings->type == ENTRY_TEXT && i < entry_count(warnings); i++)
+        console_say("warning", entry_text(warnings, i));
+}

@@ -1,0 +1,152 @@
+/* The loops of kernel.h, written once for every register width and precision. See kernel_template.h. */
+
+#define Scalar SCALAR_TYPE
+#define Vector NAMED(Vector)
+#define Narrow NAMED(Narrow)
+
+typedef Scalar Vector __attribute__((vector_size(VECTOR_BYTES), may_alias));
+typedef Scalar Narrow __attribute__((vector_size(16)));
+
+INLINED void NAMED(apply_to_tile)(const Step *step, const Pass *pass, size_t row, const uint32_t *patterns)
+{
+    const Group *groups = step->stencil->groups;
+    const Scalar *table = step->table;
+    const void *current = step->current;
+    Vector sum[TILE_ROWS][PARTS];
+    EACH_OF_TILE sum[t][part] = (Vector){0};
+    for (size_t g = pass->first_constant; g < pass->end_constant; g++) {
+        const size_t source = (row ^ groups[g].flip) * ROW_BYTES;
+        const Scalar coefficient = table[groups[g].slot];
+        EACH_OF_TILE sum[t][part] += coefficient * ROW(current, source ^ (t * ROW_BYTES))[part];
+    }
+    for (size_t g = pass->first_patterned; g < pass->end_patterned; g++) {
+        const size_t source = (row ^ groups[g].flip) * ROW_BYTES;
+        const Scalar *coefficients = table + *patterns++ + row % BLOCK_ROWS;
+        EACH_OF_TILE sum[t][part] += coefficients[t] * ROW(current, source ^ (t * ROW_BYTES))[part];
+    }
+
+    const Scalar gain = (Scalar)step->gain, recall = (Scalar)step->recall;
+    Vector *next = ROW(step->next, row * ROW_BYTES);
+    EACH_OF_TILE next[t * PARTS + part] = sum[t][part] =
+        gain * sum[t][part] - recall * next[t * PARTS + part];
+    if (!step->sum)
+        return;
+    const Scalar next_weight = (Scalar)step->next_weight, current_weight = (Scalar)step->current_weight;
+    const Vector *own = ROW(current, row * ROW_BYTES);
+    Vector *total = ROW(step->sum, row * ROW_BYTES);
+    EACH_OF_TILE total[t * PARTS + part] +=
+        next_weight * sum[t][part] + current_weight * own[t * PARTS + part];
+}
+
+TARGET static void NAMED(pass)(const Step *shared_step, const Pass *shared_pass)
+{
+    /* Private copies, which the stores to the panels cannot alias. */
+    const Stencil stencil = *shared_step->stencil;
+    const Pass pass = *shared_pass;
+    Step step = *shared_step;
+    step.stencil = &stencil;
+    const size_t patterned = stencil.group_count - stencil.constant_count;
+    const int back = stencil.row_bits - BLOCK_BITS - pass.rotation;
+    for (size_t visit = 0; visit < stencil.blocks; visit++) {
+        const size_t block = (visit << pass.rotation | visit >> back) & (stencil.blocks - 1);
+        if (step.distances && step.distances[block ^ step.origin] > step.radius)
+            continue;
+        const uint32_t *patterns =
+            stencil.patterns + block * patterned + (pass.first_patterned - stencil.constant_count);
+        for (size_t row = block * BLOCK_ROWS; row < (block + 1) * BLOCK_ROWS; row += TILE_ROWS)
+            NAMED(apply_to_tile)(&step, &pass, row, patterns);
+    }
+}
+
+INLINED Vector NAMED(row_product)(const Vector *one, const Vector *other)
+{
+    Vector product = one[0] * other[0];
+    UNROLLED for (size_t part = 1; part < PARTS; part++) product += one[part] * other[part];
+    return product;
+}
+
+/* Two doubles that add up to the sum of the lanes; the last addition waits until all panels are done. */
+INLINED Pair NAMED(fold)(Vector vector)
+{
+    const union {
+        Vector whole;
+        Narrow pieces[VECTOR_BYTES / 16];
+    } split = {vector};
+    Narrow sum = split.pieces[0];
+    UNROLLED for (size_t piece = 1; piece < VECTOR_BYTES / 16; piece++) sum += split.pieces[piece];
+    return NAMED(pair_of)(sum);
+}
+
+INLINED Pair NAMED(block_product)(const void *panel, size_t own, size_t source)
+{
+    Vector sum[4] = {{0}};
+    UNROLLED for (size_t t = 0; t < BLOCK_ROWS; t++) sum[t % 4] +=
+        NAMED(row_product)(ROW(panel, own + t * ROW_BYTES), ROW(panel, source ^ (t * ROW_BYTES)));
+    return NAMED(fold)((sum[0] + sum[1]) + (sum[2] + sum[3]));
+}
+
+TARGET static void NAMED(measure)(const Stencil *shared_stencil, const void *panel, double *measured)
+{
+    const Stencil stencil = *shared_stencil;
+    const size_t patterned = stencil.group_count - stencil.constant_count;
+    Pair *pairs = (Pair *)measured;
+    for (size_t block = 0; block < stencil.blocks; block++) {
+        const size_t own = block * BLOCK_ROWS * ROW_BYTES;
+        for (size_t g = 0; g < stencil.group_count; g++) {
+            const size_t source = own ^ (stencil.groups[g].flip * ROW_BYTES);
+            if (source < own)
+                continue; /* a word is symmetric, so the other block of the pair has given the same */
+            if (g < stencil.constant_count) {
+                pairs[stencil.groups[g].slot] += NAMED(block_product)(panel, own, source);
+                continue;
+            }
+            Pair *slots = pairs + stencil.patterns[block * patterned + g - stencil.constant_count];
+            UNROLLED for (size_t t = 0; t < BLOCK_ROWS; t++) slots[t] += NAMED(fold)(
+                NAMED(row_product)(ROW(panel, own + t * ROW_BYTES), ROW(panel, source ^ (t * ROW_BYTES))));
+        }
+    }
+}
+
+TARGET static void NAMED(measure_lanes)(const RealWord *words, size_t count, const void *panel, size_t rows,
+                                        double *measured)
+{
+    enum { LANES = ROW_BYTES / sizeof(Scalar) };
+    /* Short enough for sums in single precision, and for the first-level cache. */
+    const size_t run = rows < 128 ? rows : 128;
+    for (size_t first = 0; first < rows; first += run)
+        for (size_t w = 0; w < count; w++) {
+            const size_t source = first ^ words[w].flip;
+            if (source < first)
+                continue;
+            union {
+                Vector parts[PARTS];
+                Scalar lanes[LANES];
+            } sum = {{{0}}};
+            for (size_t t = 0; t < run; t++) {
+                const Scalar sign = (Scalar)(1 - 2 * __builtin_parityll(words[w].signs & (first + t)));
+                const Vector *one = ROW(panel, (first + t) * ROW_BYTES),
+                             *other = ROW(panel, (source ^ t) * ROW_BYTES);
+                UNROLLED for (size_t part = 0; part < PARTS; part++) sum.parts[part] +=
+                    sign * one[part] * other[part];
+            }
+            for (size_t lane = 0; lane < LANES; lane++)
+                measured[w * LANES + lane] += (words[w].flip < run ? 1.0 : 2.0) * sum.lanes[lane];
+        }
+}
+
+TARGET static double NAMED(square_norm)(const void *panel, size_t rows)
+{
+    Pair sum = {0};
+    for (size_t own = 0; own < rows * ROW_BYTES; own += (size_t)BLOCK_ROWS * ROW_BYTES)
+        sum += NAMED(block_product)(panel, own, own);
+    return sum[0] + sum[1];
+}
+
+static const KernelLoops NAMED(loops) = {NAMED(pass), NAMED(measure), NAMED(measure_lanes),
+                                         NAMED(square_norm)};
+
+#undef Scalar
+#undef Vector
+#undef Narrow
+#undef SCALAR_TYPE
+#undef NAMED

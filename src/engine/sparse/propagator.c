@@ -1,0 +1,145 @@
+#include "engine/sparse/propagator.h"
+
+#include <float.h>
+
+#include "base/vector.h"
+
+bool propagator_open(Propagator *propagator, const Trace *trace, Error *error)
+{
+    *propagator = (Propagator){.trace = trace};
+    const Algebra *algebra = trace->algebra;
+    Pool *pool = &propagator->pool;
+    Stencil *stencil = &propagator->stencil;
+    TRY(stencil_build(stencil, pool, algebra->set.words, algebra->active, trace->plan->qubits,
+                      !algebra->is_real, error));
+    propagator->scaled_weights = TAKE(pool, double, algebra->active);
+    propagator->table = TAKE(pool, double, stencil->slot_count);
+    propagator->distances = TAKE(pool, uint8_t, stencil->blocks);
+    /* The offsets keep equal rows of the three panels out of one set of the cache. */
+    char *panels = pool_take(pool, 3 * stencil->rows + 64, ROW_BYTES);
+    TRY(pool_check(pool, error));
+    propagator->start = panels;
+    propagator->spare = panels + (stencil->rows + 20) * ROW_BYTES;
+    propagator->result = panels + (2 * stencil->rows + 40) * ROW_BYTES;
+    stencil_distances(stencil, propagator->distances);
+    return true;
+}
+
+void propagator_close(Propagator *propagator)
+{
+    pool_free(&propagator->pool);
+}
+
+static double half_width(const Propagator *propagator)
+{
+    return fmax((propagator->spectrum.top - propagator->spectrum.bottom) / 2, 1e-6);
+}
+
+/* An error d in every column changes an average by at most 2 d / sqrt(mean weight). */
+static bool choose_series(Propagator *propagator, Error *error)
+{
+    const double accuracy = propagator->trace->request.accuracy, half = half_width(propagator);
+    const double allowed = fmax(accuracy, 1e-14) * sqrt(propagator->spectrum.mean_weight) / 4;
+    TRY(series_expand(&propagator->series, &propagator->pool, half / 2, fmax(allowed, 1e-17), error));
+    const double reach = fmax(fabs(propagator->spectrum.top), fabs(propagator->spectrum.bottom));
+    const bool single_will_do = FLT_EPSILON <= allowed && FLT_EPSILON * reach <= accuracy / 2;
+    const double epsilon = single_will_do ? FLT_EPSILON : DBL_EPSILON;
+    propagator->precision = single_will_do ? SINGLE : DOUBLE;
+    propagator->lanes = single_will_do ? SINGLE_LANES : DOUBLE_LANES;
+    propagator->loops = propagator->trace->kernel->loops[propagator->precision];
+    propagator->defect = propagator->series.tail + epsilon / 2;
+    propagator->blur = epsilon / 2 * reach;
+    return true;
+}
+
+/* The table of 2 x, where x = (K - centre) / half width has its spectrum in [-1, 1]. */
+static void fill_scaled_table(Propagator *propagator, uint64_t sector)
+{
+    const size_t count = propagator->stencil.word_count;
+    const double half = half_width(propagator);
+    vector_copy(propagator->scaled_weights, propagator->trace->weights, count);
+    propagator->scaled_weights[0] = half - propagator->spectrum.top;
+    vector_scale(propagator->scaled_weights, 2 / half, count);
+    stencil_fill(&propagator->stencil, propagator->scaled_weights, sector, propagator->table);
+    for (size_t slot = 0; propagator->precision == SINGLE && slot < propagator->stencil.slot_count; slot++) {
+        const float narrow = (float)propagator->table[slot];
+        memcpy((char *)propagator->table + slot * sizeof narrow, &narrow, sizeof narrow);
+    }
+}
+
+bool propagator_enter(Propagator *propagator, uint64_t sector, Error *error)
+{
+    const Trace *trace = propagator->trace;
+    propagator->spectrum = spectrum_from_weights(trace->weights, propagator->stencil.word_count);
+    if (!(propagator->spectrum.top < LARGEST_SERIES_NORM))
+        return FAIL(error, "the norm of beta H, %.3g, is too large for a Chebyshev series",
+                    propagator->spectrum.top);
+    if (!trace->distrusts_lanczos) {
+        stencil_fill(&propagator->stencil, trace->weights, sector, propagator->table);
+        TRY(spectrum_tighten(&propagator->spectrum, &propagator->stencil, propagator->table,
+                             propagator->spare, error));
+    }
+    TRY(choose_series(propagator, error));
+    fill_scaled_table(propagator, sector);
+    return true;
+}
+
+static size_t panel_bytes(const Propagator *propagator)
+{
+    return propagator->stencil.rows * ROW_BYTES;
+}
+
+void propagator_clear_start(Propagator *propagator)
+{
+    memset(propagator->start, 0, panel_bytes(propagator));
+}
+
+void propagator_set_start(Propagator *propagator, size_t row, size_t lane, double value)
+{
+    if (propagator->precision == SINGLE)
+        ((float *)propagator->start)[row * SINGLE_LANES + lane] = (float)value;
+    else
+        ((double *)propagator->start)[row * DOUBLE_LANES + lane] = value;
+}
+
+bool propagator_run(Propagator *propagator, size_t origin, double square_norm)
+{
+    const double *coefficients = propagator->series.coefficients;
+    const size_t degree = size_max(propagator->series.degree, 1);
+    void *current = propagator->start, *next = propagator->spare;
+    memset(next, 0, panel_bytes(propagator));
+    memset(propagator->result, 0, panel_bytes(propagator));
+    /* T_n = 2 x T_(n-1) - T_(n-2). Every second step adds two terms to the sum, which saves traffic. */
+    for (size_t n = 1; n <= degree; n++) {
+        const Step step = {.stencil = &propagator->stencil,
+                           .table = propagator->table,
+                           .current = current,
+                           .next = next,
+                           .sum = n % 2 || n == degree ? propagator->result : NULL,
+                           .gain = n == 1 ? 0.5 : 1,
+                           .recall = 1,
+                           .next_weight = coefficients[n],
+                           .current_weight = n % 2 ? coefficients[n - 1] : 0,
+                           .distances = origin == ANYWHERE ? NULL : propagator->distances,
+                           .origin = origin,
+                           .radius = (int)size_min(n, UINT8_MAX - 1)};
+        kernel_step(propagator->loops, &step);
+        next = current;
+        current = step.next;
+    }
+    /* |T_n| <= 1 within the bounds, and it grows exponentially outside. */
+    return propagator->loops->square_norm(current, propagator->stencil.rows) <= 1.5 * square_norm;
+}
+
+double propagator_second_moment(Propagator *propagator)
+{
+    const double half = half_width(propagator);
+    memcpy(propagator->spare, propagator->result, panel_bytes(propagator));
+    kernel_step(propagator->loops, &(Step){.stencil = &propagator->stencil,
+                                           .table = propagator->table,
+                                           .current = propagator->result,
+                                           .next = propagator->spare,
+                                           .gain = 0.5,
+                                           .recall = 1});
+    return half * half * propagator->loops->square_norm(propagator->spare, propagator->stencil.rows);
+}

@@ -1,0 +1,81 @@
+#include "engine/sparse/spectrum.h"
+
+#include "base/random.h"
+#include "base/vector.h"
+#include "linalg/small.h"
+
+enum { MOST_STEPS = 400, FIRST_LOOK = 12 };
+
+Spectrum spectrum_from_weights(const double *weights, size_t count)
+{
+    const double bound = vector_absolute_sum(weights, count);
+    return (Spectrum){-bound, bound, exp(-bound)};
+}
+
+typedef struct {
+    double diagonal[MOST_STEPS], coupling[MOST_STEPS];
+    size_t steps;
+} Tridiagonal;
+
+/* The extreme Ritz values, widened by their residuals and a margin. */
+static bool read_spectrum(Tridiagonal matrix, size_t rows, Spectrum *spectrum, bool *is_tight, Error *error)
+{
+    SCOPED_POOL(scratch);
+    const size_t order = matrix.steps, last = order - 1;
+    const double leak = matrix.coupling[last], *levels = matrix.diagonal;
+    double *vectors = TAKE(&scratch, double, order *order);
+    TRY(pool_check(&scratch, error) &&
+        small_tridiagonal_eigen(matrix.diagonal, matrix.coupling, vectors, order, error));
+
+    const double half = (levels[last] - levels[0]) / 2;
+    const double below = leak * fabs(vectors[last]), above = leak * fabs(vectors[last * order + last]);
+    *is_tight = above <= fmin(0.02 * half, 2) && below <= 0.02 * half;
+    spectrum->bottom = fmax(spectrum->bottom, levels[0] - below - 0.02 * half);
+    spectrum->top =
+        fmin(spectrum->top, levels[last] + above + 0.02 * fmin(half, 50) + 1e-12 * fabs(levels[last]));
+
+    double quadrature = 0;
+    for (size_t i = 0; i < order; i++)
+        quadrature += vectors[i * order] * vectors[i * order] * exp(levels[i] - spectrum->top);
+    spectrum->mean_weight = fmax(quadrature / 3, exp(levels[last] - spectrum->top) / (double)rows);
+    return true;
+}
+
+bool spectrum_tighten(Spectrum *spectrum, const Stencil *stencil, const double *table, double *work,
+                      Error *error)
+{
+    const size_t rows = stencil->rows;
+    const double scale = spectrum->top;
+    double *previous = work, *current = work + rows, *next = work + 2 * rows;
+    Random random = random_stream(0, rows);
+    for (size_t r = 0; r < rows; r++)
+        current[r] = random_uniform(&random) - 0.5;
+    vector_fill(previous, 0, rows);
+    double length = sqrt(vector_dot(current, current, rows));
+
+    Tridiagonal matrix = {0};
+    for (size_t next_look = FIRST_LOOK;;) {
+        vector_scale(current, 1 / length, rows);
+        stencil_apply(stencil, table, current, next);
+        vector_add(next, -length, previous, rows);
+        const double level = matrix.diagonal[matrix.steps] = vector_dot(next, current, rows);
+        vector_add(next, -level, current, rows);
+        length = matrix.coupling[matrix.steps++] = sqrt(vector_dot(next, next, rows));
+
+        const bool is_over = length <= 1e-13 * scale || matrix.steps == MOST_STEPS;
+        if (is_over || matrix.steps == next_look) {
+            Spectrum found = *spectrum;
+            bool is_tight;
+            TRY(read_spectrum(matrix, rows, &found, &is_tight, error));
+            if (is_over || is_tight) {
+                *spectrum = found;
+                return true;
+            }
+            next_look += next_look / 3;
+        }
+        double *spare = previous;
+        previous = current;
+        current = next;
+        next = spare;
+    }
+}

@@ -1,0 +1,76 @@
+/* A set of words as a real sparse operator on one sector, with no matrix stored.
+ *
+ * Words that flip the same bits form a group, so that (K v)[r] is the sum over the groups of
+ * coefficient(r) v[r xor flip]. A coefficient depends on the row's place in its block, and on a few
+ * parities of the block's number, which choose a pattern in a small table.
+ *
+ * A complex vector is a real one with a further row bit that tells real from imaginary part. */
+#ifndef QIS_ENGINE_SPARSE_STENCIL_H
+#define QIS_ENGINE_SPARSE_STENCIL_H
+
+#include "model/word.h"
+
+enum { BLOCK_BITS = 4, BLOCK_ROWS = 1 << BLOCK_BITS };
+
+/* The real form of a word: (W v)[r] = sign (-1)^|signs & r| v[r xor flip]. */
+typedef struct {
+    uint64_t flip, signs;
+    uint64_t sector_signs;
+    double sign; /* 0 for an imaginary word, which has no average in a real state */
+} RealWord;
+
+RealWord real_word(Word word, int qubits, bool is_complex);
+
+typedef struct {
+    size_t flip;
+    uint32_t slot; /* its first in the table */
+    int bits;      /* it has 2^bits slots: one if its coefficient is constant */
+} Group;
+
+/* Groups that are applied together. For vectors too long for the cache there is a second pass, which
+ * has the far flips and visits the blocks in an order that makes them near. */
+typedef struct {
+    size_t first_constant, end_constant, first_patterned, end_patterned;
+    int rotation;
+} Pass;
+
+typedef struct {
+    int row_bits;
+    size_t rows, blocks;
+    size_t group_count, constant_count; /* the constant ones come first */
+    Group *groups;
+    uint32_t *patterns; /* blocks x patterned groups: the slot of the block's first row */
+    size_t slot_count;
+    size_t pass_count;
+    Pass passes[2];
+    size_t word_count;
+    RealWord *words;
+    uint32_t *word_slots; /* where a word stands in the Walsh spectrum of its group's slots */
+} Stencil;
+
+static inline int stencil_row_bits(int qubits, bool is_complex)
+{
+    return qubits + is_complex < BLOCK_BITS ? BLOCK_BITS : qubits + is_complex;
+}
+
+/* The bits of a word above `qubits` number the sectors. */
+bool stencil_build(Stencil *stencil, Pool *pool, const Word *words, size_t count, int qubits, bool is_complex,
+                   Error *error);
+
+/* The numbers of groups and slots, without the tables that grow with the rows. */
+bool stencil_outline(Stencil *stencil, Pool *pool, const Word *words, size_t count, int qubits,
+                     bool is_complex, Error *error);
+
+/* The table of the sum of weights[w] words[w] in a sector. */
+void stencil_fill(const Stencil *stencil, const double *weights, uint64_t sector, double *table);
+
+/* The adjoint: adds factor * <word> to sums[word] from what a kernel has measured, and zeroes that. */
+void stencil_collect(const Stencil *stencil, double *measured, uint64_t sector, double factor, double *sums);
+
+/* image = K vector, for one vector, plainly. */
+void stencil_apply(const Stencil *stencil, const double *table, const double *vector, double *image);
+
+/* The fewest applications of K that lead from block 0 to each block, up to 255. */
+void stencil_distances(const Stencil *stencil, uint8_t *distances);
+
+#endif

@@ -1,0 +1,16 @@
+/* The covariance of a table's values, as a square table with the terms above and beside it. */
+#ifndef QIS_IO_COVARIANCE_H
+#define QIS_IO_COVARIANCE_H
+
+#include "io/table.h"
+
+enum { MOST_COVARIANT_TERMS = 5000 };
+
+/* Rows that begin with their terms may come in any order. A bare matrix is in the order of the data. */
+bool covariance_read(double *covariance, Source *source, const Table *data, const TableContext *context,
+                     Error *error);
+
+bool covariance_write(const char *path, const char *const *labels, const double *covariance, size_t count,
+                      Error *error);
+
+#endif

@@ -1,0 +1,33 @@
+/* ELPA, ScaLAPACK and LAPACK behind one interface. All calls are collective over the matrix's grid. */
+#ifndef QIS_LINALG_EIGENSOLVER_H
+#define QIS_LINALG_EIGENSOLVER_H
+
+#include "linalg/matrix.h"
+
+typedef struct {
+    const char *name;
+    bool is_distributed;
+    /* Peak memory in units of a rank's share of one matrix, the matrix and its eigenvectors included */
+    double real_shares, complex_shares;
+    /* Fills ascending levels and the eigenvectors as columns, and destroys the matrix, of which both
+     * triangles must be set. NULL if this build lacks the library. */
+    bool (*solve)(Matrix *matrix, double *levels, Matrix *vectors, Error *error);
+} Eigensolver;
+
+extern const Eigensolver eigensolver_elpa, eigensolver_scalapack, eigensolver_lapack;
+
+/* The list begins with "auto", which is found as NULL. */
+const char *eigensolver_name(size_t index);
+bool eigensolver_find(const char *name, const Eigensolver **solver, Error *error);
+
+/* The fastest for matrices of this order that all the ranks would share. */
+const Eigensolver *eigensolver_choose(size_t order, int ranks);
+
+/* Whether the solver's 32-bit workspace sizes are enough when a rank holds this many elements. */
+bool eigensolver_can_index(const Eigensolver *solver, double elements, bool is_complex);
+
+/* Solves, and verifies the answer on one vector, since the libraries can fail without saying so. */
+bool eigensolver_decompose(const Eigensolver *solver, Matrix *matrix, double *levels, Matrix *vectors,
+                           Error *error);
+
+#endif

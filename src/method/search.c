@@ -1,0 +1,218 @@
+#include "method/search.h"
+
+#include "base/vector.h"
+
+/* The least value of lambda . x over the box of bounds; `size` gets the sum of its terms' magnitudes. */
+static double least_over_bounds(const Search *search, const double *lambda, double *size)
+{
+    double sum = *size = 0;
+    for (size_t j = 0; j < search->count; j++) {
+        const double term =
+            lambda[j] == 0 ? 0 : lambda[j] * (lambda[j] > 0 ? search->lower : search->upper)[j];
+        sum += term;
+        *size += fabs(term);
+    }
+    return sum;
+}
+
+/* If all data within the tolerance give weights . F more than any state can, that is a proof. */
+static void try_witness(Search *search, const double *weights, double support)
+{
+    double size;
+    const double measured = least_over_bounds(search, weights, &size);
+    const double margin =
+        fmin(search->options.tolerance, 1e-6) * vector_absolute_sum(weights, search->count) + 1e-13 * size;
+    if (measured > support + margin && vector_largest(weights, search->count) > 0 &&
+        !search->progress->is_infeasible) {
+        search->progress->is_infeasible = true;
+        const double factor = 1 / vector_largest(weights, search->count);
+        vector_copy(search->witness, weights, search->count);
+        vector_scale(search->witness, factor, search->count);
+        search->progress->witness_measured = factor * measured;
+        search->progress->witness_support = factor * support;
+    }
+}
+
+/* A null combination has the same value in every state. */
+static bool try_null_witnesses(Search *search, Error *error)
+{
+    const OperatorFacts *facts = search->facts;
+    double *weights = TAKE(&search->pool, double, search->count);
+    TRY(pool_check(&search->pool, error));
+    for (size_t n = 0; n < 2 * facts->null_count; n++) {
+        for (size_t j = 0; j < search->count; j++)
+            weights[j] = (n % 2 ? -1 : 1) * facts->null[n / 2 * search->count + j] / facts->scale[j];
+        try_witness(search, weights, vector_dot(weights, facts->constant, search->count));
+    }
+    return true;
+}
+
+bool search_open(Search *search, Record *record, Error *error)
+{
+    const size_t count = search->count = search->problem->count;
+    search->progress = STATE_OF(Progress, record, "checkpoint/progress");
+    search->lower = record_state(record, "checkpoint/lower", count);
+    search->upper = record_state(record, "checkpoint/upper", count);
+    search->trial = record_state(record, "checkpoint/trial", count);
+    search->lambda = record_state(record, "checkpoint/lambda", count);
+    search->values = record_state(record, "checkpoint/values", count);
+    search->noise = record_state(record, "checkpoint/noise", count);
+    search->gradient = record_state(record, "checkpoint/gradient", count);
+    search->witness = record_state(record, "checkpoint/witness", count);
+    TRY(record_check(record, error));
+    if (search->progress->evaluations == 0) {
+        vector_copy(search->lower, search->problem->lower, count);
+        vector_copy(search->upper, search->problem->upper, count);
+        TRY(try_null_witnesses(search, error));
+    }
+    return search->method->open(search, record, error) && record_check(record, error) &&
+           pool_check(&search->pool, error);
+}
+
+void search_close(Search *search)
+{
+    pool_free(&search->pool);
+}
+
+unsigned method_base_wants(const Method *method, const Problem *problem)
+{
+    const bool from_parts = method->source == STEPS_FROM_PARTS ||
+                            (method->source == STEPS_FROM_SCALING && !problem_is_normalized(problem));
+    return from_parts ? WANT_PARTS : 0;
+}
+
+/* A step leaves a residual of at least about a hundredth of the last one, so that much accuracy will do. */
+static double accuracy_needed(const Search *search)
+{
+    if (search->method->is_from_paper || !problem_is_normalized(search->problem))
+        return 0;
+    double relative_residual = 0;
+    for (size_t j = 0; j < search->count; j++)
+        relative_residual = fmax(relative_residual, fabs(search->gradient[j]) / search->facts->scale[j]);
+    const double floor =
+        0.02 * search->options.tolerance / vector_largest(search->facts->scale, search->count);
+    return fmin(1e-3, fmax(5e-3 * relative_residual, floor));
+}
+
+Request search_ask(const Search *search)
+{
+    const Method *method = search->method;
+    return (Request){.wants = method_base_wants(method, search->problem) |
+                              (method->wants ? method->wants(search) : 0),
+                     .accuracy = accuracy_needed(search)};
+}
+
+double search_objective(const Search *search, const double *lambda, double potential)
+{
+    double size;
+    return potential - least_over_bounds(search, lambda, &size);
+}
+
+double search_gradient(const Search *search, size_t j, double lambda, double value)
+{
+    const double lower = search->lower[j], upper = search->upper[j];
+    return value - (lambda > 0 ? lower : lambda < 0 ? upper : fmin(fmax(value, lower), upper));
+}
+
+double search_change(const Search *search, const double *values)
+{
+    double change = 0;
+    for (size_t j = 0; j < search->count; j++) {
+        const double from = search->lambda[j], to = search->trial[j];
+        /* Differences come first, since near the solution the products would cancel. */
+        if (from * to > 0 || search->lower[j] == search->upper[j])
+            change += search_gradient(search, j, from, values[j]) * (to - from);
+        else
+            change += search_gradient(search, j, to, values[j]) * to -
+                      search_gradient(search, j, from, values[j]) * from;
+    }
+    return change;
+}
+
+double search_measured_change(const Search *search, const Averages *at_trial)
+{
+    double size;
+    const double change =
+        at_trial->potential - least_over_bounds(search, search->trial, &size) - search->progress->objective;
+    if (change == INFINITY)
+        return change;
+    const double blur =
+        2 * (at_trial->accuracy + search->progress->accuracy) + 1e-14 * (size + fabs(at_trial->potential));
+    return !at_trial->noise && fabs(change) > blur ? change : NAN;
+}
+
+double search_length(const Search *search, const double *vector)
+{
+    double length = 0;
+    for (size_t j = 0; j < search->count; j++)
+        length = fmax(length, fabs(vector[j]) * search->facts->scale[j]);
+    return length;
+}
+
+/* A run has stalled when neither the objective nor the residual has set a record for long. */
+static void watch_for_stall(const Search *search)
+{
+    Progress *progress = search->progress;
+    const double blur = progress->accuracy + 1e-14 * fabs(progress->potential);
+    if (!progress->has_iterate || progress->residual < progress->best_residual ||
+        progress->objective < progress->best_objective - blur)
+        progress->last_gain = progress->iteration;
+    if (progress->last_gain == progress->iteration) {
+        progress->best_residual =
+            progress->has_iterate ? fmin(progress->best_residual, progress->residual) : progress->residual;
+        progress->best_objective = progress->objective;
+    }
+    const double patience =
+        25 + progress->iteration / 4 + (search->method->is_from_paper ? 20 * (double)search->count : 0);
+    progress->is_stalled = progress->iteration - progress->last_gain > patience;
+}
+
+static void accept(Search *search, const Averages *averages)
+{
+    Progress *progress = search->progress;
+    const size_t count = search->count;
+    vector_copy(search->lambda, search->trial, count);
+    vector_copy(search->values, averages->values, count);
+    for (size_t j = 0; j < count; j++) {
+        search->gradient[j] = search_gradient(search, j, search->lambda[j], search->values[j]);
+        search->noise[j] = averages->noise ? averages->noise[j] : 0;
+    }
+    progress->iteration += progress->evaluations > 1;
+    progress->objective = search_objective(search, search->lambda, averages->potential);
+    progress->potential = averages->potential;
+    progress->entropy = averages->entropy;
+    progress->residual = vector_largest(search->gradient, count);
+    progress->accuracy = averages->accuracy;
+    progress->is_noisy = averages->noise != NULL;
+    progress->queries += progress->pending_queries;
+    progress->pending_queries = 0;
+    watch_for_stall(search);
+    progress->has_iterate = true;
+}
+
+bool search_tell(Search *search, const Averages *averages, bool *was_accepted, Error *error)
+{
+    Progress *progress = search->progress;
+    const bool is_finite = averages->potential != INFINITY && vector_finite(averages->values, search->count);
+    if (!is_finite && (averages->potential != INFINITY || !progress->has_iterate))
+        return FAIL(error, "the averages are not finite; the problem may be scaled beyond floating point");
+    progress->evaluations++;
+    try_witness(search, search->trial, averages->support);
+    const Verdict verdict = progress->has_iterate ? search->method->judge(search, averages) : VERDICT_ACCEPT;
+    *was_accepted = verdict == VERDICT_ACCEPT;
+    progress->is_stalled = verdict == VERDICT_STALL;
+    if (!*was_accepted)
+        return true;
+    accept(search, averages);
+    TRY(search->method->propose(search, averages, error));
+    if (!vector_finite(search->trial, search->count)) {
+        vector_copy(search->trial, search->lambda, search->count);
+        progress->is_stalled = true;
+    }
+    return true;
+}
+
+void search_restart(Search *search)
+{
+    search->progress->has_iterate = search->progress->is_stalled = false;
+}

@@ -1,0 +1,73 @@
+#include "method/stopping.h"
+
+#include "base/vector.h"
+
+const char *status_name(size_t status)
+{
+    static const char *const names[] = {"running", "converged",  "boundary",    "max-iterations",
+                                        "stalled", "infeasible", "interrupted", "failed"};
+    return status < COUNT_OF(names) ? names[status] : NULL;
+}
+
+/* Fresh noise leaves a mean square of 2 at best: its own, and that of the averages that the last step
+ * followed. Frozen noise is a smooth bias, and is followed until what is left is small beside it. */
+static bool is_at_noise_floor(const Search *search)
+{
+    double mean_square = 0, worst = 0;
+    for (size_t j = 0; j < search->count; j++) {
+        const double score = fabs(search->gradient[j]) / fmax(search->noise[j], search->options.tolerance);
+        mean_square += score * score / (double)search->count;
+        worst = fmax(worst, score);
+    }
+    return search->options.noise_is_fresh ? mean_square <= 2.5 : worst <= 0.3;
+}
+
+static bool is_met(const Search *search)
+{
+    const Progress *progress = search->progress;
+    const double tolerance = search->options.tolerance;
+    if (progress->is_noisy && is_at_noise_floor(search))
+        return true;
+    /* Averages that were asked for coarsely prove nothing. */
+    const double blur = progress->accuracy > 1e-10 && problem_is_normalized(search->problem)
+                            ? progress->accuracy * vector_largest(search->facts->scale, search->count)
+                            : 0;
+    return progress->residual + blur <= tolerance;
+}
+
+/* Only a singular state has a value at the end of its range. Elsewhere on the boundary the sign is that
+ * the steps stay long while the residual vanishes. */
+static bool is_on_boundary(const Search *search)
+{
+    const OperatorFacts *facts = search->facts;
+    const Problem *problem = search->problem;
+    double next_step = 0;
+    for (size_t j = 0; j < search->count; j++) {
+        const double near = 1e-13 * facts->scale[j];
+        if (facts->radius[j] > 0 &&
+            (search->lower[j] >= facts->highest[j] - near || search->upper[j] <= facts->lowest[j] + near))
+            return true;
+        next_step += fabs(search->trial[j] - search->lambda[j]) * facts->scale[j];
+    }
+    /* A loss below that of one level at zero means that every level of lambda . F is negative. */
+    const double dimension =
+        problem->kind == OPERATORS_PAULI ? ldexp(1, problem->sites) : (double)problem->dimension;
+    if (problem->task == TASK_BOOST &&
+        search->progress->potential * dimension < 0.99 * problem->divergence->conjugate(0))
+        return true;
+    return problem->divergence->has_ends && !search->progress->is_noisy &&
+           search->progress->residual <= 1e-5 && next_step >= 0.1;
+}
+
+Status search_status(const Search *search, double max_iterations)
+{
+    const Progress *progress = search->progress;
+    if (!progress->has_iterate)
+        return STATUS_RUNNING;
+    if (is_met(search))
+        return is_on_boundary(search) ? STATUS_BOUNDARY : STATUS_CONVERGED;
+    return progress->is_infeasible                 ? STATUS_INFEASIBLE
+           : progress->is_stalled                  ? STATUS_STALLED
+           : progress->iteration >= max_iterations ? STATUS_MAX_ITERATIONS
+                                                   : STATUS_RUNNING;
+}

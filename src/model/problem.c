@@ -1,0 +1,72 @@
+#include "model/problem.h"
+
+#include "base/text.h"
+
+const char *task_name(size_t task)
+{
+    static const char *const names[] = {"infer", "simulate", "boost", "project"};
+    return task < COUNT_OF(names) ? names[task] : NULL;
+}
+
+void problem_begin(Record *record, Task task, const Divergence *divergence, const char *const *labels,
+                   const double *targets, size_t count)
+{
+    record_put_text(record, "problem/task", task_name(task));
+    record_put_text(record, "problem/divergence", divergence->name);
+    record_put_texts(record, "problem/terms", labels, count);
+    record_put(record, "problem/targets", ENTRY_REAL, VECTOR(count), targets);
+}
+
+static bool view_spins(Problem *problem, Record *record, Error *error)
+{
+    problem->kind = OPERATORS_PAULI;
+    const double sites = record_number(record, "problem/sites", -1);
+    problem->beta = record_number(record, "problem/beta", 1);
+    TRY(terms_view(&problem->terms, record, "problem/products", error) &&
+        terms_view(&problem->prior, record, "problem/prior", error) &&
+        terms_view(&problem->observed, record, "problem/observed", error));
+    if (problem->terms.count != problem->count || !(sites >= 0 && sites <= MAX_SITES))
+        return REFUSE(error, "the run file is damaged: its terms do not fit together");
+    problem->sites = (int)sites;
+    return true;
+}
+
+static void view_matrices(Problem *problem, Record *record)
+{
+    const size_t dimension = (size_t)record_number(record, "problem/dimension", 0);
+    problem->kind = problem->task == TASK_BOOST ? OPERATORS_DIAGONAL : OPERATORS_MATRIX;
+    problem->dimension = dimension;
+    problem->is_complex = record_number(record, "problem/complex", 0) != 0;
+    const EntryType type = problem->is_complex ? ENTRY_COMPLEX : ENTRY_REAL;
+    const size_t each = problem->kind == OPERATORS_DIAGONAL ? dimension : dimension * dimension;
+    problem->operators = record_optional(record, PROBLEM_BULK "F", type, problem->count * each);
+    problem->start = record_optional(record, PROBLEM_BULK "Y0", type, each);
+    problem->reference = record_optional(record, PROBLEM_BULK "X0", type, each);
+}
+
+bool problem_view(Problem *problem, Record *record, Error *error)
+{
+    TRY(record_check(record, error));
+    *problem = (Problem){.labels = record_find(record, "problem/terms")};
+    size_t task;
+    if (!problem->labels || problem->labels->type != ENTRY_TEXT ||
+        !name_find(record_text(record, "problem/task", ""), task_name, "task", &task, error))
+        return REFUSE(error, "the run file is damaged: it holds no problem");
+    problem->task = (Task)task;
+    TRY(divergence_find(record_text(record, "problem/divergence", ""), &problem->divergence, error));
+
+    const size_t count = problem->count = entry_count(problem->labels);
+    problem->lower = problem->upper = problem->targets =
+        record_require(record, "problem/targets", ENTRY_REAL, count);
+    if (record_find(record, "problem/lower")) {
+        problem->lower = record_require(record, "problem/lower", ENTRY_REAL, count);
+        problem->upper = record_require(record, "problem/upper", ENTRY_REAL, count);
+    }
+    problem->errors = record_optional(record, "problem/errors", ENTRY_REAL, count);
+    problem->covariance = record_optional(record, "problem/covariance", ENTRY_REAL, count * count);
+    if (record_find(record, "problem/dimension"))
+        view_matrices(problem, record);
+    else
+        TRY(view_spins(problem, record, error));
+    return record_check(record, error);
+}

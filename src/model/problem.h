@@ -1,0 +1,62 @@
+/* What is to be solved: a checked view of the entries under problem/ of a record.
+ *
+ * Every task minimises potential(lambda) - lambda . targets, where K = K0 + lambda . F and the potential is
+ *   infer, simulate   ln tr exp K, with K0 = -beta * prior
+ *   boost             tr f*(K) / dimension, with K0 = 0 and targets of 0
+ *   project           tr f*(K), with K0 = f'(Y0). */
+#ifndef QIS_MODEL_PROBLEM_H
+#define QIS_MODEL_PROBLEM_H
+
+#include "model/divergence.h"
+#include "model/pauli.h"
+
+typedef enum { TASK_INFER, TASK_SIMULATE, TASK_BOOST, TASK_PROJECT } Task;
+typedef enum { OPERATORS_PAULI, OPERATORS_DIAGONAL, OPERATORS_MATRIX } OperatorKind;
+
+/* Entries that only rank 0 holds. Engines deal them out. */
+#define PROBLEM_BULK "problem/operators/"
+
+typedef struct {
+    Task task;
+    OperatorKind kind;
+    const Divergence *divergence;
+    size_t count;
+    const Entry *labels;
+    const double *targets;
+    const double *lower, *upper;       /* the targets themselves, unless there are inequalities */
+    const double *errors, *covariance; /* of the targets, or NULL */
+
+    /* Pauli operators */
+    int sites;
+    double beta;
+    TermList terms;
+    TermList prior;    /* no term or one */
+    TermList observed; /* predicted, not fitted */
+
+    /* Diagonal and matrix operators, row-major; NULL away from rank 0 */
+    size_t dimension;
+    bool is_complex;
+    const double *operators;
+    const double *start, *reference; /* Y0 and X0, or NULL */
+} Problem;
+
+const char *task_name(size_t task);
+
+/* Whether states have trace one. */
+static inline bool problem_is_normalized(const Problem *problem)
+{
+    return problem->task == TASK_INFER || problem->task == TASK_SIMULATE;
+}
+
+static inline bool problem_has_bounds(const Problem *problem)
+{
+    return problem->lower != problem->targets;
+}
+
+/* Puts the entries that every problem has. Targets may be NULL for zeros. */
+void problem_begin(Record *record, Task task, const Divergence *divergence, const char *const *labels,
+                   const double *targets, size_t count);
+
+bool problem_view(Problem *problem, Record *record, Error *error);
+
+#endif

@@ -1,0 +1,81 @@
+#include "run/validation.h"
+
+#include <stdio.h>
+
+#include "base/vector.h"
+
+/* The chance of a false alarm from the worst value. Predictions are correlated, which widens the tail of
+ * chi^2, so its own threshold is stricter. */
+static const double WORST_CHANCE = 1e-3, CHI_SQUARED_CHANCE = 1e-5;
+enum { MOST_NAMED = 3 };
+
+static double prediction_variance(const Run *run, const Response *response, size_t i)
+{
+    const size_t count = run->problem.count, observed = run->problem.observed.count;
+    const double *covariance = record_optional(run->record, "result/covariance", ENTRY_REAL, count * count),
+                 *slopes = response->observed_slopes;
+    /* Exact data is still fitted only to the tolerance. */
+    double variance = pow(100 * fmax(run->settings.search.tolerance, 1e-12), 2) +
+                      (response->observed_noise ? pow(response->observed_noise[i], 2) : 0);
+    for (size_t a = 0; covariance && slopes && a < count; a++)
+        for (size_t b = 0; b < count; b++)
+            variance += pow(run->problem.beta, 2) * slopes[a * observed + i] * covariance[a * count + b] *
+                        slopes[b * observed + i];
+    return variance;
+}
+
+/* The upper tail, by Wilson and Hilferty's cube root. */
+static double chi_squared_chance(double chi_squared, double freedom)
+{
+    const double variance = 2 / (9 * freedom);
+    return erfc((cbrt(chi_squared / freedom) - 1 + variance) / sqrt(2 * variance)) / 2;
+}
+
+/* Returns the worst score. The scores of the named terms become zero. */
+static double name_worst(char *text, size_t room, const Entry *labels, double *scores, size_t count)
+{
+    const double worst = vector_largest(scores, count);
+    for (size_t named = 0, used = 0; named < size_min(MOST_NAMED, count); named++) {
+        size_t top = 0;
+        for (size_t i = 1; i < count; i++)
+            top = fabs(scores[i]) > fabs(scores[top]) ? i : top;
+        if (named == 0 || scores[top] != 0)
+            used += (size_t)snprintf(text + used, room - used, "%s%.60s (%+.3g sigma)", named ? ", " : "",
+                                     entry_text(labels, top), scores[top]);
+        scores[top] = 0;
+    }
+    return worst;
+}
+
+bool validation_store(Run *run, const Response *response, Error *error)
+{
+    Record *record = run->record;
+    const size_t count = run->problem.observed.count;
+    const Entry *labels = record_find(record, "problem/observed/terms");
+    const double *values = record_require(record, "problem/observed/values", ENTRY_REAL, count);
+    const double *errors = record_optional(record, "problem/observed/errors", ENTRY_REAL, count);
+    record_require(record, "problem/observed/terms", ENTRY_TEXT, count);
+    record_put(record, "result/observed", ENTRY_REAL, VECTOR(count), response->observed);
+    double *own_errors = record_put(record, "result/observed_error", ENTRY_REAL, VECTOR(count), NULL),
+           *scores = TAKE(&record->pool, double, count);
+    TRY(record_check(record, error));
+    for (size_t i = 0; i < count; i++) {
+        own_errors[i] = sqrt(prediction_variance(run, response, i));
+        scores[i] = (values[i] - response->observed[i]) / hypot(own_errors[i], errors ? errors[i] : 0);
+    }
+    char names[MOST_NAMED * 100];
+    const double chi_squared = vector_dot(scores, scores, count),
+                 worst = name_worst(names, sizeof names, labels, scores, count);
+    const bool is_flagged = (double)count * erfc(worst / M_SQRT2) < WORST_CHANCE ||
+                            chi_squared_chance(chi_squared, (double)count) < CHI_SQUARED_CHANCE;
+    record_put_text(record, "validation", is_flagged ? "failed" : "passed");
+    record_put_real(record, "validation_chi2", chi_squared);
+    record_put_integer(record, "validation_terms", (int64_t)count);
+    record_put_text(record, "validation_worst", names);
+    if (is_flagged)
+        notes_add(&run->findings,
+                  "the fit does not predict the held-out values: chi^2 is %.4g for %zu of them. A term may "
+                  "be missing. The worst are %s",
+                  chi_squared, count, names);
+    return true;
+}
