@@ -40,7 +40,7 @@ static bool trace_block(void *context, size_t unit, Error *error)
 {
     Chebyshev *self = context;
     Propagator *propagator = &self->propagator;
-    const int block_bits = self->trace->plan->qubits - BLOCK_BITS;
+    const int shift = !self->trace->algebra->is_real, block_bits = self->trace->plan->qubits - BLOCK_BITS;
     const size_t sector = unit >> block_bits, block = unit - (sector << block_bits);
     if (!self->columns_done || sector != self->sector) {
         leave_sector(self);
@@ -50,8 +50,8 @@ static bool trace_block(void *context, size_t unit, Error *error)
     for (size_t first = 0; first < BLOCK_ROWS && !self->tally->escaped_bounds; first += propagator->lanes) {
         propagator_clear_start(propagator);
         for (size_t lane = 0; lane < propagator->lanes; lane++)
-            propagator_set_start(propagator, block * BLOCK_ROWS + first + lane, lane, 1);
-        self->tally->escaped_bounds = !propagator_run(propagator, block, (double)propagator->lanes);
+            propagator_set_start(propagator, (block * BLOCK_ROWS + first + lane) << shift, lane, 1);
+        self->tally->escaped_bounds = !propagator_run(propagator, block << shift, (double)propagator->lanes);
         propagator->loops->measure(&self->probe, propagator->result, self->measured);
         if (self->trace->request.wants & WANT_VARIANCE)
             self->second_moment += propagator_second_moment(propagator);

@@ -25,7 +25,7 @@ static void fill_panel(const Dense *self, size_t first_column, double *panel)
     vector_fill(panel, 0, self->probe.rows * DOUBLE_LANES);
     for (size_t row = 0; row < vectors->rows; row++)
         for (size_t part = 0; part < vectors->parts; part++) {
-            double *target = panel + (part * vectors->order + matrix_row(vectors, row)) * DOUBLE_LANES;
+            double *target = panel + (matrix_row(vectors, row) * vectors->parts + part) * DOUBLE_LANES;
             for (size_t lane = 0; lane < lanes; lane++)
                 target[lane] = roots[lane] * matrix_at(vectors, row, first_column + lane)[part];
         }

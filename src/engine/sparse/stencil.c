@@ -9,16 +9,11 @@ enum { TWO_PASS_BITS = 18, NEAR_BITS = 13 };
 
 RealWord real_word(Word word, int qubits, bool is_complex)
 {
-    const uint64_t part_bit = (uint64_t)1 << qubits;
     const int turns = word_turns(word);
-    RealWord real = {word.x, word.z & (part_bit - 1), word.z >> qubits, turns < 2 ? 1 : -1};
-    if (turns % 2 && !is_complex)
+    const uint64_t is_imaginary = (uint64_t)turns % 2, signs = word.z & (((uint64_t)1 << qubits) - 1);
+    if (is_imaginary && !is_complex)
         return (RealWord){0};
-    if (turns % 2) {
-        real.flip |= part_bit;
-        real.signs |= part_bit;
-    }
-    return real;
+    return (RealWord){word.x << is_complex | is_imaginary, signs << is_complex | is_imaginary, word.z >> qubits, turns < 2 ? 1 : -1};
 }
 
 typedef struct {
@@ -216,10 +211,10 @@ void stencil_apply(const Stencil *stencil, const double *table, const double *ve
     }
 }
 
-void stencil_distances(const Stencil *stencil, uint8_t *distances)
+void stencil_distances(const Stencil *stencil, size_t sources, uint8_t *distances)
 {
     memset(distances, UINT8_MAX, stencil->blocks);
-    distances[0] = 0;
+    memset(distances, 0, sources);
     for (int reached = 0, grew = true; grew && reached + 1 < UINT8_MAX; reached++) {
         grew = false;
         for (size_t block = 0; block < stencil->blocks; block++)

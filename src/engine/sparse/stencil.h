@@ -4,7 +4,8 @@
  * coefficient(r) v[r xor flip]. A coefficient depends on the row's place in its block, and on a few
  * parities of the block's number, which choose a pattern in a small table.
  *
- * A complex vector is a real one with a further row bit that tells real from imaginary part. */
+ * A complex vector is a real one whose lowest row bit tells real from imaginary part, so that X and Y
+ * read the same rows while they are in the first-level cache. */
 #ifndef QIS_ENGINE_SPARSE_STENCIL_H
 #define QIS_ENGINE_SPARSE_STENCIL_H
 
@@ -70,7 +71,7 @@ void stencil_collect(const Stencil *stencil, double *measured, uint64_t sector, 
 /* image = K vector, for one vector, plainly. */
 void stencil_apply(const Stencil *stencil, const double *table, const double *vector, double *image);
 
-/* The fewest applications of K that lead from block 0 to each block, up to 255. */
-void stencil_distances(const Stencil *stencil, uint8_t *distances);
+/* The fewest applications of K that lead from the first `sources` blocks to each, up to 255. */
+void stencil_distances(const Stencil *stencil, size_t sources, uint8_t *distances);
 
 #endif
