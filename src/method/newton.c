@@ -1,4 +1,5 @@
-/* Newton's method. An approximate Hessian is corrected by BFGS updates along the last steps. Where the
+/* Newton's method. An approximate Hessian is corrected by BFGS updates along the last step, and
+ * along every step since it was measured. Where the
  * engine gives no curvature at all, this is L-BFGS. */
 #include "base/vector.h"
 #include "linalg/small.h"
@@ -7,10 +8,10 @@
 #include "method/quadratic.h"
 #include "method/secants.h"
 
-enum { FRESH_SECANTS = 3, LARGEST_KEPT = 512, PATIENCE = 20 };
+enum { FRESH_SECANTS = 1, LARGEST_KEPT = 512, PATIENCE = 20 };
 
 /* Within this distance the curvature changes less than its approximation errs, so it is not measured anew. */
-static const double NEARBY = 0.05;
+static const double NEARBY = 0.15;
 
 typedef struct {
     double is_kept;

@@ -81,7 +81,8 @@ unsigned method_base_wants(const Method *method, const Problem *problem)
     return from_parts ? WANT_PARTS : 0;
 }
 
-/* A step leaves a residual of at least about a hundredth of the last one, so that much accuracy will do. */
+/* An engine's accuracy is a bound, some hundred times its true error, so a fraction of the residual will
+ * do. Only an evaluation that may be the last has to prove the tolerance. */
 static double accuracy_needed(const Search *search)
 {
     if (search->method->is_from_paper || !problem_is_normalized(search->problem))
@@ -90,8 +91,8 @@ static double accuracy_needed(const Search *search)
     for (size_t j = 0; j < search->count; j++)
         relative_residual = fmax(relative_residual, fabs(search->gradient[j]) / search->facts->scale[j]);
     const double floor =
-        0.02 * search->options.tolerance / vector_largest(search->facts->scale, search->count);
-    return fmin(1e-3, fmax(5e-3 * relative_residual, floor));
+        0.15 * search->options.tolerance / vector_largest(search->facts->scale, search->count);
+    return relative_residual < 500 * floor ? floor : fmin(0.03, 0.4 * relative_residual);
 }
 
 Request search_ask(const Search *search)

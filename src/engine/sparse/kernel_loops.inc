@@ -58,8 +58,10 @@ TARGET static void NAMED(pass)(const Step *shared_step, const Pass *shared_pass)
     }
 }
 
-INLINED Vector NAMED(row_product)(const Vector *one, const Vector *other)
+/* Of row t of one block, and its partner in another. */
+INLINED Vector NAMED(product_at)(const void *panel, size_t own, size_t source, size_t t)
 {
+    const Vector *one = ROW(panel, own + t * ROW_BYTES), *other = ROW(panel, source ^ (t * ROW_BYTES));
     Vector product = one[0] * other[0];
     UNROLLED for (size_t part = 1; part < PARTS; part++) product += one[part] * other[part];
     return product;
@@ -80,31 +82,44 @@ INLINED Pair NAMED(fold)(Vector vector)
 INLINED Pair NAMED(block_product)(const void *panel, size_t own, size_t source)
 {
     Vector sum[4] = {{0}};
-    UNROLLED for (size_t t = 0; t < BLOCK_ROWS; t++) sum[t % 4] +=
-        NAMED(row_product)(ROW(panel, own + t * ROW_BYTES), ROW(panel, source ^ (t * ROW_BYTES)));
+    UNROLLED for (size_t t = 0; t < BLOCK_ROWS; t++) sum[t % 4] += NAMED(product_at)(panel, own, source, t);
     return NAMED(fold)((sum[0] + sum[1]) + (sum[2] + sum[3]));
 }
 
+INLINED void NAMED(measure_block)(const Stencil *stencil, size_t g, size_t block, const void *panel,
+                                  Pair *pairs)
+{
+    const size_t own = block * BLOCK_ROWS * ROW_BYTES, source = own ^ (stencil->groups[g].flip * ROW_BYTES);
+    if (source < own)
+        return; /* a word is symmetric, so the other block of the pair has given the same */
+    if (g < stencil->constant_count) {
+        pairs[stencil->groups[g].slot] += NAMED(block_product)(panel, own, source);
+        return;
+    }
+    const size_t patterned = stencil->group_count - stencil->constant_count;
+    Pair *slots = pairs + stencil->patterns[block * patterned + g - stencil->constant_count];
+    if (!stencil->is_complex) {
+        UNROLLED for (size_t t = 0; t < BLOCK_ROWS; t++) slots[t] +=
+            NAMED(fold)(NAMED(product_at)(panel, own, source, t));
+        return;
+    }
+    /* All words of a group give the imaginary rows the same sign, so a state's two rows share one fold. */
+    const Scalar sign = stencil->groups[g].flip % 2 ? -1 : 1;
+    UNROLLED for (size_t t = 0; t < BLOCK_ROWS; t += 2) slots[t] += NAMED(fold)(
+        NAMED(product_at)(panel, own, source, t) + sign * NAMED(product_at)(panel, own, source, t + 1));
+}
+
+/* Groups are sorted by their flips, so one after another reads the same two runs of blocks, which stay
+ * in the first-level cache. */
 TARGET static void NAMED(measure)(const Stencil *shared_stencil, const void *panel, double *measured)
 {
     const Stencil stencil = *shared_stencil;
-    const size_t patterned = stencil.group_count - stencil.constant_count;
-    Pair *pairs = (Pair *)measured;
-    for (size_t block = 0; block < stencil.blocks; block++) {
-        const size_t own = block * BLOCK_ROWS * ROW_BYTES;
-        for (size_t g = 0; g < stencil.group_count; g++) {
-            const size_t source = own ^ (stencil.groups[g].flip * ROW_BYTES);
-            if (source < own)
-                continue; /* a word is symmetric, so the other block of the pair has given the same */
-            if (g < stencil.constant_count) {
-                pairs[stencil.groups[g].slot] += NAMED(block_product)(panel, own, source);
-                continue;
-            }
-            Pair *slots = pairs + stencil.patterns[block * patterned + g - stencil.constant_count];
-            UNROLLED for (size_t t = 0; t < BLOCK_ROWS; t++) slots[t] += NAMED(fold)(
-                NAMED(row_product)(ROW(panel, own + t * ROW_BYTES), ROW(panel, source ^ (t * ROW_BYTES))));
-        }
-    }
+    const size_t run = stencil.blocks < 8 ? stencil.blocks : 8;
+    for (size_t first = 0; first < stencil.blocks; first += run)
+        for (size_t g = 0; g < stencil.group_count; g++)
+            if ((first ^ stencil.groups[g].flip >> BLOCK_BITS) >= first)
+                for (size_t block = first; block < first + run; block++)
+                    NAMED(measure_block)(&stencil, g, block, panel, (Pair *)measured);
 }
 
 TARGET static void NAMED(measure_lanes)(const RealWord *words, size_t count, const void *panel, size_t rows,

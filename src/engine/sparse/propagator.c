@@ -21,7 +21,7 @@ bool propagator_open(Propagator *propagator, const Trace *trace, Error *error)
     propagator->start = panels;
     propagator->spare = panels + (stencil->rows + 20) * ROW_BYTES;
     propagator->result = panels + (2 * stencil->rows + 40) * ROW_BYTES;
-    stencil_distances(stencil, algebra->is_real ? 1 : 2, propagator->distances);
+    stencil_distances(stencil, propagator->distances);
     return true;
 }
 

@@ -13,7 +13,8 @@ RealWord real_word(Word word, int qubits, bool is_complex)
     const uint64_t is_imaginary = (uint64_t)turns % 2, signs = word.z & (((uint64_t)1 << qubits) - 1);
     if (is_imaginary && !is_complex)
         return (RealWord){0};
-    return (RealWord){word.x << is_complex | is_imaginary, signs << is_complex | is_imaginary, word.z >> qubits, turns < 2 ? 1 : -1};
+    return (RealWord){word.x << is_complex | is_imaginary, signs << is_complex | is_imaginary,
+                      word.z >> qubits, turns < 2 ? 1 : -1};
 }
 
 typedef struct {
@@ -121,6 +122,7 @@ static bool build(Stencil *stencil, Pool *pool, const Word *words, size_t count,
     SCOPED_POOL(scratch);
     const int row_bits = stencil_row_bits(qubits, is_complex);
     *stencil = (Stencil){.row_bits = row_bits,
+                         .is_complex = is_complex,
                          .rows = (size_t)1 << row_bits,
                          .blocks = (size_t)1 << (row_bits - BLOCK_BITS),
                          .word_count = count,
@@ -211,10 +213,10 @@ void stencil_apply(const Stencil *stencil, const double *table, const double *ve
     }
 }
 
-void stencil_distances(const Stencil *stencil, size_t sources, uint8_t *distances)
+void stencil_distances(const Stencil *stencil, uint8_t *distances)
 {
     memset(distances, UINT8_MAX, stencil->blocks);
-    memset(distances, 0, sources);
+    memset(distances, 0, stencil->is_complex && stencil->blocks > 1 ? 2 : 1);
     for (int reached = 0, grew = true; grew && reached + 1 < UINT8_MAX; reached++) {
         grew = false;
         for (size_t block = 0; block < stencil->blocks; block++)

@@ -37,6 +37,7 @@ typedef struct {
 
 typedef struct {
     int row_bits;
+    bool is_complex;
     size_t rows, blocks;
     size_t group_count, constant_count; /* the constant ones come first */
     Group *groups;
@@ -71,7 +72,7 @@ void stencil_collect(const Stencil *stencil, double *measured, uint64_t sector, 
 /* image = K vector, for one vector, plainly. */
 void stencil_apply(const Stencil *stencil, const double *table, const double *vector, double *image);
 
-/* The fewest applications of K that lead from the first `sources` blocks to each, up to 255. */
-void stencil_distances(const Stencil *stencil, size_t sources, uint8_t *distances);
+/* The fewest applications of K that lead from the first BLOCK_ROWS states to each block, up to 255. */
+void stencil_distances(const Stencil *stencil, uint8_t *distances);
 
 #endif
