@@ -1,0 +1,61 @@
+"""The statistical trace."""
+import numpy as np
+import pytest
+from gibbs import ising_chain
+from support import chain, close, data_table, hamiltonian_table, qis, random_hamiltonian, refusal, thermal_values
+
+
+def ising(sites):
+    couplings = np.random.default_rng(sites).uniform(0.3, 0.8, 2 * sites - 1)
+    return chain(sites, ["ZZ"], "X"), couplings, ising_chain(couplings[:sites - 1], couplings[sites - 1:])
+
+
+def typical(verb, table, *options, **more):
+    return qis(verb, "-", "--engine", "typicality", *options, stdin=table, **more)
+
+
+@pytest.mark.parametrize("kind", ["ising", "complex"])
+def test_errors_cover_the_exact_values_two_times_in_three(kind):
+    if kind == "ising":
+        terms, couplings, exact = ising(12)
+    else:
+        terms, couplings = random_hamiltonian(kind, 8, 0)
+        exact = thermal_values(terms, couplings)
+    runs = [typical("simulate", hamiltonian_table(terms, couplings), "--samples", 32, "--seed", s) for s in range(50)]
+    close(np.mean([abs(run["value"] - exact) <= run["error"] for run in runs]), 0.68, 0.06)
+
+
+def test_vectors_that_do_not_fit_the_cache():
+    terms, couplings, exact = ising(19)
+    found = typical("simulate", hamiltonian_table(terms, couplings), "--samples", 16, ranks=2)
+    close((found["value"] - exact) / found["error"], 0, 5)
+    assert found["error"].max() < 0.01
+
+
+@pytest.mark.parametrize("verb, column", [("simulate", "value"), ("infer", "coefficient")])
+def test_one_seed_gives_one_result_on_any_number_of_ranks(verb, column):
+    terms, couplings, exact = ising(9)
+    table = hamiltonian_table(terms, couplings) if verb == "simulate" else data_table(terms, exact)
+    alone = typical(verb, table, "--samples", 50, "--seed", 3)
+    for ranks in [2, 3, 4]:
+        close(typical(verb, table, "--samples", 50, "--seed", 3, ranks=ranks)[column], alone[column], 1e-6)
+    assert abs(typical(verb, table, "--samples", 50, "--seed", 4)[column] - alone[column]).max() > 1e-4
+
+
+@pytest.mark.parametrize("method", ["newton", "lbfgs", "anderson", "qis", "qis-sequential"])
+def test_the_sampling_error_reaches_the_couplings(method):
+    terms, couplings, exact = ising(9)
+    runs = [typical("infer", data_table(terms, exact), "--samples", 64, "--method", method, "--seed", seed)
+            for seed in range(12)]
+    assert {run.status for run in runs} == {"converged"}
+    close(np.std([(run["coefficient"] - couplings) / run["error"] for run in runs]), 1, 0.3)
+
+
+def test_the_samples_suit_the_errors_of_the_data():
+    terms, _, exact = ising(10)
+    rough, fine = (typical("infer", data_table(terms, exact, np.full(19, error))) for error in [0.02, 0.004])
+    assert rough["samples"] < fine["samples"] and fine["noise"] < 0.004
+
+
+def test_samples_belong_to_typicality():
+    assert "--engine typicality" in refusal("simulate", "-", "--samples", 8, stdin="Z0,1")
