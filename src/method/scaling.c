@@ -76,8 +76,12 @@ static double general_root(const Divergence *divergence, const Averages *average
 double parts_step(const Search *search, const Averages *averages, size_t j, double target, double crowding)
 {
     const Divergence *divergence = search->problem->divergence;
+    const OperatorFacts *facts = search->facts;
+    /* At trace one these steps would near the end of a term's range only as 1 / iteration. */
+    if (problem_is_normalized(search->problem) && fabs(target - facts->center[j]) >= facts->radius[j])
+        return povm_step(search, averages, j, target, fmax(1, crowding / facts->scale[j]));
     if (!problem_is_normalized(search->problem))
-        target -= search->facts->constant[j];
+        target -= facts->constant[j];
     if (divergence == &divergence_kl)
         return exponential_root(averages->plus[j], averages->minus[j], target) / crowding;
     return general_root(divergence, averages, j, target) / crowding;

@@ -35,6 +35,19 @@ static bool is_met(const Search *search)
     return progress->residual + blur <= tolerance;
 }
 
+/* Where the trace is free but Y is positive, the range of a semidefinite operator ends at zero. */
+static bool is_at_end_of_range(const Search *search, size_t j)
+{
+    const OperatorFacts *facts = search->facts;
+    const Divergence *divergence = search->problem->divergence;
+    const double near = 1e-13 * facts->scale[j];
+    if (problem_is_normalized(search->problem))
+        return facts->radius[j] > 0 &&
+            (search->lower[j] >= facts->highest[j] - near || search->upper[j] <= facts->lowest[j] + near);
+    return divergence->has_ends && divergence->lowest == 0 && facts->norm[j] > 0 &&
+           fabs(facts->center[j]) >= facts->radius[j] - near && fabs(search->lower[j] - facts->constant[j]) <= near;
+}
+
 /* Only a singular state has a value at the end of its range. Elsewhere on the boundary the sign is that
  * the steps stay long while the residual vanishes. */
 static bool is_on_boundary(const Search *search)
@@ -43,9 +56,7 @@ static bool is_on_boundary(const Search *search)
     const Problem *problem = search->problem;
     double next_step = 0;
     for (size_t j = 0; j < search->count; j++) {
-        const double near = 1e-13 * facts->scale[j];
-        if (facts->radius[j] > 0 &&
-            (search->lower[j] >= facts->highest[j] - near || search->upper[j] <= facts->lowest[j] + near))
+        if (is_at_end_of_range(search, j))
             return true;
         next_step += fabs(search->trial[j] - search->lambda[j]) * facts->scale[j];
     }

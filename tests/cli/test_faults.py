@@ -1,0 +1,102 @@
+"""Disks, files, memory and networks that let a run down."""
+import os
+import resource
+import shlex
+import shutil
+import subprocess
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+from support import QIS, case, close, command, execute, qis, refusal, stored, write
+
+
+def require_namespaces():
+    if not shutil.which("ip") or subprocess.run(["unshare", "-rnm", "ip", "link", "add", "type", "veth"],
+                                                capture_output=True).returncode:
+        pytest.skip("this system allows no namespaces")
+
+
+@pytest.mark.parametrize("path", ["missing/run.h5", ".", "/proc/run.h5"])
+def test_an_unwritable_path_is_refused_before_computing(path):
+    assert "cannot be written" in refusal("infer", case("tfim16")[0], "-o", path, ranks=2)
+
+
+def check_after_full_disk(found, words):
+    assert "last good checkpoint stays" in found.messages and found.messages.count("qis: error") == 1
+    assert found.text == qis(*words).text
+    assert stored("run.h5", "status") == "running" and stored("run.h5", "evaluations") > 0
+    assert qis("resume", "run.h5").text == found.text
+
+
+def test_a_full_disk():
+    require_namespaces()
+    words = ["infer", case("local4")[0], "--method", "qis-sequential"]
+    job = shlex.join(command(*words, "-o", "disk/run.h5", "--checkpoint-every", 0, ranks=2))
+    script = f"mkdir disk; mount -t tmpfs -o size=200k none disk; {job}; code=$?; cp disk/* .; exit $code"
+    found = execute(["unshare", "-rm", "sh", "-c", script], code=1)
+    assert "No space left" in found.messages and [path.name for path in Path().glob("run*")] == ["run.h5"]
+    check_after_full_disk(found, words)
+
+
+def test_a_limit_on_the_size_of_files():
+    words = ["infer", case("local4")[0], "--method", "qis-sequential"]
+    found = qis(*words, "-o", "run.h5", "--checkpoint-every", 0, code=1,
+                preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (100000, 100000)))
+    check_after_full_disk(found, words)
+
+
+def test_a_result_that_cannot_be_printed_is_a_failure():
+    found = execute(["sh", "-c", shlex.join(command("infer", case("ladder6")[0])) + " >/dev/full"], code=1)
+    assert "No space left" in found.messages
+
+
+@pytest.mark.skipif("sanitize" in os.environ.get("CFLAGS", ""), reason="a sanitizer cannot start within the limit")
+def test_an_error_on_one_rank_alone():
+    words = shlex.join(command("infer", case("tfim24")[0], "--engine", "typicality", "-o", "run.h5"))
+    found = execute(["mpirun", "-np", "2", "sh", "-c", f"[ $OMPI_COMM_WORLD_RANK = 0 ] || ulimit -d 1000000; {words}"],
+                    code=1)
+    assert found.messages.count("qis: error") == 1 and "memory" in found.messages
+    assert stored("run.h5", "status") == "failed"
+    assert qis("resume", "run.h5", "--max-iterations", 0, code=3).status == "max-iterations"
+
+
+def test_a_file_says_what_is_wrong_with_it():
+    qis("infer", case("ladder6")[0], "-o", "run.h5")
+    whole = Path("run.h5").read_bytes()
+    flipped = bytearray(whole)
+    flipped[whole.index(stored("run.h5", "trajectory/lambda")[1:3].tobytes())] ^= 1
+    with h5py.File("foreign.h5", "w") as file:
+        file["numbers"] = [1, 2, 3]
+    with h5py.File(write("newer.h5", whole), "r+") as file:
+        file.attrs["format_version"] = 2
+    for path, words in [(write("cut.h5", whole[:len(whole) // 2]), "truncated"), (write("empty.h5", ""), "empty"),
+                        (write("flipped.h5", flipped), "damaged"), ("foreign.h5", "another program"),
+                        (write("text.h5", "term,value\n"), "not HDF5"), ("newer.h5", "newer qis"),
+                        ("absent.h5", "No such file")]:
+        for verb in ["resume", "show", "export"]:
+            message = refusal(verb, path)
+            assert path in message and words in message
+
+
+def test_no_damage_gives_a_crash_or_another_result():
+    qis("infer", case("ladder6")[0], "--max-iterations", 2, "-o", "run.h5", code=3)
+    whole, random = Path("run.h5").read_bytes(), np.random.default_rng(0)
+    right = qis("resume", "run.h5", "--max-iterations", 99).text
+    for place in random.choice(np.flatnonzero(np.frombuffer(whole, np.uint8)), 150):
+        damaged = bytearray(whole)
+        damaged[place] ^= 1 << random.integers(8)
+        found = qis("resume", write("damaged.h5", damaged), "--max-iterations", 99, code=None)
+        assert (found.code, found.text) in [(0, right), (2, "")], (place, found.messages)
+
+
+def test_two_ranks_over_tcp_with_files_on_one():
+    require_namespaces()
+    data, truth = case("local10")
+    Path("files").mkdir()
+    shutil.copy(data, "files/data.csv")
+    found = execute(["unshare", "-rnm", "bash", str(Path(__file__).with_name("two-nodes")), "files", QIS, "infer",
+                     "files/data.csv", "-o", "files/run.h5"])
+    close(found["coefficient"], truth, 1e-6)
+    assert stored("files/run.h5", "ranks") == 2
