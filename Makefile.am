@@ -97,23 +97,23 @@ dist_lattice_DATA = \
 
 jobsdir = $(pkgdatadir)/jobs
 dist_jobs_SCRIPTS = \
-    jobs/a
+    jobs/array.slurm jobs/infer.pbs jobs/infer.slurm
 
 examplesdir = $(pkgdatadir)/data
 dist_examples_DATA = \
     data/cold7.data.csv data/cold7.hamiltonian.csv data/ising12.data.csv data/ising12.hamiltonian.csv \
     data/ising14.data.csv data/ising14.hamiltonian.csv data/kagome12.data.csv \
-    data/kagome12.hamiltonian.csv data/local10.data.csv data/local10.hamiltonian.csv data/local4.data.csv \
-    data/local4.hamiltonian.csv data/qbm12.data.csv data/qbm12.hamiltonian.csv data/tfim16.data.csv \
-    data/tfim16.hamiltonian.csv data/tfim20.data.csv data/tfim20.hamiltonian.csv data/tfim24.data.csv \
-    data/tfim24.hamiltonian.csv
+    data/kagome12.hamiltonian.csv data/ladder6.data.csv data/ladder6.hamiltonian.csv data/local10.data.csv \
+    data/local10.hamiltonian.csv data/local4.data.csv data/local4.hamiltonian.csv data/qbm12.data.csv \
+    data/qbm12.hamiltonian.csv data/tfim16.data.csv data/tfim16.hamiltonian.csv data/tfim20.data.csv \
+    data/tfim20.hamiltonian.csv data/tfim24.data.csv data/tfim24.hamiltonian.csv data/two_problems.c
 dist_examples_SCRIPTS = \
-    data/a.py
+    data/variational_device.py
 
 dist_doc_DATA = README.md
 manualdir = $(docdir)/docs
 dist_manual_DATA = \
-    docs/a.md
+    docs/tutorial.md
 
 CLEANFILES = qis-plot qis.1 $(EXTRA_PROGRAMS)
 EXTRA_DIST = quickstart docs/qis.1.sh src/plot/qis_plot.py $(test_files)

@@ -1,6 +1,6 @@
 #include "cli/job.h"
 
-#include <math.h>
+#include <errno.h>
 #include <stdio.h>
 #include <unistd.h>
 
@@ -81,7 +81,7 @@ static int conclude(Job *job, bool success, const Error *failure)
     if (status_is_final(status) || (success && status == STATUS_INTERRUPTED)) {
         report_summary(&job->record);
         is_printed = (!status_is_final(status) || report_table(&job->record, &error)) &&
-                     write_finish(stdout, "the result", &error);
+                     (write_finish(stdout, "the result", &error) || errno == EPIPE); /* as after head */
         report_warnings(&job->record);
     }
     const int code = !success      ? console_fail(failure)

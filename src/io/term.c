@@ -289,7 +289,8 @@ bool term_read(TermReader *reader, const char *text, TermList *terms, Pool *pool
                Error *error)
 {
     SCOPED_POOL(scratch);
-    Parser parser = {.reader = reader, .pool = &scratch, .error = error, .at = text};
+    TermReader after = *reader; /* a refused term leaves no trace */
+    Parser parser = {.reader = &after, .pool = &scratch, .error = error, .at = text};
     Polynomial sum;
     if (!*text)
         return REFUSE(error, "the term is missing");
@@ -297,6 +298,7 @@ bool term_read(TermReader *reader, const char *text, TermList *terms, Pool *pool
         !(parser.has_operator || REFUSE(error, "it has no operator; the identity is I")) ||
         !polynomial_to_term(&sum, terms, pool, error))
         return WITHIN(error, "the term '%.60s%s' cannot be used: ", text, strlen(text) > 60 ? "..." : "");
+    *reader = after;
     *label =
         parser.has_dense_label ? term_format(terms, terms->count - 1, pool) : with_single_blanks(text, pool);
     return pool_check(&scratch, error) && pool_check(pool, error);

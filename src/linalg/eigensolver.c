@@ -23,7 +23,7 @@ bool eigensolver_find(const char *name, const Eigensolver **solver, Error *error
     return true;
 }
 
-/* The crossings are measured by tests/bench/eigensolvers.c. */
+/* The crossings are measured by the benchmark "eigensolvers". */
 const Eigensolver *eigensolver_choose(size_t order, int ranks)
 {
     if (ranks == 1 || order <= 512)

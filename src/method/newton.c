@@ -1,6 +1,5 @@
-/* Newton's method. An approximate Hessian is corrected by BFGS updates along the last step, and
- * along every step since it was measured. Where the
- * engine gives no curvature at all, this is L-BFGS. */
+/* Newton's method. An approximate Hessian is corrected by BFGS updates along the last step, and along every
+ * step since it was measured. Where the engine gives no curvature at all, this is L-BFGS. */
 #include "base/vector.h"
 #include "linalg/small.h"
 #include "method/curvature.h"

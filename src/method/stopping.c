@@ -43,9 +43,10 @@ static bool is_at_end_of_range(const Search *search, size_t j)
     const double near = 1e-13 * facts->scale[j];
     if (problem_is_normalized(search->problem))
         return facts->radius[j] > 0 &&
-            (search->lower[j] >= facts->highest[j] - near || search->upper[j] <= facts->lowest[j] + near);
+               (search->lower[j] >= facts->highest[j] - near || search->upper[j] <= facts->lowest[j] + near);
     return divergence->has_ends && divergence->lowest == 0 && facts->norm[j] > 0 &&
-           fabs(facts->center[j]) >= facts->radius[j] - near && fabs(search->lower[j] - facts->constant[j]) <= near;
+           fabs(facts->center[j]) >= facts->radius[j] - near &&
+           fabs(search->lower[j] - facts->constant[j]) <= near;
 }
 
 /* Only a singular state has a value at the end of its range. Elsewhere on the boundary the sign is that

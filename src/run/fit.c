@@ -39,14 +39,19 @@ bool fit_open(Run *run, Error *error)
     return true;
 }
 
-static bool step(Run *run, Error *error)
+static void report_progress(Run *run, const char *activity)
 {
-    Search *search = &run->search;
-    const Progress *progress = search->progress;
-    run->report = (Report){.activity = "fitting",
+    const Progress *progress = run->search.progress;
+    run->report = (Report){.activity = activity,
                            .iteration = progress->iteration,
                            .evaluations = progress->evaluations,
                            .residual = progress->evaluations > 0 ? progress->residual : NAN};
+}
+
+static bool step(Run *run, Error *error)
+{
+    Search *search = &run->search;
+    report_progress(run, "fitting");
     Averages averages;
     bool was_accepted;
     return crew_evaluate(run, search->trial,
@@ -132,6 +137,7 @@ static bool assess(Run *run, Status status, bool *has_more, Error *error)
     if (*has_more)
         return true;
     notes_free(&run->findings);
+    report_progress(run, "error bars");
     TRY(response_measure(&response, run, (size_t)stage_of(run)->samples, error) &&
         polish(run, &response, has_more, error));
     if (*has_more)

@@ -187,7 +187,6 @@ bool response_measure(Response *response, Run *run, size_t samples, Error *error
         notes_add(&run->findings, "there are no error bars: their limit is %d terms", MOST_COVARIANT_TERMS);
         needs_hessian = false;
     }
-    run->report.activity = "error bars";
     return run->engine.kind == ENGINE_DEVICE ? measure_for_device(&probe, needs_hessian, error)
                                              : measure(&probe, needs_hessian, samples, error);
 }

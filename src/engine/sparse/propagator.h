@@ -35,8 +35,8 @@ bool propagator_enter(Propagator *propagator, uint64_t sector, Error *error);
 void propagator_clear_start(Propagator *propagator);
 void propagator_set_start(Propagator *propagator, size_t row, size_t lane, double value);
 
-/* If the start is zero outside one block of states, `origin` is its first block of rows, and rows not yet reached are skipped.
- * False if a level proves to lie outside the bounds. */
+/* If the start is zero outside one block of states, `origin` is its first block of rows, and rows not yet
+ * reached are skipped. False if a level proves to lie outside the bounds. */
 #define ANYWHERE SIZE_MAX
 bool propagator_run(Propagator *propagator, size_t origin, double square_norm);
 

@@ -1,0 +1,188 @@
+"""Times qis beside what it is compared with, in one run, and prints Markdown tables.
+
+    make bench [BENCH_FLAGS='[--full] [SECTION]...']
+
+Without --full the NumPy script's time is that of one evaluation, times the number that it was counted to take.
+"""
+import argparse
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+TESTS = Path(__file__).resolve().parents[1]
+sys.path[:0] = [str(TESTS / "cli"), str(TESTS / "oracle")]
+os.environ.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
+from problems import examples, save_examples  # noqa: E402
+from support import (BUILD, DATA, DISTRIBUTED, QIS, Output, case, chain, hamiltonian_table, qis, stored,  # noqa: E402
+                     write)
+
+BASELINE_EVALUATIONS = {"ising12": 38, "kagome12": 32, "local10": 104}
+ONE_EVALUATION = """
+import sys, time, gibbs
+terms, numbers = gibbs.read_table(open(sys.argv[1]))
+family, start = gibbs.Family(terms), time.perf_counter()
+family.average(-numbers)
+print(time.perf_counter() - start)
+"""
+
+
+def timed(*words, ranks=2, program=QIS, repeats=1):
+    """The output, the least time of the whole process, and the largest rank's peak memory in MB."""
+    launcher, times = ["mpirun", "-np", str(ranks)] if ranks else [], []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        done = subprocess.run([*launcher, "time", "-qf", "%M", "-ao", write("peaks", ""), program, *map(str, words)],
+                              stdin=subprocess.DEVNULL, capture_output=True, text=True)
+        times.append(time.perf_counter() - start)
+        if done.returncode not in (0, 3):
+            sys.exit(done.stderr)
+    return Output(done.stdout), min(times), max(map(int, Path("peaks").read_text().split())) * 1024e-6
+
+
+def inside(*words, ranks):
+    output, _, peak = timed(*words, ranks=ranks, program=BUILD / "tests/bench/bench")
+    return *map(float, output.text.split()), peak
+
+
+def header(*names):
+    row(*names)
+    row(*["---"] * len(names))
+
+
+def row(*cells):
+    print("|", " | ".join(f"{cell:.0f}" if isinstance(cell, float) and cell >= 100 else
+                          f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in cells), "|", flush=True)
+
+
+def synthetic(terms, size=0.7):
+    """Writes h.csv and its values as d.csv."""
+    coefficients = np.random.default_rng(0).uniform(-size, size, len(terms))
+    write("d.csv", qis("simulate", write("h.csv", hamiltonian_table(terms, coefficients)), ranks=2).text)
+    return coefficients
+
+
+def time_script(name, environment):
+    if ARGUMENTS.full:
+        start = time.perf_counter()
+        done = subprocess.run([sys.executable, TESTS / "oracle/gibbs.py", "infer", case(name)[0]], env=environment,
+                              capture_output=True, text=True, check=True)
+        return time.perf_counter() - start, int(done.stderr.split()[0])
+    seconds = subprocess.check_output([sys.executable, "-c", ONE_EVALUATION, DATA / f"{name}.hamiltonian.csv"],
+                                      env=environment, cwd=TESTS / "oracle")
+    return float(seconds) * BASELINE_EVALUATIONS[name], BASELINE_EVALUATIONS[name]
+
+
+def baseline():
+    """qis on two ranks against the NumPy script on two threads"""
+    given = dict(os.environ, OPENBLAS_NUM_THREADS="2", OMP_NUM_THREADS="2")
+    plain = {key: value for key, value in given.items() if key not in ["OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE"]}
+    header("Case", "Script, s" if ARGUMENTS.full else "Script, s (one evaluation, multiplied)", "Its evaluations",
+           "qis, s", "Its evaluations", "MB a rank", "Ratio")
+    for name in BASELINE_EVALUATIONS:
+        script, evaluations = min(time_script(name, one) for one in ([given] if plain == given else [given, plain]))
+        found, seconds, peak = timed("infer", case(name)[0], repeats=3)
+        row(name, script, evaluations, seconds, found["evaluations"], peak, script / seconds)
+
+
+def solve(name, data, truth, *options):
+    found, seconds, peak = timed("infer", data, *options)
+    row(name, found.summary["engine"], seconds, found["evaluations"], peak, abs(found["coefficient"] - truth).max())
+
+
+def cases():
+    """Problems beyond the script, on two ranks"""
+    header("Case", "Engine", "Seconds", "Evaluations", "MB a rank", "Largest error of a coupling")
+    pairs = [f"Z{i} Z{j}" for i in range(20) for j in range(i)]
+    solve("20 classical sites, all pairs", "d.csv", synthetic(pairs + chain(20, [], "Z"), 0.3))
+    for name in ["qbm12", "ising14"] + ["tfim16"] * ARGUMENTS.full:
+        solve(name, *case(name))
+    for name in ["tfim20", "tfim24"] * ARGUMENTS.full:
+        solve(name, *case(name), "--engine", "typicality")
+
+
+def ranks():
+    """ising14 on one rank and on two"""
+    one, two = (timed("infer", case("ising14")[0], ranks=count)[1] for count in [1, 2])
+    header("One rank, s", "Two ranks, s", "Ratio")
+    row(one, two, one / two)
+
+
+def eigensolvers():
+    """One dense evaluation on two ranks, beside the bare call of its eigensolver"""
+    header("Sites", "Eigensolver", "Bare call, s", "Evaluation, s", "Ratio", "MB a rank", "A rank's share, MB")
+    for sites in [9, 10, 12]:
+        synthetic(chain(sites, ["ZZ"], "XZ"))
+        chosen = qis("plan", "d.csv", "--ranks", 2, "--engine", "dense").summary["eigensolver"]
+        for solver in DISTRIBUTED + ["lapack"] * (sites < 12):
+            bare, whole, peak = inside("dense", "h.csv", solver, ranks=2)
+            row(sites, solver + " (auto)" * (solver == chosen), bare, whole, whole / bare, peak, 4**sites * 8e-6 / 2)
+
+
+def kernels():
+    """The Chebyshev step in double precision on one core, beside multiply-adds on registers of the same width"""
+    header("Case", "Kernel", "GFLOP/s", "Peak", "Share")
+    for name in ["local10", "ising12", "ising14", "tfim20"]:
+        for kernel in ["avx512", "avx2", "portable"]:
+            if qis("simulate", "-", "--kernel", kernel, stdin="Z0,1", code=None).code == 0:
+                rate, peak, _ = inside("kernel", DATA / f"{name}.hamiltonian.csv", kernel, ranks=0)
+                row(name, kernel, rate / 1e9, peak / 1e9, f"{rate / peak:.0%}")
+
+
+def plan():
+    """Growth with sites and terms on two ranks, and what qis plan foretold"""
+    header("Sites", "Terms", "Engine", "Seconds an evaluation", "Planned", "MB a rank", "Planned")
+    real, every_pair = (["ZZ"], "XZ"), ([p + q for p in "XYZ" for q in "XYZ"], "XYZ")
+    for engine, sites, kinds in ([("chebyshev", sites, kinds) for kinds in [real, every_pair] for sites in [11, 12, 13]]
+                                 + [("dense", 11, real), ("dense", 11, every_pair), ("dense", 12, real)]
+                                 + [("dense", 13, real)] * ARGUMENTS.full):
+        count = len(synthetic(chain(sites, *kinds)))
+        planned = qis("plan", "d.csv", "--ranks", 2, "--engine", engine)
+        found, _, peak = timed("infer", "d.csv", "--engine", engine, "-o", "run.h5", "--force",
+                               "--max-iterations", 1 if engine == "dense" else 99)
+        # The first evaluation, at lambda = 0, costs nothing.
+        row(sites, count, engine, stored("run.h5", "seconds") / (found["evaluations"] - 1),
+            planned["seconds_per_evaluation"], peak, planned.summary["memory_per_rank"])
+
+
+def projection():
+    """Seconds an evaluation and memory a rank by the cost model: projected, not measured"""
+    counts = [64, 512, 4096]
+    header("Ising chain with X and Z fields", *(f"{count} ranks" for count in counts))
+    for engine, sites in [("dense", 14), ("dense", 16), ("chebyshev", 16), ("chebyshev", 18), ("chebyshev", 20),
+                          ("chebyshev", 22)]:
+        write("d.csv", "".join(f"{term},0.3\n" for term in chain(sites, ["ZZ"], "XZ")))
+        plans = [qis("plan", "d.csv", "--ranks", count, "--engine", engine) for count in counts]
+        row(f"{sites} sites, {engine}",
+            *(f"{one['seconds_per_evaluation']:.4g} s, {one.summary['memory_per_rank']}" for one in plans))
+
+
+def files():
+    """Reading and writing, on one process"""
+    header("Work", "Seconds", "MB")
+    terms, random = write("terms.txt", "\n".join(chain(16, ["ZZ"], "Z"))), np.random.default_rng(0)
+    million = np.c_[random.integers(48, 50, (10**6, 16)), np.full(10**6, 10)].astype(np.uint8).tobytes()
+    for millions in [1, 10]:
+        row(f"estimate, {millions} million shots of 16 sites", *timed(
+            "estimate", write("shots.txt", million * millions), "--terms", terms, "--site0", "left", ranks=0, repeats=3)[1:])
+    row("boost, 100,000 examples and 100 hypotheses",
+        *timed("boost", save_examples(*examples(0, 100000, 100)), "--examples", ranks=0)[1:])
+    words = ["infer", write("d.csv", "X0 X1,-0.5\nY0 Y1,-0.5\nZ0 Z1,0\n"), "--method", "qis"]
+    row("a million iterations", *timed(*words, ranks=0, repeats=5)[1:])
+    row("the same with checkpoints", *timed(*words, "-o", "run.h5", "--force", ranks=0, repeats=5)[1:])
+
+
+SECTIONS = {one.__name__: one for one in [baseline, cases, ranks, eigensolvers, kernels, plan, projection, files]}
+parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+parser.add_argument("--full", action="store_true", help="run the script to its end, and the largest cases: two hours")
+parser.add_argument("sections", nargs="*", choices=[*SECTIONS, []], metavar="SECTION", help=", ".join(SECTIONS))
+ARGUMENTS = parser.parse_args()
+with tempfile.TemporaryDirectory() as folder:
+    os.chdir(folder)
+    for section in ARGUMENTS.sections or SECTIONS:
+        print(f"\n{section}: {SECTIONS[section].__doc__}\n")
+        SECTIONS[section]()

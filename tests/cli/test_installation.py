@@ -1,0 +1,77 @@
+"""An installation in a scratch folder: its files, the library, and every example of the manual."""
+import os
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+from support import BUILD, SOURCE, close, execute, thermal_values
+
+PAGES = [path for path in [SOURCE / "README.md", *sorted(SOURCE.glob("docs/*.md"))] if "```console" in path.read_text()]
+NUMBER = r"-?\d+(?:\.\d+)?(?:e[-+]?\d+)?"
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    stage = tmp_path_factory.mktemp("stage")
+    execute(["make", "-C", BUILD, "install", f"DESTDIR={stage}"])
+    prefix, library = next(stage.rglob("bin/qis")).parents[1], next(stage.rglob("libqis.so")).parent
+    pkgconfig = library / "pkgconfig/qis.pc"
+    pkgconfig.write_text(re.sub("(?m)^prefix=.*", f"prefix={prefix}", pkgconfig.read_text()))
+    return prefix, dict(os.environ, PATH=f"{prefix}/bin:{os.environ['PATH']}", PKG_CONFIG_PATH=str(pkgconfig.parent))
+
+
+def test_what_is_installed(installed):
+    share = installed[0] / "share"
+    for folder in ["lattices", "jobs", "data"]:
+        assert {p.name for p in (share / "qis" / folder).iterdir()} == {p.name for p in (SOURCE / folder).iterdir()}
+    for path in ["man/man1/qis.1", "man/man1/qis-plot.1", "bash-completion/completions/qis", "doc/qis/README.md"]:
+        assert (share / path).stat().st_size
+
+
+def test_the_library_exports_its_header_and_nothing_else(installed):
+    symbols = execute(["nm", "-D", "--defined-only", "-j", next(installed[0].rglob("libqis.so"))]).text.split()
+    declared = re.findall(r"(?m)^(?!typedef)\w.*\b(qis_\w+)\(", (installed[0] / "include/qis.h").read_text())
+    assert sorted(symbols) == sorted(declared)
+
+
+@pytest.mark.parametrize("compiler", ["cc", "c++ -x c++"])
+def test_two_problems_on_two_halves_of_a_communicator(installed, compiler):
+    prefix, environment = installed
+    execute(["sh", "-c", f"{compiler} $CFLAGS -Wall -Werror {shlex.quote(str(prefix))}/share/qis/data/two_problems.c "
+                         "$(pkg-config --cflags --libs qis) -o example"], env=environment)
+    lines = sorted(execute(["mpirun", "-np", "4", "./example"]).text.splitlines())
+    found = [thermal_values(["Z0 Z1", "X0", "X1"], line.split()[2:]) for line in lines]
+    close(found, [[0.5, 0.2, 0.3], [-0.4, 0.1, -0.6]], 1e-7)
+
+
+def matches(shown, printed):
+    """Numbers agree to the digits shown, and those of the size of rounding errors are not compared."""
+    if re.sub(NUMBER, "0", shown) != re.sub(NUMBER, "0", printed):
+        return False
+    return all(abs(float(a) - float(b)) <= (1e-7 if "e" in a else 10.0 ** -len(a.partition(".")[2]) * 0.51)
+               for a, b in zip(re.findall(NUMBER, shown), re.findall(NUMBER, printed)))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_examples_of_the_manual(installed, page):
+    """Runs each `$ ` line of the console blocks. The lines shown below it must be among those it prints."""
+    prefix, environment = installed
+    text = page.read_text()
+    if page.name == "README.md":
+        Path("build").symlink_to(prefix / "bin")
+        shutil.copytree(prefix / "share/qis/data", "data", copy_function=shutil.copyfile)
+    for name, content in re.findall(r"(?ms)`(\S+)`:\n\n```(?:python|csv|text)\n(.*?)^```", text):
+        Path(name).write_text(content)
+    python = (BUILD / "qis-plot").read_text().splitlines()[0][2:]
+    steps = "".join(re.findall(r"(?ms)^```console\n(.*?)^```", text)).replace("\\\n", "")
+    for line, *shown in (step.splitlines() for step in re.split(r"(?m)^\$ ", steps)[1:]):
+        code = re.search(r"# exits with (\d+)", line)
+        found = execute(["bash", "-o", "pipefail", "-c", re.sub("^python3", python, line)], env=environment,
+                        code=int(code[1]) if code else 0)
+        printed = (found.text + found.messages).splitlines()
+        for expected in shown:
+            start = expected.removesuffix("...")
+            assert any(matches(expected, one) or (start != expected and one.startswith(start)) for one in printed), (
+                line, expected, printed)

@@ -1,0 +1,54 @@
+"""qis-plot, judged by the text in its figures."""
+import sys
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+from problems import projection_problem, save_problem
+from support import BUILD, case, execute, qis, write
+
+DATA = case("ladder6")[0]
+
+
+def plot(*words, **options):
+    return execute([sys.executable, BUILD / "qis-plot", *words], **options)
+
+
+def texts(*words):
+    assert "Warning" not in plot(*words, "-o", "figure.svg").messages
+    return {"".join(node.itertext()).strip() for node in ElementTree.parse("figure.svg").findall(".//{*}text")}
+
+
+def test_all_panels_and_an_overlay():
+    qis("infer", DATA, "--lattice", "ladder:3:open", "--validate", DATA, "-o", "a.h5")
+    qis("infer", DATA, "--method", "qis", "--max-iterations", 200, "-o", "b.h5", code=3)
+    assert {"Convergence", "Trajectories", "Fitted against measured values", "Couplings", "On ladder:3:open: a.h5",
+            "a.h5: newton, converged", "b.h5: max-iterations", "held out", "Z3 Z5"} <= texts("a.h5", "b.h5")
+    chosen = texts("b.h5", "--panels", "lattice")
+    assert "On the sites" in chosen and "Convergence" not in chosen
+
+
+@pytest.mark.parametrize("name, start", [("figure.png", b"\x89PNG"), ("figure.pdf", b"%PDF")])
+def test_formats(name, start):
+    qis("simulate", "-", "-o", "run.h5", stdin="Z0,1\n")
+    plot("run.h5", "-o", name)
+    assert Path(name).read_bytes().startswith(start)
+
+
+def test_names_stay_text():
+    qis("boost", "-", "--examples", "-o", "_$x$.h5", stdin="label,$\\oops$,_<b>\n1,1,1\n1,-1,-1\n1,1,-1\n-1,1,1\n1,-1,1\n")
+    assert {"$\\oops$", "_<b>", "_$x$.h5: newton, converged"} <= texts("_$x$.h5")
+
+
+def test_a_projection_has_no_lattice():
+    qis("project", save_problem(projection_problem("kl", 0)), "-o", "run.h5")
+    assert "Convergence" in texts("run.h5")
+    assert "nothing to show" in plot("run.h5", "-o", "a.png", "--panels", "lattice", code=2).messages
+
+
+def test_refusals():
+    for path, words in [("absent.h5", "No such file"), (write("text.h5", "text"), "no run file"),
+                        (save_problem(dict(F=[1])), "another program")]:
+        assert words in plot(path, "-o", "figure.png", code=2).messages
+    write("h5py.py", "raise ModuleNotFoundError(name='h5py')")
+    assert "python3-h5py" in plot("run.h5", "-o", "figure.png", env=dict(PYTHONPATH="."), code=1).messages

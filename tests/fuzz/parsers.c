@@ -1,0 +1,107 @@
+/* The libFuzzer harness of every text parser. PARSER in the environment names one; see ./run. */
+#include <stdint.h>
+#include <stdlib.h>
+
+#include "io/covariance.h"
+#include "io/examples.h"
+#include "io/lattice_file.h"
+#include "io/shots.h"
+#include "io/spin_problem.h"
+
+static const char *const paths[] = {SOURCE_LATTICES, NULL};
+
+static bool read_known_table(Table *table, TableContext *context, Error *error)
+{
+    static const char text[] = "Z0,0.1\nZ0 Z1,0.2\nX0 + Y2,0.3\n";
+    SCOPED_SOURCE(source);
+    return source_open_memory(&source, "known", text, sizeof text - 1, error) &&
+           table_read_source(table, &source, TABLE_DATA, context, error);
+}
+
+/* The input's length varies the options. */
+static bool parse_table(Source *source, TableContext *context, size_t variant, Error *error)
+{
+    SCOPED_TABLE(table);
+    AT_SCOPE_END(record_free) Record record = {0};
+    const TableKind kind = (TableKind)(variant / 3 % 3);
+    const SpinInput input = {.task = kind == TABLE_DATA ? TASK_INFER : TASK_SIMULATE,
+                             .divergence = &divergence_kl,
+                             .beta = 1,
+                             .table = &table,
+                             .slack = -1};
+    context->per_bond = variant / 9 % 2;
+    context->lattice_paths = variant / 18 % 2 ? NULL : paths;
+    return table_read_source(&table, source, kind, context, error) &&
+           spin_problem_store(&record, &input, context, error);
+}
+
+static bool parse_shots(Source *source, TableContext *context, size_t variant, Error *error)
+{
+    SCOPED_TABLE(table);
+    AT_SCOPE_END(estimator_close) Estimator estimator = {0};
+    ShotReader reader = {
+        .source = source, .estimator = &estimator, .site0 = context->site0, .notes = context->notes};
+    double values[3], errors[3], covariance[9];
+    TRY(read_known_table(&table, context, error) &&
+        estimator_open(&estimator, &table.terms, variant % 2, error) && shots_read(&reader, error));
+    estimator_finish(&estimator, values, errors, variant % 2 ? covariance : NULL);
+    return true;
+}
+
+static bool parse_lattice(Source *source, TableContext *context, size_t variant, Error *error)
+{
+    AT_SCOPE_END(lattice_free) Lattice cell = {0};
+    const int lengths[] = {1 + (int)(variant % 4), 2, 1};
+    const bool is_open[] = {variant / 4 % 2, false, true};
+    return lattice_read(&cell, source, context->notes, error) &&
+           (!cell.axes || lattice_tile(&context->lattice, &cell, lengths, is_open, context->notes, error));
+}
+
+static bool parse_covariance(Source *source, TableContext *context, size_t variant, Error *error)
+{
+    (void)variant;
+    SCOPED_TABLE(table);
+    double covariance[9] = {0};
+    return read_known_table(&table, context, error) &&
+           covariance_read(covariance, source, &table, context, error);
+}
+
+static bool parse_examples(Source *source, TableContext *context, size_t variant, Error *error)
+{
+    (void)context, (void)variant;
+    AT_SCOPE_END(record_free) Record record = {0};
+    return examples_read(&record, source, &divergence_kl, error);
+}
+
+static const struct {
+    const char *name;
+    bool (*parse)(Source *source, TableContext *context, size_t variant, Error *error);
+} parsers[] = {{"table", parse_table},
+               {"shots", parse_shots},
+               {"lattice", parse_lattice},
+               {"covariance", parse_covariance},
+               {"examples", parse_examples}};
+
+static const char *parser_name(size_t index)
+{
+    return index < COUNT_OF(parsers) ? parsers[index].name : NULL;
+}
+
+/* Beside what the sanitizers find, a refusal must have a message. */
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t length)
+{
+    SCOPED_SOURCE(source);
+    AT_SCOPE_END(notes_free) Notes notes = {0};
+    TableContext context = {.site0 = (Side)(length % 3), .notes = &notes};
+    const char *name = getenv("PARSER");
+    Error error = {0};
+    size_t index;
+    if (!name || !name_find(name, parser_name, "parser", &index, &error))
+        abort();
+    if (!(source_open_memory(&source, "input", bytes, length, &error) &&
+          parsers[index].parse(&source, &context, length, &error)) &&
+        !*error.message)
+        abort();
+    lattice_free(&context.lattice);
+    return 0;
+}

@@ -1,0 +1,124 @@
+/* The public interface, on one spin: <F> = -tanh(beta |c|) c / |c|. */
+#include "qis.h"
+#include "unit.h"
+
+static const double TRUTH[] = {0.3, -0.4}, BETA = 2;
+
+static void thermal_values(const double *coefficients, double *values)
+{
+    const double field = hypot(coefficients[0], coefficients[1]);
+    for (int j = 0; j < 2; j++)
+        values[j] = field > 0 ? -tanh(BETA * field) * coefficients[j] / field : 0;
+}
+
+static qis_solver *spin_in_a_field(MPI_Comm communicator, double uncertainty)
+{
+    qis_solver *solver;
+    double values[2];
+    thermal_values(TRUTH, values);
+    EXPECT(!qis_create(communicator, &solver) && !qis_set_option(solver, "beta", "2") &&
+           !qis_add_term(solver, "X0", values[0], uncertainty) &&
+           !qis_add_term(solver, "Y0", values[1], uncertainty));
+    return solver;
+}
+
+static bool has_found_truth(qis_solver *solver)
+{
+    qis_status status;
+    double found[2];
+    return !qis_solve(solver, &status) && status == QIS_CONVERGED &&
+           !qis_get(solver, "coefficient", found, 2) && distance(found, TRUTH, 2) < 1e-7;
+}
+
+START_TEST(every_rank_gets_the_result_with_its_errors)
+{
+    qis_solver *solver = spin_in_a_field(MPI_COMM_WORLD, 0.01);
+    double covariance[4], log_z;
+    EXPECT(!qis_set_option(solver, "eigensolver", "scalapack") && has_found_truth(solver));
+    EXPECT(!qis_get(solver, "covariance", covariance, 4) && !qis_get(solver, "log_z", &log_z, 1));
+    EXPECT_NEAR(log_z, log(2 * cosh(1)), 1e-7);
+    EXPECT_NEAR(covariance[0] + covariance[3], pow(0.01 / BETA, 2) * (pow(cosh(1), 4) + pow(tanh(1), -2)),
+                1e-10);
+    qis_destroy(solver);
+}
+END_TEST
+
+static int stop_at_two(void *calls, long iteration, double residual)
+{
+    ++*(int *)calls;
+    return iteration == 2 && residual > 0;
+}
+
+START_TEST(progress_interrupts_and_a_further_call_goes_on)
+{
+    qis_solver *solver = spin_in_a_field(MPI_COMM_WORLD, 0);
+    qis_status status;
+    int calls = 0;
+    qis_set_progress(solver, stop_at_two, &calls);
+    EXPECT(!qis_solve(solver, &status) && status == QIS_INTERRUPTED &&
+           calls == (comm_is_root(&world) ? 4 : 0));
+    qis_set_progress(solver, NULL, NULL);
+    EXPECT(!qis_set_option(solver, "max-iterations", "3") && !qis_solve(solver, &status) &&
+           status == QIS_MAX_ITERATIONS);
+    EXPECT(!qis_set_option(solver, "max-iterations", "99") && has_found_truth(solver));
+    qis_destroy(solver);
+}
+END_TEST
+
+START_TEST(the_caller_brings_the_averages)
+{
+    qis_solver *solver = spin_in_a_field(MPI_COMM_NULL, 0);
+    qis_status status = QIS_RUNNING;
+    double coefficients[2], values[2] = {0};
+    EXPECT(!qis_set_option(solver, "method", (const char *[]){"newton", "qis", "anderson", "exact"}[_i]));
+    EXPECT(qis_tell(solver, values, NULL) == QIS_BAD_INPUT);
+    while (!qis_ask(solver, coefficients, &status) && status == QIS_RUNNING) {
+        thermal_values(coefficients, values);
+        EXPECT(!qis_tell(solver, values, NULL));
+    }
+    EXPECT(status == QIS_CONVERGED && distance(coefficients, TRUTH, 2) < 1e-7);
+    qis_destroy(solver);
+}
+END_TEST
+
+START_TEST(a_prior_is_not_fitted_again)
+{
+    qis_solver *solver = spin_in_a_field(MPI_COMM_WORLD, 0);
+    qis_status status;
+    double found[2];
+    EXPECT(has_found_truth(solver) && !qis_add_prior(solver, "X0", 0.1) && !qis_solve(solver, &status));
+    EXPECT(!qis_get(solver, "coefficient", found, 2) && distance(found, (double[]){0.2, -0.4}, 2) < 1e-7);
+    qis_destroy(solver);
+}
+END_TEST
+
+START_TEST(bad_calls_get_a_message_and_change_nothing)
+{
+    qis_solver *solver = spin_in_a_field(MPI_COMM_WORLD, 0);
+    qis_status status;
+    double number;
+    EXPECT(qis_add_term(solver, "Z7 X0 Y0", 0, 0) == QIS_BAD_INPUT &&
+           strstr(qis_message(solver), "Hermitian"));
+    EXPECT(qis_add_term(solver, "Z0", NAN, 0) == QIS_BAD_INPUT &&
+           qis_add_term(solver, NULL, 0, 0) == QIS_BAD_INPUT);
+    EXPECT(qis_set_option(solver, "metod", "qis") == QIS_BAD_INPUT &&
+           strstr(qis_message(solver), "'method'"));
+    EXPECT(has_found_truth(solver) && !qis_get(solver, "log_z", &number, 1));
+    EXPECT_NEAR(number, log(2 * cosh(1)), 1e-7);
+    EXPECT(qis_get(solver, "coefficient", &number, 1) == QIS_BAD_INPUT &&
+           qis_get(solver, "luck", &number, 1) == QIS_BAD_INPUT);
+    EXPECT(!qis_add_term(solver, "Z0", 0.9, 0) && !qis_solve(solver, &status) && status == QIS_INFEASIBLE);
+    EXPECT(!comm_is_root(&world) || !qis_add_term(solver, "Z1", 2, 0));
+    EXPECT(qis_solve(solver, &status) == QIS_BAD_INPUT && strstr(qis_message(solver), "outside the range"));
+    qis_destroy(solver);
+}
+END_TEST
+
+void add_library_tests(TCase *tests)
+{
+    tcase_add_test(tests, every_rank_gets_the_result_with_its_errors);
+    tcase_add_test(tests, progress_interrupts_and_a_further_call_goes_on);
+    tcase_add_loop_test(tests, the_caller_brings_the_averages, 0, 4);
+    tcase_add_test(tests, a_prior_is_not_fitted_again);
+    tcase_add_test(tests, bad_calls_get_a_message_and_change_nothing);
+}
