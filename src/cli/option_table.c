@@ -34,7 +34,7 @@ const Option options[OPTION_COUNT] = {
     [OPTION_REFIT] = {"refit", NULL, "infer", "fit the survivors of --slack exactly; drop those near zero",
                       0},
     [OPTION_VALIDATE] = {"validate", "TABLE", "infer", "compare these held-out values with the fit", 0},
-    [OPTION_NO_ERRORS] = {"no-errors", NULL, "infer|resume", "skip the error bars", 0},
+    [OPTION_NO_ERRORS] = {"no-errors", NULL, "infer|resume|plan", "skip the error bars", 0},
     [OPTION_METHOD] = {"method", "M", FITS "|plan",
                        "newton (default), qis, qis-sequential, anderson, lbfgs,\nparallel, sequential, exact",
                        0},

@@ -40,9 +40,18 @@ static bool act(const Arguments *arguments, Notes *notes, Error *error)
         forecast_make(&forecast, &problem, &settings, (int)ranks, error));
     print_forecast(&forecast, &problem, (int)ranks);
     /* Ten to twenty evaluations are usual for newton; other methods have no usual number. */
-    if (settings.method == &method_newton)
+    if (forecast.plan.kind == ENGINE_TYPICALITY && !settings.samples)
+        notes_add(notes,
+                  "this is the time with the first %zu samples. The last evaluations take more, in "
+                  "proportion to the samples that the data calls for; --samples fixes them",
+                  forecast.plan.samples);
+    else if (settings.method == &method_newton)
         printf("# total_time: about %s for 15 evaluations\n",
                phrase_seconds(15 * forecast.plan.seconds).text);
+    if (problem.errors && settings.wants_errors && forecast.plan.kind != ENGINE_TYPICALITY &&
+        !forecast.plan.is_classical && forecast.plan.seconds > 1)
+        notes_add(notes, "error bars add up to %zu evaluations, one a term, unless --no-errors is given",
+                  problem.count);
     if (forecast.plan.bytes > host_node_memory())
         notes_add(notes, "one rank needs more memory than this machine has");
     if (forecast.plan.kind != ENGINE_TYPICALITY && forecast.plan.seconds > 3600)

@@ -48,7 +48,7 @@ static bool run(elpa_t handle, Matrix *matrix, double *levels, Matrix *vectors, 
 }
 
 /* elpa_uninit is never called: it would pull ELPA from under a program that uses it too. */
-static bool solve(Matrix *matrix, double *levels, Matrix *vectors, Error *error)
+static bool solve_by_elpa(Matrix *matrix, double *levels, Matrix *vectors, Error *error)
 {
     int code = elpa_init(API_VERSION);
     elpa_t handle = code == ELPA_OK ? elpa_allocate(&code) : NULL;
@@ -59,8 +59,8 @@ static bool solve(Matrix *matrix, double *levels, Matrix *vectors, Error *error)
     return solved && checked(code, "deallocate", error);
 }
 #else
-#define solve NULL
+#define solve_by_elpa NULL
 #endif
 
 const Eigensolver eigensolver_elpa = {
-    .name = "elpa", .is_distributed = true, .real_shares = 4, .complex_shares = 4, .solve = solve};
+    .name = "elpa", .is_distributed = true, .real_shares = 4, .complex_shares = 4, .solve = solve_by_elpa};

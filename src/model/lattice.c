@@ -81,9 +81,8 @@ static void note_short_axes(const Lattice *lattice, const Tiling *tiling, Notes 
         has_two |= !tiling->is_open[axis] && tiling->lengths[axis] == 2;
     }
     const char *doubled = NULL;
-    for (const Bond *a = lattice->bonds;
-         (has_one || has_two) && !doubled && a < lattice->bonds + lattice->bond_count; a++)
-        for (const Bond *b = lattice->bonds; !doubled && b < a; b++)
+    for (size_t i = 0; (has_one || has_two) && !doubled && i < lattice->bond_count; i++)
+        for (const Bond *a = &lattice->bonds[i], *b = lattice->bonds; !doubled && b < a; b++)
             if (((a->from == b->from && a->to == b->to) || (a->from == b->to && a->to == b->from)) &&
                 text_equal(a->classes, b->classes))
                 doubled = a->classes;

@@ -2,9 +2,10 @@
 
     make bench [BENCH_FLAGS='[--full] [SECTION]...']
 
-Without --full the NumPy script's time is that of one evaluation, times the number that it was counted to take.
+Without --full the NumPy script's time is that of one evaluation, times the number that its optimiser takes.
 """
 import argparse
+import functools
 import os
 import subprocess
 import sys
@@ -17,11 +18,11 @@ import numpy as np
 TESTS = Path(__file__).resolve().parents[1]
 sys.path[:0] = [str(TESTS / "cli"), str(TESTS / "oracle")]
 os.environ.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
+from gibbs import Family, read_table  # noqa: E402
 from problems import examples, save_examples  # noqa: E402
 from support import (BUILD, DATA, DISTRIBUTED, QIS, Output, case, chain, hamiltonian_table, qis, stored,  # noqa: E402
                      write)
 
-BASELINE_EVALUATIONS = {"ising12": 38, "kagome12": 32, "local10": 104}
 ONE_EVALUATION = """
 import sys, time, gibbs
 terms, numbers = gibbs.read_table(open(sys.argv[1]))
@@ -66,6 +67,22 @@ def synthetic(terms, size=0.7):
     return coefficients
 
 
+@functools.cache
+def count_evaluations(name):
+    """Runs the script's optimiser with the averages of qis, which are the same but come sooner."""
+    terms, targets = read_table(case(name)[0].read_text().splitlines())
+    family = Family(terms)
+
+    def average(lam):
+        family.evaluations += 1
+        found = qis("simulate", "-", stdin=hamiltonian_table(terms, -lam))
+        return found["log_z"], found["value"]
+
+    family.average = average
+    family.infer(targets)
+    return family.evaluations
+
+
 def time_script(name, environment):
     if ARGUMENTS.full:
         start = time.perf_counter()
@@ -74,7 +91,8 @@ def time_script(name, environment):
         return time.perf_counter() - start, int(done.stderr.split()[0])
     seconds = subprocess.check_output([sys.executable, "-c", ONE_EVALUATION, DATA / f"{name}.hamiltonian.csv"],
                                       env=environment, cwd=TESTS / "oracle")
-    return float(seconds) * BASELINE_EVALUATIONS[name], BASELINE_EVALUATIONS[name]
+    evaluations = count_evaluations(name)
+    return float(seconds) * evaluations, evaluations
 
 
 def baseline():
@@ -83,7 +101,7 @@ def baseline():
     plain = {key: value for key, value in given.items() if key not in ["OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE"]}
     header("Case", "Script, s" if ARGUMENTS.full else "Script, s (one evaluation, multiplied)", "Its evaluations",
            "qis, s", "Its evaluations", "MB a rank", "Ratio")
-    for name in BASELINE_EVALUATIONS:
+    for name in ["ising12", "kagome12", "local10"]:
         script, evaluations = min(time_script(name, one) for one in ([given] if plain == given else [given, plain]))
         found, seconds, peak = timed("infer", case(name)[0], repeats=3)
         row(name, script, evaluations, seconds, found["evaluations"], peak, script / seconds)

@@ -6,7 +6,7 @@
 #include "engine/sparse/kernel.h"
 #include "model/algebra.h"
 
-enum { CHAINS = 12, ROUNDS = 20000000 };
+enum { CHAINS = 12, ROUNDS = 50000 };
 
 /* Defines a function that gives the flops a second of independent multiply-adds on registers of this width.
  */
@@ -57,15 +57,15 @@ bool measure_kernel(const Comm *comm, Problem *problem, const char *name, Error 
     Step step = {
         .stencil = &stencil, .table = TAKE(&pool, double, stencil.slot_count), .gain = 1, .recall = 1};
     TRY(pool_check(&pool, error));
-    double fastest = INFINITY;
-    for (size_t round = 0; round < 2 + (1 << 24) / stencil.rows; round++) {
+    double fastest = INFINITY, peak = 0;
+    for (size_t round = 0; round < 50 + (1 << 23) / stencil.rows; round++) {
         step.current = panels + round % 2 * (stencil.rows + 20) * ROW_BYTES;
         step.next = panels + (round + 1) % 2 * (stencil.rows + 20) * ROW_BYTES;
         const double start = host_seconds();
         kernel_step(kernel->loops[DOUBLE], &step);
         fastest = fmin(fastest, host_seconds() - start);
+        peak = fmax(peak, peak_of(kernel));
     }
-    printf("%g %g\n", (double)(stencil.rows * DOUBLE_LANES * (2 * stencil.group_count + 3)) / fastest,
-           fmax(peak_of(kernel), peak_of(kernel)));
+    printf("%g %g\n", (double)(stencil.rows * DOUBLE_LANES * (2 * stencil.group_count + 3)) / fastest, peak);
     return true;
 }
