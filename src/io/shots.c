@@ -33,9 +33,32 @@ bool shots_is_basis(const char *text)
     return consists_of(text, "XYZIxyzi");
 }
 
-bool shots_read_count(const char *text, double *count, Error *error)
+/* As in 12,500 or 1 000 000. A point with three zeros after it is more likely a decimal one. */
+static bool is_grouped(const char *text)
 {
-    return number_read_whole(text, "the count of shots", 0, 1e15, count, error);
+    const char *rest = text + strspn(text, "0123456789"), mark = *rest;
+    if (*text == '0' || rest == text || rest > text + 3 || !mark || !strchr(",. '", mark) ||
+        text_equal(rest, ".000"))
+        return false;
+    while (*rest == mark && strspn(rest + 1, "0123456789") == 3)
+        rest += 4;
+    return !*rest;
+}
+
+bool shots_read_count(ShotReader *reader, const char *text, double *count, Error *error)
+{
+    char digits[32] = "";
+    const bool has_groups = strlen(text) < sizeof digits && is_grouped(text);
+    for (size_t i = 0, used = 0; has_groups && text[i]; i++)
+        if (isdigit((unsigned char)text[i]))
+            digits[used++] = text[i];
+    TRY(number_read_whole(has_groups ? digits : text, "the count of shots", 0, 1e15, count, error));
+    if (!reader->has_warned_of_groups && number_may_be_grouped(text)) {
+        notes_add(reader->notes, "%s:%zu: the count '%s' is read as %.0f, and others like it likewise",
+                  reader->source->name, reader->source->line_number, text, *count);
+        reader->has_warned_of_groups = true;
+    }
+    return true;
 }
 
 static void set_site(Shot *shot, size_t site, char letter, bool is_minus)
@@ -92,7 +115,7 @@ static bool add_strings(Reading *reading, Error *error)
     const size_t *place = reading->place;
     double count = 1;
     if (place[COUNT] != ABSENT)
-        TRY(shots_read_count(fields_at(&reading->row, place[COUNT]), &count, error));
+        TRY(shots_read_count(reading->reader, fields_at(&reading->row, place[COUNT]), &count, error));
     return shots_add_string(reading->reader,
                             place[BASIS] == ABSENT ? NULL : fields_at(&reading->row, place[BASIS]),
                             fields_at(&reading->row, place[OUTCOME]), count, error);
@@ -128,7 +151,7 @@ static bool add_spins(Reading *reading, Error *error)
     TRY(check_width(reading->reader, reading->cells - first - (count_place != ABSENT), error));
     for (size_t i = first; i < reading->cells; i++) {
         if (i == count_place) {
-            TRY(shots_read_count(row->cells[i], &count, error));
+            TRY(shots_read_count(reading->reader, row->cells[i], &count, error));
             continue;
         }
         if (!is_spin(row->cells[i], &spins[width]))
@@ -176,7 +199,8 @@ static bool is_outcome(const char *text)
     return consists_of(text + (*text == '\''), "01 ") || consists_of(text, "+-");
 }
 
-/* Names, or a data frame's 0, 1, 2 and so on. A line with an outcome in it is never skipped. */
+/* Names, or a data frame's 0, 1, 2 and so on. A line that has the shape of a record is never skipped,
+ * and a title with numbers in it not silently. */
 static bool take_header(Reading *reading)
 {
     static const char *const names[ROLES] = {
@@ -185,15 +209,19 @@ static bool take_header(Reading *reading)
         "count|counts|shots|frequency|occurrences|n|weight"};
     const Fields *row = &reading->row;
     const size_t used = fields_used(row), first = !*row->cells[0];
-    bool counts_columns = first || used > 2, has_data = false;
+    bool counts_columns = first || used > 2, has_data = false, has_number = false;
     for (size_t i = first; i < used; i++) {
         counts_columns &= text_equal(row->cells[i], phrase_number((double)(i - first)).text);
         has_data |= is_outcome(row->cells[i]) || text_equal(row->cells[i], "-1");
+        has_number |= number_is_plausible(row->cells[i]);
     }
     const bool is_prose = isalpha((unsigned char)*row->cells[first]) && !shots_is_basis(row->cells[first]) &&
-                          !is_outcome(row->cells[used - 1]);
+                          !is_outcome(row->cells[used - 1]) && !(has_data && used <= 3);
     if (!counts_columns && !is_prose && (has_data || number_is_plausible(row->cells[used - 1])))
         return false;
+    if (has_number && !counts_columns)
+        notes_add(reading->reader->notes, "%s:%zu: the line is taken for a title, not for a record",
+                  reading->reader->source->name, reading->reader->source->line_number);
     reading->has_index = first;
     reading->header_width = used;
     for (size_t role = 0; role < ROLES; role++) {
@@ -209,7 +237,7 @@ static bool choose_form(Reading *reading, Error *error)
     const Fields *row = &reading->row;
     size_t *place = reading->place, spins = 0;
     const size_t cells = reading->cells = fields_used(row);
-    if (reading->header_width != cells) {
+    if (reading->header_width != cells && !(reading->header_width > cells && place[OUTCOME] != ABSENT)) {
         place[BASIS] = place[OUTCOME] = place[COUNT] = ABSENT;
         reading->has_index = false;
     }
@@ -258,13 +286,14 @@ static bool read_record(Reading *reading, const char *line, Error *error)
     if (!fields_used(&reading->row))
         return true;
     if (reading->form == FORM_UNKNOWN) {
-        if (take_header(reading))
+        const bool has_names = reading->header_width && reading->place[OUTCOME] != ABSENT;
+        if (!has_names && take_header(reading))
             return true;
         TRY(choose_form(reading, error));
     }
     if (fields_used(&reading->row) != reading->cells &&
-        !(reading->header_width == reading->cells && reading->form == FORM_STRINGS &&
-          fields_used(&reading->row) < reading->cells))
+        !(reading->header_width >= reading->cells && reading->form == FORM_STRINGS &&
+          fields_used(&reading->row) <= reading->header_width))
         return REFUSE(error, "the record has %zu cells, but the first has %zu", fields_used(&reading->row),
                       reading->cells);
     return (reading->form == FORM_STRINGS ? add_strings

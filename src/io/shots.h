@@ -12,6 +12,7 @@ typedef struct {
     Side site0;
     Notes *notes;
     size_t width; /* sites in a record; 0 until one has been read */
+    bool has_warned_of_groups;
 } ShotReader;
 
 bool shots_read(ShotReader *reader, Error *error);
@@ -25,6 +26,6 @@ bool shots_read_json(ShotReader *reader, Error *error);
 bool shots_add_string(ShotReader *reader, const char *basis, const char *outcome, double count, Error *error);
 
 bool shots_is_basis(const char *text);
-bool shots_read_count(const char *text, double *count, Error *error);
+bool shots_read_count(ShotReader *reader, const char *text, double *count, Error *error);
 
 #endif

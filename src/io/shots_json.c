@@ -65,7 +65,7 @@ static bool take_value(Scanner *scanner, Error *error)
                              "its basis, as in {\"XZ\": {\"01\": 5}}");
     level->has_counts = true;
     double count;
-    TRY(shots_read_count(scanner->token, &count, error));
+    TRY(shots_read_count(scanner->reader, scanner->token, &count, error));
     return is_hexadecimal(key) ? add_hexadecimal(scanner->reader, basis, key + 2, count, error)
                                : shots_add_string(scanner->reader, basis, key, count, error);
 }

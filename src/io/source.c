@@ -187,8 +187,8 @@ void line_make_plain(char *line)
 
 bool line_cut_comment(char *line)
 {
-    /* A spreadsheet quotes a comment that has a comma. */
-    if (line[strspn(line, " \t\"")] == '#')
+    /* A spreadsheet quotes a comment that has a comma, and a table copied from Markdown brings its fences. */
+    if (line[strspn(line, " \t\"")] == '#' || strncmp(line, "```", 3) == 0)
         *line = '\0';
     bool is_quoted = false;
     for (char *at = strchr(line, '#') ? line : strchr(line, '\0'); *at; at++) {

@@ -2,7 +2,6 @@
 import os
 import re
 import shlex
-import shutil
 from pathlib import Path
 
 import pytest
@@ -59,9 +58,8 @@ def test_the_examples_of_the_manual(installed, page):
     """Runs each `$ ` line of the console blocks. The lines shown below it must be among those it prints."""
     prefix, environment = installed
     text = page.read_text()
-    if page.name == "README.md":
-        Path("build").symlink_to(prefix / "bin")
-        shutil.copytree(prefix / "share/qis/data", "data", copy_function=shutil.copyfile)
+    Path("build").symlink_to(prefix / "bin")
+    Path("data").symlink_to(prefix / "share/qis/data")
     for name, content in re.findall(r"(?ms)`(\S+)`:\n\n```(?:python|csv|text)\n(.*?)^```", text):
         Path(name).write_text(content)
     python = (BUILD / "qis-plot").read_text().splitlines()[0][2:]

@@ -24,6 +24,7 @@ VARIANTS = {
     "padding": CLEAN.replace(",", " , "),
     "separator line": "sep=;\n" + SEMICOLONS,
     "title": "Run 7 of the ion trap,,\n,,\n" + CLEAN,
+    "markdown": f"```csv\n{CLEAN}```\n",
     "no header": CLEAN.split("\n", 1)[1],
     "header in a comment": "# " + CLEAN,
     "comments": CLEAN.replace("X0,", "# Z5,0.3,0.1\nX0,").replace("0.03", "0.03 # drifted"),
