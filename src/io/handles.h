@@ -34,7 +34,7 @@ static inline void silence_end(const Silence *before)
     H5Eset_auto2(H5E_DEFAULT, before->print, before->context);
 }
 
-#define SILENCE_HDF5 AT_SCOPE_END(silence_end) const Silence silence = silence_begin()
+#define SILENCE_HDF5 __attribute__((unused)) AT_SCOPE_END(silence_end) const Silence silence = silence_begin()
 
 /* `text_bytes` may be H5T_VARIABLE. Complex numbers are h5py's compound {r, i}. */
 static inline hid_t handle_for_type(EntryType type, size_t text_bytes)

@@ -33,7 +33,7 @@ bool shots_is_basis(const char *text)
     return consists_of(text, "XYZIxyzi");
 }
 
-/* As in 12,500 or 1 000 000. A point with three zeros after it is more likely a decimal one. */
+/* As in 12,500 or 1 000 000. A point with three zeros after it could as well be a decimal one. */
 static bool is_grouped(const char *text)
 {
     const char *rest = text + strspn(text, "0123456789"), mark = *rest;

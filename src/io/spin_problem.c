@@ -147,9 +147,7 @@ static bool store_sites(Record *record, const SpinInput *input, const TableConte
 
 bool spin_problem_store(Record *record, const SpinInput *input, const TableContext *context, Error *error)
 {
-    const Table *table = input->table, *observed = input->observed                ? input->observed
-                                                   : input->task == TASK_SIMULATE ? table
-                                                                                  : NULL;
+    const Table *table = input->table, *observed = input->observed;
     if (input->beta == 0 && input->task == TASK_INFER)
         return REFUSE(
             error,
@@ -159,8 +157,8 @@ bool spin_problem_store(Record *record, const SpinInput *input, const TableConte
     problem_begin(record, input->task, input->divergence, table->labels,
                   input->task == TASK_BOOST ? NULL : table->numbers, table->count);
     terms_store(&table->terms, record, "problem/products");
-    if (observed)
-        store_observed(record, observed, input->task);
+    if (observed || input->task == TASK_SIMULATE)
+        store_observed(record, observed ? observed : table, input->task);
     if (input->shots > 0)
         record_put_integer(record, "problem/shots", (int64_t)input->shots);
     TRY(store_sites(record, input, context, error) &&

@@ -90,7 +90,7 @@ static bool newton_direction(Search *search, const Averages *averages, Error *er
     } else {
         TRY(curvature_estimate(averages, search->facts->scale, count, hessian, error));
         *self->memory = (Memory){.is_kept = self->kept && !is_exact};
-        if (self->memory->is_kept)
+        if (self->kept && !is_exact)
             vector_copy(self->kept, hessian, count * count);
     }
     const size_t depth = averages->curvature_kind == CURVATURE_COVARIANCE

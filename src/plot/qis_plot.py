@@ -177,7 +177,7 @@ def draw_lattice(axes: Axes, runs: list[Run]) -> None:
     curves, strengths, styles, widths = [], [], [], []
     size = min(330, 5000 / len(positions))
     axes.scatter(*positions.T, s=size, color="white", edgecolors="0.3", linewidths=0.6, zorder=3)
-    for sites, values in sorted(couplings.items(), key=lambda item: max(map(abs, item[1]))):
+    for sites, values in sorted(couplings.items(), key=lambda item: np.abs(item[1]).max()):
         start, end = positions[sites[0]], positions[sites[-1]]
         if len(sites) == 1:
             axes.scatter(*np.tile(start, (len(values), 1)).T, s=size * np.linspace(1, 0, len(values) + 1)[:-1] ** 1.5,
@@ -193,7 +193,8 @@ def draw_lattice(axes: Axes, runs: list[Run]) -> None:
             strengths.append(value)
             styles.append(":" if is_long else "-")
             widths.append((0.4 + 4 * abs(value) / largest) / max(len(values), len(couplings) / 40) ** 0.5)
-    bonds = axes.add_collection(LineCollection(curves, array=strengths, linewidths=widths, linestyles=styles, **colours))
+    bonds = LineCollection(curves, array=strengths, linewidths=widths, linestyles=styles, **colours)
+    axes.add_collection(bonds)
     if len(positions) <= 36:
         for site, position in enumerate(positions):
             axes.annotate(str(site), position, ha="center", va="center", fontsize="x-small", zorder=5)

@@ -185,8 +185,9 @@ def files():
     terms, random = write("terms.txt", "\n".join(chain(16, ["ZZ"], "Z"))), np.random.default_rng(0)
     million = np.c_[random.integers(48, 50, (10**6, 16)), np.full(10**6, 10)].astype(np.uint8).tobytes()
     for millions in [1, 10]:
-        row(f"estimate, {millions} million shots of 16 sites", *timed(
-            "estimate", write("shots.txt", million * millions), "--terms", terms, "--site0", "left", ranks=0, repeats=3)[1:])
+        write("shots.txt", million * millions)
+        row(f"estimate, {millions} million shots of 16 sites",
+            *timed("estimate", "shots.txt", "--terms", terms, "--site0", "left", ranks=0, repeats=3)[1:])
     row("boost, 100,000 examples and 100 hypotheses",
         *timed("boost", save_examples(*examples(0, 100000, 100)), "--examples", ranks=0)[1:])
     words = ["infer", write("d.csv", "X0 X1,-0.5\nY0 Y1,-0.5\nZ0 Z1,0\n"), "--method", "qis"]

@@ -85,14 +85,15 @@ def test_shots_that_all_agree_still_have_an_error():
     ("0 1\n1 -1\n", ["Z0"], ["shots.txt:2", "mix"]), ("1 1 1\n1 1 1\n", ["Z0"], ["every outcome is 1"]),
     ("XZ 01 5\nXQ 01 5\n", ["Z1"], ["shots.txt:2", "basis"]), ("XQ 01 5\nXZ 01 5\n", ["Z1"], ["shots.txt:1"]),
     ("basis,outcome,count\nZ Z,01,5\nZZ,01,5\n", ["Z1"], ["shots.txt:2", "basis"]),
-    ("outcome,count\n01,\n10,5\n", ["Z1"], ["shots.txt:2", "missing"]), ("", ["Z0"], ["no shots"]),
+    ("outcome,count\n01,\n10,5\n", ["Z1"], ["first record", "missing"]), ("01 12.000\n", ["Z1"], ["12.000"]),
+    ("", ["Z0"], ["no shots"]),
     ('{"01": 5, "10": 3', ["Z0"], ["cut short"]), ('[{"01": 5}, {"10": 3}]', ["Z0"], ["several sets"])])
 def test_bad_records(content, terms, words):
     message = estimate(content, terms, "--site0", "left", run=refusal)
     assert all(word in message for word in words), message
 
 
-@pytest.mark.parametrize("count, shots", [("1,000", 1000), ("3.740", 3740), ("1 200 300", 1200300), ("12.000", 12)])
+@pytest.mark.parametrize("count, shots", [("1,000", 1000), ("3.740", 3740), ("1 200 300", 1200300)])
 def test_counts_with_a_mark_say_how_they_are_read(count, shots):
     found = estimate(f"outcome;count\n01;{count}\n", ["Z0"], "--site0", "left")
     assert found["shots"] == shots and (" " in count or f"is read as {shots}" in found.messages)

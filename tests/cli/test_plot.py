@@ -36,7 +36,8 @@ def test_formats(name, start):
 
 
 def test_names_stay_text():
-    qis("boost", "-", "--examples", "-o", "_$x$.h5", stdin="label,$\\oops$,_<b>\n1,1,1\n1,-1,-1\n1,1,-1\n-1,1,1\n1,-1,1\n")
+    qis("boost", "-", "--examples", "-o", "_$x$.h5",
+        stdin="label,$\\oops$,_<b>\n1,1,1\n1,-1,-1\n1,1,-1\n-1,1,1\n1,-1,1\n")
     assert {"$\\oops$", "_<b>", "_$x$.h5: newton, converged"} <= texts("_$x$.h5")
 
 

@@ -36,7 +36,8 @@ VARIANTS = {
     "extra columns": 'run,term,value,note,error\n7,Z0 Z1,-0.25,"a,\nb",0.01\n7,X0,0.001,,0.02\n8,Y1,0.5,ok,0.03\n',
     "trailing separators": CLEAN.replace("\n", ",\n"),
     "pandas index": ",term,value,error\n0,Z0 Z1,-0.25,0.01\n1,X0,0.001,0.02\n2,Y1,0.5,0.03\n",
-    "printed data frame": "    term  value  error\n0  Z0 Z1 -0.250   0.01\n1     X0  0.001   0.02\n2  Y1  0.500  0.03\n",
+    "printed data frame": "    term  value  error\n0  Z0 Z1 -0.250   0.01\n1     X0  0.001   0.02\n"
+                          "2     Y1  0.500   0.03\n",
     "joined tables": CLEAN.replace("Y1", "term,value,error\nY1"),
     "unicode minus": CLEAN.replace("-", "\u2212"),
     "no-break spaces": CLEAN.replace(" ", "\xa0").replace("0.5", "\u202f0.5\xa0"),
@@ -59,7 +60,8 @@ def test_a_variant_reads_like_the_clean_table(name):
 
 
 def test_the_clean_table_is_right():
-    close(thermal_values(["Z0 Z1", "X0", "Y1"], qis("infer", "-", stdin=CLEAN)["coefficient"]), [-0.25, 0.001, 0.5], 1e-8)
+    found = qis("infer", "-", stdin=CLEAN)
+    close(thermal_values(["Z0 Z1", "X0", "Y1"], found["coefficient"]), [-0.25, 0.001, 0.5], 1e-8)
 
 
 @pytest.mark.parametrize("side, labels", [("left", ["ZZ", "XI", "IY"]), ("right", ["ZZ", "IX", "YI"])])
@@ -69,7 +71,8 @@ def test_dense_labels(side, labels):
     assert "--site0" in refusal("infer", "-", stdin=table)
 
 
-@pytest.mark.parametrize("text", ["-0.5 [] +\n(0.25+0j) [X0 Y1] +\n-1e-09 [Z1]\n", "-0.5 [] + 0.25 [X0 Y1] + -1e-09 [Z1]"])
+@pytest.mark.parametrize("text", ["-0.5 [] +\n(0.25+0j) [X0 Y1] +\n-1e-09 [Z1]\n",
+                                  "-0.5 [] + 0.25 [X0 Y1] + -1e-09 [Z1]"])
 def test_a_printed_qubit_operator(text):
     assert numbers(text, verb="simulate") == numbers("I,-0.5\nX0 Y1,0.25\nZ1,-1e-9", verb="simulate")
 

@@ -33,7 +33,7 @@ static bool has_found_truth(qis_solver *solver)
 START_TEST(every_rank_gets_the_result_with_its_errors)
 {
     qis_solver *solver = spin_in_a_field(MPI_COMM_WORLD, 0.01);
-    double covariance[4], log_z;
+    double covariance[4] = {0}, log_z = 0;
     EXPECT(!qis_set_option(solver, "eigensolver", "scalapack") && has_found_truth(solver));
     EXPECT(!qis_get(solver, "covariance", covariance, 4) && !qis_get(solver, "log_z", &log_z, 1));
     EXPECT_NEAR(log_z, log(2 * cosh(1)), 1e-7);
@@ -96,7 +96,7 @@ START_TEST(bad_calls_get_a_message_and_change_nothing)
 {
     qis_solver *solver = spin_in_a_field(MPI_COMM_WORLD, 0);
     qis_status status;
-    double number;
+    double number = 0;
     EXPECT(qis_add_term(solver, "Z7 X0 Y0", 0, 0) == QIS_BAD_INPUT &&
            strstr(qis_message(solver), "Hermitian"));
     EXPECT(qis_add_term(solver, "Z0", NAN, 0) == QIS_BAD_INPUT &&

@@ -4,7 +4,7 @@
 
 START_TEST(x_times_y_is_i_z_on_any_site)
 {
-    const char *letters = "XYZXY" + _i % 3;
+    const char *letters = &"XYZXY"[_i % 3];
     const int site = 51 * _i;
     const Pauli first = pauli_on_site(letters[0], site), second = pauli_on_site(letters[1], site);
     Pauli forward = first, backward = second, square = first;
