@@ -111,16 +111,15 @@ static double regularise(const Search *search, double *hessian)
 {
     const size_t count = search->count;
     const OperatorFacts *facts = search->facts;
-    double largest = 1e-300, residual = 0;
-    for (size_t j = 0; j < count; j++) {
+    double largest = 1e-300;
+    for (size_t j = 0; j < count; j++)
         largest = fmax(largest, hessian[j * count + j]);
-        residual = fmax(residual, fabs(search->gradient[j]) / facts->scale[j]);
-    }
     if (problem_is_normalized(search->problem))
         largest = 1;
     for (size_t n = 0; !problem_has_bounds(search->problem) && n < facts->null_count; n++)
         small_add_outer(hessian, largest, facts->null + n * count, count);
-    return fmax(1e-14 * largest, search->problem->divergence->has_fixed_scale ? 1e-5 * residual : 0);
+    return fmax(1e-14 * largest,
+                search->problem->divergence->has_fixed_scale ? 1e-5 * search_relative_residual(search) : 0);
 }
 
 bool quadratic_step(const Search *search, double *hessian, double *step, Error *error)

@@ -81,18 +81,24 @@ unsigned method_base_wants(const Method *method, const Problem *problem)
     return from_parts ? WANT_PARTS : 0;
 }
 
+double search_relative_residual(const Search *search)
+{
+    double residual = 0;
+    for (size_t j = 0; j < search->count; j++)
+        residual = fmax(residual, fabs(search->gradient[j]) / search->facts->scale[j]);
+    return residual;
+}
+
 /* An engine's accuracy is a bound, some hundred times its true error, so a fraction of the residual will
  * do. Only an evaluation that may be the last has to prove the tolerance. */
 static double accuracy_needed(const Search *search)
 {
     if (search->method->is_from_paper || !problem_is_normalized(search->problem))
         return 0;
-    double relative_residual = 0;
-    for (size_t j = 0; j < search->count; j++)
-        relative_residual = fmax(relative_residual, fabs(search->gradient[j]) / search->facts->scale[j]);
-    const double floor =
-        0.15 * search->options.tolerance / vector_largest(search->facts->scale, search->count);
-    return relative_residual < 500 * floor ? floor : fmin(0.03, 0.4 * relative_residual);
+    const double residual = search_relative_residual(search),
+                 floor =
+                     0.15 * search->options.tolerance / vector_largest(search->facts->scale, search->count);
+    return residual < 500 * floor ? floor : fmin(0.03, 0.4 * residual);
 }
 
 Request search_ask(const Search *search)
@@ -191,6 +197,14 @@ static void accept(Search *search, const Averages *averages)
     progress->has_iterate = true;
 }
 
+/* A step that gained more than was expected leaves a gradient that may be all error. */
+static bool may_be_misled(const Search *search, const Averages *at_trial)
+{
+    const double accuracy = search->progress->accuracy;
+    return problem_is_normalized(search->problem) && accuracy > search_relative_residual(search) &&
+           at_trial->accuracy < accuracy / 2 && accuracy > 1e-11;
+}
+
 bool search_tell(Search *search, const Averages *averages, bool *was_accepted, Error *error)
 {
     Progress *progress = search->progress;
@@ -202,6 +216,10 @@ bool search_tell(Search *search, const Averages *averages, bool *was_accepted, E
     const Verdict verdict = progress->has_iterate ? search->method->judge(search, averages) : VERDICT_ACCEPT;
     *was_accepted = verdict == VERDICT_ACCEPT;
     progress->is_stalled = verdict == VERDICT_STALL;
+    if (!*was_accepted && may_be_misled(search, averages)) {
+        vector_copy(search->trial, search->lambda, search->count);
+        search_restart(search);
+    }
     if (!*was_accepted)
         return true;
     accept(search, averages);

@@ -73,6 +73,9 @@ double search_change(const Search *search, const double *values);
 /* The measured change, or NaN if there is no potential or the change drowns in its error. */
 double search_measured_change(const Search *search, const Averages *at_trial);
 
+/* The largest |gradient_j| / scale_j. */
+double search_relative_residual(const Search *search);
+
 /* The largest |vector_j| scale_j. */
 double search_length(const Search *search, const double *vector);
 

@@ -80,6 +80,13 @@ def test_random_problems_reach_their_values(seed):
     close(thermal_values(terms, found["coefficient"]), thermal_values(terms, coefficients * (1 + seed % 2)), 1e-8)
 
 
+@pytest.mark.parametrize("method", ["newton", "lbfgs", "anderson"])
+def test_a_coarse_evaluation_does_not_stall_a_quick_descent(method):
+    for value in np.r_[np.geomspace(1e-6, 0.1, 20), np.linspace(0.1, 0.9, 40)]:
+        found = qis("infer", "-", "--engine", "chebyshev", "--method", method, stdin=f"X0,{value}")
+        close(found["coefficient"], -np.arctanh(value), 1e-7)
+
+
 @pytest.mark.parametrize("method", METHODS)
 def test_results_are_in_the_users_units(method):
     values = thermal_values(["Z0", "X0 X1", "Z1"], [-0.3, 0.2, 0.1])
