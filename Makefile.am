@@ -54,11 +54,11 @@ libcore_la_SOURCES = \
     src/io/term.h src/io/writer.c src/io/writer.h \
     src/run/checkpoint.c src/run/checkpoint.h src/run/child.c src/run/child.h src/run/crew.c \
     src/run/crew.h src/run/device.c src/run/device.h src/run/fit.c src/run/fit.h src/run/forecast.c \
-    src/run/forecast.h src/run/outside.c src/run/outside.h src/run/response.c src/run/response.h \
-    src/run/results.c src/run/results.h src/run/run.c src/run/run.h src/run/sampling.c src/run/sampling.h \
-    src/run/settings.c src/run/settings.h src/run/simulation.c src/run/simulation.h src/run/trajectory.c \
-    src/run/trajectory.h src/run/uncertainty.c src/run/uncertainty.h src/run/validation.c \
-    src/run/validation.h
+    src/run/forecast.h src/run/outside.c src/run/outside.h src/run/refit.c src/run/refit.h \
+    src/run/response.c src/run/response.h src/run/results.c src/run/results.h src/run/run.c src/run/run.h \
+    src/run/sampling.c src/run/sampling.h src/run/settings.c src/run/settings.h src/run/simulation.c \
+    src/run/simulation.h src/run/trajectory.c src/run/trajectory.h src/run/uncertainty.c \
+    src/run/uncertainty.h src/run/validation.c src/run/validation.h
 
 lib_LTLIBRARIES = libqis.la
 include_HEADERS = src/qis.h

@@ -3,6 +3,9 @@
 #include "base/vector.h"
 #include "linalg/small.h"
 
+/* The series' error, as a share of its bound. It is all the noise of a term that commutes with the rest. */
+static const double USUAL_SHARE = 0.1;
+
 double readout_accuracy(const Tally *tally)
 {
     return 2 * sqrt(tally->moments[SQUARED_DEFECT] / tally->words[0]) + tally->blur + 1e-15;
@@ -32,10 +35,15 @@ static bool read_noise(const Readout *readout, const Tally *tally, Pool *pool, A
             const double *sample = tally->samples + s * (count + 1);
             row[s] = (sample[j + 1] - means[j] * sample[0]) / fmax(1 - sample[0], 1e-9);
         }
-        noise[j] = sqrt(factor * vector_dot(row, row, samples));
+        const size_t *start = readout->sampled->start + j;
+        noise[j] = hypot(sqrt(factor * vector_dot(row, row, samples)),
+                         USUAL_SHARE * averages->accuracy *
+                             vector_absolute_sum(readout->sampled->weight + start[0], start[1] - start[0]));
     }
     if (covariance)
         small_add_gram(covariance, factor, deviations, count, samples);
+    for (size_t j = 0; covariance && j < count; j++)
+        covariance[j * count + j] = noise[j] * noise[j];
     *(readout->sampled == readout->observed ? &averages->observed_noise : &averages->noise) = noise;
     averages->noise_covariance = covariance;
     return true;

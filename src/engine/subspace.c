@@ -14,7 +14,14 @@ static Matrix view(const Subspace *subspace, const double *data, size_t order)
     return matrix;
 }
 
-/* Moves levels within rounding of an end of the domain onto it. */
+static bool is_diagonal(const Matrix *matrix)
+{
+    for (size_t column = 0; column < matrix->order; column++)
+        TRY(vector_largest(matrix_at(matrix, 0, column), column * matrix->parts) == 0);
+    return true;
+}
+
+/* Moves levels within rounding of an end of the domain onto it. Those of a diagonal matrix are exact. */
 static bool spectrum_in_domain(Subspace *subspace, const char *name, const double *data, double *levels,
                                Matrix *vectors, Error *error)
 {
@@ -23,14 +30,16 @@ static bool spectrum_in_domain(Subspace *subspace, const char *name, const doubl
     const Matrix matrix = view(subspace, data, order);
     matrix_copy(&subspace->work, &matrix);
     TRY(eigensolver_decompose(&eigensolver_lapack, &subspace->work, levels, vectors, error));
-    const double size = vector_largest(levels, order), near = EDGE * size * fmax(1, sqrt((double)order) / 4);
+    const double size = vector_largest(levels, order),
+                 near = is_diagonal(&matrix) ? 0 : EDGE * size * fmax(1, sqrt((double)order) / 4);
     for (size_t i = 0; i < order; i++) {
         const double depth = fmin(levels[i] - divergence->lowest, divergence->highest - levels[i]);
         if (divergence->has_ends ? depth < -ROUNDING * size : depth <= near && isfinite(depth))
             return REFUSE(
                 error,
-                "dataset %s has the eigenvalue %.6g, which is outside the domain %s of the %s divergence",
-                name, levels[i], divergence->domain, divergence->name);
+                "dataset %s has the eigenvalue %.6g, which is outside the domain %s of the %s divergence%s",
+                name, levels[i], divergence->domain, divergence->name,
+                depth > 0 ? ", to within rounding" : "");
         if (depth <= near)
             levels[i] = levels[i] - divergence->lowest <= near ? divergence->lowest : divergence->highest;
     }
@@ -112,9 +121,9 @@ static bool take_reference(Subspace *subspace, Error *error)
         if (fabs(matrix_at(&subspace->work, i, i)[0] - subspace->levels[i]) >
             ROUNDING * fmax(vector_largest(levels, problem->dimension), fabs(subspace->levels[i])))
             return REFUSE(error,
-                          "D(X0, Y0) is infinite: dataset Y0 has the eigenvalue %g, on the edge of the "
-                          "domain, where dataset X0 has "
-                          "another value. The support of X0 must lie within that of Y0",
+                          "D(X0, Y0) is infinite: dataset Y0 has the eigenvalue %g, to within rounding, on "
+                          "the edge of the domain, where dataset X0 has another value. The support of X0 "
+                          "must lie within that of Y0",
                           subspace->levels[i]);
         subspace->reference_primal -= problem->divergence->primal(subspace->levels[i]);
     }

@@ -85,6 +85,20 @@ static size_t only_unknown(const Fields *header, size_t term)
     return count == 1 ? place : NO_COLUMN;
 }
 
+static void note_unused_errors(const Fields *header, Notes *notes)
+{
+    static const char *const parts[] = {"err", "sigma", "std", "varian", "uncert"};
+    for (size_t i = 0; i < header->count; i++)
+        for (size_t p = 0; p < COUNT_OF(parts); p++)
+            if (strcasestr(header->cells[i], parts[p])) {
+                notes_add(notes,
+                          "the column '%.30s' is not used; for error bars, name a column of standard errors "
+                          "'error'",
+                          header->cells[i]);
+                return;
+            }
+}
+
 static bool place_numbers(Layout *layout, const Fields *header, Notes *notes, Error *error)
 {
     const bool is_data = layout->kind == TABLE_DATA;
@@ -95,6 +109,8 @@ static bool place_numbers(Layout *layout, const Fields *header, Notes *notes, Er
         TRY(find_column(header, ERROR, &place[COLUMN_ERROR], error) &&
             find_column(header, LOWER, &place[COLUMN_LOWER], error) &&
             find_column(header, UPPER, &place[COLUMN_UPPER], error));
+    if (is_data && place[COLUMN_ERROR] == NO_COLUMN)
+        note_unused_errors(header, notes);
     if (place[COLUMN_NUMBER] != NO_COLUMN || place[COLUMN_LOWER] != NO_COLUMN ||
         place[COLUMN_UPPER] != NO_COLUMN)
         return true;

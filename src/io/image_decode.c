@@ -23,17 +23,46 @@ bool image_has_signature(Image image)
     return image.size > 0 && image.size < 8 && memcmp(image.bytes, SIGNATURE, image.size) == 0;
 }
 
+static size_t little_endian(const unsigned char *bytes, size_t width)
+{
+    size_t number = 0;
+    while (width-- > 0)
+        number = number << 8 | bytes[width];
+    return number;
+}
+
 size_t image_stated_size(Image image)
 {
     const unsigned char *bytes = image.bytes;
     if (image.size < 56 || memcmp(bytes, SIGNATURE, 8) != 0)
         return 0;
-    /* The end-of-file address, little-endian, by the version of the superblock. */
-    const size_t offset = bytes[8] == 0 ? 40 : bytes[8] == 1 ? 44 : 28;
-    size_t size = 0;
-    for (size_t i = 8; i-- > 0;)
-        size = size << 8 | bytes[offset + i];
-    return size;
+    /* The end-of-file address, by the version of the superblock. */
+    return little_endian(bytes + (bytes[8] == 0 ? 40 : bytes[8] == 1 ? 44 : 28), 8);
+}
+
+/* A heap and each of its objects have a header of 16 bytes, which ends with their size. Objects are
+ * numbered from 1, and the number 0 marks the free rest. */
+static bool is_sound_heap(const unsigned char *heap, size_t room)
+{
+    const size_t size = room >= 16 ? little_endian(heap + 8, 8) : SIZE_MAX;
+    TRY(size <= room && size >= 16 && size % 8 == 0);
+    for (size_t at = 16, previous = 0; size - at >= 16; previous++) {
+        const size_t number = little_endian(heap + at, 2), length = little_endian(heap + at + 8, 8);
+        if (number == 0)
+            return length == size - at;
+        TRY(number == previous + 1 && length <= size - at - 16);
+        at += 16 + (length + 7) / 8 * 8;
+    }
+    return true;
+}
+
+/* Strings of variable length lie in heaps without a checksum, and HDF5 crashes or loops on a damaged one. */
+static bool has_sound_heaps(Image image)
+{
+    const unsigned char *end = (const unsigned char *)image.bytes + image.size;
+    for (const unsigned char *at = image.bytes; (at = memmem(at, (size_t)(end - at), "GCOL\1\0\0", 8)); at++)
+        TRY(is_sound_heap(at, (size_t)(end - at)));
+    return true;
 }
 
 static bool type_of(hid_t stored, EntryType *type)
@@ -131,7 +160,8 @@ bool image_decode(Record *record, Image image, const char *names, Error *error)
 {
     SILENCE_HDF5;
     HANDLE access = H5Pcreate(H5P_FILE_ACCESS);
-    const bool is_ready = H5Pset_fapl_core(access, 1 << 16, false) >= 0 &&
+    const bool is_ready = (names || has_sound_heaps(image)) &&
+                          H5Pset_fapl_core(access, 1 << 16, false) >= 0 &&
                           H5Pset_file_image(access, image.bytes, image.size) >= 0;
     HANDLE file = is_ready ? H5Fopen(IMAGE_NAME, H5F_ACC_RDONLY, access) : -1;
     Walk walk = {.record = record, .names = names, .error = error};

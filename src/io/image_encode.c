@@ -94,10 +94,10 @@ bool image_encode(const Record *record, Pool *pool, Image *image, Error *error)
     H5FD_file_image_callbacks_t callbacks = {keeper_take,  NULL,         keeper_grow, keeper_keep,
                                              keeper_share, keeper_leave, &keeper};
     HANDLE access = H5Pcreate(H5P_FILE_ACCESS), links = H5Pcreate(H5P_LINK_CREATE);
-    /* The format of 1.8 has checksums on all metadata, and every later library reads it. */
+    /* The format of 1.10 has checksums on all metadata but the heap of strings, which image_decode checks. */
     const bool is_ready = H5Pset_fapl_core(access, 1 << 16, false) >= 0 &&
                           H5Pset_file_image_callbacks(access, &callbacks) >= 0 &&
-                          H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18) >= 0 &&
+                          H5Pset_libver_bounds(access, H5F_LIBVER_V110, H5F_LIBVER_V110) >= 0 &&
                           H5Pset_create_intermediate_group(links, 1) >= 0;
     const hid_t file = is_ready ? H5Fcreate(IMAGE_NAME, H5F_ACC_TRUNC, H5P_DEFAULT, access) : -1;
     const Entry *entry = record->first;

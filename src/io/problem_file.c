@@ -98,10 +98,18 @@ static bool store_targets(Record *record, const Entry *given, Error *error)
     return true;
 }
 
+static const Entry *dataset_of(const Record *file, const char *name)
+{
+    const Entry *entry = record_find(file, name);
+    for (const Entry *other = file->first; !entry && other; other = other->next)
+        entry = text_among(other->name, name) ? other : NULL; /* in another letter case */
+    return entry;
+}
+
 static bool store(Record *record, Record *file, const Divergence *divergence, Error *error)
 {
-    const Entry *operators = record_find(file, "F"), *reference = record_find(file, "X0"),
-                *start = record_find(file, "Y0"), *targets = record_find(file, "targets");
+    const Entry *operators = dataset_of(file, "F"), *reference = dataset_of(file, "X0"),
+                *start = dataset_of(file, "Y0"), *targets = dataset_of(file, "targets");
     if (!operators || (!reference && !targets))
         return REFUSE(error,
                       "dataset %s is missing: a problem file has F, either X0 or targets, and may have Y0",

@@ -75,6 +75,8 @@ static void remember_comment(Sheet *sheet, char *line)
     sheet->last_comment = pool_format(&sheet->pool, "%s", text_trim(line + strspn(line, "#")));
     if (text_starts_with(line, "# lattice: "))
         sheet->lattice = pool_format(&sheet->pool, "%s", line + strlen("# lattice: "));
+    if (text_starts_with(line, "# beta: "))
+        number_scan(line + strlen("# beta: "), &sheet->beta);
 }
 
 bool sheet_read(Sheet *sheet, Source *source, Error *error)

@@ -18,6 +18,7 @@ typedef struct {
     SheetLine *lines;
     const char *last_comment; /* the one just before the content; NumPy's savetxt puts the header there */
     const char *lattice;      /* from a summary line "# lattice: ..." */
+    double beta;              /* likewise, or 0 */
 } Sheet;
 
 /* Joins lines within a quoted cell, and gives each term of a printed QubitOperator a line of its own. */

@@ -1,6 +1,7 @@
 #include "io/shots.h"
 
 #include <ctype.h>
+#include <stdlib.h>
 
 #include "base/vector.h"
 #include "io/fields.h"
@@ -199,6 +200,28 @@ static bool is_outcome(const char *text)
     return consists_of(text + (*text == '\''), "01 ") || consists_of(text, "+-");
 }
 
+/* Columns are sites by their places, which names such as q0, q1, q10, q2 contradict. */
+static void note_column_order(const Reading *reading)
+{
+    const ShotReader *reader = reading->reader;
+    long previous = -1;
+    for (size_t i = 0; i < reading->row.count; i++) {
+        const char *digits = strpbrk(reading->row.cells[i], "0123456789");
+        if (!digits || digits == reading->row.cells[i])
+            continue;
+        const long number = strtol(digits, NULL, 10);
+        if (previous >= 0 && number - previous != (reader->site0 == SIDE_RIGHT ? -1 : 1)) {
+            notes_add(reader->notes,
+                      "%s:%zu: the name '%.30s' is out of order. Columns are sites by their places, from the "
+                      "%s, not by their names",
+                      reader->source->name, reader->source->line_number, reading->row.cells[i],
+                      reader->site0 == SIDE_RIGHT ? "right" : "left");
+            return;
+        }
+        previous = number;
+    }
+}
+
 /* Names, or a data frame's 0, 1, 2 and so on. A line that has the shape of a record is never skipped,
  * and a title with numbers in it not silently. */
 static bool take_header(Reading *reading)
@@ -222,6 +245,8 @@ static bool take_header(Reading *reading)
     if (has_number && !counts_columns)
         notes_add(reading->reader->notes, "%s:%zu: the line is taken for a title, not for a record",
                   reading->reader->source->name, reading->reader->source->line_number);
+    if (!has_number)
+        note_column_order(reading);
     reading->has_index = first;
     reading->header_width = used;
     for (size_t role = 0; role < ROLES; role++) {
@@ -305,7 +330,9 @@ static bool read_lines(Reading *reading, Error *error)
 {
     Source *source = reading->reader->source;
     while (source->line) {
-        char *line = source->line;
+        char *line = source->line, *colon = strchr(line, ':');
+        if (colon)
+            *colon = ' '; /* as in "0110: 37" */
         const size_t digits = strspn(line, "0123456789");
         if (reading->form == FORM_UNKNOWN && !*reading->first_line && digits && digits < 4 &&
             !line[digits + strspn(line + digits, " \t,;")])
@@ -331,9 +358,11 @@ bool shots_read(ShotReader *reader, Error *error)
     Source *source = reader->source;
     TRY(source_next_content(source, error));
     Reading reading = {.reader = reader};
-    const bool is_json = source->line && strchr("{[", source->line[strspn(source->line, " \t")]);
+    const bool is_json = source->line && (strchr("{[", source->line[strspn(source->line, " \t")]) ||
+                                          strstr(source->line, "({"));
     const bool success = is_json ? shots_read_json(reader, error) : read_lines(&reading, error);
     fields_free(&reading.row);
     return success &&
-           (reader->estimator->shots > 0 || REFUSE(error, "%s: there are no shots in it", source->name));
+           (reader->estimator->shots > 0 ||
+            REFUSE(error, "%s: there are no shots in it, or none in a form that qis knows", source->name));
 }

@@ -19,7 +19,7 @@ typedef struct {
     Level levels[DEEPEST];
     size_t depth, plain_objects;
     char key[LONGEST_KEY], token[LONGEST_KEY];
-    bool has_key, has_token;
+    bool has_key, has_token, was_quoted;
 } Scanner;
 
 static bool is_hexadecimal(const char *key)
@@ -90,6 +90,8 @@ static bool take_punctuation(Scanner *scanner, char mark, Error *error)
             return REFUSE(error, "the JSON has a key without a value");
         if (scanner->has_key)
             TRY(take_value(scanner, error));
+        else if (scanner->has_token && scanner->was_quoted && scanner->depth == 1)
+            TRY(shots_add_string(scanner->reader, NULL, scanner->token, 1, error)); /* Qiskit's memory */
         if (mark != ',' && mark != level->closer)
             return REFUSE(error, "the JSON has a stray '%c'", mark);
         if (mark != ',')
@@ -116,6 +118,7 @@ static bool scan_line(Scanner *scanner, const char *at, Error *error)
             return REFUSE(error, "the JSON lacks a comma or a quote near '%.30s'", at);
         snprintf(scanner->token, sizeof scanner->token, "%.*s", (int)(end - first), first);
         scanner->has_token = true;
+        scanner->was_quoted = is_quoted;
         at = end + is_quoted;
     }
     return true;

@@ -165,6 +165,9 @@ bool spin_problem_store(Record *record, const SpinInput *input, const TableConte
         (!input->prior || store_prior(record, input->prior, error)));
     if (input->task != TASK_INFER)
         return record_check(record, error);
+    if (table->stated_beta > 0 && table->stated_beta != input->beta)
+        notes_add(context->notes, "%s says that beta is %g, but the couplings are for --beta %g", table->name,
+                  table->stated_beta, input->beta);
     Problem problem;
     return store_errors(record, input, context, error) && store_bounds(record, input, error) &&
            problem_view(&problem, record, error) && check_ranges(table, &problem, error) &&

@@ -182,6 +182,7 @@ bool table_read_source(Table *table, Source *source, TableKind kind, TableContex
     const bool success = sheet_read(&sheet, source, error) &&
                          layout_find(&reading.layout, &sheet, kind, context->notes, error) &&
                          read_rows(&reading, &sheet, error);
+    table->stated_beta = sheet.beta;
     fields_free(&reading.row);
     return success;
 }

@@ -24,6 +24,7 @@ typedef struct {
     size_t count;
     const char **labels;
     size_t *lines;
+    double stated_beta; /* by a summary line, or 0 */
     TermList terms;
     double *numbers;       /* the values or coefficients; between bounds, their middle */
     double *errors;        /* or NULL */

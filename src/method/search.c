@@ -171,7 +171,14 @@ static void watch_for_stall(const Search *search)
     }
     const double patience =
         25 + progress->iteration / 4 + (search->method->is_from_paper ? 20 * (double)search->count : 0);
-    progress->is_stalled = progress->iteration - progress->last_gain > patience;
+    /* Values that a state has keep the objective above minus the prior's norm. Noise makes that no proof. */
+    const Problem *problem = search->problem;
+    const double floor =
+        problem->prior.count
+            ? -problem->beta * (term_bound(&problem->prior, 0) + term_identity(&problem->prior, 0))
+            : 0;
+    progress->is_stalled = progress->iteration - progress->last_gain > patience ||
+                           (progress->is_noisy && progress->objective < floor - 0.5);
 }
 
 static void accept(Search *search, const Averages *averages)

@@ -68,7 +68,7 @@ static bool is_on_boundary(const Search *search)
         search->progress->potential * dimension < 0.99 * problem->divergence->conjugate(0))
         return true;
     return problem->divergence->has_ends && !search->progress->is_noisy &&
-           search->progress->residual <= 1e-5 && next_step >= 0.1;
+           search_relative_residual(search) <= 1e-5 && next_step >= 0.1;
 }
 
 Status search_status(const Search *search, double max_iterations)

@@ -4,6 +4,7 @@
 #include "method/quadratic.h"
 #include "run/checkpoint.h"
 #include "run/crew.h"
+#include "run/refit.h"
 #include "run/results.h"
 #include "run/sampling.h"
 #include "run/trajectory.h"
@@ -12,7 +13,6 @@
 
 typedef struct {
     double samples, has_all_samples;
-    double is_refitting;
     double polished_at; /* the number of evaluations after the last step of a device run */
 } Stage;
 
@@ -28,7 +28,7 @@ bool fit_open(Run *run, Error *error)
                            .facts = &run->engine.facts,
                            .options = run->settings.search};
     Stage *stage = stage_of(run);
-    TRY(search_open(&run->search, run->record, error) &&
+    TRY(search_open(&run->search, run->record, error) && refit_open(run, error) &&
         trajectory_open(run->record, run->problem.count, error));
     if (stage->samples == 0)
         stage->samples = (double)sampling_first(run);
@@ -72,8 +72,7 @@ static Status status_of(const Run *run)
     return is_polished && !status_is_met(status) ? STATUS_CONVERGED : status;
 }
 
-/* Each of these returns whether the search has more to do. */
-
+/* Returns whether the search has more to do. */
 static bool take_more_samples(Run *run)
 {
     Stage *stage = stage_of(run);
@@ -85,28 +84,6 @@ static bool take_more_samples(Run *run)
     stage->samples = samples;
     stage->has_all_samples = true;
     return has_grown;
-}
-
-/* A term with no bounds keeps its multiplier at zero. `errors` is NULL for the first choice of survivors. */
-static bool keep_survivors(Run *run, const double *errors)
-{
-    Search *search = &run->search;
-    const double slack = record_number(run->record, "problem/slack", 0);
-    if (!record_number(run->record, "problem/refit", 0) ||
-        (stage_of(run)->is_refitting != 0) != (errors != NULL))
-        return false;
-    bool has_changed = !errors;
-    for (size_t j = 0; j < search->count; j++) {
-        const bool survives = search_is_active(search, j) &&
-                              (!errors || fabs(search->lambda[j]) >= slack * errors[j] * run->problem.beta);
-        has_changed |= survives != search_is_active(search, j);
-        search->lower[j] = survives ? run->problem.targets[j] : -INFINITY;
-        search->upper[j] = survives ? run->problem.targets[j] : INFINITY;
-    }
-    for (size_t j = 0; has_changed && j < search->count; j++)
-        search->trial[j] = isfinite(search->lower[j]) ? search->lambda[j] : 0;
-    stage_of(run)->is_refitting = true;
-    return has_changed;
 }
 
 /* At a device's noise floor, what is left of the residual hides in the flattest directions. One Newton
@@ -133,7 +110,7 @@ static bool assess(Run *run, Status status, bool *has_more, Error *error)
 {
     AT_SCOPE_END(response_free) Response response = {0};
     Record *record = run->record;
-    *has_more = take_more_samples(run) || keep_survivors(run, NULL);
+    *has_more = take_more_samples(run) || refit_begin(run);
     if (*has_more)
         return true;
     notes_free(&run->findings);
@@ -144,7 +121,7 @@ static bool assess(Run *run, Status status, bool *has_more, Error *error)
         return true;
     TRY(uncertainty_store(run, &response, status, error));
     const double *errors = record_optional(record, "result/error", ENTRY_REAL, run->problem.count);
-    *has_more = errors && keep_survivors(run, errors);
+    *has_more = errors && refit_prune(run, errors);
     if (!*has_more && response.observed)
         TRY(validation_store(run, &response, error));
     if (*has_more || !run->settings.wants_errors) {
@@ -159,7 +136,7 @@ bool fit_run(Run *run, Status *status, Error *error)
     for (bool has_more = true; has_more;) {
         while ((*status = status_of(run)) == STATUS_RUNNING)
             TRY(step(run, error));
-        has_more = false;
+        has_more = *status == STATUS_INFEASIBLE && refit_abandon(run);
         if (status_is_met(*status) && run->problem.task == TASK_INFER)
             TRY(assess(run, *status, &has_more, error));
         if (has_more)
@@ -168,6 +145,7 @@ bool fit_run(Run *run, Status *status, Error *error)
     record_remove(run->record, RESPONSE_STATE);
     if (run->engine.kind == ENGINE_TYPICALITY)
         record_put_integer(run->record, "samples", (int64_t)stage_of(run)->samples);
+    refit_explain(run);
     results_explain(&run->findings, &run->search, *status);
     return crew_conclude(run, run->search.lambda, error);
 }

@@ -98,15 +98,32 @@ static void explain_status(Notes *findings, const Search *search, Status status)
                   "infeasible: no state has these values. The table is a witness, not a fit: the data gives "
                   "that sum of terms the value %.10g, and no state more than %.10g.%s",
                   progress->witness_measured, progress->witness_support,
-                  problem->task != TASK_INFER   ? ""
+                  problem->start ? " Only matrices that keep Y0's eigenvalues on the edge of the domain count"
+                  : problem->task != TASK_INFER ? ""
                   : problem_has_bounds(problem) ? " Try a larger --slack, or wider bounds"
                                                 : " If the data is noisy, give its errors and try --slack 1");
+}
+
+/* The tolerance is absolute, so it says little about a term in small units. */
+static void explain_small_units(Notes *findings, const Search *search)
+{
+    const double *scale = search->facts->scale;
+    size_t least = 0;
+    for (size_t j = 1; j < search->count; j++)
+        least = scale[j] < scale[least] ? j : least;
+    if (scale[least] < 1e-3 && search->options.tolerance > 1e-4 * scale[least])
+        notes_add(findings,
+                  "--tol %g is not small beside '%.60s', whose size is %.3g, so its result may be far off; "
+                  "lower --tol",
+                  search->options.tolerance, entry_text(search->problem->labels, least), scale[least]);
 }
 
 void results_explain(Notes *findings, const Search *search, Status status)
 {
     const OperatorFacts *facts = search->facts;
     explain_status(findings, search, status);
+    if (status_is_met(status))
+        explain_small_units(findings, search);
     for (size_t n = 0; status != STATUS_INFEASIBLE && n < size_min(facts->null_count, MOST_NAMED); n++)
         notes_add(findings,
                   "the terms are linearly dependent: the combination %s is undetermined, since adding it "

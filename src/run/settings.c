@@ -153,7 +153,8 @@ bool settings_renew(Record *stored, const Record *given, Error *error)
     }
     record_remove(stored, "settings/kernel"); /* this may be another processor */
     for (const Rule *rule = rules; rule < rules + COUNT_OF(rules); rule++) {
-        const char *text = record_text(given, path_of(rule->name).text, NULL),
+        const bool resets = rule->change == STOPPING && record_find(given, "problem/task");
+        const char *text = record_text(given, path_of(rule->name).text, resets ? rule->usual : NULL),
                    *old = text_of(stored, rule->name);
         if (!text || text_equal(text, old))
             continue;

@@ -34,6 +34,9 @@ FORMS = {
     "qiskit": (json.dumps({s[::-1]: n for s, n in COUNTS.items()}, indent=1), None),
     "qiskit with registers": (str({f"{s[2]} {s[1]}{s[0]}": n for s, n in COUNTS.items()}), "right"),
     "qiskit hexadecimal": (json.dumps({"counts": {hex(int(s[::-1], 2)): n for s, n in COUNTS.items()}}), None),
+    "qiskit memory": (json.dumps([string[::-1] for string in STRINGS]), None),
+    "printed counter": (str(COUNTS), "left"),
+    "counts after colons": (lines(COUNTS.items(), ": "), "left"),
     "shadows": ("3\n" + lines([f"Z {spin}" for spin in row] for row in SPINS), None),
 }
 
@@ -102,6 +105,11 @@ def test_counts_with_a_mark_say_how_they_are_read(count, shots):
 def test_a_title_with_numbers_is_not_skipped_silently():
     found = estimate("Run 1 of 12\n01 5\n10 5\n", ["Z0"], "--site0", "left")
     assert found["shots"] == 10 and "shots.txt:1" in found.messages
+
+
+def test_column_names_that_contradict_their_places():
+    assert "'q10' is out of order" in estimate("q0,q1,q10,q2\n0,1,1,0\n", ["Z0"]).messages
+    assert not estimate("q1,q0\n0,1\n", ["Z0"], "--site0", "right").messages
 
 
 def test_the_side_of_site_zero_is_never_guessed():

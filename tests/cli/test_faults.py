@@ -84,7 +84,8 @@ def test_no_damage_gives_a_crash_or_another_result():
     qis("infer", case("ladder6")[0], "--max-iterations", 2, "-o", "run.h5", code=3)
     whole, random = Path("run.h5").read_bytes(), np.random.default_rng(0)
     right = qis("resume", "run.h5", "--max-iterations", 99).text
-    for place in random.choice(np.flatnonzero(np.frombuffer(whole, np.uint8)), 150):
+    heap = whole.index(b"GCOL")
+    for place in [*random.choice(np.flatnonzero(np.frombuffer(whole, np.uint8)), 150), *range(heap, heap + 64)]:
         damaged = bytearray(whole)
         damaged[place] ^= 1 << random.integers(8)
         found = qis("resume", write("damaged.h5", damaged), "--max-iterations", 99, code=None)

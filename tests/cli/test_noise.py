@@ -139,6 +139,21 @@ def test_slack_and_refit_find_the_terms_that_are_there(seed):
     close((found["coefficient"][is_true] + 1) / found["error"][is_true], 0, 4)
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_refit_drops_no_term_that_the_data_needs(seed):
+    terms = chain(4, ["ZZ"], "X")
+    values, errors = measured(thermal_values(terms, [-2] * 7), 1000, seed)
+    found = qis("infer", "-", "--slack", 3, "--refit", stdin=data_table(terms, values, errors))
+    close((thermal_values(terms, found["coefficient"]) - values) / errors, 0, 6)
+
+
+@pytest.mark.parametrize("rows", ["X0,0.8,0.05\nZ0,0.65,0.05", "Z0,1.02,0.05"])
+def test_a_refit_that_no_state_meets_leaves_the_fit_with_slack(rows):
+    found = qis("infer", "-", "--slack", 1, "--refit", stdin=rows)
+    assert found.status == "converged" and "--refit failed" in found.messages
+    close(found["coefficient"], qis("infer", "-", "--slack", 1, stdin=rows)["coefficient"], 1e-9)
+
+
 @pytest.mark.parametrize("engine", ["dense", "chebyshev"])
 @pytest.mark.parametrize("seed", range(3))
 def test_validation_flags_a_missing_term_and_nothing_else(seed, engine):

@@ -129,6 +129,12 @@ def test_any_order_on_a_grid(order):
     close([inner(f, stored("run.h5", "result/matrix")) for f in problem["F"]], targets_of(problem), 1e-8)
 
 
+@pytest.mark.parametrize("name, tiny", [("kl", np.exp(-40)), ("burg", 1e-14)])
+def test_a_tiny_eigenvalue_of_a_diagonal_start_is_not_zero(name, tiny):
+    project(name, dict(F=[np.diag([1.0, 0])], X0=np.eye(2) / 2, y0=np.diag([1, tiny])))
+    close(np.diag(stored("run.h5", "result/matrix")) / [0.5, tiny], 1, 1e-7)
+
+
 def test_targets_that_no_matrix_has():
     assert project("kl", dict(F=[np.eye(2)], targets=[-1.0]), code=4).status == "infeasible"
 

@@ -99,6 +99,12 @@ def test_a_finished_run_is_only_printed():
     assert qis(*words).text == qis("resume", "run.h5", ranks=2).text == first.text and version_of() == written
 
 
+def test_a_repeated_command_means_its_own_stopping_options():
+    words = ["infer", write("data.csv", "Z0,0.5,0.01"), "-o", "run.h5", "--resume"]
+    qis(*words, "--max-iterations", 1, "--no-errors", code=3)
+    assert qis(*words).text == qis(*words[:2]).text
+
+
 def test_what_may_not_change():
     data, _ = case("ladder6")
     qis("infer", data, "-o", "run.h5", "--max-iterations", 1, code=3)

@@ -115,6 +115,14 @@ def test_sites_that_count_from_one_get_a_warning():
     close(found["entropy"], 4 * np.log(2), 1e-14)
 
 
+@pytest.mark.parametrize("content, words", [
+    ("term,value,variance\nZ0,0.1,0.01\n", "'variance' is not used"), ("# beta: 2\nZ0,0.1\n", "beta is 2"),
+    ("1e-9 Z0,5e-10\n", "lower --tol")])
+def test_what_a_user_may_not_have_meant(content, words):
+    found = qis("infer", "-", stdin=content)
+    assert found.status == "converged" and words in found.messages
+
+
 def test_limits_are_refused_by_name():
     assert "100000 terms" in refusal("simulate", "-", stdin="Z0,1\n" * 200000)
     assert "64 MiB" in refusal("simulate", "-", stdin=" " * (65 << 20))

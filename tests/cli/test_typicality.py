@@ -57,5 +57,16 @@ def test_the_samples_suit_the_errors_of_the_data():
     assert rough["samples"] < fine["samples"] and fine["noise"] < 0.004
 
 
+def test_commuting_terms_have_the_error_of_the_series():
+    found = typical("infer", "Z0 Z1,0.5\nZ1 Z2,-0.3\n")
+    assert found.status == "converged" and found["error"].max() < 1e-3
+    close((found["coefficient"] - np.arctanh([-0.5, 0.3])) / found["error"], 0, 2)
+
+
+def test_values_that_no_state_has_end_the_run():
+    found = typical("infer", "X0,0.8\nZ0,0.65\n", code=3)
+    assert found.status == "stalled" and found["evaluations"] < 30
+
+
 def test_samples_belong_to_typicality():
     assert "--engine typicality" in refusal("simulate", "-", "--samples", 8, stdin="Z0,1")
