@@ -9,6 +9,10 @@
 static const double EIGENSOLVER_CUBE = 2.2e-10, EIGENSOLVER_SQUARE = 1e-7, COMPLEX_FACTOR = 3;
 static const double CACHED_ROW = 0.7e-9, UNCACHED_ROW = 1.3e-9, MESSAGE = 2e-6;
 
+/* How much slower a distributed eigensolver is than its share of one core's, and how much quicker a coarse
+ * series is for running partly in single precision. */
+static const double SHARING_LOSS = 1.35, COARSE_GAIN = 1.4;
+
 /* The program, its libraries and MPI's buffers. */
 static const double BASE_BYTES = 26e6;
 
@@ -54,7 +58,7 @@ bool workload_of(Workload *workload, const Problem *problem, const Algebra *alge
                            .groups = groups,
                            .probe_groups = fmin(groups + pairs, (double)outline.rows),
                            .norm = expected_norm(problem),
-                           .accuracy = is_fit ? 1e-6 : 0,
+                           .accuracy = is_fit ? 1e-4 : 0,
                            .samples = 1};
     return true;
 }
@@ -104,7 +108,7 @@ static Plan plan_dense(const Workload *workload)
     plan.work = sectors * (solving + measuring + 1e-5);
     /* Tridiagonalisation takes a few collectives for each column. */
     plan.seconds = plan.solver->is_distributed
-                       ? plan.work / sharing + sectors * order * 8 * MESSAGE * log2(sharing)
+                       ? SHARING_LOSS * plan.work / sharing + sectors * order * 8 * MESSAGE * log2(sharing)
                        : shared(plan.work, sectors, workload->ranks);
     const double shares = is_complex ? plan.solver->complex_shares : plan.solver->real_shares;
     plan.bytes = BASE_BYTES + shares * 8 * parts * order * order / sharing;
@@ -126,7 +130,8 @@ static Plan plan_series(EngineKind kind, const Workload *workload)
     const double rows = ldexp(algebra->is_real ? 1 : 2, plan.qubits), sectors = ldexp(1, plan.sector_bits);
     const bool is_exact = kind == ENGINE_CHEBYSHEV;
     const double vectors = is_exact ? ldexp(1, plan.qubits) : (double)workload->samples;
-    const double panels = vectors / (is_exact ? DOUBLE_LANES : SINGLE_LANES);
+    const double panels =
+        vectors / (is_exact ? DOUBLE_LANES * (workload->accuracy >= 1e-4 ? COARSE_GAIN : 1) : SINGLE_LANES);
     const double row_seconds = rows * ROW_BYTES > 1e6 ? UNCACHED_ROW : CACHED_ROW;
     const double probing = is_exact ? workload->probe_groups : 4 * workload->probe_groups;
     const double per_panel =

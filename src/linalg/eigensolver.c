@@ -26,7 +26,7 @@ bool eigensolver_find(const char *name, const Eigensolver **solver, Error *error
 /* The crossings are measured by the benchmark "eigensolvers". */
 const Eigensolver *eigensolver_choose(size_t order, int ranks)
 {
-    if (ranks == 1 || order <= 512)
+    if (ranks == 1 || order <= 256)
         return &eigensolver_lapack;
     return eigensolver_elpa.solve ? &eigensolver_elpa : &eigensolver_scalapack;
 }

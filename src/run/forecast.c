@@ -5,10 +5,13 @@
 #include "base/host.h"
 #include "base/random.h"
 #include "engine/engine.h"
+#include "model/correlators.h"
 #include "run/sampling.h"
 
 /* The largest models that are timed: each takes a fraction of a second, and is large enough to be typical. */
 enum { TIMED_DENSE_SITES = 10, TIMED_SERIES_SITES = 14, TIMED_CLASSICAL_SITES = 18 };
+
+enum { BYTES_A_WORD = 120 };
 
 static bool stop_early(void *fraction_done, double fraction)
 {
@@ -71,6 +74,24 @@ static bool measure_pace(const Forecast *forecast, EngineOptions options, double
     return true;
 }
 
+/* The products of pairs of terms that newton measures. Only building them tells how many they are. */
+static bool add_curvature_bytes(Plan *plan, Algebra *algebra, Error *error)
+{
+    SCOPED_POOL(scratch);
+    Correlators correlators = {0};
+    Stencil probe;
+    if (plan->is_classical || plan->kind == ENGINE_TYPICALITY)
+        return true;
+    TRY(correlators_build(&correlators, algebra, error) &&
+        stencil_outline(&probe, &scratch, algebra->set.words, algebra->set.count, plan->qubits,
+                        !algebra->is_real, error));
+    plan->bytes +=
+        1.5 * sizeof(Contribution) * (double)(correlators.covariance.count + correlators.commutator.count) +
+        BYTES_A_WORD * (double)probe.word_count + 2 * sizeof(double) * (double)probe.slot_count +
+        6 * sizeof(double) * pow((double)algebra->terms.count, 2);
+    return true;
+}
+
 bool forecast_make(Forecast *forecast, const Problem *problem, const Settings *settings, int ranks,
                    Error *error)
 {
@@ -85,7 +106,8 @@ bool forecast_make(Forecast *forecast, const Problem *problem, const Settings *s
     workload.samples = settings->samples ? settings->samples : PILOT_SAMPLES;
     *forecast = (Forecast){plan_choose(settings->engine.kind, &workload, INFINITY), algebra.is_real};
     double pace;
-    TRY(measure_pace(forecast, settings->engine, &pace, error));
+    TRY((settings->method != &method_newton || add_curvature_bytes(&forecast->plan, &algebra, error)) &&
+        measure_pace(forecast, settings->engine, &pace, error));
     forecast->plan.seconds *= pace;
     return true;
 }

@@ -133,7 +133,7 @@ def ranks():
 def eigensolvers():
     """One dense evaluation on two ranks, beside the bare call of its eigensolver"""
     header("Sites", "Eigensolver", "Bare call, s", "Evaluation, s", "Ratio", "MB a rank", "A rank's share, MB")
-    for sites in [9, 10, 12]:
+    for sites in [8, 9, 12]:
         synthetic(chain(sites, ["ZZ"], "XZ"))
         chosen = qis("plan", "d.csv", "--ranks", 2, "--engine", "dense").summary["eigensolver"]
         for solver in DISTRIBUTED + ["lapack"] * (sites < 12):

@@ -80,11 +80,11 @@ def finish(process):
         raise
 
 
-def wait_until(condition):
+def wait_until(condition, pause=0.002):
     deadline = time.monotonic() + PATIENCE
     while not condition():
         assert time.monotonic() < deadline
-        time.sleep(0.002)
+        time.sleep(pause)
 
 
 def write(name, content):

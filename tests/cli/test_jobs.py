@@ -35,14 +35,7 @@ def describe(slurm, job):
 
 
 def see_through(slurm, job):
-    """Waits for the end, and spares a requeued job the delay before its next start."""
-    def has_ended():
-        state = describe(slurm, job)
-        if state["JobState"] == "PENDING" and state["Reason"] == "BeginTime":
-            slurm("scontrol", "update", f"JobId={job}", "StartTime=now")
-        return state["JobState"] in ["COMPLETED", "FAILED"]
-
-    wait_until(has_ended)
+    wait_until(lambda: describe(slurm, job)["JobState"] in ["COMPLETED", "FAILED"], pause=0.2)
     state = describe(slurm, job)
     return state["ExitCode"], state["Restarts"]
 
