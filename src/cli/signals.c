@@ -9,7 +9,7 @@
 #include "base/host.h"
 
 /* Seconds to wait for an orderly stop. mpirun kills its ranks one second after a TERM. */
-static const double GRACE_AFTER_TERM = 0.4, GRACE = 1.5, GLANCE = 0.05;
+static const double GRACE_AFTER_TERM = 0.4, GRACE = 2.5, GLANCE = 0.05;
 
 static atomic_int caught;
 

@@ -6,8 +6,9 @@ bool trace_units(const Trace *trace, size_t units, UnitWork *work, void *context
 {
     const Range mine = comm_share(trace->comm, units);
     const double most_units = ceil((double)units / trace->comm->size);
-    /* From the plan, not the clock, so that every rank counts the same rounds. */
-    const size_t rounds = (size_t)fmax(1, fmin(most_units, 5 * trace->plan->seconds));
+    /* From the plan, not the clock, so that every rank counts the same rounds. In each, all wait for
+     * the slowest, so they are long. */
+    const size_t rounds = (size_t)fmax(1, fmin(most_units, trace->plan->seconds));
     size_t unit = mine.first;
     for (size_t round = 1; round <= rounds; round++) {
         const double fraction = (double)round / (double)rounds;

@@ -34,7 +34,7 @@ static inline size_t trace_sectors(const Trace *trace)
     return (size_t)1 << trace->plan->sector_bits;
 }
 
-/* Collective. Calls `work` on this rank's share of the units, and the monitor several times a second. */
+/* Collective. Calls `work` on this rank's share of the units, and the monitor about once a second. */
 typedef bool UnitWork(void *context, size_t unit, Error *error);
 bool trace_units(const Trace *trace, size_t units, UnitWork *work, void *context, Error *error);
 

@@ -124,10 +124,11 @@ def cases():
 
 
 def ranks():
-    """ising14 on one rank and on two"""
-    one, two = (timed("infer", case("ising14")[0], ranks=count)[1] for count in [1, 2])
+    """ising14 on one rank and on two, in turns"""
     header("One rank, s", "Two ranks, s", "Ratio")
-    row(one, two, one / two)
+    for _ in range(3):
+        one, two = (timed("infer", case("ising14")[0], ranks=count)[1] for count in [1, 2])
+        row(one, two, one / two)
 
 
 def eigensolvers():
@@ -191,8 +192,9 @@ def files():
     row("boost, 100,000 examples and 100 hypotheses",
         *timed("boost", save_examples(*examples(0, 100000, 100)), "--examples", ranks=0)[1:])
     words = ["infer", write("d.csv", "X0 X1,-0.5\nY0 Y1,-0.5\nZ0 Z1,0\n"), "--method", "qis"]
-    row("a million iterations", *timed(*words, ranks=0, repeats=5)[1:])
-    row("the same with checkpoints", *timed(*words, "-o", "run.h5", "--force", ranks=0, repeats=5)[1:])
+    turns = [[timed(*words, *more, ranks=0)[1:] for more in [[], ["-o", "run.h5", "--force"]]] for _ in range(9)]
+    for name, results in zip(["a million iterations", "the same with checkpoints"], zip(*turns)):
+        row(name, *min(results))
 
 
 SECTIONS = {one.__name__: one for one in [baseline, cases, ranks, eigensolvers, kernels, plan, projection, files]}
