@@ -3,7 +3,7 @@ ACLOCAL_AMFLAGS = -I m4
 AM_CPPFLAGS = -D_GNU_SOURCE -I$(srcdir)/src $(MPI_CFLAGS) $(ELPA_CFLAGS) $(HDF5_CFLAGS) \
     -DLATTICE_DIRECTORY='"$(latticedir)"' -DSOURCE_LATTICES='"$(abs_srcdir)/lattices"'
 # ISO C forbids fused multiply-adds unless they are asked for, and the kernels live on them.
-AM_CFLAGS = -std=c11 -Wall -Wextra -Wshadow -ffp-contract=fast
+AM_CFLAGS = -std=c11 -Wall -Wextra -Wshadow $(WERROR) -ffp-contract=fast
 
 # Everything but the command line. The programs link it whole; libqis shows only qis.h of it.
 noinst_LTLIBRARIES = libcore.la

@@ -14,6 +14,10 @@ AC_SEARCH_LIBS([exp], [m])
 AC_SEARCH_LIBS([dlsym], [dl])
 AC_SEARCH_LIBS([pthread_create], [pthread])
 
+# Not through CFLAGS, where it would fail the tests above.
+AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [make the compiler's warnings errors])])
+AS_IF([test "$enable_werror" = yes], [AC_SUBST([WERROR], [-Werror])])
+
 QIS_DEPENDENCIES
 QIS_PYTHON
 

@@ -21,7 +21,7 @@ read -ra launch <<<"$launcher"
 shown() {
     "$qis" show "$run" 2>/dev/null | sed -n "s/^# $1: //p"
 }
-before=$(shown evaluations)
+before=$(shown all_evaluations)
 
 # A shell runs its traps only while it waits, so the job goes to the background. Both launchers pass USR1 on.
 "${launch[@]}" "$qis" infer "$data" "${options[@]}" -o "$run" --resume >"$result.part" </dev/null &
@@ -45,7 +45,7 @@ if [[ $code == [034] ]]; then
     exit "$code"
 fi
 rm -f "$result.part"
-if [[ $code == 75 && $(shown evaluations) == "$before" ]]; then
+if [[ $code == 75 && $(shown all_evaluations) == "$before" ]]; then
     echo "Not one evaluation was finished, so the job is not requeued. Give it more time or ranks: see qis plan." >&2
 elif [[ $code == 75 ]]; then
     # An array's last task has the number of the whole array, all of which would be requeued.

@@ -48,6 +48,7 @@ static bool act(const Arguments *arguments, Notes *notes, Error *error)
     report_summary(&record);
     printf("# terms: %zu\n# ranks: %.0f\n# seconds: %.4g\n", entry_count(labels),
            record_number(&record, "ranks", 0), record_number(&record, "seconds", 0));
+    printf("# all_evaluations: %.0f\n", record_number(&record, "all_evaluations", 0));
     write_summary(stdout, "version", record_text(&record, "version", ""));
     write_summary(stdout, "command_line", record_text(&record, "command_line", ""));
     report_warnings(&record);

@@ -16,19 +16,24 @@ static double least_over_bounds(const Search *search, const double *lambda, doub
 }
 
 /* If all data within the tolerance give weights . F more than any state can, that is a proof. */
-static void try_witness(Search *search, const double *weights, double support)
+static bool is_proof(const Search *search, const double *weights, double support)
 {
     double size;
     const double measured = least_over_bounds(search, weights, &size);
     const double margin =
         fmin(search->options.tolerance, 1e-6) * vector_absolute_sum(weights, search->count) + 1e-13 * size;
-    if (measured > support + margin && vector_largest(weights, search->count) > 0 &&
-        !search->progress->is_infeasible) {
+    return measured > support + margin && vector_largest(weights, search->count) > 0;
+}
+
+static void try_witness(Search *search, const double *weights, double support)
+{
+    double size;
+    if (!search->progress->is_infeasible && is_proof(search, weights, support)) {
         search->progress->is_infeasible = true;
         const double factor = 1 / vector_largest(weights, search->count);
         vector_copy(search->witness, weights, search->count);
         vector_scale(search->witness, factor, search->count);
-        search->progress->witness_measured = factor * measured;
+        search->progress->witness_measured = factor * least_over_bounds(search, weights, &size);
         search->progress->witness_support = factor * support;
     }
 }
@@ -60,6 +65,9 @@ bool search_open(Search *search, Record *record, Error *error)
     search->gradient = record_state(record, "checkpoint/gradient", count);
     search->witness = record_state(record, "checkpoint/witness", count);
     TRY(record_check(record, error));
+    /* The tolerance may have grown since. */
+    search->progress->is_infeasible = search->progress->is_infeasible &&
+                                      is_proof(search, search->witness, search->progress->witness_support);
     if (search->progress->evaluations == 0) {
         vector_copy(search->lower, search->problem->lower, count);
         vector_copy(search->upper, search->problem->upper, count);

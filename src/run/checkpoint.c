@@ -29,6 +29,7 @@ bool checkpoint_save(Run *run, Status status, Error *error)
     record_put_integer(record, "sites", run->problem.sites);
     record_put_real(record, "beta", run->problem.kind == OPERATORS_PAULI ? run->problem.beta : 1);
     record_put_integer(record, "ranks", run->comm->size);
+    record_put_integer(record, "all_evaluations", (int64_t)run->all_evaluations);
     record_put_real(record, "seconds", checkpoint_seconds(run));
     record_put_texts(record, "result/warnings", run->findings.lines,
                      status_is_final(status) ? run->findings.count : 0);

@@ -36,12 +36,16 @@ static bool would_be_late(const Run *run)
            host_seconds() + expected + 2 * run->saving_seconds > run->control.deadline;
 }
 
+bool crew_prepare(Run *run, Error *error)
+{
+    checkpoint_if_due(run);
+    return !would_be_late(run) || INTERRUPTED(error);
+}
+
 bool crew_evaluate(Run *run, const double *lambda, Request request, Averages *averages, Error *error)
 {
     const Control *control = &run->control;
-    checkpoint_if_due(run);
-    if (would_be_late(run))
-        return INTERRUPTED(error);
+    TRY(crew_prepare(run, error));
     Order order = {ORDER_EVALUATE, request};
     vector_copy(run->shared_lambda, lambda, run->problem.count);
     const double start = host_seconds();
@@ -52,6 +56,7 @@ bool crew_evaluate(Run *run, const double *lambda, Request request, Averages *av
         control->evaluating(control->context, false);
     run->longest_evaluation = fmax(run->longest_evaluation, host_seconds() - start);
     run->evaluations_here++;
+    run->all_evaluations += success;
     return success;
 }
 

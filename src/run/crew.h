@@ -4,7 +4,10 @@
 
 #include "run/run.h"
 
-/* Writes a checkpoint if one is due, and is interrupted if the evaluation would pass the deadline. */
+/* Writes a checkpoint if one is due, and is interrupted if an evaluation would pass the deadline. */
+bool crew_prepare(Run *run, Error *error);
+
+/* Begins with crew_prepare. */
 bool crew_evaluate(Run *run, const double *lambda, Request request, Averages *averages, Error *error);
 
 /* Lets the engine add results of its own. */

@@ -136,7 +136,9 @@ bool fit_run(Run *run, Status *status, Error *error)
     for (bool has_more = true; has_more;) {
         while ((*status = status_of(run)) == STATUS_RUNNING)
             TRY(step(run, error));
-        has_more = *status == STATUS_INFEASIBLE && refit_abandon(run);
+        const bool is_hopeless =
+            *status == STATUS_INFEASIBLE || (*status == STATUS_STALLED && run->search.progress->is_noisy);
+        has_more = is_hopeless && refit_abandon(run);
         if (status_is_met(*status) && run->problem.task == TASK_INFER)
             TRY(assess(run, *status, &has_more, error));
         if (has_more)
@@ -145,6 +147,12 @@ bool fit_run(Run *run, Status *status, Error *error)
     record_remove(run->record, RESPONSE_STATE);
     if (run->engine.kind == ENGINE_TYPICALITY)
         record_put_integer(run->record, "samples", (int64_t)stage_of(run)->samples);
+    const Search *search = &run->search;
+    if (search->progress->evaluations == stage_of(run)->polished_at &&
+        search->progress->residual > 8 * vector_largest(search->noise, search->count))
+        notes_add(&run->findings,
+                  "the last Newton step left a residual far above the device's noise, so the device may not "
+                  "prepare thermal states, or the values may be near the boundary");
     refit_explain(run);
     results_explain(&run->findings, &run->search, *status);
     return crew_conclude(run, run->search.lambda, error);

@@ -9,13 +9,14 @@ enum { WITH_SLACK, PRUNING, SETTLED, ABANDONED };
 static const double GROSS_MISS = 2;
 
 typedef struct {
-    double *phase;
-    double *slack_lambda; /* nonzero for the survivors */
+    double *phase, *tolerance; /* with which the survivors were chosen */
+    double *slack_lambda;      /* nonzero for the survivors */
 } Refit;
 
 static Refit refit_of(const Run *run)
 {
     return (Refit){record_state(run->record, "checkpoint/refit/phase", 1),
+                   record_state(run->record, "checkpoint/refit/tolerance", 1),
                    record_state(run->record, "checkpoint/refit/slack_lambda", run->problem.count)};
 }
 
@@ -24,11 +25,27 @@ static bool is_in_phase(const Run *run, int phase)
     return record_number(run->record, "problem/refit", 0) && *refit_of(run).phase == phase;
 }
 
+static void return_to_slack(Run *run, int phase)
+{
+    Search *search = &run->search;
+    *refit_of(run).phase = phase;
+    search->progress->is_infeasible = false;
+    vector_copy(search->lower, run->problem.lower, search->count);
+    vector_copy(search->upper, run->problem.upper, search->count);
+    vector_copy(search->trial, refit_of(run).slack_lambda, search->count);
+}
+
 bool refit_open(Run *run, Error *error)
 {
-    if (record_number(run->record, "problem/refit", 0))
-        refit_of(run);
-    return record_check(run->record, error);
+    if (!record_number(run->record, "problem/refit", 0))
+        return true;
+    const Refit refit = refit_of(run);
+    TRY(record_check(run->record, error));
+    if (*refit.phase != WITH_SLACK && run->search.options.tolerance < *refit.tolerance) {
+        return_to_slack(run, WITH_SLACK);
+        search_restart(&run->search);
+    }
+    return true;
 }
 
 /* A term with no bounds keeps its multiplier at zero. */
@@ -44,6 +61,7 @@ bool refit_begin(Run *run)
     TRY(is_in_phase(run, WITH_SLACK));
     const Refit refit = refit_of(run);
     *refit.phase = PRUNING;
+    *refit.tolerance = run->search.options.tolerance;
     vector_copy(refit.slack_lambda, run->search.lambda, run->problem.count);
     for (size_t j = 0; j < run->problem.count; j++)
         set_term(run, j, search_is_active(&run->search, j), refit.slack_lambda[j]);
@@ -86,18 +104,14 @@ bool refit_prune(Run *run, const double *errors)
 bool refit_abandon(Run *run)
 {
     TRY(is_in_phase(run, PRUNING) || is_in_phase(run, SETTLED));
-    Search *search = &run->search;
-    *refit_of(run).phase = ABANDONED;
-    search->progress->is_infeasible = false;
-    vector_copy(search->lower, run->problem.lower, search->count);
-    vector_copy(search->upper, run->problem.upper, search->count);
-    vector_copy(search->trial, refit_of(run).slack_lambda, search->count);
+    return_to_slack(run, ABANDONED);
     return true;
 }
 
 void refit_explain(Run *run)
 {
     if (is_in_phase(run, ABANDONED))
-        notes_add(&run->findings, "--refit failed: no state has the exact values of the surviving terms. "
-                                  "The result is the fit with --slack");
+        notes_add(&run->findings,
+                  "--refit failed: no state was found with the exact values of the surviving terms. "
+                  "The result is the fit with --slack");
 }

@@ -5,6 +5,7 @@
 
 #include "run/run.h"
 
+/* A run that is resumed with a smaller tolerance chooses its survivors again. */
 bool refit_open(Run *run, Error *error);
 
 /* After the fit with slack. */

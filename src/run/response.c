@@ -30,8 +30,12 @@ static bool evaluate(const Probe *probe, const double *lambda, Request request, 
     Engine *stand_in = probe->stand_in;
     if (!stand_in)
         return crew_evaluate(probe->run, lambda, request, averages, error);
-    return (monitor_proceeds(&probe->run->monitor, 0) || INTERRUPTED(error)) &&
-           stand_in->type->evaluate(stand_in, lambda, request, averages, error);
+    TRY(crew_prepare(probe->run, error) &&
+        (monitor_proceeds(&probe->run->monitor, 0) || INTERRUPTED(error)) &&
+        stand_in->type->evaluate(stand_in, lambda, request, averages, error));
+    probe->run->evaluations_here++;
+    probe->run->all_evaluations++;
+    return true;
 }
 
 /* Row 0 of the table has the averages of the terms and the observables, and row 1 + j their slopes. */
@@ -181,8 +185,8 @@ bool response_measure(Response *response, Run *run, size_t samples, Error *error
 {
     Probe probe = {run, response, NULL, run->problem.count, run->problem.observed.count};
     const bool is_uncertain = run->problem.errors || run->search.progress->is_noisy;
-    bool needs_hessian =
-        is_uncertain && (run->settings.wants_errors || record_number(run->record, "problem/refit", 0));
+    bool needs_hessian = is_uncertain && (run->settings.wants_errors || probe.observed ||
+                                          record_number(run->record, "problem/refit", 0));
     if (needs_hessian && probe.count > MOST_COVARIANT_TERMS) {
         notes_add(&run->findings, "there are no error bars: their limit is %d terms", MOST_COVARIANT_TERMS);
         needs_hessian = false;

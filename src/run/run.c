@@ -73,6 +73,7 @@ bool run_execute(Run *run, Error *error)
 {
     run->started = host_seconds();
     run->earlier_seconds = record_number(run->record, "seconds", 0);
+    run->all_evaluations = record_number(run->record, "all_evaluations", 0);
     bool success = open_run(run, error);
     if (success && comm_is_root(run->comm)) {
         success = lead(run, error);

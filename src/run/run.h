@@ -50,6 +50,7 @@ typedef struct {
     Notes findings; /* warnings about the result, which are stored with it */
     double started, earlier_seconds;
     double longest_evaluation, evaluations_here;
+    double all_evaluations; /* finished, by this process and those before it, error bars included */
     double last_saved, saving_seconds;
     bool save_has_failed;
 } Run;

@@ -139,6 +139,17 @@ static bool is_exact(const char *engine)
     return text_among(engine, "auto|dense|chebyshev");
 }
 
+/* A run that has met its tolerance has more to do only for a smaller one, or for error bars. */
+static bool asks_for_more(const Record *stored, const char *name, const char *text)
+{
+    double value, imaginary;
+    if (!text_among(record_text(stored, "status", ""), "converged|boundary"))
+        return true;
+    return text_equal(name, "tol")
+               ? number_parse(text, &value, &imaginary) && value < number_of(stored, "tol", 0)
+               : text_equal(name, "no-errors") && text_equal(text, "no");
+}
+
 bool settings_renew(Record *stored, const Record *given, Error *error)
 {
     const char *engine = text_of(given, "engine"), *old_engine = text_of(stored, "engine");
@@ -163,7 +174,7 @@ bool settings_renew(Record *stored, const Record *given, Error *error)
                 error,
                 "the run was started with %s '%s' and cannot go on with '%s'; start another run for that",
                 rule->name, *old ? old : "auto", text);
-        if (rule->change == STOPPING)
+        if (rule->change == STOPPING && asks_for_more(stored, rule->name, text))
             record_put_text(stored, "status", "running");
         record_put_text(stored, path_of(rule->name).text, text);
     }

@@ -22,7 +22,7 @@ bool settings_set(Record *record, const char *name, const char *text, Error *err
 bool settings_view(Settings *settings, const Record *record, const Problem *problem, Error *error);
 
 /* Brings newly given settings into a stored run, and refuses those that a run cannot change.
- * A run that had ended is marked as running again if its stopping rule is new. Given with a problem, they are
+ * A run that had ended is marked as running again if they ask for more. Given with a problem, they are
  * a whole command line, and stopping options that it lacks go back to their defaults. */
 bool settings_renew(Record *stored, const Record *given, Error *error);
 

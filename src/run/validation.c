@@ -3,11 +3,35 @@
 #include <stdio.h>
 
 #include "base/vector.h"
+#include "linalg/small.h"
 
 /* The chance of a false alarm from the worst value. Predictions are correlated, which widens the tail of
  * chi^2, so its own threshold is stricter. */
 static const double WORST_CHANCE = 1e-3, CHI_SQUARED_CHANCE = 1e-5;
 enum { MOST_NAMED = 3 };
+
+/* Without slopes, Cauchy and Schwarz bound a prediction's variance by the square of the observable's norm
+ * times the largest eigenvalue of (Hessian) (covariance of lambda), which the power method finds. */
+static double variance_bound(const Run *run, const Response *response, double *vector)
+{
+    const size_t count = run->problem.count;
+    const double *covariance = record_optional(run->record, "result/covariance", ENTRY_REAL, count * count);
+    double largest = 0, *image = vector + count;
+    for (size_t j = 0; j < count; j++)
+        vector[j] = cos((double)j);
+    for (int round = 0; covariance && response->hessian && !response->observed_slopes && round < 30;
+         round++) {
+        for (size_t j = 0; j < count; j++)
+            vector[j] *= run->problem.beta * run->search.facts->scale[j];
+        small_apply(image, covariance, vector, count);
+        for (size_t j = 0; j < count; j++)
+            image[j] *= run->problem.beta * run->search.facts->scale[j];
+        small_apply(vector, response->hessian, image, count);
+        largest = vector_largest(vector, count);
+        vector_scale(vector, largest > 0 ? 1 / largest : 0, count);
+    }
+    return largest;
+}
 
 static double prediction_variance(const Run *run, const Response *response, size_t i)
 {
@@ -57,10 +81,13 @@ bool validation_store(Run *run, const Response *response, Error *error)
     record_require(record, "problem/observed/terms", ENTRY_TEXT, count);
     record_put(record, "result/observed", ENTRY_REAL, VECTOR(count), response->observed);
     double *own_errors = record_put(record, "result/observed_error", ENTRY_REAL, VECTOR(count), NULL),
-           *scores = TAKE(&record->pool, double, count);
+           *scores = TAKE(&record->pool, double, count),
+           *work = TAKE(&record->pool, double, 2 * run->problem.count);
     TRY(record_check(record, error));
+    const double bound = variance_bound(run, response, work);
     for (size_t i = 0; i < count; i++) {
-        own_errors[i] = sqrt(prediction_variance(run, response, i));
+        own_errors[i] = sqrt(prediction_variance(run, response, i) +
+                             bound * pow(term_bound(&run->problem.observed, i), 2));
         scores[i] = (values[i] - response->observed[i]) / hypot(own_errors[i], errors ? errors[i] : 0);
     }
     char names[MOST_NAMED * 100];

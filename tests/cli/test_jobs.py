@@ -6,7 +6,8 @@ import tempfile
 from pathlib import Path
 
 import pytest
-from support import QIS, SOURCE, Output, case, close, execute, stored, wait_until, write
+from support import (QIS, SOURCE, Output, case, close, data_table, execute, random_hamiltonian, stored, thermal_values,
+                     wait_until, write)
 
 
 @pytest.fixture(scope="module")
@@ -80,8 +81,10 @@ def test_an_array_requeues_one_task_and_does_not_loop_on_a_failure(slurm):
 
 
 def test_the_pbs_script_submits_itself_until_the_end():
-    data, truth = case("ladder6")
-    shutil.copy(data, "data.csv")
+    terms, truth = random_hamiltonian("parity", 3, 0)
+    write("data.csv", data_table(terms, thermal_values(terms, truth), [0.01] * len(terms)))
+    # Its error bars take evaluations of their own, which count as progress too.
+    write("infer.pbs", Path("infer.pbs").read_text().replace("options=()", "options=(--engine chebyshev)"))
     os.chmod(write("qsub", '#!/bin/sh\necho "$3" >submitted\n'), 0o755)
     environment = dict(os.environ, PATH=f"{Path.cwd()}:{os.environ['PATH']}", PBS_O_WORKDIR=str(Path.cwd()), QIS=QIS,
                        PBS_NODEFILE=write("nodes", "localhost\nlocalhost\n"), WALL_TIME="0")

@@ -147,11 +147,23 @@ def test_refit_drops_no_term_that_the_data_needs(seed):
     close((thermal_values(terms, found["coefficient"]) - values) / errors, 0, 6)
 
 
+@pytest.mark.parametrize("engine", ["dense", "typicality"])
 @pytest.mark.parametrize("rows", ["X0,0.8,0.05\nZ0,0.65,0.05", "Z0,1.02,0.05"])
-def test_a_refit_that_no_state_meets_leaves_the_fit_with_slack(rows):
-    found = qis("infer", "-", "--slack", 1, "--refit", stdin=rows)
+def test_a_refit_that_no_state_meets_leaves_the_fit_with_slack(rows, engine):
+    words = ["infer", write("data.csv", rows), "--slack", 1, "--engine", engine]
+    found = qis(*words, "--refit")
     assert found.status == "converged" and "--refit failed" in found.messages
-    close(found["coefficient"], qis("infer", "-", "--slack", 1, stdin=rows)["coefficient"], 1e-9)
+    close(found["coefficient"], qis(*words)["coefficient"], 1e-9)
+
+
+@pytest.mark.parametrize("options", [["--no-errors"], ["--engine", "typicality"]])
+def test_validation_allows_for_the_errors_of_the_couplings(options):
+    terms = chain(6, ["ZZ"], "X") + ["Z0 Z2", "Z1 Z3", "X2 X3"]
+    values = thermal_values(terms, [-0.5] * 11 + [0] * 3)
+    words = ["infer", "-", "--validate", "held.csv", *options]
+    for shift, verdict in [(0, "passed"), (0.3, "failed")]:
+        write("held.csv", data_table(terms[11:], values[11:] + shift))
+        assert qis(*words, stdin=data_table(terms, *measured(values[:11], 3000, 0))).summary["validation"] == verdict
 
 
 @pytest.mark.parametrize("engine", ["dense", "chebyshev"])

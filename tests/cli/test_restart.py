@@ -105,6 +105,21 @@ def test_a_repeated_command_means_its_own_stopping_options():
     assert qis(*words).text == qis(*words[:2]).text
 
 
+@pytest.mark.parametrize("rows, options, first, second", [
+    ("Z0,0.5\nZ1,0.2\nZ0 + Z1,0.700001", [], 1e-8, 1e-4),
+    ("Z0 Z1,0.4,0.01\nX0,0.2,0.01\nX1,0.01,0.01", ["--slack", 3, "--refit"], 0.5, 1e-8)])
+def test_a_new_tolerance_revises_earlier_verdicts(rows, options, first, second):
+    words = ["infer", write("data.csv", rows), *options]
+    qis(*words, "--tol", first, "-o", "run.h5", code=None)
+    close(qis("resume", "run.h5", "--tol", second)["coefficient"], qis(*words, "--tol", second)["coefficient"], 1e-7)
+
+
+def test_options_that_ask_for_less_leave_a_finished_run_alone():
+    first, written = qis("infer", write("data.csv", "Z0,0.5,0.01"), "-o", "run.h5"), version_of()
+    assert qis("resume", "run.h5", "--tol", 1e-3, "--max-iterations", 500, "--no-errors").text == first.text
+    assert version_of() == written
+
+
 def test_what_may_not_change():
     data, _ = case("ladder6")
     qis("infer", data, "-o", "run.h5", "--max-iterations", 1, code=3)
