@@ -21,7 +21,7 @@ char *pool_format(Pool *pool, const char *format, ...) PRINTF_LIKE(2, 3);
 bool pool_reserve(Pool *pool, void *array, size_t count, size_t size, Error *error);
 
 /* Frees one block early. */
-void pool_drop(Pool *pool, void *block);
+void pool_drop(Pool *pool, void *data);
 bool pool_check(const Pool *pool, Error *error);
 void pool_free(Pool *pool);
 
