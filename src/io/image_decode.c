@@ -130,7 +130,8 @@ static bool read_dataset(const Walk *walk, hid_t dataset)
     return true;
 }
 
-/* By index, since the signatures of HDF5's iterators change from one version to the next. */
+/* By index, since the signatures of HDF5's iterators change from one version to the next. In the
+ * native order, since HDF5 frees wild pointers when it fails to sort a damaged group. */
 static bool read_group(const Walk *walk, hid_t group)
 {
     H5G_info_t info;
@@ -141,7 +142,7 @@ static bool read_group(const Walk *walk, hid_t group)
         char *name = strchr(inner.path, '\0');
         const size_t room = sizeof inner.path - strlen(inner.path) - 1;
         const ssize_t length =
-            H5Lget_name_by_idx(group, ".", H5_INDEX_NAME, H5_ITER_INC, index, name, room, H5P_DEFAULT);
+            H5Lget_name_by_idx(group, ".", H5_INDEX_NAME, H5_ITER_NATIVE, index, name, room, H5P_DEFAULT);
         TRY(length >= 0);
         if ((size_t)length >= room || inner.depth > 4 || (walk->names && !text_among(name, walk->names)))
             continue;

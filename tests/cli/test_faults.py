@@ -1,5 +1,6 @@
 """Disks, files, memory and networks that let a run down."""
 import os
+import re
 import resource
 import shlex
 import shutil
@@ -84,11 +85,14 @@ def test_no_damage_gives_a_crash_or_another_result():
     qis("infer", case("ladder6")[0], "--max-iterations", 2, "-o", "run.h5", code=3)
     whole, random = Path("run.h5").read_bytes(), np.random.default_rng(0)
     right = qis("resume", "run.h5", "--max-iterations", 99).text
-    heap = whole.index(b"GCOL")
-    for place in [*random.choice(np.flatnonzero(np.frombuffer(whole, np.uint8)), 150), *range(heap, heap + 64)]:
+    strings = whole.index(b"GCOL")
+    indices = [found.start() + 9 for found in re.finditer(b"FRHP|FHDB|BTHD|BTLF", whole)]
+    anywhere = random.choice(np.flatnonzero(np.frombuffer(whole, np.uint8)), 150)
+    for place in [*anywhere, *indices, *range(strings, strings + 64)]:
         damaged = bytearray(whole)
         damaged[place] ^= 1 << random.integers(8)
-        found = qis("resume", write("damaged.h5", damaged), "--max-iterations", 99, code=None)
+        found = qis("resume", write("damaged.h5", damaged), "--max-iterations", 99, code=None,
+                    env=dict(os.environ, MALLOC_PERTURB_="85"))
         assert (found.code, found.text) in [(0, right), (2, "")], (place, found.messages)
 
 
