@@ -1,0 +1,59 @@
+"""What a release offered still works. Each folder here is the record of one, and is never changed."""
+import json
+import os
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+from interface import observe
+from support import BUILD, QIS, SOURCE, Output, close, execute, qis
+
+RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/interface.json"))
+HALFWAY = sorted((SOURCE / "tests/data/halfway").glob("*.h5"))
+
+
+def missing(recorded, found, where=""):
+    """Lists may grow, and a table may gain columns after those that it had."""
+    if isinstance(recorded, dict):
+        return [lack for key, value in recorded.items()
+                for lack in (missing(value, found[key], f"{where}{key}: ") if key in found else [where + key])]
+    if isinstance(recorded, list):
+        return [where + item for item in recorded if item not in found]
+    return [] if f"{found},".startswith(f"{recorded},") else [f"{where}{recorded}, now {found}"]
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+def test_nothing_of_the_interface_is_missing(release):
+    assert missing(json.loads((release / "interface.json").read_text()), observe()) == []
+
+
+def test_a_loss_is_noticed_and_a_gain_is_not():
+    recorded = {"infer": {"options": ["--tol"], "columns": "term,value", "code": 0}}
+    assert not missing(recorded, {"infer": {"options": ["--new", "--tol"], "columns": "term,value,new", "code": 0}})
+    assert len(missing(recorded, {"infer": {"options": ["--tolerance"], "columns": "term,values", "code": 3}})) == 3
+    assert missing(recorded, {}) == ["infer"]
+
+
+@pytest.mark.parametrize("header", ["released", "present"])
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+def test_a_program_written_against_the_released_header(release, header):
+    """With the released header it stands for an old binary, and with the present one for old source."""
+    settings = dict(line.split(" = ", 1) for line in (BUILD / "Makefile").read_text().splitlines() if " = " in line)
+    flags = " ".join([os.environ.get("CFLAGS", ""), settings["MPI_CFLAGS"], settings["MPI_LIBS"]])
+    execute([*shlex.split(settings["CC"]), "-Wall", "-Werror", "-I", release if header == "released" else SOURCE / "src",
+             release / "client.c", BUILD / ".libs/libqis.so", f"-Wl,-rpath,{BUILD}/.libs", *shlex.split(flags), "-lm",
+             "-o", "client"])
+    assert execute(["mpirun", "-np", "2", "./client"]).text == "all hold\n"
+
+
+@pytest.mark.parametrize("path", HALFWAY, ids=lambda path: path.stem)
+def test_a_released_run_resumes_from_any_stage(path):
+    """Beside each file is what the release itself printed when it resumed it."""
+    shutil.copyfile(path, "run.h5")
+    assert qis("show", "run.h5").status == "interrupted"
+    found = qis("resume", "run.h5", *["--device", f"{QIS} simulate -"] * ("device" in path.name))
+    expected = Output(path.with_suffix(".csv").read_text())
+    assert found.status == expected.status and found.terms == expected.terms
+    for column in list(expected.rows[0])[1:]:
+        close(found[column], expected[column], 1e-6)
