@@ -10,73 +10,106 @@ noinst_LTLIBRARIES = libcore.la
 libcore_la_LIBADD = $(ELPA_LIBS) $(SCALAPACK_LIBS) $(LAPACK_LIBS) $(BLAS_LIBS) $(HDF5_LIBS) $(MPI_LIBS)
 libcore_la_SOURCES = \
     src/base/error.c src/base/error.h src/base/host.c src/base/host.h src/base/pool.c src/base/pool.h \
-    src/base/random.c src/base/random.h src/base/record.c src/base/record.h src/base/text.c \
-    src/base/text.h src/base/vector.h \
+    src/base/random.c src/base/random.h src/base/record.c src/base/record.h src/base/text.c src/base/text.h \
+    src/base/vector.h \
     src/comm/comm.c src/comm/comm.h src/comm/world.c src/comm/world.h \
-    src/model/algebra.c src/model/algebra.h src/model/averages.h src/model/correlators.c \
-    src/model/correlators.h src/model/divergence.c src/model/divergence.h src/model/estimator.c \
-    src/model/estimator.h src/model/frame.c src/model/frame.h src/model/lattice.c src/model/lattice.h \
-    src/model/pauli.c src/model/pauli.h src/model/polynomial.c src/model/polynomial.h src/model/problem.c \
-    src/model/problem.h src/model/spin_model.c src/model/spin_model.h src/model/word.c src/model/word.h \
-    src/model/divergence/burg.c src/model/divergence/euclidean.c src/model/divergence/fermi_dirac.c \
-    src/model/divergence/hellinger.c src/model/divergence/kl.c \
-    src/linalg/eigensolver.c src/linalg/eigensolver.h src/linalg/elpa.c src/linalg/fortran.h \
-    src/linalg/grid.c src/linalg/grid.h src/linalg/lapack.c src/linalg/matrix.c src/linalg/matrix.h \
-    src/linalg/scalapack.c src/linalg/small.c src/linalg/small.h src/linalg/threads.c src/linalg/threads.h \
-    src/linalg/workspace.c src/linalg/workspace.h \
-    src/engine/assemble.c src/engine/assemble.h src/engine/chebyshev.c src/engine/dense.c \
-    src/engine/diagonals.c src/engine/engine.c src/engine/engine.h src/engine/facts.c src/engine/facts.h \
-    src/engine/family.c src/engine/family.h src/engine/hessian.c src/engine/hessian.h \
-    src/engine/matrices.c src/engine/options.h src/engine/plan.c src/engine/plan.h src/engine/readout.c \
-    src/engine/readout.h src/engine/spins.c src/engine/subspace.c src/engine/subspace.h src/engine/tally.c \
-    src/engine/tally.h src/engine/term_spectrum.c src/engine/term_spectrum.h src/engine/tracer.c \
-    src/engine/tracer.h src/engine/typicality.c src/engine/walsh.c \
-    src/engine/sparse/kernel.c src/engine/sparse/kernel.h src/engine/sparse/kernel_avx2.c \
-    src/engine/sparse/kernel_avx512.c src/engine/sparse/kernel_portable.c \
-    src/engine/sparse/kernel_template.h src/engine/sparse/propagator.c src/engine/sparse/propagator.h \
-    src/engine/sparse/series.c src/engine/sparse/series.h src/engine/sparse/spectrum.c \
-    src/engine/sparse/spectrum.h src/engine/sparse/stencil.c src/engine/sparse/stencil.h \
-    src/engine/sparse/kernel_loops.inc \
-    src/method/anderson.c src/method/curvature.c src/method/curvature.h src/method/exact.c \
-    src/method/lbfgs.c src/method/line.c src/method/line.h src/method/method.c src/method/method.h \
-    src/method/newton.c src/method/parallel.c src/method/qis.c src/method/qis_sequential.c \
-    src/method/quadratic.c src/method/quadratic.h src/method/scaling.c src/method/scaling.h \
-    src/method/search.c src/method/search.h src/method/secants.c src/method/secants.h \
-    src/method/selection.c src/method/selection.h src/method/sequential.c src/method/stopping.c \
-    src/method/stopping.h \
-    src/io/covariance.c src/io/covariance.h src/io/examples.c src/io/examples.h src/io/fields.c \
-    src/io/fields.h src/io/handles.h src/io/header.c src/io/header.h src/io/image.h src/io/image_decode.c \
-    src/io/image_encode.c src/io/lattice_file.c src/io/lattice_file.h src/io/lattice_text.c \
-    src/io/layout.c src/io/layout.h src/io/number.c src/io/number.h src/io/problem_file.c \
-    src/io/problem_file.h src/io/run_file.c src/io/run_file.h src/io/sheet.c src/io/sheet.h src/io/shots.c \
-    src/io/shots.h src/io/shots_json.c src/io/source.c src/io/source.h src/io/spin_problem.c \
-    src/io/spin_problem.h src/io/storage.c src/io/storage.h src/io/table.c src/io/table.h src/io/term.c \
-    src/io/term.h src/io/writer.c src/io/writer.h \
-    src/run/checkpoint.c src/run/checkpoint.h src/run/child.c src/run/child.h src/run/crew.c \
-    src/run/crew.h src/run/device.c src/run/device.h src/run/fit.c src/run/fit.h src/run/forecast.c \
-    src/run/forecast.h src/run/outside.c src/run/outside.h src/run/refit.c src/run/refit.h \
-    src/run/response.c src/run/response.h src/run/results.c src/run/results.h src/run/run.c src/run/run.h \
-    src/run/sampling.c src/run/sampling.h src/run/settings.c src/run/settings.h src/run/simulation.c \
-    src/run/simulation.h src/run/trajectory.c src/run/trajectory.h src/run/uncertainty.c \
-    src/run/uncertainty.h src/run/validation.c src/run/validation.h
+    src/engine/engine.h src/engine/evaluator.h src/engine/list.c src/engine/list.def src/engine/list.h \
+    src/engine/plan.c src/engine/plan.h src/engine/planner.c src/engine/planner.h src/engine/sampling.c \
+    src/engine/sampling.h \
+    src/engine/chebyshev/chebyshev.c \
+    src/engine/common/external_averages.c src/engine/common/external_averages.h src/engine/common/hessian.c \
+    src/engine/common/hessian.h src/engine/common/operator_spectra.c src/engine/common/operator_spectra.h \
+    src/engine/dense/dense.c src/engine/dense/dense.h src/engine/dense/diagonalise.c \
+    src/engine/dense/traces.h src/engine/dense/walsh.c \
+    src/engine/device/child.c src/engine/device/child.h src/engine/device/device.c \
+    src/engine/diagonals/diagonals.c \
+    src/engine/matrices/matrices.c src/engine/matrices/operator_matrices.c \
+    src/engine/matrices/operator_matrices.h src/engine/matrices/subspace.c src/engine/matrices/subspace.h \
+    src/engine/sparse/cost.c src/engine/sparse/cost.h src/engine/sparse/propagator.c \
+    src/engine/sparse/propagator.h src/engine/sparse/series.c src/engine/sparse/series.h \
+    src/engine/sparse/spectrum.c src/engine/sparse/spectrum.h src/engine/sparse/stencil.c \
+    src/engine/sparse/stencil.h \
+    src/engine/sparse/kernels/avx2.c src/engine/sparse/kernels/avx512.c src/engine/sparse/kernels/kernel.c \
+    src/engine/sparse/kernels/kernel.h src/engine/sparse/kernels/list.c src/engine/sparse/kernels/list.h \
+    src/engine/sparse/kernels/loops.inc src/engine/sparse/kernels/portable.c \
+    src/engine/sparse/kernels/template.h \
+    src/engine/spins/readout.c src/engine/spins/readout.h src/engine/spins/spins.c src/engine/spins/spins.h \
+    src/engine/spins/thermal_sums.c src/engine/spins/thermal_sums.h src/engine/spins/tracer.c \
+    src/engine/spins/tracer.h src/engine/spins/workload.c src/engine/spins/workload.h \
+    src/engine/typicality/typicality.c \
+    src/io/hdf5/handles.h src/io/hdf5/image.h src/io/hdf5/image_decode.c src/io/hdf5/image_encode.c \
+    src/io/hdf5/problem_file.c src/io/hdf5/problem_file.h src/io/hdf5/run_file.c src/io/hdf5/run_file.h \
+    src/io/hdf5/storage.c src/io/hdf5/storage.h \
+    src/io/lattices/lattice_file.c src/io/lattices/lattice_file.h src/io/lattices/lattice_text.c \
+    src/io/lattices/lattice_text.h \
+    src/io/problems/covariance.c src/io/problems/covariance.h src/io/problems/device_reply.c \
+    src/io/problems/device_reply.h src/io/problems/examples.c src/io/problems/examples.h \
+    src/io/problems/spin_problem.c src/io/problems/spin_problem.h \
+    src/io/shots/form.c src/io/shots/form.h src/io/shots/json.c src/io/shots/json.h src/io/shots/lines.c \
+    src/io/shots/lines.h src/io/shots/reader.c src/io/shots/reader.h src/io/shots/shots.c \
+    src/io/shots/shots.h \
+    src/io/tables/columns.h src/io/tables/header.c src/io/tables/header.h src/io/tables/layout.c \
+    src/io/tables/layout.h src/io/tables/sheet.c src/io/tables/sheet.h src/io/tables/table.c \
+    src/io/tables/table.h \
+    src/io/terms/term.c src/io/terms/term.h \
+    src/io/text/fields.c src/io/text/fields.h src/io/text/number.c src/io/text/number.h src/io/text/source.c \
+    src/io/text/source.h src/io/text/writer.c src/io/text/writer.h \
+    src/linalg/fortran.h src/linalg/grid.c src/linalg/grid.h src/linalg/matrix.c src/linalg/matrix.h \
+    src/linalg/small.c src/linalg/small.h src/linalg/threads.c src/linalg/threads.h \
+    src/linalg/eigensolvers/eigensolver.c src/linalg/eigensolvers/eigensolver.h \
+    src/linalg/eigensolvers/elpa.c src/linalg/eigensolvers/lapack.c src/linalg/eigensolvers/list.c \
+    src/linalg/eigensolvers/list.h src/linalg/eigensolvers/scalapack.c src/linalg/eigensolvers/workspace.c \
+    src/linalg/eigensolvers/workspace.h \
+    src/method/line.c src/method/line.h src/method/list.c src/method/list.def src/method/list.h \
+    src/method/method.h src/method/search.c src/method/search.h src/method/stopping.c src/method/stopping.h \
+    src/method/accelerated/anderson.c src/method/accelerated/curvature.c src/method/accelerated/curvature.h \
+    src/method/accelerated/lbfgs.c src/method/accelerated/newton.c src/method/accelerated/quadratic.c \
+    src/method/accelerated/quadratic.h src/method/accelerated/secants.c src/method/accelerated/secants.h \
+    src/method/paper/exact.c src/method/paper/parallel.c src/method/paper/qis.c \
+    src/method/paper/qis_sequential.c src/method/paper/scaling.c src/method/paper/scaling.h \
+    src/method/paper/selection.c src/method/paper/selection.h src/method/paper/sequential.c \
+    src/model/averages.h src/model/problem.c src/model/problem.h src/model/term_spectrum.c \
+    src/model/term_spectrum.h \
+    src/model/divergences/burg.c src/model/divergences/divergence.c src/model/divergences/divergence.h \
+    src/model/divergences/euclidean.c src/model/divergences/fermi_dirac.c src/model/divergences/hellinger.c \
+    src/model/divergences/kl.c src/model/divergences/list.c src/model/divergences/list.h \
+    src/model/lattices/lattice.c src/model/lattices/lattice.h src/model/lattices/spin_model.c \
+    src/model/lattices/spin_model.h \
+    src/model/operators/pauli.c src/model/operators/pauli.h src/model/operators/polynomial.c \
+    src/model/operators/polynomial.h \
+    src/model/symmetry/algebra.c src/model/symmetry/algebra.h src/model/symmetry/assemble.c \
+    src/model/symmetry/assemble.h src/model/symmetry/correlators.c src/model/symmetry/correlators.h \
+    src/model/symmetry/frame.c src/model/symmetry/frame.h src/model/symmetry/word.c \
+    src/model/symmetry/word.h \
+    src/run/control.h src/run/forecast.c src/run/forecast.h src/run/results.c src/run/results.h \
+    src/run/run.c src/run/run.h src/run/schedule.c src/run/schedule.h src/run/workers.c src/run/workers.h \
+    src/run/options/inputs.c src/run/options/inputs.h src/run/options/option_table.c \
+    src/run/options/option_table.h src/run/options/options.c src/run/options/options.h \
+    src/run/options/settings.c src/run/options/settings.h src/run/options/start.c src/run/options/start.h \
+    src/run/stages/fit.c src/run/stages/fit.h src/run/stages/simulation.c src/run/stages/simulation.h \
+    src/run/stages/solve.c src/run/stages/solve.h src/run/stages/trajectory.c src/run/stages/trajectory.h \
+    src/stats/diagnosis.c src/stats/diagnosis.h src/stats/estimator.c src/stats/estimator.h \
+    src/stats/refit.c src/stats/refit.h src/stats/response.c src/stats/response.h src/stats/uncertainty.c \
+    src/stats/uncertainty.h src/stats/validation.c src/stats/validation.h
 
 lib_LTLIBRARIES = libqis.la
 include_HEADERS = src/qis.h
 libqis_la_SOURCES = src/qis.c
 libqis_la_LIBADD = libcore.la
-libqis_la_LDFLAGS = -version-info 0:0:0 -no-undefined -export-symbols-regex '^qis_'
+libqis_la_LDFLAGS = -version-info 1:0:1 -no-undefined -export-symbols-regex '^qis_'
 pkgconfigdir = $(libdir)/pkgconfig
 pkgconfig_DATA = qis.pc
 
 bin_PROGRAMS = qis
 qis_LDADD = libcore.la
 qis_SOURCES = \
-    src/cli/boost.c src/cli/command.h src/cli/console.c src/cli/console.h src/cli/estimate.c \
-    src/cli/export.c src/cli/infer.c src/cli/inputs.c src/cli/inputs.h src/cli/job.c src/cli/job.h \
-    src/cli/job_record.c src/cli/job_record.h src/cli/lattice.c src/cli/main.c src/cli/model.c \
-    src/cli/option_table.c src/cli/options.c src/cli/options.h src/cli/plan.c src/cli/project.c \
-    src/cli/report.c src/cli/report.h src/cli/resume.c src/cli/show.c src/cli/signals.c src/cli/signals.h \
-    src/cli/simulate.c
+    src/cli/arguments.c src/cli/arguments.h src/cli/command.h src/cli/console.c src/cli/console.h \
+    src/cli/help.c src/cli/help.h src/cli/main.c src/cli/report.c src/cli/report.h \
+    src/cli/commands/boost.c src/cli/commands/estimate.c src/cli/commands/export.c src/cli/commands/infer.c \
+    src/cli/commands/lattice.c src/cli/commands/model.c src/cli/commands/plan.c src/cli/commands/project.c \
+    src/cli/commands/resume.c src/cli/commands/show.c src/cli/commands/simulate.c \
+    src/cli/job/command_line.c src/cli/job/command_line.h src/cli/job/job.c src/cli/job/job.h \
+    src/cli/job/signals.c src/cli/job/signals.h
 
 bin_SCRIPTS = qis-plot
 qis-plot: src/plot/qis_plot.py Makefile

@@ -1,11 +1,13 @@
 #include "qis.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 
+#include "base/host.h"
 #include "base/vector.h"
-#include "io/number.h"
-#include "io/spin_problem.h"
-#include "run/outside.h"
+#include "engine/common/external_averages.h"
+#include "run/options/inputs.h"
+#include "run/options/start.h"
 #include "run/results.h"
 #include "run/run.h"
 
@@ -14,22 +16,24 @@ typedef struct {
     Pool pool;
     Problem problem;
     Settings settings;
-    OperatorFacts facts;
-    Outside outside;
+    OperatorSpectra spectra;
+    ExternalAverages external;
     Search search;
 } Dialogue;
 
 struct qis_solver {
     Comm comm;
     Error error;
+    Options options;
+    Inputs inputs; /* in which the terms are read */
     Table data, prior;
     TermReader reader;
-    double beta, slack, sites;
-    Record options;
     qis_progress *progress;
     void *context;
 
     Record record; /* empty until a solve, and again after a change of the problem */
+    Storage storage;
+    Notes warnings; /* about the problem */
     Dialogue dialogue;
 };
 
@@ -59,7 +63,7 @@ qis_code qis_create(MPI_Comm communicator, qis_solver **solver)
 {
     if (!solver || !(*solver = malloc(sizeof **solver)))
         return solver ? QIS_FAILURE : QIS_BAD_INPUT;
-    **solver = (qis_solver){.data = {.name = "terms"}, .beta = 1, .slack = -1};
+    **solver = (qis_solver){.data = {.name = "terms"}};
     return code_of(*solver, comm_open(&(*solver)->comm, &communicator, &(*solver)->error));
 }
 
@@ -69,6 +73,8 @@ static void forget_run(qis_solver *solver)
     pool_free(&solver->dialogue.pool);
     solver->dialogue = (Dialogue){0};
     record_free(&solver->record);
+    storage_close(&solver->storage);
+    notes_free(&solver->warnings);
 }
 
 void qis_destroy(qis_solver *solver)
@@ -76,7 +82,8 @@ void qis_destroy(qis_solver *solver)
     if (!solver)
         return;
     forget_run(solver);
-    record_free(&solver->options);
+    pool_free(&solver->options.pool);
+    inputs_close(&solver->inputs);
     table_free(&solver->data);
     table_free(&solver->prior);
     comm_close(&solver->comm);
@@ -88,15 +95,26 @@ const char *qis_message(const qis_solver *solver)
     return solver ? solver->error.message : "there is no solver";
 }
 
+const char *qis_warning(const qis_solver *solver, size_t index)
+{
+    if (!solver || index < solver->warnings.count)
+        return solver ? solver->warnings.lines[index] : NULL;
+    const Entry *stored = record_find(&solver->record, "result/warnings");
+    index -= solver->warnings.count;
+    return stored && stored->type == ENTRY_TEXT && index < entry_count(stored) ? entry_text(stored, index)
+                                                                               : NULL;
+}
+
 static bool add_row(qis_solver *solver, Table *table, const char *term, double number, double uncertainty)
 {
     Error *error = &solver->error;
     if (!isfinite(number) || !isfinite(uncertainty) || uncertainty < 0)
         return REFUSE(error, "the numbers of '%.60s' must be finite, and its error not negative", term);
-    TRY(RESERVE(&table->pool, table->errors, table->count + 1, error) &&
-        table_add_term(table, term, table->count + 1, &solver->reader, error));
-    table->numbers[table->count - 1] = number;
-    table->errors[table->count - 1] = uncertainty;
+    size_t members;
+    TRY(table_add_members(table, term, table->count + 1, &solver->reader, solver->inputs.context.per_bond,
+                          &members, error) &&
+        table_fill_members(table, members, table == &solver->data ? TABLE_DATA : TABLE_HAMILTONIAN,
+                           (RowNumbers){.number = number, .error = uncertainty}, error));
     forget_run(solver);
     return true;
 }
@@ -113,24 +131,50 @@ qis_code qis_add_prior(qis_solver *solver, const char *term, double coefficient)
     return code_of(solver, add_row(solver, &solver->prior, term, coefficient, 0));
 }
 
+static bool reopen_inputs(qis_solver *solver, const Options *options)
+{
+    SCOPED_INPUTS(fresh);
+    TRY(inputs_open(&fresh, options, NULL, &solver->error));
+    const Inputs old = solver->inputs;
+    solver->inputs = fresh;
+    fresh = old;
+    const TableContext *context = &solver->inputs.context;
+    solver->reader =
+        (TermReader){.lattice = context->lattice.name ? &context->lattice : NULL, .site0 = context->site0};
+    return true;
+}
+
+/* Whether the run so far can go on with the options as they now are. */
+static bool can_go_on(qis_solver *solver)
+{
+    AT_SCOPE_END(record_free) Record given = {0};
+    Error cause;
+    return record_find(&solver->record, "problem/task") && settings_store(&given, &solver->options, &cause) &&
+           settings_renew(&solver->record, &given, &cause);
+}
+
 static bool set_option(qis_solver *solver, const char *name, const char *text)
 {
-    Error *error = &solver->error, fixed;
-    double *own = text_equal(name, "beta")    ? &solver->beta
-                  : text_equal(name, "slack") ? &solver->slack
-                  : text_equal(name, "sites") ? &solver->sites
-                                              : NULL,
-           value;
-    if (own) {
-        TRY(own == &solver->sites ? number_read_whole(text, name, 1, MAX_SITES, &value, error)
-                                  : number_read(text, name, &value, error));
-        TRY(value >= 0 || REFUSE(error, "%s must not be negative", name));
-        *own = value;
-    } else {
-        TRY(settings_set(&solver->options, name, text, error));
-    }
-    if (own || !record_find(&solver->record, "problem/task") ||
-        !settings_renew(&solver->record, &solver->options, &fixed))
+    Error *error = &solver->error;
+    Options *options = &solver->options, changed = *options;
+    size_t id;
+    double value;
+    TRY(name_find(name, option_name, "option", &id, error));
+    if (!text_among("infer", option_table[id].commands) || id == OPTION_HELP)
+        return REFUSE(error, "the library solves as qis infer does, and has no option '%s'", name);
+    const bool shapes_terms = id == OPTION_LATTICE || id == OPTION_SITE0 || id == OPTION_PER_BOND;
+    if (shapes_terms && (solver->data.count || solver->prior.count))
+        return REFUSE(error, "the option '%s' says how terms are read, so it must be set before the first",
+                      name);
+    changed.values[id] = text;
+    TRY(option_read((OptionId)id, text, &value, error) && (!shapes_terms || reopen_inputs(solver, &changed)));
+    const char *copy = pool_format(&options->pool, "%s", text);
+    TRY(pool_check(&options->pool, error));
+    if (option_table[id].scope == OF_PROBLEM)
+        forget_run(solver);
+    pool_drop(&options->pool, (void *)options->values[id]);
+    options->values[id] = copy;
+    if (!can_go_on(solver))
         forget_run(solver);
     return true;
 }
@@ -149,29 +193,44 @@ void qis_set_progress(qis_solver *solver, qis_progress *progress, void *context)
     }
 }
 
-static bool make_record(qis_solver *solver)
+static bool read_problem(qis_solver *solver, Record *given, Error *error)
 {
-    Error *error = &solver->error;
-    if (record_find(&solver->record, "problem/task"))
-        return true;
-    if (!solver->data.count)
-        return REFUSE(error, "the problem has no terms; see qis_add_term");
+    SCOPED_INPUTS(inputs);
     Table data = solver->data;
+    if (!data.count)
+        return REFUSE(error, "the problem has no terms; see qis_add_term");
+    if (solver->prior.count && solver->options.values[OPTION_PRIOR])
+        return REFUSE(error, "the option 'prior' and qis_add_prior exclude each other");
+    data.lower = data.upper = NULL;
     if (vector_largest(data.errors, data.count) == 0)
         data.errors = NULL;
+    TRY(inputs_open(&inputs, &solver->options, &solver->warnings, error));
+    inputs.context.named_sites = solver->reader.sites;
+    inputs.context.names_site_zero = solver->reader.names_site_zero;
     const SpinInput input = {.task = TASK_INFER,
                              .divergence = &divergence_kl,
-                             .beta = solver->beta,
                              .table = &data,
-                             .prior = solver->prior.count ? &solver->prior : NULL,
-                             .slack = solver->slack};
-    const TableContext context = {.given_sites = (int)solver->sites, .named_sites = solver->reader.sites};
-    for (const Entry *option = solver->options.first; option; option = option->next)
-        record_put_text(&solver->record, option->name, option->data);
-    if (spin_problem_store(&solver->record, &input, &context, error))
+                             .prior = solver->prior.count ? &solver->prior : NULL};
+    return inputs_store_spins(&inputs, &solver->options, input, given, error);
+}
+
+static bool make_record(qis_solver *solver)
+{
+    AT_SCOPE_END(record_free) Record given = {0};
+    const Options *options = &solver->options;
+    Error *error = &solver->error;
+    if (record_find(&solver->record, "problem/task") ||
+        (settings_store(&given, options, error) && start_output(&solver->storage, options, error) &&
+         read_problem(solver, &given, error) &&
+         start_record(&solver->record, &solver->storage, &given, options, error)))
         return true;
     forget_run(solver);
     return false;
+}
+
+static void warn(void *context, const char *message)
+{
+    notes_add(&((qis_solver *)context)->warnings, "%s", message);
 }
 
 static bool proceed(void *context, const Report *report)
@@ -188,11 +247,17 @@ qis_code qis_solve(qis_solver *solver, qis_status *status)
     Error *error = &solver->error;
     if (!comm_is_root(comm) || solver->dialogue.search.progress)
         forget_run(solver);
-    Run run = {.comm = comm, .record = &solver->record, .control = {.context = solver, .proceed = proceed}};
-    const bool success = comm_agree(comm, !comm_is_root(comm) || make_record(solver), error) &&
-                         run_execute(&run, error) &&
-                         comm_broadcast_record(comm, &solver->record, "", "checkpoint/", error);
-    *status = success ? (qis_status)run_status(&solver->record) : QIS_RUNNING;
+    Run run = {.comm = comm, .record = &solver->record};
+    if (comm_is_root(comm))
+        run.control = start_control(&solver->options, host_seconds());
+    run.control.context = solver;
+    run.control.proceed = proceed;
+    run.control.warn = warn;
+    bool success = comm_agree(comm, !comm_is_root(comm) || make_record(solver), error);
+    run.control.storage = solver->storage.name ? &solver->storage : NULL;
+    success = success && run_execute(&run, error) &&
+              comm_broadcast_record(comm, &solver->record, "", "checkpoint/", error);
+    *status = success ? (qis_status)results_status(&solver->record) : QIS_RUNNING;
     return code_of(solver, success);
 }
 
@@ -200,16 +265,19 @@ static bool open_dialogue(qis_solver *solver)
 {
     Dialogue *dialogue = &solver->dialogue;
     Error *error = &solver->error;
+    static const OptionId of_engines[] = {OPTION_REFIT, OPTION_VALIDATE, OPTION_DEVICE, OPTION_OUTPUT,
+                                          OPTION_WALL_TIME};
+    for (size_t i = 0; i < COUNT_OF(of_engines); i++)
+        if (solver->options.values[of_engines[i]] &&
+            (of_engines[i] != OPTION_REFIT || option_is_on(&solver->options, OPTION_REFIT)))
+            return REFUSE(error, "the option '%s' needs qis_solve, not qis_ask", option_name(of_engines[i]));
     if (dialogue->search.progress)
         return settings_view(&dialogue->settings, &solver->record, &dialogue->problem, error);
     forget_run(solver);
     TRY(make_record(solver) && problem_view(&dialogue->problem, &solver->record, error) &&
         settings_view(&dialogue->settings, &solver->record, &dialogue->problem, error) &&
-        outside_open(&dialogue->outside, &dialogue->problem, &dialogue->facts, &dialogue->pool, error));
-    dialogue->search = (Search){.method = dialogue->settings.method,
-                                .problem = &dialogue->problem,
-                                .facts = &dialogue->facts,
-                                .options = dialogue->settings.search};
+        external_open(&dialogue->external, &dialogue->problem, &dialogue->spectra, &dialogue->pool, error));
+    dialogue->search = settings_search(&dialogue->settings, &dialogue->problem, &dialogue->spectra);
     if (search_open(&dialogue->search, &solver->record, error))
         return true;
     forget_run(solver);
@@ -226,7 +294,8 @@ qis_code qis_ask(qis_solver *solver, double *coefficients, qis_status *status)
     search->options.noise_is_fresh = true;
     const Status found = search_status(search, solver->dialogue.settings.max_iterations);
     for (size_t j = 0; j < search->count; j++)
-        coefficients[j] = -(found == STATUS_RUNNING ? search->trial : search->lambda)[j] / solver->beta;
+        coefficients[j] =
+            -(found == STATUS_RUNNING ? search->trial : search->lambda)[j] / search->problem->beta;
     results_store(&solver->record, search, found);
     *status = (qis_status)found;
     return code_of(solver, record_check(&solver->record, &solver->error));
@@ -238,12 +307,12 @@ qis_code qis_tell(qis_solver *solver, const double *values, const double *errors
     Dialogue *dialogue = &solver->dialogue;
     if (!dialogue->search.progress)
         return code_of(solver, REFUSE(&solver->error, "qis_tell answers qis_ask, which has not been called"));
-    vector_copy(dialogue->outside.values, values, dialogue->search.count);
+    vector_copy(dialogue->external.values, values, dialogue->search.count);
     if (errors)
-        vector_copy(dialogue->outside.noise, errors, dialogue->search.count);
+        vector_copy(dialogue->external.noise, errors, dialogue->search.count);
     Averages averages;
     bool was_accepted;
-    return code_of(solver, outside_averages(&dialogue->outside, errors, &averages, &solver->error) &&
+    return code_of(solver, external_averages(&dialogue->external, errors, &averages, &solver->error) &&
                                search_tell(&dialogue->search, &averages, &was_accepted, &solver->error));
 }
 
@@ -252,7 +321,9 @@ qis_code qis_get(qis_solver *solver, const char *name, double *numbers, size_t c
     REQUIRE(solver, name && numbers);
     char path[64];
     snprintf(path, sizeof path, "%s%.40s",
-             text_among(name, "residual|iterations|evaluations|entropy|log_z") ? "" : "result/", name);
+             text_among(name, "residual|iterations|evaluations|entropy|log_z|validation_chi2") ? ""
+                                                                                               : "result/",
+             name);
     const Entry *entry = record_find(&solver->record, path);
     if (!entry || entry->type == ENTRY_TEXT)
         return code_of(solver, REFUSE(&solver->error, "there is no result '%.40s'", name));

@@ -41,6 +41,10 @@ void qis_destroy(qis_solver *solver);
 /* The cause of the last failure. It holds until the next call with this solver. */
 const char *qis_message(const qis_solver *solver);
 
+/* Warning number `index` of the last solve, or NULL past the last. Those about the input are rank 0's alone.
+ */
+const char *qis_warning(const qis_solver *solver, size_t index);
+
 /* The problem is rank 0's; other ranks may describe it too, to no effect. A term is written as in a
  * table, such as "X0 X1 + Y0 Y1". An error of 0 on all terms means that no error bars are wanted. */
 qis_code qis_add_term(qis_solver *solver, const char *term, double value, double error);
@@ -48,9 +52,8 @@ qis_code qis_add_term(qis_solver *solver, const char *term, double value, double
 /* Adds to the known part of the Hamiltonian. */
 qis_code qis_add_prior(qis_solver *solver, const char *term, double coefficient);
 
-/* Options are named as on the command line, without dashes: "beta", "sites", "slack", "method", "select",
- * "tol", "max-iterations", "engine", "eigensolver", "kernel", "samples" and "seed"; and with the value
- * "yes" or "no", "no-symmetry" and "no-errors". */
+/* Every option of `qis infer`, named as there without dashes. A flag takes "yes" or "no". Those that say how
+ * terms are read, "lattice", "per-bond" and "site0", come before the first term. Files are rank 0's. */
 qis_code qis_set_option(qis_solver *solver, const char *name, const char *value);
 
 /* Is called on rank 0 before each evaluation, and within long ones. Returning nonzero interrupts. */
@@ -68,7 +71,8 @@ qis_code qis_tell(qis_solver *solver, const double *values, const double *errors
 
 /* Copies a result of `count` numbers, on any rank. One for each term: "coefficient", "lambda", "fitted",
  * "error" and "witness". For each pair: "covariance". Single: "residual", "iterations", "evaluations",
- * "entropy" and "log_z". */
+ * "entropy" and "log_z". With "validate": "validation_chi2", and "observed" and "observed_error" for each
+ * held-out term. */
 qis_code qis_get(qis_solver *solver, const char *name, double *numbers, size_t count);
 
 #ifdef __cplusplus

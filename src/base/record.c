@@ -39,6 +39,7 @@ Entry *record_add(Record *record, const char *name, EntryType type, Shape shape,
     while (*link && !text_equal((*link)->name, name))
         link = &(*link)->next;
     if (*link) {
+        pool_drop(&record->pool, (*link)->state);
         pool_drop(&record->pool, (*link)->data);
         fresh.next = (*link)->next;
         **link = fresh;
@@ -84,14 +85,18 @@ void record_put_texts(Record *record, const char *name, const char *const *texts
         memcpy((char *)entry->data + i * bytes, texts[i], strlen(texts[i]));
 }
 
-void *record_require(Record *record, const char *name, EntryType type, size_t count)
+static void *note_misfit(Record *record, const char *name)
 {
-    const Entry *entry = record_find(record, name);
-    if (entry && entry->type == type && entry_count(entry) == count)
-        return entry->data;
     if (!record->misfit[0])
         snprintf(record->misfit, sizeof record->misfit, "%s", name);
     return NULL;
+}
+
+void *record_require(Record *record, const char *name, EntryType type, size_t count)
+{
+    const Entry *entry = record_find(record, name);
+    return entry && entry->type == type && entry_count(entry) == count ? entry->data
+                                                                       : note_misfit(record, name);
 }
 
 void *record_optional(Record *record, const char *name, EntryType type, size_t count)
@@ -120,6 +125,54 @@ double *record_state(Record *record, const char *name, size_t count)
     return record_put(record, name, ENTRY_REAL, VECTOR(count), NULL);
 }
 
+void *record_struct(Record *record, const char *name, const StateLayout *layout)
+{
+    const double *numbers = record_state(record, name, layout->count);
+    Entry *entry = record_find(record, name);
+    if (!numbers || entry->state)
+        return numbers ? entry->state : NULL;
+    entry->layout = layout;
+    entry->state = pool_take(&record->pool, 1, layout->bytes);
+    for (size_t i = 0; entry->state && i < layout->count; i++) {
+        void *member = (char *)entry->state + layout->members[i].offset;
+        if (layout->members[i].kind == MEMBER_REAL)
+            *(double *)member = numbers[i];
+        else if (layout->members[i].kind == MEMBER_FLAG)
+            *(bool *)member = numbers[i] != 0;
+        else if (numbers[i] >= 0 && numbers[i] <= 0x1p53)
+            *(int64_t *)member = (int64_t)numbers[i];
+        else
+            return note_misfit(record, name);
+    }
+    return entry->state;
+}
+
+int64_t *record_counter(Record *record, const char *name)
+{
+    static const StateMember members[] = {{MEMBER_COUNTER, 0}};
+    static const StateLayout layout = STATE_LAYOUT(int64_t, members);
+    return record_struct(record, name, &layout);
+}
+
+bool *record_flag(Record *record, const char *name)
+{
+    static const StateMember members[] = {{MEMBER_FLAG, 0}};
+    static const StateLayout layout = STATE_LAYOUT(bool, members);
+    return record_struct(record, name, &layout);
+}
+
+void record_flush(Record *record)
+{
+    for (Entry *entry = record->first; entry; entry = entry->next)
+        for (size_t i = 0; entry->state && i < entry->layout->count; i++) {
+            const StateMember member = entry->layout->members[i];
+            const void *value = (const char *)entry->state + member.offset;
+            ((double *)entry->data)[i] = member.kind == MEMBER_REAL   ? *(const double *)value
+                                         : member.kind == MEMBER_FLAG ? *(const bool *)value
+                                                                      : (double)*(const int64_t *)value;
+        }
+}
+
 bool record_resize(Record *record, Entry *entry, size_t rows, Error *error)
 {
     Entry resized = *entry;
@@ -135,6 +188,7 @@ void record_remove(Record *record, const char *prefix)
         Entry *entry = *link;
         if (text_starts_with(entry->name, prefix)) {
             *link = entry->next;
+            pool_drop(&record->pool, entry->state);
             pool_drop(&record->pool, entry->data);
             pool_drop(&record->pool, entry);
         } else {

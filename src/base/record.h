@@ -24,6 +24,8 @@ typedef struct Entry {
     Shape shape;
     size_t item_bytes; /* for text, the longest string with its terminator */
     void *data;
+    void *state; /* of record_struct, or NULL */
+    const struct StateLayout *layout;
     struct Entry *next;
 } Entry;
 
@@ -60,6 +62,32 @@ const char *record_text(const Record *record, const char *name, const char *fall
 
 /* Numbers that survive a restart: those that were restored, else zeros. */
 double *record_state(Record *record, const char *name, size_t count);
+
+/* A struct that survives a restart is stored as one array of doubles, a member each, in the order of its
+ * layout. That order is part of the file format. */
+typedef struct {
+    enum { MEMBER_REAL, MEMBER_COUNTER, MEMBER_FLAG } kind;
+    size_t offset;
+} StateMember;
+
+typedef struct StateLayout {
+    size_t bytes, count;
+    const StateMember *members;
+} StateLayout;
+
+// clang-format off
+#define STATE_MEMBER(type, name) \
+    {_Generic(((type *)0)->name, double: MEMBER_REAL, int64_t: MEMBER_COUNTER, bool: MEMBER_FLAG), offsetof(type, name)}
+#define STATE_LAYOUT(type, members) {sizeof(type), COUNT_OF(members), members}
+// clang-format on
+
+/* Like record_state. The struct lives as long as its entry, and the layout must too. */
+void *record_struct(Record *record, const char *name, const StateLayout *layout);
+int64_t *record_counter(Record *record, const char *name);
+bool *record_flag(Record *record, const char *name);
+
+/* Brings the arrays up to date with their structs. */
+void record_flush(Record *record);
 
 /* Sets the length of an entry's first axis. Rows that it had stay. */
 bool record_resize(Record *record, Entry *entry, size_t rows, Error *error);

@@ -135,22 +135,27 @@ const char *name_nearest(const char *word, NameList *names)
     return nearest;
 }
 
+void enumeration_add(Enumeration *list, const char *name)
+{
+    const size_t used = strlen(list->text);
+    snprintf(list->text + used, sizeof list->text - used, "%s%s", used ? ", " : "", name);
+}
+
 bool name_find(const char *word, NameList *names, const char *what, size_t *index, Error *error)
 {
-    char choices[512] = "";
+    Enumeration choices = {""};
     for (size_t i = 0; names(i); i++) {
         if (text_equal(word, names(i))) {
             *index = i;
             return true;
         }
-        const size_t used = strlen(choices);
-        snprintf(choices + used, sizeof choices - used, "%s%s", i ? ", " : "", names(i));
+        enumeration_add(&choices, names(i));
     }
     const char *nearest = name_nearest(word, names);
     if (nearest)
         return REFUSE(error, "unknown %s '%.60s'; did you mean '%s'? There are: %s", what, word, nearest,
-                      choices);
-    return REFUSE(error, "unknown %s '%.60s'; there are: %s", what, word, choices);
+                      choices.text);
+    return REFUSE(error, "unknown %s '%.60s'; there are: %s", what, word, choices.text);
 }
 
 void notes_add(Notes *notes, const char *format, ...)

@@ -27,6 +27,13 @@ Phrase phrase_seconds(double seconds);
 /* Gives name number `index` of a list, or NULL past its end. */
 typedef const char *NameList(size_t index);
 
+/* As in "a, b, c". */
+typedef struct {
+    char text[512];
+} Enumeration;
+
+void enumeration_add(Enumeration *list, const char *name);
+
 /* The name that `word` is probably a mistyping of, or NULL. */
 const char *name_nearest(const char *word, NameList *names);
 

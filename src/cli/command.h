@@ -3,7 +3,7 @@
 #define QIS_CLI_COMMAND_H
 
 #include "base/record.h"
-#include "cli/options.h"
+#include "run/options/options.h"
 
 enum {
     EXIT_DONE = 0,
@@ -18,14 +18,12 @@ typedef struct {
     const char *name;
     const char *operand; /* in brackets if it may be left out */
     const char *purpose, *example;
-    void (*more_help)(void); /* may be NULL */
-    /* Either it does its work on one process, without MPI... */
-    bool (*act)(const Arguments *arguments, Notes *notes, Error *error);
+    void (*more_help)(void);   /* may be NULL */
+    bool starts_with_matrices; /* large ones, before its engine is open */
+                               /* Either it does its work on one process, without MPI... */
+    bool (*act)(const Options *options, Notes *notes, Error *error);
     /* ...or it reads a problem, which job.h then runs. A command with neither resumes its operand. */
-    bool (*read)(const Arguments *arguments, Record *record, Notes *notes, Error *error);
+    bool (*read)(const Options *options, Record *record, Notes *notes, Error *error);
 } Command;
-
-extern const Command command_infer, command_simulate, command_model, command_lattice, command_estimate,
-    command_project, command_boost, command_resume, command_plan, command_show, command_export;
 
 #endif

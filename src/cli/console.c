@@ -57,10 +57,11 @@ void console_progress(const Report *report)
     progress.next_due = now + (progress.is_on_screen ? 0.1 : fmin(3 + (now - progress.first_call) / 10, 300));
     char state[80] = "", part[40] = "";
     if (report->evaluations > 0)
-        snprintf(state, sizeof state, ", iteration %.0f, residual %.2e", report->iteration, report->residual);
+        snprintf(state, sizeof state, ", iteration %lld, residual %.2e", (long long)report->iteration,
+                 report->residual);
     if (report->fraction > 0)
         snprintf(part, sizeof part, ", evaluation at %.0f%%", 100 * report->fraction);
     fprintf(stderr, progress.is_on_screen ? "\rqis: %s%s, %s%s\033[K" : "qis: %s%s, %s%s\n",
-            report->activity ? report->activity : "working", state, phrase_seconds(report->seconds).text,
+            *report->activity ? report->activity : "working", state, phrase_seconds(report->seconds).text,
             part);
 }

@@ -2,7 +2,8 @@
 #ifndef QIS_CLI_CONSOLE_H
 #define QIS_CLI_CONSOLE_H
 
-#include "run/run.h"
+#include "base/text.h"
+#include "run/control.h"
 
 void console_say(const char *kind, const char *message);
 

@@ -1,10 +1,14 @@
 #include <stdio.h>
-#include <string.h>
 
+#include "cli/arguments.h"
 #include "cli/console.h"
-#include "cli/job.h"
+#include "cli/help.h"
+#include "cli/job/job.h"
 #include "comm/world.h"
-#include "io/writer.h"
+#include "io/text/writer.h"
+
+extern const Command command_infer, command_simulate, command_model, command_lattice, command_estimate,
+    command_project, command_boost, command_resume, command_plan, command_show, command_export;
 
 static const Command *const commands[] = {
     &command_infer, &command_simulate, &command_model, &command_lattice, &command_estimate, &command_project,
@@ -31,28 +35,8 @@ static void print_overview(FILE *file)
           file);
 }
 
-static void print_help(const Command *command)
-{
-    printf("Usage: qis %s %s [OPTION]...\n\n%s.\n\nOptions:\n", command->name, command->operand,
-           command->purpose);
-    for (const Option *option = options; option < options + OPTION_COUNT; option++) {
-        if (!text_among(command->name, option->commands))
-            continue;
-        int used = option->letter ? printf("  -%c, ", option->letter) : printf("  ");
-        used += printf("--%s %s", option->name, option->argument ? option->argument : "");
-        for (const char *rest = option->help; *rest; used = 0) {
-            const int length = (int)strcspn(rest, "\n");
-            printf("%*s%.*s\n", 27 - used, "", length, rest);
-            rest += length + (rest[length] != '\0');
-        }
-    }
-    if (command->more_help)
-        command->more_help();
-    printf("\nExample:\n  %s\n", command->example);
-}
-
 /* Leaves `command` NULL if the words have been answered. */
-static bool parse(char **words, const Command **command, Arguments *arguments, bool speaks, Error *error)
+static bool parse(char **words, const Command **command, Options *options, bool speaks, Error *error)
 {
     const bool wants_help = text_among(words[1], "--help|-h|help");
     const char *name = wants_help ? words[2] : words[1];
@@ -65,14 +49,14 @@ static bool parse(char **words, const Command **command, Arguments *arguments, b
         return true;
     }
     TRY(name_find(name, command_name, "command", &index, error) &&
-        (wants_help || arguments_parse(arguments, name, words + 2, error)));
-    if (wants_help || arguments->values[OPTION_HELP]) {
+        (wants_help || arguments_parse(options, name, words + 2, error)));
+    if (wants_help || options->values[OPTION_HELP]) {
         if (speaks)
-            print_help(commands[index]);
+            help_print(commands[index]);
         return true;
     }
     *command = commands[index];
-    return arguments->operand || *(*command)->operand == '[' ||
+    return options->operand || *(*command)->operand == '[' ||
            REFUSE(error, "qis %s needs %s; see qis %s --help", name, (*command)->operand, name);
 }
 
@@ -87,19 +71,19 @@ int main(int count, char **words)
         return is_first ? EXIT_USAGE : EXIT_DONE;
     }
     const Command *command = NULL;
-    Arguments arguments = {0};
+    Options options = {0};
     Notes notes = {0};
     Error error;
     int code = EXIT_DONE;
-    bool success = parse(words, &command, &arguments, is_first, &error);
+    bool success = parse(words, &command, &options, is_first, &error);
     if (success && command && !command->act) {
-        code = job_run(command, &arguments, words);
+        code = job_run(command, &options, words);
     } else if (is_first) {
-        success = success && (!command || command->act(&arguments, &notes, &error)) &&
+        success = success && (!command || command->act(&options, &notes, &error)) &&
                   write_finish(stdout, "the output", &error);
         console_warn(&notes);
         code = success ? EXIT_DONE : console_fail(&error);
     }
-    pool_free(&arguments.pool);
+    pool_free(&options.pool);
     return code;
 }

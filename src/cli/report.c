@@ -1,7 +1,8 @@
 #include "cli/report.h"
 
 #include "cli/console.h"
-#include "io/writer.h"
+#include "io/text/writer.h"
+#include "run/results.h"
 
 const char *report_attribute(const Record *record, const char *key, Phrase *phrase)
 {
@@ -50,7 +51,7 @@ void report_summary(const Record *record)
                                        "validation_worst"};
     const char *task = record_text(record, "task", "");
     const bool has_state = text_among(task, "infer|simulate"),
-               is_plain = text_equal(task, "simulate") && run_status(record) == STATUS_CONVERGED;
+               is_plain = text_equal(task, "simulate") && results_status(record) == STATUS_CONVERGED;
     for (size_t i = 0; i < COUNT_OF(keys); i++) {
         Phrase phrase;
         const char *text = report_attribute(record, keys[i], &phrase);
@@ -75,7 +76,7 @@ static Columns columns_of(const Record *record)
     if (text_equal(task, "simulate"))
         return (Columns){"problem/observed/terms", "value", "result/observed", "result/observed_error"};
     const char *title = text_equal(task, "infer") ? "coefficient" : "lambda";
-    if (run_status(record) == STATUS_INFEASIBLE)
+    if (results_status(record) == STATUS_INFEASIBLE)
         return (Columns){"problem/terms", title, "result/witness", ""};
     return (Columns){"problem/terms", title,
                      text_equal(task, "infer") ? "result/coefficient" : "result/lambda", "result/error"};
@@ -86,7 +87,7 @@ bool report_table(Record *record, Error *error)
     const Columns columns = columns_of(record);
     const Entry *labels = record_find(record, columns.labels);
     const size_t count = labels ? entry_count(labels) : 0;
-    if (!record_find(record, columns.numbers) && !status_is_final(run_status(record)))
+    if (!record_find(record, columns.numbers) && !status_is_final(results_status(record)))
         return REFUSE(error, "the run has no result yet");
     const double *numbers = record_require(record, columns.numbers, ENTRY_REAL, count),
                  *errors = record_optional(record, columns.errors, ENTRY_REAL, count);

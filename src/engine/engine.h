@@ -1,45 +1,82 @@
-/* An engine is the paper's subroutine Average: from lambda to the potential and every <Fj>.
- * All calls are collective, and all ranks agree on their success. */
+/* An engine is the paper's subroutine Average: from lambda to the potential and every <Fj>. It is one
+ * constant table, named in list.def. */
 #ifndef QIS_ENGINE_ENGINE_H
 #define QIS_ENGINE_ENGINE_H
 
-#include "engine/options.h"
+#include "engine/plan.h"
+#include "engine/sparse/kernels/kernel.h"
 #include "model/averages.h"
 #include "model/problem.h"
+
+/* How rank 0 reaches a device. */
+typedef struct {
+    const char *command;
+    double timeout; /* seconds */
+    /* Fills a value and an error for each term from what the command has printed. */
+    bool (*read_reply)(const Problem *problem, const char *text, size_t length, double *values,
+                       double *errors, Error *error);
+} DeviceLink;
+
+typedef struct {
+    const char *name;          /* NULL to have an exact engine chosen */
+    const Eigensolver *solver; /* NULL to have one chosen */
+    const Kernel *kernel;
+    bool ignores_symmetry;
+    bool needs_parts, needs_curvature; /* WANT_PARTS and WANT_CURVATURE will be asked for */
+    uint64_t seed;
+    DeviceLink device;
+} EngineOptions;
+
+/* What a cost depends on. */
+typedef struct {
+    const Problem *problem;
+    const EngineOptions *options;
+    int ranks;
+    size_t samples;
+    bool counts_curvature; /* its memory takes a moment to work out */
+} Demand;
 
 typedef struct Engine Engine;
 
 typedef struct {
+    const char *name; /* engines for different kinds of problem may share one */
+    bool is_exact;    /* "auto" may choose it, and a resumed run may change to it */
+    bool is_sampled;  /* its averages are over Request.samples random vectors */
+    bool is_external; /* it gives no curvature, and its noise is fresh in each evaluation */
+    bool takes_eigensolver;
+
+    /* Refuses a problem of a kind that it cannot do, however small. */
+    bool (*takes)(const Problem *problem, Error *error);
+    /* NULL if the cost is known only once it is open; then `open` refuses what is too large. */
+    bool (*cost)(const Demand *demand, Plan *plan, Error *error);
+
+    /* These are collective, and all ranks agree on their success. The last two may be NULL. */
     bool (*open)(Engine *engine, Error *error);
     bool (*evaluate)(Engine *engine, const double *lambda, Request request, Averages *averages, Error *error);
-    /* Adds results of its own to rank 0's record. May be NULL, like close. */
-    bool (*conclude)(Engine *engine, const double *lambda, Record *record, Error *error);
+    bool (*conclude)(Engine *engine, const double *lambda, Record *record,
+                     Error *error); /* adds results of its own */
     void (*close)(Engine *engine);
 } EngineType;
 
-/* For each kind of operator. The first serves dense, chebyshev and typicality. */
-extern const EngineType engine_of_spins, engine_of_matrices, engine_of_diagonals;
-
 struct Engine {
-    /* Set by the caller, who may also give a type of its own */
-    const EngineType *type;
+    /* Set by the caller of engine_open */
     const Problem *problem;
     const Comm *comm;
     const Monitor *monitor;
     EngineOptions options;
-    void *state;
 
-    /* Set by open */
-    Pool pool;
-    EngineKind kind;
+    /* Set by the planner. An engine changes the last two if another does an evaluation for it. */
+    const EngineType *type;
+    double memory; /* that a rank may use */
+    double work;   /* rough core-seconds of an evaluation, or of one sample */
+    const char *name;
     const Eigensolver *solver; /* NULL if none is used */
-    OperatorFacts facts;       /* on rank 0 */
-    double work;               /* rough core-seconds of an evaluation, or of one sample */
-    bool has_large_matrices;   /* so that threads in BLAS would pay */
-};
 
-/* Close it also if this fails. */
-bool engine_open(Engine *engine, Error *error);
-void engine_close(Engine *engine);
+    /* Set by the type's open */
+    Pool pool;
+    void *state;
+    OperatorSpectra spectra; /* on rank 0 */
+    bool has_large_matrices; /* so that threads in BLAS would pay */
+};
 
 #endif

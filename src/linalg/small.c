@@ -1,7 +1,7 @@
 #include "linalg/small.h"
 
 #include "base/vector.h"
-#include "linalg/eigensolver.h"
+#include "linalg/eigensolvers/eigensolver.h"
 #include "linalg/fortran.h"
 
 bool small_eigen(double *matrix, double *levels, size_t order, Error *error)

@@ -8,7 +8,7 @@ static const double SUFFICIENT_DECREASE = 1e-4;
 void line_open(Line *line, const Search *search, Record *record)
 {
     line->direction = record_state(record, METHOD_STATE "direction", search->count);
-    line->retries = record_state(record, METHOD_STATE "retries", 1);
+    line->retries = record_counter(record, METHOD_STATE "retries");
 }
 
 static void shorten(const Line *line, Search *search, double factor)

@@ -6,7 +6,7 @@
 
 typedef struct {
     double *direction;
-    double *retries;
+    int64_t *retries;
 } Line;
 
 void line_open(Line *line, const Search *search, Record *record);

@@ -20,10 +20,10 @@ typedef enum { STEPS_FROM_GRADIENT, STEPS_FROM_SCALING, STEPS_FROM_PARTS } StepS
 
 typedef struct {
     const char *name;
-    double default_iterations;
+    int64_t default_iterations;
     StepSource source;
     bool is_from_paper; /* it gets averages at full accuracy, and may take very many small steps */
-    bool is_sequential, refuses_bounds, needs_kl;
+    bool is_sequential, refuses_bounds, needs_kl, needs_curvature;
     /* Finds its state under METHOD_STATE. All zeros is a fresh start. */
     bool (*open)(Search *search, Record *record, Error *error);
     unsigned (*wants)(const Search *search); /* may be NULL */
@@ -31,11 +31,5 @@ typedef struct {
     /* Sets the trial, from the iterate that was just accepted. */
     bool (*propose)(Search *search, const Averages *averages, Error *error);
 } Method;
-
-extern const Method method_newton, method_qis, method_qis_sequential, method_anderson, method_lbfgs,
-    method_parallel, method_sequential, method_exact;
-
-const char *method_name(size_t index);
-bool method_find(const char *name, const Method **method, Error *error);
 
 #endif

@@ -2,6 +2,18 @@
 
 #include "base/vector.h"
 
+static const StateMember progress_members[] = {
+    STATE_MEMBER(Progress, iteration),       STATE_MEMBER(Progress, evaluations),
+    STATE_MEMBER(Progress, has_iterate),     STATE_MEMBER(Progress, objective),
+    STATE_MEMBER(Progress, potential),       STATE_MEMBER(Progress, entropy),
+    STATE_MEMBER(Progress, residual),        STATE_MEMBER(Progress, accuracy),
+    STATE_MEMBER(Progress, is_noisy),        STATE_MEMBER(Progress, is_stalled),
+    STATE_MEMBER(Progress, is_infeasible),   STATE_MEMBER(Progress, witness_measured),
+    STATE_MEMBER(Progress, witness_support), STATE_MEMBER(Progress, best_objective),
+    STATE_MEMBER(Progress, best_residual),   STATE_MEMBER(Progress, last_gain),
+    STATE_MEMBER(Progress, queries),         STATE_MEMBER(Progress, pending_queries)};
+static const StateLayout progress_layout = STATE_LAYOUT(Progress, progress_members);
+
 /* The least value of lambda . x over the box of bounds; `size` gets the sum of its terms' magnitudes. */
 static double least_over_bounds(const Search *search, const double *lambda, double *size)
 {
@@ -41,13 +53,13 @@ static void try_witness(Search *search, const double *weights, double support)
 /* A null combination has the same value in every state. */
 static bool try_null_witnesses(Search *search, Error *error)
 {
-    const OperatorFacts *facts = search->facts;
+    const OperatorSpectra *spectra = search->spectra;
     double *weights = TAKE(&search->pool, double, search->count);
     TRY(pool_check(&search->pool, error));
-    for (size_t n = 0; n < 2 * facts->null_count; n++) {
+    for (size_t n = 0; n < 2 * spectra->null_count; n++) {
         for (size_t j = 0; j < search->count; j++)
-            weights[j] = (n % 2 ? -1 : 1) * facts->null[n / 2 * search->count + j] / facts->scale[j];
-        try_witness(search, weights, vector_dot(weights, facts->constant, search->count));
+            weights[j] = (n % 2 ? -1 : 1) * spectra->null[n / 2 * search->count + j] / spectra->scale[j];
+        try_witness(search, weights, vector_dot(weights, spectra->constant, search->count));
     }
     return true;
 }
@@ -55,7 +67,7 @@ static bool try_null_witnesses(Search *search, Error *error)
 bool search_open(Search *search, Record *record, Error *error)
 {
     const size_t count = search->count = search->problem->count;
-    search->progress = STATE_OF(Progress, record, "checkpoint/progress");
+    search->progress = record_struct(record, "checkpoint/progress", &progress_layout);
     search->lower = record_state(record, "checkpoint/lower", count);
     search->upper = record_state(record, "checkpoint/upper", count);
     search->trial = record_state(record, "checkpoint/trial", count);
@@ -93,7 +105,7 @@ double search_relative_residual(const Search *search)
 {
     double residual = 0;
     for (size_t j = 0; j < search->count; j++)
-        residual = fmax(residual, fabs(search->gradient[j]) / search->facts->scale[j]);
+        residual = fmax(residual, fabs(search->gradient[j]) / search->spectra->scale[j]);
     return residual;
 }
 
@@ -105,7 +117,7 @@ static double accuracy_needed(const Search *search)
         return 0;
     const double residual = search_relative_residual(search),
                  floor =
-                     0.15 * search->options.tolerance / vector_largest(search->facts->scale, search->count);
+                     0.15 * search->options.tolerance / vector_largest(search->spectra->scale, search->count);
     return residual < 500 * floor ? floor : fmin(0.03, 0.4 * residual);
 }
 
@@ -151,16 +163,16 @@ double search_measured_change(const Search *search, const Averages *at_trial)
         at_trial->potential - least_over_bounds(search, search->trial, &size) - search->progress->objective;
     if (change == INFINITY)
         return change;
-    const double blur =
+    const double uncertainty =
         2 * (at_trial->accuracy + search->progress->accuracy) + 1e-14 * (size + fabs(at_trial->potential));
-    return !at_trial->noise && fabs(change) > blur ? change : NAN;
+    return !at_trial->noise && fabs(change) > uncertainty ? change : NAN;
 }
 
 double search_length(const Search *search, const double *vector)
 {
     double length = 0;
     for (size_t j = 0; j < search->count; j++)
-        length = fmax(length, fabs(vector[j]) * search->facts->scale[j]);
+        length = fmax(length, fabs(vector[j]) * search->spectra->scale[j]);
     return length;
 }
 
@@ -168,23 +180,19 @@ double search_length(const Search *search, const double *vector)
 static void watch_for_stall(const Search *search)
 {
     Progress *progress = search->progress;
-    const double blur = progress->accuracy + 1e-14 * fabs(progress->potential);
+    const double uncertainty = progress->accuracy + 1e-14 * fabs(progress->potential);
     if (!progress->has_iterate || progress->residual < progress->best_residual ||
-        progress->objective < progress->best_objective - blur)
+        progress->objective < progress->best_objective - uncertainty)
         progress->last_gain = progress->iteration;
     if (progress->last_gain == progress->iteration) {
         progress->best_residual =
             progress->has_iterate ? fmin(progress->best_residual, progress->residual) : progress->residual;
         progress->best_objective = progress->objective;
     }
-    const double patience =
-        25 + progress->iteration / 4 + (search->method->is_from_paper ? 20 * (double)search->count : 0);
+    const int64_t patience =
+        25 + progress->iteration / 4 + (search->method->is_from_paper ? 20 * (int64_t)search->count : 0);
     /* Values that a state has keep the objective above minus the prior's norm. Noise makes that no proof. */
-    const Problem *problem = search->problem;
-    const double floor =
-        problem->prior.count
-            ? -problem->beta * (term_bound(&problem->prior, 0) + term_identity(&problem->prior, 0))
-            : 0;
+    const double floor = -problem_prior_ceiling(search->problem);
     progress->is_stalled = progress->iteration - progress->last_gain > patience ||
                            (progress->is_noisy && progress->objective < floor - 0.5);
 }

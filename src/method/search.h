@@ -7,17 +7,15 @@
 #include "method/method.h"
 #include "model/problem.h"
 
-/* Lets a struct of doubles be stored as one array. Members may only ever be added through a migration. */
-#define STATE_OF(type, record, name) ((type *)record_state(record, name, sizeof(type) / sizeof(double)))
-
 typedef struct {
-    double iteration, evaluations;
-    double has_iterate;                                       /* else the next trial is accepted as it is */
+    int64_t iteration, evaluations;
+    bool has_iterate;                                         /* else the next trial is accepted as it is */
     double objective, potential, entropy, residual, accuracy; /* of the iterate */
-    double is_noisy, is_stalled, is_infeasible;
+    bool is_noisy, is_stalled, is_infeasible;
     double witness_measured, witness_support;
-    double best_objective, best_residual, last_gain; /* the last is an iteration */
-    double queries, pending_queries;                 /* of quantum selection */
+    double best_objective, best_residual;
+    int64_t last_gain;                /* an iteration */
+    int64_t queries, pending_queries; /* of quantum selection */
 } Progress;
 
 typedef struct {
@@ -31,7 +29,7 @@ struct Search {
     /* Set by the caller */
     const Method *method;
     const Problem *problem;
-    const OperatorFacts *facts;
+    const OperatorSpectra *spectra;
     SearchOptions options;
 
     size_t count;

@@ -29,37 +29,38 @@ static bool is_met(const Search *search)
     if (progress->is_noisy && is_at_noise_floor(search))
         return true;
     /* Averages that were asked for coarsely prove nothing. */
-    const double blur = progress->accuracy > 1e-10 && problem_is_normalized(search->problem)
-                            ? progress->accuracy * vector_largest(search->facts->scale, search->count)
-                            : 0;
-    return progress->residual + blur <= tolerance;
+    const double uncertainty =
+        progress->accuracy > 1e-10 && problem_is_normalized(search->problem)
+            ? progress->accuracy * vector_largest(search->spectra->scale, search->count)
+            : 0;
+    return progress->residual + uncertainty <= tolerance;
 }
 
 /* Where the trace is free but Y is positive, the range of a semidefinite operator ends at zero. */
 static bool is_at_end_of_range(const Search *search, size_t j)
 {
-    const OperatorFacts *facts = search->facts;
+    const OperatorSpectra *spectra = search->spectra;
     const Divergence *divergence = search->problem->divergence;
-    const double near = 1e-13 * facts->scale[j];
+    const double near = 1e-13 * spectra->scale[j];
     if (problem_is_normalized(search->problem))
-        return facts->radius[j] > 0 &&
-               (search->lower[j] >= facts->highest[j] - near || search->upper[j] <= facts->lowest[j] + near);
-    return divergence->has_ends && divergence->lowest == 0 && facts->norm[j] > 0 &&
-           fabs(facts->center[j]) >= facts->radius[j] - near &&
-           fabs(search->lower[j] - facts->constant[j]) <= near;
+        return spectra->radius[j] > 0 && (search->lower[j] >= spectra->highest[j] - near ||
+                                          search->upper[j] <= spectra->lowest[j] + near);
+    return divergence->has_ends && divergence->lowest == 0 && spectra->norm[j] > 0 &&
+           fabs(spectra->center[j]) >= spectra->radius[j] - near &&
+           fabs(search->lower[j] - spectra->constant[j]) <= near;
 }
 
 /* Only a singular state has a value at the end of its range. Elsewhere on the boundary the sign is that
  * the steps stay long while the residual vanishes. */
 static bool is_on_boundary(const Search *search)
 {
-    const OperatorFacts *facts = search->facts;
+    const OperatorSpectra *spectra = search->spectra;
     const Problem *problem = search->problem;
     double next_step = 0;
     for (size_t j = 0; j < search->count; j++) {
         if (is_at_end_of_range(search, j))
             return true;
-        next_step += fabs(search->trial[j] - search->lambda[j]) * facts->scale[j];
+        next_step += fabs(search->trial[j] - search->lambda[j]) * spectra->scale[j];
     }
     /* A loss below that of one level at zero means that every level of lambda . F is negative. */
     const double dimension =
@@ -71,7 +72,7 @@ static bool is_on_boundary(const Search *search)
            search_relative_residual(search) <= 1e-5 && next_step >= 0.1;
 }
 
-Status search_status(const Search *search, double max_iterations)
+Status search_status(const Search *search, int64_t max_iterations)
 {
     const Progress *progress = search->progress;
     if (!progress->has_iterate)

@@ -22,7 +22,12 @@ static inline bool status_is_met(Status status)
     return status == STATUS_CONVERGED || status == STATUS_BOUNDARY;
 }
 
+static inline bool status_is_final(Status status)
+{
+    return status != STATUS_RUNNING && status != STATUS_INTERRUPTED && status != STATUS_FAILED;
+}
+
 /* Depends on the search's state alone, so a resumed run decides as the first did. */
-Status search_status(const Search *search, double max_iterations);
+Status search_status(const Search *search, int64_t max_iterations);
 
 #endif

@@ -63,7 +63,7 @@ typedef struct {
     /* Orthonormal combinations of the Fj / scale that do not change the state: null_count x count */
     size_t null_count;
     double *null;
-} OperatorFacts;
+} OperatorSpectra;
 
 /* Lets a long evaluation report and be stopped. `proceed` gets the fraction done. */
 typedef struct {

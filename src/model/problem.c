@@ -1,6 +1,7 @@
 #include "model/problem.h"
 
 #include "base/text.h"
+#include "model/divergences/list.h"
 
 const char *task_name(size_t task)
 {
@@ -15,6 +16,12 @@ void problem_begin(Record *record, Task task, const Divergence *divergence, cons
     record_put_text(record, "problem/divergence", divergence->name);
     record_put_texts(record, "problem/terms", labels, count);
     record_put(record, "problem/targets", ENTRY_REAL, VECTOR(count), targets);
+}
+
+double problem_prior_ceiling(const Problem *problem)
+{
+    const TermList *prior = &problem->prior;
+    return prior->count ? problem->beta * (term_bound(prior, 0) + term_identity(prior, 0)) : 0;
 }
 
 static bool view_spins(Problem *problem, Record *record, Error *error)

@@ -7,11 +7,13 @@
 #ifndef QIS_MODEL_PROBLEM_H
 #define QIS_MODEL_PROBLEM_H
 
-#include "model/divergence.h"
-#include "model/pauli.h"
+#include "model/divergences/divergence.h"
+#include "model/operators/pauli.h"
 
 typedef enum { TASK_INFER, TASK_SIMULATE, TASK_BOOST, TASK_PROJECT } Task;
 typedef enum { OPERATORS_PAULI, OPERATORS_DIAGONAL, OPERATORS_MATRIX } OperatorKind;
+
+enum { MOST_COVARIANT_TERMS = 5000 };
 
 /* Entries that only rank 0 holds. Engines deal them out. */
 #define PROBLEM_BULK "problem/operators/"
@@ -52,6 +54,15 @@ static inline bool problem_has_bounds(const Problem *problem)
 {
     return problem->lower != problem->targets;
 }
+
+/* Whether its states are exponentials of Pauli terms. */
+static inline bool problem_is_of_spins(const Problem *problem)
+{
+    return problem->kind == OPERATORS_PAULI && problem->divergence == &divergence_kl;
+}
+
+/* No level of beta * prior is higher. */
+double problem_prior_ceiling(const Problem *problem);
 
 /* Puts the entries that every problem has. Targets may be NULL for zeros. */
 void problem_begin(Record *record, Task task, const Divergence *divergence, const char *const *labels,

@@ -4,14 +4,11 @@
 
 #include "base/host.h"
 #include "base/random.h"
-#include "engine/engine.h"
-#include "model/correlators.h"
-#include "run/sampling.h"
+#include "engine/planner.h"
+#include "engine/sampling.h"
 
 /* The largest models that are timed: each takes a fraction of a second, and is large enough to be typical. */
 enum { TIMED_DENSE_SITES = 10, TIMED_SERIES_SITES = 14, TIMED_CLASSICAL_SITES = 18 };
-
-enum { BYTES_A_WORD = 120 };
 
 static bool stop_early(void *fraction_done, double fraction)
 {
@@ -37,10 +34,9 @@ static bool make_chain(Problem *chain, double *lambda, const char *fields, Pool 
 }
 
 /* This machine's time over the reference core's. */
-static bool measure_pace(const Forecast *forecast, EngineOptions options, double *pace, Error *error)
+static bool measure_pace(const Plan *plan, EngineOptions options, double *pace, Error *error)
 {
     SCOPED_POOL(scratch);
-    const Plan *plan = &forecast->plan;
     const int most = plan->is_classical ? TIMED_CLASSICAL_SITES
                      : plan->solver     ? TIMED_DENSE_SITES
                                         : TIMED_SERIES_SITES;
@@ -53,9 +49,9 @@ static bool measure_pace(const Forecast *forecast, EngineOptions options, double
                               : plan->qubits < BLOCK_BITS ? BLOCK_BITS
                                                           : plan->qubits};
     TRY(make_chain(&chain, lambda,
-                   plan->is_classical  ? "BZ"
-                   : forecast->is_real ? "BXZ"
-                                       : "BXYZ",
+                   plan->is_classical ? "BZ"
+                   : plan->is_real    ? "BXZ"
+                                      : "BXYZ",
                    &scratch, error));
     const Comm alone = COMM_ALONE;
     const Monitor monitor = {stop_early, &fraction};
@@ -63,7 +59,7 @@ static bool measure_pace(const Forecast *forecast, EngineOptions options, double
     Engine engine = {.problem = &chain,
                      .comm = &alone,
                      .monitor = &monitor,
-                     .options = {.kind = plan->solver || plan->is_classical ? ENGINE_DENSE : ENGINE_CHEBYSHEV,
+                     .options = {.name = plan->solver || plan->is_classical ? "dense" : "chebyshev",
                                  .kernel = options.kernel}};
     Averages averages;
     TRY(engine_open(&engine, error));
@@ -74,40 +70,20 @@ static bool measure_pace(const Forecast *forecast, EngineOptions options, double
     return true;
 }
 
-/* The products of pairs of terms that newton measures. Only building them tells how many they are. */
-static bool add_curvature_bytes(Plan *plan, Algebra *algebra, Error *error)
+bool forecast_make(Plan *plan, const Problem *problem, const Settings *settings, int ranks, Error *error)
 {
-    SCOPED_POOL(scratch);
-    Correlators correlators = {0};
-    Stencil probe;
-    if (plan->is_classical || plan->kind == ENGINE_TYPICALITY)
-        return true;
-    TRY(correlators_build(&correlators, algebra, error) &&
-        stencil_outline(&probe, &scratch, algebra->set.words, algebra->set.count, plan->qubits,
-                        !algebra->is_real, error));
-    plan->bytes +=
-        1.5 * sizeof(Contribution) * (double)(correlators.covariance.count + correlators.commutator.count) +
-        BYTES_A_WORD * (double)probe.word_count + 2 * sizeof(double) * (double)probe.slot_count +
-        6 * sizeof(double) * pow((double)algebra->terms.count, 2);
-    return true;
-}
-
-bool forecast_make(Forecast *forecast, const Problem *problem, const Settings *settings, int ranks,
-                   Error *error)
-{
-    if (settings->engine.kind == ENGINE_DEVICE)
-        return REFUSE(
-            error,
-            "the time of a device cannot be planned; qis itself then needs one rank and little memory");
-    AT_SCOPE_END(algebra_free) Algebra algebra;
-    Workload workload;
-    TRY(algebra_build(&algebra, problem, !settings->engine.ignores_symmetry, error) &&
-        workload_of(&workload, problem, &algebra, &settings->engine, ranks, error));
-    workload.samples = settings->samples ? settings->samples : PILOT_SAMPLES;
-    *forecast = (Forecast){plan_choose(settings->engine.kind, &workload, INFINITY), algebra.is_real};
+    const Demand demand = {.problem = problem,
+                           .options = &settings->engine,
+                           .ranks = ranks,
+                           .samples = settings->samples ? settings->samples : PILOT_SAMPLES,
+                           .counts_curvature = settings->engine.needs_curvature};
+    const EngineType *type;
     double pace;
-    TRY((settings->method != &method_newton || add_curvature_bytes(&forecast->plan, &algebra, error)) &&
-        measure_pace(forecast, settings->engine, &pace, error));
-    forecast->plan.seconds *= pace;
+    TRY(planner_choose(&demand, INFINITY, &type, plan, error));
+    if (!type->cost)
+        return REFUSE(error, "the time of the %s engine cannot be planned%s", type->name,
+                      type->is_external ? "; qis itself then needs one rank and little memory" : "");
+    TRY(measure_pace(plan, settings->engine, &pace, error));
+    plan->seconds *= pace;
     return true;
 }

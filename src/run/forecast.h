@@ -2,15 +2,9 @@
 #ifndef QIS_RUN_FORECAST_H
 #define QIS_RUN_FORECAST_H
 
-#include "engine/plan.h"
-#include "run/settings.h"
+#include "run/options/settings.h"
 
-typedef struct {
-    Plan plan; /* its seconds are this machine's */
-    bool is_real;
-} Forecast;
-
-bool forecast_make(Forecast *forecast, const Problem *problem, const Settings *settings, int ranks,
-                   Error *error);
+/* The plan's seconds are this machine's. */
+bool forecast_make(Plan *plan, const Problem *problem, const Settings *settings, int ranks, Error *error);
 
 #endif

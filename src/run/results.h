@@ -1,21 +1,18 @@
-/* What a search has found, in the user's terms. */
+/* What a run has found, in the user's terms. */
 #ifndef QIS_RUN_RESULTS_H
 #define QIS_RUN_RESULTS_H
 
 #include "base/text.h"
+#include "engine/engine.h"
 #include "method/stopping.h"
+
+/* The attributes that every run has, and the warnings of one that has ended. */
+void results_describe_run(Record *record, const Engine *engine, Status status, const Notes *warnings);
 
 /* The figures, as attributes, and the arrays under result/. */
 void results_store(Record *record, const Search *search, Status status);
 
-/* Warnings about how it ended, and about combinations of terms that no data determines. */
-void results_explain(Notes *findings, const Search *search, Status status);
-
-/* As in "0.71 (Z0) - 0.71 (Z1)": the largest parts of a direction among the Fj / scale_j. */
-typedef struct {
-    char text[512];
-} Combination;
-
-Combination results_combination(const Search *search, const double *direction);
+/* The status that a record states. */
+Status results_status(const Record *record);
 
 #endif

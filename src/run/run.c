@@ -1,19 +1,79 @@
 #include "run/run.h"
 
-#include "base/host.h"
-#include "run/checkpoint.h"
-#include "run/crew.h"
-#include "run/device.h"
-#include "run/fit.h"
-#include "run/simulation.h"
+#include <math.h>
+#include <string.h>
 
-Status run_status(const Record *record)
+#include "base/host.h"
+#include "engine/planner.h"
+#include "io/hdf5/run_file.h"
+#include "io/problems/device_reply.h"
+#include "run/results.h"
+#include "run/stages/fit.h"
+#include "run/stages/simulation.h"
+#include "run/workers.h"
+
+static bool save(Run *run, Status status, Error *error)
 {
-    size_t status;
+    const double start = host_seconds();
+    Record *record = run->record;
+    results_describe_run(record, &run->engine, status, &run->warnings);
+    record_put_integer(record, "all_evaluations", run->all_evaluations);
+    record_put_real(record, "seconds", schedule_seconds(&run->schedule));
+    if (run->search.progress)
+        results_store(record, &run->search, status);
+    const bool success = record_check(record, error) &&
+                         (!run->control.storage || run_file_save(run->control.storage, record, error));
+    schedule_note_checkpoint(&run->schedule, start);
+    return success;
+}
+
+/* A checkpoint that cannot be written is only a warning: the result may still be printed. */
+static void checkpoint(Run *run)
+{
     Error error;
-    return name_find(record_text(record, "status", ""), status_name, "status", &status, &error)
-               ? (Status)status
-               : STATUS_RUNNING;
+    if (!run->control.storage || save(run, STATUS_RUNNING, &error))
+        return;
+    if (!run->save_has_failed && run->control.warn)
+        run->control.warn(run->control.context,
+                          "a checkpoint could not be written; the run goes on, and will try again");
+    run->save_has_failed = true;
+}
+
+static bool evaluate(const Evaluator *evaluator, const double *lambda, Request request, Averages *averages,
+                     Error *error)
+{
+    Run *run = evaluator->context;
+    const Control *control = &run->control;
+    if (schedule_checkpoint_is_due(&run->schedule))
+        checkpoint(run);
+    if (schedule_would_be_late(&run->schedule, run->engine.work / run->comm->size))
+        return INTERRUPTED(error);
+    const double start = host_seconds();
+    if (control->evaluating)
+        control->evaluating(control->context, true);
+    const bool success = workers_evaluate(evaluator->engine, lambda, request, averages, error);
+    if (control->evaluating)
+        control->evaluating(control->context, false);
+    schedule_note_evaluation(&run->schedule, start);
+    run->all_evaluations += success;
+    return success;
+}
+
+static void announce(const Evaluator *evaluator, const char *activity)
+{
+    Run *run = evaluator->context;
+    const Progress *progress = run->search.progress;
+    if (progress)
+        run->report = (Report){.iteration = progress->iteration,
+                               .evaluations = progress->evaluations,
+                               .residual = progress->evaluations > 0 ? progress->residual : NAN};
+    *(char *)mempcpy(run->report.activity, activity, strnlen(activity, sizeof run->report.activity - 1)) =
+        '\0';
+}
+
+static double seconds(const Evaluator *evaluator)
+{
+    return schedule_seconds(&((const Run *)evaluator->context)->schedule);
 }
 
 static bool proceed_within_evaluation(void *context, double fraction)
@@ -21,69 +81,92 @@ static bool proceed_within_evaluation(void *context, double fraction)
     Run *run = context;
     const Control *control = &run->control;
     run->report.fraction = fraction;
-    run->report.seconds = checkpoint_seconds(run);
-    const bool is_late = fraction > 0 && control->deadline > 0 && host_seconds() > control->deadline;
+    run->report.seconds = schedule_seconds(&run->schedule);
+    const bool is_late = fraction > 0 && schedule_is_late(&run->schedule);
     return (!control->proceed || control->proceed(control->context, &run->report)) && !is_late;
 }
 
-static bool view(Run *run, Error *error)
+static bool view(Run *run, double **lambda, Error *error)
 {
     TRY(problem_view(&run->problem, run->record, error) &&
         settings_view(&run->settings, run->record, &run->problem, error));
-    run->shared_lambda = TAKE(&run->pool, double, run->problem.count);
+    *lambda = TAKE(&run->pool, double, run->problem.count);
     run->monitor = (Monitor){proceed_within_evaluation, run};
     run->engine = (Engine){.problem = &run->problem,
                            .comm = run->comm,
                            .monitor = &run->monitor,
                            .options = run->settings.engine};
-    if (run->settings.engine.kind == ENGINE_DEVICE)
-        TRY(device_attach(&run->engine, run->control.device, run->control.device_timeout, error));
+    run->engine.options.device =
+        (DeviceLink){run->control.device, run->control.device_timeout, device_reply_read};
     return pool_check(&run->pool, error) &&
-           (run->problem.task != TASK_SIMULATE || simulation_prepare(run, error));
+           (run->problem.task != TASK_SIMULATE ||
+            simulation_prepare(&run->problem, run->record, &run->pool, error));
 }
 
-static bool open_run(Run *run, Error *error)
+/* `lambda` gets the room in which a worker receives one. */
+static bool open_run(Run *run, double **lambda, Error *error)
 {
     TRY(comm_broadcast_record(run->comm, run->record, "problem/", PROBLEM_BULK, error) &&
         comm_broadcast_record(run->comm, run->record, "settings/", PROBLEM_BULK, error) &&
-        comm_agree(run->comm, view(run, error), error) && engine_open(&run->engine, error));
+        comm_agree(run->comm, view(run, lambda, error), error) && engine_open(&run->engine, error));
     if (run->control.opened)
         run->control.opened(run->control.context, &run->engine);
     return true;
 }
 
-/* Whatever ends a run, the file gets what has been achieved. */
-static bool lead(Run *run, Error *error)
+/* Whatever has ended a job, the file gets what has been achieved. */
+static bool end_job(Run *run, bool success, Status status, Error *error)
 {
-    Status status = STATUS_CONVERGED;
-    const bool is_simulation = run->problem.task == TASK_SIMULATE;
-    TRY(is_simulation || fit_open(run, error));
-    checkpoint_begin(run);
-    if (is_simulation ? simulation_run(run, error) : fit_run(run, &status, error))
-        return checkpoint_save(run, status, error);
-    if (error->kind == ERROR_INTERRUPTED)
-        return checkpoint_save(run, STATUS_INTERRUPTED, error);
+    if (success || error->kind == ERROR_INTERRUPTED)
+        return save(run, success ? status : STATUS_INTERRUPTED, error);
     Error unsaved;
-    if (!checkpoint_save(run, STATUS_FAILED, &unsaved) && run->control.warn)
+    if (!save(run, STATUS_FAILED, &unsaved) && run->control.warn)
         run->control.warn(run->control.context, unsaved.message);
     return false;
 }
 
+static bool lead_simulation(Run *run, const Evaluator *evaluator, Error *error)
+{
+    checkpoint(run);
+    return end_job(run, simulation_run(run->record, evaluator, run->settings.samples, error),
+                   STATUS_CONVERGED, error);
+}
+
+static bool lead_fit(Run *run, const Evaluator *evaluator, Error *error)
+{
+    Solver solver;
+    Refit refit;
+    Status status = STATUS_RUNNING;
+    run->search = settings_search(&run->settings, &run->problem, &run->engine.spectra);
+    TRY(fit_open(&solver, &refit, &run->search, &run->settings, run->record, error));
+    checkpoint(run);
+    const bool success = fit_run(&solver, &refit, evaluator, &status, &run->warnings, error) &&
+                         workers_conclude(&run->engine, run->search.lambda, run->record, error);
+    return end_job(run, success, status, error);
+}
+
+static bool lead(Run *run, Error *error)
+{
+    const Evaluator evaluator = {&run->engine, run, evaluate, announce, seconds};
+    const bool success =
+        (run->problem.task == TASK_SIMULATE ? lead_simulation : lead_fit)(run, &evaluator, error);
+    return workers_dismiss(run->comm, error) && success;
+}
+
 bool run_execute(Run *run, Error *error)
 {
-    run->started = host_seconds();
-    run->earlier_seconds = record_number(run->record, "seconds", 0);
-    run->all_evaluations = record_number(run->record, "all_evaluations", 0);
-    bool success = open_run(run, error);
-    if (success && comm_is_root(run->comm)) {
-        success = lead(run, error);
-        success = crew_dismiss(run, error) && success;
-    } else if (success) {
-        success = crew_serve(run, error);
-    }
+    run->schedule = (Schedule){.deadline = run->control.deadline,
+                               .checkpoint_every = run->control.checkpoint_every,
+                               .started = host_seconds(),
+                               .earlier_seconds = record_number(run->record, "seconds", 0)};
+    run->all_evaluations = (int64_t)fmin(fmax(record_number(run->record, "all_evaluations", 0), 0), 0x1p53);
+    double *lambda = NULL;
+    const bool success =
+        open_run(run, &lambda, error) &&
+        (comm_is_root(run->comm) ? lead(run, error) : workers_serve(&run->engine, lambda, error));
     search_close(&run->search);
     engine_close(&run->engine);
-    notes_free(&run->findings);
+    notes_free(&run->warnings);
     pool_free(&run->pool);
     run->search = (Search){0};
     return comm_agree(run->comm, success, error);
@@ -91,5 +174,5 @@ bool run_execute(Run *run, Error *error)
 
 bool run_suspend(Run *run, Error *error)
 {
-    return checkpoint_save(run, STATUS_INTERRUPTED, error);
+    return save(run, STATUS_INTERRUPTED, error);
 }

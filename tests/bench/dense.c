@@ -3,8 +3,10 @@
 
 #include "base/host.h"
 #include "bench.h"
-#include "engine/assemble.h"
-#include "engine/engine.h"
+#include "engine/planner.h"
+#include "engine/sparse/kernels/list.h"
+#include "linalg/eigensolvers/list.h"
+#include "model/symmetry/assemble.h"
 
 static bool time_bare_call(const Comm *comm, const Problem *problem, const Eigensolver *solver,
                            double *seconds, Error *error)
@@ -43,7 +45,7 @@ bool measure_dense(const Comm *comm, Problem *problem, const char *name, Error *
 {
     AT_SCOPE_END(engine_close)
     Engine engine = {
-        .problem = problem, .comm = comm, .options = {.kind = ENGINE_DENSE, .ignores_symmetry = true}};
+        .problem = problem, .comm = comm, .options = {.name = "dense", .ignores_symmetry = true}};
     double bare = INFINITY, whole = INFINITY;
     TRY(eigensolver_find(name, &engine.options.solver, error) &&
         kernel_find("auto", &engine.options.kernel, error) && engine_open(&engine, error));

@@ -3,8 +3,9 @@
 
 #include "base/host.h"
 #include "bench.h"
-#include "engine/sparse/kernel.h"
-#include "model/algebra.h"
+#include "engine/sparse/kernels/kernel.h"
+#include "engine/sparse/kernels/list.h"
+#include "model/symmetry/algebra.h"
 
 enum { CHAINS = 12, ROUNDS = 50000 };
 

@@ -3,7 +3,7 @@
 
 #include "bench.h"
 #include "comm/world.h"
-#include "io/spin_problem.h"
+#include "io/problems/spin_problem.h"
 #include "linalg/threads.h"
 
 static bool run(const Comm *comm, char **words, Error *error)

@@ -2,11 +2,11 @@
 #include <stdint.h>
 #include <stdlib.h>
 
-#include "io/covariance.h"
-#include "io/examples.h"
-#include "io/lattice_file.h"
-#include "io/shots.h"
-#include "io/spin_problem.h"
+#include "io/lattices/lattice_file.h"
+#include "io/problems/covariance.h"
+#include "io/problems/examples.h"
+#include "io/problems/spin_problem.h"
+#include "io/shots/shots.h"
 
 static const char *const paths[] = {SOURCE_LATTICES, NULL};
 

@@ -1,5 +1,6 @@
 /* Identities between what an engine reports. */
-#include "engine/engine.h"
+#include "engine/planner.h"
+#include "engine/sparse/kernels/list.h"
 #include "unit.h"
 
 enum { SITES = 6, TERMS = 4 * SITES };
@@ -48,7 +49,7 @@ static bool ask(EngineOptions options, const double *lambda, Request request, An
 
 START_TEST(values_and_hessian_are_derivatives)
 {
-    const EngineOptions dense = {.kind = ENGINE_DENSE, .solver = _i % 2 ? &eigensolver_scalapack : NULL};
+    const EngineOptions dense = {.name = "dense", .solver = _i % 2 ? &eigensolver_scalapack : NULL};
     Random random = random_stream(5, (uint64_t)_i);
     double lambda[TERMS], slopes[TERMS];
     const size_t j = (size_t)_i;
@@ -75,8 +76,8 @@ START_TEST(a_series_is_as_accurate_as_asked)
     Answer exact, series;
     fill_randomly(lambda, TERMS, &random);
     vector_scale(lambda, _i < 6 ? 1 : 10, TERMS);
-    EXPECT(ask((EngineOptions){.kind = ENGINE_DENSE}, lambda, (Request){0}, &exact));
-    EXPECT(ask((EngineOptions){.kind = ENGINE_CHEBYSHEV}, lambda, (Request){.accuracy = accuracy}, &series));
+    EXPECT(ask((EngineOptions){.name = "dense"}, lambda, (Request){0}, &exact));
+    EXPECT(ask((EngineOptions){.name = "chebyshev"}, lambda, (Request){.accuracy = accuracy}, &series));
     EXPECT(distance(series.values, exact.values, TERMS) <= accuracy);
     EXPECT_NEAR(series.potential, exact.potential, accuracy);
 }

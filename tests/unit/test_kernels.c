@@ -7,7 +7,8 @@
 /* The loops of the AVX-512 kernel in whatever instructions there are, so that any processor tests them. */
 #define VECTOR_BYTES 64
 #define TARGET
-#include "engine/sparse/kernel_template.h"
+#include "engine/sparse/kernels/list.h"
+#include "engine/sparse/kernels/template.h"
 static const Kernel kernel_wide = {"wide", NULL, {&loops_double, &loops_single}};
 
 enum { WORDS = 12 };

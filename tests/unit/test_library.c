@@ -1,5 +1,9 @@
 /* The public interface, on one spin: <F> = -tanh(beta |c|) c / |c|. */
+#include <stdio.h>
+#include <unistd.h>
+
 #include "qis.h"
+#include "run/options/option_table.h"
 #include "unit.h"
 
 static const double TRUTH[] = {0.3, -0.4}, BETA = 2;
@@ -114,8 +118,68 @@ START_TEST(bad_calls_get_a_message_and_change_nothing)
 }
 END_TEST
 
+START_TEST(every_option_of_infer_is_taken)
+{
+    for (const Option *option = option_table; option < option_table + OPTION_HELP; option++) {
+        qis_solver *solver;
+        const char *value = option->kind == VALUE_FLAG   ? "yes"
+                            : option->choices            ? option->choices(1)
+                            : option->kind == VALUE_TEXT ? "complete:2"
+                                                         : "2";
+        EXPECT(!qis_create(MPI_COMM_NULL, &solver));
+        EXPECT((qis_set_option(solver, option->name, value) == QIS_OK) ==
+               text_among("infer", option->commands));
+        qis_destroy(solver);
+    }
+}
+END_TEST
+
+/* Each bond of an open Ising chain has <Z Z> = -tanh c. */
+START_TEST(options_say_how_terms_are_read)
+{
+    qis_solver *solver;
+    qis_status status;
+    double found[3];
+    EXPECT(!qis_create(MPI_COMM_WORLD, &solver) && !qis_set_option(solver, "lattice", "chain:3:open") &&
+           !qis_set_option(solver, "per-bond", "yes") && !qis_set_option(solver, "site0", "right"));
+    EXPECT(!qis_add_term(solver, "ZZ@nn", -2 * tanh(0.4), 0.01) && !qis_add_term(solver, "IIZ", 0, 0.01));
+    EXPECT(qis_set_option(solver, "site0", "left") == QIS_BAD_INPUT);
+    EXPECT(!qis_set_option(solver, "slack", "3") && !qis_set_option(solver, "refit", "yes") &&
+           !qis_solve(solver, &status) && !qis_get(solver, "coefficient", found, 3));
+    EXPECT(status == QIS_CONVERGED && distance(found, (double[]){0.4, 0.4, 0}, 3) < 1e-7 &&
+           !qis_warning(solver, 0));
+    EXPECT(qis_ask(solver, found, &status) == QIS_BAD_INPUT && strstr(qis_message(solver), "refit"));
+    qis_destroy(solver);
+}
+END_TEST
+
+START_TEST(another_solver_resumes_a_run_file)
+{
+    char path[64];
+    qis_status status;
+    double evaluations = 0;
+    snprintf(path, sizeof path, "library-%d.h5", (int)getpid());
+    qis_solver *solver = spin_in_a_field(MPI_COMM_WORLD, 0);
+    EXPECT(!qis_set_option(solver, "output", path) && !qis_set_option(solver, "max-iterations", "2") &&
+           !qis_solve(solver, &status) && status == QIS_MAX_ITERATIONS);
+    EXPECT(strstr(qis_warning(solver, 0), "limit of 2 iterations") && !qis_warning(solver, 1));
+    qis_destroy(solver);
+    solver = spin_in_a_field(MPI_COMM_WORLD, 0);
+    EXPECT(!qis_set_option(solver, "output", path) && qis_solve(solver, &status) == QIS_BAD_INPUT);
+    EXPECT(!qis_set_option(solver, "resume", "yes") && !qis_set_option(solver, "wall-time", "0") &&
+           !qis_solve(solver, &status) && status == QIS_INTERRUPTED);
+    EXPECT(!qis_get(solver, "evaluations", &evaluations, 1) && evaluations == 4);
+    EXPECT(!qis_set_option(solver, "wall-time", "1:00:00") && has_found_truth(solver));
+    qis_destroy(solver);
+    EXPECT(!comm_is_root(&world) || remove(path) == 0);
+}
+END_TEST
+
 void add_library_tests(TCase *tests)
 {
+    tcase_add_test(tests, every_option_of_infer_is_taken);
+    tcase_add_test(tests, options_say_how_terms_are_read);
+    tcase_add_test(tests, another_solver_resumes_a_run_file);
     tcase_add_test(tests, every_rank_gets_the_result_with_its_errors);
     tcase_add_test(tests, progress_interrupts_and_a_further_call_goes_on);
     tcase_add_loop_test(tests, the_caller_brings_the_averages, 0, 4);

@@ -1,4 +1,5 @@
-#include "linalg/eigensolver.h"
+#include "linalg/eigensolvers/eigensolver.h"
+#include "linalg/eigensolvers/list.h"
 #include "unit.h"
 
 /* A particle hopping on an open chain. A phase on the hops does not change its levels. */

@@ -1,5 +1,6 @@
-#include "model/divergence.h"
-#include "model/frame.h"
+#include "model/divergences/divergence.h"
+#include "model/divergences/list.h"
+#include "model/symmetry/frame.h"
 #include "unit.h"
 
 START_TEST(x_times_y_is_i_z_on_any_site)

@@ -1,4 +1,4 @@
-#include "method/selection.h"
+#include "method/paper/selection.h"
 #include "unit.h"
 
 /* Durr and Hoyer prove a chance of one half within 22.5 sqrt(k) + 1.4 log2(k)^2 queries. */
@@ -12,7 +12,9 @@ START_TEST(quantum_search_keeps_its_promise)
     for (size_t trial = 0; trial < TRIALS; trial++) {
         fill_randomly(scores, count, &random);
         scores[trial % count] = 2;
-        found += quantum_maximum(scores, count, &random, &queries) == trial % count;
+        int64_t spent = 0;
+        found += quantum_maximum(scores, count, &random, &spent) == trial % count;
+        queries += (double)spent;
     }
     EXPECT(found >= TRIALS / 2.0);
     EXPECT(queries / TRIALS >= sqrt((double)count));

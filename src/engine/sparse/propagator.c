@@ -48,7 +48,7 @@ static bool choose_series(Propagator *propagator, Error *error)
     propagator->lanes = single_will_do ? SINGLE_LANES : DOUBLE_LANES;
     propagator->loops = propagator->trace->kernel->loops[propagator->precision];
     propagator->defect = propagator->series.tail + epsilon / 2;
-    propagator->blur = epsilon / 2 * reach;
+    propagator->rounding_error = epsilon / 2 * reach;
     return true;
 }
 

@@ -3,10 +3,10 @@
 #ifndef QIS_ENGINE_SPARSE_PROPAGATOR_H
 #define QIS_ENGINE_SPARSE_PROPAGATOR_H
 
-#include "engine/sparse/kernel.h"
+#include "engine/sparse/kernels/kernel.h"
 #include "engine/sparse/series.h"
 #include "engine/sparse/spectrum.h"
-#include "engine/tracer.h"
+#include "engine/spins/tracer.h"
 
 typedef struct {
     Pool pool;
@@ -22,8 +22,8 @@ typedef struct {
     Precision precision;
     const KernelLoops *loops;
     size_t lanes;
-    double defect; /* bounds the error of a result, relative to its start's norm */
-    double blur;   /* bounds the change of K by rounding */
+    double defect;         /* bounds the error of a result, relative to its start's norm */
+    double rounding_error; /* bounds the change of K by rounding */
 } Propagator;
 
 bool propagator_open(Propagator *propagator, const Trace *trace, Error *error);

@@ -9,7 +9,7 @@
 #ifndef QIS_ENGINE_SPARSE_STENCIL_H
 #define QIS_ENGINE_SPARSE_STENCIL_H
 
-#include "model/word.h"
+#include "model/symmetry/word.h"
 
 enum { BLOCK_BITS = 4, BLOCK_ROWS = 1 << BLOCK_BITS };
 

@@ -63,6 +63,22 @@ def test_an_error_on_one_rank_alone():
     assert qis("resume", "run.h5", "--max-iterations", 0, code=3).status == "max-iterations"
 
 
+@pytest.mark.skipif("sanitize" in os.environ.get("CFLAGS", ""), reason="a sanitizer cannot start within the limit")
+def test_the_memory_of_the_curvature_is_checked_beforehand():
+    random = np.random.default_rng(0)
+    terms = {" ".join(f"{random.choice(list('XYZ'))}{s}" for s in range(15)) for _ in range(2700)}
+    write("data.csv", "".join(f"{term},0.001\n" for term in terms))
+    words = ["infer", "data.csv", "--engine", "chebyshev", "--max-iterations", 0]
+
+    def limited(*more, code):
+        return execute(["sh", "-c", "ulimit -v 600000; " + shlex.join(command(*words, *more))], code=code,
+                       env=dict(os.environ, OPENBLAS_NUM_THREADS="1")).messages
+
+    needed = qis("plan", *words[1:4]).summary["memory_per_rank"]
+    assert all(part in limited(code=2) for part in [f"would need {needed}", "--method lbfgs"])
+    assert "too large" not in limited("--method", "lbfgs", code=3)
+
+
 def test_a_file_says_what_is_wrong_with_it():
     qis("infer", case("ladder6")[0], "-o", "run.h5")
     whole = Path("run.h5").read_bytes()

@@ -1,0 +1,10 @@
+/* From the words of a command line to its options. */
+#ifndef QIS_CLI_ARGUMENTS_H
+#define QIS_CLI_ARGUMENTS_H
+
+#include "run/options/options.h"
+
+/* `words` are those after the command. With --help, no value is checked. */
+bool arguments_parse(Options *options, const char *command, char **words, Error *error);
+
+#endif

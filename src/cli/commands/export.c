@@ -1,0 +1,118 @@
+#include <math.h>
+
+#include "cli/command.h"
+#include "cli/report.h"
+#include "io/hdf5/run_file.h"
+#include "io/text/writer.h"
+#include "model/problem.h"
+
+static bool print_coefficients(Record *record, const Problem *problem, Error *error)
+{
+    (void)problem;
+    return report_table(record, error);
+}
+
+static bool print_trajectory(Record *record, const Problem *problem, Error *error)
+{
+    static const char *const names[] = {"trajectory/residual", "trajectory/objective", "trajectory/seconds"};
+    const Entry *first = record_find(record, "trajectory/iteration");
+    const size_t rows = first ? entry_count(first) : 0;
+    const int64_t *iterations = record_require(record, "trajectory/iteration", ENTRY_INTEGER, rows);
+    const double *lambda = record_require(record, "trajectory/lambda", ENTRY_REAL, rows * problem->count),
+                 *columns[COUNT_OF(names)];
+    for (size_t c = 0; c < COUNT_OF(names); c++)
+        columns[c] = record_require(record, names[c], ENTRY_REAL, rows);
+    TRY(record_check(record, error));
+    fputs("iteration,residual,objective,seconds", stdout);
+    for (size_t j = 0; j < problem->count; j++) {
+        putchar(',');
+        write_name(stdout, entry_text(problem->labels, j));
+    }
+    for (size_t row = 0; row < rows; row++) {
+        printf("\n%lld", (long long)iterations[row]);
+        for (size_t c = 0; c < COUNT_OF(names); c++)
+            write_number(stdout, columns[c][row]);
+        for (size_t j = 0; j < problem->count; j++)
+            write_number(stdout, lambda[row * problem->count + j]);
+    }
+    putchar('\n');
+    return true;
+}
+
+static bool print_residuals(Record *record, const Problem *problem, Error *error)
+{
+    const double *fitted = record_require(record, "result/fitted", ENTRY_REAL, problem->count);
+    TRY(record_check(record, error));
+    printf("term,target,fitted,residual%s%s\n", problem->errors ? ",error" : "",
+           problem_has_bounds(problem) ? ",lower,upper" : "");
+    for (size_t j = 0; j < problem->count; j++) {
+        report_label(record, problem->labels, j);
+        write_number(stdout, problem->targets[j]);
+        write_number(stdout, fitted[j]);
+        write_number(stdout, fitted[j] - problem->targets[j]);
+        if (problem->errors)
+            write_number(stdout, problem->errors[j]);
+        if (problem_has_bounds(problem)) {
+            write_number(stdout, problem->lower[j]);
+            write_number(stdout, problem->upper[j]);
+        }
+        putchar('\n');
+    }
+    return true;
+}
+
+static bool print_validation(Record *record, const Problem *problem, Error *error)
+{
+    const size_t count = problem->observed.count;
+    if (!record_find(record, "validation"))
+        return REFUSE(error,
+                      "the run has no validation: that needs --validate, and a fit that has converged");
+    const double *values = record_require(record, "problem/observed/values", ENTRY_REAL, count),
+                 *errors = record_optional(record, "problem/observed/errors", ENTRY_REAL, count);
+    const double *predicted = record_require(record, "result/observed", ENTRY_REAL, count),
+                 *own_errors = record_require(record, "result/observed_error", ENTRY_REAL, count);
+    record_require(record, "problem/observed/terms", ENTRY_TEXT, count);
+    TRY(record_check(record, error));
+    puts("term,value,error,predicted,predicted_error,score");
+    for (size_t i = 0; i < count; i++) {
+        const double given_error = errors ? errors[i] : 0;
+        const double row[] = {values[i], given_error, predicted[i], own_errors[i],
+                              (values[i] - predicted[i]) / hypot(given_error, own_errors[i])};
+        report_label(record, record_find(record, "problem/observed/terms"), i);
+        for (size_t c = 0; c < COUNT_OF(row); c++)
+            write_number(stdout, row[c]);
+        putchar('\n');
+    }
+    return true;
+}
+
+static bool (*const exports[])(Record *record, const Problem *problem,
+                               Error *error) = {[EXPORT_COEFFICIENTS] = print_coefficients,
+                                                [EXPORT_TRAJECTORY] = print_trajectory,
+                                                [EXPORT_RESIDUALS] = print_residuals,
+                                                [EXPORT_VALIDATION] = print_validation};
+
+static bool act(const Options *options, Notes *notes, Error *error)
+{
+    AT_SCOPE_END(record_free) Record record = {0};
+    Problem problem;
+    const size_t what = option_choice(options, OPTION_WHAT);
+    TRY(run_file_load(&record, options->operand, error));
+    const char *status = record_text(&record, "status", "");
+    if (!text_equal(status, "converged"))
+        notes_add(notes, "the run's status is %s%s", status,
+                  text_equal(status, "infeasible") && what == EXPORT_COEFFICIENTS
+                      ? ", so the table is a witness, not a fit"
+                      : "");
+    return (problem_view(&problem, &record, error) &&
+            (what == EXPORT_COEFFICIENTS || problem.task != TASK_SIMULATE ||
+             REFUSE(error, "a simulation has no %s", options->values[OPTION_WHAT])) &&
+            exports[what](&record, &problem, error)) ||
+           WITHIN(error, "%s: ", options->operand);
+}
+
+const Command command_export = {.name = "export",
+                                .operand = "RUN.h5",
+                                .purpose = "Prints a run's coefficients, trajectory or residuals as CSV",
+                                .example = "qis export run.h5 --what trajectory",
+                                .act = act};

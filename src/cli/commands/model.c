@@ -1,0 +1,111 @@
+#include <string.h>
+
+#include "base/random.h"
+#include "cli/command.h"
+#include "io/text/number.h"
+#include "io/text/writer.h"
+#include "model/lattices/spin_model.h"
+#include "run/options/inputs.h"
+
+static Phrase parameter_names(const SpinModel *model)
+{
+    Phrase names = {""};
+    for (size_t p = 0, used = 0; p < MOST_PARAMETERS && model->parameters[p].name; p++)
+        used += (size_t)snprintf(names.text + used, sizeof names.text - used, "%s%s", p ? ", " : "",
+                                 model->parameters[p].name);
+    return names;
+}
+
+static bool set_parameters(SpinModel *model, const char *list, Error *error)
+{
+    SCOPED_FIELDS(settings);
+    TRY(fields_split(&settings, list, ',', error));
+    for (size_t i = 0; i < settings.count; i++) {
+        char *value = settings.cells[i];
+        const char *name = text_trim(strsep(&value, "="));
+        Parameter *parameter = spin_model_parameter(model, name);
+        if (!parameter || !value)
+            return REFUSE(error, "--set takes NAME=VALUE for the parameters of %s, which are %s; not '%.40s'",
+                          model->name, parameter_names(model).text, name);
+        TRY(number_read(text_trim(value), parameter->name, &parameter->value, error));
+    }
+    return true;
+}
+
+/* Each row is read back as a term, so that what is printed is sure to be a table. */
+static bool add_rows(Table *table, const char *term, double coefficient, const Lattice *lattice, bool is_tied,
+                     Error *error)
+{
+    SCOPED_POOL(scratch);
+    TermReader reader = {.lattice = lattice};
+    const char **texts;
+    size_t count;
+    TRY(term_per_member(term, is_tied ? NULL : lattice, &scratch, &texts, &count, error));
+    for (size_t m = 0; m < count; m++) {
+        TRY(table_add_term(table, texts[m], 0, &reader, error));
+        table->numbers[table->count - 1] = coefficient;
+    }
+    return true;
+}
+
+static void print_summary(const SpinModel *model, const Lattice *lattice, double disorder, double seed)
+{
+    printf("# model: %s\n# formula: %s\n# parameters: ", model->name, model->formula);
+    for (size_t p = 0; p < MOST_PARAMETERS && model->parameters[p].name; p++)
+        printf("%s%s=%s", p ? "," : "", model->parameters[p].name,
+               phrase_number(model->parameters[p].value).text);
+    putchar('\n');
+    if (disorder > 0)
+        printf("# disorder: %s\n# seed: %.0f\n", phrase_number(disorder).text, seed);
+    write_summary(stdout, "lattice", lattice->name);
+    printf("# sites: %zu\n", lattice->site_count);
+}
+
+static bool act(const Options *options, Notes *notes, Error *error)
+{
+    SCOPED_INPUTS(inputs);
+    SCOPED_TABLE(table);
+    const char *const *values = options->values;
+    const Lattice *lattice = &inputs.context.lattice;
+    SpinModel model;
+    TRY(spin_model_find(options->operand, &model, error) &&
+        (!values[OPTION_SET] || set_parameters(&model, values[OPTION_SET], error)));
+    if (!values[OPTION_LATTICE] || (values[OPTION_TIED] && values[OPTION_PER_BOND]))
+        return REFUSE(error, values[OPTION_LATTICE] ? "--tied and --per-bond exclude each other"
+                                                    : "qis model needs --lattice, as in --lattice chain:8");
+    const double disorder = option_number(options, OPTION_DISORDER, model.disorder),
+                 seed = option_number(options, OPTION_SEED, 0);
+    TRY(inputs_open(&inputs, options, notes, error));
+    for (const ModelTerm *term = model.terms; term < model.terms + MOST_MODEL_TERMS && term->term; term++) {
+        const double coefficient = spin_model_coefficient(&model, term);
+        const bool has_members = lattice->bond_count || strstr(term->term, "@site");
+        if ((coefficient != 0 || model.disorder > 0) && has_members)
+            TRY(add_rows(&table, term->term, coefficient, lattice, values[OPTION_TIED], error));
+    }
+    if (!table.count)
+        return REFUSE(error,
+                      "the Hamiltonian has no terms: the lattice has no bonds, or the parameters are zero");
+    print_summary(&model, lattice, disorder, seed);
+    puts("term,coefficient");
+    Random random = random_stream((uint64_t)seed, 0);
+    for (size_t j = 0; j < table.count; j++)
+        printf("%s,%s\n", table.labels[j],
+               phrase_number(table.numbers[j] + disorder * (2 * random_uniform(&random) - 1)).text);
+    return true;
+}
+
+static void list_models(void)
+{
+    puts("\nModels:");
+    SpinModel model;
+    Error error;
+    for (size_t i = 0; spin_model_name(i) && spin_model_find(spin_model_name(i), &model, &error); i++)
+        printf("  %-12s%s\n", model.name, model.formula);
+}
+
+const Command command_model = {.name = "model",
+                               .operand = "NAME",
+                               .purpose = "Prints the Hamiltonian table of a named model on a lattice",
+                               .example = "qis model heisenberg --lattice kagome:2x2 --set J=-1",
+                               .more_help = list_models,
+                               .act = act};

@@ -1,0 +1,62 @@
+#include <math.h>
+#include <stdio.h>
+
+#include "base/host.h"
+#include "cli/command.h"
+#include "linalg/threads.h"
+#include "run/forecast.h"
+#include "run/options/inputs.h"
+
+static void print_plan(const Plan *plan, const Problem *problem, int ranks)
+{
+    const bool has_grid = plan->solver && plan->solver->is_distributed;
+    printf("# engine: %s\n", plan->engine);
+    if (plan->solver)
+        printf("# eigensolver: %s\n", plan->solver->name);
+    if (plan->samples)
+        printf("# samples: %zu\n", plan->samples);
+    printf("# ranks: %d\n# grid: %dx%d\n", ranks, has_grid ? plan->grid.rows : 1,
+           has_grid ? plan->grid.columns : ranks);
+    printf("# sites: %d\n# terms: %zu\n# arithmetic: %s\n", problem->sites, problem->count,
+           plan->is_real ? "real" : "complex");
+    printf("# sectors: %.0f\n# sector_size: %.0f\n", ldexp(1, plan->sector_bits), ldexp(1, plan->qubits));
+    printf("# memory_per_rank: %s\n# seconds_per_evaluation: %.3g\n", phrase_bytes(plan->bytes).text,
+           plan->seconds);
+}
+
+static bool act(const Options *options, Notes *notes, Error *error)
+{
+    AT_SCOPE_END(record_free) Record record = {0};
+    Problem problem;
+    Settings settings;
+    Plan plan;
+    const int ranks = (int)option_number(options, OPTION_RANKS, 1);
+    blas_share_cores(&COMM_ALONE, false);
+    TRY(settings_store(&record, options, error) &&
+        inputs_read_spins(options, TASK_INFER, &divergence_kl, &record, notes, error) &&
+        problem_view(&problem, &record, error) && settings_view(&settings, &record, &problem, error) &&
+        forecast_make(&plan, &problem, &settings, ranks, error));
+    print_plan(&plan, &problem, ranks);
+    /* Ten to twenty evaluations are usual for newton; other methods have no usual number. */
+    if (plan.samples && !settings.samples)
+        notes_add(notes,
+                  "this is the time with the first %zu samples. The last evaluations take more, in "
+                  "proportion to the samples that the data calls for; --samples fixes them",
+                  plan.samples);
+    else if (settings.method->needs_curvature)
+        printf("# total_time: about %s for 15 evaluations\n", phrase_seconds(15 * plan.seconds).text);
+    if (problem.errors && settings.wants_errors && !plan.samples && !plan.is_classical && plan.seconds > 1)
+        notes_add(notes, "error bars add up to %zu evaluations, one a term, unless --no-errors is given",
+                  problem.count);
+    if (plan.bytes > host_node_memory())
+        notes_add(notes, "one rank needs more memory than this machine has");
+    if (!plan.samples && plan.seconds > 3600)
+        notes_add(notes, "an exact trace is slow at this size; see what --engine typicality would take");
+    return true;
+}
+
+const Command command_plan = {.name = "plan",
+                              .operand = "DATA",
+                              .purpose = "Tells the engine, grid, memory and time that infer would take",
+                              .example = "qis plan data.csv --ranks 64",
+                              .act = act};

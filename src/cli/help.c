@@ -1,0 +1,46 @@
+#include "cli/help.h"
+
+#include <stdio.h>
+#include <string.h>
+
+enum { INDENT = 27, WIDTH = 90 };
+
+/* As in "greedy (default), quantum", and then the option's own words. */
+static Enumeration description_of(const Option *option)
+{
+    Enumeration description = {""};
+    for (size_t i = 0; option->choices && option->choices(i); i++) {
+        Phrase choice;
+        snprintf(choice.text, sizeof choice.text, "%s%s", option->choices(i),
+                 option->usual && text_equal(option->usual, option->choices(i)) ? " (default)" : "");
+        enumeration_add(&description, choice.text);
+    }
+    const size_t used = strlen(description.text);
+    snprintf(description.text + used, sizeof description.text - used, "%s", option->help);
+    return description;
+}
+
+static void print_option(const Option *option)
+{
+    const Enumeration description = description_of(option);
+    int used = option->letter ? printf("  -%c, ", option->letter) : printf("  ");
+    used += printf("--%s %s", option->name, option->argument ? option->argument : "");
+    for (const char *rest = description.text; *rest; used = 0) {
+        const char *blank = strlen(rest) > WIDTH - INDENT ? memrchr(rest, ' ', WIDTH - INDENT + 1) : NULL;
+        const int length = blank ? (int)(blank - rest) : (int)strlen(rest);
+        printf("%*s%.*s\n", INDENT - used, "", length, rest);
+        rest += length + (blank != NULL);
+    }
+}
+
+void help_print(const Command *command)
+{
+    printf("Usage: qis %s %s [OPTION]...\n\n%s.\n\nOptions:\n", command->name, command->operand,
+           command->purpose);
+    for (const Option *option = option_table; option < option_table + OPTION_COUNT; option++)
+        if (text_among(command->name, option->commands))
+            print_option(option);
+    if (command->more_help)
+        command->more_help();
+    printf("\nExample:\n  %s\n", command->example);
+}

@@ -1,0 +1,184 @@
+#include "cli/job/job.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <unistd.h>
+
+#include "base/host.h"
+#include "cli/console.h"
+#include "cli/job/command_line.h"
+#include "cli/job/signals.h"
+#include "cli/report.h"
+#include "comm/world.h"
+#include "io/text/writer.h"
+#include "linalg/eigensolvers/list.h"
+#include "linalg/threads.h"
+#include "run/options/start.h"
+#include "run/results.h"
+
+typedef struct {
+    const Command *command;
+    const Options *options;
+    Comm comm;
+    Record record;
+    Storage storage;
+    Run run;
+} Job;
+
+static bool proceed(void *context, const Report *report)
+{
+    const Job *job = context;
+    if (comm_is_root(&job->comm) && !job->options->values[OPTION_QUIET])
+        console_progress(report);
+    return !signals_pending();
+}
+
+static void opened(void *context, const Engine *engine)
+{
+    blas_share_cores(&((const Job *)context)->comm, engine->has_large_matrices);
+}
+
+static void warn(void *context, const char *message)
+{
+    (void)context;
+    console_say("warning", message);
+}
+
+static bool read_record(Job *job, char **words, Notes *notes, Error *error)
+{
+    const Options *options = job->options;
+    AT_SCOPE_END(record_free) Record given = {0};
+    TRY(settings_store(&given, options, error));
+    if (!job->command->read)
+        return start_from_file(&job->record, &job->storage, options->operand, &given, error);
+    return start_output(&job->storage, options, error) && job->command->read(options, &given, notes, error) &&
+           start_record(&job->record, &job->storage, &given, options, error) &&
+           (job->record.restored || command_line_store(&job->record, words, error));
+}
+
+static void set_control(Job *job, double started)
+{
+    Control *control = &job->run.control;
+    if (comm_is_root(&job->comm)) {
+        *control = start_control(job->options, started);
+        control->warn = warn;
+        control->evaluating = watchdog_evaluating;
+    }
+    control->context = job;
+    control->proceed = proceed;
+    control->opened = opened;
+}
+
+static int exit_code_of(Status status)
+{
+    static const int codes[] = {
+        [STATUS_RUNNING] = EXIT_FAILED,          [STATUS_MAX_ITERATIONS] = EXIT_SHORT,
+        [STATUS_STALLED] = EXIT_SHORT,           [STATUS_INFEASIBLE] = EXIT_INFEASIBLE,
+        [STATUS_INTERRUPTED] = EXIT_INTERRUPTED, [STATUS_FAILED] = EXIT_FAILED};
+    return codes[status];
+}
+
+/* A result is printed even if the run failed in saving it. An interrupted run prints no table, so that
+ * no pipe or log takes a half-way result for the last. */
+static int conclude(Job *job, bool success, const Error *failure)
+{
+    const Status status = results_status(&job->record);
+    Error error;
+    bool is_printed = true;
+    console_end_progress();
+    if (status_is_final(status) || (success && status == STATUS_INTERRUPTED)) {
+        report_summary(&job->record);
+        is_printed = (!status_is_final(status) || report_table(&job->record, &error)) &&
+                     (write_finish(stdout, "the result", &error) || errno == EPIPE); /* as after head */
+        report_warnings(&job->record);
+    }
+    const int code = !success      ? console_fail(failure)
+                     : !is_printed ? console_fail(&error)
+                                   : exit_code_of(status);
+    if (code == EXIT_INTERRUPTED ||
+        (code == EXIT_FAILED && status == STATUS_FAILED && storage_exists(&job->storage))) {
+        const char *cause = code == EXIT_FAILED ? "failed"
+                            : signals_pending() || !job->run.control.deadline
+                                ? "interrupted by a signal"
+                                : "interrupted by the wall time";
+        if (job->storage.name)
+            error_set(&error, ERROR_NONE, "%s; the run is saved in %s, and qis resume continues it", cause,
+                      job->storage.name);
+        else
+            error_set(&error, ERROR_NONE, "%s; with -o RUN.h5 a run can be resumed", cause);
+        console_say("", error.message);
+    }
+    return code;
+}
+
+static void give_up(Run *run)
+{
+    Job *job = run->control.context;
+    Error error;
+    const int code = conclude(job, run_suspend(run, &error), &error);
+    storage_close(&job->storage);
+    _exit(code);
+}
+
+/* MPI takes longer to start than a small problem to solve, so without a launcher it waits for a need. */
+static bool start_mpi_if_needed(Job *job, Error *error)
+{
+    const Eigensolver *solver;
+    TRY(eigensolver_find(record_text(&job->record, "settings/eigensolver", "auto"), &solver, error));
+    return job->comm.has_mpi || !solver || !solver->is_distributed || world_start(&job->comm, error);
+}
+
+static bool prepare(Job *job, char **words, bool *is_finished, Error *error)
+{
+    Notes notes = {0};
+    const bool is_read = read_record(job, words, &notes, error);
+    console_warn(&notes);
+    if (!is_read) {
+        record_free(&job->record);
+        return false;
+    }
+    *is_finished = status_is_final(results_status(&job->record));
+    job->run.control.storage = job->storage.name ? &job->storage : NULL;
+    signals_catch();
+    return *is_finished || (start_mpi_if_needed(job, error) && watchdog_start(&job->run, give_up, error));
+}
+
+static bool execute(Job *job, char **words, double started, Error *error)
+{
+    bool is_finished = false;
+    const bool is_root = comm_is_root(&job->comm);
+    set_control(job, started);
+    TRY(comm_agree(&job->comm, !is_root || prepare(job, words, &is_finished, error), error) &&
+        comm_broadcast(&job->comm, &is_finished, sizeof is_finished, error));
+    blas_share_cores(&job->comm, job->command->starts_with_matrices);
+    return is_finished || run_execute(&job->run, error) ||
+           (error->kind == ERROR_INPUT &&
+            WITHIN(error, "%s: ",
+                   job->storage.name && job->record.restored ? job->storage.name : job->options->operand));
+}
+
+int job_run(const Command *command, const Options *options, char **words)
+{
+    static Job job; /* the watchdog's thread may outlive this call */
+    const double started = host_seconds();
+    job = (Job){.command = command,
+                .options = options,
+                .comm = COMM_ALONE,
+                .run = {.comm = &job.comm, .record = &job.record}};
+    Error error;
+    /* Alone, a process that waits for its input stays open to Ctrl-C. */
+    if (world_was_launched()) {
+        signals_catch();
+        if (!world_start(&job.comm, &error))
+            return console_fail(&error);
+    }
+    const bool success = execute(&job, words, started, &error);
+    watchdog_stop();
+    int code = comm_is_root(&job.comm) ? conclude(&job, success, &error) : EXIT_FAILED;
+    storage_close(&job.storage);
+    record_free(&job.record);
+    if (!comm_broadcast(&job.comm, &code, sizeof code, &error))
+        return console_fail(&error);
+    world_stop(&job.comm);
+    return code;
+}

@@ -1,0 +1,44 @@
+#include "engine/common/external_averages.h"
+
+#include "base/vector.h"
+#include "engine/common/operator_spectra.h"
+
+/* Of |F| only the bound b is known, so the parts are (b +- F) / 2, for which the steps converge as well. */
+bool external_open(ExternalAverages *external, const Problem *problem, OperatorSpectra *spectra, Pool *pool,
+                   Error *error)
+{
+    const size_t count = problem->count;
+    *external = (ExternalAverages){problem,
+                                   spectra,
+                                   TAKE(pool, double, count),
+                                   TAKE(pool, double, count),
+                                   TAKE(pool, double, count),
+                                   TAKE(pool, double, count)};
+    TRY(spectra_of_terms(spectra, pool, problem, error));
+    spectra->norm_of_sum = vector_absolute_sum(spectra->norm, count);
+    return true;
+}
+
+bool external_averages(const ExternalAverages *external, bool is_noisy, Averages *averages, Error *error)
+{
+    const OperatorSpectra *spectra = external->spectra;
+    for (size_t j = 0; j < external->problem->count; j++) {
+        const double value = external->values[j], noise = is_noisy ? external->noise[j] : 0;
+        if (!(fabs(value - spectra->center[j]) <=
+              spectra->radius[j] + 6 * noise + 1e-6 * spectra->scale[j]) ||
+            !(noise >= 0 && isfinite(noise)))
+            return REFUSE(error, "the value %g, with the error %g, is outside the range of '%.60s'", value,
+                          noise, entry_text(external->problem->labels, j));
+        external->plus[j] = fmax(0, spectra->norm[j] + value) / 2;
+        external->minus[j] = fmax(0, spectra->norm[j] - value) / 2;
+    }
+    is_noisy = is_noisy && vector_largest(external->noise, external->problem->count) > 0;
+    *averages = (Averages){.potential = NAN,
+                           .values = external->values,
+                           .support = NAN,
+                           .entropy = NAN,
+                           .plus = external->plus,
+                           .minus = external->minus,
+                           .noise = is_noisy ? external->noise : NULL};
+    return true;
+}

@@ -1,0 +1,180 @@
+#include "engine/common/operator_spectra.h"
+
+#include <stdlib.h>
+
+#include "base/vector.h"
+#include "linalg/small.h"
+
+/* Beyond this many entangled terms the Gram matrix is not worth its time; methods cope without. */
+enum { LARGEST_GRAM = 3000 };
+
+bool spectra_open(OperatorSpectra *spectra, Pool *pool, size_t count, Error *error)
+{
+    *spectra = (OperatorSpectra){0};
+    double **arrays[] = {&spectra->center, &spectra->radius, &spectra->lowest,  &spectra->highest,
+                         &spectra->scale,  &spectra->norm,   &spectra->constant};
+    for (size_t i = 0; i < COUNT_OF(arrays); i++)
+        *arrays[i] = TAKE(pool, double, count);
+    return pool_check(pool, error);
+}
+
+void spectra_set_spectrum(OperatorSpectra *spectra, size_t j, Interval spectrum)
+{
+    spectra->center[j] = (spectrum.highest + spectrum.lowest) / 2;
+    spectra->radius[j] = (spectrum.highest - spectrum.lowest) / 2;
+    spectra->lowest[j] = -INFINITY;
+    spectra->highest[j] = INFINITY;
+    spectra->norm[j] = fmax(fabs(spectrum.lowest), fabs(spectrum.highest));
+    spectra->scale[j] = spectra->norm[j] > 0 ? spectra->norm[j] : 1;
+}
+
+/* Reduced echelon form first, so that unrelated dependences come out as separate combinations. */
+static void separate_rows(double *rows, size_t row_count, size_t count)
+{
+    for (double *row = rows; row < rows + row_count * count; row += count) {
+        size_t pivot = 0;
+        for (size_t j = 0; j < count; j++)
+            pivot = fabs(row[j]) > 1.001 * fabs(row[pivot]) ? j : pivot;
+        vector_scale(row, 1 / row[pivot], count);
+        for (double *other = rows; other < rows + row_count * count; other += count)
+            if (other != row)
+                vector_add(other, -other[pivot], row, count);
+    }
+    for (double *row = rows; row < rows + row_count * count; row += count) {
+        for (const double *earlier = rows; earlier < row; earlier += count)
+            vector_add(row, -vector_dot(row, earlier, count), earlier, count);
+        vector_scale(row, 1 / sqrt(vector_dot(row, row, count)), count);
+        for (size_t j = 0; j < count; j++)
+            row[j] = fabs(row[j]) < 1e-13 ? 0 : row[j];
+    }
+}
+
+bool spectra_find_null(OperatorSpectra *spectra, Pool *pool, size_t count, double *gram,
+                       const size_t *members, size_t member_count, Error *error)
+{
+    SCOPED_POOL(scratch);
+    double *lengths = TAKE(&scratch, double, member_count), *levels = TAKE(&scratch, double, member_count);
+    TRY(pool_check(&scratch, error));
+    for (size_t a = 0; a < member_count; a++)
+        lengths[a] = gram[a * member_count + a] > 0 ? sqrt(gram[a * member_count + a]) : 1;
+    for (size_t a = 0; a < member_count; a++)
+        for (size_t b = 0; b < member_count; b++)
+            gram[a * member_count + b] /= lengths[a] * lengths[b];
+    TRY(small_eigen(gram, levels, member_count, error));
+    while (spectra->null_count < member_count &&
+           levels[spectra->null_count] <= 2e-15 * (levels[member_count - 1] + 1))
+        spectra->null_count++;
+    spectra->null = TAKE(pool, double, spectra->null_count *count);
+    TRY(pool_check(pool, error));
+    for (size_t n = 0; n < spectra->null_count; n++)
+        for (size_t a = 0; a < member_count; a++) {
+            const size_t j = members ? members[a] : a;
+            spectra->null[n * count + j] = gram[n * member_count + a] / lengths[a] * spectra->scale[j];
+        }
+    separate_rows(spectra->null, spectra->null_count, count);
+    return true;
+}
+
+/* One product of one term. */
+typedef struct {
+    Pauli pauli;
+    size_t term;
+    double weight;
+} Use;
+
+static int by_product(const void *one, const void *other)
+{
+    const Use *a = one, *b = other;
+    const int order = pauli_compare(&a->pauli, &b->pauli);
+    return order ? order : (a->term > b->term) - (a->term < b->term);
+}
+
+static size_t end_of_product(const Use *uses, size_t count, size_t first)
+{
+    size_t end = first + 1;
+    while (end < count && pauli_compare(&uses[end].pauli, &uses[first].pauli) == 0)
+        end++;
+    return end;
+}
+
+/* A term with a product of its own is in no null combination. Without it, others may have one. */
+static size_t peel(Use *uses, size_t count, bool *is_independent)
+{
+    for (size_t before = count + 1; count < before;) {
+        before = count;
+        for (size_t first = 0, end; first < before; first = end) {
+            end = end_of_product(uses, before, first);
+            is_independent[uses[first].term] |= end == first + 1;
+        }
+        count = 0;
+        for (size_t u = 0; u < before; u++)
+            if (!is_independent[uses[u].term])
+                uses[count++] = uses[u];
+    }
+    return count;
+}
+
+static bool find_dependences(OperatorSpectra *spectra, Pool *pool, const Problem *problem, Error *error)
+{
+    SCOPED_POOL(scratch);
+    const TermList *terms = &problem->terms;
+    Use *uses = TAKE(&scratch, Use, terms_products(terms));
+    bool *is_independent = TAKE(&scratch, bool, terms->count);
+    size_t *members = TAKE(&scratch, size_t, terms->count), *place = TAKE(&scratch, size_t, terms->count);
+    TRY(pool_check(&scratch, error));
+    size_t count = 0, size = 0;
+    for (size_t j = 0; j < terms->count; j++)
+        for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++)
+            if (!problem_is_normalized(problem) || !pauli_is_identity(&terms->pauli[p]))
+                uses[count++] = (Use){terms->pauli[p], j, terms->weight[p]};
+    qsort(uses, count, sizeof *uses, by_product);
+    count = peel(uses, count, is_independent);
+    for (size_t j = 0; j < terms->count; j++)
+        if (!is_independent[j])
+            members[place[j] = size++] = j;
+    if (size == 0 || size > LARGEST_GRAM)
+        return true;
+
+    double *gram = TAKE(&scratch, double, size *size);
+    TRY(pool_check(&scratch, error));
+    for (size_t first = 0, end; first < count; first = end) {
+        end = end_of_product(uses, count, first);
+        for (const Use *a = uses + first; a < uses + end; a++)
+            for (const Use *b = uses + first; b < uses + end; b++)
+                gram[place[a->term] * size + place[b->term]] += a->weight * b->weight;
+    }
+    return spectra_find_null(spectra, pool, terms->count, gram, members, size, error);
+}
+
+bool spectra_of_terms(OperatorSpectra *spectra, Pool *pool, const Problem *problem, Error *error)
+{
+    const TermList *terms = &problem->terms;
+    TRY(spectra_open(spectra, pool, terms->count, error));
+    for (size_t j = 0; j < terms->count; j++) {
+        const double center = term_identity(terms, j), radius = term_bound(terms, j);
+        spectra_set_spectrum(spectra, j, (Interval){center - radius, center + radius});
+        if (problem->task != TASK_INFER)
+            continue;
+        Interval range;
+        TRY(term_range(terms, j, problem->targets[j], &range, error));
+        spectra->center[j] = spectra->constant[j] = center;
+        spectra->radius[j] = radius;
+        spectra->scale[j] = radius > 0 ? radius : 1;
+        spectra->lowest[j] = range.lowest;
+        spectra->highest[j] = range.highest;
+    }
+    return problem->task == TASK_SIMULATE || find_dependences(spectra, pool, problem, error);
+}
+
+bool spectra_of_parts(OperatorSpectra *spectra, Pool *pool, const TermList *terms, TermList *absolutes,
+                      Error *error)
+{
+    for (size_t j = 0; j < terms->count; j++)
+        TRY(term_absolute(terms, j, absolutes, pool, &spectra->norm[j], error));
+    int64_t ends[] = {0, (int64_t)terms_products(absolutes)};
+    const TermList sum = {1, ends, absolutes->weight, absolutes->pauli};
+    Interval range;
+    TRY(term_range(&sum, 0, INFINITY, &range, error));
+    spectra->norm_of_sum = fmin(range.highest, vector_absolute_sum(spectra->norm, terms->count));
+    return true;
+}

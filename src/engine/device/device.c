@@ -1,0 +1,90 @@
+/* The engine of the paper's section 6.3: rank 0 hands beta H to a command, and reads the averages back. */
+#include <errno.h>
+#include <string.h>
+
+#include "base/text.h"
+#include "engine/common/external_averages.h"
+#include "engine/device/child.h"
+#include "engine/engine.h"
+
+typedef struct {
+    Child child;
+    ExternalAverages external;
+} Device;
+
+static bool prepare(Engine *engine, Error *error)
+{
+    const DeviceLink *link = &engine->options.device;
+    if (!link->command)
+        return REFUSE(error, "the device engine needs --device COMMAND, also to resume: a command stored in "
+                             "a run file is never run");
+    Device *self = engine->state =
+        pool_copy(&engine->pool, &(Device){.child = {link->command, link->timeout, engine->monitor}}, 1,
+                  sizeof(Device));
+    return pool_check(&engine->pool, error) &&
+           external_open(&self->external, engine->problem, &engine->spectra, &engine->pool, error);
+}
+
+static bool open_device(Engine *engine, Error *error)
+{
+    return comm_agree(engine->comm, !comm_is_root(engine->comm) || prepare(engine, error), error);
+}
+
+static bool write_row(FILE *file, const TermList *terms, size_t j, double coefficient, Error *error)
+{
+    SCOPED_POOL(scratch);
+    const char *text = term_format(terms, j, &scratch);
+    TRY(pool_check(&scratch, error));
+    fprintf(file, "%s,%s\n", text, phrase_number(coefficient).text);
+    return true;
+}
+
+/* Terms are spelt out in Pauli matrices, so a device needs no lattice and little of the term language. */
+static bool write_hamiltonian(FILE *file, const Problem *problem, const double *lambda, Error *error)
+{
+    fputs("term,coefficient\n", file);
+    for (size_t j = 0; j < problem->count; j++)
+        TRY(write_row(file, &problem->terms, j, -lambda[j], error));
+    for (size_t p = 0; p < terms_products(&problem->prior); p++) {
+        const TermList product = {1, (int64_t[]){0, 1}, (double[]){1}, &problem->prior.pauli[p]};
+        TRY(write_row(file, &product, 0, problem->beta * problem->prior.weight[p], error));
+    }
+    return (fflush(file) == 0 && !ferror(file)) ||
+           FAIL(error, "its input could not be written: %s", strerror(errno));
+}
+
+static bool consult(Engine *engine, const double *lambda, Averages *averages, Error *error)
+{
+    SCOPED_POOL(scratch);
+    Device *self = engine->state;
+    FILE *input = tmpfile();
+    ChildOutput output;
+    const bool success =
+        (input || FAIL(error, "there is no temporary file for its input: %s", strerror(errno))) &&
+        write_hamiltonian(input, engine->problem, lambda, error) &&
+        child_run(&self->child, input, &scratch, &output, error) &&
+        engine->options.device.read_reply(engine->problem, output.bytes, output.size, self->external.values,
+                                          self->external.noise, error) &&
+        external_averages(&self->external, true, averages, error);
+    if (input)
+        fclose(input);
+    if (success || error->kind == ERROR_INTERRUPTED)
+        return success;
+    error->kind = ERROR_FAILURE;
+    return WITHIN(error, "the device failed: ");
+}
+
+static bool evaluate(Engine *engine, const double *lambda, Request request, Averages *averages, Error *error)
+{
+    (void)request;
+    return comm_agree(engine->comm, !comm_is_root(engine->comm) || consult(engine, lambda, averages, error),
+                      error);
+}
+
+static bool takes(const Problem *problem, Error *error)
+{
+    return problem->task == TASK_INFER || REFUSE(error, "a device serves only qis infer");
+}
+
+const EngineType engine_device = {
+    .name = "device", .is_external = true, .takes = takes, .open = open_device, .evaluate = evaluate};

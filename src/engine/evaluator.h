@@ -1,0 +1,19 @@
+/* The means to evaluate, as a stage of a job is handed them. It is used on rank 0 alone, and sees to the
+ * other ranks, to checkpoints and to the deadline. */
+#ifndef QIS_ENGINE_EVALUATOR_H
+#define QIS_ENGINE_EVALUATOR_H
+
+#include "engine/engine.h"
+
+typedef struct Evaluator {
+    Engine *engine; /* a copy of the evaluator may be given another, which is rank 0's own */
+    void *context;
+    bool (*evaluate)(const struct Evaluator *evaluator, const double *lambda, Request request,
+                     Averages *averages, Error *error);
+    /* Says what the next evaluations are for, as in "fitting". */
+    void (*announce)(const struct Evaluator *evaluator, const char *activity);
+    /* Since the run's start. */
+    double (*seconds)(const struct Evaluator *evaluator);
+} Evaluator;
+
+#endif

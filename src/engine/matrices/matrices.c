@@ -1,0 +1,210 @@
+/* The engine for any divergence: Y = (f*)'(K0 + lambda . F) by diagonalising a block-cyclic matrix. */
+#include "base/vector.h"
+#include "engine/common/hessian.h"
+#include "engine/matrices/operator_matrices.h"
+
+typedef struct {
+    OperatorMatrices matrices;
+    double *weights; /* the eigenvalues of Y */
+    Pool results;
+} Projection;
+
+static bool open_matrices(Engine *engine, Error *error)
+{
+    Projection *self = engine->state = TAKE(&engine->pool, Projection, 1);
+    TRY(comm_agree(engine->comm, pool_check(&engine->pool, error), error) &&
+        operator_matrices_open(&self->matrices, engine, error));
+    self->weights = TAKE(&engine->pool, double, self->matrices.dual.order);
+    return comm_agree(engine->comm, pool_check(&engine->pool, error), error);
+}
+
+static void add_operator(const void *context, size_t j, double weight, Matrix *matrix)
+{
+    const OperatorMatrices *matrices = context;
+    const Matrix member = operator_matrix(matrices, matrices->operators, j);
+    matrix_add(matrix, weight, &member);
+}
+
+/* Leaves Y in matrices->work, unless the potential is infinite. */
+static bool form_state(const Engine *engine, const double *lambda, double *potential, Error *error)
+{
+    Projection *self = engine->state;
+    OperatorMatrices *matrices = &self->matrices;
+    const Divergence *divergence = engine->problem->divergence;
+    matrix_copy(&matrices->work, &matrices->dual);
+    for (size_t j = 0; j < engine->problem->count; j++)
+        add_operator(matrices, j, lambda[j], &matrices->work);
+    TRY(eigensolver_decompose(engine->solver, &matrices->work, matrices->levels, &matrices->vectors, error));
+    *potential = 0;
+    for (size_t i = 0; i < matrices->dual.order; i++) {
+        *potential += matrices->levels[i] < divergence->dual_end ? divergence->conjugate(matrices->levels[i])
+                                                                 : INFINITY;
+        self->weights[i] = divergence->to_primal(matrices->levels[i]);
+    }
+    if (isfinite(*potential))
+        matrix_compose(&matrices->work, &matrices->vectors, self->weights, &matrices->spare);
+    return true;
+}
+
+/* This rank's part of <A, Y>, or if `by_level` of <v|A|v> for each eigenvector. */
+static void measure(OperatorMatrices *matrices, double *list, size_t j, bool by_level, double *result)
+{
+    const Matrix member = operator_matrix(matrices, list, j);
+    if (!by_level) {
+        *result = vector_dot(member.data, matrices->work.data, matrix_size(&member));
+        return;
+    }
+    matrix_multiply(&matrices->spare, &member, AS_IS, &matrices->vectors, AS_IS);
+    for (size_t column = 0; column < member.columns; column++)
+        result[matrix_column(&member, column)] =
+            vector_dot(matrix_at(&matrices->spare, 0, column), matrix_at(&matrices->vectors, 0, column),
+                       member.rows * member.parts);
+}
+
+/* The largest <lambda . F, X> over the domain, with each level of lambda . F bounded by Weyl's inequality. */
+static double support_of(const OperatorMatrices *matrices, const Divergence *divergence)
+{
+    double support = 0;
+    for (size_t i = 0; i < matrices->dual.order; i++) {
+        const double most = matrices->levels[i] - matrices->subspace.dual_lowest,
+                     least = matrices->levels[i] - matrices->subspace.dual_highest;
+        support += fmax(most * (most > 0 ? divergence->highest : divergence->lowest),
+                        least * (least > 0 ? divergence->highest : divergence->lowest));
+    }
+    return support;
+}
+
+static bool average(Engine *engine, const double *lambda, Request request, Averages *averages, Error *error)
+{
+    Projection *self = engine->state;
+    OperatorMatrices *matrices = &self->matrices;
+    const Problem *problem = engine->problem;
+    const size_t count = problem->count, order = matrices->dual.order;
+    const bool by_level = problem->divergence != &divergence_kl;
+    const size_t each = !(request.wants & WANT_PARTS) ? 0 : by_level ? order : 1;
+    const size_t size = count * (1 + 2 * each + (request.wants & WANT_CURVATURE ? count : 0));
+    pool_free(&self->results);
+    double *values = TAKE(&self->results, double, size), potential;
+    TRY(comm_agree(&matrices->grid.comm, pool_check(&self->results, error), error) &&
+        form_state(engine, lambda, &potential, error));
+    *averages = (Averages){.potential = INFINITY, .values = values, .support = NAN};
+    if (!isfinite(potential))
+        return true;
+
+    double *plus = values + count, *minus = plus + count * each, *hessian = minus + count * each;
+    for (size_t j = 0; j < count; j++) {
+        measure(matrices, matrices->operators, j, false, &values[j]);
+        if (each) {
+            measure(matrices, matrices->positive_parts, j, by_level, plus + j * each);
+            measure(matrices, matrices->operators, j, by_level, minus + j * each);
+        }
+    }
+    if (request.wants & WANT_CURVATURE)
+        TRY(hessian_add(hessian, &(OperatorSource){count, add_operator, matrices}, &matrices->vectors,
+                        matrices->levels, problem->divergence, error));
+    TRY(comm_sum(&matrices->grid.comm, values, size, error));
+    const double share = problem->task == TASK_BOOST ? 1 / (double)order : 1;
+    vector_scale(values, share, size);
+    for (size_t i = 0; i < count * each; i++) {
+        minus[i] = fmax(0, plus[i] - minus[i]);
+        plus[i] = fmax(0, plus[i]);
+    }
+    vector_add(values, 1, engine->spectra.constant, count);
+    const double fixed = vector_dot(lambda, engine->spectra.constant, count);
+    const double rounding = 1e-15 * (fabs(potential) + vector_absolute_sum(self->weights, order) *
+                                                           (1 + vector_largest(matrices->levels, order)));
+    *averages = (Averages){
+        .potential = share * potential + fixed,
+        .values = values,
+        .accuracy = share * rounding,
+        .support = problem->task == TASK_PROJECT ? support_of(matrices, problem->divergence) + fixed : NAN,
+        .curvature_kind = request.wants & WANT_CURVATURE ? CURVATURE_EXACT : CURVATURE_NONE,
+        .curvature = hessian,
+        .plus = plus,
+        .minus = minus,
+        .levels = matrices->levels,
+        .level_count = order};
+    return true;
+}
+
+static bool evaluate(Engine *engine, const double *lambda, Request request, Averages *averages, Error *error)
+{
+    const Projection *self = engine->state;
+    return comm_agree(engine->comm,
+                      !grid_has_me(&self->matrices.grid) || average(engine, lambda, request, averages, error),
+                      error);
+}
+
+/* D(X, Y) = tr f(X) + tr f*(f'(Y)) - <f'(Y), X>. The duality theorem makes the defect zero. */
+static void certify(const Engine *engine, const double *lambda, const double *state, double potential,
+                    Record *record)
+{
+    const Projection *self = engine->state;
+    const Problem *problem = engine->problem;
+    const Subspace *subspace = &self->matrices.subspace;
+    const size_t size = subspace->order * subspace->order * subspace->work.parts;
+    double primal = 0;
+    for (size_t i = 0; i < subspace->order; i++)
+        primal += problem->divergence->primal(self->weights[i]);
+    const double from_start = primal + subspace->dual_potential - vector_dot(subspace->dual, state, size);
+    record_put_real(record, "divergence_result_start", from_start);
+    if (!subspace->reference)
+        return;
+    const double common = subspace->reference_primal - vector_dot(subspace->dual, subspace->reference, size);
+    const double whole = common + subspace->dual_potential;
+    const double to_result = common + potential - vector_dot(lambda, problem->targets, problem->count) +
+                             vector_dot(lambda, engine->spectra.constant, problem->count);
+    record_put_real(record, "divergence_reference_start", whole);
+    record_put_real(record, "divergence_reference_result", to_result);
+    record_put_real(record, "pythagorean_defect", whole - to_result - from_start);
+}
+
+static bool store_state(Engine *engine, const double *lambda, Record *record, Error *error)
+{
+    SCOPED_POOL(scratch);
+    OperatorMatrices *matrices = &((Projection *)engine->state)->matrices;
+    const Problem *problem = engine->problem;
+    const bool is_root = comm_is_root(engine->comm);
+    double potential, *block = TAKE(&scratch, double, is_root ? matrix_size(&matrices->subspace.work) : 0);
+    TRY(comm_agree(&matrices->grid.comm, pool_check(&scratch, error), error) &&
+        form_state(engine, lambda, &potential, error) && matrix_gather(&matrices->work, block, error));
+    if (!is_root)
+        return true;
+    double *whole = record_put(record, "result/matrix", problem->is_complex ? ENTRY_COMPLEX : ENTRY_REAL,
+                               TABLE(problem->dimension, problem->dimension), NULL);
+    TRY(record_check(record, error));
+    subspace_expand(&matrices->subspace, block, whole);
+    certify(engine, lambda, block, potential, record);
+    return true;
+}
+
+static bool conclude(Engine *engine, const double *lambda, Record *record, Error *error)
+{
+    const Projection *self = engine->state;
+    return engine->problem->task != TASK_PROJECT ||
+           comm_agree(engine->comm,
+                      !grid_has_me(&self->matrices.grid) || store_state(engine, lambda, record, error),
+                      error);
+}
+
+static void close_matrices(Engine *engine)
+{
+    Projection *self = engine->state;
+    operator_matrices_close(&self->matrices);
+    pool_free(&self->results);
+}
+
+static bool takes(const Problem *problem, Error *error)
+{
+    return (problem->kind != OPERATORS_DIAGONAL && !problem_is_of_spins(problem)) ||
+           REFUSE(error, "the problem has a quicker engine");
+}
+
+const EngineType engine_matrices = {.name = "dense",
+                                    .is_exact = true,
+                                    .takes_eigensolver = true,
+                                    .takes = takes,
+                                    .open = open_matrices,
+                                    .evaluate = evaluate,
+                                    .conclude = conclude,
+                                    .close = close_matrices};

@@ -1,0 +1,141 @@
+#include "engine/matrices/operator_matrices.h"
+
+#include "base/text.h"
+#include "base/vector.h"
+#include "engine/common/operator_spectra.h"
+#include "linalg/eigensolvers/list.h"
+#include "linalg/small.h"
+#include "model/symmetry/assemble.h"
+
+static bool allocate(OperatorMatrices *matrices, Engine *engine, double order, bool is_complex, Error *error)
+{
+    const Comm *comm = engine->comm;
+    const size_t count = engine->problem->count;
+    const double memory = engine->memory;
+    engine->solver = engine->options.solver ? engine->options.solver
+                                            : eigensolver_choose((size_t)fmin(order, 1e9), comm->size);
+    /* The operators, as many again for their parts or the Hessian, and the eigensolver's share. */
+    const double bytes = (2 * (double)count + 9) * (is_complex ? 16 : 8) * order * order /
+                         (engine->solver->is_distributed ? comm->size : 1);
+    if (bytes > memory)
+        return REFUSE(error,
+                      "the problem is too large: %zu dense matrices of order %.0f would need %s of memory on "
+                      "each rank, and a rank has %s. Use more nodes",
+                      count, order, phrase_bytes(bytes).text, phrase_bytes(memory).text);
+    engine->has_large_matrices = order >= 256;
+    matrices->grid = GRID_ALONE;
+    if (engine->solver->is_distributed)
+        TRY(grid_open(&matrices->grid, comm, grid_shape((size_t)order, comm->size), error));
+    else if (!comm_is_root(comm))
+        matrices->grid.comm.size = 0;
+
+    Pool *pool = &engine->pool;
+    const Matrix layout = matrix_layout(&matrices->grid, (size_t)order, is_complex);
+    Matrix *all[] = {&matrices->dual, &matrices->work, &matrices->vectors, &matrices->spare};
+    for (size_t i = 0; i < COUNT_OF(all); i++)
+        *all[i] = matrix_like(&layout, pool);
+    matrices->levels = TAKE(pool, double, layout.order);
+    matrices->operators = TAKE(pool, double, count *matrix_size(&layout));
+    if (engine->options.needs_parts)
+        matrices->positive_parts = TAKE(pool, double, count *matrix_size(&layout));
+    return comm_agree(comm, spectra_open(&engine->spectra, pool, count, error), error);
+}
+
+static bool assemble_terms(OperatorMatrices *matrices, Engine *engine, Error *error)
+{
+    AT_SCOPE_END(algebra_free) Algebra algebra;
+    TRY(comm_agree(engine->comm, algebra_build(&algebra, engine->problem, false, error), error) &&
+        allocate(matrices, engine, ldexp(1, engine->problem->sites), !algebra.is_real, error));
+    for (size_t j = 0; j < engine->problem->count; j++) {
+        Matrix member = operator_matrix(matrices, matrices->operators, j);
+        assemble_operator(&member, &algebra, &algebra.terms, j, 1, 0);
+    }
+    return true;
+}
+
+static bool scatter_operators(OperatorMatrices *matrices, Engine *engine, Error *error)
+{
+    const Problem *problem = engine->problem;
+    const size_t size = problem->dimension * problem->dimension * (problem->is_complex ? 2 : 1);
+    TRY(matrix_scatter(&matrices->dual, matrices->subspace.dual, error));
+    for (size_t j = 0; j < problem->count; j++) {
+        Matrix member = operator_matrix(matrices, matrices->operators, j);
+        const double *block = comm_is_root(engine->comm)
+                                  ? subspace_compress(&matrices->subspace, problem->operators + j * size,
+                                                      &engine->spectra.constant[j])
+                                  : NULL;
+        TRY(matrix_scatter(&member, block, error));
+    }
+    return true;
+}
+
+static bool deal_out(OperatorMatrices *matrices, Engine *engine, Error *error)
+{
+    const Comm *comm = engine->comm;
+    const bool is_ready =
+        !comm_is_root(comm) ||
+        ((engine->problem->operators || REFUSE(error, "the run file is damaged: it holds no operators")) &&
+         subspace_open(&matrices->subspace, engine->problem, error));
+    size_t order = matrices->subspace.order;
+    return comm_agree(comm, is_ready, error) && comm_broadcast(comm, &order, sizeof order, error) &&
+           allocate(matrices, engine, (double)order, engine->problem->is_complex, error) &&
+           comm_agree(comm, !grid_has_me(&matrices->grid) || scatter_operators(matrices, engine, error),
+                      error);
+}
+
+static bool find_spectra(OperatorMatrices *matrices, Engine *engine, Error *error)
+{
+    const size_t order = matrices->dual.order, count = engine->problem->count;
+    double *levels = matrices->levels;
+    for (size_t j = 0; j < count; j++) {
+        const Matrix member = operator_matrix(matrices, matrices->operators, j);
+        matrix_copy(&matrices->work, &member);
+        TRY(eigensolver_decompose(engine->solver, &matrices->work, levels, &matrices->vectors, error));
+        spectra_set_spectrum(&engine->spectra, j, (Interval){levels[0], levels[order - 1]});
+        if (!matrices->positive_parts)
+            continue;
+        for (size_t i = 0; i < order; i++)
+            levels[i] = fmax(levels[i], 0);
+        Matrix part = operator_matrix(matrices, matrices->positive_parts, j);
+        matrix_compose(&part, &matrices->vectors, levels, &matrices->spare);
+    }
+    if (!matrices->positive_parts)
+        return true;
+    matrix_zero(&matrices->work);
+    for (size_t j = 0; j < count; j++) {
+        const Matrix member = operator_matrix(matrices, matrices->operators, j),
+                     part = operator_matrix(matrices, matrices->positive_parts, j);
+        matrix_add(&matrices->work, 2, &part);
+        matrix_add(&matrices->work, -1, &member);
+    }
+    TRY(eigensolver_decompose(engine->solver, &matrices->work, levels, &matrices->vectors, error));
+    engine->spectra.norm_of_sum = levels[order - 1];
+    return true;
+}
+
+static bool find_dependences(const OperatorMatrices *matrices, Engine *engine, Error *error)
+{
+    SCOPED_POOL(scratch);
+    const size_t count = engine->problem->count;
+    double *gram = TAKE(&scratch, double, count *count);
+    TRY(comm_agree(&matrices->grid.comm, pool_check(&scratch, error), error));
+    small_add_gram(gram, 1, matrices->operators, count, matrix_size(&matrices->dual));
+    return comm_sum(&matrices->grid.comm, gram, count * count, error) &&
+           (!comm_is_root(engine->comm) ||
+            spectra_find_null(&engine->spectra, &engine->pool, count, gram, NULL, count, error));
+}
+
+bool operator_matrices_open(OperatorMatrices *matrices, Engine *engine, Error *error)
+{
+    TRY((engine->problem->kind == OPERATORS_PAULI ? assemble_terms : deal_out)(matrices, engine, error));
+    return comm_agree(engine->comm,
+                      !grid_has_me(&matrices->grid) || (find_spectra(matrices, engine, error) &&
+                                                        find_dependences(matrices, engine, error)),
+                      error);
+}
+
+void operator_matrices_close(OperatorMatrices *matrices)
+{
+    grid_close(&matrices->grid);
+    subspace_close(&matrices->subspace);
+}

@@ -1,0 +1,184 @@
+/* A row-major Hermitian matrix, read by columns, is its conjugate. All are read so, which changes nothing. */
+#include "engine/matrices/subspace.h"
+
+#include "base/vector.h"
+#include "linalg/eigensolvers/eigensolver.h"
+
+/* An eigenvalue this near an end, relative to the largest, is on it. */
+static const double EDGE = 1e-14, ROUNDING = 1e-10;
+
+static Matrix view(const Subspace *subspace, const double *data, size_t order)
+{
+    Matrix matrix = matrix_layout(&subspace->alone, order, subspace->problem->is_complex);
+    matrix.data = (double *)data;
+    return matrix;
+}
+
+static bool is_diagonal(const Matrix *matrix)
+{
+    for (size_t column = 0; column < matrix->order; column++)
+        TRY(vector_largest(matrix_at(matrix, 0, column), column * matrix->parts) == 0);
+    return true;
+}
+
+/* Moves levels within rounding of an end of the domain onto it. Those of a diagonal matrix are exact. */
+static bool spectrum_in_domain(Subspace *subspace, const char *name, const double *data, double *levels,
+                               Matrix *vectors, Error *error)
+{
+    const Divergence *divergence = subspace->problem->divergence;
+    const size_t order = subspace->problem->dimension;
+    const Matrix matrix = view(subspace, data, order);
+    matrix_copy(&subspace->work, &matrix);
+    TRY(eigensolver_decompose(&eigensolver_lapack, &subspace->work, levels, vectors, error));
+    const double size = vector_largest(levels, order),
+                 near = is_diagonal(&matrix) ? 0 : EDGE * size * fmax(1, sqrt((double)order) / 4);
+    for (size_t i = 0; i < order; i++) {
+        const double depth = fmin(levels[i] - divergence->lowest, divergence->highest - levels[i]);
+        if (divergence->has_ends ? depth < -ROUNDING * size : depth <= near && isfinite(depth))
+            return REFUSE(
+                error,
+                "dataset %s has the eigenvalue %.6g, which is outside the domain %s of the %s divergence%s",
+                name, levels[i], divergence->domain, divergence->name,
+                depth > 0 ? ", to within rounding" : "");
+        if (depth <= near)
+            levels[i] = levels[i] - divergence->lowest <= near ? divergence->lowest : divergence->highest;
+    }
+    return true;
+}
+
+static bool is_on_edge(const Divergence *divergence, double level)
+{
+    return level == divergence->lowest || level == divergence->highest;
+}
+
+/* The levels ascend, so a cyclic shift brings the admissible ones to the front. */
+static bool split_start(Subspace *subspace, Error *error)
+{
+    const Problem *problem = subspace->problem;
+    const size_t dimension = problem->dimension;
+    double *ascending = TAKE(&subspace->pool, double, dimension);
+    subspace->basis = matrix_like(&subspace->work, &subspace->pool);
+    TRY(pool_check(&subspace->pool, error) &&
+        spectrum_in_domain(subspace, "Y0", problem->start, ascending, &subspace->spare, error));
+    size_t below = 0;
+    subspace->order = 0;
+    for (size_t i = 0; i < dimension; i++) {
+        below += ascending[i] == problem->divergence->lowest;
+        subspace->order += !is_on_edge(problem->divergence, ascending[i]);
+    }
+    for (size_t i = 0; i < dimension; i++) {
+        subspace->levels[i] = ascending[(i + below) % dimension];
+        vector_copy(matrix_at(&subspace->basis, 0, i),
+                    matrix_at(&subspace->spare, 0, (i + below) % dimension),
+                    dimension * subspace->basis.parts);
+    }
+    return subspace->order > 0 ||
+           REFUSE(error,
+                  "dataset Y0 has all its eigenvalues on the edge of the domain %s, so nothing can change it",
+                  problem->divergence->domain);
+}
+
+static bool make_dual(Subspace *subspace, Error *error)
+{
+    const Divergence *divergence = subspace->problem->divergence;
+    const size_t order = subspace->order;
+    Matrix dual = view(subspace, NULL, order);
+    dual = matrix_like(&dual, &subspace->pool);
+    double *levels = TAKE(&subspace->pool, double, order);
+    TRY(pool_check(&subspace->pool, error));
+    for (size_t i = 0; i < order; i++) {
+        matrix_at(&dual, i, i)[0] = levels[i] = divergence->to_dual(subspace->levels[i]);
+        subspace->dual_potential += divergence->conjugate(levels[i]);
+    }
+    subspace->dual = dual.data;
+    subspace->dual_lowest = levels[0];
+    subspace->dual_highest = levels[order - 1];
+    if (subspace->basis.data && order == subspace->problem->dimension) {
+        matrix_compose(&dual, &subspace->basis, levels, &subspace->spare);
+        subspace->basis.data = NULL;
+    }
+    return true;
+}
+
+static void rotate(Subspace *subspace, const double *whole)
+{
+    const Matrix matrix = view(subspace, whole, subspace->problem->dimension);
+    matrix_multiply(&subspace->spare, &matrix, AS_IS, &subspace->basis, AS_IS);
+    matrix_multiply(&subspace->work, &subspace->basis, ADJOINT, &subspace->spare, AS_IS);
+}
+
+/* An edge is an extreme eigenvalue, so a vector with that expectation value is an eigenvector. */
+static bool take_reference(Subspace *subspace, Error *error)
+{
+    const Problem *problem = subspace->problem;
+    double *levels = TAKE(&subspace->pool, double, problem->dimension), edge_part;
+    TRY(pool_check(&subspace->pool, error) &&
+        spectrum_in_domain(subspace, "X0", problem->reference, levels, &subspace->spare, error));
+    const double *block = subspace_compress(subspace, problem->reference, &edge_part);
+    for (size_t i = 0; i < problem->dimension; i++)
+        subspace->reference_primal += problem->divergence->primal(levels[i]);
+    for (size_t i = subspace->order; i < problem->dimension; i++) {
+        if (fabs(matrix_at(&subspace->work, i, i)[0] - subspace->levels[i]) >
+            ROUNDING * fmax(vector_largest(levels, problem->dimension), fabs(subspace->levels[i])))
+            return REFUSE(error,
+                          "D(X0, Y0) is infinite: dataset Y0 has the eigenvalue %g, to within rounding, on "
+                          "the edge of the domain, where dataset X0 has another value. The support of X0 "
+                          "must lie within that of Y0",
+                          subspace->levels[i]);
+        subspace->reference_primal -= problem->divergence->primal(subspace->levels[i]);
+    }
+    subspace->reference = pool_copy(&subspace->pool, block, subspace->order * subspace->order,
+                                    subspace->work.parts * sizeof(double));
+    return pool_check(&subspace->pool, error);
+}
+
+bool subspace_open(Subspace *subspace, const Problem *problem, Error *error)
+{
+    *subspace = (Subspace){.problem = problem, .alone = GRID_ALONE, .order = problem->dimension};
+    const Matrix layout = view(subspace, NULL, problem->dimension);
+    subspace->work = matrix_like(&layout, &subspace->pool);
+    subspace->spare = matrix_like(&layout, &subspace->pool);
+    subspace->levels = TAKE(&subspace->pool, double, problem->dimension);
+    TRY(pool_check(&subspace->pool, error));
+    vector_fill(subspace->levels, problem->divergence->neutral, problem->dimension);
+    return (!problem->start || split_start(subspace, error)) && make_dual(subspace, error) &&
+           (!problem->reference || take_reference(subspace, error));
+}
+
+void subspace_close(Subspace *subspace)
+{
+    pool_free(&subspace->pool);
+}
+
+const double *subspace_compress(Subspace *subspace, const double *whole, double *edge_part)
+{
+    *edge_part = 0;
+    if (!subspace->basis.data)
+        return whole;
+    rotate(subspace, whole);
+    for (size_t i = subspace->order; i < subspace->problem->dimension; i++)
+        *edge_part += subspace->levels[i] * matrix_at(&subspace->work, i, i)[0];
+    const Matrix corner = matrix_corner(&subspace->work, subspace->order);
+    Matrix block = view(subspace, subspace->spare.data, subspace->order);
+    matrix_copy(&block, &corner);
+    /* What is left of an operator that lives on the edge part is rounding. */
+    if (vector_largest(block.data, matrix_size(&block)) <
+        EDGE * vector_largest(whole, matrix_size(&subspace->work)))
+        matrix_zero(&block);
+    return block.data;
+}
+
+void subspace_expand(Subspace *subspace, const double *block, double *whole)
+{
+    const Matrix inner = view(subspace, block, subspace->order);
+    Matrix result = view(subspace, whole, subspace->problem->dimension),
+           corner = matrix_corner(&result, subspace->order);
+    matrix_zero(&result);
+    matrix_copy(&corner, &inner);
+    if (!subspace->basis.data)
+        return;
+    for (size_t i = subspace->order; i < result.order; i++)
+        matrix_at(&result, i, i)[0] = subspace->levels[i];
+    matrix_multiply(&subspace->spare, &subspace->basis, AS_IS, &result, AS_IS);
+    matrix_multiply(&result, &subspace->spare, AS_IS, &subspace->basis, ADJOINT);
+}

@@ -1,0 +1,69 @@
+#include "engine/planner.h"
+
+#include <math.h>
+
+#include "base/text.h"
+#include "engine/list.h"
+
+/* A quicker evaluation is not worth giving up an earlier engine for, such as dense with its exact Hessian. */
+static const double NEGLIGIBLE_WORK = 0.015;
+
+/* No curvature takes more; see model/symmetry/correlators.c. With that much to spare it is not worked out. */
+static const double MOST_CURVATURE_BYTES = 4e9;
+
+static bool is_better(const Plan *plan, const Plan *best, double memory)
+{
+    return !plan_fits(best, memory) ||
+           (plan_fits(plan, memory) && best->work > fmax(plan->work, NEGLIGIBLE_WORK));
+}
+
+bool planner_choose(const Demand *demand, double memory, const EngineType **type, Plan *plan, Error *error)
+{
+    const char *name = demand->options->name;
+    const EngineType *candidate;
+    *type = NULL;
+    error_set(error, ERROR_INPUT, "there is no such engine");
+    for (size_t i = 0; (candidate = engine_listed(i)); i++) {
+        if (!(name ? text_equal(candidate->name, name) : candidate->is_exact) ||
+            !candidate->takes(demand->problem, error))
+            continue;
+        Plan own = {0};
+        TRY(!candidate->cost || candidate->cost(demand, &own, error));
+        own.engine = candidate->name;
+        if (!*type || is_better(&own, plan, memory)) {
+            *type = candidate;
+            *plan = own;
+        }
+    }
+    return *type || WITHIN(error, "qis %s cannot use the %s engine: ", task_name(demand->problem->task),
+                           name ? name : "auto");
+}
+
+static bool choose(Engine *engine, Error *error)
+{
+    const EngineOptions *options = &engine->options;
+    Demand demand = {
+        .problem = engine->problem, .options = options, .ranks = engine->comm->size, .samples = 1};
+    Plan plan;
+    TRY(planner_choose(&demand, engine->memory, &engine->type, &plan, error));
+    demand.counts_curvature = options->needs_curvature && plan.bytes + MOST_CURVATURE_BYTES > engine->memory;
+    TRY(!demand.counts_curvature || planner_choose(&demand, engine->memory, &engine->type, &plan, error));
+    engine->name = plan.engine;
+    engine->solver = plan.solver;
+    engine->work = plan.work;
+    return plan_check(&plan, demand.ranks, engine->memory, options->name, error);
+}
+
+bool engine_open(Engine *engine, Error *error)
+{
+    return plan_memory(engine->comm, &engine->memory, error) &&
+           comm_agree(engine->comm, choose(engine, error), error) && engine->type->open(engine, error);
+}
+
+void engine_close(Engine *engine)
+{
+    if (engine->type && engine->type->close && engine->state)
+        engine->type->close(engine);
+    pool_free(&engine->pool);
+    engine->state = NULL;
+}

@@ -1,0 +1,16 @@
+/* How many random vectors a statistical trace gets: few at first, then as many as the data deserves. */
+#ifndef QIS_ENGINE_SAMPLING_H
+#define QIS_ENGINE_SAMPLING_H
+
+#include "engine/engine.h"
+
+enum { PILOT_SAMPLES = 32 };
+
+/* The number that brings the noise of a pilot down to the goal. `errors` may be NULL. */
+size_t sampling_enough(const Engine *engine, const TermList *terms, const double *noise,
+                       const double *errors);
+
+/* Gives a request its samples, and an accuracy well within their noise. For other engines it does nothing. */
+Request sampling_request(const Engine *engine, Request request, size_t samples);
+
+#endif

@@ -1,0 +1,10 @@
+/* What it costs to apply a series to many vectors. */
+#ifndef QIS_ENGINE_SPARSE_COST_H
+#define QIS_ENGINE_SPARSE_COST_H
+
+#include "engine/spins/workload.h"
+
+/* For every basis vector if the trace is exact, else for the workload's samples. */
+Plan series_plan(const Workload *workload, bool is_exact);
+
+#endif

@@ -1,0 +1,45 @@
+/* The inner loops, on panels. A row of a panel is one cache line, with one vector in each lane. */
+#ifndef QIS_ENGINE_SPARSE_KERNELS_KERNEL_H
+#define QIS_ENGINE_SPARSE_KERNELS_KERNEL_H
+
+#include "engine/sparse/stencil.h"
+
+enum { ROW_BYTES = 64, DOUBLE_LANES = ROW_BYTES / 8, SINGLE_LANES = ROW_BYTES / 4 };
+
+typedef enum { DOUBLE, SINGLE } Precision;
+
+/* next = gain K current - recall next; then sum += next_weight next + current_weight current. */
+typedef struct {
+    const Stencil *stencil;
+    const void *table; /* in the panels' precision */
+    const void *current;
+    void *next, *sum; /* sum may be NULL */
+    double gain, recall, next_weight, current_weight;
+    /* Unless NULL: blocks farther than `radius` from `origin` are zero and stay so. */
+    const uint8_t *distances;
+    size_t origin;
+    int radius;
+} Step;
+
+typedef struct {
+    void (*pass)(const Step *step, const Pass *pass);
+    /* Adds the sum over lanes of v[r] v[r xor flip] to the two doubles of row r's slot, for stencil_collect.
+     */
+    void (*measure)(const Stencil *stencil, const void *panel, double *measured);
+    /* Adds <v|word|v> of each lane, without the word's sign, to measured[word][lane]. */
+    void (*measure_lanes)(const RealWord *words, size_t count, const void *panel, size_t rows,
+                          double *measured);
+    double (*square_norm)(const void *panel, size_t rows);
+} KernelLoops;
+
+typedef struct {
+    const char *name;
+    bool (*is_supported)(void);
+    const KernelLoops *loops[2]; /* by Precision */
+} Kernel;
+
+extern const Kernel kernel_avx512, kernel_avx2, kernel_portable;
+
+void kernel_step(const KernelLoops *loops, const Step *step);
+
+#endif

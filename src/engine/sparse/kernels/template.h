@@ -1,0 +1,33 @@
+/* Defines loops_double and loops_single. The includer gives the width of a register as VECTOR_BYTES, and
+ * the attribute that enables its instructions as TARGET. */
+#include "engine/sparse/kernels/kernel.h"
+
+#define PARTS (ROW_BYTES / VECTOR_BYTES)
+#define TILE_ROWS (8 / PARTS) /* eight independent sums hide the latency of a multiply-add */
+#define UNROLLED _Pragma("GCC unroll 16")
+#define EACH_OF_TILE \
+    UNROLLED for (size_t t = 0; t < TILE_ROWS; t++) UNROLLED for (size_t part = 0; part < PARTS; part++)
+#define ROW(panel, offset) ((Vector *)((char *)(panel) + (offset)))
+#define INLINED static inline __attribute__((always_inline)) TARGET
+typedef double Pair __attribute__((vector_size(16), may_alias));
+
+typedef float Quad __attribute__((vector_size(16)));
+
+INLINED Pair pair_of_double(Pair pair)
+{
+    return pair;
+}
+
+INLINED Pair pair_of_single(Quad quad)
+{
+    quad += (Quad){quad[2], quad[3], quad[2], quad[3]};
+    return (Pair){quad[0], quad[1]};
+}
+
+#define SCALAR_TYPE double
+#define NAMED(name) name##_double
+#include "engine/sparse/kernels/loops.inc"
+
+#define SCALAR_TYPE float
+#define NAMED(name) name##_single
+#include "engine/sparse/kernels/loops.inc"

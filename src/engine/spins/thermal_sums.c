@@ -1,0 +1,72 @@
+#include "engine/spins/thermal_sums.h"
+
+#include <float.h>
+
+#include "base/vector.h"
+
+bool sums_open(ThermalSums *sums, Pool *pool, size_t words, size_t hessian_size, size_t samples_size,
+               Error *error)
+{
+    *sums = (ThermalSums){.shift = -DBL_MAX, .size = MOMENT_COUNT + words + hessian_size + samples_size};
+    sums->all = sums->moments = TAKE(pool, double, sums->size);
+    TRY(pool_check(pool, error));
+    sums->words = sums->moments + MOMENT_COUNT;
+    sums->hessian = hessian_size ? sums->words + words : NULL;
+    sums->samples = samples_size ? sums->words + words + hessian_size : NULL;
+    return true;
+}
+
+/* Measures the levels from a point that is lower by `offset`. */
+static void move_origin(double weight, double offset, double *first, double *second)
+{
+    *second += offset * (2 * *first + offset * weight);
+    *first += offset * weight;
+}
+
+double sums_reach(ThermalSums *sums, double top)
+{
+    if (top > sums->shift) {
+        const double offset = sums->shift - top;
+        vector_scale(sums->all, exp(offset), sums->size);
+        if (sums->words[0] > 0)
+            move_origin(sums->words[0], offset, &sums->moments[FIRST_MOMENT], &sums->moments[SECOND_MOMENT]);
+        sums->shift = top;
+    }
+    return exp(top - sums->shift);
+}
+
+void sums_add_moments(ThermalSums *sums, double top, double weight, double first, double second)
+{
+    const double factor = sums_reach(sums, top);
+    if (factor == 0)
+        return;
+    move_origin(weight, top - sums->shift, &first, &second);
+    sums->moments[FIRST_MOMENT] += factor * first;
+    sums->moments[SECOND_MOMENT] += factor * second;
+}
+
+void sums_weigh(ThermalSums *sums, double *levels, size_t count, double share)
+{
+    double top = levels[0], first = 0, second = 0;
+    for (size_t i = 1; i < count; i++)
+        top = levels[i] > top ? levels[i] : top;
+    sums_reach(sums, top);
+    for (size_t i = 0; i < count; i++) {
+        const double depth = levels[i] - sums->shift;
+        levels[i] = exp(depth);
+        first += levels[i] * depth;
+        second += levels[i] * depth * depth;
+    }
+    sums->moments[FIRST_MOMENT] += share * first;
+    sums->moments[SECOND_MOMENT] += share * second;
+}
+
+bool sums_reduce(ThermalSums *sums, const Comm *comm, Error *error)
+{
+    double largest[] = {sums->shift, sums->rounding_error, sums->escaped_bounds};
+    TRY(comm_max(comm, largest, COUNT_OF(largest), error));
+    sums_reach(sums, largest[0]);
+    sums->rounding_error = largest[1];
+    sums->escaped_bounds = largest[2] != 0;
+    return comm_sum(comm, sums->all, sums->size, error);
+}

@@ -1,0 +1,75 @@
+#include "engine/spins/workload.h"
+
+#include <math.h>
+
+#include "model/symmetry/correlators.h"
+
+enum { BYTES_A_WORD = 120 };
+
+/* The size of K's weights at the solution if the terms were independent. */
+static double expected_norm(const Problem *problem)
+{
+    double norm = problem->prior.count ? problem->beta * term_bound(&problem->prior, 0) : 0;
+    for (size_t j = 0; j < problem->count; j++) {
+        const double bound = term_bound(&problem->terms, j), target = problem->targets[j];
+        if (problem->task == TASK_SIMULATE)
+            norm += problem->beta * fabs(target) * bound;
+        else if (bound > 0)
+            norm += atanh(fmin(fabs(target - term_identity(&problem->terms, j)) / bound, 0.99)) *
+                    sqrt((double)(problem->terms.start[j + 1] - problem->terms.start[j]));
+    }
+    return norm;
+}
+
+bool workload_of(Workload *workload, const Demand *demand, const Algebra *algebra, Error *error)
+{
+    SCOPED_POOL(scratch);
+    const Problem *problem = demand->problem;
+    Stencil outline;
+    TRY(stencil_outline(&outline, &scratch, algebra->set.words, algebra->active, algebra->frame.qubits,
+                        !algebra->is_real, error));
+    const double groups = (double)outline.group_count;
+    const bool is_fit = problem->task != TASK_SIMULATE;
+    /* Some of a fit's evaluations measure the products of all pairs of terms. */
+    const double pairs =
+        is_fit && correlators_affordable(algebra) != CURVATURE_NONE ? groups * groups / 4 : 0;
+    *workload = (Workload){.algebra = algebra,
+                           .named_solver = demand->options->solver,
+                           .ranks = demand->ranks,
+                           .groups = groups,
+                           .probe_groups = fmin(groups + pairs, (double)outline.rows),
+                           .norm = expected_norm(problem),
+                           .accuracy = is_fit ? 1e-4 : 0,
+                           .samples = demand->samples};
+    return true;
+}
+
+Plan workload_sectors(const Workload *workload, int least)
+{
+    const Frame *frame = &workload->algebra->frame;
+    const int bits = frame->bits, qubits = frame->qubits > least ? frame->qubits : least;
+    return (Plan){.is_real = workload->algebra->is_real,
+                  .qubits = qubits,
+                  .sector_bits = bits > qubits ? bits - qubits : 0};
+}
+
+double workload_shared(const Workload *workload, double work, double units)
+{
+    return work / units * ceil(units / workload->ranks) + 10 * MESSAGE * log2(workload->ranks);
+}
+
+bool workload_add_curvature(Plan *plan, Algebra *algebra, Error *error)
+{
+    SCOPED_POOL(scratch);
+    Correlators correlators;
+    Stencil probe;
+    TRY(correlators_count(&correlators, algebra, error) &&
+        stencil_outline(&probe, &scratch, algebra->set.words, algebra->set.count, plan->qubits,
+                        !algebra->is_real, error));
+    plan->curvature_bytes =
+        1.5 * sizeof(Contribution) * (double)(correlators.covariance.count + correlators.commutator.count) +
+        BYTES_A_WORD * (double)probe.word_count + 2 * sizeof(double) * (double)probe.slot_count +
+        6 * sizeof(double) * pow((double)algebra->terms.count, 2);
+    plan->bytes += plan->curvature_bytes;
+    return true;
+}

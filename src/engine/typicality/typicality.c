@@ -1,0 +1,149 @@
+/* A statistical trace: random vectors of signs stand in for the basis states of the Chebyshev engine.
+ * They depend on the seed, the sample and the sector alone, so every evaluation sees the same ones. */
+#include "base/random.h"
+#include "base/vector.h"
+#include "engine/sparse/cost.h"
+#include "engine/sparse/propagator.h"
+#include "engine/spins/spins.h"
+
+typedef struct {
+    const Trace *trace;
+    ThermalSums *sums;
+    Propagator propagator;
+    RealWord *words;
+    double *measured, *word_sums, *values;
+    size_t sector, batches;
+    bool has_sector;
+} Typicality;
+
+static void draw_vectors(Typicality *self, size_t first_sample, size_t lanes)
+{
+    Propagator *propagator = &self->propagator;
+    Random streams[SINGLE_LANES];
+    uint64_t signs[SINGLE_LANES];
+    for (size_t lane = 0; lane < lanes; lane++)
+        streams[lane] = random_stream(self->trace->seed,
+                                      (first_sample + lane) * trace_sectors(self->trace) + self->sector);
+    propagator_clear_start(propagator);
+    for (size_t row = 0; row < propagator->stencil.rows; row++)
+        for (size_t lane = 0; lane < lanes; lane++) {
+            signs[lane] = row % 64 ? signs[lane] >> 1 : random_bits(&streams[lane]);
+            propagator_set_start(propagator, row, lane, 1 - 2 * (double)(signs[lane] & 1));
+        }
+}
+
+/* Adds one sample's sums. `share` turns them into its part of the mean. */
+static void add_sample(Typicality *self, size_t sample, size_t lane, double share)
+{
+    const Trace *trace = self->trace;
+    const double top = self->propagator.spectrum.top, factor = sums_reach(self->sums, top);
+    double *word_sums = self->word_sums;
+    for (size_t w = 0; w < trace->word_count; w++)
+        word_sums[w] = share * self->words[w].sign * parity_sign(self->words[w].sector_signs & self->sector) *
+                       self->measured[w * self->propagator.lanes + lane];
+    sums_add_moments(self->sums, top, word_sums[0],
+                     vector_dot(trace->weights, word_sums, trace->algebra->active) - top * word_sums[0], 0);
+    vector_add(self->sums->words, factor, word_sums, trace->word_count);
+    self->values[0] = word_sums[0];
+    word_terms_values(trace->sampled, word_sums, self->values + 1);
+    vector_add(self->sums->samples + sample * (trace->sampled->count + 1), factor, self->values,
+               trace->sampled->count + 1);
+}
+
+static void trace_panel(Typicality *self, size_t first_sample, size_t lanes)
+{
+    const Trace *trace = self->trace;
+    Propagator *propagator = &self->propagator;
+    ThermalSums *sums = self->sums;
+    const size_t rows = propagator->stencil.rows;
+    const double square_norm = (double)lanes * (double)rows, top = propagator->spectrum.top;
+    const double share = (trace->algebra->is_real ? 1 : 0.5) / (double)trace->plan->samples;
+
+    draw_vectors(self, first_sample, lanes);
+    sums->escaped_bounds |= !propagator_run(propagator, ANYWHERE, square_norm);
+    vector_fill(self->measured, 0, trace->word_count * propagator->lanes);
+    propagator->loops->measure_lanes(self->words, trace->word_count, propagator->result, rows,
+                                     self->measured);
+    for (size_t lane = 0; lane < lanes; lane++)
+        add_sample(self, first_sample + lane, lane, share);
+    if (trace->request.wants & WANT_VARIANCE)
+        sums_add_moments(sums, top, 0, 0, share * propagator_second_moment(propagator));
+    const double factor = sums_reach(sums, top);
+    sums->moments[SQUARED_DEFECT] += factor * share * square_norm * propagator->defect * propagator->defect;
+    sums->rounding_error = fmax(sums->rounding_error, propagator->rounding_error);
+}
+
+/* A unit is a batch of samples in one sector. */
+static bool trace_batch(void *context, size_t unit, Error *error)
+{
+    Typicality *self = context;
+    if (!self->has_sector || unit / self->batches != self->sector) {
+        self->has_sector = true;
+        self->sector = unit / self->batches;
+        TRY(propagator_enter(&self->propagator, self->sector, error));
+    }
+    const size_t first = unit % self->batches * SINGLE_LANES, lanes = self->propagator.lanes;
+    const size_t end = size_min(first + SINGLE_LANES, self->trace->plan->samples);
+    for (size_t sample = first; sample < end; sample += lanes)
+        trace_panel(self, sample, size_min(lanes, end - sample));
+    return true;
+}
+
+static bool open_typicality(Typicality *self, Error *error)
+{
+    const Trace *trace = self->trace;
+    Pool *pool = &self->propagator.pool;
+    TRY(propagator_open(&self->propagator, trace, error));
+    self->words = TAKE(pool, RealWord, trace->word_count);
+    self->measured = TAKE(pool, double, trace->word_count *SINGLE_LANES);
+    self->word_sums = TAKE(pool, double, trace->word_count);
+    self->values = TAKE(pool, double, trace->sampled->count + 1);
+    TRY(pool_check(pool, error));
+    for (size_t w = 0; w < trace->word_count; w++)
+        self->words[w] =
+            real_word(trace->algebra->set.words[w], trace->plan->qubits, !trace->algebra->is_real);
+    return true;
+}
+
+static bool trace_typicality(const Trace *trace, ThermalSums *sums, Error *error)
+{
+    Typicality self = {
+        .trace = trace, .sums = sums, .batches = (trace->plan->samples + SINGLE_LANES - 1) / SINGLE_LANES};
+    const bool success = comm_agree(trace->comm, open_typicality(&self, error), error) &&
+                         trace_units(trace, trace_sectors(trace) * self.batches, trace_batch, &self, error);
+    propagator_close(&self.propagator);
+    return success;
+}
+
+static Plan plan_trace(const Workload *workload)
+{
+    Plan plan = series_plan(workload, false);
+    plan.engine = "typicality";
+    plan.remedy = "Use fewer ranks on a node, or --engine device";
+    return plan;
+}
+
+static const Tracer tracer_typicality = {.plan = plan_trace, .trace = trace_typicality, .is_series = true};
+
+static bool takes(const Problem *problem, Error *error)
+{
+    return problem_is_normalized(problem) || REFUSE(error, "it takes only thermal states of spins");
+}
+
+static bool cost(const Demand *demand, Plan *plan, Error *error)
+{
+    return spins_cost(&tracer_typicality, demand, plan, error);
+}
+
+static bool open_engine(Engine *engine, Error *error)
+{
+    return spins_open(&tracer_typicality, engine, error);
+}
+
+const EngineType engine_typicality = {.name = "typicality",
+                                      .is_sampled = true,
+                                      .takes = takes,
+                                      .cost = cost,
+                                      .open = open_engine,
+                                      .evaluate = spins_evaluate,
+                                      .close = spins_close};

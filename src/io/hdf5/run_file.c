@@ -1,0 +1,39 @@
+#include "io/hdf5/run_file.h"
+
+#include "base/text.h"
+
+bool run_file_save(Storage *storage, Record *record, Error *error)
+{
+    SCOPED_POOL(scratch);
+    Image image;
+    record_flush(record);
+    record_put_text(record, "format", "qis-run");
+    record_put_integer(record, "format_version", RUN_FORMAT_VERSION);
+    record_put_text(record, "version", PACKAGE_VERSION);
+    return record_check(record, error) && image_encode(record, &scratch, &image, error) &&
+           storage_replace(storage, image, error);
+}
+
+static bool load(Record *record, const char *path, Error *error)
+{
+    SCOPED_POOL(scratch);
+    Image image;
+    TRY(storage_read(path, "a qis run file", &scratch, &image, error));
+    const bool is_whole = image_decode(record, image, NULL, error);
+    const double version = record_number(record, "format_version", 0);
+    if (is_whole && !text_equal(record_text(record, "format", ""), "qis-run"))
+        return REFUSE(error, "this is not a qis run file: it is HDF5 from another program, without the "
+                             "attribute format = qis-run");
+    if (version > RUN_FORMAT_VERSION)
+        return REFUSE(
+            error,
+            "the file has format version %g, from a newer qis; this one reads up to version %d. Update qis",
+            version, RUN_FORMAT_VERSION);
+    record->restored = true;
+    return is_whole && (version >= 1 || REFUSE(error, "the run file is damaged: it has no format_version"));
+}
+
+bool run_file_load(Record *record, const char *path, Error *error)
+{
+    return load(record, path, error) || WITHIN(error, "%s: ", path);
+}

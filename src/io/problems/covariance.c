@@ -1,0 +1,128 @@
+#include "io/problems/covariance.h"
+
+#include <errno.h>
+
+#include "base/vector.h"
+#include "io/text/number.h"
+#include "io/text/writer.h"
+#include "linalg/small.h"
+
+typedef struct {
+    Pool pool;
+    const Table *data;
+    TermReader terms;
+    Fields row;
+    double *matrix;  /* in the file's order */
+    size_t *members; /* the data's row for each of the file's */
+    bool *is_taken;
+    size_t rows;
+} Reading;
+
+static bool find_member(Reading *reading, const char *text, size_t *member, Error *error)
+{
+    SCOPED_POOL(scratch);
+    TermList own = {0};
+    const char *label;
+    TRY(term_read(&reading->terms, text, &own, &scratch, &label, error));
+    for (*member = 0; *member < reading->data->count; ++*member)
+        if (!reading->is_taken[*member] && term_compare(&own, 0, &reading->data->terms, *member) == 0)
+            return true;
+    return REFUSE(error, "the term '%.60s' is not in %s, or is here more often", text, reading->data->name);
+}
+
+static bool read_row(Reading *reading, const char *line, Error *error)
+{
+    const size_t count = reading->data->count;
+    Fields *row = &reading->row;
+    TRY(fields_split(row, line, fields_separator(line), error));
+    if (fields_separator(line) == ' ' && row->count > count && !number_is_plausible(row->cells[0]))
+        fields_join(row, 0, row->count - count);
+    const size_t used = fields_used(row);
+    if (!reading->rows && (!used || !number_is_plausible(row->cells[used - 1]) || !*row->cells[0]))
+        return true; /* a title, or the header */
+    if (reading->rows == count || used < count || used > count + 1)
+        return REFUSE(error, "the covariance must have %zu rows of %zu numbers, one for each term of %s",
+                      count, count, reading->data->name);
+    size_t member = reading->rows;
+    if (used > count && !number_is_index(row->cells[0]))
+        TRY(find_member(reading, row->cells[0], &member, error));
+    for (size_t j = 0; j < count; j++)
+        TRY(number_read(row->cells[used - count + j], "the covariance",
+                        &reading->matrix[reading->rows * count + j], error));
+    reading->is_taken[member] = true;
+    reading->members[reading->rows++] = member;
+    return true;
+}
+
+static bool check_matrix(const Reading *reading, const double *covariance, Error *error)
+{
+    const size_t count = reading->data->count;
+    const double largest = vector_largest(covariance, count * count);
+    double *shifted = reading->matrix, *zeros = reading->matrix + count * count;
+    for (size_t i = 0; i < count; i++) {
+        for (size_t j = 0; j < count; j++) {
+            if (fabs(covariance[i * count + j] - covariance[j * count + i]) > 1e-6 * largest)
+                return REFUSE(error, "the covariance is not symmetric at the terms '%.60s' and '%.60s'",
+                              reading->data->labels[i], reading->data->labels[j]);
+            shifted[i * count + j] = covariance[i * count + j] + (i == j ? 1e-3 * largest + 1e-300 : 0);
+        }
+        if (covariance[i * count + i] < 0)
+            return REFUSE(error, "the variance of '%.60s' is negative", reading->data->labels[i]);
+    }
+    return small_solve(shifted, zeros, count) ||
+           REFUSE(error, "the covariance has a negative eigenvalue, which no covariance has");
+}
+
+static bool read_matrix(Reading *reading, double *covariance, Source *source, Error *error)
+{
+    const size_t count = reading->data->count;
+    reading->matrix = TAKE(&reading->pool, double, (count + 1) * count);
+    reading->members = TAKE(&reading->pool, size_t, count);
+    reading->is_taken = TAKE(&reading->pool, bool, count);
+    TRY(pool_check(&reading->pool, error) && source_next_content(source, error));
+    while (source->line)
+        TRY((read_row(reading, source->line, error) || AT_SOURCE(error, source)) &&
+            source_next_content(source, error));
+    if (reading->rows < count)
+        return REFUSE(error, "%s: the covariance has %zu rows, but %s has %zu terms", source->name,
+                      reading->rows, reading->data->name, count);
+    for (size_t a = 0; a < count; a++)
+        for (size_t b = 0; b < count; b++)
+            covariance[reading->members[a] * count + reading->members[b]] = reading->matrix[a * count + b];
+    return check_matrix(reading, covariance, error) || WITHIN(error, "%s: ", source->name);
+}
+
+bool covariance_read(double *covariance, Source *source, const Table *data, const TableContext *context,
+                     Error *error)
+{
+    Reading reading = {
+        .data = data,
+        .terms = {.lattice = context->lattice.name ? &context->lattice : NULL, .site0 = context->site0}};
+    const bool success = read_matrix(&reading, covariance, source, error);
+    fields_free(&reading.row);
+    pool_free(&reading.pool);
+    return success;
+}
+
+bool covariance_write(const char *path, const char *const *labels, const double *covariance, size_t count,
+                      Error *error)
+{
+    FILE *file = fopen(path, "we");
+    if (!file)
+        return FAIL(error, "%s could not be written: %s", path, strerror(errno));
+    fputs("term", file);
+    for (size_t j = 0; j < count; j++) {
+        fputc(',', file);
+        write_cell(file, labels[j]);
+    }
+    for (size_t i = 0; i < count; i++) {
+        fputc('\n', file);
+        write_cell(file, labels[i]);
+        for (size_t j = 0; j < count; j++)
+            write_number(file, covariance[i * count + j]);
+    }
+    fputc('\n', file);
+    const bool success = write_finish(file, path, error);
+    return (fclose(file) == 0 || FAIL(error, "%s could not be written: %s", path, strerror(errno))) &&
+           success;
+}

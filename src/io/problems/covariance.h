@@ -1,0 +1,14 @@
+/* The covariance of a table's values, as a square table with the terms above and beside it. */
+#ifndef QIS_IO_PROBLEMS_COVARIANCE_H
+#define QIS_IO_PROBLEMS_COVARIANCE_H
+
+#include "io/tables/table.h"
+
+/* Rows that begin with their terms may come in any order. A bare matrix is in the order of the data. */
+bool covariance_read(double *covariance, Source *source, const Table *data, const TableContext *context,
+                     Error *error);
+
+bool covariance_write(const char *path, const char *const *labels, const double *covariance, size_t count,
+                      Error *error);
+
+#endif

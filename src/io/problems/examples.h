@@ -1,0 +1,11 @@
+/* Labelled examples for boosting: a column `label` of +1 and -1, and a column for each hypothesis. */
+#ifndef QIS_IO_PROBLEMS_EXAMPLES_H
+#define QIS_IO_PROBLEMS_EXAMPLES_H
+
+#include "io/text/source.h"
+#include "model/problem.h"
+
+/* Stores the problem whose operators are Fj = diag(-label * hypothesis j). */
+bool examples_read(Record *record, Source *source, const Divergence *divergence, Error *error);
+
+#endif

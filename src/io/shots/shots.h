@@ -1,0 +1,9 @@
+/* Measurement records, read in one pass: bit strings, rows of spins, counts, classical shadows, and JSON. */
+#ifndef QIS_IO_SHOTS_SHOTS_H
+#define QIS_IO_SHOTS_SHOTS_H
+
+#include "io/shots/reader.h"
+
+bool shots_read(ShotReader *reader, Error *error);
+
+#endif

@@ -1,0 +1,228 @@
+#include "io/tables/layout.h"
+
+#include <ctype.h>
+#include <stdint.h>
+#include <stdlib.h>
+
+#include "base/vector.h"
+#include "io/tables/header.h"
+#include "io/terms/term.h"
+#include "io/text/number.h"
+
+enum { SAMPLED_LINES = 100 };
+
+static void drop_first(Fields *row)
+{
+    if (row->count)
+        memmove(row->cells, row->cells + 1, --row->count * sizeof *row->cells);
+}
+
+static bool begins_with_sign(const char *cell)
+{
+    return *cell == '+' || *cell == '-';
+}
+
+/* Blanks part both columns and factors. Without a header, numbers at the end are columns. If there are
+ * none, a first number is one, unless a sum follows: then it is the first product's weight. */
+static void gather_term(Fields *row, TableKind kind)
+{
+    size_t end = row->count, first = 0;
+    while (end > 1 && number_is_plausible(row->cells[end - 1]) && !text_among(row->cells[end - 2], "+|-|*|/"))
+        end--;
+    if (end == row->count && end > 1 && number_is_plausible(row->cells[0]))
+        first = kind != TABLE_TERMS || *row->cells[1] == '[';
+    for (size_t i = 1; first && i < end; i++)
+        first = !begins_with_sign(row->cells[i]);
+    fields_join(row, first, end);
+}
+
+static bool split_freely(const Layout *layout, const char *line, Fields *row, Error *error)
+{
+    TRY(fields_split(row, line, layout->separator, error));
+    if (layout->has_index)
+        drop_first(row);
+    if (layout->separator == ' ' && !layout->header)
+        gather_term(row, layout->kind);
+    else if (layout->separator == ' ' && row->count > layout->width)
+        fields_join(row, layout->place[COLUMN_TERM],
+                    layout->place[COLUMN_TERM] + 1 + row->count - layout->width);
+    return true;
+}
+
+bool layout_split(const Layout *layout, const char *line, Fields *row, Error *error)
+{
+    TRY(split_freely(layout, line, row, error));
+    if (fields_used(row) > layout->width && layout->kind != TABLE_TERMS)
+        return REFUSE(error, "the row has %zu cells, but the %s has %zu%s", fields_used(row),
+                      layout->header ? "header" : "first row", layout->width,
+                      layout->separator == ','
+                          ? ". If a comma is a decimal comma, part the columns with semicolons"
+                          : "");
+    return true;
+}
+
+typedef struct {
+    size_t terms, numbers, first_term;
+} Census;
+
+static Census census_of(const Fields *row)
+{
+    Census census = {.first_term = NO_COLUMN};
+    for (size_t i = row->count; i-- > 0;) {
+        const bool is_term = term_is_plausible(row->cells[i]);
+        census.terms += is_term;
+        census.numbers += !is_term && number_is_plausible(row->cells[i]);
+        census.first_term = is_term ? i : census.first_term;
+    }
+    return census;
+}
+
+/* The separator under which the most lines are a term and a number. */
+static bool choose_separator(Layout *layout, const Sheet *sheet, Fields *row, Error *error)
+{
+    char best = fields_separator(sheet->lines[sheet->count - 1].text);
+    size_t most = 0;
+    for (const char *separator = "\t;, "; *separator; separator++) {
+        size_t score = 0;
+        layout->separator = *separator;
+        for (size_t i = sheet->count - size_min(sheet->count, SAMPLED_LINES); i < sheet->count; i++) {
+            TRY(split_freely(layout, sheet->lines[i].text, row, error));
+            const Census census = census_of(row);
+            score += !census.terms || !census.numbers ? 0
+                     : census.terms == 1 || *separator != '\t' || census.first_term + 1 >= row->count ||
+                             !term_is_plausible(row->cells[census.first_term + 1])
+                         ? 2
+                         : 1;
+        }
+        if (score > most) {
+            most = score;
+            best = *separator;
+        }
+    }
+    layout->separator = best;
+    return true;
+}
+
+/* A title has no term in it. A row with a mistyped term is still data, so that it gets its message. */
+static bool might_be_data(const Fields *row)
+{
+    const Census census = census_of(row);
+    const size_t used = fields_used(row);
+    const char *first = fields_at(row, 0), *last = fields_at(row, used - 1);
+    const bool resembles_term =
+        isalpha((unsigned char)first[0]) && (isdigit((unsigned char)first[1]) || strchr(first, '@'));
+    return census.terms > 0 ||
+           (used > 1 && number_is_plausible(last) && (resembles_term || !number_is_index(last)));
+}
+
+static bool find_header(Layout *layout, const Sheet *sheet, Fields *row, Error *error)
+{
+    size_t first_data = sheet->count;
+    for (size_t i = 0; i < sheet->count; i++) {
+        TRY(fields_split(row, sheet->lines[i].text, layout->separator, error));
+        if (header_is_plausible(row, layout->separator, false)) {
+            layout->header = sheet->lines[i].text;
+            layout->first_row = first_data = i + 1;
+            continue;
+        }
+        TRY(split_freely(&(Layout){.kind = layout->kind, .separator = layout->separator},
+                         sheet->lines[i].text, row, error));
+        const Census census = census_of(row);
+        if (might_be_data(row))
+            first_data = size_min(first_data, i);
+        if (layout->header || (census.terms && (census.numbers || layout->kind == TABLE_TERMS)))
+            break;
+    }
+    layout->first_row = first_data;
+    if (!layout->header && first_data == 0 && sheet->last_comment) {
+        TRY(fields_split(row, sheet->last_comment, layout->separator, error));
+        layout->header = header_is_plausible(row, layout->separator, true) ? sheet->last_comment : NULL;
+    }
+    return true;
+}
+
+/* A data frame's index has no name above it, or between blanks cannot be told from a weight but by counting.
+ */
+static bool find_index(Layout *layout, const Sheet *sheet, Fields *row, Error *error)
+{
+    bool counts_from_zero = true, ascends = true, is_unnamed = layout->header != NULL;
+    long previous = -1;
+    for (size_t i = layout->first_row; i < sheet->count; i++) {
+        TRY(fields_split(row, sheet->lines[i].text, layout->separator, error));
+        if (row->count < 2 + (layout->kind != TABLE_TERMS) || !number_is_index(row->cells[0]))
+            return true;
+        const long number = strtol(row->cells[0], NULL, 10);
+        counts_from_zero &= number - 1 == previous;
+        ascends &= number > previous;
+        is_unnamed &= row->count == layout->width + 1;
+        previous = number;
+    }
+    if (layout->separator != ' ' || (layout->header && layout->place[COLUMN_TERM] != 0)) {
+        layout->has_index = layout->header
+                                ? is_unnamed && (layout->place[COLUMN_TERM] == 0 || counts_from_zero)
+                                : counts_from_zero;
+        return true;
+    }
+    layout->has_index = counts_from_zero;
+    if (!counts_from_zero && ascends && sheet->count - layout->first_row > 1 &&
+        (layout->header || number_is_plausible(row->cells[row->count - 1])))
+        return REFUSE(error, "every row begins with a whole number, which could be a row number or the "
+                             "term's weight. Part the columns with commas");
+    return true;
+}
+
+/* Without a header: the term, then its number and its error; or the number, then the term. */
+static bool place_by_content(Layout *layout, const Sheet *sheet, Fields *row, Error *error)
+{
+    bool has_fraction = false;
+    for (size_t i = sheet->count; i-- > layout->first_row;) {
+        TRY(split_freely(layout, sheet->lines[i].text, row, error));
+        has_fraction |= strchr(sheet->lines[i].text, '.') || strstr(sheet->lines[i].text, "e-");
+    }
+    const Census census = census_of(row);
+    const size_t term = layout->place[COLUMN_TERM] = census.terms ? census.first_term : 0;
+    layout->width = size_max(row->count, 2);
+    if (layout->kind == TABLE_TERMS)
+        return true;
+    size_t numbers[2] = {term + 1, NO_COLUMN}, found = 0;
+    for (int pass = 0; pass < 2 && !found; pass++)
+        for (size_t i = pass ? 0 : term + 1; i < (pass ? term : row->count); i++)
+            if (number_is_plausible(row->cells[i]) && found++ < 2)
+                numbers[found - 1] = i;
+    if (census.terms > 1 || found > 2 || (found == 2 && numbers[0] < term))
+        return REFUSE(error, "the table has no header, and too many columns to tell them apart. Add a header "
+                             "such as term,value,error");
+    if (found == 2 && layout->separator == ',' && !has_fraction)
+        return REFUSE(error, "the two numbers could be one with a decimal comma. Add a header, or part the "
+                             "columns with semicolons");
+    layout->place[COLUMN_NUMBER] = numbers[0];
+    layout->place[COLUMN_ERROR] = numbers[1];
+    return true;
+}
+
+bool layout_find(Layout *layout, const Sheet *sheet, TableKind kind, Notes *notes, Error *error)
+{
+    SCOPED_FIELDS(row);
+    *layout = (Layout){.kind = kind};
+    for (size_t column = 0; column < COLUMN_COUNT; column++)
+        layout->place[column] = NO_COLUMN;
+    if (sheet->count)
+        TRY(choose_separator(layout, sheet, &row, error) && find_header(layout, sheet, &row, error));
+    if (layout->first_row == sheet->count && (!sheet->count || layout->header))
+        return REFUSE(error, "%s: the table is empty: it has no rows such as 'Z0 Z1,0.5'", sheet->name);
+    if (layout->first_row == sheet->count)
+        layout->first_row--; /* so that a line gets a message */
+    const size_t first_line = sheet->lines[layout->first_row].number;
+    if (layout->header && !(fields_split(&row, layout->header, layout->separator, error) &&
+                            header_place_columns(layout, &row, notes, error)))
+        return AT_LINE(error, sheet->name,
+                       layout->first_row ? sheet->lines[layout->first_row - 1].number : first_line - 1);
+    if (!find_index(layout, sheet, &row, error) ||
+        (!layout->header && !place_by_content(layout, sheet, &row, error)))
+        return AT_LINE(error, sheet->name, first_line);
+    for (size_t i = 0; i + (layout->header != NULL) < layout->first_row; i++)
+        if (!layout->header || strpbrk(sheet->lines[i].text, "0123456789"))
+            notes_add(notes, "%s:%zu: '%.60s' is taken for a title, not for data", sheet->name,
+                      sheet->lines[i].number, sheet->lines[i].text);
+    return true;
+}

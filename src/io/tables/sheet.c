@@ -1,0 +1,104 @@
+#include "io/tables/sheet.h"
+
+#include <string.h>
+
+#include "base/text.h"
+#include "io/text/number.h"
+
+enum { MOST_TITLE_LINES = 1000, MOST_CELL_LINES = 50 };
+
+static bool add_line(Sheet *sheet, const char *text, size_t number, Error *error)
+{
+    if (sheet->count == MOST_TERMS + MOST_TITLE_LINES)
+        return REFUSE(error, "%s:%zu: the table has more than %d terms, which is the limit", sheet->name,
+                      number, MOST_TERMS);
+    TRY(RESERVE(&sheet->pool, sheet->lines, sheet->count + 1, error));
+    sheet->lines[sheet->count++] = (SheetLine){pool_format(&sheet->pool, "%s", text), number};
+    return pool_check(&sheet->pool, error);
+}
+
+/* OpenFermion prints "weight [X0 Y1] +". */
+static bool is_qubit_operator(char *line)
+{
+    char *bracket = strstr(line, " [");
+    if (!bracket || !strchr("]+", line[strlen(line) - 1]))
+        return false;
+    *bracket = '\0';
+    const bool has_weight = number_is_plausible(line);
+    *bracket = ' ';
+    return has_weight;
+}
+
+static bool add_qubit_operator(Sheet *sheet, char *line, size_t number, Error *error)
+{
+    for (char *end; (end = strstr(line, "] +")); line = text_trim(end + 3)) {
+        end[1] = '\0';
+        TRY(add_line(sheet, line, number, error));
+    }
+    return !*line || add_line(sheet, line, number, error);
+}
+
+static bool ends_within_quotes(const char *line)
+{
+    bool is_quoted = false;
+    for (const char *at = line; *at; at++)
+        if (*at == '"' && (is_quoted || at == line || strchr(",;\t\"", at[-1])))
+            is_quoted = !is_quoted;
+    return is_quoted;
+}
+
+/* A stray quote in a term or a number must not swallow rows, so a cell has to close at a cell's end. */
+static bool join_quoted(Sheet *sheet, Error *error)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < sheet->count; i++) {
+        SheetLine line = sheet->lines[i];
+        size_t last = i + 1;
+        if (ends_within_quotes(line.text)) {
+            while (last < sheet->count && last < i + MOST_CELL_LINES && !strchr(sheet->lines[last].text, '"'))
+                last++;
+            const char *quote = last < sheet->count ? strchr(sheet->lines[last].text, '"') : NULL;
+            while (quote && strchr(",;\t\"", quote[1]) && i < last && line.text)
+                line.text = pool_format(&sheet->pool, "%s %s", line.text, sheet->lines[++i].text);
+        }
+        sheet->lines[kept++] = line;
+    }
+    sheet->count = kept;
+    return pool_check(&sheet->pool, error);
+}
+
+static void remember_comment(Sheet *sheet, char *line)
+{
+    if (*line != '#' || sheet->count)
+        return;
+    pool_drop(&sheet->pool, (void *)sheet->last_comment);
+    sheet->last_comment = pool_format(&sheet->pool, "%s", text_trim(line + strspn(line, "#")));
+    if (text_starts_with(line, "# lattice: "))
+        sheet->lattice = pool_format(&sheet->pool, "%s", line + strlen("# lattice: "));
+    if (text_starts_with(line, "# beta: "))
+        number_scan(line + strlen("# beta: "), &sheet->beta);
+}
+
+bool sheet_read(Sheet *sheet, Source *source, Error *error)
+{
+    *sheet = (Sheet){.name = source->name};
+    for (;;) {
+        TRY(source_next(source, error));
+        char *line = source->line;
+        if (!line)
+            return join_quoted(sheet, error);
+        line_make_plain(line);
+        remember_comment(sheet, line);
+        if (!line_cut_comment(line))
+            continue;
+        if (!strchr(line, '\t') && is_qubit_operator(line = text_trim(line)))
+            TRY(add_qubit_operator(sheet, line, source->line_number, error));
+        else
+            TRY(add_line(sheet, line, source->line_number, error));
+    }
+}
+
+void sheet_free(Sheet *sheet)
+{
+    pool_free(&sheet->pool);
+}

@@ -1,0 +1,206 @@
+#include "io/tables/table.h"
+
+#include <stdint.h>
+
+#include "base/vector.h"
+#include "io/lattices/lattice_file.h"
+#include "io/text/number.h"
+
+typedef struct {
+    Table *table;
+    TableContext *context;
+    Layout layout;
+    TermReader terms;
+    Fields row;
+    bool has_errors, has_bounds, has_split_value;
+    size_t line_with[2], line_maybe_grouped[2]; /* of the last number with a point, and with a comma */
+    size_t line_without_error;
+} Reading;
+
+static const char *cell_of(const Reading *reading, Column column)
+{
+    return fields_at(&reading->row, reading->layout.place[column]);
+}
+
+static bool read_cell(Reading *reading, Column column, const char *what, size_t line, double *value,
+                      Error *error)
+{
+    const char *cell = cell_of(reading, column);
+    const bool has_comma = strchr(cell, ',');
+    if (has_comma || (strchr(cell, '.') && !text_starts_with(cell, "np.")))
+        (number_may_be_grouped(cell) ? reading->line_maybe_grouped : reading->line_with)[has_comma] = line;
+    return number_read(cell, what, value, error);
+}
+
+static bool read_bound(Reading *reading, Column column, size_t line, double *bound, Error *error)
+{
+    const bool is_lower = column == COLUMN_LOWER;
+    *bound = is_lower ? -INFINITY : INFINITY;
+    return text_among(cell_of(reading, column), is_lower ? "|-|-inf|-infinity" : "|-|inf|+inf|infinity") ||
+           read_cell(reading, column, is_lower ? "the lower bound" : "the upper bound", line, bound, error);
+}
+
+static bool read_numbers(Reading *reading, size_t line, RowNumbers *numbers, Error *error)
+{
+    const TableKind kind = reading->layout.kind;
+    if (kind == TABLE_TERMS)
+        return true;
+    TRY(read_bound(reading, COLUMN_LOWER, line, &numbers->lower, error) &&
+        read_bound(reading, COLUMN_UPPER, line, &numbers->upper, error));
+    const bool has_lower = isfinite(numbers->lower), has_upper = isfinite(numbers->upper);
+    if (*cell_of(reading, COLUMN_NUMBER) || !reading->has_bounds) {
+        TRY(read_cell(reading, COLUMN_NUMBER, kind == TABLE_DATA ? "the value" : "the coefficient", line,
+                      &numbers->number, error));
+        if (has_lower || has_upper)
+            return REFUSE(
+                error,
+                "the row has both a value and bounds, and only one of them can be fitted. Remove the other");
+        numbers->lower = numbers->upper = numbers->number;
+    } else if (numbers->lower > numbers->upper) {
+        return REFUSE(error, "the lower bound is above the upper one");
+    } else {
+        numbers->number = has_lower && has_upper ? (numbers->lower + numbers->upper) / 2
+                          : has_lower            ? numbers->lower
+                          : has_upper            ? numbers->upper
+                                                 : 0;
+    }
+    if (kind != TABLE_DATA || !*cell_of(reading, COLUMN_ERROR)) {
+        reading->line_without_error = reading->line_without_error ? reading->line_without_error : line;
+        return true;
+    }
+    reading->has_errors = true;
+    return read_cell(reading, COLUMN_ERROR, "the error", line, &numbers->error, error) &&
+           (numbers->error >= 0 || REFUSE(error, "the error is negative"));
+}
+
+bool table_add_term(Table *table, const char *text, size_t line, TermReader *reader, Error *error)
+{
+    Pool *pool = &table->pool;
+    const size_t count = table->count + 1;
+    if (count > MOST_TERMS)
+        return REFUSE(error, "the table has more than %d terms, which is the limit", MOST_TERMS);
+    TRY(RESERVE(pool, table->labels, count, error) && RESERVE(pool, table->lines, count, error) &&
+        RESERVE(pool, table->numbers, count, error) &&
+        term_read(reader, text, &table->terms, pool, &table->labels[table->count], error));
+    table->lines[table->count++] = line;
+    return true;
+}
+
+bool table_add_members(Table *table, const char *text, size_t line, TermReader *reader, bool per_bond,
+                       size_t *members, Error *error)
+{
+    SCOPED_POOL(scratch);
+    const char **texts;
+    TRY(term_per_member(text, per_bond ? reader->lattice : NULL, &scratch, &texts, members, error));
+    for (size_t m = 0; m < *members; m++)
+        TRY(table_add_term(table, texts[m], line, reader, error));
+    return true;
+}
+
+bool table_fill_members(Table *table, size_t members, TableKind kind, RowNumbers numbers, Error *error)
+{
+    const size_t first = table->count - members;
+    const double shares = kind == TABLE_DATA ? (double)members : 1;
+    TRY(RESERVE(&table->pool, table->errors, table->count, error) &&
+        RESERVE(&table->pool, table->lower, table->count, error) &&
+        RESERVE(&table->pool, table->upper, table->count, error));
+    vector_fill(table->numbers + first, numbers.number / shares, members);
+    vector_fill(table->errors + first, numbers.error / sqrt(shares), members);
+    vector_fill(table->lower + first, numbers.lower / shares, members);
+    vector_fill(table->upper + first, numbers.upper / shares, members);
+    return true;
+}
+
+static bool add_rows(Reading *reading, size_t line, Error *error)
+{
+    const TableKind kind = reading->layout.kind;
+    size_t members;
+    TRY(table_add_members(reading->table, cell_of(reading, COLUMN_TERM), line, &reading->terms,
+                          reading->context->per_bond, &members, error));
+    const int sites = reading->context->given_sites ? reading->context->given_sites
+                                                    : (int)reading->context->lattice.site_count;
+    if (sites && reading->terms.sites > sites)
+        return REFUSE(error, "the term names site %d, but there are %d sites, counted from 0",
+                      reading->terms.sites - 1, sites);
+
+    RowNumbers numbers = {0};
+    reading->has_split_value |= kind == TABLE_DATA && members > 1;
+    return read_numbers(reading, line, &numbers, error) &&
+           table_fill_members(reading->table, members, kind, numbers, error);
+}
+
+static bool check_whole(Reading *reading, Error *error)
+{
+    Table *table = reading->table;
+    for (size_t mark = 0; mark < 2; mark++)
+        if (reading->line_maybe_grouped[mark] && !reading->line_with[mark] && reading->line_with[!mark])
+            return REFUSE(error,
+                          "%s:%zu: the '%c' in a number could part thousands, since line %zu has a decimal "
+                          "'%c'. Use one decimal mark and no grouping",
+                          table->name, reading->line_maybe_grouped[mark], ".,"[mark],
+                          reading -> line_with[!mark], ".,"[!mark]);
+    if (reading->has_errors && reading->line_without_error)
+        return REFUSE(error,
+                      "%s:%zu: the error is missing, though other rows have one. Write 0 for an exact value",
+                      table->name, reading->line_without_error);
+    if (!reading->has_errors)
+        table->errors = NULL;
+    if (!reading->has_bounds)
+        table->lower = table->upper = NULL;
+    if (reading->has_split_value)
+        notes_add(reading->context->notes,
+                  "%s: with --per-bond, each member of a class gets an equal share of the class's value",
+                  table->name);
+    return true;
+}
+
+static bool read_rows(Reading *reading, const Sheet *sheet, Error *error)
+{
+    const Layout *layout = &reading->layout;
+    TableContext *context = reading->context;
+    reading->has_bounds =
+        layout->place[COLUMN_LOWER] != NO_COLUMN || layout->place[COLUMN_UPPER] != NO_COLUMN;
+    for (const SheetLine *line = sheet->lines + layout->first_row; line < sheet->lines + sheet->count;
+         line++) {
+        if (layout->header && text_equal(line->text, layout->header))
+            continue; /* tables that were joined with cat */
+        TRY(layout_split(layout, line->text, &reading->row, error) ||
+            AT_LINE(error, sheet->name, line->number));
+        if (!context->lattice.name && sheet->lattice && strchr(cell_of(reading, COLUMN_TERM), '@'))
+            TRY(lattice_load(&context->lattice, sheet->lattice, context->lattice_paths, NULL, error) ||
+                WITHIN(error, "%s:%zu: a class term needs --lattice; the one that the table names fails: ",
+                       sheet->name, line->number));
+        reading->terms.lattice = context->lattice.name ? &context->lattice : NULL;
+        TRY(add_rows(reading, line->number, error) || AT_LINE(error, sheet->name, line->number));
+    }
+    context->named_sites =
+        reading->terms.sites > context->named_sites ? reading->terms.sites : context->named_sites;
+    context->names_site_zero |= reading->terms.names_site_zero;
+    return (reading->table->count || REFUSE(error, "%s: the table is empty", sheet->name)) &&
+           check_whole(reading, error);
+}
+
+bool table_read_source(Table *table, Source *source, TableKind kind, TableContext *context, Error *error)
+{
+    AT_SCOPE_END(sheet_free) Sheet sheet;
+    Reading reading = {.table = table, .context = context, .terms = {.site0 = context->site0}};
+    *table = (Table){.name = source->name};
+    const bool success = sheet_read(&sheet, source, error) &&
+                         layout_find(&reading.layout, &sheet, kind, context->notes, error) &&
+                         read_rows(&reading, &sheet, error);
+    table->stated_beta = sheet.beta;
+    fields_free(&reading.row);
+    return success;
+}
+
+bool table_read(Table *table, const char *path, TableKind kind, TableContext *context, Error *error)
+{
+    SCOPED_SOURCE(source);
+    return source_open(&source, path, error) && table_read_source(table, &source, kind, context, error);
+}
+
+void table_free(Table *table)
+{
+    pool_free(&table->pool);
+    *table = (Table){0};
+}

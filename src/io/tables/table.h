@@ -1,0 +1,54 @@
+/* The one reader of tables of terms. */
+#ifndef QIS_IO_TABLES_TABLE_H
+#define QIS_IO_TABLES_TABLE_H
+
+#include "io/tables/layout.h"
+#include "io/terms/term.h"
+
+/* What the tables of one command share. */
+typedef struct {
+    Lattice lattice;                  /* without a name if there is none */
+    const char *const *lattice_paths; /* see lattice_file.h */
+    Side site0;
+    bool per_bond;
+    int given_sites; /* 0 if the terms decide */
+    Notes *notes;
+
+    int named_sites; /* by the tables so far */
+    bool names_site_zero;
+} TableContext;
+
+typedef struct {
+    Pool pool;
+    const char *name;
+    size_t count;
+    const char **labels;
+    size_t *lines;
+    double stated_beta; /* by a summary line, or 0 */
+    TermList terms;
+    double *numbers;       /* the values or coefficients; between bounds, their middle */
+    double *errors;        /* or NULL */
+    double *lower, *upper; /* or NULL; an open side is infinite */
+} Table;
+
+typedef struct {
+    double number, error, lower, upper;
+} RowNumbers;
+
+bool table_read(Table *table, const char *path, TableKind kind, TableContext *context, Error *error);
+bool table_read_source(Table *table, Source *source, TableKind kind, TableContext *context, Error *error);
+void table_free(Table *table);
+#define SCOPED_TABLE(name) AT_SCOPE_END(table_free) Table name = {0}
+
+/* Appends a row whose numbers are zero; its cells are those of the columns that the table has. */
+bool table_add_term(Table *table, const char *text, size_t line, TermReader *reader, Error *error);
+
+/* The same, but with --per-bond a class term gives a row for each of its `members`. */
+bool table_add_members(Table *table, const char *text, size_t line, TermReader *reader, bool per_bond,
+                       size_t *members, Error *error);
+
+/* Fills the last rows. The members of a class share its coefficient; its measured sum is divided among them.
+ */
+bool table_fill_members(Table *table, size_t members, TableKind kind, RowNumbers numbers, Error *error);
+
+#endif

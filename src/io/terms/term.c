@@ -1,0 +1,367 @@
+#include "io/terms/term.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "io/text/number.h"
+#include "model/operators/polynomial.h"
+
+#define LETTERS "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz"
+#define DIGITS "0123456789"
+enum { DEEPEST = 16, MOST_WORK = 20 * MOST_PRODUCTS };
+
+typedef struct {
+    TermReader *reader; /* NULL when only the form is checked */
+    Pool *pool;
+    Error *error;
+    const char *at;
+    int depth;
+    size_t work;
+    bool has_operator, has_dense_label;
+} Parser;
+
+/* A one-site operator: a Pauli letter, 'N', or for a spin its lower-case axis; 'S' is the spin vector. */
+static char take_symbol(const char **text, const char *end)
+{
+    const int letter = *text < end ? toupper((unsigned char)*(*text)++) : '?';
+    if (letter == 'S' && *text < end && strchr("xyzXYZ", **text))
+        return (char)tolower((unsigned char)*(*text)++);
+    return (char)(strchr("IXYZNS", letter) ? letter : '\0');
+}
+
+/* XY@nn, Sz@site */
+typedef struct {
+    int arity;
+    char symbols[2];
+    char name[48];
+    const char *end;
+} ClassFactor;
+
+static bool scan_class(const char *text, ClassFactor *factor, Error *error)
+{
+    const char *sign = text + strspn(text, LETTERS), *rest = text;
+    const size_t length = strspn(sign + 1, LETTERS DIGITS "_");
+    *factor = (ClassFactor){.end = sign + 1 + length};
+    while (rest < sign && factor->arity < 2)
+        factor->symbols[factor->arity++] = take_symbol(&rest, sign);
+    const char first = factor->symbols[0], last = factor->symbols[factor->arity == 2];
+    if (rest < sign || !first || !last || (first == 'S') != (last == 'S') ||
+        (first == 'S' && factor->arity == 1) || !length || length >= sizeof factor->name)
+        return REFUSE(error,
+                      "a class term has one or two operators and a class, as in X@site, ZZ@nn or SS@nn");
+    memcpy(factor->name, sign + 1, length);
+    return true;
+}
+
+static bool constant(Parser *parser, double real, double imaginary, Polynomial *result)
+{
+    *result = (Polynomial){0};
+    return polynomial_append(result, parser->pool, (Monomial){.real = real, .imaginary = imaginary},
+                             parser->error);
+}
+
+static bool multiply(Parser *parser, Polynomial *left, Polynomial right)
+{
+    parser->work += left->count * right.count;
+    if (parser->work > MOST_WORK)
+        return REFUSE(parser->error, "it has too many products to multiply out");
+    return polynomial_multiply(left, parser->pool, right, parser->error);
+}
+
+static bool on_site(Parser *parser, char symbol, int site, Polynomial *result)
+{
+    if (!parser->reader)
+        return constant(parser, 1, 0, result);
+    parser->reader->sites = site < parser->reader->sites ? parser->reader->sites : site + 1;
+    parser->reader->names_site_zero |= site == 0;
+    *result = (Polynomial){0};
+    if (symbol == 'N')
+        return constant(parser, 0.5, 0, result) &&
+               polynomial_append(result, parser->pool, (Monomial){-0.5, 0, pauli_on_site('Z', site)},
+                                 parser->error);
+    const Monomial monomial = {islower((unsigned char)symbol) ? 0.5 : 1, 0,
+                               pauli_on_site((char)toupper((unsigned char)symbol), site)};
+    return polynomial_append(result, parser->pool, monomial, parser->error);
+}
+
+/* Adds the product of two one-site operators, or of two spin vectors. */
+static bool add_pair(Parser *parser, const char symbols[2], const int sites[2], Polynomial *sum)
+{
+    for (const char *axis = symbols[0] == 'S' ? "xyz" : "-"; *axis; axis++) {
+        const char *pair = symbols[0] == 'S' ? (const char[]){*axis, *axis} : symbols;
+        Polynomial left, right;
+        TRY(on_site(parser, pair[0], sites[0], &left) && on_site(parser, pair[1], sites[1], &right) &&
+            multiply(parser, &left, right) && polynomial_add(sum, parser->pool, 1, left, parser->error));
+    }
+    return true;
+}
+
+static bool parse_class(Parser *parser, Polynomial *result)
+{
+    ClassFactor factor;
+    TRY(scan_class(parser->at, &factor, parser->error));
+    parser->at = factor.end;
+    if (!parser->reader)
+        return constant(parser, 1, 0, result);
+    const Lattice *lattice = parser->reader->lattice;
+    if (!lattice)
+        return REFUSE(parser->error, "a class term needs --lattice");
+    TRY(lattice_require(lattice, factor.arity, factor.name, parser->error));
+    if (factor.arity == 1)
+        factor.symbols[1] = 'I';
+    int sites[2];
+    for (size_t index = 0; index < lattice_size(lattice, factor.arity); index++)
+        if (lattice_member(lattice, factor.arity, index, factor.name, sites))
+            TRY(add_pair(parser, factor.symbols, sites, result));
+    return true;
+}
+
+static bool parse_dense_label(Parser *parser, size_t length, Polynomial *result)
+{
+    const char *label = parser->at;
+    TermReader *reader = parser->reader;
+    const bool is_identity = strspn(label, "Ii") == length;
+    parser->at += length;
+    TRY(constant(parser, 1, 0, result));
+    if (!reader || (is_identity && (length == 1 || reader->site0 == SIDE_UNKNOWN)))
+        return true;
+    if (reader->site0 == SIDE_UNKNOWN)
+        return REFUSE(parser->error,
+                      "a label without site numbers needs --site0 left or --site0 right (as in Qiskit)");
+    if (length > MAX_SITES)
+        return REFUSE(parser->error, "the label has %zu sites; the limit is %d", length, MAX_SITES);
+    if (reader->label_length && reader->label_length != length)
+        return REFUSE(parser->error, "the label has %zu letters, but earlier ones have %zu", length,
+                      reader->label_length);
+    reader->label_length = length;
+    parser->has_dense_label = true;
+    for (size_t i = 0; i < length; i++) {
+        Polynomial factor;
+        const size_t site = reader->site0 == SIDE_LEFT ? i : length - 1 - i;
+        TRY(on_site(parser, (char)toupper((unsigned char)label[i]), (int)site, &factor) &&
+            multiply(parser, result, factor));
+    }
+    return true;
+}
+
+/* The digits of 3, _3, _{3}, [3] or (3), or NULL. */
+static const char *site_digits(const char *text, const char **end)
+{
+    text += *text == '_';
+    const char *bracket = *text ? strchr("{[(", *text) : NULL, *digits = text + (bracket != NULL);
+    *end = digits + strspn(digits, DIGITS);
+    if (*end == digits || (bracket && *(*end)++ != (*bracket == '(' ? ')' : *bracket + 2)))
+        return NULL;
+    return digits;
+}
+
+static bool parse_site(Parser *parser, char *symbol, int *site)
+{
+    const char *name = parser->at, *rest = name, *end = name + strspn(name, LETTERS),
+               *digits = site_digits(end, &parser->at);
+    *symbol = take_symbol(&rest, end);
+    if (!*symbol || rest < end || !digits)
+        return REFUSE(parser->error, "'%.*s' is no operator on a site. Write X0, Y0, Z0, Sx0, N0 or S0.S1",
+                      (int)fmin(strcspn(name, " *"), 30), name);
+    const double number = (double)strtoull(digits, NULL, 10);
+    if (number >= MAX_SITES && parser->reader)
+        return REFUSE(parser->error, "site %.*s is beyond the limit: sites run from 0 to %d",
+                      (int)fmin(strspn(digits, DIGITS), 30), digits, MAX_SITES - 1);
+    *site = (int)fmin(number, MAX_SITES - 1);
+    return true;
+}
+
+static char peek(Parser *parser)
+{
+    parser->at += strspn(parser->at, " \t");
+    return *parser->at;
+}
+
+static bool parse_operator(Parser *parser, Polynomial *result)
+{
+    const size_t length = strspn(parser->at, LETTERS);
+    const char *end;
+    parser->has_operator = true;
+    if (parser->at[length] == '@')
+        return parse_class(parser, result);
+    if (strspn(parser->at, "IXYZixyz") == length && !site_digits(parser->at + length, &end))
+        return parse_dense_label(parser, length, result);
+    char symbols[2] = "";
+    int sites[2];
+    TRY(parse_site(parser, &symbols[0], &sites[0]));
+    if (symbols[0] != 'S')
+        return on_site(parser, symbols[0], sites[0], result);
+    if (peek(parser) == '.' || peek(parser) == '*') {
+        parser->at++;
+        if (toupper((unsigned char)peek(parser)) == 'S')
+            TRY(parse_site(parser, &symbols[1], &sites[1]));
+    }
+    return symbols[1] == 'S'
+               ? add_pair(parser, symbols, sites, result)
+               : REFUSE(parser->error, "a spin needs an axis, as in Sz0, or a partner, as in S0.S1");
+}
+
+static bool parse_sum(Parser *parser, Polynomial *sum);
+
+static bool parse_group(Parser *parser, Polynomial *result)
+{
+    const char closer = *parser->at++ == '(' ? ')' : ']';
+    if (++parser->depth > DEEPEST)
+        return REFUSE(parser->error, "its brackets are nested more than %d deep", DEEPEST);
+    parser->has_operator |= closer == ']';
+    TRY(closer == ']' && peek(parser) == ']' ? constant(parser, 1, 0, result) : parse_sum(parser, result));
+    if (peek(parser) != closer)
+        return REFUSE(parser->error, "a '%c' is missing", closer);
+    parser->at++;
+    parser->depth--;
+    return true;
+}
+
+static bool parse_factor(Parser *parser, bool may_be_number, bool divides, Polynomial *result)
+{
+    const char first = peek(parser);
+    double value;
+    const char *end = number_scan(parser->at, &value);
+    *result = (Polynomial){0};
+    if (end && !may_be_number)
+        return REFUSE(
+            parser->error,
+            "a number follows an operator. A weight goes first, and a value in a column of its own");
+    if (end) {
+        parser->at = end + (*end == 'j' && !divides);
+        return *end == 'j' ? constant(parser, 0, value, result)
+                           : constant(parser, divides ? 1 / value : value, 0, result);
+    }
+    if (!divides && (first == '(' || first == '['))
+        return parse_group(parser, result);
+    if (!divides && first && strchr(LETTERS, first))
+        return parse_operator(parser, result);
+    return first ? REFUSE(parser->error, "'%.20s' is unexpected", parser->at)
+                 : REFUSE(parser->error, "it ends too soon");
+}
+
+static bool parse_product(Parser *parser, Polynomial *product)
+{
+    TRY(parse_factor(parser, true, false, product));
+    for (char next; (next = peek(parser)) && !strchr("+-)]", next);) {
+        Polynomial factor;
+        const bool has_sign = next == '*' || next == '/';
+        parser->at += has_sign;
+        TRY(parse_factor(parser, has_sign, next == '/', &factor) && multiply(parser, product, factor));
+    }
+    return true;
+}
+
+static bool parse_sum(Parser *parser, Polynomial *sum)
+{
+    *sum = (Polynomial){0};
+    do {
+        /* In "X0 -0.3", the number is a value that has strayed into the term. */
+        if (sum->count && !parser->depth && parser->at[-1] == ' ' && number_is_plausible(parser->at))
+            return REFUSE(parser->error, "it ends in a signed number. A value needs a column of its own, and "
+                                         "a constant a blank after its sign");
+        double sign = 1;
+        for (; peek(parser) == '+' || peek(parser) == '-'; parser->at++)
+            sign *= *parser->at == '-' ? -1 : 1;
+        Polynomial product;
+        TRY(parse_product(parser, &product) &&
+            polynomial_add(sum, parser->pool, sign, product, parser->error));
+    } while (peek(parser) == '+' || peek(parser) == '-');
+    return parser->depth || !peek(parser) || REFUSE(parser->error, "'%.20s' is unexpected", parser->at);
+}
+
+static const char *with_single_blanks(const char *text, Pool *pool)
+{
+    char *copy = pool_format(pool, "%s", text), *to = copy;
+    for (; copy && *text; text++)
+        if (!isblank((unsigned char)*text) || !isblank((unsigned char)text[1]))
+            *to++ = (char)(*text == '\t' ? ' ' : *text);
+    if (copy)
+        *to = '\0';
+    return copy;
+}
+
+bool term_read(TermReader *reader, const char *text, TermList *terms, Pool *pool, const char **label,
+               Error *error)
+{
+    SCOPED_POOL(scratch);
+    TermReader after = *reader; /* a refused term leaves no trace */
+    Parser parser = {.reader = &after, .pool = &scratch, .error = error, .at = text};
+    Polynomial sum;
+    if (!*text)
+        return REFUSE(error, "the term is missing");
+    if (!parse_sum(&parser, &sum) ||
+        !(parser.has_operator || REFUSE(error, "it has no operator; the identity is I")) ||
+        !polynomial_to_term(&sum, terms, pool, error))
+        return WITHIN(error, "the term '%.60s%s' cannot be used: ", text, strlen(text) > 60 ? "..." : "");
+    *reader = after;
+    *label =
+        parser.has_dense_label ? term_format(terms, terms->count - 1, pool) : with_single_blanks(text, pool);
+    return pool_check(&scratch, error) && pool_check(pool, error);
+}
+
+bool term_is_plausible(const char *text)
+{
+    SCOPED_POOL(scratch);
+    Error error;
+    Parser parser = {.pool = &scratch, .error = &error, .at = text};
+    Polynomial sum;
+    return parse_sum(&parser, &sum) && parser.has_operator;
+}
+
+/* Where the class factor around an '@' begins. */
+static const char *factor_start(const char *text, const char *sign)
+{
+    while (sign > text && strchr(LETTERS, sign[-1]))
+        sign--;
+    return sign;
+}
+
+static bool write_on_member(const char *text, const ClassFactor *first, const int sites[2], char *to,
+                            Error *error)
+{
+    for (const char *sign; (sign = strchr(text, '@'));) {
+        const char *start = factor_start(text, sign);
+        ClassFactor factor;
+        TRY(scan_class(start, &factor, error));
+        if (factor.arity != first->arity || strcasecmp(factor.name, first->name) != 0)
+            return REFUSE(error, "--per-bond cannot split a term that has the classes %s and %s", first->name,
+                          factor.name);
+        to = mempcpy(to, text, (size_t)(start - text));
+        for (int i = 0; i < factor.arity; i++)
+            to += snprintf(to, sizeof ".Sx255", "%s%s%c%d",
+                           !i                         ? ""
+                           : factor.symbols[i] == 'S' ? "."
+                                                      : " ",
+                           islower((unsigned char)factor.symbols[i]) ? "S" : "", factor.symbols[i], sites[i]);
+        text = factor.end;
+    }
+    stpcpy(to, text);
+    return true;
+}
+
+bool term_per_member(const char *text, const Lattice *lattice, Pool *pool, const char ***texts, size_t *count,
+                     Error *error)
+{
+    ClassFactor factor;
+    *count = 0;
+    if (!strchr(text, '@') || !lattice) {
+        *texts = pool_copy(pool, &text, *count = 1, sizeof text);
+        return pool_check(pool, error);
+    }
+    TRY(scan_class(factor_start(text, strchr(text, '@')), &factor, error) &&
+        lattice_require(lattice, factor.arity, factor.name, error));
+    *texts = TAKE(pool, const char *, lattice_size(lattice, factor.arity));
+    int sites[2];
+    for (size_t index = 0; index < lattice_size(lattice, factor.arity); index++)
+        if (lattice_member(lattice, factor.arity, index, factor.name, sites)) {
+            char *member = TAKE(pool, char, 3 * strlen(text) + 16);
+            TRY(pool_check(pool, error) && write_on_member(text, &factor, sites, member, error));
+            (*texts)[(*count)++] = member;
+        }
+    return true;
+}

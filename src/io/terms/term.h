@@ -1,0 +1,35 @@
+/* The term language:
+ *   sum      [sign] product {sign product}
+ *   product  factor {['*'] factor | '/' number}
+ *   factor   number | '(' sum ')' | '[' [sum] ']' | X3 | Sx3 | N3 | S3.S4 | XY@class | dense label */
+#ifndef QIS_IO_TERMS_TERM_H
+#define QIS_IO_TERMS_TERM_H
+
+#include "model/lattices/lattice.h"
+#include "model/operators/pauli.h"
+
+/* Where site 0 stands in a dense label or a bit string. */
+typedef enum { SIDE_UNKNOWN, SIDE_LEFT, SIDE_RIGHT } Side;
+
+typedef struct {
+    const Lattice *lattice; /* NULL if there is none */
+    Side site0;
+
+    /* What the terms so far have shown */
+    int sites;
+    size_t label_length;
+    bool names_site_zero;
+} TermReader;
+
+/* Appends the term. `label` gets its text, with dense labels spelt out so that it reads one way only. */
+bool term_read(TermReader *reader, const char *text, TermList *terms, Pool *pool, const char **label,
+               Error *error);
+
+/* Whether it has the form of a term with an operator in it, whatever it means. */
+bool term_is_plausible(const char *text);
+
+/* The texts of a class term on each member of its class; a term without a class gives itself. */
+bool term_per_member(const char *text, const Lattice *lattice, Pool *pool, const char ***texts, size_t *count,
+                     Error *error);
+
+#endif

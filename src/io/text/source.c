@@ -1,0 +1,203 @@
+#include "io/text/source.h"
+
+#include <errno.h>
+#include <stdint.h>
+#include <string.h>
+
+#include "base/text.h"
+
+enum { CHUNK = 1 << 16 };
+
+static bool adopt(Source *source, const char *name, FILE *file, Error *error)
+{
+    *source = (Source){.name = name, .file = file};
+    if (!file)
+        return REFUSE(error, "%s: cannot be read: %s", name, strerror(errno));
+    source->raw = TAKE(&source->pool, char, CHUNK);
+    source->decoded = TAKE(&source->pool, char, (size_t)2 * CHUNK);
+    return pool_check(&source->pool, error);
+}
+
+bool source_open(Source *source, const char *path, Error *error)
+{
+    return text_equal(path, "-") ? adopt(source, "<stdin>", stdin, error)
+                                 : adopt(source, path, fopen(path, "rbe"), error);
+}
+
+bool source_open_memory(Source *source, const char *name, const void *bytes, size_t length, Error *error)
+{
+    return adopt(source, name, fmemopen((void *)(length ? bytes : "\n"), length ? length : 1, "rb"), error);
+}
+
+void source_close(Source *source)
+{
+    if (source->file && source->file != stdin)
+        fclose(source->file);
+    if (source->is_wide)
+        iconv_close(source->from_wide);
+    pool_free(&source->pool);
+    *source = (Source){0};
+}
+
+static bool begins(const Source *source, const char *bytes, size_t length)
+{
+    return source->raw_length >= length && memcmp(source->raw, bytes, length) == 0;
+}
+
+static bool is_open(iconv_t converter)
+{
+    return (intptr_t)converter != -1;
+}
+
+/* By the byte-order mark, or by the zero bytes of a first character that is ASCII. */
+static bool detect_encoding(Source *source, Error *error)
+{
+    const char *raw = source->raw, *wide = NULL;
+    const char *kind = begins(source, "PK\3\4", 4) || begins(source, "\xd0\xcf\x11\xe0", 4)
+                           ? "a spreadsheet or an archive; save it as CSV"
+                       : begins(source, "\x1f\x8b", 2)
+                           ? "compressed; pipe it through zcat and give - as the file"
+                       : begins(source, "\x89HDF", 4) ? "an HDF5 file, not a table; see qis export"
+                                                      : NULL;
+    if (kind)
+        return REFUSE(error, "%s: this is %s", source->name, kind);
+    if (begins(source, "\xff\xfe\0\0", 4) || begins(source, "\0\0\xfe\xff", 4))
+        wide = "UTF-32";
+    else if (begins(source, "\xff\xfe", 2) || begins(source, "\xfe\xff", 2))
+        wide = "UTF-16";
+    else if (source->raw_length >= 4 && !raw[0] != !raw[1] && !raw[0] == !raw[2] && !raw[1] == !raw[3])
+        wide = raw[0] ? "UTF-16LE" : "UTF-16BE";
+    if (wide)
+        source->is_wide = is_open(source->from_wide = iconv_open("UTF-8", wide));
+    source->has_started = true;
+    return !wide || source->is_wide ||
+           FAIL(error, "%s: this system cannot convert from %s", source->name, wide);
+}
+
+/* Leaves `decoded` empty at the end of the file. */
+static bool refill(Source *source, Error *error)
+{
+    const size_t fresh = fread(source->raw + source->raw_length, 1, CHUNK - source->raw_length, source->file);
+    if (ferror(source->file))
+        return REFUSE(error, "%s: cannot be read: %s", source->name, strerror(errno));
+    source->raw_length += fresh;
+    if (!source->has_started)
+        TRY(detect_encoding(source, error));
+    char *from = source->raw, *to = source->decoded;
+    size_t room = (size_t)2 * CHUNK;
+    if (!source->is_wide) {
+        to = mempcpy(to, from, source->raw_length);
+        source->raw_length = 0;
+    } else if (iconv(source->from_wide, &from, &source->raw_length, &to, &room) == (size_t)-1 &&
+               (errno != EINVAL || to == source->decoded)) {
+        return REFUSE(error, "%s: this begins as UTF-16 or UTF-32 text, but is cut short or damaged",
+                      source->name);
+    }
+    memmove(source->raw, from, source->raw_length);
+    source->next = 0;
+    source->end = (size_t)(to - source->decoded);
+    return true;
+}
+
+/* Terms and numbers are ASCII in every code page, and Windows-1252 has the dash and the space that matter. */
+static bool convert_legacy(Source *source, size_t length, Error *error)
+{
+    size_t room = 3 * length;
+    char *converted = TAKE(&source->pool, char, room + 1), *from = source->text, *to = converted;
+    TRY(pool_check(&source->pool, error));
+    iconv_t converter = iconv_open("UTF-8", "CP1252");
+    if (!is_open(converter))
+        return FAIL(error, "%s: this system cannot convert from Windows-1252", source->name);
+    for (; iconv(converter, &from, &length, &to, &room) == (size_t)-1; *from = '?')
+        continue;
+    iconv_close(converter);
+    pool_drop(&source->pool, source->text);
+    source->text = converted;
+    return true;
+}
+
+bool source_next(Source *source, Error *error)
+{
+    size_t length = 0;
+    source->line = NULL;
+    source->line_number++;
+    for (bool is_whole = false; !is_whole;) {
+        if (source->next == source->end)
+            TRY(refill(source, error));
+        if (source->end == 0 && length == 0)
+            return true;
+        source->next += source->after_return && source->end && source->decoded[source->next] == '\n';
+        const char *first = source->decoded + source->next, *last = first,
+                   *end = source->decoded + source->end;
+        while (last < end && *last != '\n' && *last != '\r' && *last)
+            last++;
+        if (last < end && !*last)
+            return REFUSE(error, "%s:%zu: this is not text: it has a zero byte", source->name,
+                          source->line_number);
+        if (length + (size_t)(last - first) > LONGEST_LINE)
+            return REFUSE(error, "%s:%zu: the line is longer than the limit of %d MiB", source->name,
+                          source->line_number, LONGEST_LINE >> 20);
+        TRY(RESERVE(&source->pool, source->text, length + (size_t)(last - first) + 1, error));
+        length =
+            (size_t)((char *)mempcpy(source->text + length, first, (size_t)(last - first)) - source->text);
+        is_whole = last < end || source->end == 0;
+        source->after_return = last < end && *last == '\r';
+        source->next = (size_t)(last - source->decoded) + (last < end);
+    }
+    source->text[length] = '\0';
+    if (!text_is_utf8(source->text))
+        TRY(convert_legacy(source, length, error));
+    source->line = source->text + (text_starts_with(source->text, "\xef\xbb\xbf") ? 3 : 0);
+    return true;
+}
+
+bool source_next_content(Source *source, Error *error)
+{
+    do {
+        TRY(source_next(source, error));
+        if (source->line)
+            line_make_plain(source->line);
+    } while (source->line && !line_cut_comment(source->line));
+    return true;
+}
+
+void line_make_plain(char *line)
+{
+    static const char *const twins[][2] = {
+        {"\u2212", "-"}, {"\u2010", "-"}, {"\u2011", "-"},  {"\u2012", "-"},  {"\u2013", "-"},
+        {"\u2014", "-"}, {"\u00a0", " "}, {"\u2002", " "},  {"\u2003", " "},  {"\u2007", " "},
+        {"\u2009", " "}, {"\u202f", " "}, {"\u3000", " "},  {"\u200b", ""},   {"\u200e", ""},
+        {"\ufeff", ""},  {"\x1a", ""},    {"\f", ""},       {"\u00b7", "*"},  {"\u22c5", "*"},
+        {"\u00d7", "*"}, {"\u2297", "*"}, {"\u201c", "\""}, {"\u201d", "\""}, {"\u2018", "'"},
+        {"\u2019", "'"}};
+    char *to = line;
+    while (*line) {
+        size_t twin = *line >= ' ' && *line <= '~' ? COUNT_OF(twins) : 0;
+        while (twin < COUNT_OF(twins) && !text_starts_with(line, twins[twin][0]))
+            twin++;
+        if (twin == COUNT_OF(twins)) {
+            *to++ = *line++;
+        } else {
+            to = mempcpy(to, twins[twin][1], strlen(twins[twin][1]));
+            line += strlen(twins[twin][0]);
+        }
+    }
+    *to = '\0';
+}
+
+bool line_cut_comment(char *line)
+{
+    /* A spreadsheet quotes a comment that has a comma, and a table copied from Markdown brings its fences. */
+    if (line[strspn(line, " \t\"")] == '#' || strncmp(line, "```", 3) == 0)
+        *line = '\0';
+    bool is_quoted = false;
+    for (char *at = strchr(line, '#') ? line : strchr(line, '\0'); *at; at++) {
+        is_quoted ^= *at == '"';
+        /* After a tab it could be a cell such as #N/A. */
+        if (*at == '#' && !is_quoted && (at[-1] == ' ' || (at[-1] == '\t' && at[1] == ' '))) {
+            *at = '\0';
+            break;
+        }
+    }
+    return line[strspn(line, " \t,;\"")] != '\0';
+}

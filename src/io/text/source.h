@@ -1,0 +1,47 @@
+/* Text as lines of UTF-8, whatever its encoding and line ends. It reads in pieces, so files of any size do.
+ */
+#ifndef QIS_IO_TEXT_SOURCE_H
+#define QIS_IO_TEXT_SOURCE_H
+
+#include <iconv.h>
+#include <stdio.h>
+
+#include "base/pool.h"
+
+enum { LONGEST_LINE = 64 << 20 };
+
+typedef struct {
+    const char *name;
+    size_t line_number;
+    char *line; /* NULL at the end; the reader may change it */
+
+    Pool pool;
+    FILE *file;
+    bool has_started, is_wide, after_return;
+    iconv_t from_wide;
+    char *raw, *decoded, *text;
+    size_t raw_length, next, end;
+} Source;
+
+/* The path "-" is standard input. Close a source also if opening fails. */
+bool source_open(Source *source, const char *path, Error *error);
+bool source_open_memory(Source *source, const char *name, const void *bytes, size_t length, Error *error);
+void source_close(Source *source);
+#define SCOPED_SOURCE(name) AT_SCOPE_END(source_close) Source name = {0}
+
+bool source_next(Source *source, Error *error);
+
+/* As source_next, for the next line that has content, made plain and cut before any comment. */
+bool source_next_content(Source *source, Error *error);
+
+/* Puts "file:line: " before the message, and is false. */
+#define AT_LINE(error, name, number) WITHIN(error, "%s:%zu: ", name, number)
+#define AT_SOURCE(error, source) AT_LINE(error, (source)->name, (source)->line_number)
+
+/* In place: typographic dashes, spaces, quotes and multiplication signs become their ASCII forms. */
+void line_make_plain(char *line);
+
+/* Cuts a comment off in place. True if anything but blanks and separators is left. */
+bool line_cut_comment(char *line);
+
+#endif

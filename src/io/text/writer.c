@@ -1,0 +1,61 @@
+#include "io/text/writer.h"
+
+#include <errno.h>
+#include <string.h>
+
+#include "base/text.h"
+
+static void write_guarded(FILE *file, const char *guard, const char *text)
+{
+    const bool needs_quotes = strpbrk(text, ",;\"\t\r\n#") || *text == ' ';
+    fprintf(file, "%s%s", needs_quotes ? "\"" : "", guard);
+    for (; *text; text++) {
+        if (*text == '"')
+            fputc('"', file);
+        fputc(*text, file);
+    }
+    fputs(needs_quotes ? "\"" : "", file);
+}
+
+void write_cell(FILE *file, const char *text)
+{
+    write_guarded(file, "", text);
+}
+
+void write_name(FILE *file, const char *text)
+{
+    write_guarded(file, *text && strchr("=+-@\t\r", *text) ? "'" : "", text);
+}
+
+void write_number(FILE *file, double value)
+{
+    fprintf(file, ",%s", phrase_number(value).text);
+}
+
+void write_summary(FILE *file, const char *key, const char *text)
+{
+    fprintf(file, "# %s: ", key);
+    for (; *text; text++)
+        fputc((unsigned char)*text < ' ' ? ' ' : *text, file);
+    fputc('\n', file);
+}
+
+/* Bytes that are not UTF-8, as a file's name may have, are taken for Latin-1. */
+void write_json_string(FILE *file, const char *text)
+{
+    const bool is_utf8 = text_is_utf8(text);
+    fputc('"', file);
+    for (const unsigned char *at = (const unsigned char *)text; *at; at++) {
+        if (*at < ' ' || (*at > '~' && !is_utf8))
+            fprintf(file, "\\u%04x", *at);
+        else
+            fprintf(file, *at == '"' || *at == '\\' ? "\\%c" : "%c", *at);
+    }
+    fputc('"', file);
+}
+
+bool write_finish(FILE *file, const char *name, Error *error)
+{
+    return (fflush(file) == 0 && !ferror(file)) ||
+           FAIL(error, "%s could not be written: %s", name, strerror(errno));
+}

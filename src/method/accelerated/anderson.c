@@ -1,0 +1,106 @@
+/* Anderson mixing of the scaling step f: the combination of past iterates whose step is least, plus a
+ * multiple of that step. A mixture that fails to lower the objective gives way to the plain step. */
+#include "base/vector.h"
+#include "linalg/small.h"
+#include "method/accelerated/secants.h"
+#include "method/paper/scaling.h"
+
+enum { MOST_RETRIES = 3 };
+
+typedef struct {
+    Line line;
+    Secants secants; /* their changes are those of -f */
+    double *plain;   /* f at the iterate */
+    bool *is_mixed;
+} Anderson;
+
+static bool open_anderson(Search *search, Record *record, Error *error)
+{
+    Anderson *self = search->state = TAKE(&search->pool, Anderson, 1);
+    TRY(pool_check(&search->pool, error));
+    line_open(&self->line, search, record);
+    secants_open(&self->secants, search, record);
+    self->plain = record_state(record, METHOD_STATE "plain", search->count);
+    self->is_mixed = record_flag(record, METHOD_STATE "is_mixed");
+    return true;
+}
+
+static void start_plain(Search *search, const Anderson *self)
+{
+    *self->is_mixed = false;
+    vector_copy(self->line.direction, self->plain, search->count);
+    line_start_whole(&self->line, search);
+}
+
+static Verdict judge(Search *search, const Averages *at_trial)
+{
+    const Anderson *self = search->state;
+    const Verdict verdict = (*self->is_mixed ? line_judge : line_guard)(&self->line, search, at_trial);
+    if (verdict == VERDICT_ACCEPT) {
+        vector_copy(secants_push(&self->secants, search), self->plain, search->count);
+    } else if (*self->is_mixed && (verdict == VERDICT_STALL || *self->line.retries > MOST_RETRIES)) {
+        *self->secants.used = 0;
+        start_plain(search, self);
+        return VERDICT_RETRY;
+    }
+    return verdict;
+}
+
+/* The inner product in which all terms count alike. */
+static double inner(const Search *search, const double *one, const double *other)
+{
+    double sum = 0;
+    for (size_t j = 0; j < search->count; j++)
+        sum += one[j] * other[j] * search->spectra->scale[j] * search->spectra->scale[j];
+    return sum;
+}
+
+/* False unless the mixture of the newest `depth` steps points downhill. */
+static bool mix(const Search *search, const Anderson *self, size_t depth)
+{
+    const size_t count = search->count;
+    const double *steps = self->secants.steps, *changes = self->secants.changes;
+    double normal[MOST_SECANTS * MOST_SECANTS], weights[MOST_SECANTS];
+    for (size_t a = 0; a < depth; a++) {
+        weights[a] = inner(search, changes + a * count, self->plain);
+        for (size_t b = 0; b < depth; b++)
+            normal[a * depth + b] =
+                inner(search, changes + a * count, changes + b * count) * (a == b ? 1 + 1e-8 : 1);
+    }
+    const double gain = fmax(1, inner(search, steps, changes) / normal[0]);
+    TRY(small_solve(normal, weights, depth));
+    double *direction = self->line.direction;
+    for (size_t j = 0; j < count; j++)
+        direction[j] = gain * self->plain[j];
+    for (size_t a = 0; a < depth; a++) {
+        vector_add(direction, weights[a], steps + a * count, count);
+        vector_add(direction, -gain * weights[a], changes + a * count, count);
+    }
+    return vector_dot(direction, search->gradient, count) < 0;
+}
+
+static bool propose(Search *search, const Averages *averages, Error *error)
+{
+    (void)error;
+    const Anderson *self = search->state;
+    scaling_steps(search, averages, self->plain);
+    vector_add(self->secants.changes, -1, self->plain, search->count);
+    for (size_t depth = size_min((size_t)*self->secants.used, size_min(MOST_SECANTS, search->count));
+         depth > 0; depth /= 2)
+        if (mix(search, self, depth)) {
+            *self->is_mixed = true;
+            *self->secants.used = (int64_t)depth;
+            line_start(&self->line, search);
+            return true;
+        }
+    start_plain(search, self);
+    return true;
+}
+
+const Method method_anderson = {.name = "anderson",
+                                .default_iterations = 100000,
+                                .source = STEPS_FROM_SCALING,
+                                .refuses_bounds = true,
+                                .open = open_anderson,
+                                .judge = judge,
+                                .propose = propose};

@@ -1,0 +1,62 @@
+#include "method/accelerated/curvature.h"
+
+#include "base/pool.h"
+#include "base/vector.h"
+#include "linalg/small.h"
+
+static void rescale(double *target, const double *source, const double *scale, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        for (size_t j = 0; j < count; j++)
+            target[i * count + j] = source[i * count + j] / (scale[i] * scale[j]);
+}
+
+/* tanh(x) / x, where x tanh(x) = y. */
+static double falk_bruch(double y)
+{
+    if (y < 1e-8)
+        return 1;
+    double x = sqrt(y * (1 + y));
+    for (int round = 0; round < 6; round++) {
+        const double t = tanh(x);
+        x -= (x * t - y) / (t + x * (1 - t * t));
+    }
+    return tanh(x) / x;
+}
+
+/* With C u = 4 y G u and U^T G U = 1, the Hessian is near U^-T diag(falk_bruch(y)) U^-1. */
+static bool soften(double *covariance, double *commutator, size_t count, double accuracy, Error *error)
+{
+    SCOPED_POOL(scratch);
+    double *roots = TAKE(&scratch, double, count), *levels = TAKE(&scratch, double, count),
+           *work = TAKE(&scratch, double, count *count);
+    double *axes = covariance;
+    TRY(pool_check(&scratch, error) && small_eigen(axes, roots, count, error));
+    const double floor = fmax(1e-13 * roots[count - 1], 0.01 * accuracy) + 1e-300;
+    for (size_t a = 0; a < count; a++)
+        roots[a] = sqrt(fmax(roots[a], floor));
+    small_multiply(work, axes, PLAIN, commutator, PLAIN, count);
+    small_multiply(commutator, work, PLAIN, axes, TRANSPOSED, count);
+    rescale(commutator, commutator, roots, count);
+    TRY(small_eigen(commutator, levels, count, error));
+    for (size_t a = 0; a < count; a++) {
+        vector_scale(axes + a * count, roots[a], count);
+        vector_scale(commutator + a * count, sqrt(falk_bruch(levels[a] / 4)), count);
+    }
+    small_multiply(work, commutator, PLAIN, axes, PLAIN, count);
+    small_multiply(covariance, work, TRANSPOSED, work, PLAIN, count);
+    return true;
+}
+
+bool curvature_estimate(const Averages *averages, const double *scale, size_t count, double *hessian,
+                        Error *error)
+{
+    rescale(hessian, averages->curvature, scale, count);
+    if (averages->curvature_kind != CURVATURE_COMMUTATOR)
+        return true;
+    SCOPED_POOL(scratch);
+    double *commutator = TAKE(&scratch, double, count *count);
+    TRY(pool_check(&scratch, error));
+    rescale(commutator, averages->commutator, scale, count);
+    return soften(hessian, commutator, count, averages->accuracy, error);
+}

@@ -1,0 +1,38 @@
+/* Limited-memory BFGS. It needs nothing but the averages. */
+#include "method/accelerated/secants.h"
+#include "method/line.h"
+
+typedef struct {
+    Line line;
+    Secants secants;
+} Lbfgs;
+
+static bool open_lbfgs(Search *search, Record *record, Error *error)
+{
+    Lbfgs *self = search->state = TAKE(&search->pool, Lbfgs, 1);
+    TRY(pool_check(&search->pool, error));
+    line_open(&self->line, search, record);
+    secants_open(&self->secants, search, record);
+    return true;
+}
+
+static Verdict judge(Search *search, const Averages *at_trial)
+{
+    const Lbfgs *self = search->state;
+    const Verdict verdict = line_judge(&self->line, search, at_trial);
+    if (verdict == VERDICT_ACCEPT)
+        secants_learn(&self->secants, search, at_trial);
+    return verdict;
+}
+
+static bool propose(Search *search, const Averages *averages, Error *error)
+{
+    (void)averages, (void)error;
+    const Lbfgs *self = search->state;
+    secants_direction(&self->secants, search, self->line.direction);
+    line_start(&self->line, search);
+    return true;
+}
+
+const Method method_lbfgs = {
+    .name = "lbfgs", .default_iterations = 10000, .open = open_lbfgs, .judge = judge, .propose = propose};

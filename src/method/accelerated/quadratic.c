@@ -1,0 +1,148 @@
+#include "method/accelerated/quadratic.h"
+
+#include "base/vector.h"
+#include "linalg/small.h"
+
+enum { MOST_ROUNDS = 300, SWEEPS = 4 };
+
+/* In the units of the scaled operators. The point is lambda + step. */
+typedef struct {
+    const Search *search;
+    const double *hessian;
+    double *step, *pull; /* pull = hessian * step */
+    size_t *members;
+    double *system, *move;
+} Model;
+
+static double start_of(const Model *model, size_t j)
+{
+    return model->search->lambda[j] * model->search->spectra->scale[j];
+}
+
+static bool has_kink(const Model *model, size_t j)
+{
+    return model->search->lower[j] != model->search->upper[j];
+}
+
+/* The model's slope in coordinate j, on the side of zero that `side` has the sign of. */
+static double slope_on(const Model *model, size_t j, double side)
+{
+    const Search *search = model->search;
+    return search_gradient(search, j, side, search->values[j]) / search->spectra->scale[j] + model->pull[j];
+}
+
+static void set_step(Model *model, size_t j, double step)
+{
+    const size_t count = model->search->count;
+    vector_add(model->pull, step - model->step[j], model->hessian + j * count, count);
+    model->step[j] = step;
+}
+
+/* Minimises in one coordinate after another. True if one has changed sides or left zero. */
+static bool sweep(Model *model)
+{
+    bool has_switched = false;
+    for (size_t j = 0, count = model->search->count; j < count; j++) {
+        const double start = start_of(model, j), before = start + model->step[j],
+                     curvature = model->hessian[j * count + j];
+        const double above = model->step[j] - slope_on(model, j, 1) / curvature,
+                     below = model->step[j] - slope_on(model, j, -1) / curvature;
+        set_step(model, j,
+                 !has_kink(model, j) || start + above > 0 ? above
+                 : start + below < 0                      ? below
+                                                          : -start);
+        const double after = start + model->step[j];
+        has_switched |= has_kink(model, j) && ((before > 0) != (after > 0) || (before < 0) != (after < 0));
+    }
+    return has_switched;
+}
+
+/* Newton's step among the coordinates that are off their kinks, as far as the first kink. */
+static bool descend(Model *model, bool *is_whole)
+{
+    const size_t count = model->search->count;
+    size_t size = 0, blocker = count;
+    for (size_t j = 0; j < count; j++)
+        if (!has_kink(model, j) || start_of(model, j) + model->step[j] != 0)
+            model->members[size++] = j;
+    for (size_t a = 0; a < size; a++) {
+        const size_t j = model->members[a];
+        model->move[a] = -slope_on(model, j, has_kink(model, j) ? start_of(model, j) + model->step[j] : 1);
+        for (size_t b = 0; b < size; b++)
+            model->system[a * size + b] = model->hessian[j * count + model->members[b]];
+    }
+    TRY(small_solve(model->system, model->move, size));
+    double fraction = 1;
+    for (size_t a = 0; a < size; a++) {
+        const size_t j = model->members[a];
+        const double reach = -(start_of(model, j) + model->step[j]) / model->move[a];
+        if (has_kink(model, j) && reach > 0 && reach <= fraction) {
+            fraction = reach;
+            blocker = j;
+        }
+    }
+    for (size_t a = 0; a < size; a++) {
+        const size_t j = model->members[a];
+        set_step(model, j, j == blocker ? -start_of(model, j) : model->step[j] + fraction * model->move[a]);
+    }
+    *is_whole = blocker == count;
+    return true;
+}
+
+/* Sweeps find the sides, and Newton's steps the minimum on them. False if the Hessian is not positive. */
+static bool minimise(Model *model)
+{
+    const Search *search = model->search;
+    vector_fill(model->step, 0, search->count);
+    vector_fill(model->pull, 0, search->count);
+    for (int round = 0; round < MOST_ROUNDS; round++) {
+        for (bool is_whole = false; !is_whole;)
+            TRY(descend(model, &is_whole));
+        if (!problem_has_bounds(search->problem) || !sweep(model))
+            break;
+        for (int again = 1; again < SWEEPS; again++)
+            sweep(model);
+    }
+    return vector_finite(model->step, search->count);
+}
+
+/* Null directions get a curvature, which keeps the step out of them. The ridge fades with the residual. */
+static double regularise(const Search *search, double *hessian)
+{
+    const size_t count = search->count;
+    const OperatorSpectra *spectra = search->spectra;
+    double largest = 1e-300;
+    for (size_t j = 0; j < count; j++)
+        largest = fmax(largest, hessian[j * count + j]);
+    if (problem_is_normalized(search->problem))
+        largest = 1;
+    for (size_t n = 0; !problem_has_bounds(search->problem) && n < spectra->null_count; n++)
+        small_add_outer(hessian, largest, spectra->null + n * count, count);
+    return fmax(1e-14 * largest,
+                search->problem->divergence->has_fixed_scale ? 1e-5 * search_relative_residual(search) : 0);
+}
+
+bool quadratic_step(const Search *search, double *hessian, double *step, Error *error)
+{
+    SCOPED_POOL(scratch);
+    const size_t count = search->count;
+    Model model = {search,
+                   hessian,
+                   step,
+                   TAKE(&scratch, double, count),
+                   TAKE(&scratch, size_t, count),
+                   TAKE(&scratch, double, count *count),
+                   TAKE(&scratch, double, count)};
+    TRY(pool_check(&scratch, error));
+    double ridge = regularise(search, hessian);
+    for (bool is_solved = false; !is_solved; ridge *= 30) {
+        if (!(ridge < 1e200))
+            return FAIL(error, "the curvature of the objective is not finite");
+        for (size_t j = 0; j < count; j++)
+            hessian[j * count + j] += ridge;
+        is_solved = minimise(&model);
+    }
+    for (size_t j = 0; j < count; j++)
+        step[j] = step[j] == -start_of(&model, j) ? -search->lambda[j] : step[j] / search->spectra->scale[j];
+    return true;
+}

@@ -1,0 +1,90 @@
+/* Bregman's exact projection: the term that is farthest off moves until its average meets the target.
+ * Each such root takes several evaluations, by secants within a bracket. */
+#include "base/vector.h"
+#include "method/paper/selection.h"
+
+enum { MOST_TRIES = 80 };
+
+/* Distances are along the descent, where the excess starts negative and increases. */
+typedef struct {
+    int64_t term, tries;
+    double sign;
+    double low, high; /* high is 0 until the root is bracketed */
+    double distance, last_distance, last_excess;
+} Root;
+
+static const StateMember root_members[] = {
+    STATE_MEMBER(Root, term),          STATE_MEMBER(Root, sign),       STATE_MEMBER(Root, tries),
+    STATE_MEMBER(Root, low),           STATE_MEMBER(Root, high),       STATE_MEMBER(Root, distance),
+    STATE_MEMBER(Root, last_distance), STATE_MEMBER(Root, last_excess)};
+static const StateLayout root_layout = STATE_LAYOUT(Root, root_members);
+
+static bool open_exact(Search *search, Record *record, Error *error)
+{
+    const Root *root = search->state = record_struct(record, METHOD_STATE "root", &root_layout);
+    TRY(record_check(record, error));
+    return root->term < (int64_t)search->count || REFUSE(error, "the run file is damaged: it names no term");
+}
+
+static void set_trial(Search *search, Root *root, double distance)
+{
+    root->distance = distance;
+    vector_copy(search->trial, search->lambda, search->count);
+    search->trial[(size_t)root->term] += root->sign * distance;
+}
+
+static Verdict judge(Search *search, const Averages *at_trial)
+{
+    Root *root = search->state;
+    const size_t j = (size_t)root->term;
+    const bool is_inside = at_trial->potential != INFINITY;
+    const double excess = is_inside ? root->sign * (at_trial->values[j] - search->lower[j]) : INFINITY;
+    const double noise = search->options.noise_is_fresh && at_trial->noise ? at_trial->noise[j] : 0;
+    const double close = fmax(fmax(1e-12 * fabs(search->gradient[j]),
+                                   4e-15 * fmax(search->spectra->scale[j], fabs(search->lower[j]))),
+                              noise);
+    *(excess > 0 ? &root->high : &root->low) = root->distance;
+    const bool is_pinned =
+        root->high > 0 && root->high - root->low <= 1e-14 * (root->high + fabs(search->lambda[j]));
+    if (is_inside &&
+        (fabs(excess) <= close || is_pinned || root->tries >= MOST_TRIES || search->progress->is_infeasible))
+        return VERDICT_ACCEPT;
+    if (++root->tries > (int64_t)2 * MOST_TRIES)
+        return VERDICT_STALL;
+
+    double next =
+        root->distance - excess * (root->distance - root->last_distance) / (excess - root->last_excess);
+    if (root->high == 0)
+        next = next > root->low ? fmin(next, 10 * root->low) : 2 * root->low;
+    else if (!(next > root->low && next < root->high) || (root->tries > 12 && root->tries % 3 == 0))
+        next = (root->low + root->high) / 2;
+    if (is_inside) {
+        root->last_distance = root->distance;
+        root->last_excess = excess;
+    }
+    set_trial(search, root, next);
+    return VERDICT_RETRY;
+}
+
+static bool propose(Search *search, const Averages *averages, Error *error)
+{
+    (void)averages, (void)error;
+    double *violations = search->trial;
+    for (size_t j = 0; j < search->count; j++)
+        violations[j] = fabs(search->gradient[j]);
+    const size_t j = select_term(search, violations);
+    const double gradient = search->gradient[j], scale = search->spectra->scale[j];
+    Root *root = search->state;
+    *root = (Root){.term = (int64_t)j, .sign = gradient < 0 ? 1 : -1, .last_excess = -fabs(gradient)};
+    set_trial(search, root, fmin(fabs(gradient) / scale, 1) / scale);
+    return true;
+}
+
+const Method method_exact = {.name = "exact",
+                             .default_iterations = 1000000,
+                             .is_from_paper = true,
+                             .is_sequential = true,
+                             .refuses_bounds = true,
+                             .open = open_exact,
+                             .judge = judge,
+                             .propose = propose};

@@ -1,0 +1,11 @@
+/* The paper's parallel approximate projection: every term takes parts_step at once, with the
+ * operators scaled so that the sum of all |Fj| is at most the identity. */
+#include "method/paper/scaling.h"
+
+const Method method_parallel = {.name = "parallel",
+                                .source = STEPS_FROM_PARTS,
+                                .default_iterations = 1000000,
+                                .is_from_paper = true,
+                                .open = scaling_open,
+                                .judge = scaling_judge,
+                                .propose = scaling_propose_all};

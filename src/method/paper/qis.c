@@ -1,0 +1,12 @@
+/* Quantum iterative scaling: every term takes povm_step at once. Where the trace is free, as in
+ * `project`, the step is the paper's ln(target / <Fj>), which is parts_step for a positive operator. */
+#include "method/paper/scaling.h"
+
+const Method method_qis = {.name = "qis",
+                           .source = STEPS_FROM_SCALING,
+                           .needs_kl = true,
+                           .default_iterations = 1000000,
+                           .is_from_paper = true,
+                           .open = scaling_open,
+                           .judge = scaling_judge,
+                           .propose = scaling_propose_all};

@@ -1,0 +1,155 @@
+#include "method/paper/scaling.h"
+
+#include "base/vector.h"
+#include "method/paper/selection.h"
+
+/* Stands in for an infinite step: exp(-20) is below the default tolerance. */
+static const double LONGEST_STEP = 20;
+
+static double finite_atanh(double x)
+{
+    return fabs(x) < 1 ? atanh(x) : copysign(LONGEST_STEP, x);
+}
+
+double povm_step(const Search *search, const Averages *averages, size_t j, double target, double crowding)
+{
+    const double center = search->spectra->center[j], radius = search->spectra->radius[j];
+    if (radius == 0)
+        return 0;
+    return (finite_atanh((target - center) / radius) -
+            finite_atanh((averages->values[j] - center) / radius)) /
+           (crowding * radius);
+}
+
+/* plus e^d - minus e^-d = target, in the form that does not cancel. */
+static double exponential_root(double plus, double minus, double target)
+{
+    const double root = hypot(target, 2 * sqrt(plus) * sqrt(minus));
+    const double step = target == 0  ? (log(minus) - log(plus)) / 2
+                        : target > 0 ? log((root + target) / (2 * plus))
+                                     : log(2 * minus / (root - target));
+    return isnan(step) ? 0 : fmin(fmax(step, -LONGEST_STEP), LONGEST_STEP);
+}
+
+/* How far all levels may shift either way. */
+static double reach_of(const Divergence *divergence, const Averages *averages)
+{
+    if (divergence->has_fixed_scale)
+        return LONGEST_STEP;
+    if (isfinite(divergence->dual_end))
+        return (1 - 1e-9) * (divergence->dual_end - averages->levels[averages->level_count - 1]);
+    return isfinite(divergence->highest) ? 1e5 + vector_largest(averages->levels, averages->level_count)
+                                         : 1e100;
+}
+
+/* The left side increases with the step, so Newton's method is kept within a shrinking bracket. */
+static double general_root(const Divergence *divergence, const Averages *averages, size_t j, double target)
+{
+    const double *plus = averages->plus + j * averages->level_count,
+                 *minus = averages->minus + j * averages->level_count;
+    double high = reach_of(divergence, averages), low = -high, step = 0;
+    for (int round = 0; round < 200; round++) {
+        double excess = -target, slope = 0, size = 0;
+        for (size_t i = 0; i < 2 * averages->level_count; i++) {
+            const double sign = i % 2 ? -1 : 1, weight = (i % 2 ? minus : plus)[i / 2],
+                         level = averages->levels[i / 2] + sign * step;
+            if (weight == 0)
+                continue;
+            const double term = weight * divergence->to_primal(level);
+            excess += sign * term;
+            size += fabs(term);
+            slope += weight * divergence->slope(level);
+        }
+        if (fabs(excess) <= 4e-16 * size || slope == 0)
+            break;
+        *(excess > 0 ? &high : &low) = step;
+        const double newton = step - excess / slope,
+                     next = newton > low && newton < high ? newton : (low + high) / 2;
+        const bool is_settled = fabs(next - step) <= 1e-9 * fabs(next);
+        step = next;
+        if (is_settled)
+            break;
+    }
+    return step;
+}
+
+double parts_step(const Search *search, const Averages *averages, size_t j, double target, double crowding)
+{
+    const Divergence *divergence = search->problem->divergence;
+    const OperatorSpectra *spectra = search->spectra;
+    /* At trace one these steps would near the end of a term's range only as 1 / iteration. */
+    if (problem_is_normalized(search->problem) && fabs(target - spectra->center[j]) >= spectra->radius[j])
+        return povm_step(search, averages, j, target, fmax(1, crowding / spectra->scale[j]));
+    if (!problem_is_normalized(search->problem))
+        target -= spectra->constant[j];
+    if (divergence == &divergence_kl)
+        return exponential_root(averages->plus[j], averages->minus[j], target) / crowding;
+    return general_root(divergence, averages, j, target) / crowding;
+}
+
+double scaling_step(StepRule *rule, const Search *search, const Averages *averages, size_t j, double crowding)
+{
+    const double lambda = search->lambda[j], lower = search->lower[j], upper = search->upper[j];
+    const double above = isfinite(lower) ? rule(search, averages, j, lower, crowding) : -lambda;
+    if (lower == upper || lambda + above > 0)
+        return above;
+    return isfinite(upper) ? fmin(rule(search, averages, j, upper, crowding), -lambda) : -lambda;
+}
+
+double scaling_divisor(double norm)
+{
+    return norm > 1 + 1e-10 ? norm : 1;
+}
+
+static bool uses_parts(const Search *search)
+{
+    return method_base_wants(search->method, search->problem) & WANT_PARTS;
+}
+
+void scaling_steps(const Search *search, const Averages *averages, double *steps)
+{
+    for (size_t j = 0; j < search->count; j++)
+        steps[j] = uses_parts(search) ? scaling_step(parts_step, search, averages, j,
+                                                     scaling_divisor(search->spectra->norm_of_sum))
+                                      : scaling_step(povm_step, search, averages, j, (double)search->count);
+}
+
+bool scaling_open(Search *search, Record *record, Error *error)
+{
+    search->state = TAKE(&search->pool, Line, 1);
+    TRY(pool_check(&search->pool, error));
+    line_open(search->state, search, record);
+    return true;
+}
+
+Verdict scaling_judge(Search *search, const Averages *at_trial)
+{
+    return line_guard(search->state, search, at_trial);
+}
+
+bool scaling_propose_all(Search *search, const Averages *averages, Error *error)
+{
+    (void)error;
+    const Line *line = search->state;
+    scaling_steps(search, averages, line->direction);
+    line_start_whole(line, search);
+    return true;
+}
+
+bool scaling_propose_one(Search *search, const Averages *averages, Error *error)
+{
+    (void)error;
+    const Line *line = search->state;
+    const OperatorSpectra *spectra = search->spectra;
+    double *violations = line->direction;
+    for (size_t j = 0; j < search->count; j++)
+        violations[j] = fabs(search->gradient[j]) /
+                        (uses_parts(search) ? scaling_divisor(spectra->norm[j]) : spectra->scale[j]);
+    const size_t j = select_term(search, violations);
+    vector_fill(line->direction, 0, search->count);
+    line->direction[j] =
+        uses_parts(search) ? scaling_step(parts_step, search, averages, j, scaling_divisor(spectra->norm[j]))
+                           : scaling_step(povm_step, search, averages, j, 1);
+    line_start_whole(line, search);
+    return true;
+}

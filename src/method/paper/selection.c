@@ -1,0 +1,60 @@
+#include "method/paper/selection.h"
+
+#include <math.h>
+
+static size_t random_below(Random *random, double end)
+{
+    return (size_t)(random_uniform(random) * end);
+}
+
+/* The index of score number `rank` among those above the threshold. */
+static size_t marked_item(const double *scores, double threshold, size_t rank)
+{
+    size_t j = 0;
+    while (scores[j] <= threshold || rank-- > 0)
+        j++;
+    return j;
+}
+
+static size_t count_above(const double *scores, size_t count, double threshold)
+{
+    size_t above = 0;
+    for (size_t j = 0; j < count; j++)
+        above += scores[j] > threshold;
+    return above;
+}
+
+/* Each search for a better item is that of Boyer, Brassard, Hoyer and Tapp: r Grover iterations, with r
+ * random below a growing limit, find one of t among k with probability sin^2((2r + 1) asin(sqrt(t / k))).
+ * The algorithm cannot know that it has the maximum, so it runs until its budget is spent. */
+size_t quantum_maximum(const double *scores, size_t count, Random *random, int64_t *queries)
+{
+    const double root = sqrt((double)count), budget = 22.5 * root + 1.4 * pow(log2((double)count), 2);
+    size_t best = random_below(random, (double)count), better = count_above(scores, count, scores[best]);
+    for (double spent = 1, limit = 1;;) {
+        const double iterations = (double)random_below(random, ceil(limit));
+        if (spent + iterations + 1 > budget) {
+            *queries += (int64_t)spent;
+            return best;
+        }
+        spent += iterations + 1; /* one more query checks the item that was measured */
+        limit = fmin(1.2 * limit, root);
+        if (random_uniform(random) < pow(sin((2 * iterations + 1) * asin(sqrt((double)better) / root)), 2)) {
+            best = marked_item(scores, scores[best], random_below(random, (double)better));
+            better = count_above(scores, count, scores[best]);
+            limit = 1;
+        }
+    }
+}
+
+size_t select_term(Search *search, const double *violations)
+{
+    if (search->options.selects_quantum) {
+        Random random = random_stream(search->options.seed, (uint64_t)search->progress->iteration);
+        return quantum_maximum(violations, search->count, &random, &search->progress->pending_queries);
+    }
+    size_t worst = 0;
+    for (size_t j = 1; j < search->count; j++)
+        worst = violations[j] > violations[worst] ? j : worst;
+    return worst;
+}

@@ -1,0 +1,185 @@
+#include "model/lattices/lattice.h"
+
+#include <stdio.h>
+
+#include "base/vector.h"
+#include "model/operators/pauli.h"
+
+enum { MOST_BONDS = 100000 };
+
+bool lattice_add_site(Lattice *lattice, Site site, Error *error)
+{
+    if (lattice->site_count == MAX_SITES)
+        return REFUSE(error, "the lattice has more than %d sites, which is the limit", MAX_SITES);
+    TRY(RESERVE(&lattice->pool, lattice->sites, lattice->site_count + 1, error));
+    site.classes = pool_format(&lattice->pool, "%s", site.classes);
+    lattice->sites[lattice->site_count++] = site;
+    return pool_check(&lattice->pool, error);
+}
+
+bool lattice_add_bond(Lattice *lattice, Bond bond, Error *error)
+{
+    if (lattice->bond_count == MOST_BONDS)
+        return REFUSE(error, "the lattice has more than %d bonds, which is the limit", MOST_BONDS);
+    TRY(RESERVE(&lattice->pool, lattice->bonds, lattice->bond_count + 1, error));
+    bond.classes = pool_format(&lattice->pool, "%s", bond.classes);
+    lattice->bonds[lattice->bond_count++] = bond;
+    return pool_check(&lattice->pool, error);
+}
+
+bool lattice_add_ring(Lattice *lattice, size_t sites, Error *error)
+{
+    for (size_t s = 0; s < sites; s++) {
+        const double angle = 2 * M_PI * (double)s / (double)sites;
+        TRY(lattice_add_site(lattice, (Site){"site", {cos(angle), sin(angle), 0}}, error));
+    }
+    return true;
+}
+
+typedef struct {
+    const Lattice *cell;
+    const int *lengths;
+    const bool *is_open;
+    int place[MOST_AXES]; /* of the cell at hand */
+    bool has_lost_bonds;
+} Tiling;
+
+static bool tile_sites(Lattice *lattice, const Tiling *tiling, Error *error)
+{
+    const Lattice *cell = tiling->cell;
+    for (size_t s = 0; s < cell->site_count; s++) {
+        Site site = cell->sites[s];
+        for (int axis = 0; axis < cell->axes; axis++)
+            vector_add(site.position, tiling->place[axis], cell->vectors[axis], MOST_AXES);
+        TRY(lattice_add_site(lattice, site, error));
+    }
+    return true;
+}
+
+static bool tile_bond(Lattice *lattice, Tiling *tiling, Bond bond, Error *error)
+{
+    for (int axis = 0, stride = (int)tiling->cell->site_count; axis < tiling->cell->axes;
+         stride *= tiling->lengths[axis++]) {
+        const int length = tiling->lengths[axis], reached = tiling->place[axis] + bond.offset[axis];
+        const int wrapped = (reached % length + length) % length;
+        if (wrapped != reached && tiling->is_open[axis])
+            return true;
+        bond.offset[axis] = (reached - wrapped) / length;
+        bond.from += stride * tiling->place[axis];
+        bond.to += stride * wrapped;
+    }
+    tiling->has_lost_bonds |= bond.from == bond.to;
+    return bond.from == bond.to || lattice_add_bond(lattice, bond, error);
+}
+
+/* Only a length of 1 or 2 is worth a warning: it touches nearest neighbours. */
+static void note_short_axes(const Lattice *lattice, const Tiling *tiling, Notes *notes)
+{
+    bool has_one = false, has_two = false;
+    for (int axis = 0; axis < tiling->cell->axes; axis++) {
+        has_one |= !tiling->is_open[axis] && tiling->lengths[axis] == 1;
+        has_two |= !tiling->is_open[axis] && tiling->lengths[axis] == 2;
+    }
+    const char *doubled = NULL;
+    for (size_t i = 0; (has_one || has_two) && !doubled && i < lattice->bond_count; i++)
+        for (const Bond *a = &lattice->bonds[i], *b = lattice->bonds; !doubled && b < a; b++)
+            if (((a->from == b->from && a->to == b->to) || (a->from == b->to && a->to == b->from)) &&
+                text_equal(a->classes, b->classes))
+                doubled = a->classes;
+    if (has_one && tiling->has_lost_bonds)
+        notes_add(notes,
+                  "%s: a periodic direction of length 1 has no bonds from a site to its own image; they are "
+                  "left out",
+                  lattice->name);
+    if (doubled)
+        notes_add(notes,
+                  "%s: a periodic direction of length %d has some %.*s bonds twice, once each way round; add "
+                  ":open to have them once",
+                  lattice->name, has_two ? 2 : 1, (int)strcspn(doubled, "|"), doubled);
+}
+
+bool lattice_tile(Lattice *lattice, const Lattice *cell, const int *lengths, const bool *is_open,
+                  Notes *notes, Error *error)
+{
+    Tiling tiling = {.cell = cell, .lengths = lengths, .is_open = is_open};
+    for (bool has_more = true; has_more;) {
+        TRY(tile_sites(lattice, &tiling, error));
+        for (size_t b = 0; b < cell->bond_count; b++)
+            TRY(tile_bond(lattice, &tiling, cell->bonds[b], error));
+        int axis = 0;
+        for (; axis < cell->axes && ++tiling.place[axis] == lengths[axis]; axis++)
+            tiling.place[axis] = 0;
+        has_more = axis < cell->axes;
+    }
+    note_short_axes(lattice, &tiling, notes);
+    return true;
+}
+
+static const char *classes_of(const Lattice *lattice, int arity, size_t index)
+{
+    return arity == 1 ? lattice->sites[index].classes : lattice->bonds[index].classes;
+}
+
+bool lattice_member(const Lattice *lattice, int arity, size_t index, const char *class_name, int sites[2])
+{
+    sites[0] = arity == 1 ? (int)index : lattice->bonds[index].from;
+    sites[1] = arity == 1 ? (int)index : lattice->bonds[index].to;
+    return (arity == 1 && text_among(class_name, "site")) ||
+           text_among(class_name, classes_of(lattice, arity, index));
+}
+
+ClassList lattice_classes(const Lattice *lattice, int arity)
+{
+    ClassList known = {""};
+    char name[64];
+    size_t used = arity == 1 ? (size_t)(stpcpy(known.text, "site") - known.text) : 0;
+    for (size_t index = 0; index < lattice_size(lattice, arity); index++)
+        for (const char *rest = classes_of(lattice, arity, index); *rest; rest += *rest == '|') {
+            snprintf(name, sizeof name, "%.*s", (int)strcspn(rest, "|"), rest);
+            rest += strcspn(rest, "|");
+            if (!text_among(name, known.text) && used + sizeof name < sizeof known.text)
+                used = (size_t)(stpcpy(stpcpy(known.text + used, used ? "|" : ""), name) - known.text);
+        }
+    return known;
+}
+
+bool lattice_require(const Lattice *lattice, int arity, const char *class_name, Error *error)
+{
+    int sites[2];
+    for (size_t index = 0; index < lattice_size(lattice, arity); index++)
+        if (lattice_member(lattice, arity, index, class_name, sites))
+            return true;
+    const ClassList known = lattice_classes(lattice, arity);
+    return REFUSE(error, "the lattice %s has no %s of class '%s'; it has %s", lattice->name,
+                  arity == 1 ? "sites" : "bonds", class_name, *known.text ? known.text : "none");
+}
+
+void lattice_store(const Lattice *lattice, Record *record)
+{
+    record_put_text(record, "lattice", lattice->name);
+    double *positions = record_put(record, "problem/lattice/positions", ENTRY_REAL,
+                                   TABLE(lattice->site_count, MOST_AXES), NULL);
+    int64_t *bonds =
+        record_put(record, "problem/lattice/bonds", ENTRY_INTEGER, TABLE(lattice->bond_count, 2), NULL);
+    int64_t *wraps =
+        record_put(record, "problem/lattice/wraps", ENTRY_INTEGER, VECTOR(lattice->bond_count), NULL);
+    const char **classes = TAKE(&record->pool, const char *, lattice->bond_count);
+    if (!positions || !bonds || !wraps || !classes)
+        return;
+    for (size_t s = 0; s < lattice->site_count; s++)
+        vector_copy(positions + s * MOST_AXES, lattice->sites[s].position, MOST_AXES);
+    for (size_t b = 0; b < lattice->bond_count; b++) {
+        const Bond *bond = &lattice->bonds[b];
+        bonds[2 * b] = bond->from;
+        bonds[2 * b + 1] = bond->to;
+        wraps[b] = bond->offset[0] || bond->offset[1] || bond->offset[2];
+        classes[b] = bond->classes;
+    }
+    record_put_texts(record, "problem/lattice/classes", classes, lattice->bond_count);
+}
+
+void lattice_free(Lattice *lattice)
+{
+    pool_free(&lattice->pool);
+    *lattice = (Lattice){0};
+}

@@ -1,0 +1,66 @@
+/* Sites, and directed bonds between them, each in named classes. */
+#ifndef QIS_MODEL_LATTICES_LATTICE_H
+#define QIS_MODEL_LATTICES_LATTICE_H
+
+#include "base/record.h"
+#include "base/text.h"
+
+enum { MOST_AXES = 3 };
+
+/* `classes` are names separated by '|'. */
+typedef struct {
+    const char *classes;
+    double position[MOST_AXES];
+} Site;
+
+typedef struct {
+    const char *classes;
+    int from, to;
+    int offset[MOST_AXES]; /* in a unit cell, the cell of `to`; in a lattice, nonzero if the bond wraps round
+                            */
+} Bond;
+
+/* Also a unit cell, which has vectors. */
+typedef struct {
+    Pool pool;
+    const char *name;
+    int axes;
+    double vectors[MOST_AXES][MOST_AXES];
+    size_t site_count, bond_count;
+    Site *sites;
+    Bond *bonds;
+} Lattice;
+
+bool lattice_add_site(Lattice *lattice, Site site, Error *error);
+bool lattice_add_bond(Lattice *lattice, Bond bond, Error *error);
+
+/* Sites without a geometry, on a circle. */
+bool lattice_add_ring(Lattice *lattice, size_t sites, Error *error);
+
+/* Repeats a cell. Sites are numbered within a cell first, then along the first axis, and so on.
+ * The notes say where a periodic length of 1 or 2 loses or doubles bonds. */
+bool lattice_tile(Lattice *lattice, const Lattice *cell, const int *lengths, const bool *is_open,
+                  Notes *notes, Error *error);
+
+/* Member `index` of a class of sites (arity 1) or bonds (arity 2). False if that one is not in the class. */
+bool lattice_member(const Lattice *lattice, int arity, size_t index, const char *class_name, int sites[2]);
+
+static inline size_t lattice_size(const Lattice *lattice, int arity)
+{
+    return arity == 1 ? lattice->site_count : lattice->bond_count;
+}
+
+/* The names of the classes of sites or bonds, separated by '|'. */
+typedef struct {
+    char text[320];
+} ClassList;
+
+ClassList lattice_classes(const Lattice *lattice, int arity);
+
+/* Refuses an empty class, and names those that there are. */
+bool lattice_require(const Lattice *lattice, int arity, const char *class_name, Error *error);
+
+void lattice_store(const Lattice *lattice, Record *record);
+void lattice_free(Lattice *lattice);
+
+#endif

@@ -1,0 +1,94 @@
+#include "model/operators/polynomial.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+bool polynomial_append(Polynomial *sum, Pool *pool, Monomial monomial, Error *error)
+{
+    if (sum->count == MOST_PRODUCTS)
+        return REFUSE(error, "it has more than %d Pauli products, which is the limit", MOST_PRODUCTS);
+    TRY(RESERVE(pool, sum->items, sum->count + 1, error));
+    sum->items[sum->count++] = monomial;
+    return true;
+}
+
+bool polynomial_add(Polynomial *sum, Pool *pool, double factor, Polynomial addend, Error *error)
+{
+    for (size_t i = 0; i < addend.count; i++) {
+        const Monomial *item = &addend.items[i];
+        TRY(polynomial_append(sum, pool,
+                              (Monomial){factor * item->real, factor * item->imaginary, item->pauli}, error));
+    }
+    pool_drop(pool, addend.items);
+    return true;
+}
+
+static int by_product(const void *one, const void *other)
+{
+    const Monomial *a = one, *b = other;
+    const int order = pauli_compare(&a->pauli, &b->pauli);
+    return order ? order : (a->real > b->real) - (a->real < b->real);
+}
+
+/* What is left where weights cancel is rounding; a weight that is merely small stays. */
+static void collect(Polynomial *polynomial)
+{
+    Monomial *items = polynomial->items;
+    if (polynomial->count > 1)
+        qsort(items, polynomial->count, sizeof *items, by_product);
+    size_t kept = 0;
+    for (size_t i = 0; i < polynomial->count;) {
+        Monomial sum = {.pauli = items[i].pauli};
+        double size = 0;
+        for (; i < polynomial->count && pauli_compare(&items[i].pauli, &sum.pauli) == 0; i++) {
+            sum.real += items[i].real;
+            sum.imaginary += items[i].imaginary;
+            size += fabs(items[i].real) + fabs(items[i].imaginary);
+        }
+        sum.real = fabs(sum.real) < 2e-16 * size ? 0 : sum.real;
+        sum.imaginary = fabs(sum.imaginary) < 1e-13 * size ? 0 : sum.imaginary;
+        if (sum.real != 0 || sum.imaginary != 0)
+            items[kept++] = sum;
+    }
+    polynomial->count = kept;
+}
+
+static Monomial product_of(Monomial left, const Monomial *right)
+{
+    Monomial product = {left.real * right->real - left.imaginary * right->imaginary,
+                        left.real * right->imaginary + left.imaginary * right->real, left.pauli};
+    for (int turns = pauli_multiply(&product.pauli, &right->pauli); turns > 0; turns--)
+        product = (Monomial){-product.imaginary, product.real, product.pauli};
+    return product;
+}
+
+bool polynomial_multiply(Polynomial *left, Pool *pool, Polynomial right, Error *error)
+{
+    Polynomial product = {0};
+    for (size_t i = 0; i < left->count; i++)
+        for (size_t j = 0; j < right.count; j++)
+            TRY(polynomial_append(&product, pool, product_of(left->items[i], &right.items[j]), error));
+    if (left->count > 1 && right.count > 1)
+        collect(&product);
+    pool_drop(pool, left->items);
+    pool_drop(pool, right.items);
+    *left = product;
+    return true;
+}
+
+bool polynomial_to_term(Polynomial *polynomial, TermList *terms, Pool *pool, Error *error)
+{
+    collect(polynomial);
+    for (size_t i = 0; i < polynomial->count; i++) {
+        if (!(fabs(polynomial->items[i].real) + fabs(polynomial->items[i].imaginary) < 1e150))
+            return REFUSE(error, "a weight is out of range");
+        if (polynomial->items[i].imaginary != 0)
+            return REFUSE(error, "it is not Hermitian (factors on one site multiply out, as in X Y = iZ)");
+    }
+    if (terms_products(terms) + polynomial->count > MOST_PRODUCTS)
+        return REFUSE(error, "the table has more than %d Pauli products, which is the limit", MOST_PRODUCTS);
+    TRY(terms_begin(terms, pool, error));
+    for (size_t i = 0; i < polynomial->count; i++)
+        TRY(terms_extend(terms, pool, polynomial->items[i].real, &polynomial->items[i].pauli, error));
+    return true;
+}

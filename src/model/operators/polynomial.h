@@ -1,0 +1,28 @@
+/* Sums of Pauli products with complex weights, in which a written term is multiplied out. */
+#ifndef QIS_MODEL_OPERATORS_POLYNOMIAL_H
+#define QIS_MODEL_OPERATORS_POLYNOMIAL_H
+
+#include "model/operators/pauli.h"
+
+enum { MOST_PRODUCTS = 1000000 };
+
+typedef struct {
+    double real, imaginary;
+    Pauli pauli;
+} Monomial;
+
+typedef struct {
+    size_t count;
+    Monomial *items;
+} Polynomial;
+
+bool polynomial_append(Polynomial *sum, Pool *pool, Monomial monomial, Error *error);
+
+/* sum += factor * addend, and left *= right. Both use up their last polynomial. */
+bool polynomial_add(Polynomial *sum, Pool *pool, double factor, Polynomial addend, Error *error);
+bool polynomial_multiply(Polynomial *left, Pool *pool, Polynomial right, Error *error);
+
+/* Appends it as one term, with equal products summed and sorted. Refuses it unless it is Hermitian. */
+bool polynomial_to_term(Polynomial *polynomial, TermList *terms, Pool *pool, Error *error);
+
+#endif

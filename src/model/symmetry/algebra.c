@@ -1,0 +1,95 @@
+#include "model/symmetry/algebra.h"
+
+#include <string.h>
+
+#include "base/vector.h"
+
+static bool choose_frame(Frame *frame, const Problem *problem, bool use_symmetry, Error *error)
+{
+    SCOPED_POOL(scratch);
+    const size_t own = terms_products(&problem->terms), known = terms_products(&problem->prior);
+    Pauli *paulis = TAKE(&scratch, Pauli, own + known);
+    TRY(pool_check(&scratch, error));
+    for (size_t p = 0; p < own + known; p++)
+        paulis[p] = p < own ? problem->terms.pauli[p] : problem->prior.pauli[p - own];
+    TRY(frame_find(frame, paulis, own + known, error));
+    if (!use_symmetry || frame->qubits == problem->sites)
+        frame_of_sites(frame, problem->sites);
+    if (frame->bits > FRAME_MAX_BITS)
+        return REFUSE(
+            error,
+            "the problem is too large: its terms span 2^%d states, and one vector of them would need "
+            "%.3g GB of memory. Use fewer sites, or --engine device",
+            frame->bits, ldexp(8e-9, frame->bits));
+    return true;
+}
+
+bool algebra_expand(Algebra *algebra, const TermList *terms, WordTerms *in_words, Error *error)
+{
+    Pool *pool = &algebra->pool;
+    *in_words = (WordTerms){.count = terms->count,
+                            .start = TAKE(pool, size_t, terms->count + 1),
+                            .word = TAKE(pool, uint32_t, terms_products(terms)),
+                            .weight = TAKE(pool, double, terms_products(terms))};
+    TRY(pool_check(pool, error));
+    size_t used = 0;
+    for (size_t j = 0; j < terms->count; j++) {
+        for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++) {
+            Word word;
+            const int sign = frame_express(&algebra->frame, &terms->pauli[p], &word);
+            if (!sign)
+                continue;
+            TRY(word_set_add(&algebra->set, pool, word, &in_words->word[used], error));
+            in_words->weight[used++] = sign * terms->weight[p];
+        }
+        in_words->start[j + 1] = used;
+    }
+    in_words->words_needed = algebra->set.count;
+    return true;
+}
+
+bool algebra_build(Algebra *algebra, const Problem *problem, bool use_symmetry, Error *error)
+{
+    memset(algebra, 0, sizeof *algebra);
+    algebra->beta = problem->beta;
+    uint32_t identity;
+    TRY(choose_frame(&algebra->frame, problem, use_symmetry, error) &&
+        word_set_add(&algebra->set, &algebra->pool, (Word){0}, &identity, error) &&
+        algebra_expand(algebra, &problem->terms, &algebra->terms, error) &&
+        algebra_expand(algebra, &problem->prior, &algebra->prior, error));
+    algebra->idle_bits = problem->sites - algebra->frame.bits;
+    algebra->active = algebra->set.count;
+    algebra->is_real = true;
+    for (size_t w = 0; w < algebra->active; w++)
+        algebra->is_real &= word_turns(algebra->set.words[w]) % 2 == 0;
+    return true;
+}
+
+void algebra_free(Algebra *algebra)
+{
+    pool_free(&algebra->pool);
+}
+
+static void add_operator(const WordTerms *in_words, size_t j, double factor, double *weights)
+{
+    for (size_t p = in_words->start[j]; p < in_words->start[j + 1]; p++)
+        weights[in_words->word[p]] += factor * in_words->weight[p];
+}
+
+void algebra_weights(const Algebra *algebra, const double *lambda, double *weights)
+{
+    vector_fill(weights, 0, algebra->active);
+    for (size_t j = 0; j < algebra->terms.count; j++)
+        add_operator(&algebra->terms, j, lambda[j], weights);
+    for (size_t j = 0; j < algebra->prior.count; j++)
+        add_operator(&algebra->prior, j, -algebra->beta, weights);
+}
+
+void word_terms_values(const WordTerms *in_words, const double *word_values, double *values)
+{
+    for (size_t j = 0; j < in_words->count; j++) {
+        values[j] = 0;
+        for (size_t p = in_words->start[j]; p < in_words->start[j + 1]; p++)
+            values[j] += in_words->weight[p] * word_values[in_words->word[p]];
+    }
+}

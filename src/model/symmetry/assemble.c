@@ -1,0 +1,20 @@
+#include "model/symmetry/assemble.h"
+
+void assemble_word(Matrix *matrix, Word word, double weight, uint64_t sector)
+{
+    const int turns = word_turns(word);
+    const size_t part = (size_t)turns % 2, first_state = sector * matrix->order;
+    for (size_t column = 0, row; part < matrix->parts && column < matrix->columns; column++) {
+        const size_t state = matrix_column(matrix, column);
+        if (matrix_holds_row(matrix, state ^ word.x, &row))
+            matrix_at(matrix, row, column)[part] +=
+                (turns < 2 ? weight : -weight) * parity_sign(word.z & (first_state + state));
+    }
+}
+
+void assemble_operator(Matrix *matrix, const Algebra *algebra, const WordTerms *in_words, size_t j,
+                       double weight, uint64_t sector)
+{
+    for (size_t p = in_words->start[j]; p < in_words->start[j + 1]; p++)
+        assemble_word(matrix, algebra->set.words[in_words->word[p]], weight * in_words->weight[p], sector);
+}

@@ -1,0 +1,15 @@
+/* From words to matrices. Each rank fills its own blocks, with no communication. */
+#ifndef QIS_MODEL_SYMMETRY_ASSEMBLE_H
+#define QIS_MODEL_SYMMETRY_ASSEMBLE_H
+
+#include "linalg/matrix.h"
+#include "model/symmetry/algebra.h"
+
+/* matrix += weight * word, in a sector of the matrix's order. */
+void assemble_word(Matrix *matrix, Word word, double weight, uint64_t sector);
+
+/* matrix += weight * (operator j of the list). */
+void assemble_operator(Matrix *matrix, const Algebra *algebra, const WordTerms *in_words, size_t j,
+                       double weight, uint64_t sector);
+
+#endif

@@ -1,0 +1,118 @@
+#include "model/symmetry/correlators.h"
+
+#include "base/vector.h"
+
+/* Each list then stays below about 100 MB. */
+static const double MOST_CONTRIBUTIONS = 4e6;
+
+CurvatureKind correlators_affordable(const Algebra *algebra)
+{
+    const WordTerms *terms = &algebra->terms;
+    const Word *words = algebra->set.words;
+    const size_t products = terms->start[terms->count];
+    const double pairs = (double)products * (double)size_max(products, algebra->active) / 2;
+    if (pairs > MOST_CONTRIBUTIONS || (double)terms->count * (double)terms->count > 2 * MOST_CONTRIBUTIONS)
+        return CURVATURE_NONE;
+    double triples = 0;
+    for (size_t p = 0; p < products; p++) {
+        double clashes = 0;
+        for (size_t w = 0; w < algebra->active; w++)
+            clashes += word_anticommute(words[terms->word[p]], words[w]);
+        triples += clashes * clashes;
+    }
+    if (triples == 0)
+        return CURVATURE_EXACT;
+    return triples > MOST_CONTRIBUTIONS ? CURVATURE_COVARIANCE : CURVATURE_COMMUTATOR;
+}
+
+/* A word that stands on the left of every product of the terms j >= row. */
+typedef struct {
+    size_t row;
+    Word word;
+    int turns;
+    double weight;
+    uint32_t source;
+} LeftFactor;
+
+/* Lists the Hermitian products of the factor with the terms' words; the others cancel. */
+static bool add_row(ContributionList *list, Algebra *algebra, LeftFactor left, Error *error)
+{
+    const WordTerms *terms = &algebra->terms;
+    for (size_t j = left.row; j < terms->count; j++)
+        for (size_t q = terms->start[j]; q < terms->start[j + 1]; q++) {
+            Word product = left.word;
+            const int turns = left.turns + word_multiply(&product, algebra->set.words[terms->word[q]]);
+            if (turns % 2)
+                continue;
+            Contribution item = {.element = (uint32_t)(left.row * terms->count + j),
+                                 .source = left.source,
+                                 .weight = (turns % 4 ? -1 : 1) * left.weight * terms->weight[q]};
+            TRY(word_set_add(&algebra->set, &algebra->pool, product, &item.word, error));
+            if (!list->is_only_counted) {
+                TRY(RESERVE(&algebra->pool, list->items, list->count + 1, error));
+                list->items[list->count] = item;
+            }
+            list->count++;
+        }
+    return true;
+}
+
+/* For words, [[t, p], q] = 4 t p q if t anticommutes with p and t p with q, and 0 otherwise. */
+static bool add_commutators(ContributionList *list, Algebra *algebra, LeftFactor product, Error *error)
+{
+    for (uint32_t source = 1; source < algebra->active; source++) {
+        LeftFactor left = {product.row, algebra->set.words[source], 0, 4 * product.weight, source};
+        left.turns = word_multiply(&left.word, product.word);
+        if (left.turns % 2)
+            TRY(add_row(list, algebra, left, error));
+    }
+    return true;
+}
+
+static bool list_products(Correlators *correlators, Algebra *algebra, Error *error)
+{
+    const WordTerms *terms = &algebra->terms;
+    correlators->kind = correlators_affordable(algebra);
+    for (size_t i = 0; correlators->kind != CURVATURE_NONE && i < terms->count; i++)
+        for (size_t p = terms->start[i]; p < terms->start[i + 1]; p++) {
+            const LeftFactor product = {
+                .row = i, .word = algebra->set.words[terms->word[p]], .weight = terms->weight[p]};
+            TRY(add_row(&correlators->covariance, algebra, product, error));
+            if (correlators->kind == CURVATURE_COMMUTATOR)
+                TRY(add_commutators(&correlators->commutator, algebra, product, error));
+        }
+    correlators->words_needed = algebra->set.count;
+    return true;
+}
+
+bool correlators_build(Correlators *correlators, Algebra *algebra, Error *error)
+{
+    *correlators = (Correlators){0};
+    return list_products(correlators, algebra, error);
+}
+
+bool correlators_count(Correlators *correlators, Algebra *algebra, Error *error)
+{
+    *correlators = (Correlators){.covariance.is_only_counted = true, .commutator.is_only_counted = true};
+    return list_products(correlators, algebra, error);
+}
+
+static void sum_list(const ContributionList *list, size_t count, const double *weights,
+                     const double *word_values, double *matrix)
+{
+    vector_fill(matrix, 0, count * count);
+    for (const Contribution *item = list->items; list->count && item < list->items + list->count; item++)
+        matrix[item->element] +=
+            item->weight * word_values[item->word] * (weights ? weights[item->source] : 1);
+    for (size_t i = 0; i < count; i++)
+        for (size_t j = 0; j < i; j++)
+            matrix[i * count + j] = matrix[j * count + i];
+}
+
+void correlators_evaluate(const Correlators *correlators, size_t count, const double *weights,
+                          const double *word_values, double *covariance, double *commutator)
+{
+    sum_list(&correlators->covariance, count, NULL, word_values, covariance);
+    if (correlators->kind == CURVATURE_COMMUTATOR)
+        sum_list(&correlators->commutator, count, weights, word_values, commutator);
+}

@@ -1,0 +1,32 @@
+/* Symmetry from the Pauli algebra. Any set of Pauli products generates the algebra of some qubits and
+ * some commuting bits. In that frame every product is block diagonal: one sector for each value of the
+ * commuting bits, each of size 2^qubits. */
+#ifndef QIS_MODEL_SYMMETRY_FRAME_H
+#define QIS_MODEL_SYMMETRY_FRAME_H
+
+#include "model/operators/pauli.h"
+#include "model/symmetry/word.h"
+
+/* Words have room for this many bits; no machine has the time for more. */
+enum { FRAME_MAX_BITS = 48 };
+
+typedef struct {
+    int qubits; /* bits 0 .. qubits - 1 of a word */
+    int bits;   /* the qubits and, above them, the commuting bits, on which words have only Z */
+    Pauli x[MAX_SITES], z[MAX_SITES]; /* the products that stand for each bit's X and Z */
+    /* The commuting generators in echelon form: each has one coordinate that no other has. */
+    int pivot[MAX_SITES];
+} Frame;
+
+/* The frame of the sites themselves: no symmetry. */
+void frame_of_sites(Frame *frame, int sites);
+bool frame_find(Frame *frame, const Pauli *paulis, size_t count, Error *error);
+
+/* Writes pauli = sign * word and returns the sign, or 0 if the product is outside the algebra, where
+ * it has no thermal value. Needs bits <= FRAME_MAX_BITS. */
+int frame_express(const Frame *frame, const Pauli *pauli, Word *word);
+
+/* The inverse: writes word = sign * pauli and returns the sign. */
+int frame_restore(const Frame *frame, Word word, Pauli *pauli);
+
+#endif

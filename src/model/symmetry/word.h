@@ -1,0 +1,50 @@
+/* A Pauli product in the frame of a symmetry (see frame.h), where 64 bits are enough. */
+#ifndef QIS_MODEL_SYMMETRY_WORD_H
+#define QIS_MODEL_SYMMETRY_WORD_H
+
+#include <stdint.h>
+
+#include "base/pool.h"
+
+/* Acts as W|i> = i^|x & z| (-1)^|z & i| |i xor x>. */
+typedef struct {
+    uint64_t x, z;
+} Word;
+
+static inline double parity_sign(uint64_t bits)
+{
+    return __builtin_parityll(bits) ? -1 : 1;
+}
+
+static inline int word_turns(Word word)
+{
+    return __builtin_popcountll(word.x & word.z) % 4;
+}
+
+static inline bool word_anticommute(Word one, Word other)
+{
+    return __builtin_parityll((one.x & other.z) ^ (one.z & other.x));
+}
+
+/* Replaces `left` with W and returns q in 0..3, where left * right = i^q W. */
+static inline int word_multiply(Word *left, Word right)
+{
+    const int turns = word_turns(*left) + word_turns(right) + 2 * __builtin_popcountll(left->z & right.x);
+    *left = (Word){left->x ^ right.x, left->z ^ right.z};
+    return (turns + 3 * word_turns(*left)) % 4;
+}
+
+/* Distinct words, numbered in the order in which they came. */
+typedef struct {
+    size_t count;
+    Word *words;
+    uint32_t *slots; /* open addressing: a word's number plus one */
+    size_t slot_count;
+} WordSet;
+
+bool word_set_add(WordSet *set, Pool *pool, Word word, uint32_t *number, Error *error);
+
+/* In place: values[i] becomes the sum over z of (-1)^|z & i| values[z], for 2^bits values. */
+void walsh_hadamard(double *values, int bits);
+
+#endif

@@ -1,0 +1,97 @@
+#include "model/term_spectrum.h"
+
+#include "base/vector.h"
+#include "linalg/eigensolvers/eigensolver.h"
+#include "model/symmetry/assemble.h"
+
+enum { MOST_RANGE_BITS = 8, MOST_ABSOLUTE_BITS = 6 };
+
+typedef struct {
+    Pool pool;
+    Grid grid;
+    Frame *frame;
+    Matrix matrix, vectors;
+    double *levels; /* NULL if the term is too large */
+} Diagonalised;
+
+static void release(Diagonalised *term)
+{
+    pool_free(&term->pool);
+}
+
+static bool diagonalise(Diagonalised *term, const TermList *terms, size_t j, int most_bits, Error *error)
+{
+    const int64_t first = terms->start[j], end = terms->start[j + 1];
+    term->grid = GRID_ALONE;
+    term->frame = TAKE(&term->pool, Frame, 1);
+    TRY(pool_check(&term->pool, error) &&
+        frame_find(term->frame, terms->pauli + first, (size_t)(end - first), error));
+    if (term->frame->bits > most_bits)
+        return true;
+    const Matrix layout = matrix_layout(&term->grid, (size_t)1 << term->frame->bits, true);
+    term->matrix = matrix_like(&layout, &term->pool);
+    term->vectors = matrix_like(&layout, &term->pool);
+    term->levels = TAKE(&term->pool, double, layout.order);
+    TRY(pool_check(&term->pool, error));
+    for (int64_t p = first; p < end; p++) {
+        Word word;
+        const int sign = frame_express(term->frame, &terms->pauli[p], &word);
+        assemble_word(&term->matrix, word, sign * terms->weight[p], 0);
+    }
+    return eigensolver_decompose(&eigensolver_lapack, &term->matrix, term->levels, &term->vectors, error);
+}
+
+bool term_range(const TermList *terms, size_t j, double value, Interval *range, Error *error)
+{
+    const double center = term_identity(terms, j), bound = term_bound(terms, j);
+    *range = (Interval){center - bound, center + bound};
+    /* In the state (1 +- P) / d the term has the value center +- the weight of P. */
+    double reached = 0;
+    for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++)
+        reached = fmax(reached, pauli_is_identity(&terms->pauli[p]) ? 0 : fabs(terms->weight[p]));
+    if (reached == bound || fabs(value - center) < 0.999 * reached)
+        return true;
+    AT_SCOPE_END(release) Diagonalised term = {0};
+    TRY(diagonalise(&term, terms, j, MOST_RANGE_BITS, error));
+    if (term.levels)
+        *range = (Interval){term.levels[0], term.levels[term.matrix.order - 1]};
+    return true;
+}
+
+/* tr(W A) / d */
+static double weight_in(const Matrix *matrix, Word word)
+{
+    const int turns = word_turns(word);
+    double sum = 0;
+    for (size_t state = 0; state < matrix->order; state++)
+        sum += parity_sign(word.z & state) * matrix_at(matrix, state ^ word.x, state)[turns % 2];
+    return (turns < 2 ? sum : -sum) / (double)matrix->order;
+}
+
+bool term_absolute(const TermList *terms, size_t j, TermList *absolutes, Pool *pool, double *norm,
+                   Error *error)
+{
+    AT_SCOPE_END(release) Diagonalised term = {0};
+    TRY(terms_begin(absolutes, pool, error));
+    if (terms->start[j + 1] - terms->start[j] > 1)
+        TRY(diagonalise(&term, terms, j, MOST_ABSOLUTE_BITS, error));
+    *norm = fabs(term_identity(terms, j)) + term_bound(terms, j);
+    if (!term.levels)
+        return terms_extend(absolutes, pool, *norm, &(Pauli){0}, error);
+
+    const size_t order = term.matrix.order;
+    *norm = vector_largest(term.levels, order);
+    for (size_t i = 0; i < order; i++)
+        term.levels[i] = fabs(term.levels[i]);
+    Matrix spare = matrix_like(&term.matrix, &term.pool);
+    TRY(pool_check(&term.pool, error));
+    matrix_compose(&term.matrix, &term.vectors, term.levels, &spare);
+    for (Word word = {0}; word.x < (uint64_t)1 << term.frame->qubits; word.x++)
+        for (word.z = 0; word.z < order; word.z++) {
+            Pauli pauli;
+            const double weight = frame_restore(term.frame, word, &pauli) * weight_in(&term.matrix, word);
+            if (fabs(weight) > 1e-13 * *norm)
+                TRY(terms_extend(absolutes, pool, weight, &pauli, error));
+        }
+    return true;
+}

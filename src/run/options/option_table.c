@@ -1,0 +1,116 @@
+#include "run/options/option_table.h"
+
+#include "engine/list.h"
+#include "engine/sparse/kernels/list.h"
+#include "linalg/eigensolvers/list.h"
+#include "method/list.h"
+#include "model/divergences/list.h"
+
+#define NAME_LIST(function, ...)                              \
+    static const char *function(size_t index)                 \
+    {                                                         \
+        static const char *const names[] = {__VA_ARGS__};     \
+        return index < COUNT_OF(names) ? names[index] : NULL; \
+    }
+
+NAME_LIST(loss_name, "exponential", "logistic")
+NAME_LIST(export_name, "coefficients", "trajectory", "residuals", "validation")
+NAME_LIST(side_name, "left", "right")
+NAME_LIST(select_name, "greedy", "quantum")
+
+#define FITS "infer|project|boost"
+#define RUNS FITS "|simulate"
+#define READERS "infer|simulate|boost|estimate|plan"
+
+const Option option_table[OPTION_COUNT] = {
+    [OPTION_BETA] = {"beta", "B", "infer|simulate|plan", "the inverse temperature (1)", .kind = VALUE_NUMBER,
+                     .usual = "1"},
+    [OPTION_PRIOR] = {"prior", "HAMILTONIAN", "infer|simulate|plan", "a known part of the Hamiltonian",
+                      .kind = VALUE_PATH},
+    [OPTION_OBSERVE] = {"observe", "TABLE", "simulate", "print the values of this table's terms instead",
+                        .kind = VALUE_PATH},
+    [OPTION_SHOTS] = {"shots", "M", "simulate", "add the noise of M shots for each Pauli product",
+                      .kind = VALUE_WHOLE, .least = 1, .most = 1e15},
+    [OPTION_DIVERGENCE] = {"divergence", "D", "project", "", .kind = VALUE_CHOICE, .choices = divergence_name,
+                           .usual = "kl"},
+    [OPTION_EXAMPLES] = {"examples", NULL, "boost",
+                         "the input has a column 'label' and one for each hypothesis", .kind = VALUE_FLAG},
+    [OPTION_LOSS] = {"loss", "L", "boost", "", .kind = VALUE_CHOICE, .choices = loss_name,
+                     .usual = "exponential"},
+    [OPTION_TERMS] = {"terms", "TABLE", "estimate", "any table with the terms to estimate",
+                      .kind = VALUE_PATH},
+    [OPTION_SET] = {"set", "J=1,h=0.5", "model", "the model's parameters", .kind = VALUE_TEXT},
+    [OPTION_TIED] = {"tied", NULL, "model", "one term for each class, not for each bond", .kind = VALUE_FLAG},
+    [OPTION_DISORDER] = {"disorder", "W", "model", "add a uniform number within +-W to each coefficient",
+                         .kind = VALUE_NUMBER},
+    [OPTION_RANKS] = {"ranks", "P", "plan", "the number of MPI ranks (1)", .kind = VALUE_WHOLE, .usual = "1",
+                      .least = 1, .most = 1e6},
+    [OPTION_WHAT] = {"what", "W", "export", "", .kind = VALUE_CHOICE, .choices = export_name,
+                     .usual = "coefficients"},
+    [OPTION_JSON] = {"json", NULL, "show", "print one JSON object", .kind = VALUE_FLAG},
+    [OPTION_LATTICE] = {"lattice", "L", READERS "|model|lattice",
+                        "NAME:3x4[:open], complete:N or a file; see qis lattice", .kind = VALUE_TEXT},
+    [OPTION_PER_BOND] = {"per-bond", NULL, READERS "|model",
+                         "split each class term into one term a bond or site", .kind = VALUE_FLAG},
+    [OPTION_SITES] = {"sites", "N", READERS, "the number of sites, if more than the terms name",
+                      .kind = VALUE_WHOLE, .least = 1, .most = MAX_SITES},
+    [OPTION_SITE0] = {"site0", "SIDE", READERS, " (Qiskit): site 0 in labels and bit strings",
+                      .kind = VALUE_CHOICE, .choices = side_name},
+    [OPTION_COVARIANCE] = {"covariance", "FILE", "infer|estimate|plan",
+                           "the values' covariance; estimate writes it, infer reads it", .kind = VALUE_PATH},
+    [OPTION_SLACK] = {"slack", "Z", "infer|plan", "match each value only to within Z errors",
+                      .kind = VALUE_NUMBER},
+    [OPTION_REFIT] = {"refit", NULL, "infer", "fit the survivors of --slack exactly; drop those near zero",
+                      .kind = VALUE_FLAG},
+    [OPTION_VALIDATE] = {"validate", "TABLE", "infer", "compare these held-out values with the fit",
+                         .kind = VALUE_PATH},
+    [OPTION_NO_ERRORS] = {"no-errors", NULL, "infer|resume|plan", "skip the error bars", .kind = VALUE_FLAG,
+                          .scope = SETTING_STOPPING, .usual = "no"},
+    [OPTION_METHOD] = {"method", "M", FITS "|plan", "", .kind = VALUE_CHOICE, .scope = SETTING_FIXED,
+                       .choices = method_name, .usual = "newton"},
+    [OPTION_SELECT] = {"select", "S", FITS, ": how a sequential method picks", .kind = VALUE_CHOICE,
+                       .scope = SETTING_FIXED, .choices = select_name, .usual = "greedy"},
+    [OPTION_TOL] = {"tol", "T", FITS "|resume|plan", "the residual to reach (1e-8)", .kind = VALUE_NUMBER,
+                    .scope = SETTING_STOPPING, .usual = "1e-08"},
+    [OPTION_MAX_ITERATIONS] = {"max-iterations", "N", FITS "|resume",
+                               "the most updates of lambda, counted from the run's start",
+                               .kind = VALUE_WHOLE, .scope = SETTING_STOPPING, .most = 1e15},
+    [OPTION_ENGINE] = {"engine", "E", RUNS "|resume|plan", "", .kind = VALUE_CHOICE, .scope = SETTING_FREE,
+                       .choices = engine_name, .usual = "auto"},
+    [OPTION_EIGENSOLVER] = {"eigensolver", "S", RUNS "|resume|plan", "; implies dense", .kind = VALUE_CHOICE,
+                            .scope = SETTING_FREE, .choices = eigensolver_name, .usual = "auto"},
+    [OPTION_KERNEL] = {"kernel", "K", "infer|simulate|boost|resume|plan", "", .kind = VALUE_CHOICE,
+                       .scope = SETTING_FREE, .choices = kernel_name, .usual = "auto"},
+    [OPTION_NO_SYMMETRY] = {"no-symmetry", NULL, "infer|simulate|boost|resume|plan",
+                            "do not split the problem into sectors", .kind = VALUE_FLAG,
+                            .scope = SETTING_FREE, .usual = "no"},
+    [OPTION_SAMPLES] = {"samples", "R", "infer|simulate|plan", "the number of random vectors of typicality",
+                        .kind = VALUE_WHOLE, .scope = SETTING_FIXED, .least = 2, .most = 1e6},
+    [OPTION_SEED] = {"seed", "S", RUNS "|model", "the seed of anything random (0; for --shots, a new one)",
+                     .kind = VALUE_WHOLE, .scope = SETTING_FIXED, .usual = "0", .most = 0x1p53 - 1},
+    [OPTION_DEVICE] = {"device", "COMMAND", "infer|resume",
+                       "reads a Hamiltonian table and prints term,value[,error]", .kind = VALUE_TEXT,
+                       .scope = OF_PROCESS},
+    [OPTION_DEVICE_TIMEOUT] = {"device-timeout", "TIME", "infer|resume",
+                               "how long one call of the device may take (one day)", .kind = VALUE_SECONDS,
+                               .scope = OF_PROCESS, .usual = "86400"},
+    [OPTION_OUTPUT] = {"output", "RUN.h5", RUNS, "write the run file", .kind = VALUE_TEXT, .letter = 'o'},
+    [OPTION_FORCE] = {"force", NULL, RUNS, "overwrite an existing run file", .kind = VALUE_FLAG},
+    [OPTION_RESUME] = {"resume", NULL, RUNS, "continue the run file if it exists, else start it",
+                       .kind = VALUE_FLAG},
+    [OPTION_WALL_TIME] = {"wall-time", "TIME", RUNS "|resume",
+                          "stop in time, resumably; seconds or [D-]HH:MM:SS", .kind = VALUE_SECONDS,
+                          .scope = OF_PROCESS},
+    [OPTION_CHECKPOINT_EVERY] = {"checkpoint-every", "TIME", RUNS "|resume",
+                                 "0 for every evaluation; by default they cost 1% of the time",
+                                 .kind = VALUE_SECONDS, .scope = OF_PROCESS},
+    [OPTION_QUIET] = {"quiet", NULL, RUNS "|resume", "show no progress", .kind = VALUE_FLAG,
+                      .scope = OF_PROCESS, .letter = 'q'},
+    [OPTION_HELP] = {"help", NULL, RUNS "|resume|plan|model|lattice|estimate|show|export", "print this help",
+                     .kind = VALUE_FLAG, .scope = OF_PROCESS, .letter = 'h'},
+};
+
+const char *option_name(size_t index)
+{
+    return index < OPTION_COUNT ? option_table[index].name : NULL;
+}

@@ -1,0 +1,21 @@
+/* The options that a command line or a library's caller has given. */
+#ifndef QIS_RUN_OPTIONS_OPTIONS_H
+#define QIS_RUN_OPTIONS_OPTIONS_H
+
+#include "run/options/option_table.h"
+
+typedef struct {
+    const char *operand;              /* a command's input */
+    const char *values[OPTION_COUNT]; /* NULL if not given; for a flag "yes" or "no" */
+    Pool pool;
+} Options;
+
+/* Reads a value by its option's rule. A choice gives its index, a flag 0 or 1, and text 0. */
+bool option_read(OptionId id, const char *text, double *value, Error *error);
+
+/* These are for values that option_read has taken. The fallback is for an option with no default. */
+double option_number(const Options *options, OptionId id, double fallback);
+size_t option_choice(const Options *options, OptionId id);
+bool option_is_on(const Options *options, OptionId id);
+
+#endif

@@ -1,0 +1,31 @@
+/* A run's clock: when a checkpoint is due, and whether another evaluation fits in before the deadline. */
+#ifndef QIS_RUN_SCHEDULE_H
+#define QIS_RUN_SCHEDULE_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+/* Times are by host_seconds. */
+typedef struct {
+    double deadline;         /* 0 for none */
+    double checkpoint_every; /* seconds; negative to have it chosen */
+    double started, earlier_seconds;
+    int64_t evaluations; /* begun by this process */
+    double longest_evaluation;
+    double last_saved, saving_seconds;
+} Schedule;
+
+/* The time of this process and of those before it. */
+double schedule_seconds(const Schedule *schedule);
+
+/* Each notes something that began at `start` and has just ended. */
+void schedule_note_evaluation(Schedule *schedule, double start);
+void schedule_note_checkpoint(Schedule *schedule, double start);
+
+bool schedule_checkpoint_is_due(const Schedule *schedule);
+
+/* `planned_seconds` is what the cost model gives for an evaluation. */
+bool schedule_would_be_late(const Schedule *schedule, double planned_seconds);
+bool schedule_is_late(const Schedule *schedule);
+
+#endif

@@ -1,0 +1,69 @@
+#include "run/stages/fit.h"
+
+#include "stats/diagnosis.h"
+#include "stats/uncertainty.h"
+#include "stats/validation.h"
+
+bool fit_open(Solver *solver, Refit *refit, Search *search, const Settings *settings, Record *record,
+              Error *error)
+{
+    static const char *const outdated[] = {"result/", "validation", "witness_", "divergence_",
+                                           "pythagorean_"};
+    TRY(search_open(search, record, error) && refit_open(refit, search, record, error) &&
+        solve_open(solver, search, settings, record, error));
+    for (size_t i = 0; i < COUNT_OF(outdated); i++)
+        record_remove(record, outdated[i]);
+    return true;
+}
+
+static void remove_error_bars(Record *record)
+{
+    record_remove(record, "result/error");
+    record_remove(record, "result/covariance");
+}
+
+/* A stage that changes what is to be solved begins another round. */
+static bool run_stages(const Solver *solver, const Refit *refit, const Evaluator *evaluator, Status *status,
+                       Notes *warnings, Error *error)
+{
+    Search *search = solver->search;
+    Record *record = solver->record;
+    for (;; search_restart(search)) {
+        remove_error_bars(record);
+        TRY(solve(solver, evaluator, status, error));
+        if (refit_advance(refit, *status))
+            continue;
+        if (!status_is_met(*status) || search->problem->task != TASK_INFER)
+            return true;
+
+        AT_SCOPE_END(response_free) Response response = {0};
+        const ResponseNeeds needs = {.wants_errors = solver->settings->wants_errors,
+                                     .needs_errors = refit->phase || search->problem->observed.count,
+                                     .samples = (size_t)solver->state->samples};
+        notes_free(warnings);
+        TRY(response_measure(&response, search, evaluator, needs, record, warnings, error));
+        if (response.hessian && solve_needs_polish(solver)) {
+            TRY(solve_polish(solver, response.hessian, error));
+            continue;
+        }
+        TRY(uncertainty_store(record, search, &response, *status, warnings, error));
+        if (!refit_prune(refit, record_optional(record, "result/error", ENTRY_REAL, search->count)))
+            return !response.observed || validation_store(record, search, &response, warnings, error);
+    }
+}
+
+bool fit_run(const Solver *solver, const Refit *refit, const Evaluator *evaluator, Status *status,
+             Notes *warnings, Error *error)
+{
+    Record *record = solver->record;
+    TRY(run_stages(solver, refit, evaluator, status, warnings, error));
+    record_remove(record, RESPONSE_STATE);
+    if (!solver->settings->wants_errors)
+        remove_error_bars(record);
+    if (evaluator->engine->type->is_sampled)
+        record_put_integer(record, "samples", solver->state->samples);
+    solve_explain(solver, warnings);
+    refit_explain(refit, warnings);
+    diagnosis_explain(warnings, solver->search, *status);
+    return true;
+}

@@ -1,0 +1,16 @@
+/* A fit is four stages: solve, refit, error bars and validation. Each decides from the record alone whether
+ * it is done, so a resumed run passes through those that are. */
+#ifndef QIS_RUN_STAGES_FIT_H
+#define QIS_RUN_STAGES_FIT_H
+
+#include "run/stages/solve.h"
+#include "stats/refit.h"
+
+/* Removes results that the stages will give anew. */
+bool fit_open(Solver *solver, Refit *refit, Search *search, const Settings *settings, Record *record,
+              Error *error);
+
+bool fit_run(const Solver *solver, const Refit *refit, const Evaluator *evaluator, Status *status,
+             Notes *warnings, Error *error);
+
+#endif

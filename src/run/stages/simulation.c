@@ -1,0 +1,112 @@
+#include "run/stages/simulation.h"
+
+#include "base/random.h"
+#include "base/vector.h"
+#include "engine/sampling.h"
+
+/* Shots measure each Pauli product by itself, so the engine is given the products as terms. */
+bool simulation_prepare(Problem *problem, const Record *record, Pool *pool, Error *error)
+{
+    TermList *observed = &problem->observed;
+    if (!record_find(record, "problem/shots"))
+        return true;
+    const size_t count = terms_products(observed);
+    *observed = (TermList){count, TAKE(pool, int64_t, count + 1), TAKE(pool, double, count), observed->pauli};
+    TRY(pool_check(pool, error));
+    vector_fill(observed->weight, 1, count);
+    for (size_t p = 0; p <= count; p++)
+        observed->start[p] = (int64_t)p;
+    return true;
+}
+
+/* The stream is named by the product, so a term that is listed twice has one value. */
+static double measure_product(const Pauli *pauli, double value, double shots, uint64_t seed)
+{
+    uint64_t name = 0;
+    for (int limb = 0; limb < PAULI_LIMBS; limb++)
+        name = scramble(scramble(name + pauli->x[limb] + 1) + pauli->z[limb]);
+    Random random = random_stream(seed, name);
+    return 2 * (double)random_binomial(&random, (int64_t)shots, fmin(fmax((1 + value) / 2, 0), 1)) / shots -
+           1;
+}
+
+static void add_shot_noise(double shots, uint64_t seed, const TermList *terms, const Averages *averages,
+                           double *values, double *errors)
+{
+    for (size_t j = 0; j < terms->count; j++) {
+        double variance = values[j] = 0;
+        for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++) {
+            const double mean = measure_product(&terms->pauli[p], averages->observed[p], shots, seed);
+            const double noise = averages->observed_noise ? averages->observed_noise[p] : 0;
+            values[j] += terms->weight[p] * mean;
+            /* Shots that all agree do not make a value certain: one more could have differed. */
+            if (!pauli_is_identity(&terms->pauli[p]))
+                variance += terms->weight[p] * terms->weight[p] *
+                            (fmax(1 - mean * mean, 1 / shots) / shots + noise * noise);
+        }
+        errors[j] = sqrt(variance);
+    }
+}
+
+static bool store_values(Record *record, const Engine *engine, const Averages *averages, Error *error)
+{
+    TermList terms;
+    TRY(terms_view(&terms, record, "problem/observed", error));
+    const bool has_shots = record_find(record, "problem/shots"), is_noisy = engine->type->is_sampled;
+    double *values = record_put(record, "result/observed", ENTRY_REAL, VECTOR(terms.count),
+                                has_shots ? NULL : averages->observed);
+    double *errors = has_shots || is_noisy
+                         ? record_put(record, "result/observed_error", ENTRY_REAL, VECTOR(terms.count),
+                                      has_shots ? NULL : averages->observed_noise)
+                         : NULL;
+    TRY(record_check(record, error));
+    if (has_shots && errors) {
+        add_shot_noise(record_number(record, "problem/shots", 1), engine->options.seed, &terms, averages,
+                       values, errors);
+        record_put_integer(record, "shots", (int64_t)record_number(record, "problem/shots", 0));
+    }
+    if (has_shots || is_noisy)
+        record_put_integer(record, "seed", (int64_t)engine->options.seed);
+    return true;
+}
+
+static double energy_at_infinite_temperature(const Problem *problem)
+{
+    double energy = problem->prior.count ? term_identity(&problem->prior, 0) : 0;
+    for (size_t j = 0; j < problem->count; j++)
+        energy += problem->targets[j] * term_identity(&problem->terms, j);
+    return energy;
+}
+
+bool simulation_run(Record *record, const Evaluator *evaluator, size_t given_samples, Error *error)
+{
+    const Engine *engine = evaluator->engine;
+    const Problem *problem = engine->problem;
+    double *lambda =
+        record_put(record, "result/lambda", ENTRY_REAL, VECTOR(problem->count), problem->targets);
+    record_put(record, "result/coefficient", ENTRY_REAL, VECTOR(problem->count), problem->targets);
+    TRY(record_check(record, error));
+    vector_scale(lambda, -problem->beta, problem->count);
+
+    evaluator->announce(evaluator, "simulating");
+    const Request request = {.wants = WANT_OBSERVED | WANT_VARIANCE};
+    const size_t first = given_samples ? given_samples : PILOT_SAMPLES;
+    Averages averages;
+    TRY(evaluator->evaluate(evaluator, lambda, sampling_request(engine, request, first), &averages, error));
+    if (engine->type->is_sampled) {
+        const size_t samples =
+            given_samples ? given_samples
+                          : sampling_enough(engine, &problem->observed, averages.observed_noise, NULL);
+        if (samples > first)
+            TRY(evaluator->evaluate(evaluator, lambda, sampling_request(engine, request, samples), &averages,
+                                    error));
+        record_put_integer(record, "samples", (int64_t)samples);
+    }
+    record_put_real(record, "log_z", averages.potential);
+    record_put_real(record, "energy",
+                    problem->beta > 0 ? -averages.mean / problem->beta
+                                      : energy_at_infinite_temperature(problem));
+    record_put_real(record, "entropy", averages.entropy);
+    record_put_real(record, "heat_capacity", averages.variance);
+    return store_values(record, engine, &averages, error);
+}

@@ -1,0 +1,13 @@
+/* The thermal values of a given Hamiltonian, whose coefficients are the problem's targets. */
+#ifndef QIS_RUN_STAGES_SIMULATION_H
+#define QIS_RUN_STAGES_SIMULATION_H
+
+#include "engine/evaluator.h"
+
+/* On every rank, before the engine opens. */
+bool simulation_prepare(Problem *problem, const Record *record, Pool *pool, Error *error);
+
+/* For a statistical trace, `given_samples` may be 0 to have them chosen. */
+bool simulation_run(Record *record, const Evaluator *evaluator, size_t given_samples, Error *error);
+
+#endif

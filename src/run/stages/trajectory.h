@@ -1,0 +1,12 @@
+/* The iterates of a run. Old rows are thinned, so that a checkpoint's size is bounded. */
+#ifndef QIS_RUN_STAGES_TRAJECTORY_H
+#define QIS_RUN_STAGES_TRAJECTORY_H
+
+#include "method/search.h"
+
+bool trajectory_open(Record *record, size_t count, Error *error);
+
+/* Adds the search's iterate. */
+bool trajectory_append(Record *record, const Search *search, double seconds, Error *error);
+
+#endif

@@ -1,0 +1,18 @@
+/* Rank 0's orders to the other ranks of an engine. */
+#ifndef QIS_RUN_WORKERS_H
+#define QIS_RUN_WORKERS_H
+
+#include "engine/engine.h"
+
+bool workers_evaluate(Engine *engine, const double *lambda, Request request, Averages *averages,
+                      Error *error);
+
+/* Lets the engine add results of its own. */
+bool workers_conclude(Engine *engine, const double *lambda, Record *record, Error *error);
+
+bool workers_dismiss(const Comm *comm, Error *error);
+
+/* What the other ranks do until they are dismissed. `lambda` is room for one. */
+bool workers_serve(Engine *engine, double *lambda, Error *error);
+
+#endif

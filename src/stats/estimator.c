@@ -1,0 +1,177 @@
+#include "stats/estimator.h"
+
+#include "base/vector.h"
+
+static const double MOST_PAIRS = 3e7;
+
+/* Over the shots that measure both of two products: their number, and how often each, and the two
+ * together, gave -1. */
+typedef struct Overlap {
+    uint64_t shots, first, second, product;
+} Overlap;
+
+/* Pairs are stored by their first product p; the second runs from p to this end. */
+static int64_t partners_end(const Estimator *estimator, size_t term)
+{
+    return estimator->terms->start[estimator->all_pairs ? estimator->terms->count : term + 1];
+}
+
+bool estimator_open(Estimator *estimator, const TermList *terms, bool all_pairs, Error *error)
+{
+    *estimator = (Estimator){.terms = terms, .all_pairs = all_pairs};
+    double pairs = 0;
+    for (size_t j = 0; j < terms->count; j++)
+        for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++) {
+            pairs += (double)(partners_end(estimator, j) - p - 1);
+            estimator->sites = (int)fmax(estimator->sites, pauli_sites(&terms->pauli[p]));
+        }
+    if (pairs > MOST_PAIRS)
+        return REFUSE(error, "the covariances of %.3g pairs of Pauli products are needed; the limit is %.3g",
+                      pairs, MOST_PAIRS);
+    estimator->matches = TAKE(&estimator->pool, uint64_t, terms_products(terms));
+    estimator->signs = TAKE(&estimator->pool, uint64_t, terms_products(terms));
+    estimator->own = TAKE(&estimator->pool, Overlap, terms_products(terms));
+    estimator->pairs = TAKE(&estimator->pool, Overlap, (size_t)pairs);
+    return pool_check(&estimator->pool, error);
+}
+
+/* The sum of the counts of the chosen shots, from the counts' binary digits. */
+static uint64_t weigh(const Estimator *estimator, uint64_t chosen)
+{
+    uint64_t sum = 0;
+    for (size_t bit = 0; bit < estimator->count_bits; bit++)
+        sum += (uint64_t)__builtin_popcountll(chosen & estimator->counts[bit]) << bit;
+    return sum;
+}
+
+static void add_overlap(const Estimator *estimator, Overlap *overlap, int64_t p, int64_t q)
+{
+    const uint64_t both = estimator->matches[p] & estimator->matches[q];
+    if (!both)
+        return;
+    overlap->shots += weigh(estimator, both);
+    overlap->first += weigh(estimator, both & estimator->signs[p]);
+    overlap->second += weigh(estimator, both & estimator->signs[q]);
+    overlap->product += weigh(estimator, both & (estimator->signs[p] ^ estimator->signs[q]));
+}
+
+static void match_product(Estimator *estimator, size_t p)
+{
+    const Pauli *pauli = &estimator->terms->pauli[p];
+    uint64_t matches = ~(uint64_t)0, signs = 0;
+    for (int limb = 0; limb < PAULI_LIMBS; limb++)
+        for (uint64_t rest = pauli->x[limb] | pauli->z[limb]; rest; rest &= rest - 1) {
+            const int bit = __builtin_ctzll(rest), site = 64 * limb + bit;
+            matches &= pauli->x[limb] >> bit & 1 ? estimator->x[site] : ~estimator->x[site];
+            matches &= pauli->z[limb] >> bit & 1 ? estimator->z[site] : ~estimator->z[site];
+            signs ^= estimator->minus[site];
+        }
+    estimator->matches[p] = matches;
+    estimator->signs[p] = signs;
+}
+
+static void flush(Estimator *estimator)
+{
+    const TermList *terms = estimator->terms;
+    for (size_t p = 0; p < terms_products(terms); p++)
+        match_product(estimator, p);
+    Overlap *pair = estimator->pairs;
+    for (size_t j = 0; j < terms->count; j++)
+        for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++) {
+            add_overlap(estimator, &estimator->own[p], p, p);
+            for (int64_t q = p + 1; q < partners_end(estimator, j); q++)
+                add_overlap(estimator, pair++, p, q);
+        }
+    memset(estimator->x, 0, sizeof estimator->x);
+    memset(estimator->z, 0, sizeof estimator->z);
+    memset(estimator->minus, 0, sizeof estimator->minus);
+    memset(estimator->counts, 0, sizeof estimator->counts);
+    estimator->held = estimator->count_bits = 0;
+}
+
+void estimator_add(Estimator *estimator, const Shot *shot)
+{
+    const size_t lane = estimator->held++;
+    for (int site = 0; site < estimator->sites; site++) {
+        estimator->x[site] |= (shot->basis.x[site / 64] >> site % 64 & 1) << lane;
+        estimator->z[site] |= (shot->basis.z[site / 64] >> site % 64 & 1) << lane;
+        estimator->minus[site] |= (shot->minus[site / 64] >> site % 64 & 1) << lane;
+    }
+    for (size_t bit = 0; bit < 64 && shot->count >> bit; bit++) {
+        estimator->counts[bit] |= (shot->count >> bit & 1) << lane;
+        estimator->count_bits = size_max(estimator->count_bits, bit + 1);
+    }
+    estimator->shots += (double)shot->count;
+    if (estimator->held == 64)
+        flush(estimator);
+}
+
+static double signed_sum(uint64_t shots, uint64_t minus)
+{
+    return (double)shots - 2 * (double)minus;
+}
+
+static double mean_of(const Overlap *own)
+{
+    return own->shots ? signed_sum(own->shots, own->first) / (double)own->shots : NAN;
+}
+
+/* The sum over common shots of (s_p - mean_p)(s_q - mean_q), over both numbers of shots. */
+static double covariance_of(const Estimator *estimator, const Overlap *pair, int64_t p, int64_t q)
+{
+    const Overlap *one = &estimator->own[p], *other = &estimator->own[q];
+    const double sum = signed_sum(pair->shots, pair->product) -
+                       mean_of(other) * signed_sum(pair->shots, pair->first) -
+                       mean_of(one) * signed_sum(pair->shots, pair->second) +
+                       (double)pair->shots * mean_of(one) * mean_of(other);
+    return estimator->terms->weight[p] * estimator->terms->weight[q] * sum /
+           ((double)one->shots * (double)other->shots);
+}
+
+/* Returns the variance of term i, and fills its row of the covariance to the right of the diagonal. */
+static double finish_term(const Estimator *estimator, size_t i, const Overlap **pair, double *value,
+                          double *row)
+{
+    const TermList *terms = estimator->terms;
+    double variance = 0, least_error = 0;
+    *value = 0;
+    for (int64_t p = terms->start[i]; p < terms->start[i + 1]; p++) {
+        *value += terms->weight[p] * mean_of(&estimator->own[p]);
+        variance += covariance_of(estimator, &estimator->own[p], p, p);
+        /* Shots that all agree do not make a value certain: one more could have differed. */
+        if (!pauli_is_identity(&terms->pauli[p]))
+            least_error = fmax(least_error, fabs(terms->weight[p]) / (double)estimator->own[p].shots);
+        size_t j = i;
+        for (int64_t q = p + 1; q < partners_end(estimator, i); q++) {
+            while (q >= terms->start[j + 1])
+                j++;
+            const double covariance = covariance_of(estimator, (*pair)++, p, q);
+            if (j == i)
+                variance += 2 * covariance;
+            else if (row)
+                row[j] += covariance;
+        }
+    }
+    return fmax(variance, least_error * least_error);
+}
+
+void estimator_finish(Estimator *estimator, double *values, double *errors, double *covariance)
+{
+    const size_t count = estimator->terms->count;
+    flush(estimator);
+    if (covariance)
+        vector_fill(covariance, 0, count * count);
+    const Overlap *pair = estimator->pairs;
+    for (size_t i = 0; i < count; i++) {
+        const double variance =
+            finish_term(estimator, i, &pair, &values[i], covariance ? covariance + i * count : NULL);
+        errors[i] = sqrt(variance);
+        for (size_t j = 0; covariance && j <= i; j++)
+            covariance[i * count + j] = j == i ? variance : covariance[j * count + i];
+    }
+}
+
+void estimator_close(Estimator *estimator)
+{
+    pool_free(&estimator->pool);
+}

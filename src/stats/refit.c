@@ -1,0 +1,116 @@
+#include "stats/refit.h"
+
+#include "base/vector.h"
+
+enum { WITH_SLACK, PRUNING, SETTLED, ABANDONED };
+
+/* Where the state is nearly singular, even a large coupling has a larger error. Dropping it shows in its
+ * value, which then misses by this many times the slack. */
+static const double GROSS_MISS = 2;
+
+static bool is_in_phase(const Refit *refit, int phase)
+{
+    return refit->phase && *refit->phase == phase;
+}
+
+static void return_to_slack(const Refit *refit, int phase)
+{
+    Search *search = refit->search;
+    *refit->phase = phase;
+    search->progress->is_infeasible = false;
+    vector_copy(search->lower, refit->search->problem->lower, search->count);
+    vector_copy(search->upper, refit->search->problem->upper, search->count);
+    vector_copy(search->trial, refit->slack_lambda, search->count);
+}
+
+bool refit_open(Refit *refit, Search *search, Record *record, Error *error)
+{
+    *refit = (Refit){.search = search, .slack = record_number(record, "problem/slack", 0)};
+    if (!record_number(record, "problem/refit", 0))
+        return true;
+    refit->phase = record_counter(record, "checkpoint/refit/phase");
+    refit->tolerance = record_state(record, "checkpoint/refit/tolerance", 1);
+    refit->slack_lambda = record_state(record, "checkpoint/refit/slack_lambda", search->count);
+    TRY(record_check(record, error));
+    if (*refit->phase != WITH_SLACK && refit->search->options.tolerance < *refit->tolerance) {
+        return_to_slack(refit, WITH_SLACK);
+        search_restart(refit->search);
+    }
+    return true;
+}
+
+/* A term with no bounds keeps its multiplier at zero. */
+static void set_term(const Refit *refit, size_t j, bool is_fitted, double lambda)
+{
+    refit->search->lower[j] = is_fitted ? refit->search->problem->targets[j] : -INFINITY;
+    refit->search->upper[j] = is_fitted ? refit->search->problem->targets[j] : INFINITY;
+    refit->search->trial[j] = is_fitted ? lambda : 0;
+}
+
+static bool begin(const Refit *refit)
+{
+    TRY(is_in_phase(refit, WITH_SLACK));
+    *refit->phase = PRUNING;
+    *refit->tolerance = refit->search->options.tolerance;
+    vector_copy(refit->slack_lambda, refit->search->lambda, refit->search->count);
+    for (size_t j = 0; j < refit->search->count; j++)
+        set_term(refit, j, search_is_active(refit->search, j), refit->slack_lambda[j]);
+    return true;
+}
+
+static bool is_negligible(const Refit *refit, size_t j, const double *errors)
+{
+    return search_is_active(refit->search, j) &&
+           fabs(refit->search->lambda[j]) < refit->slack * errors[j] * refit->search->problem->beta;
+}
+
+static bool is_missed(const Refit *refit, size_t j)
+{
+    const Problem *problem = refit->search->problem;
+    return !search_is_active(refit->search, j) && refit->slack_lambda[j] != 0 &&
+           fabs(refit->search->values[j] - problem->targets[j]) >
+               GROSS_MISS * (problem->upper[j] - problem->targets[j]);
+}
+
+bool refit_prune(const Refit *refit, const double *errors)
+{
+    TRY(errors && is_in_phase(refit, PRUNING));
+    const Search *search = refit->search;
+    bool drops = false, restores = false;
+    for (size_t j = 0; j < search->count; j++) {
+        drops |= is_negligible(refit, j, errors);
+        restores |= is_missed(refit, j);
+    }
+    TRY(drops || restores);
+    for (size_t j = 0; j < search->count; j++)
+        set_term(refit, j,
+                 search_is_active(search, j) ? !is_negligible(refit, j, errors)
+                                             : !drops && is_missed(refit, j),
+                 (drops ? search->lambda : refit->slack_lambda)[j]);
+    *refit->phase = drops ? PRUNING : SETTLED;
+    return true;
+}
+
+static bool abandon(const Refit *refit)
+{
+    TRY(is_in_phase(refit, PRUNING) || is_in_phase(refit, SETTLED));
+    return_to_slack(refit, ABANDONED);
+    return true;
+}
+
+bool refit_advance(const Refit *refit, Status status)
+{
+    if (status_is_met(status))
+        return begin(refit);
+    const bool is_hopeless =
+        status == STATUS_INFEASIBLE || (status == STATUS_STALLED && refit->search->progress->is_noisy);
+    return is_hopeless && abandon(refit);
+}
+
+void refit_explain(const Refit *refit, Notes *warnings)
+{
+    if (is_in_phase(refit, ABANDONED))
+        notes_add(warnings,
+                  "--refit failed: no state was found with the exact values of the surviving terms. "
+                  "The result is the fit with --slack");
+}

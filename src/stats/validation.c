@@ -1,0 +1,110 @@
+#include "stats/validation.h"
+
+#include <stdio.h>
+
+#include "base/vector.h"
+#include "linalg/small.h"
+
+/* The chance of a false alarm from the worst value. Predictions are correlated, which widens the tail of
+ * chi^2, so its own threshold is stricter. */
+static const double WORST_CHANCE = 1e-3, CHI_SQUARED_CHANCE = 1e-5;
+enum { MOST_NAMED = 3 };
+
+/* Without slopes, Cauchy and Schwarz bound a prediction's variance by the square of the observable's norm
+ * times the largest eigenvalue of (Hessian) (covariance of lambda), which the power method finds. */
+static double variance_bound(const Search *search, const Response *response, const double *covariance,
+                             double *vector)
+{
+    const size_t count = search->count;
+    double largest = 0, *image = vector + count;
+    for (size_t j = 0; j < count; j++)
+        vector[j] = cos((double)j);
+    for (int round = 0; covariance && response->hessian && !response->observed_slopes && round < 30;
+         round++) {
+        for (size_t j = 0; j < count; j++)
+            vector[j] *= search->problem->beta * search->spectra->scale[j];
+        small_apply(image, covariance, vector, count);
+        for (size_t j = 0; j < count; j++)
+            image[j] *= search->problem->beta * search->spectra->scale[j];
+        small_apply(vector, response->hessian, image, count);
+        largest = vector_largest(vector, count);
+        vector_scale(vector, largest > 0 ? 1 / largest : 0, count);
+    }
+    return largest;
+}
+
+static double prediction_variance(const Search *search, const Response *response, const double *covariance,
+                                  size_t i)
+{
+    const size_t count = search->count, observed = search->problem->observed.count;
+    const double *slopes = response->observed_slopes;
+    /* Exact data is still fitted only to the tolerance. */
+    double variance = pow(100 * fmax(search->options.tolerance, 1e-12), 2) +
+                      (response->observed_noise ? pow(response->observed_noise[i], 2) : 0);
+    for (size_t a = 0; covariance && slopes && a < count; a++)
+        for (size_t b = 0; b < count; b++)
+            variance += pow(search->problem->beta, 2) * slopes[a * observed + i] * covariance[a * count + b] *
+                        slopes[b * observed + i];
+    return variance;
+}
+
+/* The upper tail, by Wilson and Hilferty's cube root. */
+static double chi_squared_chance(double chi_squared, double freedom)
+{
+    const double variance = 2 / (9 * freedom);
+    return erfc((cbrt(chi_squared / freedom) - 1 + variance) / sqrt(2 * variance)) / 2;
+}
+
+/* Returns the worst score. The scores of the named terms become zero. */
+static double name_worst(char *text, size_t room, const Entry *labels, double *scores, size_t count)
+{
+    const double worst = vector_largest(scores, count);
+    for (size_t named = 0, used = 0; named < size_min(MOST_NAMED, count); named++) {
+        size_t top = 0;
+        for (size_t i = 1; i < count; i++)
+            top = fabs(scores[i]) > fabs(scores[top]) ? i : top;
+        if (named == 0 || scores[top] != 0)
+            used += (size_t)snprintf(text + used, room - used, "%s%.60s (%+.3g sigma)", named ? ", " : "",
+                                     entry_text(labels, top), scores[top]);
+        scores[top] = 0;
+    }
+    return worst;
+}
+
+bool validation_store(Record *record, const Search *search, const Response *response, Notes *warnings,
+                      Error *error)
+{
+    const size_t count = search->problem->observed.count;
+    const Entry *labels = record_find(record, "problem/observed/terms");
+    const double *values = record_require(record, "problem/observed/values", ENTRY_REAL, count);
+    const double *errors = record_optional(record, "problem/observed/errors", ENTRY_REAL, count);
+    const double *covariance =
+        record_optional(record, "result/covariance", ENTRY_REAL, search->count * search->count);
+    record_require(record, "problem/observed/terms", ENTRY_TEXT, count);
+    record_put(record, "result/observed", ENTRY_REAL, VECTOR(count), response->observed);
+    double *own_errors = record_put(record, "result/observed_error", ENTRY_REAL, VECTOR(count), NULL),
+           *scores = TAKE(&record->pool, double, count),
+           *work = TAKE(&record->pool, double, 2 * search->count);
+    TRY(record_check(record, error));
+    const double bound = variance_bound(search, response, covariance, work);
+    for (size_t i = 0; i < count; i++) {
+        own_errors[i] = sqrt(prediction_variance(search, response, covariance, i) +
+                             bound * pow(term_bound(&search->problem->observed, i), 2));
+        scores[i] = (values[i] - response->observed[i]) / hypot(own_errors[i], errors ? errors[i] : 0);
+    }
+    char names[MOST_NAMED * 100];
+    const double chi_squared = vector_dot(scores, scores, count),
+                 worst = name_worst(names, sizeof names, labels, scores, count);
+    const bool is_flagged = (double)count * erfc(worst / M_SQRT2) < WORST_CHANCE ||
+                            chi_squared_chance(chi_squared, (double)count) < CHI_SQUARED_CHANCE;
+    record_put_text(record, "validation", is_flagged ? "failed" : "passed");
+    record_put_real(record, "validation_chi2", chi_squared);
+    record_put_integer(record, "validation_terms", (int64_t)count);
+    record_put_text(record, "validation_worst", names);
+    if (is_flagged)
+        notes_add(warnings,
+                  "the fit does not predict the held-out values: chi^2 is %.4g for %zu of them. A term may "
+                  "be missing. The worst are %s",
+                  chi_squared, count, names);
+    return true;
+}
