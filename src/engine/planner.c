@@ -8,8 +8,12 @@
 /* A quicker evaluation is not worth giving up an earlier engine for, such as dense with its exact Hessian. */
 static const double NEGLIGIBLE_WORK = 0.015;
 
-/* No curvature takes more; see model/symmetry/correlators.c. With that much to spare it is not worked out. */
-static const double MOST_CURVATURE_BYTES = 4e9;
+/* Its lists are limited by model/symmetry/correlators.c, and its tables by the square of the rows. With this
+ * much to spare, the curvature's memory is not worked out. */
+static double most_curvature_bytes(const Plan *plan)
+{
+    return 2e9 + ldexp(2 * sizeof(double), 2 * (plan->qubits + 1));
+}
 
 static bool is_better(const Plan *plan, const Plan *best, double memory)
 {
@@ -46,7 +50,8 @@ static bool choose(Engine *engine, Error *error)
         .problem = engine->problem, .options = options, .ranks = engine->comm->size, .samples = 1};
     Plan plan;
     TRY(planner_choose(&demand, engine->memory, &engine->type, &plan, error));
-    demand.counts_curvature = options->needs_curvature && plan.bytes + MOST_CURVATURE_BYTES > engine->memory;
+    demand.counts_curvature =
+        options->needs_curvature && plan.bytes + most_curvature_bytes(&plan) > engine->memory;
     TRY(!demand.counts_curvature || planner_choose(&demand, engine->memory, &engine->type, &plan, error));
     engine->name = plan.engine;
     engine->solver = plan.solver;

@@ -28,7 +28,7 @@ static qis_solver *spin_in_a_field(MPI_Comm communicator, double uncertainty)
 
 static bool has_found_truth(qis_solver *solver)
 {
-    qis_status status;
+    qis_status status = QIS_RUNNING;
     double found[2];
     return !qis_solve(solver, &status) && status == QIS_CONVERGED &&
            !qis_get(solver, "coefficient", found, 2) && distance(found, TRUTH, 2) < 1e-7;
@@ -56,7 +56,7 @@ static int stop_at_two(void *calls, long iteration, double residual)
 START_TEST(progress_interrupts_and_a_further_call_goes_on)
 {
     qis_solver *solver = spin_in_a_field(MPI_COMM_WORLD, 0);
-    qis_status status;
+    qis_status status = QIS_RUNNING;
     int calls = 0;
     qis_set_progress(solver, stop_at_two, &calls);
     EXPECT(!qis_solve(solver, &status) && status == QIS_INTERRUPTED &&
@@ -88,7 +88,7 @@ END_TEST
 START_TEST(a_prior_is_not_fitted_again)
 {
     qis_solver *solver = spin_in_a_field(MPI_COMM_WORLD, 0);
-    qis_status status;
+    qis_status status = QIS_RUNNING;
     double found[2];
     EXPECT(has_found_truth(solver) && !qis_add_prior(solver, "X0", 0.1) && !qis_solve(solver, &status));
     EXPECT(!qis_get(solver, "coefficient", found, 2) && distance(found, (double[]){0.2, -0.4}, 2) < 1e-7);
@@ -99,7 +99,7 @@ END_TEST
 START_TEST(bad_calls_get_a_message_and_change_nothing)
 {
     qis_solver *solver = spin_in_a_field(MPI_COMM_WORLD, 0);
-    qis_status status;
+    qis_status status = QIS_RUNNING;
     double number = 0;
     EXPECT(qis_add_term(solver, "Z7 X0 Y0", 0, 0) == QIS_BAD_INPUT &&
            strstr(qis_message(solver), "Hermitian"));
@@ -138,7 +138,7 @@ END_TEST
 START_TEST(options_say_how_terms_are_read)
 {
     qis_solver *solver;
-    qis_status status;
+    qis_status status = QIS_RUNNING;
     double found[3];
     EXPECT(!qis_create(MPI_COMM_WORLD, &solver) && !qis_set_option(solver, "lattice", "chain:3:open") &&
            !qis_set_option(solver, "per-bond", "yes") && !qis_set_option(solver, "site0", "right"));
@@ -156,7 +156,7 @@ END_TEST
 START_TEST(another_solver_resumes_a_run_file)
 {
     char path[64];
-    qis_status status;
+    qis_status status = QIS_RUNNING;
     double evaluations = 0;
     snprintf(path, sizeof path, "library-%d.h5", (int)getpid());
     qis_solver *solver = spin_in_a_field(MPI_COMM_WORLD, 0);

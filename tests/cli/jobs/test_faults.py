@@ -66,7 +66,7 @@ def test_an_error_on_one_rank_alone():
 @pytest.mark.skipif("sanitize" in os.environ.get("CFLAGS", ""), reason="a sanitizer cannot start within the limit")
 def test_the_memory_of_the_curvature_is_checked_beforehand():
     random = np.random.default_rng(0)
-    terms = {" ".join(f"{random.choice(list('XYZ'))}{s}" for s in range(15)) for _ in range(2700)}
+    terms = {" ".join(f"{random.choice(list('IXYZ'))}{s}" for s in range(11)) for _ in range(2700)}
     write("data.csv", "".join(f"{term},0.001\n" for term in terms))
     words = ["infer", "data.csv", "--engine", "chebyshev", "--max-iterations", 0]
 

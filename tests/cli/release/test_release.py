@@ -41,9 +41,9 @@ def test_a_program_written_against_the_released_header(release, header):
     """With the released header it stands for an old binary, and with the present one for old source."""
     settings = dict(line.split(" = ", 1) for line in (BUILD / "Makefile").read_text().splitlines() if " = " in line)
     flags = " ".join([os.environ.get("CFLAGS", ""), settings["MPI_CFLAGS"], settings["MPI_LIBS"]])
-    execute([*shlex.split(settings["CC"]), "-Wall", "-Werror", "-I", release if header == "released" else SOURCE / "src",
-             release / "client.c", BUILD / ".libs/libqis.so", f"-Wl,-rpath,{BUILD}/.libs", *shlex.split(flags), "-lm",
-             "-o", "client"])
+    include = release if header == "released" else SOURCE / "src"
+    execute([*shlex.split(settings["CC"]), "-Wall", "-Werror", "-I", include, release / "client.c", "-o", "client",
+             BUILD / ".libs/libqis.so", f"-Wl,-rpath,{BUILD}/.libs", *shlex.split(flags), "-lm"])
     assert execute(["mpirun", "-np", "2", "./client"]).text == "all hold\n"
 
 
