@@ -48,7 +48,7 @@ static bool choose(Engine *engine, Error *error)
     const EngineOptions *options = &engine->options;
     Demand demand = {
         .problem = engine->problem, .options = options, .ranks = engine->comm->size, .samples = 1};
-    Plan plan;
+    Plan plan = {0};
     TRY(planner_choose(&demand, engine->memory, &engine->type, &plan, error));
     demand.counts_curvature =
         options->needs_curvature && plan.bytes + most_curvature_bytes(&plan) > engine->memory;
