@@ -1,13 +1,14 @@
 ACLOCAL_AMFLAGS = -I m4
 
-AM_CPPFLAGS = -D_GNU_SOURCE -I$(srcdir)/src $(MPI_CFLAGS) $(ELPA_CFLAGS) $(HDF5_CFLAGS) \
+AM_CPPFLAGS = -D_GNU_SOURCE -I$(srcdir)/src $(MPI_CFLAGS) $(ELPA_CFLAGS) $(HDF5_CFLAGS) $(ZLIB_CFLAGS) $(JANSSON_CFLAGS) \
     -DLATTICE_DIRECTORY='"$(latticedir)"' -DSOURCE_LATTICES='"$(abs_srcdir)/lattices"'
 # ISO C forbids fused multiply-adds unless they are asked for, and the kernels live on them.
 AM_CFLAGS = -std=c11 -Wall -Wextra -Wshadow $(WERROR) -ffp-contract=fast
 
 # Everything but the command line. The programs link it whole; libqis shows only qis.h of it.
 noinst_LTLIBRARIES = libcore.la
-libcore_la_LIBADD = $(ELPA_LIBS) $(SCALAPACK_LIBS) $(LAPACK_LIBS) $(BLAS_LIBS) $(HDF5_LIBS) $(MPI_LIBS)
+libcore_la_LIBADD = $(ELPA_LIBS) $(SCALAPACK_LIBS) $(LAPACK_LIBS) $(BLAS_LIBS) $(HDF5_LIBS) $(ZLIB_LIBS) \
+    $(JANSSON_LIBS) $(MPI_LIBS)
 libcore_la_SOURCES = \
     src/base/error.c src/base/error.h src/base/host.c src/base/host.h src/base/pool.c src/base/pool.h \
     src/base/random.c src/base/random.h src/base/record.c src/base/record.h src/base/text.c src/base/text.h \
@@ -37,22 +38,35 @@ libcore_la_SOURCES = \
     src/engine/spins/thermal_sums.c src/engine/spins/thermal_sums.h src/engine/spins/tracer.c \
     src/engine/spins/tracer.h src/engine/spins/workload.c src/engine/spins/workload.h \
     src/engine/typicality/typicality.c \
+    src/io/bytes/npy.c src/io/bytes/npy.h src/io/bytes/stream.c src/io/bytes/stream.h \
     src/io/hdf5/handles.h src/io/hdf5/image.h src/io/hdf5/image_decode.c src/io/hdf5/image_encode.c \
     src/io/hdf5/problem_file.c src/io/hdf5/problem_file.h src/io/hdf5/run_file.c src/io/hdf5/run_file.h \
     src/io/hdf5/storage.c src/io/hdf5/storage.h \
-    src/io/lattices/lattice_file.c src/io/lattices/lattice_file.h src/io/lattices/lattice_text.c \
-    src/io/lattices/lattice_text.h \
+    src/io/lattices/edges.c src/io/lattices/edges.h src/io/lattices/lattice_file.c \
+    src/io/lattices/lattice_file.h src/io/lattices/lattice_text.c src/io/lattices/lattice_text.h \
     src/io/problems/covariance.c src/io/problems/covariance.h src/io/problems/device_reply.c \
     src/io/problems/device_reply.h src/io/problems/examples.c src/io/problems/examples.h \
     src/io/problems/spin_problem.c src/io/problems/spin_problem.h \
-    src/io/shots/form.c src/io/shots/form.h src/io/shots/json.c src/io/shots/json.h src/io/shots/lines.c \
-    src/io/shots/lines.h src/io/shots/reader.c src/io/shots/reader.h src/io/shots/shots.c \
-    src/io/shots/shots.h \
-    src/io/tables/columns.h src/io/tables/header.c src/io/tables/header.h src/io/tables/layout.c \
-    src/io/tables/layout.h src/io/tables/sheet.c src/io/tables/sheet.h src/io/tables/table.c \
-    src/io/tables/table.h \
+    src/io/shots/outcomes.c src/io/shots/outcomes.h src/io/shots/reader.c src/io/shots/reader.h \
+    src/io/shots/roles.c src/io/shots/roles.h src/io/shots/shots.c src/io/shots/shots.h \
+    src/io/shots/weights.c src/io/shots/weights.h \
+    src/io/shots/forms/form.c src/io/shots/forms/form.h src/io/shots/forms/guess.c \
+    src/io/shots/forms/guess.h src/io/shots/forms/heading.c src/io/shots/forms/heading.h \
+    src/io/shots/forms/json.c src/io/shots/forms/json.h src/io/shots/forms/lines.c \
+    src/io/shots/forms/lines.h src/io/shots/forms/sample.c src/io/shots/forms/sample.h \
+    src/io/tables/columns.h src/io/tables/conditions.c src/io/tables/conditions.h \
+    src/io/tables/extra_columns.c src/io/tables/extra_columns.h src/io/tables/header.c \
+    src/io/tables/header.h src/io/tables/layout.c src/io/tables/layout.h src/io/tables/sheet.c \
+    src/io/tables/sheet.h src/io/tables/table.c src/io/tables/table.h \
+    src/io/tables/dialects/dialects.c src/io/tables/dialects/dialects.h src/io/tables/dialects/json.c \
+    src/io/tables/dialects/json.h src/io/tables/dialects/json_rows.c src/io/tables/dialects/json_rows.h \
+    src/io/tables/dialects/matrix.c src/io/tables/dialects/matrix.h src/io/tables/dialects/observables.c \
+    src/io/tables/dialects/observables.h src/io/tables/dialects/printed_sum.c \
+    src/io/tables/dialects/printed_sum.h src/io/tables/dialects/python.c src/io/tables/dialects/python.h \
+    src/io/terms/members.c src/io/terms/members.h src/io/terms/spelling.c src/io/terms/spelling.h \
     src/io/terms/term.c src/io/terms/term.h \
-    src/io/text/fields.c src/io/text/fields.h src/io/text/number.c src/io/text/number.h src/io/text/source.c \
+    src/io/text/fields.c src/io/text/fields.h src/io/text/literal.c src/io/text/literal.h \
+    src/io/text/names.c src/io/text/names.h src/io/text/number.c src/io/text/number.h src/io/text/source.c \
     src/io/text/source.h src/io/text/writer.c src/io/text/writer.h \
     src/linalg/fortran.h src/linalg/grid.c src/linalg/grid.h src/linalg/matrix.c src/linalg/matrix.h \
     src/linalg/small.c src/linalg/small.h src/linalg/threads.c src/linalg/threads.h \
@@ -76,7 +90,7 @@ libcore_la_SOURCES = \
     src/model/lattices/lattice.c src/model/lattices/lattice.h src/model/lattices/spin_model.c \
     src/model/lattices/spin_model.h \
     src/model/operators/pauli.c src/model/operators/pauli.h src/model/operators/polynomial.c \
-    src/model/operators/polynomial.h \
+    src/model/operators/polynomial.h src/model/operators/site_map.c src/model/operators/site_map.h \
     src/model/symmetry/algebra.c src/model/symmetry/algebra.h src/model/symmetry/assemble.c \
     src/model/symmetry/assemble.h src/model/symmetry/correlators.c src/model/symmetry/correlators.h \
     src/model/symmetry/frame.c src/model/symmetry/frame.h src/model/symmetry/word.c \
@@ -88,9 +102,10 @@ libcore_la_SOURCES = \
     src/run/options/settings.c src/run/options/settings.h src/run/options/start.c src/run/options/start.h \
     src/run/stages/fit.c src/run/stages/fit.h src/run/stages/simulation.c src/run/stages/simulation.h \
     src/run/stages/solve.c src/run/stages/solve.h src/run/stages/trajectory.c src/run/stages/trajectory.h \
-    src/stats/diagnosis.c src/stats/diagnosis.h src/stats/estimator.c src/stats/estimator.h \
-    src/stats/refit.c src/stats/refit.h src/stats/response.c src/stats/response.h src/stats/uncertainty.c \
-    src/stats/uncertainty.h src/stats/validation.c src/stats/validation.h
+    src/stats/boundary.c src/stats/boundary.h src/stats/diagnosis.c src/stats/diagnosis.h \
+    src/stats/estimator.c src/stats/estimator.h src/stats/refit.c src/stats/refit.h src/stats/response.c \
+    src/stats/response.h src/stats/uncertainty.c src/stats/uncertainty.h src/stats/validation.c \
+    src/stats/validation.h
 
 lib_LTLIBRARIES = libqis.la
 include_HEADERS = src/qis.h

@@ -20,6 +20,9 @@ AS_IF([test $qis_found = yes], [AC_DEFINE([HAVE_ELPA], [1], [ELPA is there.])])
 
 QIS_LIBRARY([hdf5], [HDF5], [hdf5 hdf5-serial], [hdf5 hdf5_serial], [hdf5.h], [H5Fopen], [libhdf5-dev], [$MPI_LIBS])
 
+QIS_LIBRARY([zlib], [ZLIB], [zlib], [z], [zlib.h], [inflateReset], [zlib1g-dev])
+QIS_LIBRARY([jansson], [JANSSON], [jansson], [jansson], [jansson.h], [json_loadb], [libjansson-dev])
+
 QIS_LIBRARY([check], [CHECK], [check], [check], [check.h], [srunner_create], [check])
 AM_CONDITIONAL([HAVE_CHECK], [test $qis_found = yes])
 ])

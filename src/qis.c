@@ -205,8 +205,7 @@ static bool read_problem(qis_solver *solver, Record *given, Error *error)
     if (vector_largest(data.errors, data.count) == 0)
         data.errors = NULL;
     TRY(inputs_open(&inputs, &solver->options, &solver->warnings, error));
-    inputs.context.named_sites = solver->reader.sites;
-    inputs.context.names_site_zero = solver->reader.names_site_zero;
+    inputs.context.sites = solver->reader.sites;
     const SpinInput input = {.task = TASK_INFER,
                              .divergence = &divergence_kl,
                              .table = &data,

@@ -61,11 +61,6 @@ void report_summary(const Record *record)
     }
 }
 
-void report_label(const Record *record, const Entry *labels, size_t index)
-{
-    (record_find(record, "problem/dimension") ? write_name : write_cell)(stdout, entry_text(labels, index));
-}
-
 typedef struct {
     const char *labels, *title, *numbers, *errors;
 } Columns;
@@ -95,7 +90,7 @@ bool report_table(Record *record, Error *error)
     TRY(record_check(record, error));
     printf("term,%s%s\n", columns.title, errors ? ",error" : "");
     for (size_t j = 0; j < count; j++) {
-        report_label(record, labels, j);
+        write_cell(stdout, entry_text(labels, j));
         write_number(stdout, numbers[j]);
         if (errors)
             write_number(stdout, errors[j]);

@@ -14,9 +14,6 @@ void report_summary(const Record *record);
 /* The table that the run's command prints. */
 bool report_table(Record *record, Error *error);
 
-/* Begins a row with one of the labels of a dataset. */
-void report_label(const Record *record, const Entry *labels, size_t index);
-
 /* The warnings that were stored with the result, on standard error. */
 void report_warnings(const Record *record);
 

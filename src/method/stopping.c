@@ -37,7 +37,7 @@ static bool is_met(const Search *search)
 }
 
 /* Where the trace is free but Y is positive, the range of a semidefinite operator ends at zero. */
-static bool is_at_end_of_range(const Search *search, size_t j)
+bool search_is_at_end_of_range(const Search *search, size_t j)
 {
     const OperatorSpectra *spectra = search->spectra;
     const Divergence *divergence = search->problem->divergence;
@@ -58,7 +58,7 @@ static bool is_on_boundary(const Search *search)
     const Problem *problem = search->problem;
     double next_step = 0;
     for (size_t j = 0; j < search->count; j++) {
-        if (is_at_end_of_range(search, j))
+        if (search_is_at_end_of_range(search, j))
             return true;
         next_step += fabs(search->trial[j] - search->lambda[j]) * spectra->scale[j];
     }

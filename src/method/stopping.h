@@ -27,6 +27,9 @@ static inline bool status_is_final(Status status)
     return status != STATUS_RUNNING && status != STATUS_INTERRUPTED && status != STATUS_FAILED;
 }
 
+/* Whether only a singular state has the target of term j. */
+bool search_is_at_end_of_range(const Search *search, size_t j);
+
 /* Depends on the search's state alone, so a resumed run decides as the first did. */
 Status search_status(const Search *search, int64_t max_iterations);
 

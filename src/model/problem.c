@@ -24,6 +24,17 @@ double problem_prior_ceiling(const Problem *problem)
     return prior->count ? problem->beta * (term_bound(prior, 0) + term_identity(prior, 0)) : 0;
 }
 
+SiteMap problem_site_map(const Problem *problem)
+{
+    SiteMap map = {.count = problem->sites};
+    for (int place = 0; place < problem->sites; place++) {
+        map.is_used[place] = true;
+        map.site[place] = problem->site_labels ? (int32_t)problem->site_labels[place] : place;
+        map.span = (int64_t)map.site[place] + 1;
+    }
+    return map;
+}
+
 static bool view_spins(Problem *problem, Record *record, Error *error)
 {
     problem->kind = OPERATORS_PAULI;
@@ -32,9 +43,14 @@ static bool view_spins(Problem *problem, Record *record, Error *error)
     TRY(terms_view(&problem->terms, record, "problem/products", error) &&
         terms_view(&problem->prior, record, "problem/prior", error) &&
         terms_view(&problem->observed, record, "problem/observed", error));
-    if (problem->terms.count != problem->count || !(sites >= 0 && sites <= MAX_SITES))
+    const Entry *labels = record_find(record, "problem/site_labels");
+    const double seen = labels ? (double)entry_count(labels) : sites;
+    if (problem->terms.count != problem->count ||
+        !(seen >= 0 && seen <= MAX_SITES && sites >= seen && sites <= HIGHEST_SITE + 1.0))
         return REFUSE(error, "the run file is damaged: its terms do not fit together");
-    problem->sites = (int)sites;
+    problem->sites = (int)seen;
+    problem->site_labels = record_optional(record, "problem/site_labels", ENTRY_INTEGER, (size_t)seen);
+    problem->idle_sites = (int64_t)(sites - seen);
     return true;
 }
 

@@ -7,6 +7,8 @@
 #ifndef QIS_MODEL_PROBLEM_H
 #define QIS_MODEL_PROBLEM_H
 
+#include <math.h>
+
 #include "model/divergences/divergence.h"
 #include "model/operators/pauli.h"
 
@@ -29,7 +31,10 @@ typedef struct {
     const double *errors, *covariance; /* of the targets, or NULL */
 
     /* Pauli operators */
-    int sites;
+    int sites; /* that the engines see */
+    const int64_t
+        *site_labels;   /* the user's numbers for those, ascending; NULL if they are 0, 1, 2 and so on */
+    int64_t idle_sites; /* that count besides, though no term names them */
     double beta;
     TermList terms;
     TermList prior;    /* no term or one */
@@ -60,6 +65,14 @@ static inline bool problem_is_of_spins(const Problem *problem)
 {
     return problem->kind == OPERATORS_PAULI && problem->divergence == &divergence_kl;
 }
+
+/* What the idle sites add to ln Z and to the entropy. Engines leave it out, since it could drown the rest. */
+static inline double problem_idle_entropy(const Problem *problem)
+{
+    return (double)problem->idle_sites * M_LN2;
+}
+
+SiteMap problem_site_map(const Problem *problem);
 
 /* No level of beta * prior is higher. */
 double problem_prior_ceiling(const Problem *problem);

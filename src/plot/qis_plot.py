@@ -132,8 +132,13 @@ def draw_couplings(axes: Axes, runs: list[Run]) -> None:
     is_named = len(places) <= MOST_NAMED_TICKS
     for index, run in enumerate(runs):
         shift = 0.5 * ((index + 0.5) / len(runs) - 0.5)
-        axes.errorbar([places[term] + shift for term in run.terms], run.result, run.arrays.get("result/error"), fmt="o",
-                      markersize=4 if is_named else 2, elinewidth=0.8, capsize=2 if is_named else 0, label=run.name)
+        columns, errors = np.array([places[term] + shift for term in run.terms]), run.arrays.get("result/error")
+        drawn = axes.errorbar(columns, run.result, errors if errors is None else np.nan_to_num(errors, posinf=0),
+                              fmt="o", markersize=4 if is_named else 2, elinewidth=0.8, capsize=2 if is_named else 0,
+                              label=run.name)
+        if errors is not None:  # an infinite error is a dotted line across the panel
+            axes.vlines(columns[np.isinf(errors)], 0, 1, transform=axes.get_xaxis_transform(), linestyles=":",
+                        colors=drawn.lines[0].get_color(), linewidth=0.8)
     axes.axhline(0, color="0.7", linewidth=0.8, zorder=0)
     if is_named:
         axes.set_xticks(range(len(places)), [plain(term, 16) for term in places], rotation=90, fontsize="small")
@@ -156,12 +161,19 @@ def couplings_by_sites(run: Run) -> dict[tuple[int, ...], list[float]]:
     return found
 
 
+def site_numbers(run: Run) -> np.ndarray:
+    """Of the places in a product's masks. Where the numbers are high, only the sites that terms name have one."""
+    return run.arrays["problem/site_labels"] if "problem/site_labels" in run.arrays else np.arange(run.facts["sites"])
+
+
 def site_positions(run: Run) -> np.ndarray:
     """The lattice seen at a slant, or a circle if the run has none."""
-    known, count = run.arrays.get("problem/lattice/positions"), run.facts["sites"]
-    if known is not None and len(known) == count:
+    known, sites = run.arrays.get("problem/lattice/positions", np.empty((0, 3))), site_numbers(run)
+    on_lattice = run.arrays.get("problem/lattice/sites", np.arange(len(known)))
+    if np.isin(sites, on_lattice).all():
+        known = known[np.searchsorted(on_lattice, sites)]
         return known[:, :2] + known[:, 2:] * [0.38, 0.24]
-    angles = 2 * np.pi * np.arange(count) / count
+    angles = 2 * np.pi * np.arange(len(sites)) / len(sites)
     return np.column_stack([np.cos(angles), np.sin(angles)])
 
 
@@ -196,7 +208,7 @@ def draw_lattice(axes: Axes, runs: list[Run]) -> None:
     bonds = LineCollection(curves, array=strengths, linewidths=widths, linestyles=styles, **colours)
     axes.add_collection(bonds)
     if len(positions) <= 36:
-        for site, position in enumerate(positions):
+        for site, position in zip(site_numbers(run), positions):
             axes.annotate(str(site), position, ha="center", va="center", fontsize="x-small", zorder=5)
     axes.figure.colorbar(bonds, ax=axes, label="coefficient", shrink=0.8)
     axes.set_title(f"On {plain(run.facts.get('lattice', 'the sites'))}" + (f": {run.name}" if len(runs) > 1 else ""))
@@ -219,7 +231,7 @@ PANELS: dict[str, tuple[Callable[[Axes, list[Run]], None], Callable[[Run], bool]
     "lambda": (draw_lambda, has_iterates),
     "fit": (draw_fit, lambda run: has_iterates(run) and run.facts["task"] != "boost"),
     "couplings": (draw_couplings, has_result),
-    "lattice": (draw_lattice, lambda run: has_result(run) and run.has_couplings and run.facts["sites"] > 0),
+    "lattice": (draw_lattice, lambda run: has_result(run) and run.has_couplings and len(site_numbers(run)) > 0),
 }
 
 

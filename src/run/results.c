@@ -13,7 +13,7 @@ void results_describe_run(Record *record, const Engine *engine, Status status, c
         record_put_text(record, "eigensolver", engine->solver->name);
     if (problem->task == TASK_PROJECT)
         record_put_text(record, "divergence", problem->divergence->name);
-    record_put_integer(record, "sites", problem->sites);
+    record_put_integer(record, "sites", problem->sites + problem->idle_sites);
     record_put_real(record, "beta", problem->kind == OPERATORS_PAULI ? problem->beta : 1);
     record_put_integer(record, "ranks", engine->comm->size);
     record_put_texts(record, "result/warnings", warnings->lines,
@@ -37,11 +37,14 @@ static void store_figures(Record *record, const Search *search, Status status)
         /* With this term the entropy is that of the dual, which errs only in second order. */
         const double correction =
             status == STATUS_CONVERGED ? vector_dot(search->lambda, search->gradient, search->count) : 0;
-        record_put_real(record, "entropy", has_values ? progress->entropy + correction : NAN);
-        record_put_real(record, "log_z", has_values ? progress->potential : NAN);
+        record_put_real(record, "entropy",
+                        has_values ? progress->entropy + correction + problem_idle_entropy(problem) : NAN);
+        record_put_real(record, "log_z",
+                        has_values ? progress->potential + problem_idle_entropy(problem) : NAN);
     } else if (problem->task == TASK_BOOST) {
-        const double dimension =
-            problem->kind == OPERATORS_PAULI ? ldexp(1, problem->sites) : (double)problem->dimension;
+        const double dimension = problem->kind == OPERATORS_PAULI
+                                     ? exp2((double)(problem->sites + problem->idle_sites))
+                                     : (double)problem->dimension;
         record_put_real(record, "loss", has_values ? progress->potential * dimension : NAN);
     }
 }

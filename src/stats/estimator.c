@@ -7,7 +7,7 @@ static const double MOST_PAIRS = 3e7;
 /* Over the shots that measure both of two products: their number, and how often each, and the two
  * together, gave -1. */
 typedef struct Overlap {
-    uint64_t shots, first, second, product;
+    double shots, first, second, product;
 } Overlap;
 
 /* Pairs are stored by their first product p; the second runs from p to this end. */
@@ -21,10 +21,8 @@ bool estimator_open(Estimator *estimator, const TermList *terms, bool all_pairs,
     *estimator = (Estimator){.terms = terms, .all_pairs = all_pairs};
     double pairs = 0;
     for (size_t j = 0; j < terms->count; j++)
-        for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++) {
+        for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++)
             pairs += (double)(partners_end(estimator, j) - p - 1);
-            estimator->sites = (int)fmax(estimator->sites, pauli_sites(&terms->pauli[p]));
-        }
     if (pairs > MOST_PAIRS)
         return REFUSE(error, "the covariances of %.3g pairs of Pauli products are needed; the limit is %.3g",
                       pairs, MOST_PAIRS);
@@ -36,12 +34,15 @@ bool estimator_open(Estimator *estimator, const TermList *terms, bool all_pairs,
 }
 
 /* The sum of the counts of the chosen shots, from the counts' binary digits. */
-static uint64_t weigh(const Estimator *estimator, uint64_t chosen)
+static double weigh(const Estimator *estimator, uint64_t chosen)
 {
     uint64_t sum = 0;
     for (size_t bit = 0; bit < estimator->count_bits; bit++)
         sum += (uint64_t)__builtin_popcountll(chosen & estimator->counts[bit]) << bit;
-    return sum;
+    double weight = (double)(int64_t)sum;
+    for (uint64_t rest = chosen & estimator->fractional; rest; rest &= rest - 1)
+        weight += estimator->fractions[__builtin_ctzll(rest)];
+    return weight;
 }
 
 static void add_overlap(const Estimator *estimator, Overlap *overlap, int64_t p, int64_t q)
@@ -86,51 +87,49 @@ static void flush(Estimator *estimator)
     memset(estimator->z, 0, sizeof estimator->z);
     memset(estimator->minus, 0, sizeof estimator->minus);
     memset(estimator->counts, 0, sizeof estimator->counts);
-    estimator->held = estimator->count_bits = 0;
+    estimator->held = estimator->count_bits = estimator->fractional = 0;
 }
 
-void estimator_add(Estimator *estimator, const Shot *shot)
+void estimator_add(Estimator *estimator, double weight)
 {
     const size_t lane = estimator->held++;
-    for (int site = 0; site < estimator->sites; site++) {
-        estimator->x[site] |= (shot->basis.x[site / 64] >> site % 64 & 1) << lane;
-        estimator->z[site] |= (shot->basis.z[site / 64] >> site % 64 & 1) << lane;
-        estimator->minus[site] |= (shot->minus[site / 64] >> site % 64 & 1) << lane;
+    const uint64_t count = weight >= 0 && weight < 0x1p53 ? (uint64_t)weight : 0;
+    if ((double)count != weight) {
+        estimator->fractional |= (uint64_t)1 << lane;
+        estimator->fractions[lane] = weight;
     }
-    for (size_t bit = 0; bit < 64 && shot->count >> bit; bit++) {
-        estimator->counts[bit] |= (shot->count >> bit & 1) << lane;
+    for (size_t bit = 0; (double)count == weight && count >> bit; bit++) {
+        estimator->counts[bit] |= (count >> bit & 1) << lane;
         estimator->count_bits = size_max(estimator->count_bits, bit + 1);
     }
-    estimator->shots += (double)shot->count;
+    estimator->weight += weight;
     if (estimator->held == 64)
         flush(estimator);
 }
 
-static double signed_sum(uint64_t shots, uint64_t minus)
+static double signed_sum(double shots, double minus)
 {
-    return (double)shots - 2 * (double)minus;
+    return shots - 2 * minus;
 }
 
 static double mean_of(const Overlap *own)
 {
-    return own->shots ? signed_sum(own->shots, own->first) / (double)own->shots : NAN;
+    return own->shots > 0 ? signed_sum(own->shots, own->first) / own->shots : NAN;
 }
 
 /* The sum over common shots of (s_p - mean_p)(s_q - mean_q), over both numbers of shots. */
 static double covariance_of(const Estimator *estimator, const Overlap *pair, int64_t p, int64_t q)
 {
     const Overlap *one = &estimator->own[p], *other = &estimator->own[q];
-    const double sum = signed_sum(pair->shots, pair->product) -
-                       mean_of(other) * signed_sum(pair->shots, pair->first) -
-                       mean_of(one) * signed_sum(pair->shots, pair->second) +
-                       (double)pair->shots * mean_of(one) * mean_of(other);
-    return estimator->terms->weight[p] * estimator->terms->weight[q] * sum /
-           ((double)one->shots * (double)other->shots);
+    const double sum =
+        signed_sum(pair->shots, pair->product) - mean_of(other) * signed_sum(pair->shots, pair->first) -
+        mean_of(one) * signed_sum(pair->shots, pair->second) + pair->shots * mean_of(one) * mean_of(other);
+    return estimator->terms->weight[p] * estimator->terms->weight[q] * sum / (one->shots * other->shots);
 }
 
 /* Returns the variance of term i, and fills its row of the covariance to the right of the diagonal. */
-static double finish_term(const Estimator *estimator, size_t i, const Overlap **pair, double *value,
-                          double *row)
+static double finish_term(const Estimator *estimator, double unit_shots, size_t i, const Overlap **pair,
+                          double *value, double *row)
 {
     const TermList *terms = estimator->terms;
     double variance = 0, least_error = 0;
@@ -140,7 +139,7 @@ static double finish_term(const Estimator *estimator, size_t i, const Overlap **
         variance += covariance_of(estimator, &estimator->own[p], p, p);
         /* Shots that all agree do not make a value certain: one more could have differed. */
         if (!pauli_is_identity(&terms->pauli[p]))
-            least_error = fmax(least_error, fabs(terms->weight[p]) / (double)estimator->own[p].shots);
+            least_error = fmax(least_error, fabs(terms->weight[p]) / estimator->own[p].shots);
         size_t j = i;
         for (int64_t q = p + 1; q < partners_end(estimator, i); q++) {
             while (q >= terms->start[j + 1])
@@ -149,13 +148,14 @@ static double finish_term(const Estimator *estimator, size_t i, const Overlap **
             if (j == i)
                 variance += 2 * covariance;
             else if (row)
-                row[j] += covariance;
+                row[j] += covariance / unit_shots;
         }
     }
-    return fmax(variance, least_error * least_error);
+    return fmax(variance / unit_shots, pow(least_error / unit_shots, 2));
 }
 
-void estimator_finish(Estimator *estimator, double *values, double *errors, double *covariance)
+void estimator_finish(Estimator *estimator, double unit_shots, double *values, double *errors,
+                      double *covariance)
 {
     const size_t count = estimator->terms->count;
     flush(estimator);
@@ -163,8 +163,8 @@ void estimator_finish(Estimator *estimator, double *values, double *errors, doub
         vector_fill(covariance, 0, count * count);
     const Overlap *pair = estimator->pairs;
     for (size_t i = 0; i < count; i++) {
-        const double variance =
-            finish_term(estimator, i, &pair, &values[i], covariance ? covariance + i * count : NULL);
+        const double variance = finish_term(estimator, unit_shots, i, &pair, &values[i],
+                                            covariance ? covariance + i * count : NULL);
         errors[i] = sqrt(variance);
         for (size_t j = 0; covariance && j <= i; j++)
             covariance[i * count + j] = j == i ? variance : covariance[j * count + i];

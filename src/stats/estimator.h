@@ -6,31 +6,38 @@
 #include "model/operators/pauli.h"
 
 typedef struct {
-    Pauli basis;                 /* the identity on a site that was not measured */
-    uint64_t minus[PAULI_LIMBS]; /* the sites whose outcome was -1 */
-    uint64_t count;
-} Shot;
-
-typedef struct {
     Pool pool;
     const TermList *terms;
     bool all_pairs;
-    int sites;
-    double shots;
+    double weight; /* of all records */
 
     size_t held, count_bits;
-    uint64_t x[MAX_SITES], z[MAX_SITES], minus[MAX_SITES], counts[64];
+    uint64_t x[MAX_SITES], z[MAX_SITES], minus[MAX_SITES];
+    uint64_t counts[64];       /* the binary digits of the whole weights */
+    uint64_t fractional;       /* the records whose weights are not whole, or negative ... */
+    double fractions[64];      /* ... and those */
     uint64_t *matches, *signs; /* of each product */
     struct Overlap *own, *pairs;
 } Estimator;
 
 /* Without `all_pairs`, only the covariances within a term are kept. */
 bool estimator_open(Estimator *estimator, const TermList *terms, bool all_pairs, Error *error);
-void estimator_add(Estimator *estimator, const Shot *shot);
 
-/* A term with a product that no shot measures gets the value NaN. `covariance` needs all_pairs, or is NULL.
- */
-void estimator_finish(Estimator *estimator, double *values, double *errors, double *covariance);
+/* Says how a site of the next record was measured. A letter other than X, Y and Z means not at all. */
+static inline void estimator_set_site(Estimator *estimator, int place, char letter, bool is_minus)
+{
+    estimator->x[place] |= (uint64_t)(letter == 'X' || letter == 'Y') << estimator->held;
+    estimator->z[place] |= (uint64_t)(letter == 'Z' || letter == 'Y') << estimator->held;
+    estimator->minus[place] |= (uint64_t)is_minus << estimator->held;
+}
+
+/* Ends that record. */
+void estimator_add(Estimator *estimator, double weight);
+
+/* A unit of weight stands for `unit_shots` shots. A term with a product that no record measures gets the
+ * value NaN. `covariance` needs all_pairs, or is NULL. */
+void estimator_finish(Estimator *estimator, double unit_shots, double *values, double *errors,
+                      double *covariance);
 void estimator_close(Estimator *estimator);
 
 #endif

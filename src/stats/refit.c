@@ -60,7 +60,7 @@ static bool begin(const Refit *refit)
 
 static bool is_negligible(const Refit *refit, size_t j, const double *errors)
 {
-    return search_is_active(refit->search, j) &&
+    return search_is_active(refit->search, j) && isfinite(errors[j]) &&
            fabs(refit->search->lambda[j]) < refit->slack * errors[j] * refit->search->problem->beta;
 }
 

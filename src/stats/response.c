@@ -117,6 +117,7 @@ static bool measure_exactly(const Probe *probe, Error *error)
             (search_is_active(probe->search, row - 1) && (probe->observed || !state->has_hessian)))
             TRY(fill_row(probe, state, table, lambda, error));
     }
+    probe->response->hessian_error = (state->has_hessian ? 1e-14 : STEP) * sqrt((double)count);
     return read_table(probe, table, error);
 }
 

@@ -12,6 +12,7 @@
 typedef struct {
     Pool pool;
     double *hessian;          /* of the operators Fj / scale_j; exact among the active terms */
+    double hessian_error;     /* of its eigenvalues */
     double *noise_covariance; /* of a statistical trace */
     double *observed, *observed_noise;
     double *observed_slopes; /* by lambda j: count x observed */

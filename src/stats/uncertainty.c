@@ -2,11 +2,18 @@
 
 #include "base/vector.h"
 #include "linalg/small.h"
+#include "stats/boundary.h"
 #include "stats/diagnosis.h"
 
 /* A direction is weak if beta H is this uncertain along it: from the errors, or from the tolerance alone. */
 static const double WEAK_BY_ERRORS = 0.5, WEAK_BY_TOLERANCE = 0.01;
 enum { MOST_WEAK = 3 };
+
+/* Towards the boundary the curvature falls with the residual, so Newton's step stays long. */
+static const double LONG_STEP = 0.05, FLAT = 0.01, RESIDUALS_A_LEVEL = 10;
+
+/* A coupling with more than this part in the directions that grow, grows. Less is the eigenvectors' error. */
+static const double LEAST_PART = 3e-3;
 
 /* All in the units of the operators Fj / scale_j. */
 typedef struct {
@@ -14,6 +21,7 @@ typedef struct {
     double *axes,
         *levels; /* of the Hessian, one axis a row; the level of one that does not count is infinite */
     double *sigma, *work;
+    bool *diverges; /* for each term */
 } Analysis;
 
 static bool find_axes(const Analysis *analysis, const double *hessian, Error *error)
@@ -37,6 +45,37 @@ static bool find_axes(const Analysis *analysis, const double *hessian, Error *er
                                   : fmax(fabs(analysis->levels[a]), 1e-15);
     }
     return true;
+}
+
+static bool is_unbounded(const Analysis *analysis, size_t a, const double *gradient, double hessian_error,
+                         Status status)
+{
+    const size_t count = analysis->search->count;
+    const double level = analysis->levels[a], residual = sqrt(vector_dot(gradient, gradient, count));
+    if (analysis->search->progress->is_noisy || level > FLAT)
+        return false;
+    return fabs(vector_dot(gradient, analysis->axes + a * count, count)) >= LONG_STEP * level ||
+           (status == STATUS_BOUNDARY && level <= RESIDUALS_A_LEVEL * fmax(residual, hessian_error));
+}
+
+/* Those axes are left out of the covariance, which would otherwise be that of where the search happened to
+ * stop. */
+static void drop_unbounded_axes(const Analysis *analysis, double hessian_error, Status status)
+{
+    const Search *search = analysis->search;
+    const size_t count = search->count;
+    double *gradient = analysis->work, *parts = analysis->sigma;
+    for (size_t j = 0; j < count; j++)
+        gradient[j] = search->gradient[j] / search->spectra->scale[j];
+    for (size_t a = 0; a < count; a++) {
+        if (!is_unbounded(analysis, a, gradient, hessian_error, status))
+            continue;
+        analysis->levels[a] = INFINITY;
+        for (size_t j = 0; j < count; j++)
+            parts[j] += pow(analysis->axes[a * count + j], 2);
+    }
+    for (size_t j = 0; j < count; j++)
+        analysis->diverges[j] |= parts[j] > LEAST_PART * LEAST_PART;
 }
 
 static void gather_sigma(const Analysis *analysis, const Response *response)
@@ -101,25 +140,56 @@ static bool store_covariance(const Analysis *analysis, Record *record, Error *er
             if (search_is_active(search, j))
                 covariance[i * count + j] = covariance[j * count + i] =
                     analysis->sigma[i * count + j] / (beta * scale[i] * beta * scale[j]);
-        errors[i] = sqrt(fmax(0, covariance[i * count + i]));
+        errors[i] = analysis->diverges[i] ? INFINITY : sqrt(fmax(0, covariance[i * count + i]));
     }
     return true;
+}
+
+static void name_infinite_errors(const Analysis *analysis, Status status, Notes *warnings)
+{
+    size_t infinite = 0;
+    for (size_t j = 0; j < analysis->search->count; j++)
+        infinite += analysis->diverges[j];
+    if (infinite)
+        notes_add(warnings, "the error is inf for %zu of the couplings: they grow without bound%s", infinite,
+                  status == STATUS_BOUNDARY ? ", and only combinations of them may be determined"
+                                            : ", or have not come to rest at this --tol");
 }
 
 bool uncertainty_store(Record *record, const Search *search, const Response *response, Status status,
                        Notes *warnings, Error *error)
 {
+    SCOPED_POOL(scratch);
+    const size_t count = search->count, square = response->hessian ? count * count : 0;
+    const bool has_errors = response->hessian && (search->problem->errors || search->progress->is_noisy);
+    const Analysis analysis = {search,
+                               TAKE(&scratch, double, square),
+                               TAKE(&scratch, double, count),
+                               TAKE(&scratch, double, square),
+                               TAKE(&scratch, double, square),
+                               TAKE(&scratch, bool, count)};
+    TRY(pool_check(&scratch, error));
+    if ((has_errors || status == STATUS_BOUNDARY) && count <= MOST_COVARIANT_TERMS)
+        TRY(boundary_find(search, analysis.diverges, warnings, error));
     if (!response->hessian)
         return true;
-    SCOPED_POOL(scratch);
-    const size_t count = search->count;
-    const Analysis analysis = {search, TAKE(&scratch, double, count *count), TAKE(&scratch, double, count),
-                               TAKE(&scratch, double, count *count), TAKE(&scratch, double, count *count)};
-    TRY(pool_check(&scratch, error) && find_axes(&analysis, response->hessian, error));
+    TRY(find_axes(&analysis, response->hessian, error));
+    if (has_errors) {
+        drop_unbounded_axes(&analysis, response->hessian_error, status);
+        name_infinite_errors(&analysis, status, warnings);
+    }
     gather_sigma(&analysis, response);
     propagate(&analysis);
     if (status != STATUS_BOUNDARY)
         name_weak_directions(&analysis, warnings);
-    return !(search->problem->errors || search->progress->is_noisy) ||
-           store_covariance(&analysis, record, error);
+    return !has_errors || store_covariance(&analysis, record, error);
+}
+
+void uncertainty_mark_covariance(Record *record, size_t count)
+{
+    const double *errors = record_optional(record, "result/error", ENTRY_REAL, count);
+    double *covariance = record_optional(record, "result/covariance", ENTRY_REAL, count * count);
+    for (size_t i = 0; errors && covariance && i < count; i++)
+        for (size_t j = 0; isinf(errors[i]) && j < count; j++)
+            covariance[i * count + j] = covariance[j * count + i] = i == j ? INFINITY : NAN;
 }

@@ -5,8 +5,14 @@
 #include "method/stopping.h"
 #include "stats/response.h"
 
-/* Stores result/error and result/covariance if anything is uncertain, and names weak directions. */
+/* Stores result/error and result/covariance if anything is uncertain, and names weak directions. A coupling
+ * that grows without bound gets an infinite error; the covariance is that of the directions that stay finite.
+ */
 bool uncertainty_store(Record *record, const Search *search, const Response *response, Status status,
                        Notes *warnings, Error *error);
+
+/* For when predictions have been made: an infinite error gives an infinite variance, and covariances of NaN.
+ */
+void uncertainty_mark_covariance(Record *record, size_t count);
 
 #endif

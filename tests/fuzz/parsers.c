@@ -39,12 +39,23 @@ static bool parse_shots(Source *source, TableContext *context, size_t variant, E
 {
     SCOPED_TABLE(table);
     AT_SCOPE_END(estimator_close) Estimator estimator = {0};
-    ShotReader reader = {
-        .source = source, .estimator = &estimator, .site0 = context->site0, .notes = context->notes};
+    ShotReader reader = {.source = source,
+                         .estimator = &estimator,
+                         .sites = &context->sites,
+                         .notes = context->notes,
+                         .options = {.site0 = context->site0,
+                                     .sites = variant / 3 % 4 ? 0 : 3,
+                                     .base = variant % 7 < 2 ? 1 + variant % 7 : 0,
+                                     .chosen_register = variant % 11 == 0,
+                                     .columns = variant % 13 == 0   ? "count,spins"
+                                                : variant % 13 == 1 ? "outcome,outcome"
+                                                                    : NULL,
+                                     .transposes = variant % 17 == 0,
+                                     .shots = variant % 5 ? 0 : 100}};
     double values[3], errors[3], covariance[9];
     TRY(read_known_table(&table, context, error) &&
         estimator_open(&estimator, &table.terms, variant % 2, error) && shots_read(&reader, error));
-    estimator_finish(&estimator, values, errors, variant % 2 ? covariance : NULL);
+    estimator_finish(&estimator, 1, values, errors, variant % 2 ? covariance : NULL);
     return true;
 }
 
@@ -68,18 +79,27 @@ static bool parse_covariance(Source *source, TableContext *context, size_t varia
 
 static bool parse_examples(Source *source, TableContext *context, size_t variant, Error *error)
 {
-    (void)context, (void)variant;
+    (void)variant;
     AT_SCOPE_END(record_free) Record record = {0};
-    return examples_read(&record, source, &divergence_kl, error);
+    return examples_read(&record, source, &divergence_kl, context->notes, error);
 }
 
+static bool parse_lines(Source *source, TableContext *context, size_t variant, Error *error)
+{
+    (void)context, (void)variant;
+    do
+        TRY(source_next(source, error));
+    while (source->line);
+    return true;
+}
+
+/* Those that share a function differ in their seeds, and so in what they reach. */
 static const struct {
     const char *name;
     bool (*parse)(Source *source, TableContext *context, size_t variant, Error *error);
-} parsers[] = {{"table", parse_table},
-               {"shots", parse_shots},
-               {"lattice", parse_lattice},
-               {"covariance", parse_covariance},
+} parsers[] = {{"table", parse_table},      {"json-table", parse_table}, {"dialects", parse_table},
+               {"shots", parse_shots},      {"json-shots", parse_shots}, {"npy", parse_shots},
+               {"gzip", parse_lines},       {"lattice", parse_lattice},  {"covariance", parse_covariance},
                {"examples", parse_examples}};
 
 static const char *parser_name(size_t index)

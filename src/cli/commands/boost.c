@@ -10,7 +10,8 @@ static bool read_problem(const Options *options, Record *record, Notes *notes, E
     if (!options->values[OPTION_EXAMPLES])
         return inputs_read_spins(options, TASK_BOOST, divergence, record, notes, error);
     SCOPED_SOURCE(source);
-    return source_open(&source, options->operand, error) && examples_read(record, &source, divergence, error);
+    return source_open(&source, options->operand, error) &&
+           examples_read(record, &source, divergence, notes, error);
 }
 
 const Command command_boost = {.name = "boost",

@@ -1,4 +1,5 @@
 #include <math.h>
+#include <sys/stat.h>
 
 #include "cli/command.h"
 #include "io/problems/covariance.h"
@@ -19,25 +20,57 @@ static bool check_measured(const Table *table, const double *values, const ShotR
                                      table->labels[j]);
         }
     return !missing || REFUSE(error,
-                              "%s:%zu: no record measures %s%s. The records of %s have %zu sites, and a term "
-                              "needs its own bases on its sites",
+                              "%s:%zu: no record measures %s%s. The records of %s have %zu sites%s, and a "
+                              "term needs its own bases on its sites",
                               table->name, table->lines[first], names,
-                              missing > MOST_NAMED ? " and more" : "", reader->source->name, reader->width);
+                              missing > MOST_NAMED ? " and more" : "", reader->source->name, reader->width,
+                              reader->has_named_sites ? ", which their header names" : "");
 }
 
-static void print_estimates(const Table *table, const Lattice *lattice, double shots, const double *values,
-                            const double *errors)
+static void print_estimates(const Table *table, const Lattice *lattice, const ShotReader *reader,
+                            const double *values, const double *errors)
 {
-    printf("# shots: %.0f\n", shots);
+    const Conditions *conditions = &reader->conditions;
+    const bool has_errors = reader->unit_shots > 0;
+    if (has_errors)
+        printf("# shots: %.0f\n", reader->estimator->weight * reader->unit_shots);
+    if (has_errors && reader->post_selects)
+        printf("# discarded: %.0f\n", reader->discarded * reader->unit_shots);
     if (lattice->name)
         write_summary(stdout, "lattice", lattice->name);
-    puts("term,value,error");
+    printf("term,value%s%s\n", has_errors ? ",error" : "", conditions->has_beta ? ",beta" : "");
     for (size_t j = 0; j < table->count; j++) {
         write_cell(stdout, table->labels[j]);
         write_number(stdout, values[j]);
-        write_number(stdout, errors[j]);
+        if (has_errors)
+            write_number(stdout, errors[j]);
+        if (conditions->has_beta)
+            write_number(stdout, conditions->beta);
         putchar('\n');
     }
+}
+
+static ShotOptions shot_options_of(const Options *options, const TableContext *context)
+{
+    return (ShotOptions){.site0 = context->site0,
+                         .sites = context->given_sites > 0 ? (size_t)context->given_sites : 0,
+                         .base = !options->values[OPTION_OUTCOMES]         ? BASE_UNKNOWN
+                                 : option_choice(options, OPTION_OUTCOMES) ? BASE_DECIMAL
+                                                                           : BASE_BINARY,
+                         .chosen_register = (int)option_number(options, OPTION_REGISTER, 0),
+                         .columns = options->values[OPTION_COLUMNS],
+                         .transposes = option_is_on(options, OPTION_TRANSPOSE),
+                         .shots = option_number(options, OPTION_SHOTS, 0)};
+}
+
+/* A pipe or a device has nothing to lose. */
+static bool check_output(const char *path, const Options *options, Error *error)
+{
+    struct stat status;
+    return !path || option_is_on(options, OPTION_FORCE) || stat(path, &status) != 0 ||
+           !S_ISREG(status.st_mode) ||
+           REFUSE(error, "%s exists. Write the covariance to another file, or overwrite it with --force",
+                  path);
 }
 
 static bool act(const Options *options, Notes *notes, Error *error)
@@ -49,18 +82,23 @@ static bool act(const Options *options, Notes *notes, Error *error)
     const char *covariance_path = options->values[OPTION_COVARIANCE];
     if (!options->values[OPTION_TERMS])
         return REFUSE(error, "qis estimate needs --terms TABLE, which lists the terms to estimate");
-    TRY(inputs_open(&inputs, options, notes, error) &&
+    TRY(check_output(covariance_path, options, error) && inputs_open(&inputs, options, notes, error) &&
         table_read(&table, options->values[OPTION_TERMS], TABLE_TERMS, &inputs.context, error) &&
         estimator_open(&estimator, &table.terms, covariance_path, error));
     double *values = TAKE(&table.pool, double, table.count), *errors = TAKE(&table.pool, double, table.count);
     double *covariance = covariance_path ? TAKE(&table.pool, double, table.count *table.count) : NULL;
-    ShotReader reader = {
-        .source = &source, .estimator = &estimator, .site0 = inputs.context.site0, .notes = notes};
+    ShotReader reader = {.source = &source,
+                         .estimator = &estimator,
+                         .sites = &inputs.context.sites,
+                         .options = shot_options_of(options, &inputs.context),
+                         .notes = notes};
     TRY(pool_check(&table.pool, error) && source_open(&source, options->operand, error) &&
         shots_read(&reader, error));
-    estimator_finish(&estimator, values, errors, covariance);
+    if (covariance && reader.unit_shots == 0)
+        return REFUSE(error, "%s: --covariance needs counts, or probabilities with --shots", source.name);
+    estimator_finish(&estimator, reader.unit_shots > 0 ? reader.unit_shots : 1, values, errors, covariance);
     TRY(check_measured(&table, values, &reader, error));
-    print_estimates(&table, &inputs.context.lattice, estimator.shots, values, errors);
+    print_estimates(&table, &inputs.context.lattice, &reader, values, errors);
     return !covariance || covariance_write(covariance_path, table.labels, covariance, table.count, error);
 }
 

@@ -26,7 +26,7 @@ static bool print_trajectory(Record *record, const Problem *problem, Error *erro
     fputs("iteration,residual,objective,seconds", stdout);
     for (size_t j = 0; j < problem->count; j++) {
         putchar(',');
-        write_name(stdout, entry_text(problem->labels, j));
+        write_cell(stdout, entry_text(problem->labels, j));
     }
     for (size_t row = 0; row < rows; row++) {
         printf("\n%lld", (long long)iterations[row]);
@@ -46,7 +46,7 @@ static bool print_residuals(Record *record, const Problem *problem, Error *error
     printf("term,target,fitted,residual%s%s\n", problem->errors ? ",error" : "",
            problem_has_bounds(problem) ? ",lower,upper" : "");
     for (size_t j = 0; j < problem->count; j++) {
-        report_label(record, problem->labels, j);
+        write_cell(stdout, entry_text(problem->labels, j));
         write_number(stdout, problem->targets[j]);
         write_number(stdout, fitted[j]);
         write_number(stdout, fitted[j] - problem->targets[j]);
@@ -78,7 +78,7 @@ static bool print_validation(Record *record, const Problem *problem, Error *erro
         const double given_error = errors ? errors[i] : 0;
         const double row[] = {values[i], given_error, predicted[i], own_errors[i],
                               (values[i] - predicted[i]) / hypot(given_error, own_errors[i])};
-        report_label(record, record_find(record, "problem/observed/terms"), i);
+        write_cell(stdout, entry_text(record_find(record, "problem/observed/terms"), i));
         for (size_t c = 0; c < COUNT_OF(row); c++)
             write_number(stdout, row[c]);
         putchar('\n');

@@ -17,7 +17,7 @@ static bool print_cell(const char *name, const char *path, Error *error)
     SCOPED_SOURCE(source);
     AT_SCOPE_END(lattice_free) Lattice cell = {0};
     TRY(source_open(&source, path, error) && lattice_read(&cell, &source, NULL, error));
-    write_name(stdout, name);
+    write_cell(stdout, name);
     printf(",%s,%zu,", sizes[cell.axes] + (cell.axes > 0), cell.site_count);
     print_classes(lattice_classes(&cell, 2).text);
     putchar('\n');
@@ -47,7 +47,7 @@ static void print_lattice(const Lattice *lattice)
     for (size_t s = 0; s < lattice->site_count; s++) {
         fputs("site,", stdout);
         print_classes(lattice->sites[s].classes);
-        printf(",%zu,", s);
+        printf(",%d,", lattice_site(lattice, s));
         for (int axis = 0; axis < MOST_AXES; axis++)
             write_number(stdout, lattice->sites[s].position[axis]);
         putchar('\n');

@@ -2,6 +2,7 @@
 
 #include "base/random.h"
 #include "cli/command.h"
+#include "io/terms/members.h"
 #include "io/text/number.h"
 #include "io/text/writer.h"
 #include "model/lattices/spin_model.h"
@@ -58,7 +59,7 @@ static void print_summary(const SpinModel *model, const Lattice *lattice, double
     if (disorder > 0)
         printf("# disorder: %s\n# seed: %.0f\n", phrase_number(disorder).text, seed);
     write_summary(stdout, "lattice", lattice->name);
-    printf("# sites: %zu\n", lattice->site_count);
+    printf("# sites: %lld\n", (long long)lattice_span(lattice));
 }
 
 static bool act(const Options *options, Notes *notes, Error *error)

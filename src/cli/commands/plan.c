@@ -17,8 +17,8 @@ static void print_plan(const Plan *plan, const Problem *problem, int ranks)
         printf("# samples: %zu\n", plan->samples);
     printf("# ranks: %d\n# grid: %dx%d\n", ranks, has_grid ? plan->grid.rows : 1,
            has_grid ? plan->grid.columns : ranks);
-    printf("# sites: %d\n# terms: %zu\n# arithmetic: %s\n", problem->sites, problem->count,
-           plan->is_real ? "real" : "complex");
+    printf("# sites: %lld\n# terms: %zu\n# arithmetic: %s\n", (long long)problem->idle_sites + problem->sites,
+           problem->count, plan->is_real ? "real" : "complex");
     printf("# sectors: %.0f\n# sector_size: %.0f\n", ldexp(1, plan->sector_bits), ldexp(1, plan->qubits));
     printf("# memory_per_rank: %s\n# seconds_per_evaluation: %.3g\n", phrase_bytes(plan->bytes).text,
            plan->seconds);

@@ -4,11 +4,10 @@
 
 static bool read_problem(const Options *options, Record *record, Notes *notes, Error *error)
 {
-    (void)notes;
     const char *name = options->values[OPTION_DIVERGENCE];
     const Divergence *divergence = &divergence_kl;
     return (!name || divergence_find(name, &divergence, error)) &&
-           problem_file_read(record, options->operand, divergence, error);
+           problem_file_read(record, options->operand, divergence, notes, error);
 }
 
 const Command command_project = {

@@ -30,10 +30,11 @@ static bool open_device(Engine *engine, Error *error)
     return comm_agree(engine->comm, !comm_is_root(engine->comm) || prepare(engine, error), error);
 }
 
-static bool write_row(FILE *file, const TermList *terms, size_t j, double coefficient, Error *error)
+static bool write_row(FILE *file, const TermList *terms, size_t j, const SiteMap *sites, double coefficient,
+                      Error *error)
 {
     SCOPED_POOL(scratch);
-    const char *text = term_format(terms, j, &scratch);
+    const char *text = term_format(terms, j, sites, &scratch);
     TRY(pool_check(&scratch, error));
     fprintf(file, "%s,%s\n", text, phrase_number(coefficient).text);
     return true;
@@ -42,12 +43,13 @@ static bool write_row(FILE *file, const TermList *terms, size_t j, double coeffi
 /* Terms are spelt out in Pauli matrices, so a device needs no lattice and little of the term language. */
 static bool write_hamiltonian(FILE *file, const Problem *problem, const double *lambda, Error *error)
 {
+    const SiteMap sites = problem_site_map(problem);
     fputs("term,coefficient\n", file);
     for (size_t j = 0; j < problem->count; j++)
-        TRY(write_row(file, &problem->terms, j, -lambda[j], error));
+        TRY(write_row(file, &problem->terms, j, &sites, -lambda[j], error));
     for (size_t p = 0; p < terms_products(&problem->prior); p++) {
         const TermList product = {1, (int64_t[]){0, 1}, (double[]){1}, &problem->prior.pauli[p]};
-        TRY(write_row(file, &product, 0, problem->beta * problem->prior.weight[p], error));
+        TRY(write_row(file, &product, 0, &sites, problem->beta * problem->prior.weight[p], error));
     }
     return (fflush(file) == 0 && !ferror(file)) ||
            FAIL(error, "its input could not be written: %s", strerror(errno));

@@ -16,7 +16,8 @@ typedef struct {
 bool image_encode(const Record *record, Pool *pool, Image *image, Error *error);
 
 /* Reads the root's attributes and the datasets that `names` lists, as in "F|X0", or all for NULL. Numbers
- * of any width become the record's. */
+ * of any width become the record's. The names that are passed over are listed in one more entry. */
+#define IMAGE_PASSED_OVER "passed/over"
 bool image_decode(Record *record, Image image, const char *names, Error *error);
 
 /* Whether it begins as HDF5 does, and how long its superblock says it is (0 if unknown). */

@@ -1,3 +1,5 @@
+#include <stdio.h>
+
 #include "base/host.h"
 #include "base/text.h"
 #include "base/vector.h"
@@ -144,7 +146,14 @@ static bool read_group(const Walk *walk, hid_t group)
         const ssize_t length =
             H5Lget_name_by_idx(group, ".", H5_INDEX_NAME, H5_ITER_NATIVE, index, name, room, H5P_DEFAULT);
         TRY(length >= 0);
-        if ((size_t)length >= room || inner.depth > 4 || (walk->names && !text_among(name, walk->names)))
+        if (walk->names && !text_among(name, walk->names)) {
+            Enumeration others;
+            snprintf(others.text, sizeof others.text, "%s", record_text(walk->record, IMAGE_PASSED_OVER, ""));
+            enumeration_add(&others, name);
+            record_put_text(walk->record, IMAGE_PASSED_OVER, others.text);
+            continue;
+        }
+        if ((size_t)length >= room || inner.depth > 4)
             continue;
         HANDLE object = H5Oopen(group, name, H5P_DEFAULT);
         const bool is_group = H5Iget_type(object) == H5I_GROUP;

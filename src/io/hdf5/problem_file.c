@@ -148,9 +148,14 @@ static bool read_datasets(Record *file, const char *path, Error *error)
            image_decode(file, image, "F|X0|Y0|targets", error);
 }
 
-bool problem_file_read(Record *record, const char *path, const Divergence *divergence, Error *error)
+bool problem_file_read(Record *record, const char *path, const Divergence *divergence, Notes *notes,
+                       Error *error)
 {
     AT_SCOPE_END(record_free) Record file = {0};
-    return (read_datasets(&file, path, error) && store(record, &file, divergence, error)) ||
-           WITHIN(error, "%s: ", path);
+    TRY((read_datasets(&file, path, error) && store(record, &file, divergence, error)) ||
+        WITHIN(error, "%s: ", path));
+    if (record_find(&file, IMAGE_PASSED_OVER))
+        notes_add(notes, "%s: only F, X0, Y0 and targets are used, not %s", path,
+                  record_text(&file, IMAGE_PASSED_OVER, ""));
+    return true;
 }

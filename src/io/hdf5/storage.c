@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -10,6 +11,7 @@
 #include <unistd.h>
 
 #include "base/host.h"
+#include "io/bytes/stream.h"
 
 /* The ranks of a killed job can outlive their launcher by a moment. */
 static const double LOCK_PATIENCE = 3;
@@ -44,6 +46,16 @@ static bool take_lock(Storage *storage, Error *error)
     }
 }
 
+static bool is_packed(const char *path)
+{
+    char start[2];
+    FILE *file = fopen(path, "rbe");
+    const bool is_gzip = file && bytes_are_gzip(start, fread(start, 1, sizeof start, file));
+    if (file)
+        fclose(file);
+    return is_gzip;
+}
+
 bool storage_open(Storage *storage, const char *path, Error *error)
 {
     *storage = (Storage){.name = path};
@@ -51,6 +63,8 @@ bool storage_open(Storage *storage, const char *path, Error *error)
     struct stat status;
     if (!*path || (stat(path, &status) == 0 && !S_ISREG(status.st_mode)))
         return REFUSE(error, "'%s' cannot be written as a run file: it is not a regular file", path);
+    if (is_packed(path))
+        return REFUSE(error, "%s cannot be written as a run file: it is gzip. Unpack it first", path);
     char *target = realpath(path, NULL); /* so that a symbolic link stays one */
     path = storage->path = pool_format(pool, "%s", target ? target : path);
     free(target);
@@ -112,25 +126,22 @@ bool storage_replace(Storage *storage, Image image, Error *error)
     return true;
 }
 
-static bool read_whole(FILE *file, Pool *pool, Image *image, Error *error)
+static bool read_whole(const char *path, Pool *pool, Image *image, Error *error)
 {
-    struct stat status;
-    if (fstat(fileno(file), &status) != 0 || !S_ISREG(status.st_mode))
+    AT_SCOPE_END(stream_close) Stream stream;
+    char *bytes = NULL;
+    size_t size = 0;
+    TRY(stream_adopt(&stream, fopen(path, "rbe"), error));
+    if (!isfinite(stream_most_bytes(&stream)))
         return REFUSE(error, "cannot be read: it is not a regular file");
-    image->bytes = TAKE(pool, char, (size_t)status.st_size);
-    TRY(pool_check(pool, error));
-    image->size = fread(image->bytes, 1, (size_t)status.st_size, file);
-    return !ferror(file) || FAIL(error, "cannot be read: %s", strerror(errno));
+    TRY(stream_append(&stream, pool, &bytes, &size, SIZE_MAX, error));
+    *image = (Image){bytes, size};
+    return true;
 }
 
 bool storage_read(const char *path, const char *what, Pool *pool, Image *image, Error *error)
 {
-    FILE *file = fopen(path, "rbe");
-    if (!file)
-        return REFUSE(error, "cannot be read: %s", strerror(errno));
-    const bool success = read_whole(file, pool, image, error);
-    fclose(file);
-    TRY(success);
+    TRY(read_whole(path, pool, image, error));
     if (!image_has_signature(*image))
         return REFUSE(error, "this is not %s: it is %s", what,
                       image->size ? "not HDF5" : "empty, perhaps truncated");

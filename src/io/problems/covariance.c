@@ -3,6 +3,7 @@
 #include <errno.h>
 
 #include "base/vector.h"
+#include "io/text/names.h"
 #include "io/text/number.h"
 #include "io/text/writer.h"
 #include "linalg/small.h"
@@ -14,8 +15,11 @@ typedef struct {
     Fields row;
     double *matrix;  /* in the file's order */
     size_t *members; /* the data's row for each of the file's */
-    bool *is_taken;
+    size_t *columns; /* ... and for each of its columns, if the header names them */
+    bool *is_taken, has_named_rows;
     size_t rows;
+    const Source *source;
+    Notes *notes;
 } Reading;
 
 static bool find_member(Reading *reading, const char *text, size_t *member, Error *error)
@@ -30,26 +34,83 @@ static bool find_member(Reading *reading, const char *text, size_t *member, Erro
     return REFUSE(error, "the term '%.60s' is not in %s, or is here more often", text, reading->data->name);
 }
 
+static bool names_terms(const Fields *row, size_t count)
+{
+    const size_t used = fields_used(row);
+    TRY(used == count || used == count + 1);
+    for (size_t i = used - count; i < used; i++)
+        TRY(term_is_plausible(row->cells[i]));
+    return true;
+}
+
+static bool read_header(Reading *reading, Error *error)
+{
+    const size_t count = reading->data->count, first = fields_used(&reading->row) - count;
+    reading->columns = TAKE(&reading->pool, size_t, count);
+    TRY(pool_check(&reading->pool, error));
+    for (size_t j = 0; j < count; j++) {
+        TRY(find_member(reading, reading->row.cells[first + j], &reading->columns[j], error));
+        reading->is_taken[reading->columns[j]] = true;
+    }
+    memset(reading->is_taken, 0, count * sizeof *reading->is_taken);
+    return true;
+}
+
+/* A data frame's 0, 1, 2 and so on, which no row of a covariance is. */
+static bool counts_columns(const Fields *row, size_t count)
+{
+    const size_t first = !*fields_at(row, 0);
+    TRY(fields_used(row) == first + count && (first || count > 1));
+    for (size_t j = 0; j < count; j++)
+        TRY(text_equal(row->cells[first + j], phrase_number((double)j).text));
+    return true;
+}
+
+static bool read_words(Reading *reading, const char *line, Error *error)
+{
+    const Fields *row = &reading->row;
+    if (names_terms(row, reading->data->count))
+        return read_header(reading, error);
+    if (term_is_plausible(fields_at(row, fields_used(row) - 1)))
+        return REFUSE(error,
+                      "the header does not name the %zu terms of %s. If blanks part its columns, use commas",
+                      reading->data->count, reading->data->name);
+    notes_add(reading->notes, "%s:%zu: '%.60s' is taken for a title: it does not name the terms",
+              reading->source->name, reading->source->line_number, line);
+    return true;
+}
+
 static bool read_row(Reading *reading, const char *line, Error *error)
 {
     const size_t count = reading->data->count;
     Fields *row = &reading->row;
     TRY(fields_split(row, line, fields_separator(line), error));
+    if (!reading->rows && counts_columns(row, count))
+        return true;
+    if (!reading->rows && !number_is_plausible(fields_at(row, fields_used(row) - 1)))
+        return read_words(reading, line, error);
     if (fields_separator(line) == ' ' && row->count > count && !number_is_plausible(row->cells[0]))
         fields_join(row, 0, row->count - count);
     const size_t used = fields_used(row);
-    if (!reading->rows && (!used || !number_is_plausible(row->cells[used - 1]) || !*row->cells[0]))
-        return true; /* a title, or the header */
     if (reading->rows == count || used < count || used > count + 1)
         return REFUSE(error, "the covariance must have %zu rows of %zu numbers, one for each term of %s",
                       count, count, reading->data->name);
     size_t member = reading->rows;
-    if (used > count && !number_is_index(row->cells[0]))
+    if (used > count && !number_is_index(row->cells[0])) {
         TRY(find_member(reading, row->cells[0], &member, error));
+    } else {
+        member = used > count ? (size_t)name_site(row->cells[0]) : member;
+        TRY(member < count ||
+            REFUSE(error, "the row's number '%.30s' is not one of 0 to %zu", row->cells[0], count - 1));
+        member = reading->columns ? reading->columns[member] : member;
+        TRY(!reading->is_taken[member] ||
+            REFUSE(error, "the row of '%.60s' is here twice", reading->data->labels[member]));
+    }
     for (size_t j = 0; j < count; j++)
         TRY(number_read(row->cells[used - count + j], "the covariance",
                         &reading->matrix[reading->rows * count + j], error));
     reading->is_taken[member] = true;
+    reading->has_named_rows |= used > count && !number_is_index(row->cells[0]);
     reading->members[reading->rows++] = member;
     return true;
 }
@@ -80,6 +141,13 @@ static bool read_matrix(Reading *reading, double *covariance, Source *source, Er
     reading->members = TAKE(&reading->pool, size_t, count);
     reading->is_taken = TAKE(&reading->pool, bool, count);
     TRY(pool_check(&reading->pool, error) && source_next_content(source, error));
+    if (source->comment) {
+        TRY(fields_split(&reading->row, source->comment, fields_separator(source->comment), error));
+        if (term_is_plausible(fields_at(&reading->row, fields_used(&reading->row) - 1)) &&
+            term_is_plausible(fields_at(&reading->row, 0)))
+            TRY(read_words(reading, source->comment, error) ||
+                AT_LINE(error, source->name, source->line_number - 1));
+    }
     while (source->line)
         TRY((read_row(reading, source->line, error) || AT_SOURCE(error, source)) &&
             source_next_content(source, error));
@@ -88,16 +156,22 @@ static bool read_matrix(Reading *reading, double *covariance, Source *source, Er
                       reading->rows, reading->data->name, count);
     for (size_t a = 0; a < count; a++)
         for (size_t b = 0; b < count; b++)
-            covariance[reading->members[a] * count + reading->members[b]] = reading->matrix[a * count + b];
+            covariance[reading->members[a] * count + (reading->columns          ? reading->columns[b]
+                                                      : reading->has_named_rows ? reading->members[b]
+                                                                                : b)] =
+                reading->matrix[a * count + b];
     return check_matrix(reading, covariance, error) || WITHIN(error, "%s: ", source->name);
 }
 
 bool covariance_read(double *covariance, Source *source, const Table *data, const TableContext *context,
                      Error *error)
 {
-    Reading reading = {
-        .data = data,
-        .terms = {.lattice = context->lattice.name ? &context->lattice : NULL, .site0 = context->site0}};
+    Reading reading = {.data = data,
+                       .source = source,
+                       .notes = context->notes,
+                       .terms = {.lattice = context->lattice.name ? &context->lattice : NULL,
+                                 .site0 = context->site0,
+                                 .sites = context->sites}};
     const bool success = read_matrix(&reading, covariance, source, error);
     fields_free(&reading.row);
     pool_free(&reading.pool);

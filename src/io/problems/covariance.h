@@ -4,7 +4,8 @@
 
 #include "io/tables/table.h"
 
-/* Rows that begin with their terms may come in any order. A bare matrix is in the order of the data. */
+/* Terms above the columns or before the rows may come in any order; either serves for both if the other is
+ * missing. A bare matrix is in the order of the data. */
 bool covariance_read(double *covariance, Source *source, const Table *data, const TableContext *context,
                      Error *error);
 

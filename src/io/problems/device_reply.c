@@ -7,7 +7,7 @@ bool device_reply_read(const Problem *problem, const char *text, size_t length, 
 {
     SCOPED_SOURCE(source);
     SCOPED_TABLE(table);
-    TableContext context = {0};
+    TableContext context = {.sites = problem_site_map(problem)};
     const bool is_read = source_open_memory(&source, "its output", text, length, error) &&
                          table_read_source(&table, &source, TABLE_DATA, &context, error);
     lattice_free(&context.lattice);

@@ -3,10 +3,12 @@
 #include "base/text.h"
 #include "base/vector.h"
 #include "io/text/fields.h"
+#include "io/text/names.h"
 #include "io/text/number.h"
 
 typedef struct {
     Pool pool;
+    Notes *notes;
     Fields header, row;
     char separator;
     size_t first, label, width; /* an unnamed first column is an index */
@@ -33,7 +35,24 @@ static bool find_header(Reading *reading, Source *source, Error *error)
             number_is_plausible(header->cells[1]))
             return REFUSE(error, "%s:%zu: the examples need a header with a column 'label' above them",
                           source->name, source->line_number);
+        if (reading->width)
+            notes_add(reading->notes, "%s:%zu: '%.60s' is taken for a title", source->name,
+                      source->line_number, source->line);
     }
+}
+
+static bool check_names(const Reading *reading, const Source *source, Error *error)
+{
+    for (size_t i = reading->first; i < reading->width; i++) {
+        const char *name = reading->header.cells[i];
+        if (i != reading->label && name_is(name, "label"))
+            return REFUSE(error, "%s:%zu: there are two columns 'label'", source->name, source->line_number);
+        if (name_is_index(name) || name_is(name, "id|weight|weights|sampleweight|count"))
+            notes_add(reading->notes,
+                      "%s: the column '%.30s' is taken for a hypothesis, like every other beside 'label'",
+                      source->name, name);
+    }
+    return true;
 }
 
 static bool read_example(Reading *reading, const char *line, Error *error)
@@ -67,7 +86,7 @@ static bool read_all(Reading *reading, Record *record, Source *source, const Div
     const size_t count = reading->count = reading->width - reading->first - 1;
     if (!count)
         return REFUSE(error, "%s:%zu: there is no column beside 'label'", source->name, source->line_number);
-    TRY(source_next_content(source, error));
+    TRY(check_names(reading, source, error) && source_next_content(source, error));
     while (source->line)
         TRY((read_example(reading, source->line, error) || AT_SOURCE(error, source)) &&
             source_next_content(source, error));
@@ -87,9 +106,9 @@ static bool read_all(Reading *reading, Record *record, Source *source, const Div
     return true;
 }
 
-bool examples_read(Record *record, Source *source, const Divergence *divergence, Error *error)
+bool examples_read(Record *record, Source *source, const Divergence *divergence, Notes *notes, Error *error)
 {
-    Reading reading = {0};
+    Reading reading = {.notes = notes};
     const bool success = read_all(&reading, record, source, divergence, error);
     fields_free(&reading.header);
     fields_free(&reading.row);

@@ -2,10 +2,11 @@
 #ifndef QIS_IO_PROBLEMS_EXAMPLES_H
 #define QIS_IO_PROBLEMS_EXAMPLES_H
 
+#include "base/text.h"
 #include "io/text/source.h"
 #include "model/problem.h"
 
 /* Stores the problem whose operators are Fj = diag(-label * hypothesis j). */
-bool examples_read(Record *record, Source *source, const Divergence *divergence, Error *error);
+bool examples_read(Record *record, Source *source, const Divergence *divergence, Notes *notes, Error *error);
 
 #endif

@@ -6,6 +6,8 @@
 #include "io/problems/covariance.h"
 #include "model/term_spectrum.h"
 
+static const double DOUBLE_ROUNDING = 1e-11, SINGLE_ROUNDING = 1e-6;
+
 typedef struct {
     const Table *table;
     size_t row;
@@ -45,7 +47,7 @@ static bool check_ranges(const Table *table, const Problem *problem, Error *erro
     for (size_t j = 0; j < table->count; j++) {
         Interval range;
         TRY(term_range(&table->terms, j, table->numbers[j], &range, error));
-        const double rounding = 1e-11 * fmax(fabs(range.lowest), fabs(range.highest));
+        const double rounding = DOUBLE_ROUNDING * fmax(fabs(range.lowest), fabs(range.highest));
         if (problem->lower[j] > range.highest + rounding || problem->upper[j] < range.lowest - rounding)
             return REFUSE(
                 error, "%s:%zu: the value %.12g is outside the range of '%.60s', which is [%.12g, %.12g]%s",
@@ -73,8 +75,14 @@ static bool store_errors(Record *record, const SpinInput *input, const TableCont
     double *covariance = record_put(record, "problem/covariance", ENTRY_REAL, TABLE(count, count), NULL);
     TRY(record_check(record, error) && source_open(&source, input->covariance, error) &&
         covariance_read(covariance, &source, table, context, error));
-    for (size_t j = 0; j < count; j++)
+    size_t differing = 0;
+    for (size_t j = 0; j < count; j++) {
         errors[j] = sqrt(covariance[j * count + j]);
+        if (table->errors && fabs(errors[j] - table->errors[j]) > 0.05 * table->errors[j] && !differing++)
+            notes_add(context->notes,
+                      "%s:%zu: the error is %.3g, but %s gives %.3g. The covariance is used for all terms",
+                      table->name, table->lines[j], table->errors[j], source.name, errors[j]);
+    }
     return true;
 }
 
@@ -124,34 +132,109 @@ static void store_observed(Record *record, const Table *observed, Task task)
         record_put(record, "problem/observed/errors", ENTRY_REAL, VECTOR(observed->count), observed->errors);
 }
 
+static void note_idle_sites(const SpinInput *input, const TableContext *context, int64_t sites)
+{
+    const int64_t idle = sites - context->sites.count;
+    const bool may_count_from_one = idle == 1 && site_map_find(&context->sites, 0) < 0;
+    if (idle > 0 && context->sites.count > 0)
+        notes_add(context->notes,
+                  "%s: no term names %lld of the sites 0 to %lld%s. %s; --sites used leaves %s out",
+                  input->table->name, (long long)idle, (long long)sites - 1,
+                  may_count_from_one ? ": sites count from 0, not 1" : "",
+                  input->task == TASK_BOOST ? "Each doubles the loss"
+                                            : "Each adds ln 2 to the entropy and to log_z",
+                  idle == 1 ? "it" : "them");
+}
+
 static bool store_sites(Record *record, const SpinInput *input, const TableContext *context, Error *error)
 {
-    const int lattice_sites = (int)context->lattice.site_count;
-    const int sites = context->given_sites ? context->given_sites
-                      : lattice_sites      ? lattice_sites
-                                           : context->named_sites;
-    if (sites < lattice_sites || sites < context->named_sites)
-        return REFUSE(error, "there are %d sites, but the lattice or the terms have %d", sites,
-                      lattice_sites > sites ? lattice_sites : context->named_sites);
-    if (!context->given_sites && !lattice_sites && !context->names_site_zero && sites > 1)
-        notes_add(context->notes,
-                  "%s: no term names site 0. Sites count from 0; if these count from 1, an idle extra site "
-                  "adds ln 2 to the entropy and to log_z",
-                  input->table->name);
-    if (lattice_sites)
+    const int64_t named = context->sites.span, of_lattice = lattice_span(&context->lattice);
+    const bool counts_used = context->given_sites == SITES_USED;
+    const int64_t sites = counts_used            ? context->sites.count
+                          : context->given_sites ? context->given_sites
+                          : of_lattice           ? of_lattice
+                                                 : named;
+    if (!counts_used && (sites < of_lattice || sites < named))
+        return REFUSE(error, "there are %lld sites, but the lattice or the terms have %lld", (long long)sites,
+                      (long long)(of_lattice > sites ? of_lattice : named));
+    if (!context->given_sites && sites > (int64_t)context->lattice.site_count)
+        note_idle_sites(input, context, sites);
+    if (of_lattice)
         lattice_store(&context->lattice, record);
     record_put_integer(record, "problem/sites", sites);
-    record_put_real(record, "problem/beta", input->beta);
+    if (sites > MAX_SITES || (counts_used && sites < named))
+        record_put(record, "problem/site_labels", ENTRY_INTEGER, VECTOR((size_t)context->sites.count), NULL);
+    return true;
+}
+
+/* Where the problem has labels, the sites that are named get the first places. */
+static bool pack_sites(Record *record, const SiteMap *sites, Error *error)
+{
+    Problem problem;
+    int new_place[MAX_SITES];
+    TRY(problem_view(&problem, record, error));
+    if (!problem.site_labels)
+        return true;
+    site_map_sort(sites, (int64_t *)problem.site_labels, new_place);
+    return terms_move(&problem.terms, new_place, error) && terms_move(&problem.prior, new_place, error) &&
+           terms_move(&problem.observed, new_place, error);
+}
+
+/* A column beta or temperature sets it, unless the option or another table says otherwise. */
+static bool store_beta(Record *record, const SpinInput *input, Notes *notes, Error *error)
+{
+    const Table *tables[] = {input->table, input->observed, input->prior};
+    const char *origin = input->is_beta_given ? "--beta" : NULL;
+    double beta = input->beta;
+    for (size_t i = 0; i < COUNT_OF(tables); i++) {
+        const Table *table = tables[i];
+        if (!table || !table->has_beta)
+            continue;
+        if (origin && fabs(table->beta - beta) > 1e-6 * beta)
+            return REFUSE(error, "%s: its column of beta or temperature gives beta = %.9g, but %s gives %.9g",
+                          table->name, table->beta, origin, beta);
+        beta = origin ? beta : table->beta;
+        origin = origin ? origin : table->name;
+    }
+    if (beta == 0 && input->task == TASK_INFER)
+        return REFUSE(
+            error,
+            "%s: beta must be above 0: at infinite temperature the data says nothing about the Hamiltonian",
+            origin ? origin : "--beta");
+    if (input->task == TASK_INFER && input->table->stated_beta > 0 && input->table->stated_beta != beta)
+        notes_add(notes, "%s says that beta is %g, but the couplings are for --beta %g", input->table->name,
+                  input->table->stated_beta, beta);
+    record_put_real(record, "problem/beta", beta);
+    return true;
+}
+
+/* Single precision can put a value just past the end of its range, or a constant beside its value. */
+static bool round_into_ranges(Record *record, const Table *table, Notes *notes, Error *error)
+{
+    double *targets = record_require(record, "problem/targets", ENTRY_REAL, table->count);
+    size_t rounded = 0;
+    TRY(record_check(record, error));
+    for (size_t j = 0; j < table->count && !record_find(record, "problem/lower"); j++) {
+        Interval range;
+        TRY(term_range(&table->terms, j, targets[j], &range, error));
+        const double nearest = fmin(fmax(targets[j], range.lowest), range.highest),
+                     size = fmax(fabs(range.lowest), fabs(range.highest));
+        if (fabs(nearest - targets[j]) <= DOUBLE_ROUNDING * size ||
+            fabs(nearest - targets[j]) > SINGLE_ROUNDING * size)
+            continue;
+        if (!rounded++)
+            notes_add(notes,
+                      "%s:%zu: '%.60s' cannot have the value %.9g. That and any like it are taken for the "
+                      "rounding of single precision, here of %.9g",
+                      table->name, table->lines[j], table->labels[j], targets[j], nearest);
+        targets[j] = nearest;
+    }
     return true;
 }
 
 bool spin_problem_store(Record *record, const SpinInput *input, const TableContext *context, Error *error)
 {
     const Table *table = input->table, *observed = input->observed;
-    if (input->beta == 0 && input->task == TASK_INFER)
-        return REFUSE(
-            error,
-            "--beta must be above 0: at infinite temperature the data says nothing about the Hamiltonian");
     if (observed && observed->lower)
         return REFUSE(error, "%s: held-out data needs values, not bounds", observed->name);
     problem_begin(record, input->task, input->divergence, table->labels,
@@ -161,15 +244,13 @@ bool spin_problem_store(Record *record, const SpinInput *input, const TableConte
         store_observed(record, observed ? observed : table, input->task);
     if (input->shots > 0)
         record_put_integer(record, "problem/shots", (int64_t)input->shots);
-    TRY(store_sites(record, input, context, error) &&
+    TRY(store_beta(record, input, context->notes, error) && store_sites(record, input, context, error) &&
         (!input->prior || store_prior(record, input->prior, error)));
-    if (input->task != TASK_INFER)
-        return record_check(record, error);
-    if (table->stated_beta > 0 && table->stated_beta != input->beta)
-        notes_add(context->notes, "%s says that beta is %g, but the couplings are for --beta %g", table->name,
-                  table->stated_beta, input->beta);
     Problem problem;
-    return store_errors(record, input, context, error) && store_bounds(record, input, error) &&
-           problem_view(&problem, record, error) && check_ranges(table, &problem, error) &&
-           check_repeats(table, &problem, error);
+    if (input->task == TASK_INFER)
+        TRY(store_errors(record, input, context, error) && store_bounds(record, input, error) &&
+            round_into_ranges(record, table, context->notes, error) &&
+            problem_view(&problem, record, error) && check_ranges(table, &problem, error) &&
+            check_repeats(table, &problem, error));
+    return pack_sites(record, &context->sites, error);
 }

@@ -9,6 +9,7 @@ typedef struct {
     Task task;
     const Divergence *divergence;
     double beta;
+    bool is_beta_given; /* else a column of the tables may set it */
     const Table *table;
     const Table *prior;     /* or NULL */
     const Table *observed;  /* to be simulated, or held out from a fit; or NULL */

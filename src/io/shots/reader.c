@@ -1,105 +1,139 @@
 #include "io/shots/reader.h"
 
-#include <ctype.h>
+#include <string.h>
 
-#include "base/vector.h"
 #include "io/text/number.h"
 
-static bool consists_of(const char *text, const char *characters)
+typedef struct WaitingRow {
+    const char *basis;
+    double weight;
+} WaitingRow;
+
+bool cell_is_basis(const char *text)
 {
-    return *text && !text[strspn(text, characters)];
+    return *text && !text[strspn(text, "XYZIxyzi")];
 }
 
-bool shots_is_basis(const char *text)
+char cell_spin(const char *text)
 {
-    return consists_of(text, "XYZIxyzi");
+    if ((*text == '0' || *text == '1') && !text[1])
+        return *text;
+    if ((*text == '-' || *text == '+') && text[1] == '1' && !text[2])
+        return *text;
+    if (text_among(text, "true|false|np.true_|np.false_"))
+        return strpbrk(text, "fF") ? '0' : '1';
+    double spin, imaginary;
+    const char *digits = text + (*text == '\'');
+    if (strspn(digits, "0123456789") > 1 || *text == '(' || !number_parse(text, &spin, &imaginary) ||
+        imaginary != 0)
+        return 0;
+    return (char)(spin == 0 ? '0' : spin == -1 ? '-' : spin != 1 ? 0 : *digits == '+' ? '+' : '1');
 }
 
-/* As in 12,500 or 1 000 000. A point with three zeros after it could as well be a decimal one. */
-static bool is_grouped(const char *text)
+static void pick(ShotReader *reader, size_t column, int place)
 {
-    const char *rest = text + strspn(text, "0123456789"), mark = *rest;
-    if (*text == '0' || rest == text || rest > text + 3 || !mark || !strchr(",. '", mark) ||
-        text_equal(rest, ".000"))
-        return false;
-    while (*rest == mark && strspn(rest + 1, "0123456789") == 3)
-        rest += 4;
-    return !*rest;
+    reader->picks[reader->pick_count].column = column;
+    reader->picks[reader->pick_count++].place = place;
 }
 
-bool shots_read_count(ShotReader *reader, const char *text, double *count, Error *error)
+bool reader_set_width(ShotReader *reader, size_t width, Side side, Error *error)
 {
-    char digits[32] = "";
-    const bool has_groups = strlen(text) < sizeof digits && is_grouped(text);
-    for (size_t i = 0, used = 0; has_groups && text[i]; i++)
-        if (isdigit((unsigned char)text[i]))
-            digits[used++] = text[i];
-    TRY(number_read_whole(has_groups ? digits : text, "the count of shots", 0, 1e15, count, error));
-    if (!reader->has_warned_of_groups && number_may_be_grouped(text)) {
-        notes_add(reader->notes, "%s:%zu: the count '%s' is read as %.0f, and others like it likewise",
-                  reader->source->name, reader->source->line_number, text, *count);
-        reader->has_warned_of_groups = true;
+    if (width == reader->width && side == reader->side)
+        return true;
+    if (reader->width && width != reader->width)
+        return REFUSE(error,
+                      "the record has %zu sites, but earlier ones have %zu. A spreadsheet drops leading "
+                      "zeros unless the column is "
+                      "text; --outcomes binary puts them back",
+                      width, reader->width);
+    if (reader->width || !width)
+        return REFUSE(error,
+                      width ? "the outcome is not written like the earlier ones" : "the outcome is missing");
+    if (side == SIDE_UNKNOWN && width > 1)
+        return REFUSE(
+            error,
+            "a bit string does not say where site 0 is: give --site0 left or --site0 right (as in Qiskit)");
+    reader->width = width;
+    reader->side = side;
+    for (int place = 0; place < MAX_SITES; place++) {
+        const size_t site = (size_t)reader->sites->site[place];
+        if (reader->sites->is_used[place] && site < width)
+            pick(reader, side == SIDE_RIGHT ? width - 1 - site : site, place);
     }
     return true;
 }
 
-void shot_set_site(Shot *shot, size_t site, char letter, bool is_minus)
+void reader_set_sites(ShotReader *reader, const int64_t *sites, size_t width)
 {
-    const int axis = toupper((unsigned char)letter);
-    shot->basis.x[site / 64] |= (uint64_t)(axis == 'X' || axis == 'Y') << site % 64;
-    shot->basis.z[site / 64] |= (uint64_t)(axis == 'Z' || axis == 'Y') << site % 64;
-    shot->minus[site / 64] |= (uint64_t)is_minus << site % 64;
-}
-
-bool shots_check_width(ShotReader *reader, size_t width, Error *error)
-{
-    if (width > MAX_SITES)
-        return REFUSE(error, "the record has %zu sites; the limit is %d", width, MAX_SITES);
-    if (reader->width && width != reader->width)
-        return REFUSE(error,
-                      "the record has %zu sites, but earlier ones have %zu. A spreadsheet drops leading "
-                      "zeros unless the column is text",
-                      width, reader->width);
     reader->width = width;
-    return reader->estimator->shots < 1e17 || REFUSE(error, "there are more than 1e17 shots");
+    reader->has_named_sites = true;
+    for (size_t column = 0; column < width; column++)
+        if (site_map_find(reader->sites, sites[column]) >= 0)
+            pick(reader, column, site_map_find(reader->sites, sites[column]));
 }
 
-bool shots_add_string(ShotReader *reader, const char *basis, const char *outcome, double count, Error *error)
+static bool check_basis(ShotReader *reader, const char *basis, Error *error)
 {
-    outcome += *outcome == '\'';
-    size_t width = 0;
-    for (const char *at = outcome; *at; at++)
-        width += *at != ' ';
-    if (!consists_of(outcome, "01 ") && !consists_of(outcome, "+-"))
-        return REFUSE(error, "the outcome '%.60s' is not a string of 0 and 1", outcome);
-    if (basis && (!shots_is_basis(basis) || strlen(basis) != width))
-        return REFUSE(
-            error, "the basis '%.60s' must have a letter X, Y or Z for each of the %zu sites of the outcome",
-            basis, width);
-    TRY(shots_check_width(reader, width, error));
-    if (reader->site0 == SIDE_UNKNOWN && width > 1)
-        return REFUSE(
-            error,
-            "a bit string does not say where site 0 is: give --site0 left or --site0 right (as in Qiskit)");
-    Shot shot = {.count = (uint64_t)count};
-    for (size_t i = 0; *outcome; outcome++)
-        if (*outcome != ' ') {
-            shot_set_site(&shot, reader->site0 == SIDE_RIGHT ? width - 1 - i : i,
-                          (char)(basis ? basis[i] : 'Z'), *outcome == '1' || *outcome == '-');
-            i++;
-        }
-    estimator_add(reader->estimator, &shot);
+    reader->records++;
+    reader->has_bases |= basis != NULL;
+    return !basis || (cell_is_basis(basis) && strlen(basis) == reader->width) ||
+           REFUSE(error,
+                  "the basis '%.60s' must have a letter X, Y or Z for each of the %zu sites of the outcome",
+                  basis, reader->width);
+}
+
+/* `outcomes` is NULL for a row of ones. */
+static void add(ShotReader *reader, const char *outcomes, char one, const char *basis, double weight)
+{
+    for (size_t i = 0; i < reader->pick_count; i++) {
+        const size_t column = reader->picks[i].column;
+        const char outcome = (char)(outcomes ? outcomes[column] : '1');
+        estimator_set_site(reader->estimator, reader->picks[i].place,
+                           (char)(basis ? basis[column] & ~0x20 : 'Z'), (outcome == '-') | (outcome == one));
+    }
+    estimator_add(reader->estimator, weight);
+}
+
+bool reader_add_bits(ShotReader *reader, const char *bits, const char *basis, double weight, Error *error)
+{
+    TRY(check_basis(reader, basis, error));
+    add(reader, bits, '1', basis, weight);
     return true;
 }
 
-bool shots_is_spin(const char *text, double *spin)
+static bool wait_with_ones(ShotReader *reader, const char *basis, double weight, Error *error)
 {
-    double imaginary;
-    return number_parse(text, spin, &imaginary) && imaginary == 0 && (*spin == 0 || fabs(*spin) == 1) &&
-           !(isdigit((unsigned char)text[0]) && isdigit((unsigned char)text[1]));
+    WaitingRow *last = reader->waiting_count ? &reader->waiting[reader->waiting_count - 1] : NULL;
+    if (last && (basis && last->basis ? text_equal(basis, last->basis) : basis == last->basis)) {
+        last->weight += weight;
+        return true;
+    }
+    TRY(RESERVE(&reader->pool, reader->waiting, reader->waiting_count + 1, error));
+    reader->waiting[reader->waiting_count++] =
+        (WaitingRow){basis ? pool_format(&reader->pool, "%s", basis) : NULL, weight};
+    return pool_check(&reader->pool, error);
 }
 
-bool shots_is_outcome(const char *text)
+bool reader_add_spins(ShotReader *reader, const char *spins, const char *basis, double weight, Error *error)
 {
-    return consists_of(text + (*text == '\''), "01 ") || consists_of(text, "+-");
+    TRY(check_basis(reader, basis, error));
+    reader->has_zero |= memchr(spins, '0', reader->width) != NULL;
+    reader->has_sign |= memchr(spins, '-', reader->width) || memchr(spins, '+', reader->width);
+    if (reader->has_zero && reader->has_sign)
+        return REFUSE(error, "the outcomes mix 0 with signed values; use 0 and 1, or +1 and -1");
+    if (!reader->has_zero && !reader->has_sign)
+        return wait_with_ones(reader, basis, weight, error);
+    add(reader, spins, reader->has_zero ? '1' : '-', basis, weight);
+    return true;
+}
+
+bool reader_add_waiting(ShotReader *reader, Error *error)
+{
+    if (reader->waiting_count && !reader->has_zero && !reader->has_sign)
+        return REFUSE(
+            error,
+            "every outcome is 1, which is Z = -1 as a bit but Z = +1 as a spin. Write +1, or bit strings");
+    for (size_t i = 0; i < reader->waiting_count; i++)
+        add(reader, NULL, reader->has_zero ? '1' : '-', reader->waiting[i].basis, reader->waiting[i].weight);
+    return true;
 }

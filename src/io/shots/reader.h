@@ -1,29 +1,75 @@
-/* What the forms of records share. */
+/* What all forms of records share: their options, and the way from a record to the estimator. Messages have
+ * no place; `line` tells it. */
 #ifndef QIS_IO_SHOTS_READER_H
 #define QIS_IO_SHOTS_READER_H
 
+#include "io/shots/weights.h"
+#include "io/tables/conditions.h"
 #include "io/terms/term.h"
 #include "io/text/source.h"
 #include "stats/estimator.h"
 
+enum { ALL_REGISTERS = -1 };
+
 typedef struct {
+    Side site0;
+    size_t sites; /* 0 if not given */
+    enum { BASE_UNKNOWN, BASE_BINARY, BASE_DECIMAL } base;
+    int chosen_register; /* from 1; 0 if not given */
+    const char *columns; /* names in place of a header's, or NULL */
+    bool transposes;
+    double shots; /* behind probabilities; 0 if not given */
+} ShotOptions;
+
+typedef struct {
+    /* Set by the caller */
     Source *source;
     Estimator *estimator;
-    Side site0;
+    const SiteMap *sites; /* of the terms */
+    ShotOptions options;
     Notes *notes;
+
+    /* Results */
     size_t width; /* sites in a record; 0 until one has been read */
-    bool has_warned_of_groups;
+    size_t records;
+    bool has_named_sites, has_bases, post_selects;
+    double discarded;  /* the weight that post-selection has left out */
+    double unit_shots; /* that a unit of weight stands for; 0 if unknown */
+    Conditions conditions;
+
+    Pool pool;
+    size_t line;
+    Weights weights;
+    Side side; /* by which the picks were made */
+    size_t pick_count;
+    struct {
+        size_t column;
+        int place;
+    } picks[MAX_SITES];
+    /* In rows of spins, 1 is Z = -1 beside 0, but Z = +1 beside -1. Rows of ones wait until either is seen.
+     */
+    bool has_zero, has_sign;
+    size_t waiting_count;
+    struct WaitingRow *waiting;
 } ShotReader;
 
-/* Adds a bit string, which may have blanks in it. Without a basis, every site was measured in Z. */
-bool shots_add_string(ShotReader *reader, const char *basis, const char *outcome, double count, Error *error);
+bool cell_is_basis(const char *text);
 
-bool shots_is_basis(const char *text);
-bool shots_read_count(ShotReader *reader, const char *text, double *count, Error *error);
+/* One of '0', '1', '+' and '-', for 0 or False, 1 or True, +1 and -1 in any spelling; else 0. */
+char cell_spin(const char *text);
 
-bool shots_is_outcome(const char *text);
-bool shots_is_spin(const char *text, double *spin);
-bool shots_check_width(ShotReader *reader, size_t width, Error *error);
-void shot_set_site(Shot *shot, size_t site, char letter, bool is_minus);
+/* The first record decides the width. Column c is then the site c from that side. */
+bool reader_set_width(ShotReader *reader, size_t width, Side side, Error *error);
+
+/* Or the columns are these sites. */
+void reader_set_sites(ShotReader *reader, const int64_t *sites, size_t width);
+
+/* For each column a character, of which '1' and '-' are the eigenvalue -1; and a basis letter, or NULL for
+ * all Z. */
+bool reader_add_bits(ShotReader *reader, const char *bits, const char *basis, double weight, Error *error);
+
+/* The same for characters from cell_spin, where the other rows tell what '1' is. */
+bool reader_add_spins(ShotReader *reader, const char *spins, const char *basis, double weight, Error *error);
+bool reader_add_waiting(ShotReader *reader, Error *error);
 
 #endif

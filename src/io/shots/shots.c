@@ -2,17 +2,54 @@
 
 #include <string.h>
 
-#include "io/shots/json.h"
-#include "io/shots/lines.h"
+#include "io/shots/forms/json.h"
+#include "io/shots/forms/lines.h"
 
-bool shots_read(ShotReader *reader, Error *error)
+static bool read_records(ShotReader *reader, Error *error)
 {
     Source *source = reader->source;
     TRY(source_next_content(source, error));
-    const bool is_json = source->line && (strchr("{[", source->line[strspn(source->line, " \t")]) ||
-                                          strstr(source->line, "({"));
-    const bool success = is_json ? shots_read_json(reader, error) : shots_read_lines(reader, error);
-    return success &&
-           (reader->estimator->shots > 0 ||
-            REFUSE(error, "%s: there are no shots in it, or none in a form that qis knows", source->name));
+    if (source->line)
+        TRY((!source->is_array && json_shots_begin(source->line) ? json_shots_read : lines_read)(reader,
+                                                                                                 error));
+    reader->line = 0;
+    TRY(reader_add_waiting(reader, error));
+    if (!reader->records && reader->discarded > 0)
+        return REFUSE(error, "no shot has every trap filled in its pre_sequence");
+    return (reader->records && (reader->weights.sum != 0 || reader->weights.odd_line)) ||
+           REFUSE(error, "there are no shots in it, or none in a form that qis knows");
+}
+
+static void explain(const ShotReader *reader)
+{
+    const char *name = reader->source->name;
+    const NpyArray *array = &reader->source->array;
+    conditions_explain(&reader->conditions, name, reader->notes);
+    if (reader->post_selects)
+        notes_add(reader->notes,
+                  "%s: %.6g of %.6g shots are left out, since their pre_sequence has an empty trap. In the "
+                  "others' post_sequence, 0 (the Rydberg "
+                  "state) is Z = +1, and 1 is Z = -1",
+                  name, reader->discarded, reader->weights.sum);
+    if (array->blocks > 1 && array->rows > 1 && !array->is_shadow)
+        notes_add(reader->notes, "%s: the array's first two axes, %zu and %zu long, are both taken for shots",
+                  name, array->blocks, array->rows);
+    if (reader->options.sites && reader->options.sites != reader->width && !reader->has_named_sites)
+        notes_add(reader->notes, "%s: its records have %zu sites, not the %zu of --sites", name,
+                  reader->width, reader->options.sites);
+}
+
+bool shots_read(ShotReader *reader, Error *error)
+{
+    const char *name = reader->source->name;
+    const bool success = read_records(reader, error);
+    pool_free(&reader->pool);
+    if (success) {
+        explain(reader);
+        return weights_judge(&reader->weights, reader->options.shots, reader->has_bases, name, reader->notes,
+                             &reader->unit_shots, error);
+    }
+    if (text_starts_with(error->message, name) && error->message[strlen(name)] == ':')
+        return false; /* the source's own messages have their place */
+    return reader->line ? AT_LINE(error, name, reader->line) : WITHIN(error, "%s: ", name);
 }

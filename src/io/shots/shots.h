@@ -1,4 +1,4 @@
-/* Measurement records, read in one pass: bit strings, rows of spins, counts, classical shadows, and JSON. */
+/* Measurement records, read in one pass. */
 #ifndef QIS_IO_SHOTS_SHOTS_H
 #define QIS_IO_SHOTS_SHOTS_H
 

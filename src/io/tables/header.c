@@ -1,39 +1,32 @@
 #include "io/tables/header.h"
 
-#include <ctype.h>
 #include <stdint.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "io/terms/term.h"
+#include "io/text/names.h"
 #include "io/text/number.h"
 
 typedef enum { TERM, VALUE, ERROR, LOWER, UPPER, COEFFICIENT, LAMBDA, UNKNOWN } Meaning;
 
 /* Each column's own name, and others that count where that is absent. Only letters are compared. */
 static const char *const names[UNKNOWN][2] = {
-    {"term", "terms|operator|operators|observable|observables|op|pauli|paulis|paulistring|label|labels|name"},
-    {"value", "values|val|mean|average|avg|expectation|expectationvalue|expval|target|targets|measured"},
-    {"error", "errors|err|sigma|stderr|stderror|standarderror|sem|std|stdev|stddev|uncertainty|errorbar"},
+    {"term", "terms|operator|operators|observable|observables|obs|op|ops|pauli|paulis|paulistring|pauliword|"
+             "label|labels|name"},
+    {"value", "values|val|mean|average|avg|expectation|expectationvalue|expval|target|targets|measured|ev|"
+              "evs|expvals|expectationvalues|estimate"},
+    {"error", "errors|err|sigma|stderr|stderror|standarderror|sem|std|stdev|stddev|uncertainty|errorbar|stds|"
+              "errs|sigmas|stderrs"},
     {"lower", "lowerbound|low|lo|min"},
     {"upper", "upperbound|high|hi|max"},
     {"coefficient", "coefficients|coeff|coeffs|coef|coupling|couplings|weight|weights"},
     {"lambda", "lambdas"}};
 
-static bool is_named(const char *cell, const char *list)
-{
-    char letters[32];
-    size_t length = 0;
-    for (; *cell && length + 1 < sizeof letters; cell++)
-        if (isalnum((unsigned char)*cell))
-            letters[length++] = *cell;
-    letters[length] = '\0';
-    return text_among(letters, list);
-}
-
 static Meaning meaning_of(const char *cell)
 {
     Meaning meaning = TERM;
-    while (meaning < UNKNOWN && !is_named(cell, names[meaning][0]) && !is_named(cell, names[meaning][1]))
+    while (meaning < UNKNOWN && !name_is(cell, names[meaning][0]) && !name_is(cell, names[meaning][1]))
         meaning++;
     return meaning;
 }
@@ -63,7 +56,7 @@ static bool find_column(const Fields *header, Meaning meaning, size_t *place, Er
     *place = NO_COLUMN;
     for (size_t list = 0; list < 2 && *place == NO_COLUMN; list++)
         for (size_t i = 0; i < header->count; i++) {
-            if (!is_named(header->cells[i], names[meaning][list]))
+            if (!name_is(header->cells[i], names[meaning][list]))
                 continue;
             if (*place != NO_COLUMN)
                 return REFUSE(error, "both '%.30s' and '%.30s' could be the %s column; rename one",
@@ -73,30 +66,55 @@ static bool find_column(const Fields *header, Meaning meaning, size_t *place, Er
     return true;
 }
 
+/* For a column with sites of the term's letters, a number that orders it among such columns; else -1. */
+static int64_t site_order(const char *name)
+{
+    static const char *const ordered[] = {
+        "qubits|qubit|qargs|sites|site|wires|wire|indices|support|i|sitei|qubiti|sitea|qubita|u",
+        "j|sitej|qubitj|siteb|qubitb|v", "k|sitek|qubitk", "l"};
+    char stem[16];
+    snprintf(stem, sizeof stem, "%.*s", (int)strcspn(name, "0123456789"), name);
+    if (name_site(name) >= 0)
+        return name_is(stem, "q|qubit|site|wire|i") ? name_site(name) : -1;
+    for (size_t i = 0; i < COUNT_OF(ordered); i++)
+        if (name_is(name, ordered[i]) && !text_equal(name, "J") && !text_equal(name, "K"))
+            return (int64_t)i;
+    return -1;
+}
+
+static bool place_sites(Layout *layout, const Fields *header, Error *error)
+{
+    size_t *columns = layout->site_columns;
+    for (size_t i = 0; i < header->count; i++) {
+        const int64_t order = site_order(header->cells[i]);
+        if (order < 0 || i == layout->place[COLUMN_TERM])
+            continue;
+        if (layout->site_column_count == MOST_SITE_COLUMNS)
+            return REFUSE(error, "more than %d columns have sites; list them in one column 'sites'",
+                          MOST_SITE_COLUMNS);
+        size_t at = layout->site_column_count++;
+        for (; at > 0 && site_order(header->cells[columns[at - 1]]) >= order; at--) {
+            if (site_order(header->cells[columns[at - 1]]) == order)
+                return REFUSE(error, "both '%.30s' and '%.30s' could have the term's sites; rename one",
+                              header->cells[columns[at - 1]], header->cells[i]);
+            columns[at] = columns[at - 1];
+        }
+        columns[at] = i;
+    }
+    return true;
+}
+
 /* The one column of unknown name, other than the term's. */
 static size_t only_unknown(const Fields *header, size_t term)
 {
     size_t place = NO_COLUMN, count = 0;
     for (size_t i = 0; i < header->count; i++)
-        if (i != term && *header->cells[i] && meaning_of(header->cells[i]) == UNKNOWN) {
+        if (i != term && meaning_of(header->cells[i]) == UNKNOWN && !name_is_index(header->cells[i]) &&
+            !condition_named(header->cells[i]) && site_order(header->cells[i]) < 0) {
             place = i;
             count++;
         }
     return count == 1 ? place : NO_COLUMN;
-}
-
-static void note_unused_errors(const Fields *header, Notes *notes)
-{
-    static const char *const parts[] = {"err", "sigma", "std", "varian", "uncert"};
-    for (size_t i = 0; i < header->count; i++)
-        for (size_t p = 0; p < COUNT_OF(parts); p++)
-            if (strcasestr(header->cells[i], parts[p])) {
-                notes_add(notes,
-                          "the column '%.30s' is not used; for error bars, name a column of standard errors "
-                          "'error'",
-                          header->cells[i]);
-                return;
-            }
 }
 
 static bool place_numbers(Layout *layout, const Fields *header, Notes *notes, Error *error)
@@ -109,8 +127,6 @@ static bool place_numbers(Layout *layout, const Fields *header, Notes *notes, Er
         TRY(find_column(header, ERROR, &place[COLUMN_ERROR], error) &&
             find_column(header, LOWER, &place[COLUMN_LOWER], error) &&
             find_column(header, UPPER, &place[COLUMN_UPPER], error));
-    if (is_data && place[COLUMN_ERROR] == NO_COLUMN)
-        note_unused_errors(header, notes);
     if (place[COLUMN_NUMBER] != NO_COLUMN || place[COLUMN_LOWER] != NO_COLUMN ||
         place[COLUMN_UPPER] != NO_COLUMN)
         return true;
@@ -138,5 +154,13 @@ bool header_place_columns(Layout *layout, const Fields *header, Notes *notes, Er
         return REFUSE(error, "the header has no column 'term'");
     if (layout->place[COLUMN_TERM] == NO_COLUMN)
         layout->place[COLUMN_TERM] = 0;
-    return layout->kind == TABLE_TERMS || place_numbers(layout, header, notes, error);
+    Condition *condition;
+    for (size_t i = 0; i < header->count; i++) {
+        const ConditionKind kind =
+            i == layout->place[COLUMN_TERM] ? CONDITION_NONE : condition_named(header->cells[i]);
+        if (layout->kind == TABLE_TERMS ? kind == CONDITION_FACTOR : kind != CONDITION_NONE)
+            TRY(conditions_add(&layout->conditions, header->cells[i], i, &condition, error));
+    }
+    return place_sites(layout, header, error) &&
+           (layout->kind == TABLE_TERMS || place_numbers(layout, header, notes, error));
 }

@@ -61,6 +61,13 @@ bool layout_split(const Layout *layout, const char *line, Fields *row, Error *er
     return true;
 }
 
+/* As in [0, 1]. */
+static bool is_site_list(const char *cell)
+{
+    return (*cell == '[' || *cell == '(') && strpbrk(cell, "0123456789") &&
+           !cell[strspn(cell, "[](), 0123456789")] && (*cell == '[' || strchr(cell, ','));
+}
+
 typedef struct {
     size_t terms, numbers, first_term;
 } Census;
@@ -69,7 +76,7 @@ static Census census_of(const Fields *row)
 {
     Census census = {.first_term = NO_COLUMN};
     for (size_t i = row->count; i-- > 0;) {
-        const bool is_term = term_is_plausible(row->cells[i]);
+        const bool is_term = term_is_plausible(row->cells[i]) && !is_site_list(row->cells[i]);
         census.terms += is_term;
         census.numbers += !is_term && number_is_plausible(row->cells[i]);
         census.first_term = is_term ? i : census.first_term;
@@ -80,6 +87,10 @@ static Census census_of(const Fields *row)
 /* The separator under which the most lines are a term and a number. */
 static bool choose_separator(Layout *layout, const Sheet *sheet, Fields *row, Error *error)
 {
+    if (sheet->is_rewritten) {
+        layout->separator = '\t';
+        return true;
+    }
     char best = fields_separator(sheet->lines[sheet->count - 1].text);
     size_t most = 0;
     for (const char *separator = "\t;, "; *separator; separator++) {
@@ -182,21 +193,35 @@ static bool place_by_content(Layout *layout, const Sheet *sheet, Fields *row, Er
     const Census census = census_of(row);
     const size_t term = layout->place[COLUMN_TERM] = census.terms ? census.first_term : 0;
     layout->width = size_max(row->count, 2);
+    if (is_site_list(fields_at(row, term + 1)) ||
+        (term + 1 < row->count && text_equal(row->cells[term + 1], "[]")))
+        layout->site_columns[layout->site_column_count++] = term + 1;
     if (layout->kind == TABLE_TERMS)
-        return true;
+        return census.terms <= 1 || layout->site_column_count ||
+               REFUSE(error,
+                      "the row has several terms. Write one a line, or add a header with a column 'term'");
     size_t numbers[2] = {term + 1, NO_COLUMN}, found = 0;
     for (int pass = 0; pass < 2 && !found; pass++)
         for (size_t i = pass ? 0 : term + 1; i < (pass ? term : row->count); i++)
-            if (number_is_plausible(row->cells[i]) && found++ < 2)
+            if (number_is_plausible(row->cells[i]) && !is_site_list(row->cells[i]) && found++ < 2)
                 numbers[found - 1] = i;
-    if (census.terms > 1 || found > 2 || (found == 2 && numbers[0] < term))
+    if (census.terms > 1 + layout->site_column_count || found > 2 || (found == 2 && numbers[0] < term))
         return REFUSE(error, "the table has no header, and too many columns to tell them apart. Add a header "
                              "such as term,value,error");
     if (found == 2 && layout->separator == ',' && !has_fraction)
         return REFUSE(error, "the two numbers could be one with a decimal comma. Add a header, or part the "
                              "columns with semicolons");
     layout->place[COLUMN_NUMBER] = numbers[0];
-    layout->place[COLUMN_ERROR] = numbers[1];
+    layout->place[COLUMN_ERROR] = layout->kind == TABLE_DATA ? numbers[1] : NO_COLUMN;
+    return true;
+}
+
+/* A data frame's ",0,1". */
+static bool is_default_header(const char *line)
+{
+    size_t next = 0;
+    for (char *end; *(line += strspn(line, ",;\t ")); line = end)
+        TRY(isdigit((unsigned char)*line) && strtoul(line, &end, 10) == next++);
     return true;
 }
 
@@ -221,7 +246,7 @@ bool layout_find(Layout *layout, const Sheet *sheet, TableKind kind, Notes *note
         (!layout->header && !place_by_content(layout, sheet, &row, error)))
         return AT_LINE(error, sheet->name, first_line);
     for (size_t i = 0; i + (layout->header != NULL) < layout->first_row; i++)
-        if (!layout->header || strpbrk(sheet->lines[i].text, "0123456789"))
+        if (!text_starts_with(sheet->lines[i].text, "sep=") && !is_default_header(sheet->lines[i].text))
             notes_add(notes, "%s:%zu: '%.60s' is taken for a title, not for data", sheet->name,
                       sheet->lines[i].number, sheet->lines[i].text);
     return true;

@@ -7,7 +7,7 @@
 
 enum { MOST_TITLE_LINES = 1000, MOST_CELL_LINES = 50 };
 
-static bool add_line(Sheet *sheet, const char *text, size_t number, Error *error)
+bool sheet_add_line(Sheet *sheet, const char *text, size_t number, Error *error)
 {
     if (sheet->count == MOST_TERMS + MOST_TITLE_LINES)
         return REFUSE(error, "%s:%zu: the table has more than %d terms, which is the limit", sheet->name,
@@ -15,6 +15,33 @@ static bool add_line(Sheet *sheet, const char *text, size_t number, Error *error
     TRY(RESERVE(&sheet->pool, sheet->lines, sheet->count + 1, error));
     sheet->lines[sheet->count++] = (SheetLine){pool_format(&sheet->pool, "%s", text), number};
     return pool_check(&sheet->pool, error);
+}
+
+bool sheet_begin_row(Sheet *sheet, size_t number, Error *error)
+{
+    sheet->is_rewritten = true;
+    return sheet_add_line(sheet, "", number, error);
+}
+
+bool sheet_add_cell(Sheet *sheet, const char *cell, Error *error)
+{
+    char **text = &sheet->lines[sheet->count - 1].text;
+    const size_t length = strlen(*text);
+    TRY(RESERVE(&sheet->pool, *text, length + 2 * strlen(cell) + sizeof "\t\"\"", error));
+    char *to = stpcpy(*text + length, length ? "\t\"" : "\"");
+    for (; *cell; cell++)
+        to = *cell == '"' ? stpcpy(to, "\"\"") : mempcpy(to, (unsigned char)*cell < ' ' ? " " : cell, 1);
+    stpcpy(to, "\"");
+    return true;
+}
+
+const SheetLine *sheet_take_lines(Sheet *sheet, size_t *count)
+{
+    const SheetLine *lines = sheet->lines;
+    *count = sheet->count;
+    sheet->lines = NULL;
+    sheet->count = 0;
+    return lines;
 }
 
 /* OpenFermion prints "weight [X0 Y1] +". */
@@ -33,9 +60,9 @@ static bool add_qubit_operator(Sheet *sheet, char *line, size_t number, Error *e
 {
     for (char *end; (end = strstr(line, "] +")); line = text_trim(end + 3)) {
         end[1] = '\0';
-        TRY(add_line(sheet, line, number, error));
+        TRY(sheet_add_line(sheet, line, number, error));
     }
-    return !*line || add_line(sheet, line, number, error);
+    return !*line || sheet_add_line(sheet, line, number, error);
 }
 
 static bool ends_within_quotes(const char *line)
@@ -67,35 +94,44 @@ static bool join_quoted(Sheet *sheet, Error *error)
     return pool_check(&sheet->pool, error);
 }
 
-static void remember_comment(Sheet *sheet, char *line)
+static void read_summary_line(Sheet *sheet, const char *line)
 {
-    if (*line != '#' || sheet->count)
-        return;
-    pool_drop(&sheet->pool, (void *)sheet->last_comment);
-    sheet->last_comment = pool_format(&sheet->pool, "%s", text_trim(line + strspn(line, "#")));
     if (text_starts_with(line, "# lattice: "))
         sheet->lattice = pool_format(&sheet->pool, "%s", line + strlen("# lattice: "));
     if (text_starts_with(line, "# beta: "))
         number_scan(line + strlen("# beta: "), &sheet->beta);
 }
 
-bool sheet_read(Sheet *sheet, Source *source, Error *error)
+bool sheet_open(Sheet *sheet, Source *source, Error *error)
 {
     *sheet = (Sheet){.name = source->name};
-    for (;;) {
+    for (size_t comments = 0;;) {
         TRY(source_next(source, error));
         char *line = source->line;
         if (!line)
-            return join_quoted(sheet, error);
-        line_make_plain(line);
-        remember_comment(sheet, line);
-        if (!line_cut_comment(line))
-            continue;
+            return true;
+        if (!source->is_plain)
+            line_make_plain(line);
+        if (*line == '#' && comments++ < MOST_TERMS) {
+            read_summary_line(sheet, line);
+            pool_drop(&sheet->pool, (void *)sheet->last_comment);
+            sheet->last_comment = pool_format(&sheet->pool, "%s", text_trim(line + strspn(line, "#")));
+        }
+        if (line_cut_comment(line))
+            return source->has_content = true;
+    }
+}
+
+bool sheet_read(Sheet *sheet, Source *source, Error *error)
+{
+    for (char *line; (line = source->line);) {
         if (!strchr(line, '\t') && is_qubit_operator(line = text_trim(line)))
             TRY(add_qubit_operator(sheet, line, source->line_number, error));
         else
-            TRY(add_line(sheet, line, source->line_number, error));
+            TRY(sheet_add_line(sheet, line, source->line_number, error));
+        TRY(source_next_content(source, error));
     }
+    return join_quoted(sheet, error);
 }
 
 void sheet_free(Sheet *sheet)

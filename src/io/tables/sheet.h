@@ -19,10 +19,25 @@ typedef struct {
     const char *last_comment; /* the one just before the content; NumPy's savetxt puts the header there */
     const char *lattice;      /* from a summary line "# lattice: ..." */
     double beta;              /* likewise, or 0 */
+    bool is_rewritten;        /* from a dialect, with tabs between its cells */
 } Sheet;
 
-/* Joins lines within a quoted cell, and gives each term of a printed QubitOperator a line of its own. */
+/* Reads the comments before the content, and leaves the source at the first line of that. */
+bool sheet_open(Sheet *sheet, Source *source, Error *error);
+
+/* Reads on. Joins lines within a quoted cell, and gives each term of a printed QubitOperator a line of its
+ * own. */
 bool sheet_read(Sheet *sheet, Source *source, Error *error);
+
+bool sheet_add_line(Sheet *sheet, const char *text, size_t number, Error *error);
+
+/* For dialects: begins a line, and adds a cell to the last. */
+bool sheet_begin_row(Sheet *sheet, size_t number, Error *error);
+bool sheet_add_cell(Sheet *sheet, const char *cell, Error *error);
+
+/* Hands over the lines, which stay valid, so that a dialect can write them anew. */
+const SheetLine *sheet_take_lines(Sheet *sheet, size_t *count);
+
 void sheet_free(Sheet *sheet);
 
 #endif

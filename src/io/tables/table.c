@@ -4,6 +4,9 @@
 
 #include "base/vector.h"
 #include "io/lattices/lattice_file.h"
+#include "io/tables/dialects/dialects.h"
+#include "io/tables/extra_columns.h"
+#include "io/terms/members.h"
 #include "io/text/number.h"
 
 typedef struct {
@@ -12,6 +15,7 @@ typedef struct {
     Layout layout;
     TermReader terms;
     Fields row;
+    ExtraColumns extra;
     bool has_errors, has_bounds, has_split_value;
     size_t line_with[2], line_maybe_grouped[2]; /* of the last number with a point, and with a comma */
     size_t line_without_error;
@@ -111,17 +115,17 @@ bool table_fill_members(Table *table, size_t members, TableKind kind, RowNumbers
     return true;
 }
 
-static bool add_rows(Reading *reading, size_t line, Error *error)
+static bool add_rows(Reading *reading, const char *term, size_t line, Error *error)
 {
     const TableKind kind = reading->layout.kind;
     size_t members;
-    TRY(table_add_members(reading->table, cell_of(reading, COLUMN_TERM), line, &reading->terms,
-                          reading->context->per_bond, &members, error));
-    const int sites = reading->context->given_sites ? reading->context->given_sites
-                                                    : (int)reading->context->lattice.site_count;
-    if (sites && reading->terms.sites > sites)
-        return REFUSE(error, "the term names site %d, but there are %d sites, counted from 0",
-                      reading->terms.sites - 1, sites);
+    TRY(table_add_members(reading->table, term, line, &reading->terms, reading->context->per_bond, &members,
+                          error));
+    const int64_t sites = reading->context->given_sites > 0 ? reading->context->given_sites
+                                                            : lattice_span(&reading->context->lattice);
+    if (sites && reading->terms.sites.span > sites)
+        return REFUSE(error, "the term names site %lld, but there are %lld sites, counted from 0",
+                      (long long)reading->terms.sites.span - 1, (long long)sites);
 
     RowNumbers numbers = {0};
     reading->has_split_value |= kind == TABLE_DATA && members > 1;
@@ -164,18 +168,21 @@ static bool read_rows(Reading *reading, const Sheet *sheet, Error *error)
          line++) {
         if (layout->header && text_equal(line->text, layout->header))
             continue; /* tables that were joined with cat */
-        TRY(layout_split(layout, line->text, &reading->row, error) ||
+        const char *term;
+        TRY((layout_split(layout, line->text, &reading->row, error) &&
+             extra_columns_read(&reading->extra, &reading->layout, &reading->row, &term, error)) ||
             AT_LINE(error, sheet->name, line->number));
-        if (!context->lattice.name && sheet->lattice && strchr(cell_of(reading, COLUMN_TERM), '@'))
+        if (!context->lattice.name && sheet->lattice && term_has_class(term))
             TRY(lattice_load(&context->lattice, sheet->lattice, context->lattice_paths, NULL, error) ||
                 WITHIN(error, "%s:%zu: a class term needs --lattice; the one that the table names fails: ",
                        sheet->name, line->number));
         reading->terms.lattice = context->lattice.name ? &context->lattice : NULL;
-        TRY(add_rows(reading, line->number, error) || AT_LINE(error, sheet->name, line->number));
+        TRY(add_rows(reading, term, line->number, error) || AT_LINE(error, sheet->name, line->number));
     }
-    context->named_sites =
-        reading->terms.sites > context->named_sites ? reading->terms.sites : context->named_sites;
-    context->names_site_zero |= reading->terms.names_site_zero;
+    context->sites = reading->terms.sites;
+    reading->table->has_beta = layout->conditions.has_beta;
+    reading->table->beta = layout->conditions.beta;
+    TRY(extra_columns_explain(&reading->extra, layout, sheet->name, context->notes, error));
     return (reading->table->count || REFUSE(error, "%s: the table is empty", sheet->name)) &&
            check_whole(reading, error);
 }
@@ -183,13 +190,15 @@ static bool read_rows(Reading *reading, const Sheet *sheet, Error *error)
 bool table_read_source(Table *table, Source *source, TableKind kind, TableContext *context, Error *error)
 {
     AT_SCOPE_END(sheet_free) Sheet sheet;
-    Reading reading = {.table = table, .context = context, .terms = {.site0 = context->site0}};
+    Reading reading = {
+        .table = table, .context = context, .terms = {.site0 = context->site0, .sites = context->sites}};
     *table = (Table){.name = source->name};
-    const bool success = sheet_read(&sheet, source, error) &&
+    const bool success = dialects_read(&sheet, source, kind, context->notes, error) &&
                          layout_find(&reading.layout, &sheet, kind, context->notes, error) &&
                          read_rows(&reading, &sheet, error);
     table->stated_beta = sheet.beta;
     fields_free(&reading.row);
+    extra_columns_free(&reading.extra);
     return success;
 }
 

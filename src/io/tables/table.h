@@ -5,17 +5,18 @@
 #include "io/tables/layout.h"
 #include "io/terms/term.h"
 
+enum { SITES_USED = -1 };
+
 /* What the tables of one command share. */
 typedef struct {
     Lattice lattice;                  /* without a name if there is none */
     const char *const *lattice_paths; /* see lattice_file.h */
     Side site0;
     bool per_bond;
-    int given_sites; /* 0 if the terms decide */
+    int64_t given_sites; /* 0 if the terms decide, or SITES_USED */
     Notes *notes;
 
-    int named_sites; /* by the tables so far */
-    bool names_site_zero;
+    SiteMap sites; /* that the tables so far have named */
 } TableContext;
 
 typedef struct {
@@ -25,6 +26,8 @@ typedef struct {
     const char **labels;
     size_t *lines;
     double stated_beta; /* by a summary line, or 0 */
+    bool has_beta;      /* from a column */
+    double beta;
     TermList terms;
     double *numbers;       /* the values or coefficients; between bounds, their middle */
     double *errors;        /* or NULL */

@@ -2,16 +2,13 @@
 
 #include <ctype.h>
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
+#include "io/terms/spelling.h"
 #include "io/text/number.h"
 #include "model/operators/polynomial.h"
 
-#define LETTERS "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz"
-#define DIGITS "0123456789"
 enum { DEEPEST = 16, MOST_WORK = 20 * MOST_PRODUCTS };
 
 typedef struct {
@@ -23,39 +20,6 @@ typedef struct {
     size_t work;
     bool has_operator, has_dense_label;
 } Parser;
-
-/* A one-site operator: a Pauli letter, 'N', or for a spin its lower-case axis; 'S' is the spin vector. */
-static char take_symbol(const char **text, const char *end)
-{
-    const int letter = *text < end ? toupper((unsigned char)*(*text)++) : '?';
-    if (letter == 'S' && *text < end && strchr("xyzXYZ", **text))
-        return (char)tolower((unsigned char)*(*text)++);
-    return (char)(strchr("IXYZNS", letter) ? letter : '\0');
-}
-
-/* XY@nn, Sz@site */
-typedef struct {
-    int arity;
-    char symbols[2];
-    char name[48];
-    const char *end;
-} ClassFactor;
-
-static bool scan_class(const char *text, ClassFactor *factor, Error *error)
-{
-    const char *sign = text + strspn(text, LETTERS), *rest = text;
-    const size_t length = strspn(sign + 1, LETTERS DIGITS "_");
-    *factor = (ClassFactor){.end = sign + 1 + length};
-    while (rest < sign && factor->arity < 2)
-        factor->symbols[factor->arity++] = take_symbol(&rest, sign);
-    const char first = factor->symbols[0], last = factor->symbols[factor->arity == 2];
-    if (rest < sign || !first || !last || (first == 'S') != (last == 'S') ||
-        (first == 'S' && factor->arity == 1) || !length || length >= sizeof factor->name)
-        return REFUSE(error,
-                      "a class term has one or two operators and a class, as in X@site, ZZ@nn or SS@nn");
-    memcpy(factor->name, sign + 1, length);
-    return true;
-}
 
 static bool constant(Parser *parser, double real, double imaginary, Polynomial *result)
 {
@@ -76,15 +40,15 @@ static bool on_site(Parser *parser, char symbol, int site, Polynomial *result)
 {
     if (!parser->reader)
         return constant(parser, 1, 0, result);
-    parser->reader->sites = site < parser->reader->sites ? parser->reader->sites : site + 1;
-    parser->reader->names_site_zero |= site == 0;
+    int place;
+    TRY(site_map_add(&parser->reader->sites, site, &place, parser->error));
     *result = (Polynomial){0};
     if (symbol == 'N')
         return constant(parser, 0.5, 0, result) &&
-               polynomial_append(result, parser->pool, (Monomial){-0.5, 0, pauli_on_site('Z', site)},
+               polynomial_append(result, parser->pool, (Monomial){-0.5, 0, pauli_on_site('Z', place)},
                                  parser->error);
     const Monomial monomial = {islower((unsigned char)symbol) ? 0.5 : 1, 0,
-                               pauli_on_site((char)toupper((unsigned char)symbol), site)};
+                               pauli_on_site((char)toupper((unsigned char)symbol), place)};
     return polynomial_append(result, parser->pool, monomial, parser->error);
 }
 
@@ -103,7 +67,7 @@ static bool add_pair(Parser *parser, const char symbols[2], const int sites[2], 
 static bool parse_class(Parser *parser, Polynomial *result)
 {
     ClassFactor factor;
-    TRY(scan_class(parser->at, &factor, parser->error));
+    TRY(spelling_class(parser->at, &factor, parser->error));
     parser->at = factor.end;
     if (!parser->reader)
         return constant(parser, 1, 0, result);
@@ -122,56 +86,51 @@ static bool parse_class(Parser *parser, Polynomial *result)
 
 static bool parse_dense_label(Parser *parser, size_t length, Polynomial *result)
 {
-    const char *label = parser->at;
+    /* Qiskit and stim write a phase as a small i before capitals. */
+    const bool has_phase = *parser->at == 'i' && length > 1 && strspn(parser->at + 1, "IXYZ_") == length - 1;
+    const char *label = parser->at + has_phase;
     TermReader *reader = parser->reader;
-    const bool is_identity = strspn(label, "Ii") == length;
     parser->at += length;
-    TRY(constant(parser, 1, 0, result));
+    length -= has_phase;
+    const bool is_identity = strspn(label, "Ii_") == length;
+    TRY(constant(parser, !has_phase, has_phase, result));
     if (!reader || (is_identity && (length == 1 || reader->site0 == SIDE_UNKNOWN)))
         return true;
     if (reader->site0 == SIDE_UNKNOWN)
         return REFUSE(parser->error,
                       "a label without site numbers needs --site0 left or --site0 right (as in Qiskit)");
-    if (length > MAX_SITES)
-        return REFUSE(parser->error, "the label has %zu sites; the limit is %d", length, MAX_SITES);
     if (reader->label_length && reader->label_length != length)
         return REFUSE(parser->error, "the label has %zu letters, but earlier ones have %zu", length,
                       reader->label_length);
     reader->label_length = length;
+    reader->sites.span = reader->sites.span > (int64_t)length ? reader->sites.span : (int64_t)length;
     parser->has_dense_label = true;
     for (size_t i = 0; i < length; i++) {
         Polynomial factor;
         const size_t site = reader->site0 == SIDE_LEFT ? i : length - 1 - i;
-        TRY(on_site(parser, (char)toupper((unsigned char)label[i]), (int)site, &factor) &&
-            multiply(parser, result, factor));
+        TRY(strchr("Ii_", label[i]) ||
+            (on_site(parser, (char)toupper((unsigned char)label[i]), (int)site, &factor) &&
+             multiply(parser, result, factor)));
     }
     return true;
 }
 
-/* The digits of 3, _3, _{3}, [3] or (3), or NULL. */
-static const char *site_digits(const char *text, const char **end)
-{
-    text += *text == '_';
-    const char *bracket = *text ? strchr("{[(", *text) : NULL, *digits = text + (bracket != NULL);
-    *end = digits + strspn(digits, DIGITS);
-    if (*end == digits || (bracket && *(*end)++ != (*bracket == '(' ? ')' : *bracket + 2)))
-        return NULL;
-    return digits;
-}
-
 static bool parse_site(Parser *parser, char *symbol, int *site)
 {
-    const char *name = parser->at, *rest = name, *end = name + strspn(name, LETTERS),
-               *digits = site_digits(end, &parser->at);
-    *symbol = take_symbol(&rest, end);
-    if (!*symbol || rest < end || !digits)
-        return REFUSE(parser->error, "'%.*s' is no operator on a site. Write X0, Y0, Z0, Sx0, N0 or S0.S1",
-                      (int)fmin(strcspn(name, " *"), 30), name);
-    const double number = (double)strtoull(digits, NULL, 10);
-    if (number >= MAX_SITES && parser->reader)
+    SiteFactor factor;
+    if (!spelling_site(parser->at, &factor))
+        return REFUSE(parser->error, "'%.*s' is no operator on a site. %s",
+                      (int)fmin(strcspn(parser->at, " *"), 30), parser->at,
+                      strstr(parser->at, "(q(") || strstr(parser->at, "GridQubit")
+                          ? "A site has one number, so Cirq's qubits must be LineQubits"
+                          : "Write X0, Y0, Z0, Sx0, N0 or S0.S1");
+    const double number = (double)strtoull(factor.digits, NULL, 10);
+    if (number > HIGHEST_SITE && parser->reader)
         return REFUSE(parser->error, "site %.*s is beyond the limit: sites run from 0 to %d",
-                      (int)fmin(strspn(digits, DIGITS), 30), digits, MAX_SITES - 1);
-    *site = (int)fmin(number, MAX_SITES - 1);
+                      (int)fmin(strspn(factor.digits, DIGITS), 30), factor.digits, HIGHEST_SITE);
+    *symbol = factor.symbol;
+    *site = (int)fmin(number, HIGHEST_SITE);
+    parser->at = factor.end;
     return true;
 }
 
@@ -183,12 +142,15 @@ static char peek(Parser *parser)
 
 static bool parse_operator(Parser *parser, Polynomial *result)
 {
-    const size_t length = strspn(parser->at, LETTERS);
-    const char *end;
+    size_t length;
     parser->has_operator = true;
-    if (parser->at[length] == '@')
+    if (spelling_is_class(parser->at))
         return parse_class(parser, result);
-    if (strspn(parser->at, "IXYZixyz") == length && !site_digits(parser->at + length, &end))
+    if ((length = spelling_identity(parser->at))) {
+        parser->at += length;
+        return constant(parser, 1, 0, result);
+    }
+    if ((length = spelling_dense_label(parser->at)))
         return parse_dense_label(parser, length, result);
     char symbols[2] = "";
     int sites[2];
@@ -221,6 +183,19 @@ static bool parse_group(Parser *parser, Polynomial *result)
     return true;
 }
 
+static bool parse_wrapped(Parser *parser, Polynomial *result)
+{
+    parser->at += spelling_wrapper(parser->at);
+    const char closer[] = {parser->at[-1], ')', '\0'};
+    TRY(++parser->depth <= DEEPEST ||
+        REFUSE(parser->error, "its brackets are nested more than %d deep", DEEPEST));
+    TRY(parse_sum(parser, result) &&
+        (text_starts_with(parser->at, closer) || REFUSE(parser->error, "a %s is missing", closer)));
+    parser->at += strlen(closer);
+    parser->depth--;
+    return true;
+}
+
 static bool parse_factor(Parser *parser, bool may_be_number, bool divides, Polynomial *result)
 {
     const char first = peek(parser);
@@ -238,7 +213,9 @@ static bool parse_factor(Parser *parser, bool may_be_number, bool divides, Polyn
     }
     if (!divides && (first == '(' || first == '['))
         return parse_group(parser, result);
-    if (!divides && first && strchr(LETTERS, first))
+    if (!divides && spelling_wrapper(parser->at))
+        return parse_wrapped(parser, result);
+    if (!divides && first && strchr(LETTERS "_", first))
         return parse_operator(parser, result);
     return first ? REFUSE(parser->error, "'%.20s' is unexpected", parser->at)
                  : REFUSE(parser->error, "it ends too soon");
@@ -247,9 +224,9 @@ static bool parse_factor(Parser *parser, bool may_be_number, bool divides, Polyn
 static bool parse_product(Parser *parser, Polynomial *product)
 {
     TRY(parse_factor(parser, true, false, product));
-    for (char next; (next = peek(parser)) && !strchr("+-)]", next);) {
+    for (char next; (next = peek(parser)) && !strchr("+-)]'\"", next);) {
         Polynomial factor;
-        const bool has_sign = next == '*' || next == '/';
+        const bool has_sign = next == '*' || next == '/' || next == '@';
         parser->at += has_sign;
         TRY(parse_factor(parser, has_sign, next == '/', &factor) && multiply(parser, product, factor));
     }
@@ -289,6 +266,7 @@ bool term_read(TermReader *reader, const char *text, TermList *terms, Pool *pool
                Error *error)
 {
     SCOPED_POOL(scratch);
+    text += *text == '\'';      /* which keeps a sign from a spreadsheet */
     TermReader after = *reader; /* a refused term leaves no trace */
     Parser parser = {.reader = &after, .pool = &scratch, .error = error, .at = text};
     Polynomial sum;
@@ -299,8 +277,8 @@ bool term_read(TermReader *reader, const char *text, TermList *terms, Pool *pool
         !polynomial_to_term(&sum, terms, pool, error))
         return WITHIN(error, "the term '%.60s%s' cannot be used: ", text, strlen(text) > 60 ? "..." : "");
     *reader = after;
-    *label =
-        parser.has_dense_label ? term_format(terms, terms->count - 1, pool) : with_single_blanks(text, pool);
+    *label = parser.has_dense_label ? term_format(terms, terms->count - 1, &reader->sites, pool)
+                                    : with_single_blanks(text, pool);
     return pool_check(&scratch, error) && pool_check(pool, error);
 }
 
@@ -308,60 +286,7 @@ bool term_is_plausible(const char *text)
 {
     SCOPED_POOL(scratch);
     Error error;
-    Parser parser = {.pool = &scratch, .error = &error, .at = text};
+    Parser parser = {.pool = &scratch, .error = &error, .at = text + (*text == '\'')};
     Polynomial sum;
     return parse_sum(&parser, &sum) && parser.has_operator;
-}
-
-/* Where the class factor around an '@' begins. */
-static const char *factor_start(const char *text, const char *sign)
-{
-    while (sign > text && strchr(LETTERS, sign[-1]))
-        sign--;
-    return sign;
-}
-
-static bool write_on_member(const char *text, const ClassFactor *first, const int sites[2], char *to,
-                            Error *error)
-{
-    for (const char *sign; (sign = strchr(text, '@'));) {
-        const char *start = factor_start(text, sign);
-        ClassFactor factor;
-        TRY(scan_class(start, &factor, error));
-        if (factor.arity != first->arity || strcasecmp(factor.name, first->name) != 0)
-            return REFUSE(error, "--per-bond cannot split a term that has the classes %s and %s", first->name,
-                          factor.name);
-        to = mempcpy(to, text, (size_t)(start - text));
-        for (int i = 0; i < factor.arity; i++)
-            to += snprintf(to, sizeof ".Sx255", "%s%s%c%d",
-                           !i                         ? ""
-                           : factor.symbols[i] == 'S' ? "."
-                                                      : " ",
-                           islower((unsigned char)factor.symbols[i]) ? "S" : "", factor.symbols[i], sites[i]);
-        text = factor.end;
-    }
-    stpcpy(to, text);
-    return true;
-}
-
-bool term_per_member(const char *text, const Lattice *lattice, Pool *pool, const char ***texts, size_t *count,
-                     Error *error)
-{
-    ClassFactor factor;
-    *count = 0;
-    if (!strchr(text, '@') || !lattice) {
-        *texts = pool_copy(pool, &text, *count = 1, sizeof text);
-        return pool_check(pool, error);
-    }
-    TRY(scan_class(factor_start(text, strchr(text, '@')), &factor, error) &&
-        lattice_require(lattice, factor.arity, factor.name, error));
-    *texts = TAKE(pool, const char *, lattice_size(lattice, factor.arity));
-    int sites[2];
-    for (size_t index = 0; index < lattice_size(lattice, factor.arity); index++)
-        if (lattice_member(lattice, factor.arity, index, factor.name, sites)) {
-            char *member = TAKE(pool, char, 3 * strlen(text) + 16);
-            TRY(pool_check(pool, error) && write_on_member(text, &factor, sites, member, error));
-            (*texts)[(*count)++] = member;
-        }
-    return true;
 }

@@ -1,7 +1,8 @@
 /* The term language:
  *   sum      [sign] product {sign product}
- *   product  factor {['*'] factor | '/' number}
- *   factor   number | '(' sum ')' | '[' [sum] ']' | X3 | Sx3 | N3 | S3.S4 | XY@class | dense label */
+ *   product  factor {['*' | '@'] factor | '/' number}
+ *   factor   number | '(' sum ')' | '[' [sum] ']' | X3 | Sx3 | N3 | S3.S4 | XY@class | dense label
+ * Clients' spellings are in spelling.h. */
 #ifndef QIS_IO_TERMS_TERM_H
 #define QIS_IO_TERMS_TERM_H
 
@@ -16,9 +17,8 @@ typedef struct {
     Side site0;
 
     /* What the terms so far have shown */
-    int sites;
+    SiteMap sites;
     size_t label_length;
-    bool names_site_zero;
 } TermReader;
 
 /* Appends the term. `label` gets its text, with dense labels spelt out so that it reads one way only. */
@@ -27,9 +27,5 @@ bool term_read(TermReader *reader, const char *text, TermList *terms, Pool *pool
 
 /* Whether it has the form of a term with an operator in it, whatever it means. */
 bool term_is_plausible(const char *text);
-
-/* The texts of a class term on each member of its class; a term without a class gives itself. */
-bool term_per_member(const char *text, const Lattice *lattice, Pool *pool, const char ***texts, size_t *count,
-                     Error *error);
 
 #endif

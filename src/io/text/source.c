@@ -10,9 +10,8 @@ enum { CHUNK = 1 << 16 };
 
 static bool adopt(Source *source, const char *name, FILE *file, Error *error)
 {
-    *source = (Source){.name = name, .file = file};
-    if (!file)
-        return REFUSE(error, "%s: cannot be read: %s", name, strerror(errno));
+    *source = (Source){.name = name};
+    TRY(stream_adopt(&source->stream, file, error) || WITHIN(error, "%s: ", name));
     source->raw = TAKE(&source->pool, char, CHUNK);
     source->decoded = TAKE(&source->pool, char, (size_t)2 * CHUNK);
     return pool_check(&source->pool, error);
@@ -31,8 +30,8 @@ bool source_open_memory(Source *source, const char *name, const void *bytes, siz
 
 void source_close(Source *source)
 {
-    if (source->file && source->file != stdin)
-        fclose(source->file);
+    npy_close(&source->array);
+    stream_close(&source->stream);
     if (source->is_wide)
         iconv_close(source->from_wide);
     pool_free(&source->pool);
@@ -54,9 +53,14 @@ static bool detect_encoding(Source *source, Error *error)
 {
     const char *raw = source->raw, *wide = NULL;
     const char *kind = begins(source, "PK\3\4", 4) || begins(source, "\xd0\xcf\x11\xe0", 4)
-                           ? "a spreadsheet or an archive; save it as CSV"
-                       : begins(source, "\x1f\x8b", 2)
-                           ? "compressed; pipe it through zcat and give - as the file"
+                           ? "a spreadsheet or an archive; save it as CSV, or an array with numpy.save"
+                       : bytes_are_gzip(raw, source->raw_length) ? "compressed twice; unpack it once"
+                       : begins(source,
+                                "\xfd"
+                                "7zXZ",
+                                5) ||
+                               begins(source, "BZh91AY", 7) || begins(source, "\x28\xb5\x2f\xfd", 4)
+                           ? "compressed, but not by gzip; unpack it into a pipe and give - as the file"
                        : begins(source, "\x89HDF", 4) ? "an HDF5 file, not a table; see qis export"
                                                       : NULL;
     if (kind)
@@ -77,9 +81,10 @@ static bool detect_encoding(Source *source, Error *error)
 /* Leaves `decoded` empty at the end of the file. */
 static bool refill(Source *source, Error *error)
 {
-    const size_t fresh = fread(source->raw + source->raw_length, 1, CHUNK - source->raw_length, source->file);
-    if (ferror(source->file))
-        return REFUSE(error, "%s: cannot be read: %s", source->name, strerror(errno));
+    size_t fresh;
+    TRY(stream_read(&source->stream, source->raw + source->raw_length, CHUNK - source->raw_length, &fresh,
+                    error) ||
+        WITHIN(error, "%s: ", source->name));
     source->raw_length += fresh;
     if (!source->has_started)
         TRY(detect_encoding(source, error));
@@ -116,11 +121,23 @@ static bool convert_legacy(Source *source, size_t length, Error *error)
     return true;
 }
 
+static bool detect_array(Source *source, Error *error)
+{
+    const size_t length = strlen(NPY_SIGNATURE);
+    TRY(stream_read(&source->stream, source->raw, length, &source->raw_length, error));
+    source->is_array = source->has_started = begins(source, NPY_SIGNATURE, length);
+    return !source->is_array || npy_open(&source->array, &source->stream, error);
+}
+
 bool source_next(Source *source, Error *error)
 {
     size_t length = 0;
     source->line = NULL;
-    source->line_number++;
+    source->is_plain = true;
+    if (source->line_number++ == 0)
+        TRY(detect_array(source, error) || WITHIN(error, "%s: ", source->name));
+    if (source->is_array)
+        return npy_next(&source->array, &source->line, error) || WITHIN(error, "%s: ", source->name);
     for (bool is_whole = false; !is_whole;) {
         if (source->next == source->end)
             TRY(refill(source, error));
@@ -129,8 +146,12 @@ bool source_next(Source *source, Error *error)
         source->next += source->after_return && source->end && source->decoded[source->next] == '\n';
         const char *first = source->decoded + source->next, *last = first,
                    *end = source->decoded + source->end;
-        while (last < end && *last != '\n' && *last != '\r' && *last)
-            last++;
+        for (; last < end; last++)
+            if ((*last < ' ' || *last > '~') && *last != '\t') {
+                if (*last == '\n' || *last == '\r' || !*last)
+                    break;
+                source->is_plain = false;
+            }
         if (last < end && !*last)
             return REFUSE(error, "%s:%zu: this is not text: it has a zero byte", source->name,
                           source->line_number);
@@ -145,9 +166,20 @@ bool source_next(Source *source, Error *error)
         source->next = (size_t)(last - source->decoded) + (last < end);
     }
     source->text[length] = '\0';
+    source->line = source->text;
+    if (source->is_plain)
+        return true;
     if (!text_is_utf8(source->text))
         TRY(convert_legacy(source, length, error));
     source->line = source->text + (text_starts_with(source->text, "\xef\xbb\xbf") ? 3 : 0);
+    return true;
+}
+
+static bool keep_comment(Source *source, Error *error)
+{
+    const char *text = source->line + strspn(source->line, "# \t");
+    TRY(RESERVE(&source->pool, source->comment, strlen(text) + 1, error));
+    stpcpy(source->comment, text);
     return true;
 }
 
@@ -155,9 +187,14 @@ bool source_next_content(Source *source, Error *error)
 {
     do {
         TRY(source_next(source, error));
-        if (source->line)
+        if (!source->line)
+            return true;
+        if (!source->is_plain)
             line_make_plain(source->line);
-    } while (source->line && !line_cut_comment(source->line));
+        if (*source->line == '#' && !source->has_content)
+            TRY(keep_comment(source, error));
+    } while (!line_cut_comment(source->line));
+    source->has_content = true;
     return true;
 }
 
@@ -187,6 +224,8 @@ void line_make_plain(char *line)
 
 bool line_cut_comment(char *line)
 {
+    if (!*line || (*line >= '0' && *line <= '9' && !strchr(line, '#')))
+        return *line;
     /* A spreadsheet quotes a comment that has a comma, and a table copied from Markdown brings its fences. */
     if (line[strspn(line, " \t\"")] == '#' || strncmp(line, "```", 3) == 0)
         *line = '\0';

@@ -1,12 +1,12 @@
-/* Text as lines of UTF-8, whatever its encoding and line ends. It reads in pieces, so files of any size do.
+/* Text as lines of UTF-8, whatever its encoding and line ends, also from gzip or a NumPy array. It reads in
+ * pieces, so files of any size do.
  */
 #ifndef QIS_IO_TEXT_SOURCE_H
 #define QIS_IO_TEXT_SOURCE_H
 
 #include <iconv.h>
-#include <stdio.h>
 
-#include "base/pool.h"
+#include "io/bytes/npy.h"
 
 enum { LONGEST_LINE = 64 << 20 };
 
@@ -15,9 +15,14 @@ typedef struct {
     size_t line_number;
     char *line; /* NULL at the end; the reader may change it */
 
+    char *comment; /* the last one before any content, where NumPy's savetxt puts a header; or NULL */
+    bool is_array;
+
     Pool pool;
-    FILE *file;
-    bool has_started, is_wide, after_return;
+    Stream stream;
+    NpyArray array;
+    bool has_started, has_content, is_wide, after_return;
+    bool is_plain; /* the line is printable ASCII and tabs */
     iconv_t from_wide;
     char *raw, *decoded, *text;
     size_t raw_length, next, end;

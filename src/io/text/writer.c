@@ -5,8 +5,9 @@
 
 #include "base/text.h"
 
-static void write_guarded(FILE *file, const char *guard, const char *text)
+void write_cell(FILE *file, const char *text)
 {
+    const char *guard = *text && strchr("=+-@\t\r", *text) ? "'" : "";
     const bool needs_quotes = strpbrk(text, ",;\"\t\r\n#") || *text == ' ';
     fprintf(file, "%s%s", needs_quotes ? "\"" : "", guard);
     for (; *text; text++) {
@@ -15,16 +16,6 @@ static void write_guarded(FILE *file, const char *guard, const char *text)
         fputc(*text, file);
     }
     fputs(needs_quotes ? "\"" : "", file);
-}
-
-void write_cell(FILE *file, const char *text)
-{
-    write_guarded(file, "", text);
-}
-
-void write_name(FILE *file, const char *text)
-{
-    write_guarded(file, *text && strchr("=+-@\t\r", *text) ? "'" : "", text);
 }
 
 void write_number(FILE *file, double value)

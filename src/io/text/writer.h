@@ -6,12 +6,9 @@
 
 #include "base/error.h"
 
-/* A CSV cell, quoted where it has to be. */
+/* A CSV cell, quoted where it has to be, and with an apostrophe first if a spreadsheet would take it for a
+ * formula. */
 void write_cell(FILE *file, const char *text);
-
-/* The same for a name of the user's, with an apostrophe first if a spreadsheet would take it for a formula.
- */
-void write_name(FILE *file, const char *text);
 
 /* A comma and a number that reads back exactly. */
 void write_number(FILE *file, double value);

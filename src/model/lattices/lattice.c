@@ -1,11 +1,22 @@
 #include "model/lattices/lattice.h"
 
+#include <ctype.h>
 #include <stdio.h>
 
 #include "base/vector.h"
 #include "model/operators/pauli.h"
 
 enum { MOST_BONDS = 100000 };
+
+bool lattice_parse_classes(char *classes, Error *error)
+{
+    for (char *at = classes; *at; at++) {
+        if (!isalnum((unsigned char)*at) && *at != '_' && *at != ',')
+            return REFUSE(error, "the class '%.40s' may have only letters, digits and '_'", classes);
+        *at = (char)(*at == ',' ? '|' : *at);
+    }
+    return true;
+}
 
 bool lattice_add_site(Lattice *lattice, Site site, Error *error)
 {
@@ -31,7 +42,7 @@ bool lattice_add_ring(Lattice *lattice, size_t sites, Error *error)
 {
     for (size_t s = 0; s < sites; s++) {
         const double angle = 2 * M_PI * (double)s / (double)sites;
-        TRY(lattice_add_site(lattice, (Site){"site", {cos(angle), sin(angle), 0}}, error));
+        TRY(lattice_add_site(lattice, (Site){"site", {cos(angle), sin(angle), 0}, 0}, error));
     }
     return true;
 }
@@ -122,8 +133,8 @@ static const char *classes_of(const Lattice *lattice, int arity, size_t index)
 
 bool lattice_member(const Lattice *lattice, int arity, size_t index, const char *class_name, int sites[2])
 {
-    sites[0] = arity == 1 ? (int)index : lattice->bonds[index].from;
-    sites[1] = arity == 1 ? (int)index : lattice->bonds[index].to;
+    sites[0] = arity == 1 ? lattice_site(lattice, index) : lattice->bonds[index].from;
+    sites[1] = arity == 1 ? lattice_site(lattice, index) : lattice->bonds[index].to;
     return (arity == 1 && text_among(class_name, "site")) ||
            text_among(class_name, classes_of(lattice, arity, index));
 }
@@ -168,6 +179,12 @@ void lattice_store(const Lattice *lattice, Record *record)
         return;
     for (size_t s = 0; s < lattice->site_count; s++)
         vector_copy(positions + s * MOST_AXES, lattice->sites[s].position, MOST_AXES);
+    int64_t *sites =
+        lattice_span(lattice) > (int64_t)lattice->site_count
+            ? record_put(record, "problem/lattice/sites", ENTRY_INTEGER, VECTOR(lattice->site_count), NULL)
+            : NULL;
+    for (size_t s = 0; sites && s < lattice->site_count; s++)
+        sites[s] = lattice_site(lattice, s);
     for (size_t b = 0; b < lattice->bond_count; b++) {
         const Bond *bond = &lattice->bonds[b];
         bonds[2 * b] = bond->from;

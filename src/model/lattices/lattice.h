@@ -11,6 +11,7 @@ enum { MOST_AXES = 3 };
 typedef struct {
     const char *classes;
     double position[MOST_AXES];
+    int skipped; /* its number less its index: an edge list may leave numbers out */
 } Site;
 
 typedef struct {
@@ -31,6 +32,9 @@ typedef struct {
     Bond *bonds;
 } Lattice;
 
+/* In place: names separated by commas become a list of classes. */
+bool lattice_parse_classes(char *classes, Error *error);
+
 bool lattice_add_site(Lattice *lattice, Site site, Error *error);
 bool lattice_add_bond(Lattice *lattice, Bond bond, Error *error);
 
@@ -44,6 +48,17 @@ bool lattice_tile(Lattice *lattice, const Lattice *cell, const int *lengths, con
 
 /* Member `index` of a class of sites (arity 1) or bonds (arity 2). False if that one is not in the class. */
 bool lattice_member(const Lattice *lattice, int arity, size_t index, const char *class_name, int sites[2]);
+
+static inline int lattice_site(const Lattice *lattice, size_t index)
+{
+    return (int)index + lattice->sites[index].skipped;
+}
+
+/* One more than the highest site. */
+static inline int64_t lattice_span(const Lattice *lattice)
+{
+    return lattice->site_count ? (int64_t)lattice_site(lattice, lattice->site_count - 1) + 1 : 0;
+}
 
 static inline size_t lattice_size(const Lattice *lattice, int arity)
 {

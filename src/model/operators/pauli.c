@@ -2,9 +2,12 @@
 
 #include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/text.h"
+
+enum { LONGEST_FACTOR = sizeof " X2147483647" };
 
 Pauli pauli_on_site(char letter, int site)
 {
@@ -73,6 +76,11 @@ int pauli_compare(const Pauli *one, const Pauli *other)
     return 0;
 }
 
+int pauli_weight(const Pauli *pauli)
+{
+    return overlap(pauli->x, pauli->x) + overlap(pauli->z, pauli->z) - overlap(pauli->x, pauli->z);
+}
+
 int pauli_sites(const Pauli *pauli)
 {
     for (int limb = PAULI_LIMBS; limb-- > 0;)
@@ -115,9 +123,27 @@ double term_bound(const TermList *terms, size_t j)
     return sum;
 }
 
-char *term_format(const TermList *terms, size_t j, Pool *pool)
+/* The factors go by their sites, whatever their places. */
+static void write_product(char *end, const Pauli *pauli, const SiteMap *sites)
 {
-    char *text = NULL, piece[sizeof(Phrase) + MAX_SITES * sizeof "X255" + 8];
+    int places[MAX_SITES], count = 0;
+    for (int place = 0, past = pauli_sites(pauli); place < past; place++) {
+        if (pauli_letter(pauli, place) == 'I')
+            continue;
+        int i = count++;
+        for (; i > 0 && sites->site[places[i - 1]] > sites->site[place]; i--)
+            places[i] = places[i - 1];
+        places[i] = place;
+    }
+    stpcpy(end, "I");
+    for (int i = 0; i < count; i++)
+        end += snprintf(end, LONGEST_FACTOR, "%s%c%d", i ? " " : "", pauli_letter(pauli, places[i]),
+                        (int)sites->site[places[i]]);
+}
+
+char *term_format(const TermList *terms, size_t j, const SiteMap *sites, Pool *pool)
+{
+    char *text = NULL, piece[sizeof(Phrase) + (size_t)MAX_SITES * LONGEST_FACTOR + 8];
     size_t length = 0;
     Error error; /* the pool remembers it */
     for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++) {
@@ -125,11 +151,7 @@ char *term_format(const TermList *terms, size_t j, Pool *pool)
         char *end = stpcpy(piece, length ? " + " : "");
         if (terms->weight[p] != 1)
             end = stpcpy(stpcpy(end, phrase_number(terms->weight[p]).text), " ");
-        for (int site = 0, sites = pauli_sites(pauli); site < sites; site++)
-            if (pauli_letter(pauli, site) != 'I')
-                end += snprintf(end, sizeof "X255 ", "%c%d%s", pauli_letter(pauli, site), site,
-                                site + 1 < sites ? " " : "");
-        stpcpy(end, pauli_is_identity(pauli) ? "I" : "");
+        write_product(end, pauli, sites);
         if (!RESERVE(pool, text, length + strlen(piece) + 1, &error))
             return NULL;
         length = (size_t)(stpcpy(text + length, piece) - text);
@@ -148,6 +170,39 @@ int term_compare(const TermList *terms, size_t i, const TermList *others, size_t
             return terms->weight[p] < others->weight[q] ? -1 : 1;
     }
     return (p < terms->start[i + 1]) - (q < others->start[j + 1]);
+}
+
+typedef struct {
+    Pauli pauli;
+    double weight;
+} Product;
+
+static int by_pauli(const void *one, const void *other)
+{
+    return pauli_compare(&((const Product *)one)->pauli, &((const Product *)other)->pauli);
+}
+
+bool terms_move(TermList *terms, const int *new_place, Error *error)
+{
+    SCOPED_POOL(scratch);
+    Product *products = TAKE(&scratch, Product, terms_products(terms));
+    TRY(pool_check(&scratch, error));
+    for (size_t p = 0; p < terms_products(terms); p++) {
+        products[p].weight = terms->weight[p];
+        for (int place = 0, past = pauli_sites(&terms->pauli[p]); place < past; place++)
+            if (pauli_letter(&terms->pauli[p], place) != 'I') {
+                const Pauli factor = pauli_on_site(pauli_letter(&terms->pauli[p], place), new_place[place]);
+                pauli_multiply(&products[p].pauli, &factor);
+            }
+    }
+    for (size_t j = 0; j < terms->count; j++)
+        qsort(products + terms->start[j], (size_t)(terms->start[j + 1] - terms->start[j]), sizeof *products,
+              by_pauli);
+    for (size_t p = 0; p < terms_products(terms); p++) {
+        terms->pauli[p] = products[p].pauli;
+        terms->weight[p] = products[p].weight;
+    }
+    return true;
 }
 
 typedef struct {

@@ -5,8 +5,9 @@
 #include <stdint.h>
 
 #include "base/record.h"
+#include "model/operators/site_map.h"
 
-enum { MAX_SITES = 256, PAULI_LIMBS = MAX_SITES / 64 };
+enum { PAULI_LIMBS = MAX_SITES / 64 };
 
 /* Site s has X if only bit s of x is set, Z if only that of z, and Y if both. Always Hermitian. */
 typedef struct {
@@ -24,6 +25,9 @@ bool pauli_is_identity(const Pauli *pauli);
 bool pauli_is_diagonal(const Pauli *pauli);
 bool pauli_is_real(const Pauli *pauli);
 int pauli_compare(const Pauli *one, const Pauli *other);
+
+/* The number of sites that it acts on. */
+int pauli_weight(const Pauli *pauli);
 
 /* One more than the highest site that it acts on. */
 int pauli_sites(const Pauli *pauli);
@@ -50,10 +54,13 @@ double term_identity(const TermList *terms, size_t j);
 double term_bound(const TermList *terms, size_t j);
 
 /* As in "X0 Y1 + -0.5 Z2 + 2 I". NULL if the pool fails. */
-char *term_format(const TermList *terms, size_t j, Pool *pool);
+char *term_format(const TermList *terms, size_t j, const SiteMap *sites, Pool *pool);
 
 /* Orders terms whose products are sorted; 0 if they are the same operator. */
 int term_compare(const TermList *terms, size_t i, const TermList *others, size_t j);
+
+/* Moves every factor to another place, and sorts the products of each term again. */
+bool terms_move(TermList *terms, const int *new_place, Error *error);
 
 /* As three entries under `group`. A list that is not there is viewed as empty. */
 void terms_store(const TermList *terms, Record *record, const char *group);

@@ -49,7 +49,7 @@ bool inputs_open(Inputs *inputs, const Options *options, Notes *notes, Error *er
                                               : option_choice(options, OPTION_SITE0) ? SIDE_RIGHT
                                                                                      : SIDE_LEFT,
                                      .per_bond = option_is_on(options, OPTION_PER_BOND),
-                                     .given_sites = (int)option_number(options, OPTION_SITES, 0),
+                                     .given_sites = (int64_t)option_number(options, OPTION_SITES, 0),
                                      .notes = notes};
     return pool_check(&inputs->pool, error) &&
            (!lattice ||
@@ -70,6 +70,7 @@ bool inputs_store_spins(Inputs *inputs, const Options *options, SpinInput input,
     const char *prior_path = options->values[OPTION_PRIOR],
                *observed_path = options->values[simulates ? OPTION_OBSERVE : OPTION_VALIDATE];
     input.beta = option_number(options, OPTION_BETA, 1);
+    input.is_beta_given = options->values[OPTION_BETA];
     input.prior = prior_path ? &prior : input.prior;
     input.observed = observed_path ? &observed : NULL;
     input.covariance = options->values[OPTION_COVARIANCE];

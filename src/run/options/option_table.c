@@ -16,6 +16,7 @@
 NAME_LIST(loss_name, "exponential", "logistic")
 NAME_LIST(export_name, "coefficients", "trajectory", "residuals", "validation")
 NAME_LIST(side_name, "left", "right")
+NAME_LIST(base_name, "binary", "decimal")
 NAME_LIST(select_name, "greedy", "quantum")
 
 #define FITS "infer|project|boost"
@@ -29,7 +30,9 @@ const Option option_table[OPTION_COUNT] = {
                       .kind = VALUE_PATH},
     [OPTION_OBSERVE] = {"observe", "TABLE", "simulate", "print the values of this table's terms instead",
                         .kind = VALUE_PATH},
-    [OPTION_SHOTS] = {"shots", "M", "simulate", "add the noise of M shots for each Pauli product",
+    [OPTION_SHOTS] = {"shots", "M", "simulate|estimate",
+                      "simulate adds the noise of M shots for each Pauli product; for estimate, the shots "
+                      "behind probabilities",
                       .kind = VALUE_WHOLE, .least = 1, .most = 1e15},
     [OPTION_DIVERGENCE] = {"divergence", "D", "project", "", .kind = VALUE_CHOICE, .choices = divergence_name,
                            .usual = "kl"},
@@ -39,6 +42,16 @@ const Option option_table[OPTION_COUNT] = {
                      .usual = "exponential"},
     [OPTION_TERMS] = {"terms", "TABLE", "estimate", "any table with the terms to estimate",
                       .kind = VALUE_PATH},
+    [OPTION_COLUMNS] = {"columns", "NAMES", "estimate",
+                        "what the columns are: count,spins or outcome,count, for instance",
+                        .kind = VALUE_TEXT},
+    [OPTION_OUTCOMES] = {"outcomes", "BASE", "estimate", ": how outcomes that are only digits are written",
+                         .kind = VALUE_CHOICE, .choices = base_name},
+    [OPTION_REGISTER] = {"register", "R", "estimate",
+                         "use this register of each outcome, from 1 on the left; or all", .kind = VALUE_WHOLE,
+                         .least = 1, .most = 1e6, .word = "all"},
+    [OPTION_TRANSPOSE] = {"transpose", NULL, "estimate", "a row is a site, and a column a shot",
+                          .kind = VALUE_FLAG},
     [OPTION_SET] = {"set", "J=1,h=0.5", "model", "the model's parameters", .kind = VALUE_TEXT},
     [OPTION_TIED] = {"tied", NULL, "model", "one term for each class, not for each bond", .kind = VALUE_FLAG},
     [OPTION_DISORDER] = {"disorder", "W", "model", "add a uniform number within +-W to each coefficient",
@@ -52,8 +65,10 @@ const Option option_table[OPTION_COUNT] = {
                         "NAME:3x4[:open], complete:N or a file; see qis lattice", .kind = VALUE_TEXT},
     [OPTION_PER_BOND] = {"per-bond", NULL, READERS "|model",
                          "split each class term into one term a bond or site", .kind = VALUE_FLAG},
-    [OPTION_SITES] = {"sites", "N", READERS, "the number of sites, if more than the terms name",
-                      .kind = VALUE_WHOLE, .least = 1, .most = MAX_SITES},
+    [OPTION_SITES] =
+        {"sites", "N", READERS,
+         "the number of sites, if more than the terms name; or used, to count only those that they name",
+         .kind = VALUE_WHOLE, .least = 1, .most = HIGHEST_SITE + 1.0, .word = "used"},
     [OPTION_SITE0] = {"site0", "SIDE", READERS, " (Qiskit): site 0 in labels and bit strings",
                       .kind = VALUE_CHOICE, .choices = side_name},
     [OPTION_COVARIANCE] = {"covariance", "FILE", "infer|estimate|plan",
@@ -95,7 +110,7 @@ const Option option_table[OPTION_COUNT] = {
                                "how long one call of the device may take (one day)", .kind = VALUE_SECONDS,
                                .scope = OF_PROCESS, .usual = "86400"},
     [OPTION_OUTPUT] = {"output", "RUN.h5", RUNS, "write the run file", .kind = VALUE_TEXT, .letter = 'o'},
-    [OPTION_FORCE] = {"force", NULL, RUNS, "overwrite an existing run file", .kind = VALUE_FLAG},
+    [OPTION_FORCE] = {"force", NULL, RUNS "|estimate", "overwrite an existing file", .kind = VALUE_FLAG},
     [OPTION_RESUME] = {"resume", NULL, RUNS, "continue the run file if it exists, else start it",
                        .kind = VALUE_FLAG},
     [OPTION_WALL_TIME] = {"wall-time", "TIME", RUNS "|resume",

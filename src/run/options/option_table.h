@@ -14,6 +14,10 @@ typedef enum {
     OPTION_EXAMPLES,
     OPTION_LOSS,
     OPTION_TERMS,
+    OPTION_COLUMNS,
+    OPTION_OUTCOMES,
+    OPTION_REGISTER,
+    OPTION_TRANSPOSE,
     OPTION_SET,
     OPTION_TIED,
     OPTION_DISORDER,
@@ -80,6 +84,7 @@ typedef struct {
     NameList *choices;
     const char *usual; /* NULL if there is no default */
     double least, most;
+    const char *word; /* that a whole number may be instead; it reads as -1 */
     char letter;
 } Option;
 

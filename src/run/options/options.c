@@ -45,13 +45,20 @@ bool option_read(OptionId id, const char *text, double *value, Error *error)
     char name[40];
     size_t index = 0;
     snprintf(name, sizeof name, "--%s", option->name);
+    if (option->kind >= VALUE_NUMBER && strchr(text, ','))
+        return REFUSE(error,
+                      "%s takes one number, and '%.60s' could be a list or have a decimal comma. Write it "
+                      "with a point and without commas",
+                      name, text);
     switch (option->kind) {
     case VALUE_SECONDS:
         return (strchr(text, ':') ? read_time : read_number)(text, name, value, error);
     case VALUE_NUMBER:
         return read_number(text, name, value, error);
     case VALUE_WHOLE:
-        return number_read_whole(text, name, option->least, option->most, value, error);
+        *value = -1;
+        return (option->word && text_equal(text, option->word)) ||
+               number_read_whole(text, name, option->least, option->most, value, error);
     case VALUE_FLAG:
     case VALUE_CHOICE:
         TRY(name_find(text, option->choices ? option->choices : flag_name, name, &index, error));

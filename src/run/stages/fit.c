@@ -58,6 +58,7 @@ bool fit_run(const Solver *solver, const Refit *refit, const Evaluator *evaluato
     Record *record = solver->record;
     TRY(run_stages(solver, refit, evaluator, status, warnings, error));
     record_remove(record, RESPONSE_STATE);
+    uncertainty_mark_covariance(record, solver->search->count);
     if (!solver->settings->wants_errors)
         remove_error_bars(record);
     if (evaluator->engine->type->is_sampled)

@@ -102,11 +102,11 @@ bool simulation_run(Record *record, const Evaluator *evaluator, size_t given_sam
                                     error));
         record_put_integer(record, "samples", (int64_t)samples);
     }
-    record_put_real(record, "log_z", averages.potential);
+    record_put_real(record, "log_z", averages.potential + problem_idle_entropy(problem));
     record_put_real(record, "energy",
                     problem->beta > 0 ? -averages.mean / problem->beta
                                       : energy_at_infinite_temperature(problem));
-    record_put_real(record, "entropy", averages.entropy);
+    record_put_real(record, "entropy", averages.entropy + problem_idle_entropy(problem));
     record_put_real(record, "heat_capacity", averages.variance);
     return store_values(record, engine, &averages, error);
 }

@@ -56,7 +56,9 @@ bool trajectory_append(Record *record, const Search *search, double seconds, Err
         TRY(record_resize(record, entries[c], row + 1, error));
     ((int64_t *)entries[ITERATION]->data)[row] = search->progress->iteration;
     ((double *)entries[RESIDUAL]->data)[row] = search->progress->residual;
-    ((double *)entries[OBJECTIVE]->data)[row] = search->progress->objective;
+    ((double *)entries[OBJECTIVE]->data)[row] =
+        search->progress->objective +
+        (problem_is_normalized(search->problem) ? problem_idle_entropy(search->problem) : 0);
     ((double *)entries[SECONDS]->data)[row] = seconds;
     vector_copy((double *)entries[LAMBDA]->data + row * search->count, search->lambda, search->count);
     return true;

@@ -107,9 +107,10 @@ def test_a_title_with_numbers_is_not_skipped_silently():
     assert found["shots"] == 10 and "shots.txt:1" in found.messages
 
 
-def test_column_names_that_contradict_their_places():
-    assert "'q10' is out of order" in estimate("q0,q1,q10,q2\n0,1,1,0\n", ["Z0"]).messages
-    assert not estimate("q1,q0\n0,1\n", ["Z0"], "--site0", "right").messages
+def test_a_name_gives_its_site_wherever_the_column_stands():
+    close(estimate("q0,q1,q10,q2\n0,1,1,0\n", ["Z0", "Z1", "Z2", "Z10"])["value"], [1, -1, 1, -1], 0)
+    found = estimate("q1,q0\n0,1\n", ["Z0"], "--site0", "right")
+    assert found["value"] == -1 and not found.messages
 
 
 def test_the_side_of_site_zero_is_never_guessed():

@@ -56,16 +56,16 @@ def test_a_dimer_on_three_ranks(solver):
     close(simulate("S0.S1,1", "--eigensolver", solver, ranks=3)["value"], 0.75 * (1 - np.e) / (3 + np.e), 1e-14)
 
 
-@pytest.mark.parametrize("site", [32, 63, 64, 255])
+@pytest.mark.parametrize("site", [32, 63, 64, 255, 256, 4012])
 def test_high_sites_do_not_wrap(site):
     found = simulate(f"X0,1\nZ{site},2")
     close(found["value"], -np.tanh([1, 2]), 1e-15)
     close(found["log_z"], (site + 1) * np.log(2) + np.log(np.cosh([1, 2])).sum(), 1e-12)
 
 
-@pytest.mark.parametrize("site", [256, 4294967296, 999999999999, 10**30])
+@pytest.mark.parametrize("site", [2**31, 4294967296, 999999999999, 10**30])
 def test_sites_past_the_limit_are_refused(site):
-    assert "0 to 255" in refusal("simulate", "-", stdin=f"Z{site},1")
+    assert "0 to 2147483647" in refusal("simulate", "-", stdin=f"Z{site},1")
 
 
 def test_bits_and_spins_agree():

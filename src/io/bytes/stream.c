@@ -1,0 +1,120 @@
+#include "io/bytes/stream.h"
+
+#include <errno.h>
+#include <sys/stat.h>
+#include <zlib.h>
+
+#include "base/vector.h"
+
+/* Measured data packs to a fifth or so, and deflate can reach a thousandth. */
+enum { CHUNK = 1 << 16, FREELY_UNPACKED = 16 << 20, HIGHEST_RATIO = 200 };
+
+bool bytes_are_gzip(const void *bytes, size_t size)
+{
+    return size >= 2 && memcmp(bytes, "\x1f\x8b", 2) == 0;
+}
+
+bool stream_adopt(Stream *stream, FILE *file, Error *error)
+{
+    *stream = (Stream){.file = file};
+    if (!file)
+        return REFUSE(error, "cannot be read: %s", strerror(errno));
+    stream->buffer = TAKE(&stream->pool, unsigned char, CHUNK);
+    return pool_check(&stream->pool, error);
+}
+
+void stream_close(Stream *stream)
+{
+    if (stream->inflater)
+        inflateEnd(stream->inflater);
+    if (stream->file && stream->file != stdin)
+        fclose(stream->file);
+    pool_free(&stream->pool);
+    *stream = (Stream){0};
+}
+
+static bool refill(Stream *stream, Error *error)
+{
+    stream->next = 0;
+    stream->end = fread(stream->buffer, 1, CHUNK, stream->file);
+    if (ferror(stream->file))
+        return REFUSE(error, "cannot be read: %s", strerror(errno));
+    if (stream->packed || stream->inflater || !bytes_are_gzip(stream->buffer, stream->end))
+        return true;
+    stream->inflater = TAKE(&stream->pool, z_stream, 1);
+    return pool_check(&stream->pool, error) && (inflateInit2(stream->inflater, 16 + MAX_WBITS) == Z_OK ||
+                                                FAIL(error, "zlib could not be started"));
+}
+
+/* Files that were joined with cat are several members, and tapes pad them with zeros. */
+static bool unpack(Stream *stream, unsigned char *bytes, size_t wanted, size_t *got, Error *error)
+{
+    z_stream *inflater = stream->inflater;
+    while (!stream->is_within_member && stream->next < stream->end && !stream->buffer[stream->next])
+        stream->next++;
+    if (!stream->is_within_member && stream->next == stream->end)
+        return true;
+    inflater->next_in = stream->buffer + stream->next;
+    inflater->avail_in = (uInt)(stream->end - stream->next);
+    inflater->next_out = bytes;
+    inflater->avail_out = (uInt)size_min(wanted, CHUNK);
+    const int code = inflate(inflater, Z_NO_FLUSH);
+    *got = (size_t)(inflater->next_out - bytes);
+    stream->packed += (size_t)(inflater->next_in - stream->buffer) - stream->next;
+    stream->next = (size_t)(inflater->next_in - stream->buffer);
+    stream->is_within_member = code != Z_STREAM_END;
+    if (code == Z_BUF_ERROR)
+        return REFUSE(error, "the gzip file is cut short. Was it copied whole?");
+    if (code != Z_OK && (code != Z_STREAM_END || inflateReset(inflater) != Z_OK))
+        return REFUSE(error, "the gzip file is damaged: %s", inflater->msg ? inflater->msg : zError(code));
+    return stream->unpacked <= FREELY_UNPACKED || stream->unpacked / HIGHEST_RATIO <= stream->packed ||
+           REFUSE(error,
+                  "the gzip file unpacks to more than %d times its size, which is the limit past %d MiB. If "
+                  "that is meant, unpack it first",
+                  HIGHEST_RATIO, FREELY_UNPACKED >> 20);
+}
+
+bool stream_read(Stream *stream, void *bytes, size_t wanted, size_t *got, Error *error)
+{
+    for (*got = 0; *got < wanted;) {
+        if (stream->next == stream->end)
+            TRY(refill(stream, error));
+        if (stream->end == 0 && !stream->is_within_member)
+            break;
+        size_t fresh = 0;
+        if (stream->inflater) {
+            TRY(unpack(stream, (unsigned char *)bytes + *got, wanted - *got, &fresh, error));
+        } else {
+            fresh = size_min(wanted - *got, stream->end - stream->next);
+            memcpy((char *)bytes + *got, stream->buffer + stream->next, fresh);
+            stream->next += fresh;
+            stream->packed += fresh;
+        }
+        *got += fresh;
+        stream->unpacked += fresh;
+    }
+    return true;
+}
+
+double stream_most_bytes(const Stream *stream)
+{
+    struct stat status;
+    if (fileno(stream->file) < 0 || fstat(fileno(stream->file), &status) != 0 || !S_ISREG(status.st_mode))
+        return INFINITY;
+    const double size = (double)status.st_size;
+    return stream->inflater ? fmax(FREELY_UNPACKED, HIGHEST_RATIO * size) + CHUNK : size;
+}
+
+bool stream_append(Stream *stream, Pool *pool, char **bytes, size_t *size, size_t wanted, Error *error)
+{
+    for (size_t piece = 0, got = 0; wanted > 0 && got == piece; wanted -= got, *size += got) {
+        /* A plain file is taken in one piece, with a byte to spare that shows its end. */
+        const double left = stream->packed && !stream->inflater
+                                ? stream_most_bytes(stream) - (double)stream->unpacked
+                                : INFINITY;
+        piece = size_min(wanted, isfinite(left) && left > 0 ? (size_t)left + 1 : CHUNK);
+        TRY(RESERVE(pool, *bytes, *size + piece, error) &&
+            stream_read(stream, *bytes + *size, piece, &got, error));
+    }
+    return true;
+}

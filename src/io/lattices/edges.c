@@ -1,0 +1,247 @@
+#include "io/lattices/edges.h"
+
+#include <ctype.h>
+
+#include "base/vector.h"
+#include "io/text/fields.h"
+#include "io/text/literal.h"
+#include "io/text/names.h"
+#include "io/text/number.h"
+#include "model/operators/site_map.h"
+
+enum { FROM, TO, CLASS, WEIGHT, ROLES, MOST_WORDS = 2 * MAX_SITES * MAX_SITES };
+#define ABSENT SIZE_MAX
+
+typedef struct {
+    Lattice *lattice;
+    Source *source;
+    Notes *notes;
+    Fields words;
+    SiteMap sites;
+    size_t repeats;
+    bool has_bare_colour;
+    /* Under a header */
+    size_t width, place[ROLES];
+    double weight;
+} Reading;
+
+/* A coupling map lists each edge both ways. */
+static bool add_edge(Reading *reading, const char *from, const char *to, const char *classes, Error *error)
+{
+    char names[128];
+    double ends[2];
+    int place;
+    TRY(number_read_whole(from, "a site", 0, HIGHEST_SITE, &ends[0], error) &&
+        number_read_whole(to, "a site", 0, HIGHEST_SITE, &ends[1], error));
+    if ((size_t)snprintf(names, sizeof names, "%s", *classes ? classes : "nn") >= sizeof names ||
+        (number_is_plausible(classes) && !number_is_index(classes)))
+        return REFUSE(error,
+                      "'%.40s' is no class or colour. A bond has no weight of its own: give each its term",
+                      classes);
+    const Bond bond = {names, (int)ends[0], (int)ends[1], {0}};
+    if (bond.from == bond.to)
+        return REFUSE(error, "the edge joins site %d to itself", bond.from);
+    TRY(lattice_parse_classes(names, error) && site_map_add(&reading->sites, bond.from, &place, error) &&
+        site_map_add(&reading->sites, bond.to, &place, error));
+    const Lattice *lattice = reading->lattice;
+    for (const Bond *old = lattice->bonds; lattice->bond_count && old < lattice->bonds + lattice->bond_count;
+         old++)
+        if (((old->from == bond.from && old->to == bond.to) ||
+             (old->from == bond.to && old->to == bond.from)) &&
+            text_equal(old->classes, names)) {
+            reading->repeats++;
+            return true;
+        }
+    return lattice_add_bond(reading->lattice, bond, error);
+}
+
+/* A pair, or a pair and its class. A list that stands alone may be any number of pairs. */
+static bool add_group(Reading *reading, char *const *words, size_t count, bool may_be_long, Error *error)
+{
+    reading->has_bare_colour |= count == 3 && number_is_index(words[2]);
+    if (count == 3)
+        return add_edge(reading, words[0], words[1], words[2], error);
+    if (count % 2 || (count > 2 && !may_be_long))
+        return REFUSE(error, "an edge is two site numbers, and may have a class name or a colour after them");
+    for (size_t i = 0; i < count; i += 2)
+        TRY(add_edge(reading, words[i], words[i + 1], "", error));
+    return true;
+}
+
+static bool read_brackets(Reading *reading, Error *error)
+{
+    SCOPED_POOL(pool);
+    AT_SCOPE_END(lexer_close) Lexer lexer = {0};
+    char **words = NULL;
+    size_t count = 0;
+    int depth = 0;
+    TRY(lexer_open(&lexer, reading->source, error));
+    while (lexer.kind != TOKEN_END) {
+        const bool closes = strchr(")]}", lexer.kind);
+        if (lexer.kind == ':' || (lexer_closer(&lexer) && count) || count == MOST_WORDS)
+            return REFUSE(error,
+                          "%s:%zu: an edge list in brackets has only pairs, or pairs with a colour, as in "
+                          "[[0, 1], [1, 2]]",
+                          reading->source->name, reading->source->line_number);
+        if (lexer_has_scalar(&lexer)) {
+            TRY(RESERVE(&pool, words, count + 1, error));
+            words[count++] = pool_format(&pool, "%s", lexer.text);
+            TRY(pool_check(&pool, error));
+        }
+        TRY(!closes || add_group(reading, words, count, depth == 1, error) ||
+            AT_SOURCE(error, reading->source));
+        while (closes && count > 0)
+            pool_drop(&pool, words[--count]);
+        depth += (lexer_closer(&lexer) != 0) - closes;
+        TRY(lexer_next(&lexer, error));
+    }
+    return (!count && !depth) || REFUSE(error, "%s: the list of edges is cut short", reading->source->name);
+}
+
+static bool read_header(Reading *reading, Error *error)
+{
+    static const char *const names[ROLES] = {"i|from|source|src|u|control|first", "j|to|target|dst|v|second",
+                                             "colour|color|colours|colors|class|classes|type|kind|label",
+                                             "weight|weights|coupling|strength"};
+    const Fields *header = &reading->words;
+    size_t *place = reading->place, others[2], other_count = 0;
+    reading->width = fields_used(header);
+    bool has_capital_i = false; /* without which J is a coupling */
+    for (size_t i = 0; i < reading->width; i++)
+        has_capital_i |= text_equal(header->cells[i], "I");
+    for (size_t role = 0; role < ROLES; role++)
+        place[role] = ABSENT;
+    for (size_t i = 0; i < reading->width; i++) {
+        size_t role = 0;
+        while (role < ROLES && !name_is(header->cells[i], names[role]))
+            role++;
+        role = text_equal(header->cells[i], "J") && reading->width > 2 && !has_capital_i ? WEIGHT : role;
+        if (role < ROLES && place[role] != ABSENT)
+            return REFUSE(error, "the columns '%.30s' and '%.30s' mean the same; rename one",
+                          header->cells[place[role]], header->cells[i]);
+        if (role < ROLES)
+            place[role] = i;
+        else if (!name_is_index(header->cells[i]) && other_count++ < 2)
+            others[other_count - 1] = i;
+    }
+    if (place[FROM] == ABSENT && place[TO] == ABSENT && other_count == 2) {
+        const bool is_reversed = name_site(header->cells[others[0]]) > name_site(header->cells[others[1]]);
+        place[FROM] = others[is_reversed];
+        place[TO] = others[!is_reversed];
+    }
+    if (place[FROM] == ABSENT || place[TO] == ABSENT)
+        return REFUSE(error, "the header does not say which columns are an edge's ends; name them i and j, "
+                             "and a class 'class'");
+    for (size_t i = 0; i < reading->width; i++)
+        if (i != place[FROM] && i != place[TO] && i != place[CLASS] && !name_is_index(header->cells[i]))
+            notes_add(reading->notes, "%s: the column '%.30s' is not used", reading->source->name,
+                      header->cells[i]);
+    return true;
+}
+
+static bool read_named_row(Reading *reading, Error *error)
+{
+    const Fields *row = &reading->words;
+    const size_t *place = reading->place;
+    double weight = 0;
+    if (fields_used(row) > reading->width)
+        return REFUSE(error, "the row has %zu cells, but the header has %zu", fields_used(row),
+                      reading->width);
+    TRY(place[WEIGHT] == ABSENT || number_read(fields_at(row, place[WEIGHT]), "the weight", &weight, error));
+    if (reading->lattice->bond_count && weight != reading->weight)
+        return REFUSE(error, "the edges differ in their weights, but a class term has all its bonds alike. "
+                             "Give each bond its own term");
+    reading->weight = weight;
+    return add_edge(reading, fields_at(row, place[FROM]), fields_at(row, place[TO]),
+                    fields_at(row, place[CLASS]), error);
+}
+
+/* A line of words above the edges is their header, unless it reads like a sentence. */
+static bool read_line(Reading *reading, char *line, Error *error)
+{
+    Fields *words = &reading->words;
+    const bool has_brackets = strpbrk(line, "[](){}");
+    TRY(fields_split(words, line, fields_separator(line), error));
+    const char *last = fields_at(words, fields_used(words) - 1);
+    if (!reading->lattice->bond_count && !number_is_plausible(last) &&
+        !number_is_plausible(words->cells[0]) && !number_is_plausible(fields_at(words, 1)) && !has_brackets &&
+        (fields_separator(line) != ' ' ? fields_used(words) > 1
+                                       : words->count == 2 || name_is(words->cells[0], "i|from|source|u")))
+        return read_header(reading, error);
+    if (reading->width)
+        return read_named_row(reading, error);
+    for (char *at = line; (at = strpbrk(at, "[](){},;"));)
+        *at = ' ';
+    TRY(fields_split(words, line, ' ', error));
+    if (reading->lattice->bond_count || !words->count || !isalpha((unsigned char)*words->cells[0]) ||
+        number_is_index(fields_at(words, 1)))
+        return add_group(reading, words->cells, words->count, has_brackets, error);
+    notes_add(reading->notes, "%s:%zu: the line is taken for a title", reading->source->name,
+              reading->source->line_number);
+    return true;
+}
+
+static bool read_edges(Reading *reading, Error *error)
+{
+    Source *source = reading->source;
+    const char *start = source->line ? literal_skip_call(source->line) : "",
+               *second = *start ? strpbrk(start + 1, "[({") : NULL;
+    if (*start && strchr("[({", *start) && (second || !strpbrk(start, ")]}")))
+        return read_brackets(reading, error);
+    while (source->line)
+        TRY((read_line(reading, source->line, error) || AT_SOURCE(error, source)) &&
+            source_next_content(source, error));
+    return true;
+}
+
+/* Low numbers that no edge has are sites all the same; where the numbers are high, only those of the edges
+ * are. */
+static bool add_sites(const Reading *reading, Error *error)
+{
+    const SiteMap *map = &reading->sites;
+    int64_t sites[MAX_SITES];
+    int ranks[MAX_SITES];
+    TRY(lattice_add_ring(reading->lattice, (size_t)(map->span > MAX_SITES ? map->count : map->span), error));
+    site_map_sort(map, sites, ranks);
+    for (int s = 0; map->span > MAX_SITES && s < map->count; s++)
+        reading->lattice->sites[s].skipped = (int)(sites[s] - s);
+    if (map->span <= MAX_SITES && map->count < map->span)
+        notes_add(reading->notes,
+                  site_map_find(map, 0) < 0 && map->count + 1 == map->span
+                      ? "%s: no edge has site 0. Sites count from 0; if these count from 1, there is an idle "
+                        "extra site"
+                      : "%s: some numbers below the highest have no edge. They are sites all the same",
+                  reading->source->name);
+    return true;
+}
+
+/* Edges that all have one colour are the nearest neighbours too. */
+static bool name_single_colour(Lattice *lattice, Error *error)
+{
+    for (size_t b = 0; b < lattice->bond_count; b++)
+        if (!number_is_index(lattice->bonds[b].classes) ||
+            !text_equal(lattice->bonds[b].classes, lattice->bonds[0].classes))
+            return true;
+    const char *classes =
+        lattice->bond_count ? pool_format(&lattice->pool, "nn|%s", lattice->bonds[0].classes) : NULL;
+    for (size_t b = 0; classes && b < lattice->bond_count; b++)
+        lattice->bonds[b].classes = classes;
+    return pool_check(&lattice->pool, error);
+}
+
+bool edges_read(Lattice *lattice, Source *source, Notes *notes, Error *error)
+{
+    Reading reading = {.lattice = lattice, .source = source, .notes = notes};
+    const bool success = read_edges(&reading, error);
+    fields_free(&reading.words);
+    TRY(success && add_sites(&reading, error) && name_single_colour(lattice, error));
+    if (reading.has_bare_colour)
+        notes_add(notes,
+                  "%s: the third number of an edge is taken for its colour, a class as in ZZ@0, and not for "
+                  "a weight",
+                  source->name);
+    if (reading.repeats)
+        notes_add(notes, "%s: %zu edges repeat earlier ones, or reverse them; each bond is taken once",
+                  source->name, reading.repeats);
+    return true;
+}

@@ -1,0 +1,99 @@
+#include "io/tables/conditions.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "io/text/names.h"
+#include "io/text/number.h"
+
+ConditionKind condition_named(const char *name)
+{
+    /* A small t is a time, and a small b or h may be anything. */
+    return name_is(name, "beta|betas|inversetemperature|invtemp|\u03b2") ? CONDITION_BETA
+           : name_is(name, "temperature|temperatures|temp|kt|kbt") || (*name == 'T' && name_is(name, "t"))
+               ? CONDITION_TEMPERATURE
+           : name_is(name, "field|magneticfield|unit|units")               ? CONDITION_SETTING
+           : name_is(name, "sign|phase|factor|prefactor|scale|multiplier") ? CONDITION_FACTOR
+           : name_is(name, "imag|imaginary|im|imaginarypart|imagpart")     ? CONDITION_IMAGINARY
+                                                                           : CONDITION_NONE;
+}
+
+static Phrase phrase_of(const char *text)
+{
+    Phrase phrase;
+    snprintf(phrase.text, sizeof phrase.text, "%s", text);
+    return phrase;
+}
+
+bool conditions_add(Conditions *conditions, const char *name, size_t column, Condition **condition,
+                    Error *error)
+{
+    const Condition fresh = {.kind = condition_named(name), .name = phrase_of(name), .column = column};
+    for (*condition = conditions->items; *condition < conditions->items + conditions->count; ++*condition)
+        if ((*condition)->column == column && text_equal((*condition)->name.text, fresh.name.text))
+            return true;
+    if (conditions->count == MOST_CONDITIONS)
+        return REFUSE(error, "more than %d columns, such as '%s', change what a row means", MOST_CONDITIONS,
+                      fresh.name.text);
+    conditions->items[conditions->count++] = fresh;
+    return true;
+}
+
+static bool check_beta(Conditions *conditions, const Condition *condition, const char *cell, Error *error)
+{
+    double value;
+    TRY(number_read(cell, condition->name.text, &value, error));
+    const double beta = condition->kind == CONDITION_BETA ? value : 1 / value;
+    if (!(beta >= 0 && isfinite(beta)))
+        return REFUSE(error, "the column '%s' has %.30s, which no thermal state has", condition->name.text,
+                      cell);
+    if (conditions->has_beta && fabs(beta - conditions->beta) > 1e-6 * beta)
+        return REFUSE(error,
+                      "the column '%s' gives beta = %.9g here, but it was %.9g before. One run has one "
+                      "temperature: give each its own file",
+                      condition->name.text, beta, conditions->beta);
+    conditions->beta = conditions->has_beta ? conditions->beta : beta;
+    conditions->has_beta = true;
+    return true;
+}
+
+bool conditions_check(Conditions *conditions, Condition *condition, const char *cell, Error *error)
+{
+    const char *name = condition->name.text;
+    double value, first, imaginary;
+    if (condition->has_cell && text_equal(phrase_of(cell).text, condition->first.text))
+        return true;
+    const bool is_number = number_parse(cell, &value, &imaginary) && imaginary == 0;
+    if (condition->kind == CONDITION_BETA || condition->kind == CONDITION_TEMPERATURE)
+        TRY(check_beta(conditions, condition, cell, error));
+    if (condition->kind == CONDITION_FACTOR && !(is_number && value == 1) && !text_among(cell, "|+"))
+        return REFUSE(error,
+                      "the column '%s' has %.30s, which would change the row's term. Put it into the term, "
+                      "or remove the column",
+                      name, cell);
+    if (condition->kind == CONDITION_IMAGINARY && *cell && !(is_number && fabs(value) <= 1e-12))
+        return REFUSE(error, "the column '%s' has %.30s, but the number of a Hermitian term is real", name,
+                      cell);
+    if (condition->kind == CONDITION_SETTING && condition->has_cell &&
+        !(is_number && number_parse(condition->first.text, &first, &imaginary) && first == value))
+        return REFUSE(error,
+                      "the column '%s' has %.30s here, but %s before. All rows must be of one state: give "
+                      "each its own file",
+                      name, cell, condition->first.text);
+    condition->first = condition->has_cell ? condition->first : phrase_of(cell);
+    condition->has_cell = true;
+    return true;
+}
+
+void conditions_explain(const Conditions *conditions, const char *file, Notes *notes)
+{
+    for (const Condition *condition = conditions->items; condition < conditions->items + conditions->count;
+         condition++)
+        if (condition->kind == CONDITION_TEMPERATURE)
+            notes_add(notes, "%s: '%s' is taken for 1/beta, with kB = 1, so coefficients are in its unit",
+                      file, condition->name.text);
+        else if (condition->kind == CONDITION_SETTING)
+            notes_add(notes, "%s: '%s' is %s throughout, and is not used", file, condition->name.text,
+                      condition->first.text);
+}

@@ -1,0 +1,122 @@
+#include "io/tables/dialects/json.h"
+
+#include <jansson.h>
+#include <string.h>
+
+#include "io/tables/dialects/json_rows.h"
+#include "io/tables/dialects/python.h"
+#include "io/text/literal.h"
+
+enum { LONGEST_CELL = 1 << 16 };
+
+/* OpenFermion's [X0 Y1] is a term, and so is [(X0 + Z0) Z1]. */
+bool json_table_begins(const char *line)
+{
+    const char *start = literal_skip_call(line), *inner = start + (*start != '\0');
+    inner += strspn(inner, " \t");
+    return *start == '{' ||
+           (*start == '[' && (!*inner || strchr("[{\"'", *inner) ||
+                              (*inner == '(' && strpbrk(inner, "\"'")) || text_starts_with(inner, "np.")));
+}
+
+/* With empty lines for those before it, so that its lines keep their numbers. */
+static bool read_text(Source *source, Pool *pool, char **text, Error *error)
+{
+    size_t length = 0;
+    for (size_t line = 1; source->line; line++) {
+        const char *content = line < source->line_number ? "" : source->line;
+        if (length + strlen(content) > LONGEST_LINE)
+            return REFUSE(error, "%s: a table as JSON is longer than the limit of %d MiB", source->name,
+                          LONGEST_LINE >> 20);
+        TRY(RESERVE(pool, *text, length + strlen(content) + 2, error));
+        length = (size_t)(stpcpy(stpcpy(*text + length, content), "\n") - *text);
+        TRY(line < source->line_number || source_next(source, error));
+    }
+    return true;
+}
+
+static bool parse(const char *name, const char *text, Pool *pool, json_t **root, Error *error)
+{
+    const size_t flags = JSON_REJECT_DUPLICATES | JSON_DECODE_INT_AS_REAL;
+    json_error_t cause;
+    char *translated;
+    if ((*root = json_loads(text, flags, &cause)))
+        return true;
+    TRY(python_to_json(name, text, pool, &translated, error));
+    return (*root = json_loads(translated, flags, &cause)) ||
+           REFUSE(error, "%s:%d: the JSON cannot be read: %s", name, cause.line, cause.text);
+}
+
+/* A list of numbers, such as a term's sites, is written [0, 1]. */
+static bool write_cell(Sheet *sheet, const json_t *value, Error *error)
+{
+    SCOPED_POOL(scratch);
+    char *text = pool_format(&scratch, "%s",
+                             json_is_string(value)    ? json_string_value(value)
+                             : json_is_number(value)  ? phrase_number(json_number_value(value)).text
+                             : json_is_boolean(value) ? (json_is_true(value) ? "true" : "false")
+                             : json_is_object(value)  ? "{...}"
+                             : json_is_array(value)   ? "["
+                                                      : "");
+    for (size_t i = 0; text && i < json_array_size(value) && strlen(text) < LONGEST_CELL; i++) {
+        const json_t *item = json_array_get(value, i);
+        char *longer = pool_format(&scratch, "%s%s%s", text, i ? ", " : "",
+                                   json_is_number(item) ? phrase_number(json_number_value(item)).text : "?");
+        pool_drop(&scratch, text);
+        text = longer;
+    }
+    text = text && json_is_array(value) ? pool_format(&scratch, "%s]", text) : text;
+    TRY(pool_check(&scratch, error));
+    line_make_plain(text);
+    return sheet_add_cell(sheet, text, error);
+}
+
+/* The library does not say where a value stood, so a row's line is that of its first term's next occurrence.
+ */
+typedef struct {
+    const char *at;
+    size_t line;
+    int misses;
+} Cursor;
+
+static void move_to_row(Cursor *cursor, const json_t *row)
+{
+    for (size_t i = 0; i < json_array_size(row) && cursor->misses < 10; i++) {
+        const char *text = json_string_value(json_array_get(row, i)), *found = text ? cursor->at : NULL;
+        while (found && (found = strstr(found + 1, text)) && *found &&
+               !(strchr("\"'", found[-1]) && found[strlen(text)] == found[-1]))
+            continue;
+        cursor->misses += text && !found;
+        for (; found && cursor->at < found; cursor->at++)
+            cursor->line += *cursor->at == '\n';
+        if (found)
+            return;
+    }
+}
+
+static bool write_rows(Sheet *sheet, const json_t *rows, bool has_header, const char *text, Error *error)
+{
+    Cursor cursor = {text + strspn(text, "\n"), 1 + strspn(text, "\n"), 0};
+    for (size_t r = 0; r < json_array_size(rows); r++) {
+        const json_t *row = json_array_get(rows, r);
+        if (r > 0 || !has_header)
+            move_to_row(&cursor, row);
+        TRY(sheet_begin_row(sheet, cursor.line, error));
+        for (size_t c = 0; c < json_array_size(row); c++)
+            TRY(write_cell(sheet, json_array_get(row, c), error));
+    }
+    return true;
+}
+
+bool json_table_read(Sheet *sheet, Source *source, TableKind kind, Error *error)
+{
+    SCOPED_POOL(scratch);
+    json_auto_t *root = NULL, *rows = NULL;
+    char *text = NULL;
+    bool has_header;
+    sheet->last_comment = NULL;
+    return read_text(source, &scratch, &text, error) &&
+           parse(source->name, text ? text : "", &scratch, &root, error) &&
+           (json_rows_of(root, kind, &rows, &has_header, error) || WITHIN(error, "%s: ", source->name)) &&
+           write_rows(sheet, rows, has_header, text ? text : "", error);
+}

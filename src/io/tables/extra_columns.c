@@ -1,0 +1,117 @@
+#include "io/tables/extra_columns.h"
+
+#include <stdio.h>
+
+#include "base/vector.h"
+#include "io/text/names.h"
+#include "io/text/number.h"
+#include "model/operators/site_map.h"
+
+enum { MOST_NAMED = 8 };
+
+static bool is_bare_label(const char *term)
+{
+    term += strspn(term, "'+-");
+    return !term[strspn(term, "IXYZixyz")];
+}
+
+/* Appends the sites of one cell to the term, each after the next letter. */
+static bool add_sites(const char *cell, const char **letters, char **to, Error *error)
+{
+    while (*(cell += strspn(cell, "[](), ;"))) {
+        char number[32];
+        double site;
+        const size_t length = strcspn(cell, "[](), ;");
+        snprintf(number, sizeof number, "%.*s", (int)length, cell);
+        TRY(number_read_whole(number, "a site", 0, HIGHEST_SITE, &site, error));
+        if (!**letters)
+            return REFUSE(error, "the row has more sites than its term has letters");
+        *to += snprintf(*to, sizeof "X2147483647 ", "%c%d ", *(*letters)++, (int)site);
+        cell += length;
+    }
+    return true;
+}
+
+static bool put_on_sites(ExtraColumns *extra, const Layout *layout, const Fields *row, const char **term,
+                         Error *error)
+{
+    const char *letters = *term + strspn(*term, "'+-");
+    TRY(RESERVE(&extra->pool, extra->term, (strlen(*term) + 1) * sizeof "X2147483647 ", error));
+    char *first = mempcpy(extra->term, *term, (size_t)(letters - *term)), *to = first;
+    for (size_t i = 0; i < layout->site_column_count; i++)
+        TRY(add_sites(fields_at(row, layout->site_columns[i]), &letters, &to, error));
+    if (*letters && (to > first || letters[strspn(letters, "Ii")]))
+        return REFUSE(error,
+                      "the term '%.60s' has more letters than the row has sites. If its columns of sites are "
+                      "none, rename them",
+                      *term);
+    stpcpy(to > first ? to - 1 : to, to > first ? "" : "I");
+    *term = extra->term;
+    return true;
+}
+
+static bool is_used(const Layout *layout, size_t column, bool has_bare_label)
+{
+    bool is_found = false;
+    for (size_t i = 0; i < COLUMN_COUNT; i++)
+        is_found |= layout->place[i] == column;
+    for (size_t i = 0; i < layout->site_column_count; i++)
+        is_found |= layout->site_columns[i] == column && has_bare_label;
+    for (size_t i = 0; i < layout->conditions.count; i++)
+        is_found |= layout->conditions.items[i].column == column;
+    return is_found;
+}
+
+bool extra_columns_read(ExtraColumns *extra, Layout *layout, const Fields *row, const char **term,
+                        Error *error)
+{
+    Conditions *conditions = &layout->conditions;
+    *term = fields_at(row, layout->place[COLUMN_TERM]);
+    const bool needs_sites = layout->site_column_count && is_bare_label(*term);
+    extra->width = size_max(extra->width, row->count);
+    TRY(RESERVE(&extra->pool, extra->is_passed_over, extra->width, error));
+    for (size_t column = 0; column < row->count; column++)
+        extra->is_passed_over[column] |= *row->cells[column] && !is_used(layout, column, needs_sites);
+    for (Condition *condition = conditions->items; condition < conditions->items + conditions->count;
+         condition++)
+        TRY(conditions_check(conditions, condition, fields_at(row, condition->column), error));
+    return !needs_sites || put_on_sites(extra, layout, row, term, error);
+}
+
+static const char *advice_on(const char *name, const Layout *layout)
+{
+    static const char *const parts[] = {"err", "sigma", "std", "varian", "uncert"};
+    for (size_t p = 0;
+         layout->kind == TABLE_DATA && layout->place[COLUMN_ERROR] == NO_COLUMN && p < COUNT_OF(parts); p++)
+        if (strcasestr(name, parts[p]))
+            return "; for error bars, name a column of standard errors 'error'";
+    return "";
+}
+
+bool extra_columns_explain(const ExtraColumns *extra, const Layout *layout, const char *file, Notes *notes,
+                           Error *error)
+{
+    SCOPED_FIELDS(header);
+    size_t unused = 0;
+    TRY(!layout->header || fields_split(&header, layout->header, layout->separator, error));
+    for (size_t column = 0; column < extra->width; column++) {
+        const char *name = fields_at(&header, column);
+        if (!extra->is_passed_over[column] || (layout->header && column == 0 && name_is_index(name)) ||
+            unused++ >= MOST_NAMED)
+            continue;
+        if (*name)
+            notes_add(notes, "%s: the column '%.30s' is not used%s", file, name, advice_on(name, layout));
+        else
+            notes_add(notes, "%s: column %zu, which has no name, is not used", file,
+                      column + 1 + layout->has_index);
+    }
+    if (unused > MOST_NAMED)
+        notes_add(notes, "%s: %zu more columns are not used", file, unused - MOST_NAMED);
+    conditions_explain(&layout->conditions, file, notes);
+    return true;
+}
+
+void extra_columns_free(ExtraColumns *extra)
+{
+    pool_free(&extra->pool);
+}

@@ -1,0 +1,92 @@
+#include "io/terms/spelling.h"
+
+#include <ctype.h>
+#include <string.h>
+
+#include "base/text.h"
+
+static char take_symbol(const char **text, const char *end)
+{
+    const int letter = *text < end ? toupper((unsigned char)*(*text)++) : '?';
+    if (letter == 'S' && *text < end && strchr("xyzXYZ", **text))
+        return (char)tolower((unsigned char)*(*text)++);
+    return (char)(strchr("IXYZNS", letter) ? letter : '\0');
+}
+
+static const char *past(const char *text, const char *prefix)
+{
+    return text_starts_with(text, prefix) ? text + strlen(prefix) : text;
+}
+
+static const char *past_module(const char *text)
+{
+    return past(past(past(past(text, "cirq."), "qml."), "qp."), "stim.");
+}
+
+/* The digits of 3, _3, _{3}, [3], (3), (q(3)) or (wires=[3]), or NULL. */
+static const char *site_digits(const char *text, int depth, const char **end)
+{
+    text += *text == '_';
+    const char *bracket = *text && depth < 3 ? strchr("{[(", *text) : NULL;
+    if (!bracket) {
+        *end = text + strspn(text, DIGITS);
+        return *end > text ? text : NULL;
+    }
+    const char *inner = past(past(past(past_module(text + 1), "wires="), "LineQubit"), "q"),
+               *digits = site_digits(inner, depth + 1, end);
+    return digits && *(*end)++ == (*bracket == '(' ? ')' : *bracket + 2) ? digits : NULL;
+}
+
+bool spelling_site(const char *text, SiteFactor *factor)
+{
+    const char *name = past(past_module(text), "Pauli"), *end = name + strspn(name, LETTERS);
+    factor->symbol = take_symbol(&name, end);
+    factor->digits = site_digits(end, 0, &factor->end);
+    return factor->symbol && factor->digits && (factor->symbol == 'I' ? past(name, "dentity") : name) == end;
+}
+
+bool spelling_is_class(const char *text)
+{
+    const char *sign = text + strspn(text, LETTERS), *end;
+    return sign > text && *sign == '@' &&
+           !(site_digits(sign + 1 + strspn(sign + 1, LETTERS), 0, &end) && end[-1] == ')');
+}
+
+bool spelling_class(const char *text, ClassFactor *factor, Error *error)
+{
+    const char *sign = text + strspn(text, LETTERS), *rest = text;
+    const size_t length = strspn(sign + 1, LETTERS DIGITS "_");
+    *factor = (ClassFactor){.end = sign + 1 + length};
+    while (rest < sign && factor->arity < 2)
+        factor->symbols[factor->arity++] = take_symbol(&rest, sign);
+    const char first = factor->symbols[0], last = factor->symbols[factor->arity == 2];
+    if (rest < sign || !first || !last || (first == 'S') != (last == 'S') ||
+        (first == 'S' && factor->arity == 1) || !length || length >= sizeof factor->name)
+        return REFUSE(error,
+                      "a class term has one or two operators and a class, as in X@site, ZZ@nn or SS@nn");
+    memcpy(factor->name, sign + 1, length);
+    return true;
+}
+
+size_t spelling_dense_label(const char *text)
+{
+    const size_t length = strspn(text, "IXYZixyz_");
+    const char *end;
+    const bool has_site = length && site_digits(text + length, 0, &end);
+    return has_site || isalpha((unsigned char)text[length]) ? 0 : length;
+}
+
+size_t spelling_identity(const char *text)
+{
+    const char *name = past_module(text), *open = past(past(name, "Identity"), "I");
+    if (open == name || *open != '(')
+        return 0;
+    const char *close = open[1] == '[' ? past(open + 2 + strspn(open + 2, DIGITS ", "), "]") : open + 1;
+    return *close == ')' ? (size_t)(close + 1 - text) : 0;
+}
+
+size_t spelling_wrapper(const char *text)
+{
+    const char *name = past_module(text), *open = past(past(name, "PauliString("), "Pauli(");
+    return open > name && (*open == '\'' || *open == '"') ? (size_t)(open + 1 - text) : 0;
+}

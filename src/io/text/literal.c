@@ -1,0 +1,110 @@
+#include "io/text/literal.h"
+
+#include <ctype.h>
+#include <string.h>
+
+#define PUNCTUATION "{}[]():,"
+#define ENDS_BARE PUNCTUATION " \t\"'"
+
+static size_t name_length(const char *text)
+{
+    size_t length = 0;
+    while (isalpha((unsigned char)text[length]) ||
+           (length && text[length] && strchr("0123456789_.", text[length])))
+        length++;
+    return length;
+}
+
+const char *literal_skip_call(const char *line)
+{
+    line += strspn(line, " \t");
+    const size_t length = name_length(line);
+    return length && line[length] == '(' && line[length + 1] && strchr("{[", line[length + 1])
+               ? line + length + 1
+               : line;
+}
+
+static bool take(Lexer *lexer, char kind, const char *first, const char *end, Error *error)
+{
+    TRY(RESERVE(&lexer->pool, lexer->text, (size_t)(end - first) + 1, error));
+    char *to = lexer->text;
+    for (; first < end; first++)
+        if (kind == TOKEN_QUOTED || *first != ' ')
+            *to++ = *first;
+    *to = '\0';
+    lexer->kind = kind;
+    return true;
+}
+
+/* NumPy prints a complex number with blanks in it, as in "0.3 +0.j". */
+static const char *end_of_bare(const char *at)
+{
+    const char *end = at + strcspn(at, ENDS_BARE), *sign = end + strspn(end, " "),
+               *beyond = sign + strcspn(sign, ENDS_BARE);
+    return end[-1] != 'j' && (*sign == '+' || *sign == '-') && beyond[-1] == 'j' ? beyond : end;
+}
+
+/* Leaves `at` after the token, or NULL if a quote is not closed. */
+static bool take_scalar(Lexer *lexer, const char **at, Error *error)
+{
+    const char *first = *at, *end = first + 1;
+    if (*first != '"' && *first != '\'')
+        return take(lexer, TOKEN_BARE, first, *at = end_of_bare(first), error);
+    while (*end && *end != *first)
+        end += *end == '\\' && end[1] ? 2 : 1;
+    *at = *end ? end + 1 : NULL;
+    return take(lexer, TOKEN_QUOTED, first + 1, end, error);
+}
+
+static bool take_token(Lexer *lexer, Error *error)
+{
+    const char *at = lexer->at;
+    size_t name = name_length(at);
+    if (name && at[name] == '=') { /* a keyword argument */
+        at += name + 1;
+        name = name_length(at);
+    }
+    const bool is_call = name && at[name] == '(';
+    at += is_call ? name : 0;
+    if (*at == '(' && at[1] && !strchr(PUNCTUATION " \t", at[1])) {
+        lexer->at = at + 1;
+        TRY(take_scalar(lexer, &lexer->at, error));
+        if (lexer->at && *lexer->at == ')' && (is_call || strchr(lexer->text, 'j'))) {
+            lexer->at++;
+            return true;
+        }
+    }
+    lexer->at = at;
+    if (!*at || *at == ' ' || *at == '\t')
+        return REFUSE(error, "the JSON has a stray '='");
+    if (strchr(PUNCTUATION, *at)) {
+        lexer->kind = *lexer->at++;
+        return true;
+    }
+    return take_scalar(lexer, &lexer->at, error) &&
+           (lexer->at || REFUSE(error, "the JSON lacks a quote near '%.30s'", at));
+}
+
+bool lexer_next(Lexer *lexer, Error *error)
+{
+    Source *source = lexer->source;
+    while (lexer->at && (!*(lexer->at += strspn(lexer->at, " \t")) || *lexer->at == '#')) {
+        TRY(source_next(source, error));
+        if (source->line && !source->is_plain)
+            line_make_plain(source->line);
+        lexer->at = source->line;
+    }
+    lexer->kind = TOKEN_END;
+    return !lexer->at || take_token(lexer, error) || AT_SOURCE(error, source);
+}
+
+bool lexer_open(Lexer *lexer, Source *source, Error *error)
+{
+    *lexer = (Lexer){.source = source, .at = source->line};
+    return lexer_next(lexer, error);
+}
+
+void lexer_close(Lexer *lexer)
+{
+    pool_free(&lexer->pool);
+}

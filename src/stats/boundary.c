@@ -1,0 +1,169 @@
+#include "stats/boundary.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "base/vector.h"
+#include "linalg/small.h"
+#include "method/stopping.h"
+
+enum { MOST_SITES = 5, MOST_SUBSETS = 1 << MOST_SITES, MOST_PRODUCTS = 20000, MOST_NAMED = 6 };
+
+/* A probability this small is zero but for rounding. */
+static const double NEVER = 1e-13;
+
+/* The terms that one measurement of a few sites gives: each is a vector over the subsets of those sites. */
+typedef struct {
+    const Search *search;
+    Pauli basis;
+    int sites, places[MOST_SITES];
+    size_t count, members[2 * MOST_SUBSETS];
+    double vectors[2 * MOST_SUBSETS][MOST_SUBSETS];
+} Marginal;
+
+/* The subset of the basis that a product is, or -1. */
+static int subset_of(const Marginal *marginal, const Pauli *pauli)
+{
+    const Pauli *basis = &marginal->basis;
+    for (int limb = 0; limb < PAULI_LIMBS; limb++) {
+        const uint64_t support = pauli->x[limb] | pauli->z[limb];
+        if ((basis->x[limb] & support) != pauli->x[limb] || (basis->z[limb] & support) != pauli->z[limb])
+            return -1;
+    }
+    int subset = 0;
+    for (int i = 0; i < marginal->sites; i++)
+        subset |= (pauli_letter(pauli, marginal->places[i]) != 'I') << i;
+    return subset;
+}
+
+/* False if the basis has too many sites. */
+static bool gather(Marginal *marginal)
+{
+    const Search *search = marginal->search;
+    const TermList *terms = &search->problem->terms;
+    for (int place = 0, past = pauli_sites(&marginal->basis); place < past; place++)
+        if (pauli_letter(&marginal->basis, place) != 'I') {
+            TRY(marginal->sites < MOST_SITES);
+            marginal->places[marginal->sites++] = place;
+        }
+    for (size_t j = 0; j < terms->count && marginal->count < COUNT_OF(marginal->members); j++) {
+        int64_t p = terms->start[j];
+        while (p < terms->start[j + 1] && subset_of(marginal, &terms->pauli[p]) >= 0)
+            p++;
+        if (p < terms->start[j + 1] || search->lower[j] != search->upper[j] ||
+            search->spectra->radius[j] == 0)
+            continue;
+        for (p = terms->start[j]; p < terms->start[j + 1]; p++)
+            marginal->vectors[marginal->count][subset_of(marginal, &terms->pauli[p])] +=
+                terms->weight[p] / search->spectra->scale[j];
+        marginal->vectors[marginal->count][0] = 0;
+        marginal->members[marginal->count++] = j;
+    }
+    return marginal->sites > 0 && marginal->count > 0;
+}
+
+static double sign_of(int outcome, int subset)
+{
+    return __builtin_parity((unsigned)(outcome & subset)) ? -1 : 1;
+}
+
+/* The projector on an outcome is 2^-n times the sum over subsets of their signs and products. Finds it as a
+ * sum of the terms and the identity, by least squares. False unless that is exact. */
+static bool expand_projector(const Marginal *marginal, int outcome, double *weights)
+{
+    const size_t count = marginal->count, subsets = (size_t)1 << marginal->sites;
+    double projector[MOST_SUBSETS] = {0}, gram[COUNT_OF(marginal->members) * COUNT_OF(marginal->members)];
+    for (size_t subset = 1; subset < subsets; subset++)
+        projector[subset] = sign_of(outcome, (int)subset) / (double)subsets;
+    vector_fill(weights, 0, count);
+    /* A ridge lets dependent terms through, and a second round undoes its bias. */
+    for (int round = 0; round < 2; round++) {
+        double step[COUNT_OF(marginal->members)];
+        for (size_t a = 0; a < count; a++) {
+            step[a] = vector_dot(marginal->vectors[a], projector, subsets);
+            for (size_t b = 0; b < count; b++)
+                gram[a * count + b] =
+                    vector_dot(marginal->vectors[a], marginal->vectors[b], subsets) + (a == b) * 1e-10;
+        }
+        TRY(small_solve(gram, step, count));
+        vector_add(weights, 1, step, count);
+        for (size_t a = 0; a < count; a++)
+            vector_add(projector, -step[a], marginal->vectors[a], subsets);
+        TRY(vector_largest(projector, subsets) < 1e-6);
+    }
+    return true;
+}
+
+static double probability_of(const Marginal *marginal, const double *weights)
+{
+    const Search *search = marginal->search;
+    double probability = ldexp(1, -marginal->sites);
+    for (size_t a = 0; a < marginal->count; a++) {
+        const size_t j = marginal->members[a];
+        probability +=
+            weights[a] * (search->lower[j] - search->spectra->center[j]) / search->spectra->scale[j];
+    }
+    return probability;
+}
+
+static void name_outcome(const Marginal *marginal, int outcome, Notes *warnings)
+{
+    const int64_t *labels = marginal->search->problem->site_labels;
+    Enumeration values = {""};
+    char bits[MOST_SITES + 1] = "";
+    for (int i = 0; i < marginal->sites; i++) {
+        const int place = marginal->places[i];
+        Phrase value;
+        snprintf(value.text, sizeof value.text, "%c%lld = %s", pauli_letter(&marginal->basis, place),
+                 (long long)(labels ? labels[place] : place), outcome >> i & 1 ? "-1" : "+1");
+        enumeration_add(&values, value.text);
+        bits[i] = (char)('0' + (outcome >> i & 1));
+    }
+    notes_add(warnings,
+              "the outcome %s (%s) never occurs, so the couplings that keep it out grow without bound", bits,
+              values.text);
+}
+
+/* Returns how many have been found so far. */
+static size_t find_missing(const Marginal *marginal, bool *diverges, size_t named, Notes *warnings)
+{
+    for (int outcome = 0; outcome < 1 << marginal->sites; outcome++) {
+        double weights[COUNT_OF(marginal->members)];
+        if (!expand_projector(marginal, outcome, weights) || probability_of(marginal, weights) > NEVER)
+            continue;
+        for (size_t a = 0; a < marginal->count; a++)
+            diverges[marginal->members[a]] |= fabs(weights[a]) > 1e-6;
+        if (named++ < MOST_NAMED)
+            name_outcome(marginal, outcome, warnings);
+    }
+    return named;
+}
+
+static int by_size(const void *one, const void *other)
+{
+    const int sizes[] = {pauli_weight(one), pauli_weight(other)};
+    return sizes[0] != sizes[1] ? sizes[0] - sizes[1] : pauli_compare(one, other);
+}
+
+bool boundary_find(const Search *search, bool *diverges, Notes *warnings, Error *error)
+{
+    SCOPED_POOL(scratch);
+    const TermList *terms = &search->problem->terms;
+    const size_t count = terms_products(terms) <= MOST_PRODUCTS ? terms_products(terms) : 0;
+    Pauli *bases = pool_copy(&scratch, terms->pauli, count, sizeof *bases);
+    Marginal *marginal = TAKE(&scratch, Marginal, 1);
+    TRY(pool_check(&scratch, error));
+    for (size_t j = 0; j < terms->count; j++)
+        diverges[j] = search_is_at_end_of_range(search, j);
+    qsort(bases, count, sizeof *bases, by_size);
+    size_t named = 0;
+    for (size_t p = 0; p < count; p++) {
+        if (p > 0 && pauli_compare(&bases[p], &bases[p - 1]) == 0)
+            continue;
+        *marginal = (Marginal){.search = search, .basis = bases[p]};
+        named = gather(marginal) ? find_missing(marginal, diverges, named, warnings) : named;
+    }
+    if (named > MOST_NAMED)
+        notes_add(warnings, "%zu more outcomes never occur", named - MOST_NAMED);
+    return true;
+}
