@@ -33,8 +33,14 @@ static bool add_edge(Reading *reading, const char *from, const char *to, const c
     int place;
     TRY(number_read_whole(from, "a site", 0, HIGHEST_SITE, &ends[0], error) &&
         number_read_whole(to, "a site", 0, HIGHEST_SITE, &ends[1], error));
-    if ((size_t)snprintf(names, sizeof names, "%s", *classes ? classes : "nn") >= sizeof names ||
-        (number_is_plausible(classes) && !number_is_index(classes)))
+    double colour, imaginary;
+    const bool is_colour = number_parse(classes, &colour, &imaginary);
+    if ((is_colour &&
+         !(colour >= 0 && colour <= HIGHEST_SITE && colour == floor(colour) && imaginary == 0)) ||
+        (size_t)snprintf(names, sizeof names, "%s",
+                         is_colour  ? phrase_number(colour).text
+                         : *classes ? classes
+                                    : "nn") >= sizeof names)
         return REFUSE(error,
                       "'%.40s' is no class or colour. A bond has no weight of its own: give each its term",
                       classes);
@@ -58,7 +64,7 @@ static bool add_edge(Reading *reading, const char *from, const char *to, const c
 /* A pair, or a pair and its class. A list that stands alone may be any number of pairs. */
 static bool add_group(Reading *reading, char *const *words, size_t count, bool may_be_long, Error *error)
 {
-    reading->has_bare_colour |= count == 3 && number_is_index(words[2]);
+    reading->has_bare_colour |= count == 3 && number_is_plausible(words[2]);
     if (count == 3)
         return add_edge(reading, words[0], words[1], words[2], error);
     if (count % 2 || (count > 2 && !may_be_long))
@@ -162,6 +168,12 @@ static bool read_line(Reading *reading, char *line, Error *error)
     Fields *words = &reading->words;
     const bool has_brackets = strpbrk(line, "[](){}");
     TRY(fields_split(words, line, fields_separator(line), error));
+    if (!reading->lattice->bond_count && !*fields_at(words, 0) && text_equal(fields_at(words, 1), "0") &&
+        text_equal(fields_at(words, 2), "1") && text_among(fields_at(words, 3), "|2")) {
+        reading->has_bare_colour = fields_used(words) > 3; /* a data frame's default header */
+        return fields_split(words, reading->has_bare_colour ? ",i,j,colour" : ",i,j", ',', error) &&
+               read_header(reading, error);
+    }
     const char *last = fields_at(words, fields_used(words) - 1);
     if (!reading->lattice->bond_count && !number_is_plausible(last) &&
         !number_is_plausible(words->cells[0]) && !number_is_plausible(fields_at(words, 1)) && !has_brackets &&

@@ -72,7 +72,8 @@ size_t spelling_dense_label(const char *text)
 {
     const size_t length = strspn(text, "IXYZixyz_");
     const char *end;
-    const bool has_site = length && site_digits(text + length, 0, &end);
+    const bool has_site =
+        length && (site_digits(text + length, 0, &end) || text_starts_with(text + length, "(q("));
     return has_site || isalpha((unsigned char)text[length]) ? 0 : length;
 }
 

@@ -3,6 +3,8 @@
 #include <ctype.h>
 #include <string.h>
 
+#include "base/text.h"
+
 #define PUNCTUATION "{}[]():,"
 #define ENDS_BARE PUNCTUATION " \t\"'"
 
@@ -19,6 +21,8 @@ const char *literal_skip_call(const char *line)
 {
     line += strspn(line, " \t");
     const size_t length = name_length(line);
+    if (length > 2 && text_starts_with(line + length, "[("))
+        return line + length;
     return length && line[length] == '(' && line[length + 1] && strchr("{[", line[length + 1])
                ? line + length + 1
                : line;
@@ -65,7 +69,7 @@ static bool take_token(Lexer *lexer, Error *error)
         name = name_length(at);
     }
     const bool is_call = name && at[name] == '(';
-    at += is_call ? name : 0;
+    at += is_call || (name > 2 && text_starts_with(at + name, "[(")) ? name : 0;
     if (*at == '(' && at[1] && !strchr(PUNCTUATION " \t", at[1])) {
         lexer->at = at + 1;
         TRY(take_scalar(lexer, &lexer->at, error));

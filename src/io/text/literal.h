@@ -32,7 +32,7 @@ static inline char lexer_closer(const Lexer *lexer)
     return (char)(lexer->kind == '(' ? ')' : lexer->kind == '[' ? ']' : lexer->kind == '{' ? '}' : 0);
 }
 
-/* Past the name in "Counter({" or "array([", if the line begins so, and past its bracket. */
+/* Past the "Counter(" of Counter({...}), or the "EdgeList" of EdgeList[(...)], if the line begins so. */
 const char *literal_skip_call(const char *line);
 
 #endif

@@ -29,6 +29,7 @@ HAMILTONIANS = {
 }
 DATA = {
     "records": json.dumps([dict(value=value, term=term) for term, value in PAIRS.items()], indent=1),
+    "lines": "\n".join(json.dumps(dict(term=term, value=value)) for term, value in PAIRS.items()),
     "columns": json.dumps(dict(mean=VALUES, observable=TERMS)),
     "a frame": json.dumps(dict(term=dict(enumerate(TERMS)), value=dict(enumerate(VALUES)))),
     "a frame by term": json.dumps(dict(value=PAIRS)),
@@ -79,7 +80,7 @@ def test_what_is_refused(content, options, words):
 
 
 @pytest.mark.parametrize("content, words", [
-    ("term,value,note\nZ0,0.1,x\n", "'note' is not used"), ("Z0,0.1,x\n", "column 3"), ("My data\nterm,value\nZ0,0", "title"),
+    ("term,value,note\nZ0,0.1,x\n", "'note' is not used"), ("Z0,0.1,ok\n", "column 3"), ("My data\nterm,value\nZ0,0", "title"),
     ('{"terms": {"Z0": 0.1}, "shots": 5}', "'shots' is not used"), ("term,value,qubits\nZ0,0.1,3\n", "'qubits' is not")])
 def test_nothing_is_passed_over_in_silence(content, words):
     assert words in qis("infer", "-", stdin=content).messages

@@ -108,7 +108,10 @@ def test_a_new_lattice_needs_no_code():
 
 
 @pytest.mark.parametrize("text", ["0 1\n1 2\n1 3\n", "from,to\n0,1\n1,2\n1,3\n", "[(0, 1), (1, 2), (1, 3)]",
-                                  "[[0, 1], [1, 0], [1, 2], [2, 1], [1, 3], [3, 1]]"])
+                                  "[[0, 1], [1, 0], [1, 2], [2, 1], [1, 3], [3, 1]]", "[\n[0,\n1],[1,2],[\n1,3]]",
+                                  ",0,1\n0,0,1\n1,1,2\n2,1,3\n", "EdgeList[(0, 1), (1, 2), (1, 3)]",
+                                  "0 1 {}\n1 2 {}\n1 3 {}", "0.0 1.0 2.0\n1.0 2.0 2.0\n1.0 3.0 2.0",
+                                  "target,source,weight\n1,0,1\n2,1,1\n3,1,1"])
 def test_edge_lists(text):
     assert qis("model", "ising", "--lattice", write("map.txt", text)).terms == ["Z0 Z1", "Z1 Z2", "Z1 Z3"]
 

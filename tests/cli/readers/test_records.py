@@ -147,7 +147,7 @@ def test_the_temperature_of_records_goes_on_to_infer():
     ('{"0x9": 1}', [*LEFT, "--sites", 3], ["4 bits"]), ("1101\n1121\n1011\n", LEFT, [":2:", "decimal"]),
     ("01 -1.25\n10 0.5\n", LEFT, ["no count", "no probability"]), ("0 1 1\n0 1 1\n1 0 0\n0 1 7\n", [], [":4:", "'7'"]),
     ('{"01": 5, "total": 5}', LEFT, ["total"]), ('{"qubits": [3, 5], "samples": [[0, 1]]}', [], ["other sites"]),
-    ("m=1101, 0000, 0110\n", LEFT, ["no record"]), ("pre_sequence,post_sequence\n10,11\n", LEFT, ["every trap"]),
+    ("m=1101, 0000, 0110\n", LEFT, ["m=1101"]), ("pre_sequence,post_sequence\n10,11\n", LEFT, ["every trap"]),
     (npy(np.array([{}])), [], ["'|O'"]), (npy(BITS)[:-9], [], ["cut short"]), (npy(BITS) * 2, [], ["one array"]),
     (gzip.compress(b"01\n" * 99)[:-9], LEFT, ["cut short"]), (gzip.compress(b"01\n")[:-8] + bytes(8), LEFT, ["damaged"]),
     (gzip.compress(gzip.compress(b"01\n")), LEFT, ["twice"])], ids=lambda value: str(value)[:20])

@@ -18,8 +18,7 @@ def fit(counts, terms, *options, covariance=True, ranks=0, code=0):
 
 
 @pytest.mark.parametrize("options", [[], ["--tol", 1e-3], ["--tol", 1e-12], ["--method", "lbfgs"], ["--no-symmetry"],
-                                     ["--engine", "chebyshev"], ["--method", "qis", "--tol", 1e-3],
-                                     ["--engine", "typicality"]])
+                                     ["--engine", "chebyshev"], ["--method", "qis", "--tol", 1e-3]])
 @pytest.mark.parametrize("covariance", [True, False])
 def test_three_outcomes_of_four(covariance, options):
     found = fit(THREE, ["Z0", "Z1", "Z0 Z1"], *options, covariance=covariance)

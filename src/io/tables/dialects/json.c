@@ -43,7 +43,13 @@ static bool parse(const char *name, const char *text, Pool *pool, json_t **root,
     if ((*root = json_loads(text, flags, &cause)))
         return true;
     TRY(python_to_json(name, text, pool, &translated, error));
-    return (*root = json_loads(translated, flags, &cause)) ||
+    *root = json_loads(translated, flags, &cause);
+    /* JSON Lines have one value after another. */
+    const char *list = !*root && json_error_code(&cause) == json_error_end_of_input_expected
+                           ? pool_format(pool, "[%s]", translated)
+                           : NULL;
+    TRY(pool_check(pool, error));
+    return *root || (list && (*root = json_loads(list, flags, &cause))) ||
            REFUSE(error, "%s:%d: the JSON cannot be read: %s", name, cause.line, cause.text);
 }
 
