@@ -10,7 +10,7 @@ static const double WEAK_BY_ERRORS = 0.5, WEAK_BY_TOLERANCE = 0.01;
 enum { MOST_WEAK = 3 };
 
 /* Towards the boundary the curvature falls with the residual, so Newton's step stays long. */
-static const double LONG_STEP = 0.05, FLAT = 0.01, RESIDUALS_A_LEVEL = 10;
+static const double LONG_STEP = 0.05, LONGER_STEP = 0.3, FLAT = 0.01, RESIDUALS_A_LEVEL = 10;
 
 /* A coupling with more than this part in the directions that grow, grows. Less is the eigenvectors' error. */
 static const double LEAST_PART = 3e-3;
@@ -52,10 +52,12 @@ static bool is_unbounded(const Analysis *analysis, size_t a, const double *gradi
 {
     const size_t count = analysis->search->count;
     const double level = analysis->levels[a], residual = sqrt(vector_dot(gradient, gradient, count));
-    if (analysis->search->progress->is_noisy || level > FLAT)
+    if (analysis->search->progress->is_noisy)
         return false;
-    return fabs(vector_dot(gradient, analysis->axes + a * count, count)) >= LONG_STEP * level ||
-           (status == STATUS_BOUNDARY && level <= RESIDUALS_A_LEVEL * fmax(residual, hessian_error));
+    return fabs(vector_dot(gradient, analysis->axes + a * count, count)) >=
+               (level > FLAT ? LONGER_STEP : LONG_STEP) * level ||
+           (status == STATUS_BOUNDARY && level <= FLAT &&
+            level <= RESIDUALS_A_LEVEL * fmax(residual, hessian_error));
 }
 
 /* Those axes are left out of the covariance, which would otherwise be that of where the search happened to
@@ -145,15 +147,16 @@ static bool store_covariance(const Analysis *analysis, Record *record, Error *er
     return true;
 }
 
-static void name_infinite_errors(const Analysis *analysis, Status status, Notes *warnings)
+static void name_infinite_errors(const Analysis *analysis, Notes *warnings)
 {
     size_t infinite = 0;
     for (size_t j = 0; j < analysis->search->count; j++)
         infinite += analysis->diverges[j];
     if (infinite)
-        notes_add(warnings, "the error is inf for %zu of the couplings: they grow without bound%s", infinite,
-                  status == STATUS_BOUNDARY ? ", and only combinations of them may be determined"
-                                            : ", or have not come to rest at this --tol");
+        notes_add(warnings,
+                  "the error is inf for %zu of the couplings: they grow without bound, or have not come to "
+                  "rest at this --tol",
+                  infinite);
 }
 
 bool uncertainty_store(Record *record, const Search *search, const Response *response, Status status,
@@ -176,7 +179,7 @@ bool uncertainty_store(Record *record, const Search *search, const Response *res
     TRY(find_axes(&analysis, response->hessian, error));
     if (has_errors) {
         drop_unbounded_axes(&analysis, response->hessian_error, status);
-        name_infinite_errors(&analysis, status, warnings);
+        name_infinite_errors(&analysis, warnings);
     }
     gather_sigma(&analysis, response);
     propagate(&analysis);

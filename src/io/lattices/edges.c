@@ -241,12 +241,27 @@ static bool name_single_colour(Lattice *lattice, Error *error)
     return pool_check(&lattice->pool, error);
 }
 
+/* Many programs begin with the numbers of sites and of edges. */
+static bool may_begin_with_sizes(const Lattice *lattice)
+{
+    TRY(lattice->bond_count > 2 && (size_t)lattice->bonds[0].to == lattice->bond_count - 1);
+    for (size_t b = 1; b < lattice->bond_count; b++)
+        TRY(lattice->bonds[b].from <= lattice->bonds[0].from &&
+            lattice->bonds[b].to <= lattice->bonds[0].from);
+    return true;
+}
+
 bool edges_read(Lattice *lattice, Source *source, Notes *notes, Error *error)
 {
     Reading reading = {.lattice = lattice, .source = source, .notes = notes};
     const bool success = read_edges(&reading, error);
     fields_free(&reading.words);
     TRY(success && add_sites(&reading, error) && name_single_colour(lattice, error));
+    if (may_begin_with_sizes(lattice))
+        notes_add(notes,
+                  "%s: the first pair is taken for an edge, though it could be the numbers of sites and "
+                  "edges. If so, remove it",
+                  source->name);
     if (reading.has_bare_colour)
         notes_add(notes,
                   "%s: the third number of an edge is taken for its colour, a class as in ZZ@0, and not for "

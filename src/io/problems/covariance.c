@@ -141,11 +141,12 @@ static bool read_matrix(Reading *reading, double *covariance, Source *source, Er
     reading->members = TAKE(&reading->pool, size_t, count);
     reading->is_taken = TAKE(&reading->pool, bool, count);
     TRY(pool_check(&reading->pool, error) && source_next_content(source, error));
-    if (source->comment) {
-        TRY(fields_split(&reading->row, source->comment, fields_separator(source->comment), error));
-        if (term_is_plausible(fields_at(&reading->row, fields_used(&reading->row) - 1)) &&
-            term_is_plausible(fields_at(&reading->row, 0)))
-            TRY(read_words(reading, source->comment, error) ||
+    for (size_t i = source->comment_count; i-- > 0 && !reading->columns;) {
+        const Fields *row = &reading->row;
+        TRY(fields_split(&reading->row, source->comments[i], fields_separator(source->comments[i]), error));
+        if (term_is_plausible(fields_at(row, fields_used(row) - 1)) &&
+            (term_is_plausible(fields_at(row, 0)) || names_terms(row, count)))
+            TRY(read_words(reading, source->comments[i], error) ||
                 AT_LINE(error, source->name, source->line_number - 1));
     }
     while (source->line)

@@ -159,7 +159,8 @@ static bool add_integer(Outcomes *outcomes, const HeldOutcome *outcome, const ch
                         Error *error)
 {
     ShotReader *reader = outcomes->reader;
-    const size_t stated = outcome->basis ? strlen(outcome->basis) : reader->options.sites;
+    const size_t stated =
+        outcome->basis && strlen(outcome->basis) > 1 ? strlen(outcome->basis) : reader->options.sites;
     const Side side = base == 10 ? reader->options.site0 : side_of_strings(outcomes);
     if (side == SIDE_UNKNOWN)
         return REFUSE(error, "an integer does not say where site 0 is: give --site0 right for its lowest "

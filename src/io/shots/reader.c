@@ -76,7 +76,7 @@ static bool check_basis(ShotReader *reader, const char *basis, Error *error)
 {
     reader->records++;
     reader->has_bases |= basis != NULL;
-    return !basis || (cell_is_basis(basis) && strlen(basis) == reader->width) ||
+    return !basis || (cell_is_basis(basis) && (!basis[1] || strlen(basis) == reader->width)) ||
            REFUSE(error,
                   "the basis '%.60s' must have a letter X, Y or Z for each of the %zu sites of the outcome",
                   basis, reader->width);
@@ -89,7 +89,8 @@ static void add(ShotReader *reader, const char *outcomes, char one, const char *
         const size_t column = reader->picks[i].column;
         const char outcome = (char)(outcomes ? outcomes[column] : '1');
         estimator_set_site(reader->estimator, reader->picks[i].place,
-                           (char)(basis ? basis[column] & ~0x20 : 'Z'), (outcome == '-') | (outcome == one));
+                           (char)(basis ? basis[basis[1] ? column : 0] & ~0x20 : 'Z'),
+                           (outcome == '-') | (outcome == one));
     }
     estimator_add(reader->estimator, weight);
 }

@@ -64,8 +64,8 @@ bool reader_set_width(ShotReader *reader, size_t width, Side side, Error *error)
 /* Or the columns are these sites. */
 void reader_set_sites(ShotReader *reader, const int64_t *sites, size_t width);
 
-/* For each column a character, of which '1' and '-' are the eigenvalue -1; and a basis letter, or NULL for
- * all Z. */
+/* For each column a character, of which '1' and '-' are the eigenvalue -1; and a basis letter, or one for
+ * all, or NULL for Z. */
 bool reader_add_bits(ShotReader *reader, const char *bits, const char *basis, double weight, Error *error);
 
 /* The same for characters from cell_spin, where the other rows tell what '1' is. */

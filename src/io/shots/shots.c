@@ -25,6 +25,8 @@ static void explain(const ShotReader *reader)
     const char *name = reader->source->name;
     const NpyArray *array = &reader->source->array;
     conditions_explain(&reader->conditions, name, reader->notes);
+    if (reader->records == 1 && reader->weights.sum == 1 && reader->width > 1 && !reader->has_named_sites)
+        notes_add(reader->notes, "%s is taken for a single shot of %zu sites", name, reader->width);
     if (reader->post_selects)
         notes_add(reader->notes,
                   "%s: %.6g of %.6g shots are left out, since their pre_sequence has an empty trap. In the "

@@ -31,23 +31,32 @@ static Meaning meaning_of(const char *cell)
     return meaning;
 }
 
+bool header_has_term_and_number(const Fields *row)
+{
+    bool has_term = false, has_number = false;
+    for (size_t i = 0; i < row->count; i++) {
+        const Meaning meaning = meaning_of(row->cells[i]);
+        TRY(!number_is_plausible(row->cells[i]));
+        has_term |= meaning == TERM;
+        has_number |= meaning != TERM && meaning != UNKNOWN;
+    }
+    return has_term && has_number;
+}
+
 bool header_is_plausible(const Fields *row, char separator, bool strictly)
 {
     size_t known = 0, filled = 0;
-    bool has_term = false, has_number = false;
+    bool has_term = false;
     for (size_t i = 0; i < row->count; i++) {
-        if (number_is_plausible(row->cells[i]))
-            return false;
-        const Meaning meaning = meaning_of(row->cells[i]);
-        has_term |= meaning == TERM;
-        has_number |= meaning != TERM && meaning != UNKNOWN;
-        known += meaning != UNKNOWN;
+        TRY(!number_is_plausible(row->cells[i]));
+        has_term |= meaning_of(row->cells[i]) == TERM;
+        known += meaning_of(row->cells[i]) != UNKNOWN;
         filled += *row->cells[i] != '\0';
     }
     if (strictly)
         return has_term && known == filled;
     /* A sentence with one such word in it is a title. */
-    return (has_term && has_number) ||
+    return header_has_term_and_number(row) ||
            (known && (separator != ' ' || filled <= 2) && !term_is_plausible(row->cells[0]));
 }
 
@@ -61,6 +70,11 @@ static bool find_column(const Fields *header, Meaning meaning, size_t *place, Er
             if (*place != NO_COLUMN)
                 return REFUSE(error, "both '%.30s' and '%.30s' could be the %s column; rename one",
                               header->cells[*place], header->cells[i], names[meaning][0]);
+            if (meaning != TERM && strpbrk(header->cells[i], "%0123456789"))
+                return REFUSE(error,
+                              "the name '%.30s' has a scale in it, which is not applied. Multiply the column "
+                              "out, and name it '%s'",
+                              header->cells[i], names[meaning][0]);
             *place = i;
         }
     return true;

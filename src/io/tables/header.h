@@ -9,6 +9,8 @@
 /* Whether a row names columns. If `strictly`, every cell must be a known name. */
 bool header_is_plausible(const Fields *row, char separator, bool strictly);
 
+bool header_has_term_and_number(const Fields *row);
+
 bool header_place_columns(Layout *layout, const Fields *header, Notes *notes, Error *error);
 
 #endif

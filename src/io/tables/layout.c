@@ -126,6 +126,20 @@ static bool might_be_data(const Fields *row)
            (used > 1 && number_is_plausible(last) && (resembles_term || !number_is_index(last)));
 }
 
+/* A comment with names that are not all known is a header only if it could not be a sentence. */
+static bool find_comment_header(Layout *layout, const Sheet *sheet, Fields *row, Error *error)
+{
+    TRY(fields_split(row, sheet->lines[0].text, layout->separator, error));
+    const size_t cells = row->count;
+    for (size_t i = sheet->comment_count; i-- > 0 && !layout->header;) {
+        TRY(fields_split(row, sheet->comments[i], layout->separator, error));
+        if (header_is_plausible(row, layout->separator, true) ||
+            (row->count <= cells && !strchr(sheet->comments[i], ':') && header_has_term_and_number(row)))
+            layout->header = sheet->comments[i];
+    }
+    return true;
+}
+
 static bool find_header(Layout *layout, const Sheet *sheet, Fields *row, Error *error)
 {
     size_t first_data = sheet->count;
@@ -145,11 +159,8 @@ static bool find_header(Layout *layout, const Sheet *sheet, Fields *row, Error *
             break;
     }
     layout->first_row = first_data;
-    if (!layout->header && first_data == 0 && sheet->last_comment) {
-        TRY(fields_split(row, sheet->last_comment, layout->separator, error));
-        layout->header = header_is_plausible(row, layout->separator, true) ? sheet->last_comment : NULL;
-    }
-    return true;
+    return layout->header || first_data > 0 || sheet->is_rewritten ||
+           find_comment_header(layout, sheet, row, error);
 }
 
 /* A data frame's index has no name above it, or between blanks cannot be told from a weight but by counting.
@@ -174,12 +185,31 @@ static bool find_index(Layout *layout, const Sheet *sheet, Fields *row, Error *e
                                 : counts_from_zero;
         return true;
     }
-    layout->has_index = counts_from_zero;
-    if (!counts_from_zero && ascends && sheet->count - layout->first_row > 1 &&
+    /* A printed frame has blanks above its index. */
+    layout->has_index = counts_from_zero || (layout->header && layout->first_row &&
+                                             sheet->lines[layout->first_row - 1].is_indented &&
+                                             !sheet->lines[layout->first_row].is_indented);
+    if (!layout->has_index && ascends && sheet->count - layout->first_row > 1 &&
         (layout->header || number_is_plausible(row->cells[row->count - 1])))
         return REFUSE(error, "every row begins with a whole number, which could be a row number or the "
                              "term's weight. Part the columns with commas");
     return true;
+}
+
+/* In "Z,0,0.5" and "0.5 Z 0", the whole number is more likely the letter's site. */
+static bool check_for_site_column(const Layout *layout, const Sheet *sheet, Fields *row, size_t term,
+                                  const size_t numbers[2], Error *error)
+{
+    for (size_t i = layout->first_row; i < sheet->count; i++) {
+        TRY(split_freely(layout, sheet->lines[i].text, row, error));
+        const char *cell = fields_at(row, term), *letter = strrchr(cell, ' ') ? strrchr(cell, ' ') + 1 : cell;
+        if (!text_among(letter, "X|Y|Z") || numbers[0] != term + 1 ||
+            !number_is_index(fields_at(row, numbers[0])) ||
+            (numbers[1] == NO_COLUMN && letter == cell && term == 0))
+            return true;
+    }
+    return REFUSE(error, "the whole number after each letter could be its site or its value. Add a header "
+                         "such as term,site,value, or write Z0");
 }
 
 /* Without a header: the term, then its number and its error; or the number, then the term. */
@@ -211,6 +241,7 @@ static bool place_by_content(Layout *layout, const Sheet *sheet, Fields *row, Er
     if (found == 2 && layout->separator == ',' && !has_fraction)
         return REFUSE(error, "the two numbers could be one with a decimal comma. Add a header, or part the "
                              "columns with semicolons");
+    TRY(check_for_site_column(layout, sheet, row, term, numbers, error));
     layout->place[COLUMN_NUMBER] = numbers[0];
     layout->place[COLUMN_ERROR] = layout->kind == TABLE_DATA ? numbers[1] : NO_COLUMN;
     return true;

@@ -13,7 +13,7 @@ bool sheet_add_line(Sheet *sheet, const char *text, size_t number, Error *error)
         return REFUSE(error, "%s:%zu: the table has more than %d terms, which is the limit", sheet->name,
                       number, MOST_TERMS);
     TRY(RESERVE(&sheet->pool, sheet->lines, sheet->count + 1, error));
-    sheet->lines[sheet->count++] = (SheetLine){pool_format(&sheet->pool, "%s", text), number};
+    sheet->lines[sheet->count++] = (SheetLine){pool_format(&sheet->pool, "%s", text), number, false};
     return pool_check(&sheet->pool, error);
 }
 
@@ -104,7 +104,7 @@ static void read_summary_line(Sheet *sheet, const char *line)
 
 bool sheet_open(Sheet *sheet, Source *source, Error *error)
 {
-    *sheet = (Sheet){.name = source->name};
+    *sheet = (Sheet){.name = source->name, .comments = source->comments};
     for (size_t comments = 0;;) {
         TRY(source_next(source, error));
         char *line = source->line;
@@ -112,10 +112,11 @@ bool sheet_open(Sheet *sheet, Source *source, Error *error)
             return true;
         if (!source->is_plain)
             line_make_plain(line);
-        if (*line == '#' && comments++ < MOST_TERMS) {
-            read_summary_line(sheet, line);
-            pool_drop(&sheet->pool, (void *)sheet->last_comment);
-            sheet->last_comment = pool_format(&sheet->pool, "%s", text_trim(line + strspn(line, "#")));
+        if (*line == '#') {
+            if (comments++ < MOST_TERMS)
+                read_summary_line(sheet, line);
+            TRY(source_keep_comment(source, error));
+            sheet->comment_count = source->comment_count;
         }
         if (line_cut_comment(line))
             return source->has_content = true;
@@ -129,6 +130,7 @@ bool sheet_read(Sheet *sheet, Source *source, Error *error)
             TRY(add_qubit_operator(sheet, line, source->line_number, error));
         else
             TRY(sheet_add_line(sheet, line, source->line_number, error));
+        sheet->lines[sheet->count - 1].is_indented = *source->line == ' ';
         TRY(source_next_content(source, error));
     }
     return join_quoted(sheet, error);

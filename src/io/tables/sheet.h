@@ -9,6 +9,7 @@ enum { MOST_TERMS = 100000 };
 typedef struct {
     char *text;
     size_t number;
+    bool is_indented;
 } SheetLine;
 
 typedef struct {
@@ -16,10 +17,11 @@ typedef struct {
     const char *name;
     size_t count;
     SheetLine *lines;
-    const char *last_comment; /* the one just before the content; NumPy's savetxt puts the header there */
-    const char *lattice;      /* from a summary line "# lattice: ..." */
-    double beta;              /* likewise, or 0 */
-    bool is_rewritten;        /* from a dialect, with tabs between its cells */
+    char *const *comments; /* the source's */
+    size_t comment_count;
+    const char *lattice; /* from a summary line "# lattice: ..." */
+    double beta;         /* likewise, or 0 */
+    bool is_rewritten;   /* from a dialect, with tabs between its cells */
 } Sheet;
 
 /* Reads the comments before the content, and leaves the source at the first line of that. */

@@ -143,6 +143,10 @@ static bool check_whole(Reading *reading, Error *error)
                           "'%c'. Use one decimal mark and no grouping",
                           table->name, reading->line_maybe_grouped[mark], ".,"[mark],
                           reading -> line_with[!mark], ".,"[!mark]);
+    if (reading->line_maybe_grouped[1] && !reading->line_with[1])
+        notes_add(reading->context->notes,
+                  "%s:%zu: the comma in a number is taken for a decimal one, though it could part thousands",
+                  table->name, reading->line_maybe_grouped[1]);
     if (reading->has_errors && reading->line_without_error)
         return REFUSE(error,
                       "%s:%zu: the error is missing, though other rows have one. Write 0 for an exact value",

@@ -175,7 +175,7 @@ static bool parse_group(Parser *parser, Polynomial *result)
     if (++parser->depth > DEEPEST)
         return REFUSE(parser->error, "its brackets are nested more than %d deep", DEEPEST);
     parser->has_operator |= closer == ']';
-    TRY(closer == ']' && peek(parser) == ']' ? constant(parser, 1, 0, result) : parse_sum(parser, result));
+    TRY(peek(parser) == closer ? constant(parser, 1, 0, result) : parse_sum(parser, result));
     if (peek(parser) != closer)
         return REFUSE(parser->error, "a '%c' is missing", closer);
     parser->at++;

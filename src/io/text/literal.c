@@ -92,7 +92,8 @@ static bool take_token(Lexer *lexer, Error *error)
 bool lexer_next(Lexer *lexer, Error *error)
 {
     Source *source = lexer->source;
-    while (lexer->at && (!*(lexer->at += strspn(lexer->at, " \t")) || *lexer->at == '#')) {
+    while (lexer->at && (!*(lexer->at += strspn(lexer->at, " \t")) || *lexer->at == '#' ||
+                         text_starts_with(lexer->at, "```"))) {
         TRY(source_next(source, error));
         if (source->line && !source->is_plain)
             line_make_plain(source->line);

@@ -175,11 +175,13 @@ bool source_next(Source *source, Error *error)
     return true;
 }
 
-static bool keep_comment(Source *source, Error *error)
+bool source_keep_comment(Source *source, Error *error)
 {
-    const char *text = source->line + strspn(source->line, "# \t");
-    TRY(RESERVE(&source->pool, source->comment, strlen(text) + 1, error));
-    stpcpy(source->comment, text);
+    const char *text = text_trim(source->line + strspn(source->line, "#"));
+    source->comment_count += source->comment_count < MOST_COMMENTS;
+    char **comment = &source->comments[source->comment_count - 1];
+    TRY(RESERVE(&source->pool, *comment, strlen(text) + 1, error));
+    stpcpy(*comment, text);
     return true;
 }
 
@@ -192,7 +194,7 @@ bool source_next_content(Source *source, Error *error)
         if (!source->is_plain)
             line_make_plain(source->line);
         if (*source->line == '#' && !source->has_content)
-            TRY(keep_comment(source, error));
+            TRY(source_keep_comment(source, error));
     } while (!line_cut_comment(source->line));
     source->has_content = true;
     return true;

@@ -8,14 +8,16 @@
 
 #include "io/bytes/npy.h"
 
-enum { LONGEST_LINE = 64 << 20 };
+enum { LONGEST_LINE = 64 << 20, MOST_COMMENTS = 32 };
 
 typedef struct {
     const char *name;
     size_t line_number;
     char *line; /* NULL at the end; the reader may change it */
 
-    char *comment; /* the last one before any content, where NumPy's savetxt puts a header; or NULL */
+    /* The first ones before any content, where NumPy's savetxt puts a header; and of more, the last */
+    char *comments[MOST_COMMENTS];
+    size_t comment_count;
     bool is_array;
 
     Pool pool;
@@ -38,6 +40,9 @@ bool source_next(Source *source, Error *error);
 
 /* As source_next, for the next line that has content, made plain and cut before any comment. */
 bool source_next_content(Source *source, Error *error);
+
+/* Adds the current line to the comments. */
+bool source_keep_comment(Source *source, Error *error);
 
 /* Puts "file:line: " before the message, and is false. */
 #define AT_LINE(error, name, number) WITHIN(error, "%s:%zu: ", name, number)

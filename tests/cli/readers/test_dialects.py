@@ -25,6 +25,10 @@ HAMILTONIANS = {
     "sparse list": "[('ZZ', [0, 1], np.complex128(-0.55+0j)), ('X', [0], 0.3), ('XY', [2, 1], 0.4), ('Z', [2], -0.2)]",
     "a frame of it": ',0,1,2\n0,ZZ,"[0, 1]",(-0.55+0j)\n1,X,[0],0.3\n2,XY,"[2, 1]",0.4\n3,Z,[2],-0.2',
     "a column a site": "j,op,coefficient,i\n1,ZZ,-0.55,0\n,X,0.3,0\n1,XY,0.4,2\n,Z,-0.2,2",
+    "tabs and factors": "1*Z0*Z1\t-0.55\n1*X0\t+0.3\nY1*X2\t+0.4\n1*Z2\t-0.2",
+    "fractions": "-11/20*Z0*Z1 + 3/10*X0 + 2/5*Y1*X2 - 1/5*Z2",
+    "a sorted frame": "    term  coefficient\n2  Z0 Z1  -0.55\n0     X0  0.3\n7  Y1 X2  0.4\n1     Z2  -0.2",
+    "a header among comments": "# term run coefficient\n# units: none\nZ0Z1 1 -0.55\nX0 1 0.3\nY1X2 2 0.4\nZ2 2 -0.2",
     "real and imaginary": json.dumps({term: [c, 0] for term, c in zip(TERMS, TRUTH)}),
 }
 DATA = {
@@ -72,6 +76,7 @@ def test_a_matrix_of_correlations(header, index, sites):
     ("term,value,beta\nZ0,0.1,2\n", ["--beta", 1], ["--beta", "2"]), ("term,value,T\nZ0,0.1,0\n", [], ["'T'"]),
     ("term,value,sign\nZ0,0.1,-1\n", [], ["'sign'"]), ("term,value,field\nZ0,0.1,0\nZ1,0.1,1\n", [], [":3:", "'field'"]),
     ("term,value,imag\nZ0,0.1,0.2\n", [], ["'imag'"]), ("2\n2 X 0 Y 2 0.1\n", [], [":2:", "site 2"]),
+    ("term,value,error (%)\nZ0,0.1,2\n", [], ["scale"]), ("Z,0,0.5\nX,0,0.3\n", ["--site0", "left"], ["its site"]),
     ("I,0.999\n", [], ["outside"]), ("".join(f"Z{7 * s},0\n" for s in range(257)), [], [":257:", "256"])],
     ids=lambda value: str(value)[:20])
 def test_what_is_refused(content, options, words):
@@ -86,10 +91,17 @@ def test_nothing_is_passed_over_in_silence(content, words):
     assert words in qis("infer", "-", stdin=content).messages
 
 
+def test_a_covariance_with_its_header_in_a_comment():
+    found = qis("infer", "-", "--covariance", write("c", "# term,Z1,Z0\n4e-4,0\n0,1e-4\n"), stdin="Z0,0.5\nZ1,0.2\n")
+    close(found["error"], [0.01 / 0.75, 0.02 / 0.96], 1e-7)
+
+
 def test_other_inputs_name_what_they_pass_over():
     problem = save_problem({**projection_problem("kl", 0), "weights": [1.0]})
     assert "not weights" in qis("project", problem).messages
     assert "'id' is taken for a hypothesis" in qis("boost", "-", "--examples", stdin="id,label\n1,1\n1,-1\n").messages
+    assert "numbers of sites and edges" in qis("lattice", write("edges", "4 3\n0 1\n1 2\n2 3\n")).messages
+    assert "thousands" in qis("simulate", "-", stdin="Z0;1,500\nX0;750\n").messages
     assert "covariance is used" in qis("infer", "-", "--covariance", write("c", "0.01"), stdin="Z0,0.1,0.5").messages
 
 

@@ -82,6 +82,14 @@ FORMS = {
     "two images": (json.dumps({"measurements": [{"shotResult": {"preSequence": pre, "postSequence": post}}
                                                 for row in BITS.tolist()
                                                 for pre, post in [([1] * 4, row), ([1, 0, 1, 1], [0] * 4)]]}), []),
+    "counts beside what describes them": (json.dumps(dict(state="1111", bits=4, samples=7, counts=COUNTS,
+                                                          best=dict(bitstring="0000", count=5))), LEFT),
+    "a histogram and memory": (json.dumps(dict(histogram=COUNTS, memory=STRINGS)), LEFT),
+    "shots as a key": (json.dumps([dict(bitstring=s, shots=n) for s, n in COUNTS.items()]), LEFT),
+    "one letter for all": (json.dumps(dict(basis="Z", counts=COUNTS)), LEFT),
+    "rows numbered as n": ("n,outcome,run1\n" + lines([i, string, 1] for i, string in enumerate(STRINGS)), LEFT),
+    "an earlier comment": ("# run s1 s0 s2 s3\n# at noon\n" + lines(([0, *row] for row in BITS[:, [1, 0, 2, 3]]), " "), []),
+    "an empty column": (",outcome,,count\n" + lines(["", s, "", n] for s, n in COUNTS.items()), LEFT),
     "big-endian floats": (npy(SPINS.astype(">f4")), []),
     "an array of strings": (npy(np.array(STRINGS)), LEFT),
     "an array of integers": (npy(np.array(list(map(integer, STRINGS)))), RIGHT),
@@ -148,12 +156,28 @@ def test_the_temperature_of_records_goes_on_to_infer():
     ("01 -1.25\n10 0.5\n", LEFT, ["no count", "no probability"]), ("0 1 1\n0 1 1\n1 0 0\n0 1 7\n", [], [":4:", "'7'"]),
     ('{"01": 5, "total": 5}', LEFT, ["total"]), ('{"qubits": [3, 5], "samples": [[0, 1]]}', [], ["other sites"]),
     ("m=1101, 0000, 0110\n", LEFT, ["m=1101"]), ("pre_sequence,post_sequence\n10,11\n", LEFT, ["every trap"]),
+    ('{"outcome": {"0": "10", "1": "11"}, "count": {"0": 5, "1": 3}}', RIGHT, ["column"]),
+    ('{"samples": [[0, 1], [1, 1]], "counts": [30, 10]}', [], ["column"]), ('{"X0 X1": {"01": 3}}', LEFT, ["basis"]),
+    ('{"counts": [30, 10], "samples": [[0, 1], [1, 1]]}', [], ["column"]),
+    ('{"ZZ": {"00": 5}, "calibration": {"11": 9}}', LEFT, ["several sets"]), ("sx0,sx1\n1,-1\n", [], ["no record"]),
+    ('{"counts": {"01": 5}, "about": {"basis": "XX"}}', LEFT, ["apart"]),
+    ('{"about": {"basis": "XX"}, "counts": {"01": 5}}', LEFT, ["apart"]),
+    ("basis,outcome,count\n[ZZ,01,5\nZZ,11,3\nZZ,10,1\n", LEFT, [":2:", "basis"]),
+    (npy(np.array([[1, 0], [2, 1], [3, 0], [2, 3]], np.uint8)), RIGHT, ["packed"]),
     (npy(np.array([{}])), [], ["'|O'"]), (npy(BITS)[:-9], [], ["cut short"]), (npy(BITS) * 2, [], ["one array"]),
     (gzip.compress(b"01\n" * 99)[:-9], LEFT, ["cut short"]), (gzip.compress(b"01\n")[:-8] + bytes(8), LEFT, ["damaged"]),
     (gzip.compress(gzip.compress(b"01\n")), LEFT, ["twice"])], ids=lambda value: str(value)[:20])
 def test_what_is_refused(content, options, words):
     message = estimate(content, *options, terms=["Z0"], run=refusal)
     assert all(word in message for word in ["shots", *words]), message
+
+
+@pytest.mark.parametrize("content, words", [
+    ("V1,V2\n0,1\n", "counts from 1"), ("run1,q0\n0,1\n", "named unlike"), ("outcome,value\n01,1\n11,3\n", "weight"),
+    ("1 00\n1 01\n1 11\n", "joined"), ("[0, 1, 1, 0]", "single shot"), ("0,1\n1,1\n0,0\n", "could be a data frame"),
+    ("00 100\n11 100\n", "could be a register"), ('{"trial": {"01": 5}}', "trial"), ("a,b\n0,1\n", "by their places")])
+def test_a_reading_that_is_only_likely_is_said(content, words):
+    assert words in estimate(content, *LEFT, terms=["Z1"]).messages
 
 
 def test_the_covariance_overwrites_nothing_unasked():

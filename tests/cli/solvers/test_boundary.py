@@ -63,6 +63,7 @@ def test_a_boundary_that_no_single_outcome_shows():
 def test_a_pure_spin_beside_a_warm_one():
     found = qis("infer", "-", stdin="X0,0.6,0.01\nZ0,0.8,0.01\nZ1,0.5,0.01\n")
     close(found["error"], [np.inf, np.inf, 0.01 / 0.75], 1e-6)
+    assert np.isinf(qis("infer", "-", "--tol", 0.01, stdin="X0,0.6,0.01\nZ0,0.8,0.01\n")["error"]).all()
 
 
 @pytest.mark.parametrize("shots", [10**3, 10**6])

@@ -1,6 +1,6 @@
 #include "io/shots/forms/form.h"
 
-#include <ctype.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "base/vector.h"
@@ -79,25 +79,22 @@ static void weigh_default_names(Finding *finding)
 
 /* Beside spins, a column "sample" or "state" is no outcome; beside an outcome, the column 0 of a Series is
  * its count. */
-static bool choose_between_sites_and_outcome(Finding *finding, Error *error)
+static void choose_between_sites_and_outcome(const Finding *finding)
 {
     size_t spins = 0, strings = 0;
     for (size_t c = 0; c < finding->cells; c++) {
         const Census *census = &finding->census[c];
         spins += finding->roles[c] == ROLE_SITE && 2 * census->spins > census->rows;
-        strings += finding->roles[c] == ROLE_OUTCOME && census->spelt + census->binaries >= census->rows;
+        strings += finding->roles[c] == ROLE_OUTCOME &&
+                   (census->spelt || (census->binaries == census->rows && census->longest > 1));
     }
-    if (spins == 1 && strings)
-        return REFUSE(error, "the header has both an outcome and a single site, and either could be the "
-                             "record. Rename one, or give --columns");
-    if (spins) {
+    if (spins > (strings > 0)) {
         change_role(finding, ROLE_OUTCOME, ROLE_UNUSED);
-        return true;
+        return;
     }
     for (size_t c = 0; c < finding->cells; c++)
         if (finding->roles[c] == ROLE_SITE)
             finding->roles[c] = text_equal(finding->names[c], "0") ? ROLE_AMOUNT : ROLE_UNUSED;
-    return true;
 }
 
 /* Names that give no sites leave only the places, but one with numbers in it may mean other sites. */
@@ -130,6 +127,9 @@ static bool find_roles(Finding *finding, Error *error)
         return take_given_names(finding, error);
     for (size_t c = 0; heading->names && c < finding->cells; c++) {
         finding->roles[c] = role_named(heading->names[c]);
+        if (finding->roles[c] == ROLE_AMOUNT && finding->census[c].runs && finding->census[c].rows > 2 &&
+            !name_is(heading->names[c], "shots"))
+            finding->roles[c] = ROLE_UNUSED; /* it numbers the rows */
         if (name_is(heading->names[c], "amplitude|amplitudes"))
             return REFUSE(
                 error, "the column '%.30s' would change what a row means. Give probabilities, or remove it",
@@ -138,7 +138,7 @@ static bool find_roles(Finding *finding, Error *error)
     if (heading->is_default)
         weigh_default_names(finding);
     if (count_role(finding, ROLE_SITE) && count_role(finding, ROLE_OUTCOME))
-        TRY(choose_between_sites_and_outcome(finding, error));
+        choose_between_sites_and_outcome(finding);
     if (count_role(finding, ROLE_SITE) + count_role(finding, ROLE_OUTCOME) + count_role(finding, ROLE_SPIN))
         return true;
     return guess_roles(finding->roles, finding->census, heading, finding->sample, finding->reader, error) &&
@@ -204,19 +204,35 @@ static bool has_only_z(const TermList *terms)
     return true;
 }
 
-/* X0 and Y1 say how their sites were measured. But x0, x1 are also what variables are called. */
+/* What stands before the number. */
+static Phrase stem_of(const Finding *finding, size_t index)
+{
+    const char *name = finding->names[finding->form->columns[index]];
+    Phrase stem;
+    snprintf(stem.text, sizeof stem.text, "%.*s", (int)strcspn(name, "0123456789"), name);
+    return stem;
+}
+
+/* X0 and sy1 say how their sites were measured. But x0, x1 are also what variables are called. */
 static bool find_letters(const Finding *finding, Error *error)
 {
     Form *form = finding->form;
     char *letters = TAKE(&finding->sample->pool, char, form->count + 1);
     TRY(pool_check(&finding->sample->pool, error));
-    for (size_t i = 0; i < form->count; i++) {
-        const char *name = finding->names[form->columns[i]];
-        letters[i] =
-            (char)(strchr("XYxy", *name) && !isalpha((unsigned char)name[1]) ? toupper((unsigned char)*name)
-                                                                             : 'Z');
-    }
+    for (size_t i = 0; i < form->count; i++)
+        letters[i] = (char)(name_is(stem_of(finding, i).text, "x|sx|sigmax|paulix")   ? 'X'
+                            : name_is(stem_of(finding, i).text, "y|sy|sigmay|pauliy") ? 'Y'
+                                                                                      : 'Z');
+    for (size_t i = 1; i < form->count && strspn(letters, "Z") == form->count; i++)
+        if (!text_equal(stem_of(finding, i).text, stem_of(finding, 0).text)) {
+            notes_add(finding->reader->notes,
+                      "%s: '%.30s' and '%.30s' are named unlike each other, but both are taken for sites",
+                      finding->reader->source->name, finding->names[form->columns[0]],
+                      finding->names[form->columns[i]]);
+            break;
+        }
     const bool are_variables = strspn(letters, "X") == form->count &&
+                               name_is(stem_of(finding, 0).text, "x") &&
                                (form->basis != NO_PLACE || has_only_z(finding->reader->estimator->terms));
     if (are_variables && form->basis == NO_PLACE)
         notes_add(finding->reader->notes,
@@ -258,6 +274,11 @@ static bool find_sites(const Finding *finding, Error *error)
         form->sites[i] = named[i].site;
         form->columns[i] = named[i].column;
     }
+    if (form->sites[0] == 1 && form->sites[form->count - 1] == (int64_t)form->count)
+        notes_add(finding->reader->notes,
+                  "%s: its header counts from 1, so the column '%.30s' is site 1 and there is no site 0. "
+                  "--columns spins counts from 0",
+                  finding->reader->source->name, finding->names[form->columns[0]]);
     return find_letters(finding, error);
 }
 
@@ -299,5 +320,8 @@ bool form_find(Form *form, Sample *sample, ShotReader *reader, Error *error)
                                            "or like q3, or give --columns");
     reader->weights.role = form->weight == NO_PLACE ? ROLE_COUNT : finding.roles[form->weight];
     note_unused(&finding);
+    if (form->weight != NO_PLACE && name_is(name_of(&finding, form->weight), "n|p|value|values"))
+        notes_add(reader->notes, "%s: the column '%.30s' is taken for the weight of its row",
+                  reader->source->name, name_of(&finding, form->weight));
     return finding.roles[form->columns[0]] != ROLE_SITE || find_sites(&finding, error);
 }

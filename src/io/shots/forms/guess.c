@@ -53,6 +53,7 @@ static bool settle_index(Guess *guess, size_t index, Error *error)
     const Census *own = &guess->census[index], *other = guess->count ? census_at(guess, 0) : NULL;
     const bool is_index = !holds_spelt_outcomes(own) && other &&
                           (guess->count > 1 || holds_spelt_outcomes(other) ||
+                           (own->runs && !guess->has_weight && holds_register(other) && other->longest > 1) ||
                            (holds_spins(other) && other->zeros + other->signs));
     if (is_index)
         return true;
@@ -150,6 +151,10 @@ static bool settle_strings(Guess *guess, Error *error)
                           "this is no record that qis knows: a bit string with its basis before it and its "
                           "count after it, a row of "
                           "0 and 1 or of +1 and -1, or a shadow. A header or --columns can name the columns");
+    if (guess->count > 1 && (guess->sample->separator != ' ' ||
+                             (holds_spins(census_at(guess, 0)) && !census_at(guess, 0)->zeros)))
+        warn(guess, "the cells of a line are joined as the registers of one outcome. If they are something "
+                    "else, such as a count, give --columns");
     while (guess->count)
         settle(guess, false, ROLE_OUTCOME);
     return true;
@@ -189,6 +194,15 @@ static void drop_named_others(Guess *guess)
     guess->count = kept;
 }
 
+static bool may_be_packed(const Guess *guess)
+{
+    const NpyArray *array = &guess->reader->source->array;
+    size_t spins = 0;
+    for (size_t i = 0; i < guess->count; i++)
+        spins += holds_spins(census_at(guess, i));
+    return array->kind == 'u' && array->item_bytes == 1 && guess->count > 1 && spins < guess->count;
+}
+
 bool guess_roles(Role *roles, const Census *census, const Heading *heading, Sample *sample,
                  ShotReader *reader, Error *error)
 {
@@ -213,5 +227,8 @@ bool guess_roles(Role *roles, const Census *census, const Heading *heading, Samp
         }
     if (!guess.count)
         return true;
+    if (may_be_packed(&guess))
+        return REFUSE(error, "the array's bytes could be packed bits, or outcomes and counts. Unpack them, "
+                             "as with to_bool_array(), or give --columns");
     return are_spins(&guess, basis) ? settle_spins(&guess, error) : settle_strings(&guess, error);
 }

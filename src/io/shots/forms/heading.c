@@ -92,7 +92,10 @@ static bool is_header_of_numbers(Sample *sample, size_t index, const Makeup *mak
         are_spins &= has_spins;
         misfits |= has_spins && (cell_spin(cell) ? *cell == '0' && below->signs && sample->separator != ' '
                                                  : below->zeros + below->signs > 0);
-        misfits |= below->spelt > 0 && below->shortest > strlen(cell);
+        misfits |= below->rows && (below->bases == below->rows ||
+                                   (below->shortest > strlen(cell) &&
+                                    (below->spelt || (c == 0 && below->binaries == below->rows))));
+        misfits |= makeup->is_default && c > 1 && has_spins;
         for (size_t other = 0; other < c && makeup->cells <= MAX_SITES; other++)
             *is_header &= !text_equal(cell, sample->row.cells[other]);
     }
@@ -113,6 +116,8 @@ static bool is_header_of_words(const Sample *sample, const Makeup *own, const Ma
         own->data == 0 ||
         (own->site_numbers == own->data &&
          (own->known_words || (!is_spaced && (own->beyond_spins || own->begins_empty || next->words))));
+    if (own->known_words == own->cells && own->cells == sample->cells && own->cells > 1)
+        return true;
     return fits && has_names && next->data > next->known_words &&
            (own->known_words || !own->begins_with_digit || own->data);
 }
@@ -153,10 +158,12 @@ static bool find_shadows(Heading *heading, Sample *sample, ShotReader *reader, E
 static bool take_comment(Heading *heading, Sample *sample, char *comment, Error *error)
 {
     Makeup makeup;
+    const bool has_colon = strchr(comment, ':');
     sample_mask_brackets(comment);
     TRY(makeup_of(sample, comment, &makeup, error));
-    const bool has_names = makeup.known_words + makeup.site_numbers == makeup.cells &&
-                           (makeup.known_words == makeup.cells || makeup.site_numbers > 1);
+    const bool has_names =
+        makeup.known_words == makeup.cells ||
+        (makeup.known_words + makeup.site_numbers > 1 && makeup.data == makeup.site_numbers && !has_colon);
     return makeup.cells != sample->cells || !has_names ||
            take_names(heading, sample, comment, &makeup, error);
 }
@@ -169,7 +176,7 @@ static void note_numbers(const Makeup *makeup, bool is_header, const SampleLine 
             reader->notes,
             "%s:%zu: the line is taken for the numbers of the sites. If it is a record, --columns says so",
             reader->source->name, line->number);
-    if (!is_header && makeup->is_default && makeup->cells == 2 && sample->separator != ' ' &&
+    if (!is_header && makeup->is_default && makeup->cells >= 2 && sample->separator != ' ' &&
         sample->count > 1)
         notes_add(reader->notes,
                   "%s:%zu: the line could be a data frame's header, but is taken for a record. Name the "
@@ -201,6 +208,8 @@ bool heading_find(Heading *heading, Sample *sample, ShotReader *reader, Error *e
             break;
         note_title(sample, i, reader);
     }
-    return !reader->source->comment || heading->first_record == sample->count ||
-           take_comment(heading, sample, reader->source->comment, error);
+    for (size_t i = reader->source->comment_count;
+         i-- > 0 && !heading->header && heading->first_record < sample->count;)
+        TRY(take_comment(heading, sample, reader->source->comments[i], error));
+    return true;
 }

@@ -15,8 +15,9 @@ typedef struct {
     Lexer lexer;
     Outcomes outcomes;
     int depth;
-    size_t added;
-    size_t plain_sets; /* of counts without a basis */
+    size_t added, added_plain; /* the latter without a basis */
+    size_t plain_sets;         /* of counts without a basis */
+    Phrase stray_basis;        /* of an object that has no records */
     Enumeration unused;
     char unused_list[sizeof(Enumeration)]; /* the same with '|' */
     size_t unused_count;
@@ -34,15 +35,18 @@ typedef struct {
     const char *basis;
     Slot key, own_basis;
     Slot outcome, before, weight; /* of an object that is one record */
-    bool outcome_is_integer, has_counts, has_stray_number;
-    size_t added_before;
-    Role source; /* of the key under which its records have come */
+    bool outcome_is_integer, has_two_outcomes, may_have_counts, has_counts, has_stray_number;
+    size_t added_before, plain_before;
+    Role weight_role;
+    Phrase weight_key;
+    Phrase source; /* the first key under which records have come */
 } Object;
 
 /* What a value's key says of it. */
 typedef struct {
     const char *basis;
     bool lists_records;
+    bool has_outcomes; /* so that its values are no counts */
 } Setting;
 
 bool json_shots_begin(const char *line)
@@ -70,6 +74,21 @@ static bool refuse_token(const Parser *parser, char closer, Error *error)
                : REFUSE(error, "the JSON has a stray '%c'", lexer->kind);
 }
 
+static bool refuse_columns(const char *key, Error *error)
+{
+    return REFUSE(error,
+                  "'%.30s' seems to be a column of a table, which is not read from JSON. Save the table as "
+                  "CSV, or as a list of objects",
+                  key);
+}
+
+static bool refuse_stray_basis(const char *basis, Error *error)
+{
+    return REFUSE(
+        error, "the basis '%.30s' stands apart from the counts. Key them by it, as in {\"XZ\": {\"01\": 5}}",
+        basis);
+}
+
 static bool slot_append(Slot *slot, Pool *pool, const char *text, Error *error)
 {
     TRY((slot->length <= LONGEST_LINE ||
@@ -88,6 +107,7 @@ static bool take_items(Parser *parser, char closer, Slot *slot, Pool *pool, Erro
     while (lexer->kind == TOKEN_BARE || lexer->kind == ',')
         TRY(slot_append(slot, pool, lexer->kind == ',' ? "," : lexer->text, error) &&
             slot_append(slot, pool, " ", error) && advance(parser, error));
+    TRY((lexer->kind != TOKEN_QUOTED && !lexer_closer(lexer)) || refuse_columns("a list", error));
     return (lexer->kind == closer || refuse_token(parser, closer, error)) &&
            slot_append(slot, pool, ")", error) && advance(parser, error);
 }
@@ -106,6 +126,7 @@ static bool take_word(Parser *parser, Slot *slot, Pool *pool, Error *error)
 static bool add(Parser *parser, Outcome outcome, Error *error)
 {
     parser->added++;
+    parser->added_plain += !outcome.basis;
     return outcomes_add(&parser->outcomes, outcome, error);
 }
 
@@ -123,7 +144,14 @@ static bool skip_value(Parser *parser, Error *error)
 {
     const Lexer *lexer = &parser->lexer;
     size_t depth = 0;
+    bool follows_basis = false;
     do {
+        if (follows_basis && lexer->kind == TOKEN_QUOTED && cell_is_basis(lexer->text) &&
+            strpbrk(lexer->text, "XYxy"))
+            return refuse_stray_basis(lexer->text, error);
+        follows_basis = lexer->kind == ':'
+                            ? follows_basis
+                            : lexer->kind == TOKEN_QUOTED && role_named(lexer->text) == ROLE_BASIS;
         if (lexer->kind == TOKEN_END || (!depth && !lexer_has_scalar(lexer) && !lexer_closer(lexer)))
             return refuse_token(parser, '}', error);
         depth += lexer_closer(lexer) != 0;
@@ -179,6 +207,8 @@ static bool parse_list(Parser *parser, Setting setting, Error *error)
 
 static bool take_count(Parser *parser, Object *object, bool is_integer, Error *error)
 {
+    if (!object->may_have_counts && parser->lexer.kind == TOKEN_QUOTED)
+        return refuse_columns("outcome", error);
     if (object->has_stray_number)
         return REFUSE(error, "among the counts there is a key that is no outcome, before '%.60s'",
                       object->key.text);
@@ -224,35 +254,65 @@ static bool check_site_list(Parser *parser, Object *object, Error *error)
     return (lexer->kind == ']' || refuse_token(parser, ']', error)) && advance(parser, error);
 }
 
-/* An object that has its shots twice, as counts and as memory, gives those that come first. */
+static bool is_for_records(const char *key)
+{
+    return role_named(key) == ROLE_OUTCOME || role_weighs(role_named(key));
+}
+
+/* Records without a basis come from one key of an object, since another may have the same shots again, or
+ * others than the experiment's. After a key that is known for records the rest is passed over. */
 static bool descend(Parser *parser, Object *object, Role role, Error *error)
 {
-    const char *key = object->key.text;
-    const size_t before = parser->added;
-    const bool is_basis = cell_is_basis(key), is_known = role == ROLE_OUTCOME || role_weighs(role);
-    if (is_known && object->source) {
+    const char *key = object->key.text, *source = object->source.text;
+    const size_t before = parser->added, plain_before = parser->added_plain;
+    const bool is_basis = cell_is_basis(key), has_plain = plain_before > object->plain_before;
+    if (*source && role_weighs(role) && parser->lexer.kind == '[' && !name_is(key, "shots"))
+        return refuse_columns(key, error);
+    if (*source &&
+        (is_for_records(source) ? has_plain || is_for_records(key) : has_plain && role == ROLE_OUTCOME)) {
         note_unused(parser, key);
         return skip_value(parser, error);
     }
     if (role == ROLE_PROBABILITY)
         parser->reader->weights.role = role;
-    TRY(parse_container(parser,
-                        (Setting){is_basis ? key : object->basis,
-                                  is_basis || role == ROLE_OUTCOME || name_is(key, "shots|counts")},
-                        error));
-    if (parser->added == before)
+    const Setting setting = {is_basis ? key : object->basis,
+                             is_basis || role == ROLE_OUTCOME || name_is(key, "shots"), role == ROLE_OUTCOME};
+    const bool lists_weights = role_weighs(role) && parser->lexer.kind == '[' && !name_is(key, "shots");
+    TRY(parse_container(parser, setting, error));
+    if (lists_weights && parser->added == before)
+        return refuse_columns(key, error);
+    if (parser->added == before) {
         note_unused(parser, key);
-    else if (is_known)
-        object->source = role;
+        return true;
+    }
+    if (*source && parser->added_plain > object->plain_before)
+        return REFUSE(error,
+                      "there are several sets of records, under '%s' and '%.30s', and nothing says that they "
+                      "belong together. Keep one, or key each by its basis",
+                      source, key);
+    if (parser->added_plain > plain_before && !is_for_records(key) &&
+        !name_is(key, "data|results|shotresult|histogram")) {
+        if (role == ROLE_SITE || term_is_plausible(key) || strcasestr(key, "basis"))
+            return REFUSE(error,
+                          "the key '%.30s' may say in which basis or on which site its counts are. A basis "
+                          "is a letter for each site, as in {\"XZ\": {\"01\": 5}}",
+                          key);
+        note_unused(parser, key);
+    }
+    if (!*source)
+        snprintf(object->source.text, sizeof object->source.text, "%s", key);
     return true;
 }
 
-/* A plural, such as "samples", has a list of records; a singular has one. */
-static bool is_one_outcome(const Parser *parser, const char *key)
+/* A plural, such as "samples", has a list of records or their number; a singular has one. */
+static bool is_one_outcome(const Lexer *lexer, const char *key)
 {
-    return lexer_has_scalar(&parser->lexer) ||
-           (parser->lexer.kind != '{' &&
-            name_is(key, "outcome|bits|bitstring|state|sample|configuration|postsequence"));
+    if (lexer->kind == TOKEN_QUOTED && name_is(key, "state|result"))
+        return outcome_is_plausible(lexer->text);
+    return lexer_has_scalar(lexer)
+               ? !name_is(key, "outcomes|bitstrings|states|samples|measurements|memory")
+               : lexer->kind != '{' &&
+                     name_is(key, "outcome|bits|bitstring|state|sample|configuration|postsequence");
 }
 
 static bool take_field(Parser *parser, Object *object, bool key_is_bare, Error *error)
@@ -271,16 +331,16 @@ static bool take_field(Parser *parser, Object *object, bool key_is_bare, Error *
         return take_condition(parser, key, error);
     if (role == ROLE_BEFORE)
         return take_word(parser, &object->before, &object->pool, error);
-    if (role == ROLE_OUTCOME && is_one_outcome(parser, key) &&
-        !(lexer->kind == TOKEN_QUOTED && !outcome_is_plausible(lexer->text) &&
-          name_is(key, "state|result"))) {
+    if (role == ROLE_OUTCOME && is_one_outcome(lexer, key)) {
         object->outcome_is_integer = lexer->kind == TOKEN_BARE;
-        return (!object->outcome.is_set ||
-                REFUSE(error, "the record has two outcomes, the second under '%.30s'", key)) &&
-               take_word(parser, &object->outcome, &object->pool, error);
+        object->has_two_outcomes |= object->outcome.is_set;
+        return take_word(parser, &object->outcome, &object->pool, error);
     }
-    if (role_weighs(role) && is_scalar && !name_is(key, "shots") && !object->weight.is_set) {
-        parser->reader->weights.role = role == ROLE_AMOUNT ? parser->reader->weights.role : role;
+    if (role_weighs(role) && is_scalar && (!object->weight.is_set || role < object->weight_role)) {
+        if (object->weight.is_set)
+            note_unused(parser, object->weight_key.text);
+        object->weight_role = role;
+        snprintf(object->weight_key.text, sizeof object->weight_key.text, "%s", key);
         return take_word(parser, &object->weight, &object->pool, error);
     }
     if (lexer->kind == '[' && name_is(key, "measuredqubits|variablelabels|qubits|wires|sites"))
@@ -295,11 +355,24 @@ static bool take_field(Parser *parser, Object *object, bool key_is_bare, Error *
 static bool finish_object(Parser *parser, const Object *object, Error *error)
 {
     const bool has_failed = object->before.is_set && text_among(object->before.text, "null|None");
-    if (object->weight.is_set && !object->outcome.is_set)
-        note_unused(parser, "a count without an outcome");
-    if (!object->outcome.is_set ||
-        (!object->before.is_set && text_among(object->outcome.text, "true|false|null|None")))
+    /* Beside a set of records, an outcome such as "state" and a count such as "shots" describe the set. */
+    const bool has_records = parser->added > object->added_before;
+    const bool is_record =
+        object->outcome.is_set && !has_records &&
+        (object->before.is_set || !text_among(object->outcome.text, "true|false|null|None"));
+    if (!is_record) {
+        if (object->weight.is_set)
+            note_unused(parser, object->weight_key.text);
+        if (object->outcome.is_set)
+            note_unused(parser, "a single outcome");
+        if (!has_records && object->own_basis.is_set && strpbrk(object->basis, "XYxy"))
+            snprintf(parser->stray_basis.text, sizeof parser->stray_basis.text, "%s", object->basis);
         return !object->before.is_set || REFUSE(error, "a pre_sequence needs a post_sequence beside it");
+    }
+    if (object->has_two_outcomes)
+        return REFUSE(error, "the record has two keys that could be its outcome; rename one");
+    if (object->weight.is_set && object->weight_role != ROLE_AMOUNT)
+        parser->reader->weights.role = object->weight_role;
     return add(parser,
                (Outcome){object->outcome.text, object->basis, has_failed ? "" : object->before.text,
                          object->weight.text, object->outcome_is_integer},
@@ -314,7 +387,11 @@ static void object_free(Object *object)
 static bool parse_object(Parser *parser, Setting setting, Error *error)
 {
     const Lexer *lexer = &parser->lexer;
-    AT_SCOPE_END(object_free) Object object = {.basis = setting.basis, .added_before = parser->added};
+    AT_SCOPE_END(object_free)
+    Object object = {.basis = setting.basis,
+                     .may_have_counts = !setting.has_outcomes,
+                     .added_before = parser->added,
+                     .plain_before = parser->added_plain};
     TRY(advance(parser, error));
     while (lexer->kind != '}') {
         const bool key_is_bare = lexer->kind == TOKEN_BARE;
@@ -352,6 +429,8 @@ bool json_shots_read(ShotReader *reader, Error *error)
     while (parser.lexer.kind != TOKEN_END)
         TRY(parser.lexer.kind == ',' ? advance(&parser, error)
                                      : parse_container(&parser, (Setting){.lists_records = true}, error));
+    if (*parser.stray_basis.text && parser.added_plain)
+        return refuse_stray_basis(parser.stray_basis.text, error);
     if (parser.unused_count)
         notes_add(reader->notes, "%s: these fields are not used: %s%s", reader->source->name,
                   parser.unused.text, parser.unused_count > MOST_NAMED ? ", and more" : "");

@@ -55,7 +55,7 @@ static bool add_word(Reading *reading, Error *error)
                         error);
 }
 
-/* One letter serves all sites. Under named sites, the letters go by the sites' order from the side of
+/* Under named sites, the letters of a basis go by the sites' order from the side of
  * --site0. */
 static bool basis_of_row(Reading *reading, const char **basis, Error *error)
 {
@@ -64,7 +64,7 @@ static bool basis_of_row(Reading *reading, const char **basis, Error *error)
     const char *cell = cell_at(reading, form->basis);
     const size_t length = cell ? strlen(cell) : 0;
     *basis = cell ? cell : form->letters;
-    if (length != 1 && !(form->sites && length == form->count))
+    if (!form->sites || length != form->count)
         return true;
     if (side == SIDE_UNKNOWN && strspn(cell, (char[]){*cell, '\0'}) < length)
         return REFUSE(
@@ -72,7 +72,7 @@ static bool basis_of_row(Reading *reading, const char **basis, Error *error)
             "the basis '%.60s' does not say where its lowest site is: give --site0 left or --site0 right",
             cell);
     for (size_t i = 0; i < form->count; i++)
-        reading->basis[i] = cell[length == 1 ? 0 : side == SIDE_RIGHT ? length - 1 - i : i];
+        reading->basis[i] = cell[side == SIDE_RIGHT ? length - 1 - i : i];
     *basis = reading->basis;
     return true;
 }

@@ -11,11 +11,14 @@ enum { MOST_LINES = 4096, MOST_BYTES = 1 << 22, FEWEST_LINES = 8 };
 
 void sample_mask_brackets(char *line)
 {
-    int depth = 0;
-    for (char *at = line + strcspn(line, "(["); *at; at++) {
-        depth += (*at == '(' || *at == '[') - ((*at == ')' || *at == ']') && depth > 0);
-        if (depth > 0 && (*at == ',' || *at == ' ' || *at == ';'))
-            *at = '|';
+    for (char *open = line; *(open += strcspn(open, "(["));) {
+        char *at = open + 1;
+        for (int depth = 1; *at && depth > 0; at++)
+            depth += (*at == '(' || *at == '[') - (*at == ')' || *at == ']');
+        if (at[-1] != ')' && at[-1] != ']')
+            return;
+        for (; open < at; open++)
+            *open = (char)(*open == ',' || *open == ' ' || *open == ';' ? '|' : *open);
     }
 }
 

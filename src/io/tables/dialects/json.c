@@ -120,7 +120,6 @@ bool json_table_read(Sheet *sheet, Source *source, TableKind kind, Error *error)
     json_auto_t *root = NULL, *rows = NULL;
     char *text = NULL;
     bool has_header;
-    sheet->last_comment = NULL;
     return read_text(source, &scratch, &text, error) &&
            parse(source->name, text ? text : "", &scratch, &root, error) &&
            (json_rows_of(root, kind, &rows, &has_header, error) || WITHIN(error, "%s: ", source->name)) &&

@@ -40,6 +40,10 @@ static Summand next_summand(const char *at)
     for (; *at && strchr("+- \t", *at); at++)
         sign *= *at == '-' ? -1 : 1;
     const char *end = scan_weight(at, &summand);
+    double divisor;
+    const char *after = end && *end == '/' ? number_scan(end + 1, &divisor) : NULL;
+    summand.real /= after ? divisor : 1;
+    end = after ? after : end;
     summand.has_number = end;
     summand.has_three_decimals = end && end - at > 4 && end[-4] == '.' && *end == '*';
     summand.real = sign * (end ? summand.real : 1);
@@ -73,14 +77,14 @@ static bool is_printed_sum(const Sheet *sheet, Pool *pool)
     bool has_weighted_factor = false;
     for (size_t i = 0; i < sheet->count; i++) {
         const char *sum = bare_sum(sheet->lines[i].text, pool);
-        TRY(sum && (!*sum || term_is_plausible(sum)));
+        TRY(sum && !strchr(sum, '\t') && (!*sum || term_is_plausible(sum)));
         const Summand first = next_summand(sum);
         const char *before = first.term;
         while (before > sum && before[-1] == ' ')
             before--;
         has_weighted_factor |= (first.has_number && before > sum && strchr("*)", before[-1]) &&
                                 !(*first.term == '[' && strchr(sum, 'j'))) ||
-                               (*first.end && strchr(first.end, '*'));
+                               (*first.end && strpbrk(first.end, "*("));
     }
     return has_weighted_factor;
 }
