@@ -56,7 +56,8 @@ def test_data_as_json(name):
     close(qis("infer", "-", "--site0", "right", stdin=DATA[name])["coefficient"], TRUTH, 1e-7)
 
 
-@pytest.mark.parametrize("header, index, sites", [("", [""] * 3, [0, 1, 2]), (",0,1,2\n", ["0,", "1,", "2,"], [0, 1, 2]),
+@pytest.mark.parametrize("header, index, sites",
+                         [("", [""] * 3, [0, 1, 2]), (",0,1,2\n", ["0,", "1,", "2,"], [0, 1, 2]),
                                                   ("q9,q4,q500\n", [""] * 3, [9, 4, 500]),
                                                   (",9,4,500\n", ["9,", "4,", "500,"], [9, 4, 500])])
 def test_a_matrix_of_correlations(header, index, sites):
@@ -74,7 +75,8 @@ def test_a_matrix_of_correlations(header, index, sites):
     ('{"Z0": NaN}', [], ["finite"]), ('{"Z0": 0.1', [], ["JSON"]), ("+iXZ,0.1\n", ["--site0", "left"], ["Hermitian"]),
     ('"Z(q(0, 1))",0.1\nZ1,0.1\n', [], ["LineQubit"]), ('pauli,qubits,value\nXZ,"[0]",0.1\n', [], ["more letters"]),
     ("term,value,beta\nZ0,0.1,2\n", ["--beta", 1], ["--beta", "2"]), ("term,value,T\nZ0,0.1,0\n", [], ["'T'"]),
-    ("term,value,sign\nZ0,0.1,-1\n", [], ["'sign'"]), ("term,value,field\nZ0,0.1,0\nZ1,0.1,1\n", [], [":3:", "'field'"]),
+    ("term,value,sign\nZ0,0.1,-1\n", [], ["'sign'"]),
+    ("term,value,field\nZ0,0.1,0\nZ1,0.1,1\n", [], [":3:", "'field'"]),
     ("term,value,imag\nZ0,0.1,0.2\n", [], ["'imag'"]), ("2\n2 X 0 Y 2 0.1\n", [], [":2:", "site 2"]),
     ("term,value,error (%)\nZ0,0.1,2\n", [], ["scale"]), ("Z,0,0.5\nX,0,0.3\n", ["--site0", "left"], ["its site"]),
     ("I,0.999\n", [], ["outside"]), ("".join(f"Z{7 * s},0\n" for s in range(257)), [], [":257:", "256"])],
@@ -85,8 +87,10 @@ def test_what_is_refused(content, options, words):
 
 
 @pytest.mark.parametrize("content, words", [
-    ("term,value,note\nZ0,0.1,x\n", "'note' is not used"), ("Z0,0.1,ok\n", "column 3"), ("My data\nterm,value\nZ0,0", "title"),
-    ('{"terms": {"Z0": 0.1}, "shots": 5}', "'shots' is not used"), ("term,value,qubits\nZ0,0.1,3\n", "'qubits' is not")])
+    ("term,value,note\nZ0,0.1,x\n", "'note' is not used"), ("Z0,0.1,ok\n", "column 3"),
+    ("My data\nterm,value\nZ0,0", "title"),
+    ('{"terms": {"Z0": 0.1}, "shots": 5}', "'shots' is not used"),
+    ("term,value,qubits\nZ0,0.1,3\n", "'qubits' is not")])
 def test_nothing_is_passed_over_in_silence(content, words):
     assert words in qis("infer", "-", stdin=content).messages
 

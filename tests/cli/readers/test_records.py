@@ -88,7 +88,8 @@ FORMS = {
     "shots as a key": (json.dumps([dict(bitstring=s, shots=n) for s, n in COUNTS.items()]), LEFT),
     "one letter for all": (json.dumps(dict(basis="Z", counts=COUNTS)), LEFT),
     "rows numbered as n": ("n,outcome,run1\n" + lines([i, string, 1] for i, string in enumerate(STRINGS)), LEFT),
-    "an earlier comment": ("# run s1 s0 s2 s3\n# at noon\n" + lines(([0, *row] for row in BITS[:, [1, 0, 2, 3]]), " "), []),
+    "an earlier comment": ("# run s1 s0 s2 s3\n# at noon\n" + lines(([0, *row] for row in BITS[:, [1, 0, 2, 3]]),
+                                                                    " "), []),
     "an empty column": (",outcome,,count\n" + lines(["", s, "", n] for s, n in COUNTS.items()), LEFT),
     "big-endian floats": (npy(SPINS.astype(">f4")), []),
     "an array of strings": (npy(np.array(STRINGS)), LEFT),
@@ -165,7 +166,8 @@ def test_the_temperature_of_records_goes_on_to_infer():
     ("basis,outcome,count\n[ZZ,01,5\nZZ,11,3\nZZ,10,1\n", LEFT, [":2:", "basis"]),
     (npy(np.array([[1, 0], [2, 1], [3, 0], [2, 3]], np.uint8)), RIGHT, ["packed"]),
     (npy(np.array([{}])), [], ["'|O'"]), (npy(BITS)[:-9], [], ["cut short"]), (npy(BITS) * 2, [], ["one array"]),
-    (gzip.compress(b"01\n" * 99)[:-9], LEFT, ["cut short"]), (gzip.compress(b"01\n")[:-8] + bytes(8), LEFT, ["damaged"]),
+    (gzip.compress(b"01\n" * 99)[:-9], LEFT, ["cut short"]),
+    (gzip.compress(b"01\n")[:-8] + bytes(8), LEFT, ["damaged"]),
     (gzip.compress(gzip.compress(b"01\n")), LEFT, ["twice"])], ids=lambda value: str(value)[:20])
 def test_what_is_refused(content, options, words):
     message = estimate(content, *options, terms=["Z0"], run=refusal)

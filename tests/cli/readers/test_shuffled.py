@@ -1,4 +1,4 @@
-"""A property of every table with names: its columns and rows may be in any order, and have an unknown one among them."""
+"""A property of every table with names: its columns and rows may be in any order, with an unknown one among them."""
 import csv
 import io
 import json
@@ -30,7 +30,8 @@ TABLES = {
     "a hamiltonian": (["simulate", "FILE"], ["term", "coefficient"], [row[:2] for row in DATA]),
     "a sparse list": (["simulate", "FILE"], ["pauli", "qubits", "coeff"], [["XZ", [1, 0], 0.3], ["Z", [1], 0.5]]),
     "sites in columns": (["simulate", "FILE"], ["pauli", "i", "j", "coeff"], [["XZ", 1, 0, 0.3], ["ZY", 1, 2, 0.5]]),
-    "a matrix": (["infer", "FILE"], ["", "q0", "q1", "q2"], [["q0", 1, 0.2, 0.1], ["q1", 0.2, 1, 0.3], ["q2", 0.1, 0.3, 1]]),
+    "a matrix": (["infer", "FILE"], ["", "q0", "q1", "q2"],
+                 [["q0", 1, 0.2, 0.1], ["q1", 0.2, 1, 0.3], ["q2", 0.1, 0.3, 1]]),
     "a covariance": (["infer", "data", "--covariance", "FILE"], ["term", "Z0 Z1", "X0", "Z1"],
                      [["Z0 Z1", 1e-4, 5e-5, 0], ["X0", 5e-5, 4e-4, -1e-4], ["Z1", 0, -1e-4, 9e-4]]),
     "edges": (["simulate", "bonds", "--lattice", "FILE"], ["i", "j", "colour"], [[0, 1, 0], [1, 2, 1], [2, 3, 0]]),

@@ -161,7 +161,7 @@ static bool settle_strings(Guess *guess, Error *error)
 }
 
 /* Two cells that are not both spins are an outcome and its count, unless one has a sign. */
-static bool are_spins(const Guess *guess, const Census *basis)
+static bool are_spins(const Guess *guess, size_t basis_length)
 {
     size_t whole = 0, mostly = 0, signs = 0;
     for (size_t i = 0; i < guess->count; i++) {
@@ -172,7 +172,7 @@ static bool are_spins(const Guess *guess, const Census *basis)
         mostly += 2 * census->spins > census->rows;
         signs += holds_spins(census) ? census->signs : 0;
     }
-    if (basis && basis->longest + 1 == guess->count && !signs && !guess->has_weight && guess->count == 2)
+    if (basis_length == 1 && !signs && !guess->has_weight && guess->count == 2)
         return false;
     return whole == guess->count || signs || (guess->count > 2 && mostly + 2 >= guess->count && mostly >= 2);
 }
@@ -208,12 +208,12 @@ bool guess_roles(Role *roles, const Census *census, const Heading *heading, Samp
 {
     Guess guess = {roles,  census, heading,
                    sample, reader, .open = TAKE(&sample->pool, size_t, heading->cells)};
-    const Census *basis = NULL;
+    size_t basis_length = 0;
     TRY(pool_check(&sample->pool, error));
     for (size_t c = 0; c < heading->cells; c++) {
-        if (roles[c] == ROLE_UNKNOWN && !basis && census[c].bases && !census[c].numbers)
+        if (roles[c] == ROLE_UNKNOWN && !basis_length && census[c].bases && !census[c].numbers)
             roles[c] = ROLE_BASIS;
-        basis = roles[c] == ROLE_BASIS ? &census[c] : basis;
+        basis_length = roles[c] == ROLE_BASIS ? census[c].longest : basis_length;
         guess.has_weight |= role_weighs(roles[c]);
         if (roles[c] == ROLE_UNKNOWN)
             guess.open[guess.count++] = c;
@@ -230,5 +230,5 @@ bool guess_roles(Role *roles, const Census *census, const Heading *heading, Samp
     if (may_be_packed(&guess))
         return REFUSE(error, "the array's bytes could be packed bits, or outcomes and counts. Unpack them, "
                              "as with to_bool_array(), or give --columns");
-    return are_spins(&guess, basis) ? settle_spins(&guess, error) : settle_strings(&guess, error);
+    return are_spins(&guess, basis_length) ? settle_spins(&guess, error) : settle_strings(&guess, error);
 }

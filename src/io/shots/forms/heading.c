@@ -179,8 +179,8 @@ static void note_numbers(const Makeup *makeup, bool is_header, const SampleLine 
     if (!is_header && makeup->is_default && makeup->cells >= 2 && sample->separator != ' ' &&
         sample->count > 1)
         notes_add(reader->notes,
-                  "%s:%zu: the line could be a data frame's header, but is taken for a record. Name the "
-                  "columns q0 and q1, or give --columns spins",
+                  "%s:%zu: the line could be a data frame's header, but is taken for a record. If it is one, "
+                  "remove it or name the columns; if not, --columns says so",
                   reader->source->name, line->number);
 }
 

@@ -64,7 +64,7 @@ static bool basis_of_row(Reading *reading, const char **basis, Error *error)
     const char *cell = cell_at(reading, form->basis);
     const size_t length = cell ? strlen(cell) : 0;
     *basis = cell ? cell : form->letters;
-    if (!form->sites || length != form->count)
+    if (!cell || !form->sites || length != form->count)
         return true;
     if (side == SIDE_UNKNOWN && strspn(cell, (char[]){*cell, '\0'}) < length)
         return REFUSE(

@@ -59,20 +59,23 @@ static bool is_container(const json_t *value)
     return json_is_object(value) || json_is_array(value);
 }
 
+static const char *number_column(TableKind kind)
+{
+    return kind == TABLE_HAMILTONIAN ? "coefficient" : "value";
+}
+
 /* A number, [number, error], or an object of named cells. */
 static void add_keyed_row(Cells *cells, const char *key, json_t *value, TableKind kind)
 {
-    const char *names[] = {kind == TABLE_HAMILTONIAN ? "coefficient" : "value",
-                           kind == TABLE_HAMILTONIAN ? "imaginary" : "error"},
-               *name;
+    const char *name;
     json_t *row = row_keyed(cells, key), *cell;
     const bool is_pair = json_array_size(value) == 1 || json_array_size(value) == 2;
     json_object_foreach (value, name, cell)
         set_cell(cells, row, name, cell);
-    for (size_t i = 0; is_pair && i < json_array_size(value); i++)
-        set_cell(cells, row, names[i], json_array_get(value, i));
-    if (!is_pair && !json_is_object(value))
-        set_cell(cells, row, names[0], value);
+    if (!json_is_object(value))
+        set_cell(cells, row, number_column(kind), is_pair ? json_array_get(value, 0) : value);
+    if (json_array_size(value) == 2)
+        set_cell(cells, row, kind == TABLE_HAMILTONIAN ? "imaginary" : "error", json_array_get(value, 1));
 }
 
 static void add_column(Cells *cells, const char *name, json_t *column)
@@ -126,7 +129,7 @@ static void add_list(Cells *cells, json_t *list, TableKind kind)
         for (size_t c = 1; c < json_array_size(item); c++)
             set_cell(cells, row,
                      c == shift       ? "sites"
-                     : c == shift + 1 ? (kind == TABLE_HAMILTONIAN ? "coefficient" : "value")
+                     : c == shift + 1 ? number_column(kind)
                      : c == shift + 2 ? "error"
                                       : "more",
                      json_array_get(item, c));
@@ -139,6 +142,13 @@ static bool holds_whole_rows(json_t *value)
     return json_is_object(first) || json_is_string(json_array_get(first, 0));
 }
 
+/* A list, or an object keyed by terms or by row numbers. */
+static bool has_cells(json_t *value)
+{
+    const char *first = json_object_iter_key(json_object_iter(value));
+    return json_is_array(value) || has_term_keys(value) || (first && number_is_index(first));
+}
+
 /* What stands beside the rows, such as "beta": 2, is a column that all of them have. */
 static void add_object(Cells *cells, json_t *object, TableKind kind)
 {
@@ -147,11 +157,10 @@ static void add_object(Cells *cells, json_t *object, TableKind kind)
     size_t containers = 0;
     const bool is_by_term = has_term_keys(object);
     json_object_foreach (object, key, value)
-        containers += is_container(value) &&
-                      (json_is_array(value) || has_term_keys(value) || json_object_get(value, "0"));
+        containers += has_cells(value);
     json_auto_t *shared = json_object();
     json_object_foreach (object, key, value) {
-        const bool is_column = json_is_array(value) || has_term_keys(value) || json_object_get(value, "0");
+        const bool is_column = has_cells(value);
         if (is_by_term ? !condition_named(key) : number_is_index(key) && !is_column)
             add_keyed_row(cells, key, value, kind);
         else if (is_by_term || !is_column)
@@ -216,7 +225,7 @@ bool json_rows_of(json_t *root, TableKind kind, json_t **rows, bool *has_header,
     Cells cells = { *rows = json_pack("[[]]"), places, false};
     if (has_two_lists) {
         add_column(&cells, "term", json_array_get(root, 0));
-        add_column(&cells, kind == TABLE_HAMILTONIAN ? "coefficient" : "value", json_array_get(root, 1));
+        add_column(&cells, number_column(kind), json_array_get(root, 1));
     } else if (json_is_array(root)) {
         add_list(&cells, root, kind);
     } else if (!add_split_frame(&cells, root)) {
