@@ -95,7 +95,7 @@ Phrase phrase_seconds(double seconds)
     return phrase;
 }
 
-enum { LONGEST_NAME = 40 };
+enum { LONGEST_NAME = 40, MOST_NOTES = 200 };
 
 /* Insertions, deletions, changes and swaps of neighbours each count one. */
 static int edit_distance(const char *one, const char *other)
@@ -161,14 +161,16 @@ bool name_find(const char *word, NameList *names, const char *what, size_t *inde
 void notes_add(Notes *notes, const char *format, ...)
 {
     Error dropped; /* a warning that finds no memory is not worth a failure */
-    if (!notes || !RESERVE(&notes->pool, notes->lines, notes->count + 1, &dropped))
+    if (!notes || notes->count > MOST_NOTES ||
+        !RESERVE(&notes->pool, notes->lines, notes->count + 1, &dropped))
         return;
     char line[1024];
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(line, sizeof line, format, arguments);
     va_end(arguments);
-    notes->lines[notes->count] = pool_format(&notes->pool, "%s", line);
+    notes->lines[notes->count] =
+        pool_format(&notes->pool, "%s", notes->count < MOST_NOTES ? line : "further warnings are not shown");
     notes->count += notes->lines[notes->count] != NULL;
 }
 

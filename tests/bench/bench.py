@@ -6,6 +6,7 @@ Without --full the NumPy script's time is that of one evaluation, times the numb
 """
 import argparse
 import functools
+import gzip
 import os
 import subprocess
 import sys
@@ -189,6 +190,9 @@ def files():
         write("shots.txt", million * millions)
         row(f"estimate, {millions} million shots of 16 sites",
             *timed("estimate", "shots.txt", "--terms", terms, "--site0", "left", ranks=0, repeats=3)[1:])
+    np.save("shots.npy", random.integers(2, size=(10**7, 16), dtype=np.int8))
+    for name, path in [("gzip", write("shots.gz", gzip.compress(million, 1) * 10)), ("an array", "shots.npy")]:
+        row(f"the same as {name}", *timed("estimate", path, "--terms", terms, "--site0", "left", ranks=0)[1:])
     row("boost, 100,000 examples and 100 hypotheses",
         *timed("boost", save_examples(*examples(0, 100000, 100)), "--examples", ranks=0)[1:])
     words = ["infer", write("d.csv", "X0 X1,-0.5\nY0 Y1,-0.5\nZ0 Z1,0\n"), "--method", "qis"]

@@ -111,8 +111,11 @@ static double number_at(const NpyArray *array, const char *item, char kind, size
         float f4;
         double f8;
     } value = {{0}};
-    for (size_t i = 0; i < size; i++)
-        value.bytes[i] = item[array->is_swapped ? size - 1 - i : i];
+    if (size == 8 && !array->is_swapped)
+        memcpy(value.bytes, item, 8);
+    else
+        for (size_t i = 0; i < size; i++)
+            value.bytes[i] = item[array->is_swapped ? size - 1 - i : i];
     if (kind == 'f')
         return size == 4 ? value.f4 : value.f8;
     if (kind == 'i')
@@ -174,7 +177,9 @@ static bool write_item(const NpyArray *array, size_t row, size_t column, char **
 {
     const char *item = item_at(array, row, column);
     const size_t half = array->item_bytes / 2;
-    if (array->kind == 'U' || array->kind == 'S') {
+    if (array->item_bytes == 1 && array->kind != 'S' && !array->is_shadow && (*item == 0 || *item == 1)) {
+        *(*to)++ = (char)('0' + *item);
+    } else if (array->kind == 'U' || array->kind == 'S') {
         *to = write_text(array, item, *to);
     } else if (array->kind == 'c') {
         const double imaginary = number_at(array, item + half, 'f', half);
@@ -188,10 +193,13 @@ static bool write_item(const NpyArray *array, size_t row, size_t column, char **
         if (array->kind != 'f' && fabs(value) >= 1e15)
             return REFUSE(error,
                           "an integer of the array has more than 15 digits; save outcomes as rows of bits");
-        *to = stpcpy(*to, value == 0    ? "0"
-                          : value == 1  ? "1"
-                          : value == -1 ? "-1"
-                                        : phrase_number(value).text);
+        if (value == 0 || fabs(value) == 1) {
+            **to = '-';
+            *to += value < 0;
+            *(*to)++ = (char)('0' + (value != 0));
+        } else {
+            *to = stpcpy(*to, phrase_number(value).text);
+        }
     }
     return true;
 }

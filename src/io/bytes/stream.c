@@ -6,8 +6,16 @@
 
 #include "base/vector.h"
 
-/* Measured data packs to a fifth or so, and deflate can reach a thousandth. */
-enum { CHUNK = 1 << 16, FREELY_UNPACKED = 16 << 20, HIGHEST_RATIO = 200 };
+/* Measured data packs to a fifth or so, and deflate can reach a thousandth. A file that packs suspiciously
+ * well is first unpacked into nothing, which is quicker than parsing it. A pipe cannot be, so less of it is
+ * allowed. */
+enum {
+    CHUNK = 1 << 16,
+    HIGHEST_RATIO = 200,
+    UNSUSPECTED = 1 << 20,
+    FROM_A_PIPE = 8 << 20,
+    FROM_A_FILE = 64 << 20
+};
 
 bool bytes_are_gzip(const void *bytes, size_t size)
 {
@@ -19,6 +27,8 @@ bool stream_adopt(Stream *stream, FILE *file, Error *error)
     *stream = (Stream){.file = file};
     if (!file)
         return REFUSE(error, "cannot be read: %s", strerror(errno));
+    stream->start = fileno(file) < 0 ? -1 : ftello(file);
+    stream->allowance = stream->start < 0 ? FROM_A_PIPE : UNSUSPECTED;
     stream->buffer = TAKE(&stream->pool, unsigned char, CHUNK);
     return pool_check(&stream->pool, error);
 }
@@ -46,6 +56,24 @@ static bool refill(Stream *stream, Error *error)
                                                 FAIL(error, "zlib could not be started"));
 }
 
+static bool look_ahead(Stream *stream, Error *error)
+{
+    Stream scout = {0};
+    const off_t place = ftello(stream->file);
+    bool success = (fseeko(stream->file, stream->start, SEEK_SET) == 0 ||
+                    FAIL(error, "cannot be read again: %s", strerror(errno))) &&
+                   stream_adopt(&scout, stream->file, error);
+    char *waste = TAKE(&scout.pool, char, CHUNK);
+    scout.allowance = FROM_A_FILE;
+    for (size_t got = CHUNK; success && got == CHUNK;)
+        success = pool_check(&scout.pool, error) && stream_read(&scout, waste, CHUNK, &got, error);
+    scout.file = NULL;
+    stream_close(&scout);
+    stream->allowance = FROM_A_FILE;
+    return success && (fseeko(stream->file, place, SEEK_SET) == 0 ||
+                       FAIL(error, "cannot be read again: %s", strerror(errno)));
+}
+
 /* Files that were joined with cat are several members, and tapes pad them with zeros. */
 static bool unpack(Stream *stream, unsigned char *bytes, size_t wanted, size_t *got, Error *error)
 {
@@ -67,11 +95,14 @@ static bool unpack(Stream *stream, unsigned char *bytes, size_t wanted, size_t *
         return REFUSE(error, "the gzip file is cut short. Was it copied whole?");
     if (code != Z_OK && (code != Z_STREAM_END || inflateReset(inflater) != Z_OK))
         return REFUSE(error, "the gzip file is damaged: %s", inflater->msg ? inflater->msg : zError(code));
-    return stream->unpacked <= FREELY_UNPACKED || stream->unpacked / HIGHEST_RATIO <= stream->packed ||
-           REFUSE(error,
-                  "the gzip file unpacks to more than %d times its size, which is the limit past %d MiB. If "
-                  "that is meant, unpack it first",
-                  HIGHEST_RATIO, FREELY_UNPACKED >> 20);
+    if (stream->unpacked <= stream->allowance || stream->unpacked / HIGHEST_RATIO <= stream->packed)
+        return true;
+    return stream->allowance == UNSUSPECTED
+               ? look_ahead(stream, error)
+               : REFUSE(error,
+                        "the gzip file unpacks to more than %d times its size, which is the limit past %d "
+                        "MiB. If that is meant, unpack it first",
+                        HIGHEST_RATIO, (int)(stream->allowance >> 20));
 }
 
 bool stream_read(Stream *stream, void *bytes, size_t wanted, size_t *got, Error *error)
@@ -102,7 +133,7 @@ double stream_most_bytes(const Stream *stream)
     if (fileno(stream->file) < 0 || fstat(fileno(stream->file), &status) != 0 || !S_ISREG(status.st_mode))
         return INFINITY;
     const double size = (double)status.st_size;
-    return stream->inflater ? fmax(FREELY_UNPACKED, HIGHEST_RATIO * size) + CHUNK : size;
+    return stream->inflater ? fmax(FROM_A_FILE, HIGHEST_RATIO * size) + CHUNK : size;
 }
 
 bool stream_append(Stream *stream, Pool *pool, char **bytes, size_t *size, size_t wanted, Error *error)

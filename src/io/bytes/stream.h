@@ -15,6 +15,8 @@ typedef struct {
     struct z_stream_s *inflater; /* NULL for a plain file */
     bool is_within_member;
     uint64_t packed, unpacked; /* bytes used, and bytes given out */
+    off_t start;               /* in the file; negative for a pipe */
+    uint64_t allowance;        /* the bytes that may come at any ratio */
 } Stream;
 
 /* Takes over an open file, and reads nothing yet. Close the stream also if this fails. */

@@ -33,10 +33,11 @@ bool fields_split(Fields *fields, const char *line, char separator, Error *error
     for (fields->count = 0;; line++) {
         if (separator == ' ' && !*(line += strspn(line, " \t")))
             return true;
-        TRY(RESERVE(&fields->pool, fields->cells, fields->count + 1, error));
+        if (fields->count == fields->room)
+            TRY(RESERVE(&fields->pool, fields->cells, fields->room = 2 * fields->count + 8, error));
         char *cell = to;
         line = copy_cell(line, separator, &to);
-        fields->cells[fields->count++] = text_trim(cell);
+        fields->cells[fields->count++] = *cell > ' ' && to[-2] > ' ' ? cell : text_trim(cell);
         if (!*line)
             return true;
     }

@@ -6,7 +6,7 @@
 
 typedef struct {
     Pool pool;
-    size_t count;
+    size_t count, room;
     char **cells; /* they hold until the next split */
     char *text;
 } Fields;

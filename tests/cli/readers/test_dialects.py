@@ -56,10 +56,9 @@ def test_data_as_json(name):
     close(qis("infer", "-", "--site0", "right", stdin=DATA[name])["coefficient"], TRUTH, 1e-7)
 
 
-@pytest.mark.parametrize("header, index, sites",
-                         [("", [""] * 3, [0, 1, 2]), (",0,1,2\n", ["0,", "1,", "2,"], [0, 1, 2]),
-                                                  ("q9,q4,q500\n", [""] * 3, [9, 4, 500]),
-                                                  (",9,4,500\n", ["9,", "4,", "500,"], [9, 4, 500])])
+@pytest.mark.parametrize("header, index, sites", [
+    ("", [""] * 3, [0, 1, 2]), (",0,1,2\n", ["0,", "1,", "2,"], [0, 1, 2]), ("q9,q4,q500\n", [""] * 3, [9, 4, 500]),
+    (",9,4,500\n", ["9,", "4,", "500,"], [9, 4, 500])])
 def test_a_matrix_of_correlations(header, index, sites):
     a, b = np.tanh([0.3, 0.7])  # an open chain
     rows = [[1, a, a * b], [a, 1, b], [a * b, b, 1]]

@@ -200,6 +200,12 @@ def test_every_kind_of_input_may_be_gzip():
     assert qis("infer", "-", stdin=gzip.compress(case("ladder6")[0].read_bytes())).status == "converged"
 
 
+def test_sorted_shots_may_pack_very_well_unless_they_come_through_a_pipe():
+    packed = gzip.compress(b"".join(string.encode() * 2**19 for string in ["0000\n", "1000\n", "1100\n", "1110\n"]))
+    close(estimate(packed, *LEFT)["value"], [-0.5, 1, 0.5, 0.5], 0)
+    assert "200 times" in refusal("estimate", "-", "--terms", "terms", *LEFT, stdin=packed)
+
+
 def bomb(piece):
     """Ten gigabytes of one piece again and again, and no end."""
     packer = zlib.compressobj(9, wbits=31)
