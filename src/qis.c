@@ -170,7 +170,8 @@ static bool set_option(qis_solver *solver, const char *name, const char *text)
     TRY(option_read((OptionId)id, text, &value, error) && (!shapes_terms || reopen_inputs(solver, &changed)));
     const char *copy = pool_format(&options->pool, "%s", text);
     TRY(pool_check(&options->pool, error));
-    if (option_table[id].scope == OF_PROBLEM)
+    if (option_table[id].scope == OF_PROBLEM ||
+        (id == OPTION_DEVICE && status_is_final(results_status(&solver->record))))
         forget_run(solver);
     pool_drop(&options->pool, (void *)options->values[id]);
     options->values[id] = copy;
@@ -254,7 +255,9 @@ qis_code qis_solve(qis_solver *solver, qis_status *status)
     run.control.warn = warn;
     bool success = comm_agree(comm, !comm_is_root(comm) || make_record(solver), error);
     run.control.storage = solver->storage.name ? &solver->storage : NULL;
-    success = success && run_execute(&run, error) &&
+    bool is_finished = solver->record.restored && status_is_final(results_status(&solver->record));
+    success = success && comm_broadcast(comm, &is_finished, sizeof is_finished, error) &&
+              (is_finished || run_execute(&run, error)) &&
               comm_broadcast_record(comm, &solver->record, "", "checkpoint/", error);
     *status = success ? (qis_status)results_status(&solver->record) : QIS_RUNNING;
     return code_of(solver, success);

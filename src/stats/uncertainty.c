@@ -147,6 +147,25 @@ static bool store_covariance(const Analysis *analysis, Record *record, Error *er
     return true;
 }
 
+/* A noisy search stops where the residual meets the noise, and towards the boundary so does the curvature. */
+static void note_hidden_boundary(const Analysis *analysis, Notes *warnings)
+{
+    const Search *search = analysis->search;
+    for (size_t a = 0; a < search->count; a++) {
+        const double *axis = analysis->axes + a * search->count;
+        double variance = 0;
+        for (size_t j = 0; j < search->count; j++)
+            variance += pow(axis[j] * search->noise[j] / search->spectra->scale[j], 2);
+        if (analysis->levels[a] <= RESIDUALS_A_LEVEL * sqrt(variance)) {
+            notes_add(warnings,
+                      "the combination %s may grow without bound, whatever its error: the engine's noise "
+                      "would hide that",
+                      diagnosis_combination(search, axis).text);
+            return;
+        }
+    }
+}
+
 static void name_infinite_errors(const Analysis *analysis, Notes *warnings)
 {
     size_t infinite = 0;
@@ -180,6 +199,7 @@ bool uncertainty_store(Record *record, const Search *search, const Response *res
     if (has_errors) {
         drop_unbounded_axes(&analysis, response->hessian_error, status);
         name_infinite_errors(&analysis, warnings);
+        note_hidden_boundary(&analysis, warnings);
     }
     gather_sigma(&analysis, response);
     propagate(&analysis);

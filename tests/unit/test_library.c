@@ -153,6 +153,12 @@ START_TEST(options_say_how_terms_are_read)
 }
 END_TEST
 
+static int interrupt_at_once(void *context, long iteration, double residual)
+{
+    (void)context, (void)iteration, (void)residual;
+    return 1;
+}
+
 START_TEST(another_solver_resumes_a_run_file)
 {
     char path[64];
@@ -170,6 +176,13 @@ START_TEST(another_solver_resumes_a_run_file)
            !qis_solve(solver, &status) && status == QIS_INTERRUPTED);
     EXPECT(!qis_get(solver, "evaluations", &evaluations, 1) && evaluations == 4);
     EXPECT(!qis_set_option(solver, "wall-time", "1:00:00") && has_found_truth(solver));
+    qis_destroy(solver);
+    solver = spin_in_a_field(MPI_COMM_WORLD, 0);
+    qis_set_progress(solver, interrupt_at_once, NULL);
+    EXPECT(!qis_set_option(solver, "output", path) && !qis_set_option(solver, "resume", "yes") &&
+           has_found_truth(solver));
+    EXPECT(!qis_set_option(solver, "device", "false") && !qis_set_option(solver, "resume", "no") &&
+           qis_solve(solver, &status) == QIS_BAD_INPUT);
     qis_destroy(solver);
     EXPECT(!comm_is_root(&world) || remove(path) == 0);
 }

@@ -22,6 +22,7 @@ typedef struct {
     bool has_bare_colour;
     /* Under a header */
     size_t width, place[ROLES];
+    bool third_may_be_class;
     double weight;
 } Reading;
 
@@ -110,7 +111,7 @@ static bool read_header(Reading *reading, Error *error)
                                              "colour|color|colours|colors|class|classes|type|kind|label",
                                              "weight|weights|coupling|strength"};
     const Fields *header = &reading->words;
-    size_t *place = reading->place, others[2], other_count = 0;
+    size_t *place = reading->place, others[3], other_count = 0;
     reading->width = fields_used(header);
     bool has_capital_i = false; /* without which J is a coupling */
     for (size_t i = 0; i < reading->width; i++)
@@ -127,21 +128,27 @@ static bool read_header(Reading *reading, Error *error)
                           header->cells[place[role]], header->cells[i]);
         if (role < ROLES)
             place[role] = i;
-        else if (!name_is_index(header->cells[i]) && other_count++ < 2)
+        else if (!name_is_index(header->cells[i]) && other_count++ < 3)
             others[other_count - 1] = i;
     }
-    if (place[FROM] == ABSENT && place[TO] == ABSENT && other_count == 2) {
+    if (place[FROM] == ABSENT && place[TO] == ABSENT &&
+        (other_count == 2 ||
+         (other_count == 3 && others[2] == 2 && others[1] == 1 && name_site(header->cells[2]) < 0))) {
         const bool is_reversed = name_site(header->cells[others[0]]) > name_site(header->cells[others[1]]);
         place[FROM] = others[is_reversed];
         place[TO] = others[!is_reversed];
     }
+    /* A third column of unknown name is a class if it has words, which only its rows can show. */
+    reading->third_may_be_class = place[CLASS] == ABSENT && place[WEIGHT] == ABSENT &&
+                                  place[FROM] + place[TO] == 1 && reading->width <= 3;
     if (place[FROM] == ABSENT || place[TO] == ABSENT)
         return REFUSE(error, "the header does not say which columns are an edge's ends; name them i and j, "
                              "and a class 'class'");
     for (size_t i = 0; i < reading->width; i++)
-        if (i != place[FROM] && i != place[TO] && i != place[CLASS] && !name_is_index(header->cells[i]))
-            notes_add(reading->notes, "%s: the column '%.30s' is not used", reading->source->name,
-                      header->cells[i]);
+        if (i != place[FROM] && i != place[TO] && i != place[CLASS] && !name_is_index(fields_at(header, i)))
+            notes_add(reading->notes, "%s: the column '%.30s' is not used%s", reading->source->name,
+                      header->cells[i],
+                      reading->third_may_be_class ? ", unless it has the names of classes" : "");
     return true;
 }
 
@@ -150,7 +157,8 @@ static bool read_named_row(Reading *reading, Error *error)
     const Fields *row = &reading->words;
     const size_t *place = reading->place;
     double weight = 0;
-    if (fields_used(row) > reading->width)
+    const bool has_third = reading->third_may_be_class && isalpha((unsigned char)*fields_at(row, 2));
+    if (fields_used(row) > (has_third ? 3 : reading->width))
         return REFUSE(error, "the row has %zu cells, but the header has %zu", fields_used(row),
                       reading->width);
     TRY(place[WEIGHT] == ABSENT || number_read(fields_at(row, place[WEIGHT]), "the weight", &weight, error));
@@ -159,7 +167,7 @@ static bool read_named_row(Reading *reading, Error *error)
                              "Give each bond its own term");
     reading->weight = weight;
     return add_edge(reading, fields_at(row, place[FROM]), fields_at(row, place[TO]),
-                    fields_at(row, place[CLASS]), error);
+                    fields_at(row, has_third ? 2 : place[CLASS]), error);
 }
 
 /* A line of words above the edges is their header, unless it reads like a sentence. */

@@ -16,8 +16,8 @@ typedef struct {
     double *matrix;  /* in the file's order */
     size_t *members; /* the data's row for each of the file's */
     size_t *columns; /* ... and for each of its columns, if the header names them */
-    bool *is_taken, has_named_rows;
-    size_t rows;
+    bool *is_taken;
+    size_t rows, named_rows;
     const Source *source;
     Notes *notes;
 } Reading;
@@ -98,20 +98,50 @@ static bool read_row(Reading *reading, const char *line, Error *error)
     size_t member = reading->rows;
     if (used > count && !number_is_index(row->cells[0])) {
         TRY(find_member(reading, row->cells[0], &member, error));
-    } else {
-        member = used > count ? (size_t)name_site(row->cells[0]) : member;
-        TRY(member < count ||
-            REFUSE(error, "the row's number '%.30s' is not one of 0 to %zu", row->cells[0], count - 1));
-        member = reading->columns ? reading->columns[member] : member;
-        TRY(!reading->is_taken[member] ||
-            REFUSE(error, "the row of '%.60s' is here twice", reading->data->labels[member]));
+        reading->is_taken[member] = true;
+        reading->named_rows++;
+    } else if (used > count) {
+        member = (size_t)name_site(row->cells[0]);
     }
     for (size_t j = 0; j < count; j++)
         TRY(number_read(row->cells[used - count + j], "the covariance",
                         &reading->matrix[reading->rows * count + j], error));
-    reading->is_taken[member] = true;
-    reading->has_named_rows |= used > count && !number_is_index(row->cells[0]);
     reading->members[reading->rows++] = member;
+    return true;
+}
+
+/* A row without its term is that of the column with its number, from 0 or from 1, or else with its place. */
+static bool place_numbered_rows(Reading *reading, Error *error)
+{
+    const size_t count = reading->data->count;
+    size_t *members = reading->members, least = SIZE_MAX;
+    for (size_t a = 0; a < count; a++)
+        least = size_min(least, members[a]);
+    for (size_t a = 0; a < count; a++) {
+        const size_t column = members[a] - least;
+        if (reading->named_rows || column >= count || reading->is_taken[column])
+            return REFUSE(
+                error, "%s: its rows must all begin with their terms, or all with their numbers, each once",
+                reading->source->name);
+        reading->is_taken[column] = true;
+        members[a] = reading->columns ? reading->columns[column] : column;
+    }
+    return true;
+}
+
+/* A comment that has terms in it but is no header may still be meant to give their order. */
+static bool read_comments(Reading *reading, const Source *source, const char **doubtful, Error *error)
+{
+    for (size_t i = source->comment_count; i-- > 0 && !reading->columns;) {
+        const char *comment = source->comments[i];
+        Error cause;
+        TRY(fields_split(&reading->row, comment, fields_separator(comment), error));
+        if (names_terms(&reading->row, reading->data->count) && read_header(reading, &cause))
+            return true;
+        reading->columns = NULL;
+        memset(reading->is_taken, 0, reading->data->count * sizeof *reading->is_taken);
+        *doubtful = strstr(comment, reading->data->labels[0]) ? comment : *doubtful;
+    }
     return true;
 }
 
@@ -119,12 +149,20 @@ static bool check_matrix(const Reading *reading, const double *covariance, Error
 {
     const size_t count = reading->data->count;
     const double largest = vector_largest(covariance, count * count);
+    size_t impossible = 0;
     double *shifted = reading->matrix, *zeros = reading->matrix + count * count;
     for (size_t i = 0; i < count; i++) {
         for (size_t j = 0; j < count; j++) {
             if (fabs(covariance[i * count + j] - covariance[j * count + i]) > 1e-6 * largest)
                 return REFUSE(error, "the covariance is not symmetric at the terms '%.60s' and '%.60s'",
                               reading->data->labels[i], reading->data->labels[j]);
+            if (pow(covariance[i * count + j], 2) >
+                    1.1 * covariance[i * count + i] * covariance[j * count + j] + pow(1e-12 * largest, 2) &&
+                !impossible++)
+                notes_add(reading->notes,
+                          "%s: the correlation of '%.60s' and '%.60s' is above 1, so error bars may be "
+                          "wrong. Has it too few digits?",
+                          reading->source->name, reading->data->labels[i], reading->data->labels[j]);
             shifted[i * count + j] = covariance[i * count + j] + (i == j ? 1e-3 * largest + 1e-300 : 0);
         }
         if (covariance[i * count + i] < 0)
@@ -141,25 +179,25 @@ static bool read_matrix(Reading *reading, double *covariance, Source *source, Er
     reading->members = TAKE(&reading->pool, size_t, count);
     reading->is_taken = TAKE(&reading->pool, bool, count);
     TRY(pool_check(&reading->pool, error) && source_next_content(source, error));
-    for (size_t i = source->comment_count; i-- > 0 && !reading->columns;) {
-        const Fields *row = &reading->row;
-        TRY(fields_split(&reading->row, source->comments[i], fields_separator(source->comments[i]), error));
-        if (term_is_plausible(fields_at(row, fields_used(row) - 1)) &&
-            (term_is_plausible(fields_at(row, 0)) || names_terms(row, count)))
-            TRY(read_words(reading, source->comments[i], error) ||
-                AT_LINE(error, source->name, source->line_number - 1));
-    }
+    const char *doubtful = NULL;
+    TRY(read_comments(reading, source, &doubtful, error));
     while (source->line)
         TRY((read_row(reading, source->line, error) || AT_SOURCE(error, source)) &&
             source_next_content(source, error));
     if (reading->rows < count)
         return REFUSE(error, "%s: the covariance has %zu rows, but %s has %zu terms", source->name,
                       reading->rows, reading->data->name, count);
+    TRY(reading->named_rows == count || place_numbered_rows(reading, error));
+    if (doubtful && !reading->columns && !reading->named_rows)
+        notes_add(reading->notes,
+                  "%s: the comment '%.60s' is not a header of terms parted by commas, so the matrix is taken "
+                  "in the order of %s",
+                  source->name, doubtful, reading->data->name);
     for (size_t a = 0; a < count; a++)
         for (size_t b = 0; b < count; b++)
-            covariance[reading->members[a] * count + (reading->columns          ? reading->columns[b]
-                                                      : reading->has_named_rows ? reading->members[b]
-                                                                                : b)] =
+            covariance[reading->members[a] * count + (reading->columns      ? reading->columns[b]
+                                                      : reading->named_rows ? reading->members[b]
+                                                                            : b)] =
                 reading->matrix[a * count + b];
     return check_matrix(reading, covariance, error) || WITHIN(error, "%s: ", source->name);
 }

@@ -193,6 +193,8 @@ static bool store_beta(Record *record, const SpinInput *input, Notes *notes, Err
         if (origin && fabs(table->beta - beta) > 1e-6 * beta)
             return REFUSE(error, "%s: its column of beta or temperature gives beta = %.9g, but %s gives %.9g",
                           table->name, table->beta, origin, beta);
+        if (!origin && table->beta != beta)
+            notes_add(notes, "%s: its column sets beta to %.9g", table->name, table->beta);
         beta = origin ? beta : table->beta;
         origin = origin ? origin : table->name;
     }

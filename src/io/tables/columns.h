@@ -26,6 +26,7 @@ typedef struct {
     size_t width, place[COLUMN_COUNT];
     /* The sites of the term's letters, in their order: a list in one column, or a column each */
     size_t site_column_count, site_columns[MOST_SITE_COLUMNS];
+    bool has_twin_site_columns; /* so that their order is unknown */
     Conditions conditions;
 } Layout;
 

@@ -44,6 +44,9 @@ static bool check_beta(Conditions *conditions, const Condition *condition, const
 {
     double value;
     TRY(number_read(cell, condition->name.text, &value, error));
+    if (strstr(condition->name.text, "\u00b0") || strstr(condition->name.text, "(C)") ||
+        strstr(condition->name.text, "[C]"))
+        return REFUSE(error, "the column '%s' must be an absolute temperature", condition->name.text);
     const double beta = condition->kind == CONDITION_BETA ? value : 1 / value;
     if (!(beta >= 0 && isfinite(beta)))
         return REFUSE(error, "the column '%s' has %.30s, which no thermal state has", condition->name.text,
@@ -62,12 +65,13 @@ bool conditions_check(Conditions *conditions, Condition *condition, const char *
 {
     const char *name = condition->name.text;
     double value, first, imaginary;
-    if (condition->has_cell && text_equal(phrase_of(cell).text, condition->first.text))
+    if (condition->has_cell && (!*cell || text_equal(phrase_of(cell).text, condition->first.text)))
         return true;
     const bool is_number = number_parse(cell, &value, &imaginary) && imaginary == 0;
     if (condition->kind == CONDITION_BETA || condition->kind == CONDITION_TEMPERATURE)
         TRY(check_beta(conditions, condition, cell, error));
-    if (condition->kind == CONDITION_FACTOR && !(is_number && value == 1) && !text_among(cell, "|+"))
+    if (condition->kind == CONDITION_FACTOR &&
+        (is_number ? value != 1 : text_among(cell, "-|i|+i|-i|j|-j|minus") || number_is_plausible(cell)))
         return REFUSE(error,
                       "the column '%s' has %.30s, which would change the row's term. Put it into the term, "
                       "or remove the column",
@@ -93,6 +97,8 @@ void conditions_explain(const Conditions *conditions, const char *file, Notes *n
         if (condition->kind == CONDITION_TEMPERATURE)
             notes_add(notes, "%s: '%s' is taken for 1/beta, with kB = 1, so coefficients are in its unit",
                       file, condition->name.text);
+        else if (condition->kind == CONDITION_FACTOR && !number_is_plausible(condition->first.text))
+            notes_add(notes, "%s: the column '%s' is not used", file, condition->name.text);
         else if (condition->kind == CONDITION_SETTING)
             notes_add(notes, "%s: '%s' is %s throughout, and is not used", file, condition->name.text,
                       condition->first.text);

@@ -36,6 +36,8 @@ static bool put_on_sites(ExtraColumns *extra, const Layout *layout, const Fields
                          Error *error)
 {
     const char *letters = *term + strspn(*term, "'+-");
+    TRY(!layout->has_twin_site_columns ||
+        REFUSE(error, "two columns could have the term's sites; rename one"));
     TRY(RESERVE(&extra->pool, extra->term, (strlen(*term) + 1) * sizeof "X2147483647 ", error));
     char *first = mempcpy(extra->term, *term, (size_t)(letters - *term)), *to = first;
     for (size_t i = 0; i < layout->site_column_count; i++)

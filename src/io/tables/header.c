@@ -91,7 +91,7 @@ static int64_t site_order(const char *name)
     if (name_site(name) >= 0)
         return name_is(stem, "q|qubit|site|wire|i") ? name_site(name) : -1;
     for (size_t i = 0; i < COUNT_OF(ordered); i++)
-        if (name_is(name, ordered[i]) && !text_equal(name, "J") && !text_equal(name, "K"))
+        if (name_is(name, ordered[i]) && (name[1] || *name >= 'a'))
             return (int64_t)i;
     return -1;
 }
@@ -108,9 +108,7 @@ static bool place_sites(Layout *layout, const Fields *header, Error *error)
                           MOST_SITE_COLUMNS);
         size_t at = layout->site_column_count++;
         for (; at > 0 && site_order(header->cells[columns[at - 1]]) >= order; at--) {
-            if (site_order(header->cells[columns[at - 1]]) == order)
-                return REFUSE(error, "both '%.30s' and '%.30s' could have the term's sites; rename one",
-                              header->cells[columns[at - 1]], header->cells[i]);
+            layout->has_twin_site_columns |= site_order(header->cells[columns[at - 1]]) == order;
             columns[at] = columns[at - 1];
         }
         columns[at] = i;

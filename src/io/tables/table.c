@@ -183,6 +183,11 @@ static bool read_rows(Reading *reading, const Sheet *sheet, Error *error)
         reading->terms.lattice = context->lattice.name ? &context->lattice : NULL;
         TRY(add_rows(reading, term, line->number, error) || AT_LINE(error, sheet->name, line->number));
     }
+    if (reading->extra.term && context->site0 != SIDE_UNKNOWN)
+        notes_add(
+            context->notes,
+            "%s: the letters go to the sites beside them in their order, so --site0 does not apply to it",
+            sheet->name);
     context->sites = reading->terms.sites;
     reading->table->has_beta = layout->conditions.has_beta;
     reading->table->beta = layout->conditions.beta;

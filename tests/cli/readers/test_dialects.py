@@ -26,6 +26,7 @@ HAMILTONIANS = {
     "a frame of it": ',0,1,2\n0,ZZ,"[0, 1]",(-0.55+0j)\n1,X,[0],0.3\n2,XY,"[2, 1]",0.4\n3,Z,[2],-0.2',
     "a column a site": "j,op,coefficient,i\n1,ZZ,-0.55,0\n,X,0.3,0\n1,XY,0.4,2\n,Z,-0.2,2",
     "tabs and factors": "1*Z0*Z1\t-0.55\n1*X0\t+0.3\nY1*X2\t+0.4\n1*Z2\t-0.2",
+    "signs at the ends": "-0.55 Z0 Z1 +\n0.3 X0 +\n0.4 Y1 X2 +\n-0.2 Z2",
     "fractions": "-11/20*Z0*Z1 + 3/10*X0 + 2/5*Y1*X2 - 1/5*Z2",
     "a sorted frame": "    term  coefficient\n2  Z0 Z1  -0.55\n0     X0  0.3\n7  Y1 X2  0.4\n1     Z2  -0.2",
     "a header among comments": "# term run coefficient\n# units: none\nZ0Z1 1 -0.55\nX0 1 0.3\nY1X2 2 0.4\nZ2 2 -0.2",
@@ -78,6 +79,7 @@ def test_a_matrix_of_correlations(header, index, sites):
     ("term,value,field\nZ0,0.1,0\nZ1,0.1,1\n", [], [":3:", "'field'"]),
     ("term,value,imag\nZ0,0.1,0.2\n", [], ["'imag'"]), ("2\n2 X 0 Y 2 0.1\n", [], [":2:", "site 2"]),
     ("term,value,error (%)\nZ0,0.1,2\n", [], ["scale"]), ("Z,0,0.5\nX,0,0.3\n", ["--site0", "left"], ["its site"]),
+    ("term,value,temperature (°C)\nZ0,0.1,20\n", [], ["absolute"]),
     ("I,0.999\n", [], ["outside"]), ("".join(f"Z{7 * s},0\n" for s in range(257)), [], [":257:", "256"])],
     ids=lambda value: str(value)[:20])
 def test_what_is_refused(content, options, words):
@@ -94,9 +96,23 @@ def test_nothing_is_passed_over_in_silence(content, words):
     assert words in qis("infer", "-", stdin=content).messages
 
 
-def test_a_covariance_with_its_header_in_a_comment():
-    found = qis("infer", "-", "--covariance", write("c", "# term,Z1,Z0\n4e-4,0\n0,1e-4\n"), stdin="Z0,0.5\nZ1,0.2\n")
+@pytest.mark.parametrize("covariance", ["# term,Z1,Z0\n4e-4,0\n0,1e-4\n", '"","Z1","Z0"\n"1",4e-4,0\n"2",0,1e-4\n',
+                                        ",0,1\n1,0,4e-4\n0,1e-4,0\n", "Z1 4e-4 0\nZ0 0 1e-4\n"])
+def test_a_covariance_says_its_order(covariance):
+    found = qis("infer", "-", "--covariance", write("c", covariance), stdin="Z0,0.5\nZ1,0.2\n")
     close(found["error"], [0.01 / 0.75, 0.02 / 0.96], 1e-7)
+
+
+@pytest.mark.parametrize("covariance, words", [
+    ("# ['Z1', 'Z0']\n1 0\n0 1\n", "order of"), ("1 1e-3\n1e-3 1e-8\n", "above 1")])
+def test_a_doubtful_covariance(covariance, words):
+    assert words in qis("infer", "-", "--covariance", write("c", covariance), stdin="Z0,0.5\nZ1,0.2\n").messages
+
+
+@pytest.mark.parametrize("header", ["site1,site2,bond", "edge list", "i,j,name", "i,j,class"])
+def test_the_class_of_an_edge_under_a_header(header):
+    edges = write("edges", header + "\n0 1 x\n1 2 y\n".replace(" ", "," if "," in header else " "))
+    close(qis("simulate", "-", "--lattice", edges, stdin="ZZ@y,1")["value"], -np.tanh(1), 1e-14)
 
 
 def test_other_inputs_name_what_they_pass_over():

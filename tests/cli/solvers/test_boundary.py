@@ -79,3 +79,8 @@ def test_a_rare_outcome_is_covered(shots):
             assert np.isfinite(found["error"]).all()
             covered.append(abs(found["coefficient"] - truth) <= 2 * found["error"])
     assert np.mean(covered, 0).min() >= 0.9
+
+
+def test_noise_that_could_hide_the_boundary_is_said():
+    found = fit({"000": 300, "001": 200, "100": 170}, ["Z0 Z1", "Z1 Z2", "Z0 Z2"], "--engine", "typicality")
+    assert "may grow without bound" in found.messages

@@ -79,6 +79,8 @@ static bool is_printed_sum(const Sheet *sheet, Pool *pool)
         const char *sum = bare_sum(sheet->lines[i].text, pool);
         TRY(sum && !strchr(sum, '\t') && (!*sum || term_is_plausible(sum)));
         const Summand first = next_summand(sum);
+        has_weighted_factor |=
+            first.has_number && sheet->lines[i].text[strlen(sheet->lines[i].text) - 1] == '+';
         const char *before = first.term;
         while (before > sum && before[-1] == ' ')
             before--;
