@@ -24,6 +24,14 @@ libcore_la_SOURCES = \
     src/engine/dense/traces.h src/engine/dense/walsh.c \
     src/engine/device/child.c src/engine/device/child.h src/engine/device/device.c \
     src/engine/diagonals/diagonals.c \
+    src/engine/expansion/expansion.c src/engine/expansion/expansion.h src/engine/expansion/forward.c \
+    src/engine/expansion/forward.h src/engine/expansion/local.c src/engine/expansion/local.h \
+    src/engine/expansion/pieces.c src/engine/expansion/pieces.h \
+    src/engine/expansion/series/batch.c src/engine/expansion/series/batch.h \
+    src/engine/expansion/series/growth.c src/engine/expansion/series/growth.h \
+    src/engine/expansion/series/outlook.c src/engine/expansion/series/outlook.h \
+    src/engine/expansion/series/series.c src/engine/expansion/series/series.h \
+    src/engine/expansion/series/twins.c src/engine/expansion/series/twins.h \
     src/engine/matrices/matrices.c src/engine/matrices/operator_matrices.c \
     src/engine/matrices/operator_matrices.h src/engine/matrices/subspace.c src/engine/matrices/subspace.h \
     src/engine/sparse/cost.c src/engine/sparse/cost.h src/engine/sparse/propagator.c \
@@ -84,13 +92,18 @@ libcore_la_SOURCES = \
     src/method/paper/selection.c src/method/paper/selection.h src/method/paper/sequential.c \
     src/model/averages.h src/model/problem.c src/model/problem.h src/model/term_spectrum.c \
     src/model/term_spectrum.h \
+    src/model/clusters/graph.c src/model/clusters/graph.h src/model/clusters/hull.c \
+    src/model/clusters/hull.h src/model/clusters/loops.c src/model/clusters/loops.h \
+    src/model/clusters/site_set.c src/model/clusters/site_set.h \
     src/model/divergences/burg.c src/model/divergences/divergence.c src/model/divergences/divergence.h \
     src/model/divergences/euclidean.c src/model/divergences/fermi_dirac.c src/model/divergences/hellinger.c \
     src/model/divergences/kl.c src/model/divergences/list.c src/model/divergences/list.h \
     src/model/lattices/lattice.c src/model/lattices/lattice.h src/model/lattices/spin_model.c \
-    src/model/lattices/spin_model.h \
+    src/model/lattices/spin_model.h src/model/lattices/torus.c src/model/lattices/torus.h \
     src/model/operators/pauli.c src/model/operators/pauli.h src/model/operators/polynomial.c \
     src/model/operators/polynomial.h src/model/operators/site_map.c src/model/operators/site_map.h \
+    src/model/operators/term_list.c src/model/operators/term_list.h src/model/operators/term_store.c \
+    src/model/operators/term_store.h \
     src/model/symmetry/algebra.c src/model/symmetry/algebra.h src/model/symmetry/assemble.c \
     src/model/symmetry/assemble.h src/model/symmetry/correlators.c src/model/symmetry/correlators.h \
     src/model/symmetry/frame.c src/model/symmetry/frame.h src/model/symmetry/word.c \
@@ -102,6 +115,12 @@ libcore_la_SOURCES = \
     src/run/options/settings.c src/run/options/settings.h src/run/options/start.c src/run/options/start.h \
     src/run/stages/fit.c src/run/stages/fit.h src/run/stages/simulation.c src/run/stages/simulation.h \
     src/run/stages/solve.c src/run/stages/solve.h src/run/stages/trajectory.c src/run/stages/trajectory.h \
+    src/run/stages/expanded/cluster_fit.c src/run/stages/expanded/cluster_fit.h \
+    src/run/stages/expanded/expanded_fit.c src/run/stages/expanded/expanded_fit.h \
+    src/run/stages/expanded/expanded_simulation.c src/run/stages/expanded/expanded_simulation.h \
+    src/run/stages/expanded/growing.c src/run/stages/expanded/growing.h src/run/stages/expanded/inversion.c \
+    src/run/stages/expanded/inversion.h src/run/stages/expanded/tied_check.c \
+    src/run/stages/expanded/tied_check.h \
     src/stats/boundary.c src/stats/boundary.h src/stats/diagnosis.c src/stats/diagnosis.h \
     src/stats/estimator.c src/stats/estimator.h src/stats/refit.c src/stats/refit.h src/stats/response.c \
     src/stats/response.h src/stats/uncertainty.c src/stats/uncertainty.h src/stats/validation.c \

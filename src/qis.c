@@ -63,7 +63,7 @@ qis_code qis_create(MPI_Comm communicator, qis_solver **solver)
 {
     if (!solver || !(*solver = malloc(sizeof **solver)))
         return solver ? QIS_FAILURE : QIS_BAD_INPUT;
-    **solver = (qis_solver){.data = {.name = "terms"}};
+    **solver = (qis_solver){.data = {.name = "terms"}, .reader = {.sites = &(*solver)->inputs.context.sites}};
     return code_of(*solver, comm_open(&(*solver)->comm, &communicator, &(*solver)->error));
 }
 
@@ -138,9 +138,10 @@ static bool reopen_inputs(qis_solver *solver, const Options *options)
     const Inputs old = solver->inputs;
     solver->inputs = fresh;
     fresh = old;
-    const TableContext *context = &solver->inputs.context;
-    solver->reader =
-        (TermReader){.lattice = context->lattice.name ? &context->lattice : NULL, .site0 = context->site0};
+    TableContext *context = &solver->inputs.context;
+    solver->reader = (TermReader){.lattice = context->lattice.name ? &context->lattice : NULL,
+                                  .site0 = context->site0,
+                                  .sites = &context->sites};
     return true;
 }
 
@@ -205,8 +206,8 @@ static bool read_problem(qis_solver *solver, Record *given, Error *error)
     data.lower = data.upper = NULL;
     if (vector_largest(data.errors, data.count) == 0)
         data.errors = NULL;
-    TRY(inputs_open(&inputs, &solver->options, &solver->warnings, error));
-    inputs.context.sites = solver->reader.sites;
+    TRY(inputs_open(&inputs, &solver->options, &solver->warnings, error) &&
+        site_map_copy(&inputs.context.sites, solver->reader.sites, error));
     const SpinInput input = {.task = TASK_INFER,
                              .divergence = &divergence_kl,
                              .table = &data,
@@ -322,10 +323,14 @@ qis_code qis_get(qis_solver *solver, const char *name, double *numbers, size_t c
 {
     REQUIRE(solver, name && numbers);
     char path[64];
-    snprintf(path, sizeof path, "%s%.40s",
-             text_among(name, "residual|iterations|evaluations|entropy|log_z|validation_chi2") ? ""
-                                                                                               : "result/",
-             name);
+    snprintf(
+        path, sizeof path, "%s%.40s",
+        text_among(
+            name,
+            "residual|iterations|evaluations|entropy|log_z|validation_chi2|order|clusters|summary_truncation")
+            ? ""
+            : "result/",
+        name);
     const Entry *entry = record_find(&solver->record, path);
     if (!entry || entry->type == ENTRY_TEXT)
         return code_of(solver, REFUSE(&solver->error, "there is no result '%.40s'", name));

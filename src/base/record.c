@@ -40,6 +40,7 @@ Entry *record_add(Record *record, const char *name, EntryType type, Shape shape,
         link = &(*link)->next;
     if (*link) {
         pool_drop(&record->pool, (*link)->state);
+        pool_drop(&record->pool, (*link)->decoded);
         pool_drop(&record->pool, (*link)->data);
         fresh.next = (*link)->next;
         **link = fresh;
@@ -189,6 +190,7 @@ void record_remove(Record *record, const char *prefix)
         if (text_starts_with(entry->name, prefix)) {
             *link = entry->next;
             pool_drop(&record->pool, entry->state);
+            pool_drop(&record->pool, entry->decoded);
             pool_drop(&record->pool, entry->data);
             pool_drop(&record->pool, entry);
         } else {

@@ -26,6 +26,7 @@ typedef struct Entry {
     void *data;
     void *state; /* of record_struct, or NULL */
     const struct StateLayout *layout;
+    void *decoded; /* the data in another form, from the same pool; or NULL */
     struct Entry *next;
 } Entry;
 

@@ -29,6 +29,11 @@ void report_summary(const Record *record)
                                        "samples",
                                        "shots",
                                        "seed",
+                                       "expansion",
+                                       "order",
+                                       "clusters",
+                                       "truncation",
+                                       "summary_truncation",
                                        "iterations",
                                        "evaluations",
                                        "queries",
@@ -85,15 +90,18 @@ bool report_table(Record *record, Error *error)
     if (!record_find(record, columns.numbers) && !status_is_final(results_status(record)))
         return REFUSE(error, "the run has no result yet");
     const double *numbers = record_require(record, columns.numbers, ENTRY_REAL, count),
-                 *errors = record_optional(record, columns.errors, ENTRY_REAL, count);
+                 *errors = record_optional(record, columns.errors, ENTRY_REAL, count),
+                 *truncations = record_optional(record, "result/truncation", ENTRY_REAL, count);
     record_require(record, columns.labels, ENTRY_TEXT, count);
     TRY(record_check(record, error));
-    printf("term,%s%s\n", columns.title, errors ? ",error" : "");
+    printf("term,%s%s%s\n", columns.title, errors ? ",error" : "", truncations ? ",truncation" : "");
     for (size_t j = 0; j < count; j++) {
         write_cell(stdout, entry_text(labels, j));
         write_number(stdout, numbers[j]);
         if (errors)
             write_number(stdout, errors[j]);
+        if (truncations)
+            write_number(stdout, truncations[j]);
         putchar('\n');
     }
     return true;

@@ -17,14 +17,23 @@ typedef struct {
                        double *errors, Error *error);
 } DeviceLink;
 
+/* How far a cluster expansion goes. Each is 0 unless it was given. */
+typedef struct {
+    double accuracy;
+    int order;        /* the most sites of a cluster */
+    double most_work; /* core-seconds, by the cost model */
+} ExpansionOptions;
+
 typedef struct {
     const char *name;          /* NULL to have an exact engine chosen */
     const Eigensolver *solver; /* NULL to have one chosen */
     const Kernel *kernel;
     bool ignores_symmetry;
     bool needs_parts, needs_curvature; /* WANT_PARTS and WANT_CURVATURE will be asked for */
+    bool is_inner;                     /* it solves one of many clusters, from a start that is close */
     uint64_t seed;
     DeviceLink device;
+    ExpansionOptions expansion;
 } EngineOptions;
 
 /* What a cost depends on. */
@@ -39,10 +48,11 @@ typedef struct {
 typedef struct Engine Engine;
 
 typedef struct {
-    const char *name; /* engines for different kinds of problem may share one */
-    bool is_exact;    /* "auto" may choose it, and a resumed run may change to it */
-    bool is_sampled;  /* its averages are over Request.samples random vectors */
-    bool is_external; /* it gives no curvature, and its noise is fresh in each evaluation */
+    const char *name;  /* engines for different kinds of problem may share one */
+    bool is_exact;     /* "auto" may choose it, and a resumed run may change to it */
+    bool is_sampled;   /* its averages are over Request.samples random vectors */
+    bool is_external;  /* it gives no curvature, and its noise is fresh in each evaluation */
+    bool is_expansion; /* its averages are sums over clusters, which have to be grown */
     bool takes_eigensolver;
 
     /* Refuses a problem of a kind that it cannot do, however small. */
@@ -58,16 +68,23 @@ typedef struct {
     void (*close)(Engine *engine);
 } EngineType;
 
-struct Engine {
-    /* Set by the caller of engine_open */
+/* The functions of planner.h, for an engine that opens others. */
+typedef struct {
+    bool (*choose)(const Demand *demand, double memory, const EngineType **type, Plan *plan, Error *error);
+    bool (*open)(Engine *engine, Error *error);
+    void (*close)(Engine *engine);
+} Planner;
+
+struct Engine { /* Set by the caller of engine_open */
     const Problem *problem;
     const Comm *comm;
     const Monitor *monitor;
     EngineOptions options;
 
     /* Set by the planner. An engine changes the last two if another does an evaluation for it. */
+    const Planner *planner;
     const EngineType *type;
-    double memory; /* that a rank may use */
+    double memory; /* that a rank may use; the caller may set it */
     double work;   /* rough core-seconds of an evaluation, or of one sample */
     const char *name;
     const Eigensolver *solver; /* NULL if none is used */

@@ -3,13 +3,16 @@
 #ifndef QIS_ENGINE_EVALUATOR_H
 #define QIS_ENGINE_EVALUATOR_H
 
-#include "engine/engine.h"
+#include "engine/expansion/expansion.h"
 
 typedef struct Evaluator {
     Engine *engine; /* a copy of the evaluator may be given another, which is rank 0's own */
     void *context;
     bool (*evaluate)(const struct Evaluator *evaluator, const double *lambda, Request request,
                      Averages *averages, Error *error);
+    /* With a job, begins one of the expansion's series; without, takes its next step. */
+    bool (*expand)(const struct Evaluator *evaluator, Direction direction, const SeriesJob *job,
+                   Error *error);
     /* Says what the next evaluations are for, as in "fitting". */
     void (*announce)(const struct Evaluator *evaluator, const char *activity);
     /* Since the run's start. */

@@ -26,6 +26,8 @@ bool planner_choose(const Demand *demand, double memory, const EngineType **type
     const char *name = demand->options->name;
     const EngineType *candidate;
     *type = NULL;
+    if (demand->problem->torus.sites && !(name && engine_named(name) && engine_named(name)->is_expansion))
+        return REFUSE(error, "an infinite lattice needs --engine expansion");
     error_set(error, ERROR_INPUT, "there is no such engine");
     for (size_t i = 0; (candidate = engine_listed(i)); i++) {
         if (!(name ? text_equal(candidate->name, name) : candidate->is_exact) ||
@@ -59,9 +61,12 @@ static bool choose(Engine *engine, Error *error)
     return plan_check(&plan, demand.ranks, engine->memory, options->name, error);
 }
 
+const Planner the_planner = {planner_choose, engine_open, engine_close};
+
 bool engine_open(Engine *engine, Error *error)
 {
-    return plan_memory(engine->comm, &engine->memory, error) &&
+    engine->planner = &the_planner;
+    return (engine->memory > 0 || plan_memory(engine->comm, &engine->memory, error)) &&
            comm_agree(engine->comm, choose(engine, error), error) && engine->type->open(engine, error);
 }
 

@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "model/divergences/list.h"
+#include "model/operators/term_store.h"
 
 const char *task_name(size_t task)
 {
@@ -24,34 +25,31 @@ double problem_prior_ceiling(const Problem *problem)
     return prior->count ? problem->beta * (term_bound(prior, 0) + term_identity(prior, 0)) : 0;
 }
 
-SiteMap problem_site_map(const Problem *problem)
+bool problem_site_map(const Problem *problem, SiteMap *map, Error *error)
 {
-    SiteMap map = {.count = problem->sites};
-    for (int place = 0; place < problem->sites; place++) {
-        map.is_used[place] = true;
-        map.site[place] = problem->site_labels ? (int32_t)problem->site_labels[place] : place;
-        map.span = (int64_t)map.site[place] + 1;
-    }
-    return map;
+    for (int place = 0; place < problem->sites; place++)
+        TRY(site_map_put(map, (NamedSite){(int32_t)problem_site(problem, place), place}, error));
+    return true;
 }
 
 static bool view_spins(Problem *problem, Record *record, Error *error)
 {
+    static const char misfit[] = "the run file is damaged: its terms do not fit together";
     problem->kind = OPERATORS_PAULI;
     const double sites = record_number(record, "problem/sites", -1);
     problem->beta = record_number(record, "problem/beta", 1);
-    TRY(terms_view(&problem->terms, record, "problem/products", error) &&
-        terms_view(&problem->prior, record, "problem/prior", error) &&
-        terms_view(&problem->observed, record, "problem/observed", error));
     const Entry *labels = record_find(record, "problem/site_labels");
     const double seen = labels ? (double)entry_count(labels) : sites;
-    if (problem->terms.count != problem->count ||
-        !(seen >= 0 && seen <= MAX_SITES && sites >= seen && sites <= HIGHEST_SITE + 1.0))
-        return REFUSE(error, "the run file is damaged: its terms do not fit together");
+    if (!(seen >= 0 && seen <= MOST_SITES && sites >= seen && sites <= HIGHEST_SITE + 1.0))
+        return REFUSE(error, misfit);
     problem->sites = (int)seen;
     problem->site_labels = record_optional(record, "problem/site_labels", ENTRY_INTEGER, (size_t)seen);
     problem->idle_sites = (int64_t)(sites - seen);
-    return true;
+    TRY(torus_view(&problem->torus, record, error) &&
+        terms_view(&problem->terms, record, "problem/products", problem->sites, error) &&
+        terms_view(&problem->prior, record, "problem/prior", problem->sites, error) &&
+        terms_view(&problem->observed, record, "problem/observed", problem->sites, error));
+    return problem->terms.count == problem->count || REFUSE(error, misfit);
 }
 
 static void view_matrices(Problem *problem, Record *record)

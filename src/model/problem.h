@@ -9,8 +9,10 @@
 
 #include <math.h>
 
+#include "base/record.h"
 #include "model/divergences/divergence.h"
-#include "model/operators/pauli.h"
+#include "model/lattices/torus.h"
+#include "model/operators/term_list.h"
 
 typedef enum { TASK_INFER, TASK_SIMULATE, TASK_BOOST, TASK_PROJECT } Task;
 typedef enum { OPERATORS_PAULI, OPERATORS_DIAGONAL, OPERATORS_MATRIX } OperatorKind;
@@ -35,6 +37,7 @@ typedef struct {
     const int64_t
         *site_labels;   /* the user's numbers for those, ascending; NULL if they are 0, 1, 2 and so on */
     int64_t idle_sites; /* that count besides, though no term names them */
+    Torus torus; /* on an infinite lattice a term is the share of one of its sites, and so is every result */
     double beta;
     TermList terms;
     TermList prior;    /* no term or one */
@@ -66,13 +69,32 @@ static inline bool problem_is_of_spins(const Problem *problem)
     return problem->kind == OPERATORS_PAULI && problem->divergence == &divergence_kl;
 }
 
+/* Results are sums over the sites, divided by this. */
+static inline double problem_shares(const Problem *problem)
+{
+    return problem->torus.sites ? (double)problem->torus.sites : 1;
+}
+
+/* As the summary gives them. */
+static inline int64_t problem_counted_sites(const Problem *problem)
+{
+    return problem->torus.sites ? 1 : problem->sites + problem->idle_sites;
+}
+
 /* What the idle sites add to ln Z and to the entropy. Engines leave it out, since it could drown the rest. */
 static inline double problem_idle_entropy(const Problem *problem)
 {
-    return (double)problem->idle_sites * M_LN2;
+    return (double)problem->idle_sites * M_LN2 / problem_shares(problem);
 }
 
-SiteMap problem_site_map(const Problem *problem);
+/* The user's number for a place. */
+static inline int64_t problem_site(const Problem *problem, int place)
+{
+    return problem->site_labels ? problem->site_labels[place] : place;
+}
+
+/* Fills an empty map. */
+bool problem_site_map(const Problem *problem, SiteMap *map, Error *error);
 
 /* No level of beta * prior is higher. */
 double problem_prior_ceiling(const Problem *problem);

@@ -41,6 +41,26 @@ static bool diagonalise(Diagonalised *term, const TermList *terms, size_t j, int
     return eigensolver_decompose(&eigensolver_lapack, &term->matrix, term->levels, &term->vectors, error);
 }
 
+/* A term on the first places has the same spectrum. One of many sites is left without levels. */
+static bool diagonalise_anywhere(Diagonalised *term, const TermList *terms, size_t j, Error *error)
+{
+    AT_SCOPE_END(site_map_free) SiteMap places = {0};
+    TermList moved = {0};
+    TRY(terms_begin(&moved, &term->pool, error));
+    for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++) {
+        Factor factors[MOST_FACTORS];
+        Pauli pauli = {0};
+        for (int i = 0, place, count = pauli_factors(&terms->pauli[p], factors); i < count; i++) {
+            TRY(site_map_add(&places, factor_place(factors[i]), &place, error));
+            if (place >= MASK_SITES)
+                return true;
+            pauli_put(&pauli, factor_moved(factors[i], place));
+        }
+        TRY(terms_extend(&moved, &term->pool, terms->weight[p], &pauli, error));
+    }
+    return diagonalise(term, &moved, 0, MOST_RANGE_BITS, error);
+}
+
 bool term_range(const TermList *terms, size_t j, double value, Interval *range, Error *error)
 {
     const double center = term_identity(terms, j), bound = term_bound(terms, j);
@@ -52,7 +72,7 @@ bool term_range(const TermList *terms, size_t j, double value, Interval *range, 
     if (reached == bound || fabs(value - center) < 0.999 * reached)
         return true;
     AT_SCOPE_END(release) Diagonalised term = {0};
-    TRY(diagonalise(&term, terms, j, MOST_RANGE_BITS, error));
+    TRY(diagonalise_anywhere(&term, terms, j, error));
     if (term.levels)
         *range = (Interval){term.levels[0], term.levels[term.matrix.order - 1]};
     return true;

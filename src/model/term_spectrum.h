@@ -2,7 +2,7 @@
 #ifndef QIS_MODEL_TERM_SPECTRUM_H
 #define QIS_MODEL_TERM_SPECTRUM_H
 
-#include "model/operators/pauli.h"
+#include "model/operators/term_list.h"
 
 typedef struct {
     double lowest, highest;

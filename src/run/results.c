@@ -13,7 +13,7 @@ void results_describe_run(Record *record, const Engine *engine, Status status, c
         record_put_text(record, "eigensolver", engine->solver->name);
     if (problem->task == TASK_PROJECT)
         record_put_text(record, "divergence", problem->divergence->name);
-    record_put_integer(record, "sites", problem->sites + problem->idle_sites);
+    record_put_integer(record, "sites", problem_counted_sites(problem));
     record_put_real(record, "beta", problem->kind == OPERATORS_PAULI ? problem->beta : 1);
     record_put_integer(record, "ranks", engine->comm->size);
     record_put_texts(record, "result/warnings", warnings->lines,

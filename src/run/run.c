@@ -39,24 +39,51 @@ static void checkpoint(Run *run)
     run->save_has_failed = true;
 }
 
-static bool evaluate(const Evaluator *evaluator, const double *lambda, Request request, Averages *averages,
-                     Error *error)
+static void tell_evaluating(const Control *control, bool begins)
 {
-    Run *run = evaluator->context;
-    const Control *control = &run->control;
+    if (control->evaluating)
+        control->evaluating(control->context, begins);
+}
+
+/* Between this and its end, the record is left alone. */
+static bool begin_evaluation(Run *run, Error *error)
+{
     if (schedule_checkpoint_is_due(&run->schedule))
         checkpoint(run);
     if (schedule_would_be_late(&run->schedule, run->engine.work / run->comm->size))
         return INTERRUPTED(error);
+    tell_evaluating(&run->control, true);
+    return true;
+}
+
+static bool evaluate(const Evaluator *evaluator, const double *lambda, Request request, Averages *averages,
+                     Error *error)
+{
+    Run *run = evaluator->context;
+    TRY(begin_evaluation(run, error));
     const double start = host_seconds();
-    if (control->evaluating)
-        control->evaluating(control->context, true);
     const bool success = workers_evaluate(evaluator->engine, lambda, request, averages, error);
-    if (control->evaluating)
-        control->evaluating(control->context, false);
+    tell_evaluating(&run->control, false);
     schedule_note_evaluation(&run->schedule, start);
     run->all_evaluations += success;
     return success;
+}
+
+/* Clusters that come from the record do not count as an evaluation, so that every job gets past them. */
+static bool expand(const Evaluator *evaluator, Direction direction, const SeriesJob *job, Error *error)
+{
+    Run *run = evaluator->context;
+    if (job)
+        return workers_begin_series(&run->engine, direction, job, run->record, error);
+    TRY(begin_evaluation(run, error));
+    const Series *series = expansion_series(&run->engine, direction);
+    const double start = host_seconds(), before = series->own_evaluations;
+    const bool success = workers_step_series(&run->engine, direction, error);
+    tell_evaluating(&run->control, false);
+    if (series->own_evaluations > before)
+        schedule_note_evaluation(&run->schedule, start);
+    run->all_evaluations += (int64_t)(series->own_evaluations - before);
+    return success && expansion_store(&run->engine, direction, run->record, error);
 }
 
 static void announce(const Evaluator *evaluator, const char *activity)
@@ -127,27 +154,30 @@ static bool end_job(Run *run, bool success, Status status, Error *error)
 
 static bool lead_simulation(Run *run, const Evaluator *evaluator, Error *error)
 {
+    Status status = STATUS_CONVERGED;
     checkpoint(run);
-    return end_job(run, simulation_run(run->record, evaluator, run->settings.samples, error),
-                   STATUS_CONVERGED, error);
+    const bool success =
+        simulation_run(run->record, evaluator, run->settings.samples, &status, &run->warnings, error);
+    return end_job(run, success, status, error);
 }
 
 static bool lead_fit(Run *run, const Evaluator *evaluator, Error *error)
 {
     Solver solver;
     Refit refit;
+    ExpandedFit room, *expanded = run->engine.type->is_expansion ? &room : NULL;
     Status status = STATUS_RUNNING;
     run->search = settings_search(&run->settings, &run->problem, &run->engine.spectra);
-    TRY(fit_open(&solver, &refit, &run->search, &run->settings, run->record, error));
+    TRY(fit_open(&solver, &refit, expanded, &run->search, &run->settings, run->record, error));
     checkpoint(run);
-    const bool success = fit_run(&solver, &refit, evaluator, &status, &run->warnings, error) &&
+    const bool success = fit_run(&solver, &refit, expanded, evaluator, &status, &run->warnings, error) &&
                          workers_conclude(&run->engine, run->search.lambda, run->record, error);
     return end_job(run, success, status, error);
 }
 
 static bool lead(Run *run, Error *error)
 {
-    const Evaluator evaluator = {&run->engine, run, evaluate, announce, seconds};
+    const Evaluator evaluator = {&run->engine, run, evaluate, expand, announce, seconds};
     const bool success =
         (run->problem.task == TASK_SIMULATE ? lead_simulation : lead_fit)(run, &evaluator, error);
     return workers_dismiss(run->comm, error) && success;

@@ -1,8 +1,13 @@
 #include "run/workers.h"
 
+#include "engine/expansion/forward.h"
+#include "run/stages/expanded/cluster_fit.h"
+
 typedef struct {
-    enum { ORDER_EVALUATE, ORDER_CONCLUDE, ORDER_LEAVE } kind;
+    enum { ORDER_EVALUATE, ORDER_CONCLUDE, ORDER_BEGIN_SERIES, ORDER_STEP_SERIES, ORDER_LEAVE } kind;
     Request request;
+    Direction direction;
+    SeriesJob job;
 } Order;
 
 static bool share_lambda(const Engine *engine, const double *lambda, Error *error)
@@ -24,7 +29,7 @@ static bool evaluate(Engine *engine, const double *lambda, Request request, Aver
 
 bool workers_evaluate(Engine *engine, const double *lambda, Request request, Averages *averages, Error *error)
 {
-    return give_order(engine, (Order){ORDER_EVALUATE, request}, lambda, error) &&
+    return give_order(engine, (Order){.kind = ORDER_EVALUATE, .request = request}, lambda, error) &&
            evaluate(engine, lambda, request, averages, error);
 }
 
@@ -32,6 +37,31 @@ bool workers_conclude(Engine *engine, const double *lambda, Record *record, Erro
 {
     return !engine->type->conclude || (give_order(engine, (Order){.kind = ORDER_CONCLUDE}, lambda, error) &&
                                        engine->type->conclude(engine, lambda, record, error));
+}
+
+static bool follow_series(Engine *engine, Order order, const Record *record, Error *error)
+{
+    /* A function's address holds for one process only. */
+    order.job.solve = order.direction == EXPANSION_INVERSE ? cluster_fit : forward_job(0).solve;
+    if (order.kind == ORDER_BEGIN_SERIES)
+        return expansion_begin(engine, order.direction, &order.job, record, error);
+    return comm_agree(engine->comm, monitor_proceeds(engine->monitor, 0) || INTERRUPTED(error), error) &&
+           expansion_step(engine, order.direction, error);
+}
+
+bool workers_begin_series(Engine *engine, Direction direction, const SeriesJob *job, const Record *record,
+                          Error *error)
+{
+    Order order = {.kind = ORDER_BEGIN_SERIES, .direction = direction, .job = *job};
+    return comm_broadcast(engine->comm, &order, sizeof order, error) &&
+           follow_series(engine, order, record, error);
+}
+
+bool workers_step_series(Engine *engine, Direction direction, Error *error)
+{
+    Order order = {.kind = ORDER_STEP_SERIES, .direction = direction};
+    return comm_broadcast(engine->comm, &order, sizeof order, error) &&
+           follow_series(engine, order, NULL, error);
 }
 
 bool workers_dismiss(const Comm *comm, Error *error)
@@ -48,9 +78,12 @@ bool workers_serve(Engine *engine, double *lambda, Error *error)
         TRY(comm_broadcast(engine->comm, &order, sizeof order, error));
         if (order.kind == ORDER_LEAVE)
             return true;
-        TRY(share_lambda(engine, lambda, error));
+        const bool is_of_series = order.kind == ORDER_BEGIN_SERIES || order.kind == ORDER_STEP_SERIES;
+        TRY(is_of_series || share_lambda(engine, lambda, error));
         /* Rank 0 has any error too, and decides. */
-        if (order.kind == ORDER_CONCLUDE)
+        if (is_of_series)
+            follow_series(engine, order, NULL, error);
+        else if (order.kind == ORDER_CONCLUDE)
             engine->type->conclude(engine, lambda, NULL, error);
         else
             evaluate(engine, lambda, order.request, &averages, error);

@@ -2,7 +2,7 @@
 #ifndef QIS_RUN_WORKERS_H
 #define QIS_RUN_WORKERS_H
 
-#include "engine/engine.h"
+#include "engine/expansion/expansion.h"
 
 bool workers_evaluate(Engine *engine, const double *lambda, Request request, Averages *averages,
                       Error *error);
@@ -10,6 +10,9 @@ bool workers_evaluate(Engine *engine, const double *lambda, Request request, Ave
 /* Lets the engine add results of its own. */
 bool workers_conclude(Engine *engine, const double *lambda, Record *record, Error *error);
 
+bool workers_begin_series(Engine *engine, Direction direction, const SeriesJob *job, const Record *record,
+                          Error *error);
+bool workers_step_series(Engine *engine, Direction direction, Error *error);
 bool workers_dismiss(const Comm *comm, Error *error);
 
 /* What the other ranks do until they are dismissed. `lambda` is room for one. */

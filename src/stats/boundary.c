@@ -7,7 +7,7 @@
 #include "linalg/small.h"
 #include "method/stopping.h"
 
-enum { MOST_SITES = 5, MOST_SUBSETS = 1 << MOST_SITES, MOST_PRODUCTS = 20000, MOST_NAMED = 6 };
+enum { MARGINAL_SITES = 5, MOST_SUBSETS = 1 << MARGINAL_SITES, MOST_PRODUCTS = 20000, MOST_NAMED = 6 };
 
 /* A probability this small is zero but for rounding. */
 static const double NEVER = 1e-13;
@@ -16,7 +16,7 @@ static const double NEVER = 1e-13;
 typedef struct {
     const Search *search;
     Pauli basis;
-    int sites, places[MOST_SITES];
+    int sites, places[MARGINAL_SITES];
     size_t count, members[2 * MOST_SUBSETS];
     double vectors[2 * MOST_SUBSETS][MOST_SUBSETS];
 } Marginal;
@@ -24,12 +24,10 @@ typedef struct {
 /* The subset of the basis that a product is, or -1. */
 static int subset_of(const Marginal *marginal, const Pauli *pauli)
 {
-    const Pauli *basis = &marginal->basis;
-    for (int limb = 0; limb < PAULI_LIMBS; limb++) {
-        const uint64_t support = pauli->x[limb] | pauli->z[limb];
-        if ((basis->x[limb] & support) != pauli->x[limb] || (basis->z[limb] & support) != pauli->z[limb])
+    Factor factors[MOST_FACTORS];
+    for (int i = 0, count = pauli_factors(pauli, factors); i < count; i++)
+        if (pauli_letter(&marginal->basis, factor_place(factors[i])) != factor_letter(factors[i]))
             return -1;
-    }
     int subset = 0;
     for (int i = 0; i < marginal->sites; i++)
         subset |= (pauli_letter(pauli, marginal->places[i]) != 'I') << i;
@@ -41,11 +39,10 @@ static bool gather(Marginal *marginal)
 {
     const Search *search = marginal->search;
     const TermList *terms = &search->problem->terms;
-    for (int place = 0, past = pauli_sites(&marginal->basis); place < past; place++)
-        if (pauli_letter(&marginal->basis, place) != 'I') {
-            TRY(marginal->sites < MOST_SITES);
-            marginal->places[marginal->sites++] = place;
-        }
+    Factor factors[MOST_FACTORS];
+    TRY((marginal->sites = pauli_factors(&marginal->basis, factors)) <= MARGINAL_SITES);
+    for (int i = 0; i < marginal->sites; i++)
+        marginal->places[i] = factor_place(factors[i]);
     for (size_t j = 0; j < terms->count && marginal->count < COUNT_OF(marginal->members); j++) {
         int64_t p = terms->start[j];
         while (p < terms->start[j + 1] && subset_of(marginal, &terms->pauli[p]) >= 0)
@@ -108,14 +105,14 @@ static double probability_of(const Marginal *marginal, const double *weights)
 
 static void name_outcome(const Marginal *marginal, int outcome, Notes *warnings)
 {
-    const int64_t *labels = marginal->search->problem->site_labels;
+
     Enumeration values = {""};
-    char bits[MOST_SITES + 1] = "";
+    char bits[MARGINAL_SITES + 1] = "";
     for (int i = 0; i < marginal->sites; i++) {
         const int place = marginal->places[i];
         Phrase value;
         snprintf(value.text, sizeof value.text, "%c%lld = %s", pauli_letter(&marginal->basis, place),
-                 (long long)(labels ? labels[place] : place), outcome >> i & 1 ? "-1" : "+1");
+                 (long long)problem_site(marginal->search->problem, place), outcome >> i & 1 ? "-1" : "+1");
         enumeration_add(&values, value.text);
         bits[i] = (char)('0' + (outcome >> i & 1));
     }

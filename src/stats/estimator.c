@@ -16,9 +16,9 @@ static int64_t partners_end(const Estimator *estimator, size_t term)
     return estimator->terms->start[estimator->all_pairs ? estimator->terms->count : term + 1];
 }
 
-bool estimator_open(Estimator *estimator, const TermList *terms, bool all_pairs, Error *error)
+bool estimator_open(Estimator *estimator, const TermList *terms, size_t places, bool all_pairs, Error *error)
 {
-    *estimator = (Estimator){.terms = terms, .all_pairs = all_pairs};
+    *estimator = (Estimator){.terms = terms, .places = places, .all_pairs = all_pairs};
     double pairs = 0;
     for (size_t j = 0; j < terms->count; j++)
         for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++)
@@ -26,6 +26,9 @@ bool estimator_open(Estimator *estimator, const TermList *terms, bool all_pairs,
     if (pairs > MOST_PAIRS)
         return REFUSE(error, "the covariances of %.3g pairs of Pauli products are needed; the limit is %.3g",
                       pairs, MOST_PAIRS);
+    estimator->x = TAKE(&estimator->pool, uint64_t, places);
+    estimator->z = TAKE(&estimator->pool, uint64_t, places);
+    estimator->minus = TAKE(&estimator->pool, uint64_t, places);
     estimator->matches = TAKE(&estimator->pool, uint64_t, terms_products(terms));
     estimator->signs = TAKE(&estimator->pool, uint64_t, terms_products(terms));
     estimator->own = TAKE(&estimator->pool, Overlap, terms_products(terms));
@@ -58,15 +61,14 @@ static void add_overlap(const Estimator *estimator, Overlap *overlap, int64_t p,
 
 static void match_product(Estimator *estimator, size_t p)
 {
-    const Pauli *pauli = &estimator->terms->pauli[p];
+    Factor factors[MOST_FACTORS];
     uint64_t matches = ~(uint64_t)0, signs = 0;
-    for (int limb = 0; limb < PAULI_LIMBS; limb++)
-        for (uint64_t rest = pauli->x[limb] | pauli->z[limb]; rest; rest &= rest - 1) {
-            const int bit = __builtin_ctzll(rest), site = 64 * limb + bit;
-            matches &= pauli->x[limb] >> bit & 1 ? estimator->x[site] : ~estimator->x[site];
-            matches &= pauli->z[limb] >> bit & 1 ? estimator->z[site] : ~estimator->z[site];
-            signs ^= estimator->minus[site];
-        }
+    for (int i = 0, count = pauli_factors(&estimator->terms->pauli[p], factors); i < count; i++) {
+        const int place = factor_place(factors[i]);
+        matches &= factor_letter(factors[i]) != 'Z' ? estimator->x[place] : ~estimator->x[place];
+        matches &= factor_letter(factors[i]) != 'X' ? estimator->z[place] : ~estimator->z[place];
+        signs ^= estimator->minus[place];
+    }
     estimator->matches[p] = matches;
     estimator->signs[p] = signs;
 }
@@ -83,9 +85,9 @@ static void flush(Estimator *estimator)
             for (int64_t q = p + 1; q < partners_end(estimator, j); q++)
                 add_overlap(estimator, pair++, p, q);
         }
-    memset(estimator->x, 0, sizeof estimator->x);
-    memset(estimator->z, 0, sizeof estimator->z);
-    memset(estimator->minus, 0, sizeof estimator->minus);
+    memset(estimator->x, 0, estimator->places * sizeof *estimator->x);
+    memset(estimator->z, 0, estimator->places * sizeof *estimator->z);
+    memset(estimator->minus, 0, estimator->places * sizeof *estimator->minus);
     memset(estimator->counts, 0, sizeof estimator->counts);
     estimator->held = estimator->count_bits = estimator->fractional = 0;
 }

@@ -3,7 +3,7 @@
 #ifndef QIS_STATS_ESTIMATOR_H
 #define QIS_STATS_ESTIMATOR_H
 
-#include "model/operators/pauli.h"
+#include "model/operators/term_list.h"
 
 typedef struct {
     Pool pool;
@@ -12,7 +12,8 @@ typedef struct {
     double weight; /* of all records */
 
     size_t held, count_bits;
-    uint64_t x[MAX_SITES], z[MAX_SITES], minus[MAX_SITES];
+    size_t places;
+    uint64_t *x, *z, *minus;   /* of each place */
     uint64_t counts[64];       /* the binary digits of the whole weights */
     uint64_t fractional;       /* the records whose weights are not whole, or negative ... */
     double fractions[64];      /* ... and those */
@@ -21,7 +22,7 @@ typedef struct {
 } Estimator;
 
 /* Without `all_pairs`, only the covariances within a term are kept. */
-bool estimator_open(Estimator *estimator, const TermList *terms, bool all_pairs, Error *error);
+bool estimator_open(Estimator *estimator, const TermList *terms, size_t places, bool all_pairs, Error *error);
 
 /* Says how a site of the next record was measured. A letter other than X, Y and Z means not at all. */
 static inline void estimator_set_site(Estimator *estimator, int place, char letter, bool is_minus)

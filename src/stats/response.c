@@ -197,7 +197,7 @@ bool response_measure(Response *response, const Search *search, const Evaluator 
     const Probe probe = {
         response, search, *evaluator, record, search->count, search->problem->observed.count, needs.samples};
     const bool is_uncertain = search->problem->errors || search->progress->is_noisy;
-    bool needs_hessian = is_uncertain && (needs.wants_errors || needs.needs_errors);
+    bool needs_hessian = needs.needs_hessian || (is_uncertain && (needs.wants_errors || needs.needs_errors));
     if (needs_hessian && probe.count > MOST_COVARIANT_TERMS) {
         notes_add(warnings, "there are no error bars: their limit is %d terms", MOST_COVARIANT_TERMS);
         needs_hessian = false;

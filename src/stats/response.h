@@ -19,9 +19,10 @@ typedef struct {
 } Response;
 
 typedef struct {
-    bool wants_errors; /* to be printed */
-    bool needs_errors; /* by a later stage, even if not */
-    size_t samples;    /* of a statistical trace */
+    bool wants_errors;  /* to be printed */
+    bool needs_errors;  /* by a later stage, even if not */
+    bool needs_hessian; /* even for exact data */
+    size_t samples;     /* of a statistical trace */
 } ResponseNeeds;
 
 /* Finite differences, where they are needed, are kept in the record under RESPONSE_STATE, so a run resumes

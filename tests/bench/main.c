@@ -10,7 +10,7 @@ static bool run(const Comm *comm, char **words, Error *error)
 {
     SCOPED_TABLE(table);
     AT_SCOPE_END(record_free) Record record = {0};
-    TableContext context = {0};
+    AT_SCOPE_END(table_context_free) TableContext context = {0};
     Problem problem;
     const SpinInput input = {.task = TASK_SIMULATE, .divergence = &divergence_kl, .beta = 1, .table = &table};
     blas_share_cores(comm, true);

@@ -54,7 +54,8 @@ static bool parse_shots(Source *source, TableContext *context, size_t variant, E
                                      .shots = variant % 5 ? 0 : 100}};
     double values[3], errors[3], covariance[9];
     TRY(read_known_table(&table, context, error) &&
-        estimator_open(&estimator, &table.terms, variant % 2, error) && shots_read(&reader, error));
+        estimator_open(&estimator, &table.terms, site_map_places(&context->sites), variant % 2, error) &&
+        shots_read(&reader, error));
     estimator_finish(&estimator, 1, values, errors, variant % 2 ? covariance : NULL);
     return true;
 }
@@ -122,6 +123,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t length)
           parsers[index].parse(&source, &context, length, &error)) &&
         !*error.message)
         abort();
-    lattice_free(&context.lattice);
+    table_context_free(&context);
     return 0;
 }

@@ -84,7 +84,9 @@ static bool act(const Options *options, Notes *notes, Error *error)
         return REFUSE(error, "qis estimate needs --terms TABLE, which lists the terms to estimate");
     TRY(check_output(covariance_path, options, error) && inputs_open(&inputs, options, notes, error) &&
         table_read(&table, options->values[OPTION_TERMS], TABLE_TERMS, &inputs.context, error) &&
-        estimator_open(&estimator, &table.terms, covariance_path, error));
+        lattice_require_finite(&inputs.context.lattice, "qis estimate", error) &&
+        estimator_open(&estimator, &table.terms, site_map_places(&inputs.context.sites), covariance_path,
+                       error));
     double *values = TAKE(&table.pool, double, table.count), *errors = TAKE(&table.pool, double, table.count);
     double *covariance = covariance_path ? TAKE(&table.pool, double, table.count *table.count) : NULL;
     ShotReader reader = {.source = &source,

@@ -68,6 +68,7 @@ static bool act(const Options *options, Notes *notes, Error *error)
     TRY(inputs_open(&inputs, &named, notes, error));
     if (!named.values[OPTION_LATTICE])
         return list_lattices(inputs.context.lattice_paths, &inputs.pool, error);
+    TRY(lattice_require_finite(&inputs.context.lattice, "a list of sites", error));
     print_lattice(&inputs.context.lattice);
     return true;
 }

@@ -38,7 +38,8 @@ static bool add_rows(Table *table, const char *term, double coefficient, const L
                      Error *error)
 {
     SCOPED_POOL(scratch);
-    TermReader reader = {.lattice = lattice};
+    AT_SCOPE_END(site_map_free) SiteMap sites = {0};
+    TermReader reader = {.lattice = lattice, .sites = &sites};
     const char **texts;
     size_t count;
     TRY(term_per_member(term, is_tied ? NULL : lattice, &scratch, &texts, &count, error));
@@ -59,7 +60,7 @@ static void print_summary(const SpinModel *model, const Lattice *lattice, double
     if (disorder > 0)
         printf("# disorder: %s\n# seed: %.0f\n", phrase_number(disorder).text, seed);
     write_summary(stdout, "lattice", lattice->name);
-    printf("# sites: %lld\n", (long long)lattice_span(lattice));
+    printf("# sites: %lld\n", lattice->torus.sites ? 1 : (long long)lattice_span(lattice));
 }
 
 static bool act(const Options *options, Notes *notes, Error *error)
@@ -76,12 +77,14 @@ static bool act(const Options *options, Notes *notes, Error *error)
                                                     : "qis model needs --lattice, as in --lattice chain:8");
     const double disorder = option_number(options, OPTION_DISORDER, model.disorder),
                  seed = option_number(options, OPTION_SEED, 0);
-    TRY(inputs_open(&inputs, options, notes, error));
+    TRY(inputs_open(&inputs, options, notes, error) &&
+        (disorder == 0 || lattice_require_finite(lattice, "disorder", error)));
     for (const ModelTerm *term = model.terms; term < model.terms + MOST_MODEL_TERMS && term->term; term++) {
         const double coefficient = spin_model_coefficient(&model, term);
         const bool has_members = lattice->bond_count || strstr(term->term, "@site");
         if ((coefficient != 0 || model.disorder > 0) && has_members)
-            TRY(add_rows(&table, term->term, coefficient, lattice, values[OPTION_TIED], error));
+            TRY(add_rows(&table, term->term, coefficient, lattice,
+                         values[OPTION_TIED] || (lattice->torus.sites && !values[OPTION_PER_BOND]), error));
     }
     if (!table.count)
         return REFUSE(error,

@@ -92,7 +92,7 @@ static Plan plan_trace(const Workload *workload)
 {
     Plan plan = series_plan(workload, true);
     plan.engine = "chebyshev";
-    plan.remedy = "Use --engine typicality for a statistical trace";
+    plan.remedy = "Use --engine expansion for local terms, or --engine typicality for a statistical trace";
     return plan;
 }
 

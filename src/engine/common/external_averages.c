@@ -19,6 +19,20 @@ bool external_open(ExternalAverages *external, const Problem *problem, OperatorS
     return true;
 }
 
+Averages external_bare_averages(const ExternalAverages *external)
+{
+    for (size_t j = 0; j < external->problem->count; j++) {
+        external->plus[j] = fmax(0, external->spectra->norm[j] + external->values[j]) / 2;
+        external->minus[j] = fmax(0, external->spectra->norm[j] - external->values[j]) / 2;
+    }
+    return (Averages){.potential = NAN,
+                      .values = external->values,
+                      .support = NAN,
+                      .entropy = NAN,
+                      .plus = external->plus,
+                      .minus = external->minus};
+}
+
 bool external_averages(const ExternalAverages *external, bool is_noisy, Averages *averages, Error *error)
 {
     const OperatorSpectra *spectra = external->spectra;
@@ -29,16 +43,9 @@ bool external_averages(const ExternalAverages *external, bool is_noisy, Averages
             !(noise >= 0 && isfinite(noise)))
             return REFUSE(error, "the value %g, with the error %g, is outside the range of '%.60s'", value,
                           noise, entry_text(external->problem->labels, j));
-        external->plus[j] = fmax(0, spectra->norm[j] + value) / 2;
-        external->minus[j] = fmax(0, spectra->norm[j] - value) / 2;
     }
     is_noisy = is_noisy && vector_largest(external->noise, external->problem->count) > 0;
-    *averages = (Averages){.potential = NAN,
-                           .values = external->values,
-                           .support = NAN,
-                           .entropy = NAN,
-                           .plus = external->plus,
-                           .minus = external->minus,
-                           .noise = is_noisy ? external->noise : NULL};
+    *averages = external_bare_averages(external);
+    averages->noise = is_noisy ? external->noise : NULL;
     return true;
 }

@@ -19,4 +19,7 @@ bool external_open(ExternalAverages *external, const Problem *problem, OperatorS
 /* Refuses a value that no state could give, even within its noise. */
 bool external_averages(const ExternalAverages *external, bool is_noisy, Averages *averages, Error *error);
 
+/* Without noise, and without that check. */
+Averages external_bare_averages(const ExternalAverages *external);
+
 #endif

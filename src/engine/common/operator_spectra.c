@@ -6,7 +6,7 @@
 #include "linalg/small.h"
 
 /* Beyond this many entangled terms the Gram matrix is not worth its time; methods cope without. */
-enum { LARGEST_GRAM = 3000 };
+enum { LARGEST_GRAM = 3000, MOST_NULL_NUMBERS = 300000000, MOST_PEELINGS = 1000 };
 
 bool spectra_open(OperatorSpectra *spectra, Pool *pool, size_t count, Error *error)
 {
@@ -100,7 +100,7 @@ static size_t end_of_product(const Use *uses, size_t count, size_t first)
 /* A term with a product of its own is in no null combination. Without it, others may have one. */
 static size_t peel(Use *uses, size_t count, bool *is_independent)
 {
-    for (size_t before = count + 1; count < before;) {
+    for (size_t before = count + 1, round = 0; count < before && round < MOST_PEELINGS; round++) {
         before = count;
         for (size_t first = 0, end; first < before; first = end) {
             end = end_of_product(uses, before, first);
@@ -132,7 +132,7 @@ static bool find_dependences(OperatorSpectra *spectra, Pool *pool, const Problem
     for (size_t j = 0; j < terms->count; j++)
         if (!is_independent[j])
             members[place[j] = size++] = j;
-    if (size == 0 || size > LARGEST_GRAM)
+    if (size == 0 || size > LARGEST_GRAM || size * terms->count > MOST_NULL_NUMBERS)
         return true;
 
     double *gram = TAKE(&scratch, double, size *size);

@@ -22,7 +22,7 @@ static Plan plan_walsh(const Workload *workload)
     const Frame *frame = &workload->algebra->frame;
     Plan plan = workload_sectors(workload, clamp(frame->bits, 0, 15));
     plan.is_classical = true;
-    plan.remedy = "Use --engine typicality for a statistical trace";
+    plan.remedy = "Use --engine expansion for local terms, or --engine typicality for a statistical trace";
     plan.work = ldexp(2e-8, frame->bits);
     plan.seconds = workload_shared(workload, plan.work, ldexp(1, plan.sector_bits));
     plan.bytes = BASE_BYTES;
@@ -37,7 +37,8 @@ static Plan plan_diagonalising(const Workload *workload)
     Plan plan = workload_sectors(workload, named && named->is_distributed ? clamp(frame->bits, 3, 7)
                                                                           : clamp(frame->bits, 0, 3));
     plan.solver = named;
-    plan.remedy = "Use more nodes, --engine chebyshev, or --engine typicality for a statistical trace";
+    plan.remedy = "Use more nodes, --engine chebyshev, --engine expansion for local terms, or --engine "
+                  "typicality for a statistical trace";
     const double order = ldexp(1, plan.qubits), sectors = ldexp(1, plan.sector_bits),
                  parts = is_complex ? 2 : 1;
     if (!plan.solver) {

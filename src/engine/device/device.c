@@ -43,7 +43,8 @@ static bool write_row(FILE *file, const TermList *terms, size_t j, const SiteMap
 /* Terms are spelt out in Pauli matrices, so a device needs no lattice and little of the term language. */
 static bool write_hamiltonian(FILE *file, const Problem *problem, const double *lambda, Error *error)
 {
-    const SiteMap sites = problem_site_map(problem);
+    AT_SCOPE_END(site_map_free) SiteMap sites = {0};
+    TRY(problem_site_map(problem, &sites, error));
     fputs("term,coefficient\n", file);
     for (size_t j = 0; j < problem->count; j++)
         TRY(write_row(file, &problem->terms, j, &sites, -lambda[j], error));

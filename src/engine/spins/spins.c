@@ -5,7 +5,8 @@
 #include "engine/spins/readout.h"
 
 /* The exact Hessian is taken where it is cheap, or where nothing else gives good curvature. */
-static const double CHEAP_FLOPS = 3e8, WELCOME_FLOPS = 5e10, BEARABLE_FLOPS = 1e12, FLOPS_A_SECOND = 2e10;
+static const double CHEAP_FLOPS = 3e8, CHEAP_INNER_FLOPS = 1e6, WELCOME_FLOPS = 5e10, BEARABLE_FLOPS = 1e12,
+                    FLOPS_A_SECOND = 2e10;
 
 typedef struct {
     const Tracer *tracer;
@@ -14,7 +15,7 @@ typedef struct {
     Correlators correlators;
     CurvatureKind affordable;
     Workload workload;
-    double memory;
+    double memory, cheap_flops;
     Grid grid;
     bool has_grid;
     double *weights;
@@ -61,7 +62,11 @@ static bool prepare(Engine *engine, Spins *self, Error *error)
 bool spins_open(const Tracer *tracer, Engine *engine, Error *error)
 {
     engine->state =
-        pool_copy(&engine->pool, &(Spins){.tracer = tracer, .memory = engine->memory}, 1, sizeof(Spins));
+        pool_copy(&engine->pool,
+                  &(Spins){.tracer = tracer,
+                           .memory = engine->memory,
+                           .cheap_flops = engine->options.is_inner ? CHEAP_INNER_FLOPS : CHEAP_FLOPS},
+                  1, sizeof(Spins));
     return comm_agree(engine->comm, pool_check(&engine->pool, error) && prepare(engine, engine->state, error),
                       error);
 }
@@ -81,7 +86,7 @@ static bool takes_exact_hessian(const Spins *self, const Plan *plan, unsigned wa
         return flops / FLOPS_A_SECOND < count * plan->work;
     return flops <= (self->affordable != CURVATURE_COMMUTATOR ? BEARABLE_FLOPS
                      : wants & WANT_HESSIAN                   ? WELCOME_FLOPS
-                                                              : CHEAP_FLOPS);
+                                                              : self->cheap_flops);
 }
 
 /* Decides what is measured, and makes room for it. */

@@ -119,7 +119,7 @@ static Plan plan_trace(const Workload *workload)
 {
     Plan plan = series_plan(workload, false);
     plan.engine = "typicality";
-    plan.remedy = "Use fewer ranks on a node, or --engine device";
+    plan.remedy = "Use fewer ranks on a node, --engine expansion for local terms, or --engine device";
     return plan;
 }
 

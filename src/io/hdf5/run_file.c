@@ -1,6 +1,14 @@
 #include "io/hdf5/run_file.h"
 
 #include "base/text.h"
+#include "model/operators/site_map.h"
+
+/* The lowest that can hold the run, so that as many programs as possible read it. */
+static int version_of(const Record *record)
+{
+    const Entry *labels = record_find(record, "problem/site_labels");
+    return labels && entry_count(labels) > MASK_SITES ? RUN_FORMAT_VERSION : 1;
+}
 
 bool run_file_save(Storage *storage, Record *record, Error *error)
 {
@@ -8,7 +16,7 @@ bool run_file_save(Storage *storage, Record *record, Error *error)
     Image image;
     record_flush(record);
     record_put_text(record, "format", "qis-run");
-    record_put_integer(record, "format_version", RUN_FORMAT_VERSION);
+    record_put_integer(record, "format_version", version_of(record));
     record_put_text(record, "version", PACKAGE_VERSION);
     return record_check(record, error) && image_encode(record, &scratch, &image, error) &&
            storage_replace(storage, image, error);

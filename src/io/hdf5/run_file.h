@@ -5,7 +5,7 @@
 #include "io/hdf5/storage.h"
 
 /* A new version comes with a migration in run_file_load, and with a file of the old one in the tests. */
-enum { RUN_FORMAT_VERSION = 1 };
+enum { RUN_FORMAT_VERSION = 2 };
 
 bool run_file_save(Storage *storage, Record *record, Error *error);
 

@@ -9,7 +9,7 @@
 #include "io/text/number.h"
 #include "model/operators/site_map.h"
 
-enum { FROM, TO, CLASS, WEIGHT, ROLES, MOST_WORDS = 2 * MAX_SITES * MAX_SITES };
+enum { FROM, TO, CLASS, WEIGHT, ROLES, MOST_WORDS = 2 * MOST_BONDS };
 #define ABSENT SIZE_MAX
 
 typedef struct {
@@ -26,7 +26,6 @@ typedef struct {
     double weight;
 } Reading;
 
-/* A coupling map lists each edge both ways. */
 static bool add_edge(Reading *reading, const char *from, const char *to, const char *classes, Error *error)
 {
     char names[128];
@@ -50,15 +49,6 @@ static bool add_edge(Reading *reading, const char *from, const char *to, const c
         return REFUSE(error, "the edge joins site %d to itself", bond.from);
     TRY(lattice_parse_classes(names, error) && site_map_add(&reading->sites, bond.from, &place, error) &&
         site_map_add(&reading->sites, bond.to, &place, error));
-    const Lattice *lattice = reading->lattice;
-    for (const Bond *old = lattice->bonds; lattice->bond_count && old < lattice->bonds + lattice->bond_count;
-         old++)
-        if (((old->from == bond.from && old->to == bond.to) ||
-             (old->from == bond.to && old->to == bond.from)) &&
-            text_equal(old->classes, names)) {
-            reading->repeats++;
-            return true;
-        }
     return lattice_add_bond(reading->lattice, bond, error);
 }
 
@@ -214,18 +204,34 @@ static bool read_edges(Reading *reading, Error *error)
     return true;
 }
 
+/* A coupling map lists each edge both ways. */
+static bool drop_repeats(Reading *reading, Error *error)
+{
+    SCOPED_POOL(scratch);
+    Lattice *lattice = reading->lattice;
+    const bool *repeats = lattice_find_repeats(lattice, &scratch);
+    TRY(pool_check(&scratch, error));
+    for (size_t b = 0; b < lattice->bond_count; b++) {
+        lattice->bonds[b - reading->repeats] = lattice->bonds[b];
+        reading->repeats += repeats[b];
+    }
+    lattice->bond_count -= reading->repeats;
+    return true;
+}
+
 /* Low numbers that no edge has are sites all the same; where the numbers are high, only those of the edges
  * are. */
 static bool add_sites(const Reading *reading, Error *error)
 {
     const SiteMap *map = &reading->sites;
-    int64_t sites[MAX_SITES];
-    int ranks[MAX_SITES];
-    TRY(lattice_add_ring(reading->lattice, (size_t)(map->span > MAX_SITES ? map->count : map->span), error));
-    site_map_sort(map, sites, ranks);
-    for (int s = 0; map->span > MAX_SITES && s < map->count; s++)
-        reading->lattice->sites[s].skipped = (int)(sites[s] - s);
-    if (map->span <= MAX_SITES && map->count < map->span)
+    SCOPED_POOL(scratch);
+    const NamedSite *sorted = site_map_sort(map, &scratch);
+    TRY(pool_check(&scratch, error));
+    TRY(lattice_add_ring(reading->lattice, (size_t)(map->span > MASK_SITES ? map->count : map->span), error));
+
+    for (int s = 0; map->span > MASK_SITES && s < map->count; s++)
+        reading->lattice->sites[s].skipped = sorted[s].site - s;
+    if (map->span <= MASK_SITES && map->count < map->span)
         notes_add(reading->notes,
                   site_map_find(map, 0) < 0 && map->count + 1 == map->span
                       ? "%s: no edge has site 0. Sites count from 0; if these count from 1, there is an idle "
@@ -262,9 +268,11 @@ static bool may_begin_with_sizes(const Lattice *lattice)
 bool edges_read(Lattice *lattice, Source *source, Notes *notes, Error *error)
 {
     Reading reading = {.lattice = lattice, .source = source, .notes = notes};
-    const bool success = read_edges(&reading, error);
+    const bool success =
+        read_edges(&reading, error) && drop_repeats(&reading, error) && add_sites(&reading, error);
     fields_free(&reading.words);
-    TRY(success && add_sites(&reading, error) && name_single_colour(lattice, error));
+    site_map_free(&reading.sites);
+    TRY(success && name_single_colour(lattice, error));
     if (may_begin_with_sizes(lattice))
         notes_add(notes,
                   "%s: the first pair is taken for an edge, though it could be the numbers of sites and "

@@ -7,7 +7,7 @@
 
 #include "io/text/fields.h"
 #include "io/text/number.h"
-#include "model/operators/pauli.h"
+#include "model/operators/site_map.h"
 
 const char *lattice_path(const char *name, const char *const *paths, Pool *pool)
 {
@@ -66,7 +66,7 @@ static bool refuse_name(const char *name, const char *const *paths, Error *error
 static bool make_complete(Lattice *lattice, const char *size, Error *error)
 {
     double sites;
-    TRY(number_read_whole(size, "the N of complete:N", 1, MAX_SITES, &sites, error) &&
+    TRY(number_read_whole(size, "the N of complete:N", 1, MOST_SITES, &sites, error) &&
         lattice_add_ring(lattice, (size_t)sites, error));
     for (int from = 0; from < sites; from++)
         for (int to = from + 1; to < sites; to++)
@@ -82,26 +82,31 @@ static bool tile(Lattice *lattice, const Lattice *cell, const char *size, const 
     SCOPED_FIELDS(words);
     TRY(fields_split(&numbers, size, strchr(size, 'X') ? 'X' : 'x', error) &&
         fields_split(&words, ends, ',', error));
-    if (!*size || numbers.count != (size_t)cell->axes)
+    const bool is_all_infinite = text_among(size, "inf");
+    if (!*size || (numbers.count != (size_t)cell->axes && !is_all_infinite))
         return REFUSE(error, "the lattice '%s' needs %d length%s in unit cells, as in %s:%s", lattice->name,
                       cell->axes, cell->axes > 1 ? "s" : "", cell->name, examples[cell->axes]);
     int lengths[MOST_AXES];
-    bool is_open[MOST_AXES];
-    for (size_t axis = 0; axis < numbers.count; axis++) {
+    bool is_open[MOST_AXES], has_infinite = false;
+    for (size_t axis = 0; axis < (size_t)cell->axes; axis++) {
         const char *word = words.count == 1               ? words.cells[0]
                            : words.count == numbers.count ? words.cells[axis]
                                                           : "?";
-        double length;
-        TRY(number_read_whole(numbers.cells[axis], "a lattice's length", 1, MAX_SITES, &length, error));
+        double length = 0;
+        const bool is_infinite = is_all_infinite || text_among(numbers.cells[axis], "inf");
+        TRY(is_infinite ||
+            number_read_whole(numbers.cells[axis], "a lattice's length", 1, MOST_SITES, &length, error));
         if (!text_among(word, "|open|periodic"))
             return REFUSE(error,
                           "the lattice '%s' must end in :open, :periodic, or one of the two for each "
                           "direction, as in :open,periodic",
                           lattice->name);
         lengths[axis] = (int)length;
-        is_open[axis] = text_among(word, "open");
+        is_open[axis] = text_among(word, "open") && !is_infinite;
+        has_infinite |= is_infinite;
     }
-    return lattice_tile(lattice, cell, lengths, is_open, notes, error);
+    return (has_infinite ? lattice_tile_infinitely : lattice_tile)(lattice, cell, lengths, is_open, notes,
+                                                                   error);
 }
 
 /* Cuts the text at a colon, and returns what follows. */

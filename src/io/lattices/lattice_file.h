@@ -7,8 +7,8 @@
 
 #define CELL_SUFFIX ".cell"
 
-/* NAME:3x4[:open], complete:N, FILE:3x4[:open] or FILE. A NAME is NAME.cell in one of `paths`, which
- * ends with NULL. Free the lattice also if this fails. */
+/* NAME:3x4[:open], complete:N, FILE:3x4[:open] or FILE, where a length may be inf. A NAME is NAME.cell in one
+ * of `paths`, which ends with NULL. Free the lattice also if this fails. */
 bool lattice_load(Lattice *lattice, const char *specification, const char *const *paths, Notes *notes,
                   Error *error);
 

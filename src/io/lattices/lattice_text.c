@@ -28,7 +28,7 @@ static bool read_bond(Lattice *cell, const Fields *words, Error *error)
         double number;
         TRY(i < 4 ? number_read_whole(words->cells[i], "a site of the cell", 0, (double)cell->site_count - 1,
                                       &number, error)
-                  : number_read_whole(words->cells[i], "an offset", -MAX_SITES, MAX_SITES, &number, error));
+                  : number_read_whole(words->cells[i], "an offset", -MASK_SITES, MASK_SITES, &number, error));
         *(i == 2 ? &bond.from : i == 3 ? &bond.to : &bond.offset[i - 4]) = (int)number;
     }
     if (bond.from == bond.to && !bond.offset[0] && !bond.offset[1] && !bond.offset[2])

@@ -205,12 +205,14 @@ static bool read_matrix(Reading *reading, double *covariance, Source *source, Er
 bool covariance_read(double *covariance, Source *source, const Table *data, const TableContext *context,
                      Error *error)
 {
+    AT_SCOPE_END(site_map_free) SiteMap sites = {0};
+    TRY(site_map_copy(&sites, &context->sites, error));
     Reading reading = {.data = data,
                        .source = source,
                        .notes = context->notes,
                        .terms = {.lattice = context->lattice.name ? &context->lattice : NULL,
                                  .site0 = context->site0,
-                                 .sites = context->sites}};
+                                 .sites = &sites}};
     const bool success = read_matrix(&reading, covariance, source, error);
     fields_free(&reading.row);
     pool_free(&reading.pool);

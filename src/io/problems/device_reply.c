@@ -7,11 +7,10 @@ bool device_reply_read(const Problem *problem, const char *text, size_t length, 
 {
     SCOPED_SOURCE(source);
     SCOPED_TABLE(table);
-    TableContext context = {.sites = problem_site_map(problem)};
-    const bool is_read = source_open_memory(&source, "its output", text, length, error) &&
-                         table_read_source(&table, &source, TABLE_DATA, &context, error);
-    lattice_free(&context.lattice);
-    TRY(is_read);
+    AT_SCOPE_END(table_context_free) TableContext context = {0};
+    TRY(problem_site_map(problem, &context.sites, error) &&
+        source_open_memory(&source, "its output", text, length, error) &&
+        table_read_source(&table, &source, TABLE_DATA, &context, error));
     for (size_t j = 0; j < problem->count; j++) {
         size_t tried = 0;
         while (tried < table.count &&

@@ -4,6 +4,7 @@
 
 #include "base/vector.h"
 #include "io/problems/covariance.h"
+#include "model/operators/term_store.h"
 #include "model/term_spectrum.h"
 
 static const double DOUBLE_ROUNDING = 1e-11, SINGLE_ROUNDING = 1e-6;
@@ -109,7 +110,18 @@ static bool store_bounds(Record *record, const SpinInput *input, Error *error)
     return true;
 }
 
-static bool store_prior(Record *record, const Table *prior, Error *error)
+/* `new_place` is NULL unless the problem has labels. Then the sites that are named get the first places. */
+static bool store_terms(Record *record, const TermList *terms, const char *group, const int *new_place,
+                        Error *error)
+{
+    SCOPED_POOL(scratch);
+    TermList stored = *terms;
+    TRY(!new_place || terms_move(&stored, terms, new_place, &scratch, error));
+    terms_store(&stored, record, group);
+    return true;
+}
+
+static bool store_prior(Record *record, const Table *prior, const int *new_place, Error *error)
 {
     SCOPED_POOL(scratch);
     TermList sum = {0};
@@ -118,13 +130,12 @@ static bool store_prior(Record *record, const Table *prior, Error *error)
         for (int64_t p = prior->terms.start[j]; p < prior->terms.start[j + 1]; p++)
             TRY(terms_extend(&sum, &scratch, prior->numbers[j] * prior->terms.weight[p],
                              &prior->terms.pauli[p], error));
-    terms_store(&sum, record, "problem/prior");
-    return true;
+    return store_terms(record, &sum, "problem/prior", new_place, error);
 }
 
 static void store_observed(Record *record, const Table *observed, Task task)
 {
-    terms_store(&observed->terms, record, "problem/observed");
+
     record_put_texts(record, "problem/observed/terms", observed->labels, observed->count);
     if (task == TASK_INFER)
         record_put(record, "problem/observed/values", ENTRY_REAL, VECTOR(observed->count), observed->numbers);
@@ -154,6 +165,9 @@ static bool store_sites(Record *record, const SpinInput *input, const TableConte
                           : context->given_sites ? context->given_sites
                           : of_lattice           ? of_lattice
                                                  : named;
+    TRY((!context->given_sites || lattice_require_finite(&context->lattice, "--sites", error)) &&
+        (input->shots == 0 || lattice_require_finite(&context->lattice, "--shots", error)) &&
+        (input->task != TASK_BOOST || lattice_require_finite(&context->lattice, "qis boost", error)));
     if (!counts_used && (sites < of_lattice || sites < named))
         return REFUSE(error, "there are %lld sites, but the lattice or the terms have %lld", (long long)sites,
                       (long long)(of_lattice > sites ? of_lattice : named));
@@ -162,22 +176,26 @@ static bool store_sites(Record *record, const SpinInput *input, const TableConte
     if (of_lattice)
         lattice_store(&context->lattice, record);
     record_put_integer(record, "problem/sites", sites);
-    if (sites > MAX_SITES || (counts_used && sites < named))
+    if (sites > MASK_SITES || (counts_used && sites < named))
         record_put(record, "problem/site_labels", ENTRY_INTEGER, VECTOR((size_t)context->sites.count), NULL);
     return true;
 }
 
-/* Where the problem has labels, the sites that are named get the first places. */
-static bool pack_sites(Record *record, const SiteMap *sites, Error *error)
+static bool store_operators(Record *record, const SpinInput *input, const Table *observed,
+                            const SiteMap *sites, Error *error)
 {
-    Problem problem;
-    int new_place[MAX_SITES];
-    TRY(problem_view(&problem, record, error));
-    if (!problem.site_labels)
-        return true;
-    site_map_sort(sites, (int64_t *)problem.site_labels, new_place);
-    return terms_move(&problem.terms, new_place, error) && terms_move(&problem.prior, new_place, error) &&
-           terms_move(&problem.observed, new_place, error);
+    SCOPED_POOL(scratch);
+    int64_t *labels = record_optional(record, "problem/site_labels", ENTRY_INTEGER, (size_t)sites->count);
+    int *new_place = labels ? TAKE(&scratch, int, site_map_places(sites)) : NULL;
+    const NamedSite *sorted = site_map_sort(sites, &scratch);
+    TRY(pool_check(&scratch, error));
+    for (int i = 0; labels && i < sites->count; i++) {
+        labels[i] = sorted[i].site;
+        new_place[sorted[i].place] = i;
+    }
+    return store_terms(record, &input->table->terms, "problem/products", new_place, error) &&
+           (!observed || store_terms(record, &observed->terms, "problem/observed", new_place, error)) &&
+           (!input->prior || store_prior(record, input->prior, new_place, error));
 }
 
 /* A column beta or temperature sets it, unless the option or another table says otherwise. */
@@ -241,18 +259,18 @@ bool spin_problem_store(Record *record, const SpinInput *input, const TableConte
         return REFUSE(error, "%s: held-out data needs values, not bounds", observed->name);
     problem_begin(record, input->task, input->divergence, table->labels,
                   input->task == TASK_BOOST ? NULL : table->numbers, table->count);
-    terms_store(&table->terms, record, "problem/products");
-    if (observed || input->task == TASK_SIMULATE)
-        store_observed(record, observed ? observed : table, input->task);
+    observed = observed || input->task != TASK_SIMULATE ? observed : table;
+    if (observed)
+        store_observed(record, observed, input->task);
     if (input->shots > 0)
         record_put_integer(record, "problem/shots", (int64_t)input->shots);
     TRY(store_beta(record, input, context->notes, error) && store_sites(record, input, context, error) &&
-        (!input->prior || store_prior(record, input->prior, error)));
+        store_operators(record, input, observed, &context->sites, error));
     Problem problem;
     if (input->task == TASK_INFER)
         TRY(store_errors(record, input, context, error) && store_bounds(record, input, error) &&
             round_into_ranges(record, table, context->notes, error) &&
             problem_view(&problem, record, error) && check_ranges(table, &problem, error) &&
             check_repeats(table, &problem, error));
-    return pack_sites(record, &context->sites, error);
+    return record_check(record, error);
 }

@@ -30,10 +30,12 @@ char cell_spin(const char *text)
     return (char)(spin == 0 ? '0' : spin == -1 ? '-' : spin != 1 ? 0 : *digits == '+' ? '+' : '1');
 }
 
-static void pick(ShotReader *reader, size_t column, int place)
+static bool pick(ShotReader *reader, size_t column, int place, Error *error)
 {
+    TRY(RESERVE(&reader->pool, reader->picks, reader->pick_count + 1, error));
     reader->picks[reader->pick_count].column = column;
     reader->picks[reader->pick_count++].place = place;
+    return true;
 }
 
 bool reader_set_width(ShotReader *reader, size_t width, Side side, Error *error)
@@ -55,21 +57,23 @@ bool reader_set_width(ShotReader *reader, size_t width, Side side, Error *error)
             "a bit string does not say where site 0 is: give --site0 left or --site0 right (as in Qiskit)");
     reader->width = width;
     reader->side = side;
-    for (int place = 0; place < MAX_SITES; place++) {
-        const size_t site = (size_t)reader->sites->site[place];
-        if (reader->sites->is_used[place] && site < width)
-            pick(reader, side == SIDE_RIGHT ? width - 1 - site : site, place);
+    for (int i = 0; i < reader->sites->count; i++) {
+        const size_t site = (size_t)reader->sites->named[i].site;
+        TRY(site >= width ||
+            pick(reader, side == SIDE_RIGHT ? width - 1 - site : site, reader->sites->named[i].place, error));
     }
     return true;
 }
 
-void reader_set_sites(ShotReader *reader, const int64_t *sites, size_t width)
+bool reader_set_sites(ShotReader *reader, const int64_t *sites, size_t width, Error *error)
 {
     reader->width = width;
     reader->has_named_sites = true;
-    for (size_t column = 0; column < width; column++)
-        if (site_map_find(reader->sites, sites[column]) >= 0)
-            pick(reader, column, site_map_find(reader->sites, sites[column]));
+    for (size_t column = 0; column < width; column++) {
+        const int place = site_map_find(reader->sites, sites[column]);
+        TRY(place < 0 || pick(reader, column, place, error));
+    }
+    return true;
 }
 
 static bool check_basis(ShotReader *reader, const char *basis, Error *error)

@@ -45,7 +45,7 @@ typedef struct {
     struct {
         size_t column;
         int place;
-    } picks[MAX_SITES];
+    } * picks;
     /* In rows of spins, 1 is Z = -1 beside 0, but Z = +1 beside -1. Rows of ones wait until either is seen.
      */
     bool has_zero, has_sign;
@@ -62,7 +62,7 @@ char cell_spin(const char *text);
 bool reader_set_width(ShotReader *reader, size_t width, Side side, Error *error);
 
 /* Or the columns are these sites. */
-void reader_set_sites(ShotReader *reader, const int64_t *sites, size_t width);
+bool reader_set_sites(ShotReader *reader, const int64_t *sites, size_t width, Error *error);
 
 /* For each column a character, of which '1' and '-' are the eigenvalue -1; and a basis letter, or one for
  * all, or NULL for Z. */

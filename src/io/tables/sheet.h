@@ -4,7 +4,7 @@
 
 #include "io/text/source.h"
 
-enum { MOST_TERMS = 100000 };
+enum { MOST_TERMS = 2500000 };
 
 typedef struct {
     char *text;

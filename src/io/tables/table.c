@@ -123,9 +123,9 @@ static bool add_rows(Reading *reading, const char *term, size_t line, Error *err
                           error));
     const int64_t sites = reading->context->given_sites > 0 ? reading->context->given_sites
                                                             : lattice_span(&reading->context->lattice);
-    if (sites && reading->terms.sites.span > sites)
+    if (sites && reading->terms.sites->span > sites)
         return REFUSE(error, "the term names site %lld, but there are %lld sites, counted from 0",
-                      (long long)reading->terms.sites.span - 1, (long long)sites);
+                      (long long)reading->terms.sites->span - 1, (long long)sites);
 
     RowNumbers numbers = {0};
     reading->has_split_value |= kind == TABLE_DATA && members > 1;
@@ -188,7 +188,7 @@ static bool read_rows(Reading *reading, const Sheet *sheet, Error *error)
             context->notes,
             "%s: the letters go to the sites beside them in their order, so --site0 does not apply to it",
             sheet->name);
-    context->sites = reading->terms.sites;
+
     reading->table->has_beta = layout->conditions.has_beta;
     reading->table->beta = layout->conditions.beta;
     TRY(extra_columns_explain(&reading->extra, layout, sheet->name, context->notes, error));
@@ -200,7 +200,7 @@ bool table_read_source(Table *table, Source *source, TableKind kind, TableContex
 {
     AT_SCOPE_END(sheet_free) Sheet sheet;
     Reading reading = {
-        .table = table, .context = context, .terms = {.site0 = context->site0, .sites = context->sites}};
+        .table = table, .context = context, .terms = {.site0 = context->site0, .sites = &context->sites}};
     *table = (Table){.name = source->name};
     const bool success = dialects_read(&sheet, source, kind, context->notes, error) &&
                          layout_find(&reading.layout, &sheet, kind, context->notes, error) &&
@@ -215,6 +215,12 @@ bool table_read(Table *table, const char *path, TableKind kind, TableContext *co
 {
     SCOPED_SOURCE(source);
     return source_open(&source, path, error) && table_read_source(table, &source, kind, context, error);
+}
+
+void table_context_free(TableContext *context)
+{
+    lattice_free(&context->lattice);
+    site_map_free(&context->sites);
 }
 
 void table_free(Table *table)

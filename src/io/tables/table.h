@@ -19,6 +19,8 @@ typedef struct {
     SiteMap sites; /* that the tables so far have named */
 } TableContext;
 
+void table_context_free(TableContext *context);
+
 typedef struct {
     Pool pool;
     const char *name;

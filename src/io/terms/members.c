@@ -56,7 +56,8 @@ bool term_per_member(const char *text, const Lattice *lattice, Pool *pool, const
         *texts = pool_copy(pool, &text, *count = 1, sizeof text);
         return pool_check(pool, error);
     }
-    TRY(spelling_class(find_class(text), &factor, error) &&
+    TRY(lattice_require_finite(lattice, "--per-bond", error) &&
+        spelling_class(find_class(text), &factor, error) &&
         lattice_require(lattice, factor.arity, factor.name, error));
     *texts = TAKE(pool, const char *, lattice_size(lattice, factor.arity));
     int sites[2];

@@ -18,6 +18,7 @@ typedef struct {
     const char *at;
     int depth;
     size_t work;
+    int classes; /* in the product at hand; those of a sum count once */
     bool has_operator, has_dense_label;
 } Parser;
 
@@ -41,7 +42,7 @@ static bool on_site(Parser *parser, char symbol, int site, Polynomial *result)
     if (!parser->reader)
         return constant(parser, 1, 0, result);
     int place;
-    TRY(site_map_add(&parser->reader->sites, site, &place, parser->error));
+    TRY(site_map_add(parser->reader->sites, site, &place, parser->error));
     *result = (Polynomial){0};
     if (symbol == 'N')
         return constant(parser, 0.5, 0, result) &&
@@ -64,6 +65,19 @@ static bool add_pair(Parser *parser, const char symbols[2], const int sites[2], 
     return true;
 }
 
+static bool is_on_infinite_lattice(const Parser *parser)
+{
+    return parser->reader && parser->reader->lattice && parser->reader->lattice->torus.sites;
+}
+
+static bool refuse_on_infinite_lattice(const Parser *parser)
+{
+    return REFUSE(parser->error,
+                  "on the infinite lattice %s a term must be a sum of multiples of classes, as in ZZ@nn",
+                  parser->reader->lattice->name);
+}
+
+/* On an infinite lattice it is the share of one site. */
 static bool parse_class(Parser *parser, Polynomial *result)
 {
     ClassFactor factor;
@@ -81,7 +95,10 @@ static bool parse_class(Parser *parser, Polynomial *result)
     for (size_t index = 0; index < lattice_size(lattice, factor.arity); index++)
         if (lattice_member(lattice, factor.arity, index, factor.name, sites))
             TRY(add_pair(parser, factor.symbols, sites, result));
-    return true;
+    parser->classes++;
+    Polynomial share;
+    return !is_on_infinite_lattice(parser) ||
+           (constant(parser, 1 / (double)lattice->site_count, 0, &share) && multiply(parser, result, share));
 }
 
 static bool parse_dense_label(Parser *parser, size_t length, Polynomial *result)
@@ -103,7 +120,7 @@ static bool parse_dense_label(Parser *parser, size_t length, Polynomial *result)
         return REFUSE(parser->error, "the label has %zu letters, but earlier ones have %zu", length,
                       reader->label_length);
     reader->label_length = length;
-    reader->sites.span = reader->sites.span > (int64_t)length ? reader->sites.span : (int64_t)length;
+    reader->sites->span = reader->sites->span > (int64_t)length ? reader->sites->span : (int64_t)length;
     parser->has_dense_label = true;
     for (size_t i = 0; i < length; i++) {
         Polynomial factor;
@@ -146,6 +163,8 @@ static bool parse_operator(Parser *parser, Polynomial *result)
     parser->has_operator = true;
     if (spelling_is_class(parser->at))
         return parse_class(parser, result);
+    if (is_on_infinite_lattice(parser))
+        return refuse_on_infinite_lattice(parser);
     if ((length = spelling_identity(parser->at))) {
         parser->at += length;
         return constant(parser, 1, 0, result);
@@ -236,6 +255,8 @@ static bool parse_product(Parser *parser, Polynomial *product)
 static bool parse_sum(Parser *parser, Polynomial *sum)
 {
     *sum = (Polynomial){0};
+    const int classes_before = parser->classes;
+    int classes = -1;
     do {
         /* In "X0 -0.3", the number is a value that has strayed into the term. */
         if (sum->count && !parser->depth && parser->at[-1] == ' ' && number_is_plausible(parser->at))
@@ -245,9 +266,15 @@ static bool parse_sum(Parser *parser, Polynomial *sum)
         for (; peek(parser) == '+' || peek(parser) == '-'; parser->at++)
             sign *= *parser->at == '-' ? -1 : 1;
         Polynomial product;
+        parser->classes = 0;
         TRY(parse_product(parser, &product) &&
             polynomial_add(sum, parser->pool, sign, product, parser->error));
+        if (is_on_infinite_lattice(parser) &&
+            (parser->classes > 1 || (classes >= 0 && parser->classes != classes)))
+            return refuse_on_infinite_lattice(parser);
+        classes = parser->classes;
     } while (peek(parser) == '+' || peek(parser) == '-');
+    parser->classes += classes_before;
     return parser->depth || !peek(parser) || REFUSE(parser->error, "'%.20s' is unexpected", parser->at);
 }
 
@@ -268,16 +295,20 @@ bool term_read(TermReader *reader, const char *text, TermList *terms, Pool *pool
     SCOPED_POOL(scratch);
     text += *text == '\'';      /* which keeps a sign from a spreadsheet */
     TermReader after = *reader; /* a refused term leaves no trace */
+    const int known_sites = reader->sites->count;
+    const int64_t known_span = reader->sites->span;
     Parser parser = {.reader = &after, .pool = &scratch, .error = error, .at = text};
     Polynomial sum;
     if (!*text)
         return REFUSE(error, "the term is missing");
     if (!parse_sum(&parser, &sum) ||
         !(parser.has_operator || REFUSE(error, "it has no operator; the identity is I")) ||
-        !polynomial_to_term(&sum, terms, pool, error))
+        !polynomial_to_term(&sum, terms, pool, error)) {
+        site_map_rewind(reader->sites, known_sites, known_span);
         return WITHIN(error, "the term '%.60s%s' cannot be used: ", text, strlen(text) > 60 ? "..." : "");
+    }
     *reader = after;
-    *label = parser.has_dense_label ? term_format(terms, terms->count - 1, &reader->sites, pool)
+    *label = parser.has_dense_label ? term_format(terms, terms->count - 1, reader->sites, pool)
                                     : with_single_blanks(text, pool);
     return pool_check(&scratch, error) && pool_check(pool, error);
 }

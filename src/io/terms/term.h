@@ -7,7 +7,7 @@
 #define QIS_IO_TERMS_TERM_H
 
 #include "model/lattices/lattice.h"
-#include "model/operators/pauli.h"
+#include "model/operators/term_list.h"
 
 /* Where site 0 stands in a dense label or a bit string. */
 typedef enum { SIDE_UNKNOWN, SIDE_LEFT, SIDE_RIGHT } Side;
@@ -17,7 +17,7 @@ typedef struct {
     Side site0;
 
     /* What the terms so far have shown */
-    SiteMap sites;
+    SiteMap *sites;
     size_t label_length;
 } TermReader;
 

@@ -2,11 +2,10 @@
 
 #include <ctype.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 #include "base/vector.h"
-#include "model/operators/pauli.h"
-
-enum { MOST_BONDS = 100000 };
+#include "model/operators/site_map.h"
 
 bool lattice_parse_classes(char *classes, Error *error)
 {
@@ -18,12 +17,24 @@ bool lattice_parse_classes(char *classes, Error *error)
     return true;
 }
 
+/* Sites and bonds are many, and their lists of classes few. */
+static const char *keep_classes(Lattice *lattice, const char *classes)
+{
+    const char **kept = lattice->kept_classes;
+    size_t i = 0;
+    while (i + 1 < COUNT_OF(lattice->kept_classes) && kept[i] && !text_equal(kept[i], classes))
+        i++;
+    if (!kept[i] || !text_equal(kept[i], classes))
+        kept[i] = pool_format(&lattice->pool, "%s", classes);
+    return kept[i];
+}
+
 bool lattice_add_site(Lattice *lattice, Site site, Error *error)
 {
-    if (lattice->site_count == MAX_SITES)
-        return REFUSE(error, "the lattice has more than %d sites, which is the limit", MAX_SITES);
+    if (lattice->site_count == MOST_SITES)
+        return REFUSE(error, "the lattice has more than %d sites, which is the limit", MOST_SITES);
     TRY(RESERVE(&lattice->pool, lattice->sites, lattice->site_count + 1, error));
-    site.classes = pool_format(&lattice->pool, "%s", site.classes);
+    site.classes = keep_classes(lattice, site.classes);
     lattice->sites[lattice->site_count++] = site;
     return pool_check(&lattice->pool, error);
 }
@@ -33,9 +44,44 @@ bool lattice_add_bond(Lattice *lattice, Bond bond, Error *error)
     if (lattice->bond_count == MOST_BONDS)
         return REFUSE(error, "the lattice has more than %d bonds, which is the limit", MOST_BONDS);
     TRY(RESERVE(&lattice->pool, lattice->bonds, lattice->bond_count + 1, error));
-    bond.classes = pool_format(&lattice->pool, "%s", bond.classes);
+    bond.classes = keep_classes(lattice, bond.classes);
     lattice->bonds[lattice->bond_count++] = bond;
     return pool_check(&lattice->pool, error);
+}
+
+typedef struct {
+    int low, high;
+    const Bond *bond;
+} SortedBond;
+
+static int by_ends(const SortedBond *one, const SortedBond *other)
+{
+    return one->low != other->low     ? (one->low > other->low) - (one->low < other->low)
+           : one->high != other->high ? (one->high > other->high) - (one->high < other->high)
+                                      : strcmp(one->bond->classes, other->bond->classes);
+}
+
+static int by_ends_and_age(const void *one, const void *other)
+{
+    const SortedBond *a = one, *b = other;
+    return by_ends(a, b) ? by_ends(a, b) : (a->bond > b->bond) - (a->bond < b->bond);
+}
+
+bool *lattice_find_repeats(const Lattice *lattice, Pool *pool)
+{
+    SortedBond *sorted = TAKE(pool, SortedBond, lattice->bond_count);
+    bool *repeats = TAKE(pool, bool, lattice->bond_count);
+    if (!sorted || !repeats)
+        return NULL;
+    for (size_t b = 0; b < lattice->bond_count; b++) {
+        const Bond *bond = &lattice->bonds[b];
+        sorted[b] = bond->from < bond->to ? (SortedBond){bond->from, bond->to, bond}
+                                          : (SortedBond){bond->to, bond->from, bond};
+    }
+    qsort(sorted, lattice->bond_count, sizeof *sorted, by_ends_and_age);
+    for (size_t b = 1; b < lattice->bond_count; b++)
+        repeats[sorted[b].bond - lattice->bonds] = by_ends(&sorted[b - 1], &sorted[b]) == 0;
+    return repeats;
 }
 
 bool lattice_add_ring(Lattice *lattice, size_t sites, Error *error)
@@ -84,19 +130,18 @@ static bool tile_bond(Lattice *lattice, Tiling *tiling, Bond bond, Error *error)
 }
 
 /* Only a length of 1 or 2 is worth a warning: it touches nearest neighbours. */
-static void note_short_axes(const Lattice *lattice, const Tiling *tiling, Notes *notes)
+static bool note_short_axes(const Lattice *lattice, const Tiling *tiling, Notes *notes, Error *error)
 {
+    SCOPED_POOL(scratch);
     bool has_one = false, has_two = false;
     for (int axis = 0; axis < tiling->cell->axes; axis++) {
         has_one |= !tiling->is_open[axis] && tiling->lengths[axis] == 1;
         has_two |= !tiling->is_open[axis] && tiling->lengths[axis] == 2;
     }
     const char *doubled = NULL;
-    for (size_t i = 0; (has_one || has_two) && !doubled && i < lattice->bond_count; i++)
-        for (const Bond *a = &lattice->bonds[i], *b = lattice->bonds; !doubled && b < a; b++)
-            if (((a->from == b->from && a->to == b->to) || (a->from == b->to && a->to == b->from)) &&
-                text_equal(a->classes, b->classes))
-                doubled = a->classes;
+    const bool *repeats = has_one || has_two ? lattice_find_repeats(lattice, &scratch) : NULL;
+    for (size_t b = 0; repeats && !doubled && b < lattice->bond_count; b++)
+        doubled = repeats[b] ? lattice->bonds[b].classes : NULL;
     if (has_one && tiling->has_lost_bonds)
         notes_add(notes,
                   "%s: a periodic direction of length 1 has no bonds from a site to its own image; they are "
@@ -107,6 +152,7 @@ static void note_short_axes(const Lattice *lattice, const Tiling *tiling, Notes 
                   "%s: a periodic direction of length %d has some %.*s bonds twice, once each way round; add "
                   ":open to have them once",
                   lattice->name, has_two ? 2 : 1, (int)strcspn(doubled, "|"), doubled);
+    return pool_check(&scratch, error);
 }
 
 bool lattice_tile(Lattice *lattice, const Lattice *cell, const int *lengths, const bool *is_open,
@@ -122,8 +168,35 @@ bool lattice_tile(Lattice *lattice, const Lattice *cell, const int *lengths, con
             tiling.place[axis] = 0;
         has_more = axis < cell->axes;
     }
-    note_short_axes(lattice, &tiling, notes);
+    return note_short_axes(lattice, &tiling, notes, error);
+}
+
+bool lattice_tile_infinitely(Lattice *lattice, const Lattice *cell, const int *lengths, const bool *is_open,
+                             Notes *notes, Error *error)
+{
+    /* By the number of infinite axes: longer than any cluster that could be solved and would matter. */
+    static const int usual_lengths[] = {0, 64, 16, 8};
+    Torus torus = {.lengths = {1, 1, 1}};
+    int infinite_axes = 0, chosen[MOST_AXES];
+    for (int axis = 0; axis < cell->axes; axis++)
+        infinite_axes += !lengths[axis];
+    for (int axis = 0; axis < cell->axes; axis++) {
+        int reach = 0;
+        for (size_t b = 0; !lengths[axis] && b < cell->bond_count; b++)
+            reach = (int)fmax(reach, abs(cell->bonds[b].offset[axis]));
+        torus.reach[axis] = reach;
+        torus.lengths[axis] = chosen[axis] =
+            lengths[axis] ? lengths[axis] : (int)fmax(usual_lengths[infinite_axes], 6 * reach);
+    }
+    TRY(lattice_tile(lattice, cell, chosen, is_open, notes, error));
+    torus.sites = (int64_t)lattice->site_count;
+    lattice->torus = torus;
     return true;
+}
+
+bool lattice_require_finite(const Lattice *lattice, const char *what, Error *error)
+{
+    return !lattice->torus.sites || REFUSE(error, "%s needs a finite lattice, not %s", what, lattice->name);
 }
 
 static const char *classes_of(const Lattice *lattice, int arity, size_t index)
@@ -168,6 +241,7 @@ bool lattice_require(const Lattice *lattice, int arity, const char *class_name, 
 void lattice_store(const Lattice *lattice, Record *record)
 {
     record_put_text(record, "lattice", lattice->name);
+    torus_store(&lattice->torus, record);
     double *positions = record_put(record, "problem/lattice/positions", ENTRY_REAL,
                                    TABLE(lattice->site_count, MOST_AXES), NULL);
     int64_t *bonds =

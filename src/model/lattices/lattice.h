@@ -4,8 +4,9 @@
 
 #include "base/record.h"
 #include "base/text.h"
+#include "model/lattices/torus.h"
 
-enum { MOST_AXES = 3 };
+enum { MOST_BONDS = 4000000 };
 
 /* `classes` are names separated by '|'. */
 typedef struct {
@@ -30,6 +31,8 @@ typedef struct {
     size_t site_count, bond_count;
     Site *sites;
     Bond *bonds;
+    Torus torus;
+    const char *kept_classes[16];
 } Lattice;
 
 /* In place: names separated by commas become a list of classes. */
@@ -38,6 +41,10 @@ bool lattice_parse_classes(char *classes, Error *error);
 bool lattice_add_site(Lattice *lattice, Site site, Error *error);
 bool lattice_add_bond(Lattice *lattice, Bond bond, Error *error);
 
+/* Marks each bond that has the sites and classes of an earlier one, either way round. NULL if the pool fails.
+ */
+bool *lattice_find_repeats(const Lattice *lattice, Pool *pool);
+
 /* Sites without a geometry, on a circle. */
 bool lattice_add_ring(Lattice *lattice, size_t sites, Error *error);
 
@@ -45,6 +52,13 @@ bool lattice_add_ring(Lattice *lattice, size_t sites, Error *error);
  * The notes say where a periodic length of 1 or 2 loses or doubles bonds. */
 bool lattice_tile(Lattice *lattice, const Lattice *cell, const int *lengths, const bool *is_open,
                   Notes *notes, Error *error);
+
+/* Tiles a torus. A length of 0 is infinite. */
+bool lattice_tile_infinitely(Lattice *lattice, const Lattice *cell, const int *lengths, const bool *is_open,
+                             Notes *notes, Error *error);
+
+/* Refuses an infinite lattice, for something that needs a finite one. */
+bool lattice_require_finite(const Lattice *lattice, const char *what, Error *error);
 
 /* Member `index` of a class of sites (arity 1) or bonds (arity 2). False if that one is not in the class. */
 bool lattice_member(const Lattice *lattice, int arity, size_t index, const char *class_name, int sites[2]);

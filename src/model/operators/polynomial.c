@@ -53,13 +53,16 @@ static void collect(Polynomial *polynomial)
     polynomial->count = kept;
 }
 
-static Monomial product_of(Monomial left, const Monomial *right)
+static bool append_product(Polynomial *sum, Pool *pool, const Monomial *left, const Monomial *right,
+                           Error *error)
 {
-    Monomial product = {left.real * right->real - left.imaginary * right->imaginary,
-                        left.real * right->imaginary + left.imaginary * right->real, left.pauli};
-    for (int turns = pauli_multiply(&product.pauli, &right->pauli); turns > 0; turns--)
+    Monomial product = {left->real * right->real - left->imaginary * right->imaginary,
+                        left->real * right->imaginary + left->imaginary * right->real, left->pauli};
+    int turns = pauli_multiply(&product.pauli, &right->pauli);
+    TRY(turns >= 0 || pauli_refuse_length(error));
+    for (; turns > 0; turns--)
         product = (Monomial){-product.imaginary, product.real, product.pauli};
-    return product;
+    return polynomial_append(sum, pool, product, error);
 }
 
 bool polynomial_multiply(Polynomial *left, Pool *pool, Polynomial right, Error *error)
@@ -67,7 +70,7 @@ bool polynomial_multiply(Polynomial *left, Pool *pool, Polynomial right, Error *
     Polynomial product = {0};
     for (size_t i = 0; i < left->count; i++)
         for (size_t j = 0; j < right.count; j++)
-            TRY(polynomial_append(&product, pool, product_of(left->items[i], &right.items[j]), error));
+            TRY(append_product(&product, pool, &left->items[i], &right.items[j], error));
     if (left->count > 1 && right.count > 1)
         collect(&product);
     pool_drop(pool, left->items);
@@ -85,8 +88,9 @@ bool polynomial_to_term(Polynomial *polynomial, TermList *terms, Pool *pool, Err
         if (polynomial->items[i].imaginary != 0)
             return REFUSE(error, "it is not Hermitian (factors on one site multiply out, as in X Y = iZ)");
     }
-    if (terms_products(terms) + polynomial->count > MOST_PRODUCTS)
-        return REFUSE(error, "the table has more than %d Pauli products, which is the limit", MOST_PRODUCTS);
+    if (terms_products(terms) + polynomial->count > MOST_TABLE_PRODUCTS)
+        return REFUSE(error, "the table has more than %d Pauli products, which is the limit",
+                      MOST_TABLE_PRODUCTS);
     TRY(terms_begin(terms, pool, error));
     for (size_t i = 0; i < polynomial->count; i++)
         TRY(terms_extend(terms, pool, polynomial->items[i].real, &polynomial->items[i].pauli, error));

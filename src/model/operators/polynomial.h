@@ -2,9 +2,9 @@
 #ifndef QIS_MODEL_OPERATORS_POLYNOMIAL_H
 #define QIS_MODEL_OPERATORS_POLYNOMIAL_H
 
-#include "model/operators/pauli.h"
+#include "model/operators/term_list.h"
 
-enum { MOST_PRODUCTS = 1000000 };
+enum { MOST_PRODUCTS = 1000000, MOST_TABLE_PRODUCTS = 8000000 };
 
 typedef struct {
     double real, imaginary;

@@ -1,38 +1,103 @@
 #include "model/operators/site_map.h"
 
+#include <stdlib.h>
+
+#include "base/random.h"
+
+/* That of the site, or the empty one where it would go. */
+static int32_t *slot_of(const SiteMap *map, int64_t site)
+{
+    size_t slot = scramble((uint64_t)site) & (map->slot_count - 1);
+    while (map->slots[slot] && map->named[map->slots[slot] - 1].site != site)
+        slot = (slot + 1) & (map->slot_count - 1);
+    return &map->slots[slot];
+}
+
 int site_map_find(const SiteMap *map, int64_t site)
 {
-    if (site < MAX_SITES && map->is_used[site] && map->site[site] == site)
-        return (int)site;
-    int place = MAX_SITES - 1;
-    while (place >= 0 && !(map->is_used[place] && map->site[place] == site))
-        place--;
-    return place;
+    const int32_t slot = map->count ? *slot_of(map, site) : 0;
+    return slot ? map->named[slot - 1].place : -1;
+}
+
+static bool make_room(SiteMap *map, Error *error)
+{
+    TRY(RESERVE(&map->pool, map->named, (size_t)map->count + 1, error) &&
+        RESERVE(&map->pool, map->site, site_map_places(map) + 1, error));
+    if (2 * (size_t)map->count < map->slot_count)
+        return true;
+    const size_t slot_count = map->slot_count ? 2 * map->slot_count : 64;
+    int32_t *slots = TAKE(&map->pool, int32_t, slot_count);
+    TRY(pool_check(&map->pool, error));
+    pool_drop(&map->pool, map->slots);
+    map->slots = slots;
+    map->slot_count = slot_count;
+    for (int i = 0; i < map->count; i++)
+        *slot_of(map, map->named[i].site) = i + 1;
+    return true;
+}
+
+bool site_map_put(SiteMap *map, NamedSite named, Error *error)
+{
+    if (map->count == MOST_SITES)
+        return REFUSE(error, "more than %d different sites are named, which is the limit", MOST_SITES);
+    TRY(make_room(map, error));
+    map->named[map->count++] = named;
+    *slot_of(map, named.site) = map->count;
+    map->site[named.place] = named.site;
+    if (named.place < MASK_SITES)
+        map->is_used[named.place] = true;
+    map->span = named.site < map->span ? map->span : (int64_t)named.site + 1;
+    return true;
 }
 
 bool site_map_add(SiteMap *map, int64_t site, int *place, Error *error)
 {
     if ((*place = site_map_find(map, site)) >= 0)
         return true;
-    if (map->count == MAX_SITES)
-        return REFUSE(error, "more than %d different sites are named, which is the limit", MAX_SITES);
-    *place = site < MAX_SITES && !map->is_used[site] ? (int)site : MAX_SITES - 1;
-    while (map->is_used[*place])
+    *place = map->count >= MASK_SITES                   ? map->count
+             : site < MASK_SITES && !map->is_used[site] ? (int)site
+                                                        : MASK_SITES - 1;
+    while (*place < MASK_SITES && map->is_used[*place])
         --*place;
-    map->is_used[*place] = true;
-    map->site[*place] = (int32_t)site;
-    map->count++;
-    map->span = site < map->span ? map->span : site + 1;
+    return site_map_put(map, (NamedSite){(int32_t)site, *place}, error);
+}
+
+/* The last to come is the first to go, so no search is cut short by its empty slot. */
+void site_map_rewind(SiteMap *map, int count, int64_t span)
+{
+    for (; map->count > count; map->count--) {
+        const NamedSite last = map->named[map->count - 1];
+        *slot_of(map, last.site) = 0;
+        if (last.place < MASK_SITES)
+            map->is_used[last.place] = false;
+    }
+    map->span = span;
+}
+
+bool site_map_copy(SiteMap *map, const SiteMap *source, Error *error)
+{
+    for (int i = 0; i < source->count; i++)
+        TRY(site_map_put(map, source->named[i], error));
+    map->span = source->span;
     return true;
 }
 
-void site_map_sort(const SiteMap *map, int64_t *sites, int *rank_of_place)
+static int by_site(const void *one, const void *other)
 {
-    for (int place = 0; place < MAX_SITES; place++) {
-        rank_of_place[place] = 0;
-        for (int other = 0; map->is_used[place] && other < MAX_SITES; other++)
-            rank_of_place[place] += map->is_used[other] && map->site[other] < map->site[place];
-        if (map->is_used[place])
-            sites[rank_of_place[place]] = map->site[place];
-    }
+    const NamedSite *a = one, *b = other;
+    return (a->site > b->site) - (a->site < b->site);
+}
+
+NamedSite *site_map_sort(const SiteMap *map, Pool *pool)
+{
+    NamedSite *sorted = pool_copy(pool, map->named, (size_t)map->count, sizeof *sorted);
+    if (sorted)
+        qsort(sorted, (size_t)map->count, sizeof *sorted, by_site);
+    return sorted;
+}
+
+void site_map_free(SiteMap *map)
+{
+    pool_free(&map->pool);
+    *map = (SiteMap){0};
 }

@@ -7,6 +7,11 @@
 static bool choose_frame(Frame *frame, const Problem *problem, bool use_symmetry, Error *error)
 {
     SCOPED_POOL(scratch);
+    if (problem->sites > MASK_SITES)
+        return REFUSE(error,
+                      "the problem is too large: its terms act on %d sites, and one vector of their states "
+                      "would need more memory than any machine has. Use --engine expansion",
+                      problem->sites);
     const size_t own = terms_products(&problem->terms), known = terms_products(&problem->prior);
     Pauli *paulis = TAKE(&scratch, Pauli, own + known);
     TRY(pool_check(&scratch, error));
@@ -19,7 +24,7 @@ static bool choose_frame(Frame *frame, const Problem *problem, bool use_symmetry
         return REFUSE(
             error,
             "the problem is too large: its terms span 2^%d states, and one vector of them would need "
-            "%.3g GB of memory. Use fewer sites, or --engine device",
+            "%.3g GB of memory. Use --engine expansion, fewer sites, or --engine device",
             frame->bits, ldexp(8e-9, frame->bits));
     return true;
 }

@@ -14,7 +14,7 @@ void frame_of_sites(Frame *frame, int sites)
 /* A product as a vector over GF(2): its x bits, then its z bits. */
 static bool coordinate(const Pauli *pauli, int index)
 {
-    return (index < MAX_SITES ? pauli->x : pauli->z)[index % MAX_SITES / 64] >> index % 64 & 1;
+    return (index < MASK_SITES ? pauli->x : pauli->z)[index % MASK_SITES / 64] >> index % 64 & 1;
 }
 
 static int first_coordinate(const Pauli *pauli)
@@ -96,9 +96,9 @@ static void split_off_qubits(Frame *frame, Pauli *basis, int size)
 bool frame_find(Frame *frame, const Pauli *paulis, size_t count, Error *error)
 {
     SCOPED_POOL(scratch);
-    Pauli *basis = TAKE(&scratch, Pauli, (size_t)2 * MAX_SITES);
+    Pauli *basis = TAKE(&scratch, Pauli, (size_t)2 * MASK_SITES);
     TRY(pool_check(&scratch, error));
-    int pivot[2 * MAX_SITES], size = 0, commuting = 0;
+    int pivot[2 * MASK_SITES], size = 0, commuting = 0;
     for (size_t p = 0; p < count; p++)
         extend_basis(basis, pivot, &size, paulis[p]);
     qsort(basis, (size_t)size, sizeof *basis, by_first_coordinate);

@@ -13,13 +13,15 @@ enum { FRAME_MAX_BITS = 48 };
 typedef struct {
     int qubits; /* bits 0 .. qubits - 1 of a word */
     int bits;   /* the qubits and, above them, the commuting bits, on which words have only Z */
-    Pauli x[MAX_SITES], z[MAX_SITES]; /* the products that stand for each bit's X and Z */
+    Pauli x[MASK_SITES], z[MASK_SITES]; /* the products that stand for each bit's X and Z */
     /* The commuting generators in echelon form: each has one coordinate that no other has. */
-    int pivot[MAX_SITES];
+    int pivot[MASK_SITES];
 } Frame;
 
 /* The frame of the sites themselves: no symmetry. */
 void frame_of_sites(Frame *frame, int sites);
+
+/* For products within the masks. */
 bool frame_find(Frame *frame, const Pauli *paulis, size_t count, Error *error);
 
 /* Writes pauli = sign * word and returns the sign, or 0 if the product is outside the algebra, where

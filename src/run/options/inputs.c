@@ -58,7 +58,7 @@ bool inputs_open(Inputs *inputs, const Options *options, Notes *notes, Error *er
 
 void inputs_close(Inputs *inputs)
 {
-    lattice_free(&inputs->context.lattice);
+    table_context_free(&inputs->context);
     pool_free(&inputs->pool);
 }
 

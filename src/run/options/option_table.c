@@ -21,6 +21,7 @@ NAME_LIST(select_name, "greedy", "quantum")
 
 #define FITS "infer|project|boost"
 #define RUNS FITS "|simulate"
+#define EXPANDERS "infer|simulate|resume|plan"
 #define READERS "infer|simulate|boost|estimate|plan"
 
 const Option option_table[OPTION_COUNT] = {
@@ -62,7 +63,8 @@ const Option option_table[OPTION_COUNT] = {
                      .usual = "coefficients"},
     [OPTION_JSON] = {"json", NULL, "show", "print one JSON object", .kind = VALUE_FLAG},
     [OPTION_LATTICE] = {"lattice", "L", READERS "|model|lattice",
-                        "NAME:3x4[:open], complete:N or a file; see qis lattice", .kind = VALUE_TEXT},
+                        "NAME:3x4[:open], NAME:inf, complete:N or a file; see qis lattice",
+                        .kind = VALUE_TEXT},
     [OPTION_PER_BOND] = {"per-bond", NULL, READERS "|model",
                          "split each class term into one term a bond or site", .kind = VALUE_FLAG},
     [OPTION_SITES] =
@@ -99,6 +101,14 @@ const Option option_table[OPTION_COUNT] = {
     [OPTION_NO_SYMMETRY] = {"no-symmetry", NULL, "infer|simulate|boost|resume|plan",
                             "do not split the problem into sectors", .kind = VALUE_FLAG,
                             .scope = SETTING_FREE, .usual = "no"},
+    [OPTION_ACCURACY] = {"accuracy", "A", EXPANDERS,
+                         "of every number of an expansion (1e-6, or a fifth of its error bar)",
+                         .kind = VALUE_NUMBER, .scope = SETTING_STOPPING},
+    [OPTION_ORDER] = {"order", "N", EXPANDERS, "expand in clusters of at most N sites, whatever the error",
+                      .kind = VALUE_WHOLE, .scope = SETTING_STOPPING, .least = 1, .most = 1e6},
+    [OPTION_MAX_WORK] = {"max-work", "TIME", EXPANDERS,
+                         "what an expansion may take on one core (60 s, and 0.04 s a site)",
+                         .kind = VALUE_SECONDS, .scope = SETTING_STOPPING},
     [OPTION_SAMPLES] = {"samples", "R", "infer|simulate|plan", "the number of random vectors of typicality",
                         .kind = VALUE_WHOLE, .scope = SETTING_FIXED, .least = 2, .most = 1e6},
     [OPTION_SEED] = {"seed", "S", RUNS "|model", "the seed of anything random (0; for --shots, a new one)",

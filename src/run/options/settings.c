@@ -103,6 +103,21 @@ static bool view_engine(Settings *settings, const Record *record, Error *error)
     return true;
 }
 
+static bool view_expansion(ExpansionOptions *expansion, const Options *stored, Error *error)
+{
+    const EngineType *type =
+        stored->values[OPTION_ENGINE] ? engine_named(stored->values[OPTION_ENGINE]) : NULL;
+    for (OptionId id = OPTION_ACCURACY; id <= OPTION_MAX_WORK; id++)
+        if (stored->values[id] && !(type && type->is_expansion && option_number(stored, id, 0) > 0))
+            return REFUSE(
+                error, type && type->is_expansion ? "--%s must be above 0" : "--%s needs --engine expansion",
+                option_name(id));
+    *expansion = (ExpansionOptions){option_number(stored, OPTION_ACCURACY, 0),
+                                    (int)option_number(stored, OPTION_ORDER, 0),
+                                    option_number(stored, OPTION_MAX_WORK, 0)};
+    return true;
+}
+
 static bool view_options(Options *options, const Record *record, Error *error)
 {
     double value;
@@ -132,7 +147,9 @@ bool settings_view(Settings *settings, const Record *record, const Problem *prob
                                                             (double)method->default_iterations),
                    .samples = (size_t)option_number(&stored, OPTION_SAMPLES, 0),
                    .wants_errors = !option_is_on(&stored, OPTION_NO_ERRORS)};
-    return view_engine(settings, record, error) && check_method(settings, problem, error);
+    return view_engine(settings, record, error) &&
+           view_expansion(&settings->engine.expansion, &stored, error) &&
+           check_method(settings, problem, error);
 }
 
 Search settings_search(const Settings *settings, const Problem *problem, const OperatorSpectra *spectra)
@@ -146,7 +163,8 @@ static bool is_exact(const char *engine)
     return !engine_named(engine) || engine_named(engine)->is_exact;
 }
 
-/* A run that has met its tolerance has more to do only for a smaller one, or for error bars. */
+/* A run that has met its tolerance has more to do only for a smaller one, for other clusters, or for error
+ * bars. */
 static bool asks_for_more(const Record *stored, OptionId id, const char *text)
 {
     double value, old;
@@ -154,7 +172,8 @@ static bool asks_for_more(const Record *stored, OptionId id, const char *text)
     if (!text_among(record_text(stored, "status", ""), "converged|boundary"))
         return true;
     if (id != OPTION_TOL)
-        return id == OPTION_NO_ERRORS && text_equal(text, "no");
+        return id == OPTION_ACCURACY || id == OPTION_ORDER ||
+               (id == OPTION_NO_ERRORS && text_equal(text, "no"));
     return option_read(id, text, &value, &error) && option_read(id, text_of(stored, id), &old, &error) &&
            value < old;
 }

@@ -4,13 +4,16 @@
 #include "stats/uncertainty.h"
 #include "stats/validation.h"
 
-bool fit_open(Solver *solver, Refit *refit, Search *search, const Settings *settings, Record *record,
-              Error *error)
+bool fit_open(Solver *solver, Refit *refit, ExpandedFit *expanded, Search *search, const Settings *settings,
+              Record *record, Error *error)
 {
     static const char *const outdated[] = {"result/", "validation", "witness_", "divergence_",
                                            "pythagorean_"};
+    if (expanded)
+        search->method = expanded_method(settings, search->problem);
     TRY(search_open(search, record, error) && refit_open(refit, search, record, error) &&
-        solve_open(solver, search, settings, record, error));
+        solve_open(solver, search, settings, record, error) &&
+        (!expanded || expanded_open(expanded, solver, error)));
     for (size_t i = 0; i < COUNT_OF(outdated); i++)
         record_remove(record, outdated[i]);
     return true;
@@ -23,25 +26,26 @@ static void remove_error_bars(Record *record)
 }
 
 /* A stage that changes what is to be solved begins another round. */
-static bool run_stages(const Solver *solver, const Refit *refit, const Evaluator *evaluator, Status *status,
-                       Notes *warnings, Error *error)
+static bool run_stages(const Solver *solver, const Refit *refit, ExpandedFit *expanded,
+                       const Evaluator *evaluator, Status *status, Notes *warnings, Error *error)
 {
     Search *search = solver->search;
     Record *record = solver->record;
     for (;; search_restart(search)) {
+        AT_SCOPE_END(response_free) Response response = {0};
+        ResponseNeeds needs = {.wants_errors = solver->settings->wants_errors,
+                               .needs_errors = refit->phase || search->problem->observed.count};
         remove_error_bars(record);
-        TRY(solve(solver, evaluator, status, error));
+        TRY(expanded ? expanded_solve(expanded, evaluator, needs, &response, status, error)
+                     : solve(solver, evaluator, status, error));
         if (refit_advance(refit, *status))
             continue;
         if (!status_is_met(*status) || search->problem->task != TASK_INFER)
             return true;
 
-        AT_SCOPE_END(response_free) Response response = {0};
-        const ResponseNeeds needs = {.wants_errors = solver->settings->wants_errors,
-                                     .needs_errors = refit->phase || search->problem->observed.count,
-                                     .samples = (size_t)solver->state->samples};
+        needs.samples = (size_t)solver->state->samples;
         notes_free(warnings);
-        TRY(response_measure(&response, search, evaluator, needs, record, warnings, error));
+        TRY(expanded || response_measure(&response, search, evaluator, needs, record, warnings, error));
         if (response.hessian && solve_needs_polish(solver)) {
             TRY(solve_polish(solver, response.hessian, error));
             continue;
@@ -52,11 +56,11 @@ static bool run_stages(const Solver *solver, const Refit *refit, const Evaluator
     }
 }
 
-bool fit_run(const Solver *solver, const Refit *refit, const Evaluator *evaluator, Status *status,
-             Notes *warnings, Error *error)
+bool fit_run(const Solver *solver, const Refit *refit, ExpandedFit *expanded, const Evaluator *evaluator,
+             Status *status, Notes *warnings, Error *error)
 {
     Record *record = solver->record;
-    TRY(run_stages(solver, refit, evaluator, status, warnings, error));
+    TRY(run_stages(solver, refit, expanded, evaluator, status, warnings, error));
     record_remove(record, RESPONSE_STATE);
     uncertainty_mark_covariance(record, solver->search->count);
     if (!solver->settings->wants_errors)
@@ -66,5 +70,7 @@ bool fit_run(const Solver *solver, const Refit *refit, const Evaluator *evaluato
     solve_explain(solver, warnings);
     refit_explain(refit, warnings);
     diagnosis_explain(warnings, solver->search, *status);
+    if (expanded)
+        expanded_conclude(expanded, evaluator->engine, status, warnings);
     return true;
 }

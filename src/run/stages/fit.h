@@ -3,14 +3,14 @@
 #ifndef QIS_RUN_STAGES_FIT_H
 #define QIS_RUN_STAGES_FIT_H
 
-#include "run/stages/solve.h"
+#include "run/stages/expanded/expanded_fit.h"
 #include "stats/refit.h"
 
-/* Removes results that the stages will give anew. */
-bool fit_open(Solver *solver, Refit *refit, Search *search, const Settings *settings, Record *record,
-              Error *error);
+/* Removes results that the stages will give anew. `expanded` is NULL unless the engine is the expansion. */
+bool fit_open(Solver *solver, Refit *refit, ExpandedFit *expanded, Search *search, const Settings *settings,
+              Record *record, Error *error);
 
-bool fit_run(const Solver *solver, const Refit *refit, const Evaluator *evaluator, Status *status,
-             Notes *warnings, Error *error);
+bool fit_run(const Solver *solver, const Refit *refit, ExpandedFit *expanded, const Evaluator *evaluator,
+             Status *status, Notes *warnings, Error *error);
 
 #endif

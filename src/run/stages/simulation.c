@@ -3,6 +3,8 @@
 #include "base/random.h"
 #include "base/vector.h"
 #include "engine/sampling.h"
+#include "model/operators/term_store.h"
+#include "run/stages/expanded/expanded_simulation.h"
 
 /* Shots measure each Pauli product by itself, so the engine is given the products as terms. */
 bool simulation_prepare(Problem *problem, const Record *record, Pool *pool, Error *error)
@@ -25,6 +27,8 @@ static double measure_product(const Pauli *pauli, double value, double shots, ui
     uint64_t name = 0;
     for (int limb = 0; limb < PAULI_LIMBS; limb++)
         name = scramble(scramble(name + pauli->x[limb] + 1) + pauli->z[limb]);
+    for (int i = 0; i < MOST_FAR_FACTORS && pauli->far[i]; i++)
+        name = scramble(name + pauli->far[i]);
     Random random = random_stream(seed, name);
     return 2 * (double)random_binomial(&random, (int64_t)shots, fmin(fmax((1 + value) / 2, 0), 1)) / shots -
            1;
@@ -51,7 +55,7 @@ static void add_shot_noise(double shots, uint64_t seed, const TermList *terms, c
 static bool store_values(Record *record, const Engine *engine, const Averages *averages, Error *error)
 {
     TermList terms;
-    TRY(terms_view(&terms, record, "problem/observed", error));
+    TRY(terms_view(&terms, record, "problem/observed", engine->problem->sites, error));
     const bool has_shots = record_find(record, "problem/shots"), is_noisy = engine->type->is_sampled;
     double *values = record_put(record, "result/observed", ENTRY_REAL, VECTOR(terms.count),
                                 has_shots ? NULL : averages->observed);
@@ -78,7 +82,27 @@ static double energy_at_infinite_temperature(const Problem *problem)
     return energy;
 }
 
-bool simulation_run(Record *record, const Evaluator *evaluator, size_t given_samples, Error *error)
+static bool evaluate(Record *record, const Evaluator *evaluator, const double *lambda, size_t given_samples,
+                     Averages *averages, Error *error)
+{
+    const Engine *engine = evaluator->engine;
+    const Request request = {.wants = WANT_OBSERVED | WANT_VARIANCE};
+    const size_t first = given_samples ? given_samples : PILOT_SAMPLES;
+    TRY(evaluator->evaluate(evaluator, lambda, sampling_request(engine, request, first), averages, error));
+    if (engine->type->is_sampled) {
+        const size_t samples = given_samples ? given_samples
+                                             : sampling_enough(engine, &engine->problem->observed,
+                                                               averages->observed_noise, NULL);
+        if (samples > first)
+            TRY(evaluator->evaluate(evaluator, lambda, sampling_request(engine, request, samples), averages,
+                                    error));
+        record_put_integer(record, "samples", (int64_t)samples);
+    }
+    return true;
+}
+
+bool simulation_run(Record *record, const Evaluator *evaluator, size_t given_samples, Status *status,
+                    Notes *warnings, Error *error)
 {
     const Engine *engine = evaluator->engine;
     const Problem *problem = engine->problem;
@@ -89,19 +113,11 @@ bool simulation_run(Record *record, const Evaluator *evaluator, size_t given_sam
     vector_scale(lambda, -problem->beta, problem->count);
 
     evaluator->announce(evaluator, "simulating");
-    const Request request = {.wants = WANT_OBSERVED | WANT_VARIANCE};
-    const size_t first = given_samples ? given_samples : PILOT_SAMPLES;
+    SCOPED_POOL(scratch);
     Averages averages;
-    TRY(evaluator->evaluate(evaluator, lambda, sampling_request(engine, request, first), &averages, error));
-    if (engine->type->is_sampled) {
-        const size_t samples =
-            given_samples ? given_samples
-                          : sampling_enough(engine, &problem->observed, averages.observed_noise, NULL);
-        if (samples > first)
-            TRY(evaluator->evaluate(evaluator, lambda, sampling_request(engine, request, samples), &averages,
-                                    error));
-        record_put_integer(record, "samples", (int64_t)samples);
-    }
+    TRY(engine->type->is_expansion
+            ? expanded_simulate(record, evaluator, lambda, &scratch, &averages, status, warnings, error)
+            : evaluate(record, evaluator, lambda, given_samples, &averages, error));
     record_put_real(record, "log_z", averages.potential + problem_idle_entropy(problem));
     record_put_real(record, "energy",
                     problem->beta > 0 ? -averages.mean / problem->beta

@@ -2,12 +2,16 @@
 #ifndef QIS_RUN_STAGES_SIMULATION_H
 #define QIS_RUN_STAGES_SIMULATION_H
 
+#include "base/text.h"
 #include "engine/evaluator.h"
+#include "method/stopping.h"
 
 /* On every rank, before the engine opens. */
 bool simulation_prepare(Problem *problem, const Record *record, Pool *pool, Error *error);
 
-/* For a statistical trace, `given_samples` may be 0 to have them chosen. */
-bool simulation_run(Record *record, const Evaluator *evaluator, size_t given_samples, Error *error);
+/* For a statistical trace, `given_samples` may be 0 to have them chosen. Only an expansion changes the
+ * status. */
+bool simulation_run(Record *record, const Evaluator *evaluator, size_t given_samples, Status *status,
+                    Notes *warnings, Error *error);
 
 #endif

@@ -8,6 +8,13 @@ static const char *const names[COLUMNS] = {"trajectory/iteration", "trajectory/r
 
 enum { FEWEST_ROWS = 256, MOST_ROWS = 1 << 15, MOST_NUMBERS = 1 << 20 };
 
+/* A large system gets fewer, down to what thinning needs. */
+static size_t most_rows(size_t count)
+{
+    const size_t fewest = size_min(FEWEST_ROWS, size_max(16, 32 * (size_t)MOST_NUMBERS / count));
+    return size_max(fewest, size_min(MOST_ROWS, MOST_NUMBERS / count));
+}
+
 bool trajectory_open(Record *record, size_t count, Error *error)
 {
     const Entry *first = record_find(record, names[ITERATION]);
@@ -22,6 +29,13 @@ bool trajectory_open(Record *record, size_t count, Error *error)
             return REFUSE(error, "the run file is damaged: /%s has the wrong shape", names[c]);
     }
     return record_check(record, error);
+}
+
+bool trajectory_clear(Record *record, Error *error)
+{
+    for (size_t c = 0; c < COLUMNS; c++)
+        TRY(record_resize(record, record_find(record, names[c]), 0, error));
+    return true;
 }
 
 /* Keeps the first eighth and the last quarter of the rows, and evenly spaced iterations between them. */
@@ -50,7 +64,7 @@ bool trajectory_append(Record *record, const Search *search, double seconds, Err
     for (size_t c = 0; c < COLUMNS; c++)
         entries[c] = record_find(record, names[c]);
     size_t row = entry_count(entries[ITERATION]);
-    if (row >= size_max(FEWEST_ROWS, size_min(MOST_ROWS, MOST_NUMBERS / search->count)))
+    if (row >= most_rows(search->count))
         row = thin(entries, row, search->count);
     for (size_t c = 0; c < COLUMNS; c++)
         TRY(record_resize(record, entries[c], row + 1, error));

@@ -6,6 +6,8 @@
 
 bool trajectory_open(Record *record, size_t count, Error *error);
 
+bool trajectory_clear(Record *record, Error *error);
+
 /* Adds the search's iterate. */
 bool trajectory_append(Record *record, const Search *search, double seconds, Error *error);
 

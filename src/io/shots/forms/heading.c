@@ -96,7 +96,7 @@ static bool is_header_of_numbers(Sample *sample, size_t index, const Makeup *mak
                                    (below->shortest > strlen(cell) &&
                                     (below->spelt || (c == 0 && below->binaries == below->rows))));
         misfits |= makeup->is_default && c > 1 && has_spins;
-        for (size_t other = 0; other < c && makeup->cells <= MAX_SITES; other++)
+        for (size_t other = 0; other < c && makeup->cells <= MASK_SITES; other++)
             *is_header &= !text_equal(cell, sample->row.cells[other]);
     }
     *is_header &= misfits && (are_spins || makeup->is_default) && (!lacks_index || census[0].runs);

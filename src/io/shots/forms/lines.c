@@ -217,7 +217,7 @@ bool lines_read(ShotReader *reader, Error *error)
     reading.word = TAKE(&reading.pool, char, form->heading.cells + 1);
     reading.basis = TAKE(&reading.pool, char, form->heading.cells + 1);
     if (form->sites)
-        reader_set_sites(reader, form->sites, form->count);
+        TRY(reader_set_sites(reader, form->sites, form->count, error));
     TRY(pool_check(&reading.pool, error) && read_records(&reading, error));
     return reader->options.transposes ? add_columns(&reading, error)
                                       : !is_plain_table || check_orientation(&reading, error);

@@ -11,14 +11,16 @@
 /* Of single precision, and of six printed digits. */
 static const double ROUNDING = 2e-6;
 
+enum { LARGEST_ORDER = 2048 };
+
 typedef struct {
     Pool pool;
     Fields row;
     char separator;
     size_t order;
     bool has_header, has_index;
-    int64_t sites[MAX_SITES]; /* of the columns */
-    size_t lines[MAX_SITES];  /* of their rows */
+    int64_t sites[LARGEST_ORDER]; /* of the columns */
+    size_t lines[LARGEST_ORDER];  /* of their rows */
     double *values;
 } Square;
 
@@ -42,14 +44,14 @@ static bool find_shape(Square *square, const Sheet *sheet, Error *error)
     TRY(fields_split(row, sheet->lines[0].text, square->separator, error));
     const size_t used = fields_used(row), order = sheet->count - 1;
     bool has_names = used >= order && used <= width && width <= order + 1 && order >= 2 &&
-                     order <= MAX_SITES && (used == order || !number_is_plausible(row->cells[0]));
+                     order <= LARGEST_ORDER && (used == order || !number_is_plausible(row->cells[0]));
     for (size_t i = 0; has_names && i < order; i++)
         has_names = (square->sites[i] = name_site(row->cells[used - order + i])) >= 0;
     square->has_header = has_names;
     square->has_index = has_names && width > order;
-    square->order = has_names                                                                      ? order
-                    : width == sheet->count && width >= 2 && width <= MAX_SITES && !has_named_rows ? width
-                                                                                                   : 0;
+    square->order = has_names                                                                          ? order
+                    : width == sheet->count && width >= 2 && width <= LARGEST_ORDER && !has_named_rows ? width
+                                                                                                       : 0;
     for (size_t i = 0; !has_names && i < square->order; i++)
         square->sites[i] = (int64_t)i;
     return true;
@@ -118,7 +120,7 @@ bool matrix_rewrite(Sheet *sheet, TableKind kind, Notes *notes, Error *error)
     TRY(!sheet->count || find_shape(&square, sheet, error));
     if (!square.order)
         return true;
-    size_t count, by_site[MAX_SITES];
+    size_t count, by_site[LARGEST_ORDER];
     const SheetLine *lines = sheet_take_lines(sheet, &count) + square.has_header;
     square.values = TAKE(&square.pool, double, square.order *square.order);
     TRY(pool_check(&square.pool, error));

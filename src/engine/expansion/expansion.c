@@ -1,0 +1,182 @@
+#include "engine/expansion/expansion.h"
+
+#include "base/vector.h"
+#include "engine/common/external_averages.h"
+#include "engine/expansion/forward.h"
+#include "engine/expansion/series/batch.h"
+#include "engine/expansion/series/growth.h"
+#include "engine/expansion/series/twins.h"
+
+typedef struct {
+    Ground grounds[2];
+    Series series[2];
+    size_t stored[2]; /* of the weights, in the record */
+    ExternalAverages external;
+    double *observed;
+} Expansion;
+
+static const char *const entry_names[] = {EXPANSION_STATE "forward", EXPANSION_STATE "inverse"};
+
+/* Their Hessian is dense, and costs an evaluation for each. */
+enum { MOST_TIED_TERMS = 200 };
+
+static bool takes(const Problem *problem, Error *error)
+{
+    if (!problem_is_of_spins(problem) || !problem_is_normalized(problem))
+        return REFUSE(error, "it takes only the thermal states of spins");
+    if (problem->task == TASK_INFER && problem->count > MOST_TIED_TERMS && !pieces_are_local(problem))
+        return REFUSE(error,
+                      "beside a term that sums over many sites it fits at most %d terms, not %zu. Split the "
+                      "sums, as --per-bond does",
+                      MOST_TIED_TERMS, problem->count);
+    return true;
+}
+
+static bool prepare(Engine *engine, Error *error)
+{
+    Expansion *self = engine->state = TAKE(&engine->pool, Expansion, 1);
+    TRY(pool_check(&engine->pool, error));
+    self->observed = TAKE(&engine->pool, double, engine->problem->observed.count);
+    return !comm_is_root(engine->comm) ||
+           external_open(&self->external, engine->problem, &engine->spectra, &engine->pool, error);
+}
+
+static bool open_engine(Engine *engine, Error *error)
+{
+    return comm_agree(engine->comm, prepare(engine, error), error);
+}
+
+bool expansion_ground(Engine *engine, Direction direction, Ground **ground, Error *error)
+{
+    Ground *own = *ground = &((Expansion *)engine->state)->grounds[direction];
+    if (!own->wanted) {
+        own->engine = engine;
+        TRY(pieces_open(&own->pieces, engine->problem, direction == EXPANSION_INVERSE,
+                        engine->options.expansion.order, error));
+        own->wanted = TAKE(&own->pieces.pool, double, own->pieces.count);
+        TRY(pool_check(&own->pieces.pool, error));
+    }
+    vector_fill(own->wanted, INFINITY, own->pieces.count);
+    return true;
+}
+
+static bool share_ground(Engine *engine, Direction direction, Error *error)
+{
+    const Comm *comm = engine->comm;
+    Ground *ground = &((Expansion *)engine->state)->grounds[direction];
+    return comm_agree(comm, comm_is_root(comm) || expansion_ground(engine, direction, &ground, error),
+                      error) &&
+           comm_broadcast(comm, ground->pieces.data, ground->pieces.count * sizeof(PieceData), error) &&
+           comm_broadcast(comm, ground->wanted, ground->pieces.count * sizeof(double), error);
+}
+
+static bool restore(Series *series, const Entry *entry, Error *error)
+{
+    const Comm *comm = series->ground->engine->comm;
+    size_t count = entry && entry->type == ENTRY_REAL && entry->shape.axes == 1 ? entry_count(entry) : 0;
+    TRY(comm_broadcast(comm, &count, sizeof count, error) &&
+        comm_agree(comm, RESERVE(&series->pool, series->weights, count + 1, error), error));
+    if (entry)
+        vector_copy(series->weights, entry->data, count);
+    series->restored_count = count;
+    return comm_broadcast(comm, series->weights, count * sizeof *series->weights, error);
+}
+
+bool expansion_begin(Engine *engine, Direction direction, const SeriesJob *job, const Record *record,
+                     Error *error)
+{
+    Expansion *self = engine->state;
+    Series *series = &self->series[direction];
+    self->stored[direction] = 0;
+    return share_ground(engine, direction, error) &&
+           comm_agree(engine->comm,
+                      series_reset(series, &self->grounds[direction], job, error) &&
+                          twins_open(series, error) && growth_start(series, error),
+                      error) &&
+           restore(series, record ? record_find(record, entry_names[direction]) : NULL, error);
+}
+
+bool expansion_step(Engine *engine, Direction direction, Error *error)
+{
+    Series *series = &((Expansion *)engine->state)->series[direction];
+    if (series->solved < series->queued)
+        return batch_solve(series, error);
+    TRY(comm_agree(engine->comm, growth_advance(series, error), error));
+    engine->work = direction == EXPANSION_FORWARD && series->end ? series->work : 0;
+    return true;
+}
+
+bool expansion_store(Engine *engine, Direction direction, Record *record, Error *error)
+{
+    Expansion *self = engine->state;
+    const Series *series = &self->series[direction];
+    const size_t count = series->solved < series->queued
+                             ? series->clusters[series->queue[series->solved]].weights
+                             : series->weight_count;
+    size_t *stored = &self->stored[direction];
+    if (count <= series->restored_count) {
+        *stored = count;
+        return true;
+    }
+    Entry *entry = *stored ? record_find(record, entry_names[direction])
+                           : record_add(record, entry_names[direction], ENTRY_REAL, VECTOR(0), 0);
+    TRY(record_check(record, error) && record_resize(record, entry, count, error));
+    vector_copy((double *)entry->data + *stored, series->weights + *stored, count - *stored);
+    *stored = count;
+    return true;
+}
+
+const Series *expansion_series(const Engine *engine, Direction direction)
+{
+    return &((const Expansion *)engine->state)->series[direction];
+}
+
+/* A truncated series may give any value, even one beyond a term's range, so none is refused. */
+static void read_averages(const Engine *engine, const double *lambda, Averages *averages)
+{
+    const Expansion *self = engine->state;
+    const Series *series = &self->series[EXPANSION_FORWARD];
+    const Problem *problem = engine->problem;
+    forward_read(series, &problem->terms, self->external.values, NULL);
+    forward_read(series, &problem->observed, self->observed, NULL);
+    *averages = external_bare_averages(&self->external);
+    averages->observed = self->observed;
+    averages->accuracy = fmin(1e-15 * (double)series->solved / problem_shares(problem), 1e-11);
+    forward_read_sums(series, lambda, averages);
+}
+
+static bool evaluate(Engine *engine, const double *lambda, Request request, Averages *averages, Error *error)
+{
+    (void)request;
+    Expansion *self = engine->state;
+    Series *series = &self->series[EXPANSION_FORWARD];
+    if (!series->end)
+        return FAIL(error, "the expansion has no clusters yet");
+    forward_set_weights(&self->grounds[EXPANSION_FORWARD].pieces, lambda);
+    TRY(comm_agree(engine->comm, batch_rewind(series, error), error));
+    while (series->solved < series->queued) {
+        const double fraction = engine->work > 1 ? (double)series->solved / (double)series->queued : 0;
+        TRY(comm_agree(engine->comm, monitor_proceeds(engine->monitor, fraction) || INTERRUPTED(error),
+                       error) &&
+            batch_solve(series, error));
+    }
+    if (comm_is_root(engine->comm))
+        read_averages(engine, lambda, averages);
+    return true;
+}
+
+static void close_engine(Engine *engine)
+{
+    Expansion *self = engine->state;
+    for (size_t i = 0; i < COUNT_OF(self->series); i++) {
+        series_free(&self->series[i]);
+        pieces_free(&self->grounds[i].pieces);
+    }
+}
+
+const EngineType engine_expansion = {.name = "expansion",
+                                     .is_expansion = true,
+                                     .takes = takes,
+                                     .open = open_engine,
+                                     .evaluate = evaluate,
+                                     .close = close_engine};

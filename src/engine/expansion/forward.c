@@ -1,0 +1,109 @@
+#include "engine/expansion/forward.h"
+
+#include "base/vector.h"
+
+static void add_weights(Pieces *pieces, const TermList *terms, const uint32_t *piece_of, size_t j,
+                        double factor)
+{
+    for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++)
+        if (piece_of[p] != NO_PIECE)
+            pieces->data[piece_of[p]].upper = pieces->data[piece_of[p]].lower += factor * terms->weight[p];
+}
+
+void forward_set_weights(Pieces *pieces, const double *lambda)
+{
+    const Problem *problem = pieces->problem;
+    memset(pieces->data, 0, pieces->count * sizeof *pieces->data);
+    for (size_t j = 0; lambda && j < problem->count; j++)
+        add_weights(pieces, &problem->terms, pieces->of_terms, j, problem_shares(problem) * lambda[j]);
+    if (problem->prior.count)
+        add_weights(pieces, &problem->prior, pieces->of_prior, 0, -problem_shares(problem) * problem->beta);
+}
+
+static const uint32_t *pieces_of(const Pieces *pieces, const TermList *rows)
+{
+    return rows == &pieces->problem->terms ? pieces->of_terms : pieces->of_observed;
+}
+
+void forward_want(Ground *ground, const TermList *rows, double accuracy, const double *errors)
+{
+    const uint32_t *piece_of = pieces_of(&ground->pieces, rows);
+    for (size_t j = 0; j < rows->count; j++) {
+        const double wanted = fmax(accuracy, errors ? errors[j] / 5 : 0) / term_bound(rows, j);
+        for (int64_t p = rows->start[j]; p < rows->start[j + 1]; p++)
+            if (piece_of[p] != NO_PIECE)
+                ground->wanted[piece_of[p]] = fmin(ground->wanted[piece_of[p]], wanted);
+    }
+}
+
+static bool solve(const ClusterTask *task, Error *error)
+{
+    Local *local = task->local;
+    const Problem *problem = &local->problem;
+    const Request request = {.wants =
+                                 WANT_OBSERVED | (isfinite(task->job->accuracy_of_sums) ? WANT_VARIANCE : 0)};
+    double *result = task->result;
+    Averages averages;
+    TRY(local_open_engine(local, error) &&
+        local_evaluate(local, problem->targets, request, &averages, error));
+    result[SUM_LOG_Z] = averages.potential;
+    result[SUM_ENTROPY] = averages.entropy;
+    result[SUM_MEAN] = averages.mean;
+    result[SUM_VARIANCE] = request.wants & WANT_VARIANCE ? averages.variance : 0;
+    result[HEAD_EVALUATIONS] = 1;
+    result[HEAD_DOUBT] = averages.accuracy;
+    for (size_t j = 0; j < problem->count; j++)
+        result[HEAD + local->term_place[j]] = averages.values[j];
+    for (size_t i = 0; i < problem->observed.count; i++)
+        result[HEAD + local->observed_place[i]] = averages.observed[i];
+    return !task->needs_strength || local_strength(local, problem->targets, &result[HEAD_STRENGTH], error);
+}
+
+SeriesJob forward_job(double accuracy_of_sums)
+{
+    return (SeriesJob){.solve = solve,
+                       .task = TASK_SIMULATE,
+                       .channels = 1,
+                       .usual_evaluations = 1,
+                       .accuracy_of_sums = accuracy_of_sums};
+}
+
+void forward_read(const Series *series, const TermList *rows, double *values, double *truncation)
+{
+    const Pieces *pieces = &series->ground->pieces;
+    const uint32_t *piece_of = pieces_of(pieces, rows);
+    for (size_t j = 0; j < rows->count; j++) {
+        double value = 0, missing = 0;
+        for (int64_t p = rows->start[j]; p < rows->start[j + 1]; p++) {
+            const bool is_identity = piece_of[p] == NO_PIECE;
+            value += rows->weight[p] * (is_identity ? 1 : series->totals[piece_of[p]]);
+            missing += is_identity
+                           ? 0
+                           : fabs(rows->weight[p]) * series->truncation[pieces->pieces[piece_of[p]].link];
+        }
+        if (values)
+            values[j] = value;
+        if (truncation)
+            truncation[j] = missing;
+    }
+}
+
+void forward_read_sums(const Series *series, const double *lambda, Averages *averages)
+{
+    const Problem *problem = series->ground->pieces.problem;
+    const double shares = problem_shares(problem);
+    double constant = problem->prior.count ? -problem->beta * term_identity(&problem->prior, 0) : 0;
+    for (size_t j = 0; lambda && j < problem->count; j++)
+        constant += lambda[j] * term_identity(&problem->terms, j);
+    averages->potential = series->sums[SUM_LOG_Z] / shares + constant;
+    averages->entropy = series->sums[SUM_ENTROPY] / shares;
+    averages->mean = series->sums[SUM_MEAN] / shares + constant;
+    averages->variance = series->sums[SUM_VARIANCE] / shares;
+}
+
+double forward_truncation_of_sums(const Series *series)
+{
+    const Graph *graph = series_graph(series);
+    return vector_absolute_sum(series->truncation + graph->link_count, (size_t)graph->sites) /
+           problem_shares(series->ground->pieces.problem);
+}

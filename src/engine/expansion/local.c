@@ -1,0 +1,216 @@
+#include "engine/expansion/local.h"
+
+#include "base/vector.h"
+
+/* Up to here no other engine is quicker than the dense one, so none is asked. */
+enum { MOST_DENSE_SITES = 7, AXES = 3, PROBES = 2 * AXES + AXES * AXES };
+
+static TermList take_list(Pool *pool, size_t terms, size_t products)
+{
+    return (TermList){0, TAKE(pool, int64_t, terms + 2), TAKE(pool, double, products),
+                      TAKE(pool, Pauli, products)};
+}
+
+static void append(TermList *list, bool begins_term, const Piece *piece, double factor, const SiteSet *sites)
+{
+    Factor factors[MOST_FACTORS];
+    size_t end = terms_products(list);
+    for (size_t p = 0; p < piece->products; p++, end++) {
+        list->weight[end] = factor * piece_weight(piece, p);
+        for (int i = 0, count = pauli_factors(&piece->pauli[p], factors); i < count; i++)
+            pauli_put(&list->pauli[end],
+                      factor_moved(factors[i], site_set_find(sites, factor_place(factors[i]))));
+    }
+    list->count += begins_term;
+    list->start[list->count] = (int64_t)end;
+}
+
+static bool take_room(Local *local, const Pieces *pieces, const Patch *patch, Error *error)
+{
+    Pool *pool = &local->pool;
+    size_t products[PIECE_KNOWN + 1] = {0};
+    local->pieces = TAKE(pool, uint32_t, pieces_within(pieces, patch));
+    TRY(pool_check(pool, error));
+    for (size_t i = 0; i < patch->link_count; i++)
+        FOR_PIECES (p, pieces, patch->links[i].link) {
+            local->pieces[local->count++] = (uint32_t)p;
+            products[pieces->pieces[p].role] += pieces->pieces[p].products;
+        }
+    local->problem.terms = take_list(pool, local->count, products[PIECE_TERM]);
+    local->problem.observed = take_list(pool, local->count, products[PIECE_OBSERVED]);
+    local->problem.prior = take_list(pool, 1, products[PIECE_KNOWN]);
+    local->term_place = TAKE(pool, uint32_t, local->count);
+    local->observed_place = TAKE(pool, uint32_t, local->count);
+    return pool_check(pool, error);
+}
+
+static bool gather_data(Local *local, const Pieces *pieces, Error *error)
+{
+    Problem *problem = &local->problem;
+    const Problem *whole = pieces->problem;
+    const size_t count = problem->count;
+    const bool has_covariance = whole->covariance && problem->task == TASK_INFER;
+    double *targets = TAKE(&local->pool, double, 4 * count + (has_covariance ? count * count : 0));
+    TRY(pool_check(&local->pool, error));
+    double *lower = targets + count, *upper = lower + count, *errors = upper + count,
+           *covariance = errors + count;
+    bool has_bounds = false;
+    for (size_t j = 0; j < count; j++) {
+        const uint32_t piece = local->pieces[local->term_place[j]];
+        lower[j] = pieces->data[piece].lower;
+        upper[j] = pieces->data[piece].upper;
+        errors[j] = pieces->data[piece].noise;
+        targets[j] = fmin(fmax(0, lower[j]), upper[j]);
+        has_bounds |= lower[j] != upper[j];
+        for (size_t i = 0; has_covariance && i < count; i++)
+            covariance[j * count + i] =
+                whole->covariance[pieces->pieces[piece].source * whole->count +
+                                  pieces->pieces[local->pieces[local->term_place[i]]].source];
+    }
+    problem->targets = targets;
+    problem->lower = has_bounds ? lower : targets;
+    problem->upper = has_bounds ? upper : targets;
+    problem->errors = errors;
+    problem->covariance = has_covariance ? covariance : NULL;
+    return true;
+}
+
+bool local_build(Local *local, const Engine *outer, const Pieces *pieces, const Patch *patch, Task task,
+                 Error *error)
+{
+    *local = (Local){.outer = outer, .labels = {.type = ENTRY_TEXT, .data = ""}, .alone = COMM_ALONE};
+    Problem *problem = &local->problem;
+    *problem = (Problem){.task = task,
+                         .divergence = &divergence_kl,
+                         .labels = &local->labels,
+                         .sites = patch->sites.count,
+                         .beta = 1};
+    TRY(take_room(local, pieces, patch, error));
+    for (uint32_t place = 0; place < local->count; place++) {
+        const Piece *piece = &pieces->pieces[local->pieces[place]];
+        if (piece->role == PIECE_KNOWN) {
+            append(&problem->prior, !problem->prior.count, piece, -pieces->data[local->pieces[place]].lower,
+                   &patch->sites);
+            continue;
+        }
+        TermList *list = piece->role == PIECE_TERM ? &problem->terms : &problem->observed;
+        (piece->role == PIECE_TERM ? local->term_place : local->observed_place)[list->count] = place;
+        append(list, true, piece, 1, &patch->sites);
+    }
+    problem->count = problem->terms.count;
+    return gather_data(local, pieces, error);
+}
+
+static Engine engine_for(const Local *local, const Problem *problem)
+{
+    const Engine *outer = local->outer;
+    return (Engine){.problem = problem,
+                    .comm = &local->alone,
+                    .monitor = outer->monitor,
+                    .memory = outer->memory,
+                    .options = {.name = problem->sites <= MOST_DENSE_SITES ? "dense" : NULL,
+                                .kernel = outer->options.kernel,
+                                .ignores_symmetry = outer->options.ignores_symmetry,
+                                .is_inner = true}};
+}
+
+bool local_plan(const Local *local, Plan *plan, Error *error)
+{
+    const Engine engine = engine_for(local, &local->problem);
+    const Demand demand = {.problem = &local->problem, .options = &engine.options, .ranks = 1, .samples = 1};
+    const EngineType *type;
+    return local->outer->planner->choose(&demand, INFINITY, &type, plan, error);
+}
+
+bool local_open_engine(Local *local, Error *error)
+{
+    local->engine = engine_for(local, &local->problem);
+    return local->outer->planner->open(&local->engine, error);
+}
+
+bool local_evaluate(Local *local, const double *lambda, Request request, Averages *averages, Error *error)
+{
+    return (monitor_proceeds(local->outer->monitor, 0) || INTERRUPTED(error)) &&
+           local->engine.type->evaluate(&local->engine, lambda, request, averages, error);
+}
+
+/* v becomes (1 - m m^T)^-1 v: the inverse of a spin's covariance. */
+static void whiten(double *vector, const double *mean)
+{
+    vector_add(vector, vector_dot(mean, vector, AXES) / fmax(1 - vector_dot(mean, mean, AXES), 1e-9), mean,
+               AXES);
+}
+
+/* The largest canonical correlation, by the power method. `values` are the two spins' and then their
+ * products'. */
+static double correlation_of(const double *values)
+{
+    const double *means[] = {values, values + AXES}, *products = means[1] + AXES;
+    double vector[AXES] = {0.8, 0.5, 0.3}, square = 0;
+    for (int round = 0; round < 24; round++) {
+        const int from = round % 2;
+        double image[AXES] = {0};
+        for (int a = 0; a < AXES; a++)
+            for (int b = 0; b < AXES; b++)
+                image[from ? a : b] +=
+                    (products[AXES * a + b] - means[0][a] * means[1][b]) * vector[from ? b : a];
+        whiten(image, means[!from]);
+        vector_copy(vector, image, AXES);
+        if (from) {
+            square = sqrt(vector_dot(vector, vector, AXES));
+            vector_scale(vector, square > 1e-100 ? 1 / square : 0, AXES);
+        }
+    }
+    return fmin(sqrt(square), 1);
+}
+
+static bool measure_correlation(const Local *local, const double *lambda, double *strength, Error *error)
+{
+    int64_t start[PROBES + 1] = {0};
+    double weight[PROBES];
+    Pauli pauli[PROBES] = {0};
+    for (int p = 0; p < PROBES; p++) {
+        const int pair = p - 2 * AXES;
+        start[p + 1] = p + 1;
+        weight[p] = 1;
+        pauli_put(&pauli[p],
+                  pair < 0 ? factor_moved((Factor)(1 + p % AXES), p / AXES) : (Factor)(1 + pair / AXES));
+        if (pair >= 0)
+            pauli_put(&pauli[p], factor_moved((Factor)(1 + pair % AXES), 1));
+    }
+    SCOPED_LOCAL(probed);
+    Averages averages;
+    probed = (Local){.outer = local->outer, .problem = local->problem, .alone = COMM_ALONE};
+    probed.problem.task = TASK_SIMULATE;
+    probed.problem.observed = (TermList){PROBES, start, weight, pauli};
+    TRY(local_open_engine(&probed, error) &&
+        local_evaluate(&probed, lambda, (Request){.wants = WANT_OBSERVED}, &averages, error));
+    *strength = correlation_of(averages.observed);
+    return true;
+}
+
+static double strongest_wide_product(const TermList *terms, const double *lambda)
+{
+    double strongest = 0;
+    for (size_t j = 0; j < terms->count; j++)
+        for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++)
+            if (pauli_weight(&terms->pauli[p]) > 2)
+                strongest = fmax(strongest, fabs((lambda ? lambda[j] : 1) * terms->weight[p]));
+    return strongest;
+}
+
+bool local_strength(const Local *local, const double *lambda, double *strength, Error *error)
+{
+    if (local->problem.sites == 2)
+        return measure_correlation(local, lambda, strength, error);
+    *strength = tanh(fmax(strongest_wide_product(&local->problem.terms, lambda),
+                          strongest_wide_product(&local->problem.prior, NULL)));
+    return true;
+}
+
+void local_free(Local *local)
+{
+    if (local->engine.problem)
+        local->outer->planner->close(&local->engine);
+    pool_free(&local->pool);
+}

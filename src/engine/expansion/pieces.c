@@ -1,0 +1,179 @@
+#include "engine/expansion/pieces.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* A sum over more sites than this is taken for one that ties distant places together, as a class does. */
+enum { MOST_SUM_SITES = 4, LARGEST_LINK_HULL = 12 };
+
+/* False if they are more than a set has room for. */
+static bool find_sites(const Pauli *paulis, size_t count, SiteSet *sites)
+{
+    Factor factors[MOST_FACTORS];
+    sites->count = 0;
+    for (size_t p = 0; p < count; p++)
+        for (int i = 0, length = pauli_factors(&paulis[p], factors); i < length; i++)
+            TRY(site_set_add(sites, factor_place(factors[i])));
+    return true;
+}
+
+bool pieces_are_local(const Problem *problem)
+{
+    const TermList *terms = &problem->terms;
+    TRY(!problem->torus.sites);
+    for (size_t j = 0; j < terms->count; j++) {
+        SiteSet sites;
+        int widest = MOST_SUM_SITES;
+        TRY(find_sites(terms->pauli + terms->start[j], (size_t)(terms->start[j + 1] - terms->start[j]),
+                       &sites));
+        for (int64_t p = terms->start[j]; sites.count > widest && p < terms->start[j + 1]; p++)
+            widest = (int)fmax(widest, pauli_weight(&terms->pauli[p]));
+        TRY(sites.count <= widest);
+    }
+    return true;
+}
+
+/* A product in one of the problem's lists. */
+typedef struct {
+    const Pauli *pauli;
+    uint32_t *piece;
+    PieceRole role;
+} Use;
+
+static int by_product_and_role(const void *one, const void *other)
+{
+    const Use *a = one, *b = other;
+    const int order = pauli_compare(a->pauli, b->pauli);
+    return order ? order : (int)a->role - (int)b->role;
+}
+
+static Use *list_uses(Use *next, const TermList *terms, uint32_t *pieces, PieceRole role)
+{
+    for (size_t p = 0; p < terms_products(terms); p++) {
+        pieces[p] = NO_PIECE;
+        if (!pauli_is_identity(&terms->pauli[p]))
+            *next++ = (Use){&terms->pauli[p], &pieces[p], role};
+    }
+    return next;
+}
+
+/* A product of the Hamiltonian serves for its own observation, unless it is only known beside fitted terms.
+ */
+static void list_pieces(Pieces *self, Piece *pieces, Use *uses, bool keeps_terms_whole)
+{
+    const Problem *problem = self->problem;
+    const TermList *terms = &problem->terms;
+    for (size_t j = 0; keeps_terms_whole && j < terms->count; j++) {
+        const int64_t first = terms->start[j];
+        self->of_terms[j] = term_bound(terms, j) > 0 ? (uint32_t)self->count : NO_PIECE;
+        if (self->of_terms[j] != NO_PIECE)
+            pieces[self->count++] =
+                (Piece){terms->pauli + first, terms->weight + first, (uint32_t)(terms->start[j + 1] - first),
+                        PIECE_TERM,           (uint32_t)j,           0};
+    }
+    Use *end = keeps_terms_whole ? uses : list_uses(uses, terms, self->of_terms, PIECE_TERM);
+    end = list_uses(end, &problem->prior, self->of_prior, keeps_terms_whole ? PIECE_KNOWN : PIECE_TERM);
+    end = list_uses(end, &problem->observed, self->of_observed, PIECE_OBSERVED);
+    qsort(uses, (size_t)(end - uses), sizeof *uses, by_product_and_role);
+    for (const Use *use = uses; use < end; use++) {
+        if (use == uses || pauli_compare(use[-1].pauli, use->pauli) != 0 ||
+            (keeps_terms_whole && use[-1].role != use->role))
+            pieces[self->count++] = (Piece){.pauli = use->pauli, .products = 1, .role = use->role};
+        *use->piece = (uint32_t)self->count - 1;
+    }
+}
+
+static bool refuse_width(const Pieces *self, const Piece *piece, int order, Error *error)
+{
+    Factor factors[MOST_FACTORS];
+    const int count = pauli_factors(&piece->pauli[piece->products - 1], factors);
+    return REFUSE(error, "an operator on site %lld and others acts on more than the %d sites that %s",
+                  (long long)problem_site(self->problem, count ? factor_place(factors[0]) : 0),
+                  order ? order : MOST_PIECE_SITES,
+                  order ? "--order allows a cluster" : "the expansion takes");
+}
+
+static bool build_graph(Pieces *self, const Piece *pieces, Support *supports, int order, Pool *scratch,
+                        Error *error)
+{
+    const size_t sites = (size_t)self->problem->sites, count = self->count + sites;
+    int32_t *all = NULL;
+    size_t used = 0;
+    order = order < MOST_PIECE_SITES ? order : 0;
+    for (size_t i = 0; i < count; i++) {
+        const bool is_piece = i < self->count;
+        SiteSet set = {1, {(int32_t)(i - self->count)}};
+        if (is_piece && !(find_sites(pieces[i].pauli, pieces[i].products, &set) &&
+                          set.count <= (order ? order : MOST_PIECE_SITES)))
+            return refuse_width(self, &pieces[i], order, error);
+        TRY(RESERVE(scratch, all, used + (size_t)set.count, error));
+        memcpy(all + used, set.site, (size_t)set.count * sizeof *all);
+        used += (size_t)set.count;
+        supports[i] = (Support){.count = set.count,
+                                .binds = !is_piece || pieces[i].role != PIECE_OBSERVED,
+                                .tag = is_piece ? (uint32_t)i : NO_PIECE};
+    }
+    for (size_t i = 0; i < count; all += supports[i++].count)
+        supports[i].sites = all;
+    return graph_build(&self->graph, (int)sites, supports, count, error) &&
+           hulls_open(&self->hulls, &self->graph,
+                      order && order < LARGEST_LINK_HULL ? order : LARGEST_LINK_HULL, error);
+}
+
+static void renumber(uint32_t *pieces, size_t count, const uint32_t *new_number)
+{
+    for (size_t i = 0; i < count; i++)
+        pieces[i] = pieces[i] == NO_PIECE ? NO_PIECE : new_number[pieces[i]];
+}
+
+bool pieces_open(Pieces *self, const Problem *problem, bool keeps_terms_whole, int order, Error *error)
+{
+    SCOPED_POOL(scratch);
+    *self = (Pieces){.problem = problem};
+    const size_t own = keeps_terms_whole ? problem->count : terms_products(&problem->terms),
+                 known = terms_products(&problem->prior), observed = terms_products(&problem->observed),
+                 most = own + known + observed;
+    self->of_terms = TAKE(&self->pool, uint32_t, own);
+    self->of_prior = TAKE(&self->pool, uint32_t, known);
+    self->of_observed = TAKE(&self->pool, uint32_t, observed);
+    Piece *pieces = TAKE(&scratch, Piece, most);
+    Use *uses = TAKE(&scratch, Use, most);
+    Support *supports = TAKE(&scratch, Support, most + (size_t)problem->sites);
+    uint32_t *new_number = TAKE(&scratch, uint32_t, most);
+    TRY(pool_check(&scratch, error) && pool_check(&self->pool, error));
+    list_pieces(self, pieces, uses, keeps_terms_whole);
+    TRY(build_graph(self, pieces, supports, order, &scratch, error));
+
+    self->pieces = TAKE(&self->pool, Piece, self->count);
+    self->data = TAKE(&self->pool, PieceData, self->count);
+    self->first = TAKE(&self->pool, size_t, self->graph.link_count + 1);
+    TRY(pool_check(&self->pool, error));
+    for (size_t i = 0, placed = 0; i < self->count + (size_t)problem->sites; i++) {
+        if (supports[i].tag != NO_PIECE) {
+            new_number[supports[i].tag] = (uint32_t)placed;
+            self->pieces[placed] = pieces[supports[i].tag];
+            self->pieces[placed++].link = supports[i].link;
+        }
+        self->first[supports[i].link + 1] = placed;
+    }
+    renumber(self->of_terms, own, new_number);
+    renumber(self->of_prior, known, new_number);
+    renumber(self->of_observed, observed, new_number);
+    return true;
+}
+
+void pieces_free(Pieces *self)
+{
+    pool_free(&self->hulls.pool);
+    pool_free(&self->graph.pool);
+    pool_free(&self->pool);
+    *self = (Pieces){0};
+}
+
+size_t pieces_within(const Pieces *pieces, const Patch *patch)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < patch->link_count; i++)
+        count += pieces->first[patch->links[i].link + 1] - pieces->first[patch->links[i].link];
+    return count;
+}

@@ -1,0 +1,272 @@
+#include "engine/expansion/series/batch.h"
+
+#include "base/vector.h"
+#include "engine/expansion/series/twins.h"
+
+/* For each rank. At the end of a batch all wait for the slowest. */
+static const double BATCH_WORK = 0.6;
+enum { FEWEST_IN_BATCH = 2 };
+
+static double key_of(const Series *series, uint32_t cluster)
+{
+    const SiteSet sites = set_table_get(&series->sets, cluster);
+    return (double)((site_set_hash(&sites) + series->key) >> 12 | 1);
+}
+
+/* What a cluster inherits from its parts. */
+typedef struct {
+    const Series *series;
+    const Patch *patch;
+    size_t pieces;
+    double *sum;
+    double *last_change; /* of each variance, by the largest parts */
+    int largest_part;
+} Inheritance;
+
+/* A part's links are those of the patch that lie within it, in the same order. */
+static void inherit(Inheritance *self, uint32_t number, Subset members)
+{
+    const Series *series = self->series;
+    const Cluster *part = &series->clusters[number];
+    const double *weights = series->weights + part->weights;
+    const size_t *first = series->ground->pieces.first;
+    const int size = __builtin_popcount(members);
+    if (size > self->largest_part)
+        vector_fill(self->last_change, 0, self->pieces);
+    self->largest_part = size > self->largest_part ? size : self->largest_part;
+    vector_add(self->sum, 1, weights, SUMS);
+    size_t place = 0, own_place = 0;
+    for (const struct PatchLink *link = self->patch->links; own_place < part->pieces; link++) {
+        const size_t count = first[link->link + 1] - first[link->link];
+        if (!(link->members & ~members)) {
+            for (size_t channel = 0; channel < series->job.channels; channel++)
+                vector_add(self->sum + HEAD + channel * self->pieces + place, 1,
+                           weights + HEAD + channel * part->pieces + own_place, count);
+            for (size_t i = 0; series->job.wants_errors && size == self->largest_part && i < count; i++)
+                self->last_change[place + i] += fabs(weights[HEAD + part->pieces + own_place + i]);
+            own_place += count;
+        }
+        place += count;
+    }
+}
+
+static bool inherit_all(Inheritance *self, uint32_t cluster, Patch *patch, Error *error)
+{
+    const Series *series = self->series;
+    if (series_is_whole(series, cluster)) {
+        for (uint32_t part = series->components[series_component_index(series, cluster)].newest; part;
+             part = series->clusters[part - 1].older) {
+            const SiteSet sites = set_table_get(&series->sets, part - 1);
+            inherit(self, part - 1, site_set_shared(&patch->sites, &sites));
+        }
+        return true;
+    }
+    TRY(patch_find_parts(patch, &series->ground->pieces.hulls, SIZE_MAX, error));
+    for (size_t i = 0; i < patch->part_count; i++) {
+        const SiteSet sites = site_set_pick(&patch->sites, patch->parts[i]);
+        const uint32_t part = set_table_find(&series->sets, &sites);
+        if (part == NO_SET || series->clusters[part].state != CLUSTER_SOLVED)
+            return FAIL(error, "a cluster was to be solved before one of its parts");
+        inherit(self, part, patch->parts[i]);
+    }
+    return true;
+}
+
+static double variance_change_of(const Inheritance *self)
+{
+    double change = self->largest_part > 2 ? 0 : 1;
+    for (size_t i = 0; self->series->job.wants_errors && i < self->pieces; i++)
+        if (self->last_change[i] > 0)
+            change = fmax(change, self->last_change[i] / fabs(self->sum[HEAD + self->pieces + i]));
+    return change;
+}
+
+static bool solve_cluster(const Series *series, uint32_t number, Error *error)
+{
+    SCOPED_POOL(scratch);
+    SCOPED_PATCH(patch);
+    SCOPED_LOCAL(local);
+    const Cluster *cluster = &series->clusters[number];
+    const size_t length = series_result_length(series, number);
+    Inheritance heir = {series,
+                        &patch,
+                        cluster->pieces,
+                        TAKE(&scratch, double, length),
+                        TAKE(&scratch, double, cluster->pieces),
+                        0};
+    TRY(pool_check(&scratch, error) && series_patch(series, number, &patch, error) &&
+        inherit_all(&heir, number, &patch, error) &&
+        local_build(&local, series->ground->engine, &series->ground->pieces, &patch, series->job.task,
+                    error));
+    double *result = series->weights + cluster->weights;
+    const ClusterTask task = {&series->job,
+                              &local,
+                              heir.sum,
+                              variance_change_of(&heir),
+                              series->rounds == 0 && patch.sites.count > 1,
+                              result};
+    TRY(series->job.solve(&task, error));
+    /* Adding zero turns -0 into what a sum over ranks makes of it. */
+    for (size_t i = 0; i < length; i++)
+        result[i] = ((unsigned)result[HEAD_OUTCOME] & OUTCOME_INFEASIBLE ? result[i]
+                     : isinf(heir.sum[i])                                ? 0
+                                                                         : result[i] - heir.sum[i]) +
+                    0.0;
+    return true;
+}
+
+static void note_outcome(Series *series, uint32_t number)
+{
+    const double *head = series->weights + series->clusters[number].weights;
+    const unsigned outcome = (unsigned)head[HEAD_OUTCOME];
+    if (outcome & OUTCOME_INFEASIBLE ||
+        (outcome & OUTCOME_UNSOLVED && !(series->outcomes & OUTCOME_UNSOLVED)))
+        series->culprit = number;
+    series->outcomes |= outcome;
+    series->residual = fmax(series->residual, head[HEAD_RESIDUAL]);
+    series->evaluations += head[HEAD_EVALUATIONS];
+    series->distinct += series->clusters[number].twin == number;
+    series->order = (int)fmax(series->order, set_table_size(&series->sets, number));
+    if (outcome & OUTCOME_INFEASIBLE)
+        series->end = SERIES_INFEASIBLE;
+}
+
+/* Adds the weights on one link to the totals, and returns the largest of a number that stays finite. */
+static float add_link(Series *series, const Cluster *cluster, uint32_t link, size_t *place)
+{
+    const double *weights = series->weights + cluster->weights + HEAD;
+    double largest = 0;
+    FOR_PIECES (p, &series->ground->pieces, link) {
+        for (size_t channel = 0; channel < series->job.channels; channel++)
+            series_channel(series, channel)[p] += weights[channel * cluster->pieces + *place];
+        if (series->job.channels <= CHANNEL_VARIANCE || isfinite(series_channel(series, CHANNEL_VARIANCE)[p]))
+            largest = fmax(largest, fabs(weights[*place]));
+        ++*place;
+    }
+    return (float)largest;
+}
+
+static bool add_cluster(Series *series, uint32_t number, Patch *patch, Error *error)
+{
+    Cluster *cluster = &series->clusters[number];
+    Component *component = &series->components[series_component_index(series, number)];
+    const double *head = series->weights + cluster->weights, beta = series->ground->pieces.problem->beta;
+    note_outcome(series, number);
+    series->solved++;
+    if (series->end == SERIES_INFEASIBLE)
+        return true;
+    TRY(series_patch(series, number, patch, error) &&
+        RESERVE(&series->pool, series->profiles, series->profile_count + patch->link_count, error));
+    vector_add(series->sums, 1, head, SUMS);
+    component->is_whole = series_is_whole(series, number);
+    cluster->state = CLUSTER_SOLVED;
+    cluster->older = component->newest;
+    component->newest = number + 1;
+    cluster->of_sums = (float)fmax(vector_largest(head, SUMS), beta > 0 ? fabs(head[SUM_MEAN]) / beta : 0);
+    cluster->profile = series->profile_count;
+    cluster->size = 0;
+    for (size_t i = 0, place = 0; i < patch->link_count; i++) {
+        const uint32_t link = patch->links[i].link;
+        const float largest = series->profiles[series->profile_count++] =
+            add_link(series, cluster, link, &place);
+        const bool is_first = series->doubt[link] == 0;
+        cluster->size = fmaxf(cluster->size, largest);
+        series->doubt[link] =
+            (component->is_whole ? 0 : series->doubt[link]) + (float)fmax(head[HEAD_DOUBT], 1e-15);
+        series->strength[link] = is_first ? (float)head[HEAD_STRENGTH] : series->strength[link];
+    }
+    return true;
+}
+
+static bool is_restored(const Series *series, uint32_t number)
+{
+    const size_t first = series->clusters[number].weights;
+    return first + series_result_length(series, number) <= series->restored_count &&
+           series->weights[first + HEAD_KEY] == key_of(series, number);
+}
+
+static bool take_restored(Series *series, Error *error)
+{
+    SCOPED_PATCH(patch);
+    while (series->solved < series->queued && series->end != SERIES_INFEASIBLE &&
+           is_restored(series, series->queue[series->solved]))
+        TRY(add_cluster(series, series->queue[series->solved], &patch, error));
+    return true;
+}
+
+/* Clusters of one size do not need each other. */
+static size_t end_of_batch(const Series *series)
+{
+    const size_t ranks = (size_t)series->ground->engine->comm->size;
+    const int size = set_table_size(&series->sets, series->queue[series->solved]);
+    size_t end = series->solved, distinct = 0;
+    for (double work = 0; end < series->queued && set_table_size(&series->sets, series->queue[end]) == size;
+         end++) {
+        const Cluster *cluster = &series->clusters[series->queue[end]];
+        if (cluster->twin != series->queue[end])
+            continue;
+        if (work >= BATCH_WORK * (double)ranks && distinct >= FEWEST_IN_BATCH * ranks &&
+            distinct % ranks == 0)
+            break;
+        work += cluster->cost;
+        distinct++;
+    }
+    return end;
+}
+
+static bool solve_share(Series *series, size_t end, Error *error)
+{
+    const Comm *comm = series->ground->engine->comm;
+    int turn = 0;
+    for (size_t i = series->solved; i < end; i++) {
+        const uint32_t number = series->queue[i];
+        if (series->clusters[number].twin != number)
+            continue;
+        TRY(turn != comm->rank || solve_cluster(series, number, error));
+        turn = (turn + 1) % comm->size;
+    }
+    return true;
+}
+
+static bool add_batch(Series *series, size_t end, Error *error)
+{
+    SCOPED_PATCH(patch);
+    const double evaluations = series->evaluations;
+    while (series->solved < end && series->end != SERIES_INFEASIBLE) {
+        const uint32_t number = series->queue[series->solved];
+        TRY(series->clusters[number].twin == number || twins_copy(series, number, error));
+        series->weights[series->clusters[number].weights + HEAD_KEY] = key_of(series, number);
+        TRY(add_cluster(series, number, &patch, error));
+    }
+    series->own_evaluations += series->evaluations - evaluations;
+    return true;
+}
+
+bool batch_solve(Series *series, Error *error)
+{
+    const Comm *comm = series->ground->engine->comm;
+    if (is_restored(series, series->queue[series->solved]))
+        return comm_agree(comm, take_restored(series, error), error);
+    const size_t end = end_of_batch(series), first = series->clusters[series->queue[series->solved]].weights,
+                 length = (end < series->queued ? series->clusters[series->queue[end]].weights
+                                                : series->weight_count) -
+                          first;
+    series->restored_count = size_min(series->restored_count, first);
+    vector_fill(series->weights + first, 0, length);
+    return comm_agree(comm, solve_share(series, end, error), error) &&
+           comm_sum(comm, series->weights + first, length, error) &&
+           comm_agree(comm, add_batch(series, end, error), error);
+}
+
+bool batch_rewind(Series *series, Error *error)
+{
+    series->solved = series->restored_count = series->profile_count = series->distinct = 0;
+    vector_fill(series->sums, 0, SUMS);
+    vector_fill(series->totals, 0, series->job.channels * series->ground->pieces.count);
+    memset(series->doubt, 0, series_graph(series)->link_count * sizeof *series->doubt);
+    memset(series->components, 0, series_graph(series)->component_count * sizeof *series->components);
+    TRY(twins_open(series, error));
+    for (size_t i = 0; i < series->queued; i++)
+        TRY(twins_find(series, series->queue[i], error));
+    return true;
+}

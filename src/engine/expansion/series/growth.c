@@ -1,0 +1,315 @@
+#include "engine/expansion/series/growth.h"
+
+#include <stdlib.h>
+
+#include "base/vector.h"
+#include "engine/expansion/series/outlook.h"
+#include "engine/expansion/series/twins.h"
+
+/* A cluster is needed where the goal is missed and it has this share of the largest weight expected there.
+ * A round takes the needed ones that cost no more than a few times the cheapest, or next to nothing. */
+static const double NEEDED_SHARE = 0.2, COST_SPREAD = 5, SMALL_COST = 2e-3;
+
+/* Core-seconds: by default, for a cluster that has a twin, and before a lack of gain counts. */
+static const double USUAL_WORK = 60, USUAL_WORK_A_SITE = 0.04, TWIN_WORK = 1e-4, PATIENT_WORK = 1;
+
+/* A series whose error stays above this, while the work grows by that factor, does not converge. */
+static const double GROSS_ERROR = 0.03, FRUITLESS_GROWTH = 8;
+
+enum { MOST_PARTS = 1 << 16 };
+
+static const ExpansionOptions *options_of(const Series *series)
+{
+    return &series->ground->engine->options.expansion;
+}
+
+static bool has_fixed_order(const Series *series)
+{
+    return options_of(series)->order && options_of(series)->accuracy == 0;
+}
+
+double growth_budget(const Series *series)
+{
+    const double sites = series_graph(series)->sites / problem_shares(series->ground->pieces.problem);
+    return options_of(series)->most_work > 0 ? options_of(series)->most_work
+           : has_fixed_order(series)         ? INFINITY
+                                             : USUAL_WORK + USUAL_WORK_A_SITE * sites;
+}
+
+/* Infinite if --order or the machine does not allow it. */
+static bool cost_of(Series *series, uint32_t cluster, double *cost, Error *error)
+{
+    *cost = INFINITY;
+    return (options_of(series)->order &&
+            set_table_size(&series->sets, cluster) > options_of(series)->order) ||
+           series_cost(series, cluster, cost, error);
+}
+
+static bool enqueue(Series *series, uint32_t cluster, Error *error)
+{
+    double cost;
+    if (series->clusters[cluster].state != CLUSTER_FORESEEN)
+        return true;
+    series->clusters[cluster].state = CLUSTER_QUEUED;
+    TRY(RESERVE(&series->pool, series->queue, series->queued + 1, error) &&
+        series_cost(series, cluster, &cost, error));
+    series->queue[series->queued++] = cluster;
+    return true;
+}
+
+/* A weight needs those of all parts. Only a whole component does without, since nothing builds on it. */
+static bool enqueue_with_parts(Series *series, uint32_t cluster, Patch *patch, Error *error)
+{
+    if (series->clusters[cluster].state != CLUSTER_FORESEEN || series_is_whole(series, cluster))
+        return enqueue(series, cluster, error);
+    TRY(series_patch(series, cluster, patch, error) &&
+        patch_find_parts(patch, &series->ground->pieces.hulls, series->solved ? MOST_PARTS : SIZE_MAX,
+                         error));
+    if (series->solved && patch->part_count > MOST_PARTS) {
+        series->clusters[cluster].cost = INFINITY;
+        return true;
+    }
+    for (size_t i = 0; i < patch->part_count; i++) {
+        const SiteSet sites = site_set_pick(&patch->sites, patch->parts[i]);
+        uint32_t part;
+        TRY(series_foresee(series, &sites, &part, error) && enqueue(series, part, error));
+    }
+    return enqueue(series, cluster, error);
+}
+
+static int by_size_and_number(const void *one, const void *other, void *sets)
+{
+    const uint32_t a = *(const uint32_t *)one, b = *(const uint32_t *)other;
+    const int order = set_table_size(sets, a) - set_table_size(sets, b);
+    return order ? order : (a > b) - (a < b);
+}
+
+static double work_for(const Series *series, uint32_t cluster)
+{
+    return series->clusters[cluster].twin == cluster ? series->clusters[cluster].cost : TWIN_WORK;
+}
+
+/* Puts the newly queued in order, and finds what they would cost. */
+static bool price_round(Series *series, Error *error)
+{
+    if (series->queued > series->solved)
+        qsort_r(series->queue + series->solved, series->queued - series->solved, sizeof *series->queue,
+                by_size_and_number, &series->sets);
+    series->next_work = 0;
+    for (size_t i = series->solved; i < series->queued; i++) {
+        TRY(twins_find(series, series->queue[i], error));
+        series->next_work += work_for(series, series->queue[i]);
+        series->next_order = set_table_size(&series->sets, series->queue[i]);
+    }
+    return true;
+}
+
+static bool begin_round(Series *series, Error *error)
+{
+    for (size_t i = series->solved; i < series->queued; i++) {
+        const uint32_t cluster = series->queue[i];
+        series->clusters[cluster].weights = series->weight_count;
+        series->weight_count += series_result_length(series, cluster);
+        series->components[series_component_index(series, cluster)].work += work_for(series, cluster);
+    }
+    series->work += series->next_work;
+    return RESERVE(&series->pool, series->weights, series->weight_count + 1, error);
+}
+
+static void withdraw_round(Series *series)
+{
+    while (series->queued > series->solved)
+        series->clusters[series->queue[--series->queued]].state = CLUSTER_FORESEEN;
+}
+
+/* The cluster of all its sites, and what that costs. */
+static bool find_whole(Series *series, size_t component, uint32_t *cluster, double *cost, Error *error)
+{
+    SiteSet sites = {0};
+    *cost = INFINITY;
+    if (list_length(series_graph(series)->component_sites, component) > MOST_SET_SITES)
+        return true;
+    FOR_LISTED (site, series_graph(series)->component_sites, component)
+        sites.site[sites.count++] = *site;
+    return series_foresee(series, &sites, cluster, error) && cost_of(series, *cluster, cost, error);
+}
+
+bool growth_start(Series *series, Error *error)
+{
+    SCOPED_PATCH(patch);
+    const Graph *graph = series_graph(series);
+    for (size_t link = 0; link < graph->link_count; link++) {
+        const Lists components = graph->component_sites;
+        const size_t component = (size_t)graph_component_of_link(graph, link);
+        SiteSet sites = graph_link(graph, link);
+        uint32_t cluster;
+        double cost = INFINITY;
+        TRY(!has_fixed_order(series) ||
+            list_length(components, component) > (size_t)options_of(series)->order ||
+            find_whole(series, component, &cluster, &cost, error));
+        hull_close(&series->ground->pieces.hulls, &sites);
+        TRY((isfinite(cost) || series_foresee(series, &sites, &cluster, error)) &&
+            enqueue_with_parts(series, cluster, &patch, error));
+    }
+    if (!series->queued)
+        series->end = SERIES_COMPLETE;
+    return price_round(series, error) && begin_round(series, error);
+}
+
+typedef struct {
+    Pool pool;
+    size_t count;
+    uint32_t *clusters;
+    double *work;     /* that they take in each component */
+    bool *has_misses; /* each component */
+} Needs;
+
+static void needs_free(Needs *needs)
+{
+    pool_free(&needs->pool);
+}
+
+static bool need(Needs *needs, Series *series, uint32_t cluster, Error *error)
+{
+    double cost;
+    if (needs->count && needs->clusters[needs->count - 1] == cluster)
+        return true;
+    TRY(cost_of(series, cluster, &cost, error) &&
+        RESERVE(&needs->pool, needs->clusters, needs->count + 1, error));
+    if (isfinite(cost))
+        needs->clusters[needs->count++] = cluster;
+    return true;
+}
+
+static bool find_needs(Needs *needs, Series *series, const Outlook *outlook, Error *error)
+{
+    for (uint32_t cluster = 0; has_fixed_order(series) && cluster < series->sets.count; cluster++)
+        if (series->clusters[cluster].state == CLUSTER_FORESEEN &&
+            !series->components[series_component_index(series, cluster)].is_whole)
+            TRY(need(needs, series, cluster, error));
+    for (size_t i = 0; !has_fixed_order(series) && i < outlook->count; i++) {
+        const Expectation *one = &outlook->expected[i];
+        if (series->truncation[one->slot] > series->goal[one->slot] &&
+            one->weight >= NEEDED_SHARE * outlook->largest[one->slot])
+            TRY(need(needs, series, one->cluster, error));
+    }
+    double cheapest = INFINITY;
+    size_t kept = 0;
+    for (size_t i = 0; i < needs->count; i++)
+        cheapest = fmin(cheapest, series->clusters[needs->clusters[i]].cost);
+    for (size_t i = 0; i < needs->count; i++) {
+        const uint32_t cluster = needs->clusters[i];
+        needs->work[series_component_index(series, cluster)] += series->clusters[cluster].cost;
+        if (series->clusters[cluster].cost <= fmax(COST_SPREAD * cheapest, SMALL_COST))
+            needs->clusters[kept++] = cluster;
+    }
+    needs->count = kept;
+    return true;
+}
+
+/* A component is solved whole once its clusters would take half as long, or as a last resort. */
+static bool enqueue_wholes(Needs *needs, Series *series, bool is_last_resort, Error *error)
+{
+    for (size_t component = 0; !has_fixed_order(series) && component < series_graph(series)->component_count;
+         component++) {
+        uint32_t cluster;
+        double cost;
+        if (!needs->has_misses[component] || series->components[component].is_whole)
+            continue;
+        TRY(find_whole(series, component, &cluster, &cost, error));
+        if (cost < growth_budget(series) - series->work &&
+            (is_last_resort || cost <= 2 * (series->components[component].work + needs->work[component]))) {
+            TRY(enqueue(series, cluster, error));
+            needs->has_misses[component] = false;
+        }
+    }
+    return true;
+}
+
+/* Returns the largest truncation over its goal. */
+static double find_misses(Needs *needs, const Series *series, double *largest)
+{
+    const Graph *graph = series_graph(series);
+    double excess = *largest = 0;
+    for (size_t slot = 0; slot < series_slots(series); slot++) {
+        const bool is_link = slot < graph->link_count,
+                   misses = !(series->truncation[slot] <= series->goal[slot]);
+        excess = fmax(excess, series->truncation[slot] / series->goal[slot]);
+        *largest = fmax(*largest, misses ? series->truncation[slot] : 0);
+        needs->has_misses[is_link ? graph_component_of_link(graph, slot)
+                                  : graph->component[slot - graph->link_count]] |= misses;
+    }
+    return excess;
+}
+
+static bool is_fruitless(Series *series, double excess, double largest)
+{
+    if (excess < series->best_excess / 2) {
+        series->best_excess = excess;
+        series->work_at_gain = series->work;
+    }
+    return options_of(series)->most_work == 0 && !has_fixed_order(series) && largest > GROSS_ERROR &&
+           series->work > FRUITLESS_GROWTH * fmax(series->work_at_gain, PATIENT_WORK);
+}
+
+static bool is_affordable(const Series *series)
+{
+    return series->queued > series->solved && series->work + series->next_work <= growth_budget(series);
+}
+
+static bool choose(Series *series, const Outlook *outlook, Error *error)
+{
+    SCOPED_PATCH(patch);
+    AT_SCOPE_END(needs_free) Needs needs = {0};
+    needs.work = TAKE(&needs.pool, double, series_graph(series)->component_count);
+    needs.has_misses = TAKE(&needs.pool, bool, series_graph(series)->component_count);
+    TRY(pool_check(&needs.pool, error));
+    double largest;
+    const double excess = find_misses(&needs, series, &largest);
+    if (excess <= 1 && !has_fixed_order(series)) {
+        series->end = SERIES_COMPLETE;
+        return true;
+    }
+    SeriesEnd end = series->end                             ? series->end
+                    : is_fruitless(series, excess, largest) ? SERIES_DIVERGES
+                                                            : SERIES_GROWING;
+    if (!end) {
+        TRY(find_needs(&needs, series, outlook, error) && enqueue_wholes(&needs, series, false, error));
+        for (size_t i = 0; i < needs.count; i++)
+            if (has_fixed_order(series) ||
+                needs.has_misses[series_component_index(series, needs.clusters[i])])
+                TRY(enqueue_with_parts(series, needs.clusters[i], &patch, error));
+        TRY(price_round(series, error));
+        if (is_affordable(series))
+            return begin_round(series, error);
+        end = series->queued > series->solved ? SERIES_TOO_COSTLY
+              : has_fixed_order(series)       ? SERIES_COMPLETE
+                                              : SERIES_AT_LIMIT;
+        withdraw_round(series);
+        find_misses(&needs, series, &largest);
+    }
+    const double missed_work = series->next_work;
+    const int missed_order = series->next_order;
+    TRY(enqueue_wholes(&needs, series, true, error) && price_round(series, error));
+    if (is_affordable(series)) {
+        series->end = SERIES_GROWING;
+        return begin_round(series, error);
+    }
+    withdraw_round(series);
+    series->next_work = missed_work;
+    series->next_order = missed_order;
+    series->end = end;
+    return true;
+}
+
+bool growth_advance(Series *series, Error *error)
+{
+    AT_SCOPE_END(outlook_free) Outlook outlook = {0};
+    TRY(outlook_widen(series, error) && outlook_make(&outlook, series, error));
+    series->rounds++;
+    if (series->outcomes & OUTCOME_UNSOLVED)
+        series->end = SERIES_UNSOLVED;
+    else
+        TRY(choose(series, &outlook, error));
+    return !series->end || outlook_spread(series, error);
+}

@@ -1,0 +1,93 @@
+#include "engine/expansion/series/series.h"
+
+/* Core-seconds for a cluster beside its evaluations, and for a piece. */
+static const double CLUSTER_OVERHEAD = 5e-5, PIECE_OVERHEAD = 4e-6;
+
+/* Larger clusters differ too much in their symmetries to share a cost, or are beyond any machine. */
+enum { MOST_ALIKE_SITES = 10, MOST_QUANTUM_SITES = 22 };
+
+bool series_foresee(Series *series, const SiteSet *sites, uint32_t *cluster, Error *error)
+{
+    return set_table_add(&series->sets, sites, cluster, error) &&
+           RESERVE(&series->pool, series->clusters, series->sets.count, error);
+}
+
+bool series_patch(const Series *series, uint32_t cluster, Patch *patch, Error *error)
+{
+    const SiteSet sites = set_table_get(&series->sets, cluster);
+    return patch_open(patch, series_graph(series), &sites, error);
+}
+
+bool series_girdles(const Series *series, const SiteSet *sites)
+{
+    const Problem *problem = series->ground->pieces.problem;
+    int64_t numbers[MOST_SET_SITES];
+    for (int i = 0; problem->torus.sites && i < sites->count; i++)
+        numbers[i] = problem_site(problem, sites->site[i]);
+    return problem->torus.sites && torus_is_girdled(&problem->torus, numbers, sites->count);
+}
+
+static bool is_diagonal(const Pieces *pieces, const Patch *patch)
+{
+    for (size_t i = 0; i < patch->link_count; i++)
+        FOR_PIECES (p, pieces, patch->links[i].link)
+            for (size_t q = 0; pieces->pieces[p].role != PIECE_OBSERVED && q < pieces->pieces[p].products;
+                 q++)
+                TRY(pauli_is_diagonal(&pieces->pieces[p].pauli[q]));
+    return true;
+}
+
+static bool plan_work(const Series *series, const Patch *patch, double *work, Error *error)
+{
+    SCOPED_LOCAL(local);
+    Plan plan;
+    TRY(local_build(&local, series->ground->engine, &series->ground->pieces, patch, series->job.task,
+                    error) &&
+        local_plan(&local, &plan, error));
+    *work = plan.work;
+    return true;
+}
+
+bool series_cost(Series *series, uint32_t number, double *cost, Error *error)
+{
+    SCOPED_PATCH(patch);
+    Cluster *cluster = &series->clusters[number];
+    if ((*cost = cluster->cost) > 0)
+        return true;
+    TRY(series_patch(series, number, &patch, error));
+    const int size = patch.sites.count;
+    const bool is_classical = is_diagonal(&series->ground->pieces, &patch);
+    double own = 0, *work = is_classical || size <= MOST_ALIKE_SITES
+                                ? &series->ground->usual_work[is_classical][size]
+                                : &own;
+    if (series_girdles(series, &patch.sites) || (!is_classical && size > MOST_QUANTUM_SITES))
+        *(work = &own) = INFINITY;
+    TRY(*work > 0 || plan_work(series, &patch, work, error));
+    cluster->pieces = (uint32_t)pieces_within(&series->ground->pieces, &patch);
+    *cost = cluster->cost = (float)(CLUSTER_OVERHEAD + series->job.usual_evaluations *
+                                                           (PIECE_OVERHEAD * cluster->pieces + *work));
+    return true;
+}
+
+bool series_reset(Series *series, Ground *ground, const SeriesJob *job, Error *error)
+{
+    const Graph *graph = &ground->pieces.graph;
+    series_free(series);
+    *series = (Series){.ground = ground, .job = *job, .parent_count = 1, .best_excess = INFINITY};
+    Pool *pool = &series->pool;
+    series->components = TAKE(pool, Component, graph->component_count);
+    series->totals = TAKE(pool, double, job->channels * ground->pieces.count);
+    series->truncation = TAKE(pool, double, series_slots(series));
+    series->goal = TAKE(pool, double, series_slots(series));
+    series->unforeseen = TAKE(pool, double, series_slots(series));
+    series->doubt = TAKE(pool, float, graph->link_count);
+    series->strength = TAKE(pool, float, graph->link_count);
+    return pool_check(pool, error);
+}
+
+void series_free(Series *series)
+{
+    pool_free(&series->sets.pool);
+    pool_free(&series->pool);
+    *series = (Series){0};
+}

@@ -1,0 +1,142 @@
+#include "model/clusters/graph.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static int by_sites(const Support *one, const Support *other)
+{
+    for (int i = 0; i < one->count && i < other->count; i++)
+        if (one->sites[i] != other->sites[i])
+            return one->sites[i] < other->sites[i] ? -1 : 1;
+    return one->count - other->count;
+}
+
+static int by_sites_and_tag(const void *one, const void *other)
+{
+    const Support *a = one, *b = other;
+    const int order = by_sites(a, b);
+    return order ? order : (a->tag > b->tag) - (a->tag < b->tag);
+}
+
+static bool list_links(Graph *graph, Support *supports, size_t count, Error *error)
+{
+    size_t length = 0;
+    qsort(supports, count, sizeof *supports, by_sites_and_tag);
+    for (size_t i = 0; i < count; i++) {
+        if (i == 0 || by_sites(&supports[i - 1], &supports[i]) != 0) {
+            graph->link_count++;
+            length += (size_t)supports[i].count;
+        }
+        supports[i].link = (uint32_t)graph->link_count - 1;
+    }
+    Lists *members = &graph->members;
+    *members =
+        (Lists){TAKE(&graph->pool, size_t, graph->link_count + 1), TAKE(&graph->pool, int32_t, length)};
+    graph->binds = TAKE(&graph->pool, bool, graph->link_count);
+    graph->own = TAKE(&graph->pool, size_t, (size_t)graph->sites + 1);
+    TRY(pool_check(&graph->pool, error));
+    for (const Support *support = supports; support < supports + count; support++) {
+        memcpy(members->item + members->start[support->link], support->sites,
+               (size_t)support->count * sizeof *support->sites);
+        members->start[support->link + 1] = members->start[support->link] + (size_t)support->count;
+        graph->binds[support->link] |= support->binds;
+        if (support->count == 1)
+            graph->own[support->sites[0]] = support->link;
+    }
+    graph->own[graph->sites] = graph->link_count;
+    return true;
+}
+
+/* Lists are made in two passes over their entries. The first only counts. */
+static void enlist(Lists *lists, size_t list, int32_t item)
+{
+    if (lists->item)
+        lists->item[lists->start[list + 1]++] = item;
+    else
+        lists->start[list + 2]++;
+}
+
+static bool make_lists(Graph *graph, Lists *lists, size_t count, void (*pass)(const Graph *, Lists *),
+                       Error *error)
+{
+    *lists = (Lists){TAKE(&graph->pool, size_t, count + 2), NULL};
+    TRY(pool_check(&graph->pool, error));
+    pass(graph, lists);
+    for (size_t i = 2; i < count + 2; i++)
+        lists->start[i] += lists->start[i - 1];
+    lists->item = TAKE(&graph->pool, int32_t, lists->start[count + 1]);
+    TRY(pool_check(&graph->pool, error));
+    pass(graph, lists);
+    return true;
+}
+
+static void list_touching(const Graph *graph, Lists *lists)
+{
+    for (size_t link = 0; link < graph->link_count; link++)
+        if (list_length(graph->members, link) > 1)
+            FOR_LISTED (site, graph->members, link)
+                enlist(lists, (size_t)*site, (int32_t)link);
+}
+
+static void list_near(const Graph *graph, Lists *lists)
+{
+    for (size_t link = 0; link < graph->link_count; link++)
+        if (list_length(graph->members, link) == 2 && graph->binds[link]) {
+            const int32_t *ends = graph->members.item + graph->members.start[link];
+            enlist(lists, (size_t)ends[0], ends[1]);
+            enlist(lists, (size_t)ends[1], ends[0]);
+        }
+}
+
+static void list_component_sites(const Graph *graph, Lists *lists)
+{
+    for (int32_t site = 0; site < graph->sites; site++)
+        enlist(lists, (size_t)graph->component[site], site);
+}
+
+static bool find_components(Graph *graph, Error *error)
+{
+    SCOPED_POOL(scratch);
+    int32_t *waiting = TAKE(&scratch, int32_t, (size_t)graph->sites);
+    bool *is_seen = TAKE(&scratch, bool, (size_t)graph->sites);
+    graph->component = TAKE(&graph->pool, int32_t, (size_t)graph->sites);
+    TRY(pool_check(&scratch, error) && pool_check(&graph->pool, error));
+    for (int32_t first = 0; first < graph->sites; first++) {
+        if (is_seen[first])
+            continue;
+        is_seen[waiting[0] = first] = true;
+        for (size_t count = 1; count > 0;) {
+            const int32_t site = waiting[--count];
+            graph->component[site] = (int32_t)graph->component_count;
+            FOR_LISTED (link, graph->touching, site)
+                FOR_LISTED (other, graph->members, *link)
+                    if (!is_seen[*other])
+                        is_seen[waiting[count++] = *other] = true;
+        }
+        graph->component_count++;
+    }
+    return make_lists(graph, &graph->component_sites, graph->component_count, list_component_sites, error);
+}
+
+bool graph_build(Graph *graph, int sites, Support *supports, size_t count, Error *error)
+{
+    *graph = (Graph){.sites = sites};
+    return list_links(graph, supports, count, error) &&
+           make_lists(graph, &graph->touching, (size_t)sites, list_touching, error) &&
+           make_lists(graph, &graph->near, (size_t)sites, list_near, error) && find_components(graph, error);
+}
+
+SiteSet graph_link(const Graph *graph, size_t link)
+{
+    SiteSet set = {0};
+    FOR_LISTED (site, graph->members, link)
+        set.site[set.count++] = *site;
+    return set;
+}
+
+bool graph_join(const Graph *graph, size_t link, SiteSet *set)
+{
+    FOR_LISTED (site, graph->members, link)
+        TRY(site_set_add(set, *site));
+    return true;
+}

@@ -1,0 +1,60 @@
+/* The graph of a problem's operators. A link is a set of sites on which some operator acts. */
+#ifndef QIS_MODEL_CLUSTERS_GRAPH_H
+#define QIS_MODEL_CLUSTERS_GRAPH_H
+
+#include "model/clusters/site_set.h"
+
+/* List i is item[start[i]] up to item[start[i + 1]]. */
+typedef struct {
+    size_t *start;
+    int32_t *item;
+} Lists;
+
+#define FOR_LISTED(at, lists, i)                                                                          \
+    for (const int32_t *at = (lists).item + (lists).start[i]; at < (lists).item + (lists).start[(i) + 1]; \
+         at++)
+
+static inline size_t list_length(Lists lists, size_t i)
+{
+    return lists.start[i + 1] - lists.start[i];
+}
+
+typedef struct {
+    Pool pool;
+    int sites;
+    /* Links are sorted like words, and every site is one. So those that begin with site s follow own[s]. */
+    size_t link_count;
+    Lists members;
+    size_t *own;
+    bool *binds;    /* else its operators are only observed */
+    Lists touching; /* of each site, the links of two or more sites */
+    Lists near;     /* of each site, the other ends of the binding links of two sites */
+
+    size_t component_count;
+    int32_t *component; /* of each site */
+    Lists component_sites;
+} Graph;
+
+/* The sites of an operator, ascending. */
+typedef struct {
+    const int32_t *sites;
+    int count;
+    bool binds;
+    uint32_t tag;  /* the caller's */
+    uint32_t link; /* set by graph_build */
+} Support;
+
+/* Sorts the supports by their links and tags. Each site must be among them by itself. */
+bool graph_build(Graph *graph, int sites, Support *supports, size_t count, Error *error);
+
+SiteSet graph_link(const Graph *graph, size_t link);
+
+/* Adds a link's sites to a set. False if there is no room. */
+bool graph_join(const Graph *graph, size_t link, SiteSet *set);
+
+static inline int32_t graph_component_of_link(const Graph *graph, size_t link)
+{
+    return graph->component[graph->members.item[graph->members.start[link]]];
+}
+
+#endif

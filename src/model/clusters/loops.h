@@ -1,0 +1,24 @@
+/* Loops without a chord. A loop adds a weight of which its parts may show no sign: classical spins on a tree,
+ * or on a ladder, are solved exactly by bonds and plaquettes. That weight is near the product of the
+ * correlations across all its links but the weakest. */
+#ifndef QIS_MODEL_CLUSTERS_LOOPS_H
+#define QIS_MODEL_CLUSTERS_LOOPS_H
+
+#include "model/clusters/graph.h"
+
+typedef struct {
+    const uint32_t *links;
+    size_t count;
+    double weight;
+    bool
+        is_closed; /* else it is one observed link, whose sites are too far apart to find the paths between */
+} Loop;
+
+typedef bool LoopVisitor(void *context, const Loop *loop, Error *error);
+
+/* Visits the shorter loops through each link, unless they weigh less than `least`. The work for a link is
+ * bounded. A link's `strength` is the correlation across it. */
+bool loops_visit(const Graph *graph, const float *strength, double least, LoopVisitor *visit, void *context,
+                 Error *error);
+
+#endif

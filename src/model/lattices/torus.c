@@ -1,0 +1,57 @@
+#include "model/lattices/torus.h"
+
+#include <string.h>
+
+#define ENTRY "problem/lattice/torus"
+
+enum { NUMBERS = sizeof(Torus) / sizeof(int64_t), LONGEST = 1 << 20 };
+
+static int64_t cells_of(const Torus *torus)
+{
+    return torus->lengths[0] * torus->lengths[1] * torus->lengths[2];
+}
+
+/* Whether some site has no other within reach ahead of it. `stride` sites make a step along the axis. */
+static bool has_gap(const int64_t *sites, int count, int64_t stride, int64_t length, int64_t reach)
+{
+    for (int i = 0; i < count; i++) {
+        bool has_next = false;
+        for (int j = 0; !has_next && j < count; j++) {
+            const int64_t ahead = (sites[j] / stride % length - sites[i] / stride % length + length) % length;
+            has_next = ahead > 0 && ahead <= reach;
+        }
+        if (!has_next)
+            return true;
+    }
+    return false;
+}
+
+bool torus_is_girdled(const Torus *torus, const int64_t *sites, int count)
+{
+    TRY(torus->sites);
+    int64_t stride = torus->sites / cells_of(torus);
+    for (int axis = 0; axis < MOST_AXES; stride *= torus->lengths[axis++])
+        if (!has_gap(sites, count, stride, torus->lengths[axis], torus->reach[axis]))
+            return true;
+    return false;
+}
+
+void torus_store(const Torus *torus, Record *record)
+{
+    if (torus->sites)
+        record_put(record, ENTRY, ENTRY_INTEGER, VECTOR(NUMBERS), torus);
+}
+
+bool torus_view(Torus *torus, Record *record, Error *error)
+{
+    const int64_t *numbers = record_optional(record, ENTRY, ENTRY_INTEGER, NUMBERS);
+    *torus = (Torus){0};
+    if (!numbers)
+        return true;
+    memcpy(torus, numbers, sizeof *torus);
+    bool is_sound = true;
+    for (int axis = 0; axis < MOST_AXES; axis++)
+        is_sound &= torus->lengths[axis] > 0 && torus->lengths[axis] <= LONGEST;
+    return (is_sound && torus->sites >= cells_of(torus)) ||
+           REFUSE(error, "the run file is damaged: /" ENTRY " is no torus");
+}

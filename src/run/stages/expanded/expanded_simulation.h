@@ -1,0 +1,14 @@
+/* Thermal values by the forward expansion. */
+#ifndef QIS_RUN_STAGES_EXPANDED_EXPANDED_SIMULATION_H
+#define QIS_RUN_STAGES_EXPANDED_EXPANDED_SIMULATION_H
+
+#include "base/text.h"
+#include "engine/evaluator.h"
+#include "method/stopping.h"
+
+/* Fills the averages, with arrays from `pool`, and stores result/truncation. Short of its accuracy it has
+ * stalled. */
+bool expanded_simulate(Record *record, const Evaluator *evaluator, const double *lambda, Pool *pool,
+                       Averages *averages, Status *status, Notes *warnings, Error *error);
+
+#endif
