@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "base/vector.h"
+#include "engine/expansion/series/foresight.h"
 #include "engine/expansion/series/outlook.h"
 #include "engine/expansion/series/twins.h"
 
@@ -305,7 +306,7 @@ static bool choose(Series *series, const Outlook *outlook, Error *error)
 bool growth_advance(Series *series, Error *error)
 {
     AT_SCOPE_END(outlook_free) Outlook outlook = {0};
-    TRY(outlook_widen(series, error) && outlook_make(&outlook, series, error));
+    TRY(foresight_widen(series, error) && outlook_make(&outlook, series, error));
     series->rounds++;
     if (series->outcomes & OUTCOME_UNSOLVED)
         series->end = SERIES_UNSOLVED;

@@ -1,159 +1,23 @@
 #include "engine/expansion/series/outlook.h"
 
 #include "base/vector.h"
-#include "model/clusters/loops.h"
-
-/* A cluster with less than this of the goal is not grown, and its own weight stands for all that would
- * follow. */
-static const double NEGLIGIBLE = 1e-4;
+#include "engine/expansion/series/foresight.h"
 
 /* Bounds on the ratio of one weight to the last. Those after it are summed as a geometric series. */
 static const double LEAST_RATIO = 0.03, MOST_TAIL_RATIO = 0.75;
 
-static const double LEAST_LOOP = 1e-14, SPREAD = 0.25;
-enum { SPREADING_ROUNDS = 3, MOST_CLUSTERS = 1000000, MOST_CLUSTERS_A_LINK = 40 };
+/* A value's weight is proportional to the field at the cluster's far end, which may be small by accident. So
+ * each link expects this share of the most. */
+static const double LEAST_SHARE = 0.2;
 
-static size_t slot_of_site(const Series *series, int32_t site)
-{
-    return series_graph(series)->link_count + (size_t)site;
-}
-
-static void set_goals(Series *series)
-{
-    const Pieces *pieces = &series->ground->pieces;
-    const SeriesJob *job = &series->job;
-    vector_fill(series->goal + pieces->graph.link_count, job->accuracy_of_sums, (size_t)pieces->graph.sites);
-    for (size_t link = 0; link < pieces->graph.link_count; link++) {
-        series->goal[link] = INFINITY;
-        FOR_PIECES (p, pieces, link) {
-            const double variance =
-                job->channels > CHANNEL_VARIANCE ? series_channel(series, CHANNEL_VARIANCE)[p] : 0;
-            const double by_noise =
-                isinf(variance) ? INFINITY : job->share_of_errors * sqrt(fmax(variance, 0));
-            series->goal[link] = fmin(series->goal[link], fmax(series->ground->wanted[p], by_noise));
-        }
-    }
-}
-
-static bool has_room(Series *series)
-{
-    if (series->sets.count >
-        MOST_CLUSTERS + MOST_CLUSTERS_A_LINK * size_min(series_graph(series)->link_count,
-                                                        8 * (size_t)series_graph(series)->sites))
-        series->end = SERIES_CROWDED;
-    return series->end != SERIES_CROWDED;
-}
-
-static void leave_ungrown(Series *series, const Cluster *cluster, const Patch *patch, double factor)
-{
-    for (size_t i = 0; i < patch->link_count; i++)
-        series->unforeseen[patch->links[i].link] += factor * series->profiles[cluster->profile + i];
-    for (int i = 0; i < patch->sites.count; i++)
-        series->unforeseen[slot_of_site(series, patch->sites.site[i])] +=
-            factor * cluster->of_sums / patch->sites.count;
-}
-
-static bool is_negligible(const Series *series, const Cluster *cluster, const Patch *patch)
-{
-    const ExpansionOptions *options = &series->ground->engine->options.expansion;
-    TRY(!options->order || options->accuracy > 0);
-    for (size_t i = 0; i < patch->link_count; i++)
-        TRY(cluster->size <= NEGLIGIBLE * series->goal[patch->links[i].link]);
-    return cluster->of_sums <= NEGLIGIBLE * series->job.accuracy_of_sums;
-}
-
-static bool add_child(Series *series, uint32_t parent, const SiteSet *sites, Error *error)
-{
-    uint32_t number;
-    TRY(series_foresee(series, sites, &number, error) &&
-        RESERVE(&series->pool, series->parents, series->parent_count + 1, error));
-    Cluster *child = &series->clusters[number];
-    if (child->state == CLUSTER_FORESEEN &&
-        !(child->parents && series->parents[child->parents].cluster == parent)) {
-        series->parents[series->parent_count] = (Parent){parent, child->parents};
-        child->parents = (uint32_t)series->parent_count++;
-    }
-    return true;
-}
-
-/* A cluster that two observed links hold together has no weight. `tried` marks the single sites added. */
-static bool grow(Series *series, uint32_t parent, const Patch *patch, uint32_t *tried, Error *error)
-{
-    const Graph *graph = series_graph(series);
-    const bool is_bound = patch_is_bound(patch, graph);
-    bool has_overflowed = false;
-    for (int i = 0; i < patch->sites.count; i++)
-        tried[patch->sites.site[i]] = parent + 1;
-    for (int i = 0; i < patch->sites.count; i++)
-        FOR_LISTED (link, graph->touching, patch->sites.site[i]) {
-            if (!is_bound && !graph->binds[*link])
-                continue;
-            const int32_t *ends = graph->members.item + graph->members.start[*link];
-            if (list_length(graph->members, (size_t)*link) == 2) {
-                uint32_t *other = &tried[ends[ends[0] == patch->sites.site[i]]];
-                if (*other == parent + 1)
-                    continue;
-                *other = parent + 1;
-            }
-            SiteSet child = patch->sites;
-            if (graph_join(graph, (size_t)*link, &child) && hull_close(&series->ground->pieces.hulls, &child))
-                TRY(child.count == patch->sites.count || add_child(series, parent, &child, error));
-            else
-                has_overflowed = true;
-        }
-    if (has_overflowed)
-        leave_ungrown(series, &series->clusters[parent], patch, 1);
-    return true;
-}
-
-static bool foresee_loop(void *context, const Loop *loop, Error *error)
-{
-    Series *series = context;
-    const Graph *graph = series_graph(series);
-    SiteSet sites = {0};
-    bool fits = loop->is_closed && has_room(series);
-    for (size_t i = 0; fits && i < loop->count; i++)
-        fits = graph_join(graph, loop->links[i], &sites);
-    if (fits && hull_close(&series->ground->pieces.hulls, &sites)) {
-        uint32_t number;
-        TRY(series_foresee(series, &sites, &number, error));
-        series->clusters[number].loops += series_girdles(series, &sites) ? 0 : (float)loop->weight;
-        return true;
-    }
-    for (size_t i = 0; !series->ground->pieces.problem->torus.sites && i < loop->count; i++) {
-        series->unforeseen[loop->links[i]] += loop->weight;
-        series->unforeseen[slot_of_site(series, graph_link(graph, loop->links[i]).site[0])] +=
-            loop->weight * (double)loop->count;
-    }
-    return true;
-}
-
-bool outlook_widen(Series *series, Error *error)
-{
-    SCOPED_POOL(scratch);
-    SCOPED_PATCH(patch);
-    uint32_t *tried = TAKE(&scratch, uint32_t, (size_t)series_graph(series)->sites);
-    TRY(pool_check(&scratch, error));
-    set_goals(series);
-    for (; series->grown < series->solved; series->grown++) {
-        const uint32_t number = series->queue[series->grown];
-        if (set_table_size(&series->sets, number) == 1 || series_is_whole(series, number))
-            continue;
-        TRY(series_patch(series, number, &patch, error));
-        if (is_negligible(series, &series->clusters[number], &patch) || !has_room(series))
-            leave_ungrown(series, &series->clusters[number], &patch, 1);
-        else
-            TRY(grow(series, number, &patch, tried, error));
-    }
-    return series->rounds > 0 || series->end == SERIES_CROWDED ||
-           loops_visit(series_graph(series), series->strength, LEAST_LOOP, foresee_loop, series, error);
-}
+static const double SPREAD = 0.25;
+enum { SPREADING_ROUNDS = 3 };
 
 /* One of the parents of a foreseen cluster. */
 typedef struct {
     const Cluster *cluster;
-    Subset members;
-    double factor; /* from its weights to those expected */
+    Subset members, ring; /* that is glued to it, or 0 */
+    double factor;        /* from its weights to those expected */
 } Elder;
 
 typedef struct {
@@ -170,17 +34,54 @@ static void family_free(Family *family)
     pool_free(&family->pool);
 }
 
+static Subset members_of(const Family *family, const Series *series, uint32_t cluster)
+{
+    const SiteSet sites = set_table_get(&series->sets, cluster);
+    return site_set_shared(&family->patch.sites, &sites);
+}
+
 static bool gather_elders(Family *family, const Series *series, const Cluster *cluster, Error *error)
 {
     family->count = 0;
     for (uint32_t at = cluster->parents; at; at = series->parents[at].next) {
-        const uint32_t parent = series->parents[at].cluster;
-        const SiteSet sites = set_table_get(&series->sets, parent);
+        const Parent *parent = &series->parents[at];
         TRY(RESERVE(&family->pool, family->elders, family->count + 1, error));
         family->elders[family->count++] =
-            (Elder){&series->clusters[parent], site_set_shared(&family->patch.sites, &sites), 0};
+            (Elder){&series->clusters[parent->cluster], members_of(family, series, parent->cluster),
+                    parent->ring ? members_of(family, series, parent->ring - 1) : 0, 0};
     }
     return true;
+}
+
+static bool is_bond(const Series *series, const struct PatchLink *link)
+{
+    return link->members & (link->members - 1) && series_graph(series)->binds[link->link];
+}
+
+/* The product of the correlations across the links that a parent lacks. */
+static double correlation_beyond(const Family *family, const Series *series, const Elder *elder)
+{
+    double product = 1;
+    for (const struct PatchLink *link = family->patch.links;
+         link < family->patch.links + family->patch.link_count; link++)
+        if (link->members & ~elder->members && is_bond(series, link))
+            product *= series->strength[link->link];
+    return product;
+}
+
+/* The loop goes round the ring's other links instead of those that it shares with the parent. */
+static double gain_by_ring(const Family *family, const Series *series, const Elder *elder)
+{
+    double product = 1, strongest = 0;
+    int shared = 0;
+    for (const struct PatchLink *link = family->patch.links;
+         link < family->patch.links + family->patch.link_count; link++)
+        if (is_bond(series, link) && !(link->members & ~elder->ring)) {
+            strongest = fmax(strongest, series->strength[link->link]);
+            shared += !(link->members & ~elder->members);
+            product *= link->members & ~elder->members ? series->strength[link->link] : 1;
+        }
+    return product > 0 ? fmin(product / pow(strongest, shared), 1) : 0;
 }
 
 /* Along a chain, weights multiply: w(A + B) = w(A) w(B) / w(A and B). Returns the most that a pair gives. */
@@ -188,17 +89,27 @@ static double extrapolate(Family *family, const Series *series)
 {
     double most = 0;
     for (Elder *one = family->elders; one < family->elders + family->count; one++)
+        if (one->ring)
+            most = fmax(most, (one->factor = gain_by_ring(family, series, one)) * one->cluster->size);
+    for (Elder *one = family->elders; one < family->elders + family->count; one++)
         for (Elder *other = family->elders; other < one; other++) {
             const Subset shared = one->members & other->members;
             const double smaller = fminf(one->cluster->size, other->cluster->size),
                          larger = fmaxf(one->cluster->size, other->cluster->size);
-            if (!shared || shared == one->members || shared == other->members || smaller == 0)
+            if (one->ring || other->ring || !shared || shared == one->members || shared == other->members ||
+                smaller == 0)
                 continue;
             const SiteSet sites = site_set_pick(&family->patch.sites, shared);
             const uint32_t overlap = set_table_find(&series->sets, &sites);
             const double ratio = fmax(
                 larger / fmax(overlap == NO_SET ? 0 : series->clusters[overlap].size, larger), LEAST_RATIO);
-            const double weight = smaller * ratio / (1 - fmin(ratio, MOST_TAIL_RATIO));
+            double weight = smaller * ratio / (1 - fmin(ratio, MOST_TAIL_RATIO));
+            /* A value's weight passes along a dangling bond, however small the other parent's has come out.
+             */
+            if (series->job.task == TASK_SIMULATE && larger > 2 * smaller)
+                weight = fmax(weight, larger * fmin(ratio, correlation_beyond(
+                                                               family, series,
+                                                               one->cluster->size == larger ? one : other)));
             one->factor = fmax(one->factor, weight / one->cluster->size);
             other->factor = fmax(other->factor, weight / other->cluster->size);
             most = fmax(most, weight);
@@ -229,7 +140,8 @@ static bool expect_of(Outlook *outlook, Series *series, uint32_t number, Family 
     TRY(series_patch(series, number, &family->patch, error) &&
         gather_elders(family, series, cluster, error) &&
         RESERVE(&family->pool, family->expected, patch->link_count, error));
-    const double most = extrapolate(family, series);
+    const double most = extrapolate(family, series),
+                 least = series->job.task == TASK_SIMULATE ? LEAST_SHARE * most : 0;
     double of_sums = 0;
     for (size_t i = 0; i < patch->link_count; i++)
         family->expected[i] = -1;
@@ -242,9 +154,10 @@ static bool expect_of(Outlook *outlook, Series *series, uint32_t number, Family 
     }
     for (size_t i = 0; i < patch->link_count; i++)
         TRY(expect(outlook, series, number, patch->links[i].link,
-                   fmax(family->expected[i] < 0 ? most : family->expected[i], cluster->loops), error));
+                   fmax(family->expected[i] < 0 ? most : fmax(family->expected[i], least), cluster->loops),
+                   error));
     for (int i = 0; i < patch->sites.count; i++)
-        TRY(expect(outlook, series, number, slot_of_site(series, patch->sites.site[i]),
+        TRY(expect(outlook, series, number, series_slot_of_site(series, patch->sites.site[i]),
                    fmax(of_sums / patch->sites.count, cluster->loops), error));
     return true;
 }
@@ -271,7 +184,8 @@ bool outlook_make(Outlook *outlook, Series *series, Error *error)
     }
     for (uint32_t number = 0; number < series->sets.count; number++) {
         const Cluster *cluster = &series->clusters[number];
-        const bool has_pair = cluster->parents && series->parents[cluster->parents].next;
+        const bool has_pair = cluster->parents && (series->parents[cluster->parents].next ||
+                                                   series->parents[cluster->parents].ring);
         if (cluster->state == CLUSTER_FORESEEN && (has_pair || cluster->loops > 0) &&
             !series->components[series_component_index(series, number)].is_whole)
             TRY(expect_of(outlook, series, number, &family, error));

@@ -4,10 +4,6 @@
 
 #include "engine/expansion/series/series.h"
 
-/* Foresees the clusters that one more link makes of the newly solved ones, and at first the hulls of loops.
- */
-bool outlook_widen(Series *series, Error *error);
-
 /* The weight that is expected of a foreseen cluster in one slot of Series.truncation. */
 typedef struct {
     uint32_t cluster, slot;
@@ -21,7 +17,7 @@ typedef struct {
     float *largest;        /* in each slot */
 } Outlook;
 
-/* Sets the series' goals and truncations. */
+/* Sets the series' truncations. */
 bool outlook_make(Outlook *outlook, Series *series, Error *error);
 void outlook_free(Outlook *outlook);
 

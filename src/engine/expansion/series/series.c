@@ -80,6 +80,7 @@ bool series_reset(Series *series, Ground *ground, const SeriesJob *job, Error *e
     series->truncation = TAKE(pool, double, series_slots(series));
     series->goal = TAKE(pool, double, series_slots(series));
     series->unforeseen = TAKE(pool, double, series_slots(series));
+    series->rings = pool_take(pool, graph->link_count, sizeof *series->rings);
     series->doubt = TAKE(pool, float, graph->link_count);
     series->strength = TAKE(pool, float, graph->link_count);
     return pool_check(pool, error);

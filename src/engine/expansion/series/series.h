@@ -26,6 +26,8 @@ enum {
 };
 enum { OUTCOME_BOUNDARY = 1, OUTCOME_UNSOLVED = 2, OUTCOME_INFEASIBLE = 4, OUTCOME_DEPENDENT = 8 };
 
+enum { MOST_RINGS = 4 };
+
 typedef struct SeriesJob SeriesJob;
 
 typedef struct {
@@ -61,7 +63,9 @@ typedef struct {
 } Cluster;
 
 typedef struct {
-    uint32_t cluster, next;
+    uint32_t cluster;
+    uint32_t ring; /* that is glued to it, plus one; 0 if a link is added */
+    uint32_t next;
 } Parent;
 
 typedef struct {
@@ -108,6 +112,9 @@ typedef struct {
     size_t profile_count;
     uint64_t key; /* of the job and its data */
 
+    /* Of each link: solved hulls of loops through it that hold no smaller one, plus one, and then 0. */
+    uint32_t (*rings)[MOST_RINGS + 1];
+
     uint64_t *link_hashes; /* NULL if no two clusters can have the same problem */
     WordSet problems;
     uint32_t *first_with; /* each of those */
@@ -136,6 +143,11 @@ static inline const Graph *series_graph(const Series *series)
 static inline size_t series_slots(const Series *series)
 {
     return series_graph(series)->link_count + (size_t)series_graph(series)->sites;
+}
+
+static inline size_t series_slot_of_site(const Series *series, int32_t site)
+{
+    return series_graph(series)->link_count + (size_t)site;
 }
 
 static inline double *series_channel(const Series *series, size_t channel)

@@ -1,0 +1,183 @@
+#include "engine/expansion/series/foresight.h"
+
+#include "base/vector.h"
+#include "model/clusters/loops.h"
+
+static const double LEAST_LOOP = 1e-14;
+enum { MOST_CLUSTERS = 1000000, MOST_CLUSTERS_A_LINK = 40 };
+
+static void set_goals(Series *series)
+{
+    const Pieces *pieces = &series->ground->pieces;
+    const SeriesJob *job = &series->job;
+    vector_fill(series->goal + pieces->graph.link_count, job->accuracy_of_sums, (size_t)pieces->graph.sites);
+    for (size_t link = 0; link < pieces->graph.link_count; link++) {
+        series->goal[link] = INFINITY;
+        FOR_PIECES (p, pieces, link) {
+            const double variance =
+                job->channels > CHANNEL_VARIANCE ? series_channel(series, CHANNEL_VARIANCE)[p] : 0;
+            const double by_noise =
+                isinf(variance) ? INFINITY : job->share_of_errors * sqrt(fmax(variance, 0));
+            series->goal[link] = fmin(series->goal[link], fmax(series->ground->wanted[p], by_noise));
+        }
+    }
+}
+
+static bool has_room(Series *series)
+{
+    if (series->sets.count >
+        MOST_CLUSTERS + MOST_CLUSTERS_A_LINK * size_min(series_graph(series)->link_count,
+                                                        8 * (size_t)series_graph(series)->sites))
+        series->end = SERIES_CROWDED;
+    return series->end != SERIES_CROWDED;
+}
+
+static void leave_ungrown(Series *series, const Cluster *cluster, const Patch *patch, double factor)
+{
+    for (size_t i = 0; i < patch->link_count; i++)
+        series->unforeseen[patch->links[i].link] += factor * series->profiles[cluster->profile + i];
+    for (int i = 0; i < patch->sites.count; i++)
+        series->unforeseen[series_slot_of_site(series, patch->sites.site[i])] +=
+            factor * cluster->of_sums / patch->sites.count;
+}
+
+static bool is_negligible(const Series *series, const Cluster *cluster, const Patch *patch)
+{
+    const ExpansionOptions *options = &series->ground->engine->options.expansion;
+    TRY(!options->order || options->accuracy > 0);
+    for (size_t i = 0; i < patch->link_count; i++)
+        TRY(cluster->size <= NEGLIGIBLE * series->goal[patch->links[i].link]);
+    return cluster->of_sums <= NEGLIGIBLE * series->job.accuracy_of_sums;
+}
+
+static bool add_child(Series *series, uint32_t parent, uint32_t ring, const SiteSet *sites, Error *error)
+{
+    uint32_t number;
+    TRY(series_foresee(series, sites, &number, error) &&
+        RESERVE(&series->pool, series->parents, series->parent_count + 1, error));
+    Cluster *child = &series->clusters[number];
+    if (child->state != CLUSTER_FORESEEN)
+        return true;
+    for (uint32_t at = child->parents; at && series->parents[at].cluster == parent;
+         at = series->parents[at].next)
+        if (series->parents[at].ring == ring)
+            return true;
+    series->parents[series->parent_count] = (Parent){parent, ring, child->parents};
+    child->parents = (uint32_t)series->parent_count++;
+    return true;
+}
+
+/* A cluster that two observed links hold together has no weight. `tried` marks the single sites added. */
+static bool grow(Series *series, uint32_t parent, const Patch *patch, uint32_t *tried, Error *error)
+{
+    const Graph *graph = series_graph(series);
+    const bool is_bound = patch_is_bound(patch, graph);
+    bool has_overflowed = false;
+    for (int i = 0; i < patch->sites.count; i++)
+        tried[patch->sites.site[i]] = parent + 1;
+    for (int i = 0; i < patch->sites.count; i++)
+        FOR_LISTED (link, graph->touching, patch->sites.site[i]) {
+            if (!is_bound && !graph->binds[*link])
+                continue;
+            const int32_t *ends = graph->members.item + graph->members.start[*link];
+            if (list_length(graph->members, (size_t)*link) == 2) {
+                uint32_t *other = &tried[ends[ends[0] == patch->sites.site[i]]];
+                if (*other == parent + 1)
+                    continue;
+                *other = parent + 1;
+            }
+            SiteSet child = patch->sites;
+            if (graph_join(graph, (size_t)*link, &child) && hull_close(&series->ground->pieces.hulls, &child))
+                TRY(child.count == patch->sites.count || add_child(series, parent, 0, &child, error));
+            else
+                has_overflowed = true;
+        }
+    if (has_overflowed)
+        leave_ungrown(series, &series->clusters[parent], patch, 1);
+    return true;
+}
+
+static bool lies_within(const Series *series, uint32_t cluster, const SiteSet *sites)
+{
+    const SiteSet own = set_table_get(&series->sets, cluster);
+    return site_set_shared(&own, sites) == subset_of_all(own.count);
+}
+
+static void note_ring(Series *series, uint32_t number, const Patch *patch)
+{
+    for (size_t i = 0; i < patch->link_count; i++)
+        for (const uint32_t *ring = series->rings[patch->links[i].link]; *ring; ring++)
+            if (lies_within(series, *ring - 1, &patch->sites))
+                return;
+    for (size_t i = 0; i < patch->link_count; i++) {
+        uint32_t *rings = series->rings[patch->links[i].link], *end = rings;
+        while (*end)
+            end++;
+        if (__builtin_popcount(patch->links[i].members) > 1 && end < rings + MOST_RINGS)
+            *end = number + 1;
+    }
+}
+
+/* Under a symmetry, a cluster with a dangling bond may add nothing to a value, and then nothing leads from
+ * one ring to two but this. */
+static bool glue_rings(Series *series, uint32_t parent, const Patch *patch, Error *error)
+{
+    size_t bonds = 0;
+    for (size_t i = 0; i < patch->link_count; i++)
+        bonds += (size_t)__builtin_popcount(patch->links[i].members) - 1;
+    for (size_t i = 0; bonds >= (size_t)patch->sites.count && i < patch->link_count; i++)
+        for (const uint32_t *ring = series->rings[patch->links[i].link]; *ring; ring++) {
+            SiteSet child = set_table_get(&series->sets, *ring - 1);
+            bool fits = !lies_within(series, *ring - 1, &patch->sites);
+            for (int s = 0; fits && s < patch->sites.count; s++)
+                fits = site_set_add(&child, patch->sites.site[s]);
+            if (fits && hull_close(&series->ground->pieces.hulls, &child))
+                TRY(add_child(series, parent, *ring, &child, error));
+        }
+    return true;
+}
+
+static bool foresee_loop(void *context, const Loop *loop, Error *error)
+{
+    Series *series = context;
+    const Graph *graph = series_graph(series);
+    SiteSet sites = {0};
+    bool fits = loop->is_closed && has_room(series);
+    for (size_t i = 0; fits && i < loop->count; i++)
+        fits = graph_join(graph, loop->links[i], &sites);
+    if (fits && hull_close(&series->ground->pieces.hulls, &sites)) {
+        uint32_t number;
+        TRY(series_foresee(series, &sites, &number, error));
+        series->clusters[number].loops += series_girdles(series, &sites) ? 0 : (float)loop->weight;
+        return true;
+    }
+    for (size_t i = 0; !series->ground->pieces.problem->torus.sites && i < loop->count; i++) {
+        series->unforeseen[loop->links[i]] += loop->weight;
+        series->unforeseen[series_slot_of_site(series, graph_link(graph, loop->links[i]).site[0])] +=
+            loop->weight * (double)loop->count;
+    }
+    return true;
+}
+
+bool foresight_widen(Series *series, Error *error)
+{
+    SCOPED_POOL(scratch);
+    SCOPED_PATCH(patch);
+    uint32_t *tried = TAKE(&scratch, uint32_t, (size_t)series_graph(series)->sites);
+    TRY(pool_check(&scratch, error));
+    set_goals(series);
+    for (; series->grown < series->solved; series->grown++) {
+        const uint32_t number = series->queue[series->grown];
+        if (set_table_size(&series->sets, number) == 1 || series_is_whole(series, number))
+            continue;
+        TRY(series_patch(series, number, &patch, error));
+        if (series->clusters[number].loops > 0 && series->job.task == TASK_SIMULATE)
+            note_ring(series, number, &patch);
+        if (is_negligible(series, &series->clusters[number], &patch) || !has_room(series))
+            leave_ungrown(series, &series->clusters[number], &patch, 1);
+        else
+            TRY(grow(series, number, &patch, tried, error) && glue_rings(series, number, &patch, error));
+    }
+    return series->rounds > 0 || series->end == SERIES_CROWDED ||
+           loops_visit(series_graph(series), series->strength, LEAST_LOOP, foresee_loop, series, error);
+}
