@@ -41,9 +41,9 @@ static bool add_row(ContributionList *list, Algebra *algebra, LeftFactor left, E
     for (size_t j = left.row; j < terms->count; j++)
         for (size_t q = terms->start[j]; q < terms->start[j + 1]; q++) {
             Word product = left.word;
-            const int turns = left.turns + word_multiply(&product, algebra->set.words[terms->word[q]]);
-            if (turns % 2)
+            if (word_anticommute(product, algebra->set.words[terms->word[q]]) != left.turns % 2)
                 continue;
+            const int turns = left.turns + word_multiply(&product, algebra->set.words[terms->word[q]]);
             Contribution item = {.element = (uint32_t)(left.row * terms->count + j),
                                  .source = left.source,
                                  .weight = (turns % 4 ? -1 : 1) * left.weight * terms->weight[q]};

@@ -16,9 +16,18 @@ static inline double parity_sign(uint64_t bits)
     return __builtin_parityll(bits) ? -1 : 1;
 }
 
+/* Without -mpopcnt the compiler's own is a call, and this is the inner loop of every small problem's set-up.
+ */
+static inline int count_bits(uint64_t bits)
+{
+    bits -= bits >> 1 & 0x5555555555555555;
+    bits = (bits & 0x3333333333333333) + (bits >> 2 & 0x3333333333333333);
+    return (int)(((bits + (bits >> 4)) & 0x0f0f0f0f0f0f0f0f) * 0x0101010101010101 >> 56);
+}
+
 static inline int word_turns(Word word)
 {
-    return __builtin_popcountll(word.x & word.z) % 4;
+    return count_bits(word.x & word.z) & 3;
 }
 
 static inline bool word_anticommute(Word one, Word other)
@@ -29,7 +38,7 @@ static inline bool word_anticommute(Word one, Word other)
 /* Replaces `left` with W and returns q in 0..3, where left * right = i^q W. */
 static inline int word_multiply(Word *left, Word right)
 {
-    const int turns = word_turns(*left) + word_turns(right) + 2 * __builtin_popcountll(left->z & right.x);
+    const int turns = word_turns(*left) + word_turns(right) + 2 * __builtin_parityll(left->z & right.x);
     *left = (Word){left->x ^ right.x, left->z ^ right.z};
     return (turns + 3 * word_turns(*left)) % 4;
 }
