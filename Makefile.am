@@ -91,18 +91,18 @@ libcore_la_SOURCES = \
     src/model/term_spectrum.c src/model/term_spectrum.h src/run/control.h src/run/forecast.c src/run/forecast.h \
     src/run/options/inputs.c src/run/options/inputs.h src/run/options/option_table.c src/run/options/option_table.h \
     src/run/options/options.c src/run/options/options.h src/run/options/settings.c src/run/options/settings.h \
-    src/run/options/start.c src/run/options/start.h src/run/results.c src/run/results.h src/run/run.c src/run/run.h \
-    src/run/schedule.c src/run/schedule.h src/run/stages/expanded/cluster_fit.c \
-    src/run/stages/expanded/cluster_fit.h src/run/stages/expanded/expanded_fit.c \
-    src/run/stages/expanded/expanded_fit.h src/run/stages/expanded/expanded_simulation.c \
-    src/run/stages/expanded/expanded_simulation.h src/run/stages/expanded/growing.c \
-    src/run/stages/expanded/growing.h src/run/stages/expanded/inversion.c src/run/stages/expanded/inversion.h \
-    src/run/stages/expanded/tied_check.c src/run/stages/expanded/tied_check.h src/run/stages/fit.c \
-    src/run/stages/fit.h src/run/stages/simulation.c src/run/stages/simulation.h src/run/stages/solve.c \
-    src/run/stages/solve.h src/run/stages/trajectory.c src/run/stages/trajectory.h src/run/workers.c \
-    src/run/workers.h src/stats/boundary.c src/stats/boundary.h src/stats/diagnosis.c src/stats/diagnosis.h \
-    src/stats/estimator.c src/stats/estimator.h src/stats/refit.c src/stats/refit.h src/stats/response.c \
-    src/stats/response.h src/stats/uncertainty.c src/stats/uncertainty.h src/stats/validation.c \
+    src/run/options/start.c src/run/options/start.h src/run/rehearsal.c src/run/rehearsal.h src/run/results.c \
+    src/run/results.h src/run/run.c src/run/run.h src/run/schedule.c src/run/schedule.h \
+    src/run/stages/expanded/cluster_fit.c src/run/stages/expanded/cluster_fit.h \
+    src/run/stages/expanded/expanded_fit.c src/run/stages/expanded/expanded_fit.h \
+    src/run/stages/expanded/expanded_simulation.c src/run/stages/expanded/expanded_simulation.h \
+    src/run/stages/expanded/growing.c src/run/stages/expanded/growing.h src/run/stages/expanded/inversion.c \
+    src/run/stages/expanded/inversion.h src/run/stages/expanded/tied_check.c src/run/stages/expanded/tied_check.h \
+    src/run/stages/fit.c src/run/stages/fit.h src/run/stages/simulation.c src/run/stages/simulation.h \
+    src/run/stages/solve.c src/run/stages/solve.h src/run/stages/trajectory.c src/run/stages/trajectory.h \
+    src/run/workers.c src/run/workers.h src/stats/boundary.c src/stats/boundary.h src/stats/diagnosis.c \
+    src/stats/diagnosis.h src/stats/estimator.c src/stats/estimator.h src/stats/refit.c src/stats/refit.h \
+    src/stats/response.c src/stats/response.h src/stats/uncertainty.c src/stats/uncertainty.h src/stats/validation.c \
     src/stats/validation.h
 
 lib_LTLIBRARIES = libqis.la

@@ -24,6 +24,11 @@ typedef struct {
     double most_work; /* core-seconds, by the cost model */
 } ExpansionOptions;
 
+static inline bool expansion_has_fixed_order(const ExpansionOptions *options)
+{
+    return options->order && options->accuracy == 0;
+}
+
 typedef struct {
     const char *name;          /* NULL to have an exact engine chosen */
     const Eigensolver *solver; /* NULL to have one chosen */

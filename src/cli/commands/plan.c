@@ -3,9 +3,11 @@
 
 #include "base/host.h"
 #include "cli/command.h"
+#include "engine/list.h"
 #include "linalg/threads.h"
 #include "run/forecast.h"
 #include "run/options/inputs.h"
+#include "run/rehearsal.h"
 
 static void print_plan(const Plan *plan, const Problem *problem, int ranks)
 {
@@ -24,6 +26,37 @@ static void print_plan(const Plan *plan, const Problem *problem, int ranks)
            plan->seconds);
 }
 
+static bool plan_expansion(Record *record, const Problem *problem, const Settings *settings,
+                           const Options *options, Notes *notes, Error *error)
+{
+    Rehearsal plan;
+    const int ranks = (int)option_number(options, OPTION_RANKS, 1);
+    TRY(rehearse(&plan, record, problem, settings, options, ranks, error));
+    printf("# engine: %s\n# ranks: %d\n# sites: %lld\n# terms: %zu\n", settings->engine.name, ranks,
+           (long long)problem_counted_sites(problem), problem->count);
+    if (plan.sampled_sites)
+        printf("# sampled_sites: %d\n", plan.sampled_sites);
+    printf("# order: %d\n# clusters: %.0f\n# truncation: %.2g\n# memory_per_rank: %s\n", plan.order,
+           plan.clusters, plan.truncation, phrase_bytes(plan.bytes).text);
+    if (plan.searches)
+        printf("# seconds_per_evaluation: %.3g\n", plan.seconds_of_evaluation);
+    else
+        printf("# seconds: %.3g\n# total_time: %s %s\n", plan.seconds, plan.goes_on ? "at least" : "about",
+               phrase_seconds(plan.seconds).text);
+    if (plan.goes_on && isfinite(plan.most_seconds))
+        notes_add(notes,
+                  "the run will go on to larger clusters than were tried here, for at most about %s unless "
+                  "--max-work is raised",
+                  phrase_seconds(plan.most_seconds).text);
+    else if (plan.goes_on)
+        notes_add(notes, "the run will go on to larger clusters than were tried here");
+    else if (plan.falls_short)
+        notes_add(notes, "the run is likely to stop short of its accuracy");
+    if (plan.bytes > host_node_memory())
+        notes_add(notes, "one rank needs more memory than this machine has");
+    return true;
+}
+
 static bool act(const Options *options, Notes *notes, Error *error)
 {
     AT_SCOPE_END(record_free) Record record = {0};
@@ -34,8 +67,10 @@ static bool act(const Options *options, Notes *notes, Error *error)
     blas_share_cores(&COMM_ALONE, false);
     TRY(settings_store(&record, options, error) &&
         inputs_read_spins(options, TASK_INFER, &divergence_kl, &record, notes, error) &&
-        problem_view(&problem, &record, error) && settings_view(&settings, &record, &problem, error) &&
-        forecast_make(&plan, &problem, &settings, ranks, error));
+        problem_view(&problem, &record, error) && settings_view(&settings, &record, &problem, error));
+    if (settings.engine.name && engine_named(settings.engine.name)->is_expansion)
+        return plan_expansion(&record, &problem, &settings, options, notes, error);
+    TRY(forecast_make(&plan, &problem, &settings, ranks, error));
     print_plan(&plan, &problem, ranks);
     /* Ten to twenty evaluations are usual for newton; other methods have no usual number. */
     if (plan.samples && !settings.samples)

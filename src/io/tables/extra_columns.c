@@ -9,6 +9,9 @@
 
 enum { MOST_NAMED = 8 };
 
+/* The column `truncation` of a table from qis needs no word while it is within the usual accuracy. */
+static const double SLIGHT_TRUNCATION = 1e-6;
+
 static bool is_bare_label(const char *term)
 {
     term += strspn(term, "'+-");
@@ -64,6 +67,15 @@ static bool is_used(const Layout *layout, size_t column, bool has_bare_label)
     return is_found;
 }
 
+static void pass_over(struct PassedOver *column, const char *cell)
+{
+    Error unheard;
+    double number;
+    column->has_content = true;
+    if (!column->matters)
+        column->matters = !(number_read(cell, "", &number, &unheard) && number <= SLIGHT_TRUNCATION);
+}
+
 bool extra_columns_read(ExtraColumns *extra, Layout *layout, const Fields *row, const char **term,
                         Error *error)
 {
@@ -71,9 +83,10 @@ bool extra_columns_read(ExtraColumns *extra, Layout *layout, const Fields *row, 
     *term = fields_at(row, layout->place[COLUMN_TERM]);
     const bool needs_sites = layout->site_column_count && is_bare_label(*term);
     extra->width = size_max(extra->width, row->count);
-    TRY(RESERVE(&extra->pool, extra->is_passed_over, extra->width, error));
+    TRY(RESERVE(&extra->pool, extra->passed_over, extra->width, error));
     for (size_t column = 0; column < row->count; column++)
-        extra->is_passed_over[column] |= *row->cells[column] && !is_used(layout, column, needs_sites);
+        if (*row->cells[column] && !is_used(layout, column, needs_sites))
+            pass_over(&extra->passed_over[column], row->cells[column]);
     for (Condition *condition = conditions->items; condition < conditions->items + conditions->count;
          condition++)
         TRY(conditions_check(conditions, condition, fields_at(row, condition->column), error));
@@ -83,6 +96,8 @@ bool extra_columns_read(ExtraColumns *extra, Layout *layout, const Fields *row, 
 static const char *advice_on(const char *name, const Layout *layout)
 {
     static const char *const parts[] = {"err", "sigma", "std", "varian", "uncert"};
+    if (text_equal(name, "truncation"))
+        return ": the numbers are taken as they stand";
     for (size_t p = 0;
          layout->kind == TABLE_DATA && layout->place[COLUMN_ERROR] == NO_COLUMN && p < COUNT_OF(parts); p++)
         if (strcasestr(name, parts[p]))
@@ -98,8 +113,9 @@ bool extra_columns_explain(const ExtraColumns *extra, const Layout *layout, cons
     TRY(!layout->header || fields_split(&header, layout->header, layout->separator, error));
     for (size_t column = 0; column < extra->width; column++) {
         const char *name = fields_at(&header, column);
-        if (!extra->is_passed_over[column] || (layout->header && column == 0 && name_is_index(name)) ||
-            unused++ >= MOST_NAMED)
+        if (!extra->passed_over[column].has_content ||
+            (!extra->passed_over[column].matters && text_equal(name, "truncation")) ||
+            (layout->header && column == 0 && name_is_index(name)) || unused++ >= MOST_NAMED)
             continue;
         if (*name)
             notes_add(notes, "%s: the column '%.30s' is not used%s", file, name, advice_on(name, layout));

@@ -9,7 +9,10 @@
 typedef struct {
     Pool pool;
     size_t width;
-    bool *is_passed_over; /* a column that had something in it */
+    struct PassedOver {
+        bool has_content;
+        bool matters; /* unless all of it is small numbers */
+    } * passed_over;  /* each column */
     char *term;
 } ExtraColumns;
 

@@ -43,8 +43,7 @@ static void leave_ungrown(Series *series, const Cluster *cluster, const Patch *p
 
 static bool is_negligible(const Series *series, const Cluster *cluster, const Patch *patch)
 {
-    const ExpansionOptions *options = &series->ground->engine->options.expansion;
-    TRY(!options->order || options->accuracy > 0);
+    TRY(!expansion_has_fixed_order(&series->ground->engine->options.expansion));
     for (size_t i = 0; i < patch->link_count; i++)
         TRY(cluster->size <= NEGLIGIBLE * series->goal[patch->links[i].link]);
     return cluster->of_sums <= NEGLIGIBLE * series->job.accuracy_of_sums;

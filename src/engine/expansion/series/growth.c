@@ -26,15 +26,20 @@ static const ExpansionOptions *options_of(const Series *series)
 
 static bool has_fixed_order(const Series *series)
 {
-    return options_of(series)->order && options_of(series)->accuracy == 0;
+    return expansion_has_fixed_order(options_of(series));
+}
+
+double growth_budget_of(const ExpansionOptions *options, const Problem *problem)
+{
+    return options->most_work > 0 ? options->most_work
+           : expansion_has_fixed_order(options)
+               ? INFINITY
+               : USUAL_WORK + USUAL_WORK_A_SITE * problem->sites / problem_shares(problem);
 }
 
 double growth_budget(const Series *series)
 {
-    const double sites = series_graph(series)->sites / problem_shares(series->ground->pieces.problem);
-    return options_of(series)->most_work > 0 ? options_of(series)->most_work
-           : has_fixed_order(series)         ? INFINITY
-                                             : USUAL_WORK + USUAL_WORK_A_SITE * sites;
+    return growth_budget_of(options_of(series), series->ground->pieces.problem);
 }
 
 /* Infinite if --order or the machine does not allow it. */
@@ -85,7 +90,7 @@ static int by_size_and_number(const void *one, const void *other, void *sets)
     return order ? order : (a > b) - (a < b);
 }
 
-static double work_for(const Series *series, uint32_t cluster)
+double growth_work(const Series *series, uint32_t cluster)
 {
     return series->clusters[cluster].twin == cluster ? series->clusters[cluster].cost : TWIN_WORK;
 }
@@ -99,7 +104,7 @@ static bool price_round(Series *series, Error *error)
     series->next_work = 0;
     for (size_t i = series->solved; i < series->queued; i++) {
         TRY(twins_find(series, series->queue[i], error));
-        series->next_work += work_for(series, series->queue[i]);
+        series->next_work += growth_work(series, series->queue[i]);
         series->next_order = set_table_size(&series->sets, series->queue[i]);
     }
     return true;
@@ -111,7 +116,7 @@ static bool begin_round(Series *series, Error *error)
         const uint32_t cluster = series->queue[i];
         series->clusters[cluster].weights = series->weight_count;
         series->weight_count += series_result_length(series, cluster);
-        series->components[series_component_index(series, cluster)].work += work_for(series, cluster);
+        series->components[series_component_index(series, cluster)].work += growth_work(series, cluster);
     }
     series->work += series->next_work;
     return RESERVE(&series->pool, series->weights, series->weight_count + 1, error);

@@ -12,5 +12,9 @@ bool growth_advance(Series *series, Error *error);
 
 /* The core-seconds that the clusters may take. */
 double growth_budget(const Series *series);
+double growth_budget_of(const ExpansionOptions *options, const Problem *problem);
+
+/* What a queued cluster counts against those. */
+double growth_work(const Series *series, uint32_t cluster);
 
 #endif

@@ -10,6 +10,10 @@ static const double LEAST_RATIO = 0.03, MOST_TAIL_RATIO = 0.75;
  * each link expects this share of the most. */
 static const double LEAST_SHARE = 0.2;
 
+/* One site's weight is its field, which says nothing of the next ratio. That is at most this many
+ * correlations. */
+static const double SITE_RATIO = 2;
+
 static const double SPREAD = 0.25;
 enum { SPREADING_ROUNDS = 3 };
 
@@ -58,6 +62,14 @@ static bool is_bond(const Series *series, const struct PatchLink *link)
     return link->members & (link->members - 1) && series_graph(series)->binds[link->link];
 }
 
+static double strongest_bond(const Family *family, const Series *series)
+{
+    double strongest = 0;
+    for (size_t i = 0; i < family->patch.link_count; i++)
+        strongest = fmax(strongest, series->strength[family->patch.links[i].link]);
+    return strongest;
+}
+
 /* The product of the correlations across the links that a parent lacks. */
 static double correlation_beyond(const Family *family, const Series *series, const Elder *elder)
 {
@@ -101,8 +113,12 @@ static double extrapolate(Family *family, const Series *series)
                 continue;
             const SiteSet sites = site_set_pick(&family->patch.sites, shared);
             const uint32_t overlap = set_table_find(&series->sets, &sites);
-            const double ratio = fmax(
-                larger / fmax(overlap == NO_SET ? 0 : series->clusters[overlap].size, larger), LEAST_RATIO);
+            const double by_overlap =
+                             larger / fmax(overlap == NO_SET ? 0 : series->clusters[overlap].size, larger),
+                         ratio = fmax(sites.count == 1
+                                          ? fmin(by_overlap, SITE_RATIO * strongest_bond(family, series))
+                                          : by_overlap,
+                                      LEAST_RATIO);
             double weight = smaller * ratio / (1 - fmin(ratio, MOST_TAIL_RATIO));
             /* A value's weight passes along a dangling bond, however small the other parent's has come out.
              */

@@ -14,7 +14,7 @@ bool growing_finish_round(const Evaluator *evaluator, Direction direction, Error
     for (const int round = series->rounds; series->rounds == round && !series->end;) {
         char activity[96] = "choosing clusters";
         if (series->solved < series->queued)
-            snprintf(activity, sizeof activity, "cluster %zu of %zu, with %d sites", series->solved + 1,
+            snprintf(activity, sizeof activity, "cluster %zu of %zu, of size %d", series->solved + 1,
                      series->queued, set_table_size(&series->sets, series->queue[series->solved]));
         evaluator->announce(evaluator, activity);
         TRY(evaluator->expand(evaluator, direction, NULL, error));

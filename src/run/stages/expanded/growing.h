@@ -15,7 +15,7 @@ static inline double growing_accuracy(const Engine *engine)
 
 static inline bool growing_has_fixed_order(const Engine *engine)
 {
-    return engine->options.expansion.order && engine->options.expansion.accuracy == 0;
+    return expansion_has_fixed_order(&engine->options.expansion);
 }
 
 /* Goes on with a series that has been begun, until a round of its clusters has been judged or it has ended.
