@@ -152,15 +152,16 @@ dist_examples_DATA = \
     data/kagome12.hamiltonian.csv data/ladder6.data.csv data/ladder6.hamiltonian.csv data/local10.data.csv \
     data/local10.hamiltonian.csv data/local4.data.csv data/local4.hamiltonian.csv data/qbm12.data.csv \
     data/qbm12.hamiltonian.csv data/tfim16.data.csv data/tfim16.hamiltonian.csv data/tfim20.data.csv \
-    data/tfim20.hamiltonian.csv data/tfim24.data.csv data/tfim24.hamiltonian.csv data/two_problems.c
+    data/tfim20.hamiltonian.csv data/tfim24.data.csv data/tfim24.hamiltonian.csv data/tiles576.data.csv \
+    data/tiles576.hamiltonian.csv data/two_problems.c
 dist_examples_SCRIPTS = \
     data/variational_device.py
 
 dist_doc_DATA = README.md
 manualdir = $(docdir)/docs
 dist_manual_DATA = \
-    docs/algorithms.md docs/architecture.md docs/cluster.md docs/engines.md docs/input.md docs/library.md \
-    docs/noise.md docs/performance.md docs/records.md \
+    docs/algorithms.md docs/architecture.md docs/cluster.md docs/engines.md docs/expansion.md docs/input.md \
+    docs/library.md docs/noise.md docs/performance.md docs/records.md \
     docs/reference.md docs/run-file.md docs/tutorial.md docs/run.png
 
 CLEANFILES = qis-plot qis.1 $(EXTRA_PROGRAMS)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 import sys
-from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Callable
@@ -22,8 +21,9 @@ except ModuleNotFoundError as missing:
     sys.exit(f"qis-plot: error: {sys.executable} lacks the module {missing.name}. "
              f"On Debian install python3-{missing.name}, elsewhere pip install {missing.name}")
 
-FORMAT_VERSION = 1
-MOST_NAMED_CURVES, MOST_NAMED_TICKS = 10, 45
+FORMAT_VERSION = 2
+MOST_NAMED_CURVES, MOST_NAMED_TICKS, MOST_NAMED_SITES = 10, 45, 36
+MOST_DETAILED_SITES, MOST_CURVES, MOST_VECTOR_MARKS, PIVOTS = 100, 1000, 5000, 24
 DASHES = ["-", "--", ":", "-."]
 
 
@@ -41,6 +41,16 @@ class Run:
     @property
     def has_couplings(self) -> bool:
         return self.facts["task"] in ("infer", "simulate")
+
+    @property
+    def is_inverse_expansion(self) -> bool:
+        return self.facts.get("engine") == "expansion" and np.isnan(self.arrays["trajectory/residual"][0])
+
+    @property
+    def uncertainty(self) -> np.ndarray | None:
+        """Of the coefficients: the error and the truncation together."""
+        parts = [self.arrays[name] for name in ["result/error", "result/truncation"] if name in self.arrays]
+        return np.linalg.norm(parts, axis=0) if parts and self.facts["task"] != "simulate" else None
 
     @property
     def result(self) -> np.ndarray:
@@ -85,7 +95,7 @@ def label_iterations(axes: Axes, runs: list[Run]) -> None:
         axes.set_xlim(left=0)
     else:
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
-    axes.set_xlabel("iteration")
+    axes.set_xlabel("round of clusters" if all(run.is_inverse_expansion for run in runs) else "iteration")
 
 
 def draw_convergence(axes: Axes, runs: list[Run]) -> None:
@@ -93,7 +103,8 @@ def draw_convergence(axes: Axes, runs: list[Run]) -> None:
         residuals = np.maximum(run.arrays["trajectory/residual"], 1e-17)
         axes.semilogy(run.arrays["trajectory/iteration"], residuals, marker="." if len(residuals) < 60 else "",
                       label=f"{run.name}: {run.facts['method']}, {run.facts['status']}")
-    axes.set(title="Convergence", ylabel="residual")
+    measures = {"truncation" if run.is_inverse_expansion else "residual" for run in runs}
+    axes.set(title="Convergence", ylabel=" or ".join(sorted(measures)))
     axes.legend()
     label_iterations(axes, runs)
 
@@ -102,12 +113,15 @@ def draw_lambda(axes: Axes, runs: list[Run]) -> None:
     is_named = len(runs) == 1 and len(runs[0].terms) <= MOST_NAMED_CURVES
     for index, run in enumerate(runs):
         rows = run.arrays["trajectory/lambda"]
+        if len(run.terms) > MOST_CURVES:
+            rows = rows[:, np.random.default_rng(0).choice(len(run.terms), MOST_CURVES, replace=False)]
         style = {} if len(runs) == 1 else {"color": f"C{index}", "linestyle": DASHES[index % len(DASHES)]}
         curves = axes.plot(run.arrays["trajectory/iteration"], rows, marker="." if len(rows) == 1 else "",
                            linewidth=1.5 if is_named else 0.7, alpha=min(1, 0.2 + 30 / len(run.terms)), **style)
         if is_named:
             axes.legend(curves, map(plain, run.terms), ncol=2)
-    axes.set(title="Trajectories", ylabel="λ")
+    is_sample = any(len(run.terms) > MOST_CURVES for run in runs)
+    axes.set(title=f"Trajectories of {MOST_CURVES} random terms" if is_sample else "Trajectories", ylabel="λ")
     label_iterations(axes, runs)
 
 
@@ -115,7 +129,8 @@ def draw_fit(axes: Axes, runs: list[Run]) -> None:
     for index, run in enumerate(runs):
         arrays = run.arrays
         axes.errorbar(arrays["problem/targets"], arrays["result/fitted"], xerr=arrays.get("problem/errors"), fmt=".",
-                      color=f"C{index}", elinewidth=0.7, label=run.name if len(runs) > 1 else "fitted")
+                      color=f"C{index}", elinewidth=0.7, label=run.name if len(runs) > 1 else "fitted",
+                      rasterized=len(run.terms) > MOST_VECTOR_MARKS)
         if "result/observed" in arrays:
             axes.errorbar(arrays["problem/observed/values"], arrays["result/observed"], arrays["result/observed_error"],
                           arrays.get("problem/observed/errors"), fmt="s", mfc="none", elinewidth=0.7,
@@ -132,10 +147,10 @@ def draw_couplings(axes: Axes, runs: list[Run]) -> None:
     is_named = len(places) <= MOST_NAMED_TICKS
     for index, run in enumerate(runs):
         shift = 0.5 * ((index + 0.5) / len(runs) - 0.5)
-        columns, errors = np.array([places[term] + shift for term in run.terms]), run.arrays.get("result/error")
+        columns, errors = np.array([places[term] + shift for term in run.terms]), run.uncertainty
         drawn = axes.errorbar(columns, run.result, errors if errors is None else np.nan_to_num(errors, posinf=0),
                               fmt="o", markersize=4 if is_named else 2, elinewidth=0.8, capsize=2 if is_named else 0,
-                              label=run.name)
+                              label=run.name, rasterized=len(places) > MOST_VECTOR_MARKS)
         if errors is not None:  # an infinite error is a dotted line across the panel
             axes.vlines(columns[np.isinf(errors)], 0, 1, transform=axes.get_xaxis_transform(), linestyles=":",
                         colors=drawn.lines[0].get_color(), linewidth=0.8)
@@ -149,71 +164,163 @@ def draw_couplings(axes: Axes, runs: list[Run]) -> None:
         axes.legend()
 
 
-def couplings_by_sites(run: Run) -> dict[tuple[int, ...], list[float]]:
-    """For each site and each pair of sites, the coefficients of the terms that have a product there."""
-    bits = np.unpackbits(run.arrays["problem/products/masks"].astype("<i8").view(np.uint8), axis=-1, bitorder="little")
-    supports = bits.reshape(len(bits), 2, -1).any(axis=1)
-    starts, found = run.arrays["problem/products/start"], defaultdict(list)
-    for coefficient, first, end in zip(run.result, starts, starts[1:]):
-        for sites in {tuple(np.flatnonzero(support)) for support in supports[first:end]}:
-            if coefficient and len(sites) in (1, 2):
-                found[sites].append(coefficient)
-    return found
+def factors_of(run: Run) -> tuple[np.ndarray, np.ndarray]:
+    """The product and the place of every factor."""
+    if "problem/products/factors" in run.arrays:
+        factors = run.arrays["problem/products/factors"]
+        return np.cumsum(factors == 0)[factors > 0], factors[factors > 0] // 4
+    masks = run.arrays["problem/products/masks"].astype("<i8")
+    masks = np.bitwise_or.reduce(masks.reshape(len(masks), 2, -1), axis=1)
+    products, places = np.nonzero(np.unpackbits(masks.view(np.uint8), axis=-1, bitorder="little"))
+    return products, places
+
+
+def couplings_on_sites(run: Run) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The two ends and the coefficient of every term on one or two sites, and the edges of the terms' graph."""
+    (products, places), starts = factors_of(run), run.arrays["problem/products/start"]
+    _, firsts, counts = np.unique(products, return_index=True, return_counts=True)
+    terms = np.searchsorted(starts, products[firsts], side="right") - 1
+    found = np.unique(np.column_stack([places[firsts], places[firsts + counts - 1], terms])[counts <= 2], axis=0)
+    edges = np.column_stack([places[:-1], places[1:]])[products[:-1] == products[1:]]
+    return found[:, :2], run.result[found[:, 2]], np.unique(edges, axis=0)
 
 
 def site_numbers(run: Run) -> np.ndarray:
     """Of the places in a product's masks. Where the numbers are high, only the sites that terms name have one."""
-    return run.arrays["problem/site_labels"] if "problem/site_labels" in run.arrays else np.arange(run.facts["sites"])
+    if "problem/site_labels" in run.arrays:
+        return run.arrays["problem/site_labels"]
+    return np.arange(int(run.arrays["problem/sites"]))
 
 
-def site_positions(run: Run) -> np.ndarray:
-    """The lattice seen at a slant, or a circle if the run has none."""
+def steps_from(start: int, neighbours: list[list[int]], steps: list[int]) -> list[int]:
+    """Breadth first, through the sites whose entry is still negative."""
+    steps[start], waiting = 0, [start]
+    for site in waiting:
+        for other in neighbours[site]:
+            if steps[other] < 0:
+                steps[other] = steps[site] + 1
+                waiting.append(other)
+    return steps
+
+
+def graph_positions(count: int, edges: np.ndarray) -> np.ndarray:
+    """Rows, if the numbering suggests some; else scaling by the distances to a few pivots (Brandes and Pich)."""
+    lengths, repeats = np.unique(edges[:, 1] - edges[:, 0], return_counts=True)
+    for width in [count, *lengths[np.argsort(-repeats)[:4]]]:
+        rows = np.column_stack([np.arange(count) % width, -(np.arange(count) // width)]).astype(float)
+        if (abs(rows[edges[:, 0]] - rows[edges[:, 1]]).max(axis=1) > 1).sum() <= len(edges) / 8:
+            return rows
+    neighbours: list[list[int]] = [[] for _ in range(count)]
+    for one, other in edges.tolist():
+        neighbours[one].append(other)
+        neighbours[other].append(one)
+    seen, last = [-1] * count, 0
+    for site in range(count):  # components are strung together
+        if seen[site] < 0:
+            steps_from(site, neighbours, seen)
+            neighbours[site].append(last)
+            neighbours[last].append(site)
+            last = site
+    distances = [steps_from(int(np.argmax(steps_from(0, neighbours, [-1] * count))), neighbours, [-1] * count)]
+    while len(distances) < PIVOTS:
+        distances.append(steps_from(int(np.min(distances, axis=0).argmax()), neighbours, [-1] * count))
+    squares = np.square(distances, dtype=float)
+    squares -= squares.mean(axis=0)
+    _, sizes, directions = np.linalg.svd(squares - squares.mean(axis=1, keepdims=True), full_matrices=False)
+    points = directions[0] * np.sqrt(sizes[0]) + 1j * directions[1] * np.sqrt(sizes[1])
+    points = min((points * 1j**(turn / 30) for turn in range(30)), key=lambda z: np.ptp(z.real) * np.ptp(z.imag))
+    return np.column_stack([points.real, points.imag])
+
+
+def site_positions(run: Run, edges: np.ndarray) -> np.ndarray:
+    """The lattice seen at a slant. Without one, a circle for few sites, and else the graph's own shape."""
     known, sites = run.arrays.get("problem/lattice/positions", np.empty((0, 3))), site_numbers(run)
     on_lattice = run.arrays.get("problem/lattice/sites", np.arange(len(known)))
-    if np.isin(sites, on_lattice).all():
+    is_drawn_as_circle = len(known) > MOST_NAMED_SITES and np.ptp(np.linalg.norm(known, axis=1)) < 1e-6
+    if np.isin(sites, on_lattice).all() and not is_drawn_as_circle:
         known = known[np.searchsorted(on_lattice, sites)]
         return known[:, :2] + known[:, 2:] * [0.38, 0.24]
+    if len(sites) > MOST_NAMED_SITES:
+        return graph_positions(len(sites), edges)
     angles = 2 * np.pi * np.arange(len(sites)) / len(sites)
     return np.column_stack([np.cos(angles), np.sin(angles)])
+
+
+def folded(positions: np.ndarray, spacing: float) -> np.ndarray:
+    """A long, thin system goes back and forth."""
+    across, along = (positions - positions.min(axis=0)).T[np.argsort(np.ptp(positions, axis=0))]
+    pitch = across.max() + 1.4 * spacing
+    if len(positions) <= MOST_NAMED_SITES or along.max() < 4 * pitch:
+        return positions
+    width = spacing * np.ceil(np.sqrt(1.3 * along.max() * pitch) / spacing)
+    row, place = np.divmod(along + spacing / 2, width)
+    return np.column_stack([np.where(row % 2, width - place, place), np.where(row % 2, -1, 1) * (
+        across - across.max() / 2) - row * pitch])
+
+
+def rank_in_place(ends: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For sorted ends: how many couplings before each are in the same place, and how many are there."""
+    _, firsts, counts = np.unique(ends, axis=0, return_index=True, return_counts=True)
+    return np.arange(len(ends)) - np.repeat(firsts, counts), np.repeat(counts, counts)
+
+
+def draw_bonds(axes: Axes, ends: np.ndarray, values: np.ndarray, positions: np.ndarray, spacing: float,
+               widths: np.ndarray, colours: dict[str, Any]) -> LineCollection:
+    """A long bond, as across a periodic edge, must hide no short one: it is bent and dotted, or only begun."""
+    start, step = positions[ends[:, 0]], positions[ends[:, 1]] - positions[ends[:, 0]]
+    lengths, (rank, count) = np.linalg.norm(step, axis=1, keepdims=True), rank_in_place(ends)
+    is_large = len(positions) > MOST_DETAILED_SITES
+    is_long = lengths > (4 if is_large else 1.5) * spacing
+    along = np.linspace(0, 1, 2 if is_large else 17)
+    aside = (0.5 * lengths * along * (1 - along) * is_long
+             + 0.3 * min(spacing, np.median(lengths) if len(lengths) else 0) * ((rank + 0.5) / count - 0.5)[:, None])
+    across = step @ [[0, 1], [-1, 0]] / np.maximum(lengths, 1e-9)
+    step = np.where(is_long & is_large, -0.7 * spacing * step / np.maximum(lengths, 1e-9), step)
+    curves = start[:, None] + along[:, None] * step[:, None] + aside[..., None] * across[:, None]
+    order = np.argsort(abs(values))
+    styles = "-" if is_large or not len(order) else [":" if long else "-" for long in is_long[order, 0]]
+    return axes.add_collection(LineCollection(
+        curves[order], array=values[order], linewidths=(widths / np.sqrt(count))[order], linestyles=styles,
+        rasterized=len(order) > MOST_VECTOR_MARKS, **colours))
 
 
 def draw_lattice(axes: Axes, runs: list[Run]) -> None:
     """Of the first run. Terms on one bond lie side by side, and terms on one site within each other."""
     run = runs[0]
-    couplings, positions = couplings_by_sites(run), site_positions(run)
-    largest = max((abs(value) for values in couplings.values() for value in values), default=1)
+    ends, values, edges = couplings_on_sites(run)
+    positions, title = site_positions(run, edges), f"On {plain(run.facts.get('lattice', 'the sites'))}"
+    lengths = np.linalg.norm(positions[edges[:, 0]] - positions[edges[:, 1]], axis=1)
+    spacing = np.quantile(lengths[lengths > 0], 0.25) if lengths.any() else 1
+    if "problem/lattice/positions" not in run.arrays and len(positions) <= MOST_NAMED_SITES:
+        spacing = 2  # every chord of the circle is straight
+    positions = folded(positions, spacing)
+    ends, values = ends[values != 0], values[values != 0]
+    if len(positions) > MOST_DETAILED_SITES:
+        order = np.lexsort([-abs(values), ends[:, 1], ends[:, 0]])
+        strongest = order[rank_in_place(ends[order])[0] == 0]
+        title += ", the strongest term of each" * (len(strongest) < len(order))
+        ends, values = ends[strongest], values[strongest]
+    largest, is_field = abs(values).max(initial=0) or 1, ends[:, 0] == ends[:, 1]
     colours = {"cmap": "coolwarm", "norm": Normalize(-largest, largest)}
-    distances = np.linalg.norm(positions[:, None] - positions, axis=2)
-    spacing = distances[distances > 0].min(initial=np.inf)
-    is_on_lattice, along = "problem/lattice/positions" in run.arrays, np.linspace(0, 1, 17)[:, None]
-    curves, strengths, styles, widths = [], [], [], []
-    size = min(330, 5000 / len(positions))
-    axes.scatter(*positions.T, s=size, color="white", edgecolors="0.3", linewidths=0.6, zorder=3)
-    for sites, values in sorted(couplings.items(), key=lambda item: np.abs(item[1]).max()):
-        start, end = positions[sites[0]], positions[sites[-1]]
-        if len(sites) == 1:
-            axes.scatter(*np.tile(start, (len(values), 1)).T, s=size * np.linspace(1, 0, len(values) + 1)[:-1] ** 1.5,
-                         c=values, edgecolors="0.3", linewidths=0.3, zorder=4, **colours)
-            continue
-        across = (end - start) @ [[0, 1], [-1, 0]] / max(distances[sites], 1e-9)
-        # A long bond, as across a periodic edge, is bent and dashed so that it hides no short one.
-        is_long = is_on_lattice and distances[sites] > 1.5 * spacing
-        bend = 0.5 * distances[sites] * along * (1 - along) * is_long
-        for index, value in enumerate(values):
-            offset = 0.3 * spacing * ((index + 0.5) / len(values) - 0.5)
-            curves.append(start + along * (end - start) + (bend + offset) * across)
-            strengths.append(value)
-            styles.append(":" if is_long else "-")
-            widths.append((0.4 + 4 * abs(value) / largest) / max(len(values), len(couplings) / 40) ** 0.5)
-    bonds = LineCollection(curves, array=strengths, linewidths=widths, linestyles=styles, **colours)
-    axes.add_collection(bonds)
-    if len(positions) <= 36:
+    outline = len(positions) <= MOST_DETAILED_SITES
+    size = min(330, 5000 / len(positions) if outline else (260 * spacing / np.ptp(positions, axis=0).max())**2)
+    axes.scatter(*positions.T, s=size, color="white" if outline else "0.85", edgecolors="0.3", linewidths=0.6 * outline,
+                 zorder=3, rasterized=len(positions) > MOST_VECTOR_MARKS)
+    rank, count = rank_in_place(ends[is_field])
+    axes.scatter(*positions[ends[is_field, 0]].T, s=size * (1 - rank / count)**1.5, c=values[is_field], zorder=4,
+                 edgecolors="0.3", linewidths=0.3 * min(1, 500 / len(positions)),
+                 rasterized=len(positions) > MOST_VECTOR_MARKS, **colours)
+    widths = (0.4 + 4 * abs(values[~is_field]) / largest) / max(1, min(len(edges), 2 * len(positions)) / 40)**(1 / 4)
+    widths *= 1 if outline else 2
+    bonds = draw_bonds(axes, ends[~is_field], values[~is_field], positions, spacing,
+                       widths / max(1, len(edges) / len(positions) / 3)**0.5, colours)
+    if len(positions) <= MOST_NAMED_SITES:
         for site, position in zip(site_numbers(run), positions):
             axes.annotate(str(site), position, ha="center", va="center", fontsize="x-small", zorder=5)
     axes.figure.colorbar(bonds, ax=axes, label="coefficient", shrink=0.8)
-    axes.set_title(f"On {plain(run.facts.get('lattice', 'the sites'))}" + (f": {run.name}" if len(runs) > 1 else ""))
+    axes.set_title(title + (f": {run.name}" if len(runs) > 1 else ""))
     axes.set_aspect("equal", adjustable="datalim")
-    axes.margins(0.1)
+    axes.margins(0.1 if outline else 0.02)
     axes.set_axis_off()
 
 
@@ -248,6 +355,10 @@ def draw(runs: list[Run], wanted: list[str]) -> Figure:
     else:
         rows = [names[:2], names[2:]] if len(names) == 4 else [names]
     figure = Figure(figsize=(4.8 * len(rows[0]), 3.9 * len(rows)), constrained_layout=True)
+    if "lattice" in names and len(site_numbers(suitable["lattice"][0])) > MOST_DETAILED_SITES:
+        others = [name for name in names if name != "lattice"]
+        rows = [[name, "lattice", "lattice"] for name in others] or [["lattice"]]
+        figure.set_size_inches(14.4 if others else 9.6, max(7.8, 2.4 * len(others)))
     for name, axes in figure.subplot_mosaic(rows).items():
         PANELS[name][0](axes, suitable[name])
     unfinished = [f"{run.name}: {run.facts['status']}" for run in runs if run.facts["status"] != "converged"]

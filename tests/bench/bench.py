@@ -19,10 +19,11 @@ import numpy as np
 TESTS = Path(__file__).resolve().parents[1]
 sys.path[:0] = [str(TESTS / "cli"), str(TESTS / "oracle")]
 os.environ.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
+import expansion  # noqa: E402
 from gibbs import Family, read_table  # noqa: E402
 from problems import examples, save_examples  # noqa: E402
-from support import (BUILD, DATA, DISTRIBUTED, QIS, Output, case, chain, hamiltonian_table, qis, stored,  # noqa: E402
-                     write)
+from support import BUILD, DATA, DISTRIBUTED, case, chain, hamiltonian_table, qis, stored, write  # noqa: E402
+from timing import header, row, timed  # noqa: E402
 
 ONE_EVALUATION = """
 import sys, time, gibbs
@@ -33,32 +34,9 @@ print(time.perf_counter() - start)
 """
 
 
-def timed(*words, ranks=2, program=QIS, repeats=1):
-    """The output, the least time of the whole process, and the largest rank's peak memory in MB."""
-    launcher, times = ["mpirun", "-np", str(ranks)] if ranks else [], []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        done = subprocess.run([*launcher, "time", "-qf", "%M", "-ao", write("peaks", ""), program, *map(str, words)],
-                              stdin=subprocess.DEVNULL, capture_output=True, text=True)
-        times.append(time.perf_counter() - start)
-        if done.returncode not in (0, 3):
-            sys.exit(done.stderr)
-    return Output(done.stdout), min(times), max(map(int, Path("peaks").read_text().split())) * 1024e-6
-
-
 def inside(*words, ranks):
     output, _, peak = timed(*words, ranks=ranks, program=BUILD / "tests/bench/bench")
     return *map(float, output.text.split()), peak
-
-
-def header(*names):
-    row(*names)
-    row(*["---"] * len(names))
-
-
-def row(*cells):
-    print("|", " | ".join(f"{cell:.0f}" if isinstance(cell, float) and cell >= 100 else
-                          f"{cell:.3g}" if isinstance(cell, float) else str(cell) for cell in cells), "|", flush=True)
 
 
 def synthetic(terms, size=0.7):
@@ -201,7 +179,8 @@ def files():
         row(name, *min(results))
 
 
-SECTIONS = {one.__name__: one for one in [baseline, cases, ranks, eigensolvers, kernels, plan, projection, files]}
+SECTIONS = {one.__name__: one for one in [baseline, cases, ranks, eigensolvers, kernels, plan, projection, files,
+                                          *expansion.SECTIONS]}
 parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
 parser.add_argument("--full", action="store_true", help="run the script to its end, and the largest cases: two hours")
 parser.add_argument("sections", nargs="*", choices=[*SECTIONS, []], metavar="SECTION", help=", ".join(SECTIONS))

@@ -31,6 +31,9 @@ class Output:
         """A summary figure, or a column."""
         if key in self.summary:
             return float(self.summary[key])
+        return self.column(key)
+
+    def column(self, key):
         return np.array([float(row[key]) for row in self.rows])
 
     @property

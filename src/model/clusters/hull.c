@@ -210,6 +210,12 @@ static Subset close_within(const Patch *patch, int reach, Subset set)
     return set;
 }
 
+bool patch_is_hull_of(const Patch *patch, const Hulls *hulls, Subset some)
+{
+    const Subset all = subset_of_all(patch->sites.count);
+    return some == all || close_within(patch, hulls->reach, some) == all;
+}
+
 /* That of the part, or the empty one where it would go. */
 static Subset *slot_of(const Patch *patch, size_t slot_count, Subset part)
 {

@@ -47,6 +47,8 @@ void patch_free(Patch *patch);
 /* Whether binding links alone hold it together. */
 bool patch_is_bound(const Patch *patch, const Graph *graph);
 
+bool patch_is_hull_of(const Patch *patch, const Hulls *hulls, Subset some);
+
 /* Lists the smaller clusters within it: the hulls of its links, and of all that binding links add to those.
  * It stops once there are more than `most`. */
 bool patch_find_parts(Patch *patch, const Hulls *hulls, size_t most, Error *error);

@@ -7,7 +7,7 @@
 #include "model/clusters/graph.h"
 
 typedef struct {
-    const uint32_t *links;
+    const uint32_t *links; /* only the first may be one that is observed */
     size_t count;
     double weight;
     bool

@@ -90,7 +90,7 @@ def test_the_run_file_is_plain_hdf5():
 
 
 @pytest.mark.parametrize("line, expected", [
-    ("inf", "infer"), ("infer x --max", "--max-iterations"), ("infer x --engine ch", "chebyshev"),
+    ("inf", "infer"), ("infer x --max-i", "--max-iterations"), ("infer x --engine ch", "chebyshev"),
     ("infer x --method qis-", "qis-sequential"), ("model ki", "kitaev"), ("model x --lattice ka", "kagome")])
 def test_bash_completion(line, expected):
     script = '. "$0"; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); _qis; echo "${COMPREPLY[*]}"'

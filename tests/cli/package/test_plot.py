@@ -1,11 +1,14 @@
 """qis-plot, judged by the text in its figures."""
+import re
 import sys
 from pathlib import Path
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
+from graphs import graph, hamiltonian, renamed
 from problems import projection_problem, save_problem
-from support import BUILD, case, execute, qis, write
+from support import BUILD, case, execute, hamiltonian_table, qis, write
 
 DATA = case("ladder6")[0]
 
@@ -53,3 +56,24 @@ def test_refusals():
         assert words in plot(path, "-o", "figure.png", code=2).messages
     write("h5py.py", "raise ModuleNotFoundError(name='h5py')")
     assert "python3-h5py" in plot("run.h5", "-o", "figure.png", env=dict(PYTHONPATH="."), code=1).messages
+
+
+@pytest.mark.parametrize("kind, is_renamed", [("chain", False), ("chain", True), ("ladder", False), ("square", False),
+                                              ("square", True), ("heavy-hexagon", True)])
+def test_a_thousand_sites_fill_the_panel_with_short_bonds(kind, is_renamed):
+    random = np.random.default_rng(0)
+    terms, coefficients = hamiltonian(graph(kind, 1000), "xyz", 0.2, random)
+    table = hamiltonian_table(renamed(terms, random.permutation(1000)) if is_renamed else terms, coefficients)
+    data = qis("simulate", "-", "--engine", "expansion", "--order", 2, stdin=table).text
+    qis("infer", "-", "--engine", "expansion", "--order", 2, "-o", "run.h5", stdin=data)
+    assert {"On the sites, the strongest term of each", "truncation", "round of clusters"} <= texts("run.h5")
+    paths = max((group.findall("{*}path") for group in ElementTree.parse("figure.svg").findall(".//{*}g")
+                 if group.get("id", "").startswith("LineCollection") and len(group) < 3000), key=len)
+    ends = np.array([re.findall(r"-?[\d.]+", path.get("d")) for path in paths], float)
+    lengths = np.linalg.norm(ends[:, :2] - ends[:, 2:], axis=1)  # in points
+    assert len(ends) == len(graph(kind, 1000)) and np.median(lengths) > 6 and np.quantile(lengths, 0.99) < 40
+
+
+def test_an_infinite_lattice():
+    qis("infer", "-", "--engine", "expansion", "--lattice", "square:inf", "-o", "run.h5", stdin="ZZ@nn,0.1\n")
+    assert {"On square:inf", "ZZ@nn"} <= texts("run.h5")

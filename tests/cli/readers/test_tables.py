@@ -124,7 +124,7 @@ def test_what_a_user_may_not_have_meant(content, words):
 
 
 def test_limits_are_refused_by_name():
-    assert "100000 terms" in refusal("simulate", "-", stdin="Z0,1\n" * 200000)
+    assert "2500000 terms" in refusal("simulate", "-", stdin="Z0,1\n" * 2500001)
     assert "64 MiB" in refusal("simulate", "-", stdin=" " * (65 << 20))
     assert "products" in refusal("simulate", "-", stdin=" ".join(f"(X{s} + Z{s})" for s in range(30)) + ",1")
     assert "nested" in refusal("simulate", "-", stdin="(" * 100000 + "Z0" + ")" * 100000 + ",1")

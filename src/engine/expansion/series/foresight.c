@@ -141,16 +141,23 @@ static bool foresee_loop(void *context, const Loop *loop, Error *error)
     Series *series = context;
     const Graph *graph = series_graph(series);
     SiteSet sites = {0};
+    const bool binds = graph->binds[loop->links[0]];
     bool fits = loop->is_closed && has_room(series);
     for (size_t i = 0; fits && i < loop->count; i++)
         fits = graph_join(graph, loop->links[i], &sites);
     if (fits && hull_close(&series->ground->pieces.hulls, &sites)) {
         uint32_t number;
         TRY(series_foresee(series, &sites, &number, error));
-        series->clusters[number].loops += series_girdles(series, &sites) ? 0 : (float)loop->weight;
+        Cluster *cluster = &series->clusters[number];
+        *(binds ? &cluster->loops : &cluster->paths) +=
+            series_girdles(series, &sites) ? 0 : (float)loop->weight;
         return true;
     }
-    for (size_t i = 0; !series->ground->pieces.problem->torus.sites && i < loop->count; i++) {
+    if (series->ground->pieces.problem->torus.sites)
+        return true;
+    if (!binds)
+        series->unforeseen[loop->links[0]] += loop->weight;
+    for (size_t i = 0; binds && i < loop->count; i++) {
         series->unforeseen[loop->links[i]] += loop->weight;
         series->unforeseen[series_slot_of_site(series, graph_link(graph, loop->links[i]).site[0])] +=
             loop->weight * (double)loop->count;

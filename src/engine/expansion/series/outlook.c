@@ -8,7 +8,7 @@ static const double LEAST_RATIO = 0.03, MOST_TAIL_RATIO = 0.75;
 
 /* A value's weight is proportional to the field at the cluster's far end, which may be small by accident. So
  * each link expects this share of the most. */
-static const double LEAST_SHARE = 0.2;
+static const double LEAST_SHARE = 0.3;
 
 /* One site's weight is its field, which says nothing of the next ratio. That is at most this many
  * correlations. */
@@ -57,6 +57,11 @@ static bool gather_elders(Family *family, const Series *series, const Cluster *c
     return true;
 }
 
+static double with_tail(double ratio)
+{
+    return ratio / (1 - fmin(ratio, MOST_TAIL_RATIO));
+}
+
 static bool is_bond(const Series *series, const struct PatchLink *link)
 {
     return link->members & (link->members - 1) && series_graph(series)->binds[link->link];
@@ -93,7 +98,7 @@ static double gain_by_ring(const Family *family, const Series *series, const Eld
             shared += !(link->members & ~elder->members);
             product *= link->members & ~elder->members ? series->strength[link->link] : 1;
         }
-    return product > 0 ? fmin(product / pow(strongest, shared), 1) : 0;
+    return product > 0 ? with_tail(fmin(product / pow(strongest, shared), 1)) : 0;
 }
 
 /* Along a chain, weights multiply: w(A + B) = w(A) w(B) / w(A and B). Returns the most that a pair gives. */
@@ -109,7 +114,9 @@ static double extrapolate(Family *family, const Series *series)
             const double smaller = fminf(one->cluster->size, other->cluster->size),
                          larger = fmaxf(one->cluster->size, other->cluster->size);
             if (one->ring || other->ring || !shared || shared == one->members || shared == other->members ||
-                smaller == 0)
+                smaller == 0 ||
+                !patch_is_hull_of(&family->patch, &series->ground->pieces.hulls,
+                                  one->members | other->members))
                 continue;
             const SiteSet sites = site_set_pick(&family->patch.sites, shared);
             const uint32_t overlap = set_table_find(&series->sets, &sites);
@@ -119,12 +126,13 @@ static double extrapolate(Family *family, const Series *series)
                                           ? fmin(by_overlap, SITE_RATIO * strongest_bond(family, series))
                                           : by_overlap,
                                       LEAST_RATIO);
-            double weight = smaller * ratio / (1 - fmin(ratio, MOST_TAIL_RATIO));
+            double weight = smaller * with_tail(ratio);
             /* A value's weight passes along a dangling bond, however small the other parent's has come out.
-             */
-            if (series->job.task == TASK_SIMULATE && larger > 2 * smaller)
-                weight = fmax(weight, larger * fmin(ratio, correlation_beyond(
-                                                               family, series,
+             * And the first ratio says little of the second. */
+            if (series->job.task == TASK_SIMULATE)
+                weight = fmax(weight,
+                              larger * fmin(sites.count <= 2 ? 1 : ratio,
+                                            correlation_beyond(family, series,
                                                                one->cluster->size == larger ? one : other)));
             one->factor = fmax(one->factor, weight / one->cluster->size);
             other->factor = fmax(other->factor, weight / other->cluster->size);
@@ -169,9 +177,11 @@ static bool expect_of(Outlook *outlook, Series *series, uint32_t number, Family 
                 family->expected[i] = fmaxf(family->expected[i], (float)elder->factor * *profile++);
     }
     for (size_t i = 0; i < patch->link_count; i++)
-        TRY(expect(outlook, series, number, patch->links[i].link,
-                   fmax(family->expected[i] < 0 ? most : fmax(family->expected[i], least), cluster->loops),
-                   error));
+        TRY(expect(
+            outlook, series, number, patch->links[i].link,
+            fmax(family->expected[i] < 0 ? most : fmax(family->expected[i], least),
+                 cluster->loops + (series_graph(series)->binds[patch->links[i].link] ? 0 : cluster->paths)),
+            error));
     for (int i = 0; i < patch->sites.count; i++)
         TRY(expect(outlook, series, number, series_slot_of_site(series, patch->sites.site[i]),
                    fmax(of_sums / patch->sites.count, cluster->loops), error));
@@ -202,7 +212,7 @@ bool outlook_make(Outlook *outlook, Series *series, Error *error)
         const Cluster *cluster = &series->clusters[number];
         const bool has_pair = cluster->parents && (series->parents[cluster->parents].next ||
                                                    series->parents[cluster->parents].ring);
-        if (cluster->state == CLUSTER_FORESEEN && (has_pair || cluster->loops > 0) &&
+        if (cluster->state == CLUSTER_FORESEEN && (has_pair || cluster->loops > 0 || cluster->paths > 0) &&
             !series->components[series_component_index(series, number)].is_whole)
             TRY(expect_of(outlook, series, number, &family, error));
     }

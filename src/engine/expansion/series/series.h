@@ -58,6 +58,7 @@ typedef struct {
     uint32_t pieces;
     float cost;              /* core-seconds; 0 until it is known */
     float loops;             /* the weight expected of those whose hull it is */
+    float paths;             /* the same of those that an observed link closes, which only that feels */
     float size, of_sums;     /* the largest weight of a number, and of a sum */
     size_t weights, profile; /* where they begin */
 } Cluster;

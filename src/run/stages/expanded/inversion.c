@@ -43,12 +43,17 @@ static bool begin(const Solver *solver, const Evaluator *evaluator, bool needs_e
         ground, &problem->observed, growing_accuracy(engine),
         record_optional(solver->record, "problem/observed/errors", ENTRY_REAL, problem->observed.count));
     double tolerance = search->options.tolerance;
+    /* Then the check is against the data itself, and also counts what the search has left. */
+    const bool is_close =
+        checks && search->progress->residual <= 2 * TOLERANCE_SHARE * growing_accuracy(engine);
     for (size_t j = 0; j < problem->count; j++) {
         const uint32_t p = pieces->of_terms[j];
         if (p == NO_PIECE)
             continue;
+        const double value =
+            is_close ? fmin(fmax(search->values[j], search->lower[j]), search->upper[j]) : search->values[j];
         pieces->data[p] = !checks                       ? (PieceData){search->lower[j], search->upper[j], 0}
-                          : search_is_active(search, j) ? (PieceData){search->values[j], search->values[j], 0}
+                          : search_is_active(search, j) ? (PieceData){value, value, 0}
                                                         : (PieceData){-INFINITY, INFINITY, 0};
         pieces->data[p].noise = problem->errors ? problem->errors[j] : 0;
         ground->wanted[p] = share * wanted_of(search, engine, j);
