@@ -74,7 +74,8 @@ qis_code qis_tell(qis_solver *solver, const double *values, const double *errors
 /* Copies a result of `count` numbers, on any rank. One for each term: "coefficient", "lambda", "fitted",
  * "error" and "witness". For each pair: "covariance". Single: "residual", "iterations", "evaluations",
  * "entropy" and "log_z". With "validate": "validation_chi2", and "observed" and "observed_error" for each
- * held-out term. */
+ * held-out term. With the engine "expansion": "truncation" for each term, "order", "clusters" and
+ * "summary_truncation". */
 qis_code qis_get(qis_solver *solver, const char *name, double *numbers, size_t count);
 
 #ifdef __cplusplus

@@ -21,7 +21,7 @@ def main(path, step=0.005, cutoff=1e-7):
     for term, coefficient in rows:
         couplings.add_local_term(coefficient, [(name, [site, 0]) for name, site in factors_of(term)])
     state = PurificationMPS.from_infiniteT(lattice.mps_sites(), bc="finite")
-    options = {"dt": float(step), "order": 2, "trunc_params": {"chi_max": 64, "svd_min": float(cutoff)}}
+    options = {"dt": float(step), "trunc_params": {"chi_max": 64, "svd_min": float(cutoff)}}
     PurificationTEBD(state, NearestNeighborModel(lattice, couplings.calc_H_bond()), options).run_imaginary(0.5)
     print("term,value")
     for term, _ in rows:

@@ -14,7 +14,8 @@ static const double LEAST_SHARE = 0.3;
  * correlations. */
 static const double SITE_RATIO = 2;
 
-static const double SPREAD = 0.25;
+/* Of a link's truncation, to those beside it. Values vary more by accident than couplings do. */
+static const double SPREAD = 0.25, FORWARD_SPREAD = 0.4;
 enum { SPREADING_ROUNDS = 3 };
 
 /* One of the parents of a foreseen cluster. */
@@ -230,13 +231,14 @@ bool outlook_spread(Series *series, Error *error)
     const Graph *graph = series_graph(series);
     double *at_site = TAKE(&scratch, double, (size_t)graph->sites);
     TRY(pool_check(&scratch, error));
+    const double spread = series->job.task == TASK_SIMULATE ? FORWARD_SPREAD : SPREAD;
     for (int round = 0; round < SPREADING_ROUNDS; round++) {
         for (size_t link = 0; link < graph->link_count; link++)
             FOR_LISTED (site, graph->members, link)
                 at_site[*site] = fmax(at_site[*site], graph->binds[link] ? series->truncation[link] : 0);
         for (size_t link = 0; link < graph->link_count; link++)
             FOR_LISTED (site, graph->members, link)
-                series->truncation[link] = fmax(series->truncation[link], SPREAD * at_site[*site]);
+                series->truncation[link] = fmax(series->truncation[link], spread * at_site[*site]);
     }
     return true;
 }
