@@ -24,21 +24,22 @@ libcore_la_SOURCES = \
     src/engine/expansion/series/batch.c src/engine/expansion/series/batch.h src/engine/expansion/series/foresight.c \
     src/engine/expansion/series/foresight.h src/engine/expansion/series/growth.c \
     src/engine/expansion/series/growth.h src/engine/expansion/series/outlook.c src/engine/expansion/series/outlook.h \
-    src/engine/expansion/series/series.c src/engine/expansion/series/series.h src/engine/expansion/series/twins.c \
-    src/engine/expansion/series/twins.h src/engine/list.c src/engine/list.def src/engine/list.h \
-    src/engine/matrices/matrices.c src/engine/matrices/operator_matrices.c src/engine/matrices/operator_matrices.h \
-    src/engine/matrices/subspace.c src/engine/matrices/subspace.h src/engine/plan.c src/engine/plan.h \
-    src/engine/planner.c src/engine/planner.h src/engine/sampling.c src/engine/sampling.h src/engine/sparse/cost.c \
-    src/engine/sparse/cost.h src/engine/sparse/kernels/avx2.c src/engine/sparse/kernels/avx512.c \
-    src/engine/sparse/kernels/kernel.c src/engine/sparse/kernels/kernel.h src/engine/sparse/kernels/list.c \
-    src/engine/sparse/kernels/list.h src/engine/sparse/kernels/loops.inc src/engine/sparse/kernels/portable.c \
-    src/engine/sparse/kernels/template.h src/engine/sparse/propagator.c src/engine/sparse/propagator.h \
-    src/engine/sparse/series.c src/engine/sparse/series.h src/engine/sparse/spectrum.c src/engine/sparse/spectrum.h \
-    src/engine/sparse/stencil.c src/engine/sparse/stencil.h src/engine/spins/readout.c src/engine/spins/readout.h \
-    src/engine/spins/spins.c src/engine/spins/spins.h src/engine/spins/thermal_sums.c \
-    src/engine/spins/thermal_sums.h src/engine/spins/tracer.c src/engine/spins/tracer.h src/engine/spins/workload.c \
-    src/engine/spins/workload.h src/engine/typicality/typicality.c src/io/bytes/npy.c src/io/bytes/npy.h \
-    src/io/bytes/stream.c src/io/bytes/stream.h src/io/hdf5/handles.h src/io/hdf5/image.h src/io/hdf5/image_decode.c \
+    src/engine/expansion/series/series.c src/engine/expansion/series/series.h src/engine/expansion/series/sources.c \
+    src/engine/expansion/series/sources.h src/engine/expansion/series/twins.c src/engine/expansion/series/twins.h \
+    src/engine/list.c src/engine/list.def src/engine/list.h src/engine/matrices/matrices.c \
+    src/engine/matrices/operator_matrices.c src/engine/matrices/operator_matrices.h src/engine/matrices/subspace.c \
+    src/engine/matrices/subspace.h src/engine/plan.c src/engine/plan.h src/engine/planner.c src/engine/planner.h \
+    src/engine/sampling.c src/engine/sampling.h src/engine/sparse/cost.c src/engine/sparse/cost.h \
+    src/engine/sparse/kernels/avx2.c src/engine/sparse/kernels/avx512.c src/engine/sparse/kernels/kernel.c \
+    src/engine/sparse/kernels/kernel.h src/engine/sparse/kernels/list.c src/engine/sparse/kernels/list.h \
+    src/engine/sparse/kernels/loops.inc src/engine/sparse/kernels/portable.c src/engine/sparse/kernels/template.h \
+    src/engine/sparse/propagator.c src/engine/sparse/propagator.h src/engine/sparse/series.c \
+    src/engine/sparse/series.h src/engine/sparse/spectrum.c src/engine/sparse/spectrum.h src/engine/sparse/stencil.c \
+    src/engine/sparse/stencil.h src/engine/spins/readout.c src/engine/spins/readout.h src/engine/spins/spins.c \
+    src/engine/spins/spins.h src/engine/spins/thermal_sums.c src/engine/spins/thermal_sums.h \
+    src/engine/spins/tracer.c src/engine/spins/tracer.h src/engine/spins/workload.c src/engine/spins/workload.h \
+    src/engine/typicality/typicality.c src/io/bytes/npy.c src/io/bytes/npy.h src/io/bytes/stream.c \
+    src/io/bytes/stream.h src/io/hdf5/handles.h src/io/hdf5/image.h src/io/hdf5/image_decode.c \
     src/io/hdf5/image_encode.c src/io/hdf5/problem_file.c src/io/hdf5/problem_file.h src/io/hdf5/run_file.c \
     src/io/hdf5/run_file.h src/io/hdf5/storage.c src/io/hdf5/storage.h src/io/lattices/edges.c \
     src/io/lattices/edges.h src/io/lattices/lattice_file.c src/io/lattices/lattice_file.h \
@@ -59,50 +60,53 @@ libcore_la_SOURCES = \
     src/io/tables/extra_columns.c src/io/tables/extra_columns.h src/io/tables/header.c src/io/tables/header.h \
     src/io/tables/layout.c src/io/tables/layout.h src/io/tables/sheet.c src/io/tables/sheet.h src/io/tables/table.c \
     src/io/tables/table.h src/io/terms/members.c src/io/terms/members.h src/io/terms/spelling.c \
-    src/io/terms/spelling.h src/io/terms/term.c src/io/terms/term.h src/io/text/fields.c src/io/text/fields.h \
-    src/io/text/literal.c src/io/text/literal.h src/io/text/names.c src/io/text/names.h src/io/text/number.c \
-    src/io/text/number.h src/io/text/source.c src/io/text/source.h src/io/text/writer.c src/io/text/writer.h \
-    src/linalg/eigensolvers/eigensolver.c src/linalg/eigensolvers/eigensolver.h src/linalg/eigensolvers/elpa.c \
-    src/linalg/eigensolvers/lapack.c src/linalg/eigensolvers/list.c src/linalg/eigensolvers/list.h \
-    src/linalg/eigensolvers/scalapack.c src/linalg/eigensolvers/workspace.c src/linalg/eigensolvers/workspace.h \
-    src/linalg/fortran.h src/linalg/grid.c src/linalg/grid.h src/linalg/matrix.c src/linalg/matrix.h \
-    src/linalg/small.c src/linalg/small.h src/linalg/threads.c src/linalg/threads.h \
-    src/method/accelerated/anderson.c src/method/accelerated/curvature.c src/method/accelerated/curvature.h \
-    src/method/accelerated/lbfgs.c src/method/accelerated/newton.c src/method/accelerated/quadratic.c \
-    src/method/accelerated/quadratic.h src/method/accelerated/secants.c src/method/accelerated/secants.h \
-    src/method/line.c src/method/line.h src/method/list.c src/method/list.def src/method/list.h src/method/method.h \
-    src/method/paper/exact.c src/method/paper/parallel.c src/method/paper/qis.c src/method/paper/qis_sequential.c \
-    src/method/paper/scaling.c src/method/paper/scaling.h src/method/paper/selection.c src/method/paper/selection.h \
-    src/method/paper/sequential.c src/method/search.c src/method/search.h src/method/stopping.c \
-    src/method/stopping.h src/model/averages.h src/model/clusters/graph.c src/model/clusters/graph.h \
-    src/model/clusters/hull.c src/model/clusters/hull.h src/model/clusters/loops.c src/model/clusters/loops.h \
-    src/model/clusters/site_set.c src/model/clusters/site_set.h src/model/divergences/burg.c \
-    src/model/divergences/divergence.c src/model/divergences/divergence.h src/model/divergences/euclidean.c \
-    src/model/divergences/fermi_dirac.c src/model/divergences/hellinger.c src/model/divergences/kl.c \
-    src/model/divergences/list.c src/model/divergences/list.h src/model/lattices/lattice.c \
-    src/model/lattices/lattice.h src/model/lattices/spin_model.c src/model/lattices/spin_model.h \
-    src/model/lattices/torus.c src/model/lattices/torus.h src/model/operators/pauli.c src/model/operators/pauli.h \
+    src/io/terms/spelling.h src/io/terms/spin_text.c src/io/terms/spin_text.h src/io/terms/term.c \
+    src/io/terms/term.h src/io/text/fields.c src/io/text/fields.h src/io/text/literal.c src/io/text/literal.h \
+    src/io/text/names.c src/io/text/names.h src/io/text/number.c src/io/text/number.h src/io/text/source.c \
+    src/io/text/source.h src/io/text/writer.c src/io/text/writer.h src/linalg/eigensolvers/eigensolver.c \
+    src/linalg/eigensolvers/eigensolver.h src/linalg/eigensolvers/elpa.c src/linalg/eigensolvers/lapack.c \
+    src/linalg/eigensolvers/list.c src/linalg/eigensolvers/list.h src/linalg/eigensolvers/scalapack.c \
+    src/linalg/eigensolvers/workspace.c src/linalg/eigensolvers/workspace.h src/linalg/fortran.h src/linalg/grid.c \
+    src/linalg/grid.h src/linalg/matrix.c src/linalg/matrix.h src/linalg/small.c src/linalg/small.h \
+    src/linalg/threads.c src/linalg/threads.h src/method/accelerated/anderson.c src/method/accelerated/curvature.c \
+    src/method/accelerated/curvature.h src/method/accelerated/lbfgs.c src/method/accelerated/newton.c \
+    src/method/accelerated/quadratic.c src/method/accelerated/quadratic.h src/method/accelerated/secants.c \
+    src/method/accelerated/secants.h src/method/line.c src/method/line.h src/method/list.c src/method/list.def \
+    src/method/list.h src/method/method.h src/method/paper/exact.c src/method/paper/parallel.c \
+    src/method/paper/qis.c src/method/paper/qis_sequential.c src/method/paper/scaling.c src/method/paper/scaling.h \
+    src/method/paper/selection.c src/method/paper/selection.h src/method/paper/sequential.c src/method/search.c \
+    src/method/search.h src/method/stopping.c src/method/stopping.h src/model/averages.h src/model/clusters/graph.c \
+    src/model/clusters/graph.h src/model/clusters/hull.c src/model/clusters/hull.h src/model/clusters/loops.c \
+    src/model/clusters/loops.h src/model/clusters/paths.c src/model/clusters/paths.h src/model/clusters/site_set.c \
+    src/model/clusters/site_set.h src/model/divergences/burg.c src/model/divergences/divergence.c \
+    src/model/divergences/divergence.h src/model/divergences/euclidean.c src/model/divergences/fermi_dirac.c \
+    src/model/divergences/hellinger.c src/model/divergences/kl.c src/model/divergences/list.c \
+    src/model/divergences/list.h src/model/lattices/lattice.c src/model/lattices/lattice.h \
+    src/model/lattices/spin_model.c src/model/lattices/spin_model.h src/model/lattices/torus.c \
+    src/model/lattices/torus.h src/model/operators/pauli.c src/model/operators/pauli.h \
     src/model/operators/polynomial.c src/model/operators/polynomial.h src/model/operators/site_map.c \
-    src/model/operators/site_map.h src/model/operators/term_list.c src/model/operators/term_list.h \
-    src/model/operators/term_store.c src/model/operators/term_store.h src/model/problem.c src/model/problem.h \
-    src/model/symmetry/algebra.c src/model/symmetry/algebra.h src/model/symmetry/assemble.c \
-    src/model/symmetry/assemble.h src/model/symmetry/correlators.c src/model/symmetry/correlators.h \
-    src/model/symmetry/frame.c src/model/symmetry/frame.h src/model/symmetry/word.c src/model/symmetry/word.h \
-    src/model/term_spectrum.c src/model/term_spectrum.h src/run/control.h src/run/forecast.c src/run/forecast.h \
-    src/run/options/inputs.c src/run/options/inputs.h src/run/options/option_table.c src/run/options/option_table.h \
-    src/run/options/options.c src/run/options/options.h src/run/options/settings.c src/run/options/settings.h \
-    src/run/options/start.c src/run/options/start.h src/run/rehearsal.c src/run/rehearsal.h src/run/results.c \
-    src/run/results.h src/run/run.c src/run/run.h src/run/schedule.c src/run/schedule.h \
-    src/run/stages/expanded/cluster_fit.c src/run/stages/expanded/cluster_fit.h \
-    src/run/stages/expanded/expanded_fit.c src/run/stages/expanded/expanded_fit.h \
-    src/run/stages/expanded/expanded_simulation.c src/run/stages/expanded/expanded_simulation.h \
-    src/run/stages/expanded/growing.c src/run/stages/expanded/growing.h src/run/stages/expanded/inversion.c \
-    src/run/stages/expanded/inversion.h src/run/stages/expanded/tied_check.c src/run/stages/expanded/tied_check.h \
-    src/run/stages/fit.c src/run/stages/fit.h src/run/stages/simulation.c src/run/stages/simulation.h \
-    src/run/stages/solve.c src/run/stages/solve.h src/run/stages/trajectory.c src/run/stages/trajectory.h \
-    src/run/workers.c src/run/workers.h src/stats/boundary.c src/stats/boundary.h src/stats/diagnosis.c \
-    src/stats/diagnosis.h src/stats/estimator.c src/stats/estimator.h src/stats/refit.c src/stats/refit.h \
-    src/stats/response.c src/stats/response.h src/stats/uncertainty.c src/stats/uncertainty.h src/stats/validation.c \
+    src/model/operators/site_map.h src/model/operators/spin_list.c src/model/operators/spin_list.h \
+    src/model/operators/tensor.c src/model/operators/tensor.h src/model/operators/term_list.c \
+    src/model/operators/term_list.h src/model/operators/term_store.c src/model/operators/term_store.h \
+    src/model/problem.c src/model/problem.h src/model/symmetry/algebra.c src/model/symmetry/algebra.h \
+    src/model/symmetry/assemble.c src/model/symmetry/assemble.h src/model/symmetry/correlators.c \
+    src/model/symmetry/correlators.h src/model/symmetry/frame.c src/model/symmetry/frame.h src/model/symmetry/word.c \
+    src/model/symmetry/word.h src/model/term_matrix.c src/model/term_matrix.h src/model/term_spectrum.c \
+    src/model/term_spectrum.h src/run/control.h src/run/forecast.c src/run/forecast.h src/run/options/inputs.c \
+    src/run/options/inputs.h src/run/options/option_table.c src/run/options/option_table.h src/run/options/options.c \
+    src/run/options/options.h src/run/options/settings.c src/run/options/settings.h src/run/options/start.c \
+    src/run/options/start.h src/run/rehearsal.c src/run/rehearsal.h src/run/results.c src/run/results.h \
+    src/run/run.c src/run/run.h src/run/schedule.c src/run/schedule.h src/run/stages/expanded/cluster_fit.c \
+    src/run/stages/expanded/cluster_fit.h src/run/stages/expanded/expanded_fit.c \
+    src/run/stages/expanded/expanded_fit.h src/run/stages/expanded/expanded_simulation.c \
+    src/run/stages/expanded/expanded_simulation.h src/run/stages/expanded/growing.c \
+    src/run/stages/expanded/growing.h src/run/stages/expanded/inversion.c src/run/stages/expanded/inversion.h \
+    src/run/stages/expanded/tied_check.c src/run/stages/expanded/tied_check.h src/run/stages/fit.c \
+    src/run/stages/fit.h src/run/stages/simulation.c src/run/stages/simulation.h src/run/stages/solve.c \
+    src/run/stages/solve.h src/run/stages/trajectory.c src/run/stages/trajectory.h src/run/workers.c \
+    src/run/workers.h src/stats/boundary.c src/stats/boundary.h src/stats/diagnosis.c src/stats/diagnosis.h \
+    src/stats/estimator.c src/stats/estimator.h src/stats/refit.c src/stats/refit.h src/stats/response.c \
+    src/stats/response.h src/stats/uncertainty.c src/stats/uncertainty.h src/stats/validation.c \
     src/stats/validation.h
 
 lib_LTLIBRARIES = libqis.la
@@ -138,6 +142,7 @@ dist_completion_DATA = src/cli/completion/qis
 
 latticedir = $(pkgdatadir)/lattices
 dist_lattice_DATA = \
+    lattices/alternating.cell \
     lattices/chain.cell lattices/cubic.cell lattices/honeycomb.cell lattices/kagome.cell \
     lattices/ladder.cell lattices/pyrochlore.cell lattices/square.cell lattices/triangular.cell
 

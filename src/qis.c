@@ -138,10 +138,7 @@ static bool reopen_inputs(qis_solver *solver, const Options *options)
     const Inputs old = solver->inputs;
     solver->inputs = fresh;
     fresh = old;
-    TableContext *context = &solver->inputs.context;
-    solver->reader = (TermReader){.lattice = context->lattice.name ? &context->lattice : NULL,
-                                  .site0 = context->site0,
-                                  .sites = &context->sites};
+    solver->reader = table_term_reader(&solver->inputs.context);
     return true;
 }
 
@@ -163,7 +160,8 @@ static bool set_option(qis_solver *solver, const char *name, const char *text)
     TRY(name_find(name, option_name, "option", &id, error));
     if (!text_among("infer", option_table[id].commands) || id == OPTION_HELP)
         return REFUSE(error, "the library solves as qis infer does, and has no option '%s'", name);
-    const bool shapes_terms = id == OPTION_LATTICE || id == OPTION_SITE0 || id == OPTION_PER_BOND;
+    const bool shapes_terms =
+        id == OPTION_LATTICE || id == OPTION_SITE0 || id == OPTION_PER_BOND || id == OPTION_SPINS;
     if (shapes_terms && (solver->data.count || solver->prior.count))
         return REFUSE(error, "the option '%s' says how terms are read, so it must be set before the first",
                       name);

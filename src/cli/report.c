@@ -25,6 +25,8 @@ void report_summary(const Record *record)
                                        "divergence",
                                        "lattice",
                                        "sites",
+                                       "spins",
+                                       "symmetry",
                                        "beta",
                                        "samples",
                                        "shots",

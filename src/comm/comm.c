@@ -48,11 +48,16 @@ bool comm_open(Comm *comm, const void *communicator, Error *error)
 
 bool comm_open_first(Comm *part, const Comm *whole, int size, Error *error)
 {
+    return comm_open_group(part, whole, whole->rank < size ? 0 : -1, error);
+}
+
+bool comm_open_group(Comm *part, const Comm *whole, int group, Error *error)
+{
     *part = (Comm){0};
     if (!whole->has_mpi)
         return FAIL(error, "a distributed eigensolver needs MPI, which has not been started");
     MPI_Comm first;
-    TRY(checked(MPI_Comm_split(native(whole), whole->rank < size ? 0 : MPI_UNDEFINED, whole->rank, &first),
+    TRY(checked(MPI_Comm_split(native(whole), group < 0 ? MPI_UNDEFINED : group, whole->rank, &first),
                 error));
     return first == MPI_COMM_NULL || adopt(part, first, error);
 }

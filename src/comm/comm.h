@@ -20,6 +20,8 @@ bool comm_open(Comm *comm, const void *communicator, Error *error);
 
 /* The first `size` ranks. The others get a Comm of size 0. */
 bool comm_open_first(Comm *part, const Comm *whole, int size, Error *error);
+/* Ranks with the same `group` come together. With a negative one a rank gets a Comm of size 0. */
+bool comm_open_group(Comm *part, const Comm *whole, int group, Error *error);
 void comm_close(Comm *comm);
 
 static inline bool comm_is_root(const Comm *comm)

@@ -23,6 +23,13 @@ void zheevd_(const char *jobz, const char *uplo, const int *n, double *a, const 
              double *work, const int *lwork, double *rwork, const int *lrwork, int *iwork, const int *liwork,
              int *info, size_t, size_t);
 
+void pdsyev_(const char *jobz, const char *uplo, const int *n, double *a, const int *ia, const int *ja,
+             const int *desca, double *w, double *z, const int *iz, const int *jz, const int *descz,
+             double *work, const int *lwork, int *info, size_t, size_t);
+void pzheev_(const char *jobz, const char *uplo, const int *n, double *a, const int *ia, const int *ja,
+             const int *desca, double *w, double *z, const int *iz, const int *jz, const int *descz,
+             double *work, const int *lwork, double *rwork, const int *lrwork, int *info, size_t, size_t);
+
 void blacs_gridinit_(int *context, const char *order, const int *rows, const int *columns);
 void blacs_gridinfo_(const int *context, int *rows, int *columns, int *row, int *column);
 void blacs_gridexit_(const int *context);

@@ -95,6 +95,15 @@ void matrix_multiply(Matrix *product, const Matrix *left, Form left_form, const 
                                          &origin, &origin, c);
 }
 
+void matrix_project(const Matrix *vectors, const double *columns, size_t count, double *result)
+{
+    const double one[2] = {1, 0}, zero[2] = {0, 0};
+    const int rows = (int)vectors->rows, width = (int)vectors->columns, many = (int)count,
+              stride = (int)vectors->stride;
+    (vectors->parts == 2 ? zgemm_ : dgemm_)("C", "N", &width, &many, &rows, one, vectors->data, &stride,
+                                            columns, &rows, zero, result, &width, 1, 1);
+}
+
 void matrix_compose(Matrix *result, const Matrix *vectors, const double *values, Matrix *spare)
 {
     matrix_copy(spare, vectors);

@@ -67,6 +67,10 @@ typedef enum { AS_IS, ADJOINT } Form;
 void matrix_multiply(Matrix *product, const Matrix *left, Form left_form, const Matrix *right,
                      Form right_form);
 
+/* This rank's share of V^H X, to be summed over its grid column. X has `count` columns of this rank's rows,
+ * and the result as many of this rank's columns. */
+void matrix_project(const Matrix *vectors, const double *columns, size_t count, double *result);
+
 /* result = V diag(values) V^H. `spare` is overwritten. */
 void matrix_compose(Matrix *result, const Matrix *vectors, const double *values, Matrix *spare);
 

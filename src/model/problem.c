@@ -25,6 +25,39 @@ double problem_prior_ceiling(const Problem *problem)
     return prior->count ? problem->beta * (term_bound(prior, 0) + term_identity(prior, 0)) : 0;
 }
 
+double problem_log_states(const Problem *problem)
+{
+    double sum = 0;
+    for (int place = 0; problem->spins.count && place < problem->sites; place++)
+        sum += log(problem_levels(problem, place));
+    return problem->spins.count ? sum : problem->sites * M_LN2;
+}
+
+double problem_idle_entropy(const Problem *problem)
+{
+    const SpinList spins = problem->spins;
+    if (!spins.count || !problem->idle_sites)
+        return (double)problem->idle_sites * M_LN2 / problem_shares(problem);
+    double of_list = 0;
+    for (size_t i = 0; i < spins.count; i++)
+        of_list += log((double)spins.levels[i]);
+    return (of_list * (double)(problem->sites + problem->idle_sites) / (double)spins.count -
+            problem_log_states(problem)) /
+           problem_shares(problem);
+}
+
+static bool suits_spins(const Problem *problem, const TermList *terms)
+{
+    Factor factors[MOST_FACTORS];
+    for (const Pauli *pauli = terms->pauli; pauli && pauli < terms->pauli + terms_products(terms); pauli++)
+        if (problem->spins.count || pauli_has_large_spin(pauli))
+            for (int i = 0, count = pauli_factors(pauli, factors); i < count; i++)
+                TRY(problem_site(problem, factor_place(factors[i])) >= 0 &&
+                    tensor_of(factor_kind(factors[i])).levels ==
+                        problem_levels(problem, factor_place(factors[i])));
+    return true;
+}
+
 bool problem_site_map(const Problem *problem, SiteMap *map, Error *error)
 {
     for (int place = 0; place < problem->sites; place++)
@@ -45,11 +78,13 @@ static bool view_spins(Problem *problem, Record *record, Error *error)
     problem->sites = (int)seen;
     problem->site_labels = record_optional(record, "problem/site_labels", ENTRY_INTEGER, (size_t)seen);
     problem->idle_sites = (int64_t)(sites - seen);
-    TRY(torus_view(&problem->torus, record, error) &&
+    TRY(torus_view(&problem->torus, record, error) && spins_view(&problem->spins, record, error) &&
         terms_view(&problem->terms, record, "problem/products", problem->sites, error) &&
         terms_view(&problem->prior, record, "problem/prior", problem->sites, error) &&
         terms_view(&problem->observed, record, "problem/observed", problem->sites, error));
-    return problem->terms.count == problem->count || REFUSE(error, misfit);
+    return (problem->terms.count == problem->count && suits_spins(problem, &problem->terms) &&
+            suits_spins(problem, &problem->prior) && suits_spins(problem, &problem->observed)) ||
+           REFUSE(error, misfit);
 }
 
 static void view_matrices(Problem *problem, Record *record)

@@ -12,6 +12,7 @@
 #include "base/record.h"
 #include "model/divergences/divergence.h"
 #include "model/lattices/torus.h"
+#include "model/operators/spin_list.h"
 #include "model/operators/term_list.h"
 
 typedef enum { TASK_INFER, TASK_SIMULATE, TASK_BOOST, TASK_PROJECT } Task;
@@ -37,6 +38,7 @@ typedef struct {
     const int64_t
         *site_labels;   /* the user's numbers for those, ascending; NULL if they are 0, 1, 2 and so on */
     int64_t idle_sites; /* that count besides, though no term names them */
+    SpinList spins;     /* by the user's numbers; empty unless one is above 1/2 */
     Torus torus; /* on an infinite lattice a term is the share of one of its sites, and so is every result */
     double beta;
     TermList terms;
@@ -82,15 +84,20 @@ static inline int64_t problem_counted_sites(const Problem *problem)
 }
 
 /* What the idle sites add to ln Z and to the entropy. Engines leave it out, since it could drown the rest. */
-static inline double problem_idle_entropy(const Problem *problem)
-{
-    return (double)problem->idle_sites * M_LN2 / problem_shares(problem);
-}
+double problem_idle_entropy(const Problem *problem);
+
+/* The logarithm of the number of states of the sites that the engines see. */
+double problem_log_states(const Problem *problem);
 
 /* The user's number for a place. */
 static inline int64_t problem_site(const Problem *problem, int place)
 {
     return problem->site_labels ? problem->site_labels[place] : place;
+}
+
+static inline int problem_levels(const Problem *problem, int place)
+{
+    return spins_levels(problem->spins, problem_site(problem, place));
 }
 
 /* Fills an empty map. */

@@ -3,8 +3,9 @@
 #include "base/vector.h"
 #include "linalg/eigensolvers/eigensolver.h"
 #include "model/symmetry/assemble.h"
+#include "model/term_matrix.h"
 
-enum { MOST_RANGE_BITS = 8, MOST_ABSOLUTE_BITS = 6 };
+enum { MOST_RANGE_BITS = 8, MOST_RANGE_ORDER = 512, MOST_ABSOLUTE_BITS = 6 };
 
 typedef struct {
     Pool pool;
@@ -19,20 +20,25 @@ static void release(Diagonalised *term)
     pool_free(&term->pool);
 }
 
+static bool make_room(Diagonalised *term, size_t order, Error *error)
+{
+    term->grid = GRID_ALONE;
+    const Matrix layout = matrix_layout(&term->grid, order, true);
+    term->matrix = matrix_like(&layout, &term->pool);
+    term->vectors = matrix_like(&layout, &term->pool);
+    term->levels = TAKE(&term->pool, double, order);
+    return pool_check(&term->pool, error);
+}
+
 static bool diagonalise(Diagonalised *term, const TermList *terms, size_t j, int most_bits, Error *error)
 {
     const int64_t first = terms->start[j], end = terms->start[j + 1];
-    term->grid = GRID_ALONE;
     term->frame = TAKE(&term->pool, Frame, 1);
     TRY(pool_check(&term->pool, error) &&
         frame_find(term->frame, terms->pauli + first, (size_t)(end - first), error));
     if (term->frame->bits > most_bits)
         return true;
-    const Matrix layout = matrix_layout(&term->grid, (size_t)1 << term->frame->bits, true);
-    term->matrix = matrix_like(&layout, &term->pool);
-    term->vectors = matrix_like(&layout, &term->pool);
-    term->levels = TAKE(&term->pool, double, layout.order);
-    TRY(pool_check(&term->pool, error));
+    TRY(make_room(term, (size_t)1 << term->frame->bits, error));
     for (int64_t p = first; p < end; p++) {
         Word word;
         const int sign = frame_express(term->frame, &terms->pauli[p], &word);
@@ -41,34 +47,55 @@ static bool diagonalise(Diagonalised *term, const TermList *terms, size_t j, int
     return eigensolver_decompose(&eigensolver_lapack, &term->matrix, term->levels, &term->vectors, error);
 }
 
+static bool has_large_spin(const TermList *terms, size_t j)
+{
+    for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++)
+        if (pauli_has_large_spin(&terms->pauli[p]))
+            return true;
+    return false;
+}
+
 /* A term on the first places has the same spectrum. One of many sites is left without levels. */
 static bool diagonalise_anywhere(Diagonalised *term, const TermList *terms, size_t j, Error *error)
 {
     AT_SCOPE_END(site_map_free) SiteMap places = {0};
     TermList moved = {0};
+    size_t strides[MASK_SITES] = {0}, order = 1;
+    const bool is_large = has_large_spin(terms, j);
     TRY(terms_begin(&moved, &term->pool, error));
     for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++) {
         Factor factors[MOST_FACTORS];
         Pauli pauli = {0};
         for (int i = 0, place, count = pauli_factors(&terms->pauli[p], factors); i < count; i++) {
             TRY(site_map_add(&places, factor_place(factors[i]), &place, error));
-            if (place >= MASK_SITES)
+            if (is_large && place < MASK_SITES && !strides[place]) {
+                strides[place] = order;
+                order *= (size_t)tensor_of(factor_kind(factors[i])).levels;
+            }
+            if (place >= MASK_SITES || order > MOST_RANGE_ORDER)
                 return true;
             pauli_put(&pauli, factor_moved(factors[i], place));
         }
         TRY(terms_extend(&moved, &term->pool, terms->weight[p], &pauli, error));
     }
-    return diagonalise(term, &moved, 0, MOST_RANGE_BITS, error);
+    if (!is_large)
+        return diagonalise(term, &moved, 0, MOST_RANGE_BITS, error);
+    TRY(make_room(term, order, error));
+    term_add_to_matrix(&term->matrix, &moved, 0, strides);
+    return eigensolver_decompose(&eigensolver_lapack, &term->matrix, term->levels, NULL, error);
 }
 
 bool term_range(const TermList *terms, size_t j, double value, Interval *range, Error *error)
 {
     const double center = term_identity(terms, j), bound = term_bound(terms, j);
     *range = (Interval){center - bound, center + bound};
-    /* In the state (1 +- P) / d the term has the value center +- the weight of P. */
+    /* In the state (1 +- P) / d the term has the value center +- the weight of P times the mean of its
+     * square. */
     double reached = 0;
     for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++)
-        reached = fmax(reached, pauli_is_identity(&terms->pauli[p]) ? 0 : fabs(terms->weight[p]));
+        reached = fmax(reached, pauli_is_identity(&terms->pauli[p])
+                                    ? 0
+                                    : fabs(terms->weight[p]) * pauli_mean_square(&terms->pauli[p]));
     if (reached == bound || fabs(value - center) < 0.999 * reached)
         return true;
     AT_SCOPE_END(release) Diagonalised term = {0};
@@ -93,14 +120,17 @@ bool term_absolute(const TermList *terms, size_t j, TermList *absolutes, Pool *p
 {
     AT_SCOPE_END(release) Diagonalised term = {0};
     TRY(terms_begin(absolutes, pool, error));
-    if (terms->start[j + 1] - terms->start[j] > 1)
+    if (has_large_spin(terms, j))
+        TRY(diagonalise_anywhere(&term, terms, j, error));
+    else if (terms->start[j + 1] - terms->start[j] > 1)
         TRY(diagonalise(&term, terms, j, MOST_ABSOLUTE_BITS, error));
-    *norm = fabs(term_identity(terms, j)) + term_bound(terms, j);
-    if (!term.levels)
+    *norm = term.levels ? vector_largest(term.levels, term.matrix.order)
+                        : fabs(term_identity(terms, j)) + term_bound(terms, j);
+    if (!term.levels || !term.frame)
         return terms_extend(absolutes, pool, *norm, &(Pauli){0}, error);
 
     const size_t order = term.matrix.order;
-    *norm = vector_largest(term.levels, order);
+
     for (size_t i = 0; i < order; i++)
         term.levels[i] = fabs(term.levels[i]);
     Matrix spare = matrix_like(&term.matrix, &term.pool);

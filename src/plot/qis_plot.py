@@ -168,7 +168,7 @@ def factors_of(run: Run) -> tuple[np.ndarray, np.ndarray]:
     """The product and the place of every factor."""
     if "problem/products/factors" in run.arrays:
         factors = run.arrays["problem/products/factors"]
-        return np.cumsum(factors == 0)[factors > 0], factors[factors > 0] // 4
+        return np.cumsum(factors == 0)[factors > 0], factors[factors > 0] // 4096
     masks = run.arrays["problem/products/masks"].astype("<i8")
     masks = np.bitwise_or.reduce(masks.reshape(len(masks), 2, -1), axis=1)
     products, places = np.nonzero(np.unpackbits(masks.view(np.uint8), axis=-1, bitorder="little"))
@@ -328,6 +328,12 @@ def has_iterates(run: Run) -> bool:
     return len(run.arrays.get("trajectory/iteration", ())) > 0
 
 
+def has_fit(run: Run) -> bool:
+    """An inverse expansion never computes the values of its couplings, only predictions."""
+    return (has_iterates(run) and run.facts["task"] != "boost"
+            and (not run.is_inverse_expansion or "result/observed" in run.arrays))
+
+
 def has_result(run: Run) -> bool:
     return "result/lambda" in run.arrays
 
@@ -336,7 +342,7 @@ def has_result(run: Run) -> bool:
 PANELS: dict[str, tuple[Callable[[Axes, list[Run]], None], Callable[[Run], bool]]] = {
     "convergence": (draw_convergence, has_iterates),
     "lambda": (draw_lambda, has_iterates),
-    "fit": (draw_fit, lambda run: has_iterates(run) and run.facts["task"] != "boost"),
+    "fit": (draw_fit, has_fit),
     "couplings": (draw_couplings, has_result),
     "lattice": (draw_lattice, lambda run: has_result(run) and run.has_couplings and len(site_numbers(run)) > 0),
 }

@@ -42,9 +42,12 @@ static void store_figures(Record *record, const Search *search, Status status)
         record_put_real(record, "log_z",
                         has_values ? progress->potential + problem_idle_entropy(problem) : NAN);
     } else if (problem->task == TASK_BOOST) {
-        const double dimension = problem->kind == OPERATORS_PAULI
-                                     ? exp2((double)(problem->sites + problem->idle_sites))
-                                     : (double)problem->dimension;
+        const double dimension =
+            problem->kind == OPERATORS_PAULI
+                ? (problem->spins.count
+                       ? round(exp(problem_log_states(problem) + problem_idle_entropy(problem)))
+                       : exp2((double)(problem->sites + problem->idle_sites)))
+                : (double)problem->dimension;
         record_put_real(record, "loss", has_values ? progress->potential * dimension : NAN);
     }
 }

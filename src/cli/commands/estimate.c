@@ -27,8 +27,8 @@ static bool check_measured(const Table *table, const double *values, const ShotR
                               reader->has_named_sites ? ", which their header names" : "");
 }
 
-static void print_estimates(const Table *table, const Lattice *lattice, const ShotReader *reader,
-                            const double *values, const double *errors)
+static void print_estimates(const Table *table, const Lattice *lattice, const char *spins,
+                            const ShotReader *reader, const double *values, const double *errors)
 {
     const Conditions *conditions = &reader->conditions;
     const bool has_errors = reader->unit_shots > 0;
@@ -38,6 +38,8 @@ static void print_estimates(const Table *table, const Lattice *lattice, const Sh
         printf("# discarded: %.0f\n", reader->discarded * reader->unit_shots);
     if (lattice->name)
         write_summary(stdout, "lattice", lattice->name);
+    if (spins)
+        write_summary(stdout, "spins", spins);
     printf("term,value%s%s\n", has_errors ? ",error" : "", conditions->has_beta ? ",beta" : "");
     for (size_t j = 0; j < table->count; j++) {
         write_cell(stdout, table->labels[j]);
@@ -73,6 +75,18 @@ static bool check_output(const char *path, const Options *options, Error *error)
                   path);
 }
 
+static bool check_spins(const Table *table, Error *error)
+{
+    for (size_t j = 0; j < table->count; j++)
+        for (int64_t p = table->terms.start[j]; p < table->terms.start[j + 1]; p++)
+            if (pauli_has_large_spin(&table->terms.pauli[p]))
+                return REFUSE(error,
+                              "%s:%zu: '%.60s' acts on a spin above 1/2, but qis estimate reads only records "
+                              "with two outcomes a site",
+                              table->name, table->lines[j], table->labels[j]);
+    return true;
+}
+
 static bool act(const Options *options, Notes *notes, Error *error)
 {
     SCOPED_INPUTS(inputs);
@@ -85,8 +99,11 @@ static bool act(const Options *options, Notes *notes, Error *error)
     TRY(check_output(covariance_path, options, error) && inputs_open(&inputs, options, notes, error) &&
         table_read(&table, options->values[OPTION_TERMS], TABLE_TERMS, &inputs.context, error) &&
         lattice_require_finite(&inputs.context.lattice, "qis estimate", error) &&
+        check_spins(&table, error) &&
         estimator_open(&estimator, &table.terms, site_map_places(&inputs.context.sites), covariance_path,
                        error));
+    const char *spins =
+        spins_are_large(inputs.context.spins) ? spins_format(inputs.context.spins, &table.pool) : NULL;
     double *values = TAKE(&table.pool, double, table.count), *errors = TAKE(&table.pool, double, table.count);
     double *covariance = covariance_path ? TAKE(&table.pool, double, table.count *table.count) : NULL;
     ShotReader reader = {.source = &source,
@@ -100,7 +117,7 @@ static bool act(const Options *options, Notes *notes, Error *error)
         return REFUSE(error, "%s: --covariance needs counts, or probabilities with --shots", source.name);
     estimator_finish(&estimator, reader.unit_shots > 0 ? reader.unit_shots : 1, values, errors, covariance);
     TRY(check_measured(&table, values, &reader, error));
-    print_estimates(&table, &inputs.context.lattice, &reader, values, errors);
+    print_estimates(&table, &inputs.context.lattice, spins, &reader, values, errors);
     return !covariance || covariance_write(covariance_path, table.labels, covariance, table.count, error);
 }
 

@@ -104,6 +104,9 @@ static bool act(const Options *options, Notes *notes, Error *error)
                   text_equal(status, "infeasible") && what == EXPORT_COEFFICIENTS
                       ? ", so the table is a witness, not a fit"
                       : "");
+    if (what == EXPORT_RESIDUALS && text_equal(record_text(&record, "expansion", ""), "inverse"))
+        notes_add(notes, "these are the values that the clusters were fitted to. For those of the couplings, "
+                         "give them to qis simulate");
     return (problem_view(&problem, &record, error) &&
             (what == EXPORT_COEFFICIENTS || problem.task != TASK_SIMULATE ||
              REFUSE(error, "a simulation has no %s", options->values[OPTION_WHAT])) &&

@@ -34,15 +34,14 @@ static bool set_parameters(SpinModel *model, const char *list, Error *error)
 }
 
 /* Each row is read back as a term, so that what is printed is sure to be a table. */
-static bool add_rows(Table *table, const char *term, double coefficient, const Lattice *lattice, bool is_tied,
+static bool add_rows(Table *table, const char *term, double coefficient, TableContext *context, bool is_tied,
                      Error *error)
 {
     SCOPED_POOL(scratch);
-    AT_SCOPE_END(site_map_free) SiteMap sites = {0};
-    TermReader reader = {.lattice = lattice, .sites = &sites};
+    TermReader reader = table_term_reader(context);
     const char **texts;
     size_t count;
-    TRY(term_per_member(term, is_tied ? NULL : lattice, &scratch, &texts, &count, error));
+    TRY(term_per_member(term, is_tied ? NULL : reader.lattice, &scratch, &texts, &count, error));
     for (size_t m = 0; m < count; m++) {
         TRY(table_add_term(table, texts[m], 0, &reader, error));
         table->numbers[table->count - 1] = coefficient;
@@ -78,18 +77,23 @@ static bool act(const Options *options, Notes *notes, Error *error)
     const double disorder = option_number(options, OPTION_DISORDER, model.disorder),
                  seed = option_number(options, OPTION_SEED, 0);
     TRY(inputs_open(&inputs, options, notes, error) &&
+        spins_check_fit(inputs.context.spins, lattice_span(lattice), error) &&
         (disorder == 0 || lattice_require_finite(lattice, "disorder", error)));
     for (const ModelTerm *term = model.terms; term < model.terms + MOST_MODEL_TERMS && term->term; term++) {
         const double coefficient = spin_model_coefficient(&model, term);
         const bool has_members = lattice->bond_count || strstr(term->term, "@site");
         if ((coefficient != 0 || model.disorder > 0) && has_members)
-            TRY(add_rows(&table, term->term, coefficient, lattice,
+            TRY(add_rows(&table, term->term, coefficient, &inputs.context,
                          values[OPTION_TIED] || (lattice->torus.sites && !values[OPTION_PER_BOND]), error));
     }
     if (!table.count)
         return REFUSE(error,
                       "the Hamiltonian has no terms: the lattice has no bonds, or the parameters are zero");
+    const char *spins = spins_format(inputs.context.spins, &table.pool);
+    TRY(pool_check(&table.pool, error));
     print_summary(&model, lattice, disorder, seed);
+    if (spins_are_large(inputs.context.spins))
+        write_summary(stdout, "spins", spins);
     puts("term,coefficient");
     Random random = random_stream((uint64_t)seed, 0);
     for (size_t j = 0; j < table.count; j++)

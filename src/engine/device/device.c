@@ -86,6 +86,8 @@ static bool evaluate(Engine *engine, const double *lambda, Request request, Aver
 
 static bool takes(const Problem *problem, Error *error)
 {
+    if (problem->spins.count)
+        return REFUSE(error, "--device is given Pauli terms, so it takes no --spins above 1/2");
     return problem->task == TASK_INFER || REFUSE(error, "a device serves only qis infer");
 }
 

@@ -196,7 +196,8 @@ static void close_matrices(Engine *engine)
 
 static bool takes(const Problem *problem, Error *error)
 {
-    return (problem->kind != OPERATORS_DIAGONAL && !problem_is_of_spins(problem)) ||
+    return (problem->kind != OPERATORS_DIAGONAL &&
+            (!problem_is_of_spins(problem) || (problem->spins.count && !problem_is_normalized(problem)))) ||
            REFUSE(error, "the problem has a quicker engine");
 }
 

@@ -6,6 +6,7 @@
 #include "linalg/eigensolvers/list.h"
 #include "linalg/small.h"
 #include "model/symmetry/assemble.h"
+#include "model/term_matrix.h"
 
 static bool allocate(OperatorMatrices *matrices, Engine *engine, double order, bool is_complex, Error *error)
 {
@@ -41,8 +42,24 @@ static bool allocate(OperatorMatrices *matrices, Engine *engine, double order, b
     return comm_agree(comm, spectra_open(&engine->spectra, pool, count, error), error);
 }
 
+static bool assemble_large_spins(OperatorMatrices *matrices, Engine *engine, Error *error)
+{
+    const Problem *problem = engine->problem;
+    size_t strides[8 * sizeof(size_t)] = {1};
+    TRY(allocate(matrices, engine, round(exp(problem_log_states(problem))), true, error));
+    for (int place = 1; place < problem->sites; place++)
+        strides[place] = strides[place - 1] * (size_t)problem_levels(problem, place - 1);
+    for (size_t j = 0; j < problem->count; j++) {
+        Matrix member = operator_matrix(matrices, matrices->operators, j);
+        term_add_to_matrix(&member, &problem->terms, j, strides);
+    }
+    return true;
+}
+
 static bool assemble_terms(OperatorMatrices *matrices, Engine *engine, Error *error)
 {
+    if (engine->problem->spins.count)
+        return assemble_large_spins(matrices, engine, error);
     AT_SCOPE_END(algebra_free) Algebra algebra;
     TRY(comm_agree(engine->comm, algebra_build(&algebra, engine->problem, false, error), error) &&
         allocate(matrices, engine, ldexp(1, engine->problem->sites), !algebra.is_real, error));

@@ -24,8 +24,10 @@ typedef struct {
 
 bool spins_take(const Problem *problem, Error *error)
 {
-    return problem_is_of_spins(problem) ||
-           REFUSE(error, "it takes only exponentials of spin terms; use --engine dense");
+    return (problem_is_of_spins(problem) && !problem->spins.count) ||
+           REFUSE(
+               error,
+               "it takes only exponentials of spin terms, and boosts only on spins 1/2; use --engine dense");
 }
 
 bool spins_cost(const Tracer *tracer, const Demand *demand, Plan *plan, Error *error)

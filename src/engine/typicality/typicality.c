@@ -127,7 +127,8 @@ static const Tracer tracer_typicality = {.plan = plan_trace, .trace = trace_typi
 
 static bool takes(const Problem *problem, Error *error)
 {
-    return problem_is_normalized(problem) || REFUSE(error, "it takes only thermal states of spins");
+    return (problem_is_normalized(problem) && !problem->spins.count) ||
+           REFUSE(error, "it takes only thermal states of spins");
 }
 
 static bool cost(const Demand *demand, Plan *plan, Error *error)

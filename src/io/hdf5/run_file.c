@@ -7,7 +7,9 @@
 static int version_of(const Record *record)
 {
     const Entry *labels = record_find(record, "problem/site_labels");
-    return labels && entry_count(labels) > MASK_SITES ? RUN_FORMAT_VERSION : 1;
+    return (labels && entry_count(labels) > MASK_SITES) || record_find(record, "problem/levels")
+               ? RUN_FORMAT_VERSION
+               : 1;
 }
 
 bool run_file_save(Storage *storage, Record *record, Error *error)

@@ -152,8 +152,9 @@ static void note_idle_sites(const SpinInput *input, const TableContext *context,
                   "%s: no term names %lld of the sites 0 to %lld%s. %s; --sites used leaves %s out",
                   input->table->name, (long long)idle, (long long)sites - 1,
                   may_count_from_one ? ": sites count from 0, not 1" : "",
-                  input->task == TASK_BOOST ? "Each doubles the loss"
-                                            : "Each adds ln 2 to the entropy and to log_z",
+                  spins_are_large(context->spins) ? "Their states count in the summary"
+                  : input->task == TASK_BOOST     ? "Each doubles the loss"
+                                                  : "Each adds ln 2 to the entropy and to log_z",
                   idle == 1 ? "it" : "them");
 }
 
@@ -173,6 +174,9 @@ static bool store_sites(Record *record, const SpinInput *input, const TableConte
                       (long long)(of_lattice > sites ? of_lattice : named));
     if (!context->given_sites && sites > (int64_t)context->lattice.site_count)
         note_idle_sites(input, context, sites);
+    TRY(spins_check_fit(context->spins, counts_used ? named : sites, error) ||
+        WITHIN(error, "%s: ", context->spins_origin));
+    spins_store(context->spins, record);
     if (of_lattice)
         lattice_store(&context->lattice, record);
     record_put_integer(record, "problem/sites", sites);

@@ -1,6 +1,7 @@
 #include "io/tables/sheet.h"
 
 #include <string.h>
+#include <strings.h>
 
 #include "base/text.h"
 #include "io/text/number.h"
@@ -98,6 +99,12 @@ static void read_summary_line(Sheet *sheet, const char *line)
 {
     if (text_starts_with(line, "# lattice: "))
         sheet->lattice = pool_format(&sheet->pool, "%s", line + strlen("# lattice: "));
+    const char *key = line + strspn(line, "# \t");
+    if (strncasecmp(key, "spins", strlen("spins")) == 0) {
+        const char *sign = key + strlen("spins") + strspn(key + strlen("spins"), " ");
+        if (*sign == ':')
+            sheet->spins = pool_format(&sheet->pool, "%s", sign + 1);
+    }
     if (text_starts_with(line, "# beta: "))
         number_scan(line + strlen("# beta: "), &sheet->beta);
 }

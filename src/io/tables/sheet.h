@@ -19,9 +19,9 @@ typedef struct {
     SheetLine *lines;
     char *const *comments; /* the source's */
     size_t comment_count;
-    const char *lattice; /* from a summary line "# lattice: ..." */
-    double beta;         /* likewise, or 0 */
-    bool is_rewritten;   /* from a dialect, with tabs between its cells */
+    const char *lattice, *spins; /* from the summary lines "# lattice: ..." and "# spins: ..." */
+    double beta;                 /* likewise, or 0 */
+    bool is_rewritten;           /* from a dialect, with tabs between its cells */
 } Sheet;
 
 /* Reads the comments before the content, and leaves the source at the first line of that. */

@@ -7,6 +7,7 @@
 #include "io/tables/dialects/dialects.h"
 #include "io/tables/extra_columns.h"
 #include "io/terms/members.h"
+#include "io/terms/spin_text.h"
 #include "io/text/number.h"
 
 typedef struct {
@@ -162,10 +163,39 @@ static bool check_whole(Reading *reading, Error *error)
     return true;
 }
 
+TermReader table_term_reader(TableContext *context)
+{
+    return (TermReader){.lattice = context->lattice.name ? &context->lattice : NULL,
+                        .site0 = context->site0,
+                        .spins = context->spins,
+                        .sites = &context->sites};
+}
+
+static bool take_spins(TableContext *context, const Sheet *sheet, Error *error)
+{
+    SpinList stated;
+    if (!sheet->spins)
+        return true;
+    TRY(spins_read(&stated, sheet->spins, &context->pool, error) ||
+        WITHIN(error, "%s: in its line '# spins:', ", sheet->name));
+    if (!context->spins_origin && (!context->sites.count || !spins_are_large(stated))) {
+        context->spins = stated;
+        context->spins_origin = pool_format(&context->pool, "%s", sheet->name);
+    } else if (!spins_equal(stated, context->spins)) {
+        return REFUSE(error, "%s has the spins %.60s, but %s has %.60s", sheet->name,
+                      spins_format(stated, &context->pool),
+                      context->spins_origin ? context->spins_origin
+                                            : "an earlier table, with no line '# spins:' and no --spins,",
+                      spins_format(context->spins, &context->pool));
+    }
+    return pool_check(&context->pool, error);
+}
+
 static bool read_rows(Reading *reading, const Sheet *sheet, Error *error)
 {
     const Layout *layout = &reading->layout;
     TableContext *context = reading->context;
+    reading->terms = table_term_reader(context);
     reading->has_bounds =
         layout->place[COLUMN_LOWER] != NO_COLUMN || layout->place[COLUMN_UPPER] != NO_COLUMN;
     for (const SheetLine *line = sheet->lines + layout->first_row; line < sheet->lines + sheet->count;
@@ -199,10 +229,10 @@ static bool read_rows(Reading *reading, const Sheet *sheet, Error *error)
 bool table_read_source(Table *table, Source *source, TableKind kind, TableContext *context, Error *error)
 {
     AT_SCOPE_END(sheet_free) Sheet sheet;
-    Reading reading = {
-        .table = table, .context = context, .terms = {.site0 = context->site0, .sites = &context->sites}};
+    Reading reading = {.table = table, .context = context};
     *table = (Table){.name = source->name};
     const bool success = dialects_read(&sheet, source, kind, context->notes, error) &&
+                         take_spins(context, &sheet, error) &&
                          layout_find(&reading.layout, &sheet, kind, context->notes, error) &&
                          read_rows(&reading, &sheet, error);
     table->stated_beta = sheet.beta;
@@ -220,6 +250,7 @@ bool table_read(Table *table, const char *path, TableKind kind, TableContext *co
 void table_context_free(TableContext *context)
 {
     lattice_free(&context->lattice);
+    pool_free(&context->pool);
     site_map_free(&context->sites);
 }
 

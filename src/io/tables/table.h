@@ -12,6 +12,9 @@ typedef struct {
     Lattice lattice;                  /* without a name if there is none */
     const char *const *lattice_paths; /* see lattice_file.h */
     Side site0;
+    Pool pool;
+    SpinList spins;
+    const char *spins_origin; /* what has stated them, or NULL */
     bool per_bond;
     int64_t given_sites; /* 0 if the terms decide, or SITES_USED */
     Notes *notes;
@@ -20,6 +23,9 @@ typedef struct {
 } TableContext;
 
 void table_context_free(TableContext *context);
+
+/* For terms in that context. */
+TermReader table_term_reader(TableContext *context);
 
 typedef struct {
     Pool pool;

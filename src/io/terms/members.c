@@ -10,19 +10,37 @@
 /* Where the first class factor begins, or NULL. */
 static const char *find_class(const char *text)
 {
-    for (const char *sign = text; (sign = strchr(sign, '@')); sign++) {
-        const char *start = sign;
-        while (start > text && strchr(LETTERS, start[-1]))
-            start--;
+    for (const char *start = strchr(text, '@') ? text : ""; *start; start++)
         if (spelling_is_class(start))
             return start;
-    }
+        else if (strchr(LETTERS, *start))
+            start += strspn(start, LETTERS) - 1;
     return NULL;
 }
 
 bool term_has_class(const char *text)
 {
     return find_class(text);
+}
+
+enum { LONGEST_MEMBER = sizeof "((S+2147483647^64 S-2147483647^64))" };
+
+static char *write_factor(char *to, const ClassFactor *factor, const int sites[2], bool is_raised)
+{
+    const bool is_dot = factor->symbols[0] == 'S', has_brackets = is_dot && factor->powers[1] != 1;
+    const char *end = to + LONGEST_MEMBER;
+    to = stpcpy(stpcpy(to, is_raised ? "(" : ""), has_brackets ? "(" : "");
+    for (int i = 0; i < factor->arity; i++) {
+        to += snprintf(to, (size_t)(end - to), "%s%s%c%d%s",
+                       !i       ? ""
+                       : is_dot ? "."
+                                : " ",
+                       isupper((unsigned char)factor->symbols[i]) ? "" : "S", factor->symbols[i], sites[i],
+                       i && has_brackets ? ")" : "");
+        if (factor->powers[i] != 1)
+            to += snprintf(to, (size_t)(end - to), "^%d", factor->powers[i]);
+    }
+    return stpcpy(to, is_raised ? ")" : "");
 }
 
 static bool write_on_member(const char *text, const ClassFactor *first, const int sites[2], char *to,
@@ -35,12 +53,7 @@ static bool write_on_member(const char *text, const ClassFactor *first, const in
             return REFUSE(error, "--per-bond cannot split a term that has the classes %s and %s", first->name,
                           factor.name);
         to = mempcpy(to, text, (size_t)(start - text));
-        for (int i = 0; i < factor.arity; i++)
-            to += snprintf(to, sizeof ".Sx2147483647", "%s%s%c%d",
-                           !i                         ? ""
-                           : factor.symbols[i] == 'S' ? "."
-                                                      : " ",
-                           islower((unsigned char)factor.symbols[i]) ? "S" : "", factor.symbols[i], sites[i]);
+        to = write_factor(to, &factor, sites, factor.end[strspn(factor.end, " ")] == '^');
         text = factor.end;
     }
     stpcpy(to, text);
@@ -63,7 +76,7 @@ bool term_per_member(const char *text, const Lattice *lattice, Pool *pool, const
     int sites[2];
     for (size_t index = 0; index < lattice_size(lattice, factor.arity); index++)
         if (lattice_member(lattice, factor.arity, index, factor.name, sites)) {
-            char *member = TAKE(pool, char, 8 * strlen(text) + 16);
+            char *member = TAKE(pool, char, 12 * strlen(text) + LONGEST_MEMBER);
             TRY(pool_check(pool, error) && write_on_member(text, &factor, sites, member, error));
             (*texts)[(*count)++] = member;
         }

@@ -1,6 +1,7 @@
 #include "io/terms/spelling.h"
 
 #include <ctype.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "base/text.h"
@@ -8,9 +9,29 @@
 static char take_symbol(const char **text, const char *end)
 {
     const int letter = *text < end ? toupper((unsigned char)*(*text)++) : '?';
-    if (letter == 'S' && *text < end && strchr("xyzXYZ", **text))
+    if (letter == 'S' && *text < end && strchr("xyzXYZ+-", **text))
         return (char)tolower((unsigned char)*(*text)++);
     return (char)(strchr("IXYZNS", letter) ? letter : '\0');
+}
+
+static bool is_ladder(const char *text)
+{
+    return toupper((unsigned char)*text) == 'S' && (text[1] == '+' || text[1] == '-');
+}
+
+/* Past the operators of a class term, with their powers. */
+static const char *past_symbols(const char *text)
+{
+    for (;;) {
+        if (is_ladder(text))
+            text += 2;
+        else if (*text && strchr(LETTERS, *text))
+            text++;
+        else if (*text == '^' && isdigit((unsigned char)text[1]))
+            text += 1 + strspn(text + 1, DIGITS);
+        else
+            return text;
+    }
 }
 
 static const char *past(const char *text, const char *prefix)
@@ -39,7 +60,8 @@ static const char *site_digits(const char *text, int depth, const char **end)
 
 bool spelling_site(const char *text, SiteFactor *factor)
 {
-    const char *name = past(past_module(text), "Pauli"), *end = name + strspn(name, LETTERS);
+    const char *name = past(past_module(text), "Pauli"),
+               *end = name + (is_ladder(name) ? 2 : strspn(name, LETTERS));
     factor->symbol = take_symbol(&name, end);
     factor->digits = site_digits(end, 0, &factor->end);
     return factor->symbol && factor->digits && (factor->symbol == 'I' ? past(name, "dentity") : name) == end;
@@ -47,23 +69,30 @@ bool spelling_site(const char *text, SiteFactor *factor)
 
 bool spelling_is_class(const char *text)
 {
-    const char *sign = text + strspn(text, LETTERS), *end;
-    return sign > text && *sign == '@' &&
+    const char *sign = past_symbols(text), *end;
+    return sign > text && *text != '^' && *sign == '@' &&
            !(site_digits(sign + 1 + strspn(sign + 1, LETTERS), 0, &end) && end[-1] == ')');
 }
 
 bool spelling_class(const char *text, ClassFactor *factor, Error *error)
 {
-    const char *sign = text + strspn(text, LETTERS), *rest = text;
+    const char *sign = past_symbols(text), *rest = text;
     const size_t length = strspn(sign + 1, LETTERS DIGITS "_");
-    *factor = (ClassFactor){.end = sign + 1 + length};
-    while (rest < sign && factor->arity < 2)
-        factor->symbols[factor->arity++] = take_symbol(&rest, sign);
+    *factor = (ClassFactor){.powers = {1, 1}, .end = sign + 1 + length};
+    for (; rest < sign && factor->arity < 2; factor->arity++) {
+        factor->symbols[factor->arity] = take_symbol(&rest, sign);
+        char *end = NULL;
+        const long power = *rest == '^' ? strtol(rest + 1, &end, 10) : 1;
+        factor->powers[factor->arity] = (int)(power > MOST_POWER ? MOST_POWER + 1 : power);
+        rest = end ? end : rest;
+    }
     const char first = factor->symbols[0], last = factor->symbols[factor->arity == 2];
     if (rest < sign || !first || !last || (first == 'S') != (last == 'S') ||
-        (first == 'S' && factor->arity == 1) || !length || length >= sizeof factor->name)
-        return REFUSE(error,
-                      "a class term has one or two operators and a class, as in X@site, ZZ@nn or SS@nn");
+        (first == 'S' && (factor->arity == 1 || factor->powers[0] != 1)) || !length ||
+        length >= sizeof factor->name)
+        return REFUSE(
+            error,
+            "a class term has one or two operators and a class, as in X@site, ZZ@nn, SS@nn or Sz^2@site");
     memcpy(factor->name, sign + 1, length);
     return true;
 }

@@ -8,7 +8,8 @@
 #define LETTERS "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz"
 #define DIGITS "0123456789"
 
-/* A one-site operator is a Pauli letter, 'N', or for a spin its lower-case axis; 'S' is the spin vector. */
+/* A one-site operator is a Pauli letter, 'N', or for a spin its lower-case axis, '+' or '-'; 'S' is the spin
+ * vector. */
 
 /* X3, x_3, Sx[3], X(3), PauliX(wires=[3]), X(q(3)), cirq.X(cirq.LineQubit(3)) */
 typedef struct {
@@ -18,10 +19,13 @@ typedef struct {
 
 bool spelling_site(const char *text, SiteFactor *factor);
 
-/* XY@nn, Sz@site */
+enum { MOST_POWER = 64 };
+
+/* XY@nn, Sz@site, Sz^2@site. In SS^2@nn the power is of the dot product. */
 typedef struct {
     int arity;
     char symbols[2];
+    int powers[2];
     char name[48];
     const char *end;
 } ClassFactor;

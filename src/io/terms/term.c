@@ -37,32 +37,73 @@ static bool multiply(Parser *parser, Polynomial *left, Polynomial right)
     return polynomial_multiply(left, parser->pool, right, parser->error);
 }
 
+static bool raise_to(Parser *parser, Polynomial *base, int power)
+{
+    const Polynomial factor = *base;
+    if (power == 1)
+        return true;
+    if (power > MOST_POWER)
+        return REFUSE(parser->error, "a power is above %d, which is the limit", MOST_POWER);
+    TRY(constant(parser, 1, 0, base));
+    for (int i = 0; i < power; i++) {
+        const Polynomial copy = {factor.count,
+                                 pool_copy(parser->pool, factor.items, factor.count, sizeof *factor.items)};
+        TRY(pool_check(parser->pool, parser->error) && multiply(parser, base, copy));
+    }
+    return true;
+}
+
+/* Adds a multiple of Sx, Sy or Sz. */
+static bool add_component(Parser *parser, char axis, int levels, int place, double complex factor,
+                          Polynomial *sum)
+{
+    const double complex weight = factor * (levels - 1) / 2;
+    Monomial monomial = {.real = creal(weight), .imaginary = cimag(weight)};
+    pauli_put(&monomial.pauli,
+              factor_moved(tensor_kind((Tensor){levels, 1, axis != 'z', axis == 'y'}), place));
+    return polynomial_append(sum, parser->pool, monomial, parser->error);
+}
+
 static bool on_site(Parser *parser, char symbol, int site, Polynomial *result)
 {
     if (!parser->reader)
         return constant(parser, 1, 0, result);
+    const int levels = spins_levels(parser->reader->spins, site);
     int place;
     TRY(site_map_add(parser->reader->sites, site, &place, parser->error));
     *result = (Polynomial){0};
-    if (symbol == 'N')
-        return constant(parser, 0.5, 0, result) &&
-               polynomial_append(result, parser->pool, (Monomial){-0.5, 0, pauli_on_site('Z', place)},
-                                 parser->error);
-    const Monomial monomial = {islower((unsigned char)symbol) ? 0.5 : 1, 0,
-                               pauli_on_site((char)toupper((unsigned char)symbol), place)};
-    return polynomial_append(result, parser->pool, monomial, parser->error);
+    if (symbol == 'I')
+        return constant(parser, 1, 0, result);
+    if (symbol == '+' || symbol == '-')
+        return add_component(parser, 'x', levels, place, 1, result) &&
+               add_component(parser, 'y', levels, place, symbol == '+' ? I : -I, result);
+    if (islower((unsigned char)symbol))
+        return add_component(parser, symbol, levels, place, 1, result);
+    if (levels > 2)
+        return REFUSE(parser->error, "site %d has spin %s, and %s %c is only for a spin 1/2. Write S%c%d",
+                      site, spins_format((SpinList){1, (int64_t[]){levels}}, parser->pool),
+                      symbol == 'N' ? "the occupation" : "the Pauli matrix", symbol,
+                      symbol == 'N' ? 'z' : tolower((unsigned char)symbol), site);
+    return symbol == 'N'
+               ? constant(parser, 0.5, 0, result) && add_component(parser, 'z', 2, place, -1, result)
+               : add_component(parser, (char)tolower((unsigned char)symbol), 2, place, 2, result);
 }
 
 /* Adds the product of two one-site operators, or of two spin vectors. */
-static bool add_pair(Parser *parser, const char symbols[2], const int sites[2], Polynomial *sum)
+static bool add_pair(Parser *parser, const char symbols[2], const int powers[2], const int sites[2],
+                     Polynomial *sum)
 {
-    for (const char *axis = symbols[0] == 'S' ? "xyz" : "-"; *axis; axis++) {
-        const char *pair = symbols[0] == 'S' ? (const char[]){*axis, *axis} : symbols;
+    const bool is_dot = symbols[0] == 'S';
+    Polynomial member = {0};
+    for (const char *axis = is_dot ? "xyz" : "-"; *axis; axis++) {
+        const char *pair = is_dot ? (const char[]){*axis, *axis} : symbols;
         Polynomial left, right;
         TRY(on_site(parser, pair[0], sites[0], &left) && on_site(parser, pair[1], sites[1], &right) &&
-            multiply(parser, &left, right) && polynomial_add(sum, parser->pool, 1, left, parser->error));
+            (is_dot || (raise_to(parser, &left, powers[0]) && raise_to(parser, &right, powers[1]))) &&
+            multiply(parser, &left, right) && polynomial_add(&member, parser->pool, 1, left, parser->error));
     }
-    return true;
+    return (!is_dot || raise_to(parser, &member, powers[1])) &&
+           polynomial_add(sum, parser->pool, 1, member, parser->error);
 }
 
 static bool is_on_infinite_lattice(const Parser *parser)
@@ -94,7 +135,7 @@ static bool parse_class(Parser *parser, Polynomial *result)
     int sites[2];
     for (size_t index = 0; index < lattice_size(lattice, factor.arity); index++)
         if (lattice_member(lattice, factor.arity, index, factor.name, sites))
-            TRY(add_pair(parser, factor.symbols, sites, result));
+            TRY(add_pair(parser, factor.symbols, factor.powers, sites, result));
     parser->classes++;
     Polynomial share;
     return !is_on_infinite_lattice(parser) ||
@@ -140,7 +181,7 @@ static bool parse_site(Parser *parser, char *symbol, int *site)
                       (int)fmin(strcspn(parser->at, " *"), 30), parser->at,
                       strstr(parser->at, "(q(") || strstr(parser->at, "GridQubit")
                           ? "A site has one number, so Cirq's qubits must be LineQubits"
-                          : "Write X0, Y0, Z0, Sx0, N0 or S0.S1");
+                          : "Write X0, Y0, Z0, Sx0, S+0, N0 or S0.S1");
     const double number = (double)strtoull(factor.digits, NULL, 10);
     if (number > HIGHEST_SITE && parser->reader)
         return REFUSE(parser->error, "site %.*s is beyond the limit: sites run from 0 to %d",
@@ -181,8 +222,10 @@ static bool parse_operator(Parser *parser, Polynomial *result)
         if (toupper((unsigned char)peek(parser)) == 'S')
             TRY(parse_site(parser, &symbols[1], &sites[1]));
     }
+    if (symbols[1] == 'S' && peek(parser) == '^')
+        return REFUSE(parser->error, "the power of a dot product needs brackets, as in (S0.S1)^2");
     return symbols[1] == 'S'
-               ? add_pair(parser, symbols, sites, result)
+               ? add_pair(parser, symbols, (const int[]){1, 1}, sites, result)
                : REFUSE(parser->error, "a spin needs an axis, as in Sz0, or a partner, as in S0.S1");
 }
 
@@ -215,7 +258,7 @@ static bool parse_wrapped(Parser *parser, Polynomial *result)
     return true;
 }
 
-static bool parse_factor(Parser *parser, bool may_be_number, bool divides, Polynomial *result)
+static bool parse_base(Parser *parser, bool may_be_number, bool divides, Polynomial *result)
 {
     const char first = peek(parser);
     double value;
@@ -238,6 +281,25 @@ static bool parse_factor(Parser *parser, bool may_be_number, bool divides, Polyn
         return parse_operator(parser, result);
     return first ? REFUSE(parser->error, "'%.20s' is unexpected", parser->at)
                  : REFUSE(parser->error, "it ends too soon");
+}
+
+static bool parse_factor(Parser *parser, bool may_be_number, bool divides, Polynomial *result)
+{
+    const int classes = parser->classes;
+    TRY(parse_base(parser, may_be_number, divides, result));
+    const char *sign = parser->at + strspn(parser->at, " \t");
+    if (*sign != '^' && !text_starts_with(sign, "**"))
+        return true;
+    parser->at = sign + (*sign == '^' ? 1 : 2);
+    peek(parser);
+    const size_t digits = strspn(parser->at, DIGITS);
+    if (!digits || parser->at[digits] == '.')
+        return REFUSE(parser->error, "a power must be a whole number, as in Sz0^2");
+    const int power = (int)fmin((double)strtoull(parser->at, NULL, 10), MOST_POWER + 1);
+    parser->at += digits;
+    if (is_on_infinite_lattice(parser) && parser->classes > classes && power != 1)
+        return refuse_on_infinite_lattice(parser);
+    return raise_to(parser, result, power);
 }
 
 static bool parse_product(Parser *parser, Polynomial *product)

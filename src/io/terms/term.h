@@ -1,12 +1,14 @@
 /* The term language:
  *   sum      [sign] product {sign product}
  *   product  factor {['*' | '@'] factor | '/' number}
- *   factor   number | '(' sum ')' | '[' [sum] ']' | X3 | Sx3 | N3 | S3.S4 | XY@class | dense label
+ *   factor   base ['^' whole number]
+ *   base     number | '(' sum ')' | '[' [sum] ']' | X3 | Sx3 | S+3 | N3 | S3.S4 | XY@class | dense label
  * Clients' spellings are in spelling.h. */
 #ifndef QIS_IO_TERMS_TERM_H
 #define QIS_IO_TERMS_TERM_H
 
 #include "model/lattices/lattice.h"
+#include "model/operators/spin_list.h"
 #include "model/operators/term_list.h"
 
 /* Where site 0 stands in a dense label or a bit string. */
@@ -15,6 +17,7 @@ typedef enum { SIDE_UNKNOWN, SIDE_LEFT, SIDE_RIGHT } Side;
 typedef struct {
     const Lattice *lattice; /* NULL if there is none */
     Side site0;
+    SpinList spins;
 
     /* What the terms so far have shown */
     SiteMap *sites;

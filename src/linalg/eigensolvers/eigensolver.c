@@ -18,9 +18,47 @@ static double relative_distance(const double *one, const double *other, size_t c
     return sqrt(sum / (double)count);
 }
 
+static bool judge(const Eigensolver *solver, const Matrix *matrix, const double *levels, double defect,
+                  Error *error)
+{
+    return comm_agree(&matrix->grid->comm,
+                      (defect < 1e-11 && vector_finite(levels, matrix->order)) ||
+                          FAIL(error,
+                               "%s returned a wrong decomposition of a matrix of order %zu (relative error "
+                               "%.1e); try another --eigensolver",
+                               solver->name, matrix->order, defect),
+                      error);
+}
+
+/* The levels must add up to the trace, and their squares to those of the elements. */
+static bool find_levels(const Eigensolver *solver, Matrix *matrix, double *levels, Error *error)
+{
+    const Comm *comm = &matrix->grid->comm;
+    double traces[2] = {0}, sum = 0;
+    for (size_t column = 0, row; column < matrix->columns; column++) {
+        traces[0] += matrix_holds_row(matrix, matrix_column(matrix, column), &row)
+                         ? *matrix_at(matrix, row, column)
+                         : 0;
+        traces[1] += vector_dot(matrix_at(matrix, 0, column), matrix_at(matrix, 0, column),
+                                matrix->rows * matrix->parts);
+    }
+    TRY(comm_sum(comm, traces, COUNT_OF(traces), error) &&
+        (isfinite(traces[1]) || FAIL(error, "the matrix has overflowed")) &&
+        comm_agree(comm, solver->solve(matrix, levels, NULL, error), error));
+    for (size_t i = 0; i < matrix->order; i++)
+        sum += levels[i];
+    const double square = fmax(traces[1], 1e-280);
+    return judge(solver, matrix, levels,
+                 fabs(sum - traces[0]) / sqrt(square * (double)matrix->order) +
+                     fabs(vector_dot(levels, levels, matrix->order) - traces[1]) / square,
+                 error);
+}
+
 bool eigensolver_decompose(const Eigensolver *solver, Matrix *matrix, double *levels, Matrix *vectors,
                            Error *error)
 {
+    if (!vectors)
+        return find_levels(solver, matrix, levels, error);
     const Comm *comm = &matrix->grid->comm;
     const size_t length = matrix->order * matrix->parts;
     SCOPED_POOL(scratch);
@@ -44,12 +82,5 @@ bool eigensolver_decompose(const Eigensolver *solver, Matrix *matrix, double *le
     TRY(matrix_apply(vectors, AS_IS, rotated, rebuilt, error));
     defect += relative_distance(image, rebuilt, length,
                                 vector_largest(levels, matrix->order) + vector_largest(image, length));
-    const bool sound = defect < 1e-11 && vector_finite(levels, matrix->order);
-    return comm_agree(comm,
-                      sound ||
-                          FAIL(error,
-                               "%s returned a wrong decomposition of a matrix of order %zu (relative error "
-                               "%.1e); try another --eigensolver",
-                               solver->name, matrix->order, defect),
-                      error);
+    return judge(solver, matrix, levels, defect, error);
 }

@@ -39,12 +39,16 @@ static bool run(elpa_t handle, Matrix *matrix, double *levels, Matrix *vectors, 
         comm, checked(elpa_setup(handle), "setup", error) && set(handle, "solver", ELPA_SOLVER_1STAGE, error),
         error));
     int code = ELPA_OK;
-    if (matrix->parts == 2)
+    if (!vectors && matrix->parts == 2)
+        elpa_eigenvalues(handle, (double complex *)matrix->data, levels, &code);
+    else if (!vectors)
+        elpa_eigenvalues(handle, matrix->data, levels, &code);
+    else if (matrix->parts == 2)
         elpa_eigenvectors(handle, (double complex *)matrix->data, levels, (double complex *)vectors->data,
                           &code);
     else
         elpa_eigenvectors(handle, matrix->data, levels, vectors->data, &code);
-    return checked(code, "eigenvectors", error);
+    return checked(code, vectors ? "eigenvectors" : "eigenvalues", error);
 }
 
 /* elpa_uninit is never called: it would pull ELPA from under a program that uses it too. */

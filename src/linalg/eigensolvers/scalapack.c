@@ -8,8 +8,14 @@ static int call(Matrix *matrix, double *levels, Matrix *vectors, const Workspace
     const int order = (int)matrix->order, origin = 1;
     int info = 0, a[9], z[9];
     matrix_describe(matrix, a);
-    matrix_describe(vectors, z);
-    if (matrix->parts == 2)
+    matrix_describe(vectors ? vectors : matrix, z);
+    if (!vectors && matrix->parts == 2)
+        pzheev_("N", "L", &order, matrix->data, &origin, &origin, a, levels, matrix->data, &origin, &origin,
+                z, space->work, &space->size, space->real_work, &space->real_size, &info, 1, 1);
+    else if (!vectors)
+        pdsyev_("N", "L", &order, matrix->data, &origin, &origin, a, levels, matrix->data, &origin, &origin,
+                z, space->work, &space->size, &info, 1, 1);
+    else if (matrix->parts == 2)
         pzheevd_("V", "L", &order, matrix->data, &origin, &origin, a, levels, vectors->data, &origin, &origin,
                  z, space->work, &space->size, space->real_work, &space->real_size, space->integer_work,
                  &space->integer_size, &info, 1, 1);

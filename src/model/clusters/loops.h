@@ -10,8 +10,8 @@ typedef struct {
     const uint32_t *links; /* only the first may be one that is observed */
     size_t count;
     double weight;
-    bool
-        is_closed; /* else it is one observed link, whose sites are too far apart to find the paths between */
+    bool is_closed;     /* else the search has run out, and these are only the first of its links */
+    bool joins_sources; /* it is a path between two that have a strength; see paths.h */
 } Loop;
 
 typedef bool LoopVisitor(void *context, const Loop *loop, Error *error);

@@ -5,7 +5,7 @@
 #include "base/error.h"
 #include <stddef.h>
 
-enum { MOST_PARAMETERS = 4, MOST_MODEL_TERMS = 12 };
+enum { MOST_PARAMETERS = 6, MOST_MODEL_TERMS = 12 };
 
 typedef struct {
     const char *name;

@@ -13,7 +13,7 @@ static int far_count(const Pauli *pauli)
 bool pauli_put(Pauli *pauli, Factor factor)
 {
     const int place = factor_place(factor);
-    if (place < MASK_SITES) {
+    if (place < MASK_SITES && !factor_is_large(factor)) {
         pauli->x[place / 64] |= (uint64_t)(factor & 1) << place % 64;
         pauli->z[place / 64] |= (uint64_t)(factor >> 1 & 1) << place % 64;
         return true;
@@ -29,7 +29,8 @@ bool pauli_put(Pauli *pauli, Factor factor)
 bool pauli_refuse_length(Error *error)
 {
     return REFUSE(error,
-                  "a product has more than %d factors, which is the limit in a system of more than %d sites",
+                  "a product has more than %d factors, which is the limit on spins above 1/2 and in a system "
+                  "of more than %d sites",
                   MOST_FAR_FACTORS, MASK_SITES);
 }
 
@@ -63,8 +64,12 @@ int pauli_factors(const Pauli *pauli, Factor factors[MOST_FACTORS])
     for (int limb = 0; limb < PAULI_LIMBS; limb++)
         for (uint64_t rest = pauli->x[limb] | pauli->z[limb]; rest; rest &= rest - 1)
             factors[count++] = masked_factor(pauli, 64 * limb + __builtin_ctzll(rest));
-    for (int i = 0; i < MOST_FAR_FACTORS && pauli->far[i]; i++)
-        factors[count++] = pauli->far[i];
+    for (int i = 0; i < MOST_FAR_FACTORS && pauli->far[i]; i++) {
+        int at = count++;
+        for (; at > 0 && factors[at - 1] > pauli->far[i]; at--)
+            factors[at] = factors[at - 1];
+        factors[at] = pauli->far[i];
+    }
     return count;
 }
 
@@ -93,8 +98,8 @@ static int multiply_far(Pauli *left, const Pauli *right)
         if (factor_place(one) != factor_place(other)) {
             merged[count++] = one < other ? one : other;
         } else if (one != other) {
-            merged[count++] = one ^ other % 4;
-            turns += turns_of[one % 4][other % 4];
+            merged[count++] = one ^ factor_kind(other);
+            turns += turns_of[factor_kind(one)][factor_kind(other)];
         }
     }
     memcpy(left->far, merged, sizeof left->far);
@@ -114,6 +119,26 @@ int pauli_multiply(Pauli *left, const Pauli *right)
     return far_turns < 0 ? -1 : (turns + 3 * overlap(left->x, left->z)) % 4;
 }
 
+static Factor take_far(Pauli *pauli, int i)
+{
+    const Factor factor = pauli->far[i];
+    memmove(pauli->far + i, pauli->far + i + 1, (size_t)(MOST_FAR_FACTORS - 1 - i) * sizeof factor);
+    pauli->far[MOST_FAR_FACTORS - 1] = 0;
+    return factor;
+}
+
+bool pauli_take_common(Pauli *left, Pauli *right, Factor taken[2])
+{
+    for (int l = 0; l < MOST_FAR_FACTORS && left->far[l]; l++)
+        for (int r = 0; factor_is_large(left->far[l]) && r < MOST_FAR_FACTORS && right->far[r]; r++)
+            if (factor_place(left->far[l]) == factor_place(right->far[r])) {
+                taken[0] = take_far(left, l);
+                taken[1] = take_far(right, r);
+                return true;
+            }
+    return false;
+}
+
 bool pauli_anticommute(const Pauli *one, const Pauli *other)
 {
     uint64_t clashes = 0;
@@ -129,9 +154,26 @@ bool pauli_is_identity(const Pauli *pauli)
 
 bool pauli_is_diagonal(const Pauli *pauli)
 {
-    for (int i = 0; i < MOST_FAR_FACTORS; i++)
-        TRY(pauli->far[i] % 2 == 0);
+    for (int i = 0; i < MOST_FAR_FACTORS && pauli->far[i]; i++)
+        TRY(tensor_of(factor_kind(pauli->far[i])).shift == 0);
     return overlap(pauli->x, pauli->x) == 0;
+}
+
+bool pauli_has_large_spin(const Pauli *pauli)
+{
+    for (int i = 0; i < MOST_FAR_FACTORS && pauli->far[i]; i++)
+        if (factor_is_large(pauli->far[i]))
+            return true;
+    return false;
+}
+
+double pauli_mean_square(const Pauli *pauli)
+{
+    double square = 1;
+    for (int i = 0; i < MOST_FAR_FACTORS && pauli->far[i]; i++)
+        if (factor_is_large(pauli->far[i]))
+            square *= tensor_mean_square(tensor_of(factor_kind(pauli->far[i])));
+    return square;
 }
 
 bool pauli_is_real(const Pauli *pauli)
@@ -161,10 +203,11 @@ int pauli_weight(const Pauli *pauli)
 
 int pauli_sites(const Pauli *pauli)
 {
-    if (pauli->far[0])
-        return factor_place(pauli->far[far_count(pauli) - 1]) + 1;
+    const int far = pauli->far[0] ? factor_place(pauli->far[far_count(pauli) - 1]) + 1 : 0;
     for (int limb = PAULI_LIMBS; limb-- > 0;)
-        if (pauli->x[limb] | pauli->z[limb])
-            return 64 * (limb + 1) - __builtin_clzll(pauli->x[limb] | pauli->z[limb]);
-    return 0;
+        if (pauli->x[limb] | pauli->z[limb]) {
+            const int masked = 64 * (limb + 1) - __builtin_clzll(pauli->x[limb] | pauli->z[limb]);
+            return masked > far ? masked : far;
+        }
+    return far;
 }

@@ -36,6 +36,9 @@ static void collect(Polynomial *polynomial)
     Monomial *items = polynomial->items;
     if (polynomial->count > 1)
         qsort(items, polynomial->count, sizeof *items, by_product);
+    bool has_large_spin = false;
+    for (size_t i = 0; i < polynomial->count; i++)
+        has_large_spin |= pauli_has_large_spin(&items[i].pauli);
     size_t kept = 0;
     for (size_t i = 0; i < polynomial->count;) {
         Monomial sum = {.pauli = items[i].pauli};
@@ -45,7 +48,7 @@ static void collect(Polynomial *polynomial)
             sum.imaginary += items[i].imaginary;
             size += fabs(items[i].real) + fabs(items[i].imaginary);
         }
-        sum.real = fabs(sum.real) < 2e-16 * size ? 0 : sum.real;
+        sum.real = fabs(sum.real) < (has_large_spin ? 2e-14 : 2e-16) * size ? 0 : sum.real;
         sum.imaginary = fabs(sum.imaginary) < 1e-13 * size ? 0 : sum.imaginary;
         if (sum.real != 0 || sum.imaginary != 0)
             items[kept++] = sum;
@@ -54,8 +57,33 @@ static void collect(Polynomial *polynomial)
 }
 
 static bool append_product(Polynomial *sum, Pool *pool, const Monomial *left, const Monomial *right,
+                           Error *error);
+
+/* The two factors that have been taken from one large spin multiply to a sum. */
+static bool append_shares(Polynomial *sum, Pool *pool, const Monomial *left, const Monomial *right,
+                          const Factor taken[2], Error *error)
+{
+    TensorSum shares;
+    tensor_multiply(tensor_of(factor_kind(taken[0])), tensor_of(factor_kind(taken[1])), &shares);
+    for (const struct TensorShare *share = shares.shares; share < shares.shares + shares.count; share++) {
+        const double complex weight = (left->real + I * left->imaginary) * share->weight;
+        Monomial one = {creal(weight), cimag(weight), left->pauli};
+        if (share->kind)
+            pauli_put(&one.pauli, factor_moved(share->kind, factor_place(taken[0])));
+        TRY(append_product(sum, pool, &one, right, error));
+    }
+    return true;
+}
+
+static bool append_product(Polynomial *sum, Pool *pool, const Monomial *left, const Monomial *right,
                            Error *error)
 {
+    if (left->pauli.far[0] && right->pauli.far[0]) {
+        Monomial rests[] = {*left, *right};
+        Factor taken[2];
+        if (pauli_take_common(&rests[0].pauli, &rests[1].pauli, taken))
+            return append_shares(sum, pool, &rests[0], &rests[1], taken, error);
+    }
     Monomial product = {left->real * right->real - left->imaginary * right->imaginary,
                         left->real * right->imaginary + left->imaginary * right->real, left->pauli};
     int turns = pauli_multiply(&product.pauli, &right->pauli);
@@ -71,7 +99,7 @@ bool polynomial_multiply(Polynomial *left, Pool *pool, Polynomial right, Error *
     for (size_t i = 0; i < left->count; i++)
         for (size_t j = 0; j < right.count; j++)
             TRY(append_product(&product, pool, &left->items[i], &right.items[j], error));
-    if (left->count > 1 && right.count > 1)
+    if ((left->count > 1 && right.count > 1) || product.count > left->count * right.count)
         collect(&product);
     pool_drop(pool, left->items);
     pool_drop(pool, right.items);
@@ -86,7 +114,8 @@ bool polynomial_to_term(Polynomial *polynomial, TermList *terms, Pool *pool, Err
         if (!(fabs(polynomial->items[i].real) + fabs(polynomial->items[i].imaginary) < 1e150))
             return REFUSE(error, "a weight is out of range");
         if (polynomial->items[i].imaginary != 0)
-            return REFUSE(error, "it is not Hermitian (factors on one site multiply out, as in X Y = iZ)");
+            return REFUSE(error, "it is not Hermitian (factors on one site multiply out, as in X Y = iZ, and "
+                                 "S+0 S-1 needs + S-0 S+1)");
     }
     if (terms_products(terms) + polynomial->count > MOST_TABLE_PRODUCTS)
         return REFUSE(error, "the table has more than %d Pauli products, which is the limit",

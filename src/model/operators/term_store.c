@@ -75,8 +75,8 @@ static bool decode_factors(Pauli *paulis, size_t count, const Entry *entry)
         if (!factors[i])
             p++;
         else
-            TRY(factors[i] % 4 > 0 && factors[i] / 4 < MOST_SITES &&
-                factors[i] / 4 >= pauli_sites(&paulis[p]) && pauli_put(&paulis[p], (Factor)factors[i]));
+            TRY(factors[i] % KINDS > 0 && factors[i] / KINDS < MOST_SITES &&
+                factors[i] / KINDS >= pauli_sites(&paulis[p]) && pauli_put(&paulis[p], (Factor)factors[i]));
     }
     return p == count;
 }

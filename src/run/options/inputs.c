@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "io/lattices/lattice_file.h"
+#include "io/terms/spin_text.h"
 
 /* An installation that has been moved still has its lattices beside it. */
 static const char *beside_program(Pool *pool)
@@ -51,6 +52,12 @@ bool inputs_open(Inputs *inputs, const Options *options, Notes *notes, Error *er
                                      .per_bond = option_is_on(options, OPTION_PER_BOND),
                                      .given_sites = (int64_t)option_number(options, OPTION_SITES, 0),
                                      .notes = notes};
+    TableContext *context = &inputs->context;
+    if (options->values[OPTION_SPINS]) {
+        context->spins_origin = "--spins";
+        TRY(spins_read(&context->spins, options->values[OPTION_SPINS], &context->pool, error) ||
+            WITHIN(error, "--spins: "));
+    }
     return pool_check(&inputs->pool, error) &&
            (!lattice ||
             lattice_load(&inputs->context.lattice, lattice, inputs->context.lattice_paths, notes, error));

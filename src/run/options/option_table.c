@@ -67,6 +67,9 @@ const Option option_table[OPTION_COUNT] = {
                         .kind = VALUE_TEXT},
     [OPTION_PER_BOND] = {"per-bond", NULL, READERS "|model",
                          "split each class term into one term a bond or site", .kind = VALUE_FLAG},
+    [OPTION_SPINS] = {"spins", "S,...", READERS "|model",
+                      "the spin of each site, as in 1 or 5/2,1/2; a short list repeats (1/2)",
+                      .kind = VALUE_TEXT},
     [OPTION_SITES] =
         {"sites", "N", READERS,
          "the number of sites, if more than the terms name; or used, to count only those that they name",

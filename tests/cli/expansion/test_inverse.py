@@ -184,6 +184,19 @@ def test_all_pairs_coupled_stall_and_say_why():
     assert found.status == "stalled" and "pairs coupled" in found.messages and found["truncation"] > 0.1
 
 
+def test_a_hub_stalls_at_once():
+    found = infer(data_table([f"Z0 Z{leaf}" for leaf in range(1, 8000)], np.full(7999, 0.1)), code=3)
+    assert "too many to list" in found.messages and found["order"] == 2
+
+
+def test_rounds_count_as_iterations():
+    terms, _, values = large.hidden_chain(30, 0.5, 5)
+    found = infer(data_table(terms, values), "--max-iterations", 2, "-o", "run.h5", code=3)
+    assert (found.status, found["iterations"]) == ("max-iterations", 2)
+    assert qis("resume", "run.h5", "--max-iterations", 99).text == infer(data_table(terms, values)).text
+    assert "qis simulate" in qis("export", "run.h5", "--what", "residuals").messages
+
+
 @pytest.mark.parametrize("words, message", [
     ("--order 4", "--engine expansion"), ("--accuracy 1e-3", "--engine expansion"),
     ("--engine expansion --accuracy 0", "above 0"), ("--engine expansion --order 2", "--order"),

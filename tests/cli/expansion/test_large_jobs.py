@@ -49,11 +49,11 @@ def test_kills_change_no_bit(job):
             os.remove("run.h5")
 
 
-@pytest.mark.parametrize("job", ["inverse", "forward"])
+@pytest.mark.parametrize("job", ["inverse", "forward", "stages"])
 def test_short_jobs_never_solve_a_cluster_twice(job):
     words = words_of(job)
     whole = qis(*words, "-o", "whole.h5")
-    for jobs in range(1, 40):
+    for jobs in range(1, 99):
         found = qis(*words, "-o", "run.h5", "--resume", "--wall-time", 0, code=None)
         if found.code != 75:
             break

@@ -141,6 +141,10 @@ static float add_link(Series *series, const Cluster *cluster, uint32_t link, siz
             series_channel(series, channel)[p] += weights[channel * cluster->pieces + *place];
         if (series->job.channels <= CHANNEL_VARIANCE || isfinite(series_channel(series, CHANNEL_VARIANCE)[p]))
             largest = fmax(largest, fabs(weights[*place]));
+        /* Whether a term that is not held to its value stays within its bounds rests on the value that it
+         * gets. */
+        if (series->job.channels > CHANNEL_FITTED && series->ground->pieces.pieces[p].role == PIECE_TERM)
+            largest = fmax(largest, fabs(weights[(size_t)CHANNEL_FITTED * cluster->pieces + *place]));
         ++*place;
     }
     return (float)largest;

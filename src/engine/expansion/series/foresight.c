@@ -1,9 +1,9 @@
 #include "engine/expansion/series/foresight.h"
 
 #include "base/vector.h"
-#include "model/clusters/loops.h"
+#include "engine/expansion/series/sources.h"
 
-static const double LEAST_LOOP = 1e-14;
+static const double LEAST_LOOP = 1e-14, MOST_STEPS = 1e9, MOST_STEPS_A_SITE = 1e5;
 enum { MOST_CLUSTERS = 1000000, MOST_CLUSTERS_A_LINK = 40 };
 
 static void set_goals(Series *series)
@@ -32,13 +32,22 @@ static bool has_room(Series *series)
     return series->end != SERIES_CROWDED;
 }
 
-static void leave_ungrown(Series *series, const Cluster *cluster, const Patch *patch, double factor)
+/* Each pair of links at a site makes a cluster, and each of those looks at all the site's links. */
+static bool has_hubs(const Graph *graph)
+{
+    double steps = 0;
+    for (size_t site = 0; site < (size_t)graph->sites; site++)
+        steps += pow((double)list_length(graph->touching, site), 3);
+    return steps > MOST_STEPS + MOST_STEPS_A_SITE * graph->sites;
+}
+
+static void leave_ungrown(Series *series, const Cluster *cluster, const Patch *patch)
 {
     for (size_t i = 0; i < patch->link_count; i++)
-        series->unforeseen[patch->links[i].link] += factor * series->profiles[cluster->profile + i];
+        series->unforeseen[patch->links[i].link] += series->profiles[cluster->profile + i];
     for (int i = 0; i < patch->sites.count; i++)
         series->unforeseen[series_slot_of_site(series, patch->sites.site[i])] +=
-            factor * cluster->of_sums / patch->sites.count;
+            cluster->of_sums / (double)patch->sites.count;
 }
 
 static bool is_negligible(const Series *series, const Cluster *cluster, const Patch *patch)
@@ -92,7 +101,7 @@ static bool grow(Series *series, uint32_t parent, const Patch *patch, uint32_t *
                 has_overflowed = true;
         }
     if (has_overflowed)
-        leave_ungrown(series, &series->clusters[parent], patch, 1);
+        leave_ungrown(series, &series->clusters[parent], patch);
     return true;
 }
 
@@ -102,37 +111,78 @@ static bool lies_within(const Series *series, uint32_t cluster, const SiteSet *s
     return site_set_shared(&own, sites) == subset_of_all(own.count);
 }
 
-static void note_ring(Series *series, uint32_t number, const Patch *patch)
-{
-    for (size_t i = 0; i < patch->link_count; i++)
-        for (const uint32_t *ring = series->rings[patch->links[i].link]; *ring; ring++)
-            if (lies_within(series, *ring - 1, &patch->sites))
-                return;
-    for (size_t i = 0; i < patch->link_count; i++) {
-        uint32_t *rings = series->rings[patch->links[i].link], *end = rings;
-        while (*end)
-            end++;
-        if (__builtin_popcount(patch->links[i].members) > 1 && end < rings + MOST_RINGS)
-            *end = number + 1;
-    }
-}
-
-/* Under a symmetry, a cluster with a dangling bond may add nothing to a value, and then nothing leads from
- * one ring to two but this. */
-static bool glue_rings(Series *series, uint32_t parent, const Patch *patch, Error *error)
+static size_t count_bonds(const Patch *patch)
 {
     size_t bonds = 0;
     for (size_t i = 0; i < patch->link_count; i++)
         bonds += (size_t)__builtin_popcount(patch->links[i].members) - 1;
-    for (size_t i = 0; bonds >= (size_t)patch->sites.count && i < patch->link_count; i++)
-        for (const uint32_t *ring = series->rings[patch->links[i].link]; *ring; ring++) {
-            SiteSet child = set_table_get(&series->sets, *ring - 1);
-            bool fits = !lies_within(series, *ring - 1, &patch->sites);
-            for (int s = 0; fits && s < patch->sites.count; s++)
-                fits = site_set_add(&child, patch->sites.site[s]);
-            if (fits && hull_close(&series->ground->pieces.hulls, &child))
-                TRY(add_child(series, parent, *ring, &child, error));
+    return bonds;
+}
+
+/* Rings of pairs that share one bond add nothing to a fit of classical spins, and quantum ones are reached
+ * anyway. */
+static bool is_ring(const Series *series, const Cluster *cluster, const Patch *patch)
+{
+    bool has_wide_link = false;
+    for (size_t i = 0; i < patch->link_count; i++)
+        has_wide_link |= __builtin_popcount(patch->links[i].members) > 2;
+    return cluster->loops > 0 && count_bonds(patch) >= (size_t)patch->sites.count &&
+           (series->job.task == TASK_SIMULATE || (has_wide_link && !is_negligible(series, cluster, patch)));
+}
+
+static void list_ring(uint32_t *rings, uint32_t number)
+{
+    for (uint32_t *ring = rings; ring < rings + MOST_RINGS && *ring != number + 1; ring++)
+        if (!*ring) {
+            *ring = number + 1;
+            return;
         }
+}
+
+/* A loop's ring is listed on its links of several sites, unless it holds a smaller one. */
+static void note_ring(Series *series, uint32_t number, const Patch *patch)
+{
+    const struct PatchLink *end = patch->links + patch->link_count;
+    for (const struct PatchLink *link = patch->links; link < end; link++)
+        for (const uint32_t *ring = series->rings[link->link]; __builtin_popcount(link->members) > 1 && *ring;
+             ring++)
+            if (lies_within(series, *ring - 1, &patch->sites))
+                return;
+    for (const struct PatchLink *link = patch->links; link < end; link++)
+        if (__builtin_popcount(link->members) > 1)
+            list_ring(series->rings[link->link], number);
+}
+
+/* In a fit, two rings may add nothing where three do, so there the product of their weights is handed on. */
+static bool glue(Series *series, uint32_t parent, uint32_t ring, const Patch *patch, bool hands_on,
+                 Error *error)
+{
+    SiteSet child = set_table_get(&series->sets, ring);
+    bool fits = !lies_within(series, ring, &patch->sites);
+    for (int s = 0; fits && s < patch->sites.count; s++)
+        fits = site_set_add(&child, patch->sites.site[s]);
+    if (!fits || !hull_close(&series->ground->pieces.hulls, &child))
+        return true;
+    uint32_t number;
+    TRY(add_child(series, parent, ring + 1, &child, error) && series_foresee(series, &child, &number, error));
+    Cluster *clusters = series->clusters;
+    if (hands_on)
+        clusters[number].glued =
+            fmaxf(clusters[number].glued,
+                  fmaxf(clusters[parent].size, clusters[parent].glued) * fminf(clusters[ring].size, 1));
+    return true;
+}
+
+/* Under a symmetry, a cluster with a dangling bond may add nothing, and then only this leads from one ring to
+ * two. */
+static bool glue_rings(Series *series, uint32_t parent, const Patch *patch, Error *error)
+{
+    const bool has_loop = count_bonds(patch) >= (size_t)patch->sites.count;
+    for (const struct PatchLink *link = patch->links; link < patch->links + patch->link_count; link++) {
+        const bool is_site = __builtin_popcount(link->members) == 1;
+        for (const uint32_t *ring = series->rings[link->link]; (has_loop || is_site) && *ring; ring++)
+            TRY(glue(series, parent, *ring - 1, patch, !is_site && series->job.task == TASK_INFER, error));
+    }
     return true;
 }
 
@@ -149,6 +199,9 @@ static bool foresee_loop(void *context, const Loop *loop, Error *error)
         uint32_t number;
         TRY(series_foresee(series, &sites, &number, error));
         Cluster *cluster = &series->clusters[number];
+        /* A path between two sources serves as a ring, on the site where it begins. */
+        if (loop->joins_sources)
+            list_ring(series->rings[graph->own[graph_link(graph, loop->links[0]).site[0]]], number);
         *(binds ? &cluster->loops : &cluster->paths) +=
             series_girdles(series, &sites) ? 0 : (float)loop->weight;
         return true;
@@ -172,18 +225,24 @@ bool foresight_widen(Series *series, Error *error)
     uint32_t *tried = TAKE(&scratch, uint32_t, (size_t)series_graph(series)->sites);
     TRY(pool_check(&scratch, error));
     set_goals(series);
+    if (!series->rounds && has_hubs(series_graph(series)))
+        series->end = SERIES_CROWDED;
     for (; series->grown < series->solved; series->grown++) {
         const uint32_t number = series->queue[series->grown];
         if (set_table_size(&series->sets, number) == 1 || series_is_whole(series, number))
             continue;
         TRY(series_patch(series, number, &patch, error));
-        if (series->clusters[number].loops > 0 && series->job.task == TASK_SIMULATE)
+        const Cluster cluster = series->clusters[number];
+        const bool grows = !is_negligible(series, &cluster, &patch) && has_room(series);
+        if (is_ring(series, &cluster, &patch))
             note_ring(series, number, &patch);
-        if (is_negligible(series, &series->clusters[number], &patch) || !has_room(series))
-            leave_ungrown(series, &series->clusters[number], &patch, 1);
-        else
-            TRY(grow(series, number, &patch, tried, error) && glue_rings(series, number, &patch, error));
+        if (!grows)
+            leave_ungrown(series, &cluster, &patch);
+        TRY((!grows || grow(series, number, &patch, tried, error)) &&
+            (!(grows || (cluster.glued > 0 && has_room(series))) ||
+             glue_rings(series, number, &patch, error)));
     }
     return series->rounds > 0 || series->end == SERIES_CROWDED ||
-           loops_visit(series_graph(series), series->strength, LEAST_LOOP, foresee_loop, series, error);
+           (loops_visit(series_graph(series), series->strength, LEAST_LOOP, foresee_loop, series, error) &&
+            sources_visit(series, LEAST_LOOP, foresee_loop, error));
 }

@@ -102,10 +102,23 @@ static double gain_by_ring(const Family *family, const Series *series, const Eld
     return product > 0 ? with_tail(fmin(product / pow(strongest, shared), 1)) : 0;
 }
 
+/* A parent's weight over the largest of those with one site less. */
+static double last_ratio(const Family *family, const Series *series, const Elder *elder)
+{
+    double before = elder->cluster->size;
+    FOR_MEMBERS (i, elder->members) {
+        const SiteSet sites = site_set_pick(&family->patch.sites, elder->members ^ (Subset)1 << i);
+        const uint32_t part = set_table_find(&series->sets, &sites);
+        before = fmax(before, part == NO_SET ? 0 : series->clusters[part].size);
+    }
+    return before > 0 ? elder->cluster->size / before : 0;
+}
+
 /* Along a chain, weights multiply: w(A + B) = w(A) w(B) / w(A and B). Returns the most that a pair gives. */
 static double extrapolate(Family *family, const Series *series)
 {
     double most = 0;
+    bool has_pair = false;
     for (Elder *one = family->elders; one < family->elders + family->count; one++)
         if (one->ring)
             most = fmax(most, (one->factor = gain_by_ring(family, series, one)) * one->cluster->size);
@@ -138,6 +151,13 @@ static double extrapolate(Family *family, const Series *series)
             one->factor = fmax(one->factor, weight / one->cluster->size);
             other->factor = fmax(other->factor, weight / other->cluster->size);
             most = fmax(most, weight);
+            has_pair = true;
+        }
+    /* The other parents have no weight, or none yet, as where an effect spreads from one place. */
+    for (Elder *one = family->elders; !has_pair && one < family->elders + family->count; one++)
+        if (!one->ring) {
+            one->factor = fmin(correlation_beyond(family, series, one), last_ratio(family, series, one));
+            most = fmax(most, one->factor * one->cluster->size);
         }
     return most;
 }
@@ -178,11 +198,11 @@ static bool expect_of(Outlook *outlook, Series *series, uint32_t number, Family 
                 family->expected[i] = fmaxf(family->expected[i], (float)elder->factor * *profile++);
     }
     for (size_t i = 0; i < patch->link_count; i++)
-        TRY(expect(
-            outlook, series, number, patch->links[i].link,
-            fmax(family->expected[i] < 0 ? most : fmax(family->expected[i], least),
-                 cluster->loops + (series_graph(series)->binds[patch->links[i].link] ? 0 : cluster->paths)),
-            error));
+        TRY(expect(outlook, series, number, patch->links[i].link,
+                   fmax(family->expected[i] < 0 ? most : fmax(family->expected[i], least),
+                        fmaxf(cluster->loops, cluster->glued) +
+                            (series_graph(series)->binds[patch->links[i].link] ? 0 : cluster->paths)),
+                   error));
     for (int i = 0; i < patch->sites.count; i++)
         TRY(expect(outlook, series, number, series_slot_of_site(series, patch->sites.site[i]),
                    fmax(of_sums / patch->sites.count, cluster->loops), error));
@@ -211,9 +231,8 @@ bool outlook_make(Outlook *outlook, Series *series, Error *error)
     }
     for (uint32_t number = 0; number < series->sets.count; number++) {
         const Cluster *cluster = &series->clusters[number];
-        const bool has_pair = cluster->parents && (series->parents[cluster->parents].next ||
-                                                   series->parents[cluster->parents].ring);
-        if (cluster->state == CLUSTER_FORESEEN && (has_pair || cluster->loops > 0 || cluster->paths > 0) &&
+        if (cluster->state == CLUSTER_FORESEEN &&
+            (cluster->parents || cluster->loops > 0 || cluster->paths > 0) &&
             !series->components[series_component_index(series, number)].is_whole)
             TRY(expect_of(outlook, series, number, &family, error));
     }

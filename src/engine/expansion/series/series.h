@@ -22,7 +22,7 @@ enum {
 enum {
     CHANNEL_NUMBER,   /* a value; or of a fitted term, lambda times its scale, or the witness */
     CHANNEL_VARIANCE, /* of that, from the noise; infinite if it grows without bound */
-    CHANNEL_FITTED,   /* the value of a fitted term */
+    CHANNEL_FITTED,   /* the value of a fitted term, less its constant and over its scale */
 };
 enum { OUTCOME_BOUNDARY = 1, OUTCOME_UNSOLVED = 2, OUTCOME_INFEASIBLE = 4, OUTCOME_DEPENDENT = 8 };
 
@@ -56,9 +56,11 @@ typedef struct {
     uint32_t twin;    /* the first queued that has the same problem */
     uint32_t older;   /* the last solved before it in its component, plus one */
     uint32_t pieces;
-    float cost;              /* core-seconds; 0 until it is known */
-    float loops;             /* the weight expected of those whose hull it is */
-    float paths;             /* the same of those that an observed link closes, which only that feels */
+    float cost;  /* core-seconds; 0 until it is known */
+    float loops; /* the weight expected of those whose hull it is */
+    float paths; /* the same of those that an observed link closes, which only that feels */
+    float glued; /* the same from the rings that it is made of */
+
     float size, of_sums;     /* the largest weight of a number, and of a sum */
     size_t weights, profile; /* where they begin */
 } Cluster;
@@ -113,7 +115,8 @@ typedef struct {
     size_t profile_count;
     uint64_t key; /* of the job and its data */
 
-    /* Of each link: solved hulls of loops through it that hold no smaller one, plus one, and then 0. */
+    /* Of each link: solved hulls of loops or paths through it that hold no smaller one, plus one, and then 0.
+     */
     uint32_t (*rings)[MOST_RINGS + 1];
 
     uint64_t *link_hashes; /* NULL if no two clusters can have the same problem */

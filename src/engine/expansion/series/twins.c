@@ -22,7 +22,7 @@ static uint64_t hash_piece(const Pieces *pieces, size_t p, const SiteSet *sites,
     for (size_t q = 0; q < piece->products; q++) {
         uint64_t product = 0;
         for (int i = 0, count = pauli_factors(&piece->pauli[q], factors); i < count; i++)
-            product += scramble(factors[i] % 4 +
+            product += scramble(factor_kind(factors[i]) +
                                 (colours ? colours[site_set_find(sites, factor_place(factors[i]))] : 0));
         hash += mix(product, piece_weight(piece, q));
     }
@@ -39,7 +39,11 @@ bool twins_open(Series *series, Error *error)
     TRY(RESERVE(&series->pool, series->link_hashes, graph->link_count + 1, error));
     series->key = mix(mix(series->job.channels, series->job.tolerance), series->job.wants_errors);
     for (size_t link = 0; link < graph->link_count; link++) {
-        uint64_t hash = list_length(graph->members, link);
+        uint64_t hash =
+            list_length(graph->members, link) +
+            (uint64_t)64 *
+                (uint64_t)problem_levels(pieces->problem, graph->members.item[graph->members.start[link]]) *
+                (list_length(graph->members, link) == 1);
         FOR_PIECES (p, pieces, link)
             hash += hash_piece(pieces, p, NULL, NULL);
         series->key = scramble(series->key + (series->link_hashes[link] = scramble(hash)));

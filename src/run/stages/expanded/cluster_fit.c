@@ -90,7 +90,7 @@ static bool start(Fit *fit, Error *error)
     TRY(step(fit, error));
     if (fit->status != STATUS_RUNNING ||
         search->progress->objective <=
-            search->problem->sites * M_LN2 + problem_prior_ceiling(search->problem))
+            problem_log_states(search->problem) + problem_prior_ceiling(search->problem))
         return true;
     vector_fill(search->trial, 0, search->count);
     search_restart(search);
@@ -174,7 +174,7 @@ static void write_solution(const Fit *fit, const double *lambda)
     const Progress *progress = search->progress;
     const double length = length_of_step(fit), residual = search_relative_residual(search);
     /* Rounding may stall a search just short of a tight tolerance. */
-    const bool is_solved = status_is_met(fit->status) || progress->residual < 1e-11;
+    const bool is_solved = status_is_met(fit->status) || residual < 1e-11;
     double *result = fit->task->result;
     result[HEAD_OUTCOME] = (fit->status == STATUS_BOUNDARY ? OUTCOME_BOUNDARY : 0) |
                            (is_solved ? 0 : OUTCOME_UNSOLVED) |
@@ -192,7 +192,8 @@ static void write_solution(const Fit *fit, const double *lambda)
         result[SUM_LOG_Z] += (lambda[j] - search->lambda[j]) * search->values[j];
         channel_of(fit, CHANNEL_NUMBER)[place] = lambda[j] * search->spectra->scale[j];
         if (fit->task->job->channels > CHANNEL_FITTED)
-            channel_of(fit, CHANNEL_FITTED)[place] = search->values[j];
+            channel_of(fit, CHANNEL_FITTED)[place] =
+                (search->values[j] - search->spectra->constant[j]) / search->spectra->scale[j];
     }
 }
 

@@ -24,7 +24,9 @@ static void guess_lambda(const Problem *problem, double *lambda)
     for (size_t j = 0; j < terms->count; j++) {
         double square = 0;
         for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++)
-            square += pauli_is_identity(&terms->pauli[p]) ? 0 : pow(terms->weight[p], 2);
+            square += pauli_is_identity(&terms->pauli[p])
+                          ? 0
+                          : pow(terms->weight[p], 2) * pauli_mean_square(&terms->pauli[p]);
         lambda[j] = square > 0 ? 0.5 * (problem->targets[j] - term_identity(terms, j)) /
                                      (square * problem_shares(problem))
                                : 0;

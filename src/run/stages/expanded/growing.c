@@ -57,10 +57,13 @@ void growing_explain(const Series *series, const Record *record, Notes *warnings
     static const char other_ways[] = "The state may be too cold for it, or too many pairs coupled";
     const int order = series->ground->engine->options.expansion.order;
     const double truncation = record_number(record, "truncation", 0);
-    char start[160];
+    const double of_summary = record_number(record, "summary_truncation", 0);
+    char start[200], summary[64] = "";
+    if (isfinite(series->job.accuracy_of_sums))
+        snprintf(summary, sizeof summary, " (%.2g in the summary)", of_summary);
     snprintf(start, sizeof start,
-             "the accuracy is out of reach: with clusters of up to %d sites the truncation is %.2g",
-             series->order, truncation);
+             "the accuracy is out of reach: with clusters of up to %d sites the truncation is %.2g%s",
+             series->order, truncation, summary);
     if (series->end == SERIES_DIVERGES)
         notes_add(warnings, "%s, and the expansion does not converge. %s. --max-work makes it try on", start,
                   other_ways);
@@ -75,7 +78,8 @@ void growing_explain(const Series *series, const Record *record, Notes *warnings
                                           : "Raise that, or --accuracy");
     else if (series->end == SERIES_AT_LIMIT)
         notes_add(warnings,
-                  "%s, and the expansion does not converge without clusters or loops that are larger than %s",
+                  "%s, and the expansion does not converge further without clusters or loops that are larger "
+                  "than %s",
                   start, order ? "--order allows" : "can be solved");
     else if (series->end == SERIES_CROWDED)
         notes_add(warnings,

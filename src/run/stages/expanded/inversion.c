@@ -111,14 +111,16 @@ static double take_sums(Search *search, const Series *series)
         search->trial[j] = search->lambda[j] = estimate.number / search->spectra->scale[j];
         search->values[j] = p == NO_PIECE ? search->spectra->constant[j]
                             : series->job.channels > CHANNEL_FITTED
-                                ? series_channel(series, CHANNEL_FITTED)[p]
+                                ? search->spectra->constant[j] +
+                                      series_channel(series, CHANNEL_FITTED)[p] * search->spectra->scale[j]
                                 : search->problem->targets[j];
         if (isfinite(estimate.truncation))
             largest = fmax(largest, estimate.truncation / search->spectra->scale[j] / search->problem->beta);
     }
     forward_read_sums(series, NULL, &sums);
     progress->iteration = series->rounds;
-    progress->evaluations = (int64_t)series->evaluations;
+    progress->evaluations =
+        (int64_t)fmax(series->evaluations, progress->evaluations > 0); /* 0 would mean a new search */
     progress->potential = sums.potential;
     progress->entropy = sums.entropy;
     progress->objective = search_objective(search, search->lambda, sums.potential);
@@ -132,7 +134,7 @@ static bool note_round(const Solver *solver, const Evaluator *evaluator, const S
     Progress *progress = solver->search->progress;
     const double truncation = take_sums(solver->search, series);
     if (!series->rounds)
-        progress->objective = solver->search->problem->sites * M_LN2;
+        progress->objective = problem_log_states(solver->search->problem);
     progress->residual = series->rounds ? truncation : NAN;
     TRY(trajectory_append(solver->record, solver->search, evaluator->seconds(evaluator), error));
     progress->residual = series->residual;
@@ -218,14 +220,16 @@ bool inversion_solve(const Solver *solver, const Evaluator *evaluator, bool need
     solver->search->progress->is_infeasible = false;
     TRY(begin(solver, evaluator, needs_errors, false, error) && trajectory_clear(solver->record, error) &&
         note_round(solver, evaluator, series, error));
-    while (!series->end)
+    while (!series->end && (!series->rounds || series->rounds < solver->settings->max_iterations))
         TRY(growing_finish_round(evaluator, EXPANSION_INVERSE, error) &&
             (series->end == SERIES_INFEASIBLE || note_round(solver, evaluator, series, error)));
     if (series->end == SERIES_INFEASIBLE) {
         *status = STATUS_INFEASIBLE;
         return take_witness(solver->search, series, error);
     }
-    *status = series->outcomes & OUTCOME_BOUNDARY ? STATUS_BOUNDARY : STATUS_CONVERGED;
+    *status = !series->end                          ? STATUS_MAX_ITERATIONS
+              : series->outcomes & OUTCOME_BOUNDARY ? STATUS_BOUNDARY
+                                                    : STATUS_CONVERGED;
     return store_columns(solver, evaluator->engine, series, &excess, error) &&
            predict(predictions, series, error);
 }

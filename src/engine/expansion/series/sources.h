@@ -1,0 +1,11 @@
+/* The pieces of a series that break a symmetry, for model/clusters/paths.h. */
+#ifndef QIS_ENGINE_EXPANSION_SERIES_SOURCES_H
+#define QIS_ENGINE_EXPANSION_SERIES_SOURCES_H
+
+#include "engine/expansion/series/series.h"
+#include "model/clusters/paths.h"
+
+/* Once the sites and links are solved. */
+bool sources_visit(Series *series, double least, LoopVisitor *visit, Error *error);
+
+#endif

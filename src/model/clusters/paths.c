@@ -1,0 +1,160 @@
+#include "model/clusters/paths.h"
+
+#include <math.h>
+
+enum { MOST_REACHED = 2048, MOST_LINKS = MOST_REACHED + MOST_SET_SITES + 2 };
+
+/* Behind a source with this share of its strength, a source's effect is like any other's. */
+static const double SCREENING_SHARE = 0.2;
+
+/* Quantum spins pass on more than the product of their bonds' own correlations. */
+static const double QUANTUM_GAIN = 2;
+
+typedef struct Reached {
+    double best, all; /* the product along the strongest path, and roughly the sum over all */
+    int32_t link, before;
+    bool is_settled;
+} Reached;
+
+bool paths_open(Paths *self, Error *error)
+{
+    const size_t sites = (size_t)self->graph->sites;
+    self->sources = pool_take(&self->pool, sites, sizeof *self->sources);
+    self->reached = TAKE(&self->pool, Reached, sites);
+    self->order = TAKE(&self->pool, int32_t, sites);
+    self->links = TAKE(&self->pool, uint32_t, MOST_LINKS);
+    return pool_check(&self->pool, error);
+}
+
+void paths_free(Paths *self)
+{
+    pool_free(&self->pool);
+}
+
+static void start_from(Paths *self, int32_t site)
+{
+    while (self->count)
+        self->reached[self->order[--self->count]] = (Reached){0};
+    self->reached[site] = (Reached){1, 1, -1, -1, false};
+    self->order[self->count++] = site;
+    self->settled = 0;
+}
+
+/* Dijkstra's method. Returns the next site, or -1. */
+static int32_t settle_next(Paths *self)
+{
+    size_t next = self->settled;
+    if (next == self->count)
+        return -1;
+    for (size_t i = next + 1; i < self->count; i++)
+        next = self->reached[self->order[i]].best > self->reached[self->order[next]].best ? i : next;
+    const int32_t site = self->order[next];
+    self->order[next] = self->order[self->settled];
+    self->reached[self->order[self->settled++] = site].is_settled = true;
+    return site;
+}
+
+/* False if the search has run out. */
+static bool reach_out(Paths *self, int32_t site)
+{
+    const Reached *own = &self->reached[site];
+    FOR_LISTED (link, self->graph->touching, site) {
+        const double strength = self->graph->binds[*link] ? self->strength[*link] : 0;
+        FOR_LISTED (other, self->graph->members, *link) {
+            Reached *next = &self->reached[*other];
+            if (next->is_settled || own->all * strength < self->least || own->best * strength == 0)
+                continue;
+            TRY(self->count < MOST_REACHED);
+            if (next->best == 0)
+                self->order[self->count++] = *other;
+            next->all = fmin(next->all + own->all * strength, 1);
+            if (own->best * strength > next->best)
+                *next = (Reached){own->best * strength, next->all, *link, site, false};
+        }
+    }
+    return true;
+}
+
+static size_t append_path(Paths *self, size_t length, int32_t end)
+{
+    for (int32_t site = end; self->reached[site].link >= 0 && length < MOST_LINKS - 1;
+         site = self->reached[site].before)
+        self->links[length++] = (uint32_t)self->reached[site].link;
+    return length;
+}
+
+static bool visit_from(Paths *self, int32_t first, int charge, Error *error)
+{
+    const Source *source = &self->sources[first][charge];
+    start_from(self, first);
+    for (int32_t site; (site = settle_next(self)) >= 0;) {
+        const Source *other = &self->sources[site][charge];
+        const double weight = QUANTUM_GAIN * source->strength * self->reached[site].all;
+        const bool is_other = site != first && other->exists && other->link != source->link;
+        self->links[0] = source->link;
+        if (is_other && self->reached[site].before != first) {
+            self->links[1] = other->link;
+            TRY(self->visit(
+                self->context,
+                &(Loop){self->links, append_path(self, 2, site), weight, true, other->strength > 0}, error));
+        }
+        if (site != first && (other->screens || other->strength >= SCREENING_SHARE * source->strength))
+            continue;
+        if (!reach_out(self, site))
+            return self->visit(self->context,
+                               &(Loop){self->links, append_path(self, 1, site), weight, false, false}, error);
+    }
+    return true;
+}
+
+bool paths_visit_sources(Paths *self, Error *error)
+{
+    for (int charge = 1; charge < CHARGES; charge++) {
+        size_t count = 0;
+        for (int32_t site = 0; site < self->graph->sites; site++)
+            count += self->sources[site][charge].exists;
+        for (int32_t site = 0; count > 1 && site < self->graph->sites; site++)
+            if (self->sources[site][charge].strength > self->least)
+                TRY(visit_from(self, site, charge, error));
+    }
+    return true;
+}
+
+/* Appends the path to the best anchor, and returns this site's factor of the weight. Two sites share a path
+ * between them. */
+static double find_anchor(Paths *self, const SiteSet *sites, int32_t first, int charge, Loop *loop)
+{
+    double most = 0;
+    int32_t anchor = first;
+    start_from(self, first);
+    for (int32_t site; (site = settle_next(self)) >= 0 && sqrt(self->reached[site].all) > most;) {
+        const double all = self->reached[site].all, factor = site != first && site_set_find(sites, site) >= 0
+                                                                 ? sqrt(all)
+                                                                 : all * self->sources[site][charge].strength;
+        if (factor > most) {
+            most = factor;
+            anchor = site;
+        }
+        if (anchor == first && self->sources[first][charge].strength >= SCREENING_SHARE)
+            break;
+        if (!reach_out(self, site)) {
+            loop->is_closed &= most >= sqrt(all);
+            most = fmax(most, sqrt(all));
+            break;
+        }
+    }
+    loop->count = append_path(self, loop->count, anchor);
+    if (self->sources[anchor][charge].strength > 0 && loop->count < MOST_LINKS)
+        self->links[loop->count++] = self->sources[anchor][charge].link;
+    return most;
+}
+
+bool paths_visit_anchors(Paths *self, uint32_t link, const int *charges, Error *error)
+{
+    const SiteSet sites = graph_link(self->graph, link);
+    Loop loop = {self->links, 1, 1, true, false};
+    self->links[0] = link;
+    for (int i = 0; i < sites.count && loop.weight >= self->least; i++)
+        loop.weight *= find_anchor(self, &sites, sites.site[i], charges[i], &loop);
+    return loop.weight < self->least || self->visit(self->context, &loop, error);
+}

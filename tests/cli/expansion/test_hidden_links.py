@@ -1,0 +1,79 @@
+"""Effects of which smaller clusters show no sign, because a symmetry makes their weights zero."""
+import numpy as np
+import pytest
+from graphs import graph
+from support import chain, close, data_table, hamiltonian_table, qis, write
+
+
+def expand(verb, table, *options, **more):
+    return qis(verb, "-", "--engine", "expansion", *options, stdin=table, **more)
+
+
+def pinned_chain(sites, bond, fields):
+    """Terms, coefficients and, by transfer matrices, the values and every <Z>."""
+    spin = np.array([1.0, -1.0])
+    step, own = np.exp(-bond * np.outer(spin, spin)), [np.exp(-fields.get(s, 0) * spin) for s in range(sites)]
+    left, right = [own[0]], [own[-1]]
+    for site in range(1, sites):
+        left.append(left[-1] @ step * own[site] / left[-1].sum())
+        right.insert(0, step @ right[0] * own[-1 - site] / right[0].sum())
+    pairs = [left[s][:, None] * step * right[s + 1] for s in range(sites - 1)]
+    means = np.array([np.average(spin, weights=left[s] * right[s] / own[s]) for s in range(sites)])
+    return (chain(sites, ["ZZ"], "") + [f"Z{site}" for site in fields], np.r_[[bond] * (sites - 1), [*fields.values()]],
+            np.r_[[spin @ pair @ spin / pair.sum() for pair in pairs], means[list(fields)]], means)
+
+
+PATTERNS = {"two": {20: 0.5, 26: -1}, "every fifth": dict.fromkeys(range(0, 60, 5), 0.5),
+            "every other": dict.fromkeys(range(0, 60, 2), 0.3), "pairs": {s: 0.4 for s in range(60) if s % 6 < 2},
+            "weak between": {s: 0.5 if s % 7 == 0 else 1e-3 for s in range(60)}}
+
+
+@pytest.mark.parametrize("pattern", PATTERNS)
+def test_fields_on_only_some_sites(pattern):
+    terms, truth, values, means = pinned_chain(60, -0.5, PATTERNS[pattern])
+    found = expand("infer", data_table(terms, values), "--accuracy", 1e-4)
+    assert (abs(found["coefficient"] - truth) <= 3 * found.column("truncation")).all()
+    for options, expected in [([], values), (["--observe", write("z.txt", "Z13\nZ23\nZ33\n")], means[[13, 23, 33]])]:
+        found = expand("simulate", hamiltonian_table(terms, truth), "--accuracy", 1e-4, *options)
+        assert (abs(found["value"] - expected) <= 3 * found.column("truncation") + 1e-14).all()
+
+
+@pytest.mark.parametrize("verb", ["infer", "simulate"])
+@pytest.mark.parametrize("terms, order", [
+    (chain(12, ["ZZ"], "X") + ["Z2", "Z7"], 8), (chain(12, ["XX", "YY", "ZZ"], "") + ["X1", "X6"], 5),
+    (chain(20, ["ZZ"], "") + ["Z2 Z3 Z4", "Z9 Z10 Z11"], 8), (chain(12, ["ZZ"], "X") + ["Z1 X2", "Z7"], 6),
+    ([f"Z{a} Z{b}" for a, b in graph("square", 20)] + ["Z0", "Z19"], 12)], ids=range(5))
+def test_other_terms_that_break_a_symmetry(verb, terms, order):
+    truth = np.full(len(terms), -0.4)
+    exact = qis("simulate", "-", stdin=hamiltonian_table(terms, truth))
+    found = expand(verb, exact.text if verb == "infer" else hamiltonian_table(terms, truth), "--order", order,
+                   "--accuracy", 1e-6, code=None)
+    misses = found["coefficient"] - truth if verb == "infer" else found["value"] - exact["value"]
+    assert (abs(misses) <= 3 * found.column("truncation")).all()
+
+
+def test_a_product_of_distant_parts():
+    terms, truth, _, means = pinned_chain(200, -0.5, {6: 0.5, 194: 0.5})
+    found = expand("simulate", hamiltonian_table(terms, truth), "--observe", write("o", "Z70 Z74 Z130 Z135\nZ10 Z190\n"))
+    close(found["value"], [np.tanh(0.5)**9, means[10] * means[190]], 1e-12)
+
+
+def test_a_refit_drops_the_fields_that_are_not_there():
+    terms, truth, values, means = pinned_chain(21, -0.7, {0: 0.5, 5: 0.5, 10: 0.5, 15: 0.5, 20: 0.5})
+    table = data_table(chain(21, ["ZZ"], "Z"), np.r_[values[:20], means], np.full(41, 1e-3))
+    exact, found = qis("infer", "-", "--slack", 3, "--refit", stdin=table), expand("infer", table, "--slack", 3, "--refit")
+    assert ((found["coefficient"] == 0) == (exact["coefficient"] == 0)).all() and (found["coefficient"] == 0).sum() == 16
+    close(found["error"], exact["error"], 1e-4)
+
+
+def test_plaquettes_round_a_torus():
+    plaquettes = [" ".join(f"Z{(x + a) % 4 + 4 * ((y + b) % 4)}" for a in [0, 1] for b in [0, 1])
+                  for x in range(4) for y in range(4)]
+    values = qis("simulate", "-", stdin=hamiltonian_table(plaquettes, np.full(16, -0.6)))["value"]
+    found = expand("infer", data_table(plaquettes + [f"Z{s} Z{s + 1}" for s in range(15, 40)], np.r_[values, [0.3] * 25]))
+    close(found["coefficient"][:16], -0.6, 1e-6)
+
+
+@pytest.mark.parametrize("ends, code", [("periodic", 3), ("open", 0)])
+def test_a_ring_longer_than_any_search(ends, code):
+    expand("simulate", "ZZ@nn,-5\n", "--lattice", f"chain:3000:{ends}", "--per-bond", code=code)
