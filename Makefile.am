@@ -12,29 +12,33 @@ libcore_la_LIBADD = $(ELPA_LIBS) $(SCALAPACK_LIBS) $(LAPACK_LIBS) $(BLAS_LIBS) $
 libcore_la_SOURCES = \
     src/base/error.c src/base/error.h src/base/host.c src/base/host.h src/base/pool.c src/base/pool.h \
     src/base/random.c src/base/random.h src/base/record.c src/base/record.h src/base/text.c src/base/text.h \
-    src/base/vector.h src/comm/comm.c src/comm/comm.h src/comm/world.c src/comm/world.h \
-    src/engine/chebyshev/chebyshev.c src/engine/common/external_averages.c src/engine/common/external_averages.h \
-    src/engine/common/hessian.c src/engine/common/hessian.h src/engine/common/operator_spectra.c \
-    src/engine/common/operator_spectra.h src/engine/dense/dense.c src/engine/dense/dense.h \
-    src/engine/dense/diagonalise.c src/engine/dense/traces.h src/engine/dense/walsh.c src/engine/device/child.c \
-    src/engine/device/child.h src/engine/device/device.c src/engine/diagonals/diagonals.c src/engine/engine.h \
-    src/engine/evaluator.h src/engine/expansion/expansion.c src/engine/expansion/expansion.h \
-    src/engine/expansion/forward.c src/engine/expansion/forward.h src/engine/expansion/local.c \
-    src/engine/expansion/local.h src/engine/expansion/pieces.c src/engine/expansion/pieces.h \
-    src/engine/expansion/series/batch.c src/engine/expansion/series/batch.h src/engine/expansion/series/foresight.c \
-    src/engine/expansion/series/foresight.h src/engine/expansion/series/growth.c \
-    src/engine/expansion/series/growth.h src/engine/expansion/series/outlook.c src/engine/expansion/series/outlook.h \
-    src/engine/expansion/series/series.c src/engine/expansion/series/series.h src/engine/expansion/series/sources.c \
-    src/engine/expansion/series/sources.h src/engine/expansion/series/twins.c src/engine/expansion/series/twins.h \
-    src/engine/list.c src/engine/list.def src/engine/list.h src/engine/matrices/matrices.c \
-    src/engine/matrices/operator_matrices.c src/engine/matrices/operator_matrices.h src/engine/matrices/subspace.c \
-    src/engine/matrices/subspace.h src/engine/plan.c src/engine/plan.h src/engine/planner.c src/engine/planner.h \
-    src/engine/sampling.c src/engine/sampling.h src/engine/sparse/cost.c src/engine/sparse/cost.h \
-    src/engine/sparse/kernels/avx2.c src/engine/sparse/kernels/avx512.c src/engine/sparse/kernels/kernel.c \
-    src/engine/sparse/kernels/kernel.h src/engine/sparse/kernels/list.c src/engine/sparse/kernels/list.h \
-    src/engine/sparse/kernels/loops.inc src/engine/sparse/kernels/portable.c src/engine/sparse/kernels/template.h \
-    src/engine/sparse/propagator.c src/engine/sparse/propagator.h src/engine/sparse/series.c \
-    src/engine/sparse/series.h src/engine/sparse/spectrum.c src/engine/sparse/spectrum.h src/engine/sparse/stencil.c \
+    src/base/vector.h src/comm/comm.c src/comm/comm.h src/comm/world.c src/comm/world.h src/engine/blocks/blocks.c \
+    src/engine/blocks/costs.c src/engine/blocks/costs.h src/engine/blocks/diagonalise.c \
+    src/engine/blocks/eigenvectors.c src/engine/blocks/eigenvectors.h src/engine/blocks/propagate.c \
+    src/engine/blocks/shares.c src/engine/blocks/shares.h src/engine/blocks/states.c src/engine/blocks/store.c \
+    src/engine/blocks/store.h src/engine/blocks/trace.h src/engine/chebyshev/chebyshev.c \
+    src/engine/common/external_averages.c src/engine/common/external_averages.h src/engine/common/hessian.c \
+    src/engine/common/hessian.h src/engine/common/operator_spectra.c src/engine/common/operator_spectra.h \
+    src/engine/dense/dense.c src/engine/dense/dense.h src/engine/dense/diagonalise.c src/engine/dense/traces.h \
+    src/engine/dense/walsh.c src/engine/device/child.c src/engine/device/child.h src/engine/device/device.c \
+    src/engine/diagonals/diagonals.c src/engine/engine.h src/engine/evaluator.h src/engine/expansion/expansion.c \
+    src/engine/expansion/expansion.h src/engine/expansion/forward.c src/engine/expansion/forward.h \
+    src/engine/expansion/local.c src/engine/expansion/local.h src/engine/expansion/pieces.c \
+    src/engine/expansion/pieces.h src/engine/expansion/series/batch.c src/engine/expansion/series/batch.h \
+    src/engine/expansion/series/foresight.c src/engine/expansion/series/foresight.h \
+    src/engine/expansion/series/growth.c src/engine/expansion/series/growth.h src/engine/expansion/series/outlook.c \
+    src/engine/expansion/series/outlook.h src/engine/expansion/series/series.c src/engine/expansion/series/series.h \
+    src/engine/expansion/series/sources.c src/engine/expansion/series/sources.h src/engine/expansion/series/twins.c \
+    src/engine/expansion/series/twins.h src/engine/list.c src/engine/list.def src/engine/list.h \
+    src/engine/matrices/matrices.c src/engine/matrices/operator_matrices.c src/engine/matrices/operator_matrices.h \
+    src/engine/matrices/subspace.c src/engine/matrices/subspace.h src/engine/plan.c src/engine/plan.h \
+    src/engine/planner.c src/engine/planner.h src/engine/sampling.c src/engine/sampling.h src/engine/sparse/cost.c \
+    src/engine/sparse/cost.h src/engine/sparse/kernels/avx2.c src/engine/sparse/kernels/avx512.c \
+    src/engine/sparse/kernels/kernel.c src/engine/sparse/kernels/kernel.h src/engine/sparse/kernels/list.c \
+    src/engine/sparse/kernels/list.h src/engine/sparse/kernels/loops.inc src/engine/sparse/kernels/portable.c \
+    src/engine/sparse/kernels/sparse_loops.inc src/engine/sparse/kernels/template.h src/engine/sparse/propagator.c \
+    src/engine/sparse/propagator.h src/engine/sparse/series.c src/engine/sparse/series.h \
+    src/engine/sparse/spectrum.c src/engine/sparse/spectrum.h src/engine/sparse/stencil.c \
     src/engine/sparse/stencil.h src/engine/spins/readout.c src/engine/spins/readout.h src/engine/spins/spins.c \
     src/engine/spins/spins.h src/engine/spins/thermal_sums.c src/engine/spins/thermal_sums.h \
     src/engine/spins/tracer.c src/engine/spins/tracer.h src/engine/spins/workload.c src/engine/spins/workload.h \
@@ -75,7 +79,10 @@ libcore_la_SOURCES = \
     src/method/list.h src/method/method.h src/method/paper/exact.c src/method/paper/parallel.c \
     src/method/paper/qis.c src/method/paper/qis_sequential.c src/method/paper/scaling.c src/method/paper/scaling.h \
     src/method/paper/selection.c src/method/paper/selection.h src/method/paper/sequential.c src/method/search.c \
-    src/method/search.h src/method/stopping.c src/method/stopping.h src/model/averages.h src/model/clusters/graph.c \
+    src/method/search.h src/method/stopping.c src/method/stopping.h src/model/averages.h src/model/blocks/ladder.c \
+    src/model/blocks/ladder.h src/model/blocks/magnet.c src/model/blocks/magnet.h src/model/blocks/permutations.c \
+    src/model/blocks/permutations.h src/model/blocks/sector.c src/model/blocks/sector.h src/model/blocks/sparse.c \
+    src/model/blocks/sparse.h src/model/blocks/symmetry.c src/model/blocks/symmetry.h src/model/clusters/graph.c \
     src/model/clusters/graph.h src/model/clusters/hull.c src/model/clusters/hull.h src/model/clusters/loops.c \
     src/model/clusters/loops.h src/model/clusters/paths.c src/model/clusters/paths.h src/model/clusters/site_set.c \
     src/model/clusters/site_set.h src/model/divergences/burg.c src/model/divergences/divergence.c \
@@ -152,13 +159,14 @@ dist_jobs_SCRIPTS = \
 
 examplesdir = $(pkgdatadir)/data
 dist_examples_DATA = \
-    data/cold7.data.csv data/cold7.hamiltonian.csv data/ising12.data.csv data/ising12.hamiltonian.csv \
-    data/ising14.data.csv data/ising14.hamiltonian.csv data/kagome12.data.csv \
-    data/kagome12.hamiltonian.csv data/ladder6.data.csv data/ladder6.hamiltonian.csv data/local10.data.csv \
-    data/local10.hamiltonian.csv data/local4.data.csv data/local4.hamiltonian.csv data/qbm12.data.csv \
-    data/qbm12.hamiltonian.csv data/tfim16.data.csv data/tfim16.hamiltonian.csv data/tfim20.data.csv \
-    data/tfim20.hamiltonian.csv data/tfim24.data.csv data/tfim24.hamiltonian.csv data/tiles576.data.csv \
-    data/tiles576.hamiltonian.csv data/two_problems.c
+    data/chiral12.data.csv data/chiral12.hamiltonian.csv data/cold7.data.csv data/cold7.hamiltonian.csv \
+    data/haldane8.data.csv data/haldane8.hamiltonian.csv data/ising12.data.csv data/ising12.hamiltonian.csv \
+    data/ising14.data.csv data/ising14.hamiltonian.csv data/kagome12.data.csv data/kagome12.hamiltonian.csv \
+    data/ladder6.data.csv data/ladder6.hamiltonian.csv data/local10.data.csv data/local10.hamiltonian.csv \
+    data/local4.data.csv data/local4.hamiltonian.csv data/mixed5.data.csv data/mixed5.hamiltonian.csv \
+    data/qbm12.data.csv data/qbm12.hamiltonian.csv data/tfim16.data.csv data/tfim16.hamiltonian.csv \
+    data/tfim20.data.csv data/tfim20.hamiltonian.csv data/tfim24.data.csv data/tfim24.hamiltonian.csv \
+    data/tiles576.data.csv data/tiles576.hamiltonian.csv data/two_problems.c
 dist_examples_SCRIPTS = \
     data/variational_device.py
 

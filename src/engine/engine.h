@@ -47,6 +47,7 @@ typedef struct {
     const EngineOptions *options;
     int ranks;
     size_t samples;
+    double memory;         /* of a rank; 0 if it is not known */
     bool counts_curvature; /* its memory takes a moment to work out */
 } Demand;
 
@@ -86,13 +87,14 @@ struct Engine { /* Set by the caller of engine_open */
     const Monitor *monitor;
     EngineOptions options;
 
-    /* Set by the planner. An engine changes the last two if another does an evaluation for it. */
+    /* Set by the planner. An engine changes its name and solver if another does an evaluation for it. */
     const Planner *planner;
     const EngineType *type;
     double memory; /* that a rank may use; the caller may set it */
     double work;   /* rough core-seconds of an evaluation, or of one sample */
     const char *name;
-    const Eigensolver *solver; /* NULL if none is used */
+    const Eigensolver *solver;                  /* NULL if none is used */
+    char symmetry[sizeof((Plan *)0)->symmetry]; /* empty where that does not apply */
 
     /* Set by the type's open */
     Pool pool;

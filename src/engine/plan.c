@@ -11,7 +11,7 @@ static bool can_index(const Plan *plan)
 {
     return !plan->solver ||
            eigensolver_can_index(plan->solver,
-                                 ldexp(1, 2 * plan->qubits) / (plan->grid.rows * plan->grid.columns),
+                                 plan->order * plan->order / (plan->grid.rows * plan->grid.columns),
                                  !plan->is_real);
 }
 

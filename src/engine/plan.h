@@ -13,7 +13,9 @@ typedef struct {
 
     /* How the work is laid out, where that applies */
     bool is_real;
-    bool is_classical;       /* by Walsh-Hadamard transforms */
+    bool is_classical; /* by Walsh-Hadamard transforms */
+    char symmetry[96];
+    double sectors, order;   /* of the largest */
     int qubits, sector_bits; /* a sector may take in commuting bits, and idle ones, to reach a useful size */
     const Eigensolver *solver;
     GridShape grid;

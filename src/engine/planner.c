@@ -1,6 +1,7 @@
 #include "engine/planner.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "base/text.h"
 #include "engine/list.h"
@@ -48,8 +49,11 @@ bool planner_choose(const Demand *demand, double memory, const EngineType **type
 static bool choose(Engine *engine, Error *error)
 {
     const EngineOptions *options = &engine->options;
-    Demand demand = {
-        .problem = engine->problem, .options = options, .ranks = engine->comm->size, .samples = 1};
+    Demand demand = {.problem = engine->problem,
+                     .options = options,
+                     .ranks = engine->comm->size,
+                     .samples = 1,
+                     .memory = engine->memory};
     Plan plan = {0};
     TRY(planner_choose(&demand, engine->memory, &engine->type, &plan, error));
     demand.counts_curvature =
@@ -58,6 +62,7 @@ static bool choose(Engine *engine, Error *error)
     engine->name = plan.engine;
     engine->solver = plan.solver;
     engine->work = plan.work;
+    memcpy(engine->symmetry, plan.symmetry, sizeof plan.symmetry);
     return plan_check(&plan, demand.ranks, engine->memory, options->name, error);
 }
 

@@ -25,6 +25,7 @@ typedef enum {
     CURVATURE_NONE,
     CURVATURE_COVARIANCE, /* G = <{Fi, Fj}> / 2 - <Fi><Fj>, an upper bound on the Hessian */
     CURVATURE_COMMUTATOR, /* G and C = <[[K, Fi], Fj]> */
+    CURVATURE_SAMPLED,    /* the Hessian, from some of the eigenvectors */
     CURVATURE_EXACT,
 } CurvatureKind;
 

@@ -82,7 +82,11 @@ static bool diagonalise_anywhere(Diagonalised *term, const TermList *terms, size
         return diagonalise(term, &moved, 0, MOST_RANGE_BITS, error);
     TRY(make_room(term, order, error));
     term_add_to_matrix(&term->matrix, &moved, 0, strides);
-    return eigensolver_decompose(&eigensolver_lapack, &term->matrix, term->levels, NULL, error);
+    TRY(eigensolver_decompose(&eigensolver_lapack, &term->matrix, term->levels, NULL, error));
+    const double rounding = 1e-14 * vector_largest(term->levels, order);
+    for (size_t i = 0; i < order; i++)
+        term->levels[i] = fabs(term->levels[i]) < rounding ? 0 : term->levels[i];
+    return true;
 }
 
 bool term_range(const TermList *terms, size_t j, double value, Interval *range, Error *error)

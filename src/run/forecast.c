@@ -1,6 +1,7 @@
 #include "run/forecast.h"
 
 #include <math.h>
+#include <unistd.h>
 
 #include "base/host.h"
 #include "base/random.h"
@@ -75,6 +76,7 @@ bool forecast_make(Plan *plan, const Problem *problem, const Settings *settings,
     const Demand demand = {.problem = problem,
                            .options = &settings->engine,
                            .ranks = ranks,
+                           .memory = host_node_memory() / fmin(ranks, (double)sysconf(_SC_NPROCESSORS_ONLN)),
                            .samples = settings->samples ? settings->samples : PILOT_SAMPLES,
                            .counts_curvature = settings->engine.needs_curvature};
     const EngineType *type;

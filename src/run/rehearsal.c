@@ -119,6 +119,11 @@ static bool store_sample(Sample *sample, const Problem *problem, Error *error)
     store_numbers(record, "problem/errors", problem->errors, kept, count);
     store_numbers(record, "problem/lower", problem_has_bounds(problem) ? problem->lower : NULL, kept, count);
     store_numbers(record, "problem/upper", problem_has_bounds(problem) ? problem->upper : NULL, kept, count);
+    int64_t levels[SAMPLE_SITES];
+    for (int site = 0; site < problem->sites; site++)
+        if (sample->place[site] >= 0)
+            levels[sample->place[site]] = problem_levels(problem, site);
+    spins_store((SpinList){SAMPLE_SITES, levels}, record);
     record_put_integer(record, "problem/sites", sample->sites);
     record_put_real(record, "problem/beta", problem->beta);
     return record_check(record, error);

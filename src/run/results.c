@@ -11,6 +11,8 @@ void results_describe_run(Record *record, const Engine *engine, Status status, c
     record_remove(record, "eigensolver");
     if (engine->solver)
         record_put_text(record, "eigensolver", engine->solver->name);
+    if (*engine->symmetry)
+        record_put_text(record, "symmetry", engine->symmetry);
     if (problem->task == TASK_PROJECT)
         record_put_text(record, "divergence", problem->divergence->name);
     record_put_integer(record, "sites", problem_counted_sites(problem));

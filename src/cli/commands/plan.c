@@ -21,7 +21,8 @@ static void print_plan(const Plan *plan, const Problem *problem, int ranks)
            has_grid ? plan->grid.columns : ranks);
     printf("# sites: %lld\n# terms: %zu\n# arithmetic: %s\n", (long long)problem->idle_sites + problem->sites,
            problem->count, plan->is_real ? "real" : "complex");
-    printf("# sectors: %.0f\n# sector_size: %.0f\n", ldexp(1, plan->sector_bits), ldexp(1, plan->qubits));
+    printf("# symmetry: %s\n# sectors: %.0f\n# sector_size: %.0f\n", plan->symmetry, plan->sectors,
+           plan->order);
     printf("# memory_per_rank: %s\n# seconds_per_evaluation: %.3g\n", phrase_bytes(plan->bytes).text,
            plan->seconds);
 }

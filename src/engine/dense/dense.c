@@ -12,6 +12,18 @@ static const double EIGENSOLVER_CUBE = 2.2e-10, EIGENSOLVER_SQUARE = 1e-7, COMPL
 /* How much slower a distributed eigensolver is than its share of one core's. */
 static const double SHARING_LOSS = 1.35;
 
+double dense_work(double order, bool is_complex)
+{
+    return (EIGENSOLVER_CUBE * order + EIGENSOLVER_SQUARE) * order * order *
+           (is_complex ? COMPLEX_FACTOR : 1);
+}
+
+/* Tridiagonalisation takes a few collectives for each column. */
+double dense_shared_seconds(double work, double order, double ranks)
+{
+    return SHARING_LOSS * work / ranks + order * 8 * MESSAGE * log2(ranks);
+}
+
 static int clamp(int value, int least, int most)
 {
     return value < least ? least : value > most ? most : value;
@@ -48,14 +60,11 @@ static Plan plan_diagonalising(const Workload *workload)
     plan.grid = plan.solver->is_distributed ? grid_shape((size_t)order, workload->ranks) : GRID_ALONE.shape;
     const double sharing = plan.grid.rows * plan.grid.columns;
 
-    const double solving =
-        (EIGENSOLVER_CUBE * order + EIGENSOLVER_SQUARE) * order * order * (is_complex ? COMPLEX_FACTOR : 1);
+    const double solving = dense_work(order, is_complex);
     const double measuring = order / DOUBLE_LANES * order * parts * workload->probe_groups * CACHED_ROW;
     plan.work = sectors * (solving + measuring + 1e-5);
-    /* Tridiagonalisation takes a few collectives for each column. */
-    plan.seconds = plan.solver->is_distributed
-                       ? SHARING_LOSS * plan.work / sharing + sectors * order * 8 * MESSAGE * log2(sharing)
-                       : workload_shared(workload, plan.work, sectors);
+    plan.seconds = plan.solver->is_distributed ? dense_shared_seconds(plan.work, sectors * order, sharing)
+                                               : workload_shared(workload, plan.work, sectors);
     const double shares = is_complex ? plan.solver->complex_shares : plan.solver->real_shares;
     plan.bytes = BASE_BYTES + shares * 8 * parts * order * order / sharing;
     return plan;

@@ -4,6 +4,10 @@
 
 #include "engine/spins/tracer.h"
 
+/* Core-seconds for all eigenvectors of a matrix, and the seconds that a grid takes for some such work. */
+double dense_work(double order, bool is_complex);
+double dense_shared_seconds(double work, double order, double ranks);
+
 extern const Tracer tracer_dense;
 
 #endif

@@ -10,7 +10,8 @@ typedef struct {
     const Engine *outer;
     Problem problem; /* at beta = 1; its sites are the cluster's members */
     Entry labels;    /* all empty */
-    size_t count;    /* of the cluster's pieces */
+    int64_t levels[MOST_SET_SITES];
+    size_t count; /* of the cluster's pieces */
     uint32_t *pieces;
     uint32_t *term_place, *observed_place; /* among those */
     Comm alone;
@@ -24,8 +25,9 @@ bool local_plan(const Local *local, Plan *plan, Error *error);
 bool local_open_engine(Local *local, Error *error);
 bool local_evaluate(Local *local, const double *lambda, Request request, Averages *averages, Error *error);
 
-/* For two sites, the largest correlation between an operator on one and an operator on the other. For more,
- * that which the strongest product of three or more factors would give by itself. */
+/* For two sites, the largest correlation between an operator on one and an operator on the other. Otherwise,
+ * or if it is more, that which the strongest product of three or more factors, or of higher powers, would
+ * give by itself. */
 bool local_strength(const Local *local, const double *lambda, double *strength, Error *error);
 
 void local_free(Local *local);

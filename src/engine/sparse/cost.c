@@ -8,10 +8,9 @@ static const double UNCACHED_ROW = 1.3e-9;
 /* How much quicker a coarse series is for running partly in single precision. */
 static const double COARSE_GAIN = 1.4;
 
-/* The degree at which the Bessel coefficients of exp(K / 2) fall below the accuracy. */
-static double series_degree(const Workload *workload)
+double series_degree(double norm, double accuracy)
 {
-    const double rate = 0.35 * workload->norm, digits = 3 - log(fmax(workload->accuracy, 1e-14));
+    const double rate = 0.35 * norm, digits = 3 - log(fmax(accuracy, 1e-14));
     return sqrt(2 * rate * digits) + digits / 4;
 }
 
@@ -27,7 +26,8 @@ Plan series_plan(const Workload *workload, bool is_exact)
     const double row_seconds = rows * ROW_BYTES > 1e6 ? UNCACHED_ROW : CACHED_ROW;
     const double probing = is_exact ? workload->probe_groups : 4 * workload->probe_groups;
     const double per_panel =
-        rows * row_seconds * (series_degree(workload) * (workload->groups + 3) + probing);
+        rows * row_seconds *
+        (series_degree(workload->norm, workload->accuracy) * (workload->groups + 3) + probing);
     plan.work = sectors * (panels * per_panel + 25 * rows * workload->groups * 1e-9 + 1e-4);
     plan.seconds = workload_shared(workload, plan.work, sectors * ceil(vectors / BLOCK_ROWS));
     plan.bytes = BASE_BYTES +

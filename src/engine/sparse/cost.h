@@ -4,6 +4,9 @@
 
 #include "engine/spins/workload.h"
 
+/* The degree at which the Bessel coefficients of exp(K / 2) fall below the accuracy. */
+double series_degree(double norm, double accuracy);
+
 /* For every basis vector if the trace is exact, else for the workload's samples. */
 Plan series_plan(const Workload *workload, bool is_exact);
 

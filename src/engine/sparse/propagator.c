@@ -67,6 +67,12 @@ static void fill_scaled_table(Propagator *propagator, uint64_t sector)
     }
 }
 
+static void apply_table(const void *context, const double *vector, double *image)
+{
+    const Propagator *propagator = context;
+    stencil_apply(&propagator->stencil, propagator->table, vector, image);
+}
+
 bool propagator_enter(Propagator *propagator, uint64_t sector, Error *error)
 {
     const Trace *trace = propagator->trace;
@@ -76,7 +82,7 @@ bool propagator_enter(Propagator *propagator, uint64_t sector, Error *error)
                     propagator->spectrum.top);
     if (!trace->distrusts_lanczos) {
         stencil_fill(&propagator->stencil, trace->weights, sector, propagator->table);
-        TRY(spectrum_tighten(&propagator->spectrum, &propagator->stencil, propagator->table,
+        TRY(spectrum_tighten(&propagator->spectrum, apply_table, propagator, propagator->stencil.rows,
                              propagator->spare, error));
     }
     TRY(choose_series(propagator, error));

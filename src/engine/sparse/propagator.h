@@ -18,7 +18,7 @@ typedef struct {
 
     /* Of the sector */
     Spectrum spectrum;
-    Series series;
+    ChebyshevSeries series;
     Precision precision;
     const KernelLoops *loops;
     size_t lanes;

@@ -2,7 +2,7 @@
 
 #include "base/vector.h"
 
-bool series_expand(Series *series, Pool *pool, double rate, double tolerance, Error *error)
+bool series_expand(ChebyshevSeries *series, Pool *pool, double rate, double tolerance, Error *error)
 {
     const size_t count = 40 + (size_t)(14 * sqrt(rate));
     TRY(RESERVE(pool, series->coefficients, count, error));

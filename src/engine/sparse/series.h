@@ -8,9 +8,9 @@ typedef struct {
     double *coefficients; /* grows in the pool */
     size_t degree;
     double tail; /* bounds the error everywhere */
-} Series;
+} ChebyshevSeries;
 
 /* The lowest degree whose tail is at most `tolerance`. */
-bool series_expand(Series *series, Pool *pool, double rate, double tolerance, Error *error);
+bool series_expand(ChebyshevSeries *series, Pool *pool, double rate, double tolerance, Error *error);
 
 #endif

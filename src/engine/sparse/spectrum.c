@@ -41,11 +41,10 @@ static bool read_spectrum(Tridiagonal matrix, size_t rows, Spectrum *spectrum, b
     return true;
 }
 
-bool spectrum_tighten(Spectrum *spectrum, const Stencil *stencil, const double *table, double *work,
+bool spectrum_tighten(Spectrum *spectrum, Apply *apply, const void *context, size_t rows, double *work,
                       Error *error)
 {
-    const size_t rows = stencil->rows;
-    const double scale = spectrum->top;
+    const double scale = (spectrum->top - spectrum->bottom) / 2;
     double *previous = work, *current = work + rows, *next = work + 2 * rows;
     Random random = random_stream(0, rows);
     for (size_t r = 0; r < rows; r++)
@@ -56,7 +55,7 @@ bool spectrum_tighten(Spectrum *spectrum, const Stencil *stencil, const double *
     Tridiagonal matrix = {0};
     for (size_t next_look = FIRST_LOOK;;) {
         vector_scale(current, 1 / length, rows);
-        stencil_apply(stencil, table, current, next);
+        apply(context, current, next);
         vector_add(next, -length, previous, rows);
         const double level = matrix.diagonal[matrix.steps] = vector_dot(next, current, rows);
         vector_add(next, -level, current, rows);

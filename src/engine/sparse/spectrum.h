@@ -2,7 +2,7 @@
 #ifndef QIS_ENGINE_SPARSE_SPECTRUM_H
 #define QIS_ENGINE_SPARSE_SPECTRUM_H
 
-#include "engine/sparse/stencil.h"
+#include "base/pool.h"
 
 typedef struct {
     double bottom, top;
@@ -13,7 +13,8 @@ typedef struct {
 Spectrum spectrum_from_weights(const double *weights, size_t count);
 
 /* Narrows it by the Lanczos method, which is very likely right, but not certainly. `work` has 3 vectors. */
-bool spectrum_tighten(Spectrum *spectrum, const Stencil *stencil, const double *table, double *work,
+typedef void Apply(const void *context, const double *vector, double *image);
+bool spectrum_tighten(Spectrum *spectrum, Apply *apply, const void *context, size_t rows, double *work,
                       Error *error);
 
 #endif

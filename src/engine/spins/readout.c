@@ -54,7 +54,7 @@ static bool read_curvature(const Readout *readout, ThermalSums *sums, Pool *pool
 {
     const size_t count = readout->problem->count;
     double *curvature = sums->hessian, *commutator = NULL;
-    averages->curvature_kind = curvature              ? CURVATURE_EXACT
+    averages->curvature_kind = curvature ? (sums->is_hessian_sampled ? CURVATURE_SAMPLED : CURVATURE_EXACT)
                                : readout->correlators ? readout->correlators->kind
                                                       : CURVATURE_NONE;
     if (averages->curvature_kind == CURVATURE_NONE)
@@ -93,8 +93,7 @@ bool readout_averages(const Readout *readout, ThermalSums *sums, Pool *pool, Ave
 {
     const Problem *problem = readout->problem;
     const double sum = sums->words[0], accuracy = readout_accuracy(sums);
-    const double top = sums->shift + readout->identity_weight,
-                 log_states = log(sum) + readout->idle_bits * M_LN2;
+    const double top = sums->shift + readout->identity_weight, log_states = log(sum) + readout->idle_entropy;
     const double depth = sums->moments[FIRST_MOMENT] / sum;
     *averages = (Averages){.potential = top + log_states,
                            .accuracy = accuracy,
@@ -112,7 +111,7 @@ bool readout_averages(const Readout *readout, ThermalSums *sums, Pool *pool, Ave
     }
     for (size_t i = 0; i < sums->size; i++)
         sums->all[i] = sums->all[i] / sum * trace;
-    averages->values = values_of(&readout->algebra->terms, sums, pool);
+    averages->values = values_of(readout->terms, sums, pool);
     averages->observed = values_of(readout->observed, sums, pool);
     return pool_check(pool, error) && read_curvature(readout, sums, pool, averages, error) &&
            (!readout->absolutes || read_parts(readout, sums, pool, averages, error)) &&

@@ -7,7 +7,7 @@
 
 typedef struct {
     const Problem *problem;
-    const Algebra *algebra;
+    const WordTerms *terms;
     const WordTerms *observed, *absolutes; /* NULL unless they were measured */
     const Correlators *correlators;        /* likewise */
     const WordTerms *sampled;              /* the operators of the samples, if there are any */
@@ -15,7 +15,7 @@ typedef struct {
     bool wants_noise_covariance;
     const double *weights;  /* of the active words */
     double identity_weight; /* in K, which the sums leave out */
-    int idle_bits;          /* likewise */
+    double idle_entropy;    /* likewise */
 } Readout;
 
 /* The averages point into the sums, which are normalised in place, and into the pool. */

@@ -105,7 +105,8 @@ static bool open_sums(Spins *self, Trace *trace, Readout *readout, ThermalSums *
     readout->correlators = with_correlators ? &self->correlators : NULL;
     readout->observed = wants & WANT_OBSERVED ? &self->observed : NULL;
     readout->absolutes = wants & WANT_PARTS ? &self->absolutes : NULL;
-    readout->idle_bits = readout->problem->sites - trace->plan->qubits - trace->plan->sector_bits;
+    readout->idle_entropy =
+        (readout->problem->sites - trace->plan->qubits - trace->plan->sector_bits) * M_LN2;
     trace->word_count = with_correlators    ? self->correlators.words_needed
                         : readout->observed ? self->observed.words_needed
                                             : self->absolutes.words_needed;
@@ -140,7 +141,7 @@ static bool take_sums(Engine *engine, const Tracer *tracer, Trace *trace, Readou
     return tracer->trace(&placed, sums, error) && sums_reduce(sums, engine->comm, error);
 }
 
-static bool is_sound(const ThermalSums *sums, Request request)
+bool spins_are_sound(const ThermalSums *sums, Request request)
 {
     return !sums->escaped_bounds && sums->words[0] > 0 && vector_finite(sums->all, sums->size) &&
            readout_accuracy(sums) <= 4 * fmax(request.accuracy, 1e-11) + 4 * sums->rounding_error;
@@ -163,7 +164,7 @@ static bool trace_soundly(Engine *engine, const Workload *workload, Trace *trace
     for (int round = 0; tries_series && round < 2; round++) {
         attempt.distrusts_lanczos = round > 0;
         TRY(take_sums(engine, tracer, &attempt, readout, sums, error));
-        if (is_sound(sums, trace->request))
+        if (spins_are_sound(sums, trace->request))
             return true;
     }
     if (!has_fallback)
@@ -178,7 +179,7 @@ bool spins_evaluate(Engine *engine, const double *lambda, Request request, Avera
     Spins *self = engine->state;
     algebra_weights(&self->algebra, lambda, self->weights);
     Readout readout = {.problem = engine->problem,
-                       .algebra = &self->algebra,
+                       .terms = &self->algebra.terms,
                        .samples = request.samples,
                        .wants_noise_covariance = request.wants & WANT_NOISE,
                        .weights = self->weights,

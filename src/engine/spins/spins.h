@@ -11,4 +11,7 @@ bool spins_open(const Tracer *tracer, Engine *engine, Error *error);
 bool spins_evaluate(Engine *engine, const double *lambda, Request request, Averages *averages, Error *error);
 void spins_close(Engine *engine);
 
+/* Whether a series has kept to its bounds and its accuracy. */
+bool spins_are_sound(const ThermalSums *sums, Request request);
+
 #endif

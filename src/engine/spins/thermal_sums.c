@@ -63,10 +63,11 @@ void sums_weigh(ThermalSums *sums, double *levels, size_t count, double share)
 
 bool sums_reduce(ThermalSums *sums, const Comm *comm, Error *error)
 {
-    double largest[] = {sums->shift, sums->rounding_error, sums->escaped_bounds};
+    double largest[] = {sums->shift, sums->rounding_error, sums->escaped_bounds, sums->is_hessian_sampled};
     TRY(comm_max(comm, largest, COUNT_OF(largest), error));
     sums_reach(sums, largest[0]);
     sums->rounding_error = largest[1];
     sums->escaped_bounds = largest[2] != 0;
+    sums->is_hessian_sampled = largest[3] != 0;
     return comm_sum(comm, sums->all, sums->size, error);
 }

@@ -13,7 +13,8 @@ typedef struct {
     double *words;   /* the first is the identity's: the partition function */
     double *hessian, *samples;
     double rounding_error; /* the largest change of K by rounding */
-    bool escaped_bounds;   /* a level lay outside the bounds that a series assumed */
+    bool is_hessian_sampled;
+    bool escaped_bounds; /* a level lay outside the bounds that a series assumed */
 } ThermalSums;
 
 enum {

@@ -1,13 +1,13 @@
 #include "engine/spins/workload.h"
 
 #include <math.h>
+#include <stdio.h>
 
 #include "model/symmetry/correlators.h"
 
 enum { BYTES_A_WORD = 120 };
 
-/* The size of K's weights at the solution if the terms were independent. */
-static double expected_norm(const Problem *problem)
+double workload_norm(const Problem *problem)
 {
     double norm = problem->prior.count ? problem->beta * term_bound(&problem->prior, 0) : 0;
     for (size_t j = 0; j < problem->count; j++) {
@@ -38,7 +38,7 @@ bool workload_of(Workload *workload, const Demand *demand, const Algebra *algebr
                            .ranks = demand->ranks,
                            .groups = groups,
                            .probe_groups = fmin(groups + pairs, (double)outline.rows),
-                           .norm = expected_norm(problem),
+                           .norm = workload_norm(problem),
                            .accuracy = is_fit ? 1e-4 : 0,
                            .samples = demand->samples};
     return true;
@@ -48,9 +48,18 @@ Plan workload_sectors(const Workload *workload, int least)
 {
     const Frame *frame = &workload->algebra->frame;
     const int bits = frame->bits, qubits = frame->qubits > least ? frame->qubits : least;
-    return (Plan){.is_real = workload->algebra->is_real,
-                  .qubits = qubits,
-                  .sector_bits = bits > qubits ? bits - qubits : 0};
+    Plan plan = {.is_real = workload->algebra->is_real,
+                 .qubits = qubits,
+                 .sector_bits = bits > qubits ? bits - qubits : 0,
+                 .order = ldexp(1, qubits)};
+    plan.sectors = ldexp(1, plan.sector_bits);
+    snprintf(plan.symmetry, sizeof plan.symmetry,
+             bits == frame->qubits       ? "none"
+             : !frame->qubits            ? "commuting terms"
+             : bits == frame->qubits + 1 ? "%d parity"
+                                         : "%d parities",
+             bits - frame->qubits);
+    return plan;
 }
 
 double workload_shared(const Workload *workload, double work, double units)

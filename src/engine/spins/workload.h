@@ -22,6 +22,9 @@ typedef struct {
     size_t samples;
 } Workload;
 
+/* The size of K's weights at the solution if the terms were independent. */
+double workload_norm(const Problem *problem);
+
 /* For a typical evaluation of the problem. */
 bool workload_of(Workload *workload, const Demand *demand, const Algebra *algebra, Error *error);
 

@@ -1,6 +1,7 @@
 #include "io/terms/spin_text.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "io/text/number.h"
@@ -16,18 +17,18 @@ bool spins_read(SpinList *spins, const char *text, Pool *pool, Error *error)
     for (const char *at = text; *(at += strspn(at, PARTING));) {
         const size_t length = strcspn(at, PARTING);
         double spin = NAN, divisor = 1;
-        const char *end = number_scan(at, &spin);
+        char word[32];
+        snprintf(word, sizeof word, "%.*s", (int)length, at);
+        const char *end = number_scan(word, &spin);
         if (end && *end == '/')
             end = number_scan(end + 1, &divisor);
         const double twice = 2 * spin / divisor;
-        if (end != at + length || !(twice >= 1) || twice != round(twice))
-            return REFUSE(error, "'%.*s' is no spin: a spin is a multiple of 1/2, as in 1/2, 1 or 5/2",
-                          (int)fmin((double)length, 30), at);
+        if (!end || (size_t)(end - word) != length || !(twice >= 1) || twice != round(twice))
+            return REFUSE(error, "'%s' is no spin: a spin is a multiple of 1/2, as in 1/2, 1 or 5/2", word);
         if (twice >= MOST_LEVELS)
-            return REFUSE(error, "the spin %.*s is above %d/2, which is the limit",
-                          (int)fmin((double)length, 30), at, MOST_LEVELS - 1);
+            return REFUSE(error, "the spin %s is above %d/2, which is the limit", word, MOST_LEVELS - 1);
         levels[spins->count++] = (int64_t)twice + 1;
-        at = end;
+        at += length;
     }
     return spins->count || REFUSE(error, "the list of spins is empty");
 }

@@ -3,26 +3,39 @@
 #include "base/random.h"
 #include "base/vector.h"
 #include "engine/sampling.h"
+#include "model/operators/polynomial.h"
 #include "model/operators/term_store.h"
 #include "run/stages/expanded/expanded_simulation.h"
 
-/* Shots measure each Pauli product by itself, so the engine is given the products as terms. */
+static bool append_square(TermList *terms, const Pauli *pauli, Pool *pool, Error *error)
+{
+    SCOPED_POOL(scratch);
+    Polynomial square = {0}, factor = {0};
+    return polynomial_append(&square, &scratch, (Monomial){1, 0, *pauli}, error) &&
+           polynomial_append(&factor, &scratch, (Monomial){1, 0, *pauli}, error) &&
+           polynomial_multiply(&square, &scratch, factor, error) &&
+           polynomial_to_term(&square, terms, pool, error);
+}
+
+/* Shots measure each product by itself, so the engine is given the products as terms. On large spins their
+ * squares follow, for the variances. */
 bool simulation_prepare(Problem *problem, const Record *record, Pool *pool, Error *error)
 {
+    const TermList rows = problem->observed;
     TermList *observed = &problem->observed;
     if (!record_find(record, "problem/shots"))
         return true;
-    const size_t count = terms_products(observed);
-    *observed = (TermList){count, TAKE(pool, int64_t, count + 1), TAKE(pool, double, count), observed->pauli};
-    TRY(pool_check(pool, error));
-    vector_fill(observed->weight, 1, count);
-    for (size_t p = 0; p <= count; p++)
-        observed->start[p] = (int64_t)p;
+    *observed = (TermList){0};
+    for (size_t p = 0; p < terms_products(&rows); p++)
+        TRY(terms_begin(observed, pool, error) && terms_extend(observed, pool, 1, &rows.pauli[p], error));
+    for (size_t p = 0; problem->spins.count && p < terms_products(&rows); p++)
+        TRY(append_square(observed, &rows.pauli[p], pool, error));
     return true;
 }
 
-/* The stream is named by the product, so a term that is listed twice has one value. */
-static double measure_product(const Pauli *pauli, double value, double shots, uint64_t seed)
+/* The stream is named by the product, so a term that is listed twice has one value. The mean of one with many
+ * outcomes is taken to be normal. */
+static double measure_product(const Pauli *pauli, double value, double variance, double shots, uint64_t seed)
 {
     uint64_t name = 0;
     for (int limb = 0; limb < PAULI_LIMBS; limb++)
@@ -30,6 +43,8 @@ static double measure_product(const Pauli *pauli, double value, double shots, ui
     for (int i = 0; i < MOST_FAR_FACTORS && pauli->far[i]; i++)
         name = scramble(name + pauli->far[i]);
     Random random = random_stream(seed, name);
+    if (pauli_has_large_spin(pauli))
+        return value + sqrt(variance / shots) * random_normal(&random);
     return 2 * (double)random_binomial(&random, (int64_t)shots, fmin(fmax((1 + value) / 2, 0), 1)) / shots -
            1;
 }
@@ -40,13 +55,20 @@ static void add_shot_noise(double shots, uint64_t seed, const TermList *terms, c
     for (size_t j = 0; j < terms->count; j++) {
         double variance = values[j] = 0;
         for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++) {
-            const double mean = measure_product(&terms->pauli[p], averages->observed[p], shots, seed);
+            const bool is_large = pauli_has_large_spin(&terms->pauli[p]);
+            const double value = averages->observed[p],
+                         spread =
+                             is_large
+                                 ? fmax(averages->observed[terms_products(terms) + (size_t)p] - value * value,
+                                        0)
+                                 : 0,
+                         mean = measure_product(&terms->pauli[p], value, spread, shots, seed);
             const double noise = averages->observed_noise ? averages->observed_noise[p] : 0;
             values[j] += terms->weight[p] * mean;
             /* Shots that all agree do not make a value certain: one more could have differed. */
             if (!pauli_is_identity(&terms->pauli[p]))
                 variance += terms->weight[p] * terms->weight[p] *
-                            (fmax(1 - mean * mean, 1 / shots) / shots + noise * noise);
+                            (fmax(is_large ? spread : 1 - mean * mean, 1 / shots) / shots + noise * noise);
         }
         errors[j] = sqrt(variance);
     }

@@ -175,6 +175,7 @@ static bool add_cluster(Series *series, uint32_t number, Patch *patch, Error *er
             add_link(series, cluster, link, &place);
         const bool is_first = series->doubt[link] == 0;
         cluster->size = fmaxf(cluster->size, largest);
+        cluster->has_wide_link |= list_length(series_graph(series)->members, link) > 2;
         series->doubt[link] =
             (component->is_whole ? 0 : series->doubt[link]) + (float)fmax(head[HEAD_DOUBT], 1e-15);
         series->strength[link] = is_first ? (float)head[HEAD_STRENGTH] : series->strength[link];

@@ -123,11 +123,8 @@ static size_t count_bonds(const Patch *patch)
  * anyway. */
 static bool is_ring(const Series *series, const Cluster *cluster, const Patch *patch)
 {
-    bool has_wide_link = false;
-    for (size_t i = 0; i < patch->link_count; i++)
-        has_wide_link |= __builtin_popcount(patch->links[i].members) > 2;
     return cluster->loops > 0 && count_bonds(patch) >= (size_t)patch->sites.count &&
-           (series->job.task == TASK_SIMULATE || (has_wide_link && !is_negligible(series, cluster, patch)));
+           (series->passes_effects || (cluster->has_wide_link && !is_negligible(series, cluster, patch)));
 }
 
 static void list_ring(uint32_t *rings, uint32_t number)
@@ -181,7 +178,9 @@ static bool glue_rings(Series *series, uint32_t parent, const Patch *patch, Erro
     for (const struct PatchLink *link = patch->links; link < patch->links + patch->link_count; link++) {
         const bool is_site = __builtin_popcount(link->members) == 1;
         for (const uint32_t *ring = series->rings[link->link]; (has_loop || is_site) && *ring; ring++)
-            TRY(glue(series, parent, *ring - 1, patch, !is_site && series->job.task == TASK_INFER, error));
+            TRY(glue(series, parent, *ring - 1, patch,
+                     !is_site && series->job.task == TASK_INFER && series->clusters[*ring - 1].has_wide_link,
+                     error));
     }
     return true;
 }

@@ -143,7 +143,7 @@ static double extrapolate(Family *family, const Series *series)
             double weight = smaller * with_tail(ratio);
             /* A value's weight passes along a dangling bond, however small the other parent's has come out.
              * And the first ratio says little of the second. */
-            if (series->job.task == TASK_SIMULATE)
+            if (series->passes_effects)
                 weight = fmax(weight,
                               larger * fmin(sites.count <= 2 ? 1 : ratio,
                                             correlation_beyond(family, series,
@@ -185,8 +185,7 @@ static bool expect_of(Outlook *outlook, Series *series, uint32_t number, Family 
     TRY(series_patch(series, number, &family->patch, error) &&
         gather_elders(family, series, cluster, error) &&
         RESERVE(&family->pool, family->expected, patch->link_count, error));
-    const double most = extrapolate(family, series),
-                 least = series->job.task == TASK_SIMULATE ? LEAST_SHARE * most : 0;
+    const double most = extrapolate(family, series), least = series->passes_effects ? LEAST_SHARE * most : 0;
     double of_sums = 0;
     for (size_t i = 0; i < patch->link_count; i++)
         family->expected[i] = -1;
@@ -250,7 +249,7 @@ bool outlook_spread(Series *series, Error *error)
     const Graph *graph = series_graph(series);
     double *at_site = TAKE(&scratch, double, (size_t)graph->sites);
     TRY(pool_check(&scratch, error));
-    const double spread = series->job.task == TASK_SIMULATE ? FORWARD_SPREAD : SPREAD;
+    const double spread = series->passes_effects ? FORWARD_SPREAD : SPREAD;
     for (int round = 0; round < SPREADING_ROUNDS; round++) {
         for (size_t link = 0; link < graph->link_count; link++)
             FOR_LISTED (site, graph->members, link)

@@ -4,7 +4,7 @@
 static const double CLUSTER_OVERHEAD = 5e-5, PIECE_OVERHEAD = 4e-6;
 
 /* Larger clusters differ too much in their symmetries to share a cost, or are beyond any machine. */
-enum { MOST_ALIKE_SITES = 10, MOST_QUANTUM_SITES = 22 };
+enum { MOST_ALIKE_SITES = 10, MOST_ALIKE_LARGE_SPINS = 3, MOST_QUANTUM_SITES = 22 };
 
 bool series_foresee(Series *series, const SiteSet *sites, uint32_t *cluster, Error *error)
 {
@@ -57,9 +57,12 @@ bool series_cost(Series *series, uint32_t number, double *cost, Error *error)
     TRY(series_patch(series, number, &patch, error));
     const int size = patch.sites.count;
     const bool is_classical = is_diagonal(&series->ground->pieces, &patch);
-    double own = 0, *work = is_classical || size <= MOST_ALIKE_SITES
-                                ? &series->ground->usual_work[is_classical][size]
-                                : &own;
+    double own = 0,
+           *work = (is_classical || size <= MOST_ALIKE_SITES) &&
+                           series->ground->pieces.problem->spins.count <= 1 &&
+                           (!series->ground->pieces.problem->spins.count || size <= MOST_ALIKE_LARGE_SPINS)
+                       ? &series->ground->usual_work[is_classical][size]
+                       : &own;
     if (series_girdles(series, &patch.sites) || (!is_classical && size > MOST_QUANTUM_SITES))
         *(work = &own) = INFINITY;
     TRY(*work > 0 || plan_work(series, &patch, work, error));
@@ -73,7 +76,11 @@ bool series_reset(Series *series, Ground *ground, const SeriesJob *job, Error *e
 {
     const Graph *graph = &ground->pieces.graph;
     series_free(series);
-    *series = (Series){.ground = ground, .job = *job, .parent_count = 1, .best_excess = INFINITY};
+    *series = (Series){.ground = ground,
+                       .job = *job,
+                       .parent_count = 1,
+                       .passes_effects = job->task == TASK_SIMULATE,
+                       .best_excess = INFINITY};
     Pool *pool = &series->pool;
     series->components = TAKE(pool, Component, graph->component_count);
     series->totals = TAKE(pool, double, job->channels * ground->pieces.count);

@@ -61,6 +61,7 @@ typedef struct {
     float paths; /* the same of those that an observed link closes, which only that feels */
     float glued; /* the same from the rings that it is made of */
 
+    bool has_wide_link;
     float size, of_sums;     /* the largest weight of a number, and of a sum */
     size_t weights, profile; /* where they begin */
 } Cluster;
@@ -129,6 +130,9 @@ typedef struct {
     double *truncation, *goal;
     double *unforeseen;      /* what no foreseen cluster stands for */
     float *doubt, *strength; /* of each link */
+    /* Whether an effect passes from site to site. In a fit it stops at a site whose every relevant field is
+     * fitted. */
+    bool passes_effects;
     SeriesEnd end;
     int rounds, order, next_order;
     size_t distinct;

@@ -5,13 +5,27 @@ static int charge_of(Factor factor)
     return tensor_charge(tensor_of(factor_kind(factor)));
 }
 
-/* A fitted term that is held to its value screens: the data says all that lies behind it. */
+/* A cluster that ends at a fitted term sees its whole value, whatever that comes from. */
+static double strength_of(const Series *series, size_t p, bool is_fitted)
+{
+    const Pieces *pieces = &series->ground->pieces;
+    const PieceData *data = &pieces->data[p];
+    if (!is_fitted)
+        return pieces->pieces[p].role == PIECE_OBSERVED ? 0 : tanh(fabs(data->lower));
+    const TermList *terms = &pieces->problem->terms;
+    const double constant = term_identity(terms, pieces->pieces[p].source);
+    return fmax(tanh(fabs(series->totals[p])),
+                fabs(fmin(fmax(constant, data->lower), data->upper) - constant) /
+                    term_bound(terms, pieces->pieces[p].source));
+}
+
+/* A fitted field that is held to its value screens: the data says all that lies behind it. */
 static void note_piece(Paths *paths, const Series *series, size_t p)
 {
     const Piece *piece = &series->ground->pieces.pieces[p];
     const PieceData *data = &series->ground->pieces.data[p];
     const bool is_fitted = piece->role == PIECE_TERM && series->job.task == TASK_INFER;
-    const double weight = piece->role == PIECE_OBSERVED ? 0 : is_fitted ? series->totals[p] : data->lower;
+    const float strength = (float)strength_of(series, p, is_fitted);
     Factor factors[MOST_FACTORS];
     for (size_t q = 0; q < piece->products; q++) {
         const int count = pauli_factors(&piece->pauli[q], factors);
@@ -20,10 +34,10 @@ static void note_piece(Paths *paths, const Series *series, size_t p)
             charge ^= charge_of(factors[i]);
         for (int i = 0; charge && i < count; i++) {
             Source *source = &paths->sources[factor_place(factors[i])][charge];
-            const float strength = (float)tanh(fabs(weight));
+
             if (!source->exists || strength > source->strength)
                 *source = (Source){true, source->screens, strength, piece->link};
-            source->screens |= is_fitted && data->lower == data->upper;
+            source->screens |= is_fitted && count == 1 && data->lower == data->upper;
         }
     }
 }
@@ -40,6 +54,21 @@ static void combine_charges(const Graph *graph, Source sources[CHARGES])
                              ? one->link
                              : other->link};
     }
+}
+
+static bool has_gap(const Paths *paths)
+{
+    for (int charge = 1; charge < CHARGES; charge++) {
+        bool has_source = false, has_open_site = false;
+        for (int site = 0; site < paths->graph->sites; site++) {
+            has_source |= paths->sources[site][charge].strength > 0;
+            has_open_site |= !paths->sources[site][charge].screens &&
+                             list_length(paths->graph->touching, (size_t)site) > 0;
+        }
+        if (has_source && has_open_site)
+            return true;
+    }
+    return false;
 }
 
 static bool visit_observed(Paths *paths, const Series *series, const Piece *piece, Patch *patch, Error *error)
@@ -67,6 +96,7 @@ bool sources_visit(Series *series, double least, LoopVisitor *visit, Error *erro
     TRY(paths_open(&paths, error));
     for (size_t p = 0; p < pieces->count; p++)
         note_piece(&paths, series, p);
+    series->passes_effects |= has_gap(&paths);
     for (int site = 0; site < pieces->graph.sites; site++)
         combine_charges(&pieces->graph, paths.sources[site]);
     for (const Piece *piece = pieces->pieces; piece < pieces->pieces + pieces->count; piece++)

@@ -3,6 +3,7 @@
 #define QIS_ENGINE_SPARSE_KERNELS_KERNEL_H
 
 #include "engine/sparse/stencil.h"
+#include "model/blocks/sparse.h"
 
 enum { ROW_BYTES = 64, DOUBLE_LANES = ROW_BYTES / 8, SINGLE_LANES = ROW_BYTES / 4 };
 
@@ -32,10 +33,26 @@ typedef struct {
     double (*square_norm)(const void *panel, size_t rows);
 } KernelLoops;
 
+/* next = gain (A - shift) current - recall next; then, unless it is NULL, sum += weight next. */
+typedef struct {
+    const Sparse *matrix;
+    const double *current;
+    double *next, *sum;
+    double gain, shift, recall, weight;
+} SparseStep;
+
+/* For a sparse matrix, in double precision. */
+typedef struct {
+    void (*step)(const SparseStep *step);
+    /* <left|A|right> in each lane. */
+    void (*form)(const Sparse *matrix, const double *left, const double *right, double lanes[DOUBLE_LANES]);
+} SparseLoops;
+
 typedef struct {
     const char *name;
     bool (*is_supported)(void);
     const KernelLoops *loops[2]; /* by Precision */
+    const SparseLoops *sparse;
 } Kernel;
 
 extern const Kernel kernel_avx512, kernel_avx2, kernel_portable;

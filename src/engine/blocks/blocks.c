@@ -1,0 +1,294 @@
+/* The engines dense, chebyshev and typicality for spins of any size, in the blocks of total Sz and of
+ * permutations. For spins 1/2 they compete with those for Pauli products, and only where there is such a
+ * symmetry. */
+#include "base/vector.h"
+#include "engine/blocks/costs.h"
+#include "engine/blocks/trace.h"
+#include "engine/common/operator_spectra.h"
+#include "engine/spins/readout.h"
+#include "engine/spins/spins.h"
+#include "linalg/small.h"
+
+typedef enum { BY_DIAGONALISING, BY_BASIS, BY_SAMPLES } Way;
+
+/* For spins 1/2: more products than this are not searched, nor is one of many clusters with fewer sites. */
+enum { MOST_SEARCHED_PRODUCTS = 20000, LEAST_INNER_SITES = 9 };
+
+/* The terms that get curvature from eigenvectors and from a series, and the random vectors for the latter. */
+enum { MOST_CURVED_TERMS = 2000, MOST_SERIES_CURVED_TERMS = 400, CURVATURE_SAMPLES = 32 };
+
+/* For the matrices that are kept from one evaluation to the next. */
+static const double STORE_BYTES = 64e6;
+
+typedef struct {
+    Way way;
+    Magnet magnet;
+    BlockStore store;
+    Demand demand;
+    Plan dense;
+    Shares shares;
+    Comm group;
+    Grid grid;
+    bool has_grid;
+    double *weights;
+    Pool results;
+} Blocks;
+
+static bool takes(const Problem *problem, Error *error)
+{
+    return (problem_is_of_spins(problem) && problem_is_normalized(problem)) ||
+           REFUSE(error, "it takes only thermal states of spins");
+}
+
+static bool takes_large_spins(const Problem *problem, Error *error)
+{
+    return takes(problem, error) &&
+           (problem->spins.count || REFUSE(error, "spins 1/2 have a quicker engine"));
+}
+
+static bool is_worth_a_search(const Demand *demand)
+{
+    const Problem *problem = demand->problem;
+    Error unheard;
+    return !demand->options->ignores_symmetry &&
+           (!demand->options->is_inner || problem->sites >= LEAST_INNER_SITES) &&
+           terms_products(&problem->terms) + terms_products(&problem->observed) <= MOST_SEARCHED_PRODUCTS &&
+           magnet_can_hold(problem, &unheard);
+}
+
+/* An infinite cost leaves the problem to the engines for Pauli products. */
+static bool cost(Way way, const Demand *demand, Plan *plan, Error *error)
+{
+    AT_SCOPE_END(magnet_free) Magnet magnet = {0};
+    const bool is_needed = demand->problem->spins.count;
+    *plan = (Plan){.work = INFINITY, .bytes = INFINITY};
+    if (!is_needed && !is_worth_a_search(demand))
+        return true;
+    TRY(magnet_can_hold(demand->problem, error) &&
+        magnet_open(&magnet, demand->problem, !demand->options->ignores_symmetry, error));
+    if (!is_needed &&
+        (magnet.is_diagonal || (!symmetry_conserves_sz(&magnet.symmetry) && magnet.symmetry.order <= 2)))
+        return true;
+    TRY(magnet_complete(&magnet, &(TermList){0}, error));
+    Shares shares = {0};
+    if (way != BY_DIAGONALISING)
+        *plan = costs_of_series(&magnet, demand, way == BY_SAMPLES ? demand->samples : 0);
+    const bool success = way != BY_DIAGONALISING || costs_of_dense(&magnet, demand, plan, &shares, error);
+    pool_free(&shares.pool);
+    return success;
+}
+
+static bool prepare(Engine *engine, Blocks *self, Error *error)
+{
+    const Problem *problem = engine->problem;
+    TermList absolutes = {0};
+    self->demand = (Demand){.problem = problem,
+                            .options = &engine->options,
+                            .ranks = engine->comm->size,
+                            .memory = engine->memory};
+    TRY(spectra_of_terms(&engine->spectra, &engine->pool, problem, error) &&
+        (!engine->options.needs_parts ||
+         spectra_of_parts(&engine->spectra, &engine->pool, &problem->terms, &absolutes, error)) &&
+        magnet_open(&self->magnet, problem, !engine->options.ignores_symmetry, error) &&
+        magnet_complete(&self->magnet, &absolutes, error) &&
+        store_open(&self->store, &self->magnet, fmin(STORE_BYTES, engine->memory / 16), error) &&
+        costs_of_dense(&self->magnet, &self->demand, &self->dense, &self->shares, error));
+    engine->has_large_matrices =
+        (self->way == BY_DIAGONALISING && self->dense.solver && self->dense.order >= 512) ||
+        problem->count >= 512;
+    self->weights = TAKE(&engine->pool, double, self->magnet.active);
+    return pool_check(&engine->pool, error);
+}
+
+static bool open_blocks(Way way, Engine *engine, Error *error)
+{
+    engine->state = pool_copy(&engine->pool, &(Blocks){.way = way, .grid = GRID_ALONE}, 1, sizeof(Blocks));
+    return comm_agree(engine->comm, pool_check(&engine->pool, error) && prepare(engine, engine->state, error),
+                      error);
+}
+
+static bool open_grids(Blocks *self, const Comm *comm, Error *error)
+{
+    const int group = shares_group_of(&self->shares, comm->rank);
+    if (self->has_grid || shares_group_of(&self->shares, 0) < 0)
+        return true;
+    self->has_grid = true;
+    return comm_agree(comm, comm_open_group(&self->group, comm, group, error), error) &&
+           comm_agree(comm,
+                      group < 0 ||
+                          grid_open(&self->grid, &self->group, shares_grid(&self->shares, group), error),
+                      error);
+}
+
+static bool take_sums(Engine *engine, BlockTracer *tracer, const BlockTrace *trace, size_t hessian_size,
+                      ThermalSums *sums, Error *error)
+{
+    Blocks *self = engine->state;
+    return comm_agree(engine->comm,
+                      sums_open(sums, &self->results, trace->count, hessian_size,
+                                trace->sampled ? trace->samples * (trace->sampled->count + 1) : 0, error),
+                      error) &&
+           tracer(trace, sums, error) && sums_reduce(sums, engine->comm, error);
+}
+
+static bool trace_densely(Engine *engine, BlockTrace trace, ThermalSums *sums, Error *error)
+{
+    Blocks *self = engine->state;
+    const size_t count = engine->problem->count;
+    const bool has_hessian = trace.request.wants & (WANT_CURVATURE | WANT_HESSIAN) &&
+                             count <= MOST_CURVED_TERMS && engine->problem->task == TASK_INFER;
+    engine->name = self->dense.engine;
+    engine->solver = self->dense.solver;
+    trace.plan = &self->dense;
+    return open_grids(self, engine->comm, error) &&
+           take_sums(engine, self->dense.is_classical ? blocks_sum_states : blocks_diagonalise, &trace,
+                     has_hessian ? count * count : 0, sums, error);
+}
+
+/* A series that fails its own checks is tried with certain bounds. */
+static bool trace_by_series(Engine *engine, BlockTrace trace, size_t hessian_size, ThermalSums *sums,
+                            bool *is_sound, Error *error)
+{
+    const Blocks *self = engine->state;
+    const Plan plan = costs_of_series(&self->magnet, &self->demand, trace.samples);
+    trace.plan = &plan;
+    for (int round = 0; round < 2 && !*is_sound; round++) {
+        trace.distrusts_lanczos = round > 0;
+        TRY(take_sums(engine, blocks_propagate, &trace, hessian_size, sums, error));
+        *is_sound = spins_are_sound(sums, trace.request);
+    }
+    return true;
+}
+
+/* From a few random vectors, which have their own means. */
+static bool add_curvature(Engine *engine, BlockTrace trace, Averages *averages, Error *error)
+{
+    const size_t count = engine->problem->count;
+    ThermalSums sums;
+    bool is_sound = false;
+    trace.samples = CURVATURE_SAMPLES;
+    trace.sampled = NULL;
+    trace.count = trace.magnet->active;
+    trace.request.accuracy = 1e-3;
+    TRY(trace_by_series(engine, trace, 2 * count * count, &sums, &is_sound, error));
+    if (!is_sound || !comm_is_root(engine->comm))
+        return true;
+    vector_scale(sums.all, 1 / sums.words[0], sums.size);
+    small_add_outer(sums.hessian, -1, sums.words + 1, count);
+    averages->curvature_kind = CURVATURE_COMMUTATOR;
+    averages->curvature = sums.hessian;
+    averages->commutator = sums.hessian + count * count;
+    return true;
+}
+
+static double norm_of(const Blocks *self)
+{
+    double norm = 0;
+    for (size_t o = 1; o < self->magnet.active; o++)
+        for (size_t i = 0; i < self->magnet.operators[o].count; i++)
+            norm += fabs(self->weights[o]) * cabs(self->magnet.operators[o].ladders[i].weight);
+    return norm;
+}
+
+static bool evaluate(Engine *engine, const double *lambda, Request request, Averages *averages, Error *error)
+{
+    Blocks *self = engine->state;
+    const Magnet *magnet = &self->magnet;
+    Readout readout = {.problem = engine->problem,
+                       .terms = &magnet->terms,
+                       .observed = request.wants & WANT_OBSERVED ? &magnet->observed : NULL,
+                       .absolutes = request.wants & WANT_PARTS ? &magnet->absolutes : NULL,
+                       .samples = self->way == BY_SAMPLES ? size_max(request.samples, 1) : 0,
+                       .wants_noise_covariance = request.wants & WANT_NOISE,
+                       .idle_entropy = magnet->idle_entropy};
+    readout.sampled = !readout.samples ? NULL : readout.observed ? readout.observed : readout.terms;
+    const BlockTrace trace = {.comm = engine->comm,
+                              .loops = engine->options.kernel->sparse,
+                              .monitor = engine->monitor,
+                              .magnet = magnet,
+                              .store = &self->store,
+                              .weights = self->weights,
+                              .count = readout.observed ? magnet->count : magnet->absolutes.words_needed,
+                              .request = request,
+                              .shares = &self->shares,
+                              .grid = &self->grid,
+                              .samples = readout.samples,
+                              .seed = engine->options.seed,
+                              .sampled = readout.sampled};
+    magnet_weights(magnet, lambda, self->weights);
+    const double norm = norm_of(self);
+    if (!(norm < 1e150))
+        return FAIL(error, "beta H is too large for floating point");
+    pool_free(&self->results);
+
+    ThermalSums sums;
+    const bool has_fallback = self->way != BY_SAMPLES && plan_fits(&self->dense, engine->memory);
+    bool by_series = false;
+    if (self->way != BY_DIAGONALISING && (!has_fallback || norm < 1e4)) {
+        engine->name = engine->type->name;
+        engine->solver = NULL;
+        TRY(trace_by_series(engine, trace, 0, &sums, &by_series, error));
+        if (!by_series && !has_fallback)
+            return FAIL(error, "the Chebyshev series cannot reach the accuracy needed at this temperature, "
+                               "and dense matrices do not fit");
+    }
+    return (by_series || trace_densely(engine, trace, &sums, error)) &&
+           comm_agree(engine->comm,
+                      !comm_is_root(engine->comm) ||
+                          readout_averages(&readout, &sums, &self->results, averages, error),
+                      error) &&
+           (!by_series || !(request.wants & WANT_CURVATURE) ||
+            engine->problem->count > MOST_SERIES_CURVED_TERMS ||
+            add_curvature(engine, trace, averages, error));
+}
+
+static void close_blocks(Engine *engine)
+{
+    Blocks *self = engine->state;
+    grid_close(&self->grid);
+    comm_close(&self->group);
+    store_close(&self->store);
+    pool_free(&self->results);
+    pool_free(&self->shares.pool);
+    magnet_free(&self->magnet);
+}
+
+#define DEFINE_WAY(way, cost_name, open_name)                             \
+    static bool cost_name(const Demand *demand, Plan *plan, Error *error) \
+    {                                                                     \
+        return cost(way, demand, plan, error);                            \
+    }                                                                     \
+    static bool open_name(Engine *engine, Error *error)                   \
+    {                                                                     \
+        return open_blocks(way, engine, error);                           \
+    }
+
+DEFINE_WAY(BY_DIAGONALISING, cost_dense, open_dense)
+DEFINE_WAY(BY_BASIS, cost_chebyshev, open_chebyshev)
+DEFINE_WAY(BY_SAMPLES, cost_typicality, open_typicality)
+
+const EngineType engine_dense_blocks = {.name = "dense",
+                                        .is_exact = true,
+                                        .takes_eigensolver = true,
+                                        .takes = takes,
+                                        .cost = cost_dense,
+                                        .open = open_dense,
+                                        .evaluate = evaluate,
+                                        .close = close_blocks};
+
+const EngineType engine_chebyshev_blocks = {.name = "chebyshev",
+                                            .is_exact = true,
+                                            .takes = takes,
+                                            .cost = cost_chebyshev,
+                                            .open = open_chebyshev,
+                                            .evaluate = evaluate,
+                                            .close = close_blocks};
+
+/* A seed names the same vectors for spins 1/2 in every release, so those keep their engine. */
+const EngineType engine_typicality_blocks = {.name = "typicality",
+                                             .is_sampled = true,
+                                             .takes = takes_large_spins,
+                                             .cost = cost_typicality,
+                                             .open = open_typicality,
+                                             .evaluate = evaluate,
+                                             .close = close_blocks};

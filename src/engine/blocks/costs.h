@@ -1,0 +1,23 @@
+/* What tracing a magnet costs in each way. */
+#ifndef QIS_ENGINE_BLOCKS_COSTS_H
+#define QIS_ENGINE_BLOCKS_COSTS_H
+
+#include "engine/blocks/shares.h"
+#include "model/blocks/magnet.h"
+
+/* Whether the dense engine only sums over states. */
+static inline bool costs_sum_states(const Magnet *magnet, const Demand *demand)
+{
+    return magnet->is_diagonal && !demand->options->solver;
+}
+
+/* Also deals out the sectors. Free the shares' pool. */
+bool costs_of_dense(const Magnet *magnet, const Demand *demand, Plan *plan, Shares *shares, Error *error);
+
+/* `samples` is 0 for every basis vector. */
+Plan costs_of_series(const Magnet *magnet, const Demand *demand, size_t samples);
+
+/* In the panels of a series, up to a common factor. */
+double costs_of_sector(const Sector *sector, size_t samples);
+
+#endif

@@ -1,0 +1,149 @@
+#include "engine/blocks/shares.h"
+
+#include <stdlib.h>
+
+#include "base/vector.h"
+#include "engine/dense/dense.h"
+#include "linalg/eigensolvers/list.h"
+
+/* From one deadline that is tried to the next. */
+static const double DEADLINE_STEP = 1.08;
+
+/* A rank of a grid needs a few rows and columns. */
+enum { LEAST_SIDE = 4 };
+
+typedef struct {
+    const Demand *demand;
+    const Eigensolver *solver;
+    double *loads; /* seconds of each rank */
+    int *sizes;    /* of the group that begins at each rank */
+    int grouped;   /* ranks; they are the first */
+} Dealer;
+
+static bool is_forced(const Dealer *dealer, const Share *share)
+{
+    const Eigensolver *named = dealer->demand->options->solver;
+    return named && named->is_distributed && share->order >= 2 * LEAST_SIDE;
+}
+
+static int most_ranks(const Dealer *dealer, const Share *share)
+{
+    const bool may_share =
+        is_forced(dealer, share) ||
+        (dealer->solver->is_distributed && eigensolver_choose((size_t)share->order, 2)->is_distributed);
+    return may_share ? (int)fmin(dealer->demand->ranks, pow(share->order / LEAST_SIDE, 2)) : 1;
+}
+
+static double seconds_on(const Share *share, int ranks)
+{
+    return ranks == 1 ? share->work : dense_shared_seconds(share->work, share->order, ranks);
+}
+
+/* The fewest that have the memory, or the most. */
+static int least_ranks(const Dealer *dealer, const Share *share)
+{
+    const double room = dealer->demand->memory > 0 ? dealer->demand->memory - share->bytes : INFINITY;
+    const double by_indices = dealer->solver->largest_array[1] * share->order * share->order / 2e9;
+    return (int)fmin(most_ranks(dealer, share),
+                     fmax(ceil(fmax(room > 0 ? share->shared_bytes / room : INFINITY, by_indices)),
+                          is_forced(dealer, share) ? 2 : 1));
+}
+
+static void give(Dealer *dealer, Share *share, int first_rank, int ranks)
+{
+    double start = 0;
+    for (int rank = first_rank; rank < first_rank + ranks; rank++)
+        start = fmax(start, dealer->loads[rank]);
+    vector_fill(dealer->loads + first_rank, start + seconds_on(share, ranks), (size_t)ranks);
+    share->first_rank = first_rank;
+    share->ranks = ranks;
+    share->has_grid = ranks > 1 || is_forced(dealer, share);
+}
+
+/* To a new group, or else to one that has the time. */
+static bool give_to_group(Dealer *dealer, Share *share, int ranks, double deadline)
+{
+    if (dealer->grouped + ranks <= dealer->demand->ranks) {
+        give(dealer, share, dealer->grouped, dealer->sizes[dealer->grouped] = ranks);
+        dealer->grouped += ranks;
+        return true;
+    }
+    int best = -1;
+    for (int first = 0; first < dealer->grouped; first += dealer->sizes[first])
+        if (dealer->sizes[first] >= least_ranks(dealer, share) &&
+            (best < 0 || dealer->loads[first] < dealer->loads[best]))
+            best = first;
+    TRY(best >= 0 && dealer->loads[best] + seconds_on(share, dealer->sizes[best]) <= deadline);
+    give(dealer, share, best, dealer->sizes[best]);
+    return true;
+}
+
+/* Returns the seconds, or infinity if the deadline cannot be kept. */
+static double deal(Dealer *dealer, Share *shares, size_t count, double deadline)
+{
+    const int all = dealer->demand->ranks;
+    vector_fill(dealer->loads, 0, (size_t)all);
+    dealer->grouped = 0;
+    for (Share *share = shares; share < shares + count; share++) {
+        int ranks = isinf(deadline) ? most_ranks(dealer, share) : least_ranks(dealer, share);
+        while (ranks < most_ranks(dealer, share) && seconds_on(share, ranks) > deadline)
+            ranks = (int)fmin(ceil(1.05 * ranks), most_ranks(dealer, share));
+        share->ranks = 0;
+        if ((ranks > 1 || is_forced(dealer, share)) && !give_to_group(dealer, share, ranks, deadline))
+            return INFINITY;
+    }
+    for (Share *share = shares; share < shares + count; share++) {
+        int idlest = all - 1;
+        for (int rank = all - 1; !share->ranks && rank-- > 0;)
+            idlest = dealer->loads[rank] < dealer->loads[idlest] ? rank : idlest;
+        if (!share->ranks)
+            give(dealer, share, idlest, 1);
+    }
+    return vector_largest(dealer->loads, (size_t)all);
+}
+
+static int by_work(const void *one, const void *other)
+{
+    const Share *a = one, *b = other;
+    return a->work != b->work ? (a->work < b->work) - (a->work > b->work)
+                              : (a->sector > b->sector) - (a->sector < b->sector);
+}
+
+bool shares_deal(Shares *shares, const Demand *demand, Error *error)
+{
+    SCOPED_POOL(scratch);
+    shares->solver =
+        demand->options->solver ? demand->options->solver : eigensolver_choose(SIZE_MAX, demand->ranks);
+    Dealer dealer = {demand, shares->solver, TAKE(&scratch, double, (size_t)demand->ranks),
+                     TAKE(&scratch, int, (size_t)demand->ranks), 0};
+    TRY(pool_check(&scratch, error));
+    qsort(shares->shares, shares->count, sizeof *shares->shares, by_work);
+    double work = 0, best = INFINITY;
+    for (size_t i = 0; i < shares->count; i++)
+        work += shares->shares[i].work;
+    shares->seconds = deal(&dealer, shares->shares, shares->count, best);
+    for (int step = 0; demand->ranks > 1 && pow(DEADLINE_STEP, step) <= 2 * demand->ranks; step++) {
+        const double deadline = work / demand->ranks * pow(DEADLINE_STEP, step),
+                     seconds = deal(&dealer, shares->shares, shares->count, deadline);
+        best = seconds < shares->seconds ? deadline : best;
+        shares->seconds = fmin(shares->seconds, seconds);
+    }
+    deal(&dealer, shares->shares, shares->count, best);
+    return true;
+}
+
+GridShape shares_grid(const Shares *shares, int first_rank)
+{
+    for (const Share *share = shares->shares; share < shares->shares + shares->count; share++)
+        if (share->has_grid && share->first_rank == first_rank)
+            return grid_shape((size_t)share->order, share->ranks);
+    return GRID_ALONE.shape;
+}
+
+int shares_group_of(const Shares *shares, int rank)
+{
+    for (const Share *share = shares->shares; share < shares->shares + shares->count; share++)
+        if (share->has_grid && rank >= share->first_rank && rank < share->first_rank + share->ranks)
+            return share->first_rank;
+    return -1;
+}

@@ -1,0 +1,34 @@
+/* Who diagonalises which sector. A small one goes whole to one rank, and a large one to a group with its own
+ * grid. */
+#ifndef QIS_ENGINE_BLOCKS_SHARES_H
+#define QIS_ENGINE_BLOCKS_SHARES_H
+
+#include "engine/engine.h"
+
+typedef struct {
+    size_t sector;
+    double order, work;
+    double bytes, shared_bytes; /* on each of its ranks, and among them */
+    int first_rank, ranks;
+    bool has_grid;
+} Share;
+
+typedef struct {
+    Pool pool;
+    size_t count;
+    Share *shares;             /* the costliest first */
+    const Eigensolver *solver; /* on a grid */
+    double seconds;
+} Shares;
+
+/* Deals out shares whose costs are filled in, so that the last rank is done soonest. Groups do not overlap.
+ */
+bool shares_deal(Shares *shares, const Demand *demand, Error *error);
+
+/* The grid for a group of ranks. It may leave some out. */
+GridShape shares_grid(const Shares *shares, int first_rank);
+
+/* The first rank of the group that a rank is in, or -1. */
+int shares_group_of(const Shares *shares, int rank);
+
+#endif

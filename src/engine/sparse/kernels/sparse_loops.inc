@@ -1,0 +1,58 @@
+/* The SparseLoops of kernel.h, for every register width. See template.h. */
+
+#define Vector Vector_double
+#define EACH_PART UNROLLED for (size_t part = 0; part < PARTS; part++)
+
+/* Two sums hide the latency of a multiply-add. */
+INLINED void apply_row(const Sparse *matrix, size_t row, const double *panel, Vector sum[PARTS])
+{
+    const size_t end = matrix->start[row + 1];
+    size_t i = matrix->start[row];
+    Vector other[PARTS];
+    EACH_PART sum[part] = other[part] = (Vector){0};
+    for (; i + 1 < end; i += 2) {
+        EACH_PART sum[part] += matrix->value[i] * ROW(panel, (size_t)matrix->column[i] * ROW_BYTES)[part];
+        EACH_PART other[part] +=
+            matrix->value[i + 1] * ROW(panel, (size_t)matrix->column[i + 1] * ROW_BYTES)[part];
+    }
+    if (i < end)
+        EACH_PART sum[part] += matrix->value[i] * ROW(panel, (size_t)matrix->column[i] * ROW_BYTES)[part];
+    EACH_PART sum[part] += other[part];
+}
+
+TARGET static void sparse_step(const SparseStep *given)
+{
+    const SparseStep step = *given;
+    const Sparse matrix = *step.matrix;
+    for (size_t row = 0; row < matrix.rows; row++) {
+        Vector sum[PARTS], *next = ROW(step.next, row * ROW_BYTES);
+        apply_row(&matrix, row, step.current, sum);
+        EACH_PART sum[part] = step.gain * (sum[part] - step.shift * ROW(step.current, row * ROW_BYTES)[part]);
+        if (step.recall != 0)
+            EACH_PART sum[part] -= step.recall * next[part];
+        EACH_PART next[part] = sum[part];
+        if (step.sum)
+            EACH_PART ROW(step.sum, row * ROW_BYTES)[part] += step.weight * sum[part];
+    }
+}
+
+TARGET static void sparse_form(const Sparse *matrix, const double *left, const double *right,
+                               double lanes[DOUBLE_LANES])
+{
+    union {
+        Vector parts[PARTS];
+        double lanes[DOUBLE_LANES];
+    } total = {{{0}}};
+    for (size_t row = 0; row < matrix->rows; row++) {
+        Vector sum[PARTS];
+        apply_row(matrix, row, right, sum);
+        EACH_PART total.parts[part] += sum[part] * ROW(left, row * ROW_BYTES)[part];
+    }
+    for (size_t lane = 0; lane < DOUBLE_LANES; lane++)
+        lanes[lane] = total.lanes[lane];
+}
+
+static const SparseLoops sparse_loops = {sparse_step, sparse_form};
+
+#undef Vector
+#undef EACH_PART

@@ -1,0 +1,231 @@
+#include "model/blocks/magnet.h"
+
+#include <stdlib.h>
+
+#include "base/vector.h"
+
+static bool can_hold(const TermList *terms)
+{
+    for (size_t p = 0; p < terms_products(terms); p++)
+        TRY(ladder_can_hold(&terms->pauli[p]));
+    return true;
+}
+
+static bool is_simulation(const Problem *problem)
+{
+    return problem->task == TASK_SIMULATE;
+}
+
+/* Returns how many there are, and marks them with 1. */
+static int mark_sites(const Problem *problem, int *marks)
+{
+    const TermList *lists[] = {&problem->terms, &problem->prior};
+    Factor factors[MOST_FACTORS];
+    int count = 0;
+    for (size_t l = 0; l < COUNT_OF(lists); l++)
+        for (size_t p = 0; p < terms_products(lists[l]); p++)
+            for (int i = 0, length = pauli_factors(&lists[l]->pauli[p], factors); i < length; i++) {
+                count += !marks[factor_place(factors[i])];
+                marks[factor_place(factors[i])] = 1;
+            }
+    return count;
+}
+
+bool magnet_can_hold(const Problem *problem, Error *error)
+{
+    SCOPED_POOL(scratch);
+    int *marks = TAKE(&scratch, int, (size_t)problem->sites);
+    TRY(pool_check(&scratch, error));
+    const int sites = mark_sites(problem, marks);
+    if (sites > MOST_BLOCK_SITES)
+        return REFUSE(error,
+                      "the problem is too large: its terms act on %d sites, and one vector of their states "
+                      "would need more memory than any machine has. Use --engine expansion",
+                      sites);
+    return (can_hold(&problem->terms) && can_hold(&problem->prior) && can_hold(&problem->observed)) ||
+           REFUSE(
+               error,
+               "beside a spin above 1/2, a product may have at most %d factors, and %d that are not along z",
+               MOST_RUNGS, MOST_SHIFTED);
+}
+
+static bool add_operator(Magnet *magnet, Operator sum, Error *error)
+{
+    TRY(RESERVE(&magnet->pool, magnet->operators, magnet->count + 1, error));
+    magnet->operators[magnet->count++] = sum;
+    return true;
+}
+
+static bool open_map(Magnet *magnet, WordTerms *map, size_t count, Error *error)
+{
+    Pool *pool = &magnet->pool;
+    *map = (WordTerms){count, TAKE(pool, size_t, count + 1), TAKE(pool, uint32_t, count),
+                       TAKE(pool, double, count), magnet->count};
+    TRY(pool_check(pool, error));
+    vector_fill(map->weight, 1, count);
+    for (size_t j = 0; j <= count; j++)
+        map->start[j] = j;
+    return true;
+}
+
+static bool convert(Magnet *magnet, const TermList *terms, size_t j, Pool *pool, Operator *sum, Error *error)
+{
+    *sum = (Operator){0};
+    TRY(operator_append(sum, pool, 1, terms, j, magnet->site_of, error));
+    operator_collect(sum);
+    return true;
+}
+
+static bool add_active(Magnet *magnet, const TermList *terms, WordTerms *map, Error *error)
+{
+    TRY(open_map(magnet, map, terms->count, error));
+    for (size_t j = 0; j < terms->count; j++) {
+        Operator sum;
+        map->word[j] = (uint32_t)magnet->count;
+        TRY(convert(magnet, terms, j, &magnet->pool, &sum, error) && add_operator(magnet, sum, error));
+    }
+    map->words_needed = magnet->count;
+    return true;
+}
+
+static bool add_hamiltonian(Magnet *magnet, Error *error)
+{
+    const Problem *problem = magnet->problem;
+    Operator sum = {0};
+    for (size_t j = 0; j < problem->count; j++)
+        TRY(operator_append(&sum, &magnet->pool, problem->targets[j], &problem->terms, j, magnet->site_of,
+                            error));
+    operator_collect(&sum);
+    return add_operator(magnet, sum, error);
+}
+
+bool magnet_open(Magnet *magnet, const Problem *problem, bool uses_symmetry, Error *error)
+{
+    *magnet = (Magnet){.problem = problem, .is_diagonal = true};
+    Pool *pool = &magnet->pool;
+    Invariants invariants = {0};
+    const Operator identity = {1, pool_copy(pool, &(Ladder){.weight = 1}, 1, sizeof(Ladder))};
+    magnet->site_of = TAKE(pool, int, (size_t)problem->sites);
+    TRY(pool_check(pool, error));
+    mark_sites(problem, magnet->site_of);
+    for (int place = 0; place < problem->sites; place++) {
+        magnet->site_of[place] = magnet->site_of[place] ? invariants.sites++ : -1;
+        if (magnet->site_of[place] < 0)
+            magnet->idle_entropy += log(problem_levels(problem, place));
+        else
+            invariants.levels[magnet->site_of[place]] = problem_levels(problem, place);
+    }
+    TRY(add_operator(magnet, identity, error) &&
+        (is_simulation(problem) ? add_hamiltonian(magnet, error)
+                                : add_active(magnet, &problem->terms, &magnet->terms, error)) &&
+        add_active(magnet, &problem->prior, &magnet->prior, error));
+    invariants.count = magnet->active = magnet->count;
+    invariants.operators = magnet->operators;
+    for (size_t o = 0; o < magnet->active; o++)
+        for (size_t i = 0; i < magnet->operators[o].count; i++)
+            magnet->is_diagonal &= ladder_is_diagonal(&magnet->operators[o].ladders[i]);
+    return symmetry_find(&magnet->symmetry, &invariants, uses_symmetry, pool, error) &&
+           sectors_list(&magnet->symmetry, pool, &magnet->sectors, &magnet->sector_count, error);
+}
+
+/* Those that the symmetry makes equal are measured once. */
+static bool add_measured(Magnet *magnet, const TermList *terms, WordTerms *map, Error *error)
+{
+    TRY(open_map(magnet, map, terms->count, error));
+    for (size_t j = 0; j < terms->count; j++) {
+        SCOPED_POOL(scratch);
+        Operator sum, part;
+        TRY(convert(magnet, terms, j, &scratch, &sum, error) &&
+            symmetry_project(&magnet->symmetry, &sum, &magnet->pool, &part, error));
+        while (map->word[j] < magnet->count && !operator_equal(&part, &magnet->operators[map->word[j]]))
+            map->word[j]++;
+        if (map->word[j] < magnet->count)
+            pool_drop(&magnet->pool, part.ladders);
+        else
+            TRY(add_operator(magnet, part, error));
+    }
+    map->words_needed = magnet->count;
+    return true;
+}
+
+/* Takes out the identity and, as far as the first site has it, the charge: the sum of S (1 - Sz / S). */
+static bool strip(const Magnet *magnet, const Operator *sum, Pool *pool, Operator *rest, Spanned *spanned,
+                  Error *error)
+{
+    const Symmetry *symmetry = &magnet->symmetry;
+    const Ladder on_first = {.of = {1, {{0, 1, 0}}}};
+    *rest = (Operator){0, TAKE(pool, Ladder, sum->count + (size_t)symmetry->sites)};
+    TRY(pool_check(pool, error));
+    *spanned = (Spanned){.constant = creal(operator_weight(sum, &(Ladder){0}))};
+    if (symmetry_conserves_sz(symmetry))
+        spanned->of_charge = -2 * creal(operator_weight(sum, &on_first)) / (symmetry->levels[0] - 1);
+    spanned->constant -= spanned->of_charge * symmetry->top_charge / 2;
+    for (size_t i = 0; i < sum->count; i++)
+        if (sum->ladders[i].of.count)
+            rest->ladders[rest->count++] = sum->ladders[i];
+    for (int site = 0; spanned->of_charge != 0 && site < symmetry->sites; site++)
+        rest->ladders[rest->count++] =
+            (Ladder){spanned->of_charge * (symmetry->levels[site] - 1) / 2, {1, {{(uint8_t)site, 1, 0}}}};
+    operator_collect(rest);
+    return true;
+}
+
+static bool span(Magnet *magnet, size_t o, Error *error)
+{
+    SCOPED_POOL(scratch);
+    Operator rest, *pivot = &magnet->pivot;
+    Spanned *spanned = &magnet->spanned[o];
+    TRY(strip(magnet, &magnet->operators[o], &scratch, &rest, spanned, error));
+    if (rest.count && !pivot->count && o < magnet->active)
+        *pivot = (Operator){rest.count, pool_copy(&magnet->pool, rest.ladders, rest.count, sizeof(Ladder))};
+    TRY(pool_check(&magnet->pool, error));
+    if (rest.count && pivot->count)
+        spanned->of_pivot = creal(rest.ladders[0].weight / pivot->ladders[0].weight);
+    for (size_t i = 0; spanned->of_pivot != 0 && i < rest.count; i++)
+        rest.ladders[i].weight /= spanned->of_pivot;
+    spanned->is_spanned = !rest.count || (spanned->of_pivot != 0 && operator_equal(&rest, pivot));
+    return true;
+}
+
+bool magnet_complete(Magnet *magnet, const TermList *absolutes, Error *error)
+{
+    const Problem *problem = magnet->problem;
+    TRY((!is_simulation(problem) || add_measured(magnet, &problem->terms, &magnet->terms, error)) &&
+        add_measured(magnet, absolutes, &magnet->absolutes, error) &&
+        add_measured(magnet, &problem->observed, &magnet->observed, error));
+    magnet->spanned = TAKE(&magnet->pool, Spanned, magnet->count);
+    TRY(pool_check(&magnet->pool, error));
+    for (size_t o = 0; o < magnet->count; o++)
+        TRY(span(magnet, o, error));
+    return true;
+}
+
+void magnet_free(Magnet *magnet)
+{
+    pool_free(&magnet->pool);
+}
+
+void magnet_weights(const Magnet *magnet, const double *lambda, double *weights)
+{
+    const Problem *problem = magnet->problem;
+    vector_fill(weights, 0, magnet->active);
+    if (is_simulation(problem)) {
+        size_t largest = 0;
+        for (size_t j = 0; j < problem->count; j++)
+            largest = fabs(problem->targets[j]) > fabs(problem->targets[largest]) ? j : largest;
+        weights[1] = problem->count && problem->targets[largest] != 0
+                         ? lambda[largest] / problem->targets[largest]
+                         : 0;
+    } else if (problem->count) {
+        vector_copy(weights + 1, lambda, problem->count);
+    }
+    if (problem->prior.count)
+        weights[magnet->prior.word[0]] = -problem->beta;
+}
+
+bool magnet_is_spanned(const Magnet *magnet, size_t count)
+{
+    for (size_t o = 0; o < count; o++)
+        TRY(magnet->spanned[o].is_spanned);
+    return true;
+}
