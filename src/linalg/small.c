@@ -59,6 +59,14 @@ void small_add_gram(double *gram, double factor, const double *rows, size_t coun
             gram[i * count + j] = gram[j * count + i];
 }
 
+void small_add_products(double *products, double factor, const double *left, const double *right,
+                        size_t count, size_t length)
+{
+    const int n = (int)count, k = (int)length;
+    const double one = 1;
+    dgemm_("T", "N", &n, &n, &k, &factor, right, &k, left, &k, &one, products, &n, 1, 1);
+}
+
 void small_add_outer(double *matrix, double factor, const double *vector, size_t order)
 {
     for (size_t i = 0; i < order; i++)

@@ -23,6 +23,10 @@ void small_multiply(double *product, const double *left, Orientation left_is, co
 /* gram[i][j] += factor * (row i) . (row j), for `count` rows of `length` numbers. */
 void small_add_gram(double *gram, double factor, const double *rows, size_t count, size_t length);
 
+/* The same with (left i) . (right j). */
+void small_add_products(double *products, double factor, const double *left, const double *right,
+                        size_t count, size_t length);
+
 /* matrix += factor * v v^T */
 void small_add_outer(double *matrix, double factor, const double *vector, size_t order);
 void small_apply(double *image, const double *matrix, const double *vector, size_t order);

@@ -20,6 +20,7 @@ TESTS = Path(__file__).resolve().parents[1]
 sys.path[:0] = [str(TESTS / "cli"), str(TESTS / "oracle")]
 os.environ.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
 import expansion  # noqa: E402
+import magnets  # noqa: E402
 from gibbs import Family, read_table  # noqa: E402
 from problems import examples, save_examples  # noqa: E402
 from support import BUILD, DATA, DISTRIBUTED, case, chain, hamiltonian_table, qis, stored, write  # noqa: E402
@@ -180,7 +181,7 @@ def files():
 
 
 SECTIONS = {one.__name__: one for one in [baseline, cases, ranks, eigensolvers, kernels, plan, projection, files,
-                                          *expansion.SECTIONS]}
+                                          *expansion.SECTIONS, *magnets.SECTIONS]}
 parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
 parser.add_argument("--full", action="store_true", help="run the script to its end, and the largest cases: two hours")
 parser.add_argument("sections", nargs="*", choices=[*SECTIONS, []], metavar="SECTION", help=", ".join(SECTIONS))

@@ -1,16 +1,10 @@
 """The benchmark's sections for the cluster expansion."""
-import os
-import subprocess
-import sys
-import time
-from pathlib import Path
-
 import large
 import numpy as np
 from gibbs import ising_chain, read_table
 from graphs import graph, hamiltonian, renamed, seeded_problem
-from support import DATA, Output, chain, data_table, hamiltonian_table, qis, write
-from timing import header, row, timed
+from support import DATA, chain, data_table, hamiltonian_table, qis, write
+from timing import header, row, timed, timed_peer
 
 EXPANSION = ["--engine", "expansion"]
 
@@ -106,18 +100,13 @@ def peer():
     """Thermal values of a generic chain of 100, beside TeNPy's purification on two threads"""
     terms, truth, values = large.hidden_chain(100, 0.5, 1)
     write("h.csv", hamiltonian_table(terms, truth))
-    start = time.perf_counter()
-    done = subprocess.run([os.environ.get("TENPY_PYTHON", sys.executable), Path(__file__).with_name("purification.py"),
-                           "h.csv"], capture_output=True, text=True, env=dict(os.environ, OMP_NUM_THREADS="2"))
-    theirs = time.perf_counter() - start
-    if "No module named 'tenpy'" in done.stderr:
-        return print("Skipped: set TENPY_PYTHON to a Python that has PyPI's physics-tenpy.")
-    if done.returncode:
-        sys.exit(done.stderr)
-    error = abs(Output(done.stdout)["value"] - values).max()
+    theirs, seconds_of_theirs = timed_peer("purification.py", "tenpy", "h.csv")
+    if not theirs:
+        return
+    error = abs(theirs["value"] - values).max()
     found, seconds, _ = timed("simulate", "h.csv", *EXPANSION, "--accuracy", error, repeats=3)
     header("TeNPy, s", "Its largest error", "qis, s", "Its largest error", "Ratio")
-    row(theirs, error, seconds, abs(found["value"] - values).max(), theirs / seconds)
+    row(seconds_of_theirs, error, seconds, abs(found["value"] - values).max(), seconds_of_theirs / seconds)
 
 
 SECTIONS = [sizes, sharing, crystals, temperatures, honesty, peer]

@@ -1,10 +1,12 @@
 """Timing a whole process, and printing a Markdown table."""
+import functools
+import os
 import subprocess
 import sys
 import time
 from pathlib import Path
 
-from support import QIS, Output, write
+from support import QIS, SOURCE, Output, write
 
 
 def timed(*words, ranks=2, program=QIS, repeats=1):
@@ -18,6 +20,29 @@ def timed(*words, ranks=2, program=QIS, repeats=1):
         if done.returncode not in (0, 3):
             sys.exit(done.stderr)
     return Output(done.stdout), min(times), max(map(int, Path("peaks").read_text().split())) * 1024e-6
+
+
+def timed_peer(script, package, *words):
+    """The output and the time of a script in peers/, on two threads; or None if its package is missing."""
+    start = time.perf_counter()
+    done = subprocess.run([os.environ.get("PEER_PYTHON", sys.executable), Path(__file__).parent / "peers" / script,
+                           *map(str, words)], capture_output=True, text=True, env=dict(os.environ, OMP_NUM_THREADS="2"))
+    if f"No module named '{package}'" in done.stderr:
+        return print(f"Skipped: set PEER_PYTHON to a Python that has {package}."), None
+    if done.returncode:
+        sys.exit(done.stderr)
+    return Output(done.stdout), time.perf_counter() - start
+
+
+@functools.cache
+def released():
+    """Builds release 1.0.0 from the repository's history, and returns its program."""
+    folder = Path("released").resolve()
+    folder.mkdir()
+    archive = subprocess.check_output(["git", "-C", SOURCE, "archive", "aefa206"])
+    subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+    subprocess.run([folder / "quickstart"], stdout=subprocess.DEVNULL, check=True)
+    return folder / "build" / "qis"
 
 
 def header(*names):

@@ -15,7 +15,7 @@ typedef enum { BY_DIAGONALISING, BY_BASIS, BY_SAMPLES } Way;
 enum { MOST_SEARCHED_PRODUCTS = 20000, LEAST_INNER_SITES = 9 };
 
 /* The terms that get curvature from eigenvectors and from a series, and the random vectors for the latter. */
-enum { MOST_CURVED_TERMS = 2000, MOST_SERIES_CURVED_TERMS = 400, CURVATURE_SAMPLES = 32 };
+enum { MOST_CURVED_TERMS = 2000, MOST_SERIES_CURVED_TERMS = 400, CURVATURE_SAMPLES = 16 };
 
 /* For the matrices that are kept from one evaluation to the next. */
 static const double STORE_BYTES = 64e6;
@@ -75,6 +75,8 @@ static bool cost(Way way, const Demand *demand, Plan *plan, Error *error)
         *plan = costs_of_series(&magnet, demand, way == BY_SAMPLES ? demand->samples : 0);
     const bool success = way != BY_DIAGONALISING || costs_of_dense(&magnet, demand, plan, &shares, error);
     pool_free(&shares.pool);
+    if (!is_needed && demand->options->solver && plan->solver != demand->options->solver)
+        plan->work = plan->bytes = INFINITY;
     return success;
 }
 
@@ -166,7 +168,7 @@ static bool add_curvature(Engine *engine, BlockTrace trace, Averages *averages, 
     const size_t count = engine->problem->count;
     ThermalSums sums;
     bool is_sound = false;
-    trace.samples = CURVATURE_SAMPLES;
+    trace.samples = size_max(CURVATURE_SAMPLES, size_min(trace.samples, (size_t)4 * CURVATURE_SAMPLES));
     trace.sampled = NULL;
     trace.count = trace.magnet->active;
     trace.request.accuracy = 1e-3;
@@ -177,7 +179,11 @@ static bool add_curvature(Engine *engine, BlockTrace trace, Averages *averages, 
     small_add_outer(sums.hessian, -1, sums.words + 1, count);
     averages->curvature_kind = CURVATURE_COMMUTATOR;
     averages->curvature = sums.hessian;
-    averages->commutator = sums.hessian + count * count;
+    double *commutator = sums.hessian + count * count;
+    for (size_t i = 0; i < count; i++)
+        for (size_t j = 0; j <= i; j++)
+            commutator[j * count + i] = commutator[i * count + j] += commutator[j * count + i];
+    averages->commutator = commutator;
     return true;
 }
 

@@ -14,7 +14,7 @@ static const double ELEMENT = 0.9e-9, BUILDING = 2e-8, STATE = 3e-8, SECTOR = 2e
 static const double LEVELS_SHARE = 0.3, CURVATURE_FACTOR = 1.5;
 
 /* A sparse matrix has about this many bytes an element, with the room to grow. Its columns have 32 bits. */
-static const double ELEMENT_BYTES = 18, MOST_ROWS = 2e9;
+static const double ELEMENT_BYTES = 30, MOST_ROWS = 2e9;
 
 /* The mean number in a row of the product basis. */
 static double elements_of(const Magnet *magnet, size_t count, bool are_summed)
@@ -149,7 +149,8 @@ Plan costs_of_series(const Magnet *magnet, const Demand *demand, size_t samples)
         plan.work += own_set_up / (samples == 1 ? DOUBLE_LANES : 1) +
                      panels * pace * elements_in(magnet, sector, degree * (of_k + 3) + measured);
         plan.bytes = fmax(plan.bytes, bytes_of_block(sector, elements_in(magnet, sector, of_k + measured)) +
-                                          4 * ROW_BYTES * sector->order * parts_of(sector));
+                                          (4 * ROW_BYTES + 16 * is_fit * (double)magnet->active) *
+                                              sector->order * parts_of(sector));
     }
     plan.seconds = plan.work / fmin(demand->ranks, ceil(all_panels)) + (demand->ranks > 1 ? set_up : 0);
     return plan;

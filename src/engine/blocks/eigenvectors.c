@@ -38,8 +38,7 @@ static void measure_panel(const Measuring *self, size_t first_column)
         NEGLIGIBLE_WEIGHT * self->of.weights[self->of.vectors->order - 1])
         return;
     for (size_t o = 1; o < trace->count; o++) {
-        trace->loops->form(&self->of.block->matrices[o], self->panel, self->panel,
-                           self->values + o * DOUBLE_LANES);
+        trace->loops->measure(&self->of.block->matrices[o], self->panel, self->values + o * DOUBLE_LANES);
         self->sums->words[o] += vector_dot(weights, self->values + o * DOUBLE_LANES, DOUBLE_LANES);
     }
     for (size_t i = 0; i < self->terms * DOUBLE_LANES; i++)

@@ -9,6 +9,9 @@
 #include "engine/sparse/series.h"
 #include "engine/sparse/spectrum.h"
 #include "engine/spins/tracer.h"
+#include "linalg/small.h"
+
+enum { CURVATURE_BYTES = 200000000 };
 
 typedef struct {
     Pool pool;
@@ -21,6 +24,8 @@ typedef struct {
     ChebyshevSeries series;
     double *start, *spare, *result, *other; /* panels */
     double *lanes, *words, *values;
+    size_t width; /* the lanes that the next two hold of each term */
+    double *images, *commuted;
 } Propagation;
 
 static void leave_sector(Propagation *self)
@@ -71,6 +76,12 @@ static bool enter_sector(Propagation *self, size_t sector, Error *error)
     double **panels[] = {&self->start, &self->spare, &self->result, &self->other};
     for (size_t i = 0; i < COUNT_OF(panels) - !self->sums->hessian; i++)
         *panels[i] = pool_take(pool, rows, ROW_BYTES);
+    const size_t curved = self->sums->hessian ? trace->magnet->terms.count * rows : 0;
+    for (self->width = DOUBLE_LANES;
+         self->width > 1 && 2 * sizeof(double) * curved * self->width > CURVATURE_BYTES;)
+        self->width /= 2;
+    self->images = TAKE(pool, double, curved * self->width);
+    self->commuted = TAKE(pool, double, curved * self->width);
     self->lanes = pool_take(pool, trace->count, ROW_BYTES);
     self->words = TAKE(pool, double, trace->count);
     self->values = TAKE(pool, double, trace->sampled ? trace->sampled->count + 1 : 0);
@@ -122,39 +133,36 @@ static bool propagate(const Propagation *self, double square_norm)
     return vector_dot(current, current, length) <= 1.5 * square_norm;
 }
 
-static double form_of(const Propagation *self, size_t term, const double *left)
+static void take_lanes(const Propagation *self, const double *panel, size_t first, double *target)
 {
-    double lanes[DOUBLE_LANES], sum = 0;
-    self->trace->loops->form(&self->block->matrices[1 + term], left, self->result, lanes);
-    for (size_t lane = 0; lane < DOUBLE_LANES; lane++)
-        sum += lanes[lane];
-    return sum;
+    for (size_t row = 0; row < self->k.rows; row++)
+        for (size_t lane = 0; lane < self->width; lane++)
+            *target++ = panel[row * DOUBLE_LANES + first + lane];
 }
 
-/* With u = Fi v and y = [K, Fi] v, G = <u|Fj|v> and C = -2 <y|Fj|v>. `spare` holds (K - top) v. */
+/* With u = F v and y = [K, F] v, G = <ui|uj> and C = -<yi|uj> - <ui|yj>; this adds the first of those two.
+ * `spare` holds (K - top) v. */
 static void add_curvature(const Propagation *self, double factor)
 {
-    const size_t count = self->trace->magnet->terms.count;
-    double *covariance = self->sums->hessian, *commutator = covariance + count * count;
+    const size_t count = self->trace->magnet->terms.count, length = self->k.rows * self->width;
     void (*step)(const SparseStep *) = self->trace->loops->step;
-    for (size_t i = 0; i < count; i++) {
-        const Sparse *term = &self->block->matrices[1 + i];
-        step(&(SparseStep){.matrix = term, .current = self->result, .next = self->start, .gain = 1});
-        step(&(SparseStep){.matrix = term, .current = self->spare, .next = self->other, .gain = 1});
-        step(&(SparseStep){.matrix = &self->k,
-                           .current = self->start,
-                           .next = self->other,
-                           .gain = 1,
-                           .shift = self->spectrum.top,
-                           .recall = 1});
+    for (size_t first = 0; first < DOUBLE_LANES; first += self->width) {
         for (size_t j = 0; j < count; j++) {
-            const double product = j <= i ? factor * form_of(self, j, self->start) : 0,
-                         half = -factor * form_of(self, j, self->other);
-            covariance[i * count + j] += product;
-            covariance[j * count + i] += j < i ? product : 0;
-            commutator[i * count + j] += half;
-            commutator[j * count + i] += half;
+            const Sparse *term = &self->block->matrices[1 + j];
+            step(&(SparseStep){.matrix = term, .current = self->result, .next = self->start, .gain = 1});
+            step(&(SparseStep){.matrix = term, .current = self->spare, .next = self->other, .gain = 1});
+            step(&(SparseStep){.matrix = &self->k,
+                               .current = self->start,
+                               .next = self->other,
+                               .gain = 1,
+                               .shift = self->spectrum.top,
+                               .recall = 1});
+            take_lanes(self, self->start, first, self->images + j * length);
+            take_lanes(self, self->other, first, self->commuted + j * length);
         }
+        small_add_gram(self->sums->hessian, factor, self->images, count, length);
+        small_add_products(self->sums->hessian + count * count, -factor, self->commuted, self->images, count,
+                           length);
     }
 }
 
@@ -187,8 +195,7 @@ static void trace_panel(const Propagation *self, size_t first, size_t lanes)
     trace->loops->step(&(SparseStep){
         .matrix = &self->k, .current = self->result, .next = self->spare, .gain = 1, .shift = top});
     for (size_t o = 0; o < trace->count; o++)
-        trace->loops->form(&self->block->matrices[o], self->result, self->result,
-                           self->lanes + o * DOUBLE_LANES);
+        trace->loops->measure(&self->block->matrices[o], self->result, self->lanes + o * DOUBLE_LANES);
     sums_add_moments(sums, top, share * vector_absolute_sum(self->lanes, DOUBLE_LANES),
                      share * vector_dot(self->result, self->spare, length),
                      share * vector_dot(self->spare, self->spare, length));

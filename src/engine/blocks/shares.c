@@ -23,7 +23,7 @@ typedef struct {
 static bool is_forced(const Dealer *dealer, const Share *share)
 {
     const Eigensolver *named = dealer->demand->options->solver;
-    return named && named->is_distributed && share->order >= 2 * LEAST_SIDE;
+    return named && named->is_distributed && share->order >= 2;
 }
 
 static int most_ranks(const Dealer *dealer, const Share *share)
@@ -31,7 +31,7 @@ static int most_ranks(const Dealer *dealer, const Share *share)
     const bool may_share =
         is_forced(dealer, share) ||
         (dealer->solver->is_distributed && eigensolver_choose((size_t)share->order, 2)->is_distributed);
-    return may_share ? (int)fmin(dealer->demand->ranks, pow(share->order / LEAST_SIDE, 2)) : 1;
+    return may_share ? (int)fmin(dealer->demand->ranks, fmax(pow(share->order / LEAST_SIDE, 2), 1)) : 1;
 }
 
 static double seconds_on(const Share *share, int ranks)

@@ -36,7 +36,7 @@ static bool build(BlockStore *store, size_t sector, size_t count, Error *error)
     for (; block->built < count; block->built++) {
         Sparse *matrix = &block->matrices[block->built];
         TRY(sparse_build(matrix, &magnet->operators[block->built], &block->basis, &block->pool, error));
-        block->bytes += 20 * (double)(matrix->rows + matrix->start[matrix->rows]) + 400;
+        block->bytes += 8 * (double)matrix->rows + 30 * (double)matrix->start[matrix->rows] + 400;
     }
     return true;
 }

@@ -38,7 +38,8 @@ BlockTracer blocks_diagonalise;
 /* For a diagonal K. */
 BlockTracer blocks_sum_states;
 
-/* In place of a Hessian it gives two matrices: the G and C of model/averages.h, without the means. */
+/* In place of a Hessian it gives two matrices: the G of model/averages.h without the means, and one that
+ * makes C when its transpose is added. */
 BlockTracer blocks_propagate;
 
 #endif

@@ -76,6 +76,24 @@ static bool add_image(Filling *self, const Basis *basis, State state, double com
     return true;
 }
 
+static bool list_upper(Sparse *matrix, Pool *pool, Error *error)
+{
+    for (int fills = 0; fills < 2; fills++) {
+        matrix->upper = fills ? TAKE(pool, struct Element, matrix->upper_count) : NULL;
+        matrix->upper_count = 0;
+        TRY(pool_check(pool, error));
+        for (uint32_t row = 0; row < matrix->rows; row++)
+            for (size_t i = matrix->start[row]; i < matrix->start[row + 1]; i++) {
+                const uint32_t column = matrix->column[i];
+                if (fills && column >= row)
+                    matrix->upper[matrix->upper_count] =
+                        (struct Element){row, column, (column > row ? 2 : 1) * matrix->value[i]};
+                matrix->upper_count += column >= row;
+            }
+    }
+    return true;
+}
+
 bool sparse_build(Sparse *matrix, const Operator *sum, const Basis *basis, Pool *pool, Error *error)
 {
     SCOPED_POOL(scratch);
@@ -100,7 +118,7 @@ bool sparse_build(Sparse *matrix, const Operator *sum, const Basis *basis, Pool 
         TRY(add_image(&filling, basis, seed->state, diagonal * seed->factor, error));
         filling.first = matrix->start[row + 1] = filling.count;
     }
-    return true;
+    return list_upper(matrix, pool, error);
 }
 
 bool sparse_combine(Sparse *sum, const Sparse *matrices, const double *weights, size_t count, size_t rows,

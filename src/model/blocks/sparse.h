@@ -9,6 +9,14 @@ typedef struct {
     size_t *start;
     uint32_t *column;
     double *value;
+
+    /* Of an operator that is measured: the elements from the diagonal on, those beyond it doubled. Its rows
+     * are too short for a loop of their own. */
+    size_t upper_count;
+    struct Element {
+        uint32_t row, column;
+        double value;
+    } * upper;
 } Sparse;
 
 /* A ladder with the numbers that it needs to act on a state. */

@@ -118,7 +118,7 @@ def test_edge_lists(text):
 
 @pytest.mark.parametrize("words, message", [
     ("lattice kagme:2x2", "kagome"), ("lattice square:3", "square"), ("lattice chain:0", "length"),
-    ("lattice cubic:101x100x100", "1000000"), ("lattice chain:4:shut", "open"), ("lattice loop.txt", "loop.txt:2"),
+    ("lattice chain:1000001", "1000000"), ("lattice chain:4:shut", "open"), ("lattice loop.txt", "loop.txt:2"),
     ("lattice bad.cell:2", "bad.cell:3"), ("model heisenburg --lattice chain:4", "heisenberg"),
     ("model ising", "--lattice"), ("model ising --lattice chain:4 --set K=1", "J, h"),
     ("model kitaev --lattice chain:4", "nn"), ("simulate class.csv", "--lattice"),

@@ -44,8 +44,8 @@ typedef struct {
 /* For a sparse matrix, in double precision. */
 typedef struct {
     void (*step)(const SparseStep *step);
-    /* <left|A|right> in each lane. */
-    void (*form)(const Sparse *matrix, const double *left, const double *right, double lanes[DOUBLE_LANES]);
+    /* <v|A|v> of each lane, into a row of a panel. */
+    void (*measure)(const Sparse *matrix, const double *panel, double lanes[DOUBLE_LANES]);
 } SparseLoops;
 
 typedef struct {

@@ -36,23 +36,27 @@ TARGET static void sparse_step(const SparseStep *given)
     }
 }
 
-TARGET static void sparse_form(const Sparse *matrix, const double *left, const double *right,
-                               double lanes[DOUBLE_LANES])
+INLINED void add_element(const struct Element *element, const double *panel, Vector sum[PARTS])
 {
-    union {
-        Vector parts[PARTS];
-        double lanes[DOUBLE_LANES];
-    } total = {{{0}}};
-    for (size_t row = 0; row < matrix->rows; row++) {
-        Vector sum[PARTS];
-        apply_row(matrix, row, right, sum);
-        EACH_PART total.parts[part] += sum[part] * ROW(left, row * ROW_BYTES)[part];
-    }
-    for (size_t lane = 0; lane < DOUBLE_LANES; lane++)
-        lanes[lane] = total.lanes[lane];
+    EACH_PART sum[part] += element->value * ROW(panel, (size_t)element->row * ROW_BYTES)[part] *
+                           ROW(panel, (size_t)element->column * ROW_BYTES)[part];
 }
 
-static const SparseLoops sparse_loops = {sparse_step, sparse_form};
+TARGET static void sparse_measure(const Sparse *matrix, const double *panel, double lanes[DOUBLE_LANES])
+{
+    Vector sum[PARTS], other[PARTS];
+    size_t i = 0;
+    EACH_PART sum[part] = other[part] = (Vector){0};
+    for (; i + 1 < matrix->upper_count; i += 2) {
+        add_element(&matrix->upper[i], panel, sum);
+        add_element(&matrix->upper[i + 1], panel, other);
+    }
+    if (i < matrix->upper_count)
+        add_element(&matrix->upper[i], panel, sum);
+    EACH_PART((Vector *)lanes)[part] = sum[part] + other[part];
+}
+
+static const SparseLoops sparse_loops = {sparse_step, sparse_measure};
 
 #undef Vector
 #undef EACH_PART
