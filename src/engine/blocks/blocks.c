@@ -14,11 +14,17 @@ typedef enum { BY_DIAGONALISING, BY_BASIS, BY_SAMPLES } Way;
 /* For spins 1/2: more products than this are not searched, nor is one of many clusters with fewer sites. */
 enum { MOST_SEARCHED_PRODUCTS = 20000, LEAST_INNER_SITES = 9 };
 
-/* The terms that get curvature from eigenvectors and from a series, and the random vectors for the latter. */
-enum { MOST_CURVED_TERMS = 2000, MOST_SERIES_CURVED_TERMS = 400, CURVATURE_SAMPLES = 16 };
+/* The terms that get curvature from eigenvectors and from a series, and the random vectors for the latter. A
+ * large sector needs fewer, and error bars more. */
+enum {
+    MOST_CURVED_TERMS = 2000,
+    MOST_SERIES_CURVED_TERMS = 400,
+    CURVATURE_SAMPLES = 16,
+    LARGE_ORDER = 10000
+};
 
 /* For the matrices that are kept from one evaluation to the next. */
-static const double STORE_BYTES = 64e6;
+static const double STORE_BYTES = 250e6;
 
 typedef struct {
     Way way;
@@ -168,7 +174,9 @@ static bool add_curvature(Engine *engine, BlockTrace trace, Averages *averages, 
     const size_t count = engine->problem->count;
     ThermalSums sums;
     bool is_sound = false;
-    trace.samples = size_max(CURVATURE_SAMPLES, size_min(trace.samples, (size_t)4 * CURVATURE_SAMPLES));
+    trace.samples = trace.request.wants & WANT_NOISE                             ? 2 * CURVATURE_SAMPLES
+                    : ((const Blocks *)engine->state)->dense.order > LARGE_ORDER ? CURVATURE_SAMPLES / 2
+                                                                                 : CURVATURE_SAMPLES;
     trace.sampled = NULL;
     trace.count = trace.magnet->active;
     trace.request.accuracy = 1e-3;

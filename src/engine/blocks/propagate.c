@@ -11,8 +11,6 @@
 #include "engine/spins/tracer.h"
 #include "linalg/small.h"
 
-enum { CURVATURE_BYTES = 200000000 };
-
 typedef struct {
     Pool pool;
     const BlockTrace *trace;
@@ -24,8 +22,7 @@ typedef struct {
     ChebyshevSeries series;
     double *start, *spare, *result, *other; /* panels */
     double *lanes, *words, *values;
-    size_t width; /* the lanes that the next two hold of each term */
-    double *images, *commuted;
+    double *images, *commuted; /* a vector for each term */
 } Propagation;
 
 static void leave_sector(Propagation *self)
@@ -77,11 +74,8 @@ static bool enter_sector(Propagation *self, size_t sector, Error *error)
     for (size_t i = 0; i < COUNT_OF(panels) - !self->sums->hessian; i++)
         *panels[i] = pool_take(pool, rows, ROW_BYTES);
     const size_t curved = self->sums->hessian ? trace->magnet->terms.count * rows : 0;
-    for (self->width = DOUBLE_LANES;
-         self->width > 1 && 2 * sizeof(double) * curved * self->width > CURVATURE_BYTES;)
-        self->width /= 2;
-    self->images = TAKE(pool, double, curved * self->width);
-    self->commuted = TAKE(pool, double, curved * self->width);
+    self->images = TAKE(pool, double, curved);
+    self->commuted = TAKE(pool, double, curved);
     self->lanes = pool_take(pool, trace->count, ROW_BYTES);
     self->words = TAKE(pool, double, trace->count);
     self->values = TAKE(pool, double, trace->sampled ? trace->sampled->count + 1 : 0);
@@ -133,37 +127,47 @@ static bool propagate(const Propagation *self, double square_norm)
     return vector_dot(current, current, length) <= 1.5 * square_norm;
 }
 
-static void take_lanes(const Propagation *self, const double *panel, size_t first, double *target)
+/* Applies a term to one lane of the result and of `spare`, into one lane of `start` and of `other`. */
+static void apply_term(const Propagation *self, const Sparse *term, size_t from, size_t to)
 {
-    for (size_t row = 0; row < self->k.rows; row++)
-        for (size_t lane = 0; lane < self->width; lane++)
-            *target++ = panel[row * DOUBLE_LANES + first + lane];
+    const double *sources[] = {self->result + from, self->spare + from};
+    double *targets[] = {self->start + to, self->other + to};
+    for (const struct Element *element = term->upper; element < term->upper + term->upper_count; element++) {
+        const size_t row = (size_t)element->row * DOUBLE_LANES,
+                     column = (size_t)element->column * DOUBLE_LANES;
+        for (size_t i = 0; i < 2; i++) {
+            targets[i][row] += element->value / 2 * sources[i][column];
+            targets[i][column] += element->value / 2 * sources[i][row];
+        }
+    }
 }
 
 /* With u = F v and y = [K, F] v, G = <ui|uj> and C = -<yi|uj> - <ui|yj>; this adds the first of those two.
- * `spare` holds (K - top) v. */
-static void add_curvature(const Propagation *self, double factor)
+ * `spare` holds (K - top) v. Here the lanes are terms. */
+static void add_curvature(const Propagation *self, size_t sample, double factor)
 {
-    const size_t count = self->trace->magnet->terms.count, length = self->k.rows * self->width;
-    void (*step)(const SparseStep *) = self->trace->loops->step;
-    for (size_t first = 0; first < DOUBLE_LANES; first += self->width) {
-        for (size_t j = 0; j < count; j++) {
-            const Sparse *term = &self->block->matrices[1 + j];
-            step(&(SparseStep){.matrix = term, .current = self->result, .next = self->start, .gain = 1});
-            step(&(SparseStep){.matrix = term, .current = self->spare, .next = self->other, .gain = 1});
-            step(&(SparseStep){.matrix = &self->k,
-                               .current = self->start,
-                               .next = self->other,
-                               .gain = 1,
-                               .shift = self->spectrum.top,
-                               .recall = 1});
-            take_lanes(self, self->start, first, self->images + j * length);
-            take_lanes(self, self->other, first, self->commuted + j * length);
-        }
-        small_add_gram(self->sums->hessian, factor, self->images, count, length);
-        small_add_products(self->sums->hessian + count * count, -factor, self->commuted, self->images, count,
-                           length);
+    const size_t count = self->trace->magnet->terms.count, rows = self->k.rows;
+    for (size_t first = 0; first < count; first += DOUBLE_LANES) {
+        const size_t lanes = size_min(DOUBLE_LANES, count - first);
+        vector_fill(self->start, 0, rows * DOUBLE_LANES);
+        vector_fill(self->other, 0, rows * DOUBLE_LANES);
+        for (size_t lane = 0; lane < lanes; lane++)
+            apply_term(self, &self->block->matrices[1 + first + lane], sample, lane);
+        self->trace->loops->step(&(SparseStep){.matrix = &self->k,
+                                               .current = self->start,
+                                               .next = self->other,
+                                               .gain = 1,
+                                               .shift = self->spectrum.top,
+                                               .recall = 1});
+        for (size_t row = 0; row < rows; row++)
+            for (size_t lane = 0; lane < lanes; lane++) {
+                self->images[(first + lane) * rows + row] = self->start[row * DOUBLE_LANES + lane];
+                self->commuted[(first + lane) * rows + row] = self->other[row * DOUBLE_LANES + lane];
+            }
     }
+    small_add_gram(self->sums->hessian, factor, self->images, count, rows);
+    small_add_products(self->sums->hessian + count * count, -factor, self->commuted, self->images, count,
+                       rows);
 }
 
 static void add_lane(const Propagation *self, size_t lane, size_t sample, double factor)
@@ -202,8 +206,8 @@ static void trace_panel(const Propagation *self, size_t first, size_t lanes)
     const double factor = share * sums_reach(sums, top);
     for (size_t lane = 0; lane < lanes; lane++)
         add_lane(self, lane, first + lane, factor);
-    if (sums->hessian)
-        add_curvature(self, factor);
+    for (size_t lane = 0; sums->hessian && lane < lanes; lane++)
+        add_curvature(self, lane, factor);
     sums->moments[SQUARED_DEFECT] += factor * square_norm * defect * defect;
     sums->rounding_error =
         fmax(sums->rounding_error, DBL_EPSILON / 2 * fmax(fabs(top), fabs(self->spectrum.bottom)));
