@@ -175,7 +175,7 @@ manualdir = $(docdir)/docs
 dist_manual_DATA = \
     docs/algorithms.md docs/architecture.md docs/cluster.md docs/engines.md docs/expansion.md docs/input.md \
     docs/library.md docs/noise.md docs/performance.md docs/records.md \
-    docs/reference.md docs/run-file.md docs/tutorial.md docs/run.png
+    docs/reference.md docs/run-file.md docs/spins.md docs/tutorial.md docs/run.png
 
 CLEANFILES = qis-plot qis.1 $(EXTRA_PROGRAMS)
 EXTRA_DIST = quickstart docs/qis.1.sh src/plot/qis_plot.py $(test_files)

@@ -53,9 +53,9 @@ qis_code qis_add_term(qis_solver *solver, const char *term, double value, double
 qis_code qis_add_prior(qis_solver *solver, const char *term, double coefficient);
 
 /* Every option of `qis infer`, named as there without dashes. A flag takes "yes" or "no". Those that say how
- * terms are read, "lattice", "per-bond" and "site0", come before the first term. Files are rank 0's, and are
- * read when a solve begins anew: after a change of the terms, or of an option that names a file or says what
- * the problem is. */
+ * terms are read, "lattice", "per-bond", "spins" and "site0", come before the first term. Files are rank 0's,
+ * and are read when a solve begins anew: after a change of the terms, or of an option that names a file or
+ * says what the problem is. */
 qis_code qis_set_option(qis_solver *solver, const char *name, const char *value);
 
 /* Is called on rank 0 before each evaluation, and within long ones. Returning nonzero interrupts. */
