@@ -272,6 +272,9 @@ static bool open_dialogue(qis_solver *solver)
         if (solver->options.values[of_engines[i]] &&
             (of_engines[i] != OPTION_REFIT || option_is_on(&solver->options, OPTION_REFIT)))
             return REFUSE(error, "the option '%s' needs qis_solve, not qis_ask", option_name(of_engines[i]));
+    if (text_equal(solver->options.values[OPTION_ENGINE] ? solver->options.values[OPTION_ENGINE] : "",
+                   "expansion"))
+        return REFUSE(error, "the engine 'expansion' needs qis_solve, not qis_ask");
     if (dialogue->search.progress)
         return settings_view(&dialogue->settings, &solver->record, &dialogue->problem, error);
     forget_run(solver);

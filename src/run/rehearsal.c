@@ -44,7 +44,7 @@ static void sample_free(Sample *sample)
 static void choose_sites(Sample *sample)
 {
     const Graph *graph = &sample->pieces.graph;
-    int32_t chosen[SAMPLE_SITES];
+    int32_t chosen[SAMPLE_SITES] = {0};
     for (int site = 0; site < graph->sites; site++)
         sample->place[site] = -1;
     for (int next = 0, seed = graph->sites / 2; sample->sites < SAMPLE_SITES; next++) {

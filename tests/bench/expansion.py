@@ -86,7 +86,8 @@ def honesty():
     problems = [seeded_problem(seed, 12, 22)[1:] for seed in range(1000, 1126)]
     tables = [hamiltonian_table(*problem) for problem in problems]
     exact = [qis("simulate", "-", stdin=table) for table in tables]
-    for verb, column, inputs, truths in [("infer", "coefficient", [one.text for one in exact], [c for _, c in problems]),
+    for verb, column, inputs, truths in [("infer", "coefficient", [one.text for one in exact],
+                                          [c for _, c in problems]),
                                          ("simulate", "value", tables, [one["value"] for one in exact])]:
         for options in limits:
             runs = [qis(verb, "-", *EXPANSION, *options, stdin=table, code=None) for table in inputs]

@@ -5,7 +5,8 @@ from timing import header, released, row, timed, timed_peer
 
 def spins():
     """Fits with large spins or with total Sz, on two ranks"""
-    header("Case", "Engine", "Symmetry", "Seconds", "Evaluations", "Largest error of a coupling", "Release 1.0.0, s", "Ratio")
+    header("Case", "Engine", "Symmetry", "Seconds", "Evaluations", "Largest error of a coupling", "Release 1.0.0, s",
+           "Ratio")
     for name in ["mixed5", "haldane8", "chiral12"]:
         data, truth = case(name)
         found, seconds, _ = timed("infer", data)

@@ -9,7 +9,7 @@
 #define TARGET
 #include "engine/sparse/kernels/list.h"
 #include "engine/sparse/kernels/template.h"
-static const Kernel kernel_wide = {"wide", NULL, {&loops_double, &loops_single}};
+static const Kernel kernel_wide = {"wide", NULL, {&loops_double, &loops_single}, &sparse_loops};
 
 enum { WORDS = 12 };
 
@@ -137,7 +137,7 @@ END_TEST
 START_TEST(a_series_keeps_to_its_tail)
 {
     SCOPED_POOL(pool);
-    Series series = {0};
+    ChebyshevSeries series = {0};
     const double rate = pow(10, _i - 3);
     EXPECT(series_expand(&series, &pool, rate, 1e-9, &error) && series.tail <= 1e-9);
     for (int place = 0; place <= 20; place++) {

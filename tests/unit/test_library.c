@@ -188,8 +188,29 @@ START_TEST(another_solver_resumes_a_run_file)
 }
 END_TEST
 
+/* Sz^2 has the levels 1, 0 and 1, so its value is 2 / (2 + exp D). */
+START_TEST(spins_of_any_size_and_the_expansion)
+{
+    qis_solver *solver = NULL;
+    qis_status status = QIS_RUNNING;
+    double found[2] = {0}, truncations[2] = {1, 1};
+    EXPECT(!qis_create(MPI_COMM_WORLD, &solver) && !qis_set_option(solver, "spins", "1,1/2") &&
+           !qis_set_option(solver, "engine", _i ? "expansion" : "auto"));
+    EXPECT(qis_add_term(solver, "Z0", 0, 0) == QIS_BAD_INPUT && strstr(qis_message(solver), "spin 1"));
+    EXPECT(!qis_add_term(solver, "Sz0^2", 0.4, 0) && !qis_add_term(solver, "Z1", 0.5, 0) &&
+           qis_set_option(solver, "spins", "2") == QIS_BAD_INPUT);
+    EXPECT(!qis_solve(solver, &status) && status == QIS_CONVERGED &&
+           !qis_get(solver, "coefficient", found, 2));
+    EXPECT(fabs(found[0] - log(3)) < 1e-7 && fabs(found[1] + atanh(0.5)) < 1e-7);
+    EXPECT(_i ? !qis_get(solver, "truncation", truncations, 2) && truncations[0] < 1e-6
+              : qis_get(solver, "truncation", truncations, 2) == QIS_BAD_INPUT);
+    qis_destroy(solver);
+}
+END_TEST
+
 void add_library_tests(TCase *tests)
 {
+    tcase_add_loop_test(tests, spins_of_any_size_and_the_expansion, 0, 2);
     tcase_add_test(tests, every_option_of_infer_is_taken);
     tcase_add_test(tests, options_say_how_terms_are_read);
     tcase_add_test(tests, another_solver_resumes_a_run_file);

@@ -127,42 +127,47 @@ static bool propagate(const Propagation *self, double square_norm)
     return vector_dot(current, current, length) <= 1.5 * square_norm;
 }
 
-/* Applies a term to one lane of the result and of `spare`, into one lane of `start` and of `other`. */
-static void apply_term(const Propagation *self, const Sparse *term, size_t from, size_t to)
+/* Applies a term to two vectors that are held as pairs. */
+static void apply_term(const Sparse *term, const double *pairs, double *one, double *other)
 {
-    const double *sources[] = {self->result + from, self->spare + from};
-    double *targets[] = {self->start + to, self->other + to};
+    vector_fill(one, 0, term->rows);
+    vector_fill(other, 0, term->rows);
     for (const struct Element *element = term->upper; element < term->upper + term->upper_count; element++) {
-        const size_t row = (size_t)element->row * DOUBLE_LANES,
-                     column = (size_t)element->column * DOUBLE_LANES;
-        for (size_t i = 0; i < 2; i++) {
-            targets[i][row] += element->value / 2 * sources[i][column];
-            targets[i][column] += element->value / 2 * sources[i][row];
-        }
+        const size_t row = element->row, column = element->column;
+        const double half = element->value / 2;
+        one[row] += half * pairs[2 * column];
+        other[row] += half * pairs[2 * column + 1];
+        one[column] += half * pairs[2 * row];
+        other[column] += half * pairs[2 * row + 1];
     }
 }
 
 /* With u = F v and y = [K, F] v, G = <ui|uj> and C = -<yi|uj> - <ui|yj>; this adds the first of those two.
- * `spare` holds (K - top) v. Here the lanes are terms. */
+ * `spare` holds (K - top) v. Where K is applied, the lanes are terms. */
 static void add_curvature(const Propagation *self, size_t sample, double factor)
 {
     const size_t count = self->trace->magnet->terms.count, rows = self->k.rows;
+    for (size_t row = 0; row < rows; row++) {
+        self->other[2 * row] = self->result[row * DOUBLE_LANES + sample];
+        self->other[2 * row + 1] = self->spare[row * DOUBLE_LANES + sample];
+    }
+    for (size_t j = 0; j < count; j++)
+        apply_term(&self->block->matrices[1 + j], self->other, self->images + j * rows,
+                   self->commuted + j * rows);
     for (size_t first = 0; first < count; first += DOUBLE_LANES) {
         const size_t lanes = size_min(DOUBLE_LANES, count - first);
-        vector_fill(self->start, 0, rows * DOUBLE_LANES);
-        vector_fill(self->other, 0, rows * DOUBLE_LANES);
-        for (size_t lane = 0; lane < lanes; lane++)
-            apply_term(self, &self->block->matrices[1 + first + lane], sample, lane);
+        for (size_t row = 0; row < rows; row++)
+            for (size_t lane = 0; lane < lanes; lane++)
+                self->start[row * DOUBLE_LANES + lane] = self->images[(first + lane) * rows + row];
         self->trace->loops->step(&(SparseStep){.matrix = &self->k,
                                                .current = self->start,
                                                .next = self->other,
                                                .gain = 1,
-                                               .shift = self->spectrum.top,
-                                               .recall = 1});
+                                               .shift = self->spectrum.top});
         for (size_t row = 0; row < rows; row++)
             for (size_t lane = 0; lane < lanes; lane++) {
-                self->images[(first + lane) * rows + row] = self->start[row * DOUBLE_LANES + lane];
-                self->commuted[(first + lane) * rows + row] = self->other[row * DOUBLE_LANES + lane];
+                double *commuted = &self->commuted[(first + lane) * rows + row];
+                *commuted = self->other[row * DOUBLE_LANES + lane] - *commuted;
             }
     }
     small_add_gram(self->sums->hessian, factor, self->images, count, rows);
@@ -237,7 +242,9 @@ static bool trace_unit(void *context, size_t unit, Error *error)
             continue;
         TRY(self->sector == sector + 1 || enter_sector(self, sector, error));
         const size_t order = self->block->basis.rows / self->block->basis.parts,
-                     vectors = order && self->trace->samples ? self->trace->samples : order;
+                     vectors = self->trace->samples ? self->trace->samples : order;
+        if (!self->start || !self->series.coefficients)
+            continue; /* the sector is empty */
         const double panels = ceil((double)vectors / DOUBLE_LANES);
         for (size_t panel = (size_t)round(from * panels);
              panel < (size_t)round(to * panels) && !self->sums->escaped_bounds; panel++)

@@ -46,11 +46,13 @@ typedef struct {
 bool pieces_are_local(const Problem *problem);
 
 /* `order` is the most sites of a cluster, or 0. Free them also if this fails. */
-bool pieces_open(Pieces *pieces, const Problem *problem, bool keeps_terms_whole, int order, Error *error);
-void pieces_free(Pieces *pieces);
+bool pieces_open(Pieces *self, const Problem *problem, bool keeps_terms_whole, int order, Error *error);
+void pieces_free(Pieces *self);
 
+// NOLINTBEGIN(bugprone-macro-parentheses): it declares its first argument
 #define FOR_PIECES(p, pieces, link) \
     for (size_t p = (pieces)->first[link]; p < (pieces)->first[(link) + 1]; p++)
+// NOLINTEND(bugprone-macro-parentheses)
 
 static inline double piece_weight(const Piece *piece, size_t product)
 {

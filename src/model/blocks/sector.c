@@ -102,13 +102,21 @@ bool sectors_list(const Symmetry *symmetry, Pool *pool, Sector **sectors, size_t
 
 void basis_digits(const Basis *basis, State state, int *digits)
 {
-    uint32_t rest = (uint32_t)state;
-    for (int site = 0; site < basis->symmetry->sites; site++) {
-        const uint32_t levels = (uint32_t)basis->symmetry->levels[site];
-        rest = site == basis->low_sites ? (uint32_t)(state >> 32) : rest;
-        digits[site] = (int)(rest % levels);
-        rest /= levels;
-    }
+    const size_t sites = (size_t)basis->symmetry->sites;
+    const uint8_t *low = basis->digits[0] + (uint32_t)state * sites,
+                  *high = basis->digits[1] + (state >> 32) * sites;
+    for (size_t site = 0; site < sites; site++)
+        digits[site] = low[site] + high[site];
+}
+
+static void list_digits(Basis *basis, int half, size_t count)
+{
+    const Symmetry *symmetry = basis->symmetry;
+    for (size_t number = 0; number < count; number++)
+        for (size_t site = half ? (size_t)basis->low_sites : 0, rest = number; rest;
+             rest /= (size_t)symmetry->levels[site++])
+            basis->digits[half][number * (size_t)symmetry->sites + site] =
+                (uint8_t)(rest % (size_t)symmetry->levels[site]);
 }
 
 static int charge_of(const Basis *basis, State state)
@@ -145,9 +153,13 @@ static bool list_states(Basis *basis, const Sector *sector, Pool *scratch, State
     }
     basis->low_rank = TAKE(&basis->pool, size_t, sizes[0]);
     basis->high_offset = TAKE(&basis->pool, size_t, sizes[1]);
+    for (int half = 0; half < 2; half++)
+        basis->digits[half] = TAKE(&basis->pool, uint8_t, sizes[half] * (size_t)symmetry->sites);
     State *lows = TAKE(scratch, State, sizes[0]);
     *states = TAKE(scratch, State, (size_t)sector->states);
     TRY(pool_check(&basis->pool, error) && pool_check(scratch, error));
+    for (int half = 0; half < 2; half++)
+        list_digits(basis, half, sizes[half]);
     for (State low = 0; low < sizes[0]; low++)
         basis->low_rank[low] = first[charge_of(basis, low) + 1]++;
     for (int charge = 0; charge < symmetry->modulus; charge++)

@@ -30,6 +30,7 @@ typedef struct {
     int low_sites;
     State strides[MOST_BLOCK_SITES];
     size_t *high_offset, *low_rank;
+    uint8_t *digits[2]; /* of all sites, for each number of a half */
 
     /* Each state's place in the normalised sum over its orbit; an orbit enters one or two rows. */
     struct Member {

@@ -10,9 +10,11 @@ typedef struct {
     int32_t *item;
 } Lists;
 
+// NOLINTBEGIN(bugprone-macro-parentheses): it declares its first argument
 #define FOR_LISTED(at, lists, i)                                                                          \
     for (const int32_t *at = (lists).item + (lists).start[i]; at < (lists).item + (lists).start[(i) + 1]; \
          at++)
+// NOLINTEND(bugprone-macro-parentheses)
 
 static inline size_t list_length(Lists lists, size_t i)
 {

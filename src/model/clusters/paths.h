@@ -34,14 +34,14 @@ typedef struct {
 } Paths;
 
 /* Takes room for the sources, which the caller then fills. */
-bool paths_open(Paths *paths, Error *error);
-void paths_free(Paths *paths);
+bool paths_open(Paths *self, Error *error);
+void paths_free(Paths *self);
 
 /* Visits the strongest path between two sources of one charge, unless a like one lies between them. */
-bool paths_visit_sources(Paths *paths, Error *error);
+bool paths_visit_sources(Paths *self, Error *error);
 
 /* For an observed product on distant sites, whose factors have these charges: visits the link together with a
  * path from each of its sites to another or to a source. */
-bool paths_visit_anchors(Paths *paths, uint32_t link, const int *charges, Error *error);
+bool paths_visit_anchors(Paths *self, uint32_t link, const int *charges, Error *error);
 
 #endif

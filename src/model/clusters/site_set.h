@@ -16,9 +16,11 @@ typedef struct {
 /* Some members of a set, a bit for each. */
 typedef uint32_t Subset;
 
+// NOLINTBEGIN(bugprone-macro-parentheses): it declares its first argument
 #define FOR_MEMBERS(i, subset)                                                                   \
     for (Subset rest_##i = (subset), i; rest_##i && (i = (Subset)__builtin_ctz(rest_##i), true); \
          rest_##i &= rest_##i - 1)
+// NOLINTEND(bugprone-macro-parentheses)
 
 static inline Subset subset_of_all(int count)
 {

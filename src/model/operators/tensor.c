@@ -63,7 +63,7 @@ void tensor_band(Tensor tensor, double band[MOST_LEVELS])
 
 double tensor_mean_square(Tensor tensor)
 {
-    double band[MOST_LEVELS];
+    double band[MOST_LEVELS] = {0};
     tensor_band(tensor, band);
     return (tensor.shift ? 2 : 1) * vector_dot(band, band, (size_t)(tensor.levels - tensor.shift)) /
            tensor.levels;
@@ -71,7 +71,7 @@ double tensor_mean_square(Tensor tensor)
 
 void tensor_matrix(Tensor tensor, SiteMatrix matrix)
 {
-    double band[MOST_LEVELS];
+    double band[MOST_LEVELS] = {0};
     tensor_band(tensor, band);
     memset(matrix, 0, (size_t)tensor.levels * sizeof *matrix);
     for (int i = 0; i + tensor.shift < tensor.levels; i++) {
@@ -90,7 +90,7 @@ static void add_share(TensorSum *sum, Tensor tensor, double complex weight, doub
 static void project(SiteMatrix matrix, Tensor tensor, double size, TensorSum *sum)
 {
     const int length = tensor.levels - tensor.shift;
-    double band[MOST_LEVELS];
+    double band[MOST_LEVELS] = {0};
     double complex upper = 0, lower = 0;
     tensor_band(tensor, band);
     for (int i = 0; i < length; i++) {

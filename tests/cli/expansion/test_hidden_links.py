@@ -54,15 +54,18 @@ def test_other_terms_that_break_a_symmetry(verb, terms, order):
 
 def test_a_product_of_distant_parts():
     terms, truth, _, means = pinned_chain(200, -0.5, {6: 0.5, 194: 0.5})
-    found = expand("simulate", hamiltonian_table(terms, truth), "--observe", write("o", "Z70 Z74 Z130 Z135\nZ10 Z190\n"))
+    found = expand("simulate", hamiltonian_table(terms, truth), "--observe",
+                   write("o", "Z70 Z74 Z130 Z135\nZ10 Z190\n"))
     close(found["value"], [np.tanh(0.5)**9, means[10] * means[190]], 1e-12)
 
 
 def test_a_refit_drops_the_fields_that_are_not_there():
     terms, truth, values, means = pinned_chain(21, -0.7, {0: 0.5, 5: 0.5, 10: 0.5, 15: 0.5, 20: 0.5})
     table = data_table(chain(21, ["ZZ"], "Z"), np.r_[values[:20], means], np.full(41, 1e-3))
-    exact, found = qis("infer", "-", "--slack", 3, "--refit", stdin=table), expand("infer", table, "--slack", 3, "--refit")
-    assert ((found["coefficient"] == 0) == (exact["coefficient"] == 0)).all() and (found["coefficient"] == 0).sum() == 16
+    exact, found = qis("infer", "-", "--slack", 3, "--refit", stdin=table), expand("infer", table, "--slack", 3,
+                                                                                   "--refit")
+    assert ((found["coefficient"] == 0) == (exact["coefficient"] == 0)).all()
+    assert (found["coefficient"] == 0).sum() == 16
     close(found["error"], exact["error"], 1e-4)
 
 
@@ -70,7 +73,8 @@ def test_plaquettes_round_a_torus():
     plaquettes = [" ".join(f"Z{(x + a) % 4 + 4 * ((y + b) % 4)}" for a in [0, 1] for b in [0, 1])
                   for x in range(4) for y in range(4)]
     values = qis("simulate", "-", stdin=hamiltonian_table(plaquettes, np.full(16, -0.6)))["value"]
-    found = expand("infer", data_table(plaquettes + [f"Z{s} Z{s + 1}" for s in range(15, 40)], np.r_[values, [0.3] * 25]))
+    found = expand("infer",
+                   data_table(plaquettes + [f"Z{s} Z{s + 1}" for s in range(15, 40)], np.r_[values, [0.3] * 25]))
     close(found["coefficient"][:16], -0.6, 1e-6)
 
 

@@ -30,7 +30,8 @@ def test_a_grid_with_its_sites_renamed_and_its_rows_shuffled():
     random = np.random.default_rng(0)
     rows, names = random.permutation(len(terms)), random.permutation(10**6)[:280]
     plain = infer(data_table(terms, values), "--accuracy", 1e-5)
-    found = infer(data_table(np.array(renamed(terms, names))[rows], values[rows]), "--accuracy", 1e-5, "--sites", "used")
+    found = infer(data_table(np.array(renamed(terms, names))[rows], values[rows]), "--accuracy", 1e-5, "--sites",
+                  "used")
     check_within_truncation(found, truth[rows], 1e-5)
     close(found["clusters"] / plain["clusters"], 1, 0.02)
 
@@ -98,7 +99,8 @@ def test_error_bars_and_predictions_are_those_of_an_exact_engine(options):
 def test_a_far_prediction_does_not_spoil_the_couplings():
     terms, truth = hamiltonian(graph("ladder", 10), "transverse", 0.5, np.random.default_rng(1))
     *values, far = thermal_values(terms + ["Z0 Z9"], np.r_[truth, 0])
-    found = infer(data_table(terms, values), "--order", 8, "--validate", write("far.csv", "Z0 Z9,0,0.1"), "-o", "run.h5")
+    found = infer(data_table(terms, values), "--order", 8, "--validate", write("far.csv", "Z0 Z9,0,0.1"), "-o",
+                  "run.h5")
     check_within_truncation(found, truth, 1e-5)
     assert abs(stored("run.h5", "result/observed") - far) < stored("run.h5", "result/observed_error") < 1e-3
 

@@ -12,7 +12,8 @@ from support import (SOURCE, chain, close, data_table, finish, hamiltonian_table
 
 KILLS = int(os.environ.get("QIS_TEST_KILLS", 5))
 JOBS = {"inverse": "infer d.csv", "forward": "simulate h.csv", "search": "infer d.csv --method lbfgs --accuracy 1e-3",
-        "stages": "infer noisy.csv --slack 1 --refit --validate noisy.csv", "tied": "infer tied.csv --lattice ladder:inf"}
+        "stages": "infer noisy.csv --slack 1 --refit --validate noisy.csv",
+        "tied": "infer tied.csv --lattice ladder:inf"}
 
 
 def words_of(job, sites=60):

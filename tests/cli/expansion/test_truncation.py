@@ -33,4 +33,5 @@ def test_loops_are_foreseen_where_smaller_clusters_show_no_sign(verb, kind, orde
 
 
 def test_the_loop_of_a_ring_is_foreseen():
-    assert 0.1 < worst_ratio("infer", *hamiltonian(graph("chain", 20, True), "ferromagnet", 1.5, None), ["--order", 6]) < 3
+    assert 0.1 < worst_ratio("infer", *hamiltonian(graph("chain", 20, True), "ferromagnet", 1.5, None),
+                             ["--order", 6]) < 3

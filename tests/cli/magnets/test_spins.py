@@ -44,7 +44,8 @@ def test_one_spin_of_any_size_follows_brillouin(twice):
 
 
 @pytest.mark.parametrize("written, plain", [
-    ("Sz0^2", "Sz0 Sz0"), ("Sx1**3", "Sx1 Sx1 Sx1"), ("(S0.S1)^2", "S0.S1 S0.S1"), ("(Sx0 + 2)^2", "Sx0 Sx0 + 4 Sx0 + 4 I"),
+    ("Sz0^2", "Sz0 Sz0"), ("Sx1**3", "Sx1 Sx1 Sx1"), ("(S0.S1)^2", "S0.S1 S0.S1"),
+    ("(Sx0 + 2)^2", "Sx0 Sx0 + 4 Sx0 + 4 I"),
     ("S+0 S-1 + S-0 S+1", "2 Sx0 Sx1 + 2 Sy0 Sy1"), ("S+0^2 + S-0^2", "2 Sx0 Sx0 + -2 Sy0 Sy0"),
     ("1j (S-_0 - S+_0)", "2 Sy0"), ("Sz^2@site", "Sz0 Sz0 + Sz1 Sz1 + Sz2 Sz2"),
     ("SS^2@nn", "S0.S1 S0.S1 + S1.S2 S1.S2"), ("(Sz@site)^2", "(Sz0 + Sz1 + Sz2) (Sz0 + Sz1 + Sz2)"),
@@ -66,7 +67,8 @@ def test_the_models_are_their_formulas():
     terms = ["S0.S1", "S0.S1 S0.S1", "Sx0 Sy1 + -1 Sy0 Sx1", "Sz0 Sz0 + Sz1 Sz1", "Sx0 Sx0 + Sx1 Sx1",
              "Sy0 Sy0 + Sy1 Sy1", "Sz0 + Sz1"]
     coefficients = [0.5, 0.1, 0.3, -0.2, 0.4, -0.4, -0.7]
-    close(qis("simulate", "-", stdin=table)["energy"], Magnet([1, 1.5]).values(terms, coefficients) @ coefficients, 1e-12)
+    close(qis("simulate", "-", stdin=table)["energy"], Magnet([1, 1.5]).values(terms, coefficients) @ coefficients,
+          1e-12)
     dimers = qis("model", "alternating", "--lattice", "alternating:3", "--set", "J1=2,J2=0").text
     close(qis("simulate", "-", stdin=dimers)["log_z"], 3 * np.log(np.exp(1.5) + 3 * np.exp(-0.5)), 1e-12)
 
@@ -109,7 +111,8 @@ def test_the_ends_of_a_range_and_dependent_terms():
 
 def test_shots_scatter_as_their_errors_say():
     table = qis("model", "heisenberg", "--lattice", "chain:150:open", "--spins", 1, "--set", "J=0.1,D=0.5,h=0.3").text
-    exact, found = (qis("simulate", "-", "--engine", "expansion", *more, stdin=table) for more in [[], ["--shots", 400, "--seed", 0]])
+    exact, found = (qis("simulate", "-", "--engine", "expansion", *more, stdin=table)
+                    for more in [[], ["--shots", 400, "--seed", 0]])
     close(np.mean(abs(found["value"] - exact["value"]) < found["error"]), 0.68, 0.06)
     fields, squares = (np.array([term == form for term in exact.terms]) for form in ["Sz75", "Sz75^2"])
     close(found["error"][fields], np.sqrt((exact["value"][squares] - exact["value"][fields]**2) / 400), 1e-4)
@@ -118,7 +121,8 @@ def test_shots_scatter_as_their_errors_say():
 @pytest.mark.parametrize("loss", ["exponential", "logistic"])
 def test_boost(loss):
     terms, magnet = ["Sz0 Sz0 + -0.5", "Sx0 Sx1 + 0.2"], Magnet([1, 1.5])
-    found = qis("boost", "-", "--spins", "1,3/2", "--loss", loss, stdin="\n".join(terms).replace("5\n", "5 I\n") + " I\n")
+    found = qis("boost", "-", "--spins", "1,3/2", "--loss", loss,
+                stdin="\n".join(terms).replace("5\n", "5 I\n") + " I\n")
     levels, vectors = np.linalg.eigh(magnet.hamiltonian(terms, found["lambda"]))
     slopes = np.exp(levels) if loss == "exponential" else 1 / (1 + np.exp(-levels))
     close([np.trace(magnet.term(term) @ (vectors * slopes) @ vectors.T) for term in terms], 0, 1e-6)
@@ -131,8 +135,9 @@ def test_typicality_fits_within_its_errors():
     assert (abs(found["coefficient"] - truth) < 4 * found["error"]).all() and found["error"].max() < 0.05
 
 
-@pytest.mark.parametrize("model", ["chain:8:open --spins 1 --set J=0.3,D=0.2", "ladder:4 --spins 1/2,1 --set J=0.2,h=0.3",
-                                   "chain:7 --spins 1 --set J=0.001,K=0.3", "chain:6:open --spins 3/2,1 --set J=0.2,E=0.2"])
+@pytest.mark.parametrize("model",
+                         ["chain:8:open --spins 1 --set J=0.3,D=0.2", "ladder:4 --spins 1/2,1 --set J=0.2,h=0.3",
+                          "chain:7 --spins 1 --set J=0.001,K=0.3", "chain:6:open --spins 3/2,1 --set J=0.2,E=0.2"])
 def test_the_expansion_both_ways(model):
     table = qis("model", "heisenberg", "--lattice", *model.split(), "--disorder", 0.001)
     exact, options = qis("simulate", "-", stdin=table.text), ["--engine", "expansion", "--order", 4]
@@ -144,7 +149,8 @@ def test_the_expansion_both_ways(model):
 
 def test_the_infinite_chain_of_spins_1_is_a_long_ring():
     endless = qis("simulate", "-", "--spins", 1, "--lattice", "chain:inf", "--engine", "expansion", stdin="SS@nn,0.3\n")
-    close(endless["energy"], qis("simulate", "-", "--spins", 1, "--lattice", "chain:10", stdin="SS@nn,0.3\n")["energy"] / 10, 2e-6)
+    close(endless["energy"],
+          qis("simulate", "-", "--spins", 1, "--lattice", "chain:10", stdin="SS@nn,0.3\n")["energy"] / 10, 2e-6)
 
 
 @pytest.mark.parametrize("options, table, words", [

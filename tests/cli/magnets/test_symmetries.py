@@ -16,14 +16,16 @@ KINDS = {
     "generic": (["Sx{i} Sy{j}", "Sz{i} Sx{j}", "Sy{i} Sy{j}"], ["Sy{i}", "Sx{i} Sz{i} + Sz{i} Sx{i}", "Sz{i}"]),
     "classical": (["Sz{i} Sz{j}"], ["Sz{i} Sz{i} Sz{i}"]),
 }
-TORUS = [(x + 3 * y, (x + dx) % 3 + 3 * ((y + dy) % 3)) for x in range(3) for y in range(3) for dx, dy in [(1, 0), (0, 1)]]
+TORUS = [(x + 3 * y, (x + dx) % 3 + 3 * ((y + dy) % 3)) for x in range(3) for y in range(3)
+         for dx, dy in [(1, 0), (0, 1)]]
 
 
 def ring(sites):
     return [(i, (i + 1) % sites) for i in range(sites)]
 
 
-SYSTEMS = [([1] * 5, ring(5)), ([0.5] * 8, ring(8)), ([3.5, 3.5], [(0, 1)]), ([1, 0.5] * 3, ring(6)), ([0.5] * 9, TORUS),
+SYSTEMS = [([1] * 5, ring(5)), ([0.5] * 8, ring(8)), ([3.5, 3.5], [(0, 1)]), ([1, 0.5] * 3, ring(6)),
+           ([0.5] * 9, TORUS),
            ([2.5, 0.5, 0.5, 0.5], [(0, 1), (0, 2), (0, 3)]), ([1.5] * 4, ring(4) + [(0, 2), (1, 3)]),
            ([3, 2, 0.5, 1], ring(4))]
 PROBES = ["Sz0", "Sx0", "Sy1", "Sz0 Sz1", "Sx0 Sx1", "Sx0 Sy1", "Sy0 Sy0 Sz1", "Sx0 Sz1 Sz1", "Sx0 Sx0 + -1 Sy0 Sy0"]
@@ -59,7 +61,8 @@ def test_every_exact_way_matches_the_oracle(seed):
     spins, classes, coefficients = problem(seed)
     terms = sum(classes, [])
     values, summary = expected(spins, terms, coefficients, terms + PROBES)
-    table, solver = hamiltonian_table(terms, coefficients), (DISTRIBUTED + ["lapack"])[seed // 4 % (len(DISTRIBUTED) + 1)]
+    table, solver = hamiltonian_table(terms,
+                                      coefficients), (DISTRIBUTED + ["lapack"])[seed // 4 % (len(DISTRIBUTED) + 1)]
     observe = ["--observe", write("probes.txt", "\n".join(terms + PROBES))]
     for options, ranks in [([], 0), (observe, 0), (observe + ["--no-symmetry"], 0),
                            (observe + ["--engine", "chebyshev"] + ["--no-symmetry"] * (seed % 5 == 0), seed % 2 * 3),
@@ -81,7 +84,8 @@ def test_tied_couplings_are_recovered_with_their_error_bars(seed):
     slopes = [(magnet.values(terms, truth + step) - magnet.values(terms, truth - step)) / (2 * step.max())
               for step in np.diag(1e-4 * truth)]
     table = data_table(terms, magnet.values(terms, truth), np.full(len(terms), 1e-3))
-    for options, ranks in [([], 0), (["--engine", "chebyshev"], 0), (["--eigensolver", DISTRIBUTED[seed % len(DISTRIBUTED)]], 4)]:
+    for options, ranks in [([], 0), (["--engine", "chebyshev"], 0),
+                           (["--eigensolver", DISTRIBUTED[seed % len(DISTRIBUTED)]], 4)]:
         found = qis("infer", "-", "--spins", text_of(spins), "--tol", 1e-11, *options, stdin=table, ranks=ranks)
         close(found["coefficient"], truth, 1e-8)
         close(found["error"] / np.linalg.norm(1e-3 * np.linalg.inv(slopes), axis=1), 1, 1e-4)
@@ -111,11 +115,13 @@ def test_the_summary_and_the_plan_name_the_symmetry(model, symmetry):
     assert qis("simulate", "-", "--no-symmetry", stdin=table).summary["symmetry"] == "none"
 
 
-@pytest.mark.parametrize("lattice", ["kagome:2x2", "triangular:4x3", "honeycomb:2x3", "ladder:5", "complete:9", "cubic:2x2x2",
-                                     "pyrochlore:1x1x2", "square:4x3:open", "alternating:5", "square:3x4:open,periodic"])
+@pytest.mark.parametrize("lattice",
+                         ["kagome:2x2", "triangular:4x3", "honeycomb:2x3", "ladder:5", "complete:9", "cubic:2x2x2",
+                          "pyrochlore:1x1x2", "square:4x3:open", "alternating:5", "square:3x4:open,periodic"])
 @pytest.mark.parametrize("model", ["xxz --set Delta=0.6,DM=0.2", "xyz --set Jx=0.5,h=0.2", "heisenberg"])
 def test_the_symmetries_of_lattices_change_no_value(lattice, model):
-    table, probes = qis("model", *model.split(), "--lattice", lattice).text, write("probes.txt", "\n".join(PROBES + ["X0 Y3 Z4"]))
+    table, probes = qis("model", *model.split(), "--lattice", lattice).text, write("probes.txt",
+                                                                                   "\n".join(PROBES + ["X0 Y3 Z4"]))
     plain, found = (qis("simulate", "-", "--observe", probes, *options, stdin=table)
                     for options in [["--no-symmetry"], ["--engine", "dense"]])
     close([*found["value"], found["log_z"]], [*plain["value"], plain["log_z"]], 1e-10)
@@ -126,6 +132,16 @@ def test_a_fit_has_only_the_symmetry_of_every_term():
         data = qis("simulate", "-", stdin=qis("model", "xxz", "--lattice", "chain:10", *options).text).text
         assert qis("infer", "-", stdin=data).summary["symmetry"] == symmetry
         assert qis("plan", "-", stdin=data).summary["symmetry"] == symmetry
+
+
+@pytest.mark.parametrize("kernel", ["portable", "avx2", "avx512"])
+def test_every_kernel(kernel):
+    spins, classes, coefficients = problem(7)
+    found = qis("simulate", "-", "--spins", text_of(spins), "--engine", "chebyshev", "--kernel", kernel,
+                stdin=hamiltonian_table(sum(classes, []), coefficients), code=None)
+    if found.code == 2 and kernel != "portable":
+        pytest.skip(found.messages)
+    close(found["value"], Magnet(spins).values(sum(classes, []), coefficients), 1e-10)
 
 
 def test_a_slight_breaking_is_not_overlooked():
@@ -154,4 +170,5 @@ def test_sectors_get_grids_once_the_ranks_outnumber_them():
 
 
 def test_the_ground_energy_of_the_ring_of_16():
-    close(qis("simulate", "-", "--lattice", "chain:16", "--beta", 200, stdin="SS@nn,1\n", ranks=2)["energy"], -7.14229636, 1e-8)
+    close(qis("simulate", "-", "--lattice", "chain:16", "--beta", 200, stdin="SS@nn,1\n", ranks=2)["energy"],
+          -7.14229636, 1e-8)

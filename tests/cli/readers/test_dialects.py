@@ -80,7 +80,8 @@ def test_a_matrix_of_correlations(header, index, sites):
     ("term,value,imag\nZ0,0.1,0.2\n", [], ["'imag'"]), ("2\n2 X 0 Y 2 0.1\n", [], [":2:", "site 2"]),
     ("term,value,error (%)\nZ0,0.1,2\n", [], ["scale"]), ("Z,0,0.5\nX,0,0.3\n", ["--site0", "left"], ["its site"]),
     ("term,value,temperature (°C)\nZ0,0.1,20\n", [], ["absolute"]),
-    ("I,0.999\n", [], ["outside"]), ("".join(f"Z{7 * s},0\n" for s in range(257)), [], ["257 sites", "--engine expansion"])],
+    ("I,0.999\n", [], ["outside"]),
+    ("".join(f"Z{7 * s},0\n" for s in range(257)), [], ["257 sites", "--engine expansion"])],
     ids=lambda value: str(value)[:20])
 def test_what_is_refused(content, options, words):
     message = refusal("infer", write("data", content), *options)

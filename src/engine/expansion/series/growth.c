@@ -132,6 +132,7 @@ static void withdraw_round(Series *series)
 static bool find_whole(Series *series, size_t component, uint32_t *cluster, double *cost, Error *error)
 {
     SiteSet sites = {0};
+    *cluster = NO_SET;
     *cost = INFINITY;
     if (list_length(series_graph(series)->component_sites, component) > MOST_SET_SITES)
         return true;
@@ -148,7 +149,7 @@ bool growth_start(Series *series, Error *error)
         const Lists components = graph->component_sites;
         const size_t component = (size_t)graph_component_of_link(graph, link);
         SiteSet sites = graph_link(graph, link);
-        uint32_t cluster;
+        uint32_t cluster = NO_SET;
         double cost = INFINITY;
         TRY(!has_fixed_order(series) ||
             list_length(components, component) > (size_t)options_of(series)->order ||
