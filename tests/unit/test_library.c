@@ -122,10 +122,11 @@ START_TEST(every_option_of_infer_is_taken)
 {
     for (const Option *option = option_table; option < option_table + OPTION_HELP; option++) {
         qis_solver *solver;
-        const char *value = option->kind == VALUE_FLAG   ? "yes"
-                            : option->choices            ? option->choices(1)
-                            : option->kind == VALUE_TEXT ? "complete:2"
-                                                         : "2";
+        const char *value = option->kind == VALUE_FLAG              ? "yes"
+                            : option->choices                       ? option->choices(1)
+                            : option == &option_table[OPTION_SPINS] ? "2"
+                            : option->kind == VALUE_TEXT            ? "complete:2"
+                                                                    : "2";
         EXPECT(!qis_create(MPI_COMM_NULL, &solver));
         EXPECT((qis_set_option(solver, option->name, value) == QIS_OK) ==
                text_among("infer", option->commands));

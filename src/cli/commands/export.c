@@ -6,9 +6,16 @@
 #include "io/text/writer.h"
 #include "model/problem.h"
 
+/* Without it the table would be read for spins 1/2. */
+static void print_spins(const Record *record, const Problem *problem)
+{
+    if (problem->spins.count)
+        write_summary(stdout, "spins", record_text(record, "spins", ""));
+}
+
 static bool print_coefficients(Record *record, const Problem *problem, Error *error)
 {
-    (void)problem;
+    print_spins(record, problem);
     return report_table(record, error);
 }
 
@@ -43,6 +50,7 @@ static bool print_residuals(Record *record, const Problem *problem, Error *error
 {
     const double *fitted = record_require(record, "result/fitted", ENTRY_REAL, problem->count);
     TRY(record_check(record, error));
+    print_spins(record, problem);
     printf("term,target,fitted,residual%s%s\n", problem->errors ? ",error" : "",
            problem_has_bounds(problem) ? ",lower,upper" : "");
     for (size_t j = 0; j < problem->count; j++) {

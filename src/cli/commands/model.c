@@ -84,7 +84,11 @@ static bool act(const Options *options, Notes *notes, Error *error)
         const bool has_members = lattice->bond_count || strstr(term->term, "@site");
         if ((coefficient != 0 || model.disorder > 0) && has_members)
             TRY(add_rows(&table, term->term, coefficient, &inputs.context,
-                         values[OPTION_TIED] || (lattice->torus.sites && !values[OPTION_PER_BOND]), error));
+                         values[OPTION_TIED] || (lattice->torus.sites && !values[OPTION_PER_BOND]), error) ||
+                (spins_are_large(inputs.context.spins) && !strchr(term->term, 'S') &&
+                 REFUSE(error,
+                        "the model %s has Pauli matrices, so it is only for spins 1/2; see xxz and xyz",
+                        model.name)));
     }
     if (!table.count)
         return REFUSE(error,

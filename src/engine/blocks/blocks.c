@@ -214,7 +214,8 @@ static bool evaluate(Engine *engine, const double *lambda, Request request, Aver
                        .absolutes = request.wants & WANT_PARTS ? &magnet->absolutes : NULL,
                        .samples = self->way == BY_SAMPLES ? size_max(request.samples, 1) : 0,
                        .wants_noise_covariance = request.wants & WANT_NOISE,
-                       .idle_entropy = magnet->idle_entropy};
+                       .idle_entropy = magnet->idle_entropy,
+                       .hessian_is_of_words = true};
     readout.sampled = !readout.samples ? NULL : readout.observed ? readout.observed : readout.terms;
     const BlockTrace trace = {.comm = engine->comm,
                               .loops = engine->options.kernel->sparse,
@@ -229,9 +230,9 @@ static bool evaluate(Engine *engine, const double *lambda, Request request, Aver
                               .samples = readout.samples,
                               .seed = engine->options.seed,
                               .sampled = readout.sampled};
-    magnet_weights(magnet, lambda, self->weights);
+    readout.identity_weight = magnet_weights(magnet, lambda, self->weights);
     const double norm = norm_of(self);
-    if (!(norm < 1e150))
+    if (!(norm + fabs(readout.identity_weight) < 1e150))
         return FAIL(error, "beta H is too large for floating point");
     pool_free(&self->results);
 

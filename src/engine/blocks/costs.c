@@ -12,6 +12,7 @@ static const double ELEMENT = 0.9e-9, BUILDING = 2e-8, STATE = 3e-8, SECTOR = 2e
 
 /* Of the time for all eigenvectors: for the levels alone, and with a fit's curvature. */
 static const double LEVELS_SHARE = 0.3, CURVATURE_FACTOR = 1.5;
+static const double USUAL_EVALUATIONS = 10;
 
 /* A sparse matrix has about this many bytes an element, with the room to grow. Its columns have 32 bits. */
 static const double ELEMENT_BYTES = 30, MOST_ROWS = 2e9;
@@ -112,7 +113,9 @@ bool costs_of_dense(const Magnet *magnet, const Demand *demand, Plan *plan, Shar
     for (const Share *share = shares->shares; share < shares->shares + shares->count; share++)
         plan->bytes = fmax(plan->bytes, share->bytes + share->shared_bytes / share->ranks);
     const Share *largest = &shares->shares[0];
-    plan->seconds = shares->seconds;
+    const double repeats = is_fit && !needs_vectors ? USUAL_EVALUATIONS : 1; /* that the levels serve */
+    plan->work /= repeats;
+    plan->seconds = shares->seconds / repeats;
     plan->solver = largest->has_grid ? shares->solver : &eigensolver_lapack;
     plan->grid = largest->has_grid ? shares_grid(shares, largest->first_rank) : GRID_ALONE.shape;
     return true;

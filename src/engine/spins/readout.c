@@ -68,7 +68,8 @@ static bool read_curvature(const Readout *readout, ThermalSums *sums, Pool *pool
                              commutator);
     }
     if (problem_is_normalized(readout->problem))
-        small_add_outer(curvature, -1, averages->values, count);
+        small_add_outer(curvature, -1, readout->hessian_is_of_words ? sums->words + 1 : averages->values,
+                        count);
     averages->curvature = curvature;
     averages->commutator = commutator;
     return true;

@@ -13,9 +13,10 @@ typedef struct {
     const WordTerms *sampled;              /* the operators of the samples, if there are any */
     size_t samples;
     bool wants_noise_covariance;
-    const double *weights;  /* of the active words */
-    double identity_weight; /* in K, which the sums leave out */
-    double idle_entropy;    /* likewise */
+    bool hessian_is_of_words; /* those from 1 on, which are the terms without their constants */
+    const double *weights;    /* of the active words */
+    double identity_weight;   /* in K, which the sums leave out */
+    double idle_entropy;      /* likewise */
 } Readout;
 
 /* The averages point into the sums, which are normalised in place, and into the pool. */

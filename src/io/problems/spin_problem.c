@@ -174,6 +174,11 @@ static bool store_sites(Record *record, const SpinInput *input, const TableConte
                       (long long)(of_lattice > sites ? of_lattice : named));
     if (!context->given_sites && sites > (int64_t)context->lattice.site_count)
         note_idle_sites(input, context, sites);
+    if (counts_used && sites < named && context->spins.count > 1 && context->spins.count != (size_t)named)
+        return REFUSE(error,
+                      "%s: spins go by the sites' numbers, not by those in use. Give one for all, or one for "
+                      "each of the sites 0 to %lld",
+                      context->spins_origin, (long long)named - 1);
     TRY(spins_check_fit(context->spins, counts_used ? named : sites, error) ||
         WITHIN(error, "%s: ", context->spins_origin));
     spins_store(context->spins, record);

@@ -95,39 +95,75 @@ static bool join_quoted(Sheet *sheet, Error *error)
     return pool_check(&sheet->pool, error);
 }
 
-static void read_summary_line(Sheet *sheet, const char *line)
+/* Without the quotes and the empty cells that a spreadsheet adds. NULL if the pool fails. */
+static const char *unquoted(Sheet *sheet, const char *text)
 {
-    if (text_starts_with(line, "# lattice: "))
-        sheet->lattice = pool_format(&sheet->pool, "%s", line + strlen("# lattice: "));
-    const char *key = line + strspn(line, "# \t");
-    if (strncasecmp(key, "spins", strlen("spins")) == 0) {
-        const char *sign = key + strlen("spins") + strspn(key + strlen("spins"), " ");
-        if (*sign == ':')
-            sheet->spins = pool_format(&sheet->pool, "%s", sign + 1);
+    char *copy = pool_format(&sheet->pool, "%s", text), *end = copy;
+    for (; copy && *text; text++)
+        if (*text != '"')
+            *end++ = *text;
+    while (end > copy && strchr(",; \t", end[-1]))
+        end--;
+    if (end)
+        *end = '\0';
+    return copy ? text_trim(copy) : NULL;
+}
+
+/* Spins count wherever they stand, since a table without them has another meaning. */
+static bool read_spins(Sheet *sheet, const char *comment, size_t number, Error *error)
+{
+    if (strncasecmp(comment, "spin", strlen("spin")) != 0)
+        return true;
+    const bool is_plural = comment[strlen("spin")] == 's' || comment[strlen("spin")] == 'S';
+    const char *sign = comment + strlen("spin") + is_plural;
+    sign += strspn(sign, " ");
+    if (!is_plural || *sign != ':') {
+        if (*sign && !sign[strspn(sign, ":= 0123456789/.,;\"\t")] && strpbrk(sign, "123456789"))
+            sheet->line_like_spins = number;
+        return true;
     }
-    if (text_starts_with(line, "# beta: "))
-        number_scan(line + strlen("# beta: "), &sheet->beta);
+    const char *spins = unquoted(sheet, sign + 1);
+    TRY(pool_check(&sheet->pool, error));
+    if (sheet->spins && !text_equal(spins, sheet->spins))
+        return REFUSE(error, "%s:%zu: these spins are not those of an earlier line", sheet->name, number);
+    sheet->spins = sheet->spins ? sheet->spins : spins;
+    return true;
+}
+
+static bool read_comment(Sheet *sheet, Source *source, Error *error)
+{
+    const char *line = source->line + strspn(source->line, " \t\"");
+    if (*line != '#')
+        return true;
+    if (sheet->comments_seen++ < MOST_TERMS) {
+        TRY(read_spins(sheet, line + strspn(line, "# \t"), source->line_number, error));
+        if (!source->has_content && text_starts_with(line, "# lattice: "))
+            sheet->lattice = unquoted(sheet, line + strlen("# lattice: "));
+        if (!source->has_content && text_starts_with(line, "# beta: "))
+            number_scan(line + strlen("# beta: "), &sheet->beta);
+    }
+    TRY(source->has_content || *source->line != '#' || source_keep_comment(source, error));
+    sheet->comment_count = source->comment_count;
+    return true;
+}
+
+static bool next_content(Sheet *sheet, Source *source, Error *error)
+{
+    do {
+        TRY(source_next(source, error));
+        if (!source->line)
+            return true;
+        if (!source->is_plain)
+            line_make_plain(source->line);
+        TRY(read_comment(sheet, source, error));
+    } while (!line_cut_comment(source->line));
+    return source->has_content = true;
 }
 
 bool sheet_open(Sheet *sheet, Source *source, Error *error)
 {
     *sheet = (Sheet){.name = source->name, .comments = source->comments};
-    for (size_t comments = 0;;) {
-        TRY(source_next(source, error));
-        char *line = source->line;
-        if (!line)
-            return true;
-        if (!source->is_plain)
-            line_make_plain(line);
-        if (*line == '#') {
-            if (comments++ < MOST_TERMS)
-                read_summary_line(sheet, line);
-            TRY(source_keep_comment(source, error));
-            sheet->comment_count = source->comment_count;
-        }
-        if (line_cut_comment(line))
-            return source->has_content = true;
-    }
+    return next_content(sheet, source, error);
 }
 
 bool sheet_read(Sheet *sheet, Source *source, Error *error)
@@ -138,7 +174,7 @@ bool sheet_read(Sheet *sheet, Source *source, Error *error)
         else
             TRY(sheet_add_line(sheet, line, source->line_number, error));
         sheet->lines[sheet->count - 1].is_indented = *source->line == ' ';
-        TRY(source_next_content(source, error));
+        TRY(next_content(sheet, source, error));
     }
     return join_quoted(sheet, error);
 }

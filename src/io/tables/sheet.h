@@ -18,7 +18,8 @@ typedef struct {
     size_t count;
     SheetLine *lines;
     char *const *comments; /* the source's */
-    size_t comment_count;
+    size_t comment_count, comments_seen;
+    size_t line_like_spins;      /* of a comment that may be meant as them, or 0 */
     const char *lattice, *spins; /* from the summary lines "# lattice: ..." and "# spins: ..." */
     double beta;                 /* likewise, or 0 */
     bool is_rewritten;           /* from a dialect, with tabs between its cells */

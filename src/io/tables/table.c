@@ -174,6 +174,11 @@ TermReader table_term_reader(TableContext *context)
 static bool take_spins(TableContext *context, const Sheet *sheet, Error *error)
 {
     SpinList stated;
+    if (sheet->line_like_spins && !sheet->spins && !context->spins_origin)
+        notes_add(
+            context->notes,
+            "%s:%zu: this comment is not read, so every spin is 1/2. Spins are given as in '# spins: 1,1/2'",
+            sheet->name, sheet->line_like_spins);
     if (!sheet->spins)
         return true;
     TRY(spins_read(&stated, sheet->spins, &context->pool, error) ||
@@ -195,6 +200,11 @@ static bool read_rows(Reading *reading, const Sheet *sheet, Error *error)
 {
     const Layout *layout = &reading->layout;
     TableContext *context = reading->context;
+    const char *half = sheet->spins ? strstr(sheet->spins, ",5") : NULL;
+    if (half && half[2] != '/' && layout->separator == ';')
+        notes_add(context->notes,
+                  "%s: the commas in its line '# spins:' are taken to part the spins; write a half as in 5/2",
+                  sheet->name);
     reading->terms = table_term_reader(context);
     reading->has_bounds =
         layout->place[COLUMN_LOWER] != NO_COLUMN || layout->place[COLUMN_UPPER] != NO_COLUMN;

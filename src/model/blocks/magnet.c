@@ -59,13 +59,30 @@ static bool add_operator(Magnet *magnet, Operator sum, Error *error)
 static bool open_map(Magnet *magnet, WordTerms *map, size_t count, Error *error)
 {
     Pool *pool = &magnet->pool;
-    *map = (WordTerms){count, TAKE(pool, size_t, count + 1), TAKE(pool, uint32_t, count),
-                       TAKE(pool, double, count), magnet->count};
+    *map = (WordTerms){count, TAKE(pool, size_t, count + 1), TAKE(pool, uint32_t, 2 * count),
+                       TAKE(pool, double, 2 * count), magnet->count};
     TRY(pool_check(pool, error));
-    vector_fill(map->weight, 1, count);
     for (size_t j = 0; j <= count; j++)
-        map->start[j] = j;
+        map->start[j] = 2 * j;
     return true;
+}
+
+/* A large constant would drown the rest in a matrix. The identity sorts first. */
+static double take_constant(Operator *sum)
+{
+    if (!sum->count || sum->ladders[0].of.count)
+        return 0;
+    const double constant = creal(sum->ladders[0].weight);
+    memmove(sum->ladders, sum->ladders + 1, --sum->count * sizeof *sum->ladders);
+    return constant;
+}
+
+/* Term j is a constant and one operator. */
+static void map_term(WordTerms *map, size_t j, double constant, size_t o)
+{
+    map->weight[2 * j] = constant;
+    map->weight[2 * j + 1] = 1;
+    map->word[2 * j + 1] = (uint32_t)o;
 }
 
 static bool convert(Magnet *magnet, const TermList *terms, size_t j, Pool *pool, Operator *sum, Error *error)
@@ -81,8 +98,9 @@ static bool add_active(Magnet *magnet, const TermList *terms, WordTerms *map, Er
     TRY(open_map(magnet, map, terms->count, error));
     for (size_t j = 0; j < terms->count; j++) {
         Operator sum;
-        map->word[j] = (uint32_t)magnet->count;
-        TRY(convert(magnet, terms, j, &magnet->pool, &sum, error) && add_operator(magnet, sum, error));
+        TRY(convert(magnet, terms, j, &magnet->pool, &sum, error));
+        map_term(map, j, take_constant(&sum), magnet->count);
+        TRY(add_operator(magnet, sum, error));
     }
     map->words_needed = magnet->count;
     return true;
@@ -96,6 +114,7 @@ static bool add_hamiltonian(Magnet *magnet, Error *error)
         TRY(operator_append(&sum, &magnet->pool, problem->targets[j], &problem->terms, j, magnet->site_of,
                             error));
     operator_collect(&sum);
+    take_constant(&sum);
     return add_operator(magnet, sum, error);
 }
 
@@ -137,9 +156,12 @@ static bool add_measured(Magnet *magnet, const TermList *terms, WordTerms *map, 
         Operator sum, part;
         TRY(convert(magnet, terms, j, &scratch, &sum, error) &&
             symmetry_project(&magnet->symmetry, &sum, &magnet->pool, &part, error));
-        while (map->word[j] < magnet->count && !operator_equal(&part, &magnet->operators[map->word[j]]))
-            map->word[j]++;
-        if (map->word[j] < magnet->count)
+        const double constant = take_constant(&part);
+        size_t o = 0;
+        while (o < magnet->count && !operator_equal(&part, &magnet->operators[o]))
+            o++;
+        map_term(map, j, constant, o);
+        if (o < magnet->count)
             pool_drop(&magnet->pool, part.ladders);
         else
             TRY(add_operator(magnet, part, error));
@@ -205,7 +227,7 @@ void magnet_free(Magnet *magnet)
     pool_free(&magnet->pool);
 }
 
-void magnet_weights(const Magnet *magnet, const double *lambda, double *weights)
+double magnet_weights(const Magnet *magnet, const double *lambda, double *weights)
 {
     const Problem *problem = magnet->problem;
     vector_fill(weights, 0, magnet->active);
@@ -219,8 +241,13 @@ void magnet_weights(const Magnet *magnet, const double *lambda, double *weights)
     } else if (problem->count) {
         vector_copy(weights + 1, lambda, problem->count);
     }
-    if (problem->prior.count)
-        weights[magnet->prior.word[0]] = -problem->beta;
+    double constant = 0;
+    for (size_t j = 0; j < problem->count; j++)
+        constant += lambda[j] * magnet->terms.weight[2 * j];
+    if (!problem->prior.count)
+        return constant;
+    weights[magnet->active - 1] = -problem->beta;
+    return constant - problem->beta * magnet->prior.weight[0];
 }
 
 bool magnet_is_spanned(const Magnet *magnet, size_t count)

@@ -22,7 +22,8 @@ typedef struct {
     size_t sector_count;
     Sector *sectors;
 
-    /* Operator 0 is the identity. The first `active` make up K, and the rest are only measured. */
+    /* Operator 0 is the identity, and no other has a part of it. The first `active` make up K, and the rest
+     * are only measured. */
     size_t count, active;
     Operator *operators;
     Spanned *spanned;
@@ -42,9 +43,9 @@ bool magnet_open(Magnet *magnet, const Problem *problem, bool uses_symmetry, Err
 bool magnet_complete(Magnet *magnet, const TermList *absolutes, Error *error);
 void magnet_free(Magnet *magnet);
 
-/* The weight of each active operator in K = lambda . F - beta * prior. In a simulation, lambda must be a
- * multiple of the coefficients. */
-void magnet_weights(const Magnet *magnet, const double *lambda, double *weights);
+/* The weight of each active operator in K = lambda . F - beta * prior, and returns its constant. In a
+ * simulation, lambda must be a multiple of the coefficients. */
+double magnet_weights(const Magnet *magnet, const double *lambda, double *weights);
 
 /* Whether the levels of the pivot give the values of the first operators. */
 bool magnet_is_spanned(const Magnet *magnet, size_t count);

@@ -7,6 +7,8 @@
 #include "model/operators/term_store.h"
 #include "run/stages/expanded/expanded_simulation.h"
 
+static const double LARGE_CANCELLATION = 1e7;
+
 static bool append_square(TermList *terms, const Pauli *pauli, Pool *pool, Error *error)
 {
     SCOPED_POOL(scratch);
@@ -123,6 +125,27 @@ static bool evaluate(Record *record, const Evaluator *evaluator, const double *l
     return true;
 }
 
+/* A high power of a large spin is a sum of far larger products, which cancel in the states that matter. */
+static void warn_of_rounding(const Problem *problem, const Averages *averages, Notes *warnings)
+{
+    double of_levels = problem_prior_ceiling(problem) -
+                       (problem->prior.count ? problem->beta * term_identity(&problem->prior, 0) : 0),
+           of_values = 0;
+    for (size_t j = 0; j < problem->count; j++)
+        of_levels += problem->beta * fabs(problem->targets[j]) * term_bound(&problem->terms, j);
+    for (size_t j = 0; j < problem->observed.count; j++)
+        if (term_bound(&problem->observed, j) > LARGE_CANCELLATION * fmax(fabs(averages->observed[j]), 1))
+            of_values = fmax(of_values, term_bound(&problem->observed, j));
+    if (of_levels > 100 * LARGE_CANCELLATION)
+        notes_add(warnings,
+                  "the terms are so large that rounding may shift each level of beta H by %.0e. That matters "
+                  "unless their gaps are far wider",
+                  1e-15 * of_levels);
+    if (of_values > 0)
+        notes_add(warnings, "a term's value is so small beside its range that rounding may change it by %.0e",
+                  1e-15 * of_values);
+}
+
 bool simulation_run(Record *record, const Evaluator *evaluator, size_t given_samples, Status *status,
                     Notes *warnings, Error *error)
 {
@@ -140,6 +163,8 @@ bool simulation_run(Record *record, const Evaluator *evaluator, size_t given_sam
     TRY(engine->type->is_expansion
             ? expanded_simulate(record, evaluator, lambda, &scratch, &averages, status, warnings, error)
             : evaluate(record, evaluator, lambda, given_samples, &averages, error));
+    if (problem->spins.count)
+        warn_of_rounding(problem, &averages, warnings);
     record_put_real(record, "log_z", averages.potential + problem_idle_entropy(problem));
     record_put_real(record, "energy",
                     problem->beta > 0 ? -averages.mean / problem->beta

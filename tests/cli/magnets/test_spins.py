@@ -159,6 +159,8 @@ def test_the_infinite_chain_of_spins_1_is_a_long_ring():
     ("--spins 0", "Sz0,0.1", ["no spin"]), ("--spins 1/3", "Sz0,0.1", ["no spin"]), ("--spins 11", "Sz0,0.1", ["21/2"]),
     ("--spins 1,1,1", "S0.S1,0.1", ["3 spins", "2 sites"]), ("--spins 1,1/2", "S0.S2,0.1", ["2 spins", "3 sites"]),
     ("--spins 1", "# spins: 2\nSz0,0.1", ["spins 2", "--spins has 1"]), ("", "# spins: one\nSz0,0.1", ["'one'"]),
+    ("--spins 5/2,1/2 --sites used", "S101.S205,0.1", ["numbers"]),
+    ("", "# spins: 1\nSz0,0.1\n# spins: 2", [":3:", "earlier"]),
     ("", "S+0 S-1,0.1", ["Hermitian"]), ("", "S0.S1^2,0.1", ["brackets"]), ("", "Sz0^1.5,0.1", ["whole"]),
     ("", "Sz0^99,0.1", ["64"]), ("--spins 1 --device cat", "Sz0,0.1", ["--device", "--spins"]),
     ("--spins 5/2 --lattice chain:20", "SS@nn,-1", ["too large", "--engine expansion"]),
@@ -166,6 +168,33 @@ def test_the_infinite_chain_of_spins_1_is_a_long_ring():
 def test_refusals(options, table, words):
     message = refusal("infer", "-", *options.split(), stdin=table + "\n")
     assert all(word in message for word in words), message
+
+
+@pytest.mark.parametrize("before, after",
+                         [('"# spins: 1,1/2",', ""), ('"# spins: 1";"1/2"', ""), ("#Spins : 1, 0.5,,", ""),
+                                           ("", "# spins: 1,1/2"), ("# spins: 1,1/2", "# spins: 1,1/2")])
+def test_the_line_of_spins_as_spreadsheets_save_it(before, after):
+    found = qis("simulate", "-", stdin=f"{before}\nterm,coefficient\nS0.S1,1\n{after}\n")
+    close(found["log_z"], np.log(2 * np.e + 4 * np.exp(-0.5)), 1e-13)
+
+
+@pytest.mark.parametrize("table, words", [
+    ("# spin: 1\nSz0,1", "not read"), ("# spins = 1,1/2\nSz0,1", "not read"), ("# spins: 2,5\nS0.S1;0,5", "commas"),
+    ("# spins: 10\nSz0^20,1", "each level"), ("# spins: 21/2\nSz0^2,10\nSz0^12,0", "change it by")])
+def test_warnings(table, words):
+    assert words in qis("simulate", "-", stdin=table + "\n").messages
+
+
+def test_an_export_keeps_the_spins():
+    qis("infer", "-", "-o", "run.h5", stdin=small_data())
+    close(qis("simulate", "-", stdin=qis("export", "run.h5").text)["value"], Magnet(SPINS).values(TERMS, TRUTH), 1e-7)
+
+
+@pytest.mark.parametrize("engine", ["dense", "chebyshev"])
+@pytest.mark.parametrize("spin", [0.5, 2.5])
+def test_a_huge_constant_changes_no_value(spin, engine):
+    found = qis("simulate", "-", "--spins", spin, "--engine", engine, stdin="S0.S1,1\nSz0,0.3\nI,1e16\n")
+    close(found["value"], [*Magnet([spin] * 2).values(["S0.S1", "Sz0"], [1, 0.3]), 1], 1e-12)
 
 
 def test_estimate_takes_only_spins_1_2():
