@@ -11,17 +11,12 @@
 
 typedef enum { BY_DIAGONALISING, BY_BASIS, BY_SAMPLES } Way;
 
-/* For spins 1/2: more products than this are not searched, nor is one of many clusters with fewer sites. */
-enum { MOST_SEARCHED_PRODUCTS = 20000, LEAST_INNER_SITES = 9 };
+/* For spins 1/2: more ladders than this are not searched, nor is one of many clusters with fewer sites. */
+enum { MOST_SEARCHED_LADDERS = 10000, LEAST_INNER_SITES = 9 };
 
-/* The terms that get curvature from eigenvectors and from a series, and the random vectors for the latter. A
+/* The most terms that get curvature, and the random vectors for that of a series. A
  * large sector needs fewer, and error bars more. */
-enum {
-    MOST_CURVED_TERMS = 2000,
-    MOST_SERIES_CURVED_TERMS = 400,
-    CURVATURE_SAMPLES = 16,
-    LARGE_ORDER = 10000
-};
+enum { MOST_CURVED_TERMS = 2000, CURVATURE_SAMPLES = 16, LARGE_ORDER = 10000 };
 
 /* For the matrices that are kept from one evaluation to the next. */
 static const double STORE_BYTES = 250e6;
@@ -52,13 +47,24 @@ static bool takes_large_spins(const Problem *problem, Error *error)
            (problem->spins.count || REFUSE(error, "spins 1/2 have a quicker engine"));
 }
 
+static double count_ladders(const TermList *terms)
+{
+    double count = 0;
+    for (size_t p = 0; p < terms_products(terms) && count <= MOST_SEARCHED_LADDERS; p++)
+        count += ladders_of(&terms->pauli[p]);
+    return count;
+}
+
 static bool is_worth_a_search(const Demand *demand)
 {
     const Problem *problem = demand->problem;
     Error unheard;
     return !demand->options->ignores_symmetry &&
            (!demand->options->is_inner || problem->sites >= LEAST_INNER_SITES) &&
-           terms_products(&problem->terms) + terms_products(&problem->observed) <= MOST_SEARCHED_PRODUCTS &&
+           (!demand->options->needs_curvature || problem->count <= MOST_CURVED_TERMS) &&
+           count_ladders(&problem->terms) + count_ladders(&problem->prior) +
+                   count_ladders(&problem->observed) <=
+               MOST_SEARCHED_LADDERS &&
            magnet_can_hold(problem, &unheard);
 }
 
@@ -252,8 +258,7 @@ static bool evaluate(Engine *engine, const double *lambda, Request request, Aver
                       !comm_is_root(engine->comm) ||
                           readout_averages(&readout, &sums, &self->results, averages, error),
                       error) &&
-           (!by_series || !(request.wants & WANT_CURVATURE) ||
-            engine->problem->count > MOST_SERIES_CURVED_TERMS ||
+           (!by_series || !(request.wants & WANT_CURVATURE) || engine->problem->count > MOST_CURVED_TERMS ||
             add_curvature(engine, trace, averages, error));
 }
 

@@ -90,8 +90,9 @@ bool costs_of_dense(const Magnet *magnet, const Demand *demand, Plan *plan, Shar
         return true;
     }
     const bool is_fit = demand->problem->task != TASK_SIMULATE,
-               needs_vectors = !magnet_is_spanned(magnet, is_fit ? magnet->active : magnet->count);
-    const double in_a_row = elements_of(magnet, needs_vectors ? magnet->count : magnet->active, false);
+               ever_needs_vectors = !magnet_is_spanned(magnet, magnet->count),
+               needs_vectors = is_fit ? !magnet_is_spanned(magnet, magnet->active) : ever_needs_vectors;
+    const double in_a_row = elements_of(magnet, ever_needs_vectors ? magnet->count : magnet->active, false);
     shares->shares = TAKE(&shares->pool, Share, shares->count = magnet->sector_count);
     TRY(pool_check(&shares->pool, error));
     for (size_t s = 0; s < shares->count; s++) {
@@ -106,7 +107,7 @@ bool costs_of_dense(const Magnet *magnet, const Demand *demand, Plan *plan, Shar
                                                  order / DOUBLE_LANES * elements * ELEMENT
                                            : LEVELS_SHARE * solving),
                     .bytes = bytes_of_block(sector, elements),
-                    .shared_bytes = (needs_vectors ? 4.25 : 1.1) * 8 * parts_of(sector) * order * order};
+                    .shared_bytes = (ever_needs_vectors ? 4.25 : 1.1) * 8 * parts_of(sector) * order * order};
         plan->work += shares->shares[s].work;
     }
     TRY(shares_deal(shares, demand, error));

@@ -15,14 +15,18 @@ Move move_identity(void)
     return move;
 }
 
-bool ladder_can_hold(const Pauli *pauli)
+double ladders_of(const Pauli *pauli)
 {
     Factor factors[MOST_FACTORS];
-    const int count = pauli_factors(pauli, factors);
     int shifted = 0;
-    for (int i = 0; i < count; i++)
+    for (int i = 0, count = pauli_factors(pauli, factors); i < count; i++)
         shifted += tensor_of(factor_kind(factors[i])).shift > 0;
-    return count <= MOST_RUNGS && shifted <= MOST_SHIFTED;
+    return ldexp(1, shifted);
+}
+
+bool ladder_can_hold(const Pauli *pauli)
+{
+    return pauli_weight(pauli) <= MOST_RUNGS && ladders_of(pauli) <= 1 << MOST_SHIFTED;
 }
 
 static bool append_ladders(Operator *sum, Pool *pool, Ladder ladder, const Factor *factors, int left,

@@ -35,7 +35,8 @@ typedef struct {
 
 Move move_identity(void);
 
-/* Whether a product is short enough for this form. */
+/* How many a product makes, and whether it is short enough for this form. */
+double ladders_of(const Pauli *pauli);
 bool ladder_can_hold(const Pauli *pauli);
 
 /* Appends factor times term j, unsorted. `site_of` a place is negative where nothing acts, so that a product

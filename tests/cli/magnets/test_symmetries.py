@@ -144,6 +144,17 @@ def test_every_kernel(kernel):
     close(found["value"], Magnet(spins).values(sum(classes, []), coefficients), 1e-10)
 
 
+def test_many_terms_keep_their_curvature():
+    pairs = [(i, j) for i in range(10) for j in range(i)]
+    terms = [f"X{i} X{j} + Y{i} Y{j}" for i, j in pairs] + [" ".join(f"Z{s}" for s in range(10) if n >> s & 1)
+                                                            for n in range(1, 400)]
+    truth = np.random.default_rng(0).uniform(-0.03, 0.03, len(terms))
+    data = qis("simulate", "-", "--no-symmetry", stdin=hamiltonian_table(terms, truth)).text
+    found = qis("infer", "-", "--engine", "chebyshev", stdin=data)
+    assert found.summary["symmetry"] == "Sz" and found["evaluations"] < 20
+    close(found["coefficient"], truth, 1e-7)
+
+
 def test_a_slight_breaking_is_not_overlooked():
     terms = [f"S{i}.S{j}" for i, j in ring(6)] + ["Sx0"]
     coefficients = np.array([1, 1, 1 + 1e-9, 1, 1, 1, 1e-9])
