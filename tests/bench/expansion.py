@@ -91,7 +91,7 @@ def honesty():
                                          ("simulate", "value", tables, [one["value"] for one in exact])]:
         for options in limits:
             runs = [qis(verb, "-", *EXPANSION, *options, stdin=table, code=None) for table in inputs]
-            ratios = np.array([((abs(one[column] - truth) - 1e-13) / one.column("truncation")).max()
+            ratios = np.array([((abs(one[column] - truth) - 1e-13) / one.column("truncation")).max(initial=0)
                                for one, truth in zip(runs, truths)])
             row(verb, " ".join(map(str, options)), int((ratios < 3).sum()), ratios.max(), np.median(ratios),
                 sum(one["order"] == one["sites"] for one in runs))

@@ -145,12 +145,12 @@ def test_every_kernel(kernel):
 
 
 def test_many_terms_keep_their_curvature():
-    pairs = [(i, j) for i in range(10) for j in range(i)]
-    terms = [f"X{i} X{j} + Y{i} Y{j}" for i, j in pairs] + [" ".join(f"Z{s}" for s in range(10) if n >> s & 1)
-                                                            for n in range(1, 400)]
+    powers = [[n // 3 ** site % 3 for site in range(6)] for n in range(1, 420)]
+    terms = [f"S{i}.S{j}" for i, j in ring(6)] + [" ".join(f"Sz{site}^{k}" for site, k in enumerate(one) if k)
+                                                  for one in powers]
     truth = np.random.default_rng(0).uniform(-0.03, 0.03, len(terms))
-    data = qis("simulate", "-", "--no-symmetry", stdin=hamiltonian_table(terms, truth)).text
-    found = qis("infer", "-", "--engine", "chebyshev", stdin=data)
+    data = qis("simulate", "-", "--spins", 1, "--no-symmetry", stdin=hamiltonian_table(terms, truth)).text
+    found = qis("infer", "-", "--spins", 1, "--engine", "chebyshev", "--tol", 1e-11, stdin=data)
     assert found.summary["symmetry"] == "Sz" and found["evaluations"] < 20
     close(found["coefficient"], truth, 1e-7)
 
