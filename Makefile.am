@@ -12,11 +12,11 @@ libcore_la_LIBADD = $(ELPA_LIBS) $(SCALAPACK_LIBS) $(LAPACK_LIBS) $(BLAS_LIBS) $
 libcore_la_SOURCES = \
     src/base/error.c src/base/error.h src/base/host.c src/base/host.h src/base/pool.c src/base/pool.h \
     src/base/random.c src/base/random.h src/base/record.c src/base/record.h src/base/text.c src/base/text.h \
-    src/base/vector.h src/comm/comm.c src/comm/comm.h src/comm/world.c src/comm/world.h src/engine/blocks/blocks.c \
-    src/engine/blocks/costs.c src/engine/blocks/costs.h src/engine/blocks/diagonalise.c \
-    src/engine/blocks/eigenvectors.c src/engine/blocks/eigenvectors.h src/engine/blocks/propagate.c \
-    src/engine/blocks/shares.c src/engine/blocks/shares.h src/engine/blocks/states.c src/engine/blocks/store.c \
-    src/engine/blocks/store.h src/engine/blocks/trace.h src/engine/chebyshev/chebyshev.c \
+    src/base/vector.h src/comm/comm.c src/comm/comm.h src/comm/turns.c src/comm/turns.h src/comm/world.c \
+    src/comm/world.h src/engine/blocks/blocks.c src/engine/blocks/costs.c src/engine/blocks/costs.h \
+    src/engine/blocks/diagonalise.c src/engine/blocks/eigenvectors.c src/engine/blocks/eigenvectors.h \
+    src/engine/blocks/propagate.c src/engine/blocks/shares.c src/engine/blocks/shares.h src/engine/blocks/states.c \
+    src/engine/blocks/store.c src/engine/blocks/store.h src/engine/blocks/trace.h src/engine/chebyshev/chebyshev.c \
     src/engine/common/external_averages.c src/engine/common/external_averages.h src/engine/common/hessian.c \
     src/engine/common/hessian.h src/engine/common/operator_spectra.c src/engine/common/operator_spectra.h \
     src/engine/dense/dense.c src/engine/dense/dense.h src/engine/dense/diagonalise.c src/engine/dense/traces.h \

@@ -13,6 +13,7 @@ AC_CHECK_PROGS([PKG_CONFIG], [pkg-config pkgconf], [false])
 AC_SEARCH_LIBS([exp], [m])
 AC_SEARCH_LIBS([dlsym], [dl])
 AC_SEARCH_LIBS([pthread_create], [pthread])
+AC_SEARCH_LIBS([shm_open], [rt])
 
 # Not through CFLAGS, where it would fail the tests above.
 AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [make the compiler's warnings errors])])

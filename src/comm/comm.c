@@ -62,6 +62,16 @@ bool comm_open_group(Comm *part, const Comm *whole, int group, Error *error)
     return first == MPI_COMM_NULL || adopt(part, first, error);
 }
 
+bool comm_open_node(Comm *node, const Comm *whole, Error *error)
+{
+    *node = COMM_ALONE;
+    MPI_Comm near;
+    return whole->size <= 1 ||
+           (checked(MPI_Comm_split_type(native(whole), MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &near),
+                    error) &&
+            adopt(node, near, error));
+}
+
 void comm_close(Comm *comm)
 {
     if (comm->has_mpi) {

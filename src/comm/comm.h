@@ -22,6 +22,8 @@ bool comm_open(Comm *comm, const void *communicator, Error *error);
 bool comm_open_first(Comm *part, const Comm *whole, int size, Error *error);
 /* Ranks with the same `group` come together. With a negative one a rank gets a Comm of size 0. */
 bool comm_open_group(Comm *part, const Comm *whole, int group, Error *error);
+/* The ranks that share this one's memory, in their order. */
+bool comm_open_node(Comm *node, const Comm *whole, Error *error);
 void comm_close(Comm *comm);
 
 static inline bool comm_is_root(const Comm *comm)

@@ -1,3 +1,4 @@
+#include "comm/turns.h"
 #include "unit.h"
 
 START_TEST(a_failure_on_one_rank_reaches_all)
@@ -23,8 +24,36 @@ START_TEST(shares_cover_the_work_once_and_evenly)
 }
 END_TEST
 
+/* The last rank takes all that it can before the others begin. In the odd cases no memory is shared. */
+START_TEST(turns_give_each_piece_to_one_rank)
+{
+    SCOPED_POOL(pool);
+    Turns turns;
+    EXPECT(turns_open(&turns, &world, &pool, &error));
+    EXPECT((turns.shared != NULL) == (world.node_size > 1));
+    atomic_size_t *shared = turns.shared;
+    turns.shared = _i % 2 ? NULL : shared;
+    for (int round = 0; round < 2; round++) {
+        double visits[11] = {0}, once[11], own = 0;
+        const bool is_last = world.rank == world.size - 1;
+        vector_fill(once, 1, COUNT_OF(once));
+        EXPECT(turns_restart(&turns, &error));
+        bool has_met = is_last || comm_agree(&world, true, &error);
+        for (size_t piece = turns_take(&turns); piece < COUNT_OF(visits); piece = turns_take(&turns))
+            own += ++visits[piece];
+        has_met = is_last ? comm_agree(&world, true, &error) : has_met;
+        EXPECT(has_met && comm_sum(&world, visits, COUNT_OF(visits), &error));
+        EXPECT(distance(visits, once, COUNT_OF(visits)) == 0);
+        EXPECT(turns.shared ? own == (is_last ? 11 : 0) : fabs(own - 11.0 / world.size) < 1);
+    }
+    turns.shared = shared;
+    turns_close(&turns);
+}
+END_TEST
+
 void add_comm_tests(TCase *tests)
 {
     tcase_add_test(tests, a_failure_on_one_rank_reaches_all);
     tcase_add_loop_test(tests, shares_cover_the_work_once_and_evenly, 0, 10);
+    tcase_add_loop_test(tests, turns_give_each_piece_to_one_rank, 0, 2);
 }

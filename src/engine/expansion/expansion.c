@@ -11,6 +11,7 @@ typedef struct {
     Ground grounds[2];
     Series series[2];
     size_t stored[2]; /* of the weights, in the record */
+    Turns turns;
     ExternalAverages external;
     double *observed;
 } Expansion;
@@ -43,7 +44,9 @@ static bool prepare(Engine *engine, Error *error)
 
 static bool open_engine(Engine *engine, Error *error)
 {
-    return comm_agree(engine->comm, prepare(engine, error), error);
+    TRY(comm_agree(engine->comm, prepare(engine, error), error));
+    Expansion *self = engine->state;
+    return comm_agree(engine->comm, turns_open(&self->turns, engine->comm, &engine->pool, error), error);
 }
 
 bool expansion_ground(Engine *engine, Direction direction, Ground **ground, Error *error)
@@ -98,9 +101,10 @@ bool expansion_begin(Engine *engine, Direction direction, const SeriesJob *job, 
 
 bool expansion_step(Engine *engine, Direction direction, Error *error)
 {
-    Series *series = &((Expansion *)engine->state)->series[direction];
+    Expansion *self = engine->state;
+    Series *series = &self->series[direction];
     if (series->solved < series->queued)
-        return batch_solve(series, error);
+        return batch_solve(series, &self->turns, error);
     TRY(comm_agree(engine->comm, growth_advance(series, error), error));
     engine->work = direction == EXPANSION_FORWARD && series->end ? series->work : 0;
     return true;
@@ -158,7 +162,7 @@ static bool evaluate(Engine *engine, const double *lambda, Request request, Aver
         const double fraction = engine->work > 1 ? (double)series->solved / (double)series->queued : 0;
         TRY(comm_agree(engine->comm, monitor_proceeds(engine->monitor, fraction) || INTERRUPTED(error),
                        error) &&
-            batch_solve(series, error));
+            batch_solve(series, &self->turns, error));
     }
     if (comm_is_root(engine->comm))
         read_averages(engine, lambda, averages);
@@ -172,6 +176,7 @@ static void close_engine(Engine *engine)
         series_free(&self->series[i]);
         pieces_free(&self->grounds[i].pieces);
     }
+    turns_close(&self->turns);
 }
 
 const EngineType engine_expansion = {.name = "expansion",

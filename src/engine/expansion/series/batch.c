@@ -219,16 +219,14 @@ static size_t end_of_batch(const Series *series)
     return end;
 }
 
-static bool solve_share(Series *series, size_t end, Error *error)
+static bool solve_share(Series *series, Turns *turns, size_t end, Error *error)
 {
-    const Comm *comm = series->ground->engine->comm;
-    int turn = 0;
-    for (size_t i = series->solved; i < end; i++) {
+    for (size_t i = series->solved, distinct = 0, own = turns_take(turns); i < end; i++) {
         const uint32_t number = series->queue[i];
-        if (series->clusters[number].twin != number)
-            continue;
-        TRY(turn != comm->rank || solve_cluster(series, number, error));
-        turn = (turn + 1) % comm->size;
+        if (series->clusters[number].twin == number && distinct++ == own) {
+            TRY(solve_cluster(series, number, error));
+            own = turns_take(turns);
+        }
     }
     return true;
 }
@@ -247,7 +245,7 @@ static bool add_batch(Series *series, size_t end, Error *error)
     return true;
 }
 
-bool batch_solve(Series *series, Error *error)
+bool batch_solve(Series *series, Turns *turns, Error *error)
 {
     const Comm *comm = series->ground->engine->comm;
     if (is_restored(series, series->queue[series->solved]))
@@ -258,7 +256,7 @@ bool batch_solve(Series *series, Error *error)
                           first;
     series->restored_count = size_min(series->restored_count, first);
     vector_fill(series->weights + first, 0, length);
-    return comm_agree(comm, solve_share(series, end, error), error) &&
+    return comm_agree(comm, turns_restart(turns, error) && solve_share(series, turns, end, error), error) &&
            comm_sum(comm, series->weights + first, length, error) &&
            comm_agree(comm, add_batch(series, end, error), error);
 }

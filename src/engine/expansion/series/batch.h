@@ -3,11 +3,12 @@
 #ifndef QIS_ENGINE_EXPANSION_SERIES_BATCH_H
 #define QIS_ENGINE_EXPANSION_SERIES_BATCH_H
 
+#include "comm/turns.h"
 #include "engine/expansion/series/series.h"
 
 /* Collective. Takes the next clusters from the restored weights if they are there, or else solves about a
  * second's worth of them. */
-bool batch_solve(Series *series, Error *error);
+bool batch_solve(Series *series, Turns *turns, Error *error);
 
 /* Has the same clusters solved again, for other data. What is foreseen of others stays as it is. */
 bool batch_rewind(Series *series, Error *error);
