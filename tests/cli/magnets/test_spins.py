@@ -172,7 +172,7 @@ def test_refusals(options, table, words):
 
 @pytest.mark.parametrize("before, after",
                          [('"# spins: 1,1/2",', ""), ('"# spins: 1";"1/2"', ""), ("#Spins : 1, 0.5,,", ""),
-                                           ("", "# spins: 1,1/2"), ("# spins: 1,1/2", "# spins: 1,1/2")])
+                          ("", "# spins: 1,1/2"), ("# spins: 1,1/2", "# spins: 1,1/2")])
 def test_the_line_of_spins_as_spreadsheets_save_it(before, after):
     found = qis("simulate", "-", stdin=f"{before}\nterm,coefficient\nS0.S1,1\n{after}\n")
     close(found["log_z"], np.log(2 * np.e + 4 * np.exp(-0.5)), 1e-13)
