@@ -10,8 +10,12 @@ static const double SCREENING_SHARE = 0.2;
 /* Quantum spins pass on more than the product of their bonds' own correlations. */
 static const double QUANTUM_GAIN = 2;
 
+/* A link without correlation still feels the two halves of a path that meet at it. */
+static const double LEAST_STRENGTH = 1e-30;
+
 typedef struct Reached {
     double best, all; /* the product along the strongest path, and roughly the sum over all */
+    double weakest;   /* link of the strongest path */
     int32_t link, before;
     bool is_settled;
 } Reached;
@@ -35,7 +39,7 @@ static void start_from(Paths *self, int32_t site)
 {
     while (self->count)
         self->reached[self->order[--self->count]] = (Reached){0};
-    self->reached[site] = (Reached){1, 1, -1, -1, false};
+    self->reached[site] = (Reached){1, 1, 1, -1, -1, false};
     self->order[self->count++] = site;
     self->settled = 0;
 }
@@ -54,22 +58,29 @@ static int32_t settle_next(Paths *self)
     return site;
 }
 
+static double strength_of(const Paths *self, int32_t link)
+{
+    return fmax(self->strength[link], LEAST_STRENGTH);
+}
+
 /* False if the search has run out. */
 static bool reach_out(Paths *self, int32_t site)
 {
     const Reached *own = &self->reached[site];
     FOR_LISTED (link, self->graph->touching, site) {
-        const double strength = self->graph->binds[*link] ? self->strength[*link] : 0;
+        const double strength = strength_of(self, *link), weakest = fmin(own->weakest, strength);
+        if (!self->graph->binds[*link] || own->all * strength < self->least * weakest)
+            continue;
         FOR_LISTED (other, self->graph->members, *link) {
             Reached *next = &self->reached[*other];
-            if (next->is_settled || own->all * strength < self->least || own->best * strength == 0)
+            if (next->is_settled || own->best * strength == 0)
                 continue;
             TRY(self->count < MOST_REACHED);
             if (next->best == 0)
                 self->order[self->count++] = *other;
             next->all = fmin(next->all + own->all * strength, 1);
             if (own->best * strength > next->best)
-                *next = (Reached){own->best * strength, next->all, *link, site, false};
+                *next = (Reached){own->best * strength, next->all, weakest, *link, site, false};
         }
     }
     return true;
@@ -83,26 +94,55 @@ static size_t append_path(Paths *self, size_t length, int32_t end)
     return length;
 }
 
+static bool leads_through(const Paths *self, int32_t site, int32_t through)
+{
+    while (site >= 0 && site != through)
+        site = self->reached[site].before;
+    return site >= 0;
+}
+
+/* The paths that end one link beyond `site`. As in a loop, the weight lacks the weakest factor, which is the
+ * far source or a link. */
+static bool visit_ends(Paths *self, const Source *source, int charge, int32_t site, Error *error)
+{
+    const Reached *own = &self->reached[site];
+    FOR_LISTED (link, self->graph->touching, site)
+        FOR_LISTED (end, self->graph->members, *link) {
+            const Source *other = &self->sources[*end][charge];
+            if (!self->graph->binds[*link] || *link == own->link || !other->exists ||
+                other->link == source->link || leads_through(self, site, *end))
+                continue;
+            const double strength = strength_of(self, *link),
+                         weight = QUANTUM_GAIN * source->strength *
+                                  fmin(own->all * strength *
+                                           fmax(other->strength / fmin(own->weakest, strength), 1),
+                                       1);
+            self->links[0] = source->link;
+            self->links[1] = other->link;
+            self->links[2] = (uint32_t)*link;
+            TRY(weight < self->least || self->visit(self->context,
+                                                    &(Loop){self->links, append_path(self, 3, site), weight,
+                                                            true, other->strength > 0},
+                                                    error));
+        }
+    return true;
+}
+
 static bool visit_from(Paths *self, int32_t first, int charge, Error *error)
 {
     const Source *source = &self->sources[first][charge];
     start_from(self, first);
     for (int32_t site; (site = settle_next(self)) >= 0;) {
         const Source *other = &self->sources[site][charge];
-        const double weight = QUANTUM_GAIN * source->strength * self->reached[site].all;
-        const bool is_other = site != first && other->exists && other->link != source->link;
-        self->links[0] = source->link;
-        if (is_other && self->reached[site].before != first) {
-            self->links[1] = other->link;
-            TRY(self->visit(
-                self->context,
-                &(Loop){self->links, append_path(self, 2, site), weight, true, other->strength > 0}, error));
-        }
         if (site != first && (other->screens || other->strength >= SCREENING_SHARE * source->strength))
             continue;
-        if (!reach_out(self, site))
+        TRY(site == first || visit_ends(self, source, charge, site, error));
+        if (!reach_out(self, site)) {
+            const double weight = QUANTUM_GAIN * source->strength * self->reached[site].all;
+            self->links[0] = source->link;
             return self->visit(self->context,
                                &(Loop){self->links, append_path(self, 1, site), weight, false, false}, error);
+        }
     }
     return true;
 }

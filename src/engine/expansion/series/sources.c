@@ -19,33 +19,49 @@ static double strength_of(const Series *series, size_t p, bool is_fitted)
                     term_bound(terms, pieces->pieces[p].source));
 }
 
-/* A fitted field that is held to its value screens: the data says all that lies behind it. */
-static void note_piece(Paths *paths, const Series *series, size_t p)
+static void note_source(Source *source, Source one)
+{
+    const bool screens = source->screens || one.screens;
+    if (!source->exists || one.strength > source->strength)
+        *source = one;
+    source->screens = screens;
+}
+
+/* A fitted field that is held to its value screens: the data says all that lies behind it. Returns whether
+ * time reversal and the rotations differ on which of the piece's products they keep. */
+static bool note_piece(Paths *paths, const Series *series, size_t p)
 {
     const Piece *piece = &series->ground->pieces.pieces[p];
     const PieceData *data = &series->ground->pieces.data[p];
     const bool is_fitted = piece->role == PIECE_TERM && series->job.task == TASK_INFER;
     const float strength = (float)strength_of(series, p, is_fitted);
     Factor factors[MOST_FACTORS];
+    bool differ = false;
     for (size_t q = 0; q < piece->products; q++) {
         const int count = pauli_factors(&piece->pauli[q], factors);
-        int charge = 0;
-        for (int i = 0; i < count; i++)
+        const Source source = {true, is_fitted && count == 1 && data->lower == data->upper, strength,
+                               piece->link};
+        int charge = 0, rank = 0;
+        for (int i = 0; i < count; i++) {
             charge ^= charge_of(factors[i]);
-        for (int i = 0; charge && i < count; i++) {
-            Source *source = &paths->sources[factor_place(factors[i])][charge];
-
-            if (!source->exists || strength > source->strength)
-                *source = (Source){true, source->screens, strength, piece->link};
-            source->screens |= is_fitted && count == 1 && data->lower == data->upper;
+            rank += tensor_of(factor_kind(factors[i])).rank;
         }
+        for (int i = 0; i < count; i++) {
+            Source *sources = paths->sources[factor_place(factors[i])];
+            if (charge)
+                note_source(&sources[charge], source);
+            if (rank % 2)
+                note_source(&sources[CHARGE_OF_REVERSAL], source);
+        }
+        differ |= (charge != 0) != rank % 2;
     }
+    return differ;
 }
 
 /* Two charges on one site act as the third. */
 static void combine_charges(const Graph *graph, Source sources[CHARGES])
 {
-    for (int charge = 1; charge < CHARGES; charge++) {
+    for (int charge = 1; charge < ROTATION_CHARGES; charge++) {
         const Source *one = &sources[charge % 3 + 1], *other = &sources[(charge + 1) % 3 + 1];
         if (!sources[charge].exists && one->exists && other->exists)
             sources[charge] =
@@ -58,7 +74,7 @@ static void combine_charges(const Graph *graph, Source sources[CHARGES])
 
 static bool has_gap(const Paths *paths)
 {
-    for (int charge = 1; charge < CHARGES; charge++) {
+    for (int charge = 1; charge < ROTATION_CHARGES; charge++) {
         bool has_source = false, has_open_site = false;
         for (int site = 0; site < paths->graph->sites; site++) {
             has_source |= paths->sources[site][charge].strength > 0;
@@ -94,11 +110,15 @@ bool sources_visit(Series *series, double least, LoopVisitor *visit, Error *erro
                    .visit = visit,
                    .context = series};
     TRY(paths_open(&paths, error));
+    bool needs_reversal = false; /* else its paths are those of the rotations over again */
     for (size_t p = 0; p < pieces->count; p++)
-        note_piece(&paths, series, p);
+        needs_reversal |= note_piece(&paths, series, p);
     series->passes_effects |= has_gap(&paths);
-    for (int site = 0; site < pieces->graph.sites; site++)
+    for (int site = 0; site < pieces->graph.sites; site++) {
         combine_charges(&pieces->graph, paths.sources[site]);
+        if (!needs_reversal)
+            paths.sources[site][CHARGE_OF_REVERSAL] = (Source){0};
+    }
     for (const Piece *piece = pieces->pieces; piece < pieces->pieces + pieces->count; piece++)
         TRY(pieces->graph.binds[piece->link] || visit_observed(&paths, series, piece, &patch, error));
     return paths_visit_sources(&paths, error);
