@@ -2,7 +2,7 @@
 import large
 import numpy as np
 from gibbs import ising_chain, read_table
-from graphs import graph, hamiltonian, renamed, seeded_problem
+from graphs import graph, hamiltonian, problem_with_few_fields, renamed, seeded_problem
 from support import DATA, chain, data_table, hamiltonian_table, qis, write
 from timing import header, row, timed, timed_peer
 
@@ -79,11 +79,9 @@ def temperatures():
               .replace("e+00", "") for one in runs))
 
 
-def honesty():
-    """The worst row's error over its truncation, on 126 problems of 12 quantum or 22 classical spins"""
+def compare_with_exact(problems):
     header("Command", "Options", "Below 3", "Largest", "Median", "Solved whole")
     limits = [["--order", 4], ["--order", 6], ["--accuracy", 1e-2], ["--accuracy", 1e-4]]
-    problems = [seeded_problem(seed, 12, 22)[1:] for seed in range(1000, 1126)]
     tables = [hamiltonian_table(*problem) for problem in problems]
     exact = [qis("simulate", "-", stdin=table) for table in tables]
     for verb, column, inputs, truths in [("infer", "coefficient", [one.text for one in exact],
@@ -95,6 +93,16 @@ def honesty():
                                for one, truth in zip(runs, truths)])
             row(verb, " ".join(map(str, options)), int((ratios < 3).sum()), ratios.max(), np.median(ratios),
                 sum(one["order"] == one["sites"] for one in runs))
+
+
+def honesty():
+    """The worst row's error over its truncation, on 126 problems of 12 quantum or 22 classical spins"""
+    compare_with_exact([seeded_problem(seed, 12, 22)[1:] for seed in range(1000, 1126)])
+
+
+def impurities():
+    """The same on 1,000 problems of 10 or 20 spins, with fields on at most three"""
+    compare_with_exact([problem_with_few_fields(seed, 10, 20)[1:] for seed in range(7000, 8000)])
 
 
 def peer():
@@ -110,4 +118,4 @@ def peer():
     row(seconds_of_theirs, error, seconds, abs(found["value"] - values).max(), seconds_of_theirs / seconds)
 
 
-SECTIONS = [sizes, sharing, crystals, temperatures, honesty, peer]
+SECTIONS = [sizes, sharing, crystals, temperatures, honesty, impurities, peer]

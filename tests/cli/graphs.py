@@ -96,3 +96,15 @@ def seeded_problem(seed, quantum_sites, classical_sites):
     terms, coefficients = hamiltonian(bonds, model, strength, random)
     return (f"{model}, {kind}{', periodic' * int(is_periodic)}{', a hole' * int(has_hole)}, strength {strength:.2f}",
             renamed(terms, random.permutation(count_sites(bonds))), coefficients)
+
+
+def problem_with_few_fields(seed, quantum_sites, classical_sites):
+    """As `seeded_problem`, but at most three sites have fields, and at least one."""
+    description, terms, coefficients = seeded_problem(seed, quantum_sites, classical_sites)
+    random = np.random.default_rng(seed + 7)
+    sites = 1 + max(int(site) for term in terms for site in re.findall(r"\d+", term))
+    chosen = set(random.permutation(sites)[:random.integers(1, 4)])
+    rows = {term: value for term, value in zip(terms, coefficients) if " " in term or int(term[1:]) in chosen}
+    if all(" " in term for term in terms):
+        rows.update({f"Z{site}": random.uniform(-1, 1) * abs(coefficients).max() for site in chosen})
+    return description, list(rows), np.array(list(rows.values()))

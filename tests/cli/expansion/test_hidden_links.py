@@ -1,7 +1,7 @@
 """Effects of which smaller clusters show no sign, because a symmetry makes their weights zero."""
 import numpy as np
 import pytest
-from graphs import graph
+from graphs import graph, problem_with_few_fields
 from support import chain, close, data_table, hamiltonian_table, qis, write
 
 
@@ -50,6 +50,37 @@ def test_other_terms_that_break_a_symmetry(verb, terms, order):
                    "--accuracy", 1e-6, code=None)
     misses = found["coefficient"] - truth if verb == "infer" else found["value"] - exact["value"]
     assert (abs(misses) <= 3 * found.column("truncation")).all()
+
+
+@pytest.mark.parametrize("seed, verb, option, value", [
+    pytest.param(2093, "infer", "--accuracy", 1e-4, id="bonds that keep only time reversal"),
+    pytest.param(3065, "simulate", "--order", 4, id="the same with a ring"),
+    pytest.param(3213, "infer", "--accuracy", 1e-4, id="a weak bond on the path"),
+    pytest.param(3177, "infer", "--order", 6, id="two ways round a ring"),
+    pytest.param(5521, "infer", "--accuracy", 1e-4, id="solved whole, by a series"),
+    pytest.param(5106, "infer", "--accuracy", 1e-4, id="solved whole, with a poor last step")])
+def test_a_few_fields_on_seeded_graphs(seed, verb, option, value):
+    _, terms, truth = problem_with_few_fields(seed, 10, 20)
+    exact = qis("simulate", "-", stdin=hamiltonian_table(terms, truth))
+    found = expand(verb, exact.text if verb == "infer" else hamiltonian_table(terms, truth), option, value)
+    misses = found["coefficient"] - truth if verb == "infer" else found["value"] - exact["value"]
+    assert (abs(misses) <= 3 * found.column("truncation")).all()
+
+
+@pytest.mark.parametrize("weak", [0, 1e-9, 1e-3])
+def test_a_weak_bond_between_two_pinned_halves(weak):
+    terms, truth = chain(60, ["ZZ"], "") + ["Z25", "Z34"], np.r_[[-0.5] * 29, weak, [-0.5] * 29, 0.7, 0.7]
+    found = expand("simulate", hamiltonian_table(terms, truth))
+    product = (np.tanh(0.7) * np.tanh(0.5)**4)**2
+    close(found["value"][29], (product - np.tanh(weak)) / (1 - product * np.tanh(weak)), 1e-12)
+
+
+def test_a_field_beyond_a_weak_bond_and_two_wide_terms():
+    """Their product is a bond from site 0 to site 4, which no smaller cluster shows."""
+    terms = chain(20, ["ZZ"], "") + ["Z0 Z1 Z2 Z3", "Z1 Z2 Z3 Z4", "Z0", "Z4", "Z5"]
+    table = hamiltonian_table(terms, np.r_[[0.01] * 19, 0.1, 0.1, 0.05, 0.05, 0.2])
+    found, exact = expand("simulate", table, "--order", 5), qis("simulate", "-", stdin=table)
+    assert abs(found["value"] - exact["value"])[4] <= 3 * found.column("truncation")[4]
 
 
 def test_a_product_of_distant_parts():

@@ -30,7 +30,7 @@ typedef struct {
     Patch patch;
     size_t count;
     Elder *elders;
-    float *expected; /* on each link */
+    float *expected, *by_fields; /* on each link */
 } Family;
 
 static void family_free(Family *family)
@@ -176,6 +176,54 @@ static bool expect(Outlook *outlook, Series *series, uint32_t cluster, size_t sl
     return true;
 }
 
+static float value_alone(const Series *series, int32_t site)
+{
+    const uint32_t number = set_table_find(&series->sets, &(SiteSet){.count = 1, .site = {site}});
+    return number == NO_SET ? 0 : series->clusters[number].size;
+}
+
+/* However weak a link that leads out of a parent, its value has the parent's weight at its inner end times
+ * the values at its outer ones. */
+static void pass_to_fields(Family *family, const Series *series, const Elder *elder, const float *alone)
+{
+    const Patch *patch = &family->patch;
+    const float *profile = series->profiles + elder->cluster->profile;
+    float at_site[MOST_SET_SITES] = {0};
+    for (const struct PatchLink *link = patch->links; link < patch->links + patch->link_count; link++)
+        if (!(link->members & ~elder->members)) {
+            if (__builtin_popcount(link->members) == 1)
+                at_site[__builtin_ctz(link->members)] = *profile;
+            profile++;
+        }
+    for (size_t i = 0; i < patch->link_count; i++) {
+        const Subset outer = patch->links[i].members & ~elder->members;
+        if (!outer)
+            continue;
+        float weight = 0;
+        FOR_MEMBERS (site, patch->links[i].members & elder->members)
+            weight = fmaxf(weight, at_site[site]);
+        FOR_MEMBERS (site, outer)
+            weight *= alone[site];
+        family->by_fields[i] = fmaxf(family->by_fields[i], weight);
+    }
+}
+
+static bool expect_by_fields(Family *family, const Series *series, Error *error)
+{
+    const Patch *patch = &family->patch;
+    float alone[MOST_SET_SITES] = {0};
+    TRY(RESERVE(&family->pool, family->by_fields, patch->link_count, error));
+    for (size_t i = 0; i < patch->link_count; i++)
+        family->by_fields[i] = 0;
+    if (series->job.task != TASK_SIMULATE)
+        return true;
+    for (int i = 0; i < patch->sites.count; i++)
+        alone[i] = fminf(value_alone(series, patch->sites.site[i]), 1);
+    for (const Elder *elder = family->elders; elder < family->elders + family->count; elder++)
+        pass_to_fields(family, series, elder, alone);
+    return true;
+}
+
 /* A link gets the weight that its parents have there, scaled down; one that none of them has gets the most.
  */
 static bool expect_of(Outlook *outlook, Series *series, uint32_t number, Family *family, Error *error)
@@ -183,7 +231,7 @@ static bool expect_of(Outlook *outlook, Series *series, uint32_t number, Family 
     const Cluster *cluster = &series->clusters[number];
     const Patch *patch = &family->patch;
     TRY(series_patch(series, number, &family->patch, error) &&
-        gather_elders(family, series, cluster, error) &&
+        gather_elders(family, series, cluster, error) && expect_by_fields(family, series, error) &&
         RESERVE(&family->pool, family->expected, patch->link_count, error));
     const double most = extrapolate(family, series), least = series->passes_effects ? LEAST_SHARE * most : 0;
     double of_sums = 0;
@@ -199,7 +247,7 @@ static bool expect_of(Outlook *outlook, Series *series, uint32_t number, Family 
     for (size_t i = 0; i < patch->link_count; i++)
         TRY(expect(outlook, series, number, patch->links[i].link,
                    fmax(family->expected[i] < 0 ? most : fmax(family->expected[i], least),
-                        fmaxf(cluster->loops, cluster->glued) +
+                        fmaxf(family->by_fields[i], fmaxf(cluster->loops, cluster->glued)) +
                             (series_graph(series)->binds[patch->links[i].link] ? 0 : cluster->paths)),
                    error));
     for (int i = 0; i < patch->sites.count; i++)

@@ -7,7 +7,7 @@
 enum { MOST_ITERATIONS = 300, MOST_POLISHES = 4 };
 
 /* The last step is taken without a look at where it leads. This is its error, as a share of its length. */
-static const double STEP_ERROR = 0.2, ROUNDING = 1e-15;
+static const double STEP_ERROR = 0.5, ROUNDING = 1e-15;
 
 /* A costly Hessian is not measured once smaller clusters have settled the variances to this. */
 static const double SETTLED_VARIANCE = 0.01, CHEAP_HESSIAN = 2e-3;
@@ -180,9 +180,10 @@ static void write_solution(const Fit *fit, const double *lambda)
                            (is_solved ? 0 : OUTCOME_UNSOLVED) |
                            (search->spectra->null_count ? OUTCOME_DEPENDENT : 0);
     result[HEAD_RESIDUAL] = progress->residual;
-    result[HEAD_DOUBT] = !is_solved ? fmax(length, 1)
-                                    : (lambda == search->trial ? STEP_ERROR : 1) * length +
-                                          ROUNDING * length / fmax(residual, ROUNDING);
+    result[HEAD_DOUBT] = !is_solved
+                             ? fmax(length, 1)
+                             : (lambda == search->trial ? STEP_ERROR : 1) * length +
+                                   fmax(progress->accuracy, ROUNDING) * length / fmax(residual, ROUNDING);
     result[SUM_LOG_Z] = progress->potential;
     result[SUM_ENTROPY] =
         progress->entropy +
