@@ -181,3 +181,7 @@ def test_high_sites_with_a_coupling_map_a_prior_a_restart_and_a_plot():
         assert list(run["problem/site_labels"]) == list(run["problem/lattice/sites"]) == [117, 4012, 9000]
     execute([BUILD / "qis-plot", "run.h5", "-o", "figure.png", "--panels", "lattice"])
     assert qis("plan", *words[1:5])["sites"] == 9001
+
+
+def test_empty_terms_in_json():
+    assert "d.json:2: the term is missing" in refusal("infer", write("d.json", "[\n" + '["", 0.1],\n' * 5 + '["", 0]]'))

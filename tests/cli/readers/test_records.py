@@ -229,3 +229,8 @@ def test_a_small_file_cannot_take_much(verb, make):
                           preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_CPU, (60, 60)))
     assert done.returncode == 2 and "qis: error: input" in done.stderr
     assert int(done.stderr.split()[-1]) < 100000 or "sanitize" in os.environ.get("CFLAGS", "")
+
+
+@pytest.mark.parametrize("line", ["X 1:: Z 1:: 8:?", "X 1: Z 1: why: not", "0110:: 37"])
+def test_a_line_of_several_colons(line):
+    assert "shots.txt" in refusal("estimate", write("shots.txt", line + "\n"), "--terms", write("terms", "Z0\n"))

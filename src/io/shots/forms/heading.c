@@ -139,7 +139,7 @@ static bool find_shadows(Heading *heading, Sample *sample, ShotReader *reader, E
         sample_split(sample, sample->lines[sample->count - 1].text, error));
     heading->is_shadow =
         !reader->options.columns && has_shadow(&sample->row, first.cells == 1 && first.site_numbers ? 1 : 2);
-    for (; heading->is_shadow; heading->first_record++) {
+    for (; heading->is_shadow && heading->first_record < sample->count; heading->first_record++) {
         const SampleLine *line = &sample->lines[heading->first_record];
         TRY(makeup_of(sample, line->text, &first, error));
         reader->line = line->number;

@@ -25,7 +25,7 @@ void sample_mask_brackets(char *line)
 static bool split_by(Fields *row, char *line, char separator, Error *error)
 {
     char *colon = separator == ' ' ? strchr(line, ':') : NULL; /* as in "0110: 37" */
-    if (colon)
+    if (colon && !strchr(colon + 1, ':')) /* else each splitting of the line would take one more */
         *colon = ' ';
     return fields_split(row, line, separator, error);
 }

@@ -92,6 +92,7 @@ static void move_to_row(Cursor *cursor, const json_t *row)
         while (found && (found = strstr(found + 1, text)) && *found &&
                !(strchr("\"'", found[-1]) && found[strlen(text)] == found[-1]))
             continue;
+        found = found && *found ? found : NULL; /* an empty text is found at the end too */
         cursor->misses += text && !found;
         for (; found && cursor->at < found; cursor->at++)
             cursor->line += *cursor->at == '\n';
