@@ -106,25 +106,24 @@ static bool leads_through(const Paths *self, int32_t site, int32_t through)
 static bool visit_ends(Paths *self, const Source *source, int charge, int32_t site, Error *error)
 {
     const Reached *own = &self->reached[site];
-    FOR_LISTED (link, self->graph->touching, site)
+    FOR_LISTED (link, self->graph->touching, site) {
+        if (!self->graph->binds[*link] || *link == own->link)
+            continue;
+        const double strength = strength_of(self, *link), weakest = fmin(own->weakest, strength);
         FOR_LISTED (end, self->graph->members, *link) {
             const Source *other = &self->sources[*end][charge];
-            if (!self->graph->binds[*link] || *link == own->link || !other->exists ||
-                other->link == source->link || leads_through(self, site, *end))
+            const double passed = fmin(own->all * strength * fmax(other->strength / weakest, 1), 1),
+                         weight = QUANTUM_GAIN * source->strength * passed;
+            if (!other->exists || other->link == source->link || weight < self->least ||
+                leads_through(self, site, *end))
                 continue;
-            const double strength = strength_of(self, *link),
-                         weight = QUANTUM_GAIN * source->strength *
-                                  fmin(own->all * strength *
-                                           fmax(other->strength / fmin(own->weakest, strength), 1),
-                                       1);
             self->links[0] = source->link;
             self->links[1] = other->link;
             self->links[2] = (uint32_t)*link;
-            TRY(weight < self->least || self->visit(self->context,
-                                                    &(Loop){self->links, append_path(self, 3, site), weight,
-                                                            true, other->strength > 0},
-                                                    error));
+            const Loop path = {self->links, append_path(self, 3, site), weight, true, other->strength > 0};
+            TRY(self->visit(self->context, &path, error));
         }
+    }
     return true;
 }
 

@@ -9,6 +9,13 @@ def expand(verb, table, *options, **more):
     return qis(verb, "-", "--engine", "expansion", *options, stdin=table, **more)
 
 
+def check_truncation(verb, terms, truth, *options, **more):
+    exact = qis("simulate", "-", stdin=hamiltonian_table(terms, truth))
+    found = expand(verb, exact.text if verb == "infer" else hamiltonian_table(terms, truth), *options, **more)
+    misses = found["coefficient"] - truth if verb == "infer" else found["value"] - exact["value"]
+    assert (abs(misses) <= 3 * found.column("truncation")).all()
+
+
 def pinned_chain(sites, bond, fields):
     """Terms, coefficients and, by transfer matrices, the values and every <Z>."""
     spin = np.array([1.0, -1.0])
@@ -44,12 +51,7 @@ def test_fields_on_only_some_sites(pattern):
     (chain(20, ["ZZ"], "") + ["Z2 Z3 Z4", "Z9 Z10 Z11"], 8), (chain(12, ["ZZ"], "X") + ["Z1 X2", "Z7"], 6),
     ([f"Z{a} Z{b}" for a, b in graph("square", 20)] + ["Z0", "Z19"], 12)], ids=range(5))
 def test_other_terms_that_break_a_symmetry(verb, terms, order):
-    truth = np.full(len(terms), -0.4)
-    exact = qis("simulate", "-", stdin=hamiltonian_table(terms, truth))
-    found = expand(verb, exact.text if verb == "infer" else hamiltonian_table(terms, truth), "--order", order,
-                   "--accuracy", 1e-6, code=None)
-    misses = found["coefficient"] - truth if verb == "infer" else found["value"] - exact["value"]
-    assert (abs(misses) <= 3 * found.column("truncation")).all()
+    check_truncation(verb, terms, np.full(len(terms), -0.4), "--order", order, "--accuracy", 1e-6, code=None)
 
 
 @pytest.mark.parametrize("seed, verb, option, value", [
@@ -61,10 +63,7 @@ def test_other_terms_that_break_a_symmetry(verb, terms, order):
     pytest.param(5106, "infer", "--accuracy", 1e-4, id="solved whole, with a poor last step")])
 def test_a_few_fields_on_seeded_graphs(seed, verb, option, value):
     _, terms, truth = problem_with_few_fields(seed, 10, 20)
-    exact = qis("simulate", "-", stdin=hamiltonian_table(terms, truth))
-    found = expand(verb, exact.text if verb == "infer" else hamiltonian_table(terms, truth), option, value)
-    misses = found["coefficient"] - truth if verb == "infer" else found["value"] - exact["value"]
-    assert (abs(misses) <= 3 * found.column("truncation")).all()
+    check_truncation(verb, terms, truth, option, value)
 
 
 @pytest.mark.parametrize("weak", [0, 1e-9, 1e-3])
