@@ -1,28 +1,35 @@
 ACLOCAL_AMFLAGS = -I m4
 
 AM_CPPFLAGS = -D_GNU_SOURCE -I$(srcdir)/src $(MPI_CFLAGS) $(ELPA_CFLAGS) $(HDF5_CFLAGS) $(ZLIB_CFLAGS) $(JANSSON_CFLAGS) \
-    -DLATTICE_DIRECTORY='"$(latticedir)"' -DSOURCE_LATTICES='"$(abs_srcdir)/lattices"'
+    $(CMINPACK_CFLAGS) -DLATTICE_DIRECTORY='"$(latticedir)"' -DSOURCE_LATTICES='"$(abs_srcdir)/lattices"'
 # ISO C forbids fused multiply-adds unless they are asked for, and the kernels live on them.
 AM_CFLAGS = -std=c11 -Wall -Wextra -Wshadow $(WERROR) -ffp-contract=fast
 
 # Everything but the command line. The programs link it whole; libqis shows only qis.h of it.
 noinst_LTLIBRARIES = libcore.la
 libcore_la_LIBADD = $(ELPA_LIBS) $(SCALAPACK_LIBS) $(LAPACK_LIBS) $(BLAS_LIBS) $(HDF5_LIBS) $(ZLIB_LIBS) \
-    $(JANSSON_LIBS) $(MPI_LIBS)
+    $(JANSSON_LIBS) $(CMINPACK_LIBS) $(MPI_LIBS)
 libcore_la_SOURCES = \
     src/base/error.c src/base/error.h src/base/host.c src/base/host.h src/base/pool.c src/base/pool.h \
     src/base/random.c src/base/random.h src/base/record.c src/base/record.h src/base/text.c src/base/text.h \
     src/base/vector.h src/comm/comm.c src/comm/comm.h src/comm/turns.c src/comm/turns.h src/comm/world.c \
     src/comm/world.h src/engine/blocks/blocks.c src/engine/blocks/costs.c src/engine/blocks/costs.h \
     src/engine/blocks/diagonalise.c src/engine/blocks/eigenvectors.c src/engine/blocks/eigenvectors.h \
-    src/engine/blocks/propagate.c src/engine/blocks/shares.c src/engine/blocks/shares.h src/engine/blocks/states.c \
-    src/engine/blocks/store.c src/engine/blocks/store.h src/engine/blocks/trace.h src/engine/chebyshev/chebyshev.c \
-    src/engine/common/external_averages.c src/engine/common/external_averages.h src/engine/common/hessian.c \
-    src/engine/common/hessian.h src/engine/common/operator_spectra.c src/engine/common/operator_spectra.h \
-    src/engine/dense/dense.c src/engine/dense/dense.h src/engine/dense/diagonalise.c src/engine/dense/traces.h \
-    src/engine/dense/walsh.c src/engine/device/child.c src/engine/device/child.h src/engine/device/device.c \
-    src/engine/diagonals/diagonals.c src/engine/engine.h src/engine/evaluator.h src/engine/expansion/expansion.c \
-    src/engine/expansion/expansion.h src/engine/expansion/forward.c src/engine/expansion/forward.h \
+    src/engine/blocks/propagate.c src/engine/blocks/states.c src/engine/blocks/trace.h \
+    src/engine/chebyshev/chebyshev.c src/engine/common/external_averages.c src/engine/common/external_averages.h \
+    src/engine/common/hessian.c src/engine/common/hessian.h src/engine/common/operator_spectra.c \
+    src/engine/common/operator_spectra.h src/engine/curves/agenda.c src/engine/curves/agenda.h \
+    src/engine/curves/curves.c src/engine/curves/curves.h src/engine/curves/labour.c src/engine/curves/labour.h \
+    src/engine/curves/mount.c src/engine/curves/mount.h src/engine/curves/pivots.c src/engine/curves/pivots.h \
+    src/engine/curves/sums/levels.c src/engine/curves/sums/levels.h src/engine/curves/sums/sector_sums.c \
+    src/engine/curves/sums/sector_sums.h src/engine/curves/sums/tally.c src/engine/curves/sums/tally.h \
+    src/engine/curves/sums/transitions.c src/engine/curves/sums/transitions.h src/engine/dense/dense.c \
+    src/engine/dense/dense.h src/engine/dense/diagonalise.c src/engine/dense/traces.h src/engine/dense/walsh.c \
+    src/engine/device/child.c src/engine/device/child.h src/engine/device/device.c src/engine/diagonals/diagonals.c \
+    src/engine/engine.h src/engine/evaluator.h src/engine/expansion/census/census.c \
+    src/engine/expansion/census/census.h src/engine/expansion/census/tail.c src/engine/expansion/census/tail.h \
+    src/engine/expansion/expansion.c src/engine/expansion/expansion.h src/engine/expansion/forward.c \
+    src/engine/expansion/forward.h src/engine/expansion/likeness.c src/engine/expansion/likeness.h \
     src/engine/expansion/local.c src/engine/expansion/local.h src/engine/expansion/pieces.c \
     src/engine/expansion/pieces.h src/engine/expansion/series/batch.c src/engine/expansion/series/batch.h \
     src/engine/expansion/series/foresight.c src/engine/expansion/series/foresight.h \
@@ -32,40 +39,46 @@ libcore_la_SOURCES = \
     src/engine/expansion/series/twins.h src/engine/list.c src/engine/list.def src/engine/list.h \
     src/engine/matrices/matrices.c src/engine/matrices/operator_matrices.c src/engine/matrices/operator_matrices.h \
     src/engine/matrices/subspace.c src/engine/matrices/subspace.h src/engine/plan.c src/engine/plan.h \
-    src/engine/planner.c src/engine/planner.h src/engine/sampling.c src/engine/sampling.h src/engine/sparse/cost.c \
-    src/engine/sparse/cost.h src/engine/sparse/kernels/avx2.c src/engine/sparse/kernels/avx512.c \
-    src/engine/sparse/kernels/kernel.c src/engine/sparse/kernels/kernel.h src/engine/sparse/kernels/list.c \
-    src/engine/sparse/kernels/list.h src/engine/sparse/kernels/loops.inc src/engine/sparse/kernels/portable.c \
-    src/engine/sparse/kernels/sparse_loops.inc src/engine/sparse/kernels/template.h src/engine/sparse/propagator.c \
-    src/engine/sparse/propagator.h src/engine/sparse/series.c src/engine/sparse/series.h \
-    src/engine/sparse/spectrum.c src/engine/sparse/spectrum.h src/engine/sparse/stencil.c \
-    src/engine/sparse/stencil.h src/engine/spins/readout.c src/engine/spins/readout.h src/engine/spins/spins.c \
-    src/engine/spins/spins.h src/engine/spins/thermal_sums.c src/engine/spins/thermal_sums.h \
+    src/engine/planner.c src/engine/planner.h src/engine/sampling.c src/engine/sampling.h src/engine/sectors/crew.c \
+    src/engine/sectors/crew.h src/engine/sectors/eigenpairs.c src/engine/sectors/eigenpairs.h \
+    src/engine/sectors/shares.c src/engine/sectors/shares.h src/engine/sectors/store.c src/engine/sectors/store.h \
+    src/engine/sparse/cost.c src/engine/sparse/cost.h src/engine/sparse/kernels/avx2.c \
+    src/engine/sparse/kernels/avx512.c src/engine/sparse/kernels/kernel.c src/engine/sparse/kernels/kernel.h \
+    src/engine/sparse/kernels/list.c src/engine/sparse/kernels/list.h src/engine/sparse/kernels/loops.inc \
+    src/engine/sparse/kernels/portable.c src/engine/sparse/kernels/sparse_loops.inc \
+    src/engine/sparse/kernels/template.h src/engine/sparse/propagator.c src/engine/sparse/propagator.h \
+    src/engine/sparse/series.c src/engine/sparse/series.h src/engine/sparse/spectrum.c src/engine/sparse/spectrum.h \
+    src/engine/sparse/stencil.c src/engine/sparse/stencil.h src/engine/spins/readout.c src/engine/spins/readout.h \
+    src/engine/spins/spins.c src/engine/spins/spins.h src/engine/spins/thermal_sums.c src/engine/spins/thermal_sums.h \
     src/engine/spins/tracer.c src/engine/spins/tracer.h src/engine/spins/workload.c src/engine/spins/workload.h \
     src/engine/typicality/typicality.c src/io/bytes/npy.c src/io/bytes/npy.h src/io/bytes/stream.c \
-    src/io/bytes/stream.h src/io/hdf5/handles.h src/io/hdf5/image.h src/io/hdf5/image_decode.c \
-    src/io/hdf5/image_encode.c src/io/hdf5/problem_file.c src/io/hdf5/problem_file.h src/io/hdf5/run_file.c \
-    src/io/hdf5/run_file.h src/io/hdf5/storage.c src/io/hdf5/storage.h src/io/lattices/edges.c \
+    src/io/bytes/stream.h src/io/curves/curve_file.c src/io/curves/curve_file.h src/io/curves/curve_grid.c \
+    src/io/curves/curve_grid.h src/io/curves/curve_layout.c src/io/curves/curve_layout.h src/io/curves/heading.c \
+    src/io/curves/heading.h src/io/curves/units.c src/io/curves/units.h src/io/hdf5/handles.h src/io/hdf5/image.h \
+    src/io/hdf5/image_decode.c src/io/hdf5/image_encode.c src/io/hdf5/problem_file.c src/io/hdf5/problem_file.h \
+    src/io/hdf5/run_file.c src/io/hdf5/run_file.h src/io/hdf5/storage.c src/io/hdf5/storage.h src/io/lattices/edges.c \
     src/io/lattices/edges.h src/io/lattices/lattice_file.c src/io/lattices/lattice_file.h \
     src/io/lattices/lattice_text.c src/io/lattices/lattice_text.h src/io/problems/covariance.c \
-    src/io/problems/covariance.h src/io/problems/device_reply.c src/io/problems/device_reply.h \
-    src/io/problems/examples.c src/io/problems/examples.h src/io/problems/spin_problem.c \
-    src/io/problems/spin_problem.h src/io/shots/forms/form.c src/io/shots/forms/form.h src/io/shots/forms/guess.c \
-    src/io/shots/forms/guess.h src/io/shots/forms/heading.c src/io/shots/forms/heading.h src/io/shots/forms/json.c \
-    src/io/shots/forms/json.h src/io/shots/forms/lines.c src/io/shots/forms/lines.h src/io/shots/forms/sample.c \
-    src/io/shots/forms/sample.h src/io/shots/outcomes.c src/io/shots/outcomes.h src/io/shots/reader.c \
-    src/io/shots/reader.h src/io/shots/roles.c src/io/shots/roles.h src/io/shots/shots.c src/io/shots/shots.h \
-    src/io/shots/weights.c src/io/shots/weights.h src/io/tables/columns.h src/io/tables/conditions.c \
-    src/io/tables/conditions.h src/io/tables/dialects/dialects.c src/io/tables/dialects/dialects.h \
-    src/io/tables/dialects/json.c src/io/tables/dialects/json.h src/io/tables/dialects/json_rows.c \
-    src/io/tables/dialects/json_rows.h src/io/tables/dialects/matrix.c src/io/tables/dialects/matrix.h \
-    src/io/tables/dialects/observables.c src/io/tables/dialects/observables.h src/io/tables/dialects/printed_sum.c \
-    src/io/tables/dialects/printed_sum.h src/io/tables/dialects/python.c src/io/tables/dialects/python.h \
-    src/io/tables/extra_columns.c src/io/tables/extra_columns.h src/io/tables/header.c src/io/tables/header.h \
-    src/io/tables/layout.c src/io/tables/layout.h src/io/tables/sheet.c src/io/tables/sheet.h src/io/tables/table.c \
-    src/io/tables/table.h src/io/terms/members.c src/io/terms/members.h src/io/terms/spelling.c \
-    src/io/terms/spelling.h src/io/terms/spin_text.c src/io/terms/spin_text.h src/io/terms/term.c \
-    src/io/terms/term.h src/io/text/fields.c src/io/text/fields.h src/io/text/literal.c src/io/text/literal.h \
+    src/io/problems/covariance.h src/io/problems/curve_model.c src/io/problems/curve_model.h \
+    src/io/problems/curve_problem.c src/io/problems/curve_problem.h src/io/problems/device_reply.c \
+    src/io/problems/device_reply.h src/io/problems/examples.c src/io/problems/examples.h \
+    src/io/problems/spin_problem.c src/io/problems/spin_problem.h src/io/shots/forms/form.c src/io/shots/forms/form.h \
+    src/io/shots/forms/guess.c src/io/shots/forms/guess.h src/io/shots/forms/heading.c src/io/shots/forms/heading.h \
+    src/io/shots/forms/json.c src/io/shots/forms/json.h src/io/shots/forms/lines.c src/io/shots/forms/lines.h \
+    src/io/shots/forms/sample.c src/io/shots/forms/sample.h src/io/shots/outcomes.c src/io/shots/outcomes.h \
+    src/io/shots/reader.c src/io/shots/reader.h src/io/shots/roles.c src/io/shots/roles.h src/io/shots/shots.c \
+    src/io/shots/shots.h src/io/shots/weights.c src/io/shots/weights.h src/io/tables/columns.h \
+    src/io/tables/conditions.c src/io/tables/conditions.h src/io/tables/dialects/dialects.c \
+    src/io/tables/dialects/dialects.h src/io/tables/dialects/json.c src/io/tables/dialects/json.h \
+    src/io/tables/dialects/json_rows.c src/io/tables/dialects/json_rows.h src/io/tables/dialects/matrix.c \
+    src/io/tables/dialects/matrix.h src/io/tables/dialects/observables.c src/io/tables/dialects/observables.h \
+    src/io/tables/dialects/printed_sum.c src/io/tables/dialects/printed_sum.h src/io/tables/dialects/python.c \
+    src/io/tables/dialects/python.h src/io/tables/extra_columns.c src/io/tables/extra_columns.h src/io/tables/header.c \
+    src/io/tables/header.h src/io/tables/layout.c src/io/tables/layout.h src/io/tables/sheet.c src/io/tables/sheet.h \
+    src/io/tables/table.c src/io/tables/table.h src/io/terms/members.c src/io/terms/members.h src/io/terms/parameter.c \
+    src/io/terms/parameter.h src/io/terms/spelling.c src/io/terms/spelling.h src/io/terms/spin_text.c \
+    src/io/terms/spin_text.h src/io/terms/term.c src/io/terms/term.h src/io/text/decimal_marks.c \
+    src/io/text/decimal_marks.h src/io/text/fields.c src/io/text/fields.h src/io/text/literal.c src/io/text/literal.h \
     src/io/text/names.c src/io/text/names.h src/io/text/number.c src/io/text/number.h src/io/text/source.c \
     src/io/text/source.h src/io/text/writer.c src/io/text/writer.h src/linalg/eigensolvers/eigensolver.c \
     src/linalg/eigensolvers/eigensolver.h src/linalg/eigensolvers/elpa.c src/linalg/eigensolvers/lapack.c \
@@ -76,21 +89,24 @@ libcore_la_SOURCES = \
     src/method/accelerated/curvature.h src/method/accelerated/lbfgs.c src/method/accelerated/newton.c \
     src/method/accelerated/quadratic.c src/method/accelerated/quadratic.h src/method/accelerated/secants.c \
     src/method/accelerated/secants.h src/method/line.c src/method/line.h src/method/list.c src/method/list.def \
-    src/method/list.h src/method/method.h src/method/paper/exact.c src/method/paper/parallel.c \
-    src/method/paper/qis.c src/method/paper/qis_sequential.c src/method/paper/scaling.c src/method/paper/scaling.h \
+    src/method/list.h src/method/method.h src/method/paper/exact.c src/method/paper/parallel.c src/method/paper/qis.c \
+    src/method/paper/qis_sequential.c src/method/paper/scaling.c src/method/paper/scaling.h \
     src/method/paper/selection.c src/method/paper/selection.h src/method/paper/sequential.c src/method/search.c \
-    src/method/search.h src/method/stopping.c src/method/stopping.h src/model/averages.h src/model/blocks/ladder.c \
-    src/model/blocks/ladder.h src/model/blocks/magnet.c src/model/blocks/magnet.h src/model/blocks/permutations.c \
+    src/method/search.h src/method/squares/descent.c src/method/squares/descent.h src/method/stopping.c \
+    src/method/stopping.h src/model/averages.h src/model/blocks/ladder.c src/model/blocks/ladder.h \
+    src/model/blocks/magnet.c src/model/blocks/magnet.h src/model/blocks/permutations.c \
     src/model/blocks/permutations.h src/model/blocks/sector.c src/model/blocks/sector.h src/model/blocks/sparse.c \
     src/model/blocks/sparse.h src/model/blocks/symmetry.c src/model/blocks/symmetry.h src/model/clusters/graph.c \
     src/model/clusters/graph.h src/model/clusters/hull.c src/model/clusters/hull.h src/model/clusters/loops.c \
     src/model/clusters/loops.h src/model/clusters/paths.c src/model/clusters/paths.h src/model/clusters/site_set.c \
-    src/model/clusters/site_set.h src/model/divergences/burg.c src/model/divergences/divergence.c \
-    src/model/divergences/divergence.h src/model/divergences/euclidean.c src/model/divergences/fermi_dirac.c \
-    src/model/divergences/hellinger.c src/model/divergences/kl.c src/model/divergences/list.c \
-    src/model/divergences/list.h src/model/lattices/lattice.c src/model/lattices/lattice.h \
-    src/model/lattices/spin_model.c src/model/lattices/spin_model.h src/model/lattices/torus.c \
-    src/model/lattices/torus.h src/model/operators/pauli.c src/model/operators/pauli.h \
+    src/model/clusters/site_set.h src/model/curves/curves.c src/model/curves/curves.h src/model/curves/instrument.c \
+    src/model/curves/instrument.h src/model/curves/rotations.c src/model/curves/rotations.h \
+    src/model/curves/specimen.c src/model/curves/specimen.h src/model/divergences/burg.c \
+    src/model/divergences/divergence.c src/model/divergences/divergence.h src/model/divergences/euclidean.c \
+    src/model/divergences/fermi_dirac.c src/model/divergences/hellinger.c src/model/divergences/kl.c \
+    src/model/divergences/list.c src/model/divergences/list.h src/model/lattices/lattice.c \
+    src/model/lattices/lattice.h src/model/lattices/spin_model.c src/model/lattices/spin_model.h \
+    src/model/lattices/torus.c src/model/lattices/torus.h src/model/operators/pauli.c src/model/operators/pauli.h \
     src/model/operators/polynomial.c src/model/operators/polynomial.h src/model/operators/site_map.c \
     src/model/operators/site_map.h src/model/operators/spin_list.c src/model/operators/spin_list.h \
     src/model/operators/tensor.c src/model/operators/tensor.h src/model/operators/term_list.c \
@@ -99,22 +115,25 @@ libcore_la_SOURCES = \
     src/model/symmetry/assemble.c src/model/symmetry/assemble.h src/model/symmetry/correlators.c \
     src/model/symmetry/correlators.h src/model/symmetry/frame.c src/model/symmetry/frame.h src/model/symmetry/word.c \
     src/model/symmetry/word.h src/model/term_matrix.c src/model/term_matrix.h src/model/term_spectrum.c \
-    src/model/term_spectrum.h src/run/control.h src/run/forecast.c src/run/forecast.h src/run/options/inputs.c \
-    src/run/options/inputs.h src/run/options/option_table.c src/run/options/option_table.h src/run/options/options.c \
-    src/run/options/options.h src/run/options/settings.c src/run/options/settings.h src/run/options/start.c \
-    src/run/options/start.h src/run/rehearsal.c src/run/rehearsal.h src/run/results.c src/run/results.h \
-    src/run/run.c src/run/run.h src/run/schedule.c src/run/schedule.h src/run/stages/expanded/cluster_fit.c \
+    src/model/term_spectrum.h src/run/control.h src/run/forecast.c src/run/forecast.h src/run/options/curve_inputs.c \
+    src/run/options/curve_inputs.h src/run/options/inputs.c src/run/options/inputs.h src/run/options/option_table.c \
+    src/run/options/option_table.h src/run/options/options.c src/run/options/options.h src/run/options/settings.c \
+    src/run/options/settings.h src/run/options/start.c src/run/options/start.h src/run/rehearsal.c src/run/rehearsal.h \
+    src/run/results.c src/run/results.h src/run/run.c src/run/run.h src/run/schedule.c src/run/schedule.h \
+    src/run/stages/curves/curve_fit.c src/run/stages/curves/curve_fit.h src/run/stages/curves/curve_simulation.c \
+    src/run/stages/curves/curve_simulation.h src/run/stages/curves/descents.c src/run/stages/curves/descents.h \
+    src/run/stages/curves/refinement.c src/run/stages/curves/refinement.h src/run/stages/expanded/cluster_fit.c \
     src/run/stages/expanded/cluster_fit.h src/run/stages/expanded/expanded_fit.c \
     src/run/stages/expanded/expanded_fit.h src/run/stages/expanded/expanded_simulation.c \
-    src/run/stages/expanded/expanded_simulation.h src/run/stages/expanded/growing.c \
-    src/run/stages/expanded/growing.h src/run/stages/expanded/inversion.c src/run/stages/expanded/inversion.h \
-    src/run/stages/expanded/tied_check.c src/run/stages/expanded/tied_check.h src/run/stages/fit.c \
-    src/run/stages/fit.h src/run/stages/simulation.c src/run/stages/simulation.h src/run/stages/solve.c \
-    src/run/stages/solve.h src/run/stages/trajectory.c src/run/stages/trajectory.h src/run/workers.c \
-    src/run/workers.h src/stats/boundary.c src/stats/boundary.h src/stats/diagnosis.c src/stats/diagnosis.h \
+    src/run/stages/expanded/expanded_simulation.h src/run/stages/expanded/growing.c src/run/stages/expanded/growing.h \
+    src/run/stages/expanded/inversion.c src/run/stages/expanded/inversion.h src/run/stages/expanded/tied_check.c \
+    src/run/stages/expanded/tied_check.h src/run/stages/fit.c src/run/stages/fit.h src/run/stages/simulation.c \
+    src/run/stages/simulation.h src/run/stages/solve.c src/run/stages/solve.h src/run/stages/trajectory.c \
+    src/run/stages/trajectory.h src/run/workers.c src/run/workers.h src/stats/boundary.c src/stats/boundary.h \
+    src/stats/curves/curie.c src/stats/curves/curie.h src/stats/curves/minima.c src/stats/curves/minima.h \
+    src/stats/curves/spread.c src/stats/curves/spread.h src/stats/diagnosis.c src/stats/diagnosis.h \
     src/stats/estimator.c src/stats/estimator.h src/stats/refit.c src/stats/refit.h src/stats/response.c \
-    src/stats/response.h src/stats/uncertainty.c src/stats/uncertainty.h src/stats/validation.c \
-    src/stats/validation.h
+    src/stats/response.h src/stats/uncertainty.c src/stats/uncertainty.h src/stats/validation.c src/stats/validation.h
 
 lib_LTLIBRARIES = libqis.la
 include_HEADERS = src/qis.h
@@ -127,13 +146,13 @@ pkgconfig_DATA = qis.pc
 bin_PROGRAMS = qis
 qis_LDADD = libcore.la
 qis_SOURCES = \
-    src/cli/arguments.c src/cli/arguments.h src/cli/command.h src/cli/console.c src/cli/console.h \
-    src/cli/help.c src/cli/help.h src/cli/main.c src/cli/report.c src/cli/report.h \
-    src/cli/commands/boost.c src/cli/commands/estimate.c src/cli/commands/export.c src/cli/commands/infer.c \
-    src/cli/commands/lattice.c src/cli/commands/model.c src/cli/commands/plan.c src/cli/commands/project.c \
-    src/cli/commands/resume.c src/cli/commands/show.c src/cli/commands/simulate.c \
-    src/cli/job/command_line.c src/cli/job/command_line.h src/cli/job/job.c src/cli/job/job.h \
-    src/cli/job/signals.c src/cli/job/signals.h
+    src/cli/arguments.c src/cli/arguments.h src/cli/command.h src/cli/commands/boost.c src/cli/commands/estimate.c \
+    src/cli/commands/export.c src/cli/commands/fit.c src/cli/commands/infer.c src/cli/commands/lattice.c \
+    src/cli/commands/model.c src/cli/commands/plan.c src/cli/commands/project.c src/cli/commands/resume.c \
+    src/cli/commands/show.c src/cli/commands/simulate.c src/cli/console.c src/cli/console.h src/cli/curve_report.c \
+    src/cli/curve_report.h src/cli/help.c src/cli/help.h src/cli/job/command_line.c src/cli/job/command_line.h \
+    src/cli/job/job.c src/cli/job/job.h src/cli/job/signals.c src/cli/job/signals.h src/cli/main.c src/cli/report.c \
+    src/cli/report.h
 
 bin_SCRIPTS = qis-plot
 qis-plot: src/plot/qis_plot.py Makefile

@@ -23,6 +23,8 @@ QIS_LIBRARY([hdf5], [HDF5], [hdf5 hdf5-serial], [hdf5 hdf5_serial], [hdf5.h], [H
 QIS_LIBRARY([zlib], [ZLIB], [zlib], [z], [zlib.h], [inflateReset], [zlib1g-dev])
 QIS_LIBRARY([jansson], [JANSSON], [jansson], [jansson], [jansson.h], [json_loadb], [libjansson-dev])
 
+QIS_LIBRARY([cminpack], [CMINPACK], [cminpack], [cminpack], [cminpack.h], [lmpar], [libcminpack-dev])
+
 QIS_LIBRARY([check], [CHECK], [check], [check], [check.h], [srunner_create], [check])
 AM_CONDITIONAL([HAVE_CHECK], [test $qis_found = yes])
 ])

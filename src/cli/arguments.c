@@ -40,6 +40,13 @@ static bool take_option(Options *options, const char *command, char ***words, Er
     return pool_check(&options->pool, error);
 }
 
+static bool add_operand(Options *options, const char *word, Error *error)
+{
+    TRY(RESERVE(&options->pool, options->further, options->further_count + 1, error));
+    options->further[options->further_count++] = word;
+    return true;
+}
+
 bool arguments_parse(Options *options, const char *command, char **words, Error *error)
 {
     for (bool has_options = true; *words; words++) {
@@ -47,6 +54,8 @@ bool arguments_parse(Options *options, const char *command, char **words, Error 
             has_options = false;
         else if (has_options && (*words)[0] == '-' && (*words)[1])
             TRY(take_option(options, command, &words, error));
+        else if (options->operand && text_among(command, "fit|plan"))
+            TRY(add_operand(options, *words, error));
         else if (options->operand)
             return REFUSE(error, "qis %s takes one input, but got '%.200s' and '%.200s'", command,
                           options->operand, *words);

@@ -7,12 +7,13 @@
 #include "comm/world.h"
 #include "io/text/writer.h"
 
-extern const Command command_infer, command_simulate, command_model, command_lattice, command_estimate,
-    command_project, command_boost, command_resume, command_plan, command_show, command_export;
+extern const Command command_infer, command_fit, command_simulate, command_model, command_lattice,
+    command_estimate, command_project, command_boost, command_resume, command_plan, command_show,
+    command_export;
 
 static const Command *const commands[] = {
-    &command_infer, &command_simulate, &command_model, &command_lattice, &command_estimate, &command_project,
-    &command_boost, &command_resume,   &command_plan,  &command_show,    &command_export};
+    &command_infer,   &command_fit,   &command_simulate, &command_model, &command_lattice, &command_estimate,
+    &command_project, &command_boost, &command_resume,   &command_plan,  &command_show,    &command_export};
 
 static const char *command_name(size_t index)
 {

@@ -1,6 +1,7 @@
 #include "cli/report.h"
 
 #include "cli/console.h"
+#include "cli/curve_report.h"
 #include "io/text/writer.h"
 #include "run/results.h"
 
@@ -28,18 +29,28 @@ void report_summary(const Record *record)
                                        "spins",
                                        "symmetry",
                                        "beta",
+                                       "degeneracy",
+                                       "units",
+                                       "convention",
+                                       "per",
+                                       "axis",
                                        "samples",
                                        "shots",
                                        "seed",
                                        "expansion",
                                        "order",
                                        "clusters",
+                                       "powder_nodes",
                                        "truncation",
                                        "summary_truncation",
+                                       "starts",
+                                       "minima",
+                                       "points",
                                        "iterations",
                                        "evaluations",
                                        "queries",
                                        "residual",
+                                       "misfit",
                                        "noise",
                                        "loss",
                                        "log_z",
@@ -57,8 +68,8 @@ void report_summary(const Record *record)
                                        "validation_terms",
                                        "validation_worst"};
     const char *task = record_text(record, "task", "");
-    const bool has_state = text_among(task, "infer|simulate"),
-               is_plain = text_equal(task, "simulate") && results_status(record) == STATUS_CONVERGED;
+    const bool has_state = text_among(task, "infer|simulate|fit|curve"),
+               is_plain = text_among(task, "simulate|curve") && results_status(record) == STATUS_CONVERGED;
     for (size_t i = 0; i < COUNT_OF(keys); i++) {
         Phrase phrase;
         const char *text = report_attribute(record, keys[i], &phrase);
@@ -77,15 +88,18 @@ static Columns columns_of(const Record *record)
     const char *task = record_text(record, "task", "");
     if (text_equal(task, "simulate"))
         return (Columns){"problem/observed/terms", "value", "result/observed", "result/observed_error"};
-    const char *title = text_equal(task, "infer") ? "coefficient" : "lambda";
+    const char *title = text_among(task, "infer|fit") ? "coefficient" : "lambda";
     if (results_status(record) == STATUS_INFEASIBLE)
         return (Columns){"problem/terms", title, "result/witness", ""};
     return (Columns){"problem/terms", title,
-                     text_equal(task, "infer") ? "result/coefficient" : "result/lambda", "result/error"};
+                     text_among(task, "infer|fit") ? "result/coefficient" : "result/lambda", "result/error"};
 }
 
 bool report_table(Record *record, Error *error)
 {
+    Problem problem;
+    if (text_equal(record_text(record, "task", ""), "curve"))
+        return problem_view(&problem, record, error) && curve_report_curve(record, &problem, error);
     const Columns columns = columns_of(record);
     const Entry *labels = record_find(record, columns.labels);
     const size_t count = labels ? entry_count(labels) : 0;

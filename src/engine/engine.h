@@ -36,6 +36,7 @@ typedef struct {
     bool ignores_symmetry;
     bool needs_parts, needs_curvature; /* WANT_PARTS and WANT_CURVATURE will be asked for */
     bool is_inner;                     /* it solves one of many clusters, from a start that is close */
+    bool is_planned;                   /* it is only asked for its costs, so nothing is too large */
     uint64_t seed;
     DeviceLink device;
     ExpansionOptions expansion;
@@ -54,11 +55,12 @@ typedef struct {
 typedef struct Engine Engine;
 
 typedef struct {
-    const char *name;  /* engines for different kinds of problem may share one */
-    bool is_exact;     /* "auto" may choose it, and a resumed run may change to it */
-    bool is_sampled;   /* its averages are over Request.samples random vectors */
-    bool is_external;  /* it gives no curvature, and its noise is fresh in each evaluation */
-    bool is_expansion; /* its averages are sums over clusters, which have to be grown */
+    const char *name;   /* engines for different kinds of problem may share one */
+    bool is_exact;      /* "auto" may choose it, and a resumed run may change to it */
+    bool is_sampled;    /* its averages are over Request.samples random vectors */
+    bool is_external;   /* it gives no curvature, and its noise is fresh in each evaluation */
+    bool is_expansion;  /* its averages are sums over clusters, which have to be grown */
+    bool is_for_curves; /* it is evaluated through engine/curves/curves.h instead */
     bool takes_eigensolver;
 
     /* Refuses a problem of a kind that it cannot do, however small. */

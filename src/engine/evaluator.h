@@ -3,6 +3,7 @@
 #ifndef QIS_ENGINE_EVALUATOR_H
 #define QIS_ENGINE_EVALUATOR_H
 
+#include "engine/curves/curves.h"
 #include "engine/expansion/expansion.h"
 
 typedef struct Evaluator {
@@ -13,6 +14,8 @@ typedef struct Evaluator {
     /* With a job, begins one of the expansion's series; without, takes its next step. */
     bool (*expand)(const struct Evaluator *evaluator, Direction direction, const SeriesJob *job,
                    Error *error);
+    bool (*evaluate_curves)(const struct Evaluator *evaluator, const double *rows, CurveRequest request,
+                            CurveAnswer *answer, Error *error);
     /* Says what the next evaluations are for, as in "fitting". */
     void (*announce)(const struct Evaluator *evaluator, const char *activity);
     /* Since the run's start. */

@@ -29,9 +29,12 @@ bool planner_choose(const Demand *demand, double memory, const EngineType **type
     *type = NULL;
     if (demand->problem->torus.sites && !(name && engine_named(name) && engine_named(name)->is_expansion))
         return REFUSE(error, "an infinite lattice needs --engine expansion");
-    error_set(error, ERROR_INPUT, "there is no such engine");
+    error_set(error, ERROR_INPUT, "%s",
+              problem_has_curves(demand->problem) ? "curves come from levels, so they need dense or expansion"
+                                                  : "there is no such engine");
     for (size_t i = 0; (candidate = engine_listed(i)); i++) {
         if (!(name ? text_equal(candidate->name, name) : candidate->is_exact) ||
+            candidate->is_for_curves != problem_has_curves(demand->problem) ||
             !candidate->takes(demand->problem, error))
             continue;
         Plan own = {0};
@@ -42,8 +45,10 @@ bool planner_choose(const Demand *demand, double memory, const EngineType **type
             *plan = own;
         }
     }
-    return *type || WITHIN(error, "qis %s cannot use the %s engine: ", task_name(demand->problem->task),
-                           name ? name : "auto");
+    return *type ||
+           WITHIN(error, "qis %s cannot use the %s engine: ",
+                  demand->problem->task == TASK_CURVE ? "simulate" : task_name(demand->problem->task),
+                  name ? name : "auto");
 }
 
 static bool choose(Engine *engine, Error *error)

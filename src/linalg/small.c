@@ -67,6 +67,15 @@ void small_add_products(double *products, double factor, const double *left, con
     dgemm_("T", "N", &n, &n, &k, &factor, right, &k, left, &k, &one, products, &n, 1, 1);
 }
 
+void small_add_table(double *table, const double *left, size_t rows, const double *right, size_t columns,
+                     size_t length)
+{
+    const int m = (int)columns, n = (int)rows, k = (int)length;
+    const double one = 1;
+    if (m && n && k)
+        dgemm_("T", "N", &m, &n, &k, &one, right, &k, left, &k, &one, table, &m, 1, 1);
+}
+
 void small_add_outer(double *matrix, double factor, const double *vector, size_t order)
 {
     for (size_t i = 0; i < order; i++)

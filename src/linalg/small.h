@@ -27,6 +27,10 @@ void small_add_gram(double *gram, double factor, const double *rows, size_t coun
 void small_add_products(double *products, double factor, const double *left, const double *right,
                         size_t count, size_t length);
 
+/* table[i][j] += (left i) . (right j), for as many rows of each as the table has rows and columns. */
+void small_add_table(double *table, const double *left, size_t rows, const double *right, size_t columns,
+                     size_t length);
+
 /* matrix += factor * v v^T */
 void small_add_outer(double *matrix, double factor, const double *vector, size_t order);
 void small_apply(double *image, const double *matrix, const double *vector, size_t order);

@@ -6,7 +6,7 @@
 
 const char *task_name(size_t task)
 {
-    static const char *const names[] = {"infer", "simulate", "boost", "project"};
+    static const char *const names[] = {"infer", "simulate", "boost", "project", "fit", "curve"};
     return task < COUNT_OF(names) ? names[task] : NULL;
 }
 
@@ -65,6 +65,18 @@ bool problem_site_map(const Problem *problem, SiteMap *map, Error *error)
     return true;
 }
 
+/* Levels within this share of the Hamiltonian's norm count as one. Rounding moves them by about 1e-15. */
+static const double DEGENERATE = 1e-12;
+
+static void view_ground(Problem *problem)
+{
+    double norm = problem->prior.count ? term_bound(&problem->prior, 0) : 0;
+    for (size_t j = 0; j < problem->count; j++)
+        norm += fabs(problem->targets[j]) * term_bound(&problem->terms, j);
+    problem->is_at_ground = true;
+    problem->beta = norm > 0 ? 1 / (DEGENERATE * norm) : 1;
+}
+
 static bool view_spins(Problem *problem, Record *record, Error *error)
 {
     static const char misfit[] = "the run file is damaged: its terms do not fit together";
@@ -120,9 +132,14 @@ bool problem_view(Problem *problem, Record *record, Error *error)
     }
     problem->errors = record_optional(record, "problem/errors", ENTRY_REAL, count);
     problem->covariance = record_optional(record, "problem/covariance", ENTRY_REAL, count * count);
-    if (record_find(record, "problem/dimension"))
+    if (record_find(record, "problem/dimension") && !problem_has_curves(problem))
         view_matrices(problem, record);
     else
         TRY(view_spins(problem, record, error));
-    return record_check(record, error);
+    if (problem->task == TASK_SIMULATE && isinf(problem->beta) && record_check(record, error))
+        view_ground(problem);
+    const ModelExtent extent = {count, problem->observed.count, problem->sites, problem->lower,
+                                problem->upper};
+    return record_check(record, error) &&
+           (!problem_has_curves(problem) || curves_view(&problem->curves, record, extent, error));
 }

@@ -1,21 +1,21 @@
 /* What is to be solved: a checked view of the entries under problem/ of a record.
  *
- * Every task minimises potential(lambda) - lambda . targets, where K = K0 + lambda . F and the potential is
- *   infer, simulate   ln tr exp K, with K0 = -beta * prior
- *   boost             tr f*(K) / dimension, with K0 = 0 and targets of 0
- *   project           tr f*(K), with K0 = f'(Y0). */
+ * The tasks fit and curve are those of curves.h. Every other minimises potential(lambda) - lambda . targets,
+ * where K = K0 + lambda . F and the potential is infer, simulate   ln tr exp K, with K0 = -beta * prior boost
+ * tr f*(K) / dimension, with K0 = 0 and targets of 0 project           tr f*(K), with K0 = f'(Y0). */
 #ifndef QIS_MODEL_PROBLEM_H
 #define QIS_MODEL_PROBLEM_H
 
 #include <math.h>
 
 #include "base/record.h"
+#include "model/curves/curves.h"
 #include "model/divergences/divergence.h"
 #include "model/lattices/torus.h"
 #include "model/operators/spin_list.h"
 #include "model/operators/term_list.h"
 
-typedef enum { TASK_INFER, TASK_SIMULATE, TASK_BOOST, TASK_PROJECT } Task;
+typedef enum { TASK_INFER, TASK_SIMULATE, TASK_BOOST, TASK_PROJECT, TASK_FIT, TASK_CURVE } Task;
 typedef enum { OPERATORS_PAULI, OPERATORS_DIAGONAL, OPERATORS_MATRIX } OperatorKind;
 
 enum { MOST_COVARIANT_TERMS = 5000 };
@@ -41,9 +41,11 @@ typedef struct {
     SpinList spins;     /* by the user's numbers; empty unless one is above 1/2 */
     Torus torus; /* on an infinite lattice a term is the share of one of its sites, and so is every result */
     double beta;
+    bool is_at_ground; /* only the lowest level counts, and those within 1 / beta of it */
     TermList terms;
     TermList prior;    /* no term or one */
     TermList observed; /* predicted, not fitted */
+    Curves curves;
 
     /* Diagonal and matrix operators, row-major; NULL away from rank 0 */
     size_t dimension;
@@ -58,6 +60,11 @@ const char *task_name(size_t task);
 static inline bool problem_is_normalized(const Problem *problem)
 {
     return problem->task == TASK_INFER || problem->task == TASK_SIMULATE;
+}
+
+static inline bool problem_has_curves(const Problem *problem)
+{
+    return problem->task == TASK_FIT || problem->task == TASK_CURVE;
 }
 
 static inline bool problem_has_bounds(const Problem *problem)

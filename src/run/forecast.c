@@ -7,6 +7,7 @@
 #include "base/random.h"
 #include "engine/planner.h"
 #include "engine/sampling.h"
+#include "run/stages/curves/refinement.h"
 
 /* The largest models that are timed: each takes a fraction of a second, and is large enough to be typical. */
 enum { TIMED_DENSE_SITES = 10, TIMED_SERIES_SITES = 14, TIMED_CLASSICAL_SITES = 18 };
@@ -87,5 +88,30 @@ bool forecast_make(Plan *plan, const Problem *problem, const Settings *settings,
                       type->is_external ? "; qis itself then needs one rank and little memory" : "");
     TRY(measure_pace(plan, settings->engine, &pace, error));
     plan->seconds *= pace;
+    return true;
+}
+
+bool forecast_curves(CurveForecast *forecast, const Problem *problem, const Settings *settings, int ranks,
+                     Error *error)
+{
+    const Comm alone = COMM_ALONE;
+    AT_SCOPE_END(record_free) Record record = {0};
+    AT_SCOPE_END(engine_close)
+    Engine engine = {.problem = problem, .comm = &alone, .options = settings->engine, .memory = INFINITY};
+    Refinement refinement = {.engine = &engine, .record = &record};
+    Plan plans[2];
+    bool has_changed;
+    double pace;
+    engine.options.is_planned = true;
+    TRY(engine_open(&engine, error) && refinement_open(&refinement, &has_changed, error));
+    engine.memory = host_node_memory() / fmin(ranks, (double)sysconf(_SC_NPROCESSORS_ONLN));
+    TRY(curves_plan(&engine, (CurveRequest){refinement.fineness, 1, true, false}, ranks, plans, error));
+    const Plan *largest = &plans[plans[0].order >= plans[1].order ? 0 : 1];
+    TRY(measure_pace(
+        &(Plan){.solver = &eigensolver_lapack, .qubits = largest->qubits, .is_real = largest->is_real},
+        settings->engine, &pace, error));
+    *forecast = (CurveForecast){*largest, pace * plans[0].seconds, refinement.fineness};
+    forecast->plan.seconds = pace * plans[1].seconds;
+    forecast->plan.bytes = fmax(plans[0].bytes, plans[1].bytes);
     return true;
 }

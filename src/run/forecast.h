@@ -2,9 +2,19 @@
 #ifndef QIS_RUN_FORECAST_H
 #define QIS_RUN_FORECAST_H
 
+#include "engine/curves/curves.h"
 #include "run/options/settings.h"
 
 /* The plan's seconds are this machine's. */
 bool forecast_make(Plan *plan, const Problem *problem, const Settings *settings, int ranks, Error *error);
+
+typedef struct {
+    Plan plan;           /* of an evaluation of one start */
+    double seconds_once; /* for levels that serve all evaluations */
+    Fineness fineness;   /* the first */
+} CurveForecast;
+
+bool forecast_curves(CurveForecast *forecast, const Problem *problem, const Settings *settings, int ranks,
+                     Error *error);
 
 #endif

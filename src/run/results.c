@@ -16,7 +16,11 @@ void results_describe_run(Record *record, const Engine *engine, Status status, c
     if (problem->task == TASK_PROJECT)
         record_put_text(record, "divergence", problem->divergence->name);
     record_put_integer(record, "sites", problem_counted_sites(problem));
-    record_put_real(record, "beta", problem->kind == OPERATORS_PAULI ? problem->beta : 1);
+    if (!problem_has_curves(problem))
+        record_put_real(record, "beta",
+                        problem->is_at_ground              ? INFINITY
+                        : problem->kind == OPERATORS_PAULI ? problem->beta
+                                                           : 1);
     record_put_integer(record, "ranks", engine->comm->size);
     record_put_texts(record, "result/warnings", warnings->lines,
                      status_is_final(status) ? warnings->count : 0);

@@ -8,6 +8,8 @@
 #include "io/hdf5/run_file.h"
 #include "io/problems/device_reply.h"
 #include "run/results.h"
+#include "run/stages/curves/curve_fit.h"
+#include "run/stages/curves/curve_simulation.h"
 #include "run/stages/fit.h"
 #include "run/stages/simulation.h"
 #include "run/workers.h"
@@ -84,6 +86,21 @@ static bool expand(const Evaluator *evaluator, Direction direction, const Series
         schedule_note_evaluation(&run->schedule, start);
     run->all_evaluations += (int64_t)(series->own_evaluations - before);
     return success && expansion_store(&run->engine, direction, run->record, error);
+}
+
+/* The preparation is not timed, since the evaluations after it may be far quicker. */
+static bool evaluate_curves(const Evaluator *evaluator, const double *rows, CurveRequest request,
+                            CurveAnswer *answer, Error *error)
+{
+    Run *run = evaluator->context;
+    TRY(begin_evaluation(run, error));
+    bool success = workers_prepare_curves(&run->engine, request, error);
+    const double start = host_seconds();
+    success = success && workers_evaluate_curves(&run->engine, rows, request, answer, error);
+    tell_evaluating(&run->control, false);
+    schedule_note_evaluation(&run->schedule, start);
+    run->all_evaluations += success ? (int64_t)request.sets : 0;
+    return success;
 }
 
 static void announce(const Evaluator *evaluator, const char *activity)
@@ -175,11 +192,26 @@ static bool lead_fit(Run *run, const Evaluator *evaluator, Error *error)
     return end_job(run, success, status, error);
 }
 
+static bool lead_curves(Run *run, const Evaluator *evaluator, Error *error)
+{
+    Status status = STATUS_RUNNING;
+    checkpoint(run);
+    if (curves_depend_on_axis(&run->engine) && record_number(run->record, "curves/has_axis", 1) == 0)
+        notes_add(&run->warnings, "the model is anisotropic, and the field is taken along z. Say --axis z if "
+                                  "that is meant, or --axis powder");
+    const bool success =
+        run->problem.task == TASK_FIT
+            ? curve_fit_run(run->record, evaluator, &run->settings, &status, &run->warnings, error)
+            : curve_simulation_run(run->record, evaluator, &status, &run->warnings, error);
+    return end_job(run, success, status, error);
+}
+
 static bool lead(Run *run, Error *error)
 {
-    const Evaluator evaluator = {&run->engine, run, evaluate, expand, announce, seconds};
-    const bool success =
-        (run->problem.task == TASK_SIMULATE ? lead_simulation : lead_fit)(run, &evaluator, error);
+    const Evaluator evaluator = {&run->engine, run, evaluate, expand, evaluate_curves, announce, seconds};
+    const bool success = (problem_has_curves(&run->problem)    ? lead_curves
+                          : run->problem.task == TASK_SIMULATE ? lead_simulation
+                                                               : lead_fit)(run, &evaluator, error);
     return workers_dismiss(run->comm, error) && success;
 }
 

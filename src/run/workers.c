@@ -4,10 +4,19 @@
 #include "run/stages/expanded/cluster_fit.h"
 
 typedef struct {
-    enum { ORDER_EVALUATE, ORDER_CONCLUDE, ORDER_BEGIN_SERIES, ORDER_STEP_SERIES, ORDER_LEAVE } kind;
+    enum {
+        ORDER_EVALUATE,
+        ORDER_CONCLUDE,
+        ORDER_BEGIN_SERIES,
+        ORDER_STEP_SERIES,
+        ORDER_PREPARE_CURVES,
+        ORDER_EVALUATE_CURVES,
+        ORDER_LEAVE
+    } kind;
     Request request;
     Direction direction;
     SeriesJob job;
+    CurveRequest curves;
 } Order;
 
 static bool share_lambda(const Engine *engine, const double *lambda, Error *error)
@@ -64,6 +73,37 @@ bool workers_step_series(Engine *engine, Direction direction, Error *error)
            follow_series(engine, order, NULL, error);
 }
 
+/* `rows` is NULL away from rank 0. */
+static bool follow_curves(Engine *engine, Order order, const double *rows, CurveAnswer *answer, Error *error)
+{
+    SCOPED_POOL(scratch);
+    if (order.kind == ORDER_PREPARE_CURVES)
+        return curves_prepare(engine, order.curves, error);
+    const size_t count = order.curves.sets * engine->problem->count;
+    double *own = rows ? pool_copy(&scratch, rows, count, sizeof *rows) : TAKE(&scratch, double, count);
+    return comm_agree(engine->comm,
+                      pool_check(&scratch, error) &&
+                          (monitor_proceeds(engine->monitor, 0) || INTERRUPTED(error)),
+                      error) &&
+           comm_broadcast(engine->comm, own, count * sizeof *own, error) &&
+           curves_evaluate(engine, own, answer, error);
+}
+
+bool workers_prepare_curves(Engine *engine, CurveRequest request, Error *error)
+{
+    Order order = {.kind = ORDER_PREPARE_CURVES, .curves = request};
+    return comm_broadcast(engine->comm, &order, sizeof order, error) &&
+           follow_curves(engine, order, NULL, NULL, error);
+}
+
+bool workers_evaluate_curves(Engine *engine, const double *rows, CurveRequest request, CurveAnswer *answer,
+                             Error *error)
+{
+    Order order = {.kind = ORDER_EVALUATE_CURVES, .curves = request};
+    return comm_broadcast(engine->comm, &order, sizeof order, error) &&
+           follow_curves(engine, order, rows, answer, error);
+}
+
 bool workers_dismiss(const Comm *comm, Error *error)
 {
     Order order = {.kind = ORDER_LEAVE};
@@ -79,10 +119,13 @@ bool workers_serve(Engine *engine, double *lambda, Error *error)
         if (order.kind == ORDER_LEAVE)
             return true;
         const bool is_of_series = order.kind == ORDER_BEGIN_SERIES || order.kind == ORDER_STEP_SERIES;
-        TRY(is_of_series || share_lambda(engine, lambda, error));
+        const bool is_of_curves = order.kind == ORDER_PREPARE_CURVES || order.kind == ORDER_EVALUATE_CURVES;
+        TRY(is_of_series || is_of_curves || share_lambda(engine, lambda, error));
         /* Rank 0 has any error too, and decides. */
         if (is_of_series)
             follow_series(engine, order, NULL, error);
+        else if (is_of_curves)
+            follow_curves(engine, order, NULL, NULL, error);
         else if (order.kind == ORDER_CONCLUDE)
             engine->type->conclude(engine, lambda, NULL, error);
         else

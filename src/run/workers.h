@@ -2,6 +2,7 @@
 #ifndef QIS_RUN_WORKERS_H
 #define QIS_RUN_WORKERS_H
 
+#include "engine/curves/curves.h"
 #include "engine/expansion/expansion.h"
 
 bool workers_evaluate(Engine *engine, const double *lambda, Request request, Averages *averages,
@@ -13,6 +14,9 @@ bool workers_conclude(Engine *engine, const double *lambda, Record *record, Erro
 bool workers_begin_series(Engine *engine, Direction direction, const SeriesJob *job, const Record *record,
                           Error *error);
 bool workers_step_series(Engine *engine, Direction direction, Error *error);
+bool workers_prepare_curves(Engine *engine, CurveRequest request, Error *error);
+bool workers_evaluate_curves(Engine *engine, const double *rows, CurveRequest request, CurveAnswer *answer,
+                             Error *error);
 bool workers_dismiss(const Comm *comm, Error *error);
 
 /* What the other ranks do until they are dismissed. `lambda` is room for one. */

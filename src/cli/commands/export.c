@@ -1,6 +1,7 @@
 #include <math.h>
 
 #include "cli/command.h"
+#include "cli/curve_report.h"
 #include "cli/report.h"
 #include "io/hdf5/run_file.h"
 #include "io/text/writer.h"
@@ -15,7 +16,13 @@ static void print_spins(const Record *record, const Problem *problem)
 
 static bool print_coefficients(Record *record, const Problem *problem, Error *error)
 {
-    print_spins(record, problem);
+    static const char *const of_curves[] = {"lattice", "spins", "units", "convention", "per", "axis"};
+    Phrase phrase;
+    if (!problem_has_curves(problem))
+        print_spins(record, problem);
+    for (size_t i = 0; problem_has_curves(problem) && i < COUNT_OF(of_curves); i++)
+        if (record_find(record, of_curves[i]))
+            write_summary(stdout, of_curves[i], report_attribute(record, of_curves[i], &phrase));
     return report_table(record, error);
 }
 
@@ -48,6 +55,8 @@ static bool print_trajectory(Record *record, const Problem *problem, Error *erro
 
 static bool print_residuals(Record *record, const Problem *problem, Error *error)
 {
+    if (problem_has_curves(problem))
+        return curve_report_residuals(record, problem, error);
     const double *fitted = record_require(record, "result/fitted", ENTRY_REAL, problem->count);
     TRY(record_check(record, error));
     print_spins(record, problem);
@@ -94,11 +103,40 @@ static bool print_validation(Record *record, const Problem *problem, Error *erro
     return true;
 }
 
-static bool (*const exports[])(Record *record, const Problem *problem,
-                               Error *error) = {[EXPORT_COEFFICIENTS] = print_coefficients,
-                                                [EXPORT_TRAJECTORY] = print_trajectory,
-                                                [EXPORT_RESIDUALS] = print_residuals,
-                                                [EXPORT_VALIDATION] = print_validation};
+/* Rows whose variance is zero, as a fixed one's is, are left out. */
+static bool print_correlations(Record *record, const Problem *problem, Error *error)
+{
+    const size_t count = problem->count;
+    const double *covariance = record_optional(record, "result/covariance", ENTRY_REAL, count * count),
+                 *stored = record_optional(record, "result/correlation", ENTRY_REAL, count * count);
+    TRY(record_check(record, error) &&
+        (covariance || REFUSE(error, "the run has no covariance of its coefficients")));
+    const double *diagonal = stored ? stored : covariance;
+    fputs("term", stdout);
+    for (size_t j = 0; j < count; j++)
+        if (diagonal[j * count + j] != 0) {
+            putchar(',');
+            write_cell(stdout, entry_text(problem->labels, j));
+        }
+    for (size_t i = 0; i < count; i++) {
+        if (diagonal[i * count + i] == 0)
+            continue;
+        putchar('\n');
+        write_cell(stdout, entry_text(problem->labels, i));
+        for (size_t j = 0; j < count; j++)
+            if (diagonal[j * count + j] != 0)
+                write_number(stdout, i == j ? 1
+                                            : diagonal[i * count + j] /
+                                                  sqrt(diagonal[i * count + i] * diagonal[j * count + j]));
+    }
+    putchar('\n');
+    return true;
+}
+
+static bool (*const exports[])(Record *record, const Problem *problem, Error *error) = {
+    [EXPORT_COEFFICIENTS] = print_coefficients, [EXPORT_TRAJECTORY] = print_trajectory,
+    [EXPORT_RESIDUALS] = print_residuals,       [EXPORT_VALIDATION] = print_validation,
+    [EXPORT_CORRELATIONS] = print_correlations, [EXPORT_MINIMA] = curve_report_minima};
 
 static bool act(const Options *options, Notes *notes, Error *error)
 {
@@ -116,7 +154,7 @@ static bool act(const Options *options, Notes *notes, Error *error)
         notes_add(notes, "these are the values that the clusters were fitted to. For those of the couplings, "
                          "give them to qis simulate");
     return (problem_view(&problem, &record, error) &&
-            (what == EXPORT_COEFFICIENTS || problem.task != TASK_SIMULATE ||
+            (what == EXPORT_COEFFICIENTS || (problem.task != TASK_SIMULATE && problem.task != TASK_CURVE) ||
              REFUSE(error, "a simulation has no %s", options->values[OPTION_WHAT])) &&
             exports[what](&record, &problem, error)) ||
            WITHIN(error, "%s: ", options->operand);

@@ -6,6 +6,7 @@
 #include "engine/list.h"
 #include "linalg/threads.h"
 #include "run/forecast.h"
+#include "run/options/curve_inputs.h"
 #include "run/options/inputs.h"
 #include "run/rehearsal.h"
 
@@ -19,7 +20,7 @@ static void print_plan(const Plan *plan, const Problem *problem, int ranks)
         printf("# samples: %zu\n", plan->samples);
     printf("# ranks: %d\n# grid: %dx%d\n", ranks, has_grid ? plan->grid.rows : 1,
            has_grid ? plan->grid.columns : ranks);
-    printf("# sites: %lld\n# terms: %zu\n# arithmetic: %s\n", (long long)problem->idle_sites + problem->sites,
+    printf("# sites: %lld\n# terms: %zu\n# arithmetic: %s\n", (long long)problem_counted_sites(problem),
            problem->count, plan->is_real ? "real" : "complex");
     printf("# symmetry: %s\n# sectors: %.0f\n# sector_size: %.0f\n", plan->symmetry, plan->sectors,
            plan->order);
@@ -58,6 +59,35 @@ static bool plan_expansion(Record *record, const Problem *problem, const Setting
     return true;
 }
 
+static bool plan_curves(const Options *options, Record *record, Notes *notes, Error *error)
+{
+    Problem problem;
+    Settings settings;
+    CurveForecast forecast;
+    const int ranks = (int)option_number(options, OPTION_RANKS, 1);
+    TRY(curve_inputs_read(options, TASK_FIT, record, notes, error) && problem_view(&problem, record, error) &&
+        settings_view(&settings, record, &problem, error) &&
+        forecast_curves(&forecast, &problem, &settings, ranks, error));
+    print_plan(&forecast.plan, &problem, ranks);
+    if (forecast.fineness.order)
+        printf("# order: %d\n", forecast.fineness.order);
+    if (forecast.fineness.nodes)
+        printf("# powder_nodes: %d\n", forecast.fineness.nodes);
+    if (forecast.seconds_once > 0)
+        printf("# seconds_once: %.3g\n", forecast.seconds_once);
+    printf("# total_time: about %s for 15 evaluations of each start\n",
+           phrase_seconds(forecast.seconds_once + 15 * forecast.plan.seconds * (double)settings.starts).text);
+    if (forecast.fineness.nodes ||
+        (forecast.fineness.order && !expansion_has_fixed_order(&settings.engine.expansion)))
+        notes_add(notes,
+                  "this is the time at the first %s. The fit refines that as far as the data calls for, "
+                  "within --max-work",
+                  forecast.fineness.nodes ? "nodes of the powder" : "order");
+    if (forecast.plan.bytes > host_node_memory())
+        notes_add(notes, "one rank needs more memory than this machine has");
+    return true;
+}
+
 static bool act(const Options *options, Notes *notes, Error *error)
 {
     AT_SCOPE_END(record_free) Record record = {0};
@@ -66,8 +96,10 @@ static bool act(const Options *options, Notes *notes, Error *error)
     Plan plan;
     const int ranks = (int)option_number(options, OPTION_RANKS, 1);
     blas_share_cores(&COMM_ALONE, false);
-    TRY(settings_store(&record, options, error) &&
-        inputs_read_spins(options, TASK_INFER, &divergence_kl, &record, notes, error) &&
+    TRY(settings_store(&record, options, error));
+    if (options->further_count || curve_inputs_are_given(options) || options->values[OPTION_STARTS])
+        return plan_curves(options, &record, notes, error);
+    TRY(inputs_read_spins(options, TASK_INFER, &divergence_kl, &record, notes, error) &&
         problem_view(&problem, &record, error) && settings_view(&settings, &record, &problem, error));
     if (settings.engine.name && engine_named(settings.engine.name)->is_expansion)
         return plan_expansion(&record, &problem, &settings, options, notes, error);
@@ -91,8 +123,15 @@ static bool act(const Options *options, Notes *notes, Error *error)
     return true;
 }
 
+static void print_operands(void)
+{
+    puts("\nFor a fit of curves, give MODEL CURVE... in place of DATA.");
+}
+
 const Command command_plan = {.name = "plan",
                               .operand = "DATA",
-                              .purpose = "Tells the engine, grid, memory and time that infer would take",
+                              .purpose =
+                                  "Tells the engine, grid, memory and time that infer or fit would take",
                               .example = "qis plan data.csv --ranks 64",
+                              .more_help = print_operands,
                               .act = act};

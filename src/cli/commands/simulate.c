@@ -1,13 +1,17 @@
 #include "cli/command.h"
+#include "run/options/curve_inputs.h"
 #include "run/options/inputs.h"
 
 static bool read_problem(const Options *options, Record *record, Notes *notes, Error *error)
 {
-    return inputs_read_spins(options, TASK_SIMULATE, &divergence_kl, record, notes, error);
+    return curve_inputs_are_given(options)
+               ? curve_inputs_read(options, TASK_CURVE, record, notes, error)
+               : inputs_read_spins(options, TASK_SIMULATE, &divergence_kl, record, notes, error);
 }
 
 const Command command_simulate = {.name = "simulate",
                                   .operand = "HAMILTONIAN",
-                                  .purpose = "Computes the thermal values of a Hamiltonian's terms",
+                                  .purpose =
+                                      "Computes the thermal values of a Hamiltonian's terms, or a curve",
                                   .example = "qis simulate hamiltonian.csv --beta 0.5 --shots 10000 --seed 1",
                                   .read = read_problem};

@@ -27,10 +27,7 @@ typedef struct {
     BlockStore store;
     Demand demand;
     Plan dense;
-    Shares shares;
-    Comm group;
-    Grid grid;
-    bool has_grid;
+    Crew crew;
     double *weights;
     Pool results;
 } Blocks;
@@ -106,7 +103,7 @@ static bool prepare(Engine *engine, Blocks *self, Error *error)
         magnet_open(&self->magnet, problem, !engine->options.ignores_symmetry, error) &&
         magnet_complete(&self->magnet, &absolutes, error) &&
         store_open(&self->store, &self->magnet, fmin(STORE_BYTES, engine->memory / 16), error) &&
-        costs_of_dense(&self->magnet, &self->demand, &self->dense, &self->shares, error));
+        costs_of_dense(&self->magnet, &self->demand, &self->dense, &self->crew.shares, error));
     engine->has_large_matrices =
         (self->way == BY_DIAGONALISING && self->dense.solver && self->dense.order >= 512) ||
         problem->count >= 512;
@@ -116,21 +113,8 @@ static bool prepare(Engine *engine, Blocks *self, Error *error)
 
 static bool open_blocks(Way way, Engine *engine, Error *error)
 {
-    engine->state = pool_copy(&engine->pool, &(Blocks){.way = way, .grid = GRID_ALONE}, 1, sizeof(Blocks));
+    engine->state = pool_copy(&engine->pool, &(Blocks){.way = way}, 1, sizeof(Blocks));
     return comm_agree(engine->comm, pool_check(&engine->pool, error) && prepare(engine, engine->state, error),
-                      error);
-}
-
-static bool open_grids(Blocks *self, const Comm *comm, Error *error)
-{
-    const int group = shares_group_of(&self->shares, comm->rank);
-    if (self->has_grid || shares_group_of(&self->shares, 0) < 0)
-        return true;
-    self->has_grid = true;
-    return comm_agree(comm, comm_open_group(&self->group, comm, group, error), error) &&
-           comm_agree(comm,
-                      group < 0 ||
-                          grid_open(&self->grid, &self->group, shares_grid(&self->shares, group), error),
                       error);
 }
 
@@ -138,11 +122,12 @@ static bool take_sums(Engine *engine, BlockTracer *tracer, const BlockTrace *tra
                       ThermalSums *sums, Error *error)
 {
     Blocks *self = engine->state;
-    return comm_agree(engine->comm,
-                      sums_open(sums, &self->results, trace->count, hessian_size,
-                                trace->sampled ? trace->samples * (trace->sampled->count + 1) : 0, error),
-                      error) &&
-           tracer(trace, sums, error) && sums_reduce(sums, engine->comm, error);
+    TRY(comm_agree(engine->comm,
+                   sums_open(sums, &self->results, trace->count, hessian_size,
+                             trace->sampled ? trace->samples * (trace->sampled->count + 1) : 0, error),
+                   error));
+    sums->keeps_top_only = engine->problem->is_at_ground;
+    return tracer(trace, sums, error) && sums_reduce(sums, engine->comm, error);
 }
 
 static bool trace_densely(Engine *engine, BlockTrace trace, ThermalSums *sums, Error *error)
@@ -154,8 +139,7 @@ static bool trace_densely(Engine *engine, BlockTrace trace, ThermalSums *sums, E
     engine->name = self->dense.engine;
     engine->solver = self->dense.solver;
     trace.plan = &self->dense;
-    return open_grids(self, engine->comm, error) &&
-           take_sums(engine, self->dense.is_classical ? blocks_sum_states : blocks_diagonalise, &trace,
+    return take_sums(engine, self->dense.is_classical ? blocks_sum_states : blocks_diagonalise, &trace,
                      has_hessian ? count * count : 0, sums, error);
 }
 
@@ -231,8 +215,7 @@ static bool evaluate(Engine *engine, const double *lambda, Request request, Aver
                               .weights = self->weights,
                               .count = readout.observed ? magnet->count : magnet->absolutes.words_needed,
                               .request = request,
-                              .shares = &self->shares,
-                              .grid = &self->grid,
+                              .crew = &self->crew,
                               .samples = readout.samples,
                               .seed = engine->options.seed,
                               .sampled = readout.sampled};
@@ -265,11 +248,9 @@ static bool evaluate(Engine *engine, const double *lambda, Request request, Aver
 static void close_blocks(Engine *engine)
 {
     Blocks *self = engine->state;
-    grid_close(&self->grid);
-    comm_close(&self->group);
+    crew_close(&self->crew);
     store_close(&self->store);
     pool_free(&self->results);
-    pool_free(&self->shares.pool);
     magnet_free(&self->magnet);
 }
 

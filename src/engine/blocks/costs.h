@@ -2,7 +2,7 @@
 #ifndef QIS_ENGINE_BLOCKS_COSTS_H
 #define QIS_ENGINE_BLOCKS_COSTS_H
 
-#include "engine/blocks/shares.h"
+#include "engine/sectors/shares.h"
 #include "model/blocks/magnet.h"
 
 /* Whether the dense engine only sums over states. */

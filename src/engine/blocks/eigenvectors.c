@@ -4,6 +4,7 @@
 #include "engine/blocks/eigenvectors.h"
 
 #include "base/vector.h"
+#include "engine/sectors/eigenpairs.h"
 #include "linalg/small.h"
 
 /* The multiply-adds that a sampled Hessian may take: this many times the cube of the order, or that many. */
@@ -20,16 +21,9 @@ typedef struct {
     double *columns, *projected; /* of each term on the panel's states */
 } Measuring;
 
-static void put_column(const Matrix *vectors, size_t column, double *lane)
+static void measure_panel(const void *context, size_t first_column)
 {
-    for (size_t row = 0; row < vectors->rows; row++)
-        for (size_t part = 0; part < vectors->parts; part++)
-            lane[(matrix_row(vectors, row) * vectors->parts + part) * DOUBLE_LANES] =
-                matrix_at(vectors, row, column)[part];
-}
-
-static void measure_panel(const Measuring *self, size_t first_column)
-{
+    const Measuring *self = context;
     const BlockTrace *trace = self->of.trace;
     double weights[DOUBLE_LANES] = {0};
     for (size_t lane = 0; lane < DOUBLE_LANES && first_column + lane < self->of.vectors->columns; lane++)
@@ -47,27 +41,6 @@ static void measure_panel(const Measuring *self, size_t first_column)
         small_add_gram(self->sums->hessian, 1, self->scaled, self->terms, DOUBLE_LANES);
 }
 
-/* The ranks of a grid column take turns to receive a whole panel of its eigenvectors. */
-static void measure_values(const Measuring *self)
-{
-    const Matrix *vectors = self->of.vectors;
-    const Grid *grid = vectors->grid;
-    for (size_t column = 0; column < vectors->columns;) {
-        size_t own = SIZE_MAX;
-        for (int row = 0; row < grid->shape.rows && column < vectors->columns;
-             row++, column += DOUBLE_LANES) {
-            double *panel = row == grid->row ? self->panel : self->passing;
-            vector_fill(panel, 0, self->rows * DOUBLE_LANES);
-            for (size_t lane = 0; lane < DOUBLE_LANES && column + lane < vectors->columns; lane++)
-                put_column(vectors, column + lane, panel + lane);
-            grid_sum_to_row(grid, panel, self->rows * DOUBLE_LANES, row);
-            own = row == grid->row ? column : own;
-        }
-        if (own != SIZE_MAX)
-            measure_panel(self, own);
-    }
-}
-
 typedef struct {
     size_t count, states[DOUBLE_LANES];
     double weights[DOUBLE_LANES];
@@ -81,7 +54,7 @@ static bool apply_terms(const Measuring *self, const Chosen *chosen, Error *erro
     for (size_t column = 0; column < vectors->columns; column++)
         for (size_t lane = 0; lane < chosen->count; lane++)
             if (matrix_column(vectors, column) == chosen->states[lane])
-                put_column(vectors, column, self->panel + lane);
+                eigenpairs_put_column(vectors, column, self->panel + lane);
     TRY(comm_sum(&vectors->grid->comm, self->panel, self->rows * DOUBLE_LANES, error));
     double *next = self->columns;
     for (size_t j = 0; j < self->terms; j++) {
@@ -170,6 +143,6 @@ bool eigenvectors_measure(const Eigenvectors *eigenvectors, ThermalSums *sums, E
                             pool_take(&scratch, terms * vectors->columns * vectors->parts, ROW_BYTES)};
     double *remaining = TAKE(&scratch, double, vectors->order);
     TRY(comm_agree(&vectors->grid->comm, pool_check(&scratch, error), error));
-    measure_values(&self);
+    eigenpairs_visit_panels(vectors, self.panel, self.passing, measure_panel, &self);
     return !terms || measure_transitions(&self, remaining, error);
 }

@@ -3,8 +3,8 @@
 #ifndef QIS_ENGINE_BLOCKS_TRACE_H
 #define QIS_ENGINE_BLOCKS_TRACE_H
 
-#include "engine/blocks/shares.h"
-#include "engine/blocks/store.h"
+#include "engine/sectors/crew.h"
+#include "engine/sectors/store.h"
 #include "engine/spins/thermal_sums.h"
 
 typedef struct {
@@ -17,9 +17,7 @@ typedef struct {
     size_t count;          /* of the operators to measure */
     Request request;
 
-    /* For diagonalising */
-    const Shares *shares;
-    const Grid *grid; /* of this rank's group */
+    Crew *crew; /* for diagonalising */
 
     /* For a series */
     const Plan *plan;

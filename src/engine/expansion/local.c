@@ -3,7 +3,7 @@
 #include "base/vector.h"
 
 /* Up to here no other engine is quicker than the dense one, so none is asked. */
-enum { MOST_DENSE_SITES = 7, AXES = 3, PROBES = 2 * AXES + AXES * AXES };
+enum { MOST_DENSE_SITES = 7, PROBES = 2 * AXES + AXES * AXES };
 
 static TermList take_list(Pool *pool, size_t terms, size_t products)
 {

@@ -99,7 +99,7 @@ bool readout_averages(const Readout *readout, ThermalSums *sums, Pool *pool, Ave
     *averages = (Averages){.potential = top + log_states,
                            .accuracy = accuracy,
                            .support = NAN,
-                           .entropy = fmax(0, log_states - depth),
+                           .entropy = fmax(0, log_states - (sums->keeps_top_only ? 0 : depth)),
                            .mean = top + depth,
                            .variance = fmax(0, sums->moments[SECOND_MOMENT] / sum - depth * depth)};
     double trace = 1;

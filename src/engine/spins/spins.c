@@ -126,6 +126,7 @@ static bool take_sums(Engine *engine, const Tracer *tracer, Trace *trace, Readou
     engine->name = plan->engine;
     engine->solver = plan->solver;
     TRY(comm_agree(engine->comm, open_sums(self, trace, readout, sums, error), error));
+    sums->keeps_top_only = engine->problem->is_at_ground;
     if (!sums->hessian && vector_largest(self->weights, self->algebra.active) == 0) {
         sums->shift = 0; /* K = 0, where only the identity has a trace */
         sums->words[0] = ldexp(1, plan->qubits + plan->sector_bits);

@@ -23,16 +23,21 @@ static void move_origin(double weight, double offset, double *first, double *sec
     *first += offset * weight;
 }
 
+static double weight_at(const ThermalSums *sums, double depth)
+{
+    return sums->keeps_top_only ? depth > -1 : exp(depth);
+}
+
 double sums_reach(ThermalSums *sums, double top)
 {
     if (top > sums->shift) {
         const double offset = sums->shift - top;
-        vector_scale(sums->all, exp(offset), sums->size);
+        vector_scale(sums->all, weight_at(sums, offset), sums->size);
         if (sums->words[0] > 0)
             move_origin(sums->words[0], offset, &sums->moments[FIRST_MOMENT], &sums->moments[SECOND_MOMENT]);
         sums->shift = top;
     }
-    return exp(top - sums->shift);
+    return weight_at(sums, top - sums->shift);
 }
 
 void sums_add_moments(ThermalSums *sums, double top, double weight, double first, double second)
@@ -53,7 +58,7 @@ void sums_weigh(ThermalSums *sums, double *levels, size_t count, double share)
     sums_reach(sums, top);
     for (size_t i = 0; i < count; i++) {
         const double depth = levels[i] - sums->shift;
-        levels[i] = exp(depth);
+        levels[i] = weight_at(sums, depth);
         first += levels[i] * depth;
         second += levels[i] * depth * depth;
     }

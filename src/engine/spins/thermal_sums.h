@@ -13,6 +13,7 @@ typedef struct {
     double *words;   /* the first is the identity's: the partition function */
     double *hessian, *samples;
     double rounding_error; /* the largest change of K by rounding */
+    bool keeps_top_only;   /* a level within 1 of the shift weighs 1, and any other 0; the caller sets it */
     bool is_hessian_sampled;
     bool escaped_bounds; /* a level lay outside the bounds that a series assumed */
 } ThermalSums;

@@ -1,5 +1,7 @@
 #include "io/hdf5/run_file.h"
 
+#include <math.h>
+
 #include "base/text.h"
 #include "model/operators/site_map.h"
 
@@ -7,7 +9,8 @@
 static int version_of(const Record *record)
 {
     const Entry *labels = record_find(record, "problem/site_labels");
-    return (labels && entry_count(labels) > MASK_SITES) || record_find(record, "problem/levels")
+    return (labels && entry_count(labels) > MASK_SITES) || record_find(record, "problem/levels") ||
+                   record_find(record, "problem/kinds") || isinf(record_number(record, "problem/beta", 1))
                ? RUN_FORMAT_VERSION
                : 1;
 }

@@ -217,7 +217,7 @@ static bool store_beta(Record *record, const SpinInput *input, Notes *notes, Err
         const Table *table = tables[i];
         if (!table || !table->has_beta)
             continue;
-        if (origin && fabs(table->beta - beta) > 1e-6 * beta)
+        if (origin && fabs(table->beta - beta) > 1e-6 * fmin(beta, 2 * table->beta))
             return REFUSE(error, "%s: its column of beta or temperature gives beta = %.9g, but %s gives %.9g",
                           table->name, table->beta, origin, beta);
         if (!origin && table->beta != beta)
@@ -225,6 +225,10 @@ static bool store_beta(Record *record, const SpinInput *input, Notes *notes, Err
         beta = origin ? beta : table->beta;
         origin = origin ? origin : table->name;
     }
+    if (isinf(beta) && input->task != TASK_SIMULATE)
+        return REFUSE(
+            error,
+            "--beta inf is for qis simulate: a ground state does not tell the size of the Hamiltonian");
     if (beta == 0 && input->task == TASK_INFER)
         return REFUSE(
             error,

@@ -8,10 +8,19 @@
 
 #include "io/tables/conditions.h"
 
-typedef enum { TABLE_DATA, TABLE_HAMILTONIAN, TABLE_TERMS } TableKind;
+/* A model is a Hamiltonian with bounds, and with the rows of io/terms/parameter.h. */
+typedef enum { TABLE_DATA, TABLE_HAMILTONIAN, TABLE_TERMS, TABLE_MODEL } TableKind;
 
 /* COLUMN_NUMBER holds the values of data and the coefficients of a Hamiltonian. */
-typedef enum { COLUMN_TERM, COLUMN_NUMBER, COLUMN_ERROR, COLUMN_LOWER, COLUMN_UPPER, COLUMN_COUNT } Column;
+typedef enum {
+    COLUMN_TERM,
+    COLUMN_NUMBER,
+    COLUMN_ERROR,
+    COLUMN_LOWER,
+    COLUMN_UPPER,
+    COLUMN_FIXED,
+    COLUMN_COUNT
+} Column;
 
 #define NO_COLUMN SIZE_MAX
 

@@ -129,6 +129,22 @@ static size_t only_unknown(const Fields *header, size_t term)
     return count == 1 ? place : NO_COLUMN;
 }
 
+static bool place_limits(Layout *layout, const Fields *header, Error *error)
+{
+    const char *name = header->cells[layout->place[COLUMN_NUMBER]];
+    if (strpbrk(name, "(["))
+        return REFUSE(error, "'%.30s' seems to have a unit. A model states it in a line such as '# units: K'",
+                      name);
+    for (size_t i = 0; i < header->count; i++)
+        if (name_is(header->cells[i], "free|vary|fit|fitted"))
+            return REFUSE(error, "a model has no column '%.30s'. Name one 'fixed', with yes where a row is",
+                          header->cells[i]);
+        else if (name_is(header->cells[i], "fixed|fix|frozen|isfixed"))
+            layout->place[COLUMN_FIXED] = i;
+    return find_column(header, LOWER, &layout->place[COLUMN_LOWER], error) &&
+           find_column(header, UPPER, &layout->place[COLUMN_UPPER], error);
+}
+
 static bool place_numbers(Layout *layout, const Fields *header, Notes *notes, Error *error)
 {
     const bool is_data = layout->kind == TABLE_DATA;
@@ -174,5 +190,6 @@ bool header_place_columns(Layout *layout, const Fields *header, Notes *notes, Er
             TRY(conditions_add(&layout->conditions, header->cells[i], i, &condition, error));
     }
     return place_sites(layout, header, error) &&
-           (layout->kind == TABLE_TERMS || place_numbers(layout, header, notes, error));
+           (layout->kind == TABLE_TERMS || place_numbers(layout, header, notes, error)) &&
+           (layout->kind != TABLE_MODEL || place_limits(layout, header, error));
 }

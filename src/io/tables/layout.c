@@ -6,6 +6,7 @@
 
 #include "base/vector.h"
 #include "io/tables/header.h"
+#include "io/terms/parameter.h"
 #include "io/terms/term.h"
 #include "io/text/number.h"
 
@@ -76,7 +77,10 @@ static Census census_of(const Fields *row)
 {
     Census census = {.first_term = NO_COLUMN};
     for (size_t i = row->count; i-- > 0;) {
-        const bool is_term = term_is_plausible(row->cells[i]) && !is_site_list(row->cells[i]);
+        const char *rest;
+        const bool is_term =
+            (term_is_plausible(row->cells[i]) && !is_site_list(row->cells[i])) ||
+            (i == 0 && row->count > 1 && parameter_kind(row->cells[i], &rest) != ROW_COUPLING);
         census.terms += is_term;
         census.numbers += !is_term && number_is_plausible(row->cells[i]);
         census.first_term = is_term ? i : census.first_term;

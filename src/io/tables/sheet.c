@@ -130,13 +130,45 @@ static bool read_spins(Sheet *sheet, const char *comment, size_t number, Error *
     return true;
 }
 
+static bool read_statement(Sheet *sheet, const char *comment, size_t number, Error *error)
+{
+    static const char *const keys[STATED_KEYS] = {"units|unit",     "per",           "axis",
+                                                  "field|B|H|mu0H", "temperature|T", "beta"};
+    char key[16];
+    const size_t length = strcspn(comment, ":=");
+    if (!comment[length] || length >= sizeof key)
+        return true;
+    *(char *)mempcpy(key, comment, length) = '\0';
+    for (size_t i = 0; i < STATED_KEYS; i++) {
+        Statement *statement = &sheet->statements[i];
+        if (!text_among(text_trim(key), keys[i]) || statement->contrary_line)
+            continue;
+        const char *text = unquoted(sheet, comment + length + 1);
+        TRY(pool_check(&sheet->pool, error));
+        if (!statement->text)
+            *statement = (Statement){text, number, 0};
+        else if (!text_equal(text, statement->text))
+            statement->contrary_line = number;
+    }
+    return true;
+}
+
+bool statement_check(const Statement *statement, const char *file, Error *error)
+{
+    return !statement->contrary_line ||
+           REFUSE(error,
+                  "%s:%zu: this comment contradicts line %zu, which says %.40s. Give each its own file", file,
+                  statement->contrary_line, statement->line, statement->text);
+}
+
 static bool read_comment(Sheet *sheet, Source *source, Error *error)
 {
     const char *line = source->line + strspn(source->line, " \t\"");
     if (*line != '#')
         return true;
     if (sheet->comments_seen++ < MOST_TERMS) {
-        TRY(read_spins(sheet, line + strspn(line, "# \t"), source->line_number, error));
+        TRY(read_spins(sheet, line + strspn(line, "# \t"), source->line_number, error) &&
+            read_statement(sheet, line + strspn(line, "# \t"), source->line_number, error));
         if (!source->has_content && text_starts_with(line, "# lattice: "))
             sheet->lattice = unquoted(sheet, line + strlen("# lattice: "));
         if (!source->has_content && text_starts_with(line, "# beta: "))

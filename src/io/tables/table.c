@@ -7,7 +7,9 @@
 #include "io/tables/dialects/dialects.h"
 #include "io/tables/extra_columns.h"
 #include "io/terms/members.h"
+#include "io/terms/parameter.h"
 #include "io/terms/spin_text.h"
+#include "io/text/decimal_marks.h"
 #include "io/text/number.h"
 
 typedef struct {
@@ -18,7 +20,7 @@ typedef struct {
     Fields row;
     ExtraColumns extra;
     bool has_errors, has_bounds, has_split_value;
-    size_t line_with[2], line_maybe_grouped[2]; /* of the last number with a point, and with a comma */
+    DecimalMarks marks;
     size_t line_without_error;
 } Reading;
 
@@ -30,11 +32,7 @@ static const char *cell_of(const Reading *reading, Column column)
 static bool read_cell(Reading *reading, Column column, const char *what, size_t line, double *value,
                       Error *error)
 {
-    const char *cell = cell_of(reading, column);
-    const bool has_comma = strchr(cell, ',');
-    if (has_comma || (strchr(cell, '.') && !text_starts_with(cell, "np.")))
-        (number_may_be_grouped(cell) ? reading->line_maybe_grouped : reading->line_with)[has_comma] = line;
-    return number_read(cell, what, value, error);
+    return marks_read(&reading->marks, cell_of(reading, column), what, line, value, error);
 }
 
 static bool read_bound(Reading *reading, Column column, size_t line, double *bound, Error *error)
@@ -45,6 +43,22 @@ static bool read_bound(Reading *reading, Column column, size_t line, double *bou
            read_cell(reading, column, is_lower ? "the lower bound" : "the upper bound", line, bound, error);
 }
 
+/* A fixed row gets equal bounds. */
+static bool read_guess(Reading *reading, size_t line, RowNumbers *numbers, Error *error)
+{
+    const char *fixed = cell_of(reading, COLUMN_FIXED);
+    TRY(read_cell(reading, COLUMN_NUMBER, "the coefficient", line, &numbers->number, error));
+    if (numbers->lower > numbers->upper)
+        return REFUSE(error, "the lower bound is above the upper one");
+    if (numbers->number < numbers->lower || numbers->number > numbers->upper)
+        return REFUSE(error, "the first guess %.9g is not within its bounds", numbers->number);
+    if (text_among(fixed, "yes|y|true|1|1.0|x|fixed"))
+        numbers->lower = numbers->upper = numbers->number;
+    else if (!text_among(fixed, "|-|no|n|false|0|0.0|free"))
+        return REFUSE(error, "the column 'fixed' takes yes, no or nothing, not '%.30s'", fixed);
+    return true;
+}
+
 static bool read_numbers(Reading *reading, size_t line, RowNumbers *numbers, Error *error)
 {
     const TableKind kind = reading->layout.kind;
@@ -52,6 +66,8 @@ static bool read_numbers(Reading *reading, size_t line, RowNumbers *numbers, Err
         return true;
     TRY(read_bound(reading, COLUMN_LOWER, line, &numbers->lower, error) &&
         read_bound(reading, COLUMN_UPPER, line, &numbers->upper, error));
+    if (kind == TABLE_MODEL)
+        return read_guess(reading, line, numbers, error);
     const bool has_lower = isfinite(numbers->lower), has_upper = isfinite(numbers->upper);
     if (*cell_of(reading, COLUMN_NUMBER) || !reading->has_bounds) {
         TRY(read_cell(reading, COLUMN_NUMBER, kind == TABLE_DATA ? "the value" : "the coefficient", line,
@@ -78,6 +94,7 @@ static bool read_numbers(Reading *reading, size_t line, RowNumbers *numbers, Err
            (numbers->error >= 0 || REFUSE(error, "the error is negative"));
 }
 
+/* Without a reader, the text is only a label and the term is zero. */
 bool table_add_term(Table *table, const char *text, size_t line, TermReader *reader, Error *error)
 {
     Pool *pool = &table->pool;
@@ -85,8 +102,12 @@ bool table_add_term(Table *table, const char *text, size_t line, TermReader *rea
     if (count > MOST_TERMS)
         return REFUSE(error, "the table has more than %d terms, which is the limit", MOST_TERMS);
     TRY(RESERVE(pool, table->labels, count, error) && RESERVE(pool, table->lines, count, error) &&
-        RESERVE(pool, table->numbers, count, error) &&
-        term_read(reader, text, &table->terms, pool, &table->labels[table->count], error));
+        RESERVE(pool, table->numbers, count, error));
+    if (reader)
+        TRY(term_read(reader, text, &table->terms, pool, &table->labels[table->count], error));
+    else
+        TRY(terms_begin(&table->terms, pool, error) &&
+            ((table->labels[table->count] = pool_format(pool, "%s", text)) || pool_check(pool, error)));
     table->lines[table->count++] = line;
     return true;
 }
@@ -119,9 +140,17 @@ bool table_fill_members(Table *table, size_t members, TableKind kind, RowNumbers
 static bool add_rows(Reading *reading, const char *term, size_t line, Error *error)
 {
     const TableKind kind = reading->layout.kind;
-    size_t members;
-    TRY(table_add_members(reading->table, term, line, &reading->terms, reading->context->per_bond, &members,
-                          error));
+    const char *rest;
+    const bool is_parameter = parameter_kind(term, &rest) != ROW_COUPLING;
+    if (is_parameter && (kind == TABLE_HAMILTONIAN || kind == TABLE_TERMS)) {
+        notes_add(reading->context->notes, "%s:%zu: the row '%.30s' belongs to curves, and is not used",
+                  reading->table->name, line, term);
+        return true;
+    }
+    size_t members = 1;
+    TRY(is_parameter && kind == TABLE_MODEL ? table_add_term(reading->table, term, line, NULL, error)
+                                            : table_add_members(reading->table, term, line, &reading->terms,
+                                                                reading->context->per_bond, &members, error));
     const int64_t sites = reading->context->given_sites > 0 ? reading->context->given_sites
                                                             : lattice_span(&reading->context->lattice);
     if (sites && reading->terms.sites->span > sites)
@@ -137,17 +166,7 @@ static bool add_rows(Reading *reading, const char *term, size_t line, Error *err
 static bool check_whole(Reading *reading, Error *error)
 {
     Table *table = reading->table;
-    for (size_t mark = 0; mark < 2; mark++)
-        if (reading->line_maybe_grouped[mark] && !reading->line_with[mark] && reading->line_with[!mark])
-            return REFUSE(error,
-                          "%s:%zu: the '%c' in a number could part thousands, since line %zu has a decimal "
-                          "'%c'. Use one decimal mark and no grouping",
-                          table->name, reading->line_maybe_grouped[mark], ".,"[mark],
-                          reading -> line_with[!mark], ".,"[!mark]);
-    if (reading->line_maybe_grouped[1] && !reading->line_with[1])
-        notes_add(reading->context->notes,
-                  "%s:%zu: the comma in a number is taken for a decimal one, though it could part thousands",
-                  table->name, reading->line_maybe_grouped[1]);
+    TRY(marks_check(&reading->marks, table->name, reading->context->notes, error));
     if (reading->has_errors && reading->line_without_error)
         return REFUSE(error,
                       "%s:%zu: the error is missing, though other rows have one. Write 0 for an exact value",
@@ -206,8 +225,8 @@ static bool read_rows(Reading *reading, const Sheet *sheet, Error *error)
                   "%s: the commas in its line '# spins:' are taken to part the spins; write a half as in 5/2",
                   sheet->name);
     reading->terms = table_term_reader(context);
-    reading->has_bounds =
-        layout->place[COLUMN_LOWER] != NO_COLUMN || layout->place[COLUMN_UPPER] != NO_COLUMN;
+    reading->has_bounds = layout->kind == TABLE_MODEL || layout->place[COLUMN_LOWER] != NO_COLUMN ||
+                          layout->place[COLUMN_UPPER] != NO_COLUMN;
     for (const SheetLine *line = sheet->lines + layout->first_row; line < sheet->lines + sheet->count;
          line++) {
         if (layout->header && text_equal(line->text, layout->header))
@@ -216,7 +235,8 @@ static bool read_rows(Reading *reading, const Sheet *sheet, Error *error)
         TRY((layout_split(layout, line->text, &reading->row, error) &&
              extra_columns_read(&reading->extra, &reading->layout, &reading->row, &term, error)) ||
             AT_LINE(error, sheet->name, line->number));
-        if (!context->lattice.name && sheet->lattice && term_has_class(term))
+        if (!context->lattice.name && sheet->lattice &&
+            (term_has_class(term) || strncasecmp(term, "g@", 2) == 0))
             TRY(lattice_load(&context->lattice, sheet->lattice, context->lattice_paths, NULL, error) ||
                 WITHIN(error, "%s:%zu: a class term needs --lattice; the one that the table names fails: ",
                        sheet->name, line->number));
@@ -236,15 +256,26 @@ static bool read_rows(Reading *reading, const Sheet *sheet, Error *error)
            check_whole(reading, error);
 }
 
+static bool keep_statements(Table *table, const Sheet *sheet, Error *error)
+{
+    for (size_t i = 0; i < STATED_KEYS; i++) {
+        table->statements[i] = sheet->statements[i];
+        if (sheet->statements[i].text)
+            table->statements[i].text = pool_format(&table->pool, "%s", sheet->statements[i].text);
+    }
+    return pool_check(&table->pool, error);
+}
+
 bool table_read_source(Table *table, Source *source, TableKind kind, TableContext *context, Error *error)
 {
     AT_SCOPE_END(sheet_free) Sheet sheet;
     Reading reading = {.table = table, .context = context};
     *table = (Table){.name = source->name};
-    const bool success = dialects_read(&sheet, source, kind, context->notes, error) &&
+    const bool success = dialects_read(&sheet, source, kind == TABLE_MODEL ? TABLE_HAMILTONIAN : kind,
+                                       context->notes, error) &&
                          take_spins(context, &sheet, error) &&
                          layout_find(&reading.layout, &sheet, kind, context->notes, error) &&
-                         read_rows(&reading, &sheet, error);
+                         read_rows(&reading, &sheet, error) && keep_statements(table, &sheet, error);
     table->stated_beta = sheet.beta;
     fields_free(&reading.row);
     extra_columns_free(&reading.extra);

@@ -16,12 +16,14 @@ static bool is_simulation(const Problem *problem)
     return problem->task == TASK_SIMULATE;
 }
 
-/* Returns how many there are, and marks them with 1. */
+/* Returns how many there are, and marks them with 1. A field acts on all. */
 static int mark_sites(const Problem *problem, int *marks)
 {
     const TermList *lists[] = {&problem->terms, &problem->prior};
     Factor factors[MOST_FACTORS];
     int count = 0;
+    for (; problem_has_curves(problem) && count < problem->sites; count++)
+        marks[count] = 1;
     for (size_t l = 0; l < COUNT_OF(lists); l++)
         for (size_t p = 0; p < terms_products(lists[l]); p++)
             for (int i = 0, length = pauli_factors(&lists[l]->pauli[p], factors); i < length; i++) {

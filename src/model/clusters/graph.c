@@ -140,3 +140,11 @@ bool graph_join(const Graph *graph, size_t link, SiteSet *set)
         TRY(site_set_add(set, *site));
     return true;
 }
+
+bool graph_has_loops(const Graph *graph)
+{
+    size_t bonds = 0;
+    for (size_t link = 0; link < graph->link_count; link++)
+        bonds += list_length(graph->members, link) - 1;
+    return bonds + graph->component_count > (size_t)graph->sites;
+}

@@ -49,6 +49,7 @@ typedef struct {
 /* Sorts the supports by their links and tags. Each site must be among them by itself. */
 bool graph_build(Graph *graph, int sites, Support *supports, size_t count, Error *error);
 
+bool graph_has_loops(const Graph *graph);
 SiteSet graph_link(const Graph *graph, size_t link);
 
 /* Adds a link's sites to a set. False if there is no room. */

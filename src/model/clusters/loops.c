@@ -167,14 +167,6 @@ static bool visit_between(Finder *self, int32_t goal, int32_t start)
     return success;
 }
 
-static bool has_loops(const Graph *graph)
-{
-    size_t bonds = 0;
-    for (size_t link = 0; link < graph->link_count; link++)
-        bonds += list_length(graph->members, link) - 1;
-    return bonds + graph->component_count > (size_t)graph->sites;
-}
-
 bool loops_visit(const Graph *graph, const float *strength, double least, LoopVisitor *visit, void *context,
                  Error *error)
 {
@@ -188,7 +180,7 @@ bool loops_visit(const Graph *graph, const float *strength, double least, LoopVi
                    .error = error,
                    .visited = TAKE(&scratch, int32_t, sites),
                    .distance = TAKE(&scratch, int32_t, sites),
-                   .has_loops = has_loops(graph),
+                   .has_loops = graph_has_loops(graph),
                    .products = TAKE(&scratch, float, sites),
                    .neighbours = TAKE(&scratch, int32_t, sites),
                    .links = TAKE(&scratch, uint32_t, MOST_VISITS + 2)};

@@ -36,6 +36,23 @@ bool torus_is_girdled(const Torus *torus, const int64_t *sites, int count)
     return false;
 }
 
+bool torus_is_in_first_cell(const Torus *torus, int64_t site)
+{
+    int64_t stride = torus->sites ? torus->sites / cells_of(torus) : 0;
+    for (int axis = 0; stride && axis < MOST_AXES; stride *= torus->lengths[axis++])
+        TRY(!torus->reach[axis] || site / stride % torus->lengths[axis] == 0);
+    return true;
+}
+
+int64_t torus_girth(const Torus *torus)
+{
+    int64_t girth = INT64_MAX;
+    for (int axis = 0; axis < MOST_AXES; axis++)
+        if (torus->reach[axis] > 0 && torus->lengths[axis] / torus->reach[axis] < girth)
+            girth = torus->lengths[axis] / torus->reach[axis];
+    return girth;
+}
+
 void torus_store(const Torus *torus, Record *record)
 {
     if (torus->sites)

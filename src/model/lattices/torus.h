@@ -16,6 +16,12 @@ typedef struct {
 /* Whether bonds could join these sites into a ring round it. */
 bool torus_is_girdled(const Torus *torus, const int64_t *sites, int count);
 
+/* Along the infinite axes; so on a finite lattice every site is. */
+bool torus_is_in_first_cell(const Torus *torus, int64_t site);
+
+/* The fewest bonds that could go round it. */
+int64_t torus_girth(const Torus *torus);
+
 void torus_store(const Torus *torus, Record *record);
 bool torus_view(Torus *torus, Record *record, Error *error);
 

@@ -35,6 +35,8 @@ const char *const *inputs_lattice_paths(Pool *pool)
 static bool check_standard_input(const Options *options, Error *error)
 {
     size_t readers = options->operand && text_equal(options->operand, "-");
+    for (size_t i = 0; i < options->further_count; i++)
+        readers += text_equal(options->further[i], "-");
     for (OptionId id = 0; id < OPTION_COUNT; id++)
         readers += option_table[id].kind == VALUE_PATH && options->values[id] &&
                    text_equal(options->values[id], "-");

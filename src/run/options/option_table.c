@@ -14,19 +14,21 @@
     }
 
 NAME_LIST(loss_name, "exponential", "logistic")
-NAME_LIST(export_name, "coefficients", "trajectory", "residuals", "validation")
+NAME_LIST(export_name, "coefficients", "trajectory", "residuals", "validation", "correlations", "minima")
 NAME_LIST(side_name, "left", "right")
 NAME_LIST(base_name, "binary", "decimal")
 NAME_LIST(select_name, "greedy", "quantum")
 
 #define FITS "infer|project|boost"
-#define RUNS FITS "|simulate"
-#define EXPANDERS "infer|simulate|resume|plan"
-#define READERS "infer|simulate|boost|estimate|plan"
+#define RUNS FITS "|simulate|fit"
+#define EXPANDERS "infer|simulate|fit|resume|plan"
+#define CURVES "simulate|fit|plan"
+#define READERS "infer|simulate|fit|boost|estimate|plan"
 
 const Option option_table[OPTION_COUNT] = {
-    [OPTION_BETA] = {"beta", "B", "infer|simulate|plan", "the inverse temperature (1)", .kind = VALUE_NUMBER,
-                     .usual = "1"},
+    [OPTION_BETA] = {"beta", "B", "infer|simulate|plan",
+                     "the inverse temperature (1); simulate takes inf for the ground state",
+                     .kind = VALUE_NUMBER, .usual = "1", .word = "inf"},
     [OPTION_PRIOR] = {"prior", "HAMILTONIAN", "infer|simulate|plan", "a known part of the Hamiltonian",
                       .kind = VALUE_PATH},
     [OPTION_OBSERVE] = {"observe", "TABLE", "simulate", "print the values of this table's terms instead",
@@ -35,6 +37,27 @@ const Option option_table[OPTION_COUNT] = {
                       "simulate adds the noise of M shots for each Pauli product; for estimate, the shots "
                       "behind probabilities",
                       .kind = VALUE_WHOLE, .least = 1, .most = 1e15},
+    [OPTION_CURVE] = {"curve", "QUANTITY", "simulate",
+                      "print chi, chiT, mu_eff, magnetization, heat_capacity, entropy or value at each point",
+                      .kind = VALUE_TEXT},
+    [OPTION_TEMPERATURE] = {"temperature", "LIST", "simulate",
+                            "of a curve: 2,5,10 or FROM:TO:COUNT[:log], in K unless a unit follows",
+                            .kind = VALUE_TEXT},
+    [OPTION_FIELD] = {"field", "LIST", "simulate", "likewise, in T (0)", .kind = VALUE_TEXT},
+    [OPTION_LIKE] = {"like", "CURVE", "simulate", "print a curve with this file's quantity, units and points",
+                     .kind = VALUE_PATH},
+    [OPTION_NOISE] = {"noise", "R", "simulate", "add errors of R times the curve's root mean square",
+                      .kind = VALUE_NUMBER},
+    [OPTION_UNITS] = {"units", "U", CURVES, "of a model's energies: K, cm-1, meV or GHz (pure numbers)",
+                      .kind = VALUE_TEXT},
+    [OPTION_PER] = {"per", "N", CURVES, "a mole is one of N sites, not of whole systems", .kind = VALUE_WHOLE,
+                    .least = 1, .most = 1e9},
+    [OPTION_AXIS] = {"axis", "A", CURVES,
+                     "of the field: x, y, z (default), a vector such as 1,1,0, or powder",
+                     .kind = VALUE_TEXT},
+    [OPTION_STARTS] = {"starts", "N", "fit|plan",
+                       "try N first guesses, the model's and random ones within its bounds (1)",
+                       .kind = VALUE_WHOLE, .scope = SETTING_FIXED, .usual = "1", .least = 1, .most = 10000},
     [OPTION_DIVERGENCE] = {"divergence", "D", "project", "", .kind = VALUE_CHOICE, .choices = divergence_name,
                            .usual = "kl"},
     [OPTION_EXAMPLES] = {"examples", NULL, "boost",
@@ -90,9 +113,9 @@ const Option option_table[OPTION_COUNT] = {
                        .choices = method_name, .usual = "newton"},
     [OPTION_SELECT] = {"select", "S", FITS, ": how a sequential method picks", .kind = VALUE_CHOICE,
                        .scope = SETTING_FIXED, .choices = select_name, .usual = "greedy"},
-    [OPTION_TOL] = {"tol", "T", FITS "|resume|plan", "the residual to reach (1e-8)", .kind = VALUE_NUMBER,
+    [OPTION_TOL] = {"tol", "T", FITS "|fit|resume|plan", "the residual to reach (1e-8)", .kind = VALUE_NUMBER,
                     .scope = SETTING_STOPPING, .usual = "1e-08"},
-    [OPTION_MAX_ITERATIONS] = {"max-iterations", "N", FITS "|resume",
+    [OPTION_MAX_ITERATIONS] = {"max-iterations", "N", FITS "|fit|resume",
                                "the most updates of lambda, counted from the run's start",
                                .kind = VALUE_WHOLE, .scope = SETTING_STOPPING, .most = 1e15},
     [OPTION_ENGINE] = {"engine", "E", RUNS "|resume|plan", "", .kind = VALUE_CHOICE, .scope = SETTING_FREE,
@@ -101,7 +124,7 @@ const Option option_table[OPTION_COUNT] = {
                             .scope = SETTING_FREE, .choices = eigensolver_name, .usual = "auto"},
     [OPTION_KERNEL] = {"kernel", "K", "infer|simulate|boost|resume|plan", "", .kind = VALUE_CHOICE,
                        .scope = SETTING_FREE, .choices = kernel_name, .usual = "auto"},
-    [OPTION_NO_SYMMETRY] = {"no-symmetry", NULL, "infer|simulate|boost|resume|plan",
+    [OPTION_NO_SYMMETRY] = {"no-symmetry", NULL, "infer|simulate|fit|boost|resume|plan",
                             "do not split the problem into sectors", .kind = VALUE_FLAG,
                             .scope = SETTING_FREE, .usual = "no"},
     [OPTION_ACCURACY] = {"accuracy", "A", EXPANDERS,
@@ -114,7 +137,8 @@ const Option option_table[OPTION_COUNT] = {
                          .kind = VALUE_SECONDS, .scope = SETTING_STOPPING},
     [OPTION_SAMPLES] = {"samples", "R", "infer|simulate|plan", "the number of random vectors of typicality",
                         .kind = VALUE_WHOLE, .scope = SETTING_FIXED, .least = 2, .most = 1e6},
-    [OPTION_SEED] = {"seed", "S", RUNS "|model", "the seed of anything random (0; for --shots, a new one)",
+    [OPTION_SEED] = {"seed", "S", RUNS "|model",
+                     "the seed of anything random (0; for --shots and --noise, a new one)",
                      .kind = VALUE_WHOLE, .scope = SETTING_FIXED, .usual = "0", .most = 0x1p53 - 1},
     [OPTION_DEVICE] = {"device", "COMMAND", "infer|resume",
                        "reads a Hamiltonian table and prints term,value[,error]", .kind = VALUE_TEXT,

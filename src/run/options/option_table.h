@@ -10,6 +10,15 @@ typedef enum {
     OPTION_PRIOR,
     OPTION_OBSERVE,
     OPTION_SHOTS,
+    OPTION_CURVE,
+    OPTION_TEMPERATURE,
+    OPTION_FIELD,
+    OPTION_LIKE,
+    OPTION_NOISE,
+    OPTION_UNITS,
+    OPTION_PER,
+    OPTION_AXIS,
+    OPTION_STARTS,
     OPTION_DIVERGENCE,
     OPTION_EXAMPLES,
     OPTION_LOSS,
@@ -88,7 +97,7 @@ typedef struct {
     NameList *choices;
     const char *usual; /* NULL if there is no default */
     double least, most;
-    const char *word; /* that a whole number may be instead; it reads as -1 */
+    const char *word; /* that a number may be instead; it reads as -1 for a whole one, else as infinity */
     char letter;
 } Option;
 
@@ -98,6 +107,13 @@ const char *option_name(size_t index);
 
 /* The indices of choices that have no list of their own. */
 enum { LOSS_EXPONENTIAL, LOSS_LOGISTIC };
-enum { EXPORT_COEFFICIENTS, EXPORT_TRAJECTORY, EXPORT_RESIDUALS, EXPORT_VALIDATION };
+enum {
+    EXPORT_COEFFICIENTS,
+    EXPORT_TRAJECTORY,
+    EXPORT_RESIDUALS,
+    EXPORT_VALIDATION,
+    EXPORT_CORRELATIONS,
+    EXPORT_MINIMA
+};
 
 #endif

@@ -1,5 +1,6 @@
 #include "run/options/options.h"
 
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -54,7 +55,8 @@ bool option_read(OptionId id, const char *text, double *value, Error *error)
     case VALUE_SECONDS:
         return (strchr(text, ':') ? read_time : read_number)(text, name, value, error);
     case VALUE_NUMBER:
-        return read_number(text, name, value, error);
+        *value = INFINITY;
+        return (option->word && text_among(text, option->word)) || read_number(text, name, value, error);
     case VALUE_WHOLE:
         *value = -1;
         return (option->word && text_equal(text, option->word)) ||

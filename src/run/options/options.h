@@ -5,7 +5,9 @@
 #include "run/options/option_table.h"
 
 typedef struct {
-    const char *operand;              /* a command's input */
+    const char *operand;  /* a command's input */
+    const char **further; /* its other inputs, in the pool */
+    size_t further_count;
     const char *values[OPTION_COUNT]; /* NULL if not given; for a flag "yes" or "no" */
     Pool pool;
 } Options;

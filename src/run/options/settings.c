@@ -8,6 +8,8 @@
 #include "linalg/eigensolvers/list.h"
 #include "method/list.h"
 
+enum { CURVE_ITERATIONS = 1000 };
+
 static Phrase path_of(OptionId id)
 {
     Phrase path;
@@ -103,18 +105,33 @@ static bool view_engine(Settings *settings, const Record *record, Error *error)
     return true;
 }
 
-static bool view_expansion(ExpansionOptions *expansion, const Options *stored, Error *error)
+/* A curve's accuracy is also that of a powder average. */
+static bool view_expansion(ExpansionOptions *expansion, const Options *stored, const Problem *problem,
+                           Error *error)
 {
     const EngineType *type =
         stored->values[OPTION_ENGINE] ? engine_named(stored->values[OPTION_ENGINE]) : NULL;
-    for (OptionId id = OPTION_ACCURACY; id <= OPTION_MAX_WORK; id++)
-        if (stored->values[id] && !(type && type->is_expansion && option_number(stored, id, 0) > 0))
-            return REFUSE(
-                error, type && type->is_expansion ? "--%s must be above 0" : "--%s needs --engine expansion",
-                option_name(id));
+    for (OptionId id = OPTION_ACCURACY; id <= OPTION_MAX_WORK; id++) {
+        const bool applies =
+            (type && type->is_expansion) || (problem_has_curves(problem) && id != OPTION_ORDER);
+        if (stored->values[id] && !(applies && option_number(stored, id, 0) > 0))
+            return REFUSE(error, applies ? "--%s must be above 0" : "--%s needs --engine expansion",
+                          option_name(id));
+    }
     *expansion = (ExpansionOptions){option_number(stored, OPTION_ACCURACY, 0),
                                     (int)option_number(stored, OPTION_ORDER, 0),
                                     option_number(stored, OPTION_MAX_WORK, 0)};
+    return true;
+}
+
+static bool view_ground(EngineOptions *engine, Error *error)
+{
+    if (engine->name && !text_equal(engine->name, "dense"))
+        return REFUSE(
+            error,
+            "--beta inf needs the levels, so it does not go with --engine %s. Use dense, or a large beta",
+            engine->name);
+    engine->name = "dense";
     return true;
 }
 
@@ -143,12 +160,15 @@ bool settings_view(Settings *settings, const Record *record, const Problem *prob
                    .search = {.tolerance = option_number(&stored, OPTION_TOL, 0),
                               .seed = seed,
                               .selects_quantum = text_equal(text_of(record, OPTION_SELECT), "quantum")},
-                   .max_iterations = (int64_t)option_number(&stored, OPTION_MAX_ITERATIONS,
-                                                            (double)method->default_iterations),
+                   .max_iterations = (int64_t)option_number(
+                       &stored, OPTION_MAX_ITERATIONS,
+                       problem->task == TASK_FIT ? CURVE_ITERATIONS : (double)method->default_iterations),
                    .samples = (size_t)option_number(&stored, OPTION_SAMPLES, 0),
+                   .starts = (size_t)option_number(&stored, OPTION_STARTS, 1),
                    .wants_errors = !option_is_on(&stored, OPTION_NO_ERRORS)};
     return view_engine(settings, record, error) &&
-           view_expansion(&settings->engine.expansion, &stored, error) &&
+           view_expansion(&settings->engine.expansion, &stored, problem, error) &&
+           (!problem->is_at_ground || view_ground(&settings->engine, error)) &&
            check_method(settings, problem, error);
 }
 

@@ -12,6 +12,7 @@ typedef struct {
     SearchOptions search;
     int64_t max_iterations;
     size_t samples; /* 0 to have them chosen */
+    size_t starts;  /* of a fit of curves */
     bool wants_errors;
 } Settings;
 

@@ -12,8 +12,8 @@
 static bool draw_seed(Record *record, Error *error)
 {
     struct timespec now;
-    if (!record_find(record, "problem/shots") || record_find(record, "settings/seed") ||
-        clock_gettime(CLOCK_REALTIME, &now) != 0)
+    if (!(record_find(record, "problem/shots") || record_find(record, "problem/noise")) ||
+        record_find(record, "settings/seed") || clock_gettime(CLOCK_REALTIME, &now) != 0)
         return true;
     const uint64_t seed =
         scramble(scramble((uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec) + (uint64_t)getpid());

@@ -146,6 +146,22 @@ static void warn_of_rounding(const Problem *problem, const Averages *averages, N
                   1e-15 * of_values);
 }
 
+/* Its beta was only a means. The variance is that of the levels that were mixed, in units of 1 / beta. */
+static void store_ground(Record *record, const Problem *problem, const Averages *averages, Notes *warnings)
+{
+    double *lambda = record_require(record, "result/lambda", ENTRY_REAL, problem->count);
+    for (size_t j = 0; lambda && j < problem->count; j++)
+        lambda[j] = lambda[j] == 0 ? 0 : copysign(INFINITY, lambda[j]);
+    record_remove(record, "log_z");
+    record_put_real(record, "heat_capacity", 0);
+    record_put_real(record, "degeneracy", round(exp(averages->entropy + problem_idle_entropy(problem))));
+    if (averages->variance > 1e-4)
+        notes_add(warnings,
+                  "the lowest levels differ by about %.1e. That is too near to rounding to part them, so "
+                  "they are mixed",
+                  2 * sqrt(averages->variance) / problem->beta);
+}
+
 bool simulation_run(Record *record, const Evaluator *evaluator, size_t given_samples, Status *status,
                     Notes *warnings, Error *error)
 {
@@ -163,7 +179,7 @@ bool simulation_run(Record *record, const Evaluator *evaluator, size_t given_sam
     TRY(engine->type->is_expansion
             ? expanded_simulate(record, evaluator, lambda, &scratch, &averages, status, warnings, error)
             : evaluate(record, evaluator, lambda, given_samples, &averages, error));
-    if (problem->spins.count)
+    if (problem->spins.count && !problem->is_at_ground)
         warn_of_rounding(problem, &averages, warnings);
     record_put_real(record, "log_z", averages.potential + problem_idle_entropy(problem));
     record_put_real(record, "energy",
@@ -171,5 +187,7 @@ bool simulation_run(Record *record, const Evaluator *evaluator, size_t given_sam
                                       : energy_at_infinite_temperature(problem));
     record_put_real(record, "entropy", averages.entropy + problem_idle_entropy(problem));
     record_put_real(record, "heat_capacity", averages.variance);
+    if (problem->is_at_ground)
+        store_ground(record, problem, &averages, warnings);
     return store_values(record, engine, &averages, error);
 }

@@ -58,22 +58,30 @@ static size_t thin(Entry *const *entries, size_t rows, size_t count)
     return kept;
 }
 
-bool trajectory_append(Record *record, const Search *search, double seconds, Error *error)
+bool trajectory_add(Record *record, Iterate iterate, Error *error)
 {
     Entry *entries[COLUMNS];
     for (size_t c = 0; c < COLUMNS; c++)
         entries[c] = record_find(record, names[c]);
     size_t row = entry_count(entries[ITERATION]);
-    if (row >= most_rows(search->count))
-        row = thin(entries, row, search->count);
+    if (row >= most_rows(iterate.count))
+        row = thin(entries, row, iterate.count);
     for (size_t c = 0; c < COLUMNS; c++)
         TRY(record_resize(record, entries[c], row + 1, error));
-    ((int64_t *)entries[ITERATION]->data)[row] = search->progress->iteration;
-    ((double *)entries[RESIDUAL]->data)[row] = search->progress->residual;
-    ((double *)entries[OBJECTIVE]->data)[row] =
-        search->progress->objective +
-        (problem_is_normalized(search->problem) ? problem_idle_entropy(search->problem) : 0);
-    ((double *)entries[SECONDS]->data)[row] = seconds;
-    vector_copy((double *)entries[LAMBDA]->data + row * search->count, search->lambda, search->count);
+    ((int64_t *)entries[ITERATION]->data)[row] = iterate.iteration;
+    ((double *)entries[RESIDUAL]->data)[row] = iterate.residual;
+    ((double *)entries[OBJECTIVE]->data)[row] = iterate.objective;
+    ((double *)entries[SECONDS]->data)[row] = iterate.seconds;
+    vector_copy((double *)entries[LAMBDA]->data + row * iterate.count, iterate.lambda, iterate.count);
     return true;
+}
+
+bool trajectory_append(Record *record, const Search *search, double seconds, Error *error)
+{
+    const Progress *progress = search->progress;
+    const double idle = problem_is_normalized(search->problem) ? problem_idle_entropy(search->problem) : 0;
+    return trajectory_add(record,
+                          (Iterate){progress->iteration, progress->residual, progress->objective + idle,
+                                    seconds, search->lambda, search->count},
+                          error);
 }

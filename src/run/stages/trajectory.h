@@ -8,6 +8,15 @@ bool trajectory_open(Record *record, size_t count, Error *error);
 
 bool trajectory_clear(Record *record, Error *error);
 
+typedef struct {
+    int64_t iteration;
+    double residual, objective, seconds;
+    const double *lambda;
+    size_t count;
+} Iterate;
+
+bool trajectory_add(Record *record, Iterate iterate, Error *error);
+
 /* Adds the search's iterate. */
 bool trajectory_append(Record *record, const Search *search, double seconds, Error *error);
 

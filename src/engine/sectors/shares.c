@@ -1,4 +1,4 @@
-#include "engine/blocks/shares.h"
+#include "engine/sectors/shares.h"
 
 #include <stdlib.h>
 

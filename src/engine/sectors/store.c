@@ -1,4 +1,4 @@
-#include "engine/blocks/store.h"
+#include "engine/sectors/store.h"
 
 bool store_open(BlockStore *store, const Magnet *magnet, double room, Error *error)
 {

@@ -1,6 +1,6 @@
 /* The sectors' bases and matrices, made when they are first needed, and kept while they are small. */
-#ifndef QIS_ENGINE_BLOCKS_STORE_H
-#define QIS_ENGINE_BLOCKS_STORE_H
+#ifndef QIS_ENGINE_SECTORS_STORE_H
+#define QIS_ENGINE_SECTORS_STORE_H
 
 #include "model/blocks/magnet.h"
 

@@ -1,7 +1,7 @@
 /* Who diagonalises which sector. A small one goes whole to one rank, and a large one to a group with its own
  * grid. */
-#ifndef QIS_ENGINE_BLOCKS_SHARES_H
-#define QIS_ENGINE_BLOCKS_SHARES_H
+#ifndef QIS_ENGINE_SECTORS_SHARES_H
+#define QIS_ENGINE_SECTORS_SHARES_H
 
 #include "engine/engine.h"
 

@@ -1,0 +1,344 @@
+#include "engine/curves/curves.h"
+
+#include "base/vector.h"
+#include "engine/curves/pivots.h"
+#include "engine/curves/sums/sector_sums.h"
+#include "engine/expansion/census/tail.h"
+#include "model/curves/instrument.h"
+
+/* For the matrices that are kept from one evaluation to the next. */
+static const double STORE_BYTES = 250e6;
+
+/* A powder's error is taken for this many times the change that finer nodes make. */
+static const double NODE_MARGIN = 2;
+
+enum { FEWEST_NODES = 4 };
+
+typedef struct {
+    Specimen whole;
+    Rotations rotations;
+    Census census;
+    Loops loops;
+    size_t subject_count;
+    Subject *subjects; /* the whole, or each kind of cluster */
+    double room;       /* that is left in the stores */
+
+    bool is_prepared;
+    CurveRequest request;
+    Agenda agenda;
+    Labour labour;
+
+    Pool results;
+    const double *parameters; /* the acting ones of each set */
+    Tally tally;
+} CurveEngine;
+
+static bool takes(const Problem *problem, Error *error)
+{
+    return problem_has_curves(problem) || REFUSE(error, "it takes only curves");
+}
+
+static bool open_own(Engine *engine, Error *error)
+{
+    CurveEngine *self = engine->state = TAKE(&engine->pool, CurveEngine, 1);
+    TRY(pool_check(&engine->pool, error) && specimen_open(&self->whole, engine->problem, error));
+    self->rotations = rotations_find(&self->whole.problem.terms);
+    self->room = fmin(STORE_BYTES, engine->memory / 16);
+    return !engine->type->is_expansion ||
+           (census_open(&self->census, &self->whole, engine->options.expansion.order, error) &&
+            tail_find_loops(&self->loops, &self->census, error));
+}
+
+static bool check_coarsest(Engine *engine, Error *error)
+{
+    CurveRequest request = {.sets = 1, .wants_slopes = engine->problem->task == TASK_FIT};
+    Plan plans[2];
+    TRY(curves_coarsest(engine, &request.fineness, error) &&
+        curves_plan(engine, request, engine->comm->size, plans, error));
+    for (size_t i = 0; i < COUNT_OF(plans); i++) {
+        engine->has_large_matrices |= plans[i].solver && plans[i].order >= 512;
+        TRY(plan_check(&plans[i], engine->comm->size, engine->memory, engine->options.name, error));
+    }
+    return true;
+}
+
+static bool open_engine(Engine *engine, Error *error)
+{
+    return comm_agree(
+        engine->comm,
+        open_own(engine, error) && (engine->options.is_planned || check_coarsest(engine, error)), error);
+}
+
+static size_t subjects_at(const Engine *engine, int order)
+{
+    return engine->type->is_expansion ? ((const CurveEngine *)engine->state)->census.kinds_by[order] : 1;
+}
+
+/* NULL if the pool fails. */
+static double *weights_at(const Engine *engine, int order, Pool *pool)
+{
+    double *weights = TAKE(pool, double, subjects_at(engine, order));
+    if (weights && engine->type->is_expansion)
+        census_weights(&((const CurveEngine *)engine->state)->census, order, weights);
+    else if (weights)
+        weights[0] = 1;
+    return weights;
+}
+
+static bool make_agenda(Engine *engine, CurveRequest request, Agenda *agenda, Error *error)
+{
+    SCOPED_POOL(scratch);
+    CurveEngine *self = engine->state;
+    const int order = request.fineness.order;
+    TRY(census_grow(&self->census, order, error) &&
+        (self->census.order >= order || REFUSE(error, "the clusters of %d sites cannot be listed", order)));
+    const size_t count = subjects_at(engine, order);
+    const double *weights = weights_at(engine, order, &scratch);
+    TRY(pool_check(&scratch, error) && RESERVE(&engine->pool, self->subjects, count, error));
+    for (size_t i = self->subject_count; i < count; i = ++self->subject_count)
+        self->subjects[i] = (Subject){
+            .specimen = engine->type->is_expansion ? &self->census.kinds[i]->specimen : &self->whole,
+            .uses_symmetry = !engine->options.ignores_symmetry};
+    const AgendaNeeds needs = {
+        &engine->problem->curves, &self->rotations,     self->subjects,  &engine->pool, count, weights,
+        request.fineness.nodes,   request.wants_slopes, request.assesses};
+    return agenda_make(agenda, &needs, error);
+}
+
+static bool deal(const Engine *engine, Labour *labour, const Agenda *agenda, size_t sets, int ranks,
+                 Error *error)
+{
+    const Demand demand = {.options = &engine->options, .ranks = ranks, .memory = engine->memory};
+    crew_close(&labour->crew);
+    TRY(labour_deal(labour, agenda, sets, &demand, error));
+    labour->plan.engine = engine->type->name;
+    if (engine->type->is_expansion)
+        labour->plan.remedy = "Use a lower --order";
+    return true;
+}
+
+bool curves_plan(Engine *engine, CurveRequest request, int ranks, Plan plans[2], Error *error)
+{
+    AT_SCOPE_END(agenda_free) Agenda agenda = {0};
+    Labour labour = {0};
+    bool success = make_agenda(engine, request, &agenda, error);
+    for (size_t i = 0; success && i < 2; i++) {
+        success = deal(engine, &labour, &agenda, i * request.sets, ranks, error);
+        plans[i] = labour.plan;
+    }
+    crew_close(&labour.crew);
+    return success;
+}
+
+static bool deal_and_check(Engine *engine, size_t sets, Error *error)
+{
+    CurveEngine *self = engine->state;
+    const Plan *plan = &self->labour.plan;
+    TRY(comm_agree(engine->comm,
+                   deal(engine, &self->labour, &self->agenda, sets, engine->comm->size, error) &&
+                       plan_check(plan, engine->comm->size, engine->memory, engine->options.name, error),
+                   error));
+    engine->solver = plan->solver ? plan->solver : engine->solver;
+    return true;
+}
+
+bool curves_prepare(Engine *engine, CurveRequest request, Error *error)
+{
+    CurveEngine *self = engine->state;
+    const CurveRequest *last = &self->request;
+    if (self->is_prepared && last->fineness.order == request.fineness.order &&
+        last->fineness.nodes == request.fineness.nodes && last->sets == request.sets &&
+        last->wants_slopes == request.wants_slopes && last->assesses == request.assesses)
+        return true;
+    self->is_prepared = false;
+    self->request = request;
+    agenda_free(&self->agenda);
+    TRY(comm_agree(engine->comm, make_agenda(engine, request, &self->agenda, error), error) &&
+        deal_and_check(engine, 0, error) &&
+        comm_agree(engine->comm, monitor_proceeds(engine->monitor, 0) || INTERRUPTED(error), error) &&
+        pivots_solve(&self->labour, engine->comm, engine->monitor, error) &&
+        deal_and_check(engine, request.sets, error));
+    engine->work = self->labour.plan.work;
+    if (!engine->type->is_expansion)
+        memcpy(engine->symmetry, self->labour.plan.symmetry, sizeof engine->symmetry);
+    return self->is_prepared = true;
+}
+
+static bool do_chore(void *context, const Assignment *assignment, Error *error)
+{
+    const Engine *engine = context;
+    CurveEngine *self = engine->state;
+    const Chore *chore = &self->labour.chores[assignment->sector];
+    BlockStore *store = &chore->spectrum->mount->store;
+    const SectorJob job = {chore->spectrum,
+                           chore->sector,
+                           chore->set,
+                           self->parameters + chore->set * engine->problem->curves.acting,
+                           engine->options.kernel->sparse,
+                           &self->tally};
+    store->room = self->room;
+    const bool success = sector_sums_add(&job, assignment, error);
+    store_leave(store, chore->sector);
+    self->room = store->room;
+    store->room = 0;
+    return success;
+}
+
+static bool begin_evaluation(Engine *engine, const double *rows, Error *error)
+{
+    CurveEngine *self = engine->state;
+    const Curves *curves = &engine->problem->curves;
+    pool_free(&self->results);
+    double *parameters = TAKE(&self->results, double, self->request.sets * curves->acting);
+    TRY(tally_open(&self->tally, &self->agenda, self->request.sets,
+                   1 + self->request.wants_slopes * curves->acting, &self->results, error));
+    self->parameters = parameters;
+    for (size_t set = 0; set < self->request.sets; set++)
+        for (size_t j = 0; j < curves->acting; j++)
+            *parameters++ = rows[set * engine->problem->count + curves->free[j]];
+    return true;
+}
+
+/* `of_subjects` has each one's value at each point. */
+static bool assess_order(const Engine *engine, const double *of_subjects, double *errors, Error *error)
+{
+    SCOPED_POOL(scratch);
+    const CurveEngine *self = engine->state;
+    const size_t points = engine->problem->curves.count;
+    const int order = self->request.fineness.order;
+    if (!engine->type->is_expansion || !census_next_order(&self->census, order))
+        return true;
+    double(*totals)[MOST_SET_SITES + 1] = pool_take(&scratch, points, sizeof *totals);
+    for (int n = 1; n <= order; n++) {
+        const double *weights = weights_at(engine, n, &scratch);
+        TRY(pool_check(&scratch, error));
+        for (size_t subject = 0; subject < subjects_at(engine, n); subject++)
+            for (size_t point = 0; point < points; point++)
+                totals[point][n] += weights[subject] * of_subjects[subject * points + point];
+    }
+    for (size_t point = 0; point < points; point++)
+        errors[point] = tail_estimate(&self->census, &self->loops, totals[point], order);
+    return true;
+}
+
+static bool read_answer(const Engine *engine, const double *rows, CurveAnswer *answer, Error *error)
+{
+    CurveEngine *self = engine->state;
+    const Problem *problem = engine->problem;
+    const Curves *curves = &problem->curves;
+    const CurveRequest *request = &self->request;
+    const size_t points = curves->count, width = 1 + request->wants_slopes * curves->free_count;
+    const double *weights = weights_at(engine, request->fineness.order, &self->results);
+    double *numbers = TAKE(&self->results, double, request->sets *points *width),
+           *own = TAKE(&self->results, double, width), *of_order = TAKE(&self->results, double, points),
+           *of_nodes = TAKE(&self->results, double, points),
+           *of_subjects = TAKE(&self->results, double,
+                               request->assesses *subjects_at(engine, request->fineness.order) * points);
+    TRY(pool_check(&self->results, error));
+    for (size_t i = 0; i < self->tally.count; i++) {
+        const Reading *reading = &self->agenda.readings[i % self->agenda.reading_count];
+        const size_t point = reading->point, subject = reading->key.subject,
+                     set = i / self->agenda.reading_count;
+        tally_read(&self->tally, i, own);
+        vector_scale(own, reading->weight, width);
+        if (request->assesses && agenda_needs_nodes(curves, &self->rotations, point))
+            of_nodes[point] +=
+                (reading->key.is_finer ? NODE_MARGIN : -NODE_MARGIN) * weights[subject] * own[0];
+        if (reading->key.is_finer)
+            continue;
+        vector_add(numbers + (set * points + point) * width, weights[subject], own, self->tally.width);
+        if (request->assesses)
+            of_subjects[subject * points + point] += own[0];
+    }
+    TRY(!request->assesses || assess_order(engine, of_subjects, of_order, error));
+    for (size_t i = 0; i < request->sets * points; i++) {
+        const double gain = instrument_read(problem, i % points, rows + i / points * problem->count,
+                                            numbers + i * width, width);
+        of_order[i % points] *= fabs(gain);
+        of_nodes[i % points] = fabs(gain * of_nodes[i % points]);
+    }
+    *answer = (CurveAnswer){width, numbers, of_order, of_nodes};
+    return true;
+}
+
+bool curves_evaluate(Engine *engine, const double *rows, CurveAnswer *answer, Error *error)
+{
+    CurveEngine *self = engine->state;
+    const Comm *comm = engine->comm;
+    return comm_agree(comm, begin_evaluation(engine, rows, error), error) &&
+           crew_work(&self->labour.crew, comm, engine->monitor, do_chore, engine, error) &&
+           tally_reduce(&self->tally, comm, error) &&
+           comm_agree(comm, !comm_is_root(comm) || read_answer(engine, rows, answer, error), error);
+}
+
+bool curves_next_order(Engine *engine, int order, int *next, Error *error)
+{
+    Census *census = &((CurveEngine *)engine->state)->census;
+    TRY(census_grow(census, order, error));
+    *next = census_next_order(census, order);
+    TRY(census_grow(census, *next, error));
+    *next = census->order < *next ? -1 : *next;
+    return true;
+}
+
+bool curves_coarsest(Engine *engine, Fineness *fineness, Error *error)
+{
+    const CurveEngine *self = engine->state;
+    const Curves *curves = &engine->problem->curves;
+    const ExpansionOptions *options = &engine->options.expansion;
+    *fineness = (Fineness){self->census.least_order, 0};
+    for (size_t point = 0; point < curves->count; point++)
+        fineness->nodes =
+            agenda_needs_nodes(curves, &self->rotations, point) ? FEWEST_NODES : fineness->nodes;
+    if (options->order && options->order < fineness->order)
+        return REFUSE(error, "these terms need --order %d or more", fineness->order);
+    for (int next = 1; expansion_has_fixed_order(options) && next > 0 && next <= options->order;) {
+        TRY(curves_next_order(engine, fineness->order, &next, error));
+        fineness->order = next > 0 && next <= options->order ? next : fineness->order;
+        if (next < 0 && self->census.limit <= options->order)
+            return REFUSE(error, "the clusters of more than %d sites cannot be listed; use a lower --order",
+                          fineness->order);
+    }
+    return true;
+}
+
+size_t curves_clusters(const Engine *engine, int order)
+{
+    return subjects_at(engine, order);
+}
+
+bool curves_depend_on_axis(const Engine *engine)
+{
+    const Curves *curves = &engine->problem->curves;
+    bool has_field = false;
+    for (size_t point = 0; point < curves->count; point++)
+        has_field |= curves->zeeman[point] != 0 || quantity_is_susceptibility(curves_quantity(curves, point));
+    return has_field && !((const CurveEngine *)engine->state)->rotations.is_isotropic;
+}
+
+static void close_engine(Engine *engine)
+{
+    CurveEngine *self = engine->state;
+    crew_close(&self->labour.crew);
+    agenda_free(&self->agenda);
+    pool_free(&self->results);
+    for (size_t i = 0; i < self->subject_count; i++)
+        subject_close(&self->subjects[i]);
+    census_free(&self->census);
+    specimen_free(&self->whole);
+}
+
+const EngineType engine_dense_curves = {.name = "dense",
+                                        .is_exact = true,
+                                        .is_for_curves = true,
+                                        .takes_eigensolver = true,
+                                        .takes = takes,
+                                        .open = open_engine,
+                                        .close = close_engine};
+
+const EngineType engine_expansion_curves = {.name = "expansion",
+                                            .is_expansion = true,
+                                            .is_for_curves = true,
+                                            .takes = takes,
+                                            .open = open_engine,
+                                            .close = close_engine};

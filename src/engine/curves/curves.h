@@ -1,0 +1,51 @@
+/* The engines for curves: from a model's parameters to every point and its derivatives. One diagonalises the
+ * whole model, and the other its clusters. */
+#ifndef QIS_ENGINE_CURVES_CURVES_H
+#define QIS_ENGINE_CURVES_CURVES_H
+
+#include "engine/engine.h"
+#include "model/curves/rotations.h"
+
+/* How far the approximations go. Each is 0 where there is none. */
+typedef struct {
+    int order; /* of an expansion */
+    int nodes; /* of a powder */
+} Fineness;
+
+typedef struct {
+    Fineness fineness;
+    size_t sets; /* of parameters, evaluated at once */
+    bool wants_slopes;
+    bool assesses; /* the approximations' errors, for one set */
+} CurveRequest;
+
+/* On rank 0, in the units of the curves. It holds until the next evaluation. */
+typedef struct {
+    size_t width;                      /* a value, and its derivatives by the free rows */
+    const double *numbers;             /* sets x points x width */
+    const double *of_order, *of_nodes; /* the errors of each point */
+} CurveAnswer;
+
+/* Collective, as is the next. Refuses what is too large, and finds the levels that serve all parameters. */
+bool curves_prepare(Engine *engine, CurveRequest request, Error *error);
+
+/* `rows` has all coefficients of each set. */
+bool curves_evaluate(Engine *engine, const double *rows, CurveAnswer *answer, Error *error);
+
+/* The rest are not collective. This gives the plans of the preparation, and of each evaluation after it. */
+bool curves_plan(Engine *engine, CurveRequest request, int ranks, Plan plans[2], Error *error);
+
+/* The coarsest that could serve, or that which the options fix. */
+bool curves_coarsest(Engine *engine, Fineness *fineness, Error *error);
+
+/* The next order. It is 0 if the clusters are already the whole, and negative if larger ones cannot be
+ * listed. */
+bool curves_next_order(Engine *engine, int order, int *next, Error *error);
+
+/* The different ones, up to an order that has been planned. */
+size_t curves_clusters(const Engine *engine, int order);
+
+/* Whether the direction of the field matters to some point. */
+bool curves_depend_on_axis(const Engine *engine);
+
+#endif

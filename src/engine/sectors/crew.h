@@ -1,0 +1,29 @@
+/* The ranks at work on the sectors that have been dealt to them. All calls are collective. */
+#ifndef QIS_ENGINE_SECTORS_CREW_H
+#define QIS_ENGINE_SECTORS_CREW_H
+
+#include "engine/sectors/shares.h"
+
+typedef struct {
+    Shares shares; /* the caller deals them */
+    Comm group;
+    Grid grid;
+    bool has_grid;
+} Crew;
+
+/* A share, as the ranks of its grid see it. One rank alone has GRID_ALONE. */
+typedef struct {
+    size_t sector;
+    const Grid *grid;
+    const Eigensolver *solver; /* on a grid with a context */
+} Assignment;
+
+typedef bool SectorWork(void *context, const Assignment *assignment, Error *error);
+
+bool crew_work(Crew *crew, const Comm *comm, const Monitor *monitor, SectorWork *work, void *context,
+               Error *error);
+
+/* It may then be dealt other shares. */
+void crew_close(Crew *crew);
+
+#endif

@@ -1,0 +1,183 @@
+#include "io/curves/heading.h"
+
+#include <stdio.h>
+
+#include "base/vector.h"
+#include "io/text/names.h"
+#include "io/text/number.h"
+
+/* Only letters and digits are compared. */
+static const char *const quantity_names[QUANTITIES] = {
+    "chi|chim|chimol|x|xm|susceptibility|molarsusceptibility|magneticsusceptibility",
+    "chit|chimt|chimolt|xt|xmt",
+    "mueff|ueff|effectivemoment|effectivemagneticmoment",
+    "magnetization|magnetisation|m|mmol|moment|magneticmoment",
+    "heatcapacity|specificheat|c|cp|cv|cm|cmag",
+    "entropy|s|sm|smag",
+    "value|values|mean|expectation|expectationvalue|expval"};
+
+static const char *const role_names[ROLES] = {"",
+                                              "temperature|temperatures|temp|t",
+                                              "field|magneticfield|appliedfield|dcfield|b|h|mu0h|u0h|hdc",
+                                              "error|errors|err|sigma|stderr|stderror|standarderror|std|"
+                                              "stdev|stddev|sd|sem|uncertainty|errorbar|delta|d",
+                                              "term|operator|observable",
+                                              "axis"};
+
+/* A slash, a prime or a power makes another quantity of it. */
+static bool read_plain_name(const char *name, CurveHeading *heading)
+{
+    heading->is_beta = name_is(name, "beta|inversetemperature");
+    heading->quantity = text_among(name, "M/H|M/B|M / H|M / B") ? QUANTITY_CHI : QUANTITIES;
+    TRY(heading->quantity == QUANTITY_CHI || !strpbrk(name, "/'\"^"));
+    for (Quantity quantity = 0; quantity < QUANTITIES; quantity++)
+        heading->quantity = name_is(name, quantity_names[quantity]) ? quantity : heading->quantity;
+    heading->role = heading->quantity < QUANTITIES ? ROLE_QUANTITY
+                    : heading->is_beta             ? ROLE_TEMPERATURE
+                                                   : ROLE_NONE;
+    for (CurveRole role = ROLE_TEMPERATURE; role < ROLES; role++)
+        heading->role = name_is(name, role_names[role]) && !name_is(name, "d") ? role : heading->role;
+    return heading->role != ROLE_NONE;
+}
+
+/* Also chi_err, error of chi and dM. */
+static bool read_name(const char *name, CurveHeading *heading)
+{
+    if (read_plain_name(name, heading))
+        return true;
+    for (size_t length = 1; length < strlen(name) && !strpbrk(name, "/(["); length++) {
+        Spelling first;
+        snprintf(first.text, sizeof first.text, "%.*s", (int)length, name);
+        const char *second = name + length;
+        const bool begins = name_is(first.text, role_names[ROLE_ERROR]);
+        second += begins && text_starts_with(second, " of ") ? strlen(" of ") : 0;
+        if ((begins || name_is(second, role_names[ROLE_ERROR])) &&
+            read_plain_name(begins ? second : first.text, heading) && heading->role == ROLE_QUANTITY) {
+            heading->role = ROLE_ERROR;
+            return true;
+        }
+    }
+    heading->role = ROLE_NONE;
+    return false;
+}
+
+/* Where the brackets at the end of a text open, or NULL. */
+static char *last_brackets(char *text)
+{
+    char *at = strchr(text, '\0');
+    if (at == text || !strchr(")]", at[-1]))
+        return NULL;
+    for (int depth = 0; at-- > text;) {
+        depth += (strchr(")]", *at) != NULL) - (strchr("([", *at) != NULL);
+        if (depth == 0)
+            return at;
+    }
+    return NULL;
+}
+
+Phrase heading_bare_unit(const char *text)
+{
+    Spelling copy;
+    Phrase unit;
+    snprintf(copy.text, sizeof copy.text, "%s", text);
+    char *bare = text_trim(copy.text);
+    if (last_brackets(bare) == bare) {
+        strchr(bare, '\0')[-1] = '\0';
+        bare = text_trim(bare + 1);
+    }
+    snprintf(unit.text, sizeof unit.text, "%s", bare + (text_starts_with(bare, "in ") ? strlen("in ") : 0));
+    return unit;
+}
+
+static bool read_split(const char *text, size_t length, size_t gap, CurveHeading *heading)
+{
+    Spelling name;
+    snprintf(name.text, sizeof name.text, "%.*s", (int)length, text);
+    char *bare = text_trim(name.text), *end = strchr(bare, '\0');
+    while (end > bare && strchr("/ ,", end[-1]))
+        *--end = '\0';
+    heading->unit = heading_bare_unit(text + length + gap);
+    return read_name(bare, heading);
+}
+
+CurveHeading heading_read(const char *cell)
+{
+    Spelling spelling = unit_spell(cell);
+    char *text = text_trim(spelling.text);
+    const char *brackets = last_brackets(text);
+    CurveHeading heading = {0};
+    if (brackets ? read_split(text, (size_t)(brackets - text), 0, &heading) : read_name(text, &heading))
+        return heading;
+    for (size_t length = strlen(text); length-- > 1;)
+        if (strchr("/ _,", text[length]) && read_split(text, length, 1, &heading) &&
+            unit_is_known(heading.unit.text))
+            return heading;
+    return (CurveHeading){.role = ROLE_NONE, .unit = heading_bare_unit(brackets ? brackets : "")};
+}
+
+const char *heading_name(const CurveHeading *heading)
+{
+    static const char *const names[ROLES] = {"", "temperature", "field", "error", "term", "axis"};
+    return heading->role == ROLE_QUANTITY ? quantity_name(heading->quantity)
+           : heading->is_beta             ? "beta"
+                                          : names[heading->role];
+}
+
+Measure heading_measure(const CurveHeading *heading)
+{
+    static const Measure of_quantities[QUANTITIES] = {
+        MEASURE_CHI,     MEASURE_CHI_T,   MEASURE_MU_EFF, MEASURE_MAGNETIZATION,
+        MEASURE_ENTROPY, MEASURE_ENTROPY, MEASURES};
+    return heading->role == ROLE_FIELD         ? MEASURE_FIELD
+           : heading->role != ROLE_TEMPERATURE ? of_quantities[heading->quantity]
+           : heading->is_beta                  ? MEASURE_BETA
+                                               : MEASURE_ENERGY;
+}
+
+bool heading_scale(const CurveHeading *heading, bool has_units, double *scale, Error *error)
+{
+    const Measure measure = heading_measure(heading);
+    const char *name = heading_name(heading), *unit = heading->unit.text;
+    *scale = 1;
+    if (measure == MEASURES)
+        return !*unit ||
+               REFUSE(error, "a local value is a pure number, so it cannot have the unit '%s'", unit);
+    if (!has_units)
+        return !*unit ||
+               REFUSE(error,
+                      "%s has the unit '%s', but the model has no units, so all are pure numbers. Give "
+                      "the model a line such as '# units: K', or use --units",
+                      name, unit);
+    if (!*unit)
+        return REFUSE(error, "%s has no unit, and none is guessed. Write it as in '%s [%s]'", name, name,
+                      unit_usual(measure));
+    return unit_read(unit, measure, scale, error) || WITHIN(error, "%s: ", name);
+}
+
+bool axis_read(const char *text, double axis[AXES], Error *error)
+{
+    static const char *const names[] = {"x", "y", "z", "powder"};
+    vector_fill(axis, 0, AXES);
+    for (int i = 0; i <= AXES; i++)
+        if (text_among(text, names[i])) {
+            axis[i % AXES] = i < AXES;
+            return true;
+        }
+    const char *at = text;
+    bool is_read = true;
+    for (int i = 0; i < AXES && is_read; i++) {
+        Phrase cell;
+        double imaginary;
+        at += strspn(at, " ,");
+        const size_t length = strcspn(at, " ,");
+        snprintf(cell.text, sizeof cell.text, "%.*s", (int)length, at);
+        is_read = number_parse(cell.text, &axis[i], &imaginary) && imaginary == 0;
+        at += length;
+    }
+    const double size = sqrt(vector_dot(axis, axis, AXES));
+    if (!is_read || *at || !(size > 0) || !isfinite(size))
+        return REFUSE(error, "an axis is x, y, z, powder or three components such as 1,1,0, not '%.40s'",
+                      text);
+    vector_scale(axis, 1 / size, AXES);
+    return true;
+}

@@ -1,0 +1,26 @@
+/* From a model and its curves to the entries of a problem. */
+#ifndef QIS_IO_PROBLEMS_CURVE_PROBLEM_H
+#define QIS_IO_PROBLEMS_CURVE_PROBLEM_H
+
+#include "io/curves/curve_file.h"
+#include "io/problems/curve_model.h"
+#include "model/problem.h"
+
+typedef struct {
+    Task task;
+    Table *table;
+    CurveModel model;
+    CurveContext context;
+    size_t count;
+    CurveFile *curves;
+
+    const char *units; /* NULL for pure numbers */
+    double kelvins;
+    /* For the curves that do not state their own. NULL and 0 if nothing has. */
+    const char *axis;
+    double per;
+} CurveInput;
+
+bool curve_problem_store(Record *record, CurveInput *input, Error *error);
+
+#endif

@@ -1,0 +1,261 @@
+#include "method/squares/descent.h"
+
+#include <cminpack.h>
+
+#include "base/vector.h"
+#include "linalg/small.h"
+
+/* In the parameters' scales. */
+static const double FIRST_RADIUS = 0.5, MOST_RADIUS = 4, LEAST_RADIUS = 1e-14;
+
+/* Of the strongest direction: a weaker one is rounding. */
+static const double SINGULAR = 1e-12;
+
+/* Data that can be met exactly is followed until this much of the misses is left to remove, or to rounding.
+ */
+static const double SETTLED = 1e-3, ROUNDING = 1e-14;
+
+/* A symmetry of the first guess, as with D = 0 or two equal couplings, can hold the descent on a saddle. It
+ * shows as a direction with no slope, and these steps are tried along it. */
+static const double PROBES[] = {0.3, -0.3, 0.03, -0.03}, FLAT = 1e-13, PROBE_GAIN = 1e-6;
+
+enum { HEAD = sizeof(struct DescentHead) / sizeof(double) };
+
+size_t descent_size(size_t count)
+{
+    return HEAD + count * (count + 3);
+}
+
+Descent descent_view(double *state, size_t count)
+{
+    return (Descent){(struct DescentHead *)state, state + HEAD, state + HEAD + count,
+                     state + HEAD + 2 * count};
+}
+
+void descent_start(const Descent *descent, const double *point, size_t count)
+{
+    vector_copy(descent->trial, point, count);
+    vector_copy(descent->point, point, count);
+    *descent->head = (struct DescentHead){.phase = DESCENT_STARTING,
+                                          .iterations = descent->head->iterations,
+                                          .cost = INFINITY,
+                                          .radius = FIRST_RADIUS};
+}
+
+typedef struct {
+    const Descent *descent;
+    const Squares *squares;
+    int moving; /* parameters, which no bound holds */
+    int *which, *pivots;
+    bool *is_held;
+    double *matrix, *right; /* their scaled columns, factorised; and the misses to match */
+    double *step, *ones, *spare;
+} Stepper;
+
+static double scale_of(const Stepper *self, size_t j)
+{
+    return fmax(fabs(self->descent->point[j]), self->squares->units[j]);
+}
+
+static void accept(const Stepper *self, double *columns, double cost)
+{
+    const size_t count = self->squares->count, points = self->squares->points;
+    const Descent *descent = self->descent;
+    double *diagonal = self->spare;
+    qrfac((int)points, (int)count + 1, columns, (int)points, 0, self->pivots, 1, diagonal,
+          diagonal + count + 1, diagonal + 2 * (count + 1));
+    for (size_t j = 0; j <= count; j++)
+        for (size_t i = 0; i < count; i++)
+            descent->triangle[j * count + i] = i < j ? columns[j * points + i] : i == j ? diagonal[j] : 0;
+    vector_copy(descent->point, descent->trial, count);
+    descent->head->cost = cost;
+}
+
+static bool is_blocked(const Stepper *self, size_t j, double direction)
+{
+    const double value = self->descent->point[j];
+    return direction > 0 ? value >= self->squares->upper[j]
+                         : direction < 0 && value <= self->squares->lower[j];
+}
+
+static void gather_columns(Stepper *self)
+{
+    const size_t count = self->squares->count;
+    self->moving = 0;
+    for (size_t j = 0; j < count; j++)
+        if (!self->is_held[j]) {
+            double *column = self->matrix + (size_t)self->moving * count;
+            vector_copy(column, self->descent->triangle + j * count, count);
+            vector_scale(column, scale_of(self, j), count);
+            self->which[self->moving++] = (int)j;
+        }
+}
+
+/* Returns the norm of the misses that the moving parameters could remove. */
+static double factorise(Stepper *self)
+{
+    const size_t count = self->squares->count;
+    double *diagonal = self->spare, *right = self->right;
+    gather_columns(self);
+    vector_copy(right, self->descent->triangle + count * count, count);
+    qrfac((int)count, self->moving, self->matrix, (int)count, 1, self->pivots, self->moving, diagonal,
+          diagonal + count, diagonal + 2 * count);
+    for (size_t k = 0; k < (size_t)self->moving; k++) {
+        double *reflector = self->matrix + k * count + k;
+        if (*reflector != 0)
+            vector_add(right + k, -vector_dot(reflector, right + k, count - k) / *reflector, reflector,
+                       count - k);
+        *reflector = diagonal[k];
+        if (fabs(diagonal[k]) > SINGULAR * fabs(diagonal[0]))
+            continue;
+        right[k] = 0;
+        for (size_t j = k; j < (size_t)self->moving; j++)
+            self->matrix[j * count + k] = 0;
+    }
+    return sqrt(vector_dot(right, right, (size_t)self->moving));
+}
+
+/* `step` is scaled, and for the moving parameters. Returns the fall of the cost by the linear model. */
+static double move_trial(const Stepper *self, double factor)
+{
+    const Squares *squares = self->squares;
+    const Descent *descent = self->descent;
+    const size_t count = squares->count;
+    double *change = self->spare;
+    vector_copy(descent->trial, descent->point, count);
+    vector_fill(change, 0, count);
+    for (int k = 0; k < self->moving; k++) {
+        const size_t j = (size_t)self->which[k];
+        descent->trial[j] =
+            fmin(fmax(descent->point[j] + factor * self->step[k] * scale_of(self, j), squares->lower[j]),
+                 squares->upper[j]);
+        vector_add(change, descent->trial[j] - descent->point[j], descent->triangle + j * count, count);
+    }
+    return -2 * vector_dot(change, descent->triangle + count * count, count) -
+           vector_dot(change, change, count);
+}
+
+/* False if the parameters are at their best. A step that a bound cuts short may not descend, but a shorter
+ * one turns towards the gradient, which does. */
+static bool choose_step(Stepper *self)
+{
+    const Squares *squares = self->squares;
+    const size_t count = squares->count;
+    const double *triangle = self->descent->triangle;
+    struct DescentHead *head = self->descent->head;
+    for (; head->radius > LEAST_RADIUS; head->radius /= 2) {
+        for (size_t j = 0; j < count; j++)
+            self->is_held[j] =
+                is_blocked(self, j, -vector_dot(triangle + j * count, triangle + count * count, count));
+        const double removable = factorise(self);
+        head->residual = removable / squares->data_norm;
+        TRY(head->residual >
+            fmin(squares->tolerance, fmax(SETTLED * sqrt(head->cost) / squares->data_norm, ROUNDING)));
+        for (bool has_held = true; has_held && self->moving;) {
+            lmpar(self->moving, self->matrix, (int)count, self->pivots, self->ones, self->right, head->radius,
+                  &head->damping, self->step, self->spare, self->spare + count, self->spare + 2 * count);
+            has_held = false;
+            for (int k = 0; k < self->moving; k++)
+                has_held |= self->is_held[self->which[k]] =
+                    is_blocked(self, (size_t)self->which[k], -self->step[k]);
+            if (has_held)
+                factorise(self);
+        }
+        if ((head->foreseen = move_trial(self, -1)) > 0)
+            return true;
+    }
+    return false;
+}
+
+static bool choose_probe(Stepper *self, Error *error)
+{
+    const size_t count = self->squares->count;
+    struct DescentHead *head = self->descent->head;
+    head->phase = DESCENT_CONVERGED;
+    const size_t probes = COUNT_OF(PROBES);
+    if (!(head->probes >= 0 && head->probes < (double)probes))
+        return true;
+    SCOPED_POOL(scratch);
+    double *gram = TAKE(&scratch, double, count *count), *levels = self->right;
+    TRY(pool_check(&scratch, error));
+    memset(self->is_held, 0, count * sizeof *self->is_held);
+    gather_columns(self);
+    small_add_gram(gram, 1, self->matrix, count, count);
+    TRY(small_eigen(gram, levels, count, error));
+    vector_fill(self->step, 0, count);
+    for (size_t k = 0; k < count && levels[k] <= FLAT * levels[count - 1]; k++) {
+        vector_add(self->step, 1 / sqrt((double)k + 1), gram + k * count, count);
+        head->phase = DESCENT_PROBING;
+    }
+    move_trial(self, PROBES[(size_t)head->probes]);
+    head->probes += head->phase == DESCENT_PROBING;
+    return true;
+}
+
+static double length_of_step(const Stepper *self)
+{
+    double square = 0;
+    for (size_t j = 0; j < self->squares->count; j++)
+        square += pow((self->descent->trial[j] - self->descent->point[j]) / scale_of(self, j), 2);
+    return sqrt(square);
+}
+
+/* False if the cost has stopped falling, as in a valley with no end. */
+static bool judge_step(const Stepper *self, double *columns, double cost)
+{
+    struct DescentHead *head = self->descent->head;
+    const double fall = head->cost - cost, ratio = fall / head->foreseen, length = length_of_step(self),
+                 slight = 1e-2 * self->squares->tolerance * head->cost +
+                          ROUNDING * self->squares->data_norm * sqrt(head->cost);
+    if (ratio < 0.25)
+        head->radius = fmin(head->radius, length) * (ratio < 0 ? 0.25 : 0.5);
+    else if (ratio > 0.75)
+        head->radius = fmin(fmax(head->radius, 2 * length), MOST_RADIUS);
+    /* A step that a bound has cut is no sign of anything. */
+    bool has_met_bound = false;
+    for (size_t j = 0; j < self->squares->count; j++)
+        has_met_bound |= self->descent->trial[j] != self->descent->point[j] &&
+                         (self->descent->trial[j] == self->squares->lower[j] ||
+                          self->descent->trial[j] == self->squares->upper[j]);
+    if (ratio > 1e-4)
+        accept(self, columns, cost);
+    head->iterations++;
+    return fabs(fall) > slight || head->foreseen > slight || has_met_bound;
+}
+
+bool descent_tell(const Descent *descent, const Squares *squares, double *columns, Error *error)
+{
+    SCOPED_POOL(scratch);
+    const size_t count = squares->count, points = squares->points;
+    Stepper self = {descent,
+                    squares,
+                    0,
+                    TAKE(&scratch, int, count),
+                    TAKE(&scratch, int, count + 1),
+                    TAKE(&scratch, bool, count),
+                    TAKE(&scratch, double, count *count),
+                    TAKE(&scratch, double, count),
+                    TAKE(&scratch, double, count),
+                    TAKE(&scratch, double, count),
+                    TAKE(&scratch, double, 3 * (count + 1))};
+    TRY(pool_check(&scratch, error));
+    vector_fill(self.ones, 1, count);
+    struct DescentHead *head = descent->head;
+    const double *misses = columns + count * points,
+                 cost = isfinite(vector_dot(columns, columns, (count + 1) * points))
+                            ? vector_dot(misses, misses, points)
+                            : INFINITY;
+    bool goes_on = head->phase == DESCENT_STARTING ||
+                   cost < (1 - PROBE_GAIN) * head->cost - pow(ROUNDING * squares->data_norm, 2);
+    if (head->phase == DESCENT_STEPPING) {
+        goes_on = judge_step(&self, columns, cost);
+    } else if (isinf(cost) && head->phase == DESCENT_STARTING) {
+        head->phase = DESCENT_LOST;
+        return true;
+    } else if (goes_on) {
+        accept(&self, columns, cost);
+        head->radius = FIRST_RADIUS;
+    }
+    head->phase = count ? DESCENT_STEPPING : DESCENT_CONVERGED;
+    return !count || (goes_on && choose_step(&self)) || choose_probe(&self, error);
+}

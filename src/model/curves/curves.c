@@ -1,0 +1,88 @@
+#include "model/curves/curves.h"
+
+#include "base/vector.h"
+
+const char *quantity_name(size_t quantity)
+{
+    static const char *const names[QUANTITIES] = {"chi",           "chiT",    "mu_eff", "magnetization",
+                                                  "heat_capacity", "entropy", "value"};
+    return quantity < QUANTITIES ? names[quantity] : NULL;
+}
+
+static size_t length_of(const Record *record, const char *name)
+{
+    const Entry *entry = record_find(record, name);
+    return entry ? entry_count(entry) : 0;
+}
+
+static bool are_within(const int64_t *numbers, size_t count, int64_t least, size_t end)
+{
+    for (size_t i = 0; i < count; i++)
+        TRY(numbers[i] >= least && numbers[i] < (int64_t)end);
+    return true;
+}
+
+static bool are_positive(const double *numbers, size_t count)
+{
+    for (size_t i = 0; numbers && i < count; i++)
+        TRY(numbers[i] > 0 && isfinite(numbers[i]));
+    return true;
+}
+
+static bool is_sound(const Curves *curves, ModelExtent within)
+{
+    const size_t count = curves->count;
+    TRY(count && within.rows && are_within(curves->kinds, within.rows, 0, ROW_KINDS) &&
+        are_within(curves->g_rows, (size_t)within.sites, -1, within.rows) &&
+        are_within(curves->quantities, curves->curve_count, 0, QUANTITIES) &&
+        are_within(curves->curve, count, 0, curves->curve_count) &&
+        are_within(curves->observed, count, -1, within.observed));
+    for (size_t i = 0; i < count; i++)
+        TRY((curves_quantity(curves, i) == QUANTITY_VALUE) == (curves->observed[i] >= 0));
+    for (int place = 0; place < within.sites; place++)
+        TRY(curves->g_rows[place] < 0 || curves->kinds[curves->g_rows[place]] == ROW_G);
+    return are_positive(curves->beta, count) && are_positive(curves->errors, count) &&
+           are_positive(&curves->kelvins, 1) && vector_finite(curves->zeeman, count) &&
+           vector_finite(*curves->axes, AXES * count);
+}
+
+static void list_free(Curves *curves, ModelExtent within)
+{
+    for (int64_t kind = 0; kind < ROW_KINDS; kind++) {
+        for (size_t row = 0; row < within.rows; row++)
+            if (curves->kinds[row] == kind && within.lower[row] < within.upper[row])
+                curves->free[curves->free_count++] = row;
+        curves->coupled = kind == ROW_COUPLING ? curves->free_count : curves->coupled;
+        curves->acting = kind == ROW_G ? curves->free_count : curves->acting;
+    }
+}
+
+bool curves_view(Curves *curves, Record *record, ModelExtent within, Error *error)
+{
+    const size_t files = length_of(record, "problem/curves/quantity"),
+                 count = length_of(record, "problem/points/curve");
+    *curves =
+        (Curves){.kinds = record_require(record, "problem/kinds", ENTRY_INTEGER, within.rows),
+                 .g_rows = record_require(record, "problem/g_rows", ENTRY_INTEGER, (size_t)within.sites),
+                 .kelvins = record_number(record, "problem/kelvins", 1),
+                 .curie = record_number(record, "problem/curie", 1),
+                 .chi0_scale = record_number(record, "problem/chi0_scale", 1),
+                 .free = TAKE(&record->pool, size_t, within.rows),
+                 .curve_count = files,
+                 .quantities = record_require(record, "problem/curves/quantity", ENTRY_INTEGER, files),
+                 .scales = record_require(record, "problem/curves/scale", ENTRY_REAL, files),
+                 .per = record_require(record, "problem/curves/per", ENTRY_REAL, files),
+                 .count = count,
+                 .curve = record_require(record, "problem/points/curve", ENTRY_INTEGER, count),
+                 .observed = record_require(record, "problem/points/observed", ENTRY_INTEGER, count),
+                 .beta = record_require(record, "problem/points/beta", ENTRY_REAL, count),
+                 .zeeman = record_require(record, "problem/points/zeeman", ENTRY_REAL, count),
+                 .axes = record_require(record, "problem/points/axis", ENTRY_REAL, AXES * count),
+                 .values = record_optional(record, "problem/points/value", ENTRY_REAL, count),
+                 .errors = record_optional(record, "problem/points/error", ENTRY_REAL, count)};
+    TRY(record_check(record, error) &&
+        (is_sound(curves, within) ||
+         REFUSE(error, "the run file is damaged: its curves do not fit together")));
+    list_free(curves, within);
+    return true;
+}

@@ -1,0 +1,137 @@
+#include "model/curves/rotations.h"
+
+#include "base/vector.h"
+#include "linalg/small.h"
+#include "model/operators/polynomial.h"
+
+/* Of a commutator's weights, beside the term's. */
+static const double ROUNDING = 1e-12;
+
+Pauli rotations_component(int axis, int levels, int place)
+{
+    Pauli pauli = {0};
+    pauli_put(&pauli, factor_moved(tensor_kind((Tensor){levels, 1, axis != 2, axis == 1}), place));
+    return pauli;
+}
+
+static bool add_product(Polynomial *sum, Pool *pool, Monomial left, Monomial right, Error *error)
+{
+    Polynomial product = {0}, factor = {0};
+    return polynomial_append(&product, pool, left, error) && polynomial_append(&factor, pool, right, error) &&
+           polynomial_multiply(&product, pool, factor, error) && polynomial_add(sum, pool, 1, product, error);
+}
+
+/* A commutator that is too long to work out is taken not to vanish, which only costs time. */
+static bool commutes_with_spin(const TermList *terms, size_t j, int axis)
+{
+    SCOPED_POOL(scratch);
+    Error unheard;
+    Polynomial sum = {0};
+    TermList commutator = {0};
+    Factor factors[MOST_FACTORS];
+    double largest = 0;
+    for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++)
+        for (int i = 0, count = pauli_factors(&terms->pauli[p], factors); i < count; i++) {
+            const int levels = tensor_of(factor_kind(factors[i])).levels;
+            const Monomial spin = {levels - 1, 0,
+                                   rotations_component(axis, levels, factor_place(factors[i]))};
+            largest = fmax(largest, fabs(terms->weight[p]) * spin.real);
+            TRY(add_product(&sum, &scratch, (Monomial){0, terms->weight[p], terms->pauli[p]}, spin,
+                            &unheard) &&
+                add_product(&sum, &scratch, spin, (Monomial){0, -terms->weight[p], terms->pauli[p]},
+                            &unheard));
+        }
+    return polynomial_to_term(&sum, &commutator, &scratch, &unheard) &&
+           vector_largest(commutator.weight, terms_products(&commutator)) <= ROUNDING * largest;
+}
+
+/* An odd number of signs is time reversal and a rotation by pi. That about z changes x, and that about x
+ * changes z. */
+static bool keeps_sign(const Pauli *pauli, int signs)
+{
+    Factor factors[MOST_FACTORS];
+    const int reverses = __builtin_parity((unsigned)signs), turned = reverses ? signs ^ (OCTANTS - 1) : signs;
+    int changes = 0;
+    for (int i = 0, count = pauli_factors(pauli, factors); i < count; i++) {
+        const Tensor tensor = tensor_of(factor_kind(factors[i]));
+        changes += reverses * tensor.rank + (turned & 1) * (tensor_charge(tensor) & 1) +
+                   (turned >> 2) * (tensor_charge(tensor) >> 1);
+    }
+    return changes % 2 == 0;
+}
+
+Rotations rotations_find(const TermList *terms)
+{
+    Rotations rotations = {.is_axial = true};
+    for (size_t j = 0; j < terms->count && rotations.is_axial; j++)
+        rotations.is_axial = commutes_with_spin(terms, j, 2);
+    rotations.is_isotropic = rotations.is_axial;
+    for (size_t j = 0; j < terms->count && rotations.is_isotropic; j++)
+        rotations.is_isotropic = commutes_with_spin(terms, j, 0);
+    for (int signs = 0; signs < OCTANTS; signs++) {
+        rotations.keeps[signs] = true;
+        for (size_t p = 0; p < terms_products(terms) && rotations.keeps[signs]; p++)
+            rotations.keeps[signs] = keeps_sign(&terms->pauli[p], signs);
+    }
+    return rotations;
+}
+
+/* On (0, 1), by Golub and Welsch. A hard plane makes a kink at the equator, where these nodes crowd. */
+static bool find_nodes(size_t count, Pool *pool, double **nodes, double **weights, Error *error)
+{
+    double *vectors = TAKE(pool, double, count *count);
+    *nodes = TAKE(pool, double, count);
+    *weights = TAKE(pool, double, count);
+    TRY(pool_check(pool, error));
+    for (size_t i = 1; i < count; i++)
+        (*weights)[i - 1] = (double)i / sqrt(4 * (double)(i * i) - 1);
+    TRY(small_tridiagonal_eigen(*nodes, *weights, vectors, count, error));
+    for (size_t i = 0; i < count; i++) {
+        (*nodes)[i] = (1 + (*nodes)[i]) / 2;
+        (*weights)[i] = vectors[i * count] * vectors[i * count];
+    }
+    return true;
+}
+
+static bool is_first_of_its_kind(const Rotations *rotations, int octant)
+{
+    for (int signs = 1; signs < OCTANTS; signs++)
+        TRY(!rotations->keeps[signs] || (octant ^ signs) > octant);
+    return !rotations->is_axial || octant % 4 == 0;
+}
+
+static size_t list_axes(const Rotations *rotations, Grain *list)
+{
+    list[0] = (Grain){{0, 0, 1}, 1.0 / 3};
+    list[1] = (Grain){{1, 0, 0}, rotations->is_axial ? 2.0 / 3 : 1.0 / 3};
+    list[2] = (Grain){{0, 1, 0}, 1.0 / 3};
+    return rotations->is_axial ? 2 : 3;
+}
+
+bool rotations_powder(const Rotations *rotations, int nodes, Pool *pool, Grain **list, size_t *count,
+                      Error *error)
+{
+    SCOPED_POOL(scratch);
+    const int turns = rotations->is_axial ? 1 : nodes;
+    double *heights, *weights, total = 0;
+    *list = TAKE(pool, Grain, (size_t)(OCTANTS * nodes * turns + AXES));
+    TRY(pool_check(pool, error));
+    *count = nodes ? 0 : list_axes(rotations, *list);
+    if (!nodes)
+        return true;
+    TRY(find_nodes((size_t)nodes, &scratch, &heights, &weights, error));
+    for (int octant = 0; octant < OCTANTS; octant++)
+        for (int i = 0; i < nodes && is_first_of_its_kind(rotations, octant); i++)
+            for (int turn = 0; turn < turns; turn++) {
+                const double phi = rotations->is_axial ? 0 : M_PI_2 * (turn + 0.5) / turns,
+                             radius = sqrt(1 - heights[i] * heights[i]);
+                Grain *grain = &(*list)[(*count)++];
+                *grain = (Grain){{radius * cos(phi), radius * sin(phi), heights[i]}, weights[i]};
+                for (int axis = 0; axis < AXES; axis++)
+                    grain->axis[axis] *= octant >> axis & 1 ? -1 : 1;
+                total += weights[i];
+            }
+    for (size_t i = 0; i < *count; i++)
+        (*list)[i].weight /= total;
+    return true;
+}

@@ -1,0 +1,166 @@
+#include "run/stages/curves/curve_fit.h"
+
+#include "base/vector.h"
+#include "model/curves/instrument.h"
+#include "run/stages/curves/refinement.h"
+#include "stats/curves/curie.h"
+
+typedef struct {
+    Descents descents;
+    Refinement refinement;
+    CurveAnswer answer;
+    Spread spread;
+    double *goals;     /* of each point's truncation */
+    double *shifts[2]; /* of each parameter, by the order and by the nodes */
+    double *divided;
+    bool misses_goal; /* some parameter does */
+} CurveFit;
+
+static void fit_free(CurveFit *self)
+{
+    spread_free(&self->spread);
+    pool_free(&self->descents.pool);
+}
+
+/* Sets which of the two approximations are too coarse. With --accuracy only the parameters decide. */
+static void judge(CurveFit *self, bool are_coarse[2])
+{
+    const Curves *curves = &self->descents.problem->curves;
+    const Spread *spread = &self->spread;
+    const double *errors[] = {self->answer.of_order, self->answer.of_nodes},
+                 *divisors = self->descents.divisors;
+    for (size_t kind = 0; kind < 2; kind++) {
+        for (size_t i = 0; i < curves->count; i++)
+            self->divided[i] = errors[kind][i] / divisors[i];
+        spread_shifts(spread, self->divided, self->shifts[kind]);
+    }
+    self->misses_goal = false;
+    for (size_t j = 0; j < curves->free_count; j++)
+        if (self->shifts[0][j] + self->shifts[1][j] >
+            refinement_accuracy(&self->refinement, spread_scale(spread, j),
+                                isinf(spread->variance) ? 0 : spread->errors[j]))
+            self->misses_goal = are_coarse[self->shifts[1][j] > self->shifts[0][j]] = true;
+    instrument_sizes(curves, curves->values, self->goals);
+    for (size_t i = 0; i < curves->count; i++) {
+        const double scatter = isinf(spread->variance) ? 0 : sqrt(spread->variance) * divisors[i];
+        self->goals[i] = fmax(refinement_accuracy(&self->refinement, self->goals[i], 0), scatter / 5);
+        if (errors[0][i] + errors[1][i] > self->goals[i] &&
+            self->refinement.engine->options.expansion.accuracy == 0)
+            are_coarse[errors[1][i] > errors[0][i]] = true;
+    }
+}
+
+static bool descend(CurveFit *self, Error *error)
+{
+    Descents *descents = &self->descents;
+    for (bool has_changed = true; has_changed;) {
+        const Fineness fineness = self->refinement.fineness;
+        bool are_coarse[2] = {false, false};
+        TRY(descents_run(descents, fineness, error) &&
+            descents_assess(descents,
+                            (CurveRequest){fineness, 1, true, refinement_is_needed(&self->refinement)},
+                            &self->answer, error));
+        spread_free(&self->spread);
+        self->spread = (Spread){.problem = descents->problem,
+                                .rows = descents->rows,
+                                .units = descents->squares.units,
+                                .columns = descents->columns};
+        TRY(spread_find(&self->spread, error));
+        judge(self, are_coarse);
+        if (descents_best(descents).head->phase == DESCENT_STEPPING)
+            return true;
+        TRY(refinement_advance(&self->refinement, are_coarse[0], are_coarse[1], &has_changed, error));
+        if (has_changed)
+            descents_restart(descents);
+    }
+    return true;
+}
+
+static bool store_result(const CurveFit *self, Error *error)
+{
+    Record *record = self->descents.record;
+    const Problem *problem = self->descents.problem;
+    const Curves *curves = &problem->curves;
+    const bool is_approximate = refinement_is_needed(&self->refinement);
+    double *fitted = record_put(record, "result/curve", ENTRY_REAL, VECTOR(curves->count), NULL),
+           *of_points = is_approximate ? record_put(record, "result/curve_truncation", ENTRY_REAL,
+                                                    VECTOR(curves->count), self->answer.of_order)
+                                       : NULL,
+           *of_rows = is_approximate
+                          ? record_put(record, "result/truncation", ENTRY_REAL, VECTOR(problem->count), NULL)
+                          : NULL;
+    record_put(record, "result/coefficient", ENTRY_REAL, VECTOR(problem->count), self->descents.rows);
+    record_put_integer(record, "points", (int64_t)curves->count);
+    TRY(record_check(record, error));
+    for (size_t i = 0; i < curves->count; i++)
+        fitted[i] = self->answer.numbers[i * self->answer.width];
+    if (of_points)
+        vector_add(of_points, 1, self->answer.of_nodes, curves->count);
+    for (size_t j = 0; of_rows && j < curves->free_count; j++)
+        of_rows[curves->free[j]] = self->shifts[0][j] + self->shifts[1][j];
+    return spread_store(&self->spread, record, error) && refinement_store(&self->refinement, error);
+}
+
+/* The first guess is evaluated again only for a fit that looks wrong. */
+static bool check_curie(const CurveFit *self, Notes *warnings, Error *error)
+{
+    const Descents *descents = &self->descents;
+    const Problem *problem = descents->problem;
+    Record *record = descents->record;
+    CurieCheck check = {.problem = problem,
+                        .names = record_find(record, "curves/name"),
+                        .rows = descents->rows,
+                        .fitted = record_require(record, "result/curve", ENTRY_REAL, problem->curves.count)};
+    record_require(record, "curves/name", ENTRY_TEXT, problem->curves.curve_count);
+    TRY(record_check(record, error));
+    if (!curie_is_suspect(&check))
+        return true;
+    CurveAnswer answer;
+    TRY(descents->evaluator->evaluate_curves(descents->evaluator, problem->targets,
+                                             (CurveRequest){self->refinement.fineness, 1, false, false},
+                                             &answer, error));
+    check.guessed = answer.numbers;
+    curie_explain(&check, warnings);
+    return true;
+}
+
+static bool explain(const CurveFit *self, Notes *warnings, Error *error)
+{
+    const Descents *descents = &self->descents;
+    const size_t starts = descents->settings->starts, unfinished = descents_unfinished(descents);
+    refinement_explain(&self->refinement, &self->answer, self->goals, warnings);
+    if (unfinished)
+        notes_add(warnings, "%zu of %zu start%s had not converged after --max-iterations %lld", unfinished,
+                  starts, starts == 1 ? "" : "s", (long long)descents->settings->max_iterations);
+    return check_curie(self, warnings, error) && spread_explain(&self->spread, warnings, error) &&
+           (starts == 1 || minima_store(descents->endings, starts, descents->floor, &self->spread,
+                                        descents->record, warnings, error));
+}
+
+bool curve_fit_run(Record *record, const Evaluator *evaluator, const Settings *settings, Status *status,
+                   Notes *warnings, Error *error)
+{
+    static const char *const outdated[] = {
+        "result/error",      "result/cov",    "result/correlation", "result/curve",
+        "result/truncation", "result/minima", "truncation",         "minima"};
+    AT_SCOPE_END(fit_free)
+    CurveFit self = {.descents = {.record = record, .evaluator = evaluator, .settings = settings},
+                     .refinement = {.engine = evaluator->engine, .record = record}};
+    const Curves *curves = &evaluator->engine->problem->curves;
+    Pool *pool = &self.descents.pool;
+    bool has_changed;
+    for (size_t i = 0; i < COUNT_OF(outdated); i++)
+        record_remove(record, outdated[i]);
+    self.goals = TAKE(pool, double, curves->count);
+    self.divided = TAKE(pool, double, curves->count);
+    for (size_t kind = 0; kind < COUNT_OF(self.shifts); kind++)
+        self.shifts[kind] = TAKE(pool, double, curves->free_count);
+    TRY(pool_check(pool, error) && refinement_open(&self.refinement, &has_changed, error) &&
+        descents_open(&self.descents, has_changed, error) && descend(&self, error) &&
+        store_result(&self, error) && explain(&self, warnings, error));
+    *status = descents_best(&self.descents).head->phase == DESCENT_STEPPING ? STATUS_MAX_ITERATIONS
+              : self.misses_goal && (self.refinement.is_order_stuck || self.refinement.are_nodes_stuck)
+                  ? STATUS_STALLED
+                  : STATUS_CONVERGED;
+    return true;
+}

@@ -1,0 +1,44 @@
+/* The descents of a fit of curves, one from each start. They take their steps side by side, so that the ranks
+ * can share them. */
+#ifndef QIS_RUN_STAGES_CURVES_DESCENTS_H
+#define QIS_RUN_STAGES_CURVES_DESCENTS_H
+
+#include "engine/evaluator.h"
+#include "method/squares/descent.h"
+#include "run/options/settings.h"
+#include "stats/curves/minima.h"
+
+typedef struct {
+    /* Set by the caller */
+    Record *record;
+    const Evaluator *evaluator;
+    const Settings *settings;
+
+    Pool pool;
+    const Problem *problem;
+    Squares squares;
+    double *divisors;
+    double floor; /* a cost that is only rounding */
+    struct DescentsState {
+        int64_t evaluations;
+        double tolerance; /* that the descents have ended by */
+    } * state;
+    double *states;
+    Ending *endings;
+    double *rows, *columns;
+} Descents;
+
+/* `restarts` those of the record, since what they minimise has changed. Free the pool also if this fails. */
+bool descents_open(Descents *self, bool restarts, Error *error);
+void descents_restart(const Descents *self);
+
+/* Until each has ended or has had its iterations. The record always has the best so far. */
+bool descents_run(Descents *self, Fineness fineness, Error *error);
+
+Descent descents_best(const Descents *self);
+size_t descents_unfinished(const Descents *self);
+
+/* Evaluates the best, and leaves it in `rows` and `columns`. */
+bool descents_assess(const Descents *self, CurveRequest request, CurveAnswer *answer, Error *error);
+
+#endif

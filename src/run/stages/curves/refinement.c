@@ -1,0 +1,218 @@
+#include "run/stages/curves/refinement.h"
+
+#include <stdio.h>
+
+#include "base/vector.h"
+#include "engine/expansion/series/growth.h"
+
+#define STATE "checkpoint/curves/fineness"
+
+static const double USUAL_ACCURACY = 1e-6;
+
+/* Core-seconds of an evaluation that cost next to nothing. Below the least order, steps say too little. */
+static const double SLIGHT_WORK = 0.03;
+enum { LEAST_ORDER = 4, MOST_FIRST_ORDER = 8, MOST_NODES = 128 };
+
+/* At each fineness, counting the assessment. */
+static const double EVALUATIONS_OF_FIT = 6, EVALUATIONS_OF_CURVE = 2;
+
+/* By default, a powder of a large system may take this many times the work of its fewest nodes. */
+static const double POWDER_GROWTH = 10;
+
+static const ExpansionOptions *options_of(const Refinement *self)
+{
+    return &self->engine->options.expansion;
+}
+
+static double evaluations_of(const Refinement *self)
+{
+    return self->engine->problem->task == TASK_FIT ? EVALUATIONS_OF_FIT : EVALUATIONS_OF_CURVE;
+}
+
+/* Infinite if it does not fit into memory. */
+static bool work_of(const Refinement *self, Fineness fineness, double *work, Error *error)
+{
+    Engine *engine = self->engine;
+    Plan plans[2];
+    TRY(curves_plan(engine, (CurveRequest){fineness, 1, engine->problem->task == TASK_FIT, false},
+                    engine->comm->size, plans, error));
+    *work = plan_fits(&plans[0], engine->memory) && plan_fits(&plans[1], engine->memory)
+                ? plans[0].work + evaluations_of(self) * plans[1].work
+                : INFINITY;
+    return true;
+}
+
+static bool find_budget(const Refinement *self, double *budget, Error *error)
+{
+    ExpansionOptions options = {.most_work = options_of(self)->most_work};
+    Fineness coarsest;
+    double work;
+    *budget = growth_budget_of(&options, self->engine->problem);
+    if (options.most_work > 0 || !self->fineness.nodes)
+        return true;
+    TRY(curves_coarsest(self->engine, &coarsest, error) && work_of(self, coarsest, &work, error));
+    *budget = fmax(*budget, POWDER_GROWTH * work);
+    return true;
+}
+
+static bool keep(const Refinement *self, Error *error)
+{
+    const int64_t numbers[] = {self->fineness.order, self->fineness.nodes};
+    record_put(self->record, STATE, ENTRY_INTEGER, VECTOR(COUNT_OF(numbers)), numbers);
+    return record_check(self->record, error);
+}
+
+/* 0 if there is none to go to. */
+static bool next_order(const Refinement *self, int *next, Error *error)
+{
+    const int most = options_of(self)->order;
+    *next = 0;
+    TRY(!self->fineness.order || (most && self->fineness.order >= most) ||
+        curves_next_order(self->engine, self->fineness.order, next, error));
+    *next = *next < 0 || (most && *next > most) ? 0 : *next;
+    return true;
+}
+
+static bool choose_first(Refinement *self, Error *error)
+{
+    for (;;) {
+        Fineness finer = self->fineness;
+        double work;
+        TRY(next_order(self, &finer.order, error));
+        if (!finer.order || finer.order > MOST_FIRST_ORDER)
+            return true;
+        TRY(work_of(self, finer, &work, error));
+        if (work > (finer.order <= LEAST_ORDER ? 100 : 1) * SLIGHT_WORK * evaluations_of(self))
+            return true;
+        self->fineness = finer;
+    }
+}
+
+bool refinement_open(Refinement *self, bool *has_changed, Error *error)
+{
+    const int64_t *stored = record_optional(self->record, STATE, ENTRY_INTEGER, 2);
+    const int most = options_of(self)->order;
+    TRY(curves_coarsest(self->engine, &self->fineness, error));
+    if (!stored) {
+        *has_changed = true;
+        return choose_first(self, error) && keep(self, error);
+    }
+    if (stored[0] < 0 || stored[0] > MOST_SET_SITES || stored[1] < 0 || stored[1] > MOST_NODES ||
+        !stored[0] != !self->fineness.order || !stored[1] != !self->fineness.nodes)
+        return REFUSE(error, "the run file is damaged: /" STATE " is out of range");
+    if (!expansion_has_fixed_order(options_of(self)) && !(most && stored[0] > most))
+        self->fineness.order = (int)fmax((double)stored[0], self->fineness.order);
+    self->fineness.nodes = (int)stored[1];
+    *has_changed = self->fineness.order != stored[0];
+    return keep(self, error);
+}
+
+static bool try_finer(Refinement *self, Fineness finer, bool *is_stuck, bool *has_changed, Error *error)
+{
+    double work, budget;
+    TRY(*is_stuck || (work_of(self, finer, &work, error) && find_budget(self, &budget, error)));
+    if (*is_stuck)
+        return true;
+    *is_stuck = work > budget;
+    self->next_work = *is_stuck && isfinite(work) ? work : self->next_work;
+    self->fineness = *is_stuck ? self->fineness : finer;
+    *has_changed |= !*is_stuck;
+    return true;
+}
+
+bool refinement_advance(Refinement *self, bool of_order, bool of_nodes, bool *has_changed, Error *error)
+{
+    Fineness finer = self->fineness;
+    *has_changed = self->is_order_stuck = self->are_nodes_stuck = false;
+    self->next_work = 0;
+    if (of_order && !expansion_has_fixed_order(options_of(self))) {
+        TRY(next_order(self, &finer.order, error));
+        self->is_order_stuck = !finer.order;
+        TRY(try_finer(self, finer, &self->is_order_stuck, has_changed, error));
+    }
+    finer = (Fineness){self->fineness.order, rotations_finer_nodes(self->fineness.nodes)};
+    self->are_nodes_stuck = of_nodes && finer.nodes > MOST_NODES;
+    return (!of_nodes || try_finer(self, finer, &self->are_nodes_stuck, has_changed, error)) &&
+           keep(self, error);
+}
+
+double refinement_accuracy(const Refinement *self, double size, double error)
+{
+    const double given = options_of(self)->accuracy;
+    return given > 0 ? given * fmin(size, 1) : fmax(USUAL_ACCURACY * fmin(size, 1), error / 5);
+}
+
+bool refinement_store(const Refinement *self, Error *error)
+{
+    Record *record = self->record;
+    const Entry *column = record_find(record, "result/truncation");
+    if (self->fineness.order) {
+        record_put_integer(record, "order", self->fineness.order);
+        record_put_integer(record, "clusters", (int64_t)curves_clusters(self->engine, self->fineness.order));
+    }
+    if (self->fineness.nodes)
+        record_put_integer(record, "powder_nodes", self->fineness.nodes);
+    if (column)
+        record_put_real(record, "truncation", vector_largest(column->data, entry_count(column)));
+    return record_check(record, error);
+}
+
+/* Of the points of one curve whose error is mostly that of the order, or else mostly not. */
+static void name_points(const Refinement *self, size_t curve, const CurveAnswer *answer, const double *goals,
+                        bool of_order, Notes *warnings)
+{
+    const Curves *curves = &self->engine->problem->curves;
+    const double *given =
+        record_optional(self->record, "problem/points/temperature", ENTRY_REAL, curves->count);
+    const int64_t *lines = record_optional(self->record, "curves/line", ENTRY_INTEGER, curves->count);
+    const Entry *names = record_optional(self->record, "curves/name", ENTRY_TEXT, curves->curve_count)
+                             ? record_find(self->record, "curves/name")
+                             : NULL;
+    size_t count = 0, first = 0, last = 0;
+    double lowest = INFINITY, highest = 0, largest = 0;
+    for (size_t i = 0; given && i < curves->count; i++) {
+        const double error = answer->of_order[i] + answer->of_nodes[i];
+        if (curves->curve[i] != (int64_t)curve || error <= goals[i] ||
+            (answer->of_order[i] > answer->of_nodes[i]) != of_order)
+            continue;
+        first = count++ ? first : i;
+        last = i;
+        lowest = fmin(lowest, given[i]);
+        highest = fmax(highest, given[i]);
+        largest = fmax(largest, error);
+    }
+    if (!count || !lines || !names)
+        return;
+    char where[64] = "", what[80];
+    if (lines[first])
+        snprintf(where, sizeof where, " (lines %lld to %lld)", (long long)lines[first],
+                 (long long)lines[last]);
+    snprintf(what, sizeof what,
+             of_order ? "too cold for clusters of up to %d sites"
+                      : "too anisotropic for %d nodes of the powder",
+             of_order ? self->fineness.order : self->fineness.nodes);
+    notes_add(warnings,
+              "%s: %zu point%s %s: from %.6g to %.6g in its column of temperatures%s, with a truncation of "
+              "up to %.2g",
+              entry_text(names, curve), count, count == 1 ? " is" : "s are", what, lowest, highest, where,
+              largest);
+}
+
+void refinement_explain(const Refinement *self, const CurveAnswer *answer, const double *goals,
+                        Notes *warnings)
+{
+    for (size_t curve = 0; curve < self->engine->problem->curves.curve_count; curve++)
+        for (int of_order = 1; of_order >= 0; of_order--)
+            name_points(self, curve, answer, goals, of_order, warnings);
+    if (self->next_work > 0)
+        notes_add(warnings,
+                  "the accuracy is out of reach: the next %s would take about %s on one core. Raise "
+                  "--max-work or --accuracy%s",
+                  self->is_order_stuck ? "order" : "finer powder", phrase_seconds(self->next_work).text,
+                  self->is_order_stuck ? ", or leave out the coldest points" : "");
+    else if (self->is_order_stuck || self->are_nodes_stuck)
+        notes_add(warnings, "the accuracy is out of reach: it needs %s",
+                  !self->is_order_stuck     ? "more nodes than a powder can have"
+                  : options_of(self)->order ? "larger clusters than --order allows"
+                                            : "larger clusters than can be listed or held in memory");
+}

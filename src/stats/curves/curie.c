@@ -1,0 +1,102 @@
+#include "stats/curves/curie.h"
+
+#include <stdio.h>
+
+#include "base/vector.h"
+
+/* Ratios of Curie constants: one that is too far from 1, and one within which a first guess of g is good. */
+static const double STRANGE = 1.6, ABOUT = 1.45;
+
+/* Of a curve's root mean square. */
+static const double POOR_MISSES = 0.05;
+
+static bool is_near(double ratio, double expected, double within)
+{
+    return ratio > expected / within && ratio < expected * within;
+}
+
+/* The sum of g^2 S (S + 1) / 3. */
+static double curie_constant(const Problem *problem, const double *rows)
+{
+    double sum = 0;
+    for (int place = 0; place < problem->sites; place++) {
+        const int64_t row = problem->curves.g_rows[place];
+        sum += pow(row < 0 ? USUAL_G : rows[row], 2) * (pow(problem_levels(problem, place), 2) - 1) / 12;
+    }
+    return sum;
+}
+
+typedef struct {
+    size_t hottest;
+    bool is_met, is_suspect;
+    double by_g; /* the fit's Curie constant over the first guess's */
+} Verdict;
+
+static Verdict judge(const CurieCheck *check, size_t curve)
+{
+    const Problem *problem = check->problem;
+    const Curves *curves = &problem->curves;
+    Verdict verdict = {.hottest = SIZE_MAX,
+                       .by_g =
+                           curie_constant(problem, check->rows) / curie_constant(problem, problem->targets)};
+    double misses = 0, size = 0;
+    for (size_t i = 0; i < curves->count; i++) {
+        if (curves->curve[i] != (int64_t)curve)
+            continue;
+        verdict.hottest = verdict.hottest == SIZE_MAX || curves->beta[i] < curves->beta[verdict.hottest]
+                              ? i
+                              : verdict.hottest;
+        misses += pow(check->fitted[i] - curves->values[i], 2);
+        size += pow(curves->values[i], 2);
+    }
+    verdict.is_met = misses <= POOR_MISSES * POOR_MISSES * size;
+    verdict.is_suspect = quantity_is_susceptibility((Quantity)curves->quantities[curve]) && size > 0 &&
+                         !(verdict.is_met && is_near(verdict.by_g, 1, STRANGE));
+    return verdict;
+}
+
+bool curie_is_suspect(const CurieCheck *check)
+{
+    for (size_t curve = 0; curve < check->problem->curves.curve_count; curve++)
+        if (judge(check, curve).is_suspect)
+            return true;
+    return false;
+}
+
+static void hint(const CurieCheck *check, size_t curve, double ratio, Notes *warnings)
+{
+    const Curves *curves = &check->problem->curves;
+    const double sites = curves->per[curve] * ratio, whole = fmax(round(sites), 1), si = 4 * M_PI;
+    char causes[2][160] = {"", ""};
+    for (int power = -6; curves->curie != 1 && power <= 6; power += 6)
+        if (is_near(ratio, si * pow(10, power), ABOUT) || is_near(ratio, pow(10, power) / si, ABOUT))
+            snprintf(causes[0], sizeof causes[0],
+                     " That is a factor of about 4 pi%s: are its numbers SI with a cgs unit, or the reverse? "
+                     "1 cm3/mol is 4 pi 1e-6 m3/mol.",
+                     power ? " and a million" : "");
+    if (whole != curves->per[curve] && whole <= 4 * fmax(curves->per[curve], 4) &&
+        is_near(sites, whole, ABOUT))
+        snprintf(causes[1], sizeof causes[1],
+                 " It would suit a mole of about %.0f site%s, not of %.0f: see --per %.0f.", whole,
+                 whole == 1 ? "" : "s", curves->per[curve], whole);
+    notes_add(warnings, "%s: its Curie constant is %.3g times that of the model's spins and first g.%s%s%s",
+              entry_text(check->names, curve), ratio, causes[0], causes[1],
+              *causes[0] || *causes[1] ? "" : " Check its unit, the spins and --per.");
+}
+
+/* A fit that meets the curve has put the factor into g. Otherwise the first guess is the better witness. */
+void curie_explain(const CurieCheck *check, Notes *warnings)
+{
+    const Curves *curves = &check->problem->curves;
+    for (size_t curve = 0; curve < curves->curve_count; curve++) {
+        const Verdict verdict = judge(check, curve);
+        if (!verdict.is_suspect)
+            continue;
+        const double ratio = verdict.is_met
+                                 ? verdict.by_g
+                                 : pow(curves->values[verdict.hottest] / check->guessed[verdict.hottest],
+                                       curves->quantities[curve] == QUANTITY_MU_EFF ? 2 : 1);
+        if (ratio > 0 && isfinite(ratio) && !is_near(ratio, 1, STRANGE))
+            hint(check, curve, ratio, warnings);
+    }
+}

@@ -1,0 +1,111 @@
+#include "stats/curves/minima.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "base/vector.h"
+
+/* Of a cost, and of a parameter's scale: what two descents into one minimum may differ by. */
+static const double SAME_COST = 1e-8, SAME_PLACE = 1e-3;
+
+/* Of chi-squared: three standard deviations for each of two parameters. */
+static const double ABOUT_AS_GOOD = 11.8;
+
+enum { MOST_NAMED = 8 };
+
+size_t minima_best(const Ending *endings, size_t count, double floor)
+{
+    double least = INFINITY;
+    size_t best = 0;
+    for (size_t i = 0; i < count; i++)
+        least = fmin(least, endings[i].cost);
+    while (best + 1 < count && !(endings[best].cost <= least * (1 + SAME_COST) + floor))
+        best++;
+    return best;
+}
+
+/* An error bar that is too large to be trusted parts nothing beyond the parameter's own size. */
+static bool are_distinct(const Ending *one, const Ending *other, const Spread *spread)
+{
+    for (size_t j = 0; j < spread->problem->curves.free_count; j++) {
+        const double size = fmax(fmax(fabs(one->point[j]), fabs(other->point[j])), spread->units[j]),
+                     error = isinf(spread->variance) ? 0 : spread->errors[j];
+        if (isfinite(error) &&
+            fabs(one->point[j] - other->point[j]) > fmax(fmin(error, size), SAME_PLACE * size))
+            return true;
+    }
+    return fabs(one->cost - other->cost) > fmax(spread->variance, 1e-3 * fmax(one->cost, other->cost) + 1e-9);
+}
+
+static int by_cost(const void *one, const void *other)
+{
+    const Ending *a = one, *b = other;
+    return a->cost != b->cost ? (a->cost > b->cost) - (a->cost < b->cost)
+                              : (a->point > b->point) - (a->point < b->point);
+}
+
+static void name_rival(const Ending *ending, const Spread *spread, Notes *warnings)
+{
+    const Problem *problem = spread->problem;
+    Enumeration values = {""};
+    for (size_t j = 0; j < problem->curves.free_count; j++) {
+        char value[100];
+        snprintf(value, sizeof value, "'%.40s' = %.6g", entry_text(problem->labels, problem->curves.free[j]),
+                 ending->point[j]);
+        enumeration_add(&values, value);
+    }
+    notes_add(warnings, "another minimum fits about as well, with a misfit of %.6g: %s",
+              sqrt(ending->cost / (double)problem->curves.count), values.text);
+}
+
+/* Leaves the distinct ones at the front, and returns their number. */
+static size_t gather(Ending *sorted, size_t count, const Spread *spread, int64_t *hits)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < count && isfinite(sorted[i].cost); i++) {
+        size_t same = 0;
+        while (same < kept && are_distinct(&sorted[i], &sorted[same], spread))
+            same++;
+        if (same == kept)
+            sorted[kept++] = sorted[i];
+        hits[same]++;
+    }
+    return kept;
+}
+
+bool minima_store(const Ending *endings, size_t count, double floor, const Spread *spread, Record *record,
+                  Notes *warnings, Error *error)
+{
+    SCOPED_POOL(scratch);
+    const Problem *problem = spread->problem;
+    const size_t best = minima_best(endings, count, floor);
+    Ending *sorted = pool_copy(&scratch, endings, count, sizeof *endings);
+    int64_t *hits = TAKE(&scratch, int64_t, count);
+    TRY(pool_check(&scratch, error));
+    sorted[best] = endings[0];
+    sorted[0] = endings[best];
+    qsort(sorted + 1, count - 1, sizeof *sorted, by_cost);
+    const size_t kept = gather(sorted, count, spread, hits);
+    double *rows =
+               record_put(record, "result/minima/coefficient", ENTRY_REAL, TABLE(kept, problem->count), NULL),
+           *misfits = record_put(record, "result/minima/misfit", ENTRY_REAL, VECTOR(kept), NULL);
+    record_put(record, "result/minima/starts", ENTRY_INTEGER, VECTOR(kept), hits);
+    TRY(record_check(record, error));
+    size_t rivals = 0;
+    for (size_t i = 0; i < kept; i++, rows += problem->count) {
+        vector_copy(rows, problem->targets, problem->count);
+        for (size_t j = 0; j < problem->curves.free_count; j++)
+            rows[problem->curves.free[j]] = sorted[i].point[j];
+        misfits[i] = sqrt(sorted[i].cost / (double)problem->curves.count);
+        const double margin = isinf(spread->variance) ? 0 : ABOUT_AS_GOOD * spread->variance;
+        if (i > 0 && sorted[i].cost <= sorted[0].cost + margin + floor && rivals++ < MOST_NAMED)
+            name_rival(&sorted[i], spread, warnings);
+    }
+    if (rivals > MOST_NAMED)
+        notes_add(warnings,
+                  "%zu more minima fit about as well; qis export --what minima lists all from a run file",
+                  rivals - MOST_NAMED);
+    record_put_integer(record, "starts", (int64_t)count);
+    record_put_integer(record, "minima", (int64_t)rivals + 1);
+    return true;
+}
