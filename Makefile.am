@@ -122,18 +122,19 @@ libcore_la_SOURCES = \
     src/run/results.c src/run/results.h src/run/run.c src/run/run.h src/run/schedule.c src/run/schedule.h \
     src/run/stages/curves/curve_fit.c src/run/stages/curves/curve_fit.h src/run/stages/curves/curve_simulation.c \
     src/run/stages/curves/curve_simulation.h src/run/stages/curves/descents.c src/run/stages/curves/descents.h \
-    src/run/stages/curves/refinement.c src/run/stages/curves/refinement.h src/run/stages/expanded/cluster_fit.c \
-    src/run/stages/expanded/cluster_fit.h src/run/stages/expanded/expanded_fit.c \
-    src/run/stages/expanded/expanded_fit.h src/run/stages/expanded/expanded_simulation.c \
-    src/run/stages/expanded/expanded_simulation.h src/run/stages/expanded/growing.c src/run/stages/expanded/growing.h \
-    src/run/stages/expanded/inversion.c src/run/stages/expanded/inversion.h src/run/stages/expanded/tied_check.c \
-    src/run/stages/expanded/tied_check.h src/run/stages/fit.c src/run/stages/fit.h src/run/stages/simulation.c \
-    src/run/stages/simulation.h src/run/stages/solve.c src/run/stages/solve.h src/run/stages/trajectory.c \
-    src/run/stages/trajectory.h src/run/workers.c src/run/workers.h src/stats/boundary.c src/stats/boundary.h \
-    src/stats/curves/curie.c src/stats/curves/curie.h src/stats/curves/minima.c src/stats/curves/minima.h \
-    src/stats/curves/spread.c src/stats/curves/spread.h src/stats/diagnosis.c src/stats/diagnosis.h \
-    src/stats/estimator.c src/stats/estimator.h src/stats/refit.c src/stats/refit.h src/stats/response.c \
-    src/stats/response.h src/stats/uncertainty.c src/stats/uncertainty.h src/stats/validation.c src/stats/validation.h
+    src/run/stages/curves/flanks.c src/run/stages/curves/flanks.h src/run/stages/curves/refinement.c \
+    src/run/stages/curves/refinement.h src/run/stages/expanded/cluster_fit.c src/run/stages/expanded/cluster_fit.h \
+    src/run/stages/expanded/expanded_fit.c src/run/stages/expanded/expanded_fit.h \
+    src/run/stages/expanded/expanded_simulation.c src/run/stages/expanded/expanded_simulation.h \
+    src/run/stages/expanded/growing.c src/run/stages/expanded/growing.h src/run/stages/expanded/inversion.c \
+    src/run/stages/expanded/inversion.h src/run/stages/expanded/tied_check.c src/run/stages/expanded/tied_check.h \
+    src/run/stages/fit.c src/run/stages/fit.h src/run/stages/simulation.c src/run/stages/simulation.h \
+    src/run/stages/solve.c src/run/stages/solve.h src/run/stages/trajectory.c src/run/stages/trajectory.h \
+    src/run/workers.c src/run/workers.h src/stats/boundary.c src/stats/boundary.h src/stats/curves/curie.c \
+    src/stats/curves/curie.h src/stats/curves/minima.c src/stats/curves/minima.h src/stats/curves/spread.c \
+    src/stats/curves/spread.h src/stats/diagnosis.c src/stats/diagnosis.h src/stats/estimator.c src/stats/estimator.h \
+    src/stats/refit.c src/stats/refit.h src/stats/response.c src/stats/response.h src/stats/uncertainty.c \
+    src/stats/uncertainty.h src/stats/validation.c src/stats/validation.h
 
 lib_LTLIBRARIES = libqis.la
 include_HEADERS = src/qis.h
@@ -174,7 +175,7 @@ dist_lattice_DATA = \
 
 jobsdir = $(pkgdatadir)/jobs
 dist_jobs_SCRIPTS = \
-    jobs/array.slurm jobs/infer.pbs jobs/infer.slurm
+    jobs/array.slurm jobs/fit.slurm jobs/infer.pbs jobs/infer.slurm
 
 examplesdir = $(pkgdatadir)/data
 dist_examples_DATA = \
@@ -192,9 +193,9 @@ dist_examples_SCRIPTS = \
 dist_doc_DATA = README.md
 manualdir = $(docdir)/docs
 dist_manual_DATA = \
-    docs/algorithms.md docs/architecture.md docs/cluster.md docs/engines.md docs/expansion.md docs/input.md \
-    docs/library.md docs/noise.md docs/performance.md docs/records.md \
-    docs/reference.md docs/run-file.md docs/spins.md docs/tutorial.md docs/run.png
+    docs/algorithms.md docs/architecture.md docs/cluster.md docs/curves.md docs/engines.md docs/expansion.md \
+    docs/input.md docs/library.md docs/noise.md docs/performance.md docs/records.md \
+    docs/reference.md docs/run-file.md docs/spins.md docs/tutorial.md docs/curves.png docs/run.png
 
 CLEANFILES = qis-plot qis.1 $(EXTRA_PROGRAMS)
 EXTRA_DIST = quickstart docs/qis.1.sh src/plot/qis_plot.py $(test_files)

@@ -17,6 +17,7 @@ qis=${QIS:-qis}
 run=${data%.*}.run.h5
 result=${data%.*}.result.csv
 read -ra launch <<<"$launcher"
+(($#)) || set -- infer "$data" "${options[@]}" # fit.slurm gives a command of its own
 
 shown() {
     "$qis" show "$run" 2>/dev/null | sed -n "s/^# $1: //p"
@@ -24,7 +25,7 @@ shown() {
 before=$(shown all_evaluations)
 
 # A shell runs its traps only while it waits, so the job goes to the background. Both launchers pass USR1 on.
-"${launch[@]}" "$qis" infer "$data" "${options[@]}" -o "$run" --resume >"$result.part" </dev/null &
+"${launch[@]}" "$qis" "$@" -o "$run" --resume >"$result.part" </dev/null &
 job=$!
 was_warned=
 trap 'was_warned=yes; kill -USR1 "$job"' USR1

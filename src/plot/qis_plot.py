@@ -1,8 +1,9 @@
 #!/usr/bin/env python3
-"""Draws qis run files: convergence, lambda, the fit, the couplings, and the couplings on the lattice."""
+"""Draws qis run files: convergence, lambda, the fit, the couplings, the couplings on the lattice, and curves."""
 from __future__ import annotations
 
 import argparse
+import re
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -24,7 +25,9 @@ except ModuleNotFoundError as missing:
 FORMAT_VERSION = 2
 MOST_NAMED_CURVES, MOST_NAMED_TICKS, MOST_NAMED_SITES = 10, 45, 36
 MOST_DETAILED_SITES, MOST_CURVES, MOST_VECTOR_MARKS, PIVOTS = 100, 1000, 5000, 24
-DASHES = ["-", "--", ":", "-."]
+DASHES, MARKERS = ["-", "--", ":", "-."], "os^Dv<>ph*"
+SYMBOLS = {"chi": "χ", "chiT": "χT", "mu_eff": r"$\mathregular{μ_{eff}}$", "magnetization": "M", "heat_capacity": "C",
+           "entropy": "S", "temperature": "T", "beta": "β", "field": "B"}
 
 
 class InputError(Exception):
@@ -40,17 +43,22 @@ class Run:
 
     @property
     def has_couplings(self) -> bool:
-        return self.facts["task"] in ("infer", "simulate")
+        return self.facts["task"] in ("infer", "simulate") or self.has_curves
+
+    @property
+    def has_curves(self) -> bool:
+        return self.facts["task"] in ("fit", "curve")
 
     @property
     def is_inverse_expansion(self) -> bool:
-        return self.facts.get("engine") == "expansion" and np.isnan(self.arrays["trajectory/residual"][0])
+        return (self.facts.get("engine") == "expansion" and not self.has_curves
+                and np.isnan(self.arrays["trajectory/residual"][0]))
 
     @property
     def uncertainty(self) -> np.ndarray | None:
         """Of the coefficients: the error and the truncation together."""
         parts = [self.arrays[name] for name in ["result/error", "result/truncation"] if name in self.arrays]
-        return np.linalg.norm(parts, axis=0) if parts and self.facts["task"] != "simulate" else None
+        return np.linalg.norm(parts, axis=0) if parts and self.facts["task"] not in ("simulate", "curve") else None
 
     @property
     def result(self) -> np.ndarray:
@@ -95,15 +103,17 @@ def label_iterations(axes: Axes, runs: list[Run]) -> None:
         axes.set_xlim(left=0)
     else:
         axes.xaxis.set_major_locator(MaxNLocator(6, integer=True))
-    axes.set_xlabel("round of clusters" if all(run.is_inverse_expansion for run in runs) else "iteration")
+    axes.set_xlabel("round of clusters" if all(run.is_inverse_expansion for run in runs)
+                    else "evaluation" if all(run.has_curves for run in runs) else "iteration")
 
 
 def draw_convergence(axes: Axes, runs: list[Run]) -> None:
     for run in runs:
-        residuals = np.maximum(run.arrays["trajectory/residual"], 1e-17)
+        residuals = np.maximum(run.arrays["trajectory/objective" if run.has_curves else "trajectory/residual"], 1e-17)
         axes.semilogy(run.arrays["trajectory/iteration"], residuals, marker="." if len(residuals) < 60 else "",
-                      label=f"{run.name}: {run.facts['method']}, {run.facts['status']}")
-    measures = {"truncation" if run.is_inverse_expansion else "residual" for run in runs}
+                      label=f"{run.name}: {run.facts.get('method', 'fit')}, {run.facts['status']}")
+    measures = {"truncation" if run.is_inverse_expansion else "misfit" if run.has_curves else "residual"
+                for run in runs}
     axes.set(title="Convergence", ylabel=" or ".join(sorted(measures)))
     axes.legend()
     label_iterations(axes, runs)
@@ -121,7 +131,8 @@ def draw_lambda(axes: Axes, runs: list[Run]) -> None:
         if is_named:
             axes.legend(curves, map(plain, run.terms), ncol=2)
     is_sample = any(len(run.terms) > MOST_CURVES for run in runs)
-    axes.set(title=f"Trajectories of {MOST_CURVES} random terms" if is_sample else "Trajectories", ylabel="λ")
+    axes.set(title=f"Trajectories of {MOST_CURVES} random terms" if is_sample else "Trajectories",
+             ylabel="coefficient" if runs[0].has_curves else "λ")
     label_iterations(axes, runs)
 
 
@@ -324,18 +335,151 @@ def draw_lattice(axes: Axes, runs: list[Run]) -> None:
     axes.set_axis_off()
 
 
+@dataclass
+class Series:
+    """Points of one curve that differ only along the horizontal axis."""
+    label: str
+    x: np.ndarray
+    model: np.ndarray
+    data: np.ndarray | None
+    errors: np.ndarray | None
+    truncation: np.ndarray | None
+
+
+def text_of(run: Run, name: str, index: int) -> str:
+    return str(run.arrays[name][index].decode(errors="replace"))
+
+
+def symbol_and_unit(title: str) -> tuple[str, str]:
+    name, _, unit = title.rstrip("]").partition(" [")
+    raised = re.sub(r"(?<=[A-Za-z])\^?-?\d|\^-?\d", lambda power: power[0].translate(
+        str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "^")), plain(unit))
+    return ("H" if name == "field" and "oe" in unit.lower() else SYMBOLS.get(name, plain(name)),
+            re.sub("(?i)mu_?B", lambda _: r"$\mathregular{μ_B}$", raised))
+
+
+def axis_label(title: str) -> str:
+    symbol, unit = symbol_and_unit(title)
+    return f"{symbol} ({unit})" if unit else symbol
+
+
+def settings_of(values: np.ndarray) -> np.ndarray:
+    """Numbers the values, and takes those within 1% of the lowest of their kind for one, as a cryostat drifts."""
+    lowest: list[float] = []
+    for value in np.unique(values):
+        if not lowest or value - lowest[-1] > 0.01 * abs(value):
+            lowest.append(value)
+    return np.searchsorted(lowest, values, side="right")
+
+
+def series_of(run: Run, curve: int, is_named: bool) -> tuple[str, list[Series]]:
+    """The title of the horizontal axis, and the series."""
+    arrays = run.arrays
+    points = np.flatnonzero(arrays["problem/points/curve"] == curve)
+    settings = {name: settings_of(arrays[f"problem/points/{name}"][points]) for name in ["temperature", "field"]}
+    across, held = sorted(settings, key=lambda name: -settings[name].max())
+    symbol, unit = symbol_and_unit(text_of(run, f"problem/curves/{held}_title", curve))
+    directions, observed = arrays["problem/points/axis"], arrays["problem/points/observed"]
+    keys = np.column_stack([settings[held], observed[points], directions[points]])
+    columns = ["problem/points/value", "problem/points/error", "result/curve_truncation"]
+    if run.facts["task"] == "curve":
+        columns = ["", "result/curve_error", "result/truncation"]
+    series = []
+    for key in np.unique(keys, axis=0):
+        own = points[(keys == key).all(axis=1)]
+        own = own[np.argsort(arrays[f"problem/points/{across}"][own], kind="stable")]
+        direction = ",".join(f"{part:.2g}" for part in key[2:])
+        names = [run.name * is_named,
+                 plain(text_of(run, "problem/observed/terms", int(key[1]))) if key[1] >= 0 else "",
+                 f"{symbol} = {np.median(arrays[f'problem/points/{held}'][own]):.4g} {unit}".strip() if symbol else "",
+                 {"1,0,0": "x", "0,1,0": "y", "0,0,1": "z", "0,0,0": "powder"}.get(direction, direction)
+                 * bool((directions != directions[0]).any())]
+        label = ", ".join(filter(None, names)) or plain(Path(text_of(run, "curves/name", curve)).name)
+        series.append(Series(label, arrays[f"problem/points/{across}"][own], arrays["result/curve"][own],
+                             *(arrays[name][own] if name in arrays else None for name in columns)))
+    return text_of(run, f"problem/curves/{across}_title", curve), series
+
+
+def draw_series(top: Axes, bottom: Axes | None, series: Series, colour: Any, marker: str) -> None:
+    """The band about a line is the model's own truncation."""
+    marks = {"fmt": marker, "color": colour, "markersize": 4, "mfc": "none", "mew": 0.8, "elinewidth": 0.7}
+    if series.data is not None:
+        top.errorbar(series.x, series.data, series.errors, label=series.label, **marks)
+    if series.data is not None and bottom is not None:
+        bottom.errorbar(series.x, series.data - series.model, series.errors, **marks)
+    top.plot(series.x, series.model, color=colour, linewidth=1.2, marker="_" if np.ptp(series.x) == 0 else "",
+             label=series.label if series.data is None else None)
+    if series.truncation is not None:
+        top.fill_between(series.x, series.model - series.truncation, series.model + series.truncation, color=colour,
+                         alpha=0.2, linewidth=0)
+
+
+def describe_parameters(run: Run) -> list[str]:
+    texts, units = [], {0: run.facts.get("units", ""), 2: "K" * ("units" in run.facts)}
+    errors = run.uncertainty
+    for row in np.flatnonzero(run.arrays["problem/lower"] < run.arrays["problem/upper"]):
+        value, error = run.result[row], errors[row] if errors is not None else 0
+        digits = int(np.clip(2 + np.floor(np.log10(abs(value) or 1)) - np.floor(np.log10(error)), 2, 7)
+                     ) if 0 < error < np.inf else 5
+        unit = symbol_and_unit(f" [{units.get(run.arrays['problem/kinds'][row], '')}]")[1]
+        shown = f"{value:#.{digits}g}".rstrip(".") + f" ± {float(f'{error:.2g}'):g}".replace("inf", "∞")
+        texts.append(f"{plain(run.terms[row], 22)} = {shown.replace('-', '−')} {unit}".strip())
+    return texts if len(texts) <= MOST_NAMED_CURVES else []
+
+
+def draw_curves(runs: list[Run]) -> Figure:
+    """A panel for each quantity, with the misses under it. Curves in the same units share one."""
+    panels: dict[tuple[str, str], list[Series]] = {}
+    for run in runs:
+        for curve in range(len(run.arrays["problem/curves/title"])):
+            across, series = series_of(run, curve, len(runs) > 1)
+            panels.setdefault((across, text_of(run, "problem/curves/title", curve)), []).extend(series)
+    columns = len(panels) if len(panels) <= 3 else 2 if len(panels) == 4 else 3
+    rows = -(-len(panels) // columns)
+    figure = Figure(figsize=(4.4 * columns, 4.2 * rows), constrained_layout=True)
+    grid = figure.add_gridspec(2 * rows, columns, height_ratios=[3.2, 1] * rows)
+    for place, ((across, title), series) in enumerate(panels.items()):
+        row, column = divmod(place, columns)
+        has_data = any(one.data is not None for one in series)
+        top = figure.add_subplot(grid[2 * row:2 * row + 2 - has_data, column])
+        bottom = figure.add_subplot(grid[2 * row + 1, column], sharex=top) if has_data else None
+        for index, one in enumerate(series):
+            colour = f"C{index}" if len(series) <= MOST_NAMED_CURVES else matplotlib.colormaps["viridis"](
+                index / len(series))
+            draw_series(top, bottom, one, colour, MARKERS[index % len(MARKERS)])
+        xs = np.concatenate([one.x for one in series])
+        top.set_xscale("log" if 0 < 30 * xs.min() < xs.max() > 6 * np.median(xs) else "linear")
+        top.set_ylabel(axis_label(title))
+        (bottom or top).set_xlabel(axis_label(across))
+        if 1 < len(series) <= MOST_NAMED_CURVES or " = " in series[0].label and len(series) == 1:
+            top.legend(frameon=False)
+        if bottom is not None:
+            bottom.axhline(0, color="0.6", linewidth=0.8, zorder=0)
+            bottom.set_ylabel("data − fit")
+            top.tick_params(labelbottom=False)
+    for axes in figure.axes:
+        axes.tick_params(which="both", direction="in", top=True, right=True)
+        axes.ticklabel_format(axis="y", scilimits=(-3, 4), useMathText=True, useOffset=False)
+    figure.align_ylabels()
+    texts = describe_parameters(runs[0]) if len(runs) == 1 else []
+    if texts:
+        figure.supxlabel("\n".join(",   ".join(texts[i:i + 2 * columns - 1])
+                                   for i in range(0, len(texts), 2 * columns - 1)), fontsize="small")
+    return figure
+
+
 def has_iterates(run: Run) -> bool:
     return len(run.arrays.get("trajectory/iteration", ())) > 0
 
 
 def has_fit(run: Run) -> bool:
     """An inverse expansion never computes the values of its couplings, only predictions."""
-    return (has_iterates(run) and run.facts["task"] != "boost"
+    return (has_iterates(run) and run.facts["task"] not in ("boost", "fit")
             and (not run.is_inverse_expansion or "result/observed" in run.arrays))
 
 
 def has_result(run: Run) -> bool:
-    return "result/lambda" in run.arrays
+    return ("result/coefficient" if run.has_curves else "result/lambda") in run.arrays
 
 
 # Each panel, and what it needs of a run
@@ -348,12 +492,12 @@ PANELS: dict[str, tuple[Callable[[Axes, list[Run]], None], Callable[[Run], bool]
 }
 
 
-def draw(runs: list[Run], wanted: list[str]) -> Figure:
+def draw_panels(runs: list[Run], wanted: list[str]) -> Figure:
     suitable = {name: list(filter(needs, runs)) for name, (_, needs) in PANELS.items()}
     names = wanted or [name for name in PANELS if suitable[name]] or ["convergence"]
     for name in names:
         if name not in PANELS:
-            raise InputError(f"there is no panel '{name}'; choose from {', '.join(PANELS)}")
+            raise InputError(f"there is no panel '{name}'; choose from {', '.join(PANELS)}, curves")
         if not suitable[name]:
             raise InputError(f"the run has nothing to show in the panel '{name}'")
     if len(names) == 5:
@@ -367,6 +511,16 @@ def draw(runs: list[Run], wanted: list[str]) -> Figure:
         figure.set_size_inches(14.4 if others else 9.6, max(7.8, 2.4 * len(others)))
     for name, axes in figure.subplot_mosaic(rows).items():
         PANELS[name][0](axes, suitable[name])
+    return figure
+
+
+def draw(runs: list[Run], wanted: list[str]) -> Figure:
+    with_curves = [run for run in runs if "result/curve" in run.arrays]
+    if "curves" in wanted and (len(wanted) > 1 or not with_curves):
+        raise InputError("the panel 'curves' fills a figure by itself" if with_curves
+                         else "the run has nothing to show in the panel 'curves'")
+    shows_curves = "curves" in wanted or (not wanted and len(with_curves) == len(runs))
+    figure = draw_curves(with_curves) if shows_curves else draw_panels(runs, wanted)
     unfinished = [f"{run.name}: {run.facts['status']}" for run in runs if run.facts["status"] != "converged"]
     if unfinished:
         figure.suptitle(", ".join(unfinished), color="C3")
@@ -377,14 +531,18 @@ def main() -> int:
     parser = argparse.ArgumentParser(prog="qis-plot", description=__doc__)
     parser.add_argument("runs", nargs="+", metavar="RUN.h5", help="several files overlay")
     parser.add_argument("-o", "--output", required=True, metavar="FIGURE", help="a .png, .pdf or .svg file")
-    parser.add_argument("--panels", metavar="A,B", help=f"some of {','.join(PANELS)}; by default all that apply")
+    parser.add_argument("--panels", metavar="A,B",
+                        help=f"some of {','.join(PANELS)}, or curves; by default the curves, or else all that apply")
+    parser.add_argument("--dpi", type=int, default=130, metavar="N", help="dots an inch of a .png (130)")
     arguments = parser.parse_args()
+    if not 10 <= arguments.dpi <= 1200:
+        parser.error("--dpi must be from 10 to 1200")
     if Path(arguments.output).suffix.lower() not in (".png", ".pdf", ".svg"):
         parser.error("the figure's name must end in .png, .pdf or .svg")
     matplotlib.rcParams.update({"text.usetex": False, "legend.fontsize": "small", "svg.fonttype": "none"})
     wanted = list(dict.fromkeys(arguments.panels.split(","))) if arguments.panels else []
     try:
-        draw([load(path) for path in arguments.runs], wanted).savefig(arguments.output, dpi=130)
+        draw([load(path) for path in arguments.runs], wanted).savefig(arguments.output, dpi=arguments.dpi)
     except InputError as error:
         print(f"qis-plot: error: {error}", file=sys.stderr)
         return 2

@@ -105,7 +105,8 @@ bool forecast_curves(CurveForecast *forecast, const Problem *problem, const Sett
     engine.options.is_planned = true;
     TRY(engine_open(&engine, error) && refinement_open(&refinement, &has_changed, error));
     engine.memory = host_node_memory() / fmin(ranks, (double)sysconf(_SC_NPROCESSORS_ONLN));
-    TRY(curves_plan(&engine, (CurveRequest){refinement.fineness, 1, true, false}, ranks, plans, error));
+    TRY(curves_plan(&engine, (CurveRequest){.fineness = refinement.fineness, .sets = 1, .wants_slopes = true},
+                    ranks, plans, error));
     const Plan *largest = &plans[plans[0].order >= plans[1].order ? 0 : 1];
     TRY(measure_pace(
         &(Plan){.solver = &eigensolver_lapack, .qubits = largest->qubits, .is_real = largest->is_real},

@@ -93,7 +93,10 @@ static bool evaluate_curves(const Evaluator *evaluator, const double *rows, Curv
                             CurveAnswer *answer, Error *error)
 {
     Run *run = evaluator->context;
-    TRY(begin_evaluation(run, error));
+    if (request.is_last)
+        tell_evaluating(&run->control, true);
+    else
+        TRY(begin_evaluation(run, error));
     bool success = workers_prepare_curves(&run->engine, request, error);
     const double start = host_seconds();
     success = success && workers_evaluate_curves(&run->engine, rows, request, answer, error);

@@ -19,6 +19,7 @@ import numpy as np
 TESTS = Path(__file__).resolve().parents[1]
 sys.path[:0] = [str(TESTS / "cli"), str(TESTS / "oracle")]
 os.environ.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
+import curves  # noqa: E402
 import expansion  # noqa: E402
 import magnets  # noqa: E402
 from gibbs import Family, read_table  # noqa: E402
@@ -181,7 +182,7 @@ def files():
 
 
 SECTIONS = {one.__name__: one for one in [baseline, cases, ranks, eigensolvers, kernels, plan, projection, files,
-                                          *expansion.SECTIONS, *magnets.SECTIONS]}
+                                          *expansion.SECTIONS, *magnets.SECTIONS, *curves.SECTIONS]}
 parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
 parser.add_argument("--full", action="store_true", help="run the script to its end, and the largest cases: two hours")
 parser.add_argument("sections", nargs="*", choices=[*SECTIONS, []], metavar="SECTION", help=", ".join(SECTIONS))

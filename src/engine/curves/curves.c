@@ -199,8 +199,42 @@ static bool begin_evaluation(Engine *engine, const double *rows, Error *error)
     return true;
 }
 
+/* What a change of ln Z by 1 would roughly be in a point. */
+static double size_of_point(const Engine *engine, const double *rows, size_t point)
+{
+    const Problem *problem = engine->problem;
+    const Curves *curves = &problem->curves;
+    const Quantity quantity = curves_quantity(curves, point);
+    const double square = instrument_curie_constant(problem, rows) / problem->sites;
+    return quantity == QUANTITY_VALUE
+               ? term_bound(&problem->observed, (size_t)curves->observed[point]) / problem->sites
+           : quantity == QUANTITY_MAGNETIZATION
+               ? fmin(sqrt(square), square * fabs(curves->beta[point] * curves->zeeman[point]))
+           : quantity_is_susceptibility(quantity) ? square * curves->beta[point]
+                                                  : 1;
+}
+
+static bool assess_loops(const Engine *engine, const double *rows, double *errors, Error *error)
+{
+    SCOPED_POOL(scratch);
+    const CurveEngine *self = engine->state;
+    const Curves *curves = &engine->problem->curves;
+    double *coefficients = TAKE(&scratch, double, 1 + curves->coupled),
+           *strengths = TAKE(&scratch, double, self->census.pieces.graph.link_count);
+    TRY(pool_check(&scratch, error));
+    coefficients[0] = 1;
+    vector_copy(coefficients + 1, self->parameters, curves->coupled);
+    tail_find_strengths(&self->census, coefficients, strengths);
+    for (size_t point = 0; self->loops.has_loops && point < curves->count; point++)
+        errors[point] += size_of_point(engine, rows, point) * tail_of_loops(&self->census, &self->loops,
+                                                                            strengths, curves->beta[point],
+                                                                            self->request.fineness.order);
+    return true;
+}
+
 /* `of_subjects` has each one's value at each point. */
-static bool assess_order(const Engine *engine, const double *of_subjects, double *errors, Error *error)
+static bool assess_order(const Engine *engine, const double *rows, const double *of_subjects, double *errors,
+                         Error *error)
 {
     SCOPED_POOL(scratch);
     const CurveEngine *self = engine->state;
@@ -218,7 +252,7 @@ static bool assess_order(const Engine *engine, const double *of_subjects, double
     }
     for (size_t point = 0; point < points; point++)
         errors[point] = tail_estimate(&self->census, &self->loops, totals[point], order);
-    return true;
+    return assess_loops(engine, rows, errors, error);
 }
 
 static bool read_answer(const Engine *engine, const double *rows, CurveAnswer *answer, Error *error)
@@ -250,7 +284,7 @@ static bool read_answer(const Engine *engine, const double *rows, CurveAnswer *a
         if (request->assesses)
             of_subjects[subject * points + point] += own[0];
     }
-    TRY(!request->assesses || assess_order(engine, of_subjects, of_order, error));
+    TRY(!request->assesses || assess_order(engine, rows, of_subjects, of_order, error));
     for (size_t i = 0; i < request->sets * points; i++) {
         const double gain = instrument_read(problem, i % points, rows + i / points * problem->count,
                                             numbers + i * width, width);

@@ -17,6 +17,7 @@ typedef struct {
     size_t sets; /* of parameters, evaluated at once */
     bool wants_slopes;
     bool assesses; /* the approximations' errors, for one set */
+    bool is_last;  /* it ends a run and leaves nothing in its record, so it is not put off for a deadline */
 } CurveRequest;
 
 /* On rank 0, in the units of the curves. It holds until the next evaluation. */

@@ -34,26 +34,35 @@ static bool has_number(const Fields *row)
     return false;
 }
 
-/* How many kinds of column it names; 0 if it cannot be a header. */
-static int score_of(const Fields *row)
+typedef struct {
+    const char *text;
+    char separator;
+    int score;       /* the kinds of column that it names */
+    size_t quantity; /* that column */
+} Candidate;
+
+static bool is_header(const Candidate *candidate)
 {
-    unsigned roles = 0;
-    for (size_t i = 0; row->count <= MOST_COLUMNS && i < row->count; i++)
-        roles |= 1U << heading_read(row->cells[i]).role;
-    return has_number(row) || fields_used(row) < 2 ? 0 : __builtin_popcount(roles & ((1U << ROLES) - 1));
+    return candidate->score > 1 && candidate->quantity != NO_COLUMN;
 }
 
-/* A later line wins, since a title may name quantities too. */
-static bool try_header(CurveLayout *layout, const char *line, Fields *row, int *best, Error *error)
+/* By the separator that makes most of it. */
+static bool judge_line(Candidate *best, const char *line, Fields *row, Error *error)
 {
-    for (const char *separator = " ,;\t"; *separator; separator++) {
-        TRY(!strchr(line, *separator) || split_names(row, line, *separator, true, error));
-        const int score = strchr(line, *separator) ? score_of(row) : 0;
-        if (score > 0 && score >= (layout->header == line ? *best : *best > 1 ? 2 : 1)) {
-            *best = score;
-            layout->header = line;
-            layout->separator = *separator;
+    *best = (Candidate){line, 0, 0, NO_COLUMN};
+    for (const char *separator = "\t;, "; *separator; separator++) {
+        Candidate own = {line, *separator, 0, NO_COLUMN};
+        unsigned roles = 0;
+        TRY(split_names(row, line, *separator, true, error));
+        if (fields_used(row) < 2 || row->count > MOST_COLUMNS || has_number(row))
+            continue;
+        for (size_t i = 0; i < row->count; i++) {
+            const CurveRole role = heading_read(row->cells[i]).role;
+            roles |= role == ROLE_NONE ? 0 : 1U << role;
+            own.quantity = role == ROLE_QUANTITY ? i : own.quantity;
         }
+        own.score = __builtin_popcount(roles);
+        *best = own.score > best->score ? own : *best;
     }
     return true;
 }
@@ -68,34 +77,44 @@ static bool is_of_units(const CurveLayout *layout, const char *line, Fields *row
     return true;
 }
 
-/* The line after the header is looked at first, since the units K, T and m are names as well. */
+/* The last before a row of data, since a title may name quantities too. Without one, the line that comes
+ * nearest, for the message. */
+static bool find_header(Candidate *header, size_t *index, const Sheet *sheet, Fields *row, Error *error)
+{
+    for (size_t i = 0; i < size_min(sheet->count, MOST_TITLE_LINES); i++) {
+        Candidate own;
+        TRY(!is_header(header) || fields_split(row, sheet->lines[i].text, header->separator, error));
+        if (is_header(header) && number_is_plausible(fields_at(row, header->quantity)) &&
+            (header->separator != ' ' || number_is_plausible(fields_at(row, 0)) ||
+             number_is_plausible(fields_at(row, row->count - 1))))
+            break;
+        TRY(judge_line(&own, sheet->lines[i].text, row, error));
+        if (is_header(&own) || (!is_header(header) && own.score > header->score)) {
+            *header = own;
+            *index = i;
+        }
+    }
+    return true;
+}
+
 static bool find_in_lines(CurveLayout *layout, const Sheet *sheet, Fields *row, const char **units,
                           Error *error)
 {
-    int best = 0;
-    for (size_t i = 0; i < size_min(sheet->count, MOST_TITLE_LINES); i++) {
-        const SheetLine *line = &sheet->lines[i];
-        bool has_units = false;
-        TRY(best < 2 || *units || is_of_units(layout, line->text, row, &has_units, error));
-        if (has_units && row->count > 1 &&
-            heading_read(fields_at(row, row->count - 1)).role != ROLE_QUANTITY) {
-            *units = line->text;
-            continue;
-        }
-        TRY(try_header(layout, line->text, row, &best, error));
-        if (layout->header == line->text) {
-            layout->header_line = line->number;
-            *units = NULL;
-        } else if (layout->header) {
-            TRY(fields_split(row, line->text, layout->separator, error));
-            layout->first_row =
-                layout->first_row && sheet->lines[layout->first_row].number > layout->header_line
-                    ? layout->first_row
-                : has_number(row) ? i
-                                  : 0;
-            if (best > 1 && layout->first_row)
-                break;
-        }
+    Candidate header = {0};
+    size_t index = 0;
+    TRY(find_header(&header, &index, sheet, row, error));
+    if (!header.text)
+        return true;
+    layout->header = header.text;
+    layout->separator = header.separator;
+    layout->header_line = sheet->lines[index].number;
+    for (layout->first_row = index + 1; layout->first_row < sheet->count; layout->first_row++) {
+        const char *line = sheet->lines[layout->first_row].text;
+        bool has_units;
+        TRY(is_of_units(layout, line, row, &has_units, error));
+        if (has_number(row))
+            break;
+        *units = has_units && !*units ? line : *units;
     }
     return true;
 }
@@ -105,18 +124,19 @@ static bool find_in_comments(CurveLayout *layout, const Sheet *sheet, Fields *ro
                              Error *error)
 {
     for (size_t i = sheet->comment_count; i-- > 0 && !layout->header;) {
-        int best = 0;
-        TRY(strpbrk(sheet->comments[i], ":=") || try_header(layout, sheet->comments[i], row, &best, error));
-        if (!layout->header)
+        Candidate header;
+        TRY(judge_line(&header, sheet->comments[i], row, error));
+        if (!is_header(&header) || strpbrk(header.text, ":="))
             continue;
-        TRY(split_names(row, layout->header, layout->separator, true, error));
+        layout->separator = header.separator;
+        TRY(split_names(row, header.text, header.separator, true, error));
         const size_t width = fields_used(row);
         bool has_units = false;
         TRY((i + 1 == sheet->comment_count ||
              is_of_units(layout, sheet->comments[i + 1], row, &has_units, error)) &&
             fields_split(row, sheet->lines[0].text, layout->separator, error));
         *units = has_units ? sheet->comments[i + 1] : NULL;
-        layout->header = best > 1 && fields_used(row) == width ? layout->header : NULL;
+        layout->header = fields_used(row) == width ? header.text : NULL;
         layout->header_line = sheet->lines[0].number - 1;
     }
     return true;
@@ -212,7 +232,7 @@ bool curve_layout_find(CurveLayout *layout, const Sheet *sheet, Notes *notes, Er
     for (CurveRole role = 0; role < ROLES; role++)
         layout->place[role] = NO_COLUMN;
     TRY(find_in_lines(layout, sheet, &row, &units, error));
-    if (!sheet->count || (layout->header && !layout->first_row))
+    if (layout->first_row == sheet->count)
         return REFUSE(error, "%s: the curve is empty: it has no rows of numbers", sheet->name);
     TRY(layout->header || find_in_comments(layout, sheet, &row, &units, error));
     if (!layout->header)

@@ -196,6 +196,16 @@ static bool store_summary(Record *record, const CurveInput *input, Error *error)
     return true;
 }
 
+/* Curves hardly tell g from -g, so without a bound it keeps its sign. */
+static void keep_signs_of_g(Record *record, const CurveInput *input)
+{
+    const Table *table = input->table;
+    double *lower = record_require(record, "problem/lower", ENTRY_REAL, table->count);
+    for (size_t row = 0; lower && row < table->count; row++)
+        if (input->model.kinds[row] == ROW_G && isinf(lower[row]) && table->numbers[row] > 0)
+            lower[row] = 0;
+}
+
 bool curve_problem_store(Record *record, CurveInput *input, Error *error)
 {
     const Table *table = input->table, *observed = &input->context.observed;
@@ -216,6 +226,7 @@ bool curve_problem_store(Record *record, CurveInput *input, Error *error)
                input->task == TASK_FIT ? table->lower : table->numbers);
     record_put(record, "problem/upper", ENTRY_REAL, VECTOR(table->count),
                input->task == TASK_FIT ? table->upper : table->numbers);
+    keep_signs_of_g(record, input);
     record_put_real(record, "problem/kelvins", input->kelvins);
     record_put_real(record, "problem/curie", input->units ? CURIE_CONSTANT : 1);
     Problem problem;

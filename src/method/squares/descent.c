@@ -8,7 +8,7 @@
 /* In the parameters' scales. */
 static const double FIRST_RADIUS = 0.5, MOST_RADIUS = 4, LEAST_RADIUS = 1e-14;
 
-/* Of the strongest direction: a weaker one is rounding. */
+/* Of the data or of the strongest direction: a weaker one is rounding. */
 static const double SINGULAR = 1e-12;
 
 /* Data that can be met exactly is followed until this much of the misses is left to remove, or to rounding.
@@ -106,7 +106,7 @@ static double factorise(Stepper *self)
             vector_add(right + k, -vector_dot(reflector, right + k, count - k) / *reflector, reflector,
                        count - k);
         *reflector = diagonal[k];
-        if (fabs(diagonal[k]) > SINGULAR * fabs(diagonal[0]))
+        if (fabs(diagonal[k]) > SINGULAR * fmax(fabs(diagonal[0]), self->squares->data_norm))
             continue;
         right[k] = 0;
         for (size_t j = k; j < (size_t)self->moving; j++)
@@ -151,6 +151,7 @@ static bool choose_step(Stepper *self)
         head->residual = removable / squares->data_norm;
         TRY(head->residual >
             fmin(squares->tolerance, fmax(SETTLED * sqrt(head->cost) / squares->data_norm, ROUNDING)));
+        TRY(removable > squares->share_of_miss * fmin(sqrt(head->cost / (double)squares->points), 1));
         for (bool has_held = true; has_held && self->moving;) {
             lmpar(self->moving, self->matrix, (int)count, self->pivots, self->ones, self->right, head->radius,
                   &head->damping, self->step, self->spare, self->spare + count, self->spare + 2 * count);
@@ -183,7 +184,9 @@ static bool choose_probe(Stepper *self, Error *error)
     small_add_gram(gram, 1, self->matrix, count, count);
     TRY(small_eigen(gram, levels, count, error));
     vector_fill(self->step, 0, count);
-    for (size_t k = 0; k < count && levels[k] <= FLAT * levels[count - 1]; k++) {
+    for (size_t k = 0; k < count && levels[k] <= fmax(FLAT * levels[count - 1],
+                                                      pow(SINGULAR * self->squares->data_norm, 2));
+         k++) {
         vector_add(self->step, 1 / sqrt((double)k + 1), gram + k * count, count);
         head->phase = DESCENT_PROBING;
     }

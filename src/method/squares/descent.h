@@ -13,6 +13,8 @@ typedef struct {
     const double *units; /* a step is measured in these, or in the parameters themselves if they are larger */
     double data_norm;    /* of the divided data */
     double tolerance;    /* for the part of the misses that a step could still remove, over that */
+    double
+        share_of_miss; /* or 0: it may also end once that part is below this much of a usual miss, or of 1 */
 } Squares;
 
 typedef enum {

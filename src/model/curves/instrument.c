@@ -111,3 +111,14 @@ void instrument_units(const Problem *problem, double *units)
                                                      : 1;
     }
 }
+
+double instrument_curie_constant(const Problem *problem, const double *rows)
+{
+    double sum = 0;
+    for (int place = 0; place < problem->sites; place++) {
+        const int64_t row = problem->curves.g_rows[place];
+        sum += pow(row < 0 || !rows ? USUAL_G : rows[row], 2) * (pow(problem_levels(problem, place), 2) - 1) /
+               12;
+    }
+    return sum;
+}

@@ -19,4 +19,7 @@ void instrument_sizes(const Curves *curves, const double *values, double *sizes)
 /* For each free row, a change that should show in the curves. */
 void instrument_units(const Problem *problem, double *units);
 
+/* The sum of g^2 S (S + 1) / 3; without rows, for the usual g. */
+double instrument_curie_constant(const Problem *problem, const double *rows);
+
 #endif

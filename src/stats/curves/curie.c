@@ -3,6 +3,7 @@
 #include <stdio.h>
 
 #include "base/vector.h"
+#include "model/curves/instrument.h"
 
 /* Ratios of Curie constants: one that is too far from 1, and one within which a first guess of g is good. */
 static const double STRANGE = 1.6, ABOUT = 1.45;
@@ -13,17 +14,6 @@ static const double POOR_MISSES = 0.05;
 static bool is_near(double ratio, double expected, double within)
 {
     return ratio > expected / within && ratio < expected * within;
-}
-
-/* The sum of g^2 S (S + 1) / 3. */
-static double curie_constant(const Problem *problem, const double *rows)
-{
-    double sum = 0;
-    for (int place = 0; place < problem->sites; place++) {
-        const int64_t row = problem->curves.g_rows[place];
-        sum += pow(row < 0 ? USUAL_G : rows[row], 2) * (pow(problem_levels(problem, place), 2) - 1) / 12;
-    }
-    return sum;
 }
 
 typedef struct {
@@ -37,8 +27,8 @@ static Verdict judge(const CurieCheck *check, size_t curve)
     const Problem *problem = check->problem;
     const Curves *curves = &problem->curves;
     Verdict verdict = {.hottest = SIZE_MAX,
-                       .by_g =
-                           curie_constant(problem, check->rows) / curie_constant(problem, problem->targets)};
+                       .by_g = instrument_curie_constant(problem, check->rows) /
+                               instrument_curie_constant(problem, problem->targets)};
     double misses = 0, size = 0;
     for (size_t i = 0; i < curves->count; i++) {
         if (curves->curve[i] != (int64_t)curve)
@@ -51,16 +41,10 @@ static Verdict judge(const CurieCheck *check, size_t curve)
     }
     verdict.is_met = misses <= POOR_MISSES * POOR_MISSES * size;
     verdict.is_suspect = quantity_is_susceptibility((Quantity)curves->quantities[curve]) && size > 0 &&
-                         !(verdict.is_met && is_near(verdict.by_g, 1, STRANGE));
+                         !(verdict.is_met && (is_near(verdict.by_g, 1, STRANGE) ||
+                                              is_near(instrument_curie_constant(problem, check->rows),
+                                                      instrument_curie_constant(problem, NULL), STRANGE)));
     return verdict;
-}
-
-bool curie_is_suspect(const CurieCheck *check)
-{
-    for (size_t curve = 0; curve < check->problem->curves.curve_count; curve++)
-        if (judge(check, curve).is_suspect)
-            return true;
-    return false;
 }
 
 static void hint(const CurieCheck *check, size_t curve, double ratio, Notes *warnings)

@@ -13,9 +13,7 @@ typedef struct {
     const double *fitted, *guessed; /* at each point */
 } CurieCheck;
 
-/* Whether any curve is met badly, or only with strange g factors. This needs no `guessed`. */
-bool curie_is_suspect(const CurieCheck *check);
-
+/* Only for a curve that is met badly, or only with strange g factors. */
 void curie_explain(const CurieCheck *check, Notes *warnings);
 
 #endif

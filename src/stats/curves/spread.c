@@ -5,7 +5,8 @@
 #include "base/vector.h"
 #include "linalg/small.h"
 
-/* Of the strongest column, one that is only rounding; and likewise of the levels of the columns' cosines. */
+/* Of the data or of the strongest column, one that is only rounding; and likewise of the levels of the
+ * columns' cosines. */
 static const double NO_EFFECT = 1e-11, FLAT = 1e-13;
 
 /* The least share of a parameter in a flat direction that counts, and that in a combination that is named. */
@@ -18,13 +19,12 @@ static const double GROSS_MISFIT = 0.1;
 static void find_cosines(const Spread *spread, double *cosines, double *norms)
 {
     const size_t count = spread->problem->curves.free_count;
-    double strongest = 0;
+    double strongest = sqrt((double)spread->problem->curves.count);
     small_add_gram(cosines, 1, spread->columns, count, spread->problem->curves.count);
     for (size_t j = 0; j < count; j++)
         strongest = fmax(strongest, (norms[j] = sqrt(cosines[j * count + j])) * spread_scale(spread, j));
     for (size_t j = 0; j < count; j++)
-        norms[j] =
-            norms[j] * spread_scale(spread, j) > fmax(NO_EFFECT * strongest, 1e-100) ? norms[j] : INFINITY;
+        norms[j] = norms[j] * spread_scale(spread, j) > NO_EFFECT * strongest ? norms[j] : INFINITY;
     for (size_t i = 0; i < count * count; i++)
         cosines[i] /= norms[i / count] * norms[i % count];
 }

@@ -6,6 +6,7 @@ import tempfile
 from pathlib import Path
 
 import pytest
+from laboratory import curve, model
 from support import (QIS, SOURCE, Output, case, close, data_table, execute, random_hamiltonian, stored, thermal_values,
                      wait_until, write)
 
@@ -78,6 +79,17 @@ def test_an_array_requeues_one_task_and_does_not_loop_on_a_failure(slurm):
     close(result("slow"), case("local10")[1], 1e-6)
     close(result("quick"), case("ladder6")[1], 1e-6)
     assert [path.name for path in Path().glob("bad*")] == ["bad.csv"]
+
+
+def test_a_fit_of_curves_is_requeued(slurm):
+    rows, lattice = ["SS@strong", "SS@weak", "g"], ["--lattice", "alternating:5"]
+    write("my chi.csv", curve(model(rows, [5, 3, 2.2]), "chi", "1:20:20", *lattice).text)
+    job = slurm("sbatch", "--parsable", "fit.slurm", write("ring.csv", model(rows, [4, 2, 2])), "my chi.csv", *lattice,
+                "--starts", "40", "--checkpoint-every", "0")
+    wait_until(lambda: os.path.exists("ring.run.h5") and stored("ring.run.h5", "all_evaluations") > 0)
+    signal_after(slurm, job, "ring.run.h5", 2)
+    assert see_through(slurm, job) == ("0:0", "1")
+    close(result("ring"), [5, 3, 2.2], 1e-6)
 
 
 def test_the_pbs_script_submits_itself_until_the_end():

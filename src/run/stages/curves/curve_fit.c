@@ -2,8 +2,15 @@
 
 #include "base/vector.h"
 #include "model/curves/instrument.h"
+#include "run/stages/curves/flanks.h"
 #include "run/stages/curves/refinement.h"
 #include "stats/curves/curie.h"
+
+/* Where the approximations may leave a fifth of an error bar, a descent may leave this much of one. */
+static const double SHARE_OF_ERRORS = 0.01;
+
+/* Of the data's scatter: a point with a larger truncation calls for finer approximations, and is named. */
+static const double SHARE_OF_SCATTER = 0.5;
 
 typedef struct {
     Descents descents;
@@ -43,7 +50,8 @@ static void judge(CurveFit *self, bool are_coarse[2])
     instrument_sizes(curves, curves->values, self->goals);
     for (size_t i = 0; i < curves->count; i++) {
         const double scatter = isinf(spread->variance) ? 0 : sqrt(spread->variance) * divisors[i];
-        self->goals[i] = fmax(refinement_accuracy(&self->refinement, self->goals[i], 0), scatter / 5);
+        self->goals[i] =
+            fmax(refinement_accuracy(&self->refinement, self->goals[i], 0), SHARE_OF_SCATTER * scatter);
         if (errors[0][i] + errors[1][i] > self->goals[i] &&
             self->refinement.engine->options.expansion.accuracy == 0)
             are_coarse[errors[1][i] > errors[0][i]] = true;
@@ -53,12 +61,18 @@ static void judge(CurveFit *self, bool are_coarse[2])
 static bool descend(CurveFit *self, Error *error)
 {
     Descents *descents = &self->descents;
+    const ExpansionOptions *options = &self->refinement.engine->options.expansion;
+    if (refinement_is_needed(&self->refinement) && options->accuracy == 0 && !options->order)
+        descents->squares.share_of_miss = SHARE_OF_ERRORS;
     for (bool has_changed = true; has_changed;) {
         const Fineness fineness = self->refinement.fineness;
         bool are_coarse[2] = {false, false};
         TRY(descents_run(descents, fineness, error) &&
             descents_assess(descents,
-                            (CurveRequest){fineness, 1, true, refinement_is_needed(&self->refinement)},
+                            (CurveRequest){.fineness = fineness,
+                                           .sets = 1,
+                                           .wants_slopes = true,
+                                           .assesses = refinement_is_needed(&self->refinement)},
                             &self->answer, error));
         spread_free(&self->spread);
         self->spread = (Spread){.problem = descents->problem,
@@ -89,11 +103,17 @@ static bool store_result(const CurveFit *self, Error *error)
            *of_rows = is_approximate
                           ? record_put(record, "result/truncation", ENTRY_REAL, VECTOR(problem->count), NULL)
                           : NULL;
+    double *jacobian =
+        record_put(record, "result/jacobian", ENTRY_REAL, TABLE(curves->count, problem->count), NULL);
     record_put(record, "result/coefficient", ENTRY_REAL, VECTOR(problem->count), self->descents.rows);
     record_put_integer(record, "points", (int64_t)curves->count);
     TRY(record_check(record, error));
-    for (size_t i = 0; i < curves->count; i++)
-        fitted[i] = self->answer.numbers[i * self->answer.width];
+    for (size_t i = 0; i < curves->count; i++) {
+        const double *numbers = self->answer.numbers + i * self->answer.width;
+        fitted[i] = numbers[0];
+        for (size_t j = 0; j < curves->free_count; j++)
+            jacobian[i * problem->count + curves->free[j]] = numbers[1 + j];
+    }
     if (of_points)
         vector_add(of_points, 1, self->answer.of_nodes, curves->count);
     for (size_t j = 0; of_rows && j < curves->free_count; j++)
@@ -101,25 +121,19 @@ static bool store_result(const CurveFit *self, Error *error)
     return spread_store(&self->spread, record, error) && refinement_store(&self->refinement, error);
 }
 
-/* The first guess is evaluated again only for a fit that looks wrong. */
 static bool check_curie(const CurveFit *self, Notes *warnings, Error *error)
 {
     const Descents *descents = &self->descents;
     const Problem *problem = descents->problem;
     Record *record = descents->record;
-    CurieCheck check = {.problem = problem,
-                        .names = record_find(record, "curves/name"),
-                        .rows = descents->rows,
-                        .fitted = record_require(record, "result/curve", ENTRY_REAL, problem->curves.count)};
+    const CurieCheck check = {.guessed = descents->guessed,
+                              .problem = problem,
+                              .names = record_find(record, "curves/name"),
+                              .rows = descents->rows,
+                              .fitted =
+                                  record_require(record, "result/curve", ENTRY_REAL, problem->curves.count)};
     record_require(record, "curves/name", ENTRY_TEXT, problem->curves.curve_count);
     TRY(record_check(record, error));
-    if (!curie_is_suspect(&check))
-        return true;
-    CurveAnswer answer;
-    TRY(descents->evaluator->evaluate_curves(descents->evaluator, problem->targets,
-                                             (CurveRequest){self->refinement.fineness, 1, false, false},
-                                             &answer, error));
-    check.guessed = answer.numbers;
     curie_explain(&check, warnings);
     return true;
 }
@@ -127,12 +141,13 @@ static bool check_curie(const CurveFit *self, Notes *warnings, Error *error)
 static bool explain(const CurveFit *self, Notes *warnings, Error *error)
 {
     const Descents *descents = &self->descents;
-    const size_t starts = descents->settings->starts, unfinished = descents_unfinished(descents);
+    const size_t starts = descents_begun(descents), unfinished = descents_unfinished(descents);
     refinement_explain(&self->refinement, &self->answer, self->goals, warnings);
     if (unfinished)
         notes_add(warnings, "%zu of %zu start%s had not converged after --max-iterations %lld", unfinished,
                   starts, starts == 1 ? "" : "s", (long long)descents->settings->max_iterations);
     return check_curie(self, warnings, error) && spread_explain(&self->spread, warnings, error) &&
+           flanks_check(&self->spread, descents, self->refinement.fineness, warnings, error) &&
            (starts == 1 || minima_store(descents->endings, starts, descents->floor, &self->spread,
                                         descents->record, warnings, error));
 }
@@ -140,9 +155,9 @@ static bool explain(const CurveFit *self, Notes *warnings, Error *error)
 bool curve_fit_run(Record *record, const Evaluator *evaluator, const Settings *settings, Status *status,
                    Notes *warnings, Error *error)
 {
-    static const char *const outdated[] = {
-        "result/error",      "result/cov",    "result/correlation", "result/curve",
-        "result/truncation", "result/minima", "truncation",         "minima"};
+    static const char *const outdated[] = {"result/error",    "result/cov",        "result/correlation",
+                                           "result/curve",    "result/truncation", "result/minima",
+                                           "result/jacobian", "truncation",        "minima"};
     AT_SCOPE_END(fit_free)
     CurveFit self = {.descents = {.record = record, .evaluator = evaluator, .settings = settings},
                      .refinement = {.engine = evaluator->engine, .record = record}};

@@ -46,7 +46,8 @@ bool curve_simulation_run(Record *record, const Evaluator *evaluator, Status *st
     TRY(pool_check(&scratch, error) && refinement_open(&refinement, &has_changed, error));
     do {
         evaluator->announce(evaluator, "simulating");
-        const CurveRequest request = {refinement.fineness, 1, false, refinement_is_needed(&refinement)};
+        const CurveRequest request = {
+            .fineness = refinement.fineness, .sets = 1, .assesses = refinement_is_needed(&refinement)};
         TRY(evaluator->evaluate_curves(evaluator, problem->targets, request, &answer, error) &&
             (vector_finite(answer.numbers, count) ||
              FAIL(error, "the curve is beyond the range of floating point")));

@@ -13,7 +13,8 @@
 static const double EXACT = 1e-7;
 
 static const StateMember members[] = {STATE_MEMBER(struct DescentsState, evaluations),
-                                      STATE_MEMBER(struct DescentsState, tolerance)};
+                                      STATE_MEMBER(struct DescentsState, tolerance),
+                                      STATE_MEMBER(struct DescentsState, accuracy)};
 static const StateLayout layout = STATE_LAYOUT(struct DescentsState, members);
 
 static Descent descent_at(const Descents *self, size_t start)
@@ -47,7 +48,7 @@ static void begin(const Descents *self)
     double reach = 0;
     for (size_t j = 0; j < curves->coupled; j++)
         reach = fmax(reach, fabs(self->problem->targets[curves->free[j]]) / self->squares.units[j]);
-    for (size_t start = 0; start < self->settings->starts; start++) {
+    for (size_t start = 0; start < self->count; start++) {
         const Descent descent = descent_at(self, start);
         Random random = random_stream(self->settings->engine.seed, start);
         for (size_t j = 0; j < curves->free_count; j++)
@@ -55,13 +56,15 @@ static void begin(const Descents *self)
                 start ? draw(self, j, reach, &random) : self->problem->targets[curves->free[j]];
         descent_start(&descent, descent.point, curves->free_count);
     }
+    descent_at(self, self->count - 1).head->phase = DESCENT_LOST;
 }
 
 void descents_restart(const Descents *self)
 {
-    for (size_t start = 0; start < self->settings->starts; start++) {
+    for (size_t start = 0; start < self->count; start++) {
         const Descent descent = descent_at(self, start);
-        descent_start(&descent, descent.point, self->squares.count);
+        if (descent.head->phase != DESCENT_LOST)
+            descent_start(&descent, descent.point, self->squares.count);
     }
 }
 
@@ -79,8 +82,9 @@ static bool make_squares(Descents *self, Error *error)
         return REFUSE(error, "the run file is damaged: it has nothing to fit");
     double *lower = TAKE(&self->pool, double, count), *upper = TAKE(&self->pool, double, count),
            *units = TAKE(&self->pool, double, count), square = 0;
+    self->count = self->settings->starts + 1;
     self->divisors = TAKE(&self->pool, double, curves->count);
-    self->endings = TAKE(&self->pool, Ending, self->settings->starts);
+    self->endings = TAKE(&self->pool, Ending, self->count);
     self->rows = TAKE(&self->pool, double, batch_size(self) * problem->count);
     self->columns = TAKE(&self->pool, double, (count + 1) * curves->count);
     TRY(pool_check(&self->pool, error));
@@ -93,8 +97,8 @@ static bool make_squares(Descents *self, Error *error)
     for (size_t i = 0; i < curves->count; i++)
         square += pow(curves->values[i] / self->divisors[i], 2);
     square = fmax(square, (double)curves->count);
-    self->squares =
-        (Squares){count, curves->count, lower, upper, units, sqrt(square), self->settings->search.tolerance};
+    self->squares = (Squares){
+        count, curves->count, lower, upper, units, sqrt(square), self->settings->search.tolerance, 0};
     self->floor = EXACT * EXACT * square;
     return true;
 }
@@ -106,17 +110,20 @@ bool descents_open(Descents *self, bool restarts, Error *error)
     TRY(make_squares(self, error));
     const bool is_new = !record_find(record, STATE "descents"), was_restored = record->restored;
     record->restored &= !is_new;
-    self->states =
-        record_state(record, STATE "descents", self->settings->starts * descent_size(self->squares.count));
+    self->states = record_state(record, STATE "descents", self->count * descent_size(self->squares.count));
+    self->guessed = record_state(record, STATE "guessed", self->squares.points);
     self->state = record_struct(record, STATE "progress", &layout);
     const bool is_open = record_check(record, error) && trajectory_open(record, self->problem->count, error);
     record->restored = was_restored;
     TRY(is_open);
+    const double accuracy = self->settings->engine.expansion.accuracy;
     if (is_new)
         begin(self);
-    else if (restarts || self->squares.tolerance < self->state->tolerance)
+    else if (restarts || self->squares.tolerance < self->state->tolerance ||
+             accuracy != self->state->accuracy)
         descents_restart(self);
     self->state->tolerance = self->squares.tolerance;
+    self->state->accuracy = accuracy;
     return true;
 }
 
@@ -131,16 +138,16 @@ static bool goes_on(const Descents *self, size_t start)
 size_t descents_unfinished(const Descents *self)
 {
     size_t count = 0;
-    for (size_t start = 0; start < self->settings->starts; start++)
+    for (size_t start = 0; start < self->count; start++)
         count += descent_at(self, start).head->phase == DESCENT_STEPPING;
     return count;
 }
 
 Descent descents_best(const Descents *self)
 {
-    for (size_t start = 0; start < self->settings->starts; start++)
+    for (size_t start = 0; start < self->count; start++)
         self->endings[start] = (Ending){descent_at(self, start).head->cost, descent_at(self, start).point};
-    return descent_at(self, minima_best(self->endings, self->settings->starts, self->floor));
+    return descent_at(self, minima_best(self->endings, self->count, self->floor));
 }
 
 static void fill_rows(const Descents *self, const double *point, double *rows)
@@ -200,6 +207,28 @@ static void announce(const Descents *self, Fineness fineness, size_t start)
     self->evaluator->announce(self->evaluator, activity);
 }
 
+/* Where the first descent leaves a saddle, the spare one goes down its other side. */
+static bool tell(const Descents *self, size_t start, Error *error)
+{
+    const Squares *squares = &self->squares;
+    const Descent descent = descent_at(self, start), spare = descent_at(self, self->count - 1);
+    const bool may_leave =
+        start == 0 && descent.head->phase == DESCENT_PROBING && spare.head->phase == DESCENT_LOST;
+    const double cost = descent.head->cost;
+    for (size_t j = 0; may_leave && j < squares->count; j++)
+        spare.point[j] =
+            fmin(fmax(2 * descent.point[j] - descent.trial[j], squares->lower[j]), squares->upper[j]);
+    TRY(descent_tell(&descent, squares, self->columns, error));
+    if (may_leave && descent.head->cost < cost)
+        descent_start(&spare, spare.point, squares->count);
+    return true;
+}
+
+size_t descents_begun(const Descents *self)
+{
+    return self->count - (descent_at(self, self->count - 1).head->phase == DESCENT_LOST);
+}
+
 bool descents_run(Descents *self, Fineness fineness, Error *error)
 {
     SCOPED_POOL(scratch);
@@ -207,7 +236,7 @@ bool descents_run(Descents *self, Fineness fineness, Error *error)
     TRY(pool_check(&scratch, error));
     for (;;) {
         size_t sets = 0;
-        for (size_t start = 0; start < self->settings->starts && sets < batch_size(self); start++)
+        for (size_t start = 0; start < self->count && sets < batch_size(self); start++)
             if (goes_on(self, start)) {
                 fill_rows(self, descent_at(self, start).trial, self->rows + sets * self->problem->count);
                 batch[sets++] = start;
@@ -217,12 +246,14 @@ bool descents_run(Descents *self, Fineness fineness, Error *error)
                    REFUSE(error, "the first guess gives curves beyond the range of floating point");
         CurveAnswer answer;
         announce(self, fineness, batch[0]);
-        TRY(self->evaluator->evaluate_curves(self->evaluator, self->rows,
-                                             (CurveRequest){fineness, sets, true, false}, &answer, error));
+        TRY(self->evaluator->evaluate_curves(
+            self->evaluator, self->rows,
+            (CurveRequest){.fineness = fineness, .sets = sets, .wants_slopes = true}, &answer, error));
+        for (size_t i = 0; !self->state->evaluations && i < self->squares.points; i++)
+            self->guessed[i] = answer.numbers[i * answer.width];
         for (size_t set = 0; set < sets; set++, self->state->evaluations++) {
-            const Descent descent = descent_at(self, batch[set]);
             fill_columns(self, &answer, set);
-            TRY(descent_tell(&descent, &self->squares, self->columns, error));
+            TRY(tell(self, batch[set], error));
         }
         TRY(store_best(self, error));
     }

@@ -21,9 +21,11 @@ typedef struct {
     double floor; /* a cost that is only rounding */
     struct DescentsState {
         int64_t evaluations;
-        double tolerance; /* that the descents have ended by */
+        double tolerance, accuracy; /* that the descents have ended by */
     } * state;
+    size_t count; /* the last is spare: it begins if the first meets a saddle */
     double *states;
+    double *guessed; /* the curves of the model's own first guess */
     Ending *endings;
     double *rows, *columns;
 } Descents;
@@ -36,6 +38,7 @@ void descents_restart(const Descents *self);
 bool descents_run(Descents *self, Fineness fineness, Error *error);
 
 Descent descents_best(const Descents *self);
+size_t descents_begun(const Descents *self);
 size_t descents_unfinished(const Descents *self);
 
 /* Evaluates the best, and leaves it in `rows` and `columns`. */

@@ -34,8 +34,10 @@ static bool work_of(const Refinement *self, Fineness fineness, double *work, Err
 {
     Engine *engine = self->engine;
     Plan plans[2];
-    TRY(curves_plan(engine, (CurveRequest){fineness, 1, engine->problem->task == TASK_FIT, false},
-                    engine->comm->size, plans, error));
+    TRY(curves_plan(
+        engine,
+        (CurveRequest){.fineness = fineness, .sets = 1, .wants_slopes = engine->problem->task == TASK_FIT},
+        engine->comm->size, plans, error));
     *work = plan_fits(&plans[0], engine->memory) && plan_fits(&plans[1], engine->memory)
                 ? plans[0].work + evaluations_of(self) * plans[1].work
                 : INFINITY;
