@@ -95,11 +95,13 @@ def curve_honesty():
     """The error of an expanded curve over its truncation, for T from 0.3 to 5 J, against the exact engine"""
     header("Lattice", "Orders", "Points", "Median", "Above 1, %", "Above 3, %", "Largest")
     models = ["SS@nn,1", "SS@nn,-1", "SzSz@nn,2", "SzSz@nn,-2", "SxSx@nn + SySy@nn,1", "SzSz@nn,-2\nSx@site,0.8"]
+    measured = [("heat_capacity", 0), ("chi", 0), ("magnetization", 0.4)]
     for lattice, orders in [("chain:12:open", [5, 8, 10]), ("chain:12", [5, 8, 9]), ("ladder:6", [6, 8]),
-                            ("square:3x4:open", [4, 6, 7, 9]), ("square:3x4", [6, 8]), ("triangular:3x4:open", [4, 6, 8]),
-                            ("kagome:2x2:open", [5, 7, 9]), ("honeycomb:2x3:open", [5, 7, 9])]:
+                            ("square:3x4:open", [4, 6, 7, 9]), ("square:3x4", [6, 8]),
+                            ("triangular:3x4:open", [4, 6, 8]), ("kagome:2x2:open", [5, 7, 9]),
+                            ("honeycomb:2x3:open", [5, 7, 9])]:
         ratios = []
-        for text, (quantity, field) in itertools.product(models, [("heat_capacity", 0), ("chi", 0), ("magnetization", 0.4)]):
+        for text, (quantity, field) in itertools.product(models, measured):
             if "@site" in text and quantity != "heat_capacity":
                 continue
             words = [text, quantity, "0.3:5:12:log", "--field", field, "--axis", "z", "--lattice", lattice]

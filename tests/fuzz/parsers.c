@@ -4,6 +4,7 @@
 
 #include "io/lattices/lattice_file.h"
 #include "io/problems/covariance.h"
+#include "io/problems/curve_problem.h"
 #include "io/problems/examples.h"
 #include "io/problems/spin_problem.h"
 #include "io/shots/shots.h"
@@ -85,6 +86,46 @@ static bool parse_examples(Source *source, TableContext *context, size_t variant
     return examples_read(&record, source, &divergence_kl, context->notes, error);
 }
 
+/* One of the model and the curve is the input, and the other is known. */
+static bool read_fit(Source *model, Source *curve, TableContext *context, size_t variant, Error *error)
+{
+    SCOPED_TABLE(table);
+    AT_SCOPE_END(record_free) Record record = {0};
+    CurveFile file = {0};
+    CurveInput input = {.task = TASK_FIT,
+                        .table = &table,
+                        .context = {context, variant % 4, true, {.count = 0}},
+                        .count = 1,
+                        .curves = &file,
+                        .units = variant % 4 ? "K" : NULL,
+                        .kelvins = 1};
+    context->lattice_paths = paths;
+    const bool success = table_read_source(&table, model, TABLE_MODEL, context, error) &&
+                         curve_model_read(&input.model, &table, context, input.units, error) &&
+                         curve_file_read_source(&file, curve, &input.context, error) &&
+                         curve_problem_store(&record, &input, error);
+    pool_free(&file.pool);
+    pool_free(&input.model.pool);
+    table_free(&input.context.observed);
+    return success;
+}
+
+static bool parse_curve(Source *source, TableContext *context, size_t variant, Error *error)
+{
+    static const char text[] = "S0.S1,1\ntheta,0\n";
+    SCOPED_SOURCE(model);
+    return source_open_memory(&model, "model", text, sizeof text - 1, error) &&
+           read_fit(&model, source, context, variant, error);
+}
+
+static bool parse_model(Source *source, TableContext *context, size_t variant, Error *error)
+{
+    static const char text[] = "T [K],chi [m3/mol]\n1,1\n2,1\n3,1\n4,1\n";
+    SCOPED_SOURCE(curve);
+    return source_open_memory(&curve, "curve", text, sizeof text - 1, error) &&
+           read_fit(source, &curve, context, variant, error);
+}
+
 static bool parse_lines(Source *source, TableContext *context, size_t variant, Error *error)
 {
     (void)context, (void)variant;
@@ -98,10 +139,10 @@ static bool parse_lines(Source *source, TableContext *context, size_t variant, E
 static const struct {
     const char *name;
     bool (*parse)(Source *source, TableContext *context, size_t variant, Error *error);
-} parsers[] = {{"table", parse_table},      {"json-table", parse_table}, {"dialects", parse_table},
-               {"shots", parse_shots},      {"json-shots", parse_shots}, {"npy", parse_shots},
-               {"gzip", parse_lines},       {"lattice", parse_lattice},  {"covariance", parse_covariance},
-               {"examples", parse_examples}};
+} parsers[] = {{"table", parse_table},       {"json-table", parse_table}, {"dialects", parse_table},
+               {"shots", parse_shots},       {"json-shots", parse_shots}, {"npy", parse_shots},
+               {"gzip", parse_lines},        {"lattice", parse_lattice},  {"covariance", parse_covariance},
+               {"examples", parse_examples}, {"curve", parse_curve},      {"model", parse_model}};
 
 static const char *parser_name(size_t index)
 {

@@ -1,5 +1,6 @@
 #include "io/tables/sheet.h"
 
+#include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
@@ -166,6 +167,11 @@ static bool read_comment(Sheet *sheet, Source *source, Error *error)
     const char *line = source->line + strspn(source->line, " \t\"");
     if (*line != '#')
         return true;
+    char cell[12];
+    snprintf(cell, sizeof cell, "%.*s", (int)strcspn(line, ",;\t\" "), line);
+    if (text_among(cell, "#DIV/0!|#N/A|#NAME?|#NULL!|#NUM!|#REF!|#VALUE!"))
+        return REFUSE(error, "%s:%zu: the row begins with a spreadsheet's error, %s", sheet->name,
+                      source->line_number, cell);
     if (sheet->comments_seen++ < MOST_TERMS) {
         TRY(read_spins(sheet, line + strspn(line, "# \t"), source->line_number, error) &&
             read_statement(sheet, line + strspn(line, "# \t"), source->line_number, error));

@@ -45,6 +45,15 @@ def test_the_xx_chain_in_a_field():
               expected.mean(axis=1), 1e-6)
 
 
+@pytest.mark.parametrize("lattice, order, neighbours", [("square", 9, 4), ("cubic", 8, 6), ("honeycomb", 8, 3)])
+def test_the_high_temperature_series(lattice, order, neighbours):
+    """chi T of spins 1/2 with no triangles, to second order."""
+    x = -1 / (4 * 50)
+    found = curve("SS@nn,1\n", "chiT", [50], "--lattice", f"{lattice}:inf", "--engine", "expansion", "--order", order)
+    close(last(found), 1 + neighbours * x + neighbours * (neighbours - 2) * x * x, abs(neighbours * x)**3)
+    assert found["order"] == order
+
+
 def test_onsager():
     k = 1 / 8
     modulus = 2 * np.sinh(2 * k) / np.cosh(2 * k)**2
@@ -97,7 +106,8 @@ def test_cold_points_are_named():
 def test_a_powder_of_chains():
     text, options = "# spins: 1\nSS@nn,0.1\nSz^2@site,1\n", ["magnetization", [1], "--field", 0.5, "--axis", "powder"]
     found = curve(text, *options, *CHAIN, "--accuracy", 1e-3)
-    assert abs(last(found) - last(curve(text, *options, "--lattice", "chain:5", "--per", 1))) < found["truncation"] < 1e-3
+    ring = curve(text, *options, "--lattice", "chain:5", "--per", 1)
+    assert abs(last(found) - last(ring)) < found["truncation"] < 1e-3
 
 
 def test_distant_local_values_are_refused():

@@ -107,7 +107,8 @@ def test_a_column_of_axes():
     ("T [K];H [Oe];chi [cm3/mol]\n2.5;1,000;0.1\n3.5;1,000;0.1\n", "thousands"),
     ("T [K],chiT [cm3 K/mol]\nmK,cm3 K/mol\n" + BODY, "both the units"),
     ("# axis: x\n" + PLAIN + "# axis: z\n", "contradicts"), ("B [T],M [muB]\n1,1\n2,2\n", "no column 'temperature'"),
-    ("T [K],value\n" + BODY, "go together"), ("T [K],term,value\n1,Q0,0\n", "c.csv:2")], ids=range(33))
+    ("T [K],value\n" + BODY, "go together"), ("T [K],term,value\n1,Q0,0\n", "c.csv:2"),
+    (PLAIN.replace("25.0", "#DIV/0!"), "c.csv:3")], ids=range(34))
 def test_bad_curves(text, message):
     assert message in refusal("fit", write("m.csv", MODEL), write("c.csv", text))
 

@@ -11,8 +11,8 @@ from laboratory import DIMER, TEMPERATURES, agree, bleaney_bowers, curve, fit, m
 from support import BUILD, SOURCE, close, execute, finish, qis, refusal, start, stored, wait_until, write
 
 ROWS = ["SS@strong", "SS@weak", "g"]
-CASES = {"exact": ["--lattice", "alternating:3", "--starts", 2], "expansion": ["--lattice", "alternating:inf", "--engine",
-                                                                              "expansion"]}
+CASES = {"exact": ["--lattice", "alternating:3", "--starts", 2],
+         "expansion": ["--lattice", "alternating:inf", "--engine", "expansion"]}
 
 
 @pytest.fixture

@@ -112,7 +112,8 @@ def test_what_the_data_does_not_say():
     assert list(np.isinf(found["error"])) == [True, True, False]
     assert "undetermined" in found.messages and "'S0.S1' by 1, '-2 S0.S1' by 0.5" in found.messages
     agree(found["error"][2], fit(DIMER.format(-40, 2), data)["error"][1], 1e-6)
-    found = fit(DIMER.format(-40, 2), curve(DIMER.format(-48, 2), "heat_capacity", T, "--noise", 0.01, "--seed", 1).text)
+    heat = curve(DIMER.format(-48, 2), "heat_capacity", T, "--noise", 0.01, "--seed", 1)
+    found = fit(DIMER.format(-40, 2), heat.text)
     assert found["error"][1] == np.inf and found.messages.count("undetermined") == 1 and "'g'" in found.messages
     found = fit(DIMER.format(-40, 2), table(HEADER, T[-2:], bleaney_bowers(-48, 2.1)[-2:]))
     assert np.isinf(found["error"]).all() and "undetermined" in found.messages

@@ -72,11 +72,20 @@ static int anchors_in(const Census *census, const SiteSet *sites)
     return count;
 }
 
+/* Only the longest lines do, whose weights are far below those of compact clusters of their size. */
+static bool girdles(const Census *census, const SiteSet *sites)
+{
+    int64_t numbers[MOST_SET_SITES];
+    for (int i = 0; i < sites->count; i++)
+        numbers[i] = sites->site[i];
+    return torus_is_girdled(&census->whole->problem.torus, numbers, sites->count);
+}
+
 static bool add_hull(Census *census, SiteSet *sites, size_t link, Error *error)
 {
     uint32_t number;
-    const bool has_room =
-        graph_join(&census->pieces.graph, link, sites) && hull_close(&census->pieces.hulls, sites);
+    const bool has_room = graph_join(&census->pieces.graph, link, sites) &&
+                          hull_close(&census->pieces.hulls, sites) && !girdles(census, sites);
     census->has_overflowed |= !has_room;
     return !has_room || !anchors_in(census, sites) || set_table_add(&census->sets, sites, &number, error);
 }
@@ -194,25 +203,12 @@ static bool widen(Census *census, const SiteSet *sites, Error *error)
     return true;
 }
 
-static bool can_count(const Census *census, int order)
-{
-    const Problem *problem = &census->whole->problem;
-    int64_t numbers[MOST_SET_SITES];
-    for (uint32_t number = 0; problem->torus.sites && number < census->sets.count; number++) {
-        const SiteSet sites = set_table_get(&census->sets, number);
-        for (int i = 0; i < sites.count; i++)
-            numbers[i] = sites.site[i];
-        TRY(sites.count != order || !torus_is_girdled(&problem->torus, numbers, sites.count));
-    }
-    return census->sets.count <= MOST_SETS + MOST_SETS_A_SITE * (size_t)problem->sites;
-}
-
 /* Each site of a cluster is in the first cell for one of its translations. */
 bool census_grow(Census *census, int order, Error *error)
 {
     while (census->order < order && census->order + 1 < census->limit) {
         const int size = census->order + 1;
-        if (!can_count(census, size)) {
+        if (census->sets.count > MOST_SETS + MOST_SETS_A_SITE * (size_t)census->whole->problem.sites) {
             census->limit = size;
             break;
         }

@@ -29,7 +29,7 @@ typedef struct {
     bool *is_anchor;
     double sites_an_anchor;
     SetTable sets;
-    bool has_overflowed; /* some have more sites than a set can hold */
+    bool has_overflowed; /* some were too large for a set, or for the torus */
 
     int least_order; /* that has every link */
     int order;       /* up to which all have been counted */

@@ -159,6 +159,13 @@ bool refinement_store(const Refinement *self, Error *error)
     return record_check(record, error);
 }
 
+static const Entry *texts_of(const Refinement *self, const char *name)
+{
+    return record_optional(self->record, name, ENTRY_TEXT, self->engine->problem->curves.curve_count)
+               ? record_find(self->record, name)
+               : NULL;
+}
+
 /* Of the points of one curve whose error is mostly that of the order, or else mostly not. */
 static void name_points(const Refinement *self, size_t curve, const CurveAnswer *answer, const double *goals,
                         bool of_order, Notes *warnings)
@@ -167,9 +174,8 @@ static void name_points(const Refinement *self, size_t curve, const CurveAnswer 
     const double *given =
         record_optional(self->record, "problem/points/temperature", ENTRY_REAL, curves->count);
     const int64_t *lines = record_optional(self->record, "curves/line", ENTRY_INTEGER, curves->count);
-    const Entry *names = record_optional(self->record, "curves/name", ENTRY_TEXT, curves->curve_count)
-                             ? record_find(self->record, "curves/name")
-                             : NULL;
+    const Entry *names = texts_of(self, "curves/name"),
+                *titles = texts_of(self, "problem/curves/temperature_title");
     size_t count = 0, first = 0, last = 0;
     double lowest = INFINITY, highest = 0, largest = 0;
     for (size_t i = 0; given && i < curves->count; i++) {
@@ -183,7 +189,7 @@ static void name_points(const Refinement *self, size_t curve, const CurveAnswer 
         highest = fmax(highest, given[i]);
         largest = fmax(largest, error);
     }
-    if (!count || !lines || !names)
+    if (!count || !lines || !names || !titles)
         return;
     char where[64] = "", what[80];
     if (lines[first])
@@ -193,11 +199,9 @@ static void name_points(const Refinement *self, size_t curve, const CurveAnswer 
              of_order ? "too cold for clusters of up to %d sites"
                       : "too anisotropic for %d nodes of the powder",
              of_order ? self->fineness.order : self->fineness.nodes);
-    notes_add(warnings,
-              "%s: %zu point%s %s: from %.6g to %.6g in its column of temperatures%s, with a truncation of "
-              "up to %.2g",
-              entry_text(names, curve), count, count == 1 ? " is" : "s are", what, lowest, highest, where,
-              largest);
+    notes_add(warnings, "%s: %zu point%s %s, and may be off by %.2g: %s from %.6g to %.6g%s",
+              entry_text(names, curve), count, count == 1 ? " is" : "s are", what, largest,
+              entry_text(titles, curve), lowest, highest, where);
 }
 
 void refinement_explain(const Refinement *self, const CurveAnswer *answer, const double *goals,
