@@ -255,6 +255,25 @@ static bool assess_order(const Engine *engine, const double *rows, const double 
     return assess_loops(engine, rows, errors, error);
 }
 
+/* A stiff axis leaves a band about its equator in which the moment turns, so thin that both sets of nodes may
+ * miss it. Returns what it could add, as far as the lowest of the finer nodes lies above it. */
+static double hidden_band(const Engine *engine, const double *rows, size_t point)
+{
+    const Problem *problem = engine->problem;
+    const Curves *curves = &problem->curves;
+    const Fineness fineness = ((const CurveEngine *)engine->state)->request.fineness;
+    const double together = fineness.order ? fmin(fineness.order, problem->sites) : problem->sites,
+                 moment = together * sqrt(3 * instrument_curie_constant(problem, rows) / problem->sites),
+                 width = 1 / fabs(curves->beta[point] * curves->zeeman[point] * moment),
+                 lowest = 1.45 / pow(rotations_finer_nodes(fineness.nodes), 2);
+    const Quantity quantity = curves_quantity(curves, point);
+    const double size =
+        quantity >= QUANTITY_HEAT_CAPACITY
+            ? 2 * width
+            : moment * width * width / (quantity == QUANTITY_MAGNETIZATION ? 1 : fabs(curves->zeeman[point]));
+    return width < 10 * lowest ? problem->sites / together * size * exp(-2 * width / lowest) : 0;
+}
+
 static bool read_answer(const Engine *engine, const double *rows, CurveAnswer *answer, Error *error)
 {
     CurveEngine *self = engine->state;
@@ -285,6 +304,9 @@ static bool read_answer(const Engine *engine, const double *rows, CurveAnswer *a
             of_subjects[subject * points + point] += own[0];
     }
     TRY(!request->assesses || assess_order(engine, rows, of_subjects, of_order, error));
+    for (size_t point = 0; request->assesses && point < points; point++)
+        if (agenda_needs_nodes(curves, &self->rotations, point))
+            of_nodes[point] = fabs(of_nodes[point]) + hidden_band(engine, rows, point);
     for (size_t i = 0; i < request->sets * points; i++) {
         const double gain = instrument_read(problem, i % points, rows + i / points * problem->count,
                                             numbers + i * width, width);

@@ -67,9 +67,41 @@ static bool take_constant(CurveReading *self, const Sheet *sheet, StatedKey key,
     if (strchr(statement->text, ',') && end - strchr(statement->text, ',') == 4)
         return REFUSE(error, "%s:%zu: the comma could part thousands; write the number without it",
                       sheet->name, statement->line);
+    if (statement->line > sheet->lines[self->layout.first_row].number)
+        return REFUSE(
+            error, "%s:%zu: this comment would hold for the rows above it too. Put it first, or use a column",
+            sheet->name, statement->line);
+    Phrase digits;
+    snprintf(digits.text, sizeof digits.text, "%.*s", (int)(end - statement->text), statement->text);
+    TRY(marks_read(&self->marks, digits.text, "the number", statement->line, value, error));
     self->curve->headings[role] = (CurveHeading){.role = role, .is_beta = key == STATED_BETA, .unit = unit};
-    *value = is_negative ? -number : number;
     return statement_check(statement, sheet->name, error);
+}
+
+/* A number and a field's unit, as in "at 1000 Oe"; or any number beside the word. */
+static bool may_name_field(const char *comment)
+{
+    Error unheard;
+    double number, scale;
+    for (const char *at = comment; (at = strpbrk(at, "0123456789")) && (at = number_scan(at, &number));) {
+        Phrase word;
+        at += strspn(at, " ");
+        snprintf(word.text, sizeof word.text, "%.*s", (int)strcspn(at, " ,;.)]"), at);
+        if (number != 0 &&
+            (strcasestr(comment, "field") || unit_read(word.text, MEASURE_FIELD, &scale, &unheard)))
+            return true;
+    }
+    return false;
+}
+
+static void note_hidden_field(const CurveReading *self, const Sheet *sheet)
+{
+    for (size_t i = 0; self->curve->headings[ROLE_FIELD].role == ROLE_NONE && i < sheet->comment_count; i++)
+        if (may_name_field(sheet->comments[i]) && !text_starts_with(sheet->comments[i], "convention:"))
+            notes_add(
+                self->context->tables->notes,
+                "%s: the field is 0, since the comment '%.60s' is not read. Give it as in '# field: 0.1 T'",
+                sheet->name, sheet->comments[i]);
 }
 
 static bool take_statements(CurveReading *self, const Sheet *sheet, Error *error)
@@ -80,6 +112,7 @@ static bool take_statements(CurveReading *self, const Sheet *sheet, Error *error
         take_constant(self, sheet, STATED_BETA, &self->usual.temperature, error) &&
         take_constant(self, sheet, STATED_FIELD, &self->usual.field, error) &&
         curve_per_read(&sheet->statements[STATED_PER], sheet->name, &curve->per, error));
+    note_hidden_field(self, sheet);
     if (self->layout.place[ROLE_AXIS] != NO_COLUMN) {
         curve->axis = "";
     } else if (axis->text) {
@@ -137,8 +170,13 @@ static bool find_term(CurveReading *self, CurvePoint *point, Error *error)
     return table_add_term(observed, text, point->line, &self->terms, error);
 }
 
+/* A value that is not needed still shows the decimal mark. */
 static bool read_value(CurveReading *self, CurvePoint *point, Error *error)
 {
+    if (!self->context->needs_values) {
+        read_cell(self, ROLE_QUANTITY, point->line, &(double){0}, error);
+        return true;
+    }
     TRY(read_cell(self, ROLE_QUANTITY, point->line, &point->value, error) &&
         read_cell(self, ROLE_ERROR, point->line, &point->error, error));
     point->error *= self->errors_are_relative ? fabs(point->value) / 100 : self->error_scale;
@@ -161,8 +199,7 @@ static bool read_row(CurveReading *self, const SheetLine *line, Error *error)
            (layout->place[ROLE_AXIS] == NO_COLUMN ||
             axis_read(fields_at(&self->row, layout->place[ROLE_AXIS]), point.axis, error)) &&
            (layout->place[ROLE_TERM] == NO_COLUMN || find_term(self, &point, error)) &&
-           (!self->context->needs_values || read_value(self, &point, error)) &&
-           curve_file_add(self->curve, point, error);
+           read_value(self, &point, error) && curve_file_add(self->curve, point, error);
 }
 
 static bool read_sheet(CurveReading *self, const Sheet *sheet, Error *error)

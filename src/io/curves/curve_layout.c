@@ -54,7 +54,8 @@ static bool judge_line(Candidate *best, const char *line, Fields *row, Error *er
         Candidate own = {line, *separator, 0, NO_COLUMN};
         unsigned roles = 0;
         TRY(split_names(row, line, *separator, true, error));
-        if (fields_used(row) < 2 || row->count > MOST_COLUMNS || has_number(row))
+        if ((*separator == ' ' && best->score) || fields_used(row) < 2 || row->count > MOST_COLUMNS ||
+            has_number(row))
             continue;
         for (size_t i = 0; i < row->count; i++) {
             const CurveRole role = heading_read(row->cells[i]).role;
@@ -201,6 +202,9 @@ static bool place_columns(CurveLayout *layout, const Sheet *sheet, const char *u
                               "give each its own file",
                               header.cells[layout->place[heading.role]], header.cells[i],
                               heading.role == ROLE_QUANTITY ? "quantity" : heading_name(&heading));
+            if (heading.role == ROLE_ERROR && heading.is_difference)
+                notes_add(notes, "%s: the column '%.40s' is taken for the error", sheet->name,
+                          header.cells[i]);
             layout->place[heading.role] = i;
             layout->headings[heading.role] = heading;
         }

@@ -17,7 +17,7 @@ static const char *const quantity_names[QUANTITIES] = {
     "value|values|mean|expectation|expectationvalue|expval"};
 
 static const char *const role_names[ROLES] = {"",
-                                              "temperature|temperatures|temp|t",
+                                              "temperature|temperatures|temp|t|sampletemp|sampletemperature",
                                               "field|magneticfield|appliedfield|dcfield|b|h|mu0h|u0h|hdc",
                                               "error|errors|err|sigma|stderr|stderror|standarderror|std|"
                                               "stdev|stddev|sd|sem|uncertainty|errorbar|delta|d",
@@ -49,12 +49,20 @@ static bool read_name(const char *name, CurveHeading *heading)
         Spelling first;
         snprintf(first.text, sizeof first.text, "%.*s", (int)length, name);
         const char *second = name + length;
+        if (name_is(second, "exp|expt|obs|meas|measured|data") && read_plain_name(first.text, heading))
+            return true;
         const bool begins = name_is(first.text, role_names[ROLE_ERROR]);
         second += begins && text_starts_with(second, " of ") ? strlen(" of ") : 0;
         if ((begins || name_is(second, role_names[ROLE_ERROR])) &&
             read_plain_name(begins ? second : first.text, heading) && heading->role == ROLE_QUANTITY) {
-            heading->role = ROLE_ERROR;
-            return true;
+            /* In calorimetry delta C is the magnetic part, and delta S a change with the field. */
+            heading->is_difference = begins && name_is(first.text, "d|delta");
+            const bool is_thermal = heading->is_difference && heading->quantity >= QUANTITY_HEAT_CAPACITY &&
+                                    heading->quantity != QUANTITY_VALUE;
+            heading->role = !is_thermal                                            ? ROLE_ERROR
+                            : heading->quantity == QUANTITY_ENTROPY || length == 1 ? ROLE_NONE
+                                                                                   : ROLE_QUANTITY;
+            return heading->role != ROLE_NONE;
         }
     }
     heading->role = ROLE_NONE;

@@ -18,9 +18,10 @@ typedef enum {
 
 typedef struct {
     CurveRole role;
-    bool is_beta;      /* of a temperature */
-    Quantity quantity; /* also of an error, if it names one; else QUANTITIES */
-    Phrase unit;       /* as it is written, or empty */
+    bool is_beta;       /* of a temperature */
+    bool is_difference; /* an error named as dM is, which could be something else */
+    Quantity quantity;  /* also of an error, if it names one; else QUANTITIES */
+    Phrase unit;        /* as it is written, or empty */
 } CurveHeading;
 
 CurveHeading heading_read(const char *cell);

@@ -26,7 +26,9 @@ static const struct Symbol {
     const char *name;
     int base;
     double scale;
-} symbols[] = {{"mole", MOLE, 1},
+} symbols[] = {{"molecule", NOTHING, 1},
+               {"mole", MOLE, 1},
+               {"cc", EMU, 1},
                {"mol", MOLE, 1},
                {"cm", CM, 1},
                {"emu", EMU, 1},
@@ -80,6 +82,8 @@ static const struct UnitForm {
     {MEASURE_CHI, {{[BOHR] = 1, [TESLA] = -1}, 1e-4 * BOHR_MOLAR}},
     {MEASURE_MU_EFF, {{[BOHR] = 1}, 1}},
     {MEASURE_MAGNETIZATION, {{[BOHR] = 1}, 1}},
+    {MEASURE_MAGNETIZATION, {{[BOHR] = 1, [MOLE] = -1}, 1}},
+    {MEASURE_MAGNETIZATION, {{[EMU] = 1, [TESLA] = 1, [MOLE] = -1}, 1e4 / BOHR_MOLAR}},
     {MEASURE_MAGNETIZATION, {{[EMU] = 1, [MOLE] = -1}, 1 / BOHR_MOLAR}},
     {MEASURE_MAGNETIZATION, {{[CM] = 3, [TESLA] = 1, [MOLE] = -1}, 1e4 / BOHR_MOLAR}},
     {MEASURE_MAGNETIZATION, {{[JOULE] = 1, [TESLA] = -1, [MOLE] = -1}, 1e3 / BOHR_MOLAR}},
@@ -106,19 +110,35 @@ const char *unit_usual(Measure measure)
 
 Spelling unit_spell(const char *text)
 {
-    static const char *const twins[][2] = {{"\u03bc", "mu"},    {"\u00b5", "mu"},
-                                           {"\u039c", "mu"},    {"\u03c7", "chi"},
-                                           {"\u03a7", "chi"},   {"\u03b2", "beta"},
-                                           {"\u0392", "beta"},  {"\u03c3", "sigma"},
-                                           {"\u0394", "delta"}, {"\u03b4", "delta"},
-                                           {"\u00b1", "error"}, {"\u212a", "K"},
-                                           {"\u2080", "0"},     {"\u2098", "m"},
-                                           {"\u207b", "^-"},    {"\u00b9", "^1"},
-                                           {"\u00b2", "^2"},    {"\u00b3", "^3"},
-                                           {"\u2074", "^4"},    {"\u2075", "^5"},
-                                           {"\u2076", "^6"},    {"**", "^"},
-                                           {"\\", ""},          {"$", ""},
-                                           {"{", ""},           {"}", ""}};
+    static const char *const twins[][2] = {{"\u03bc", "mu"},
+                                           {"\u00b5", "mu"},
+                                           {"\u039c", "mu"},
+                                           {"\u03c7", "chi"},
+                                           {"\u03a7", "chi"},
+                                           {"\u03b2", "beta"},
+                                           {"\u0392", "beta"},
+                                           {"\u03c3", "sigma"},
+                                           {"\u0394", "delta"},
+                                           {"\u03b4", "delta"},
+                                           {"\u00b1", "error"},
+                                           {"\u212a", "K"},
+                                           {"\u2080", "0"},
+                                           {"\u2098", "m"},
+                                           {"\u207b", "^-"},
+                                           {"\u00b9", "^1"},
+                                           {"\u00b2", "^2"},
+                                           {"\u00b3", "^3"},
+                                           {"\u2074", "^4"},
+                                           {"\u2075", "^5"},
+                                           {"\u2076", "^6"},
+                                           {"**", "^"},
+                                           {"\\mathrm", ""},
+                                           {"\\rm", ""},
+                                           {"\\text", ""},
+                                           {"\\", ""},
+                                           {"$", ""},
+                                           {"{", ""},
+                                           {"}", ""}};
     Spelling spelling;
     char *to = spelling.text;
     while (*text && to + sizeof "sigma" < spelling.text + sizeof spelling.text) {
@@ -147,8 +167,9 @@ static int read_power(const char **at)
     digits += *digits == '-';
     if (!isdigit((unsigned char)*digits))
         return 1;
-    *at = digits + 1;
-    return sign * (*digits - '0');
+    const bool has_two = isdigit((unsigned char)digits[1]);
+    *at = digits + 1 + has_two;
+    return sign * (has_two ? 10 * (*digits - '0') + digits[1] - '0' : *digits - '0');
 }
 
 /* 10^-3, 10-3, 1e-3 or the 1 of 1/K. */
@@ -221,7 +242,7 @@ bool unit_read(const char *text, Measure measure, double *scale, Error *error)
            REFUSE(error, "the unit '%.40s' is not one such as %s%s%s", text, examples[measure].usual,
                   examples[measure].others,
                   measure >= MEASURE_CHI && measure != MEASURE_MU_EFF
-                      ? ". Convert numbers for a sample or a gram to a mole"
+                      ? ". It must be for a mole, not a sample or a gram; --per says of how many sites"
                       : "");
 }
 

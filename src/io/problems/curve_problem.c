@@ -162,6 +162,26 @@ static bool check_constants(Record *record, const Problem *problem, const CurveI
     return true;
 }
 
+/* The axis and the mole, as far as they were stated and all curves share them. */
+static void store_common(Record *record, const CurveInput *input)
+{
+    const char *axis = NULL;
+    double per = 0;
+    bool states_axes = true;
+    for (const CurveFile *curve = input->curves; curve < input->curves + input->count; curve++) {
+        const char *own_axis = curve->axis ? curve->axis : input->axis;
+        const double own_per = curve->per > 0 ? curve->per : input->per;
+        axis = curve == input->curves || (axis && own_axis && text_equal(axis, own_axis)) ? own_axis : NULL;
+        per = curve == input->curves || per == own_per ? own_per : 0;
+        states_axes &= own_axis != NULL;
+    }
+    if (axis && *axis)
+        record_put_text(record, "axis", axis);
+    if (per > 0)
+        record_put_integer(record, "per", (int64_t)per);
+    record_put_integer(record, "curves/has_axis", states_axes);
+}
+
 static bool store_summary(Record *record, const CurveInput *input, Error *error)
 {
     SCOPED_POOL(scratch);
@@ -182,17 +202,7 @@ static bool store_summary(Record *record, const CurveInput *input, Error *error)
     if (input->units)
         record_put_text(record, "units", input->units);
     record_put_text(record, "convention", convention);
-    const bool is_single = input->task == TASK_CURVE;
-    const char *axis = is_single && input->curves->axis ? input->curves->axis : input->axis;
-    const double per = is_single && input->curves->per > 0 ? input->curves->per : input->per;
-    if (axis && *axis)
-        record_put_text(record, "axis", axis);
-    if (per > 0)
-        record_put_integer(record, "per", (int64_t)per);
-    bool states_axes = true;
-    for (size_t c = 0; c < input->count; c++)
-        states_axes &= input->axis || input->curves[c].axis;
-    record_put_integer(record, "curves/has_axis", states_axes);
+    store_common(record, input);
     return true;
 }
 

@@ -141,7 +141,9 @@ static bool place_limits(Layout *layout, const Fields *header, Error *error)
                           header->cells[i]);
         else if (name_is(header->cells[i], "fixed|fix|frozen|isfixed"))
             layout->place[COLUMN_FIXED] = i;
-    return find_column(header, LOWER, &layout->place[COLUMN_LOWER], error) &&
+    return (layout->place[COLUMN_FIXED] != NO_COLUMN ||
+            find_column(header, ERROR, &layout->place[COLUMN_ERROR], error)) &&
+           find_column(header, LOWER, &layout->place[COLUMN_LOWER], error) &&
            find_column(header, UPPER, &layout->place[COLUMN_UPPER], error);
 }
 

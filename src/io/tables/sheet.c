@@ -113,6 +113,10 @@ static const char *unquoted(Sheet *sheet, const char *text)
 /* Spins count wherever they stand, since a table without them has another meaning. */
 static bool read_spins(Sheet *sheet, const char *comment, size_t number, Error *error)
 {
+    const char *value = comment + 1 + strspn(comment + (*comment != 0), " ");
+    if (*comment == 'S' && *value == '=' && strpbrk(value, "123456789") &&
+        !value[strspn(value, "= 0123456789/.,;\"\t")])
+        sheet->line_like_spins = number;
     if (strncasecmp(comment, "spin", strlen("spin")) != 0)
         return true;
     const bool is_plural = comment[strlen("spin")] == 's' || comment[strlen("spin")] == 'S';
@@ -133,9 +137,10 @@ static bool read_spins(Sheet *sheet, const char *comment, size_t number, Error *
 
 static bool read_statement(Sheet *sheet, const char *comment, size_t number, Error *error)
 {
-    static const char *const keys[STATED_KEYS] = {"units|unit",     "per",           "axis",
-                                                  "field|B|H|mu0H", "temperature|T", "beta"};
-    char key[16];
+    static const char *const keys[STATED_KEYS] = {
+        "units|unit",    "per", "axis", "field|B|H|mu0H|Hdc|magnetic field|applied field|dc field",
+        "temperature|T", "beta"};
+    char key[24];
     const size_t length = strcspn(comment, ":=");
     if (!comment[length] || length >= sizeof key)
         return true;

@@ -1,5 +1,6 @@
 #include "io/tables/table.h"
 
+#include <ctype.h>
 #include <stdint.h>
 
 #include "base/vector.h"
@@ -52,6 +53,10 @@ static bool read_guess(Reading *reading, size_t line, RowNumbers *numbers, Error
         return REFUSE(error, "the lower bound is above the upper one");
     if (numbers->number < numbers->lower || numbers->number > numbers->upper)
         return REFUSE(error, "the first guess %.9g is not within its bounds", numbers->number);
+    double imaginary;
+    reading->has_errors = reading->layout.place[COLUMN_ERROR] != NO_COLUMN;
+    if (!number_parse(cell_of(reading, COLUMN_ERROR), &numbers->error, &imaginary))
+        numbers->error = INFINITY;
     if (text_among(fixed, "yes|y|true|1|1.0|x|fixed"))
         numbers->lower = numbers->upper = numbers->number;
     else if (!text_among(fixed, "|-|no|n|false|0|0.0|free"))
@@ -147,6 +152,12 @@ static bool add_rows(Reading *reading, const char *term, size_t line, Error *err
                   reading->table->name, line, term);
         return true;
     }
+    if (kind == TABLE_MODEL && !is_parameter && isalpha((unsigned char)*term) && strlen(term) <= 4 &&
+        !term_is_plausible(term))
+        return REFUSE(error,
+                      "the row '%s' is none of a model's: those are terms such as -2 S0.S1, and g, g(0 3), "
+                      "theta and chi0",
+                      term);
     size_t members = 1;
     TRY(is_parameter && kind == TABLE_MODEL ? table_add_term(reading->table, term, line, NULL, error)
                                             : table_add_members(reading->table, term, line, &reading->terms,

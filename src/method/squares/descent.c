@@ -19,6 +19,10 @@ static const double SETTLED = 1e-3, ROUNDING = 1e-14;
  * shows as a direction with no slope, and these steps are tried along it. */
 static const double PROBES[] = {0.3, -0.3, 0.03, -0.03}, FLAT = 1e-13, PROBE_GAIN = 1e-6;
 
+/* Where the minimum has no slope to first order, the steps crawl. They end when so many gain less than this
+ * much of one squared miss. */
+static const double CRAWL_STEPS = 50, CRAWL_GAIN = 1e-3;
+
 enum { HEAD = sizeof(struct DescentHead) / sizeof(double) };
 
 size_t descent_size(size_t count)
@@ -39,6 +43,7 @@ void descent_start(const Descent *descent, const double *point, size_t count)
     *descent->head = (struct DescentHead){.phase = DESCENT_STARTING,
                                           .iterations = descent->head->iterations,
                                           .cost = INFINITY,
+                                          .earlier_cost = INFINITY,
                                           .radius = FIRST_RADIUS};
 }
 
@@ -223,6 +228,10 @@ static bool judge_step(const Stepper *self, double *columns, double cost)
     if (ratio > 1e-4)
         accept(self, columns, cost);
     head->iterations++;
+    if (fmod(head->iterations, CRAWL_STEPS) == 0) {
+        TRY(head->earlier_cost - head->cost > CRAWL_GAIN * head->cost / (double)self->squares->points);
+        head->earlier_cost = head->cost;
+    }
     return fabs(fall) > slight || head->foreseen > slight || has_met_bound;
 }
 

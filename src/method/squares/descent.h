@@ -31,6 +31,7 @@ typedef struct {
         double phase, iterations, probes;
         double cost; /* the sum of the squared misses */
         double residual, radius, damping, foreseen;
+        double earlier_cost; /* at the last look for a crawl */
     } * head;
     double *point, *trial;
     double *triangle; /* R of the Jacobian by columns, and then Q^T times the misses */

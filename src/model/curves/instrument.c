@@ -93,6 +93,16 @@ static double least_chi(const Curves *curves)
     return isfinite(least) ? least / curves->chi0_scale : 1;
 }
 
+static double coldest_chi(const Curves *curves)
+{
+    double coldest = INFINITY;
+    for (size_t i = 0; i < curves->count; i++)
+        coldest = quantity_is_susceptibility(curves_quantity(curves, i))
+                      ? fmin(coldest, curves_kelvin(curves, i))
+                      : coldest;
+    return isfinite(coldest) ? coldest : 1;
+}
+
 /* For S.S of two spins 1/2, whose products weigh 1/4, a coupling's unit is the lowest temperature. */
 void instrument_units(const Problem *problem, double *units)
 {
@@ -105,7 +115,7 @@ void instrument_units(const Problem *problem, double *units)
         for (int64_t p = terms->start[row]; p < terms->start[row + 1]; p++)
             weight = fmax(weight, pauli_is_identity(&terms->pauli[p]) ? 0 : fabs(terms->weight[p]));
         units[j] = curves->kinds[row] == ROW_G       ? 1
-                   : curves->kinds[row] == ROW_THETA ? coldest * curves->kelvins
+                   : curves->kinds[row] == ROW_THETA ? coldest_chi(curves)
                    : curves->kinds[row] == ROW_CHI0  ? least_chi(curves)
                    : weight > 0                      ? coldest / (4 * weight * problem_shares(problem))
                                                      : 1;

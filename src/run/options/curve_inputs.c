@@ -61,6 +61,18 @@ static bool take_units(CurveInput *input, const char *given, Error *error)
     return true;
 }
 
+/* A model with errors is the output of a fit, where a fixed row has none. */
+static void keep_fixed(const CurveInput *input)
+{
+    const Table *table = input->table;
+    for (size_t row = 0; input->task == TASK_FIT && table->errors && row < table->count; row++)
+        if (table->errors[row] == 0 && table->lower[row] < table->upper[row]) {
+            table->lower[row] = table->upper[row] = table->numbers[row];
+            notes_add(input->context.tables->notes, "%s:%zu: '%.60s' stays fixed, since its error is 0",
+                      table->name, table->lines[row], table->labels[row]);
+        }
+}
+
 /* The output of a fit states them, so that it gives the same curves again. */
 static bool take_settings(CurveInput *input, const Options *options, Error *error)
 {
@@ -74,6 +86,7 @@ static bool take_settings(CurveInput *input, const Options *options, Error *erro
          AT_LINE(error, name, stated[STATED_AXIS].line)) &&
         (!options->values[OPTION_AXIS] || axis_read(options->values[OPTION_AXIS], axis, error) ||
          WITHIN(error, "--axis: ")));
+    keep_fixed(input);
     input->per = option_number(options, OPTION_PER, input->per);
     input->axis = options->values[OPTION_AXIS] ? options->values[OPTION_AXIS] : stated[STATED_AXIS].text;
     if (stated[STATED_FIELD].text && strchr("0123456789.", *stated[STATED_FIELD].text))
@@ -87,14 +100,14 @@ static bool take_settings(CurveInput *input, const Options *options, Error *erro
 static void settle(const CurveInput *input, const Options *options, CurveFile *curve)
 {
     Notes *notes = input->context.tables->notes;
-    if (input->task == TASK_CURVE) {
-        curve->axis = options->values[OPTION_AXIS] ? NULL : curve->axis;
-        curve->per = options->values[OPTION_PER] ? 0 : curve->per;
-    }
+    const bool yields = input->task == TASK_CURVE;
+    const char *outcome = yields ? "takes its place" : "does not apply to it";
     if (curve->axis && options->values[OPTION_AXIS] && !text_among(curve->axis, input->axis))
-        notes_add(notes, "%s states its own axis, so --axis does not apply to it", curve->name);
+        notes_add(notes, "%s states its own axis, and --axis %s", curve->name, outcome);
     if (curve->per > 0 && options->values[OPTION_PER] && curve->per != input->per)
-        notes_add(notes, "%s says that it is per %g, so --per does not apply to it", curve->name, curve->per);
+        notes_add(notes, "%s says that it is per %g, and --per %s", curve->name, curve->per, outcome);
+    curve->axis = yields && options->values[OPTION_AXIS] ? NULL : curve->axis;
+    curve->per = yields && options->values[OPTION_PER] ? 0 : curve->per;
 }
 
 static bool observe_couplings(CurveInput *input, Error *error)

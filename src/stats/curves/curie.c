@@ -63,6 +63,9 @@ static void hint(const CurieCheck *check, size_t curve, double ratio, Notes *war
         snprintf(causes[1], sizeof causes[1],
                  " It would suit a mole of about %.0f site%s, not of %.0f: see --per %.0f.", whole,
                  whole == 1 ? "" : "s", curves->per[curve], whole);
+    if ((whole == 1 || whole == check->problem->sites) && is_near(sites, whole, 1.1) &&
+        !is_near(fmax(ratio, 1 / ratio), si, 1.1))
+        *causes[0] = '\0';
     notes_add(warnings, "%s: its Curie constant is %.3g times that of the model's spins and first g.%s%s%s",
               entry_text(check->names, curve), ratio, causes[0], causes[1],
               *causes[0] || *causes[1] ? "" : " Check its unit, the spins and --per.");

@@ -12,6 +12,9 @@ static const double NO_EFFECT = 1e-11, FLAT = 1e-13;
 /* The least share of a parameter in a flat direction that counts, and that in a combination that is named. */
 static const double FLAT_SHARE = 1e-4, NAMED_SHARE = 0.25;
 
+/* Of the lowest temperature, which is theta's unit. */
+static const double NEAR_POLE = 0.9;
+
 /* Without errors, a root mean square miss above this is no scatter. */
 static const double GROSS_MISFIT = 0.1;
 
@@ -155,7 +158,8 @@ static void name_undetermined(const Spread *spread, const double *direction, dou
             "a combination is undetermined: the curves allow moving %s together%s. Fix one, or measure more",
             names.text, isinf(error) ? ", or by any multiple" : "");
     else if (isinf(error))
-        notes_add(warnings, "'%.200s' is undetermined: at %.6g the curves do not depend on it",
+        notes_add(warnings,
+                  "'%.200s' is undetermined: at %.6g the curves do not depend on it, at least to first order",
                   label_of(spread, first), spread->rows[spread->problem->curves.free[first]]);
     else
         notes_add(warnings,
@@ -208,6 +212,9 @@ bool spread_explain(const Spread *spread, Notes *warnings, Error *error)
     judge_misfit(spread, warnings);
     for (size_t j = 0; j < count; j++) {
         const size_t row = problem->curves.free[j];
+        if (problem->curves.kinds[row] == ROW_THETA && spread->rows[row] > NEAR_POLE * spread->units[j])
+            notes_add(warnings, "theta has come near the lowest temperature, where T / (T - theta) diverges, "
+                                "so the fit means little. Give it an upper bound");
         if (spread->rows[row] <= problem->lower[row] || spread->rows[row] >= problem->upper[row])
             notes_add(warnings,
                       "'%.200s' has ended on its %s bound, %.9g. The error bars are those without that bound",

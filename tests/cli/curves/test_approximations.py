@@ -30,6 +30,16 @@ def test_a_powder_of_ising_spins_states_its_error():
     assert stalled.status == "stalled" and "too anisotropic" in stalled.messages and "--max-work" in stalled.messages
 
 
+@pytest.mark.parametrize("accuracy", [1e-2, 1e-6])
+def test_a_thin_band_of_a_powder_is_not_missed(accuracy):
+    heights = (np.arange(10**6) + 0.5) / 10**6
+    x = 400 * heights
+    for quantity, expected in [("magnetization", 16 * heights * np.tanh(x)), ("heat_capacity", (x / np.cosh(x))**2)]:
+        found = curve(model(["Sz0^2"], [-1e10], [8]), quantity, [1], "--field", 25, "--axis", "powder", "--accuracy",
+                      accuracy, code=None)
+        assert abs(last(found) - expected.mean()) < found.column("truncation") + 1e-7
+
+
 def test_the_heisenberg_chain_at_its_peaks():
     """By the Bethe ansatz: Johnston et al., Phys. Rev. B 61, 9558."""
     for quantity, temperature, expected in [("heat_capacity", 0.4802849, 0.3497121), ("chi", 0.640851, 4 * 0.1469263)]:

@@ -34,7 +34,9 @@ def same(found, expected):
     table("chiT [cm3 K/mol],T [K]", CHI_T, T), table(",T [K],chiT [cm3 K/mol]", range(6), T, CHI_T),
     table("T [mK],chiT [m3 K/mol]", 1000 * T, 4e-6 * np.pi * CHI_T), table("beta [1/K],chiT [emu K/mol]", 1 / T, CHI_T),
     table("T,H,chiT\nK,Oe,emu K/mol", T, 0, CHI_T), table("chiT,B,T\nemu K/mol,T,K", CHI_T, 0, T),
-    PLAIN.replace("100.0", "temperature [K],chiT [cm3 K/mol]\n100.0")], ids=range(27))
+    PLAIN.replace("100.0", "temperature [K],chiT [cm3 K/mol]\n100.0"),
+    "Sample Temp (K),$\\chi_\\mathrm{M}T$ (cc K/mol)\n" + BODY, "T_exp [K],chiT obs [emu K/mol]\n" + BODY],
+    ids=range(29))
 def test_spellings_give_the_same_fit_without_a_word(text, expected):
     found = fit(MODEL, text)
     same(found, expected)
@@ -45,7 +47,9 @@ def test_spellings_give_the_same_fit_without_a_word(text, expected):
     ("Sample 12, second run\n" + PLAIN, "title"), ("chiT against T\n\nmass,12.5\n" + PLAIN, "title"),
     ("T, M and chi of a dimer\nT,chiT\nK,cm3 K/mol\n" + BODY, "title"), ("[Data]\n" + GERMAN, "title"),
     ("T,chiT\nK,cm3 K/mol\ncooled,sample A\n" + BODY, "title"), ("# field: zero\n" + PLAIN, "not taken"),
-    (table("T [K],time [s],chiT [cm3 K/mol]", T, 5, CHI_T), "'time [s]' is not used")], ids=range(7))
+    (table("T [K],time [s],chiT [cm3 K/mol]", T, 5, CHI_T), "'time [s]' is not used"),
+    ("# cooled in 1000 Oe\n" + PLAIN, "the field is 0"), ("# field (Oe): 10000\n" + PLAIN, "the field is 0")],
+    ids=range(9))
 def test_what_is_passed_over_is_named(text, word, expected):
     found = fit(MODEL, text)
     same(found, expected)
@@ -91,7 +95,7 @@ def test_a_column_of_axes():
 @pytest.mark.parametrize("text, message", [
     ("T [K],chiT\n" + BODY, "c.csv:1: chiT has no unit"), ("T,chiT [cm3 K/mol]\n" + BODY, "temperature has no unit"),
     (table("T [K],B,M [muB]", T, 1, CHI_T), "field has no unit"), ("T [K],chiT [cm3/mol]\n" + BODY, "'cm3/mol' is not"),
-    ("T [K],chi [emu/g]\n" + BODY, "to a mole"), ("T [°C],chi [emu/mol]\n" + BODY, "is not one"),
+    ("T [K],chi [emu/g]\n" + BODY, "for a mole"), ("T [°C],chi [emu/mol]\n" + BODY, "is not one"),
     ("T [K],M [muB]\n" + BODY, "needs a column 'field'"), ("T [K],1/chi [mol/cm3]\n" + BODY, "no quantity"),
     ("T [K],C/T [J/mol/K2]\n" + BODY, "no quantity"), ("T [K],chi*1000 [cm3/mol]\n" + BODY, "no quantity"),
     ("T [K],chi/T [cm3 K/mol]\n" + BODY, "no quantity"), ("T [K],chi'' [cm3/mol]\n" + BODY, "no quantity"),
@@ -108,7 +112,9 @@ def test_a_column_of_axes():
     ("T [K],chiT [cm3 K/mol]\nmK,cm3 K/mol\n" + BODY, "both the units"),
     ("# axis: x\n" + PLAIN + "# axis: z\n", "contradicts"), ("B [T],M [muB]\n1,1\n2,2\n", "no column 'temperature'"),
     ("T [K],value\n" + BODY, "go together"), ("T [K],term,value\n1,Q0,0\n", "c.csv:2"),
-    (PLAIN.replace("25.0", "#DIV/0!"), "c.csv:3")], ids=range(34))
+    (PLAIN.replace("25.0", "#DIV/0!"), "c.csv:3"), ("# H = 10.000 Oe\n" + GERMAN, "thousands"),
+    (PLAIN.replace("100.0", "# H = 1 T\n100.0"), "rows above"), ("H (Oe),Long Moment (emu)\n1,2\n", "no quantity"),
+    (table("T [K],Cp [R],ΔCp [R]", T, 1, 1), "a curve has one")], ids=range(38))
 def test_bad_curves(text, message):
     assert message in refusal("fit", write("m.csv", MODEL), write("c.csv", text))
 
@@ -151,3 +157,13 @@ def test_bad_simulations(options, message):
 def test_a_plain_simulation_names_the_rows_that_it_leaves():
     found = qis("simulate", "-", stdin=MODEL)
     assert len(found.rows) == 1 and "'g' belongs to curves" in found.messages
+
+
+def test_the_output_is_a_model_that_says_what_was_used():
+    text = "# units: K\nterm,coefficient,fixed\n-2 S0.S1,-40,\ng,2,yes\n"
+    found = fit(text, "# per: 2\n" + PLAIN, options=["--per", 1])
+    again = fit(found.text, PLAIN)
+    assert found["per"] == 2 and "stays fixed" in again.messages
+    agree(again["coefficient"], found["coefficient"], 1e-7)
+    assert not curve(found.text, "chi", "2").messages
+    assert "spin is 1/2" in curve("# S = 5/2\ng,2\n", "chi", "2").messages
