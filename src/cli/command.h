@@ -24,6 +24,8 @@ typedef struct {
     bool (*act)(const Options *options, Notes *notes, Error *error);
     /* ...or it reads a problem, which job.h then runs. A command with neither resumes its operand. */
     bool (*read)(const Options *options, Record *record, Notes *notes, Error *error);
+    bool (*is_act)(const Options *options); /* decides, for a command that has both */
+    bool (*finish)(const Options *options, Record *record, Error *error); /* after its table; may be NULL */
 } Command;
 
 #endif

@@ -7,13 +7,14 @@
 #include "comm/world.h"
 #include "io/text/writer.h"
 
-extern const Command command_infer, command_fit, command_simulate, command_model, command_lattice,
-    command_estimate, command_project, command_boost, command_resume, command_plan, command_show,
-    command_export;
+extern const Command command_infer, command_learn, command_fit, command_simulate, command_model,
+    command_lattice, command_measure, command_estimate, command_project, command_boost, command_resume,
+    command_plan, command_show, command_export;
 
 static const Command *const commands[] = {
-    &command_infer,   &command_fit,   &command_simulate, &command_model, &command_lattice, &command_estimate,
-    &command_project, &command_boost, &command_resume,   &command_plan,  &command_show,    &command_export};
+    &command_infer,   &command_learn,   &command_fit,      &command_simulate, &command_model,
+    &command_lattice, &command_measure, &command_estimate, &command_project,  &command_boost,
+    &command_resume,  &command_plan,    &command_show,     &command_export};
 
 static const char *command_name(size_t index)
 {
@@ -77,7 +78,7 @@ int main(int count, char **words)
     Error error;
     int code = EXIT_DONE;
     bool success = parse(words, &command, &options, is_first, &error);
-    if (success && command && !command->act) {
+    if (success && command && (!command->act || (command->is_act && !command->is_act(&options)))) {
         code = job_run(command, &options, words);
     } else if (is_first) {
         success = success && (!command || command->act(&options, &notes, &error)) &&

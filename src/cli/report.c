@@ -37,6 +37,9 @@ void report_summary(const Record *record)
                                        "samples",
                                        "shots",
                                        "seed",
+                                       "ridge",
+                                       "threshold",
+                                       "kept",
                                        "expansion",
                                        "order",
                                        "clusters",
@@ -51,12 +54,16 @@ void report_summary(const Record *record)
                                        "queries",
                                        "residual",
                                        "misfit",
+                                       "within_3_errors",
                                        "noise",
+                                       "error_accuracy",
                                        "loss",
                                        "log_z",
                                        "energy",
+                                       "energy_error",
                                        "entropy",
                                        "heat_capacity",
+                                       "heat_capacity_error",
                                        "divergence_reference_start",
                                        "divergence_reference_result",
                                        "divergence_result_start",
@@ -68,7 +75,7 @@ void report_summary(const Record *record)
                                        "validation_terms",
                                        "validation_worst"};
     const char *task = record_text(record, "task", "");
-    const bool has_state = text_among(task, "infer|simulate|fit|curve"),
+    const bool has_state = text_among(task, "infer|learn|simulate|fit|curve"),
                is_plain = text_among(task, "simulate|curve") && results_status(record) == STATUS_CONVERGED;
     for (size_t i = 0; i < COUNT_OF(keys); i++) {
         Phrase phrase;
@@ -88,11 +95,12 @@ static Columns columns_of(const Record *record)
     const char *task = record_text(record, "task", "");
     if (text_equal(task, "simulate"))
         return (Columns){"problem/observed/terms", "value", "result/observed", "result/observed_error"};
-    const char *title = text_among(task, "infer|fit") ? "coefficient" : "lambda";
+    const char *title = text_among(task, "infer|learn|fit") ? "coefficient" : "lambda";
     if (results_status(record) == STATUS_INFEASIBLE)
         return (Columns){"problem/terms", title, "result/witness", ""};
     return (Columns){"problem/terms", title,
-                     text_among(task, "infer|fit") ? "result/coefficient" : "result/lambda", "result/error"};
+                     text_among(task, "infer|learn|fit") ? "result/coefficient" : "result/lambda",
+                     "result/error"};
 }
 
 bool report_table(Record *record, Error *error)

@@ -3,6 +3,7 @@
 #ifndef QIS_ENGINE_ENGINE_H
 #define QIS_ENGINE_ENGINE_H
 
+#include "engine/classical/inquiry.h"
 #include "engine/plan.h"
 #include "engine/sparse/kernels/kernel.h"
 #include "model/averages.h"
@@ -57,7 +58,7 @@ typedef struct Engine Engine;
 typedef struct {
     const char *name;   /* engines for different kinds of problem may share one */
     bool is_exact;      /* "auto" may choose it, and a resumed run may change to it */
-    bool is_sampled;    /* its averages are over Request.samples random vectors */
+    bool is_sampled;    /* its averages are over Request.samples random vectors, or sweeps */
     bool is_external;   /* it gives no curvature, and its noise is fresh in each evaluation */
     bool is_expansion;  /* its averages are sums over clusters, which have to be grown */
     bool is_for_curves; /* it is evaluated through engine/curves/curves.h instead */
@@ -68,9 +69,11 @@ typedef struct {
     /* NULL if the cost is known only once it is open; then `open` refuses what is too large. */
     bool (*cost)(const Demand *demand, Plan *plan, Error *error);
 
-    /* These are collective, and all ranks agree on their success. The last two may be NULL. */
+    /* These are collective, and all ranks agree on their success. All but the first may be NULL. */
     bool (*open)(Engine *engine, Error *error);
     bool (*evaluate)(Engine *engine, const double *lambda, Request request, Averages *averages, Error *error);
+    bool (*inquire)(Engine *engine, const double *couplings, Inquiry inquiry, Findings *findings,
+                    Error *error);
     bool (*conclude)(Engine *engine, const double *lambda, Record *record,
                      Error *error); /* adds results of its own */
     void (*close)(Engine *engine);

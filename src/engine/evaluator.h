@@ -16,6 +16,8 @@ typedef struct Evaluator {
                    Error *error);
     bool (*evaluate_curves)(const struct Evaluator *evaluator, const double *rows, CurveRequest request,
                             CurveAnswer *answer, Error *error);
+    bool (*inquire)(const struct Evaluator *evaluator, const double *couplings, Inquiry inquiry,
+                    Findings *findings, Error *error);
     /* Says what the next evaluations are for, as in "fitting". */
     void (*announce)(const struct Evaluator *evaluator, const char *activity);
     /* Since the run's start. */

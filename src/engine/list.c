@@ -27,7 +27,7 @@ const char *engine_name(size_t index)
 {
     const EngineType *type;
     for (size_t i = 0; index > 0 && (type = engine_listed(i)); i++)
-        if (type == engine_named(type->name) && --index == 0)
+        if (type == engine_named(type->name) && type->evaluate && --index == 0)
             return type->name;
     return index == 0 ? "auto" : NULL;
 }

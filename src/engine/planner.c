@@ -22,6 +22,13 @@ static bool is_better(const Plan *plan, const Plan *best, double memory)
            (plan_fits(plan, memory) && best->work > fmax(plan->work, NEGLIGIBLE_WORK));
 }
 
+static bool is_for_task(const EngineType *type, const Problem *problem)
+{
+    return problem_has_curves(problem)   ? type->is_for_curves
+           : problem->task == TASK_LEARN ? type->inquire != NULL
+                                         : type->evaluate != NULL;
+}
+
 bool planner_choose(const Demand *demand, double memory, const EngineType **type, Plan *plan, Error *error)
 {
     const char *name = demand->options->name;
@@ -31,11 +38,12 @@ bool planner_choose(const Demand *demand, double memory, const EngineType **type
         return REFUSE(error, "an infinite lattice needs --engine expansion");
     error_set(error, ERROR_INPUT, "%s",
               problem_has_curves(demand->problem) ? "curves come from levels, so they need dense or expansion"
-                                                  : "there is no such engine");
+              : demand->problem->task == TASK_LEARN
+                  ? "the pseudolikelihood needs none, and only montecarlo goes with it"
+                  : "there is no such engine");
     for (size_t i = 0; (candidate = engine_listed(i)); i++) {
         if (!(name ? text_equal(candidate->name, name) : candidate->is_exact) ||
-            candidate->is_for_curves != problem_has_curves(demand->problem) ||
-            !candidate->takes(demand->problem, error))
+            !is_for_task(candidate, demand->problem) || !candidate->takes(demand->problem, error))
             continue;
         Plan own = {0};
         TRY(!candidate->cost || candidate->cost(demand, &own, error));

@@ -4,7 +4,7 @@
 
 /* Relative to a term's norm: the noise aimed at if the data has no errors, and the least ever aimed at. */
 static const double USUAL_NOISE = 1e-3, LEAST_NOISE = 1e-4;
-static const double MOST_SAMPLES = 8192, MOST_WORK = 600;
+static const double MOST_SAMPLES = 8192, MOST_WORK = 600, MOST_SWEEPING_WORK = 60;
 
 size_t sampling_enough(const Engine *engine, const TermList *terms, const double *noise, const double *errors)
 {
@@ -14,9 +14,10 @@ size_t sampling_enough(const Engine *engine, const TermList *terms, const double
                      goal = errors ? fmax(errors[j] / 2, LEAST_NOISE * bound) : USUAL_NOISE * bound;
         excess = fmax(excess, bound > 0 ? noise[j] / goal : 0);
     }
-    const double samples =
-        fmin(PILOT_SAMPLES * excess * excess, fmin(MOST_SAMPLES, MOST_WORK / engine->work));
-    return PILOT_SAMPLES * (size_t)ceil(samples / PILOT_SAMPLES);
+    const size_t pilot = sampling_pilot(engine);
+    const double most = engine->type->inquire ? MOST_SWEEPING_WORK / engine->work
+                                              : fmin(MOST_SAMPLES, MOST_WORK / engine->work);
+    return pilot * (size_t)ceil(fmin((double)pilot * excess * excess, most) / (double)pilot);
 }
 
 Request sampling_request(const Engine *engine, Request request, size_t samples)

@@ -4,7 +4,13 @@
 
 #include "engine/engine.h"
 
-enum { PILOT_SAMPLES = 32 };
+enum { PILOT_SAMPLES = 32, PILOT_SWEEPS = 1 << 15 };
+
+/* Monte Carlo counts sweeps. */
+static inline size_t sampling_pilot(const Engine *engine)
+{
+    return engine->type->inquire ? PILOT_SWEEPS : PILOT_SAMPLES;
+}
 
 /* The number that brings the noise of a pilot down to the goal. `errors` may be NULL. */
 size_t sampling_enough(const Engine *engine, const TermList *terms, const double *noise,

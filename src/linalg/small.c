@@ -37,6 +37,31 @@ bool small_solve(double *matrix, double *right, size_t order)
     return info == 0 && vector_finite(right, order);
 }
 
+bool small_factorise(double *matrix, size_t order)
+{
+    const int size = (int)order;
+    int info = 0;
+    if (order)
+        dpotrf_("L", &size, matrix, &size, &info, 1);
+    return info == 0;
+}
+
+void small_solve_factorised(const double *factor, size_t order, double *rights, size_t width)
+{
+    const int size = (int)order, many = (int)width;
+    const double one = 1;
+    for (const char *form = "TN"; order && width && *form; form++)
+        dtrsm_("R", "L", form, "N", &many, &size, &one, factor, &size, rights, &many, 1, 1, 1, 1);
+}
+
+void small_product(double *product, const double *left, const double *right, size_t rows, size_t inner,
+                   size_t columns)
+{
+    const int m = (int)columns, n = (int)rows, k = (int)inner;
+    const double one = 1, zero = 0;
+    dgemm_("N", "N", &m, &n, &k, &one, right, &m, left, &k, &zero, product, &m, 1, 1);
+}
+
 /* A row-major product is the column-major one with the factors exchanged. */
 void small_multiply(double *product, const double *left, Orientation left_is, const double *right,
                     Orientation right_is, size_t order)

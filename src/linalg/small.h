@@ -15,6 +15,14 @@ bool small_tridiagonal_eigen(double *diagonal, double *subdiagonal, double *vect
 /* Replaces `right` with the solution, and destroys the matrix. False if it is not positive definite. */
 bool small_solve(double *matrix, double *right, size_t order);
 
+/* The same in two steps, for `width` right sides that are the columns of `rights`. */
+bool small_factorise(double *matrix, size_t order);
+void small_solve_factorised(const double *factor, size_t order, double *rights, size_t width);
+
+/* Of a rows x inner matrix and an inner x columns one. */
+void small_product(double *product, const double *left, const double *right, size_t rows, size_t inner,
+                   size_t columns);
+
 typedef enum { PLAIN, TRANSPOSED } Orientation;
 
 void small_multiply(double *product, const double *left, Orientation left_is, const double *right,

@@ -51,6 +51,8 @@ typedef struct {
 
     /* Standard errors of a noisy engine, else NULL */
     const double *noise, *observed_noise, *noise_covariance;
+    double mean_noise, variance_noise; /* 0 where unknown */
+    const char *doubt;                 /* a warning about them all, or NULL */
 } Averages;
 
 /* What a method may know about the operators. */

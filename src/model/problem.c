@@ -6,7 +6,7 @@
 
 const char *task_name(size_t task)
 {
-    static const char *const names[] = {"infer", "simulate", "boost", "project", "fit", "curve"};
+    static const char *const names[] = {"infer", "simulate", "boost", "project", "fit", "curve", "learn"};
     return task < COUNT_OF(names) ? names[task] : NULL;
 }
 
@@ -90,12 +90,17 @@ static bool view_spins(Problem *problem, Record *record, Error *error)
     problem->sites = (int)seen;
     problem->site_labels = record_optional(record, "problem/site_labels", ENTRY_INTEGER, (size_t)seen);
     problem->idle_sites = (int64_t)(sites - seen);
-    TRY(torus_view(&problem->torus, record, error) && spins_view(&problem->spins, record, error) &&
+    problem->ridge = record_number(record, "problem/ridge", 0);
+    TRY(records_view(&problem->records, record, (size_t)seen, error) &&
+        torus_view(&problem->torus, record, error) && spins_view(&problem->spins, record, error) &&
         terms_view(&problem->terms, record, "problem/products", problem->sites, error) &&
         terms_view(&problem->prior, record, "problem/prior", problem->sites, error) &&
         terms_view(&problem->observed, record, "problem/observed", problem->sites, error));
-    return (problem->terms.count == problem->count && suits_spins(problem, &problem->terms) &&
-            suits_spins(problem, &problem->prior) && suits_spins(problem, &problem->observed)) ||
+    const bool has_bases = problem->records.planes[PLANE_X];
+    return (problem->terms.count == problem->count &&
+            (problem->task == TASK_LEARN) == (problem->records.count && !has_bases) &&
+            suits_spins(problem, &problem->terms) && suits_spins(problem, &problem->prior) &&
+            suits_spins(problem, &problem->observed)) ||
            REFUSE(error, misfit);
 }
 

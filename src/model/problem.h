@@ -1,8 +1,9 @@
 /* What is to be solved: a checked view of the entries under problem/ of a record.
  *
- * The tasks fit and curve are those of curves.h. Every other minimises potential(lambda) - lambda . targets,
- * where K = K0 + lambda . F and the potential is infer, simulate   ln tr exp K, with K0 = -beta * prior boost
- * tr f*(K) / dimension, with K0 = 0 and targets of 0 project           tr f*(K), with K0 = f'(Y0). */
+ * The tasks fit and curve are those of curves.h, and learn fits records in one basis. Every other minimises
+ * potential(lambda) - lambda . targets, where K = K0 + lambda . F and the potential is infer, simulate   ln
+ * tr exp K, with K0 = -beta * prior boost tr f*(K) / dimension, with K0 = 0 and targets of 0 project tr
+ * f*(K), with K0 = f'(Y0). */
 #ifndef QIS_MODEL_PROBLEM_H
 #define QIS_MODEL_PROBLEM_H
 
@@ -14,8 +15,9 @@
 #include "model/lattices/torus.h"
 #include "model/operators/spin_list.h"
 #include "model/operators/term_list.h"
+#include "model/records/records.h"
 
-typedef enum { TASK_INFER, TASK_SIMULATE, TASK_BOOST, TASK_PROJECT, TASK_FIT, TASK_CURVE } Task;
+typedef enum { TASK_INFER, TASK_SIMULATE, TASK_BOOST, TASK_PROJECT, TASK_FIT, TASK_CURVE, TASK_LEARN } Task;
 typedef enum { OPERATORS_PAULI, OPERATORS_DIAGONAL, OPERATORS_MATRIX } OperatorKind;
 
 enum { MOST_COVARIANT_TERMS = 5000 };
@@ -46,6 +48,8 @@ typedef struct {
     TermList prior;    /* no term or one */
     TermList observed; /* predicted, not fitted */
     Curves curves;
+    Records records; /* of the task learn; and of infer, where they stand in for the covariance */
+    double ridge;    /* the width of a prior on each coefficient of several sites, or 0 */
 
     /* Diagonal and matrix operators, row-major; NULL away from rank 0 */
     size_t dimension;
@@ -59,7 +63,7 @@ const char *task_name(size_t task);
 /* Whether states have trace one. */
 static inline bool problem_is_normalized(const Problem *problem)
 {
-    return problem->task == TASK_INFER || problem->task == TASK_SIMULATE;
+    return problem->task == TASK_INFER || problem->task == TASK_SIMULATE || problem->task == TASK_LEARN;
 }
 
 static inline bool problem_has_curves(const Problem *problem)

@@ -11,6 +11,7 @@
 #include "run/stages/curves/curve_fit.h"
 #include "run/stages/curves/curve_simulation.h"
 #include "run/stages/fit.h"
+#include "run/stages/records/classical_fit.h"
 #include "run/stages/simulation.h"
 #include "run/workers.h"
 
@@ -103,6 +104,22 @@ static bool evaluate_curves(const Evaluator *evaluator, const double *rows, Curv
     tell_evaluating(&run->control, false);
     schedule_note_evaluation(&run->schedule, start);
     run->all_evaluations += success ? (int64_t)request.sets : 0;
+    return success;
+}
+
+static bool inquire(const Evaluator *evaluator, const double *couplings, Inquiry inquiry, Findings *findings,
+                    Error *error)
+{
+    Run *run = evaluator->context;
+    run->report.iteration = (int64_t)record_number(run->record, "iterations", 0);
+    run->report.evaluations = (int64_t)record_number(run->record, "evaluations", 0);
+    run->report.residual = record_number(run->record, "residual", NAN);
+    TRY(begin_evaluation(run, error));
+    const double start = host_seconds();
+    const bool success = workers_inquire(&run->engine, couplings, inquiry, findings, error);
+    tell_evaluating(&run->control, false);
+    schedule_note_evaluation(&run->schedule, start);
+    run->all_evaluations += success;
     return success;
 }
 
@@ -209,11 +226,23 @@ static bool lead_curves(Run *run, const Evaluator *evaluator, Error *error)
     return end_job(run, success, status, error);
 }
 
+static bool lead_classical_fit(Run *run, const Evaluator *evaluator, Error *error)
+{
+    Learning learning;
+    Status status = STATUS_RUNNING;
+    TRY(classical_open(&learning, run->record, evaluator, &run->settings, &run->warnings, error));
+    checkpoint(run);
+    const bool success = classical_run(&learning, &status, error);
+    return end_job(run, success, status, error);
+}
+
 static bool lead(Run *run, Error *error)
 {
-    const Evaluator evaluator = {&run->engine, run, evaluate, expand, evaluate_curves, announce, seconds};
+    const Evaluator evaluator = {&run->engine,    run,     evaluate, expand,
+                                 evaluate_curves, inquire, announce, seconds};
     const bool success = (problem_has_curves(&run->problem)    ? lead_curves
                           : run->problem.task == TASK_SIMULATE ? lead_simulation
+                          : run->engine.type->inquire          ? lead_classical_fit
                                                                : lead_fit)(run, &evaluator, error);
     return workers_dismiss(run->comm, error) && success;
 }

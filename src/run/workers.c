@@ -11,12 +11,14 @@ typedef struct {
         ORDER_STEP_SERIES,
         ORDER_PREPARE_CURVES,
         ORDER_EVALUATE_CURVES,
+        ORDER_INQUIRE,
         ORDER_LEAVE
     } kind;
     Request request;
     Direction direction;
     SeriesJob job;
     CurveRequest curves;
+    Inquiry inquiry;
 } Order;
 
 static bool share_lambda(const Engine *engine, const double *lambda, Error *error)
@@ -30,10 +32,27 @@ static bool give_order(const Engine *engine, Order order, const double *lambda, 
 }
 
 /* A signal may have reached one rank alone. */
+static bool all_proceed(const Engine *engine, Error *error)
+{
+    return comm_agree(engine->comm, monitor_proceeds(engine->monitor, 0) || INTERRUPTED(error), error);
+}
+
 static bool evaluate(Engine *engine, const double *lambda, Request request, Averages *averages, Error *error)
 {
-    return comm_agree(engine->comm, monitor_proceeds(engine->monitor, 0) || INTERRUPTED(error), error) &&
-           engine->type->evaluate(engine, lambda, request, averages, error);
+    return all_proceed(engine, error) && engine->type->evaluate(engine, lambda, request, averages, error);
+}
+
+static bool inquire(Engine *engine, const double *couplings, Inquiry inquiry, Findings *findings,
+                    Error *error)
+{
+    return all_proceed(engine, error) && engine->type->inquire(engine, couplings, inquiry, findings, error);
+}
+
+bool workers_inquire(Engine *engine, const double *couplings, Inquiry inquiry, Findings *findings,
+                     Error *error)
+{
+    return give_order(engine, (Order){.kind = ORDER_INQUIRE, .inquiry = inquiry}, couplings, error) &&
+           inquire(engine, couplings, inquiry, findings, error);
 }
 
 bool workers_evaluate(Engine *engine, const double *lambda, Request request, Averages *averages, Error *error)
@@ -54,8 +73,7 @@ static bool follow_series(Engine *engine, Order order, const Record *record, Err
     order.job.solve = order.direction == EXPANSION_INVERSE ? cluster_fit : forward_job(0).solve;
     if (order.kind == ORDER_BEGIN_SERIES)
         return expansion_begin(engine, order.direction, &order.job, record, error);
-    return comm_agree(engine->comm, monitor_proceeds(engine->monitor, 0) || INTERRUPTED(error), error) &&
-           expansion_step(engine, order.direction, error);
+    return all_proceed(engine, error) && expansion_step(engine, order.direction, error);
 }
 
 bool workers_begin_series(Engine *engine, Direction direction, const SeriesJob *job, const Record *record,
@@ -115,6 +133,7 @@ bool workers_serve(Engine *engine, double *lambda, Error *error)
     for (;;) {
         Order order;
         Averages averages;
+        Findings findings;
         TRY(comm_broadcast(engine->comm, &order, sizeof order, error));
         if (order.kind == ORDER_LEAVE)
             return true;
@@ -126,6 +145,8 @@ bool workers_serve(Engine *engine, double *lambda, Error *error)
             follow_series(engine, order, NULL, error);
         else if (is_of_curves)
             follow_curves(engine, order, NULL, NULL, error);
+        else if (order.kind == ORDER_INQUIRE)
+            inquire(engine, lambda, order.inquiry, &findings, error);
         else if (order.kind == ORDER_CONCLUDE)
             engine->type->conclude(engine, lambda, NULL, error);
         else

@@ -8,6 +8,9 @@
 bool workers_evaluate(Engine *engine, const double *lambda, Request request, Averages *averages,
                       Error *error);
 
+bool workers_inquire(Engine *engine, const double *couplings, Inquiry inquiry, Findings *findings,
+                     Error *error);
+
 /* Lets the engine add results of its own. */
 bool workers_conclude(Engine *engine, const double *lambda, Record *record, Error *error);
 

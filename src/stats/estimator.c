@@ -109,6 +109,16 @@ void estimator_add(Estimator *estimator, double weight)
         flush(estimator);
 }
 
+void estimator_add_rows(Estimator *estimator, const RowSet *rows)
+{
+    for (size_t row = 0; row < rows->count; row++) {
+        for (size_t place = 0; place < size_min(estimator->places, 64 * rows->words); place++)
+            estimator_set_site(estimator, (int)place, row_set_letter(rows, row, place),
+                               row_set_bit(rows, row, PLANE_MINUS, place));
+        estimator_add(estimator, rows->weights[row]);
+    }
+}
+
 static double signed_sum(double shots, double minus)
 {
     return shots - 2 * minus;

@@ -4,6 +4,7 @@
 #define QIS_STATS_ESTIMATOR_H
 
 #include "model/operators/term_list.h"
+#include "model/records/row_set.h"
 
 typedef struct {
     Pool pool;
@@ -34,6 +35,8 @@ static inline void estimator_set_site(Estimator *estimator, int place, char lett
 
 /* Ends that record. */
 void estimator_add(Estimator *estimator, double weight);
+
+void estimator_add_rows(Estimator *estimator, const RowSet *rows);
 
 /* A unit of weight stands for `unit_shots` shots. A term with a product that no record measures gets the
  * value NaN. `covariance` needs all_pairs, or is NULL. */

@@ -42,6 +42,7 @@ static bool parse_shots(Source *source, TableContext *context, size_t variant, E
     AT_SCOPE_END(estimator_close) Estimator estimator = {0};
     ShotReader reader = {.source = source,
                          .estimator = &estimator,
+                         .terms = &table.terms,
                          .sites = &context->sites,
                          .notes = context->notes,
                          .options = {.site0 = context->site0,

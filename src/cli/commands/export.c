@@ -57,6 +57,10 @@ static bool print_residuals(Record *record, const Problem *problem, Error *error
 {
     if (problem_has_curves(problem))
         return curve_report_residuals(record, problem, error);
+    if (problem->task == TASK_LEARN && !record_find(record, "result/fitted"))
+        return REFUSE(
+            error,
+            "the run has no fitted means; the pseudolikelihood gives them only with --engine montecarlo");
     const double *fitted = record_require(record, "result/fitted", ENTRY_REAL, problem->count);
     TRY(record_check(record, error));
     print_spins(record, problem);

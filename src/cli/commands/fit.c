@@ -10,8 +10,8 @@ static bool read_problem(const Options *options, Record *record, Notes *notes, E
 
 static void print_formats(void)
 {
-    puts("\nMODEL is a Hamiltonian of first guesses, with optional columns fixed, lower and upper, a line\n"
-         "'# units: K', and optional rows g, g(0 3), theta and chi0. A CURVE has the columns\n"
+    puts("\nMODEL is a Hamiltonian of first guesses, with optional columns fixed, lower and upper,\n"
+         "a line '# units: K', and optional rows g, g(0 3), theta and chi0. A CURVE has the columns\n"
          "temperature, optionally field and error, and one of chi, chiT, mu_eff, magnetization,\n"
          "heat_capacity, entropy, or term and value. Units stand in its header, as in 'T (K)'.");
 }

@@ -1,4 +1,5 @@
 #include "cli/command.h"
+#include "cli/drawn_records.h"
 #include "run/options/curve_inputs.h"
 #include "run/options/inputs.h"
 
@@ -9,9 +10,16 @@ static bool read_problem(const Options *options, Record *record, Notes *notes, E
                : inputs_read_spins(options, TASK_SIMULATE, &divergence_kl, record, notes, error);
 }
 
-const Command command_simulate = {.name = "simulate",
-                                  .operand = "HAMILTONIAN",
-                                  .purpose =
-                                      "Computes the thermal values of a Hamiltonian's terms, or a curve",
-                                  .example = "qis simulate hamiltonian.csv --beta 0.5 --shots 10000 --seed 1",
-                                  .read = read_problem};
+static bool draws_records(const Options *options)
+{
+    return options->values[OPTION_BASES];
+}
+
+const Command command_simulate = {
+    .name = "simulate",
+    .operand = "HAMILTONIAN",
+    .purpose = "Computes the thermal values of a Hamiltonian's terms, a curve, or records",
+    .example = "qis simulate hamiltonian.csv --beta 0.5 --shots 10000 --seed 1",
+    .act = drawn_records_print,
+    .read = read_problem,
+    .is_act = draws_records};

@@ -91,6 +91,8 @@ static int conclude(Job *job, bool success, const Error *failure)
         is_printed = (!status_is_final(status) || report_table(&job->record, &error)) &&
                      (write_finish(stdout, "the result", &error) || errno == EPIPE); /* as after head */
         report_warnings(&job->record);
+        is_printed = is_printed && (!status_is_met(status) || !job->command->finish ||
+                                    job->command->finish(job->options, &job->record, &error));
     }
     const int code = !success      ? console_fail(failure)
                      : !is_printed ? console_fail(&error)

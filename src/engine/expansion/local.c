@@ -78,7 +78,10 @@ static bool gather_data(Local *local, const Pieces *pieces, Error *error)
 bool local_build(Local *local, const Engine *outer, const Pieces *pieces, const Patch *patch, Task task,
                  Error *error)
 {
-    *local = (Local){.outer = outer, .labels = {.type = ENTRY_TEXT, .data = ""}, .alone = COMM_ALONE};
+    *local = (Local){.outer = outer,
+                     .sites = patch->sites,
+                     .labels = {.type = ENTRY_TEXT, .data = ""},
+                     .alone = COMM_ALONE};
     Problem *problem = &local->problem;
     *problem = (Problem){.task = task,
                          .divergence = &divergence_kl,

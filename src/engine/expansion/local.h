@@ -9,7 +9,8 @@ typedef struct {
     Pool pool;
     const Engine *outer;
     Problem problem; /* at beta = 1; its sites are the cluster's members */
-    Entry labels;    /* all empty */
+    SiteSet sites;
+    Entry labels; /* all empty */
     int64_t levels[MOST_SET_SITES];
     size_t count; /* of the cluster's pieces */
     uint32_t *pieces;

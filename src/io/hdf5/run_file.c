@@ -10,6 +10,8 @@ static int version_of(const Record *record)
 {
     const Entry *labels = record_find(record, "problem/site_labels");
     return (labels && entry_count(labels) > MASK_SITES) || record_find(record, "problem/levels") ||
+                   record_find(record, "problem/records/weight") ||
+                   text_equal(record_text(record, "engine", ""), "montecarlo") ||
                    record_find(record, "problem/kinds") || isinf(record_number(record, "problem/beta", 1))
                ? RUN_FORMAT_VERSION
                : 1;

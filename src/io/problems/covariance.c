@@ -1,6 +1,7 @@
 #include "io/problems/covariance.h"
 
 #include <errno.h>
+#include <sys/stat.h>
 
 #include "base/vector.h"
 #include "io/text/names.h"
@@ -240,4 +241,13 @@ bool covariance_write(const char *path, const char *const *labels, const double 
     const bool success = write_finish(file, path, error);
     return (fclose(file) == 0 || FAIL(error, "%s could not be written: %s", path, strerror(errno))) &&
            success;
+}
+
+/* A pipe or a device has nothing to lose. */
+bool covariance_check_path(const char *path, bool may_overwrite, Error *error)
+{
+    struct stat status;
+    return !path || may_overwrite || stat(path, &status) != 0 || !S_ISREG(status.st_mode) ||
+           REFUSE(error, "%s exists. Write the covariance to another file, or overwrite it with --force",
+                  path);
 }

@@ -12,4 +12,7 @@ bool covariance_read(double *covariance, Source *source, const Table *data, cons
 bool covariance_write(const char *path, const char *const *labels, const double *covariance, size_t count,
                       Error *error);
 
+/* Refuses to write over a file. The path may be NULL. */
+bool covariance_check_path(const char *path, bool may_overwrite, Error *error);
+
 #endif

@@ -152,9 +152,10 @@ static void note_idle_sites(const SpinInput *input, const TableContext *context,
                   "%s: no term names %lld of the sites 0 to %lld%s. %s; --sites used leaves %s out",
                   input->table->name, (long long)idle, (long long)sites - 1,
                   may_count_from_one ? ": sites count from 0, not 1" : "",
-                  spins_are_large(context->spins) ? "Their states count in the summary"
-                  : input->task == TASK_BOOST     ? "Each doubles the loss"
-                                                  : "Each adds ln 2 to the entropy and to log_z",
+                  input->task == TASK_LEARN         ? "The model leaves them free"
+                  : spins_are_large(context->spins) ? "Their states count in the summary"
+                  : input->task == TASK_BOOST       ? "Each doubles the loss"
+                                                    : "Each adds ln 2 to the entropy and to log_z",
                   idle == 1 ? "it" : "them");
 }
 
@@ -207,11 +208,17 @@ static bool store_operators(Record *record, const SpinInput *input, const Table 
            (!input->prior || store_prior(record, input->prior, new_place, error));
 }
 
+static const char *beta_origin(const Table *table)
+{
+    return table->beta_origin ? table->beta_origin : table->name;
+}
+
 /* A column beta or temperature sets it, unless the option or another table says otherwise. */
 static bool store_beta(Record *record, const SpinInput *input, Notes *notes, Error *error)
 {
     const Table *tables[] = {input->table, input->observed, input->prior};
     const char *origin = input->is_beta_given ? "--beta" : NULL;
+    const bool fits = input->task == TASK_INFER || input->task == TASK_LEARN;
     double beta = input->beta;
     for (size_t i = 0; i < COUNT_OF(tables); i++) {
         const Table *table = tables[i];
@@ -219,24 +226,24 @@ static bool store_beta(Record *record, const SpinInput *input, Notes *notes, Err
             continue;
         if (origin && fabs(table->beta - beta) > 1e-6 * fmin(beta, 2 * table->beta))
             return REFUSE(error, "%s: its column of beta or temperature gives beta = %.9g, but %s gives %.9g",
-                          table->name, table->beta, origin, beta);
+                          beta_origin(table), table->beta, origin, beta);
         if (!origin && table->beta != beta)
-            notes_add(notes, "%s: its column sets beta to %.9g", table->name, table->beta);
+            notes_add(notes, "%s: its column sets beta to %.9g", beta_origin(table), table->beta);
         beta = origin ? beta : table->beta;
-        origin = origin ? origin : table->name;
+        origin = origin ? origin : beta_origin(table);
     }
     if (isinf(beta) && input->task != TASK_SIMULATE)
         return REFUSE(
             error,
             "--beta inf is for qis simulate: a ground state does not tell the size of the Hamiltonian");
-    if (beta == 0 && input->task == TASK_INFER)
+    if (beta == 0 && fits)
         return REFUSE(
             error,
             "%s: beta must be above 0: at infinite temperature the data says nothing about the Hamiltonian",
             origin ? origin : "--beta");
-    if (input->task == TASK_INFER && input->table->stated_beta > 0 && input->table->stated_beta != beta)
-        notes_add(notes, "%s says that beta is %g, but the couplings are for --beta %g", input->table->name,
-                  input->table->stated_beta, beta);
+    if (fits && input->table->stated_beta > 0 && input->table->stated_beta != beta)
+        notes_add(notes, "%s says that beta is %g, but the couplings are for --beta %g",
+                  beta_origin(input->table), input->table->stated_beta, beta);
     record_put_real(record, "problem/beta", beta);
     return true;
 }

@@ -14,6 +14,7 @@ typedef struct {
     const Table *prior;     /* or NULL */
     const Table *observed;  /* to be simulated, or held out from a fit; or NULL */
     const char *covariance; /* a path, or NULL */
+    bool is_of_records;     /* then the options have no say in the covariance, the slack and the shots */
     double slack;           /* in errors; negative for none */
     bool refits;
     double shots; /* 0 for exact values */

@@ -168,6 +168,8 @@ static bool add_integer(Outcomes *outcomes, const HeldOutcome *outcome, const ch
     if (side == SIDE_LEFT && !stated)
         return REFUSE(error, "an integer has no leading zeros, so with --site0 left its sites depend on its "
                              "width: give --sites");
+    if (reader->takes_all_sites && !stated)
+        return REFUSE(error, "an integer does not say how many sites there are: give --sites");
     if (stated > WIDEST_INTEGER || reader->options.chosen_register > 0)
         return REFUSE(error, "an outcome that is an integer has one register, of at most %d bits",
                       WIDEST_INTEGER);
@@ -284,7 +286,8 @@ bool outcomes_add(Outcomes *outcomes, Outcome outcome, Error *error)
             outcomes->digits_are = reader->options.base == BASE_BINARY ? DIGITS_BINARY : DIGITS_DECIMAL;
         else if (*fresh.text == '0' && fresh.text[1])
             outcomes->digits_are = DIGITS_STRING;
-        else if (outcome.is_integer && (fresh.text[1] || *fresh.text > '1' || reader->sites->span > 1))
+        else if (outcome.is_integer && (fresh.text[1] || *fresh.text > '1' || reader->sites->span > 1 ||
+                                        (reader->takes_all_sites && reader->options.sites > 1)))
             outcomes->digits_are = DIGITS_DECIMAL;
         else
             return hold(outcomes, fresh, error);
@@ -298,6 +301,13 @@ static bool check_registers(const Outcomes *outcomes, Error *error)
     const ShotReader *reader = outcomes->reader;
     const size_t count = outcomes->register_count, span = (size_t)reader->sites->span;
     size_t empty = count, filled = count;
+    for (size_t r = 0; reader->takes_all_sites && count > 1 && !reader->options.chosen_register && r < count;
+         r++)
+        if (!outcomes->register_has_one[r])
+            return REFUSE(error,
+                          "register %zu from the left is 0 in every outcome, as after measure_all() on a "
+                          "circuit that had one. Choose with --register N or --register all",
+                          r + 1);
     for (size_t i = 0, offset = 0; i < count && !reader->options.chosen_register; i++) {
         const size_t r = reader->side == SIDE_RIGHT ? count - 1 - i : i, width = outcomes->register_widths[r];
         empty = !outcomes->register_has_one[r] && offset < span && empty == count ? r : empty;

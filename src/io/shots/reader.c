@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "base/vector.h"
 #include "io/text/number.h"
 
 typedef struct WaitingRow {
@@ -38,6 +39,14 @@ static bool pick(ShotReader *reader, size_t column, int place, Error *error)
     return true;
 }
 
+static bool open_rows(ShotReader *reader, Error *error)
+{
+    size_t places = 1;
+    for (int i = 0; i < reader->sites->count; i++)
+        places = size_max(places, (size_t)reader->sites->named[i].place + 1);
+    return !reader->rows || row_set_open(reader->rows, places, error);
+}
+
 bool reader_set_width(ShotReader *reader, size_t width, Side side, Error *error)
 {
     if (width == reader->width && side == reader->side)
@@ -57,12 +66,15 @@ bool reader_set_width(ShotReader *reader, size_t width, Side side, Error *error)
             "a bit string does not say where site 0 is: give --site0 left or --site0 right (as in Qiskit)");
     reader->width = width;
     reader->side = side;
+    int place;
+    for (size_t site = 0; reader->takes_all_sites && site < width; site++)
+        TRY(site_map_add(reader->sites, (int64_t)site, &place, error));
     for (int i = 0; i < reader->sites->count; i++) {
         const size_t site = (size_t)reader->sites->named[i].site;
         TRY(site >= width ||
             pick(reader, side == SIDE_RIGHT ? width - 1 - site : site, reader->sites->named[i].place, error));
     }
-    return true;
+    return open_rows(reader, error);
 }
 
 bool reader_set_sites(ShotReader *reader, const int64_t *sites, size_t width, Error *error)
@@ -70,10 +82,11 @@ bool reader_set_sites(ShotReader *reader, const int64_t *sites, size_t width, Er
     reader->width = width;
     reader->has_named_sites = true;
     for (size_t column = 0; column < width; column++) {
-        const int place = site_map_find(reader->sites, sites[column]);
-        TRY(place < 0 || pick(reader, column, place, error));
+        int place = site_map_find(reader->sites, sites[column]);
+        TRY((!reader->takes_all_sites || site_map_add(reader->sites, sites[column], &place, error)) &&
+            (place < 0 || pick(reader, column, place, error)));
     }
-    return true;
+    return open_rows(reader, error);
 }
 
 static bool check_basis(ShotReader *reader, const char *basis, Error *error)
@@ -87,23 +100,28 @@ static bool check_basis(ShotReader *reader, const char *basis, Error *error)
 }
 
 /* `outcomes` is NULL for a row of ones. */
-static void add(ShotReader *reader, const char *outcomes, char one, const char *basis, double weight)
+static bool add(ShotReader *reader, const char *outcomes, char one, const char *basis, double weight,
+                Error *error)
 {
     for (size_t i = 0; i < reader->pick_count; i++) {
         const size_t column = reader->picks[i].column;
-        const char outcome = (char)(outcomes ? outcomes[column] : '1');
-        estimator_set_site(reader->estimator, reader->picks[i].place,
-                           (char)(basis ? basis[basis[1] ? column : 0] & ~0x20 : 'Z'),
-                           (outcome == '-') | (outcome == one));
+        const char outcome = (char)(outcomes ? outcomes[column] : '1'),
+                   letter = (char)(basis ? basis[basis[1] ? column : 0] & ~0x20 : 'Z');
+        const bool is_minus = (outcome == '-') | (outcome == one);
+        if (reader->rows)
+            row_set_site(reader->rows, (size_t)reader->picks[i].place, letter, is_minus);
+        else
+            estimator_set_site(reader->estimator, reader->picks[i].place, letter, is_minus);
     }
+    if (reader->rows)
+        return row_set_add(reader->rows, weight, error);
     estimator_add(reader->estimator, weight);
+    return true;
 }
 
 bool reader_add_bits(ShotReader *reader, const char *bits, const char *basis, double weight, Error *error)
 {
-    TRY(check_basis(reader, basis, error));
-    add(reader, bits, '1', basis, weight);
-    return true;
+    return check_basis(reader, basis, error) && add(reader, bits, '1', basis, weight, error);
 }
 
 static bool wait_with_ones(ShotReader *reader, const char *basis, double weight, Error *error)
@@ -128,8 +146,7 @@ bool reader_add_spins(ShotReader *reader, const char *spins, const char *basis, 
         return REFUSE(error, "the outcomes mix 0 with signed values; use 0 and 1, or +1 and -1");
     if (!reader->has_zero && !reader->has_sign)
         return wait_with_ones(reader, basis, weight, error);
-    add(reader, spins, reader->has_zero ? '1' : '-', basis, weight);
-    return true;
+    return add(reader, spins, reader->has_zero ? '1' : '-', basis, weight, error);
 }
 
 bool reader_add_waiting(ShotReader *reader, Error *error)
@@ -139,6 +156,7 @@ bool reader_add_waiting(ShotReader *reader, Error *error)
             error,
             "every outcome is 1, which is Z = -1 as a bit but Z = +1 as a spin. Write +1, or bit strings");
     for (size_t i = 0; i < reader->waiting_count; i++)
-        add(reader, NULL, reader->has_zero ? '1' : '-', reader->waiting[i].basis, reader->waiting[i].weight);
+        TRY(add(reader, NULL, reader->has_zero ? '1' : '-', reader->waiting[i].basis,
+                reader->waiting[i].weight, error));
     return true;
 }

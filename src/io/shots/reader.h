@@ -24,8 +24,11 @@ typedef struct {
 typedef struct {
     /* Set by the caller */
     Source *source;
-    Estimator *estimator;
-    const SiteMap *sites; /* of the terms */
+    Estimator *estimator; /* gets the records, ... */
+    RowSet *rows;         /* ... or else this does, which is opened here */
+    const TermList *terms;
+    SiteMap *sites;       /* of the terms */
+    bool takes_all_sites; /* which are added to those; the terms will have only Z */
     ShotOptions options;
     Notes *notes;
 
@@ -36,6 +39,7 @@ typedef struct {
     double discarded;  /* the weight that post-selection has left out */
     double unit_shots; /* that a unit of weight stands for; 0 if unknown */
     Conditions conditions;
+    double stated_beta; /* by a summary line, or 0 */
 
     Pool pool;
     size_t line;

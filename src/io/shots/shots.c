@@ -4,11 +4,41 @@
 
 #include "io/shots/forms/json.h"
 #include "io/shots/forms/lines.h"
+#include "io/text/number.h"
+
+/* The word of a summary line, as in '# site0: left'; else empty. */
+static Phrase stated(const Source *source, const char *key)
+{
+    Phrase word = {""};
+    for (size_t i = 0; i < source->comment_count; i++) {
+        const char *at = source->comments[i] + strspn(source->comments[i], "# \t");
+        if (strncasecmp(at, key, strlen(key)) != 0)
+            continue;
+        at += strlen(key) + strspn(at + strlen(key), " \t");
+        snprintf(word.text, sizeof word.text, "%.*s", (int)strcspn(at, " ,;\t"), at);
+    }
+    return word;
+}
+
+Side shots_side(const Source *source, Side given, Notes *notes)
+{
+    const Phrase word = stated(source, "site0:");
+    const Side side = text_among(word.text, "left")    ? SIDE_LEFT
+                      : text_among(word.text, "right") ? SIDE_RIGHT
+                                                       : given;
+    if (given != SIDE_UNKNOWN && given != side)
+        notes_add(notes, "%s says that site 0 is on the %s, but --site0 is followed", source->name,
+                  word.text);
+    return given != SIDE_UNKNOWN ? given : side;
+}
 
 static bool read_records(ShotReader *reader, Error *error)
 {
     Source *source = reader->source;
     TRY(source_next_content(source, error));
+    double beta, imaginary;
+    reader->options.site0 = shots_side(source, reader->options.site0, reader->notes);
+    reader->stated_beta = number_parse(stated(source, "beta:").text, &beta, &imaginary) ? beta : 0;
     if (source->line)
         TRY((!source->is_array && json_shots_begin(source->line) ? json_shots_read : lines_read)(reader,
                                                                                                  error));

@@ -36,6 +36,7 @@ typedef struct {
     double stated_beta; /* by a summary line, or 0 */
     bool has_beta;      /* from a column */
     double beta;
+    const char *beta_origin; /* if those come from another file */
     Statement statements[STATED_KEYS];
     TermList terms;
     double *numbers;       /* the values or coefficients; between bounds, their middle */

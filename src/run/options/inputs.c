@@ -43,14 +43,19 @@ static bool check_standard_input(const Options *options, Error *error)
     return readers <= 1 || REFUSE(error, "only one table can come from standard input");
 }
 
+Side inputs_side(const Options *options)
+{
+    return !options->values[OPTION_SITE0]         ? SIDE_UNKNOWN
+           : option_choice(options, OPTION_SITE0) ? SIDE_RIGHT
+                                                  : SIDE_LEFT;
+}
+
 bool inputs_open(Inputs *inputs, const Options *options, Notes *notes, Error *error)
 {
     const char *lattice = options->values[OPTION_LATTICE];
     TRY(check_standard_input(options, error));
     inputs->context = (TableContext){.lattice_paths = inputs_lattice_paths(&inputs->pool),
-                                     .site0 = !options->values[OPTION_SITE0]         ? SIDE_UNKNOWN
-                                              : option_choice(options, OPTION_SITE0) ? SIDE_RIGHT
-                                                                                     : SIDE_LEFT,
+                                     .site0 = inputs_side(options),
                                      .per_bond = option_is_on(options, OPTION_PER_BOND),
                                      .given_sites = (int64_t)option_number(options, OPTION_SITES, 0),
                                      .notes = notes};
@@ -82,10 +87,12 @@ bool inputs_store_spins(Inputs *inputs, const Options *options, SpinInput input,
     input.is_beta_given = options->values[OPTION_BETA];
     input.prior = prior_path ? &prior : input.prior;
     input.observed = observed_path ? &observed : NULL;
-    input.covariance = options->values[OPTION_COVARIANCE];
-    input.slack = option_number(options, OPTION_SLACK, -1);
-    input.refits = option_is_on(options, OPTION_REFIT);
-    input.shots = option_number(options, OPTION_SHOTS, 0);
+    if (!input.is_of_records) {
+        input.covariance = options->values[OPTION_COVARIANCE];
+        input.slack = option_number(options, OPTION_SLACK, -1);
+        input.refits = option_is_on(options, OPTION_REFIT);
+        input.shots = option_number(options, OPTION_SHOTS, 0);
+    }
     return (!prior_path || table_read(&prior, prior_path, TABLE_HAMILTONIAN, &inputs->context, error)) &&
            (!observed_path || table_read(&observed, observed_path, simulates ? TABLE_TERMS : TABLE_DATA,
                                          &inputs->context, error)) &&

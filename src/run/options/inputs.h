@@ -26,4 +26,7 @@ bool inputs_read_spins(const Options *options, Task task, const Divergence *dive
 bool inputs_store_spins(Inputs *inputs, const Options *options, SpinInput input, Record *record,
                         Error *error);
 
+/* That of --site0. */
+Side inputs_side(const Options *options);
+
 #endif

@@ -19,24 +19,31 @@ NAME_LIST(side_name, "left", "right")
 NAME_LIST(base_name, "binary", "decimal")
 NAME_LIST(select_name, "greedy", "quantum")
 
-#define FITS "infer|project|boost"
+static const char *method_choice(size_t index)
+{
+    return method_listed(index) ? method_name(index) : method_listed(index - 1) ? PSEUDOLIKELIHOOD : NULL;
+}
+
+#define FITS "infer|learn|project|boost"
 #define RUNS FITS "|simulate|fit"
-#define EXPANDERS "infer|simulate|fit|resume|plan"
+#define EXPANDERS "infer|learn|simulate|fit|resume|plan"
 #define CURVES "simulate|fit|plan"
-#define READERS "infer|simulate|fit|boost|estimate|plan"
+#define READERS "measure|infer|learn|simulate|fit|boost|estimate|plan"
 
 const Option option_table[OPTION_COUNT] = {
-    [OPTION_BETA] = {"beta", "B", "infer|simulate|plan",
+    [OPTION_BETA] = {"beta", "B", "infer|simulate|plan|learn",
                      "the inverse temperature (1); simulate takes inf for the ground state",
                      .kind = VALUE_NUMBER, .usual = "1", .word = "inf"},
-    [OPTION_PRIOR] = {"prior", "HAMILTONIAN", "infer|simulate|plan", "a known part of the Hamiltonian",
+    [OPTION_PRIOR] = {"prior", "HAMILTONIAN", "infer|simulate|plan|learn", "a known part of the Hamiltonian",
                       .kind = VALUE_PATH},
     [OPTION_OBSERVE] = {"observe", "TABLE", "simulate", "print the values of this table's terms instead",
                         .kind = VALUE_PATH},
-    [OPTION_SHOTS] = {"shots", "M", "simulate|estimate",
-                      "simulate adds the noise of M shots for each Pauli product; for estimate, the shots "
-                      "behind probabilities",
+    [OPTION_SHOTS] = {"shots", "M", "simulate|estimate|learn|measure",
+                      "simulate adds the noise of M shots for each Pauli product; for records, the shots "
+                      "behind probabilities; for measure, those of all bases (1000 each)",
                       .kind = VALUE_WHOLE, .least = 1, .most = 1e15},
+    [OPTION_BASES] = {"bases", "PLAN", "simulate", "print records, drawn in the bases of a table basis,shots",
+                      .kind = VALUE_PATH},
     [OPTION_CURVE] = {"curve", "QUANTITY", "simulate",
                       "print chi, chiT, mu_eff, magnetization, heat_capacity, entropy or value at each point",
                       .kind = VALUE_TEXT},
@@ -64,17 +71,25 @@ const Option option_table[OPTION_COUNT] = {
                          "the input has a column 'label' and one for each hypothesis", .kind = VALUE_FLAG},
     [OPTION_LOSS] = {"loss", "L", "boost", "", .kind = VALUE_CHOICE, .choices = loss_name,
                      .usual = "exponential"},
-    [OPTION_TERMS] = {"terms", "TABLE", "estimate", "any table with the terms to estimate",
+    [OPTION_TERMS] = {"terms", "TABLE", "estimate|learn", "any table with the terms to estimate",
                       .kind = VALUE_PATH},
-    [OPTION_COLUMNS] = {"columns", "NAMES", "estimate",
+    [OPTION_PAIRS] = {"pairs", NULL, "learn", "the terms are Z0, Z1, ... and then Z0 Z1, Z0 Z2, ...",
+                      .kind = VALUE_FLAG},
+    [OPTION_SPARSE] = {"sparse", NULL, "learn",
+                       "keep only the terms that the records support; the rest are 0", .kind = VALUE_FLAG},
+    [OPTION_RIDGE] = {"ridge", "R", "learn",
+                      "a Gaussian prior of width R on each coefficient of several sites",
+                      .kind = VALUE_NUMBER},
+    [OPTION_COLUMNS] = {"columns", "NAMES", "estimate|learn",
                         "what the columns are: count,spins or outcome,count, for instance",
                         .kind = VALUE_TEXT},
-    [OPTION_OUTCOMES] = {"outcomes", "BASE", "estimate", ": how outcomes that are only digits are written",
-                         .kind = VALUE_CHOICE, .choices = base_name},
-    [OPTION_REGISTER] = {"register", "R", "estimate",
+    [OPTION_OUTCOMES] = {"outcomes", "BASE", "estimate|learn",
+                         ": how outcomes that are only digits are written", .kind = VALUE_CHOICE,
+                         .choices = base_name},
+    [OPTION_REGISTER] = {"register", "R", "estimate|learn",
                          "use this register of each outcome, from 1 on the left; or all", .kind = VALUE_WHOLE,
                          .least = 1, .most = 1e6, .word = "all"},
-    [OPTION_TRANSPOSE] = {"transpose", NULL, "estimate", "a row is a site, and a column a shot",
+    [OPTION_TRANSPOSE] = {"transpose", NULL, "estimate|learn", "a row is a site, and a column a shot",
                           .kind = VALUE_FLAG},
     [OPTION_SET] = {"set", "J=1,h=0.5", "model", "the model's parameters", .kind = VALUE_TEXT},
     [OPTION_TIED] = {"tied", NULL, "model", "one term for each class, not for each bond", .kind = VALUE_FLAG},
@@ -99,18 +114,20 @@ const Option option_table[OPTION_COUNT] = {
          .kind = VALUE_WHOLE, .least = 1, .most = HIGHEST_SITE + 1.0, .word = "used"},
     [OPTION_SITE0] = {"site0", "SIDE", READERS, " (Qiskit): site 0 in labels and bit strings",
                       .kind = VALUE_CHOICE, .choices = side_name},
-    [OPTION_COVARIANCE] = {"covariance", "FILE", "infer|estimate|plan",
-                           "the values' covariance; estimate writes it, infer reads it", .kind = VALUE_PATH},
+    [OPTION_COVARIANCE] =
+        {"covariance", "FILE", "infer|estimate|plan|learn",
+         "the values' covariance: estimate writes it, infer reads it. learn writes the coefficients'",
+         .kind = VALUE_PATH},
     [OPTION_SLACK] = {"slack", "Z", "infer|plan", "match each value only to within Z errors",
                       .kind = VALUE_NUMBER},
     [OPTION_REFIT] = {"refit", NULL, "infer", "fit the survivors of --slack exactly; drop those near zero",
                       .kind = VALUE_FLAG},
-    [OPTION_VALIDATE] = {"validate", "TABLE", "infer", "compare these held-out values with the fit",
+    [OPTION_VALIDATE] = {"validate", "TABLE", "infer|learn", "compare these held-out values with the fit",
                          .kind = VALUE_PATH},
-    [OPTION_NO_ERRORS] = {"no-errors", NULL, "infer|resume|plan", "skip the error bars", .kind = VALUE_FLAG,
-                          .scope = SETTING_STOPPING, .usual = "no"},
+    [OPTION_NO_ERRORS] = {"no-errors", NULL, "infer|resume|plan|learn", "skip the error bars",
+                          .kind = VALUE_FLAG, .scope = SETTING_STOPPING, .usual = "no"},
     [OPTION_METHOD] = {"method", "M", FITS "|plan", "", .kind = VALUE_CHOICE, .scope = SETTING_FIXED,
-                       .choices = method_name, .usual = "newton"},
+                       .choices = method_choice, .usual = "newton"},
     [OPTION_SELECT] = {"select", "S", FITS, ": how a sequential method picks", .kind = VALUE_CHOICE,
                        .scope = SETTING_FIXED, .choices = select_name, .usual = "greedy"},
     [OPTION_TOL] = {"tol", "T", FITS "|fit|resume|plan", "the residual to reach (1e-8)", .kind = VALUE_NUMBER,
@@ -122,9 +139,9 @@ const Option option_table[OPTION_COUNT] = {
                        .choices = engine_name, .usual = "auto"},
     [OPTION_EIGENSOLVER] = {"eigensolver", "S", RUNS "|resume|plan", "; implies dense", .kind = VALUE_CHOICE,
                             .scope = SETTING_FREE, .choices = eigensolver_name, .usual = "auto"},
-    [OPTION_KERNEL] = {"kernel", "K", "infer|simulate|boost|resume|plan", "", .kind = VALUE_CHOICE,
+    [OPTION_KERNEL] = {"kernel", "K", "infer|simulate|boost|resume|plan|learn", "", .kind = VALUE_CHOICE,
                        .scope = SETTING_FREE, .choices = kernel_name, .usual = "auto"},
-    [OPTION_NO_SYMMETRY] = {"no-symmetry", NULL, "infer|simulate|fit|boost|resume|plan",
+    [OPTION_NO_SYMMETRY] = {"no-symmetry", NULL, "infer|simulate|fit|boost|resume|plan|learn",
                             "do not split the problem into sectors", .kind = VALUE_FLAG,
                             .scope = SETTING_FREE, .usual = "no"},
     [OPTION_ACCURACY] = {"accuracy", "A", EXPANDERS,
@@ -133,12 +150,14 @@ const Option option_table[OPTION_COUNT] = {
     [OPTION_ORDER] = {"order", "N", EXPANDERS, "expand in clusters of at most N sites, whatever the error",
                       .kind = VALUE_WHOLE, .scope = SETTING_STOPPING, .least = 1, .most = 1e6},
     [OPTION_MAX_WORK] = {"max-work", "TIME", EXPANDERS,
-                         "what an expansion may take on one core (60 s, and 0.04 s a site)",
+                         "what an expansion (60 s, and 0.04 s a site), a fit's sampling (200 s) or learn's "
+                         "error bars (600 s) may take on one core",
                          .kind = VALUE_SECONDS, .scope = SETTING_STOPPING},
-    [OPTION_SAMPLES] = {"samples", "R", "infer|simulate|plan", "the number of random vectors of typicality",
-                        .kind = VALUE_WHOLE, .scope = SETTING_FIXED, .least = 2, .most = 1e6},
+    [OPTION_SAMPLES] = {"samples", "R", "infer|simulate|plan|learn",
+                        "the random vectors of typicality, or the sweeps of montecarlo", .kind = VALUE_WHOLE,
+                        .scope = SETTING_FIXED, .least = 2, .most = 1e12},
     [OPTION_SEED] = {"seed", "S", RUNS "|model",
-                     "the seed of anything random (0; for --shots and --noise, a new one)",
+                     "the seed of anything random (0; for --shots, --bases and --noise, a new one)",
                      .kind = VALUE_WHOLE, .scope = SETTING_FIXED, .usual = "0", .most = 0x1p53 - 1},
     [OPTION_DEVICE] = {"device", "COMMAND", "infer|resume",
                        "reads a Hamiltonian table and prints term,value[,error]", .kind = VALUE_TEXT,
@@ -159,8 +178,8 @@ const Option option_table[OPTION_COUNT] = {
                                  .kind = VALUE_SECONDS, .scope = OF_PROCESS},
     [OPTION_QUIET] = {"quiet", NULL, RUNS "|resume", "show no progress", .kind = VALUE_FLAG,
                       .scope = OF_PROCESS, .letter = 'q'},
-    [OPTION_HELP] = {"help", NULL, RUNS "|resume|plan|model|lattice|estimate|show|export", "print this help",
-                     .kind = VALUE_FLAG, .scope = OF_PROCESS, .letter = 'h'},
+    [OPTION_HELP] = {"help", NULL, RUNS "|resume|plan|model|lattice|measure|estimate|show|export",
+                     "print this help", .kind = VALUE_FLAG, .scope = OF_PROCESS, .letter = 'h'},
 };
 
 const char *option_name(size_t index)

@@ -10,6 +10,7 @@ typedef enum {
     OPTION_PRIOR,
     OPTION_OBSERVE,
     OPTION_SHOTS,
+    OPTION_BASES,
     OPTION_CURVE,
     OPTION_TEMPERATURE,
     OPTION_FIELD,
@@ -23,6 +24,9 @@ typedef enum {
     OPTION_EXAMPLES,
     OPTION_LOSS,
     OPTION_TERMS,
+    OPTION_PAIRS,
+    OPTION_SPARSE,
+    OPTION_RIDGE,
     OPTION_COLUMNS,
     OPTION_OUTCOMES,
     OPTION_REGISTER,
@@ -104,6 +108,9 @@ typedef struct {
 extern const Option option_table[OPTION_COUNT];
 
 const char *option_name(size_t index);
+
+/* Among the methods, but none of a search. */
+#define PSEUDOLIKELIHOOD "pseudolikelihood"
 
 /* The indices of choices that have no list of their own. */
 enum { LOSS_EXPONENTIAL, LOSS_LOGISTIC };

@@ -8,7 +8,7 @@
 #include "linalg/eigensolvers/list.h"
 #include "method/list.h"
 
-enum { CURVE_ITERATIONS = 1000 };
+enum { CURVE_ITERATIONS = 1000, RECORD_ITERATIONS = 2000, MOST_RANDOM_VECTORS = 1000000 };
 
 static Phrase path_of(OptionId id)
 {
@@ -99,7 +99,9 @@ static bool view_engine(Settings *settings, const Record *record, Error *error)
     if (engine->solver && !type->takes_eigensolver)
         return REFUSE(error, "--eigensolver belongs to the dense engine, not to %s", type->name);
     if (settings->samples && !(type && type->is_sampled))
-        return REFUSE(error, "--samples needs --engine typicality");
+        return REFUSE(error, "--samples needs --engine typicality or montecarlo");
+    if (settings->samples > MOST_RANDOM_VECTORS && !type->inquire)
+        return REFUSE(error, "--samples of typicality must be at most %d", MOST_RANDOM_VECTORS);
     engine->name = type ? type->name : NULL;
     settings->search.noise_is_fresh = type && type->is_external;
     return true;
@@ -113,7 +115,9 @@ static bool view_expansion(ExpansionOptions *expansion, const Options *stored, c
         stored->values[OPTION_ENGINE] ? engine_named(stored->values[OPTION_ENGINE]) : NULL;
     for (OptionId id = OPTION_ACCURACY; id <= OPTION_MAX_WORK; id++) {
         const bool applies =
-            (type && type->is_expansion) || (problem_has_curves(problem) && id != OPTION_ORDER);
+            (type && type->is_expansion) || (problem_has_curves(problem) && id != OPTION_ORDER) ||
+            (id == OPTION_MAX_WORK &&
+             (problem->task == TASK_LEARN || (problem->task == TASK_INFER && type && type->inquire)));
         if (stored->values[id] && !(applies && option_number(stored, id, 0) > 0))
             return REFUSE(error, applies ? "--%s must be above 0" : "--%s needs --engine expansion",
                           option_name(id));
@@ -148,7 +152,10 @@ bool settings_view(Settings *settings, const Record *record, const Problem *prob
 {
     Options stored = {0};
     TRY(view_options(&stored, record, error));
-    const Method *method = method_listed(option_choice(&stored, OPTION_METHOD));
+    const bool is_pseudolikelihood = text_equal(text_of(record, OPTION_METHOD), PSEUDOLIKELIHOOD);
+    if (is_pseudolikelihood && problem->task != TASK_LEARN)
+        return REFUSE(error, "--method " PSEUDOLIKELIHOOD " needs the records themselves: use qis learn");
+    const Method *method = method_listed(is_pseudolikelihood ? 0 : option_choice(&stored, OPTION_METHOD));
     const uint64_t seed = (uint64_t)option_number(&stored, OPTION_SEED, 0);
     const bool searches = problem->task != TASK_SIMULATE;
     *settings =
@@ -160,12 +167,15 @@ bool settings_view(Settings *settings, const Record *record, const Problem *prob
                    .search = {.tolerance = option_number(&stored, OPTION_TOL, 0),
                               .seed = seed,
                               .selects_quantum = text_equal(text_of(record, OPTION_SELECT), "quantum")},
-                   .max_iterations = (int64_t)option_number(
-                       &stored, OPTION_MAX_ITERATIONS,
-                       problem->task == TASK_FIT ? CURVE_ITERATIONS : (double)method->default_iterations),
+                   .max_iterations = (int64_t)option_number(&stored, OPTION_MAX_ITERATIONS,
+                                                            problem->task == TASK_FIT ? CURVE_ITERATIONS
+                                                            : problem->task == TASK_LEARN
+                                                                ? RECORD_ITERATIONS
+                                                                : (double)method->default_iterations),
                    .samples = (size_t)option_number(&stored, OPTION_SAMPLES, 0),
                    .starts = (size_t)option_number(&stored, OPTION_STARTS, 1),
-                   .wants_errors = !option_is_on(&stored, OPTION_NO_ERRORS)};
+                   .wants_errors = !option_is_on(&stored, OPTION_NO_ERRORS),
+                   .is_pseudolikelihood = is_pseudolikelihood};
     return view_engine(settings, record, error) &&
            view_expansion(&settings->engine.expansion, &stored, problem, error) &&
            (!problem->is_at_ground || view_ground(&settings->engine, error)) &&
@@ -193,6 +203,7 @@ static bool asks_for_more(const Record *stored, OptionId id, const char *text)
         return true;
     if (id != OPTION_TOL)
         return id == OPTION_ACCURACY || id == OPTION_ORDER ||
+               (id == OPTION_MAX_WORK && record_find(stored, "checkpoint/learning/state")) ||
                (id == OPTION_NO_ERRORS && text_equal(text, "no"));
     return option_read(id, text, &value, &error) && option_read(id, text_of(stored, id), &old, &error) &&
            value < old;

@@ -14,6 +14,7 @@ typedef struct {
     size_t samples; /* 0 to have them chosen */
     size_t starts;  /* of a fit of curves */
     bool wants_errors;
+    bool is_pseudolikelihood; /* by name; `method` is then the first */
 } Settings;
 
 /* Puts the options that are settings into the record. */

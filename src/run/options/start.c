@@ -8,16 +8,22 @@
 #include "run/options/settings.h"
 #include "run/results.h"
 
+uint64_t start_fresh_seed(void)
+{
+    struct timespec now;
+    if (clock_gettime(CLOCK_REALTIME, &now) != 0)
+        now = (struct timespec){0};
+    return scramble(scramble((uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec) +
+                    (uint64_t)getpid()) >>
+           20;
+}
+
 /* Shot noise without a seed must differ from call to call, or a simulated device would repeat itself. */
 static bool draw_seed(Record *record, Error *error)
 {
-    struct timespec now;
-    if (!(record_find(record, "problem/shots") || record_find(record, "problem/noise")) ||
-        record_find(record, "settings/seed") || clock_gettime(CLOCK_REALTIME, &now) != 0)
-        return true;
-    const uint64_t seed =
-        scramble(scramble((uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec) + (uint64_t)getpid());
-    record_put_text(record, "settings/seed", phrase_number((double)(seed >> 20)).text);
+    if ((record_find(record, "problem/shots") || record_find(record, "problem/noise")) &&
+        !record_find(record, "settings/seed"))
+        record_put_text(record, "settings/seed", phrase_number((double)start_fresh_seed()).text);
     return record_check(record, error);
 }
 

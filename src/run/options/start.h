@@ -18,4 +18,7 @@ bool start_record(Record *record, const Storage *storage, Record *given, const O
 /* Loads a run file and brings the given settings into it. Opens the storage unless the run has ended. */
 bool start_from_file(Record *record, Storage *storage, const char *path, const Record *given, Error *error);
 
+/* Another with each call. */
+uint64_t start_fresh_seed(void);
+
 #endif

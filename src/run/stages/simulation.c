@@ -111,7 +111,7 @@ static bool evaluate(Record *record, const Evaluator *evaluator, const double *l
 {
     const Engine *engine = evaluator->engine;
     const Request request = {.wants = WANT_OBSERVED | WANT_VARIANCE};
-    const size_t first = given_samples ? given_samples : PILOT_SAMPLES;
+    const size_t first = given_samples ? given_samples : sampling_pilot(engine);
     TRY(evaluator->evaluate(evaluator, lambda, sampling_request(engine, request, first), averages, error));
     if (engine->type->is_sampled) {
         const size_t samples = given_samples ? given_samples
@@ -144,6 +144,17 @@ static void warn_of_rounding(const Problem *problem, const Averages *averages, N
     if (of_values > 0)
         notes_add(warnings, "a term's value is so small beside its range that rounding may change it by %.0e",
                   1e-15 * of_values);
+}
+
+/* Monte Carlo knows no partition function. */
+static void store_noise(Record *record, const Problem *problem, const Averages *averages, Notes *warnings)
+{
+    record_remove(record, "log_z");
+    record_remove(record, "entropy");
+    record_put_real(record, "energy_error", problem->beta > 0 ? averages->mean_noise / problem->beta : 0);
+    record_put_real(record, "heat_capacity_error", averages->variance_noise);
+    if (averages->doubt)
+        notes_add(warnings, "%s", averages->doubt);
 }
 
 /* Its beta was only a means. The variance is that of the levels that were mixed, in units of 1 / beta. */
@@ -187,6 +198,8 @@ bool simulation_run(Record *record, const Evaluator *evaluator, size_t given_sam
                                       : energy_at_infinite_temperature(problem));
     record_put_real(record, "entropy", averages.entropy + problem_idle_entropy(problem));
     record_put_real(record, "heat_capacity", averages.variance);
+    if (isnan(averages.potential))
+        store_noise(record, problem, &averages, warnings);
     if (problem->is_at_ground)
         store_ground(record, problem, &averages, warnings);
     return store_values(record, engine, &averages, error);

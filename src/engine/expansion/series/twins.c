@@ -26,7 +26,7 @@ bool twins_open(Series *series, Error *error)
         TRY(word_set_add(&seen, &scratch, (Word){hash, 0}, &number, error));
         has_repeats = seen.count == before;
     }
-    if (!has_repeats || pieces->problem->covariance) {
+    if (!has_repeats || pieces->problem->covariance || pieces->problem->records.count) {
         pool_drop(&series->pool, series->link_hashes);
         series->link_hashes = NULL;
     }

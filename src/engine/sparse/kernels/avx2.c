@@ -10,7 +10,7 @@ static bool is_supported(void)
     return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
 }
 
-const Kernel kernel_avx2 = {"avx2", is_supported, {&loops_double, &loops_single}, &sparse_loops};
+const Kernel kernel_avx2 = {"avx2", is_supported, {&loops_double, &loops_single}, &sparse_loops, &shot_loops};
 #else
 const Kernel kernel_avx2 = {.name = "avx2"};
 #endif

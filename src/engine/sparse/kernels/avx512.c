@@ -10,7 +10,8 @@ static bool is_supported(void)
     return __builtin_cpu_supports("avx512f");
 }
 
-const Kernel kernel_avx512 = {"avx512", is_supported, {&loops_double, &loops_single}, &sparse_loops};
+const Kernel kernel_avx512 = {
+    "avx512", is_supported, {&loops_double, &loops_single}, &sparse_loops, &shot_loops};
 #else
 const Kernel kernel_avx512 = {.name = "avx512"};
 #endif

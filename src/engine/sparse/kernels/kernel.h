@@ -48,11 +48,33 @@ typedef struct {
     void (*measure)(const Sparse *matrix, const double *panel, double lanes[DOUBLE_LANES]);
 } SparseLoops;
 
+/* One site's spin in a chunk of shots. With m = 2 spin field and f = 1 / (1 + exp(-m)), the loss of a shot is
+ * ln(1 + exp m), and `field` becomes its derivative, 2 spin f, times the weight. */
+typedef struct {
+    const double *spins, *weights;
+    double *field;
+    double *curvature;        /* gets 4 f (1 - f) times the weight */
+    double *excess, *product; /* the loss is the first plus the logarithm of the second; both accumulate */
+} LogisticStep;
+
+/* On aligned arrays whose length is a multiple of DOUBLE_LANES. */
+typedef struct {
+    void (*logistic)(const LogisticStep *step, size_t length);
+    void (*add)(double *target, double factor, const double *source, size_t length);
+    void (*multiply)(double *target, const double *one, const double *other, size_t length);
+    double (*dot)(const double *one, const double *other, size_t length);
+    /* Of any length: adds to each count the set bits of the exclusive or of its words, which `start` lists.
+     */
+    void (*count_odd)(double *counts, size_t length, const size_t *start, const int32_t *listed,
+                      const uint64_t *words);
+} ShotLoops;
+
 typedef struct {
     const char *name;
     bool (*is_supported)(void);
     const KernelLoops *loops[2]; /* by Precision */
     const SparseLoops *sparse;
+    const ShotLoops *shots;
 } Kernel;
 
 extern const Kernel kernel_avx512, kernel_avx2, kernel_portable;

@@ -8,4 +8,5 @@ static bool is_supported(void)
     return true;
 }
 
-const Kernel kernel_portable = {"portable", is_supported, {&loops_double, &loops_single}, &sparse_loops};
+const Kernel kernel_portable = {
+    "portable", is_supported, {&loops_double, &loops_single}, &sparse_loops, &shot_loops};

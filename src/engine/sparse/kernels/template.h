@@ -1,5 +1,5 @@
-/* Defines loops_double, loops_single and sparse_loops. The includer gives the width of a register as
- * VECTOR_BYTES, and the attribute that enables its instructions as TARGET. */
+/* Defines loops_double, loops_single, sparse_loops and shot_loops. The includer gives the width of a register
+ * as VECTOR_BYTES, and the attribute that enables its instructions as TARGET. */
 #include "engine/sparse/kernels/kernel.h"
 
 #define PARTS (ROW_BYTES / VECTOR_BYTES)
@@ -33,3 +33,5 @@ INLINED Pair pair_of_single(Quad quad)
 #include "engine/sparse/kernels/loops.inc"
 
 #include "engine/sparse/kernels/sparse_loops.inc"
+
+#include "engine/sparse/kernels/shot_loops.inc"

@@ -233,7 +233,7 @@ static bool find_letters(const Finding *finding, Error *error)
         }
     const bool are_variables = strspn(letters, "X") == form->count &&
                                name_is(stem_of(finding, 0).text, "x") &&
-                               (form->basis != NO_PLACE || has_only_z(finding->reader->estimator->terms));
+                               (form->basis != NO_PLACE || has_only_z(finding->reader->terms));
     if (are_variables && form->basis == NO_PLACE)
         notes_add(finding->reader->notes,
                   "%s: the X in '%.30s' is taken for a name and not for a basis, since the terms have only Z",

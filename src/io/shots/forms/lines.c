@@ -167,8 +167,8 @@ static bool check_orientation(const Reading *reading, Error *error)
 {
     const ShotReader *reader = reading->reader;
     const size_t rows = reading->rows, width = reading->form.count;
-    if (width <= size_max(rows, SUSPECT_WIDTH) || (size_t)reader->sites->span > rows ||
-        reader->options.sites == width)
+    if (width <= size_max(rows, SUSPECT_WIDTH) ||
+        (!reader->takes_all_sites && (size_t)reader->sites->span > rows) || reader->options.sites == width)
         return true;
     error_set(error, ERROR_INPUT,
               "it has %zu rows of %zu spins, and may be transposed. Give --sites %zu if a row is a shot, or "

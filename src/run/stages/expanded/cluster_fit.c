@@ -2,6 +2,7 @@
 
 #include "base/vector.h"
 #include "method/list.h"
+#include "stats/estimator.h"
 #include "stats/uncertainty.h"
 
 enum { MOST_ITERATIONS = 300, MOST_POLISHES = 4 };
@@ -133,6 +134,25 @@ static void predict_variances(const Fit *fit, const double *slopes, const double
     }
 }
 
+/* No rank ever holds the covariance of all values: a cluster gets its own from the shots on its sites. */
+static bool estimate_covariance(Local *local, Error *error)
+{
+    AT_SCOPE_END(row_set_free) RowSet rows = {0};
+    AT_SCOPE_END(estimator_close) Estimator estimator = {0};
+    const Records *records = &local->outer->problem->records;
+    const size_t count = local->problem.count, sites = (size_t)local->sites.count;
+    if (!records->count)
+        return true;
+    double *covariance = TAKE(&local->pool, double, count *(count + 2)), *spare = covariance + count * count;
+    TRY(pool_check(&local->pool, error) &&
+        records_restrict(records, local->sites.site, sites, &rows, error) &&
+        estimator_open(&estimator, &local->problem.terms, sites, true, error));
+    estimator_add_rows(&estimator, &rows);
+    estimator_finish(&estimator, 1, spare, spare + count, covariance);
+    local->problem.covariance = covariance;
+    return true;
+}
+
 static bool measure_variances(Fit *fit, Error *error)
 {
     AT_SCOPE_END(response_free) Response response = {0};
@@ -142,7 +162,8 @@ static bool measure_variances(Fit *fit, Error *error)
     vector_copy(channel_of(fit, CHANNEL_VARIANCE), inherited(fit, CHANNEL_VARIANCE), fit->local->count);
     if (!needs_hessian(fit))
         return true;
-    TRY(response_measure(&response, search, &evaluator, (ResponseNeeds){.needs_errors = true}, &fit->record,
+    TRY(estimate_covariance(fit->local, error) &&
+        response_measure(&response, search, &evaluator, (ResponseNeeds){.needs_errors = true}, &fit->record,
                          &unheard, error) &&
         uncertainty_store(&fit->record, search, &response, fit->status, &unheard, error));
     const double *errors = record_require(&fit->record, "result/error", ENTRY_REAL, search->count),

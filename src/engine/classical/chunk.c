@@ -1,0 +1,114 @@
+#include "engine/classical/chunk.h"
+
+#include "base/vector.h"
+#include "linalg/small.h"
+
+/* The features should stay in the cache. */
+enum { MOST_NUMBERS = 1 << 17, MOST_WORDS = 8 };
+
+void chunk_open(Chunk *chunk, const Design *design, const ShotLoops *loops, Pool *pool)
+{
+    const size_t words = size_max(size_min(MOST_NUMBERS / 64 / design->feature_count, MOST_WORDS),
+                                  design->is_dense ? 4 : 1),
+                 room = 64 * words;
+    *chunk = (Chunk){.design = design,
+                     .loops = loops,
+                     .room = room,
+                     .weights = TAKE(pool, double, room),
+                     .features = TAKE(pool, double, room * design->feature_count),
+                     .fields = TAKE(pool, double, room * design->sites),
+                     .bits = TAKE(pool, uint64_t, words * design->feature_count),
+                     .matrix = design->is_dense ? TAKE(pool, double, chunk_table_size(design)) : NULL};
+    for (int byte = 0; byte < 256; byte++)
+        for (int bit = 0; bit < 8; bit++)
+            chunk->signs[byte][bit] = 1 - 2 * (byte >> bit & 1);
+}
+
+void chunk_set_couplings(Chunk *chunk, const double *slots)
+{
+    chunk->couplings = slots;
+    if (chunk->matrix)
+        design_to_matrix(chunk->design, slots, chunk->matrix);
+}
+
+static void load_bits(const Chunk *chunk, const Records *records, size_t first, size_t stride, size_t count)
+{
+    const Design *design = chunk->design;
+    const size_t each = chunk->room / 64, words = (count + 63) / 64;
+    for (size_t site = 0; site < design->sites; site++) {
+        const uint64_t *all = records->planes[PLANE_MINUS] + site * records->words;
+        uint64_t *own = chunk->bits + (1 + site) * each;
+        if (stride == 1 && first % 64 == 0) {
+            memcpy(own, all + first / 64, words * sizeof *own);
+            continue;
+        }
+        memset(own, 0, words * sizeof *own);
+        for (size_t i = 0, row = first; i < count; i++, row += stride)
+            own[i / 64] |= (all[row / 64] >> row % 64 & 1) << i % 64;
+    }
+    for (size_t wide = 0; 1 + design->sites + wide < design->feature_count; wide++)
+        for (size_t word = 0; word < words; word++) {
+            uint64_t odd = 0;
+            for (size_t i = design->wide_start[wide]; i < design->wide_start[wide + 1]; i++)
+                odd ^= chunk->bits[(1 + (size_t)design->wide_sites[i]) * each + word];
+            chunk->bits[(1 + design->sites + wide) * each + word] = odd;
+        }
+}
+
+static void find_fields(const Chunk *chunk)
+{
+    const Design *design = chunk->design;
+    const size_t length = chunk->length;
+    if (chunk->matrix) {
+        small_product(chunk->fields, chunk->matrix, chunk->features, design->sites, design->feature_count,
+                      length);
+        return;
+    }
+    memset(chunk->fields, 0, design->sites * length * sizeof *chunk->fields);
+    for (size_t site = 0; site < design->sites; site++)
+        for (size_t slot = design->first[site]; slot < design->first[site + 1]; slot++)
+            if (chunk->couplings[slot] != 0)
+                chunk->loops->add(chunk->fields + site * length, chunk->couplings[slot],
+                                  chunk->features + design->features[slot] * length, length);
+}
+
+size_t chunk_load(Chunk *chunk, const Records *records, size_t first, size_t stride, size_t end)
+{
+    const size_t count = size_min(chunk->room, (end - first + stride - 1) / stride);
+    const size_t length = chunk->length = (count + DOUBLE_LANES - 1) / DOUBLE_LANES * DOUBLE_LANES;
+    for (size_t i = 0; i < length; i++)
+        chunk->weights[i] = i >= count ? 0 : records->weights ? records->weights[first + i * stride] : 1;
+    load_bits(chunk, records, first, stride, count);
+    for (size_t feature = 0; feature < chunk->design->feature_count; feature++) {
+        const uint64_t *bits = chunk->bits + feature * (chunk->room / 64);
+        for (size_t i = 0; i < length; i += 8)
+            memcpy(chunk->features + feature * length + i, chunk->signs[bits[i / 64] >> i % 64 & 255],
+                   sizeof *chunk->signs);
+    }
+    find_fields(chunk);
+    return first + count * stride;
+}
+
+size_t chunk_table_size(const Design *design)
+{
+    return design->is_dense ? design->sites * design->feature_count : design_slots(design);
+}
+
+void chunk_add_sums(const Chunk *chunk, const double *of_sites, double *table)
+{
+    const Design *design = chunk->design;
+    const size_t length = chunk->length;
+    if (design->is_dense)
+        small_add_table(table, of_sites, design->sites, chunk->features, design->feature_count, length);
+    for (size_t site = 0; !design->is_dense && site < design->sites; site++)
+        for (size_t slot = design->first[site]; slot < design->first[site + 1]; slot++)
+            table[slot] += chunk->loops->dot(of_sites + site * length,
+                                             chunk->features + design->features[slot] * length, length);
+}
+
+void chunk_table_to_slots(const Design *design, double *table)
+{
+    for (size_t site = 0; design->is_dense && site < design->sites; site++)
+        for (size_t slot = design->first[site]; slot < design->first[site + 1]; slot++)
+            table[slot] = table[site * design->feature_count + design->features[slot]];
+}

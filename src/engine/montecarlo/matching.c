@@ -1,0 +1,231 @@
+/* The samples know the stiff, collective directions well, and those of rare events badly. So their covariance
+ * is taken in the centred couplings, and its diagonal is filled up to what the moments say. */
+#include "engine/montecarlo/matching.h"
+
+#include "base/vector.h"
+#include "engine/classical/centring.h"
+#include "engine/classical/chunk.h"
+#include "linalg/conjugate.h"
+#include "linalg/small.h"
+
+/* Of the diagonal, it is damped by this many times the terms over the samples. */
+static const double DAMPING = 2, LEAST_DAMPING = 1e-3, TOLERANCE = 0.03;
+enum { MOST_STEPS = 60 };
+
+/* Of a centred coupling, times its term's size. */
+static const double LONGEST_STEP = 0.5;
+
+typedef struct {
+    const Engine *engine;
+    const Tempering *tempering;
+    const Design *design;
+    double samples;
+    Chunk chunk;
+    double *slots, *table, *energies, *plain;
+    double *parts;         /* of each replica, so that the sum has one order */
+    double *means;         /* of the terms in the kept samples, without their constants */
+    double *feature_means; /* of each slot, by the targets */
+    double *precisions, *filling;
+} Matching;
+
+/* The mean of each term times an energy with these couplings; or, without any, times 1. */
+static bool average(Matching *self, const double *couplings, double *averages, Error *error)
+{
+    const Design *design = self->design;
+    const size_t count = design->terms;
+    Chunk *chunk = &self->chunk;
+    vector_fill(self->slots, 0, design_slots(design));
+    if (couplings)
+        design_spread(design, couplings, 0, true, self->slots);
+    chunk_set_couplings(chunk, self->slots);
+    vector_fill(self->parts, 0, REPLICAS * count);
+    for (size_t r = 0; r < REPLICAS; r++) {
+        const Records *kept = &self->tempering->kept[r];
+        vector_fill(self->table, 0, chunk_table_size(design));
+        for (size_t row = 0; row < kept->count;) {
+            row = chunk_load(chunk, kept, row, 1, kept->count);
+            const size_t length = chunk->length;
+            vector_fill(self->energies, !couplings, length);
+            for (size_t site = 0; site < design->sites; site++) {
+                chunk->loops->multiply(chunk->fields + site * length, chunk->fields + site * length,
+                                       chunk_spins(chunk, site), length);
+                chunk->loops->add(self->energies, 1, chunk->fields + site * length, length);
+            }
+            for (size_t site = 0; site < design->sites; site++)
+                chunk->loops->multiply(chunk->fields + site * length, self->energies,
+                                       chunk_spins(chunk, site), length);
+            chunk_add_sums(chunk, chunk->fields, self->table);
+        }
+        chunk_table_to_slots(design, self->table);
+        if (kept->count)
+            design_collect(design, self->table, true, self->parts + r * count);
+    }
+    TRY(comm_agree(self->engine->comm, monitor_proceeds(self->engine->monitor, 0) || INTERRUPTED(error),
+                   error) &&
+        comm_sum(self->engine->comm, self->parts, REPLICAS * count, error));
+    vector_fill(averages, 0, count);
+    for (size_t r = 0; r < REPLICAS; r++)
+        vector_add(averages, 1 / self->samples, self->parts + r * count, count);
+    return true;
+}
+
+static bool apply(void *context, const double *vector, double *image, Error *error)
+{
+    Matching *self = context;
+    const size_t count = self->design->terms;
+    vector_copy(self->plain, vector, count);
+    centring_apply(self->design, self->feature_means, false, self->plain, 1);
+    TRY(average(self, self->plain, image, error));
+    vector_add(image, -vector_dot(self->means, self->plain, count), self->means, count);
+    centring_apply(self->design, self->feature_means, true, image, 1);
+    for (size_t j = 0; j < count; j++)
+        image[j] += (self->precisions[j] + self->filling[j]) * vector[j];
+    return true;
+}
+
+/* Of a spin, from the means of the terms; 0 if no term is its field. */
+static double spin_mean(const Design *design, const double *means, size_t site)
+{
+    const SlotUse *field = design->fields[site] < 0 ? NULL : &design->uses[design->fields[site]];
+    return field ? means[field->term] / field->weight : 0;
+}
+
+/* Of each centred term, as if its products were independent. For one pair it is exact. */
+static void find_variances(const Matching *self, const double *means, double *variances)
+{
+    const Design *design = self->design;
+    const TermList *terms = &self->engine->problem->terms;
+    for (size_t j = 0; j < design->terms; j++) {
+        double square = 0;
+        for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++)
+            square += pauli_is_identity(&terms->pauli[p]) ? 0 : terms->weight[p] * terms->weight[p];
+        variances[j] = square * fmax(1 - pow(means[j] / fmax(term_bound(terms, j), 1e-300), 2), 0);
+    }
+    for (const SlotUse *use = design->uses; use < design->uses + design->use_count; use++) {
+        if (use->size != 2 || use->term == design->terms ||
+            terms->start[use->term + 1] - terms->start[use->term] > 1)
+            continue;
+        const size_t other = use->feature - 1;
+        const double a = spin_mean(design, means, use->site), b = spin_mean(design, means, other),
+                     both = means[use->term] / use->weight,
+                     c = design->fields[use->site] < 0 ? 0 : self->feature_means[use->slot],
+                     d = design->fields[other] < 0 ? 0 : spin_mean(design, self->plain, use->site);
+        /* The term is s t - c s - d t. */
+        const double mean = both - c * a - d * b,
+                     square = 1 + c * c + d * d - 2 * c * b - 2 * d * a + 2 * c * d * both;
+        variances[use->term] = use->weight * use->weight * fmax(square - mean * mean, 0);
+    }
+}
+
+static bool open_matching(Matching *self, const Engine *engine, const Tempering *tempering, Pool *pool,
+                          Error *error)
+{
+    const Design *design = tempering->landscape->design;
+    const size_t count = design->terms;
+    *self = (Matching){.engine = engine,
+                       .tempering = tempering,
+                       .design = design,
+                       .slots = TAKE(pool, double, design_slots(design)),
+                       .table = TAKE(pool, double, chunk_table_size(design)),
+                       .plain = TAKE(pool, double, count),
+                       .parts = TAKE(pool, double, REPLICAS *count),
+                       .means = TAKE(pool, double, count),
+                       .feature_means = TAKE(pool, double, design_slots(design)),
+                       .precisions = TAKE(pool, double, count),
+                       .filling = TAKE(pool, double, count)};
+    chunk_open(&self->chunk, design, tempering->landscape->loops, pool);
+    self->energies = TAKE(pool, double, self->chunk.room);
+    for (size_t r = 0; r < REPLICAS; r++)
+        self->samples += (double)tempering->kept[r].count;
+    return comm_agree(engine->comm, pool_check(pool, error), error) &&
+           comm_sum(engine->comm, &self->samples, 1, error) && average(self, NULL, self->means, error);
+}
+
+/* The larger of the model's variance and the targets' keeps a step short where one of them is nearly 0. */
+static void find_diagonal(Matching *self, const double *couplings, double *diagonal, double *spare)
+{
+    const Problem *problem = self->engine->problem;
+    const Design *design = self->design;
+    const size_t count = design->terms;
+    double *targets = self->plain, active = 0, shots = records_shots(&problem->records);
+    for (size_t j = 0; j < count; j++) {
+        targets[j] = problem->targets[j] - term_identity(&problem->terms, j);
+        self->filling[j] = self->tempering->values[j] - term_identity(&problem->terms, j);
+        active += !isnan(couplings[j]);
+    }
+    for (const SlotUse *use = design->uses; use < design->uses + design->use_count; use++)
+        self->feature_means[use->slot] = use->size == 2 ? spin_mean(design, targets, use->feature - 1) : 0;
+    find_variances(self, targets, diagonal);
+    find_variances(self, self->filling, spare);
+    find_variances(self, self->means, self->filling);
+    for (size_t j = 0; j < count; j++) {
+        const double bound = term_bound(&problem->terms, j),
+                     variance =
+                         fmax(fmax(diagonal[j], spare[j]), bound * bound / (double)self->tempering->sweeps);
+        self->precisions[j] = problem->ridge > 0 ? design_precision(problem, j) / shots : 0;
+        self->filling[j] = fmax(variance - self->filling[j], 0) +
+                           fmax(DAMPING * active / self->samples, LEAST_DAMPING) * variance;
+        diagonal[j] = isnan(couplings[j]) || bound == 0 ? INFINITY : variance + self->precisions[j];
+    }
+}
+
+bool matching_step(const Engine *engine, const Tempering *tempering, const double *couplings, double *step,
+                   Error *error)
+{
+    SCOPED_POOL(scratch);
+    const Problem *problem = engine->problem;
+    const size_t count = problem->count;
+    Matching self;
+    double *diagonal = TAKE(&scratch, double, count), shortfall;
+    TRY(open_matching(&self, engine, tempering, &scratch, error));
+    find_diagonal(&self, couplings, diagonal, step);
+    for (size_t j = 0; j < count; j++)
+        step[j] = isnan(couplings[j])
+                      ? 0
+                      : tempering->values[j] - problem->targets[j] - self.precisions[j] * couplings[j];
+    centring_apply(self.design, self.feature_means, true, step, 1);
+    TRY(conjugate_solve(&(Conjugate){count, 1, &self, apply, diagonal, TOLERANCE, MOST_STEPS}, step,
+                        &shortfall, error));
+    for (size_t j = 0; j < count; j++) {
+        const double longest =
+            LONGEST_STEP /
+            fmax(vector_largest(problem->terms.weight + problem->terms.start[j],
+                                (size_t)(problem->terms.start[j + 1] - problem->terms.start[j])),
+                 1e-300);
+        step[j] = fmin(fmax(step[j], -longest), longest);
+    }
+    centring_apply(self.design, self.feature_means, false, step, 1);
+    return true;
+}
+
+static void fill_values(const Chunk *chunk, double *values, double *spare)
+{
+    const Design *design = chunk->design;
+    const size_t length = chunk->length;
+    vector_fill(values, 0, design->terms * length);
+    for (const SlotUse *use = design->uses; use < design->uses + design->use_count; use++)
+        if (use->term < design->terms) {
+            chunk->loops->multiply(spare, chunk_spins(chunk, use->site),
+                                   chunk->features + use->feature * length, length);
+            chunk->loops->add(values + use->term * length, use->weight / use->size, spare, length);
+        }
+}
+
+bool matching_covariance(const Engine *engine, const Tempering *tempering, double *covariance, Error *error)
+{
+    SCOPED_POOL(scratch);
+    const size_t count = engine->problem->count;
+    Matching self;
+    TRY(open_matching(&self, engine, tempering, &scratch, error));
+    double *values = TAKE(&scratch, double, count *self.chunk.room);
+    TRY(comm_agree(engine->comm, pool_check(&scratch, error), error));
+    for (const Records *kept = tempering->kept; kept < tempering->kept + REPLICAS; kept++)
+        for (size_t row = 0; row < kept->count;) {
+            row = chunk_load(&self.chunk, kept, row, 1, kept->count);
+            fill_values(&self.chunk, values, self.energies);
+            small_add_gram(covariance, 1 / self.samples, values, count, self.chunk.length);
+        }
+    TRY(comm_sum(engine->comm, covariance, count * count, error));
+    small_add_outer(covariance, -1, self.means, count);
+    return true;
+}

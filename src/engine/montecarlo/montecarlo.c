@@ -1,0 +1,129 @@
+/* The engine for terms that are all diagonal, at any size. For the task learn it has the pseudolikelihood
+ * too. */
+#include "base/vector.h"
+#include "engine/montecarlo/matching.h"
+#include "engine/pseudolikelihood/pseudolikelihood.h"
+
+/* The samples that a replica keeps for the covariance, in words; and the bits that they may take. */
+enum { KEPT_WORDS = 64, FEWEST_KEPT_WORDS = 4, MOST_KEPT_BITS = 1 << 24 };
+
+typedef struct {
+    Design design;
+    Pool results;
+    Landscape landscape;
+    Tempering tempering;
+    Pseudolikelihood pseudolikelihood;
+} MonteCarlo;
+
+static const TermList *measured_terms(const Problem *problem)
+{
+    return problem->task == TASK_SIMULATE ? &problem->observed : &problem->terms;
+}
+
+static bool open_own(Engine *engine, Error *error)
+{
+    MonteCarlo *self = engine->state = TAKE(&engine->pool, MonteCarlo, 1);
+    TRY(pool_check(&engine->pool, error) && design_open(&self->design, engine->problem, NULL, error));
+    engine->work = tempering_work(&self->design, measured_terms(engine->problem));
+    return true;
+}
+
+static bool open_engine(Engine *engine, Error *error)
+{
+    return comm_agree(engine->comm, open_own(engine, error), error);
+}
+
+static void forget(MonteCarlo *self)
+{
+    pool_free(&self->results);
+    pool_free(&self->tempering.pool);
+}
+
+/* Where terms are left out, the design has only the others. */
+static bool sample(Engine *engine, const double *couplings, Inquiry inquiry, Error *error)
+{
+    MonteCarlo *self = engine->state;
+    const Problem *problem = engine->problem;
+    const bool is_chosen = inquiry.kind == INQUIRE_MOMENTS && !vector_finite(couplings, problem->count);
+    if (is_chosen)
+        design_free(&self->design);
+    TRY(comm_agree(engine->comm,
+                   (!is_chosen || design_open(&self->design, problem, couplings, error)) &&
+                       landscape_open(&self->landscape, &self->design, engine->options.kernel->shots,
+                                      couplings, problem->beta, &self->results, error),
+                   error));
+    engine->work = tempering_work(&self->design, measured_terms(problem));
+    const size_t words =
+        size_max(size_min(KEPT_WORDS, MOST_KEPT_BITS / 64 / (self->design.sites + 1)), FEWEST_KEPT_WORDS);
+    self->tempering = (Tempering){.landscape = &self->landscape,
+                                  .terms = measured_terms(problem),
+                                  .monitor = engine->monitor,
+                                  .seed = scramble(engine->options.seed) + inquiry.round,
+                                  .sweeps = inquiry.samples,
+                                  .kept_words = inquiry.wants_step || inquiry.wants_covariance ? words : 0};
+    return tempering_run(&self->tempering, engine->comm, error);
+}
+
+static bool evaluate(Engine *engine, const double *lambda, Request request, Averages *averages, Error *error)
+{
+    MonteCarlo *self = engine->state;
+    const Problem *problem = engine->problem;
+    forget(self);
+    double *couplings = pool_copy(&self->results, lambda, problem->count, sizeof *lambda);
+    TRY(comm_agree(engine->comm, pool_check(&self->results, error), error));
+    vector_scale(couplings, -1, problem->count);
+    TRY(sample(engine, couplings, (Inquiry){.samples = request.samples}, error));
+    const Tempering *tempering = &self->tempering;
+    double constant = problem->prior.count ? problem->beta * term_identity(&problem->prior, 0) : 0;
+    for (size_t j = 0; j < problem->count; j++)
+        constant += couplings[j] * term_identity(&problem->terms, j);
+    *averages = (Averages){.potential = NAN,
+                           .entropy = NAN,
+                           .support = NAN,
+                           .mean = -tempering->energy - constant,
+                           .variance = tempering->variance,
+                           .observed = tempering->values,
+                           .observed_noise = tempering->noise,
+                           .mean_noise = tempering->energy_noise,
+                           .variance_noise = tempering->variance_noise,
+                           .doubt = tempering->doubt};
+    return true;
+}
+
+static bool inquire(Engine *engine, const double *couplings, Inquiry inquiry, Findings *findings,
+                    Error *error)
+{
+    MonteCarlo *self = engine->state;
+    const size_t count = engine->problem->count;
+    if (inquiry.kind != INQUIRE_MOMENTS)
+        return pseudolikelihood_inquire(&self->pseudolikelihood, engine, couplings, inquiry, findings, error);
+    pseudolikelihood_free(&self->pseudolikelihood);
+    forget(self);
+    double *step = inquiry.wants_step ? TAKE(&self->results, double, count) : NULL,
+           *covariance = inquiry.wants_covariance ? TAKE(&self->results, double, count *count) : NULL;
+    TRY(sample(engine, couplings, inquiry, error) &&
+        (!step || matching_step(engine, &self->tempering, couplings, step, error)) &&
+        (!covariance || matching_covariance(engine, &self->tempering, covariance, error)));
+    *findings = (Findings){.values = self->tempering.values,
+                           .noise = self->tempering.noise,
+                           .step = step,
+                           .covariance = covariance,
+                           .doubt = self->tempering.doubt};
+    return true;
+}
+
+static void close_engine(Engine *engine)
+{
+    MonteCarlo *self = engine->state;
+    forget(self);
+    pseudolikelihood_free(&self->pseudolikelihood);
+    design_free(&self->design);
+}
+
+const EngineType engine_montecarlo = {.name = "montecarlo",
+                                      .is_sampled = true,
+                                      .takes = design_takes,
+                                      .open = open_engine,
+                                      .evaluate = evaluate,
+                                      .inquire = inquire,
+                                      .close = close_engine};

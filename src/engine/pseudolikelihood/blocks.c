@@ -1,0 +1,179 @@
+#include "engine/pseudolikelihood/blocks.h"
+
+#include "base/vector.h"
+#include "linalg/small.h"
+
+/* Seconds on the reference core: for a site of a shot, a multiply-add in a product of matrices, one in a
+ * loop, and an addition to memory. */
+static const double SITE = 3e-9, PRODUCT = 7e-11, LOOP = 2e-10, ADDITION = 3e-10;
+
+enum { MOST_LOOPED_DEGREE = 12, SAMPLED_ROWS = 1024 };
+
+double blocks_size(const Design *design)
+{
+    double size = 0;
+    for (size_t site = 0; site < design->sites; site++)
+        size += pow((double)design_degree(design, site), 2);
+    return size;
+}
+
+static bool bit_at(const Records *records, size_t site, size_t row)
+{
+    return records->planes[PLANE_MINUS][site * records->words + row / 64] >> row % 64 & 1;
+}
+
+static bool is_mostly_minus(const Records *records, size_t site)
+{
+    size_t minus = 0, all = 0;
+    for (size_t row = 0; row < records->count; row += records->count / SAMPLED_ROWS + 1, all++)
+        minus += bit_at(records, site, row);
+    return 2 * minus > all;
+}
+
+static double work_of_plain(const Design *design, const Records *records)
+{
+    return (double)records->count * (PRODUCT * blocks_size(design) + 3 * LOOP * (double)design_slots(design));
+}
+
+static double work_by_pairs(const Design *design, const Records *records)
+{
+    double unusual[SAMPLED_ROWS + 1] = {0};
+    const size_t stride = records->count / SAMPLED_ROWS + 1, sampled = (records->count + stride - 1) / stride;
+    if (!design->is_dense || design->feature_count > 1 + design->sites)
+        return INFINITY;
+    for (size_t site = 0; site < design->sites; site++) {
+        const bool usual = is_mostly_minus(records, site);
+        for (size_t i = 0; i < sampled; i++)
+            unusual[i] += bit_at(records, site, i * stride) != usual;
+    }
+    const double pairs = (vector_dot(unusual, unusual, sampled) + 3 * vector_absolute_sum(unusual, sampled)) /
+                             2 / (double)sampled +
+                         8;
+    return (double)records->count * pairs * ADDITION * (double)design->sites;
+}
+
+double blocks_work(const Design *design, const Records *records)
+{
+    return fmin(work_of_plain(design, records), work_by_pairs(design, records));
+}
+
+double blocks_work_of_pass(const Design *design, const Records *records)
+{
+    return (double)records->count * (SITE * (double)design->sites + 3 * (design->is_dense ? PRODUCT : LOOP) *
+                                                                        (double)chunk_table_size(design));
+}
+
+static size_t pair_index(size_t larger, size_t smaller)
+{
+    return larger * (larger + 1) / 2 + smaller;
+}
+
+bool blocks_open(BlockSums *self, const Chunk *chunk, const Records *records, double *blocks, Error *error)
+{
+    const Design *design = chunk->design;
+    Pool *pool = &self->pool;
+    *self = (BlockSums){.chunk = chunk,
+                        .blocks = blocks,
+                        .width = (design->sites + DOUBLE_LANES - 1) / DOUBLE_LANES * DOUBLE_LANES};
+    if (work_of_plain(design, records) <= work_by_pairs(design, records)) {
+        size_t widest = 0;
+        for (size_t site = 0; site < design->sites; site++)
+            widest = size_max(widest, design_degree(design, site));
+        self->weighted = TAKE(pool, double, widest * chunk->room);
+        return pool_check(pool, error);
+    }
+    self->usual = TAKE(pool, double, design->feature_count);
+    self->unusual = TAKE(pool, uint32_t, design->feature_count);
+    self->of_shot = TAKE(pool, double, self->width);
+    self->of_pairs = TAKE(pool, double, pair_index(design->feature_count, 0) * self->width);
+    TRY(pool_check(pool, error));
+    self->usual[0] = -1; /* so that the constant is always listed */
+    for (size_t site = 0; site < design->sites; site++)
+        self->usual[1 + site] = is_mostly_minus(records, site) ? -1 : 1;
+    return true;
+}
+
+static void add_by_pairs(const BlockSums *self, const double *curvatures)
+{
+    const Chunk *chunk = self->chunk;
+    for (size_t shot = 0; shot < chunk->length && chunk->weights[shot] != 0; shot++) {
+        size_t count = 0;
+        for (size_t site = 0; site < chunk->design->sites; site++)
+            self->of_shot[site] = curvatures[site * chunk->length + shot];
+        for (uint32_t feature = 0; feature < chunk->design->feature_count; feature++) {
+            self->unusual[count] = feature;
+            count += (chunk->bits[feature * (chunk->room / 64) + shot / 64] >> shot % 64 & 1) !=
+                     (self->usual[feature] < 0);
+        }
+        for (size_t a = 0; a < count; a++)
+            for (size_t b = 0; b <= a; b++)
+                chunk->loops->add(self->of_pairs +
+                                      pair_index(self->unusual[a], self->unusual[b]) * self->width,
+                                  1, self->of_shot, self->width);
+    }
+}
+
+static void add_block(const BlockSums *self, size_t site, const double *curvature, double *block)
+{
+    const Chunk *chunk = self->chunk;
+    const size_t degree = design_degree(chunk->design, site), length = chunk->length;
+    const uint32_t *features = chunk->design->features + chunk->design->first[site];
+    const bool is_looped = degree <= MOST_LOOPED_DEGREE;
+    double *weighted = self->weighted;
+    for (size_t i = 0; !is_looped && i < length; i++)
+        weighted[i] = sqrt(curvature[i]);
+    for (size_t a = !is_looped; a < degree; a++)
+        chunk->loops->multiply(weighted + a * length, is_looped ? curvature : weighted,
+                               chunk->features + features[a] * length, length);
+    if (!is_looped)
+        small_add_gram(block, 1, weighted, degree, length);
+    for (size_t a = 0; is_looped && a < degree; a++)
+        for (size_t b = a + (a > 0); b < degree; b++)
+            block[a * degree + b] +=
+                chunk->loops->dot(weighted + a * length, chunk->features + features[b] * length, length);
+}
+
+void blocks_add(const BlockSums *self, const double *curvatures)
+{
+    const Design *design = self->chunk->design;
+    double *block = self->blocks;
+    if (self->usual)
+        add_by_pairs(self, curvatures);
+    for (size_t site = 0; !self->usual && site < design->sites; site++) {
+        add_block(self, site, curvatures + site * self->chunk->length, block);
+        block += design_degree(design, site) * design_degree(design, site);
+    }
+}
+
+/* A feature is its usual sign times 1 - 2 x, with x = 1 where it is listed. */
+static double element_by_pairs(const BlockSums *self, size_t site, size_t smaller, size_t larger)
+{
+    const double *sums = self->of_pairs + site;
+    return self->usual[smaller] * self->usual[larger] *
+           (sums[0] - 2 * sums[pair_index(smaller, 0) * self->width] -
+            2 * sums[pair_index(larger, 0) * self->width] +
+            4 * sums[pair_index(larger, smaller) * self->width]);
+}
+
+/* A feature's square is 1, so a block's diagonal is its first element. */
+void blocks_finish(const BlockSums *self, double *first_rows)
+{
+    const Design *design = self->chunk->design;
+    double *block = self->blocks;
+    for (size_t site = 0; site < design->sites; site++) {
+        const size_t degree = design_degree(design, site);
+        const uint32_t *features = design->features + design->first[site];
+        for (size_t a = 0; a < degree; a++)
+            for (size_t b = a; b < degree; b++)
+                block[b * degree + a] = block[a * degree + b] =
+                    self->usual ? element_by_pairs(self, site, features[a], features[b])
+                                : block[a == b ? 0 : a * degree + b];
+        vector_copy(first_rows + design->first[site], block, degree);
+        block += degree * degree;
+    }
+}
+
+void blocks_free(BlockSums *self)
+{
+    pool_free(&self->pool);
+}

@@ -1,0 +1,94 @@
+#include "engine/pseudolikelihood/pass.h"
+
+#include "base/random.h"
+#include "base/vector.h"
+#include "engine/pseudolikelihood/blocks.h"
+
+/* A product of this many numbers up to 2 stays finite. */
+enum { MOST_FACTORS_AT_ONCE = 512, CHUNKS_BETWEEN_LOOKS = 64 };
+
+bool pass_open(ShotPass *pass, const double *couplings, double of_prior, Error *error)
+{
+    const Design *design = pass->design;
+    Pool *pool = &pass->pool;
+    chunk_open(&pass->chunk, design, pass->loops, pool);
+    pass->couplings = TAKE(pool, double, design_slots(design));
+    pass->curvatures = TAKE(pool, double, design->sites * pass->chunk.room);
+    pass->excess = TAKE(pool, double, pass->chunk.room);
+    pass->product = TAKE(pool, double, pass->chunk.room);
+    pass->gradient = TAKE(pool, double, chunk_table_size(design));
+    pass->means = pass->wants_means ? TAKE(pool, double, chunk_table_size(design)) : NULL;
+    pass->blocks = pass->wants_blocks ? TAKE(pool, double, (size_t)blocks_size(design)) : NULL;
+    TRY(pool_check(pool, error));
+    design_spread(design, couplings, of_prior, false, pass->couplings);
+    chunk_set_couplings(&pass->chunk, pass->couplings);
+    return true;
+}
+
+/* Returns the loss, and adds to the gradient. */
+static double take_chunk(const ShotPass *pass)
+{
+    const Chunk *chunk = &pass->chunk;
+    const size_t length = chunk->length, sites = pass->design->sites;
+    double loss = 0;
+    for (size_t first = 0; first < sites; first += MOST_FACTORS_AT_ONCE) {
+        vector_fill(pass->excess, 0, length);
+        vector_fill(pass->product, 1, length);
+        for (size_t site = first; site < size_min(first + MOST_FACTORS_AT_ONCE, sites); site++)
+            pass->loops->logistic(
+                &(LogisticStep){chunk_spins(chunk, site), chunk->weights, chunk->fields + site * length,
+                                pass->curvatures + site * length, pass->excess, pass->product},
+                length);
+        for (size_t i = 0; i < length; i++)
+            loss += chunk->weights[i] * (pass->excess[i] + log(pass->product[i]));
+    }
+    chunk_add_sums(chunk, chunk->fields, pass->gradient);
+    return loss;
+}
+
+static bool take_share(ShotPass *pass, const Comm *comm, Error *error)
+{
+    AT_SCOPE_END(blocks_free) BlockSums blocks = {0};
+    const Records *records = pass->records;
+    const size_t room = pass->chunk.room;
+    TRY(!pass->blocks || blocks_open(&blocks, &pass->chunk, records, pass->blocks, error));
+    for (size_t first = (size_t)comm->rank * room, done = 1; first < records->count;
+         first += (size_t)comm->size * room, done++) {
+        TRY(done % CHUNKS_BETWEEN_LOOKS || monitor_proceeds(pass->monitor, 0) || INTERRUPTED(error));
+        chunk_load(&pass->chunk, records, first, 1, records->count);
+        pass->loss += take_chunk(pass);
+        if (pass->means && !pass->blocks)
+            chunk_add_sums(&pass->chunk, pass->curvatures, pass->means);
+        if (pass->blocks)
+            blocks_add(&blocks, pass->curvatures);
+    }
+    chunk_table_to_slots(pass->design, pass->gradient);
+    if (pass->blocks)
+        blocks_finish(&blocks, pass->means);
+    else if (pass->means)
+        chunk_table_to_slots(pass->design, pass->means);
+    return true;
+}
+
+bool pass_run(ShotPass *pass, const Comm *comm, Error *error)
+{
+    const size_t slots = design_slots(pass->design);
+    return comm_agree(comm, take_share(pass, comm, error), error) && comm_sum(comm, &pass->loss, 1, error) &&
+           comm_sum(comm, pass->gradient, slots, error) &&
+           (!pass->means || comm_sum(comm, pass->means, slots, error)) &&
+           (!pass->blocks || comm_sum(comm, pass->blocks, (size_t)blocks_size(pass->design), error));
+}
+
+void pass_sketch(ShotPass *pass, size_t first, size_t stride)
+{
+    Chunk *chunk = &pass->chunk;
+    vector_fill(pass->gradient, 0, chunk_table_size(pass->design));
+    for (size_t row = first; row < pass->records->count;) {
+        const size_t next = chunk_load(chunk, pass->records, row, stride, pass->records->count);
+        for (size_t i = 0; i < chunk->length; i++)
+            chunk->weights[i] = (scramble(row + i * stride + 1) >> 63 ? -1 : 1) * sqrt(chunk->weights[i]);
+        take_chunk(pass);
+        row = next;
+    }
+    chunk_table_to_slots(pass->design, pass->gradient);
+}

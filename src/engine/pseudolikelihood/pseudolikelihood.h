@@ -1,0 +1,21 @@
+/* Answers the inquiries about the pseudolikelihood of a problem's records. */
+#ifndef QIS_ENGINE_PSEUDOLIKELIHOOD_PSEUDOLIKELIHOOD_H
+#define QIS_ENGINE_PSEUDOLIKELIHOOD_PSEUDOLIKELIHOOD_H
+
+#include "engine/engine.h"
+#include "engine/pseudolikelihood/hessian.h"
+
+/* All zeros at first. */
+typedef struct {
+    Design whole, chosen;
+    Pool results;
+    ShotPass pass;
+    PseudoHessian hessian;
+} Pseudolikelihood;
+
+/* Collective. */
+bool pseudolikelihood_inquire(Pseudolikelihood *self, const Engine *engine, const double *couplings,
+                              Inquiry inquiry, Findings *findings, Error *error);
+void pseudolikelihood_free(Pseudolikelihood *self);
+
+#endif

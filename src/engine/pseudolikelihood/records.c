@@ -1,0 +1,27 @@
+/* The engine of the task learn, unless that is Monte Carlo. It has no averages to give. */
+#include "engine/pseudolikelihood/pseudolikelihood.h"
+
+static bool open_engine(Engine *engine, Error *error)
+{
+    engine->state = TAKE(&engine->pool, Pseudolikelihood, 1);
+    engine->has_large_matrices = engine->problem->count >= 1000;
+    return comm_agree(engine->comm, pool_check(&engine->pool, error), error);
+}
+
+static bool inquire(Engine *engine, const double *couplings, Inquiry inquiry, Findings *findings,
+                    Error *error)
+{
+    return pseudolikelihood_inquire(engine->state, engine, couplings, inquiry, findings, error);
+}
+
+static void close_engine(Engine *engine)
+{
+    pseudolikelihood_free(engine->state);
+}
+
+const EngineType engine_records = {.name = "records",
+                                   .is_exact = true,
+                                   .takes = design_takes,
+                                   .open = open_engine,
+                                   .inquire = inquire,
+                                   .close = close_engine};

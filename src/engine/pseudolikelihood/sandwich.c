@@ -1,0 +1,101 @@
+#include "engine/pseudolikelihood/sandwich.h"
+
+#include "base/random.h"
+#include "base/vector.h"
+#include "engine/pseudolikelihood/blocks.h"
+#include "linalg/small.h"
+
+/* The multiply-adds that the solves may take, and the steps that one by conjugate gradients usually has. */
+static const double USUAL_WORK = 2e10, USUAL_STEPS = 60;
+enum { FEWEST_GROUPS = 512, MOST_NUMBERS = 1 << 21, WIDEST = 128 };
+
+/* A variance of this share of what the floor alone would leave is that of a direction with no curvature. */
+static const double FLOOR_SHARE = 1e-3;
+
+/* At a minimum Newton's step is nothing; towards an infinite coupling it stays near 1/4. */
+static const double LONG_STEP = 0.03;
+
+static size_t groups_for(const ShotPass *pass, const PseudoHessian *hessian, Inquiry inquiry)
+{
+    const Design *design = pass->design;
+    const size_t items = pass->records->count + design->terms;
+    const double each = (hessian->active <= MOST_FACTORISED_TERMS
+                             ? pow((double)hessian->active, 2)
+                             : USUAL_STEPS * (blocks_size(design) + 50 * (double)design->terms)) +
+                        50 * (double)(chunk_table_size(design) + design->terms);
+    return inquiry.wants_covariance
+               ? items
+               : size_min(items,
+                          inquiry.samples ? inquiry.samples : (size_t)fmax(USUAL_WORK / each, FEWEST_GROUPS));
+}
+
+/* A prior is a measurement too, so the terms are dealt out after the rows. */
+static void sketch(ShotPass *pass, const PseudoHessian *hessian, size_t group, size_t groups, double *vector)
+{
+    const size_t rows = pass->records->count;
+    pass_sketch(pass, group, groups);
+    design_collect(pass->design, pass->gradient, false, vector);
+    for (size_t j = (group + groups - rows % groups) % groups; j < pass->design->terms; j += groups)
+        vector[j] += (scramble(rows + j + 1) >> 63 ? -1 : 1) * sqrt(hessian->added[j]);
+}
+
+typedef struct {
+    double *variances, *covariance, shortfall;
+} Sums;
+
+static bool solve_share(ShotPass *pass, PseudoHessian *hessian, size_t groups, const Comm *comm, Sums *sums,
+                        Error *error)
+{
+    SCOPED_POOL(scratch);
+    const size_t count = pass->design->terms,
+                 widest = size_max(size_min(MOST_NUMBERS / count,
+                                            hessian->active <= MOST_FACTORISED_TERMS ? WIDEST : WIDEST / 4),
+                                   1);
+    const Range range = comm_share(comm, groups);
+    double *table = TAKE(&scratch, double, count *widest), *vector = TAKE(&scratch, double, count), shortfall;
+    TRY(pool_check(&scratch, error));
+    for (size_t first = range.first; first < range.end; first += widest) {
+        const size_t width = size_min(widest, range.end - first);
+        TRY(monitor_proceeds(pass->monitor, 0) || INTERRUPTED(error));
+        for (size_t c = 0; c < width; c++) {
+            sketch(pass, hessian, first + c, groups, vector);
+            for (size_t j = 0; j < count; j++)
+                table[j * width + c] = vector[j];
+        }
+        TRY(pseudo_hessian_solve(hessian, table, width, &shortfall, error));
+        sums->shortfall = fmax(sums->shortfall, shortfall);
+        for (size_t j = 0; j < count; j++)
+            sums->variances[j] += vector_dot(table + j * width, table + j * width, width);
+        if (sums->covariance)
+            small_add_gram(sums->covariance, 1, table, count, width);
+    }
+    return true;
+}
+
+bool sandwich_find(ShotPass *pass, PseudoHessian *hessian, Inquiry inquiry, const Comm *comm, Pool *pool,
+                   Findings *findings, Error *error)
+{
+    const size_t count = pass->design->terms, groups = groups_for(pass, hessian, inquiry);
+    Sums sums = {TAKE(pool, double, count),
+                 inquiry.wants_covariance ? TAKE(pool, double, count *count) : NULL, 0};
+    double *step = pool_copy(pool, findings->gradient, count, sizeof *step), shortfall;
+    TRY(comm_agree(comm,
+                   pool_check(pool, error) && pseudo_hessian_solve(hessian, step, 1, &shortfall, error) &&
+                       solve_share(pass, hessian, groups, comm, &sums, error),
+                   error) &&
+        comm_sum(comm, sums.variances, count, error) && comm_max(comm, &sums.shortfall, 1, error) &&
+        (!sums.covariance || comm_sum(comm, sums.covariance, count * count, error)));
+    for (size_t j = 0; j < count; j++) {
+        const double error_bar = sqrt(sums.variances[j]);
+        const bool is_unbounded = sums.variances[j] * hessian->floors[j] > FLOOR_SHARE ||
+                                  (!inquiry.samples && fabs(step[j]) * hessian->scales[j] > LONG_STEP);
+        sums.variances[j] = is_unbounded ? INFINITY : error_bar;
+    }
+    findings->errors = sums.variances;
+    findings->covariance = sums.covariance;
+    findings->error_accuracy = groups < pass->records->count + count ? 1 / sqrt(2 * (double)groups) : 0;
+    findings->doubt = sums.shortfall > 0.01 ? "the error bars may be too small: the solves for them did not "
+                                              "converge, since some terms are nearly dependent"
+                                            : NULL;
+    return true;
+}

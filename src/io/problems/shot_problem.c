@@ -1,0 +1,129 @@
+#include "io/problems/shot_problem.h"
+
+#include "base/vector.h"
+
+enum { MOST_NAMED = 5 };
+
+bool shot_terms_check(const Table *table, Error *error)
+{
+    for (size_t j = 0; j < table->count; j++)
+        for (int64_t p = table->terms.start[j]; p < table->terms.start[j + 1]; p++)
+            if (pauli_has_large_spin(&table->terms.pauli[p]))
+                return REFUSE(
+                    error,
+                    "%s:%zu: '%.60s' acts on a spin above 1/2, but qis knows only "
+                    "records with two outcomes a site",
+                    table->name, table->lines[j], table->labels[j]);
+    return true;
+}
+
+bool shot_values_check(const Table *table, const double *values, const ShotReader *reader, Error *error)
+{
+    char names[MOST_NAMED * 70] = "", place[300];
+    size_t missing = 0, first = 0, used = 0;
+    for (size_t j = 0; j < table->count; j++)
+        if (isnan(values[j]) && missing++ < MOST_NAMED) {
+            first = used ? first : j;
+            used += (size_t)snprintf(names + used, sizeof names - used, "%s'%.60s'", used ? ", " : "",
+                                     table->labels[j]);
+        }
+    if (!missing)
+        return true;
+    snprintf(place, sizeof place, table->lines[first] ? "%s:%zu" : "%s", table->name, table->lines[first]);
+    return REFUSE(error,
+                  "%s: no record measures %s%s. The records of %s have %zu sites%s, and a term needs its own "
+                  "bases on its sites",
+                  place, names, missing > MOST_NAMED ? " and more" : "", reader->source->name, reader->width,
+                  reader->has_named_sites ? ", which their header names" : "");
+}
+
+bool shot_pairs_fill(Table *table, TableContext *context, Error *error)
+{
+    SCOPED_POOL(scratch);
+    const size_t count = (size_t)context->sites.count;
+    const NamedSite *sites = site_map_sort(&context->sites, &scratch);
+    TermReader reader = table_term_reader(context);
+    char text[32];
+    *table = (Table){.name = "--pairs"};
+    TRY(pool_check(&scratch, error) &&
+        (count * (count + 1) / 2 <= MOST_TERMS ||
+         REFUSE(error,
+                "--pairs: %zu sites have more than %d terms, which is the limit. List some with --terms",
+                count, MOST_TERMS)));
+    for (size_t i = 0; i < count; i++) {
+        snprintf(text, sizeof text, "Z%d", sites[i].site);
+        TRY(table_add_term(table, text, 0, &reader, error));
+    }
+    for (size_t i = 0; i < count; i++)
+        for (size_t j = i + 1; j < count; j++) {
+            snprintf(text, sizeof text, "Z%d Z%d", sites[i].site, sites[j].site);
+            TRY(table_add_term(table, text, 0, &reader, error));
+        }
+    vector_fill(table->numbers, 0, table->count);
+    return true;
+}
+
+bool shot_table_estimate(Table *table, const ShotReader *reader, double *covariance, Error *error)
+{
+    AT_SCOPE_END(estimator_close) Estimator estimator = {0};
+    double *errors = TAKE(&table->pool, double, table->count);
+    TRY(pool_check(&table->pool, error) &&
+        estimator_open(&estimator, &table->terms, site_map_places(reader->sites), covariance, error));
+    estimator_add_rows(&estimator, reader->rows);
+    estimator_finish(&estimator, reader->unit_shots > 0 ? reader->unit_shots : 1, table->numbers, errors,
+                     covariance);
+    table->errors = reader->unit_shots > 0 ? errors : NULL;
+    return shot_values_check(table, table->numbers, reader, error);
+}
+
+bool shot_basis_check(const Table *table, const ShotReader *reader, Error *error)
+{
+    SCOPED_POOL(scratch);
+    const TermList *terms = &table->terms;
+    double *values = TAKE(&scratch, double, table->count);
+    Factor factors[MOST_FACTORS];
+    TRY(pool_check(&scratch, error));
+    for (size_t j = 0; j < table->count; j++)
+        for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++)
+            for (int i = 0, count = pauli_factors(&terms->pauli[p], factors); i < count; i++)
+                if (row_set_letter(reader->rows, 0, (size_t)factor_place(factors[i])) !=
+                    factor_letter(factors[i]))
+                    values[j] = NAN;
+    return shot_values_check(table, values, reader, error);
+}
+
+static bool store_targets(Record *record, Error *error)
+{
+    Problem problem;
+    TRY(problem_view(&problem, record, error));
+    const double shots = records_shots(&problem.records);
+    double *targets = record_require(record, "problem/targets", ENTRY_REAL, problem.count),
+           *errors = record_put(record, "problem/errors", ENTRY_REAL, VECTOR(problem.count), NULL);
+    TRY(record_check(record, error));
+    for (size_t j = 0; j < problem.count; j++)
+        records_average(&problem.records, &problem.terms, j, shots, &targets[j], &errors[j]);
+    if (!problem.records.has_shots)
+        record_remove(record, "problem/errors");
+    return true;
+}
+
+bool shot_records_store(Record *record, const ShotReader *reader, Task task, Error *error)
+{
+    SCOPED_POOL(scratch);
+    const Entry *labels = record_find(record, "problem/site_labels");
+    const size_t places = labels ? entry_count(labels) : (size_t)record_number(record, "problem/sites", 0);
+    int *row_places = TAKE(&scratch, int, places);
+    TRY(pool_check(&scratch, error));
+    for (size_t row = 0; row < reader->rows->count; row++)
+        if (reader->rows->weights[row] < 0)
+            return REFUSE(error,
+                          "%s: an outcome has a negative weight, as after error mitigation. Only an exact "
+                          "engine takes those; or go through qis estimate",
+                          reader->source->name);
+    for (size_t i = 0; i < places; i++)
+        row_places[i] =
+            site_map_find(reader->sites, labels ? ((const int64_t *)labels->data)[i] : (int64_t)i);
+    return records_store(record, reader->rows, row_places, places, reader->unit_shots, task != TASK_LEARN,
+                         error) &&
+           (task != TASK_LEARN || store_targets(record, error));
+}

@@ -1,0 +1,140 @@
+#include "method/convex/minimiser.h"
+
+#include "base/vector.h"
+
+enum { SECANTS = 20, MOST_RETRIES = 25 };
+static const double LONGEST_STEP = 2, ARMIJO = 1e-4, ROUNDING = 1e-13;
+
+static const StateMember members[] = {
+    STATE_MEMBER(MinimiserState, has_iterate), STATE_MEMBER(MinimiserState, is_stalled),
+    STATE_MEMBER(MinimiserState, secants),     STATE_MEMBER(MinimiserState, retries),
+    STATE_MEMBER(MinimiserState, loss),        STATE_MEMBER(MinimiserState, length),
+    STATE_MEMBER(MinimiserState, slope)};
+static const StateLayout layout = STATE_LAYOUT(MinimiserState, members);
+
+bool minimiser_open(Minimiser *self, Record *record, const double *start, const double *scales, size_t count,
+                    Error *error)
+{
+    const bool is_fresh = !record_find(record, MINIMISER_STATE "vectors");
+    if (is_fresh) {
+        record_put(record, MINIMISER_STATE "vectors", ENTRY_REAL, VECTOR(3 * count), NULL);
+        record_put(record, MINIMISER_STATE "secants", ENTRY_REAL, VECTOR(2 * count * SECANTS), NULL);
+        record_put(record, MINIMISER_STATE "state", ENTRY_REAL, VECTOR(layout.count), NULL);
+    }
+    double *vectors = record_require(record, MINIMISER_STATE "vectors", ENTRY_REAL, 3 * count),
+           *secants = record_require(record, MINIMISER_STATE "secants", ENTRY_REAL, 2 * count * SECANTS);
+    MinimiserState *state = record_struct(record, MINIMISER_STATE "state", &layout);
+    TRY(record_check(record, error));
+    *self = (Minimiser){count,           scales,
+                        state,           vectors,
+                        vectors + count, vectors + 2 * count,
+                        secants,         secants + SECANTS * count};
+    if (is_fresh)
+        vector_copy(self->point, start, count);
+    return true;
+}
+
+void minimiser_ask(const Minimiser *self, double *trial)
+{
+    vector_copy(trial, self->point, self->count);
+    vector_add(trial, self->state->length, self->direction, self->count);
+}
+
+/* The newest has the age 0. */
+static size_t secant_at(const Minimiser *self, int64_t age)
+{
+    return (size_t)((self->state->secants - 1 - age) % SECANTS) * self->count;
+}
+
+static void learn_secant(Minimiser *self, const double *gradient)
+{
+    const size_t count = self->count;
+    if (!(vector_dot(self->direction, gradient, count) > vector_dot(self->direction, self->gradient, count)))
+        return;
+    self->state->secants++;
+    double *step = self->steps + secant_at(self, 0), *change = self->changes + secant_at(self, 0);
+    for (size_t j = 0; j < count; j++) {
+        step[j] = self->state->length * self->direction[j];
+        change[j] = gradient[j] - self->gradient[j];
+    }
+}
+
+/* The rough curvature is scaled to agree with the newest secant. */
+static bool solve_roughly(Minimiser *self, const Descent *descent, Error *error)
+{
+    SCOPED_POOL(scratch);
+    const size_t count = self->count;
+    const double *step = self->steps + secant_at(self, 0), *change = self->changes + secant_at(self, 0);
+    double *solved = pool_copy(&scratch, change, count, sizeof *change);
+    TRY(pool_check(&scratch, error) && descent->solve(descent->context, solved, error) &&
+        descent->solve(descent->context, self->direction, error));
+    vector_scale(self->direction, vector_dot(step, change, count) / vector_dot(change, solved, count), count);
+    return true;
+}
+
+static bool find_direction(Minimiser *self, const Descent *descent, Error *error)
+{
+    const size_t count = self->count;
+    const int64_t used =
+        descent->solves_exactly ? 0 : (int64_t)size_min((size_t)self->state->secants, SECANTS);
+    double *direction = self->direction, weights[SECANTS], curvatures[SECANTS];
+    vector_copy(direction, self->gradient, count);
+    for (int64_t age = 0; age < used; age++) {
+        const double *step = self->steps + secant_at(self, age),
+                     *change = self->changes + secant_at(self, age);
+        curvatures[age] = vector_dot(step, change, count);
+        weights[age] = vector_dot(step, direction, count) / curvatures[age];
+        vector_add(direction, -weights[age], change, count);
+    }
+    TRY(used > 0 ? solve_roughly(self, descent, error) : descent->solve(descent->context, direction, error));
+    for (int64_t age = used; age-- > 0;)
+        vector_add(direction,
+                   weights[age] -
+                       vector_dot(self->changes + secant_at(self, age), direction, count) / curvatures[age],
+                   self->steps + secant_at(self, age), count);
+    vector_scale(direction, -1, count);
+    return true;
+}
+
+/* Without a step that leads down, the secants get the blame first. */
+static void shorten(Minimiser *self, double loss)
+{
+    MinimiserState *state = self->state;
+    const double fall = -state->slope * state->length, share = fall / (2 * (loss - state->loss + fall));
+    state->length *= isfinite(share) ? fmin(fmax(share, 0.1), 0.5) : 0.1;
+    if (++state->retries < MOST_RETRIES)
+        return;
+    *state = (MinimiserState){.has_iterate = state->secants == 0,
+                              .is_stalled = state->secants == 0,
+                              .loss = state->loss,
+                              .slope = state->slope};
+}
+
+bool minimiser_tell(Minimiser *self, const Descent *at_trial, bool *is_accepted, Error *error)
+{
+    MinimiserState *state = self->state;
+    const size_t count = self->count;
+    *is_accepted =
+        !state->has_iterate ||
+        at_trial->loss <= state->loss + ARMIJO * state->length * state->slope + ROUNDING * fabs(state->loss);
+    if (!*is_accepted) {
+        shorten(self, at_trial->loss);
+        return true;
+    }
+    if (state->has_iterate && !at_trial->solves_exactly)
+        learn_secant(self, at_trial->gradient);
+    vector_add(self->point, state->length, self->direction, count);
+    vector_copy(self->gradient, at_trial->gradient, count);
+    TRY(find_direction(self, at_trial, error));
+    double longest = 0;
+    for (size_t j = 0; j < count; j++)
+        longest = fmax(longest, fabs(self->direction[j]) * self->scales[j]);
+    const double slope = vector_dot(self->gradient, self->direction, count);
+    *state = (MinimiserState){.has_iterate = true,
+                              .is_stalled = !isfinite(slope),
+                              .secants = state->secants,
+                              .loss = at_trial->loss,
+                              .length = fmin(1, LONGEST_STEP / longest),
+                              .slope = slope};
+    return true;
+}

@@ -1,0 +1,169 @@
+#include "model/records/design.h"
+
+#include <stdlib.h>
+
+#include "base/random.h"
+#include "base/vector.h"
+#include "model/symmetry/word.h"
+
+/* Of a full matrix of sites and features. */
+static const double DENSE_SHARE = 0.15;
+
+bool design_takes(const Problem *problem, Error *error)
+{
+    SCOPED_POOL(scratch);
+    if (!problem_is_of_spins(problem) || !problem_is_normalized(problem) || problem->spins.count ||
+        problem->torus.sites)
+        return REFUSE(error, "it takes only the thermal states of finitely many spins 1/2");
+    const TermList *lists[] = {&problem->terms, &problem->prior, &problem->observed};
+    char *letters = TAKE(&scratch, char, (size_t)problem->sites);
+    Factor factors[MOST_FACTORS];
+    TRY(pool_check(&scratch, error));
+    for (size_t l = 0; l < COUNT_OF(lists); l++)
+        for (size_t p = 0; p < terms_products(lists[l]); p++)
+            for (int i = 0, count = pauli_factors(&lists[l]->pauli[p], factors); i < count; i++) {
+                char *letter = &letters[factor_place(factors[i])];
+                if (*letter && *letter != factor_letter(factors[i]))
+                    return REFUSE(
+                        error,
+                        "its terms must all be diagonal in one basis, but site %lld has both %c and %c",
+                        (long long)problem_site(problem, factor_place(factors[i])), *letter,
+                        factor_letter(factors[i]));
+                *letter = factor_letter(factors[i]);
+            }
+    return true;
+}
+
+/* That of all factors but one. */
+static bool find_feature(Design *design, WordSet *wide, const Factor *factors, int count, int own,
+                         uint32_t *feature, Error *error)
+{
+    *feature = count == 2 ? 1 + (uint32_t)factor_place(factors[1 - own]) : 0;
+    if (count <= 2)
+        return true;
+    Word name = {0, 0};
+    const size_t known = wide->count, end = design->wide_start[known];
+    TRY(RESERVE(&design->pool, design->wide_sites, end + (size_t)count, error) &&
+        RESERVE(&design->pool, design->wide_start, known + 2, error));
+    design->wide_start[known + 1] = end;
+    for (int i = 0; i < count; i++)
+        if (i != own) {
+            design->wide_sites[design->wide_start[known + 1]++] = factor_place(factors[i]);
+            name = (Word){scramble(name.x + factors[i]), name.z + scramble(factors[i])};
+        }
+    TRY(word_set_add(wide, &design->pool, name, feature, error));
+    *feature += 1 + (uint32_t)design->sites;
+    return true;
+}
+
+static bool add_uses(Design *design, WordSet *wide, const TermList *terms, size_t j, size_t term,
+                     Error *error)
+{
+    Factor factors[MOST_FACTORS];
+    for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++)
+        for (int i = 0, count = pauli_factors(&terms->pauli[p], factors); i < count; i++) {
+            SlotUse use = {.site = (uint32_t)factor_place(factors[i]),
+                           .term = (uint32_t)term,
+                           .weight = terms->weight[p],
+                           .size = count};
+            TRY(find_feature(design, wide, factors, count, i, &use.feature, error) &&
+                RESERVE(&design->pool, design->uses, design->use_count + 1, error));
+            design->uses[design->use_count++] = use;
+        }
+    return true;
+}
+
+static int by_slot(const void *one, const void *other)
+{
+    const SlotUse *a = one, *b = other;
+    return a->site != b->site         ? (a->site > b->site) - (a->site < b->site)
+           : a->feature != b->feature ? (a->feature > b->feature) - (a->feature < b->feature)
+                                      : (a->term > b->term) - (a->term < b->term);
+}
+
+static bool is_only_a_field(const Problem *problem, const SlotUse *use)
+{
+    if (use->size > 1 || use->term == problem->count)
+        return false;
+    int products = 0;
+    for (int64_t p = problem->terms.start[use->term]; p < problem->terms.start[use->term + 1] && products < 2;
+         p++)
+        products += !pauli_is_identity(&problem->terms.pauli[p]);
+    return products == 1;
+}
+
+static void make_slots(Design *design, const Problem *problem)
+{
+    SlotUse *use = design->uses;
+    size_t slots = 0;
+    for (size_t site = 0; site < design->sites; site++) {
+        design->first[site] = slots++;
+        design->fields[site] = -1;
+        for (; use < design->uses + design->use_count && use->site == site; use++) {
+            slots += use->feature != design->features[slots - 1];
+            design->features[use->slot = (uint32_t)slots - 1] = use->feature;
+            design->fields[site] = is_only_a_field(problem, use) ? use - design->uses : design->fields[site];
+        }
+    }
+    design->first[design->sites] = slots;
+    design->is_dense = design->sites >= 16 &&
+                       (double)slots >= DENSE_SHARE * (double)design->sites * (double)design->feature_count;
+}
+
+bool design_open(Design *design, const Problem *problem, const double *couplings, Error *error)
+{
+    WordSet wide = {0};
+    *design = (Design){.sites = (size_t)problem->sites, .terms = problem->count};
+    TRY(RESERVE(&design->pool, design->wide_start, 1, error) &&
+        RESERVE(&design->pool, design->uses, 1, error));
+    for (size_t j = 0; j < problem->count; j++)
+        TRY((couplings && isnan(couplings[j])) || add_uses(design, &wide, &problem->terms, j, j, error));
+    TRY(!problem->prior.count || add_uses(design, &wide, &problem->prior, 0, problem->count, error));
+    design->feature_count = 1 + design->sites + wide.count;
+    design->first = TAKE(&design->pool, size_t, design->sites + 1);
+    design->fields = TAKE(&design->pool, int64_t, design->sites);
+    design->features = TAKE(&design->pool, uint32_t, design->sites + design->use_count);
+    TRY(pool_check(&design->pool, error));
+    qsort(design->uses, design->use_count, sizeof *design->uses, by_slot);
+    make_slots(design, problem);
+    return true;
+}
+
+void design_free(Design *design)
+{
+    pool_free(&design->pool);
+    *design = (Design){0};
+}
+
+void design_spread(const Design *design, const double *couplings, double of_prior, bool shares_out,
+                   double *slots)
+{
+    vector_fill(slots, 0, design_slots(design));
+    for (const SlotUse *use = design->uses; use < design->uses + design->use_count; use++) {
+        const double coupling = use->term < design->terms ? couplings[use->term] : of_prior;
+        slots[use->slot] += isnan(coupling) ? 0 : coupling * use->weight / (shares_out ? use->size : 1);
+    }
+}
+
+void design_collect(const Design *design, const double *slots, bool shares_out, double *terms)
+{
+    vector_fill(terms, 0, design->terms);
+    for (const SlotUse *use = design->uses; use < design->uses + design->use_count; use++)
+        if (use->term < design->terms)
+            terms[use->term] += slots[use->slot] * use->weight / (shares_out ? use->size : 1);
+}
+
+void design_to_matrix(const Design *design, const double *slots, double *matrix)
+{
+    for (size_t site = 0; site < design->sites; site++)
+        for (size_t slot = design->first[site]; slot < design->first[site + 1]; slot++)
+            matrix[site * design->feature_count + design->features[slot]] = slots[slot];
+}
+
+double design_precision(const Problem *problem, size_t j)
+{
+    for (int64_t p = problem->terms.start[j]; problem->ridge > 0 && p < problem->terms.start[j + 1]; p++)
+        if (pauli_weight(&problem->terms.pauli[p]) > 1)
+            return pow(problem->ridge * problem->beta, -2);
+    return 0;
+}

@@ -1,0 +1,60 @@
+/* Measured shots as bits, with equal ones merged. */
+#ifndef QIS_MODEL_RECORDS_ROW_SET_H
+#define QIS_MODEL_RECORDS_ROW_SET_H
+
+#include <stdint.h>
+
+#include "base/pool.h"
+
+/* A row is three strings of bits, one for each place. The first two name its basis as a Pauli product's masks
+ * do, and neither is set where it was not measured. */
+enum { PLANE_X, PLANE_Z, PLANE_MINUS, PLANES };
+
+typedef struct {
+    Pool pool;
+    size_t words; /* of one string */
+    size_t count;
+    uint64_t *bits; /* the row after the last is the one being made */
+    double *weights;
+    uint32_t *slots; /* open addressing: a row's number plus one */
+    size_t slot_count;
+} RowSet;
+
+bool row_set_open(RowSet *rows, size_t places, Error *error);
+
+static inline uint64_t *row_set_plane(const RowSet *rows, size_t row, int plane)
+{
+    return rows->bits + (row * PLANES + (size_t)plane) * rows->words;
+}
+
+static inline bool row_set_bit(const RowSet *rows, size_t row, int plane, size_t place)
+{
+    return row_set_plane(rows, row, plane)[place / 64] >> place % 64 & 1;
+}
+
+static inline char row_set_letter(const RowSet *rows, size_t row, size_t place)
+{
+    return "IXZY"[row_set_bit(rows, row, PLANE_X, place) + 2 * row_set_bit(rows, row, PLANE_Z, place)];
+}
+
+/* For the next row. */
+static inline void row_set_put(RowSet *rows, int plane, size_t place, bool bit)
+{
+    row_set_plane(rows, rows->count, plane)[place / 64] |= (uint64_t)bit << place % 64;
+}
+
+static inline void row_set_site(RowSet *rows, size_t place, char letter, bool is_minus)
+{
+    row_set_put(rows, PLANE_X, place, letter == 'X' || letter == 'Y');
+    row_set_put(rows, PLANE_Z, place, letter == 'Z' || letter == 'Y');
+    row_set_put(rows, PLANE_MINUS, place, is_minus);
+}
+
+/* Ends that row. One of weight 0 is dropped. */
+bool row_set_add(RowSet *rows, double weight, Error *error);
+
+double row_set_weight(const RowSet *rows);
+bool row_set_has_one_basis(const RowSet *rows);
+void row_set_free(RowSet *rows);
+
+#endif

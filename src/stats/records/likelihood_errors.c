@@ -1,0 +1,64 @@
+/* With H the terms' covariance, a sample of n shots has the covariance H / n. That is taken for the records
+ * and for the sampler's noise; a table's errors enter as H^-1 Sigma H^-1. */
+#include "stats/records/likelihood_errors.h"
+
+#include "base/vector.h"
+#include "linalg/small.h"
+#include "model/records/design.h"
+
+/* Of a term's squared size. A variance of a share of its inverse is that of a direction with no curvature. */
+static const double FLOOR = 1e-11, FLOOR_SHARE = 1e-3;
+
+static double floor_of(const Problem *problem, size_t j)
+{
+    return FLOOR * fmax(pow(term_bound(&problem->terms, j), 2), 1e-200);
+}
+
+static bool invert(const Problem *problem, const double *couplings, const double *of_terms, double *work,
+                   double *inverse, Error *error)
+{
+    const size_t count = problem->count;
+    const double shots = records_shots(&problem->records);
+    for (size_t i = 0; i < count; i++) {
+        for (size_t j = 0; j < count; j++)
+            work[i * count + j] = isnan(couplings[i] + couplings[j]) ? 0 : of_terms[i * count + j];
+        work[i * (count + 1)] +=
+            floor_of(problem, i) + (problem->ridge > 0 ? design_precision(problem, i) / shots : 0);
+        inverse[i * (count + 1)] = !isnan(couplings[i]);
+    }
+    TRY(small_factorise(work, count) || FAIL(error, "the sampled covariance of the terms is not positive"));
+    small_solve_factorised(work, count, inverse, count);
+    return true;
+}
+
+bool likelihood_errors_find(const Problem *problem, const double *couplings, const double *of_terms,
+                            const double *noise, double *covariance, double *errors, Error *error)
+{
+    SCOPED_POOL(scratch);
+    const size_t count = problem->count;
+    double *inverse = TAKE(&scratch, double, count *count), *work = TAKE(&scratch, double, count *count);
+    double of_noise = 0, varying = 0;
+    TRY(pool_check(&scratch, error) && invert(problem, couplings, of_terms, work, inverse, error));
+    for (size_t j = 0; j < count; j++)
+        if (!isnan(couplings[j]) && of_terms[j * (count + 1)] > floor_of(problem, j)) {
+            of_noise += noise[j] * noise[j] / of_terms[j * (count + 1)];
+            varying++;
+        }
+    vector_fill(covariance, 0, count * count);
+    if (problem->task != TASK_LEARN && problem->errors) {
+        if (problem->covariance)
+            small_multiply(work, inverse, PLAIN, problem->covariance, PLAIN, count);
+        for (size_t i = 0; !problem->covariance && i < count * count; i++)
+            work[i] = inverse[i] * pow(problem->errors[i % count], 2);
+        small_multiply(covariance, work, PLAIN, inverse, PLAIN, count);
+    }
+    const Records *records = &problem->records;
+    vector_add(covariance,
+               of_noise / fmax(varying, 1) + (records->has_shots ? 1 / records_shots(records) : 0), inverse,
+               count * count);
+    for (size_t j = 0; j < count; j++)
+        errors[j] = inverse[j * (count + 1)] * floor_of(problem, j) > FLOOR_SHARE
+                        ? INFINITY
+                        : sqrt(fmax(covariance[j * (count + 1)], 0));
+    return true;
+}

@@ -1,0 +1,110 @@
+#include "stats/records/missing.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "base/vector.h"
+
+/* Of a probability. */
+static const double ROUNDING = 1e-13;
+
+typedef struct {
+    const Problem *problem;
+    const double *couplings;
+    int64_t *fields; /* of each site, its term; or -1 */
+} Census;
+
+/* The sites of a term that is one product of one or two factors; else 0. */
+static int sites_of(const Census *census, size_t j, int sites[2])
+{
+    const TermList *terms = &census->problem->terms;
+    Factor factors[MOST_FACTORS];
+    if (isnan(census->couplings[j]) || terms->start[j + 1] - terms->start[j] != 1)
+        return 0;
+    const int count = pauli_factors(&terms->pauli[terms->start[j]], factors);
+    for (int i = 0; i < count && count <= 2; i++)
+        sites[i] = factor_place(factors[i]);
+    return count <= 2 ? count : 0;
+}
+
+static double mean_of(const Census *census, int64_t j)
+{
+    const Problem *problem = census->problem;
+    return problem->targets[j] / problem->terms.weight[problem->terms.start[j]];
+}
+
+static bool is_constant(const Census *census, int64_t j)
+{
+    return j >= 0 && 1 - fabs(mean_of(census, j)) < 2 * ROUNDING;
+}
+
+/* The rarest of the four outcomes has the probability (1 + s a + t b + s t c) / 4. */
+static bool lacks_outcome(const Census *census, size_t j, const int sites[2])
+{
+    const int64_t one = census->fields[sites[0]], other = census->fields[sites[1]];
+    if (one < 0 || other < 0)
+        return is_constant(census, (int64_t)j);
+    const double a = mean_of(census, one), b = mean_of(census, other), c = mean_of(census, (int64_t)j);
+    return fmin(1 + c - fabs(a + b), 1 - c - fabs(a - b)) < 4 * ROUNDING;
+}
+
+/* In lines of bounded length, the first of which explains. */
+static void name_all(const Problem *problem, const bool *is_named, const char *what, const char *outcome,
+                     Notes *warnings)
+{
+    char names[400] = "";
+    size_t total = 0, seen = 0, used = 0, lines = 0;
+    for (size_t j = 0; j < problem->count; j++)
+        total += is_named[j];
+    for (size_t j = 0; j < problem->count; j++) {
+        if (!is_named[j])
+            continue;
+        used += (size_t)snprintf(names + used, sizeof names - used, "%s'%.60s'", used ? ", " : "",
+                                 entry_text(problem->labels, j));
+        if (++seen < total && used < sizeof names - 70)
+            continue;
+        if (lines++)
+            notes_add(warnings, "and also %s", names);
+        else
+            notes_add(warnings, "%zu of the %s, %s: %s", total, what, outcome, names);
+        used = 0;
+    }
+}
+
+bool missing_find(const Problem *problem, const double *couplings, bool *diverges, Notes *warnings,
+                  Error *error)
+{
+    SCOPED_POOL(scratch);
+    const size_t count = problem->count;
+    const Census census = {problem, couplings, TAKE(&scratch, int64_t, (size_t)problem->sites)};
+    bool *never_changes = TAKE(&scratch, bool, count), *is_missing = TAKE(&scratch, bool, count);
+    int sites[2];
+    TRY(pool_check(&scratch, error));
+    for (int site = 0; site < problem->sites; site++)
+        census.fields[site] = -1;
+    for (size_t j = 0; j < count; j++)
+        if (sites_of(&census, j, sites) == 1) {
+            census.fields[sites[0]] = (int64_t)j;
+            diverges[j] |= never_changes[j] = is_constant(&census, (int64_t)j);
+        }
+    for (size_t j = 0; j < count; j++) {
+        if (sites_of(&census, j, sites) != 2)
+            continue;
+        const int64_t one = census.fields[sites[0]], other = census.fields[sites[1]];
+        const bool has_constant = is_constant(&census, one) || is_constant(&census, other);
+        is_missing[j] = !has_constant && lacks_outcome(&census, j, sites);
+        if (problem->ridge > 0 || !(has_constant || is_missing[j]))
+            continue;
+        diverges[j] = true;
+        if (one >= 0 && other >= 0)
+            diverges[one] = diverges[other] = true;
+    }
+    name_all(problem, never_changes, "sites never change",
+             "so their fields are infinite and their couplings unknown", warnings);
+    name_all(problem, is_missing, "pairs have an outcome that never occurs",
+             problem->ridge > 0            ? "so only --ridge keeps their couplings finite"
+             : problem->task == TASK_LEARN ? "so their couplings are infinite; --ridge keeps them finite"
+                                           : "so their couplings are infinite",
+             warnings);
+    return true;
+}
