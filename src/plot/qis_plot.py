@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Draws qis run files: convergence, lambda, the fit, the couplings, the couplings on the lattice, and curves."""
+"""Draws qis run files: convergence, lambda, the fit, curves, and the couplings by term, site and lattice."""
 from __future__ import annotations
 
 import argparse
@@ -25,6 +25,8 @@ except ModuleNotFoundError as missing:
 FORMAT_VERSION = 2
 MOST_NAMED_CURVES, MOST_NAMED_TICKS, MOST_NAMED_SITES = 10, 45, 36
 MOST_DETAILED_SITES, MOST_CURVES, MOST_VECTOR_MARKS, PIVOTS = 100, 1000, 5000, 24
+MOST_MATRIX_ROWS = 2000
+UNUSED = ("checkpoint", "problem/operators", "problem/records", "result/matrix")
 DASHES, MARKERS = ["-", "--", ":", "-."], "os^Dv<>ph*"
 SYMBOLS = {"chi": "χ", "chiT": "χT", "mu_eff": r"$\mathregular{μ_{eff}}$", "magnetization": "M", "heat_capacity": "C",
            "entropy": "S", "temperature": "T", "beta": "β", "field": "B"}
@@ -43,7 +45,7 @@ class Run:
 
     @property
     def has_couplings(self) -> bool:
-        return self.facts["task"] in ("infer", "simulate") or self.has_curves
+        return self.facts["task"] in ("infer", "learn", "simulate") or self.has_curves
 
     @property
     def has_curves(self) -> bool:
@@ -76,7 +78,7 @@ def load(path: str) -> Run:
     arrays: dict[str, np.ndarray] = {}
 
     def take(name: str, item: Any) -> None:
-        if isinstance(item, h5py.Dataset) and not name.startswith(("checkpoint", "problem/operators", "result/matrix")):
+        if isinstance(item, h5py.Dataset) and not name.startswith(UNUSED):
             arrays[name] = item[()]
 
     try:
@@ -335,6 +337,28 @@ def draw_lattice(axes: Axes, runs: list[Run]) -> None:
     axes.set_axis_off()
 
 
+def draw_matrix(axes: Axes, runs: list[Run]) -> None:
+    """Of the first run. Fields lie on the diagonal, and do not set the scale. A cell shows its strongest term."""
+    run, sites = runs[0], site_numbers(runs[0])
+    ends, values, _ = couplings_on_sites(run)
+    step = -(-len(sites) // MOST_MATRIX_ROWS)
+    matrix, order = np.zeros((-(-len(sites) // step),) * 2), np.argsort(abs(values))
+    rows, columns = ends[order].T // step
+    matrix[rows, columns] = matrix[columns, rows] = values[order]
+    largest = abs(values[ends[:, 0] != ends[:, 1]]).max(initial=0) or abs(values).max(initial=0) or 1
+    image = axes.imshow(matrix, cmap="RdBu_r", norm=Normalize(-largest, largest), interpolation="nearest",
+                        extent=(-0.5, len(sites) - 0.5, len(sites) - 0.5, -0.5))
+    for axis in (axes.xaxis, axes.yaxis):
+        places = [int(place) for place in MaxNLocator(8, integer=True).tick_values(0, max(len(sites) - 1, 1))
+                  if 0 <= place < len(sites)]
+        axis.set_ticks(places, [str(site) for site in sites[places]])
+    axes.figure.colorbar(image, ax=axes, label="coefficient", shrink=0.8,
+                         extend="both" if abs(matrix).max() > largest else "neither")
+    is_shared = np.count_nonzero(np.triu(matrix)) < np.count_nonzero(values)
+    axes.set(title=("Strongest coupling" if is_shared else "Couplings") + " by site"
+             + (f": {run.name}" if len(runs) > 1 else ""), xlabel="site", ylabel="site")
+
+
 @dataclass
 class Series:
     """Points of one curve that differ only along the horizontal axis."""
@@ -474,12 +498,23 @@ def has_iterates(run: Run) -> bool:
 
 def has_fit(run: Run) -> bool:
     """An inverse expansion never computes the values of its couplings, only predictions."""
-    return (has_iterates(run) and run.facts["task"] not in ("boost", "fit")
+    return (has_iterates(run) and run.facts["task"] not in ("boost", "fit") and "result/fitted" in run.arrays
             and (not run.is_inverse_expansion or "result/observed" in run.arrays))
 
 
 def has_result(run: Run) -> bool:
     return ("result/coefficient" if run.has_curves else "result/lambda") in run.arrays
+
+
+def has_sites(run: Run) -> bool:
+    return has_result(run) and run.has_couplings and len(site_numbers(run)) > 0
+
+
+def usual_panels(run: Run) -> list[str]:
+    """Records have too many terms to follow each, and often no lattice."""
+    if run.facts["task"] != "learn":
+        return ["convergence", "lambda", "fit", "couplings", "lattice"]
+    return ["convergence", "fit", "couplings", "matrix"] + ["lattice"] * ("lattice" in run.facts)
 
 
 # Each panel, and what it needs of a run
@@ -488,13 +523,14 @@ PANELS: dict[str, tuple[Callable[[Axes, list[Run]], None], Callable[[Run], bool]
     "lambda": (draw_lambda, has_iterates),
     "fit": (draw_fit, has_fit),
     "couplings": (draw_couplings, has_result),
-    "lattice": (draw_lattice, lambda run: has_result(run) and run.has_couplings and len(site_numbers(run)) > 0),
+    "lattice": (draw_lattice, has_sites),
+    "matrix": (draw_matrix, has_sites),
 }
 
 
 def draw_panels(runs: list[Run], wanted: list[str]) -> Figure:
     suitable = {name: list(filter(needs, runs)) for name, (_, needs) in PANELS.items()}
-    names = wanted or [name for name in PANELS if suitable[name]] or ["convergence"]
+    names = wanted or [name for name in usual_panels(runs[0]) if suitable[name]] or ["convergence"]
     for name in names:
         if name not in PANELS:
             raise InputError(f"there is no panel '{name}'; choose from {', '.join(PANELS)}, curves")
@@ -503,7 +539,7 @@ def draw_panels(runs: list[Run], wanted: list[str]) -> Figure:
     if len(names) == 5:
         rows = [names[:3], [names[3], names[3], names[4]]]
     else:
-        rows = [names[:2], names[2:]] if len(names) == 4 else [names]
+        rows = [names[:len(names) // 2], names[len(names) // 2:]] if len(names) >= 4 else [names]
     figure = Figure(figsize=(4.8 * len(rows[0]), 3.9 * len(rows)), constrained_layout=True)
     if "lattice" in names and len(site_numbers(suitable["lattice"][0])) > MOST_DETAILED_SITES:
         others = [name for name in names if name != "lattice"]

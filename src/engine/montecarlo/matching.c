@@ -1,5 +1,7 @@
 /* The samples know the stiff, collective directions well, and those of rare events badly. So their covariance
- * is taken in the centred couplings, and its diagonal is filled up to what the moments say. */
+ * is taken in the centred couplings, and its diagonal is filled up to what the moments say. Where there are
+ * records, as many of those join the samples: the curvature is then that of the whole way from the model to
+ * the data, which keeps a step from leaping into another phase. */
 #include "engine/montecarlo/matching.h"
 
 #include "base/vector.h"
@@ -20,6 +22,7 @@ typedef struct {
     const Tempering *tempering;
     const Design *design;
     double samples;
+    Records sets[2 * REPLICAS]; /* of each replica, its samples and its records */
     Chunk chunk;
     double *slots, *table, *energies, *plain;
     double *parts;         /* of each replica, so that the sum has one order */
@@ -39,8 +42,10 @@ static bool average(Matching *self, const double *couplings, double *averages, E
         design_spread(design, couplings, 0, true, self->slots);
     chunk_set_couplings(chunk, self->slots);
     vector_fill(self->parts, 0, REPLICAS * count);
-    for (size_t r = 0; r < REPLICAS; r++) {
-        const Records *kept = &self->tempering->kept[r];
+    for (size_t set = 0; set < COUNT_OF(self->sets); set++) {
+        const Records *kept = &self->sets[set];
+        if (!kept->count)
+            continue;
         vector_fill(self->table, 0, chunk_table_size(design));
         for (size_t row = 0; row < kept->count;) {
             row = chunk_load(chunk, kept, row, 1, kept->count);
@@ -57,8 +62,8 @@ static bool average(Matching *self, const double *couplings, double *averages, E
             chunk_add_sums(chunk, chunk->fields, self->table);
         }
         chunk_table_to_slots(design, self->table);
-        if (kept->count)
-            design_collect(design, self->table, true, self->parts + r * count);
+        design_collect(design, self->table, true, averages);
+        vector_add(self->parts + set / 2 * count, 1, averages, count);
     }
     TRY(comm_agree(self->engine->comm, monitor_proceeds(self->engine->monitor, 0) || INTERRUPTED(error),
                    error) &&
@@ -117,8 +122,8 @@ static void find_variances(const Matching *self, const double *means, double *va
     }
 }
 
-static bool open_matching(Matching *self, const Engine *engine, const Tempering *tempering, Pool *pool,
-                          Error *error)
+static bool open_matching(Matching *self, const Engine *engine, const Tempering *tempering, bool adds_records,
+                          Pool *pool, Error *error)
 {
     const Design *design = tempering->landscape->design;
     const size_t count = design->terms;
@@ -135,8 +140,15 @@ static bool open_matching(Matching *self, const Engine *engine, const Tempering 
                        .filling = TAKE(pool, double, count)};
     chunk_open(&self->chunk, design, tempering->landscape->loops, pool);
     self->energies = TAKE(pool, double, self->chunk.room);
-    for (size_t r = 0; r < REPLICAS; r++)
-        self->samples += (double)tempering->kept[r].count;
+    for (size_t r = 0; r < REPLICAS; r++) {
+        const size_t kept = tempering->kept[r].count;
+        Random random = random_stream(tempering->seed, REPLICAS + 1 + r);
+        self->sets[2 * r] = tempering->kept[r];
+        if (adds_records && kept)
+            self->sets[2 * r + 1] = records_resample(&engine->problem->records, design->sites, kept,
+                                                     ((double)r + random_uniform(&random)) / REPLICAS, pool);
+        self->samples += (double)(kept + self->sets[2 * r + 1].count);
+    }
     return comm_agree(engine->comm, pool_check(pool, error), error) &&
            comm_sum(engine->comm, &self->samples, 1, error) && average(self, NULL, self->means, error);
 }
@@ -177,7 +189,7 @@ bool matching_step(const Engine *engine, const Tempering *tempering, const doubl
     const size_t count = problem->count;
     Matching self;
     double *diagonal = TAKE(&scratch, double, count), shortfall;
-    TRY(open_matching(&self, engine, tempering, &scratch, error));
+    TRY(open_matching(&self, engine, tempering, problem->task == TASK_LEARN, &scratch, error));
     find_diagonal(&self, couplings, diagonal, step);
     for (size_t j = 0; j < count; j++)
         step[j] = isnan(couplings[j])
@@ -216,7 +228,7 @@ bool matching_covariance(const Engine *engine, const Tempering *tempering, doubl
     SCOPED_POOL(scratch);
     const size_t count = engine->problem->count;
     Matching self;
-    TRY(open_matching(&self, engine, tempering, &scratch, error));
+    TRY(open_matching(&self, engine, tempering, false, &scratch, error));
     double *values = TAKE(&scratch, double, count *self.chunk.room);
     TRY(comm_agree(engine->comm, pool_check(&scratch, error), error));
     for (const Records *kept = tempering->kept; kept < tempering->kept + REPLICAS; kept++)

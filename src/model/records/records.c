@@ -122,6 +122,22 @@ void records_average(const Records *records, const TermList *terms, size_t j, do
     *error = fmax(sqrt(fmax(variance, 0) / shots), largest / shots);
 }
 
+Records records_resample(const Records *records, size_t places, size_t count, double start, Pool *pool)
+{
+    const size_t words = (count + 63) / 64;
+    const double spacing = records_shots(records) / (double)count;
+    uint64_t *bits = TAKE(pool, uint64_t, places * words);
+    double below = records->weights[0];
+    for (size_t i = 0, row = 0; bits && i < count; i++) {
+        while (row + 1 < records->count && below < ((double)i + start) * spacing)
+            below += records->weights[++row];
+        for (size_t place = 0; place < places; place++)
+            bits[place * words + i / 64] |=
+                (records->planes[PLANE_MINUS][place * records->words + row / 64] >> row % 64 & 1) << i % 64;
+    }
+    return (Records){.count = count, .words = words, .planes[PLANE_MINUS] = bits};
+}
+
 bool records_restrict(const Records *records, const int32_t *places, size_t count, RowSet *rows, Error *error)
 {
     TRY(row_set_open(rows, count, error));

@@ -29,6 +29,9 @@ double records_shots(const Records *records);
 void records_average(const Records *records, const TermList *terms, size_t j, double shots, double *mean,
                      double *error);
 
+/* Rows of weight 1, evenly spaced along the weights from a start in (0, 1). Check the pool afterwards. */
+Records records_resample(const Records *records, size_t places, size_t count, double start, Pool *pool);
+
 /* The rows on some places alone, which become 0, 1, 2 and so on. They must have bases. */
 bool records_restrict(const Records *records, const int32_t *places, size_t count, RowSet *rows,
                       Error *error);

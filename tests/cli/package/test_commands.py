@@ -8,7 +8,7 @@ import subprocess
 import pytest
 from support import BUILD, SOURCE, case, close, command, execute, qis, refusal, stored, write
 
-COMMANDS = "infer fit simulate model lattice estimate project boost resume plan show export".split()
+COMMANDS = "infer learn fit simulate model lattice measure estimate project boost resume plan show export".split()
 DATA = case("ladder6")[0]
 
 

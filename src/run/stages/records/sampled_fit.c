@@ -6,7 +6,9 @@
 #include "model/records/design.h"
 #include "stats/records/likelihood_errors.h"
 
-enum { FIRST_SWEEPS = 1 << 15, GROWTH = 4, PATIENCE = 8, MOST_DRAWS_AT_SWEEPS = 40 };
+#define LAST_DRAW LEARNING_STATE "draw/"
+
+enum { FIRST_SWEEPS = 1 << 15, GROWTH = 4, PATIENCE = 8, MOST_DRAWS_AT_SWEEPS = 40, MOST_FAR_DRAWS = 200 };
 
 /* The noise that is wanted: of a value's error, and of a term's size where it has none. */
 static const double SHARE_OF_ERROR = 0.5, USUAL_NOISE = 1e-3;
@@ -15,17 +17,16 @@ static const double SHARE_OF_ERROR = 0.5, USUAL_NOISE = 1e-3;
 static const double USUAL_WORK = 200;
 
 /* After a full step a miss is the difference of two noises, so its mean square is 2 of them. */
-static const double FLOOR = 3.5, WORST_AT_FLOOR = 10;
+static const double FLOOR = 3.5, WORST_AT_FLOOR = 10, FAR = 100;
+
+/* Of Newton's step. Near the end a part of it averages the noise, and spares the rare events a swing. */
+static const double LONGEST = 64, CAREFUL = 0.6;
 
 /* A step is taken back if the slope along it has turned and grown this much. */
 static const double OVERSHOOT = 3;
 
-/* The pseudolikelihood's couplings are no start if they are in another phase. */
-static const double FAR_OFF = 0.25;
-
 typedef struct {
     double largest;      /* miss */
-    double relative;     /* the same, as a share of its term's size */
     double mean_square;  /* of the misses, in noises */
     double worst;        /* in noises */
     double excess_noise; /* over what is wanted, as a root mean square */
@@ -56,7 +57,6 @@ static Misses judge(const Learning *self, const Findings *findings, const double
                      noise = hypot(findings->noise[j], 2 * size / sweeps),
                      given = problem->errors ? problem->errors[j] : 0;
         misses.largest = fmax(misses.largest, fabs(miss));
-        misses.relative = fmax(misses.relative, fabs(miss) / size);
         misses.mean_square += pow(miss / noise, 2);
         misses.worst = fmax(misses.worst, fabs(miss) / noise);
         misses.excess_noise +=
@@ -146,7 +146,6 @@ static bool store_errors(const Learning *self, const Findings *findings, Error *
            learning_store_errors(self, errors, covariance, error);
 }
 
-/* The state is as it was before the last draw, which a run that is resumed repeats. */
 static bool conclude(const Learning *self, const Findings *findings, Misses misses, Status status,
                      Error *error)
 {
@@ -163,37 +162,68 @@ static bool conclude(const Learning *self, const Findings *findings, Misses miss
     return store_comparison(self, findings, error) && learning_publish(self, error);
 }
 
+/* A model that is in another phase than the data has a steady slope, and needs ever longer steps to leave it.
+ */
+static void adapt_length(LearningState *state, Misses misses, bool is_far)
+{
+    const bool has_swung = misses.mean_square > FLOOR && misses.slope < -0.7 * state->slope;
+    state->length =
+        is_far && state->slope > 0 && misses.slope > 0.8 * state->slope
+            ? fmin(2 * state->length, LONGEST)
+            : fmin(state->length * (has_swung ? 0.7 : 1.4), state->sweeps > FIRST_SWEEPS ? CAREFUL : 1);
+}
+
 /* What follows from a draw. */
 static bool advance(const Learning *self, const Findings *findings, Misses misses, double *step,
                     Status *status, Error *error)
 {
     LearningState *state = self->state;
     const bool is_at_floor = misses.mean_square <= FLOOR && misses.worst <= WORST_AT_FLOOR;
-    state->residual = misses.largest;
-    if (!state->draws && self->problem->task == TASK_LEARN && misses.relative > FAR_OFF) {
-        learning_start_over(self);
-        return true;
-    }
-    if (!is_at_floor && state->slope > 0 && misses.slope < -OVERSHOOT * state->slope &&
-        state->draws_at_sweeps < MOST_DRAWS_AT_SWEEPS) {
+    /* Replicas that have fallen into another phase make the noise as large as the misses. */
+    if ((!is_at_floor || misses.largest > OVERSHOOT * state->residual) && state->slope > 0 &&
+        misses.slope < -OVERSHOOT * state->slope && state->draws_at_sweeps < MOST_DRAWS_AT_SWEEPS) {
         take_back(self, step);
         return true;
     }
+    state->residual = misses.largest;
     const bool is_near = state->draws_at_sweeps >= PATIENCE && misses.mean_square <= 4 * FLOOR;
     if (!((is_at_floor || is_near) && take_more_sweeps(self, misses.excess_noise)))
-        *status = is_at_floor                                           ? STATUS_CONVERGED
+        *status = is_at_floor && state->draws_at_sweeps >= 2            ? STATUS_CONVERGED
                   : state->draws_at_sweeps >= MOST_DRAWS_AT_SWEEPS      ? STATUS_STALLED
                   : state->iterations >= self->settings->max_iterations ? STATUS_MAX_ITERATIONS
                                                                         : STATUS_RUNNING;
     if (*status != STATUS_RUNNING)
         return true;
     TRY(learning_log(self, misses.mean_square, error));
-    const bool has_swung = !is_at_floor && misses.slope < -0.7 * state->slope;
-    state->length = fmin(state->length * (has_swung ? 0.7 : 1.4), 1);
+    const bool is_far = misses.mean_square > FAR * FLOOR;
+    adapt_length(state, misses, is_far);
     /* While the misses are large, so is the progress. */
-    state->draws_at_sweeps -= misses.mean_square > 100 * FLOOR && misses.slope > 0 && state->length == 1;
+    state->draws_at_sweeps -=
+        is_far && misses.slope > 0 && state->length >= 1 && state->draws < MOST_FAR_DRAWS;
     move(self, findings, step);
     return true;
+}
+
+/* The last draw is kept until the state moves on, so that a job that stops in the error bars gets past it. */
+static bool draw(const Learning *self, bool moves, Findings *findings, Error *error)
+{
+    Record *record = self->record;
+    const size_t count = self->problem->count;
+    if (!record_find(record, LAST_DRAW "values")) {
+        const Inquiry inquiry = {INQUIRE_MOMENTS, (size_t)self->state->sweeps, (uint64_t)self->state->draws,
+                                 moves, false};
+        TRY(learning_inquire(self, self->couplings, inquiry, findings, error));
+        record_put(record, LAST_DRAW "values", ENTRY_REAL, VECTOR(count), findings->values);
+        record_put(record, LAST_DRAW "noise", ENTRY_REAL, VECTOR(count), findings->noise);
+        record_put(record, LAST_DRAW "step", ENTRY_REAL, VECTOR(count), findings->step);
+        if (findings->doubt)
+            record_put_text(record, LAST_DRAW "doubt", findings->doubt);
+    }
+    *findings = (Findings){.values = record_require(record, LAST_DRAW "values", ENTRY_REAL, count),
+                           .noise = record_require(record, LAST_DRAW "noise", ENTRY_REAL, count),
+                           .step = record_require(record, LAST_DRAW "step", ENTRY_REAL, count),
+                           .doubt = record_text(record, LAST_DRAW "doubt", NULL)};
+    return record_check(record, error);
 }
 
 bool sampled_fit(const Learning *self, bool moves, Status *status, Error *error)
@@ -211,9 +241,7 @@ bool sampled_fit(const Learning *self, bool moves, Status *status, Error *error)
     Findings findings;
     Misses misses;
     for (*status = STATUS_RUNNING;; state->draws++, state->draws_at_sweeps++, state->evaluations++) {
-        const Inquiry inquiry = {INQUIRE_MOMENTS, (size_t)state->sweeps, (uint64_t)state->draws, moves,
-                                 false};
-        TRY(learning_inquire(self, self->couplings, inquiry, &findings, error));
+        TRY(draw(self, moves, &findings, error));
         misses = judge(self, &findings, step);
         if (moves)
             TRY(advance(self, &findings, misses, step, status, error));
@@ -221,6 +249,7 @@ bool sampled_fit(const Learning *self, bool moves, Status *status, Error *error)
             *status = STATUS_CONVERGED;
         if (*status != STATUS_RUNNING)
             break;
+        record_remove(self->record, LAST_DRAW);
     }
     TRY(conclude(self, &findings, misses, *status, error));
     if (!moves || *status != STATUS_CONVERGED || !self->settings->wants_errors || count > MOST_SAMPLED_TERMS)

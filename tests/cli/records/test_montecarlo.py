@@ -1,0 +1,105 @@
+"""Parallel tempering against exact sums, and the fits that rest on it."""
+import numpy as np
+import pytest
+from conditional import chances, features, likelihood, states
+from large import glass
+from shots import PSEUDO, SAMPLED, misses, pairs, sample, save_terms
+from support import close, data_table, hamiltonian_table, qis, refusal, stored, thermal_values, write
+
+
+def simulate(terms, coefficients, *words, **options):
+    return qis("simulate", write("h.csv", hamiltonian_table(terms, coefficients)), *SAMPLED, *words, **options)
+
+
+@pytest.mark.parametrize("strength", [0.5, 1.5])
+def test_a_glass_of_200_spins(strength):
+    terms, coefficients, values, _ = glass(10, 20, strength, 1, 1)
+    runs = [simulate(terms, coefficients, "--samples", 200000, "--seed", seed, ranks=2) for seed in range(4)]
+    close(np.std([misses(found, values, "value") for found in runs]), 1, 0.2)
+    for found in runs:
+        assert abs(found["energy"] - values @ coefficients) < 4 * found["energy_error"] and not found.messages
+
+
+def test_any_number_of_ranks_gives_the_same_digits():
+    terms, coefficients, _, _ = glass(5, 6, 1, 2, 1)
+    texts = {simulate(terms, coefficients, "--samples", 20000, ranks=ranks).text for ranks in range(5)}
+    assert len(texts) == 1 and simulate(terms, coefficients, "--samples", 20000, "--seed", 1).text not in texts
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_products_of_any_order_with_a_prior_and_other_terms(seed):
+    random = np.random.default_rng(seed)
+    terms = [" + ".join(" ".join(f"Z{site}" for site in np.unique(random.integers(9, size=1 + j % 4)))
+                        for _ in range(1 + j % 2)) for j in range(20)] + ["Z8 + 2"]
+    coefficients, observed = random.uniform(-0.6, 0.6, 21), pairs(9) + terms
+    weights = chances(terms, 0.7 * coefficients, 9)
+    found = simulate(terms[5:], coefficients[5:], "--beta", 0.7, "--samples", 100000, "--observe", save_terms(observed),
+                     "--prior", write("prior.csv", hamiltonian_table(terms[:5], coefficients[:5])))
+    assert abs(misses(found, weights @ features(observed, states(9)), "value")).max() < 5
+    energies = features(terms, states(9)) @ coefficients
+    assert abs(found["energy"] - weights @ energies) < 4.5 * found["energy_error"]
+    assert abs(found["heat_capacity"] - np.cov(0.7 * energies, aweights=weights, ddof=0)) < 4.5 * found[
+        "heat_capacity_error"]
+
+
+def test_tempering_crosses_between_the_phases_of_a_cold_ferromagnet():
+    terms = pairs(12)
+    coefficients = np.where([" " in term for term in terms], -0.5, 0.02)
+    found = simulate(terms, coefficients, "--samples", 400000)
+    expected = chances(terms, coefficients, 12) @ features(terms, states(12))
+    assert abs(misses(found, expected, "value")[:12]).max() < 4 and found["error"].max() < 0.02
+
+
+def test_a_run_that_has_not_mixed_says_so():
+    terms, coefficients, _, _ = glass(10, 40, 1, 1, 1)
+    assert "has not mixed" in simulate(terms, 8 * coefficients, "--samples", 8000).messages
+
+
+@pytest.mark.parametrize("terms, words, message", [
+    (["Z0 Z1", "X0"], [], "site 0 has both Z and X"), (["Sz0 Sz1"], ["--spins", 1], "spins 1/2"),
+    (["Z0"], ["--beta", "inf"], "--beta inf")])
+def test_what_it_cannot_sample(terms, words, message):
+    assert message in refusal("simulate", write("h.csv", hamiltonian_table(terms, [1, 1])), *SAMPLED, *words)
+
+
+def test_infer_matches_the_moments():
+    terms, truth, values, _ = glass(5, 8, 0.5, 4, 1)
+    found = qis("infer", write("d.csv", data_table(terms, values)), *SAMPLED, "--samples", 300000, ranks=2)
+    assert found.status == "converged" and found["error"].max() < 0.02
+    close(misses(found, truth).std(), 1, 0.35)
+
+
+def test_infer_carries_the_errors_of_a_table():
+    terms = pairs(5)
+    values = thermal_values(terms, np.random.default_rng(1).uniform(-0.3, 0.3, 15))
+    write("d.csv", data_table(terms, values, np.linspace(0.01, 0.03, 15)))
+    exact, found = qis("infer", "d.csv"), qis("infer", "d.csv", *SAMPLED, "--samples", 500000)
+    close(found["error"] / exact["error"], 1, 0.05)
+    assert abs(misses(found, exact["coefficient"])).max() < 0.5
+    assert "do not go with" in refusal("infer", "d.csv", *SAMPLED, "--slack", 1)
+
+
+def test_values_that_no_state_has_are_never_called_converged():
+    write("d.csv", data_table(["Z0 Z1", "Z1 Z2", "Z0 Z2"], [-0.6] * 3))
+    assert qis("infer", "d.csv", *SAMPLED, code=3).status in ["stalled", "max-iterations"]
+
+
+def test_learn_finds_the_largest_likelihood_where_the_model_is_wrong():
+    terms = pairs(7)
+    rows, counts = sample(terms + ["Z0 Z1 Z2", "Z2 Z3 Z4", "Z1 Z4 Z5 Z6", "Z0 Z3 Z6"], 7, 100000, 2, strength=0.5)[1:]
+    expected, covariance = likelihood(terms, rows, counts)
+    found = qis("learn", "shots.txt", "--pairs", *SAMPLED, "-o", "run.h5")
+    assert abs(misses(found, expected)).max() < 2.5 < abs(misses(qis("learn", "shots.txt", "--pairs", *PSEUDO), expected)).max()
+    close(found["error"] / np.sqrt(covariance.diagonal()), 1.1, 0.1)
+    assert found["within_3_errors"] == 1 and qis("learn", "shots.txt", "--pairs", *SAMPLED, ranks=3)["misfit"] < 1.2
+    fitted = chances(terms, found["coefficient"], 7) @ features(terms, states(7))
+    assert abs((qis("export", "run.h5", "--what", "residuals")["fitted"] - fitted) / stored(
+        "run.h5", "result/fitted_error")).max() < 5
+
+
+@pytest.mark.parametrize("hidden", [[], ["Z0 Z1 Z2", "Z2 Z3 Z4", "Z1 Z4 Z5 Z6", "Z0 Z3 Z6"]])
+def test_a_learned_model_is_checked_against_its_records(hidden):
+    sample(pairs(7) + hidden, 7, 100000, 2, strength=0.5)
+    found = qis("learn", "shots.txt", "--pairs", *PSEUDO, *SAMPLED)
+    close(found["coefficient"], qis("learn", "shots.txt", "--pairs", *PSEUDO)["coefficient"], 0)
+    assert ("more than three errors" in found.messages) == (found["misfit"] > 2) == bool(hidden)
