@@ -22,6 +22,7 @@ os.environ.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1"
 import curves  # noqa: E402
 import expansion  # noqa: E402
 import magnets  # noqa: E402
+import records  # noqa: E402
 from gibbs import Family, read_table  # noqa: E402
 from problems import examples, save_examples  # noqa: E402
 from support import BUILD, DATA, DISTRIBUTED, case, chain, hamiltonian_table, qis, stored, write  # noqa: E402
@@ -182,7 +183,8 @@ def files():
 
 
 SECTIONS = {one.__name__: one for one in [baseline, cases, ranks, eigensolvers, kernels, plan, projection, files,
-                                          *expansion.SECTIONS, *magnets.SECTIONS, *curves.SECTIONS]}
+                                          *expansion.SECTIONS, *magnets.SECTIONS, *curves.SECTIONS,
+                                          *records.SECTIONS]}
 parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
 parser.add_argument("--full", action="store_true", help="run the script to its end, and the largest cases: two hours")
 parser.add_argument("sections", nargs="*", choices=[*SECTIONS, []], metavar="SECTION", help=", ".join(SECTIONS))

@@ -103,6 +103,9 @@ static bool act(const Options *options, Notes *notes, Error *error)
         problem_view(&problem, &record, error) && settings_view(&settings, &record, &problem, error));
     if (settings.engine.name && engine_named(settings.engine.name)->is_expansion)
         return plan_expansion(&record, &problem, &settings, options, notes, error);
+    if (settings.engine.name && engine_named(settings.engine.name)->inquire)
+        return REFUSE(error, "qis plan cannot foretell --engine montecarlo, whose time depends on how well "
+                             "it mixes. Time a run with few --samples");
     TRY(forecast_make(&plan, &problem, &settings, ranks, error));
     print_plan(&plan, &problem, ranks);
     /* Ten to twenty evaluations are usual for newton; other methods have no usual number. */

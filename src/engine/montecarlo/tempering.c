@@ -225,16 +225,18 @@ static double mean_of(const double *results, size_t stride, double *noise)
 static bool read_values(Tempering *self, const double *results, size_t stride)
 {
     const double samples = (double)(words_of(self) * WORD * REPLICAS);
-    bool is_mixed = true;
+    double longest = 1; /* the sweeps that a term takes to forget */
     for (size_t j = 0; j < self->terms->count; j++) {
         const double bound = term_bound(self->terms, j);
         self->values[j] = mean_of(results + j, stride, &self->noise[j]);
         const double variance = bound * bound - pow(self->values[j] - term_identity(self->terms, j), 2);
-        is_mixed &= variance + 1e-12 * bound * bound >=
-                    FEWEST_INDEPENDENT * REPLICAS * self->noise[j] * self->noise[j];
-        self->noise[j] = fmax(self->noise[j], bound / samples); /* one more sample could have differed */
+        longest =
+            fmax(longest, samples * self->noise[j] * self->noise[j] / (variance + 1e-12 * bound * bound));
     }
-    return is_mixed;
+    /* An excursion that never came leaves no scatter. One more, as long as that, could have. */
+    for (size_t j = 0; j < self->terms->count; j++)
+        self->noise[j] = fmax(self->noise[j], term_bound(self->terms, j) * longest / samples);
+    return samples >= FEWEST_INDEPENDENT * REPLICAS * longest;
 }
 
 static void read_results(Tempering *self, double *results, size_t stride)

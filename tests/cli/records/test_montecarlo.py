@@ -20,6 +20,13 @@ def test_a_glass_of_200_spins(strength):
         assert abs(found["energy"] - values @ coefficients) < 4 * found["energy_error"] and not found.messages
 
 
+def test_frozen_spins_allow_for_excursions_that_never_came():
+    terms, coefficients, values, _ = glass(10, 20, 3, 1, 1)
+    for seed in [5, 7]:
+        found = simulate(terms, coefficients, "--samples", 200000, "--seed", seed, ranks=2)
+        assert abs(misses(found, values, "value")).max() < 6
+
+
 def test_any_number_of_ranks_gives_the_same_digits():
     terms, coefficients, _, _ = glass(5, 6, 1, 2, 1)
     texts = {simulate(terms, coefficients, "--samples", 20000, ranks=ranks).text for ranks in range(5)}

@@ -1,0 +1,74 @@
+"""The benchmark's sections for records."""
+import numpy as np
+from large import glass
+from shots import SAMPLED, misses, pairs, save, save_bits, save_terms
+from support import hamiltonian_table, local2, qis, write
+from timing import header, row, timed, timed_peer
+
+
+def coverage(found, truth):
+    kept = found["error"] > 0
+    return f"{(abs(found['coefficient'] - truth)[kept] < found['error'][kept]).mean():.1%}"
+
+
+def spread_out(terms, truth, among):
+    known = dict(zip(terms, truth))
+    return np.array([known.get(term, 0) for term in among])
+
+
+def logistic():
+    """All pairs of a cold glass of 64 spins, from 500,000 shots, beside scikit-learn"""
+    terms, truth, _, bits = glass(8, 8, 1.2, 1, 500000)
+    rows, counts = np.unique(1 - 2 * bits.astype(np.int8), axis=0, return_counts=True)
+    np.savez("rows.npz", rows=rows, counts=counts)
+    truth = spread_out(terms, truth, pairs(64))
+    found, seconds, _ = timed("learn", save(rows, counts), "--pairs")
+    header("Program", "Seconds", "Ratio", "Largest distance from its own minimum, in error bars", "Miss, root mean square")
+    row("qis, with error bars", seconds, 1, abs(misses(found, qis("learn", "shots.txt", "--pairs", "--tol", 1e-12,
+                                                                  ranks=2)["coefficient"])).max(),
+        np.std(found["coefficient"] - truth))
+    best = timed_peer("logistic.py", "sklearn", "rows.npz", 1e-10, "newton-cholesky")[0]
+    for solver, tolerance in [("lbfgs", 1e-6), ("newton-cholesky", 1e-5)] if best else []:
+        peer, time = timed_peer("logistic.py", "sklearn", "rows.npz", tolerance, solver)
+        row(f"scikit-learn, {solver}", time, time / seconds,
+            abs((peer["coefficient"] - best["coefficient"]) / found["error"]).max(), np.std(peer["coefficient"] - truth))
+
+
+def records():
+    """From records to couplings"""
+    header("Records", "Options", "Terms", "Seconds", "MB a rank", "Within one error bar", "Bonds above 0.05 missed",
+           "False bonds")
+    terms, truth, _, bits = glass(12, 80, 0.5, 1, 100000)
+    save_bits(bits)
+    for words in [["--terms", save_terms(terms)], ["--pairs", "--sparse"]]:
+        found, seconds, peak = timed("learn", "shots.txt", *words)
+        expected, is_kept = spread_out(terms, truth, found.terms), found["coefficient"] != 0
+        row("A glass of 960 spins, 100,000 shots", f"`{' '.join(words).removesuffix(' terms.txt')}`", len(expected),
+            seconds, peak, coverage(found, expected), (~is_kept & (abs(expected) > 0.05)).sum(),
+            (is_kept & (expected == 0)).sum())
+    terms, truth, _, bits = glass(10, 16, 0.5, 1, 280000)
+    save_bits(bits)
+    for words in [["--pairs", "--ridge", "1"], ["--pairs", "--ridge", "1", *SAMPLED]]:
+        found, seconds, peak = timed("learn", "shots.txt", *words)
+        row("A glass of 160 spins, 280,000 shots", f"`{' '.join(words)}`", len(found.terms), seconds, peak,
+            coverage(found, spread_out(terms, truth, found.terms)), "", "")
+    terms = [term for term in local2(100) if " " not in term or int(term.split()[1][1:]) % 5]
+    truth = np.random.default_rng(0).uniform(-0.25, 0.25, len(terms))
+    plan = write("plan.csv", qis("measure", save_terms(terms), "--shots", 90000).text)
+    drawn = qis("simulate", write("h.csv", hamiltonian_table(terms, truth)), "--bases", plan, "--seed", 1)
+    found, seconds, peak = timed("learn", write("shots.csv", drawn.text), "--terms", "terms.txt", "--engine", "expansion")
+    row("20 blocks of 5 qubits, 90,000 shots in 9 bases", "`--engine expansion`", len(terms), seconds, peak,
+        coverage(found, truth), "", "")
+
+
+def sampling():
+    """Monte Carlo on a glass of 200 spins, against its transfer matrix"""
+    header("Couplings up to", "Sweeps", "Seconds", "Largest error", "Misses in error bars, root mean square", "Largest")
+    for strength in [0.5, 1.5, 3]:
+        terms, coefficients, values, _ = glass(10, 20, strength, 1, 1)
+        found, seconds, _ = timed("simulate", write("h.csv", hamiltonian_table(terms, coefficients)), *SAMPLED)
+        scores = misses(found, values, "value")
+        row(strength, found["samples"], seconds, found["error"].max(), np.sqrt(np.mean(scores**2)), abs(scores).max())
+
+
+SECTIONS = [logistic, records, sampling]
