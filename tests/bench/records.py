@@ -27,11 +27,11 @@ def logistic():
     row("qis, with error bars", seconds, 1, abs(misses(found, qis("learn", "shots.txt", "--pairs", "--tol", 1e-12,
                                                                   ranks=2)["coefficient"])).max(),
         np.std(found["coefficient"] - truth))
-    best = timed_peer("logistic.py", "sklearn", "rows.npz", 1e-10, "newton-cholesky")[0]
-    for solver, tolerance in [("lbfgs", 1e-6), ("newton-cholesky", 1e-5)] if best else []:
-        peer, time = timed_peer("logistic.py", "sklearn", "rows.npz", tolerance, solver)
-        row(f"scikit-learn, {solver}", time, time / seconds,
-            abs((peer["coefficient"] - best["coefficient"]) / found["error"]).max(), np.std(peer["coefficient"] - truth))
+    best = timed_peer("logistic.py", "sklearn", "rows.npz", 1e-10)[0]
+    if best:
+        peer, time = timed_peer("logistic.py", "sklearn", "rows.npz", 1e-6)
+        row("scikit-learn", time, time / seconds, abs((peer["coefficient"] - best["coefficient"]) / found["error"]).max(),
+            np.std(peer["coefficient"] - truth))
 
 
 def records():
