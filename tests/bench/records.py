@@ -46,11 +46,11 @@ def records():
         row("A glass of 960 spins, 100,000 shots", f"`{' '.join(words).removesuffix(' terms.txt')}`", len(expected),
             seconds, peak, coverage(found, expected), (~is_kept & (abs(expected) > 0.05)).sum(),
             (is_kept & (expected == 0)).sum())
-    terms, truth, _, bits = glass(10, 16, 0.5, 1, 280000)
-    save_bits(bits)
-    for words in [["--pairs", "--ridge", "1"], ["--pairs", "--ridge", "1", *SAMPLED]]:
+    for height, words in [(16, ["--pairs", "--ridge", "1"]), (6, ["--pairs", *SAMPLED])]:
+        terms, truth, _, bits = glass(10, height, 0.5, 1, 280000)
+        save_bits(bits)
         found, seconds, peak = timed("learn", "shots.txt", *words)
-        row("A glass of 160 spins, 280,000 shots", f"`{' '.join(words)}`", len(found.terms), seconds, peak,
+        row(f"A glass of {10 * height} spins, 280,000 shots", f"`{' '.join(words)}`", len(found.terms), seconds, peak,
             coverage(found, spread_out(terms, truth, found.terms)), "", "")
     terms = [term for term in local2(100) if " " not in term or int(term.split()[1][1:]) % 5]
     truth = np.random.default_rng(0).uniform(-0.25, 0.25, len(terms))

@@ -17,7 +17,7 @@ typedef enum {
 typedef struct {
     InquiryKind kind;
     size_t samples;        /* probes of the errors, or 0 to have them chosen; sweeps for moments */
-    uint64_t round;        /* each has its own random numbers */
+    uint64_t round;        /* the inquiries before; each draw has its own random numbers */
     bool wants_step;       /* with moments */
     bool wants_covariance; /* of the couplings, with errors; of the terms, with moments */
 } Inquiry;

@@ -4,9 +4,10 @@
 #include "engine/pseudolikelihood/blocks.h"
 #include "engine/pseudolikelihood/sandwich.h"
 
-/* Newton's method pays while the Hessian takes less than this many core-seconds, or passes. Error bars may
- * take the last, in core-seconds, unless --max-work says otherwise. */
-static const double SLIGHT_WORK = 3, NEWTON_PASSES = 30, USUAL_ERROR_WORK = 600;
+/* Newton's method pays while the Hessian takes less than this many core-seconds, or passes; or once L-BFGS
+ * has spent a few times as much. Error bars may take the last, in core-seconds, unless --max-work says
+ * otherwise. */
+static const double SLIGHT_WORK = 3, NEWTON_PASSES = 5, PATIENCE = 3, USUAL_ERROR_WORK = 600;
 
 /* The multiply-adds of the solves for error bars, by element of the blocks, in core-seconds. */
 static const double SOLVING = 2e-6;
@@ -28,7 +29,8 @@ static bool takes_blocks(const Engine *engine, const Design *design, Inquiry inq
     return inquiry.kind != INQUIRE_SCORES && BYTES_AN_ELEMENT * blocks_size(design) < engine->memory &&
            (inquiry.kind == INQUIRE_ERRORS
                 ? work + SOLVING * blocks_size(design) < (most > 0 ? most : USUAL_ERROR_WORK)
-                : work < fmax(SLIGHT_WORK, NEWTON_PASSES * blocks_work_of_pass(design, records)));
+                : work < fmax(SLIGHT_WORK, (NEWTON_PASSES + (double)inquiry.round / PATIENCE) *
+                                               blocks_work_of_pass(design, records)));
 }
 
 static bool begin(Pseudolikelihood *self, const Engine *engine, const double *couplings, Inquiry inquiry,

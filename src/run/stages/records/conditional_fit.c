@@ -75,7 +75,9 @@ static bool step(Chosen *chosen, bool logs, Error *error)
     bool is_accepted;
     minimiser_ask(&chosen->minimiser, chosen->own);
     scatter(chosen, chosen->own, NAN, chosen->whole);
-    TRY(learning_inquire(learning, chosen->whole, (Inquiry){.kind = INQUIRE_LOSS}, &chosen->findings, error));
+    TRY(learning_inquire(learning, chosen->whole,
+                         (Inquiry){.kind = INQUIRE_LOSS, .round = (uint64_t)state->evaluations},
+                         &chosen->findings, error));
     gather(chosen, findings->gradient, chosen->own);
     state->evaluations++;
     const bool had_iterate = chosen->minimiser.state->has_iterate;
