@@ -23,14 +23,16 @@ def logistic():
     np.savez("rows.npz", rows=rows, counts=counts)
     truth = spread_out(terms, truth, pairs(64))
     found, seconds, _ = timed("learn", save(rows, counts), "--pairs")
-    header("Program", "Seconds", "Ratio", "Largest distance from its own minimum, in error bars", "Miss, root mean square")
+    header("Program", "Seconds", "Ratio", "Largest distance from its own minimum, in error bars",
+           "Miss, root mean square")
     row("qis, with error bars", seconds, 1, abs(misses(found, qis("learn", "shots.txt", "--pairs", "--tol", 1e-12,
                                                                   ranks=2)["coefficient"])).max(),
         np.std(found["coefficient"] - truth))
     best = timed_peer("logistic.py", "sklearn", "rows.npz", 1e-10)[0]
     if best:
         peer, time = timed_peer("logistic.py", "sklearn", "rows.npz", 1e-6)
-        row("scikit-learn", time, time / seconds, abs((peer["coefficient"] - best["coefficient"]) / found["error"]).max(),
+        row("scikit-learn", time, time / seconds,
+            abs((peer["coefficient"] - best["coefficient"]) / found["error"]).max(),
             np.std(peer["coefficient"] - truth))
 
 
@@ -56,7 +58,8 @@ def records():
     truth = np.random.default_rng(0).uniform(-0.25, 0.25, len(terms))
     plan = write("plan.csv", qis("measure", save_terms(terms), "--shots", 90000).text)
     drawn = qis("simulate", write("h.csv", hamiltonian_table(terms, truth)), "--bases", plan, "--seed", 1)
-    found, seconds, peak = timed("learn", write("shots.csv", drawn.text), "--terms", "terms.txt", "--engine", "expansion")
+    found, seconds, peak = timed("learn", write("shots.csv", drawn.text), "--terms", "terms.txt",
+                                 "--engine", "expansion")
     row("20 blocks of 5 qubits, 90,000 shots in 9 bases", "`--engine expansion`", len(terms), seconds, peak,
         coverage(found, truth), "", "")
 

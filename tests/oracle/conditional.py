@@ -33,7 +33,8 @@ def pseudolikelihood(terms, rows, counts, precisions=0, known=None):
     """The coefficients and their covariance. `known` is the terms and coefficients of a prior Hamiltonian."""
     def changes(names):
         """What flipping each site does to each term, shaped (site, row, term)."""
-        return np.array([features(names, rows * flip) - features(names, rows) for flip in 1 - 2 * np.eye(rows.shape[1])])
+        flips = 1 - 2 * np.eye(rows.shape[1])
+        return np.array([features(names, rows * flip) for flip in flips]) - features(names, rows)
 
     change, offset = changes(terms), changes(known[0]) @ known[1] if known else 0
     prior, found = np.eye(len(terms)) * precisions, np.zeros(len(terms))

@@ -19,7 +19,7 @@ static void print_plan(const Cover *cover, const TermList *terms, const TableCon
             const int place = site_map_find(&context->sites, is_reversed ? width - 1 - column : column);
             putchar(place < 0 ? 'Z' : cover->letters[(size_t)b * cover->places + (size_t)place]);
         }
-        printf(",%lld\n", (long long)(shots / bases + (b < shots % bases)));
+        printf(",%lld\n", (long long)shots / bases + (b < shots % bases));
     }
 }
 

@@ -19,8 +19,8 @@ static const char *const quantity_names[QUANTITIES] = {
 static const char *const role_names[ROLES] = {"",
                                               "temperature|temperatures|temp|t|sampletemp|sampletemperature",
                                               "field|magneticfield|appliedfield|dcfield|b|h|mu0h|u0h|hdc",
-                                              "error|errors|err|sigma|stderr|stderror|standarderror|std|"
-                                              "stdev|stddev|sd|sem|uncertainty|errorbar|delta|d",
+                                              ("error|errors|err|sigma|stderr|stderror|standarderror|std|"
+                                               "stdev|stddev|sd|sem|uncertainty|errorbar|delta|d"),
                                               "term|operator|observable",
                                               "axis"};
 

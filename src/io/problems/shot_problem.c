@@ -9,11 +9,10 @@ bool shot_terms_check(const Table *table, Error *error)
     for (size_t j = 0; j < table->count; j++)
         for (int64_t p = table->terms.start[j]; p < table->terms.start[j + 1]; p++)
             if (pauli_has_large_spin(&table->terms.pauli[p]))
-                return REFUSE(
-                    error,
-                    "%s:%zu: '%.60s' acts on a spin above 1/2, but qis knows only "
-                    "records with two outcomes a site",
-                    table->name, table->lines[j], table->labels[j]);
+                return REFUSE(error,
+                              "%s:%zu: '%.60s' acts on a spin above 1/2, but qis knows only "
+                              "records with two outcomes a site",
+                              table->name, table->lines[j], table->labels[j]);
     return true;
 }
 

@@ -59,11 +59,12 @@ def draw(terms, coefficients, plan, *words, **options):
 def test_outcomes_follow_the_born_rule(terms, side):
     coefficients, order = np.random.default_rng(1).uniform(-0.5, 0.5, len(terms)), 1 if side == "left" else -1
     state = linalg.expm(Family(terms).matrix(-0.8 * coefficients))
-    found = draw(terms, coefficients, "basis,shots\nXYZZ,1000000\nyzxy,1000000\nZZZZ,1000000\n", "--beta", 0.8, "--seed", 1,
-                 "--site0", side)
+    found = draw(terms, coefficients, "basis,shots\nXYZZ,1000000\nyzxy,1000000\nZZZZ,1000000\n", "--beta", 0.8,
+                 "--seed", 1, "--site0", side)
     for basis in ["XYZZ", "YZXY", "ZZZZ"]:
         turn = reduce(np.kron, [TURNS[letter] for letter in basis[::-order]])
-        counts = Counter({int(row["outcome"][::-order], 2): int(row["count"]) for row in found.rows if row["basis"] == basis})
+        counts = Counter({int(row["outcome"][::-order], 2): int(row["count"])
+                          for row in found.rows if row["basis"] == basis})
         expected = (turn @ state @ turn.conj().T).diagonal().real
         assert stats.chisquare([counts[i] for i in range(16)], 1e6 * expected / expected.sum()).pvalue > 1e-4
 
@@ -86,7 +87,8 @@ def test_bad_plans(plan, words, message):
 
 
 def rehearse(terms, truth, shots, seed):
-    return write("shots.csv", draw(terms, truth, qis("measure", save_terms(terms), "--shots", shots).text, "--seed", seed).text)
+    plan = qis("measure", save_terms(terms), "--shots", shots).text
+    return write("shots.csv", draw(terms, truth, plan, "--seed", seed).text)
 
 
 def in_three_steps(*words):
@@ -116,13 +118,15 @@ def test_a_hundred_spins_in_blocks_through_the_expansion():
 
 def test_sparse_in_several_bases():
     terms = local2(4)
-    truth = np.array([{"Z0 Z1": 0.4, "X1 Y2": -0.3, "Z2 Z3": 0.3, "X0": 0.2, "Y3": -0.4}.get(term, 0) for term in terms])
+    truth = np.array([{"Z0 Z1": 0.4, "X1 Y2": -0.3, "Z2 Z3": 0.3, "X0": 0.2, "Y3": -0.4}.get(term, 0)
+                      for term in terms])
     found = qis("learn", rehearse(terms, truth, 90000, 3), "--terms", "terms.txt", "--sparse")
     assert list(found["coefficient"] != 0) == list(truth != 0)
 
 
 def test_the_records_state_their_beta_and_side():
-    write("shots.csv", draw(["Z0", "Z1"], [1, -0.5], "ZZ,100000\n", "--beta", 0.5, "--site0", "right", "--seed", 1).text)
+    drawn = draw(["Z0", "Z1"], [1, -0.5], "ZZ,100000\n", "--beta", 0.5, "--site0", "right", "--seed", 1)
+    write("shots.csv", drawn.text)
     assert "says that beta is 0.5" in qis("learn", "shots.csv", "--pairs").messages
     close(qis("learn", "shots.csv", "--pairs", "--beta", 0.5)["coefficient"], [1, -0.5, 0], 0.04)
     assert "on the right" in qis("learn", "shots.csv", "--pairs", "--beta", 0.5, "--site0", "left").messages

@@ -96,7 +96,8 @@ def test_learn_finds_the_largest_likelihood_where_the_model_is_wrong():
     rows, counts = sample(terms + ["Z0 Z1 Z2", "Z2 Z3 Z4", "Z1 Z4 Z5 Z6", "Z0 Z3 Z6"], 7, 100000, 2, strength=0.5)[1:]
     expected, covariance = likelihood(terms, rows, counts)
     found = qis("learn", "shots.txt", "--pairs", *SAMPLED, "-o", "run.h5")
-    assert abs(misses(found, expected)).max() < 2.5 < abs(misses(qis("learn", "shots.txt", "--pairs", *PSEUDO), expected)).max()
+    pseudo = qis("learn", "shots.txt", "--pairs", *PSEUDO)
+    assert abs(misses(found, expected)).max() < 2.5 < abs(misses(pseudo, expected)).max()
     close(found["error"] / np.sqrt(covariance.diagonal()), 1.1, 0.1)
     assert found["within_3_errors"] == 1 and qis("learn", "shots.txt", "--pairs", *SAMPLED, ranks=3)["misfit"] < 1.2
     fitted = chances(terms, found["coefficient"], 7) @ features(terms, states(7))

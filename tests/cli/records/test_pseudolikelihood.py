@@ -71,7 +71,8 @@ def test_named_sites_and_another_basis_keep_their_names():
     assert found.terms == ["Z4", "Z31", "Z900", "Z4 Z31", "Z4 Z900", "Z31 Z900"]
     close(found["coefficient"], expected, 1e-7)
     words = ["learn", write("b.csv", "Z2,X0,Y1,count\n" + lines), *PSEUDO]
-    close(qis(*words, "--terms", save_terms(["X0", "Y1", "Z2", "X0 Y1", "X0 Z2", "Y1 Z2"]))["coefficient"], expected, 1e-7)
+    save_terms(["X0", "Y1", "Z2", "X0 Y1", "X0 Z2", "Y1 Z2"])
+    close(qis(*words, "--terms", "terms.txt")["coefficient"], expected, 1e-7)
     assert "no record measures 'Z0', 'Z1', 'Z0 Z1'" in refusal(*words, "--pairs")
 
 

@@ -161,7 +161,7 @@ static bool add_kind(Census *census, Patch *patch, Error *error)
         const SiteSet sites = site_set_pick(&patch->sites, patch->parts[i]);
         TRY(classify(census, &sites, &parts[i], error));
     }
-    TRY(RESERVE(&census->pool, census->kinds, census->kind_count + 1, error));
+    TRY(pool_reserve(&census->pool, &census->kinds, census->kind_count + 1, sizeof(void *), error));
     census->kinds[census->kind_count++] = kind;
     TRY(specimen_begin_part(&kind->specimen, census->whole, patch->sites.site, patch->sites.count, error));
     for (size_t term = 0; term < problem->terms.count + problem->observed.count; term++)

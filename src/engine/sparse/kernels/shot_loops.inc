@@ -10,17 +10,20 @@ INLINED Vector_double choose(Bits mask, Vector_double yes, Vector_double no)
     return (Vector_double)((mask & (Bits)yes) | (~mask & (Bits)no));
 }
 
-/* exp(x) for x <= 0, to 4e-16, as a power of two times a series. It stops at -300, so that no product of it is subnormal. */
+/* exp(x) for x <= 0, to 4e-16, as a power of two times a series. It stops at -300, so that no product of it
+ * is subnormal. */
 INLINED Vector_double falling_exp(Vector_double x)
 {
-    static const double inverse_factorials[] = {1.0 / 479001600, 1.0 / 39916800, 1.0 / 3628800, 1.0 / 362880, 1.0 / 40320, 1.0 / 5040,
-                                                1.0 / 720, 1.0 / 120, 1.0 / 24, 1.0 / 6, 1.0 / 2, 1, 1};
+    static const double inverse_factorials[] = {
+        1.0 / 479001600, 1.0 / 39916800, 1.0 / 3628800, 1.0 / 362880, 1.0 / 40320, 1.0 / 5040, 1.0 / 720,
+        1.0 / 120,       1.0 / 24,       1.0 / 6,       1.0 / 2,      1,           1};
     const Vector_double zero = {0};
     x = choose(x < -300, zero - 300, x);
     const Vector_double shifted = x * 1.4426950408889634 + 0x1.8p52, whole = shifted - 0x1.8p52,
                         rest = x - whole * 0x1.62e42feep-1 - whole * 0x1.a39ef35793c76p-33;
     Vector_double sum = zero;
-    UNROLLED for (size_t k = 0; k < COUNT_OF(inverse_factorials); k++) sum = sum * rest + inverse_factorials[k];
+    UNROLLED for (size_t k = 0; k < COUNT_OF(inverse_factorials); k++) sum =
+        sum * rest + inverse_factorials[k];
     return sum * (Vector_double)((((Bits)shifted + 1023) & 0x7ff) << 52);
 }
 
@@ -32,7 +35,8 @@ TARGET static void shot_logistic(const LogisticStep *given, size_t length)
     {
         const Vector_double margin = 2 * AT(step.spins) * AT(step.field);
         const Bits is_positive = margin > 0;
-        const Vector_double tail = falling_exp(choose(is_positive, -margin, margin)), larger = 1 / (1 + tail), smaller = tail * larger;
+        const Vector_double tail = falling_exp(choose(is_positive, -margin, margin)), larger = 1 / (1 + tail),
+                            smaller = tail * larger;
         AT(step.excess) += choose(is_positive, margin, zero);
         AT(step.product) *= 1 + tail;
         AT(step.field) = 2 * AT(step.weights) * AT(step.spins) * choose(is_positive, larger, smaller);
@@ -55,7 +59,8 @@ TARGET static double shot_dot(const double *one, const double *other, size_t len
     Vector_double sum = {0}, before = {0};
     EACH_VECTOR
     {
-        const Vector_double next = before + AT(one) * AT(other); /* two sums take turns, to hide the latency */
+        const Vector_double next =
+            before + AT(one) * AT(other); /* two sums take turns, to hide the latency */
         before = sum;
         sum = next;
     }
@@ -65,7 +70,8 @@ TARGET static double shot_dot(const double *one, const double *other, size_t len
     return total;
 }
 
-TARGET static void shot_count_odd(double *counts, size_t length, const size_t *start, const int32_t *listed, const uint64_t *words)
+TARGET static void shot_count_odd(double *counts, size_t length, const size_t *start, const int32_t *listed,
+                                  const uint64_t *words)
 {
     for (size_t p = 0; p < length; p++) {
         uint64_t odd = 0;
