@@ -9,7 +9,7 @@
 #define TARGET
 #include "engine/sparse/kernels/list.h"
 #include "engine/sparse/kernels/template.h"
-static const Kernel kernel_wide = {"wide", NULL, {&loops_double, &loops_single}, &sparse_loops};
+static const Kernel kernel_wide = {"wide", NULL, {&loops_double, &loops_single}, &sparse_loops, &shot_loops};
 
 enum { WORDS = 12 };
 
