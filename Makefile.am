@@ -18,11 +18,12 @@ libcore_la_SOURCES = \
     src/engine/blocks/propagate.c src/engine/blocks/states.c src/engine/blocks/trace.h \
     src/engine/chebyshev/chebyshev.c src/engine/classical/centring.c src/engine/classical/centring.h \
     src/engine/classical/chunk.c src/engine/classical/chunk.h src/engine/classical/inquiry.h \
-    src/engine/common/external_averages.c src/engine/common/external_averages.h src/engine/common/hessian.c \
-    src/engine/common/hessian.h src/engine/common/operator_spectra.c src/engine/common/operator_spectra.h \
-    src/engine/curves/agenda.c src/engine/curves/agenda.h src/engine/curves/curves.c src/engine/curves/curves.h \
-    src/engine/curves/labour.c src/engine/curves/labour.h src/engine/curves/mount.c src/engine/curves/mount.h \
-    src/engine/curves/pivots.c src/engine/curves/pivots.h src/engine/curves/sums/levels.c \
+    src/engine/common/external_averages.c src/engine/common/external_averages.h src/engine/common/heavy_states.c \
+    src/engine/common/heavy_states.h src/engine/common/hessian.c src/engine/common/hessian.h \
+    src/engine/common/operator_spectra.c src/engine/common/operator_spectra.h src/engine/common/subnormal.c \
+    src/engine/common/subnormal.h src/engine/curves/agenda.c src/engine/curves/agenda.h src/engine/curves/curves.c \
+    src/engine/curves/curves.h src/engine/curves/labour.c src/engine/curves/labour.h src/engine/curves/mount.c \
+    src/engine/curves/mount.h src/engine/curves/pivots.c src/engine/curves/pivots.h src/engine/curves/sums/levels.c \
     src/engine/curves/sums/levels.h src/engine/curves/sums/sector_sums.c src/engine/curves/sums/sector_sums.h \
     src/engine/curves/sums/tally.c src/engine/curves/sums/tally.h src/engine/curves/sums/transitions.c \
     src/engine/curves/sums/transitions.h src/engine/dense/dense.c src/engine/dense/dense.h \
@@ -37,14 +38,18 @@ libcore_la_SOURCES = \
     src/engine/expansion/series/foresight.h src/engine/expansion/series/growth.c src/engine/expansion/series/growth.h \
     src/engine/expansion/series/outlook.c src/engine/expansion/series/outlook.h src/engine/expansion/series/series.c \
     src/engine/expansion/series/series.h src/engine/expansion/series/sources.c src/engine/expansion/series/sources.h \
-    src/engine/expansion/series/twins.c src/engine/expansion/series/twins.h src/engine/list.c src/engine/list.def \
-    src/engine/list.h src/engine/matrices/matrices.c src/engine/matrices/operator_matrices.c \
-    src/engine/matrices/operator_matrices.h src/engine/matrices/subspace.c src/engine/matrices/subspace.h \
-    src/engine/montecarlo/chain.c src/engine/montecarlo/chain.h src/engine/montecarlo/matching.c \
-    src/engine/montecarlo/matching.h src/engine/montecarlo/montecarlo.c src/engine/montecarlo/tempering.c \
-    src/engine/montecarlo/tempering.h src/engine/plan.c src/engine/plan.h src/engine/planner.c src/engine/planner.h \
-    src/engine/pseudolikelihood/blocks.c src/engine/pseudolikelihood/blocks.h src/engine/pseudolikelihood/hessian.c \
-    src/engine/pseudolikelihood/hessian.h src/engine/pseudolikelihood/pass.c src/engine/pseudolikelihood/pass.h \
+    src/engine/expansion/series/twins.c src/engine/expansion/series/twins.h src/engine/expansion/stiffness.c \
+    src/engine/expansion/stiffness.h src/engine/kubo/filter.c src/engine/kubo/filter.h src/engine/kubo/gram.c \
+    src/engine/kubo/gram.h src/engine/kubo/kubo.c src/engine/kubo/kubo.h src/engine/kubo/magnets.c \
+    src/engine/kubo/magnets.h src/engine/kubo/paulis.c src/engine/kubo/paulis.h src/engine/kubo/sector.h \
+    src/engine/kubo/vectors.c src/engine/kubo/vectors.h src/engine/list.c src/engine/list.def src/engine/list.h \
+    src/engine/matrices/matrices.c src/engine/matrices/operator_matrices.c src/engine/matrices/operator_matrices.h \
+    src/engine/matrices/subspace.c src/engine/matrices/subspace.h src/engine/montecarlo/chain.c \
+    src/engine/montecarlo/chain.h src/engine/montecarlo/matching.c src/engine/montecarlo/matching.h \
+    src/engine/montecarlo/montecarlo.c src/engine/montecarlo/tempering.c src/engine/montecarlo/tempering.h \
+    src/engine/plan.c src/engine/plan.h src/engine/planner.c src/engine/planner.h src/engine/pseudolikelihood/blocks.c \
+    src/engine/pseudolikelihood/blocks.h src/engine/pseudolikelihood/hessian.c src/engine/pseudolikelihood/hessian.h \
+    src/engine/pseudolikelihood/pass.c src/engine/pseudolikelihood/pass.h \
     src/engine/pseudolikelihood/pseudolikelihood.c src/engine/pseudolikelihood/pseudolikelihood.h \
     src/engine/pseudolikelihood/records.c src/engine/pseudolikelihood/sandwich.c \
     src/engine/pseudolikelihood/sandwich.h src/engine/sampling.c src/engine/sampling.h src/engine/sectors/crew.c \
@@ -67,17 +72,18 @@ libcore_la_SOURCES = \
     src/io/hdf5/problem_file.h src/io/hdf5/run_file.c src/io/hdf5/run_file.h src/io/hdf5/storage.c \
     src/io/hdf5/storage.h src/io/lattices/edges.c src/io/lattices/edges.h src/io/lattices/lattice_file.c \
     src/io/lattices/lattice_file.h src/io/lattices/lattice_text.c src/io/lattices/lattice_text.h \
-    src/io/problems/covariance.c src/io/problems/covariance.h src/io/problems/curve_model.c \
-    src/io/problems/curve_model.h src/io/problems/curve_problem.c src/io/problems/curve_problem.h \
+    src/io/problems/covariance.c src/io/problems/covariance.h src/io/problems/curves/curve_model.c \
+    src/io/problems/curves/curve_model.h src/io/problems/curves/curve_problem.c src/io/problems/curves/curve_problem.h \
     src/io/problems/device_reply.c src/io/problems/device_reply.h src/io/problems/examples.c \
     src/io/problems/examples.h src/io/problems/shot_problem.c src/io/problems/shot_problem.h \
-    src/io/problems/spin_problem.c src/io/problems/spin_problem.h src/io/shots/basis_plan.c src/io/shots/basis_plan.h \
-    src/io/shots/forms/form.c src/io/shots/forms/form.h src/io/shots/forms/guess.c src/io/shots/forms/guess.h \
-    src/io/shots/forms/heading.c src/io/shots/forms/heading.h src/io/shots/forms/json.c src/io/shots/forms/json.h \
-    src/io/shots/forms/lines.c src/io/shots/forms/lines.h src/io/shots/forms/sample.c src/io/shots/forms/sample.h \
-    src/io/shots/outcomes.c src/io/shots/outcomes.h src/io/shots/reader.c src/io/shots/reader.h src/io/shots/roles.c \
-    src/io/shots/roles.h src/io/shots/shots.c src/io/shots/shots.h src/io/shots/weights.c src/io/shots/weights.h \
-    src/io/tables/columns.h src/io/tables/conditions.c src/io/tables/conditions.h src/io/tables/dialects/dialects.c \
+    src/io/problems/spin_problem.c src/io/problems/spin_problem.h src/io/problems/start_table.c \
+    src/io/problems/start_table.h src/io/shots/basis_plan.c src/io/shots/basis_plan.h src/io/shots/forms/form.c \
+    src/io/shots/forms/form.h src/io/shots/forms/guess.c src/io/shots/forms/guess.h src/io/shots/forms/heading.c \
+    src/io/shots/forms/heading.h src/io/shots/forms/json.c src/io/shots/forms/json.h src/io/shots/forms/lines.c \
+    src/io/shots/forms/lines.h src/io/shots/forms/sample.c src/io/shots/forms/sample.h src/io/shots/outcomes.c \
+    src/io/shots/outcomes.h src/io/shots/reader.c src/io/shots/reader.h src/io/shots/roles.c src/io/shots/roles.h \
+    src/io/shots/shots.c src/io/shots/shots.h src/io/shots/weights.c src/io/shots/weights.h src/io/tables/columns.h \
+    src/io/tables/conditions.c src/io/tables/conditions.h src/io/tables/dialects/dialects.c \
     src/io/tables/dialects/dialects.h src/io/tables/dialects/json.c src/io/tables/dialects/json.h \
     src/io/tables/dialects/json_rows.c src/io/tables/dialects/json_rows.h src/io/tables/dialects/matrix.c \
     src/io/tables/dialects/matrix.h src/io/tables/dialects/observables.c src/io/tables/dialects/observables.h \
@@ -139,21 +145,23 @@ libcore_la_SOURCES = \
     src/run/stages/curves/refinement.h src/run/stages/expanded/cluster_fit.c src/run/stages/expanded/cluster_fit.h \
     src/run/stages/expanded/expanded_fit.c src/run/stages/expanded/expanded_fit.h \
     src/run/stages/expanded/expanded_simulation.c src/run/stages/expanded/expanded_simulation.h \
-    src/run/stages/expanded/growing.c src/run/stages/expanded/growing.h src/run/stages/expanded/inversion.c \
-    src/run/stages/expanded/inversion.h src/run/stages/expanded/tied_check.c src/run/stages/expanded/tied_check.h \
-    src/run/stages/fit.c src/run/stages/fit.h src/run/stages/records/block.c src/run/stages/records/block.h \
-    src/run/stages/records/classical_fit.c src/run/stages/records/classical_fit.h \
+    src/run/stages/expanded/growing.c src/run/stages/expanded/growing.h src/run/stages/expanded/guess.c \
+    src/run/stages/expanded/guess.h src/run/stages/expanded/inversion.c src/run/stages/expanded/inversion.h \
+    src/run/stages/expanded/tied_check.c src/run/stages/expanded/tied_check.h src/run/stages/fit.c \
+    src/run/stages/fit.h src/run/stages/head_start.c src/run/stages/head_start.h src/run/stages/records/block.c \
+    src/run/stages/records/block.h src/run/stages/records/classical_fit.c src/run/stages/records/classical_fit.h \
     src/run/stages/records/conditional_fit.c src/run/stages/records/conditional_fit.h src/run/stages/records/drawing.c \
     src/run/stages/records/drawing.h src/run/stages/records/learning.c src/run/stages/records/learning.h \
     src/run/stages/records/sampled_fit.c src/run/stages/records/sampled_fit.h src/run/stages/simulation.c \
     src/run/stages/simulation.h src/run/stages/solve.c src/run/stages/solve.h src/run/stages/trajectory.c \
-    src/run/stages/trajectory.h src/run/workers.c src/run/workers.h src/stats/boundary.c src/stats/boundary.h \
-    src/stats/curves/curie.c src/stats/curves/curie.h src/stats/curves/minima.c src/stats/curves/minima.h \
-    src/stats/curves/spread.c src/stats/curves/spread.h src/stats/diagnosis.c src/stats/diagnosis.h \
-    src/stats/estimator.c src/stats/estimator.h src/stats/records/likelihood_errors.c \
-    src/stats/records/likelihood_errors.h src/stats/records/missing.c src/stats/records/missing.h \
-    src/stats/records/support.c src/stats/records/support.h src/stats/refit.c src/stats/refit.h src/stats/response.c \
-    src/stats/response.h src/stats/uncertainty.c src/stats/uncertainty.h src/stats/validation.c src/stats/validation.h
+    src/run/stages/trajectory.h src/run/workers.c src/run/workers.h src/stats/bars/hessian_samples.c \
+    src/stats/bars/hessian_samples.h src/stats/bars/response.c src/stats/bars/response.h src/stats/bars/uncertainty.c \
+    src/stats/bars/uncertainty.h src/stats/boundary.c src/stats/boundary.h src/stats/curves/curie.c \
+    src/stats/curves/curie.h src/stats/curves/minima.c src/stats/curves/minima.h src/stats/curves/spread.c \
+    src/stats/curves/spread.h src/stats/diagnosis.c src/stats/diagnosis.h src/stats/estimator.c src/stats/estimator.h \
+    src/stats/records/likelihood_errors.c src/stats/records/likelihood_errors.h src/stats/records/missing.c \
+    src/stats/records/missing.h src/stats/records/support.c src/stats/records/support.h src/stats/refit.c \
+    src/stats/refit.h src/stats/validation.c src/stats/validation.h
 
 lib_LTLIBRARIES = libqis.la
 include_HEADERS = src/qis.h

@@ -328,7 +328,8 @@ qis_code qis_get(qis_solver *solver, const char *name, double *numbers, size_t c
         path, sizeof path, "%s%.40s",
         text_among(
             name,
-            "residual|iterations|evaluations|entropy|log_z|validation_chi2|order|clusters|summary_truncation")
+            "residual|iterations|evaluations|entropy|log_z|validation_chi2|order|clusters|summary_truncation|"
+            "error_accuracy")
             ? ""
             : "result/",
         name);

@@ -46,6 +46,7 @@ void report_summary(const Record *record)
                                        "powder_nodes",
                                        "truncation",
                                        "summary_truncation",
+                                       "start",
                                        "starts",
                                        "minima",
                                        "points",

@@ -53,6 +53,13 @@ typedef struct {
     bool counts_curvature; /* its memory takes a moment to work out */
 } Demand;
 
+/* Rough core-seconds for the Hessian at the solution. */
+typedef struct {
+    double exact;    /* by WANT_HESSIAN; infinite if that gives none */
+    double a_sample; /* by WANT_SAMPLED_HESSIAN; 0 if that gives none */
+    double order;    /* of the largest sector, which more samples than that would not improve */
+} HessianCosts;
+
 typedef struct Engine Engine;
 
 typedef struct {
@@ -105,6 +112,7 @@ struct Engine { /* Set by the caller of engine_open */
     Pool pool;
     void *state;
     OperatorSpectra spectra; /* on rank 0 */
+    HessianCosts hessian;
     bool has_large_matrices; /* so that threads in BLAS would pay */
 };
 

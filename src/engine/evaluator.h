@@ -6,6 +6,18 @@
 #include "engine/curves/curves.h"
 #include "engine/expansion/expansion.h"
 
+typedef struct {
+    double accuracy; /* of lambda times its scale */
+    double work;     /* the most core-seconds */
+} GuessRequest;
+
+/* Each array is NULL if it could not be had. */
+typedef struct {
+    Pool pool;
+    double *lambda, *hessian;
+    double truncation; /* the largest, of lambda times its scale */
+} Guess;
+
 typedef struct Evaluator {
     Engine *engine; /* a copy of the evaluator may be given another, which is rank 0's own */
     void *context;
@@ -14,6 +26,8 @@ typedef struct Evaluator {
     /* With a job, begins one of the expansion's series; without, takes its next step. */
     bool (*expand)(const struct Evaluator *evaluator, Direction direction, const SeriesJob *job,
                    Error *error);
+    /* A start from the inverse expansion, whatever the engine. */
+    bool (*guess)(const struct Evaluator *evaluator, GuessRequest request, Guess *guess, Error *error);
     bool (*evaluate_curves)(const struct Evaluator *evaluator, const double *rows, CurveRequest request,
                             CurveAnswer *answer, Error *error);
     bool (*inquire)(const struct Evaluator *evaluator, const double *couplings, Inquiry inquiry,

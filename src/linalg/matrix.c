@@ -67,6 +67,14 @@ void matrix_add(Matrix *target, double factor, const Matrix *source)
     vector_add(target->data, factor, source->data, matrix_size(source));
 }
 
+void matrix_put_column(const Matrix *matrix, size_t column, double *whole, size_t stride)
+{
+    for (size_t row = 0; row < matrix->rows; row++)
+        for (size_t part = 0; part < matrix->parts; part++)
+            whole[(matrix_row(matrix, row) * matrix->parts + part) * stride] =
+                matrix_at(matrix, row, column)[part];
+}
+
 void matrix_scale_columns(Matrix *matrix, const double *factors)
 {
     for (size_t column = 0; column < matrix->columns; column++)

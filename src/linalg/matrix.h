@@ -56,6 +56,9 @@ void matrix_describe(const Matrix *matrix, int descriptor[9]);
 void matrix_zero(Matrix *matrix);
 void matrix_copy(Matrix *target, const Matrix *source);
 
+/* Copies this rank's rows of a local column into a whole one, whose doubles stand `stride` apart. */
+void matrix_put_column(const Matrix *matrix, size_t column, double *whole, size_t stride);
+
 /* Multiplies column c by factors[c]. */
 void matrix_scale_columns(Matrix *matrix, const double *factors);
 

@@ -64,6 +64,22 @@ static bool try_null_witnesses(Search *search, Error *error)
     return true;
 }
 
+void search_begin_at(Search *search, const double *lambda)
+{
+    const OperatorSpectra *spectra = search->spectra;
+    const size_t count = search->count;
+    for (size_t j = 0; j < count; j++)
+        search->trial[j] = isfinite(lambda[j] > 0 ? search->lower[j] : search->upper[j]) ? lambda[j] : 0;
+    for (size_t n = 0; !problem_has_bounds(search->problem) && n < spectra->null_count; n++) {
+        const double *null = spectra->null + n * count;
+        double part = 0;
+        for (size_t j = 0; j < count; j++)
+            part += null[j] * search->trial[j] * spectra->scale[j];
+        for (size_t j = 0; j < count; j++)
+            search->trial[j] -= part * null[j] / spectra->scale[j];
+    }
+}
+
 bool search_open(Search *search, Record *record, Error *error)
 {
     const size_t count = search->count = search->problem->count;
@@ -83,6 +99,8 @@ bool search_open(Search *search, Record *record, Error *error)
     if (search->progress->evaluations == 0) {
         vector_copy(search->lower, search->problem->lower, count);
         vector_copy(search->upper, search->problem->upper, count);
+        if (search->problem->guess)
+            search_begin_at(search, search->problem->guess);
         TRY(try_null_witnesses(search, error));
     }
     return search->method->open(search, record, error) && record_check(record, error) &&
@@ -111,22 +129,29 @@ double search_relative_residual(const Search *search)
 
 /* An engine's accuracy is a bound, some hundred times its true error, so a fraction of the residual will
  * do. Only an evaluation that may be the last has to prove the tolerance. */
-static double accuracy_needed(const Search *search)
+static double accuracy_needed(const Search *search, double residual)
 {
     if (search->method->is_from_paper || !problem_is_normalized(search->problem))
         return 0;
-    const double residual = search_relative_residual(search),
-                 floor =
-                     0.15 * search->options.tolerance / vector_largest(search->spectra->scale, search->count);
+    const double floor =
+        0.15 * search->options.tolerance / vector_largest(search->spectra->scale, search->count);
     return residual < 500 * floor ? floor : fmin(0.03, 0.4 * residual);
 }
 
-Request search_ask(const Search *search)
+Request search_ask_near(const Search *search, double residual)
 {
     const Method *method = search->method;
     return (Request){.wants = method_base_wants(method, search->problem) |
                               (method->wants ? method->wants(search) : 0),
-                     .accuracy = accuracy_needed(search)};
+                     .accuracy = accuracy_needed(search, residual),
+                     .states = search->progress->evaluations && problem_is_normalized(search->problem)
+                                   ? exp(search->progress->entropy)
+                                   : 0};
+}
+
+Request search_ask(const Search *search)
+{
+    return search_ask_near(search, search_relative_residual(search));
 }
 
 double search_objective(const Search *search, const double *lambda, double potential)

@@ -43,11 +43,18 @@ struct Search {
     Pool pool;
 };
 
-/* Starts at zero, or goes on from what the record holds. */
+/* Starts at the problem's guess or at zero, or goes on from what the record holds. */
 bool search_open(Search *search, Record *record, Error *error);
 void search_close(Search *search);
 
+/* Makes that the trial, as far as the bounds allow, and without its parts that do not change the state. */
+void search_begin_at(Search *search, const double *lambda);
+
 Request search_ask(const Search *search);
+
+/* The same for a trial whose relative residual is expected to be at most this. */
+Request search_ask_near(const Search *search, double residual);
+
 bool search_tell(Search *search, const Averages *averages, bool *was_accepted, Error *error);
 
 /* Takes the trial as the next iterate, whatever it gives. For when the bounds or the engine have changed. */

@@ -13,19 +13,23 @@ enum {
     WANT_OBSERVED = 8,
     WANT_VARIANCE = 16,
     WANT_NOISE = 32, /* the covariance of a noisy engine's values */
+    /* Only the Hessian, from Request.samples vectors, and with WANT_OBSERVED that of those too. An engine
+     * with HessianCosts gives it unless memory is short. */
+    WANT_SAMPLED_HESSIAN = 64,
 };
 
 typedef struct {
     unsigned wants;
     double accuracy; /* the error allowed in the potential and in a value over its scale; 0 for none */
     size_t samples;  /* of a statistical trace */
+    double states;   /* about how many share the weight, by the last entropy; 0 if that is not known */
 } Request;
 
 typedef enum {
     CURVATURE_NONE,
     CURVATURE_COVARIANCE, /* G = <{Fi, Fj}> / 2 - <Fi><Fj>, an upper bound on the Hessian */
     CURVATURE_COMMUTATOR, /* G and C = <[[K, Fi], Fj]> */
-    CURVATURE_SAMPLED,    /* the Hessian, from some of the eigenvectors */
+    CURVATURE_SAMPLED,    /* the Hessian, from some eigenvectors, random vectors or clusters */
     CURVATURE_EXACT,
 } CurvatureKind;
 
@@ -38,6 +42,11 @@ typedef struct {
 
     CurvatureKind curvature_kind;
     const double *curvature, *commutator; /* count x count */
+    /* Of WANT_SAMPLED_HESSIAN: matrices like the curvature, the sum of whose squares estimates the square of
+     * its error, and a bound on the relative error of its inverse that they do not show. */
+    const double *deviations;
+    size_t deviation_count;
+    double curvature_bias;
 
     /* Of a state of trace one, and NaN where unknown */
     double entropy, mean, variance; /* the last two of K */

@@ -135,6 +135,7 @@ bool problem_view(Problem *problem, Record *record, Error *error)
         problem->lower = record_require(record, "problem/lower", ENTRY_REAL, count);
         problem->upper = record_require(record, "problem/upper", ENTRY_REAL, count);
     }
+    problem->guess = record_optional(record, "problem/guess", ENTRY_REAL, count);
     problem->errors = record_optional(record, "problem/errors", ENTRY_REAL, count);
     problem->covariance = record_optional(record, "problem/covariance", ENTRY_REAL, count * count);
     if (record_find(record, "problem/dimension") && !problem_has_curves(problem))

@@ -34,6 +34,7 @@ typedef struct {
     const double *targets;
     const double *lower, *upper;       /* the targets themselves, unless there are inequalities */
     const double *errors, *covariance; /* of the targets, or NULL */
+    const double *guess;               /* the lambda to start from, or NULL */
 
     /* Pauli operators */
     int sites; /* that the engines see */

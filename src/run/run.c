@@ -59,16 +59,31 @@ static bool begin_evaluation(Run *run, Error *error)
     return true;
 }
 
+static bool end_evaluation(Run *run, double start, bool success, size_t evaluations)
+{
+    tell_evaluating(&run->control, false);
+    schedule_note_evaluation(&run->schedule, start);
+    run->all_evaluations += success ? (int64_t)evaluations : 0;
+    return success;
+}
+
 static bool evaluate(const Evaluator *evaluator, const double *lambda, Request request, Averages *averages,
                      Error *error)
 {
     Run *run = evaluator->context;
     TRY(begin_evaluation(run, error));
     const double start = host_seconds();
-    const bool success = workers_evaluate(evaluator->engine, lambda, request, averages, error);
+    return end_evaluation(run, start, workers_evaluate(evaluator->engine, lambda, request, averages, error),
+                          1);
+}
+
+/* It is not timed, so that the first evaluation is still always tried. */
+static bool guess(const Evaluator *evaluator, GuessRequest request, Guess *found, Error *error)
+{
+    Run *run = evaluator->context;
+    tell_evaluating(&run->control, true);
+    const bool success = workers_guess(&run->engine, request, found, error);
     tell_evaluating(&run->control, false);
-    schedule_note_evaluation(&run->schedule, start);
-    run->all_evaluations += success;
     return success;
 }
 
@@ -101,10 +116,7 @@ static bool evaluate_curves(const Evaluator *evaluator, const double *rows, Curv
     bool success = workers_prepare_curves(&run->engine, request, error);
     const double start = host_seconds();
     success = success && workers_evaluate_curves(&run->engine, rows, request, answer, error);
-    tell_evaluating(&run->control, false);
-    schedule_note_evaluation(&run->schedule, start);
-    run->all_evaluations += success ? (int64_t)request.sets : 0;
-    return success;
+    return end_evaluation(run, start, success, request.sets);
 }
 
 static bool inquire(const Evaluator *evaluator, const double *couplings, Inquiry inquiry, Findings *findings,
@@ -116,11 +128,7 @@ static bool inquire(const Evaluator *evaluator, const double *couplings, Inquiry
     run->report.residual = record_number(run->record, "residual", NAN);
     TRY(begin_evaluation(run, error));
     const double start = host_seconds();
-    const bool success = workers_inquire(&run->engine, couplings, inquiry, findings, error);
-    tell_evaluating(&run->control, false);
-    schedule_note_evaluation(&run->schedule, start);
-    run->all_evaluations += success;
-    return success;
+    return end_evaluation(run, start, workers_inquire(&run->engine, couplings, inquiry, findings, error), 1);
 }
 
 static void announce(const Evaluator *evaluator, const char *activity)
@@ -147,7 +155,10 @@ static bool proceed_within_evaluation(void *context, double fraction)
     run->report.fraction = fraction;
     run->report.seconds = schedule_seconds(&run->schedule);
     const bool is_late = fraction > 0 && schedule_is_late(&run->schedule);
-    return (!control->proceed || control->proceed(control->context, &run->report)) && !is_late;
+    const FloatState own = float_state_swap(run->callers_floats);
+    const bool proceeds = !control->proceed || control->proceed(control->context, &run->report);
+    run->callers_floats = float_state_swap(own);
+    return proceeds && !is_late;
 }
 
 static bool view(Run *run, double **lambda, Error *error)
@@ -238,7 +249,7 @@ static bool lead_classical_fit(Run *run, const Evaluator *evaluator, Error *erro
 
 static bool lead(Run *run, Error *error)
 {
-    const Evaluator evaluator = {&run->engine,    run,     evaluate, expand,
+    const Evaluator evaluator = {&run->engine,    run,     evaluate, expand, guess,
                                  evaluate_curves, inquire, announce, seconds};
     const bool success = (problem_has_curves(&run->problem)    ? lead_curves
                           : run->problem.task == TASK_SIMULATE ? lead_simulation
@@ -255,6 +266,7 @@ bool run_execute(Run *run, Error *error)
                                .earlier_seconds = record_number(run->record, "seconds", 0)};
     run->all_evaluations = (int64_t)fmin(fmax(record_number(run->record, "all_evaluations", 0), 0), 0x1p53);
     double *lambda = NULL;
+    run->callers_floats = subnormals_flush();
     const bool success =
         open_run(run, &lambda, error) &&
         (comm_is_root(run->comm) ? lead(run, error) : workers_serve(&run->engine, lambda, error));
@@ -263,6 +275,7 @@ bool run_execute(Run *run, Error *error)
     notes_free(&run->warnings);
     pool_free(&run->pool);
     run->search = (Search){0};
+    float_state_swap(run->callers_floats);
     return comm_agree(run->comm, success, error);
 }
 

@@ -4,6 +4,7 @@
 #define QIS_RUN_RUN_H
 
 #include "base/text.h"
+#include "engine/common/subnormal.h"
 #include "run/control.h"
 #include "run/options/settings.h"
 #include "run/schedule.h"
@@ -25,6 +26,7 @@ typedef struct {
     Report report;
     Notes warnings;          /* about the result, and stored with it */
     int64_t all_evaluations; /* finished, by this process and those before it, error bars included */
+    FloatState callers_floats;
     bool save_has_failed;
 } Run;
 

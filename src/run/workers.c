@@ -2,6 +2,7 @@
 
 #include "engine/expansion/forward.h"
 #include "run/stages/expanded/cluster_fit.h"
+#include "run/stages/expanded/guess.h"
 
 typedef struct {
     enum {
@@ -12,6 +13,7 @@ typedef struct {
         ORDER_PREPARE_CURVES,
         ORDER_EVALUATE_CURVES,
         ORDER_INQUIRE,
+        ORDER_GUESS,
         ORDER_LEAVE
     } kind;
     Request request;
@@ -19,6 +21,7 @@ typedef struct {
     SeriesJob job;
     CurveRequest curves;
     Inquiry inquiry;
+    GuessRequest guess;
 } Order;
 
 static bool share_lambda(const Engine *engine, const double *lambda, Error *error)
@@ -59,6 +62,13 @@ bool workers_evaluate(Engine *engine, const double *lambda, Request request, Ave
 {
     return give_order(engine, (Order){.kind = ORDER_EVALUATE, .request = request}, lambda, error) &&
            evaluate(engine, lambda, request, averages, error);
+}
+
+bool workers_guess(Engine *engine, GuessRequest request, Guess *guess, Error *error)
+{
+    Order order = {.kind = ORDER_GUESS, .guess = request};
+    return comm_broadcast(engine->comm, &order, sizeof order, error) &&
+           guess_by_clusters(engine, request, guess, error);
 }
 
 bool workers_conclude(Engine *engine, const double *lambda, Record *record, Error *error)
@@ -139,12 +149,14 @@ bool workers_serve(Engine *engine, double *lambda, Error *error)
             return true;
         const bool is_of_series = order.kind == ORDER_BEGIN_SERIES || order.kind == ORDER_STEP_SERIES;
         const bool is_of_curves = order.kind == ORDER_PREPARE_CURVES || order.kind == ORDER_EVALUATE_CURVES;
-        TRY(is_of_series || is_of_curves || share_lambda(engine, lambda, error));
+        TRY(is_of_series || is_of_curves || order.kind == ORDER_GUESS || share_lambda(engine, lambda, error));
         /* Rank 0 has any error too, and decides. */
         if (is_of_series)
             follow_series(engine, order, NULL, error);
         else if (is_of_curves)
             follow_curves(engine, order, NULL, NULL, error);
+        else if (order.kind == ORDER_GUESS)
+            guess_by_clusters(engine, order.guess, &(Guess){0}, error);
         else if (order.kind == ORDER_INQUIRE)
             inquire(engine, lambda, order.inquiry, &findings, error);
         else if (order.kind == ORDER_CONCLUDE)

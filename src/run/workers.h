@@ -2,14 +2,15 @@
 #ifndef QIS_RUN_WORKERS_H
 #define QIS_RUN_WORKERS_H
 
-#include "engine/curves/curves.h"
-#include "engine/expansion/expansion.h"
+#include "engine/evaluator.h"
 
 bool workers_evaluate(Engine *engine, const double *lambda, Request request, Averages *averages,
                       Error *error);
 
 bool workers_inquire(Engine *engine, const double *couplings, Inquiry inquiry, Findings *findings,
                      Error *error);
+
+bool workers_guess(Engine *engine, GuessRequest request, Guess *guess, Error *error);
 
 /* Lets the engine add results of its own. */
 bool workers_conclude(Engine *engine, const double *lambda, Record *record, Error *error);

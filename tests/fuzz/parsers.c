@@ -4,7 +4,7 @@
 
 #include "io/lattices/lattice_file.h"
 #include "io/problems/covariance.h"
-#include "io/problems/curve_problem.h"
+#include "io/problems/curves/curve_problem.h"
 #include "io/problems/examples.h"
 #include "io/problems/spin_problem.h"
 #include "io/shots/shots.h"

@@ -5,6 +5,7 @@
 #include "engine/blocks/costs.h"
 #include "engine/blocks/trace.h"
 #include "engine/common/operator_spectra.h"
+#include "engine/kubo/magnets.h"
 #include "engine/spins/readout.h"
 #include "engine/spins/spins.h"
 #include "linalg/small.h"
@@ -89,6 +90,22 @@ static bool cost(Way way, const Demand *demand, Plan *plan, Error *error)
     return success;
 }
 
+static HessianCosts costs_of_hessian(const Blocks *self)
+{
+    const Magnet *magnet = &self->magnet;
+    const GramJob job = {.operators = magnet->terms.count, .samples = 2};
+    const bool has_exact = self->way == BY_DIAGONALISING && job.operators <= MOST_CURVED_TERMS,
+               needs_no_vectors = self->dense.is_classical || magnet_is_spanned(magnet, magnet->active);
+    return (HessianCosts){.exact = !has_exact         ? INFINITY
+                                   : needs_no_vectors ? self->dense.work
+                                                      : costs_of_exact_hessian(magnet),
+                          .a_sample =
+                              self->dense.is_classical
+                                  ? 0
+                                  : costs_of_kubo(magnet, &job, workload_norm(magnet->problem)).work / 2,
+                          .order = self->dense.order};
+}
+
 static bool prepare(Engine *engine, Blocks *self, Error *error)
 {
     const Problem *problem = engine->problem;
@@ -107,6 +124,7 @@ static bool prepare(Engine *engine, Blocks *self, Error *error)
     engine->has_large_matrices =
         (self->way == BY_DIAGONALISING && self->dense.solver && self->dense.order >= 512) ||
         problem->count >= 512;
+    engine->hessian = costs_of_hessian(self);
     self->weights = TAKE(&engine->pool, double, self->magnet.active);
     return pool_check(&engine->pool, error);
 }
@@ -194,6 +212,16 @@ static double norm_of(const Blocks *self)
     return norm;
 }
 
+static bool sample_hessian(Engine *engine, Request request, double norm, Averages *averages, Error *error)
+{
+    Blocks *self = engine->state;
+    const GramJob job = kubo_job(engine->problem, request, engine->options.seed);
+    const Plan plan = costs_of_kubo(&self->magnet, &job, norm);
+    *averages = (Averages){0};
+    return plan.bytes > engine->memory || kubo_measure_magnet(engine, &self->store, self->weights, job,
+                                                              plan.work, &self->results, averages, error);
+}
+
 static bool evaluate(Engine *engine, const double *lambda, Request request, Averages *averages, Error *error)
 {
     Blocks *self = engine->state;
@@ -224,6 +252,8 @@ static bool evaluate(Engine *engine, const double *lambda, Request request, Aver
     if (!(norm + fabs(readout.identity_weight) < 1e150))
         return FAIL(error, "beta H is too large for floating point");
     pool_free(&self->results);
+    if (request.wants & WANT_SAMPLED_HESSIAN)
+        return sample_hessian(engine, request, norm, averages, error);
 
     ThermalSums sums;
     const bool has_fallback = self->way != BY_SAMPLES && plan_fits(&self->dense, engine->memory);

@@ -159,3 +159,36 @@ Plan costs_of_series(const Magnet *magnet, const Demand *demand, size_t samples)
     plan.seconds = plan.work / fmin(demand->ranks, ceil(all_panels)) + (demand->ranks > 1 ? set_up : 0);
     return plan;
 }
+
+Plan costs_of_kubo(const Magnet *magnet, const GramJob *job, double norm)
+{
+    const size_t used = job->operators > magnet->terms.count ? magnet->count : magnet->active;
+    const double of_k = elements_of(magnet, magnet->active, true) + 3,
+                 of_all = elements_of(magnet, used, false);
+    Plan plan = outline(magnet, NULL);
+    for (const Sector *sector = magnet->sectors; sector < magnet->sectors + magnet->sector_count; sector++) {
+        const double step = ELEMENT * elements_in(magnet, sector, of_k);
+        const KuboShape shape = {.order = sector->order,
+                                 .parts = parts_of(sector),
+                                 .half_width = USUAL_WIDTH * norm,
+                                 .lanes = DOUBLE_LANES,
+                                 .step_seconds = step,
+                                 .apply_seconds = step,
+                                 .inject_seconds = ELEMENT * elements_in(magnet, sector, of_all)};
+        plan.work += kubo_work(job, &shape);
+        plan.bytes = fmax(plan.bytes, kubo_bytes(job, &shape) +
+                                          bytes_of_block(sector, elements_in(magnet, sector, of_k + of_all)));
+    }
+    return plan;
+}
+
+double costs_of_exact_hessian(const Magnet *magnet)
+{
+    const double terms = (double)magnet->terms.count;
+    double flops = 0;
+    for (const Sector *sector = magnet->sectors; sector < magnet->sectors + magnet->sector_count; sector++) {
+        const double rows = sector->order * parts_of(sector);
+        flops += terms * rows * sector->order * (2 * rows + terms);
+    }
+    return flops / FLOPS_A_SECOND;
+}

@@ -2,6 +2,7 @@
 #ifndef QIS_ENGINE_BLOCKS_COSTS_H
 #define QIS_ENGINE_BLOCKS_COSTS_H
 
+#include "engine/kubo/kubo.h"
 #include "engine/sectors/shares.h"
 #include "model/blocks/magnet.h"
 
@@ -16,6 +17,12 @@ bool costs_of_dense(const Magnet *magnet, const Demand *demand, Plan *plan, Shar
 
 /* `samples` is 0 for every basis vector. */
 Plan costs_of_series(const Magnet *magnet, const Demand *demand, size_t samples);
+
+/* The work and the bytes of a sampled Hessian, where K has this sum of absolute weights. */
+Plan costs_of_kubo(const Magnet *magnet, const GramJob *job, double norm);
+
+/* The work of the Hessian from all eigenvectors. */
+double costs_of_exact_hessian(const Magnet *magnet);
 
 /* In the panels of a series, up to a common factor. */
 double costs_of_sector(const Sector *sector, size_t samples);

@@ -33,22 +33,6 @@ static void leave_sector(Propagation *self)
     *self = (Propagation){.trace = self->trace, .sums = self->sums};
 }
 
-/* By Gershgorin's circles. */
-static Spectrum bound_spectrum(const Sparse *matrix)
-{
-    Spectrum spectrum = {INFINITY, -INFINITY, 0};
-    for (size_t row = 0; row < matrix->rows; row++) {
-        double centre = 0, radius = 0;
-        for (size_t i = matrix->start[row]; i < matrix->start[row + 1]; i++)
-            *(matrix->column[i] == row ? &centre : &radius) +=
-                matrix->column[i] == row ? matrix->value[i] : fabs(matrix->value[i]);
-        spectrum.bottom = fmin(spectrum.bottom, centre - radius);
-        spectrum.top = fmax(spectrum.top, centre + radius);
-    }
-    spectrum.mean_weight = exp(spectrum.bottom - spectrum.top);
-    return spectrum;
-}
-
 static void apply(const void *matrix, const double *vector, double *image)
 {
     sparse_apply(matrix, vector, image);
@@ -56,7 +40,7 @@ static void apply(const void *matrix, const double *vector, double *image)
 
 static double half_width(const Propagation *self)
 {
-    return fmax((self->spectrum.top - self->spectrum.bottom) / 2, 1e-6);
+    return spectrum_half_width(self->spectrum);
 }
 
 static bool enter_sector(Propagation *self, size_t sector, Error *error)
@@ -81,7 +65,7 @@ static bool enter_sector(Propagation *self, size_t sector, Error *error)
     self->values = TAKE(pool, double, trace->sampled ? trace->sampled->count + 1 : 0);
     TRY(sparse_combine(&self->k, self->block->matrices, trace->weights, trace->magnet->active, rows, pool,
                        error));
-    self->spectrum = bound_spectrum(&self->k);
+    self->spectrum = spectrum_from_sparse(&self->k);
     if (!(half_width(self) < LARGEST_SERIES_NORM))
         return FAIL(error, "the norm of beta H, %.3g, is too large for a Chebyshev series", half_width(self));
     TRY(trace->distrusts_lanczos || half_width(self) < 1e-3 ||

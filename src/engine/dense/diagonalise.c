@@ -1,6 +1,7 @@
 /* The exact trace by diagonalising each sector. The state is never formed: the eigenvectors, scaled by
  * the roots of their weights, are measured a panel at a time. */
 #include "base/vector.h"
+#include "engine/common/heavy_states.h"
 #include "engine/common/hessian.h"
 #include "engine/dense/traces.h"
 #include "model/symmetry/assemble.h"
@@ -56,6 +57,21 @@ static void add_term(const void *context, size_t j, double weight, Matrix *matri
     assemble_operator(matrix, self->trace->algebra, &self->trace->algebra->terms, j, weight, self->sector);
 }
 
+static void apply_term(const void *context, size_t j, const double *panel, double *image)
+{
+    const Dense *self = context;
+    const Algebra *algebra = self->trace->algebra;
+    vector_fill(image, 0, self->probe.rows * DOUBLE_LANES);
+    for (size_t p = algebra->terms.start[j]; p < algebra->terms.start[j + 1]; p++) {
+        const RealWord word = self->probe.words[algebra->terms.word[p]];
+        const double weight =
+            algebra->terms.weight[p] * word.sign * parity_sign(word.sector_signs & self->sector);
+        for (size_t r = 0; r < self->probe.rows; r++)
+            vector_add(image + r * DOUBLE_LANES, weight * parity_sign(word.signs & r),
+                       panel + (r ^ word.flip) * DOUBLE_LANES, DOUBLE_LANES);
+    }
+}
+
 static bool trace_sector(void *context, size_t sector, Error *error)
 {
     Dense *self = context;
@@ -74,6 +90,10 @@ static bool trace_sector(void *context, size_t sector, Error *error)
     measure_vectors(self);
     if (!self->sums->hessian)
         return true;
+    if (self->trace->hessian_states)
+        return heavy_states_add(&(HeavyStates){&self->vectors, self->probe.rows, self->levels, self->weights,
+                                               algebra->terms.count, self, apply_term, false},
+                                self->trace->hessian_states, self->sums, error);
     for (size_t i = 0; i < order; i++)
         self->levels[i] -= self->sums->shift;
     const OperatorSource terms = {algebra->terms.count, add_term, self};

@@ -53,14 +53,6 @@ bool eigenpairs_of_pivot(const Assignment *assignment, BlockStore *store, size_t
     return true;
 }
 
-void eigenpairs_put_column(const Matrix *vectors, size_t column, double *lane)
-{
-    for (size_t row = 0; row < vectors->rows; row++)
-        for (size_t part = 0; part < vectors->parts; part++)
-            lane[(matrix_row(vectors, row) * vectors->parts + part) * DOUBLE_LANES] =
-                matrix_at(vectors, row, column)[part];
-}
-
 /* The ranks of a grid column take turns to receive a whole panel of its eigenvectors. */
 void eigenpairs_visit_panels(const Matrix *vectors, double *panel, double *passing,
                              void (*visit)(const void *context, size_t first_column), const void *context)
@@ -74,7 +66,7 @@ void eigenpairs_visit_panels(const Matrix *vectors, double *panel, double *passi
             double *filled = row == grid->row ? panel : passing;
             vector_fill(filled, 0, length);
             for (size_t lane = 0; lane < DOUBLE_LANES && column + lane < vectors->columns; lane++)
-                eigenpairs_put_column(vectors, column + lane, filled + lane);
+                matrix_put_column(vectors, column + lane, filled + lane, DOUBLE_LANES);
             grid_sum_to_row(grid, filled, length, row);
             own = row == grid->row ? column : own;
         }

@@ -19,9 +19,6 @@ void eigenpairs_add_sparse(Matrix *matrix, const Sparse *sparse, double weight);
  * grid's first rank gets their number; the others get 0. */
 bool eigenpairs_of_pivot(const Assignment *assignment, BlockStore *store, size_t sector, Error *error);
 
-/* Copies this rank's rows of a local column into a lane of a panel. */
-void eigenpairs_put_column(const Matrix *vectors, size_t column, double *lane);
-
 /* Collective over the matrix's grid. Each panel of eigenvectors is put together in `panel` on one rank, which
  * then visits it with its first local column. `passing` is as large. */
 void eigenpairs_visit_panels(const Matrix *vectors, double *panel, double *passing,

@@ -10,8 +10,13 @@ static const double COARSE_GAIN = 1.4;
 
 double series_degree(double norm, double accuracy)
 {
-    const double rate = 0.35 * norm, digits = 3 - log(fmax(accuracy, 1e-14));
+    const double rate = USUAL_WIDTH / 2 * norm, digits = 3 - log(fmax(accuracy, 1e-14));
     return sqrt(2 * rate * digits) + digits / 4;
+}
+
+double series_row_seconds(double rows)
+{
+    return rows * ROW_BYTES > 1e6 ? UNCACHED_ROW : CACHED_ROW;
 }
 
 Plan series_plan(const Workload *workload, bool is_exact)
@@ -23,7 +28,7 @@ Plan series_plan(const Workload *workload, bool is_exact)
     const double vectors = is_exact ? ldexp(1, plan.qubits) : (double)workload->samples;
     const double panels =
         vectors / (is_exact ? DOUBLE_LANES * (workload->accuracy >= 1e-4 ? COARSE_GAIN : 1) : SINGLE_LANES);
-    const double row_seconds = rows * ROW_BYTES > 1e6 ? UNCACHED_ROW : CACHED_ROW;
+    const double row_seconds = series_row_seconds(rows);
     const double probing = is_exact ? workload->probe_groups : 4 * workload->probe_groups;
     const double per_panel =
         rows * row_seconds *

@@ -30,15 +30,11 @@ void propagator_close(Propagator *propagator)
     pool_free(&propagator->pool);
 }
 
-static double half_width(const Propagator *propagator)
-{
-    return fmax((propagator->spectrum.top - propagator->spectrum.bottom) / 2, 1e-6);
-}
-
 /* An error d in every column changes an average by at most 2 d / sqrt(mean weight). */
 static bool choose_series(Propagator *propagator, Error *error)
 {
-    const double accuracy = propagator->trace->request.accuracy, half = half_width(propagator);
+    const double accuracy = propagator->trace->request.accuracy,
+                 half = spectrum_half_width(propagator->spectrum);
     const double allowed = fmax(accuracy, 1e-14) * sqrt(propagator->spectrum.mean_weight) / 4;
     TRY(series_expand(&propagator->series, &propagator->pool, half / 2, fmax(allowed, 1e-17), error));
     const double reach = fmax(fabs(propagator->spectrum.top), fabs(propagator->spectrum.bottom));
@@ -50,21 +46,6 @@ static bool choose_series(Propagator *propagator, Error *error)
     propagator->defect = propagator->series.tail + epsilon / 2;
     propagator->rounding_error = epsilon / 2 * reach;
     return true;
-}
-
-/* The table of 2 x, where x = (K - centre) / half width has its spectrum in [-1, 1]. */
-static void fill_scaled_table(Propagator *propagator, uint64_t sector)
-{
-    const size_t count = propagator->stencil.word_count;
-    const double half = half_width(propagator);
-    vector_copy(propagator->scaled_weights, propagator->trace->weights, count);
-    propagator->scaled_weights[0] = half - propagator->spectrum.top;
-    vector_scale(propagator->scaled_weights, 2 / half, count);
-    stencil_fill(&propagator->stencil, propagator->scaled_weights, sector, propagator->table);
-    for (size_t slot = 0; propagator->precision == SINGLE && slot < propagator->stencil.slot_count; slot++) {
-        const float narrow = (float)propagator->table[slot];
-        memcpy((char *)propagator->table + slot * sizeof narrow, &narrow, sizeof narrow);
-    }
 }
 
 static void apply_table(const void *context, const double *vector, double *image)
@@ -86,7 +67,8 @@ bool propagator_enter(Propagator *propagator, uint64_t sector, Error *error)
                              propagator->spare, error));
     }
     TRY(choose_series(propagator, error));
-    fill_scaled_table(propagator, sector);
+    stencil_fill_scaled(&propagator->stencil, trace->weights, sector, propagator->spectrum,
+                        propagator->precision == SINGLE, propagator->scaled_weights, propagator->table);
     return true;
 }
 
@@ -139,7 +121,7 @@ bool propagator_run(Propagator *propagator, size_t origin, double square_norm)
 
 double propagator_second_moment(Propagator *propagator)
 {
-    const double half = half_width(propagator);
+    const double half = spectrum_half_width(propagator->spectrum);
     memcpy(propagator->spare, propagator->result, panel_bytes(propagator));
     kernel_step(propagator->loops, &(Step){.stencil = &propagator->stencil,
                                            .table = propagator->table,

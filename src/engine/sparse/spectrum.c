@@ -12,6 +12,21 @@ Spectrum spectrum_from_weights(const double *weights, size_t count)
     return (Spectrum){-bound, bound, exp(-bound)};
 }
 
+Spectrum spectrum_from_sparse(const Sparse *matrix)
+{
+    Spectrum spectrum = {INFINITY, -INFINITY, 0};
+    for (size_t row = 0; row < matrix->rows; row++) {
+        double centre = 0, radius = 0;
+        for (size_t i = matrix->start[row]; i < matrix->start[row + 1]; i++)
+            *(matrix->column[i] == row ? &centre : &radius) +=
+                matrix->column[i] == row ? matrix->value[i] : fabs(matrix->value[i]);
+        spectrum.bottom = fmin(spectrum.bottom, centre - radius);
+        spectrum.top = fmax(spectrum.top, centre + radius);
+    }
+    spectrum.mean_weight = exp(spectrum.bottom - spectrum.top);
+    return spectrum;
+}
+
 typedef struct {
     double diagonal[MOST_STEPS], coupling[MOST_STEPS];
     size_t steps;

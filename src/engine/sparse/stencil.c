@@ -183,6 +183,20 @@ void stencil_fill(const Stencil *stencil, const double *weights, uint64_t sector
     transform_groups(stencil, table);
 }
 
+void stencil_fill_scaled(const Stencil *stencil, const double *weights, uint64_t sector, Spectrum spectrum,
+                         bool is_single, double *work, double *table)
+{
+    const double half = spectrum_half_width(spectrum);
+    vector_copy(work, weights, stencil->word_count);
+    work[0] = half - spectrum.top;
+    vector_scale(work, 2 / half, stencil->word_count);
+    stencil_fill(stencil, work, sector, table);
+    for (size_t slot = 0; is_single && slot < stencil->slot_count; slot++) {
+        const float narrow = (float)table[slot];
+        memcpy((char *)table + slot * sizeof narrow, &narrow, sizeof narrow);
+    }
+}
+
 void stencil_collect(const Stencil *stencil, double *measured, uint64_t sector, double factor, double *sums)
 {
     for (size_t slot = 0; slot < stencil->slot_count; slot++)

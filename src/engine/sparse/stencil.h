@@ -9,6 +9,7 @@
 #ifndef QIS_ENGINE_SPARSE_STENCIL_H
 #define QIS_ENGINE_SPARSE_STENCIL_H
 
+#include "engine/sparse/spectrum.h"
 #include "model/symmetry/word.h"
 
 enum { BLOCK_BITS = 4, BLOCK_ROWS = 1 << BLOCK_BITS };
@@ -66,7 +67,13 @@ bool stencil_outline(Stencil *stencil, Pool *pool, const Word *words, size_t cou
 /* The table of the sum of weights[w] words[w] in a sector. */
 void stencil_fill(const Stencil *stencil, const double *weights, uint64_t sector, double *table);
 
-/* The adjoint: adds factor * <word> to sums[word] from what a kernel has measured, and zeroes that. */
+/* That of 2 x, where x = (K - centre) / half width has its spectrum in [-1, 1], as doubles or as floats. Word
+ * 0 must be the identity. `work` has room for the weights. */
+void stencil_fill_scaled(const Stencil *stencil, const double *weights, uint64_t sector, Spectrum spectrum,
+                         bool is_single, double *work, double *table);
+
+/* The adjoint of stencil_fill: adds factor * <word> to sums[word] from what a kernel has measured, and zeroes
+ * that. */
 void stencil_collect(const Stencil *stencil, double *measured, uint64_t sector, double factor, double *sums);
 
 /* image = K vector, for one vector, plainly. */

@@ -2,11 +2,15 @@
 
 #include "base/vector.h"
 #include "engine/common/operator_spectra.h"
+#include "engine/kubo/paulis.h"
 #include "engine/spins/readout.h"
 
 /* The exact Hessian is taken where it is cheap, or where nothing else gives good curvature. */
-static const double CHEAP_FLOPS = 3e8, CHEAP_INNER_FLOPS = 1e6, WELCOME_FLOPS = 5e10, BEARABLE_FLOPS = 1e12,
-                    FLOPS_A_SECOND = 2e10;
+static const double CHEAP_FLOPS = 3e8, CHEAP_INNER_FLOPS = 1e6, WELCOME_FLOPS = 5e10, BEARABLE_FLOPS = 1e12;
+
+/* Eigenvectors for a sampled Hessian: at least these, and so many for each state that shares the weight. They
+ * may take this multiple of an evaluation's work, which runs at a lower speed. */
+static const double LEAST_STATES = 16, STATES_MARGIN = 10, STATES_WORK = 1.3;
 
 typedef struct {
     const Tracer *tracer;
@@ -15,7 +19,8 @@ typedef struct {
     Correlators correlators;
     CurvatureKind affordable;
     Workload workload;
-    double memory, cheap_flops;
+    double memory;
+    bool is_inner;
     Grid grid;
     bool has_grid;
     double *weights;
@@ -41,6 +46,23 @@ bool spins_cost(const Tracer *tracer, const Demand *demand, Plan *plan, Error *e
            workload_add_curvature(plan, &algebra, error);
 }
 
+static double hessian_flops(const Spins *self, const Plan *plan)
+{
+    const double count = (double)self->algebra.terms.count, parts = self->algebra.is_real ? 1 : 2;
+    return plan->sectors * count * parts * plan->order * plan->order * (4 * parts * plan->order + count);
+}
+
+static HessianCosts costs_of_hessian(const Engine *engine, const Spins *self, const Plan *plan)
+{
+    const GramJob job = {.operators = engine->problem->count, .samples = 2};
+    const Plan sampled = kubo_plan_paulis(&self->workload, &job);
+    return (HessianCosts){.exact = self->affordable == CURVATURE_EXACT && !plan->samples ? plan->work
+                                   : plan->solver ? hessian_flops(self, plan) / FLOPS_A_SECOND
+                                                  : INFINITY,
+                          .a_sample = problem_is_normalized(engine->problem) ? sampled.work / 2 : 0,
+                          .order = sampled.order};
+}
+
 static bool prepare(Engine *engine, Spins *self, Error *error)
 {
     const Problem *problem = engine->problem;
@@ -57,6 +79,7 @@ static bool prepare(Engine *engine, Spins *self, Error *error)
     TRY(algebra_expand(&self->algebra, &absolutes, &self->absolutes, error) &&
         algebra_expand(&self->algebra, &problem->observed, &self->observed, error));
     self->affordable = correlators_affordable(&self->algebra);
+    engine->hessian = costs_of_hessian(engine, self, &plan);
     self->weights = TAKE(&engine->pool, double, self->algebra.active);
     return pool_check(&engine->pool, error);
 }
@@ -65,9 +88,7 @@ bool spins_open(const Tracer *tracer, Engine *engine, Error *error)
 {
     engine->state =
         pool_copy(&engine->pool,
-                  &(Spins){.tracer = tracer,
-                           .memory = engine->memory,
-                           .cheap_flops = engine->options.is_inner ? CHEAP_INNER_FLOPS : CHEAP_FLOPS},
+                  &(Spins){.tracer = tracer, .memory = engine->memory, .is_inner = engine->options.is_inner},
                   1, sizeof(Spins));
     return comm_agree(engine->comm, pool_check(&engine->pool, error) && prepare(engine, engine->state, error),
                       error);
@@ -78,8 +99,7 @@ static bool takes_exact_hessian(const Spins *self, const Plan *plan, unsigned wa
     if (!plan->solver || !(wants & (WANT_CURVATURE | WANT_HESSIAN)) || self->affordable == CURVATURE_EXACT)
         return false;
     const double count = (double)self->algebra.terms.count, parts = self->algebra.is_real ? 1 : 2;
-    const double order = ldexp(1, plan->qubits), numbers = parts * order * order;
-    const double flops = ldexp(count * numbers * (4 * parts * order + count), plan->sector_bits);
+    const double numbers = parts * plan->order * plan->order, flops = hessian_flops(self, plan);
     const double bytes =
         8 * ((count + 2) * numbers / (plan->grid.rows * plan->grid.columns) + 4 * count * count);
     if (bytes > (self->memory - plan->bytes) / 4)
@@ -88,7 +108,22 @@ static bool takes_exact_hessian(const Spins *self, const Plan *plan, unsigned wa
         return flops / FLOPS_A_SECOND < count * plan->work;
     return flops <= (self->affordable != CURVATURE_COMMUTATOR ? BEARABLE_FLOPS
                      : wants & WANT_HESSIAN                   ? WELCOME_FLOPS
-                                                              : self->cheap_flops);
+                     : self->is_inner                         ? CHEAP_INNER_FLOPS
+                                                              : CHEAP_FLOPS);
+}
+
+/* In a cold state the commutator's estimate is poor, and a few eigenvectors give nearly all of the Hessian.
+ */
+static double states_for_hessian(const Spins *self, const Plan *plan, Request request)
+{
+    const double states =
+        DOUBLE_LANES * ceil(fmax(LEAST_STATES, STATES_MARGIN * request.states) / DOUBLE_LANES);
+    const double flops = hessian_flops(self, plan) / 2 * fmin(states / plan->order, 1);
+    return plan->solver && request.wants & WANT_CURVATURE && request.states > 0 && !self->is_inner &&
+                   self->affordable != CURVATURE_EXACT &&
+                   flops <= fmax(1.5 * CHEAP_FLOPS, STATES_WORK * plan->work * FLOPS_A_SECOND)
+               ? states
+               : 0;
 }
 
 /* Decides what is measured, and makes room for it. */
@@ -96,7 +131,9 @@ static bool open_sums(Spins *self, Trace *trace, Readout *readout, ThermalSums *
 {
     const unsigned wants = trace->request.wants;
     const size_t count = self->algebra.terms.count;
-    const bool with_hessian = takes_exact_hessian(self, trace->plan, wants);
+    const bool is_exact = takes_exact_hessian(self, trace->plan, wants);
+    trace->hessian_states = is_exact ? 0 : states_for_hessian(self, trace->plan, trace->request);
+    const bool with_hessian = is_exact || trace->hessian_states > 0;
     const bool with_correlators =
         !with_hessian &&
         (wants & WANT_CURVATURE || (wants & WANT_HESSIAN && self->affordable == CURVATURE_EXACT));
@@ -175,6 +212,18 @@ static bool trace_soundly(Engine *engine, const Workload *workload, Trace *trace
     return take_sums(engine, fallback, &attempt, readout, sums, error);
 }
 
+static bool sample_hessian(Engine *engine, const Workload *workload, Request request, Averages *averages,
+                           Error *error)
+{
+    Spins *self = engine->state;
+    const GramJob job = kubo_job(engine->problem, request, engine->options.seed);
+    *averages = (Averages){0};
+    pool_free(&self->results);
+    return kubo_plan_paulis(workload, &job).bytes > engine->memory ||
+           kubo_measure_paulis(engine, workload, &self->observed, self->weights, job, &self->results,
+                               averages, error);
+}
+
 bool spins_evaluate(Engine *engine, const double *lambda, Request request, Averages *averages, Error *error)
 {
     Spins *self = engine->state;
@@ -192,6 +241,9 @@ bool spins_evaluate(Engine *engine, const double *lambda, Request request, Avera
     workload.samples = size_max(request.samples, 1);
     if (!(workload.norm + fabs(readout.identity_weight) < 1e150))
         return FAIL(error, "beta H is too large for floating point");
+
+    if (request.wants & WANT_SAMPLED_HESSIAN)
+        return sample_hessian(engine, &workload, request, averages, error);
 
     Trace trace = {.comm = engine->comm,
                    .kernel = engine->options.kernel,

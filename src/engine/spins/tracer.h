@@ -19,6 +19,7 @@ typedef struct {
     const double *weights; /* of the active words; that of the identity is 0 */
     size_t word_count;     /* how many to measure */
     Request request;
+    double hessian_states; /* of a sector, for a sampled Hessian; 0 for all */
     bool distrusts_lanczos;
     const WordTerms *sampled; /* typicality keeps these operators' sums for each sample */
     uint64_t seed;

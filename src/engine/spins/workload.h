@@ -8,6 +8,7 @@
 /* Seconds on the reference core: for a row of a panel that is in the cache, and for a message. */
 #define CACHED_ROW 0.7e-9
 #define MESSAGE 2e-6
+#define FLOPS_A_SECOND 2e10
 
 /* The program, its libraries and MPI's buffers. */
 #define BASE_BYTES 26e6

@@ -10,12 +10,16 @@
 enum { FRESH_SECANTS = 1, LARGEST_KEPT = 512, PATIENCE = 20 };
 
 /* Within this distance the curvature changes less than its approximation errs, so it is not measured anew. */
-static const double NEARBY = 0.15;
+static const double NEARBY = 0.15, NEARBY_IF_SAMPLED = 0.02;
+
+/* A step is stretched if the curvature has fallen by more than the first factor, and at most by the second.
+ */
+static const double LEAST_FALL = 1.1, MOST_STRETCH = 1.5;
 
 typedef struct {
     bool is_kept;
     double distance; /* since it was measured */
-    int64_t age;
+    int64_t age;     /* in steps, less the earlier ones that it is too good to learn from */
 } Memory;
 
 static const StateMember memory_members[] = {STATE_MEMBER(Memory, is_kept), STATE_MEMBER(Memory, distance),
@@ -82,27 +86,55 @@ static void follow_secants(const Search *search, size_t depth, double *hessian, 
     }
 }
 
+/* In a cold state the curvature falls exponentially along the way, and Newton's steps fall short. Its mean
+ * over the last step, beside its value now, gives the rate. */
+static double stretch(const Search *search, const double *hessian, const double *direction, double *work)
+{
+    const Secants *secants = &((const Newton *)search->state)->secants;
+    const size_t count = search->count;
+    double *step = work, *image = work + count, overlap = 0;
+    for (size_t j = 0; j < count; j++)
+        step[j] = secants->steps[j] * search->spectra->scale[j];
+    small_apply(image, hessian, step, count);
+    for (size_t j = 0; j < count; j++)
+        overlap += image[j] * direction[j] * search->spectra->scale[j];
+    const double now = vector_dot(step, image, count),
+                 ratio = vector_dot(secants->steps, secants->changes, count) / now;
+    if (!(now > 0 && ratio > LEAST_FALL && overlap > 0))
+        return 1;
+    /* ratio = (exp(rate) - 1) / rate, nearly */
+    const double rate = 2 * log(ratio) / (1 + 0.15 * log(ratio)), fall = rate * overlap / now;
+    return fall < 0.99 ? fmin(-log1p(-fall) / fall, MOST_STRETCH) : MOST_STRETCH;
+}
+
 static bool newton_direction(Search *search, const Averages *averages, Error *error)
 {
     SCOPED_POOL(scratch);
     const Newton *self = search->state;
     const size_t count = search->count;
-    const bool is_exact = averages->curvature_kind == CURVATURE_EXACT;
+    const CurvatureKind kind = averages->curvature_kind;
     double *hessian = TAKE(&scratch, double, count *count), *work = TAKE(&scratch, double, 3 * count);
     TRY(pool_check(&scratch, error));
-    if (averages->curvature_kind == CURVATURE_NONE) {
+    if (kind == CURVATURE_NONE) {
         vector_copy(hessian, self->kept, count * count);
     } else {
         TRY(curvature_estimate(averages, search->spectra->scale, count, hessian, error));
-        *self->memory = (Memory){.is_kept = self->kept && !is_exact};
-        if (self->kept && !is_exact)
+        *self->memory = (Memory){.is_kept = self->kept && kind != CURVATURE_EXACT,
+                                 .distance = kind == CURVATURE_SAMPLED ? NEARBY - NEARBY_IF_SAMPLED : 0};
+        if (self->memory->is_kept)
             vector_copy(self->kept, hessian, count * count);
     }
-    const size_t depth = averages->curvature_kind == CURVATURE_COVARIANCE
-                             ? MOST_SECANTS
-                             : FRESH_SECANTS + (size_t)self->memory->age;
-    follow_secants(search, is_exact ? 0 : depth, hessian, work);
-    return quadratic_step(search, hessian, self->line.direction, error);
+    if (kind < CURVATURE_SAMPLED)
+        follow_secants(
+            search, kind == CURVATURE_COVARIANCE ? MOST_SECANTS : FRESH_SECANTS + (size_t)self->memory->age,
+            hessian, work);
+    TRY(quadratic_step(search, hessian, self->line.direction, error));
+    if (kind >= CURVATURE_SAMPLED && *self->secants.used && problem_is_normalized(search->problem) &&
+        !problem_has_bounds(search->problem) && !search->progress->is_noisy)
+        vector_scale(self->line.direction, stretch(search, hessian, self->line.direction, work), count);
+    /* A sampled Hessian has nothing to learn from the steps before it. */
+    *self->secants.used *= kind != CURVATURE_SAMPLED;
+    return true;
 }
 
 static bool propose(Search *search, const Averages *averages, Error *error)

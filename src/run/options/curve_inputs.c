@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "io/curves/curve_grid.h"
-#include "io/problems/curve_problem.h"
+#include "io/problems/curves/curve_problem.h"
 #include "run/options/inputs.h"
 
 bool curve_inputs_are_given(const Options *options)

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "io/lattices/lattice_file.h"
+#include "io/problems/start_table.h"
 #include "io/terms/spin_text.h"
 
 /* An installation that has been moved still has its lattices beside it. */
@@ -96,7 +97,9 @@ bool inputs_store_spins(Inputs *inputs, const Options *options, SpinInput input,
     return (!prior_path || table_read(&prior, prior_path, TABLE_HAMILTONIAN, &inputs->context, error)) &&
            (!observed_path || table_read(&observed, observed_path, simulates ? TABLE_TERMS : TABLE_DATA,
                                          &inputs->context, error)) &&
-           spin_problem_store(record, &input, &inputs->context, error);
+           spin_problem_store(record, &input, &inputs->context, error) &&
+           (!options->values[OPTION_START] ||
+            start_table_store(record, options->values[OPTION_START], input.table, &inputs->context, error));
 }
 
 bool inputs_read_spins(const Options *options, Task task, const Divergence *divergence, Record *record,

@@ -139,6 +139,21 @@ static bool view_ground(EngineOptions *engine, Error *error)
     return true;
 }
 
+static bool check_exact_errors(const Settings *settings, const Problem *problem, Error *error)
+{
+    const EngineType *type = settings->engine.name ? engine_named(settings->engine.name) : NULL;
+    if (!settings->wants_exact_errors)
+        return true;
+    if (!settings->wants_errors)
+        return REFUSE(error, "--exact-errors and --no-errors exclude each other");
+    if (type && (type->is_sampled || type->is_expansion))
+        return REFUSE(error, "--exact-errors needs an exact engine, not %s", type->name);
+    return problem->task != TASK_LEARN ||
+           REFUSE(error,
+                  "--exact-errors does not go with the pseudolikelihood, whose error bars --covariance "
+                  "makes exact");
+}
+
 static bool view_options(Options *options, const Record *record, Error *error)
 {
     double value;
@@ -175,11 +190,12 @@ bool settings_view(Settings *settings, const Record *record, const Problem *prob
                    .samples = (size_t)option_number(&stored, OPTION_SAMPLES, 0),
                    .starts = (size_t)option_number(&stored, OPTION_STARTS, 1),
                    .wants_errors = !option_is_on(&stored, OPTION_NO_ERRORS),
+                   .wants_exact_errors = option_is_on(&stored, OPTION_EXACT_ERRORS),
                    .is_pseudolikelihood = is_pseudolikelihood};
     return view_engine(settings, record, error) &&
            view_expansion(&settings->engine.expansion, &stored, problem, error) &&
            (!problem->is_at_ground || view_ground(&settings->engine, error)) &&
-           check_method(settings, problem, error);
+           check_method(settings, problem, error) && check_exact_errors(settings, problem, error);
 }
 
 Search settings_search(const Settings *settings, const Problem *problem, const OperatorSpectra *spectra)
@@ -204,7 +220,9 @@ static bool asks_for_more(const Record *stored, OptionId id, const char *text)
     if (id != OPTION_TOL)
         return id == OPTION_ACCURACY || id == OPTION_ORDER ||
                (id == OPTION_MAX_WORK && record_find(stored, "checkpoint/learning/state")) ||
-               (id == OPTION_NO_ERRORS && text_equal(text, "no"));
+               (id == OPTION_NO_ERRORS && text_equal(text, "no")) ||
+               (id == OPTION_EXACT_ERRORS && !text_equal(text, "no") &&
+                (record_find(stored, "error_accuracy") || !record_find(stored, "result/error")));
     return option_read(id, text, &value, &error) && option_read(id, text_of(stored, id), &old, &error) &&
            value < old;
 }

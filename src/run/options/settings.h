@@ -13,7 +13,7 @@ typedef struct {
     int64_t max_iterations;
     size_t samples; /* 0 to have them chosen */
     size_t starts;  /* of a fit of curves */
-    bool wants_errors;
+    bool wants_errors, wants_exact_errors;
     bool is_pseudolikelihood; /* by name; `method` is then the first */
 } Settings;
 

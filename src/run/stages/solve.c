@@ -3,7 +3,14 @@
 #include "base/vector.h"
 #include "engine/sampling.h"
 #include "method/accelerated/quadratic.h"
+#include "run/stages/head_start.h"
 #include "run/stages/trajectory.h"
+#include "stats/bars/response.h"
+
+/* A guess is usually nearer than its truncation says. */
+static const double GUESS_SHARE = 0.03;
+
+enum { MOST_KEPT_NOISE = 1000 };
 
 static const StateMember state_members[] = {STATE_MEMBER(SolveState, samples),
                                             STATE_MEMBER(SolveState, has_all_samples),
@@ -20,17 +27,42 @@ bool solve_open(Solver *solver, Search *search, const Settings *settings, Record
     return true;
 }
 
+static void guess_free(Guess *guess)
+{
+    pool_free(&guess->pool);
+}
+
 static bool step(const Solver *solver, const Evaluator *evaluator, Error *error)
 {
+    AT_SCOPE_END(guess_free) Guess guess = {0};
     Search *search = solver->search;
-    const Request request =
-        sampling_request(evaluator->engine, search_ask(search), (size_t)solver->state->samples);
+    Record *record = solver->record;
+    const size_t samples = (size_t)solver->state->samples;
+    TRY(search->progress->evaluations || head_start_find(search, evaluator, samples, &guess, record, error));
+    Request request = sampling_request(
+        evaluator->engine,
+        guess.lambda ? search_ask_near(search, guess.truncation * GUESS_SHARE) : search_ask(search), samples);
+    if (guess.hessian)
+        request.wants &= ~(unsigned)WANT_CURVATURE;
+    if (evaluator->engine->type->is_sampled && search->count <= MOST_KEPT_NOISE)
+        request.wants |= WANT_NOISE;
     Averages averages;
     bool was_accepted;
     evaluator->announce(evaluator, "fitting");
-    return evaluator->evaluate(evaluator, search->trial, request, &averages, error) &&
-           search_tell(search, &averages, &was_accepted, error) &&
-           (!was_accepted || trajectory_append(solver->record, search, evaluator->seconds(evaluator), error));
+    TRY(evaluator->evaluate(evaluator, search->trial, request, &averages, error));
+    if (guess.hessian) {
+        averages.curvature_kind = CURVATURE_SAMPLED;
+        averages.curvature = guess.hessian;
+    }
+    TRY(search_tell(search, &averages, &was_accepted, error));
+    if (!was_accepted)
+        return true;
+    if (averages.noise_covariance)
+        record_put(record, KEPT_NOISE, ENTRY_REAL, TABLE(search->count, search->count),
+                   averages.noise_covariance);
+    if (!(guess.lambda && head_start_withdraw(search, record)) && head_start_holds(search, record))
+        solver->state->polished_at = search->progress->evaluations;
+    return trajectory_append(record, search, evaluator->seconds(evaluator), error);
 }
 
 static bool is_polished(const Solver *solver)

@@ -9,7 +9,7 @@
 typedef struct {
     int64_t samples; /* of a statistical trace */
     bool has_all_samples;
-    int64_t polished_at; /* the number of evaluations after the last step of a device run */
+    int64_t polished_at; /* the number of evaluations after a device's last step, or when a start was held */
 } SolveState;
 
 typedef struct {

@@ -136,7 +136,7 @@ def test_what_may_not_change():
                                            (signal.SIGUSR1, 2)])
 @pytest.mark.parametrize("name, engine", [("tfim16", "chebyshev"), ("ising12", "dense")])
 def test_a_signal_within_a_long_evaluation(name, engine, number, ranks):
-    job = start_working("infer", case(name)[0], "--engine", engine, *EAGER, ranks=ranks)
+    job = start_working("infer", case(name)[0], "--engine", engine, "--start", "zero", *EAGER, ranks=ranks)
     wait_until(lambda: stored("run.h5", "evaluations") == 1)
     job.send_signal(number)
     found = finish(job)

@@ -115,6 +115,22 @@ static bool solve_cluster(const Series *series, uint32_t number, Error *error)
     return true;
 }
 
+bool batch_recall(const Series *series, uint32_t number, Local *local, double *result, Error *error)
+{
+    SCOPED_POOL(scratch);
+    SCOPED_PATCH(patch);
+    const Cluster *cluster = &series->clusters[number];
+    const size_t length = series_result_length(series, number);
+    Inheritance heir = {series, &patch, cluster->pieces, result, TAKE(&scratch, double, cluster->pieces), 0};
+    vector_fill(result, 0, length);
+    TRY(pool_check(&scratch, error) && series_patch(series, number, &patch, error) &&
+        inherit_all(&heir, number, &patch, error));
+    /* A whole component has by now inherited from itself. */
+    vector_add(result, !series_is_whole(series, number), series->weights + cluster->weights, length);
+    return local_build(local, series->ground->engine, &series->ground->pieces, &patch, series->job.task,
+                       error);
+}
+
 static void note_outcome(Series *series, uint32_t number)
 {
     const double *head = series->weights + series->clusters[number].weights;

@@ -10,6 +10,9 @@
  * second's worth of them. */
 bool batch_solve(Series *series, Turns *turns, Error *error);
 
+/* The problem of a solved cluster, and its own result, which has series_result_length numbers. */
+bool batch_recall(const Series *series, uint32_t cluster, Local *local, double *result, Error *error);
+
 /* Has the same clusters solved again, for other data. What is foreseen of others stays as it is. */
 bool batch_rewind(Series *series, Error *error);
 

@@ -2,8 +2,8 @@
 
 #include "base/vector.h"
 #include "method/list.h"
+#include "stats/bars/uncertainty.h"
 #include "stats/estimator.h"
-#include "stats/uncertainty.h"
 
 enum { MOST_ITERATIONS = 300, MOST_POLISHES = 4 };
 
@@ -165,7 +165,7 @@ static bool measure_variances(Fit *fit, Error *error)
     TRY(estimate_covariance(fit->local, error) &&
         response_measure(&response, search, &evaluator, (ResponseNeeds){.needs_errors = true}, &fit->record,
                          &unheard, error) &&
-        uncertainty_store(&fit->record, search, &response, fit->status, &unheard, error));
+        uncertainty_store(&fit->record, search, &response, fit->status, &(BarAccuracy){0}, &unheard, error));
     const double *errors = record_require(&fit->record, "result/error", ENTRY_REAL, search->count),
                  *covariance = record_require(&fit->record, "result/covariance", ENTRY_REAL,
                                               search->count * search->count);

@@ -40,7 +40,9 @@ bool expanded_open(ExpandedFit *fit, const Solver *solver, Error *error)
     Record *record = solver->record;
     *fit = (ExpandedFit){.solver = solver, .is_local = pieces_are_local(search->problem)};
     if (search->method == &method_inversion)
-        return true;
+        return !search->problem->guess ||
+               REFUSE(error, "--start does not go with the inverse expansion, which has no search. Leave it "
+                             "out, or name another --method");
     fit->anchor = record_state(record, "checkpoint/forward/anchor", search->count);
     fit->accuracy = record_state(record, "checkpoint/forward/accuracy", 1);
     fit->order = record_counter(record, "checkpoint/forward/order");

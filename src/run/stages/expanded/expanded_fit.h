@@ -5,7 +5,7 @@
 #define QIS_RUN_STAGES_EXPANDED_EXPANDED_FIT_H
 
 #include "run/stages/solve.h"
-#include "stats/response.h"
+#include "stats/bars/response.h"
 
 typedef struct {
     const Solver *solver;

@@ -4,7 +4,7 @@
 #define QIS_RUN_STAGES_EXPANDED_INVERSION_H
 
 #include "run/stages/solve.h"
-#include "stats/response.h"
+#include "stats/bars/response.h"
 
 /* Stands for newton in a search that the inversion fills in. It keeps no state, and takes no steps. */
 extern const Method method_inversion;

@@ -4,7 +4,7 @@
 #define QIS_RUN_STAGES_EXPANDED_TIED_CHECK_H
 
 #include "run/stages/solve.h"
-#include "stats/response.h"
+#include "stats/bars/response.h"
 
 typedef struct {
     Pool pool;

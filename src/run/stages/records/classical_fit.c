@@ -3,10 +3,10 @@
 #include "method/convex/minimiser.h"
 #include "run/stages/records/conditional_fit.h"
 #include "run/stages/records/sampled_fit.h"
+#include "stats/bars/uncertainty.h"
 #include "stats/records/likelihood_errors.h"
 #include "stats/records/missing.h"
 #include "stats/records/support.h"
-#include "stats/uncertainty.h"
 
 static bool matches_moments(const Learning *self)
 {
@@ -38,6 +38,8 @@ static void begin(const Learning *self)
     if (is_sparse(self))
         record_put(self->record, LEARNING_STATE "drops", ENTRY_REAL, VECTOR(problem->count), NULL);
     learning_start_over(self);
+    for (size_t j = 0; problem->guess && j < problem->count; j++)
+        self->couplings[j] = isnan(self->couplings[j]) ? NAN : 0 - problem->guess[j];
     self->state->phase = problem->task != TASK_LEARN ? PHASE_SAMPLE
                          : is_sparse(self)           ? PHASE_ADMIT
                                                      : PHASE_FIT;

@@ -1,9 +1,9 @@
 /* From a model and its curves to the entries of a problem. */
-#ifndef QIS_IO_PROBLEMS_CURVE_PROBLEM_H
-#define QIS_IO_PROBLEMS_CURVE_PROBLEM_H
+#ifndef QIS_IO_PROBLEMS_CURVES_CURVE_PROBLEM_H
+#define QIS_IO_PROBLEMS_CURVES_CURVE_PROBLEM_H
 
 #include "io/curves/curve_file.h"
-#include "io/problems/curve_model.h"
+#include "io/problems/curves/curve_model.h"
 #include "model/problem.h"
 
 typedef struct {

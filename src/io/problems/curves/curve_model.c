@@ -1,4 +1,4 @@
-#include "io/problems/curve_model.h"
+#include "io/problems/curves/curve_model.h"
 
 #include <stdio.h>
 #include <stdlib.h>

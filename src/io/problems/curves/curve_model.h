@@ -1,6 +1,6 @@
 /* The rows of a model for curves: which are g factors and of which sites, and how many sites there are. */
-#ifndef QIS_IO_PROBLEMS_CURVE_MODEL_H
-#define QIS_IO_PROBLEMS_CURVE_MODEL_H
+#ifndef QIS_IO_PROBLEMS_CURVES_CURVE_MODEL_H
+#define QIS_IO_PROBLEMS_CURVES_CURVE_MODEL_H
 
 #include "io/tables/table.h"
 #include "model/curves/curves.h"

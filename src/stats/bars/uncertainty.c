@@ -1,4 +1,4 @@
-#include "stats/uncertainty.h"
+#include "stats/bars/uncertainty.h"
 
 #include "base/vector.h"
 #include "linalg/small.h"
@@ -147,6 +147,42 @@ static bool store_covariance(const Analysis *analysis, Record *record, Error *er
     return true;
 }
 
+/* A deviation D of the Hessian turns the covariance C into (1 + M)^-1 C (1 + M^T)^-1, with M = H^-1 D. The
+ * first order in M scatters a bar, and the second widens it. It overwrites the axes. */
+static bool judge_bars(const Analysis *analysis, const Response *response, BarAccuracy *accuracy,
+                       Error *error)
+{
+    SCOPED_POOL(scratch);
+    const size_t count = analysis->search->count, square = count * count;
+    const double *covariance = analysis->sigma;
+    double *inverse = TAKE(&scratch, double, square), *scatter = TAKE(&scratch, double, count),
+           *widening = TAKE(&scratch, double, count), *m = analysis->axes, *mc = analysis->work, judged = 0;
+    TRY(pool_check(&scratch, error));
+    for (size_t a = 0; a < count; a++)
+        vector_scale(analysis->axes + a * count, 1 / sqrt(analysis->levels[a]), count);
+    small_multiply(inverse, analysis->axes, TRANSPOSED, analysis->axes, PLAIN, count);
+    for (size_t d = 0; d < response->deviation_count; d++) {
+        small_multiply(m, inverse, PLAIN, response->deviations + d * square, PLAIN, count);
+        small_multiply(mc, m, PLAIN, covariance, PLAIN, count);
+        for (size_t j = 0; j < count; j++) {
+            scatter[j] = hypot(scatter[j], mc[j * count + j]);
+            for (size_t k = 0; k < count; k++)
+                widening[j] += m[j * count + k] * (mc[k * count + j] + mc[j * count + k] / 2);
+        }
+    }
+    for (size_t j = 0; j < count; j++) {
+        const double variance = covariance[j * count + j];
+        if (!search_is_active(analysis->search, j) || analysis->diverges[j] || !(variance > 0))
+            continue;
+        const double own = hypot(hypot(scatter[j], widening[j]) / variance, response->bias);
+        accuracy->worst = fmax(accuracy->worst, own);
+        accuracy->typical += own * own;
+        judged++;
+    }
+    accuracy->typical = sqrt(accuracy->typical / fmax(judged, 1));
+    return true;
+}
+
 /* A noisy search stops where the residual meets the noise, and towards the boundary so does the curvature. */
 static void note_hidden_boundary(const Analysis *analysis, Notes *warnings)
 {
@@ -179,9 +215,10 @@ static void name_infinite_errors(const Analysis *analysis, Notes *warnings)
 }
 
 bool uncertainty_store(Record *record, const Search *search, const Response *response, Status status,
-                       Notes *warnings, Error *error)
+                       BarAccuracy *accuracy, Notes *warnings, Error *error)
 {
     SCOPED_POOL(scratch);
+    *accuracy = (BarAccuracy){0};
     const size_t count = search->count, square = response->hessian ? count * count : 0;
     const bool has_errors = response->hessian && (search->problem->errors || search->progress->is_noisy);
     const Analysis analysis = {search,
@@ -205,7 +242,8 @@ bool uncertainty_store(Record *record, const Search *search, const Response *res
     propagate(&analysis);
     if (status != STATUS_BOUNDARY)
         name_weak_directions(&analysis, warnings);
-    return !has_errors || store_covariance(&analysis, record, error);
+    return !has_errors || (store_covariance(&analysis, record, error) &&
+                           (!response->samples || judge_bars(&analysis, response, accuracy, error)));
 }
 
 void uncertainty_mark_covariance(Record *record, size_t count)

@@ -1,4 +1,4 @@
-#include "io/problems/curve_problem.h"
+#include "io/problems/curves/curve_problem.h"
 
 #include "base/vector.h"
 #include "io/problems/spin_problem.h"

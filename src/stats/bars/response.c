@@ -1,4 +1,4 @@
-#include "stats/response.h"
+#include "stats/bars/response.h"
 
 #include <stdio.h>
 
@@ -121,18 +121,70 @@ static bool measure_exactly(const Probe *probe, Error *error)
     return read_table(probe, table, error);
 }
 
-static bool measure_observed(const Probe *probe, Error *error)
+/* What has been measured in another way than by finite differences, in one array. */
+enum { KEPT_EVALUATIONS, KEPT_SAMPLES, KEPT_HAS_OBSERVED, KEPT_OBSERVED };
+
+static double *kept_state(const Search *search, Record *record)
+{
+    static const char name[] = RESPONSE_STATE "sampling";
+    const size_t size = KEPT_OBSERVED + 2 * search->problem->observed.count;
+    double *kept = record_optional(record, name, ENTRY_REAL, size);
+    if (kept && kept[KEPT_EVALUATIONS] == (double)search->progress->evaluations)
+        return kept;
+    if ((kept = record_put(record, name, ENTRY_REAL, VECTOR(size), NULL))) {
+        kept[KEPT_EVALUATIONS] = (double)search->progress->evaluations;
+        kept[KEPT_SAMPLES] = -1;
+    }
+    return kept;
+}
+
+static bool measure_observed(const Probe *probe, double *kept, Error *error)
 {
     Response *response = probe->response;
-    Averages averages;
-    TRY(evaluate(probe, probe->search->lambda,
-                 sampling_request(probe->evaluator.engine, (Request){.wants = WANT_OBSERVED}, probe->samples),
-                 &averages, error));
-    response->observed = pool_copy(&response->pool, averages.observed, probe->observed, sizeof(double));
-    if (averages.observed_noise)
-        response->observed_noise =
-            pool_copy(&response->pool, averages.observed_noise, probe->observed, sizeof(double));
+    const Engine *engine = probe->evaluator.engine;
+    double *values = kept + KEPT_OBSERVED, *noise = values + probe->observed;
+    if (!kept[KEPT_HAS_OBSERVED]) {
+        Averages averages;
+        TRY(evaluate(probe, probe->search->lambda,
+                     sampling_request(engine, (Request){.wants = WANT_OBSERVED}, probe->samples), &averages,
+                     error));
+        vector_copy(values, averages.observed, probe->observed);
+        if (averages.observed_noise)
+            vector_copy(noise, averages.observed_noise, probe->observed);
+        kept[KEPT_HAS_OBSERVED] = true;
+    }
+    response->observed = pool_copy(&response->pool, values, probe->observed, sizeof(double));
+    if (engine->type->is_sampled)
+        response->observed_noise = pool_copy(&response->pool, noise, probe->observed, sizeof(double));
     return pool_check(&response->pool, error);
+}
+
+/* Unless the search has kept it: the correlations of a few samples, with the errors of all. */
+static bool measure_noise(const Probe *probe, Error *error)
+{
+    const Search *search = probe->search;
+    const size_t count = probe->count;
+    double *covariance = record_optional(probe->record, KEPT_NOISE, ENTRY_REAL, count * count);
+    if (!covariance || covariance[0] != search->noise[0] * search->noise[0]) {
+        Averages averages;
+        TRY(evaluate(probe, search->lambda,
+                     sampling_request(probe->evaluator.engine, (Request){.wants = WANT_NOISE},
+                                      size_min(probe->samples, (size_t)2 * PILOT_SAMPLES)),
+                     &averages, error));
+        covariance = record_put(probe->record, KEPT_NOISE, ENTRY_REAL, TABLE(count, count), NULL);
+        TRY(record_check(probe->record, error));
+        for (size_t i = 0; averages.noise && i < count; i++)
+            for (size_t j = 0; j < count; j++)
+                covariance[i * count + j] =
+                    search->noise[i] * search->noise[j] *
+                    (i == j ? 1
+                     : averages.noise[i] * averages.noise[j] > 0
+                         ? averages.noise_covariance[i * count + j] / (averages.noise[i] * averages.noise[j])
+                         : 0);
+    }
+    probe->response->noise_covariance =
+        pool_copy(&probe->response->pool, covariance, count * count, sizeof(double));
+    return pool_check(&probe->response->pool, error);
 }
 
 /* The curvature that steers Newton's method, from one evaluation. */
@@ -140,33 +192,74 @@ static bool measure_roughly(const Probe *probe, Error *error)
 {
     Response *response = probe->response;
     const Search *search = probe->search;
-    const size_t count = probe->count;
-    const Request request =
-        sampling_request(probe->evaluator.engine, (Request){.wants = WANT_CURVATURE | WANT_NOISE},
-                         size_min(probe->samples, (size_t)2 * PILOT_SAMPLES));
+    const Request request = sampling_request(probe->evaluator.engine, (Request){.wants = WANT_CURVATURE},
+                                             size_min(probe->samples, (size_t)2 * PILOT_SAMPLES));
     Averages averages;
     TRY(evaluate(probe, search->lambda, request, &averages, error));
     if (averages.curvature_kind == CURVATURE_NONE)
         return true;
-    response->hessian = TAKE(&response->pool, double, count *count);
-    response->noise_covariance = averages.noise ? TAKE(&response->pool, double, count *count) : NULL;
-    TRY(pool_check(&response->pool, error));
-    /* The correlations of these samples, with the errors of all. */
-    for (size_t i = 0; averages.noise && i < count; i++)
-        for (size_t j = 0; j < count; j++)
-            if (averages.noise[i] * averages.noise[j] > 0)
-                response->noise_covariance[i * count + j] = averages.noise_covariance[i * count + j] *
-                                                            search->noise[i] * search->noise[j] /
-                                                            (averages.noise[i] * averages.noise[j]);
-    return curvature_estimate(&averages, search->spectra->scale, count, response->hessian, error);
+    response->is_rough = averages.curvature_kind != CURVATURE_EXACT;
+    response->hessian = TAKE(&response->pool, double, probe->count * probe->count);
+    return pool_check(&response->pool, error) &&
+           curvature_estimate(&averages, search->spectra->scale, probe->count, response->hessian, error);
 }
 
-static bool measure(const Probe *probe, bool needs_hessian, bool is_cheap, Error *error)
+/* The terms' corner of a matrix that may have the observed ones too. */
+static void take_corner(const Probe *probe, double *corner, const double *matrix, size_t order)
 {
-    if (needs_hessian && !probe->evaluator.engine->type->is_sampled)
-        return measure_exactly(probe, error);
-    return (!probe->observed || measure_observed(probe, error)) &&
-           (!(needs_hessian || is_cheap) || measure_roughly(probe, error));
+    const double *scale = probe->search->spectra->scale;
+    for (size_t i = 0; i < probe->count; i++)
+        for (size_t j = 0; j < probe->count; j++)
+            corner[i * probe->count + j] = matrix[i * order + j] / (scale[i] * scale[j]);
+}
+
+/* It leaves the response without a Hessian if the engine has no room for one. */
+static bool measure_by_samples(const Probe *probe, size_t samples, Error *error)
+{
+    Response *response = probe->response;
+    const size_t count = probe->count, square = count * count,
+                 observed = count + probe->observed <= MOST_COVARIANT_TERMS ? probe->observed : 0,
+                 order = count + observed;
+    const Request request = {.wants = WANT_SAMPLED_HESSIAN | (observed ? WANT_OBSERVED : 0),
+                             .samples = samples};
+    Averages averages;
+    TRY(evaluate(probe, probe->search->lambda, request, &averages, error));
+    if (averages.curvature_kind == CURVATURE_NONE)
+        return true;
+    response->samples = samples;
+    response->bias = averages.curvature_bias;
+    response->hessian_error = 1e-12 * sqrt((double)count);
+    response->hessian = TAKE(&response->pool, double, square);
+    response->deviation_count = averages.deviation_count;
+    response->deviations = TAKE(&response->pool, double, averages.deviation_count *square);
+    response->observed_slopes = observed ? TAKE(&response->pool, double, count *observed) : NULL;
+    TRY(pool_check(&response->pool, error));
+    take_corner(probe, response->hessian, averages.curvature, order);
+    for (size_t d = 0; d < averages.deviation_count; d++)
+        take_corner(probe, response->deviations + d * square, averages.deviations + d * order * order, order);
+    for (size_t j = 0; observed && j < count; j++)
+        vector_copy(response->observed_slopes + j * observed, averages.curvature + j * order + count,
+                    observed);
+    return true;
+}
+
+static bool measure(const Probe *probe, bool needs_hessian, bool may_sample, bool is_cheap, Error *error)
+{
+    const Engine *engine = probe->evaluator.engine;
+    const bool is_sampled = engine->type->is_sampled;
+    double *kept = kept_state(probe->search, probe->record);
+    TRY(record_check(probe->record, error));
+    if (!(kept[KEPT_SAMPLES] >= 0 && kept[KEPT_SAMPLES] <= 1e9))
+        kept[KEPT_SAMPLES] = (double)hessian_samples_first(probe->search, engine, probe->samples);
+    const size_t samples = needs_hessian && may_sample ? (size_t)kept[KEPT_SAMPLES] : 0;
+    if (samples || !needs_hessian || is_sampled)
+        TRY((!probe->observed || measure_observed(probe, kept, error)) &&
+            (!(needs_hessian && is_sampled) || measure_noise(probe, error)) &&
+            (!samples || measure_by_samples(probe, samples, error)));
+    if (probe->response->hessian || !(needs_hessian || is_cheap))
+        return true;
+    kept[KEPT_SAMPLES] = may_sample && needs_hessian ? 0 : kept[KEPT_SAMPLES];
+    return (needs_hessian && !is_sampled ? measure_exactly : measure_roughly)(probe, error);
 }
 
 /* A device has no curvature to give. Where the sites are few, rank 0 computes it. */
@@ -183,7 +276,7 @@ static bool measure_by_stand_in(Probe probe, bool needs_hessian, Notes *warnings
         return true;
     if (engine_open(&stand_in, error) && stand_in.work * (double)probe.count <= STAND_IN_WORK) {
         probe.evaluator.engine = &stand_in;
-        return measure(&probe, needs_hessian, false, error);
+        return measure(&probe, needs_hessian, false, false, error);
     }
     notes_add(warnings, "there are no error bars and no validation: a device gives no curvature, and "
                         "the problem is too large to compute it");
@@ -207,7 +300,17 @@ bool response_measure(Response *response, const Search *search, const Evaluator 
         return measure_by_stand_in(probe, needs_hessian, warnings, error);
     const bool is_cheap =
         !engine->type->is_sampled && engine->work < CHEAP_WORK && probe.count <= 300 && needs.wants_errors;
-    return measure(&probe, needs_hessian, is_cheap, error);
+    return measure(&probe, needs_hessian, needs.may_sample, is_cheap, error);
+}
+
+bool response_refine(const Response *response, BarAccuracy accuracy, const Search *search,
+                     const Engine *engine, ResponseNeeds needs, Record *record)
+{
+    double *kept = response->samples ? kept_state(search, record) : NULL;
+    TRY(kept);
+    kept[KEPT_SAMPLES] =
+        (double)hessian_samples_next(search, engine, needs.samples, response->samples, accuracy);
+    return kept[KEPT_SAMPLES] != (double)response->samples;
 }
 
 void response_free(Response *response)

@@ -1,0 +1,56 @@
+#include "engine/common/subnormal.h"
+
+#if defined __x86_64__
+#include <xmmintrin.h>
+
+/* Results are flushed, and operands taken as zero. */
+static const uint64_t FLUSHING = 0x8040;
+
+static uint64_t read_state(void)
+{
+    return _mm_getcsr();
+}
+
+static void write_state(uint64_t bits)
+{
+    _mm_setcsr((unsigned)bits);
+}
+#elif defined __aarch64__
+static const uint64_t FLUSHING = 1 << 24;
+
+static uint64_t read_state(void)
+{
+    uint64_t bits;
+    __asm__ volatile("mrs %0, fpcr" : "=r"(bits));
+    return bits;
+}
+
+static void write_state(uint64_t bits)
+{
+    __asm__ volatile("msr fpcr, %0" : : "r"(bits));
+}
+#else
+static const uint64_t FLUSHING = 0;
+
+static uint64_t read_state(void)
+{
+    return 0;
+}
+
+static void write_state(uint64_t bits)
+{
+    (void)bits;
+}
+#endif
+
+FloatState float_state_swap(FloatState state)
+{
+    const FloatState before = {read_state()};
+    write_state(state.bits);
+    return before;
+}
+
+FloatState subnormals_flush(void)
+{
+    return float_state_swap((FloatState){read_state() | FLUSHING});
+}

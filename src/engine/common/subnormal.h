@@ -1,0 +1,19 @@
+/* Subnormal numbers are a hundred times slower than others on many processors, and a weight below 1e-38
+ * (or 1e-308) adds nothing to an average. So engines take them as zero. */
+#ifndef QIS_ENGINE_COMMON_SUBNORMAL_H
+#define QIS_ENGINE_COMMON_SUBNORMAL_H
+
+#include <stdint.h>
+
+/* A thread's floating-point controls, and on x86 its exception flags. */
+typedef struct {
+    uint64_t bits;
+} FloatState;
+
+/* Flushes to zero on this thread, and returns the state before that. */
+FloatState subnormals_flush(void);
+
+/* Puts a state in force, and returns the one that was. */
+FloatState float_state_swap(FloatState state);
+
+#endif

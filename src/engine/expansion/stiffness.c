@@ -1,0 +1,111 @@
+#include "engine/expansion/stiffness.h"
+
+#include "base/vector.h"
+#include "engine/expansion/series/batch.h"
+#include "linalg/small.h"
+
+/* The terms whose part of a cluster's Hessian costs as much as its fit. */
+static const double TERMS_A_FIT = 12;
+
+/* Counting compares all pairs. */
+enum { MOST_CLUSTERS = 4000 };
+
+static double cost_of(const Series *series, size_t index)
+{
+    const Cluster *cluster = &series->clusters[series->queue[index]];
+    return cluster->cost * cluster->pieces / TERMS_A_FIT;
+}
+
+/* The c of the solved clusters of up to so many sites, and 0 for the others. Returns the work of those that
+ * count. */
+static double count_clusters(const Series *series, const SiteSet *sets, int most_sites, double *counts)
+{
+    double work = 0;
+    vector_fill(counts, 0, series->solved);
+    for (int size = most_sites; size > 0; size--)
+        for (size_t i = 0; i < series->solved; i++) {
+            if (sets[i].count != size)
+                continue;
+            counts[i] = 1;
+            for (size_t k = 0; k < series->solved; k++)
+                if (counts[k] != 0 && sets[k].count > size &&
+                    site_set_shared(&sets[i], &sets[k]) == subset_of_all(size))
+                    counts[i] -= counts[k];
+            work += counts[i] != 0 ? cost_of(series, i) : 0;
+        }
+    return work;
+}
+
+static bool add_inverse(const Local *local, const Pieces *pieces, const double *hessian, double weight,
+                        double *matrix, bool *is_found, Error *error)
+{
+    SCOPED_POOL(scratch);
+    const size_t count = local->problem.count;
+    double *factor = pool_copy(&scratch, hessian, count * count, sizeof(double)),
+           *inverse = TAKE(&scratch, double, count *count);
+    size_t *term = TAKE(&scratch, size_t, count);
+    TRY(pool_check(&scratch, error));
+    if (!(*is_found = small_factorise(factor, count)))
+        return true;
+    for (size_t j = 0; j < count; j++) {
+        inverse[j * count + j] = weight;
+        term[j] = pieces->pieces[local->pieces[local->term_place[j]]].source;
+    }
+    small_solve_factorised(factor, count, inverse, count);
+    for (size_t i = 0; i < count; i++)
+        for (size_t j = 0; j < count; j++)
+            matrix[term[i] * pieces->problem->count + term[j]] += inverse[i * count + j];
+    return true;
+}
+
+static bool add_cluster(const Series *series, uint32_t cluster, double weight, double *matrix, bool *is_found,
+                        Error *error)
+{
+    SCOPED_POOL(scratch);
+    SCOPED_LOCAL(local);
+    double *result = TAKE(&scratch, double, series_result_length(series, cluster)),
+           *lambda = TAKE(&scratch, double, series->clusters[cluster].pieces);
+    TRY(pool_check(&scratch, error) && batch_recall(series, cluster, &local, result, error));
+    if (!local.problem.count)
+        return true;
+    TRY(local_open_engine(&local, error));
+    for (size_t j = 0; j < local.problem.count; j++)
+        lambda[j] = result[HEAD + local.term_place[j]] / local.engine.spectra.scale[j];
+    Averages averages;
+    TRY(local_evaluate(&local, lambda, (Request){.wants = WANT_CURVATURE | WANT_HESSIAN}, &averages, error));
+    *is_found = averages.curvature_kind >= CURVATURE_SAMPLED;
+    return !*is_found ||
+           add_inverse(&local, &series->ground->pieces, averages.curvature, weight, matrix, is_found, error);
+}
+
+static bool add_share(const Series *series, double work, double *matrix, bool *is_found, Error *error)
+{
+    SCOPED_POOL(scratch);
+    const Comm *comm = series->ground->engine->comm;
+    SiteSet *sets = TAKE(&scratch, SiteSet, series->solved);
+    double *counts = TAKE(&scratch, double, series->solved);
+    TRY(pool_check(&scratch, error));
+    for (size_t i = 0; i < series->solved; i++)
+        sets[i] = set_table_get(&series->sets, series->queue[i]);
+    int most_sites = series->order;
+    while (most_sites > 0 && count_clusters(series, sets, most_sites, counts) > work)
+        most_sites--;
+    *is_found = most_sites == series->order || most_sites > 3;
+    for (size_t i = 0, turn = 0; *is_found && i < series->solved; i++)
+        if (counts[i] != 0 && turn++ % (size_t)comm->size == (size_t)comm->rank)
+            TRY(add_cluster(series, series->queue[i], counts[i], matrix, is_found, error));
+    return true;
+}
+
+bool stiffness_add(const Series *series, double work, double *matrix, bool *is_found, Error *error)
+{
+    const Comm *comm = series->ground->engine->comm;
+    const size_t count = series->ground->pieces.problem->count;
+    if (!(*is_found = series->solved <= MOST_CLUSTERS))
+        return true;
+    TRY(comm_agree(comm, add_share(series, work, matrix, is_found, error), error));
+    double misses = !*is_found;
+    TRY(comm_sum(comm, &misses, 1, error));
+    *is_found = misses == 0;
+    return comm_sum(comm, matrix, count * count, error);
+}

@@ -1,0 +1,98 @@
+#include "io/problems/start_table.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+static int by_term(const void *one, const void *other, void *terms)
+{
+    const size_t i = *(const size_t *)one, j = *(const size_t *)other;
+    const int order = term_compare(terms, i, terms, j);
+    return order ? order : (i > j) - (i < j);
+}
+
+/* The first of the sorted rows that has this term, or the number of rows. */
+static size_t find_row(const Table *data, const size_t *sorted, const Table *start, size_t row)
+{
+    size_t low = 0;
+    for (size_t high = data->count; low < high;) {
+        const size_t middle = (low + high) / 2;
+        if (term_compare(&data->terms, sorted[middle], &start->terms, row) < 0)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low < data->count && term_compare(&data->terms, sorted[low], &start->terms, row) == 0
+               ? sorted[low]
+               : data->count;
+}
+
+static void note_missing(const Table *start, const Table *data, const bool *is_given, Notes *notes)
+{
+    size_t missing = 0, first = 0;
+    for (size_t j = 0; j < data->count; j++)
+        if (!is_given[j] && !missing++)
+            first = j;
+    if (missing)
+        notes_add(notes, "%s lacks %zu of the terms, such as '%.60s'; they start at 0", start->name, missing,
+                  data->labels[first]);
+}
+
+static bool match(double *guess, double beta, const Table *start, const Table *data, Notes *notes,
+                  Error *error)
+{
+    SCOPED_POOL(scratch);
+    size_t *sorted = TAKE(&scratch, size_t, data->count), strangers = 0, first = 0;
+    bool *is_given = TAKE(&scratch, bool, data->count);
+    TRY(pool_check(&scratch, error));
+    for (size_t j = 0; j < data->count; j++)
+        sorted[j] = j;
+    qsort_r(sorted, data->count, sizeof *sorted, by_term, (void *)&data->terms);
+    for (size_t row = 0; row < start->count; row++) {
+        const size_t j = find_row(data, sorted, start, row);
+        if (j == data->count) {
+            first = strangers++ ? first : row;
+            continue;
+        }
+        is_given[j] = true;
+        guess[j] -= beta * start->numbers[row];
+        if (!(fabs(guess[j]) * term_bound(&data->terms, j) < 1e6))
+            return REFUSE(error, "%s:%zu: the coefficient of '%.60s' is too large to start from", start->name,
+                          start->lines[row], start->labels[row]);
+    }
+    if (strangers == start->count)
+        return REFUSE(error, "%s: none of its terms is among those of %s, so it gives no start", start->name,
+                      data->name);
+    if (strangers)
+        notes_add(notes, "%s:%zu: '%.60s' is not fitted, so the start leaves it out, and %zu more like it",
+                  start->name, start->lines[first], start->labels[first], strangers - 1);
+    note_missing(start, data, is_given, notes);
+    return true;
+}
+
+/* Of a context that shares all else with another. */
+static void free_own_sites(TableContext *context)
+{
+    site_map_free(&context->sites);
+    pool_free(&context->pool);
+}
+
+bool start_table_store(Record *record, const char *path, const Table *data, const TableContext *context,
+                       Error *error)
+{
+    SCOPED_TABLE(start);
+    /* Sites that only the start names must not join the problem. */
+    AT_SCOPE_END(free_own_sites) TableContext own = *context;
+    own.pool = (Pool){0};
+    own.sites = (SiteMap){0};
+    const double beta = record_number(record, "problem/beta", 1);
+    double *guess = record_put(record, "problem/guess", ENTRY_REAL, VECTOR(data->count), NULL);
+    TRY(record_check(record, error));
+    if (text_equal(path, "zero"))
+        return true;
+    TRY(site_map_copy(&own.sites, &context->sites, error) &&
+        table_read(&start, path, TABLE_HAMILTONIAN, &own, error));
+    if (start.has_beta && start.beta != beta)
+        notes_add(context->notes, "%s: its beta of %.9g is not used; the start is its Hamiltonian at %.9g",
+                  start.name, start.beta, beta);
+    return match(guess, beta, &start, data, context->notes, error);
+}

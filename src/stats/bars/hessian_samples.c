@@ -1,0 +1,81 @@
+#include "stats/bars/hessian_samples.h"
+
+#include "base/vector.h"
+
+/* Core-seconds: an exact Hessian is always worth the first, and a sampled one the second. */
+static const double SMALL_WORK = 1, BEARABLE_WORK = 120;
+
+/* Finite differences need the averages to the last digit, which costs more than a fit's. */
+static const double PRECISE_FACTOR = 2;
+
+/* Noise in the Hessian widens the bars by about the terms over the states that all vectors span. */
+static const double STATES_A_TERM = 120;
+enum { USUAL_SAMPLES = 32, COLD_SAMPLES = 64, FEWEST_SAMPLES = 2 };
+
+/* A state is cold if its entropy is that of fewer levels. Its bars then gain faster than the root of the
+ * samples, as more of those levels are taken whole. */
+static const double COLD_STATES = 100;
+
+static const BarAccuracy GOAL = {.typical = 0.017, .worst = 0.04};
+
+static bool is_cold(const Search *search)
+{
+    return search->progress->entropy < log(COLD_STATES);
+}
+
+static double fit_work(const Search *search, const Engine *engine, size_t trace_samples)
+{
+    return engine->work * (double)search->progress->evaluations *
+           (engine->type->is_sampled ? (double)trace_samples : 1);
+}
+
+static double exact_work(const Search *search, const Engine *engine)
+{
+    double active = 1;
+    for (size_t j = 0; j < search->count; j++)
+        active += search_is_active(search, j);
+    return engine->type->is_sampled
+               ? INFINITY
+               : fmin(PRECISE_FACTOR * active * engine->work,
+                      search->problem->observed.count ? INFINITY : engine->work + engine->hessian.exact);
+}
+
+static double sample_work(const Search *search, const Engine *engine)
+{
+    return engine->hessian.a_sample * (1 + (double)search->problem->observed.count / (double)search->count);
+}
+
+static size_t unless_exact_is_as_cheap(const Search *search, const Engine *engine, double samples)
+{
+    samples = fmin(8 * ceil(samples / 8), fmax(engine->hessian.order, FEWEST_SAMPLES));
+    return exact_work(search, engine) <= 2 * samples * sample_work(search, engine) ? 0 : (size_t)samples;
+}
+
+size_t hessian_samples_first(const Search *search, const Engine *engine, size_t trace_samples)
+{
+    const double fit = fit_work(search, engine, trace_samples);
+    if (!engine->hessian.a_sample || exact_work(search, engine) <= fmax(SMALL_WORK, fit))
+        return 0;
+    const double samples =
+                     is_cold(search)
+                         ? COLD_SAMPLES
+                         : fmax(USUAL_SAMPLES, STATES_A_TERM * (double)search->count / engine->hessian.order),
+                 modest = fmax(SMALL_WORK, fit / 4) / sample_work(search, engine);
+    /* Where a vector is costly it is long, and one tells much. */
+    return engine->type->is_sampled && modest < USUAL_SAMPLES
+               ? 2 * (size_t)fmax(1, modest / 2)
+               : unless_exact_is_as_cheap(search, engine, samples);
+}
+
+size_t hessian_samples_next(const Search *search, const Engine *engine, size_t trace_samples, size_t samples,
+                            BarAccuracy accuracy)
+{
+    const double excess = fmax(accuracy.typical / GOAL.typical, accuracy.worst / GOAL.worst),
+                 most = fmax(BEARABLE_WORK, 3 * fit_work(search, engine, trace_samples)) /
+                        sample_work(search, engine);
+    if (excess <= 1 || (double)samples >= fmin(engine->hessian.order, most / 2))
+        return samples;
+    return unless_exact_is_as_cheap(
+        search, engine,
+        fmin((double)samples * fmin(fmax(1.5, 1.2 * pow(excess, is_cold(search) ? 0.7 : 2)), 8), most));
+}
