@@ -1,9 +1,11 @@
 #include "base/host.h"
 
 #include <math.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <time.h>
 #include <unistd.h>
@@ -64,4 +66,11 @@ double host_process_memory(void)
     struct rlimit limit;
     return getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY ? (double)limit.rlim_cur
                                                                                 : INFINITY;
+}
+
+void host_prefer_huge_pages(void *memory, size_t bytes)
+{
+    const size_t huge = (size_t)2 << 20, before = (huge - (uintptr_t)memory % huge) % huge;
+    if (bytes >= 4 * huge)
+        (void)madvise((char *)memory + before, (bytes - before) / huge * huge, MADV_HUGEPAGE);
 }

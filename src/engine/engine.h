@@ -102,8 +102,9 @@ struct Engine { /* Set by the caller of engine_open */
     /* Set by the planner. An engine changes its name and solver if another does an evaluation for it. */
     const Planner *planner;
     const EngineType *type;
-    double memory; /* that a rank may use; the caller may set it */
-    double work;   /* rough core-seconds of an evaluation, or of one sample */
+    double memory;     /* that a rank may use; the caller may set it */
+    double work;       /* rough core-seconds of an evaluation, or of one sample */
+    double pilot_work; /* of an evaluation with PILOT_SAMPLES, or the same if there are none */
     const char *name;
     const Eigensolver *solver;                  /* NULL if none is used */
     char symmetry[sizeof((Plan *)0)->symmetry]; /* empty where that does not apply */

@@ -5,6 +5,7 @@
 
 #include "base/text.h"
 #include "engine/list.h"
+#include "engine/sampling.h"
 
 /* A quicker evaluation is not worth giving up an earlier engine for, such as dense with its exact Hessian. */
 static const double NEGLIGIBLE_WORK = 0.015;
@@ -76,6 +77,10 @@ static bool choose(Engine *engine, Error *error)
     engine->solver = plan.solver;
     engine->work = plan.work;
     memcpy(engine->symmetry, plan.symmetry, sizeof plan.symmetry);
+    Plan pilot = plan;
+    demand.samples = PILOT_SAMPLES;
+    TRY(!plan.samples || engine->type->inquire || engine->type->cost(&demand, &pilot, error));
+    engine->pilot_work = pilot.work;
     return plan_check(&plan, demand.ranks, engine->memory, options->name, error);
 }
 

@@ -12,6 +12,12 @@ static inline size_t sampling_pilot(const Engine *engine)
     return engine->type->inquire ? PILOT_SWEEPS : PILOT_SAMPLES;
 }
 
+/* The rough core-seconds of an evaluation. An exact engine has no samples. */
+static inline double sampling_work(const Engine *engine, size_t samples)
+{
+    return engine->pilot_work * (engine->type->is_sampled ? (double)samples / PILOT_SAMPLES : 1);
+}
+
 /* The number that brings the noise of a pilot down to the goal. `errors` may be NULL. */
 size_t sampling_enough(const Engine *engine, const TermList *terms, const double *noise,
                        const double *errors);

@@ -127,6 +127,14 @@ double search_relative_residual(const Search *search)
     return residual;
 }
 
+double search_relative_noise(const Search *search)
+{
+    double sum = 0;
+    for (size_t j = 0; j < search->count; j++)
+        sum += pow(search->noise[j] / search->spectra->scale[j], 2);
+    return sqrt(sum / (double)search->count);
+}
+
 /* An engine's accuracy is a bound, some hundred times its true error, so a fraction of the residual will
  * do. Only an evaluation that may be the last has to prove the tolerance. */
 static double accuracy_needed(const Search *search, double residual)

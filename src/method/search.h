@@ -81,6 +81,9 @@ double search_measured_change(const Search *search, const Averages *at_trial);
 /* The largest |gradient_j| / scale_j. */
 double search_relative_residual(const Search *search);
 
+/* The root mean square of noise_j / scale_j. */
+double search_relative_noise(const Search *search);
+
 /* The largest |vector_j| scale_j. */
 double search_length(const Search *search, const double *vector);
 

@@ -7,7 +7,7 @@
 #include "engine/sparse/kernels/list.h"
 #include "model/symmetry/algebra.h"
 
-enum { CHAINS = 12, ROUNDS = 50000 };
+enum { CHAINS = 12, ROUNDS = 50000, DEGREE = 16 };
 
 /* Defines a function that gives the flops a second of independent multiply-adds on registers of this width.
  */
@@ -59,12 +59,17 @@ bool measure_kernel(const Comm *comm, Problem *problem, const char *name, Error 
         .stencil = &stencil, .table = TAKE(&pool, double, stencil.slot_count), .gain = 1, .recall = 1};
     TRY(pool_check(&pool, error));
     double fastest = INFINITY, peak = 0;
-    for (size_t round = 0; round < 50 + (1 << 23) / stencil.rows; round++) {
-        step.current = panels + round % 2 * (stencil.rows + 20) * ROW_BYTES;
-        step.next = panels + (round + 1) % 2 * (stencil.rows + 20) * ROW_BYTES;
+    host_prefer_huge_pages(panels, 2 * stencil.rows * ROW_BYTES);
+    for (size_t round = 0; round < 4 + (1 << 21) / stencil.rows; round++) {
+        StepChain chain = {.loops = kernel->loops[DOUBLE]};
         const double start = host_seconds();
-        kernel_step(kernel->loops[DOUBLE], &step);
-        fastest = fmin(fastest, host_seconds() - start);
+        for (size_t n = 0; n < DEGREE; n++) {
+            step.current = panels + n % 2 * (stencil.rows + 20) * ROW_BYTES;
+            step.next = panels + (n + 1) % 2 * (stencil.rows + 20) * ROW_BYTES;
+            chain_add_step(&chain, &step);
+        }
+        chain_finish_steps(&chain);
+        fastest = fmin(fastest, (host_seconds() - start) / DEGREE);
         peak = fmax(peak, peak_of(kernel));
     }
     printf("%g %g\n", (double)(stencil.rows * DOUBLE_LANES * (2 * stencil.group_count + 3)) / fastest, peak);

@@ -1,5 +1,6 @@
 #include "engine/kubo/gram.h"
 
+#include "base/host.h"
 #include "base/random.h"
 #include "base/vector.h"
 #include "engine/kubo/filter.h"
@@ -63,6 +64,7 @@ bool gram_open(Gram **gram, const GramJob *job, const KuboSector *sector, Pool *
                           .folded = TAKE(pool, float, order *(length + PADDING))},
                   1, sizeof(Gram));
     TRY(pool_check(pool, error));
+    host_prefer_huge_pages(panels, 2 * rows * ROW_BYTES);
     self->panels[0] = panels;
     self->panels[1] = panels + (rows + 20) * ROW_BYTES;
     return filter_expand(self->filter, degree, half, error) &&

@@ -4,7 +4,7 @@
 #include "engine/sparse/cost.h"
 
 /* Seconds on the reference core for a row: of a group on one vector, and of a word into a lane. */
-static const double APPLIED_ROW = 1e-9, INJECTED_ROW = 0.9e-9;
+static const double APPLIED_ROW = 0.7e-9, INJECTED_ROW = 0.9e-9;
 
 typedef struct {
     const Algebra *algebra;

@@ -2,6 +2,7 @@
 
 #include <float.h>
 
+#include "base/host.h"
 #include "base/vector.h"
 
 bool propagator_open(Propagator *propagator, const Trace *trace, Error *error)
@@ -18,6 +19,7 @@ bool propagator_open(Propagator *propagator, const Trace *trace, Error *error)
     /* The offsets keep equal rows of the three panels out of one set of the cache. */
     char *panels = pool_take(pool, 3 * stencil->rows + 64, ROW_BYTES);
     TRY(pool_check(pool, error));
+    host_prefer_huge_pages(panels, 3 * stencil->rows * ROW_BYTES);
     propagator->start = panels;
     propagator->spare = panels + (stencil->rows + 20) * ROW_BYTES;
     propagator->result = panels + (2 * stencil->rows + 40) * ROW_BYTES;
@@ -97,6 +99,7 @@ bool propagator_run(Propagator *propagator, size_t origin, double square_norm)
     void *current = propagator->start, *next = propagator->spare;
     memset(next, 0, panel_bytes(propagator));
     memset(propagator->result, 0, panel_bytes(propagator));
+    StepChain chain = {.loops = propagator->loops};
     /* T_n = 2 x T_(n-1) - T_(n-2). Every second step adds two terms to the sum, which saves traffic. */
     for (size_t n = 1; n <= degree; n++) {
         const Step step = {.stencil = &propagator->stencil,
@@ -111,10 +114,11 @@ bool propagator_run(Propagator *propagator, size_t origin, double square_norm)
                            .distances = origin == ANYWHERE ? NULL : propagator->distances,
                            .origin = origin,
                            .radius = (int)size_min(n, UINT8_MAX - 1)};
-        kernel_step(propagator->loops, &step);
+        chain_add_step(&chain, &step);
         next = current;
         current = step.next;
     }
+    chain_finish_steps(&chain);
     /* |T_n| <= 1 within the bounds, and it grows exponentially outside. */
     return propagator->loops->square_norm(current, propagator->stencil.rows) <= 1.5 * square_norm;
 }

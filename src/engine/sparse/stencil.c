@@ -4,8 +4,9 @@
 
 #include "base/vector.h"
 
-/* From 2^18 rows a panel is larger than a last-level cache; 2^13 rows stay in it. */
-enum { TWO_PASS_BITS = 18, NEAR_BITS = 13 };
+/* From 2^17 rows the panels are larger than a last-level cache. A near tile has at least 2^13 rows, and more
+ * if a far one would otherwise have over 2^9 runs. Memory is read in runs of two blocks. */
+enum { TWO_PASS_BITS = 17, NEAR_BITS = 13, FAR_BITS = 9, RUN_BITS = 1 };
 
 RealWord real_word(Word word, int qubits, bool is_complex)
 {
@@ -97,23 +98,54 @@ static void place_groups(Stencil *stencil, const Member *members)
     }
 }
 
+static void pass_span(Pass *pass, ParityBasis *basis, size_t blocks)
+{
+    const int size = basis->size;
+    basis_coordinates(basis, blocks);
+    if (basis->size > size)
+        pass->moves[size] = blocks ^ (size ? pass->moves[size - 1] : 0);
+}
+
+/* The flips that lie wholly among the far bits come first, so that they are near in time even in a tile that
+ * is too large. */
+static void order_visits(const Stencil *stencil, Pass *pass, int low_bits, int near_bits)
+{
+    ParityBasis basis = {0};
+    const size_t between = ((size_t)1 << (near_bits - BLOCK_BITS)) - ((size_t)1 << low_bits);
+    for (int bit = 0; bit < low_bits; bit++)
+        pass_span(pass, &basis, (size_t)1 << bit);
+    for (int straddles = 0; straddles < 2; straddles++)
+        for (size_t g = pass->first_constant; g < pass->end_patterned; g++) {
+            const size_t blocks = stencil->groups[g].flip >> BLOCK_BITS;
+            if ((g < pass->end_constant || g >= pass->first_patterned) &&
+                ((blocks & between) != 0) == straddles)
+                pass_span(pass, &basis, blocks >> low_bits << low_bits);
+        }
+    pass->tile_bits = basis.size;
+    for (int bit = 0; bit < stencil->row_bits - BLOCK_BITS; bit++)
+        pass_span(pass, &basis, (size_t)1 << bit);
+}
+
 static void split_passes(Stencil *stencil)
 {
-    Pass near = {0, stencil->constant_count, stencil->constant_count, stencil->group_count, 0}, far = near;
-    if (stencil->row_bits >= TWO_PASS_BITS) {
-        while (near.end_constant > 0 && stencil->groups[near.end_constant - 1].flip >> NEAR_BITS)
-            near.end_constant--;
-        while (near.end_patterned > near.first_patterned &&
-               stencil->groups[near.end_patterned - 1].flip >> NEAR_BITS)
-            near.end_patterned--;
-    }
-    far.first_constant = near.end_constant;
-    far.first_patterned = near.end_patterned;
-    far.rotation = NEAR_BITS - BLOCK_BITS;
-    stencil->passes[0] = near;
-    stencil->passes[1] = far;
+    const int bits = stencil->row_bits;
+    int near_bits = bits < TWO_PASS_BITS ? bits : bits - FAR_BITS > NEAR_BITS ? bits - FAR_BITS : NEAR_BITS;
+    Pass *near = &stencil->passes[0], *far = &stencil->passes[1];
+    *near = *far = (Pass){.end_constant = stencil->constant_count,
+                          .first_patterned = stencil->constant_count,
+                          .end_patterned = stencil->group_count};
+    while (near->end_constant > 0 && stencil->groups[near->end_constant - 1].flip >> near_bits)
+        near->end_constant--;
+    while (near->end_patterned > near->first_patterned &&
+           stencil->groups[near->end_patterned - 1].flip >> near_bits)
+        near->end_patterned--;
+    far->first_constant = near->end_constant;
+    far->first_patterned = near->end_patterned;
     stencil->pass_count =
-        far.first_constant < far.end_constant || far.first_patterned < far.end_patterned ? 2 : 1;
+        far->first_constant < far->end_constant || far->first_patterned < far->end_patterned ? 2 : 1;
+    order_visits(stencil, near, near_bits - BLOCK_BITS, near_bits);
+    if (stencil->pass_count == 2)
+        order_visits(stencil, far, RUN_BITS, near_bits);
 }
 
 static bool build(Stencil *stencil, Pool *pool, const Word *words, size_t count, int qubits, bool is_complex,
@@ -210,20 +242,35 @@ void stencil_collect(const Stencil *stencil, double *measured, uint64_t sector, 
     vector_fill(measured, 0, 2 * stencil->slot_count);
 }
 
+typedef double Pair __attribute__((vector_size(16), aligned(8), may_alias));
+
+#define EACH_PAIR _Pragma("GCC unroll 8") for (size_t t = 0; t < BLOCK_ROWS; t += 2)
+
+/* A flip of the lowest bit exchanges the two rows of a pair. */
+static inline Pair pair_at(const double *vector, size_t row, bool is_exchanged)
+{
+    const Pair pair = *(const Pair *)(vector + row);
+    return is_exchanged ? (Pair){pair[1], pair[0]} : pair;
+}
+
 void stencil_apply(const Stencil *stencil, const double *table, const double *vector, double *image)
 {
     const uint32_t *pattern = stencil->patterns;
     for (size_t first = 0; first < stencil->rows; first += BLOCK_ROWS) {
-        double sum[BLOCK_ROWS] = {0};
-        for (size_t g = 0; g < stencil->group_count; g++) {
-            const Group *group = &stencil->groups[g];
+        Pair sum[BLOCK_ROWS / 2] = {0};
+        for (const Group *group = stencil->groups; group < stencil->groups + stencil->group_count; group++) {
             const double *coefficient = table + (group->bits ? *pattern++ : group->slot);
-            const size_t source = first ^ group->flip, step = group->bits ? 1 : 0;
-#pragma GCC unroll 16
-            for (size_t t = 0; t < BLOCK_ROWS; t++)
-                sum[t] += coefficient[t * step] * vector[source ^ t];
+            const size_t source = (first ^ group->flip) & ~(size_t)1;
+            if (group->bits && group->flip % 2)
+                EACH_PAIR sum[t / 2] += pair_at(coefficient, t, false) * pair_at(vector, source ^ t, true);
+            else if (group->bits)
+                EACH_PAIR sum[t / 2] += pair_at(coefficient, t, false) * pair_at(vector, source ^ t, false);
+            else if (group->flip % 2)
+                EACH_PAIR sum[t / 2] += *coefficient * pair_at(vector, source ^ t, true);
+            else
+                EACH_PAIR sum[t / 2] += *coefficient * pair_at(vector, source ^ t, false);
         }
-        vector_copy(image + first, sum, BLOCK_ROWS);
+        EACH_PAIR *(Pair *)(image + first + t) = sum[t / 2];
     }
 }
 

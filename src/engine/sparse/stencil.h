@@ -29,11 +29,13 @@ typedef struct {
     int bits;      /* it has 2^bits slots: one if its coefficient is constant */
 } Group;
 
-/* Groups that are applied together. For vectors too long for the cache there is a second pass, which
- * has the far flips and visits the blocks in an order that makes them near. */
+/* Groups that are applied together. For vectors too long for the cache there is a second pass, which has the
+ * far flips. A pass visits the blocks in tiles that its flips do not leave. */
 typedef struct {
     size_t first_constant, end_constant, first_patterned, end_patterned;
-    int rotation;
+    int tile_bits;
+    /* From visit v - 1 to visit v, the block's number changes by moves[the lowest set bit of v]. */
+    size_t moves[64];
 } Pass;
 
 typedef struct {
@@ -76,7 +78,7 @@ void stencil_fill_scaled(const Stencil *stencil, const double *weights, uint64_t
  * that. */
 void stencil_collect(const Stencil *stencil, double *measured, uint64_t sector, double factor, double *sums);
 
-/* image = K vector, for one vector, plainly. */
+/* image = K vector, for one vector. */
 void stencil_apply(const Stencil *stencil, const double *table, const double *vector, double *image);
 
 /* The fewest applications of K that lead from the first BLOCK_ROWS states to each block, up to 255. */

@@ -1,6 +1,7 @@
 #include "run/stages/head_start.h"
 
 #include "base/vector.h"
+#include "engine/sampling.h"
 
 /* Of an evaluation's work, and the core-seconds below which no series gets far, and that none needs. */
 static const double WORK_SHARE = 0.6, LEAST_WORK = 0.02, MOST_WORK = 2000;
@@ -11,7 +12,7 @@ static const double ACCURACY_SHARE = 0.1, LEAST_ACCURACY = 1e-12, SAMPLED_ACCURA
 
 /* Below these core-seconds an evaluation, random vectors are followed all the same, which keeps their result
  * a check that owes nothing to the expansion. */
-static const double HOLDING_WORK = 2;
+static const double HOLDING_WORK = 0.5;
 
 /* A start is held if its truncation is this share of the noise, and the misses are what noise gives. */
 static const double HOLDING_SHARE = 0.1, WORST_MISS = 5, MEAN_SQUARE_MISS = 3;
@@ -32,7 +33,7 @@ bool head_start_find(Search *search, const Evaluator *evaluator, size_t samples,
     const Engine *engine = evaluator->engine;
     const double *given = search->problem->guess;
     const bool is_sampled = engine->type->is_sampled;
-    const double work = engine->work * (is_sampled ? (double)samples : 1),
+    const double work = sampling_work(engine, samples),
                  tolerance =
                      search->options.tolerance / vector_largest(search->spectra->scale, search->count);
     if (given && vector_largest(given, search->count) > 0)
@@ -70,14 +71,13 @@ bool head_start_holds(Search *search, Record *record)
 {
     const double *truncation = record_optional(record, held_truncation, ENTRY_REAL, 1);
     TRY(truncation);
-    double worst = 0, mean_square = 0, variance = 0;
+    double worst = 0, mean_square = 0;
     for (size_t j = 0; j < search->count; j++) {
         const double miss = fabs(search->gradient[j]) / fmax(search->noise[j], search->options.tolerance);
         worst = fmax(worst, miss);
         mean_square += miss * miss / (double)search->count;
-        variance += pow(search->noise[j] / search->spectra->scale[j], 2) / (double)search->count;
     }
-    if (*truncation <= HOLDING_SHARE * sqrt(variance) && worst <= WORST_MISS &&
+    if (*truncation <= HOLDING_SHARE * search_relative_noise(search) && worst <= WORST_MISS &&
         mean_square <= MEAN_SQUARE_MISS) {
         vector_copy(search->trial, search->lambda, search->count);
         record_put_text(record, "start", "expansion, confirmed");

@@ -27,6 +27,35 @@ bool solve_open(Solver *solver, Search *search, const Settings *settings, Record
     return true;
 }
 
+/* Returns whether their number has grown. */
+static bool take_more_samples(const Solver *solver, const Engine *engine)
+{
+    const Search *search = solver->search;
+    SolveState *state = solver->state;
+    if (!engine->type->is_sampled || state->has_all_samples || !search->progress->is_noisy)
+        return false;
+    const int64_t before = state->samples;
+    state->samples =
+        (int64_t)(solver->settings->samples ? solver->settings->samples
+                                            : sampling_enough(engine, &search->problem->terms, search->noise,
+                                                              search->problem->errors));
+    state->has_all_samples = true;
+    return state->samples > before;
+}
+
+/* A pilot's noise would only lead away from a guess that is better than it. */
+static void stay_at_start(const Solver *solver, const Engine *engine, const Guess *guess)
+{
+    Search *search = solver->search;
+    if (guess->lambda && guess->truncation < search_relative_noise(search) &&
+        take_more_samples(solver, engine)) {
+        vector_copy(search->trial, search->lambda, search->count);
+        search_restart(search);
+    } else if (head_start_holds(search, solver->record)) {
+        solver->state->polished_at = search->progress->evaluations;
+    }
+}
+
 static void guess_free(Guess *guess)
 {
     pool_free(&guess->pool);
@@ -60,8 +89,8 @@ static bool step(const Solver *solver, const Evaluator *evaluator, Error *error)
     if (averages.noise_covariance)
         record_put(record, KEPT_NOISE, ENTRY_REAL, TABLE(search->count, search->count),
                    averages.noise_covariance);
-    if (!(guess.lambda && head_start_withdraw(search, record)) && head_start_holds(search, record))
-        solver->state->polished_at = search->progress->evaluations;
+    if (!guess.lambda || !head_start_withdraw(search, record))
+        stay_at_start(solver, evaluator->engine, &guess);
     return trajectory_append(record, search, evaluator->seconds(evaluator), error);
 }
 
@@ -78,22 +107,6 @@ static Status status_of(const Solver *solver)
         return STATUS_MAX_ITERATIONS;
     const Status status = search_status(solver->search, most);
     return progress->has_iterate && is_polished(solver) && !status_is_met(status) ? STATUS_CONVERGED : status;
-}
-
-/* Returns whether their number has grown. */
-static bool take_more_samples(const Solver *solver, const Engine *engine)
-{
-    const Search *search = solver->search;
-    SolveState *state = solver->state;
-    if (!engine->type->is_sampled || state->has_all_samples || !search->progress->is_noisy)
-        return false;
-    const int64_t before = state->samples;
-    state->samples =
-        (int64_t)(solver->settings->samples ? solver->settings->samples
-                                            : sampling_enough(engine, &search->problem->terms, search->noise,
-                                                              search->problem->errors));
-    state->has_all_samples = true;
-    return state->samples > before;
 }
 
 bool solve(const Solver *solver, const Evaluator *evaluator, Status *status, Error *error)

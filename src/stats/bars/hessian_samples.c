@@ -1,6 +1,7 @@
 #include "stats/bars/hessian_samples.h"
 
 #include "base/vector.h"
+#include "engine/sampling.h"
 
 /* Core-seconds: an exact Hessian is always worth the first, and a sampled one the second. */
 static const double SMALL_WORK = 1, BEARABLE_WORK = 120;
@@ -10,6 +11,9 @@ static const double PRECISE_FACTOR = 2;
 
 /* Noise in the Hessian widens the bars by about the terms over the states that all vectors span. */
 static const double STATES_A_TERM = 120;
+
+/* It scatters them by about one over the root of the samples times the states that share the weight. */
+static const double THERMAL_STATES = 2e4;
 enum { USUAL_SAMPLES = 32, COLD_SAMPLES = 64, FEWEST_SAMPLES = 2 };
 
 /* A state is cold if its entropy is that of fewer levels. Its bars then gain faster than the root of the
@@ -25,8 +29,7 @@ static bool is_cold(const Search *search)
 
 static double fit_work(const Search *search, const Engine *engine, size_t trace_samples)
 {
-    return engine->work * (double)search->progress->evaluations *
-           (engine->type->is_sampled ? (double)trace_samples : 1);
+    return sampling_work(engine, trace_samples) * (double)search->progress->evaluations;
 }
 
 static double exact_work(const Search *search, const Engine *engine)
@@ -56,14 +59,14 @@ size_t hessian_samples_first(const Search *search, const Engine *engine, size_t 
     const double fit = fit_work(search, engine, trace_samples);
     if (!engine->hessian.a_sample || exact_work(search, engine) <= fmax(SMALL_WORK, fit))
         return 0;
-    const double samples =
-                     is_cold(search)
-                         ? COLD_SAMPLES
-                         : fmax(USUAL_SAMPLES, STATES_A_TERM * (double)search->count / engine->hessian.order),
-                 modest = fmax(SMALL_WORK, fit / 4) / sample_work(search, engine);
-    /* Where a vector is costly it is long, and one tells much. */
-    return engine->type->is_sampled && modest < USUAL_SAMPLES
-               ? 2 * (size_t)fmax(1, modest / 2)
+    const double usual = fmin(USUAL_SAMPLES, THERMAL_STATES / exp(search->progress->entropy)),
+                 samples = is_cold(search)
+                               ? COLD_SAMPLES
+                               : fmax(usual, STATES_A_TERM * (double)search->count / engine->hessian.order),
+                 modest = fmin(samples, fmax(SMALL_WORK, fit) / sample_work(search, engine));
+    /* The vectors of a statistical trace may be so long that a full set of groups is a burden. */
+    return engine->type->is_sampled && sample_work(search, engine) > SMALL_WORK / 8
+               ? 2 * (size_t)ceil(modest / 2)
                : unless_exact_is_as_cheap(search, engine, samples);
 }
 

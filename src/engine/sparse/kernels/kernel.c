@@ -1,12 +1,45 @@
 #include "engine/sparse/kernels/kernel.h"
 
+/* Takes one or two steps through a pass, tile by tile. */
+static void sweep(const KernelLoops *loops, size_t number, const Step *first, const Step *second)
+{
+    const Stencil *stencil = first->stencil;
+    const Pass *pass = &stencil->passes[number];
+    const size_t tiles = stencil->blocks >> pass->tile_bits,
+                 across = pass->tile_bits ? pass->moves[pass->tile_bits - 1] : 0;
+    for (size_t tile = 1, block = 0; tile <= tiles; tile++) {
+        const size_t ahead = tile < tiles ? across ^ pass->moves[pass->tile_bits + __builtin_ctzll(tile)] : 0;
+        if (second)
+            loops->pass(first, pass, (Tile){block, ahead, false});
+        loops->pass(second ? second : first, pass, (Tile){block, ahead, !second});
+        block ^= ahead;
+    }
+}
+
+void chain_add_step(StepChain *chain, const Step *step)
+{
+    if (step->stencil->pass_count == 1) {
+        sweep(chain->loops, 0, step, NULL);
+        return;
+    }
+    Step opening = *step;
+    opening.sum = NULL;
+    sweep(chain->loops, chain->pass, chain->is_pending ? &chain->pending : &opening,
+          chain->is_pending ? &opening : NULL);
+    *chain = (StepChain){chain->loops, true, !chain->pass, *step};
+    chain->pending.recall = -1;
+}
+
+void chain_finish_steps(StepChain *chain)
+{
+    if (chain->is_pending)
+        sweep(chain->loops, chain->pass, &chain->pending, NULL);
+    chain->is_pending = false;
+}
+
 void kernel_step(const KernelLoops *loops, const Step *step)
 {
-    const Stencil *stencil = step->stencil;
-    for (size_t p = 0; p < stencil->pass_count; p++) {
-        Step part = *step;
-        part.recall = p == 0 ? step->recall : -1;
-        part.sum = p + 1 == stencil->pass_count ? step->sum : NULL;
-        loops->pass(&part, &stencil->passes[p]);
-    }
+    StepChain chain = {.loops = loops};
+    chain_add_step(&chain, step);
+    chain_finish_steps(&chain);
 }

@@ -22,8 +22,15 @@ typedef struct {
     int radius;
 } Step;
 
+/* The blocks of one tile of a pass, from the first that is visited. */
 typedef struct {
-    void (*pass)(const Step *step, const Pass *pass);
+    size_t block;
+    size_t ahead;      /* unless 0, the blocks that differ from them by this are fetched meanwhile */
+    bool fetches_next; /* as well as current */
+} Tile;
+
+typedef struct {
+    void (*pass)(const Step *step, const Pass *pass, Tile tile);
     /* Adds the sum over lanes of v[r] v[r xor flip] to the two doubles of row r's slot, for stencil_collect.
      */
     void (*measure)(const Stencil *stencil, const void *panel, double *measured);
@@ -79,6 +86,20 @@ typedef struct {
 
 extern const Kernel kernel_avx512, kernel_avx2, kernel_portable;
 
+/* Steps of which each reads the last one's result. Their passes alternate in order, so that the last pass of
+ * one step and the first of the next share a visit to each tile, and a step reads the memory once, not twice.
+ */
+typedef struct {
+    const KernelLoops *loops;
+    bool is_pending;
+    size_t pass; /* that the pending step still lacks */
+    Step pending;
+} StepChain;
+
+void chain_add_step(StepChain *chain, const Step *step);
+void chain_finish_steps(StepChain *chain);
+
+/* A chain of one. */
 void kernel_step(const KernelLoops *loops, const Step *step);
 
 #endif

@@ -7,38 +7,55 @@
 typedef Scalar Vector __attribute__((vector_size(VECTOR_BYTES), may_alias));
 typedef Scalar Narrow __attribute__((vector_size(16)));
 
-INLINED void NAMED(apply_to_tile)(const Step *step, const Pass *pass, size_t row, const uint32_t *patterns)
+INLINED void NAMED(apply_to_rows)(const Step *step, const Pass *pass, size_t row, const uint32_t *patterns)
 {
     const Group *groups = step->stencil->groups;
     const Scalar *table = step->table;
     const void *current = step->current;
-    Vector sum[TILE_ROWS][PARTS];
-    EACH_OF_TILE sum[t][part] = (Vector){0};
+    Vector sum[SUMMED_ROWS][PARTS];
+    EACH_SUM sum[t][part] = (Vector){0};
     for (size_t g = pass->first_constant; g < pass->end_constant; g++) {
         const size_t source = (row ^ groups[g].flip) * ROW_BYTES;
         const Scalar coefficient = table[groups[g].slot];
-        EACH_OF_TILE sum[t][part] += coefficient * ROW(current, source ^ (t * ROW_BYTES))[part];
+        EACH_SUM sum[t][part] += coefficient * ROW(current, source ^ (t * ROW_BYTES))[part];
     }
     for (size_t g = pass->first_patterned; g < pass->end_patterned; g++) {
         const size_t source = (row ^ groups[g].flip) * ROW_BYTES;
         const Scalar *coefficients = table + *patterns++ + row % BLOCK_ROWS;
-        EACH_OF_TILE sum[t][part] += coefficients[t] * ROW(current, source ^ (t * ROW_BYTES))[part];
+        EACH_SUM sum[t][part] += coefficients[t] * ROW(current, source ^ (t * ROW_BYTES))[part];
     }
 
     const Scalar gain = (Scalar)step->gain, recall = (Scalar)step->recall;
     Vector *next = ROW(step->next, row * ROW_BYTES);
-    EACH_OF_TILE next[t * PARTS + part] = sum[t][part] =
+    EACH_SUM next[t * PARTS + part] = sum[t][part] =
         gain * sum[t][part] - recall * next[t * PARTS + part];
     if (!step->sum)
         return;
     const Scalar next_weight = (Scalar)step->next_weight, current_weight = (Scalar)step->current_weight;
     const Vector *own = ROW(current, row * ROW_BYTES);
     Vector *total = ROW(step->sum, row * ROW_BYTES);
-    EACH_OF_TILE total[t * PARTS + part] +=
+    EACH_SUM total[t * PARTS + part] +=
         next_weight * sum[t][part] + current_weight * own[t * PARTS + part];
 }
 
-TARGET static void NAMED(pass)(const Step *shared_step, const Pass *shared_pass)
+/* The processor foresees neither the order of the tiles nor that of a large table's slots. A few rows at a time
+ * are fetched while others are computed; more at once would stall it. */
+INLINED void NAMED(fetch_rows)(const void *panel, size_t row)
+{
+    UNROLLED for (size_t t = 0; t < SUMMED_ROWS; t++) __builtin_prefetch(ROW(panel, (row + t) * ROW_BYTES));
+}
+
+INLINED void NAMED(fetch_slots)(const Step *step, const Pass *pass, const uint32_t *patterns)
+{
+    for (size_t g = pass->first_patterned;
+         g < pass->end_patterned && step->stencil->groups[g].bits > CACHED_SLOT_BITS; g++) {
+        const Scalar *slots = (const Scalar *)step->table + *patterns++;
+        __builtin_prefetch(slots);
+        __builtin_prefetch(slots + BLOCK_ROWS - 1);
+    }
+}
+
+TARGET static void NAMED(pass)(const Step *shared_step, const Pass *shared_pass, Tile tile)
 {
     /* Private copies, which the stores to the panels cannot alias. */
     const Stencil stencil = *shared_step->stencil;
@@ -46,15 +63,20 @@ TARGET static void NAMED(pass)(const Step *shared_step, const Pass *shared_pass)
     Step step = *shared_step;
     step.stencil = &stencil;
     const size_t patterned = stencil.group_count - stencil.constant_count;
-    const int back = stencil.row_bits - BLOCK_BITS - pass.rotation;
-    for (size_t visit = 0; visit < stencil.blocks; visit++) {
-        const size_t block = (visit << pass.rotation | visit >> back) & (stencil.blocks - 1);
+    const uint32_t *patterns = stencil.patterns + (pass.first_patterned - stencil.constant_count);
+    for (size_t visit = 1, block = tile.block; visit <= (size_t)1 << pass.tile_bits;
+         block ^= shared_pass->moves[__builtin_ctzll(visit++)]) {
         if (step.distances && step.distances[block ^ step.origin] > step.radius)
             continue;
-        const uint32_t *patterns =
-            stencil.patterns + block * patterned + (pass.first_patterned - stencil.constant_count);
-        for (size_t row = block * BLOCK_ROWS; row < (block + 1) * BLOCK_ROWS; row += TILE_ROWS)
-            NAMED(apply_to_tile)(&step, &pass, row, patterns);
+        if (tile.ahead)
+            NAMED(fetch_slots)(&step, &pass, patterns + (block ^ tile.ahead) * patterned);
+        for (size_t row = block * BLOCK_ROWS; row < (block + 1) * BLOCK_ROWS; row += SUMMED_ROWS) {
+            if (tile.ahead)
+                NAMED(fetch_rows)(step.current, row ^ tile.ahead * BLOCK_ROWS);
+            if (tile.ahead && tile.fetches_next)
+                NAMED(fetch_rows)(step.next, row ^ tile.ahead * BLOCK_ROWS);
+            NAMED(apply_to_rows)(&step, &pass, row, patterns + block * patterned);
+        }
     }
 }
 

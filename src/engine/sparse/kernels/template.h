@@ -3,10 +3,11 @@
 #include "engine/sparse/kernels/kernel.h"
 
 #define PARTS (ROW_BYTES / VECTOR_BYTES)
-#define TILE_ROWS (8 / PARTS) /* eight independent sums hide the latency of a multiply-add */
+#define SUMMED_ROWS (8 / PARTS) /* eight independent sums hide the latency of a multiply-add */
+#define CACHED_SLOT_BITS 13
 #define UNROLLED _Pragma("GCC unroll 16")
-#define EACH_OF_TILE \
-    UNROLLED for (size_t t = 0; t < TILE_ROWS; t++) UNROLLED for (size_t part = 0; part < PARTS; part++)
+#define EACH_SUM \
+    UNROLLED for (size_t t = 0; t < SUMMED_ROWS; t++) UNROLLED for (size_t part = 0; part < PARTS; part++)
 #define ROW(panel, offset) ((Vector *)((char *)(panel) + (offset)))
 #define INLINED static inline __attribute__((always_inline)) TARGET
 typedef double Pair __attribute__((vector_size(16), may_alias));
