@@ -49,8 +49,9 @@ typedef struct {
     const EngineOptions *options;
     int ranks;
     size_t samples;
-    double memory;         /* of a rank; 0 if it is not known */
-    bool counts_curvature; /* its memory takes a moment to work out */
+    double memory;          /* of a rank; 0 if it is not known */
+    bool counts_curvature;  /* its memory takes a moment to work out */
+    bool counts_error_bars; /* the memory of a sampled Hessian, which a run does without if need be */
 } Demand;
 
 /* Rough core-seconds for the Hessian at the solution. */

@@ -79,7 +79,10 @@ bool forecast_make(Plan *plan, const Problem *problem, const Settings *settings,
                            .ranks = ranks,
                            .memory = host_node_memory() / fmin(ranks, (double)sysconf(_SC_NPROCESSORS_ONLN)),
                            .samples = settings->samples ? settings->samples : PILOT_SAMPLES,
-                           .counts_curvature = settings->engine.needs_curvature};
+                           .counts_curvature = settings->engine.needs_curvature,
+                           .counts_error_bars = problem->task == TASK_INFER && settings->wants_errors &&
+                                                !settings->wants_exact_errors &&
+                                                problem->count <= MOST_COVARIANT_TERMS};
     const EngineType *type;
     double pace;
     TRY(planner_choose(&demand, INFINITY, &type, plan, error));

@@ -1,8 +1,9 @@
 """Times qis beside what it is compared with, in one run, and prints Markdown tables.
 
-    make bench [BENCH_FLAGS='[--full] [SECTION]...']
+    make bench [BENCH_FLAGS='[--full] [--case NAME] [SECTION]...']
 
-Without --full the NumPy script's time is that of one evaluation, times the number that its optimiser takes.
+Where the NumPy script is not run to its end, its time is that of one evaluation, times the number that its optimiser
+takes.
 """
 import argparse
 import functools
@@ -25,8 +26,9 @@ import magnets  # noqa: E402
 import records  # noqa: E402
 from gibbs import Family, read_table  # noqa: E402
 from problems import examples, save_examples  # noqa: E402
-from support import BUILD, DATA, DISTRIBUTED, case, chain, hamiltonian_table, qis, stored, write  # noqa: E402
-from timing import header, row, timed  # noqa: E402
+from support import (BUILD, DATA, DISTRIBUTED, QIS, REAL_PAIRS, Output, all_pairs, case, chain,  # noqa: E402
+                     data_table, hamiltonian_table, local2, qis, stored, write)
+from timing import header, released, row, timed  # noqa: E402
 
 ONE_EVALUATION = """
 import sys, time, gibbs
@@ -65,8 +67,8 @@ def count_evaluations(name):
     return family.evaluations
 
 
-def time_script(name, environment):
-    if ARGUMENTS.full:
+def time_script(name, environment, to_its_end):
+    if to_its_end:
         start = time.perf_counter()
         done = subprocess.run([sys.executable, TESTS / "oracle/gibbs.py", "infer", case(name)[0]], env=environment,
                               capture_output=True, text=True, check=True)
@@ -81,28 +83,55 @@ def baseline():
     """qis on two ranks against the NumPy script on two threads"""
     given = dict(os.environ, OPENBLAS_NUM_THREADS="2", OMP_NUM_THREADS="2")
     plain = {key: value for key, value in given.items() if key not in ["OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE"]}
-    header("Case", "Script, s" if ARGUMENTS.full else "Script, s (one evaluation, multiplied)", "Its evaluations",
-           "qis, s", "Its evaluations", "MB a rank", "Ratio")
-    for name in ["ising12", "kagome12", "local10"]:
-        script, evaluations = min(time_script(name, one) for one in ([given] if plain == given else [given, plain]))
+    header("Case", "Script, s", "How", "Its evaluations", "qis, s", "Its evaluations", "MB a rank", "Ratio")
+    for name in ARGUMENTS.cases or ["local10", "ising12", "kagome12"] + ["ising14"] * ARGUMENTS.full:
+        to_its_end = name == "local10" or (ARGUMENTS.full and name != "ising14")
+        # The quicker of the BLAS settings, if there are two, by one evaluation of a small case.
+        environment = min([given, plain], key=lambda one: time_script("local10", one, False))
+        script, evaluations = time_script(name, environment, to_its_end)
         found, seconds, peak = timed("infer", case(name)[0], repeats=3)
-        row(name, script, evaluations, seconds, found["evaluations"], peak, script / seconds)
+        row(name, script, "to its end" if to_its_end else "one evaluation, multiplied", evaluations, seconds,
+            found["evaluations"], peak, script / seconds)
 
 
-def solve(name, data, truth, *options):
-    found, seconds, peak = timed("infer", data, *options)
-    row(name, found.summary["engine"], seconds, found["evaluations"], peak, abs(found["coefficient"] - truth).max())
+def solve(name, data, truth, *options, repeats=1):
+    """Beside release 1.0.0, in turns."""
+    turns = [[timed("infer", data, *options, program=program) for program in [QIS, released()]] for _ in range(repeats)]
+    (found, seconds, peak), (old, old_seconds, _) = (min(runs, key=lambda run: run[1]) for runs in zip(*turns))
+    row(name, found.summary["engine"], seconds, found["evaluations"], peak, abs(found["coefficient"] - truth).max(),
+        old_seconds, old["evaluations"], abs(old["coefficient"] - truth).max(), old_seconds / seconds)
 
 
 def cases():
-    """Problems beyond the script, on two ranks"""
-    header("Case", "Engine", "Seconds", "Evaluations", "MB a rank", "Largest error of a coupling")
-    pairs = [f"Z{i} Z{j}" for i in range(20) for j in range(i)]
-    solve("20 classical sites, all pairs", "d.csv", synthetic(pairs + chain(20, [], "Z"), 0.3))
-    for name in ["qbm12", "ising14"] + ["tfim16"] * ARGUMENTS.full:
-        solve(name, *case(name))
-    for name in ["tfim20", "tfim24"] * ARGUMENTS.full:
-        solve(name, *case(name), "--engine", "typicality")
+    """Fits on two ranks, beside release 1.0.0"""
+    header("Case", "Engine", "Seconds", "Evaluations", "MB a rank", "Largest error", "1.0.0, s", "Its evaluations",
+           "Its error", "Ratio")
+    solve("20 classical sites, all pairs", "d.csv", synthetic(all_pairs(20, ["ZZ"], "Z"), 0.3), repeats=5)
+    solve("10 sites, all real pairs, cold", "d.csv", synthetic(all_pairs(10, REAL_PAIRS, "XZ")), repeats=5)
+    for name in ["cold7", "local10", "ising12", "kagome12"]:
+        solve(name, *case(name), repeats=5)
+    solve("pairs10, without error bars", *case("pairs10"), "--no-errors", repeats=5)
+    for name in ARGUMENTS.cases or ["qbm12", "ising14"] + ["tfim16", "tfim20", "tfim24"] * ARGUMENTS.full:
+        solve(name, *case(name), *["--engine", "typicality"] * (name in ["tfim20", "tfim24"]))
+
+
+def bars():
+    """Sampled error bars on two ranks, beside the fit without them and the exact ones"""
+    header("Case", "Terms", "Fit, s", "With bars, s", "Ratio", "With exact ones, s", "Median miss", "Largest",
+           "error_accuracy")
+    for name, terms, size in [("pairs10", None, 0), ("A cold chain of 10", local2(10), 1.5),
+                              ("All real pairs of 10", all_pairs(10, REAL_PAIRS, "XZ"), 0.2),
+                              ("The same, cold", all_pairs(10, REAL_PAIRS, "XZ"), 0.7)]:
+        data = case(name)[0]
+        if terms:
+            synthetic(terms, size)
+            data = write("d.csv", data_table(terms, Output(Path("d.csv").read_text())["value"], [1e-3] * len(terms)))
+        turns = [[timed("infer", data, *more) for more in [["--no-errors"], []]] for _ in range(5)]
+        (_, fit, _), (found, seconds, _) = (min(runs, key=lambda run: run[1]) for runs in zip(*turns))
+        exact, exact_seconds, _ = timed("infer", data, "--exact-errors")
+        misses = abs(found["error"] / exact["error"] - 1)
+        row(name, len(misses), fit, seconds, seconds / fit, exact_seconds,
+            *(f"{share:.1%}" for share in [np.median(misses), misses.max(), found["error_accuracy"]]))
 
 
 def ranks():
@@ -127,7 +156,7 @@ def eigensolvers():
 def kernels():
     """The Chebyshev step in double precision on one core, beside multiply-adds on registers of the same width"""
     header("Case", "Kernel", "GFLOP/s", "Peak", "Share")
-    for name in ["local10", "ising12", "ising14", "tfim20"]:
+    for name in ["local10", "ising12", "ising14", "tfim16", "tfim20", "tfim24"]:
         for kernel in ["avx512", "avx2", "portable"]:
             if qis("simulate", "-", "--kernel", kernel, stdin="Z0,1", code=None).code == 0:
                 rate, peak, _ = inside("kernel", DATA / f"{name}.hamiltonian.csv", kernel, ranks=0)
@@ -143,7 +172,7 @@ def plan():
                                  + [("dense", 13, real)] * ARGUMENTS.full):
         count = len(synthetic(chain(sites, *kinds)))
         planned = qis("plan", "d.csv", "--ranks", 2, "--engine", engine)
-        found, _, peak = timed("infer", "d.csv", "--engine", engine, "-o", "run.h5", "--force",
+        found, _, peak = timed("infer", "d.csv", "--engine", engine, "-o", "run.h5", "--force", "--start", "zero",
                                "--max-iterations", 1 if engine == "dense" else 99)
         # The first evaluation, at lambda = 0, costs nothing.
         row(sites, count, engine, stored("run.h5", "seconds") / (found["evaluations"] - 1),
@@ -182,11 +211,12 @@ def files():
         row(name, *min(results))
 
 
-SECTIONS = {one.__name__: one for one in [baseline, cases, ranks, eigensolvers, kernels, plan, projection, files,
-                                          *expansion.SECTIONS, *magnets.SECTIONS, *curves.SECTIONS,
+SECTIONS = {one.__name__: one for one in [baseline, cases, bars, ranks, eigensolvers, kernels, plan, projection,
+                                          files, *expansion.SECTIONS, *magnets.SECTIONS, *curves.SECTIONS,
                                           *records.SECTIONS]}
 parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
 parser.add_argument("--full", action="store_true", help="run the script to its end, and the largest cases: two hours")
+parser.add_argument("--case", action="append", dest="cases", help="of baseline, or a large one of cases")
 parser.add_argument("sections", nargs="*", choices=[*SECTIONS, []], metavar="SECTION", help=", ".join(SECTIONS))
 ARGUMENTS = parser.parse_args()
 with tempfile.TemporaryDirectory() as folder:

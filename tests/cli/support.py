@@ -17,6 +17,7 @@ QIS = str(BUILD / "qis")
 HAS_ELPA = "-DHAVE_ELPA" in (BUILD / "Makefile").read_text()
 DISTRIBUTED = ["elpa", "scalapack"] if HAS_ELPA else ["scalapack"]
 METHODS = ["newton", "qis", "qis-sequential", "anderson", "lbfgs", "parallel", "sequential", "exact"]
+REAL_PAIRS = ["XX", "YY", "ZZ", "XZ", "ZX"]
 PATIENCE = 300
 
 
@@ -113,6 +114,10 @@ def case(name):
 def chain(sites, bonds, fields):
     return [f"{p}{i} {q}{i + 1}" for i in range(sites - 1) for p, q in bonds] + [
         f"{p}{i}" for i in range(sites) for p in fields]
+
+
+def all_pairs(sites, bonds, fields):
+    return [f"{p}{i} {q}{j}" for j in range(sites) for i in range(j) for p, q in bonds] + chain(sites, [], fields)
 
 
 def local2(sites):

@@ -99,6 +99,49 @@ static double error_of_step(const Sample *sample, const KernelLoops *loops)
     return worst;
 }
 
+/* Three steps of a recurrence, with their passes fused and apart. */
+static double error_of_chain(const Sample *sample, const KernelLoops *loops)
+{
+    SCOPED_POOL(pool);
+    double *table = TAKE(&pool, double, sample->stencil.slot_count), *sums[2], worst = 0;
+    stencil_fill(&sample->stencil, sample->weights, 0, table);
+    for (int is_fused = 0; is_fused < 2; is_fused++) {
+        void *panels[] = {in_precision(sample, sample->panel, sample->size, &pool),
+                          in_precision(sample, sample->image, sample->size, &pool)};
+        StepChain chain = {.loops = loops};
+        Step step = {.stencil = &sample->stencil,
+                     .table = in_precision(sample, table, sample->stencil.slot_count, &pool),
+                     .sum = sums[is_fused] = TAKE(&pool, double, sample->size),
+                     .gain = 0.2,
+                     .recall = 1,
+                     .next_weight = 0.3,
+                     .current_weight = 0.4};
+        for (int n = 0; n < 3; n++) {
+            step.current = panels[n % 2];
+            step.next = panels[(n + 1) % 2];
+            is_fused ? chain_add_step(&chain, &step) : kernel_step(loops, &step);
+        }
+        chain_finish_steps(&chain);
+    }
+    for (size_t i = 0; sample->precision == SINGLE && i < sample->size; i++)
+        worst = fmax(worst, fabsf(((float *)sums[0])[i] - ((float *)sums[1])[i]));
+    return sample->precision == SINGLE ? worst : distance(sums[0], sums[1], sample->size);
+}
+
+static double error_of_one_vector(const Sample *sample)
+{
+    SCOPED_POOL(pool);
+    const size_t rows = sample->stencil.rows;
+    double *table = TAKE(&pool, double, sample->stencil.slot_count), *vector = TAKE(&pool, double, 3 * rows);
+    stencil_fill(&sample->stencil, sample->weights, 0, table);
+    for (size_t r = 0; r < rows; r++) {
+        vector[r] = sample->panel[r * sample->lanes];
+        vector[rows + r] = sample->image[r * sample->lanes];
+    }
+    stencil_apply(&sample->stencil, table, vector, vector + 2 * rows);
+    return distance(vector + rows, vector + 2 * rows, rows);
+}
+
 static double error_of_measures(const Sample *sample, const KernelLoops *loops)
 {
     SCOPED_POOL(pool);
@@ -120,16 +163,18 @@ static double error_of_measures(const Sample *sample, const KernelLoops *loops)
 START_TEST(kernels_agree_with_the_definition)
 {
     const Kernel *const kernels[] = {&kernel_portable, &kernel_avx2, &kernel_avx512, &kernel_wide};
-    const int qubits = (const int[]){4, 9, 18}[_i / 4];
+    const int qubits = (const int[]){4, 9, 17}[_i / 4];
     Sample sample;
     EXPECT(make_sample(&sample, qubits, _i % 2, _i / 2 % 2 ? SINGLE : DOUBLE));
-    EXPECT(sample.stencil.pass_count == (qubits == 18 ? 2 : 1));
+    EXPECT(sample.stencil.pass_count == (qubits == 17 ? 2 : 1));
     const double tolerance = sample.precision == SINGLE ? 2e-5 : 1e-12;
     for (size_t k = 0; k < COUNT_OF(kernels); k++)
         if (kernels[k] == &kernel_wide || (kernels[k]->is_supported && kernels[k]->is_supported())) {
             EXPECT(error_of_step(&sample, kernels[k]->loops[sample.precision]) < tolerance);
             EXPECT(error_of_measures(&sample, kernels[k]->loops[sample.precision]) < tolerance);
         }
+    EXPECT(error_of_chain(&sample, kernel_wide.loops[sample.precision]) < tolerance);
+    EXPECT(error_of_one_vector(&sample) < 1e-12);
     pool_free(&sample.pool);
 }
 END_TEST

@@ -85,6 +85,9 @@ static bool cost(Way way, const Demand *demand, Plan *plan, Error *error)
         *plan = costs_of_series(&magnet, demand, way == BY_SAMPLES ? demand->samples : 0);
     const bool success = way != BY_DIAGONALISING || costs_of_dense(&magnet, demand, plan, &shares, error);
     pool_free(&shares.pool);
+    const GramJob job = kubo_usual_job(demand, plan);
+    if (job.samples)
+        plan->bytes = fmax(plan->bytes, costs_of_kubo(&magnet, &job, workload_norm(demand->problem)).bytes);
     if (!is_needed && demand->options->solver && plan->solver != demand->options->solver)
         plan->work = plan->bytes = INFINITY;
     return success;

@@ -90,7 +90,9 @@ static bool add_share(const Series *series, double work, double *matrix, bool *i
     int most_sites = series->order;
     while (most_sites > 0 && count_clusters(series, sets, most_sites, counts) > work)
         most_sites--;
-    *is_found = most_sites == series->order || most_sites > 3;
+    /* From much smaller clusters than the solution needed, it is worse than a measured curvature. */
+    *is_found = most_sites == series->order ||
+                (most_sites > 3 && (most_sites == series->order - 1 || series->end == SERIES_COMPLETE));
     for (size_t i = 0, turn = 0; *is_found && i < series->solved; i++)
         if (counts[i] != 0 && turn++ % (size_t)comm->size == (size_t)comm->rank)
             TRY(add_cluster(series, series->queue[i], counts[i], matrix, is_found, error));

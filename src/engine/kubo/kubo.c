@@ -5,6 +5,8 @@
 #include "engine/sparse/cost.h"
 #include "engine/spins/tracer.h"
 
+enum { USUAL_SAMPLES = 16 };
+
 /* Seconds on the reference core. */
 static const double GRAM_FLOP = 5e-11, FOLDED_NUMBER = 2e-9;
 
@@ -14,6 +16,15 @@ GramJob kubo_job(const Problem *problem, Request request, uint64_t seed)
                          problem->count + (request.wants & WANT_OBSERVED ? problem->observed.count : 0),
                      .samples = size_max(request.samples, 2),
                      .seed = seed};
+}
+
+GramJob kubo_usual_job(const Demand *demand, const Plan *plan)
+{
+    const Problem *problem = demand->problem;
+    const bool is_needed =
+        demand->counts_error_bars && (problem->errors || plan->samples) && !plan->is_classical;
+    return (GramJob){.operators = size_min(problem->count + problem->observed.count, MOST_COVARIANT_TERMS),
+                     .samples = is_needed ? USUAL_SAMPLES : 0};
 }
 
 double kubo_work(const GramJob *job, const KuboShape *shape)

@@ -22,6 +22,9 @@ double kubo_bytes(const GramJob *job, const KuboShape *shape);
 /* That of a request for WANT_SAMPLED_HESSIAN. Its factors are left to kubo_measure. */
 GramJob kubo_job(const Problem *problem, Request request, uint64_t seed);
 
+/* The one that a plan makes room for; it has no samples if there will be none. */
+GramJob kubo_usual_job(const Demand *demand, const Plan *plan);
+
 /* How an engine's sectors are had. */
 typedef struct {
     size_t sectors;

@@ -42,8 +42,12 @@ bool spins_cost(const Tracer *tracer, const Demand *demand, Plan *plan, Error *e
     TRY(algebra_build(&algebra, demand->problem, !demand->options->ignores_symmetry, error) &&
         workload_of(&workload, demand, &algebra, error));
     *plan = tracer->plan(&workload);
-    return !demand->counts_curvature || plan->is_classical || plan->samples ||
-           workload_add_curvature(plan, &algebra, error);
+    TRY(!demand->counts_curvature || plan->is_classical || plan->samples ||
+        workload_add_curvature(plan, &algebra, error));
+    const GramJob job = kubo_usual_job(demand, plan);
+    if (job.samples)
+        plan->bytes = fmax(plan->bytes, kubo_plan_paulis(&workload, &job).bytes);
+    return true;
 }
 
 static double hessian_flops(const Spins *self, const Plan *plan)

@@ -1,16 +1,18 @@
 /* Anderson mixing of the scaling step f: the combination of past iterates whose step is least, plus a
- * multiple of that step. A mixture that fails to lower the objective gives way to the plain step. */
+ * multiple of that step. A mixture that fails to lower the objective gives way to the plain step.
+ * Near the boundary a least step says little, so a long search mixes by the formula of L-BFGS instead. */
 #include "base/vector.h"
 #include "linalg/small.h"
 #include "method/accelerated/secants.h"
 #include "method/paper/scaling.h"
 
-enum { MOST_RETRIES = 3 };
+enum { MOST_RETRIES = 3, PATIENCE = 40 };
 
 typedef struct {
     Line line;
     Secants secants; /* their changes are those of -f */
-    double *plain;   /* f at the iterate */
+    Secants of_values;
+    double *plain; /* f at the iterate */
     bool *is_mixed;
 } Anderson;
 
@@ -20,6 +22,7 @@ static bool open_anderson(Search *search, Record *record, Error *error)
     TRY(pool_check(&search->pool, error));
     line_open(&self->line, search, record);
     secants_open(&self->secants, search, record);
+    secants_open_apart(&self->of_values, search, record);
     self->plain = record_state(record, METHOD_STATE "plain", search->count);
     self->is_mixed = record_flag(record, METHOD_STATE "is_mixed");
     return true;
@@ -32,13 +35,20 @@ static void start_plain(Search *search, const Anderson *self)
     line_start_whole(&self->line, search);
 }
 
+static bool is_long(const Search *search)
+{
+    return search->progress->iteration >= PATIENCE && !search->progress->is_noisy;
+}
+
 static Verdict judge(Search *search, const Averages *at_trial)
 {
     const Anderson *self = search->state;
     const Verdict verdict = (*self->is_mixed ? line_judge : line_guard)(&self->line, search, at_trial);
     if (verdict == VERDICT_ACCEPT) {
         vector_copy(secants_push(&self->secants, search), self->plain, search->count);
-    } else if (*self->is_mixed && (verdict == VERDICT_STALL || *self->line.retries > MOST_RETRIES)) {
+        secants_learn(&self->of_values, search, at_trial);
+    } else if (*self->is_mixed &&
+               (verdict == VERDICT_STALL || (*self->line.retries > MOST_RETRIES && !is_long(search)))) {
         *self->secants.used = 0;
         start_plain(search, self);
         return VERDICT_RETRY;
@@ -85,6 +95,12 @@ static bool propose(Search *search, const Averages *averages, Error *error)
     const Anderson *self = search->state;
     scaling_steps(search, averages, self->plain);
     vector_add(self->secants.changes, -1, self->plain, search->count);
+    if (is_long(search) && *self->of_values.used) {
+        *self->is_mixed = true;
+        secants_direction(&self->of_values, search, self->line.direction);
+        line_start(&self->line, search);
+        return true;
+    }
     for (size_t depth = size_min((size_t)*self->secants.used, size_min(MOST_SECANTS, search->count));
          depth > 0; depth /= 2)
         if (mix(search, self, depth)) {

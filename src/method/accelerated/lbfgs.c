@@ -12,7 +12,7 @@ static bool open_lbfgs(Search *search, Record *record, Error *error)
     Lbfgs *self = search->state = TAKE(&search->pool, Lbfgs, 1);
     TRY(pool_check(&search->pool, error));
     line_open(&self->line, search, record);
-    secants_open(&self->secants, search, record);
+    secants_open_long(&self->secants, search, record);
     return true;
 }
 

@@ -4,14 +4,23 @@
 
 #include "method/search.h"
 
+/* So many stand in `steps` and `changes`. */
 enum { MOST_SECANTS = 24 };
 
 typedef struct {
+    size_t count;            /* of terms */
+    size_t depth;            /* the most that are kept */
     double *steps, *changes; /* MOST_SECANTS x count */
+    double *older;           /* the rest: each step, and then its change */
     int64_t *used;
 } Secants;
 
 void secants_open(Secants *secants, const Search *search, Record *record);
+
+/* Near the boundary the curvatures differ by many orders, and L-BFGS crawls unless it remembers a few steps
+ * for each term. These two keep more, and the second keeps them all in arrays of its own. */
+void secants_open_long(Secants *secants, const Search *search, Record *record);
+void secants_open_apart(Secants *secants, const Search *search, Record *record);
 
 /* Adds the step from the iterate to the trial, and returns where its change goes. */
 double *secants_push(const Secants *secants, const Search *search);

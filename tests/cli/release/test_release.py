@@ -5,9 +5,11 @@ import shlex
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
+from gibbs import Family
 from interface import observe
-from support import BUILD, QIS, SOURCE, Output, close, execute, qis
+from support import BUILD, QIS, SOURCE, Output, close, execute, qis, stored
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/interface.json"))
 HALFWAY = sorted((SOURCE / "tests/data/halfway").glob("*.h5"))
@@ -56,6 +58,11 @@ def test_a_released_run_resumes_from_any_stage(path):
     expected = Output(path.with_suffix(".csv").read_text())
     assert found.status == expected.status and found.terms == expected.terms
     for column in list(expected.rows[0])[1:]:
-        # The release's error bars of typicality rest on a rough Hessian.
-        is_rough = column == "error" and "typicality" in path.name
-        close(found[column], expected[column], 0.1 * expected[column].min() + 1e-3 if is_rough else 1e-6)
+        if column == "error" and "typicality" in path.name:
+            # The release's rest on a rough Hessian, so the exact one stands in for it.
+            inverse = np.linalg.inv(Family(found.terms).hessian(-found["coefficient"]))
+            noise = stored("run.h5", "checkpoint/noise_covariance") + np.diag(stored("run.h5", "problem/errors")**2)
+            exact = np.sqrt(np.diag(inverse @ noise @ inverse))
+            np.testing.assert_allclose(found[column], exact, rtol=found["error_accuracy"])
+        else:
+            close(found[column], expected[column], 1e-6)

@@ -15,7 +15,7 @@ static const double DIVERGING = 1.5;
 enum { TELLING_ORDER = 4 };
 
 /* Of the accuracy, for a cluster's residual; and of the work, for the Hessian. */
-static const double TOLERANCE_SHARE = 0.03, HESSIAN_SHARE = 0.5;
+static const double TOLERANCE_SHARE = 0.03, HESSIAN_SHARE = 1.5;
 enum { MOST_HESSIAN_TERMS = 2000 };
 
 static bool begin(Engine *clusters, double accuracy, Error *error)
