@@ -212,6 +212,7 @@ dist_examples_DATA = \
     data/ising14.data.csv data/ising14.hamiltonian.csv data/kagome12.data.csv data/kagome12.hamiltonian.csv \
     data/ladder6.data.csv data/ladder6.hamiltonian.csv data/local10.data.csv data/local10.hamiltonian.csv \
     data/local4.data.csv data/local4.hamiltonian.csv data/mixed5.data.csv data/mixed5.hamiltonian.csv \
+    data/pairs10.data.csv data/pairs10.hamiltonian.csv \
     data/qbm12.data.csv data/qbm12.hamiltonian.csv data/tfim16.data.csv data/tfim16.hamiltonian.csv \
     data/tfim20.data.csv data/tfim20.hamiltonian.csv data/tfim24.data.csv data/tfim24.hamiltonian.csv \
     data/tiles576.data.csv data/tiles576.hamiltonian.csv data/two_problems.c

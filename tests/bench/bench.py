@@ -122,7 +122,7 @@ def bars():
     for name, terms, size in [("pairs10", None, 0), ("A cold chain of 10", local2(10), 1.5),
                               ("All real pairs of 10", all_pairs(10, REAL_PAIRS, "XZ"), 0.2),
                               ("The same, cold", all_pairs(10, REAL_PAIRS, "XZ"), 0.7)]:
-        data = case(name)[0]
+        data = DATA / "pairs10.data.csv"
         if terms:
             synthetic(terms, size)
             data = write("d.csv", data_table(terms, Output(Path("d.csv").read_text())["value"], [1e-3] * len(terms)))

@@ -10,7 +10,7 @@ static const double SMALL_WORK = 1, BEARABLE_WORK = 120;
 static const double PRECISE_FACTOR = 2;
 
 /* Noise in the Hessian widens the bars by about the terms over the states that all vectors span. */
-static const double STATES_A_TERM = 120;
+static const double STATES_A_TERM = 90;
 
 /* It scatters them by about one over the root of the samples times the states that share the weight. */
 static const double THERMAL_STATES = 2e4;
@@ -20,7 +20,9 @@ enum { USUAL_SAMPLES = 32, COLD_SAMPLES = 64, FEWEST_SAMPLES = 2 };
  * samples, as more of those levels are taken whole. */
 static const double COLD_STATES = 100;
 
-static const BarAccuracy GOAL = {.typical = 0.017, .worst = 0.04};
+/* The bars of a cold state err together, so their median is less sure. */
+static const BarAccuracy WARM_GOAL = {.typical = 0.022, .worst = 0.04},
+                         COLD_GOAL = {.typical = 0.015, .worst = 0.04};
 
 static bool is_cold(const Search *search)
 {
@@ -73,7 +75,8 @@ size_t hessian_samples_first(const Search *search, const Engine *engine, size_t 
 size_t hessian_samples_next(const Search *search, const Engine *engine, size_t trace_samples, size_t samples,
                             BarAccuracy accuracy)
 {
-    const double excess = fmax(accuracy.typical / GOAL.typical, accuracy.worst / GOAL.worst),
+    const BarAccuracy goal = is_cold(search) ? COLD_GOAL : WARM_GOAL;
+    const double excess = fmax(accuracy.typical / goal.typical, accuracy.worst / goal.worst),
                  most = fmax(BEARABLE_WORK, 3 * fit_work(search, engine, trace_samples)) /
                         sample_work(search, engine);
     if (excess <= 1 || (double)samples >= fmin(engine->hessian.order, most / 2))

@@ -2,6 +2,7 @@
 
 #include "base/vector.h"
 #include "engine/expansion/forward.h"
+#include "engine/expansion/series/growth.h"
 #include "engine/expansion/stiffness.h"
 #include "engine/planner.h"
 #include "linalg/small.h"
@@ -13,6 +14,10 @@ static const double USELESS = 0.3;
 /* Nor will one become so that is this far off with clusters of that size. */
 static const double DIVERGING = 1.5;
 enum { TELLING_ORDER = 4 };
+
+/* With this many links a site, its own among them, the series seldom gets far, and has that share of the
+ * work. */
+static const double CROWDED = 4.5, CROWDED_SHARE = 0.1;
 
 /* Of the accuracy, for a cluster's residual; and of the work, for the Hessian. */
 static const double TOLERANCE_SHARE = 0.03, HESSIAN_SHARE = 1.5;
@@ -29,6 +34,9 @@ static bool begin(Engine *clusters, double accuracy, Error *error)
                      .accuracy_of_sums = INFINITY};
     Ground *ground;
     TRY(comm_agree(clusters->comm, expansion_ground(clusters, EXPANSION_INVERSE, &ground, error), error));
+    const Graph *graph = &ground->pieces.graph;
+    if ((double)graph->link_count >= CROWDED * graph->sites)
+        clusters->options.expansion.most_work *= CROWDED_SHARE;
     forward_set_weights(&ground->pieces, NULL);
     for (size_t j = 0; j < problem->count; j++) {
         const uint32_t p = ground->pieces.of_terms[j];
@@ -48,9 +56,9 @@ static double largest_truncation(const Series *series)
 }
 
 /* The first round is begun whatever it costs. A boundary or a contradiction is left to the exact engine. */
-static bool is_hopeless(const Series *series, double work)
+static bool is_hopeless(const Series *series)
 {
-    return series->work > work || series->outcomes & ~(unsigned)OUTCOME_DEPENDENT ||
+    return series->work > growth_budget(series) || series->outcomes & ~(unsigned)OUTCOME_DEPENDENT ||
            (series->order >= TELLING_ORDER && series->grown == series->solved &&
             largest_truncation(series) > DIVERGING);
 }
@@ -114,9 +122,9 @@ bool guess_by_clusters(const Engine *engine, GuessRequest request, Guess *guess,
                                    .expansion = {.accuracy = request.accuracy, .most_work = request.work}}};
     TRY(engine_open(&clusters, error) && begin(&clusters, request.accuracy, error));
     const Series *series = expansion_series(&clusters, EXPANSION_INVERSE);
-    while (!series->end && !is_hopeless(series, request.work))
+    while (!series->end && !is_hopeless(series))
         TRY(expansion_step(&clusters, EXPANSION_INVERSE, error));
-    if (is_hopeless(series, request.work) || !(largest_truncation(series) < USELESS))
+    if (is_hopeless(series) || !(largest_truncation(series) < USELESS))
         return true;
     return comm_agree(comm, !comm_is_root(comm) || read_lambda(guess, series, engine->spectra.scale, error),
                       error) &&
