@@ -12,18 +12,19 @@ libcore_la_LIBADD = $(ELPA_LIBS) $(SCALAPACK_LIBS) $(LAPACK_LIBS) $(BLAS_LIBS) $
 libcore_la_SOURCES = \
     src/base/error.c src/base/error.h src/base/host.c src/base/host.h src/base/pool.c src/base/pool.h \
     src/base/random.c src/base/random.h src/base/record.c src/base/record.h src/base/text.c src/base/text.h \
-    src/base/vector.h src/comm/comm.c src/comm/comm.h src/comm/turns.c src/comm/turns.h src/comm/world.c \
-    src/comm/world.h src/engine/blocks/blocks.c src/engine/blocks/costs.c src/engine/blocks/costs.h \
-    src/engine/blocks/diagonalise.c src/engine/blocks/eigenvectors.c src/engine/blocks/eigenvectors.h \
-    src/engine/blocks/propagate.c src/engine/blocks/states.c src/engine/blocks/trace.h \
-    src/engine/chebyshev/chebyshev.c src/engine/classical/centring.c src/engine/classical/centring.h \
-    src/engine/classical/chunk.c src/engine/classical/chunk.h src/engine/classical/inquiry.h \
-    src/engine/common/external_averages.c src/engine/common/external_averages.h src/engine/common/heavy_states.c \
-    src/engine/common/heavy_states.h src/engine/common/hessian.c src/engine/common/hessian.h \
-    src/engine/common/operator_spectra.c src/engine/common/operator_spectra.h src/engine/common/subnormal.c \
-    src/engine/common/subnormal.h src/engine/curves/agenda.c src/engine/curves/agenda.h src/engine/curves/curves.c \
-    src/engine/curves/curves.h src/engine/curves/labour.c src/engine/curves/labour.h src/engine/curves/mount.c \
-    src/engine/curves/mount.h src/engine/curves/pivots.c src/engine/curves/pivots.h src/engine/curves/sums/levels.c \
+    src/base/vector.h src/comm/comm.c src/comm/comm.h src/comm/launcher.c src/comm/launcher.h src/comm/open_mpi.c \
+    src/comm/open_mpi.h src/comm/turns.c src/comm/turns.h src/comm/world.c src/comm/world.h src/engine/blocks/blocks.c \
+    src/engine/blocks/costs.c src/engine/blocks/costs.h src/engine/blocks/diagonalise.c \
+    src/engine/blocks/eigenvectors.c src/engine/blocks/eigenvectors.h src/engine/blocks/propagate.c \
+    src/engine/blocks/states.c src/engine/blocks/trace.h src/engine/chebyshev/chebyshev.c \
+    src/engine/classical/centring.c src/engine/classical/centring.h src/engine/classical/chunk.c \
+    src/engine/classical/chunk.h src/engine/classical/inquiry.h src/engine/common/external_averages.c \
+    src/engine/common/external_averages.h src/engine/common/heavy_states.c src/engine/common/heavy_states.h \
+    src/engine/common/hessian.c src/engine/common/hessian.h src/engine/common/operator_spectra.c \
+    src/engine/common/operator_spectra.h src/engine/common/subnormal.c src/engine/common/subnormal.h \
+    src/engine/curves/agenda.c src/engine/curves/agenda.h src/engine/curves/curves.c src/engine/curves/curves.h \
+    src/engine/curves/labour.c src/engine/curves/labour.h src/engine/curves/mount.c src/engine/curves/mount.h \
+    src/engine/curves/pivots.c src/engine/curves/pivots.h src/engine/curves/sums/levels.c \
     src/engine/curves/sums/levels.h src/engine/curves/sums/sector_sums.c src/engine/curves/sums/sector_sums.h \
     src/engine/curves/sums/tally.c src/engine/curves/sums/tally.h src/engine/curves/sums/transitions.c \
     src/engine/curves/sums/transitions.h src/engine/dense/dense.c src/engine/dense/dense.h \
@@ -61,28 +62,29 @@ libcore_la_SOURCES = \
     src/engine/sparse/kernels/portable.c src/engine/sparse/kernels/shot_loops.inc \
     src/engine/sparse/kernels/sparse_loops.inc src/engine/sparse/kernels/template.h src/engine/sparse/propagator.c \
     src/engine/sparse/propagator.h src/engine/sparse/series.c src/engine/sparse/series.h src/engine/sparse/spectrum.c \
-    src/engine/sparse/spectrum.h src/engine/sparse/stencil.c src/engine/sparse/stencil.h src/engine/spins/readout.c \
-    src/engine/spins/readout.h src/engine/spins/spins.c src/engine/spins/spins.h src/engine/spins/thermal_sums.c \
-    src/engine/spins/thermal_sums.h src/engine/spins/tracer.c src/engine/spins/tracer.h src/engine/spins/workload.c \
-    src/engine/spins/workload.h src/engine/typicality/typicality.c src/io/bytes/npy.c src/io/bytes/npy.h \
-    src/io/bytes/stream.c src/io/bytes/stream.h src/io/curves/curve_file.c src/io/curves/curve_file.h \
-    src/io/curves/curve_grid.c src/io/curves/curve_grid.h src/io/curves/curve_layout.c src/io/curves/curve_layout.h \
-    src/io/curves/heading.c src/io/curves/heading.h src/io/curves/units.c src/io/curves/units.h src/io/hdf5/handles.h \
-    src/io/hdf5/image.h src/io/hdf5/image_decode.c src/io/hdf5/image_encode.c src/io/hdf5/problem_file.c \
-    src/io/hdf5/problem_file.h src/io/hdf5/run_file.c src/io/hdf5/run_file.h src/io/hdf5/storage.c \
-    src/io/hdf5/storage.h src/io/lattices/edges.c src/io/lattices/edges.h src/io/lattices/lattice_file.c \
-    src/io/lattices/lattice_file.h src/io/lattices/lattice_text.c src/io/lattices/lattice_text.h \
-    src/io/problems/covariance.c src/io/problems/covariance.h src/io/problems/curves/curve_model.c \
-    src/io/problems/curves/curve_model.h src/io/problems/curves/curve_problem.c src/io/problems/curves/curve_problem.h \
-    src/io/problems/device_reply.c src/io/problems/device_reply.h src/io/problems/examples.c \
-    src/io/problems/examples.h src/io/problems/shot_problem.c src/io/problems/shot_problem.h \
-    src/io/problems/spin_problem.c src/io/problems/spin_problem.h src/io/problems/start_table.c \
-    src/io/problems/start_table.h src/io/shots/basis_plan.c src/io/shots/basis_plan.h src/io/shots/forms/form.c \
-    src/io/shots/forms/form.h src/io/shots/forms/guess.c src/io/shots/forms/guess.h src/io/shots/forms/heading.c \
-    src/io/shots/forms/heading.h src/io/shots/forms/json.c src/io/shots/forms/json.h src/io/shots/forms/lines.c \
-    src/io/shots/forms/lines.h src/io/shots/forms/sample.c src/io/shots/forms/sample.h src/io/shots/outcomes.c \
-    src/io/shots/outcomes.h src/io/shots/reader.c src/io/shots/reader.h src/io/shots/roles.c src/io/shots/roles.h \
-    src/io/shots/shots.c src/io/shots/shots.h src/io/shots/weights.c src/io/shots/weights.h src/io/tables/columns.h \
+    src/engine/sparse/spectrum.h src/engine/sparse/stencil.c src/engine/sparse/stencil.h src/engine/sparse/team.c \
+    src/engine/sparse/team.h src/engine/spins/readout.c src/engine/spins/readout.h src/engine/spins/spins.c \
+    src/engine/spins/spins.h src/engine/spins/thermal_sums.c src/engine/spins/thermal_sums.h src/engine/spins/tracer.c \
+    src/engine/spins/tracer.h src/engine/spins/workload.c src/engine/spins/workload.h \
+    src/engine/typicality/typicality.c src/io/bytes/npy.c src/io/bytes/npy.h src/io/bytes/stream.c \
+    src/io/bytes/stream.h src/io/curves/curve_file.c src/io/curves/curve_file.h src/io/curves/curve_grid.c \
+    src/io/curves/curve_grid.h src/io/curves/curve_layout.c src/io/curves/curve_layout.h src/io/curves/heading.c \
+    src/io/curves/heading.h src/io/curves/units.c src/io/curves/units.h src/io/hdf5/handles.h src/io/hdf5/image.h \
+    src/io/hdf5/image_decode.c src/io/hdf5/image_encode.c src/io/hdf5/problem_file.c src/io/hdf5/problem_file.h \
+    src/io/hdf5/run_file.c src/io/hdf5/run_file.h src/io/hdf5/storage.c src/io/hdf5/storage.h src/io/lattices/edges.c \
+    src/io/lattices/edges.h src/io/lattices/lattice_file.c src/io/lattices/lattice_file.h \
+    src/io/lattices/lattice_text.c src/io/lattices/lattice_text.h src/io/problems/covariance.c \
+    src/io/problems/covariance.h src/io/problems/curves/curve_model.c src/io/problems/curves/curve_model.h \
+    src/io/problems/curves/curve_problem.c src/io/problems/curves/curve_problem.h src/io/problems/device_reply.c \
+    src/io/problems/device_reply.h src/io/problems/examples.c src/io/problems/examples.h \
+    src/io/problems/shot_problem.c src/io/problems/shot_problem.h src/io/problems/spin_problem.c \
+    src/io/problems/spin_problem.h src/io/problems/start_table.c src/io/problems/start_table.h \
+    src/io/shots/basis_plan.c src/io/shots/basis_plan.h src/io/shots/forms/form.c src/io/shots/forms/form.h \
+    src/io/shots/forms/guess.c src/io/shots/forms/guess.h src/io/shots/forms/heading.c src/io/shots/forms/heading.h \
+    src/io/shots/forms/json.c src/io/shots/forms/json.h src/io/shots/forms/lines.c src/io/shots/forms/lines.h \
+    src/io/shots/forms/sample.c src/io/shots/forms/sample.h src/io/shots/outcomes.c src/io/shots/outcomes.h \
+    src/io/shots/reader.c src/io/shots/reader.h src/io/shots/roles.c src/io/shots/roles.h src/io/shots/shots.c \
+    src/io/shots/shots.h src/io/shots/weights.c src/io/shots/weights.h src/io/tables/columns.h \
     src/io/tables/conditions.c src/io/tables/conditions.h src/io/tables/dialects/dialects.c \
     src/io/tables/dialects/dialects.h src/io/tables/dialects/json.c src/io/tables/dialects/json.h \
     src/io/tables/dialects/json_rows.c src/io/tables/dialects/json_rows.h src/io/tables/dialects/matrix.c \
@@ -204,6 +206,9 @@ dist_lattice_DATA = \
 jobsdir = $(pkgdatadir)/jobs
 dist_jobs_SCRIPTS = \
     jobs/array.slurm jobs/fit.slurm jobs/infer.pbs jobs/infer.slurm
+dist_jobs_DATA = jobs/qis.def
+spackdir = $(jobsdir)/spack
+dist_spack_DATA = jobs/spack/package.py
 
 examplesdir = $(pkgdatadir)/data
 dist_examples_DATA = \

@@ -6,7 +6,6 @@
 #SBATCH --job-name=qis
 #SBATCH --ntasks=2
 #SBATCH --time=04:00:00
-#SBATCH --signal=B:USR1@180
 #SBATCH --requeue
 #SBATCH --open-mode=append
 

@@ -7,9 +7,14 @@ Random random_stream(uint64_t seed, uint64_t stream)
     return (Random){scramble(scramble(seed + 1) + stream)};
 }
 
+void random_skip(Random *random, uint64_t draws)
+{
+    random->state += draws * 0x9e3779b97f4a7c15U;
+}
+
 uint64_t random_bits(Random *random)
 {
-    random->state += 0x9e3779b97f4a7c15U;
+    random_skip(random, 1);
     return scramble(random->state);
 }
 

@@ -19,6 +19,9 @@ static inline uint64_t scramble(uint64_t bits)
 Random random_stream(uint64_t seed, uint64_t stream);
 uint64_t random_bits(Random *random);
 
+/* As if so many had been drawn. */
+void random_skip(Random *random, uint64_t draws);
+
 /* In the open interval (0, 1). */
 double random_uniform(Random *random);
 double random_normal(Random *random);

@@ -4,7 +4,7 @@
 #include "cli/console.h"
 #include "cli/help.h"
 #include "cli/job/job.h"
-#include "comm/world.h"
+#include "comm/launcher.h"
 #include "io/text/writer.h"
 
 extern const Command command_infer, command_learn, command_fit, command_simulate, command_model,
@@ -66,7 +66,8 @@ static bool parse(char **words, const Command **command, Options *options, bool 
  * since a failure would make the launcher end the first before its message is out. */
 int main(int count, char **words)
 {
-    const bool is_first = world_launched_rank() == 0;
+    launcher_heed_independence();
+    const bool is_first = launcher_rank() == 0;
     if (count < 2) {
         if (is_first)
             print_overview(stderr);
@@ -80,6 +81,9 @@ int main(int count, char **words)
     bool success = parse(words, &command, &options, is_first, &error);
     if (success && command && (!command->act || (command->is_act && !command->is_act(&options)))) {
         code = job_run(command, &options, words);
+    } else if (success && command && !launcher_may_match()) {
+        launcher_refuse(&error);
+        code = job_refuse_launcher(&error);
     } else if (is_first) {
         success = success && (!command || command->act(&options, &notes, &error)) &&
                   write_finish(stdout, "the output", &error);

@@ -46,11 +46,6 @@ bool comm_open(Comm *comm, const void *communicator, Error *error)
     return checked(MPI_Comm_dup(given, &copy), error) && adopt(comm, copy, error);
 }
 
-bool comm_open_first(Comm *part, const Comm *whole, int size, Error *error)
-{
-    return comm_open_group(part, whole, whole->rank < size ? 0 : -1, error);
-}
-
 bool comm_open_group(Comm *part, const Comm *whole, int group, Error *error)
 {
     *part = (Comm){0};
@@ -98,6 +93,17 @@ bool comm_broadcast(const Comm *comm, void *data, size_t bytes, Error *error)
     for (size_t done = 0; comm->size > 1 && done < bytes; done += LARGEST_MESSAGE) {
         const int piece = (int)size_min(bytes - done, LARGEST_MESSAGE);
         TRY(checked(MPI_Bcast((char *)data + done, piece, MPI_BYTE, 0, native(comm)), error));
+    }
+    return true;
+}
+
+bool comm_exchange(const Comm *comm, int mask, const void *own, void *other, size_t bytes, Error *error)
+{
+    for (size_t done = 0; done < bytes; done += LARGEST_MESSAGE) {
+        const int piece = (int)size_min(bytes - done, LARGEST_MESSAGE), partner = comm->rank ^ mask;
+        TRY(checked(MPI_Sendrecv((const char *)own + done, piece, MPI_BYTE, partner, 0, (char *)other + done,
+                                 piece, MPI_BYTE, partner, 0, native(comm), MPI_STATUS_IGNORE),
+                    error));
     }
     return true;
 }

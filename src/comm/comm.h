@@ -18,8 +18,6 @@ typedef struct {
  * `communicator` points to an MPI_Comm. For MPI_COMM_NULL the process works alone, without MPI. */
 bool comm_open(Comm *comm, const void *communicator, Error *error);
 
-/* The first `size` ranks. The others get a Comm of size 0. */
-bool comm_open_first(Comm *part, const Comm *whole, int size, Error *error);
 /* Ranks with the same `group` come together. With a negative one a rank gets a Comm of size 0. */
 bool comm_open_group(Comm *part, const Comm *whole, int group, Error *error);
 /* The ranks that share this one's memory, in their order. */
@@ -43,6 +41,9 @@ static inline bool comm_agree(const Comm *comm, bool success, Error *error)
 bool comm_broadcast(const Comm *comm, void *data, size_t bytes, Error *error);
 bool comm_sum(const Comm *comm, double *values, size_t count, Error *error);
 bool comm_max(const Comm *comm, double *values, size_t count, Error *error);
+
+/* Between this rank and the one whose number differs by `mask`, which does the same. */
+bool comm_exchange(const Comm *comm, int mask, const void *own, void *other, size_t bytes, Error *error);
 
 /* Copies the root's entries under `prefix`, but not those under `except`, to the other ranks. */
 bool comm_broadcast_record(const Comm *comm, Record *record, const char *prefix, const char *except,

@@ -106,6 +106,7 @@ struct Engine { /* Set by the caller of engine_open */
     double memory;     /* that a rank may use; the caller may set it */
     double work;       /* rough core-seconds of an evaluation, or of one sample */
     double pilot_work; /* of an evaluation with PILOT_SAMPLES, or the same if there are none */
+    int idle_ranks;    /* in a long evaluation of an exact engine */
     const char *name;
     const Eigensolver *solver;                  /* NULL if none is used */
     char symmetry[sizeof((Plan *)0)->symmetry]; /* empty where that does not apply */

@@ -8,6 +8,7 @@ typedef struct {
     const char *engine;
     double work;        /* core-seconds of an evaluation, on a 2.5 GHz core with AVX2 */
     double seconds;     /* the same, shared by the ranks */
+    double speedup;     /* of the ranks, by the model alone; a forecast sets it */
     double bytes;       /* the peak on one rank */
     const char *remedy; /* if that is too much: a sentence without its full stop */
 
@@ -19,6 +20,9 @@ typedef struct {
     int qubits, sector_bits; /* a sector may take in commuting bits, and idle ones, to reach a useful size */
     const Eigensolver *solver;
     GridShape grid;
+    int grids;      /* that work side by side, each on its own sectors */
+    int team_bits;  /* 2^this ranks share the rows of a vector */
+    int busy_ranks; /* more would gain nothing, and are left idle */
     size_t samples;
     double curvature_bytes; /* the part of `bytes` that a method without curvature would not need */
 } Plan;

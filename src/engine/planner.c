@@ -17,8 +17,11 @@ static double most_curvature_bytes(const Plan *plan)
     return 2e9 + ldexp(2 * sizeof(double), 2 * (plan->qubits + 1));
 }
 
+/* Infinite work is that of an engine which leaves the problem to the others. */
 static bool is_better(const Plan *plan, const Plan *best, double memory)
 {
+    if (isinf(plan->work) != isinf(best->work))
+        return isinf(best->work);
     return !plan_fits(best, memory) ||
            (plan_fits(plan, memory) && best->work > fmax(plan->work, NEGLIGIBLE_WORK));
 }
@@ -76,6 +79,8 @@ static bool choose(Engine *engine, Error *error)
     engine->name = plan.engine;
     engine->solver = plan.solver;
     engine->work = plan.work;
+    engine->idle_ranks =
+        plan.busy_ranks && !plan.samples && plan.seconds > 1 ? demand.ranks - plan.busy_ranks : 0;
     memcpy(engine->symmetry, plan.symmetry, sizeof plan.symmetry);
     Plan pilot = plan;
     demand.samples = PILOT_SAMPLES;

@@ -23,8 +23,14 @@ GridShape grid_shape(size_t order, int ranks)
 
 bool grid_open(Grid *grid, const Comm *comm, GridShape shape, Error *error)
 {
+    return grid_open_among(grid, comm, shape, 1, error);
+}
+
+bool grid_open_among(Grid *grid, const Comm *comm, GridShape shape, int count, Error *error)
+{
+    const int own = comm->rank / (shape.rows * shape.columns);
     *grid = (Grid){.shape = shape};
-    TRY(comm_open_first(&grid->comm, comm, shape.rows * shape.columns, error));
+    TRY(comm_open_group(&grid->comm, comm, own < count ? own : -1, error));
     bool placed = true;
     if (grid_has_me(grid)) {
         grid->context = grid->comm.handle;

@@ -25,6 +25,9 @@ typedef struct {
 
 /* Collective over `comm`. */
 bool grid_open(Grid *grid, const Comm *comm, GridShape shape, Error *error);
+
+/* The same for `count` grids side by side, of which a rank gets the one that it is in. */
+bool grid_open_among(Grid *grid, const Comm *comm, GridShape shape, int count, Error *error);
 void grid_close(Grid *grid);
 
 static inline bool grid_has_me(const Grid *grid)

@@ -24,8 +24,15 @@ typedef struct {
     bool (*proceed)(void *context, const Report *report); /* on every rank; false interrupts */
     void (*opened)(void *context, const Engine *engine);  /* on every rank */
     void (*warn)(void *context, const char *message);
-    /* Rank 0 leaves the record alone from a call with true to one with false: see run_suspend. */
+    /* On every rank. Rank 0 leaves the record alone from a call with true to one with false: see run_suspend.
+     */
     void (*evaluating)(void *context, bool begins);
 } Control;
+
+static inline void control_tell_evaluating(const Control *control, bool begins)
+{
+    if (control->evaluating)
+        control->evaluating(control->context, begins);
+}
 
 #endif

@@ -12,6 +12,8 @@
 /* The largest models that are timed: each takes a fraction of a second, and is large enough to be typical. */
 enum { TIMED_DENSE_SITES = 10, TIMED_SERIES_SITES = 14, TIMED_CLASSICAL_SITES = 18 };
 
+static const double TIMING_SECONDS = 0.03;
+
 static bool stop_early(void *fraction_done, double fraction)
 {
     *(double *)fraction_done = fraction;
@@ -65,10 +67,14 @@ static bool measure_pace(const Plan *plan, EngineOptions options, double *pace, 
                                  .kernel = options.kernel}};
     Averages averages;
     TRY(engine_open(&engine, error));
-    const double start = host_seconds();
-    TRY(engine.type->evaluate(&engine, lambda, (Request){0}, &averages, error) ||
-        error->kind == ERROR_INTERRUPTED);
-    *pace = (host_seconds() - start) / fraction / engine.work;
+    /* The quickest of a few, since the first meets cold caches and any may meet another process. */
+    *pace = INFINITY;
+    for (const double first = host_seconds(); isinf(*pace) || host_seconds() - first < TIMING_SECONDS;) {
+        const double start = host_seconds();
+        TRY(engine.type->evaluate(&engine, lambda, (Request){0}, &averages, error) ||
+            error->kind == ERROR_INTERRUPTED);
+        *pace = fmin(*pace, (host_seconds() - start) / fraction / engine.work);
+    }
     return true;
 }
 
@@ -90,6 +96,7 @@ bool forecast_make(Plan *plan, const Problem *problem, const Settings *settings,
         return REFUSE(error, "the time of the %s engine cannot be planned%s", type->name,
                       type->is_external ? "; qis itself then needs one rank and little memory" : "");
     TRY(measure_pace(plan, settings->engine, &pace, error));
+    plan->speedup = plan->work / plan->seconds;
     plan->seconds *= pace;
     return true;
 }

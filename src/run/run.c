@@ -42,12 +42,6 @@ static void checkpoint(Run *run)
     run->save_has_failed = true;
 }
 
-static void tell_evaluating(const Control *control, bool begins)
-{
-    if (control->evaluating)
-        control->evaluating(control->context, begins);
-}
-
 /* Between this and its end, the record is left alone. */
 static bool begin_evaluation(Run *run, Error *error)
 {
@@ -55,13 +49,13 @@ static bool begin_evaluation(Run *run, Error *error)
         checkpoint(run);
     if (schedule_would_be_late(&run->schedule, run->engine.work / run->comm->size))
         return INTERRUPTED(error);
-    tell_evaluating(&run->control, true);
+    control_tell_evaluating(&run->control, true);
     return true;
 }
 
 static bool end_evaluation(Run *run, double start, bool success, size_t evaluations)
 {
-    tell_evaluating(&run->control, false);
+    control_tell_evaluating(&run->control, false);
     schedule_note_evaluation(&run->schedule, start);
     run->all_evaluations += success ? (int64_t)evaluations : 0;
     return success;
@@ -81,9 +75,9 @@ static bool evaluate(const Evaluator *evaluator, const double *lambda, Request r
 static bool guess(const Evaluator *evaluator, GuessRequest request, Guess *found, Error *error)
 {
     Run *run = evaluator->context;
-    tell_evaluating(&run->control, true);
+    control_tell_evaluating(&run->control, true);
     const bool success = workers_guess(&run->engine, request, found, error);
-    tell_evaluating(&run->control, false);
+    control_tell_evaluating(&run->control, false);
     return success;
 }
 
@@ -97,7 +91,7 @@ static bool expand(const Evaluator *evaluator, Direction direction, const Series
     const Series *series = expansion_series(&run->engine, direction);
     const double start = host_seconds(), before = series->own_evaluations;
     const bool success = workers_step_series(&run->engine, direction, error);
-    tell_evaluating(&run->control, false);
+    control_tell_evaluating(&run->control, false);
     if (series->own_evaluations > before)
         schedule_note_evaluation(&run->schedule, start);
     run->all_evaluations += (int64_t)(series->own_evaluations - before);
@@ -110,7 +104,7 @@ static bool evaluate_curves(const Evaluator *evaluator, const double *rows, Curv
 {
     Run *run = evaluator->context;
     if (request.is_last)
-        tell_evaluating(&run->control, true);
+        control_tell_evaluating(&run->control, true);
     else
         TRY(begin_evaluation(run, error));
     bool success = workers_prepare_curves(&run->engine, request, error);
@@ -269,7 +263,8 @@ bool run_execute(Run *run, Error *error)
     run->callers_floats = subnormals_flush();
     const bool success =
         open_run(run, &lambda, error) &&
-        (comm_is_root(run->comm) ? lead(run, error) : workers_serve(&run->engine, lambda, error));
+        (comm_is_root(run->comm) ? lead(run, error)
+                                 : workers_serve(&run->engine, lambda, &run->control, error));
     search_close(&run->search);
     engine_close(&run->engine);
     notes_free(&run->warnings);

@@ -138,30 +138,47 @@ bool workers_dismiss(const Comm *comm, Error *error)
     return comm_broadcast(comm, &order, sizeof order, error);
 }
 
-bool workers_serve(Engine *engine, double *lambda, Error *error)
+/* Rank 0 has any error too, and decides. */
+static void obey(Engine *engine, Order order, const double *lambda, Error *error)
+{
+    switch (order.kind) {
+    case ORDER_BEGIN_SERIES:
+    case ORDER_STEP_SERIES:
+        follow_series(engine, order, NULL, error);
+        break;
+    case ORDER_PREPARE_CURVES:
+    case ORDER_EVALUATE_CURVES:
+        follow_curves(engine, order, NULL, NULL, error);
+        break;
+    case ORDER_GUESS:
+        guess_by_clusters(engine, order.guess, &(Guess){0}, error);
+        break;
+    case ORDER_INQUIRE:
+        inquire(engine, lambda, order.inquiry, &(Findings){0}, error);
+        break;
+    case ORDER_CONCLUDE:
+        engine->type->conclude(engine, lambda, NULL, error);
+        break;
+    default:
+        evaluate(engine, lambda, order.request, &(Averages){0}, error);
+    }
+}
+
+bool workers_serve(Engine *engine, double *lambda, const Control *control, Error *error)
 {
     for (;;) {
         Order order;
-        Averages averages;
-        Findings findings;
         TRY(comm_broadcast(engine->comm, &order, sizeof order, error));
         if (order.kind == ORDER_LEAVE)
             return true;
-        const bool is_of_series = order.kind == ORDER_BEGIN_SERIES || order.kind == ORDER_STEP_SERIES;
-        const bool is_of_curves = order.kind == ORDER_PREPARE_CURVES || order.kind == ORDER_EVALUATE_CURVES;
-        TRY(is_of_series || is_of_curves || order.kind == ORDER_GUESS || share_lambda(engine, lambda, error));
-        /* Rank 0 has any error too, and decides. */
-        if (is_of_series)
-            follow_series(engine, order, NULL, error);
-        else if (is_of_curves)
-            follow_curves(engine, order, NULL, NULL, error);
-        else if (order.kind == ORDER_GUESS)
-            guess_by_clusters(engine, order.guess, &(Guess){0}, error);
-        else if (order.kind == ORDER_INQUIRE)
-            inquire(engine, lambda, order.inquiry, &findings, error);
-        else if (order.kind == ORDER_CONCLUDE)
-            engine->type->conclude(engine, lambda, NULL, error);
-        else
-            evaluate(engine, lambda, order.request, &averages, error);
+        const bool has_lambda =
+            order.kind == ORDER_EVALUATE || order.kind == ORDER_INQUIRE || order.kind == ORDER_CONCLUDE;
+        const bool is_evaluation = order.kind != ORDER_CONCLUDE && order.kind != ORDER_BEGIN_SERIES;
+        TRY(!has_lambda || share_lambda(engine, lambda, error));
+        if (is_evaluation)
+            control_tell_evaluating(control, true);
+        obey(engine, order, lambda, error);
+        if (is_evaluation)
+            control_tell_evaluating(control, false);
     }
 }

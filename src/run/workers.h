@@ -3,6 +3,7 @@
 #define QIS_RUN_WORKERS_H
 
 #include "engine/evaluator.h"
+#include "run/control.h"
 
 bool workers_evaluate(Engine *engine, const double *lambda, Request request, Averages *averages,
                       Error *error);
@@ -24,6 +25,6 @@ bool workers_evaluate_curves(Engine *engine, const double *rows, CurveRequest re
 bool workers_dismiss(const Comm *comm, Error *error);
 
 /* What the other ranks do until they are dismissed. `lambda` is room for one. */
-bool workers_serve(Engine *engine, double *lambda, Error *error);
+bool workers_serve(Engine *engine, double *lambda, const Control *control, Error *error);
 
 #endif

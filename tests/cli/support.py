@@ -15,6 +15,7 @@ BUILD = Path(os.environ.get("QIS_BUILD", SOURCE / "build")).resolve()
 DATA = SOURCE / "data"
 QIS = str(BUILD / "qis")
 HAS_ELPA = "-DHAVE_ELPA" in (BUILD / "Makefile").read_text()
+IS_OPEN_MPI = "\nMPI_FAMILY = openmpi" in (BUILD / "Makefile").read_text()
 DISTRIBUTED = ["elpa", "scalapack"] if HAS_ELPA else ["scalapack"]
 METHODS = ["newton", "qis", "qis-sequential", "anderson", "lbfgs", "parallel", "sequential", "exact"]
 REAL_PAIRS = ["XX", "YY", "ZZ", "XZ", "ZX"]

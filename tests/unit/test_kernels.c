@@ -151,7 +151,7 @@ static double error_of_measures(const Sample *sample, const KernelLoops *loops)
            lane_sums[WORDS] = {0}, by_lane[WORDS * SINGLE_LANES] = {0};
     loops->measure(stencil, panel, measured);
     stencil_collect(stencil, measured, 0, 1, sums);
-    loops->measure_lanes(stencil->words, WORDS, panel, stencil->rows, by_lane);
+    loops->measure_lanes(stencil->words, WORDS, panel, panel, stencil->rows, by_lane);
     for (size_t i = 0; i < WORDS * sample->lanes; i++)
         lane_sums[i / sample->lanes] += stencil->words[i / sample->lanes].sign * by_lane[i];
     return (distance(sums, sample->averages, WORDS) + distance(lane_sums, sample->averages, WORDS) +

@@ -20,12 +20,20 @@ static void print_plan(const Plan *plan, const Problem *problem, int ranks)
         printf("# samples: %zu\n", plan->samples);
     printf("# ranks: %d\n# grid: %dx%d\n", ranks, has_grid ? plan->grid.rows : 1,
            has_grid ? plan->grid.columns : ranks);
+    if (has_grid && plan->grids > 1)
+        printf("# grids: %d\n", plan->grids);
+    if (plan->team_bits)
+        printf("# ranks_per_vector: %d\n", 1 << plan->team_bits);
+    if (plan->busy_ranks && plan->busy_ranks < ranks)
+        printf("# idle_ranks: %d\n", ranks - plan->busy_ranks);
     printf("# sites: %lld\n# terms: %zu\n# arithmetic: %s\n", (long long)problem_counted_sites(problem),
            problem->count, plan->is_real ? "real" : "complex");
     printf("# symmetry: %s\n# sectors: %.0f\n# sector_size: %.0f\n", plan->symmetry, plan->sectors,
            plan->order);
     printf("# memory_per_rank: %s\n# seconds_per_evaluation: %.3g\n", phrase_bytes(plan->bytes).text,
            plan->seconds);
+    if (plan->speedup > 0 && ranks > 1)
+        printf("# speedup: %.3g\n", plan->speedup);
 }
 
 static bool plan_expansion(Record *record, const Problem *problem, const Settings *settings,
@@ -116,11 +124,14 @@ static bool act(const Options *options, Notes *notes, Error *error)
                   plan.samples);
     else if (settings.method->needs_curvature)
         printf("# total_time: about %s for 15 evaluations\n", phrase_seconds(15 * plan.seconds).text);
-    if (problem.errors && settings.wants_errors && !plan.samples && !plan.is_classical && plan.seconds > 1)
-        notes_add(notes, "error bars add up to %zu evaluations, one a term, unless --no-errors is given",
-                  problem.count);
+    if (problem.errors && settings.wants_exact_errors && !plan.samples && !plan.is_classical &&
+        plan.seconds > 1)
+        notes_add(notes, "--exact-errors adds up to %zu evaluations, one a term", problem.count);
     if (plan.bytes > host_node_memory())
         notes_add(notes, "one rank needs more memory than this machine has");
+    else if (!plan_fits(&plan, INFINITY))
+        notes_add(notes,
+                  "a rank's share overflows the eigensolver's 32-bit indices, so this needs more ranks");
     if (!plan.samples && plan.seconds > 3600)
         notes_add(notes, "an exact trace is slow at this size; see what --engine typicality would take");
     return true;

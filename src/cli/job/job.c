@@ -1,14 +1,15 @@
 #include "cli/job/job.h"
 
 #include <errno.h>
+#include <math.h>
 #include <stdio.h>
-#include <unistd.h>
 
 #include "base/host.h"
 #include "cli/console.h"
 #include "cli/job/command_line.h"
 #include "cli/job/signals.h"
 #include "cli/report.h"
+#include "comm/launcher.h"
 #include "comm/world.h"
 #include "io/text/writer.h"
 #include "linalg/eigensolvers/list.h"
@@ -35,7 +36,15 @@ static bool proceed(void *context, const Report *report)
 
 static void opened(void *context, const Engine *engine)
 {
-    blas_share_cores(&((const Job *)context)->comm, engine->has_large_matrices);
+    const Comm *comm = &((const Job *)context)->comm;
+    Error note;
+    blas_share_cores(comm, engine->has_large_matrices);
+    if (!comm_is_root(comm) || 4 * engine->idle_ranks < comm->size)
+        return;
+    error_set(&note, ERROR_NONE,
+              "%d of the %d ranks stay idle, since they would not make it quicker; see qis plan",
+              engine->idle_ranks, comm->size);
+    console_say("warning", note.message);
 }
 
 static void warn(void *context, const char *message)
@@ -62,8 +71,8 @@ static void set_control(Job *job, double started)
     if (comm_is_root(&job->comm)) {
         *control = start_control(job->options, started);
         control->warn = warn;
-        control->evaluating = watchdog_evaluating;
     }
+    control->evaluating = watchdog_evaluating;
     control->context = job;
     control->proceed = proceed;
     control->opened = opened;
@@ -99,7 +108,8 @@ static int conclude(Job *job, bool success, const Error *failure)
                                    : exit_code_of(status);
     if (code == EXIT_INTERRUPTED ||
         (code == EXIT_FAILED && status == STATUS_FAILED && storage_exists(&job->storage))) {
-        const char *cause = code == EXIT_FAILED ? "failed"
+        const char *cause = code == EXIT_FAILED      ? "failed"
+                            : signals_came_by_file() ? "interrupted by its stop file"
                             : signals_pending() || !job->run.control.deadline
                                 ? "interrupted by a signal"
                                 : "interrupted by the wall time";
@@ -113,13 +123,15 @@ static int conclude(Job *job, bool success, const Error *failure)
     return code;
 }
 
-static void give_up(Run *run)
+static int give_up(Run *run)
 {
     Job *job = run->control.context;
     Error error;
+    if (!comm_is_root(&job->comm))
+        return EXIT_INTERRUPTED;
     const int code = conclude(job, run_suspend(run, &error), &error);
     storage_close(&job->storage);
-    _exit(code);
+    return code;
 }
 
 /* MPI takes longer to start than a small problem to solve, so without a launcher it waits for a need. */
@@ -142,7 +154,17 @@ static bool prepare(Job *job, char **words, bool *is_finished, Error *error)
     *is_finished = status_is_final(results_status(&job->record));
     job->run.control.storage = job->storage.name ? &job->storage : NULL;
     signals_catch();
-    return *is_finished || (start_mpi_if_needed(job, error) && watchdog_start(&job->run, give_up, error));
+    return *is_finished || start_mpi_if_needed(job, error);
+}
+
+static bool start_watchdogs(Job *job, Error *error)
+{
+    const double deadline = job->run.control.deadline;
+    double left = deadline > 0 ? deadline - host_seconds() : INFINITY;
+    TRY(comm_broadcast(&job->comm, &left, sizeof left, error));
+    const Watch watch = {&job->run, host_seconds() + left, job->storage.stop_path, job->comm.size > 1,
+                         give_up};
+    return comm_agree(&job->comm, watchdog_start(watch, error), error);
 }
 
 static bool execute(Job *job, char **words, double started, Error *error)
@@ -152,11 +174,21 @@ static bool execute(Job *job, char **words, double started, Error *error)
     set_control(job, started);
     TRY(comm_agree(&job->comm, !is_root || prepare(job, words, &is_finished, error), error) &&
         comm_broadcast(&job->comm, &is_finished, sizeof is_finished, error));
+    TRY(is_finished || start_watchdogs(job, error));
     blas_share_cores(&job->comm, job->command->starts_with_matrices);
     return is_finished || run_execute(&job->run, error) ||
            (error->kind == ERROR_INPUT &&
             WITHIN(error, "%s: ",
                    job->storage.name && job->record.restored ? job->storage.name : job->options->operand));
+}
+
+/* The first task to fail may end the others, so those give the speaker a moment. */
+int job_refuse_launcher(const Error *error)
+{
+    if (launcher_makes_me_speak())
+        return console_fail(error);
+    host_sleep(1);
+    return EXIT_USAGE;
 }
 
 int job_run(const Command *command, const Options *options, char **words)
@@ -169,10 +201,14 @@ int job_run(const Command *command, const Options *options, char **words)
                 .run = {.comm = &job.comm, .record = &job.record}};
     Error error;
     /* Alone, a process that waits for its input stays open to Ctrl-C. */
-    if (world_was_launched()) {
+    if (launcher_is_there()) {
         signals_catch();
-        if (!world_start(&job.comm, &error))
-            return console_fail(&error);
+        if (!world_start(&job.comm, &error)) {
+            if (error.kind != ERROR_INPUT)
+                return console_fail(&error);
+            world_stop(&job.comm);
+            return job_refuse_launcher(&error);
+        }
     }
     const bool success = execute(&job, words, started, &error);
     watchdog_stop();

@@ -7,4 +7,7 @@
 /* Every rank calls it, and gets the same exit code. `words` is the whole command line. */
 int job_run(const Command *command, const Options *options, char **words);
 
+/* One task prints the refusal. Returns the exit code of every task. */
+int job_refuse_launcher(const Error *error);
+
 #endif

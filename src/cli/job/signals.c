@@ -1,29 +1,48 @@
 #include "cli/job/signals.h"
 
+#include <limits.h>
 #include <math.h>
 #include <pthread.h>
 #include <signal.h>
 #include <stdatomic.h>
+#include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "base/host.h"
 
 /* Seconds to wait for an orderly stop. mpirun kills its ranks one second after a TERM. */
 static const double GRACE_AFTER_TERM = 0.4, GRACE = 2.5, GLANCE = 0.05;
 
+/* Seconds after that, for rank 0 to write the file; and between looks for the stop file. */
+static const double SAVING_AFTER_TERM = 0.35, SAVING = 2, FILE_GLANCE = 0.5;
+
+enum { BY_FILE = -1 };
+
 static atomic_int caught;
+static _Atomic double caught_at;
 
 static struct {
     pthread_t thread;
     pthread_mutex_t record_lock; /* free only during an evaluation */
     atomic_bool is_watching;
-    Run *run;
-    void (*give_up)(Run *run);
+    _Atomic double entered_at; /* the evaluation under way */
+    Watch of;
+    char stop_path[PATH_MAX]; /* the thread may outlive the storage */
 } watchdog = {.record_lock = PTHREAD_MUTEX_INITIALIZER};
+
+static bool is_urgent(int number)
+{
+    return number == SIGTERM || number == SIGINT;
+}
 
 static void note_signal(int number)
 {
-    caught = number;
+    /* A later TERM is more urgent than the signal that came first. */
+    if (!caught || (is_urgent(number) && !is_urgent(caught))) {
+        caught_at = host_seconds();
+        caught = number;
+    }
 }
 
 void signals_catch(void)
@@ -42,24 +61,51 @@ bool signals_pending(void)
     return caught != 0;
 }
 
+bool signals_came_by_file(void)
+{
+    return caught == BY_FILE;
+}
+
+/* An evaluation that has begun since then will itself notice that the run is to stop. */
+static void give_up_if_stuck(double due, double saving)
+{
+    const bool is_root = comm_is_root(watchdog.of.run->comm);
+    if (!is_root) {
+        host_sleep(fmax(due + saving - host_seconds(), 0));
+        if (watchdog.entered_at > due)
+            return;
+    }
+    if (pthread_mutex_trylock(&watchdog.record_lock) != 0)
+        return;
+    const int code = watchdog.of.give_up(watchdog.of.run);
+    host_sleep(watchdog.of.has_peers ? fmax(due + saving - host_seconds(), 0) : 0);
+    _exit(code);
+}
+
 static void *watch(void *unused)
 {
-    const double deadline = watchdog.run->control.deadline;
-    double due = deadline > 0 ? deadline + GRACE : INFINITY;
-    for (; watchdog.is_watching; host_sleep(GLANCE)) {
-        if (caught)
-            due = fmin(due,
-                       host_seconds() + (caught == SIGTERM || caught == SIGINT ? GRACE_AFTER_TERM : GRACE));
-        if (host_seconds() >= due && pthread_mutex_trylock(&watchdog.record_lock) == 0)
-            watchdog.give_up(watchdog.run);
+    for (double looked_at = 0; watchdog.is_watching; host_sleep(GLANCE)) {
+        if (*watchdog.stop_path && host_seconds() >= looked_at + FILE_GLANCE) {
+            looked_at = host_seconds();
+            if (access(watchdog.stop_path, F_OK) == 0) {
+                unlink(watchdog.stop_path);
+                note_signal(BY_FILE);
+            }
+        }
+        const int number = caught;
+        const double due =
+            fmin(watchdog.of.deadline + GRACE,
+                 number ? caught_at + (is_urgent(number) ? GRACE_AFTER_TERM : GRACE) : INFINITY);
+        if (host_seconds() >= due)
+            give_up_if_stuck(due, is_urgent(number) ? SAVING_AFTER_TERM : SAVING);
     }
     return unused;
 }
 
-bool watchdog_start(Run *run, void (*give_up)(Run *run), Error *error)
+bool watchdog_start(Watch of, Error *error)
 {
-    watchdog.run = run;
-    watchdog.give_up = give_up;
+    watchdog.of = of;
+    snprintf(watchdog.stop_path, sizeof watchdog.stop_path, "%s", of.stop_path ? of.stop_path : "");
     watchdog.is_watching = true;
     pthread_mutex_lock(&watchdog.record_lock);
     const int code = pthread_create(&watchdog.thread, NULL, watch, NULL);
@@ -78,5 +124,6 @@ void watchdog_stop(void)
 void watchdog_evaluating(void *context, bool begins)
 {
     (void)context;
+    watchdog.entered_at = host_seconds();
     (begins ? pthread_mutex_unlock : pthread_mutex_lock)(&watchdog.record_lock);
 }

@@ -75,7 +75,8 @@ static void cost_states(const Magnet *magnet, const Demand *demand, Plan *plan)
         ladders += (double)magnet->operators[o].count;
     plan->is_classical = true;
     plan->work = states * (STATE + 3 * ELEMENT * ladders) + SECTOR;
-    plan->seconds = plan->work / fmin(demand->ranks, ceil(states / 256));
+    plan->busy_ranks = (int)fmin(demand->ranks, ceil(states / 256));
+    plan->seconds = plan->work / plan->busy_ranks;
     plan->bytes = states > 1e18 ? states : BASE_BYTES;
     snprintf(plan->symmetry, sizeof plan->symmetry, "commuting terms");
 }
@@ -117,6 +118,7 @@ bool costs_of_dense(const Magnet *magnet, const Demand *demand, Plan *plan, Shar
     const double repeats = is_fit && !needs_vectors ? USUAL_EVALUATIONS : 1; /* that the levels serve */
     plan->work /= repeats;
     plan->seconds = shares->seconds / repeats;
+    plan->busy_ranks = shares->busy_ranks;
     plan->solver = largest->has_grid ? shares->solver : &eigensolver_lapack;
     plan->grid = largest->has_grid ? shares_grid(shares, largest->first_rank) : GRID_ALONE.shape;
     return true;
@@ -156,7 +158,10 @@ Plan costs_of_series(const Magnet *magnet, const Demand *demand, size_t samples)
                                           (4 * ROW_BYTES + 16 * is_fit * (double)magnet->active) *
                                               sector->order * parts_of(sector));
     }
-    plan.seconds = plan.work / fmin(demand->ranks, ceil(all_panels)) + (demand->ranks > 1 ? set_up : 0);
+    /* Every rank in a sector sets it up. */
+    set_up = fmin(set_up, plan.work);
+    plan.busy_ranks = (int)fmin(demand->ranks, ceil(all_panels));
+    plan.seconds = (plan.work - set_up) / plan.busy_ranks + set_up;
     return plan;
 }
 

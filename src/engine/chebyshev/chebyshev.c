@@ -8,6 +8,7 @@
 typedef struct {
     const Trace *trace;
     ThermalSums *sums;
+    Comm alone;
     Propagator propagator;
     Stencil probe;
     double *measured, *sector_sums;
@@ -68,7 +69,7 @@ static bool open_chebyshev(Chebyshev *self, Error *error)
 {
     const Trace *trace = self->trace;
     Pool *pool = &self->propagator.pool;
-    TRY(propagator_open(&self->propagator, trace, error) &&
+    TRY(propagator_open(&self->propagator, trace, &self->alone, error) &&
         stencil_build(&self->probe, pool, trace->algebra->set.words, trace->word_count, trace->plan->qubits,
                       !trace->algebra->is_real, error));
     self->measured = TAKE(pool, double, 2 * self->probe.slot_count);
@@ -78,7 +79,7 @@ static bool open_chebyshev(Chebyshev *self, Error *error)
 
 static bool trace_chebyshev(const Trace *trace, ThermalSums *sums, Error *error)
 {
-    Chebyshev self = {.trace = trace, .sums = sums};
+    Chebyshev self = {.trace = trace, .sums = sums, .alone = COMM_ALONE};
     const size_t units = trace_sectors(trace) << (trace->plan->qubits - BLOCK_BITS);
     const bool success = comm_agree(trace->comm, open_chebyshev(&self, error), error) &&
                          trace_units(trace, units, trace_block, &self, error);

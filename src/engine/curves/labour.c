@@ -91,6 +91,7 @@ static void describe(Labour *labour)
     Plan *plan = &labour->plan;
     const Chore *largest = NULL;
     plan->seconds = shares->seconds;
+    plan->busy_ranks = shares->busy_ranks;
     for (const Share *share = shares->shares; share < shares->shares + shares->count; share++) {
         const Chore *chore = &labour->chores[share->sector];
         const Sector *sector = &chore->spectrum->mount->magnet.sectors[chore->sector];

@@ -36,38 +36,57 @@ static Plan plan_walsh(const Workload *workload)
     plan.is_classical = true;
     plan.remedy = "Use --engine expansion for local terms, or --engine typicality for a statistical trace";
     plan.work = ldexp(2e-8, frame->bits);
-    plan.seconds = workload_shared(workload, plan.work, ldexp(1, plan.sector_bits));
+    workload_share(workload, plan.sectors, &plan);
     plan.bytes = BASE_BYTES;
     return plan;
+}
+
+/* As many grids of so many ranks as there is room and work for. */
+static Plan on_grids(const Workload *workload, Plan plan, const Eigensolver *solver, int ranks)
+{
+    const double parts = plan.is_real ? 1 : 2, own_work = plan.work / plan.sectors;
+    plan.solver = solver;
+    plan.grid = solver->is_distributed ? grid_shape((size_t)plan.order, ranks) : GRID_ALONE.shape;
+    const int sharing = plan.grid.rows * plan.grid.columns;
+    plan.grids = (int)fmin(plan.sectors, floor((double)workload->ranks / sharing));
+    plan.busy_ranks = plan.grids * sharing;
+    plan.seconds =
+        AGREEING +
+        ceil(plan.sectors / plan.grids) *
+            (solver->is_distributed ? dense_shared_seconds(own_work, plan.order, sharing) : own_work);
+    plan.bytes = BASE_BYTES + (plan.is_real ? solver->real_shares : solver->complex_shares) * 8 * parts *
+                                  plan.order * plan.order / sharing;
+    return plan;
+}
+
+/* Every layout that fewer ranks could take is among those tried, so more ranks are never slower. */
+static Plan best_layout(const Workload *workload, Plan outline)
+{
+    const Eigensolver *named = workload->named_solver,
+                      *shared = named ? named : eigensolver_choose((size_t)outline.order, workload->ranks);
+    const int least = named && named->is_distributed ? clamp(workload->ranks, 1, NAMED_GRID) : 1;
+    Plan best = on_grids(workload, outline, named ? named : &eigensolver_lapack, least);
+    for (int rows = 1; shared->is_distributed && rows * rows <= workload->ranks; rows++)
+        for (int columns = rows; columns <= 2 * rows + 1 && rows * columns <= workload->ranks; columns++) {
+            const Plan plan =
+                rows * columns > least ? on_grids(workload, outline, shared, rows * columns) : best;
+            best = workload_prefers(workload, &plan, &best) ? plan : best;
+        }
+    return best;
 }
 
 static Plan plan_diagonalising(const Workload *workload)
 {
     const Frame *frame = &workload->algebra->frame;
-    const bool is_complex = !workload->algebra->is_real;
     const Eigensolver *named = workload->named_solver;
     Plan plan = workload_sectors(workload, named && named->is_distributed ? clamp(frame->bits, 3, 7)
                                                                           : clamp(frame->bits, 0, 3));
-    plan.solver = named;
     plan.remedy = "Use more nodes, --engine chebyshev, --engine expansion for local terms, or --engine "
                   "typicality for a statistical trace";
-    const double order = ldexp(1, plan.qubits), sectors = ldexp(1, plan.sector_bits),
-                 parts = is_complex ? 2 : 1;
-    if (!plan.solver) {
-        const bool sector_each = sectors >= workload->ranks && order <= 2048;
-        plan.solver = eigensolver_choose((size_t)order, sector_each ? 1 : workload->ranks);
-    }
-    plan.grid = plan.solver->is_distributed ? grid_shape((size_t)order, workload->ranks) : GRID_ALONE.shape;
-    const double sharing = plan.grid.rows * plan.grid.columns;
-
-    const double solving = dense_work(order, is_complex);
-    const double measuring = order / DOUBLE_LANES * order * parts * workload->probe_groups * CACHED_ROW;
-    plan.work = sectors * (solving + measuring + 1e-5);
-    plan.seconds = plan.solver->is_distributed ? dense_shared_seconds(plan.work, sectors * order, sharing)
-                                               : workload_shared(workload, plan.work, sectors);
-    const double shares = is_complex ? plan.solver->complex_shares : plan.solver->real_shares;
-    plan.bytes = BASE_BYTES + shares * 8 * parts * order * order / sharing;
-    return plan;
+    const double rows = plan.order * (plan.is_real ? 1 : 2),
+                 measuring = plan.order / DOUBLE_LANES * rows * workload->probe_groups * CACHED_ROW;
+    plan.work = plan.sectors * (dense_work(plan.order, !plan.is_real) + measuring + 1e-5);
+    return best_layout(workload, plan);
 }
 
 static Plan plan_trace(const Workload *workload)

@@ -4,6 +4,9 @@
 
 #include "engine/spins/tracer.h"
 
+/* A distributed eigensolver that is named gets a grid of all ranks, up to so many, even if that is slower. */
+enum { NAMED_GRID = 8 };
+
 /* Core-seconds for all eigenvectors of a matrix, and the seconds that a grid takes for some such work. */
 double dense_work(double order, bool is_complex);
 double dense_shared_seconds(double work, double order, double ranks);

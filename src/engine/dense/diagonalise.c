@@ -125,12 +125,16 @@ bool trace_by_diagonalising(const Trace *trace, ThermalSums *sums, Error *error)
     TRY(comm_agree(trace->comm, open_dense(&self, &scratch, error), error));
     if (!trace->plan->solver->is_distributed)
         return trace_units(trace, sectors, trace_sector, &self, error);
-    for (size_t sector = 0; sector < sectors; sector++) {
-        const bool success =
-            (sector == 0 || monitor_proceeds(trace->monitor, (double)sector / (double)sectors) ||
-             INTERRUPTED(error));
+    const GridShape shape = trace->plan->grid;
+    for (size_t first = 0; first < sectors; first += (size_t)trace->plan->grids) {
+        const size_t sector = first + (size_t)(trace->comm->rank / (shape.rows * shape.columns));
+        const bool success = first == 0 ||
+                             monitor_proceeds(trace->monitor, (double)first / (double)sectors) ||
+                             INTERRUPTED(error);
         TRY(comm_agree(trace->comm, success, error));
-        TRY(comm_agree(trace->comm, !grid_has_me(trace->grid) || trace_sector(&self, sector, error), error));
+        TRY(comm_agree(trace->comm,
+                       !grid_has_me(trace->grid) || sector >= sectors || trace_sector(&self, sector, error),
+                       error));
     }
     return true;
 }

@@ -10,7 +10,7 @@
 #include <unistd.h>
 
 #include "base/host.h"
-#include "comm/world.h"
+#include "comm/launcher.h"
 
 enum { PIECE = 1 << 16, MOST_OUTPUT = 1 << 27 };
 
@@ -21,7 +21,7 @@ static char **environment_without_mpi(Pool *pool)
         count++;
     char **variables = TAKE(pool, char *, count + 1);
     for (size_t i = 0; variables && i < count; i++)
-        if (!world_owns_variable(environ[i]))
+        if (!launcher_owns_variable(environ[i]))
             variables[kept++] = environ[i];
     return variables;
 }

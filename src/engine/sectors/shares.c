@@ -1,5 +1,6 @@
 #include "engine/sectors/shares.h"
 
+#include <limits.h>
 #include <stdlib.h>
 
 #include "base/vector.h"
@@ -9,12 +10,16 @@
 /* From one deadline that is tried to the next. */
 static const double DEADLINE_STEP = 1.08;
 
+/* More ranks are not tried once the time is within this of the costliest sector's least. */
+static const double NEAR_ENOUGH = 1.03;
+
 /* A rank of a grid needs a few rows and columns. */
 enum { LEAST_SIDE = 4 };
 
 typedef struct {
     const Demand *demand;
     const Eigensolver *solver;
+    int ranks;     /* that may be used */
     double *loads; /* seconds of each rank */
     int *sizes;    /* of the group that begins at each rank */
     int grouped;   /* ranks; they are the first */
@@ -31,7 +36,7 @@ static int most_ranks(const Dealer *dealer, const Share *share)
     const bool may_share =
         is_forced(dealer, share) ||
         (dealer->solver->is_distributed && eigensolver_choose((size_t)share->order, 2)->is_distributed);
-    return may_share ? (int)fmin(dealer->demand->ranks, fmax(pow(share->order / LEAST_SIDE, 2), 1)) : 1;
+    return may_share ? (int)fmin(dealer->ranks, fmax(pow(share->order / LEAST_SIDE, 2), 1)) : 1;
 }
 
 static double seconds_on(const Share *share, int ranks)
@@ -39,14 +44,18 @@ static double seconds_on(const Share *share, int ranks)
     return ranks == 1 ? share->work : dense_shared_seconds(share->work, share->order, ranks);
 }
 
-/* The fewest that have the memory, or the most. */
-static int least_ranks(const Dealer *dealer, const Share *share)
+/* For its memory, and for 32-bit indices. */
+static double ranks_needed(const Dealer *dealer, const Share *share)
 {
     const double room = dealer->demand->memory > 0 ? dealer->demand->memory - share->bytes : INFINITY;
     const double by_indices = dealer->solver->largest_array[1] * share->order * share->order / 2e9;
+    return ceil(fmax(room > 0 ? share->shared_bytes / room : INFINITY, by_indices));
+}
+
+static int least_ranks(const Dealer *dealer, const Share *share)
+{
     return (int)fmin(most_ranks(dealer, share),
-                     fmax(ceil(fmax(room > 0 ? share->shared_bytes / room : INFINITY, by_indices)),
-                          is_forced(dealer, share) ? 2 : 1));
+                     fmax(ranks_needed(dealer, share), is_forced(dealer, share) ? 2 : 1));
 }
 
 static void give(Dealer *dealer, Share *share, int first_rank, int ranks)
@@ -63,7 +72,7 @@ static void give(Dealer *dealer, Share *share, int first_rank, int ranks)
 /* To a new group, or else to one that has the time. */
 static bool give_to_group(Dealer *dealer, Share *share, int ranks, double deadline)
 {
-    if (dealer->grouped + ranks <= dealer->demand->ranks) {
+    if (dealer->grouped + ranks <= dealer->ranks) {
         give(dealer, share, dealer->grouped, dealer->sizes[dealer->grouped] = ranks);
         dealer->grouped += ranks;
         return true;
@@ -81,7 +90,7 @@ static bool give_to_group(Dealer *dealer, Share *share, int ranks, double deadli
 /* Returns the seconds, or infinity if the deadline cannot be kept. */
 static double deal(Dealer *dealer, Share *shares, size_t count, double deadline)
 {
-    const int all = dealer->demand->ranks;
+    const int all = dealer->ranks;
     vector_fill(dealer->loads, 0, (size_t)all);
     dealer->grouped = 0;
     for (Share *share = shares; share < shares + count; share++) {
@@ -109,26 +118,74 @@ static int by_work(const void *one, const void *other)
                               : (a->sector > b->sector) - (a->sector < b->sector);
 }
 
+typedef struct {
+    int ranks;
+    double deadline, seconds;
+    bool fits;
+} Deal;
+
+static Deal best_deal_on(Dealer *dealer, Shares *shares, int ranks, double work)
+{
+    dealer->ranks = ranks;
+    Deal best = {ranks, INFINITY, deal(dealer, shares->shares, shares->count, INFINITY), true};
+    for (int step = 0; ranks > 1 && pow(DEADLINE_STEP, step) <= 2 * ranks; step++) {
+        const double deadline = work / ranks * pow(DEADLINE_STEP, step),
+                     seconds = deadline < best.seconds * DEADLINE_STEP
+                                   ? deal(dealer, shares->shares, shares->count, deadline)
+                                   : INFINITY;
+        if (seconds < best.seconds)
+            best = (Deal){ranks, deadline, seconds, true};
+    }
+    for (const Share *share = shares->shares; share < shares->shares + shares->count; share++)
+        best.fits &= ranks_needed(dealer, share) <= most_ranks(dealer, share);
+    return best;
+}
+
+/* No number of ranks does a share sooner. */
+static double least_seconds(Dealer *dealer, const Share *share)
+{
+    double seconds = share->work;
+    dealer->ranks = INT_MAX;
+    for (int ranks = 2; ranks <= most_ranks(dealer, share) && seconds_on(share, ranks) < 2 * seconds;
+         ranks += 1 + ranks / 16)
+        seconds = fmin(seconds, seconds_on(share, ranks));
+    return seconds;
+}
+
+/* Every number up to 16, and then eight to each doubling. */
+static int next_ranks(int ranks)
+{
+    return ranks + (ranks < 16 ? 1 : 1 << (ilogb(ranks) - 3));
+}
+
+/* The deals are found by trial, and one for more ranks may be worse. So the best of a fixed list is taken. */
 bool shares_deal(Shares *shares, const Demand *demand, Error *error)
 {
     SCOPED_POOL(scratch);
-    shares->solver =
-        demand->options->solver ? demand->options->solver : eigensolver_choose(SIZE_MAX, demand->ranks);
-    Dealer dealer = {demand, shares->solver, TAKE(&scratch, double, (size_t)demand->ranks),
-                     TAKE(&scratch, int, (size_t)demand->ranks), 0};
+    const Eigensolver *named = demand->options->solver;
+    shares->solver = named ? named : eigensolver_choose(SIZE_MAX, demand->ranks);
+    Dealer dealer = {.demand = demand,
+                     .solver = shares->solver,
+                     .loads = TAKE(&scratch, double, (size_t)demand->ranks),
+                     .sizes = TAKE(&scratch, int, (size_t)demand->ranks)};
     TRY(pool_check(&scratch, error));
     qsort(shares->shares, shares->count, sizeof *shares->shares, by_work);
-    double work = 0, best = INFINITY;
+    double work = 0;
     for (size_t i = 0; i < shares->count; i++)
         work += shares->shares[i].work;
-    shares->seconds = deal(&dealer, shares->shares, shares->count, best);
-    for (int step = 0; demand->ranks > 1 && pow(DEADLINE_STEP, step) <= 2 * demand->ranks; step++) {
-        const double deadline = work / demand->ranks * pow(DEADLINE_STEP, step),
-                     seconds = deal(&dealer, shares->shares, shares->count, deadline);
-        best = seconds < shares->seconds ? deadline : best;
-        shares->seconds = fmin(shares->seconds, seconds);
+    const double floor = shares->count ? NEAR_ENOUGH * least_seconds(&dealer, shares->shares) : 0;
+    Deal best = best_deal_on(&dealer, shares,
+                             named && named->is_distributed ? (int)fmin(demand->ranks, NAMED_GRID) : 1, work);
+    for (int ranks = next_ranks(best.ranks); ranks <= demand->ranks && !(best.fits && best.seconds <= floor);
+         ranks = next_ranks(ranks)) {
+        const Deal own = best_deal_on(&dealer, shares, ranks, work);
+        best = !best.fits || own.seconds < best.seconds ? own : best;
     }
-    deal(&dealer, shares->shares, shares->count, best);
+    dealer.ranks = best.ranks;
+    shares->seconds = deal(&dealer, shares->shares, shares->count, best.deadline);
+    shares->busy_ranks = 0;
+    for (int rank = 0; rank < best.ranks; rank++)
+        shares->busy_ranks += dealer.loads[rank] > 0;
     return true;
 }
 

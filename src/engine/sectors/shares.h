@@ -19,6 +19,7 @@ typedef struct {
     Share *shares;             /* the costliest first */
     const Eigensolver *solver; /* on a grid */
     double seconds;
+    int busy_ranks;
 } Shares;
 
 /* Deals out shares whose costs are filled in, so that the last rank is done soonest. Groups do not overlap.

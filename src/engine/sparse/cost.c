@@ -2,8 +2,16 @@
 
 #include <math.h>
 
+#include "engine/sparse/team.h"
+
 /* Seconds on the reference core. */
-static const double UNCACHED_ROW = 1.3e-9;
+static const double UNCACHED_ROW = 1.3e-9, EXCHANGED_ROW = 2e-8;
+
+/* The Lanczos method and the measuring exchange as much as these steps do. */
+static const double FURTHER_EXCHANGES = 5;
+
+/* Shorter vectors are not shared. */
+enum { LEAST_OWN_QUBITS = 14 };
 
 /* How much quicker a coarse series is for running partly in single precision. */
 static const double COARSE_GAIN = 1.4;
@@ -17,6 +25,21 @@ double series_degree(double norm, double accuracy)
 double series_row_seconds(double rows)
 {
     return rows * ROW_BYTES > 1e6 ? UNCACHED_ROW : CACHED_ROW;
+}
+
+/* Every step exchanges a panel with each partner, and passes over it once more. */
+static Plan in_teams(const Workload *workload, Plan plan, double units, int bits)
+{
+    const double rows = ldexp(plan.is_real ? 1 : 2, plan.qubits - bits),
+                 teams = fmin(workload->ranks >> bits, units),
+                 exchanges = (double)team_partners(workload->algebra, plan.qubits - bits) *
+                             (series_degree(workload->norm, workload->accuracy) + FURTHER_EXCHANGES);
+    plan.team_bits = bits;
+    plan.busy_ranks = (int)teams << bits;
+    plan.seconds = AGREEING + ceil(units / teams) * (ldexp(plan.work / units, -bits) +
+                                                     exchanges * (rows * EXCHANGED_ROW + 10 * MESSAGE));
+    plan.bytes = BASE_BYTES + ldexp(plan.bytes - BASE_BYTES, -bits) + rows * ROW_BYTES;
+    return plan;
 }
 
 Plan series_plan(const Workload *workload, bool is_exact)
@@ -34,8 +57,15 @@ Plan series_plan(const Workload *workload, bool is_exact)
         rows * row_seconds *
         (series_degree(workload->norm, workload->accuracy) * (workload->groups + 3) + probing);
     plan.work = sectors * (panels * per_panel + 25 * rows * workload->groups * 1e-9 + 1e-4);
-    plan.seconds = workload_shared(workload, plan.work, sectors * ceil(vectors / BLOCK_ROWS));
+    const double units = sectors * ceil(vectors / BLOCK_ROWS);
+    workload_share(workload, units, &plan);
     plan.bytes = BASE_BYTES +
                  rows * (3 * ROW_BYTES + (workload->groups + (is_exact ? workload->probe_groups : 0)) / 4);
-    return plan;
+    Plan best = plan;
+    for (int bits = 1; !is_exact && workload->ranks >> bits && plan.qubits - bits >= LEAST_OWN_QUBITS;
+         bits++) {
+        const Plan shared = in_teams(workload, plan, units, bits);
+        best = workload_prefers(workload, &shared, &best) ? shared : best;
+    }
+    return best;
 }

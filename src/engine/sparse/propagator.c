@@ -5,25 +5,23 @@
 #include "base/host.h"
 #include "base/vector.h"
 
-bool propagator_open(Propagator *propagator, const Trace *trace, Error *error)
+bool propagator_open(Propagator *propagator, const Trace *trace, const Comm *team, Error *error)
 {
     *propagator = (Propagator){.trace = trace};
-    const Algebra *algebra = trace->algebra;
     Pool *pool = &propagator->pool;
-    Stencil *stencil = &propagator->stencil;
-    TRY(stencil_build(stencil, pool, algebra->set.words, algebra->active, trace->plan->qubits,
-                      !algebra->is_real, error));
-    propagator->scaled_weights = TAKE(pool, double, algebra->active);
-    propagator->table = TAKE(pool, double, stencil->slot_count);
-    propagator->distances = TAKE(pool, uint8_t, stencil->blocks);
+    TRY(team_open(&propagator->team, team, trace->algebra, trace->plan->qubits, pool, error));
+    const Stencil *stencil = &propagator->team.crossings->stencil;
+    const size_t rows = propagator->rows = stencil->rows;
+    propagator->distances = trace->plan->samples ? NULL : TAKE(pool, uint8_t, stencil->blocks);
     /* The offsets keep equal rows of the three panels out of one set of the cache. */
-    char *panels = pool_take(pool, 3 * stencil->rows + 64, ROW_BYTES);
+    char *panels = pool_take(pool, 3 * rows + 64, ROW_BYTES);
     TRY(pool_check(pool, error));
-    host_prefer_huge_pages(panels, 3 * stencil->rows * ROW_BYTES);
+    host_prefer_huge_pages(panels, 3 * rows * ROW_BYTES);
     propagator->start = panels;
-    propagator->spare = panels + (stencil->rows + 20) * ROW_BYTES;
-    propagator->result = panels + (2 * stencil->rows + 40) * ROW_BYTES;
-    stencil_distances(stencil, propagator->distances);
+    propagator->spare = panels + (rows + 20) * ROW_BYTES;
+    propagator->result = panels + (2 * rows + 40) * ROW_BYTES;
+    if (propagator->distances)
+        stencil_distances(stencil, propagator->distances);
     return true;
 }
 
@@ -50,33 +48,32 @@ static bool choose_series(Propagator *propagator, Error *error)
     return true;
 }
 
-static void apply_table(const void *context, const double *vector, double *image)
+static void apply_team(const void *team, const double *vector, double *image)
 {
-    const Propagator *propagator = context;
-    stencil_apply(&propagator->stencil, propagator->table, vector, image);
+    team_apply((Team *)team, vector, image);
 }
 
 bool propagator_enter(Propagator *propagator, uint64_t sector, Error *error)
 {
     const Trace *trace = propagator->trace;
-    propagator->spectrum = spectrum_from_weights(trace->weights, propagator->stencil.word_count);
+    Team *team = &propagator->team;
+    propagator->spectrum = spectrum_from_weights(trace->weights, trace->algebra->active);
     if (!(propagator->spectrum.top < LARGEST_SERIES_NORM))
         return FAIL(error, "the norm of beta H, %.3g, is too large for a Chebyshev series",
                     propagator->spectrum.top);
     if (!trace->distrusts_lanczos) {
-        stencil_fill(&propagator->stencil, trace->weights, sector, propagator->table);
-        TRY(spectrum_tighten(&propagator->spectrum, apply_table, propagator, propagator->stencil.rows,
-                             propagator->spare, error));
+        team_fill(team, trace->weights, sector, NULL, DOUBLE);
+        TRY(spectrum_tighten_in_team(&propagator->spectrum, apply_team, team, propagator->rows, team->comm,
+                                     propagator->spare, error));
     }
-    TRY(choose_series(propagator, error));
-    stencil_fill_scaled(&propagator->stencil, trace->weights, sector, propagator->spectrum,
-                        propagator->precision == SINGLE, propagator->scaled_weights, propagator->table);
+    TRY(comm_agree(team->comm, choose_series(propagator, error), error));
+    team_fill(team, trace->weights, sector, &propagator->spectrum, propagator->precision);
     return true;
 }
 
 static size_t panel_bytes(const Propagator *propagator)
 {
-    return propagator->stencil.rows * ROW_BYTES;
+    return propagator->rows * ROW_BYTES;
 }
 
 void propagator_clear_start(Propagator *propagator)
@@ -102,9 +99,7 @@ bool propagator_run(Propagator *propagator, size_t origin, double square_norm)
     StepChain chain = {.loops = propagator->loops};
     /* T_n = 2 x T_(n-1) - T_(n-2). Every second step adds two terms to the sum, which saves traffic. */
     for (size_t n = 1; n <= degree; n++) {
-        const Step step = {.stencil = &propagator->stencil,
-                           .table = propagator->table,
-                           .current = current,
+        const Step step = {.current = current,
                            .next = next,
                            .sum = n % 2 || n == degree ? propagator->result : NULL,
                            .gain = n == 1 ? 0.5 : 1,
@@ -114,24 +109,25 @@ bool propagator_run(Propagator *propagator, size_t origin, double square_norm)
                            .distances = origin == ANYWHERE ? NULL : propagator->distances,
                            .origin = origin,
                            .radius = (int)size_min(n, UINT8_MAX - 1)};
-        chain_add_step(&chain, &step);
+        team_step(&propagator->team, &chain, step);
         next = current;
         current = step.next;
     }
     chain_finish_steps(&chain);
     /* |T_n| <= 1 within the bounds, and it grows exponentially outside. */
-    return propagator->loops->square_norm(current, propagator->stencil.rows) <= 1.5 * square_norm;
+    Team *team = &propagator->team;
+    double excess = propagator->loops->square_norm(current, propagator->rows) - 1.5 * square_norm;
+    team->has_failed = team->has_failed || !comm_sum(team->comm, &excess, 1, &team->cause);
+    return excess <= 0;
 }
 
 double propagator_second_moment(Propagator *propagator)
 {
     const double half = spectrum_half_width(propagator->spectrum);
     memcpy(propagator->spare, propagator->result, panel_bytes(propagator));
-    kernel_step(propagator->loops, &(Step){.stencil = &propagator->stencil,
-                                           .table = propagator->table,
-                                           .current = propagator->result,
-                                           .next = propagator->spare,
-                                           .gain = 0.5,
-                                           .recall = 1});
-    return half * half * propagator->loops->square_norm(propagator->spare, propagator->stencil.rows);
+    StepChain chain = {.loops = propagator->loops};
+    team_step(&propagator->team, &chain,
+              (Step){.current = propagator->result, .next = propagator->spare, .gain = 0.5, .recall = 1});
+    chain_finish_steps(&chain);
+    return half * half * propagator->loops->square_norm(propagator->spare, propagator->rows);
 }

@@ -5,14 +5,14 @@
 
 #include "engine/sparse/kernels/kernel.h"
 #include "engine/sparse/series.h"
-#include "engine/sparse/spectrum.h"
+#include "engine/sparse/team.h"
 #include "engine/spins/tracer.h"
 
 typedef struct {
     Pool pool;
     const Trace *trace;
-    Stencil stencil;
-    double *scaled_weights, *table;
+    Team team;
+    size_t rows; /* of this rank */
     uint8_t *distances;
     void *start, *spare, *result; /* the caller fills the first and reads the last */
 
@@ -26,7 +26,8 @@ typedef struct {
     double rounding_error; /* bounds the change of K by rounding */
 } Propagator;
 
-bool propagator_open(Propagator *propagator, const Trace *trace, Error *error);
+/* What follows it is collective over the team, which may be one rank alone, and must last. */
+bool propagator_open(Propagator *propagator, const Trace *trace, const Comm *team, Error *error);
 void propagator_close(Propagator *propagator);
 
 /* Chooses bounds, degree and precision for the accuracy requested. */
@@ -40,7 +41,7 @@ void propagator_set_start(Propagator *propagator, size_t row, size_t lane, doubl
 #define ANYWHERE SIZE_MAX
 bool propagator_run(Propagator *propagator, size_t origin, double square_norm);
 
-/* The squared norm of (K - top) times the result. */
+/* The squared norm of (K - top) times this rank's rows of the result. */
 double propagator_second_moment(Propagator *propagator);
 
 #endif

@@ -59,28 +59,47 @@ static bool read_spectrum(Tridiagonal matrix, size_t rows, Spectrum *spectrum, b
 bool spectrum_tighten(Spectrum *spectrum, Apply *apply, const void *context, size_t rows, double *work,
                       Error *error)
 {
+    return spectrum_tighten_in_team(spectrum, apply, context, rows, &COMM_ALONE, work, error);
+}
+
+static bool dot(const Comm *team, const double *one, const double *other, size_t rows, double *product,
+                Error *error)
+{
+    *product = vector_dot(one, other, rows);
+    return comm_sum(team, product, 1, error);
+}
+
+bool spectrum_tighten_in_team(Spectrum *spectrum, Apply *apply, const void *context, size_t rows,
+                              const Comm *team, double *work, Error *error)
+{
+    const size_t all_rows = rows * (size_t)team->size;
     const double scale = (spectrum->top - spectrum->bottom) / 2;
     double *previous = work, *current = work + rows, *next = work + 2 * rows;
-    Random random = random_stream(0, rows);
+    Random random = random_stream(0, all_rows);
+    random_skip(&random, rows * (size_t)team->rank);
     for (size_t r = 0; r < rows; r++)
         current[r] = random_uniform(&random) - 0.5;
     vector_fill(previous, 0, rows);
-    double length = sqrt(vector_dot(current, current, rows));
+    double length, level;
+    TRY(dot(team, current, current, rows, &length, error));
+    length = sqrt(length);
 
     Tridiagonal matrix = {0};
     for (size_t next_look = FIRST_LOOK;;) {
         vector_scale(current, 1 / length, rows);
         apply(context, current, next);
         vector_add(next, -length, previous, rows);
-        const double level = matrix.diagonal[matrix.steps] = vector_dot(next, current, rows);
+        TRY(dot(team, next, current, rows, &level, error));
+        matrix.diagonal[matrix.steps] = level;
         vector_add(next, -level, current, rows);
-        length = matrix.coupling[matrix.steps++] = sqrt(vector_dot(next, next, rows));
+        TRY(dot(team, next, next, rows, &length, error));
+        length = matrix.coupling[matrix.steps++] = sqrt(length);
 
         const bool is_over = length <= 1e-13 * scale || matrix.steps == MOST_STEPS;
         if (is_over || matrix.steps == next_look) {
             Spectrum found = *spectrum;
             bool is_tight;
-            TRY(read_spectrum(matrix, rows, &found, &is_tight, error));
+            TRY(comm_agree(team, read_spectrum(matrix, all_rows, &found, &is_tight, error), error));
             if (is_over || is_tight) {
                 *spectrum = found;
                 return true;

@@ -4,6 +4,7 @@
 
 #include <math.h>
 
+#include "comm/comm.h"
 #include "model/blocks/sparse.h"
 
 typedef struct {
@@ -26,5 +27,9 @@ Spectrum spectrum_from_sparse(const Sparse *matrix);
 typedef void Apply(const void *context, const double *vector, double *image);
 bool spectrum_tighten(Spectrum *spectrum, Apply *apply, const void *context, size_t rows, double *work,
                       Error *error);
+
+/* The same, where each rank of a team has so many rows. Collective. */
+bool spectrum_tighten_in_team(Spectrum *spectrum, Apply *apply, const void *context, size_t rows,
+                              const Comm *team, double *work, Error *error);
 
 #endif

@@ -11,10 +11,11 @@ enum { TWO_PASS_BITS = 17, NEAR_BITS = 13, FAR_BITS = 9, RUN_BITS = 1 };
 RealWord real_word(Word word, int qubits, bool is_complex)
 {
     const int turns = word_turns(word);
-    const uint64_t is_imaginary = (uint64_t)turns % 2, signs = word.z & (((uint64_t)1 << qubits) - 1);
+    const uint64_t is_imaginary = (uint64_t)turns % 2, own = ((uint64_t)1 << qubits) - 1,
+                   signs = word.z & own;
     if (is_imaginary && !is_complex)
         return (RealWord){0};
-    return (RealWord){word.x << is_complex | is_imaginary, signs << is_complex | is_imaginary,
+    return (RealWord){(word.x & own) << is_complex | is_imaginary, signs << is_complex | is_imaginary,
                       word.z >> qubits, turns < 2 ? 1 : -1};
 }
 
@@ -223,7 +224,13 @@ void stencil_fill_scaled(const Stencil *stencil, const double *weights, uint64_t
     work[0] = half - spectrum.top;
     vector_scale(work, 2 / half, stencil->word_count);
     stencil_fill(stencil, work, sector, table);
-    for (size_t slot = 0; is_single && slot < stencil->slot_count; slot++) {
+    if (is_single)
+        stencil_narrow(stencil, table);
+}
+
+void stencil_narrow(const Stencil *stencil, double *table)
+{
+    for (size_t slot = 0; slot < stencil->slot_count; slot++) {
         const float narrow = (float)table[slot];
         memcpy((char *)table + slot * sizeof narrow, &narrow, sizeof narrow);
     }

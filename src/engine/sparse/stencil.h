@@ -21,6 +21,7 @@ typedef struct {
     double sign; /* 0 for an imaginary word, which has no average in a real state */
 } RealWord;
 
+/* A flip above `qubits` is left out: it leads to the rows of another rank (see team.h). */
 RealWord real_word(Word word, int qubits, bool is_complex);
 
 typedef struct {
@@ -73,6 +74,9 @@ void stencil_fill(const Stencil *stencil, const double *weights, uint64_t sector
  * 0 must be the identity. `work` has room for the weights. */
 void stencil_fill_scaled(const Stencil *stencil, const double *weights, uint64_t sector, Spectrum spectrum,
                          bool is_single, double *work, double *table);
+
+/* Turns a table into floats, in place. */
+void stencil_narrow(const Stencil *stencil, double *table);
 
 /* The adjoint of stencil_fill: adds factor * <word> to sums[word] from what a kernel has measured, and zeroes
  * that. */

@@ -70,8 +70,11 @@ static HessianCosts costs_of_hessian(const Engine *engine, const Spins *self, co
 static bool prepare(Engine *engine, Spins *self, Error *error)
 {
     const Problem *problem = engine->problem;
-    const Demand demand = {
-        .problem = problem, .options = &engine->options, .ranks = engine->comm->size, .samples = 1};
+    const Demand demand = {.problem = problem,
+                           .options = &engine->options,
+                           .ranks = engine->comm->size,
+                           .samples = 1,
+                           .memory = engine->memory};
     TermList absolutes = {0};
     TRY(algebra_build(&self->algebra, problem, !engine->options.ignores_symmetry, error) &&
         workload_of(&self->workload, &demand, &self->algebra, error));
@@ -176,7 +179,7 @@ static bool take_sums(Engine *engine, const Tracer *tracer, Trace *trace, Readou
     const bool is_distributed = plan->solver && plan->solver->is_distributed;
     if (is_distributed && !self->has_grid) {
         self->has_grid = true;
-        TRY(grid_open(&self->grid, engine->comm, plan->grid, error));
+        TRY(grid_open_among(&self->grid, engine->comm, plan->grid, plan->grids, error));
     }
     Trace placed = *trace;
     placed.grid = is_distributed ? &self->grid : &alone;

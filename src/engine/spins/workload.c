@@ -36,6 +36,7 @@ bool workload_of(Workload *workload, const Demand *demand, const Algebra *algebr
     *workload = (Workload){.algebra = algebra,
                            .named_solver = demand->options->solver,
                            .ranks = demand->ranks,
+                           .memory = demand->memory,
                            .groups = groups,
                            .probe_groups = fmin(groups + pairs, (double)outline.rows),
                            .norm = workload_norm(problem),
@@ -62,9 +63,19 @@ Plan workload_sectors(const Workload *workload, int least)
     return plan;
 }
 
-double workload_shared(const Workload *workload, double work, double units)
+void workload_share(const Workload *workload, double units, Plan *plan)
 {
-    return work / units * ceil(units / workload->ranks) + 10 * MESSAGE * log2(workload->ranks);
+    plan->seconds = plan->work / units * ceil(units / workload->ranks) + AGREEING;
+    plan->busy_ranks = (int)fmin(workload->ranks, units);
+}
+
+bool workload_prefers(const Workload *workload, const Plan *plan, const Plan *other)
+{
+    const double memory = workload->memory > 0 ? workload->memory : INFINITY;
+    const bool fits = plan_fits(plan, memory);
+    return fits != plan_fits(other, memory) ? fits
+           : fits                           ? plan->seconds < other->seconds
+                                            : plan->bytes < other->bytes;
 }
 
 bool workload_add_curvature(Plan *plan, Algebra *algebra, Error *error)

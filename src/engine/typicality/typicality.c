@@ -1,5 +1,7 @@
 /* A statistical trace: random vectors of signs stand in for the basis states of the Chebyshev engine.
  * They depend on the seed, the sample and the sector alone, so every evaluation sees the same ones. */
+#include <stdlib.h>
+
 #include "base/random.h"
 #include "base/vector.h"
 #include "engine/sparse/cost.h"
@@ -9,10 +11,13 @@
 typedef struct {
     const Trace *trace;
     ThermalSums *sums;
+    Comm team;
     Propagator propagator;
-    RealWord *words;
+    RealWord *words; /* in the order of their partners */
+    size_t *numbers; /* of those in the algebra */
     double *measured, *word_sums, *values;
     size_t sector, batches;
+    size_t units, turns; /* in all, and for each team */
     bool has_sector;
 } Typicality;
 
@@ -21,11 +26,13 @@ static void draw_vectors(Typicality *self, size_t first_sample, size_t lanes)
     Propagator *propagator = &self->propagator;
     Random streams[SINGLE_LANES];
     uint64_t signs[SINGLE_LANES];
-    for (size_t lane = 0; lane < lanes; lane++)
+    for (size_t lane = 0; lane < lanes; lane++) {
         streams[lane] = random_stream(self->trace->seed,
                                       (first_sample + lane) * trace_sectors(self->trace) + self->sector);
+        random_skip(&streams[lane], (size_t)self->team.rank * propagator->rows / 64);
+    }
     propagator_clear_start(propagator);
-    for (size_t row = 0; row < propagator->stencil.rows; row++)
+    for (size_t row = 0; row < propagator->rows; row++)
         for (size_t lane = 0; lane < lanes; lane++) {
             signs[lane] = row % 64 ? signs[lane] >> 1 : random_bits(&streams[lane]);
             propagator_set_start(propagator, row, lane, 1 - 2 * (double)(signs[lane] & 1));
@@ -38,9 +45,11 @@ static void add_sample(Typicality *self, size_t sample, size_t lane, double shar
     const Trace *trace = self->trace;
     const double top = self->propagator.spectrum.top, factor = sums_reach(self->sums, top);
     double *word_sums = self->word_sums;
+    const uint64_t sector = team_sector(&self->propagator.team, self->sector);
     for (size_t w = 0; w < trace->word_count; w++)
-        word_sums[w] = share * self->words[w].sign * parity_sign(self->words[w].sector_signs & self->sector) *
-                       self->measured[w * self->propagator.lanes + lane];
+        word_sums[self->numbers[w]] = share * self->words[w].sign *
+                                      parity_sign(self->words[w].sector_signs & sector) *
+                                      self->measured[w * self->propagator.lanes + lane];
     sums_add_moments(self->sums, top, word_sums[0],
                      vector_dot(trace->weights, word_sums, trace->algebra->active) - top * word_sums[0], 0);
     vector_add(self->sums->words, factor, word_sums, trace->word_count);
@@ -50,20 +59,39 @@ static void add_sample(Typicality *self, size_t sample, size_t lane, double shar
                trace->sampled->count + 1);
 }
 
+static int partner_of(const Typicality *self, size_t number)
+{
+    return (int)(self->trace->algebra->set.words[number].x >> self->propagator.team.qubits);
+}
+
+static void measure_words(Typicality *self)
+{
+    Propagator *propagator = &self->propagator;
+    const size_t count = self->trace->word_count;
+    vector_fill(self->measured, 0, count * propagator->lanes);
+    for (size_t first = 0, end = 0; first < count; first = end) {
+        const int partner = partner_of(self, self->numbers[first]);
+        while (end < count && partner_of(self, self->numbers[end]) == partner)
+            end++;
+        propagator->loops->measure_lanes(self->words + first, end - first, propagator->result,
+                                         team_fetch(&propagator->team, partner, propagator->result),
+                                         propagator->rows, self->measured + first * propagator->lanes);
+    }
+}
+
+/* All sums are linear in a rank's rows, so a team's are added up with everyone else's. */
 static void trace_panel(Typicality *self, size_t first_sample, size_t lanes)
 {
     const Trace *trace = self->trace;
     Propagator *propagator = &self->propagator;
     ThermalSums *sums = self->sums;
-    const size_t rows = propagator->stencil.rows;
+    const size_t rows = propagator->rows;
     const double square_norm = (double)lanes * (double)rows, top = propagator->spectrum.top;
     const double share = (trace->algebra->is_real ? 1 : 0.5) / (double)trace->plan->samples;
 
     draw_vectors(self, first_sample, lanes);
     sums->escaped_bounds |= !propagator_run(propagator, ANYWHERE, square_norm);
-    vector_fill(self->measured, 0, trace->word_count * propagator->lanes);
-    propagator->loops->measure_lanes(self->words, trace->word_count, propagator->result, rows,
-                                     self->measured);
+    measure_words(self);
     for (size_t lane = 0; lane < lanes; lane++)
         add_sample(self, first_sample + lane, lane, share);
     if (trace->request.wants & WANT_VARIANCE)
@@ -89,29 +117,65 @@ static bool trace_batch(void *context, size_t unit, Error *error)
     return true;
 }
 
+/* The ranks of a team take the same turns. */
+static bool take_turn(void *context, size_t turn, Error *error)
+{
+    Typicality *self = context;
+    const Team *team = &self->propagator.team;
+    const size_t unit =
+        (turn / self->turns >> self->trace->plan->team_bits) * self->turns + turn % self->turns;
+    TRY(!self->team.size || unit >= self->units || trace_batch(self, unit, error));
+    if (team->has_failed)
+        *error = team->cause;
+    return !team->has_failed;
+}
+
+static int by_partner(const void *one, const void *other, void *self)
+{
+    const size_t a = *(const size_t *)one, b = *(const size_t *)other;
+    return partner_of(self, a) != partner_of(self, b) ? partner_of(self, a) - partner_of(self, b)
+                                                      : (a > b) - (a < b);
+}
+
 static bool open_typicality(Typicality *self, Error *error)
 {
     const Trace *trace = self->trace;
     Pool *pool = &self->propagator.pool;
-    TRY(propagator_open(&self->propagator, trace, error));
+    TRY(propagator_open(&self->propagator, trace, &self->team, error));
     self->words = TAKE(pool, RealWord, trace->word_count);
+    self->numbers = TAKE(pool, size_t, trace->word_count);
     self->measured = TAKE(pool, double, trace->word_count *SINGLE_LANES);
     self->word_sums = TAKE(pool, double, trace->word_count);
     self->values = TAKE(pool, double, trace->sampled->count + 1);
     TRY(pool_check(pool, error));
     for (size_t w = 0; w < trace->word_count; w++)
-        self->words[w] =
-            real_word(trace->algebra->set.words[w], trace->plan->qubits, !trace->algebra->is_real);
+        self->numbers[w] = w;
+    qsort_r(self->numbers, trace->word_count, sizeof *self->numbers, by_partner, self);
+    for (size_t w = 0; w < trace->word_count; w++)
+        self->words[w] = real_word(trace->algebra->set.words[self->numbers[w]], self->propagator.team.qubits,
+                                   !trace->algebra->is_real);
     return true;
 }
 
 static bool trace_typicality(const Trace *trace, ThermalSums *sums, Error *error)
 {
-    Typicality self = {
-        .trace = trace, .sums = sums, .batches = (trace->plan->samples + SINGLE_LANES - 1) / SINGLE_LANES};
-    const bool success = comm_agree(trace->comm, open_typicality(&self, error), error) &&
-                         trace_units(trace, trace_sectors(trace) * self.batches, trace_batch, &self, error);
+    const Comm *comm = trace->comm;
+    const int bits = trace->plan->team_bits, own = comm->rank >> bits;
+    const size_t batches = (trace->plan->samples + SINGLE_LANES - 1) / SINGLE_LANES,
+                 units = trace_sectors(trace) * batches, teams = size_min((size_t)comm->size >> bits, units);
+    Typicality self = {.trace = trace,
+                       .sums = sums,
+                       .team = (size_t)own < teams ? COMM_ALONE : (Comm){0},
+                       .batches = batches,
+                       .units = units,
+                       .turns = (units + teams - 1) / teams};
+    const bool success =
+        comm_agree(comm, !bits || comm_open_group(&self.team, comm, (size_t)own < teams ? own : -1, error),
+                   error) &&
+        comm_agree(comm, !self.team.size || open_typicality(&self, error), error) &&
+        trace_units(trace, self.turns * (size_t)comm->size, take_turn, &self, error);
     propagator_close(&self.propagator);
+    comm_close(&self.team);
     return success;
 }
 

@@ -1,5 +1,6 @@
 #include "io/hdf5/storage.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <math.h>
@@ -9,8 +10,10 @@
 #include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
+#include <zlib.h>
 
 #include "base/host.h"
+#include "base/text.h"
 #include "io/bytes/stream.h"
 
 /* The ranks of a killed job can outlive their launcher by a moment. */
@@ -22,16 +25,50 @@ static uint64_t inode_at(const char *path)
     return stat(path, &status) == 0 ? status.st_ino : 0;
 }
 
+static uint64_t digest_of(uLong checksum, uint64_t size)
+{
+    return (size + 1) << 32 ^ checksum;
+}
+
+/* By the contents, since inode numbers are reused and times may be coarse. 0 if there is no file. */
+static uint64_t digest_at(const char *path)
+{
+    Bytef piece[1 << 16];
+    uLong checksum = 0;
+    uint64_t size = 0;
+    FILE *file = fopen(path, "rbe");
+    if (!file)
+        return inode_at(path) != 0;
+    for (size_t length; (length = fread(piece, 1, sizeof piece, file)) > 0; size += length)
+        checksum = crc32_z(checksum, piece, length);
+    fclose(file);
+    return digest_of(checksum, size);
+}
+
+/* Those of dead jobs. A live one's, where there are no locks, costs that job one checkpoint. */
+static void remove_temporaries(const Storage *storage)
+{
+    const char *slash = strrchr(storage->path, '/'), *name = slash ? slash + 1 : storage->path;
+    DIR *directory = opendir(storage->directory);
+    for (const struct dirent *entry; directory && (entry = readdir(directory));)
+        if (text_starts_with(entry->d_name, name) &&
+            text_starts_with(entry->d_name + strlen(name), ".tmp-qis-"))
+            unlinkat(dirfd(directory), entry->d_name, 0);
+    if (directory)
+        closedir(directory);
+}
+
 /* The kernel drops the lock with its process, so a killed job leaves none. Where a file system has no
  * locks, storage_replace still notices another writer. */
-static bool take_lock(Storage *storage, Error *error)
+static bool take_lock(Storage *storage, bool *is_locked, Error *error)
 {
     for (const double start = host_seconds();; host_sleep(0.05)) {
         const int lock = open(storage->lock_path, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
         if (lock < 0)
             return REFUSE(error, "%s cannot be written: %s", storage->name, strerror(errno));
         struct stat status;
-        const bool is_free = flock(lock, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK;
+        *is_locked = flock(lock, LOCK_EX | LOCK_NB) == 0;
+        const bool is_free = *is_locked || errno != EWOULDBLOCK;
         /* The last holder may have removed the file in between. */
         if (is_free && fstat(lock, &status) == 0 && status.st_ino == inode_at(storage->lock_path)) {
             storage->lock = lock;
@@ -71,11 +108,19 @@ bool storage_open(Storage *storage, const char *path, Error *error)
     TRY(pool_check(pool, error));
     const char *slash = strrchr(path, '/');
     storage->directory = slash ? pool_format(pool, "%.*s", (int)(slash - path) + 1, path) : ".";
-    storage->temporary = pool_format(pool, "%s.tmp", path);
     storage->lock_path = pool_format(pool, "%s.lock", path);
-    TRY(pool_check(pool, error) && take_lock(storage, error));
+    storage->stop_path = pool_format(pool, "%s.stop", storage->name);
+    bool is_locked;
+    TRY(pool_check(pool, error) && take_lock(storage, &is_locked, error));
+    /* Without a lock, one job must not rename what another has half written. */
+    storage->temporary =
+        is_locked ? pool_format(pool, "%s.tmp", path)
+                  : pool_format(pool, "%s.tmp-qis-%lx-%.0f", path, (long)getpid(), 1e6 * host_seconds());
+    TRY(pool_check(pool, error));
     unlink(storage->temporary);
-    storage->known_file = inode_at(path);
+    if (!is_locked)
+        remove_temporaries(storage);
+    storage->known_file = digest_at(path);
     return true;
 }
 
@@ -99,24 +144,32 @@ static bool write_whole(int file, Image image)
     return fsync(file) == 0 || errno == EINVAL;
 }
 
+/* The look at the file comes last, so that another writer has the least time to slip in. */
 bool storage_replace(Storage *storage, Image image, Error *error)
 {
-    const uint64_t present = inode_at(storage->path);
-    if (present && present != storage->known_file)
-        return FAIL(error, "%s was replaced by another job while this one ran, so this one leaves it alone",
-                    storage->name);
     const int file = open(storage->temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-    const bool is_written = file >= 0 && write_whole(file, image);
-    const int cause = errno;
-    if (file < 0 || close(file) != 0 || !is_written || rename(storage->temporary, storage->path) != 0) {
-        error_set(error, ERROR_FAILURE, "%s could not be written: %s.%s", storage->name,
-                  strerror(is_written ? errno : cause),
-                  present ? " The last good checkpoint stays in it, and can be resumed" : "");
+    bool is_written = file >= 0 && write_whole(file, image);
+    int cause = errno;
+    if (file >= 0 && close(file) != 0 && is_written) {
+        is_written = false;
+        cause = errno;
+    }
+    const uint64_t present = digest_at(storage->path);
+    const bool is_foreign = present && present != storage->known_file;
+    if (is_foreign || !is_written || rename(storage->temporary, storage->path) != 0) {
+        if (is_foreign)
+            error_set(error, ERROR_FAILURE,
+                      "%s was replaced by another job while this one ran, so this one leaves it alone",
+                      storage->name);
+        else
+            error_set(error, ERROR_FAILURE, "%s could not be written: %s.%s", storage->name,
+                      strerror(is_written ? errno : cause),
+                      present ? " The last good checkpoint stays in it, and can be resumed" : "");
         if (file >= 0)
             unlink(storage->temporary);
         return false;
     }
-    storage->known_file = inode_at(storage->path);
+    storage->known_file = digest_of(crc32_z(0, image.bytes, image.size), image.size);
     /* Not every file system can sync a directory, and the file is whole either way. */
     const int directory = open(storage->directory, O_RDONLY | O_CLOEXEC);
     if (directory >= 0) {

@@ -7,10 +7,10 @@
 typedef struct {
     Pool pool;
     const char *name; /* as the user gave it */
-    const char *path, *temporary, *lock_path, *directory;
+    const char *path, *temporary, *lock_path, *stop_path, *directory;
     int lock;
     bool has_lock;
-    uint64_t known_file; /* the inode that this job last saw at the path; 0 for none */
+    uint64_t known_file; /* a digest of what this job last saw at the path; 0 for nothing */
 } Storage;
 
 /* Takes the lock, and so shows that the directory can be written. Close it also if this fails. */

@@ -21,7 +21,7 @@ enum { USUAL_SAMPLES = 32, COLD_SAMPLES = 64, FEWEST_SAMPLES = 2 };
 static const double COLD_STATES = 100;
 
 /* The bars of a cold state err together, so their median is less sure. */
-static const BarAccuracy WARM_GOAL = {.typical = 0.022, .worst = 0.04},
+static const BarAccuracy WARM_GOAL = {.typical = 0.026, .worst = 0.04},
                          COLD_GOAL = {.typical = 0.015, .worst = 0.04};
 
 static bool is_cold(const Search *search)

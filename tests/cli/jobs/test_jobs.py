@@ -1,6 +1,8 @@
 """The job scripts: those for Slurm under a real one, that for PBS with a stand-in for qsub."""
 import os
+import shlex
 import shutil
+import signal
 import subprocess
 import tempfile
 from pathlib import Path
@@ -53,11 +55,19 @@ def result(name):
 
 def slow_down():
     write("infer.slurm", Path("infer.slurm").read_text().replace(
-        "options=()", "options=(--eigensolver scalapack --checkpoint-every 0 --tol 1e-7)"))
+        "options=()", "options=(--eigensolver scalapack --checkpoint-every 0 --tol 1e-7 --start zero)"))
 
 
-@pytest.mark.parametrize("launcher", ["mpirun", "srun --mpi=pmix"])
+def frail_launcher():
+    """Like Intel MPI's mpirun, a shell script that dies of USR1 and leaves its ranks behind."""
+    script = '#!/bin/sh\necho $$ >frail.pid\nenv >frail.env\necho "$@" >frail.words\nmpirun "$@"\nexit\n'
+    os.chmod(write("frail", script), 0o755)
+    return "./frail"
+
+
+@pytest.mark.parametrize("launcher", ["mpirun", "srun --mpi=pmix", "./frail"])
 def test_signalled_requeued_and_finished(slurm, launcher):
+    frail_launcher()
     data, truth = case("local10")
     shutil.copy(data, "my data.csv")
     slow_down()
@@ -66,6 +76,46 @@ def test_signalled_requeued_and_finished(slurm, launcher):
     assert see_through(slurm, job) == ("0:0", "1")
     assert "interrupted" in Path(f"slurm-{job}.out").read_text() and stored("my data.run.h5", "ranks") == 2
     close(result("my data"), truth, 1e-6)
+
+
+def test_a_launcher_that_has_died_of_the_signal(slurm):
+    shutil.copy(case("local10")[0], "data.csv")
+    slow_down()
+    job = slurm("sbatch", "--parsable", "infer.slurm", LAUNCHER=frail_launcher())
+    wait_until(lambda: os.path.exists("data.run.h5") and stored("data.run.h5", "evaluations") >= 2)
+    os.kill(int(Path("frail.pid").read_text()), signal.SIGUSR1)
+    assert see_through(slurm, job) == ("0:0", "1")
+    assert {"OPENBLAS_NUM_THREADS=1", "ELPA_DEFAULT_omp_threads=1"} < set(Path("frail.env").read_text().split())
+    close(result("data"), case("local10")[1], 1e-6)
+
+
+def test_an_expansion_stops_for_the_schedulers_limit(slurm):
+    """The limit is a minute, and a stand-in for squeue says that little of it is left the first time."""
+    shutil.copy(case("tiles576")[0], "data.csv")
+    write("infer.slurm", Path("infer.slurm").read_text().replace("options=()", "options=(--engine expansion)"))
+    script = f'#!/bin/sh\n[ -e data.run.h5 ] && exec {shutil.which("squeue")} "$@"\necho 0:02\n'
+    os.chmod(write("squeue", script), 0o755)
+    job = slurm("sbatch", "--parsable", "--time=1", "infer.slurm", LAUNCHER=frail_launcher(),
+                PATH=f"{Path.cwd()}:{os.environ['PATH']}")
+    assert see_through(slurm, job) == ("0:0", "1")
+    assert "interrupted by the wall time" in Path(f"slurm-{job}.out").read_text()
+    assert 25 <= int(Path("frail.words").read_text().partition("--wall-time")[2].split()[0]) <= 30
+    close(result("data"), case("tiles576")[1], 1e-6)
+
+
+@pytest.mark.parametrize("more", [[], ["--kill-on-bad-exit"]])
+def test_a_stop_inside_an_eigensolver_exits_with_75(slurm, more):
+    script = shlex.join(["srun", "-n2", "--mpi=pmix", *more, QIS, "infer", str(case("ising14")[0]), "--eigensolver",
+                         "scalapack", "-o", "run.h5", "--force", "--wall-time", "2"])
+    assert slurm("sh", "-c", f"{script} >/dev/null; echo $?") == "75" and stored("run.h5", "status") == "interrupted"
+
+
+def test_srun_without_pmix_is_refused_once(slurm):
+    words = shlex.join([QIS, "infer", str(case("ladder6")[0]), "--eigensolver", "scalapack"])
+    said = slurm("sh", "-c", f"srun -n3 --mpi=none {words} 2>&1; echo $?")
+    assert said.count("qis: error") == said.count("srun --mpi=pmix") == 1 and said.endswith("\n2")
+    for mpi in ["none", "pmix"]:
+        assert slurm("sh", "-c", f"srun -n3 --mpi={mpi} {words}", QIS_INDEPENDENT="1").count("converged") == 3
 
 
 def test_an_array_requeues_one_task_and_does_not_loop_on_a_failure(slurm):
@@ -85,11 +135,20 @@ def test_a_fit_of_curves_is_requeued(slurm):
     rows, lattice = ["SS@strong", "SS@weak", "g"], ["--lattice", "alternating:5"]
     write("my chi.csv", curve(model(rows, [5, 3, 2.2]), "chi", "1:20:20", *lattice).text)
     job = slurm("sbatch", "--parsable", "fit.slurm", write("ring.csv", model(rows, [4, 2, 2])), "my chi.csv", *lattice,
-                "--starts", "40", "--checkpoint-every", "0")
+                "--starts", "120", "--checkpoint-every", "0", LAUNCHER=frail_launcher())
     wait_until(lambda: os.path.exists("ring.run.h5") and stored("ring.run.h5", "all_evaluations") > 0)
     signal_after(slurm, job, "ring.run.h5", 2)
     assert see_through(slurm, job) == ("0:0", "1")
     close(result("ring"), [5, 3, 2.2], 1e-6)
+
+
+def test_the_pbs_script_asks_for_its_time():
+    shutil.copy(case("ladder6")[0], "data.csv")
+    os.chmod(write("qstat", '#!/bin/sh\necho "    Resource_List.walltime = 08:09:00"\n'), 0o755)
+    execute(["bash", "infer.pbs"], env=dict(os.environ, PATH=f"{Path.cwd()}:{os.environ['PATH']}", QIS=QIS,
+                                            PBS_O_WORKDIR=str(Path.cwd()), LAUNCHER=frail_launcher() + " -np 2"))
+    assert f"--wall-time {8 * 3600 + 6 * 60}" in Path("frail.words").read_text()
+    close(result("data"), case("ladder6")[1], 1e-6)
 
 
 def test_the_pbs_script_submits_itself_until_the_end():

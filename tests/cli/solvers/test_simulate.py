@@ -2,7 +2,8 @@
 import numpy as np
 import pytest
 from gibbs import Family, ising_chain
-from support import DISTRIBUTED, chain, close, hamiltonian_table, qis, random_hamiltonian, refusal, write
+from support import (DISTRIBUTED, chain, close, data_table, hamiltonian_table, qis, random_hamiltonian, refusal,
+                     thermal_values, write)
 
 
 def check_against_oracle(terms, coefficients, *options, beta=1.0, ranks=0, tolerance=1e-12):
@@ -103,3 +104,15 @@ def test_shots_without_a_seed_differ_and_name_theirs():
 def test_too_large_is_refused_with_what_it_needs(options):
     message = refusal("simulate", "-", *options, ranks=2, stdin=hamiltonian_table(*random_hamiltonian("real", 40, 0)))
     assert "too large" in message and "of memory" in message and "typicality" in message
+
+
+def test_grids_side_by_side():
+    """Four sectors on two grids of eight ranks, and a rank that is left out."""
+    terms = chain(9, ["XX", "ZZ"], "") + ["Z8 Z9", "X8 X9", "Y0 Y1"]
+    coefficients = np.random.default_rng(0).uniform(-1, 1, len(terms))
+    values = thermal_values(terms, coefficients)
+    plan = qis("plan", write("d.csv", data_table(terms, values)), "--eigensolver", "scalapack", "--ranks", 17)
+    assert (plan["grids"], plan["idle_ranks"]) == (2, 1)
+    found = qis("simulate", write("h.csv", hamiltonian_table(terms, coefficients)), "--eigensolver", "scalapack",
+                ranks=17)
+    close(found["value"], values, 1e-12)

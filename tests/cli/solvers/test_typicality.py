@@ -2,7 +2,8 @@
 import numpy as np
 import pytest
 from gibbs import ising_chain
-from support import chain, close, data_table, hamiltonian_table, qis, random_hamiltonian, refusal, thermal_values
+from support import (chain, close, data_table, hamiltonian_table, qis, random_hamiltonian, refusal, thermal_values,
+                     write)
 
 
 def ising(sites):
@@ -70,3 +71,21 @@ def test_values_that_no_state_has_end_the_run():
 
 def test_samples_belong_to_typicality():
     assert "--engine typicality" in refusal("simulate", "-", "--samples", 8, stdin="Z0,1")
+
+
+@pytest.mark.parametrize("bonds, fields", [(["ZZ"], "X"), (["XY", "YZ", "ZZ"], "XYZ")])
+def test_ranks_that_share_a_vector_give_the_same_values(bonds, fields):
+    sites = 16 + (fields == "X")
+    terms = chain(sites, bonds, fields) + [f"Y0 Y{sites - 1}"] * (fields != "X")
+    write("h.csv", hamiltonian_table(terms, np.random.default_rng(0).uniform(-0.5, 0.5, len(terms))))
+    words = ["--engine", "typicality", "--samples", 16]
+    alone = qis("simulate", "h.csv", *words)
+    write("d.csv", data_table(terms, alone["value"]))
+    for ranks in [3, 4] if fields != "X" else [4]:
+        assert qis("plan", "d.csv", *words, "--ranks", ranks)["ranks_per_vector"] > 1
+        shared = qis("simulate", "h.csv", *words, ranks=ranks)
+        for key in ["value", "error", "log_z", "heat_capacity"]:
+            close(shared[key], alone[key], 2e-5)
+    steps = [qis("infer", "d.csv", *words, "--start", "zero", "--max-iterations", 2, ranks=ranks, code=3)
+             for ranks in ([0, 4] if fields == "X" else [])]
+    assert not steps or abs(steps[0]["coefficient"] - steps[1]["coefficient"]).max() < 1e-4

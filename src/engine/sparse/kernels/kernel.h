@@ -34,8 +34,8 @@ typedef struct {
     /* Adds the sum over lanes of v[r] v[r xor flip] to the two doubles of row r's slot, for stencil_collect.
      */
     void (*measure)(const Stencil *stencil, const void *panel, double *measured);
-    /* Adds <v|word|v> of each lane, without the word's sign, to measured[word][lane]. */
-    void (*measure_lanes)(const RealWord *words, size_t count, const void *panel, size_t rows,
+    /* Adds <v|word|u> of each lane, without the word's sign, to measured[word][lane]. */
+    void (*measure_lanes)(const RealWord *words, size_t count, const void *v, const void *u, size_t rows,
                           double *measured);
     double (*square_norm)(const void *panel, size_t rows);
 } KernelLoops;

@@ -144,7 +144,7 @@ TARGET static void NAMED(measure)(const Stencil *shared_stencil, const void *pan
                     NAMED(measure_block)(&stencil, g, block, panel, (Pair *)measured);
 }
 
-TARGET static void NAMED(measure_lanes)(const RealWord *words, size_t count, const void *panel, size_t rows,
+TARGET static void NAMED(measure_lanes)(const RealWord *words, size_t count, const void *v, const void *u, size_t rows,
                                         double *measured)
 {
     enum { LANES = ROW_BYTES / sizeof(Scalar) };
@@ -153,7 +153,7 @@ TARGET static void NAMED(measure_lanes)(const RealWord *words, size_t count, con
     for (size_t first = 0; first < rows; first += run)
         for (size_t w = 0; w < count; w++) {
             const size_t source = first ^ words[w].flip;
-            if (source < first)
+            if (u == v && source < first)
                 continue;
             union {
                 Vector parts[PARTS];
@@ -161,13 +161,13 @@ TARGET static void NAMED(measure_lanes)(const RealWord *words, size_t count, con
             } sum = {{{0}}};
             for (size_t t = 0; t < run; t++) {
                 const Scalar sign = (Scalar)(1 - 2 * __builtin_parityll(words[w].signs & (first + t)));
-                const Vector *one = ROW(panel, (first + t) * ROW_BYTES),
-                             *other = ROW(panel, (source ^ t) * ROW_BYTES);
+                const Vector *one = ROW(v, (first + t) * ROW_BYTES),
+                             *other = ROW(u, (source ^ t) * ROW_BYTES);
                 UNROLLED for (size_t part = 0; part < PARTS; part++) sum.parts[part] +=
                     sign * one[part] * other[part];
             }
             for (size_t lane = 0; lane < LANES; lane++)
-                measured[w * LANES + lane] += (words[w].flip < run ? 1.0 : 2.0) * sum.lanes[lane];
+                measured[w * LANES + lane] += (u != v || words[w].flip < run ? 1.0 : 2.0) * sum.lanes[lane];
         }
 }
 
