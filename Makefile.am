@@ -7,7 +7,8 @@ AM_CFLAGS = -std=c11 -Wall -Wextra -Wshadow $(WERROR) -ffp-contract=fast
 
 # Everything but the command line. The programs link it whole; libqis shows only qis.h of it.
 noinst_LTLIBRARIES = libcore.la
-libcore_la_LIBADD = $(ELPA_LIBS) $(SCALAPACK_LIBS) $(LAPACK_LIBS) $(BLAS_LIBS) $(HDF5_LIBS) $(ZLIB_LIBS) \
+# Not its LIBADD, from which libtool would pass on no linker options.
+core = libcore.la $(ELPA_LIBS) $(SCALAPACK_LIBS) $(LAPACK_LIBS) $(BLAS_LIBS) $(HDF5_LIBS) $(ZLIB_LIBS) \
     $(JANSSON_LIBS) $(CMINPACK_LIBS) $(MPI_LIBS)
 libcore_la_SOURCES = \
     src/base/error.c src/base/error.h src/base/host.c src/base/host.h src/base/pool.c src/base/pool.h \
@@ -168,13 +169,13 @@ libcore_la_SOURCES = \
 lib_LTLIBRARIES = libqis.la
 include_HEADERS = src/qis.h
 libqis_la_SOURCES = src/qis.c
-libqis_la_LIBADD = libcore.la
+libqis_la_LIBADD = $(core)
 libqis_la_LDFLAGS = -version-info 1:0:1 -no-undefined -export-symbols-regex '^qis_'
 pkgconfigdir = $(libdir)/pkgconfig
 pkgconfig_DATA = qis.pc
 
 bin_PROGRAMS = qis
-qis_LDADD = libcore.la
+qis_LDADD = $(core)
 qis_SOURCES = \
     src/cli/arguments.c src/cli/arguments.h src/cli/command.h src/cli/commands/boost.c src/cli/commands/estimate.c \
     src/cli/commands/export.c src/cli/commands/fit.c src/cli/commands/infer.c src/cli/commands/lattice.c \

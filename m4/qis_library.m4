@@ -16,14 +16,14 @@ if test "$with_$1" != no; then
     CPPFLAGS="$qis_cflags $MPI_CFLAGS $qis_saved_cppflags" LIBS="$qis_libs $8 $qis_saved_libs"
     AC_LINK_IFELSE([AC_LANG_PROGRAM([m4_ifval([$5], [#include <$5>], [char $6(void);])],
                                     [void (*volatile function)(void) = (void (*)(void))$6; return !function;])],
-                   [AS_IF([qis_has_other_mpi conftest$EXEEXT], [qis_is_foreign=yes],
+                   [AS_IF([qis_is_mixed conftest$EXEEXT], [qis_is_foreign=yes],
                           [qis_found=yes $2_CFLAGS=$qis_cflags $2_LIBS=$qis_libs])])
   done <conftest.candidates
   CPPFLAGS=$qis_saved_cppflags LIBS=$qis_saved_libs
   AS_IF([test $qis_found = yes], [AC_MSG_RESULT([${$2_LIBS:-yes}])], [AC_MSG_RESULT([no])])
 fi
 if test $qis_found$qis_is_foreign = noyes; then
-  AC_MSG_WARN([the $1 that was found is built for another MPI, and is left out])
+  AC_MSG_WARN([the $1 that was found is built for another MPI or ScaLAPACK, and is left out])
   m4_if([$1], [elpa], [test "$qis_was_asked" = yes || with_elpa=no], [:])
 fi
 if test $qis_found = no && m4_case([$1], [elpa], [test "$with_$1" != no], [check], [test "$with_$1" != no], [true]); then
@@ -32,10 +32,11 @@ m4_case([$1], [elpa], [[ --without-elpa builds without it.]], [check], [[ --with
 fi
 ])
 
-# Shell functions: whether a program would load a second MPI, which crashes it; and the candidates, one a line, as
+# Shell functions: whether a program would load a second MPI or ScaLAPACK; and the candidates, one a line, as
 # "compiler flags|linker flags".
 AC_DEFUN([QIS_CANDIDATES], [
-[qis_has_other_mpi() {
+[qis_is_mixed() {
+  case $SCALAPACK_LIBS in *mkl_scalapack*) ldd "./$][1" 2>/dev/null | grep -q libscalapack && return ;; esac
   case $qis_mpi in
   openmpi) ldd "./$][1" 2>/dev/null | grep -Eq 'libmpich|libmpi\.so\.12' ;;
   mpich) ldd "./$][1" 2>/dev/null | grep -q libopen-pal ;;
