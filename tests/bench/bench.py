@@ -138,7 +138,7 @@ def ranks():
     """ising14 on one rank and on two, in turns"""
     header("One rank, s", "Two ranks, s", "Ratio")
     for _ in range(3):
-        one, two = (timed("infer", case("ising14")[0], ranks=count)[1] for count in [1, 2])
+        one, two = (timed("infer", case("ising14")[0], "--start", "zero", ranks=count)[1] for count in [1, 2])
         row(one, two, one / two)
 
 
