@@ -90,7 +90,7 @@ if [[ $code == [034] ]]; then
     exit "$code"
 fi
 rm -f "$result.part"
-if [[ $code == 75 && $(shown all_evaluations) == "${before:-0}" ]]; then
+if [[ $code == 75 && $(shown all_evaluations) == "$before" ]]; then
     echo "Not one evaluation was finished, so the job is not requeued. Give it more time or ranks: see qis plan." >&2
 elif [[ $code == 75 ]]; then
     scontrol requeue "$this_job"

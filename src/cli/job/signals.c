@@ -26,7 +26,6 @@ static struct {
     pthread_t thread;
     pthread_mutex_t record_lock; /* free only during an evaluation */
     atomic_bool is_watching;
-    _Atomic double entered_at; /* the evaluation under way */
     Watch of;
     char stop_path[PATH_MAX]; /* the thread may outlive the storage */
 } watchdog = {.record_lock = PTHREAD_MUTEX_INITIALIZER};
@@ -66,15 +65,8 @@ bool signals_came_by_file(void)
     return caught == BY_FILE;
 }
 
-/* An evaluation that has begun since then will itself notice that the run is to stop. */
 static void give_up_if_stuck(double due, double saving)
 {
-    const bool is_root = comm_is_root(watchdog.of.run->comm);
-    if (!is_root) {
-        host_sleep(fmax(due + saving - host_seconds(), 0));
-        if (watchdog.entered_at > due)
-            return;
-    }
     if (pthread_mutex_trylock(&watchdog.record_lock) != 0)
         return;
     const int code = watchdog.of.give_up(watchdog.of.run);
@@ -124,6 +116,5 @@ void watchdog_stop(void)
 void watchdog_evaluating(void *context, bool begins)
 {
     (void)context;
-    watchdog.entered_at = host_seconds();
     (begins ? pthread_mutex_unlock : pthread_mutex_lock)(&watchdog.record_lock);
 }

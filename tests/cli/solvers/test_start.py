@@ -42,6 +42,16 @@ def test_the_start_changes_no_result(words):
     close(found["coefficient"], plain["coefficient"], 1e-6)
 
 
+def test_what_the_expansion_refuses_starts_at_zero():
+    """No cluster holds the prior's product."""
+    terms = chain(18, ["ZZ"], "Z") + ["X0"]
+    prior = write("p.csv", " ".join(f"Z{i}" for i in range(18)) + ",0.1\n")
+    data = write("d.csv", data_table(terms, np.full(len(terms), 0.1)))
+    refusal("infer", data, "--prior", prior, "--engine", "expansion")
+    found = qis("infer", data, "--prior", prior, ranks=2)
+    assert found.status == "converged" and "start" not in found.summary
+
+
 def test_a_contradiction_is_still_proved():
     terms, _, values = free_fermions(13)
     values[0] = values[12] = 0.9

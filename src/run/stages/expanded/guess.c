@@ -106,7 +106,7 @@ static bool find_hessian(Guess *guess, const Series *series, double work, Error 
                       error);
 }
 
-bool guess_by_clusters(const Engine *engine, GuessRequest request, Guess *guess, Error *error)
+static bool expand(const Engine *engine, GuessRequest request, Guess *guess, Error *error)
 {
     const Comm *comm = engine->comm;
     Problem problem = *engine->problem;
@@ -129,4 +129,13 @@ bool guess_by_clusters(const Engine *engine, GuessRequest request, Guess *guess,
     return comm_agree(comm, !comm_is_root(comm) || read_lambda(guess, series, engine->spectra.scale, error),
                       error) &&
            find_hessian(guess, series, HESSIAN_SHARE * request.work, error);
+}
+
+/* What the expansion refuses, the engine may well take. */
+bool guess_by_clusters(const Engine *engine, GuessRequest request, Guess *guess, Error *error)
+{
+    if (expand(engine, request, guess, error))
+        return true;
+    guess->lambda = guess->hessian = NULL;
+    return error->kind != ERROR_INTERRUPTED;
 }

@@ -5,7 +5,7 @@
 
 #include "engine/evaluator.h"
 
-/* Collective. Fills the guess on rank 0, or leaves it empty if the expansion does not converge. */
+/* Collective. Fills the guess on rank 0, or leaves it empty if the expansion does not converge or fails. */
 bool guess_by_clusters(const Engine *engine, GuessRequest request, Guess *guess, Error *error);
 
 #endif
