@@ -57,7 +57,7 @@ START_TEST(typicality_gains_beyond_its_batches)
 {
     AT_SCOPE_END(record_free) Record record = {0};
     Problem problem;
-    Plan few, many;
+    Plan few = {0}, many = {0};
     EXPECT(read_case("tfim24", &record, &problem) && plan_on(&problem, "typicality", 1, &few));
     for (int ranks = 4; ranks <= 1024; ranks *= 4, few = many)
         EXPECT(plan_on(&problem, "typicality", ranks, &many) && many.seconds < few.seconds / 1.5);

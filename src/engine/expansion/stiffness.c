@@ -13,7 +13,7 @@ enum { MOST_CLUSTERS = 4000 };
 static double cost_of(const Series *series, size_t index)
 {
     const Cluster *cluster = &series->clusters[series->queue[index]];
-    return cluster->cost * cluster->pieces / TERMS_A_FIT;
+    return (double)cluster->cost * cluster->pieces / TERMS_A_FIT;
 }
 
 /* The c of the solved clusters of up to so many sites, and 0 for the others. Returns the work of those that

@@ -30,7 +30,7 @@ struct Gram {
 
 size_t gram_groups(const GramJob *job)
 {
-    return size_min(MOST_GROUPS / (job->operators > MANY_OPERATORS ? 2 : 1), job->samples);
+    return size_min(job->operators > MANY_OPERATORS ? MOST_GROUPS / 2 : MOST_GROUPS, job->samples);
 }
 
 double gram_length(const GramJob *job, double rows)
@@ -138,8 +138,10 @@ static void fold_panel(const Gram *self, const void *panel, size_t first, size_t
     uint64_t signs = 0;
     memset(folded, 0, lanes * stride * sizeof *folded);
     for (size_t r = 0, place = 0, left = self->length; r < rows; r++, left--) {
-        if (left == 0)
-            place = random_bits(&random) % (left = self->length);
+        if (left == 0) {
+            left = self->length;
+            place = (size_t)(random_uniform(&random) * (double)left);
+        }
         signs = r % 64 ? signs >> 1 : random_bits(&random);
         const float sign = 1 - 2 * (float)(signs & 1);
         for (size_t lane = 0; lane < lanes; lane++)

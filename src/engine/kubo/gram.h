@@ -25,6 +25,6 @@ typedef struct Gram Gram;
 
 /* The job and the sector must last as long as the pool. */
 bool gram_open(Gram **gram, const GramJob *job, const KuboSector *sector, Pool *pool, Error *error);
-void gram_add(Gram *gram, size_t sample, ThermalSums *sums);
+void gram_add(Gram *self, size_t sample, ThermalSums *sums);
 
 #endif

@@ -121,7 +121,7 @@ static bool newton_direction(Search *search, const Averages *averages, Error *er
         TRY(curvature_estimate(averages, search->spectra->scale, count, hessian, error));
         *self->memory = (Memory){.is_kept = self->kept && kind != CURVATURE_EXACT,
                                  .distance = kind == CURVATURE_SAMPLED ? NEARBY - NEARBY_IF_SAMPLED : 0};
-        if (self->memory->is_kept)
+        if (self->kept && kind != CURVATURE_EXACT)
             vector_copy(self->kept, hessian, count * count);
     }
     if (kind < CURVATURE_SAMPLED)

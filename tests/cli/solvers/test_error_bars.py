@@ -75,9 +75,10 @@ def test_exact_bars_are_refused_where_there_are_none(words, cause):
 
 def test_predictions_get_their_errors_from_the_same_vectors():
     terms, values, errors, _ = solved("cold")
+    data = write("d.csv", data_table(terms, values, errors))
     held_out = write("v.csv", data_table(["Z0 Z2", "X1 Y3", "1e-30 Y0 Z1 X2"], [0, 0, 0], [1, 1, 1]))
     for path, more in [("sampled.h5", []), ("exact.h5", ["--exact-errors"])]:
-        found = qis("infer", write("d.csv", data_table(terms, values, errors)), "--validate", held_out, "-o", path, *more)
+        found = qis("infer", data, "--validate", held_out, "-o", path, *more)
         assert ("error_accuracy" in found.summary) == (not more)
     close(stored("sampled.h5", "result/observed"), stored("exact.h5", "result/observed"), 1e-9)
     np.testing.assert_allclose(stored("sampled.h5", "result/observed_error"),

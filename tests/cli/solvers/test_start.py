@@ -25,7 +25,8 @@ def test_newton_takes_its_matrix_from_the_expansion(ranks):
     terms, truth, values = free_fermions(13)
     qis("infer", write("d.csv", data_table(terms, values)), "-o", "run.h5", ranks=ranks)
     steps = 1e-5 * np.eye(len(terms))
-    hessian = [ising_chain(*np.split(truth - step, [12])) - ising_chain(*np.split(truth + step, [12])) for step in steps]
+    hessian = [ising_chain(*np.split(truth - step, [12])) - ising_chain(*np.split(truth + step, [12]))
+               for step in steps]
     close(stored("run.h5", "checkpoint/method/curvature"), np.ravel(hessian) / 2e-5, 1e-6)
 
 
@@ -102,7 +103,8 @@ def test_a_scan_over_temperatures_goes_on_from_its_last_result():
 def test_terms_that_only_one_table_has_are_named():
     data = write("d.csv", "Z0,0.3\nX0,0.2\n2 Z0,0.6\n")
     found = qis("infer", data, "--start", write("h.csv", "Z0,5\nZ7,1\nY0,1\n"))
-    assert "h.csv:2: 'Z7' is not fitted" in found.messages and "h.csv lacks 2 of the terms, such as 'X0'" in found.messages
+    assert "h.csv:2: 'Z7' is not fitted" in found.messages
+    assert "h.csv lacks 2 of the terms, such as 'X0'" in found.messages
     assert found["sites"] == 1
     close(found["coefficient"], qis("infer", data)["coefficient"], 1e-7)
 

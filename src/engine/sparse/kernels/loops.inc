@@ -27,19 +27,17 @@ INLINED void NAMED(apply_to_rows)(const Step *step, const Pass *pass, size_t row
 
     const Scalar gain = (Scalar)step->gain, recall = (Scalar)step->recall;
     Vector *next = ROW(step->next, row * ROW_BYTES);
-    EACH_SUM next[t * PARTS + part] = sum[t][part] =
-        gain * sum[t][part] - recall * next[t * PARTS + part];
+    EACH_SUM next[t * PARTS + part] = sum[t][part] = gain * sum[t][part] - recall * next[t * PARTS + part];
     if (!step->sum)
         return;
     const Scalar next_weight = (Scalar)step->next_weight, current_weight = (Scalar)step->current_weight;
     const Vector *own = ROW(current, row * ROW_BYTES);
     Vector *total = ROW(step->sum, row * ROW_BYTES);
-    EACH_SUM total[t * PARTS + part] +=
-        next_weight * sum[t][part] + current_weight * own[t * PARTS + part];
+    EACH_SUM total[t * PARTS + part] += next_weight * sum[t][part] + current_weight * own[t * PARTS + part];
 }
 
-/* The processor foresees neither the order of the tiles nor that of a large table's slots. A few rows at a time
- * are fetched while others are computed; more at once would stall it. */
+/* The processor foresees neither the order of the tiles nor that of a large table's slots. A few rows at a
+ * time are fetched while others are computed; more at once would stall it. */
 INLINED void NAMED(fetch_rows)(const void *panel, size_t row)
 {
     UNROLLED for (size_t t = 0; t < SUMMED_ROWS; t++) __builtin_prefetch(ROW(panel, (row + t) * ROW_BYTES));
@@ -144,8 +142,8 @@ TARGET static void NAMED(measure)(const Stencil *shared_stencil, const void *pan
                     NAMED(measure_block)(&stencil, g, block, panel, (Pair *)measured);
 }
 
-TARGET static void NAMED(measure_lanes)(const RealWord *words, size_t count, const void *v, const void *u, size_t rows,
-                                        double *measured)
+TARGET static void NAMED(measure_lanes)(const RealWord *words, size_t count, const void *v, const void *u,
+                                        size_t rows, double *measured)
 {
     enum { LANES = ROW_BYTES / sizeof(Scalar) };
     /* Short enough for sums in single precision, and for the first-level cache. */

@@ -41,8 +41,8 @@ static double miss_of(const Learning *self, const Findings *findings, double sho
            (problem->ridge > 0 ? design_precision(problem, j) * self->couplings[j] / shots : 0);
 }
 
-/* A rare event that the sweeps have not met has no scatter, so the noise is at least that of a sample that
- * has the data's variance. */
+/* A rare event that the sweeps have not met has no scatter, so the noise is at least what one such sweep
+ * would change. */
 static Misses judge(const Learning *self, const Findings *findings, const double *step)
 {
     const Problem *problem = self->problem;
