@@ -69,7 +69,7 @@ qis_candidates() (
     flags=-l`echo "$library" | sed 's/+/ -l/g'`
     # MKL's libraries need each other without saying so.
     case $library in mkl_*) keep="-Wl,--no-as-needed " ;; *) keep= ;; esac
-    test "$prefix" = yes && echo "|$keep$flags"
+    test "$prefix" = yes && echo "|$keep${flags# }"
     for directory in $directories; do
       ls "$directory/lib${library%%+*}".* >/dev/null 2>&1 || continue
       flags=
@@ -79,7 +79,7 @@ qis_candidates() (
         test -z "$versioned" || test -e "$directory/lib$name.so" && flags="$flags -l$name" || flags="$flags -Wl,$versioned"
       done
       for include in "$prefix/include" "$prefix/include/$library"*; do
-        echo "-I$include|-L$directory -Wl,-rpath,$directory $keep$flags"
+        echo "-I$include|-L$directory -Wl,-rpath,$directory $keep${flags# }"
       done
     done
   done

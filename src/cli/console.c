@@ -59,6 +59,8 @@ void console_progress(const Report *report)
     if (report->evaluations > 0)
         snprintf(state, sizeof state, ", iteration %lld, residual %.2e", (long long)report->iteration,
                  report->residual);
+    else if (text_equal(report->activity, "fitting"))
+        snprintf(state, sizeof state, ", iteration 0, residual not yet known");
     if (report->fraction > 0)
         snprintf(part, sizeof part, ", evaluation at %.0f%%", 100 * report->fraction);
     fprintf(stderr, progress.is_on_screen ? "\rqis: %s%s, %s%s\033[K" : "qis: %s%s, %s%s\n",

@@ -42,9 +42,9 @@ static void try_witness(Search *search, const double *weights, double support)
     double size;
     if (!search->progress->is_infeasible && is_proof(search, weights, support)) {
         search->progress->is_infeasible = true;
-        const double factor = 1 / vector_largest(weights, search->count);
-        vector_copy(search->witness, weights, search->count);
-        vector_scale(search->witness, factor, search->count);
+        const double largest = vector_largest(weights, search->count), factor = 1 / largest;
+        for (size_t j = 0; j < search->count; j++)
+            search->witness[j] = weights[j] / largest;
         search->progress->witness_measured = factor * least_over_bounds(search, weights, &size);
         search->progress->witness_support = factor * support;
     }
