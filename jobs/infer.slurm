@@ -84,6 +84,10 @@ if ((code > 128)); then
     esac
 fi
 rm -f "$run.stop"
+# After a signal, MPICH's launcher exits with 0 whatever its tasks have.
+if [[ $code == 0 && $(shown status) == interrupted ]]; then
+    code=75
+fi
 
 if [[ $code == [034] ]]; then
     mv "$result.part" "$result"

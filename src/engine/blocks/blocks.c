@@ -127,7 +127,8 @@ static bool prepare(Engine *engine, Blocks *self, Error *error)
     engine->has_large_matrices =
         (self->way == BY_DIAGONALISING && self->dense.solver && self->dense.order >= 512) ||
         problem->count >= 512;
-    engine->hessian = costs_of_hessian(self);
+    if (!engine->options.is_inner)
+        engine->hessian = costs_of_hessian(self);
     self->weights = TAKE(&engine->pool, double, self->magnet.active);
     return pool_check(&engine->pool, error);
 }

@@ -86,7 +86,8 @@ static bool prepare(Engine *engine, Spins *self, Error *error)
     TRY(algebra_expand(&self->algebra, &absolutes, &self->absolutes, error) &&
         algebra_expand(&self->algebra, &problem->observed, &self->observed, error));
     self->affordable = correlators_affordable(&self->algebra);
-    engine->hessian = costs_of_hessian(engine, self, &plan);
+    if (!self->is_inner)
+        engine->hessian = costs_of_hessian(engine, self, &plan);
     self->weights = TAKE(&engine->pool, double, self->algebra.active);
     return pool_check(&engine->pool, error);
 }

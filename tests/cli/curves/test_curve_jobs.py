@@ -8,7 +8,7 @@ from pathlib import Path
 import h5py
 import pytest
 from laboratory import DIMER, TEMPERATURES, agree, bleaney_bowers, curve, fit, model, table
-from support import BUILD, SOURCE, close, execute, finish, qis, refusal, start, stored, wait_until, write
+from support import IS_OPEN_MPI, BUILD, SOURCE, close, execute, finish, qis, refusal, start, stored, wait_until, write
 
 ROWS = ["SS@strong", "SS@weak", "g"]
 CASES = {"exact": ["--lattice", "alternating:3", "--starts", 2],
@@ -37,7 +37,9 @@ def test_stopped_and_resumed_on_other_ranks(words, sent, ranks):
     job = start(*words, "-o", "run.h5", "--checkpoint-every", 0, ranks=ranks)
     wait_until(lambda: os.path.exists("run.h5") and stored("run.h5", "all_evaluations") >= 4)
     job.send_signal(sent)
-    assert finish(job).code == (75 if ranks else -9)
+    found = finish(job)
+    # After a signal, MPICH's launcher may hide the exit code.
+    assert found.code == (75 if ranks else -9) or (not IS_OPEN_MPI and found.status == "interrupted")
     agree(qis("resume", "run.h5", ranks=3)["coefficient"], qis(*words)["coefficient"], 1e-7)
 
 

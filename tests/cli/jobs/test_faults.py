@@ -10,7 +10,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
-from support import QIS, case, close, command, execute, qis, refusal, stored, write
+from support import IS_OPEN_MPI, QIS, case, close, command, execute, qis, refusal, stored, write
 
 
 def require_namespaces():
@@ -112,6 +112,7 @@ def test_no_damage_gives_a_crash_or_another_result():
         assert (found.code, found.text) in [(0, right), (2, "")], (place, found.messages)
 
 
+@pytest.mark.skipif(not IS_OPEN_MPI, reason="its launcher takes Open MPI's options")
 def test_two_ranks_over_tcp_with_files_on_one():
     require_namespaces()
     data, truth = case("local10")

@@ -59,8 +59,9 @@ def slow_down():
 
 
 def frail_launcher():
-    """Like Intel MPI's mpirun, a shell script that dies of USR1 and leaves its ranks behind."""
-    script = '#!/bin/sh\necho $$ >frail.pid\nenv >frail.env\necho "$@" >frail.words\nmpirun "$@"\nexit\n'
+    """Like Intel MPI's mpirun, a shell script that dies of USR1 and leaves its ranks behind. Like MPICH's after a
+    signal, it hides their exit code."""
+    script = '#!/bin/sh\necho $$ >frail.pid\nenv >frail.env\necho "$@" >frail.words\nmpirun "$@"\nexit 0\n'
     os.chmod(write("frail", script), 0o755)
     return "./frail"
 
