@@ -39,7 +39,11 @@ libcore_la_SOURCES = \
     src/engine/device/child.h src/engine/device/device.c src/engine/diagonals/diagonals.c src/engine/engine.h \
     src/engine/evaluator.h src/engine/expansion/census/census.c src/engine/expansion/census/census.h \
     src/engine/expansion/census/tail.c src/engine/expansion/census/tail.h src/engine/expansion/expansion.c \
-    src/engine/expansion/expansion.h src/engine/expansion/forward.c src/engine/expansion/forward.h \
+    src/engine/expansion/expansion.h \
+    src/engine/expansion/evidence/correlations.c src/engine/expansion/evidence/correlations.h \
+    src/engine/expansion/evidence/decay.c src/engine/expansion/evidence/decay.h \
+    src/engine/expansion/evidence/far_effects.c src/engine/expansion/evidence/far_effects.h \
+    src/engine/expansion/forward.c src/engine/expansion/forward.h \
     src/engine/expansion/likeness.c src/engine/expansion/likeness.h src/engine/expansion/local.c \
     src/engine/expansion/local.h src/engine/expansion/pieces.c src/engine/expansion/pieces.h \
     src/engine/expansion/series/batch.c src/engine/expansion/series/batch.h src/engine/expansion/series/foresight.c \
@@ -124,7 +128,8 @@ libcore_la_SOURCES = \
     src/model/blocks/permutations.h src/model/blocks/sector.c src/model/blocks/sector.h src/model/blocks/sparse.c \
     src/model/blocks/sparse.h src/model/blocks/symmetry.c src/model/blocks/symmetry.h src/model/clusters/graph.c \
     src/model/clusters/graph.h src/model/clusters/hull.c src/model/clusters/hull.h src/model/clusters/loops.c \
-    src/model/clusters/loops.h src/model/clusters/paths.c src/model/clusters/paths.h src/model/clusters/site_set.c \
+    src/model/clusters/loops.h src/model/clusters/paths.c src/model/clusters/paths.h src/model/clusters/shells.c \
+    src/model/clusters/shells.h src/model/clusters/site_set.c \
     src/model/clusters/site_set.h src/model/curves/curves.c src/model/curves/curves.h src/model/curves/instrument.c \
     src/model/curves/instrument.h src/model/curves/rotations.c src/model/curves/rotations.h \
     src/model/curves/specimen.c src/model/curves/specimen.h src/model/divergences/burg.c \
@@ -151,7 +156,9 @@ libcore_la_SOURCES = \
     src/run/results.h src/run/run.c src/run/run.h src/run/schedule.c src/run/schedule.h \
     src/run/stages/curves/curve_fit.c src/run/stages/curves/curve_fit.h src/run/stages/curves/curve_simulation.c \
     src/run/stages/curves/curve_simulation.h src/run/stages/curves/descents.c src/run/stages/curves/descents.h \
-    src/run/stages/curves/flanks.c src/run/stages/curves/flanks.h src/run/stages/curves/refinement.c \
+    src/run/stages/curves/flanks.c src/run/stages/curves/flanks.h \
+    src/run/stages/curves/point_weights.c src/run/stages/curves/point_weights.h \
+    src/run/stages/curves/refinement.c \
     src/run/stages/curves/refinement.h src/run/stages/expanded/cluster_fit.c src/run/stages/expanded/cluster_fit.h \
     src/run/stages/expanded/expanded_fit.c src/run/stages/expanded/expanded_fit.h \
     src/run/stages/expanded/expanded_simulation.c src/run/stages/expanded/expanded_simulation.h \

@@ -168,7 +168,7 @@ bool rehearse(Rehearsal *rehearsal, Record *whole, const Problem *problem, const
     Record *record = is_cut ? &sample.record : whole;
     sample.direction = is_local ? EXPANSION_INVERSE : EXPANSION_FORWARD;
     TRY(!is_cut || (store_sample(&sample, problem, error) && settings_store(record, options, error)));
-    const double budget = growth_budget_of(&settings->engine.expansion, problem);
+    const double budget = expansion_budget(&settings->engine.expansion, problem);
     record_put_text(record, "settings/max-work",
                     phrase_number(fmin(is_local ? SAMPLE_WORK : TIED_WORK, budget)).text);
     record_put_text(record, "settings/method", method_listed(0)->name);

@@ -214,45 +214,30 @@ static double size_of_point(const Engine *engine, const double *rows, size_t poi
                                                   : 1;
 }
 
-static bool assess_loops(const Engine *engine, const double *rows, double *errors, Error *error)
-{
-    SCOPED_POOL(scratch);
-    const CurveEngine *self = engine->state;
-    const Curves *curves = &engine->problem->curves;
-    double *coefficients = TAKE(&scratch, double, 1 + curves->coupled),
-           *strengths = TAKE(&scratch, double, self->census.pieces.graph.link_count);
-    TRY(pool_check(&scratch, error));
-    coefficients[0] = 1;
-    vector_copy(coefficients + 1, self->parameters, curves->coupled);
-    tail_find_strengths(&self->census, coefficients, strengths);
-    for (size_t point = 0; self->loops.has_loops && point < curves->count; point++)
-        errors[point] += size_of_point(engine, rows, point) * tail_of_loops(&self->census, &self->loops,
-                                                                            strengths, curves->beta[point],
-                                                                            self->request.fineness.order);
-    return true;
-}
-
 /* `of_subjects` has each one's value at each point. */
 static bool assess_order(const Engine *engine, const double *rows, const double *of_subjects, double *errors,
                          Error *error)
 {
     SCOPED_POOL(scratch);
     const CurveEngine *self = engine->state;
-    const size_t points = engine->problem->curves.count;
+    const Curves *curves = &engine->problem->curves;
     const int order = self->request.fineness.order;
     if (!engine->type->is_expansion || !census_next_order(&self->census, order))
         return true;
-    double(*totals)[MOST_SET_SITES + 1] = pool_take(&scratch, points, sizeof *totals);
-    for (int n = 1; n <= order; n++) {
-        const double *weights = weights_at(engine, n, &scratch);
-        TRY(pool_check(&scratch, error));
-        for (size_t subject = 0; subject < subjects_at(engine, n); subject++)
-            for (size_t point = 0; point < points; point++)
-                totals[point][n] += weights[subject] * of_subjects[subject * points + point];
+    double *coefficients = TAKE(&scratch, double, 1 + curves->coupled),
+           *strengths = TAKE(&scratch, double, self->census.pieces.graph.link_count);
+    TRY(pool_check(&scratch, error));
+    coefficients[0] = 1;
+    vector_copy(coefficients + 1, self->parameters, curves->coupled);
+    tail_find_strengths(&self->census, coefficients, strengths);
+    for (size_t i = 0; i < curves->count; i++) {
+        const Quantity quantity = curves_quantity(curves, i);
+        const TailPoint point = {strengths, curves->beta[i], of_subjects + i, curves->count, size_of_point(engine, rows, i),
+                                 quantity == QUANTITY_HEAT_CAPACITY || quantity == QUANTITY_ENTROPY ||
+                                     (quantity_is_susceptibility(quantity) && curves->zeeman[i] == 0)};
+        TRY(tail_estimate(&self->census, &self->loops, &point, order, &errors[i], error));
     }
-    for (size_t point = 0; point < points; point++)
-        errors[point] = tail_estimate(&self->census, &self->loops, totals[point], order);
-    return assess_loops(engine, rows, errors, error);
+    return true;
 }
 
 /* A stiff axis leaves a band about its equator in which the moment turns, so thin that both sets of nodes may
@@ -310,7 +295,7 @@ static bool read_answer(const Engine *engine, const double *rows, CurveAnswer *a
     for (size_t i = 0; i < request->sets * points; i++) {
         const double gain = instrument_read(problem, i % points, rows + i / points * problem->count,
                                             numbers + i * width, width);
-        of_order[i % points] *= fabs(gain);
+        of_order[i % points] *= isinf(of_order[i % points]) ? 1 : fabs(gain);
         of_nodes[i % points] = fabs(gain * of_nodes[i % points]);
     }
     *answer = (CurveAnswer){width, numbers, of_order, of_nodes};

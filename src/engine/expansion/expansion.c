@@ -105,7 +105,7 @@ bool expansion_step(Engine *engine, Direction direction, Error *error)
     Series *series = &self->series[direction];
     if (series->solved < series->queued)
         return batch_solve(series, &self->turns, error);
-    TRY(comm_agree(engine->comm, growth_advance(series, error), error));
+    TRY(growth_advance(series, error));
     engine->work = direction == EXPANSION_FORWARD && series->end ? series->work : 0;
     return true;
 }

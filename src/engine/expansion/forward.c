@@ -1,6 +1,7 @@
 #include "engine/expansion/forward.h"
 
 #include "base/vector.h"
+#include "engine/expansion/evidence/correlations.h"
 
 static void add_weights(Pieces *pieces, const TermList *terms, const uint32_t *piece_of, size_t j,
                         double factor)
@@ -56,7 +57,7 @@ static bool solve(const ClusterTask *task, Error *error)
         result[HEAD + local->term_place[j]] = averages.values[j];
     for (size_t i = 0; i < problem->observed.count; i++)
         result[HEAD + local->observed_place[i]] = averages.observed[i];
-    return !task->needs_strength || local_strength(local, problem->targets, &result[HEAD_STRENGTH], error);
+    return !task->needs_strength || correlations_of_link(local, problem->targets, &result[HEAD_STRENGTH], error);
 }
 
 SeriesJob forward_job(double accuracy_of_sums)

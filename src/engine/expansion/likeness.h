@@ -10,6 +10,9 @@ uint64_t likeness_mix(uint64_t hash, double number);
 /* Of a link's pieces and their data, and of a single site's spin. */
 uint64_t likeness_of_link(const Pieces *pieces, size_t link);
 
+/* Of a patch's problem, with its sites in their own order. */
+uint64_t likeness_in_order(const Pieces *pieces, const Patch *patch);
+
 typedef struct {
     uint64_t hash;
     size_t place;

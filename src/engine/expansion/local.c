@@ -3,7 +3,7 @@
 #include "base/vector.h"
 
 /* Up to here no other engine is quicker than the dense one, so none is asked. */
-enum { MOST_DENSE_SITES = 7, PROBES = 2 * AXES + AXES * AXES };
+enum { MOST_DENSE_SITES = 7 };
 
 static TermList take_list(Pool *pool, size_t terms, size_t products)
 {
@@ -140,98 +140,6 @@ bool local_evaluate(Local *local, const double *lambda, Request request, Average
 {
     return (monitor_proceeds(local->outer->monitor, 0) || INTERRUPTED(error)) &&
            local->engine.type->evaluate(&local->engine, lambda, request, averages, error);
-}
-
-/* v becomes (1 - m m^T)^-1 v: the inverse of the covariance of a spin 1/2, and roughly that of a larger one.
- */
-static void whiten(double *vector, const double *mean, double least)
-{
-    vector_add(vector, vector_dot(mean, vector, AXES) / fmax(1 - vector_dot(mean, mean, AXES), least), mean,
-               AXES);
-}
-
-/* The largest canonical correlation, by the power method. `values` are the two spins' and then their
- * products'. */
-static double correlation_of(const double *values, bool is_large)
-{
-    const double *means[] = {values, values + AXES}, *products = means[1] + AXES;
-    double vector[AXES] = {0.8, 0.5, 0.3}, square = 0;
-    for (int round = 0; round < 24; round++) {
-        const int from = round % 2;
-        double image[AXES] = {0};
-        for (int a = 0; a < AXES; a++)
-            for (int b = 0; b < AXES; b++)
-                image[from ? a : b] +=
-                    (products[AXES * a + b] - means[0][a] * means[1][b]) * vector[from ? b : a];
-        whiten(image, means[!from], is_large ? 0.5 : 1e-9);
-        vector_copy(vector, image, AXES);
-        if (from) {
-            square = sqrt(vector_dot(vector, vector, AXES));
-            vector_scale(vector, square > 1e-100 ? 1 / square : 0, AXES);
-        }
-    }
-    return fmin(sqrt(square), 1);
-}
-
-static Factor spin_along(const Local *local, int site, int axis)
-{
-    return factor_moved(tensor_kind((Tensor){(int)local->levels[site], 1, axis != 1, axis == 2}), site);
-}
-
-static bool measure_correlation(const Local *local, const double *lambda, double *strength, Error *error)
-{
-    int64_t start[PROBES + 1] = {0};
-    double weight[PROBES];
-    Pauli pauli[PROBES] = {0};
-    for (int p = 0; p < PROBES; p++) {
-        const int pair = p - 2 * AXES;
-        start[p + 1] = p + 1;
-
-        pauli_put(&pauli[p],
-                  pair < 0 ? spin_along(local, p / AXES, p % AXES) : spin_along(local, 0, pair / AXES));
-        if (pair >= 0)
-            pauli_put(&pauli[p], spin_along(local, 1, pair % AXES));
-        weight[p] = 1 / sqrt(pauli_mean_square(&pauli[p]));
-    }
-    SCOPED_LOCAL(probed);
-    Averages averages;
-    probed = (Local){.outer = local->outer, .problem = local->problem, .alone = COMM_ALONE};
-    probed.problem.task = TASK_SIMULATE;
-    probed.problem.targets = lambda;
-    probed.problem.observed = (TermList){PROBES, start, weight, pauli};
-    TRY(local_open_engine(&probed, error) &&
-        local_evaluate(&probed, lambda, (Request){.wants = WANT_OBSERVED}, &averages, error));
-    *strength = correlation_of(averages.observed, local->problem.spins.count);
-    return true;
-}
-
-static bool escapes_probes(const Pauli *pauli)
-{
-    Factor factors[MOST_FACTORS];
-    const int count = pauli_factors(pauli, factors);
-    return count > 2 ||
-           (count == 2 &&
-            tensor_of(factor_kind(factors[0])).rank + tensor_of(factor_kind(factors[1])).rank > 2);
-}
-
-static double strongest_wide_product(const TermList *terms, const double *lambda)
-{
-    double strongest = 0;
-    for (size_t j = 0; j < terms->count; j++)
-        for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++)
-            if (escapes_probes(&terms->pauli[p]))
-                strongest = fmax(strongest, fabs((lambda ? lambda[j] : 1) * terms->weight[p]) *
-                                                sqrt(pauli_mean_square(&terms->pauli[p])));
-    return strongest;
-}
-
-bool local_strength(const Local *local, const double *lambda, double *strength, Error *error)
-{
-    double measured = 0;
-    TRY(local->problem.sites != 2 || measure_correlation(local, lambda, &measured, error));
-    *strength = fmax(measured, tanh(fmax(strongest_wide_product(&local->problem.terms, lambda),
-                                         strongest_wide_product(&local->problem.prior, NULL))));
-    return true;
 }
 
 void local_free(Local *local)

@@ -26,11 +26,6 @@ bool local_plan(const Local *local, Plan *plan, Error *error);
 bool local_open_engine(Local *local, Error *error);
 bool local_evaluate(Local *local, const double *lambda, Request request, Averages *averages, Error *error);
 
-/* For two sites, the largest correlation between an operator on one and an operator on the other. Otherwise,
- * or if it is more, that which the strongest product of three or more factors, or of higher powers, would
- * give by itself. */
-bool local_strength(const Local *local, const double *lambda, double *strength, Error *error);
-
 void local_free(Local *local);
 #define SCOPED_LOCAL(name) AT_SCOPE_END(local_free) Local name = {0}
 

@@ -170,6 +170,16 @@ void pieces_free(Pieces *self)
     *self = (Pieces){0};
 }
 
+bool pieces_are_diagonal(const Pieces *pieces, const Patch *patch)
+{
+    for (size_t i = 0; i < patch->link_count; i++)
+        FOR_PIECES (p, pieces, patch->links[i].link)
+            for (size_t q = 0; pieces->pieces[p].role != PIECE_OBSERVED && q < pieces->pieces[p].products;
+                 q++)
+                TRY(pauli_is_diagonal(&pieces->pieces[p].pauli[q]));
+    return true;
+}
+
 size_t pieces_within(const Pieces *pieces, const Patch *patch)
 {
     size_t count = 0;

@@ -59,6 +59,9 @@ static inline double piece_weight(const Piece *piece, size_t product)
     return piece->weight ? piece->weight[product] : 1;
 }
 
+/* Whether the Hamiltonian within a cluster is classical. */
+bool pieces_are_diagonal(const Pieces *pieces, const Patch *patch);
+
 /* The number of pieces within a cluster. */
 size_t pieces_within(const Pieces *pieces, const Patch *patch);
 

@@ -3,6 +3,12 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* On a lattice of triangles or tetrahedra, two neighbours have at most this many neighbours in common. */
+enum { COMMON_WITHOUT_FURTHER = 2 };
+
+/* Bonds at a site with more neighbours than this all count as nearest, since comparing them costs too much. */
+enum { MOST_COMPARED = 100 };
+
 static int by_sites(const Support *one, const Support *other)
 {
     for (int i = 0; i < one->count && i < other->count; i++)
@@ -81,11 +87,69 @@ static void list_touching(const Graph *graph, Lists *lists)
 static void list_near(const Graph *graph, Lists *lists)
 {
     for (size_t link = 0; link < graph->link_count; link++)
-        if (list_length(graph->members, link) == 2 && graph->binds[link]) {
+        if (graph->is_nearest[link]) {
             const int32_t *ends = graph->members.item + graph->members.start[link];
             enlist(lists, (size_t)ends[0], ends[1]);
             enlist(lists, (size_t)ends[1], ends[0]);
         }
+}
+
+static int32_t other_end(const Graph *graph, int32_t bond, int32_t site)
+{
+    const int32_t *ends = graph->members.item + graph->members.start[bond];
+    return ends[ends[0] == site];
+}
+
+/* Sets bond_to[n], for each neighbour n of a site, to the bond between them plus one; or clears it. */
+static void mark_neighbours(const Graph *graph, int32_t site, int32_t *bond_to, bool sets)
+{
+    FOR_LISTED (link, graph->touching, site)
+        if (graph_is_bond(graph, (size_t)*link))
+            bond_to[other_end(graph, *link, site)] = sets ? *link + 1 : 0;
+}
+
+/* The first pass counts the common neighbours of each bond's ends. The second calls a bond further if one of
+ * those is closer to both ends than they are to each other (the relative neighbourhood graph). */
+static void compare_bonds(Graph *graph, int32_t *bond_to, int32_t *common, bool has_counted)
+{
+    for (int32_t site = 0; site < graph->sites; site++) {
+        if (list_length(graph->touching, (size_t)site) > MOST_COMPARED)
+            continue;
+        mark_neighbours(graph, site, bond_to, true);
+        FOR_LISTED (bond, graph->touching, site) {
+            const int32_t end = other_end(graph, *bond, site);
+            if (!graph_is_bond(graph, (size_t)*bond) || end < site ||
+                list_length(graph->touching, (size_t)end) > MOST_COMPARED)
+                continue;
+            FOR_LISTED (second, graph->touching, end) {
+                const int32_t first =
+                    graph_is_bond(graph, (size_t)*second) ? bond_to[other_end(graph, *second, end)] - 1 : -1;
+                if (first >= 0 && !has_counted)
+                    common[*bond]++;
+                else if (first >= 0 && common[first] > common[*bond] && common[*second] > common[*bond])
+                    graph->is_nearest[*bond] = false;
+            }
+        }
+        mark_neighbours(graph, site, bond_to, false);
+    }
+}
+
+static bool find_nearest(Graph *graph, Error *error)
+{
+    SCOPED_POOL(scratch);
+    int32_t *bond_to = TAKE(&scratch, int32_t, (size_t)graph->sites),
+            *common = TAKE(&scratch, int32_t, graph->link_count);
+    graph->is_nearest = TAKE(&graph->pool, bool, graph->link_count);
+    TRY(pool_check(&scratch, error) && pool_check(&graph->pool, error));
+    bool has_further = false;
+    compare_bonds(graph, bond_to, common, false);
+    for (size_t link = 0; link < graph->link_count; link++) {
+        graph->is_nearest[link] = graph_is_bond(graph, link);
+        has_further |= common[link] > COMMON_WITHOUT_FURTHER;
+    }
+    if (has_further)
+        compare_bonds(graph, bond_to, common, true);
+    return make_lists(graph, &graph->near, (size_t)graph->sites, list_near, error);
 }
 
 static void list_component_sites(const Graph *graph, Lists *lists)
@@ -123,7 +187,7 @@ bool graph_build(Graph *graph, int sites, Support *supports, size_t count, Error
     *graph = (Graph){.sites = sites};
     return list_links(graph, supports, count, error) &&
            make_lists(graph, &graph->touching, (size_t)sites, list_touching, error) &&
-           make_lists(graph, &graph->near, (size_t)sites, list_near, error) && find_components(graph, error);
+           find_nearest(graph, error) && find_components(graph, error);
 }
 
 SiteSet graph_link(const Graph *graph, size_t link)

@@ -30,7 +30,11 @@ typedef struct {
     size_t *own;
     bool *binds;    /* else its operators are only observed */
     Lists touching; /* of each site, the links of two or more sites */
-    Lists near;     /* of each site, the other ends of the binding links of two sites */
+
+    /* A bond is a binding link of two sites. Those between second and further neighbours are told from the
+     * nearest ones by the graph alone: two sites are the closer, the more neighbours they have in common. */
+    bool *is_nearest; /* of each link */
+    Lists near;       /* of each site, its nearest neighbours */
 
     size_t component_count;
     int32_t *component; /* of each site */
@@ -54,6 +58,11 @@ SiteSet graph_link(const Graph *graph, size_t link);
 
 /* Adds a link's sites to a set. False if there is no room. */
 bool graph_join(const Graph *graph, size_t link, SiteSet *set);
+
+static inline bool graph_is_bond(const Graph *graph, size_t link)
+{
+    return list_length(graph->members, link) == 2 && graph->binds[link];
+}
 
 static inline int32_t graph_component_of_link(const Graph *graph, size_t link)
 {

@@ -100,6 +100,12 @@ bool hull_close(const Hulls *hulls, SiteSet *set)
     return fits;
 }
 
+bool hull_of_link(const Hulls *hulls, size_t link, SiteSet *set)
+{
+    *set = graph_link(hulls->graph, link);
+    return graph_is_bond(hulls->graph, link) || hull_close(hulls, set);
+}
+
 static bool has_hull_within(const Hulls *hulls, SiteSet set, int most_sites)
 {
     const int given = set.count;
@@ -164,7 +170,7 @@ bool patch_open(Patch *patch, const Graph *graph, const SiteSet *sites, Error *e
                 continue;
             TRY(RESERVE(&patch->pool, patch->links, patch->link_count + 1, error));
             patch->links[patch->link_count++] = (struct PatchLink){(uint32_t)link, members};
-            if (list_length(graph->members, link) == 2 && graph->binds[link])
+            if (graph->is_nearest[link])
                 FOR_MEMBERS (end, members)
                     patch->near[end] |= members ^ (Subset)1 << end;
         }
@@ -249,7 +255,7 @@ bool patch_find_parts(Patch *patch, const Hulls *hulls, size_t most, Error *erro
     const struct PatchLink *end = patch->links + patch->link_count;
     size_t slot_count = patch->part_count = 0;
     for (const struct PatchLink *link = patch->links; link < end; link++)
-        TRY(add_part(patch, hulls->reach, link->members, &slot_count, error));
+        TRY(add_part(patch, graph_is_bond(hulls->graph, link->link) ? 0 : hulls->reach, link->members, &slot_count, error));
     for (size_t i = 0; i < patch->part_count && patch->part_count <= most; i++) {
         const Subset part = patch->parts[i];
         Subset tried = 0; /* of the single sites that links add */

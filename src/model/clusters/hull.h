@@ -1,6 +1,7 @@
-/* Clusters are convex: with two sites they hold every shortest path of up to `reach` bonds between them. That
- * gives the windows of a chain and the rectangles of a grid however the sites are numbered, keeps short loops
- * whole, and makes the overlap of two clusters consist of clusters, which the expansion needs. */
+/* Clusters are convex: with two sites they hold every shortest path of up to `reach` nearest-neighbour bonds
+ * between them. That gives the windows of a chain and the rectangles of a grid, however the sites are numbered
+ * and whatever further bonds there are. It keeps short loops whole, and makes the overlap of two clusters consist
+ * of clusters, which the expansion needs. A single bond is a cluster too, even between further neighbours. */
 #ifndef QIS_MODEL_CLUSTERS_HULL_H
 #define QIS_MODEL_CLUSTERS_HULL_H
 
@@ -22,6 +23,9 @@ bool hulls_open(Hulls *hulls, const Graph *graph, int most_sites, Error *error);
 
 /* Grows a set into its hull. False if there is no room for that. */
 bool hull_close(const Hulls *hulls, SiteSet *set);
+
+/* The smallest cluster that holds a link. False if there is no room for it. */
+bool hull_of_link(const Hulls *hulls, size_t link, SiteSet *set);
 
 /* A cluster with the links that lie within it, ascending. */
 typedef struct {

@@ -16,7 +16,6 @@ typedef struct {
     LoopVisitor *visit;
     void *context;
     Error *error;
-    bool has_loops;
 
     uint32_t weakest;
     int32_t goal;
@@ -24,8 +23,6 @@ typedef struct {
     size_t visits;
     int depth;
     double strongest;
-    float *products; /* along the search, to each site that it has visited */
-    double farthest; /* the largest of those that were still to be followed */
 
     int32_t *neighbours; /* of each site: how many on the path, and the goal as more than any path has */
     uint32_t *links;
@@ -59,15 +56,11 @@ static void measure_distances(Finder *self, int32_t start)
     self->distance[self->visited[0] = self->goal] = 1;
     self->visits = 1;
     self->strongest = 0;
-    self->products[0] = 1;
-    self->farthest = 0;
     self->steps = MOST_STEPS;
     for (size_t next = 0; next < self->visits; next++) {
         const int32_t site = self->visited[next];
         self->depth = self->distance[site];
         self->steps -= (long)list_length(self->graph->touching, (size_t)site);
-        for (size_t i = next; has_run_out(self) && i < self->visits; i++)
-            self->farthest = fmax(self->farthest, self->products[i]);
         if (has_run_out(self) || pow(self->strongest, self->depth - 1) < self->least ||
             (self->distance[start] && 2 * (size_t)self->depth > longest_for(self->distance[start])))
             return;
@@ -75,10 +68,8 @@ static void measure_distances(Finder *self, int32_t start)
             if (may_follow(self, *link)) {
                 self->strongest = fmax(self->strongest, self->strength[*link]);
                 FOR_LISTED (other, self->graph->members, *link)
-                    if (!self->distance[*other]) {
-                        self->products[self->visits] = self->products[next] * self->strength[*link];
+                    if (!self->distance[*other])
                         self->distance[self->visited[self->visits++] = *other] = self->depth + 1;
-                    }
             }
     }
 }
@@ -111,7 +102,7 @@ static bool close_loop(Finder *self, int32_t site, size_t length, double weight)
     FOR_LISTED (link, self->graph->touching, site)
         if (may_follow(self, *link) && has_site(self->graph, *link, self->goal)) {
             self->links[length] = (uint32_t)*link;
-            const Loop loop = {self->links, length + 1, weight * self->strength[*link], true, false};
+            const Loop loop = {self->links, length + 1, weight * self->strength[*link], true};
             return loop.count < self->shortest || loop.weight < self->least ||
                    self->visit(self->context, &loop, self->error);
         }
@@ -158,9 +149,6 @@ static bool visit_between(Finder *self, int32_t goal, int32_t start)
             success = extend(self, start, 1, 1);
         }
         mark(self, goal, -GOAL);
-    } else if (self->farthest >= self->least && (self->has_loops || !self->graph->binds[self->weakest])) {
-        success =
-            self->visit(self->context, &(Loop){self->links, 1, self->farthest, false, false}, self->error);
     }
     for (size_t i = 0; i < self->visits; i++)
         self->distance[self->visited[i]] = 0;
@@ -180,8 +168,6 @@ bool loops_visit(const Graph *graph, const float *strength, double least, LoopVi
                    .error = error,
                    .visited = TAKE(&scratch, int32_t, sites),
                    .distance = TAKE(&scratch, int32_t, sites),
-                   .has_loops = graph_has_loops(graph),
-                   .products = TAKE(&scratch, float, sites),
                    .neighbours = TAKE(&scratch, int32_t, sites),
                    .links = TAKE(&scratch, uint32_t, MOST_VISITS + 2)};
     TRY(pool_check(&scratch, error));

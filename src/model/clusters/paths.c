@@ -7,15 +7,12 @@ enum { MOST_REACHED = 2048, MOST_LINKS = MOST_REACHED + MOST_SET_SITES + 2 };
 /* Behind a source with this share of its strength, a source's effect is like any other's. */
 static const double SCREENING_SHARE = 0.2;
 
-/* Quantum spins pass on more than the product of their bonds' own correlations. */
-static const double QUANTUM_GAIN = 2;
-
 /* A link without correlation still feels the two halves of a path that meet at it. */
 static const double LEAST_STRENGTH = 1e-30;
 
 typedef struct Reached {
-    double best, all; /* the product along the strongest path, and roughly the sum over all */
-    double weakest;   /* link of the strongest path */
+    double best;    /* the product along the strongest path */
+    double weakest; /* link of that path */
     int32_t link, before;
     bool is_settled;
 } Reached;
@@ -39,7 +36,7 @@ static void start_from(Paths *self, int32_t site)
 {
     while (self->count)
         self->reached[self->order[--self->count]] = (Reached){0};
-    self->reached[site] = (Reached){1, 1, 1, -1, -1, false};
+    self->reached[site] = (Reached){1, 1, -1, -1, false};
     self->order[self->count++] = site;
     self->settled = 0;
 }
@@ -69,7 +66,7 @@ static bool reach_out(Paths *self, int32_t site)
     const Reached *own = &self->reached[site];
     FOR_LISTED (link, self->graph->touching, site) {
         const double strength = strength_of(self, *link), weakest = fmin(own->weakest, strength);
-        if (!self->graph->binds[*link] || own->all * strength < self->least * weakest)
+        if (!self->graph->binds[*link] || own->best * strength < self->least * weakest)
             continue;
         FOR_LISTED (other, self->graph->members, *link) {
             Reached *next = &self->reached[*other];
@@ -78,9 +75,8 @@ static bool reach_out(Paths *self, int32_t site)
             TRY(self->count < MOST_REACHED);
             if (next->best == 0)
                 self->order[self->count++] = *other;
-            next->all = fmin(next->all + own->all * strength, 1);
             if (own->best * strength > next->best)
-                *next = (Reached){own->best * strength, next->all, weakest, *link, site, false};
+                *next = (Reached){own->best * strength, weakest, *link, site, false};
         }
     }
     return true;
@@ -112,15 +108,15 @@ static bool visit_ends(Paths *self, const Source *source, int charge, int32_t si
         const double strength = strength_of(self, *link), weakest = fmin(own->weakest, strength);
         FOR_LISTED (end, self->graph->members, *link) {
             const Source *other = &self->sources[*end][charge];
-            const double passed = fmin(own->all * strength * fmax(other->strength / weakest, 1), 1),
-                         weight = QUANTUM_GAIN * source->strength * passed;
+            const double passed = fmin(own->best * strength * fmax(other->strength / weakest, 1), 1),
+                         weight = source->strength * passed;
             if (!other->exists || other->link == source->link || weight < self->least ||
                 leads_through(self, site, *end))
                 continue;
             self->links[0] = source->link;
             self->links[1] = other->link;
             self->links[2] = (uint32_t)*link;
-            const Loop path = {self->links, append_path(self, 3, site), weight, true, other->strength > 0};
+            const Loop path = {self->links, append_path(self, 3, site), weight, true};
             TRY(self->visit(self->context, &path, error));
         }
     }
@@ -137,10 +133,10 @@ static bool visit_from(Paths *self, int32_t first, int charge, Error *error)
             continue;
         TRY(site == first || visit_ends(self, source, charge, site, error));
         if (!reach_out(self, site)) {
-            const double weight = QUANTUM_GAIN * source->strength * self->reached[site].all;
+            const double weight = source->strength * self->reached[site].best;
             self->links[0] = source->link;
             return self->visit(self->context,
-                               &(Loop){self->links, append_path(self, 1, site), weight, false, false}, error);
+                               &(Loop){self->links, append_path(self, 1, site), weight, false}, error);
         }
     }
     return true;
@@ -166,10 +162,10 @@ static double find_anchor(Paths *self, const SiteSet *sites, int32_t first, int 
     double most = 0;
     int32_t anchor = first;
     start_from(self, first);
-    for (int32_t site; (site = settle_next(self)) >= 0 && sqrt(self->reached[site].all) > most;) {
-        const double all = self->reached[site].all, factor = site != first && site_set_find(sites, site) >= 0
-                                                                 ? sqrt(all)
-                                                                 : all * self->sources[site][charge].strength;
+    for (int32_t site; (site = settle_next(self)) >= 0 && sqrt(self->reached[site].best) > most;) {
+        const double best = self->reached[site].best, factor = site != first && site_set_find(sites, site) >= 0
+                                                                 ? sqrt(best)
+                                                                 : best * self->sources[site][charge].strength;
         if (factor > most) {
             most = factor;
             anchor = site;
@@ -177,8 +173,8 @@ static double find_anchor(Paths *self, const SiteSet *sites, int32_t first, int 
         if (anchor == first && self->sources[first][charge].strength >= SCREENING_SHARE)
             break;
         if (!reach_out(self, site)) {
-            loop->is_closed &= most >= sqrt(all);
-            most = fmax(most, sqrt(all));
+            loop->is_closed &= most >= sqrt(best);
+            most = fmax(most, sqrt(best));
             break;
         }
     }
@@ -191,7 +187,7 @@ static double find_anchor(Paths *self, const SiteSet *sites, int32_t first, int 
 bool paths_visit_anchors(Paths *self, uint32_t link, const int *charges, Error *error)
 {
     const SiteSet sites = graph_link(self->graph, link);
-    Loop loop = {self->links, 1, 1, true, false};
+    Loop loop = {self->links, 1, 1, true};
     self->links[0] = link;
     for (int i = 0; i < sites.count && loop.weight >= self->least; i++)
         loop.weight *= find_anchor(self, &sites, sites.site[i], charges[i], &loop);

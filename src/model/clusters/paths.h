@@ -21,7 +21,7 @@ typedef struct {
 typedef struct {
     Pool pool;
     const Graph *graph;
-    const float *strength; /* of each link */
+    const double *strength; /* of each link: the share of a correlation that it passes on */
     Source (*sources)[CHARGES];
     double least; /* the weight that is worth a visit */
     LoopVisitor *visit;

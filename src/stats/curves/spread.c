@@ -43,6 +43,11 @@ static void add_flat(Spread *spread, const double *direction, const double *norm
         }
 }
 
+static double freedom_of(const Spread *spread)
+{
+    return spread->points - (double)(spread->problem->curves.free_count - spread->flat_count);
+}
+
 bool spread_find(Spread *spread, Error *error)
 {
     const Curves *curves = &spread->problem->curves;
@@ -67,9 +72,9 @@ bool spread_find(Spread *spread, Error *error)
         small_add_outer(spread->inverse, 1 / levels[k], direction, count);
     }
     const double *misses = spread->columns + count * curves->count,
-                 freedom = (double)(curves->count - count + spread->flat_count);
+                 freedom = freedom_of(spread);
     spread->cost = vector_dot(misses, misses, curves->count);
-    spread->variance = curves->errors ? 1 : freedom > 0 ? spread->cost / freedom : INFINITY;
+    spread->variance = curves->errors ? 1 : freedom > 0.5 ? spread->cost / freedom : INFINITY;
     for (size_t j = 0; j < count; j++)
         spread->errors[j] =
             isinf(spread->errors[j]) ? INFINITY : sqrt(spread->variance * spread->inverse[j * count + j]);
@@ -90,11 +95,11 @@ void spread_shifts(const Spread *spread, const double *sizes, double *shifts)
             double gain = 0;
             for (size_t k = 0; sizes[point] > 0 && k < count; k++)
                 gain += spread->inverse[j * count + k] * spread->columns[k * points + point];
-            shifts[j] += fabs(gain) * sizes[point];
+            shifts[j] += isinf(sizes[point]) ? INFINITY : fabs(gain) * sizes[point];
         }
 }
 
-static bool is_flat(const Spread *spread, size_t j)
+bool spread_is_flat(const Spread *spread, size_t j)
 {
     const size_t count = spread->problem->curves.free_count;
     for (size_t k = 0; k < spread->flat_count; k++)
@@ -116,7 +121,7 @@ bool spread_store(const Spread *spread, Record *record, Error *error)
         for (size_t j = 0; j < count; j++) {
             const size_t place = curves->free[i] * rows + curves->free[j];
             const double *inverse = spread->inverse;
-            const bool is_known = !is_flat(spread, i) && !is_flat(spread, j);
+            const bool is_known = !spread_is_flat(spread, i) && !spread_is_flat(spread, j);
             covariance[place] = is_known ? spread->variance * inverse[i * count + j]
                                 : i == j ? INFINITY
                                          : NAN;
@@ -189,8 +194,8 @@ static bool name_loose(const Spread *spread, Notes *warnings, Error *error)
 static void judge_misfit(const Spread *spread, Notes *warnings)
 {
     const Curves *curves = &spread->problem->curves;
-    const double freedom = (double)(curves->count - curves->free_count + spread->flat_count),
-                 misfit = sqrt(spread->cost / (double)curves->count), width = 2 / (9 * fmax(freedom, 1));
+    const double freedom = freedom_of(spread),
+                 misfit = sqrt(spread->cost / fmax(spread->points, 1)), width = 2 / (9 * fmax(freedom, 1));
     if (curves->errors && spread->cost > fmax(freedom, 1) * pow(1 - width + 3.3 * sqrt(width), 3))
         notes_add(warnings,
                   "the misses are %.3g times the curves' errors, so either the model or the errors are "

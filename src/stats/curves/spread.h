@@ -12,6 +12,7 @@ typedef struct {
     const double *units; /* of instrument_units */
     const double
         *columns; /* the derivatives of the divided misses, a column for each free row; then the misses */
+    double points; /* that count, by their weights */
 
     Pool pool;
     double cost;     /* the sum of the squared misses */
@@ -24,6 +25,9 @@ typedef struct {
 
 bool spread_find(Spread *spread, Error *error);
 void spread_free(Spread *spread);
+
+/* Whether a free parameter takes part in a direction that changes no curve. */
+bool spread_is_flat(const Spread *spread, size_t j);
 
 /* The most by which errors of these sizes in the divided misses can move each parameter. */
 void spread_shifts(const Spread *spread, const double *sizes, double *shifts);

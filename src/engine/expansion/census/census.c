@@ -81,13 +81,13 @@ static bool girdles(const Census *census, const SiteSet *sites)
     return torus_is_girdled(&census->whole->problem.torus, numbers, sites->count);
 }
 
-static bool add_hull(Census *census, SiteSet *sites, size_t link, Error *error)
+/* `number` gets NO_SET if the cluster is not listed. */
+static bool add_cluster(Census *census, const SiteSet *sites, bool fits, uint32_t *number, Error *error)
 {
-    uint32_t number;
-    const bool has_room = graph_join(&census->pieces.graph, link, sites) &&
-                          hull_close(&census->pieces.hulls, sites) && !girdles(census, sites);
+    const bool has_room = fits && !girdles(census, sites);
+    *number = NO_SET;
     census->has_overflowed |= !has_room;
-    return !has_room || !anchors_in(census, sites) || set_table_add(&census->sets, sites, &number, error);
+    return !has_room || !anchors_in(census, sites) || set_table_add(&census->sets, sites, number, error);
 }
 
 /* The clusters that would join distant sites show no sign before they do. */
@@ -96,8 +96,10 @@ static bool seed(Census *census, Error *error)
     SCOPED_PATCH(patch);
     const Graph *graph = &census->pieces.graph;
     for (size_t link = 0; link < graph->link_count; link++) {
-        SiteSet sites = {0};
-        TRY(add_hull(census, &sites, link, error) && patch_open(&patch, graph, &sites, error));
+        SiteSet sites;
+        uint32_t number;
+        const bool fits = hull_of_link(&census->pieces.hulls, link, &sites);
+        TRY(add_cluster(census, &sites, fits, &number, error) && patch_open(&patch, graph, &sites, error));
         if (!patch_is_bound(&patch, graph))
             return REFUSE(error,
                           "--engine expansion cannot follow a local value over temperature if its sites are "
@@ -189,17 +191,32 @@ static bool classify(Census *census, const SiteSet *sites, uint32_t *kind, Error
     return true;
 }
 
-static bool widen(Census *census, const SiteSet *sites, Error *error)
+/* Lists the clusters that one more link makes of this one. The first of a kind stands for all in its exits. */
+static bool widen(Census *census, const SiteSet *sites, ClusterKind *kind, Error *error)
 {
     const Graph *graph = &census->pieces.graph;
+    const size_t first_exit = census->exit_count;
     for (int i = 0; i < sites->count; i++)
         FOR_LISTED (link, graph->touching, sites->site[i]) {
             SiteSet wider = *sites;
             bool leads_out = false;
             FOR_LISTED (member, graph->members, *link)
                 leads_out |= site_set_find(sites, *member) < 0;
-            TRY(!leads_out || !graph->binds[*link] || add_hull(census, &wider, (size_t)*link, error));
+            if (!leads_out || !graph->binds[*link])
+                continue;
+            ClusterExit way_out = {.link = (uint32_t)*link};
+            const bool fits = sites->count == 1 ? hull_of_link(&census->pieces.hulls, way_out.link, &wider)
+                                                : graph_join(graph, way_out.link, &wider) && hull_close(&census->pieces.hulls, &wider);
+            TRY(add_cluster(census, &wider, fits, &way_out.larger, error) &&
+                RESERVE(&census->pool, census->exits, census->exit_count + 1, error));
+            if (!kind->has_exits)
+                census->exits[census->exit_count++] = way_out;
         }
+    if (!kind->has_exits) {
+        kind->has_exits = true;
+        kind->first_exit = first_exit;
+        kind->exit_count = census->exit_count - first_exit;
+    }
     return true;
 }
 
@@ -216,7 +233,9 @@ bool census_grow(Census *census, int order, Error *error)
             if (set_table_size(&census->sets, number) != size)
                 continue;
             const SiteSet sites = set_table_get(&census->sets, number);
-            TRY(classify(census, &sites, &kind, error) && widen(census, &sites, error));
+            TRY(classify(census, &sites, &kind, error) && widen(census, &sites, census->kinds[kind], error) &&
+                RESERVE(&census->pool, census->kind_of_set, census->sets.count, error));
+            census->kind_of_set[number] = kind;
             census->kinds[kind]->count += census->sites_an_anchor * anchors_in(census, &sites) / size;
         }
         census->kinds_by[census->order = size] = census->kind_count;

@@ -6,11 +6,19 @@
 #include "engine/expansion/likeness.h"
 #include "model/curves/specimen.h"
 
+/* A link that leads out of a cluster, and the larger cluster that holds both. */
+typedef struct {
+    uint32_t link;
+    uint32_t larger; /* in Census.sets; NO_SET if it is too large to be listed */
+} ClusterExit;
+
 typedef struct {
     Specimen specimen;
     double count; /* in the whole */
     size_t part_count;
     uint32_t *parts; /* the kinds of the smaller clusters within it, which come before it */
+    bool has_exits;  /* they have been listed, in Census.exits */
+    size_t first_exit, exit_count;
 } ClusterKind;
 
 typedef struct {
@@ -29,6 +37,9 @@ typedef struct {
     bool *is_anchor;
     double sites_an_anchor;
     SetTable sets;
+    uint32_t *kind_of_set; /* of those that have been counted */
+    size_t exit_count;
+    ClusterExit *exits;
     bool has_overflowed; /* some were too large for a set, or for the torus */
 
     int least_order; /* that has every link */

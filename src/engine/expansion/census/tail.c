@@ -1,68 +1,72 @@
 #include "engine/expansion/census/tail.h"
 
 #include "base/vector.h"
+#include "model/clusters/shells.h"
 
-/* Of the largest total: a step below this is rounding. */
-static const double VANISHING = 1e-11;
+/* The estimate is taken this many times. */
+static const double MARGIN = 1.5;
 
-/* From one step to the next: where too few are known, and at most. */
-static const double USUAL_RATIO = 0.5, MOST_RATIO = 0.9;
+/* The decay is measured over the last orders that have added these multiples of the frontier. */
+static const double SPANS[] = {0.25, 1};
 
-/* Ratios within this factor of each other make a geometric series, whose sum is then taken so many times. */
-static const double STEADY = 1.5, STEADY_MARGIN = 2;
+/* A frontier below this share of the sum may be rounding, which does not fall. The sum counts as at least
+ * LEAST_SIZE of its unit for each site. */
+static const double ROUNDING = 1e-9, LEAST_SIZE = 1e-3;
 
-/* A bond that is weaker still counts as this much of a loop's mean. */
-static const double LEAST_CORRELATION = 1e-3;
+/* A weight below this share of w t^2, for the weight w of a smaller cluster, vanishes by a symmetry. */
+static const double HIDDEN_SHARE = 0.01;
 
-enum { DEEPEST = LONGEST_LOOP / 2, STEPS = 4 };
+/* A site that passes on less still counts as this much in the mean round a loop. */
+static const double LEAST_DECAY = 1e-3;
 
-typedef struct {
-    int32_t *visited, *distance; /* plus one */
-    uint64_t *ways;              /* a bit for each first step of the shortest paths to a site */
-} Flood;
+/* Loops are sought round at most so many sites, and among so many sites for all of those. */
+enum { MOST_CENTRES = 256, MOST_VISITS = 4000000 };
 
-/* Two shortest paths that leave a site by different bonds, and cannot be moved into each other, make a loop.
- */
-static void count_loops(const Graph *graph, int32_t start, const Flood *flood, double *of_length)
+static bool count_loop(Loops *loops, Census *census, struct LoopClass loop, Error *error)
 {
-    size_t count = 1;
-    flood->distance[flood->visited[0] = start] = 1;
-    for (size_t next = 0; next < count && flood->distance[flood->visited[next]] <= DEEPEST; next++) {
-        const int32_t site = flood->visited[next], depth = flood->distance[site];
-        FOR_LISTED (other, graph->near, site) {
-            if (!flood->distance[*other]) {
-                flood->distance[flood->visited[count++] = *other] = depth + 1;
-                flood->ways[*other] = next ? flood->ways[site] : (uint64_t)1 << count % 64;
-            } else if (flood->distance[*other] >= depth) {
-                of_length[depth + flood->distance[*other] - 1] += !(flood->ways[*other] & flood->ways[site]);
-                flood->ways[*other] |= flood->distance[*other] > depth ? flood->ways[site] : 0;
-            }
-        }
+    size_t i = 0;
+    while (i < loops->count && (loops->classes[i].length != loop.length || loops->classes[i].sites != loop.sites))
+        i++;
+    if (i == loops->count) {
+        TRY(RESERVE(&census->pool, loops->classes, ++loops->count, error));
+        loops->classes[i] = (struct LoopClass){loop.length, loop.sites, 0};
     }
-    for (size_t i = 0; i < count; i++)
-        flood->distance[flood->visited[i]] = 0;
+    loops->classes[i].number += loop.number;
+    loops->has_loops = true;
+    return true;
 }
 
-bool tail_find_loops(Loops *loops, const Census *census, Error *error)
+/* Each loop is found from all its sites. `share` is the number of sites that the centre stands for. */
+static bool count_loops(Loops *loops, Census *census, Shells *shells, double share, Error *error)
 {
-    SCOPED_POOL(scratch);
-    const Graph *graph = &census->pieces.graph;
-    const Torus *torus = &census->whole->problem.torus;
-    const size_t sites = (size_t)graph->sites;
-    const Flood flood = {TAKE(&scratch, int32_t, sites), TAKE(&scratch, int32_t, sites),
-                         TAKE(&scratch, uint64_t, sites)};
-    TRY(pool_check(&scratch, error));
-    *loops = (Loops){0};
-    for (int32_t site = 0; site < graph->sites; site++)
-        if (census->is_anchor[site])
-            count_loops(graph, site, &flood, loops->of_length);
-    /* Each is found from all its sites, and an odd one from both sides. */
-    for (int length = 1; length <= LONGEST_LOOP; length++) {
-        loops->of_length[length] *=
-            length < torus_girth(torus) ? census->sites_an_anchor / length / (1 + length % 2) : 0;
-        loops->has_loops |= loops->of_length[length] > 0;
+    const int64_t girth = torus_girth(&census->whole->problem.torus);
+    while (!shells_are_used_up(shells) && 2 * (int64_t)shells->radius + 2 < girth) {
+        TRY(shells_advance(shells, error));
+        for (const ShellLoop *loop = shells->loops; loop < shells->loops + shells->loop_count; loop++) {
+            SiteSet sites;
+            const bool fits = shells_sites_of_loop(shells, loop, &sites) && hull_close(&census->pieces.hulls, &sites);
+            TRY(count_loop(loops, census,
+                           (struct LoopClass){loop->length, fits ? sites.count : MOST_SET_SITES + 1, share / loop->length},
+                           error));
+        }
     }
-    loops->has_loops |= !torus->sites && graph_has_loops(graph);
+    return true;
+}
+
+bool tail_find_loops(Loops *loops, Census *census, Error *error)
+{
+    const Graph *graph = &census->pieces.graph;
+    const bool is_infinite = census->whole->problem.torus.sites;
+    const int centres = (int)fmin(MOST_CENTRES, 1 + MOST_VISITS / (double)graph->sites),
+              step = is_infinite ? 1 : 1 + (graph->sites - 1) / centres;
+    AT_SCOPE_END(shells_free) Shells shells = {.graph = graph};
+    *loops = (Loops){.has_loops = !is_infinite && graph_has_loops(graph)};
+    TRY(shells_open(&shells, error));
+    for (int32_t site = 0; site < graph->sites && (is_infinite || loops->has_loops); site += step)
+        if (census->is_anchor[site]) {
+            shells_start(&shells, site);
+            TRY(count_loops(loops, census, &shells, step * census->sites_an_anchor, error));
+        }
     return true;
 }
 
@@ -80,54 +84,120 @@ void tail_find_strengths(const Census *census, const double *coefficients, doubl
     }
 }
 
-/* A loop weighs the product of the correlations around it, for each of three components. A field at the two
- * ends stands in for one of them. */
-double tail_of_loops(const Census *census, const Loops *loops, const double *strengths, double beta,
-                     int order)
+/* The factor by which a correlation falls over one bond, as a geometric mean over the sites. With K beta times a
+ * site's strongest coupling and K' that of its others on one side, it is tanh(K) exp(2 K'). That is exact for
+ * Ising spins on a chain and along the square lattice's axes. */
+static double decay_along_loops(const Census *census, const TailPoint *point)
 {
     const Graph *graph = &census->pieces.graph;
-    int length = order + 1;
-    while (length <= LONGEST_LOOP && loops->of_length[length] == 0)
-        length++;
-    double sum = 0, bonds = 0;
-    for (size_t link = 0; length <= LONGEST_LOOP && link < graph->link_count; link++)
-        if (graph->binds[link] && list_length(graph->members, link) == 2) {
-            sum += log(fmax(tanh(beta * strengths[link]), LEAST_CORRELATION));
-            bonds++;
+    double sum = 0, sites = 0;
+    for (int32_t site = 0; site < graph->sites; site++) {
+        double strongest = 0, all = 0;
+        if (!census->is_anchor[site] || !list_length(graph->touching, (size_t)site))
+            continue;
+        FOR_LISTED (link, graph->touching, site) {
+            strongest = fmax(strongest, point->beta * point->strengths[*link]);
+            all += point->beta * point->strengths[*link];
         }
-    return bonds > 0 ? AXES * loops->of_length[length] * length * length * exp((length - 1) * sum / bonds)
-                     : 0;
+        sum += log(fmax(fmin(tanh(strongest) * exp(fmin(all - 2 * strongest, 100)), tanh(all / 2)), LEAST_DECAY));
+        sites++;
+    }
+    return sites > 0 ? exp(sum / sites) : 0;
 }
 
-/* The largest ratio of a step to the one before it, if they all fall at about one rate; else 0. */
-static double steady_ratio(const double steps[STEPS])
+/* No cluster shows a sign of a loop until it holds all of it. The loop adds the product of the correlations round it
+ * to ln Z, for each of three components, and that times the square of its length to a second derivative. A field at
+ * its two ends stands in for one of the correlations. */
+static double weight_of_open_loops(const Census *census, const Loops *loops, const TailPoint *point, int order)
 {
-    double lowest = INFINITY, highest = -INFINITY;
-    for (size_t i = 0; i + 1 < STEPS; i++) {
-        const double ratio = steps[i + 1] != 0 ? steps[i] / steps[i + 1] : INFINITY;
-        lowest = fmin(lowest, ratio);
-        highest = fmax(highest, ratio);
-    }
-    const double largest = lowest > 0 ? highest : lowest, least = lowest > 0 ? lowest : highest;
-    return lowest * highest > 0 && fabs(largest) < fmin(STEADY * fabs(least), MOST_RATIO) ? largest : 0;
+    double sum = 0, decay = NAN;
+    for (const struct LoopClass *loop = loops->classes; loop < loops->classes + loops->count; loop++)
+        if (loop->sites > order) {
+            decay = isnan(decay) ? decay_along_loops(census, point) : decay;
+            sum += AXES * loop->number * loop->length * loop->length * pow(decay, loop->length - 1);
+        }
+    return point->unit * sum;
 }
 
-/* The last step may be small by accident, so unless the steps are steady the one before it speaks too.
- * Classical spins add nothing but at loops, so where there are loops, steps that vanish say nothing. */
-double tail_estimate(const Census *census, const Loops *loops, const double *totals, int order)
+/* Of each order. */
+typedef struct {
+    double sum;
+    double added[MOST_SET_SITES + 1];    /* the sum of |w| over the clusters of that size */
+    double frontier[MOST_SET_SITES + 1]; /* F */
+} Orders;
+
+/* Classical spins add nothing but at loops. So a cluster whose weight vanishes stands for the loop that would run
+ * out along its newest link and back, and `hidden` has that loop's weight. */
+static void add_kind(Orders *orders, const Census *census, const TailPoint *point, size_t number, double weight,
+                     double *hidden, int order)
 {
-    const double rounding = VANISHING * vector_largest(totals, (size_t)order + 1);
-    double steps[STEPS] = {0};
-    size_t count = 0;
-    for (int n = order; n > 0 && count < STEPS; n--) {
-        const double step = totals[n] - totals[n - 1];
-        if (census->kinds_by[n] > census->kinds_by[n - 1] && (fabs(step) > rounding || !loops->has_loops))
-            steps[count++] = step;
+    const ClusterKind *kind = census->kinds[number];
+    const int size = kind->specimen.problem.sites;
+    const double counted = hidden && fabs(weight) < HIDDEN_SHARE * hidden[number] ? hidden[number] : fabs(weight);
+    orders->sum += kind->count * weight;
+    orders->added[size] += kind->count * counted;
+    for (const ClusterExit *way_out = census->exits + kind->first_exit;
+         way_out < census->exits + kind->first_exit + kind->exit_count; way_out++) {
+        const int larger = way_out->larger == NO_SET ? MOST_SET_SITES + 1 : set_table_size(&census->sets, way_out->larger);
+        const double correlation = tanh(point->beta * point->strengths[way_out->link]);
+        for (int n = size; n < larger && n <= order; n++)
+            orders->frontier[n] += kind->count * counted * correlation;
+        if (hidden && larger <= order) {
+            double *next = &hidden[census->kind_of_set[way_out->larger]];
+            *next = fmax(*next, counted * correlation * correlation);
+        }
     }
-    const double steady = loops->has_loops ? 0 : steady_ratio(steps);
-    if (steady != 0)
-        return STEADY_MARGIN * fabs(steps[0] * steady / (1 - steady));
-    const double near = vector_largest(steps, 2), far = vector_largest(steps + 2, 2),
-                 ratio = far > rounding ? fmin(sqrt(near / far), MOST_RATIO) : USUAL_RATIO;
-    return fmax(fabs(steps[0]), fabs(steps[1]) * fmin(2 * ratio, 1)) * fmax(ratio / (1 - ratio), 1);
+}
+
+static bool sum_orders(Orders *orders, const Census *census, const Loops *loops, const TailPoint *point, int order,
+                       Error *error)
+{
+    SCOPED_POOL(scratch);
+    const size_t count = census->kinds_by[order];
+    double *weights = TAKE(&scratch, double, count), *hidden = loops->has_loops ? TAKE(&scratch, double, count) : NULL;
+    TRY(pool_check(&scratch, error));
+    *orders = (Orders){0};
+    for (size_t i = 0; i < count; i++) {
+        weights[i] = point->values[i * point->stride];
+        for (size_t part = 0; part < census->kinds[i]->part_count; part++)
+            weights[i] -= weights[census->kinds[i]->parts[part]];
+        add_kind(orders, census, point, i, weights[i], hidden, order);
+    }
+    return true;
+}
+
+/* The last weights may be small by accident, as where they change sign. So the frontier is taken to fall no faster
+ * than it did one order before. */
+static double steady_frontier(const Census *census, const Orders *orders, int order)
+{
+    double before[2] = {0};
+    for (int n = order - 1, found = 0; n > 0 && found < 2; n--)
+        if (census->kinds_by[n] > census->kinds_by[n - 1])
+            before[found++] = orders->frontier[n];
+    return fmax(orders->frontier[order], before[1] > 0 ? before[0] * fmin(before[0] / before[1], 1) / 2 : 0);
+}
+
+static double remainder_over(const Orders *orders, int order, double frontier, double span)
+{
+    double added = 0;
+    int n = order;
+    while (n > 1 && (added < span * frontier || (orders->frontier[n] <= frontier && 2 * n > order + 1)))
+        added += orders->added[n--];
+    return orders->frontier[n] > frontier ? added * frontier / (orders->frontier[n] - frontier) : INFINITY;
+}
+
+bool tail_estimate(const Census *census, const Loops *loops, const TailPoint *point, int order, double *truncation,
+                   Error *error)
+{
+    Orders orders;
+    TRY(sum_orders(&orders, census, loops, point, order, error));
+    const double frontier = steady_frontier(census, &orders, order),
+                 rounding = ROUNDING * (fabs(orders.sum) + LEAST_SIZE * point->unit * census->pieces.graph.sites);
+    *truncation = frontier > rounding ? 0 : frontier;
+    for (size_t i = 0; frontier > rounding && i < COUNT_OF(SPANS); i++)
+        *truncation = fmax(*truncation, MARGIN * remainder_over(&orders, order, frontier, SPANS[i]));
+    *truncation += weight_of_open_loops(census, loops, point, order);
+    if (point->is_positive && orders.sum < -(*truncation + rounding))
+        *truncation = INFINITY;
+    return true;
 }

@@ -4,6 +4,9 @@
 #include "engine/expansion/series/sources.h"
 
 static const double LEAST_LOOP = 1e-14, MOST_STEPS = 1e9, MOST_STEPS_A_SITE = 1e5;
+/* Core-seconds to find a hull, for each site. */
+static const double HULL_WORK = 2e-7;
+
 enum { MOST_CLUSTERS = 1000000, MOST_CLUSTERS_A_LINK = 40 };
 
 static void set_goals(Series *series)
@@ -25,7 +28,7 @@ static void set_goals(Series *series)
 
 static bool has_room(Series *series)
 {
-    if (series->sets.count >
+    if (!series_may_list(series) || series->sets.count >
         MOST_CLUSTERS + MOST_CLUSTERS_A_LINK * size_min(series_graph(series)->link_count,
                                                         8 * (size_t)series_graph(series)->sites))
         series->end = SERIES_CROWDED;
@@ -56,6 +59,13 @@ static bool is_negligible(const Series *series, const Cluster *cluster, const Pa
     for (size_t i = 0; i < patch->link_count; i++)
         TRY(cluster->size <= NEGLIGIBLE * series->goal[patch->links[i].link]);
     return cluster->of_sums <= NEGLIGIBLE * series->job.accuracy_of_sums;
+}
+
+static bool close_hull(Series *series, SiteSet *sites)
+{
+    const bool fits = hull_close(&series->ground->pieces.hulls, sites);
+    series->listing_work += HULL_WORK * sites->count;
+    return fits;
 }
 
 static bool add_child(Series *series, uint32_t parent, uint32_t ring, const SiteSet *sites, Error *error)
@@ -95,7 +105,7 @@ static bool grow(Series *series, uint32_t parent, const Patch *patch, uint32_t *
                 *other = parent + 1;
             }
             SiteSet child = patch->sites;
-            if (graph_join(graph, (size_t)*link, &child) && hull_close(&series->ground->pieces.hulls, &child))
+            if (graph_join(graph, (size_t)*link, &child) && close_hull(series, &child))
                 TRY(child.count == patch->sites.count || add_child(series, parent, 0, &child, error));
             else
                 has_overflowed = true;
@@ -158,7 +168,7 @@ static bool glue(Series *series, uint32_t parent, uint32_t ring, const Patch *pa
     bool fits = !lies_within(series, ring, &patch->sites);
     for (int s = 0; fits && s < patch->sites.count; s++)
         fits = site_set_add(&child, patch->sites.site[s]);
-    if (!fits || !hull_close(&series->ground->pieces.hulls, &child))
+    if (!fits || !close_hull(series, &child))
         return true;
     uint32_t number;
     TRY(add_child(series, parent, ring + 1, &child, error) && series_foresee(series, &child, &number, error));
@@ -174,14 +184,12 @@ static bool glue(Series *series, uint32_t parent, uint32_t ring, const Patch *pa
  * two. */
 static bool glue_rings(Series *series, uint32_t parent, const Patch *patch, Error *error)
 {
-    const bool has_loop = count_bonds(patch) >= (size_t)patch->sites.count;
-    for (const struct PatchLink *link = patch->links; link < patch->links + patch->link_count; link++) {
-        const bool is_site = __builtin_popcount(link->members) == 1;
-        for (const uint32_t *ring = series->rings[link->link]; (has_loop || is_site) && *ring; ring++)
+    if (count_bonds(patch) < (size_t)patch->sites.count)
+        return true;
+    for (const struct PatchLink *link = patch->links; link < patch->links + patch->link_count; link++)
+        for (const uint32_t *ring = series->rings[link->link]; *ring; ring++)
             TRY(glue(series, parent, *ring - 1, patch,
-                     !is_site && series->job.task == TASK_INFER && series->clusters[*ring - 1].has_wide_link,
-                     error));
-    }
+                     series->job.task == TASK_INFER && series->clusters[*ring - 1].has_wide_link, error));
     return true;
 }
 
@@ -194,18 +202,16 @@ static bool foresee_loop(void *context, const Loop *loop, Error *error)
     bool fits = loop->is_closed && has_room(series);
     for (size_t i = 0; fits && i < loop->count; i++)
         fits = graph_join(graph, loop->links[i], &sites);
-    if (fits && hull_close(&series->ground->pieces.hulls, &sites)) {
+    if (fits && close_hull(series, &sites)) {
         uint32_t number;
         TRY(series_foresee(series, &sites, &number, error));
         Cluster *cluster = &series->clusters[number];
-        /* A path between two sources serves as a ring, on the site where it begins. */
-        if (loop->joins_sources)
-            list_ring(series->rings[graph->own[graph_link(graph, loop->links[0]).site[0]]], number);
         *(binds ? &cluster->loops : &cluster->paths) +=
             series_girdles(series, &sites) ? 0 : (float)loop->weight;
         return true;
     }
-    if (series->ground->pieces.problem->torus.sites)
+    const Torus *torus = &series->ground->pieces.problem->torus;
+    if (torus->sites && (int64_t)loop->count >= torus_girth(torus))
         return true;
     if (!binds)
         series->unforeseen[loop->links[0]] += loop->weight;
@@ -224,8 +230,11 @@ bool foresight_widen(Series *series, Error *error)
     uint32_t *tried = TAKE(&scratch, uint32_t, (size_t)series_graph(series)->sites);
     TRY(pool_check(&scratch, error));
     set_goals(series);
-    if (!series->rounds && has_hubs(series_graph(series)))
+    if (!series->rounds && has_hubs(series_graph(series))) {
         series->end = SERIES_CROWDED;
+        series->evidence.state = EVIDENCE_KNOWN;
+        vector_fill(series->unforeseen, INFINITY, series_slots(series));
+    }
     for (; series->grown < series->solved; series->grown++) {
         const uint32_t number = series->queue[series->grown];
         if (set_table_size(&series->sets, number) == 1 || series_is_whole(series, number))
@@ -242,6 +251,11 @@ bool foresight_widen(Series *series, Error *error)
              glue_rings(series, number, &patch, error)));
     }
     return series->rounds > 0 || series->end == SERIES_CROWDED ||
-           (loops_visit(series_graph(series), series->strength, LEAST_LOOP, foresee_loop, series, error) &&
-            sources_visit(series, LEAST_LOOP, foresee_loop, error));
+           ((series->passes_effects || sources_can_pass(series, &series->passes_effects, error)) &&
+            loops_visit(series_graph(series), series->strength, LEAST_LOOP, foresee_loop, series, error));
+}
+
+bool foresight_join_sources(Series *series, Error *error)
+{
+    return sources_visit(series, LEAST_LOOP, foresee_loop, error);
 }

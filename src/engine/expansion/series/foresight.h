@@ -12,4 +12,7 @@
  * first the hulls of loops. */
 bool foresight_widen(Series *series, Error *error);
 
+/* Foresees the clusters that would join terms which break a symmetry, once the decay has been measured. */
+bool foresight_join_sources(Series *series, Error *error);
+
 #endif

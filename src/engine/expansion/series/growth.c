@@ -1,8 +1,12 @@
 #include "engine/expansion/series/growth.h"
 
 #include <stdlib.h>
+#include <stdio.h> //DEBUG
+#include <time.h> //DEBUG
 
 #include "base/vector.h"
+#include "engine/expansion/evidence/decay.h"
+#include "engine/expansion/evidence/far_effects.h"
 #include "engine/expansion/series/foresight.h"
 #include "engine/expansion/series/outlook.h"
 #include "engine/expansion/series/twins.h"
@@ -11,11 +15,19 @@
  * A round takes the needed ones that cost no more than a few times the cheapest, or next to nothing. */
 static const double NEEDED_SHARE = 0.2, COST_SPREAD = 5, SMALL_COST = 2e-3;
 
-/* Core-seconds: by default, for a cluster that has a twin, and before a lack of gain counts. */
-static const double USUAL_WORK = 60, USUAL_WORK_A_SITE = 0.04, TWIN_WORK = 1e-4, PATIENT_WORK = 1;
+/* Core-seconds: for a cluster that has a twin, and before a lack of gain counts. */
+static const double TWIN_WORK = 1e-4, PATIENT_WORK = 1;
 
 /* A series whose error stays above this, while the work grows by that factor, does not converge. */
 static const double GROSS_ERROR = 0.03, FRUITLESS_GROWTH = 8;
+
+static const double UNPHYSICAL_MARGIN = 30, ROUNDING_A_SITE = 1e-6;
+
+/* The first round may take this multiple of the budget, or so many core-seconds, since without it there is no result. */
+static const double FIRST_ROUND_SHARE = 1.5, FIRST_ROUND_WORK = 0.3;
+
+/* Core-seconds to find a part of a cluster, for each of the cluster's links. */
+static const double PART_WORK = 6e-8;
 
 enum { MOST_PARTS = 1 << 16 };
 
@@ -27,19 +39,6 @@ static const ExpansionOptions *options_of(const Series *series)
 static bool has_fixed_order(const Series *series)
 {
     return expansion_has_fixed_order(options_of(series));
-}
-
-double growth_budget_of(const ExpansionOptions *options, const Problem *problem)
-{
-    return options->most_work > 0 ? options->most_work
-           : expansion_has_fixed_order(options)
-               ? INFINITY
-               : USUAL_WORK + USUAL_WORK_A_SITE * problem->sites / problem_shares(problem);
-}
-
-double growth_budget(const Series *series)
-{
-    return growth_budget_of(options_of(series), series->ground->pieces.problem);
 }
 
 /* Infinite if --order or the machine does not allow it. */
@@ -71,6 +70,7 @@ static bool enqueue_with_parts(Series *series, uint32_t cluster, Patch *patch, E
     TRY(series_patch(series, cluster, patch, error) &&
         patch_find_parts(patch, &series->ground->pieces.hulls, series->solved ? MOST_PARTS : SIZE_MAX,
                          error));
+    series->listing_work += PART_WORK * (double)(patch->part_count * patch->link_count);
     if (series->solved && patch->part_count > MOST_PARTS) {
         series->clusters[cluster].cost = INFINITY;
         return true;
@@ -148,19 +148,25 @@ bool growth_start(Series *series, Error *error)
     for (size_t link = 0; link < graph->link_count; link++) {
         const Lists components = graph->component_sites;
         const size_t component = (size_t)graph_component_of_link(graph, link);
-        SiteSet sites = graph_link(graph, link);
+        SiteSet sites;
         uint32_t cluster = NO_SET;
         double cost = INFINITY;
         TRY(!has_fixed_order(series) ||
             list_length(components, component) > (size_t)options_of(series)->order ||
             find_whole(series, component, &cluster, &cost, error));
-        hull_close(&series->ground->pieces.hulls, &sites);
+        hull_of_link(&series->ground->pieces.hulls, link, &sites);
         TRY((isfinite(cost) || series_foresee(series, &sites, &cluster, error)) &&
             enqueue_with_parts(series, cluster, &patch, error));
     }
     if (!series->queued)
         series->end = SERIES_COMPLETE;
-    return price_round(series, error) && begin_round(series, error);
+    TRY(price_round(series, error));
+    if (series->next_work <= fmax(FIRST_ROUND_SHARE * series_budget(series), FIRST_ROUND_WORK))
+        return begin_round(series, error);
+    withdraw_round(series);
+    vector_fill(series->truncation, INFINITY, series_slots(series));
+    series->end = SERIES_TOO_COSTLY;
+    return true;
 }
 
 typedef struct {
@@ -179,7 +185,7 @@ static void needs_free(Needs *needs)
 static bool need(Needs *needs, Series *series, uint32_t cluster, Error *error)
 {
     double cost;
-    if (needs->count && needs->clusters[needs->count - 1] == cluster)
+    if ((needs->count && needs->clusters[needs->count - 1] == cluster) || !series_may_list(series))
         return true;
     TRY(cost_of(series, cluster, &cost, error) &&
         RESERVE(&needs->pool, needs->clusters, needs->count + 1, error));
@@ -224,7 +230,7 @@ static bool enqueue_wholes(Needs *needs, Series *series, bool is_last_resort, Er
         if (!needs->has_misses[component] || series->components[component].is_whole)
             continue;
         TRY(find_whole(series, component, &cluster, &cost, error));
-        if (cost < growth_budget(series) - series->work &&
+        if (cost < series_budget(series) - series->work &&
             (is_last_resort || cost <= 2 * (series->components[component].work + needs->work[component]))) {
             TRY(enqueue(series, cluster, error));
             needs->has_misses[component] = false;
@@ -261,7 +267,7 @@ static bool is_fruitless(Series *series, double excess, double largest)
 
 static bool is_affordable(const Series *series)
 {
-    return series->queued > series->solved && series->work + series->next_work <= growth_budget(series);
+    return series->queued > series->solved && series->work + series->next_work <= series_budget(series);
 }
 
 static bool choose(Series *series, const Outlook *outlook, Error *error)
@@ -282,14 +288,15 @@ static bool choose(Series *series, const Outlook *outlook, Error *error)
                                                             : SERIES_GROWING;
     if (!end) {
         TRY(find_needs(&needs, series, outlook, error) && enqueue_wholes(&needs, series, false, error));
-        for (size_t i = 0; i < needs.count; i++)
+        for (size_t i = 0; i < needs.count && series_may_list(series); i++)
             if (has_fixed_order(series) ||
                 needs.has_misses[series_component_index(series, needs.clusters[i])])
                 TRY(enqueue_with_parts(series, needs.clusters[i], &patch, error));
         TRY(price_round(series, error));
-        if (is_affordable(series))
+        if (is_affordable(series) && series_may_list(series))
             return begin_round(series, error);
-        end = series->queued > series->solved ? SERIES_TOO_COSTLY
+        end = !series_may_list(series) ? SERIES_CROWDED
+              : series->queued > series->solved ? SERIES_TOO_COSTLY
               : has_fixed_order(series)       ? SERIES_COMPLETE
                                               : SERIES_AT_LIMIT;
         withdraw_round(series);
@@ -309,14 +316,44 @@ static bool choose(Series *series, const Outlook *outlook, Error *error)
     return true;
 }
 
-bool growth_advance(Series *series, Error *error)
+/* A negative entropy or variance, far beyond what the truncation allows, proves that estimate wrong. */
+static bool is_unphysical(const Series *series)
+{
+    const double allowed = UNPHYSICAL_MARGIN * vector_absolute_sum(series->truncation, series_slots(series)) +
+                           ROUNDING_A_SITE * series_graph(series)->sites;
+    return !series->outcomes && fmin(series->sums[SUM_ENTROPY], series->sums[SUM_VARIANCE]) < -allowed;
+}
+
+static bool judge(Series *series, Error *error)
 {
     AT_SCOPE_END(outlook_free) Outlook outlook = {0};
-    TRY(foresight_widen(series, error) && outlook_make(&outlook, series, error));
-    series->rounds++;
+    const SeriesEnd before = series->end;
+    TRY(outlook_make(&outlook, series, error));
     if (series->outcomes & OUTCOME_UNSOLVED)
         series->end = SERIES_UNSOLVED;
     else
         TRY(choose(series, &outlook, error));
+    if (series->end && series->evidence.state == EVIDENCE_LACKING) {
+        series->evidence.state = EVIDENCE_DUE;
+        series->end = before;
+        return true;
+    }
+    if (series->end && is_unphysical(series)) {
+        series->end = series->end == SERIES_COMPLETE && !has_fixed_order(series) ? SERIES_UNPHYSICAL : series->end;
+        vector_fill(series->truncation, INFINITY, series_slots(series));
+    }
+    series->rounds++;
+    if (getenv("QIS_DEBUG")) fprintf(stderr, "round %d order %d work %.3g listing %.3g sets %zu clock %.3g end %d trunc %.2g range %.3g loops %.2g\n", series->rounds, series->order, series->work, series->listing_work, series->sets.count, (double)clock()/1e6, series->end, vector_largest(series->truncation, series_graph(series)->link_count), series->evidence.range[3], series->evidence.long_loops[3]); //DEBUG
     return !series->end || outlook_spread(series, error);
+}
+
+bool growth_advance(Series *series, Error *error)
+{
+    const Comm *comm = series->ground->engine->comm;
+    TRY(comm_agree(comm, foresight_widen(series, error) && judge(series, error), error));
+    if (series->evidence.state != EVIDENCE_DUE)
+        return true;
+    series->evidence.state = EVIDENCE_KNOWN;
+    return decay_measure(series, error) &&
+           comm_agree(comm, far_effects_find(series, error) && foresight_join_sources(series, error) && judge(series, error), error);
 }

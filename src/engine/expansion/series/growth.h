@@ -7,14 +7,11 @@
 /* Queues the sites and the hulls of the links. */
 bool growth_start(Series *series, Error *error);
 
-/* Once the queue is solved: estimates the truncation, and queues more clusters or ends the series. */
+/* Collective. Once the queue is solved: estimates the truncation, and queues more clusters or ends the series. Before
+ * it would first end, it measures the decay of correlations, and judges again. */
 bool growth_advance(Series *series, Error *error);
 
-/* The core-seconds that the clusters may take. */
-double growth_budget(const Series *series);
-double growth_budget_of(const ExpansionOptions *options, const Problem *problem);
-
-/* What a queued cluster counts against those. */
+/* What a queued cluster counts against the budget. */
 double growth_work(const Series *series, uint32_t cluster);
 
 #endif

@@ -6,6 +6,12 @@
 /* Bounds on the ratio of one weight to the last. Those after it are summed as a geometric series. */
 static const double LEAST_RATIO = 0.03, MOST_TAIL_RATIO = 0.75;
 
+/* Correlations of up to this range hide no weights that would matter. */
+static const double SHORT_RANGE = 4;
+
+/* Beyond this, in a value over its bound or in lambda times its scale, a series says nothing of its own error. */
+static const double MEANINGLESS = 1;
+
 /* A value's weight is proportional to the field at the cluster's far end, which may be small by accident. So
  * each link expects this share of the most. */
 static const double LEAST_SHARE = 0.3;
@@ -17,6 +23,9 @@ static const double SITE_RATIO = 2;
 /* Of a link's truncation, to those beside it. Values vary more by accident than couplings do. */
 static const double SPREAD = 0.25, FORWARD_SPREAD = 0.4;
 enum { SPREADING_ROUNDS = 3 };
+
+/* Core-seconds for each link of a foreseen cluster, and for each pair of its parents. */
+static const double ESTIMATING_WORK = 2e-7;
 
 /* One of the parents of a foreseen cluster. */
 typedef struct {
@@ -31,6 +40,7 @@ typedef struct {
     size_t count;
     Elder *elders;
     float *expected, *by_fields; /* on each link */
+    double range; /* the largest of the evidence at its sites */
 } Family;
 
 static void family_free(Family *family)
@@ -58,9 +68,11 @@ static bool gather_elders(Family *family, const Series *series, const Cluster *c
     return true;
 }
 
-static double with_tail(double ratio)
+/* The sum of the next weight and all after it, over the last. A slow decay of correlations bounds it from below
+ * whatever the ratio, since a weak field's weights may hide behind larger ones that fall faster. */
+static double with_tail(const Family *family, double ratio)
 {
-    return ratio / (1 - fmin(ratio, MOST_TAIL_RATIO));
+    return fmax(ratio * fmax(1 / (1 - fmin(ratio, MOST_TAIL_RATIO)), family->range), family->range - SHORT_RANGE);
 }
 
 static bool is_bond(const Series *series, const struct PatchLink *link)
@@ -99,7 +111,7 @@ static double gain_by_ring(const Family *family, const Series *series, const Eld
             shared += !(link->members & ~elder->members);
             product *= link->members & ~elder->members ? series->strength[link->link] : 1;
         }
-    return product > 0 ? with_tail(fmin(product / pow(strongest, shared), 1)) : 0;
+    return product > 0 ? with_tail(family, fmin(product / pow(strongest, shared), 1)) : 0;
 }
 
 /* A parent's weight over the largest of those with one site less. */
@@ -140,7 +152,7 @@ static double extrapolate(Family *family, const Series *series)
                                           ? fmin(by_overlap, SITE_RATIO * strongest_bond(family, series))
                                           : by_overlap,
                                       LEAST_RATIO);
-            double weight = smaller * with_tail(ratio);
+            double weight = smaller * with_tail(family, ratio);
             /* A value's weight passes along a dangling bond, however small the other parent's has come out.
              * And the first ratio says little of the second. */
             if (series->passes_effects)
@@ -156,7 +168,8 @@ static double extrapolate(Family *family, const Series *series)
     /* The other parents have no weight, or none yet, as where an effect spreads from one place. */
     for (Elder *one = family->elders; !has_pair && one < family->elders + family->count; one++)
         if (!one->ring) {
-            one->factor = fmin(correlation_beyond(family, series, one), last_ratio(family, series, one));
+            one->factor = fmin(correlation_beyond(family, series, one), last_ratio(family, series, one)) *
+                          fmax(family->range, 1);
             most = fmax(most, one->factor * one->cluster->size);
         }
     return most;
@@ -233,6 +246,11 @@ static bool expect_of(Outlook *outlook, Series *series, uint32_t number, Family 
     TRY(series_patch(series, number, &family->patch, error) &&
         gather_elders(family, series, cluster, error) && expect_by_fields(family, series, error) &&
         RESERVE(&family->pool, family->expected, patch->link_count, error));
+    series->listing_work += ESTIMATING_WORK * (double)(patch->link_count + family->count * family->count);
+    family->range = 0;
+    for (int i = 0; i < patch->sites.count; i++)
+        family->range = fmax(family->range, series->evidence.range[patch->sites.site[i]]);
+    const float loops = fmaxf(cluster->loops, cluster->measured);
     const double most = extrapolate(family, series), least = series->passes_effects ? LEAST_SHARE * most : 0;
     double of_sums = 0;
     for (size_t i = 0; i < patch->link_count; i++)
@@ -247,12 +265,12 @@ static bool expect_of(Outlook *outlook, Series *series, uint32_t number, Family 
     for (size_t i = 0; i < patch->link_count; i++)
         TRY(expect(outlook, series, number, patch->links[i].link,
                    fmax(family->expected[i] < 0 ? most : fmax(family->expected[i], least),
-                        fmaxf(family->by_fields[i], fmaxf(cluster->loops, cluster->glued)) +
+                        fmaxf(family->by_fields[i], fmaxf(loops, cluster->glued)) +
                             (series_graph(series)->binds[patch->links[i].link] ? 0 : cluster->paths)),
                    error));
     for (int i = 0; i < patch->sites.count; i++)
         TRY(expect(outlook, series, number, series_slot_of_site(series, patch->sites.site[i]),
-                   fmax(of_sums / patch->sites.count, cluster->loops), error));
+                   fmax(of_sums / patch->sites.count, loops), error));
     return true;
 }
 
@@ -265,6 +283,19 @@ static bool is_whole_at(const Series *series, size_t slot)
         .is_whole;
 }
 
+/* What no foreseen cluster stands for: the successors of clusters that were not grown, and loops too long for one. */
+static double beyond_foresight(const Series *series, size_t slot)
+{
+    const Graph *graph = series_graph(series);
+    const size_t link = slot < graph->link_count ? slot : graph->own[slot - graph->link_count];
+    double range = 1, loops = 0;
+    FOR_LISTED (site, graph->members, link) {
+        range = fmax(range, series->evidence.range[*site]);
+        loops = fmax(loops, series->evidence.long_loops[*site]);
+    }
+    return range * series->unforeseen[slot] + loops;
+}
+
 bool outlook_make(Outlook *outlook, Series *series, Error *error)
 {
     AT_SCOPE_END(family_free) Family family = {0};
@@ -274,12 +305,12 @@ bool outlook_make(Outlook *outlook, Series *series, Error *error)
     for (size_t slot = 0; slot < series_slots(series); slot++) {
         const size_t links = series_graph(series)->link_count;
         const double doubt = series->doubt[slot < links ? slot : series_graph(series)->own[slot - links]];
-        series->truncation[slot] = doubt + (is_whole_at(series, slot) ? 0 : series->unforeseen[slot]);
+        series->truncation[slot] = doubt + (is_whole_at(series, slot) ? 0 : beyond_foresight(series, slot));
     }
     for (uint32_t number = 0; number < series->sets.count; number++) {
         const Cluster *cluster = &series->clusters[number];
         if (cluster->state == CLUSTER_FORESEEN &&
-            (cluster->parents || cluster->loops > 0 || cluster->paths > 0) &&
+            (cluster->parents || cluster->loops > 0 || cluster->measured > 0 || cluster->paths > 0) &&
             !series->components[series_component_index(series, number)].is_whole)
             TRY(expect_of(outlook, series, number, &family, error));
     }
@@ -306,5 +337,7 @@ bool outlook_spread(Series *series, Error *error)
             FOR_LISTED (site, graph->members, link)
                 series->truncation[link] = fmax(series->truncation[link], spread * at_site[*site]);
     }
+    for (size_t slot = 0; slot < series_slots(series); slot++)
+        series->truncation[slot] = series->truncation[slot] <= MEANINGLESS ? series->truncation[slot] : INFINITY;
     return true;
 }

@@ -3,6 +3,15 @@
 /* Core-seconds for a cluster beside its evaluations, and for a piece. */
 static const double CLUSTER_OVERHEAD = 5e-5, PIECE_OVERHEAD = 4e-6;
 
+/* Core-seconds for choosing a cluster's engine, for each product and pair of sites. Most is the search for symmetries. */
+static const double PLANNING_WORK = 1.5e-6;
+
+/* The budget in core-seconds, unless --max-work is given. */
+static const double USUAL_WORK = 60, USUAL_WORK_A_SITE = 0.04;
+
+/* Finding clusters may take this share of the budget, and so many core-seconds more. */
+static const double LISTING_SHARE = 0.6, LISTING_WORK = 0.1;
+
 /* Larger clusters differ too much in their symmetries to share a cost, or are beyond any machine. */
 enum { MOST_ALIKE_SITES = 10, MOST_ALIKE_LARGE_SPINS = 3, MOST_QUANTUM_SITES = 22 };
 
@@ -18,6 +27,25 @@ bool series_patch(const Series *series, uint32_t cluster, Patch *patch, Error *e
     return patch_open(patch, series_graph(series), &sites, error);
 }
 
+double expansion_budget(const ExpansionOptions *options, const Problem *problem)
+{
+    return options->most_work > 0 ? options->most_work
+           : expansion_has_fixed_order(options)
+               ? INFINITY
+               : USUAL_WORK + USUAL_WORK_A_SITE * problem->sites / problem_shares(problem);
+}
+
+double series_budget(const Series *series)
+{
+    return series->job.most_work > 0 ? series->job.most_work
+                                     : expansion_budget(&series->ground->engine->options.expansion, series->ground->pieces.problem);
+}
+
+bool series_may_list(const Series *series)
+{
+    return series->listing_work <= LISTING_SHARE * series_budget(series) + LISTING_WORK;
+}
+
 bool series_girdles(const Series *series, const SiteSet *sites)
 {
     const Problem *problem = series->ground->pieces.problem;
@@ -25,16 +53,6 @@ bool series_girdles(const Series *series, const SiteSet *sites)
     for (int i = 0; problem->torus.sites && i < sites->count; i++)
         numbers[i] = problem_site(problem, sites->site[i]);
     return problem->torus.sites && torus_is_girdled(&problem->torus, numbers, sites->count);
-}
-
-static bool is_diagonal(const Pieces *pieces, const Patch *patch)
-{
-    for (size_t i = 0; i < patch->link_count; i++)
-        FOR_PIECES (p, pieces, patch->links[i].link)
-            for (size_t q = 0; pieces->pieces[p].role != PIECE_OBSERVED && q < pieces->pieces[p].products;
-                 q++)
-                TRY(pauli_is_diagonal(&pieces->pieces[p].pauli[q]));
-    return true;
 }
 
 static bool plan_work(const Series *series, const Patch *patch, double *work, Error *error)
@@ -56,7 +74,7 @@ bool series_cost(Series *series, uint32_t number, double *cost, Error *error)
         return true;
     TRY(series_patch(series, number, &patch, error));
     const int size = patch.sites.count;
-    const bool is_classical = is_diagonal(&series->ground->pieces, &patch);
+    const bool is_classical = pieces_are_diagonal(&series->ground->pieces, &patch);
     double own = 0,
            *work = (is_classical || size <= MOST_ALIKE_SITES) &&
                            series->ground->pieces.problem->spins.count <= 1 &&
@@ -65,8 +83,9 @@ bool series_cost(Series *series, uint32_t number, double *cost, Error *error)
                        : &own;
     if (series_girdles(series, &patch.sites) || (!is_classical && size > MOST_QUANTUM_SITES))
         *(work = &own) = INFINITY;
-    TRY(*work > 0 || plan_work(series, &patch, work, error));
     cluster->pieces = (uint32_t)pieces_within(&series->ground->pieces, &patch);
+    series->listing_work += work == &own && own == 0 ? PLANNING_WORK * cluster->pieces * size * size : 0;
+    TRY(*work > 0 || plan_work(series, &patch, work, error));
     *cost = cluster->cost = (float)(CLUSTER_OVERHEAD + series->job.usual_evaluations *
                                                            (PIECE_OVERHEAD * cluster->pieces + *work));
     return true;
@@ -80,6 +99,7 @@ bool series_reset(Series *series, Ground *ground, const SeriesJob *job, Error *e
                        .job = *job,
                        .parent_count = 1,
                        .passes_effects = job->task == TASK_SIMULATE,
+                       .has_loops = graph_has_loops(graph),
                        .best_excess = INFINITY};
     Pool *pool = &series->pool;
     series->components = TAKE(pool, Component, graph->component_count);
@@ -90,6 +110,9 @@ bool series_reset(Series *series, Ground *ground, const SeriesJob *job, Error *e
     series->rings = pool_take(pool, graph->link_count, sizeof *series->rings);
     series->doubt = TAKE(pool, float, graph->link_count);
     series->strength = TAKE(pool, float, graph->link_count);
+    series->evidence.decay = TAKE(pool, double, graph->link_count);
+    series->evidence.range = TAKE(pool, float, (size_t)graph->sites);
+    series->evidence.long_loops = TAKE(pool, float, (size_t)graph->sites);
     return pool_check(pool, error);
 }
 

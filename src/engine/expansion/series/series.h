@@ -48,6 +48,7 @@ struct SeriesJob {
     bool wants_errors;
     double share_of_errors;  /* this much of its error bar is accuracy enough for a number */
     double accuracy_of_sums; /* for each site */
+    double most_work;        /* if it is above 0, in place of the options' */
 };
 
 typedef struct {
@@ -60,6 +61,7 @@ typedef struct {
     float loops; /* the weight expected of those whose hull it is */
     float paths; /* the same of those that an observed link closes, which only that feels */
     float glued; /* the same from the rings that it is made of */
+    float measured; /* the weight of a loop round it, by the measured decay of correlations */
 
     bool has_wide_link;
     float size, of_sums;     /* the largest weight of a number, and of a sum */
@@ -87,7 +89,16 @@ typedef enum {
     SERIES_CROWDED,
     SERIES_UNSOLVED,
     SERIES_INFEASIBLE,
+    SERIES_UNPHYSICAL, /* its sums are those of no state */
 } SeriesEnd;
+
+/* What has been measured of the correlations beyond the clusters. No series ends without it. */
+typedef struct {
+    enum { EVIDENCE_LACKING, EVIDENCE_DUE, EVIDENCE_KNOWN } state;
+    double *decay;     /* of each link: the share of a correlation that it passes on; see evidence/decay.h */
+    float *range;      /* of each site: the sum of the correlations from some distance on, over those at that distance */
+    float *long_loops; /* of each site: the weight of the loops through it that no cluster can hold */
+} Evidence;
 
 typedef struct {
     /* These last from one job to the next. */
@@ -116,7 +127,7 @@ typedef struct {
     size_t profile_count;
     uint64_t key; /* of the job and its data */
 
-    /* Of each link: solved hulls of loops or paths through it that hold no smaller one, plus one, and then 0.
+    /* Of each link: solved hulls of loops through it that hold no smaller one, plus one, and then 0.
      */
     uint32_t (*rings)[MOST_RINGS + 1];
 
@@ -133,6 +144,8 @@ typedef struct {
     /* Whether an effect passes from site to site. In a fit it stops at a site whose every relevant field is
      * fitted. */
     bool passes_effects;
+    bool has_loops;
+    Evidence evidence;
     SeriesEnd end;
     int rounds, order, next_order;
     size_t distinct;
@@ -141,6 +154,7 @@ typedef struct {
     double residual, evaluations;
     double own_evaluations; /* those that were not restored */
     double work, next_work, work_at_gain, best_excess;
+    double listing_work; /* core-seconds for finding clusters and estimating their weights, by the cost model */
 } Series;
 
 static inline const Graph *series_graph(const Series *series)
@@ -180,12 +194,26 @@ static inline bool series_is_whole(const Series *series, uint32_t cluster)
            list_length(series_graph(series)->component_sites, series_component_index(series, cluster));
 }
 
+/* Correlations from afar reach a site's numbers round a loop, or from terms that no fitted field screens. */
+static inline bool series_needs_evidence(const Series *series, int32_t site)
+{
+    return (series->has_loops || series->passes_effects) &&
+           !series->components[series_graph(series)->component[site]].is_whole;
+}
+
 /* Finds the cluster of a set, or foresees it. */
 bool series_foresee(Series *series, const SiteSet *sites, uint32_t *cluster, Error *error);
 bool series_patch(const Series *series, uint32_t cluster, Patch *patch, Error *error);
 
 /* Core-seconds by the cost model; infinite if no machine would solve it. */
 bool series_cost(Series *series, uint32_t cluster, double *cost, Error *error);
+
+/* The core-seconds that an expansion's clusters may take, by the cost model. */
+double expansion_budget(const ExpansionOptions *options, const Problem *problem);
+double series_budget(const Series *series);
+
+/* Whether work is left for finding more clusters, which has a share of the budget of its own. */
+bool series_may_list(const Series *series);
 
 /* Whether it reaches round the torus of an infinite lattice. */
 bool series_girdles(const Series *series, const SiteSet *sites);

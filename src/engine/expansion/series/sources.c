@@ -99,21 +99,36 @@ static bool visit_observed(Paths *paths, const Series *series, const Piece *piec
     return patch_is_bound(patch, paths->graph) || paths_visit_anchors(paths, piece->link, charges, error);
 }
 
+static bool note_sources(Paths *paths, const Series *series, bool *needs_reversal, Error *error)
+{
+    TRY(paths_open(paths, error));
+    *needs_reversal = false;
+    for (size_t p = 0; p < series->ground->pieces.count; p++)
+        *needs_reversal |= note_piece(paths, series, p);
+    return true;
+}
+
+bool sources_can_pass(const Series *series, bool *can_pass, Error *error)
+{
+    AT_SCOPE_END(paths_free) Paths paths = {.graph = series_graph(series)};
+    bool needs_reversal;
+    TRY(note_sources(&paths, series, &needs_reversal, error));
+    *can_pass = has_gap(&paths);
+    return true;
+}
+
 bool sources_visit(Series *series, double least, LoopVisitor *visit, Error *error)
 {
     SCOPED_PATCH(patch);
     const Pieces *pieces = &series->ground->pieces;
     AT_SCOPE_END(paths_free)
     Paths paths = {.graph = &pieces->graph,
-                   .strength = series->strength,
+                   .strength = series->evidence.decay,
                    .least = least,
                    .visit = visit,
                    .context = series};
-    TRY(paths_open(&paths, error));
-    bool needs_reversal = false; /* else its paths are those of the rotations over again */
-    for (size_t p = 0; p < pieces->count; p++)
-        needs_reversal |= note_piece(&paths, series, p);
-    series->passes_effects |= has_gap(&paths);
+    bool needs_reversal; /* else its paths are those of the rotations over again */
+    TRY(note_sources(&paths, series, &needs_reversal, error));
     for (int site = 0; site < pieces->graph.sites; site++) {
         combine_charges(&pieces->graph, paths.sources[site]);
         if (!needs_reversal)

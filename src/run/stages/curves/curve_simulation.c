@@ -4,7 +4,7 @@
 #include "base/vector.h"
 #include "model/curves/instrument.h"
 
-/* Of a curve: at a fixed order, a point with a larger truncation is named. */
+/* Of a curve: at a fixed order, a point with a larger truncation is named, as is one where it exceeds the noise. */
 static const double NAMED_TRUNCATION = 1e-3;
 
 static bool store_curve(const Refinement *refinement, const CurveAnswer *answer, const double *sizes,
@@ -42,6 +42,7 @@ bool curve_simulation_run(Record *record, const Evaluator *evaluator, Status *st
     Refinement refinement = {.engine = evaluator->engine, .record = record};
     CurveAnswer answer;
     double *sizes = TAKE(&scratch, double, count), *goals = TAKE(&scratch, double, count);
+    const double noise = record_number(record, "problem/noise", 0);
     bool has_changed;
     TRY(pool_check(&scratch, error) && refinement_open(&refinement, &has_changed, error));
     do {
@@ -55,15 +56,17 @@ bool curve_simulation_run(Record *record, const Evaluator *evaluator, Status *st
         bool of_order = false, of_nodes = false;
         for (size_t i = 0; i < count; i++) {
             goals[i] = expansion_has_fixed_order(&evaluator->engine->options.expansion)
-                           ? NAMED_TRUNCATION * sizes[i]
+                           ? fmin(NAMED_TRUNCATION, noise > 0 ? noise : 1) * sizes[i]
                            : refinement_accuracy(&refinement, sizes[i],
-                                                 record_number(record, "problem/noise", 0) * sizes[i]);
+                                                 noise * sizes[i]);
             if (answer.of_order[i] + answer.of_nodes[i] > goals[i])
                 *(answer.of_order[i] > answer.of_nodes[i] ? &of_order : &of_nodes) = true;
         }
         TRY(refinement_advance(&refinement, of_order, of_nodes, &has_changed, error));
     } while (has_changed);
     *status = refinement.is_order_stuck || refinement.are_nodes_stuck ? STATUS_STALLED : STATUS_CONVERGED;
-    refinement_explain(&refinement, &answer, goals, warnings);
+    TRY(refinement_name_points(&refinement, &answer, goals, true, warnings, error) &&
+ refinement_name_points(&refinement, &answer, goals, false, warnings, error));
+    refinement_explain(&refinement, warnings);
     return store_curve(&refinement, &answer, sizes, error);
 }

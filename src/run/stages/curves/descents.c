@@ -42,7 +42,7 @@ static double draw(const Descents *self, size_t j, double reach, Random *random)
     return fmax(middle - width, lower) * (1 - share) + fmin(middle + width, upper) * share;
 }
 
-static void begin(const Descents *self)
+void descents_return_to_starts(const Descents *self)
 {
     const Curves *curves = &self->problem->curves;
     double reach = 0;
@@ -83,6 +83,7 @@ static bool make_squares(Descents *self, Error *error)
     double *lower = TAKE(&self->pool, double, count), *upper = TAKE(&self->pool, double, count),
            *units = TAKE(&self->pool, double, count), square = 0;
     self->count = self->settings->starts + 1;
+    self->points = (double)curves->count;
     self->divisors = TAKE(&self->pool, double, curves->count);
     self->endings = TAKE(&self->pool, Ending, self->count);
     self->rows = TAKE(&self->pool, double, batch_size(self) * problem->count);
@@ -113,12 +114,15 @@ bool descents_open(Descents *self, bool restarts, Error *error)
     self->states = record_state(record, STATE "descents", self->count * descent_size(self->squares.count));
     self->guessed = record_state(record, STATE "guessed", self->squares.points);
     self->state = record_struct(record, STATE "progress", &layout);
-    const bool is_open = record_check(record, error) && trajectory_open(record, self->problem->count, error);
+    bool is_open = record_check(record, error) && trajectory_open(record, self->problem->count, error);
+    record->restored &= record_find(record, STATE "work") != NULL;
+    self->work = record_state(record, STATE "work", 1);
+    is_open = is_open && record_check(record, error);
     record->restored = was_restored;
     TRY(is_open);
     const double accuracy = self->settings->engine.expansion.accuracy;
     if (is_new)
-        begin(self);
+        descents_return_to_starts(self);
     else if (restarts || self->squares.tolerance < self->state->tolerance ||
              accuracy != self->state->accuracy)
         descents_restart(self);
@@ -132,7 +136,7 @@ static bool goes_on(const Descents *self, size_t start)
     const Descent descent = descent_at(self, start);
     return !descent_has_ended(&descent) &&
            (descent.head->phase != DESCENT_STEPPING ||
-            descent.head->iterations < (double)self->settings->max_iterations);
+            (descent.head->iterations < (double)self->settings->max_iterations && !descents_are_out_of_work(self)));
 }
 
 size_t descents_unfinished(const Descents *self)
@@ -171,7 +175,7 @@ static void fill_columns(const Descents *self, const CurveAnswer *answer, size_t
 
 static double misfit_of(const Descents *self, const Descent *descent)
 {
-    return sqrt(descent->head->cost / (double)self->squares.points);
+    return sqrt(descent->head->cost / fmax(self->points, 1));
 }
 
 static bool store_best(const Descents *self, Error *error)
@@ -249,6 +253,7 @@ bool descents_run(Descents *self, Fineness fineness, Error *error)
         TRY(self->evaluator->evaluate_curves(
             self->evaluator, self->rows,
             (CurveRequest){.fineness = fineness, .sets = sets, .wants_slopes = true}, &answer, error));
+        *self->work += self->evaluator->engine->work;
         for (size_t i = 0; !self->state->evaluations && i < self->squares.points; i++)
             self->guessed[i] = answer.numbers[i * answer.width];
         for (size_t set = 0; set < sets; set++, self->state->evaluations++) {

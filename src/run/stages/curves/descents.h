@@ -13,6 +13,8 @@ typedef struct {
     Record *record;
     const Evaluator *evaluator;
     const Settings *settings;
+    double points;    /* that count, by their weights; all of them unless the caller changes it */
+    double most_work; /* core-seconds that all evaluations may take, by the cost model; 0 for no limit */
 
     Pool pool;
     const Problem *problem;
@@ -25,6 +27,7 @@ typedef struct {
     } * state;
     size_t count; /* the last is spare: it begins if the first meets a saddle */
     double *states;
+    double *work;    /* that the evaluations have taken */
     double *guessed; /* the curves of the model's own first guess */
     Ending *endings;
     double *rows, *columns;
@@ -33,8 +36,14 @@ typedef struct {
 /* `restarts` those of the record, since what they minimise has changed. Free the pool also if this fails. */
 bool descents_open(Descents *self, bool restarts, Error *error);
 void descents_restart(const Descents *self);
+void descents_return_to_starts(const Descents *self);
 
-/* Until each has ended or has had its iterations. The record always has the best so far. */
+static inline bool descents_are_out_of_work(const Descents *self)
+{
+    return self->most_work > 0 && *self->work > self->most_work;
+}
+
+/* Until each has ended or has had its iterations, or the work is used up. The record always has the best so far. */
 bool descents_run(Descents *self, Fineness fineness, Error *error);
 
 Descent descents_best(const Descents *self);

@@ -3,11 +3,9 @@
 #include <stdio.h>
 
 #include "base/vector.h"
-#include "engine/expansion/series/growth.h"
+#include "run/stages/expanded/growing.h"
 
 #define STATE "checkpoint/curves/fineness"
-
-static const double USUAL_ACCURACY = 1e-6;
 
 /* Core-seconds of an evaluation that cost next to nothing. Below the least order, steps say too little. */
 static const double SLIGHT_WORK = 0.03;
@@ -49,7 +47,7 @@ static bool find_budget(const Refinement *self, double *budget, Error *error)
     ExpansionOptions options = {.most_work = options_of(self)->most_work};
     Fineness coarsest;
     double work;
-    *budget = growth_budget_of(&options, self->engine->problem);
+    *budget = expansion_budget(&options, self->engine->problem);
     if (options.most_work > 0 || !self->fineness.nodes)
         return true;
     TRY(curves_coarsest(self->engine, &coarsest, error) && work_of(self, coarsest, &work, error));
@@ -166,9 +164,9 @@ static const Entry *texts_of(const Refinement *self, const char *name)
                : NULL;
 }
 
-/* Of the points of one curve whose error is mostly that of the order, or else mostly not. */
-static void name_points(const Refinement *self, size_t curve, const CurveAnswer *answer, const double *goals,
-                        bool of_order, Notes *warnings)
+/* Appends to `text` which points of one curve are marked, and what is the matter with them. NULL if the pool fails. */
+static const char *describe_curve(const Refinement *self, size_t curve, const bool *is_marked, const char *matter,
+                                  const char *text, Pool *pool)
 {
     const Curves *curves = &self->engine->problem->curves;
     const double *given =
@@ -177,45 +175,87 @@ static void name_points(const Refinement *self, size_t curve, const CurveAnswer 
     const Entry *names = texts_of(self, "curves/name"),
                 *titles = texts_of(self, "problem/curves/temperature_title");
     size_t count = 0, first = 0, last = 0;
-    double lowest = INFINITY, highest = 0, largest = 0;
-    for (size_t i = 0; given && i < curves->count; i++) {
-        const double error = answer->of_order[i] + answer->of_nodes[i];
-        if (curves->curve[i] != (int64_t)curve || error <= goals[i] ||
-            (answer->of_order[i] > answer->of_nodes[i]) != of_order)
-            continue;
-        first = count++ ? first : i;
-        last = i;
-        lowest = fmin(lowest, given[i]);
-        highest = fmax(highest, given[i]);
-        largest = fmax(largest, error);
-    }
-    if (!count || !lines || !names || !titles)
-        return;
-    char where[64] = "", what[80];
+    double lowest = INFINITY, highest = 0;
+    for (size_t i = 0; given && i < curves->count; i++)
+        if (curves->curve[i] == (int64_t)curve && is_marked[i]) {
+            first = count++ ? first : i;
+            last = i;
+            lowest = fmin(lowest, given[i]);
+            highest = fmax(highest, given[i]);
+        }
+    if (!count || !lines || !names || !titles || !text)
+        return text;
+    char where[64] = "";
     if (lines[first])
         snprintf(where, sizeof where, " (lines %lld to %lld)", (long long)lines[first],
                  (long long)lines[last]);
-    snprintf(what, sizeof what,
-             of_order ? "too cold for clusters of up to %d sites"
-                      : "too anisotropic for %d nodes of the powder",
-             of_order ? self->fineness.order : self->fineness.nodes);
-    notes_add(warnings, "%s: %zu point%s %s, and may be off by %.2g: %s from %.6g to %.6g%s",
-              entry_text(names, curve), count, count == 1 ? " is" : "s are", what, largest,
-              entry_text(titles, curve), lowest, highest, where);
+    return pool_format(pool, "%s%s%s: %zu point%s %s: %s from %.6g to %.6g%s", text, *text ? "; " : "",
+                       entry_text(names, curve), count, count == 1 ? " is" : "s are", matter,
+                       entry_text(titles, curve), lowest, highest, where);
 }
 
-void refinement_explain(const Refinement *self, const CurveAnswer *answer, const double *goals,
-                        Notes *warnings)
+static bool name_marked(const Refinement *self, const bool *is_marked, const char *matter, Notes *warnings,
+                        Error *error)
 {
+    SCOPED_POOL(scratch);
+    const char *text = "";
     for (size_t curve = 0; curve < self->engine->problem->curves.curve_count; curve++)
-        for (int of_order = 1; of_order >= 0; of_order--)
-            name_points(self, curve, answer, goals, of_order, warnings);
+        text = describe_curve(self, curve, is_marked, matter, text, &scratch);
+    TRY(pool_check(&scratch, error));
+    if (text && *text)
+        notes_add(warnings, "%s", text);
+    return true;
+}
+
+bool refinement_name_points(const Refinement *self, const CurveAnswer *answer, const double *goals, bool of_order,
+                            Notes *warnings, Error *error)
+{
+    SCOPED_POOL(scratch);
+    const size_t count = self->engine->problem->curves.count;
+    bool *is_marked = TAKE(&scratch, bool, count);
+    TRY(pool_check(&scratch, error));
+    double largest = 0;
+    for (size_t i = 0; i < count; i++) {
+        const double truncation = answer->of_order[i] + answer->of_nodes[i];
+        is_marked[i] = truncation > goals[i] && (answer->of_order[i] > answer->of_nodes[i]) == of_order;
+        largest = fmax(largest, is_marked[i] ? truncation : 0);
+    }
+    char matter[160], amount[32] = "any amount";
+    if (isfinite(largest))
+        snprintf(amount, sizeof amount, "%.2g", largest);
+    snprintf(matter, sizeof matter,
+             of_order ? "too cold for clusters of up to %d sites, and may be off by %s"
+                      : "too anisotropic for %d nodes of the powder, and may be off by %s",
+             of_order ? self->fineness.order : self->fineness.nodes, amount);
+    return name_marked(self, is_marked, matter, warnings, error);
+}
+
+bool refinement_name_left_out(const Refinement *self, const bool *is_left_out, Notes *warnings, Error *error)
+{
+    char matter[160];
+    snprintf(matter, sizeof matter, "too cold for clusters of up to %d sites, and effectively left out of the fit",
+             self->fineness.order);
+    return name_marked(self, is_left_out, matter, warnings, error);
+}
+
+static void compare_with_errors(const Refinement *self, Notes *warnings)
+{
+    const Problem *problem = self->engine->problem;
+    const double *truncations = record_optional(self->record, "result/truncation", ENTRY_REAL, problem->count),
+                 *errors = record_optional(self->record, "result/error", ENTRY_REAL, problem->count);
+    if (problem->task == TASK_FIT && expansion_has_fixed_order(options_of(self)))
+        growing_compare_with_errors(options_of(self)->order, truncations, errors, problem->count, warnings);
+}
+
+void refinement_explain(const Refinement *self, Notes *warnings)
+{
+    compare_with_errors(self, warnings);
     if (self->next_work > 0)
         notes_add(warnings,
                   "the accuracy is out of reach: the next %s would take about %s on one core. Raise "
                   "--max-work or --accuracy%s",
                   self->is_order_stuck ? "order" : "finer powder", phrase_seconds(self->next_work).text,
-                  self->is_order_stuck ? ", or leave out the coldest points" : "");
+                  self->is_order_stuck && self->engine->problem->task != TASK_FIT ? ", or leave out the coldest points" : "");
     else if (self->is_order_stuck || self->are_nodes_stuck)
         notes_add(warnings, "the accuracy is out of reach: it needs %s",
                   !self->is_order_stuck     ? "more nodes than a powder can have"

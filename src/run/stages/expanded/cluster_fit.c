@@ -1,6 +1,7 @@
 #include "run/stages/expanded/cluster_fit.h"
 
 #include "base/vector.h"
+#include "engine/expansion/evidence/correlations.h"
 #include "method/list.h"
 #include "stats/bars/uncertainty.h"
 #include "stats/estimator.h"
@@ -253,5 +254,5 @@ bool cluster_fit(const ClusterTask *task, Error *error)
         write_solution(&fit, lambda);
     }
     return ((lambda && !local->problem.observed.count) || observe(&fit, lambda, error)) &&
-           (!task->needs_strength || local_strength(local, lambda, &task->result[HEAD_STRENGTH], error));
+           (!task->needs_strength || correlations_of_link(local, lambda, &task->result[HEAD_STRENGTH], error));
 }

@@ -160,7 +160,7 @@ bool expanded_solve(ExpandedFit *fit, const Evaluator *evaluator, ResponseNeeds 
     return record_check(record, error);
 }
 
-static void explain_inversion(const Search *search, const Series *series, const Record *record,
+static void explain_inversion(const Search *search, const Series *series, Record *record,
                               Notes *warnings)
 {
     const Entry *column = record_find(record, "result/truncation");

@@ -29,6 +29,9 @@ bool growing_run(const Evaluator *evaluator, Direction direction, const SeriesJo
 void growing_store(Record *record, const Series *series, double truncation_of_sums);
 
 /* Says why a series has ended short of its accuracy, if it has. */
-void growing_explain(const Series *series, const Record *record, Notes *warnings);
+void growing_explain(const Series *series, Record *record, Notes *warnings);
+
+/* Warns if the truncations of a fixed order are above the error bars. Either array may be NULL. */
+void growing_compare_with_errors(int order, const double *truncations, const double *errors, size_t count, Notes *warnings);
 
 #endif

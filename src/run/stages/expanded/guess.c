@@ -58,7 +58,7 @@ static double largest_truncation(const Series *series)
 /* The first round is begun whatever it costs. A boundary or a contradiction is left to the exact engine. */
 static bool is_hopeless(const Series *series)
 {
-    return series->work > growth_budget(series) || series->outcomes & ~(unsigned)OUTCOME_DEPENDENT ||
+    return series->work > series_budget(series) || series->outcomes & ~(unsigned)OUTCOME_DEPENDENT ||
            (series->order >= TELLING_ORDER && series->grown == series->solved &&
             largest_truncation(series) > DIVERGING);
 }

@@ -1,0 +1,250 @@
+#include "engine/expansion/evidence/decay.h"
+
+#include "base/random.h"
+#include "base/vector.h"
+#include "engine/dense/dense.h"
+#include "engine/expansion/evidence/correlations.h"
+#include "engine/expansion/likeness.h"
+
+/* The patches take this share of the clusters' work, but at least so many core-seconds in all and for each. */
+static const double WORK_SHARE = 0.15, LEAST_WORK = 0.02, LEAST_PATCH_WORK = 4e-4, CLASSICAL_STATE_WORK = 2e-8;
+enum { MOST_PATCH_SITES = 20 };
+
+/* A correlation below this may be the solver's error. */
+static const double LEAST_CORRELATION = 1e-7;
+
+/* The amplitude A of a correlation A q^r is taken to be at least this. */
+static const double LEAST_AMPLITUDE = 0.25;
+
+/* A path with this share of the strongest path's product carries a correlation too. */
+static const double PARALLEL_SHARE = 0.5;
+
+/* Of a fitted lambda times its scale. A series that diverges may give any number. */
+static const double LARGEST_COUPLING = 30;
+
+typedef struct {
+    Pool pool;
+    Series *series;
+    double allowance; /* of all patches, in core-seconds */
+    bool *is_covered; /* each site */
+    double *pull;     /* of each site outside a patch: the strength of its links to the patch */
+
+    /* Patches with the same problem, site by site, are solved once. */
+    WordSet problems;
+    size_t *first_factor, factor_count;
+    double *factors;
+} Survey;
+
+static void survey_free(Survey *survey)
+{
+    pool_free(&survey->pool);
+}
+
+/* The outside site that is bound most strongly, or -1. Among equals, it is the one beside the oldest member. */
+static int32_t strongest_neighbour(const Survey *survey, const SiteSet *members, const int32_t *order)
+{
+    const Graph *graph = series_graph(survey->series);
+    int32_t best = -1;
+    double most = 0;
+    for (int pass = 0; pass < 2; pass++)
+        for (int i = 0; i < members->count; i++)
+            FOR_LISTED (link, graph->touching, order[i])
+                FOR_LISTED (site, graph->members, *link) {
+                    double *pull = &survey->pull[*site];
+                    if (pass == 0 && graph->binds[*link] && site_set_find(members, *site) < 0)
+                        *pull += survey->series->strength[*link];
+                    if (pass == 1 && *pull > most * (1 + 1e-4))
+                        most = survey->pull[best = *site];
+                    *pull = pass == 0 ? *pull : 0;
+                }
+    return best;
+}
+
+/* A patch stands for the first half of its sites, so that neighbouring patches overlap. */
+static bool is_affordable(const Survey *survey, const Patch *patch)
+{
+    const Pieces *pieces = &survey->series->ground->pieces;
+    const double patches = 2.0 * pieces->graph.sites / patch->sites.count;
+    double states = 1;
+    for (int i = 0; i < patch->sites.count; i++)
+        states *= problem_levels(pieces->problem, patch->sites.site[i]);
+    const double work = pieces_are_diagonal(pieces, patch) && !pieces->problem->spins.count
+                            ? CLASSICAL_STATE_WORK * states
+                            : dense_work(states, true);
+    return work <= fmax(survey->allowance / patches, LEAST_PATCH_WORK);
+}
+
+static bool grow_patch(const Survey *survey, int32_t seed, Patch *patch, Error *error)
+{
+    const Graph *graph = series_graph(survey->series);
+    SiteSet sites = {1, {seed}};
+    int32_t order[MOST_PATCH_SITES] = {seed};
+    for (int32_t next; sites.count < MOST_PATCH_SITES && (next = strongest_neighbour(survey, &sites, order)) >= 0;) {
+        SiteSet larger = sites;
+        site_set_add(&larger, order[sites.count] = next);
+        TRY(patch_open(patch, graph, &larger, error));
+        if (!is_affordable(survey, patch))
+            break;
+        sites = larger;
+    }
+    for (int i = 0; 2 * i < sites.count; i++)
+        survey->is_covered[order[i]] = true;
+    return patch_open(patch, graph, &sites, error);
+}
+
+/* The strongest path between each two sites, by the method of Floyd and Warshall. */
+typedef struct {
+    PairTable product, links;
+} StrongestPaths;
+
+static void find_paths(const Series *series, const Patch *patch, StrongestPaths *paths)
+{
+    const int count = patch->sites.count;
+    for (int one = 0; one < count; one++)
+        for (int other = 0; other < count; other++)
+            paths->links[one][other] = !(paths->product[one][other] = one == other);
+    for (const struct PatchLink *link = patch->links; link < patch->links + patch->link_count; link++)
+        FOR_MEMBERS (one, series_graph(series)->binds[link->link] ? link->members : 0)
+            FOR_MEMBERS (other, link->members)
+                paths->product[one][other] = fmax(paths->product[one][other], series->strength[link->link]);
+    for (int via = 0; via < count; via++)
+        for (int one = 0; one < count; one++)
+            for (int other = 0; other < count; other++) {
+                const double product = paths->product[one][via] * paths->product[via][other];
+                if (product > paths->product[one][other]) {
+                    paths->product[one][other] = product;
+                    paths->links[one][other] = paths->links[one][via] + paths->links[via][other];
+                }
+            }
+}
+
+/* A correlation C(x, y) = A q^r has the amplitude A = C(x, z) C(z, y) / C(x, y), for a site z between the two.
+ * Returns q^r, which is what multiplies along a longer path. */
+static double without_amplitude(PairTable correlations, int count, int one, int other)
+{
+    const double own = correlations[one][other];
+    double amplitude = LEAST_AMPLITUDE;
+    for (int via = 0; via < count; via++)
+        if (via != one && via != other)
+            amplitude = fmax(amplitude, correlations[one][via] * correlations[via][other] / own);
+    return fmin(own / fmin(amplitude, 1), 1);
+}
+
+/* Raises the factors along the strong paths between two sites, until their product is what has been measured. Each
+ * link's s becomes 1 - (1 - s)^n, as if n of them stood in parallel, with the n that suits the path's mean. */
+static void share_out(const Series *series, const Patch *patch, const StrongestPaths *paths, int one, int other,
+                      double measured, double *factors)
+{
+    const double strongest = paths->product[one][other], power = 1 / paths->links[one][other],
+                 gain = pow(measured / strongest, power), mean = pow(measured, power);
+    for (size_t i = 0; gain > 1 && i < patch->link_count; i++) {
+        const double strength = series->strength[patch->links[i].link];
+        double before = 0, after = 0;
+        FOR_MEMBERS (site, patch->links[i].members) {
+            before = fmax(before, paths->product[one][site]);
+            after = fmax(after, paths->product[site][other]);
+        }
+        if (before * strength * after >= PARALLEL_SHARE * strongest)
+            factors[i] = fmax(factors[i], 1 - pow(1 - strength, log1p(-mean * (1 - 1e-12)) / log1p(-mean / gain)));
+    }
+}
+
+static void find_factors(const Series *series, const Patch *patch, PairTable correlations, double *factors)
+{
+    StrongestPaths paths;
+    const int count = patch->sites.count;
+    find_paths(series, patch, &paths);
+    for (size_t i = 0; i < patch->link_count; i++)
+        FOR_MEMBERS (one, patch->links[i].members)
+            FOR_MEMBERS (other, patch->links[i].members & ~((Subset)1 << one))
+                factors[i] = fmax(factors[i], correlations[one][other]);
+    for (int one = 0; one < count; one++)
+        for (int other = 0; other < one; other++)
+            if (paths.links[one][other] > 1 && correlations[one][other] > LEAST_CORRELATION)
+                share_out(series, patch, &paths, one, other, without_amplitude(correlations, count, one, other),
+                          factors);
+}
+
+/* Single precision lets sums that differ by rounding count as one problem. */
+static double fitted_coupling(const Series *series, size_t piece)
+{
+    return (float)fmin(fmax(series->totals[piece], -LARGEST_COUPLING), LARGEST_COUPLING);
+}
+
+static Word hash_problem(const Series *series, const Patch *patch)
+{
+    const Pieces *pieces = &series->ground->pieces;
+    uint64_t hash = likeness_in_order(pieces, patch), of_fit = 0;
+    for (size_t i = 0; i < patch->link_count; i++) {
+        of_fit = likeness_mix(of_fit, series->strength[patch->links[i].link]);
+        FOR_PIECES (p, pieces, patch->links[i].link)
+            of_fit = series->job.task == TASK_INFER ? likeness_mix(of_fit, fitted_coupling(series, p)) : of_fit;
+    }
+    return (Word){hash, of_fit};
+}
+
+static bool solve_patch(const Series *series, const Patch *patch, double *factors, Error *error)
+{
+    SCOPED_LOCAL(local);
+    PairTable correlations;
+    TRY(local_build(&local, series->ground->engine, &series->ground->pieces, patch, series->job.task, error));
+    double *lambda = pool_copy(&local.pool, local.problem.targets, local.problem.count, sizeof(double));
+    TRY(pool_check(&local.pool, error));
+    if (series->job.task == TASK_INFER) {
+        TRY(local_open_engine(&local, error));
+        for (size_t j = 0; j < local.problem.count; j++)
+            lambda[j] = fitted_coupling(series, local.pieces[local.term_place[j]]) / local.engine.spectra.scale[j];
+    }
+    TRY(correlations_measure(&local, lambda, correlations, error));
+    find_factors(series, patch, correlations, factors);
+    return true;
+}
+
+static bool measure_patch(Survey *survey, const Patch *patch, Error *error)
+{
+    Series *series = survey->series;
+    const size_t known = survey->problems.count;
+    uint32_t number;
+    TRY(word_set_add(&survey->problems, &survey->pool, hash_problem(series, patch), &number, error));
+    if (number == known) {
+        TRY(RESERVE(&survey->pool, survey->first_factor, known + 1, error) &&
+            RESERVE(&survey->pool, survey->factors, survey->factor_count + patch->link_count, error) &&
+            solve_patch(series, patch, survey->factors + survey->factor_count, error));
+        survey->first_factor[number] = survey->factor_count;
+        survey->factor_count += patch->link_count;
+    }
+    for (size_t i = 0; i < patch->link_count; i++) {
+        double *decay = &series->evidence.decay[patch->links[i].link];
+        *decay = fmax(*decay, survey->factors[survey->first_factor[number] + i]);
+    }
+    return true;
+}
+
+static bool measure_share(Series *series, Error *error)
+{
+    SCOPED_PATCH(patch);
+    const Graph *graph = series_graph(series);
+    const Comm *comm = series->ground->engine->comm;
+    AT_SCOPE_END(survey_free)
+    Survey survey = {.series = series, .allowance = fmax(WORK_SHARE * series->work, LEAST_WORK)};
+    survey.is_covered = TAKE(&survey.pool, bool, (size_t)graph->sites);
+    survey.pull = TAKE(&survey.pool, double, (size_t)graph->sites);
+    TRY(pool_check(&survey.pool, error));
+    for (int32_t seed = 0, turn = 0; seed < graph->sites; seed++) {
+        if (survey.is_covered[seed] || !series_needs_evidence(series, seed))
+            continue;
+        TRY(grow_patch(&survey, seed, &patch, error));
+        TRY(patch.sites.count < 3 || turn++ % comm->size != comm->rank || measure_patch(&survey, &patch, error));
+    }
+    return true;
+}
+
+bool decay_measure(Series *series, Error *error)
+{
+    const Comm *comm = series->ground->engine->comm;
+    const size_t links = series_graph(series)->link_count;
+    for (size_t link = 0; link < links; link++)
+        series->evidence.decay[link] = series->strength[link];
+    return comm_agree(comm, measure_share(series, error), error) &&
+           comm_max(comm, series->evidence.decay, links, error);
+}

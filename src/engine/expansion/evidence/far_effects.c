@@ -1,0 +1,89 @@
+#include "engine/expansion/evidence/far_effects.h"
+
+#include "base/vector.h"
+#include "model/clusters/shells.h"
+
+/* The range is the sum of the shells from this one on, over this one. */
+enum { FIRST_SHELL = 2 };
+
+/* A shell with this share of the first ends the sum, and a geometric series stands for the others. */
+static const double LAST_SHELL_SHARE = 0.05;
+
+/* The range of correlations that do not decay. */
+static const double ENDLESS_RANGE = 1e9;
+
+/* The search for loops ends once those still to be found weigh less than this share of the goal. */
+static const double LOOP_SHARE = 1e-5, LARGEST_GOAL = 1e-3;
+
+/* The sites that the search round one site may visit: at least, at most, and for all searches together. */
+static const double FEWEST_VISITS = 64, MOST_VISITS = 8192, ALL_VISITS = 3e6;
+
+static double goal_at(const Series *series, int32_t site)
+{
+    const Graph *graph = series_graph(series);
+    double goal = fmin(fmin(series->goal[graph->own[site]], series->goal[series_slot_of_site(series, site)]), LARGEST_GOAL);
+    FOR_LISTED (link, graph->touching, site)
+        goal = fmin(goal, series->goal[*link]);
+    return goal;
+}
+
+static bool note_loop(Series *series, const Shells *shells, const ShellLoop *loop, int32_t centre, Error *error)
+{
+    SiteSet sites;
+    uint32_t number;
+    if (!shells_sites_of_loop(shells, loop, &sites) || !hull_close(&series->ground->pieces.hulls, &sites)) {
+        series->evidence.long_loops[centre] = fmaxf(series->evidence.long_loops[centre], (float)loop->weight);
+        return true;
+    }
+    TRY(series_foresee(series, &sites, &number, error));
+    series->clusters[number].measured = fmaxf(series->clusters[number].measured, (float)loop->weight);
+    return true;
+}
+
+/* sum / first, where `last` and `ratio` begin a geometric series of the shells that have not been visited. */
+static float range_of(double sum, double first, double last, double ratio)
+{
+    const double rest = last == 0 ? 0 : ratio < 1 ? last * ratio / (1 - ratio) : INFINITY;
+    return first > 0 ? (float)fmin((sum + rest) / first, ENDLESS_RANGE) : 0;
+}
+
+/* On the torus that stands for an infinite lattice, the shells are true until they meet round it. */
+static bool search_round(Series *series, Shells *shells, int32_t centre, Error *error)
+{
+    const Torus *torus = &series->ground->pieces.problem->torus;
+    const double least_loop = LOOP_SHARE * goal_at(series, centre),
+                 most_visits = fmin(fmax(ALL_VISITS / series_graph(series)->sites, FEWEST_VISITS), MOST_VISITS);
+    const int64_t most_radius = torus->sites ? (torus_girth(torus) - 1) / 2 : INT64_MAX;
+    double sum = 0, first = 0, before[2] = {1, 1}, ratio = 0;
+    bool wants_range = series->passes_effects, wants_loops = series->has_loops;
+    shells_start(shells, centre);
+    while ((wants_range || wants_loops) && !shells_are_used_up(shells) && shells->radius < most_radius &&
+           (shells->radius <= FIRST_SHELL || (double)shells->count < most_visits)) {
+        TRY(shells_advance(shells, error));
+        for (const ShellLoop *loop = shells->loops; loop < shells->loops + shells->loop_count; loop++)
+            TRY(loop->weight < least_loop || note_loop(series, shells, loop, centre, error));
+        first = shells->radius == FIRST_SHELL ? shells->sum : first;
+        sum += shells->radius >= FIRST_SHELL ? shells->sum : 0;
+        ratio = before[1] > 0 ? sqrt(shells->sum / before[1]) : 0;
+        before[1] = before[0];
+        before[0] = shells->sum;
+        wants_range &= shells->radius <= FIRST_SHELL || shells->sum > LAST_SHELL_SHARE * first || ratio >= 1;
+        wants_loops &= shells->longer > least_loop;
+    }
+    if (series->passes_effects) {
+        const double whole = torus->sites ? INFINITY : series_graph(series)->sites / first;
+        series->evidence.range[centre] = fminf(range_of(sum, first, shells->sum, ratio), (float)whole);
+    }
+    if (series->has_loops && !torus->sites)
+        series->evidence.long_loops[centre] += (float)shells->longer;
+    return true;
+}
+
+bool far_effects_find(Series *series, Error *error)
+{
+    AT_SCOPE_END(shells_free) Shells shells = {.graph = series_graph(series), .factors = series->evidence.decay};
+    TRY(shells_open(&shells, error));
+    for (int32_t site = 0; site < shells.graph->sites; site++)
+        TRY(!series_needs_evidence(series, site) || search_round(series, &shells, site, error));
+    return true;
+}

@@ -1,0 +1,104 @@
+#include "model/clusters/shells.h"
+
+#include <math.h>
+
+/* A link without correlation still feels the rest of a loop through it. */
+static const double LEAST_FACTOR = 1e-30;
+
+typedef struct ShellSite {
+    int shell;               /* its radius plus one; 0 if it has not been reached */
+    int32_t link;            /* by which its strongest path arrives, and from which site */
+    int32_t before;          /* -1 at the centre */
+    double product, weakest; /* of that path's factors */
+    uint64_t first_links;    /* a bit for each link at the centre with which a shortest path to it begins */
+} ShellSite;
+
+bool shells_open(Shells *self, Error *error)
+{
+    self->order = TAKE(&self->pool, int32_t, (size_t)self->graph->sites);
+    self->sites = TAKE(&self->pool, ShellSite, (size_t)self->graph->sites);
+    return pool_check(&self->pool, error);
+}
+
+void shells_free(Shells *self)
+{
+    pool_free(&self->pool);
+}
+
+void shells_start(Shells *self, int32_t centre)
+{
+    while (self->count)
+        self->sites[self->order[--self->count]].shell = 0;
+    self->sites[self->order[self->count++] = centre] = (ShellSite){1, -1, -1, 1, 1, 0};
+    self->first = self->loop_count = 0;
+    self->radius = 0;
+    self->sum = self->longer = 1;
+}
+
+/* Two shortest paths make such a loop if no other leads from the first link of one to the end of the other. */
+static bool arrive(Shells *self, int32_t from, int32_t link, uint64_t first_links, int32_t to, Error *error)
+{
+    const ShellSite *own = &self->sites[from];
+    ShellSite *next = &self->sites[to];
+    const double factor = self->factors ? fmax(self->factors[link], LEAST_FACTOR) : 1,
+                 product = own->product * factor, weakest = fmin(own->weakest, factor);
+    if (!next->shell) {
+        *next = (ShellSite){own->shell + 1, link, from, product, weakest, first_links};
+        self->order[self->count++] = to;
+        return true;
+    }
+    if (next->shell < own->shell || (next->shell == own->shell && to <= from))
+        return true;
+    if (!(next->first_links & first_links)) {
+        TRY(RESERVE(&self->pool, self->loops, self->loop_count + 1, error));
+        self->loops[self->loop_count++] = (ShellLoop){{from, next->before}, {link, next->link},
+                                                      own->shell + next->shell - 1,
+                                                      product * next->product / fmin(weakest, next->weakest)};
+    }
+    if (next->shell > own->shell) {
+        first_links |= next->first_links;
+        if (product > next->product)
+            *next = (ShellSite){next->shell, link, from, product, weakest, 0};
+        next->first_links = first_links;
+    }
+    return true;
+}
+
+bool shells_advance(Shells *self, Error *error)
+{
+    const Graph *graph = self->graph;
+    const size_t end = self->count;
+    self->loop_count = 0;
+    for (size_t i = self->first; i < end; i++) {
+        const int32_t site = self->order[i];
+        unsigned turn = 0;
+        FOR_LISTED (link, graph->touching, site) {
+            const uint64_t first_links = i ? self->sites[site].first_links : (uint64_t)1 << turn++ % 64;
+            if (graph->binds[*link])
+                FOR_LISTED (other, graph->members, *link)
+                    TRY(arrive(self, site, *link, first_links, *other, error));
+        }
+    }
+    double largest = 0, without_weakest = 0;
+    self->sum = 0;
+    for (size_t i = self->first = end; i < self->count; i++) {
+        const ShellSite *site = &self->sites[self->order[i]];
+        self->sum += site->product;
+        largest = fmax(largest, site->product);
+        without_weakest = fmax(without_weakest, site->product / site->weakest);
+    }
+    self->longer = largest * without_weakest;
+    self->radius++;
+    return true;
+}
+
+bool shells_sites_of_loop(const Shells *self, const ShellLoop *loop, SiteSet *sites)
+{
+    sites->count = 0;
+    for (int side = 0; side < 2; side++) {
+        TRY(graph_join(self->graph, (size_t)loop->links[side], sites));
+        for (int32_t site = loop->ends[side]; self->sites[site].before >= 0; site = self->sites[site].before)
+            TRY(graph_join(self->graph, (size_t)self->sites[site].link, sites));
+    }
+    return true;
+}
