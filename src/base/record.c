@@ -126,6 +126,12 @@ double *record_state(Record *record, const char *name, size_t count)
     return record_put(record, name, ENTRY_REAL, VECTOR(count), NULL);
 }
 
+double *record_added_state(Record *record, const char *name, size_t count)
+{
+    return record_find(record, name) ? record_require(record, name, ENTRY_REAL, count)
+                                     : record_put(record, name, ENTRY_REAL, VECTOR(count), NULL);
+}
+
 void *record_struct(Record *record, const char *name, const StateLayout *layout)
 {
     const double *numbers = record_state(record, name, layout->count);

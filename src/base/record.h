@@ -64,6 +64,9 @@ const char *record_text(const Record *record, const char *name, const char *fall
 /* Numbers that survive a restart: those that were restored, else zeros. */
 double *record_state(Record *record, const char *name, size_t count);
 
+/* The same for state that a released run file may lack. There it begins as zeros too. */
+double *record_added_state(Record *record, const char *name, size_t count);
+
 /* A struct that survives a restart is stored as one array of doubles, a member each, in the order of its
  * layout. That order is part of the file format. */
 typedef struct {

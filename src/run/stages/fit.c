@@ -109,7 +109,8 @@ bool fit_run(const Solver *solver, const Refit *refit, ExpandedFit *expanded, co
         record_put_integer(record, "samples", solver->state->samples);
     solve_explain(solver, warnings);
     refit_explain(refit, warnings);
-    diagnosis_explain(warnings, solver->search, *status);
+    if (!expanded || !expanded->limit)
+        diagnosis_explain(warnings, solver->search, *status);
     if (expanded)
         expanded_conclude(expanded, evaluator->engine, status, warnings);
     return true;

@@ -202,5 +202,8 @@ bool simulation_run(Record *record, const Evaluator *evaluator, size_t given_sam
         store_noise(record, problem, &averages, warnings);
     if (problem->is_at_ground)
         store_ground(record, problem, &averages, warnings);
-    return store_values(record, engine, &averages, error);
+    TRY(store_values(record, engine, &averages, error));
+    if (engine->type->is_expansion)
+        expanded_compare_with_shots(record, engine, warnings);
+    return true;
 }

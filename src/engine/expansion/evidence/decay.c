@@ -13,8 +13,9 @@ enum { MOST_PATCH_SITES = 20 };
 /* A correlation below this may be the solver's error. */
 static const double LEAST_CORRELATION = 1e-7;
 
-/* The amplitude A of a correlation A q^r is taken to be at least this. */
-static const double LEAST_AMPLITUDE = 0.25;
+/* The amplitude A of a correlation A q^r is taken to be at least this to the power r. Where correlations oscillate,
+ * A would otherwise come from one of their nodes. */
+static const double LEAST_AMPLITUDE = 0.92;
 
 /* A path with this share of the strongest path's product carries a correlation too. */
 static const double PARALLEL_SHARE = 0.5;
@@ -120,10 +121,10 @@ static void find_paths(const Series *series, const Patch *patch, StrongestPaths 
 
 /* A correlation C(x, y) = A q^r has the amplitude A = C(x, z) C(z, y) / C(x, y), for a site z between the two.
  * Returns q^r, which is what multiplies along a longer path. */
-static double without_amplitude(PairTable correlations, int count, int one, int other)
+static double without_amplitude(PairTable correlations, int count, int one, int other, double links)
 {
     const double own = correlations[one][other];
-    double amplitude = LEAST_AMPLITUDE;
+    double amplitude = pow(LEAST_AMPLITUDE, links);
     for (int via = 0; via < count; via++)
         if (via != one && via != other)
             amplitude = fmax(amplitude, correlations[one][via] * correlations[via][other] / own);
@@ -161,7 +162,7 @@ static void find_factors(const Series *series, const Patch *patch, PairTable cor
     for (int one = 0; one < count; one++)
         for (int other = 0; other < one; other++)
             if (paths.links[one][other] > 1 && correlations[one][other] > LEAST_CORRELATION)
-                share_out(series, patch, &paths, one, other, without_amplitude(correlations, count, one, other),
+                share_out(series, patch, &paths, one, other, without_amplitude(correlations, count, one, other, paths.links[one][other]),
                           factors);
 }
 

@@ -6,6 +6,9 @@
 /* The range is the sum of the shells from this one on, over this one. */
 enum { FIRST_SHELL = 2 };
 
+/* Shorter loops are all listed one by one, by model/clusters/loops.h. */
+enum { SHORTEST_LOOP = 7 };
+
 /* A shell with this share of the first ends the sum, and a geometric series stands for the others. */
 static const double LAST_SHELL_SHARE = 0.05;
 
@@ -61,7 +64,7 @@ static bool search_round(Series *series, Shells *shells, int32_t centre, Error *
            (shells->radius <= FIRST_SHELL || (double)shells->count < most_visits)) {
         TRY(shells_advance(shells, error));
         for (const ShellLoop *loop = shells->loops; loop < shells->loops + shells->loop_count; loop++)
-            TRY(loop->weight < least_loop || note_loop(series, shells, loop, centre, error));
+            TRY(loop->length < SHORTEST_LOOP || loop->weight < least_loop || note_loop(series, shells, loop, centre, error));
         first = shells->radius == FIRST_SHELL ? shells->sum : first;
         sum += shells->radius >= FIRST_SHELL ? shells->sum : 0;
         ratio = before[1] > 0 ? sqrt(shells->sum / before[1]) : 0;

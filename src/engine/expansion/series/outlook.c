@@ -24,6 +24,10 @@ static const double SITE_RATIO = 2;
 static const double SPREAD = 0.25, FORWARD_SPREAD = 0.4;
 enum { SPREADING_ROUNDS = 3 };
 
+/* A series that stalls has solved only some of the clusters that it needs. Their weights cancel in part against
+ * those of the others, so its error is larger, and less local, than that of a finished round. */
+static const double STALLED_MARGIN = 2, STALLED_SPREAD = 0.7;
+
 /* Core-seconds for each link of a foreseen cluster, and for each pair of its parents. */
 static const double ESTIMATING_WORK = 2e-7;
 
@@ -268,9 +272,10 @@ static bool expect_of(Outlook *outlook, Series *series, uint32_t number, Family 
                         fmaxf(family->by_fields[i], fmaxf(loops, cluster->glued)) +
                             (series_graph(series)->binds[patch->links[i].link] ? 0 : cluster->paths)),
                    error));
+    /* The weights of a heat capacity grow with a cluster's length, up to the range of the correlations. */
     for (int i = 0; i < patch->sites.count; i++)
         TRY(expect(outlook, series, number, series_slot_of_site(series, patch->sites.site[i]),
-                   fmax(of_sums / patch->sites.count, loops), error));
+                   fmax(of_sums * fmax(family->range / patch->sites.count, 1) / patch->sites.count, loops), error));
     return true;
 }
 
@@ -328,7 +333,9 @@ bool outlook_spread(Series *series, Error *error)
     const Graph *graph = series_graph(series);
     double *at_site = TAKE(&scratch, double, (size_t)graph->sites);
     TRY(pool_check(&scratch, error));
-    const double spread = series->passes_effects ? FORWARD_SPREAD : SPREAD;
+    const bool has_stalled = series->end != SERIES_COMPLETE;
+    const double spread = has_stalled ? STALLED_SPREAD : series->passes_effects ? FORWARD_SPREAD : SPREAD;
+    vector_scale(series->truncation, has_stalled ? STALLED_MARGIN : 1, series_slots(series));
     for (int round = 0; round < SPREADING_ROUNDS; round++) {
         for (size_t link = 0; link < graph->link_count; link++)
             FOR_LISTED (site, graph->members, link)

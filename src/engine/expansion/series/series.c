@@ -1,5 +1,7 @@
 #include "engine/expansion/series/series.h"
 
+#include "engine/expansion/likeness.h"
+
 /* Core-seconds for a cluster beside its evaluations, and for a piece. */
 static const double CLUSTER_OVERHEAD = 5e-5, PIECE_OVERHEAD = 4e-6;
 
@@ -55,7 +57,7 @@ bool series_girdles(const Series *series, const SiteSet *sites)
     return problem->torus.sites && torus_is_girdled(&problem->torus, numbers, sites->count);
 }
 
-static bool plan_work(const Series *series, const Patch *patch, double *work, Error *error)
+static bool plan_work(Series *series, const Patch *patch, double *work, Error *error)
 {
     SCOPED_LOCAL(local);
     Plan plan;
@@ -63,6 +65,22 @@ static bool plan_work(const Series *series, const Patch *patch, double *work, Er
                     error) &&
         local_plan(&local, &plan, error));
     *work = plan.work;
+    return true;
+}
+
+/* The translations of a cluster share a plan. */
+static bool plan_once(Series *series, const Patch *patch, double *work, Error *error)
+{
+    const Pieces *pieces = &series->ground->pieces;
+    const size_t known = series->planned.count;
+    uint32_t number;
+    TRY(word_set_add(&series->planned, &series->pool, (Word){likeness_in_order(pieces, patch), 0}, &number, error));
+    if (number == known) {
+        series->listing_work += PLANNING_WORK * (double)pieces_within(pieces, patch) * pow(patch->sites.count, 2);
+        TRY(RESERVE(&series->pool, series->planned_work, known + 1, error) &&
+            plan_work(series, patch, &series->planned_work[number], error));
+    }
+    *work = series->planned_work[number];
     return true;
 }
 
@@ -84,8 +102,7 @@ bool series_cost(Series *series, uint32_t number, double *cost, Error *error)
     if (series_girdles(series, &patch.sites) || (!is_classical && size > MOST_QUANTUM_SITES))
         *(work = &own) = INFINITY;
     cluster->pieces = (uint32_t)pieces_within(&series->ground->pieces, &patch);
-    series->listing_work += work == &own && own == 0 ? PLANNING_WORK * cluster->pieces * size * size : 0;
-    TRY(*work > 0 || plan_work(series, &patch, work, error));
+    TRY(*work > 0 || (work == &own ? plan_once : plan_work)(series, &patch, work, error));
     *cost = cluster->cost = (float)(CLUSTER_OVERHEAD + series->job.usual_evaluations *
                                                            (PIECE_OVERHEAD * cluster->pieces + *work));
     return true;

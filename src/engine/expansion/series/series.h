@@ -134,6 +134,8 @@ typedef struct {
     uint64_t *link_hashes; /* NULL if no two clusters can have the same problem */
     WordSet problems;
     uint32_t *first_with; /* each of those */
+    WordSet planned;      /* the problems of large clusters whose cost is known */
+    double *planned_work;
 
     /* The results */
     double sums[SUMS], *totals; /* channels x pieces */

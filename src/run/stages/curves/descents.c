@@ -114,10 +114,8 @@ bool descents_open(Descents *self, bool restarts, Error *error)
     self->states = record_state(record, STATE "descents", self->count * descent_size(self->squares.count));
     self->guessed = record_state(record, STATE "guessed", self->squares.points);
     self->state = record_struct(record, STATE "progress", &layout);
-    bool is_open = record_check(record, error) && trajectory_open(record, self->problem->count, error);
-    record->restored &= record_find(record, STATE "work") != NULL;
-    self->work = record_state(record, STATE "work", 1);
-    is_open = is_open && record_check(record, error);
+    self->work = record_added_state(record, STATE "work", 1);
+    const bool is_open = record_check(record, error) && trajectory_open(record, self->problem->count, error);
     record->restored = was_restored;
     TRY(is_open);
     const double accuracy = self->settings->engine.expansion.accuracy;

@@ -32,14 +32,12 @@ static void set_divisors(const PointWeights *self)
 bool point_weights_open(PointWeights *self, const Curves *curves, double *divisors, Record *record, Pool *pool,
                         Error *error)
 {
-    const bool is_new = !record_find(record, STATE "truncation_ratios"), was_restored = record->restored;
-    record->restored &= !is_new;
+    record_added_state(record, STATE "weights", layout.count);
     *self = (PointWeights){curves, pool_copy(pool, divisors, curves->count, sizeof *divisors), divisors,
-                           record_state(record, STATE "truncation_ratios", curves->count),
+                           record_added_state(record, STATE "truncation_ratios", curves->count),
                            record_struct(record, STATE "weights", &layout)};
-    record->restored = was_restored;
     TRY(pool_check(pool, error) && record_check(record, error));
-    if (is_new)
+    if (!self->state->order)
         *self->state = (struct PointWeightsState){.scatter = curves->errors ? 1 : FIRST_SCATTER, .coldest = INFINITY};
     set_divisors(self);
     return true;

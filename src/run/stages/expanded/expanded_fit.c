@@ -46,6 +46,7 @@ bool expanded_open(ExpandedFit *fit, const Solver *solver, Error *error)
     fit->anchor = record_state(record, "checkpoint/forward/anchor", search->count);
     fit->accuracy = record_state(record, "checkpoint/forward/accuracy", 1);
     fit->order = record_counter(record, "checkpoint/forward/order");
+    fit->work = record_added_state(record, "checkpoint/forward/work", 1);
     TRY(record_check(record, error));
     if (!(*fit->accuracy > 0)) {
         guess_lambda(search->problem, fit->anchor);
@@ -62,8 +63,9 @@ bool expanded_open(ExpandedFit *fit, const Solver *solver, Error *error)
 static bool grow_forward(const ExpandedFit *fit, const Evaluator *evaluator, const double *lambda,
                          double accuracy, Error *error)
 {
-    const SeriesJob job = forward_job(INFINITY);
+    SeriesJob job = forward_job(INFINITY);
     Ground *ground;
+    job.most_work = search_limits_of_series(evaluator->engine);
     TRY(expansion_ground(evaluator->engine, EXPANSION_FORWARD, &ground, error));
     forward_set_weights(&ground->pieces, lambda);
     for (size_t p = 0; p < ground->pieces.count; p++)
@@ -120,6 +122,27 @@ static bool check_tied(ExpandedFit *fit, const Evaluator *evaluator, ResponseNee
     return true;
 }
 
+/* Clusters that were grown for weaker couplings than the data needs may let a search run away where larger ones
+ * would not. Returns whether the next search has been set up, on those for twice the couplings. */
+static bool retry_on_larger_clusters(ExpandedFit *fit, const Engine *engine)
+{
+    Search *search = fit->solver->search;
+    TRY(expansion_series(engine, EXPANSION_FORWARD)->end == SERIES_COMPLETE && !growing_has_fixed_order(engine));
+    vector_copy(search->lambda, fit->anchor, search->count);
+    vector_scale(search->lambda, 2, search->count);
+    search_again(fit, *fit->accuracy, false);
+    return true;
+}
+
+static bool store_unknown_truncation(const ExpandedFit *fit, Error *error)
+{
+    const size_t count = fit->solver->search->count;
+    double *truncations = record_put(fit->solver->record, "result/truncation", ENTRY_REAL, VECTOR(count), NULL);
+    TRY(record_check(fit->solver->record, error));
+    vector_fill(truncations, INFINITY, count);
+    return true;
+}
+
 static bool search_forward(ExpandedFit *fit, const Evaluator *evaluator, ResponseNeeds needs,
                            Response *response, Status *status, Error *error)
 {
@@ -128,10 +151,14 @@ static bool search_forward(ExpandedFit *fit, const Evaluator *evaluator, Respons
         response_free(response);
         *response = (Response){0};
         TRY((fit->is_grown || grow_forward(fit, evaluator, fit->anchor, *fit->accuracy, error)) &&
-            solve(fit->solver, evaluator, status, error));
+            search_limits_solve(fit->solver, evaluator, fit->work, &fit->limit, status, error));
         fit->is_grown = true;
         if (*status == STATUS_INFEASIBLE)
             return true;
+        if (fit->limit == SEARCH_RAN_AWAY && searches < MOST_SEARCHES && retry_on_larger_clusters(fit, evaluator->engine))
+            continue;
+        if (fit->limit == SEARCH_RAN_AWAY)
+            return store_unknown_truncation(fit, error);
         const bool may_go_on =
             status_is_met(*status) && searches < MOST_SEARCHES && !growing_has_fixed_order(evaluator->engine);
         TRY((fit->is_local ? check_local : check_tied)(fit, evaluator, needs, response, may_go_on, &goes_on,
@@ -156,7 +183,7 @@ bool expanded_solve(ExpandedFit *fit, const Evaluator *evaluator, ResponseNeeds 
         fit->misses_accuracy = (fit->shortfall = series->end != SERIES_COMPLETE ? series : NULL);
     else if (growing_has_fixed_order(evaluator->engine))
         fit->misses_accuracy = fit->shortfall;
-    growing_store(record, series, forward_truncation_of_sums(series));
+    growing_store(record, series, fit->limit == SEARCH_RAN_AWAY ? INFINITY : forward_truncation_of_sums(series));
     return record_check(record, error);
 }
 
@@ -181,7 +208,9 @@ void expanded_conclude(const ExpandedFit *fit, const Engine *engine, Status *sta
     Record *record = fit->solver->record;
     if (inverse->ground)
         explain_inversion(fit->solver->search, inverse, record, warnings);
-    if (fit->misses_accuracy && !fit->shortfall && status_is_met(*status))
+    if (fit->limit)
+        search_limits_explain(fit->limit, engine, warnings);
+    else if (fit->misses_accuracy && !fit->shortfall && status_is_met(*status))
         notes_add(warnings, "the accuracy is out of reach: the truncation stays at %.2g as the clusters grow",
                   record_number(record, "truncation", NAN));
     else if (fit->misses_accuracy && fit->shortfall)

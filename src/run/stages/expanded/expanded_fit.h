@@ -4,7 +4,7 @@
 #ifndef QIS_RUN_STAGES_EXPANDED_EXPANDED_FIT_H
 #define QIS_RUN_STAGES_EXPANDED_EXPANDED_FIT_H
 
-#include "run/stages/solve.h"
+#include "run/stages/expanded/search_limits.h"
 #include "stats/bars/response.h"
 
 typedef struct {
@@ -12,6 +12,8 @@ typedef struct {
     bool is_local;
     const Series *shortfall; /* that kept the result from its accuracy, or NULL */
     bool misses_accuracy;
+    SearchLimit limit;
+    double *work; /* core-seconds of the searches so far */
 
     /* What the forward series is grown for */
     double *anchor, *accuracy;

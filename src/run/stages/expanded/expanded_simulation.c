@@ -40,3 +40,12 @@ bool expanded_simulate(Record *record, const Evaluator *evaluator, const double 
         record_remove(record, EXPANSION_STATE);
     return true;
 }
+
+void expanded_compare_with_shots(Record *record, const Engine *engine, Notes *warnings)
+{
+    const Entry *column = record_find(record, "result/truncation");
+    if (column && growing_has_fixed_order(engine))
+        growing_compare_with_errors(engine->options.expansion.order, column->data,
+                                    record_optional(record, "result/observed_error", ENTRY_REAL, entry_count(column)),
+                                    entry_count(column), warnings);
+}

@@ -11,4 +11,7 @@
 bool expanded_simulate(Record *record, const Evaluator *evaluator, const double *lambda, Pool *pool,
                        Averages *averages, Status *status, Notes *warnings, Error *error);
 
+/* Once the values and their errors are stored: warns if a fixed order leaves truncations above the errors. */
+void expanded_compare_with_shots(Record *record, const Engine *engine, Notes *warnings);
+
 #endif

@@ -9,6 +9,9 @@
 /* Of the accuracy: what a cluster's residual may be, and what a check's own truncation may. */
 static const double TOLERANCE_SHARE = 0.01, CHECK_SHARE = 0.4;
 
+/* Of --max-work, for a check. The search has most of the rest. */
+static const double CHECK_WORK = 0.4;
+
 static bool open_nothing(Search *search, Record *record, Error *error)
 {
     (void)search, (void)record, (void)error;
@@ -68,7 +71,8 @@ static bool begin(const Solver *solver, const Evaluator *evaluator, bool needs_e
                            .tolerance = tolerance,
                            .wants_errors = wants_errors,
                            .share_of_errors = engine->options.expansion.accuracy == 0 ? share / 5 : 0,
-                           .accuracy_of_sums = INFINITY};
+                           .accuracy_of_sums = INFINITY,
+                           .most_work = checks ? CHECK_WORK * engine->options.expansion.most_work : 0};
     return evaluator->expand(evaluator, EXPANSION_INVERSE, &job, error);
 }
 

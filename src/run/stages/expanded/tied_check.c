@@ -8,6 +8,9 @@
 /* Of the accuracy, for the series. The rest is for where the search has stopped. */
 static const double SERIES_SHARE = 0.7;
 
+/* A change of lambda times a product's weight, up to which the Hessian tells its effect. */
+static const double LINEAR_RESPONSE = 0.1;
+
 /* A combination that changes no state has no error, and an inactive term none either. */
 static bool invert(const TiedCheck *check, const double *hessian, Error *error)
 {
@@ -81,9 +84,17 @@ static bool doubt_predictions(const Search *search, const Series *series, const 
     forward_read(series, rows, response->observed, response->observed_noise);
     for (size_t i = 0; i < rows->count; i++)
         for (size_t j = 0; j < search->count; j++)
-            response->observed_noise[i] +=
+            response->observed_noise[i] += isinf(truncations[j]) ? INFINITY :
                 fabs(response->observed_slopes[j * rows->count + i]) * truncations[j] * search->problem->beta;
     return true;
+}
+
+/* A term's scale, over the weight of its largest product. */
+static double products_of(const Search *search, size_t j)
+{
+    const TermList *terms = &search->problem->terms;
+    const double weight = vector_largest(terms->weight + terms->start[j], (size_t)(terms->start[j + 1] - terms->start[j]));
+    return search->spectra->scale[j] / (weight * problem_shares(search->problem));
 }
 
 bool tied_check_finish(TiedCheck *check, const Series *series, Response *response, Error *error)
@@ -96,13 +107,13 @@ bool tied_check_finish(TiedCheck *check, const Series *series, Response *respons
     TRY(pool_check(&check->pool, error) && record_check(check->solver->record, error));
     forward_read(series, &search->problem->terms, changes, missing);
     for (size_t j = 0; j < count; j++) {
-        changes[j] = fabs(changes[j] - search->values[j]) / search->spectra->scale[j];
+        changes[j] = fabs(search_gradient(search, j, search->lambda[j], changes[j])) / search->spectra->scale[j];
         missing[j] /= search->spectra->scale[j];
     }
     for (size_t j = 0; j < count; j++) {
         const double by_change = vector_dot(check->inverse + j * count, changes, count),
-                     by_series = vector_dot(check->inverse + j * count, missing, count);
-        truncations[j] = (by_change + by_series) / (search->spectra->scale[j] * search->problem->beta);
+                     by_series = vector_finite(missing, count) ? vector_dot(check->inverse + j * count, missing, count) : INFINITY;
+        truncations[j] = (by_change + by_series > LINEAR_RESPONSE * products_of(search, j) ? INFINITY : by_change + by_series) / (search->spectra->scale[j] * search->problem->beta);
         check->excess = fmax(check->excess, (by_change + by_series) / check->wanted[j]);
         check->would_gain |= by_change > 0.3 * by_series;
     }
