@@ -148,7 +148,7 @@ static bool take_unit(CurveHeading *heading, const char *cell, Error *error)
     const Phrase unit = heading_bare_unit(unit_spell(cell).text);
     if (text_among(unit.text, "|-|1|none"))
         return true;
-    if (*heading->unit.text && !text_among(unit.text, heading->unit.text))
+    if (*heading->unit.text && !units_agree(unit.text, heading->unit.text))
         return REFUSE(error, "a column has both the units '%s' and '%s'", heading->unit.text, unit.text);
     heading->unit = unit;
     return true;
@@ -157,11 +157,8 @@ static bool take_unit(CurveHeading *heading, const char *cell, Error *error)
 static bool pass_over(CurveLayout *layout, const CurveHeading *heading, const char *name, size_t column,
                       const Sheet *sheet, Notes *notes, Error *error)
 {
-    Error unheard;
     Condition *condition;
-    double scale;
-    if (layout->place[ROLE_FIELD] == NO_COLUMN &&
-        unit_read(heading->unit.text, MEASURE_FIELD, &scale, &unheard))
+    if (layout->place[ROLE_FIELD] == NO_COLUMN && unit_suggests_field(heading->unit.text))
         return REFUSE(
             error,
             "the column '%.40s' has the unit of a field. If it is the field, name it so; if not, remove it",

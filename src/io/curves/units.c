@@ -1,6 +1,7 @@
 #include "io/curves/units.h"
 
 #include <ctype.h>
+#include <limits.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -13,58 +14,89 @@
 #define ELECTRON_VOLT 1.602176634e-19
 #define GAS_CONSTANT (BOLTZMANN * 6.02214076e23)
 
-/* cm and m are kept apart, since cm3/mol is cgs and m3/mol is SI. */
-enum { KELVIN, MOLE, CM, METRE, TESLA, JOULE, HERTZ, AMPERE, EMU, BOHR, GAS, BASES, NOTHING = BASES };
+/* cm and m are kept apart, since cm3/mol is cgs and m3/mol is SI. AVOGADRO is the N of N muB and N kB. */
+enum {
+    KELVIN,
+    MOLE,
+    CM,
+    METRE,
+    TESLA,
+    JOULE,
+    HERTZ,
+    AMPERE,
+    EMU,
+    BOHR,
+    GAS,
+    BASES,
+    NOTHING = BASES,
+    AVOGADRO
+};
+
+enum { MOST_SYMBOLS_TRIED = 2000 };
 
 typedef struct {
-    int powers[BASES + 1];
+    int powers[AVOGADRO + 1];
     double scale;
 } Unit;
 
-/* A longer name comes before one that it begins with. */
+/* In their proper letter case. */
 static const struct Symbol {
     const char *name;
     int base;
     double scale;
-} symbols[] = {{"molecule", NOTHING, 1},
-               {"mole", MOLE, 1},
-               {"cc", EMU, 1},
-               {"mol", MOLE, 1},
-               {"cm", CM, 1},
-               {"emu", EMU, 1},
-               {"erg", JOULE, 1e-7},
-               {"kelvin", KELVIN, 1},
-               {"mk", KELVIN, 1e-3},
-               {"tesla", TESLA, 1},
-               {"mt", TESLA, 1e-3},
-               {"koe", TESLA, 0.1},
-               {"kg", TESLA, 0.1},
-               {"oersted", TESLA, 1e-4},
-               {"oe", TESLA, 1e-4},
-               {"gauss", TESLA, 1e-4},
-               {"mj", JOULE, 1e-3},
-               {"mev", JOULE, 1e-3 * ELECTRON_VOLT},
-               {"muev", JOULE, 1e-6 * ELECTRON_VOLT},
-               {"uev", JOULE, 1e-6 * ELECTRON_VOLT},
-               {"ev", JOULE, ELECTRON_VOLT},
-               {"mhz", HERTZ, 1e6},
-               {"ghz", HERTZ, 1e9},
-               {"thz", HERTZ, 1e12},
-               {"mub", BOHR, 1},
-               {"ub", BOHR, 1},
-               {"bm", BOHR, 1},
-               {"beta", BOHR, 1},
-               {"kb", GAS, 1},
-               {"fu", NOTHING, 1},
-               {"na", NOTHING, 1},
-               {"n", NOTHING, 1},
-               {"k", KELVIN, 1},
-               {"t", TESLA, 1},
-               {"g", TESLA, 1e-4},
-               {"j", JOULE, 1},
-               {"a", AMPERE, 1},
-               {"m", METRE, 1},
-               {"r", GAS, 1}};
+    enum { TAKES_PREFIX, TAKES_NO_PREFIX, ONLY_AS_WRITTEN } use;
+} symbols[] = {{"K", KELVIN, 1, TAKES_PREFIX},
+               {"kelvin", KELVIN, 1, TAKES_PREFIX},
+               {"mol", MOLE, 1, TAKES_PREFIX},
+               {"mole", MOLE, 1, TAKES_PREFIX},
+               {"cm", CM, 1, TAKES_NO_PREFIX},
+               {"m", METRE, 1, TAKES_NO_PREFIX},
+               {"T", TESLA, 1, TAKES_PREFIX},
+               {"tesla", TESLA, 1, TAKES_PREFIX},
+               {"Oe", TESLA, 1e-4, TAKES_PREFIX},
+               {"oersted", TESLA, 1e-4, TAKES_PREFIX},
+               {"G", TESLA, 1e-4, TAKES_PREFIX},
+               {"gauss", TESLA, 1e-4, TAKES_PREFIX},
+               {"J", JOULE, 1, TAKES_PREFIX},
+               {"erg", JOULE, 1e-7, TAKES_PREFIX},
+               {"eV", JOULE, ELECTRON_VOLT, TAKES_PREFIX},
+               {"Hz", HERTZ, 1, TAKES_PREFIX},
+               {"mhz", HERTZ, 1e6, ONLY_AS_WRITTEN},
+               {"A", AMPERE, 1, TAKES_PREFIX},
+               {"emu", EMU, 1, TAKES_PREFIX},
+               {"cc", EMU, 1, TAKES_NO_PREFIX},
+               {"muB", BOHR, 1, TAKES_PREFIX},
+               {"uB", BOHR, 1, TAKES_NO_PREFIX},
+               {"BM", BOHR, 1, TAKES_PREFIX},
+               {"beta", BOHR, 1, TAKES_PREFIX},
+               {"R", GAS, 1, TAKES_PREFIX},
+               {"kB", GAS, 1, TAKES_PREFIX},
+               {"N", AVOGADRO, 1, ONLY_AS_WRITTEN},
+               {"n", AVOGADRO, 1, ONLY_AS_WRITTEN},
+               {"NA", AVOGADRO, 1, TAKES_NO_PREFIX},
+               {"molecule", NOTHING, 1, TAKES_NO_PREFIX},
+               {"fu", NOTHING, 1, TAKES_NO_PREFIX}};
+
+#define ANY_BASE (~0U)
+
+static const struct Prefix {
+    const char *name;
+    double scale;
+    unsigned bases_in_other_case; /* where it cannot be mistaken, as in KOe and ghz */
+} prefixes[] = {{"", 1, 0},
+                {"p", 1e-12, 0},
+                {"n", 1e-9, 0},
+                {"u", 1e-6, ANY_BASE},
+                {"mu", 1e-6, ANY_BASE},
+                {"m", 1e-3, 0},
+                {"k", 1e3, 1U << TESLA | 1U << HERTZ | 1U << JOULE},
+                {"M", 1e6, 0},
+                {"G", 1e9, 1U << HERTZ},
+                {"T", 1e12, 1U << HERTZ},
+                {"nano", 1e-9, ANY_BASE},
+                {"micro", 1e-6, ANY_BASE},
+                {"milli", 1e-3, ANY_BASE},
+                {"kilo", 1e3, ANY_BASE}};
 
 static const struct UnitForm {
     Measure measure;
@@ -173,7 +205,7 @@ static int read_power(const char **at)
 }
 
 /* 10^-3, 10-3, 1e-3 or the 1 of 1/K. */
-static bool read_prefix(const char **at, double *scale)
+static bool read_power_of_ten(const char **at, double *scale)
 {
     if (text_starts_with(*at, "10^") || text_starts_with(*at, "10-")) {
         *at += 2;
@@ -184,45 +216,35 @@ static bool read_prefix(const char **at, double *scale)
     return fabs(remainder(log10(*scale), 1)) < 1e-9;
 }
 
-/* All that follows a slash is below it, as in J/mol K. */
-static bool parse(const char *text, Unit *unit)
-{
-    Spelling spelling = unit_spell(text);
-    const char *at = spelling.text;
-    *unit = (Unit){.scale = 1};
-    TRY(read_prefix(&at, &unit->scale));
-    char *to = spelling.text;
-    for (; *at; at++)
-        if (!strchr("_.", *at))
-            *to++ = *at;
-    *to = '\0';
-    int side = 1;
-    for (at = spelling.text; *at;) {
-        if (strchr("/ *()-", *at)) {
-            side = *at++ == '/' ? -1 : side;
-            continue;
-        }
-        const struct Symbol *symbol = symbols;
-        while (symbol < symbols + COUNT_OF(symbols) &&
-               strncasecmp(at, symbol->name, strlen(symbol->name)) != 0)
-            symbol++;
-        TRY(symbol < symbols + COUNT_OF(symbols));
-        at += strlen(symbol->name);
-        const int power = side * read_power(&at);
-        unit->powers[symbol->base] += power;
-        unit->scale *= pow(symbol->scale, power);
-    }
-    return true;
-}
+/* One way to cut a text into symbols. Since they may be run together, Tmol is a teramole or T mol. */
+typedef struct {
+    Unit unit;
+    double kelvin_scale; /* the part of the scale that the prefixes of its kelvins make */
+    int side;            /* -1 after a slash: all that follows is below it, as in J/mol K */
+    int miscased;        /* symbols and prefixes that are not in their proper letter case */
+    bool has_prefix, has_avogadro;
+    bool relies_on_case; /* it has millihertz, or any other unit with mega */
+} Reading;
+
+/* The readings of one text, of which those with the fewest miscased symbols count. */
+typedef struct {
+    Measure measure;
+    int symbols_tried;
+    int fewest_miscased, fewest_with_prefix; /* of those of the measure; of those of any dimension */
+    double scale;
+    bool is_ambiguous;
+} Search;
 
 /* The kelvin of chi T can only be a factor, on whichever side of a slash it is written. */
-static bool convert(Unit unit, Measure measure, double *scale)
+static bool convert(const Reading *reading, Measure measure, double *scale)
 {
+    Unit unit = reading->unit;
     const bool is_inverse = measure == MEASURE_BETA;
     for (int base = 0; is_inverse && base < BASES; base++)
         unit.powers[base] = -unit.powers[base];
     if (measure == MEASURE_CHI_T) {
         TRY(abs(unit.powers[KELVIN]) == 1);
+        unit.scale *= pow(reading->kelvin_scale, unit.powers[KELVIN] - 1);
         unit.powers[KELVIN] = 0;
     }
     const Measure wanted = is_inverse ? MEASURE_ENERGY : measure == MEASURE_CHI_T ? MEASURE_CHI : measure;
@@ -235,23 +257,133 @@ static bool convert(Unit unit, Measure measure, double *scale)
     return false;
 }
 
+static void judge(Search *search, const Reading *reading)
+{
+    double scale;
+    if (reading->has_avogadro && !reading->unit.powers[BOHR] && !reading->unit.powers[GAS])
+        return;
+    if (reading->has_prefix && reading->miscased < search->fewest_with_prefix)
+        search->fewest_with_prefix = reading->miscased;
+    if (reading->miscased > search->fewest_miscased || !convert(reading, search->measure, &scale))
+        return;
+    const bool has_rival = reading->miscased == search->fewest_miscased &&
+                           (search->is_ambiguous || fabs(scale / search->scale - 1) > 1e-9);
+    search->is_ambiguous = has_rival || (reading->relies_on_case && reading->miscased);
+    search->fewest_miscased = reading->miscased;
+    search->scale = scale;
+}
+
+/* Where the name ends in the text, or NULL. Points and underscores within it are passed over, as in mu_B. */
+static const char *match(const char *at, const char *name, bool *is_miscased)
+{
+    *is_miscased = false;
+    for (const char *letter = name; *letter; letter++, at++) {
+        at += letter > name ? strspn(at, "_.") : 0;
+        if (tolower((unsigned char)*at) != tolower((unsigned char)*letter))
+            return NULL;
+        *is_miscased |= *at != *letter;
+    }
+    return at;
+}
+
+static void read_on(Search *search, const char *at, Reading reading, bool follows_avogadro);
+
+static void read_symbol(Search *search, const char *at, const struct Prefix *prefix, bool prefix_is_miscased,
+                        Reading reading, bool follows_avogadro)
+{
+    for (const struct Symbol *symbol = symbols; symbol < symbols + COUNT_OF(symbols); symbol++) {
+        bool is_miscased;
+        const char *end = match(at, symbol->name, &is_miscased);
+        if (!end || (*prefix->name && symbol->use != TAKES_PREFIX) ||
+            (is_miscased && symbol->use == ONLY_AS_WRITTEN) ||
+            (prefix_is_miscased && !(prefix->bases_in_other_case >> symbol->base & 1)) ||
+            (follows_avogadro && (*prefix->name || (symbol->base != BOHR && symbol->base != GAS))))
+            continue;
+        Reading longer = reading;
+        end += strspn(end, "_.");
+        const int power = reading.side * read_power(&end);
+        longer.unit.powers[symbol->base] += power;
+        longer.unit.scale *= pow(prefix->scale * symbol->scale, power);
+        longer.kelvin_scale *= symbol->base == KELVIN ? pow(prefix->scale, power) : 1;
+        longer.miscased += is_miscased + prefix_is_miscased;
+        longer.has_prefix |= *prefix->name != '\0';
+        longer.has_avogadro |= symbol->base == AVOGADRO;
+        longer.relies_on_case |= text_equal(prefix->name, symbol->base == HERTZ ? "m" : "M");
+        read_on(search, end, longer, symbol->base == AVOGADRO && isalpha((unsigned char)*end));
+    }
+}
+
+static void read_on(Search *search, const char *at, Reading reading, bool follows_avogadro)
+{
+    for (; *at && strchr("/ *()-_.", *at); at++)
+        reading.side = *at == '/' ? -1 : reading.side;
+    if (!*at)
+        judge(search, &reading);
+    if (!*at || search->symbols_tried++ > MOST_SYMBOLS_TRIED)
+        return;
+    for (const struct Prefix *prefix = prefixes; prefix < prefixes + COUNT_OF(prefixes); prefix++) {
+        const size_t length = strlen(prefix->name);
+        if (strncasecmp(at, prefix->name, length) == 0)
+            read_symbol(search, at + length, prefix, strncmp(at, prefix->name, length) != 0, reading,
+                        follows_avogadro);
+    }
+}
+
+/* A prefix is not given up for a reading in worse letter case: kOe is never K Oe. */
+static bool find(const char *text, Measure measure, Search *search)
+{
+    const Spelling spelling = unit_spell(text);
+    const char *at = spelling.text;
+    Reading reading = {.unit.scale = 1, .kelvin_scale = 1, .side = 1};
+    *search = (Search){.measure = measure, .fewest_miscased = INT_MAX, .fewest_with_prefix = INT_MAX - 1};
+    TRY(read_power_of_ten(&at, &reading.unit.scale));
+    read_on(search, at, reading, false);
+    return search->fewest_miscased <= search->fewest_with_prefix &&
+           search->symbols_tried <= MOST_SYMBOLS_TRIED;
+}
+
 bool unit_read(const char *text, Measure measure, double *scale, Error *error)
 {
-    Unit unit;
-    return (parse(text, &unit) && convert(unit, measure, scale)) ||
-           REFUSE(error, "the unit '%.40s' is not one such as %s%s%s", text, examples[measure].usual,
-                  examples[measure].others,
-                  measure >= MEASURE_CHI && measure != MEASURE_MU_EFF
-                      ? ". It must be for a mole, not a sample or a gram; --per says of how many sites"
-                      : "");
+    Search search;
+    if (!find(text, measure, &search))
+        return REFUSE(error, "the unit '%.40s' is not one such as %s%s%s", text, examples[measure].usual,
+                      examples[measure].others,
+                      measure >= MEASURE_CHI && measure != MEASURE_MU_EFF
+                          ? ". It must be for a mole, not a sample or a gram; --per says of how many sites"
+                          : "");
+    *scale = search.scale;
+    return !search.is_ambiguous ||
+           REFUSE(
+               error,
+               "the unit '%.40s' has two readings. Write its symbols apart and in their proper letter case: "
+               "m is milli and M is mega, n is nano and N is Avogadro's number",
+               text);
+}
+
+bool unit_measures(const char *text, Measure measure)
+{
+    return find(text, measure, &(Search){0});
 }
 
 bool unit_is_known(const char *text)
 {
-    Unit unit;
-    double scale;
-    for (Measure measure = 0; measure < MEASURES && parse(text, &unit); measure++)
-        if (convert(unit, measure, &scale))
+    for (Measure measure = 0; measure < MEASURES; measure++)
+        if (unit_measures(text, measure))
             return true;
     return false;
+}
+
+bool unit_suggests_field(const char *text)
+{
+    const bool is_mass = text_among(text, "g|kg|mg|ug|mug|ng|pg") && !strchr(text, 'G');
+    return !is_mass && unit_measures(text, MEASURE_FIELD);
+}
+
+bool units_agree(const char *one, const char *other)
+{
+    Search first, second;
+    for (Measure measure = 0; measure < MEASURES; measure++)
+        if (find(one, measure, &first) && find(other, measure, &second))
+            return !first.is_ambiguous && !second.is_ambiguous && fabs(first.scale / second.scale - 1) < 1e-9;
+    return text_among(one, other);
 }

@@ -1,4 +1,5 @@
-/* Units as people write them: cm3 K/mol, J mol-1 K-1, 10^-3 emu/(mol Oe). Letter case does not matter. */
+/* Units as people write them: cm3 K/mol, J mol-1 K-1, 10^-3 emu/(mol Oe). An SI prefix keeps its letter
+ * case and its meaning; a symbol in another case is read where that leaves one meaning. */
 #ifndef QIS_IO_CURVES_UNITS_H
 #define QIS_IO_CURVES_UNITS_H
 
@@ -24,7 +25,17 @@ typedef enum {
 
 /* How many of the standard unit it is. */
 bool unit_read(const char *text, Measure measure, double *scale, Error *error);
+
+/* These two also hold for a unit that unit_read refuses for having two readings. */
+bool unit_measures(const char *text, Measure measure);
 bool unit_is_known(const char *text);
+
+/* For a unit beside no known name, where g and mg are masses rather than gauss. */
+bool unit_suggests_field(const char *text);
+
+/* Whether two spellings are of one unit. */
+bool units_agree(const char *one, const char *other);
+
 const char *unit_usual(Measure measure);
 
 /* Greek letters by their names, and superscripts after a ^. TeX's marks are left out. */
