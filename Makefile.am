@@ -74,7 +74,10 @@ libcore_la_SOURCES = \
     src/engine/spins/spins.h src/engine/spins/thermal_sums.c src/engine/spins/thermal_sums.h src/engine/spins/tracer.c \
     src/engine/spins/tracer.h src/engine/spins/workload.c src/engine/spins/workload.h \
     src/engine/typicality/typicality.c src/io/bytes/npy.c src/io/bytes/npy.h src/io/bytes/stream.c \
-    src/io/bytes/stream.h src/io/curves/curve_file.c src/io/curves/curve_file.h src/io/curves/curve_grid.c \
+    src/io/bytes/stream.h src/io/comments/site_order.c src/io/comments/site_order.h src/io/comments/statements.c \
+    src/io/comments/statements.h src/io/curves/curve_blocks.c src/io/curves/curve_blocks.h src/io/curves/mentions.c \
+    src/io/curves/mentions.h src/io/shots/forms/joint_keys.c src/io/shots/forms/joint_keys.h \
+    src/io/curves/curve_file.c src/io/curves/curve_file.h src/io/curves/curve_grid.c \
     src/io/curves/curve_grid.h src/io/curves/curve_layout.c src/io/curves/curve_layout.h src/io/curves/heading.c \
     src/io/curves/heading.h src/io/curves/units.c src/io/curves/units.h src/io/hdf5/handles.h src/io/hdf5/image.h \
     src/io/hdf5/image_decode.c src/io/hdf5/image_encode.c src/io/hdf5/problem_file.c src/io/hdf5/problem_file.h \

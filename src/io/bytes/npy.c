@@ -128,20 +128,19 @@ static double real_at(const NpyArray *array, size_t row, size_t column)
     return number_at(array, item_at(array, row, column), array->kind, array->item_bytes);
 }
 
-static bool holds_bases(const NpyArray *array)
+static bool holds_bases(const NpyArray *array, bool *has_z)
 {
-    bool has_two = false;
     TRY(array->blocks == 2 && strchr("iuf", array->kind));
     for (size_t row = 0; row < array->rows; row++)
         for (size_t column = 0; column < array->columns; column++) {
             const double bit = real_at(array, row, column), basis = real_at(array, array->rows + row, column);
             TRY((bit == 0 || bit == 1) && (basis == 0 || basis == 1 || basis == 2));
-            has_two |= basis == 2;
+            *has_z |= basis == 2;
         }
-    return has_two;
+    return true;
 }
 
-bool npy_open(NpyArray *array, Stream *stream, Error *error)
+bool npy_open(NpyArray *array, Stream *stream, bool expects_bases, Error *error)
 {
     *array = (NpyArray){.stream = stream};
     TRY(read_header(array, error));
@@ -153,7 +152,10 @@ bool npy_open(NpyArray *array, Stream *stream, Error *error)
                       "with two axes",
                       phrase_bytes((double)bytes).text);
     TRY(!array->is_held || read_bytes(array, bytes, error));
-    array->is_shadow = holds_bases(array);
+    bool has_z = false;
+    const bool has_bases = holds_bases(array, &has_z);
+    array->is_shadow = has_bases && (has_z || expects_bases);
+    array->may_be_shadow = has_bases && !array->is_shadow;
     return true;
 }
 

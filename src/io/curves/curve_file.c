@@ -3,6 +3,8 @@
 #include <stdio.h>
 
 #include "base/vector.h"
+#include "io/comments/site_order.h"
+#include "io/curves/curve_blocks.h"
 #include "io/curves/curve_layout.h"
 #include "io/text/decimal_marks.h"
 #include "io/text/number.h"
@@ -17,7 +19,10 @@ typedef struct {
     CurveLayout layout;
     Fields row;
     DecimalMarks marks;
-    CurvePoint usual; /* what the comments say of every point */
+    const Source *source;
+    size_t next_remark; /* the first of the source's comments that the blocks have not had */
+    CurveBlocks blocks;
+    SiteOrder order;
     double error_scale;
     bool errors_are_relative;
     TermReader terms;
@@ -47,80 +52,59 @@ bool curve_per_read(const Statement *statement, const char *file, double *per, E
              AT_LINE(error, file, statement->line)));
 }
 
-/* A comment such as "# field: 0.1 T" stands in for a column. */
-static bool take_constant(CurveReading *self, const Sheet *sheet, StatedKey key, double *value, Error *error)
+/* A line between rows could be meant for those below alone, as where two files were joined. */
+static bool check_place(const Statement *statement, const Sheet *sheet, size_t first_row, Error *error)
 {
-    const Statement *statement = &sheet->statements[key];
-    const CurveRole role = key == STATED_FIELD ? ROLE_FIELD : ROLE_TEMPERATURE;
-    if (!statement->text)
-        return true;
-    double number;
-    const bool is_negative = *statement->text == '-';
-    const char *end = number_scan(statement->text + is_negative, &number);
-    const Phrase unit = heading_bare_unit(end ? unit_spell(end).text : "");
-    if (self->curve->headings[role].role == role || !end || !isfinite(number) ||
-        (*unit.text && !unit_is_known(unit.text))) {
-        notes_add(self->context->tables->notes, "%s:%zu: this comment is not taken for the %s", sheet->name,
-                  statement->line, role == ROLE_FIELD ? "field" : "temperature");
-        return true;
-    }
-    if (strchr(statement->text, ',') && end - strchr(statement->text, ',') == 4)
-        return REFUSE(error, "%s:%zu: the comma could part thousands; write the number without it",
-                      sheet->name, statement->line);
-    if (statement->line > sheet->lines[self->layout.first_row].number)
-        return REFUSE(
-            error, "%s:%zu: this comment would hold for the rows above it too. Put it first, or use a column",
-            sheet->name, statement->line);
-    Phrase digits;
-    snprintf(digits.text, sizeof digits.text, "%.*s", (int)(end - statement->text), statement->text);
-    TRY(marks_read(&self->marks, digits.text, "the number", statement->line, value, error));
-    self->curve->headings[role] = (CurveHeading){.role = role, .is_beta = key == STATED_BETA, .unit = unit};
-    return statement_check(statement, sheet->name, error);
+    return statement->line <= first_row || statement->line > sheet->lines[sheet->count - 1].number ||
+           REFUSE(error,
+                  "%s:%zu: this comment gives '%s', but the rows above it have none. Put such a line first",
+                  sheet->name, statement->line, statement->label);
 }
 
-/* A number and a field's unit, as in "at 1000 Oe"; or any number beside the word. */
-static bool may_name_field(const char *comment)
+static bool take_axis(CurveReading *self, const Sheet *sheet, size_t first_row, Error *error)
 {
-    Error unheard;
-    double number, scale;
-    for (const char *at = comment; (at = strpbrk(at, "0123456789")) && (at = number_scan(at, &number));) {
-        Phrase word;
-        at += strspn(at, " ");
-        snprintf(word.text, sizeof word.text, "%.*s", (int)strcspn(at, " ,;.)]"), at);
-        if (number != 0 &&
-            (strcasestr(comment, "field") || unit_read(word.text, MEASURE_FIELD, &scale, &unheard)))
-            return true;
-    }
-    return false;
-}
-
-static void note_hidden_field(const CurveReading *self, const Sheet *sheet)
-{
-    for (size_t i = 0; self->curve->headings[ROLE_FIELD].role == ROLE_NONE && i < sheet->comment_count; i++)
-        if (may_name_field(sheet->comments[i]) && !text_starts_with(sheet->comments[i], "convention:"))
-            notes_add(
-                self->context->tables->notes,
-                "%s: the field is 0, since the comment '%.60s' is not read. Give it as in '# field: 0.1 T'",
-                sheet->name, sheet->comments[i]);
-}
-
-static bool take_statements(CurveReading *self, const Sheet *sheet, Error *error)
-{
-    CurveFile *curve = self->curve;
-    const Statement *axis = &sheet->statements[STATED_AXIS];
-    TRY(take_constant(self, sheet, STATED_TEMPERATURE, &self->usual.temperature, error) &&
-        take_constant(self, sheet, STATED_BETA, &self->usual.temperature, error) &&
-        take_constant(self, sheet, STATED_FIELD, &self->usual.field, error) &&
-        curve_per_read(&sheet->statements[STATED_PER], sheet->name, &curve->per, error));
-    note_hidden_field(self, sheet);
+    const Statement *axis = &sheet->statements->of[STATED_AXIS];
     if (self->layout.place[ROLE_AXIS] != NO_COLUMN) {
-        curve->axis = "";
-    } else if (axis->text) {
-        curve->axis = pool_format(&curve->pool, "%s", axis->text);
-        TRY(statement_check(axis, sheet->name, error) &&
-            (axis_read(axis->text, self->usual.axis, error) || AT_LINE(error, sheet->name, axis->line)));
+        self->curve->axis = "";
+        if (axis->text)
+            notes_add(self->blocks.notes,
+                      "%s:%zu: this comment is not taken for the axis, which has a column", sheet->name,
+                      axis->line);
+        return true;
     }
-    return pool_check(&curve->pool, error);
+    if (!axis->text)
+        return true;
+    self->curve->axis = pool_format(&self->curve->pool, "%s", axis->count > 1 ? "" : axis->text);
+    for (const StatedValue *value = axis->values; value < axis->values + axis->count; value++)
+        TRY(axis_read(value->text, (double[AXES]){0}, error) || AT_LINE(error, sheet->name, value->line));
+    return check_place(axis, sheet, first_row, error) &&
+           statements_check_blocks(sheet->statements, STATED_AXIS, sheet->name, error) &&
+           pool_check(&self->curve->pool, error);
+}
+
+static bool take_statements(CurveReading *self, const Sheet *sheet, size_t first_row, Error *error)
+{
+    const Statement *per = &sheet->statements->of[STATED_PER], *units = &sheet->statements->of[STATED_UNITS];
+    for (CurveRole role = ROLE_TEMPERATURE; role <= ROLE_FIELD; role++)
+        if (self->blocks.values[role].line)
+            self->curve->headings[role] = self->blocks.values[role].heading;
+    if (units->text && !self->context->has_units && unit_is_known(units->text))
+        notes_add(self->blocks.notes,
+                  "%s:%zu: this comment is not used: the model has no units, so all are pure numbers",
+                  sheet->name, units->line);
+    return curve_per_read(per, sheet->name, &self->curve->per, error) &&
+           check_place(per, sheet, first_row, error) && take_axis(self, sheet, first_row, error);
+}
+
+/* A file in capitals has them for mK and mT. */
+static void note_mega(const CurveReading *self)
+{
+    for (CurveRole role = ROLE_TEMPERATURE; role <= ROLE_FIELD; role++) {
+        const char *unit = self->curve->headings[role].unit.text;
+        if (text_equal(unit, "MK") || text_equal(unit, "MT"))
+            notes_add(self->blocks.notes, "%s: the M of '%s' is read as mega; milli is a small m",
+                      self->curve->name, unit);
+    }
 }
 
 static bool find_scales(CurveReading *self, Error *error)
@@ -137,6 +121,7 @@ static bool find_scales(CurveReading *self, Error *error)
     for (CurveRole role = 0; role <= ROLE_FIELD; role++)
         TRY(curve->headings[role].role == ROLE_NONE ||
             heading_scale(&curve->headings[role], self->context->has_units, &curve->scales[role], error));
+    note_mega(self);
     CurveHeading of_errors = curve->headings[ROLE_QUANTITY];
     of_errors.unit = self->layout.headings[ROLE_ERROR].unit;
     self->errors_are_relative = text_equal(of_errors.unit.text, "%");
@@ -167,7 +152,10 @@ static bool find_term(CurveReading *self, CurvePoint *point, Error *error)
         if (text_equal(observed->labels[point->observed = (int64_t)((last + i) % observed->count)], text))
             return true;
     point->observed = (int64_t)observed->count;
-    return table_add_term(observed, text, point->line, &self->terms, error);
+    site_order_begin_row(&self->order, &self->terms, point->line);
+    TRY(table_add_term(observed, text, point->line, &self->terms, error));
+    site_order_end_row(&self->order, &self->terms, point->line);
+    return true;
 }
 
 /* A value that is not needed still shows the decimal mark. */
@@ -184,22 +172,114 @@ static bool read_value(CurveReading *self, CurvePoint *point, Error *error)
            REFUSE(error, "the error must be above zero, since the miss is divided by it");
 }
 
+/* A single line "# axis:" may also follow the last row. */
+static bool read_axis(const CurveReading *self, CurvePoint *point, Error *error)
+{
+    const Statement *stated = &self->source->statements.of[STATED_AXIS];
+    if (self->layout.place[ROLE_AXIS] != NO_COLUMN)
+        return axis_read(fields_at(&self->row, self->layout.place[ROLE_AXIS]), point->axis, error);
+    const StatedValue *above = statement_at(stated, point->line);
+    return !stated->text || axis_read(above ? above->text : stated->text, point->axis, error);
+}
+
 static bool read_row(CurveReading *self, const SheetLine *line, Error *error)
 {
     CurveLayout *layout = &self->layout;
-    CurvePoint point = self->usual;
-    point.line = line->number;
+    CurvePoint point = {.temperature = self->blocks.values[ROLE_TEMPERATURE].value,
+                        .field = self->blocks.values[ROLE_FIELD].value,
+                        .observed = -1,
+                        .line = line->number};
     TRY(curve_layout_split(layout, line->text, &self->row, error));
     for (Condition *condition = layout->conditions.items;
          condition < layout->conditions.items + layout->conditions.count; condition++)
         TRY(conditions_check(&layout->conditions, condition, fields_at(&self->row, condition->column),
                              error));
     return read_cell(self, ROLE_TEMPERATURE, line->number, &point.temperature, error) &&
-           read_cell(self, ROLE_FIELD, line->number, &point.field, error) &&
-           (layout->place[ROLE_AXIS] == NO_COLUMN ||
-            axis_read(fields_at(&self->row, layout->place[ROLE_AXIS]), point.axis, error)) &&
+           read_cell(self, ROLE_FIELD, line->number, &point.field, error) && read_axis(self, &point, error) &&
            (layout->place[ROLE_TERM] == NO_COLUMN || find_term(self, &point, error)) &&
            read_value(self, &point, error) && curve_file_add(self->curve, point, error);
+}
+
+/* The convention that qis prints has the Hamiltonian's H and B. */
+static bool take_comments(CurveReading *self, size_t last_line, Error *error)
+{
+    const Source *source = self->source;
+    for (; self->next_remark < source->remark_count && source->remarks[self->next_remark].line <= last_line;
+         self->next_remark++) {
+        const StatedValue *remark = &source->remarks[self->next_remark];
+        if (text_starts_with(remark->text, "convention:"))
+            continue;
+        TRY(!self->blocks.has_rows || last_line == SIZE_MAX ||
+            curve_layout_check_comment(&self->layout, source->name, remark, error));
+        const Mentions mentions = mentions_find(remark->text, self->context->has_units);
+        TRY(curve_blocks_add(&self->blocks, &mentions, remark->text, remark->line, error));
+    }
+    return true;
+}
+
+static bool has_its_numbers(const CurveReading *self)
+{
+    for (CurveRole role = 0; role <= ROLE_FIELD; role++)
+        TRY(self->layout.place[role] == NO_COLUMN ||
+            number_is_plausible(fields_at(&self->row, self->layout.place[role])));
+    return true;
+}
+
+/* Whether a line is a block's title: values alone, of what has no column. Where commas part the cells, 2,5 T
+ * could also be two of them. */
+static bool heads_block(const CurveReading *self, const char *text, Mentions *mentions)
+{
+    bool is_so = mentions_fill_line(mentions);
+    for (Mention *mention = mentions->items; mention < mentions->items + mentions->count; mention++) {
+        if (mention->kind == MENTION_BARE && self->layout.separator == ',' &&
+            strchr(mention->digits.text, ',') && !strchr(text, '"'))
+            *mention = (Mention){.kind = MENTION_IN_PROSE, .heading = mention->heading};
+        is_so &= mention->kind <= MENTION_BARE && !self->blocks.values[mention->heading.role].has_column;
+    }
+    return is_so;
+}
+
+/* Takes a line that is no row: a title, or the header and the units, which joined files have again. */
+static bool take_other_line(CurveReading *self, const Sheet *sheet, size_t index, bool *is_row, Error *error)
+{
+    const CurveLayout *layout = &self->layout;
+    const SheetLine *line = &sheet->lines[index];
+    const bool is_header = text_equal(line->text, layout->header),
+               is_known = is_header || (layout->units && text_equal(line->text, layout->units));
+    *is_row = index >= layout->first_row && !is_known;
+    TRY(fields_split(&self->row, line->text, layout->separator, error));
+    if (*is_row && has_its_numbers(self))
+        return true;
+    Mentions mentions = mentions_find(line->text, self->context->has_units);
+    const bool is_title_of_block = heads_block(self, line->text, &mentions);
+    *is_row &= !is_title_of_block;
+    if (*is_row)
+        return true;
+    if (is_header && self->blocks.has_rows)
+        self->blocks.header_line = line->number;
+    if (!is_known && !is_title_of_block && !text_starts_with(line->text, "sep="))
+        notes_add(self->blocks.notes, "%s:%zu: '%.60s' is taken for a title, not for data", sheet->name,
+                  line->number, line->text);
+    return curve_blocks_add(&self->blocks, &mentions, line->text, line->number, error);
+}
+
+static bool read_lines(CurveReading *self, const Sheet *sheet, Error *error)
+{
+    for (size_t i = 0; i < sheet->count; i++) {
+        const SheetLine *line = &sheet->lines[i];
+        bool is_row;
+        TRY(take_comments(self, line->number, error) && take_other_line(self, sheet, i, &is_row, error));
+        if (!is_row)
+            continue;
+        TRY(curve_blocks_settle(&self->blocks, false, error) &&
+            (self->curve->count ||
+             (take_statements(self, sheet, line->number, error) &&
+              (find_scales(self, error) || AT_LINE(error, sheet->name, self->layout.header_line)))) &&
+            (read_row(self, line, error) || AT_LINE(error, sheet->name, line->number)));
+    }
+    return (self->curve->count ||
+            REFUSE(error, "%s: the curve is empty: it has no rows of numbers", sheet->name)) &&
+           take_comments(self, SIZE_MAX, error) && curve_blocks_settle(&self->blocks, true, error);
 }
 
 static bool read_sheet(CurveReading *self, const Sheet *sheet, Error *error)
@@ -212,11 +292,11 @@ static bool read_sheet(CurveReading *self, const Sheet *sheet, Error *error)
         curve->headings[role] =
             layout->place[role] == NO_COLUMN ? (CurveHeading){.role = ROLE_NONE} : layout->headings[role];
     curve->has_errors = self->context->needs_values && layout->place[ROLE_ERROR] != NO_COLUMN;
-    TRY(take_statements(self, sheet, error) &&
-        (find_scales(self, error) || AT_LINE(error, sheet->name, layout->header_line)));
-    for (const SheetLine *line = sheet->lines + layout->first_row; line < sheet->lines + sheet->count; line++)
-        TRY(text_equal(line->text, layout->header) || read_row(self, line, error) ||
-            AT_LINE(error, sheet->name, line->number));
+    self->blocks = (CurveBlocks){
+        .file = sheet->name, .has_units = self->context->has_units, .marks = &self->marks, .notes = notes};
+    for (CurveRole role = ROLE_TEMPERATURE; role <= ROLE_FIELD; role++)
+        self->blocks.values[role].has_column = layout->place[role] != NO_COLUMN;
+    TRY(read_lines(self, sheet, error) && site_order_check(&self->order, true, sheet->name, notes, error));
     conditions_explain(&layout->conditions, sheet->name, notes);
     return marks_check(&self->marks, sheet->name, notes, error);
 }
@@ -226,12 +306,15 @@ bool curve_file_read_source(CurveFile *curve, Source *source, CurveContext *cont
     AT_SCOPE_END(sheet_free) Sheet sheet;
     CurveReading reading = {.curve = curve,
                             .context = context,
-                            .usual = {.observed = -1},
+                            .source = source,
+                            .order = {.statements = &source->statements, .given = context->tables->site0},
                             .terms = table_term_reader(context->tables)};
     *curve = (CurveFile){.name = source->name};
+    source->keeps_remarks = true;
     const bool success = sheet_open(&sheet, source, error) && sheet_read(&sheet, source, error) &&
                          read_sheet(&reading, &sheet, error);
     fields_free(&reading.row);
+    pool_free(&reading.blocks.pool);
     return success;
 }
 

@@ -19,7 +19,7 @@ typedef struct {
     CurveHeading headings[ROLE_FIELD + 1]; /* the last has ROLE_NONE without a field */
     double scales[ROLE_FIELD + 1];
     bool has_errors;
-    const char *axis; /* NULL unless its points have their own; empty if a column gives them */
+    const char *axis; /* NULL unless its points have their own; empty if they differ */
     double per;       /* 0 unless it says so */
     size_t count;
     CurvePoint *points;

@@ -1,6 +1,7 @@
 #include "io/curves/curve_layout.h"
 
 #include "base/vector.h"
+#include "io/curves/mentions.h"
 #include "io/text/names.h"
 #include "io/text/number.h"
 
@@ -74,7 +75,8 @@ static bool is_of_units(const CurveLayout *layout, const char *line, Fields *row
     TRY(split_names(row, line, layout->separator, false, error));
     for (size_t i = 0; i < row->count; i++)
         *is_so |= unit_is_known(heading_bare_unit(row->cells[i]).text);
-    *is_so &= !has_number(row);
+    const Mentions mentions = mentions_find(line, true); /* 1 T alone is a field, not a unit */
+    *is_so &= !has_number(row) && !mentions_fill_line(&mentions);
     return true;
 }
 
@@ -241,12 +243,37 @@ bool curve_layout_find(CurveLayout *layout, const Sheet *sheet, Notes *notes, Er
                       "%s:%zu: a curve needs a header with its columns and units, as in 'temperature "
                       "[K],chiT [cm3 K/mol]'",
                       sheet->name, sheet->lines[0].number);
-    for (const SheetLine *line = sheet->lines; line < sheet->lines + layout->first_row; line++)
-        if (line->text != layout->header && line->text != units && !text_starts_with(line->text, "sep="))
-            notes_add(notes, "%s:%zu: '%.60s' is taken for a title, not for data", sheet->name, line->number,
-                      line->text);
+    layout->units = units;
     return (place_columns(layout, sheet, units, notes, error) && check_columns(layout, error)) ||
            AT_LINE(error, sheet->name, layout->header_line);
+}
+
+bool curve_layout_check_comment(const CurveLayout *layout, const char *file, const StatedValue *comment,
+                                Error *error)
+{
+    SCOPED_FIELDS(row);
+    Candidate header;
+    bool has_units;
+    if (strpbrk(comment->text, ":="))
+        return true;
+    TRY(judge_line(&header, comment->text, &row, error) &&
+        is_of_units(layout, comment->text, &row, &has_units, error));
+    const bool has_names = is_header(&header) && header.separator == layout->separator;
+    TRY(split_names(&row, comment->text, layout->separator, has_names, error));
+    for (CurveRole role = 0; (has_names || has_units) && fields_used(&row) == layout->width && role < ROLES;
+         role++) {
+        if (layout->place[role] == NO_COLUMN)
+            continue;
+        const CurveHeading *first = &layout->headings[role];
+        const char *cell = row.cells[layout->place[role]];
+        const CurveHeading named = has_names ? heading_read(cell) : *first;
+        const Phrase unit = has_names ? named.unit : heading_bare_unit(unit_spell(cell).text);
+        if (named.role != role || named.quantity != first->quantity || named.is_beta != first->is_beta ||
+            (*unit.text && (has_names || unit_is_known(unit.text)) &&
+             !units_agree(unit.text, first->unit.text)))
+            return REFUSE_SECOND_HEADER(error, file, comment);
+    }
+    return true;
 }
 
 bool curve_layout_split(const CurveLayout *layout, const char *line, Fields *row, Error *error)

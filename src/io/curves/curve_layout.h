@@ -9,7 +9,7 @@
 
 typedef struct {
     char separator;
-    const char *header;
+    const char *header, *units; /* the latter is a row of them, or NULL */
     size_t header_line;
     size_t first_row; /* among the sheet's lines */
     size_t width, place[ROLES];
@@ -18,6 +18,10 @@ typedef struct {
 } CurveLayout;
 
 bool curve_layout_find(CurveLayout *layout, const Sheet *sheet, Notes *notes, Error *error);
+
+/* Refuses a comment between the rows that is a header, or a row of units, unlike the first. */
+bool curve_layout_check_comment(const CurveLayout *layout, const char *file, const StatedValue *comment,
+                                Error *error);
 
 /* Cuts a row so that fields_at(row, place[role]) is that column's cell. */
 bool curve_layout_split(const CurveLayout *layout, const char *line, Fields *row, Error *error);

@@ -71,6 +71,7 @@ bool lattice_read(Lattice *lattice, Source *source, Notes *notes, Error *error)
         (!source->line || fields_split(&words, source->line, ' ', error)));
     const bool is_cell = source->line && text_among(fields_at(&words, 0), "vector|site|bond") &&
                          strpbrk(source->line, "0123456789");
-    return (is_cell ? read_cell(lattice, source, error) : edges_read(lattice, source, notes, error)) &&
-           (lattice->site_count || REFUSE(error, "%s: the lattice has no sites", source->name));
+    TRY(is_cell ? read_cell(lattice, source, error) : edges_read(lattice, source, notes, error));
+    statements_compare_sites(&source->statements, lattice->site_count, source->name, notes);
+    return lattice->site_count || REFUSE(error, "%s: the lattice has no sites", source->name);
 }

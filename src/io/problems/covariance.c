@@ -4,6 +4,7 @@
 #include <sys/stat.h>
 
 #include "base/vector.h"
+#include "io/comments/site_order.h"
 #include "io/text/names.h"
 #include "io/text/number.h"
 #include "io/text/writer.h"
@@ -13,6 +14,7 @@ typedef struct {
     Pool pool;
     const Table *data;
     TermReader terms;
+    SiteOrder order;
     Fields row;
     double *matrix;  /* in the file's order */
     size_t *members; /* the data's row for each of the file's */
@@ -28,7 +30,9 @@ static bool find_member(Reading *reading, const char *text, size_t *member, Erro
     SCOPED_POOL(scratch);
     TermList own = {0};
     const char *label;
+    site_order_begin_row(&reading->order, &reading->terms, reading->source->line_number);
     TRY(term_read(&reading->terms, text, &own, &scratch, &label, error));
+    site_order_end_row(&reading->order, &reading->terms, reading->source->line_number);
     for (*member = 0; *member < reading->data->count; ++*member)
         if (!reading->is_taken[*member] && term_compare(&own, 0, &reading->data->terms, *member) == 0)
             return true;
@@ -185,6 +189,7 @@ static bool read_matrix(Reading *reading, double *covariance, Source *source, Er
     while (source->line)
         TRY((read_row(reading, source->line, error) || AT_SOURCE(error, source)) &&
             source_next_content(source, error));
+    TRY(site_order_check(&reading->order, false, source->name, reading->notes, error));
     if (reading->rows < count)
         return REFUSE(error, "%s: the covariance has %zu rows, but %s has %zu terms", source->name,
                       reading->rows, reading->data->name, count);
@@ -208,12 +213,12 @@ bool covariance_read(double *covariance, Source *source, const Table *data, cons
 {
     AT_SCOPE_END(site_map_free) SiteMap sites = {0};
     TRY(site_map_copy(&sites, &context->sites, error));
-    Reading reading = {.data = data,
-                       .source = source,
-                       .notes = context->notes,
-                       .terms = {.lattice = context->lattice.name ? &context->lattice : NULL,
-                                 .site0 = context->site0,
-                                 .sites = &sites}};
+    Reading reading = {
+        .data = data,
+        .source = source,
+        .notes = context->notes,
+        .order = {.statements = &source->statements, .given = context->site0},
+        .terms = {.lattice = context->lattice.name ? &context->lattice : NULL, .sites = &sites}};
     const bool success = read_matrix(&reading, covariance, source, error);
     fields_free(&reading.row);
     pool_free(&reading.pool);

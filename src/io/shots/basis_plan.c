@@ -3,11 +3,12 @@
 #include <ctype.h>
 #include <string.h>
 
-#include "io/shots/shots.h"
+#include "io/comments/site_order.h"
+#include "io/shots/roles.h"
 #include "io/text/fields.h"
 #include "io/text/number.h"
 
-static bool add_row(BasisPlan *plan, const char *basis, const char *count, Error *error)
+static bool add_row(BasisPlan *plan, Side side, const char *basis, const char *count, Error *error)
 {
     double shots;
     if (!*basis || basis[strspn(basis, "XYZxyz")])
@@ -22,15 +23,16 @@ static bool add_row(BasisPlan *plan, const char *basis, const char *count, Error
         RESERVE(&plan->pool, plan->shots, plan->count + 1, error));
     for (size_t site = 0; site < plan->sites; site++)
         plan->letters[plan->count * plan->sites + site] =
-            (char)toupper(basis[plan->side == SIDE_RIGHT ? plan->sites - 1 - site : site]);
+            (char)toupper(basis[side == SIDE_RIGHT ? plan->sites - 1 - site : site]);
     plan->shots[plan->count] = (int64_t)shots;
     plan->count += shots > 0;
     return true;
 }
 
-static bool read_line(BasisPlan *plan, const char *line, Fields *row, size_t *basis_column, Error *error)
+static bool read_line(BasisPlan *plan, const Source *source, SiteOrder *order, Fields *row,
+                      size_t *basis_column, Error *error)
 {
-    TRY(fields_split(row, line, fields_separator(line), error));
+    TRY(fields_split(row, source->line, fields_separator(source->line), error));
     if (fields_used(row) != 2)
         return REFUSE(error, "a plan has the two columns basis and shots, and this line has %zu",
                       fields_used(row));
@@ -39,18 +41,23 @@ static bool read_line(BasisPlan *plan, const char *line, Fields *row, size_t *ba
             *basis_column = column;
             return true;
         }
-    return add_row(plan, row->cells[*basis_column], row->cells[!*basis_column], error);
+    const Side side = site_order_at(order, source->line_number) == SIDE_RIGHT ? SIDE_RIGHT : SIDE_LEFT;
+    site_order_use(order, source->line_number, side);
+    return add_row(plan, side, row->cells[*basis_column], row->cells[!*basis_column], error);
 }
 
 bool basis_plan_read(BasisPlan *plan, Source *source, size_t sites, Side side, Notes *notes, Error *error)
 {
     SCOPED_FIELDS(row);
     size_t basis_column = 0;
+    SiteOrder order = {.statements = &source->statements, .given = side};
+    *plan = (BasisPlan){.sites = sites};
     TRY(source_next_content(source, error));
-    *plan = (BasisPlan){.sites = sites, .side = shots_side(source, side, notes)};
     while (source->line)
-        TRY((read_line(plan, source->line, &row, &basis_column, error) || AT_SOURCE(error, source)) &&
+        TRY((read_line(plan, source, &order, &row, &basis_column, error) || AT_SOURCE(error, source)) &&
             source_next_content(source, error));
+    plan->side = order.first_side;
+    TRY(site_order_check(&order, true, source->name, notes, error));
     return plan->count || REFUSE(error, "%s: the plan has no shots", source->name);
 }
 

@@ -10,7 +10,7 @@ typedef struct {
     size_t count, sites;
     char *letters; /* count x sites, with site 0 first */
     int64_t *shots;
-    Side side; /* of site 0 in the file */
+    Side side; /* of site 0 in the file's first row */
 } BasisPlan;
 
 /* `side` is that of --site0. Without it the file's own line decides, and without that it is the left. */

@@ -46,8 +46,9 @@ bool outcome_is_plausible(const char *text)
 static Side side_of_strings(Outcomes *outcomes)
 {
     ShotReader *reader = outcomes->reader;
-    if (reader->options.site0 != SIDE_UNKNOWN || !outcomes->assumes_qiskit)
-        return reader->options.site0;
+    const Side side = reader_side(reader);
+    if (side != SIDE_UNKNOWN || !outcomes->assumes_qiskit)
+        return side;
     if (!reader->width)
         notes_add(reader->notes,
                   "%s: JSON counts are read as Qiskit's, with site 0 on the right; --site0 says otherwise",
@@ -80,7 +81,7 @@ static bool add_tuple(Outcomes *outcomes, const HeldOutcome *outcome, Error *err
     ShotReader *reader = outcomes->reader;
     size_t width;
     return read_tuple(outcomes, outcome->text, &width, error) &&
-           reader_set_width(reader, width, reader->options.site0 == SIDE_RIGHT ? SIDE_RIGHT : SIDE_LEFT,
+           reader_set_width(reader, width, reader_side(reader) == SIDE_RIGHT ? SIDE_RIGHT : SIDE_LEFT,
                             error) &&
            reader_add_spins(reader, outcomes->bits, outcome->basis, outcome->weight, error);
 }
@@ -161,7 +162,7 @@ static bool add_integer(Outcomes *outcomes, const HeldOutcome *outcome, const ch
     ShotReader *reader = outcomes->reader;
     const size_t stated =
         outcome->basis && strlen(outcome->basis) > 1 ? strlen(outcome->basis) : reader->options.sites;
-    const Side side = base == 10 ? reader->options.site0 : side_of_strings(outcomes);
+    const Side side = base == 10 ? reader_side(reader) : side_of_strings(outcomes);
     if (side == SIDE_UNKNOWN)
         return REFUSE(error, "an integer does not say where site 0 is: give --site0 right for its lowest "
                              "bit, as in Qiskit, or --site0 left with --sites for its highest, as in Cirq");

@@ -8,6 +8,7 @@
 typedef struct WaitingRow {
     const char *basis;
     double weight;
+    Side side;
 } WaitingRow;
 
 bool cell_is_basis(const char *text)
@@ -47,10 +48,24 @@ static bool open_rows(ShotReader *reader, Error *error)
     return !reader->rows || row_set_open(reader->rows, places, error);
 }
 
+bool reader_has_only_z(const ShotReader *reader)
+{
+    for (size_t p = 0; p < terms_products(reader->terms); p++)
+        TRY(pauli_is_diagonal(&reader->terms->pauli[p]));
+    return true;
+}
+
+Side reader_side(const ShotReader *reader)
+{
+    return site_order_at(&reader->order, size_max(reader->line, reader->first_line));
+}
+
 bool reader_set_width(ShotReader *reader, size_t width, Side side, Error *error)
 {
-    if (width == reader->width && side == reader->side)
+    if (width && width == reader->width && (side == reader->side || reader_side(reader) != SIDE_UNKNOWN)) {
+        reader->side = side;
         return true;
+    }
     if (reader->width && width != reader->width)
         return REFUSE(error,
                       "the record has %zu sites, but earlier ones have %zu. A spreadsheet drops leading "
@@ -61,18 +76,18 @@ bool reader_set_width(ShotReader *reader, size_t width, Side side, Error *error)
         return REFUSE(error,
                       width ? "the outcome is not written like the earlier ones" : "the outcome is missing");
     if (side == SIDE_UNKNOWN && width > 1)
-        return REFUSE(
-            error,
-            "a bit string does not say where site 0 is: give --site0 left or --site0 right (as in Qiskit)");
+        return REFUSE(error, "a bit string does not say where site 0 is: give --site0 left or --site0 right "
+                             "(as in Qiskit), or a line '# site0:' above the first record");
     reader->width = width;
     reader->side = side;
+    if (width > 1)
+        site_order_use(&reader->order, reader->first_line, side);
     int place;
     for (size_t site = 0; reader->takes_all_sites && site < width; site++)
         TRY(site_map_add(reader->sites, (int64_t)site, &place, error));
     for (int i = 0; i < reader->sites->count; i++) {
         const size_t site = (size_t)reader->sites->named[i].site;
-        TRY(site >= width ||
-            pick(reader, side == SIDE_RIGHT ? width - 1 - site : site, reader->sites->named[i].place, error));
+        TRY(site >= width || pick(reader, site, reader->sites->named[i].place, error));
     }
     return open_rows(reader, error);
 }
@@ -104,7 +119,8 @@ static bool add(ShotReader *reader, const char *outcomes, char one, const char *
                 Error *error)
 {
     for (size_t i = 0; i < reader->pick_count; i++) {
-        const size_t column = reader->picks[i].column;
+        const size_t column = reader->side == SIDE_RIGHT ? reader->width - 1 - reader->picks[i].column
+                                                         : reader->picks[i].column;
         const char outcome = (char)(outcomes ? outcomes[column] : '1'),
                    letter = (char)(basis ? basis[basis[1] ? column : 0] & ~0x20 : 'Z');
         const bool is_minus = (outcome == '-') | (outcome == one);
@@ -127,13 +143,14 @@ bool reader_add_bits(ShotReader *reader, const char *bits, const char *basis, do
 static bool wait_with_ones(ShotReader *reader, const char *basis, double weight, Error *error)
 {
     WaitingRow *last = reader->waiting_count ? &reader->waiting[reader->waiting_count - 1] : NULL;
-    if (last && (basis && last->basis ? text_equal(basis, last->basis) : basis == last->basis)) {
+    if (last && last->side == reader->side &&
+        (basis && last->basis ? text_equal(basis, last->basis) : basis == last->basis)) {
         last->weight += weight;
         return true;
     }
     TRY(RESERVE(&reader->pool, reader->waiting, reader->waiting_count + 1, error));
     reader->waiting[reader->waiting_count++] =
-        (WaitingRow){basis ? pool_format(&reader->pool, "%s", basis) : NULL, weight};
+        (WaitingRow){basis ? pool_format(&reader->pool, "%s", basis) : NULL, weight, reader->side};
     return pool_check(&reader->pool, error);
 }
 
@@ -155,8 +172,10 @@ bool reader_add_waiting(ShotReader *reader, Error *error)
         return REFUSE(
             error,
             "every outcome is 1, which is Z = -1 as a bit but Z = +1 as a spin. Write +1, or bit strings");
-    for (size_t i = 0; i < reader->waiting_count; i++)
-        TRY(add(reader, NULL, reader->has_zero ? '1' : '-', reader->waiting[i].basis,
-                reader->waiting[i].weight, error));
+    for (size_t i = 0; i < reader->waiting_count; i++) {
+        const WaitingRow *row = &reader->waiting[i];
+        reader->side = row->side;
+        TRY(add(reader, NULL, reader->has_zero ? '1' : '-', row->basis, row->weight, error));
+    }
     return true;
 }

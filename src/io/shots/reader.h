@@ -3,6 +3,7 @@
 #ifndef QIS_IO_SHOTS_READER_H
 #define QIS_IO_SHOTS_READER_H
 
+#include "io/comments/site_order.h"
 #include "io/shots/weights.h"
 #include "io/tables/conditions.h"
 #include "io/terms/term.h"
@@ -12,7 +13,7 @@
 enum { ALL_REGISTERS = -1 };
 
 typedef struct {
-    Side site0;
+    Side site0;   /* readers ask reader_side, which also knows what the file states */
     size_t sites; /* 0 if not given */
     enum { BASE_UNKNOWN, BASE_BINARY, BASE_DECIMAL } base;
     int chosen_register; /* from 1; 0 if not given */
@@ -42,12 +43,13 @@ typedef struct {
     double stated_beta; /* by a summary line, or 0 */
 
     Pool pool;
-    size_t line;
+    size_t line, first_line; /* of the current record, and of the first */
+    SiteOrder order;
     Weights weights;
-    Side side; /* by which the picks were made */
+    Side side; /* of site 0 in the current record; SIDE_UNKNOWN where its sites have names */
     size_t pick_count;
     struct {
-        size_t column;
+        size_t column; /* counted from the side of site 0 */
         int place;
     } * picks;
     /* In rows of spins, 1 is Z = -1 beside 0, but Z = +1 beside -1. Rows of ones wait until either is seen.
@@ -61,6 +63,12 @@ bool cell_is_basis(const char *text);
 
 /* One of '0', '1', '+' and '-', for 0 or False, 1 or True, +1 and -1 in any spelling; else 0. */
 char cell_spin(const char *text);
+
+/* Whether all the terms are products of Z. */
+bool reader_has_only_z(const ShotReader *reader);
+
+/* The side of site 0 that --site0 or the file gives the current record, or SIDE_UNKNOWN. */
+Side reader_side(const ShotReader *reader);
 
 /* The first record decides the width. Column c is then the site c from that side. */
 bool reader_set_width(ShotReader *reader, size_t width, Side side, Error *error);

@@ -4,46 +4,52 @@
 
 #include "io/shots/forms/json.h"
 #include "io/shots/forms/lines.h"
+#include "io/terms/spin_text.h"
 #include "io/text/number.h"
 
-/* The word of a summary line, as in '# site0: left'; else empty. */
-static Phrase stated(const Source *source, const char *key)
+/* "# spins: 20" may also count the sites. */
+static void note_large_spins(ShotReader *reader)
 {
-    Phrase word = {""};
-    for (size_t i = 0; i < source->comment_count; i++) {
-        const char *at = source->comments[i] + strspn(source->comments[i], "# \t");
-        if (strncasecmp(at, key, strlen(key)) != 0)
-            continue;
-        at += strlen(key) + strspn(at + strlen(key), " \t");
-        snprintf(word.text, sizeof word.text, "%.*s", (int)strcspn(at, " ,;\t"), at);
-    }
-    return word;
+    const Statement *stated = &reader->source->statements.of[STATED_SPINS];
+    SpinList spins;
+    Error unheard;
+    if (stated->text && !text_equal(stated->text, phrase_number((double)reader->width).text) &&
+        spins_read(&spins, stated->text, &reader->pool, &unheard) && spins_are_large(spins))
+        notes_add(reader->notes, "%s:%zu: this comment is not used: records are read as those of spins 1/2",
+                  reader->source->name, stated->line);
 }
 
-Side shots_side(const Source *source, Side given, Notes *notes)
+static bool take_statements(ShotReader *reader, bool is_row_by_row, Error *error)
 {
-    const Phrase word = stated(source, "site0:");
-    const Side side = text_among(word.text, "left")    ? SIDE_LEFT
-                      : text_among(word.text, "right") ? SIDE_RIGHT
-                                                       : given;
-    if (given != SIDE_UNKNOWN && given != side)
-        notes_add(notes, "%s says that site 0 is on the %s, but --site0 is followed", source->name,
-                  word.text);
-    return given != SIDE_UNKNOWN ? given : side;
+    const Statements *statements = &reader->source->statements;
+    const char *name = reader->source->name;
+    TRY(site_order_check(&reader->order, is_row_by_row, name, reader->notes, error) &&
+        statements_beta(statements, name, reader->notes, &reader->stated_beta, error) &&
+        statements_check_state(statements, reader->conditions.has_beta || reader->stated_beta > 0, name,
+                               reader->notes, error));
+    statements_compare_sites(statements, reader->width, name, reader->notes);
+    note_large_spins(reader);
+    return true;
 }
 
 static bool read_records(ShotReader *reader, Error *error)
 {
     Source *source = reader->source;
+    reader->order = (SiteOrder){.statements = &source->statements, .given = reader->options.site0};
+    source->expects_bases = !reader->options.columns && !reader_has_only_z(reader);
     TRY(source_next_content(source, error));
-    double beta, imaginary;
-    reader->options.site0 = shots_side(source, reader->options.site0, reader->notes);
-    reader->stated_beta = number_parse(stated(source, "beta:").text, &beta, &imaginary) ? beta : 0;
+    if (source->array.may_be_shadow && source->array.kind != 'f' && source->array.rows > 1 &&
+        !reader->options.columns)
+        return REFUSE(
+            error, "the array could be PennyLane's shadow in the bases X and Y, which measures no Z, or two "
+                   "chains of bits. For the latter, give --columns spins");
+    const bool is_json = source->line && !source->is_array && json_shots_begin(source->line);
+    reader->first_line = source->line_number;
     if (source->line)
-        TRY((!source->is_array && json_shots_begin(source->line) ? json_shots_read : lines_read)(reader,
-                                                                                                 error));
+        TRY((is_json ? json_shots_read : lines_read)(reader, error));
     reader->line = 0;
-    TRY(reader_add_waiting(reader, error));
+    TRY(take_statements(reader, !is_json && !reader->options.transposes, error) &&
+        reader_add_waiting(reader, error));
     if (!reader->records && reader->discarded > 0)
         return REFUSE(error, "no shot has every trap filled in its pre_sequence");
     return (reader->records && (reader->weights.sum != 0 || reader->weights.odd_line)) ||

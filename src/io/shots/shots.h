@@ -6,7 +6,4 @@
 
 bool shots_read(ShotReader *reader, Error *error);
 
-/* That of --site0; or else that of a line '# site0: left' before the source's first content. */
-Side shots_side(const Source *source, Side given, Notes *notes);
-
 #endif

@@ -286,3 +286,22 @@ bool layout_find(Layout *layout, const Sheet *sheet, TableKind kind, Notes *note
                       sheet->lines[i].number, sheet->lines[i].text);
     return true;
 }
+
+bool layout_check_comments(const Layout *layout, const Source *source, Error *error)
+{
+    SCOPED_FIELDS(row);
+    for (const StatedValue *remark = source->remarks; remark < source->remarks + source->remark_count;
+         remark++) {
+        TRY(fields_split(&row, remark->text, layout->separator, error));
+        if (remark->line >= source->statements.content_line || !header_has_term_and_number(&row) ||
+            !header_is_plausible(&row, layout->separator, true))
+            continue;
+        Layout other = {.kind = layout->kind};
+        for (size_t column = 0; column < COLUMN_COUNT; column++)
+            other.place[column] = NO_COLUMN;
+        TRY(header_place_columns(&other, &row, NULL, error) || AT_LINE(error, source->name, remark->line));
+        if (memcmp(other.place, layout->place, sizeof other.place) != 0)
+            return REFUSE_SECOND_HEADER(error, source->name, remark);
+    }
+    return true;
+}

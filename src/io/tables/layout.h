@@ -12,4 +12,7 @@ bool layout_find(Layout *layout, const Sheet *sheet, TableKind kind, Notes *note
 /* Cuts a row so that fields_at(row, place[column]) is that column's cell. */
 bool layout_split(const Layout *layout, const char *line, Fields *row, Error *error);
 
+/* Refuses a comment between the rows that is a header with other columns. */
+bool layout_check_comments(const Layout *layout, const Source *source, Error *error);
+
 #endif

@@ -96,78 +96,18 @@ static bool join_quoted(Sheet *sheet, Error *error)
     return pool_check(&sheet->pool, error);
 }
 
-/* Without the quotes and the empty cells that a spreadsheet adds. NULL if the pool fails. */
-static const char *unquoted(Sheet *sheet, const char *text)
+static bool is_like_spins(const char *comment)
 {
-    char *copy = pool_format(&sheet->pool, "%s", text), *end = copy;
-    for (; copy && *text; text++)
-        if (*text != '"')
-            *end++ = *text;
-    while (end > copy && strchr(",; \t", end[-1]))
-        end--;
-    if (end)
-        *end = '\0';
-    return copy ? text_trim(copy) : NULL;
-}
-
-/* Spins count wherever they stand, since a table without them has another meaning. */
-static bool read_spins(Sheet *sheet, const char *comment, size_t number, Error *error)
-{
-    const char *value = comment + 1 + strspn(comment + (*comment != 0), " ");
-    if (*comment == 'S' && *value == '=' && strpbrk(value, "123456789") &&
-        !value[strspn(value, "= 0123456789/.,;\"\t")])
-        sheet->line_like_spins = number;
-    if (strncasecmp(comment, "spin", strlen("spin")) != 0)
-        return true;
-    const bool is_plural = comment[strlen("spin")] == 's' || comment[strlen("spin")] == 'S';
-    const char *sign = comment + strlen("spin") + is_plural;
-    sign += strspn(sign, " ");
-    if (!is_plural || *sign != ':') {
-        if (*sign && !sign[strspn(sign, ":= 0123456789/.,;\"\t")] && strpbrk(sign, "123456789"))
-            sheet->line_like_spins = number;
-        return true;
+    const char *value = comment + (*comment != 0) + strspn(comment + (*comment != 0), " ");
+    if (*comment != 'S' || *value != '=') {
+        TRY(strncasecmp(comment, "spin", strlen("spin")) == 0);
+        value = comment + strlen("spin");
+        value += *value == 's' || *value == 'S';
     }
-    const char *spins = unquoted(sheet, sign + 1);
-    TRY(pool_check(&sheet->pool, error));
-    if (sheet->spins && !text_equal(spins, sheet->spins))
-        return REFUSE(error, "%s:%zu: these spins are not those of an earlier line", sheet->name, number);
-    sheet->spins = sheet->spins ? sheet->spins : spins;
-    return true;
+    return strpbrk(value, "123456789") && !value[strspn(value, ":= 0123456789/.,;\"\t")];
 }
 
-static bool read_statement(Sheet *sheet, const char *comment, size_t number, Error *error)
-{
-    static const char *const keys[STATED_KEYS] = {
-        "units|unit",    "per", "axis", "field|B|H|mu0H|Hdc|magnetic field|applied field|dc field",
-        "temperature|T", "beta"};
-    char key[24];
-    const size_t length = strcspn(comment, ":=");
-    if (!comment[length] || length >= sizeof key)
-        return true;
-    *(char *)mempcpy(key, comment, length) = '\0';
-    for (size_t i = 0; i < STATED_KEYS; i++) {
-        Statement *statement = &sheet->statements[i];
-        if (!text_among(text_trim(key), keys[i]) || statement->contrary_line)
-            continue;
-        const char *text = unquoted(sheet, comment + length + 1);
-        TRY(pool_check(&sheet->pool, error));
-        if (!statement->text)
-            *statement = (Statement){text, number, 0};
-        else if (!text_equal(text, statement->text))
-            statement->contrary_line = number;
-    }
-    return true;
-}
-
-bool statement_check(const Statement *statement, const char *file, Error *error)
-{
-    return !statement->contrary_line ||
-           REFUSE(error,
-                  "%s:%zu: this comment contradicts line %zu, which says %.40s. Give each its own file", file,
-                  statement->contrary_line, statement->line, statement->text);
-}
-
-static bool read_comment(Sheet *sheet, Source *source, Error *error)
+static bool check_comment(Sheet *sheet, const Source *source, Error *error)
 {
     const char *line = source->line + strspn(source->line, " \t\"");
     if (*line != '#')
@@ -177,35 +117,28 @@ static bool read_comment(Sheet *sheet, Source *source, Error *error)
     if (text_among(cell, "#DIV/0!|#N/A|#NAME?|#NULL!|#NUM!|#REF!|#VALUE!"))
         return REFUSE(error, "%s:%zu: the row begins with a spreadsheet's error, %s", sheet->name,
                       source->line_number, cell);
-    if (sheet->comments_seen++ < MOST_TERMS) {
-        TRY(read_spins(sheet, line + strspn(line, "# \t"), source->line_number, error) &&
-            read_statement(sheet, line + strspn(line, "# \t"), source->line_number, error));
-        if (!source->has_content && text_starts_with(line, "# lattice: "))
-            sheet->lattice = unquoted(sheet, line + strlen("# lattice: "));
-        if (!source->has_content && text_starts_with(line, "# beta: "))
-            number_scan(line + strlen("# beta: "), &sheet->beta);
-    }
-    TRY(source->has_content || *source->line != '#' || source_keep_comment(source, error));
-    sheet->comment_count = source->comment_count;
+    if (is_like_spins(line + strspn(line, "# \t")))
+        sheet->line_like_spins = source->line_number;
     return true;
 }
 
 static bool next_content(Sheet *sheet, Source *source, Error *error)
 {
-    do {
+    for (bool has_content = false; !has_content;) {
         TRY(source_next(source, error));
         if (!source->line)
             return true;
         if (!source->is_plain)
             line_make_plain(source->line);
-        TRY(read_comment(sheet, source, error));
-    } while (!line_cut_comment(source->line));
-    return source->has_content = true;
+        TRY(check_comment(sheet, source, error) && source_cut_comment(source, &has_content, error));
+        sheet->comment_count = source->comment_count;
+    }
+    return true;
 }
 
 bool sheet_open(Sheet *sheet, Source *source, Error *error)
 {
-    *sheet = (Sheet){.name = source->name, .comments = source->comments};
+    *sheet = (Sheet){.name = source->name, .comments = source->comments, .statements = &source->statements};
     return next_content(sheet, source, error);
 }
 

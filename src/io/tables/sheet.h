@@ -12,37 +12,16 @@ typedef struct {
     bool is_indented;
 } SheetLine;
 
-/* Comments such as "# units: K", wherever they stand. The readers of models and curves use them. */
-typedef enum {
-    STATED_UNITS,
-    STATED_PER,
-    STATED_AXIS,
-    STATED_FIELD,
-    STATED_TEMPERATURE,
-    STATED_BETA,
-    STATED_KEYS
-} StatedKey;
-
-typedef struct {
-    const char *text; /* NULL if there is none */
-    size_t line, contrary_line;
-} Statement;
-
-/* Refuses one that another line contradicts. */
-bool statement_check(const Statement *statement, const char *file, Error *error);
-
 typedef struct {
     Pool pool;
     const char *name;
     size_t count;
     SheetLine *lines;
     char *const *comments; /* the source's */
-    size_t comment_count, comments_seen;
-    size_t line_like_spins;      /* of a comment that may be meant as them, or 0 */
-    const char *lattice, *spins; /* from the summary lines "# lattice: ..." and "# spins: ..." */
-    double beta;                 /* likewise, or 0 */
-    Statement statements[STATED_KEYS];
-    bool is_rewritten; /* from a dialect, with tabs between its cells */
+    size_t comment_count;
+    const Statements *statements; /* likewise */
+    size_t line_like_spins;       /* of a comment that may be meant as a line "# spins:", or 0 */
+    bool is_rewritten;            /* from a dialect, with tabs between its cells */
 } Sheet;
 
 /* Reads the comments before the content, and leaves the source at the first line of that. */

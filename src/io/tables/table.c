@@ -4,6 +4,7 @@
 #include <stdint.h>
 
 #include "base/vector.h"
+#include "io/comments/site_order.h"
 #include "io/lattices/lattice_file.h"
 #include "io/tables/dialects/dialects.h"
 #include "io/tables/extra_columns.h"
@@ -18,6 +19,7 @@ typedef struct {
     TableContext *context;
     Layout layout;
     TermReader terms;
+    SiteOrder order;
     Fields row;
     ExtraColumns extra;
     bool has_errors, has_bounds, has_split_value;
@@ -204,14 +206,16 @@ TermReader table_term_reader(TableContext *context)
 static bool take_spins(TableContext *context, const Sheet *sheet, Error *error)
 {
     SpinList stated;
-    if (sheet->line_like_spins && !sheet->spins && !context->spins_origin)
+    const Statement *spins = &sheet->statements->of[STATED_SPINS];
+    if (sheet->line_like_spins && !spins->text && !context->spins_origin)
         notes_add(
             context->notes,
             "%s:%zu: this comment is not read, so every spin is 1/2. Spins are given as in '# spins: 1,1/2'",
             sheet->name, sheet->line_like_spins);
-    if (!sheet->spins)
+    if (!spins->text)
         return true;
-    TRY(spins_read(&stated, sheet->spins, &context->pool, error) ||
+    TRY(statement_check(spins, sheet->name, error));
+    TRY(spins_read(&stated, spins->text, &context->pool, error) ||
         WITHIN(error, "%s: in its line '# spins:', ", sheet->name));
     if (!context->spins_origin && (!context->sites.count || !spins_are_large(stated))) {
         context->spins = stated;
@@ -226,16 +230,33 @@ static bool take_spins(TableContext *context, const Sheet *sheet, Error *error)
     return pool_check(&context->pool, error);
 }
 
+/* Without --lattice, a class term is on the lattice that the table names. */
+static bool take_lattice(TableContext *context, const Sheet *sheet, const char *term, size_t line,
+                         Error *error)
+{
+    const Statement *stated = &sheet->statements->of[STATED_LATTICE];
+    if (!stated->text || !(term_has_class(term) || strncasecmp(term, "g@", 2) == 0))
+        return true;
+    TRY(statement_check(stated, sheet->name, error));
+    return context->lattice.name ||
+           lattice_load(&context->lattice, stated->text, context->lattice_paths, context->shelf, NULL,
+                        error) ||
+           WITHIN(error,
+                  "%s:%zu: a class term needs --lattice; the one that the table names fails: ", sheet->name,
+                  line);
+}
+
 static bool read_rows(Reading *reading, const Sheet *sheet, Error *error)
 {
     const Layout *layout = &reading->layout;
     TableContext *context = reading->context;
-    const char *half = sheet->spins ? strstr(sheet->spins, ",5") : NULL;
+    const char *spins = sheet->statements->of[STATED_SPINS].text, *half = spins ? strstr(spins, ",5") : NULL;
     if (half && half[2] != '/' && layout->separator == ';')
         notes_add(context->notes,
                   "%s: the commas in its line '# spins:' are taken to part the spins; write a half as in 5/2",
                   sheet->name);
     reading->terms = table_term_reader(context);
+    reading->order = (SiteOrder){.statements = sheet->statements, .given = context->site0};
     reading->has_bounds = layout->kind == TABLE_MODEL || layout->place[COLUMN_LOWER] != NO_COLUMN ||
                           layout->place[COLUMN_UPPER] != NO_COLUMN;
     for (const SheetLine *line = sheet->lines + layout->first_row; line < sheet->lines + sheet->count;
@@ -246,15 +267,13 @@ static bool read_rows(Reading *reading, const Sheet *sheet, Error *error)
         TRY((layout_split(layout, line->text, &reading->row, error) &&
              extra_columns_read(&reading->extra, &reading->layout, &reading->row, &term, error)) ||
             AT_LINE(error, sheet->name, line->number));
-        if (!context->lattice.name && sheet->lattice &&
-            (term_has_class(term) || strncasecmp(term, "g@", 2) == 0))
-            TRY(lattice_load(&context->lattice, sheet->lattice, context->lattice_paths, context->shelf, NULL,
-                             error) ||
-                WITHIN(error, "%s:%zu: a class term needs --lattice; the one that the table names fails: ",
-                       sheet->name, line->number));
+        TRY(take_lattice(context, sheet, term, line->number, error));
+        site_order_begin_row(&reading->order, &reading->terms, line->number);
         reading->terms.lattice = context->lattice.name ? &context->lattice : NULL;
         TRY(add_rows(reading, term, line->number, error) || AT_LINE(error, sheet->name, line->number));
+        site_order_end_row(&reading->order, &reading->terms, line->number);
     }
+    TRY(site_order_check(&reading->order, !sheet->is_rewritten, sheet->name, context->notes, error));
     if (reading->extra.term && context->site0 != SIDE_UNKNOWN)
         notes_add(
             context->notes,
@@ -268,14 +287,26 @@ static bool read_rows(Reading *reading, const Sheet *sheet, Error *error)
            check_whole(reading, error);
 }
 
-static bool keep_statements(Table *table, const Sheet *sheet, Error *error)
+/* A list of terms has no numbers that a beta or a unit could be of, and each curve has its own beta. */
+static bool take_statements(Table *table, const Sheet *sheet, TableKind kind, Notes *notes, Error *error)
 {
+    const Statements *statements = sheet->statements;
     for (size_t i = 0; i < STATED_KEYS; i++) {
-        table->statements[i] = sheet->statements[i];
-        if (sheet->statements[i].text)
-            table->statements[i].text = pool_format(&table->pool, "%s", sheet->statements[i].text);
+        const Statement *own = &statements->of[i];
+        if (own->text)
+            table->statements[i] = (Statement){.label = own->label,
+                                               .text = pool_format(&table->pool, "%s", own->text),
+                                               .line = own->line,
+                                               .contrary_line = own->contrary_line};
     }
-    return pool_check(&table->pool, error);
+    TRY(pool_check(&table->pool, error));
+    if (kind == TABLE_TERMS || kind == TABLE_MODEL)
+        return true;
+    return statements_beta(statements, sheet->name, notes, &table->stated_beta, error) &&
+           statement_check(&statements->of[STATED_UNITS], sheet->name, error) &&
+           (kind != TABLE_DATA ||
+            statements_check_state(statements, table->has_beta || table->stated_beta > 0, sheet->name, notes,
+                                   error));
 }
 
 bool table_read_source(Table *table, Source *source, TableKind kind, TableContext *context, Error *error)
@@ -287,8 +318,9 @@ bool table_read_source(Table *table, Source *source, TableKind kind, TableContex
                                        context->notes, error) &&
                          take_spins(context, &sheet, error) &&
                          layout_find(&reading.layout, &sheet, kind, context->notes, error) &&
-                         read_rows(&reading, &sheet, error) && keep_statements(table, &sheet, error);
-    table->stated_beta = sheet.beta;
+                         (sheet.is_rewritten || layout_check_comments(&reading.layout, source, error)) &&
+                         read_rows(&reading, &sheet, error) &&
+                         take_statements(table, &sheet, kind, context->notes, error);
     fields_free(&reading.row);
     extra_columns_free(&reading.extra);
     return success;

@@ -37,8 +37,8 @@ typedef struct {
     double stated_beta; /* by a summary line, or 0 */
     bool has_beta;      /* from a column */
     double beta;
-    const char *beta_origin; /* if those come from another file */
-    Statement statements[STATED_KEYS];
+    const char *beta_origin;           /* if those come from another file */
+    Statement statements[STATED_KEYS]; /* each with its first value, and any line that contradicts it */
     TermList terms;
     double *numbers;       /* the values or coefficients; between bounds, their middle */
     double *errors;        /* or NULL */

@@ -155,8 +155,8 @@ static bool parse_dense_label(Parser *parser, size_t length, Polynomial *result)
     if (!reader || (is_identity && (length == 1 || reader->site0 == SIDE_UNKNOWN)))
         return true;
     if (reader->site0 == SIDE_UNKNOWN)
-        return REFUSE(parser->error,
-                      "a label without site numbers needs --site0 left or --site0 right (as in Qiskit)");
+        return REFUSE(parser->error, "a label without site numbers needs --site0 left or --site0 right (as "
+                                     "in Qiskit), or a line '# site0:' above it");
     if (reader->label_length && reader->label_length != length)
         return REFUSE(parser->error, "the label has %zu letters, but earlier ones have %zu", length,
                       reader->label_length);

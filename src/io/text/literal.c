@@ -94,12 +94,14 @@ bool lexer_next(Lexer *lexer, Error *error)
     Source *source = lexer->source;
     while (lexer->at && (!*(lexer->at += strspn(lexer->at, " \t")) || *lexer->at == '#' ||
                          text_starts_with(lexer->at, "```"))) {
-        TRY(source_next(source, error));
+        TRY((*lexer->at != '#' || source_take_comment(source, lexer->at, error)) &&
+            source_next(source, error));
         if (source->line && !source->is_plain)
             line_make_plain(source->line);
         lexer->at = source->line;
     }
     lexer->kind = TOKEN_END;
+    source->statements.content_line = lexer->at ? source->line_number : source->statements.content_line;
     return !lexer->at || take_token(lexer, error) || AT_SOURCE(error, source);
 }
 

@@ -7,7 +7,7 @@
 #include "base/text.h"
 #include "io/memory/parcel_file.h"
 
-enum { CHUNK = 1 << 16 };
+enum { CHUNK = 1 << 16, MOST_REMARKS = 1000000, MOST_HEADER_BYTES = 1 << 18 };
 
 static bool adopt(Source *source, const char *name, FILE *file, Error *error)
 {
@@ -39,6 +39,7 @@ void source_close(Source *source)
     stream_close(&source->stream);
     if (source->is_wide)
         iconv_close(source->from_wide);
+    pool_free(&source->statements.pool);
     pool_free(&source->pool);
     *source = (Source){0};
 }
@@ -131,7 +132,7 @@ static bool detect_array(Source *source, Error *error)
     const size_t length = strlen(NPY_SIGNATURE);
     TRY(stream_read(&source->stream, source->raw, length, &source->raw_length, error));
     source->is_array = source->has_started = begins(source, NPY_SIGNATURE, length);
-    return !source->is_array || npy_open(&source->array, &source->stream, error);
+    return !source->is_array || npy_open(&source->array, &source->stream, source->expects_bases, error);
 }
 
 bool source_next(Source *source, Error *error)
@@ -182,7 +183,7 @@ bool source_next(Source *source, Error *error)
     return true;
 }
 
-bool source_keep_comment(Source *source, Error *error)
+static bool keep_first_comment(Source *source, Error *error)
 {
     const char *text = text_trim(source->line + strspn(source->line, "#"));
     source->comment_count += source->comment_count < MOST_COMMENTS;
@@ -192,18 +193,73 @@ bool source_keep_comment(Source *source, Error *error)
     return true;
 }
 
+bool source_take_comment(Source *source, const char *comment, Error *error)
+{
+    comment += strspn(comment, "# \t");
+    TRY(statements_read(&source->statements, comment, source->line_number, error) ||
+        AT_SOURCE(error, source));
+    const bool may_be_header =
+        source->has_content && source->remark_bytes < MOST_HEADER_BYTES && strpbrk(comment, ",; \t") &&
+        !strpbrk(comment, ":=") &&
+        !(source->remark_count && text_equal(comment, source->remarks[source->remark_count - 1].text));
+    if (!*comment || !(source->keeps_remarks || may_be_header))
+        return true;
+    source->remark_bytes += strlen(comment);
+    if (source->remark_count == MOST_REMARKS)
+        return REFUSE(error, "%s:%zu: the file has more than %d comments, which is the limit", source->name,
+                      source->line_number, MOST_REMARKS);
+    TRY(RESERVE(&source->pool, source->remarks, source->remark_count + 1, error));
+    source->remarks[source->remark_count++] =
+        (StatedValue){pool_format(&source->pool, "%s", comment), source->line_number};
+    return pool_check(&source->pool, error);
+}
+
+/* Where the comment of a line begins, or NULL. A spreadsheet quotes a comment that has a comma. */
+static char *find_comment(char *line)
+{
+    char *at = line + strspn(line, " \t\"");
+    if (*at == '#')
+        return at;
+    if (!strchr(at, '#'))
+        return NULL;
+    bool is_quoted = false;
+    for (at = line; *at; at++) {
+        is_quoted ^= *at == '"';
+        /* After a tab it could be a cell such as #N/A. */
+        if (*at == '#' && !is_quoted && (at[-1] == ' ' || (at[-1] == '\t' && at[1] == ' ')))
+            return at;
+    }
+    return NULL;
+}
+
+bool source_cut_comment(Source *source, bool *has_content, Error *error)
+{
+    char *line = source->line;
+    if (!source->is_plain)
+        line_make_plain(line);
+    *has_content = *line >= '0' && *line <= '9' && !strchr(line, '#');
+    /* A table copied from Markdown brings its fences. */
+    if (!*has_content && *line && !text_starts_with(line, "```")) {
+        char *comment = find_comment(line);
+        TRY((!comment || source_take_comment(source, comment, error)) &&
+            (comment != line || source->has_content || keep_first_comment(source, error)));
+        if (comment)
+            *comment = '\0';
+        *has_content = line[strspn(line, " \t,;\"")] != '\0';
+    }
+    source->has_content |= *has_content;
+    source->statements.content_line = *has_content ? source->line_number : source->statements.content_line;
+    return true;
+}
+
 bool source_next_content(Source *source, Error *error)
 {
-    do {
+    for (bool has_content = false; !has_content;) {
         TRY(source_next(source, error));
         if (!source->line)
             return true;
-        if (!source->is_plain)
-            line_make_plain(source->line);
-        if (*source->line == '#' && !source->has_content)
-            TRY(source_keep_comment(source, error));
-    } while (!line_cut_comment(source->line));
-    source->has_content = true;
+        TRY(source_cut_comment(source, &has_content, error));
+    }
     return true;
 }
 
@@ -229,23 +285,4 @@ void line_make_plain(char *line)
         }
     }
     *to = '\0';
-}
-
-bool line_cut_comment(char *line)
-{
-    if (!*line || (*line >= '0' && *line <= '9' && !strchr(line, '#')))
-        return *line;
-    /* A spreadsheet quotes a comment that has a comma, and a table copied from Markdown brings its fences. */
-    if (line[strspn(line, " \t\"")] == '#' || strncmp(line, "```", 3) == 0)
-        *line = '\0';
-    bool is_quoted = false;
-    for (char *at = strchr(line, '#') ? line : strchr(line, '\0'); *at; at++) {
-        is_quoted ^= *at == '"';
-        /* After a tab it could be a cell such as #N/A. */
-        if (*at == '#' && !is_quoted && (at[-1] == ' ' || (at[-1] == '\t' && at[1] == ' '))) {
-            *at = '\0';
-            break;
-        }
-    }
-    return line[strspn(line, " \t,;\"")] != '\0';
 }

@@ -7,6 +7,7 @@
 #include <iconv.h>
 
 #include "io/bytes/npy.h"
+#include "io/comments/statements.h"
 #include "io/memory/shelf.h"
 
 enum { LONGEST_LINE = 64 << 20, MOST_COMMENTS = 32 };
@@ -19,7 +20,16 @@ typedef struct {
     /* The first ones before any content, where NumPy's savetxt puts a header; and of more, the last */
     char *comments[MOST_COMMENTS];
     size_t comment_count;
+    Statements statements; /* of the lines so far */
+
+    /* Every comment so far, if the reader asks for them. Otherwise the first of those between rows that could
+     * be the header of a joined file. */
+    bool keeps_remarks;
+    size_t remark_count, remark_bytes;
+    StatedValue *remarks;
+
     bool is_array;
+    bool expects_bases; /* see npy_open; a reader sets it before the first line */
 
     Pool pool;
     Stream stream;
@@ -44,8 +54,20 @@ bool source_next(Source *source, Error *error);
 /* As source_next, for the next line that has content, made plain and cut before any comment. */
 bool source_next_content(Source *source, Error *error);
 
-/* Adds the current line to the comments. */
-bool source_keep_comment(Source *source, Error *error);
+/* Does that to the current line, whose comment it takes. `has_content` tells whether anything but blanks and
+ * separators is left. */
+bool source_cut_comment(Source *source, bool *has_content, Error *error);
+
+/* For a reader that finds the comments itself: takes one of the current line, from its '#' on. */
+bool source_take_comment(Source *source, const char *comment, Error *error);
+
+/* For a comment between rows that names other columns than those that are read, as where files were joined.
+ */
+#define REFUSE_SECOND_HEADER(error, name, remark)                                                          \
+    REFUSE(error,                                                                                          \
+           "%s:%zu: this comment gives the rows below other columns or units than those above. Give each " \
+           "its own file",                                                                                 \
+           name, (remark)->line)
 
 /* Puts "file:line: " before the message, and is false. */
 #define AT_LINE(error, name, number) WITHIN(error, "%s:%zu: ", name, number)
@@ -53,8 +75,5 @@ bool source_keep_comment(Source *source, Error *error);
 
 /* In place: typographic dashes, spaces, quotes and multiplication signs become their ASCII forms. */
 void line_make_plain(char *line);
-
-/* Cuts a comment off in place. True if anything but blanks and separators is left. */
-bool line_cut_comment(char *line);
 
 #endif

@@ -48,7 +48,7 @@ def test_spellings_give_the_same_fit_without_a_word(text, expected):
     ("T, M and chi of a dimer\nT,chiT\nK,cm3 K/mol\n" + BODY, "title"), ("[Data]\n" + GERMAN, "title"),
     ("T,chiT\nK,cm3 K/mol\ncooled,sample A\n" + BODY, "title"), ("# field: zero\n" + PLAIN, "not taken"),
     (table("T [K],time [s],chiT [cm3 K/mol]", T, 5, CHI_T), "'time [s]' is not used"),
-    ("# cooled in 1000 Oe\n" + PLAIN, "the field is 0"), ("# field (Oe): 10000\n" + PLAIN, "the field is 0")],
+    ("# cooled in 1000 Oe\n" + PLAIN, "the field is 0"), ("# field-cooled, run 2\n" + PLAIN, "the field is 0")],
     ids=range(9))
 def test_what_is_passed_over_is_named(text, word, expected):
     found = fit(MODEL, text)

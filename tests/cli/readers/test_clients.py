@@ -12,7 +12,8 @@ SETTLED_BY = {"measure-all": ["--register", "1"], "transposed": ["--transpose"],
 REFUSED = ["beta-list", "hex-no-width", "two-temperatures"]
 WARNINGS = {"cirq-sweep": "'theta' is not used", "dimod-sparse": "'energy' is not used", "rydberg": "12 of 120 shots",
             "probabilities": "no error bars", "quasi-probabilities": "no error bars", "site-4012": "--sites used",
-            "count-first": "first column", "single-precision-identity": "single precision", "edge-triples": "colour"}
+            "count-first": "first column", "single-precision-identity": "single precision", "edge-triples": "colour",
+            "field-in-comment-row": "3 T is taken for the field", "gene-names": "by their places"}
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -28,4 +29,4 @@ def test_a_file_gives_its_right_values(name):
         for column, key in zip(list(found.rows[0])[1:], ["values", "errors"]):
             close(found[column], case.get(key, found[column]), case.get("within", 1e-9))
         assert WARNINGS.get(name, "") in found.messages
-        assert ("error" in found.rows[0]) == ("errors" in case or "shots" in found.summary)
+        assert ("error" in found.rows[0]) == ("errors" in case or "shots" in found.summary or "fit" in case["run"])

@@ -5,6 +5,7 @@
 
 #include "base/vector.h"
 #include "io/shots/forms/guess.h"
+#include "io/shots/forms/joint_keys.h"
 #include "io/text/names.h"
 
 enum { MOST_NAMED = 8 };
@@ -69,7 +70,7 @@ static void weigh_default_names(Finding *finding)
     for (size_t c = 0; c < finding->cells; c++)
         are_spins &= finding->roles[c] != ROLE_SITE ||
                      (finding->census[c].spins == finding->census[c].rows && finding->census[c].rows);
-    if (are_spins && reader->options.site0 == SIDE_RIGHT && count_role(finding, ROLE_SITE) > 1)
+    if (are_spins && reader_side(reader) == SIDE_RIGHT && count_role(finding, ROLE_SITE) > 1)
         notes_add(reader->notes,
                   "%s: with --site0 right the last column is site 0, although the header numbers them from "
                   "the left",
@@ -120,6 +121,78 @@ static bool check_guessed_names(const Finding *finding, Error *error)
     return true;
 }
 
+/* What stands before the number. */
+static Phrase stem_of_name(const char *name)
+{
+    Phrase stem;
+    snprintf(stem.text, sizeof stem.text, "%.*s", (int)strcspn(name, "0123456789"), name);
+    return stem;
+}
+
+static bool has_spins(const Finding *finding, size_t column)
+{
+    return 2 * finding->census[column].spins > finding->census[column].rows;
+}
+
+/* The names with a number in them, and the columns of spins whose names give no site. */
+typedef struct {
+    size_t numbered, others, first_numbered, first_other;
+    int64_t highest;
+    bool have_one_stem, have_site_words;
+} Naming;
+
+static Naming naming_of(const Finding *finding)
+{
+    Naming naming = {.have_one_stem = true, .have_site_words = true};
+    for (size_t c = 0; c < finding->cells; c++) {
+        if (finding->roles[c] == ROLE_UNKNOWN && has_spins(finding, c) && !naming.others++)
+            naming.first_other = c;
+        if (finding->roles[c] != ROLE_SITE)
+            continue;
+        naming.first_numbered = naming.numbered++ ? naming.first_numbered : c;
+        const Phrase stem = stem_of_name(finding->names[c]);
+        const int64_t site = name_site(finding->names[c]);
+        naming.highest = site > naming.highest ? site : naming.highest;
+        naming.have_one_stem &=
+            text_equal(stem.text, stem_of_name(finding->names[naming.first_numbered]).text);
+        naming.have_site_words &=
+            name_is(stem.text, "|q|qubit|site|spin|wire|atom|ion|bit|s|x|y|z|sx|sy|sz|sigma|"
+                               "sigmax|sigmay|sigmaz|paulix|pauliy|pauliz");
+    }
+    return naming;
+}
+
+/* The column 'flag' beside q0 and q1 is no site, but EGFR beside TP53 is one: a number in a name need not
+ * count sites. It does if it follows a word for a site or runs through a series, and most spins are named so.
+ */
+static bool weigh_numbered_names(const Finding *finding, Error *error)
+{
+    const Naming naming = naming_of(finding);
+    const bool takes_all = finding->reader->takes_all_sites, are_most = naming.numbered > naming.others,
+               is_series = naming.have_one_stem && naming.highest <= (int64_t)naming.numbered;
+    if (!naming.numbered || !naming.others || (naming.have_site_words && (!takes_all || are_most)) ||
+        (is_series && are_most))
+        return true;
+    if (naming.have_site_words || is_series || (naming.have_one_stem && naming.numbered > 1))
+        return REFUSE(
+            error,
+            "the number in '%.30s' could be that of its site, but '%.30s' has spins too and names no site. "
+            "Give --columns spins to go by the places, or --columns with skip for a column that is no site",
+            finding->names[naming.first_numbered], finding->names[naming.first_other]);
+    Enumeration names = {""};
+    for (size_t c = 0; c < finding->cells; c++)
+        if (finding->roles[c] == ROLE_SITE || finding->roles[c] == ROLE_UNKNOWN) {
+            finding->roles[c] = has_spins(finding, c) ? ROLE_SPIN : ROLE_UNUSED;
+            if (has_spins(finding, c))
+                enumeration_add(&names, finding->names[c]);
+        }
+    notes_add(finding->reader->notes,
+              "%s: the number in '%.30s' is taken for part of a name, so these columns are read by their "
+              "places: %.200s",
+              finding->reader->source->name, finding->names[naming.first_numbered], names.text);
+    return true;
+}
+
 static bool find_roles(Finding *finding, Error *error)
 {
     const Heading *heading = &finding->form->heading;
@@ -139,6 +212,7 @@ static bool find_roles(Finding *finding, Error *error)
         weigh_default_names(finding);
     if (count_role(finding, ROLE_SITE) && count_role(finding, ROLE_OUTCOME))
         choose_between_sites_and_outcome(finding);
+    TRY(!heading->names || weigh_numbered_names(finding, error));
     if (count_role(finding, ROLE_SITE) + count_role(finding, ROLE_OUTCOME) + count_role(finding, ROLE_SPIN))
         return true;
     return guess_roles(finding->roles, finding->census, heading, finding->sample, finding->reader, error) &&
@@ -197,20 +271,9 @@ static bool place_column(const Finding *finding, size_t c, Error *error)
     return true;
 }
 
-static bool has_only_z(const TermList *terms)
-{
-    for (size_t p = 0; p < terms_products(terms); p++)
-        TRY(pauli_is_diagonal(&terms->pauli[p]));
-    return true;
-}
-
-/* What stands before the number. */
 static Phrase stem_of(const Finding *finding, size_t index)
 {
-    const char *name = finding->names[finding->form->columns[index]];
-    Phrase stem;
-    snprintf(stem.text, sizeof stem.text, "%.*s", (int)strcspn(name, "0123456789"), name);
-    return stem;
+    return stem_of_name(finding->names[finding->form->columns[index]]);
 }
 
 /* X0 and sy1 say how their sites were measured. But x0, x1 are also what variables are called. */
@@ -233,7 +296,7 @@ static bool find_letters(const Finding *finding, Error *error)
         }
     const bool are_variables = strspn(letters, "X") == form->count &&
                                name_is(stem_of(finding, 0).text, "x") &&
-                               (form->basis != NO_PLACE || has_only_z(finding->reader->terms));
+                               (form->basis != NO_PLACE || reader_has_only_z(finding->reader));
     if (are_variables && form->basis == NO_PLACE)
         notes_add(finding->reader->notes,
                   "%s: the X in '%.30s' is taken for a name and not for a basis, since the terms have only Z",
@@ -263,7 +326,7 @@ static bool find_sites(const Finding *finding, Error *error)
     TRY(pool_check(&finding->sample->pool, error));
     for (size_t i = 0; i < form->count; i++)
         named[i] = (NamedColumn){name_site(finding->names[form->columns[i]]), form->columns[i]};
-    if (finding->reader->options.site0 == SIDE_RIGHT && form->basis == NO_PLACE && form->count > 1 &&
+    if (reader_side(finding->reader) == SIDE_RIGHT && form->basis == NO_PLACE && form->count > 1 &&
         named[0].site < named[1].site)
         notes_add(finding->reader->notes, "%s: its header names the sites, so --site0 does not apply to it",
                   finding->reader->source->name);
@@ -304,9 +367,13 @@ bool form_find(Form *form, Sample *sample, ShotReader *reader, Error *error)
     *form = (Form){.basis = NO_PLACE, .before = NO_PLACE, .weight = NO_PLACE};
     const Heading *heading = &form->heading;
     TRY(heading_find(&form->heading, sample, reader, error));
-    if (heading->is_shadow || heading->first_record == sample->count)
+    if (heading->first_record == sample->count)
+        return true;
+    reader->first_line = sample->lines[heading->first_record].number;
+    if (heading->is_shadow)
         return true;
     reader->line = sample->lines[heading->first_record - (heading->names && heading->first_record)].number;
+    TRY(joint_keys_find(&form->heading, sample, reader, error));
     Finding finding = {form, sample,        reader, heading->names, TAKE(&sample->pool, Role, heading->cells),
                        NULL, heading->cells};
     form->columns = TAKE(&sample->pool, size_t, heading->cells + 1);

@@ -228,7 +228,9 @@ bool guess_roles(Role *roles, const Census *census, const Heading *heading, Samp
     if (!guess.count)
         return true;
     if (may_be_packed(&guess))
-        return REFUSE(error, "the array's bytes could be packed bits, or outcomes and counts. Unpack them, "
-                             "as with to_bool_array(), or give --columns");
+        return REFUSE(
+            error,
+            "the array's bytes, from 0 to 255, could be packed bits, or outcomes and counts. Unpack Qiskit's "
+            "with to_bool_array(order=\"little\"), which puts qubit 0 first, or give --columns");
     return are_spins(&guess, basis_length) ? settle_spins(&guess, error) : settle_strings(&guess, error);
 }

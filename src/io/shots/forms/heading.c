@@ -213,3 +213,30 @@ bool heading_find(Heading *heading, Sample *sample, ShotReader *reader, Error *e
         TRY(take_comment(heading, sample, reader->source->comments[i], error));
     return true;
 }
+
+static bool names_same_columns(const Heading *heading, const Fields *names)
+{
+    for (size_t c = 0; c < heading->cells; c++) {
+        const char *name = names->cells[c];
+        TRY(heading->names ? text_among(name, heading->names[c])
+                           : name_site(name) < 0 || name_site(name) == (int64_t)c);
+    }
+    return true;
+}
+
+bool heading_check_comments(const Heading *heading, Sample *sample, const Source *source, Error *error)
+{
+    for (const StatedValue *remark = source->remarks; remark < source->remarks + source->remark_count;
+         remark++) {
+        Makeup makeup;
+        char *copy = pool_format(&sample->pool, "%s", remark->text);
+        TRY(pool_check(&sample->pool, error));
+        sample_mask_brackets(copy);
+        TRY(makeup_of(sample, copy, &makeup, error));
+        if (remark->line < source->statements.content_line && makeup.cells == heading->cells &&
+            makeup.cells > 1 && makeup.known_words == makeup.cells &&
+            !names_same_columns(heading, &sample->row))
+            return REFUSE_SECOND_HEADER(error, source->name, remark);
+    }
+    return true;
+}

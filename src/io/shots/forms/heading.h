@@ -17,4 +17,7 @@ typedef struct {
 /* A line that has the shape of a record is never passed over, and a title not in silence. */
 bool heading_find(Heading *heading, Sample *sample, ShotReader *reader, Error *error);
 
+/* After the last record: refuses a later comment that is another header. */
+bool heading_check_comments(const Heading *heading, Sample *sample, const Source *source, Error *error);
+
 #endif

@@ -4,6 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "io/shots/forms/joint_keys.h"
 #include "io/shots/outcomes.h"
 #include "io/text/literal.h"
 #include "io/text/names.h"
@@ -266,6 +267,12 @@ static bool descend(Parser *parser, Object *object, Role role, Error *error)
     const char *key = object->key.text, *source = object->source.text;
     const size_t before = parser->added, plain_before = parser->added_plain;
     const bool is_basis = cell_is_basis(key), has_plain = plain_before > object->plain_before;
+    if (role == ROLE_UNKNOWN && joint_key_is_plausible(key) && strpbrk(key, "0123456789"))
+        return REFUSE(error,
+                      "the key '%.60s' seems to list the qubits of a joint measurement, which JSON does not "
+                      "keep apart. "
+                      "Save Cirq's result.data as CSV",
+                      key);
     if (*source && role_weighs(role) && parser->lexer.kind == '[' && !name_is(key, "shots"))
         return refuse_columns(key, error);
     if (*source &&

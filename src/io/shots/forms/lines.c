@@ -33,7 +33,7 @@ static const char *cell_at(const Reading *reading, size_t place)
 /* The first column is site 0, unless --site0 says otherwise. */
 static Side side_of_rows(const ShotReader *reader)
 {
-    return reader->options.site0 == SIDE_RIGHT ? SIDE_RIGHT : SIDE_LEFT;
+    return reader_side(reader) == SIDE_RIGHT ? SIDE_RIGHT : SIDE_LEFT;
 }
 
 static bool add_word(Reading *reading, Error *error)
@@ -60,7 +60,7 @@ static bool add_word(Reading *reading, Error *error)
 static bool basis_of_row(Reading *reading, const char **basis, Error *error)
 {
     const Form *form = &reading->form;
-    const Side side = reading->reader->options.site0;
+    const Side side = reader_side(reading->reader);
     const char *cell = cell_at(reading, form->basis);
     const size_t length = cell ? strlen(cell) : 0;
     *basis = cell ? cell : form->letters;
@@ -71,6 +71,7 @@ static bool basis_of_row(Reading *reading, const char **basis, Error *error)
             error,
             "the basis '%.60s' does not say where its lowest site is: give --site0 left or --site0 right",
             cell);
+    site_order_use(&reading->reader->order, reading->reader->line, side);
     for (size_t i = 0; i < form->count; i++)
         reading->basis[i] = cell[side == SIDE_RIGHT ? length - 1 - i : i];
     *basis = reading->basis;
@@ -133,6 +134,11 @@ static bool read_record(Reading *reading, char *line, Error *error)
     if (!cells || (heading->header && text_equal(line, heading->header) &&
                    !(heading->is_default && cells <= 2 && *cell_at(reading, 0))))
         return true; /* files that were joined with cat */
+    if (reading->sample.misfit)
+        return REFUSE(error,
+                      "'%.40s' is no outcome of a joint measurement: that is an integer with a bit for each "
+                      "qubit of its title",
+                      reading->sample.misfit);
     if (cells > heading->cells || (cells < heading->cells && !heading->names))
         return REFUSE(error, "the record has %zu cells, but %s %zu", cells,
                       heading->names ? "the header has" : "the others have", heading->cells);
@@ -211,14 +217,15 @@ bool lines_read(ShotReader *reader, Error *error)
         return REFUSE(error,
                       "--transpose needs rows of spins alone, without names of sites, weights or bases");
     if ((form->has_spins || form->heading.is_shadow) &&
-        (reader->options.chosen_register > 0 || reader->options.base))
+        (reader->options.chosen_register > 0 || (reader->options.base && !reading.sample.joints)))
         return REFUSE(error, "--register and --outcomes are for outcomes that are one word, not for rows of "
                              "spins. --columns outcome makes a column that");
     reading.word = TAKE(&reading.pool, char, form->heading.cells + 1);
     reading.basis = TAKE(&reading.pool, char, form->heading.cells + 1);
     if (form->sites)
         TRY(reader_set_sites(reader, form->sites, form->count, error));
-    TRY(pool_check(&reading.pool, error) && read_records(&reading, error));
+    TRY(pool_check(&reading.pool, error) && read_records(&reading, error) &&
+        heading_check_comments(&form->heading, &reading.sample, reader->source, error));
     return reader->options.transposes ? add_columns(&reading, error)
                                       : !is_plain_table || check_orientation(&reading, error);
 }

@@ -30,7 +30,7 @@ static bool split_by(Fields *row, char *line, char separator, Error *error)
     return fields_split(row, line, separator, error);
 }
 
-bool sample_split(Sample *sample, char *line, Error *error)
+static bool split_cells(Sample *sample, char *line, Error *error)
 {
     Fields *row = &sample->row;
     TRY(split_by(row, line, sample->separator, error));
@@ -39,6 +39,45 @@ bool sample_split(Sample *sample, char *line, Error *error)
         return true;
     TRY(split_by(row, line, fields_separator(line), error));
     return fields_used(row) == sample->cells || split_by(row, line, sample->separator, error);
+}
+
+/* Multiplies the bits by the base and adds a digit, once for each digit. */
+static bool spell_bits(const char *digits, JointColumn joint, char **cells)
+{
+    static char zero[] = "0", one[] = "1";
+    digits += *digits == '\'';
+    for (size_t i = 0; i < joint.qubits; i++)
+        cells[i] = zero;
+    TRY(*digits && strlen(digits) <= joint.qubits && (joint.base == 2 || *digits != '0' || !digits[1]));
+    for (; *digits; digits++) {
+        unsigned carry = (unsigned)(*digits - '0');
+        TRY(carry < joint.base);
+        for (size_t i = joint.qubits; i-- > 0; carry /= 2) {
+            carry += cells[i] == one ? joint.base : 0;
+            cells[i] = carry % 2 ? one : zero;
+        }
+        TRY(!carry);
+    }
+    return true;
+}
+
+bool sample_split(Sample *sample, char *line, Error *error)
+{
+    Fields *row = &sample->row;
+    TRY(split_cells(sample, line, error));
+    sample->misfit = NULL;
+    for (size_t c = size_min(sample->joint_count, row->count); c-- > 0;) {
+        const size_t qubits = sample->joints[c].qubits;
+        const char *cell = row->cells[c];
+        if (!qubits)
+            continue;
+        if (row->count + qubits > row->room)
+            TRY(RESERVE(&row->pool, row->cells, row->room = row->count + qubits, error));
+        memmove(row->cells + c + qubits, row->cells + c + 1, (row->count - c - 1) * sizeof *row->cells);
+        row->count += qubits - 1;
+        sample->misfit = spell_bits(cell, sample->joints[c], row->cells + c) ? sample->misfit : cell;
+    }
+    return true;
 }
 
 /* The last line is typical, unless the two before it agree with each other. */

@@ -10,6 +10,12 @@ typedef struct {
     size_t number;
 } SampleLine;
 
+/* A column whose integers have a bit for each of several qubits, the first one's highest. */
+typedef struct {
+    size_t qubits; /* 0 for any other column */
+    unsigned base;
+} JointColumn;
+
 typedef struct {
     Pool pool;
     size_t count;
@@ -17,6 +23,9 @@ typedef struct {
     char separator;
     size_t cells; /* in a typical line */
     Fields row;
+    size_t joint_count;
+    JointColumn *joints; /* one for each cell of a line, or none */
+    const char *misfit;  /* a cell of the row that is no outcome of its joint column, or NULL */
 } Sample;
 
 /* Takes lines from the source's current one on, and leaves it at the first that it has not taken. */
@@ -26,7 +35,8 @@ void sample_free(Sample *sample);
 /* Keeps each tuple in one cell, in place. */
 void sample_mask_brackets(char *line);
 
-/* Cuts a line by the sample's separator, or by its own if only that gives the typical number of cells. */
+/* Cuts a line by the sample's separator, or by its own if only that gives the typical number of cells. The
+ * cell of a joint column becomes one for each qubit. */
 bool sample_split(Sample *sample, char *line, Error *error);
 
 /* Whether it could be a record's cell, other than its basis. */

@@ -28,6 +28,11 @@ static bool read_text(Source *source, Pool *pool, char **text, Error *error)
         if (length + strlen(content) > LONGEST_LINE)
             return REFUSE(error, "%s: a table as JSON is longer than the limit of %d MiB", source->name,
                           LONGEST_LINE >> 20);
+        const char *comment = content + strspn(content, " \t");
+        if (*comment == '#')
+            TRY(source_take_comment(source, comment, error));
+        else if (*comment)
+            source->statements.content_line = line;
         TRY(RESERVE(pool, *text, length + strlen(content) + 2, error));
         length = (size_t)(stpcpy(stpcpy(*text + length, content), "\n") - *text);
         TRY(line < source->line_number || source_next(source, error));

@@ -1,13 +1,15 @@
 """Records of shots."""
 from __future__ import annotations
 
+import io
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
 from .._errors import InputError
-from .._types import Parcel
+from .._types import Array, Parcel
 from .columns import (column, frame_columns, frame_statements, from_columns, is_frame, is_sequence, plain_array,
                       statements)
 from .operators import BINARY, libraries_of
@@ -32,6 +34,12 @@ def literal(thing: Any) -> str:
     return repr(thing)
 
 
+def signed(is_up: Array) -> Array:
+    """Rows of +1 and -1; but of zeros if all are up, since ones alone could be bits or spins."""
+    ones = is_up.astype("i1")
+    return plain_array(np.zeros_like(ones) if is_up.all() else 2 * ones - 1)
+
+
 def from_sample_set(samples: Any, sites: Sites) -> Pending:
     labels, spins = list(samples.variables), np.asarray(samples.record.sample)
     lowest = {"SPIN": -1, "BINARY": 0}.get(samples.vartype.name)
@@ -39,25 +47,83 @@ def from_sample_set(samples: Any, sites: Sites) -> Pending:
         raise InputError("the sample set must be of the vartype SPIN or BINARY, and have only its two values")
     if lowest == 0:
         sites.warn(BINARY)
-    # Ones alone would leave open whether they are bits or spins.
-    is_up = (spins == 1).view("i1")
-    rows = plain_array(np.zeros_like(is_up) if is_up.all() else 2 * is_up - 1)
+    rows = signed(spins == 1)
     sites.note(labels)
     return lambda: Parcel(columns=[([f"q{sites.numbers[label]}" for label in labels], rows),
                                    column("count", samples.record.num_occurrences)])
+
+
+def joint_columns(title: str, cells: Any, known: Mapping[str, int]) -> list[tuple[str, Any]]:
+    """Cirq titles a joint measurement with its qubits, and gives their bits as a row or as an integer. The library
+    splits such a column itself, but it does not know the labels of qubits."""
+    qubits = re.split(r",(?![^()]*\))", title)
+    if np.ndim(cells) == 2 and np.shape(cells)[1] == len(qubits) and (len(qubits) > 1 or title in known
+                                                                      or re.fullmatch(r"q\(.*\)", title)):
+        cells = np.asarray(cells)
+        if not np.isin(cells, [0, 1]).all():
+            raise InputError(f"the measurement {title!r} has an outcome that is neither 0 nor 1")
+        cells = [int("".join(map(str, row)), 2) for row in cells.astype(int).tolist()]
+        cells = cells if len(qubits) < 63 else list(map(str, cells))
+    if len(qubits) == 1 or title in known or not any(qubit in known for qubit in qubits):
+        return [(title, cells)]
+    words = [str(cell) for cell in cells]
+    base = 2 if all(len(word) == len(qubits) for word in words) else 10
+    if not all(word.isdecimal() and max(word) < "2:"[base > 2] and int(word, base) < 2**len(qubits) for word in words):
+        raise InputError(f"the outcomes of {title!r} must be integers with a bit for each of those qubits")
+    numbers = [int(word, base) for word in words]
+    return [(qubit, [number >> place & 1 for number in numbers]) for place, qubit in enumerate(reversed(qubits))]
 
 
 def by_site(columns: Iterable[tuple[Any, Any]], sites: Sites, text: bytes = b"") -> Pending:
     """A title may be the label of a site. Bare numbers become names, since a header of them could be a shot."""
     def make() -> Parcel:
         known = {str(label): site for label, site in sites.numbers.items()} if sites.order else {}
-        if not any(str(title) in known for title, _ in given):
+        single = [pair for title, cells in given for pair in joint_columns(str(title), cells, known)]
+        if not any(name in known for name, _ in single):
             keeps_its_numbers(sites)
         return from_columns(((f"q{known.get(name, name)}" if name in known or name.strip().isdecimal() else name, cells)
-                             for title, cells in given for name in [str(title)]), text)
+                             for name, cells in single), text)
 
     given = list(columns)
     return make
+
+
+def from_shadow(shadow: Any, sites: Sites, side: str) -> Pending:
+    """PennyLane's ClassicalShadow, whose column i is the wire wire_map[i]. The default wire_map says no more than the
+    places do. The library reads the letters of a basis from the `side` of site 0."""
+    bits, recipes = np.asarray(shadow.bits), np.asarray(shadow.recipes)
+    if bits.ndim != 2 or not np.isin(bits, [0, 1]).all() or not np.isin(recipes, [0, 1, 2]).all():
+        raise InputError("a shadow has the bits 0 and 1 and the recipes 0, 1 and 2, with a row for each shot")
+    wires = list(getattr(shadow, "wire_map", range(bits.shape[1])))
+    if len(set(wires)) < len(wires):
+        raise InputError("the shadow's wire_map names a wire twice")
+    has_labels = wires != list(range(len(wires)))
+    if has_labels:
+        sites.note(wires)
+
+    def words(letters: bytes, indices: Array) -> Array:
+        return np.ascontiguousarray(np.frombuffer(letters, "S1")[indices.astype(int)]).view(f"S{len(wires)}")[:, 0]
+
+    def make() -> Parcel:
+        if not has_labels and not (sites.order and set(wires) <= set(sites.order)):
+            keeps_its_numbers(sites)
+            return Parcel(statements({"site0": side}), [(["basis"], words(b"XYZ", recipes)),
+                                                        (["outcome"], words(b"01", bits))])
+        numbers = [sites.numbers[wire] for wire in wires]
+        bases = words(b"XYZ", recipes[:, np.argsort(numbers)[::-1 if side == "right" else 1]])
+        return Parcel(statements({"site0": side}),
+                      [(["basis"], bases), ([f"q{number}" for number in numbers], signed(bits == 0))])
+
+    return make
+
+
+def from_array(thing: Any) -> Parcel:
+    """Bytes above 1 may be packed bits. They go as a .npy file does, which keeps their type for the library to see."""
+    if not (isinstance(thing, np.ndarray) and thing.dtype == np.uint8 and plain_array(thing).max(initial=0) > 1):
+        return Parcel(array=plain_array(thing))
+    saved = io.BytesIO()
+    np.save(saved, np.asarray(thing))
+    return Parcel(saved.getvalue())
 
 
 def from_frame(frame: Any, sites: Sites) -> Pending:
@@ -96,7 +162,11 @@ def is_qiskits(counts: Any) -> bool:
     return (hasattr(counts, "num_bits") or hasattr(counts, "hex_outcomes")) and "qiskit" in libraries_of(counts)
 
 
-def read_records(thing: Any, sites: Sites) -> Pending:
+def read_records(thing: Any, sites: Sites, site0: Any) -> Pending:
+    if hasattr(thing, "recipes"):
+        return from_shadow(thing, sites, "right" if str(site0).lower() == "right" else "left")
+    if "cirq" in libraries_of(thing) and hasattr(thing, "measurements"):
+        return by_site(thing.measurements.items(), sites)
     if "dimod" in libraries_of(thing) and hasattr(thing, "record"):
         return from_sample_set(thing, sites)
     if is_frame(thing):
@@ -111,9 +181,7 @@ def read_records(thing: Any, sites: Sites) -> Pending:
     if isinstance(thing, Mapping) or isinstance(thing, list) and thing and (
             isinstance(thing[0], Mapping) or is_sequence(thing[0]) and any(isinstance(one, str) for one in thing[0])):
         return unlabelled(Parcel(literal(thing).encode()), sites)
-    if hasattr(thing, "recipes"):  # PennyLane's ClassicalShadow
-        thing = [thing.bits, thing.recipes]
     if is_sequence(thing) and "qiskit" not in libraries_of(thing):
-        return unlabelled(Parcel(array=plain_array(thing)), sites)
+        return unlabelled(from_array(thing), sites)
     raise refuse(thing, "records: give a path, an array, a dict of counts, a DataFrame, a sample set, or one register "
                         "of a sampler's result, such as result[0].data.meas")

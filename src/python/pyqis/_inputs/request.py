@@ -57,8 +57,8 @@ def with_own_covariance(operands: list[Operand], options: Mapping[str, Any]) -> 
 
 
 class Builder:
-    def __init__(self, site_order: Iterable[Hashable] | None) -> None:
-        self.request, self.sites = Request(), Sites(site_order)
+    def __init__(self, site_order: Iterable[Hashable] | None, site0: Any) -> None:
+        self.request, self.sites, self.site0 = Request(), Sites(site_order), site0
         self.pending: dict[str, Pending] = {}
         self.lattice: Parcel | None = None
         self.has_had_prior = False
@@ -85,7 +85,7 @@ class Builder:
             terms, values, errors = thing
             return read_values(terms, values, errors, self.sites)
         if kind == "records":
-            return read_records(thing, self.sites)
+            return read_records(thing, self.sites, self.site0)
         if kind not in READERS:
             raise InputError(f"this must be text or a path, not a {type(thing).__name__}")
         return READERS[kind](thing, self.sites)
@@ -107,7 +107,7 @@ class Builder:
 
 def make_request(command: str, operands: list[Operand], options: Mapping[str, Any],
                  site_order: Iterable[Hashable] | None) -> Request:
-    builder = Builder(site_order)
+    builder = Builder(site_order, options.get("site0"))
     request = builder.request
     request.operands = [builder.name(*operand) for operand in operands]
     for keyword, value in with_own_covariance(operands, options).items():

@@ -1,0 +1,255 @@
+#include "io/comments/statements.h"
+
+#include <ctype.h>
+#include <stdio.h>
+#include <string.h>
+#include <strings.h>
+
+#include "io/text/number.h"
+
+enum { MOST_CHANGES = 1000000, LONGEST_KEY = 32 };
+
+static const struct Key {
+    const char *label, *names;
+    bool is_short; /* its value ends with its clause, so that it may share a comment with others */
+} keys[STATED_KEYS] = {
+    [STATED_SITE0] = {"site0", "site0|site_0|site 0", true},
+    [STATED_AXIS] = {"axis", "axis", false},
+    [STATED_BETA] = {"beta", "beta|\u03b2|inverse temperature", true},
+    [STATED_TEMPERATURE] = {"temperature", "temperature|temp|T|kT", true},
+    [STATED_FIELD] = {"field", "field|B|H|mu0H|Hdc|magnetic field|applied field|dc field", true},
+    [STATED_UNITS] = {"units", "units|unit", false},
+    [STATED_PER] = {"per", "per", false},
+    [STATED_LATTICE] = {"lattice", "lattice", false},
+    [STATED_SPINS] = {"spins", "spins", false},
+    [STATED_SITES] = {"sites", "sites", false}};
+
+/* A comma between digits is a decimal one. */
+static size_t clause_length(const char *text)
+{
+    size_t length = strcspn(text, ",;)");
+    while (text[length] == ',' && length && isdigit((unsigned char)text[length - 1]) &&
+           isdigit((unsigned char)text[length + 1]))
+        length += 1 + strcspn(text + length + 1, ",;)");
+    return length;
+}
+
+/* Without the quotes and the empty cells that a spreadsheet adds. In place. */
+static char *unquote(char *text)
+{
+    char *end = text;
+    for (const char *at = text; *at; at++)
+        if (*at != '"')
+            *end++ = *at;
+    while (end > text && strchr(",; \t", end[-1]))
+        end--;
+    *end = '\0';
+    return text_trim(text);
+}
+
+/* The number that a value begins with, as a word of its own. `rest` is what follows. */
+static bool leading_number(const char *text, double *number, const char **rest)
+{
+    Phrase word;
+    double imaginary;
+    const size_t length = strcspn(text, " \t");
+    snprintf(word.text, sizeof word.text, "%.*s", (int)length, text);
+    *rest = text + length + strspn(text + length, " \t");
+    return length < sizeof word.text && number_parse(word.text, number, &imaginary) && imaginary == 0;
+}
+
+static bool values_equal(const char *one, const char *other)
+{
+    double first, second;
+    const char *after_first, *after_second;
+    return text_equal(one, other) ||
+           (leading_number(one, &first, &after_first) && leading_number(other, &second, &after_second) &&
+            first == second && text_equal(after_first, after_second));
+}
+
+static bool add_change(Statements *statements, Statement *statement, const char *text, size_t line,
+                       Error *error)
+{
+    const bool has_rows = statements->content_line >= statement->last_line;
+    statement->last_line = line;
+    if (statement->count && text_among(text, statement->values[statement->count - 1].text))
+        return true;
+    if (statement->count && !has_rows && !statement->clash_line)
+        statement->clash_line = line;
+    if (statement->count == MOST_CHANGES)
+        return REFUSE(error,
+                      "the file has more than %d blocks with a statement of their own, which is the limit",
+                      MOST_CHANGES);
+    TRY(RESERVE(&statements->pool, statement->values, statement->count + 1, error));
+    statement->values[statement->count++] = (StatedValue){pool_format(&statements->pool, "%s", text), line};
+    return pool_check(&statements->pool, error);
+}
+
+static bool add_value(Statements *statements, StatedKey key, const char *text, size_t line, Error *error)
+{
+    Statement *statement = &statements->of[key];
+    if (!statement->text) {
+        statement->text = pool_format(&statements->pool, "%s", text);
+        statement->label = keys[key].label;
+        statement->line = line;
+    } else if (!values_equal(text, statement->text)) {
+        statement->contrary_line = statement->contrary_line ? statement->contrary_line : line;
+        if (!statement->change_line && statements->content_line >= statement->line)
+            statement->change_line = line;
+    }
+    return pool_check(&statements->pool, error) &&
+           (key > STATED_AXIS || add_change(statements, statement, text, line, error));
+}
+
+/* Whether the key can have this value. That of site0 is cut to its one word, in small letters. */
+static bool make_plain(StatedKey key, char *value)
+{
+    double number;
+    const char *rest;
+    if (key != STATED_SITE0)
+        return key != STATED_BETA || leading_number(value, &number, &rest);
+    value[strcspn(value, " \t.")] = '\0';
+    for (char *at = value; *at; at++)
+        *at = (char)tolower((unsigned char)*at);
+    return text_among(value, "left|right");
+}
+
+/* These are prose: "t = 5" is a time, "H = sum of ..." a Hamiltonian, and "site 0: left end" a description.
+ */
+static bool is_prose(StatedKey key, const char *name, char sign, const char *value)
+{
+    if (key == STATED_SITE0)
+        return strchr(name, ' ') && !text_among(value, "left|right");
+    if (key == STATED_SPINS)
+        return sign != ':';
+    return text_equal(name, "t") || (key == STATED_FIELD && !strcasestr(name, "field") &&
+                                     !number_scan(value + (*value == '-'), &(double){0}));
+}
+
+/* Moves on to where the next statement could begin, as in "run 2: beta = 3". A unit beside the name, as in
+ * "T (K): 2", goes after the value. */
+static bool read_clause(Statements *statements, const char **at, bool is_first, size_t line, Error *error)
+{
+    const char *clause = *at;
+    char buffer[LONGEST_KEY];
+    size_t length = 0;
+    *at += strcspn(clause, ",;:(");
+    while (length < sizeof buffer && clause[length] && !strchr(":=", clause[length]))
+        length++;
+    if (length == sizeof buffer || !clause[length])
+        return true;
+    const int name_length = (int)strcspn(clause, ":=([");
+    const bool has_unit = (size_t)name_length < length;
+    snprintf(buffer, sizeof buffer, "%.*s", name_length, clause);
+    const char *name = text_trim(buffer), *text = clause + length + 1;
+    StatedKey key = 0;
+    while (key < STATED_KEYS && !text_among(name, keys[key].names))
+        key++;
+    if (key == STATED_KEYS || (!keys[key].is_short && (!is_first || has_unit)))
+        return true;
+    SCOPED_POOL(scratch);
+    *at = text + clause_length(text);
+    char *value =
+        pool_format(&scratch, "%.*s %.*s", (int)(keys[key].is_short ? (size_t)(*at - text) : strlen(text)),
+                    text, (int)length - name_length, clause + name_length);
+    TRY(pool_check(&scratch, error));
+    value = unquote(value);
+    if (is_prose(key, name, clause[length], value))
+        return true;
+    if (make_plain(key, value))
+        return add_value(statements, key, value, line, error);
+    statements->of[key].unread_line =
+        statements->of[key].unread_line ? statements->of[key].unread_line : line;
+    return true;
+}
+
+bool statements_read(Statements *statements, const char *comment, size_t line, Error *error)
+{
+    for (const char *at = comment; *(at += strspn(at, ",;:( \t\""));)
+        TRY(read_clause(statements, &at, at == comment, line, error));
+    return true;
+}
+
+static bool refuse_contrary(const char *file, size_t line, const StatedValue *earlier, const char *label,
+                            Error *error)
+{
+    return REFUSE(error,
+                  "%s:%zu: this comment contradicts the earlier line %zu, which says '%s: %.40s'. Give each "
+                  "its own file",
+                  file, line, earlier->line, label, earlier->text);
+}
+
+bool statement_check(const Statement *statement, const char *file, Error *error)
+{
+    return !statement->contrary_line ||
+           refuse_contrary(file, statement->contrary_line, &(StatedValue){statement->text, statement->line},
+                           statement->label, error);
+}
+
+const StatedValue *statement_at(const Statement *statement, size_t line)
+{
+    size_t above = 0, end = statement->count;
+    while (above < end) {
+        const size_t middle = (above + end) / 2;
+        if (statement->values[middle].line <= line)
+            above = middle + 1;
+        else
+            end = middle;
+    }
+    return above ? &statement->values[above - 1] : NULL;
+}
+
+bool statements_check_blocks(const Statements *statements, StatedKey key, const char *file, Error *error)
+{
+    const Statement *statement = &statements->of[key];
+    if (statement->count < 2)
+        return true;
+    const size_t last = statement->values[statement->count - 1].line,
+                 line = statement->clash_line             ? statement->clash_line
+                        : last > statements->content_line ? last
+                                                          : 0;
+    const StatedValue *earlier = line ? statement_at(statement, line - 1) : NULL;
+    return !line ||
+           refuse_contrary(file, line, earlier ? earlier : statement->values, statement->label, error);
+}
+
+bool statements_beta(const Statements *statements, const char *file, Notes *notes, double *beta, Error *error)
+{
+    const Statement *statement = &statements->of[STATED_BETA];
+    const char *rest;
+    *beta = 0;
+    if (statement->unread_line && statement->text && statement->unread_line > statement->line)
+        return refuse_contrary(file, statement->unread_line, &(StatedValue){statement->text, statement->line},
+                               statement->label, error);
+    if (statement->unread_line)
+        notes_add(notes, "%s:%zu: this comment is not taken for beta, which must be a decimal number", file,
+                  statement->unread_line);
+    if (statement->text)
+        leading_number(statement->text, beta, &rest);
+    return statement_check(statement, file, error);
+}
+
+bool statements_check_state(const Statements *statements, bool has_beta, const char *file, Notes *notes,
+                            Error *error)
+{
+    const Statement *temperature = &statements->of[STATED_TEMPERATURE];
+    for (const Statement *one = temperature; one <= &statements->of[STATED_FIELD]; one++)
+        TRY(!one->change_line ||
+            refuse_contrary(file, one->change_line, &(StatedValue){one->text, one->line}, one->label, error));
+    if (temperature->text && !has_beta)
+        notes_add(notes,
+                  "%s:%zu: this comment does not set the temperature; --beta or a column 'temperature' does",
+                  file, temperature->line);
+    return true;
+}
+
+void statements_compare_sites(const Statements *statements, size_t sites, const char *file, Notes *notes)
+{
+    const Statement *statement = &statements->of[STATED_SITES];
+    if (!statement->text || !number_is_index(statement->text))
+        return;
+    const bool first_differs = !text_equal(statement->text, phrase_number((double)sites).text);
+    if (first_differs || statement->contrary_line)
+        notes_add(notes, "%s:%zu: this comment is not used: the file is read with %zu sites", file,
+                  first_differs ? statement->line : statement->contrary_line, sites);
+}

@@ -1,0 +1,173 @@
+#include "io/curves/curve_blocks.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "io/text/number.h"
+#include "io/text/source.h"
+
+enum { MOST_PENDING = 10000 };
+
+typedef struct Pending {
+    Mention mention;
+    const char *text;
+    size_t line;
+    bool is_alone; /* its line has nothing but values */
+} Pending;
+
+static const char *role_name(CurveRole role)
+{
+    return role == ROLE_FIELD ? "field" : "temperature";
+}
+
+bool curve_blocks_add(CurveBlocks *blocks, const Mentions *mentions, const char *text, size_t line,
+                      Error *error)
+{
+    for (const Mention *mention = mentions->items; mention < mentions->items + mentions->count; mention++) {
+        BlockValue *own = &blocks->values[mention->heading.role];
+        if (!own->has_column) {
+            if (blocks->count == MOST_PENDING)
+                return REFUSE(error, "%s:%zu: more than %d fields and temperatures stand above one row",
+                              blocks->file, line, MOST_PENDING);
+            TRY(RESERVE(&blocks->pool, blocks->pending, blocks->count + 1, error));
+            blocks->pending[blocks->count++] = (Pending){*mention, text, line, !mentions->has_prose};
+        } else if (!own->has_note && (mention->kind == MENTION_NAMED || mention->kind == MENTION_UNREAD)) {
+            own->has_note = true;
+            notes_add(blocks->notes, "%s:%zu: this comment is not taken for the %s, which has a column",
+                      blocks->file, line, role_name(mention->heading.role));
+        }
+    }
+    return true;
+}
+
+/* From one heading's unit to another's, also between beta and the temperature. */
+static bool convert(const CurveHeading *from, const CurveHeading *to, bool has_units, double *value,
+                    Error *error)
+{
+    double from_scale, to_scale;
+    if (*value == 0 && from->role == ROLE_FIELD)
+        return true;
+    TRY(heading_scale(from, has_units, &from_scale, error) && heading_scale(to, has_units, &to_scale, error));
+    *value = from->is_beta == to->is_beta ? *value * (from_scale / to_scale)
+                                          : 1 / (*value * from_scale * to_scale);
+    return true;
+}
+
+static bool agree(double one, double other)
+{
+    return fabs(one - other) <= 1e-9 * fabs(one);
+}
+
+static bool read_value(CurveBlocks *blocks, const Pending *pending, double *value, Error *error)
+{
+    const Mention *mention = &pending->mention;
+    BlockValue *own = &blocks->values[mention->heading.role];
+    const char *comma = strchr(mention->digits.text, ',');
+    if (comma && strlen(comma) == 4)
+        return REFUSE(error, "the comma could part thousands; write the %s without it",
+                      role_name(mention->heading.role));
+    if (!own->line) {
+        own->heading = mention->heading;
+        if (blocks->has_units && !*own->heading.unit.text && own->heading.role == ROLE_FIELD)
+            own->heading.unit =
+                heading_bare_unit(unit_usual(MEASURE_FIELD)); /* for a zero, which needs none */
+    }
+    return marks_read(blocks->marks, mention->digits.text, "the number", pending->line, value, error) &&
+           convert(&mention->heading, &own->heading, blocks->has_units, value, error);
+}
+
+/* `is_stated` tells whether a line since the last row has given this value already. */
+static bool obey(CurveBlocks *blocks, const Pending *pending, bool is_stated, bool is_at_end, Error *error)
+{
+    const CurveRole role = pending->mention.heading.role;
+    BlockValue *own = &blocks->values[role];
+    double value;
+    TRY(read_value(blocks, pending, &value, error));
+    if (blocks->has_rows && !own->line)
+        return REFUSE(
+            error,
+            "this line gives a %s, but the rows above it have none. Give theirs above the first row, or "
+            "use a column",
+            role_name(role));
+    if ((is_stated || is_at_end) && !agree(value, own->value))
+        return REFUSE(error, "this %s contradicts that of line %zu%s", role_name(role), own->line,
+                      is_stated ? "" : ", and has no rows below it");
+    if (!own->has_note && (pending->mention.kind == MENTION_BARE || !pending->is_alone)) {
+        own->has_note = true;
+        notes_add(blocks->notes, "%s:%zu: %s %s is taken for the %s of the rows below", blocks->file,
+                  pending->line, pending->mention.digits.text, pending->mention.heading.unit.text,
+                  role_name(role));
+    }
+    own->line = pending->line;
+    own->value = value;
+    return true;
+}
+
+static bool repeats_value(const CurveBlocks *blocks, const Mention *mention)
+{
+    const BlockValue *own = &blocks->values[mention->heading.role];
+    Error unheard;
+    double value;
+    return number_read(mention->digits.text, "", &value, &unheard) &&
+           (!own->line || convert(&mention->heading, &own->heading, blocks->has_units, &value, &unheard)) &&
+           agree(value, own->value);
+}
+
+/* A mention that is not obeyed is refused if it could be the only word on the rows' value. */
+static bool pass_over(const CurveBlocks *blocks, const Pending *pending, bool is_stated, bool is_at_end,
+                      Error *error)
+{
+    const Mention *mention = &pending->mention;
+    const CurveRole role = mention->heading.role;
+    const BlockValue *own = &blocks->values[role];
+    const bool could_change = own->line ? !is_stated && !is_at_end : role == ROLE_FIELD;
+    if (repeats_value(blocks, mention))
+        return true;
+    if (could_change && (mention->kind == MENTION_IN_PROSE || (mention->kind == MENTION_UNREAD && own->line)))
+        return REFUSE(error,
+                      "'%.60s' may or may not give the %s of the curve. State it in a line such as '%s'",
+                      pending->text + strspn(pending->text, " \t,;"), role_name(role),
+                      role == ROLE_FIELD ? "# field: 0.1 T' or '# field: 0 T" : "# temperature: 2 K");
+    if (mention->kind == MENTION_HISTORY && role == ROLE_FIELD && !own->line)
+        notes_add(blocks->notes,
+                  "%s: the field is 0, since the comment '%.60s' is not read. Give it as in '# field: 0.1 T'",
+                  blocks->file, pending->text);
+    else if (role == ROLE_FIELD ? mention->kind != MENTION_HISTORY || could_change
+                                : mention->kind == MENTION_UNREAD)
+        notes_add(blocks->notes, "%s:%zu: this comment is not taken for the %s", blocks->file, pending->line,
+                  role_name(role));
+    return true;
+}
+
+static bool settle_role(CurveBlocks *blocks, CurveRole role, bool is_at_end, Error *error)
+{
+    bool is_stated = false;
+    for (size_t i = 0; i < blocks->count; i++) {
+        const Pending *pending = &blocks->pending[i];
+        if (pending->mention.heading.role != role || pending->mention.kind > MENTION_BARE)
+            continue;
+        TRY(obey(blocks, pending, is_stated, is_at_end, error) ||
+            AT_LINE(error, blocks->file, pending->line));
+        is_stated = true;
+    }
+    for (size_t i = 0; i < blocks->count; i++) {
+        const Pending *pending = &blocks->pending[i];
+        TRY(pending->mention.heading.role != role || pending->mention.kind <= MENTION_BARE ||
+            pass_over(blocks, pending, is_stated, is_at_end, error) ||
+            AT_LINE(error, blocks->file, pending->line));
+    }
+    if (blocks->header_line && blocks->values[role].line && !is_stated && !is_at_end)
+        notes_add(blocks->notes,
+                  "%s:%zu: the rows under this header state no %s, so they keep that of line %zu",
+                  blocks->file, blocks->header_line, role_name(role), blocks->values[role].line);
+    return true;
+}
+
+bool curve_blocks_settle(CurveBlocks *blocks, bool is_at_end, Error *error)
+{
+    TRY(settle_role(blocks, ROLE_TEMPERATURE, is_at_end, error) &&
+        settle_role(blocks, ROLE_FIELD, is_at_end, error));
+    blocks->count = blocks->header_line = 0;
+    blocks->has_rows = true;
+    return true;
+}

@@ -1,0 +1,253 @@
+#include "io/curves/mentions.h"
+
+#include <ctype.h>
+#include <stdio.h>
+#include <string.h>
+#include <strings.h>
+
+#include "io/text/names.h"
+#include "io/text/number.h"
+
+#define CELL_ENDS ",;\t\""
+#define CLAUSE_ENDS CELL_ENDS "()[]"
+
+enum { LONGEST_NAME = 48, LONGEST_REMARK = 10000 };
+
+static bool is_letter(char character)
+{
+    return isalpha((unsigned char)character) || character & 0x80;
+}
+
+static bool is_digit(char character)
+{
+    return isdigit((unsigned char)character);
+}
+
+static Spelling spell(const char *first, const char *end)
+{
+    Spelling copy;
+    snprintf(copy.text, sizeof copy.text, "%.*s", (int)(end - first), first);
+    return unit_spell(text_trim(copy.text));
+}
+
+/* Returns the end of a signed number, or NULL. */
+static const char *read_digits(const char *at, Phrase *digits)
+{
+    const char *end = number_scan(at + (*at == '-' || *at == '+'), &(double){0});
+    if (!end || (size_t)(end - at) >= sizeof digits->text)
+        return NULL;
+    snprintf(digits->text, sizeof digits->text, "%.*s", (int)(end - at), at);
+    return end;
+}
+
+static bool is_zero(const Phrase *digits)
+{
+    return *digits->text && !digits->text[strspn(digits->text, "+-0.,")];
+}
+
+/* Returns the end of the name of a field or a temperature, which may have a unit; or NULL. */
+static const char *read_name(const char *at, CurveHeading *heading)
+{
+    const char *end = at;
+    int depth = 0;
+    for (; *end && end - at < LONGEST_NAME && !strchr(":=" CELL_ENDS, *end); end++) {
+        if (!depth && *end == ' ' && read_digits(end + 1, &(Phrase){""}))
+            break;
+        depth += (strchr("([", *end) != NULL) - (strchr(")]", *end) != NULL);
+    }
+    if (depth || end - at == LONGEST_NAME)
+        return NULL;
+    const Spelling name = spell(at, end);
+    *heading = heading_read(name.text);
+    if (name_is(name.text,
+                "externalfield|appliedmagneticfield|measuringfield|measurementfield|hext|bext|happ|"
+                "bapp|b0|h0|bfield|hfield|bdc"))
+        heading->role = ROLE_FIELD;
+    return heading->role == ROLE_FIELD || heading->role == ROLE_TEMPERATURE ? end : NULL;
+}
+
+/* Returns the end of the unit after a named number. The next name may follow it, as in "T = 2 K H = 1 T". */
+static const char *read_unit(const char *at, Measure measure, Phrase *unit)
+{
+    at += strspn(at, " ");
+    const bool has_brackets = *at == '(' || *at == '[';
+    const char *first = at + has_brackets, *end = first + strcspn(first, CLAUSE_ENDS),
+               *blank = memchr(first, ' ', (size_t)(end - first));
+    if (blank && memchr(blank, '=', (size_t)(end - blank)) &&
+        read_name(blank + strspn(blank, " "), &(CurveHeading){0}))
+        end = blank;
+    *unit = heading_bare_unit(spell(first, end).text);
+    if (!has_brackets || unit_measures(unit->text, measure))
+        return end;
+    *unit->text = '\0';
+    return at;
+}
+
+static void add(Mentions *mentions, Mention mention)
+{
+    if (mentions->count < MOST_MENTIONS)
+        mentions->items[mentions->count++] = mention;
+    else /* too many to be those of one block */
+        mentions->items[MOST_MENTIONS - 1] = (Mention){.kind = MENTION_IN_PROSE, .heading.role = ROLE_FIELD};
+    mentions->has_prose |= mention.kind > MENTION_BARE;
+}
+
+/* As H and mu0H are, rather than a word. */
+static bool is_symbol(const char *name)
+{
+    size_t letters = 0;
+    for (; !strchr(":=([/0123456789" CELL_ENDS, *name); name++)
+        letters += isalpha((unsigned char)*name) != 0;
+    return letters < strlen("temp");
+}
+
+/* A name with a value that is not plainly one of its own. Only the line's first clause counts, unless the
+ * name is a word: b = 7.2 and beta = 98.5 are also a crystal's constants. */
+static void add_unclear(Mentions *mentions, Mention mention, const char *name, bool is_first)
+{
+    const bool is_word = !mention.heading.is_beta && !is_symbol(name),
+               has_own_unit =
+                   isupper((unsigned char)*name) && !strpbrk(mention.heading.unit.text, " *.0123456789");
+    if (!is_first && !is_word)
+        return;
+    mention.kind = *mention.digits.text && (is_word || has_own_unit) ? MENTION_IN_PROSE
+                   : is_word || mention.heading.is_beta              ? MENTION_UNREAD
+                                                                     : MENTION_OTHER;
+    if (!is_zero(&mention.digits))
+        *mention.digits.text = '\0';
+    add(mentions, mention);
+}
+
+/* Returns the end of a clause that is a name, a number and its unit; or NULL. */
+static const char *read_named(Mentions *mentions, const char *name, bool is_first, bool has_units)
+{
+    Mention mention = {.kind = MENTION_NAMED};
+    const char *after_name = read_name(name, &mention.heading);
+    if (!after_name)
+        return NULL;
+    const char *value = after_name + strspn(after_name, " :=" CELL_ENDS),
+               *end = read_digits(value, &mention.digits);
+    const bool has_sign = strcspn(after_name, ":=") < (size_t)(value - after_name);
+    const Measure measure = heading_measure(&mention.heading);
+    Phrase own = {""}, *unit = &mention.heading.unit;
+    end = end ? read_unit(end, measure, &own) : NULL;
+    const bool has_two_units = *own.text && *unit->text && !units_agree(own.text, unit->text),
+               is_list = end && !*own.text && *end == ',' && is_digit(end[1]);
+    *unit = *own.text ? own : *unit;
+    const bool may_lack_unit = (has_sign || !is_symbol(name)) && (is_first || (!has_units && *name != 'b'));
+    if (end && !has_two_units && !is_list &&
+        (*unit->text ? unit_measures(unit->text, measure) : may_lack_unit)) {
+        add(mentions, mention);
+        return end;
+    }
+    if (has_sign)
+        add_unclear(mentions, mention, name, is_first);
+    return NULL;
+}
+
+/* Returns the end of a number with the unit of a field or of a temperature; or NULL. The unit must be whole:
+ * not that of a rate, and not the name of what follows. */
+static const char *read_quantity(const char *at, Mention *mention)
+{
+    const char *first = read_digits(at, &mention->digits);
+    if (!first)
+        return NULL;
+    first += strspn(first, " _");
+    const char *end = first;
+    while (is_letter(*end))
+        end++;
+    const Spelling unit = spell(first, end);
+    if (end == first || is_digit(*end) || *end == '/' || *end == '^' || (*end == '-' && end[1] == '1') ||
+        end[strspn(end, " ")] == '=')
+        return NULL;
+    const bool is_kelvin = unit_measures(unit.text, MEASURE_ENERGY) &&
+                           (strchr(unit.text, '\0')[-1] == 'K' || strcasestr(unit.text, "kelvin"));
+    mention->heading = (CurveHeading){.role = is_kelvin ? ROLE_TEMPERATURE : ROLE_FIELD,
+                                      .unit = heading_bare_unit(unit.text)};
+    return is_kelvin || unit_suggests_field(unit.text) ? end : NULL;
+}
+
+static const char *read_bare(Mentions *mentions, const char *at)
+{
+    Mention mention = {.kind = MENTION_BARE};
+    at += *at == '@' ? 1 : strncasecmp(at, "at ", 3) == 0 || strncasecmp(at, "in ", 3) == 0 ? 3 : 0;
+    const char *end = read_quantity(at + strspn(at, " "), &mention);
+    if (!end || !strchr(CLAUSE_ENDS, end[strspn(end, " ")]))
+        return NULL;
+    add(mentions, mention);
+    return end;
+}
+
+static bool follows(const char *line, const char *at, const char *words)
+{
+    const size_t length = strlen(words);
+    return (size_t)(at - line) >= length && strncasecmp(at - length, words, length) == 0;
+}
+
+/* Not the digits of a name such as Cu2, or of a power such as mol-1. */
+static bool begins_number(const char *line, const char *at)
+{
+    TRY(is_digit(*at) || (*at == '.' && is_digit(at[1])));
+    if (at == line)
+        return true;
+    const bool is_power = at > line + 1 && is_letter(at[-2]) &&
+                          (at[-1] == '^' || (at[-1] == '-' && *at == '1' && at[1] == ' '));
+    return !is_letter(at[-1]) && !is_digit(at[-1]) && !is_power;
+}
+
+/* Returns the end of a clause that is no value itself. */
+static const char *read_prose(Mentions *mentions, const char *line, const char *at)
+{
+    mentions->has_prose = true;
+    while (!strchr(CLAUSE_ENDS, *at)) {
+        Mention mention = {.kind = MENTION_IN_PROSE};
+        const char *end = begins_number(line, at) ? read_quantity(at, &mention) : NULL;
+        if (end && (follows(line, at, "cooled in ") || follows(line, at, "cooled at ")))
+            mention.kind = MENTION_HISTORY;
+        if (end && (follows(line, at, "^") || follows(line, at, "-")))
+            *mention.digits.text = '\0';
+        if (end)
+            add(mentions, mention);
+        end = end ? end : number_scan(at, &(double){0});
+        at = end ? end : at + 1;
+    }
+    return at;
+}
+
+/* "zero field" is a value, but "zero-field cooled" and "zero-field splitting" are not. */
+static void read_word_field(Mentions *mentions, const char *line)
+{
+    for (size_t i = 0; i < mentions->count; i++)
+        if (mentions->items[i].heading.role == ROLE_FIELD)
+            return;
+    const char *word = strcasestr(line, "field");
+    if (!word)
+        return;
+    const bool is_off = follows(line, word, "zero ") || follows(line, word, "zero-") ||
+                        follows(line, word, "no ") || follows(line, word, "without ") ||
+                        strcasestr(word, " off");
+    if (is_off && !strcasestr(word, "cool") && !strcasestr(word, "split"))
+        add(mentions, (Mention){MENTION_IN_PROSE, {.role = ROLE_FIELD}, {"0"}});
+    else if (strpbrk(line, "123456789"))
+        add(mentions, (Mention){.kind = MENTION_HISTORY, .heading.role = ROLE_FIELD});
+}
+
+Mentions mentions_find(const char *line, bool has_units)
+{
+    Mentions mentions = {0};
+    bool is_first = true;
+    if (strlen(line) > LONGEST_REMARK) {
+        add(&mentions, (Mention){.kind = MENTION_OTHER, .heading.role = ROLE_FIELD});
+        return mentions;
+    }
+    for (const char *at = line; *(at += strspn(at, " " CLAUSE_ENDS)); is_first = false) {
+        const char *end = read_named(&mentions, at, is_first, has_units);
+        end = end ? end : read_bare(&mentions, at);
+        at = end ? end : read_prose(&mentions, line, at);
+    }
+    read_word_field(&mentions, line);
+    for (Mention *mention = mentions.items; mention < mentions.items + mentions.count; mention++)
+        mention->kind =
+            mention->kind == MENTION_BARE && mentions.has_prose ? MENTION_IN_PROSE : mention->kind;
+    return mentions;
+}
