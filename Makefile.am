@@ -179,7 +179,7 @@ libqis_la_SOURCES = \
     src/library/dialogue.c src/library/inputs.c src/library/opening.c src/library/results.c src/library/solve.c \
     src/library/solver.c src/library/solver.h
 libqis_la_LIBADD = $(core)
-libqis_la_LDFLAGS = -version-info 2:0:2 -no-undefined -export-symbols-regex '^qis_'
+libqis_la_LDFLAGS = -version-info 3:0:3 -no-undefined -export-symbols-regex '^qis_'
 pkgconfigdir = $(libdir)/pkgconfig
 pkgconfig_DATA = qis.pc
 

@@ -9,7 +9,7 @@ from ._commands import (boost, estimate, fit, infer, lattice, learn, load, measu
 from ._errors import InputError, QisError, QisWarning
 from ._result import Result
 
-__version__ = "1.0.0"
+__version__ = "1.2.0"
 for _kind in (InputError, QisError, QisWarning, Result):
     _kind.__module__ = __name__  # as tracebacks and pickles name them
 __all__ = ["InputError", "QisError", "QisWarning", "Result", "boost", "estimate", "fit", "infer", "lattice", "learn",

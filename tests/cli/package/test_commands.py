@@ -13,7 +13,7 @@ DATA = case("ladder6")[0]
 
 
 def test_help_and_version_come_once():
-    assert qis("--version", ranks=3).text == "qis 1.0.0\n"
+    assert qis("--version", ranks=3).text == "qis 1.2.0\n"
     overview = qis("--help", ranks=2).text
     assert overview.count("Usage") == 1 and qis(code=2).messages == overview
     for name in COMMANDS:
