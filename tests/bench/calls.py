@@ -36,6 +36,7 @@ def python():
 def interrupts():
     """Seconds from Ctrl-C to KeyboardInterrupt, and of a small call after that"""
     from binding import pyqis
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a script's background job starts with it ignored
     header("During", "To stop", "The next call")
     spins = np.random.default_rng(0).integers(2, size=(200000, 300), dtype="i1")
     for name, call in {

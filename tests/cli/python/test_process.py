@@ -3,12 +3,13 @@ import os
 import pty
 import signal
 import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 from binding import ENVIRONMENT, client, pyqis, script, script_words
-from support import DISTRIBUTED, PATIENCE, case, close, qis, random_hamiltonian, stored, thermal_values
+from support import BUILD, DISTRIBUTED, PATIENCE, case, close, execute, qis, random_hamiltonian, stored, thermal_values
 
 # None ends by itself within a test: many steps, one long eigensolver, and an input that takes minutes to read.
 ENDLESS = 'pyqis.infer({"X0 X1": -0.5, "Y0 Y1": -0.5, "Z0 Z1": 0.0}, method="qis", tol=0, max_iterations=10**12'
@@ -37,6 +38,14 @@ sys.exit(7)
     threads, value = map(float, found.text.split())
     close(value, -np.tanh(0.5), 1e-9)
     assert not found.messages and (threads > 1 or name != "eigensolver")  # which was not waited for
+
+
+def test_the_tests_of_ctrl_c_pass_in_a_background_job():
+    """There the suite starts with SIGINT ignored."""
+    found = execute(["sh", "-c", '"$@" & wait $!', "sh", sys.executable, "-m", "pytest", "-p", "no:cacheprovider",
+                     "--basetemp=inner", f"{__file__}::test_an_interrupted_call_has_saved_its_run"],
+                    env=dict(os.environ, QIS_BUILD=BUILD))
+    assert "1 passed" in found.text
 
 
 def test_an_exit_while_a_daemon_thread_solves():
