@@ -23,6 +23,9 @@ read -ra launch <<<"$launcher"
 threads=${SLURM_CPUS_PER_TASK:-1}
 export OMP_NUM_THREADS=$threads OPENBLAS_NUM_THREADS=$threads MKL_NUM_THREADS=$threads
 export ELPA_DEFAULT_omp_threads=$threads SRUN_CPUS_PER_TASK=$threads
+if ((threads > 1)); then # Open MPI's mpirun might bind all threads of a rank to one core
+    export OMPI_MCA_hwloc_base_binding_policy=${OMPI_MCA_hwloc_base_binding_policy:-none}
+fi
 export SLURM_KILL_BAD_EXIT=1 # as srun --kill-on-bad-exit: no task waits for one that has stopped
 
 shown() {

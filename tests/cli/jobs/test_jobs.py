@@ -143,6 +143,36 @@ def test_a_fit_of_curves_is_requeued(slurm):
     close(result("ring"), [5, 3, 2.2], 1e-6)
 
 
+def threads_given_by(script, **variables):
+    """The threads of each library and Open MPI's binding, as a launcher that starts nothing finds them."""
+    os.chmod(write("launcher", "#!/bin/sh\nenv >launcher.env\n"), 0o755)
+    inherited = {name: value for name, value in os.environ.items() if "THREADS" not in name and "binding" not in name}
+    execute(["bash", *script.split()], env=inherited | variables | dict(
+        PATH=f"{Path.cwd()}:{os.environ['PATH']}", QIS=QIS, LAUNCHER="./launcher"))
+    found = dict(line.partition("=")[::2] for line in Path("launcher.env").read_text().splitlines())
+    return ({int(found[name]) for name in ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS",
+                                           "ELPA_DEFAULT_omp_threads"]},
+            found.get("OMPI_MCA_hwloc_base_binding_policy"))
+
+
+@pytest.mark.parametrize("select, ranks, from_pbs, threads", [
+    ("2:ncpus=64:mpiprocs=64", 64, 64, 1), ("2:ncpus=64:mpiprocs=8", 8, 64, 8), ("2:ncpus=3:mpiprocs=2", 2, 3, 1),
+    ("2:ncpus=64:mpiprocs=8:omp\n\tthreads=4", 8, 4, 4), ("2:ncpus=64:mpiprocs=64:ompthreads=1", 64, 1, 1)])
+def test_the_pbs_script_starts_no_more_threads_than_cores(select, ranks, from_pbs, threads):
+    os.chmod(write("qstat", f'#!/bin/sh\necho "    Resource_List.select = {select}"\n'), 0o755)
+    found = threads_given_by("infer.pbs", OMP_NUM_THREADS=str(from_pbs), PBS_O_WORKDIR=str(Path.cwd()), WALL_TIME="60",
+                             PBS_NODEFILE=write("nodes", "node1\n" * ranks + "node10\n" * ranks))
+    assert found == ({threads}, "none" if threads > 1 else None)
+
+
+@pytest.mark.parametrize("script", ["infer.slurm", "array.slurm", "fit.slurm model.csv chi.csv"])
+def test_the_slurm_scripts_start_a_thread_for_each_core_of_a_task(script):
+    write("files.txt", "data.csv\n")
+    job = dict(SLURM_JOB_ID="1", SLURM_ARRAY_TASK_ID="1", SLURM_JOB_END_TIME=str(2**33), OMP_NUM_THREADS="64")
+    assert threads_given_by(script, **job) == ({1}, None)
+    assert threads_given_by(script, **job, SLURM_CPUS_PER_TASK="4") == ({4}, "none")
+
+
 def test_the_pbs_script_asks_for_its_time():
     shutil.copy(case("ladder6")[0], "data.csv")
     os.chmod(write("qstat", '#!/bin/sh\necho "    Resource_List.walltime = 08:09:00"\n'), 0o755)
