@@ -74,6 +74,7 @@ libcore_la_SOURCES = \
     src/engine/spins/spins.h src/engine/spins/thermal_sums.c src/engine/spins/thermal_sums.h src/engine/spins/tracer.c \
     src/engine/spins/tracer.h src/engine/spins/workload.c src/engine/spins/workload.h \
     src/engine/typicality/typicality.c src/io/bytes/npy.c src/io/bytes/npy.h src/io/bytes/stream.c \
+    src/io/bytes/whole_file.c src/io/bytes/whole_file.h \
     src/io/bytes/stream.h src/io/curves/curve_file.c src/io/curves/curve_file.h src/io/curves/curve_grid.c \
     src/io/curves/curve_grid.h src/io/curves/curve_layout.c src/io/curves/curve_layout.h src/io/curves/heading.c \
     src/io/curves/heading.h src/io/curves/units.c src/io/curves/units.h src/io/hdf5/handles.h src/io/hdf5/image.h \

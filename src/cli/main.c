@@ -1,3 +1,4 @@
+#include <signal.h>
 #include <stdio.h>
 
 #include "cli/arguments.h"
@@ -65,6 +66,9 @@ static int act(const Command *command, const Options *options)
  * since a failure would make the launcher end the first before its message is out. */
 int main(int count, char **words)
 {
+    /* A limit on the size of files is then a failed write like any other, which is reported and cleaned up.
+     */
+    signal(SIGXFSZ, SIG_IGN);
     launcher_heed_independence();
     const bool is_first = launcher_rank() == 0;
     if (count < 2) {

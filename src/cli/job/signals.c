@@ -50,8 +50,7 @@ void signals_catch(void)
     const struct sigaction action = {.sa_handler = note_signal, .sa_flags = SA_RESTART};
     for (size_t i = 0; i < COUNT_OF(numbers); i++)
         sigaction(numbers[i], &action, NULL);
-    /* A file-size limit, or a log whose reader has gone, is then a failed write like any other. */
-    signal(SIGXFSZ, SIG_IGN);
+    /* A log whose reader has gone is then a failed write like any other. */
     signal(SIGPIPE, SIG_IGN);
 }
 

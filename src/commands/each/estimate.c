@@ -72,9 +72,11 @@ static bool act(const Options *options, Outcome *outcome, Error *error)
     TRY(shot_values_check(&table, values, &reader, error));
     if (reader.unit_shots == 0)
         record_remove(&outcome->record, "result/covariance");
+    /* The covariance comes first, so that it never lands within a table that shares its stream. */
+    const bool is_written =
+        !covariance_path || covariance_write(covariance_path, table.labels, covariance, table.count, error);
     put_estimates(output, &table, &inputs.context.lattice, spins, &reader, values, errors);
-    return !covariance_path ||
-           covariance_write(covariance_path, table.labels, covariance, table.count, error);
+    return is_written;
 }
 
 const Command command_estimate = {.name = "estimate",

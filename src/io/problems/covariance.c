@@ -1,9 +1,9 @@
 #include "io/problems/covariance.h"
 
-#include <errno.h>
 #include <sys/stat.h>
 
 #include "base/vector.h"
+#include "io/bytes/whole_file.h"
 #include "io/text/names.h"
 #include "io/text/number.h"
 #include "io/text/writer.h"
@@ -220,27 +220,33 @@ bool covariance_read(double *covariance, Source *source, const Table *data, cons
     return success;
 }
 
+typedef struct {
+    const char *const *labels;
+    const double *elements;
+    size_t count;
+} LabelledMatrix;
+
+static void write_matrix(FILE *file, const void *content)
+{
+    const LabelledMatrix *matrix = content;
+    fputs("term", file);
+    for (size_t j = 0; j < matrix->count; j++) {
+        fputc(',', file);
+        write_cell(file, matrix->labels[j]);
+    }
+    for (size_t i = 0; i < matrix->count && !ferror(file); i++) {
+        fputc('\n', file);
+        write_cell(file, matrix->labels[i]);
+        for (size_t j = 0; j < matrix->count; j++)
+            write_number(file, matrix->elements[i * matrix->count + j]);
+    }
+    fputc('\n', file);
+}
+
 bool covariance_write(const char *path, const char *const *labels, const double *covariance, size_t count,
                       Error *error)
 {
-    FILE *file = fopen(path, "we");
-    if (!file)
-        return FAIL(error, "%s could not be written: %s", path, strerror(errno));
-    fputs("term", file);
-    for (size_t j = 0; j < count; j++) {
-        fputc(',', file);
-        write_cell(file, labels[j]);
-    }
-    for (size_t i = 0; i < count; i++) {
-        fputc('\n', file);
-        write_cell(file, labels[i]);
-        for (size_t j = 0; j < count; j++)
-            write_number(file, covariance[i * count + j]);
-    }
-    fputc('\n', file);
-    const bool success = write_finish(file, path, error);
-    return (fclose(file) == 0 || FAIL(error, "%s could not be written: %s", path, strerror(errno))) &&
-           success;
+    return whole_file_write(path, write_matrix, &(LabelledMatrix){labels, covariance, count}, error);
 }
 
 /* A pipe or a device has nothing to lose. */

@@ -4,19 +4,13 @@ import re
 import resource
 import shlex
 import shutil
-import subprocess
 from pathlib import Path
 
 import h5py
 import numpy as np
 import pytest
+from namespaces import require_namespaces
 from support import IS_OPEN_MPI, QIS, case, close, command, execute, qis, refusal, stored, write
-
-
-def require_namespaces():
-    if not shutil.which("ip") or subprocess.run(["unshare", "-rnm", "ip", "link", "add", "type", "veth"],
-                                                capture_output=True).returncode:
-        pytest.skip("this system allows no namespaces")
 
 
 @pytest.mark.parametrize("path", ["missing/run.h5", ".", "/proc/run.h5"])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import io
 import sys
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from .._errors import InputError
 from .._types import Array
 from .figure import PANELS, STYLE, draw
 from .run import Run, plain
+from .whole_file import write_whole_file
 
 FORMAT_VERSION = 2
 UNUSED = ("checkpoint", "problem/operators", "problem/records", "result/matrix")
@@ -53,13 +55,16 @@ def main() -> int:
     arguments = parser.parse_args()
     if not 10 <= arguments.dpi <= 1200:
         parser.error("--dpi must be from 10 to 1200")
-    if Path(arguments.output).suffix.lower() not in (".png", ".pdf", ".svg"):
+    suffix = Path(arguments.output).suffix.lower()
+    if suffix not in (".png", ".pdf", ".svg"):
         parser.error("the figure's name must end in .png, .pdf or .svg")
     matplotlib.rcParams.update(STYLE)
     matplotlib.rcParams["svg.fonttype"] = "none"
     wanted = list(dict.fromkeys(arguments.panels.split(","))) if arguments.panels else []
     try:
-        draw([load(path) for path in arguments.runs], wanted).savefig(arguments.output, dpi=arguments.dpi)
+        content = io.BytesIO()
+        draw([load(path) for path in arguments.runs], wanted).savefig(content, format=suffix[1:], dpi=arguments.dpi)
+        write_whole_file(arguments.output, content.getvalue())
     except InputError as error:
         print(f"qis-plot: error: {error}", file=sys.stderr)
         return 2

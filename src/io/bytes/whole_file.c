@@ -1,0 +1,114 @@
+/* The functions in here that return an int give 0, or the errno of their failure. */
+#include "io/bytes/whole_file.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/host.h"
+
+enum { MOST_LINKS = 40, MOST_TEMPORARY_NAMES = 100 };
+
+/* Where a path leads after all symbolic links. The file need not exist. */
+typedef struct {
+    char path[PATH_MAX];
+    int folder_length; /* with its last slash */
+    int descriptor;    /* of this process, if the path names one; else -1 */
+} Target;
+
+static bool is_among_own_descriptors(const Target *target)
+{
+    char folder[PATH_MAX], resolved[PATH_MAX], own[PATH_MAX];
+    return snprintf(folder, sizeof folder, "%.*s.", target->folder_length, target->path) < PATH_MAX &&
+           realpath(folder, resolved) && realpath("/proc/self/fd", own) && !strcmp(resolved, own);
+}
+
+static int find_target(Target *target, const char *path)
+{
+    char link[PATH_MAX];
+    *target = (Target){.descriptor = -1};
+    for (int links = 0; links <= MOST_LINKS; links++, path = link) {
+        const int kept = *path == '/' ? 0 : target->folder_length;
+        if (snprintf(target->path + kept, (size_t)(PATH_MAX - kept), "%s", path) >= PATH_MAX - kept)
+            return ENAMETOOLONG;
+        const char *slash = strrchr(target->path, '/');
+        target->folder_length = slash ? (int)(slash - target->path) + 1 : 0;
+        const ssize_t length = readlink(target->path, link, sizeof link - 1);
+        if (length < 0)
+            return errno == EINVAL || errno == ENOENT ? 0 : errno;
+        if (is_among_own_descriptors(target)) {
+            target->descriptor = (int)strtol(target->path + target->folder_length, NULL, 10);
+            return 0;
+        }
+        link[length] = '\0';
+    }
+    return ELOOP;
+}
+
+/* Closes the descriptor. If that is -1, errno still holds the cause. */
+static int write_and_close(int descriptor, ContentWriter *write_content, const void *content)
+{
+    FILE *file = descriptor < 0 ? NULL : fdopen(descriptor, "w");
+    if (!file) {
+        const int cause = errno;
+        if (descriptor >= 0)
+            close(descriptor);
+        return cause;
+    }
+    write_content(file, content);
+    /* A pipe or a device cannot be synchronised, and says so with EINVAL or EROFS. */
+    const bool is_written =
+        fflush(file) == 0 && !ferror(file) && (fsync(descriptor) == 0 || errno == EINVAL || errno == EROFS);
+    const int cause = is_written ? 0 : errno ? errno : EIO;
+    return fclose(file) == 0 || cause ? cause : errno;
+}
+
+/* `older` describes the file that is there, or is NULL. */
+static int replace(const Target *target, const struct stat *older, ContentWriter *write_content,
+                   const void *content)
+{
+    if (older && faccessat(AT_FDCWD, target->path, W_OK, AT_EACCESS) != 0)
+        return errno;
+    char temporary[PATH_MAX];
+    int descriptor = -1;
+    for (int attempt = 1; descriptor < 0; attempt++) {
+        if (snprintf(temporary, sizeof temporary, "%.*sqis-%lx-%.0f.tmp", target->folder_length, target->path,
+                     (long)getpid(), 1e6 * host_seconds() + attempt) >= PATH_MAX)
+            return ENAMETOOLONG;
+        descriptor =
+            open(temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, older ? older->st_mode & 0777 : 0666);
+        if (descriptor < 0 && (errno != EEXIST || attempt == MOST_TEMPORARY_NAMES))
+            return errno;
+    }
+    /* This restores what the umask has removed. A file system without permissions refuses, and loses nothing.
+     */
+    if (older)
+        (void)fchmod(descriptor, older->st_mode & 0777);
+    int cause = write_and_close(descriptor, write_content, content);
+    if (!cause && rename(temporary, target->path) != 0)
+        cause = errno;
+    if (cause)
+        unlink(temporary);
+    return cause;
+}
+
+bool whole_file_write(const char *path, ContentWriter *write_content, const void *content, Error *error)
+{
+    Target target;
+    struct stat status;
+    const bool exists = stat(path, &status) == 0;
+    int cause = find_target(&target, path);
+    const bool is_replaced = target.descriptor < 0 && (!exists || S_ISREG(status.st_mode));
+    if (!cause && is_replaced)
+        cause = replace(&target, exists ? &status : NULL, write_content, content);
+    else if (!cause)
+        cause = write_and_close(target.descriptor >= 0 ? fcntl(target.descriptor, F_DUPFD_CLOEXEC, 0)
+                                                       : open(path, O_WRONLY | O_CLOEXEC),
+                                write_content, content);
+    return !cause || FAIL(error, "%s could not be written: %s%s", path, strerror(cause),
+                          exists && is_replaced ? ". The older file is unchanged" : "");
+}
