@@ -54,6 +54,8 @@ libcore_la_SOURCES = \
     src/engine/matrices/matrices.c src/engine/matrices/operator_matrices.c src/engine/matrices/operator_matrices.h \
     src/engine/matrices/subspace.c src/engine/matrices/subspace.h src/engine/montecarlo/chain.c \
     src/engine/montecarlo/chain.h src/engine/montecarlo/matching.c src/engine/montecarlo/matching.h \
+    src/engine/montecarlo/ground_state.c src/engine/montecarlo/ground_state.h \
+    src/engine/montecarlo/run_averages.c src/engine/montecarlo/run_averages.h \
     src/engine/montecarlo/montecarlo.c src/engine/montecarlo/tempering.c src/engine/montecarlo/tempering.h \
     src/engine/plan.c src/engine/plan.h src/engine/planner.c src/engine/planner.h src/engine/pseudolikelihood/blocks.c \
     src/engine/pseudolikelihood/blocks.h src/engine/pseudolikelihood/hessian.c src/engine/pseudolikelihood/hessian.h \

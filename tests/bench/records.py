@@ -1,8 +1,10 @@
 """The benchmark's sections for records."""
 import numpy as np
+from gibbs import read_table
 from large import glass
+from phases import multispin_ferromagnet, ordered_energy, square_ferromagnet
 from shots import SAMPLED, misses, pairs, save, save_bits, save_terms
-from support import hamiltonian_table, local2, qis, write
+from support import SOURCE, hamiltonian_table, local2, qis, write
 from timing import header, row, timed, timed_peer
 
 
@@ -74,4 +76,32 @@ def sampling():
         row(strength, found["samples"], seconds, found["error"].max(), np.sqrt(np.mean(scores**2)), abs(scores).max())
 
 
-SECTIONS = [logistic, records, sampling]
+def try_seeds(name, terms, coefficients, energy, sweeps, seeds=10):
+    write("h.csv", hamiltonian_table(terms, coefficients))
+    runs = [qis("simulate", "h.csv", *SAMPLED, "--samples", sweeps, "--seed", seed) for seed in range(seeds)]
+    warns = np.array(["has not mixed" in found.messages for found in runs])
+    scores = np.array([abs(found["energy"] - energy) / found["energy_error"] for found in runs])
+    row(name, sweeps, f"{warns.sum()} of {seeds}", *(scores[among].max() if among.any() else "" for among in [
+        warns, ~warns]))
+
+
+def mixing():
+    """Whether Monte Carlo warns where it is wrong, and only there"""
+    header("System", "Sweeps", "Seeds that warn", "Largest miss of the energy in error bars, with a warning", "Without")
+    terms, coefficients = read_table((SOURCE / "tests/data/triples400.hamiltonian.csv").read_text().splitlines())
+    for sweeps, seeds in [(8000, 3), (20000, 10), (200000, 3)]:
+        try_seeds("`triples400`", terms, coefficients, ordered_energy(terms, np.array(coefficients)), sweeps, seeds)
+    for order, strength in [(3, 0.25), (4, 0.3)]:
+        terms, coefficients, _ = multispin_ferromagnet(300, order, strength, 1, hides_order=True)
+        try_seeds(f"Products of {order} among 300 spins, with a random ground state", terms, coefficients,
+                  ordered_energy(terms, coefficients), 20000, 5)
+    for strength in [0.5, 1.5, 3]:
+        terms, coefficients, values, _ = glass(10, 20, strength, 1, 1)
+        for sweeps in [20000, 200000]:
+            try_seeds(f"The glass with couplings up to {strength}", terms, coefficients, values @ coefficients, sweeps)
+    for coupling in [0.3, 0.44, 0.6]:
+        for sweeps in [20000, 200000]:
+            try_seeds(f"A ferromagnet of 20 x 20, J = {coupling}", *square_ferromagnet(20, coupling), sweeps)
+
+
+SECTIONS = [logistic, records, sampling, mixing]

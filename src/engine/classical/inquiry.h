@@ -36,7 +36,8 @@ typedef struct Findings {
     const double *covariance;
 
     const double *values, *noise, *step;
-    const char *doubt; /* about the mixing, or NULL */
+    const double *value_errors; /* the noise, or more where the runs have not mixed */
+    const char *doubt;          /* about the mixing, or NULL */
 } Findings;
 
 #endif

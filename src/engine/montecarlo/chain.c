@@ -60,20 +60,36 @@ static void push_neighbours(const Chain *chain, const Landscape *landscape, size
         chain->fields[landscape->design->features[slot] - 1] += change * landscape->couplings[slot];
 }
 
-Chain chain_start(const Landscape *landscape, Random *random, Pool *pool)
+void chain_recompute(Chain *chain, const Landscape *landscape)
 {
     const Design *design = landscape->design;
+    vector_fill(chain->fields, 0, landscape->width);
+    chain->energy = 0;
+    for (size_t site = 0; site < design->sites; site++)
+        push_neighbours(chain, landscape, site, chain->spins[site]);
+    for (size_t site = 0; site < design->sites; site++) {
+        const double own = landscape->couplings[design->first[site]];
+        chain->energy +=
+            chain->spins[site] * (own + chain->fields[site] / 2 + wide_field(chain, landscape, site, true));
+        chain->fields[site] += own;
+    }
+}
+
+void chain_copy(Chain *chain, const Chain *from, const Landscape *landscape)
+{
+    vector_copy(chain->spins, from->spins, landscape->width);
+    vector_copy(chain->fields, from->fields, landscape->width);
+    chain->energy = from->energy;
+}
+
+Chain chain_start(const Landscape *landscape, Random *random, Pool *pool)
+{
     Chain chain = {TAKE(pool, double, landscape->width), TAKE(pool, double, landscape->width), 0};
     if (!chain.spins || !chain.fields)
         return (Chain){0};
-    for (size_t site = 0; site < design->sites; site++)
-        push_neighbours(&chain, landscape, site, chain.spins[site] = random_bits(random) >> 63 ? -1 : 1);
-    for (size_t site = 0; site < design->sites; site++) {
-        const double own = landscape->couplings[design->first[site]];
-        chain.energy +=
-            chain.spins[site] * (own + chain.fields[site] / 2 + wide_field(&chain, landscape, site, true));
-        chain.fields[site] += own;
-    }
+    for (size_t site = 0; site < landscape->design->sites; site++)
+        chain.spins[site] = random_bits(random) >> 63 ? -1 : 1;
+    chain_recompute(&chain, landscape);
     return chain;
 }
 

@@ -31,6 +31,10 @@ typedef struct {
 /* From random spins. Check the pool afterwards, which a chain with no fields has failed. */
 Chain chain_start(const Landscape *landscape, Random *random, Pool *pool);
 
+/* Finds the fields and the energy, after the spins have been set. */
+void chain_recompute(Chain *chain, const Landscape *landscape);
+void chain_copy(Chain *chain, const Chain *from, const Landscape *landscape);
+
 /* Each spin in turn, at a share of the whole beta. */
 void chain_sweep(Chain *chain, const Landscape *landscape, double share, Random *random);
 

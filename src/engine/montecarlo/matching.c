@@ -162,7 +162,7 @@ static void find_diagonal(Matching *self, const double *couplings, double *diago
     double *targets = self->plain, active = 0, shots = records_shots(&problem->records);
     for (size_t j = 0; j < count; j++) {
         targets[j] = problem->targets[j] - term_identity(&problem->terms, j);
-        self->filling[j] = self->tempering->values[j] - term_identity(&problem->terms, j);
+        self->filling[j] = self->tempering->averages.values[j] - term_identity(&problem->terms, j);
         active += !isnan(couplings[j]);
     }
     for (const SlotUse *use = design->uses; use < design->uses + design->use_count; use++)
@@ -192,9 +192,9 @@ bool matching_step(const Engine *engine, const Tempering *tempering, const doubl
     TRY(open_matching(&self, engine, tempering, problem->task == TASK_LEARN, &scratch, error));
     find_diagonal(&self, couplings, diagonal, step);
     for (size_t j = 0; j < count; j++)
-        step[j] = isnan(couplings[j])
-                      ? 0
-                      : tempering->values[j] - problem->targets[j] - self.precisions[j] * couplings[j];
+        step[j] = isnan(couplings[j]) ? 0
+                                      : tempering->averages.values[j] - problem->targets[j] -
+                                            self.precisions[j] * couplings[j];
     centring_apply(self.design, self.feature_means, true, step, 1);
     TRY(conjugate_solve(&(Conjugate){count, 1, &self, apply, diagonal, TOLERANCE, MOST_STEPS}, step,
                         &shortfall, error));

@@ -73,20 +73,20 @@ static bool evaluate(Engine *engine, const double *lambda, Request request, Aver
     TRY(comm_agree(engine->comm, pool_check(&self->results, error), error));
     vector_scale(couplings, -1, problem->count);
     TRY(sample(engine, couplings, (Inquiry){.samples = request.samples}, error));
-    const Tempering *tempering = &self->tempering;
+    const RunAverages *sampled = &self->tempering.averages;
     double constant = problem->prior.count ? problem->beta * term_identity(&problem->prior, 0) : 0;
     for (size_t j = 0; j < problem->count; j++)
         constant += couplings[j] * term_identity(&problem->terms, j);
     *averages = (Averages){.potential = NAN,
                            .entropy = NAN,
                            .support = NAN,
-                           .mean = -tempering->energy - constant,
-                           .variance = tempering->variance,
-                           .observed = tempering->values,
-                           .observed_noise = tempering->noise,
-                           .mean_noise = tempering->energy_noise,
-                           .variance_noise = tempering->variance_noise,
-                           .doubt = tempering->doubt};
+                           .mean = -sampled->energy - constant,
+                           .variance = sampled->variance,
+                           .observed = sampled->values,
+                           .observed_noise = sampled->errors,
+                           .mean_noise = sampled->energy_error,
+                           .variance_noise = sampled->variance_error,
+                           .doubt = sampled->doubt};
     return true;
 }
 
@@ -104,11 +104,12 @@ static bool inquire(Engine *engine, const double *couplings, Inquiry inquiry, Fi
     TRY(sample(engine, couplings, inquiry, error) &&
         (!step || matching_step(engine, &self->tempering, couplings, step, error)) &&
         (!covariance || matching_covariance(engine, &self->tempering, covariance, error)));
-    *findings = (Findings){.values = self->tempering.values,
-                           .noise = self->tempering.noise,
+    *findings = (Findings){.values = self->tempering.averages.values,
+                           .noise = self->tempering.averages.noise,
+                           .value_errors = self->tempering.averages.errors,
                            .step = step,
                            .covariance = covariance,
-                           .doubt = self->tempering.doubt};
+                           .doubt = self->tempering.averages.doubt};
     return true;
 }
 

@@ -1,19 +1,14 @@
 #include "engine/montecarlo/tempering.h"
 
 #include "base/vector.h"
+#include "engine/montecarlo/ground_state.h"
 
 /* From one rung to the next, beta changes by this over the energy's standard deviation. */
 static const double SPACING = 1.3;
-enum { COOLING_STEPS = 24, COOLING_SWEEPS = 100, MOST_SEATS = 256 };
+enum { COOLING_STEPS = 24, COOLING_SWEEPS = 100, MOST_TEMPERATURES = 256 };
 
 /* Sweeps are measured a word at a time. This share of their number comes before, and is not. */
 enum { WORD = 64, FEWEST_WORDS = 4, BURN_IN_DIVISOR = 4 };
-
-/* Signs of poor mixing: a replica with fewer independent samples of some term, and a drift of more errors. */
-static const double FEWEST_INDEPENDENT = 10, MOST_DRIFT = 5;
-
-/* What each replica gives after its values. */
-enum { OF_ENERGY, OF_SQUARE, OF_DRIFT, OF_TRIPS, EXTRAS };
 
 double tempering_work(const Design *design, const TermList *terms)
 {
@@ -46,7 +41,7 @@ static bool place_rungs(Tempering *self, Error *error)
 {
     Random random = random_stream(self->seed, REPLICAS);
     Chain chain = chain_start(self->landscape, &random, &self->pool);
-    self->shares = TAKE(&self->pool, double, MOST_SEATS);
+    self->shares = TAKE(&self->pool, double, MOST_TEMPERATURES);
     TRY(pool_check(&self->pool, error));
     const double lowest = safe_share(self->landscape), growth = pow(lowest, -1.0 / COOLING_STEPS);
     double lengths[COOLING_STEPS + 1] = {0};
@@ -62,7 +57,7 @@ static bool place_rungs(Tempering *self, Error *error)
         lengths[step + 1] =
             lengths[step] + fmax(share * sqrt(fmax(square - sum * sum, 0)), 0.5) * log(growth);
     }
-    self->rungs = 1 + (size_t)fmin(ceil(lengths[COOLING_STEPS] / SPACING), MOST_SEATS - 1);
+    self->rungs = 1 + (size_t)fmin(ceil(lengths[COOLING_STEPS] / SPACING), MOST_TEMPERATURES - 1);
     self->shares[0] = 1;
     for (size_t rung = 1, step = COOLING_STEPS - 1; rung < self->rungs; rung++) {
         const double length = lengths[COOLING_STEPS] * (1 - (double)rung / (double)(self->rungs - 1));
@@ -78,22 +73,18 @@ typedef struct {
     Pool pool;
     const Tempering *of;
     Random random;
-    struct Seat {
-        Chain chain;
-        bool was_hottest; /* since it was last the coldest */
-    } * rungs;
-    size_t next; /* rung to be swept, less one */
-    double trips;
+    Chain *rungs;
+    size_t next;    /* rung to be swept, less one */
     uint64_t *word; /* of each site */
 } Replica;
 
 static void exchange(Replica *self, size_t colder)
 {
-    struct Seat *pair = self->rungs + colder;
-    const double gain = (self->of->shares[colder] - self->of->shares[colder + 1]) *
-                        (pair[0].chain.energy - pair[1].chain.energy);
+    Chain *pair = self->rungs + colder;
+    const double gain =
+        (self->of->shares[colder] - self->of->shares[colder + 1]) * (pair[0].energy - pair[1].energy);
     if (gain >= 0 || random_uniform(&self->random) < exp(gain)) {
-        const struct Seat first = pair[0];
+        const Chain first = pair[0];
         pair[0] = pair[1];
         pair[1] = first;
     }
@@ -107,13 +98,10 @@ static void advance(Replica *self)
     if (others) {
         const size_t rung = self->next < odd ? 2 * self->next + 1 : 2 * (self->next - odd) + 2;
         self->next = (self->next + 1) % others;
-        chain_sweep(&self->rungs[rung].chain, self->of->landscape, self->of->shares[rung], &self->random);
-        self->rungs[others].was_hottest = true;
+        chain_sweep(&self->rungs[rung], self->of->landscape, self->of->shares[rung], &self->random);
         exchange(self, rung - 1);
-        self->trips += self->rungs[0].was_hottest;
-        self->rungs[0].was_hottest = false;
     }
-    chain_sweep(&self->rungs[0].chain, self->of->landscape, 1, &self->random);
+    chain_sweep(&self->rungs[0], self->of->landscape, 1, &self->random);
 }
 
 /* The sites of each product that is measured. */
@@ -150,10 +138,10 @@ static void measure_word(Replica *self, size_t word, double *extras, Records *ke
     memset(self->word, 0, sites * sizeof *self->word);
     for (size_t lane = 0; lane < WORD; lane++) {
         advance(self);
-        spins = self->rungs[0].chain.spins;
+        spins = self->rungs[0].spins;
         for (size_t site = 0; site < sites; site++)
             self->word[site] |= (uint64_t)(spins[site] < 0) << lane;
-        const double energy = self->rungs[0].chain.energy;
+        const double energy = self->rungs[0].energy;
         extras[OF_ENERGY] += energy;
         extras[OF_SQUARE] += energy * energy;
         extras[OF_DRIFT] += word < words / 2 ? -energy : word >= words - words / 2 ? energy : 0;
@@ -171,8 +159,25 @@ static void replica_free(Replica *self)
     pool_free(&self->pool);
 }
 
-static bool run_replica(Tempering *self, size_t index, const Products *products, double *results,
-                        const Range *range, Error *error)
+static bool start_chains(Replica *self, size_t index, const ParityEquations *equations, Error *error)
+{
+    const Tempering *of = self->of;
+    self->rungs = TAKE(&self->pool, Chain, of->rungs);
+    for (size_t rung = 0; self->rungs && rung < of->rungs; rung++)
+        self->rungs[rung] = chain_start(of->landscape, &self->random, &self->pool);
+    TRY(pool_check(&self->pool, error));
+    if (!run_starts_ordered(index))
+        return true;
+    TRY(ground_state_guess(&self->rungs[0], of->landscape, equations, of->shares[of->rungs - 1],
+                           &self->random, error));
+    for (size_t rung = 1; rung < of->rungs; rung++)
+        chain_copy(&self->rungs[rung], &self->rungs[0], of->landscape);
+    return true;
+}
+
+static bool run_replica(Tempering *self, size_t index, const Products *products,
+                        const ParityEquations *equations, const RunResults *results, const Range *range,
+                        Error *error)
 {
     AT_SCOPE_END(replica_free) Replica replica = {.of = self, .random = random_stream(self->seed, index)};
     const TermList *terms = self->terms;
@@ -181,18 +186,16 @@ static bool run_replica(Tempering *self, size_t index, const Products *products,
     Records *kept = &self->kept[index];
     kept->words = size_min(self->kept_words, words);
     kept->planes[PLANE_MINUS] = TAKE(&self->pool, uint64_t, sites * kept->words);
-    replica.rungs = TAKE(&replica.pool, struct Seat, self->rungs);
     replica.word = TAKE(&replica.pool, uint64_t, sites);
-    double *odd = TAKE(&replica.pool, double, products->count), *extras = results + terms->count;
-    for (size_t rung = 0; replica.rungs && rung < self->rungs; rung++)
-        replica.rungs[rung].chain = chain_start(self->landscape, &replica.random, &replica.pool);
-    TRY(pool_check(&replica.pool, error) && pool_check(&self->pool, error));
+    double *odd = TAKE(&replica.pool, double, products->count),
+           *means = results->means + index * (terms->count + EXTRAS), *extras = means + terms->count;
+    TRY(start_chains(&replica, index, equations, error) && pool_check(&self->pool, error));
     for (size_t word = 0; word < burn_in + words; word++) {
         const double done = ((double)(index - range->first) + (double)word / (double)(burn_in + words)) /
                             (double)(range->end - range->first);
         TRY(word % (1 + 4096 / (sites + 1)) ||
             monitor_proceeds(self->monitor, self->sweeps * sites > 1e8 ? done : 0) || INTERRUPTED(error));
-        for (size_t sweep = 0; word < burn_in && sweep < WORD; sweep++, replica.trips = 0)
+        for (size_t sweep = 0; word < burn_in && sweep < WORD; sweep++)
             advance(&replica);
         if (word < burn_in)
             continue;
@@ -203,77 +206,34 @@ static bool run_replica(Tempering *self, size_t index, const Products *products,
     const double samples = (double)(words * WORD);
     for (size_t j = 0; j < terms->count; j++)
         for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++)
-            results[j] += terms->weight[p] * (1 - 2 * odd[p] / samples);
-    vector_scale(extras, 1 / samples, OF_TRIPS);
-    extras[OF_TRIPS] = replica.trips;
-    return true;
-}
-
-/* Of one column of the replicas' results. */
-static double mean_of(const double *results, size_t stride, double *noise)
-{
-    double mean = 0, square = 0;
-    for (size_t r = 0; r < REPLICAS; r++)
-        mean += results[r * stride] / REPLICAS;
-    for (size_t r = 0; r < REPLICAS; r++)
-        square += pow(results[r * stride] - mean, 2);
-    *noise = sqrt(square / (REPLICAS * (REPLICAS - 1)));
-    return mean;
-}
-
-/* A product's variance is 1 - mean^2, and a sum's is at most that of its bound. */
-static bool read_values(Tempering *self, const double *results, size_t stride)
-{
-    const double samples = (double)(words_of(self) * WORD * REPLICAS);
-    double longest = 1; /* the sweeps that a term takes to forget */
-    for (size_t j = 0; j < self->terms->count; j++) {
-        const double bound = term_bound(self->terms, j);
-        self->values[j] = mean_of(results + j, stride, &self->noise[j]);
-        const double variance = bound * bound - pow(self->values[j] - term_identity(self->terms, j), 2);
-        longest =
-            fmax(longest, samples * self->noise[j] * self->noise[j] / (variance + 1e-12 * bound * bound));
+            means[j] += terms->weight[p] * (1 - 2 * odd[p] / samples);
+    for (size_t p = 0; p < products->count; p++) {
+        results->odd_sums[p] += odd[p];
+        results->odd_squares[p] += odd[p] * odd[p];
     }
-    /* An excursion that never came leaves no scatter. One more, as long as that, could have. */
-    for (size_t j = 0; j < self->terms->count; j++)
-        self->noise[j] = fmax(self->noise[j], term_bound(self->terms, j) * longest / samples);
-    return samples >= FEWEST_INDEPENDENT * REPLICAS * longest;
-}
-
-static void read_results(Tempering *self, double *results, size_t stride)
-{
-    double *extras = results + self->terms->count, drift_noise, unused;
-    const bool agree = read_values(self, results, stride);
-    self->energy = mean_of(extras + OF_ENERGY, stride, &self->energy_noise);
-    for (size_t r = 0; r < REPLICAS; r++)
-        extras[r * stride + OF_SQUARE] += self->energy * (self->energy - 2 * extras[r * stride + OF_ENERGY]);
-    self->variance = fmax(mean_of(extras + OF_SQUARE, stride, &self->variance_noise), 0);
-    const double drift = mean_of(extras + OF_DRIFT, stride, &drift_noise);
-    const char *sign = !agree ? "its independent runs disagree"
-                       : fabs(drift) > MOST_DRIFT * drift_noise + 1e-9 * fabs(self->energy)
-                           ? "its energy still drifts"
-                       : self->rungs > 1 && mean_of(extras + OF_TRIPS, stride, &unused) < 1
-                           ? "its configurations do not get from the hottest rung to the coldest"
-                           : NULL;
-    self->doubt = !sign ? NULL
-                        : pool_format(&self->pool,
-                                      "the Monte Carlo has not mixed: %s, so its values may be off by more "
-                                      "than their errors. Raise --samples from %zu",
-                                      sign, words_of(self) * WORD * REPLICAS);
+    vector_scale(extras, 1 / samples, EXTRAS);
+    return true;
 }
 
 bool tempering_run(Tempering *self, const Comm *comm, Error *error)
 {
     SCOPED_POOL(scratch);
-    const size_t stride = self->terms->count + EXTRAS;
+    const size_t mean_count = REPLICAS * (self->terms->count + EXTRAS),
+                 product_count = terms_products(self->terms);
     const Range range = comm_share(comm, REPLICAS);
     Products products;
-    double *results = TAKE(&scratch, double, REPLICAS *stride);
-    self->values = TAKE(&self->pool, double, self->terms->count);
-    self->noise = TAKE(&self->pool, double, self->terms->count);
-    bool success = list_products(&products, self->terms, &scratch, error) && place_rungs(self, error);
+    ParityEquations equations;
+    RunResults results = {.terms = self->terms,
+                          .sweeps = words_of(self) * WORD,
+                          .means = TAKE(&scratch, double, mean_count),
+                          .odd_sums = TAKE(&scratch, double, product_count),
+                          .odd_squares = TAKE(&scratch, double, product_count)};
+    bool success = list_products(&products, self->terms, &scratch, error) && place_rungs(self, error) &&
+                   parity_equations_find(&equations, self->landscape, self->monitor, &scratch, error);
     for (size_t index = range.first; success && index < range.end; index++)
-        success = run_replica(self, index, &products, results + index * stride, &range, error);
-    TRY(comm_agree(comm, success, error) && comm_sum(comm, results, REPLICAS * stride, error));
-    read_results(self, results, stride);
-    return comm_agree(comm, pool_check(&self->pool, error), error);
+        success = run_replica(self, index, &products, &equations, &results, &range, error);
+    TRY(comm_agree(comm, success, error) && comm_sum(comm, results.means, mean_count, error) &&
+        comm_sum(comm, results.odd_sums, product_count, error) &&
+        comm_sum(comm, results.odd_squares, product_count, error));
+    return comm_agree(comm, run_averages_find(&self->averages, &results, &self->pool, error), error);
 }

@@ -1,13 +1,13 @@
 /* Parallel tempering. Independent ladders of chains, each with its own random numbers, give the averages, and
- * their scatter gives errors that allow for any autocorrelation. No number depends on the ranks. */
+ * their scatter gives errors that allow for any autocorrelation. Half of them start from random spins and
+ * half from a low-energy state, so that hysteresis shows. No number depends on the ranks. */
 #ifndef QIS_ENGINE_MONTECARLO_TEMPERING_H
 #define QIS_ENGINE_MONTECARLO_TEMPERING_H
 
 #include "comm/comm.h"
 #include "engine/montecarlo/chain.h"
+#include "engine/montecarlo/run_averages.h"
 #include "model/averages.h"
-
-enum { REPLICAS = 32 };
 
 typedef struct {
     /* Set by the caller */
@@ -21,10 +21,8 @@ typedef struct {
     Pool pool;
     size_t rungs;
     double *shares; /* of beta, from 1 down */
-    double *values, *noise;
-    double energy, energy_noise, variance, variance_noise; /* of beta H */
-    const char *doubt;                                     /* or NULL */
-    Records kept[REPLICAS];                                /* those of this rank; the others are empty */
+    RunAverages averages;
+    Records kept[REPLICAS]; /* those of this rank; the others are empty */
 } Tempering;
 
 /* Collective, and all ranks get the results. Free the pool also if this fails. */

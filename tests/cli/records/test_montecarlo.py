@@ -2,9 +2,11 @@
 import numpy as np
 import pytest
 from conditional import chances, features, likelihood, states
+from gibbs import read_table
 from large import glass
-from shots import PSEUDO, SAMPLED, misses, pairs, sample, save_terms
-from support import close, data_table, hamiltonian_table, qis, refusal, stored, thermal_values, write
+from phases import multispin_ferromagnet, ordered_energy, square_ferromagnet
+from shots import PSEUDO, SAMPLED, misses, pairs, sample, save_bits, save_terms
+from support import SOURCE, close, data_table, hamiltonian_table, qis, refusal, stored, thermal_values, write
 
 
 def simulate(terms, coefficients, *words, **options):
@@ -60,6 +62,74 @@ def test_tempering_crosses_between_the_phases_of_a_cold_ferromagnet():
 def test_a_run_that_has_not_mixed_says_so():
     terms, coefficients, _, _ = glass(10, 40, 1, 1, 1)
     assert "has not mixed" in simulate(terms, 8 * coefficients, "--samples", 8000).messages
+
+
+def check_different_phases(found, energy):
+    assert "sit in different phases" in found.messages and "--samples" in found.messages
+    assert abs(found["energy"] - energy) < found["energy_error"]
+
+
+def test_runs_in_different_phases_warn_and_widen_their_errors():
+    terms, coefficients = read_table((SOURCE / "tests/data/triples400.hamiltonian.csv").read_text().splitlines())
+    found = simulate(terms, coefficients, "--samples", 20000, ranks=2)
+    check_different_phases(found, ordered_energy(terms, np.array(coefficients)))
+    assert abs(misses(found, 1, "value")).max() < 1.5  # in the ordered phase each product is nearly 1
+
+
+@pytest.mark.parametrize("order", [3, 4])
+def test_an_ordered_phase_that_cooling_never_finds(order):
+    terms, coefficients, _ = multispin_ferromagnet(300, order, 0.3, 1, hides_order=True)
+    runs = [simulate(terms, coefficients, "--samples", 8000, ranks=ranks) for ranks in [0, order]]
+    check_different_phases(runs[0], ordered_energy(terms, coefficients))
+    assert runs[0].text == runs[1].text and runs[0].messages.splitlines()[-1] in runs[1].messages
+
+
+def test_an_ordered_phase_with_frustration():
+    """Weak fields oppose the order, and a few of the products too, which are the strongest."""
+    terms, coefficients, _ = multispin_ferromagnet(300, 3, 0.3, 1)
+    coefficients[::60] = 0.31
+    found = simulate(terms + [f"Z{site}" for site in range(300)], [*coefficients, *[0.01] * 300], "--samples", 8000)
+    assert "sit in different phases" in found.messages
+
+
+def test_a_sum_does_not_hide_spins_that_are_stuck():
+    """Only the mean of all spins is asked for, and a tenth of them are too tightly bound to turn within a run."""
+    observed = save_terms([" + ".join(f"Z{site}" for site in range(400))])
+    found = simulate([" + ".join(pairs(40)[40:]), "Z399"], [-0.2, 0], "--observe", observed, "--samples", 8000)
+    assert "disagree on 1 of 1 terms" in found.messages and abs(found["value"]) < found["error"]
+
+
+@pytest.mark.parametrize("coupling", [0.3, 0.44, 0.6])
+def test_an_ordinary_ferromagnet_is_right_and_does_not_warn(coupling):
+    terms, coefficients, energy = square_ferromagnet(20, coupling)
+    found = simulate(terms, coefficients, "--samples", 20000)
+    assert abs(found["energy"] - energy) < 4 * found["energy_error"] and "warning" not in found.messages
+
+
+def test_the_ordered_starts_keep_the_symmetry():
+    """Reversing all spins leaves H as it is, so each has the mean 0, though no run reverses them."""
+    terms, coefficients, _ = multispin_ferromagnet(100, 4, 0.5, 1)
+    words = ["--observe", save_terms(["Z0"]), "--samples", 8000]
+    assert abs(np.mean([simulate(terms, coefficients, *words, "--seed", seed)["value"] for seed in range(4)])) < 0.3
+
+
+def test_a_learned_model_with_a_phase_that_its_records_lack_warns():
+    """The records are of the disordered phase, and the prior makes an ordered one as well."""
+    terms, coefficients, _ = multispin_ferromagnet(120, 4, 0.3, 1)
+    save_bits(np.random.default_rng(0).integers(2, size=(1000, 120)))
+    words = ["learn", "shots.txt", "--terms", save_terms(["Z0 Z1"]), "--prior",
+             write("prior.csv", hamiltonian_table(terms, coefficients)), *SAMPLED, "--samples", 8000]
+    assert "sit in different phases" in qis(*words, *PSEUDO).messages
+    messages = qis(*words, "--max-iterations", 4, code=None).messages
+    assert "sit in different phases" in messages and "couplings were fitted with" in messages
+
+
+def test_infer_warns_of_a_value_between_two_phases():
+    """The disordered phase has each product near tanh 0.25 or below, and the ordered one near 1."""
+    terms, _, _ = multispin_ferromagnet(150, 3, 1, 1)
+    found = qis("infer", write("d.csv", data_table([" + ".join(terms)], [0.55 * len(terms)])), *SAMPLED,
+                "--samples", 8000, "--max-iterations", 5, code=None)
+    assert "has not mixed" in found.messages and "couplings were fitted with" in found.messages
 
 
 @pytest.mark.parametrize("terms, words, message", [

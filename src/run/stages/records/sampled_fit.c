@@ -111,8 +111,8 @@ static bool store_comparison(const Learning *self, const Findings *findings, Err
     Record *record = self->record;
     double squares = 0, within = 0;
     record_put(record, "result/fitted", ENTRY_REAL, VECTOR(problem->count), findings->values);
-    record_put(record, "result/fitted_error", ENTRY_REAL, VECTOR(problem->count), findings->noise);
-    record_put_real(record, "noise", vector_largest(findings->noise, problem->count));
+    record_put(record, "result/fitted_error", ENTRY_REAL, VECTOR(problem->count), findings->value_errors);
+    record_put_real(record, "noise", vector_largest(findings->value_errors, problem->count));
     record_put_integer(record, "samples", self->state->sweeps);
     record_put_integer(record, "seed", (int64_t)self->settings->engine.seed);
     if (findings->doubt)
@@ -141,8 +141,8 @@ static bool store_errors(const Learning *self, const Findings *findings, Error *
     const size_t count = self->problem->count;
     double *covariance = TAKE(&scratch, double, count *count), *errors = TAKE(&scratch, double, count);
     return pool_check(&scratch, error) &&
-           likelihood_errors_find(self->problem, self->couplings, findings->covariance, findings->noise,
-                                  covariance, errors, error) &&
+           likelihood_errors_find(self->problem, self->couplings, findings->covariance,
+                                  findings->value_errors, covariance, errors, error) &&
            learning_store_errors(self, errors, covariance, error);
 }
 
@@ -215,6 +215,7 @@ static bool draw(const Learning *self, bool moves, Findings *findings, Error *er
         TRY(learning_inquire(self, self->couplings, inquiry, findings, error));
         record_put(record, LAST_DRAW "values", ENTRY_REAL, VECTOR(count), findings->values);
         record_put(record, LAST_DRAW "noise", ENTRY_REAL, VECTOR(count), findings->noise);
+        record_put(record, LAST_DRAW "errors", ENTRY_REAL, VECTOR(count), findings->value_errors);
         record_put(record, LAST_DRAW "step", ENTRY_REAL, VECTOR(count), findings->step);
         if (findings->doubt)
             record_put_text(record, LAST_DRAW "doubt", findings->doubt);
@@ -223,6 +224,9 @@ static bool draw(const Learning *self, bool moves, Findings *findings, Error *er
                            .noise = record_require(record, LAST_DRAW "noise", ENTRY_REAL, count),
                            .step = record_require(record, LAST_DRAW "step", ENTRY_REAL, count),
                            .doubt = record_text(record, LAST_DRAW "doubt", NULL)};
+    /* A run file of release 1.1.0 has only the noise. */
+    const double *errors = record_optional(record, LAST_DRAW "errors", ENTRY_REAL, count);
+    findings->value_errors = errors ? errors : findings->noise;
     return record_check(record, error);
 }
 
@@ -252,6 +256,11 @@ bool sampled_fit(const Learning *self, bool moves, Status *status, Error *error)
         record_remove(self->record, LAST_DRAW);
     }
     TRY(conclude(self, &findings, misses, *status, error));
+    if (moves && findings.doubt)
+        notes_add(self->warnings,
+                  "the couplings were fitted with Monte Carlo that has not mixed, so they may be off by more "
+                  "than their errors%s",
+                  self->problem->records.has_shots ? ". --method pseudolikelihood needs no sampling" : "");
     if (!moves || *status != STATUS_CONVERGED || !self->settings->wants_errors || count > MOST_SAMPLED_TERMS)
         return true;
     self->evaluator->announce(self->evaluator, "error bars");
