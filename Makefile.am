@@ -58,6 +58,8 @@ libcore_la_SOURCES = \
     src/engine/matrices/matrices.c src/engine/matrices/operator_matrices.c src/engine/matrices/operator_matrices.h \
     src/engine/matrices/subspace.c src/engine/matrices/subspace.h src/engine/montecarlo/chain.c \
     src/engine/montecarlo/chain.h src/engine/montecarlo/matching.c src/engine/montecarlo/matching.h \
+    src/engine/montecarlo/ground_state.c src/engine/montecarlo/ground_state.h \
+    src/engine/montecarlo/run_averages.c src/engine/montecarlo/run_averages.h \
     src/engine/montecarlo/montecarlo.c src/engine/montecarlo/tempering.c src/engine/montecarlo/tempering.h \
     src/engine/plan.c src/engine/plan.h src/engine/planner.c src/engine/planner.h src/engine/pseudolikelihood/blocks.c \
     src/engine/pseudolikelihood/blocks.h src/engine/pseudolikelihood/hessian.c src/engine/pseudolikelihood/hessian.h \
@@ -78,6 +80,7 @@ libcore_la_SOURCES = \
     src/engine/spins/spins.h src/engine/spins/thermal_sums.c src/engine/spins/thermal_sums.h src/engine/spins/tracer.c \
     src/engine/spins/tracer.h src/engine/spins/workload.c src/engine/spins/workload.h \
     src/engine/typicality/typicality.c src/io/bytes/npy.c src/io/bytes/npy.h src/io/bytes/stream.c \
+    src/io/bytes/whole_file.c src/io/bytes/whole_file.h \
     src/io/bytes/stream.h src/io/comments/site_order.c src/io/comments/site_order.h src/io/comments/statements.c \
     src/io/comments/statements.h src/io/curves/curve_blocks.c src/io/curves/curve_blocks.h src/io/curves/mentions.c \
     src/io/curves/mentions.h src/io/shots/forms/joint_keys.c src/io/shots/forms/joint_keys.h \
@@ -191,7 +194,7 @@ libqis_la_SOURCES = \
     src/library/dialogue.c src/library/inputs.c src/library/opening.c src/library/results.c src/library/solve.c \
     src/library/solver.c src/library/solver.h
 libqis_la_LIBADD = $(core)
-libqis_la_LDFLAGS = -version-info 2:0:2 -no-undefined -export-symbols-regex '^qis_'
+libqis_la_LDFLAGS = -version-info 3:0:3 -no-undefined -export-symbols-regex '^qis_'
 pkgconfigdir = $(libdir)/pkgconfig
 pkgconfig_DATA = qis.pc
 
