@@ -232,7 +232,11 @@ static bool assess_order(const Engine *engine, const double *rows, const double 
     tail_find_strengths(&self->census, coefficients, strengths);
     for (size_t i = 0; i < curves->count; i++) {
         const Quantity quantity = curves_quantity(curves, i);
-        const TailPoint point = {strengths, curves->beta[i], of_subjects + i, curves->count, size_of_point(engine, rows, i),
+        const TailPoint point = {strengths,
+                                 curves->beta[i],
+                                 of_subjects + i,
+                                 curves->count,
+                                 size_of_point(engine, rows, i),
                                  quantity == QUANTITY_HEAT_CAPACITY || quantity == QUANTITY_ENTROPY ||
                                      (quantity_is_susceptibility(quantity) && curves->zeeman[i] == 0)};
         TRY(tail_estimate(&self->census, &self->loops, &point, order, &errors[i], error));

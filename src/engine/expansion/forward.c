@@ -57,7 +57,8 @@ static bool solve(const ClusterTask *task, Error *error)
         result[HEAD + local->term_place[j]] = averages.values[j];
     for (size_t i = 0; i < problem->observed.count; i++)
         result[HEAD + local->observed_place[i]] = averages.observed[i];
-    return !task->needs_strength || correlations_of_link(local, problem->targets, &result[HEAD_STRENGTH], error);
+    return !task->needs_strength ||
+           correlations_of_link(local, problem->targets, &result[HEAD_STRENGTH], error);
 }
 
 SeriesJob forward_job(double accuracy_of_sums)

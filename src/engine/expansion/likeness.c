@@ -44,7 +44,8 @@ uint64_t likeness_in_order(const Pieces *pieces, const Patch *patch)
 {
     uint64_t colours[MOST_SET_SITES], hash = 0;
     for (int i = 0; i < patch->sites.count; i++)
-        hash += colours[i] = likeness_mix(scramble((uint64_t)i + 1), problem_levels(pieces->problem, patch->sites.site[i]));
+        hash += colours[i] =
+            likeness_mix(scramble((uint64_t)i + 1), problem_levels(pieces->problem, patch->sites.site[i]));
     for (size_t i = 0; i < patch->link_count; i++)
         FOR_PIECES (p, pieces, patch->links[i].link)
             hash = scramble(hash + hash_piece(pieces, p, &patch->sites, colours));

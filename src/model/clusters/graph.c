@@ -6,7 +6,8 @@
 /* On a lattice of triangles or tetrahedra, two neighbours have at most this many neighbours in common. */
 enum { COMMON_WITHOUT_FURTHER = 2 };
 
-/* Bonds at a site with more neighbours than this all count as nearest, since comparing them costs too much. */
+/* Bonds at a site with more neighbours than this all count as nearest, since comparing them costs too much.
+ */
 enum { MOST_COMPARED = 100 };
 
 static int by_sites(const Support *one, const Support *other)

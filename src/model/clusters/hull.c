@@ -255,7 +255,8 @@ bool patch_find_parts(Patch *patch, const Hulls *hulls, size_t most, Error *erro
     const struct PatchLink *end = patch->links + patch->link_count;
     size_t slot_count = patch->part_count = 0;
     for (const struct PatchLink *link = patch->links; link < end; link++)
-        TRY(add_part(patch, graph_is_bond(hulls->graph, link->link) ? 0 : hulls->reach, link->members, &slot_count, error));
+        TRY(add_part(patch, graph_is_bond(hulls->graph, link->link) ? 0 : hulls->reach, link->members,
+                     &slot_count, error));
     for (size_t i = 0; i < patch->part_count && patch->part_count <= most; i++) {
         const Subset part = patch->parts[i];
         Subset tried = 0; /* of the single sites that links add */

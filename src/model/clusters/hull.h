@@ -1,7 +1,8 @@
 /* Clusters are convex: with two sites they hold every shortest path of up to `reach` nearest-neighbour bonds
- * between them. That gives the windows of a chain and the rectangles of a grid, however the sites are numbered
- * and whatever further bonds there are. It keeps short loops whole, and makes the overlap of two clusters consist
- * of clusters, which the expansion needs. A single bond is a cluster too, even between further neighbours. */
+ * between them. That gives the windows of a chain and the rectangles of a grid, however the sites are
+ * numbered and whatever further bonds there are. It keeps short loops whole, and makes the overlap of two
+ * clusters consist of clusters, which the expansion needs. A single bond is a cluster too, even between
+ * further neighbours. */
 #ifndef QIS_MODEL_CLUSTERS_HULL_H
 #define QIS_MODEL_CLUSTERS_HULL_H
 

@@ -135,8 +135,8 @@ static bool visit_from(Paths *self, int32_t first, int charge, Error *error)
         if (!reach_out(self, site)) {
             const double weight = source->strength * self->reached[site].best;
             self->links[0] = source->link;
-            return self->visit(self->context,
-                               &(Loop){self->links, append_path(self, 1, site), weight, false}, error);
+            return self->visit(self->context, &(Loop){self->links, append_path(self, 1, site), weight, false},
+                               error);
         }
     }
     return true;
@@ -163,9 +163,10 @@ static double find_anchor(Paths *self, const SiteSet *sites, int32_t first, int 
     int32_t anchor = first;
     start_from(self, first);
     for (int32_t site; (site = settle_next(self)) >= 0 && sqrt(self->reached[site].best) > most;) {
-        const double best = self->reached[site].best, factor = site != first && site_set_find(sites, site) >= 0
-                                                                 ? sqrt(best)
-                                                                 : best * self->sources[site][charge].strength;
+        const double best = self->reached[site].best,
+                     factor = site != first && site_set_find(sites, site) >= 0
+                                  ? sqrt(best)
+                                  : best * self->sources[site][charge].strength;
         if (factor > most) {
             most = factor;
             anchor = site;

@@ -35,7 +35,8 @@ void shells_start(Shells *self, int32_t centre)
     self->sum = self->longer = 1;
 }
 
-/* Two shortest paths make such a loop if no other leads from the first link of one to the end of the other. */
+/* Two shortest paths make such a loop if no other leads from the first link of one to the end of the other.
+ */
 static bool arrive(Shells *self, int32_t from, int32_t link, uint64_t first_links, int32_t to, Error *error)
 {
     const ShellSite *own = &self->sites[from];
@@ -51,7 +52,8 @@ static bool arrive(Shells *self, int32_t from, int32_t link, uint64_t first_link
         return true;
     if (!(next->first_links & first_links)) {
         TRY(RESERVE(&self->pool, self->loops, self->loop_count + 1, error));
-        self->loops[self->loop_count++] = (ShellLoop){{from, next->before}, {link, next->link},
+        self->loops[self->loop_count++] = (ShellLoop){{from, next->before},
+                                                      {link, next->link},
                                                       own->shell + next->shell - 1,
                                                       product * next->product / fmin(weakest, next->weakest)};
     }

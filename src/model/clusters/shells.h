@@ -1,12 +1,13 @@
-/* The shells of sites at one, two and more links from a site, and the correlation that reaches them. Each link
- * passes on its `factor` of a correlation, and a site gets the largest product along a shortest path. */
+/* The shells of sites at one, two and more links from a site, and the correlation that reaches them. Each
+ * link passes on its `factor` of a correlation, and a site gets the largest product along a shortest path. */
 #ifndef QIS_MODEL_CLUSTERS_SHELLS_H
 #define QIS_MODEL_CLUSTERS_SHELLS_H
 
 #include "model/clusters/graph.h"
 
-/* A loop that is a shortest way between its sites, so that no smaller loops make it up: a plaquette, the rim of
- * a hole, or a way round a ring or a torus. It consists of two paths from the centre, each with one more link. */
+/* A loop that is a shortest way between its sites, so that no smaller loops make it up: a plaquette, the rim
+ * of a hole, or a way round a ring or a torus. It consists of two paths from the centre, each with one more
+ * link. */
 typedef struct {
     int32_t ends[2], links[2];
     int length;

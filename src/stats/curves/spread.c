@@ -71,8 +71,7 @@ bool spread_find(Spread *spread, Error *error)
             direction[j] /= norms[j];
         small_add_outer(spread->inverse, 1 / levels[k], direction, count);
     }
-    const double *misses = spread->columns + count * curves->count,
-                 freedom = freedom_of(spread);
+    const double *misses = spread->columns + count * curves->count, freedom = freedom_of(spread);
     spread->cost = vector_dot(misses, misses, curves->count);
     spread->variance = curves->errors ? 1 : freedom > 0.5 ? spread->cost / freedom : INFINITY;
     for (size_t j = 0; j < count; j++)
@@ -194,8 +193,8 @@ static bool name_loose(const Spread *spread, Notes *warnings, Error *error)
 static void judge_misfit(const Spread *spread, Notes *warnings)
 {
     const Curves *curves = &spread->problem->curves;
-    const double freedom = freedom_of(spread),
-                 misfit = sqrt(spread->cost / fmax(spread->points, 1)), width = 2 / (9 * fmax(freedom, 1));
+    const double freedom = freedom_of(spread), misfit = sqrt(spread->cost / fmax(spread->points, 1)),
+                 width = 2 / (9 * fmax(freedom, 1));
     if (curves->errors && spread->cost > fmax(freedom, 1) * pow(1 - width + 3.3 * sqrt(width), 3))
         notes_add(warnings,
                   "the misses are %.3g times the curves' errors, so either the model or the errors are "

@@ -11,7 +11,7 @@ typedef struct {
     const double *rows;  /* all coefficients */
     const double *units; /* of instrument_units */
     const double
-        *columns; /* the derivatives of the divided misses, a column for each free row; then the misses */
+        *columns;  /* the derivatives of the divided misses, a column for each free row; then the misses */
     double points; /* that count, by their weights */
 
     Pool pool;

@@ -191,7 +191,8 @@ static bool classify(Census *census, const SiteSet *sites, uint32_t *kind, Error
     return true;
 }
 
-/* Lists the clusters that one more link makes of this one. The first of a kind stands for all in its exits. */
+/* Lists the clusters that one more link makes of this one. The first of a kind stands for all in its exits.
+ */
 static bool widen(Census *census, const SiteSet *sites, ClusterKind *kind, Error *error)
 {
     const Graph *graph = &census->pieces.graph;
@@ -206,7 +207,8 @@ static bool widen(Census *census, const SiteSet *sites, ClusterKind *kind, Error
                 continue;
             ClusterExit way_out = {.link = (uint32_t)*link};
             const bool fits = sites->count == 1 ? hull_of_link(&census->pieces.hulls, way_out.link, &wider)
-                                                : graph_join(graph, way_out.link, &wider) && hull_close(&census->pieces.hulls, &wider);
+                                                : graph_join(graph, way_out.link, &wider) &&
+                                                      hull_close(&census->pieces.hulls, &wider);
             TRY(add_cluster(census, &wider, fits, &way_out.larger, error) &&
                 RESERVE(&census->pool, census->exits, census->exit_count + 1, error));
             if (!kind->has_exits)

@@ -25,7 +25,8 @@ enum { MOST_CENTRES = 256, MOST_VISITS = 4000000 };
 static bool count_loop(Loops *loops, Census *census, struct LoopClass loop, Error *error)
 {
     size_t i = 0;
-    while (i < loops->count && (loops->classes[i].length != loop.length || loops->classes[i].sites != loop.sites))
+    while (i < loops->count &&
+           (loops->classes[i].length != loop.length || loops->classes[i].sites != loop.sites))
         i++;
     if (i == loops->count) {
         TRY(RESERVE(&census->pool, loops->classes, ++loops->count, error));
@@ -44,9 +45,11 @@ static bool count_loops(Loops *loops, Census *census, Shells *shells, double sha
         TRY(shells_advance(shells, error));
         for (const ShellLoop *loop = shells->loops; loop < shells->loops + shells->loop_count; loop++) {
             SiteSet sites;
-            const bool fits = shells_sites_of_loop(shells, loop, &sites) && hull_close(&census->pieces.hulls, &sites);
+            const bool fits =
+                shells_sites_of_loop(shells, loop, &sites) && hull_close(&census->pieces.hulls, &sites);
             TRY(count_loop(loops, census,
-                           (struct LoopClass){loop->length, fits ? sites.count : MOST_SET_SITES + 1, share / loop->length},
+                           (struct LoopClass){loop->length, fits ? sites.count : MOST_SET_SITES + 1,
+                                              share / loop->length},
                            error));
         }
     }
@@ -84,9 +87,9 @@ void tail_find_strengths(const Census *census, const double *coefficients, doubl
     }
 }
 
-/* The factor by which a correlation falls over one bond, as a geometric mean over the sites. With K beta times a
- * site's strongest coupling and K' that of its others on one side, it is tanh(K) exp(2 K'). That is exact for
- * Ising spins on a chain and along the square lattice's axes. */
+/* The factor by which a correlation falls over one bond, as a geometric mean over the sites. With K beta
+ * times a site's strongest coupling and K' that of its others on one side, it is tanh(K) exp(2 K'). That is
+ * exact for Ising spins on a chain and along the square lattice's axes. */
 static double decay_along_loops(const Census *census, const TailPoint *point)
 {
     const Graph *graph = &census->pieces.graph;
@@ -99,16 +102,18 @@ static double decay_along_loops(const Census *census, const TailPoint *point)
             strongest = fmax(strongest, point->beta * point->strengths[*link]);
             all += point->beta * point->strengths[*link];
         }
-        sum += log(fmax(fmin(tanh(strongest) * exp(fmin(all - 2 * strongest, 100)), tanh(all / 2)), LEAST_DECAY));
+        sum += log(
+            fmax(fmin(tanh(strongest) * exp(fmin(all - 2 * strongest, 100)), tanh(all / 2)), LEAST_DECAY));
         sites++;
     }
     return sites > 0 ? exp(sum / sites) : 0;
 }
 
-/* No cluster shows a sign of a loop until it holds all of it. The loop adds the product of the correlations round it
- * to ln Z, for each of three components, and that times the square of its length to a second derivative. A field at
- * its two ends stands in for one of the correlations. */
-static double weight_of_open_loops(const Census *census, const Loops *loops, const TailPoint *point, int order)
+/* No cluster shows a sign of a loop until it holds all of it. The loop adds the product of the correlations
+ * round it to ln Z, for each of three components, and that times the square of its length to a second
+ * derivative. A field at its two ends stands in for one of the correlations. */
+static double weight_of_open_loops(const Census *census, const Loops *loops, const TailPoint *point,
+                                   int order)
 {
     double sum = 0, decay = NAN;
     for (const struct LoopClass *loop = loops->classes; loop < loops->classes + loops->count; loop++)
@@ -126,19 +131,21 @@ typedef struct {
     double frontier[MOST_SET_SITES + 1]; /* F */
 } Orders;
 
-/* Classical spins add nothing but at loops. So a cluster whose weight vanishes stands for the loop that would run
- * out along its newest link and back, and `hidden` has that loop's weight. */
-static void add_kind(Orders *orders, const Census *census, const TailPoint *point, size_t number, double weight,
-                     double *hidden, int order)
+/* Classical spins add nothing but at loops. So a cluster whose weight vanishes stands for the loop that would
+ * run out along its newest link and back, and `hidden` has that loop's weight. */
+static void add_kind(Orders *orders, const Census *census, const TailPoint *point, size_t number,
+                     double weight, double *hidden, int order)
 {
     const ClusterKind *kind = census->kinds[number];
     const int size = kind->specimen.problem.sites;
-    const double counted = hidden && fabs(weight) < HIDDEN_SHARE * hidden[number] ? hidden[number] : fabs(weight);
+    const double counted =
+        hidden && fabs(weight) < HIDDEN_SHARE * hidden[number] ? hidden[number] : fabs(weight);
     orders->sum += kind->count * weight;
     orders->added[size] += kind->count * counted;
     for (const ClusterExit *way_out = census->exits + kind->first_exit;
          way_out < census->exits + kind->first_exit + kind->exit_count; way_out++) {
-        const int larger = way_out->larger == NO_SET ? MOST_SET_SITES + 1 : set_table_size(&census->sets, way_out->larger);
+        const int larger =
+            way_out->larger == NO_SET ? MOST_SET_SITES + 1 : set_table_size(&census->sets, way_out->larger);
         const double correlation = tanh(point->beta * point->strengths[way_out->link]);
         for (int n = size; n < larger && n <= order; n++)
             orders->frontier[n] += kind->count * counted * correlation;
@@ -149,12 +156,13 @@ static void add_kind(Orders *orders, const Census *census, const TailPoint *poin
     }
 }
 
-static bool sum_orders(Orders *orders, const Census *census, const Loops *loops, const TailPoint *point, int order,
-                       Error *error)
+static bool sum_orders(Orders *orders, const Census *census, const Loops *loops, const TailPoint *point,
+                       int order, Error *error)
 {
     SCOPED_POOL(scratch);
     const size_t count = census->kinds_by[order];
-    double *weights = TAKE(&scratch, double, count), *hidden = loops->has_loops ? TAKE(&scratch, double, count) : NULL;
+    double *weights = TAKE(&scratch, double, count),
+           *hidden = loops->has_loops ? TAKE(&scratch, double, count) : NULL;
     TRY(pool_check(&scratch, error));
     *orders = (Orders){0};
     for (size_t i = 0; i < count; i++) {
@@ -166,8 +174,8 @@ static bool sum_orders(Orders *orders, const Census *census, const Loops *loops,
     return true;
 }
 
-/* The last weights may be small by accident, as where they change sign. So the frontier is taken to fall no faster
- * than it did one order before. */
+/* The last weights may be small by accident, as where they change sign. So the frontier is taken to fall no
+ * faster than it did one order before. */
 static double steady_frontier(const Census *census, const Orders *orders, int order)
 {
     double before[2] = {0};
@@ -186,13 +194,14 @@ static double remainder_over(const Orders *orders, int order, double frontier, d
     return orders->frontier[n] > frontier ? added * frontier / (orders->frontier[n] - frontier) : INFINITY;
 }
 
-bool tail_estimate(const Census *census, const Loops *loops, const TailPoint *point, int order, double *truncation,
-                   Error *error)
+bool tail_estimate(const Census *census, const Loops *loops, const TailPoint *point, int order,
+                   double *truncation, Error *error)
 {
     Orders orders;
     TRY(sum_orders(&orders, census, loops, point, order, error));
     const double frontier = steady_frontier(census, &orders, order),
-                 rounding = ROUNDING * (fabs(orders.sum) + LEAST_SIZE * point->unit * census->pieces.graph.sites);
+                 rounding =
+                     ROUNDING * (fabs(orders.sum) + LEAST_SIZE * point->unit * census->pieces.graph.sites);
     *truncation = frontier > rounding ? 0 : frontier;
     for (size_t i = 0; frontier > rounding && i < COUNT_OF(SPANS); i++)
         *truncation = fmax(*truncation, MARGIN * remainder_over(&orders, order, frontier, SPANS[i]));

@@ -1,10 +1,11 @@
 /* The truncation error of a sum over all clusters up to one order, from the measured decay of their weights.
  *
- * A cluster is on the frontier if one more link makes it too large. With w its weight and t the correlation across
- * such a link, the frontier's F = sum of |w| t measures what is left out, up to a factor. That factor is measured
- * too: while F has fallen from F0 at a lower order to its present value, the clusters between have added M = sum of
- * |w|. So what is still to come is M F / (F0 - F), and it is infinite if F has not fallen. On a chain this is the
- * sum of a geometric series. Clusters that add nothing, such as thin ones, do not lower F. */
+ * A cluster is on the frontier if one more link makes it too large. With w its weight and t the correlation
+ * across such a link, the frontier's F = sum of |w| t measures what is left out, up to a factor. That factor
+ * is measured too: while F has fallen from F0 at a lower order to its present value, the clusters between
+ * have added M = sum of |w|. So what is still to come is M F / (F0 - F), and it is infinite if F has not
+ * fallen. On a chain this is the sum of a geometric series. Clusters that add nothing, such as thin ones, do
+ * not lower F. */
 #ifndef QIS_ENGINE_EXPANSION_CENSUS_TAIL_H
 #define QIS_ENGINE_EXPANSION_CENSUS_TAIL_H
 
@@ -37,7 +38,7 @@ typedef struct {
     bool is_positive; /* in every state, as a heat capacity is */
 } TailPoint;
 
-bool tail_estimate(const Census *census, const Loops *loops, const TailPoint *point, int order, double *truncation,
-                   Error *error);
+bool tail_estimate(const Census *census, const Loops *loops, const TailPoint *point, int order,
+                   double *truncation, Error *error);
 
 #endif

@@ -4,10 +4,12 @@
 
 enum { ALONG_Z = 1, POWER_ROUNDS = 24 };
 
-/* v becomes (1 - m m^T)^-1 v: the inverse of the covariance of a spin 1/2, and roughly that of a larger one. */
+/* v becomes (1 - m m^T)^-1 v: the inverse of the covariance of a spin 1/2, and roughly that of a larger one.
+ */
 static void whiten(double *vector, const double *mean, double least, size_t axes)
 {
-    vector_add(vector, vector_dot(mean, vector, axes) / fmax(1 - vector_dot(mean, mean, axes), least), mean, axes);
+    vector_add(vector, vector_dot(mean, vector, axes) / fmax(1 - vector_dot(mean, mean, axes), least), mean,
+               axes);
 }
 
 /* By the power method, from the means of the two spins and of their products. */
@@ -20,7 +22,8 @@ static double canonical_correlation(const double *const means[2], const double *
         double image[AXES] = {0};
         for (size_t a = 0; a < axes; a++)
             for (size_t b = 0; b < axes; b++)
-                image[from ? a : b] += (products[axes * a + b] - means[0][a] * means[1][b]) * vector[from ? b : a];
+                image[from ? a : b] +=
+                    (products[axes * a + b] - means[0][a] * means[1][b]) * vector[from ? b : a];
         whiten(image, means[!from], is_large ? 0.5 : 1e-9, axes);
         vector_copy(vector, image, axes);
         if (from) {

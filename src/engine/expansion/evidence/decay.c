@@ -6,15 +6,17 @@
 #include "engine/expansion/evidence/correlations.h"
 #include "engine/expansion/likeness.h"
 
-/* The patches take this share of the clusters' work, but at least so many core-seconds in all and for each. */
-static const double WORK_SHARE = 0.15, LEAST_WORK = 0.02, LEAST_PATCH_WORK = 4e-4, CLASSICAL_STATE_WORK = 2e-8;
+/* The patches take this share of the clusters' work, but at least so many core-seconds in all and for each.
+ */
+static const double WORK_SHARE = 0.15, LEAST_WORK = 0.02, LEAST_PATCH_WORK = 4e-4,
+                    CLASSICAL_STATE_WORK = 2e-8;
 enum { MOST_PATCH_SITES = 20 };
 
 /* A correlation below this may be the solver's error. */
 static const double LEAST_CORRELATION = 1e-7;
 
-/* The amplitude A of a correlation A q^r is taken to be at least this to the power r. Where correlations oscillate,
- * A would otherwise come from one of their nodes. */
+/* The amplitude A of a correlation A q^r is taken to be at least this to the power r. Where correlations
+ * oscillate, A would otherwise come from one of their nodes. */
 static const double LEAST_AMPLITUDE = 0.92;
 
 /* A path with this share of the strongest path's product carries a correlation too. */
@@ -41,7 +43,8 @@ static void survey_free(Survey *survey)
     pool_free(&survey->pool);
 }
 
-/* The outside site that is bound most strongly, or -1. Among equals, it is the one beside the oldest member. */
+/* The outside site that is bound most strongly, or -1. Among equals, it is the one beside the oldest member.
+ */
 static int32_t strongest_neighbour(const Survey *survey, const SiteSet *members, const int32_t *order)
 {
     const Graph *graph = series_graph(survey->series);
@@ -61,7 +64,6 @@ static int32_t strongest_neighbour(const Survey *survey, const SiteSet *members,
     return best;
 }
 
-/* A patch stands for the first half of its sites, so that neighbouring patches overlap. */
 static bool is_affordable(const Survey *survey, const Patch *patch)
 {
     const Pieces *pieces = &survey->series->ground->pieces;
@@ -75,12 +77,14 @@ static bool is_affordable(const Survey *survey, const Patch *patch)
     return work <= fmax(survey->allowance / patches, LEAST_PATCH_WORK);
 }
 
+/* A patch stands for the first half of its sites, so that neighbouring patches overlap. */
 static bool grow_patch(const Survey *survey, int32_t seed, Patch *patch, Error *error)
 {
     const Graph *graph = series_graph(survey->series);
     SiteSet sites = {1, {seed}};
     int32_t order[MOST_PATCH_SITES] = {seed};
-    for (int32_t next; sites.count < MOST_PATCH_SITES && (next = strongest_neighbour(survey, &sites, order)) >= 0;) {
+    for (int32_t next;
+         sites.count < MOST_PATCH_SITES && (next = strongest_neighbour(survey, &sites, order)) >= 0;) {
         SiteSet larger = sites;
         site_set_add(&larger, order[sites.count] = next);
         TRY(patch_open(patch, graph, &larger, error));
@@ -119,8 +123,8 @@ static void find_paths(const Series *series, const Patch *patch, StrongestPaths 
             }
 }
 
-/* A correlation C(x, y) = A q^r has the amplitude A = C(x, z) C(z, y) / C(x, y), for a site z between the two.
- * Returns q^r, which is what multiplies along a longer path. */
+/* A correlation C(x, y) = A q^r has the amplitude A = C(x, z) C(z, y) / C(x, y), for a site z between the
+ * two. Returns q^r, which is what multiplies along a longer path. */
 static double without_amplitude(PairTable correlations, int count, int one, int other, double links)
 {
     const double own = correlations[one][other];
@@ -131,10 +135,11 @@ static double without_amplitude(PairTable correlations, int count, int one, int 
     return fmin(own / fmin(amplitude, 1), 1);
 }
 
-/* Raises the factors along the strong paths between two sites, until their product is what has been measured. Each
- * link's s becomes 1 - (1 - s)^n, as if n of them stood in parallel, with the n that suits the path's mean. */
-static void share_out(const Series *series, const Patch *patch, const StrongestPaths *paths, int one, int other,
-                      double measured, double *factors)
+/* Raises the factors along the strong paths between two sites, until their product is what has been measured.
+ * Each link's s becomes 1 - (1 - s)^n, as if n of them stood in parallel, with the n that suits the path's
+ * mean. */
+static void share_out(const Series *series, const Patch *patch, const StrongestPaths *paths, int one,
+                      int other, double measured, double *factors)
 {
     const double strongest = paths->product[one][other], power = 1 / paths->links[one][other],
                  gain = pow(measured / strongest, power), mean = pow(measured, power);
@@ -146,7 +151,8 @@ static void share_out(const Series *series, const Patch *patch, const StrongestP
             after = fmax(after, paths->product[site][other]);
         }
         if (before * strength * after >= PARALLEL_SHARE * strongest)
-            factors[i] = fmax(factors[i], 1 - pow(1 - strength, log1p(-mean * (1 - 1e-12)) / log1p(-mean / gain)));
+            factors[i] =
+                fmax(factors[i], 1 - pow(1 - strength, log1p(-mean * (1 - 1e-12)) / log1p(-mean / gain)));
     }
 }
 
@@ -162,7 +168,8 @@ static void find_factors(const Series *series, const Patch *patch, PairTable cor
     for (int one = 0; one < count; one++)
         for (int other = 0; other < one; other++)
             if (paths.links[one][other] > 1 && correlations[one][other] > LEAST_CORRELATION)
-                share_out(series, patch, &paths, one, other, without_amplitude(correlations, count, one, other, paths.links[one][other]),
+                share_out(series, patch, &paths, one, other,
+                          without_amplitude(correlations, count, one, other, paths.links[one][other]),
                           factors);
 }
 
@@ -179,7 +186,8 @@ static Word hash_problem(const Series *series, const Patch *patch)
     for (size_t i = 0; i < patch->link_count; i++) {
         of_fit = likeness_mix(of_fit, series->strength[patch->links[i].link]);
         FOR_PIECES (p, pieces, patch->links[i].link)
-            of_fit = series->job.task == TASK_INFER ? likeness_mix(of_fit, fitted_coupling(series, p)) : of_fit;
+            of_fit =
+                series->job.task == TASK_INFER ? likeness_mix(of_fit, fitted_coupling(series, p)) : of_fit;
     }
     return (Word){hash, of_fit};
 }
@@ -194,7 +202,8 @@ static bool solve_patch(const Series *series, const Patch *patch, double *factor
     if (series->job.task == TASK_INFER) {
         TRY(local_open_engine(&local, error));
         for (size_t j = 0; j < local.problem.count; j++)
-            lambda[j] = fitted_coupling(series, local.pieces[local.term_place[j]]) / local.engine.spectra.scale[j];
+            lambda[j] =
+                fitted_coupling(series, local.pieces[local.term_place[j]]) / local.engine.spectra.scale[j];
     }
     TRY(correlations_measure(&local, lambda, correlations, error));
     find_factors(series, patch, correlations, factors);
@@ -235,7 +244,8 @@ static bool measure_share(Series *series, Error *error)
         if (survey.is_covered[seed] || !series_needs_evidence(series, seed))
             continue;
         TRY(grow_patch(&survey, seed, &patch, error));
-        TRY(patch.sites.count < 3 || turn++ % comm->size != comm->rank || measure_patch(&survey, &patch, error));
+        TRY(patch.sites.count < 3 || turn++ % comm->size != comm->rank ||
+            measure_patch(&survey, &patch, error));
     }
     return true;
 }

@@ -24,13 +24,15 @@ static const double FEWEST_VISITS = 64, MOST_VISITS = 8192, ALL_VISITS = 3e6;
 static double goal_at(const Series *series, int32_t site)
 {
     const Graph *graph = series_graph(series);
-    double goal = fmin(fmin(series->goal[graph->own[site]], series->goal[series_slot_of_site(series, site)]), LARGEST_GOAL);
+    double goal = fmin(fmin(series->goal[graph->own[site]], series->goal[series_slot_of_site(series, site)]),
+                       LARGEST_GOAL);
     FOR_LISTED (link, graph->touching, site)
         goal = fmin(goal, series->goal[*link]);
     return goal;
 }
 
-static bool note_loop(Series *series, const Shells *shells, const ShellLoop *loop, int32_t centre, Error *error)
+static bool note_loop(Series *series, const Shells *shells, const ShellLoop *loop, int32_t centre,
+                      Error *error)
 {
     SiteSet sites;
     uint32_t number;
@@ -55,7 +57,8 @@ static bool search_round(Series *series, Shells *shells, int32_t centre, Error *
 {
     const Torus *torus = &series->ground->pieces.problem->torus;
     const double least_loop = LOOP_SHARE * goal_at(series, centre),
-                 most_visits = fmin(fmax(ALL_VISITS / series_graph(series)->sites, FEWEST_VISITS), MOST_VISITS);
+                 most_visits =
+                     fmin(fmax(ALL_VISITS / series_graph(series)->sites, FEWEST_VISITS), MOST_VISITS);
     const int64_t most_radius = torus->sites ? (torus_girth(torus) - 1) / 2 : INT64_MAX;
     double sum = 0, first = 0, before[2] = {1, 1}, ratio = 0;
     bool wants_range = series->passes_effects, wants_loops = series->has_loops;
@@ -64,7 +67,8 @@ static bool search_round(Series *series, Shells *shells, int32_t centre, Error *
            (shells->radius <= FIRST_SHELL || (double)shells->count < most_visits)) {
         TRY(shells_advance(shells, error));
         for (const ShellLoop *loop = shells->loops; loop < shells->loops + shells->loop_count; loop++)
-            TRY(loop->length < SHORTEST_LOOP || loop->weight < least_loop || note_loop(series, shells, loop, centre, error));
+            TRY(loop->length < SHORTEST_LOOP || loop->weight < least_loop ||
+                note_loop(series, shells, loop, centre, error));
         first = shells->radius == FIRST_SHELL ? shells->sum : first;
         sum += shells->radius >= FIRST_SHELL ? shells->sum : 0;
         ratio = before[1] > 0 ? sqrt(shells->sum / before[1]) : 0;
@@ -84,7 +88,8 @@ static bool search_round(Series *series, Shells *shells, int32_t centre, Error *
 
 bool far_effects_find(Series *series, Error *error)
 {
-    AT_SCOPE_END(shells_free) Shells shells = {.graph = series_graph(series), .factors = series->evidence.decay};
+    AT_SCOPE_END(shells_free)
+    Shells shells = {.graph = series_graph(series), .factors = series->evidence.decay};
     TRY(shells_open(&shells, error));
     for (int32_t site = 0; site < shells.graph->sites; site++)
         TRY(!series_needs_evidence(series, site) || search_round(series, &shells, site, error));

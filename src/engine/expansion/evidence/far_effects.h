@@ -4,8 +4,8 @@
 
 #include "engine/expansion/series/series.h"
 
-/* From Series.evidence.decay, sets the rest of the evidence. A loop that a cluster could hold becomes that cluster's
- * expected weight instead. */
+/* From Series.evidence.decay, sets the rest of the evidence. A loop that a cluster could hold becomes that
+ * cluster's expected weight instead. */
 bool far_effects_find(Series *series, Error *error);
 
 #endif

@@ -28,9 +28,10 @@ static void set_goals(Series *series)
 
 static bool has_room(Series *series)
 {
-    if (!series_may_list(series) || series->sets.count >
-        MOST_CLUSTERS + MOST_CLUSTERS_A_LINK * size_min(series_graph(series)->link_count,
-                                                        8 * (size_t)series_graph(series)->sites))
+    if (!series_may_list(series) ||
+        series->sets.count >
+            MOST_CLUSTERS + MOST_CLUSTERS_A_LINK * size_min(series_graph(series)->link_count,
+                                                            8 * (size_t)series_graph(series)->sites))
         series->end = SERIES_CROWDED;
     return series->end != SERIES_CROWDED;
 }

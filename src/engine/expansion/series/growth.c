@@ -1,8 +1,6 @@
 #include "engine/expansion/series/growth.h"
 
 #include <stdlib.h>
-#include <stdio.h> //DEBUG
-#include <time.h> //DEBUG
 
 #include "base/vector.h"
 #include "engine/expansion/evidence/decay.h"
@@ -23,7 +21,8 @@ static const double GROSS_ERROR = 0.03, FRUITLESS_GROWTH = 8;
 
 static const double UNPHYSICAL_MARGIN = 30, ROUNDING_A_SITE = 1e-6;
 
-/* The first round may take this multiple of the budget, or so many core-seconds, since without it there is no result. */
+/* The first round may take this multiple of the budget, or so many core-seconds, since without it there is no
+ * result. */
 static const double FIRST_ROUND_SHARE = 1.5, FIRST_ROUND_WORK = 0.3;
 
 /* Core-seconds to find a part of a cluster, for each of the cluster's links. */
@@ -295,10 +294,10 @@ static bool choose(Series *series, const Outlook *outlook, Error *error)
         TRY(price_round(series, error));
         if (is_affordable(series) && series_may_list(series))
             return begin_round(series, error);
-        end = !series_may_list(series) ? SERIES_CROWDED
+        end = !series_may_list(series)          ? SERIES_CROWDED
               : series->queued > series->solved ? SERIES_TOO_COSTLY
-              : has_fixed_order(series)       ? SERIES_COMPLETE
-                                              : SERIES_AT_LIMIT;
+              : has_fixed_order(series)         ? SERIES_COMPLETE
+                                                : SERIES_AT_LIMIT;
         withdraw_round(series);
         find_misses(&needs, series, &largest);
     }
@@ -339,11 +338,11 @@ static bool judge(Series *series, Error *error)
         return true;
     }
     if (series->end && is_unphysical(series)) {
-        series->end = series->end == SERIES_COMPLETE && !has_fixed_order(series) ? SERIES_UNPHYSICAL : series->end;
+        series->end =
+            series->end == SERIES_COMPLETE && !has_fixed_order(series) ? SERIES_UNPHYSICAL : series->end;
         vector_fill(series->truncation, INFINITY, series_slots(series));
     }
     series->rounds++;
-    if (getenv("QIS_DEBUG")) fprintf(stderr, "round %d order %d work %.3g listing %.3g sets %zu clock %.3g end %d trunc %.2g range %.3g loops %.2g\n", series->rounds, series->order, series->work, series->listing_work, series->sets.count, (double)clock()/1e6, series->end, vector_largest(series->truncation, series_graph(series)->link_count), series->evidence.range[3], series->evidence.long_loops[3]); //DEBUG
     return !series->end || outlook_spread(series, error);
 }
 
@@ -355,5 +354,8 @@ bool growth_advance(Series *series, Error *error)
         return true;
     series->evidence.state = EVIDENCE_KNOWN;
     return decay_measure(series, error) &&
-           comm_agree(comm, far_effects_find(series, error) && foresight_join_sources(series, error) && judge(series, error), error);
+           comm_agree(comm,
+                      far_effects_find(series, error) && foresight_join_sources(series, error) &&
+                          judge(series, error),
+                      error);
 }

@@ -7,8 +7,8 @@
 /* Queues the sites and the hulls of the links. */
 bool growth_start(Series *series, Error *error);
 
-/* Collective. Once the queue is solved: estimates the truncation, and queues more clusters or ends the series. Before
- * it would first end, it measures the decay of correlations, and judges again. */
+/* Collective. Once the queue is solved: estimates the truncation, and queues more clusters or ends the
+ * series. Before it would first end, it measures the decay of correlations, and judges again. */
 bool growth_advance(Series *series, Error *error);
 
 /* What a queued cluster counts against the budget. */

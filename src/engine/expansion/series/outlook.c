@@ -9,7 +9,8 @@ static const double LEAST_RATIO = 0.03, MOST_TAIL_RATIO = 0.75;
 /* Correlations of up to this range hide no weights that would matter. */
 static const double SHORT_RANGE = 4;
 
-/* Beyond this, in a value over its bound or in lambda times its scale, a series says nothing of its own error. */
+/* Beyond this, in a value over its bound or in lambda times its scale, a series says nothing of its own
+ * error. */
 static const double MEANINGLESS = 1;
 
 /* A value's weight is proportional to the field at the cluster's far end, which may be small by accident. So
@@ -24,8 +25,8 @@ static const double SITE_RATIO = 2;
 static const double SPREAD = 0.25, FORWARD_SPREAD = 0.4;
 enum { SPREADING_ROUNDS = 3 };
 
-/* A series that stalls has solved only some of the clusters that it needs. Their weights cancel in part against
- * those of the others, so its error is larger, and less local, than that of a finished round. */
+/* A series that stalls has solved only some of the clusters that it needs. Their weights cancel in part
+ * against those of the others, so its error is larger, and less local, than that of a finished round. */
 static const double STALLED_MARGIN = 2, STALLED_SPREAD = 0.7;
 
 /* Core-seconds for each link of a foreseen cluster, and for each pair of its parents. */
@@ -44,7 +45,7 @@ typedef struct {
     size_t count;
     Elder *elders;
     float *expected, *by_fields; /* on each link */
-    double range; /* the largest of the evidence at its sites */
+    double range;                /* the largest of the evidence at its sites */
 } Family;
 
 static void family_free(Family *family)
@@ -72,11 +73,12 @@ static bool gather_elders(Family *family, const Series *series, const Cluster *c
     return true;
 }
 
-/* The sum of the next weight and all after it, over the last. A slow decay of correlations bounds it from below
- * whatever the ratio, since a weak field's weights may hide behind larger ones that fall faster. */
+/* The sum of the next weight and all after it, over the last. A slow decay of correlations bounds it from
+ * below whatever the ratio, since a weak field's weights may hide behind larger ones that fall faster. */
 static double with_tail(const Family *family, double ratio)
 {
-    return fmax(ratio * fmax(1 / (1 - fmin(ratio, MOST_TAIL_RATIO)), family->range), family->range - SHORT_RANGE);
+    return fmax(ratio * fmax(1 / (1 - fmin(ratio, MOST_TAIL_RATIO)), family->range),
+                family->range - SHORT_RANGE);
 }
 
 static bool is_bond(const Series *series, const struct PatchLink *link)
@@ -275,7 +277,8 @@ static bool expect_of(Outlook *outlook, Series *series, uint32_t number, Family 
     /* The weights of a heat capacity grow with a cluster's length, up to the range of the correlations. */
     for (int i = 0; i < patch->sites.count; i++)
         TRY(expect(outlook, series, number, series_slot_of_site(series, patch->sites.site[i]),
-                   fmax(of_sums * fmax(family->range / patch->sites.count, 1) / patch->sites.count, loops), error));
+                   fmax(of_sums * fmax(family->range / patch->sites.count, 1) / patch->sites.count, loops),
+                   error));
     return true;
 }
 
@@ -288,7 +291,8 @@ static bool is_whole_at(const Series *series, size_t slot)
         .is_whole;
 }
 
-/* What no foreseen cluster stands for: the successors of clusters that were not grown, and loops too long for one. */
+/* What no foreseen cluster stands for: the successors of clusters that were not grown, and loops too long for
+ * one. */
 static double beyond_foresight(const Series *series, size_t slot)
 {
     const Graph *graph = series_graph(series);
@@ -345,6 +349,7 @@ bool outlook_spread(Series *series, Error *error)
                 series->truncation[link] = fmax(series->truncation[link], spread * at_site[*site]);
     }
     for (size_t slot = 0; slot < series_slots(series); slot++)
-        series->truncation[slot] = series->truncation[slot] <= MEANINGLESS ? series->truncation[slot] : INFINITY;
+        series->truncation[slot] =
+            series->truncation[slot] <= MEANINGLESS ? series->truncation[slot] : INFINITY;
     return true;
 }

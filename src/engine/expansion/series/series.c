@@ -5,7 +5,8 @@
 /* Core-seconds for a cluster beside its evaluations, and for a piece. */
 static const double CLUSTER_OVERHEAD = 5e-5, PIECE_OVERHEAD = 4e-6;
 
-/* Core-seconds for choosing a cluster's engine, for each product and pair of sites. Most is the search for symmetries. */
+/* Core-seconds for choosing a cluster's engine, for each product and pair of sites. Most is the search for
+ * symmetries. */
 static const double PLANNING_WORK = 1.5e-6;
 
 /* The budget in core-seconds, unless --max-work is given. */
@@ -39,8 +40,9 @@ double expansion_budget(const ExpansionOptions *options, const Problem *problem)
 
 double series_budget(const Series *series)
 {
-    return series->job.most_work > 0 ? series->job.most_work
-                                     : expansion_budget(&series->ground->engine->options.expansion, series->ground->pieces.problem);
+    return series->job.most_work > 0
+               ? series->job.most_work
+               : expansion_budget(&series->ground->engine->options.expansion, series->ground->pieces.problem);
 }
 
 bool series_may_list(const Series *series)
@@ -74,9 +76,11 @@ static bool plan_once(Series *series, const Patch *patch, double *work, Error *e
     const Pieces *pieces = &series->ground->pieces;
     const size_t known = series->planned.count;
     uint32_t number;
-    TRY(word_set_add(&series->planned, &series->pool, (Word){likeness_in_order(pieces, patch), 0}, &number, error));
+    TRY(word_set_add(&series->planned, &series->pool, (Word){likeness_in_order(pieces, patch), 0}, &number,
+                     error));
     if (number == known) {
-        series->listing_work += PLANNING_WORK * (double)pieces_within(pieces, patch) * pow(patch->sites.count, 2);
+        series->listing_work +=
+            PLANNING_WORK * (double)pieces_within(pieces, patch) * pow(patch->sites.count, 2);
         TRY(RESERVE(&series->pool, series->planned_work, known + 1, error) &&
             plan_work(series, patch, &series->planned_work[number], error));
     }

@@ -57,10 +57,10 @@ typedef struct {
     uint32_t twin;    /* the first queued that has the same problem */
     uint32_t older;   /* the last solved before it in its component, plus one */
     uint32_t pieces;
-    float cost;  /* core-seconds; 0 until it is known */
-    float loops; /* the weight expected of those whose hull it is */
-    float paths; /* the same of those that an observed link closes, which only that feels */
-    float glued; /* the same from the rings that it is made of */
+    float cost;     /* core-seconds; 0 until it is known */
+    float loops;    /* the weight expected of those whose hull it is */
+    float paths;    /* the same of those that an observed link closes, which only that feels */
+    float glued;    /* the same from the rings that it is made of */
     float measured; /* the weight of a loop round it, by the measured decay of correlations */
 
     bool has_wide_link;
@@ -96,7 +96,8 @@ typedef enum {
 typedef struct {
     enum { EVIDENCE_LACKING, EVIDENCE_DUE, EVIDENCE_KNOWN } state;
     double *decay;     /* of each link: the share of a correlation that it passes on; see evidence/decay.h */
-    float *range;      /* of each site: the sum of the correlations from some distance on, over those at that distance */
+    float *range;      /* of each site: the sum of the correlations from some distance on, over those at that
+                          distance */
     float *long_loops; /* of each site: the weight of the loops through it that no cluster can hold */
 } Evidence;
 
@@ -156,7 +157,8 @@ typedef struct {
     double residual, evaluations;
     double own_evaluations; /* those that were not restored */
     double work, next_work, work_at_gain, best_excess;
-    double listing_work; /* core-seconds for finding clusters and estimating their weights, by the cost model */
+    double
+        listing_work; /* core-seconds for finding clusters and estimating their weights, by the cost model */
 } Series;
 
 static inline const Graph *series_graph(const Series *series)

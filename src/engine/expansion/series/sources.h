@@ -5,7 +5,8 @@
 #include "engine/expansion/series/series.h"
 #include "model/clusters/paths.h"
 
-/* Once the sites and links are solved: whether a site that no fitted field screens can pass on a source's effect. */
+/* Once the sites and links are solved: whether a site that no fitted field screens can pass on a source's
+ * effect. */
 bool sources_can_pass(const Series *series, bool *can_pass, Error *error);
 
 /* Once the decay of correlations has been measured. */

@@ -13,7 +13,8 @@ static const double SHARE_OF_ERRORS = 0.01;
 /* Of the data's scatter: a point with a larger truncation calls for finer approximations, and is named. */
 static const double SHARE_OF_SCATTER = 0.5;
 
-/* Of --max-work: the descents end when their evaluations have taken this much, but at least so many core-seconds. */
+/* Of --max-work: the descents end when their evaluations have taken this much, but at least so many
+ * core-seconds. */
 static const double WORK_SHARE = 2, LEAST_WORK = 0.5;
 
 /* A finite model with this many sites, and a curve for fewer, is probably a piece of a lattice. */
@@ -65,13 +66,17 @@ static void judge(CurveFit *self, bool are_coarse[2])
     self->misses_goal = leaves_out && follows_errors;
     are_coarse[0] = self->misses_goal;
     for (size_t j = 0; j < curves->free_count; j++)
-        if (isinf(self->shifts[0][j]) || self->shifts[0][j] + self->shifts[1][j] >
-            refinement_accuracy(&self->refinement, spread_scale(spread, j),
-                                isinf(spread->variance) ? 0 : spread->errors[j]))
+        if (isinf(self->shifts[0][j]) ||
+            self->shifts[0][j] + self->shifts[1][j] >
+                refinement_accuracy(&self->refinement, spread_scale(spread, j),
+                                    isinf(spread->variance) ? 0 : spread->errors[j]))
             self->misses_goal = are_coarse[self->shifts[1][j] > self->shifts[0][j]] = true;
     instrument_sizes(curves, curves->values, self->goals);
     for (size_t i = 0; i < curves->count; i++) {
-        const double scatter = isinf(spread->variance) ? 0 : sqrt(spread->variance) * (self->weights.errors ? self->weights.errors : divisors)[i];
+        const double scatter =
+            isinf(spread->variance)
+                ? 0
+                : sqrt(spread->variance) * (self->weights.errors ? self->weights.errors : divisors)[i];
         self->goals[i] =
             fmax(refinement_accuracy(&self->refinement, self->goals[i], 0), SHARE_OF_SCATTER * scatter);
         if (errors[0][i] + errors[1][i] > self->goals[i] && follows_errors)
@@ -116,14 +121,15 @@ static bool find_spread(CurveFit *self, Error *error)
     return spread_find(&self->spread, error);
 }
 
-/* Sets up the next descents, if the weights or the approximations have to change. Weights that are only too low
- * wait for the last order. */
+/* Sets up the next descents, if the weights or the approximations have to change. Weights that are only too
+ * low wait for the last order. */
 static bool revise(CurveFit *self, const bool are_coarse[2], bool *has_changed, Error *error)
 {
     Descents *descents = &self->descents;
     const double *truncations = self->answer.of_order;
     const WeightsVerdict verdict =
-        self->weights.curves ? point_weights_judge(&self->weights, truncations, self->spread.variance) : WEIGHTS_HOLD;
+        self->weights.curves ? point_weights_judge(&self->weights, truncations, self->spread.variance)
+                             : WEIGHTS_HOLD;
     *has_changed = false;
     if (verdict == WEIGHTS_HOLD || verdict == WEIGHTS_TOO_LOW)
         TRY(refinement_advance(&self->refinement, are_coarse[0], are_coarse[1], has_changed, error));
@@ -145,8 +151,8 @@ static bool descend(CurveFit *self, Error *error)
         descents->squares.share_of_miss = SHARE_OF_ERRORS;
     if (self->refinement.fineness.order) {
         descents->most_work = fmax(WORK_SHARE * options->most_work, options->most_work > 0 ? LEAST_WORK : 0);
-        TRY(point_weights_open(&self->weights, &descents->problem->curves, descents->divisors, descents->record,
-                               &descents->pool, error));
+        TRY(point_weights_open(&self->weights, &descents->problem->curves, descents->divisors,
+                               descents->record, &descents->pool, error));
     }
     for (bool has_changed = true; has_changed;) {
         bool are_coarse[2] = {false, false};
@@ -162,7 +168,8 @@ static bool descend(CurveFit *self, Error *error)
 
 static bool is_cut_short(const CurveFit *self)
 {
-    return descents_best(&self->descents).head->phase == DESCENT_STEPPING && descents_are_out_of_work(&self->descents);
+    return descents_best(&self->descents).head->phase == DESCENT_STEPPING &&
+           descents_are_out_of_work(&self->descents);
 }
 
 static bool store_result(const CurveFit *self, Error *error)
@@ -231,11 +238,14 @@ static void warn_of_size(const CurveFit *self, Notes *warnings)
     const bool is_lattice = record_find(self->descents.record, "problem/lattice/positions");
     bool is_for_fewer = false;
     for (size_t curve = 0; curve < problem->curves.curve_count; curve++)
-        is_for_fewer |= problem->curves.quantities[curve] != QUANTITY_VALUE && problem->curves.per[curve] < problem->sites;
+        is_for_fewer |= problem->curves.quantities[curve] != QUANTITY_VALUE &&
+                        problem->curves.per[curve] < problem->sites;
     if (is_for_fewer && !problem->torus.sites && (is_lattice || problem->sites >= FEWEST_LATTICE_SITES))
         notes_add(warnings,
-                  "the model has only %d sites. If the sample is an extended lattice, that finite size is a systematic "
-                  "error which the error bars do not include. Compare the fit on a larger lattice, or on an infinite "
+                  "the model has only %d sites. If the sample is an extended lattice, that finite size is a "
+                  "systematic "
+                  "error which the error bars do not include. Compare the fit on a larger lattice, or on an "
+                  "infinite "
                   "one with --engine expansion",
                   problem->sites);
 }
@@ -248,8 +258,8 @@ static bool explain(const CurveFit *self, Notes *warnings, Error *error)
     refinement_explain(&self->refinement, warnings);
     warn_of_size(self, warnings);
     if (unfinished && descents_are_out_of_work(descents))
-        notes_add(warnings, "%zu of %zu start%s had not converged when --max-work was used up", unfinished, starts,
-                  starts == 1 ? "" : "s");
+        notes_add(warnings, "%zu of %zu start%s had not converged when --max-work was used up", unfinished,
+                  starts, starts == 1 ? "" : "s");
     else if (unfinished)
         notes_add(warnings, "%zu of %zu start%s had not converged after --max-iterations %lld", unfinished,
                   starts, starts == 1 ? "" : "s", (long long)descents->settings->max_iterations);
@@ -280,7 +290,8 @@ bool curve_fit_run(Record *record, const Evaluator *evaluator, const Settings *s
     TRY(pool_check(pool, error) && refinement_open(&self.refinement, &has_changed, error) &&
         descents_open(&self.descents, has_changed, error) && descend(&self, error) &&
         store_result(&self, error) && explain(&self, warnings, error));
-    *status = is_cut_short(&self) ? STATUS_STALLED : descents_best(&self.descents).head->phase == DESCENT_STEPPING ? STATUS_MAX_ITERATIONS
+    *status = is_cut_short(&self)                                             ? STATUS_STALLED
+              : descents_best(&self.descents).head->phase == DESCENT_STEPPING ? STATUS_MAX_ITERATIONS
               : self.misses_goal && (self.refinement.is_order_stuck || self.refinement.are_nodes_stuck)
                   ? STATUS_STALLED
                   : STATUS_CONVERGED;

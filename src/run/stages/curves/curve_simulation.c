@@ -4,7 +4,8 @@
 #include "base/vector.h"
 #include "model/curves/instrument.h"
 
-/* Of a curve: at a fixed order, a point with a larger truncation is named, as is one where it exceeds the noise. */
+/* Of a curve: at a fixed order, a point with a larger truncation is named, as is one where it exceeds the
+ * noise. */
 static const double NAMED_TRUNCATION = 1e-3;
 
 static bool store_curve(const Refinement *refinement, const CurveAnswer *answer, const double *sizes,
@@ -57,8 +58,7 @@ bool curve_simulation_run(Record *record, const Evaluator *evaluator, Status *st
         for (size_t i = 0; i < count; i++) {
             goals[i] = expansion_has_fixed_order(&evaluator->engine->options.expansion)
                            ? fmin(NAMED_TRUNCATION, noise > 0 ? noise : 1) * sizes[i]
-                           : refinement_accuracy(&refinement, sizes[i],
-                                                 noise * sizes[i]);
+                           : refinement_accuracy(&refinement, sizes[i], noise * sizes[i]);
             if (answer.of_order[i] + answer.of_nodes[i] > goals[i])
                 *(answer.of_order[i] > answer.of_nodes[i] ? &of_order : &of_nodes) = true;
         }
@@ -66,7 +66,7 @@ bool curve_simulation_run(Record *record, const Evaluator *evaluator, Status *st
     } while (has_changed);
     *status = refinement.is_order_stuck || refinement.are_nodes_stuck ? STATUS_STALLED : STATUS_CONVERGED;
     TRY(refinement_name_points(&refinement, &answer, goals, true, warnings, error) &&
- refinement_name_points(&refinement, &answer, goals, false, warnings, error));
+        refinement_name_points(&refinement, &answer, goals, false, warnings, error));
     refinement_explain(&refinement, warnings);
     return store_curve(&refinement, &answer, sizes, error);
 }

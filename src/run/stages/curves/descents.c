@@ -134,7 +134,8 @@ static bool goes_on(const Descents *self, size_t start)
     const Descent descent = descent_at(self, start);
     return !descent_has_ended(&descent) &&
            (descent.head->phase != DESCENT_STEPPING ||
-            (descent.head->iterations < (double)self->settings->max_iterations && !descents_are_out_of_work(self)));
+            (descent.head->iterations < (double)self->settings->max_iterations &&
+             !descents_are_out_of_work(self)));
 }
 
 size_t descents_unfinished(const Descents *self)

@@ -43,7 +43,8 @@ static inline bool descents_are_out_of_work(const Descents *self)
     return self->most_work > 0 && *self->work > self->most_work;
 }
 
-/* Until each has ended or has had its iterations, or the work is used up. The record always has the best so far. */
+/* Until each has ended or has had its iterations, or the work is used up. The record always has the best so
+ * far. */
 bool descents_run(Descents *self, Fineness fineness, Error *error);
 
 Descent descents_best(const Descents *self);

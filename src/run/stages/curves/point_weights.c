@@ -29,8 +29,8 @@ static void set_divisors(const PointWeights *self)
 }
 
 /* A run file may lack the weights, and then they are found before its descents go on. */
-bool point_weights_open(PointWeights *self, const Curves *curves, double *divisors, Record *record, Pool *pool,
-                        Error *error)
+bool point_weights_open(PointWeights *self, const Curves *curves, double *divisors, Record *record,
+                        Pool *pool, Error *error)
 {
     record_added_state(record, STATE "weights", layout.count);
     *self = (PointWeights){curves, pool_copy(pool, divisors, curves->count, sizeof *divisors), divisors,
@@ -38,14 +38,16 @@ bool point_weights_open(PointWeights *self, const Curves *curves, double *diviso
                            record_struct(record, STATE "weights", &layout)};
     TRY(pool_check(pool, error) && record_check(record, error));
     if (!self->state->order)
-        *self->state = (struct PointWeightsState){.scatter = curves->errors ? 1 : FIRST_SCATTER, .coldest = INFINITY};
+        *self->state =
+            (struct PointWeightsState){.scatter = curves->errors ? 1 : FIRST_SCATTER, .coldest = INFINITY};
     set_divisors(self);
     return true;
 }
 
 static double scatter_of(const PointWeights *self, double variance)
 {
-    return self->curves->errors || !isfinite(variance) ? self->state->scatter : fmax(sqrt(variance), LEAST_SCATTER);
+    return self->curves->errors || !isfinite(variance) ? self->state->scatter
+                                                       : fmax(sqrt(variance), LEAST_SCATTER);
 }
 
 static double ratio_of(const PointWeights *self, const double *truncations, double scatter, size_t i)
@@ -78,14 +80,17 @@ static bool are_too_few(const PointWeights *self, const double *truncations)
     return count < self->curves->free_count;
 }
 
-/* Where too few points are within reach, the hottest lead the way, as many as there are parameters and one more. */
+/* Where too few points are within reach, the hottest lead the way, as many as there are parameters and one
+ * more. */
 static void take_truncations(const PointWeights *self, const double *truncations, bool may_rise)
 {
     const Curves *curves = self->curves;
     const double hottest = are_too_few(self, truncations) ? beta_of_rank(curves, curves->free_count) : 0;
     for (size_t i = 0; i < curves->count; i++) {
         const double ratio = ratio_of(self, truncations, self->state->scatter, i);
-        self->ratios[i] = curves->beta[i] <= hottest ? fmin(ratio, FAR_OUT) : may_rise ? ratio : fmax(ratio, self->ratios[i]);
+        self->ratios[i] = curves->beta[i] <= hottest ? fmin(ratio, FAR_OUT)
+                          : may_rise                 ? ratio
+                                                     : fmax(ratio, self->ratios[i]);
     }
     set_divisors(self);
 }
@@ -126,7 +131,8 @@ WeightsVerdict point_weights_judge(const PointWeights *self, const double *trunc
     return verdict;
 }
 
-void point_weights_revise(const PointWeights *self, WeightsVerdict verdict, const double *truncations, double variance)
+void point_weights_revise(const PointWeights *self, WeightsVerdict verdict, const double *truncations,
+                          double variance)
 {
     const Curves *curves = self->curves;
     if (verdict == WEIGHTS_RAN_AWAY) {

@@ -21,8 +21,8 @@ typedef struct {
 } PointWeights;
 
 /* Takes the points' errors from `divisors`, and from then on keeps them up to date. */
-bool point_weights_open(PointWeights *self, const Curves *curves, double *divisors, Record *record, Pool *pool,
-                        Error *error);
+bool point_weights_open(PointWeights *self, const Curves *curves, double *divisors, Record *record,
+                        Pool *pool, Error *error);
 
 /* For the first descent at an order. */
 void point_weights_begin(const PointWeights *self, int order, const double *truncations);
@@ -34,11 +34,13 @@ typedef enum {
     WEIGHTS_RAN_AWAY, /* the descent has ended where hardly any point is within reach */
 } WeightsVerdict;
 
-/* Compares the weights with the truncations where a descent has ended. `variance` is that of its divided residuals. */
+/* Compares the weights with the truncations where a descent has ended. `variance` is that of its divided
+ * residuals. */
 WeightsVerdict point_weights_judge(const PointWeights *self, const double *truncations, double variance);
 
 /* Follows a verdict. After WEIGHTS_RAN_AWAY it leaves out the colder half of the points that counted. */
-void point_weights_revise(const PointWeights *self, WeightsVerdict verdict, const double *truncations, double variance);
+void point_weights_revise(const PointWeights *self, WeightsVerdict verdict, const double *truncations,
+                          double variance);
 
 /* The sum of the weights, each of which is at most 1. */
 double point_weights_count(const PointWeights *self);

@@ -164,9 +164,10 @@ static const Entry *texts_of(const Refinement *self, const char *name)
                : NULL;
 }
 
-/* Appends to `text` which points of one curve are marked, and what is the matter with them. NULL if the pool fails. */
-static const char *describe_curve(const Refinement *self, size_t curve, const bool *is_marked, const char *matter,
-                                  const char *text, Pool *pool)
+/* Appends to `text` which points of one curve are marked, and what is the matter with them. NULL if the pool
+ * fails. */
+static const char *describe_curve(const Refinement *self, size_t curve, const bool *is_marked,
+                                  const char *matter, const char *text, Pool *pool)
 {
     const Curves *curves = &self->engine->problem->curves;
     const double *given =
@@ -207,8 +208,8 @@ static bool name_marked(const Refinement *self, const bool *is_marked, const cha
     return true;
 }
 
-bool refinement_name_points(const Refinement *self, const CurveAnswer *answer, const double *goals, bool of_order,
-                            Notes *warnings, Error *error)
+bool refinement_name_points(const Refinement *self, const CurveAnswer *answer, const double *goals,
+                            bool of_order, Notes *warnings, Error *error)
 {
     SCOPED_POOL(scratch);
     const size_t count = self->engine->problem->curves.count;
@@ -233,7 +234,8 @@ bool refinement_name_points(const Refinement *self, const CurveAnswer *answer, c
 bool refinement_name_left_out(const Refinement *self, const bool *is_left_out, Notes *warnings, Error *error)
 {
     char matter[160];
-    snprintf(matter, sizeof matter, "too cold for clusters of up to %d sites, and effectively left out of the fit",
+    snprintf(matter, sizeof matter,
+             "too cold for clusters of up to %d sites, and effectively left out of the fit",
              self->fineness.order);
     return name_marked(self, is_left_out, matter, warnings, error);
 }
@@ -241,7 +243,8 @@ bool refinement_name_left_out(const Refinement *self, const bool *is_left_out, N
 static void compare_with_errors(const Refinement *self, Notes *warnings)
 {
     const Problem *problem = self->engine->problem;
-    const double *truncations = record_optional(self->record, "result/truncation", ENTRY_REAL, problem->count),
+    const double *truncations =
+                     record_optional(self->record, "result/truncation", ENTRY_REAL, problem->count),
                  *errors = record_optional(self->record, "result/error", ENTRY_REAL, problem->count);
     if (problem->task == TASK_FIT && expansion_has_fixed_order(options_of(self)))
         growing_compare_with_errors(options_of(self)->order, truncations, errors, problem->count, warnings);
@@ -255,7 +258,9 @@ void refinement_explain(const Refinement *self, Notes *warnings)
                   "the accuracy is out of reach: the next %s would take about %s on one core. Raise "
                   "--max-work or --accuracy%s",
                   self->is_order_stuck ? "order" : "finer powder", phrase_seconds(self->next_work).text,
-                  self->is_order_stuck && self->engine->problem->task != TASK_FIT ? ", or leave out the coldest points" : "");
+                  self->is_order_stuck && self->engine->problem->task != TASK_FIT
+                      ? ", or leave out the coldest points"
+                      : "");
     else if (self->is_order_stuck || self->are_nodes_stuck)
         notes_add(warnings, "the accuracy is out of reach: it needs %s",
                   !self->is_order_stuck     ? "more nodes than a powder can have"

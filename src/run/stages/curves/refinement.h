@@ -34,9 +34,10 @@ static inline bool refinement_is_needed(const Refinement *self)
 /* The attributes, from result/truncation. */
 bool refinement_store(const Refinement *self, Error *error);
 
-/* Names the points whose errors are above their goals: those where most is from the order, or else from the nodes. */
-bool refinement_name_points(const Refinement *self, const CurveAnswer *answer, const double *goals, bool of_order,
-                            Notes *warnings, Error *error);
+/* Names the points whose errors are above their goals: those where most is from the order, or else from the
+ * nodes. */
+bool refinement_name_points(const Refinement *self, const CurveAnswer *answer, const double *goals,
+                            bool of_order, Notes *warnings, Error *error);
 
 /* Names the points that a fit has left out as too cold. */
 bool refinement_name_left_out(const Refinement *self, const bool *is_left_out, Notes *warnings, Error *error);

@@ -254,5 +254,6 @@ bool cluster_fit(const ClusterTask *task, Error *error)
         write_solution(&fit, lambda);
     }
     return ((lambda && !local->problem.observed.count) || observe(&fit, lambda, error)) &&
-           (!task->needs_strength || correlations_of_link(local, lambda, &task->result[HEAD_STRENGTH], error));
+           (!task->needs_strength ||
+            correlations_of_link(local, lambda, &task->result[HEAD_STRENGTH], error));
 }

@@ -122,12 +122,13 @@ static bool check_tied(ExpandedFit *fit, const Evaluator *evaluator, ResponseNee
     return true;
 }
 
-/* Clusters that were grown for weaker couplings than the data needs may let a search run away where larger ones
- * would not. Returns whether the next search has been set up, on those for twice the couplings. */
+/* Clusters that were grown for weaker couplings than the data needs may let a search run away where larger
+ * ones would not. Returns whether the next search has been set up, on those for twice the couplings. */
 static bool retry_on_larger_clusters(ExpandedFit *fit, const Engine *engine)
 {
     Search *search = fit->solver->search;
-    TRY(expansion_series(engine, EXPANSION_FORWARD)->end == SERIES_COMPLETE && !growing_has_fixed_order(engine));
+    TRY(expansion_series(engine, EXPANSION_FORWARD)->end == SERIES_COMPLETE &&
+        !growing_has_fixed_order(engine));
     vector_copy(search->lambda, fit->anchor, search->count);
     vector_scale(search->lambda, 2, search->count);
     search_again(fit, *fit->accuracy, false);
@@ -137,7 +138,8 @@ static bool retry_on_larger_clusters(ExpandedFit *fit, const Engine *engine)
 static bool store_unknown_truncation(const ExpandedFit *fit, Error *error)
 {
     const size_t count = fit->solver->search->count;
-    double *truncations = record_put(fit->solver->record, "result/truncation", ENTRY_REAL, VECTOR(count), NULL);
+    double *truncations =
+        record_put(fit->solver->record, "result/truncation", ENTRY_REAL, VECTOR(count), NULL);
     TRY(record_check(fit->solver->record, error));
     vector_fill(truncations, INFINITY, count);
     return true;
@@ -155,7 +157,8 @@ static bool search_forward(ExpandedFit *fit, const Evaluator *evaluator, Respons
         fit->is_grown = true;
         if (*status == STATUS_INFEASIBLE)
             return true;
-        if (fit->limit == SEARCH_RAN_AWAY && searches < MOST_SEARCHES && retry_on_larger_clusters(fit, evaluator->engine))
+        if (fit->limit == SEARCH_RAN_AWAY && searches < MOST_SEARCHES &&
+            retry_on_larger_clusters(fit, evaluator->engine))
             continue;
         if (fit->limit == SEARCH_RAN_AWAY)
             return store_unknown_truncation(fit, error);
@@ -183,12 +186,12 @@ bool expanded_solve(ExpandedFit *fit, const Evaluator *evaluator, ResponseNeeds 
         fit->misses_accuracy = (fit->shortfall = series->end != SERIES_COMPLETE ? series : NULL);
     else if (growing_has_fixed_order(evaluator->engine))
         fit->misses_accuracy = fit->shortfall;
-    growing_store(record, series, fit->limit == SEARCH_RAN_AWAY ? INFINITY : forward_truncation_of_sums(series));
+    growing_store(record, series,
+                  fit->limit == SEARCH_RAN_AWAY ? INFINITY : forward_truncation_of_sums(series));
     return record_check(record, error);
 }
 
-static void explain_inversion(const Search *search, const Series *series, Record *record,
-                              Notes *warnings)
+static void explain_inversion(const Search *search, const Series *series, Record *record, Notes *warnings)
 {
     const Entry *column = record_find(record, "result/truncation");
     size_t infinite = 0;

@@ -45,7 +45,8 @@ void expanded_compare_with_shots(Record *record, const Engine *engine, Notes *wa
 {
     const Entry *column = record_find(record, "result/truncation");
     if (column && growing_has_fixed_order(engine))
-        growing_compare_with_errors(engine->options.expansion.order, column->data,
-                                    record_optional(record, "result/observed_error", ENTRY_REAL, entry_count(column)),
-                                    entry_count(column), warnings);
+        growing_compare_with_errors(
+            engine->options.expansion.order, column->data,
+            record_optional(record, "result/observed_error", ENTRY_REAL, entry_count(column)),
+            entry_count(column), warnings);
 }

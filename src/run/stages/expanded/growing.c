@@ -55,19 +55,22 @@ static Enumeration sites_of_culprit(const Series *series)
     return names;
 }
 
-void growing_compare_with_errors(int order, const double *truncations, const double *errors, size_t count, Notes *warnings)
+void growing_compare_with_errors(int order, const double *truncations, const double *errors, size_t count,
+                                 Notes *warnings)
 {
     size_t above = 0;
     for (size_t j = 0; truncations && errors && j < count; j++)
         above += errors[j] > 0 && truncations[j] > errors[j];
     if (above)
         notes_add(warnings,
-                  "at --order %d the truncation is above the error bar in %zu of %zu rows, so those error bars are too "
+                  "at --order %d the truncation is above the error bar in %zu of %zu rows, so those error "
+                  "bars are too "
                   "small by themselves. Raise --order, or leave it out",
                   order, above, count);
 }
 
-/* What the measured correlations say of a series that is short of its accuracy; empty if they are not the cause. */
+/* What the measured correlations say of a series that is short of its accuracy; empty if they are not the
+ * cause. */
 static void describe_correlations(const Series *series, char *text, size_t size)
 {
     double range = 0, loops = 0, goal = INFINITY;
@@ -80,12 +83,14 @@ static void describe_correlations(const Series *series, char *text, size_t size)
     *text = '\0';
     if (loops > goal)
         snprintf(text, size,
-                 ". The state is so cold that a correlation of about %.1g goes round a loop that no cluster can hold, "
+                 ". The state is so cold that a correlation of about %.1g goes round a loop that no cluster "
+                 "can hold, "
                  "such as a periodic boundary",
                  fmin(loops, 1));
     else if (range > UNDECAYED_RANGE)
         snprintf(text, size,
-                 ". The state is so cold that correlations do not decay across the largest clusters, as near or in "
+                 ". The state is so cold that correlations do not decay across the largest clusters, as near "
+                 "or in "
                  "an ordered phase");
     else if (range > LONG_RANGE)
         snprintf(text, size, ". The state is so cold that correlations reach over about %.0f bonds", range);
@@ -99,22 +104,29 @@ static void describe_end(const Series *series, bool is_gross, char *text, size_t
     if (series->end == SERIES_DIVERGES)
         snprintf(text, size, "the expansion does not converge. %s. --max-work makes it try on", other_ways);
     else if (series->end == SERIES_TOO_COSTLY)
-        snprintf(text, size, "the next, of %d, would bring the work on one core to about %s, past --max-work %.3g. %s",
-                 series->next_order, phrase_seconds((series->work + series->next_work) * budget / series_budget(series)).text,
+        snprintf(text, size,
+                 "the next, of %d, would bring the work on one core to about %s, past --max-work %.3g. %s",
+                 series->next_order,
+                 phrase_seconds((series->work + series->next_work) * budget / series_budget(series)).text,
                  budget,
-                 is_gross && series->order ? "The expansion does not converge so far: the state may be too cold, or too many pairs coupled"
-                          : "Raise that, or --accuracy");
+                 is_gross && series->order ? "The expansion does not converge so far: the state may be too "
+                                             "cold, or too many pairs coupled"
+                                           : "Raise that, or --accuracy");
     else if (series->end == SERIES_AT_LIMIT)
-        snprintf(text, size, "the expansion does not converge further without clusters or loops that are larger than %s",
+        snprintf(text, size,
+                 "the expansion does not converge further without clusters or loops that are larger than %s",
                  options->order ? "--order allows" : "can be solved");
     else if (series->end == SERIES_CROWDED)
         snprintf(text, size, "larger ones are too many to list%s, so the expansion does not converge. %s",
                  series_may_list(series) ? "" : " within --max-work", other_ways);
     else if (series->end == SERIES_UNPHYSICAL)
-        snprintf(text, size, "the entropy or the heat capacity is negative, so the expansion does not converge. %s", other_ways);
+        snprintf(text, size,
+                 "the entropy or the heat capacity is negative, so the expansion does not converge. %s",
+                 other_ways);
     else
         snprintf(text, size,
-                 "the fit of the cluster of the sites %s does not converge. Its values may be at the edge of what a "
+                 "the fit of the cluster of the sites %s does not converge. Its values may be at the edge of "
+                 "what a "
                  "state can have; if they are noisy, try --slack 1",
                  sites_of_culprit(series).text);
 }
@@ -128,11 +140,12 @@ static void explain_fixed_order(const Series *series, Record *record, const char
     double largest = 0;
     for (size_t j = 0; j < count; j++) {
         const double truncation = ((const double *)column->data)[j];
-        largest = isinf(truncation) && series->outcomes & OUTCOME_BOUNDARY ? largest : fmax(largest, truncation);
+        largest =
+            isinf(truncation) && series->outcomes & OUTCOME_BOUNDARY ? largest : fmax(largest, truncation);
     }
     if (largest > GROSS_TRUNCATION)
-        notes_add(warnings, "at --order %d the truncation is %.2g, so the expansion has not converged%s", order,
-                  largest, cause);
+        notes_add(warnings, "at --order %d the truncation is %.2g, so the expansion has not converged%s",
+                  order, largest, cause);
     else
         growing_compare_with_errors(order, column ? column->data : NULL, errors, count, warnings);
 }
@@ -146,10 +159,12 @@ void growing_explain(const Series *series, Record *record, Notes *warnings)
         notes_add(warnings, "no state of the sites %s alone has their values", sites_of_culprit(series).text);
     } else if (series->end > SERIES_COMPLETE) {
         if (isfinite(series->job.accuracy_of_sums))
-            snprintf(summary, sizeof summary, " (%.2g in the summary)", record_number(record, "summary_truncation", 0));
+            snprintf(summary, sizeof summary, " (%.2g in the summary)",
+                     record_number(record, "summary_truncation", 0));
         describe_end(series, truncation > GROSS_TRUNCATION, end, sizeof end);
         notes_add(warnings,
-                  "the accuracy is out of reach: with clusters of up to %d sites the truncation is %.2g%s, and %s%s",
+                  "the accuracy is out of reach: with clusters of up to %d sites the truncation is %.2g%s, "
+                  "and %s%s",
                   series->order, truncation, summary, end, cause);
     } else if (growing_has_fixed_order(series->ground->engine)) {
         explain_fixed_order(series, record, cause, warnings);

@@ -32,6 +32,7 @@ void growing_store(Record *record, const Series *series, double truncation_of_su
 void growing_explain(const Series *series, Record *record, Notes *warnings);
 
 /* Warns if the truncations of a fixed order are above the error bars. Either array may be NULL. */
-void growing_compare_with_errors(int order, const double *truncations, const double *errors, size_t count, Notes *warnings);
+void growing_compare_with_errors(int order, const double *truncations, const double *errors, size_t count,
+                                 Notes *warnings);
 
 #endif

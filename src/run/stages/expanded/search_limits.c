@@ -5,10 +5,12 @@
 /* Of --max-work: for the clusters of one evaluation, and for all evaluations. */
 static const double SERIES_SHARE = 0.15, SEARCH_SHARE = 1.5;
 
-/* Of lambda times a product's weight. Past this, the state of a cluster no longer changes in floating point. */
+/* Of lambda times a product's weight. Past this, the state of a cluster no longer changes in floating point.
+ */
 static const double LARGEST_COUPLING = 300;
 
-/* The objective bounds the entropy from above, so it is never negative. This much for each site is no rounding. */
+/* The objective bounds the entropy from above, so it is never negative. This much for each site is no
+ * rounding. */
 static const double NEGATIVE_ENTROPY = 0.05;
 
 typedef struct {
@@ -30,13 +32,13 @@ static bool has_run_away(const Search *search, const double *lambda)
     const TermList *terms = &problem->terms;
     for (size_t j = 0; j < terms->count; j++) {
         const size_t products = (size_t)(terms->start[j + 1] - terms->start[j]);
-        if (!(fabs(lambda[j]) * problem_shares(problem) * vector_largest(terms->weight + terms->start[j], products) <=
+        if (!(fabs(lambda[j]) * problem_shares(problem) *
+                  vector_largest(terms->weight + terms->start[j], products) <=
               LARGEST_COUPLING))
             return true;
     }
-    return search->progress->has_iterate &&
-           search->progress->objective + problem_prior_ceiling(problem) <
-               -NEGATIVE_ENTROPY * problem->sites / problem_shares(problem);
+    return search->progress->has_iterate && search->progress->objective + problem_prior_ceiling(problem) <
+                                                -NEGATIVE_ENTROPY * problem->sites / problem_shares(problem);
 }
 
 static bool evaluate(const Evaluator *evaluator, const double *lambda, Request request, Averages *averages,
@@ -70,11 +72,13 @@ void search_limits_explain(SearchLimit limit, const Engine *engine, Notes *warni
 {
     if (limit == SEARCH_OUT_OF_WORK)
         notes_add(warnings,
-                  "the accuracy is out of reach: the search has used up --max-work %.3g, since each of its evaluations "
+                  "the accuracy is out of reach: the search has used up --max-work %.3g, since each of its "
+                  "evaluations "
                   "solves all clusters again. Raise that, or --accuracy",
                   engine->options.expansion.most_work);
     else if (limit == SEARCH_RAN_AWAY)
         notes_add(warnings,
-                  "the accuracy is out of reach: the search has run away to ever stronger couplings, where the expansion "
+                  "the accuracy is out of reach: the search has run away to ever stronger couplings, where "
+                  "the expansion "
                   "does not converge. Either the state is too cold for it, or no state has these values");
 }

@@ -1,5 +1,5 @@
-/* Ends a search on the forward expansion that has used up --max-work, or that runs away. Where the expansion does not
- * converge, its potential is not convex, and a search can lower it without end. */
+/* Ends a search on the forward expansion that has used up --max-work, or that runs away. Where the expansion
+ * does not converge, its potential is not convex, and a search can lower it without end. */
 #ifndef QIS_RUN_STAGES_EXPANDED_SEARCH_LIMITS_H
 #define QIS_RUN_STAGES_EXPANDED_SEARCH_LIMITS_H
 
@@ -7,7 +7,8 @@
 
 typedef enum { SEARCH_WITHIN_LIMITS, SEARCH_OUT_OF_WORK, SEARCH_RAN_AWAY } SearchLimit;
 
-/* The core-seconds for the clusters of a search, which solves them again in each evaluation; 0 for the usual. */
+/* The core-seconds for the clusters of a search, which solves them again in each evaluation; 0 for the usual.
+ */
 double search_limits_of_series(const Engine *engine);
 
 /* As solve, but it may stall at a limit. It adds the core-seconds of its evaluations to `work`. */

@@ -84,8 +84,10 @@ static bool doubt_predictions(const Search *search, const Series *series, const 
     forward_read(series, rows, response->observed, response->observed_noise);
     for (size_t i = 0; i < rows->count; i++)
         for (size_t j = 0; j < search->count; j++)
-            response->observed_noise[i] += isinf(truncations[j]) ? INFINITY :
-                fabs(response->observed_slopes[j * rows->count + i]) * truncations[j] * search->problem->beta;
+            response->observed_noise[i] += isinf(truncations[j])
+                                               ? INFINITY
+                                               : fabs(response->observed_slopes[j * rows->count + i]) *
+                                                     truncations[j] * search->problem->beta;
     return true;
 }
 
@@ -93,7 +95,8 @@ static bool doubt_predictions(const Search *search, const Series *series, const 
 static double products_of(const Search *search, size_t j)
 {
     const TermList *terms = &search->problem->terms;
-    const double weight = vector_largest(terms->weight + terms->start[j], (size_t)(terms->start[j + 1] - terms->start[j]));
+    const double weight =
+        vector_largest(terms->weight + terms->start[j], (size_t)(terms->start[j + 1] - terms->start[j]));
     return search->spectra->scale[j] / (weight * problem_shares(search->problem));
 }
 
@@ -107,13 +110,19 @@ bool tied_check_finish(TiedCheck *check, const Series *series, Response *respons
     TRY(pool_check(&check->pool, error) && record_check(check->solver->record, error));
     forward_read(series, &search->problem->terms, changes, missing);
     for (size_t j = 0; j < count; j++) {
-        changes[j] = fabs(search_gradient(search, j, search->lambda[j], changes[j])) / search->spectra->scale[j];
+        changes[j] =
+            fabs(search_gradient(search, j, search->lambda[j], changes[j])) / search->spectra->scale[j];
         missing[j] /= search->spectra->scale[j];
     }
     for (size_t j = 0; j < count; j++) {
         const double by_change = vector_dot(check->inverse + j * count, changes, count),
-                     by_series = vector_finite(missing, count) ? vector_dot(check->inverse + j * count, missing, count) : INFINITY;
-        truncations[j] = (by_change + by_series > LINEAR_RESPONSE * products_of(search, j) ? INFINITY : by_change + by_series) / (search->spectra->scale[j] * search->problem->beta);
+                     by_series = vector_finite(missing, count)
+                                     ? vector_dot(check->inverse + j * count, missing, count)
+                                     : INFINITY;
+        truncations[j] =
+            (by_change + by_series > LINEAR_RESPONSE * products_of(search, j) ? INFINITY
+                                                                              : by_change + by_series) /
+            (search->spectra->scale[j] * search->problem->beta);
         check->excess = fmax(check->excess, (by_change + by_series) / check->wanted[j]);
         check->would_gain |= by_change > 0.3 * by_series;
     }
