@@ -171,8 +171,8 @@ libcore_la_SOURCES = \
     src/run/stages/expanded/growing.c src/run/stages/expanded/growing.h src/run/stages/expanded/guess.c \
     src/run/stages/expanded/guess.h src/run/stages/expanded/inversion.c src/run/stages/expanded/inversion.h \
     \
-    src/run/stages/expanded/search_limits.c src/run/stages/expanded/search_limits.h \
-    src/run/stages/expanded/tied_check.c src/run/stages/expanded/tied_check.h src/run/stages/fit.c \
+    src/run/stages/expanded/search/search_limits.c src/run/stages/expanded/search/search_limits.h \
+    src/run/stages/expanded/search/tied_check.c src/run/stages/expanded/search/tied_check.h src/run/stages/fit.c \
     src/run/stages/fit.h src/run/stages/head_start.c src/run/stages/head_start.h src/run/stages/records/block.c \
     src/run/stages/records/block.h src/run/stages/records/classical_fit.c src/run/stages/records/classical_fit.h \
     src/run/stages/records/conditional_fit.c src/run/stages/records/conditional_fit.h src/run/stages/records/drawing.c \

@@ -102,7 +102,7 @@ static bool close_loop(Finder *self, int32_t site, size_t length, double weight)
     FOR_LISTED (link, self->graph->touching, site)
         if (may_follow(self, *link) && has_site(self->graph, *link, self->goal)) {
             self->links[length] = (uint32_t)*link;
-            const Loop loop = {self->links, length + 1, weight * self->strength[*link], true};
+            const Loop loop = {self->links, length + 1, weight * self->strength[*link], true, false};
             return loop.count < self->shortest || loop.weight < self->least ||
                    self->visit(self->context, &loop, self->error);
         }

@@ -11,6 +11,7 @@ typedef struct {
     size_t count;
     double weight;
     bool is_closed; /* else a search of paths.h has run out, and these are only the first of its links */
+    bool joins_sources; /* it is a path between two that have a strength; see paths.h */
 } Loop;
 
 typedef bool LoopVisitor(void *context, const Loop *loop, Error *error);

@@ -116,7 +116,7 @@ static bool visit_ends(Paths *self, const Source *source, int charge, int32_t si
             self->links[0] = source->link;
             self->links[1] = other->link;
             self->links[2] = (uint32_t)*link;
-            const Loop path = {self->links, append_path(self, 3, site), weight, true};
+            const Loop path = {self->links, append_path(self, 3, site), weight, true, other->strength > 0};
             TRY(self->visit(self->context, &path, error));
         }
     }
@@ -135,7 +135,7 @@ static bool visit_from(Paths *self, int32_t first, int charge, Error *error)
         if (!reach_out(self, site)) {
             const double weight = source->strength * self->reached[site].best;
             self->links[0] = source->link;
-            return self->visit(self->context, &(Loop){self->links, append_path(self, 1, site), weight, false},
+            return self->visit(self->context, &(Loop){self->links, append_path(self, 1, site), weight, false, false},
                                error);
         }
     }
@@ -188,7 +188,7 @@ static double find_anchor(Paths *self, const SiteSet *sites, int32_t first, int 
 bool paths_visit_anchors(Paths *self, uint32_t link, const int *charges, Error *error)
 {
     const SiteSet sites = graph_link(self->graph, link);
-    Loop loop = {self->links, 1, 1, true};
+    Loop loop = {self->links, 1, 1, true, false};
     self->links[0] = link;
     for (int i = 0; i < sites.count && loop.weight >= self->least; i++)
         loop.weight *= find_anchor(self, &sites, sites.site[i], charges[i], &loop);

@@ -194,6 +194,15 @@ static bool glue_rings(Series *series, uint32_t parent, const Patch *patch, Erro
     return true;
 }
 
+/* Likewise from one path between two sources to the next, which is listed on the site where it begins. */
+static bool glue_paths(Series *series, uint32_t parent, const Patch *patch, Error *error)
+{
+    for (int i = 0; i < patch->sites.count; i++)
+        for (const uint32_t *path = series->rings[series_graph(series)->own[patch->sites.site[i]]]; *path; path++)
+            TRY(glue(series, parent, *path - 1, patch, false, error));
+    return true;
+}
+
 static bool foresee_loop(void *context, const Loop *loop, Error *error)
 {
     Series *series = context;
@@ -209,6 +218,8 @@ static bool foresee_loop(void *context, const Loop *loop, Error *error)
         Cluster *cluster = &series->clusters[number];
         *(binds ? &cluster->loops : &cluster->paths) +=
             series_girdles(series, &sites) ? 0 : (float)loop->weight;
+        if (loop->joins_sources)
+            list_ring(series->rings[graph->own[graph_link(graph, loop->links[0]).site[0]]], number);
         return true;
     }
     const Torus *torus = &series->ground->pieces.problem->torus;
@@ -249,7 +260,7 @@ bool foresight_widen(Series *series, Error *error)
             leave_ungrown(series, &cluster, &patch);
         TRY((!grows || grow(series, number, &patch, tried, error)) &&
             (!(grows || (cluster.glued > 0 && has_room(series))) ||
-             glue_rings(series, number, &patch, error)));
+             (glue_rings(series, number, &patch, error) && glue_paths(series, number, &patch, error))));
     }
     return series->rounds > 0 || series->end == SERIES_CROWDED ||
            ((series->passes_effects || sources_can_pass(series, &series->passes_effects, error)) &&
@@ -258,5 +269,14 @@ bool foresight_widen(Series *series, Error *error)
 
 bool foresight_join_sources(Series *series, Error *error)
 {
-    return sources_visit(series, LEAST_LOOP, foresee_loop, error);
+    SCOPED_PATCH(patch);
+    TRY(sources_visit(series, LEAST_LOOP, foresee_loop, error));
+    for (size_t i = 0; i < series->grown && series_may_list(series); i++) {
+        const uint32_t number = series->queue[i];
+        if (set_table_size(&series->sets, number) == 1 || series_is_whole(series, number))
+            continue;
+        TRY(series_patch(series, number, &patch, error));
+        TRY(is_negligible(series, &series->clusters[number], &patch) || glue_paths(series, number, &patch, error));
+    }
+    return true;
 }

@@ -128,8 +128,7 @@ typedef struct {
     size_t profile_count;
     uint64_t key; /* of the job and its data */
 
-    /* Of each link: solved hulls of loops through it that hold no smaller one, plus one, and then 0.
-     */
+    /* Of each link: solved hulls of loops or paths through it that hold no smaller one, plus one, and then 0. */
     uint32_t (*rings)[MOST_RINGS + 1];
 
     uint64_t *link_hashes; /* NULL if no two clusters can have the same problem */
@@ -157,8 +156,7 @@ typedef struct {
     double residual, evaluations;
     double own_evaluations; /* those that were not restored */
     double work, next_work, work_at_gain, best_excess;
-    double
-        listing_work; /* core-seconds for finding clusters and estimating their weights, by the cost model */
+    double listing_work; /* core-seconds for finding clusters and estimating their weights */
 } Series;
 
 static inline const Graph *series_graph(const Series *series)

@@ -5,7 +5,7 @@
 #include "method/list.h"
 #include "run/stages/expanded/growing.h"
 #include "run/stages/expanded/inversion.h"
-#include "run/stages/expanded/tied_check.h"
+#include "run/stages/expanded/search/tied_check.h"
 
 /* The first search has rough averages, within this much of a term's size. */
 static const double ROUGH_ACCURACY = 1e-3;

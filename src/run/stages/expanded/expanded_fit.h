@@ -4,7 +4,7 @@
 #ifndef QIS_RUN_STAGES_EXPANDED_EXPANDED_FIT_H
 #define QIS_RUN_STAGES_EXPANDED_EXPANDED_FIT_H
 
-#include "run/stages/expanded/search_limits.h"
+#include "run/stages/expanded/search/search_limits.h"
 #include "stats/bars/response.h"
 
 typedef struct {

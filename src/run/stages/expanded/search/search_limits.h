@@ -1,7 +1,7 @@
 /* Ends a search on the forward expansion that has used up --max-work, or that runs away. Where the expansion
  * does not converge, its potential is not convex, and a search can lower it without end. */
-#ifndef QIS_RUN_STAGES_EXPANDED_SEARCH_LIMITS_H
-#define QIS_RUN_STAGES_EXPANDED_SEARCH_LIMITS_H
+#ifndef QIS_RUN_STAGES_EXPANDED_SEARCH_SEARCH_LIMITS_H
+#define QIS_RUN_STAGES_EXPANDED_SEARCH_SEARCH_LIMITS_H
 
 #include "run/stages/solve.h"
 

@@ -1,4 +1,4 @@
-#include "run/stages/expanded/search_limits.h"
+#include "run/stages/expanded/search/search_limits.h"
 
 #include "base/vector.h"
 

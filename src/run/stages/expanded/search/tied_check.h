@@ -1,7 +1,7 @@
 /* The truncation error of the coefficients of a few terms that sum over many sites: that of their values,
  * through the inverse Hessian. */
-#ifndef QIS_RUN_STAGES_EXPANDED_TIED_CHECK_H
-#define QIS_RUN_STAGES_EXPANDED_TIED_CHECK_H
+#ifndef QIS_RUN_STAGES_EXPANDED_SEARCH_TIED_CHECK_H
+#define QIS_RUN_STAGES_EXPANDED_SEARCH_TIED_CHECK_H
 
 #include "run/stages/solve.h"
 #include "stats/bars/response.h"

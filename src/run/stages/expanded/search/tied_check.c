@@ -1,4 +1,4 @@
-#include "run/stages/expanded/tied_check.h"
+#include "run/stages/expanded/search/tied_check.h"
 
 #include "base/vector.h"
 #include "engine/expansion/forward.h"
