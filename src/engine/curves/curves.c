@@ -6,6 +6,9 @@
 #include "engine/expansion/census/tail.h"
 #include "model/curves/instrument.h"
 
+/* Core-seconds for listing clusters that no --max-work forbids. */
+static const double SLIGHT_LISTING = 0.05;
+
 /* For the matrices that are kept from one evaluation to the next. */
 static const double STORE_BYTES = 250e6;
 
@@ -316,11 +319,16 @@ bool curves_evaluate(Engine *engine, const double *rows, CurveAnswer *answer, Er
            comm_agree(comm, !comm_is_root(comm) || read_answer(engine, rows, answer, error), error);
 }
 
-bool curves_next_order(Engine *engine, int order, int *next, Error *error)
+bool curves_next_order(Engine *engine, int order, int *next, double *work, Error *error)
 {
     Census *census = &((CurveEngine *)engine->state)->census;
+    const ExpansionOptions *options = &engine->options.expansion;
     TRY(census_grow(census, order, error));
     *next = census_next_order(census, order);
+    *next = options->order && *next > options->order ? 0 : *next;
+    *work = options->most_work > 0 && !expansion_has_fixed_order(options) ? census_work(census, *next) : 0;
+    *work = *work > fmax(options->most_work, SLIGHT_LISTING) ? *work : 0;
+    *next = *work > 0 ? 0 : *next;
     TRY(census_grow(census, *next, error));
     *next = census->order < *next ? -1 : *next;
     return true;
@@ -337,10 +345,11 @@ bool curves_coarsest(Engine *engine, Fineness *fineness, Error *error)
             agenda_needs_nodes(curves, &self->rotations, point) ? FEWEST_NODES : fineness->nodes;
     if (options->order && options->order < fineness->order)
         return REFUSE(error, "these terms need --order %d or more", fineness->order);
-    for (int next = 1; expansion_has_fixed_order(options) && next > 0 && next <= options->order;) {
-        TRY(curves_next_order(engine, fineness->order, &next, error));
-        fineness->order = next > 0 && next <= options->order ? next : fineness->order;
-        if (next < 0 && self->census.limit <= options->order)
+    for (int next = 1; expansion_has_fixed_order(options) && next > 0;) {
+        double work;
+        TRY(curves_next_order(engine, fineness->order, &next, &work, error));
+        fineness->order = next > 0 ? next : fineness->order;
+        if (next < 0)
             return REFUSE(error, "the clusters of more than %d sites cannot be listed; use a lower --order",
                           fineness->order);
     }

@@ -3,6 +3,9 @@
 #include "base/random.h"
 #include "base/vector.h"
 
+/* Core-seconds for each link at a cluster, and each of the cluster's sites. */
+static const double LISTING_WORK = 2e-7;
+
 enum { MOST_SETS = 200000, MOST_SETS_A_SITE = 40 };
 
 static void list_uses(Census *census, bool fills)
@@ -22,7 +25,8 @@ static void list_uses(Census *census, bool fills)
     }
 }
 
-/* A piece's datum is a hash of its uses, so that clusters are alike only if they are for any parameters. */
+/* A piece's datum is a hash of its uses, so that clusters are alike only if they are for any parameters. Alike
+ * clusters must have the same parts too, and those depend on which bonds are the nearest. */
 static bool describe_pieces(Census *census, Error *error)
 {
     const Problem *problem = &census->whole->problem;
@@ -43,7 +47,7 @@ static bool describe_pieces(Census *census, Error *error)
         pieces->data[p].lower = (double)(hash >> 11);
     }
     for (size_t link = 0; link < pieces->graph.link_count; link++)
-        census->link_hashes[link] = scramble(likeness_of_link(pieces, link));
+        census->link_hashes[link] = scramble(likeness_of_link(pieces, link) + pieces->graph.is_nearest[link]);
     for (int site = 0; site < problem->sites; site++) {
         uint64_t *hash = &census->link_hashes[pieces->graph.own[site]];
         *hash = likeness_mix(likeness_mix(*hash, census->whole->moments[site].factor),
@@ -191,12 +195,24 @@ static bool classify(Census *census, const SiteSet *sites, uint32_t *kind, Error
     return true;
 }
 
-/* Lists the clusters that one more link makes of this one. The first of a kind stands for all in its exits.
- */
+/* The first cluster of a kind keeps its exits apart, so that they lead to each kind of larger cluster. */
+static bool add_exit(Census *census, ClusterKind *kind, ClusterExit way_out, Error *error)
+{
+    for (ClusterExit *known = kind->exits; kind->count > 0 && known < kind->exits + kind->exit_count; known++)
+        if (known->size == way_out.size && census->link_hashes[known->link] == census->link_hashes[way_out.link]) {
+            known->count += way_out.count;
+            return true;
+        }
+    TRY(RESERVE(&census->pool, kind->exits, kind->exit_count + 1, error));
+    kind->exits[kind->exit_count++] = way_out;
+    return true;
+}
+
+/* Counts a cluster, and lists those that one more link makes of it. */
 static bool widen(Census *census, const SiteSet *sites, ClusterKind *kind, Error *error)
 {
     const Graph *graph = &census->pieces.graph;
-    const size_t first_exit = census->exit_count;
+    const double count = census->sites_an_anchor * anchors_in(census, sites) / sites->count;
     for (int i = 0; i < sites->count; i++)
         FOR_LISTED (link, graph->touching, sites->site[i]) {
             SiteSet wider = *sites;
@@ -205,20 +221,15 @@ static bool widen(Census *census, const SiteSet *sites, ClusterKind *kind, Error
                 leads_out |= site_set_find(sites, *member) < 0;
             if (!leads_out || !graph->binds[*link])
                 continue;
-            ClusterExit way_out = {.link = (uint32_t)*link};
+            ClusterExit way_out = {.link = (uint32_t)*link, .count = count};
             const bool fits = sites->count == 1 ? hull_of_link(&census->pieces.hulls, way_out.link, &wider)
                                                 : graph_join(graph, way_out.link, &wider) &&
                                                       hull_close(&census->pieces.hulls, &wider);
-            TRY(add_cluster(census, &wider, fits, &way_out.larger, error) &&
-                RESERVE(&census->pool, census->exits, census->exit_count + 1, error));
-            if (!kind->has_exits)
-                census->exits[census->exit_count++] = way_out;
+            TRY(add_cluster(census, &wider, fits, &way_out.larger, error));
+            way_out.size = way_out.larger == NO_SET ? MOST_SET_SITES + 1 : wider.count;
+            TRY(add_exit(census, kind, way_out, error));
         }
-    if (!kind->has_exits) {
-        kind->has_exits = true;
-        kind->first_exit = first_exit;
-        kind->exit_count = census->exit_count - first_exit;
-    }
+    kind->count += count;
     return true;
 }
 
@@ -238,7 +249,6 @@ bool census_grow(Census *census, int order, Error *error)
             TRY(classify(census, &sites, &kind, error) && widen(census, &sites, census->kinds[kind], error) &&
                 RESERVE(&census->pool, census->kind_of_set, census->sets.count, error));
             census->kind_of_set[number] = kind;
-            census->kinds[kind]->count += census->sites_an_anchor * anchors_in(census, &sites) / size;
         }
         census->kinds_by[census->order = size] = census->kind_count;
     }
@@ -253,6 +263,16 @@ int census_next_order(const Census *census, int order)
         next = size > order && (!next || size < next) ? size : next;
     }
     return next;
+}
+
+double census_work(const Census *census, int size)
+{
+    const Graph *graph = &census->pieces.graph;
+    double links = 0;
+    for (uint32_t number = 0; number < census->sets.count; number++)
+        for (int i = 0; set_table_size(&census->sets, number) == size && i < size; i++)
+            links += (double)list_length(graph->touching, (size_t)census->sets.sites[census->sets.start[number] + i]);
+    return LISTING_WORK * links * size;
 }
 
 /* A cluster's weight is its result less the weights of its parts, so each takes its own count from theirs. */

@@ -6,10 +6,12 @@
 #include "engine/expansion/likeness.h"
 #include "model/curves/specimen.h"
 
-/* A link that leads out of a cluster, and the larger cluster that holds both. */
+/* Equal links that lead out of the clusters of one kind, into larger clusters of one size. */
 typedef struct {
-    uint32_t link;
-    uint32_t larger; /* in Census.sets; NO_SET if it is too large to be listed */
+    uint32_t link;   /* one of them */
+    uint32_t larger; /* the cluster that it leads into, in Census.sets; NO_SET if that is too large to be listed */
+    int size;        /* of that; more than any order if it is not listed */
+    double count;    /* in the whole */
 } ClusterExit;
 
 typedef struct {
@@ -17,8 +19,8 @@ typedef struct {
     double count; /* in the whole */
     size_t part_count;
     uint32_t *parts; /* the kinds of the smaller clusters within it, which come before it */
-    bool has_exits;  /* they have been listed, in Census.exits */
-    size_t first_exit, exit_count;
+    size_t exit_count;
+    ClusterExit *exits;
 } ClusterKind;
 
 typedef struct {
@@ -38,8 +40,6 @@ typedef struct {
     double sites_an_anchor;
     SetTable sets;
     uint32_t *kind_of_set; /* of those that have been counted */
-    size_t exit_count;
-    ClusterExit *exits;
     bool has_overflowed; /* some were too large for a set, or for the torus */
 
     int least_order; /* that has every link */
@@ -61,6 +61,9 @@ bool census_grow(Census *census, int order, Error *error);
 
 /* The size of the next larger clusters than those of an order that has been counted; 0 if there are none. */
 int census_next_order(const Census *census, int order);
+
+/* The core-seconds that it takes to count the clusters of one size, once all smaller ones have been. */
+double census_work(const Census *census, int size);
 
 /* For each of the first kinds_by[order] kinds. */
 void census_weights(const Census *census, int order, double *weights);

@@ -9,6 +9,10 @@ static const double MARGIN = 1.5;
 /* The decay is measured over the last orders that have added these multiples of the frontier. */
 static const double SPANS[] = {0.25, 1};
 
+/* Bounds on the factor from the frontier to what is left out. A symmetry may have cancelled the weights that
+ * the frontier stood for so far, and need not cancel the next. */
+static const double LEAST_FACTOR = 0.15, MOST_EARLIER_FACTOR = 1;
+
 /* A frontier below this share of the sum may be rounding, which does not fall. The sum counts as at least
  * LEAST_SIZE of its unit for each site. */
 static const double ROUNDING = 1e-9, LEAST_SIZE = 1e-3;
@@ -142,14 +146,11 @@ static void add_kind(Orders *orders, const Census *census, const TailPoint *poin
         hidden && fabs(weight) < HIDDEN_SHARE * hidden[number] ? hidden[number] : fabs(weight);
     orders->sum += kind->count * weight;
     orders->added[size] += kind->count * counted;
-    for (const ClusterExit *way_out = census->exits + kind->first_exit;
-         way_out < census->exits + kind->first_exit + kind->exit_count; way_out++) {
-        const int larger =
-            way_out->larger == NO_SET ? MOST_SET_SITES + 1 : set_table_size(&census->sets, way_out->larger);
+    for (const ClusterExit *way_out = kind->exits; way_out < kind->exits + kind->exit_count; way_out++) {
         const double correlation = tanh(point->beta * point->strengths[way_out->link]);
-        for (int n = size; n < larger && n <= order; n++)
-            orders->frontier[n] += kind->count * counted * correlation;
-        if (hidden && larger <= order) {
+        for (int n = size; n < way_out->size && n <= order; n++)
+            orders->frontier[n] += way_out->count * counted * correlation;
+        if (hidden && way_out->size <= order) {
             double *next = &hidden[census->kind_of_set[way_out->larger]];
             *next = fmax(*next, counted * correlation * correlation);
         }
@@ -174,24 +175,45 @@ static bool sum_orders(Orders *orders, const Census *census, const Loops *loops,
     return true;
 }
 
-/* The last weights may be small by accident, as where they change sign. So the frontier is taken to fall no
- * faster than it did one order before. */
-static double steady_frontier(const Census *census, const Orders *orders, int order)
+/* The largest order below this one that has clusters; 0 if there is none. */
+static int order_before(const Census *census, int order)
 {
-    double before[2] = {0};
-    for (int n = order - 1, found = 0; n > 0 && found < 2; n--)
-        if (census->kinds_by[n] > census->kinds_by[n - 1])
-            before[found++] = orders->frontier[n];
-    return fmax(orders->frontier[order], before[1] > 0 ? before[0] * fmin(before[0] / before[1], 1) / 2 : 0);
+    while (--order > 0 && census->kinds_by[order] == census->kinds_by[order - 1])
+        continue;
+    return order > 0 ? order : 0;
 }
 
-static double remainder_over(const Orders *orders, int order, double frontier, double span)
+/* The last weights may be small by accident, as where they change sign. So the frontier is taken to fall at
+ * most 1.5 times as fast as it did one order before. */
+static double steady_frontier(const Census *census, const Orders *orders, int order)
 {
-    double added = 0;
-    int n = order;
-    while (n > 1 && (added < span * frontier || (orders->frontier[n] <= frontier && 2 * n > order + 1)))
-        added += orders->added[n--];
-    return orders->frontier[n] > frontier ? added * frontier / (orders->frontier[n] - frontier) : INFINITY;
+    const int previous = order_before(census, order);
+    const double last = orders->frontier[previous], first = orders->frontier[order_before(census, previous)];
+    return fmax(orders->frontier[order], first > 0 ? last * fmin(last / first, 1) / 1.5 : 0);
+}
+
+/* M / (F0 - F), over the orders up to this one. */
+static double measured_factor(const Orders *orders, int order, double frontier)
+{
+    double factor = 0;
+    for (size_t i = 0; i < COUNT_OF(SPANS); i++) {
+        double added = 0;
+        int n = order;
+        while (n > 1 && (added < SPANS[i] * frontier || (orders->frontier[n] <= frontier && 2 * n > order + 1)))
+            added += orders->added[n--];
+        factor = fmax(factor, orders->frontier[n] > frontier ? added / (orders->frontier[n] - frontier) : INFINITY);
+    }
+    return factor;
+}
+
+/* Weights that approach a change of sign fall ever faster, and then rise. So the factors of the two orders before
+ * count too, unless the series had not begun to converge there. */
+static double steady_factor(const Census *census, const Orders *orders, int order, double frontier)
+{
+    double factor = fmax(measured_factor(orders, order, frontier), LEAST_FACTOR);
+    for (int i = 0, n = order; i < 2 && (n = order_before(census, n)) > 2; i++)
+        factor = fmax(factor, fmin(measured_factor(orders, n, orders->frontier[n]), MOST_EARLIER_FACTOR));
+    return factor;
 }
 
 bool tail_estimate(const Census *census, const Loops *loops, const TailPoint *point, int order,
@@ -202,9 +224,7 @@ bool tail_estimate(const Census *census, const Loops *loops, const TailPoint *po
     const double frontier = steady_frontier(census, &orders, order),
                  rounding =
                      ROUNDING * (fabs(orders.sum) + LEAST_SIZE * point->unit * census->pieces.graph.sites);
-    *truncation = frontier > rounding ? 0 : frontier;
-    for (size_t i = 0; frontier > rounding && i < COUNT_OF(SPANS); i++)
-        *truncation = fmax(*truncation, MARGIN * remainder_over(&orders, order, frontier, SPANS[i]));
+    *truncation = frontier * (frontier > rounding ? MARGIN * steady_factor(census, &orders, order, frontier) : 1);
     *truncation += weight_of_open_loops(census, loops, point, order);
     if (point->is_positive && orders.sum < -(*truncation + rounding))
         *truncation = INFINITY;

@@ -121,8 +121,7 @@ static bool find_spread(CurveFit *self, Error *error)
     return spread_find(&self->spread, error);
 }
 
-/* Sets up the next descents, if the weights or the approximations have to change. Weights that are only too
- * low wait for the last order. */
+/* Sets up the next descents, if the weights or the approximations have to change. Weights that do no harm wait for the last order. */
 static bool revise(CurveFit *self, const bool are_coarse[2], bool *has_changed, Error *error)
 {
     Descents *descents = &self->descents;
@@ -131,7 +130,7 @@ static bool revise(CurveFit *self, const bool are_coarse[2], bool *has_changed, 
         self->weights.curves ? point_weights_judge(&self->weights, truncations, self->spread.variance)
                              : WEIGHTS_HOLD;
     *has_changed = false;
-    if (verdict == WEIGHTS_HOLD || verdict == WEIGHTS_TOO_LOW)
+    if (verdict == WEIGHTS_HOLD || verdict == WEIGHTS_ARE_OFF)
         TRY(refinement_advance(&self->refinement, are_coarse[0], are_coarse[1], has_changed, error));
     if (!*has_changed && verdict != WEIGHTS_HOLD) {
         point_weights_revise(&self->weights, verdict, truncations, self->spread.variance);
@@ -153,6 +152,7 @@ static bool descend(CurveFit *self, Error *error)
         descents->most_work = fmax(WORK_SHARE * options->most_work, options->most_work > 0 ? LEAST_WORK : 0);
         TRY(point_weights_open(&self->weights, &descents->problem->curves, descents->divisors,
                                descents->record, &descents->pool, error));
+        self->weights.must_rest = descents->squares.share_of_miss == 0;
     }
     for (bool has_changed = true; has_changed;) {
         bool are_coarse[2] = {false, false};

@@ -7,6 +7,9 @@
 /* Weights hold if no divisor is off by more than these factors, too small or too large. */
 static const double TOO_SMALL = 1.5, TOO_LARGE = 3;
 
+/* A truncation of less than this many errors does not lower a weight. */
+static const double LEAST_RATIO = 0.3;
+
 /* A point whose truncation is above this many errors is effectively left out. Among points far beyond that, a
  * change of weight does not matter. */
 static const double LEFT_OUT = 2, FAR_OUT = 30;
@@ -15,7 +18,7 @@ static const double LEFT_OUT = 2, FAR_OUT = 30;
 static const double FIRST_SCATTER = 0.01, LEAST_SCATTER = 1e-4;
 
 /* At one order, weights may rise in so many revisions, and fall in so many. */
-enum { RISING_REVISIONS = 3, MOST_REVISIONS = 10 };
+enum { RISING_REVISIONS = 4, MOST_REVISIONS = 10 };
 
 static const StateMember members[] = {
     STATE_MEMBER(struct PointWeightsState, order), STATE_MEMBER(struct PointWeightsState, revisions),
@@ -33,7 +36,7 @@ bool point_weights_open(PointWeights *self, const Curves *curves, double *diviso
                         Pool *pool, Error *error)
 {
     record_added_state(record, STATE "weights", layout.count);
-    *self = (PointWeights){curves, pool_copy(pool, divisors, curves->count, sizeof *divisors), divisors,
+    *self = (PointWeights){curves, pool_copy(pool, divisors, curves->count, sizeof *divisors), divisors, false,
                            record_added_state(record, STATE "truncation_ratios", curves->count),
                            record_struct(record, STATE "weights", &layout)};
     TRY(pool_check(pool, error) && record_check(record, error));
@@ -50,11 +53,12 @@ static double scatter_of(const PointWeights *self, double variance)
                                                        : fmax(sqrt(variance), LEAST_SCATTER);
 }
 
+/* Truncation over error, to the nearest power of two, so that the weights can come to rest exactly. */
 static double ratio_of(const PointWeights *self, const double *truncations, double scatter, size_t i)
 {
-    return self->curves->beta[i] > self->state->coldest || isnan(truncations[i])
-               ? INFINITY
-               : truncations[i] / (scatter * self->errors[i]);
+    const double ratio = truncations[i] / (scatter * self->errors[i]);
+    return self->curves->beta[i] > self->state->coldest || isnan(ratio) ? INFINITY
+           : ratio < LEAST_RATIO ? 0 : exp2(round(log2(ratio)));
 }
 
 /* The beta of the point that has so many hotter ones. */
@@ -125,8 +129,8 @@ WeightsVerdict point_weights_judge(const PointWeights *self, const double *trunc
                      due = hypot(1, ratio_of(self, truncations, scatter_of(self, variance), i));
         if (due > TOO_SMALL * used && (used < FAR_OUT * least || due > FAR_OUT * used))
             return WEIGHTS_TOO_HIGH;
-        if (used > TOO_LARGE * due && due < FAR_OUT * least && self->state->revisions < RISING_REVISIONS)
-            verdict = WEIGHTS_TOO_LOW;
+        if ((self->must_rest ? used != due : used > TOO_LARGE * due) && due < FAR_OUT * least && self->state->revisions < RISING_REVISIONS)
+            verdict = WEIGHTS_ARE_OFF;
     }
     return verdict;
 }

@@ -9,6 +9,7 @@ typedef struct {
     const Curves *curves;
     const double *errors; /* of each point; without an error column, the size of its curve */
     double *divisors;     /* that the descents use */
+    bool must_rest;       /* else the weights need only be near those that are due */
 
     /* In the record */
     double *ratios; /* truncation over error, of each point */
@@ -30,7 +31,7 @@ void point_weights_begin(const PointWeights *self, int order, const double *trun
 typedef enum {
     WEIGHTS_HOLD,
     WEIGHTS_TOO_HIGH, /* some points counted for more than their truncation allows */
-    WEIGHTS_TOO_LOW,
+    WEIGHTS_ARE_OFF, /* but do no harm */
     WEIGHTS_RAN_AWAY, /* the descent has ended where hardly any point is within reach */
 } WeightsVerdict;
 

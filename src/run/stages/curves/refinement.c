@@ -63,13 +63,11 @@ static bool keep(const Refinement *self, Error *error)
 }
 
 /* 0 if there is none to go to. */
-static bool next_order(const Refinement *self, int *next, Error *error)
+static bool next_order(Refinement *self, int *next, Error *error)
 {
-    const int most = options_of(self)->order;
     *next = 0;
-    TRY(!self->fineness.order || (most && self->fineness.order >= most) ||
-        curves_next_order(self->engine, self->fineness.order, next, error));
-    *next = *next < 0 || (most && *next > most) ? 0 : *next;
+    TRY(!self->fineness.order || curves_next_order(self->engine, self->fineness.order, next, &self->next_work, error));
+    *next = *next < 0 ? 0 : *next;
     return true;
 }
 
