@@ -1,10 +1,9 @@
 """The benchmark's sections for records."""
 import numpy as np
-from gibbs import read_table
 from large import glass
-from phases import multispin_ferromagnet, ordered_energy, square_ferromagnet
+from phases import complete_ferromagnet, multispin_ferromagnet, ordered_energy, square_ferromagnet
 from shots import SAMPLED, misses, pairs, save, save_bits, save_terms
-from support import SOURCE, hamiltonian_table, local2, qis, write
+from support import hamiltonian_table, local2, qis, write
 from timing import header, row, timed, timed_peer
 
 
@@ -88,13 +87,15 @@ def try_seeds(name, terms, coefficients, energy, sweeps, seeds=10):
 def mixing():
     """Whether Monte Carlo warns where it is wrong, and only there"""
     header("System", "Sweeps", "Seeds that warn", "Largest miss of the energy in error bars, with a warning", "Without")
-    terms, coefficients = read_table((SOURCE / "tests/data/triples400.hamiltonian.csv").read_text().splitlines())
-    for sweeps, seeds in [(8000, 3), (20000, 10), (200000, 3)]:
-        try_seeds("`triples400`", terms, coefficients, ordered_energy(terms, np.array(coefficients)), sweeps, seeds)
+    terms, coefficients, _ = multispin_ferromagnet(400, 3, 0.35, 0)
+    for sweeps, seeds in [(20000, 10), (200000, 3)]:
+        try_seeds("Products of 3 among 400 spins", terms, coefficients, ordered_energy(terms, coefficients), sweeps,
+                  seeds)
     for order, strength in [(3, 0.25), (4, 0.3)]:
         terms, coefficients, _ = multispin_ferromagnet(300, order, strength, 1, hides_order=True)
         try_seeds(f"Products of {order} among 300 spins, with a random ground state", terms, coefficients,
                   ordered_energy(terms, coefficients), 20000, 5)
+    try_seeds("All products of 3 among 24 spins, at their transition", *complete_ferromagnet(24, 3, 0.7), 20000)
     for strength in [0.5, 1.5, 3]:
         terms, coefficients, values, _ = glass(10, 20, strength, 1, 1)
         for sweeps in [20000, 200000]:

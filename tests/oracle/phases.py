@@ -1,4 +1,7 @@
 """Classical ferromagnets with phase transitions, and their energies at beta = 1."""
+from itertools import combinations
+from math import comb
+
 import numpy as np
 
 
@@ -25,6 +28,19 @@ def ordered_energy(terms: list[str], coefficients: np.ndarray) -> float:
     for term, coefficient in zip(terms, coefficients):
         costs[sites_of(term)] += 2 * abs(coefficient)
     return float(costs @ (1 / (1 + np.exp(costs))) - abs(coefficients).sum())
+
+
+def complete_ferromagnet(sites: int, order: int, strength: float) -> tuple[list[str], np.ndarray, float]:
+    """Terms, coefficients and the exact energy of all products of `order` spins, which share `strength` a site.
+
+    The energy of a state depends only on the number of its down spins.
+    """
+    terms = [" ".join(f"Z{site}" for site in product) for product in combinations(range(sites), order)]
+    coefficient = -strength * sites / len(terms)
+    levels = coefficient * np.array([sum((-1)**among * comb(down, among) * comb(sites - down, order - among)
+                                         for among in range(order + 1)) for down in range(sites + 1)])
+    weights = np.array([float(comb(sites, down)) for down in range(sites + 1)]) * np.exp(levels.min() - levels)
+    return terms, np.full(len(terms), coefficient), float(weights @ levels / weights.sum())
 
 
 def square_ferromagnet(length: int, coupling: float) -> tuple[list[str], np.ndarray, float]:

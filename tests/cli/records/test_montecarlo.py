@@ -2,11 +2,10 @@
 import numpy as np
 import pytest
 from conditional import chances, features, likelihood, states
-from gibbs import read_table
 from large import glass
-from phases import multispin_ferromagnet, ordered_energy, square_ferromagnet
+from phases import complete_ferromagnet, multispin_ferromagnet, ordered_energy, square_ferromagnet
 from shots import PSEUDO, SAMPLED, misses, pairs, sample, save_bits, save_terms
-from support import SOURCE, close, data_table, hamiltonian_table, qis, refusal, stored, thermal_values, write
+from support import close, data_table, hamiltonian_table, qis, refusal, stored, thermal_values, write
 
 
 def simulate(terms, coefficients, *words, **options):
@@ -70,9 +69,9 @@ def check_different_phases(found, energy):
 
 
 def test_runs_in_different_phases_warn_and_widen_their_errors():
-    terms, coefficients = read_table((SOURCE / "tests/data/triples400.hamiltonian.csv").read_text().splitlines())
+    terms, coefficients, _ = multispin_ferromagnet(400, 3, 0.35, 0)
     found = simulate(terms, coefficients, "--samples", 20000, ranks=2)
-    check_different_phases(found, ordered_energy(terms, np.array(coefficients)))
+    check_different_phases(found, ordered_energy(terms, coefficients))
     assert abs(misses(found, 1, "value")).max() < 1.5  # in the ordered phase each product is nearly 1
 
 
@@ -104,6 +103,12 @@ def test_an_ordinary_ferromagnet_is_right_and_does_not_warn(coupling):
     terms, coefficients, energy = square_ferromagnet(20, coupling)
     found = simulate(terms, coefficients, "--samples", 20000)
     assert abs(found["energy"] - energy) < 4 * found["energy_error"] and "warning" not in found.messages
+
+
+def test_runs_that_cross_a_first_order_transition_weigh_both_phases():
+    terms, coefficients, energy = complete_ferromagnet(24, 3, 0.7)
+    found = simulate(terms, coefficients, "--samples", 20000)
+    assert abs(found["energy"] - energy) < 4 * found["energy_error"] < 1.5 and "warning" not in found.messages
 
 
 def test_the_ordered_starts_keep_the_symmetry():
