@@ -64,6 +64,11 @@ static inline bool graph_is_bond(const Graph *graph, size_t link)
     return list_length(graph->members, link) == 2 && graph->binds[link];
 }
 
+static inline bool graph_is_further(const Graph *graph, size_t link)
+{
+    return graph_is_bond(graph, link) && !graph->is_nearest[link];
+}
+
 static inline int32_t graph_component_of_link(const Graph *graph, size_t link)
 {
     return graph->component[graph->members.item[graph->members.start[link]]];

@@ -104,3 +104,14 @@ bool shells_sites_of_loop(const Shells *self, const ShellLoop *loop, SiteSet *si
     }
     return true;
 }
+
+int shells_further_bonds(const Shells *self, const ShellLoop *loop)
+{
+    int count = 0;
+    for (int side = 0; side < 2; side++) {
+        count += graph_is_further(self->graph, (size_t)loop->links[side]);
+        for (int32_t site = loop->ends[side]; self->sites[site].before >= 0; site = self->sites[site].before)
+            count += graph_is_further(self->graph, (size_t)self->sites[site].link);
+    }
+    return count;
+}

@@ -47,4 +47,7 @@ static inline bool shells_are_used_up(const Shells *self)
 /* False if they are more than a set has room for. */
 bool shells_sites_of_loop(const Shells *self, const ShellLoop *loop, SiteSet *sites);
 
+/* The number of its bonds that join second or further neighbours. */
+int shells_further_bonds(const Shells *self, const ShellLoop *loop);
+
 #endif

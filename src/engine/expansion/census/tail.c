@@ -30,11 +30,11 @@ static bool count_loop(Loops *loops, Census *census, struct LoopClass loop, Erro
 {
     size_t i = 0;
     while (i < loops->count &&
-           (loops->classes[i].length != loop.length || loops->classes[i].sites != loop.sites))
+           (loops->classes[i].length != loop.length || loops->classes[i].sites != loop.sites || loops->classes[i].further != loop.further))
         i++;
     if (i == loops->count) {
         TRY(RESERVE(&census->pool, loops->classes, ++loops->count, error));
-        loops->classes[i] = (struct LoopClass){loop.length, loop.sites, 0};
+        loops->classes[i] = (struct LoopClass){loop.length, loop.further, loop.sites, 0};
     }
     loops->classes[i].number += loop.number;
     loops->has_loops = true;
@@ -52,7 +52,7 @@ static bool count_loops(Loops *loops, Census *census, Shells *shells, double sha
             const bool fits =
                 shells_sites_of_loop(shells, loop, &sites) && hull_close(&census->pieces.hulls, &sites);
             TRY(count_loop(loops, census,
-                           (struct LoopClass){loop->length, fits ? sites.count : MOST_SET_SITES + 1,
+                           (struct LoopClass){loop->length, shells_further_bonds(shells, loop), fits ? sites.count : MOST_SET_SITES + 1,
                                               share / loop->length},
                            error));
         }
@@ -113,17 +113,32 @@ static double decay_along_loops(const Census *census, const TailPoint *point)
     return sites > 0 ? exp(sum / sites) : 0;
 }
 
+/* The correlation across the strongest bond between further neighbours, over that across the strongest link. */
+static double share_of_further(const Census *census, const TailPoint *point)
+{
+    const Graph *graph = &census->pieces.graph;
+    double further = 0, any = 0;
+    for (int32_t site = 0; site < graph->sites; site++)
+        if (census->is_anchor[site])
+            FOR_LISTED (link, graph->touching, site) {
+                any = fmax(any, point->strengths[*link]);
+                further = fmax(further, graph_is_further(graph, (size_t)*link) ? point->strengths[*link] : 0);
+            }
+    return point->beta * any > 0 ? tanh(point->beta * further) / tanh(point->beta * any) : 0;
+}
+
 /* No cluster shows a sign of a loop until it holds all of it. The loop adds the product of the correlations
  * round it to ln Z, for each of three components, and that times the square of its length to a second
  * derivative. A field at its two ends stands in for one of the correlations. */
 static double weight_of_open_loops(const Census *census, const Loops *loops, const TailPoint *point,
                                    int order)
 {
-    double sum = 0, decay = NAN;
+    double sum = 0, decay = NAN, share = NAN;
     for (const struct LoopClass *loop = loops->classes; loop < loops->classes + loops->count; loop++)
         if (loop->sites > order) {
             decay = isnan(decay) ? decay_along_loops(census, point) : decay;
-            sum += AXES * loop->number * loop->length * loop->length * pow(decay, loop->length - 1);
+            share = isnan(share) ? share_of_further(census, point) : share;
+            sum += AXES * loop->number * loop->length * loop->length * pow(decay, loop->length - 1) * pow(share, loop->further);
         }
     return point->unit * sum;
 }

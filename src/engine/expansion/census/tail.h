@@ -17,6 +17,7 @@ typedef struct {
     size_t count;
     struct LoopClass {
         int length;
+        int further;   /* of its bonds join second or further neighbours */
         int sites;     /* of the smallest cluster that holds one; more than any order if there is none */
         double number; /* in the whole */
     } * classes;
