@@ -5,6 +5,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "base/vector.h"
 #include "io/text/number.h"
 
 enum { MOST_CHANGES = 1000000, LONGEST_KEY = 32 };
@@ -22,7 +23,8 @@ static const struct Key {
     [STATED_PER] = {"per", "per", false},
     [STATED_LATTICE] = {"lattice", "lattice", false},
     [STATED_SPINS] = {"spins", "spins", false},
-    [STATED_SITES] = {"sites", "sites", false}};
+    [STATED_SITES] = {"sites", "sites", false},
+    [STATED_BASIS] = {"basis", "basis|measurement basis", true}};
 
 /* A comma between digits is a decimal one. */
 static size_t clause_length(const char *text)
@@ -101,6 +103,27 @@ static bool add_value(Statements *statements, StatedKey key, const char *text, s
            (key > STATED_AXIS || add_change(statements, statement, text, line, error));
 }
 
+/* Whether the text is this value, perhaps with other clauses after it. */
+static bool begins_with_value(const char *text, const char *value)
+{
+    TRY(text_starts_with(text, value));
+    const char *rest = text + strlen(value);
+    return strchr(",;)", *rest) && !(*rest == ',' && isdigit((unsigned char)rest[1 + (rest[1] == ' ')]));
+}
+
+/* One that repeats the value in force is no news. */
+static bool add_stray(Statements *statements, StatedKey key, const char *text, size_t line, Error *error)
+{
+    Statement *statement = &statements->of[key];
+    const char *known = statement->count ? statement->values[statement->count - 1].text : statement->text;
+    if (statement->stray.text || (known && begins_with_value(text, known)) ||
+        (key == STATED_SPINS && !isdigit((unsigned char)*text)))
+        return true;
+    statement->label = keys[key].label;
+    statement->stray = (StatedValue){pool_format(&statements->pool, "%s", text), line};
+    return pool_check(&statements->pool, error);
+}
+
 /* Whether the key can have this value. That of site0 is cut to its one word, in small letters. */
 static bool make_plain(StatedKey key, char *value)
 {
@@ -122,8 +145,24 @@ static bool is_prose(StatedKey key, const char *name, char sign, const char *val
         return strchr(name, ' ') && !text_among(value, "left|right");
     if (key == STATED_SPINS)
         return sign != ':';
-    return text_equal(name, "t") || (key == STATED_FIELD && !strcasestr(name, "field") &&
-                                     !number_scan(value + (*value == '-'), &(double){0}));
+    if (key == STATED_BASIS)
+        return !*value || value[strspn(value, "XYZxyz")];
+    const bool is_symbol = (key == STATED_FIELD && !strcasestr(name, "field")) ||
+                           (key == STATED_TEMPERATURE && !strcasestr(name, "temp"));
+    return text_equal(name, "t") || (is_symbol && !number_scan(value + (*value == '-'), &(double){0}));
+}
+
+/* The length of the name before a ':' or '=', or LONGEST_KEY if there is none. "site0 left" needs no sign. */
+static size_t find_sign(const char *clause)
+{
+    size_t length = strlen("site0");
+    if (strncasecmp(clause, "site0 left", length + strlen(" left")) == 0 ||
+        strncasecmp(clause, "site0 right", length + strlen(" right")) == 0)
+        return length;
+    for (length = 0; length < LONGEST_KEY && clause[length]; length++)
+        if (strchr(":=", clause[length]))
+            return length;
+    return LONGEST_KEY;
 }
 
 /* Moves on to where the next statement could begin, as in "run 2: beta = 3". A unit beside the name, as in
@@ -132,20 +171,18 @@ static bool read_clause(Statements *statements, const char **at, bool is_first, 
 {
     const char *clause = *at;
     char buffer[LONGEST_KEY];
-    size_t length = 0;
+    const size_t length = find_sign(clause);
     *at += strcspn(clause, ",;:(");
-    while (length < sizeof buffer && clause[length] && !strchr(":=", clause[length]))
-        length++;
-    if (length == sizeof buffer || !clause[length])
+    if (length == LONGEST_KEY)
         return true;
-    const int name_length = (int)strcspn(clause, ":=([");
+    const int name_length = (int)size_min(length, strcspn(clause, "(["));
     const bool has_unit = (size_t)name_length < length;
     snprintf(buffer, sizeof buffer, "%.*s", name_length, clause);
     const char *name = text_trim(buffer), *text = clause + length + 1;
     StatedKey key = 0;
     while (key < STATED_KEYS && !text_among(name, keys[key].names))
         key++;
-    if (key == STATED_KEYS || (!keys[key].is_short && (!is_first || has_unit)))
+    if (key == STATED_KEYS || (!keys[key].is_short && has_unit))
         return true;
     SCOPED_POOL(scratch);
     *at = text + clause_length(text);
@@ -156,6 +193,8 @@ static bool read_clause(Statements *statements, const char **at, bool is_first, 
     value = unquote(value);
     if (is_prose(key, name, clause[length], value))
         return true;
+    if (!keys[key].is_short && !is_first)
+        return add_stray(statements, key, value, line, error);
     if (make_plain(key, value))
         return add_value(statements, key, value, line, error);
     statements->of[key].unread_line =
@@ -184,6 +223,30 @@ bool statement_check(const Statement *statement, const char *file, Error *error)
     return !statement->contrary_line ||
            refuse_contrary(file, statement->contrary_line, &(StatedValue){statement->text, statement->line},
                            statement->label, error);
+}
+
+bool statement_check_rows(const Statement *statement, const char *file, Error *error)
+{
+    return !statement->change_line ||
+           refuse_contrary(file, statement->change_line, &(StatedValue){statement->text, statement->line},
+                           statement->label, error);
+}
+
+bool statement_check_stray(const Statement *statement, const char *file, Notes *notes, Error *error)
+{
+    const StatedValue *stray = &statement->stray;
+    if (!stray->text ||
+        (statement->text && statement->line > stray->line && begins_with_value(stray->text, statement->text)))
+        return true;
+    if (statement->text)
+        return REFUSE(error,
+                      "%s:%zu: '%s: %.40s' stands after other words, and differs from line %zu. Give it a "
+                      "line of its own, or remove it",
+                      file, stray->line, statement->label, stray->text, statement->line);
+    notes_add(notes,
+              "%s:%zu: '%s: %.40s' is not used, since other words stand before it. Give it a line of its own",
+              file, stray->line, statement->label, stray->text);
+    return true;
 }
 
 const StatedValue *statement_at(const Statement *statement, size_t line)
@@ -229,13 +292,11 @@ bool statements_beta(const Statements *statements, const char *file, Notes *note
     return statement_check(statement, file, error);
 }
 
-bool statements_check_state(const Statements *statements, bool has_beta, const char *file, Notes *notes,
-                            Error *error)
+bool statements_check_temperature(const Statements *statements, bool has_beta, const char *file, Notes *notes,
+                                  Error *error)
 {
     const Statement *temperature = &statements->of[STATED_TEMPERATURE];
-    for (const Statement *one = temperature; one <= &statements->of[STATED_FIELD]; one++)
-        TRY(!one->change_line ||
-            refuse_contrary(file, one->change_line, &(StatedValue){one->text, one->line}, one->label, error));
+    TRY(statement_check_rows(temperature, file, error));
     if (temperature->text && !has_beta)
         notes_add(notes,
                   "%s:%zu: this comment does not set the temperature; --beta or a column 'temperature' does",

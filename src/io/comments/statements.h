@@ -17,6 +17,7 @@ typedef enum {
     STATED_LATTICE,
     STATED_SPINS,
     STATED_SITES,
+    STATED_BASIS,
     STATED_KEYS
 } StatedKey;
 
@@ -33,6 +34,7 @@ typedef struct {
     size_t contrary_line; /* the first with another value */
     size_t change_line;   /* the first with another value below a row that has the first */
     size_t unread_line;   /* the first with a value that the key cannot have */
+    StatedValue stray;    /* the first new value that is not read, since other words stand before the key */
 
     /* Of a key that may change: each new value, the last line with the key, and a line that contradicts the
      * one before with no row between them */
@@ -53,6 +55,12 @@ bool statements_read(Statements *statements, const char *comment, size_t line, E
 /* Refuses a statement that another line contradicts. */
 bool statement_check(const Statement *statement, const char *file, Error *error);
 
+/* Refuses a statement that changes between rows. */
+bool statement_check_rows(const Statement *statement, const char *file, Error *error);
+
+/* Warns of a stray value, or refuses it if the file states another. */
+bool statement_check_stray(const Statement *statement, const char *file, Notes *notes, Error *error);
+
 /* For a key that may change: the value in force at a line, or NULL above the first. */
 const StatedValue *statement_at(const Statement *statement, size_t line);
 
@@ -63,9 +71,9 @@ bool statements_check_blocks(const Statements *statements, StatedKey key, const 
 bool statements_beta(const Statements *statements, const char *file, Notes *notes, double *beta,
                      Error *error);
 
-/* Measurements are of one state, so this refuses a temperature or a field that changes between rows. */
-bool statements_check_state(const Statements *statements, bool has_beta, const char *file, Notes *notes,
-                            Error *error);
+/* For a file of one state: refuses a temperature that changes between rows, and warns that it is not used. */
+bool statements_check_temperature(const Statements *statements, bool has_beta, const char *file, Notes *notes,
+                                  Error *error);
 
 /* Warns if the file states another number of sites than it was found to have. */
 void statements_compare_sites(const Statements *statements, size_t sites, const char *file, Notes *notes);

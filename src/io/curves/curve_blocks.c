@@ -132,15 +132,31 @@ static bool pass_over(const CurveBlocks *blocks, const Pending *pending, bool is
         notes_add(blocks->notes,
                   "%s: the field is 0, since the comment '%.60s' is not read. Give it as in '# field: 0.1 T'",
                   blocks->file, pending->text);
-    else if (role == ROLE_FIELD ? mention->kind != MENTION_HISTORY || could_change
-                                : mention->kind == MENTION_UNREAD)
+    else if (role == ROLE_FIELD
+                 ? mention->kind != MENTION_HISTORY || could_change
+                 : mention->kind == MENTION_UNREAD || (mention->kind == MENTION_HISTORY && could_change))
         notes_add(blocks->notes, "%s:%zu: this comment is not taken for the %s", blocks->file, pending->line,
                   role_name(role));
     return true;
 }
 
-static bool settle_role(CurveBlocks *blocks, CurveRole role, bool is_at_end, Error *error)
+/* A comment beside a row could also be meant for that row alone. */
+static void note_kept_value(CurveBlocks *blocks, CurveRole role, size_t row_line)
 {
+    const BlockValue *own = &blocks->values[role];
+    if (blocks->header_line)
+        notes_add(blocks->notes,
+                  "%s:%zu: the rows under this header state no %s, so they keep that of line %zu",
+                  blocks->file, blocks->header_line, role_name(role), own->line);
+    else if (own->is_beside_row)
+        notes_add(blocks->notes, "%s:%zu: this row states no %s, so it keeps that of line %zu", blocks->file,
+                  row_line, role_name(role), own->line);
+}
+
+static bool settle_role(CurveBlocks *blocks, CurveRole role, size_t row_line, Error *error)
+{
+    BlockValue *own = &blocks->values[role];
+    const bool is_at_end = row_line == AFTER_LAST_ROW;
     bool is_stated = false;
     for (size_t i = 0; i < blocks->count; i++) {
         const Pending *pending = &blocks->pending[i];
@@ -150,23 +166,24 @@ static bool settle_role(CurveBlocks *blocks, CurveRole role, bool is_at_end, Err
             AT_LINE(error, blocks->file, pending->line));
         is_stated = true;
     }
-    for (size_t i = 0; i < blocks->count; i++) {
-        const Pending *pending = &blocks->pending[i];
-        TRY(pending->mention.heading.role != role || pending->mention.kind <= MENTION_BARE ||
-            pass_over(blocks, pending, is_stated, is_at_end, error) ||
-            AT_LINE(error, blocks->file, pending->line));
-    }
-    if (blocks->header_line && blocks->values[role].line && !is_stated && !is_at_end)
-        notes_add(blocks->notes,
-                  "%s:%zu: the rows under this header state no %s, so they keep that of line %zu",
-                  blocks->file, blocks->header_line, role_name(role), blocks->values[role].line);
+    /* Kind by kind, so that no warning precedes the refusal of the same line. */
+    for (MentionKind kind = MENTION_IN_PROSE; kind <= MENTION_HISTORY; kind++)
+        for (size_t i = 0; i < blocks->count; i++) {
+            const Pending *pending = &blocks->pending[i];
+            TRY(pending->mention.heading.role != role || pending->mention.kind != kind ||
+                pass_over(blocks, pending, is_stated, is_at_end, error) ||
+                AT_LINE(error, blocks->file, pending->line));
+        }
+    if (own->line && !is_stated && !is_at_end)
+        note_kept_value(blocks, role, row_line);
+    own->is_beside_row = is_stated && own->line == row_line;
     return true;
 }
 
-bool curve_blocks_settle(CurveBlocks *blocks, bool is_at_end, Error *error)
+bool curve_blocks_settle(CurveBlocks *blocks, size_t row_line, Error *error)
 {
-    TRY(settle_role(blocks, ROLE_TEMPERATURE, is_at_end, error) &&
-        settle_role(blocks, ROLE_FIELD, is_at_end, error));
+    TRY(settle_role(blocks, ROLE_TEMPERATURE, row_line, error) &&
+        settle_role(blocks, ROLE_FIELD, row_line, error));
     blocks->count = blocks->header_line = 0;
     blocks->has_rows = true;
     return true;

@@ -9,10 +9,13 @@
 /* The field or the temperature of the current block. */
 typedef struct {
     bool has_column, has_note;
+    bool is_beside_row;   /* its line is a row's, and no row has taken it over yet */
     size_t line;          /* that states it, or 0 */
     CurveHeading heading; /* with the unit of the first block */
     double value;         /* in that unit */
 } BlockValue;
+
+enum { AFTER_LAST_ROW = 0 };
 
 typedef struct {
     /* Set by the caller, as is each value's `has_column` */
@@ -34,7 +37,7 @@ typedef struct {
 bool curve_blocks_add(CurveBlocks *blocks, const Mentions *mentions, const char *text, size_t line,
                       Error *error);
 
-/* Before each row, and at the end: sets the values from the lines since the last row. */
-bool curve_blocks_settle(CurveBlocks *blocks, bool is_at_end, Error *error);
+/* Before each row, whose line this is, and at the end: sets the values from the lines since the last row. */
+bool curve_blocks_settle(CurveBlocks *blocks, size_t row_line, Error *error);
 
 #endif

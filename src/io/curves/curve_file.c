@@ -72,6 +72,7 @@ static bool take_axis(CurveReading *self, const Sheet *sheet, size_t first_row, 
                       axis->line);
         return true;
     }
+    TRY(statement_check_stray(axis, sheet->name, self->blocks.notes, error));
     if (!axis->text)
         return true;
     self->curve->axis = pool_format(&self->curve->pool, "%s", axis->count > 1 ? "" : axis->text);
@@ -82,17 +83,37 @@ static bool take_axis(CurveReading *self, const Sheet *sheet, size_t first_row, 
            pool_check(&self->curve->pool, error);
 }
 
-static bool take_statements(CurveReading *self, const Sheet *sheet, size_t first_row, Error *error)
+/* Above the rows, "# units:" is the model's line, which qis simulate passes on. Between them it could be
+ * meant to change a column's unit. */
+static bool check_units(const CurveReading *self, const Sheet *sheet, size_t first_row, Error *error)
 {
-    const Statement *per = &sheet->statements->of[STATED_PER], *units = &sheet->statements->of[STATED_UNITS];
-    for (CurveRole role = ROLE_TEMPERATURE; role <= ROLE_FIELD; role++)
-        if (self->blocks.values[role].line)
-            self->curve->headings[role] = self->blocks.values[role].heading;
-    if (units->text && !self->context->has_units && unit_is_known(units->text))
+    const Statement *units = &sheet->statements->of[STATED_UNITS];
+    if (!units->text || !unit_is_known(units->text))
+        return true;
+    if (!self->context->has_units)
         notes_add(self->blocks.notes,
                   "%s:%zu: this comment is not used: the model has no units, so all are pure numbers",
                   sheet->name, units->line);
-    return curve_per_read(per, sheet->name, &self->curve->per, error) &&
+    bool is_harmless = units->line <= first_row;
+    for (CurveRole role = 0; role <= ROLE_FIELD; role++)
+        is_harmless |= units_agree(units->text, self->curve->headings[role].unit.text);
+    const size_t line = is_harmless ? units->contrary_line : units->line;
+    return !line || line > sheet->lines[sheet->count - 1].number ||
+           REFUSE(error,
+                  "%s:%zu: this comment cannot change the units of a curve, which stand in its header. Give "
+                  "each part its own file",
+                  sheet->name, line);
+}
+
+static bool take_statements(CurveReading *self, const Sheet *sheet, size_t first_row, Error *error)
+{
+    const Statement *per = &sheet->statements->of[STATED_PER];
+    for (CurveRole role = ROLE_TEMPERATURE; role <= ROLE_FIELD; role++)
+        if (self->blocks.values[role].line)
+            self->curve->headings[role] = self->blocks.values[role].heading;
+    return check_units(self, sheet, first_row, error) &&
+           statement_check_stray(per, sheet->name, self->blocks.notes, error) &&
+           curve_per_read(per, sheet->name, &self->curve->per, error) &&
            check_place(per, sheet, first_row, error) && take_axis(self, sheet, first_row, error);
 }
 
@@ -271,7 +292,7 @@ static bool read_lines(CurveReading *self, const Sheet *sheet, Error *error)
         TRY(take_comments(self, line->number, error) && take_other_line(self, sheet, i, &is_row, error));
         if (!is_row)
             continue;
-        TRY(curve_blocks_settle(&self->blocks, false, error) &&
+        TRY(curve_blocks_settle(&self->blocks, line->number, error) &&
             (self->curve->count ||
              (take_statements(self, sheet, line->number, error) &&
               (find_scales(self, error) || AT_LINE(error, sheet->name, self->layout.header_line)))) &&
@@ -279,7 +300,7 @@ static bool read_lines(CurveReading *self, const Sheet *sheet, Error *error)
     }
     return (self->curve->count ||
             REFUSE(error, "%s: the curve is empty: it has no rows of numbers", sheet->name)) &&
-           take_comments(self, SIZE_MAX, error) && curve_blocks_settle(&self->blocks, true, error);
+           take_comments(self, SIZE_MAX, error) && curve_blocks_settle(&self->blocks, AFTER_LAST_ROW, error);
 }
 
 static bool read_sheet(CurveReading *self, const Sheet *sheet, Error *error)

@@ -254,12 +254,14 @@ bool curve_layout_check_comment(const CurveLayout *layout, const char *file, con
     SCOPED_FIELDS(row);
     Candidate header;
     bool has_units;
-    if (strpbrk(comment->text, ":="))
+    const char *text = comment->text;
+    if (strncasecmp(text, "columns:", strlen("columns:")) == 0)
+        text += strlen("columns:") + strspn(text + strlen("columns:"), " \t");
+    if (strpbrk(text, ":="))
         return true;
-    TRY(judge_line(&header, comment->text, &row, error) &&
-        is_of_units(layout, comment->text, &row, &has_units, error));
+    TRY(judge_line(&header, text, &row, error) && is_of_units(layout, text, &row, &has_units, error));
     const bool has_names = is_header(&header) && header.separator == layout->separator;
-    TRY(split_names(&row, comment->text, layout->separator, has_names, error));
+    TRY(split_names(&row, text, layout->separator, has_names, error));
     for (CurveRole role = 0; (has_names || has_units) && fields_used(&row) == layout->width && role < ROLES;
          role++) {
         if (layout->place[role] == NO_COLUMN)

@@ -195,6 +195,56 @@ static bool begins_number(const char *line, const char *at)
     return !is_letter(at[-1]) && !is_digit(at[-1]) && !is_power;
 }
 
+/* Whether the words around a value, from `at` to `end`, make it the sample's or the instrument's own. */
+static bool is_property(const char *line, const char *at, const char *end)
+{
+    static const char *const words[] = {"cooled in",
+                                        "cooled at",
+                                        "saturates at",
+                                        "saturates above",
+                                        "saturation at",
+                                        "saturation field",
+                                        "saturation field of",
+                                        "critical field",
+                                        "critical field of",
+                                        "coercive field",
+                                        "coercive field of",
+                                        "plateau at",
+                                        "transition at",
+                                        "orders at",
+                                        "orders below",
+                                        "Hc",
+                                        "H_c",
+                                        "Hc1",
+                                        "H_c1",
+                                        "Hc2",
+                                        "H_c2",
+                                        "Hsat",
+                                        "H_sat",
+                                        "Bc",
+                                        "B_c",
+                                        "Bc1",
+                                        "B_c1",
+                                        "Bc2",
+                                        "B_c2",
+                                        "Bsat",
+                                        "B_sat",
+                                        "Tc",
+                                        "T_c",
+                                        "TN",
+                                        "T_N",
+                                        "Fig.",
+                                        "figure"};
+    while (at > line && strchr(" =:~", at[-1]))
+        at--;
+    for (size_t i = 0; i < COUNT_OF(words); i++) {
+        const size_t length = strlen(words[i]);
+        if (follows(line, at, words[i]) && (at - length == line || !is_letter(*(at - length - 1))))
+            return true;
+    }
+    return strncasecmp(end, " magnet", strlen(" magnet")) == 0 && !is_letter(end[strlen(" magnet")]);
+}
+
 /* Returns the end of a clause that is no value itself. */
 static const char *read_prose(Mentions *mentions, const char *line, const char *at)
 {
@@ -202,7 +252,7 @@ static const char *read_prose(Mentions *mentions, const char *line, const char *
     while (!strchr(CLAUSE_ENDS, *at)) {
         Mention mention = {.kind = MENTION_IN_PROSE};
         const char *end = begins_number(line, at) ? read_quantity(at, &mention) : NULL;
-        if (end && (follows(line, at, "cooled in ") || follows(line, at, "cooled at ")))
+        if (end && is_property(line, at, end))
             mention.kind = MENTION_HISTORY;
         if (end && (follows(line, at, "^") || follows(line, at, "-")))
             *mention.digits.text = '\0';

@@ -7,10 +7,10 @@
 typedef enum {
     MENTION_NAMED,    /* a whole clause such as "H = 3 T" or "field (Oe): 1000" */
     MENTION_BARE,     /* "3 T" or "at 2 K", in a line that has nothing but such values */
-    MENTION_IN_PROSE, /* "saturates at 5 T": it may or may not be the condition of the rows */
+    MENTION_IN_PROSE, /* "measured at 5 T": it may or may not be the condition of the rows */
     MENTION_UNREAD,   /* "field: off" */
     MENTION_OTHER,    /* "H = -2 J S0.S1" or "t = 30 s", where the letter seems to mean something else */
-    MENTION_HISTORY,  /* "cooled in 1000 Oe", or the word field near a number without a unit */
+    MENTION_HISTORY,  /* "cooled in 1 kOe", "Hc = 3 T", or the word field near a number without a unit */
 } MentionKind;
 
 typedef struct {

@@ -19,14 +19,31 @@ static void note_large_spins(ShotReader *reader)
                   reader->source->name, stated->line);
 }
 
+/* Records without bases of their own are read as those of Z. */
+static bool check_stated_basis(const ShotReader *reader, Error *error)
+{
+    const Statement *stated = &reader->source->statements.of[STATED_BASIS];
+    if (!stated->text || reader->has_bases)
+        return true;
+    TRY(statement_check_rows(stated, reader->source->name, error));
+    if (strpbrk(stated->text, "XYxy"))
+        notes_add(reader->notes,
+                  "%s:%zu: this comment does not set the basis, so every shot is read as one of Z; a column "
+                  "'basis' does",
+                  reader->source->name, stated->line);
+    return true;
+}
+
 static bool take_statements(ShotReader *reader, bool is_row_by_row, Error *error)
 {
     const Statements *statements = &reader->source->statements;
     const char *name = reader->source->name;
     TRY(site_order_check(&reader->order, is_row_by_row, name, reader->notes, error) &&
         statements_beta(statements, name, reader->notes, &reader->stated_beta, error) &&
-        statements_check_state(statements, reader->conditions.has_beta || reader->stated_beta > 0, name,
-                               reader->notes, error));
+        statement_check_rows(&statements->of[STATED_FIELD], name, error) &&
+        check_stated_basis(reader, error) &&
+        statements_check_temperature(statements, reader->conditions.has_beta || reader->stated_beta > 0, name,
+                                     reader->notes, error));
     statements_compare_sites(statements, reader->width, name, reader->notes);
     note_large_spins(reader);
     return true;

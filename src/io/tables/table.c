@@ -237,7 +237,8 @@ static bool take_lattice(TableContext *context, const Sheet *sheet, const char *
     const Statement *stated = &sheet->statements->of[STATED_LATTICE];
     if (!stated->text || !(term_has_class(term) || strncasecmp(term, "g@", 2) == 0))
         return true;
-    TRY(statement_check(stated, sheet->name, error));
+    TRY(statement_check(stated, sheet->name, error) &&
+        statement_check_stray(stated, sheet->name, context->notes, error));
     return context->lattice.name ||
            lattice_load(&context->lattice, stated->text, context->lattice_paths, context->shelf, NULL,
                         error) ||
@@ -287,6 +288,31 @@ static bool read_rows(Reading *reading, const Sheet *sheet, Error *error)
            check_whole(reading, error);
 }
 
+/* Data are of one state. But a comment such as "h = 0.5" beside a row may be the field of that row's site. */
+static bool check_field(const Sheet *sheet, Notes *notes, Error *error)
+{
+    const Statement *field = &sheet->statements->of[STATED_FIELD];
+    for (size_t i = 0; field->change_line && i < sheet->count; i++)
+        if (sheet->lines[i].number == field->change_line) {
+            notes_add(notes,
+                      "%s:%zu: the field in this comment is not used: all rows are taken to be of one state",
+                      sheet->name, field->change_line);
+            return true;
+        }
+    return statement_check_rows(field, sheet->name, error);
+}
+
+static bool check_strays(const Sheet *sheet, TableKind kind, Notes *notes, Error *error)
+{
+    const Statement *of = sheet->statements->of;
+    for (StatedKey key = 0; key < STATED_KEYS; key++) {
+        const bool is_of_model = key == STATED_UNITS || key == STATED_PER || key == STATED_AXIS;
+        if (key == STATED_SPINS || (is_of_model && kind == TABLE_MODEL))
+            TRY(statement_check_stray(&of[key], sheet->name, notes, error));
+    }
+    return true;
+}
+
 /* A list of terms has no numbers that a beta or a unit could be of, and each curve has its own beta. */
 static bool take_statements(Table *table, const Sheet *sheet, TableKind kind, Notes *notes, Error *error)
 {
@@ -299,14 +325,14 @@ static bool take_statements(Table *table, const Sheet *sheet, TableKind kind, No
                                                .line = own->line,
                                                .contrary_line = own->contrary_line};
     }
-    TRY(pool_check(&table->pool, error));
+    TRY(pool_check(&table->pool, error) && check_strays(sheet, kind, notes, error));
     if (kind == TABLE_TERMS || kind == TABLE_MODEL)
         return true;
     return statements_beta(statements, sheet->name, notes, &table->stated_beta, error) &&
            statement_check(&statements->of[STATED_UNITS], sheet->name, error) &&
-           (kind != TABLE_DATA ||
-            statements_check_state(statements, table->has_beta || table->stated_beta > 0, sheet->name, notes,
-                                   error));
+           statements_check_temperature(statements, table->has_beta || table->stated_beta > 0, sheet->name,
+                                        notes, error) &&
+           (kind != TABLE_DATA || check_field(sheet, notes, error));
 }
 
 bool table_read_source(Table *table, Source *source, TableKind kind, TableContext *context, Error *error)

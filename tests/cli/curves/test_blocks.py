@@ -48,6 +48,28 @@ def test_what_is_no_field(line):
     assert not found.messages
 
 
+@pytest.mark.parametrize("line", ["# T_N = 5 K, Hc = 3 T", "# saturates at 5 T", "# MPMS with a 7 T magnet",
+                                  "# critical field: 30 kOe"])
+def test_a_field_of_the_sample_or_the_instrument_is_named(line):
+    found = like(f"{line}\n{HEAD}{ROW}")
+    agree(last(found), chi(0), 1e-9)
+    assert "the field is 0" in found.messages
+
+
+def test_a_value_beside_one_row_that_serves_the_next_is_named():
+    found = like(f"{HEAD}2,0 # H = 3 T\n{ROW}{ROW}")
+    assert "c.csv:3: this row states no field" in found.messages and "c.csv:4" not in found.messages
+    assert not like(f"{HEAD}2,0 # H = 3 T\n2,0 # H = 1 T\n").messages
+
+
+def test_a_statement_after_other_words_is_named():
+    assert "c.csv:1: 'axis: x' is not used" in like(f"# crystal 2, axis: x\n{HEAD}{ROW}").messages
+    assert "m.csv:3: 'spins: 1' is not used" in like(HEAD + ROW, SPIN + "# nickel; spins: 1\n").messages
+    assert "m.csv:3: 'units: meV'" in like(HEAD + ROW, SPIN + "# from neutrons, units: meV\n", refusal)
+    assert "m.csv:4: 'spins: 1/2'" in like(HEAD + ROW, "# spins: 1\n" + SPIN + "# copper, spins: 1/2\n", refusal)
+    assert not like(f"# axis: x\n{HEAD}{ROW}# again, axis: x\n# units: K\n{ROW}").messages
+
+
 def test_temperatures_by_blocks():
     text = "# T = 2 K\nB [T],chi [cm3/mol]\n1,0\n500 mK\n1,0\n# beta: 0.25 1/K\n1,0\n"
     agree(last(like(text)), [chi(1, 2), chi(1, 0.5), chi(1, 4)], 1e-9)
@@ -81,9 +103,12 @@ def test_a_joined_file_without_a_field_of_its_own_is_named():
     (f"# H = 1 T\n{HEAD},3 T\n{ROW}", 3, "contradicts that of line 1"),
     ("# T = 2 K\nB [T],M [muB]\n1,0\n# warmed to 5 K\n1,0\n", 4, "temperature"),
     (f"{HEAD}{ROW}# axis: x\n{ROW}", 3, "axis"), (f"{HEAD}{ROW}# per: 1\n{ROW}", 3, "per"),
+    (f"# axis: z\n{HEAD}{ROW}# turned, axis: x\n{ROW}", 4, "axis: x"), (f"{HEAD}{ROW}# units: mK\n{ROW}", 3, "units"),
+    (f"# units: K\n{HEAD}{ROW}# units: mK\n{ROW}", 4, "units"), (f"# 3 T magnetic field\n{HEAD}{ROW}", 1, "field"),
+    (f"{HEAD}{ROW}# columns: T [mK],chi [cm3/mol]\n{ROW}", 3, "other columns or units"),
     (f"# per: 2\n{HEAD}{ROW}# per: 1\n{ROW}", 4, "per"),
     (f"# {HEAD}{ROW}# T [mK],chi [cm3/mol]\n{ROW}", 3, "other columns or units"),
-    (f"# T,chi\n# K,cm3/mol\n{ROW}# T,chi\n# mK,cm3/mol\n{ROW}", 5, "other columns or units")], ids=range(28))
+    (f"# T,chi\n# K,cm3/mol\n{ROW}# T,chi\n# mK,cm3/mol\n{ROW}", 5, "other columns or units")], ids=range(33))
 def test_what_is_refused(text, line, cause):
     message = like(text, run=refusal)
     assert f"c.csv:{line}: " in message and cause in message

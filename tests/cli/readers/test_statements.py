@@ -17,7 +17,8 @@ def estimate(text, *options, terms="Z0\nZ1\n", run=qis):
     ("# more\n" * 40 + RIGHT + "# more\n1,0\n", []), ('"# Site0 = Right",\n1,0\n', []),
     ("# run 2: seed = 5, site0: right\n1,0\n", []), ("01 # site0: left\n10 # site0: right\n", []),
     (LEFT + '{"01": 3}\n' + LEFT, []), ("01\n" + LEFT + "01\n", ["--site0", "left"]),
-    (LEFT + "Z 1 Z -1\n" + RIGHT + "Z -1 Z 1\n", []), (LEFT + "q0,q1\n0,1\n" + RIGHT + "0,1\n", [])], ids=range(14))
+    (LEFT + "Z 1 Z -1\n" + RIGHT + "Z -1 Z 1\n", []), (LEFT + "q0,q1\n0,1\n" + RIGHT + "0,1\n", []),
+    (RIGHT + "10\n# site0 left\n01\n", [])], ids=range(15))
 def test_each_block_of_records_has_its_own_side(text, options):
     close(estimate(text, *options)["value"], [1, -1], 0)
 
@@ -37,7 +38,8 @@ def test_bases_change_sides_with_their_outcomes():
     ("# beta: 1\n0,1\n# beta: 2\n1,0\n", [], 3, "beta: 1"), ("# beta: 1\n0,1\n# beta: high\n1,0\n", [], 3, "beta: 1"),
     ('# beta: 1\n[[0, 1],\n# beta: 2\n[1, 0]]\n', [], 3, "beta: 1"),
     ("# T = 1\n0,1\n# T = 2\n1,0\n", [], 3, "temperature: 1"),
-    ("# field: 0\n0,1\n# field: 0.5\n1,0\n", [], 3, "field: 0")], ids=range(16))
+    ("# field: 0\n0,1\n# field: 0.5\n1,0\n", [], 3, "field: 0"),
+    ("# basis: ZZ\n0,1\n# basis: XX\n1,0\n", [], 3, "basis: ZZ")], ids=range(17))
 def test_records_that_are_refused(text, options, line, cause):
     message = estimate(text, *options, run=refusal)
     assert f"f:{line}: " in message and cause in message
@@ -50,7 +52,7 @@ def test_the_beta_of_records_goes_on_from_any_line(text):
 
 @pytest.mark.parametrize("comment, words", [
     ("temperature: 2", "does not set the temperature"), ("beta: 1/2", "not taken for beta"), ("sites: 5", "2 sites"),
-    ("spins: 1", "spins 1/2")])
+    ("spins: 1", "spins 1/2"), ("basis: X", "does not set the basis")])
 def test_a_statement_that_records_do_not_use_is_named(comment, words):
     messages = estimate(f"1,1\n# {comment}\n1,0\n").messages
     assert "f:2: " in messages and words in messages
@@ -109,6 +111,22 @@ def test_joined_files_whose_headers_are_comments():
     first = "# term,value,error\nZ0,0.1,0.2\n"
     close(qis("infer", write("f", first + first.replace("Z0", "Z1")))["coefficient"], -np.arctanh(0.1), 1e-7)
     assert "f:3: this comment gives" in refusal("infer", write("f", first + "# term,error,value\nZ1,0.2,0.1\n"))
+
+
+def test_comments_may_repeat_the_bases_of_records():
+    found = estimate(LEFT + "# basis: ZZ\nZZ 01\n# basis: XX\nXX 10\n")
+    close(found["value"], [1, -1], 0)
+    assert "basis" not in found.messages
+
+
+def test_fields_beside_the_rows_of_data_may_be_those_of_their_sites():
+    found = qis("infer", write("f", "Z0,0.1 # h = -0.1\nZ1,0.2 # h = -0.2\n"))
+    close(found["coefficient"], -np.arctanh([0.1, 0.2]), 1e-7)
+    assert "f:2: the field in this comment is not used" in found.messages
+
+
+def test_the_temperature_of_a_hamiltonian_is_named():
+    assert "f:2: this comment does not set the temperature" in qis("simulate", write("f", "Z0,1\n# T = 2\n")).messages
 
 
 def test_a_list_of_terms_has_no_temperature():
