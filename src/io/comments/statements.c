@@ -60,8 +60,11 @@ static bool leading_number(const char *text, double *number, const char **rest)
     return length < sizeof word.text && number_parse(word.text, number, &imaginary) && imaginary == 0;
 }
 
-static bool values_equal(const char *one, const char *other)
+/* Letter case counts only where a value may have a unit. */
+static bool values_equal(StatedKey key, const char *one, const char *other)
 {
+    if (key != STATED_UNITS && key != STATED_TEMPERATURE && key != STATED_FIELD && text_among(one, other))
+        return true;
     double first, second;
     const char *after_first, *after_second;
     return text_equal(one, other) ||
@@ -94,7 +97,7 @@ static bool add_value(Statements *statements, StatedKey key, const char *text, s
         statement->text = pool_format(&statements->pool, "%s", text);
         statement->label = keys[key].label;
         statement->line = line;
-    } else if (!values_equal(text, statement->text)) {
+    } else if (!values_equal(key, text, statement->text)) {
         statement->contrary_line = statement->contrary_line ? statement->contrary_line : line;
         if (!statement->change_line && statements->content_line >= statement->line)
             statement->change_line = line;
@@ -117,7 +120,7 @@ static bool add_stray(Statements *statements, StatedKey key, const char *text, s
     Statement *statement = &statements->of[key];
     const char *known = statement->count ? statement->values[statement->count - 1].text : statement->text;
     if (statement->stray.text || (known && begins_with_value(text, known)) ||
-        (key == STATED_SPINS && !isdigit((unsigned char)*text)))
+        (key == STATED_SPINS && (*text < '1' || *text > '9')))
         return true;
     statement->label = keys[key].label;
     statement->stray = (StatedValue){pool_format(&statements->pool, "%s", text), line};
@@ -147,9 +150,11 @@ static bool is_prose(StatedKey key, const char *name, char sign, const char *val
         return sign != ':';
     if (key == STATED_BASIS)
         return !*value || value[strspn(value, "XYZxyz")];
-    const bool is_symbol = (key == STATED_FIELD && !strcasestr(name, "field")) ||
-                           (key == STATED_TEMPERATURE && !strcasestr(name, "temp"));
-    return text_equal(name, "t") || (is_symbol && !number_scan(value + (*value == '-'), &(double){0}));
+    const bool needs_number =
+        (key == STATED_FIELD && !(strcasestr(name, "field") && text_among(value, "on|off|zero|none"))) ||
+        (key == STATED_TEMPERATURE && !strcasestr(name, "temp"));
+    return text_equal(name, "t") ||
+           (needs_number && !number_scan(value + (*value == '-' || *value == '+'), &(double){0}));
 }
 
 /* The length of the name before a ':' or '=', or LONGEST_KEY if there is none. "site0 left" needs no sign. */
@@ -202,10 +207,11 @@ static bool read_clause(Statements *statements, const char **at, bool is_first, 
     return true;
 }
 
-bool statements_read(Statements *statements, const char *comment, size_t line, Error *error)
+bool statements_read(Statements *statements, const char *comment, bool is_beside_row, size_t line,
+                     Error *error)
 {
     for (const char *at = comment; *(at += strspn(at, ",;:( \t\""));)
-        TRY(read_clause(statements, &at, at == comment, line, error));
+        TRY(read_clause(statements, &at, at == comment && !is_beside_row, line, error));
     return true;
 }
 
@@ -240,12 +246,11 @@ bool statement_check_stray(const Statement *statement, const char *file, Notes *
         return true;
     if (statement->text)
         return REFUSE(error,
-                      "%s:%zu: '%s: %.40s' stands after other words, and differs from line %zu. Give it a "
+                      "%s:%zu: '%s: %.40s' does not begin its line, and differs from line %zu. Give it a "
                       "line of its own, or remove it",
                       file, stray->line, statement->label, stray->text, statement->line);
-    notes_add(notes,
-              "%s:%zu: '%s: %.40s' is not used, since other words stand before it. Give it a line of its own",
-              file, stray->line, statement->label, stray->text);
+    notes_add(notes, "%s:%zu: '%s: %.40s' is not used, since it does not begin its line", file, stray->line,
+              statement->label, stray->text);
     return true;
 }
 

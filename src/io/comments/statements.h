@@ -34,7 +34,7 @@ typedef struct {
     size_t contrary_line; /* the first with another value */
     size_t change_line;   /* the first with another value below a row that has the first */
     size_t unread_line;   /* the first with a value that the key cannot have */
-    StatedValue stray;    /* the first new value that is not read, since other words stand before the key */
+    StatedValue stray;    /* the first new value that is not read, since its key does not begin the line */
 
     /* Of a key that may change: each new value, the last line with the key, and a line that contradicts the
      * one before with no row between them */
@@ -50,7 +50,8 @@ typedef struct {
 } Statements;
 
 /* The comment comes without its '#'. */
-bool statements_read(Statements *statements, const char *comment, size_t line, Error *error);
+bool statements_read(Statements *statements, const char *comment, bool is_beside_row, size_t line,
+                     Error *error);
 
 /* Refuses a statement that another line contradicts. */
 bool statement_check(const Statement *statement, const char *file, Error *error);

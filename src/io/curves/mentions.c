@@ -198,48 +198,18 @@ static bool begins_number(const char *line, const char *at)
 /* Whether the words around a value, from `at` to `end`, make it the sample's or the instrument's own. */
 static bool is_property(const char *line, const char *at, const char *end)
 {
-    static const char *const words[] = {"cooled in",
-                                        "cooled at",
-                                        "saturates at",
-                                        "saturates above",
-                                        "saturation at",
-                                        "saturation field",
-                                        "saturation field of",
-                                        "critical field",
-                                        "critical field of",
-                                        "coercive field",
-                                        "coercive field of",
-                                        "plateau at",
-                                        "transition at",
-                                        "orders at",
-                                        "orders below",
-                                        "Hc",
-                                        "H_c",
-                                        "Hc1",
-                                        "H_c1",
-                                        "Hc2",
-                                        "H_c2",
-                                        "Hsat",
-                                        "H_sat",
-                                        "Bc",
-                                        "B_c",
-                                        "Bc1",
-                                        "B_c1",
-                                        "Bc2",
-                                        "B_c2",
-                                        "Bsat",
-                                        "B_sat",
-                                        "Tc",
-                                        "T_c",
-                                        "TN",
-                                        "T_N",
-                                        "Fig.",
-                                        "figure"};
+    static const char phrases[] =
+        "cooled in|cooled at|saturates at|saturates above|saturation at|saturation field|saturation field of|"
+        "critical field|critical field of|coercive field|coercive field of|plateau at|transition at|"
+        "orders at|orders below|Hc|H_c|Hc1|H_c1|Hc2|H_c2|Hsat|H_sat|Bc|B_c|Bc1|B_c1|Bc2|B_c2|Bsat|B_sat|"
+        "Tc|T_c|TN|T_N|Fig.|figure";
     while (at > line && strchr(" =:~", at[-1]))
         at--;
-    for (size_t i = 0; i < COUNT_OF(words); i++) {
-        const size_t length = strlen(words[i]);
-        if (follows(line, at, words[i]) && (at - length == line || !is_letter(*(at - length - 1))))
+    for (int length = 1; length < LONGEST_NAME && length <= at - line; length++) {
+        const char *first = at - length;
+        char before[LONGEST_NAME];
+        snprintf(before, sizeof before, "%.*s", length, first);
+        if ((first == line || !is_letter(first[-1])) && text_among(before, phrases))
             return true;
     }
     return strncasecmp(end, " magnet", strlen(" magnet")) == 0 && !is_letter(end[strlen(" magnet")]);

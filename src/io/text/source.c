@@ -193,10 +193,10 @@ static bool keep_first_comment(Source *source, Error *error)
     return true;
 }
 
-bool source_take_comment(Source *source, const char *comment, Error *error)
+static bool take_comment(Source *source, const char *comment, bool is_beside_row, Error *error)
 {
     comment += strspn(comment, "# \t");
-    TRY(statements_read(&source->statements, comment, source->line_number, error) ||
+    TRY(statements_read(&source->statements, comment, is_beside_row, source->line_number, error) ||
         AT_SOURCE(error, source));
     const bool may_be_header =
         source->has_content && source->remark_bytes < MOST_HEADER_BYTES && strpbrk(comment, ",; \t") &&
@@ -212,6 +212,11 @@ bool source_take_comment(Source *source, const char *comment, Error *error)
     source->remarks[source->remark_count++] =
         (StatedValue){pool_format(&source->pool, "%s", comment), source->line_number};
     return pool_check(&source->pool, error);
+}
+
+bool source_take_comment(Source *source, const char *comment, Error *error)
+{
+    return take_comment(source, comment, false, error);
 }
 
 /* Where the comment of a line begins, or NULL. A spreadsheet quotes a comment that has a comma. */
@@ -241,7 +246,8 @@ bool source_cut_comment(Source *source, bool *has_content, Error *error)
     /* A table copied from Markdown brings its fences. */
     if (!*has_content && *line && !text_starts_with(line, "```")) {
         char *comment = find_comment(line);
-        TRY((!comment || source_take_comment(source, comment, error)) &&
+        const bool is_beside_row = comment && comment > line + strspn(line, " \t,;\"");
+        TRY((!comment || take_comment(source, comment, is_beside_row, error)) &&
             (comment != line || source->has_content || keep_first_comment(source, error)));
         if (comment)
             *comment = '\0';

@@ -65,6 +65,7 @@ def test_a_value_beside_one_row_that_serves_the_next_is_named():
 def test_a_statement_after_other_words_is_named():
     assert "c.csv:1: 'axis: x' is not used" in like(f"# crystal 2, axis: x\n{HEAD}{ROW}").messages
     assert "m.csv:3: 'spins: 1' is not used" in like(HEAD + ROW, SPIN + "# nickel; spins: 1\n").messages
+    assert "m.csv:3: 'per: bond' is not used" in like(HEAD + ROW, SPIN + "S0.S1,1 # per: bond\n").messages
     assert "m.csv:3: 'units: meV'" in like(HEAD + ROW, SPIN + "# from neutrons, units: meV\n", refusal)
     assert "m.csv:4: 'spins: 1/2'" in like(HEAD + ROW, "# spins: 1\n" + SPIN + "# copper, spins: 1/2\n", refusal)
     assert not like(f"# axis: x\n{HEAD}{ROW}# again, axis: x\n# units: K\n{ROW}").messages

@@ -55,7 +55,22 @@ def test_qiskits_bits_and_the_advice_about_them(ones):
 
 
 def test_packed_bits_are_not_taken_for_outcomes_and_counts():
-    assert "packed" in refused(pyqis.estimate, np.array([[1, 5], [0, 7], [1, 2]], "u1"), ["Z0"], site0="right")
+    packed = np.array([[1, 5], [0, 7], [1, 2]], "u1")
+    for records in [packed, list(packed)]:
+        assert "packed" in refused(pyqis.estimate, records, ["Z0"], site0="right")
+    with pytest.warns(pyqis.QisWarning, match="packed"):
+        pyqis.estimate(packed.tolist(), ["Z0"], site0="right")
+    close(pyqis.estimate([[1, 5], [2, 15]], ["Z0"], site0="right").values, [0.5], 0)
+
+
+def test_cirqs_keys_that_the_user_chose():
+    cirq = client("cirq")
+    qubits = cirq.LineQubit.range(2)
+    joint, apart = (cirq.Simulator().run(cirq.Circuit(cirq.X(qubits[0]), gates), repetitions=5) for gates in [
+        cirq.measure(*qubits, key="m"), [cirq.measure(qubits[1], key="m1"), cirq.measure(qubits[0], key="m0")]])
+    assert "result.measurements['m']" in refused(pyqis.estimate, joint, ["Z0"])
+    for records in [joint.measurements["m"], apart]:
+        close(pyqis.estimate(records, ["Z0", "Z1"]).values, [-1, 1], 0)
 
 
 @pytest.mark.parametrize("kind", ["line", "grid", "named"])

@@ -97,6 +97,7 @@ def test_a_late_beta_of_a_table_is_named():
 
 @pytest.mark.parametrize("verb, key, one, other", [
     ("infer", "beta", 1, 2), ("infer", "temperature", "2 K", "2 mK"), ("infer", "field", 0, 1),
+    ("infer", "field", "off", "on"),
     ("infer", "lattice", "chain:3", "chain:4"), ("simulate", "units", "MHz", "mHz"), ("simulate", "beta", 1, "inf")])
 def test_joined_tables_that_disagree(verb, key, one, other):
     message = refusal(verb, write("f", f"# {key}: {one}\nZZ@nn,0.1\n# {key}: {other}\nX@site,0.1\n"),
@@ -123,6 +124,13 @@ def test_fields_beside_the_rows_of_data_may_be_those_of_their_sites():
     found = qis("infer", write("f", "Z0,0.1 # h = -0.1\nZ1,0.2 # h = -0.2\n"))
     close(found["coefficient"], -np.arctanh([0.1, 0.2]), 1e-7)
     assert "f:2: the field in this comment is not used" in found.messages
+
+
+@pytest.mark.parametrize("text", [
+    "Z0,0.1 # spins: 0 and 1\nZ1,0.2\n", "Z0,0.1 # unit: first\nZ1,0.2 # unit: second\n",
+    "# field: longitudinal\nZ0,0.1\n# field: staggered\nZ1,0.2\n", "# T = hopping\nZ0,0.1\n# T = the rest\nZ1,0.2\n"])
+def test_remarks_on_the_rows_of_a_table_are_no_statements(text):
+    close(qis("infer", write("f", text))["coefficient"], -np.arctanh([0.1, 0.2]), 1e-7)
 
 
 def test_the_temperature_of_a_hamiltonian_is_named():

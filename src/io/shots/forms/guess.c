@@ -1,5 +1,9 @@
 #include "io/shots/forms/guess.h"
 
+#include <string.h>
+
+#include "base/vector.h"
+
 enum { LONG_CONSTANT = 20 };
 
 typedef struct {
@@ -124,6 +128,12 @@ static bool settle_last_cell(Guess *guess, Error *error)
                                   "outcomes repeat. --columns outcome,count says otherwise"
                                 : "the last cell could be a register, but is taken for a count. --columns "
                                   "outcome,outcome says otherwise");
+    else if (has_repeats && guess->reader->source->is_array && guess->count == 2 &&
+             last->wholes == last->rows &&
+             size_max(census_at(guess, 0)->longest, last->longest) <= strlen("255"))
+        warn(guess, "the two columns are taken for an outcome and its count, although outcomes repeat. If "
+                    "they are Qiskit's packed "
+                    "bytes, use to_bool_array(order=\"little\"); if not, --columns outcome,count says so");
     if (!is_register)
         settle(guess, true, ROLE_AMOUNT);
     return true;

@@ -88,6 +88,17 @@ def by_site(columns: Iterable[tuple[Any, Any]], sites: Sites, text: bytes = b"")
     return make
 
 
+def from_cirq_result(result: Any, sites: Sites) -> Pending:
+    """A key that the user chose may name one qubit, but says nothing of the order of several."""
+    columns = []
+    for key, bits in result.measurements.items():
+        if bits.shape[1] > 1 and "," not in key:
+            raise InputError(f"the key {key!r} does not say which qubits were measured. If they were the sites 0, 1, "
+                             f"2 and so on, in that order, give result.measurements[{key!r}]")
+        columns.append((key, bits if bits.shape[1] > 1 or key.startswith("q(") else bits[:, 0]))
+    return by_site(columns, sites)
+
+
 def from_shadow(shadow: Any, sites: Sites, side: str) -> Pending:
     """PennyLane's ClassicalShadow, whose column i is the wire wire_map[i]. The default wire_map says no more than the
     places do. The library reads the letters of a basis from the `side` of site 0."""
@@ -119,8 +130,10 @@ def from_shadow(shadow: Any, sites: Sites, side: str) -> Pending:
 
 def from_array(thing: Any) -> Parcel:
     """Bytes above 1 may be packed bits. They go as a .npy file does, which keeps their type for the library to see."""
-    if not (isinstance(thing, np.ndarray) and thing.dtype == np.uint8 and plain_array(thing).max(initial=0) > 1):
-        return Parcel(array=plain_array(thing))
+    array = plain_array(thing)
+    first = thing[0] if isinstance(thing, (list, tuple)) and thing else thing
+    if not (isinstance(first, np.ndarray) and np.asarray(thing).dtype == np.uint8 and array.max(initial=0) > 1):
+        return Parcel(array=array)
     saved = io.BytesIO()
     np.save(saved, np.asarray(thing))
     return Parcel(saved.getvalue())
@@ -166,7 +179,7 @@ def read_records(thing: Any, sites: Sites, site0: Any) -> Pending:
     if hasattr(thing, "recipes"):
         return from_shadow(thing, sites, "right" if str(site0).lower() == "right" else "left")
     if "cirq" in libraries_of(thing) and hasattr(thing, "measurements"):
-        return by_site(thing.measurements.items(), sites)
+        return from_cirq_result(thing, sites)
     if "dimod" in libraries_of(thing) and hasattr(thing, "record"):
         return from_sample_set(thing, sites)
     if is_frame(thing):
