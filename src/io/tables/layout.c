@@ -290,8 +290,8 @@ bool layout_find(Layout *layout, const Sheet *sheet, TableKind kind, Notes *note
 bool layout_check_comments(const Layout *layout, const Source *source, Error *error)
 {
     SCOPED_FIELDS(row);
-    for (const StatedValue *remark = source->remarks; remark < source->remarks + source->remark_count;
-         remark++) {
+    for (size_t i = 0; i < source->remark_count; i++) {
+        const StatedValue *remark = &source->remarks[i];
         TRY(fields_split(&row, remark->text, layout->separator, error));
         if (remark->line >= source->statements.content_line || !header_has_term_and_number(&row) ||
             !header_is_plausible(&row, layout->separator, true))

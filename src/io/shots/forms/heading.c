@@ -226,8 +226,8 @@ static bool names_same_columns(const Heading *heading, const Fields *names)
 
 bool heading_check_comments(const Heading *heading, Sample *sample, const Source *source, Error *error)
 {
-    for (const StatedValue *remark = source->remarks; remark < source->remarks + source->remark_count;
-         remark++) {
+    for (size_t i = 0; i < source->remark_count; i++) {
+        const StatedValue *remark = &source->remarks[i];
         Makeup makeup;
         char *copy = pool_format(&sample->pool, "%s", remark->text);
         TRY(pool_check(&sample->pool, error));
