@@ -5,6 +5,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "base/vector.h"
 #include "io/text/number.h"
 
 enum { MOST_CHANGES = 1000000, LONGEST_KEY = 32 };
@@ -22,7 +23,8 @@ static const struct Key {
     [STATED_PER] = {"per", "per", false},
     [STATED_LATTICE] = {"lattice", "lattice", false},
     [STATED_SPINS] = {"spins", "spins", false},
-    [STATED_SITES] = {"sites", "sites", false}};
+    [STATED_SITES] = {"sites", "sites", false},
+    [STATED_BASIS] = {"basis", "basis|measurement basis", true}};
 
 /* A comma between digits is a decimal one. */
 static size_t clause_length(const char *text)
@@ -58,8 +60,11 @@ static bool leading_number(const char *text, double *number, const char **rest)
     return length < sizeof word.text && number_parse(word.text, number, &imaginary) && imaginary == 0;
 }
 
-static bool values_equal(const char *one, const char *other)
+/* Letter case counts only where a value may have a unit. */
+static bool values_equal(StatedKey key, const char *one, const char *other)
 {
+    if (key != STATED_UNITS && key != STATED_TEMPERATURE && key != STATED_FIELD && text_among(one, other))
+        return true;
     double first, second;
     const char *after_first, *after_second;
     return text_equal(one, other) ||
@@ -92,13 +97,34 @@ static bool add_value(Statements *statements, StatedKey key, const char *text, s
         statement->text = pool_format(&statements->pool, "%s", text);
         statement->label = keys[key].label;
         statement->line = line;
-    } else if (!values_equal(text, statement->text)) {
+    } else if (!values_equal(key, text, statement->text)) {
         statement->contrary_line = statement->contrary_line ? statement->contrary_line : line;
         if (!statement->change_line && statements->content_line >= statement->line)
             statement->change_line = line;
     }
     return pool_check(&statements->pool, error) &&
            (key > STATED_AXIS || add_change(statements, statement, text, line, error));
+}
+
+/* Whether the text is this value, perhaps with other clauses after it. */
+static bool begins_with_value(const char *text, const char *value)
+{
+    TRY(text_starts_with(text, value));
+    const char *rest = text + strlen(value);
+    return strchr(",;)", *rest) && !(*rest == ',' && isdigit((unsigned char)rest[1 + (rest[1] == ' ')]));
+}
+
+/* One that repeats the value in force is no news. */
+static bool add_stray(Statements *statements, StatedKey key, const char *text, size_t line, Error *error)
+{
+    Statement *statement = &statements->of[key];
+    const char *known = statement->count ? statement->values[statement->count - 1].text : statement->text;
+    if (statement->stray.text || (known && begins_with_value(text, known)) ||
+        (key == STATED_SPINS && (*text < '1' || *text > '9')))
+        return true;
+    statement->label = keys[key].label;
+    statement->stray = (StatedValue){pool_format(&statements->pool, "%s", text), line};
+    return pool_check(&statements->pool, error);
 }
 
 /* Whether the key can have this value. That of site0 is cut to its one word, in small letters. */
@@ -122,8 +148,26 @@ static bool is_prose(StatedKey key, const char *name, char sign, const char *val
         return strchr(name, ' ') && !text_among(value, "left|right");
     if (key == STATED_SPINS)
         return sign != ':';
-    return text_equal(name, "t") || (key == STATED_FIELD && !strcasestr(name, "field") &&
-                                     !number_scan(value + (*value == '-'), &(double){0}));
+    if (key == STATED_BASIS)
+        return !*value || value[strspn(value, "XYZxyz")];
+    const bool needs_number =
+        (key == STATED_FIELD && !(strcasestr(name, "field") && text_among(value, "on|off|zero|none"))) ||
+        (key == STATED_TEMPERATURE && !strcasestr(name, "temp"));
+    return text_equal(name, "t") ||
+           (needs_number && !number_scan(value + (*value == '-' || *value == '+'), &(double){0}));
+}
+
+/* The length of the name before a ':' or '=', or LONGEST_KEY if there is none. "site0 left" needs no sign. */
+static size_t find_sign(const char *clause)
+{
+    size_t length = strlen("site0");
+    if (strncasecmp(clause, "site0 left", length + strlen(" left")) == 0 ||
+        strncasecmp(clause, "site0 right", length + strlen(" right")) == 0)
+        return length;
+    for (length = 0; length < LONGEST_KEY && clause[length]; length++)
+        if (strchr(":=", clause[length]))
+            return length;
+    return LONGEST_KEY;
 }
 
 /* Moves on to where the next statement could begin, as in "run 2: beta = 3". A unit beside the name, as in
@@ -132,20 +176,18 @@ static bool read_clause(Statements *statements, const char **at, bool is_first, 
 {
     const char *clause = *at;
     char buffer[LONGEST_KEY];
-    size_t length = 0;
+    const size_t length = find_sign(clause);
     *at += strcspn(clause, ",;:(");
-    while (length < sizeof buffer && clause[length] && !strchr(":=", clause[length]))
-        length++;
-    if (length == sizeof buffer || !clause[length])
+    if (length == LONGEST_KEY)
         return true;
-    const int name_length = (int)strcspn(clause, ":=([");
+    const int name_length = (int)size_min(length, strcspn(clause, "(["));
     const bool has_unit = (size_t)name_length < length;
     snprintf(buffer, sizeof buffer, "%.*s", name_length, clause);
     const char *name = text_trim(buffer), *text = clause + length + 1;
     StatedKey key = 0;
     while (key < STATED_KEYS && !text_among(name, keys[key].names))
         key++;
-    if (key == STATED_KEYS || (!keys[key].is_short && (!is_first || has_unit)))
+    if (key == STATED_KEYS || (!keys[key].is_short && has_unit))
         return true;
     SCOPED_POOL(scratch);
     *at = text + clause_length(text);
@@ -156,6 +198,8 @@ static bool read_clause(Statements *statements, const char **at, bool is_first, 
     value = unquote(value);
     if (is_prose(key, name, clause[length], value))
         return true;
+    if (!keys[key].is_short && !is_first)
+        return add_stray(statements, key, value, line, error);
     if (make_plain(key, value))
         return add_value(statements, key, value, line, error);
     statements->of[key].unread_line =
@@ -163,10 +207,11 @@ static bool read_clause(Statements *statements, const char **at, bool is_first, 
     return true;
 }
 
-bool statements_read(Statements *statements, const char *comment, size_t line, Error *error)
+bool statements_read(Statements *statements, const char *comment, bool is_beside_row, size_t line,
+                     Error *error)
 {
     for (const char *at = comment; *(at += strspn(at, ",;:( \t\""));)
-        TRY(read_clause(statements, &at, at == comment, line, error));
+        TRY(read_clause(statements, &at, at == comment && !is_beside_row, line, error));
     return true;
 }
 
@@ -184,6 +229,29 @@ bool statement_check(const Statement *statement, const char *file, Error *error)
     return !statement->contrary_line ||
            refuse_contrary(file, statement->contrary_line, &(StatedValue){statement->text, statement->line},
                            statement->label, error);
+}
+
+bool statement_check_rows(const Statement *statement, const char *file, Error *error)
+{
+    return !statement->change_line ||
+           refuse_contrary(file, statement->change_line, &(StatedValue){statement->text, statement->line},
+                           statement->label, error);
+}
+
+bool statement_check_stray(const Statement *statement, const char *file, Notes *notes, Error *error)
+{
+    const StatedValue *stray = &statement->stray;
+    if (!stray->text ||
+        (statement->text && statement->line > stray->line && begins_with_value(stray->text, statement->text)))
+        return true;
+    if (statement->text)
+        return REFUSE(error,
+                      "%s:%zu: '%s: %.40s' does not begin its line, and differs from line %zu. Give it a "
+                      "line of its own, or remove it",
+                      file, stray->line, statement->label, stray->text, statement->line);
+    notes_add(notes, "%s:%zu: '%s: %.40s' is not used, since it does not begin its line", file, stray->line,
+              statement->label, stray->text);
+    return true;
 }
 
 const StatedValue *statement_at(const Statement *statement, size_t line)
@@ -229,13 +297,11 @@ bool statements_beta(const Statements *statements, const char *file, Notes *note
     return statement_check(statement, file, error);
 }
 
-bool statements_check_state(const Statements *statements, bool has_beta, const char *file, Notes *notes,
-                            Error *error)
+bool statements_check_temperature(const Statements *statements, bool has_beta, const char *file, Notes *notes,
+                                  Error *error)
 {
     const Statement *temperature = &statements->of[STATED_TEMPERATURE];
-    for (const Statement *one = temperature; one <= &statements->of[STATED_FIELD]; one++)
-        TRY(!one->change_line ||
-            refuse_contrary(file, one->change_line, &(StatedValue){one->text, one->line}, one->label, error));
+    TRY(statement_check_rows(temperature, file, error));
     if (temperature->text && !has_beta)
         notes_add(notes,
                   "%s:%zu: this comment does not set the temperature; --beta or a column 'temperature' does",
