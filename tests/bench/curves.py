@@ -4,6 +4,7 @@ import time
 
 import numpy as np
 from laboratory import curve, last, model
+from lattice_curves import LATTICES, finite_ising, free_fermions, infinite_ising, small_quantum, understatements
 from magnet import Magnet
 from scipy import optimize
 from support import write
@@ -114,4 +115,30 @@ def curve_honesty():
             *(100 * np.mean(np.greater(ratios, limit)) for limit in [1, 3]), max(ratios))
 
 
-SECTIONS = [curves, approximations, curve_honesty]
+def lattice_curves():
+    """The same on every shipped lattice, with and without second neighbours, at --order 4 to 6 and --max-work 1"""
+    header("Lattice", "Points", "With a truncation below 1%, %", "Above 1, %", "Above 3, %", "Largest")
+    for name in LATTICES:
+        magnets = [make(name, *couplings) for couplings in [(1, 0), (-1, 0), (1, 0.3), (-1, -0.3), (-1, 0.5)]
+                   for make in [finite_ising, infinite_ising, small_quantum]]
+        magnets += [free_fermions(weak) for weak in [1, 0.7, 0.3] if name == "alternating"]
+        ratios, truncations = np.moveaxis(
+            [understatements(magnet, *options) for magnet in magnets
+             for options in [["--order", 4], ["--order", 5], ["--order", 6], ["--max-work", 1]]], 1, 0)
+        row(f"`{name}`", ratios.size, 100 * np.mean(truncations < 0.01),
+            *(100 * np.mean(ratios > limit) for limit in [1, 3]), ratios.max())
+
+
+def coldest():
+    """The lowest T / J at which the default work gives chi of Heisenberg spins 1/2 a truncation below 1%"""
+    header("Lattice", "Order", "Antiferromagnet", "Ferromagnet")
+    temperatures = np.geomspace(0.1, 10, 49)
+    for name in ["chain", "ladder", "honeycomb", "square", "kagome", "triangular", "cubic", "pyrochlore"]:
+        runs = [curve(f"SS@nn,{j}\n", "chi", temperatures, "--lattice", f"{name}:inf", "--engine", "expansion", ranks=2,
+                      code=None) for j in [1, -1]]
+        row(f"`{name}:inf`", runs[0].summary["order"],
+            *(f"{temperatures[np.flatnonzero(one.column('truncation') > 0.01 * last(one)).max() + 1]:.2g}"
+              for one in runs))
+
+
+SECTIONS = [curves, approximations, curve_honesty, lattice_curves, coldest]

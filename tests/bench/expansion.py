@@ -1,8 +1,11 @@
 """The benchmark's sections for the cluster expansion."""
+from concurrent.futures import ThreadPoolExecutor
+
 import large
 import numpy as np
 from gibbs import ising_chain, read_table
 from graphs import graph, hamiltonian, problem_with_few_fields, renamed, seeded_problem
+from large_systems import classical, judge, quantum, toric_code
 from support import DATA, chain, data_table, hamiltonian_table, qis, write
 from timing import header, row, timed, timed_peer
 
@@ -105,6 +108,42 @@ def impurities():
     compare_with_exact([problem_with_few_fields(seed, 10, 20)[1:] for seed in range(7000, 8000)])
 
 
+def evidence():
+    """Seeded systems that no cluster holds whole, from hot to cold, with --max-work 1"""
+    header("Systems", "Command", "Converged and right", "Stalled", "Converged and wrong", "Failed",
+           "Largest ratio of error to truncation: converged", "Stalled")
+    for make in [classical, quantum]:
+        systems = map(make, range(1000, 1200))
+        with ThreadPoolExecutor(2) as pool:
+            results = list(pool.map(lambda system: [judge(verb, system) for verb in ["infer", "simulate"]], systems))
+        for verb, runs in zip(["infer", "simulate"], zip(*results)):
+            verdicts = [verdict for verdict, _ in runs]
+            row(f"200 {make.__name__}", verb, *map(verdicts.count, ["useful", "stalled", "false", "failed"]),
+                *(max((ratio for verdict, ratio in runs if verdict in kinds), default=0.0)
+                  for kinds in [["useful", "false"], ["stalled"]]))
+
+
+def work():
+    """Seconds on one rank, for runs that cannot converge, by --max-work"""
+    cold = large.ring(np.zeros(60), {1: np.full(60, -1.5), 2: np.full(60, -0.3)})
+    toric = toric_code(4, 1)
+    tables = {"toric": hamiltonian_table(toric.terms, toric.coefficients),
+              "toric data": data_table(toric.terms, toric.values), "ring": data_table(cold[0], cold[2]),
+              "chain": hamiltonian_table(*large.hidden_chain(100, 3, 1)[:2]), "ising": "ZZ@nn,-1\nX@site,1\n",
+              "bond": "term,value\nSS@nn,-0.44\n", "heisenberg": "SS@nn,1\n"}
+    limits = [1, 3, 10]
+    header("Case", *limits)
+    for name, verb, table, *options in [
+            ("The toric code on 32 sites, simulate", "simulate", "toric"), ("The same, infer", "infer", "toric data"),
+            ("A cold classical ring, infer", "infer", "ring"), ("A cold generic chain of 100", "simulate", "chain"),
+            ("The ordered square Ising model", "simulate", "ising", "--lattice", "square:inf"),
+            ("A search on a cold infinite chain", "infer", "bond", "--lattice", "chain:inf"),
+            ("A curve of the kagome lattice", "simulate", "heisenberg", "--lattice", "kagome:inf", "--curve", "chi",
+             "--temperature", "0.1:2:20")]:
+        row(name, *(timed(verb, write("in.csv", tables[table]), *EXPANSION, *options, "--max-work", limit, ranks=0)[1]
+                    for limit in limits))
+
+
 def peer():
     """Thermal values of a generic chain of 100, beside TeNPy's purification on two threads"""
     terms, truth, values = large.hidden_chain(100, 0.5, 1)
@@ -118,4 +157,4 @@ def peer():
     row(seconds_of_theirs, error, seconds, abs(found["value"] - values).max(), seconds_of_theirs / seconds)
 
 
-SECTIONS = [sizes, sharing, crystals, temperatures, honesty, impurities, peer]
+SECTIONS = [sizes, sharing, crystals, temperatures, honesty, impurities, evidence, work, peer]

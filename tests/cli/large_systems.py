@@ -88,18 +88,35 @@ def quantum(seed):
     return System(about, float(random.choice([1e-2, 1e-4, 1e-6])), *numbers)
 
 
+def toric_code(size, strength):
+    """The product of all stars is 1, as is that of all plaquettes. Otherwise they are independent."""
+    def edge(x, y, direction):
+        return 2 * (x % size * size + y % size) + direction
+
+    terms = [" ".join(f"{letter}{site}" for site in sites) for x, y in np.ndindex(size, size) for letter, sites in [
+        ("X", [edge(x, y, 0), edge(x, y, 1), edge(x - 1, y, 0), edge(x, y - 1, 1)]),
+        ("Z", [edge(x, y, 0), edge(x, y, 1), edge(x + 1, y, 1), edge(x, y + 1, 0)])]]
+    t, n = np.tanh(strength), size * size
+    return System(f"the toric code on {2 * n} sites", 1e-6, terms, np.full(2 * n, -float(strength)),
+                  np.full(2 * n, (t + t**(n - 1)) / (1 + t**n)))
+
+
+def expand(verb, system, *options, **more):
+    """The output, and the error of each row."""
+    table, column, right = ((data_table(system.terms, system.values), "coefficient", system.coefficients)
+                            if verb == "infer" else
+                            (hamiltonian_table(system.terms, system.coefficients), "value", system.values))
+    found = qis(verb, "-", "--engine", "expansion", "--accuracy", system.accuracy, *options, stdin=table, **more)
+    return found, abs(found[column] - right) if found.rows else None
+
+
 def judge(verb, system, work=1):
     """The verdict, and the largest error over its truncation among the rows that miss the accuracy.
 
     A run is false if it converges with a row that misses both the accuracy and ten times its truncation.
     """
-    table, column, right = ((data_table(system.terms, system.values), "coefficient", system.coefficients)
-                            if verb == "infer" else
-                            (hamiltonian_table(system.terms, system.coefficients), "value", system.values))
-    found = qis(verb, "-", "--engine", "expansion", "--accuracy", system.accuracy, "--max-work", work, stdin=table,
-                code=None)
+    found, errors = expand(verb, system, "--max-work", work, code=None)
     if found.code not in (0, 3):
         return "failed", np.nan
-    errors = abs(found[column] - right)
     ratio = (errors / found.column("truncation"))[errors > system.accuracy].max(initial=0)
     return "stalled" if found.code else "false" if ratio > 10 else "useful", ratio

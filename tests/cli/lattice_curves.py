@@ -1,6 +1,5 @@
 """Curves of magnets on the shipped lattices, with exact values, to set beside the expansion's."""
 import functools
-import itertools
 from typing import NamedTuple
 
 import ising
@@ -39,7 +38,8 @@ def bonds_of(lattice):
 def temperatures_for(name, further, scale=1):
     """From a fifth of the mean-field temperature to eight times that."""
     sites, bonds = bonds_of(name_of(name, [5] * len(LATTICES[name][1]), ""))
-    return scale * sum(abs(further) if is_further else 1 for *_, is_further in bonds) * 2 / sites * np.geomspace(0.2, 8, 9)
+    mean_field = sum(abs(further) if is_further else 1 for *_, is_further in bonds) * 2 / sites
+    return scale * mean_field * np.geomspace(0.2, 8, 9)
 
 
 def ising_piece(lattice, first, further, temperatures):
@@ -55,7 +55,8 @@ def text_of(term, first, further):
 
 def finite_ising(name, first, further):
     lattice, temperatures = name_of(name, LATTICES[name][1]), temperatures_for(name, further)
-    return Magnet(lattice, text_of("ZZ@", first, further), temperatures, ising_piece(lattice, first, further, temperatures))
+    return Magnet(lattice, text_of("ZZ@", first, further), temperatures,
+                  ising_piece(lattice, first, further, temperatures))
 
 
 def infinite_ising(name, first, further):
@@ -73,10 +74,11 @@ def infinite_ising(name, first, further):
                   2 * np.max([abs(exact - bulk(np.subtract(cells, less))) for less in [1, 2] if min(cells) >= less], 0))
 
 
-def small_quantum(name, term, first, further, ends=":open"):
-    lattice, text = name_of(name, LATTICES[name][2], ends), text_of(term, first, further)
+def small_quantum(name, first, further):
+    lattice, text = name_of(name, LATTICES[name][2]), text_of("SS@", first, further)
     temperatures = temperatures_for(name, further, 0.4)
-    return Magnet(lattice, text, temperatures, np.array([last(measure(text, lattice, temperatures, *one)) for one in MEASURED]))
+    return Magnet(lattice, text, temperatures,
+                  np.array([last(measure(text, lattice, temperatures, *one)) for one in MEASURED]))
 
 
 def free_fermions(weak):
@@ -95,13 +97,10 @@ def measure(text, lattice, temperatures, quantity, field, *options, **more):
 
 def understatements(magnet, *options):
     """Each point's error over its truncation, which is 0 where the error is that of rounding or of the exact value."""
-    found = [measure(magnet.text, magnet.lattice, magnet.temperatures, *one, "--engine", "expansion", *options, code=None)
-             for one in MEASURED]
+    found = [measure(magnet.text, magnet.lattice, magnet.temperatures, *one, "--engine", "expansion", *options,
+                     code=None) for one in MEASURED]
     assert all(one.code in (0, 3) for one in found), found[0].messages
     errors = abs([last(one) for one in found] - magnet.exact) - magnet.doubt - 1e-9 * (1 + abs(magnet.exact))
     truncations = np.array([one.column("truncation") for one in found])
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(errors > 0, errors / truncations, 0), truncations / (abs(magnet.exact) + 1e-300)
-
-
-COUPLINGS = list(itertools.product([1, -1], [0, 0.3, -0.3, 1]))

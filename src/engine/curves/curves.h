@@ -39,8 +39,9 @@ bool curves_plan(Engine *engine, CurveRequest request, int ranks, Plan plans[2],
 /* The coarsest that could serve, or that which the options fix. */
 bool curves_coarsest(Engine *engine, Fineness *fineness, Error *error);
 
-/* The next order. It is 0 if the clusters are already the whole or the options allow no larger ones, and negative if
- * those cannot be listed. `work` gets the core-seconds of listing them if that is beyond --max-work, and else 0. */
+/* The next order. It is 0 if the clusters are already the whole or the options allow no larger ones, and
+ * negative if those cannot be listed. `work` gets the core-seconds of listing them if that is beyond
+ * --max-work, and else 0. */
 bool curves_next_order(Engine *engine, int order, int *next, double *work, Error *error);
 
 /* The different ones, up to an order that has been planned. */

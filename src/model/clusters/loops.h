@@ -10,7 +10,7 @@ typedef struct {
     const uint32_t *links; /* only the first may be one that is observed */
     size_t count;
     double weight;
-    bool is_closed; /* else a search of paths.h has run out, and these are only the first of its links */
+    bool is_closed;     /* else a search of paths.h has run out, and these are only the first of its links */
     bool joins_sources; /* it is a path between two that have a strength; see paths.h */
 } Loop;
 

@@ -135,8 +135,8 @@ static bool visit_from(Paths *self, int32_t first, int charge, Error *error)
         if (!reach_out(self, site)) {
             const double weight = source->strength * self->reached[site].best;
             self->links[0] = source->link;
-            return self->visit(self->context, &(Loop){self->links, append_path(self, 1, site), weight, false, false},
-                               error);
+            return self->visit(self->context,
+                               &(Loop){self->links, append_path(self, 1, site), weight, false, false}, error);
         }
     }
     return true;

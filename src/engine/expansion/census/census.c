@@ -25,8 +25,8 @@ static void list_uses(Census *census, bool fills)
     }
 }
 
-/* A piece's datum is a hash of its uses, so that clusters are alike only if they are for any parameters. Alike
- * clusters must have the same parts too, and those depend on which bonds are the nearest. */
+/* A piece's datum is a hash of its uses, so that clusters are alike only if they are for any parameters.
+ * Alike clusters must have the same parts too, and those depend on which bonds are the nearest. */
 static bool describe_pieces(Census *census, Error *error)
 {
     const Problem *problem = &census->whole->problem;
@@ -199,7 +199,8 @@ static bool classify(Census *census, const SiteSet *sites, uint32_t *kind, Error
 static bool add_exit(Census *census, ClusterKind *kind, ClusterExit way_out, Error *error)
 {
     for (ClusterExit *known = kind->exits; kind->count > 0 && known < kind->exits + kind->exit_count; known++)
-        if (known->size == way_out.size && census->link_hashes[known->link] == census->link_hashes[way_out.link]) {
+        if (known->size == way_out.size &&
+            census->link_hashes[known->link] == census->link_hashes[way_out.link]) {
             known->count += way_out.count;
             return true;
         }
@@ -271,7 +272,8 @@ double census_work(const Census *census, int size)
     double links = 0;
     for (uint32_t number = 0; number < census->sets.count; number++)
         for (int i = 0; set_table_size(&census->sets, number) == size && i < size; i++)
-            links += (double)list_length(graph->touching, (size_t)census->sets.sites[census->sets.start[number] + i]);
+            links += (double)list_length(graph->touching,
+                                         (size_t)census->sets.sites[census->sets.start[number] + i]);
     return LISTING_WORK * links * size;
 }
 

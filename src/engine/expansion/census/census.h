@@ -8,10 +8,11 @@
 
 /* Equal links that lead out of the clusters of one kind, into larger clusters of one size. */
 typedef struct {
-    uint32_t link;   /* one of them */
-    uint32_t larger; /* the cluster that it leads into, in Census.sets; NO_SET if that is too large to be listed */
-    int size;        /* of that; more than any order if it is not listed */
-    double count;    /* in the whole */
+    uint32_t link; /* one of them */
+    uint32_t
+        larger; /* the cluster that it leads into, in Census.sets; NO_SET if that is too large to be listed */
+    int size;   /* of that; more than any order if it is not listed */
+    double count; /* in the whole */
 } ClusterExit;
 
 typedef struct {
@@ -40,7 +41,7 @@ typedef struct {
     double sites_an_anchor;
     SetTable sets;
     uint32_t *kind_of_set; /* of those that have been counted */
-    bool has_overflowed; /* some were too large for a set, or for the torus */
+    bool has_overflowed;   /* some were too large for a set, or for the torus */
 
     int least_order; /* that has every link */
     int order;       /* up to which all have been counted */

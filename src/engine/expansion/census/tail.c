@@ -30,7 +30,8 @@ static bool count_loop(Loops *loops, Census *census, struct LoopClass loop, Erro
 {
     size_t i = 0;
     while (i < loops->count &&
-           (loops->classes[i].length != loop.length || loops->classes[i].sites != loop.sites || loops->classes[i].further != loop.further))
+           (loops->classes[i].length != loop.length || loops->classes[i].sites != loop.sites ||
+            loops->classes[i].further != loop.further))
         i++;
     if (i == loops->count) {
         TRY(RESERVE(&census->pool, loops->classes, ++loops->count, error));
@@ -52,8 +53,8 @@ static bool count_loops(Loops *loops, Census *census, Shells *shells, double sha
             const bool fits =
                 shells_sites_of_loop(shells, loop, &sites) && hull_close(&census->pieces.hulls, &sites);
             TRY(count_loop(loops, census,
-                           (struct LoopClass){loop->length, shells_further_bonds(shells, loop), fits ? sites.count : MOST_SET_SITES + 1,
-                                              share / loop->length},
+                           (struct LoopClass){loop->length, shells_further_bonds(shells, loop),
+                                              fits ? sites.count : MOST_SET_SITES + 1, share / loop->length},
                            error));
         }
     }
@@ -113,7 +114,7 @@ static double decay_along_loops(const Census *census, const TailPoint *point)
     return sites > 0 ? exp(sum / sites) : 0;
 }
 
-/* The correlation across the strongest bond between further neighbours, over that across the strongest link. */
+/* The correlation across the strongest bond to a further neighbour, over that across the strongest link. */
 static double share_of_further(const Census *census, const TailPoint *point)
 {
     const Graph *graph = &census->pieces.graph;
@@ -138,7 +139,8 @@ static double weight_of_open_loops(const Census *census, const Loops *loops, con
         if (loop->sites > order) {
             decay = isnan(decay) ? decay_along_loops(census, point) : decay;
             share = isnan(share) ? share_of_further(census, point) : share;
-            sum += AXES * loop->number * loop->length * loop->length * pow(decay, loop->length - 1) * pow(share, loop->further);
+            sum += AXES * loop->number * loop->length * loop->length * pow(decay, loop->length - 1) *
+                   pow(share, loop->further);
         }
     return point->unit * sum;
 }
@@ -214,15 +216,17 @@ static double measured_factor(const Orders *orders, int order, double frontier)
     for (size_t i = 0; i < COUNT_OF(SPANS); i++) {
         double added = 0;
         int n = order;
-        while (n > 1 && (added < SPANS[i] * frontier || (orders->frontier[n] <= frontier && 2 * n > order + 1)))
+        while (n > 1 &&
+               (added < SPANS[i] * frontier || (orders->frontier[n] <= frontier && 2 * n > order + 1)))
             added += orders->added[n--];
-        factor = fmax(factor, orders->frontier[n] > frontier ? added / (orders->frontier[n] - frontier) : INFINITY);
+        factor = fmax(factor,
+                      orders->frontier[n] > frontier ? added / (orders->frontier[n] - frontier) : INFINITY);
     }
     return factor;
 }
 
-/* Weights that approach a change of sign fall ever faster, and then rise. So the factors of the two orders before
- * count too, unless the series had not begun to converge there. */
+/* Weights that approach a change of sign fall ever faster, and then rise. So the factors of the two orders
+ * before count too, unless the series had not begun to converge there. */
 static double steady_factor(const Census *census, const Orders *orders, int order, double frontier)
 {
     double factor = fmax(measured_factor(orders, order, frontier), LEAST_FACTOR);
@@ -239,7 +243,8 @@ bool tail_estimate(const Census *census, const Loops *loops, const TailPoint *po
     const double frontier = steady_frontier(census, &orders, order),
                  rounding =
                      ROUNDING * (fabs(orders.sum) + LEAST_SIZE * point->unit * census->pieces.graph.sites);
-    *truncation = frontier * (frontier > rounding ? MARGIN * steady_factor(census, &orders, order, frontier) : 1);
+    *truncation =
+        frontier * (frontier > rounding ? MARGIN * steady_factor(census, &orders, order, frontier) : 1);
     *truncation += weight_of_open_loops(census, loops, point, order);
     if (point->is_positive && orders.sum < -(*truncation + rounding))
         *truncation = INFINITY;

@@ -4,8 +4,7 @@
 
 enum { ALONG_Z = 1, POWER_ROUNDS = 24 };
 
-/* v becomes (1 - m m^T)^-1 v: the inverse of the covariance of a spin 1/2, and roughly that of a larger one.
- */
+/* v becomes (1 - m m^T)^-1 v: the inverse covariance of a spin 1/2, and roughly that of a larger one. */
 static void whiten(double *vector, const double *mean, double least, size_t axes)
 {
     vector_add(vector, vector_dot(mean, vector, axes) / fmax(1 - vector_dot(mean, mean, axes), least), mean,

@@ -6,8 +6,8 @@
 #include "engine/expansion/evidence/correlations.h"
 #include "engine/expansion/likeness.h"
 
-/* The patches take this share of the clusters' work, but at least so many core-seconds in all and for each.
- */
+/* The patches take this share of the clusters' work, but at least so many core-seconds for all of them
+ * together, and for each one. */
 static const double WORK_SHARE = 0.15, LEAST_WORK = 0.02, LEAST_PATCH_WORK = 4e-4,
                     CLASSICAL_STATE_WORK = 2e-8;
 enum { MOST_PATCH_SITES = 20 };
@@ -43,8 +43,8 @@ static void survey_free(Survey *survey)
     pool_free(&survey->pool);
 }
 
-/* The outside site that is bound most strongly, or -1. Among equals, it is the one beside the oldest member.
- */
+/* The outside site that is coupled most strongly to a patch, or -1. Among equals, it is the one beside the
+ * site that joined first. */
 static int32_t strongest_neighbour(const Survey *survey, const SiteSet *members, const int32_t *order)
 {
     const Graph *graph = series_graph(survey->series);

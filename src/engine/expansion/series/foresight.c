@@ -198,7 +198,8 @@ static bool glue_rings(Series *series, uint32_t parent, const Patch *patch, Erro
 static bool glue_paths(Series *series, uint32_t parent, const Patch *patch, Error *error)
 {
     for (int i = 0; i < patch->sites.count; i++)
-        for (const uint32_t *path = series->rings[series_graph(series)->own[patch->sites.site[i]]]; *path; path++)
+        for (const uint32_t *path = series->rings[series_graph(series)->own[patch->sites.site[i]]]; *path;
+             path++)
             TRY(glue(series, parent, *path - 1, patch, false, error));
     return true;
 }
@@ -276,7 +277,8 @@ bool foresight_join_sources(Series *series, Error *error)
         if (set_table_size(&series->sets, number) == 1 || series_is_whole(series, number))
             continue;
         TRY(series_patch(series, number, &patch, error));
-        TRY(is_negligible(series, &series->clusters[number], &patch) || glue_paths(series, number, &patch, error));
+        TRY(is_negligible(series, &series->clusters[number], &patch) ||
+            glue_paths(series, number, &patch, error));
     }
     return true;
 }

@@ -128,7 +128,8 @@ typedef struct {
     size_t profile_count;
     uint64_t key; /* of the job and its data */
 
-    /* Of each link: solved hulls of loops or paths through it that hold no smaller one, plus one, and then 0. */
+    /* Of each link: solved hulls of loops or paths through it that hold no smaller one, plus one, and then 0.
+     */
     uint32_t (*rings)[MOST_RINGS + 1];
 
     uint64_t *link_hashes; /* NULL if no two clusters can have the same problem */

@@ -121,7 +121,8 @@ static bool find_spread(CurveFit *self, Error *error)
     return spread_find(&self->spread, error);
 }
 
-/* Sets up the next descents, if the weights or the approximations have to change. Weights that do no harm wait for the last order. */
+/* Sets up the next descents, if the weights or the approximations have to change. Weights that do no harm
+ * wait for the last order. */
 static bool revise(CurveFit *self, const bool are_coarse[2], bool *has_changed, Error *error)
 {
     Descents *descents = &self->descents;
@@ -243,10 +244,8 @@ static void warn_of_size(const CurveFit *self, Notes *warnings)
     if (is_for_fewer && !problem->torus.sites && (is_lattice || problem->sites >= FEWEST_LATTICE_SITES))
         notes_add(warnings,
                   "the model has only %d sites. If the sample is an extended lattice, that finite size is a "
-                  "systematic "
-                  "error which the error bars do not include. Compare the fit on a larger lattice, or on an "
-                  "infinite "
-                  "one with --engine expansion",
+                  "systematic error which the error bars do not include. Compare the fit on a larger "
+                  "lattice, or on an infinite one with --engine expansion",
                   problem->sites);
 }
 

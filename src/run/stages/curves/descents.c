@@ -104,8 +104,8 @@ static bool make_squares(Descents *self, Error *error)
     return true;
 }
 
-/* A run may have been saved before its first descent began. A new --order begins anew, since the few points within
- * reach of a lower one may have led into another minimum. */
+/* A run may have been saved before its first descent began. A new --order begins anew, since the few points
+ * within reach of a lower one may have led into another minimum. */
 bool descents_open(Descents *self, bool restarts, Error *error)
 {
     Record *record = self->record;
@@ -122,9 +122,10 @@ bool descents_open(Descents *self, bool restarts, Error *error)
     const double accuracy = self->settings->engine.expansion.accuracy;
     if (is_new || (restarts && expansion_has_fixed_order(&self->settings->engine.expansion))) {
         descents_return_to_starts(self);
-        record_put(record, "result/coefficient", ENTRY_REAL, VECTOR(self->problem->count), self->problem->targets);
+        record_put(record, "result/coefficient", ENTRY_REAL, VECTOR(self->problem->count),
+                   self->problem->targets);
     } else if (restarts || self->squares.tolerance < self->state->tolerance ||
-             accuracy != self->state->accuracy)
+               accuracy != self->state->accuracy)
         descents_restart(self);
     self->state->tolerance = self->squares.tolerance;
     self->state->accuracy = accuracy;

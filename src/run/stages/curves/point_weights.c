@@ -36,7 +36,10 @@ bool point_weights_open(PointWeights *self, const Curves *curves, double *diviso
                         Pool *pool, Error *error)
 {
     record_added_state(record, STATE "weights", layout.count);
-    *self = (PointWeights){curves, pool_copy(pool, divisors, curves->count, sizeof *divisors), divisors, false,
+    *self = (PointWeights){curves,
+                           pool_copy(pool, divisors, curves->count, sizeof *divisors),
+                           divisors,
+                           false,
                            record_added_state(record, STATE "truncation_ratios", curves->count),
                            record_struct(record, STATE "weights", &layout)};
     TRY(pool_check(pool, error) && record_check(record, error));
@@ -58,7 +61,8 @@ static double ratio_of(const PointWeights *self, const double *truncations, doub
 {
     const double ratio = truncations[i] / (scatter * self->errors[i]);
     return self->curves->beta[i] > self->state->coldest || isnan(ratio) ? INFINITY
-           : ratio < LEAST_RATIO ? 0 : exp2(round(log2(ratio)));
+           : ratio < LEAST_RATIO                                        ? 0
+                                                                        : exp2(round(log2(ratio)));
 }
 
 /* The beta of the point that has so many hotter ones. */
@@ -129,7 +133,8 @@ WeightsVerdict point_weights_judge(const PointWeights *self, const double *trunc
                      due = hypot(1, ratio_of(self, truncations, scatter_of(self, variance), i));
         if (due > TOO_SMALL * used && (used < FAR_OUT * least || due > FAR_OUT * used))
             return WEIGHTS_TOO_HIGH;
-        if ((self->must_rest ? used != due : used > TOO_LARGE * due) && due < FAR_OUT * least && self->state->revisions < RISING_REVISIONS)
+        if ((self->must_rest ? used != due : used > TOO_LARGE * due) && due < FAR_OUT * least &&
+            self->state->revisions < RISING_REVISIONS)
             verdict = WEIGHTS_ARE_OFF;
     }
     return verdict;

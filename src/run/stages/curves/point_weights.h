@@ -31,7 +31,7 @@ void point_weights_begin(const PointWeights *self, int order, const double *trun
 typedef enum {
     WEIGHTS_HOLD,
     WEIGHTS_TOO_HIGH, /* some points counted for more than their truncation allows */
-    WEIGHTS_ARE_OFF, /* but do no harm */
+    WEIGHTS_ARE_OFF,  /* but do no harm */
     WEIGHTS_RAN_AWAY, /* the descent has ended where hardly any point is within reach */
 } WeightsVerdict;
 

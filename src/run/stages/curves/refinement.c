@@ -66,7 +66,8 @@ static bool keep(const Refinement *self, Error *error)
 static bool next_order(Refinement *self, int *next, Error *error)
 {
     *next = 0;
-    TRY(!self->fineness.order || curves_next_order(self->engine, self->fineness.order, next, &self->next_work, error));
+    TRY(!self->fineness.order ||
+        curves_next_order(self->engine, self->fineness.order, next, &self->next_work, error));
     *next = *next < 0 ? 0 : *next;
     return true;
 }

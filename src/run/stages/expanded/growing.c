@@ -64,8 +64,7 @@ void growing_compare_with_errors(int order, const double *truncations, const dou
     if (above)
         notes_add(warnings,
                   "at --order %d the truncation is above the error bar in %zu of %zu rows, so those error "
-                  "bars are too "
-                  "small by themselves. Raise --order, or leave it out",
+                  "bars are too small by themselves. Raise --order, or leave it out",
                   order, above, count);
 }
 
@@ -84,14 +83,12 @@ static void describe_correlations(const Series *series, char *text, size_t size)
     if (loops > goal)
         snprintf(text, size,
                  ". The state is so cold that a correlation of about %.1g goes round a loop that no cluster "
-                 "can hold, "
-                 "such as a periodic boundary",
+                 "can hold, such as a periodic boundary",
                  fmin(loops, 1));
     else if (range > UNDECAYED_RANGE)
         snprintf(text, size,
                  ". The state is so cold that correlations do not decay across the largest clusters, as near "
-                 "or in "
-                 "an ordered phase");
+                 "or in an ordered phase");
     else if (range > LONG_RANGE)
         snprintf(text, size, ". The state is so cold that correlations reach over about %.0f bonds", range);
 }
@@ -126,8 +123,7 @@ static void describe_end(const Series *series, bool is_gross, char *text, size_t
     else
         snprintf(text, size,
                  "the fit of the cluster of the sites %s does not converge. Its values may be at the edge of "
-                 "what a "
-                 "state can have; if they are noisy, try --slack 1",
+                 "what a state can have; if they are noisy, try --slack 1",
                  sites_of_culprit(series).text);
 }
 

@@ -73,12 +73,11 @@ void search_limits_explain(SearchLimit limit, const Engine *engine, Notes *warni
     if (limit == SEARCH_OUT_OF_WORK)
         notes_add(warnings,
                   "the accuracy is out of reach: the search has used up --max-work %.3g, since each of its "
-                  "evaluations "
-                  "solves all clusters again. Raise that, or --accuracy",
+                  "evaluations solves all clusters again. Raise that, or --accuracy",
                   engine->options.expansion.most_work);
     else if (limit == SEARCH_RAN_AWAY)
-        notes_add(warnings,
-                  "the accuracy is out of reach: the search has run away to ever stronger couplings, where "
-                  "the expansion "
-                  "does not converge. Either the state is too cold for it, or no state has these values");
+        notes_add(
+            warnings,
+            "the accuracy is out of reach: the search has run away to ever stronger couplings, where the "
+            "expansion does not converge. Either the state is too cold for it, or no state has these values");
 }

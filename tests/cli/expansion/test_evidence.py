@@ -1,0 +1,85 @@
+"""An expansion converges only on evidence. These systems are larger than any cluster."""
+import large
+import numpy as np
+import pytest
+from large_systems import classical, expand, judge, quantum, toric_code
+from support import close, data_table, qis, write
+
+EXPANSION = ["--engine", "expansion"]
+CHAIN = ["--lattice", "chain:inf", *EXPANSION]
+
+
+def is_covered(found, column, right):
+    return (abs(found[column] - right) <= found.column("truncation") + 1e-9).all()
+
+
+def ring_with_second_neighbours(sites, first):
+    return large.ring(np.zeros(sites), {1: np.full(sites, first), 2: np.full(sites, -0.1)})
+
+
+def ising_chain_in_a_field(coupling, field):
+    """<Z Z> and <Z> of H = -coupling Z Z - field Z, from the larger eigenvalue of the transfer matrix."""
+    root = np.sqrt(np.sinh(field)**2 + np.exp(-4 * coupling))
+    return [1 - 2 * np.exp(-4 * coupling) / (root * (np.cosh(field) + root)), np.sinh(field) / root]
+
+
+@pytest.mark.parametrize("sites, ranks, reason", [(24, 0, "too cold"), (40, 3, "a loop that no cluster can hold")])
+def test_a_correlation_round_a_cold_ring_is_not_taken_for_a_coupling(sites, ranks, reason):
+    terms, coefficients, values = ring_with_second_neighbours(sites, -1.5)
+    found = qis("infer", "-", *EXPANSION, "--max-work", 1, stdin=data_table(terms, values), ranks=ranks, code=3)
+    assert found.status == "stalled" and is_covered(found, "coefficient", coefficients)
+    assert found.messages.count(reason) == 1
+
+
+def test_the_same_ring_converges_when_it_is_warm():
+    terms, coefficients, values = ring_with_second_neighbours(40, -0.2)
+    found = qis("infer", "-", *EXPANSION, stdin=data_table(terms, values))
+    close(found["coefficient"], coefficients, 1e-6)
+
+
+@pytest.mark.parametrize("coupling, field", [(3, 1e-4), (2, 1e-3), (5, 1e-7)])
+def test_a_weak_field_on_a_cold_chain_acts_on_whole_domains(coupling, field):
+    found = qis("simulate", "-", *CHAIN, "--accuracy", 1e-3, "--max-work", 1, code=3,
+                stdin=f"ZZ@nn,{-coupling}\nZ@site,{-field}\n")
+    assert is_covered(found, "value", ising_chain_in_a_field(coupling, field))
+    assert "so cold that correlations" in found.messages
+
+
+def test_a_weak_field_on_a_warm_chain_converges():
+    found = qis("simulate", "-", *CHAIN, "--accuracy", 1e-5, stdin="ZZ@nn,-0.4\nZ@site,-1e-3\n")
+    close(found["value"], ising_chain_in_a_field(0.4, 1e-3), 1e-5)
+
+
+@pytest.mark.parametrize("verb", ["infer", "simulate"])
+@pytest.mark.parametrize("systems", [classical, quantum])
+def test_no_run_converges_to_a_wrong_number(systems, verb):
+    verdicts = [judge(verb, systems(seed), 0.3)[0] for seed in range(20) if seed % 5 < 4]
+    assert set(verdicts) == {"useful", "stalled"} and verdicts.count("useful") >= 3
+
+
+@pytest.mark.parametrize("verb", ["infer", "simulate"])
+def test_wide_terms_stall_at_the_limit_of_work(verb):
+    found, errors = expand(verb, toric_code(4, 1), "--max-work", 0.3, code=3)
+    assert "--max-work" in found.messages and (errors < found.column("truncation")).all()
+
+
+@pytest.mark.parametrize("method", ["newton", "lbfgs", "anderson"])
+def test_a_search_that_runs_away_stalls(method):
+    """The energy of a bond of the Heisenberg chain is at least 1/4 - ln 2."""
+    found = qis("infer", "-", *CHAIN, "--method", method, "--max-work", 1, stdin="term,value\nSS@nn,-0.6\n", code=3)
+    assert found.status == "stalled" and "floating point" not in found.messages
+    assert "out of reach" in found.messages and np.isinf(found["truncation"])
+
+
+def test_a_fixed_order_keeps_its_exit_code_and_warns_of_its_truncation():
+    terms, _, values = large.hidden_chain(30, 0.6, 1)
+    write("d.csv", "term,value,error\n" + "".join(f"{term},{value},1e-5\n" for term, value in zip(terms, values)))
+    coarse, fine = (qis("infer", "d.csv", *EXPANSION, "--order", order) for order in [4, 7])
+    assert coarse.status == "converged" and "the truncation is above the error bar" in coarse.messages
+    assert (fine.column("truncation") < fine["error"]).all() and "truncation" not in fine.messages
+
+
+def test_a_fixed_order_in_an_ordered_phase_says_so():
+    found = qis("simulate", "-", "--lattice", "square:inf", *EXPANSION, "--order", 9, stdin="ZZ@nn,-1\nZ@site,-1e-6\n")
+    assert "the expansion has not converged" in found.messages
+    assert is_covered(found, "value", [0.99858, (1 - np.sinh(2)**-4)**0.125])  # Onsager's and Yang's
