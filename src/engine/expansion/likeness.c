@@ -32,7 +32,7 @@ static uint64_t hash_piece(const Pieces *pieces, size_t p, const SiteSet *sites,
 uint64_t likeness_of_link(const Pieces *pieces, size_t link)
 {
     const Lists members = pieces->graph.members;
-    uint64_t hash = list_length(members, link);
+    uint64_t hash = list_length(members, link) + (graph_is_further(&pieces->graph, link) ? scramble(1) : 0);
     if (hash == 1)
         hash += (uint64_t)64 * (uint64_t)problem_levels(pieces->problem, members.item[members.start[link]]);
     FOR_PIECES (p, pieces, link)

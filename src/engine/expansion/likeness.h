@@ -7,7 +7,8 @@
 
 uint64_t likeness_mix(uint64_t hash, double number);
 
-/* Of a link's pieces and their data, and of a single site's spin. */
+/* Of a link's pieces and their data, and of a single site's spin. A bond to a further neighbour differs from
+ * a nearest one with the same coupling, since the smaller clusters within a patch follow the nearest. */
 uint64_t likeness_of_link(const Pieces *pieces, size_t link);
 
 /* Of a patch's problem, with its sites in their own order. */

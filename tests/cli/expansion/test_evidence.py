@@ -3,7 +3,7 @@ import large
 import numpy as np
 import pytest
 from large_systems import classical, expand, judge, quantum, toric_code
-from support import close, data_table, qis, write
+from support import close, data_table, hamiltonian_table, qis, write
 
 EXPANSION = ["--engine", "expansion"]
 CHAIN = ["--lattice", "chain:inf", *EXPANSION]
@@ -35,6 +35,13 @@ def test_the_same_ring_converges_when_it_is_warm():
     terms, coefficients, values = ring_with_second_neighbours(40, -0.2)
     found = qis("infer", "-", *EXPANSION, stdin=data_table(terms, values))
     close(found["coefficient"], coefficients, 1e-6)
+
+
+@pytest.mark.parametrize("distances", [(1, 2, 3), (1, 2, 3, 4)])
+def test_equal_couplings_do_not_make_near_and_far_neighbours_alike(distances):
+    terms, coefficients, values = large.ring(np.full(50, 0.01), {d: np.full(50, -0.03) for d in distances})
+    found = qis("simulate", "-", *EXPANSION, "--accuracy", 1e-5, stdin=hamiltonian_table(terms, coefficients))
+    close(found["value"], values, 1e-5)
 
 
 @pytest.mark.parametrize("coupling, field", [(3, 1e-4), (2, 1e-3), (5, 1e-7)])

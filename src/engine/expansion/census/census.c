@@ -47,7 +47,7 @@ static bool describe_pieces(Census *census, Error *error)
         pieces->data[p].lower = (double)(hash >> 11);
     }
     for (size_t link = 0; link < pieces->graph.link_count; link++)
-        census->link_hashes[link] = scramble(likeness_of_link(pieces, link) + pieces->graph.is_nearest[link]);
+        census->link_hashes[link] = scramble(likeness_of_link(pieces, link));
     for (int site = 0; site < problem->sites; site++) {
         uint64_t *hash = &census->link_hashes[pieces->graph.own[site]];
         *hash = likeness_mix(likeness_mix(*hash, census->whole->moments[site].factor),

@@ -5,8 +5,8 @@
 /* Of --max-work: for the clusters of one evaluation, and for all evaluations. */
 static const double SERIES_SHARE = 0.15, SEARCH_SHARE = 1.5;
 
-/* Of lambda times a product's weight. Past this, the state of a cluster no longer changes in floating point.
- */
+/* Of lambda times a product's weight. Past this, the state of a cluster no longer changes in
+ * floating point. */
 static const double LARGEST_COUPLING = 300;
 
 /* The objective bounds the entropy from above, so it is never negative. This much for each site is no

@@ -7,8 +7,8 @@
 
 typedef enum { SEARCH_WITHIN_LIMITS, SEARCH_OUT_OF_WORK, SEARCH_RAN_AWAY } SearchLimit;
 
-/* The core-seconds for the clusters of a search, which solves them again in each evaluation; 0 for the usual.
- */
+/* The core-seconds for the clusters of a search, which solves them again in each evaluation; 0 for the
+ * usual budget. */
 double search_limits_of_series(const Engine *engine);
 
 /* As solve, but it may stall at a limit. It adds the core-seconds of its evaluations to `work`. */
