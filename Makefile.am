@@ -133,7 +133,8 @@ libcore_la_SOURCES = \
     src/model/blocks/magnet.c src/model/blocks/magnet.h src/model/blocks/permutations.c \
     src/model/blocks/permutations.h src/model/blocks/sector.c src/model/blocks/sector.h src/model/blocks/sparse.c \
     src/model/blocks/sparse.h src/model/blocks/symmetry.c src/model/blocks/symmetry.h src/model/clusters/graph.c \
-    src/model/clusters/graph.h src/model/clusters/hull.c src/model/clusters/hull.h src/model/clusters/loops.c \
+    src/model/clusters/graph.h src/model/clusters/crossed_loops.c src/model/clusters/crossed_loops.h \
+    src/model/clusters/hull.c src/model/clusters/hull.h src/model/clusters/loops.c \
     src/model/clusters/loops.h src/model/clusters/paths.c src/model/clusters/paths.h src/model/clusters/shells.c \
     src/model/clusters/shells.h src/model/clusters/site_set.c \
     src/model/clusters/site_set.h src/model/curves/curves.c src/model/curves/curves.h src/model/curves/instrument.c \

@@ -95,18 +95,12 @@ static void list_near(const Graph *graph, Lists *lists)
         }
 }
 
-static int32_t other_end(const Graph *graph, int32_t bond, int32_t site)
-{
-    const int32_t *ends = graph->members.item + graph->members.start[bond];
-    return ends[ends[0] == site];
-}
-
 /* Sets bond_to[n], for each neighbour n of a site, to the bond between them plus one; or clears it. */
 static void mark_neighbours(const Graph *graph, int32_t site, int32_t *bond_to, bool sets)
 {
     FOR_LISTED (link, graph->touching, site)
         if (graph_is_bond(graph, (size_t)*link))
-            bond_to[other_end(graph, *link, site)] = sets ? *link + 1 : 0;
+            bond_to[graph_other_end(graph, *link, site)] = sets ? *link + 1 : 0;
 }
 
 /* The first pass counts the common neighbours of each bond's ends. The second calls a bond further if one of
@@ -118,13 +112,14 @@ static void compare_bonds(Graph *graph, int32_t *bond_to, int32_t *common, bool 
             continue;
         mark_neighbours(graph, site, bond_to, true);
         FOR_LISTED (bond, graph->touching, site) {
-            const int32_t end = other_end(graph, *bond, site);
+            const int32_t end = graph_other_end(graph, *bond, site);
             if (!graph_is_bond(graph, (size_t)*bond) || end < site ||
                 list_length(graph->touching, (size_t)end) > MOST_COMPARED)
                 continue;
             FOR_LISTED (second, graph->touching, end) {
-                const int32_t first =
-                    graph_is_bond(graph, (size_t)*second) ? bond_to[other_end(graph, *second, end)] - 1 : -1;
+                const int32_t first = graph_is_bond(graph, (size_t)*second)
+                                          ? bond_to[graph_other_end(graph, *second, end)] - 1
+                                          : -1;
                 if (first >= 0 && !has_counted)
                     common[*bond]++;
                 else if (first >= 0 && common[first] > common[*bond] && common[*second] > common[*bond])

@@ -64,6 +64,12 @@ static inline bool graph_is_bond(const Graph *graph, size_t link)
     return list_length(graph->members, link) == 2 && graph->binds[link];
 }
 
+static inline int32_t graph_other_end(const Graph *graph, int32_t bond, int32_t site)
+{
+    const int32_t *ends = graph->members.item + graph->members.start[bond];
+    return ends[ends[0] == site];
+}
+
 static inline bool graph_is_further(const Graph *graph, size_t link)
 {
     return graph_is_bond(graph, link) && !graph->is_nearest[link];

@@ -2,8 +2,13 @@
 
 #include "base/vector.h"
 #include "engine/expansion/series/sources.h"
+#include "model/clusters/crossed_loops.h"
 
 static const double LEAST_LOOP = 1e-14, MOST_STEPS = 1e9, MOST_STEPS_A_SITE = 1e5;
+
+/* Loops with chords are so many that only those above this share of the goal are listed. */
+static const double CROSSED_LOOP_SHARE = 0.1;
+
 /* Core-seconds to find a hull, for each site. */
 static const double HULL_WORK = 2e-7;
 
@@ -236,6 +241,21 @@ static bool foresee_loop(void *context, const Loop *loop, Error *error)
     return true;
 }
 
+/* Where effects pass from site to site, rings are glued to one another, which leads to the loops with chords.
+ */
+static bool foresee_loops(Series *series, Error *error)
+{
+    const Graph *graph = series_graph(series);
+    double goal = INFINITY;
+    for (size_t link = 0; link < graph->link_count; link++)
+        goal = fmin(goal, series->goal[link]);
+    TRY((series->passes_effects || sources_can_pass(series, &series->passes_effects, error)) &&
+        loops_visit(graph, series->strength, LEAST_LOOP, foresee_loop, series, error));
+    return series->passes_effects ||
+           crossed_loops_visit(graph, series->strength, fmax(CROSSED_LOOP_SHARE * goal, LEAST_LOOP),
+                               foresee_loop, series, error);
+}
+
 bool foresight_widen(Series *series, Error *error)
 {
     SCOPED_POOL(scratch);
@@ -263,9 +283,7 @@ bool foresight_widen(Series *series, Error *error)
             (!(grows || (cluster.glued > 0 && has_room(series))) ||
              (glue_rings(series, number, &patch, error) && glue_paths(series, number, &patch, error))));
     }
-    return series->rounds > 0 || series->end == SERIES_CROWDED ||
-           ((series->passes_effects || sources_can_pass(series, &series->passes_effects, error)) &&
-            loops_visit(series_graph(series), series->strength, LEAST_LOOP, foresee_loop, series, error));
+    return series->rounds > 0 || series->end == SERIES_CROWDED || foresee_loops(series, error);
 }
 
 bool foresight_join_sources(Series *series, Error *error)

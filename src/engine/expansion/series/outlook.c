@@ -6,8 +6,10 @@
 /* Bounds on the ratio of one weight to the last. Those after it are summed as a geometric series. */
 static const double LEAST_RATIO = 0.03, MOST_TAIL_RATIO = 0.75;
 
-/* Correlations of up to this range hide no weights that would matter. */
-static const double SHORT_RANGE = 4;
+/* Weights that fall only as fast as the correlations sum to (range - 1) times the last. They may hide behind
+ * larger ones that fall faster, so this share of that sum is always expected, and all of it past a short
+ * range. */
+static const double HIDDEN_SHARE = 0.3, SHORT_RANGE = 4;
 
 /* Beyond this, in a value over its bound or in lambda times its scale, a series says nothing of its own
  * error. */
@@ -73,12 +75,11 @@ static bool gather_elders(Family *family, const Series *series, const Cluster *c
     return true;
 }
 
-/* The sum of the next weight and all after it, over the last. A slow decay of correlations bounds it from
- * below whatever the ratio, since a weak field's weights may hide behind larger ones that fall faster. */
+/* The sum of the next weight and all after it, over the last. */
 static double with_tail(const Family *family, double ratio)
 {
     return fmax(ratio * fmax(1 / (1 - fmin(ratio, MOST_TAIL_RATIO)), family->range),
-                family->range - SHORT_RANGE);
+                fmax(HIDDEN_SHARE * (family->range - 1), family->range - SHORT_RANGE));
 }
 
 static bool is_bond(const Series *series, const struct PatchLink *link)
