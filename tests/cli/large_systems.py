@@ -36,6 +36,16 @@ def classical(seed, shapes=DISTANCES):
                   float(random.choice([1e-2, 1e-4, 1e-6])), *large.ring(np.full(n, field), bonds))
 
 
+def polarised(seed):
+    """A cold ferromagnet in a field, whose few reversed spins are all that the values say of the couplings."""
+    random = np.random.default_rng(seed)
+    n, shape = int(random.integers(36, 60)), DISTANCES[random.integers(1, len(DISTANCES))]
+    strength, field = random.uniform(0.8, 3.2) / len(shape), log_uniform(random, 0.05, 1)
+    bonds = {d: -strength * (1 + random.choice([0, 0.3]) * random.uniform(-1, 1, n)) for d in shape}
+    return System(f"{n} sites, distances {shape}, strength {strength:.2g}, field {field:.1g}",
+                  float(random.choice([1e-2, 1e-4])), *large.ring(np.full(n, field), bonds))
+
+
 def free_fermions(random):
     """Ising, XY and cluster-state chains and rings in a transverse field, uniform, dimerised or disordered."""
     n, is_open, strength = int(random.integers(24, 64)), bool(random.integers(2)), log_uniform(random, 0.1, 3)

@@ -27,7 +27,7 @@ static double goal_at(const Series *series, int32_t site)
     double goal = fmin(fmin(series->goal[graph->own[site]], series->goal[series_slot_of_site(series, site)]),
                        LARGEST_GOAL);
     FOR_LISTED (link, graph->touching, site)
-        goal = fmin(goal, series->goal[*link]);
+        goal = fmin(goal, series->goal[*link] / series->sensitivity[*link]);
     return goal;
 }
 

@@ -4,7 +4,7 @@
 #include "engine/expansion/series/sources.h"
 #include "model/clusters/crossed_loops.h"
 
-static const double LEAST_LOOP = 1e-14, MOST_STEPS = 1e9, MOST_STEPS_A_SITE = 1e5;
+static const double LEAST_LOOP = 1e-14, MOST_SENSITIVITY = 1e12, MOST_STEPS = 1e9, MOST_STEPS_A_SITE = 1e5;
 
 /* Loops with chords are so many that only those above this share of the goal are listed. */
 static const double CROSSED_LOOP_SHARE = 0.1;
@@ -234,11 +234,27 @@ static bool foresee_loop(void *context, const Loop *loop, Error *error)
     if (!binds)
         series->unforeseen[loop->links[0]] += loop->weight;
     for (size_t i = 0; binds && i < loop->count; i++) {
-        series->unforeseen[loop->links[i]] += loop->weight;
+        series->unforeseen[loop->links[i]] += series->sensitivity[loop->links[i]] * loop->weight;
         series->unforeseen[series_slot_of_site(series, graph_link(graph, loop->links[i]).site[0])] +=
             loop->weight * (double)loop->count;
     }
     return true;
+}
+
+/* A coupling changes by the change in its correlation coefficient, over the standard deviations of its spins.
+ * For a spin with the field h by itself, that deviation is 1 / cosh(h), which is small where the spin is
+ * polarised. */
+static void find_sensitivities(Series *series)
+{
+    const Graph *graph = series_graph(series);
+    for (size_t link = 0; link < graph->link_count; link++) {
+        const bool is_site = list_length(graph->members, link) == 1;
+        double sensitivity = 1;
+        if (series->job.task == TASK_INFER && graph->binds[link])
+            FOR_LISTED (site, graph->members, link)
+                sensitivity *= pow(cosh(series_size_alone(series, *site)), is_site ? 2 : 1);
+        series->sensitivity[link] = (float)fmin(sensitivity, MOST_SENSITIVITY);
+    }
 }
 
 /* Where effects pass from site to site, rings are glued to one another, which leads to the loops with chords.
@@ -248,7 +264,7 @@ static bool foresee_loops(Series *series, Error *error)
     const Graph *graph = series_graph(series);
     double goal = INFINITY;
     for (size_t link = 0; link < graph->link_count; link++)
-        goal = fmin(goal, series->goal[link]);
+        goal = fmin(goal, series->goal[link] / series->sensitivity[link]);
     TRY((series->passes_effects || sources_can_pass(series, &series->passes_effects, error)) &&
         loops_visit(graph, series->strength, LEAST_LOOP, foresee_loop, series, error));
     return series->passes_effects ||
@@ -283,6 +299,8 @@ bool foresight_widen(Series *series, Error *error)
             (!(grows || (cluster.glued > 0 && has_room(series))) ||
              (glue_rings(series, number, &patch, error) && glue_paths(series, number, &patch, error))));
     }
+    if (!series->rounds)
+        find_sensitivities(series);
     return series->rounds > 0 || series->end == SERIES_CROWDED || foresee_loops(series, error);
 }
 

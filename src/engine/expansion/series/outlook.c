@@ -196,12 +196,6 @@ static bool expect(Outlook *outlook, Series *series, uint32_t cluster, size_t sl
     return true;
 }
 
-static float value_alone(const Series *series, int32_t site)
-{
-    const uint32_t number = set_table_find(&series->sets, &(SiteSet){.count = 1, .site = {site}});
-    return number == NO_SET ? 0 : series->clusters[number].size;
-}
-
 /* However weak a link that leads out of a parent, its value has the parent's weight at its inner end times
  * the values at its outer ones. */
 static void pass_to_fields(Family *family, const Series *series, const Elder *elder, const float *alone)
@@ -238,7 +232,7 @@ static bool expect_by_fields(Family *family, const Series *series, Error *error)
     if (series->job.task != TASK_SIMULATE)
         return true;
     for (int i = 0; i < patch->sites.count; i++)
-        alone[i] = fminf(value_alone(series, patch->sites.site[i]), 1);
+        alone[i] = fminf(series_size_alone(series, patch->sites.site[i]), 1);
     for (const Elder *elder = family->elders; elder < family->elders + family->count; elder++)
         pass_to_fields(family, series, elder, alone);
     return true;
@@ -272,7 +266,8 @@ static bool expect_of(Outlook *outlook, Series *series, uint32_t number, Family 
     for (size_t i = 0; i < patch->link_count; i++)
         TRY(expect(outlook, series, number, patch->links[i].link,
                    fmax(family->expected[i] < 0 ? most : fmax(family->expected[i], least),
-                        fmaxf(family->by_fields[i], fmaxf(loops, cluster->glued)) +
+                        fmaxf(family->by_fields[i],
+                              fmaxf(loops * series->sensitivity[patch->links[i].link], cluster->glued)) +
                             (series_graph(series)->binds[patch->links[i].link] ? 0 : cluster->paths)),
                    error));
     /* The weights of a heat capacity grow with a cluster's length, up to the range of the correlations. */
@@ -303,7 +298,7 @@ static double beyond_foresight(const Series *series, size_t slot)
         range = fmax(range, series->evidence.range[*site]);
         loops = fmax(loops, series->evidence.long_loops[*site]);
     }
-    return range * series->unforeseen[slot] + loops;
+    return range * series->unforeseen[slot] + (slot == link ? series->sensitivity[link] : 1) * loops;
 }
 
 bool outlook_make(Outlook *outlook, Series *series, Error *error)

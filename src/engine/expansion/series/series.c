@@ -45,6 +45,12 @@ double series_budget(const Series *series)
                : expansion_budget(&series->ground->engine->options.expansion, series->ground->pieces.problem);
 }
 
+float series_size_alone(const Series *series, int32_t site)
+{
+    const uint32_t number = set_table_find(&series->sets, &(SiteSet){.count = 1, .site = {site}});
+    return number == NO_SET ? 0 : series->clusters[number].size;
+}
+
 bool series_may_list(const Series *series)
 {
     return series->listing_work <= LISTING_SHARE * series_budget(series) + LISTING_WORK;
@@ -131,6 +137,7 @@ bool series_reset(Series *series, Ground *ground, const SeriesJob *job, Error *e
     series->rings = pool_take(pool, graph->link_count, sizeof *series->rings);
     series->doubt = TAKE(pool, float, graph->link_count);
     series->strength = TAKE(pool, float, graph->link_count);
+    series->sensitivity = TAKE(pool, float, graph->link_count);
     series->evidence.decay = TAKE(pool, double, graph->link_count);
     series->evidence.range = TAKE(pool, float, (size_t)graph->sites);
     series->evidence.long_loops = TAKE(pool, float, (size_t)graph->sites);

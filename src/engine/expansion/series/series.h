@@ -144,6 +144,7 @@ typedef struct {
     double *truncation, *goal;
     double *unforeseen;      /* what no foreseen cluster stands for */
     float *doubt, *strength; /* of each link */
+    float *sensitivity; /* of each link: the change in its numbers for a unit change in its correlation */
     /* Whether an effect passes from site to site. In a fit it stops at a site whose every relevant field is
      * fitted. */
     bool passes_effects;
@@ -207,6 +208,9 @@ static inline bool series_needs_evidence(const Series *series, int32_t site)
 /* Finds the cluster of a set, or foresees it. */
 bool series_foresee(Series *series, const SiteSet *sites, uint32_t *cluster, Error *error);
 bool series_patch(const Series *series, uint32_t cluster, Patch *patch, Error *error);
+
+/* The largest number of a site by itself: a value, or in a fit its field. 0 if that has not been solved. */
+float series_size_alone(const Series *series, int32_t site);
 
 /* Core-seconds by the cost model; infinite if no machine would solve it. */
 bool series_cost(Series *series, uint32_t cluster, double *cost, Error *error);
