@@ -41,6 +41,7 @@ libcore_la_SOURCES = \
     src/engine/expansion/census/tail.c src/engine/expansion/census/tail.h src/engine/expansion/expansion.c \
     src/engine/expansion/expansion.h \
     src/engine/expansion/evidence/correlations.c src/engine/expansion/evidence/correlations.h \
+    src/engine/expansion/evidence/reversed_phase.c src/engine/expansion/evidence/reversed_phase.h \
     src/engine/expansion/evidence/decay.c src/engine/expansion/evidence/decay.h \
     src/engine/expansion/evidence/far_effects.c src/engine/expansion/evidence/far_effects.h \
     src/engine/expansion/forward.c src/engine/expansion/forward.h \

@@ -170,6 +170,15 @@ void pieces_free(Pieces *self)
     *self = (Pieces){0};
 }
 
+double pieces_least_value(const Pieces *pieces, size_t p)
+{
+    const TermList *terms = &pieces->problem->terms;
+    const PieceData *data = &pieces->data[p];
+    const double constant = term_identity(terms, pieces->pieces[p].source);
+    return (fmin(fmax(constant, data->lower), data->upper) - constant) /
+           term_bound(terms, pieces->pieces[p].source);
+}
+
 bool pieces_are_diagonal(const Pieces *pieces, const Patch *patch)
 {
     for (size_t i = 0; i < patch->link_count; i++)

@@ -59,6 +59,9 @@ static inline double piece_weight(const Piece *piece, size_t product)
     return piece->weight ? piece->weight[product] : 1;
 }
 
+/* Of a fitted term, less its constant and over its bound: the value nearest to zero that the data allows. */
+double pieces_least_value(const Pieces *pieces, size_t p);
+
 /* Whether the Hamiltonian within a cluster is classical. */
 bool pieces_are_diagonal(const Pieces *pieces, const Patch *patch);
 

@@ -105,6 +105,24 @@ bool shells_sites_of_loop(const Shells *self, const ShellLoop *loop, SiteSet *si
     return true;
 }
 
+/* Into a product of all factors but the weakest. */
+static void take_factor(double factor, double *product, double *weakest)
+{
+    *product *= fmax(factor, *weakest);
+    *weakest = fmin(factor, *weakest);
+}
+
+double shells_weight_with(const Shells *self, const ShellLoop *loop, const float *factors)
+{
+    double product = 1, weakest = 1;
+    for (int side = 0; side < 2; side++) {
+        take_factor(factors[loop->links[side]], &product, &weakest);
+        for (int32_t site = loop->ends[side]; self->sites[site].before >= 0; site = self->sites[site].before)
+            take_factor(factors[self->sites[site].link], &product, &weakest);
+    }
+    return product;
+}
+
 int shells_further_bonds(const Shells *self, const ShellLoop *loop)
 {
     int count = 0;

@@ -47,6 +47,9 @@ static inline bool shells_are_used_up(const Shells *self)
 /* False if they are more than a set has room for. */
 bool shells_sites_of_loop(const Shells *self, const ShellLoop *loop, SiteSet *sites);
 
+/* Its weight if the links had these factors. */
+double shells_weight_with(const Shells *self, const ShellLoop *loop, const float *factors);
+
 /* The number of its bonds that join second or further neighbours. */
 int shells_further_bonds(const Shells *self, const ShellLoop *loop);
 

@@ -2,7 +2,7 @@
 import large
 import numpy as np
 import pytest
-from large_systems import classical, expand, judge, quantum, toric_code
+from large_systems import classical, expand, judge, polarised, quantum, toric_code
 from support import close, data_table, hamiltonian_table, qis, write
 
 EXPANSION = ["--engine", "expansion"]
@@ -62,6 +62,32 @@ def test_a_weak_field_on_a_warm_chain_converges():
 def test_no_run_converges_to_a_wrong_number(systems, verb):
     verdicts = [judge(verb, systems(seed), 0.3)[0] for seed in range(20) if seed % 5 < 4]
     assert set(verdicts) == {"useful", "stalled"} and verdicts.count("useful") >= 3
+
+
+@pytest.mark.parametrize("seed, reason", [(216, "all spins reversed"), (133, "all spins reversed"), (76, "")])
+def test_a_fit_to_an_ordered_phase_states_its_error(seed, reason):
+    found, errors = expand("infer", polarised(seed), "--max-work", 0.3, code=None)
+    assert (errors < found.column("truncation")).all() and reason in found.messages
+
+
+def test_a_loop_whose_chords_cross_is_foreseen():
+    """On a ring with first and third neighbours, six sites in a row hold such loops."""
+    found, errors = expand("infer", classical(5978))
+    assert (errors < 3 * found.column("truncation")).all()
+
+
+def test_a_weak_field_does_not_hide_behind_the_value_of_a_distant_pair():
+    terms, coefficients, values = large.ring(np.full(60, 5e-5), {1: np.full(60, -1.1), 3: np.zeros(60)})
+    found = qis("simulate", "-", *EXPANSION, "--accuracy", 1e-4, stdin=hamiltonian_table(terms, coefficients))
+    close(found["value"], values, 1e-4)
+
+
+@pytest.mark.parametrize("distance, coupling", [(3, 0), (4, 0), (4, -0.01)])
+def test_weak_bonds_are_no_shortcut_for_the_correlation_round_a_ring(distance, coupling):
+    terms, coefficients, values = large.ring(np.zeros(40), {1: np.full(40, -1.1), distance: np.full(40, coupling)})
+    found = qis("simulate", "-", *EXPANSION, "--accuracy", 1e-5, "--max-work", 0.5, code=3,
+                stdin=hamiltonian_table(terms, coefficients))
+    assert is_covered(found, "value", values)
 
 
 @pytest.mark.parametrize("verb", ["infer", "simulate"])

@@ -9,6 +9,9 @@ enum { FIRST_SHELL = 2 };
 /* Shorter loops are all listed one by one, by model/clusters/loops.h. */
 enum { SHORTEST_LOOP = 7 };
 
+/* Of a link's measured decay factor over its own correlation, in the mean round a loop. */
+static const double MOST_GAIN = 2;
+
 /* A shell with this share of the first ends the sum, and a geometric series stands for the others. */
 static const double LAST_SHELL_SHARE = 0.05;
 
@@ -31,12 +34,15 @@ static double goal_at(const Series *series, int32_t site)
     return goal;
 }
 
+/* A cluster that holds a loop accounts for it only if the correlation runs along the loop's own links. Beside
+ * a weak bond to a further neighbour, it runs through sites that the cluster may lack. */
 static bool note_loop(Series *series, const Shells *shells, const ShellLoop *loop, int32_t centre,
                       Error *error)
 {
     SiteSet sites;
     uint32_t number;
-    if (!shells_sites_of_loop(shells, loop, &sites) || !hull_close(&series->ground->pieces.hulls, &sites)) {
+    if (loop->weight > pow(MOST_GAIN, loop->length) * shells_weight_with(shells, loop, series->strength) ||
+        !shells_sites_of_loop(shells, loop, &sites) || !hull_close(&series->ground->pieces.hulls, &sites)) {
         series->evidence.long_loops[centre] = fmaxf(series->evidence.long_loops[centre], (float)loop->weight);
         return true;
     }

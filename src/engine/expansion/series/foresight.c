@@ -254,6 +254,10 @@ static void find_sensitivities(Series *series)
             FOR_LISTED (site, graph->members, link)
                 sensitivity *= pow(cosh(series_size_alone(series, *site)), is_site ? 2 : 1);
         series->sensitivity[link] = (float)fmin(sensitivity, MOST_SENSITIVITY);
+        /* The solver's tolerance hides a correlation below this. */
+        if (series->outcomes & OUTCOME_BOUNDARY && !is_site && graph->binds[link])
+            series->strength[link] =
+                (float)fmax(series->strength[link], fmin(series->job.tolerance * sensitivity, 1));
     }
 }
 

@@ -5,6 +5,7 @@
 #include "base/vector.h"
 #include "engine/expansion/evidence/decay.h"
 #include "engine/expansion/evidence/far_effects.h"
+#include "engine/expansion/evidence/reversed_phase.h"
 #include "engine/expansion/series/foresight.h"
 #include "engine/expansion/series/outlook.h"
 #include "engine/expansion/series/twins.h"
@@ -327,6 +328,8 @@ static bool judge(Series *series, Error *error)
 {
     AT_SCOPE_END(outlook_free) Outlook outlook = {0};
     const SeriesEnd before = series->end;
+    if (series->evidence.state == EVIDENCE_KNOWN)
+        reversed_phase_weigh(series);
     TRY(outlook_make(&outlook, series, error));
     if (series->outcomes & OUTCOME_UNSOLVED)
         series->end = SERIES_UNSOLVED;

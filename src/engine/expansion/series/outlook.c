@@ -9,7 +9,7 @@ static const double LEAST_RATIO = 0.03, MOST_TAIL_RATIO = 0.75;
 /* Weights that fall only as fast as the correlations sum to (range - 1) times the last. They may hide behind
  * larger ones that fall faster, so this share of that sum is always expected, and all of it past a short
  * range. */
-static const double HIDDEN_SHARE = 0.3, SHORT_RANGE = 4;
+static const double HIDDEN_SHARE = 0.15, SHORT_RANGE = 4;
 
 /* Beyond this, in a value over its bound or in lambda times its scale, a series says nothing of its own
  * error. */
@@ -287,8 +287,8 @@ static bool is_whole_at(const Series *series, size_t slot)
         .is_whole;
 }
 
-/* What no foreseen cluster stands for: the successors of clusters that were not grown, and loops too long for
- * one. */
+/* What no foreseen cluster stands for: the successors of clusters that were not grown, loops too long for
+ * one, and a reversed phase. */
 static double beyond_foresight(const Series *series, size_t slot)
 {
     const Graph *graph = series_graph(series);
@@ -298,7 +298,9 @@ static double beyond_foresight(const Series *series, size_t slot)
         range = fmax(range, series->evidence.range[*site]);
         loops = fmax(loops, series->evidence.long_loops[*site]);
     }
-    return range * series->unforeseen[slot] + (slot == link ? series->sensitivity[link] : 1) * loops;
+    const double sensitivity = slot == link ? series->sensitivity[link] : 1,
+                 reversed = series->components[graph_component_of_link(graph, link)].reversed_weight;
+    return range * series->unforeseen[slot] + sensitivity * (loops + sensitivity * reversed);
 }
 
 bool outlook_make(Outlook *outlook, Series *series, Error *error)

@@ -78,6 +78,7 @@ typedef struct {
     uint32_t newest; /* solved cluster, plus one */
     bool is_whole;   /* it has been solved as one cluster */
     double work;
+    double reversed_weight; /* see evidence/reversed_phase.h */
 } Component;
 
 typedef enum {

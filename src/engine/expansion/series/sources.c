@@ -12,11 +12,7 @@ static double strength_of(const Series *series, size_t p, bool is_fitted)
     const PieceData *data = &pieces->data[p];
     if (!is_fitted)
         return pieces->pieces[p].role == PIECE_OBSERVED ? 0 : tanh(fabs(data->lower));
-    const TermList *terms = &pieces->problem->terms;
-    const double constant = term_identity(terms, pieces->pieces[p].source);
-    return fmax(tanh(fabs(series->totals[p])),
-                fabs(fmin(fmax(constant, data->lower), data->upper) - constant) /
-                    term_bound(terms, pieces->pieces[p].source));
+    return fmax(tanh(fabs(series->totals[p])), fabs(pieces_least_value(pieces, p)));
 }
 
 static void note_source(Source *source, Source one)

@@ -72,15 +72,23 @@ void growing_compare_with_errors(int order, const double *truncations, const dou
  * cause. */
 static void describe_correlations(const Series *series, char *text, size_t size)
 {
-    double range = 0, loops = 0, goal = INFINITY;
-    for (int site = 0; site < series_graph(series)->sites; site++) {
+    const Graph *graph = series_graph(series);
+    double range = 0, loops = 0, reversed = 0, goal = INFINITY;
+    for (int site = 0; site < graph->sites; site++) {
         range = fmax(range, series->evidence.range[site]);
         loops = fmax(loops, series->evidence.long_loops[site]);
     }
     for (size_t slot = 0; slot < series_slots(series); slot++)
         goal = fmin(goal, series->goal[slot]);
+    for (int site = 0; site < graph->sites; site++)
+        reversed = fmax(reversed, series->components[graph->component[site]].reversed_weight *
+                                      pow(series->sensitivity[graph->own[site]], 2));
     *text = '\0';
-    if (loops > goal)
+    if (reversed > goal)
+        snprintf(text, size,
+                 ". The state is so cold that it is ordered, and the phase with all spins reversed, which no "
+                 "cluster sees, may be in the values too");
+    else if (loops > goal)
         snprintf(text, size,
                  ". The state is so cold that a correlation of about %.1g goes round a loop that no cluster "
                  "can hold, such as a periodic boundary",

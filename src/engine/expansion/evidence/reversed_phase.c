@@ -1,0 +1,47 @@
+#include "engine/expansion/evidence/reversed_phase.h"
+
+#include <math.h>
+
+/* Of 1 / (1 - m^2), as a geometric mean over the sites. Below this, the reversed state is among the
+ * fluctuations that the clusters hold. */
+static const double POLARISED = 4;
+
+static bool is_odd(const Piece *piece)
+{
+    Factor factors[MOST_FACTORS];
+    for (size_t q = 0; q < piece->products; q++) {
+        int rank = 0;
+        for (int i = 0, count = pauli_factors(&piece->pauli[q], factors); i < count; i++)
+            rank += tensor_of(factor_kind(factors[i])).rank;
+        TRY(rank % 2);
+    }
+    return true;
+}
+
+/* The sum of lambda <F> over the odd terms of the links that begin with a site. */
+static double odd_sum_at(const Series *series, int32_t site)
+{
+    const Pieces *pieces = &series->ground->pieces;
+    double sum = 0;
+    for (size_t p = pieces->first[pieces->graph.own[site]]; p < pieces->first[pieces->graph.own[site + 1]];
+         p++)
+        if (pieces->pieces[p].role == PIECE_TERM && is_odd(&pieces->pieces[p]))
+            sum += series->totals[p] * pieces_least_value(pieces, p);
+    return sum;
+}
+
+void reversed_phase_weigh(Series *series)
+{
+    const Graph *graph = series_graph(series);
+    for (size_t component = 0; series->job.task == TASK_INFER && component < graph->component_count;
+         component++) {
+        double polarisation = 0, odd_sum = 0;
+        FOR_LISTED (site, graph->component_sites, component) {
+            polarisation += series_needs_evidence(series, *site)
+                                ? log(series->sensitivity[graph->own[*site]] / POLARISED)
+                                : 0;
+            odd_sum += odd_sum_at(series, *site);
+        }
+        series->components[component].reversed_weight = polarisation > 0 ? exp(-2 * fmax(odd_sum, 0)) : 0;
+    }
+}
