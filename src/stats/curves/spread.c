@@ -229,7 +229,7 @@ bool spread_explain(const Spread *spread, Notes *warnings, Error *error)
         name_undetermined(spread, spread->flat + k * count, INFINITY, warnings);
     if (isfinite(spread->variance))
         return name_loose(spread, warnings, error);
-    notes_add(warnings, "the errors are undetermined: with as many parameters as points no scatter is left "
-                        "to judge them by. Give the points errors");
+    notes_add(warnings, "the errors are undetermined: with as many parameters as points that count, no "
+                        "scatter is left to judge them by. Give the points errors");
     return true;
 }
