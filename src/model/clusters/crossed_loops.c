@@ -20,18 +20,14 @@ typedef struct {
     long steps;
 } Search;
 
-/* The places strictly between two. */
-static Subset between(int earlier, int later)
-{
-    return subset_of_all(later) & ~subset_of_all(earlier + 1);
-}
-
+/* Two chords cross if their ends alternate round the loop. */
 static bool is_crossed(const Subset *chords, int count, int earlier, int later)
 {
-    for (int place = earlier + 1; place < count; place++)
-        if (place != later &&
-            chords[place] & (place < later ? subset_of_all(earlier) : between(earlier, later)))
-            return true;
+    for (int end = 0; end < count; end++)
+        for (int start = 0; start < end; start++)
+            if (chords[end] >> start & 1 && ((start < earlier && earlier < end && end < later) ||
+                                             (earlier < start && start < later && later < end)))
+                return true;
     return false;
 }
 

@@ -252,7 +252,7 @@ static void find_sensitivities(Series *series)
         double sensitivity = 1;
         if (series->job.task == TASK_INFER && graph->binds[link])
             FOR_LISTED (site, graph->members, link)
-                sensitivity *= pow(cosh(series_size_alone(series, *site)), is_site ? 2 : 1);
+                sensitivity *= pow(cosh((double)series_size_alone(series, *site)), is_site ? 2 : 1);
         series->sensitivity[link] = (float)fmin(sensitivity, MOST_SENSITIVITY);
         /* The solver's tolerance hides a correlation below this. */
         if (series->outcomes & OUTCOME_BOUNDARY && !is_site && graph->binds[link])
