@@ -42,6 +42,8 @@ libcore_la_SOURCES = \
     src/engine/expansion/expansion.h \
     src/engine/expansion/evidence/correlations.c src/engine/expansion/evidence/correlations.h \
     src/engine/expansion/evidence/reversed_phase.c src/engine/expansion/evidence/reversed_phase.h \
+    src/engine/expansion/evidence/mean_field.c src/engine/expansion/evidence/mean_field.h \
+    src/engine/expansion/evidence/site_state.c src/engine/expansion/evidence/site_state.h \
     src/engine/expansion/evidence/decay.c src/engine/expansion/evidence/decay.h \
     src/engine/expansion/evidence/far_effects.c src/engine/expansion/evidence/far_effects.h \
     src/engine/expansion/forward.c src/engine/expansion/forward.h \
@@ -172,7 +174,6 @@ libcore_la_SOURCES = \
     src/run/stages/expanded/expanded_simulation.c src/run/stages/expanded/expanded_simulation.h \
     src/run/stages/expanded/growing.c src/run/stages/expanded/growing.h src/run/stages/expanded/guess.c \
     src/run/stages/expanded/guess.h src/run/stages/expanded/inversion.c src/run/stages/expanded/inversion.h \
-    \
     src/run/stages/expanded/search/search_limits.c src/run/stages/expanded/search/search_limits.h \
     src/run/stages/expanded/search/tied_check.c src/run/stages/expanded/search/tied_check.h src/run/stages/fit.c \
     src/run/stages/fit.h src/run/stages/head_start.c src/run/stages/head_start.h src/run/stages/records/block.c \

@@ -96,19 +96,33 @@ static int replace(const Target *target, const struct stat *older, ContentWriter
     return cause;
 }
 
+static bool has_writable_folder(const Target *target)
+{
+    char folder[PATH_MAX];
+    return snprintf(folder, sizeof folder, "%.*s.", target->folder_length, target->path) >= PATH_MAX ||
+           faccessat(AT_FDCWD, folder, W_OK, AT_EACCESS) == 0;
+}
+
 bool whole_file_write(const char *path, ContentWriter *write_content, const void *content, Error *error)
 {
     Target target;
     struct stat status;
     const bool exists = stat(path, &status) == 0;
     int cause = find_target(&target, path);
-    const bool is_replaced = target.descriptor < 0 && (!exists || S_ISREG(status.st_mode));
+    const bool is_regular = target.descriptor < 0 && (!exists || S_ISREG(status.st_mode)),
+               is_replaced = is_regular && (!exists || cause || has_writable_folder(&target));
     if (!cause && is_replaced)
         cause = replace(&target, exists ? &status : NULL, write_content, content);
     else if (!cause)
-        cause = write_and_close(target.descriptor >= 0 ? fcntl(target.descriptor, F_DUPFD_CLOEXEC, 0)
-                                                       : open(path, O_WRONLY | O_CLOEXEC),
+        cause = write_and_close(target.descriptor >= 0
+                                    ? fcntl(target.descriptor, F_DUPFD_CLOEXEC, 0)
+                                    : open(path, O_WRONLY | O_CLOEXEC | (is_regular ? O_TRUNC : 0)),
                                 write_content, content);
+    /* A file in a read-only folder is written in place. After a failure it is emptied, so that no part passes
+     * for the whole. */
+    const bool is_emptied = cause && is_regular && !is_replaced && truncate(path, 0) == 0;
     return !cause || FAIL(error, "%s could not be written: %s%s", path, strerror(cause),
-                          exists && is_replaced ? ". The older file is unchanged" : "");
+                          exists && is_replaced ? ". The older file is unchanged"
+                          : is_emptied          ? ". It is now empty"
+                                                : "");
 }

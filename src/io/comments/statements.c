@@ -36,6 +36,20 @@ static size_t clause_length(const char *text)
     return length;
 }
 
+/* A value also ends where the next name and its '=' begin, as in "beta=1 seed=4". */
+static size_t value_length(const char *text)
+{
+    const size_t length = clause_length(text);
+    const char *end = text + strspn(text, " \t");
+    while ((end += strcspn(end, " \t,;)")) < text + length) {
+        const char *word = end + strspn(end, " \t,"), *after = word + strcspn(word, " \t,;):=");
+        if (*end != ',' && after > word && (*after == ':' || after[strspn(after, " ")] == '='))
+            return (size_t)(end - text);
+        end = word;
+    }
+    return length;
+}
+
 /* Without the quotes and the empty cells that a spreadsheet adds. In place. */
 static char *unquote(char *text)
 {
@@ -140,21 +154,25 @@ static bool make_plain(StatedKey key, char *value)
     return text_among(value, "left|right");
 }
 
-/* These are prose: "t = 5" is a time, "H = sum of ..." a Hamiltonian, and "site 0: left end" a description.
- */
+/* These are prose: "t = 5" and "T: 0.1 s" are times, "H = sum of ..." is a Hamiltonian, and "site 0: left
+ * end" and "unit: cell A" are descriptions. */
 static bool is_prose(StatedKey key, const char *name, char sign, const char *value)
 {
     if (key == STATED_SITE0)
         return strchr(name, ' ') && !text_among(value, "left|right");
     if (key == STATED_SPINS)
         return sign != ':';
+    if (key == STATED_UNITS)
+        return text_among(name, "unit") && strchr(value, ' ');
     if (key == STATED_BASIS)
         return !*value || value[strspn(value, "XYZxyz")];
     const bool needs_number =
         (key == STATED_FIELD && !(strcasestr(name, "field") && text_among(value, "on|off|zero|none"))) ||
         (key == STATED_TEMPERATURE && !strcasestr(name, "temp"));
-    return text_equal(name, "t") ||
-           (needs_number && !number_scan(value + (*value == '-' || *value == '+'), &(double){0}));
+    const char *unit = number_scan(value + (*value == '-' || *value == '+'), &(double){0});
+    return text_equal(name, "t") || text_equal(name, "b") ||
+           (needs_number &&
+            (!unit || text_among(unit + strspn(unit, " "), "s|ms|us|\u00b5s|\u03bcs|ns|ps|min")));
 }
 
 /* The length of the name before a ':' or '=', or LONGEST_KEY if there is none. "site0 left" needs no sign. */
@@ -170,14 +188,16 @@ static size_t find_sign(const char *clause)
     return LONGEST_KEY;
 }
 
+typedef enum { BEGINS_LINE, BEGINS_CLAUSE, AFTER_WORD } Position;
+
 /* Moves on to where the next statement could begin, as in "run 2: beta = 3". A unit beside the name, as in
  * "T (K): 2", goes after the value. */
-static bool read_clause(Statements *statements, const char **at, bool is_first, size_t line, Error *error)
+static bool read_clause(Statements *statements, const char **at, Position position, size_t line, Error *error)
 {
     const char *clause = *at;
     char buffer[LONGEST_KEY];
     const size_t length = find_sign(clause);
-    *at += strcspn(clause, ",;:(");
+    *at += strcspn(clause, ",;:( \t");
     if (length == LONGEST_KEY)
         return true;
     const int name_length = (int)size_min(length, strcspn(clause, "(["));
@@ -187,10 +207,10 @@ static bool read_clause(Statements *statements, const char **at, bool is_first, 
     StatedKey key = 0;
     while (key < STATED_KEYS && !text_among(name, keys[key].names))
         key++;
-    if (key == STATED_KEYS || (!keys[key].is_short && has_unit))
+    if (key == STATED_KEYS || (!keys[key].is_short && (has_unit || position == AFTER_WORD)))
         return true;
     SCOPED_POOL(scratch);
-    *at = text + clause_length(text);
+    *at = text + value_length(text);
     char *value =
         pool_format(&scratch, "%.*s %.*s", (int)(keys[key].is_short ? (size_t)(*at - text) : strlen(text)),
                     text, (int)length - name_length, clause + name_length);
@@ -198,7 +218,7 @@ static bool read_clause(Statements *statements, const char **at, bool is_first, 
     value = unquote(value);
     if (is_prose(key, name, clause[length], value))
         return true;
-    if (!keys[key].is_short && !is_first)
+    if (!keys[key].is_short && position != BEGINS_LINE)
         return add_stray(statements, key, value, line, error);
     if (make_plain(key, value))
         return add_value(statements, key, value, line, error);
@@ -210,8 +230,14 @@ static bool read_clause(Statements *statements, const char **at, bool is_first, 
 bool statements_read(Statements *statements, const char *comment, bool is_beside_row, size_t line,
                      Error *error)
 {
-    for (const char *at = comment; *(at += strspn(at, ",;:( \t\""));)
-        TRY(read_clause(statements, &at, at == comment && !is_beside_row, line, error));
+    for (const char *at = comment, *before = at; *(at += strspn(at, ",;:( \t\"")); before = at) {
+        const bool follows_word = before > comment && before + strspn(before, " \t\"") == at;
+        TRY(read_clause(statements, &at,
+                        at == comment && !is_beside_row ? BEGINS_LINE
+                        : follows_word                  ? AFTER_WORD
+                                                        : BEGINS_CLAUSE,
+                        line, error));
+    }
     return true;
 }
 

@@ -94,9 +94,10 @@ static bool obey(CurveBlocks *blocks, const Pending *pending, bool is_stated, bo
                       is_stated ? "" : ", and has no rows below it");
     if (!own->has_note && (pending->mention.kind == MENTION_BARE || !pending->is_alone)) {
         own->has_note = true;
-        notes_add(blocks->notes, "%s:%zu: %s %s is taken for the %s of the rows below", blocks->file,
-                  pending->line, pending->mention.digits.text, pending->mention.heading.unit.text,
-                  role_name(role));
+        const CurveHeading *heading = &pending->mention.heading;
+        notes_add(blocks->notes, "%s:%zu: %s%s%s is taken for the %s of the rows below", blocks->file,
+                  pending->line, pending->mention.digits.text, *heading->unit.text ? " " : "",
+                  heading->unit.text, heading->is_beta ? "inverse temperature" : role_name(role));
     }
     own->line = pending->line;
     own->value = value;
@@ -123,11 +124,14 @@ static bool pass_over(const CurveBlocks *blocks, const Pending *pending, bool is
     const bool could_change = own->line ? !is_stated && !is_at_end : role == ROLE_FIELD;
     if (repeats_value(blocks, mention))
         return true;
-    if (could_change && (mention->kind == MENTION_IN_PROSE || (mention->kind == MENTION_UNREAD && own->line)))
+    if (could_change && (mention->kind == MENTION_IN_PROSE ||
+                         ((mention->kind == MENTION_UNREAD || mention->lacks_unit) && own->line)))
         return REFUSE(error,
                       "'%.60s' may or may not give the %s of the curve. State it in a line such as '%s'",
                       pending->text + strspn(pending->text, " \t,;"), role_name(role),
                       role == ROLE_FIELD ? "# field: 0.1 T' or '# field: 0 T" : "# temperature: 2 K");
+    if (mention->kind == MENTION_SYMBOL)
+        return true;
     if (mention->kind == MENTION_HISTORY && role == ROLE_FIELD && !own->line)
         notes_add(blocks->notes,
                   "%s: the field is 0, since the comment '%.60s' is not read. Give it as in '# field: 0.1 T'",

@@ -1,5 +1,7 @@
 #include "io/curves/curve_file.h"
 
+#include <strings.h>
+
 #include <stdio.h>
 
 #include "base/vector.h"
@@ -22,6 +24,7 @@ typedef struct {
     const Source *source;
     size_t next_remark; /* the first of the source's comments that the blocks have not had */
     CurveBlocks blocks;
+    bool is_restated[STATED_KEYS]; /* since the last row */
     SiteOrder order;
     double error_scale;
     bool errors_are_relative;
@@ -232,6 +235,8 @@ static bool take_comments(CurveReading *self, size_t last_line, Error *error)
             continue;
         TRY(!self->blocks.has_rows || last_line == SIZE_MAX ||
             curve_layout_check_comment(&self->layout, source->name, remark, error));
+        self->is_restated[STATED_AXIS] |= strncasecmp(remark->text, "axis", strlen("axis")) == 0;
+        self->is_restated[STATED_PER] |= strncasecmp(remark->text, "per", strlen("per")) == 0;
         const Mentions mentions = mentions_find(remark->text, self->context->has_units);
         TRY(curve_blocks_add(&self->blocks, &mentions, remark->text, remark->line, error));
     }
@@ -284,6 +289,22 @@ static bool take_other_line(CurveReading *self, const Sheet *sheet, size_t index
     return curve_blocks_add(&self->blocks, &mentions, line->text, line->number, error);
 }
 
+/* Before a row. Of two files that have been joined, the second may have relied on the default. */
+static void note_kept_statements(CurveReading *self)
+{
+    for (StatedKey key = 0; key < STATED_KEYS; key++) {
+        const Statement *stated = &self->source->statements.of[key];
+        const size_t header_line = self->blocks.header_line;
+        if ((key == STATED_PER || (key == STATED_AXIS && self->layout.place[ROLE_AXIS] == NO_COLUMN)) &&
+            stated->text && stated->line < header_line && !self->is_restated[key])
+            notes_add(self->blocks.notes,
+                      "%s:%zu: the rows under this header have no line '# %s:', so they keep that of the "
+                      "rows above",
+                      self->blocks.file, header_line, stated->label);
+        self->is_restated[key] = false;
+    }
+}
+
 static bool read_lines(CurveReading *self, const Sheet *sheet, Error *error)
 {
     for (size_t i = 0; i < sheet->count; i++) {
@@ -292,6 +313,7 @@ static bool read_lines(CurveReading *self, const Sheet *sheet, Error *error)
         TRY(take_comments(self, line->number, error) && take_other_line(self, sheet, i, &is_row, error));
         if (!is_row)
             continue;
+        note_kept_statements(self);
         TRY(curve_blocks_settle(&self->blocks, line->number, error) &&
             (self->curve->count ||
              (take_statements(self, sheet, line->number, error) &&

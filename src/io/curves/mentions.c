@@ -101,15 +101,25 @@ static bool is_symbol(const char *name)
     return letters < strlen("temp");
 }
 
-/* A name with a value that is not plainly one of its own. Only the line's first clause counts, unless the
- * name is a word: b = 7.2 and beta = 98.5 are also a crystal's constants. */
+/* b = 7.2 and beta = 98.5 are also a crystal's constants, and t is a time. */
+static void add_symbol(Mentions *mentions, Mention mention, const char *name)
+{
+    mention.kind = mention.heading.role == ROLE_FIELD && *name != 'b' ? MENTION_OTHER : MENTION_SYMBOL;
+    mention.lacks_unit = true;
+    if (*mention.digits.text && *name != 't')
+        add(mentions, mention);
+}
+
+/* A name with a value that is not plainly one of its own. */
 static void add_unclear(Mentions *mentions, Mention mention, const char *name, bool is_first)
 {
     const bool is_word = !mention.heading.is_beta && !is_symbol(name),
                has_own_unit =
                    isupper((unsigned char)*name) && !strpbrk(mention.heading.unit.text, " *.0123456789");
-    if (!is_first && !is_word)
+    if (!is_first && !is_word) {
+        add_symbol(mentions, mention, name);
         return;
+    }
     mention.kind = *mention.digits.text && (is_word || has_own_unit) ? MENTION_IN_PROSE
                    : is_word || mention.heading.is_beta              ? MENTION_UNREAD
                                                                      : MENTION_OTHER;
@@ -134,7 +144,9 @@ static const char *read_named(Mentions *mentions, const char *name, bool is_firs
     const bool has_two_units = *own.text && *unit->text && !units_agree(own.text, unit->text),
                is_list = end && !*own.text && *end == ',' && is_digit(end[1]);
     *unit = *own.text ? own : *unit;
-    const bool may_lack_unit = (has_sign || !is_symbol(name)) && (is_first || (!has_units && *name != 'b'));
+    const bool may_lack_unit =
+        (has_sign || !is_symbol(name)) &&
+        (is_first || (!has_units && *name != 'b' && !(*name == 'h' && mentions->has_prose)));
     if (end && !has_two_units && !is_list &&
         (*unit->text ? unit_measures(unit->text, measure) : may_lack_unit)) {
         add(mentions, mention);
@@ -146,7 +158,7 @@ static const char *read_named(Mentions *mentions, const char *name, bool is_firs
 }
 
 /* Returns the end of a number with the unit of a field or of a temperature; or NULL. The unit must be whole:
- * not that of a rate, and not the name of what follows. */
+ * not that of a rate, not the name of what follows, and not part of a compound such as 1T-TaS2. */
 static const char *read_quantity(const char *at, Mention *mention)
 {
     const char *first = read_digits(at, &mention->digits);
@@ -156,9 +168,10 @@ static const char *read_quantity(const char *at, Mention *mention)
     const char *end = first;
     while (is_letter(*end))
         end++;
+    end += end > first && end[-1] == 'A' && text_starts_with(end, "/m") && !is_letter(end[2]) ? 2 : 0;
     const Spelling unit = spell(first, end);
-    if (end == first || is_digit(*end) || *end == '/' || *end == '^' || (*end == '-' && end[1] == '1') ||
-        end[strspn(end, " ")] == '=')
+    if (end == first || is_digit(*end) || *end == '/' || *end == '^' ||
+        (*end == '-' && (end[1] == '1' || isupper((unsigned char)end[1]))) || end[strspn(end, " ")] == '=')
         return NULL;
     const bool is_kelvin = unit_measures(unit.text, MEASURE_ENERGY) &&
                            (strchr(unit.text, '\0')[-1] == 'K' || strcasestr(unit.text, "kelvin"));
@@ -215,11 +228,31 @@ static bool is_property(const char *line, const char *at, const char *end)
     return strncasecmp(end, " magnet", strlen(" magnet")) == 0 && !is_letter(end[strlen(" magnet")]);
 }
 
+/* Returns the end of "T = 4" within a sentence, where no unit follows; or NULL. */
+static const char *read_symbol_in_prose(Mentions *mentions, const char *name)
+{
+    Mention mention = {0};
+    const char *sign = read_name(name, &mention.heading);
+    if (!sign || !*sign || !strchr(":=", *sign))
+        return NULL;
+    const char *value = sign + 1 + strspn(sign + 1, " "), *end = read_digits(value, &mention.digits);
+    if (!end || read_quantity(value, &(Mention){0}))
+        return NULL;
+    add_symbol(mentions, mention, name);
+    return end;
+}
+
 /* Returns the end of a clause that is no value itself. */
 static const char *read_prose(Mentions *mentions, const char *line, const char *at)
 {
     mentions->has_prose = true;
-    while (!strchr(CLAUSE_ENDS, *at)) {
+    for (const char *first = at; !strchr(CLAUSE_ENDS, *at);) {
+        const char *after_symbol =
+            at > first && at[-1] == ' ' && is_letter(*at) ? read_symbol_in_prose(mentions, at) : NULL;
+        if (after_symbol) {
+            at = after_symbol;
+            continue;
+        }
         Mention mention = {.kind = MENTION_IN_PROSE};
         const char *end = begins_number(line, at) ? read_quantity(at, &mention) : NULL;
         if (end && is_property(line, at, end))
@@ -238,7 +271,7 @@ static const char *read_prose(Mentions *mentions, const char *line, const char *
 static void read_word_field(Mentions *mentions, const char *line)
 {
     for (size_t i = 0; i < mentions->count; i++)
-        if (mentions->items[i].heading.role == ROLE_FIELD)
+        if (mentions->items[i].heading.role == ROLE_FIELD && mentions->items[i].kind != MENTION_SYMBOL)
             return;
     const char *word = strcasestr(line, "field");
     if (!word)
@@ -247,7 +280,7 @@ static void read_word_field(Mentions *mentions, const char *line)
                         follows(line, word, "no ") || follows(line, word, "without ") ||
                         strcasestr(word, " off");
     if (is_off && !strcasestr(word, "cool") && !strcasestr(word, "split"))
-        add(mentions, (Mention){MENTION_IN_PROSE, {.role = ROLE_FIELD}, {"0"}});
+        add(mentions, (Mention){.kind = MENTION_IN_PROSE, .heading.role = ROLE_FIELD, .digits = {"0"}});
     else if (strpbrk(line, "123456789"))
         add(mentions, (Mention){.kind = MENTION_HISTORY, .heading.role = ROLE_FIELD});
 }

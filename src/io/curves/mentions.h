@@ -10,13 +10,16 @@ typedef enum {
     MENTION_IN_PROSE, /* "measured at 5 T": it may or may not be the condition of the rows */
     MENTION_UNREAD,   /* "field: off" */
     MENTION_OTHER,    /* "H = -2 J S0.S1" or "t = 30 s", where the letter seems to mean something else */
-    MENTION_HISTORY,  /* "cooled in 1 kOe", "Hc = 3 T", or the word field near a number without a unit */
+    MENTION_SYMBOL, /* "run 2, T = 4" without a unit, or a crystal's "b = 7.2": it matters only between blocks
+                     */
+    MENTION_HISTORY, /* "cooled in 1 kOe", "Hc = 3 T", or the word field near a number without a unit */
 } MentionKind;
 
 typedef struct {
     MentionKind kind;
     CurveHeading heading; /* a field's or a temperature's, with the unit */
     Phrase digits;        /* empty if the value cannot be told */
+    bool lacks_unit;      /* a symbol and a number, after other words */
 } Mention;
 
 enum { MOST_MENTIONS = 16 };

@@ -216,7 +216,8 @@ static bool read_power_of_ten(const char **at, double *scale)
     return fabs(remainder(log10(*scale), 1)) < 1e-9;
 }
 
-/* One way to cut a text into symbols. Since they may be run together, Tmol is a teramole or T mol. */
+/* One way to cut a text into symbols. They may be run together, so a mole takes no prefix above 1: Tmol is T
+ * mol. */
 typedef struct {
     Unit unit;
     double kelvin_scale; /* the part of the scale that the prefixes of its kelvins make */
@@ -297,6 +298,7 @@ static void read_symbol(Search *search, const char *at, const struct Prefix *pre
         if (!end || (*prefix->name && symbol->use != TAKES_PREFIX) ||
             (is_miscased && symbol->use == ONLY_AS_WRITTEN) ||
             (prefix_is_miscased && !(prefix->bases_in_other_case >> symbol->base & 1)) ||
+            (symbol->base == MOLE && prefix->scale > 1) ||
             (follows_avogadro && (*prefix->name || (symbol->base != BOHR && symbol->base != GAS))))
             continue;
         Reading longer = reading;
@@ -376,7 +378,8 @@ bool unit_is_known(const char *text)
 bool unit_suggests_field(const char *text)
 {
     const bool is_mass = text_among(text, "g|kg|mg|ug|mug|ng|pg") && !strchr(text, 'G');
-    return !is_mass && unit_measures(text, MEASURE_FIELD);
+    return !is_mass &&
+           (unit_measures(text, MEASURE_FIELD) || text_among(text, "teslas|oersteds|A/m|kA/m|MA/m"));
 }
 
 bool units_agree(const char *one, const char *other)

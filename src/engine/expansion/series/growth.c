@@ -5,6 +5,7 @@
 #include "base/vector.h"
 #include "engine/expansion/evidence/decay.h"
 #include "engine/expansion/evidence/far_effects.h"
+#include "engine/expansion/evidence/mean_field.h"
 #include "engine/expansion/evidence/reversed_phase.h"
 #include "engine/expansion/series/foresight.h"
 #include "engine/expansion/series/outlook.h"
@@ -20,7 +21,7 @@ static const double TWIN_WORK = 1e-4, PATIENT_WORK = 1;
 /* A series whose error stays above this, while the work grows by that factor, does not converge. */
 static const double GROSS_ERROR = 0.03, FRUITLESS_GROWTH = 8;
 
-static const double UNPHYSICAL_MARGIN = 30, ROUNDING_A_SITE = 1e-6;
+static const double UNPHYSICAL_MARGIN = 30, BOUND_MARGIN = 3, ROUNDING_A_SITE = 1e-6;
 
 /* The first round may take this multiple of the budget, or so many core-seconds, since without it there is no
  * result. */
@@ -324,6 +325,15 @@ static bool is_unphysical(const Series *series)
     return !series->outcomes && fmin(series->sums[SUM_ENTROPY], series->sums[SUM_VARIANCE]) < -allowed;
 }
 
+static bool misses_phase(const Series *series)
+{
+    const size_t links = series_graph(series)->link_count, sites = (size_t)series_graph(series)->sites;
+    const double allowed = BOUND_MARGIN * vector_absolute_sum(series->truncation + links, sites) +
+                           ROUNDING_A_SITE * (double)sites;
+    return series->job.task == TASK_SIMULATE &&
+           series->sums[SUM_LOG_Z] + allowed < series->evidence.least_log_z;
+}
+
 static bool judge(Series *series, Error *error)
 {
     AT_SCOPE_END(outlook_free) Outlook outlook = {0};
@@ -340,7 +350,8 @@ static bool judge(Series *series, Error *error)
         series->end = before;
         return true;
     }
-    if (series->end && is_unphysical(series)) {
+    series->evidence.misses_phase = misses_phase(series);
+    if (series->end && (series->evidence.misses_phase || is_unphysical(series))) {
         series->end =
             series->end == SERIES_COMPLETE && !has_fixed_order(series) ? SERIES_UNPHYSICAL : series->end;
         vector_fill(series->truncation, INFINITY, series_slots(series));
@@ -358,7 +369,9 @@ bool growth_advance(Series *series, Error *error)
     series->evidence.state = EVIDENCE_KNOWN;
     return decay_measure(series, error) &&
            comm_agree(comm,
-                      far_effects_find(series, error) && foresight_join_sources(series, error) &&
+                      (series->job.task != TASK_SIMULATE ||
+                       mean_field_bound(&series->ground->pieces, &series->evidence.least_log_z, error)) &&
+                          far_effects_find(series, error) && foresight_join_sources(series, error) &&
                           judge(series, error),
                       error);
 }

@@ -96,10 +96,12 @@ typedef enum {
 /* What has been measured of the correlations beyond the clusters. No series ends without it. */
 typedef struct {
     enum { EVIDENCE_LACKING, EVIDENCE_DUE, EVIDENCE_KNOWN } state;
-    double *decay;     /* of each link: the share of a correlation that it passes on; see evidence/decay.h */
-    float *range;      /* of each site: the sum of the correlations from some distance on, over those at that
-                          distance */
-    float *long_loops; /* of each site: the weight of the loops through it that no cluster can hold */
+    double *decay;      /* of each link: the share of a correlation that it passes on; see evidence/decay.h */
+    float *range;       /* of each site: the sum of the correlations from some distance on, over those at that
+                           distance */
+    float *long_loops;  /* of each site: the weight of the loops through it that no cluster can hold */
+    double least_log_z; /* of a simulation; see evidence/mean_field.h */
+    bool misses_phase;  /* the sums are below that */
 } Evidence;
 
 typedef struct {

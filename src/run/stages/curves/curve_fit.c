@@ -101,7 +101,7 @@ static bool weigh_points(CurveFit *self, Error *error)
         return true;
     if (self->weights.state->order != order) {
         TRY(assess(self, error));
-        *self->descents.work += self->refinement.engine->work;
+        descents_share_work(&self->descents, self->refinement.engine->work);
         point_weights_begin(&self->weights, order, self->answer.of_order);
         descents_restart(&self->descents);
     }
@@ -137,7 +137,7 @@ static bool revise(CurveFit *self, const bool are_coarse[2], bool *has_changed, 
         point_weights_revise(&self->weights, verdict, truncations, self->spread.variance);
         *has_changed = true;
     }
-    *descents->work += *has_changed ? self->refinement.engine->work : 0;
+    descents_share_work(descents, *has_changed ? self->refinement.engine->work : 0);
     if (*has_changed)
         (verdict == WEIGHTS_RAN_AWAY ? descents_return_to_starts : descents_restart)(descents);
     return true;

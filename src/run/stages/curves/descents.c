@@ -115,7 +115,7 @@ bool descents_open(Descents *self, bool restarts, Error *error)
     self->states = record_state(record, STATE "descents", self->count * descent_size(self->squares.count));
     self->guessed = record_state(record, STATE "guessed", self->squares.points);
     self->state = record_struct(record, STATE "progress", &layout);
-    self->work = record_added_state(record, STATE "work", 1);
+    self->work = record_added_state(record, STATE "work", self->count);
     const bool is_open = record_check(record, error) && trajectory_open(record, self->problem->count, error);
     record->restored = was_restored;
     TRY(is_open);
@@ -132,13 +132,32 @@ bool descents_open(Descents *self, bool restarts, Error *error)
     return record_check(record, error);
 }
 
+void descents_share_work(const Descents *self, double work)
+{
+    for (size_t start = 0; start < self->count; start++)
+        self->work[start] += work / (double)self->settings->starts;
+}
+
+static bool is_out_of_work(const Descents *self, size_t start)
+{
+    return self->most_work > 0 && self->work[start] * (double)self->settings->starts > self->most_work;
+}
+
+bool descents_are_out_of_work(const Descents *self)
+{
+    for (size_t start = 0; start < self->count; start++)
+        if (is_out_of_work(self, start))
+            return true;
+    return false;
+}
+
 static bool goes_on(const Descents *self, size_t start)
 {
     const Descent descent = descent_at(self, start);
     return !descent_has_ended(&descent) &&
            (descent.head->phase != DESCENT_STEPPING ||
             (descent.head->iterations < (double)self->settings->max_iterations &&
-             !descents_are_out_of_work(self)));
+             !is_out_of_work(self, start)));
 }
 
 size_t descents_unfinished(const Descents *self)
@@ -255,10 +274,10 @@ bool descents_run(Descents *self, Fineness fineness, Error *error)
         TRY(self->evaluator->evaluate_curves(
             self->evaluator, self->rows,
             (CurveRequest){.fineness = fineness, .sets = sets, .wants_slopes = true}, &answer, error));
-        *self->work += self->evaluator->engine->work;
         for (size_t i = 0; !self->state->evaluations && i < self->squares.points; i++)
             self->guessed[i] = answer.numbers[i * answer.width];
         for (size_t set = 0; set < sets; set++, self->state->evaluations++) {
+            self->work[batch[set]] += self->evaluator->engine->work / (double)sets;
             fill_columns(self, &answer, set);
             TRY(tell(self, batch[set], error));
         }

@@ -27,7 +27,7 @@ typedef struct {
     } * state;
     size_t count; /* the last is spare: it begins if the first meets a saddle */
     double *states;
-    double *work;    /* that the evaluations have taken */
+    double *work;    /* that the evaluations of each start have taken */
     double *guessed; /* the curves of the model's own first guess */
     Ending *endings;
     double *rows, *columns;
@@ -38,10 +38,9 @@ bool descents_open(Descents *self, bool restarts, Error *error);
 void descents_restart(const Descents *self);
 void descents_return_to_starts(const Descents *self);
 
-static inline bool descents_are_out_of_work(const Descents *self)
-{
-    return self->most_work > 0 && *self->work > self->most_work;
-}
+/* Each start has an equal share of the work, so that it ends at the same point on any number of ranks. */
+void descents_share_work(const Descents *self, double work);
+bool descents_are_out_of_work(const Descents *self);
 
 /* Until each has ended or has had its iterations, or the work is used up. The record always has the best so
  * far. */

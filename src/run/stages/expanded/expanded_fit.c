@@ -160,7 +160,7 @@ static bool search_forward(ExpandedFit *fit, const Evaluator *evaluator, Respons
         if (fit->limit == SEARCH_RAN_AWAY && searches < MOST_SEARCHES &&
             retry_on_larger_clusters(fit, evaluator->engine))
             continue;
-        if (fit->limit == SEARCH_RAN_AWAY)
+        if (fit->limit >= SEARCH_RAN_AWAY)
             return store_unknown_truncation(fit, error);
         const bool may_go_on =
             status_is_met(*status) && searches < MOST_SEARCHES && !growing_has_fixed_order(evaluator->engine);
@@ -187,7 +187,7 @@ bool expanded_solve(ExpandedFit *fit, const Evaluator *evaluator, ResponseNeeds 
     else if (growing_has_fixed_order(evaluator->engine))
         fit->misses_accuracy = fit->shortfall;
     growing_store(record, series,
-                  fit->limit == SEARCH_RAN_AWAY ? INFINITY : forward_truncation_of_sums(series));
+                  fit->limit >= SEARCH_RAN_AWAY ? INFINITY : forward_truncation_of_sums(series));
     return record_check(record, error);
 }
 
@@ -211,7 +211,9 @@ void expanded_conclude(const ExpandedFit *fit, const Engine *engine, Status *sta
     Record *record = fit->solver->record;
     if (inverse->ground)
         explain_inversion(fit->solver->search, inverse, record, warnings);
-    if (fit->limit)
+    if (fit->limit == SEARCH_WITHOUT_CLUSTERS)
+        growing_explain(expansion_series(engine, EXPANSION_FORWARD), record, warnings);
+    else if (fit->limit)
         search_limits_explain(fit->limit, engine, warnings);
     else if (fit->misses_accuracy && !fit->shortfall && status_is_met(*status))
         notes_add(warnings, "the accuracy is out of reach: the truncation stays at %.2g as the clusters grow",

@@ -84,7 +84,11 @@ static void describe_correlations(const Series *series, char *text, size_t size)
         reversed = fmax(reversed, series->components[graph->component[site]].reversed_weight *
                                       pow(series->sensitivity[graph->own[site]], 2));
     *text = '\0';
-    if (reversed > goal)
+    if (series->evidence.misses_phase)
+        snprintf(text, size,
+                 ". A mean-field state has a lower free energy than the clusters give, so their open "
+                 "boundaries favour the wrong phase, as near a first-order transition");
+    else if (reversed > goal)
         snprintf(text, size,
                  ". The state is so cold that it is ordered, and the phase with all spins reversed, which no "
                  "cluster sees, may be in the values too");
@@ -101,6 +105,15 @@ static void describe_correlations(const Series *series, char *text, size_t size)
         snprintf(text, size, ". The state is so cold that correlations reach over about %.0f bonds", range);
 }
 
+/* In the terms of --max-work, of which a search's clusters have only a share. */
+static double work_with_next_round(const Series *series)
+{
+    const Ground *ground = series->ground;
+    return (series->work + series->next_work) *
+           expansion_budget(&ground->engine->options.expansion, ground->pieces.problem) /
+           series_budget(series);
+}
+
 static void describe_end(const Series *series, bool is_gross, char *text, size_t size)
 {
     static const char other_ways[] = "The state may be too cold for it, or too many pairs coupled";
@@ -111,9 +124,7 @@ static void describe_end(const Series *series, bool is_gross, char *text, size_t
     else if (series->end == SERIES_TOO_COSTLY)
         snprintf(text, size,
                  "the next, of %d, would bring the work on one core to about %s, past --max-work %.3g. %s",
-                 series->next_order,
-                 phrase_seconds((series->work + series->next_work) * budget / series_budget(series)).text,
-                 budget,
+                 series->next_order, phrase_seconds(work_with_next_round(series)).text, budget,
                  is_gross && series->order ? "The expansion does not converge so far: the state may be too "
                                              "cold, or too many pairs coupled"
                                            : "Raise that, or --accuracy");
@@ -124,6 +135,8 @@ static void describe_end(const Series *series, bool is_gross, char *text, size_t
     else if (series->end == SERIES_CROWDED)
         snprintf(text, size, "larger ones are too many to list%s, so the expansion does not converge. %s",
                  series_may_list(series) ? "" : " within --max-work", other_ways);
+    else if (series->end == SERIES_UNPHYSICAL && series->evidence.misses_phase)
+        snprintf(text, size, "the expansion does not converge to the thermal state");
     else if (series->end == SERIES_UNPHYSICAL)
         snprintf(text, size,
                  "the entropy or the heat capacity is negative, so the expansion does not converge. %s",
@@ -161,6 +174,11 @@ void growing_explain(const Series *series, Record *record, Notes *warnings)
     describe_correlations(series, cause, sizeof cause);
     if (series->end == SERIES_INFEASIBLE) {
         notes_add(warnings, "no state of the sites %s alone has their values", sites_of_culprit(series).text);
+    } else if (series->end > SERIES_COMPLETE && !series->solved) {
+        notes_add(warnings,
+                  "the accuracy is out of reach, and the table means nothing: the smallest clusters alone "
+                  "would take about %s on one core. Raise --max-work",
+                  phrase_seconds(work_with_next_round(series)).text);
     } else if (series->end > SERIES_COMPLETE) {
         if (isfinite(series->job.accuracy_of_sums))
             snprintf(summary, sizeof summary, " (%.2g in the summary)",

@@ -55,7 +55,7 @@ static double largest_truncation(const Series *series)
     return vector_largest(series->truncation, series_graph(series)->link_count);
 }
 
-/* The first round is begun whatever it costs. A boundary or a contradiction is left to the exact engine. */
+/* The first round may be begun past the budget. A boundary or a contradiction is left to the exact engine. */
 static bool is_hopeless(const Series *series)
 {
     return series->work > series_budget(series) || series->outcomes & ~(unsigned)OUTCOME_DEPENDENT ||

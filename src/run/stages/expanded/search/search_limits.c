@@ -1,6 +1,7 @@
 #include "run/stages/expanded/search/search_limits.h"
 
 #include "base/vector.h"
+#include "engine/expansion/expansion.h"
 
 /* Of --max-work: for the clusters of one evaluation, and for all evaluations. */
 static const double SERIES_SHARE = 0.15, SEARCH_SHARE = 1.5;
@@ -47,7 +48,10 @@ static bool evaluate(const Evaluator *evaluator, const double *lambda, Request r
     const LimitedEvaluator *self = (const LimitedEvaluator *)evaluator;
     const Engine *engine = evaluator->engine;
     const double most_work = SEARCH_SHARE * engine->options.expansion.most_work;
-    if (has_run_away(self->search, lambda))
+    const Series *series = expansion_series(evaluator->engine, EXPANSION_FORWARD);
+    if (series->end == SERIES_TOO_COSTLY && !series->solved && self->search->progress->has_iterate)
+        *self->limit = SEARCH_WITHOUT_CLUSTERS;
+    else if (has_run_away(self->search, lambda))
         *self->limit = SEARCH_RAN_AWAY;
     else if (most_work > 0 && *self->work > most_work)
         *self->limit = SEARCH_OUT_OF_WORK;

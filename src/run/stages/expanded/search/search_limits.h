@@ -5,7 +5,12 @@
 
 #include "run/stages/solve.h"
 
-typedef enum { SEARCH_WITHIN_LIMITS, SEARCH_OUT_OF_WORK, SEARCH_RAN_AWAY } SearchLimit;
+typedef enum {
+    SEARCH_WITHIN_LIMITS,
+    SEARCH_OUT_OF_WORK,
+    SEARCH_RAN_AWAY,
+    SEARCH_WITHOUT_CLUSTERS
+} SearchLimit;
 
 /* The core-seconds for the clusters of a search, which solves them again in each evaluation; 0 for the
  * usual budget. */

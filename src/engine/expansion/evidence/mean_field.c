@@ -1,0 +1,166 @@
+#include "engine/expansion/evidence/mean_field.h"
+
+#include "base/vector.h"
+#include "engine/expansion/evidence/site_state.h"
+
+enum { ORDERING_SWEEPS = 2, MOST_SWEEPS = 8 };
+
+/* Sweeps end when they raise ln Z by less than this for each site. */
+static const double LEAST_GAIN = 1e-3;
+
+/* The fields on X, Z and Y that polarise the spins at first. They are tilted, so that no symmetry holds them.
+ */
+static const struct Start {
+    double field[AXES];
+    bool is_uniform; /* else only one spin of each component has it, and the order spreads from there */
+} starts[] = {{{2, 5, 1}, true}, {{-2, -5, -1}, true}, {{5, 0.5, 1}, true}, {{2, 5, 1}, false}};
+
+typedef struct {
+    Pool pool;
+    const Pieces *pieces;
+    int32_t *order; /* of the sites, breadth first */
+
+    /* The factors of all products, site by site */
+    size_t *first_of_site;
+    SiteOperator *operators;
+    uint32_t *piece_of;
+
+    size_t *first_of_piece, *operator_of; /* the same, piece by piece */
+    double *entropy;                      /* of each site */
+} MeanField;
+
+static void mean_field_free(MeanField *self)
+{
+    pool_free(&self->pool);
+}
+
+static int factors_of(const Pieces *pieces, size_t p, Factor *factors)
+{
+    return pieces->data[p].lower == 0 ? 0 : pauli_factors(pieces->pieces[p].pauli, factors);
+}
+
+static bool list_operators(MeanField *self, Error *error)
+{
+    const Pieces *pieces = self->pieces;
+    const size_t sites = (size_t)pieces->graph.sites;
+    Factor factors[MOST_FACTORS];
+    self->first_of_site = TAKE(&self->pool, size_t, sites + 2);
+    self->first_of_piece = TAKE(&self->pool, size_t, pieces->count + 1);
+    TRY(pool_check(&self->pool, error));
+    for (size_t p = 0; p < pieces->count; p++) {
+        const int count = factors_of(pieces, p, factors);
+        self->first_of_piece[p + 1] = self->first_of_piece[p] + (size_t)count;
+        for (int i = 0; i < count; i++)
+            self->first_of_site[factor_place(factors[i]) + 2]++;
+    }
+    for (size_t site = 0; site < sites; site++)
+        self->first_of_site[site + 2] += self->first_of_site[site + 1];
+    const size_t total = self->first_of_piece[pieces->count];
+    self->operators = TAKE(&self->pool, SiteOperator, total);
+    self->piece_of = TAKE(&self->pool, uint32_t, total);
+    self->operator_of = TAKE(&self->pool, size_t, total);
+    self->entropy = TAKE(&self->pool, double, sites);
+    TRY(pool_check(&self->pool, error));
+    for (size_t p = 0; p < pieces->count; p++)
+        for (int i = 0, count = factors_of(pieces, p, factors); i < count; i++) {
+            const size_t at = self->first_of_site[factor_place(factors[i]) + 1]++;
+            self->operators[at].tensor = tensor_of(factor_kind(factors[i]));
+            self->piece_of[at] = (uint32_t)p;
+            self->operator_of[self->first_of_piece[p] + (size_t)i] = at;
+        }
+    return true;
+}
+
+static bool order_sites(MeanField *self, Error *error)
+{
+    const Graph *graph = &self->pieces->graph;
+    bool *is_listed = TAKE(&self->pool, bool, (size_t)graph->sites);
+    self->order = TAKE(&self->pool, int32_t, (size_t)graph->sites);
+    TRY(pool_check(&self->pool, error));
+    for (int32_t seed = 0, count = 0, next = 0; seed < graph->sites; seed++) {
+        if (!is_listed[seed])
+            is_listed[self->order[count++] = seed] = true;
+        for (; next < count; next++)
+            FOR_LISTED (link, graph->touching, self->order[next])
+                FOR_LISTED (other, graph->members, *link)
+                    if (!is_listed[*other])
+                        is_listed[self->order[count++] = *other] = true;
+    }
+    return true;
+}
+
+/* A piece's weight times the means of its factors, but for one operator. */
+static double product_without(const MeanField *self, size_t p, size_t left_out)
+{
+    double product = self->pieces->data[p].lower;
+    for (size_t i = self->first_of_piece[p]; i < self->first_of_piece[p + 1]; i++)
+        product *= self->operator_of[i] == left_out ? 1 : self->operators[self->operator_of[i]].mean;
+    return product;
+}
+
+static bool thermalise(const MeanField *self, int32_t site, const double *spin_field, Error *error)
+{
+    const size_t first = self->first_of_site[site];
+    return site_state_thermalise(problem_levels(self->pieces->problem, site), spin_field,
+                                 self->operators + first, self->first_of_site[site + 1] - first,
+                                 &self->entropy[site], error);
+}
+
+static bool polarise(const MeanField *self, const struct Start *start, Error *error)
+{
+    const Graph *graph = &self->pieces->graph;
+    for (size_t i = 0; i < self->first_of_site[graph->sites]; i++)
+        self->operators[i].field = 0;
+    for (int32_t site = 0; site < graph->sites; site++) {
+        const bool is_seed =
+            site == graph->component_sites.item[graph->component_sites.start[graph->component[site]]];
+        TRY(thermalise(self, site, start->is_uniform || is_seed ? start->field : NULL, error));
+    }
+    return true;
+}
+
+/* Gives each site in turn its thermal state in the mean field of the others. A site that feels no coupling
+ * yet keeps its state until the single-site terms are switched on. */
+static bool sweep(const MeanField *self, bool has_site_terms, Error *error)
+{
+    for (int32_t turn = 0; turn < self->pieces->graph.sites; turn++) {
+        const int32_t site = self->order[turn];
+        bool feels_field = has_site_terms;
+        for (size_t i = self->first_of_site[site]; i < self->first_of_site[site + 1]; i++) {
+            const size_t p = self->piece_of[i];
+            const bool is_coupling = self->first_of_piece[p + 1] - self->first_of_piece[p] > 1;
+            self->operators[i].field = has_site_terms || is_coupling ? product_without(self, p, i) : 0;
+            feels_field |= fabs(self->operators[i].field) > 1e-9;
+        }
+        TRY(!feels_field || thermalise(self, site, NULL, error));
+    }
+    return true;
+}
+
+static double log_z_of(const MeanField *self)
+{
+    double sum = vector_absolute_sum(self->entropy, (size_t)self->pieces->graph.sites);
+    for (size_t p = 0; p < self->pieces->count; p++)
+        sum += product_without(self, p, SIZE_MAX);
+    return sum;
+}
+
+bool mean_field_bound(const Pieces *pieces, double *log_z, Error *error)
+{
+    AT_SCOPE_END(mean_field_free) MeanField self = {.pieces = pieces};
+    TRY(list_operators(&self, error) && order_sites(&self, error));
+    *log_z = 0;
+    for (const struct Start *start = starts; start < starts + COUNT_OF(starts); start++) {
+        TRY(polarise(&self, start, error));
+        for (int i = 0; i < ORDERING_SWEEPS; i++)
+            TRY(sweep(&self, false, error));
+        double now = log_z_of(&self), before = -INFINITY;
+        for (int i = 0; i < MOST_SWEEPS && now > before + LEAST_GAIN * pieces->graph.sites; i++) {
+            TRY(sweep(&self, true, error));
+            before = now;
+            now = log_z_of(&self);
+        }
+        *log_z = fmax(*log_z, now);
+    }
+    return true;
+}

@@ -1,0 +1,101 @@
+#include "engine/expansion/evidence/site_state.h"
+
+#include "base/vector.h"
+#include "linalg/small.h"
+
+enum { MOST_ORDER = 2 * MOST_LEVELS };
+
+/* A Hermitian matrix A + i B is kept as the real one ((A, -B), (B, A)), which has each of its levels twice.
+ * These are a tensor's elements in that form. */
+typedef struct {
+    int count;
+    struct {
+        int place;
+        double value;
+    } items[4 * MOST_LEVELS];
+} Elements;
+
+static void list_elements(Tensor tensor, Elements *elements)
+{
+    const int levels = tensor.levels, order = 2 * levels;
+    double band[MOST_LEVELS];
+    tensor_band(tensor, band);
+    elements->count = 0;
+    for (int i = 0; i + tensor.shift < levels; i++)
+        for (int half = 0; half < 2; half++) {
+            const int row = i + half * levels,
+                      column = i + tensor.shift + (half ^ tensor.is_imaginary) * levels;
+            for (int mirrors = 0; mirrors < (tensor.shift ? 2 : 1); mirrors++, elements->count++) {
+                elements->items[elements->count].place =
+                    mirrors ? column * order + row : row * order + column;
+                elements->items[elements->count].value = tensor.is_imaginary && half ? -band[i] : band[i];
+            }
+        }
+}
+
+static void add_tensor(double *matrix, Tensor tensor, double factor)
+{
+    Elements elements;
+    list_elements(tensor, &elements);
+    for (int i = 0; i < elements.count; i++)
+        matrix[elements.items[i].place] += factor * elements.items[i].value;
+}
+
+static double mean_of(const double *state, Tensor tensor)
+{
+    Elements elements;
+    double mean = 0;
+    list_elements(tensor, &elements);
+    for (int i = 0; i < elements.count; i++)
+        mean += state[elements.items[i].place] * elements.items[i].value;
+    return mean;
+}
+
+static int axis_of(Tensor tensor)
+{
+    return tensor.is_imaginary ? 2 : !tensor.shift;
+}
+
+static void thermalise_spin_half(const double *spin_field, SiteOperator *operators, size_t count,
+                                 double *entropy)
+{
+    double field[3] = {0};
+    if (spin_field)
+        vector_copy(field, spin_field, 3);
+    for (size_t i = 0; i < count; i++)
+        field[axis_of(operators[i].tensor)] += operators[i].field;
+    const double size = sqrt(vector_dot(field, field, 3)), upper = exp(-2 * size),
+                 susceptibility = size > 0 ? tanh(size) / size : 0;
+    for (size_t i = 0; i < count; i++)
+        operators[i].mean = susceptibility * field[axis_of(operators[i].tensor)];
+    *entropy = log1p(upper) + 2 * size * upper / (1 + upper);
+}
+
+bool site_state_thermalise(int levels, const double *spin_field, SiteOperator *operators, size_t count,
+                           double *entropy, Error *error)
+{
+    if (levels == 2) {
+        thermalise_spin_half(spin_field, operators, count, entropy);
+        return true;
+    }
+    const size_t order = 2 * (size_t)levels;
+    double matrix[MOST_ORDER * MOST_ORDER], state[MOST_ORDER * MOST_ORDER], exponents[MOST_ORDER], sum = 0;
+    vector_fill(matrix, 0, order * order);
+    vector_fill(state, 0, order * order);
+    for (int axis = 0; spin_field && axis < 3; axis++)
+        add_tensor(matrix, (Tensor){levels, 1, axis != 1, axis == 2}, spin_field[axis]);
+    for (size_t i = 0; i < count; i++)
+        add_tensor(matrix, operators[i].tensor, operators[i].field);
+    TRY(small_eigen(matrix, exponents, order, error));
+    for (size_t k = 0; k < order; k++)
+        sum += exp(exponents[k] - exponents[order - 1]);
+    *entropy = log(sum / 2);
+    for (size_t k = 0; k < order; k++) {
+        const double exponent = exponents[k] - exponents[order - 1], probability = exp(exponent) / sum;
+        small_add_outer(state, probability, matrix + k * order, order);
+        *entropy -= probability * exponent;
+    }
+    for (size_t i = 0; i < count; i++)
+        operators[i].mean = mean_of(state, operators[i].tensor);
+    return true;
+}
