@@ -44,6 +44,8 @@ libcore_la_SOURCES = \
     src/engine/expansion/evidence/reversed_phase.c src/engine/expansion/evidence/reversed_phase.h \
     src/engine/expansion/evidence/mean_field.c src/engine/expansion/evidence/mean_field.h \
     src/engine/expansion/evidence/site_state.c src/engine/expansion/evidence/site_state.h \
+    src/engine/expansion/evidence/closed_products.c src/engine/expansion/evidence/closed_products.h \
+    src/engine/expansion/census/phase_check.c src/engine/expansion/census/phase_check.h \
     src/engine/expansion/evidence/decay.c src/engine/expansion/evidence/decay.h \
     src/engine/expansion/evidence/far_effects.c src/engine/expansion/evidence/far_effects.h \
     src/engine/expansion/forward.c src/engine/expansion/forward.h \

@@ -3,7 +3,7 @@
 #include "base/vector.h"
 #include "engine/curves/pivots.h"
 #include "engine/curves/sums/sector_sums.h"
-#include "engine/expansion/census/tail.h"
+#include "engine/expansion/census/phase_check.h"
 #include "model/curves/instrument.h"
 
 /* Core-seconds for listing clusters that no --max-work forbids. */
@@ -217,6 +217,27 @@ static double size_of_point(const Engine *engine, const double *rows, size_t poi
                                                   : 1;
 }
 
+/* Of each subject at each point, as a mean over the directions of a powder; NaN for a point that needs no
+ * spectrum. */
+static bool read_log_z(const Engine *engine, double **log_z, Pool *pool, Error *error)
+{
+    const CurveEngine *self = engine->state;
+    const size_t points = engine->problem->curves.count,
+                 count = subjects_at(engine, self->request.fineness.order) * points;
+    double *sums = *log_z = TAKE(pool, double, count), *weights = TAKE(pool, double, count);
+    TRY(pool_check(pool, error));
+    for (size_t i = 0; i < self->agenda.reading_count; i++) {
+        const Reading *reading = &self->agenda.readings[i];
+        const size_t place = reading->key.subject * points + reading->point;
+        const double weight = reading->key.is_finer ? 0 : fabs(reading->weight);
+        sums[place] += weight * tally_log_z(&self->tally, i);
+        weights[place] += weight;
+    }
+    for (size_t place = 0; place < count; place++)
+        sums[place] = weights[place] > 0 ? sums[place] / weights[place] : NAN;
+    return true;
+}
+
 /* `of_subjects` has each one's value at each point. */
 static bool assess_order(const Engine *engine, const double *rows, const double *of_subjects, double *errors,
                          Error *error)
@@ -244,7 +265,12 @@ static bool assess_order(const Engine *engine, const double *rows, const double 
                                      (quantity_is_susceptibility(quantity) && curves->zeeman[i] == 0)};
         TRY(tail_estimate(&self->census, &self->loops, &point, order, &errors[i], error));
     }
-    return true;
+    double *log_z;
+    return read_log_z(engine, &log_z, &scratch, error) &&
+           phase_check_run(&(PhaseCheck){&self->census, &self->loops, curves, order,
+                                         self->rotations.is_isotropic, coefficients,
+                                         self->parameters + curves->coupled, strengths, log_z},
+                           errors, error);
 }
 
 /* A stiff axis leaves a band about its equator in which the moment turns, so thin that both sets of nodes may

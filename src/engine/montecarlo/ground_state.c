@@ -104,22 +104,34 @@ static void add_equation(ParityEquations *self, const Landscape *landscape, cons
     }
 }
 
-bool parity_equations_find(ParityEquations *self, const Landscape *landscape, const Monitor *monitor,
-                           Pool *pool, Error *error)
+static bool is_field(const Landscape *landscape, const Product *product)
+{
+    return !landscape->design->features[product->slot];
+}
+
+bool parity_equations_find(ParityEquations sets[EQUATION_SETS], const Landscape *landscape,
+                           const Monitor *monitor, Pool *pool, Error *error)
 {
     SCOPED_POOL(scratch);
     const size_t sites = landscape->design->sites, words = sites / 64 + 1;
-    *self = (ParityEquations){0};
+    sets[WITH_FIELDS] = sets[WITHOUT_FIELDS] = (ParityEquations){0};
     if (sites > MOST_ELIMINATED_SITES)
         return true;
-    *self = (ParityEquations){sites, words, TAKE(pool, uint64_t, words * sites)};
     Product *products = TAKE(&scratch, Product, design_slots(landscape->design));
     uint64_t *row = TAKE(&scratch, uint64_t, words);
-    TRY(pool_check(pool, error) && pool_check(&scratch, error));
+    TRY(pool_check(&scratch, error));
     const size_t count = list_by_strength(landscape, products);
-    for (size_t i = 0; i < count; i++) {
-        TRY((i + 1) % 1024 || monitor_proceeds(monitor, 0) || INTERRUPTED(error));
-        add_equation(self, landscape, &products[i], row);
+    bool has_fields = false;
+    for (size_t i = 0; i < count; i++)
+        has_fields |= is_field(landscape, &products[i]);
+    for (int set = 0; set < (has_fields ? EQUATION_SETS : 1); set++) {
+        sets[set] = (ParityEquations){sites, words, TAKE(pool, uint64_t, words * sites)};
+        TRY(pool_check(pool, error));
+        for (size_t i = 0; i < count; i++) {
+            TRY((i + 1) % 1024 || monitor_proceeds(monitor, 0) || INTERRUPTED(error));
+            if (set == WITH_FIELDS || !is_field(landscape, &products[i]))
+                add_equation(&sets[set], landscape, &products[i], row);
+        }
     }
     return true;
 }
@@ -159,8 +171,9 @@ static void keep_if_lower(Chain *lowest, Chain *trial, const Landscape *landscap
         chain_copy(lowest, trial, landscape);
 }
 
-bool ground_state_guess(Chain *chain, const Landscape *landscape, const ParityEquations *equations,
-                        double hottest_share, Random *random, Error *error)
+bool ground_state_guess(Chain *chain, const Landscape *landscape,
+                        const ParityEquations equations[EQUATION_SETS], double hottest_share, Random *random,
+                        Error *error)
 {
     SCOPED_POOL(scratch);
     const size_t sites = landscape->design->sites;
@@ -170,9 +183,9 @@ bool ground_state_guess(Chain *chain, const Landscape *landscape, const ParityEq
     for (int left = ANNEALING_SWEEPS; left-- > 0;)
         chain_sweep(chain, landscape, pow(hottest_share, (double)left / ANNEALING_SWEEPS), random);
     quench(chain, landscape, random);
-    if (equations->sites) {
+    for (int set = 0; set < EQUATION_SETS && equations[set].sites; set++) {
         vector_fill(trial.spins, 1, sites);
-        multiply_by_solution(equations, true, random, free_spins, trial.spins);
+        multiply_by_solution(&equations[set], true, random, free_spins, trial.spins);
         keep_if_lower(chain, &trial, landscape, random);
     }
     const double first_sign = random_bits(random) >> 63 ? -1 : 1;

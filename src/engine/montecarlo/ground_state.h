@@ -16,13 +16,18 @@ typedef struct {
     uint64_t *rows; /* Row i gives spin i in terms of the free spins. It is zero if spin i is free. */
 } ParityEquations;
 
-bool parity_equations_find(ParityEquations *self, const Landscape *landscape, const Monitor *monitor,
-                           Pool *pool, Error *error);
+/* The equations of all products, and those of the couplings alone. The latter are left empty if there are no
+ * fields. They give the order that a field competes with, as in a metamagnet. */
+enum { WITH_FIELDS, WITHOUT_FIELDS, EQUATION_SETS };
 
-/* Takes a chain of random spins to the lowest of four states, each followed to a local minimum of the energy:
- * one that is annealed from `hottest_share` of beta, a solution of the equations, and the two uniform states.
- * States that differ by a reversal of spins that is a symmetry are equally likely. */
-bool ground_state_guess(Chain *chain, const Landscape *landscape, const ParityEquations *equations,
-                        double hottest_share, Random *random, Error *error);
+bool parity_equations_find(ParityEquations sets[EQUATION_SETS], const Landscape *landscape,
+                           const Monitor *monitor, Pool *pool, Error *error);
+
+/* Takes a chain of random spins to the lowest of five states, each followed to a local minimum of the energy:
+ * one that is annealed from `hottest_share` of beta, a solution of each set of equations, and the two uniform
+ * states. States that differ by a reversal of spins that is a symmetry are equally likely. */
+bool ground_state_guess(Chain *chain, const Landscape *landscape,
+                        const ParityEquations equations[EQUATION_SETS], double hottest_share, Random *random,
+                        Error *error);
 
 #endif

@@ -222,16 +222,16 @@ bool tempering_run(Tempering *self, const Comm *comm, Error *error)
                  product_count = terms_products(self->terms);
     const Range range = comm_share(comm, REPLICAS);
     Products products;
-    ParityEquations equations;
+    ParityEquations equations[EQUATION_SETS];
     RunResults results = {.terms = self->terms,
                           .sweeps = words_of(self) * WORD,
                           .means = TAKE(&scratch, double, mean_count),
                           .odd_sums = TAKE(&scratch, double, product_count),
                           .odd_squares = TAKE(&scratch, double, product_count)};
     bool success = list_products(&products, self->terms, &scratch, error) && place_rungs(self, error) &&
-                   parity_equations_find(&equations, self->landscape, self->monitor, &scratch, error);
+                   parity_equations_find(equations, self->landscape, self->monitor, &scratch, error);
     for (size_t index = range.first; success && index < range.end; index++)
-        success = run_replica(self, index, &products, &equations, &results, &range, error);
+        success = run_replica(self, index, &products, equations, &results, &range, error);
     TRY(comm_agree(comm, success, error) && comm_sum(comm, results.means, mean_count, error) &&
         comm_sum(comm, results.odd_sums, product_count, error) &&
         comm_sum(comm, results.odd_squares, product_count, error));

@@ -55,6 +55,12 @@ bool tally_reduce(Tally *tally, const Comm *comm, Error *error)
     return comm_sum(comm, tally->sums, tally->count * size, error);
 }
 
+double tally_log_z(const Tally *tally, size_t index)
+{
+    return log(tally->sums[index * TALLY_SUMS * tally->width]) +
+           reading_of(tally, index)->beta * tally->depths[tally->count + index];
+}
+
 void tally_read(const Tally *tally, size_t index, double *numbers)
 {
     const Reading *reading = reading_of(tally, index);

@@ -28,6 +28,9 @@ bool tally_reduce(Tally *tally, const Comm *comm, Error *error);
 /* The reading's quantity and its derivatives. */
 void tally_read(const Tally *tally, size_t index, double *numbers);
 
+/* Once the tally has been reduced. */
+double tally_log_z(const Tally *tally, size_t index);
+
 /* exp(-x), and 0 before products of it would become subnormal. */
 static inline double boltzmann(double x)
 {

@@ -278,6 +278,16 @@ double census_work(const Census *census, int size)
 }
 
 /* A cluster's weight is its result less the weights of its parts, so each takes its own count from theirs. */
+double census_piece_weight(const Census *census, const double *coefficients, size_t p)
+{
+    const Problem *problem = &census->whole->problem;
+    double weight = 0;
+    for (const struct PieceUse *use = census->uses + census->first_use[p];
+         use < census->uses + census->first_use[p + 1]; use++)
+        weight += use->term < problem->count ? coefficients[use->term] * use->weight : 0;
+    return weight * problem_shares(problem);
+}
+
 void census_weights(const Census *census, int order, double *weights)
 {
     const size_t count = census->kinds_by[order];

@@ -66,6 +66,9 @@ int census_next_order(const Census *census, int order);
 /* The core-seconds that it takes to count the clusters of one size, once all smaller ones have been. */
 double census_work(const Census *census, int size);
 
+/* In H, for these coefficients of the specimen's terms. */
+double census_piece_weight(const Census *census, const double *coefficients, size_t p);
+
 /* For each of the first kinds_by[order] kinds. */
 void census_weights(const Census *census, int order, double *weights);
 

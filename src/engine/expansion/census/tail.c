@@ -81,13 +81,9 @@ bool tail_find_loops(Loops *loops, Census *census, Error *error)
 void tail_find_strengths(const Census *census, const double *coefficients, double *strengths)
 {
     const Pieces *pieces = &census->pieces;
-    const Problem *problem = &census->whole->problem;
     for (size_t p = 0; p < pieces->count; p++) {
-        double weight = 0, *strength = &strengths[pieces->pieces[p].link];
-        for (const struct PieceUse *use = census->uses + census->first_use[p];
-             use < census->uses + census->first_use[p + 1]; use++)
-            weight += use->term < problem->count ? coefficients[use->term] * use->weight : 0;
-        *strength = fmax(*strength, fabs(weight) * problem_shares(problem) *
+        double *strength = &strengths[pieces->pieces[p].link];
+        *strength = fmax(*strength, fabs(census_piece_weight(census, coefficients, p)) *
                                         sqrt(pauli_mean_square(pieces->pieces[p].pauli)));
     }
 }

@@ -24,7 +24,7 @@ static const double LOOP_SHARE = 1e-5, LARGEST_GOAL = 1e-3;
 /* The sites that the search round one site may visit: at least, at most, and for all searches together. */
 static const double FEWEST_VISITS = 64, MOST_VISITS = 8192, ALL_VISITS = 3e6;
 
-static double goal_at(const Series *series, int32_t site)
+double far_effects_goal(const Series *series, int32_t site)
 {
     const Graph *graph = series_graph(series);
     double goal = fmin(fmin(series->goal[graph->own[site]], series->goal[series_slot_of_site(series, site)]),
@@ -34,20 +34,35 @@ static double goal_at(const Series *series, int32_t site)
     return goal;
 }
 
+static void note_long_loop(Series *series, int32_t site, double weight)
+{
+    series->evidence.long_loops[site] = fmaxf(series->evidence.long_loops[site], (float)weight);
+}
+
+bool far_effects_note(Series *series, const SiteSet *sites, double weight, Error *error)
+{
+    SiteSet hull = *sites;
+    uint32_t number;
+    if (!hull_close(&series->ground->pieces.hulls, &hull)) {
+        for (int i = 0; i < sites->count; i++)
+            note_long_loop(series, sites->site[i], weight);
+        return true;
+    }
+    TRY(series_foresee(series, &hull, &number, error));
+    series->clusters[number].measured = fmaxf(series->clusters[number].measured, (float)weight);
+    return true;
+}
+
 /* A cluster that holds a loop accounts for it only if the correlation runs along the loop's own links. Beside
  * a weak bond to a further neighbour, it runs through sites that the cluster may lack. */
 static bool note_loop(Series *series, const Shells *shells, const ShellLoop *loop, int32_t centre,
                       Error *error)
 {
     SiteSet sites;
-    uint32_t number;
-    if (loop->weight > pow(MOST_GAIN, loop->length) * shells_weight_with(shells, loop, series->strength) ||
-        !shells_sites_of_loop(shells, loop, &sites) || !hull_close(&series->ground->pieces.hulls, &sites)) {
-        series->evidence.long_loops[centre] = fmaxf(series->evidence.long_loops[centre], (float)loop->weight);
-        return true;
-    }
-    TRY(series_foresee(series, &sites, &number, error));
-    series->clusters[number].measured = fmaxf(series->clusters[number].measured, (float)loop->weight);
+    if (loop->weight <= pow(MOST_GAIN, loop->length) * shells_weight_with(shells, loop, series->strength) &&
+        shells_sites_of_loop(shells, loop, &sites))
+        return far_effects_note(series, &sites, loop->weight, error);
+    note_long_loop(series, centre, loop->weight);
     return true;
 }
 
@@ -62,7 +77,7 @@ static float range_of(double sum, double first, double last, double ratio)
 static bool search_round(Series *series, Shells *shells, int32_t centre, Error *error)
 {
     const Torus *torus = &series->ground->pieces.problem->torus;
-    const double least_loop = LOOP_SHARE * goal_at(series, centre),
+    const double least_loop = LOOP_SHARE * far_effects_goal(series, centre),
                  most_visits =
                      fmin(fmax(ALL_VISITS / series_graph(series)->sites, FEWEST_VISITS), MOST_VISITS);
     const int64_t most_radius = torus->sites ? (torus_girth(torus) - 1) / 2 : INT64_MAX;

@@ -8,4 +8,10 @@
  * cluster's expected weight instead. */
 bool far_effects_find(Series *series, Error *error);
 
+/* The accuracy that is wanted of the correlations at a site. */
+double far_effects_goal(const Series *series, int32_t site);
+
+/* Takes note of a loop through these sites. */
+bool far_effects_note(Series *series, const SiteSet *sites, double weight, Error *error);
+
 #endif

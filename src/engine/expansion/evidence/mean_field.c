@@ -18,6 +18,7 @@ static const struct Start {
 typedef struct {
     Pool pool;
     const Pieces *pieces;
+    const double *weights, *spin_fields;
     int32_t *order; /* of the sites, breadth first */
 
     /* The factors of all products, site by site */
@@ -26,7 +27,7 @@ typedef struct {
     uint32_t *piece_of;
 
     size_t *first_of_piece, *operator_of; /* the same, piece by piece */
-    double *entropy;                      /* of each site */
+    double *entropy;                      /* of each site, plus the mean of its spin field's term */
 } MeanField;
 
 static void mean_field_free(MeanField *self)
@@ -34,9 +35,9 @@ static void mean_field_free(MeanField *self)
     pool_free(&self->pool);
 }
 
-static int factors_of(const Pieces *pieces, size_t p, Factor *factors)
+static int factors_of(const MeanField *self, size_t p, Factor *factors)
 {
-    return pieces->data[p].lower == 0 ? 0 : pauli_factors(pieces->pieces[p].pauli, factors);
+    return self->weights[p] == 0 ? 0 : pauli_factors(self->pieces->pieces[p].pauli, factors);
 }
 
 static bool list_operators(MeanField *self, Error *error)
@@ -48,7 +49,7 @@ static bool list_operators(MeanField *self, Error *error)
     self->first_of_piece = TAKE(&self->pool, size_t, pieces->count + 1);
     TRY(pool_check(&self->pool, error));
     for (size_t p = 0; p < pieces->count; p++) {
-        const int count = factors_of(pieces, p, factors);
+        const int count = factors_of(self, p, factors);
         self->first_of_piece[p + 1] = self->first_of_piece[p] + (size_t)count;
         for (int i = 0; i < count; i++)
             self->first_of_site[factor_place(factors[i]) + 2]++;
@@ -62,7 +63,7 @@ static bool list_operators(MeanField *self, Error *error)
     self->entropy = TAKE(&self->pool, double, sites);
     TRY(pool_check(&self->pool, error));
     for (size_t p = 0; p < pieces->count; p++)
-        for (int i = 0, count = factors_of(pieces, p, factors); i < count; i++) {
+        for (int i = 0, count = factors_of(self, p, factors); i < count; i++) {
             const size_t at = self->first_of_site[factor_place(factors[i]) + 1]++;
             self->operators[at].tensor = tensor_of(factor_kind(factors[i]));
             self->piece_of[at] = (uint32_t)p;
@@ -92,7 +93,7 @@ static bool order_sites(MeanField *self, Error *error)
 /* A piece's weight times the means of its factors, but for one operator. */
 static double product_without(const MeanField *self, size_t p, size_t left_out)
 {
-    double product = self->pieces->data[p].lower;
+    double product = self->weights[p];
     for (size_t i = self->first_of_piece[p]; i < self->first_of_piece[p + 1]; i++)
         product *= self->operator_of[i] == left_out ? 1 : self->operators[self->operator_of[i]].mean;
     return product;
@@ -132,30 +133,37 @@ static bool sweep(const MeanField *self, bool has_site_terms, Error *error)
             self->operators[i].field = has_site_terms || is_coupling ? product_without(self, p, i) : 0;
             feels_field |= fabs(self->operators[i].field) > 1e-9;
         }
-        TRY(!feels_field || thermalise(self, site, NULL, error));
+        TRY(!feels_field ||
+            thermalise(self, site,
+                       has_site_terms && self->spin_fields ? self->spin_fields + AXES * (size_t)site : NULL,
+                       error));
     }
     return true;
 }
 
 static double log_z_of(const MeanField *self)
 {
-    double sum = vector_absolute_sum(self->entropy, (size_t)self->pieces->graph.sites);
+    double sum = 0;
+    for (int32_t site = 0; site < self->pieces->graph.sites; site++)
+        sum += self->entropy[site];
     for (size_t p = 0; p < self->pieces->count; p++)
         sum += product_without(self, p, SIZE_MAX);
     return sum;
 }
 
-bool mean_field_bound(const Pieces *pieces, double *log_z, Error *error)
+bool mean_field_bound(const Pieces *pieces, const double *weights, const double *spin_fields, double *log_z,
+                      Error *error)
 {
-    AT_SCOPE_END(mean_field_free) MeanField self = {.pieces = pieces};
+    AT_SCOPE_END(mean_field_free)
+    MeanField self = {.pieces = pieces, .weights = weights, .spin_fields = spin_fields};
     TRY(list_operators(&self, error) && order_sites(&self, error));
     *log_z = 0;
     for (const struct Start *start = starts; start < starts + COUNT_OF(starts); start++) {
         TRY(polarise(&self, start, error));
         for (int i = 0; i < ORDERING_SWEEPS; i++)
             TRY(sweep(&self, false, error));
-        double now = log_z_of(&self), before = -INFINITY;
-        for (int i = 0; i < MOST_SWEEPS && now > before + LEAST_GAIN * pieces->graph.sites; i++) {
+        double now = -INFINITY, before = now;
+        for (int i = 0; i < MOST_SWEEPS && !(now - before < LEAST_GAIN * pieces->graph.sites); i++) {
             TRY(sweep(&self, true, error));
             before = now;
             now = log_z_of(&self);

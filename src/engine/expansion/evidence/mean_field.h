@@ -9,7 +9,15 @@
 
 #include "engine/expansion/pieces.h"
 
-/* For pieces that are single products, with their weights in K. */
-bool mean_field_bound(const Pieces *pieces, double *log_z, Error *error);
+/* For pieces that are single products, with these weights in K. `spin_fields` is NULL, or has the weights of
+ * X, Z and Y for each site. */
+bool mean_field_bound(const Pieces *pieces, const double *weights, const double *spin_fields, double *log_z,
+                      Error *error);
+
+/* Whether a bound disproves a sum for ln Z and its truncation. */
+static inline bool mean_field_is_above(double bound, double log_z, double truncation, int sites)
+{
+    return bound > log_z + 3 * truncation + 1e-6 * sites;
+}
 
 #endif

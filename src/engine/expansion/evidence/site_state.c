@@ -51,6 +51,11 @@ static double mean_of(const double *state, Tensor tensor)
     return mean;
 }
 
+static Tensor spin_along(int axis, int levels)
+{
+    return (Tensor){levels, 1, axis != 1, axis == 2};
+}
+
 static int axis_of(Tensor tensor)
 {
     return tensor.is_imaginary ? 2 : !tensor.shift;
@@ -68,7 +73,8 @@ static void thermalise_spin_half(const double *spin_field, SiteOperator *operato
                  susceptibility = size > 0 ? tanh(size) / size : 0;
     for (size_t i = 0; i < count; i++)
         operators[i].mean = susceptibility * field[axis_of(operators[i].tensor)];
-    *entropy = log1p(upper) + 2 * size * upper / (1 + upper);
+    *entropy = log1p(upper) + 2 * size * upper / (1 + upper) +
+               (spin_field ? susceptibility * vector_dot(spin_field, field, 3) : 0);
 }
 
 bool site_state_thermalise(int levels, const double *spin_field, SiteOperator *operators, size_t count,
@@ -83,7 +89,7 @@ bool site_state_thermalise(int levels, const double *spin_field, SiteOperator *o
     vector_fill(matrix, 0, order * order);
     vector_fill(state, 0, order * order);
     for (int axis = 0; spin_field && axis < 3; axis++)
-        add_tensor(matrix, (Tensor){levels, 1, axis != 1, axis == 2}, spin_field[axis]);
+        add_tensor(matrix, spin_along(axis, levels), spin_field[axis]);
     for (size_t i = 0; i < count; i++)
         add_tensor(matrix, operators[i].tensor, operators[i].field);
     TRY(small_eigen(matrix, exponents, order, error));
@@ -97,5 +103,7 @@ bool site_state_thermalise(int levels, const double *spin_field, SiteOperator *o
     }
     for (size_t i = 0; i < count; i++)
         operators[i].mean = mean_of(state, operators[i].tensor);
+    for (int axis = 0; spin_field && axis < 3; axis++)
+        *entropy += spin_field[axis] * mean_of(state, spin_along(axis, levels));
     return true;
 }

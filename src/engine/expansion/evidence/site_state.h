@@ -13,7 +13,7 @@ typedef struct {
 } SiteOperator;
 
 /* Sets each operator's mean in the state exp(sum of field * tensor) / Z. `spin_field` is NULL, or has further
- * fields on the spin's X, Z and Y. */
+ * fields on the spin's X, Z and Y; their term's mean is added to the entropy. */
 bool site_state_thermalise(int levels, const double *spin_field, SiteOperator *operators, size_t count,
                            double *entropy, Error *error);
 

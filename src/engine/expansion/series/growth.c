@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "base/vector.h"
+#include "engine/expansion/evidence/closed_products.h"
 #include "engine/expansion/evidence/decay.h"
 #include "engine/expansion/evidence/far_effects.h"
 #include "engine/expansion/evidence/mean_field.h"
@@ -21,7 +22,7 @@ static const double TWIN_WORK = 1e-4, PATIENT_WORK = 1;
 /* A series whose error stays above this, while the work grows by that factor, does not converge. */
 static const double GROSS_ERROR = 0.03, FRUITLESS_GROWTH = 8;
 
-static const double UNPHYSICAL_MARGIN = 30, BOUND_MARGIN = 3, ROUNDING_A_SITE = 1e-6;
+static const double UNPHYSICAL_MARGIN = 30, ROUNDING_A_SITE = 1e-6;
 
 /* The first round may take this multiple of the budget, or so many core-seconds, since without it there is no
  * result. */
@@ -327,11 +328,25 @@ static bool is_unphysical(const Series *series)
 
 static bool misses_phase(const Series *series)
 {
-    const size_t links = series_graph(series)->link_count, sites = (size_t)series_graph(series)->sites;
-    const double allowed = BOUND_MARGIN * vector_absolute_sum(series->truncation + links, sites) +
-                           ROUNDING_A_SITE * (double)sites;
+    const Graph *graph = series_graph(series);
     return series->job.task == TASK_SIMULATE &&
-           series->sums[SUM_LOG_Z] + allowed < series->evidence.least_log_z;
+           mean_field_is_above(
+               series->evidence.least_log_z, series->sums[SUM_LOG_Z],
+               vector_absolute_sum(series->truncation + graph->link_count, (size_t)graph->sites),
+               graph->sites);
+}
+
+static bool bound_log_z(Series *series, Error *error)
+{
+    SCOPED_POOL(scratch);
+    const Pieces *pieces = &series->ground->pieces;
+    if (series->job.task != TASK_SIMULATE)
+        return true;
+    double *weights = TAKE(&scratch, double, pieces->count);
+    TRY(pool_check(&scratch, error));
+    for (size_t p = 0; p < pieces->count; p++)
+        weights[p] = pieces->data[p].lower;
+    return mean_field_bound(pieces, weights, NULL, &series->evidence.least_log_z, error);
 }
 
 static bool judge(Series *series, Error *error)
@@ -369,8 +384,7 @@ bool growth_advance(Series *series, Error *error)
     series->evidence.state = EVIDENCE_KNOWN;
     return decay_measure(series, error) &&
            comm_agree(comm,
-                      (series->job.task != TASK_SIMULATE ||
-                       mean_field_bound(&series->ground->pieces, &series->evidence.least_log_z, error)) &&
+                      bound_log_z(series, error) && closed_products_find(series, error) &&
                           far_effects_find(series, error) && foresight_join_sources(series, error) &&
                           judge(series, error),
                       error);

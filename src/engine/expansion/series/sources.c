@@ -6,11 +6,11 @@ static int charge_of(Factor factor)
 }
 
 /* A cluster that ends at a fitted term sees its whole value, whatever that comes from. */
-static double strength_of(const Series *series, size_t p, bool is_fitted)
+double sources_strength(const Series *series, size_t p)
 {
     const Pieces *pieces = &series->ground->pieces;
     const PieceData *data = &pieces->data[p];
-    if (!is_fitted)
+    if (pieces->pieces[p].role != PIECE_TERM || series->job.task != TASK_INFER)
         return pieces->pieces[p].role == PIECE_OBSERVED ? 0 : tanh(fabs(data->lower));
     return fmax(tanh(fabs(series->totals[p])), fabs(pieces_least_value(pieces, p)));
 }
@@ -30,7 +30,7 @@ static bool note_piece(Paths *paths, const Series *series, size_t p)
     const Piece *piece = &series->ground->pieces.pieces[p];
     const PieceData *data = &series->ground->pieces.data[p];
     const bool is_fitted = piece->role == PIECE_TERM && series->job.task == TASK_INFER;
-    const float strength = (float)strength_of(series, p, is_fitted);
+    const float strength = (float)sources_strength(series, p);
     Factor factors[MOST_FACTORS];
     bool differ = false;
     for (size_t q = 0; q < piece->products; q++) {

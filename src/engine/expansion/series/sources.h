@@ -12,4 +12,7 @@ bool sources_can_pass(const Series *series, bool *can_pass, Error *error);
 /* Once the decay of correlations has been measured. */
 bool sources_visit(Series *series, double least, LoopVisitor *visit, Error *error);
 
+/* The value that a piece would have by itself, over its bound. */
+double sources_strength(const Series *series, size_t p);
+
 #endif

@@ -1,0 +1,189 @@
+#include "engine/expansion/evidence/closed_products.h"
+
+#include <stdlib.h>
+
+#include "base/vector.h"
+#include "engine/expansion/evidence/far_effects.h"
+#include "engine/expansion/series/sources.h"
+
+/* Two bits for each site of a neighbourhood: the charges of a product's factor there
+ * (model/operators/tensor.h). */
+typedef uint64_t Charges;
+enum { MOST_INDEPENDENT = 2 * MOST_SET_SITES };
+
+/* A closed product that weighs less than this share of the goal is left out. */
+static const double LEAST_SHARE = 0.01;
+
+/* Core-seconds for each term of a neighbourhood. */
+static const double ELIMINATION_WORK = 3e-7;
+
+typedef struct {
+    Charges charges;
+    Subset members;
+    float strength;
+    int distance; /* of its farthest site, by the order in which the sites were reached */
+} Term;
+
+typedef struct {
+    Pool pool;
+    Series *series;
+    Patch patch;
+    size_t count;
+    Term *terms; /* the first is the one in the middle */
+} Neighbourhood;
+
+static void neighbourhood_free(Neighbourhood *self)
+{
+    patch_free(&self->patch);
+    pool_free(&self->pool);
+}
+
+/* Breadth first. Returns their number. */
+static int reach_sites(const Graph *graph, size_t link, SiteSet *sites, int32_t *order)
+{
+    *sites = graph_link(graph, link);
+    memcpy(order, sites->site, (size_t)sites->count * sizeof *order);
+    for (int next = 0; next < sites->count; next++)
+        FOR_LISTED (other, graph->touching, order[next])
+            FOR_LISTED (site, graph->members, *other)
+                if (graph->binds[*other] && sites->count < MOST_SET_SITES &&
+                    site_set_find(sites, *site) < 0) {
+                    order[sites->count] = *site;
+                    site_set_add(sites, *site);
+                }
+    return sites->count;
+}
+
+static Term term_of(const Neighbourhood *self, const struct PatchLink *link, size_t p, const Pauli *product,
+                    const int *distances)
+{
+    Factor factors[MOST_FACTORS];
+    Term term = {0, link->members, (float)sources_strength(self->series, p), 0};
+    for (int i = 0, count = pauli_factors(product, factors); i < count; i++) {
+        const int place = site_set_find(&self->patch.sites, factor_place(factors[i]));
+        term.charges |= (Charges)tensor_charge(tensor_of(factor_kind(factors[i]))) << 2 * place;
+        term.distance = (int)fmax(term.distance, distances[place]);
+    }
+    return term;
+}
+
+static bool gather(Neighbourhood *self, size_t middle, Error *error)
+{
+    const Pieces *pieces = &self->series->ground->pieces;
+    SiteSet sites;
+    int32_t order[MOST_SET_SITES];
+    int distances[MOST_SET_SITES];
+    for (int i = 0, count = reach_sites(&pieces->graph, pieces->pieces[middle].link, &sites, order);
+         i < count; i++)
+        distances[site_set_find(&sites, order[i])] = i;
+    TRY(patch_open(&self->patch, &pieces->graph, &sites, error));
+    self->count = 1;
+    for (const struct PatchLink *link = self->patch.links; link < self->patch.links + self->patch.link_count;
+         link++)
+        FOR_PIECES (p, pieces, link->link)
+            for (size_t q = 0; pieces->pieces[p].role != PIECE_OBSERVED && q < pieces->pieces[p].products;
+                 q++) {
+                TRY(RESERVE(&self->pool, self->terms, self->count + 1, error));
+                self->terms[p == middle && !q ? 0 : self->count++] =
+                    term_of(self, link, p, &pieces->pieces[p].pauli[q], distances);
+            }
+    self->series->listing_work += ELIMINATION_WORK * (double)self->count;
+    return true;
+}
+
+static bool commute(const Term *one, const Term *other)
+{
+    const Charges low = 0x5555555555555555;
+    return !__builtin_parityll(((one->charges >> 1 & other->charges) ^ (other->charges >> 1 & one->charges)) &
+                               low);
+}
+
+/* The weight is the product of all strengths but the weakest, as that of a loop is. */
+static bool note_product(Neighbourhood *self, const Term *const *terms, int count, Error *error)
+{
+    double weight = 1, weakest = 1;
+    Subset members = 0;
+    for (int i = 0; i < count; i++) {
+        for (int j = 0; j < i; j++)
+            if (!commute(terms[i], terms[j]))
+                return true;
+        weight *= fmax(weakest, terms[i]->strength);
+        weakest = fmin(weakest, terms[i]->strength);
+        members |= terms[i]->members;
+    }
+    SiteSet sites = site_set_pick(&self->patch.sites, members);
+    return weight < LEAST_SHARE * far_effects_goal(self->series, sites.site[0]) ||
+           series_girdles(self->series, &sites) || far_effects_note(self->series, &sites, weight, error);
+}
+
+/* Each term that depends on those before it closes one product. Those with the term in the middle are noted.
+ */
+static bool eliminate(Neighbourhood *self, Error *error)
+{
+    const Term *independent[MOST_INDEPENDENT + 1], *closed[MOST_INDEPENDENT + 1];
+    struct {
+        Charges charges;
+        uint64_t factors; /* a bit for each independent term that it is the product of */
+    } pivots[MOST_INDEPENDENT] = {{0}};
+    int rank = 0;
+    for (const Term *term = self->terms; term < self->terms + self->count; term++) {
+        Charges rest = term->charges;
+        uint64_t factors = 0;
+        for (int bit; rest && pivots[bit = __builtin_ctzll(rest)].charges; rest ^= pivots[bit].charges)
+            factors ^= pivots[bit].factors;
+        if (rest) {
+            pivots[__builtin_ctzll(rest)].charges = rest;
+            pivots[__builtin_ctzll(rest)].factors = factors | (uint64_t)1 << rank;
+            independent[rank++] = term;
+        } else if (factors & 1) {
+            int count = 0;
+            for (int i = 0; i < rank; i++)
+                if (factors >> i & 1)
+                    closed[count++] = independent[i];
+            closed[count++] = term;
+            TRY(note_product(self, closed, count, error));
+        }
+    }
+    return true;
+}
+
+static int by_charges(const Term *a, const Term *b)
+{
+    return (a->charges > b->charges) - (a->charges < b->charges);
+}
+
+static int nearest_first(const void *one, const void *other)
+{
+    const Term *a = one, *b = other;
+    return a->distance != b->distance ? a->distance - b->distance : by_charges(a, b);
+}
+
+static int strongest_first(const void *one, const void *other)
+{
+    const Term *a = one, *b = other;
+    return a->strength != b->strength ? (a->strength < b->strength) - (a->strength > b->strength)
+                                      : nearest_first(one, other);
+}
+
+/* One order of elimination finds the short products, and the other those of strong terms. */
+static bool search_round(Neighbourhood *self, size_t middle, Error *error)
+{
+    TRY(gather(self, middle, error));
+    qsort(self->terms + 1, self->count - 1, sizeof *self->terms, nearest_first);
+    TRY(eliminate(self, error));
+    qsort(self->terms + 1, self->count - 1, sizeof *self->terms, strongest_first);
+    return eliminate(self, error);
+}
+
+bool closed_products_find(Series *series, Error *error)
+{
+    AT_SCOPE_END(neighbourhood_free) Neighbourhood self = {.series = series};
+    const Pieces *pieces = &series->ground->pieces;
+    for (size_t p = 0; p < pieces->count; p++) {
+        const SiteSet sites = graph_link(&pieces->graph, pieces->pieces[p].link);
+        if (sites.count > 2 && pieces->pieces[p].role != PIECE_OBSERVED &&
+            !series->components[pieces->graph.component[sites.site[0]]].is_whole)
+            TRY(search_round(&self, p, error));
+    }
+    return true;
+}
