@@ -2,6 +2,7 @@
 
 #include <ctype.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
@@ -24,7 +25,8 @@ static const struct Key {
     [STATED_LATTICE] = {"lattice", "lattice", false},
     [STATED_SPINS] = {"spins", "spins", false},
     [STATED_SITES] = {"sites", "sites", false},
-    [STATED_BASIS] = {"basis", "basis|measurement basis", true}};
+    [STATED_BASIS] = {"basis", "basis|bases|measurement basis", true},
+    [STATED_QUBITS] = {"qubits", "qubits|wires|qubit order|qubit_order|wire order|wire_order", false}};
 
 /* A comma between digits is a decimal one. */
 static size_t clause_length(const char *text)
@@ -154,6 +156,19 @@ static bool make_plain(StatedKey key, char *value)
     return text_among(value, "left|right");
 }
 
+/* Whether it is a list of numbers, of which one is below the one before. */
+static bool has_descent(const char *list)
+{
+    char *end;
+    for (long last = -1; isdigit((unsigned char)*(list += strspn(list, " ,[(q"))); list = end) {
+        const long next = strtol(list, &end, 10);
+        if (next < last)
+            return true;
+        last = next;
+    }
+    return false;
+}
+
 /* These are prose: "t = 5" and "T: 0.1 s" are times, "H = sum of ..." is a Hamiltonian, and "site 0: left
  * end" and "unit: cell A" are descriptions. */
 static bool is_prose(StatedKey key, const char *name, char sign, const char *value)
@@ -162,6 +177,8 @@ static bool is_prose(StatedKey key, const char *name, char sign, const char *val
         return strchr(name, ' ') && !text_among(value, "left|right");
     if (key == STATED_SPINS)
         return sign != ':';
+    if (key == STATED_QUBITS)
+        return !has_descent(value);
     if (key == STATED_UNITS)
         return text_among(name, "unit") && strchr(value, ' ');
     if (key == STATED_BASIS)
@@ -175,13 +192,16 @@ static bool is_prose(StatedKey key, const char *name, char sign, const char *val
             (!unit || text_among(unit + strspn(unit, " "), "s|ms|us|\u00b5s|\u03bcs|ns|ps|min")));
 }
 
-/* The length of the name before a ':' or '=', or LONGEST_KEY if there is none. "site0 left" needs no sign. */
+/* The length of the name before a ':' or '=', or LONGEST_KEY if there is none. "site0 left" and "beta 2" need
+ * no sign. */
 static size_t find_sign(const char *clause)
 {
     size_t length = strlen("site0");
     if (strncasecmp(clause, "site0 left", length + strlen(" left")) == 0 ||
         strncasecmp(clause, "site0 right", length + strlen(" right")) == 0)
         return length;
+    if (text_starts_with(clause, "beta ") && isdigit((unsigned char)clause[strlen("beta ")]))
+        return strlen("beta");
     for (length = 0; length < LONGEST_KEY && clause[length]; length++)
         if (strchr(":=", clause[length]))
             return length;
@@ -230,7 +250,7 @@ static bool read_clause(Statements *statements, const char **at, Position positi
 bool statements_read(Statements *statements, const char *comment, bool is_beside_row, size_t line,
                      Error *error)
 {
-    for (const char *at = comment, *before = at; *(at += strspn(at, ",;:( \t\"")); before = at) {
+    for (const char *at = comment, *before = at; *(at += strspn(at, ",;:(- \t\"")); before = at) {
         const bool follows_word = before > comment && before + strspn(before, " \t\"") == at;
         TRY(read_clause(statements, &at,
                         at == comment && !is_beside_row ? BEGINS_LINE

@@ -18,6 +18,7 @@ typedef enum {
     STATED_SPINS,
     STATED_SITES,
     STATED_BASIS,
+    STATED_QUBITS,
     STATED_KEYS
 } StatedKey;
 

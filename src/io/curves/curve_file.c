@@ -237,6 +237,11 @@ static bool take_comments(CurveReading *self, size_t last_line, Error *error)
             curve_layout_check_comment(&self->layout, source->name, remark, error));
         self->is_restated[STATED_AXIS] |= strncasecmp(remark->text, "axis", strlen("axis")) == 0;
         self->is_restated[STATED_PER] |= strncasecmp(remark->text, "per", strlen("per")) == 0;
+        if (self->blocks.has_rows && last_line != SIZE_MAX && mentions_direction(remark->text))
+            notes_add(
+                self->blocks.notes,
+                "%s:%zu: this comment is not taken for the field's direction; a line such as '# axis: x' is",
+                source->name, remark->line);
         const Mentions mentions = mentions_find(remark->text, self->context->has_units);
         TRY(curve_blocks_add(&self->blocks, &mentions, remark->text, remark->line, error));
     }

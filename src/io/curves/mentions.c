@@ -304,3 +304,16 @@ Mentions mentions_find(const char *line, bool has_units)
             mention->kind == MENTION_BARE && mentions.has_prose ? MENTION_IN_PROSE : mention->kind;
     return mentions;
 }
+
+bool mentions_direction(const char *line)
+{
+    static const char *const signs[] = {"||",          " // ",     "\u2225",        "\u22a5",
+                                        "along",       "parallel", "perpendicular", "direction",
+                                        "orientation", "powder",   "axis "};
+    const char *after_axis = strncasecmp(line, "axis", strlen("axis")) == 0 ? line + strlen("axis") : "";
+    TRY(after_axis[strspn(after_axis, " ")] != ':' && after_axis[strspn(after_axis, " ")] != '=');
+    for (size_t i = 0; i < COUNT_OF(signs); i++)
+        if (strcasestr(line, signs[i]))
+            return true;
+    return false;
+}

@@ -33,6 +33,9 @@ typedef struct {
 /* Without `has_units`, a named value needs no unit. */
 Mentions mentions_find(const char *line, bool has_units);
 
+/* Whether it speaks of the field's direction, as "H || x" does, other than by "axis: x". */
+bool mentions_direction(const char *line);
+
 /* Whether the line has a value, and nothing else. */
 static inline bool mentions_fill_line(const Mentions *mentions)
 {

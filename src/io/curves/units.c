@@ -216,7 +216,7 @@ static bool read_power_of_ten(const char **at, double *scale)
     return fabs(remainder(log10(*scale), 1)) < 1e-9;
 }
 
-/* One way to cut a text into symbols. They may be run together, so a mole takes no prefix above 1: Tmol is T
+/* One way to cut a text into symbols. They may be run together, so a mole takes no prefix above k: Tmol is T
  * mol. */
 typedef struct {
     Unit unit;
@@ -298,7 +298,7 @@ static void read_symbol(Search *search, const char *at, const struct Prefix *pre
         if (!end || (*prefix->name && symbol->use != TAKES_PREFIX) ||
             (is_miscased && symbol->use == ONLY_AS_WRITTEN) ||
             (prefix_is_miscased && !(prefix->bases_in_other_case >> symbol->base & 1)) ||
-            (symbol->base == MOLE && prefix->scale > 1) ||
+            (symbol->base == MOLE && prefix->scale > 1e3) ||
             (follows_avogadro && (*prefix->name || (symbol->base != BOHR && symbol->base != GAS))))
             continue;
         Reading longer = reading;
@@ -308,7 +308,7 @@ static void read_symbol(Search *search, const char *at, const struct Prefix *pre
         longer.unit.scale *= pow(prefix->scale * symbol->scale, power);
         longer.kelvin_scale *= symbol->base == KELVIN ? pow(prefix->scale, power) : 1;
         longer.miscased += is_miscased + prefix_is_miscased;
-        longer.has_prefix |= *prefix->name != '\0';
+        longer.has_prefix |= *prefix->name && symbol->base != MOLE; /* J/kmol can only be J/K/mol */
         longer.has_avogadro |= symbol->base == AVOGADRO;
         longer.relies_on_case |= text_equal(prefix->name, symbol->base == HERTZ ? "m" : "M");
         read_on(search, end, longer, symbol->base == AVOGADRO && isalpha((unsigned char)*end));

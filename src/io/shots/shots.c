@@ -44,6 +44,11 @@ static bool take_statements(ShotReader *reader, bool is_row_by_row, Error *error
         check_stated_basis(reader, error) &&
         statements_check_temperature(statements, reader->conditions.has_beta || reader->stated_beta > 0, name,
                                      reader->notes, error));
+    if (statements->of[STATED_QUBITS].text)
+        notes_add(
+            reader->notes,
+            "%s:%zu: this comment does not set the order of the sites; a header such as 'q2 q1 q0' does",
+            name, statements->of[STATED_QUBITS].line);
     statements_compare_sites(statements, reader->width, name, reader->notes);
     note_large_spins(reader);
     return true;

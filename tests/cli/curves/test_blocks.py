@@ -41,7 +41,7 @@ def test_layouts(text, fields):
 
 @pytest.mark.parametrize("line", [
     "# mass 0.012 g, 12 mg", "# a = 5.1, b = 7.2 Å, beta = 98.5", "# 2023-08-01T01:00", "# J = 12 K", "# zero field",
-    "# swept at 2 K/min and 100 Oe/s", "# in emu mol-1 Oe-1", "# Cu2T"])
+    "# swept at 2 K/min and 100 Oe/s", "# in emu mol-1 Oe-1", "# Cu2T", "# 1T-TaS2, single crystal"])
 def test_what_is_no_field(line):
     found = like(f"{line}\n{HEAD}{ROW}")
     agree(last(found), chi(0), 1e-9)
@@ -113,3 +113,31 @@ def test_a_joined_file_without_a_field_of_its_own_is_named():
 def test_what_is_refused(text, line, cause):
     message = like(text, run=refusal)
     assert f"c.csv:{line}: " in message and cause in message
+
+
+@pytest.mark.parametrize("first, line", [
+    ("beta: 1", "run 2, beta = 3"), ("beta: 1", "run 2: beta = 3"), ("T = 1", "now T=4"), ("T = 1", "run 2: T = 4"),
+    ("T = 1, h = 1", "J = 1, h = 2")])
+def test_a_symbol_after_other_words_is_obeyed_or_refused(first, line):
+    text = f"# {first}\nterm,value\nZ0,0\n# {line}\nZ0,0\n"
+    found = like(text, "Z0,0.7\n", run=lambda *words: qis(*words, code=None))
+    assert "c.csv:4: " in found.messages and (found.code == 2 or last(found)[0] != last(found)[1])
+
+
+@pytest.mark.parametrize("line", ["# run 2, H = 30000", "# 80 kA/m", "# at 3 teslas"])
+def test_a_field_in_a_unit_that_is_not_known_is_refused(line):
+    assert "c.csv:4: " in like(f"# field: 1 T\n{HEAD}{ROW}{line}\n{ROW}", run=refusal)
+
+
+def test_the_transverse_field_of_a_model_is_no_zeeman_field():
+    found = like("# J = 1, h = 0.5\nT,C\n2,0\n", "X0,0.5\n")
+    agree(last(found), (0.25 / np.cosh(0.25))**2, 1e-9)
+    assert "not taken for the field" in found.messages
+
+
+@pytest.mark.parametrize("lines, words", [
+    (HEAD, "no line '# axis:'"), (f"# axis: x\n{HEAD}", "no line '# per:'"), ("# H || z\n", "direction"),
+    ("# Axis z\n", "direction"), ("# powder\n", "direction")])
+def test_rows_that_keep_the_axis_of_those_above_are_named(lines, words):
+    assert words in like(f"# axis: x\n# per: 1\n{HEAD}{ROW}{lines}{ROW}").messages
+    assert not like(f"# axis: x\n{HEAD}{ROW}# axis: z\n{HEAD}{ROW}").messages

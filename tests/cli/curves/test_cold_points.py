@@ -73,3 +73,19 @@ def test_a_finite_lattice_is_a_systematic_error():
     assert "finite size is a systematic error" in fit(text, per_site, options=["--lattice", "ladder:4"]).messages
     molecule = curve(text, "chi", "10:100:8:log", "--lattice", "ladder:4").text
     assert "finite size" not in fit(text, molecule, options=["--lattice", "ladder:4"]).messages
+
+
+def test_a_fit_cannot_bring_cold_points_within_reach_by_weakening_the_couplings():
+    """chi of the XX chain, by free fermions. With J = 0.39 the hottest points would fit, and be warm enough."""
+    t, k = np.geomspace(0.02, 0.15, 20), (np.arange(4000) + 0.5) * np.pi / 4000
+    chi = np.mean(np.cosh(np.cos(k) / (2 * t[:, None]))**-2, axis=1) / t
+    found = fit("SxSx@nn + SySy@nn,1\ng,2\n", table("T,chi", t, chi * np.random.default_rng(1).normal(1, 0.003, 20)),
+                options=["--lattice", "chain:inf", *EXPANSION, "--axis", "z", "--order", 10])
+    assert "stronger couplings could not be tried" in found.messages and np.isinf(found.column("truncation")).all()
+
+
+def test_starts_share_the_work_alike_on_any_number_of_ranks():
+    words = model(["SS@nn", "g"], [8, 2], units="K"), measure_ladder("20:100:12:log")
+    one, three = (fit(*words, options=[*LADDER, "--order", 12, "--max-work", 0.01, "--starts", 40], ranks=ranks,
+                      code=None) for ranks in [0, 3])
+    assert "--max-work was used up" in one.messages and one["evaluations"] == three["evaluations"]

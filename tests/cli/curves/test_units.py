@@ -93,3 +93,9 @@ def test_two_units_that_differ_in_case_alone():
 
 def test_a_mass_is_no_field():
     agree(like("T [K],C [R],mass [mg]\n1,0,12\n"), heat(1), 1e-12)
+
+
+@pytest.mark.parametrize("title, value", [("chi [emu/Gmol]", 8 * CURIE / (3 + np.e)), ("C [J/kmol]", heat(1) * GAS),
+                                          ("chiT [cm3kmol-1]", 8 * CURIE / (3 + np.e))])
+def test_a_letter_before_a_mole_is_no_large_prefix(title, value):
+    agree(like(f"T [K],{title}\n1,0\n"), value, 1e-8)

@@ -3,7 +3,7 @@ import large
 import numpy as np
 import pytest
 from large_systems import classical, expand, judge, polarised, quantum, toric_code
-from support import close, data_table, hamiltonian_table, qis, write
+from support import chain, close, data_table, hamiltonian_table, qis, write
 
 EXPANSION = ["--engine", "expansion"]
 CHAIN = ["--lattice", "chain:inf", *EXPANSION]
@@ -60,11 +60,13 @@ def test_a_weak_field_on_a_warm_chain_converges():
 @pytest.mark.parametrize("verb", ["infer", "simulate"])
 @pytest.mark.parametrize("systems", [classical, quantum])
 def test_no_run_converges_to_a_wrong_number(systems, verb):
-    verdicts = [judge(verb, systems(seed), 0.3)[0] for seed in range(20) if seed % 5 < 4]
+    verdicts, ratios = zip(*(judge(verb, systems(seed), 0.3) for seed in range(20) if seed % 5 < 4))
+    assert max(ratios) < 3  # also of those that stall
     assert set(verdicts) == {"useful", "stalled"} and verdicts.count("useful") >= 3
 
 
-@pytest.mark.parametrize("seed, reason", [(216, "all spins reversed"), (133, "all spins reversed"), (76, "")])
+@pytest.mark.parametrize("seed, reason", [(216, "all spins reversed"), (133, "all spins reversed"),
+                                          (76, "grow without bound")])
 def test_a_fit_to_an_ordered_phase_states_its_error(seed, reason):
     found, errors = expand("infer", polarised(seed), "--max-work", 0.3, code=None)
     assert (errors < found.column("truncation")).all() and reason in found.messages
@@ -116,3 +118,20 @@ def test_a_fixed_order_in_an_ordered_phase_says_so():
     found = qis("simulate", "-", "--lattice", "square:inf", *EXPANSION, "--order", 9, stdin="ZZ@nn,-1\nZ@site,-1e-6\n")
     assert "the expansion has not converged" in found.messages
     assert is_covered(found, "value", [0.99858, (1 - np.sinh(2)**-4)**0.125])  # Onsager's and Yang's
+
+
+def test_terms_whose_product_is_the_identity_are_a_loop():
+    """The first seven multiply to 1, and the others are independent of them."""
+    terms = ["Z0 Z1", "Z0 Z1 Z2", "Z2 Z3", "Z3 Z4 Z5", "Z5 Z6", "Z6 Z7", "Z4 Z7", *chain(50, ["ZZ"], "")[7:]]
+    t = np.tanh(1)
+    values = np.r_[[(t + t**6) / (1 + t**7)] * 7, [t] * 42]
+    close(qis("simulate", "-", *EXPANSION, stdin=hamiltonian_table(terms, [-1] * 49))["value"], values, 1e-6)
+    close(qis("infer", "-", *EXPANSION, stdin=data_table(terms, values))["coefficient"], -1, 1e-6)
+
+
+@pytest.mark.parametrize("words", [["simulate"], ["infer", "--method", "lbfgs"]])
+def test_too_little_work_for_the_smallest_clusters_is_named(words):
+    terms, coefficients, values = large.hidden_chain(3000, 0.05, 1)
+    table = hamiltonian_table(terms, coefficients) if words == ["simulate"] else data_table(terms, values)
+    found = qis(*words, "-", *EXPANSION, "--max-work", 0.01, stdin=table, code=3)
+    assert "the smallest clusters alone" in found.messages and np.isinf(found.column("truncation")).all()

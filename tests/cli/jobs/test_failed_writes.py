@@ -92,3 +92,11 @@ def test_standard_output(redirection):
 def test_a_table_that_outgrows_its_limit_is_a_failure():
     words = shlex.join(command("model", "tfim", "--lattice", "chain:1000"))
     assert "File too large" in execute(["sh", "-c", f"{words} >h.csv"], code=1, preexec_fn=limit_sizes).messages
+
+
+def test_a_file_in_a_read_only_folder_is_written_in_place():
+    require_namespaces()
+    write("out/file.csv", "older" * 10000)
+    os.chmod("out", 0o555)
+    execute(["unshare", "-U", *WRITERS["estimate"], "out/file.csv"])  # where not even root may ignore permissions
+    assert is_whole("estimate", Path("out/file.csv").read_text())

@@ -18,7 +18,9 @@ def estimate(text, *options, terms="Z0\nZ1\n", run=qis):
     ("# run 2: seed = 5, site0: right\n1,0\n", []), ("01 # site0: left\n10 # site0: right\n", []),
     (LEFT + '{"01": 3}\n' + LEFT, []), ("01\n" + LEFT + "01\n", ["--site0", "left"]),
     (LEFT + "Z 1 Z -1\n" + RIGHT + "Z -1 Z 1\n", []), (LEFT + "q0,q1\n0,1\n" + RIGHT + "0,1\n", []),
-    (RIGHT + "10\n# site0 left\n01\n", [])], ids=range(15))
+    (RIGHT + "10\n# site0 left\n01\n", []), (LEFT + "01\n# seed=4 site0=right\n10\n", []),
+    (LEFT + "01\n# run 2 - site0: right\n10\n", []), ("# N=2 beta=1.0 site0=right\n10\n", []),
+    (LEFT + "01\n# --site0 right\n10\n", [])], ids=range(19))
 def test_each_block_of_records_has_its_own_side(text, options):
     close(estimate(text, *options)["value"], [1, -1], 0)
 
@@ -39,7 +41,9 @@ def test_bases_change_sides_with_their_outcomes():
     ('# beta: 1\n[[0, 1],\n# beta: 2\n[1, 0]]\n', [], 3, "beta: 1"),
     ("# T = 1\n0,1\n# T = 2\n1,0\n", [], 3, "temperature: 1"),
     ("# field: 0\n0,1\n# field: 0.5\n1,0\n", [], 3, "field: 0"),
-    ("# basis: ZZ\n0,1\n# basis: XX\n1,0\n", [], 3, "basis: ZZ")], ids=range(17))
+    ("# basis: ZZ\n0,1\n# basis: XX\n1,0\n", [], 3, "basis: ZZ"), ("# beta: 1\n0,1\n# seed=4 beta=3\n1,0\n", [], 3, "beta: 1"),
+    ("# beta: 1\n0,1\n# beta 2\n1,0\n", [], 3, "beta: 1"),
+    ("# L=2 h=1\n0,1\n# L=2 h=2\n1,0\n", [], 3, "field: 1")], ids=range(20))
 def test_records_that_are_refused(text, options, line, cause):
     message = estimate(text, *options, run=refusal)
     assert f"f:{line}: " in message and cause in message
@@ -50,9 +54,15 @@ def test_the_beta_of_records_goes_on_from_any_line(text):
     assert estimate(text)["beta"] == 2
 
 
+@pytest.mark.parametrize("comment", ["beta: 1 seed={}", "h=0.5 seed={}", "T: 0.{} s", "b = {}", "qubits: 0, {}"])
+def test_comments_that_change_nothing(comment):
+    assert not estimate(f"# {comment.format(1)}\n1,1\n# {comment.format(2)}\n0,1\n").messages
+
+
 @pytest.mark.parametrize("comment, words", [
     ("temperature: 2", "does not set the temperature"), ("beta: 1/2", "not taken for beta"), ("sites: 5", "2 sites"),
-    ("spins: 1", "spins 1/2"), ("basis: X", "does not set the basis")])
+    ("spins: 1", "spins 1/2"), ("basis: X", "does not set the basis"), ("bases: XX", "does not set the basis"),
+    ("qubits: 1,0", "order of the sites"), ("wires: [1, 0]", "order of the sites")])
 def test_a_statement_that_records_do_not_use_is_named(comment, words):
     messages = estimate(f"1,1\n# {comment}\n1,0\n").messages
     assert "f:2: " in messages and words in messages

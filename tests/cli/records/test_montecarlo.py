@@ -186,3 +186,10 @@ def test_a_learned_model_is_checked_against_its_records(hidden):
     found = qis("learn", "shots.txt", "--pairs", *PSEUDO, *SAMPLED)
     close(found["coefficient"], qis("learn", "shots.txt", "--pairs", *PSEUDO)["coefficient"], 0)
     assert ("more than three errors" in found.messages) == (found["misfit"] > 2) == bool(hidden)
+
+
+def test_the_order_that_a_field_competes_with_is_found():
+    """A metamagnet just below its critical field of 4, where the Neel state lies lowest."""
+    found = qis("simulate", "-", "--lattice", "square:16x16", "--engine", "montecarlo", "--samples", 8000,
+                stdin="ZZ@nn,1\nZZ@nnn,-1\nZ@site,3.9\n")
+    assert "sit in different phases" in found.messages and abs(found["value"][0] + 512) < found["error"][0]

@@ -16,8 +16,8 @@
  * A round takes the needed ones that cost no more than a few times the cheapest, or next to nothing. */
 static const double NEEDED_SHARE = 0.2, COST_SPREAD = 5, SMALL_COST = 2e-3;
 
-/* Core-seconds: for a cluster that has a twin, and before a lack of gain counts. */
-static const double TWIN_WORK = 1e-4, PATIENT_WORK = 1;
+/* Core-seconds: for a cluster that has a twin, for each of its pieces, and before a lack of gain counts. */
+static const double TWIN_WORK = 1e-5, TWIN_PIECE_WORK = 5e-7, PATIENT_WORK = 1;
 
 /* A series whose error stays above this, while the work grows by that factor, does not converge. */
 static const double GROSS_ERROR = 0.03, FRUITLESS_GROWTH = 8;
@@ -94,7 +94,9 @@ static int by_size_and_number(const void *one, const void *other, void *sets)
 
 double growth_work(const Series *series, uint32_t cluster)
 {
-    return series->clusters[cluster].twin == cluster ? series->clusters[cluster].cost : TWIN_WORK;
+    return series->clusters[cluster].twin == cluster
+               ? series->clusters[cluster].cost
+               : TWIN_WORK + TWIN_PIECE_WORK * series->clusters[cluster].pieces;
 }
 
 /* Puts the newly queued in order, and finds what they would cost. */

@@ -12,8 +12,10 @@ static const double PLANNING_WORK = 1.5e-6;
 /* The budget in core-seconds, unless --max-work is given. */
 static const double USUAL_WORK = 60, USUAL_WORK_A_SITE = 0.04;
 
-/* Finding clusters may take this share of the budget, and so many core-seconds more. */
-static const double LISTING_SHARE = 0.6, LISTING_WORK = 0.1;
+/* Finding clusters may take this share of the budget, and so many core-seconds more. A search has a small
+ * budget for each evaluation, but finds its clusters only a few times, so it counts as having at least
+ * LEAST_JOB_SHARE of the whole. */
+static const double LISTING_SHARE = 0.6, LISTING_WORK = 0.1, LEAST_JOB_SHARE = 0.6;
 
 /* Larger clusters differ too much in their symmetries to share a cost, or are beyond any machine. */
 enum { MOST_ALIKE_SITES = 10, MOST_ALIKE_LARGE_SPINS = 3, MOST_QUANTUM_SITES = 22 };
@@ -53,7 +55,10 @@ float series_size_alone(const Series *series, int32_t site)
 
 bool series_may_list(const Series *series)
 {
-    return series->listing_work <= LISTING_SHARE * series_budget(series) + LISTING_WORK;
+    const double whole =
+        expansion_budget(&series->ground->engine->options.expansion, series->ground->pieces.problem);
+    return series->listing_work <=
+           LISTING_SHARE * fmax(series_budget(series), LEAST_JOB_SHARE * whole) + LISTING_WORK;
 }
 
 bool series_girdles(const Series *series, const SiteSet *sites)

@@ -23,6 +23,7 @@ enum { FEWEST_LATTICE_SITES = 6 };
 typedef struct {
     Descents descents;
     PointWeights weights; /* with an expansion */
+    bool is_confined;     /* to weak couplings, by the reach of the expansion */
     Refinement refinement;
     CurveAnswer answer;
     Spread spread;
@@ -61,8 +62,9 @@ static void judge(CurveFit *self, bool are_coarse[2])
     const bool follows_errors = self->refinement.engine->options.expansion.accuracy == 0,
                leaves_out = count_left_out(self) > 0;
     /* What the points that count leave open, those that do not might have decided. */
+    self->is_confined = leaves_out && point_weights_leave_too_little(&self->weights);
     for (size_t j = 0; leaves_out && j < curves->free_count; j++)
-        self->shifts[0][j] = spread_is_flat(spread, j) ? INFINITY : self->shifts[0][j];
+        self->shifts[0][j] = self->is_confined || spread_is_flat(spread, j) ? INFINITY : self->shifts[0][j];
     self->misses_goal = leaves_out && follows_errors;
     are_coarse[0] = self->misses_goal;
     for (size_t j = 0; j < curves->free_count; j++)
@@ -254,6 +256,10 @@ static bool explain(const CurveFit *self, Notes *warnings, Error *error)
     const Descents *descents = &self->descents;
     const size_t starts = descents_begun(descents), unfinished = descents_unfinished(descents);
     TRY(name_points(self, warnings, error));
+    if (self->is_confined)
+        notes_add(warnings, "even the hottest points are close to the lowest temperature that the expansion "
+                            "reaches, so stronger couplings could not be tried, and the result may be off by "
+                            "any amount. Add hotter points, or fit a finite lattice with an exact engine");
     refinement_explain(&self->refinement, warnings);
     warn_of_size(self, warnings);
     if (unfinished && descents_are_out_of_work(descents))

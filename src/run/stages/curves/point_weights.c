@@ -14,6 +14,10 @@ static const double LEAST_RATIO = 0.3;
  * change of weight does not matter. */
 static const double LEFT_OUT = 2, FAR_OUT = 30;
 
+/* Of the highest temperature over the lowest that counts. Around its maximum, a curve is flat over such a
+ * range. */
+static const double NARROW_RANGE = 2.5;
+
 /* Of a curve's size, without an error column: the scatter that is taken at first, and the least. */
 static const double FIRST_SCATTER = 0.01, LEAST_SCATTER = 1e-4;
 
@@ -162,6 +166,18 @@ double point_weights_count(const PointWeights *self)
     for (size_t i = 0; i < self->curves->count; i++)
         count += 1 / (1 + self->ratios[i] * self->ratios[i]);
     return count;
+}
+
+bool point_weights_leave_too_little(const PointWeights *self)
+{
+    double hottest = INFINITY, coldest = 0, coldest_of_all = 0;
+    for (size_t i = 0; i < self->curves->count; i++) {
+        const double beta = self->curves->beta[i];
+        hottest = fmin(hottest, beta);
+        coldest_of_all = fmax(coldest_of_all, beta);
+        coldest = point_weights_leave_out(self, i) ? coldest : fmax(coldest, beta);
+    }
+    return coldest < coldest_of_all && coldest < NARROW_RANGE * hottest;
 }
 
 bool point_weights_leave_out(const PointWeights *self, size_t point)

@@ -46,6 +46,10 @@ void point_weights_revise(const PointWeights *self, WeightsVerdict verdict, cons
 /* The sum of the weights, each of which is at most 1. */
 double point_weights_count(const PointWeights *self);
 
+/* Whether points are left out, and the others lie within so narrow a range of temperatures that several
+ * models fit them. The descents can find only those whose couplings are weak enough for the expansion. */
+bool point_weights_leave_too_little(const PointWeights *self);
+
 bool point_weights_leave_out(const PointWeights *self, size_t point);
 
 #endif
