@@ -34,11 +34,17 @@ def test_beyond_the_transition_it_converges(axis):
     close(found["value"][1], square_of_the_spin(1.5, 10), 1e-6)
 
 
+def test_rare_long_domains_of_the_other_phase_are_counted():
+    found = qis("simulate", "-", "--lattice", "chain:inf", "--beta", 7, "--accuracy", 0.01, *EXPANSION,
+                stdin=blume_capel("z", 1.02), code=None)
+    assert abs(found["value"][1] - square_of_the_spin(1.02, 7)) < 3 * found.column("truncation")[1]
+
+
 def test_the_same_for_curves():
-    """The Blume-Capel chain orders at all fields if its anisotropy is 0.9. If that is 1.5, it does above 0.25."""
+    """In these fields the chain is ordered if its anisotropy is 0.98, and has no moment if that is 1.5."""
     stalled, converged = (curve(blume_capel("z", anisotropy), "magnetization", [0.05], "--field", "0.01,0.02", "--axis",
                                 "z", "--lattice", "chain:inf", "--accuracy", 0.01, *EXPANSION, code=code)
-                          for anisotropy, code in [(0.9, 3), (1.5, 0)])
+                          for anisotropy, code in [(0.98, 3), (1.5, 0)])
     assert np.isinf(stalled.column("truncation")).all()
     close(last(converged), 0, 1e-6)
     cold, hot = curve(blume_capel("z", 1.8), "chi", [0.15, 10], "--axis", "powder", "--lattice", "square:inf",

@@ -41,7 +41,8 @@ def test_bases_change_sides_with_their_outcomes():
     ('# beta: 1\n[[0, 1],\n# beta: 2\n[1, 0]]\n', [], 3, "beta: 1"),
     ("# T = 1\n0,1\n# T = 2\n1,0\n", [], 3, "temperature: 1"),
     ("# field: 0\n0,1\n# field: 0.5\n1,0\n", [], 3, "field: 0"),
-    ("# basis: ZZ\n0,1\n# basis: XX\n1,0\n", [], 3, "basis: ZZ"), ("# beta: 1\n0,1\n# seed=4 beta=3\n1,0\n", [], 3, "beta: 1"),
+    ("# basis: ZZ\n0,1\n# basis: XX\n1,0\n", [], 3, "basis: ZZ"),
+    ("# beta: 1\n0,1\n# seed=4 beta=3\n1,0\n", [], 3, "beta: 1"),
     ("# beta: 1\n0,1\n# beta 2\n1,0\n", [], 3, "beta: 1"),
     ("# L=2 h=1\n0,1\n# L=2 h=2\n1,0\n", [], 3, "field: 1")], ids=range(20))
 def test_records_that_are_refused(text, options, line, cause):

@@ -4,16 +4,29 @@
 
 enum { ALONG_Z = 1, POWER_ROUNDS = 24 };
 
-/* v becomes (1 - m m^T)^-1 v: the inverse covariance of a spin 1/2, and roughly that of a larger one. */
-static void whiten(double *vector, const double *mean, double least, size_t axes)
+/* A variance below this may be rounding. */
+static const double LEAST_VARIANCE = 1e-9;
+
+typedef struct {
+    const double *means;
+    const double *squares; /* of each component; NULL for a spin 1/2, where they are 1 */
+} Moments;
+
+/* Multiplies by the inverse covariance. That is (1 - m m^T)^-1 for a spin 1/2; for a larger one, its diagonal
+ * is taken. */
+static void whiten(double *vector, Moments spin, size_t axes)
 {
-    vector_add(vector, vector_dot(mean, vector, axes) / fmax(1 - vector_dot(mean, mean, axes), least), mean,
-               axes);
+    const double *mean = spin.means;
+    if (!spin.squares)
+        vector_add(vector,
+                   vector_dot(mean, vector, axes) / fmax(1 - vector_dot(mean, mean, axes), LEAST_VARIANCE),
+                   mean, axes);
+    for (size_t a = 0; spin.squares && a < axes; a++)
+        vector[a] /= fmax(spin.squares[a] - mean[a] * mean[a], LEAST_VARIANCE);
 }
 
-/* By the power method, from the means of the two spins and of their products. */
-static double canonical_correlation(const double *const means[2], const double *products, size_t axes,
-                                    bool is_large)
+/* By the power method, from the moments of the two spins and of their products. */
+static double canonical_correlation(const Moments spins[2], const double *products, size_t axes)
 {
     double vector[AXES] = {0.8, 0.5, 0.3}, square = 0;
     for (int round = 0; round < (axes > 1 ? POWER_ROUNDS : 4); round++) {
@@ -22,8 +35,8 @@ static double canonical_correlation(const double *const means[2], const double *
         for (size_t a = 0; a < axes; a++)
             for (size_t b = 0; b < axes; b++)
                 image[from ? a : b] +=
-                    (products[axes * a + b] - means[0][a] * means[1][b]) * vector[from ? b : a];
-        whiten(image, means[!from], is_large ? 0.5 : 1e-9, axes);
+                    (products[axes * a + b] - spins[0].means[a] * spins[1].means[b]) * vector[from ? b : a];
+        whiten(image, spins[!from], axes);
         vector_copy(vector, image, axes);
         if (from) {
             square = sqrt(vector_dot(vector, vector, axes));
@@ -47,29 +60,56 @@ static Factor spin_along(const Local *local, int site, size_t axis, size_t axes)
     return factor_moved(tensor_kind((Tensor){(int)local->levels[site], 1, axis != ALONG_Z, axis == 2}), site);
 }
 
-/* The components of each spin, and then their products for each pair, all with a mean square of 1. */
+static bool add_product(TermList *probes, Pool *pool, const Factor *factors, int count, Error *error)
+{
+    Pauli product = {0};
+    for (int i = 0; i < count; i++)
+        pauli_put(&product, factors[i]);
+    return terms_begin(probes, pool, error) &&
+           terms_extend(probes, pool, 1 / sqrt(pauli_mean_square(&product)), &product, error);
+}
+
+static bool add_square(TermList *probes, Pool *pool, Factor factor, Error *error)
+{
+    const Tensor tensor = tensor_of(factor_kind(factor));
+    TensorSum square;
+    tensor_multiply(tensor, tensor, &square);
+    TRY(terms_begin(probes, pool, error));
+    for (const struct TensorShare *share = square.shares; share < square.shares + square.count; share++) {
+        Pauli product = {0};
+        if (share->kind)
+            pauli_put(&product, factor_moved(share->kind, factor_place(factor)));
+        TRY(terms_extend(probes, pool, creal(share->weight) / tensor_mean_square(tensor), &product, error));
+    }
+    return true;
+}
+
+/* The components of each spin, then their products for each pair, and then their squares if there are large
+ * spins. At infinite temperature each component has a mean square of 1. */
 static bool list_probes(const Local *local, size_t axes, Pool *pool, TermList *probes, Error *error)
 {
     const int sites = local->problem.sites;
-    const size_t count = axes * (size_t)sites + axes * axes * (size_t)(sites * (sites - 1) / 2);
-    int64_t *start = TAKE(pool, int64_t, count + 1);
-    double *weight = TAKE(pool, double, count);
-    Pauli *pauli = TAKE(pool, Pauli, count), *next = pauli;
-    TRY(pool_check(pool, error));
+    *probes = (TermList){0};
     for (size_t i = 0; i < axes * (size_t)sites; i++)
-        pauli_put(next++, spin_along(local, (int)(i / axes), i % axes, axes));
+        TRY(add_product(probes, pool, (Factor[]){spin_along(local, (int)(i / axes), i % axes, axes)}, 1,
+                        error));
     for (int one = 0; one < sites; one++)
         for (int other = one + 1; other < sites; other++)
-            for (size_t i = 0; i < axes * axes; i++, next++) {
-                pauli_put(next, spin_along(local, one, i / axes, axes));
-                pauli_put(next, spin_along(local, other, i % axes, axes));
-            }
-    for (size_t p = 0; p < count; p++) {
-        start[p + 1] = (int64_t)p + 1;
-        weight[p] = 1 / sqrt(pauli_mean_square(&pauli[p]));
-    }
-    *probes = (TermList){count, start, weight, pauli};
+            for (size_t i = 0; i < axes * axes; i++)
+                TRY(add_product(probes, pool,
+                                (Factor[]){spin_along(local, one, i / axes, axes),
+                                           spin_along(local, other, i % axes, axes)},
+                                2, error));
+    for (size_t i = 0; local->problem.spins.count && i < axes * (size_t)sites; i++)
+        TRY(add_square(probes, pool, spin_along(local, (int)(i / axes), i % axes, axes), error));
     return true;
+}
+
+static Moments moments_of(const Local *probed, const Local *local, const double *observed, size_t site,
+                          size_t axes)
+{
+    const double *squares = observed + probed->problem.observed.count - axes * (size_t)local->problem.sites;
+    return (Moments){observed + axes * site, local->levels[site] > 2 ? squares + axes * site : NULL};
 }
 
 bool correlations_measure(const Local *local, const double *lambda, PairTable correlations, Error *error)
@@ -88,9 +128,10 @@ bool correlations_measure(const Local *local, const double *lambda, PairTable co
     for (size_t one = 0; one < sites; one++) {
         correlations[one][one] = 1;
         for (size_t other = one + 1; other < sites; other++, products += axes * axes) {
-            const double *const means[] = {averages.observed + axes * one, averages.observed + axes * other};
+            const Moments spins[] = {moments_of(&probed, local, averages.observed, one, axes),
+                                     moments_of(&probed, local, averages.observed, other, axes)};
             correlations[one][other] = correlations[other][one] =
-                canonical_correlation(means, products, axes, local->problem.spins.count);
+                canonical_correlation(spins, products, axes);
         }
     }
     return true;

@@ -253,6 +253,9 @@ static bool expect_of(Outlook *outlook, Series *series, uint32_t number, Family 
         family->range = fmax(family->range, series->evidence.range[patch->sites.site[i]]);
     const float loops = fmaxf(cluster->loops, cluster->measured);
     const double most = extrapolate(family, series), least = series->passes_effects ? LEAST_SHARE * most : 0;
+    /* A domain adds to every site that it covers, so weights may grow with a cluster's length, up to the
+     * range. */
+    const double growth = fmax(family->range / patch->sites.count, 1);
     double of_sums = 0;
     for (size_t i = 0; i < patch->link_count; i++)
         family->expected[i] = -1;
@@ -265,16 +268,14 @@ static bool expect_of(Outlook *outlook, Series *series, uint32_t number, Family 
     }
     for (size_t i = 0; i < patch->link_count; i++)
         TRY(expect(outlook, series, number, patch->links[i].link,
-                   fmax(family->expected[i] < 0 ? most : fmax(family->expected[i], least),
+                   fmax(growth * (family->expected[i] < 0 ? most : fmax(family->expected[i], least)),
                         fmaxf(family->by_fields[i],
                               fmaxf(loops * series->sensitivity[patch->links[i].link], cluster->glued)) +
                             (series_graph(series)->binds[patch->links[i].link] ? 0 : cluster->paths)),
                    error));
-    /* The weights of a heat capacity grow with a cluster's length, up to the range of the correlations. */
     for (int i = 0; i < patch->sites.count; i++)
         TRY(expect(outlook, series, number, series_slot_of_site(series, patch->sites.site[i]),
-                   fmax(of_sums * fmax(family->range / patch->sites.count, 1) / patch->sites.count, loops),
-                   error));
+                   fmax(growth * of_sums / patch->sites.count, loops), error));
     return true;
 }
 
