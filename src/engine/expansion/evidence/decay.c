@@ -9,7 +9,7 @@
 /* The patches take this share of the clusters' work, but at least so many core-seconds for all of them
  * together, and for each one. */
 static const double WORK_SHARE = 0.15, LEAST_WORK = 0.02, LEAST_PATCH_WORK = 4e-4,
-                    CLASSICAL_STATE_WORK = 2e-8;
+                    CLASSICAL_STATE_WORK = 2e-8, LARGE_SPIN_STATE_WORK = 2e-7;
 enum { MOST_PATCH_SITES = 20 };
 
 /* A correlation below this may be the solver's error. */
@@ -71,9 +71,10 @@ static bool is_affordable(const Survey *survey, const Patch *patch)
     double states = 1;
     for (int i = 0; i < patch->sites.count; i++)
         states *= problem_levels(pieces->problem, patch->sites.site[i]);
-    const double work = pieces_are_diagonal(pieces, patch) && !pieces->problem->spins.count
-                            ? CLASSICAL_STATE_WORK * states
-                            : dense_work(states, true);
+    const double work =
+        pieces_are_diagonal(pieces, patch)
+            ? (pieces->problem->spins.count ? LARGE_SPIN_STATE_WORK : CLASSICAL_STATE_WORK) * states
+            : dense_work(states, true);
     return work <= fmax(survey->allowance / patches, LEAST_PATCH_WORK);
 }
 
