@@ -25,7 +25,8 @@ def square_of_the_spin(anisotropy, beta):
 def test_a_metastable_phase_is_not_taken_for_the_thermal_state(text, lattice, beta, ranks):
     found = qis("simulate", "-", "--lattice", lattice, "--beta", beta, "--accuracy", 1e-3, *EXPANSION, stdin=text,
                 ranks=ranks, code=3)
-    assert "favour the wrong phase" in found.messages and np.isinf(found.column("truncation")).all()
+    reason = "so cold that correlations" if lattice == "chain:inf" else "favour the wrong phase"
+    assert reason in found.messages and np.isinf(found.column("truncation")).all()
 
 
 @pytest.mark.parametrize("axis", "xyz")
