@@ -79,7 +79,7 @@ def test_a_loop_whose_chords_cross_is_foreseen():
 
 
 def test_a_weak_field_does_not_hide_behind_the_value_of_a_distant_pair():
-    terms, coefficients, values = large.ring(np.full(60, 5e-5), {1: np.full(60, -1.1), 3: np.zeros(60)})
+    terms, coefficients, values = large.ring(np.full(99, 5e-5), {1: np.full(99, -1.1), 3: np.zeros(99)})
     found = qis("simulate", "-", *EXPANSION, "--accuracy", 1e-4, stdin=hamiltonian_table(terms, coefficients))
     close(found["value"], values, 1e-4)
 
@@ -135,3 +135,8 @@ def test_too_little_work_for_the_smallest_clusters_is_named(words):
     table = hamiltonian_table(terms, coefficients) if words == ["simulate"] else data_table(terms, values)
     found = qis(*words, "-", *EXPANSION, "--max-work", 0.01, stdin=table, code=3)
     assert "the smallest clusters alone" in found.messages and np.isinf(found.column("truncation")).all()
+
+
+def test_the_correlation_round_a_frustrated_ring_is_covered():
+    found, errors = expand("infer", classical(30019), "--max-work", 1, code=3)
+    assert (errors < 3 * found.column("truncation")).all()

@@ -12,6 +12,10 @@ enum { SHORTEST_LOOP = 7 };
 /* Of a link's measured decay factor over its own correlation, in the mean round a loop. */
 static const double MOST_GAIN = 2;
 
+/* The decay round a long loop is extrapolated from small patches, so the correlation length gets this margin.
+ */
+static const double LENGTH_MARGIN = 1.5;
+
 /* A shell with this share of the first ends the sum, and a geometric series stands for the others. */
 static const double LAST_SHELL_SHARE = 0.05;
 
@@ -36,7 +40,8 @@ double far_effects_goal(const Series *series, int32_t site)
 
 static void note_long_loop(Series *series, int32_t site, double weight)
 {
-    series->evidence.long_loops[site] = fmaxf(series->evidence.long_loops[site], (float)weight);
+    series->evidence.long_loops[site] =
+        fmaxf(series->evidence.long_loops[site], (float)pow(weight, 1 / LENGTH_MARGIN));
 }
 
 bool far_effects_note(Series *series, const SiteSet *sites, double weight, Error *error)
