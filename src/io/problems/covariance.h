@@ -9,7 +9,7 @@
 bool covariance_read(double *covariance, Source *source, const Table *data, const TableContext *context,
                      Error *error);
 
-/* If this fails, an older file stays as it was. */
+/* A failure leaves no partial file; see io/bytes/whole_file.h. */
 bool covariance_write(const char *path, const char *const *labels, const double *covariance, size_t count,
                       Error *error);
 

@@ -75,8 +75,8 @@ static bool find_bound(const PhaseCheck *check, size_t point, double *bound, Err
     return mean_field_bound(pieces, weights, fields, bound, error);
 }
 
-/* `is_told` is false if the sum for ln Z has not converged itself. */
-static bool check_point(const PhaseCheck *check, const double *counts, size_t point, bool *is_told,
+/* `has_converged` is false if the sum for ln Z has no finite truncation. */
+static bool check_point(const PhaseCheck *check, const double *counts, size_t point, bool *has_converged,
                         bool *is_wrong, Error *error)
 {
     const size_t points = check->curves->count;
@@ -87,9 +87,10 @@ static bool check_point(const PhaseCheck *check, const double *counts, size_t po
         sum += counts[kind] * check->log_z[kind * points + point];
     TRY(!isfinite(sum) ||
         tail_estimate(check->census, check->loops, &of_log_z, check->order, &truncation, error));
-    *is_told = isfinite(truncation);
+    *has_converged = isfinite(truncation);
     TRY(!isfinite(sum) || find_bound(check, point, &bound, error));
-    *is_wrong = mean_field_is_above(bound, sum, *is_told ? truncation : 0, check->census->pieces.graph.sites);
+    *is_wrong =
+        mean_field_is_above(bound, sum, *has_converged ? truncation : 0, check->census->pieces.graph.sites);
     return true;
 }
 
@@ -110,12 +111,12 @@ bool phase_check_run(const PhaseCheck *check, double *truncations, Error *error)
     qsort_r(points, count, sizeof *points, by_field_and_coldest_first, &context);
     bool is_settled = false;
     for (size_t i = 0; i < count; i++) {
-        bool is_told, is_wrong;
+        bool has_converged, is_wrong;
         if (is_settled && compare_fields(check, points[i - 1], points[i]) == 0)
             continue;
-        TRY(check_point(check, counts, points[i], &is_told, &is_wrong, error));
+        TRY(check_point(check, counts, points[i], &has_converged, &is_wrong, error));
         truncations[points[i]] = is_wrong ? INFINITY : truncations[points[i]];
-        is_settled = is_told && !is_wrong;
+        is_settled = has_converged && !is_wrong;
     }
     return true;
 }

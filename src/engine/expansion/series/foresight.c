@@ -103,9 +103,8 @@ static bool grow(Series *series, uint32_t parent, const Patch *patch, uint32_t *
         FOR_LISTED (link, graph->touching, patch->sites.site[i]) {
             if (!is_bound && !graph->binds[*link])
                 continue;
-            const int32_t *ends = graph->members.item + graph->members.start[*link];
             if (list_length(graph->members, (size_t)*link) == 2) {
-                uint32_t *other = &tried[ends[ends[0] == patch->sites.site[i]]];
+                uint32_t *other = &tried[graph_other_end(graph, *link, patch->sites.site[i])];
                 if (*other == parent + 1)
                     continue;
                 *other = parent + 1;
@@ -241,9 +240,8 @@ static bool foresee_loop(void *context, const Loop *loop, Error *error)
     return true;
 }
 
-/* A coupling changes by the change in its correlation coefficient, over the standard deviations of its spins.
- * For a spin with the field h by itself, that deviation is 1 / cosh(h), which is small where the spin is
- * polarised. */
+/* A change dr in the correlation coefficient of two spins changes their coupling by dr / (s s'). Here s = 1 /
+ * cosh(h) is the standard deviation of a spin whose magnetisation is tanh(h). */
 static void find_sensitivities(Series *series)
 {
     const Graph *graph = series_graph(series);

@@ -170,7 +170,7 @@ double point_weights_count(const PointWeights *self)
 
 bool point_weights_leave_too_little(const PointWeights *self)
 {
-    double hottest = INFINITY, coldest = 0, coldest_of_all = 0;
+    double hottest = INFINITY, coldest = 0, coldest_of_all = 0; /* each a beta */
     for (size_t i = 0; i < self->curves->count; i++) {
         const double beta = self->curves->beta[i];
         hottest = fmin(hottest, beta);

@@ -77,12 +77,11 @@ static void describe_correlations(const Series *series, char *text, size_t size)
     for (int site = 0; site < graph->sites; site++) {
         range = fmax(range, series->evidence.range[site]);
         loops = fmax(loops, series->evidence.long_loops[site]);
+        reversed = fmax(reversed, series->components[graph->component[site]].reversed_weight *
+                                      pow(series->sensitivity[graph->own[site]], 2));
     }
     for (size_t slot = 0; slot < series_slots(series); slot++)
         goal = fmin(goal, series->goal[slot]);
-    for (int site = 0; site < graph->sites; site++)
-        reversed = fmax(reversed, series->components[graph->component[site]].reversed_weight *
-                                      pow(series->sensitivity[graph->own[site]], 2));
     *text = '\0';
     if (series->evidence.misses_phase)
         snprintf(text, size,
