@@ -11,192 +11,359 @@ noinst_LTLIBRARIES = libcore.la
 core = libcore.la $(ELPA_LIBS) $(SCALAPACK_LIBS) $(LAPACK_LIBS) $(BLAS_LIBS) $(HDF5_LIBS) $(ZLIB_LIBS) \
     $(JANSSON_LIBS) $(CMINPACK_LIBS) $(MPI_LIBS)
 libcore_la_SOURCES = \
-    src/base/error.c src/base/error.h src/base/host.c src/base/host.h src/base/pool.c src/base/pool.h \
-    src/base/random.c src/base/random.h src/base/record.c src/base/record.h src/base/text.c src/base/text.h \
-    src/base/vector.h src/comm/comm.c src/comm/comm.h src/comm/launcher.c src/comm/launcher.h src/comm/open_mpi.c \
-    src/comm/open_mpi.h src/comm/turns.c src/comm/turns.h src/comm/world.c src/comm/world.h src/commands/command.c \
-    src/commands/command.h src/commands/curve_report.c src/commands/curve_report.h src/commands/drawn_records.c \
-    src/commands/drawn_records.h src/commands/each/boost.c src/commands/each/estimate.c src/commands/each/export.c \
-    src/commands/each/fit.c src/commands/each/infer.c src/commands/each/lattice.c src/commands/each/learn.c \
-    src/commands/each/measure.c src/commands/each/model.c src/commands/each/paulis.c src/commands/each/plan.c \
-    src/commands/each/project.c src/commands/each/show.c src/commands/each/simulate.c src/commands/exports.c \
-    src/commands/exports.h src/commands/list.c src/commands/list.h src/commands/report.c src/commands/report.h \
-    src/engine/blocks/blocks.c src/engine/blocks/costs.c src/engine/blocks/costs.h src/engine/blocks/diagonalise.c \
-    src/engine/blocks/eigenvectors.c src/engine/blocks/eigenvectors.h src/engine/blocks/propagate.c \
-    src/engine/blocks/states.c src/engine/blocks/trace.h src/engine/chebyshev/chebyshev.c \
-    src/engine/classical/centring.c src/engine/classical/centring.h src/engine/classical/chunk.c \
-    src/engine/classical/chunk.h src/engine/classical/inquiry.h src/engine/common/external_averages.c \
-    src/engine/common/external_averages.h src/engine/common/heavy_states.c src/engine/common/heavy_states.h \
-    src/engine/common/hessian.c src/engine/common/hessian.h src/engine/common/operator_spectra.c \
-    src/engine/common/operator_spectra.h src/engine/common/subnormal.c src/engine/common/subnormal.h \
-    src/engine/curves/agenda.c src/engine/curves/agenda.h src/engine/curves/curves.c src/engine/curves/curves.h \
-    src/engine/curves/labour.c src/engine/curves/labour.h src/engine/curves/mount.c src/engine/curves/mount.h \
-    src/engine/curves/pivots.c src/engine/curves/pivots.h src/engine/curves/sums/levels.c \
-    src/engine/curves/sums/levels.h src/engine/curves/sums/sector_sums.c src/engine/curves/sums/sector_sums.h \
-    src/engine/curves/sums/tally.c src/engine/curves/sums/tally.h src/engine/curves/sums/transitions.c \
-    src/engine/curves/sums/transitions.h src/engine/dense/dense.c src/engine/dense/dense.h \
-    src/engine/dense/diagonalise.c src/engine/dense/traces.h src/engine/dense/walsh.c src/engine/device/child.c \
-    src/engine/device/child.h src/engine/device/device.c src/engine/diagonals/diagonals.c src/engine/engine.h \
-    src/engine/evaluator.h src/engine/expansion/census/census.c src/engine/expansion/census/census.h \
-    src/engine/expansion/census/tail.c src/engine/expansion/census/tail.h src/engine/expansion/expansion.c \
-    src/engine/expansion/expansion.h \
-    src/engine/expansion/evidence/correlations.c src/engine/expansion/evidence/correlations.h \
-    src/engine/expansion/evidence/reversed_phase.c src/engine/expansion/evidence/reversed_phase.h \
-    src/engine/expansion/evidence/mean_field.c src/engine/expansion/evidence/mean_field.h \
-    src/engine/expansion/evidence/site_state.c src/engine/expansion/evidence/site_state.h \
-    src/engine/expansion/evidence/closed_products.c src/engine/expansion/evidence/closed_products.h \
+    src/base/error.c src/base/error.h \
+    src/base/host.c src/base/host.h \
+    src/base/pool.c src/base/pool.h \
+    src/base/random.c src/base/random.h \
+    src/base/record.c src/base/record.h \
+    src/base/text.c src/base/text.h \
+    src/base/vector.h \
+    src/comm/comm.c src/comm/comm.h \
+    src/comm/launcher.c src/comm/launcher.h \
+    src/comm/open_mpi.c src/comm/open_mpi.h \
+    src/comm/turns.c src/comm/turns.h \
+    src/comm/world.c src/comm/world.h \
+    src/commands/command.c src/commands/command.h \
+    src/commands/curve_report.c src/commands/curve_report.h \
+    src/commands/drawn_records.c src/commands/drawn_records.h \
+    src/commands/exports.c src/commands/exports.h \
+    src/commands/list.c src/commands/list.h \
+    src/commands/report.c src/commands/report.h \
+    src/commands/each/boost.c \
+    src/commands/each/estimate.c \
+    src/commands/each/export.c \
+    src/commands/each/fit.c \
+    src/commands/each/infer.c \
+    src/commands/each/lattice.c \
+    src/commands/each/learn.c \
+    src/commands/each/measure.c \
+    src/commands/each/model.c \
+    src/commands/each/paulis.c \
+    src/commands/each/plan.c \
+    src/commands/each/project.c \
+    src/commands/each/show.c \
+    src/commands/each/simulate.c \
+    src/engine/engine.h \
+    src/engine/evaluator.h \
+    src/engine/list.c src/engine/list.def src/engine/list.h \
+    src/engine/plan.c src/engine/plan.h \
+    src/engine/planner.c src/engine/planner.h \
+    src/engine/sampling.c src/engine/sampling.h \
+    src/engine/blocks/blocks.c \
+    src/engine/blocks/costs.c src/engine/blocks/costs.h \
+    src/engine/blocks/diagonalise.c \
+    src/engine/blocks/eigenvectors.c src/engine/blocks/eigenvectors.h \
+    src/engine/blocks/propagate.c \
+    src/engine/blocks/states.c \
+    src/engine/blocks/trace.h \
+    src/engine/chebyshev/chebyshev.c \
+    src/engine/classical/centring.c src/engine/classical/centring.h \
+    src/engine/classical/chunk.c src/engine/classical/chunk.h \
+    src/engine/classical/inquiry.h \
+    src/engine/common/external_averages.c src/engine/common/external_averages.h \
+    src/engine/common/heavy_states.c src/engine/common/heavy_states.h \
+    src/engine/common/hessian.c src/engine/common/hessian.h \
+    src/engine/common/operator_spectra.c src/engine/common/operator_spectra.h \
+    src/engine/common/subnormal.c src/engine/common/subnormal.h \
+    src/engine/curves/agenda.c src/engine/curves/agenda.h \
+    src/engine/curves/curves.c src/engine/curves/curves.h \
+    src/engine/curves/labour.c src/engine/curves/labour.h \
+    src/engine/curves/mount.c src/engine/curves/mount.h \
+    src/engine/curves/pivots.c src/engine/curves/pivots.h \
+    src/engine/curves/sums/levels.c src/engine/curves/sums/levels.h \
+    src/engine/curves/sums/sector_sums.c src/engine/curves/sums/sector_sums.h \
+    src/engine/curves/sums/tally.c src/engine/curves/sums/tally.h \
+    src/engine/curves/sums/transitions.c src/engine/curves/sums/transitions.h \
+    src/engine/dense/dense.c src/engine/dense/dense.h \
+    src/engine/dense/diagonalise.c \
+    src/engine/dense/traces.h \
+    src/engine/dense/walsh.c \
+    src/engine/device/child.c src/engine/device/child.h \
+    src/engine/device/device.c \
+    src/engine/diagonals/diagonals.c \
+    src/engine/expansion/expansion.c src/engine/expansion/expansion.h \
+    src/engine/expansion/forward.c src/engine/expansion/forward.h \
+    src/engine/expansion/likeness.c src/engine/expansion/likeness.h \
+    src/engine/expansion/local.c src/engine/expansion/local.h \
+    src/engine/expansion/pieces.c src/engine/expansion/pieces.h \
+    src/engine/expansion/stiffness.c src/engine/expansion/stiffness.h \
+    src/engine/expansion/census/census.c src/engine/expansion/census/census.h \
     src/engine/expansion/census/phase_check.c src/engine/expansion/census/phase_check.h \
+    src/engine/expansion/census/tail.c src/engine/expansion/census/tail.h \
+    src/engine/expansion/evidence/closed_products.c src/engine/expansion/evidence/closed_products.h \
+    src/engine/expansion/evidence/correlations.c src/engine/expansion/evidence/correlations.h \
     src/engine/expansion/evidence/decay.c src/engine/expansion/evidence/decay.h \
     src/engine/expansion/evidence/far_effects.c src/engine/expansion/evidence/far_effects.h \
-    src/engine/expansion/forward.c src/engine/expansion/forward.h \
-    src/engine/expansion/likeness.c src/engine/expansion/likeness.h src/engine/expansion/local.c \
-    src/engine/expansion/local.h src/engine/expansion/pieces.c src/engine/expansion/pieces.h \
-    src/engine/expansion/series/batch.c src/engine/expansion/series/batch.h src/engine/expansion/series/foresight.c \
-    src/engine/expansion/series/foresight.h src/engine/expansion/series/growth.c src/engine/expansion/series/growth.h \
-    src/engine/expansion/series/outlook.c src/engine/expansion/series/outlook.h src/engine/expansion/series/series.c \
-    src/engine/expansion/series/series.h src/engine/expansion/series/sources.c src/engine/expansion/series/sources.h \
-    src/engine/expansion/series/twins.c src/engine/expansion/series/twins.h src/engine/expansion/stiffness.c \
-    src/engine/expansion/stiffness.h src/engine/kubo/filter.c src/engine/kubo/filter.h src/engine/kubo/gram.c \
-    src/engine/kubo/gram.h src/engine/kubo/kubo.c src/engine/kubo/kubo.h src/engine/kubo/magnets.c \
-    src/engine/kubo/magnets.h src/engine/kubo/paulis.c src/engine/kubo/paulis.h src/engine/kubo/sector.h \
-    src/engine/kubo/vectors.c src/engine/kubo/vectors.h src/engine/list.c src/engine/list.def src/engine/list.h \
-    src/engine/matrices/matrices.c src/engine/matrices/operator_matrices.c src/engine/matrices/operator_matrices.h \
-    src/engine/matrices/subspace.c src/engine/matrices/subspace.h src/engine/montecarlo/chain.c \
-    src/engine/montecarlo/chain.h src/engine/montecarlo/matching.c src/engine/montecarlo/matching.h \
+    src/engine/expansion/evidence/mean_field.c src/engine/expansion/evidence/mean_field.h \
+    src/engine/expansion/evidence/reversed_phase.c src/engine/expansion/evidence/reversed_phase.h \
+    src/engine/expansion/evidence/site_state.c src/engine/expansion/evidence/site_state.h \
+    src/engine/expansion/series/batch.c src/engine/expansion/series/batch.h \
+    src/engine/expansion/series/foresight.c src/engine/expansion/series/foresight.h \
+    src/engine/expansion/series/growth.c src/engine/expansion/series/growth.h \
+    src/engine/expansion/series/outlook.c src/engine/expansion/series/outlook.h \
+    src/engine/expansion/series/series.c src/engine/expansion/series/series.h \
+    src/engine/expansion/series/sources.c src/engine/expansion/series/sources.h \
+    src/engine/expansion/series/twins.c src/engine/expansion/series/twins.h \
+    src/engine/kubo/filter.c src/engine/kubo/filter.h \
+    src/engine/kubo/gram.c src/engine/kubo/gram.h \
+    src/engine/kubo/kubo.c src/engine/kubo/kubo.h \
+    src/engine/kubo/magnets.c src/engine/kubo/magnets.h \
+    src/engine/kubo/paulis.c src/engine/kubo/paulis.h \
+    src/engine/kubo/sector.h \
+    src/engine/kubo/vectors.c src/engine/kubo/vectors.h \
+    src/engine/matrices/matrices.c \
+    src/engine/matrices/operator_matrices.c src/engine/matrices/operator_matrices.h \
+    src/engine/matrices/subspace.c src/engine/matrices/subspace.h \
+    src/engine/montecarlo/chain.c src/engine/montecarlo/chain.h \
     src/engine/montecarlo/ground_state.c src/engine/montecarlo/ground_state.h \
+    src/engine/montecarlo/matching.c src/engine/montecarlo/matching.h \
+    src/engine/montecarlo/montecarlo.c \
     src/engine/montecarlo/run_averages.c src/engine/montecarlo/run_averages.h \
-    src/engine/montecarlo/montecarlo.c src/engine/montecarlo/tempering.c src/engine/montecarlo/tempering.h \
-    src/engine/plan.c src/engine/plan.h src/engine/planner.c src/engine/planner.h src/engine/pseudolikelihood/blocks.c \
-    src/engine/pseudolikelihood/blocks.h src/engine/pseudolikelihood/hessian.c src/engine/pseudolikelihood/hessian.h \
+    src/engine/montecarlo/tempering.c src/engine/montecarlo/tempering.h \
+    src/engine/pseudolikelihood/blocks.c src/engine/pseudolikelihood/blocks.h \
+    src/engine/pseudolikelihood/hessian.c src/engine/pseudolikelihood/hessian.h \
     src/engine/pseudolikelihood/pass.c src/engine/pseudolikelihood/pass.h \
     src/engine/pseudolikelihood/pseudolikelihood.c src/engine/pseudolikelihood/pseudolikelihood.h \
-    src/engine/pseudolikelihood/records.c src/engine/pseudolikelihood/sandwich.c \
-    src/engine/pseudolikelihood/sandwich.h src/engine/sampling.c src/engine/sampling.h src/engine/sectors/crew.c \
-    src/engine/sectors/crew.h src/engine/sectors/eigenpairs.c src/engine/sectors/eigenpairs.h \
-    src/engine/sectors/shares.c src/engine/sectors/shares.h src/engine/sectors/store.c src/engine/sectors/store.h \
-    src/engine/sparse/cost.c src/engine/sparse/cost.h src/engine/sparse/kernels/avx2.c \
-    src/engine/sparse/kernels/avx512.c src/engine/sparse/kernels/kernel.c src/engine/sparse/kernels/kernel.h \
-    src/engine/sparse/kernels/list.c src/engine/sparse/kernels/list.h src/engine/sparse/kernels/loops.inc \
-    src/engine/sparse/kernels/portable.c src/engine/sparse/kernels/shot_loops.inc \
-    src/engine/sparse/kernels/sparse_loops.inc src/engine/sparse/kernels/template.h src/engine/sparse/propagator.c \
-    src/engine/sparse/propagator.h src/engine/sparse/series.c src/engine/sparse/series.h src/engine/sparse/spectrum.c \
-    src/engine/sparse/spectrum.h src/engine/sparse/stencil.c src/engine/sparse/stencil.h src/engine/sparse/team.c \
-    src/engine/sparse/team.h src/engine/spins/readout.c src/engine/spins/readout.h src/engine/spins/spins.c \
-    src/engine/spins/spins.h src/engine/spins/thermal_sums.c src/engine/spins/thermal_sums.h src/engine/spins/tracer.c \
-    src/engine/spins/tracer.h src/engine/spins/workload.c src/engine/spins/workload.h \
-    src/engine/typicality/typicality.c src/io/bytes/npy.c src/io/bytes/npy.h src/io/bytes/stream.c \
+    src/engine/pseudolikelihood/records.c \
+    src/engine/pseudolikelihood/sandwich.c src/engine/pseudolikelihood/sandwich.h \
+    src/engine/sectors/crew.c src/engine/sectors/crew.h \
+    src/engine/sectors/eigenpairs.c src/engine/sectors/eigenpairs.h \
+    src/engine/sectors/shares.c src/engine/sectors/shares.h \
+    src/engine/sectors/store.c src/engine/sectors/store.h \
+    src/engine/sparse/cost.c src/engine/sparse/cost.h \
+    src/engine/sparse/propagator.c src/engine/sparse/propagator.h \
+    src/engine/sparse/series.c src/engine/sparse/series.h \
+    src/engine/sparse/spectrum.c src/engine/sparse/spectrum.h \
+    src/engine/sparse/stencil.c src/engine/sparse/stencil.h \
+    src/engine/sparse/team.c src/engine/sparse/team.h \
+    src/engine/sparse/kernels/avx2.c \
+    src/engine/sparse/kernels/avx512.c \
+    src/engine/sparse/kernels/kernel.c src/engine/sparse/kernels/kernel.h \
+    src/engine/sparse/kernels/list.c src/engine/sparse/kernels/list.h \
+    src/engine/sparse/kernels/loops.inc \
+    src/engine/sparse/kernels/portable.c \
+    src/engine/sparse/kernels/shot_loops.inc \
+    src/engine/sparse/kernels/sparse_loops.inc \
+    src/engine/sparse/kernels/template.h \
+    src/engine/spins/readout.c src/engine/spins/readout.h \
+    src/engine/spins/spins.c src/engine/spins/spins.h \
+    src/engine/spins/thermal_sums.c src/engine/spins/thermal_sums.h \
+    src/engine/spins/tracer.c src/engine/spins/tracer.h \
+    src/engine/spins/workload.c src/engine/spins/workload.h \
+    src/engine/typicality/typicality.c \
+    src/io/bytes/npy.c src/io/bytes/npy.h \
+    src/io/bytes/stream.c src/io/bytes/stream.h \
     src/io/bytes/whole_file.c src/io/bytes/whole_file.h \
-    src/io/bytes/stream.h src/io/comments/site_order.c src/io/comments/site_order.h src/io/comments/statements.c \
-    src/io/comments/statements.h src/io/curves/curve_blocks.c src/io/curves/curve_blocks.h src/io/curves/mentions.c \
-    src/io/curves/mentions.h src/io/shots/forms/joint_keys.c src/io/shots/forms/joint_keys.h \
-    src/io/curves/curve_file.c src/io/curves/curve_file.h src/io/curves/curve_grid.c \
-    src/io/curves/curve_grid.h src/io/curves/curve_layout.c src/io/curves/curve_layout.h src/io/curves/heading.c \
-    src/io/curves/heading.h src/io/curves/units.c src/io/curves/units.h src/io/hdf5/handles.h src/io/hdf5/image.h \
-    src/io/hdf5/image_decode.c src/io/hdf5/image_encode.c src/io/hdf5/problem_file.c src/io/hdf5/problem_file.h \
-    src/io/hdf5/run_file.c src/io/hdf5/run_file.h src/io/hdf5/storage.c src/io/hdf5/storage.h src/io/lattices/edges.c \
-    src/io/lattices/edges.h src/io/lattices/lattice_file.c src/io/lattices/lattice_file.h \
-    src/io/lattices/lattice_text.c src/io/lattices/lattice_text.h src/io/memory/parcel_file.c \
-    src/io/memory/parcel_file.h src/io/memory/shelf.c src/io/memory/shelf.h src/io/output/output.c \
-    src/io/output/output.h src/io/problems/covariance.c src/io/problems/covariance.h \
-    src/io/problems/curves/curve_model.c src/io/problems/curves/curve_model.h src/io/problems/curves/curve_problem.c \
-    src/io/problems/curves/curve_problem.h src/io/problems/device_reply.c src/io/problems/device_reply.h \
-    src/io/problems/examples.c src/io/problems/examples.h src/io/problems/shot_problem.c \
-    src/io/problems/shot_problem.h src/io/problems/spin_problem.c src/io/problems/spin_problem.h \
-    src/io/problems/start_table.c src/io/problems/start_table.h src/io/shots/basis_plan.c src/io/shots/basis_plan.h \
-    src/io/shots/forms/form.c src/io/shots/forms/form.h src/io/shots/forms/guess.c src/io/shots/forms/guess.h \
-    src/io/shots/forms/heading.c src/io/shots/forms/heading.h src/io/shots/forms/json.c src/io/shots/forms/json.h \
-    src/io/shots/forms/lines.c src/io/shots/forms/lines.h src/io/shots/forms/sample.c src/io/shots/forms/sample.h \
-    src/io/shots/outcomes.c src/io/shots/outcomes.h src/io/shots/reader.c src/io/shots/reader.h src/io/shots/roles.c \
-    src/io/shots/roles.h src/io/shots/shots.c src/io/shots/shots.h src/io/shots/weights.c src/io/shots/weights.h \
-    src/io/tables/columns.h src/io/tables/conditions.c src/io/tables/conditions.h src/io/tables/dialects/dialects.c \
-    src/io/tables/dialects/dialects.h src/io/tables/dialects/json.c src/io/tables/dialects/json.h \
-    src/io/tables/dialects/json_rows.c src/io/tables/dialects/json_rows.h src/io/tables/dialects/matrix.c \
-    src/io/tables/dialects/matrix.h src/io/tables/dialects/observables.c src/io/tables/dialects/observables.h \
-    src/io/tables/dialects/printed_sum.c src/io/tables/dialects/printed_sum.h src/io/tables/dialects/python.c \
-    src/io/tables/dialects/python.h src/io/tables/extra_columns.c src/io/tables/extra_columns.h src/io/tables/header.c \
-    src/io/tables/header.h src/io/tables/layout.c src/io/tables/layout.h src/io/tables/sheet.c src/io/tables/sheet.h \
-    src/io/tables/table.c src/io/tables/table.h src/io/terms/members.c src/io/terms/members.h src/io/terms/parameter.c \
-    src/io/terms/parameter.h src/io/terms/spelling.c src/io/terms/spelling.h src/io/terms/spin_text.c \
-    src/io/terms/spin_text.h src/io/terms/term.c src/io/terms/term.h src/io/text/decimal_marks.c \
-    src/io/text/decimal_marks.h src/io/text/fields.c src/io/text/fields.h src/io/text/literal.c src/io/text/literal.h \
-    src/io/text/names.c src/io/text/names.h src/io/text/number.c src/io/text/number.h src/io/text/source.c \
-    src/io/text/source.h src/io/text/writer.c src/io/text/writer.h src/linalg/conjugate.c src/linalg/conjugate.h \
-    src/linalg/eigensolvers/eigensolver.c src/linalg/eigensolvers/eigensolver.h src/linalg/eigensolvers/elpa.c \
-    src/linalg/eigensolvers/lapack.c src/linalg/eigensolvers/list.c src/linalg/eigensolvers/list.h \
-    src/linalg/eigensolvers/scalapack.c src/linalg/eigensolvers/workspace.c src/linalg/eigensolvers/workspace.h \
-    src/linalg/fortran.h src/linalg/grid.c src/linalg/grid.h src/linalg/matrix.c src/linalg/matrix.h \
-    src/linalg/small.c src/linalg/small.h src/linalg/threads.c src/linalg/threads.h src/method/accelerated/anderson.c \
-    src/method/accelerated/curvature.c src/method/accelerated/curvature.h src/method/accelerated/lbfgs.c \
-    src/method/accelerated/newton.c src/method/accelerated/quadratic.c src/method/accelerated/quadratic.h \
-    src/method/accelerated/secants.c src/method/accelerated/secants.h src/method/convex/minimiser.c \
-    src/method/convex/minimiser.h src/method/line.c src/method/line.h src/method/list.c src/method/list.def \
-    src/method/list.h src/method/method.h src/method/paper/exact.c src/method/paper/parallel.c src/method/paper/qis.c \
-    src/method/paper/qis_sequential.c src/method/paper/scaling.c src/method/paper/scaling.h \
-    src/method/paper/selection.c src/method/paper/selection.h src/method/paper/sequential.c src/method/search.c \
-    src/method/search.h src/method/squares/descent.c src/method/squares/descent.h src/method/stopping.c \
-    src/method/stopping.h src/model/averages.h src/model/blocks/ladder.c src/model/blocks/ladder.h \
-    src/model/blocks/magnet.c src/model/blocks/magnet.h src/model/blocks/permutations.c \
-    src/model/blocks/permutations.h src/model/blocks/sector.c src/model/blocks/sector.h src/model/blocks/sparse.c \
-    src/model/blocks/sparse.h src/model/blocks/symmetry.c src/model/blocks/symmetry.h src/model/clusters/graph.c \
-    src/model/clusters/graph.h src/model/clusters/crossed_loops.c src/model/clusters/crossed_loops.h \
-    src/model/clusters/hull.c src/model/clusters/hull.h src/model/clusters/loops.c \
-    src/model/clusters/loops.h src/model/clusters/paths.c src/model/clusters/paths.h src/model/clusters/shells.c \
-    src/model/clusters/shells.h src/model/clusters/site_set.c \
-    src/model/clusters/site_set.h src/model/curves/curves.c src/model/curves/curves.h src/model/curves/instrument.c \
-    src/model/curves/instrument.h src/model/curves/rotations.c src/model/curves/rotations.h \
-    src/model/curves/specimen.c src/model/curves/specimen.h src/model/divergences/burg.c \
-    src/model/divergences/divergence.c src/model/divergences/divergence.h src/model/divergences/euclidean.c \
-    src/model/divergences/fermi_dirac.c src/model/divergences/hellinger.c src/model/divergences/kl.c \
-    src/model/divergences/list.c src/model/divergences/list.h src/model/lattices/lattice.c \
-    src/model/lattices/lattice.h src/model/lattices/spin_model.c src/model/lattices/spin_model.h \
-    src/model/lattices/torus.c src/model/lattices/torus.h src/model/operators/pauli.c src/model/operators/pauli.h \
-    src/model/operators/polynomial.c src/model/operators/polynomial.h src/model/operators/site_map.c \
-    src/model/operators/site_map.h src/model/operators/spin_list.c src/model/operators/spin_list.h \
-    src/model/operators/tensor.c src/model/operators/tensor.h src/model/operators/term_list.c \
-    src/model/operators/term_list.h src/model/operators/term_store.c src/model/operators/term_store.h \
-    src/model/problem.c src/model/problem.h src/model/records/cover.c src/model/records/cover.h \
-    src/model/records/design.c src/model/records/design.h src/model/records/records.c src/model/records/records.h \
-    src/model/records/row_set.c src/model/records/row_set.h src/model/symmetry/algebra.c src/model/symmetry/algebra.h \
-    src/model/symmetry/assemble.c src/model/symmetry/assemble.h src/model/symmetry/correlators.c \
-    src/model/symmetry/correlators.h src/model/symmetry/frame.c src/model/symmetry/frame.h src/model/symmetry/word.c \
-    src/model/symmetry/word.h src/model/term_matrix.c src/model/term_matrix.h src/model/term_spectrum.c \
-    src/model/term_spectrum.h src/run/control.c src/run/control.h src/run/forecast.c src/run/forecast.h \
-    src/run/options/curve_inputs.c src/run/options/curve_inputs.h src/run/options/inputs.c src/run/options/inputs.h \
-    src/run/options/option_table.c src/run/options/option_table.h src/run/options/options.c src/run/options/options.h \
-    src/run/options/settings.c src/run/options/settings.h src/run/options/shot_inputs.c src/run/options/shot_inputs.h \
-    src/run/options/start.c src/run/options/start.h src/run/rehearsal.c src/run/rehearsal.h src/run/results.c \
-    src/run/results.h src/run/run.c src/run/run.h src/run/schedule.c src/run/schedule.h \
-    src/run/stages/curves/curve_fit.c src/run/stages/curves/curve_fit.h src/run/stages/curves/curve_simulation.c \
-    src/run/stages/curves/curve_simulation.h src/run/stages/curves/descents.c src/run/stages/curves/descents.h \
+    src/io/comments/site_order.c src/io/comments/site_order.h \
+    src/io/comments/statements.c src/io/comments/statements.h \
+    src/io/curves/curve_blocks.c src/io/curves/curve_blocks.h \
+    src/io/curves/curve_file.c src/io/curves/curve_file.h \
+    src/io/curves/curve_grid.c src/io/curves/curve_grid.h \
+    src/io/curves/curve_layout.c src/io/curves/curve_layout.h \
+    src/io/curves/heading.c src/io/curves/heading.h \
+    src/io/curves/mentions.c src/io/curves/mentions.h \
+    src/io/curves/units.c src/io/curves/units.h \
+    src/io/hdf5/handles.h \
+    src/io/hdf5/image.h \
+    src/io/hdf5/image_decode.c \
+    src/io/hdf5/image_encode.c \
+    src/io/hdf5/problem_file.c src/io/hdf5/problem_file.h \
+    src/io/hdf5/run_file.c src/io/hdf5/run_file.h \
+    src/io/hdf5/storage.c src/io/hdf5/storage.h \
+    src/io/lattices/edges.c src/io/lattices/edges.h \
+    src/io/lattices/lattice_file.c src/io/lattices/lattice_file.h \
+    src/io/lattices/lattice_text.c src/io/lattices/lattice_text.h \
+    src/io/memory/parcel_file.c src/io/memory/parcel_file.h \
+    src/io/memory/shelf.c src/io/memory/shelf.h \
+    src/io/output/output.c src/io/output/output.h \
+    src/io/problems/covariance.c src/io/problems/covariance.h \
+    src/io/problems/device_reply.c src/io/problems/device_reply.h \
+    src/io/problems/examples.c src/io/problems/examples.h \
+    src/io/problems/shot_problem.c src/io/problems/shot_problem.h \
+    src/io/problems/spin_problem.c src/io/problems/spin_problem.h \
+    src/io/problems/start_table.c src/io/problems/start_table.h \
+    src/io/problems/curves/curve_model.c src/io/problems/curves/curve_model.h \
+    src/io/problems/curves/curve_problem.c src/io/problems/curves/curve_problem.h \
+    src/io/shots/basis_plan.c src/io/shots/basis_plan.h \
+    src/io/shots/outcomes.c src/io/shots/outcomes.h \
+    src/io/shots/reader.c src/io/shots/reader.h \
+    src/io/shots/roles.c src/io/shots/roles.h \
+    src/io/shots/shots.c src/io/shots/shots.h \
+    src/io/shots/weights.c src/io/shots/weights.h \
+    src/io/shots/forms/form.c src/io/shots/forms/form.h \
+    src/io/shots/forms/guess.c src/io/shots/forms/guess.h \
+    src/io/shots/forms/heading.c src/io/shots/forms/heading.h \
+    src/io/shots/forms/joint_keys.c src/io/shots/forms/joint_keys.h \
+    src/io/shots/forms/json.c src/io/shots/forms/json.h \
+    src/io/shots/forms/lines.c src/io/shots/forms/lines.h \
+    src/io/shots/forms/sample.c src/io/shots/forms/sample.h \
+    src/io/tables/columns.h \
+    src/io/tables/conditions.c src/io/tables/conditions.h \
+    src/io/tables/extra_columns.c src/io/tables/extra_columns.h \
+    src/io/tables/header.c src/io/tables/header.h \
+    src/io/tables/layout.c src/io/tables/layout.h \
+    src/io/tables/sheet.c src/io/tables/sheet.h \
+    src/io/tables/table.c src/io/tables/table.h \
+    src/io/tables/dialects/dialects.c src/io/tables/dialects/dialects.h \
+    src/io/tables/dialects/json.c src/io/tables/dialects/json.h \
+    src/io/tables/dialects/json_rows.c src/io/tables/dialects/json_rows.h \
+    src/io/tables/dialects/matrix.c src/io/tables/dialects/matrix.h \
+    src/io/tables/dialects/observables.c src/io/tables/dialects/observables.h \
+    src/io/tables/dialects/printed_sum.c src/io/tables/dialects/printed_sum.h \
+    src/io/tables/dialects/python.c src/io/tables/dialects/python.h \
+    src/io/terms/members.c src/io/terms/members.h \
+    src/io/terms/parameter.c src/io/terms/parameter.h \
+    src/io/terms/spelling.c src/io/terms/spelling.h \
+    src/io/terms/spin_text.c src/io/terms/spin_text.h \
+    src/io/terms/term.c src/io/terms/term.h \
+    src/io/text/decimal_marks.c src/io/text/decimal_marks.h \
+    src/io/text/fields.c src/io/text/fields.h \
+    src/io/text/literal.c src/io/text/literal.h \
+    src/io/text/names.c src/io/text/names.h \
+    src/io/text/number.c src/io/text/number.h \
+    src/io/text/source.c src/io/text/source.h \
+    src/io/text/writer.c src/io/text/writer.h \
+    src/linalg/conjugate.c src/linalg/conjugate.h \
+    src/linalg/fortran.h \
+    src/linalg/grid.c src/linalg/grid.h \
+    src/linalg/matrix.c src/linalg/matrix.h \
+    src/linalg/small.c src/linalg/small.h \
+    src/linalg/threads.c src/linalg/threads.h \
+    src/linalg/eigensolvers/eigensolver.c src/linalg/eigensolvers/eigensolver.h \
+    src/linalg/eigensolvers/elpa.c \
+    src/linalg/eigensolvers/lapack.c \
+    src/linalg/eigensolvers/list.c src/linalg/eigensolvers/list.h \
+    src/linalg/eigensolvers/scalapack.c \
+    src/linalg/eigensolvers/workspace.c src/linalg/eigensolvers/workspace.h \
+    src/method/line.c src/method/line.h \
+    src/method/list.c src/method/list.def src/method/list.h \
+    src/method/method.h \
+    src/method/search.c src/method/search.h \
+    src/method/stopping.c src/method/stopping.h \
+    src/method/accelerated/anderson.c \
+    src/method/accelerated/curvature.c src/method/accelerated/curvature.h \
+    src/method/accelerated/lbfgs.c \
+    src/method/accelerated/newton.c \
+    src/method/accelerated/quadratic.c src/method/accelerated/quadratic.h \
+    src/method/accelerated/secants.c src/method/accelerated/secants.h \
+    src/method/convex/minimiser.c src/method/convex/minimiser.h \
+    src/method/paper/exact.c \
+    src/method/paper/parallel.c \
+    src/method/paper/qis.c \
+    src/method/paper/qis_sequential.c \
+    src/method/paper/scaling.c src/method/paper/scaling.h \
+    src/method/paper/selection.c src/method/paper/selection.h \
+    src/method/paper/sequential.c \
+    src/method/squares/descent.c src/method/squares/descent.h \
+    src/model/averages.h \
+    src/model/problem.c src/model/problem.h \
+    src/model/term_matrix.c src/model/term_matrix.h \
+    src/model/term_spectrum.c src/model/term_spectrum.h \
+    src/model/blocks/ladder.c src/model/blocks/ladder.h \
+    src/model/blocks/magnet.c src/model/blocks/magnet.h \
+    src/model/blocks/permutations.c src/model/blocks/permutations.h \
+    src/model/blocks/sector.c src/model/blocks/sector.h \
+    src/model/blocks/sparse.c src/model/blocks/sparse.h \
+    src/model/blocks/symmetry.c src/model/blocks/symmetry.h \
+    src/model/clusters/crossed_loops.c src/model/clusters/crossed_loops.h \
+    src/model/clusters/graph.c src/model/clusters/graph.h \
+    src/model/clusters/hull.c src/model/clusters/hull.h \
+    src/model/clusters/loops.c src/model/clusters/loops.h \
+    src/model/clusters/paths.c src/model/clusters/paths.h \
+    src/model/clusters/shells.c src/model/clusters/shells.h \
+    src/model/clusters/site_set.c src/model/clusters/site_set.h \
+    src/model/curves/curves.c src/model/curves/curves.h \
+    src/model/curves/instrument.c src/model/curves/instrument.h \
+    src/model/curves/rotations.c src/model/curves/rotations.h \
+    src/model/curves/specimen.c src/model/curves/specimen.h \
+    src/model/divergences/burg.c \
+    src/model/divergences/divergence.c src/model/divergences/divergence.h \
+    src/model/divergences/euclidean.c \
+    src/model/divergences/fermi_dirac.c \
+    src/model/divergences/hellinger.c \
+    src/model/divergences/kl.c \
+    src/model/divergences/list.c src/model/divergences/list.h \
+    src/model/lattices/lattice.c src/model/lattices/lattice.h \
+    src/model/lattices/spin_model.c src/model/lattices/spin_model.h \
+    src/model/lattices/torus.c src/model/lattices/torus.h \
+    src/model/operators/pauli.c src/model/operators/pauli.h \
+    src/model/operators/polynomial.c src/model/operators/polynomial.h \
+    src/model/operators/site_map.c src/model/operators/site_map.h \
+    src/model/operators/spin_list.c src/model/operators/spin_list.h \
+    src/model/operators/tensor.c src/model/operators/tensor.h \
+    src/model/operators/term_list.c src/model/operators/term_list.h \
+    src/model/operators/term_store.c src/model/operators/term_store.h \
+    src/model/records/cover.c src/model/records/cover.h \
+    src/model/records/design.c src/model/records/design.h \
+    src/model/records/records.c src/model/records/records.h \
+    src/model/records/row_set.c src/model/records/row_set.h \
+    src/model/symmetry/algebra.c src/model/symmetry/algebra.h \
+    src/model/symmetry/assemble.c src/model/symmetry/assemble.h \
+    src/model/symmetry/correlators.c src/model/symmetry/correlators.h \
+    src/model/symmetry/frame.c src/model/symmetry/frame.h \
+    src/model/symmetry/word.c src/model/symmetry/word.h \
+    src/run/control.c src/run/control.h \
+    src/run/forecast.c src/run/forecast.h \
+    src/run/rehearsal.c src/run/rehearsal.h \
+    src/run/results.c src/run/results.h \
+    src/run/run.c src/run/run.h \
+    src/run/schedule.c src/run/schedule.h \
+    src/run/workers.c src/run/workers.h \
+    src/run/options/curve_inputs.c src/run/options/curve_inputs.h \
+    src/run/options/inputs.c src/run/options/inputs.h \
+    src/run/options/option_table.c src/run/options/option_table.h \
+    src/run/options/options.c src/run/options/options.h \
+    src/run/options/settings.c src/run/options/settings.h \
+    src/run/options/shot_inputs.c src/run/options/shot_inputs.h \
+    src/run/options/start.c src/run/options/start.h \
+    src/run/stages/fit.c src/run/stages/fit.h \
+    src/run/stages/head_start.c src/run/stages/head_start.h \
+    src/run/stages/simulation.c src/run/stages/simulation.h \
+    src/run/stages/solve.c src/run/stages/solve.h \
+    src/run/stages/trajectory.c src/run/stages/trajectory.h \
+    src/run/stages/curves/curve_fit.c src/run/stages/curves/curve_fit.h \
+    src/run/stages/curves/curve_simulation.c src/run/stages/curves/curve_simulation.h \
+    src/run/stages/curves/descents.c src/run/stages/curves/descents.h \
     src/run/stages/curves/flanks.c src/run/stages/curves/flanks.h \
     src/run/stages/curves/point_weights.c src/run/stages/curves/point_weights.h \
-    src/run/stages/curves/refinement.c \
-    src/run/stages/curves/refinement.h src/run/stages/expanded/cluster_fit.c src/run/stages/expanded/cluster_fit.h \
+    src/run/stages/curves/refinement.c src/run/stages/curves/refinement.h \
+    src/run/stages/expanded/cluster_fit.c src/run/stages/expanded/cluster_fit.h \
     src/run/stages/expanded/expanded_fit.c src/run/stages/expanded/expanded_fit.h \
     src/run/stages/expanded/expanded_simulation.c src/run/stages/expanded/expanded_simulation.h \
-    src/run/stages/expanded/growing.c src/run/stages/expanded/growing.h src/run/stages/expanded/guess.c \
-    src/run/stages/expanded/guess.h src/run/stages/expanded/inversion.c src/run/stages/expanded/inversion.h \
+    src/run/stages/expanded/growing.c src/run/stages/expanded/growing.h \
+    src/run/stages/expanded/guess.c src/run/stages/expanded/guess.h \
+    src/run/stages/expanded/inversion.c src/run/stages/expanded/inversion.h \
     src/run/stages/expanded/search/search_limits.c src/run/stages/expanded/search/search_limits.h \
-    src/run/stages/expanded/search/tied_check.c src/run/stages/expanded/search/tied_check.h src/run/stages/fit.c \
-    src/run/stages/fit.h src/run/stages/head_start.c src/run/stages/head_start.h src/run/stages/records/block.c \
-    src/run/stages/records/block.h src/run/stages/records/classical_fit.c src/run/stages/records/classical_fit.h \
-    src/run/stages/records/conditional_fit.c src/run/stages/records/conditional_fit.h src/run/stages/records/drawing.c \
-    src/run/stages/records/drawing.h src/run/stages/records/learning.c src/run/stages/records/learning.h \
-    src/run/stages/records/sampled_fit.c src/run/stages/records/sampled_fit.h src/run/stages/simulation.c \
-    src/run/stages/simulation.h src/run/stages/solve.c src/run/stages/solve.h src/run/stages/trajectory.c \
-    src/run/stages/trajectory.h src/run/workers.c src/run/workers.h src/stats/bars/hessian_samples.c \
-    src/stats/bars/hessian_samples.h src/stats/bars/response.c src/stats/bars/response.h src/stats/bars/uncertainty.c \
-    src/stats/bars/uncertainty.h src/stats/boundary.c src/stats/boundary.h src/stats/curves/curie.c \
-    src/stats/curves/curie.h src/stats/curves/minima.c src/stats/curves/minima.h src/stats/curves/spread.c \
-    src/stats/curves/spread.h src/stats/diagnosis.c src/stats/diagnosis.h src/stats/estimator.c src/stats/estimator.h \
-    src/stats/records/likelihood_errors.c src/stats/records/likelihood_errors.h src/stats/records/missing.c \
-    src/stats/records/missing.h src/stats/records/support.c src/stats/records/support.h src/stats/refit.c \
-    src/stats/refit.h src/stats/validation.c src/stats/validation.h
+    src/run/stages/expanded/search/tied_check.c src/run/stages/expanded/search/tied_check.h \
+    src/run/stages/records/block.c src/run/stages/records/block.h \
+    src/run/stages/records/classical_fit.c src/run/stages/records/classical_fit.h \
+    src/run/stages/records/conditional_fit.c src/run/stages/records/conditional_fit.h \
+    src/run/stages/records/drawing.c src/run/stages/records/drawing.h \
+    src/run/stages/records/learning.c src/run/stages/records/learning.h \
+    src/run/stages/records/sampled_fit.c src/run/stages/records/sampled_fit.h \
+    src/stats/boundary.c src/stats/boundary.h \
+    src/stats/diagnosis.c src/stats/diagnosis.h \
+    src/stats/estimator.c src/stats/estimator.h \
+    src/stats/refit.c src/stats/refit.h \
+    src/stats/validation.c src/stats/validation.h \
+    src/stats/bars/hessian_samples.c src/stats/bars/hessian_samples.h \
+    src/stats/bars/response.c src/stats/bars/response.h \
+    src/stats/bars/uncertainty.c src/stats/bars/uncertainty.h \
+    src/stats/curves/curie.c src/stats/curves/curie.h \
+    src/stats/curves/minima.c src/stats/curves/minima.h \
+    src/stats/curves/spread.c src/stats/curves/spread.h \
+    src/stats/records/likelihood_errors.c src/stats/records/likelihood_errors.h \
+    src/stats/records/missing.c src/stats/records/missing.h \
+    src/stats/records/support.c src/stats/records/support.h
 
 lib_LTLIBRARIES = libqis.la
 include_HEADERS = src/qis.h
 libqis_la_SOURCES = \
-    src/library/dialogue.c src/library/inputs.c src/library/opening.c src/library/results.c src/library/solve.c \
+    src/library/dialogue.c \
+    src/library/inputs.c \
+    src/library/opening.c \
+    src/library/results.c \
+    src/library/solve.c \
     src/library/solver.c src/library/solver.h
 libqis_la_LIBADD = $(core)
 libqis_la_LDFLAGS = -version-info 3:0:3 -no-undefined -export-symbols-regex '^qis_'
@@ -206,9 +373,13 @@ pkgconfig_DATA = qis.pc
 bin_PROGRAMS = qis
 qis_LDADD = $(core)
 qis_SOURCES = \
-    src/cli/arguments.c src/cli/arguments.h src/cli/console.c src/cli/console.h src/cli/help.c src/cli/help.h \
-    src/cli/job/command_line.c src/cli/job/command_line.h src/cli/job/job.c src/cli/job/job.h src/cli/job/signals.c \
-    src/cli/job/signals.h src/cli/main.c
+    src/cli/arguments.c src/cli/arguments.h \
+    src/cli/console.c src/cli/console.h \
+    src/cli/help.c src/cli/help.h \
+    src/cli/main.c \
+    src/cli/job/command_line.c src/cli/job/command_line.h \
+    src/cli/job/job.c src/cli/job/job.h \
+    src/cli/job/signals.c src/cli/job/signals.h
 
 include src/python/python.am
 

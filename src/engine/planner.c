@@ -28,9 +28,9 @@ static bool is_better(const Plan *plan, const Plan *best, double memory)
 
 static bool is_for_task(const EngineType *type, const Problem *problem)
 {
-    return problem_has_curves(problem)   ? type->is_for_curves
-           : problem->task == TASK_LEARN ? type->inquire != NULL
-                                         : type->evaluate != NULL;
+    return problem_has_curves(problem)           ? type->is_for_curves
+           : problem->measured == MEASURED_SHOTS ? type->inquire != NULL
+                                                 : type->evaluate != NULL;
 }
 
 bool planner_choose(const Demand *demand, double memory, const EngineType **type, Plan *plan, Error *error)
@@ -42,7 +42,7 @@ bool planner_choose(const Demand *demand, double memory, const EngineType **type
         return REFUSE(error, "an infinite lattice needs --engine expansion");
     error_set(error, ERROR_INPUT, "%s",
               problem_has_curves(demand->problem) ? "curves come from levels, so they need dense or expansion"
-              : demand->problem->task == TASK_LEARN
+              : demand->problem->measured == MEASURED_SHOTS
                   ? "the pseudolikelihood needs none, and only montecarlo goes with it"
                   : "there is no such engine");
     for (size_t i = 0; (candidate = engine_listed(i)); i++) {

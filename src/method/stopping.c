@@ -65,7 +65,7 @@ static bool is_on_boundary(const Search *search)
     /* A loss below that of one level at zero means that every level of lambda . F is negative. */
     const double dimension =
         problem->kind == OPERATORS_PAULI ? exp(problem_log_states(problem)) : (double)problem->dimension;
-    if (problem->task == TASK_BOOST &&
+    if (problem->potential == POTENTIAL_MEAN_TRACE &&
         search->progress->potential * dimension < 0.99 * problem->divergence->conjugate(0))
         return true;
     return problem->divergence->has_ends && !search->progress->is_noisy &&

@@ -126,6 +126,13 @@ bool problem_view(Problem *problem, Record *record, Error *error)
         !name_find(record_text(record, "problem/task", ""), task_name, "task", &task, error))
         return REFUSE(error, "the run file is damaged: it holds no problem");
     problem->task = (Task)task;
+    problem->direction = task == TASK_SIMULATE || task == TASK_CURVE ? DIRECTION_FORWARD : DIRECTION_INVERSE;
+    problem->potential = task == TASK_BOOST     ? POTENTIAL_MEAN_TRACE
+                         : task == TASK_PROJECT ? POTENTIAL_TRACE
+                                                : POTENTIAL_LOG_TRACE;
+    problem->measured = task == TASK_FIT || task == TASK_CURVE ? MEASURED_CURVES
+                        : task == TASK_LEARN                   ? MEASURED_SHOTS
+                                                               : MEASURED_AVERAGES;
     TRY(divergence_find(record_text(record, "problem/divergence", ""), &problem->divergence, error));
 
     const size_t count = problem->count = entry_count(problem->labels);

@@ -18,6 +18,25 @@
 #include "model/records/records.h"
 
 typedef enum { TASK_INFER, TASK_SIMULATE, TASK_BOOST, TASK_PROJECT, TASK_FIT, TASK_CURVE, TASK_LEARN } Task;
+
+/* Forward: the parameters are given, and measurements are predicted. Inverse: parameters are sought that
+ * explain the measurements. */
+typedef enum { DIRECTION_FORWARD, DIRECTION_INVERSE } Direction;
+
+/* The convex function of K = K0 + lambda . F whose gradient is the averages <Fj>. */
+typedef enum {
+    POTENTIAL_LOG_TRACE,  /* ln tr exp K = ln Z, with K0 = -beta * prior: a thermal state of trace one */
+    POTENTIAL_MEAN_TRACE, /* tr f*(K) / dimension, with K0 = 0: the mean loss of boosting */
+    POTENTIAL_TRACE,      /* tr f*(K), with K0 = f'(Y0): the Bregman projection of a matrix Y0 */
+} Potential;
+
+/* What has been measured, or is to be predicted. */
+typedef enum {
+    MEASURED_AVERAGES, /* of the terms, at one temperature */
+    MEASURED_CURVES,   /* thermodynamic quantities against temperature and field */
+    MEASURED_SHOTS,    /* single configurations of classical spins */
+} Measured;
+
 typedef enum { OPERATORS_PAULI, OPERATORS_DIAGONAL, OPERATORS_MATRIX } OperatorKind;
 
 enum { MOST_COVARIANT_TERMS = 5000 };
@@ -27,6 +46,9 @@ enum { MOST_COVARIANT_TERMS = 5000 };
 
 typedef struct {
     Task task;
+    Direction direction;
+    Potential potential;
+    Measured measured;
     OperatorKind kind;
     const Divergence *divergence;
     size_t count;
@@ -64,12 +86,24 @@ const char *task_name(size_t task);
 /* Whether states have trace one. */
 static inline bool problem_is_normalized(const Problem *problem)
 {
-    return problem->task == TASK_INFER || problem->task == TASK_SIMULATE || problem->task == TASK_LEARN;
+    return problem->potential == POTENTIAL_LOG_TRACE && problem->measured != MEASURED_CURVES;
+}
+
+static inline bool problem_is_forward(const Problem *problem)
+{
+    return problem->direction == DIRECTION_FORWARD;
+}
+
+/* Whether a thermal state is sought whose averages match the targets: the state of maximum entropy. */
+static inline bool problem_matches_averages(const Problem *problem)
+{
+    return problem->direction == DIRECTION_INVERSE && problem->potential == POTENTIAL_LOG_TRACE &&
+           problem->measured == MEASURED_AVERAGES;
 }
 
 static inline bool problem_has_curves(const Problem *problem)
 {
-    return problem->task == TASK_FIT || problem->task == TASK_CURVE;
+    return problem->measured == MEASURED_CURVES;
 }
 
 static inline bool problem_has_bounds(const Problem *problem)

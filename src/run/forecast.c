@@ -45,7 +45,7 @@ static bool measure_pace(const Plan *plan, EngineOptions options, double *pace, 
                      : plan->solver     ? TIMED_DENSE_SITES
                                         : TIMED_SERIES_SITES;
     double lambda[4 * TIMED_CLASSICAL_SITES], fraction = 1;
-    Problem chain = {.task = TASK_SIMULATE,
+    Problem chain = {.direction = DIRECTION_FORWARD,
                      .divergence = &divergence_kl,
                      .targets = lambda,
                      .beta = 1,

@@ -166,7 +166,7 @@ bool rehearse(Rehearsal *rehearsal, Record *whole, const Problem *problem, const
     AT_SCOPE_END(sample_free) Sample sample = {0};
     const bool is_local = pieces_are_local(problem), is_cut = is_local && problem->sites > SAMPLE_SITES;
     Record *record = is_cut ? &sample.record : whole;
-    sample.direction = is_local ? EXPANSION_INVERSE : EXPANSION_FORWARD;
+    sample.direction = is_local ? DIRECTION_INVERSE : DIRECTION_FORWARD;
     TRY(!is_cut || (store_sample(&sample, problem, error) && settings_store(record, options, error)));
     const double budget = expansion_budget(&settings->engine.expansion, problem);
     record_put_text(record, "settings/max-work",

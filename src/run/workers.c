@@ -80,7 +80,7 @@ bool workers_conclude(Engine *engine, const double *lambda, Record *record, Erro
 static bool follow_series(Engine *engine, Order order, const Record *record, Error *error)
 {
     /* A function's address holds for one process only. */
-    order.job.solve = order.direction == EXPANSION_INVERSE ? cluster_fit : forward_job(0).solve;
+    order.job.solve = order.direction == DIRECTION_INVERSE ? cluster_fit : forward_job(0).solve;
     if (order.kind == ORDER_BEGIN_SERIES)
         return expansion_begin(engine, order.direction, &order.job, record, error);
     return all_proceed(engine, error) && expansion_step(engine, order.direction, error);

@@ -13,7 +13,7 @@ typedef struct {
 /* Fields in X, Y and Z, and a ring of bonds X Z. */
 static bool make_ring(Problem *problem, Pool *pool, const double *lambda)
 {
-    *problem = (Problem){.task = TASK_SIMULATE,
+    *problem = (Problem){.direction = DIRECTION_FORWARD,
                          .divergence = &divergence_kl,
                          .count = TERMS,
                          .targets = lambda,

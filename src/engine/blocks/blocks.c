@@ -157,7 +157,7 @@ static bool trace_densely(Engine *engine, BlockTrace trace, ThermalSums *sums, E
     Blocks *self = engine->state;
     const size_t count = engine->problem->count;
     const bool has_hessian = trace.request.wants & (WANT_CURVATURE | WANT_HESSIAN) &&
-                             count <= MOST_CURVED_TERMS && engine->problem->task == TASK_INFER;
+                             count <= MOST_CURVED_TERMS && problem_matches_averages(engine->problem);
     engine->name = self->dense.engine;
     engine->solver = self->dense.solver;
     trace.plan = &self->dense;

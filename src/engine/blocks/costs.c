@@ -90,7 +90,7 @@ bool costs_of_dense(const Magnet *magnet, const Demand *demand, Plan *plan, Shar
         cost_states(magnet, demand, plan);
         return true;
     }
-    const bool is_fit = demand->problem->task != TASK_SIMULATE,
+    const bool is_fit = !problem_is_forward(demand->problem),
                ever_needs_vectors = !magnet_is_spanned(magnet, magnet->count),
                needs_vectors = is_fit ? !magnet_is_spanned(magnet, magnet->active) : ever_needs_vectors;
     const double in_a_row = elements_of(magnet, ever_needs_vectors ? magnet->count : magnet->active, false);
@@ -136,7 +136,7 @@ Plan costs_of_series(const Magnet *magnet, const Demand *demand, size_t samples)
         magnet,
         samples ? "Use fewer ranks on a node, or --engine expansion for local terms"
                 : "Use --engine expansion for local terms, or --engine typicality for a statistical trace");
-    const bool is_fit = demand->problem->task != TASK_SIMULATE;
+    const bool is_fit = !problem_is_forward(demand->problem);
     const double degree = series_degree(workload_norm(demand->problem), samples  ? 1e-3
                                                                         : is_fit ? 1e-4
                                                                                  : 0),

@@ -153,7 +153,7 @@ bool spectra_of_terms(OperatorSpectra *spectra, Pool *pool, const Problem *probl
     for (size_t j = 0; j < terms->count; j++) {
         const double center = term_identity(terms, j), radius = term_bound(terms, j);
         spectra_set_spectrum(spectra, j, (Interval){center - radius, center + radius});
-        if (problem->task != TASK_INFER)
+        if (!problem_matches_averages(problem))
             continue;
         Interval range;
         TRY(term_range(terms, j, problem->targets[j], &range, error));
@@ -163,7 +163,7 @@ bool spectra_of_terms(OperatorSpectra *spectra, Pool *pool, const Problem *probl
         spectra->lowest[j] = range.lowest;
         spectra->highest[j] = range.highest;
     }
-    return problem->task == TASK_SIMULATE || find_dependences(spectra, pool, problem, error);
+    return problem_is_forward(problem) || find_dependences(spectra, pool, problem, error);
 }
 
 bool spectra_of_parts(OperatorSpectra *spectra, Pool *pool, const TermList *terms, TermList *absolutes,

@@ -54,7 +54,7 @@ static bool open_own(Engine *engine, Error *error)
 
 static bool check_coarsest(Engine *engine, Error *error)
 {
-    CurveRequest request = {.sets = 1, .wants_slopes = engine->problem->task == TASK_FIT};
+    CurveRequest request = {.sets = 1, .wants_slopes = engine->problem->direction == DIRECTION_INVERSE};
     Plan plans[2];
     TRY(curves_coarsest(engine, &request.fineness, error) &&
         curves_plan(engine, request, engine->comm->size, plans, error));

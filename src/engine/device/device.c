@@ -88,7 +88,7 @@ static bool takes(const Problem *problem, Error *error)
 {
     if (problem->spins.count)
         return REFUSE(error, "--device is given Pauli terms, so it takes no --spins above 1/2");
-    return problem->task == TASK_INFER || REFUSE(error, "a device serves only qis infer");
+    return problem_matches_averages(problem) || REFUSE(error, "a device serves only qis infer");
 }
 
 const EngineType engine_device = {

@@ -25,7 +25,7 @@ static bool takes(const Problem *problem, Error *error)
 {
     if (!problem_is_of_spins(problem) || !problem_is_normalized(problem))
         return REFUSE(error, "it takes only the thermal states of spins");
-    if (problem->task == TASK_INFER && problem->count > MOST_TIED_TERMS && !pieces_are_local(problem))
+    if (problem_matches_averages(problem) && problem->count > MOST_TIED_TERMS && !pieces_are_local(problem))
         return REFUSE(error,
                       "beside a term that sums over many sites it fits at most %d terms, not %zu. Split the "
                       "sums, as --per-bond does",
@@ -54,7 +54,7 @@ bool expansion_ground(Engine *engine, Direction direction, Ground **ground, Erro
     Ground *own = *ground = &((Expansion *)engine->state)->grounds[direction];
     if (!own->wanted) {
         own->engine = engine;
-        TRY(pieces_open(&own->pieces, engine->problem, direction == EXPANSION_INVERSE,
+        TRY(pieces_open(&own->pieces, engine->problem, direction == DIRECTION_INVERSE,
                         engine->options.expansion.order, error));
         own->wanted = TAKE(&own->pieces.pool, double, own->pieces.count);
         TRY(pool_check(&own->pieces.pool, error));
@@ -106,7 +106,7 @@ bool expansion_step(Engine *engine, Direction direction, Error *error)
     if (series->solved < series->queued)
         return batch_solve(series, &self->turns, error);
     TRY(growth_advance(series, error));
-    engine->work = direction == EXPANSION_FORWARD && series->end ? series->work : 0;
+    engine->work = direction == DIRECTION_FORWARD && series->end ? series->work : 0;
     return true;
 }
 
@@ -139,7 +139,7 @@ const Series *expansion_series(const Engine *engine, Direction direction)
 static void read_averages(const Engine *engine, const double *lambda, Averages *averages)
 {
     const Expansion *self = engine->state;
-    const Series *series = &self->series[EXPANSION_FORWARD];
+    const Series *series = &self->series[DIRECTION_FORWARD];
     const Problem *problem = engine->problem;
     forward_read(series, &problem->terms, self->external.values, NULL);
     forward_read(series, &problem->observed, self->observed, NULL);
@@ -153,10 +153,10 @@ static bool evaluate(Engine *engine, const double *lambda, Request request, Aver
 {
     (void)request;
     Expansion *self = engine->state;
-    Series *series = &self->series[EXPANSION_FORWARD];
+    Series *series = &self->series[DIRECTION_FORWARD];
     if (!series->end)
         return FAIL(error, "the expansion has no clusters yet");
-    forward_set_weights(&self->grounds[EXPANSION_FORWARD].pieces, lambda);
+    forward_set_weights(&self->grounds[DIRECTION_FORWARD].pieces, lambda);
     TRY(comm_agree(engine->comm, batch_rewind(series, error), error));
     while (series->solved < series->queued) {
         const double fraction = engine->work > 1 ? (double)series->solved / (double)series->queued : 0;

@@ -7,8 +7,6 @@
 
 #define EXPANSION_STATE "checkpoint/expansion/"
 
-typedef enum { EXPANSION_FORWARD, EXPANSION_INVERSE } Direction;
-
 /* On rank 0, which then sets the pieces' data and the wanted accuracies, all infinite so far. */
 bool expansion_ground(Engine *engine, Direction direction, Ground **ground, Error *error);
 

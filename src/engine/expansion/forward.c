@@ -64,7 +64,7 @@ static bool solve(const ClusterTask *task, Error *error)
 SeriesJob forward_job(double accuracy_of_sums)
 {
     return (SeriesJob){.solve = solve,
-                       .task = TASK_SIMULATE,
+                       .direction = DIRECTION_FORWARD,
                        .channels = 1,
                        .usual_evaluations = 1,
                        .accuracy_of_sums = accuracy_of_sums};

@@ -49,7 +49,7 @@ static bool gather_data(Local *local, const Pieces *pieces, Error *error)
     Problem *problem = &local->problem;
     const Problem *whole = pieces->problem;
     const size_t count = problem->count;
-    const bool has_covariance = whole->covariance && problem->task == TASK_INFER;
+    const bool has_covariance = whole->covariance && problem_matches_averages(problem);
     double *targets = TAKE(&local->pool, double, 4 * count + (has_covariance ? count * count : 0));
     TRY(pool_check(&local->pool, error));
     double *lower = targets + count, *upper = lower + count, *errors = upper + count,
@@ -75,15 +75,15 @@ static bool gather_data(Local *local, const Pieces *pieces, Error *error)
     return true;
 }
 
-bool local_build(Local *local, const Engine *outer, const Pieces *pieces, const Patch *patch, Task task,
-                 Error *error)
+bool local_build(Local *local, const Engine *outer, const Pieces *pieces, const Patch *patch,
+                 Direction direction, Error *error)
 {
     *local = (Local){.outer = outer,
                      .sites = patch->sites,
                      .labels = {.type = ENTRY_TEXT, .data = ""},
                      .alone = COMM_ALONE};
     Problem *problem = &local->problem;
-    *problem = (Problem){.task = task,
+    *problem = (Problem){.direction = direction,
                          .divergence = &divergence_kl,
                          .labels = &local->labels,
                          .sites = patch->sites.count,

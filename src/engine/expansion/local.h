@@ -19,9 +19,10 @@ typedef struct {
     Engine engine;
 } Local;
 
-/* With TASK_INFER the pieces' data are bounds; with TASK_SIMULATE, `targets` are their weights in K. */
-bool local_build(Local *local, const Engine *outer, const Pieces *pieces, const Patch *patch, Task task,
-                 Error *error);
+/* In the inverse direction the pieces' data are bounds; in the forward one, `targets` are their weights in K.
+ */
+bool local_build(Local *local, const Engine *outer, const Pieces *pieces, const Patch *patch,
+                 Direction direction, Error *error);
 bool local_plan(const Local *local, Plan *plan, Error *error);
 bool local_open_engine(Local *local, Error *error);
 bool local_evaluate(Local *local, const double *lambda, Request request, Averages *averages, Error *error);

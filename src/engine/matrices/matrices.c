@@ -103,7 +103,7 @@ static bool average(Engine *engine, const double *lambda, Request request, Avera
         TRY(hessian_add(hessian, &(OperatorSource){count, add_operator, matrices}, &matrices->vectors,
                         matrices->levels, problem->divergence, error));
     TRY(comm_sum(&matrices->grid.comm, values, size, error));
-    const double share = problem->task == TASK_BOOST ? 1 / (double)order : 1;
+    const double share = problem->potential == POTENTIAL_MEAN_TRACE ? 1 / (double)order : 1;
     vector_scale(values, share, size);
     for (size_t i = 0; i < count * each; i++) {
         minus[i] = fmax(0, plus[i] - minus[i]);
@@ -117,7 +117,8 @@ static bool average(Engine *engine, const double *lambda, Request request, Avera
         .potential = share * potential + fixed,
         .values = values,
         .accuracy = share * rounding,
-        .support = problem->task == TASK_PROJECT ? support_of(matrices, problem->divergence) + fixed : NAN,
+        .support =
+            problem->potential == POTENTIAL_TRACE ? support_of(matrices, problem->divergence) + fixed : NAN,
         .curvature_kind = request.wants & WANT_CURVATURE ? CURVATURE_EXACT : CURVATURE_NONE,
         .curvature = hessian,
         .plus = plus,
@@ -181,7 +182,7 @@ static bool store_state(Engine *engine, const double *lambda, Record *record, Er
 static bool conclude(Engine *engine, const double *lambda, Record *record, Error *error)
 {
     const Projection *self = engine->state;
-    return engine->problem->task != TASK_PROJECT ||
+    return engine->problem->potential != POTENTIAL_TRACE ||
            comm_agree(engine->comm,
                       !grid_has_me(&self->matrices.grid) || store_state(engine, lambda, record, error),
                       error);

@@ -189,7 +189,7 @@ bool matching_step(const Engine *engine, const Tempering *tempering, const doubl
     const size_t count = problem->count;
     Matching self;
     double *diagonal = TAKE(&scratch, double, count), shortfall;
-    TRY(open_matching(&self, engine, tempering, problem->task == TASK_LEARN, &scratch, error));
+    TRY(open_matching(&self, engine, tempering, problem->measured == MEASURED_SHOTS, &scratch, error));
     find_diagonal(&self, couplings, diagonal, step);
     for (size_t j = 0; j < count; j++)
         step[j] = isnan(couplings[j]) ? 0

@@ -17,7 +17,7 @@ typedef struct {
 
 static const TermList *measured_terms(const Problem *problem)
 {
-    return problem->task == TASK_SIMULATE ? &problem->observed : &problem->terms;
+    return problem_is_forward(problem) ? &problem->observed : &problem->terms;
 }
 
 static bool open_own(Engine *engine, Error *error)

@@ -12,7 +12,7 @@ double workload_norm(const Problem *problem)
     double norm = problem->prior.count ? problem->beta * term_bound(&problem->prior, 0) : 0;
     for (size_t j = 0; j < problem->count; j++) {
         const double bound = term_bound(&problem->terms, j), target = problem->targets[j];
-        if (problem->task == TASK_SIMULATE)
+        if (problem_is_forward(problem))
             norm += problem->beta * fabs(target) * bound;
         else if (bound > 0)
             norm += atanh(fmin(fabs(target - term_identity(&problem->terms, j)) / bound, 0.99)) *
@@ -29,7 +29,7 @@ bool workload_of(Workload *workload, const Demand *demand, const Algebra *algebr
     TRY(stencil_outline(&outline, &scratch, algebra->set.words, algebra->active, algebra->frame.qubits,
                         !algebra->is_real, error));
     const double groups = (double)outline.group_count;
-    const bool is_fit = problem->task != TASK_SIMULATE;
+    const bool is_fit = !problem_is_forward(problem);
     /* Some of a fit's evaluations measure the products of all pairs of terms. */
     const double pairs =
         is_fit && correlators_affordable(algebra) != CURVATURE_NONE ? groups * groups / 4 : 0;

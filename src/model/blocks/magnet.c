@@ -13,7 +13,7 @@ static bool can_hold(const TermList *terms)
 
 static bool is_simulation(const Problem *problem)
 {
-    return problem->task == TASK_SIMULATE;
+    return problem_is_forward(problem);
 }
 
 /* Returns how many there are, and marks them with 1. A field acts on all. */

@@ -42,7 +42,8 @@ static bool take_sites(Specimen *specimen, const Problem *from, const int32_t *p
     TRY(pool_check(&specimen->pool, error));
     for (int i = 0; i < count; i++)
         levels[i] = problem_levels(from, places ? places[i] : i);
-    specimen->problem = (Problem){.task = TASK_FIT,
+    specimen->problem = (Problem){.direction = DIRECTION_INVERSE,
+                                  .measured = MEASURED_CURVES,
                                   .divergence = &divergence_kl,
                                   .sites = count,
                                   .spins = {(size_t)count, levels},

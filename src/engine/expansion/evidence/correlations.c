@@ -119,7 +119,7 @@ bool correlations_measure(const Local *local, const double *lambda, PairTable co
     const size_t sites = (size_t)local->problem.sites,
                  axes = is_diagonal(&local->problem.terms) && is_diagonal(&local->problem.prior) ? 1 : AXES;
     probed = (Local){.outer = local->outer, .problem = local->problem, .alone = COMM_ALONE};
-    probed.problem.task = TASK_SIMULATE;
+    probed.problem.direction = DIRECTION_FORWARD;
     probed.problem.targets = lambda;
     TRY(list_probes(local, axes, &probed.pool, &probed.problem.observed, error) &&
         local_open_engine(&probed, error) &&

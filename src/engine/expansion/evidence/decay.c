@@ -187,8 +187,9 @@ static Word hash_problem(const Series *series, const Patch *patch)
     for (size_t i = 0; i < patch->link_count; i++) {
         of_fit = likeness_mix(of_fit, series->strength[patch->links[i].link]);
         FOR_PIECES (p, pieces, patch->links[i].link)
-            of_fit =
-                series->job.task == TASK_INFER ? likeness_mix(of_fit, fitted_coupling(series, p)) : of_fit;
+            of_fit = series->job.direction == DIRECTION_INVERSE
+                         ? likeness_mix(of_fit, fitted_coupling(series, p))
+                         : of_fit;
     }
     return (Word){hash, of_fit};
 }
@@ -197,10 +198,11 @@ static bool solve_patch(const Series *series, const Patch *patch, double *factor
 {
     SCOPED_LOCAL(local);
     PairTable correlations;
-    TRY(local_build(&local, series->ground->engine, &series->ground->pieces, patch, series->job.task, error));
+    TRY(local_build(&local, series->ground->engine, &series->ground->pieces, patch, series->job.direction,
+                    error));
     double *lambda = pool_copy(&local.pool, local.problem.targets, local.problem.count, sizeof(double));
     TRY(pool_check(&local.pool, error));
-    if (series->job.task == TASK_INFER) {
+    if (series->job.direction == DIRECTION_INVERSE) {
         TRY(local_open_engine(&local, error));
         for (size_t j = 0; j < local.problem.count; j++)
             lambda[j] =

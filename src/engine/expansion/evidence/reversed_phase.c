@@ -33,8 +33,8 @@ static double odd_sum_at(const Series *series, int32_t site)
 void reversed_phase_weigh(Series *series)
 {
     const Graph *graph = series_graph(series);
-    for (size_t component = 0; series->job.task == TASK_INFER && component < graph->component_count;
-         component++) {
+    for (size_t component = 0;
+         series->job.direction == DIRECTION_INVERSE && component < graph->component_count; component++) {
         double polarisation = 0, odd_sum = 0;
         FOR_LISTED (site, graph->component_sites, component) {
             polarisation += series_needs_evidence(series, *site)

@@ -96,7 +96,7 @@ static bool solve_cluster(const Series *series, uint32_t number, Error *error)
                         0};
     TRY(pool_check(&scratch, error) && series_patch(series, number, &patch, error) &&
         inherit_all(&heir, number, &patch, error) &&
-        local_build(&local, series->ground->engine, &series->ground->pieces, &patch, series->job.task,
+        local_build(&local, series->ground->engine, &series->ground->pieces, &patch, series->job.direction,
                     error));
     double *result = series->weights + cluster->weights;
     const ClusterTask task = {&series->job,
@@ -127,7 +127,7 @@ bool batch_recall(const Series *series, uint32_t number, Local *local, double *r
         inherit_all(&heir, number, &patch, error));
     /* A whole component has by now inherited from itself. */
     vector_add(result, !series_is_whole(series, number), series->weights + cluster->weights, length);
-    return local_build(local, series->ground->engine, &series->ground->pieces, &patch, series->job.task,
+    return local_build(local, series->ground->engine, &series->ground->pieces, &patch, series->job.direction,
                        error);
 }
 

@@ -194,7 +194,8 @@ static bool glue_rings(Series *series, uint32_t parent, const Patch *patch, Erro
     for (const struct PatchLink *link = patch->links; link < patch->links + patch->link_count; link++)
         for (const uint32_t *ring = series->rings[link->link]; *ring; ring++)
             TRY(glue(series, parent, *ring - 1, patch,
-                     series->job.task == TASK_INFER && series->clusters[*ring - 1].has_wide_link, error));
+                     series->job.direction == DIRECTION_INVERSE && series->clusters[*ring - 1].has_wide_link,
+                     error));
     return true;
 }
 
@@ -248,7 +249,7 @@ static void find_sensitivities(Series *series)
     for (size_t link = 0; link < graph->link_count; link++) {
         const bool is_site = list_length(graph->members, link) == 1;
         double sensitivity = 1;
-        if (series->job.task == TASK_INFER && graph->binds[link])
+        if (series->job.direction == DIRECTION_INVERSE && graph->binds[link])
             FOR_LISTED (site, graph->members, link)
                 sensitivity *= pow(cosh((double)series_size_alone(series, *site)), is_site ? 2 : 1);
         series->sensitivity[link] = (float)fmin(sensitivity, MOST_SENSITIVITY);

@@ -331,7 +331,7 @@ static bool is_unphysical(const Series *series)
 static bool misses_phase(const Series *series)
 {
     const Graph *graph = series_graph(series);
-    return series->job.task == TASK_SIMULATE &&
+    return series->job.direction == DIRECTION_FORWARD &&
            mean_field_is_above(
                series->evidence.least_log_z, series->sums[SUM_LOG_Z],
                vector_absolute_sum(series->truncation + graph->link_count, (size_t)graph->sites),
@@ -342,7 +342,7 @@ static bool bound_log_z(Series *series, Error *error)
 {
     SCOPED_POOL(scratch);
     const Pieces *pieces = &series->ground->pieces;
-    if (series->job.task != TASK_SIMULATE)
+    if (series->job.direction != DIRECTION_FORWARD)
         return true;
     double *weights = TAKE(&scratch, double, pieces->count);
     TRY(pool_check(&scratch, error));

@@ -229,7 +229,7 @@ static bool expect_by_fields(Family *family, const Series *series, Error *error)
     TRY(RESERVE(&family->pool, family->by_fields, patch->link_count, error));
     for (size_t i = 0; i < patch->link_count; i++)
         family->by_fields[i] = 0;
-    if (series->job.task != TASK_SIMULATE)
+    if (series->job.direction != DIRECTION_FORWARD)
         return true;
     for (int i = 0; i < patch->sites.count; i++)
         alone[i] = fminf(series_size_alone(series, patch->sites.site[i]), 1);

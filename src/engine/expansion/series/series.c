@@ -74,7 +74,7 @@ static bool plan_work(Series *series, const Patch *patch, double *work, Error *e
 {
     SCOPED_LOCAL(local);
     Plan plan;
-    TRY(local_build(&local, series->ground->engine, &series->ground->pieces, patch, series->job.task,
+    TRY(local_build(&local, series->ground->engine, &series->ground->pieces, patch, series->job.direction,
                     error) &&
         local_plan(&local, &plan, error));
     *work = plan.work;
@@ -130,7 +130,7 @@ bool series_reset(Series *series, Ground *ground, const SeriesJob *job, Error *e
     *series = (Series){.ground = ground,
                        .job = *job,
                        .parent_count = 1,
-                       .passes_effects = job->task == TASK_SIMULATE,
+                       .passes_effects = job->direction == DIRECTION_FORWARD,
                        .has_loops = graph_has_loops(graph),
                        .best_excess = INFINITY};
     Pool *pool = &series->pool;

@@ -41,7 +41,7 @@ typedef struct {
 
 struct SeriesJob {
     bool (*solve)(const ClusterTask *task, Error *error);
-    Task task;
+    Direction direction;
     size_t channels;
     double usual_evaluations; /* for one cluster */
     double tolerance;         /* of a fit's residual */

@@ -10,7 +10,7 @@ double sources_strength(const Series *series, size_t p)
 {
     const Pieces *pieces = &series->ground->pieces;
     const PieceData *data = &pieces->data[p];
-    if (pieces->pieces[p].role != PIECE_TERM || series->job.task != TASK_INFER)
+    if (pieces->pieces[p].role != PIECE_TERM || series->job.direction != DIRECTION_INVERSE)
         return pieces->pieces[p].role == PIECE_OBSERVED ? 0 : tanh(fabs(data->lower));
     return fmax(tanh(fabs(series->totals[p])), fabs(pieces_least_value(pieces, p)));
 }
@@ -29,7 +29,7 @@ static bool note_piece(Paths *paths, const Series *series, size_t p)
 {
     const Piece *piece = &series->ground->pieces.pieces[p];
     const PieceData *data = &series->ground->pieces.data[p];
-    const bool is_fitted = piece->role == PIECE_TERM && series->job.task == TASK_INFER;
+    const bool is_fitted = piece->role == PIECE_TERM && series->job.direction == DIRECTION_INVERSE;
     const float strength = (float)sources_strength(series, p);
     Factor factors[MOST_FACTORS];
     bool differ = false;

@@ -66,12 +66,12 @@ static bool grow_forward(const ExpandedFit *fit, const Evaluator *evaluator, con
     SeriesJob job = forward_job(INFINITY);
     Ground *ground;
     job.most_work = search_limits_of_series(evaluator->engine);
-    TRY(expansion_ground(evaluator->engine, EXPANSION_FORWARD, &ground, error));
+    TRY(expansion_ground(evaluator->engine, DIRECTION_FORWARD, &ground, error));
     forward_set_weights(&ground->pieces, lambda);
     for (size_t p = 0; p < ground->pieces.count; p++)
         if (!fit->is_local || ground->pieces.pieces[p].role == PIECE_TERM)
             ground->wanted[p] = accuracy;
-    return growing_run(evaluator, EXPANSION_FORWARD, &job, error);
+    return growing_run(evaluator, DIRECTION_FORWARD, &job, error);
 }
 
 static void search_again(ExpandedFit *fit, double accuracy, bool is_grown)
@@ -88,8 +88,8 @@ static void search_again(ExpandedFit *fit, double accuracy, bool is_grown)
 static bool check_local(ExpandedFit *fit, const Evaluator *evaluator, ResponseNeeds needs, Response *response,
                         bool may_go_on, bool *goes_on, Error *error)
 {
-    const Series *forward = expansion_series(evaluator->engine, EXPANSION_FORWARD),
-                 *inverse = expansion_series(evaluator->engine, EXPANSION_INVERSE);
+    const Series *forward = expansion_series(evaluator->engine, DIRECTION_FORWARD),
+                 *inverse = expansion_series(evaluator->engine, DIRECTION_INVERSE);
     const double least = growing_accuracy(evaluator->engine) * fit->solver->search->problem->beta / 4;
     double excess = INFINITY;
     /* Rough averages need no check to be found wanting. */
@@ -109,7 +109,7 @@ static bool check_tied(ExpandedFit *fit, const Evaluator *evaluator, ResponseNee
                        bool may_go_on, bool *goes_on, Error *error)
 {
     AT_SCOPE_END(tied_check_free) TiedCheck check = {0};
-    const Series *forward = expansion_series(evaluator->engine, EXPANSION_FORWARD);
+    const Series *forward = expansion_series(evaluator->engine, DIRECTION_FORWARD);
     TRY(tied_check_open(&check, fit->solver, evaluator, needs, response, error));
     const double accuracy = fmin(check.accuracy_of_products, ROUGH_ACCURACY);
     fit->is_grown = false;
@@ -127,7 +127,7 @@ static bool check_tied(ExpandedFit *fit, const Evaluator *evaluator, ResponseNee
 static bool retry_on_larger_clusters(ExpandedFit *fit, const Engine *engine)
 {
     Search *search = fit->solver->search;
-    TRY(expansion_series(engine, EXPANSION_FORWARD)->end == SERIES_COMPLETE &&
+    TRY(expansion_series(engine, DIRECTION_FORWARD)->end == SERIES_COMPLETE &&
         !growing_has_fixed_order(engine));
     vector_copy(search->lambda, fit->anchor, search->count);
     vector_scale(search->lambda, 2, search->count);
@@ -175,7 +175,7 @@ bool expanded_solve(ExpandedFit *fit, const Evaluator *evaluator, ResponseNeeds 
 {
     const bool inverts = fit->solver->search->method == &method_inversion;
     const Series *series =
-        expansion_series(evaluator->engine, inverts ? EXPANSION_INVERSE : EXPANSION_FORWARD);
+        expansion_series(evaluator->engine, inverts ? DIRECTION_INVERSE : DIRECTION_FORWARD);
     Record *record = fit->solver->record;
     record_remove(record, "result/truncation");
     record_remove(record, "truncation");
@@ -207,12 +207,12 @@ static void explain_inversion(const Search *search, const Series *series, Record
 
 void expanded_conclude(const ExpandedFit *fit, const Engine *engine, Status *status, Notes *warnings)
 {
-    const Series *inverse = expansion_series(engine, EXPANSION_INVERSE);
+    const Series *inverse = expansion_series(engine, DIRECTION_INVERSE);
     Record *record = fit->solver->record;
     if (inverse->ground)
         explain_inversion(fit->solver->search, inverse, record, warnings);
     if (fit->limit == SEARCH_WITHOUT_CLUSTERS)
-        growing_explain(expansion_series(engine, EXPANSION_FORWARD), record, warnings);
+        growing_explain(expansion_series(engine, DIRECTION_FORWARD), record, warnings);
     else if (fit->limit)
         search_limits_explain(fit->limit, engine, warnings);
     else if (fit->misses_accuracy && !fit->shortfall && status_is_met(*status))
@@ -222,7 +222,7 @@ void expanded_conclude(const ExpandedFit *fit, const Engine *engine, Status *sta
         growing_explain(fit->shortfall, record, warnings);
     else if (growing_has_fixed_order(engine))
         growing_explain(fit->is_local && inverse->ground ? inverse
-                                                         : expansion_series(engine, EXPANSION_FORWARD),
+                                                         : expansion_series(engine, DIRECTION_FORWARD),
                         record, warnings);
     if (fit->misses_accuracy && status_is_met(*status))
         *status = STATUS_STALLED;

@@ -9,13 +9,13 @@ bool expanded_simulate(Record *record, const Evaluator *evaluator, const double 
 {
     const Engine *engine = evaluator->engine;
     const Problem *problem = engine->problem;
-    const Series *series = expansion_series(engine, EXPANSION_FORWARD);
+    const Series *series = expansion_series(engine, DIRECTION_FORWARD);
     const double shots = record_number(record, "problem/shots", 0);
     /* With shots the engine observes the products of these rows, one by one. */
     TermList rows;
     Ground *ground;
     TRY(terms_view(&rows, record, "problem/observed", problem->sites, error) &&
-        expansion_ground(evaluator->engine, EXPANSION_FORWARD, &ground, error));
+        expansion_ground(evaluator->engine, DIRECTION_FORWARD, &ground, error));
     double *values = TAKE(pool, double, problem->observed.count), *errors = TAKE(pool, double, rows.count);
     TRY(pool_check(pool, error));
     const double noise = shots > 0 && engine->options.expansion.accuracy == 0 ? 1 / sqrt(shots) : 0;
@@ -25,7 +25,7 @@ bool expanded_simulate(Record *record, const Evaluator *evaluator, const double 
     forward_set_weights(&ground->pieces, lambda);
     forward_want(ground, &rows, growing_accuracy(engine), errors);
     const SeriesJob job = forward_job(fmax(growing_accuracy(engine), noise / 5));
-    TRY(growing_run(evaluator, EXPANSION_FORWARD, &job, error));
+    TRY(growing_run(evaluator, DIRECTION_FORWARD, &job, error));
 
     double *truncation = record_put(record, "result/truncation", ENTRY_REAL, VECTOR(rows.count), NULL);
     TRY(record_check(record, error));

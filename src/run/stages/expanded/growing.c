@@ -36,7 +36,7 @@ bool growing_run(const Evaluator *evaluator, Direction direction, const SeriesJo
 void growing_store(Record *record, const Series *series, double truncation_of_sums)
 {
     const Entry *column = record_find(record, "result/truncation");
-    record_put_text(record, "expansion", series->job.task == TASK_INFER ? "inverse" : "forward");
+    record_put_text(record, "expansion", series->job.direction == DIRECTION_INVERSE ? "inverse" : "forward");
     record_put_integer(record, "order", series->order);
     record_put_integer(record, "clusters", (int64_t)series->distinct);
     if (!column)

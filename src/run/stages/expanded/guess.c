@@ -27,13 +27,13 @@ static bool begin(Engine *clusters, double accuracy, Error *error)
 {
     const Problem *problem = clusters->problem;
     SeriesJob job = {.solve = cluster_fit,
-                     .task = TASK_INFER,
+                     .direction = DIRECTION_INVERSE,
                      .channels = CHANNEL_FITTED + problem_has_bounds(problem),
                      .usual_evaluations = 4,
                      .tolerance = INFINITY,
                      .accuracy_of_sums = INFINITY};
     Ground *ground;
-    TRY(comm_agree(clusters->comm, expansion_ground(clusters, EXPANSION_INVERSE, &ground, error), error));
+    TRY(comm_agree(clusters->comm, expansion_ground(clusters, DIRECTION_INVERSE, &ground, error), error));
     const Graph *graph = &ground->pieces.graph;
     if ((double)graph->link_count >= CROWDED * graph->sites)
         clusters->options.expansion.most_work *= CROWDED_SHARE;
@@ -47,7 +47,7 @@ static bool begin(Engine *clusters, double accuracy, Error *error)
         job.tolerance =
             fmin(job.tolerance, fmax(TOLERANCE_SHARE * accuracy, 1e-13) * term_bound(&problem->terms, j));
     }
-    return expansion_begin(clusters, EXPANSION_INVERSE, &job, NULL, error);
+    return expansion_begin(clusters, DIRECTION_INVERSE, &job, NULL, error);
 }
 
 static double largest_truncation(const Series *series)
@@ -121,9 +121,9 @@ static bool expand(const Engine *engine, GuessRequest request, Guess *guess, Err
                                    .kernel = engine->options.kernel,
                                    .expansion = {.accuracy = request.accuracy, .most_work = request.work}}};
     TRY(engine_open(&clusters, error) && begin(&clusters, request.accuracy, error));
-    const Series *series = expansion_series(&clusters, EXPANSION_INVERSE);
+    const Series *series = expansion_series(&clusters, DIRECTION_INVERSE);
     while (!series->end && !is_hopeless(series))
-        TRY(expansion_step(&clusters, EXPANSION_INVERSE, error));
+        TRY(expansion_step(&clusters, DIRECTION_INVERSE, error));
     if (is_hopeless(series) || !(largest_truncation(series) < USELESS))
         return true;
     return comm_agree(comm, !comm_is_root(comm) || read_lambda(guess, series, engine->spectra.scale, error),

@@ -39,7 +39,7 @@ static bool begin(const Solver *solver, const Evaluator *evaluator, bool needs_e
     const Engine *engine = evaluator->engine;
     const double share = checks ? CHECK_SHARE : 1;
     Ground *ground;
-    TRY(expansion_ground(evaluator->engine, EXPANSION_INVERSE, &ground, error));
+    TRY(expansion_ground(evaluator->engine, DIRECTION_INVERSE, &ground, error));
     Pieces *pieces = &ground->pieces;
     forward_set_weights(pieces, NULL);
     forward_want(
@@ -65,7 +65,7 @@ static bool begin(const Solver *solver, const Evaluator *evaluator, bool needs_e
     }
     const bool wants_errors = problem->errors && (solver->settings->wants_errors || needs_errors);
     const SeriesJob job = {.solve = cluster_fit,
-                           .task = TASK_INFER,
+                           .direction = DIRECTION_INVERSE,
                            .channels = CHANNEL_FITTED + (!checks && problem_has_bounds(problem)),
                            .usual_evaluations = wants_errors ? 6 : 4,
                            .tolerance = tolerance,
@@ -73,7 +73,7 @@ static bool begin(const Solver *solver, const Evaluator *evaluator, bool needs_e
                            .share_of_errors = engine->options.expansion.accuracy == 0 ? share / 5 : 0,
                            .accuracy_of_sums = INFINITY,
                            .most_work = checks ? CHECK_WORK * engine->options.expansion.most_work : 0};
-    return evaluator->expand(evaluator, EXPANSION_INVERSE, &job, error);
+    return evaluator->expand(evaluator, DIRECTION_INVERSE, &job, error);
 }
 
 /* In the units of the series. */
@@ -219,13 +219,13 @@ static bool store_columns(const Solver *solver, const Engine *engine, const Seri
 bool inversion_solve(const Solver *solver, const Evaluator *evaluator, bool needs_errors,
                      Response *predictions, Status *status, Error *error)
 {
-    const Series *series = expansion_series(evaluator->engine, EXPANSION_INVERSE);
+    const Series *series = expansion_series(evaluator->engine, DIRECTION_INVERSE);
     double excess;
     solver->search->progress->is_infeasible = false;
     TRY(begin(solver, evaluator, needs_errors, false, error) && trajectory_clear(solver->record, error) &&
         note_round(solver, evaluator, series, error));
     while (!series->end && (!series->rounds || series->rounds < solver->settings->max_iterations))
-        TRY(growing_finish_round(evaluator, EXPANSION_INVERSE, error) &&
+        TRY(growing_finish_round(evaluator, DIRECTION_INVERSE, error) &&
             (series->end == SERIES_INFEASIBLE || note_round(solver, evaluator, series, error)));
     if (series->end == SERIES_INFEASIBLE) {
         *status = STATUS_INFEASIBLE;
@@ -241,10 +241,10 @@ bool inversion_solve(const Solver *solver, const Evaluator *evaluator, bool need
 bool inversion_check(const Solver *solver, const Evaluator *evaluator, bool needs_errors,
                      Response *predictions, double *excess, Error *error)
 {
-    const Series *series = expansion_series(evaluator->engine, EXPANSION_INVERSE);
+    const Series *series = expansion_series(evaluator->engine, DIRECTION_INVERSE);
     TRY(begin(solver, evaluator, needs_errors, true, error));
     while (!series->end)
-        TRY(growing_finish_round(evaluator, EXPANSION_INVERSE, error));
+        TRY(growing_finish_round(evaluator, DIRECTION_INVERSE, error));
     return store_columns(solver, evaluator->engine, series, excess, error) &&
            predict(predictions, series, error);
 }

@@ -159,7 +159,7 @@ static bool quantum_chances(const Block *block, const char *letters, size_t base
     const Entry labels = {.type = ENTRY_TEXT, .data = ""};
     const Comm alone = COMM_ALONE;
     const Monitor silent = {0};
-    Problem problem = {.task = TASK_SIMULATE,
+    Problem problem = {.direction = DIRECTION_FORWARD,
                        .divergence = &divergence_kl,
                        .count = block->products.count,
                        .labels = &labels,

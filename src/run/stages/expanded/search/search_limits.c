@@ -48,7 +48,7 @@ static bool evaluate(const Evaluator *evaluator, const double *lambda, Request r
     const LimitedEvaluator *self = (const LimitedEvaluator *)evaluator;
     const Engine *engine = evaluator->engine;
     const double most_work = SEARCH_SHARE * engine->options.expansion.most_work;
-    const Series *series = expansion_series(evaluator->engine, EXPANSION_FORWARD);
+    const Series *series = expansion_series(evaluator->engine, DIRECTION_FORWARD);
     if (series->end == SERIES_TOO_COSTLY && !series->solved && self->search->progress->has_iterate)
         *self->limit = SEARCH_WITHOUT_CLUSTERS;
     else if (has_run_away(self->search, lambda))
