@@ -23,26 +23,17 @@ libcore_la_SOURCES = \
     src/comm/open_mpi.c src/comm/open_mpi.h \
     src/comm/turns.c src/comm/turns.h \
     src/comm/world.c src/comm/world.h \
-    src/commands/command.c src/commands/command.h \
-    src/commands/curve_report.c src/commands/curve_report.h \
-    src/commands/drawn_records.c src/commands/drawn_records.h \
     src/commands/exports.c src/commands/exports.h \
     src/commands/list.c src/commands/list.h \
     src/commands/report.c src/commands/report.h \
-    src/commands/each/boost.c \
     src/commands/each/estimate.c \
     src/commands/each/export.c \
-    src/commands/each/fit.c \
-    src/commands/each/infer.c \
     src/commands/each/lattice.c \
-    src/commands/each/learn.c \
     src/commands/each/measure.c \
     src/commands/each/model.c \
     src/commands/each/paulis.c \
     src/commands/each/plan.c \
-    src/commands/each/project.c \
     src/commands/each/show.c \
-    src/commands/each/simulate.c \
     src/engine/engine.h \
     src/engine/evaluator.h \
     src/engine/list.c src/engine/list.def src/engine/list.h \
@@ -178,12 +169,9 @@ libcore_la_SOURCES = \
     src/io/output/output.c src/io/output/output.h \
     src/io/problems/covariance.c src/io/problems/covariance.h \
     src/io/problems/device_reply.c src/io/problems/device_reply.h \
-    src/io/problems/examples.c src/io/problems/examples.h \
     src/io/problems/shot_problem.c src/io/problems/shot_problem.h \
     src/io/problems/spin_problem.c src/io/problems/spin_problem.h \
     src/io/problems/start_table.c src/io/problems/start_table.h \
-    src/io/problems/curves/curve_model.c src/io/problems/curves/curve_model.h \
-    src/io/problems/curves/curve_problem.c src/io/problems/curves/curve_problem.h \
     src/io/shots/basis_plan.c src/io/shots/basis_plan.h \
     src/io/shots/outcomes.c src/io/shots/outcomes.h \
     src/io/shots/reader.c src/io/shots/reader.h \
@@ -302,45 +290,15 @@ libcore_la_SOURCES = \
     src/model/symmetry/correlators.c src/model/symmetry/correlators.h \
     src/model/symmetry/frame.c src/model/symmetry/frame.h \
     src/model/symmetry/word.c src/model/symmetry/word.h \
+    src/options/option_table.c src/options/option_table.h \
+    src/options/options.c src/options/options.h \
+    src/options/settings.c src/options/settings.h \
+    src/run/command.c src/run/command.h \
     src/run/control.c src/run/control.h \
-    src/run/forecast.c src/run/forecast.h \
-    src/run/rehearsal.c src/run/rehearsal.h \
-    src/run/results.c src/run/results.h \
     src/run/run.c src/run/run.h \
     src/run/schedule.c src/run/schedule.h \
+    src/run/start.c src/run/start.h \
     src/run/workers.c src/run/workers.h \
-    src/run/options/curve_inputs.c src/run/options/curve_inputs.h \
-    src/run/options/inputs.c src/run/options/inputs.h \
-    src/run/options/option_table.c src/run/options/option_table.h \
-    src/run/options/options.c src/run/options/options.h \
-    src/run/options/settings.c src/run/options/settings.h \
-    src/run/options/shot_inputs.c src/run/options/shot_inputs.h \
-    src/run/options/start.c src/run/options/start.h \
-    src/run/stages/fit.c src/run/stages/fit.h \
-    src/run/stages/head_start.c src/run/stages/head_start.h \
-    src/run/stages/simulation.c src/run/stages/simulation.h \
-    src/run/stages/solve.c src/run/stages/solve.h \
-    src/run/stages/trajectory.c src/run/stages/trajectory.h \
-    src/run/stages/curves/curve_fit.c src/run/stages/curves/curve_fit.h \
-    src/run/stages/curves/curve_simulation.c src/run/stages/curves/curve_simulation.h \
-    src/run/stages/curves/descents.c src/run/stages/curves/descents.h \
-    src/run/stages/curves/flanks.c src/run/stages/curves/flanks.h \
-    src/run/stages/curves/point_weights.c src/run/stages/curves/point_weights.h \
-    src/run/stages/curves/refinement.c src/run/stages/curves/refinement.h \
-    src/run/stages/expanded/cluster_fit.c src/run/stages/expanded/cluster_fit.h \
-    src/run/stages/expanded/expanded_fit.c src/run/stages/expanded/expanded_fit.h \
-    src/run/stages/expanded/expanded_simulation.c src/run/stages/expanded/expanded_simulation.h \
-    src/run/stages/expanded/growing.c src/run/stages/expanded/growing.h \
-    src/run/stages/expanded/guess.c src/run/stages/expanded/guess.h \
-    src/run/stages/expanded/inversion.c src/run/stages/expanded/inversion.h \
-    src/run/stages/expanded/search/search_limits.c src/run/stages/expanded/search/search_limits.h \
-    src/run/stages/expanded/search/tied_check.c src/run/stages/expanded/search/tied_check.h \
-    src/run/stages/records/block.c src/run/stages/records/block.h \
-    src/run/stages/records/classical_fit.c src/run/stages/records/classical_fit.h \
-    src/run/stages/records/conditional_fit.c src/run/stages/records/conditional_fit.h \
-    src/run/stages/records/drawing.c src/run/stages/records/drawing.h \
-    src/run/stages/records/learning.c src/run/stages/records/learning.h \
-    src/run/stages/records/sampled_fit.c src/run/stages/records/sampled_fit.h \
     src/stats/boundary.c src/stats/boundary.h \
     src/stats/diagnosis.c src/stats/diagnosis.h \
     src/stats/estimator.c src/stats/estimator.h \
@@ -354,7 +312,49 @@ libcore_la_SOURCES = \
     src/stats/curves/spread.c src/stats/curves/spread.h \
     src/stats/records/likelihood_errors.c src/stats/records/likelihood_errors.h \
     src/stats/records/missing.c src/stats/records/missing.h \
-    src/stats/records/support.c src/stats/records/support.h
+    src/stats/records/support.c src/stats/records/support.h \
+    src/tasks/boost/boost.c \
+    src/tasks/boost/examples.c src/tasks/boost/examples.h \
+    src/tasks/common/forecast.c src/tasks/common/forecast.h \
+    src/tasks/common/inputs.c src/tasks/common/inputs.h \
+    src/tasks/common/series_growth.c src/tasks/common/series_growth.h \
+    src/tasks/common/trajectory.c src/tasks/common/trajectory.h \
+    src/tasks/common/classical/moment_matching.c src/tasks/common/classical/moment_matching.h \
+    src/tasks/common/classical/stages.c src/tasks/common/classical/stages.h \
+    src/tasks/common/classical/state.c src/tasks/common/classical/state.h \
+    src/tasks/common/search/head_start.c src/tasks/common/search/head_start.h \
+    src/tasks/common/search/results.c src/tasks/common/search/results.h \
+    src/tasks/common/search/solve.c src/tasks/common/search/solve.h \
+    src/tasks/curve/curve.c src/tasks/curve/curve.h \
+    src/tasks/curve/curve_inputs.c src/tasks/curve/curve_inputs.h \
+    src/tasks/curve/curve_model.c src/tasks/curve/curve_model.h \
+    src/tasks/curve/curve_problem.c src/tasks/curve/curve_problem.h \
+    src/tasks/curve/curve_report.c src/tasks/curve/curve_report.h \
+    src/tasks/curve/refinement.c src/tasks/curve/refinement.h \
+    src/tasks/fit/chi2_profile.c src/tasks/fit/chi2_profile.h \
+    src/tasks/fit/curve_fit.c src/tasks/fit/curve_fit.h \
+    src/tasks/fit/descents.c src/tasks/fit/descents.h \
+    src/tasks/fit/fit.c \
+    src/tasks/fit/point_weights.c src/tasks/fit/point_weights.h \
+    src/tasks/infer/infer.c \
+    src/tasks/infer/stages.c src/tasks/infer/stages.h \
+    src/tasks/infer/expansion/cluster_fit.c src/tasks/infer/expansion/cluster_fit.h \
+    src/tasks/infer/expansion/expanded_fit.c src/tasks/infer/expansion/expanded_fit.h \
+    src/tasks/infer/expansion/first_guess.c src/tasks/infer/expansion/first_guess.h \
+    src/tasks/infer/expansion/inversion.c src/tasks/infer/expansion/inversion.h \
+    src/tasks/infer/expansion/search_limits.c src/tasks/infer/expansion/search_limits.h \
+    src/tasks/infer/expansion/tied_check.c src/tasks/infer/expansion/tied_check.h \
+    src/tasks/infer/expansion/trial_run.c src/tasks/infer/expansion/trial_run.h \
+    src/tasks/learn/learn.c \
+    src/tasks/learn/pseudolikelihood_fit.c src/tasks/learn/pseudolikelihood_fit.h \
+    src/tasks/learn/shot_inputs.c src/tasks/learn/shot_inputs.h \
+    src/tasks/project/project.c \
+    src/tasks/simulate/component.c src/tasks/simulate/component.h \
+    src/tasks/simulate/drawing.c src/tasks/simulate/drawing.h \
+    src/tasks/simulate/drawn_records.c src/tasks/simulate/drawn_records.h \
+    src/tasks/simulate/expanded_simulation.c src/tasks/simulate/expanded_simulation.h \
+    src/tasks/simulate/simulate.c \
+    src/tasks/simulate/stages.c src/tasks/simulate/stages.h
 
 lib_LTLIBRARIES = libqis.la
 include_HEADERS = src/qis.h

@@ -2,7 +2,7 @@
 #ifndef QIS_CLI_ARGUMENTS_H
 #define QIS_CLI_ARGUMENTS_H
 
-#include "commands/command.h"
+#include "run/command.h"
 
 /* `words` are those after the command. With --help, no value is checked. */
 bool arguments_parse(Options *options, const Command *command, char **words, Error *error);

@@ -2,7 +2,7 @@
 #ifndef QIS_CLI_HELP_H
 #define QIS_CLI_HELP_H
 
-#include "commands/command.h"
+#include "run/command.h"
 
 void help_print(const Command *command);
 

@@ -2,9 +2,9 @@
 
 #include <math.h>
 
-#include "commands/curve_report.h"
 #include "commands/report.h"
-#include "run/options/option_table.h"
+#include "options/option_table.h"
+#include "tasks/curve/curve_report.h"
 
 /* Without it the table would be read for spins 1/2. */
 static void put_spins(const Record *record, const Problem *problem, Output *output)

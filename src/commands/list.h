@@ -2,7 +2,7 @@
 #ifndef QIS_COMMANDS_LIST_H
 #define QIS_COMMANDS_LIST_H
 
-#include "commands/command.h"
+#include "run/command.h"
 
 /* NULL past the last. */
 const Command *command_listed(size_t index);

@@ -1,7 +1,7 @@
 #include "commands/report.h"
 
-#include "commands/curve_report.h"
-#include "run/results.h"
+#include "tasks/common/search/results.h"
+#include "tasks/curve/curve_report.h"
 
 void report_summary(const Record *record, Output *output)
 {

@@ -1,7 +1,7 @@
 /* qis_ask and qis_tell: the search alone, for a caller who brings the averages. */
 #include "base/vector.h"
 #include "library/solver.h"
-#include "run/results.h"
+#include "tasks/common/search/results.h"
 
 static bool open_dialogue(qis_solver *solver)
 {

@@ -1,7 +1,7 @@
 /* From what a solver has been given to the record of its run. */
 #include "base/vector.h"
 #include "library/solver.h"
-#include "run/options/start.h"
+#include "run/start.h"
 
 static bool read_terms(qis_solver *solver, Record *given, Error *error)
 {

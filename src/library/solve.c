@@ -3,9 +3,9 @@
 #include "commands/report.h"
 #include "library/solver.h"
 #include "linalg/threads.h"
-#include "run/options/start.h"
-#include "run/results.h"
 #include "run/run.h"
+#include "run/start.h"
+#include "tasks/common/search/results.h"
 
 _Static_assert((int)QIS_INTERRUPTED == (int)STATUS_INTERRUPTED && (int)QIS_BOUNDARY == (int)STATUS_BOUNDARY,
                "qis_status mirrors Status");

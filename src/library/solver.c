@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "commands/list.h"
-#include "run/results.h"
+#include "tasks/common/search/results.h"
 
 const char *qis_version(void)
 {

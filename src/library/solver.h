@@ -5,12 +5,12 @@
 #include <locale.h>
 #include <pthread.h>
 
-#include "commands/command.h"
 #include "engine/common/external_averages.h"
+#include "options/settings.h"
 #include "qis.h"
+#include "run/command.h"
 #include "run/control.h"
-#include "run/options/inputs.h"
-#include "run/options/settings.h"
+#include "tasks/common/inputs.h"
 
 /* The state of the caller's own loop. */
 typedef struct {

@@ -7,13 +7,13 @@
 #include "engine/planner.h"
 #include "io/hdf5/run_file.h"
 #include "io/problems/device_reply.h"
-#include "run/results.h"
-#include "run/stages/curves/curve_fit.h"
-#include "run/stages/curves/curve_simulation.h"
-#include "run/stages/fit.h"
-#include "run/stages/records/classical_fit.h"
-#include "run/stages/simulation.h"
 #include "run/workers.h"
+#include "tasks/common/classical/stages.h"
+#include "tasks/common/search/results.h"
+#include "tasks/curve/curve.h"
+#include "tasks/fit/curve_fit.h"
+#include "tasks/infer/stages.h"
+#include "tasks/simulate/stages.h"
 
 static bool save(Run *run, Status status, Error *error)
 {

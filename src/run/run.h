@@ -5,8 +5,8 @@
 
 #include "base/text.h"
 #include "engine/common/subnormal.h"
+#include "options/settings.h"
 #include "run/control.h"
-#include "run/options/settings.h"
 #include "run/schedule.h"
 
 typedef struct {

@@ -1,8 +1,8 @@
 #include "run/workers.h"
 
 #include "engine/expansion/forward.h"
-#include "run/stages/expanded/cluster_fit.h"
-#include "run/stages/expanded/guess.h"
+#include "tasks/infer/expansion/cluster_fit.h"
+#include "tasks/infer/expansion/first_guess.h"
 
 typedef struct {
     enum {

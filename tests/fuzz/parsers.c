@@ -4,10 +4,10 @@
 
 #include "io/lattices/lattice_file.h"
 #include "io/problems/covariance.h"
-#include "io/problems/curves/curve_problem.h"
-#include "io/problems/examples.h"
 #include "io/problems/spin_problem.h"
 #include "io/shots/shots.h"
+#include "tasks/boost/examples.h"
+#include "tasks/curve/curve_problem.h"
 
 static const char *const paths[] = {SOURCE_LATTICES, NULL};
 

@@ -2,8 +2,8 @@
 #include <stdio.h>
 #include <unistd.h>
 
+#include "options/option_table.h"
 #include "qis.h"
-#include "run/options/option_table.h"
 #include "unit.h"
 
 static const double TRUTH[] = {0.3, -0.4}, BETA = 2;

@@ -2,7 +2,7 @@
 #include <stdio.h>
 
 #include "engine/planner.h"
-#include "run/options/inputs.h"
+#include "tasks/common/inputs.h"
 #include "unit.h"
 
 static const char *const cases[] = {"local4",  "ladder6",  "cold7",    "local10", "pairs10",

@@ -4,8 +4,8 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#include "run/options/inputs.h"
 #include "run/run.h"
+#include "tasks/common/inputs.h"
 #include "unit.h"
 
 static size_t subnormals;

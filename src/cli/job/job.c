@@ -13,8 +13,8 @@
 #include "commands/report.h"
 #include "linalg/eigensolvers/list.h"
 #include "linalg/threads.h"
-#include "run/options/start.h"
-#include "run/results.h"
+#include "run/start.h"
+#include "tasks/common/search/results.h"
 
 typedef struct {
     const Command *command;

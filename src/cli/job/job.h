@@ -2,7 +2,7 @@
 #ifndef QIS_CLI_JOB_JOB_H
 #define QIS_CLI_JOB_JOB_H
 
-#include "commands/command.h"
+#include "run/command.h"
 
 /* Every rank calls it, and gets the same exit code. `words` is the whole command line. */
 int job_run(const Command *command, const Options *options, char **words);

@@ -1,7 +1,7 @@
-#include "commands/command.h"
 #include "io/problems/covariance.h"
 #include "io/problems/shot_problem.h"
-#include "run/options/shot_inputs.h"
+#include "run/command.h"
+#include "tasks/learn/shot_inputs.h"
 
 /* Up to these, a library's caller gets the covariance unasked: it costs less than the reading. */
 enum { CHEAPLY_COVARIANT_PRODUCTS = 300 };

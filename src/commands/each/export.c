@@ -1,6 +1,6 @@
-#include "commands/command.h"
 #include "commands/exports.h"
 #include "io/hdf5/run_file.h"
+#include "run/command.h"
 
 static bool act(const Options *options, Outcome *outcome, Error *error)
 {

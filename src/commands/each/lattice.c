@@ -1,8 +1,8 @@
 #include <string.h>
 
-#include "commands/command.h"
 #include "io/lattices/lattice_file.h"
-#include "run/options/inputs.h"
+#include "run/command.h"
+#include "tasks/common/inputs.h"
 
 static bool put_classes(Output *output, const char *classes, Error *error)
 {

@@ -1,8 +1,8 @@
 #include "base/vector.h"
-#include "commands/command.h"
 #include "io/problems/shot_problem.h"
 #include "model/records/cover.h"
-#include "run/options/inputs.h"
+#include "run/command.h"
+#include "tasks/common/inputs.h"
 
 enum { USUAL_SHOTS_A_BASIS = 1000 };
 

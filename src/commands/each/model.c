@@ -1,11 +1,11 @@
 #include <string.h>
 
 #include "base/random.h"
-#include "commands/command.h"
 #include "io/terms/members.h"
 #include "io/text/number.h"
 #include "model/lattices/spin_model.h"
-#include "run/options/inputs.h"
+#include "run/command.h"
+#include "tasks/common/inputs.h"
 
 static Phrase parameter_names(const SpinModel *model)
 {

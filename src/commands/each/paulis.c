@@ -1,5 +1,5 @@
-#include "commands/command.h"
-#include "run/options/inputs.h"
+#include "run/command.h"
+#include "tasks/common/inputs.h"
 
 static bool put_products(Output *output, const Table *table, const SiteMap *sites, Error *error)
 {

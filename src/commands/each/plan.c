@@ -2,12 +2,12 @@
 #include <stdio.h>
 
 #include "base/host.h"
-#include "commands/command.h"
 #include "engine/list.h"
-#include "run/forecast.h"
-#include "run/options/curve_inputs.h"
-#include "run/options/inputs.h"
-#include "run/rehearsal.h"
+#include "run/command.h"
+#include "tasks/common/forecast.h"
+#include "tasks/common/inputs.h"
+#include "tasks/curve/curve_inputs.h"
+#include "tasks/infer/expansion/trial_run.h"
 
 static void put_plan(Output *output, const Plan *plan, const Problem *problem, int ranks)
 {

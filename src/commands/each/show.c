@@ -1,10 +1,10 @@
 #include <math.h>
 #include <string.h>
 
-#include "commands/command.h"
 #include "commands/report.h"
 #include "io/hdf5/run_file.h"
 #include "io/text/writer.h"
+#include "run/command.h"
 
 static void write_json(FILE *file, const Record *record, size_t terms)
 {

@@ -1,0 +1,260 @@
+#include "options/settings.h"
+
+#include <stdio.h>
+
+#include "base/text.h"
+#include "engine/list.h"
+#include "engine/sparse/kernels/list.h"
+#include "linalg/eigensolvers/list.h"
+#include "method/list.h"
+
+enum { CURVE_ITERATIONS = 1000, RECORD_ITERATIONS = 2000, MOST_RANDOM_VECTORS = 1000000 };
+
+static Phrase path_of(OptionId id)
+{
+    Phrase path;
+    snprintf(path.text, sizeof path.text, "settings/%s", option_table[id].name);
+    return path;
+}
+
+static bool is_setting(OptionId id)
+{
+    return option_table[id].scope >= SETTING_FIXED;
+}
+
+static const char *usual_of(OptionId id)
+{
+    return option_table[id].usual ? option_table[id].usual : "";
+}
+
+static const char *text_of(const Record *record, OptionId id)
+{
+    return record_text(record, path_of(id).text, usual_of(id));
+}
+
+bool settings_store(Record *record, const Options *options, Error *error)
+{
+    if (options->values[OPTION_DEVICE])
+        record_put_text(record, path_of(OPTION_ENGINE).text, "device");
+    for (OptionId id = 0; id < OPTION_COUNT; id++) {
+        const bool is_word = option_table[id].kind == VALUE_CHOICE || option_table[id].kind == VALUE_FLAG;
+        if (options->values[id] && is_setting(id))
+            record_put_text(record, path_of(id).text,
+                            is_word ? options->values[id]
+                                    : phrase_number(option_number(options, id, 0)).text);
+    }
+    return record_check(record, error) &&
+           (!options->values[OPTION_DEVICE] || text_equal(text_of(record, OPTION_ENGINE), "device") ||
+            REFUSE(error, "--device belongs to --engine device"));
+}
+
+static bool picks_one_term(const Method *method)
+{
+    return method->is_sequential;
+}
+
+static bool takes_bounds(const Method *method)
+{
+    return !method->refuses_bounds;
+}
+
+static bool takes_any_divergence(const Method *method)
+{
+    return !method->needs_kl;
+}
+
+static Enumeration methods_that(bool (*qualifies)(const Method *method))
+{
+    Enumeration names = {""};
+    for (size_t i = 0; method_listed(i); i++)
+        if (qualifies(method_listed(i)))
+            enumeration_add(&names, method_name(i));
+    return names;
+}
+
+static bool check_method(const Settings *settings, const Problem *problem, Error *error)
+{
+    const Method *method = settings->method;
+    if (settings->search.selects_quantum && !picks_one_term(method))
+        return REFUSE(error, "--select quantum needs a method that picks one term a step: %s",
+                      methods_that(picks_one_term).text);
+    if (problem_has_bounds(problem) && !takes_bounds(method))
+        return REFUSE(error, "the method %s cannot handle bounds or --slack; use one of %s", method->name,
+                      methods_that(takes_bounds).text);
+    if (problem->divergence != &divergence_kl && !takes_any_divergence(method))
+        return REFUSE(error, "the method %s is for the kl divergence; for %s use one of %s", method->name,
+                      problem->divergence->name, methods_that(takes_any_divergence).text);
+    return true;
+}
+
+/* An eigensolver implies the engine that takes one. */
+static bool view_engine(Settings *settings, const Record *record, Error *error)
+{
+    EngineOptions *engine = &settings->engine;
+    const EngineType *type = engine_named(text_of(record, OPTION_ENGINE));
+    TRY(eigensolver_find(text_of(record, OPTION_EIGENSOLVER), &engine->solver, error) &&
+        kernel_find(text_of(record, OPTION_KERNEL), &engine->kernel, error));
+    if (engine->solver && !type)
+        type = engine_named("dense");
+    if (engine->solver && !type->takes_eigensolver)
+        return REFUSE(error, "--eigensolver belongs to the dense engine, not to %s", type->name);
+    if (settings->samples && !(type && type->is_sampled))
+        return REFUSE(error, "--samples needs --engine typicality or montecarlo");
+    if (settings->samples > MOST_RANDOM_VECTORS && !type->inquire)
+        return REFUSE(error, "--samples of typicality must be at most %d", MOST_RANDOM_VECTORS);
+    engine->name = type ? type->name : NULL;
+    settings->search.noise_is_fresh = type && type->is_external;
+    return true;
+}
+
+/* A curve's accuracy is also that of a powder average. */
+static bool view_expansion(ExpansionOptions *expansion, const Options *stored, const Problem *problem,
+                           Error *error)
+{
+    const EngineType *type =
+        stored->values[OPTION_ENGINE] ? engine_named(stored->values[OPTION_ENGINE]) : NULL;
+    for (OptionId id = OPTION_ACCURACY; id <= OPTION_MAX_WORK; id++) {
+        const bool applies =
+            (type && type->is_expansion) || (problem_has_curves(problem) && id != OPTION_ORDER) ||
+            (id == OPTION_MAX_WORK &&
+             (problem->task == TASK_LEARN || (problem->task == TASK_INFER && type && type->inquire)));
+        if (stored->values[id] && !(applies && option_number(stored, id, 0) > 0))
+            return REFUSE(error, applies ? "--%s must be above 0" : "--%s needs --engine expansion",
+                          option_name(id));
+    }
+    *expansion = (ExpansionOptions){option_number(stored, OPTION_ACCURACY, 0),
+                                    (int)option_number(stored, OPTION_ORDER, 0),
+                                    option_number(stored, OPTION_MAX_WORK, 0)};
+    return true;
+}
+
+static bool view_ground(EngineOptions *engine, Error *error)
+{
+    if (engine->name && !text_equal(engine->name, "dense"))
+        return REFUSE(
+            error,
+            "--beta inf needs the levels, so it does not go with --engine %s. Use dense, or a large beta",
+            engine->name);
+    engine->name = "dense";
+    return true;
+}
+
+static bool check_exact_errors(const Settings *settings, const Problem *problem, Error *error)
+{
+    const EngineType *type = settings->engine.name ? engine_named(settings->engine.name) : NULL;
+    if (!settings->wants_exact_errors)
+        return true;
+    if (!settings->wants_errors)
+        return REFUSE(error, "--exact-errors and --no-errors exclude each other");
+    if (type && (type->is_sampled || type->is_expansion))
+        return REFUSE(error, "--exact-errors needs an exact engine, not %s", type->name);
+    return problem->task != TASK_LEARN ||
+           REFUSE(error,
+                  "--exact-errors does not go with the pseudolikelihood, whose error bars --covariance "
+                  "makes exact");
+}
+
+static bool view_options(Options *options, const Record *record, Error *error)
+{
+    double value;
+    for (OptionId id = 0; id < OPTION_COUNT; id++)
+        if (is_setting(id) && *text_of(record, id))
+            TRY(option_read(id, options->values[id] = text_of(record, id), &value, error));
+    return true;
+}
+
+bool settings_view(Settings *settings, const Record *record, const Problem *problem, Error *error)
+{
+    Options stored = {0};
+    TRY(view_options(&stored, record, error));
+    const bool is_pseudolikelihood = text_equal(text_of(record, OPTION_METHOD), PSEUDOLIKELIHOOD);
+    if (is_pseudolikelihood && problem->task != TASK_LEARN)
+        return REFUSE(error, "--method " PSEUDOLIKELIHOOD " needs the records themselves: use qis learn");
+    const Method *method = method_listed(is_pseudolikelihood ? 0 : option_choice(&stored, OPTION_METHOD));
+    const uint64_t seed = (uint64_t)option_number(&stored, OPTION_SEED, 0);
+    const bool searches = problem->task != TASK_SIMULATE;
+    *settings =
+        (Settings){.method = method,
+                   .engine = {.ignores_symmetry = option_is_on(&stored, OPTION_NO_SYMMETRY),
+                              .needs_parts = searches && method_base_wants(method, problem) & WANT_PARTS,
+                              .needs_curvature = searches && method->needs_curvature,
+                              .seed = seed},
+                   .search = {.tolerance = option_number(&stored, OPTION_TOL, 0),
+                              .seed = seed,
+                              .selects_quantum = text_equal(text_of(record, OPTION_SELECT), "quantum")},
+                   .max_iterations = (int64_t)option_number(&stored, OPTION_MAX_ITERATIONS,
+                                                            problem->task == TASK_FIT ? CURVE_ITERATIONS
+                                                            : problem->task == TASK_LEARN
+                                                                ? RECORD_ITERATIONS
+                                                                : (double)method->default_iterations),
+                   .samples = (size_t)option_number(&stored, OPTION_SAMPLES, 0),
+                   .starts = (size_t)option_number(&stored, OPTION_STARTS, 1),
+                   .wants_errors = !option_is_on(&stored, OPTION_NO_ERRORS),
+                   .wants_exact_errors = option_is_on(&stored, OPTION_EXACT_ERRORS),
+                   .is_pseudolikelihood = is_pseudolikelihood};
+    return view_engine(settings, record, error) &&
+           view_expansion(&settings->engine.expansion, &stored, problem, error) &&
+           (!problem->is_at_ground || view_ground(&settings->engine, error)) &&
+           check_method(settings, problem, error) && check_exact_errors(settings, problem, error);
+}
+
+Search settings_search(const Settings *settings, const Problem *problem, const OperatorSpectra *spectra)
+{
+    return (Search){
+        .method = settings->method, .problem = problem, .spectra = spectra, .options = settings->search};
+}
+
+static bool is_exact(const char *engine)
+{
+    return !engine_named(engine) || engine_named(engine)->is_exact;
+}
+
+/* A run that has met its tolerance has more to do only for a smaller one, for other clusters, or for error
+ * bars. */
+static bool asks_for_more(const Record *stored, OptionId id, const char *text)
+{
+    double value, old;
+    Error error;
+    if (!text_among(record_text(stored, "status", ""), "converged|boundary"))
+        return true;
+    if (id != OPTION_TOL)
+        return id == OPTION_ACCURACY || id == OPTION_ORDER ||
+               (id == OPTION_MAX_WORK && record_find(stored, "checkpoint/learning/state")) ||
+               (id == OPTION_NO_ERRORS && text_equal(text, "no")) ||
+               (id == OPTION_EXACT_ERRORS && !text_equal(text, "no") &&
+                (record_find(stored, "error_accuracy") || !record_find(stored, "result/error")));
+    return option_read(id, text, &value, &error) && option_read(id, text_of(stored, id), &old, &error) &&
+           value < old;
+}
+
+bool settings_renew(Record *stored, const Record *given, Error *error)
+{
+    const char *engine = text_of(given, OPTION_ENGINE), *old_engine = text_of(stored, OPTION_ENGINE);
+    if (record_find(given, "settings/engine") || record_find(given, "settings/eigensolver")) {
+        if (!text_equal(engine, old_engine) && !(is_exact(engine) && is_exact(old_engine)))
+            return REFUSE(error,
+                          "the run has the engine %s and cannot change to %s; only the exact engines stand "
+                          "in for each other",
+                          old_engine, engine);
+        record_remove(stored, "settings/engine");
+        record_remove(stored, "settings/eigensolver");
+    }
+    record_remove(stored, "settings/kernel"); /* this may be another processor */
+    for (OptionId id = 0; id < OPTION_COUNT; id++) {
+        const OptionScope scope = option_table[id].scope;
+        const bool resets = scope == SETTING_STOPPING && record_find(given, "problem/task");
+        const char *text = record_text(given, path_of(id).text, resets ? usual_of(id) : NULL),
+                   *old = text_of(stored, id);
+        if (!text || text_equal(text, old))
+            continue;
+        if (scope == SETTING_FIXED)
+            return REFUSE(
+                error,
+                "the run was started with %s '%s' and cannot go on with '%s'; start another run for that",
+                option_table[id].name, *old ? old : "auto", text);
+        if (scope == SETTING_STOPPING && asks_for_more(stored, id, text))
+            record_put_text(stored, "status", "running");
+        record_put_text(stored, path_of(id).text, text);
+    }
+    return record_check(stored, error);
+}

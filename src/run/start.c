@@ -1,0 +1,85 @@
+#include "run/start.h"
+
+#include <time.h>
+#include <unistd.h>
+
+#include "base/random.h"
+#include "io/hdf5/run_file.h"
+#include "options/settings.h"
+#include "tasks/common/search/results.h"
+
+uint64_t start_fresh_seed(void)
+{
+    struct timespec now;
+    if (clock_gettime(CLOCK_REALTIME, &now) != 0)
+        now = (struct timespec){0};
+    return scramble(scramble((uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec) +
+                    (uint64_t)getpid()) >>
+           20;
+}
+
+/* Shot noise without a seed must differ from call to call, or a simulated device would repeat itself. */
+static bool draw_seed(Record *record, Error *error)
+{
+    if ((record_find(record, "problem/shots") || record_find(record, "problem/noise")) &&
+        !record_find(record, "settings/seed"))
+        record_put_text(record, "settings/seed", phrase_number((double)start_fresh_seed()).text);
+    return record_check(record, error);
+}
+
+static bool resume(Record *record, const char *path, const Record *given, Error *error)
+{
+    TRY(run_file_load(record, path, error));
+    const char *difference =
+        record_find(given, "problem/task") ? record_difference(record, given, "problem/") : NULL;
+    if (difference)
+        return REFUSE(error,
+                      "%s holds a different problem: its /%s is not this one's. Write to another file, or "
+                      "replace it with --force",
+                      path, difference);
+    return settings_renew(record, given, error) || WITHIN(error, "%s: ", path);
+}
+
+/* A finished run is only printed, which needs no lock and no right to write. */
+bool start_from_file(Record *record, Storage *storage, const char *path, const Record *given, Error *error)
+{
+    TRY(resume(record, path, given, error));
+    if (status_is_final(results_status(record)))
+        return true;
+    record_free(record);
+    return storage_open(storage, path, error) && resume(record, path, given, error);
+}
+
+bool start_output(Storage *storage, const Options *options, Error *error)
+{
+    const char *path = options->values[OPTION_OUTPUT];
+    const bool forces = option_is_on(options, OPTION_FORCE), resumes = option_is_on(options, OPTION_RESUME);
+    if (forces && resumes)
+        return REFUSE(error, "--force starts anew and --resume continues; give one of them");
+    if (!path)
+        return !(resumes || options->values[OPTION_CHECKPOINT_EVERY]) ||
+               REFUSE(error, "--resume and --checkpoint-every need a run file: give -o RUN.h5");
+    TRY(storage_open(storage, path, error));
+    if (storage_exists(storage) && !forces && !resumes)
+        return REFUSE(error, "%s exists. Continue it with --resume, or overwrite it with --force", path);
+    return true;
+}
+
+bool start_record(Record *record, const Storage *storage, Record *given, const Options *options, Error *error)
+{
+    if (option_is_on(options, OPTION_RESUME) && storage_exists(storage))
+        return resume(record, storage->name, given, error);
+    *record = *given;
+    *given = (Record){0};
+    return draw_seed(record, error);
+}
+
+Control start_control(const Options *options, double now)
+{
+    const char *device = options->values[OPTION_DEVICE];
+    return (Control){
+        .deadline = options->values[OPTION_WALL_TIME] ? now + option_number(options, OPTION_WALL_TIME, 0) : 0,
+        .checkpoint_every = option_number(options, OPTION_CHECKPOINT_EVERY, device ? 0 : -1),
+        .device = device,
+        .device_timeout = option_number(options, OPTION_DEVICE_TIMEOUT, 0)};
+}

@@ -1,0 +1,156 @@
+#include "tasks/common/classical/stages.h"
+
+#include "method/convex/minimiser.h"
+#include "stats/bars/uncertainty.h"
+#include "stats/records/likelihood_errors.h"
+#include "stats/records/missing.h"
+#include "stats/records/support.h"
+#include "tasks/common/classical/moment_matching.h"
+#include "tasks/learn/pseudolikelihood_fit.h"
+
+static bool matches_moments(const Learning *self)
+{
+    return self->evaluator->engine->type->is_sampled && !self->settings->is_pseudolikelihood;
+}
+
+static bool is_sparse(const Learning *self)
+{
+    return record_find(self->record, "problem/sparse");
+}
+
+static bool check_problem(const Problem *problem, const Settings *settings, Error *error)
+{
+    if (problem_has_bounds(problem))
+        return REFUSE(error, "bounds and --slack do not go with --engine montecarlo");
+    if (problem->observed.count)
+        return REFUSE(error, "--validate does not go with --engine montecarlo or the pseudolikelihood; give "
+                             "the result to qis simulate --observe --engine montecarlo");
+    return text_equal(settings->method->name, "newton") ||
+           REFUSE(error, "--method %s does not go with --engine montecarlo, which takes newton's steps",
+                  settings->method->name);
+}
+
+static void begin(const Learning *self)
+{
+    const Problem *problem = self->problem;
+    for (size_t j = 0; is_sparse(self) && j < problem->count; j++)
+        self->couplings[j] = support_is_field(&problem->terms, j) ? 0 : NAN;
+    if (is_sparse(self))
+        record_put(self->record, LEARNING_STATE "drops", ENTRY_REAL, VECTOR(problem->count), NULL);
+    learning_start_over(self);
+    for (size_t j = 0; problem->guess && j < problem->count; j++)
+        self->couplings[j] = isnan(self->couplings[j]) ? NAN : 0 - problem->guess[j];
+    self->state->phase = problem->task != TASK_LEARN ? PHASE_SAMPLE
+                         : is_sparse(self)           ? PHASE_ADMIT
+                                                     : PHASE_FIT;
+}
+
+bool classical_open(Learning *self, Record *record, const Evaluator *evaluator, const Settings *settings,
+                    Notes *warnings, Error *error)
+{
+    static const char *const outdated[] = {"result/", "error_accuracy", "misfit", "within_3_errors"};
+    TRY(check_problem(evaluator->engine->problem, settings, error) &&
+        learning_open(self, record, evaluator, settings, warnings, error));
+    if (self->state->phase == PHASE_START)
+        begin(self);
+    for (size_t i = 0; i < COUNT_OF(outdated); i++)
+        record_remove(record, outdated[i]);
+    record_put_text(record, "method", matches_moments(self) ? "newton" : "pseudolikelihood");
+    if (self->problem->records.has_shots)
+        record_put_integer(record, "shots", llround(records_shots(&self->problem->records)));
+    if (self->problem->ridge > 0)
+        record_put_real(record, "ridge", self->problem->ridge);
+    return learning_publish(self, error);
+}
+
+/* Too many terms for a dense curvature keep the bars of the start, which are set aside for the end. */
+static bool keep_start_errors(const Learning *self, Error *error)
+{
+    const size_t count = self->problem->count;
+    if (count <= MOST_SAMPLED_TERMS || !self->settings->wants_errors || !self->problem->records.has_shots)
+        return true;
+    TRY(conditional_errors(self, error));
+    const double *errors = record_optional(self->record, "result/error", ENTRY_REAL, count);
+    if (errors)
+        record_put(self->record, LEARNING_STATE "errors", ENTRY_REAL, VECTOR(count), errors);
+    record_remove(self->record, "result/error");
+    record_remove(self->record, "result/covariance");
+    return record_check(self->record, error);
+}
+
+static void restore_start_errors(const Learning *self)
+{
+    const size_t count = self->problem->count;
+    const double *errors = record_optional(self->record, LEARNING_STATE "errors", ENTRY_REAL, count);
+    if (count <= MOST_SAMPLED_TERMS || !self->settings->wants_errors)
+        return;
+    if (errors)
+        record_put(self->record, "result/error", ENTRY_REAL, VECTOR(count), errors);
+    notes_add(self->warnings, "Monte Carlo gives error bars for at most %d terms%s", MOST_SAMPLED_TERMS,
+              errors ? ", so these are the pseudolikelihood's, without the sampler's noise"
+                     : ", so there are none");
+}
+
+static bool run_stages(const Learning *self, Status *status, Error *error)
+{
+    const bool moves = matches_moments(self);
+    if (!moves || self->state->phase < PHASE_SAMPLE) {
+        TRY(conditional_fit(self, moves, status, error));
+        if (*status != STATUS_CONVERGED)
+            return true;
+    }
+    if (moves && self->state->phase < PHASE_SAMPLE) {
+        TRY(keep_start_errors(self, error));
+        record_remove(self->record, MINIMISER_STATE);
+        self->state->phase = PHASE_SAMPLE;
+    }
+    TRY(!self->evaluator->engine->type->is_sampled || sampled_fit(self, moves, status, error));
+    if (moves)
+        restore_start_errors(self);
+    return moves || !self->settings->wants_errors || !self->problem->records.has_shots ||
+           conditional_errors(self, error);
+}
+
+static bool explain_infinities(const Learning *self, Status *status, Error *error)
+{
+    SCOPED_POOL(scratch);
+    const size_t count = self->problem->count;
+    bool *diverges = TAKE(&scratch, bool, count);
+    double *errors = record_optional(self->record, "result/error", ENTRY_REAL, count);
+    size_t infinite = 0, unexplained = 0, first = 0;
+    TRY(pool_check(&scratch, error) &&
+        missing_find(self->problem, self->couplings, diverges, self->warnings, error));
+    for (size_t j = 0; j < count; j++) {
+        if (errors && isinf(errors[j]) && !diverges[j] && !unexplained++)
+            first = j;
+        if (errors && diverges[j])
+            errors[j] = INFINITY;
+        infinite += diverges[j];
+    }
+    if (unexplained)
+        notes_add(
+            self->warnings,
+            "the error is inf for %zu%s couplings, such as that of '%.60s': they grow without bound, or "
+            "the data cannot tell their terms apart",
+            unexplained, infinite ? " more" : "", entry_text(self->problem->labels, first));
+    if (*status == STATUS_CONVERGED && infinite + unexplained)
+        *status = STATUS_BOUNDARY;
+    uncertainty_mark_covariance(self->record, count);
+    return true;
+}
+
+bool classical_run(const Learning *self, Status *status, Error *error)
+{
+    TRY(run_stages(self, status, error) && explain_infinities(self, status, error));
+    if (*status == STATUS_MAX_ITERATIONS)
+        notes_add(self->warnings,
+                  "the fit has not converged; qis resume --max-iterations continues a run file");
+    if (!is_sparse(self))
+        return learning_publish(self, error);
+    int64_t kept = 0;
+    for (size_t j = 0; j < self->problem->count; j++)
+        kept += !isnan(self->couplings[j]);
+    record_put_integer(self->record, "kept", kept);
+    record_put_real(self->record, "threshold", support_threshold(self->problem->count));
+    return learning_publish(self, error);
+}

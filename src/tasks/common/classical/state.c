@@ -1,0 +1,92 @@
+#include "tasks/common/classical/state.h"
+
+#include "base/vector.h"
+#include "tasks/common/trajectory.h"
+
+static const StateMember members[] = {
+    STATE_MEMBER(LearningState, phase),           STATE_MEMBER(LearningState, iterations),
+    STATE_MEMBER(LearningState, evaluations),     STATE_MEMBER(LearningState, residual),
+    STATE_MEMBER(LearningState, sweeps),          STATE_MEMBER(LearningState, draws),
+    STATE_MEMBER(LearningState, draws_at_sweeps), STATE_MEMBER(LearningState, slope),
+    STATE_MEMBER(LearningState, length)};
+static const StateLayout layout = STATE_LAYOUT(LearningState, members);
+
+/* A site that never changes starts as if one shot in so many had. */
+static const double LARGEST_MEAN = 1 - 1e-6;
+
+bool learning_open(Learning *self, Record *record, const Evaluator *evaluator, const Settings *settings,
+                   Notes *warnings, Error *error)
+{
+    const Problem *problem = evaluator->engine->problem;
+    *self = (Learning){record,
+                       evaluator,
+                       problem,
+                       settings,
+                       warnings,
+                       record_struct(record, LEARNING_STATE "state", &layout),
+                       record_state(record, LEARNING_STATE "couplings", problem->count)};
+    return trajectory_open(record, problem->count, error) &&
+           (self->state->phase <= PHASE_SAMPLE ||
+            REFUSE(error, "the run file is damaged: /" LEARNING_STATE "state has no known phase"));
+}
+
+void learning_start_over(const Learning *self)
+{
+    const TermList *terms = &self->problem->terms;
+    for (size_t j = 0; j < terms->count; j++) {
+        const int64_t p = terms->start[j];
+        const bool is_field = terms->start[j + 1] == p + 1 && pauli_weight(&terms->pauli[p]) == 1;
+        const double mean = is_field ? self->problem->targets[j] / terms->weight[p] : 0;
+        if (!isnan(self->couplings[j]))
+            self->couplings[j] =
+                is_field ? -atanh(fmin(fmax(mean, -LARGEST_MEAN), LARGEST_MEAN)) / terms->weight[p] : 0;
+    }
+}
+
+bool learning_inquire(const Learning *self, const double *couplings, Inquiry inquiry, Findings *findings,
+                      Error *error)
+{
+    return self->evaluator->inquire(self->evaluator, couplings, inquiry, findings, error);
+}
+
+bool learning_publish(const Learning *self, Error *error)
+{
+    Record *record = self->record;
+    const size_t count = self->problem->count;
+    double *lambda = record_put(record, "result/lambda", ENTRY_REAL, VECTOR(count), NULL),
+           *coefficients = record_put(record, "result/coefficient", ENTRY_REAL, VECTOR(count), NULL);
+    record_put_integer(record, "iterations", self->state->iterations);
+    record_put_integer(record, "evaluations", self->state->evaluations);
+    record_put_real(record, "residual", self->state->evaluations ? self->state->residual : NAN);
+    TRY(record_check(record, error));
+    for (size_t j = 0; j < count; j++) {
+        lambda[j] = isnan(self->couplings[j]) ? 0 : 0 - self->couplings[j];
+        coefficients[j] = 0 - lambda[j] / self->problem->beta;
+    }
+    return true;
+}
+
+bool learning_log(const Learning *self, double objective, Error *error)
+{
+    const size_t count = self->problem->count;
+    return learning_publish(self, error) &&
+           trajectory_add(self->record,
+                          (Iterate){self->state->iterations, self->state->residual, objective,
+                                    self->evaluator->seconds(self->evaluator),
+                                    record_require(self->record, "result/lambda", ENTRY_REAL, count), count},
+                          error);
+}
+
+bool learning_store_errors(const Learning *self, const double *errors, const double *covariance, Error *error)
+{
+    const size_t count = self->problem->count;
+    const double beta = self->problem->beta;
+    double *own = record_put(self->record, "result/error", ENTRY_REAL, VECTOR(count), errors),
+           *square = covariance ? record_put(self->record, "result/covariance", ENTRY_REAL,
+                                             TABLE(count, count), covariance)
+                                : NULL;
+    TRY(record_check(self->record, error));
+    vector_scale(own, 1 / beta, count);
+    vector_scale(square, 1 / (beta * beta), square ? count * count : 0);
+    return true;
+}

@@ -1,0 +1,126 @@
+#include "tasks/common/inputs.h"
+
+#include <dlfcn.h>
+#include <limits.h>
+#include <link.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "io/lattices/lattice_file.h"
+#include "io/problems/start_table.h"
+#include "io/terms/spin_text.h"
+
+/* An installation that has been moved still has its lattices beside the program or the library. */
+static const char *beside_code(Pool *pool)
+{
+    static const char own_data = 0;
+    char path[PATH_MAX];
+    Dl_info found;
+    struct link_map *object = NULL;
+    const bool is_library = dladdr1(&own_data, &found, (void **)&object, RTLD_DL_LINKMAP) && *object->l_name;
+    const char *slash =
+        realpath(is_library ? object->l_name : "/proc/self/exe", path) ? strrchr(path, '/') : NULL;
+    return slash ? pool_format(pool, "%.*s/../share/qis/lattices", (int)(slash - path), path) : "";
+}
+
+const char *const *inputs_lattice_paths(Pool *pool)
+{
+    const char *own = getenv("QIS_LATTICE_PATH");
+    char *list = pool_format(pool, "%s", own ? own : "");
+    const char **paths = list ? TAKE(pool, const char *, strlen(list) + 4) : NULL;
+    if (!paths)
+        return NULL;
+    size_t count = 0;
+    for (const char *path; (path = strsep(&list, ":"));)
+        if (*path)
+            paths[count++] = path;
+    paths[count++] = beside_code(pool);
+    paths[count++] = LATTICE_DIRECTORY;
+    paths[count] = SOURCE_LATTICES;
+    return paths;
+}
+
+static bool check_standard_input(const Options *options, Error *error)
+{
+    size_t readers = options->operand && text_equal(options->operand, "-");
+    for (size_t i = 0; i < options->further_count; i++)
+        readers += text_equal(options->further[i], "-");
+    for (OptionId id = 0; id < OPTION_COUNT; id++)
+        readers += option_table[id].kind == VALUE_PATH && options->values[id] &&
+                   text_equal(options->values[id], "-");
+    return readers <= 1 || REFUSE(error, "only one table can come from standard input");
+}
+
+Side inputs_side(const Options *options)
+{
+    return !options->values[OPTION_SITE0]         ? SIDE_UNKNOWN
+           : option_choice(options, OPTION_SITE0) ? SIDE_RIGHT
+                                                  : SIDE_LEFT;
+}
+
+bool inputs_open(Inputs *inputs, const Options *options, Notes *notes, Error *error)
+{
+    const char *lattice = options->values[OPTION_LATTICE];
+    TRY(check_standard_input(options, error));
+    inputs->context = (TableContext){.lattice_paths = inputs_lattice_paths(&inputs->pool),
+                                     .shelf = options->shelf,
+                                     .site0 = inputs_side(options),
+                                     .per_bond = option_is_on(options, OPTION_PER_BOND),
+                                     .given_sites = (int64_t)option_number(options, OPTION_SITES, 0),
+                                     .notes = notes};
+    TableContext *context = &inputs->context;
+    if (options->values[OPTION_SPINS]) {
+        context->spins_origin = "--spins";
+        TRY(spins_read(&context->spins, options->values[OPTION_SPINS], &context->pool, error) ||
+            WITHIN(error, "--spins: "));
+    }
+    return pool_check(&inputs->pool, error) &&
+           (!lattice || lattice_load(&inputs->context.lattice, lattice, inputs->context.lattice_paths,
+                                     options->shelf, notes, error));
+}
+
+void inputs_close(Inputs *inputs)
+{
+    table_context_free(&inputs->context);
+    pool_free(&inputs->pool);
+}
+
+bool inputs_store_spins(Inputs *inputs, const Options *options, SpinInput input, Record *record, Error *error)
+{
+    SCOPED_TABLE(prior);
+    SCOPED_TABLE(observed);
+    const bool simulates = input.task == TASK_SIMULATE;
+    const char *prior_path = options->values[OPTION_PRIOR],
+               *observed_path = options->values[simulates ? OPTION_OBSERVE : OPTION_VALIDATE];
+    input.beta = option_number(options, OPTION_BETA, 1);
+    input.is_beta_given = options->values[OPTION_BETA];
+    input.prior = prior_path ? &prior : input.prior;
+    input.observed = observed_path ? &observed : NULL;
+    if (!input.is_of_records) {
+        input.covariance = options->values[OPTION_COVARIANCE];
+        input.slack = option_number(options, OPTION_SLACK, -1);
+        input.refits = option_is_on(options, OPTION_REFIT);
+        input.shots = option_number(options, OPTION_SHOTS, 0);
+    }
+    return (!prior_path || table_read(&prior, prior_path, TABLE_HAMILTONIAN, &inputs->context, error)) &&
+           (!observed_path || table_read(&observed, observed_path, simulates ? TABLE_TERMS : TABLE_DATA,
+                                         &inputs->context, error)) &&
+           spin_problem_store(record, &input, &inputs->context, error) &&
+           (!options->values[OPTION_START] ||
+            start_table_store(record, options->values[OPTION_START], input.table, &inputs->context, error));
+}
+
+bool inputs_read_spins(const Options *options, Task task, const Divergence *divergence, Record *record,
+                       Notes *notes, Error *error)
+{
+    SCOPED_INPUTS(inputs);
+    SCOPED_TABLE(table);
+    const TableKind kind = task == TASK_INFER      ? TABLE_DATA
+                           : task == TASK_SIMULATE ? TABLE_HAMILTONIAN
+                                                   : TABLE_TERMS;
+    return inputs_open(&inputs, options, notes, error) &&
+           table_read(&table, options->operand, kind, &inputs.context, error) &&
+           inputs_store_spins(&inputs, options,
+                              (SpinInput){.task = task, .divergence = divergence, .table = &table}, record,
+                              error);
+}

@@ -1,0 +1,193 @@
+#include "tasks/common/series_growth.h"
+
+#include <stdio.h>
+
+#include "base/vector.h"
+#include "engine/expansion/series/growth.h"
+
+/* A result of a fixed order with more than this gets a warning. */
+static const double GROSS_TRUNCATION = 0.1;
+
+/* In bonds: a range of correlations that a warning names, and one that is beyond measuring. */
+static const double LONG_RANGE = 10, UNDECAYED_RANGE = 1e4;
+
+bool growing_finish_round(const Evaluator *evaluator, Direction direction, Error *error)
+{
+    const Series *series = expansion_series(evaluator->engine, direction);
+    for (const int round = series->rounds; series->rounds == round && !series->end;) {
+        char activity[96] = "choosing clusters";
+        if (series->solved < series->queued)
+            snprintf(activity, sizeof activity, "cluster %zu of %zu, of size %d", series->solved + 1,
+                     series->queued, set_table_size(&series->sets, series->queue[series->solved]));
+        evaluator->announce(evaluator, activity);
+        TRY(evaluator->expand(evaluator, direction, NULL, error));
+    }
+    return true;
+}
+
+bool growing_run(const Evaluator *evaluator, Direction direction, const SeriesJob *job, Error *error)
+{
+    TRY(evaluator->expand(evaluator, direction, job, error));
+    while (!expansion_series(evaluator->engine, direction)->end)
+        TRY(growing_finish_round(evaluator, direction, error));
+    return true;
+}
+
+void growing_store(Record *record, const Series *series, double truncation_of_sums)
+{
+    const Entry *column = record_find(record, "result/truncation");
+    record_put_text(record, "expansion", series->job.direction == DIRECTION_INVERSE ? "inverse" : "forward");
+    record_put_integer(record, "order", series->order);
+    record_put_integer(record, "clusters", (int64_t)series->distinct);
+    if (!column)
+        return;
+    record_put_real(record, "truncation", vector_largest(column->data, entry_count(column)));
+    record_put_real(record, "summary_truncation", truncation_of_sums);
+}
+
+static Enumeration sites_of_culprit(const Series *series)
+{
+    const SiteSet sites = set_table_get(&series->sets, series->culprit);
+    Enumeration names = {""};
+    for (int i = 0; i < sites.count; i++)
+        enumeration_add(
+            &names, phrase_number((double)problem_site(series->ground->pieces.problem, sites.site[i])).text);
+    return names;
+}
+
+void growing_compare_with_errors(int order, const double *truncations, const double *errors, size_t count,
+                                 Notes *warnings)
+{
+    size_t above = 0;
+    for (size_t j = 0; truncations && errors && j < count; j++)
+        above += errors[j] > 0 && truncations[j] > errors[j];
+    if (above)
+        notes_add(warnings,
+                  "at --order %d the truncation is above the error bar in %zu of %zu rows, so those error "
+                  "bars are too small by themselves. Raise --order, or leave it out",
+                  order, above, count);
+}
+
+/* What the measured correlations say of a series that is short of its accuracy; empty if they are not the
+ * cause. */
+static void describe_correlations(const Series *series, char *text, size_t size)
+{
+    const Graph *graph = series_graph(series);
+    double range = 0, loops = 0, reversed = 0, goal = INFINITY;
+    for (int site = 0; site < graph->sites; site++) {
+        range = fmax(range, series->evidence.range[site]);
+        loops = fmax(loops, series->evidence.long_loops[site]);
+        reversed = fmax(reversed, series->components[graph->component[site]].reversed_weight *
+                                      pow(series->sensitivity[graph->own[site]], 2));
+    }
+    for (size_t slot = 0; slot < series_slots(series); slot++)
+        goal = fmin(goal, series->goal[slot]);
+    *text = '\0';
+    if (series->evidence.misses_phase)
+        snprintf(text, size,
+                 ". A mean-field state has a lower free energy than the clusters give, so their open "
+                 "boundaries favour the wrong phase, as near a first-order transition");
+    else if (reversed > goal)
+        snprintf(text, size,
+                 ". The state is so cold that it is ordered, and the phase with all spins reversed, which no "
+                 "cluster sees, may be in the values too");
+    else if (loops > goal)
+        snprintf(text, size,
+                 ". The state is so cold that a correlation of about %.1g goes round a loop that no cluster "
+                 "can hold, such as a periodic boundary",
+                 fmin(loops, 1));
+    else if (range > UNDECAYED_RANGE)
+        snprintf(text, size,
+                 ". The state is so cold that correlations do not decay across the largest clusters, as near "
+                 "or in an ordered phase");
+    else if (range > LONG_RANGE)
+        snprintf(text, size, ". The state is so cold that correlations reach over about %.0f bonds", range);
+}
+
+/* In the terms of --max-work, of which a search's clusters have only a share. */
+static double work_with_next_round(const Series *series)
+{
+    const Ground *ground = series->ground;
+    return (series->work + series->next_work) *
+           expansion_budget(&ground->engine->options.expansion, ground->pieces.problem) /
+           series_budget(series);
+}
+
+static void describe_end(const Series *series, bool is_gross, char *text, size_t size)
+{
+    static const char other_ways[] = "The state may be too cold for it, or too many pairs coupled";
+    const ExpansionOptions *options = &series->ground->engine->options.expansion;
+    const double budget = expansion_budget(options, series->ground->pieces.problem);
+    if (series->end == SERIES_DIVERGES)
+        snprintf(text, size, "the expansion does not converge. %s. --max-work makes it try on", other_ways);
+    else if (series->end == SERIES_TOO_COSTLY)
+        snprintf(text, size,
+                 "the next, of %d, would bring the work on one core to about %s, past --max-work %.3g. %s",
+                 series->next_order, phrase_seconds(work_with_next_round(series)).text, budget,
+                 is_gross && series->order ? "The expansion does not converge so far: the state may be too "
+                                             "cold, or too many pairs coupled"
+                                           : "Raise that, or --accuracy");
+    else if (series->end == SERIES_AT_LIMIT)
+        snprintf(text, size,
+                 "the expansion does not converge further without clusters or loops that are larger than %s",
+                 options->order ? "--order allows" : "can be solved");
+    else if (series->end == SERIES_CROWDED)
+        snprintf(text, size, "larger ones are too many to list%s, so the expansion does not converge. %s",
+                 series_may_list(series) ? "" : " within --max-work", other_ways);
+    else if (series->end == SERIES_UNPHYSICAL && series->evidence.misses_phase)
+        snprintf(text, size, "the expansion does not converge to the thermal state");
+    else if (series->end == SERIES_UNPHYSICAL)
+        snprintf(text, size,
+                 "the entropy or the heat capacity is negative, so the expansion does not converge. %s",
+                 other_ways);
+    else
+        snprintf(text, size,
+                 "the fit of the cluster of the sites %s does not converge. Its values may be at the edge of "
+                 "what a state can have; if they are noisy, try --slack 1",
+                 sites_of_culprit(series).text);
+}
+
+static void explain_fixed_order(const Series *series, Record *record, const char *cause, Notes *warnings)
+{
+    const int order = series->ground->engine->options.expansion.order;
+    const Entry *column = record_find(record, "result/truncation");
+    const size_t count = column ? entry_count(column) : 0;
+    const double *errors = record_optional(record, "result/error", ENTRY_REAL, count);
+    double largest = 0;
+    for (size_t j = 0; j < count; j++) {
+        const double truncation = ((const double *)column->data)[j];
+        largest =
+            isinf(truncation) && series->outcomes & OUTCOME_BOUNDARY ? largest : fmax(largest, truncation);
+    }
+    if (largest > GROSS_TRUNCATION)
+        notes_add(warnings, "at --order %d the truncation is %.2g, so the expansion has not converged%s",
+                  order, largest, cause);
+    else
+        growing_compare_with_errors(order, column ? column->data : NULL, errors, count, warnings);
+}
+
+void growing_explain(const Series *series, Record *record, Notes *warnings)
+{
+    const double truncation = record_number(record, "truncation", 0);
+    char summary[64] = "", end[800], cause[200];
+    describe_correlations(series, cause, sizeof cause);
+    if (series->end == SERIES_INFEASIBLE) {
+        notes_add(warnings, "no state of the sites %s alone has their values", sites_of_culprit(series).text);
+    } else if (series->end > SERIES_COMPLETE && !series->solved) {
+        notes_add(warnings,
+                  "the accuracy is out of reach, and the table means nothing: the smallest clusters alone "
+                  "would take about %s on one core. Raise --max-work",
+                  phrase_seconds(work_with_next_round(series)).text);
+    } else if (series->end > SERIES_COMPLETE) {
+        if (isfinite(series->job.accuracy_of_sums))
+            snprintf(summary, sizeof summary, " (%.2g in the summary)",
+                     record_number(record, "summary_truncation", 0));
+        describe_end(series, truncation > GROSS_TRUNCATION, end, sizeof end);
+        notes_add(warnings,
+                  "the accuracy is out of reach: with clusters of up to %d sites the truncation is %.2g%s, "
+                  "and %s%s",
+                  series->order, truncation, summary, end, cause);
+    } else if (growing_has_fixed_order(series->ground->engine)) {
+        explain_fixed_order(series, record, cause, warnings);
+    }
+}

@@ -1,0 +1,72 @@
+#include "tasks/curve/curve.h"
+
+#include "base/random.h"
+#include "base/vector.h"
+#include "model/curves/instrument.h"
+
+/* Of a curve: at a fixed order, a point with a larger truncation is named, as is one where it exceeds the
+ * noise. */
+static const double NAMED_TRUNCATION = 1e-3;
+
+static bool store_curve(const Refinement *refinement, const CurveAnswer *answer, const double *sizes,
+                        Error *error)
+{
+    Record *record = refinement->record;
+    const Problem *problem = refinement->engine->problem;
+    const size_t count = problem->curves.count;
+    const double noise = record_number(record, "problem/noise", 0);
+    record_put(record, "result/coefficient", ENTRY_REAL, VECTOR(problem->count), problem->targets);
+    double *values = record_put(record, "result/curve", ENTRY_REAL, VECTOR(count), answer->numbers),
+           *errors =
+               noise > 0 ? record_put(record, "result/curve_error", ENTRY_REAL, VECTOR(count), NULL) : NULL,
+           *truncation =
+               refinement_is_needed(refinement)
+                   ? record_put(record, "result/truncation", ENTRY_REAL, VECTOR(count), answer->of_order)
+                   : NULL;
+    TRY(record_check(record, error));
+    if (truncation)
+        vector_add(truncation, 1, answer->of_nodes, count);
+    Random random = random_stream(refinement->engine->options.seed, 0);
+    for (size_t i = 0; errors && i < count; i++)
+        values[i] += (errors[i] = noise * sizes[i]) * random_normal(&random);
+    if (errors)
+        record_put_integer(record, "seed", (int64_t)refinement->engine->options.seed);
+    return refinement_store(refinement, error);
+}
+
+bool curve_simulation_run(Record *record, const Evaluator *evaluator, Status *status, Notes *warnings,
+                          Error *error)
+{
+    SCOPED_POOL(scratch);
+    const Problem *problem = evaluator->engine->problem;
+    const size_t count = problem->curves.count;
+    Refinement refinement = {.engine = evaluator->engine, .record = record};
+    CurveAnswer answer;
+    double *sizes = TAKE(&scratch, double, count), *goals = TAKE(&scratch, double, count);
+    const double noise = record_number(record, "problem/noise", 0);
+    bool has_changed;
+    TRY(pool_check(&scratch, error) && refinement_open(&refinement, &has_changed, error));
+    do {
+        evaluator->announce(evaluator, "simulating");
+        const CurveRequest request = {
+            .fineness = refinement.fineness, .sets = 1, .assesses = refinement_is_needed(&refinement)};
+        TRY(evaluator->evaluate_curves(evaluator, problem->targets, request, &answer, error) &&
+            (vector_finite(answer.numbers, count) ||
+             FAIL(error, "the curve is beyond the range of floating point")));
+        instrument_sizes(&problem->curves, answer.numbers, sizes);
+        bool of_order = false, of_nodes = false;
+        for (size_t i = 0; i < count; i++) {
+            goals[i] = expansion_has_fixed_order(&evaluator->engine->options.expansion)
+                           ? fmin(NAMED_TRUNCATION, noise > 0 ? noise : 1) * sizes[i]
+                           : refinement_accuracy(&refinement, sizes[i], noise * sizes[i]);
+            if (answer.of_order[i] + answer.of_nodes[i] > goals[i])
+                *(answer.of_order[i] > answer.of_nodes[i] ? &of_order : &of_nodes) = true;
+        }
+        TRY(refinement_advance(&refinement, of_order, of_nodes, &has_changed, error));
+    } while (has_changed);
+    *status = refinement.is_order_stuck || refinement.are_nodes_stuck ? STATUS_STALLED : STATUS_CONVERGED;
+    TRY(refinement_name_points(&refinement, &answer, goals, true, warnings, error) &&
+        refinement_name_points(&refinement, &answer, goals, false, warnings, error));
+    refinement_explain(&refinement, warnings);
+    return store_curve(&refinement, &answer, sizes, error);
+}

@@ -1,0 +1,178 @@
+#include "tasks/curve/curve_inputs.h"
+
+#include <string.h>
+
+#include "io/curves/curve_grid.h"
+#include "tasks/common/inputs.h"
+#include "tasks/curve/curve_problem.h"
+
+bool curve_inputs_are_given(const Options *options)
+{
+    for (OptionId id = OPTION_CURVE; id <= OPTION_AXIS; id++)
+        if (options->values[id])
+            return true;
+    return false;
+}
+
+static bool check_options(const Options *options, Task task, Error *error)
+{
+    static const struct {
+        OptionId id;
+        const char *instead;
+    } foreign[] = {{OPTION_BETA, "Each point has its own temperature"},
+                   {OPTION_PRIOR, "Put its terms into the model"},
+                   {OPTION_SHOTS, "See --noise"},
+                   {OPTION_COVARIANCE, "Give each point an error"},
+                   {OPTION_SLACK, "Give each point an error"},
+                   {OPTION_METHOD, "They have one method"}};
+    const char *const *values = options->values;
+    for (size_t i = 0; i < COUNT_OF(foreign); i++)
+        if (values[foreign[i].id])
+            return REFUSE(error, "--%s does not go with curves. %s", option_name(foreign[i].id),
+                          foreign[i].instead);
+    if (task == TASK_FIT)
+        return options->further_count ||
+               REFUSE(error, "qis fit needs a MODEL and at least one CURVE; see qis fit --help");
+    if (values[OPTION_LIKE] && (values[OPTION_CURVE] || values[OPTION_TEMPERATURE] || values[OPTION_FIELD]))
+        return REFUSE(error, "--like takes the quantity and the points from its file, so it does not go with "
+                             "--curve, --temperature or --field");
+    return values[OPTION_LIKE] || (values[OPTION_CURVE] && values[OPTION_TEMPERATURE]) ||
+           REFUSE(error, "--curve, --temperature, --field, --noise, --units, --per and --axis are for a "
+                         "curve, which needs both "
+                         "--curve QUANTITY and --temperature LIST, or --like CURVE");
+}
+
+static bool take_units(CurveInput *input, const char *given, Error *error)
+{
+    const Statement *stated = &input->table->statements[STATED_UNITS];
+    double kelvins = 0;
+    input->units = stated->text ? stated->text : given;
+    input->kelvins = 1;
+    input->context.has_units = input->units;
+    TRY(statement_check(stated, input->table->name, error) &&
+        (!given || unit_read(given, MEASURE_ENERGY, &input->kelvins, error) || WITHIN(error, "--units: ")) &&
+        (!stated->text || unit_read(stated->text, MEASURE_ENERGY, &kelvins, error) ||
+         AT_LINE(error, input->table->name, stated->line)));
+    if (given && stated->text && kelvins != input->kelvins)
+        return REFUSE(
+            error, "%s:%zu: the model is in %s, but --units says %s. It converts nothing; change one of them",
+            input->table->name, stated->line, stated->text, given);
+    input->kelvins = stated->text ? kelvins : input->kelvins;
+    return true;
+}
+
+/* A model with errors is the output of a fit, where a fixed row has none. */
+static void keep_fixed(const CurveInput *input)
+{
+    const Table *table = input->table;
+    for (size_t row = 0; input->task == TASK_FIT && table->errors && row < table->count; row++)
+        if (table->errors[row] == 0 && table->lower[row] < table->upper[row]) {
+            table->lower[row] = table->upper[row] = table->numbers[row];
+            notes_add(input->context.tables->notes, "%s:%zu: '%.60s' stays fixed, since its error is 0",
+                      table->name, table->lines[row], table->labels[row]);
+        }
+}
+
+/* The output of a fit states them, so that it gives the same curves again. */
+static bool take_settings(CurveInput *input, const Options *options, Error *error)
+{
+    const Statement *stated = input->table->statements;
+    const char *name = input->table->name;
+    double axis[AXES];
+    TRY(take_units(input, options->values[OPTION_UNITS], error) &&
+        curve_per_read(&stated[STATED_PER], name, &input->per, error) &&
+        statement_check(&stated[STATED_AXIS], name, error) &&
+        (!stated[STATED_AXIS].text || axis_read(stated[STATED_AXIS].text, axis, error) ||
+         AT_LINE(error, name, stated[STATED_AXIS].line)) &&
+        (!options->values[OPTION_AXIS] || axis_read(options->values[OPTION_AXIS], axis, error) ||
+         WITHIN(error, "--axis: ")));
+    keep_fixed(input);
+    input->per = option_number(options, OPTION_PER, input->per);
+    input->axis = options->values[OPTION_AXIS] ? options->values[OPTION_AXIS] : stated[STATED_AXIS].text;
+    if (stated[STATED_FIELD].text && strchr("0123456789.", *stated[STATED_FIELD].text))
+        notes_add(input->context.tables->notes,
+                  "%s:%zu: this comment is not taken for a field, which belongs to a curve", name,
+                  stated[STATED_FIELD].line);
+    return true;
+}
+
+/* A measured curve knows best how it was measured; a simulated one is as the options say. */
+static void settle(const CurveInput *input, const Options *options, CurveFile *curve)
+{
+    Notes *notes = input->context.tables->notes;
+    const bool yields = input->task == TASK_CURVE;
+    const char *outcome = yields ? "takes its place" : "does not apply to it";
+    if (curve->axis && options->values[OPTION_AXIS] && !text_among(curve->axis, input->axis))
+        notes_add(notes, "%s states its own axis, and --axis %s", curve->name, outcome);
+    if (curve->per > 0 && options->values[OPTION_PER] && curve->per != input->per)
+        notes_add(notes, "%s says that it is per %g, and --per %s", curve->name, curve->per, outcome);
+    curve->axis = yields && options->values[OPTION_AXIS] ? NULL : curve->axis;
+    curve->per = yields && options->values[OPTION_PER] ? 0 : curve->per;
+}
+
+static bool observe_couplings(CurveInput *input, Error *error)
+{
+    TermReader reader = table_term_reader(input->context.tables);
+    const Table *table = input->table;
+    for (size_t row = 0; row < table->count; row++)
+        TRY(input->model.kinds[row] != ROW_COUPLING ||
+            table_add_term(&input->context.observed, table->labels[row], table->lines[row], &reader, error));
+    return true;
+}
+
+static bool make_grid(CurveInput *input, const Options *options, Error *error)
+{
+    const char *const *values = options->values;
+    const CurveHeading heading = heading_read(values[OPTION_CURVE]);
+    return (heading.role != ROLE_QUANTITY || heading.quantity != QUANTITY_VALUE ||
+            (values[OPTION_OBSERVE] ? table_read(&input->context.observed, values[OPTION_OBSERVE],
+                                                 TABLE_TERMS, input->context.tables, error)
+                                    : observe_couplings(input, error))) &&
+           curve_grid_make(input->curves, values[OPTION_CURVE], values[OPTION_TEMPERATURE],
+                           values[OPTION_FIELD], &input->context, error);
+}
+
+static bool read_curves(CurveInput *input, const Options *options, Pool *pool, Error *error)
+{
+    const size_t count = input->task == TASK_FIT ? options->further_count : 1;
+    const char *const *paths = input->task == TASK_FIT ? options->further : &options->values[OPTION_LIKE];
+    input->curves = TAKE(pool, CurveFile, count);
+    TRY(pool_check(pool, error));
+    while (input->count < count) {
+        CurveFile *curve = &input->curves[input->count];
+        const char *path = paths[input->count++];
+        TRY(path ? curve_file_read(curve, path, &input->context, error) : make_grid(input, options, error));
+        for (size_t c = 0; c + 1 < input->count; c++)
+            if (text_equal(paths[c], path))
+                notes_add(input->context.tables->notes, "%s is given twice, so its points count twice", path);
+        settle(input, options, curve);
+    }
+    return !options->values[OPTION_OBSERVE] ||
+           (options->values[OPTION_CURVE] && input->context.observed.count) ||
+           REFUSE(error, "for a curve, --observe needs --curve value");
+}
+
+static void free_input(CurveInput *input)
+{
+    for (size_t c = 0; c < input->count; c++)
+        pool_free(&input->curves[c].pool);
+    table_free(&input->context.observed);
+    pool_free(&input->model.pool);
+}
+
+bool curve_inputs_read(const Options *options, Task task, Record *record, Notes *notes, Error *error)
+{
+    SCOPED_INPUTS(inputs);
+    SCOPED_TABLE(table);
+    AT_SCOPE_END(free_input)
+    CurveInput input = {.task = task,
+                        .table = &table,
+                        .context = {.tables = &inputs.context, .needs_values = task == TASK_FIT}};
+    if (option_number(options, OPTION_NOISE, 0) > 0)
+        record_put_real(record, "problem/noise", option_number(options, OPTION_NOISE, 0));
+    return check_options(options, task, error) && inputs_open(&inputs, options, notes, error) &&
+           table_read(&table, options->operand, TABLE_MODEL, &inputs.context, error) &&
+           take_settings(&input, options, error) &&
+           curve_model_read(&input.model, &table, &inputs.context, input.units, error) &&
+           read_curves(&input, options, &inputs.pool, error) && curve_problem_store(record, &input, error);
+}

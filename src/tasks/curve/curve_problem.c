@@ -1,0 +1,246 @@
+#include "tasks/curve/curve_problem.h"
+
+#include "base/vector.h"
+#include "io/problems/spin_problem.h"
+
+/* A free Weiss temperature stays below this share of the lowest one of a susceptibility. */
+static const double MOST_THETA = 1 - 1e-6;
+
+static const char CONVENTION[] =
+    "H = sum of coefficient * term + muB B sum of g Sz, so a positive coefficient of S0.S1 is "
+    "antiferromagnetic, and one of -2 S0.S1 ferromagnetic";
+
+static double *put_reals(Record *record, const char *name, size_t count)
+{
+    return record_put(record, name, ENTRY_REAL, VECTOR(count), NULL);
+}
+
+static int64_t *put_integers(Record *record, const char *name, size_t count)
+{
+    return record_put(record, name, ENTRY_INTEGER, VECTOR(count), NULL);
+}
+
+static const char *title_of(const CurveHeading *heading, Pool *pool)
+{
+    return heading->role == ROLE_NONE ? ""
+           : *heading->unit.text ? pool_format(pool, "%s [%s]", heading_name(heading), heading->unit.text)
+                                 : heading_name(heading);
+}
+
+/* A file's name is no part of the problem, so that a run can be resumed from another folder. */
+static bool store_curves(Record *record, const CurveInput *input, Error *error)
+{
+    SCOPED_POOL(scratch);
+    static const char *const names[] = {"problem/curves/title", "problem/curves/temperature_title",
+                                        "problem/curves/field_title", "curves/name"};
+    const size_t count = input->count;
+    const TableContext *tables = input->context.tables;
+    const char **texts = TAKE(&scratch, const char *, count);
+    int64_t *quantities = put_integers(record, "problem/curves/quantity", count);
+    double *scales = put_reals(record, "problem/curves/scale", count),
+           *per = put_reals(record, "problem/curves/per", count);
+    TRY(pool_check(&scratch, error) && record_check(record, error));
+    for (size_t c = 0; c < count; c++) {
+        const CurveFile *curve = &input->curves[c];
+        quantities[c] = curve->headings[ROLE_QUANTITY].quantity;
+        scales[c] = curve->scales[ROLE_QUANTITY];
+        per[c] = curve->per > 0                ? curve->per
+                 : input->per > 0              ? input->per
+                 : tables->lattice.torus.sites ? 1
+                                               : tables->sites.count;
+    }
+    for (size_t column = 0; column < COUNT_OF(names); column++) {
+        for (size_t c = 0; c < count; c++)
+            texts[c] = column <= ROLE_FIELD ? title_of(&input->curves[c].headings[column], &scratch)
+                                            : input->curves[c].name;
+        TRY(pool_check(&scratch, error));
+        record_put_texts(record, names[column], texts, count);
+    }
+    return true;
+}
+
+static bool store_points(Record *record, const CurveInput *input, const double axis[AXES], Error *error)
+{
+    size_t count = 0;
+    for (size_t c = 0; c < input->count; c++)
+        count += input->curves[c].count;
+    int64_t *of_curve = put_integers(record, "problem/points/curve", count),
+            *observed = put_integers(record, "problem/points/observed", count),
+            *lines = put_integers(record, "curves/line", count);
+    double *temperatures = put_reals(record, "problem/points/temperature", count),
+           *fields = put_reals(record, "problem/points/field", count),
+           *beta = put_reals(record, "problem/points/beta", count),
+           *zeeman = put_reals(record, "problem/points/zeeman", count),
+           *values = input->task == TASK_FIT ? put_reals(record, "problem/points/value", count) : NULL,
+           *errors = input->curves->has_errors ? put_reals(record, "problem/points/error", count) : NULL,
+           *axes = record_put(record, "problem/points/axis", ENTRY_REAL, TABLE(count, AXES), NULL);
+    TRY(record_check(record, error));
+    size_t i = 0;
+    for (const CurveFile *curve = input->curves; curve < input->curves + input->count; curve++)
+        for (const CurvePoint *point = curve->points; point < curve->points + curve->count; point++, i++) {
+            const double standard = point->temperature * curve->scales[ROLE_TEMPERATURE];
+            of_curve[i] = curve - input->curves;
+            observed[i] = point->observed;
+            lines[i] = (int64_t)point->line;
+            temperatures[i] = point->temperature;
+            fields[i] = point->field;
+            beta[i] = curve->headings[ROLE_TEMPERATURE].is_beta ? standard * input->kelvins
+                                                                : input->kelvins / standard;
+            zeeman[i] =
+                point->field * curve->scales[ROLE_FIELD] * (input->units ? BOHR_KELVINS / input->kelvins : 1);
+            vector_copy(axes + i * AXES, curve->axis ? point->axis : axis, AXES);
+            if (values)
+                values[i] = point->value;
+            if (errors)
+                errors[i] = point->error;
+        }
+    return true;
+}
+
+static bool check_weights(const CurveInput *input, Error *error)
+{
+    for (const CurveFile *curve = input->curves; curve < input->curves + input->count; curve++)
+        if (curve->has_errors != input->curves->has_errors)
+            return REFUSE(error,
+                          "%s has a column 'error' and %s has none, so their points cannot be weighed "
+                          "against each other. "
+                          "Give errors in every curve, or in none",
+                          (curve->has_errors ? curve : input->curves)->name,
+                          (curve->has_errors ? input->curves : curve)->name);
+    return true;
+}
+
+static bool check_points(const Problem *problem, const CurveInput *input, const int64_t *lines, Error *error)
+{
+    const Curves *curves = &problem->curves;
+    for (size_t i = 0; i < curves->count; i++)
+        if (curves->observed[i] >= 0 && curves->zeeman[i] != 0 && curves_is_powder(curves, i))
+            return REFUSE(error, "%s:%lld: a local value in a field needs an axis; a powder has none",
+                          input->curves[curves->curve[i]].name, (long long)lines[i]);
+    if (input->task == TASK_FIT && !curves->free_count)
+        return REFUSE(error,
+                      "%s: every row is fixed, so there is nothing to fit. For the model's curve, see qis "
+                      "simulate --like",
+                      input->table->name);
+    return curves->free_count <= curves->count ||
+           REFUSE(error,
+                  "%s: the model has %zu free parameters, but the curves have only %zu point%s. Fix some, or "
+                  "add points",
+                  input->table->name, curves->free_count, curves->count, curves->count == 1 ? "" : "s");
+}
+
+static bool check_constants(Record *record, const Problem *problem, const CurveInput *input, Error *error)
+{
+    const Curves *curves = &problem->curves;
+    const Table *table = input->table;
+    Notes *notes = input->context.tables->notes;
+    double coldest = INFINITY, *upper = record_require(record, "problem/upper", ENTRY_REAL, table->count);
+    bool has_moments = false, has_other_unit = false;
+    for (size_t i = 0; i < curves->count; i++) {
+        const Quantity quantity = curves_quantity(curves, i);
+        coldest = quantity_is_susceptibility(quantity) ? fmin(coldest, curves_kelvin(curves, i)) : coldest;
+        has_moments |= quantity == QUANTITY_MAGNETIZATION;
+        has_other_unit |= quantity <= QUANTITY_CHI_T && curves->scales[curves->curve[i]] != 1;
+    }
+    for (size_t row = 0; upper && row < table->count; row++) {
+        if (curves->kinds[row] == ROW_THETA && table->numbers[row] >= MOST_THETA * coldest)
+            return REFUSE(
+                error,
+                "%s:%zu: theta must be below the lowest temperature, %.6g, or T / (T - theta) diverges",
+                table->name, table->lines[row], coldest);
+        upper[row] = curves->kinds[row] == ROW_THETA ? fmin(upper[row], MOST_THETA * coldest) : upper[row];
+        if (curves->kinds[row] >= ROW_THETA && has_moments &&
+            table->numbers[row] * table->numbers[row] + (upper[row] > problem->lower[row]) > 0)
+            notes_add(notes, "%s:%zu: %s acts on chi, chiT and mu_eff, and not on the magnetization",
+                      table->name, table->lines[row], table->labels[row]);
+        if (curves->kinds[row] == ROW_CHI0 && has_other_unit && !input->model.chi0_has_unit)
+            notes_add(notes,
+                      "%s:%zu: chi0 is in cm3/mol, whatever the curve's unit. Give it another as in 'chi0 "
+                      "[m3/mol]'",
+                      table->name, table->lines[row]);
+    }
+    return true;
+}
+
+/* The axis and the mole, as far as they were stated and all curves share them. */
+static void store_common(Record *record, const CurveInput *input)
+{
+    const char *axis = NULL;
+    double per = 0;
+    bool states_axes = true;
+    for (const CurveFile *curve = input->curves; curve < input->curves + input->count; curve++) {
+        const char *own_axis = curve->axis ? curve->axis : input->axis;
+        const double own_per = curve->per > 0 ? curve->per : input->per;
+        axis = curve == input->curves || (axis && own_axis && text_equal(axis, own_axis)) ? own_axis : NULL;
+        per = curve == input->curves || per == own_per ? own_per : 0;
+        states_axes &= own_axis != NULL;
+    }
+    if (axis && *axis)
+        record_put_text(record, "axis", axis);
+    if (per > 0)
+        record_put_integer(record, "per", (int64_t)per);
+    record_put_integer(record, "curves/has_axis", states_axes);
+}
+
+static bool store_summary(Record *record, const CurveInput *input, Error *error)
+{
+    SCOPED_POOL(scratch);
+    const SpinList spins = input->context.tables->spins;
+    const char *list = spins_format(spins, &scratch);
+    bool has_kind[ROW_KINDS] = {0};
+    for (size_t row = 0; row < input->table->count; row++)
+        has_kind[input->model.kinds[row]] = true;
+    const char *convention = pool_format(
+        &scratch, "%s%s%s", CONVENTION,
+        !input->units         ? "; kB = muB = 1"
+        : has_kind[ROW_THETA] ? "; theta is in K"
+                              : "",
+        input->units && has_kind[ROW_CHI0] && !input->model.chi0_has_unit ? "; chi0 is in cm3/mol" : "");
+    TRY(pool_check(&scratch, error));
+    if (spins.count > 1)
+        record_put_text(record, "spins", list);
+    if (input->units)
+        record_put_text(record, "units", input->units);
+    record_put_text(record, "convention", convention);
+    store_common(record, input);
+    return true;
+}
+
+/* Curves hardly tell g from -g, so without a bound it keeps its sign. */
+static void keep_signs_of_g(Record *record, const CurveInput *input)
+{
+    const Table *table = input->table;
+    double *lower = record_require(record, "problem/lower", ENTRY_REAL, table->count);
+    for (size_t row = 0; lower && row < table->count; row++)
+        if (input->model.kinds[row] == ROW_G && isinf(lower[row]) && table->numbers[row] > 0)
+            lower[row] = 0;
+}
+
+bool curve_problem_store(Record *record, CurveInput *input, Error *error)
+{
+    const Table *table = input->table, *observed = &input->context.observed;
+    TableContext *tables = input->context.tables;
+    double axis[AXES];
+    const SpinInput spins = {.task = input->task,
+                             .divergence = &divergence_kl,
+                             .beta = 1,
+                             .table = table,
+                             .observed = observed->count ? observed : NULL};
+    TRY(axis_read(input->axis ? input->axis : "z", axis, error) && check_weights(input, error) &&
+        curve_model_add_sites(&input->model, table, tables, error) &&
+        spin_problem_store(record, &spins, tables, error) &&
+        curve_model_store(&input->model, table, tables, record, error) &&
+        store_curves(record, input, error) && store_points(record, input, axis, error) &&
+        store_summary(record, input, error));
+    record_put(record, "problem/lower", ENTRY_REAL, VECTOR(table->count),
+               input->task == TASK_FIT ? table->lower : table->numbers);
+    record_put(record, "problem/upper", ENTRY_REAL, VECTOR(table->count),
+               input->task == TASK_FIT ? table->upper : table->numbers);
+    keep_signs_of_g(record, input);
+    record_put_real(record, "problem/kelvins", input->kelvins);
+    record_put_real(record, "problem/curie", input->units ? CURIE_CONSTANT : 1);
+    Problem problem;
+    return problem_view(&problem, record, error) &&
+           check_points(&problem, input, record_find(record, "curves/line")->data, error) &&
+           check_constants(record, &problem, input, error);
+}

@@ -1,0 +1,87 @@
+#include "tasks/infer/expansion/search_limits.h"
+
+#include "base/vector.h"
+#include "engine/expansion/expansion.h"
+
+/* Of --max-work: for the clusters of one evaluation, and for all evaluations. */
+static const double SERIES_SHARE = 0.15, SEARCH_SHARE = 1.5;
+
+/* Of lambda times a product's weight. Past this, the state of a cluster no longer changes in
+ * floating point. */
+static const double LARGEST_COUPLING = 300;
+
+/* The objective bounds the entropy from above, so it is never negative. This much for each site is no
+ * rounding. */
+static const double NEGATIVE_ENTROPY = 0.05;
+
+typedef struct {
+    Evaluator evaluator; /* first, so that it leads to the rest */
+    const Evaluator *unlimited;
+    const Search *search;
+    double *work;
+    SearchLimit *limit;
+} LimitedEvaluator;
+
+double search_limits_of_series(const Engine *engine)
+{
+    return SERIES_SHARE * engine->options.expansion.most_work;
+}
+
+static bool has_run_away(const Search *search, const double *lambda)
+{
+    const Problem *problem = search->problem;
+    const TermList *terms = &problem->terms;
+    for (size_t j = 0; j < terms->count; j++) {
+        const size_t products = (size_t)(terms->start[j + 1] - terms->start[j]);
+        if (!(fabs(lambda[j]) * problem_shares(problem) *
+                  vector_largest(terms->weight + terms->start[j], products) <=
+              LARGEST_COUPLING))
+            return true;
+    }
+    return search->progress->has_iterate && search->progress->objective + problem_prior_ceiling(problem) <
+                                                -NEGATIVE_ENTROPY * problem->sites / problem_shares(problem);
+}
+
+static bool evaluate(const Evaluator *evaluator, const double *lambda, Request request, Averages *averages,
+                     Error *error)
+{
+    const LimitedEvaluator *self = (const LimitedEvaluator *)evaluator;
+    const Engine *engine = evaluator->engine;
+    const double most_work = SEARCH_SHARE * engine->options.expansion.most_work;
+    const Series *series = expansion_series(evaluator->engine, DIRECTION_FORWARD);
+    if (series->end == SERIES_TOO_COSTLY && !series->solved && self->search->progress->has_iterate)
+        *self->limit = SEARCH_WITHOUT_CLUSTERS;
+    else if (has_run_away(self->search, lambda))
+        *self->limit = SEARCH_RAN_AWAY;
+    else if (most_work > 0 && *self->work > most_work)
+        *self->limit = SEARCH_OUT_OF_WORK;
+    TRY((!*self->limit || FAIL(error, "the search has reached a limit")) &&
+        self->unlimited->evaluate(self->unlimited, lambda, request, averages, error));
+    *self->work += engine->work;
+    return true;
+}
+
+bool search_limits_solve(const Solver *solver, const Evaluator *evaluator, double *work, SearchLimit *limit,
+                         Status *status, Error *error)
+{
+    LimitedEvaluator limited = {*evaluator, evaluator, solver->search, work, limit};
+    limited.evaluator.evaluate = evaluate;
+    *limit = SEARCH_WITHIN_LIMITS;
+    TRY(solve(solver, &limited.evaluator, status, error) || *limit);
+    *status = *limit ? STATUS_STALLED : *status;
+    return true;
+}
+
+void search_limits_explain(SearchLimit limit, const Engine *engine, Notes *warnings)
+{
+    if (limit == SEARCH_OUT_OF_WORK)
+        notes_add(warnings,
+                  "the accuracy is out of reach: the search has used up --max-work %.3g, since each of its "
+                  "evaluations solves all clusters again. Raise that, or --accuracy",
+                  engine->options.expansion.most_work);
+    else if (limit == SEARCH_RAN_AWAY)
+        notes_add(
+            warnings,
+            "the accuracy is out of reach: the search has run away to ever stronger couplings, where the "
+            "expansion does not converge. Either the state is too cold for it, or no state has these values");
+}

@@ -1,0 +1,170 @@
+#include "tasks/learn/shot_inputs.h"
+
+#include "engine/expansion/pieces.h"
+#include "engine/list.h"
+#include "io/problems/shot_problem.h"
+#include "stats/records/support.h"
+
+/* Past these, an exact fit with its error bars takes more than minutes. */
+enum { MOST_EXACT_SITES = 24, MOST_EXACT_TERMS = 2500 };
+
+/* With more products than this, the expansion takes each cluster's covariance from the records. */
+enum { MOST_DENSE_PRODUCTS = 200 };
+
+ShotOptions shot_inputs_options(const Options *options, const TableContext *context)
+{
+    return (ShotOptions){.site0 = context->site0,
+                         .sites = context->given_sites > 0 ? (size_t)context->given_sites : 0,
+                         .base = !options->values[OPTION_OUTCOMES]         ? BASE_UNKNOWN
+                                 : option_choice(options, OPTION_OUTCOMES) ? BASE_DECIMAL
+                                                                           : BASE_BINARY,
+                         .chosen_register = (int)option_number(options, OPTION_REGISTER, 0),
+                         .columns = options->values[OPTION_COLUMNS],
+                         .transposes = option_is_on(options, OPTION_TRANSPOSE),
+                         .shots = option_number(options, OPTION_SHOTS, 0)};
+}
+
+static const EngineType *given_engine(const Options *options)
+{
+    return options->values[OPTION_ENGINE] ? engine_named(options->values[OPTION_ENGINE]) : NULL;
+}
+
+/* The option that only the task learn serves, or NULL. */
+static const char *demand_for_learn(const Options *options)
+{
+    const EngineType *engine = given_engine(options);
+    const char *method = options->values[OPTION_METHOD];
+    return method && text_equal(method, PSEUDOLIKELIHOOD) ? "--method " PSEUDOLIKELIHOOD
+           : engine && engine->inquire                    ? "--engine montecarlo"
+           : options->values[OPTION_RIDGE]                ? "--ridge"
+                                                          : NULL;
+}
+
+static bool choose_task(const Options *options, const Table *table, const ShotReader *reader, Task *task,
+                        Error *error)
+{
+    const char *demand = demand_for_learn(options), *method = options->values[OPTION_METHOD];
+    const EngineType *engine = given_engine(options);
+    const bool has_one_basis = row_set_has_one_basis(reader->rows),
+               names_other = (engine && !engine->inquire) || options->values[OPTION_EIGENSOLVER] ||
+                             (method && !text_equal(method, PSEUDOLIKELIHOOD) && !engine);
+    if (demand && !has_one_basis)
+        return REFUSE(error, "%s: %s is for records in one basis, and these have several",
+                      reader->source->name, demand);
+    if (demand && names_other)
+        return REFUSE(error, "%s goes with no other method, and with no engine but montecarlo", demand);
+    *task = demand || (has_one_basis && !names_other &&
+                       (option_is_on(options, OPTION_SPARSE) || reader->sites->count > MOST_EXACT_SITES ||
+                        table->count > MOST_EXACT_TERMS))
+                ? TASK_LEARN
+                : TASK_INFER;
+    return true;
+}
+
+static bool check_options(const Options *options, Error *error)
+{
+    if (!options->values[OPTION_TERMS] == !option_is_on(options, OPTION_PAIRS))
+        return REFUSE(error,
+                      "qis learn needs one of --terms TABLE, and --pairs for all fields and pairs of Z");
+    return option_number(options, OPTION_RIDGE, 1) > 0 ||
+           REFUSE(error, "--ridge is a width, and must be above 0");
+}
+
+static bool check_shots(const Options *options, const Table *table, const ShotReader *reader, Error *error)
+{
+    static const OptionId counting[] = {OPTION_SPARSE, OPTION_RIDGE, OPTION_COVARIANCE};
+    for (size_t i = 0; i < COUNT_OF(counting); i++)
+        if (options->values[counting[i]] && reader->unit_shots == 0)
+            return REFUSE(error, "%s: --%s needs counts, or probabilities with --shots", reader->source->name,
+                          option_name(counting[i]));
+    return !options->values[OPTION_COVARIANCE] || table->count <= MOST_COVARIANT_TERMS ||
+           REFUSE(error, "--covariance takes at most %d terms", MOST_COVARIANT_TERMS);
+}
+
+static bool store_covariance(const Options *options, Table *table, const ShotReader *reader, Record *record,
+                             Error *error)
+{
+    const EngineType *engine = given_engine(options);
+    const size_t count = table->count;
+    Problem problem;
+    TRY(problem_view(&problem, record, error));
+    if (engine && engine->is_expansion && pieces_are_local(&problem) &&
+        terms_products(&table->terms) > MOST_DENSE_PRODUCTS)
+        return shot_records_store(record, reader, TASK_INFER, error);
+    if (count > MOST_COVARIANT_TERMS)
+        return REFUSE(error,
+                      "%s: more than %d terms need --engine expansion, and must each act on a few sites",
+                      table->name, MOST_COVARIANT_TERMS);
+    double *covariance = record_put(record, "problem/covariance", ENTRY_REAL, TABLE(count, count), NULL);
+    return record_check(record, error) && shot_table_estimate(table, reader, covariance, error);
+}
+
+static bool store_for_infer(Inputs *inputs, const Options *options, Table *table, const ShotReader *reader,
+                            Record *record, Error *error)
+{
+    const bool is_sparse = option_is_on(options, OPTION_SPARSE);
+    const SpinInput input = {.task = TASK_INFER,
+                             .divergence = &divergence_kl,
+                             .table = table,
+                             .is_of_records = true,
+                             .slack = is_sparse ? support_threshold(table->count) : -1,
+                             .refits = is_sparse};
+    TRY(shot_table_estimate(table, reader, NULL, error) &&
+        inputs_store_spins(inputs, options, input, record, error));
+    if (reader->unit_shots == 0)
+        return true;
+    record_put_integer(record, "shots", llround(reader->unit_shots * row_set_weight(reader->rows)));
+    return store_covariance(options, table, reader, record, error);
+}
+
+static bool store_for_learn(Inputs *inputs, const Options *options, const Table *table,
+                            const ShotReader *reader, Record *record, Error *error)
+{
+    const SpinInput input = {
+        .task = TASK_LEARN, .divergence = &divergence_kl, .table = table, .is_of_records = true, .slack = -1};
+    if (options->values[OPTION_VALIDATE])
+        return REFUSE(error,
+                      "--validate does not go with the pseudolikelihood or montecarlo; give the result "
+                      "to qis simulate --observe --engine montecarlo");
+    TRY(shot_basis_check(table, reader, error) && inputs_store_spins(inputs, options, input, record, error) &&
+        shot_records_store(record, reader, TASK_LEARN, error));
+    if (options->values[OPTION_RIDGE])
+        record_put_real(record, "problem/ridge", option_number(options, OPTION_RIDGE, 0));
+    if (option_is_on(options, OPTION_SPARSE))
+        record_put_integer(record, "problem/sparse", 1);
+    if (options->values[OPTION_COVARIANCE])
+        record_put_integer(record, "problem/wants_covariance", 1);
+    return record_check(record, error);
+}
+
+bool shot_inputs_read(const Options *options, Record *record, Notes *notes, Error *error)
+{
+    SCOPED_INPUTS(inputs);
+    SCOPED_TABLE(table);
+    SCOPED_SOURCE(source);
+    AT_SCOPE_END(row_set_free) RowSet rows = {0};
+    TableContext *context = &inputs.context;
+    const char *terms = options->values[OPTION_TERMS];
+    Task task;
+    TRY(check_options(options, error) && inputs_open(&inputs, options, notes, error) &&
+        (!terms || table_read(&table, terms, TABLE_TERMS, context, error)) &&
+        lattice_require_finite(&context->lattice, "qis learn", error));
+    ShotReader reader = {.source = &source,
+                         .rows = &rows,
+                         .terms = &table.terms,
+                         .sites = &context->sites,
+                         .takes_all_sites = !terms,
+                         .options = shot_inputs_options(options, context),
+                         .notes = notes};
+    TRY(shot_terms_check(&table, error) && source_open(&source, options->operand, options->shelf, error) &&
+        shots_read(&reader, error) && (terms || shot_pairs_fill(&table, context, error)) &&
+        (rows.count || REFUSE(error, "%s: all its weights are 0", source.name)) &&
+        check_shots(options, &table, &reader, error) && choose_task(options, &table, &reader, &task, error));
+    table.name = terms ? table.name : source.name;
+    table.has_beta = reader.conditions.has_beta;
+    table.beta = reader.conditions.beta;
+    table.stated_beta = reader.stated_beta;
+    table.beta_origin = source.name;
+    return task == TASK_LEARN ? store_for_learn(&inputs, options, &table, &reader, record, error)
+                              : store_for_infer(&inputs, options, &table, &reader, record, error);
+}
