@@ -37,8 +37,10 @@ libcore_la_SOURCES = \
     src/engine/engine.h \
     src/engine/evaluator.h \
     src/engine/list.c src/engine/list.def src/engine/list.h \
+    src/engine/options.c src/engine/options.h \
     src/engine/plan.c src/engine/plan.h \
     src/engine/planner.c src/engine/planner.h \
+    src/engine/request.h \
     src/engine/sampling.c src/engine/sampling.h \
     src/engine/blocks/blocks.c \
     src/engine/blocks/costs.c src/engine/blocks/costs.h \
@@ -298,6 +300,7 @@ libcore_la_SOURCES = \
     src/run/run.c src/run/run.h \
     src/run/schedule.c src/run/schedule.h \
     src/run/start.c src/run/start.h \
+    src/run/task.c src/run/task.h \
     src/run/workers.c src/run/workers.h \
     src/stats/boundary.c src/stats/boundary.h \
     src/stats/diagnosis.c src/stats/diagnosis.h \
@@ -313,11 +316,13 @@ libcore_la_SOURCES = \
     src/stats/records/likelihood_errors.c src/stats/records/likelihood_errors.h \
     src/stats/records/missing.c src/stats/records/missing.h \
     src/stats/records/support.c src/stats/records/support.h \
+    src/tasks/list.c src/tasks/list.def src/tasks/list.h \
     src/tasks/boost/boost.c \
     src/tasks/boost/examples.c src/tasks/boost/examples.h \
     src/tasks/common/forecast.c src/tasks/common/forecast.h \
     src/tasks/common/inputs.c src/tasks/common/inputs.h \
     src/tasks/common/series_growth.c src/tasks/common/series_growth.h \
+    src/tasks/common/tables.c src/tasks/common/tables.h \
     src/tasks/common/trajectory.c src/tasks/common/trajectory.h \
     src/tasks/common/classical/moment_matching.c src/tasks/common/classical/moment_matching.h \
     src/tasks/common/classical/stages.c src/tasks/common/classical/stages.h \
@@ -335,8 +340,10 @@ libcore_la_SOURCES = \
     src/tasks/fit/curve_fit.c src/tasks/fit/curve_fit.h \
     src/tasks/fit/descents.c src/tasks/fit/descents.h \
     src/tasks/fit/fit.c \
+    src/tasks/fit/forecast.c src/tasks/fit/forecast.h \
     src/tasks/fit/point_weights.c src/tasks/fit/point_weights.h \
-    src/tasks/infer/infer.c \
+    src/tasks/infer/forecast.c src/tasks/infer/forecast.h \
+    src/tasks/infer/infer.c src/tasks/infer/infer.h \
     src/tasks/infer/stages.c src/tasks/infer/stages.h \
     src/tasks/infer/expansion/cluster_fit.c src/tasks/infer/expansion/cluster_fit.h \
     src/tasks/infer/expansion/expanded_fit.c src/tasks/infer/expansion/expanded_fit.h \
@@ -361,7 +368,6 @@ include_HEADERS = src/qis.h
 libqis_la_SOURCES = \
     src/library/dialogue.c \
     src/library/inputs.c \
-    src/library/opening.c \
     src/library/results.c \
     src/library/solve.c \
     src/library/solver.c src/library/solver.h

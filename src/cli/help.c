@@ -37,9 +37,9 @@ void help_print(const Command *command)
 {
     printf("Usage: qis %s %s [OPTION]...\n\n%s.\n\nOptions:\n", command->name, command->operand,
            command->purpose);
-    for (const Option *option = option_table; option < option_table + OPTION_COUNT; option++)
-        if (text_among(command->name, option->commands))
-            print_option(option);
+    for (OptionId id = 0; id < OPTION_COUNT; id++)
+        if (command_has_option(command, id))
+            print_option(&option_table[id]);
     if (command->more_help)
         command->more_help(stdout);
     printf("\nExample:\n  %s\n", command->example);

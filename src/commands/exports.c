@@ -4,20 +4,15 @@
 
 #include "commands/report.h"
 #include "options/option_table.h"
+#include "tasks/common/tables.h"
 #include "tasks/curve/curve_report.h"
-
-/* Without it the table would be read for spins 1/2. */
-static void put_spins(const Record *record, const Problem *problem, Output *output)
-{
-    if (problem->spins.count)
-        output_summary(output, "spins", record_text(record, "spins", ""));
-}
+#include "tasks/list.h"
 
 static bool put_coefficients(Record *record, const Problem *problem, Output *output, Error *error)
 {
     static const char *const of_curves[] = {"lattice", "spins", "units", "convention", "per", "axis"};
     if (!problem_has_curves(problem))
-        put_spins(record, problem, output);
+        table_state_spins(record, problem, output);
     for (size_t i = 0; problem_has_curves(problem) && i < COUNT_OF(of_curves); i++)
         output_summary_from(output, record, of_curves[i]);
     return report_table(record, output, error);
@@ -49,31 +44,8 @@ static bool put_trajectory(Record *record, const Problem *problem, Output *outpu
 
 static bool put_residuals(Record *record, const Problem *problem, Output *output, Error *error)
 {
-    if (problem_has_curves(problem))
-        return curve_report_residuals(record, problem, output, error);
-    if (problem->task == TASK_LEARN && !record_find(record, "result/fitted"))
-        return REFUSE(
-            error,
-            "the run has no fitted means; the pseudolikelihood gives them only with --engine montecarlo");
-    const double *fitted = record_require(record, "result/fitted", ENTRY_REAL, problem->count);
-    TRY(record_check(record, error));
-    put_spins(record, problem, output);
-    output_titles(output, "term,target,fitted,residual");
-    output_titles(output, problem->errors ? "error" : "");
-    output_titles(output, problem_has_bounds(problem) ? "lower,upper" : "");
-    for (size_t j = 0; j < problem->count; j++) {
-        output_text(output, entry_text(problem->labels, j));
-        output_number(output, problem->targets[j]);
-        output_number(output, fitted[j]);
-        output_number(output, fitted[j] - problem->targets[j]);
-        if (problem->errors)
-            output_number(output, problem->errors[j]);
-        if (problem_has_bounds(problem)) {
-            output_number(output, problem->lower[j]);
-            output_number(output, problem->upper[j]);
-        }
-    }
-    return true;
+    const TaskType *task;
+    return task_of_record(record, &task, error) && task->residuals(record, problem, output, error);
 }
 
 static bool put_validation(Record *record, const Problem *problem, Output *output, Error *error)
@@ -126,7 +98,7 @@ static bool put_correlations(Record *record, const Problem *problem, Output *out
     return true;
 }
 
-static bool (*const exports[])(Record *record, const Problem *problem, Output *output, Error *error) = {
+static TableWriter *const exports[] = {
     [EXPORT_COEFFICIENTS] = put_coefficients, [EXPORT_TRAJECTORY] = put_trajectory,
     [EXPORT_RESIDUALS] = put_residuals,       [EXPORT_VALIDATION] = put_validation,
     [EXPORT_CORRELATIONS] = put_correlations, [EXPORT_MINIMA] = curve_report_minima};
@@ -138,7 +110,7 @@ bool export_table(Record *record, size_t what, Output *output, Notes *notes, Err
         notes_add(notes, "these are the values that the clusters were fitted to. For those of the couplings, "
                          "give them to qis simulate");
     return problem_view(&problem, record, error) &&
-           (what == EXPORT_COEFFICIENTS || (problem.task != TASK_SIMULATE && problem.task != TASK_CURVE) ||
+           (what == EXPORT_COEFFICIENTS || !problem_is_forward(&problem) ||
             REFUSE(error, "a simulation has no %s", option_table[OPTION_WHAT].choices(what))) &&
            exports[what](record, &problem, output, error);
 }

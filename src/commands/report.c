@@ -1,7 +1,7 @@
 #include "commands/report.h"
 
-#include "tasks/common/search/results.h"
-#include "tasks/curve/curve_report.h"
+#include "run/start.h"
+#include "tasks/list.h"
 
 void report_summary(const Record *record, Output *output)
 {
@@ -63,57 +63,18 @@ void report_summary(const Record *record, Output *output)
                                        "validation_worst"};
     const char *task = record_text(record, "task", "");
     const bool has_state = text_among(task, "infer|learn|simulate|fit|curve"),
-               is_plain = text_among(task, "simulate|curve") && results_status(record) == STATUS_CONVERGED;
+               is_plain = text_among(task, "simulate|curve") && run_status(record) == STATUS_CONVERGED;
     for (size_t i = 0; i < COUNT_OF(keys); i++)
         if ((has_state || !text_among(keys[i], "sites|beta")) && !(is_plain && text_equal(keys[i], "status")))
             output_summary_from(output, record, keys[i]);
 }
 
-typedef struct {
-    const char *labels, *title, *numbers, *errors;
-} Columns;
-
-static Columns columns_of(const Record *record)
-{
-    const char *task = record_text(record, "task", "");
-    if (text_equal(task, "simulate"))
-        return (Columns){"problem/observed/terms", "value", "result/observed", "result/observed_error"};
-    const char *title = text_among(task, "infer|learn|fit") ? "coefficient" : "lambda";
-    if (results_status(record) == STATUS_INFEASIBLE)
-        return (Columns){"problem/terms", title, "result/witness", ""};
-    return (Columns){"problem/terms", title,
-                     text_among(task, "infer|learn|fit") ? "result/coefficient" : "result/lambda",
-                     "result/error"};
-}
-
 bool report_table(Record *record, Output *output, Error *error)
 {
+    const TaskType *task;
     Problem problem;
-    if (text_equal(record_text(record, "task", ""), "curve"))
-        return problem_view(&problem, record, error) && curve_report_curve(record, &problem, output, error);
-    const Columns columns = columns_of(record);
-    const Entry *labels = record_find(record, columns.labels);
-    const size_t count = labels ? entry_count(labels) : 0;
-    if (!record_find(record, columns.numbers) && !status_is_final(results_status(record)))
-        return REFUSE(error, "the run has no result yet");
-    const double *numbers = record_require(record, columns.numbers, ENTRY_REAL, count),
-                 *errors = record_optional(record, columns.errors, ENTRY_REAL, count),
-                 *truncations = record_optional(record, "result/truncation", ENTRY_REAL, count);
-    record_require(record, columns.labels, ENTRY_TEXT, count);
-    TRY(record_check(record, error));
-    output_title(output, "term");
-    output_title(output, columns.title);
-    output_titles(output, errors ? "error" : "");
-    output_titles(output, truncations ? "truncation" : "");
-    for (size_t j = 0; j < count; j++) {
-        output_text(output, entry_text(labels, j));
-        output_number(output, numbers[j]);
-        if (errors)
-            output_number(output, errors[j]);
-        if (truncations)
-            output_number(output, truncations[j]);
-    }
-    return true;
+    return task_of_record(record, &task, error) && problem_view(&problem, record, error) &&
+           task->table(record, &problem, output, error);
 }
 
 const char *report_warning(const Record *record, size_t index)

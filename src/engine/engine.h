@@ -3,8 +3,8 @@
 #ifndef QIS_ENGINE_ENGINE_H
 #define QIS_ENGINE_ENGINE_H
 
-#include "engine/classical/inquiry.h"
 #include "engine/plan.h"
+#include "engine/request.h"
 #include "engine/sparse/kernels/kernel.h"
 #include "model/averages.h"
 #include "model/problem.h"
@@ -34,6 +34,8 @@ typedef struct {
     const char *name;          /* NULL to have an exact engine chosen */
     const Eigensolver *solver; /* NULL to have one chosen */
     const Kernel *kernel;
+    unsigned
+        requests; /* the engine must answer a kind whose bit 1 << kind is set; 0 means REQUEST_AVERAGES */
     bool ignores_symmetry;
     bool needs_parts, needs_curvature; /* WANT_PARTS and WANT_CURVATURE will be asked for */
     bool is_inner;                     /* it solves one of many clusters, from a start that is close */
@@ -63,13 +65,15 @@ typedef struct {
 
 typedef struct Engine Engine;
 
+/* Answers a request. It is collective, and all ranks agree on its success. */
+typedef bool EngineAnswer(Engine *engine, EngineCall *call, Error *error);
+
 typedef struct {
-    const char *name;   /* engines for different kinds of problem may share one */
-    bool is_exact;      /* "auto" may choose it, and a resumed run may change to it */
-    bool is_sampled;    /* its averages are over Request.samples random vectors, or sweeps */
-    bool is_external;   /* it gives no curvature, and its noise is fresh in each evaluation */
-    bool is_expansion;  /* its averages are sums over clusters, which have to be grown */
-    bool is_for_curves; /* it is evaluated through engine/curves/curves.h instead */
+    const char *name;  /* engines for different kinds of problem may share one */
+    bool is_exact;     /* "auto" may choose it, and a resumed run may change to it */
+    bool is_sampled;   /* its averages are over Request.samples random vectors, or sweeps */
+    bool is_external;  /* it gives no curvature, and its noise is fresh in each evaluation */
+    bool is_expansion; /* its averages are sums over clusters, which have to be grown */
     bool takes_eigensolver;
 
     /* Refuses a problem of a kind that it cannot do, however small. */
@@ -80,10 +84,8 @@ typedef struct {
     /* These are collective, and all ranks agree on their success. All but the first may be NULL. */
     bool (*open)(Engine *engine, Error *error);
     bool (*evaluate)(Engine *engine, const double *lambda, Request request, Averages *averages, Error *error);
-    bool (*inquire)(Engine *engine, const double *couplings, Inquiry inquiry, Findings *findings,
-                    Error *error);
-    bool (*conclude)(Engine *engine, const double *lambda, Record *record,
-                     Error *error); /* adds results of its own */
+    EngineAnswer *answers[REQUEST_KINDS];
+    bool (*conclude)(Engine *engine, const double *lambda, Record *record, Error *error);
     void (*close)(Engine *engine);
 } EngineType;
 
@@ -118,5 +120,23 @@ struct Engine { /* Set by the caller of engine_open */
     HessianCosts hessian;
     bool has_large_matrices; /* so that threads in BLAS would pay */
 };
+
+static inline bool engine_answers(const EngineType *type, RequestKind kind)
+{
+    if (kind == REQUEST_EXTRA_RESULTS)
+        return type->conclude;
+    return kind == REQUEST_AVERAGES ? type->evaluate != NULL : type->answers[kind] != NULL;
+}
+
+/* Collective. The engine must be one that answers this kind of request. */
+static inline bool engine_answer(Engine *engine, EngineCall *call, Error *error)
+{
+    if (call->kind == REQUEST_EXTRA_RESULTS)
+        return engine->type->conclude(engine, call->parameters, call->record, error);
+    if (call->kind == REQUEST_AVERAGES)
+        return engine->type->evaluate(engine, call->parameters, *(const Request *)call->arguments,
+                                      call->result, error);
+    return engine->type->answers[call->kind](engine, call, error);
+}
 
 #endif

@@ -1,6 +1,7 @@
 #include "engine/planner.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "base/text.h"
@@ -26,29 +27,78 @@ static bool is_better(const Plan *plan, const Plan *best, double memory)
            (plan_fits(plan, memory) && best->work > fmax(plan->work, NEGLIGIBLE_WORK));
 }
 
-static bool is_for_task(const EngineType *type, const Problem *problem)
+/* Whether the engine answers one of the kinds of request whose bits are set. */
+static bool answers_any(const EngineType *type, unsigned requests)
 {
-    return problem_has_curves(problem)           ? type->is_for_curves
-           : problem->measured == MEASURED_SHOTS ? type->inquire != NULL
-                                                 : type->evaluate != NULL;
+    for (RequestKind kind = 0; kind < REQUEST_KINDS; kind++)
+        if ((requests ? requests >> kind & 1 : kind == REQUEST_AVERAGES) && engine_answers(type, kind))
+            return true;
+    return false;
+}
+
+/* Whether an engine can solve the problem, however small. If not, the error names the obstacle; but it is
+ * left alone if the engine answers none of the requests, since another table of that name may say more. */
+static bool serves(const EngineType *type, const Problem *problem, unsigned requests, Error *error)
+{
+    TRY(answers_any(type, requests));
+    if (problem->torus.sites && !type->is_expansion)
+        return REFUSE(error, "an infinite lattice needs a cluster expansion");
+    if (problem->is_at_ground && !type->takes_eigensolver)
+        return REFUSE(error,
+                      "--beta inf needs the energy levels, which it does not find; a large beta does not");
+    return !type->takes || type->takes(problem, error);
+}
+
+/* The next engine from *index on that the options allow and that serves the problem, or NULL. */
+static const EngineType *next_candidate(size_t *index, const Problem *problem, const EngineOptions *options,
+                                        Error *error)
+{
+    for (const EngineType *type; (type = engine_listed(*index)); ++*index)
+        if ((options->name ? text_equal(type->name, options->name) : type->is_exact) &&
+            serves(type, problem, options->requests, error))
+            return type;
+    return NULL;
+}
+
+/* As in ". Use --engine dense or expansion"; empty if no engine serves the problem. A device is the user's
+ * own apparatus, and is not suggested. */
+static Enumeration suggest_engines(const Problem *problem, unsigned requests)
+{
+    Enumeration advice = {""};
+    Error ignored;
+    for (size_t i = 1, used = 0; engine_name(i); i++) {
+        const EngineOptions options = {.name = engine_name(i), .requests = requests};
+        const EngineType *type = next_candidate(&(size_t){0}, problem, &options, &ignored);
+        if (type && !type->is_external)
+            used += (size_t)snprintf(advice.text + used, sizeof advice.text - used, "%s%s",
+                                     used ? " or " : ". Use --engine ", type->name);
+    }
+    return advice;
+}
+
+bool planner_check(const Problem *problem, const EngineOptions *options, const EngineType **type,
+                   Error *error)
+{
+    static const char *const lacking[] = {[MEASURED_AVERAGES] = "it computes no thermal averages",
+                                          [MEASURED_CURVES] =
+                                              "it computes no curves over temperature and field",
+                                          [MEASURED_SHOTS] = "it computes no pseudolikelihood"};
+    Error obstacle;
+    error_set(&obstacle, ERROR_INPUT, "%s", lacking[problem->measured]);
+    if ((*type = next_candidate(&(size_t){0}, problem, options, &obstacle)))
+        return true;
+    error_set(error, obstacle.kind, "qis %s cannot use the %s engine: %s%s",
+              problem->task == TASK_CURVE ? "simulate" : task_name(problem->task),
+              options->name ? options->name : "auto", obstacle.message,
+              suggest_engines(problem, options->requests).text);
+    return false;
 }
 
 bool planner_choose(const Demand *demand, double memory, const EngineType **type, Plan *plan, Error *error)
 {
-    const char *name = demand->options->name;
     const EngineType *candidate;
     *type = NULL;
-    if (demand->problem->torus.sites && !(name && engine_named(name) && engine_named(name)->is_expansion))
-        return REFUSE(error, "an infinite lattice needs --engine expansion");
-    error_set(error, ERROR_INPUT, "%s",
-              problem_has_curves(demand->problem) ? "curves come from levels, so they need dense or expansion"
-              : demand->problem->measured == MEASURED_SHOTS
-                  ? "the pseudolikelihood needs none, and only montecarlo goes with it"
-                  : "there is no such engine");
-    for (size_t i = 0; (candidate = engine_listed(i)); i++) {
-        if (!(name ? text_equal(candidate->name, name) : candidate->is_exact) ||
-            !is_for_task(candidate, demand->problem) || !candidate->takes(demand->problem, error))
-            continue;
+    for (size_t i = 0; (candidate = next_candidate(&i, demand->problem, demand->options, error)); i++) {
         Plan own = {0};
         TRY(!candidate->cost || candidate->cost(demand, &own, error));
         own.engine = candidate->name;
@@ -57,10 +107,7 @@ bool planner_choose(const Demand *demand, double memory, const EngineType **type
             *plan = own;
         }
     }
-    return *type ||
-           WITHIN(error, "qis %s cannot use the %s engine: ",
-                  demand->problem->task == TASK_CURVE ? "simulate" : task_name(demand->problem->task),
-                  name ? name : "auto");
+    return *type || planner_check(demand->problem, demand->options, type, error);
 }
 
 static bool choose(Engine *engine, Error *error)
@@ -84,7 +131,7 @@ static bool choose(Engine *engine, Error *error)
     memcpy(engine->symmetry, plan.symmetry, sizeof plan.symmetry);
     Plan pilot = plan;
     demand.samples = PILOT_SAMPLES;
-    TRY(!plan.samples || engine->type->inquire || engine->type->cost(&demand, &pilot, error));
+    TRY(!plan.samples || engine->type->cost(&demand, &pilot, error));
     engine->pilot_work = pilot.work;
     return plan_check(&plan, demand.ranks, engine->memory, options->name, error);
 }

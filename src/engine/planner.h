@@ -4,6 +4,11 @@
 
 #include "engine/engine.h"
 
+/* Finds the first engine that the options allow and that can solve the problem. This is the one place that
+ * refuses a pair of problem and engine; the message names the obstacle and the engines that would serve. */
+bool planner_check(const Problem *problem, const EngineOptions *options, const EngineType **type,
+                   Error *error);
+
 /* The cheapest engine that takes the problem and fits into a rank's memory, among those of the name asked for
  * or else the exact ones. If none fits, the last. */
 bool planner_choose(const Demand *demand, double memory, const EngineType **type, Plan *plan, Error *error);

@@ -15,8 +15,9 @@ size_t sampling_enough(const Engine *engine, const TermList *terms, const double
         excess = fmax(excess, bound > 0 ? noise[j] / goal : 0);
     }
     const size_t pilot = sampling_pilot(engine);
-    const double most = engine->type->inquire ? MOST_SWEEPING_WORK / engine->work
-                                              : fmin(MOST_SAMPLES, MOST_WORK / engine->work);
+    const double most = engine_answers(engine->type, REQUEST_MOMENTS)
+                            ? MOST_SWEEPING_WORK / engine->work
+                            : fmin(MOST_SAMPLES, MOST_WORK / engine->work);
     return pilot * (size_t)ceil(fmin((double)pilot * excess * excess, most) / (double)pilot);
 }
 

@@ -6,10 +6,12 @@
 
 enum { PILOT_SAMPLES = 32, PILOT_SWEEPS = 1 << 15 };
 
-/* Monte Carlo counts sweeps. */
+/* The samples of a first evaluation: sweeps for Monte Carlo, and 0 for an engine that does not sample. */
 static inline size_t sampling_pilot(const Engine *engine)
 {
-    return engine->type->inquire ? PILOT_SWEEPS : PILOT_SAMPLES;
+    return engine_answers(engine->type, REQUEST_MOMENTS) ? PILOT_SWEEPS
+           : engine->type->is_sampled                    ? PILOT_SAMPLES
+                                                         : 0;
 }
 
 /* The rough core-seconds of an evaluation. An exact engine has no samples. */

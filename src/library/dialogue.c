@@ -1,7 +1,8 @@
 /* qis_ask and qis_tell: the search alone, for a caller who brings the averages. */
 #include "base/vector.h"
 #include "library/solver.h"
-#include "tasks/common/search/results.h"
+#include "tasks/infer/infer.h"
+#include "tasks/infer/stages.h"
 
 static bool open_dialogue(qis_solver *solver)
 {
@@ -10,7 +11,7 @@ static bool open_dialogue(qis_solver *solver)
     Error *error = &solver->error;
     static const OptionId of_engines[] = {OPTION_REFIT, OPTION_VALIDATE, OPTION_DEVICE, OPTION_OUTPUT,
                                           OPTION_WALL_TIME};
-    if (!text_equal(solver->command->name, "infer"))
+    if (!solver->command->takes_single_terms)
         return REFUSE(error, "qis_ask is for infer; the command '%s' needs qis_solve", solver->command->name);
     for (size_t i = 0; i < COUNT_OF(of_engines); i++)
         if (solver->options.values[of_engines[i]] &&
@@ -20,10 +21,10 @@ static bool open_dialogue(qis_solver *solver)
                    "expansion"))
         return REFUSE(error, "the engine 'expansion' needs qis_solve, not qis_ask");
     if (dialogue->search.progress)
-        return settings_view(&dialogue->settings, &solver->outcome.record, &dialogue->problem, error);
+        return settings_view(&dialogue->settings, &solver->outcome.record, &dialogue->problem, 0, error);
     solver_forget_run(solver);
-    TRY(solver_open_run(solver) && problem_view(&dialogue->problem, &solver->outcome.record, error) &&
-        settings_view(&dialogue->settings, &solver->outcome.record, &dialogue->problem, error) &&
+    TRY(solver_open_run(solver) &&
+        task_view(&task_infer, &solver->outcome.record, &dialogue->problem, &dialogue->settings, error) &&
         external_open(&dialogue->external, &dialogue->problem, &dialogue->spectra, &dialogue->pool, error));
     dialogue->search = settings_search(&dialogue->settings, &dialogue->problem, &dialogue->spectra);
     if (search_open(&dialogue->search, &solver->outcome.record, error))
@@ -44,7 +45,7 @@ qis_code qis_ask(qis_solver *solver, double *coefficients, qis_status *status)
     for (size_t j = 0; j < search->count; j++)
         coefficients[j] =
             -(found == STATUS_RUNNING ? search->trial : search->lambda)[j] / search->problem->beta;
-    results_store(&solver->outcome.record, search, found);
+    inference_store_results(&solver->outcome.record, search, found);
     *status = (qis_status)found;
     return solver_code(solver, record_check(&solver->outcome.record, &solver->error));
 }

@@ -8,7 +8,7 @@ static bool add_row(qis_solver *solver, Table *table, const char *term, double n
 {
     IN_PLAIN_LOCALE;
     Error *error = &solver->error;
-    if (!text_equal(solver->command->name, "infer") || solver->options.operand)
+    if (!solver->command->takes_single_terms || solver->options.operand)
         return REFUSE(error,
                       "single terms are for infer without an operand; give a table with qis_put_columns");
     if (!isfinite(number) || !isfinite(uncertainty) || uncertainty < 0)
@@ -16,7 +16,7 @@ static bool add_row(qis_solver *solver, Table *table, const char *term, double n
     size_t members;
     TRY(table_add_members(table, term, table->count + 1, &solver->reader, solver->inputs.context.per_bond,
                           &members, error) &&
-        table_fill_members(table, members, table == &solver->data ? TABLE_DATA : TABLE_HAMILTONIAN,
+        table_fill_members(table, members, table == &solver->terms.data ? TABLE_DATA : TABLE_HAMILTONIAN,
                            (RowNumbers){.number = number, .error = uncertainty}, error));
     solver_forget_run(solver);
     return true;
@@ -25,13 +25,13 @@ static bool add_row(qis_solver *solver, Table *table, const char *term, double n
 qis_code qis_add_term(qis_solver *solver, const char *term, double value, double error)
 {
     REQUIRE(solver, term);
-    return solver_code(solver, add_row(solver, &solver->data, term, value, error));
+    return solver_code(solver, add_row(solver, &solver->terms.data, term, value, error));
 }
 
 qis_code qis_add_prior(qis_solver *solver, const char *term, double coefficient)
 {
     REQUIRE(solver, term);
-    return solver_code(solver, add_row(solver, &solver->prior, term, coefficient, 0));
+    return solver_code(solver, add_row(solver, &solver->terms.prior, term, coefficient, 0));
 }
 
 /* A change of the inputs makes a new problem. */
@@ -45,7 +45,7 @@ static qis_code changed(qis_solver *solver, bool success)
 qis_code qis_add_operand(qis_solver *solver, const char *name)
 {
     REQUIRE(solver, name);
-    return changed(solver, (!(solver->data.count || solver->prior.count) ||
+    return changed(solver, (!(solver->terms.data.count || solver->terms.prior.count) ||
                             REFUSE(&solver->error, "an operand and single terms exclude each other")) &&
                                command_add_operand(solver->command, &solver->options, name, &solver->error));
 }

@@ -5,7 +5,7 @@
 #include "linalg/threads.h"
 #include "run/run.h"
 #include "run/start.h"
-#include "tasks/common/search/results.h"
+#include "tasks/list.h"
 
 _Static_assert((int)QIS_INTERRUPTED == (int)STATUS_INTERRUPTED && (int)QIS_BOUNDARY == (int)STATUS_BOUNDARY,
                "qis_status mirrors Status");
@@ -111,7 +111,7 @@ static bool proceed(void *context, const Report *report)
 /* As in the program, a result outlives a failure to save it. */
 static bool report_run(qis_solver *solver, bool success, Error *error)
 {
-    const Status status = results_status(&solver->outcome.record);
+    const Status status = run_status(&solver->outcome.record);
     const Command *command = solver->command;
     if (!success && (!status_is_final(status) || solver->error.kind != ERROR_FAILURE))
         return true;
@@ -126,7 +126,7 @@ static bool execute(qis_solver *solver)
 {
     const Comm *comm = &solver->comm;
     Error *error = &solver->error, unreported;
-    Run run = {.comm = comm, .record = &solver->outcome.record};
+    Run run = {.comm = comm, .record = &solver->outcome.record, .find_task = task_of_record};
     if (comm_is_root(comm))
         run.control = start_control(&solver->options, solver->started);
     run.control.context = solver;
@@ -137,7 +137,7 @@ static bool execute(qis_solver *solver)
     settle_notes(solver, true);
     run.control.storage = solver->storage.name ? &solver->storage : NULL;
     bool is_finished =
-        solver->outcome.record.restored && status_is_final(results_status(&solver->outcome.record));
+        solver->outcome.record.restored && status_is_final(run_status(&solver->outcome.record));
     TRY(comm_broadcast(comm, &is_finished, sizeof is_finished, error));
     const bool success =
         is_finished || run_execute(&run, error) ||
@@ -187,7 +187,7 @@ static bool solve(qis_solver *solver, qis_status *status)
     TRY(share_outcome(solver, success ? error : &unshared));
     *status = !success ? (error->kind == ERROR_INTERRUPTED ? QIS_INTERRUPTED : QIS_RUNNING)
               : acts   ? QIS_CONVERGED
-                       : (qis_status)results_status(&solver->outcome.record);
+                       : (qis_status)run_status(&solver->outcome.record);
     return success || *status == QIS_INTERRUPTED;
 }
 

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "commands/list.h"
-#include "tasks/common/search/results.h"
+#include "run/start.h"
 
 const char *qis_version(void)
 {
@@ -17,11 +17,11 @@ qis_code qis_create(MPI_Comm communicator, qis_solver **solver)
         return solver ? QIS_FAILURE : QIS_BAD_INPUT;
     qis_solver *self = *solver;
     *self = (qis_solver){.options = {.shelf = &self->shelf},
-                         .data = {.name = "terms"},
+                         .command = command_listed(0),
+                         .terms = {.data = {.name = "terms"}, .sites = &self->inputs.context.sites},
                          .reader = {.sites = &self->inputs.context.sites},
                          .report_lock = PTHREAD_MUTEX_INITIALIZER};
-    return solver_code(self, command_find("infer", &self->command, &self->error) &&
-                                 comm_open(&self->comm, &communicator, &self->error));
+    return solver_code(self, comm_open(&self->comm, &communicator, &self->error));
 }
 
 qis_code qis_create_fortran(const MPI_Fint *communicator, qis_solver **solver)
@@ -59,6 +59,25 @@ void solver_forget_run(qis_solver *solver)
     storage_close(&solver->storage);
 }
 
+bool solver_open_run(qis_solver *solver)
+{
+    Outcome *outcome = &solver->outcome;
+    if (record_find(&outcome->record, "problem/task"))
+        return true;
+    notes_free(&outcome->notes);
+    solver->options.single_terms = solver->command->takes_single_terms ? &solver->terms : NULL;
+    if (command_check_operand(solver->command, &solver->options, &solver->error) &&
+        command_open_run(solver->command, &solver->options, &outcome->record, &solver->storage,
+                         &outcome->notes, &solver->error))
+        return true;
+    /* The warnings so far may explain the refusal. */
+    const Notes warnings = outcome->notes;
+    outcome->notes = (Notes){0};
+    solver_forget_run(solver);
+    outcome->notes = warnings;
+    return false;
+}
+
 void qis_destroy(qis_solver *solver)
 {
     if (!solver)
@@ -67,8 +86,8 @@ void qis_destroy(qis_solver *solver)
     pool_free(&solver->options.pool);
     pool_free(&solver->shelf.pool);
     inputs_close(&solver->inputs);
-    table_free(&solver->data);
-    table_free(&solver->prior);
+    table_free(&solver->terms.data);
+    table_free(&solver->terms.prior);
     comm_close(&solver->comm);
     free(solver);
 }
@@ -81,7 +100,7 @@ const char *qis_message(const qis_solver *solver)
 qis_code qis_set_command(qis_solver *solver, const char *command)
 {
     REQUIRE(solver, command);
-    bool is_used = solver->options.operand || solver->data.count || solver->prior.count;
+    bool is_used = solver->options.operand || solver->terms.data.count || solver->terms.prior.count;
     for (OptionId id = 0; id < OPTION_COUNT; id++)
         is_used |= solver->options.values[id] != NULL;
     return solver_code(
@@ -121,9 +140,11 @@ static bool find_option(const qis_solver *solver, const char *name, OptionId *id
             REFUSE(error, "the library prints nothing, and has no option '%s'", name));
 }
 
-static bool gives_covariance(const qis_solver *solver, OptionId id)
+/* Whether the option takes "yes" and "no". A covariance that the command computes needs no file here. */
+static bool is_switch(const qis_solver *solver, OptionId id)
 {
-    return id == OPTION_COVARIANCE && text_among(solver->command->name, "estimate|learn");
+    return option_table[id].kind == VALUE_FLAG ||
+           (id == OPTION_COVARIANCE && solver->command->writes_covariance);
 }
 
 static bool set_option(qis_solver *solver, const char *name, const char *text)
@@ -135,26 +156,23 @@ static bool set_option(qis_solver *solver, const char *name, const char *text)
     double value;
     TRY(find_option(solver, name, &id, error));
     const bool shapes_terms =
-        text_equal(solver->command->name, "infer") && !options->operand &&
+        solver->command->takes_single_terms && !options->operand &&
         (id == OPTION_LATTICE || id == OPTION_SITE0 || id == OPTION_PER_BOND || id == OPTION_SPINS);
-    if (shapes_terms && (solver->data.count || solver->prior.count))
+    if (shapes_terms && (solver->terms.data.count || solver->terms.prior.count))
         return REFUSE(error, "the option '%s' says how terms are read, so it must be set before the first",
                       name);
     changed.values[id] = text;
     TRY(option_read(id, text, &value, error) && (!shapes_terms || reopen_inputs(solver, &changed)));
-    const bool is_own_covariance = gives_covariance(solver, id);
     /* A command line can only leave a flag out. A setting must still override that of a run file. */
-    const bool is_off = (option_table[id].kind == VALUE_FLAG || is_own_covariance) &&
-                        text_among(text, "no") && option_table[id].scope < SETTING_FIXED;
+    const bool is_off =
+        is_switch(solver, id) && text_among(text, "no") && option_table[id].scope < SETTING_FIXED;
     const char *copy = is_off ? NULL : pool_format(&options->pool, "%s", text);
     TRY(pool_check(&options->pool, error));
     if (option_table[id].scope == OF_PROBLEM ||
-        (id == OPTION_DEVICE && status_is_final(results_status(&solver->outcome.record))))
+        (id == OPTION_DEVICE && status_is_final(run_status(&solver->outcome.record))))
         solver_forget_run(solver);
     pool_drop(&options->pool, (void *)options->values[id]);
     options->values[id] = copy;
-    if (is_own_covariance)
-        options->keeps_covariance = text_among(text, "yes");
     if (!can_go_on(solver))
         solver_forget_run(solver);
     return true;
@@ -170,9 +188,9 @@ qis_code qis_set_flag(qis_solver *solver, const char *name, int is_on)
 {
     REQUIRE(solver, name);
     OptionId id;
-    return solver_code(solver, find_option(solver, name, &id, &solver->error) &&
-                                   (option_table[id].kind == VALUE_FLAG || gives_covariance(solver, id) ||
-                                    REFUSE(&solver->error, "--%s needs a value, as in --%s %s", name, name,
-                                           option_table[id].argument)) &&
-                                   set_option(solver, name, is_on ? "yes" : "no"));
+    return solver_code(
+        solver, find_option(solver, name, &id, &solver->error) &&
+                    (is_switch(solver, id) || REFUSE(&solver->error, "--%s needs a value, as in --%s %s",
+                                                     name, name, option_table[id].argument)) &&
+                    set_option(solver, name, is_on ? "yes" : "no"));
 }

@@ -31,7 +31,7 @@ struct qis_solver {
 
     /* Of qis_add_term and qis_add_prior */
     Inputs inputs; /* in which the terms are read */
-    Table data, prior;
+    SingleTerms terms;
     TermReader reader;
 
     qis_progress *progress;

@@ -96,7 +96,6 @@ typedef enum {
 typedef struct {
     const char *name;     /* without its dashes */
     const char *argument; /* as the help shows it; NULL for a flag */
-    const char *commands; /* separated by '|' */
     const char *help;     /* after the choices, if it has any */
     ValueKind kind;
     OptionScope scope;
@@ -110,6 +109,13 @@ typedef struct {
 extern const Option option_table[OPTION_COUNT];
 
 const char *option_name(size_t index);
+
+/* Groups of options that several commands share, for Command.options. */
+#define OPTIONS_OF_TERMS "|lattice|per-bond|spins|sites|site0"
+#define OPTIONS_OF_RUN "|engine|eigensolver|seed|output|force|resume|wall-time|checkpoint-every|quiet"
+#define OPTIONS_OF_SEARCH "|method|select|tol|max-iterations"
+#define OPTIONS_OF_EXPANSION "|accuracy|order|max-work"
+#define OPTIONS_OF_SHOTS "|terms|shots|columns|outcomes|register|transpose"
 
 /* Among the methods, but none of a search. */
 #define PSEUDOLIKELIHOOD "pseudolikelihood"

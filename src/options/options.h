@@ -3,7 +3,14 @@
 #define QIS_OPTIONS_OPTIONS_H
 
 #include "io/memory/shelf.h"
+#include "io/tables/table.h"
 #include "options/option_table.h"
+
+/* The rows of qis_add_term and qis_add_prior, and the places of their sites. */
+typedef struct {
+    Table data, prior;
+    const SiteMap *sites;
+} SingleTerms;
 
 typedef struct {
     const char *operand;  /* a command's input */
@@ -11,7 +18,7 @@ typedef struct {
     size_t further_count;
     const char *values[OPTION_COUNT]; /* NULL if not given; for a flag "yes" or "no" */
     const Shelf *shelf;               /* of a library's caller; else NULL */
-    bool keeps_covariance;            /* with the results, so that the option's value is no file's name */
+    const SingleTerms *single_terms; /* that a library's caller has added in place of an operand; else NULL */
     Pool pool;
 } Options;
 
@@ -23,10 +30,12 @@ double option_number(const Options *options, OptionId id, double fallback);
 size_t option_choice(const Options *options, OptionId id);
 bool option_is_on(const Options *options, OptionId id);
 
-/* Where estimate or learn is to write the covariance, or NULL. */
+/* The file that a command is to write its covariance to, or NULL. A library's caller may say "yes" instead,
+ * and gets the covariance among the results. */
 static inline const char *options_covariance_file(const Options *options)
 {
-    return options->keeps_covariance ? NULL : options->values[OPTION_COVARIANCE];
+    const char *value = options->values[OPTION_COVARIANCE];
+    return value && options->shelf && text_among(value, "yes") ? NULL : value;
 }
 
 #endif

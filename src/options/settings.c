@@ -3,12 +3,10 @@
 #include <stdio.h>
 
 #include "base/text.h"
-#include "engine/list.h"
+#include "engine/options.h"
 #include "engine/sparse/kernels/list.h"
 #include "linalg/eigensolvers/list.h"
 #include "method/list.h"
-
-enum { CURVE_ITERATIONS = 1000, RECORD_ITERATIONS = 2000, MOST_RANDOM_VECTORS = 1000000 };
 
 static Phrase path_of(OptionId id)
 {
@@ -87,73 +85,6 @@ static bool check_method(const Settings *settings, const Problem *problem, Error
     return true;
 }
 
-/* An eigensolver implies the engine that takes one. */
-static bool view_engine(Settings *settings, const Record *record, Error *error)
-{
-    EngineOptions *engine = &settings->engine;
-    const EngineType *type = engine_named(text_of(record, OPTION_ENGINE));
-    TRY(eigensolver_find(text_of(record, OPTION_EIGENSOLVER), &engine->solver, error) &&
-        kernel_find(text_of(record, OPTION_KERNEL), &engine->kernel, error));
-    if (engine->solver && !type)
-        type = engine_named("dense");
-    if (engine->solver && !type->takes_eigensolver)
-        return REFUSE(error, "--eigensolver belongs to the dense engine, not to %s", type->name);
-    if (settings->samples && !(type && type->is_sampled))
-        return REFUSE(error, "--samples needs --engine typicality or montecarlo");
-    if (settings->samples > MOST_RANDOM_VECTORS && !type->inquire)
-        return REFUSE(error, "--samples of typicality must be at most %d", MOST_RANDOM_VECTORS);
-    engine->name = type ? type->name : NULL;
-    settings->search.noise_is_fresh = type && type->is_external;
-    return true;
-}
-
-/* A curve's accuracy is also that of a powder average. */
-static bool view_expansion(ExpansionOptions *expansion, const Options *stored, const Problem *problem,
-                           Error *error)
-{
-    const EngineType *type =
-        stored->values[OPTION_ENGINE] ? engine_named(stored->values[OPTION_ENGINE]) : NULL;
-    for (OptionId id = OPTION_ACCURACY; id <= OPTION_MAX_WORK; id++) {
-        const bool applies =
-            (type && type->is_expansion) || (problem_has_curves(problem) && id != OPTION_ORDER) ||
-            (id == OPTION_MAX_WORK &&
-             (problem->task == TASK_LEARN || (problem->task == TASK_INFER && type && type->inquire)));
-        if (stored->values[id] && !(applies && option_number(stored, id, 0) > 0))
-            return REFUSE(error, applies ? "--%s must be above 0" : "--%s needs --engine expansion",
-                          option_name(id));
-    }
-    *expansion = (ExpansionOptions){option_number(stored, OPTION_ACCURACY, 0),
-                                    (int)option_number(stored, OPTION_ORDER, 0),
-                                    option_number(stored, OPTION_MAX_WORK, 0)};
-    return true;
-}
-
-static bool view_ground(EngineOptions *engine, Error *error)
-{
-    if (engine->name && !text_equal(engine->name, "dense"))
-        return REFUSE(
-            error,
-            "--beta inf needs the levels, so it does not go with --engine %s. Use dense, or a large beta",
-            engine->name);
-    engine->name = "dense";
-    return true;
-}
-
-static bool check_exact_errors(const Settings *settings, const Problem *problem, Error *error)
-{
-    const EngineType *type = settings->engine.name ? engine_named(settings->engine.name) : NULL;
-    if (!settings->wants_exact_errors)
-        return true;
-    if (!settings->wants_errors)
-        return REFUSE(error, "--exact-errors and --no-errors exclude each other");
-    if (type && (type->is_sampled || type->is_expansion))
-        return REFUSE(error, "--exact-errors needs an exact engine, not %s", type->name);
-    return problem->task != TASK_LEARN ||
-           REFUSE(error,
-                  "--exact-errors does not go with the pseudolikelihood, whose error bars --covariance "
-                  "makes exact");
-}
-
 static bool view_options(Options *options, const Record *record, Error *error)
 {
     double value;
@@ -163,16 +94,32 @@ static bool view_options(Options *options, const Record *record, Error *error)
     return true;
 }
 
-bool settings_view(Settings *settings, const Record *record, const Problem *problem, Error *error)
+static bool view_engine(Settings *settings, const Options *stored, const Problem *problem, Error *error)
+{
+    EngineOptions *engine = &settings->engine;
+    for (OptionId id = OPTION_ACCURACY; id <= OPTION_MAX_WORK; id++)
+        if (stored->values[id] && option_number(stored, id, 0) <= 0)
+            return REFUSE(error, "--%s must be above 0", option_name(id));
+    engine->name = stored->values[OPTION_ENGINE];
+    engine->expansion = (ExpansionOptions){option_number(stored, OPTION_ACCURACY, 0),
+                                           (int)option_number(stored, OPTION_ORDER, 0),
+                                           option_number(stored, OPTION_MAX_WORK, 0)};
+    return eigensolver_find(stored->values[OPTION_EIGENSOLVER], &engine->solver, error) &&
+           kernel_find(stored->values[OPTION_KERNEL], &engine->kernel, error) &&
+           engine_options_check(engine, problem, settings->samples, settings->wants_exact_errors, error);
+}
+
+bool settings_view(Settings *settings, const Record *record, const Problem *problem,
+                   int64_t default_iterations, Error *error)
 {
     Options stored = {0};
     TRY(view_options(&stored, record, error));
     const bool is_pseudolikelihood = text_equal(text_of(record, OPTION_METHOD), PSEUDOLIKELIHOOD);
-    if (is_pseudolikelihood && problem->task != TASK_LEARN)
+    if (is_pseudolikelihood && problem->measured != MEASURED_SHOTS)
         return REFUSE(error, "--method " PSEUDOLIKELIHOOD " needs the records themselves: use qis learn");
     const Method *method = method_listed(is_pseudolikelihood ? 0 : option_choice(&stored, OPTION_METHOD));
     const uint64_t seed = (uint64_t)option_number(&stored, OPTION_SEED, 0);
-    const bool searches = problem->task != TASK_SIMULATE;
+    const bool searches = !problem_is_forward(problem);
     *settings =
         (Settings){.method = method,
                    .engine = {.ignores_symmetry = option_is_on(&stored, OPTION_NO_SYMMETRY),
@@ -182,31 +129,23 @@ bool settings_view(Settings *settings, const Record *record, const Problem *prob
                    .search = {.tolerance = option_number(&stored, OPTION_TOL, 0),
                               .seed = seed,
                               .selects_quantum = text_equal(text_of(record, OPTION_SELECT), "quantum")},
-                   .max_iterations = (int64_t)option_number(&stored, OPTION_MAX_ITERATIONS,
-                                                            problem->task == TASK_FIT ? CURVE_ITERATIONS
-                                                            : problem->task == TASK_LEARN
-                                                                ? RECORD_ITERATIONS
-                                                                : (double)method->default_iterations),
+                   .max_iterations = (int64_t)option_number(
+                       &stored, OPTION_MAX_ITERATIONS,
+                       (double)(default_iterations ? default_iterations : method->default_iterations)),
                    .samples = (size_t)option_number(&stored, OPTION_SAMPLES, 0),
                    .starts = (size_t)option_number(&stored, OPTION_STARTS, 1),
                    .wants_errors = !option_is_on(&stored, OPTION_NO_ERRORS),
                    .wants_exact_errors = option_is_on(&stored, OPTION_EXACT_ERRORS),
                    .is_pseudolikelihood = is_pseudolikelihood};
-    return view_engine(settings, record, error) &&
-           view_expansion(&settings->engine.expansion, &stored, problem, error) &&
-           (!problem->is_at_ground || view_ground(&settings->engine, error)) &&
-           check_method(settings, problem, error) && check_exact_errors(settings, problem, error);
+    if (settings->wants_exact_errors && !settings->wants_errors)
+        return REFUSE(error, "--exact-errors and --no-errors exclude each other");
+    return view_engine(settings, &stored, problem, error) && check_method(settings, problem, error);
 }
 
 Search settings_search(const Settings *settings, const Problem *problem, const OperatorSpectra *spectra)
 {
     return (Search){
         .method = settings->method, .problem = problem, .spectra = spectra, .options = settings->search};
-}
-
-static bool is_exact(const char *engine)
-{
-    return !engine_named(engine) || engine_named(engine)->is_exact;
 }
 
 /* A run that has met its tolerance has more to do only for a smaller one, for other clusters, or for error
@@ -231,11 +170,7 @@ bool settings_renew(Record *stored, const Record *given, Error *error)
 {
     const char *engine = text_of(given, OPTION_ENGINE), *old_engine = text_of(stored, OPTION_ENGINE);
     if (record_find(given, "settings/engine") || record_find(given, "settings/eigensolver")) {
-        if (!text_equal(engine, old_engine) && !(is_exact(engine) && is_exact(old_engine)))
-            return REFUSE(error,
-                          "the run has the engine %s and cannot change to %s; only the exact engines stand "
-                          "in for each other",
-                          old_engine, engine);
+        TRY(engine_change_check(old_engine, engine, error));
         record_remove(stored, "settings/engine");
         record_remove(stored, "settings/eigensolver");
     }

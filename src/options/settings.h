@@ -20,8 +20,10 @@ typedef struct {
 /* Puts the options that are settings into the record. */
 bool settings_store(Record *record, const Options *options, Error *error);
 
-/* Also refuses settings that do not go with each other or with the problem. */
-bool settings_view(Settings *settings, const Record *record, const Problem *problem, Error *error);
+/* Also refuses settings that do not go with each other or with the problem. With `default_iterations` of 0,
+ * the method sets the default of --max-iterations. */
+bool settings_view(Settings *settings, const Record *record, const Problem *problem,
+                   int64_t default_iterations, Error *error);
 
 /* A search that is ready to be opened. */
 Search settings_search(const Settings *settings, const Problem *problem, const OperatorSpectra *spectra);

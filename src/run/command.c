@@ -15,16 +15,20 @@ bool command_acts(const Command *command, const Options *options)
     return command->act && (!command->is_act || command->is_act(options));
 }
 
+bool command_has_option(const Command *command, OptionId id)
+{
+    return id == OPTION_HELP || text_among(option_name(id), command->options);
+}
+
 bool command_check_option(const Command *command, OptionId id, Error *error)
 {
-    return text_among(command->name, option_table[id].commands) ||
-           REFUSE(error, "qis %s has no option --%s; see qis %s --help", command->name, option_name(id),
-                  command->name);
+    return command_has_option(command, id) || REFUSE(error, "qis %s has no option --%s; see qis %s --help",
+                                                     command->name, option_name(id), command->name);
 }
 
 bool command_add_operand(const Command *command, Options *options, const char *word, Error *error)
 {
-    if (options->operand && !text_among(command->name, "fit|plan"))
+    if (options->operand && !command->takes_several_operands)
         return REFUSE(error, "qis %s takes one input, but got '%.200s' and '%.200s'", command->name,
                       options->operand, word);
     const char *copy = pool_format(&options->pool, "%s", word);
@@ -36,7 +40,7 @@ bool command_add_operand(const Command *command, Options *options, const char *w
 
 bool command_check_operand(const Command *command, const Options *options, Error *error)
 {
-    return options->operand || *command->operand == '[' ||
+    return options->operand || options->single_terms || *command->operand == '[' ||
            REFUSE(error, "qis %s needs %s; see qis %s --help", command->name, command->operand,
                   command->name);
 }

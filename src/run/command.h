@@ -19,6 +19,10 @@ typedef struct {
     const char *name;
     const char *operand; /* in brackets if it may be left out */
     const char *purpose, *example;
+    const char *options; /* the names of those that it takes besides --help, separated by '|' */
+    bool takes_several_operands;
+    bool takes_single_terms;       /* from qis_add_term, in place of an operand */
+    bool writes_covariance;        /* to the file that --covariance names, which other commands read */
     void (*more_help)(FILE *file); /* may be NULL */
     bool starts_with_matrices;     /* large ones, before its engine is open */
     bool times_one_core;           /* so that BLAS should have one thread */
@@ -33,6 +37,7 @@ typedef struct {
 
 bool command_acts(const Command *command, const Options *options);
 
+bool command_has_option(const Command *command, OptionId id);
 bool command_check_option(const Command *command, OptionId id, Error *error);
 bool command_add_operand(const Command *command, Options *options, const char *word, Error *error);
 bool command_check_operand(const Command *command, const Options *options, Error *error);

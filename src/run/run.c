@@ -8,22 +8,39 @@
 #include "io/hdf5/run_file.h"
 #include "io/problems/device_reply.h"
 #include "run/workers.h"
-#include "tasks/common/classical/stages.h"
-#include "tasks/common/search/results.h"
-#include "tasks/curve/curve.h"
-#include "tasks/fit/curve_fit.h"
-#include "tasks/infer/stages.h"
-#include "tasks/simulate/stages.h"
+
+/* The attributes that every run has, and the warnings of one that has ended. */
+static void describe_run(Record *record, const Engine *engine, Status status, const Notes *warnings)
+{
+    const Problem *problem = engine->problem;
+    record_put_text(record, "status", status_name(status));
+    record_put_text(record, "task", task_name(problem->task));
+    record_put_text(record, "engine", engine->name);
+    record_remove(record, "eigensolver");
+    if (engine->solver)
+        record_put_text(record, "eigensolver", engine->solver->name);
+    if (*engine->symmetry)
+        record_put_text(record, "symmetry", engine->symmetry);
+    record_put_integer(record, "sites", problem_counted_sites(problem));
+    if (!problem_has_curves(problem))
+        record_put_real(record, "beta",
+                        problem->is_at_ground              ? INFINITY
+                        : problem->kind == OPERATORS_PAULI ? problem->beta
+                                                           : 1);
+    record_put_integer(record, "ranks", engine->comm->size);
+    record_put_texts(record, "result/warnings", warnings->lines,
+                     status_is_final(status) ? warnings->count : 0);
+}
 
 static bool save(Run *run, Status status, Error *error)
 {
     const double start = host_seconds();
     Record *record = run->record;
-    results_describe_run(record, &run->engine, status, &run->warnings);
+    describe_run(record, &run->engine, status, &run->warnings);
     record_put_integer(record, "all_evaluations", run->all_evaluations);
     record_put_real(record, "seconds", schedule_seconds(&run->schedule));
-    if (run->search.progress)
-        results_store(record, &run->search, status);
+    if (run->stages->store)
+        run->stages->store(&run->task_run, status);
     const bool success = record_check(record, error) &&
                          (!run->control.storage || run_file_save(run->control.storage, record, error));
     schedule_note_checkpoint(&run->schedule, start);
@@ -42,99 +59,33 @@ static void checkpoint(Run *run)
     run->save_has_failed = true;
 }
 
-/* Between this and its end, the record is left alone. */
-static bool begin_evaluation(Run *run, Error *error)
+static bool call_engine(const Evaluator *evaluator, EngineCall *call, Error *error)
 {
-    if (schedule_checkpoint_is_due(&run->schedule))
+    Run *run = evaluator->context;
+    if (run->stages->progress)
+        run->stages->progress(&run->task_run, &run->report);
+    if (call->can_be_postponed && schedule_checkpoint_is_due(&run->schedule))
         checkpoint(run);
-    if (schedule_would_be_late(&run->schedule, run->engine.work / run->comm->size))
+    if (call->can_be_postponed && schedule_would_be_late(&run->schedule, run->engine.work / run->comm->size))
         return INTERRUPTED(error);
+    if (call->uses_record) {
+        call->record = run->record;
+        return workers_call(run->task, evaluator->engine, call, error);
+    }
     control_tell_evaluating(&run->control, true);
-    return true;
-}
-
-static bool end_evaluation(Run *run, double start, bool success, size_t evaluations)
-{
-    control_tell_evaluating(&run->control, false);
-    schedule_note_evaluation(&run->schedule, start);
-    run->all_evaluations += success ? (int64_t)evaluations : 0;
-    return success;
-}
-
-static bool evaluate(const Evaluator *evaluator, const double *lambda, Request request, Averages *averages,
-                     Error *error)
-{
-    Run *run = evaluator->context;
-    TRY(begin_evaluation(run, error));
     const double start = host_seconds();
-    return end_evaluation(run, start, workers_evaluate(evaluator->engine, lambda, request, averages, error),
-                          1);
-}
-
-/* It is not timed, so that the first evaluation is still always tried. */
-static bool guess(const Evaluator *evaluator, GuessRequest request, Guess *found, Error *error)
-{
-    Run *run = evaluator->context;
-    control_tell_evaluating(&run->control, true);
-    const bool success = workers_guess(&run->engine, request, found, error);
+    const bool success = workers_call(run->task, evaluator->engine, call, error);
     control_tell_evaluating(&run->control, false);
-    return success;
-}
-
-/* Clusters that come from the record do not count as an evaluation, so that every job gets past them. */
-static bool expand(const Evaluator *evaluator, Direction direction, const SeriesJob *job, Error *error)
-{
-    Run *run = evaluator->context;
-    if (job)
-        return workers_begin_series(&run->engine, direction, job, run->record, error);
-    TRY(begin_evaluation(run, error));
-    const Series *series = expansion_series(&run->engine, direction);
-    const double start = host_seconds(), before = series->own_evaluations;
-    const bool success = workers_step_series(&run->engine, direction, error);
-    control_tell_evaluating(&run->control, false);
-    if (series->own_evaluations > before)
+    if (call->evaluations)
         schedule_note_evaluation(&run->schedule, start);
-    run->all_evaluations += (int64_t)(series->own_evaluations - before);
-    return success && expansion_store(&run->engine, direction, run->record, error);
-}
-
-/* The preparation is not timed, since the evaluations after it may be far quicker. */
-static bool evaluate_curves(const Evaluator *evaluator, const double *rows, CurveRequest request,
-                            CurveAnswer *answer, Error *error)
-{
-    Run *run = evaluator->context;
-    if (request.is_last)
-        control_tell_evaluating(&run->control, true);
-    else
-        TRY(begin_evaluation(run, error));
-    bool success = workers_prepare_curves(&run->engine, request, error);
-    const double start = host_seconds();
-    success = success && workers_evaluate_curves(&run->engine, rows, request, answer, error);
-    return end_evaluation(run, start, success, request.sets);
-}
-
-static bool inquire(const Evaluator *evaluator, const double *couplings, Inquiry inquiry, Findings *findings,
-                    Error *error)
-{
-    Run *run = evaluator->context;
-    run->report.iteration = (int64_t)record_number(run->record, "iterations", 0);
-    run->report.evaluations = (int64_t)record_number(run->record, "evaluations", 0);
-    run->report.residual = record_number(run->record, "residual", NAN);
-    TRY(begin_evaluation(run, error));
-    const double start = host_seconds();
-    return end_evaluation(run, start, workers_inquire(&run->engine, couplings, inquiry, findings, error), 1);
+    run->all_evaluations += success ? (int64_t)call->evaluations : 0;
+    return success;
 }
 
 static void announce(const Evaluator *evaluator, const char *activity)
 {
-    Run *run = evaluator->context;
-    const Progress *progress = run->search.progress;
-    if (progress)
-        run->report = (Report){.iteration = progress->iteration,
-                               .evaluations = progress->evaluations,
-                               .residual = progress->evaluations > 0 ? progress->residual : NAN};
-    *(char *)mempcpy(run->report.activity, activity, strnlen(activity, sizeof run->report.activity - 1)) =
-        '\0';
+    Report *report = &((Run *)evaluator->context)->report;
+    *(char *)mempcpy(report->activity, activity, strnlen(activity, sizeof report->activity - 1)) = '\0';
 }
 
 static double seconds(const Evaluator *evaluator)
@@ -155,11 +106,10 @@ static bool proceed_within_evaluation(void *context, double fraction)
     return proceeds && !is_late;
 }
 
-static bool view(Run *run, double **lambda, Error *error)
+static bool view(Run *run, Error *error)
 {
-    TRY(problem_view(&run->problem, run->record, error) &&
-        settings_view(&run->settings, run->record, &run->problem, error));
-    *lambda = TAKE(&run->pool, double, run->problem.count);
+    TRY(run->find_task(run->record, &run->task, error) &&
+        task_view(run->task, run->record, &run->problem, &run->settings, error));
     run->monitor = (Monitor){proceed_within_evaluation, run};
     run->engine = (Engine){.problem = &run->problem,
                            .comm = run->comm,
@@ -167,9 +117,7 @@ static bool view(Run *run, double **lambda, Error *error)
                            .options = run->settings.engine};
     run->engine.options.device =
         (DeviceLink){run->control.device, run->control.device_timeout, device_reply_read};
-    return pool_check(&run->pool, error) &&
-           (run->problem.task != TASK_SIMULATE ||
-            simulation_prepare(&run->problem, run->record, &run->pool, error));
+    return !run->task->prepare || run->task->prepare(&run->problem, run->record, &run->pool, error);
 }
 
 static void note_idle_ranks(const Run *run)
@@ -183,12 +131,11 @@ static void note_idle_ranks(const Run *run)
     run->control.warn(run->control.context, note.message);
 }
 
-/* `lambda` gets the room in which a worker receives one. */
-static bool open_run(Run *run, double **lambda, Error *error)
+static bool open_run(Run *run, Error *error)
 {
     TRY(comm_broadcast_record(run->comm, run->record, "problem/", PROBLEM_BULK, error) &&
         comm_broadcast_record(run->comm, run->record, "settings/", PROBLEM_BULK, error) &&
-        comm_agree(run->comm, view(run, lambda, error), error) && engine_open(&run->engine, error));
+        comm_agree(run->comm, view(run, error), error) && engine_open(&run->engine, error));
     if (run->control.opened)
         run->control.opened(run->control.context, &run->engine);
     note_idle_ranks(run);
@@ -206,61 +153,34 @@ static bool end_job(Run *run, bool success, Status status, Error *error)
     return false;
 }
 
-static bool lead_simulation(Run *run, const Evaluator *evaluator, Error *error)
+static bool run_stages(Run *run, const Evaluator *evaluator, Error *error)
 {
-    Status status = STATUS_CONVERGED;
-    checkpoint(run);
-    const bool success =
-        simulation_run(run->record, evaluator, run->settings.samples, &status, &run->warnings, error);
-    return end_job(run, success, status, error);
-}
-
-static bool lead_fit(Run *run, const Evaluator *evaluator, Error *error)
-{
-    Solver solver;
-    Refit refit;
-    ExpandedFit room, *expanded = run->engine.type->is_expansion ? &room : NULL;
-    Status status = STATUS_RUNNING;
-    run->search = settings_search(&run->settings, &run->problem, &run->engine.spectra);
-    TRY(fit_open(&solver, &refit, expanded, &run->search, &run->settings, run->record, error));
-    checkpoint(run);
-    const bool success = fit_run(&solver, &refit, expanded, evaluator, &status, &run->warnings, error) &&
-                         workers_conclude(&run->engine, run->search.lambda, run->record, error);
-    return end_job(run, success, status, error);
-}
-
-static bool lead_curves(Run *run, const Evaluator *evaluator, Error *error)
-{
-    Status status = STATUS_RUNNING;
-    checkpoint(run);
-    if (curves_depend_on_axis(&run->engine) && record_number(run->record, "curves/has_axis", 1) == 0)
-        notes_add(&run->warnings, "the model is anisotropic, and the field is taken along z. Say --axis z if "
-                                  "that is meant, or --axis powder");
-    const bool success =
-        run->problem.task == TASK_FIT
-            ? curve_fit_run(run->record, evaluator, &run->settings, &status, &run->warnings, error)
-            : curve_simulation_run(run->record, evaluator, &status, &run->warnings, error);
-    return end_job(run, success, status, error);
-}
-
-static bool lead_classical_fit(Run *run, const Evaluator *evaluator, Error *error)
-{
-    Learning learning;
-    Status status = STATUS_RUNNING;
-    TRY(classical_open(&learning, run->record, evaluator, &run->settings, &run->warnings, error));
-    checkpoint(run);
-    const bool success = classical_run(&learning, &status, error);
-    return end_job(run, success, status, error);
+    const Stages *stages = run->stages = task_stages(run->task, run->engine.type);
+    TaskRun *task_run = &run->task_run;
+    *task_run = (TaskRun){run->record,
+                          &run->problem,
+                          &run->settings,
+                          evaluator,
+                          &run->warnings,
+                          STATUS_RUNNING,
+                          TAKE(&run->pool, char, stages->state_bytes)};
+    TRY(pool_check(&run->pool, error));
+    bool success = !stages->open || stages->open(task_run, error);
+    if (success) {
+        checkpoint(run);
+        success = stages->run(task_run, error);
+        success = end_job(run, success, task_run->status, error);
+    }
+    if (stages->close)
+        stages->close(task_run);
+    return success;
 }
 
 static bool lead(Run *run, Error *error)
 {
-    const Evaluator evaluator = {&run->engine,    run,     evaluate, expand, guess,
-                                 evaluate_curves, inquire, announce, seconds};
-    const bool success = (problem_has_curves(&run->problem)    ? lead_curves
-                          : run->problem.task == TASK_SIMULATE ? lead_simulation
-                          : run->engine.type->inquire          ? lead_classical_fit
-                                                               : lead_fit)(run, &evaluator, error);
+    const Evaluator evaluator = {&run->engine, run->record,       run, call_engine, announce,
+                                 seconds,      evaluator_averages};
+    const bool success = run_stages(run, &evaluator, error);
     return workers_dismiss(run->comm, error) && success;
 }
 
@@ -271,17 +191,14 @@ bool run_execute(Run *run, Error *error)
                                .started = host_seconds(),
                                .earlier_seconds = record_number(run->record, "seconds", 0)};
     run->all_evaluations = (int64_t)fmin(fmax(record_number(run->record, "all_evaluations", 0), 0), 0x1p53);
-    double *lambda = NULL;
     run->callers_floats = subnormals_flush();
     const bool success =
-        open_run(run, &lambda, error) &&
+        open_run(run, error) &&
         (comm_is_root(run->comm) ? lead(run, error)
-                                 : workers_serve(&run->engine, lambda, &run->control, error));
-    search_close(&run->search);
+                                 : workers_serve(run->task, &run->engine, &run->control, error));
     engine_close(&run->engine);
     notes_free(&run->warnings);
     pool_free(&run->pool);
-    run->search = (Search){0};
     float_state_swap(run->callers_floats);
     return comm_agree(run->comm, success, error);
 }

@@ -1,40 +1,42 @@
-/* A run: rank 0 goes through the stages of its job, and the other ranks serve its requests for averages.
- * All that a run has achieved is in its record at every evaluation. Stages never see this struct. */
+/* A run of any task. Rank 0 goes through the task's stages, and the other ranks help to answer the requests
+ * that those make. The run writes the checkpoints and keeps the deadline; it can do so because all that the
+ * stages have achieved is in the record whenever they make a request. */
 #ifndef QIS_RUN_RUN_H
 #define QIS_RUN_RUN_H
 
-#include "base/text.h"
 #include "engine/common/subnormal.h"
-#include "options/settings.h"
-#include "run/control.h"
 #include "run/schedule.h"
+#include "run/task.h"
 
 typedef struct {
     /* Set by the caller. Only rank 0's record needs content. */
     const Comm *comm;
     Record *record;
+    TaskFinder *find_task;
     Control control;
 
     /* Private */
+    const TaskType *task;
+    const Stages *stages;
+    TaskRun task_run;
     Problem problem;
     Settings settings;
     Engine engine;
     Monitor monitor;
     Pool pool;
-    Search search;
     Schedule schedule;
     Report report;
-    Notes warnings;          /* about the result, and stored with it */
-    int64_t all_evaluations; /* finished, by this process and those before it, error bars included */
-    FloatState callers_floats;
+    Notes warnings;
+    int64_t all_evaluations;   /* that this job and the earlier ones have finished, error bars included */
+    FloatState callers_floats; /* the caller's floating-point mode, in which its callbacks run */
     bool save_has_failed;
 } Run;
 
-/* Collective. Leaves the result in rank 0's record, with the status as its attribute. Being interrupted
- * is no failure, but a file that could not be written is, though the result is there. */
+/* Collective. Leaves the result in rank 0's record, with the status as an attribute. An interruption is no
+ * failure. A run file that could not be written is one, though the record then still has the result. */
 bool run_execute(Run *run, Error *error);
 
-/* Writes an interrupted checkpoint from another thread, while rank 0 is within an evaluation. */
+/* Writes a checkpoint with the status "interrupted" from another thread, while rank 0 is evaluating. */
 bool run_suspend(Run *run, Error *error);
 
 #endif

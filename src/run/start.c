@@ -6,7 +6,6 @@
 #include "base/random.h"
 #include "io/hdf5/run_file.h"
 #include "options/settings.h"
-#include "tasks/common/search/results.h"
 
 uint64_t start_fresh_seed(void)
 {
@@ -44,7 +43,7 @@ static bool resume(Record *record, const char *path, const Record *given, Error 
 bool start_from_file(Record *record, Storage *storage, const char *path, const Record *given, Error *error)
 {
     TRY(resume(record, path, given, error));
-    if (status_is_final(results_status(record)))
+    if (status_is_final(run_status(record)))
         return true;
     record_free(record);
     return storage_open(storage, path, error) && resume(record, path, given, error);
@@ -82,4 +81,13 @@ Control start_control(const Options *options, double now)
         .checkpoint_every = option_number(options, OPTION_CHECKPOINT_EVERY, device ? 0 : -1),
         .device = device,
         .device_timeout = option_number(options, OPTION_DEVICE_TIMEOUT, 0)};
+}
+
+Status run_status(const Record *record)
+{
+    size_t status;
+    Error error;
+    return name_find(record_text(record, "status", ""), status_name, "status", &status, &error)
+               ? (Status)status
+               : STATUS_RUNNING;
 }

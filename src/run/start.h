@@ -2,6 +2,7 @@
 #ifndef QIS_RUN_START_H
 #define QIS_RUN_START_H
 
+#include "method/stopping.h"
 #include "options/options.h"
 #include "run/control.h"
 
@@ -17,6 +18,9 @@ bool start_record(Record *record, const Storage *storage, Record *given, const O
 
 /* Loads a run file and brings the given settings into it. Opens the storage unless the run has ended. */
 bool start_from_file(Record *record, Storage *storage, const char *path, const Record *given, Error *error);
+
+/* The status that a record states. */
+Status run_status(const Record *record);
 
 /* Another with each call. */
 uint64_t start_fresh_seed(void);

@@ -1,30 +1,16 @@
-/* Rank 0's orders to the other ranks of an engine. */
+/* The one collective call of a run: rank 0 broadcasts a request, and all ranks answer it together. */
 #ifndef QIS_RUN_WORKERS_H
 #define QIS_RUN_WORKERS_H
 
-#include "engine/evaluator.h"
-#include "run/control.h"
+#include "run/task.h"
 
-bool workers_evaluate(Engine *engine, const double *lambda, Request request, Averages *averages,
-                      Error *error);
+/* On rank 0. The other ranks of the engine's communicator must be in workers_serve. */
+bool workers_call(const TaskType *task, Engine *engine, EngineCall *call, Error *error);
 
-bool workers_inquire(Engine *engine, const double *couplings, Inquiry inquiry, Findings *findings,
-                     Error *error);
-
-bool workers_guess(Engine *engine, GuessRequest request, Guess *guess, Error *error);
-
-/* Lets the engine add results of its own. */
-bool workers_conclude(Engine *engine, const double *lambda, Record *record, Error *error);
-
-bool workers_begin_series(Engine *engine, Direction direction, const SeriesJob *job, const Record *record,
-                          Error *error);
-bool workers_step_series(Engine *engine, Direction direction, Error *error);
-bool workers_prepare_curves(Engine *engine, CurveRequest request, Error *error);
-bool workers_evaluate_curves(Engine *engine, const double *rows, CurveRequest request, CurveAnswer *answer,
-                             Error *error);
+/* On rank 0. Makes workers_serve return. */
 bool workers_dismiss(const Comm *comm, Error *error);
 
-/* What the other ranks do until they are dismissed. `lambda` is room for one. */
-bool workers_serve(Engine *engine, double *lambda, const Control *control, Error *error);
+/* On the other ranks. Takes part in every call, until rank 0 dismisses them. */
+bool workers_serve(const TaskType *task, Engine *engine, const Control *control, Error *error);
 
 #endif

@@ -14,7 +14,7 @@
 #include "linalg/eigensolvers/list.h"
 #include "linalg/threads.h"
 #include "run/start.h"
-#include "tasks/common/search/results.h"
+#include "tasks/list.h"
 
 typedef struct {
     const Command *command;
@@ -70,7 +70,7 @@ static int exit_code_of(Status status)
  * no pipe or log takes a half-way result for the last. */
 static int conclude(Job *job, bool success, const Error *failure)
 {
-    const Status status = results_status(&job->record);
+    const Status status = run_status(&job->record);
     Error error;
     bool is_printed = true;
     console_end_progress();
@@ -134,7 +134,7 @@ static bool prepare(Job *job, char **words, bool *is_finished, Error *error)
         record_free(&job->record);
         return false;
     }
-    *is_finished = status_is_final(results_status(&job->record));
+    *is_finished = status_is_final(run_status(&job->record));
     job->run.control.storage = job->storage.name ? &job->storage : NULL;
     signals_catch();
     return *is_finished || start_mpi_if_needed(job, error);
@@ -179,7 +179,7 @@ int job_run(const Command *command, const Options *options, char **words)
     job = (Job){.command = command,
                 .options = options,
                 .comm = COMM_ALONE,
-                .run = {.comm = &job.comm, .record = &job.record}};
+                .run = {.comm = &job.comm, .record = &job.record, .find_task = task_of_record}};
     Error error;
     /* Alone, a process that waits for its input stays open to Ctrl-C. */
     if (launcher_is_there()) {

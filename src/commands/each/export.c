@@ -20,4 +20,5 @@ const Command command_export = {.name = "export",
                                 .operand = "RUN.h5",
                                 .purpose = "Prints a run's coefficients, trajectory or residuals as CSV",
                                 .example = "qis export run.h5 --what trajectory",
+                                .options = "what",
                                 .act = act};

@@ -91,4 +91,5 @@ const Command command_lattice = {.name = "lattice",
                                  .operand = "[LATTICE]",
                                  .purpose = "Lists the lattices, or prints the sites and bonds of one",
                                  .example = "qis lattice honeycomb:2x3:open",
+                                 .options = "lattice",
                                  .act = act};

@@ -61,4 +61,5 @@ const Command command_measure = {.name = "measure",
                                  .operand = "TERMS",
                                  .purpose = "Plans few measurement bases that cover a table's terms",
                                  .example = "qis measure terms.csv --shots 90000",
+                                 .options = "shots" OPTIONS_OF_TERMS,
                                  .act = act};

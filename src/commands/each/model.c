@@ -127,4 +127,5 @@ const Command command_model = {.name = "model",
                                .purpose = "Prints the Hamiltonian table of a named model on a lattice",
                                .example = "qis model heisenberg --lattice kagome:2x2 --set J=-1",
                                .more_help = list_models,
+                               .options = "set|tied|disorder|lattice|per-bond|spins|seed",
                                .act = act};

@@ -37,4 +37,5 @@ const Command command_paulis = {.name = "paulis",
                                 .operand = "HAMILTONIAN",
                                 .purpose = "Multiplies a Hamiltonian's terms out into Pauli products",
                                 .example = "qis paulis hamiltonian.csv --lattice chain:8",
+                                .options = "lattice|site0",
                                 .act = act};

@@ -61,4 +61,5 @@ const Command command_show = {.name = "show",
                               .operand = "RUN.h5",
                               .purpose = "Sums up a run, finished or still running",
                               .example = "qis show run.h5 --json",
+                              .options = "json",
                               .act = act};

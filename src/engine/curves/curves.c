@@ -36,11 +36,6 @@ typedef struct {
     Tally tally;
 } CurveEngine;
 
-static bool takes(const Problem *problem, Error *error)
-{
-    return problem_has_curves(problem) || REFUSE(error, "it takes only curves");
-}
-
 static bool open_own(Engine *engine, Error *error)
 {
     CurveEngine *self = engine->state = TAKE(&engine->pool, CurveEngine, 1);
@@ -145,7 +140,8 @@ static bool deal_and_check(Engine *engine, size_t sets, Error *error)
     return true;
 }
 
-bool curves_prepare(Engine *engine, CurveRequest request, Error *error)
+/* Refuses what is too large, and finds the levels that serve all parameters. */
+static bool prepare(Engine *engine, CurveRequest request, Error *error)
 {
     CurveEngine *self = engine->state;
     const CurveRequest *last = &self->request;
@@ -335,14 +331,28 @@ static bool read_answer(const Engine *engine, const double *rows, CurveAnswer *a
     return true;
 }
 
-bool curves_evaluate(Engine *engine, const double *rows, CurveAnswer *answer, Error *error)
+/* A call without parameters only prepares for the next. */
+static bool answer_curves(Engine *engine, EngineCall *call, Error *error)
 {
     CurveEngine *self = engine->state;
     const Comm *comm = engine->comm;
+    const double *rows = call->parameters;
+    if (!call->evaluations)
+        return prepare(engine, *(const CurveRequest *)call->arguments, error);
     return comm_agree(comm, begin_evaluation(engine, rows, error), error) &&
            crew_work(&self->labour.crew, comm, engine->monitor, do_chore, engine, error) &&
            tally_reduce(&self->tally, comm, error) &&
-           comm_agree(comm, !comm_is_root(comm) || read_answer(engine, rows, answer, error), error);
+           comm_agree(comm, !comm_is_root(comm) || read_answer(engine, rows, call->result, error), error);
+}
+
+/* The preparation is a call of its own, so that its time is not taken for that of an evaluation. */
+bool curves_evaluate(const Evaluator *evaluator, const double *rows, CurveRequest request,
+                     CurveAnswer *answer, Error *error)
+{
+    EngineCall preparation = {REQUEST_CURVES, CALL_ARGUMENTS(&request), .can_be_postponed = !request.is_last},
+               evaluation = {REQUEST_CURVES, rows, request.sets * evaluator->engine->problem->count,
+                             CALL_RESULT(answer), .evaluations = request.sets};
+    return evaluator->call(evaluator, &preparation, error) && evaluator->call(evaluator, &evaluation, error);
 }
 
 bool curves_next_order(Engine *engine, int order, int *next, double *work, Error *error)
@@ -410,15 +420,13 @@ static void close_engine(Engine *engine)
 
 const EngineType engine_dense_curves = {.name = "dense",
                                         .is_exact = true,
-                                        .is_for_curves = true,
                                         .takes_eigensolver = true,
-                                        .takes = takes,
                                         .open = open_engine,
+                                        .answers = {[REQUEST_CURVES] = answer_curves},
                                         .close = close_engine};
 
 const EngineType engine_expansion_curves = {.name = "expansion",
                                             .is_expansion = true,
-                                            .is_for_curves = true,
-                                            .takes = takes,
                                             .open = open_engine,
+                                            .answers = {[REQUEST_CURVES] = answer_curves},
                                             .close = close_engine};

@@ -3,7 +3,7 @@
 #ifndef QIS_ENGINE_CURVES_CURVES_H
 #define QIS_ENGINE_CURVES_CURVES_H
 
-#include "engine/engine.h"
+#include "engine/evaluator.h"
 #include "model/curves/rotations.h"
 
 /* How far the approximations go. Each is 0 where there is none. */
@@ -27,11 +27,9 @@ typedef struct {
     const double *of_order, *of_nodes; /* the errors of each point */
 } CurveAnswer;
 
-/* Collective, as is the next. Refuses what is too large, and finds the levels that serve all parameters. */
-bool curves_prepare(Engine *engine, CurveRequest request, Error *error);
-
-/* `rows` has all coefficients of each set. */
-bool curves_evaluate(Engine *engine, const double *rows, CurveAnswer *answer, Error *error);
+/* On rank 0. Has all ranks evaluate the curves; `rows` holds all coefficients of each set of parameters. */
+bool curves_evaluate(const Evaluator *evaluator, const double *rows, CurveRequest request,
+                     CurveAnswer *answer, Error *error);
 
 /* The rest are not collective. This gives the plans of the preparation, and of each evaluation after it. */
 bool curves_plan(Engine *engine, CurveRequest request, int ranks, Plan plans[2], Error *error);

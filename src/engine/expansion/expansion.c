@@ -169,6 +169,21 @@ static bool evaluate(Engine *engine, const double *lambda, Request request, Aver
     return true;
 }
 
+static bool answer_series(Engine *engine, EngineCall *call, Error *error)
+{
+    SeriesRequest request = *(const SeriesRequest *)call->arguments;
+    const Series *series = expansion_series(engine, request.direction);
+    if (request.begins) {
+        request.job.solve = forward_job(0).solve;
+        return expansion_begin(engine, DIRECTION_FORWARD, &request.job, call->record, error);
+    }
+    /* Clusters that come from the record count as no evaluation, so that every job gets past them. */
+    const double before = series->own_evaluations;
+    TRY(expansion_step(engine, request.direction, error));
+    call->evaluations = (size_t)(series->own_evaluations - before);
+    return true;
+}
+
 static void close_engine(Engine *engine)
 {
     Expansion *self = engine->state;
@@ -184,4 +199,5 @@ const EngineType engine_expansion = {.name = "expansion",
                                      .takes = takes,
                                      .open = open_engine,
                                      .evaluate = evaluate,
+                                     .answers = {[REQUEST_SERIES] = answer_series},
                                      .close = close_engine};

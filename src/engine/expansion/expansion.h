@@ -7,6 +7,14 @@
 
 #define EXPANSION_STATE "checkpoint/expansion/"
 
+/* The arguments of REQUEST_SERIES and REQUEST_INVERSE_SERIES. The address in job.solve holds for one process
+ * only, so whoever answers sets it anew. */
+typedef struct {
+    Direction direction;
+    bool begins; /* a series with this job; otherwise the series takes its next step */
+    SeriesJob job;
+} SeriesRequest;
+
 /* On rank 0, which then sets the pieces' data and the wanted accuracies, all infinite so far. */
 bool expansion_ground(Engine *engine, Direction direction, Ground **ground, Error *error);
 

@@ -90,13 +90,17 @@ static bool evaluate(Engine *engine, const double *lambda, Request request, Aver
     return true;
 }
 
-static bool inquire(Engine *engine, const double *couplings, Inquiry inquiry, Findings *findings,
-                    Error *error)
+static bool answer_pseudolikelihood(Engine *engine, EngineCall *call, Error *error)
+{
+    return pseudolikelihood_answer(&((MonteCarlo *)engine->state)->pseudolikelihood, engine, call, error);
+}
+
+static bool answer_moments(Engine *engine, EngineCall *call, Error *error)
 {
     MonteCarlo *self = engine->state;
+    const Inquiry inquiry = *(const Inquiry *)call->arguments;
+    const double *couplings = call->parameters;
     const size_t count = engine->problem->count;
-    if (inquiry.kind != INQUIRE_MOMENTS)
-        return pseudolikelihood_inquire(&self->pseudolikelihood, engine, couplings, inquiry, findings, error);
     pseudolikelihood_free(&self->pseudolikelihood);
     forget(self);
     double *step = inquiry.wants_step ? TAKE(&self->results, double, count) : NULL,
@@ -104,12 +108,12 @@ static bool inquire(Engine *engine, const double *couplings, Inquiry inquiry, Fi
     TRY(sample(engine, couplings, inquiry, error) &&
         (!step || matching_step(engine, &self->tempering, couplings, step, error)) &&
         (!covariance || matching_covariance(engine, &self->tempering, covariance, error)));
-    *findings = (Findings){.values = self->tempering.averages.values,
-                           .noise = self->tempering.averages.noise,
-                           .value_errors = self->tempering.averages.errors,
-                           .step = step,
-                           .covariance = covariance,
-                           .doubt = self->tempering.averages.doubt};
+    *(Findings *)call->result = (Findings){.values = self->tempering.averages.values,
+                                           .noise = self->tempering.averages.noise,
+                                           .value_errors = self->tempering.averages.errors,
+                                           .step = step,
+                                           .covariance = covariance,
+                                           .doubt = self->tempering.averages.doubt};
     return true;
 }
 
@@ -121,10 +125,11 @@ static void close_engine(Engine *engine)
     design_free(&self->design);
 }
 
-const EngineType engine_montecarlo = {.name = "montecarlo",
-                                      .is_sampled = true,
-                                      .takes = design_takes,
-                                      .open = open_engine,
-                                      .evaluate = evaluate,
-                                      .inquire = inquire,
-                                      .close = close_engine};
+const EngineType engine_montecarlo = {
+    .name = "montecarlo",
+    .is_sampled = true,
+    .takes = design_takes,
+    .open = open_engine,
+    .evaluate = evaluate,
+    .answers = {[REQUEST_PSEUDOLIKELIHOOD] = answer_pseudolikelihood, [REQUEST_MOMENTS] = answer_moments},
+    .close = close_engine};

@@ -94,9 +94,12 @@ static bool read_pass(Pseudolikelihood *self, const Problem *problem, const doub
     return true;
 }
 
-bool pseudolikelihood_inquire(Pseudolikelihood *self, const Engine *engine, const double *couplings,
-                              Inquiry inquiry, Findings *findings, Error *error)
+bool pseudolikelihood_answer(Pseudolikelihood *self, const Engine *engine, const EngineCall *call,
+                             Error *error)
 {
+    const Inquiry inquiry = *(const Inquiry *)call->arguments;
+    const double *couplings = call->parameters;
+    Findings *findings = call->result;
     const Comm *comm = engine->comm;
     TRY(comm_agree(comm, begin(self, engine, couplings, inquiry, error), error) &&
         pass_run(&self->pass, comm, error) &&

@@ -2,6 +2,7 @@
 #ifndef QIS_ENGINE_PSEUDOLIKELIHOOD_PSEUDOLIKELIHOOD_H
 #define QIS_ENGINE_PSEUDOLIKELIHOOD_PSEUDOLIKELIHOOD_H
 
+#include "engine/classical/inquiry.h"
 #include "engine/engine.h"
 #include "engine/pseudolikelihood/hessian.h"
 
@@ -14,8 +15,8 @@ typedef struct {
 } Pseudolikelihood;
 
 /* Collective. */
-bool pseudolikelihood_inquire(Pseudolikelihood *self, const Engine *engine, const double *couplings,
-                              Inquiry inquiry, Findings *findings, Error *error);
+bool pseudolikelihood_answer(Pseudolikelihood *self, const Engine *engine, const EngineCall *call,
+                             Error *error);
 void pseudolikelihood_free(Pseudolikelihood *self);
 
 #endif

@@ -8,10 +8,9 @@ static bool open_engine(Engine *engine, Error *error)
     return comm_agree(engine->comm, pool_check(&engine->pool, error), error);
 }
 
-static bool inquire(Engine *engine, const double *couplings, Inquiry inquiry, Findings *findings,
-                    Error *error)
+static bool answer(Engine *engine, EngineCall *call, Error *error)
 {
-    return pseudolikelihood_inquire(engine->state, engine, couplings, inquiry, findings, error);
+    return pseudolikelihood_answer(engine->state, engine, call, error);
 }
 
 static void close_engine(Engine *engine)
@@ -23,5 +22,5 @@ const EngineType engine_records = {.name = "records",
                                    .is_exact = true,
                                    .takes = design_takes,
                                    .open = open_engine,
-                                   .inquire = inquire,
+                                   .answers = {[REQUEST_PSEUDOLIKELIHOOD] = answer},
                                    .close = close_engine};

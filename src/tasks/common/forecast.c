@@ -6,8 +6,6 @@
 #include "base/host.h"
 #include "base/random.h"
 #include "engine/planner.h"
-#include "engine/sampling.h"
-#include "tasks/curve/refinement.h"
 
 /* The largest models that are timed: each takes a fraction of a second, and is large enough to be typical. */
 enum { TIMED_DENSE_SITES = 10, TIMED_SERIES_SITES = 14, TIMED_CLASSICAL_SITES = 18 };
@@ -37,8 +35,7 @@ static bool make_chain(Problem *chain, double *lambda, const char *fields, Pool 
     return true;
 }
 
-/* This machine's time over the reference core's. */
-static bool measure_pace(const Plan *plan, EngineOptions options, double *pace, Error *error)
+bool forecast_pace(const Plan *plan, EngineOptions options, double *pace, Error *error)
 {
     SCOPED_POOL(scratch);
     const int most = plan->is_classical ? TIMED_CLASSICAL_SITES
@@ -78,51 +75,55 @@ static bool measure_pace(const Plan *plan, EngineOptions options, double *pace, 
     return true;
 }
 
-bool forecast_make(Plan *plan, const Problem *problem, const Settings *settings, int ranks, Error *error)
+double forecast_memory(const Forecast *forecast)
 {
-    const Demand demand = {.problem = problem,
-                           .options = &settings->engine,
-                           .ranks = ranks,
-                           .memory = host_node_memory() / fmin(ranks, (double)sysconf(_SC_NPROCESSORS_ONLN)),
-                           .samples = settings->samples ? settings->samples : PILOT_SAMPLES,
-                           .counts_curvature = settings->engine.needs_curvature,
-                           .counts_error_bars = problem->task == TASK_INFER && settings->wants_errors &&
-                                                !settings->wants_exact_errors &&
-                                                problem->count <= MOST_COVARIANT_TERMS};
-    const EngineType *type;
-    double pace;
-    TRY(planner_choose(&demand, INFINITY, &type, plan, error));
-    if (!type->cost)
-        return REFUSE(error, "the time of the %s engine cannot be planned%s", type->name,
-                      type->is_external ? "; qis itself then needs one rank and little memory" : "");
-    TRY(measure_pace(plan, settings->engine, &pace, error));
-    plan->speedup = plan->work / plan->seconds;
-    plan->seconds *= pace;
-    return true;
+    return host_node_memory() / fmin(forecast->ranks, (double)sysconf(_SC_NPROCESSORS_ONLN));
 }
 
-bool forecast_curves(CurveForecast *forecast, const Problem *problem, const Settings *settings, int ranks,
-                     Error *error)
+void forecast_put_plan(const Forecast *forecast, const Plan *plan)
 {
-    const Comm alone = COMM_ALONE;
-    AT_SCOPE_END(record_free) Record record = {0};
-    AT_SCOPE_END(engine_close)
-    Engine engine = {.problem = problem, .comm = &alone, .options = settings->engine, .memory = INFINITY};
-    Refinement refinement = {.engine = &engine, .record = &record};
-    Plan plans[2];
-    bool has_changed;
-    double pace;
-    engine.options.is_planned = true;
-    TRY(engine_open(&engine, error) && refinement_open(&refinement, &has_changed, error));
-    engine.memory = host_node_memory() / fmin(ranks, (double)sysconf(_SC_NPROCESSORS_ONLN));
-    TRY(curves_plan(&engine, (CurveRequest){.fineness = refinement.fineness, .sets = 1, .wants_slopes = true},
-                    ranks, plans, error));
-    const Plan *largest = &plans[plans[0].order >= plans[1].order ? 0 : 1];
-    TRY(measure_pace(
-        &(Plan){.solver = &eigensolver_lapack, .qubits = largest->qubits, .is_real = largest->is_real},
-        settings->engine, &pace, error));
-    *forecast = (CurveForecast){*largest, pace * plans[0].seconds, refinement.fineness};
-    forecast->plan.seconds = pace * plans[1].seconds;
-    forecast->plan.bytes = fmax(plans[0].bytes, plans[1].bytes);
-    return true;
+    const Problem *problem = forecast->problem;
+    const int ranks = forecast->ranks;
+    Output *output = forecast->output;
+    const bool has_grid = plan->solver && plan->solver->is_distributed;
+    Phrase grid;
+    snprintf(grid.text, sizeof grid.text, "%dx%d", has_grid ? plan->grid.rows : 1,
+             has_grid ? plan->grid.columns : ranks);
+    output_summary(output, "engine", plan->engine);
+    if (plan->solver)
+        output_summary(output, "eigensolver", plan->solver->name);
+    if (plan->samples)
+        output_summary_count(output, "samples", (int64_t)plan->samples);
+    output_summary_count(output, "ranks", ranks);
+    output_summary(output, "grid", grid.text);
+    if (has_grid && plan->grids > 1)
+        output_summary_count(output, "grids", plan->grids);
+    if (plan->team_bits)
+        output_summary_count(output, "ranks_per_vector", 1 << plan->team_bits);
+    if (plan->busy_ranks && plan->busy_ranks < ranks)
+        output_summary_count(output, "idle_ranks", ranks - plan->busy_ranks);
+    output_summary_count(output, "sites", problem_counted_sites(problem));
+    output_summary_count(output, "terms", (int64_t)problem->count);
+    output_summary(output, "arithmetic", plan->is_real ? "real" : "complex");
+    output_summary(output, "symmetry", plan->symmetry);
+    output_summary_whole(output, "sectors", plan->sectors);
+    output_summary_whole(output, "sector_size", plan->order);
+    output_summary(output, "memory_per_rank", phrase_bytes(plan->bytes).text);
+    output_summary_rough(output, "seconds_per_evaluation", plan->seconds, 3);
+    if (plan->speedup > 0 && ranks > 1)
+        output_summary_rough(output, "speedup", plan->speedup, 3);
+}
+
+void forecast_put_total(const Forecast *forecast, const char *before, double seconds, const char *after)
+{
+    char text[128];
+    snprintf(text, sizeof text, "%s %s%s", before, phrase_seconds(seconds).text, after);
+    output_summary(forecast->output, "total_time", text);
+}
+
+bool forecast_fits_memory(const Forecast *forecast, double bytes)
+{
+    if (bytes > host_node_memory())
+        notes_add(forecast->notes, "one rank needs more memory than this machine has");
+    return bytes <= host_node_memory();
 }

@@ -1,20 +1,24 @@
-/* What a run would cost: the cost model, with its clock set by a moment's work on this machine. */
+/* What the tasks' forecasts for qis plan share. A time is that of the cost model, scaled by a moment's work
+ * on this machine. */
 #ifndef QIS_TASKS_COMMON_FORECAST_H
 #define QIS_TASKS_COMMON_FORECAST_H
 
-#include "engine/curves/curves.h"
-#include "options/settings.h"
+#include "run/task.h"
 
-/* The plan's seconds are this machine's. */
-bool forecast_make(Plan *plan, const Problem *problem, const Settings *settings, int ranks, Error *error);
+/* This machine's time over that of the cost model's reference core, measured on a small chain with the plan's
+ * kind of arithmetic. */
+bool forecast_pace(const Plan *plan, EngineOptions options, double *pace, Error *error);
 
-typedef struct {
-    Plan plan;           /* of an evaluation of one start */
-    double seconds_once; /* for levels that serve all evaluations */
-    Fineness fineness;   /* the first */
-} CurveForecast;
+/* The bytes that a rank would have on machines like this one. */
+double forecast_memory(const Forecast *forecast);
 
-bool forecast_curves(CurveForecast *forecast, const Problem *problem, const Settings *settings, int ranks,
-                     Error *error);
+/* Puts the engine, the layout, the memory and the time of an evaluation into the summary. */
+void forecast_put_plan(const Forecast *forecast, const Plan *plan);
+
+/* Puts total_time into the summary, as in "about 2 min for 15 evaluations". */
+void forecast_put_total(const Forecast *forecast, const char *before, double seconds, const char *after);
+
+/* Whether this machine has the bytes that one rank needs. Warns if not. */
+bool forecast_fits_memory(const Forecast *forecast, double bytes);
 
 #endif

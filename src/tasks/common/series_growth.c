@@ -11,8 +11,17 @@ static const double GROSS_TRUNCATION = 0.1;
 /* In bonds: a range of correlations that a warning names, and one that is beyond measuring. */
 static const double LONG_RANGE = 10, UNDECAYED_RANGE = 1e4;
 
+bool growing_begin(const Evaluator *evaluator, Direction direction, const SeriesJob *job, Error *error)
+{
+    const SeriesRequest request = {direction, true, *job};
+    EngineCall call = {direction == DIRECTION_INVERSE ? REQUEST_INVERSE_SERIES : REQUEST_SERIES,
+                       CALL_ARGUMENTS(&request), .uses_record = true};
+    return evaluator->call(evaluator, &call, error);
+}
+
 bool growing_finish_round(const Evaluator *evaluator, Direction direction, Error *error)
 {
+    const SeriesRequest request = {.direction = direction};
     const Series *series = expansion_series(evaluator->engine, direction);
     for (const int round = series->rounds; series->rounds == round && !series->end;) {
         char activity[96] = "choosing clusters";
@@ -20,14 +29,17 @@ bool growing_finish_round(const Evaluator *evaluator, Direction direction, Error
             snprintf(activity, sizeof activity, "cluster %zu of %zu, of size %d", series->solved + 1,
                      series->queued, set_table_size(&series->sets, series->queue[series->solved]));
         evaluator->announce(evaluator, activity);
-        TRY(evaluator->expand(evaluator, direction, NULL, error));
+        EngineCall call = {REQUEST_SERIES, CALL_ARGUMENTS(&request), .evaluations = 1,
+                           .can_be_postponed = true};
+        TRY(evaluator->call(evaluator, &call, error) &&
+            expansion_store(evaluator->engine, direction, evaluator->record, error));
     }
     return true;
 }
 
 bool growing_run(const Evaluator *evaluator, Direction direction, const SeriesJob *job, Error *error)
 {
-    TRY(evaluator->expand(evaluator, direction, job, error));
+    TRY(growing_begin(evaluator, direction, job, error));
     while (!expansion_series(evaluator->engine, direction)->end)
         TRY(growing_finish_round(evaluator, direction, error));
     return true;

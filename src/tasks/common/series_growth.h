@@ -4,6 +4,7 @@
 
 #include "base/text.h"
 #include "engine/evaluator.h"
+#include "engine/expansion/expansion.h"
 
 /* Unless --accuracy or the noise says otherwise. */
 #define USUAL_ACCURACY 1e-6
@@ -17,6 +18,9 @@ static inline bool growing_has_fixed_order(const Engine *engine)
 {
     return expansion_has_fixed_order(&engine->options.expansion);
 }
+
+/* Begins a series, with the weights that the record holds from an earlier job. */
+bool growing_begin(const Evaluator *evaluator, Direction direction, const SeriesJob *job, Error *error);
 
 /* Goes on with a series that has been begun, until a round of its clusters has been judged or it has ended.
  */

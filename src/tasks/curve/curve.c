@@ -3,6 +3,8 @@
 #include "base/random.h"
 #include "base/vector.h"
 #include "model/curves/instrument.h"
+#include "tasks/curve/curve_report.h"
+#include "tasks/curve/refinement.h"
 
 /* Of a curve: at a fixed order, a point with a larger truncation is named, as is one where it exceeds the
  * noise. */
@@ -34,23 +36,25 @@ static bool store_curve(const Refinement *refinement, const CurveAnswer *answer,
     return refinement_store(refinement, error);
 }
 
-bool curve_simulation_run(Record *record, const Evaluator *evaluator, Status *status, Notes *warnings,
-                          Error *error)
+static bool simulate_curve(TaskRun *run, Error *error)
 {
     SCOPED_POOL(scratch);
-    const Problem *problem = evaluator->engine->problem;
+    const Evaluator *evaluator = run->evaluator;
+    const Problem *problem = run->problem;
+    Notes *warnings = run->warnings;
     const size_t count = problem->curves.count;
-    Refinement refinement = {.engine = evaluator->engine, .record = record};
+    Refinement refinement = {.engine = evaluator->engine, .record = run->record};
     CurveAnswer answer;
     double *sizes = TAKE(&scratch, double, count), *goals = TAKE(&scratch, double, count);
-    const double noise = record_number(record, "problem/noise", 0);
+    const double noise = record_number(run->record, "problem/noise", 0);
     bool has_changed;
+    refinement_warn_of_axis(&refinement, warnings);
     TRY(pool_check(&scratch, error) && refinement_open(&refinement, &has_changed, error));
     do {
         evaluator->announce(evaluator, "simulating");
         const CurveRequest request = {
             .fineness = refinement.fineness, .sets = 1, .assesses = refinement_is_needed(&refinement)};
-        TRY(evaluator->evaluate_curves(evaluator, problem->targets, request, &answer, error) &&
+        TRY(curves_evaluate(evaluator, problem->targets, request, &answer, error) &&
             (vector_finite(answer.numbers, count) ||
              FAIL(error, "the curve is beyond the range of floating point")));
         instrument_sizes(&problem->curves, answer.numbers, sizes);
@@ -64,9 +68,14 @@ bool curve_simulation_run(Record *record, const Evaluator *evaluator, Status *st
         }
         TRY(refinement_advance(&refinement, of_order, of_nodes, &has_changed, error));
     } while (has_changed);
-    *status = refinement.is_order_stuck || refinement.are_nodes_stuck ? STATUS_STALLED : STATUS_CONVERGED;
+    run->status = refinement.is_order_stuck || refinement.are_nodes_stuck ? STATUS_STALLED : STATUS_CONVERGED;
     TRY(refinement_name_points(&refinement, &answer, goals, true, warnings, error) &&
         refinement_name_points(&refinement, &answer, goals, false, warnings, error));
     refinement_explain(&refinement, warnings);
     return store_curve(&refinement, &answer, sizes, error);
 }
+
+static const Stages stages = {.run = simulate_curve};
+
+const TaskType task_curve = {
+    .name = "curve", .stages = {[REQUEST_CURVES] = &stages}, .table = curve_report_curve};

@@ -1,12 +1,9 @@
-/* The curve of a given model. */
+/* qis simulate --curve: a thermodynamic quantity of a given model against temperature and field. */
 #ifndef QIS_TASKS_CURVE_CURVE_H
 #define QIS_TASKS_CURVE_CURVE_H
 
-#include "engine/evaluator.h"
-#include "method/stopping.h"
-#include "tasks/curve/refinement.h"
+#include "run/task.h"
 
-bool curve_simulation_run(Record *record, const Evaluator *evaluator, Status *status, Notes *warnings,
-                          Error *error);
+extern const TaskType task_curve;
 
 #endif

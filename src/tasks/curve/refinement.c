@@ -266,3 +266,10 @@ void refinement_explain(const Refinement *self, Notes *warnings)
                   : options_of(self)->order ? "larger clusters than --order allows"
                                             : "larger clusters than can be listed or held in memory");
 }
+
+void refinement_warn_of_axis(const Refinement *self, Notes *warnings)
+{
+    if (curves_depend_on_axis(self->engine) && record_number(self->record, "curves/has_axis", 1) == 0)
+        notes_add(warnings, "the model is anisotropic, and the field is taken along z. Say --axis z if that "
+                            "is meant, or --axis powder");
+}

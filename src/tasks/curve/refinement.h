@@ -45,4 +45,7 @@ bool refinement_name_left_out(const Refinement *self, const bool *is_left_out, N
 /* Says why nothing finer was tried. */
 void refinement_explain(const Refinement *self, Notes *warnings);
 
+/* Warns if the direction of the field matters and nobody has stated it. */
+void refinement_warn_of_axis(const Refinement *self, Notes *warnings);
+
 #endif

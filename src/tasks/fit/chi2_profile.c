@@ -60,7 +60,7 @@ bool flanks_check(const Spread *spread, const Descents *descents, Fineness finen
             moved[sets++] = chosen[i / SIDES];
     CurveAnswer answer;
     const CurveRequest request = {.fineness = fineness, .sets = sets, .is_last = true};
-    TRY(!sets || descents->evaluator->evaluate_curves(descents->evaluator, rows, request, &answer, error));
+    TRY(!sets || curves_evaluate(descents->evaluator, rows, request, &answer, error));
     for (size_t set = 0; set < sets; set++, rows += problem->count) {
         const size_t row = curves->free[moved[set]];
         double cost = 0;

@@ -274,31 +274,32 @@ static bool explain(const CurveFit *self, Notes *warnings, Error *error)
                                         descents->record, warnings, error));
 }
 
-bool curve_fit_run(Record *record, const Evaluator *evaluator, const Settings *settings, Status *status,
-                   Notes *warnings, Error *error)
+bool curve_fit_run(TaskRun *run, Error *error)
 {
     static const char *const outdated[] = {"result/error",    "result/cov",        "result/correlation",
                                            "result/curve",    "result/truncation", "result/minima",
                                            "result/jacobian", "truncation",        "minima"};
     AT_SCOPE_END(fit_free)
-    CurveFit self = {.descents = {.record = record, .evaluator = evaluator, .settings = settings},
-                     .refinement = {.engine = evaluator->engine, .record = record}};
-    const Curves *curves = &evaluator->engine->problem->curves;
+    CurveFit self = {
+        .descents = {.record = run->record, .evaluator = run->evaluator, .settings = run->settings},
+        .refinement = {.engine = run->evaluator->engine, .record = run->record}};
+    const Curves *curves = &run->problem->curves;
     Pool *pool = &self.descents.pool;
     bool has_changed;
     for (size_t i = 0; i < COUNT_OF(outdated); i++)
-        record_remove(record, outdated[i]);
+        record_remove(run->record, outdated[i]);
+    refinement_warn_of_axis(&self.refinement, run->warnings);
     self.goals = TAKE(pool, double, curves->count);
     self.divided = TAKE(pool, double, curves->count);
     for (size_t kind = 0; kind < COUNT_OF(self.shifts); kind++)
         self.shifts[kind] = TAKE(pool, double, curves->free_count);
     TRY(pool_check(pool, error) && refinement_open(&self.refinement, &has_changed, error) &&
         descents_open(&self.descents, has_changed, error) && descend(&self, error) &&
-        store_result(&self, error) && explain(&self, warnings, error));
-    *status = is_cut_short(&self)                                             ? STATUS_STALLED
-              : descents_best(&self.descents).head->phase == DESCENT_STEPPING ? STATUS_MAX_ITERATIONS
-              : self.misses_goal && (self.refinement.is_order_stuck || self.refinement.are_nodes_stuck)
-                  ? STATUS_STALLED
-                  : STATUS_CONVERGED;
+        store_result(&self, error) && explain(&self, run->warnings, error));
+    run->status = is_cut_short(&self)                                             ? STATUS_STALLED
+                  : descents_best(&self.descents).head->phase == DESCENT_STEPPING ? STATUS_MAX_ITERATIONS
+                  : self.misses_goal && (self.refinement.is_order_stuck || self.refinement.are_nodes_stuck)
+                      ? STATUS_STALLED
+                      : STATUS_CONVERGED;
     return true;
 }

@@ -1,12 +1,10 @@
-/* A fit of curves: descend, judge the approximations by what they do to the parameters, refine them, and
- * repeat. */
+/* The stages of a fit of curves: minimise chi^2, estimate how far the errors of the cluster expansion and of
+ * the powder average move the parameters, refine those approximations if they matter, and repeat. */
 #ifndef QIS_TASKS_FIT_CURVE_FIT_H
 #define QIS_TASKS_FIT_CURVE_FIT_H
 
-#include "method/stopping.h"
-#include "tasks/fit/descents.h"
+#include "run/task.h"
 
-bool curve_fit_run(Record *record, const Evaluator *evaluator, const Settings *settings, Status *status,
-                   Notes *warnings, Error *error);
+bool curve_fit_run(TaskRun *run, Error *error);
 
 #endif

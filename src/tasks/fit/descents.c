@@ -271,9 +271,9 @@ bool descents_run(Descents *self, Fineness fineness, Error *error)
                    REFUSE(error, "the first guess gives curves beyond the range of floating point");
         CurveAnswer answer;
         announce(self, fineness, batch[0]);
-        TRY(self->evaluator->evaluate_curves(
-            self->evaluator, self->rows,
-            (CurveRequest){.fineness = fineness, .sets = sets, .wants_slopes = true}, &answer, error));
+        TRY(curves_evaluate(self->evaluator, self->rows,
+                            (CurveRequest){.fineness = fineness, .sets = sets, .wants_slopes = true}, &answer,
+                            error));
         for (size_t i = 0; !self->state->evaluations && i < self->squares.points; i++)
             self->guessed[i] = answer.numbers[i * answer.width];
         for (size_t set = 0; set < sets; set++, self->state->evaluations++) {
@@ -289,7 +289,7 @@ bool descents_assess(const Descents *self, CurveRequest request, CurveAnswer *an
 {
     fill_rows(self, descents_best(self).point, self->rows);
     self->evaluator->announce(self->evaluator, "finding the errors");
-    TRY(self->evaluator->evaluate_curves(self->evaluator, self->rows, request, answer, error));
+    TRY(curves_evaluate(self->evaluator, self->rows, request, answer, error));
     fill_columns(self, answer, 0);
     return true;
 }

@@ -3,7 +3,7 @@
 #ifndef QIS_TASKS_FIT_DESCENTS_H
 #define QIS_TASKS_FIT_DESCENTS_H
 
-#include "engine/evaluator.h"
+#include "engine/curves/curves.h"
 #include "method/squares/descent.h"
 #include "options/settings.h"
 #include "stats/curves/minima.h"

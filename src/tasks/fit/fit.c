@@ -1,7 +1,13 @@
+/* qis fit: the couplings and g factors whose thermodynamic curves fit measured ones best, by least squares.
+ */
 #include <stdio.h>
 
-#include "run/command.h"
+#include "run/task.h"
+#include "tasks/common/tables.h"
 #include "tasks/curve/curve_inputs.h"
+#include "tasks/curve/curve_report.h"
+#include "tasks/fit/curve_fit.h"
+#include "tasks/fit/forecast.h"
 
 static bool read_problem(const Options *options, Record *record, Notes *notes, Error *error)
 {
@@ -17,9 +23,27 @@ static void print_formats(FILE *file)
           file);
 }
 
-const Command command_fit = {.name = "fit",
-                             .operand = "MODEL CURVE...",
-                             .purpose = "Fits couplings and g factors to curves over temperature and field",
-                             .example = "qis fit model.csv chiT.csv heat.csv --axis powder -o run.h5",
-                             .more_help = print_formats,
-                             .read = read_problem};
+static bool is_planned(const Options *options)
+{
+    return options->further_count || curve_inputs_are_given(options) || options->values[OPTION_STARTS];
+}
+
+static const Stages stages = {.run = curve_fit_run, .forecast = forecast_curve_fit};
+
+const TaskType task_fit = {
+    .name = "fit",
+    .command = {.name = "fit",
+                .operand = "MODEL CURVE...",
+                .purpose = "Fits couplings and g factors to curves over temperature and field",
+                .example = "qis fit model.csv chiT.csv heat.csv --axis powder -o run.h5",
+                .more_help = print_formats,
+                .options =
+                    "units|per|axis|starts|tol|max-iterations|no-symmetry" OPTIONS_OF_TERMS OPTIONS_OF_RUN
+                        OPTIONS_OF_EXPANSION,
+                .takes_several_operands = true,
+                .read = read_problem},
+    .stages = {[REQUEST_CURVES] = &stages},
+    .default_iterations = 1000,
+    .is_planned = is_planned,
+    .table = table_of_coefficients,
+    .residuals = curve_report_residuals};

@@ -1,14 +1,66 @@
-#include "run/command.h"
+#include "tasks/infer/infer.h"
+
+#include "base/vector.h"
+#include "engine/expansion/expansion.h"
+#include "tasks/common/classical/stages.h"
 #include "tasks/common/inputs.h"
+#include "tasks/common/tables.h"
+#include "tasks/infer/expansion/cluster_fit.h"
+#include "tasks/infer/expansion/first_guess.h"
+#include "tasks/infer/stages.h"
+
+static bool read_single_terms(const Options *options, Record *record, Notes *notes, Error *error)
+{
+    SCOPED_INPUTS(inputs);
+    const SingleTerms *given = options->single_terms;
+    Table data = given->data;
+    if (!data.count)
+        return REFUSE(error, "the problem has no terms; see qis_add_term");
+    if (given->prior.count && options->values[OPTION_PRIOR])
+        return REFUSE(error, "the option 'prior' and qis_add_prior exclude each other");
+    data.lower = data.upper = NULL;
+    if (vector_largest(data.errors, data.count) == 0)
+        data.errors = NULL;
+    TRY(inputs_open(&inputs, options, notes, error) &&
+        site_map_copy(&inputs.context.sites, given->sites, error));
+    const SpinInput input = {.task = TASK_INFER,
+                             .divergence = &divergence_kl,
+                             .table = &data,
+                             .prior = given->prior.count ? &given->prior : NULL};
+    return inputs_store_spins(&inputs, options, input, record, error);
+}
 
 static bool read_problem(const Options *options, Record *record, Notes *notes, Error *error)
 {
-    return inputs_read_spins(options, TASK_INFER, &divergence_kl, record, notes, error);
+    return options->operand ? inputs_read_spins(options, TASK_INFER, &divergence_kl, record, notes, error)
+                            : read_single_terms(options, record, notes, error);
 }
 
-const Command command_infer = {.name = "infer",
-                               .operand = "DATA",
-                               .purpose =
-                                   "Finds the Hamiltonian whose thermal state has the values of a table",
-                               .example = "mpirun -np 2 qis infer data.csv -o run.h5",
-                               .read = read_problem};
+/* Each cluster of the inverse expansion is an inference of its own. */
+static bool begin_inverse_series(Engine *engine, EngineCall *call, Error *error)
+{
+    SeriesJob job = ((const SeriesRequest *)call->arguments)->job;
+    job.solve = cluster_fit;
+    return expansion_begin(engine, DIRECTION_INVERSE, &job, call->record, error);
+}
+
+static const Stages by_moments = {sizeof(Learning), classical_open, classical_match_moments,
+                                  .progress = classical_progress, .forecast = classical_forecast};
+
+const TaskType task_infer = {
+    .name = "infer",
+    .command = {.name = "infer",
+                .operand = "DATA",
+                .purpose = "Finds the Hamiltonian whose thermal state has the values of a table",
+                .example = "mpirun -np 2 qis infer data.csv -o run.h5",
+                .options = "beta|prior|start|covariance|slack|refit|validate|no-errors|exact-errors|kernel|"
+                           "no-symmetry|samples|device|device-timeout" OPTIONS_OF_TERMS OPTIONS_OF_RUN
+                               OPTIONS_OF_SEARCH OPTIONS_OF_EXPANSION,
+                .takes_single_terms = true,
+                .read = read_problem},
+    .stages = {[REQUEST_SERIES] = &inference_by_series,
+               [REQUEST_MOMENTS] = &by_moments,
+               [REQUEST_AVERAGES] = &inference_by_averages},
+    .answers = {[REQUEST_FIRST_GUESS] = guess_by_clusters, [REQUEST_INVERSE_SERIES] = begin_inverse_series},
+    .table = table_of_coefficients,
+    .residuals = table_of_residuals};

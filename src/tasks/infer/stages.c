@@ -1,25 +1,43 @@
 #include "tasks/infer/stages.h"
 
+#include "base/vector.h"
 #include "stats/bars/uncertainty.h"
 #include "stats/diagnosis.h"
+#include "stats/refit.h"
 #include "stats/validation.h"
+#include "tasks/common/search/results.h"
+#include "tasks/infer/expansion/expanded_fit.h"
+#include "tasks/infer/expansion/trial_run.h"
+#include "tasks/infer/forecast.h"
 
 /* Error bars that are less accurate than this get a warning. */
 static const double POOR_BARS = 0.1;
 
-bool fit_open(Solver *solver, Refit *refit, ExpandedFit *expanded, Search *search, const Settings *settings,
-              Record *record, Error *error)
+typedef struct {
+    Solver solver; /* first, as solve.h asks */
+    Refit refit;
+    ExpandedFit expansion;
+    ExpandedFit *expanded; /* points to `expansion`, or is NULL for any other engine */
+} Inference;
+
+static bool open_search(TaskRun *run, const Method *method, Error *error)
 {
-    static const char *const outdated[] = {"result/", "validation", "witness_", "divergence_",
-                                           "pythagorean_"};
-    if (expanded)
-        search->method = expanded_method(settings, search->problem);
-    TRY(search_open(search, record, error) && refit_open(refit, search, record, error) &&
-        solve_open(solver, search, settings, record, error) &&
-        (!expanded || expanded_open(expanded, solver, error)));
-    for (size_t i = 0; i < COUNT_OF(outdated); i++)
-        record_remove(record, outdated[i]);
-    return true;
+    Inference *self = run->state;
+    return solve_open(run, method, error) &&
+           refit_open(&self->refit, self->solver.search, run->record, error);
+}
+
+static bool open_with_averages(TaskRun *run, Error *error)
+{
+    return open_search(run, run->settings->method, error);
+}
+
+static bool open_with_series(TaskRun *run, Error *error)
+{
+    Inference *self = run->state;
+    self->expanded = &self->expansion;
+    return open_search(run, expanded_method(run->settings, run->problem), error) &&
+           expanded_open(self->expanded, &self->solver, error);
 }
 
 static void remove_error_bars(Record *record)
@@ -65,53 +83,77 @@ static bool find_error_bars(const Solver *solver, const Evaluator *evaluator, Re
 }
 
 /* A stage that changes what is to be solved begins another round. */
-static bool run_stages(const Solver *solver, const Refit *refit, ExpandedFit *expanded,
-                       const Evaluator *evaluator, Status *status, Notes *warnings, Error *error)
+static bool run_rounds(TaskRun *run, Error *error)
 {
+    const Inference *self = run->state;
+    const Solver *solver = &self->solver;
+    const Evaluator *evaluator = run->evaluator;
     Search *search = solver->search;
-    Record *record = solver->record;
+    Record *record = run->record;
     for (;; search_restart(search)) {
         AT_SCOPE_END(response_free) Response response = {0};
-        ResponseNeeds needs = {.wants_errors = solver->settings->wants_errors,
-                               .needs_errors = refit->phase || search->problem->observed.count,
-                               .may_sample = !expanded && !solver->settings->wants_exact_errors};
+        ResponseNeeds needs = {.wants_errors = run->settings->wants_errors,
+                               .needs_errors = self->refit.phase || run->problem->observed.count,
+                               .may_sample = !self->expanded && !run->settings->wants_exact_errors};
         remove_error_bars(record);
-        TRY(expanded ? expanded_solve(expanded, evaluator, needs, &response, status, error)
-                     : solve(solver, evaluator, status, error));
-        if (refit_advance(refit, *status))
+        TRY(self->expanded ? expanded_solve(self->expanded, evaluator, needs, &response, &run->status, error)
+                           : solve(solver, evaluator, &run->status, error));
+        if (refit_advance(&self->refit, run->status))
             continue;
-        if (!status_is_met(*status) || search->problem->task != TASK_INFER)
+        if (!status_is_met(run->status))
             return true;
-
         needs.samples = (size_t)solver->state->samples;
-        notes_free(warnings);
-        TRY(expanded || response_measure(&response, search, evaluator, needs, record, warnings, error));
+        notes_free(run->warnings);
+        TRY(self->expanded ||
+            response_measure(&response, search, evaluator, needs, record, run->warnings, error));
         if (response.hessian && solve_needs_polish(solver)) {
             TRY(solve_polish(solver, response.hessian, error));
             continue;
         }
-        TRY(find_error_bars(solver, evaluator, needs, *status, &response, warnings, error));
-        if (!refit_prune(refit, record_optional(record, "result/error", ENTRY_REAL, search->count)))
-            return !response.observed || validation_store(record, search, &response, warnings, error);
+        TRY(find_error_bars(solver, evaluator, needs, run->status, &response, run->warnings, error));
+        if (!refit_prune(&self->refit, record_optional(record, "result/error", ENTRY_REAL, search->count)))
+            return !response.observed || validation_store(record, search, &response, run->warnings, error);
     }
 }
 
-bool fit_run(const Solver *solver, const Refit *refit, ExpandedFit *expanded, const Evaluator *evaluator,
-             Status *status, Notes *warnings, Error *error)
+static bool run_stages(TaskRun *run, Error *error)
 {
-    Record *record = solver->record;
-    TRY(run_stages(solver, refit, expanded, evaluator, status, warnings, error));
-    record_remove(record, RESPONSE_STATE);
-    uncertainty_mark_covariance(record, solver->search->count);
-    if (!solver->settings->wants_errors)
-        remove_error_bars(record);
-    if (evaluator->engine->type->is_sampled)
-        record_put_integer(record, "samples", solver->state->samples);
-    solve_explain(solver, warnings);
-    refit_explain(refit, warnings);
-    if (!expanded || !expanded->limit)
-        diagnosis_explain(warnings, solver->search, *status);
-    if (expanded)
-        expanded_conclude(expanded, evaluator->engine, status, warnings);
+    const Inference *self = run->state;
+    const Solver *solver = &self->solver;
+    TRY(run_rounds(run, error));
+    record_remove(run->record, RESPONSE_STATE);
+    uncertainty_mark_covariance(run->record, solver->search->count);
+    if (!run->settings->wants_errors)
+        remove_error_bars(run->record);
+    if (solver->state->samples)
+        record_put_integer(run->record, "samples", solver->state->samples);
+    solve_explain(solver, run->warnings);
+    refit_explain(&self->refit, run->warnings);
+    if (!self->expanded || !self->expanded->limit)
+        diagnosis_explain(run->warnings, solver->search, run->status);
+    if (self->expanded)
+        expanded_conclude(self->expanded, run->evaluator->engine, &run->status, run->warnings);
     return true;
 }
+
+void inference_store_results(Record *record, const Search *search, Status status)
+{
+    const Progress *progress = search->progress;
+    const double idle = progress->evaluations > 0 ? problem_idle_entropy(search->problem) : NAN;
+    /* With lambda . gradient the entropy is that of the dual problem, whose error is of second order. */
+    const double correction =
+        status == STATUS_CONVERGED ? vector_dot(search->lambda, search->gradient, search->count) : 0;
+    results_store(record, search, status);
+    record_put_real(record, "entropy", progress->entropy + correction + idle);
+    record_put_real(record, "log_z", progress->potential + idle);
+}
+
+static void store(const TaskRun *run, Status status)
+{
+    inference_store_results(run->record, ((const Solver *)run->state)->search, status);
+}
+
+const Stages inference_by_averages = {sizeof(Inference), open_with_averages, run_stages,     store,
+                                      solve_progress,    solve_close,        forecast_search};
+const Stages inference_by_series = {sizeof(Inference), open_with_series, run_stages,        store,
+                                    solve_progress,    solve_close,      forecast_expansion};

@@ -1,16 +1,15 @@
-/* A fit is four stages: solve, refit, error bars and validation. Each decides from the record alone whether
- * it is done, so a resumed run passes through those that are. */
+/* The four stages of an inference: the search for lambda, the refit after --slack, the error bars and the
+ * validation. Each decides from the record alone whether it is done, so a resumed run passes through those
+ * that are. */
 #ifndef QIS_TASKS_INFER_STAGES_H
 #define QIS_TASKS_INFER_STAGES_H
 
-#include "stats/refit.h"
-#include "tasks/infer/expansion/expanded_fit.h"
+#include "run/task.h"
 
-/* Removes results that the stages will give anew. `expanded` is NULL unless the engine is the expansion. */
-bool fit_open(Solver *solver, Refit *refit, ExpandedFit *expanded, Search *search, const Settings *settings,
-              Record *record, Error *error);
+/* With an engine that gives thermal averages, and with the linked-cluster expansion. */
+extern const Stages inference_by_averages, inference_by_series;
 
-bool fit_run(const Solver *solver, const Refit *refit, ExpandedFit *expanded, const Evaluator *evaluator,
-             Status *status, Notes *warnings, Error *error);
+/* Stores the search's results, with the entropy and ln Z of its state. */
+void inference_store_results(Record *record, const Search *search, Status status);
 
 #endif

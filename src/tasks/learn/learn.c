@@ -1,5 +1,13 @@
+/* qis learn: couplings from measurement records. Records in one basis are fitted by the pseudolikelihood, and
+ * then perhaps by Monte Carlo. Any others become a problem of qis infer; see shot_inputs.h. */
 #include "io/problems/covariance.h"
-#include "run/command.h"
+#include "method/convex/minimiser.h"
+#include "run/task.h"
+#include "stats/records/likelihood_errors.h"
+#include "tasks/common/classical/moment_matching.h"
+#include "tasks/common/classical/stages.h"
+#include "tasks/common/tables.h"
+#include "tasks/learn/pseudolikelihood_fit.h"
 #include "tasks/learn/shot_inputs.h"
 
 /* A job that is run again to go on may find the file of an earlier end. */
@@ -28,9 +36,91 @@ static bool write_covariance(const Options *options, Record *record, Error *erro
     return covariance_write(path, labels, covariance, count, error);
 }
 
-const Command command_learn = {.name = "learn",
-                               .operand = "SHOTS",
-                               .purpose = "Finds couplings and their errors from measurement records",
-                               .example = "mpirun -np 2 qis learn shots.txt --pairs --sparse --site0 left",
-                               .read = read_problem,
-                               .finish = write_covariance};
+static bool is_planned(const Options *options)
+{
+    return options->values[OPTION_TERMS] || options->values[OPTION_PAIRS];
+}
+
+/* Too many terms for a dense curvature keep the bars of the start, which are set aside for the end. */
+static bool keep_start_errors(const Learning *self, Error *error)
+{
+    const size_t count = self->problem->count;
+    if (count <= MOST_SAMPLED_TERMS || !self->settings->wants_errors || !self->problem->records.has_shots)
+        return true;
+    TRY(conditional_errors(self, error));
+    const double *errors = record_optional(self->record, "result/error", ENTRY_REAL, count);
+    if (errors)
+        record_put(self->record, LEARNING_STATE "errors", ENTRY_REAL, VECTOR(count), errors);
+    record_remove(self->record, "result/error");
+    record_remove(self->record, "result/covariance");
+    return record_check(self->record, error);
+}
+
+static bool open_stages(TaskRun *run, Error *error)
+{
+    if (run->settings->wants_exact_errors)
+        return REFUSE(error, "--exact-errors does not go with the pseudolikelihood, whose error bars "
+                             "--covariance makes exact");
+    return classical_open(run, error);
+}
+
+/* The pseudolikelihood's couplings are the start for Monte Carlo. */
+static bool fit_by_monte_carlo(TaskRun *run, Error *error)
+{
+    const Learning *self = run->state;
+    if (self->state->phase < PHASE_SAMPLE) {
+        TRY(conditional_fit(self, true, &run->status, error));
+        if (run->status != STATUS_CONVERGED)
+            return classical_conclude(run, error);
+        TRY(keep_start_errors(self, error));
+        record_remove(self->record, MINIMISER_STATE);
+        self->state->phase = PHASE_SAMPLE;
+    }
+    return classical_match_moments(run, error);
+}
+
+/* With --method pseudolikelihood, Monte Carlo only compares the means of the fitted model with the data's. */
+static bool run_stages(TaskRun *run, Error *error)
+{
+    const Learning *self = run->state;
+    if (classical_matches_moments(self))
+        return fit_by_monte_carlo(run, error);
+    TRY(conditional_fit(self, false, &run->status, error));
+    if (run->status != STATUS_CONVERGED)
+        return classical_conclude(run, error);
+    return (!engine_answers(run->evaluator->engine->type, REQUEST_MOMENTS) ||
+            sampled_fit(self, false, &run->status, error)) &&
+           (!run->settings->wants_errors || !run->problem->records.has_shots ||
+            conditional_errors(self, error)) &&
+           classical_conclude(run, error);
+}
+
+static bool write_residuals(Record *record, const Problem *problem, Output *output, Error *error)
+{
+    if (!record_find(record, "result/fitted"))
+        return REFUSE(
+            error,
+            "the run has no fitted means; the pseudolikelihood gives them only with --engine montecarlo");
+    return table_of_residuals(record, problem, output, error);
+}
+
+static const Stages stages = {sizeof(Learning), open_stages, run_stages, .progress = classical_progress,
+                              .forecast = classical_forecast};
+
+const TaskType task_learn = {
+    .name = "learn",
+    .command = {.name = "learn",
+                .operand = "SHOTS",
+                .purpose = "Finds couplings and their errors from measurement records",
+                .example = "mpirun -np 2 qis learn shots.txt --pairs --sparse --site0 left",
+                .options = "beta|prior|start|pairs|sparse|ridge|covariance|validate|no-errors|exact-errors|"
+                           "kernel|no-symmetry|samples" OPTIONS_OF_TERMS OPTIONS_OF_RUN OPTIONS_OF_SEARCH
+                               OPTIONS_OF_EXPANSION OPTIONS_OF_SHOTS,
+                .writes_covariance = true,
+                .read = read_problem,
+                .finish = write_covariance},
+    .stages = {[REQUEST_PSEUDOLIKELIHOOD] = &stages},
+    .default_iterations = 2000,
+    .is_planned = is_planned,
+    .table = table_of_coefficients,
+    .residuals = write_residuals};

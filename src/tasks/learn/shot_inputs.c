@@ -34,10 +34,10 @@ static const char *demand_for_learn(const Options *options)
 {
     const EngineType *engine = given_engine(options);
     const char *method = options->values[OPTION_METHOD];
-    return method && text_equal(method, PSEUDOLIKELIHOOD) ? "--method " PSEUDOLIKELIHOOD
-           : engine && engine->inquire                    ? "--engine montecarlo"
-           : options->values[OPTION_RIDGE]                ? "--ridge"
-                                                          : NULL;
+    return method && text_equal(method, PSEUDOLIKELIHOOD)               ? "--method " PSEUDOLIKELIHOOD
+           : engine && engine_answers(engine, REQUEST_PSEUDOLIKELIHOOD) ? "--engine montecarlo"
+           : options->values[OPTION_RIDGE]                              ? "--ridge"
+                                                                        : NULL;
 }
 
 static bool choose_task(const Options *options, const Table *table, const ShotReader *reader, Task *task,
@@ -46,7 +46,8 @@ static bool choose_task(const Options *options, const Table *table, const ShotRe
     const char *demand = demand_for_learn(options), *method = options->values[OPTION_METHOD];
     const EngineType *engine = given_engine(options);
     const bool has_one_basis = row_set_has_one_basis(reader->rows),
-               names_other = (engine && !engine->inquire) || options->values[OPTION_EIGENSOLVER] ||
+               names_other = (engine && !engine_answers(engine, REQUEST_PSEUDOLIKELIHOOD)) ||
+                             options->values[OPTION_EIGENSOLVER] ||
                              (method && !text_equal(method, PSEUDOLIKELIHOOD) && !engine);
     if (demand && !has_one_basis)
         return REFUSE(error, "%s: %s is for records in one basis, and these have several",
@@ -88,7 +89,7 @@ static bool store_covariance(const Options *options, Table *table, const ShotRea
     const size_t count = table->count;
     Problem problem;
     TRY(problem_view(&problem, record, error));
-    if (engine && engine->is_expansion && pieces_are_local(&problem) &&
+    if (engine && engine_answers(engine, REQUEST_SERIES) && pieces_are_local(&problem) &&
         terms_products(&table->terms) > MOST_DENSE_PRODUCTS)
         return shot_records_store(record, reader, TASK_INFER, error);
     if (count > MOST_COVARIANT_TERMS)

@@ -1,6 +1,11 @@
+/* qis project: the Legendre-Bregman projection of a matrix Y0 onto the constraints tr(Fj X) = targets, for a
+ * chosen divergence. */
 #include "io/hdf5/problem_file.h"
 #include "model/divergences/list.h"
-#include "run/command.h"
+#include "run/task.h"
+#include "tasks/common/search/results.h"
+#include "tasks/common/search/solve.h"
+#include "tasks/common/tables.h"
 
 static bool read_problem(const Options *options, Record *record, Notes *notes, Error *error)
 {
@@ -10,10 +15,24 @@ static bool read_problem(const Options *options, Record *record, Notes *notes, E
            problem_file_read(record, options->operand, divergence, notes, error);
 }
 
-const Command command_project = {
+static void store(const TaskRun *run, Status status)
+{
+    record_put_text(run->record, "divergence", run->problem->divergence->name);
+    results_store(run->record, ((const Solver *)run->state)->search, status);
+}
+
+static const Stages stages = {sizeof(Solver), solve_plain_open, solve_plain_run,
+                              store,          solve_progress,   .close = solve_close};
+
+const TaskType task_project = {
     .name = "project",
-    .operand = "PROBLEM.h5",
-    .purpose = "Makes the Legendre-Bregman projection of a matrix onto linear constraints",
-    .example = "qis project problem.h5 --divergence burg --method parallel -o run.h5",
-    .starts_with_matrices = true,
-    .read = read_problem};
+    .command = {.name = "project",
+                .operand = "PROBLEM.h5",
+                .purpose = "Makes the Legendre-Bregman projection of a matrix onto linear constraints",
+                .example = "qis project problem.h5 --divergence burg --method parallel -o run.h5",
+                .starts_with_matrices = true,
+                .options = "divergence" OPTIONS_OF_RUN OPTIONS_OF_SEARCH,
+                .read = read_problem},
+    .stages = {[REQUEST_AVERAGES] = &stages},
+    .table = table_of_lambda,
+    .residuals = table_of_residuals};

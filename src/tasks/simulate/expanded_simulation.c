@@ -4,9 +4,10 @@
 #include "model/operators/term_store.h"
 #include "tasks/common/series_growth.h"
 
-bool expanded_simulate(Record *record, const Evaluator *evaluator, const double *lambda, Pool *pool,
-                       Averages *averages, Status *status, Notes *warnings, Error *error)
+bool expanded_simulate(TaskRun *run, const double *lambda, Pool *pool, Averages *averages, Error *error)
 {
+    const Evaluator *evaluator = run->evaluator;
+    Record *record = run->record;
     const Engine *engine = evaluator->engine;
     const Problem *problem = engine->problem;
     const Series *series = expansion_series(engine, DIRECTION_FORWARD);
@@ -34,8 +35,8 @@ bool expanded_simulate(Record *record, const Evaluator *evaluator, const double 
     *averages = (Averages){.observed = values};
     forward_read_sums(series, lambda, averages);
     growing_store(record, series, forward_truncation_of_sums(series));
-    growing_explain(series, record, warnings);
-    *status = series->end == SERIES_COMPLETE ? STATUS_CONVERGED : STATUS_STALLED;
+    growing_explain(series, record, run->warnings);
+    run->status = series->end == SERIES_COMPLETE ? STATUS_CONVERGED : STATUS_STALLED;
     if (series->end == SERIES_COMPLETE)
         record_remove(record, EXPANSION_STATE);
     return true;

@@ -1,7 +1,11 @@
-#include "run/command.h"
+/* qis simulate: the thermal averages of a given Hamiltonian. Its options may ask for a curve instead, which
+ * is a task of its own, or for measurement records. */
+#include "run/task.h"
 #include "tasks/common/inputs.h"
+#include "tasks/common/tables.h"
 #include "tasks/curve/curve_inputs.h"
 #include "tasks/simulate/drawn_records.h"
+#include "tasks/simulate/stages.h"
 
 static bool read_problem(const Options *options, Record *record, Notes *notes, Error *error)
 {
@@ -15,11 +19,27 @@ static bool draws_records(const Options *options)
     return options->values[OPTION_BASES];
 }
 
-const Command command_simulate = {
+static bool write_table(Record *record, const Problem *problem, Output *output, Error *error)
+{
+    (void)problem;
+    const TermColumns columns = {"problem/observed/terms", "value", "result/observed",
+                                 "result/observed_error"};
+    return table_of_terms(record, columns, output, error);
+}
+
+static const Stages by_series = {.run = simulation_by_series}, by_averages = {.run = simulation_by_averages};
+
+const TaskType task_simulate = {
     .name = "simulate",
-    .operand = "HAMILTONIAN",
-    .purpose = "Computes the thermal values of a Hamiltonian's terms, a curve, or records",
-    .example = "qis simulate hamiltonian.csv --beta 0.5 --shots 10000 --seed 1",
-    .act = drawn_records_act,
-    .read = read_problem,
-    .is_act = draws_records};
+    .command = {.name = "simulate",
+                .operand = "HAMILTONIAN",
+                .purpose = "Computes the thermal values of a Hamiltonian's terms, a curve, or records",
+                .example = "qis simulate hamiltonian.csv --beta 0.5 --shots 10000 --seed 1",
+                .options = "beta|prior|observe|shots|bases|curve|temperature|field|like|noise|units|per|axis|"
+                           "kernel|no-symmetry|samples" OPTIONS_OF_TERMS OPTIONS_OF_RUN OPTIONS_OF_EXPANSION,
+                .act = drawn_records_act,
+                .read = read_problem,
+                .is_act = draws_records},
+    .stages = {[REQUEST_SERIES] = &by_series, [REQUEST_AVERAGES] = &by_averages},
+    .prepare = simulation_prepare,
+    .table = write_table};

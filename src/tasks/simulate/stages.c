@@ -80,7 +80,7 @@ static bool store_values(Record *record, const Engine *engine, const Averages *a
 {
     TermList terms;
     TRY(terms_view(&terms, record, "problem/observed", engine->problem->sites, error));
-    const bool has_shots = record_find(record, "problem/shots"), is_noisy = engine->type->is_sampled;
+    const bool has_shots = record_find(record, "problem/shots"), is_noisy = averages->observed_noise;
     double *values = record_put(record, "result/observed", ENTRY_REAL, VECTOR(terms.count),
                                 has_shots ? NULL : averages->observed);
     double *errors = has_shots || is_noisy
@@ -104,25 +104,6 @@ static double energy_at_infinite_temperature(const Problem *problem)
     for (size_t j = 0; j < problem->count; j++)
         energy += problem->targets[j] * term_identity(&problem->terms, j);
     return energy;
-}
-
-static bool evaluate(Record *record, const Evaluator *evaluator, const double *lambda, size_t given_samples,
-                     Averages *averages, Error *error)
-{
-    const Engine *engine = evaluator->engine;
-    const Request request = {.wants = WANT_OBSERVED | WANT_VARIANCE};
-    const size_t first = given_samples ? given_samples : sampling_pilot(engine);
-    TRY(evaluator->evaluate(evaluator, lambda, sampling_request(engine, request, first), averages, error));
-    if (engine->type->is_sampled) {
-        const size_t samples = given_samples ? given_samples
-                                             : sampling_enough(engine, &engine->problem->observed,
-                                                               averages->observed_noise, NULL);
-        if (samples > first)
-            TRY(evaluator->evaluate(evaluator, lambda, sampling_request(engine, request, samples), averages,
-                                    error));
-        record_put_integer(record, "samples", (int64_t)samples);
-    }
-    return true;
 }
 
 /* A high power of a large spin is a sum of far larger products, which cancel in the states that matter. */
@@ -173,37 +154,66 @@ static void store_ground(Record *record, const Problem *problem, const Averages 
                   2 * sqrt(averages->variance) / problem->beta);
 }
 
-bool simulation_run(Record *record, const Evaluator *evaluator, size_t given_samples, Status *status,
-                    Notes *warnings, Error *error)
+/* Stores the given coefficients as the result, and gives lambda = -beta times those. */
+static bool store_lambda(const TaskRun *run, double **lambda, Error *error)
 {
-    const Engine *engine = evaluator->engine;
-    const Problem *problem = engine->problem;
-    double *lambda =
-        record_put(record, "result/lambda", ENTRY_REAL, VECTOR(problem->count), problem->targets);
-    record_put(record, "result/coefficient", ENTRY_REAL, VECTOR(problem->count), problem->targets);
-    TRY(record_check(record, error));
-    vector_scale(lambda, -problem->beta, problem->count);
+    const Problem *problem = run->problem;
+    *lambda = record_put(run->record, "result/lambda", ENTRY_REAL, VECTOR(problem->count), problem->targets);
+    record_put(run->record, "result/coefficient", ENTRY_REAL, VECTOR(problem->count), problem->targets);
+    TRY(record_check(run->record, error));
+    vector_scale(*lambda, -problem->beta, problem->count);
+    run->evaluator->announce(run->evaluator, "simulating");
+    return true;
+}
 
-    evaluator->announce(evaluator, "simulating");
-    SCOPED_POOL(scratch);
-    Averages averages;
-    TRY(engine->type->is_expansion
-            ? expanded_simulate(record, evaluator, lambda, &scratch, &averages, status, warnings, error)
-            : evaluate(record, evaluator, lambda, given_samples, &averages, error));
+static bool store_results(const TaskRun *run, const Averages *averages, Error *error)
+{
+    const Problem *problem = run->problem;
+    Record *record = run->record;
     if (problem->spins.count && !problem->is_at_ground)
-        warn_of_rounding(problem, &averages, warnings);
-    record_put_real(record, "log_z", averages.potential + problem_idle_entropy(problem));
+        warn_of_rounding(problem, averages, run->warnings);
+    record_put_real(record, "log_z", averages->potential + problem_idle_entropy(problem));
     record_put_real(record, "energy",
-                    problem->beta > 0 ? -averages.mean / problem->beta
+                    problem->beta > 0 ? -averages->mean / problem->beta
                                       : energy_at_infinite_temperature(problem));
-    record_put_real(record, "entropy", averages.entropy + problem_idle_entropy(problem));
-    record_put_real(record, "heat_capacity", averages.variance);
-    if (isnan(averages.potential))
-        store_noise(record, problem, &averages, warnings);
+    record_put_real(record, "entropy", averages->entropy + problem_idle_entropy(problem));
+    record_put_real(record, "heat_capacity", averages->variance);
+    if (isnan(averages->potential))
+        store_noise(record, problem, averages, run->warnings);
     if (problem->is_at_ground)
-        store_ground(record, problem, &averages, warnings);
-    TRY(store_values(record, engine, &averages, error));
-    if (engine->type->is_expansion)
-        expanded_compare_with_shots(record, engine, warnings);
+        store_ground(record, problem, averages, run->warnings);
+    return store_values(record, run->evaluator->engine, averages, error);
+}
+
+/* Unless --samples fixes their number, a first evaluation with few samples tells how many are needed. */
+bool simulation_by_averages(TaskRun *run, Error *error)
+{
+    const Engine *engine = run->evaluator->engine;
+    const Request request = {.wants = WANT_OBSERVED | WANT_VARIANCE};
+    const size_t given = run->settings->samples, first = given ? given : sampling_pilot(engine);
+    double *lambda;
+    Averages averages;
+    TRY(store_lambda(run, &lambda, error) &&
+        evaluator_averages(run->evaluator, lambda, sampling_request(engine, request, first), &averages,
+                           error));
+    const size_t samples =
+        given || !first ? first
+                        : sampling_enough(engine, &run->problem->observed, averages.observed_noise, NULL);
+    TRY(samples <= first || evaluator_averages(run->evaluator, lambda,
+                                               sampling_request(engine, request, samples), &averages, error));
+    if (first)
+        record_put_integer(run->record, "samples", (int64_t)samples);
+    run->status = STATUS_CONVERGED;
+    return store_results(run, &averages, error);
+}
+
+bool simulation_by_series(TaskRun *run, Error *error)
+{
+    SCOPED_POOL(scratch);
+    double *lambda;
+    Averages averages;
+    TRY(store_lambda(run, &lambda, error) && expanded_simulate(run, lambda, &scratch, &averages, error) &&
+        store_results(run, &averages, error));
+    expanded_compare_with_shots(run->record, run->evaluator->engine, run->warnings);
     return true;
 }

@@ -1,17 +1,16 @@
-/* The thermal values of a given Hamiltonian, whose coefficients are the problem's targets. */
+/* The thermal averages of a given Hamiltonian, whose coefficients are the problem's targets, with shot noise
+ * if that is asked for. */
 #ifndef QIS_TASKS_SIMULATE_STAGES_H
 #define QIS_TASKS_SIMULATE_STAGES_H
 
-#include "base/text.h"
-#include "engine/evaluator.h"
-#include "method/stopping.h"
+#include "run/task.h"
 
-/* On every rank, before the engine opens. */
+/* For TaskType.prepare. With --shots, it makes each product of the observed terms an observable of its own.
+ */
 bool simulation_prepare(Problem *problem, const Record *record, Pool *pool, Error *error);
 
-/* For a statistical trace, `given_samples` may be 0 to have them chosen. Only an expansion changes the
- * status. */
-bool simulation_run(Record *record, const Evaluator *evaluator, size_t given_samples, Status *status,
-                    Notes *warnings, Error *error);
+/* With an engine that gives thermal averages, and with the linked-cluster expansion. */
+bool simulation_by_averages(TaskRun *run, Error *error);
+bool simulation_by_series(TaskRun *run, Error *error);
 
 #endif

@@ -1,16 +1,15 @@
 #include "tasks/common/classical/stages.h"
 
-#include "method/convex/minimiser.h"
 #include "stats/bars/uncertainty.h"
 #include "stats/records/likelihood_errors.h"
 #include "stats/records/missing.h"
 #include "stats/records/support.h"
 #include "tasks/common/classical/moment_matching.h"
-#include "tasks/learn/pseudolikelihood_fit.h"
 
-static bool matches_moments(const Learning *self)
+bool classical_matches_moments(const Learning *self)
 {
-    return self->evaluator->engine->type->is_sampled && !self->settings->is_pseudolikelihood;
+    return engine_answers(self->evaluator->engine->type, REQUEST_MOMENTS) &&
+           !self->settings->is_pseudolikelihood;
 }
 
 static bool is_sparse(const Learning *self)
@@ -40,42 +39,27 @@ static void begin(const Learning *self)
     learning_start_over(self);
     for (size_t j = 0; problem->guess && j < problem->count; j++)
         self->couplings[j] = isnan(self->couplings[j]) ? NAN : 0 - problem->guess[j];
-    self->state->phase = problem->task != TASK_LEARN ? PHASE_SAMPLE
-                         : is_sparse(self)           ? PHASE_ADMIT
-                                                     : PHASE_FIT;
+    self->state->phase = problem->measured != MEASURED_SHOTS ? PHASE_SAMPLE
+                         : is_sparse(self)                   ? PHASE_ADMIT
+                                                             : PHASE_FIT;
 }
 
-bool classical_open(Learning *self, Record *record, const Evaluator *evaluator, const Settings *settings,
-                    Notes *warnings, Error *error)
+bool classical_open(TaskRun *run, Error *error)
 {
     static const char *const outdated[] = {"result/", "error_accuracy", "misfit", "within_3_errors"};
-    TRY(check_problem(evaluator->engine->problem, settings, error) &&
-        learning_open(self, record, evaluator, settings, warnings, error));
+    const Learning *self = run->state;
+    Record *record = run->record;
+    TRY(check_problem(run->problem, run->settings, error) && learning_open(run, error));
     if (self->state->phase == PHASE_START)
         begin(self);
     for (size_t i = 0; i < COUNT_OF(outdated); i++)
         record_remove(record, outdated[i]);
-    record_put_text(record, "method", matches_moments(self) ? "newton" : "pseudolikelihood");
+    record_put_text(record, "method", classical_matches_moments(self) ? "newton" : "pseudolikelihood");
     if (self->problem->records.has_shots)
         record_put_integer(record, "shots", llround(records_shots(&self->problem->records)));
     if (self->problem->ridge > 0)
         record_put_real(record, "ridge", self->problem->ridge);
     return learning_publish(self, error);
-}
-
-/* Too many terms for a dense curvature keep the bars of the start, which are set aside for the end. */
-static bool keep_start_errors(const Learning *self, Error *error)
-{
-    const size_t count = self->problem->count;
-    if (count <= MOST_SAMPLED_TERMS || !self->settings->wants_errors || !self->problem->records.has_shots)
-        return true;
-    TRY(conditional_errors(self, error));
-    const double *errors = record_optional(self->record, "result/error", ENTRY_REAL, count);
-    if (errors)
-        record_put(self->record, LEARNING_STATE "errors", ENTRY_REAL, VECTOR(count), errors);
-    record_remove(self->record, "result/error");
-    record_remove(self->record, "result/covariance");
-    return record_check(self->record, error);
 }
 
 static void restore_start_errors(const Learning *self)
@@ -89,26 +73,6 @@ static void restore_start_errors(const Learning *self)
     notes_add(self->warnings, "Monte Carlo gives error bars for at most %d terms%s", MOST_SAMPLED_TERMS,
               errors ? ", so these are the pseudolikelihood's, without the sampler's noise"
                      : ", so there are none");
-}
-
-static bool run_stages(const Learning *self, Status *status, Error *error)
-{
-    const bool moves = matches_moments(self);
-    if (!moves || self->state->phase < PHASE_SAMPLE) {
-        TRY(conditional_fit(self, moves, status, error));
-        if (*status != STATUS_CONVERGED)
-            return true;
-    }
-    if (moves && self->state->phase < PHASE_SAMPLE) {
-        TRY(keep_start_errors(self, error));
-        record_remove(self->record, MINIMISER_STATE);
-        self->state->phase = PHASE_SAMPLE;
-    }
-    TRY(!self->evaluator->engine->type->is_sampled || sampled_fit(self, moves, status, error));
-    if (moves)
-        restore_start_errors(self);
-    return moves || !self->settings->wants_errors || !self->problem->records.has_shots ||
-           conditional_errors(self, error);
 }
 
 static bool explain_infinities(const Learning *self, Status *status, Error *error)
@@ -139,10 +103,11 @@ static bool explain_infinities(const Learning *self, Status *status, Error *erro
     return true;
 }
 
-bool classical_run(const Learning *self, Status *status, Error *error)
+bool classical_conclude(TaskRun *run, Error *error)
 {
-    TRY(run_stages(self, status, error) && explain_infinities(self, status, error));
-    if (*status == STATUS_MAX_ITERATIONS)
+    const Learning *self = run->state;
+    TRY(explain_infinities(self, &run->status, error));
+    if (run->status == STATUS_MAX_ITERATIONS)
         notes_add(self->warnings,
                   "the fit has not converged; qis resume --max-iterations continues a run file");
     if (!is_sparse(self))
@@ -153,4 +118,24 @@ bool classical_run(const Learning *self, Status *status, Error *error)
     record_put_integer(self->record, "kept", kept);
     record_put_real(self->record, "threshold", support_threshold(self->problem->count));
     return learning_publish(self, error);
+}
+
+bool classical_match_moments(TaskRun *run, Error *error)
+{
+    TRY(sampled_fit(run->state, true, &run->status, error));
+    restore_start_errors(run->state);
+    return classical_conclude(run, error);
+}
+
+void classical_progress(const TaskRun *run, Report *report)
+{
+    report->iteration = (int64_t)record_number(run->record, "iterations", 0);
+    report->evaluations = (int64_t)record_number(run->record, "evaluations", 0);
+    report->residual = record_number(run->record, "residual", NAN);
+}
+
+bool classical_forecast(const Forecast *forecast, Error *error)
+{
+    (void)forecast;
+    return REFUSE(error, "qis plan cannot foretell this");
 }

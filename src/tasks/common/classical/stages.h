@@ -1,14 +1,23 @@
-/* The fit of classical spins at any size: by the pseudolikelihood, by Monte Carlo, or by one after the other.
- */
+/* The stages that all fits of classical spins share, whether of a table of averages or of the shots
+ * themselves. Their state is a Learning. */
 #ifndef QIS_TASKS_COMMON_CLASSICAL_STAGES_H
 #define QIS_TASKS_COMMON_CLASSICAL_STAGES_H
 
 #include "tasks/common/classical/state.h"
 
-/* After this the record is fit for a checkpoint. */
-bool classical_open(Learning *learning, Record *record, const Evaluator *evaluator, const Settings *settings,
-                    Notes *warnings, Error *error);
+/* For Stages.open, Stages.progress and Stages.forecast. */
+bool classical_open(TaskRun *run, Error *error);
+void classical_progress(const TaskRun *run, Report *report);
+bool classical_forecast(const Forecast *forecast, Error *error);
 
-bool classical_run(const Learning *learning, Status *status, Error *error);
+/* Whether the result is to be that of maximum likelihood by Monte Carlo, rather than of the pseudolikelihood.
+ */
+bool classical_matches_moments(const Learning *self);
+
+/* Moves the couplings until the means that Monte Carlo samples are those of the data, and concludes. */
+bool classical_match_moments(TaskRun *run, Error *error);
+
+/* Finds the couplings that grow without bound, warns of those, and stores the result. */
+bool classical_conclude(TaskRun *run, Error *error);
 
 #endif

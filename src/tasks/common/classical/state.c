@@ -14,15 +14,16 @@ static const StateLayout layout = STATE_LAYOUT(LearningState, members);
 /* A site that never changes starts as if one shot in so many had. */
 static const double LARGEST_MEAN = 1 - 1e-6;
 
-bool learning_open(Learning *self, Record *record, const Evaluator *evaluator, const Settings *settings,
-                   Notes *warnings, Error *error)
+bool learning_open(TaskRun *run, Error *error)
 {
-    const Problem *problem = evaluator->engine->problem;
+    const Problem *problem = run->problem;
+    Record *record = run->record;
+    Learning *self = run->state;
     *self = (Learning){record,
-                       evaluator,
+                       run->evaluator,
                        problem,
-                       settings,
-                       warnings,
+                       run->settings,
+                       run->warnings,
                        record_struct(record, LEARNING_STATE "state", &layout),
                        record_state(record, LEARNING_STATE "couplings", problem->count)};
     return trajectory_open(record, problem->count, error) &&
@@ -46,7 +47,14 @@ void learning_start_over(const Learning *self)
 bool learning_inquire(const Learning *self, const double *couplings, Inquiry inquiry, Findings *findings,
                       Error *error)
 {
-    return self->evaluator->inquire(self->evaluator, couplings, inquiry, findings, error);
+    EngineCall call = {inquiry.kind == INQUIRE_MOMENTS ? REQUEST_MOMENTS : REQUEST_PSEUDOLIKELIHOOD,
+                       couplings,
+                       self->problem->count,
+                       CALL_ARGUMENTS(&inquiry),
+                       CALL_RESULT(findings),
+                       .evaluations = 1,
+                       .can_be_postponed = true};
+    return self->evaluator->call(self->evaluator, &call, error);
 }
 
 bool learning_publish(const Learning *self, Error *error)

@@ -3,9 +3,9 @@
 #ifndef QIS_TASKS_COMMON_CLASSICAL_STATE_H
 #define QIS_TASKS_COMMON_CLASSICAL_STATE_H
 
-#include "engine/evaluator.h"
+#include "engine/classical/inquiry.h"
 #include "method/stopping.h"
-#include "options/settings.h"
+#include "run/task.h"
 
 #define LEARNING_STATE "checkpoint/learning/"
 
@@ -29,8 +29,8 @@ typedef struct {
     double *couplings;
 } Learning;
 
-bool learning_open(Learning *self, Record *record, const Evaluator *evaluator, const Settings *settings,
-                   Notes *warnings, Error *error);
+/* Fills the Learning that is the state of the stages. */
+bool learning_open(TaskRun *run, Error *error);
 
 /* Those of independent sites with the data's means. Terms that are out stay out. */
 void learning_start_over(const Learning *self);

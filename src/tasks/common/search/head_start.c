@@ -1,6 +1,7 @@
 #include "tasks/common/search/head_start.h"
 
 #include "base/vector.h"
+#include "engine/expansion/pieces.h"
 #include "engine/sampling.h"
 
 /* Of an evaluation's work, and the core-seconds below which no series gets far, and that none needs. */
@@ -19,12 +20,11 @@ static const double HOLDING_SHARE = 0.1, WORST_MISS = 5, MEAN_SQUARE_MISS = 3;
 
 static const char held_truncation[] = "checkpoint/held_truncation";
 
-static bool can_be_guessed(const Search *search, const Engine *engine)
+static bool can_be_guessed(const Search *search)
 {
     const Problem *problem = search->problem;
-    return problem->task == TASK_INFER && problem_is_of_spins(problem) && search->method->needs_curvature &&
-           (engine->type->is_exact || engine->type->is_sampled) && !search->progress->is_infeasible &&
-           pieces_are_local(problem);
+    return problem_matches_averages(problem) && problem_is_of_spins(problem) &&
+           search->method->needs_curvature && !search->progress->is_infeasible && pieces_are_local(problem);
 }
 
 bool head_start_find(Search *search, const Evaluator *evaluator, size_t samples, Guess *guess, Record *record,
@@ -32,19 +32,21 @@ bool head_start_find(Search *search, const Evaluator *evaluator, size_t samples,
 {
     const Engine *engine = evaluator->engine;
     const double *given = search->problem->guess;
-    const bool is_sampled = engine->type->is_sampled;
+    const bool is_sampled = samples > 0;
     const double work = sampling_work(engine, samples),
                  tolerance =
                      search->options.tolerance / vector_largest(search->spectra->scale, search->count);
     if (given && vector_largest(given, search->count) > 0)
         record_put_text(record, "start", "given");
-    if (given || WORK_SHARE * work < LEAST_WORK || !can_be_guessed(search, engine))
+    if (given || WORK_SHARE * work < LEAST_WORK || !can_be_guessed(search))
         return true;
     const GuessRequest request = {is_sampled ? SAMPLED_ACCURACY
                                              : fmin(fmax(ACCURACY_SHARE * tolerance, LEAST_ACCURACY), 1e-3),
                                   fmin(WORK_SHARE * work, MOST_WORK)};
     evaluator->announce(evaluator, "expanding for a start");
-    TRY(evaluator->guess(evaluator, request, guess, error));
+    /* It counts as no evaluation, so that the first real one is still tried whatever the deadline. */
+    EngineCall call = {REQUEST_FIRST_GUESS, CALL_ARGUMENTS(&request), CALL_RESULT(guess)};
+    TRY(evaluator->call(evaluator, &call, error));
     if (!guess->lambda)
         return true;
     search_begin_at(search, guess->lambda);

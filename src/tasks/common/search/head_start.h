@@ -6,6 +6,18 @@
 #include "engine/evaluator.h"
 #include "method/search.h"
 
+typedef struct {
+    double accuracy; /* of lambda times its scale */
+    double work;     /* the most core-seconds */
+} GuessRequest;
+
+/* Each array is NULL if it could not be had. */
+typedef struct {
+    Pool pool;
+    double *lambda, *hessian;
+    double truncation; /* the largest, of lambda times its scale */
+} Guess;
+
 /* Before the first evaluation, which takes `samples`. Sets the trial, and fills the guess if it is the start.
  */
 bool head_start_find(Search *search, const Evaluator *evaluator, size_t samples, Guess *guess, Record *record,

@@ -4,6 +4,7 @@
 #include "engine/sampling.h"
 #include "method/accelerated/quadratic.h"
 #include "stats/bars/response.h"
+#include "stats/diagnosis.h"
 #include "tasks/common/search/head_start.h"
 #include "tasks/common/trajectory.h"
 
@@ -17,14 +18,39 @@ static const StateMember state_members[] = {STATE_MEMBER(SolveState, samples),
                                             STATE_MEMBER(SolveState, polished_at)};
 static const StateLayout state_layout = STATE_LAYOUT(SolveState, state_members);
 
-bool solve_open(Solver *solver, Search *search, const Settings *settings, Record *record, Error *error)
+bool solve_open(TaskRun *run, const Method *method, Error *error)
 {
-    *solver = (Solver){search, settings, record, record_struct(record, "checkpoint/stage", &state_layout)};
-    TRY(trajectory_open(record, search->count, error));
-    if (solver->state->samples == 0)
-        solver->state->samples =
-            (int64_t)(settings->samples ? size_min(settings->samples, PILOT_SAMPLES) : PILOT_SAMPLES);
+    static const char *const outdated[] = {"result/", "validation", "witness_", "divergence_",
+                                           "pythagorean_"};
+    const Engine *engine = run->evaluator->engine;
+    const Settings *settings = run->settings;
+    Solver *solver = run->state;
+    *solver = (Solver){&solver->own_search, settings, run->record, NULL,
+                       settings_search(settings, run->problem, &engine->spectra)};
+    solver->search->method = method;
+    solver->search->options.noise_is_fresh = engine->type->is_external;
+    TRY(search_open(solver->search, run->record, error));
+    solver->state = record_struct(run->record, "checkpoint/stage", &state_layout);
+    TRY(trajectory_open(run->record, solver->search->count, error));
+    const size_t pilot = sampling_pilot(engine);
+    if (!solver->state->samples || !pilot)
+        solver->state->samples = (int64_t)(settings->samples ? size_min(settings->samples, pilot) : pilot);
+    for (size_t i = 0; i < COUNT_OF(outdated); i++)
+        record_remove(run->record, outdated[i]);
     return true;
+}
+
+void solve_progress(const TaskRun *run, Report *report)
+{
+    const Progress *progress = ((const Solver *)run->state)->search->progress;
+    report->iteration = progress->iteration;
+    report->evaluations = progress->evaluations;
+    report->residual = progress->evaluations > 0 ? progress->residual : NAN;
+}
+
+void solve_close(TaskRun *run)
+{
+    search_close(&((Solver *)run->state)->own_search);
 }
 
 /* Returns whether their number has grown. */
@@ -32,7 +58,7 @@ static bool take_more_samples(const Solver *solver, const Engine *engine)
 {
     const Search *search = solver->search;
     SolveState *state = solver->state;
-    if (!engine->type->is_sampled || state->has_all_samples || !search->progress->is_noisy)
+    if (!state->samples || state->has_all_samples || !search->progress->is_noisy)
         return false;
     const int64_t before = state->samples;
     state->samples =
@@ -51,7 +77,7 @@ static void stay_at_start(const Solver *solver, const Engine *engine, const Gues
         take_more_samples(solver, engine)) {
         vector_copy(search->trial, search->lambda, search->count);
         search_restart(search);
-    } else if (engine->type->is_sampled && head_start_holds(search, solver->record)) {
+    } else if (solver->state->samples && head_start_holds(search, solver->record)) {
         solver->state->polished_at = search->progress->evaluations;
     }
 }
@@ -73,12 +99,12 @@ static bool step(const Solver *solver, const Evaluator *evaluator, Error *error)
         guess.lambda ? search_ask_near(search, guess.truncation * GUESS_SHARE) : search_ask(search), samples);
     if (guess.hessian)
         request.wants &= ~(unsigned)WANT_CURVATURE;
-    if (evaluator->engine->type->is_sampled && search->count <= MOST_KEPT_NOISE)
+    if (samples && search->count <= MOST_KEPT_NOISE)
         request.wants |= WANT_NOISE;
     Averages averages;
     bool was_accepted;
     evaluator->announce(evaluator, "fitting");
-    TRY(evaluator->evaluate(evaluator, search->trial, request, &averages, error));
+    TRY(evaluator_averages(evaluator, search->trial, request, &averages, error));
     if (guess.hessian) {
         averages.curvature_kind = CURVATURE_SAMPLED;
         averages.curvature = guess.hessian;
@@ -117,6 +143,22 @@ bool solve(const Solver *solver, const Evaluator *evaluator, Status *status, Err
         if (!status_is_met(*status) || !take_more_samples(solver, evaluator->engine))
             return true;
     }
+}
+
+bool solve_plain_open(TaskRun *run, Error *error)
+{
+    return solve_open(run, run->settings->method, error);
+}
+
+bool solve_plain_run(TaskRun *run, Error *error)
+{
+    const Solver *solver = run->state;
+    TRY(solve(solver, run->evaluator, &run->status, error));
+    diagnosis_explain(run->warnings, solver->search, run->status);
+    EngineCall call = {REQUEST_EXTRA_RESULTS, solver->search->lambda, solver->search->count,
+                       .uses_record = true};
+    return !engine_answers(run->evaluator->engine->type, call.kind) ||
+           run->evaluator->call(run->evaluator, &call, error);
 }
 
 bool solve_needs_polish(const Solver *solver)

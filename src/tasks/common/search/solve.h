@@ -2,9 +2,7 @@
 #ifndef QIS_TASKS_COMMON_SEARCH_SOLVE_H
 #define QIS_TASKS_COMMON_SEARCH_SOLVE_H
 
-#include "engine/evaluator.h"
-#include "method/stopping.h"
-#include "options/settings.h"
+#include "run/task.h"
 
 typedef struct {
     int64_t samples; /* of a statistical trace */
@@ -12,14 +10,27 @@ typedef struct {
     int64_t polished_at; /* the number of evaluations after a device's last step, or when a start was held */
 } SolveState;
 
+/* The state of stages that search. It may be the first member of a larger state. */
 typedef struct {
     Search *search;
     const Settings *settings;
     Record *record; /* for the trajectory */
     SolveState *state;
+    Search own_search; /* which `search` points to */
 } Solver;
 
-bool solve_open(Solver *solver, Search *search, const Settings *settings, Record *record, Error *error);
+/* Takes up the search in the record, or begins one with this method. Removes the results of an earlier job.
+ */
+bool solve_open(TaskRun *run, const Method *method, Error *error);
+
+/* For Stages.progress and Stages.close. */
+void solve_progress(const TaskRun *run, Report *report);
+void solve_close(TaskRun *run);
+
+/* Stages.open and Stages.run for a task that needs nothing but the search. */
+bool solve_plain_open(TaskRun *run, Error *error);
+bool solve_plain_run(TaskRun *run, Error *error);
+
 bool solve(const Solver *solver, const Evaluator *evaluator, Status *status, Error *error);
 
 /* At a device's noise floor, what is left of the residual hides in the flattest directions. One Newton

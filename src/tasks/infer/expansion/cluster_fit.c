@@ -39,12 +39,13 @@ static const double *inherited(const Fit *fit, size_t channel)
     return fit->task->inherited + HEAD + channel * fit->local->count;
 }
 
-static bool evaluate(const Evaluator *evaluator, const double *lambda, Request request, Averages *averages,
-                     Error *error)
+/* A cluster is solved on one rank, and is asked only for averages. */
+static bool call_locally(const Evaluator *evaluator, EngineCall *call, Error *error)
 {
     const Fit *fit = evaluator->context;
     fit->task->result[HEAD_EVALUATIONS]++;
-    return local_evaluate(fit->local, lambda, request, averages, error);
+    return local_evaluate(fit->local, call->parameters, *(const Request *)call->arguments, call->result,
+                          error);
 }
 
 static void keep_quiet(const Evaluator *evaluator, const char *activity)
@@ -54,15 +55,18 @@ static void keep_quiet(const Evaluator *evaluator, const char *activity)
 
 static Evaluator evaluator_of(Fit *fit)
 {
-    return (Evaluator){
-        .engine = &fit->local->engine, .context = fit, .evaluate = evaluate, .announce = keep_quiet};
+    return (Evaluator){.engine = &fit->local->engine,
+                       .context = fit,
+                       .call = call_locally,
+                       .evaluate = evaluator_averages,
+                       .announce = keep_quiet};
 }
 
 static bool step(Fit *fit, Error *error)
 {
     const Evaluator evaluator = evaluator_of(fit);
     Averages averages;
-    TRY(evaluate(&evaluator, fit->search.trial, search_ask(&fit->search), &averages, error) &&
+    TRY(evaluator_averages(&evaluator, fit->search.trial, search_ask(&fit->search), &averages, error) &&
         search_tell(&fit->search, &averages, &fit->has_proposal, error));
     fit->status = search_status(&fit->search, MOST_ITERATIONS);
     return true;
@@ -225,7 +229,7 @@ static bool observe(Fit *fit, const double *lambda, Error *error)
 {
     const Evaluator evaluator = evaluator_of(fit);
     Averages averages;
-    TRY(evaluate(&evaluator, lambda, (Request){.wants = WANT_OBSERVED}, &averages, error));
+    TRY(evaluator_averages(&evaluator, lambda, (Request){.wants = WANT_OBSERVED}, &averages, error));
     fit->task->result[SUM_LOG_Z] = averages.potential;
     fit->task->result[SUM_ENTROPY] = averages.entropy;
     for (size_t i = 0; i < fit->local->problem.observed.count; i++)

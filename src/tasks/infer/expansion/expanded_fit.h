@@ -4,6 +4,7 @@
 #ifndef QIS_TASKS_INFER_EXPANSION_EXPANDED_FIT_H
 #define QIS_TASKS_INFER_EXPANSION_EXPANDED_FIT_H
 
+#include "engine/expansion/expansion.h"
 #include "stats/bars/response.h"
 #include "tasks/infer/expansion/search_limits.h"
 

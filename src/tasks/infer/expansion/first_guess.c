@@ -1,6 +1,7 @@
 #include "tasks/infer/expansion/first_guess.h"
 
 #include "base/vector.h"
+#include "engine/expansion/expansion.h"
 #include "engine/expansion/forward.h"
 #include "engine/expansion/series/growth.h"
 #include "engine/expansion/stiffness.h"
@@ -131,10 +132,11 @@ static bool expand(const Engine *engine, GuessRequest request, Guess *guess, Err
            find_hessian(guess, series, HESSIAN_SHARE * request.work, error);
 }
 
-/* What the expansion refuses, the engine may well take. */
-bool guess_by_clusters(const Engine *engine, GuessRequest request, Guess *guess, Error *error)
+/* A problem that the expansion refuses may well suit the engine, so only an interruption is a failure. */
+bool guess_by_clusters(Engine *engine, EngineCall *call, Error *error)
 {
-    if (expand(engine, request, guess, error))
+    Guess *guess = call->result;
+    if (expand(engine, *(const GuessRequest *)call->arguments, guess, error))
         return true;
     guess->lambda = guess->hessian = NULL;
     return error->kind != ERROR_INTERRUPTED;

@@ -3,9 +3,9 @@
 #ifndef QIS_TASKS_INFER_EXPANSION_FIRST_GUESS_H
 #define QIS_TASKS_INFER_EXPANSION_FIRST_GUESS_H
 
-#include "engine/evaluator.h"
+#include "tasks/common/search/head_start.h"
 
 /* Collective. Fills the guess on rank 0, or leaves it empty if the expansion does not converge or fails. */
-bool guess_by_clusters(const Engine *engine, GuessRequest request, Guess *guess, Error *error);
+EngineAnswer guess_by_clusters;
 
 #endif

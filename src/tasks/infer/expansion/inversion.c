@@ -73,7 +73,7 @@ static bool begin(const Solver *solver, const Evaluator *evaluator, bool needs_e
                            .share_of_errors = engine->options.expansion.accuracy == 0 ? share / 5 : 0,
                            .accuracy_of_sums = INFINITY,
                            .most_work = checks ? CHECK_WORK * engine->options.expansion.most_work : 0};
-    return evaluator->expand(evaluator, DIRECTION_INVERSE, &job, error);
+    return growing_begin(evaluator, DIRECTION_INVERSE, &job, error);
 }
 
 /* In the units of the series. */

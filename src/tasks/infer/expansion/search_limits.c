@@ -42,8 +42,7 @@ static bool has_run_away(const Search *search, const double *lambda)
                                                 -NEGATIVE_ENTROPY * problem->sites / problem_shares(problem);
 }
 
-static bool evaluate(const Evaluator *evaluator, const double *lambda, Request request, Averages *averages,
-                     Error *error)
+static bool call_within_limits(const Evaluator *evaluator, EngineCall *call, Error *error)
 {
     const LimitedEvaluator *self = (const LimitedEvaluator *)evaluator;
     const Engine *engine = evaluator->engine;
@@ -51,12 +50,12 @@ static bool evaluate(const Evaluator *evaluator, const double *lambda, Request r
     const Series *series = expansion_series(evaluator->engine, DIRECTION_FORWARD);
     if (series->end == SERIES_TOO_COSTLY && !series->solved && self->search->progress->has_iterate)
         *self->limit = SEARCH_WITHOUT_CLUSTERS;
-    else if (has_run_away(self->search, lambda))
+    else if (has_run_away(self->search, call->parameters))
         *self->limit = SEARCH_RAN_AWAY;
     else if (most_work > 0 && *self->work > most_work)
         *self->limit = SEARCH_OUT_OF_WORK;
     TRY((!*self->limit || FAIL(error, "the search has reached a limit")) &&
-        self->unlimited->evaluate(self->unlimited, lambda, request, averages, error));
+        self->unlimited->call(self->unlimited, call, error));
     *self->work += engine->work;
     return true;
 }
@@ -65,7 +64,7 @@ bool search_limits_solve(const Solver *solver, const Evaluator *evaluator, doubl
                          Status *status, Error *error)
 {
     LimitedEvaluator limited = {*evaluator, evaluator, solver->search, work, limit};
-    limited.evaluator.evaluate = evaluate;
+    limited.evaluator.call = call_within_limits;
     *limit = SEARCH_WITHIN_LIMITS;
     TRY(solve(solver, &limited.evaluator, status, error) || *limit);
     *status = *limit ? STATUS_STALLED : *status;

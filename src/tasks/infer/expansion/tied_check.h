@@ -3,6 +3,7 @@
 #ifndef QIS_TASKS_INFER_EXPANSION_TIED_CHECK_H
 #define QIS_TASKS_INFER_EXPANSION_TIED_CHECK_H
 
+#include "engine/expansion/expansion.h"
 #include "stats/bars/response.h"
 #include "tasks/common/search/solve.h"
 

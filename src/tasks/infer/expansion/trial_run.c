@@ -8,6 +8,7 @@
 #include "method/list.h"
 #include "model/operators/term_store.h"
 #include "run/run.h"
+#include "tasks/common/forecast.h"
 
 /* The sample is a ball, and the clusters are counted in its core, where its edge takes none away. */
 enum { SAMPLE_SITES = 160, CORE_SITES = 40 };
@@ -160,14 +161,17 @@ static void note_series(void *context, bool begins)
     sample->end = series->end;
 }
 
-bool rehearse(Rehearsal *rehearsal, Record *whole, const Problem *problem, const Settings *settings,
-              const Options *options, int ranks, Error *error)
+bool forecast_expansion(const Forecast *forecast, Error *error)
 {
+    const Problem *problem = forecast->problem;
+    const Settings *settings = forecast->settings;
+    Output *output = forecast->output;
     AT_SCOPE_END(sample_free) Sample sample = {0};
     const bool is_local = pieces_are_local(problem), is_cut = is_local && problem->sites > SAMPLE_SITES;
-    Record *record = is_cut ? &sample.record : whole;
+    Record *record = is_cut ? &sample.record : forecast->record;
     sample.direction = is_local ? DIRECTION_INVERSE : DIRECTION_FORWARD;
-    TRY(!is_cut || (store_sample(&sample, problem, error) && settings_store(record, options, error)));
+    TRY(!is_cut ||
+        (store_sample(&sample, problem, error) && settings_store(record, forecast->options, error)));
     const double budget = expansion_budget(&settings->engine.expansion, problem);
     record_put_text(record, "settings/max-work",
                     phrase_number(fmin(is_local ? SAMPLE_WORK : TIED_WORK, budget)).text);
@@ -175,26 +179,47 @@ bool rehearse(Rehearsal *rehearsal, Record *whole, const Problem *problem, const
     const Comm alone = COMM_ALONE;
     Run run = {.comm = &alone,
                .record = record,
+               .find_task = forecast->find_task,
                .control = {.context = &sample, .opened = note_engine, .evaluating = note_series}};
     const double start = host_seconds();
     TRY(run_execute(&run, error));
 
     const double scale = is_cut ? (double)problem->sites / CORE_SITES : 1, work = scale * sample.work,
                  next_work = sample.next_work * (is_cut ? (double)problem->sites / SAMPLE_SITES : 1),
-                 sharing = is_local ? fmin(ranks, fmax(scale * sample.clusters / 4, 1)) : 1,
+                 sharing = is_local ? fmin(forecast->ranks, fmax(scale * sample.clusters / 4, 1)) : 1,
                  pace = (host_seconds() - start) / fmax(sample.all_work, 1e-9) / sharing;
     const bool goes_on = next_work > 0 && work + next_work <= budget;
-    *rehearsal = (Rehearsal){
-        .sampled_sites = is_cut ? SAMPLE_SITES : 0,
-        .order = (int)record_number(record, "order", 0),
-        .truncation = record_number(record, "truncation", INFINITY),
-        .clusters = scale * sample.clusters,
-        .bytes = BASE_BYTES + TERM_BYTES * (double)terms_products(&problem->terms) + scale * sample.bytes,
-        .seconds = pace * fmin(work + goes_on * next_work, budget),
-        .most_seconds = is_local ? pace * budget : INFINITY,
-        .seconds_of_evaluation = pace * work * sample.clusters_of_sample / fmax(sample.evaluations, 1),
-        .searches = is_local && settings->method != method_listed(0),
-        .goes_on = goes_on,
-        .falls_short = !goes_on && (sample.end != SERIES_COMPLETE || work > budget)};
+    const double bytes =
+                     BASE_BYTES + TERM_BYTES * (double)terms_products(&problem->terms) + scale * sample.bytes,
+                 seconds = pace * fmin(work + goes_on * next_work, budget);
+    output_summary(output, "engine", settings->engine.name);
+    output_summary_count(output, "ranks", forecast->ranks);
+    output_summary_count(output, "sites", problem_counted_sites(problem));
+    output_summary_count(output, "terms", (int64_t)problem->count);
+    if (is_cut)
+        output_summary_count(output, "sampled_sites", SAMPLE_SITES);
+    output_summary_count(output, "order", (int64_t)record_number(record, "order", 0));
+    output_summary_whole(output, "clusters", scale * sample.clusters);
+    output_summary_rough(output, "truncation", record_number(record, "truncation", INFINITY), 2);
+    output_summary(output, "memory_per_rank", phrase_bytes(bytes).text);
+    /* Any method but the first searches on a forward series, with a number of evaluations that is not known.
+     */
+    if (is_local && settings->method != method_listed(0)) {
+        output_summary_rough(output, "seconds_per_evaluation",
+                             pace * work * sample.clusters_of_sample / fmax(sample.evaluations, 1), 3);
+    } else {
+        output_summary_rough(output, "seconds", seconds, 3);
+        forecast_put_total(forecast, goes_on ? "at least" : "about", seconds, "");
+    }
+    if (goes_on && is_local)
+        notes_add(forecast->notes,
+                  "the run will go on to larger clusters than were tried here, for at most about %s unless "
+                  "--max-work is raised",
+                  phrase_seconds(pace * budget).text);
+    else if (goes_on)
+        notes_add(forecast->notes, "the run will go on to larger clusters than were tried here");
+    else if (sample.end != SERIES_COMPLETE || work > budget)
+        notes_add(forecast->notes, "the run is likely to stop short of its accuracy");
+    forecast_fits_memory(forecast, bytes);
     return true;
 }

@@ -1,0 +1,53 @@
+#include "engine/options.h"
+
+#include "base/text.h"
+#include "engine/list.h"
+
+enum { MOST_RANDOM_VECTORS = 1000000 };
+
+/* --accuracy also steers the powder average of a curve, and --max-work the error bars of the
+ * pseudolikelihood and the sweeps of a fit by Monte Carlo. */
+static bool check_expansion(const ExpansionOptions *options, const EngineType *type, const Problem *problem,
+                            Error *error)
+{
+    const bool limits_work = problem->measured != MEASURED_AVERAGES ||
+                             (problem_matches_averages(problem) && engine_answers(type, REQUEST_MOMENTS));
+    const char *ignored = options->accuracy > 0 && !problem_has_curves(problem) ? "accuracy"
+                          : options->order                                      ? "order"
+                          : options->most_work > 0 && !limits_work              ? "max-work"
+                                                                                : NULL;
+    return type->is_expansion || !ignored || REFUSE(error, "--%s needs --engine expansion", ignored);
+}
+
+bool engine_options_check(EngineOptions *options, const Problem *problem, size_t samples,
+                          bool wants_exact_errors, Error *error)
+{
+    static const EngineType automatic = {.is_exact = true};
+    const EngineType *type = engine_named(options->name);
+    if (!type)
+        type = options->solver || problem->is_at_ground ? engine_named("dense") : &automatic;
+    options->name = type->name;
+    if (options->solver && !type->takes_eigensolver)
+        return REFUSE(error, "--eigensolver belongs to the dense engine, not to %s", type->name);
+    if (samples && !type->is_sampled)
+        return REFUSE(error, "--samples needs --engine typicality or montecarlo");
+    if (samples > MOST_RANDOM_VECTORS && !engine_answers(type, REQUEST_MOMENTS))
+        return REFUSE(error, "--samples of typicality must be at most %d", MOST_RANDOM_VECTORS);
+    if (wants_exact_errors && (type->is_sampled || type->is_expansion))
+        return REFUSE(error, "--exact-errors needs an exact engine, not %s", type->name);
+    return check_expansion(&options->expansion, type, problem, error);
+}
+
+static bool is_exact(const char *name)
+{
+    return !engine_named(name) || engine_named(name)->is_exact;
+}
+
+bool engine_change_check(const char *old_name, const char *name, Error *error)
+{
+    return text_equal(name, old_name) || (is_exact(name) && is_exact(old_name)) ||
+           REFUSE(error,
+                  "the run has the engine %s and cannot change to %s; only the exact engines stand in for "
+                  "each other",
+                  old_name, name);
+}

@@ -1,0 +1,45 @@
+/* The requests that a task can make of an engine. Rank 0 describes one in an EngineCall, and all ranks then
+ * compute the answer together. An engine declares the kinds that it answers in its table; see engine.h. */
+#ifndef QIS_ENGINE_REQUEST_H
+#define QIS_ENGINE_REQUEST_H
+
+#include "base/record.h"
+
+/* Each line names the types of the arguments and of the result. Where an engine answers several of the kinds
+ * that a task can be solved with, the task uses the earliest. */
+typedef enum {
+    REQUEST_SERIES,           /* a step of a linked-cluster expansion: SeriesRequest; no result */
+    REQUEST_CURVES,           /* thermodynamic curves and their Jacobian: CurveRequest -> CurveAnswer */
+    REQUEST_PSEUDOLIKELIHOOD, /* the pseudolikelihood of shots and its derivatives: Inquiry -> Findings */
+    REQUEST_MOMENTS,          /* sampled means and covariances of classical terms: Inquiry -> Findings */
+    REQUEST_AVERAGES,         /* ln Z and the thermal averages of the terms: Request -> Averages */
+    REQUEST_EXTRA_RESULTS,    /* the engine adds results of its own to the record; no arguments or result */
+    REQUEST_FIRST_GUESS,      /* lambda from a short inverse expansion: GuessRequest -> Guess */
+    REQUEST_INVERSE_SERIES,   /* begins an inverse linked-cluster expansion: SeriesRequest; no result */
+    REQUEST_KINDS
+} RequestKind;
+
+typedef struct {
+    RequestKind kind;
+
+    /* Every rank gets a copy of the parameters and of the arguments, which must therefore hold no pointer. */
+    const double *parameters; /* of the Hamiltonian, such as lambda */
+    size_t parameter_count;
+    const void *arguments;
+    size_t argument_bytes;
+
+    void *result; /* only rank 0's is read; on the other ranks it is zeroed scratch space */
+    size_t result_bytes;
+
+    /* How many evaluations the call counts as; the engine may correct this. A call with none is not timed. */
+    size_t evaluations;
+    bool can_be_postponed; /* to the next job, if it would end after the deadline */
+    bool uses_record;      /* so that no checkpoint can be written during the call */
+    Record *record;        /* the evaluator sets it, on rank 0 and with uses_record; otherwise it is NULL */
+} EngineCall;
+
+/* Initialisers of an EngineCall, from a pointer to its arguments and to its result. */
+#define CALL_ARGUMENTS(pointer) .arguments = (pointer), .argument_bytes = sizeof *(pointer)
+#define CALL_RESULT(pointer) .result = (pointer), .result_bytes = sizeof *(pointer)
+
+#endif

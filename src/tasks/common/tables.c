@@ -1,0 +1,79 @@
+#include "tasks/common/tables.h"
+
+#include "run/start.h"
+
+bool table_of_terms(Record *record, TermColumns columns, Output *output, Error *error)
+{
+    const Entry *labels = record_find(record, columns.labels);
+    const size_t count = labels ? entry_count(labels) : 0;
+    if (!record_find(record, columns.numbers) && !status_is_final(run_status(record)))
+        return REFUSE(error, "the run has no result yet");
+    const double *numbers = record_require(record, columns.numbers, ENTRY_REAL, count),
+                 *errors = record_optional(record, columns.errors, ENTRY_REAL, count),
+                 *truncations = record_optional(record, "result/truncation", ENTRY_REAL, count);
+    record_require(record, columns.labels, ENTRY_TEXT, count);
+    TRY(record_check(record, error));
+    output_title(output, "term");
+    output_title(output, columns.title);
+    output_titles(output, errors ? "error" : "");
+    output_titles(output, truncations ? "truncation" : "");
+    for (size_t j = 0; j < count; j++) {
+        output_text(output, entry_text(labels, j));
+        output_number(output, numbers[j]);
+        if (errors)
+            output_number(output, errors[j]);
+        if (truncations)
+            output_number(output, truncations[j]);
+    }
+    return true;
+}
+
+static bool table_of_solution(Record *record, const char *title, const char *numbers, Output *output,
+                              Error *error)
+{
+    const bool is_infeasible = run_status(record) == STATUS_INFEASIBLE;
+    const TermColumns columns = {"problem/terms", title, is_infeasible ? "result/witness" : numbers,
+                                 is_infeasible ? "" : "result/error"};
+    return table_of_terms(record, columns, output, error);
+}
+
+bool table_of_coefficients(Record *record, const Problem *problem, Output *output, Error *error)
+{
+    (void)problem;
+    return table_of_solution(record, "coefficient", "result/coefficient", output, error);
+}
+
+bool table_of_lambda(Record *record, const Problem *problem, Output *output, Error *error)
+{
+    (void)problem;
+    return table_of_solution(record, "lambda", "result/lambda", output, error);
+}
+
+void table_state_spins(const Record *record, const Problem *problem, Output *output)
+{
+    if (problem->spins.count)
+        output_summary(output, "spins", record_text(record, "spins", ""));
+}
+
+bool table_of_residuals(Record *record, const Problem *problem, Output *output, Error *error)
+{
+    const double *fitted = record_require(record, "result/fitted", ENTRY_REAL, problem->count);
+    TRY(record_check(record, error));
+    table_state_spins(record, problem, output);
+    output_titles(output, "term,target,fitted,residual");
+    output_titles(output, problem->errors ? "error" : "");
+    output_titles(output, problem_has_bounds(problem) ? "lower,upper" : "");
+    for (size_t j = 0; j < problem->count; j++) {
+        output_text(output, entry_text(problem->labels, j));
+        output_number(output, problem->targets[j]);
+        output_number(output, fitted[j]);
+        output_number(output, fitted[j] - problem->targets[j]);
+        if (problem->errors)
+            output_number(output, problem->errors[j]);
+        if (problem_has_bounds(problem)) {
+            output_number(output, problem->lower[j]);
+            output_number(output, problem->upper[j]);
+        }
+    }
+    return true;
+}

@@ -1,0 +1,9 @@
+/* qis plan for a fit of curves. */
+#ifndef QIS_TASKS_FIT_FORECAST_H
+#define QIS_TASKS_FIT_FORECAST_H
+
+#include "run/task.h"
+
+bool forecast_curve_fit(const Forecast *forecast, Error *error);
+
+#endif
