@@ -262,8 +262,10 @@ libcore_la_SOURCES = \
     src/model/clusters/paths.c src/model/clusters/paths.h \
     src/model/clusters/shells.c src/model/clusters/shells.h \
     src/model/clusters/site_set.c src/model/clusters/site_set.h \
+    src/model/curves/corrections.c src/model/curves/corrections.h \
     src/model/curves/curves.c src/model/curves/curves.h \
     src/model/curves/instrument.c src/model/curves/instrument.h \
+    src/model/curves/quantities.c src/model/curves/quantities.h \
     src/model/curves/rotations.c src/model/curves/rotations.h \
     src/model/curves/specimen.c src/model/curves/specimen.h \
     src/model/divergences/burg.c \

@@ -20,15 +20,15 @@ typedef struct {
 
 static Probe probe_of(const Curves *curves, const Rotations *rotations, size_t point)
 {
-    const Quantity quantity = curves_quantity(curves, point);
+    const ThermalFunction function = curves_function(curves, point);
     const double strength = fabs(curves->beta[point] * curves->zeeman[point]);
-    if (quantity_is_susceptibility(quantity) &&
+    if (function == THERMAL_SUSCEPTIBILITY &&
         (strength == 0 || (strength < LINEAR_FIELD && rotations_reverse_time(rotations))))
         return PROBE_RESPONSE;
-    return quantity == QUANTITY_HEAT_CAPACITY ? PROBE_HEAT_CAPACITY
-           : quantity == QUANTITY_ENTROPY     ? PROBE_ENTROPY
-           : quantity == QUANTITY_VALUE       ? PROBE_VALUE
-                                              : PROBE_MOMENT;
+    return function == THERMAL_HEAT_CAPACITY ? PROBE_HEAT_CAPACITY
+           : function == THERMAL_ENTROPY     ? PROBE_ENTROPY
+           : function == THERMAL_AVERAGE     ? PROBE_VALUE
+                                             : PROBE_MOMENT;
 }
 
 bool agenda_needs_nodes(const Curves *curves, const Rotations *rotations, size_t point)
@@ -88,7 +88,7 @@ static bool add_point(const Maker *maker, size_t subject, size_t point, Error *e
     const Curves *curves = needs->curves;
     const Probe probe = probe_of(curves, needs->rotations, point);
     const double field = probe == PROBE_RESPONSE ? 0 : curves->zeeman[point];
-    const bool is_ratio = probe == PROBE_MOMENT && quantity_is_susceptibility(curves_quantity(curves, point));
+    const bool is_ratio = probe == PROBE_MOMENT && curves_function(curves, point) == THERMAL_SUSCEPTIBILITY;
     Reading reading = {.key = {.subject = subject},
                        .probe = probe,
                        .observed = curves->observed[point],

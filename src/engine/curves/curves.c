@@ -203,14 +203,14 @@ static double size_of_point(const Engine *engine, const double *rows, size_t poi
 {
     const Problem *problem = engine->problem;
     const Curves *curves = &problem->curves;
-    const Quantity quantity = curves_quantity(curves, point);
+    const ThermalFunction function = curves_function(curves, point);
     const double square = instrument_curie_constant(problem, rows) / problem->sites;
-    return quantity == QUANTITY_VALUE
+    return function == THERMAL_AVERAGE
                ? term_bound(&problem->observed, (size_t)curves->observed[point]) / problem->sites
-           : quantity == QUANTITY_MAGNETIZATION
+           : function == THERMAL_MOMENT
                ? fmin(sqrt(square), square * fabs(curves->beta[point] * curves->zeeman[point]))
-           : quantity_is_susceptibility(quantity) ? square * curves->beta[point]
-                                                  : 1;
+           : function == THERMAL_SUSCEPTIBILITY ? square * curves->beta[point]
+                                                : 1;
 }
 
 /* Of each subject at each point, as a mean over the directions of a powder; NaN for a point that needs no
@@ -251,14 +251,14 @@ static bool assess_order(const Engine *engine, const double *rows, const double 
     vector_copy(coefficients + 1, self->parameters, curves->coupled);
     tail_find_strengths(&self->census, coefficients, strengths);
     for (size_t i = 0; i < curves->count; i++) {
-        const Quantity quantity = curves_quantity(curves, i);
+        const ThermalFunction function = curves_function(curves, i);
         const TailPoint point = {strengths,
                                  curves->beta[i],
                                  of_subjects + i,
                                  curves->count,
                                  size_of_point(engine, rows, i),
-                                 quantity == QUANTITY_HEAT_CAPACITY || quantity == QUANTITY_ENTROPY ||
-                                     (quantity_is_susceptibility(quantity) && curves->zeeman[i] == 0)};
+                                 function == THERMAL_HEAT_CAPACITY || function == THERMAL_ENTROPY ||
+                                     (function == THERMAL_SUSCEPTIBILITY && curves->zeeman[i] == 0)};
         TRY(tail_estimate(&self->census, &self->loops, &point, order, &errors[i], error));
     }
     double *log_z;
@@ -280,11 +280,11 @@ static double hidden_band(const Engine *engine, const double *rows, size_t point
                  moment = together * sqrt(3 * instrument_curie_constant(problem, rows) / problem->sites),
                  width = 1 / fabs(curves->beta[point] * curves->zeeman[point] * moment),
                  lowest = 1.45 / pow(rotations_finer_nodes(fineness.nodes), 2);
-    const Quantity quantity = curves_quantity(curves, point);
+    const ThermalFunction function = curves_function(curves, point);
     const double size =
-        quantity >= QUANTITY_HEAT_CAPACITY
+        function != THERMAL_SUSCEPTIBILITY && function != THERMAL_MOMENT
             ? 2 * width
-            : moment * width * width / (quantity == QUANTITY_MAGNETIZATION ? 1 : fabs(curves->zeeman[point]));
+            : moment * width * width / (function == THERMAL_MOMENT ? 1 : fabs(curves->zeeman[point]));
     return width < 10 * lowest ? problem->sites / together * size * exp(-2 * width / lowest) : 0;
 }
 
@@ -402,7 +402,7 @@ bool curves_depend_on_axis(const Engine *engine)
     const Curves *curves = &engine->problem->curves;
     bool has_field = false;
     for (size_t point = 0; point < curves->count; point++)
-        has_field |= curves->zeeman[point] != 0 || quantity_is_susceptibility(curves_quantity(curves, point));
+        has_field |= curves->zeeman[point] != 0 || curves_function(curves, point) == THERMAL_SUSCEPTIBILITY;
     return has_field && !((const CurveEngine *)engine->state)->rotations.is_isotropic;
 }
 

@@ -223,21 +223,47 @@ static void fill_values(const Chunk *chunk, double *values, double *spare)
         }
 }
 
+/* Each held-out term in each configuration of the chunk, without its constant. */
+static void fill_held_out(const Chunk *chunk, const TermList *terms, double *values, double *product)
+{
+    const size_t length = chunk->length;
+    Factor factors[MOST_FACTORS];
+    vector_fill(values, 0, terms->count * length);
+    for (size_t i = 0; i < terms->count; i++)
+        for (int64_t p = terms->start[i]; p < terms->start[i + 1]; p++) {
+            const int count = pauli_factors(&terms->pauli[p], factors);
+            vector_fill(product, count > 0, length);
+            for (int f = 0; f < count; f++)
+                chunk->loops->multiply(product, product, chunk_spins(chunk, (size_t)factor_place(factors[f])),
+                                       length);
+            chunk->loops->add(values + i * length, terms->weight[p], product, length);
+        }
+}
+
 bool matching_covariance(const Engine *engine, const Tempering *tempering, double *covariance, Error *error)
 {
     SCOPED_POOL(scratch);
-    const size_t count = engine->problem->count;
+    const TermList *observed = &engine->problem->observed;
+    const size_t count = engine->problem->count, held_out = observed->count;
     Matching self;
     TRY(open_matching(&self, engine, tempering, false, &scratch, error));
-    double *values = TAKE(&scratch, double, count *self.chunk.room);
+    double *values = TAKE(&scratch, double, count *self.chunk.room), *cross = covariance + count * count,
+           *others = TAKE(&scratch, double, held_out *self.chunk.room);
     TRY(comm_agree(engine->comm, pool_check(&scratch, error), error));
     for (const Records *kept = tempering->kept; kept < tempering->kept + REPLICAS; kept++)
         for (size_t row = 0; row < kept->count;) {
             row = chunk_load(&self.chunk, kept, row, 1, kept->count);
+            const size_t length = self.chunk.length;
             fill_values(&self.chunk, values, self.energies);
-            small_add_gram(covariance, 1 / self.samples, values, count, self.chunk.length);
+            small_add_gram(covariance, 1 / self.samples, values, count, length);
+            if (!held_out)
+                continue;
+            fill_held_out(&self.chunk, observed, others, self.energies);
+            for (size_t i = 0; i < count * length; i++)
+                values[i] = (values[i] - self.means[i / length]) / self.samples;
+            small_add_table(cross, values, count, others, held_out, length);
         }
-    TRY(comm_sum(engine->comm, covariance, count * count, error));
+    TRY(comm_sum(engine->comm, covariance, count * (count + held_out), error));
     small_add_outer(covariance, -1, self.means, count);
     return true;
 }

@@ -9,7 +9,8 @@
 bool matching_step(const Engine *engine, const Tempering *tempering, const double *couplings, double *step,
                    Error *error);
 
-/* Of the terms, count x count. */
+/* The covariance of the problem's terms, count x count. It is followed by their covariance with the held-out
+ * terms, count x observed. */
 bool matching_covariance(const Engine *engine, const Tempering *tempering, double *covariance, Error *error);
 
 #endif

@@ -12,19 +12,17 @@ typedef struct {
     Pool results;
     Landscape landscape;
     Tempering tempering;
+    TermList measured; /* by the last request for moments */
     Pseudolikelihood pseudolikelihood;
 } MonteCarlo;
 
-static const TermList *measured_terms(const Problem *problem)
-{
-    return problem_is_forward(problem) ? &problem->observed : &problem->terms;
-}
-
 static bool open_own(Engine *engine, Error *error)
 {
+    const Problem *problem = engine->problem;
     MonteCarlo *self = engine->state = TAKE(&engine->pool, MonteCarlo, 1);
-    TRY(pool_check(&engine->pool, error) && design_open(&self->design, engine->problem, NULL, error));
-    engine->work = tempering_work(&self->design, measured_terms(engine->problem));
+    TRY(pool_check(&engine->pool, error) && design_open(&self->design, problem, NULL, error));
+    engine->work =
+        tempering_work(&self->design, problem_is_forward(problem) ? &problem->observed : &problem->terms);
     return true;
 }
 
@@ -40,7 +38,8 @@ static void forget(MonteCarlo *self)
 }
 
 /* Where terms are left out, the design has only the others. */
-static bool sample(Engine *engine, const double *couplings, Inquiry inquiry, Error *error)
+static bool sample(Engine *engine, const double *couplings, const TermList *measured, Inquiry inquiry,
+                   Error *error)
 {
     MonteCarlo *self = engine->state;
     const Problem *problem = engine->problem;
@@ -52,11 +51,11 @@ static bool sample(Engine *engine, const double *couplings, Inquiry inquiry, Err
                        landscape_open(&self->landscape, &self->design, engine->options.kernel->shots,
                                       couplings, problem->beta, &self->results, error),
                    error));
-    engine->work = tempering_work(&self->design, measured_terms(problem));
+    engine->work = tempering_work(&self->design, measured);
     const size_t words =
         size_max(size_min(KEPT_WORDS, MOST_KEPT_BITS / 64 / (self->design.sites + 1)), FEWEST_KEPT_WORDS);
     self->tempering = (Tempering){.landscape = &self->landscape,
-                                  .terms = measured_terms(problem),
+                                  .terms = measured,
                                   .monitor = engine->monitor,
                                   .seed = scramble(engine->options.seed) + inquiry.round,
                                   .sweeps = inquiry.samples,
@@ -72,7 +71,7 @@ static bool evaluate(Engine *engine, const double *lambda, Request request, Aver
     double *couplings = pool_copy(&self->results, lambda, problem->count, sizeof *lambda);
     TRY(comm_agree(engine->comm, pool_check(&self->results, error), error));
     vector_scale(couplings, -1, problem->count);
-    TRY(sample(engine, couplings, (Inquiry){.samples = request.samples}, error));
+    TRY(sample(engine, couplings, &problem->observed, (Inquiry){.samples = request.samples}, error));
     const RunAverages *sampled = &self->tempering.averages;
     double constant = problem->prior.count ? problem->beta * term_identity(&problem->prior, 0) : 0;
     for (size_t j = 0; j < problem->count; j++)
@@ -95,17 +94,36 @@ static bool answer_pseudolikelihood(Engine *engine, EngineCall *call, Error *err
     return pseudolikelihood_answer(&((MonteCarlo *)engine->state)->pseudolikelihood, engine, call, error);
 }
 
+/* The fitted terms, followed by the held-out ones. */
+static bool join_terms(TermList *all, const Problem *problem, Pool *pool, Error *error)
+{
+    const TermList *lists[] = {&problem->terms, &problem->observed};
+    *all = (TermList){0};
+    for (size_t l = 0; l < COUNT_OF(lists); l++)
+        for (size_t j = 0; j < lists[l]->count; j++) {
+            TRY(terms_begin(all, pool, error));
+            for (int64_t p = lists[l]->start[j]; p < lists[l]->start[j + 1]; p++)
+                TRY(terms_extend(all, pool, lists[l]->weight[p], &lists[l]->pauli[p], error));
+        }
+    return true;
+}
+
 static bool answer_moments(Engine *engine, EngineCall *call, Error *error)
 {
     MonteCarlo *self = engine->state;
+    const Problem *problem = engine->problem;
     const Inquiry inquiry = *(const Inquiry *)call->arguments;
     const double *couplings = call->parameters;
-    const size_t count = engine->problem->count;
+    const size_t count = problem->count, held_out = inquiry.wants_covariance ? problem->observed.count : 0;
     pseudolikelihood_free(&self->pseudolikelihood);
     forget(self);
     double *step = inquiry.wants_step ? TAKE(&self->results, double, count) : NULL,
-           *covariance = inquiry.wants_covariance ? TAKE(&self->results, double, count *count) : NULL;
-    TRY(sample(engine, couplings, inquiry, error) &&
+           *covariance =
+               inquiry.wants_covariance ? TAKE(&self->results, double, count *(count + held_out)) : NULL;
+    self->measured = problem->terms;
+    TRY(comm_agree(engine->comm, !held_out || join_terms(&self->measured, problem, &self->results, error),
+                   error) &&
+        sample(engine, couplings, &self->measured, inquiry, error) &&
         (!step || matching_step(engine, &self->tempering, couplings, step, error)) &&
         (!covariance || matching_covariance(engine, &self->tempering, covariance, error)));
     *(Findings *)call->result = (Findings){.values = self->tempering.averages.values,
@@ -114,6 +132,28 @@ static bool answer_moments(Engine *engine, EngineCall *call, Error *error)
                                            .step = step,
                                            .covariance = covariance,
                                            .doubt = self->tempering.averages.doubt};
+    return true;
+}
+
+/* Only qis plan asks for the cost, since finding it takes as long as opening the engine. The work is that of
+ * the sweeps at two temperatures. A cold system needs more of those, but that shows only at its couplings. */
+static bool cost(const Demand *demand, Plan *plan, Error *error)
+{
+    AT_SCOPE_END(design_free) Design design = {0};
+    const Problem *problem = demand->problem;
+    if (!demand->options->is_planned)
+        return true;
+    TRY(design_open(&design, problem, NULL, error));
+    pseudolikelihood_plan(demand, &design, plan);
+    const double count = (double)problem->count, sites = (double)design.sites;
+    plan->samples = demand->samples;
+    plan->work = (double)demand->samples * tempering_work(&design, &problem->terms);
+    plan->busy_ranks = demand->ranks < REPLICAS ? demand->ranks : REPLICAS;
+    plan->seconds = plan->work / REPLICAS * ceil((double)REPLICAS / demand->ranks);
+    plan->bytes +=
+        sizeof(double) * (2 * REPLICAS * count + design.is_dense * sites * sites +
+                          demand->counts_error_bars * 5 * count * count) +
+        2 * REPLICAS * fmin(KEPT_WORDS * sites * sizeof(uint64_t), MOST_KEPT_BITS / 8.0) / plan->busy_ranks;
     return true;
 }
 
@@ -129,6 +169,7 @@ const EngineType engine_montecarlo = {
     .name = "montecarlo",
     .is_sampled = true,
     .takes = design_takes,
+    .cost = cost,
     .open = open_engine,
     .evaluate = evaluate,
     .answers = {[REQUEST_PSEUDOLIKELIHOOD] = answer_pseudolikelihood, [REQUEST_MOMENTS] = answer_moments},

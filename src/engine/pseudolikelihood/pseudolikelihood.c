@@ -3,6 +3,7 @@
 #include "base/vector.h"
 #include "engine/pseudolikelihood/blocks.h"
 #include "engine/pseudolikelihood/sandwich.h"
+#include "engine/spins/workload.h"
 
 /* Newton's method pays while the Hessian takes less than this many core-seconds, or passes; or once L-BFGS
  * has spent a few times as much. Error bars may take the last, in core-seconds, unless --max-work says
@@ -15,6 +16,10 @@ static const double SOLVING = 2e-6;
 /* Of the memory: the blocks, and the sums by pairs. */
 static const double BYTES_AN_ELEMENT = 30;
 
+/* Measured: the bytes for each product of a term, and for each distinct shot beside the copies of its bits.
+ */
+static const double PRODUCT_BYTES = 700, SHOT_BYTES = 50, SHOT_COPIES = 3;
+
 static void forget(Pseudolikelihood *self)
 {
     pool_free(&self->results);
@@ -22,15 +27,32 @@ static void forget(Pseudolikelihood *self)
     pool_free(&self->hessian.pool);
 }
 
-static bool takes_blocks(const Engine *engine, const Design *design, Inquiry inquiry)
+/* Whether a pass also sums the blocks of the Hessian: that must fit in the memory, and be worth its time. */
+static bool takes_blocks(const Records *records, const Design *design, const EngineOptions *options,
+                         double memory, Inquiry inquiry)
 {
-    const Records *records = &engine->problem->records;
-    const double work = blocks_work(design, records), most = engine->options.expansion.most_work;
-    return inquiry.kind != INQUIRE_SCORES && BYTES_AN_ELEMENT * blocks_size(design) < engine->memory &&
+    const double work = blocks_work(design, records), most = options->expansion.most_work;
+    return inquiry.kind != INQUIRE_SCORES && BYTES_AN_ELEMENT * blocks_size(design) < memory &&
            (inquiry.kind == INQUIRE_ERRORS
                 ? work + SOLVING * blocks_size(design) < (most > 0 ? most : USUAL_ERROR_WORK)
                 : work < fmax(SLIGHT_WORK, (NEWTON_PASSES + (double)inquiry.round / PATIENCE) *
                                                blocks_work_of_pass(design, records)));
+}
+
+void pseudolikelihood_plan(const Demand *demand, const Design *design, Plan *plan)
+{
+    const Records *records = &demand->problem->records;
+    plan->bytes = BASE_BYTES + PRODUCT_BYTES * (double)terms_products(&demand->problem->terms);
+    if (!records->count)
+        return;
+    const bool in_steps = takes_blocks(records, design, demand->options, demand->memory,
+                                       (Inquiry){.kind = INQUIRE_LOSS}),
+               in_errors = takes_blocks(records, design, demand->options, demand->memory,
+                                        (Inquiry){.kind = INQUIRE_ERRORS});
+    plan->work = blocks_work_of_pass(design, records) + in_steps * blocks_work(design, records);
+    plan->seconds = plan->work / demand->ranks;
+    plan->bytes += (double)records->count * (SHOT_BYTES + SHOT_COPIES * (double)design->sites / 8) +
+                   (in_steps || in_errors) * BYTES_AN_ELEMENT * blocks_size(design);
 }
 
 static bool begin(Pseudolikelihood *self, const Engine *engine, const double *couplings, Inquiry inquiry,
@@ -42,12 +64,13 @@ static bool begin(Pseudolikelihood *self, const Engine *engine, const double *co
     forget(self);
     design_free(&self->chosen);
     TRY(design->first || design_open(design, problem, has_all ? NULL : couplings, error));
-    self->pass = (ShotPass){.design = design,
-                            .records = &problem->records,
-                            .loops = engine->options.kernel->shots,
-                            .monitor = engine->monitor,
-                            .wants_means = true,
-                            .wants_blocks = takes_blocks(engine, design, inquiry)};
+    self->pass = (ShotPass){
+        .design = design,
+        .records = &problem->records,
+        .loops = engine->options.kernel->shots,
+        .monitor = engine->monitor,
+        .wants_means = true,
+        .wants_blocks = takes_blocks(&problem->records, design, &engine->options, engine->memory, inquiry)};
     return pass_open(&self->pass, couplings, problem->beta, error);
 }
 

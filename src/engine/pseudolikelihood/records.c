@@ -8,6 +8,17 @@ static bool open_engine(Engine *engine, Error *error)
     return comm_agree(engine->comm, pool_check(&engine->pool, error), error);
 }
 
+/* Only qis plan asks for the cost, since finding it takes as long as a pass over few shots. */
+static bool cost(const Demand *demand, Plan *plan, Error *error)
+{
+    AT_SCOPE_END(design_free) Design design = {0};
+    if (!demand->options->is_planned)
+        return true;
+    TRY(design_open(&design, demand->problem, NULL, error));
+    pseudolikelihood_plan(demand, &design, plan);
+    return true;
+}
+
 static bool answer(Engine *engine, EngineCall *call, Error *error)
 {
     return pseudolikelihood_answer(engine->state, engine, call, error);
@@ -21,6 +32,7 @@ static void close_engine(Engine *engine)
 const EngineType engine_records = {.name = "records",
                                    .is_exact = true,
                                    .takes = design_takes,
+                                   .cost = cost,
                                    .open = open_engine,
                                    .answers = {[REQUEST_PSEUDOLIKELIHOOD] = answer},
                                    .close = close_engine};

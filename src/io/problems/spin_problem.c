@@ -137,9 +137,9 @@ static void store_observed(Record *record, const Table *observed, Task task)
 {
 
     record_put_texts(record, "problem/observed/terms", observed->labels, observed->count);
-    if (task == TASK_INFER)
+    if (task == TASK_INFER || task == TASK_LEARN)
         record_put(record, "problem/observed/values", ENTRY_REAL, VECTOR(observed->count), observed->numbers);
-    if (task == TASK_INFER && observed->errors)
+    if ((task == TASK_INFER || task == TASK_LEARN) && observed->errors)
         record_put(record, "problem/observed/errors", ENTRY_REAL, VECTOR(observed->count), observed->errors);
 }
 

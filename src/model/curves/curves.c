@@ -2,13 +2,6 @@
 
 #include "base/vector.h"
 
-const char *quantity_name(size_t quantity)
-{
-    static const char *const names[QUANTITIES] = {"chi",           "chiT",    "mu_eff", "magnetization",
-                                                  "heat_capacity", "entropy", "value"};
-    return quantity < QUANTITIES ? names[quantity] : NULL;
-}
-
 static size_t length_of(const Record *record, const char *name)
 {
     const Entry *entry = record_find(record, name);
@@ -38,7 +31,7 @@ static bool is_sound(const Curves *curves, ModelExtent within)
         are_within(curves->curve, count, 0, curves->curve_count) &&
         are_within(curves->observed, count, -1, within.observed));
     for (size_t i = 0; i < count; i++)
-        TRY((curves_quantity(curves, i) == QUANTITY_VALUE) == (curves->observed[i] >= 0));
+        TRY((curves_function(curves, i) == THERMAL_AVERAGE) == (curves->observed[i] >= 0));
     for (int place = 0; place < within.sites; place++)
         TRY(curves->g_rows[place] < 0 || curves->kinds[curves->g_rows[place]] == ROW_G);
     return are_positive(curves->beta, count) && are_positive(curves->errors, count) &&

@@ -5,28 +5,11 @@
 #define QIS_MODEL_CURVES_CURVES_H
 
 #include "base/record.h"
+#include "model/curves/quantities.h"
 
-/* These numbers, and those of the quantities, are in the run file. */
+/* What a row of the model is: a coupling, a g factor, or one of the corrections of corrections.h. Run files
+ * hold these numbers, so a new one goes last. */
 typedef enum { ROW_COUPLING, ROW_G, ROW_THETA, ROW_CHI0, ROW_KINDS } RowKind;
-
-/* In standard units: cm3/mol, cm3 K/mol, muB, muB, R, R and none. */
-typedef enum {
-    QUANTITY_CHI,
-    QUANTITY_CHI_T,
-    QUANTITY_MU_EFF,
-    QUANTITY_MAGNETIZATION,
-    QUANTITY_HEAT_CAPACITY,
-    QUANTITY_ENTROPY,
-    QUANTITY_VALUE,
-    QUANTITIES
-} Quantity;
-
-const char *quantity_name(size_t quantity);
-
-static inline bool quantity_is_susceptibility(Quantity quantity)
-{
-    return quantity <= QUANTITY_MU_EFF;
-}
 
 enum { AXES = 3, USUAL_G = 2 };
 
@@ -66,6 +49,11 @@ bool curves_view(Curves *curves, Record *record, ModelExtent within, Error *erro
 static inline Quantity curves_quantity(const Curves *curves, size_t point)
 {
     return (Quantity)curves->quantities[curves->curve[point]];
+}
+
+static inline ThermalFunction curves_function(const Curves *curves, size_t point)
+{
+    return quantity_table[curves_quantity(curves, point)].function;
 }
 
 static inline double curves_kelvin(const Curves *curves, size_t point)

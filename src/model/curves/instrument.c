@@ -1,63 +1,59 @@
 #include "model/curves/instrument.h"
 
 #include "base/vector.h"
+#include "model/curves/corrections.h"
 
-/* chi T / (T - theta) + chi0 */
-static double correct(const Problem *problem, double kelvin, const double *rows, double *numbers,
-                      size_t width)
-{
-    const Curves *curves = &problem->curves;
-    double theta = 0, chi0 = 0;
-    for (size_t row = 0; row < problem->count; row++) {
-        theta += curves->kinds[row] == ROW_THETA ? rows[row] : 0;
-        chi0 += curves->kinds[row] == ROW_CHI0 ? rows[row] : 0;
-    }
-    const double gain = kelvin / (kelvin - theta);
-    vector_scale(numbers, gain, width);
-    for (size_t j = curves->acting; j + 1 < width; j++)
-        numbers[1 + j] =
-            curves->kinds[curves->free[j]] == ROW_THETA ? numbers[0] / (kelvin - theta) : curves->chi0_scale;
-    numbers[0] += chi0 * curves->chi0_scale;
-    return gain;
-}
-
-/* A diamagnetic chi0 can make the square negative, and the root then keeps that sign. */
-static double take_root(double *numbers, size_t width)
-{
-    const double root = sqrt(fabs(numbers[0])), slope = 0.5 / fmax(root, 1e-100);
-    vector_scale(numbers + 1, slope, width - 1);
-    numbers[0] = copysign(root, numbers[0]);
-    return slope;
-}
-
-static double scaled(double *numbers, double factor, size_t width)
+/* Multiplies a value and its derivatives by a factor, which it returns. */
+static double scale_all(double *numbers, double factor, size_t width)
 {
     vector_scale(numbers, factor, width);
     return factor;
+}
+
+/* Applies the model's corrections to a value and, by the chain rule, to its derivatives. Returns the
+ * derivative of the new value by the old. */
+static double apply_corrections(const Problem *problem, size_t point, const double *rows, double *numbers,
+                                size_t width)
+{
+    const Curves *curves = &problem->curves;
+    double gain = 1;
+    for (RowKind kind = 0; kind < ROW_KINDS; kind++) {
+        const Correction *correction = &correction_table[kind];
+        if (!correction->apply || correction->acts_on != curves_function(curves, point))
+            continue;
+        for (size_t row = 0; row < problem->count; row++) {
+            if (curves->kinds[row] != kind)
+                continue;
+            const Corrected corrected = correction->apply(curves, point, numbers[0], rows[row]);
+            gain *= scale_all(numbers, corrected.by_input, width);
+            numbers[0] = corrected.value;
+            for (size_t j = curves->acting; j + 1 < width; j++)
+                numbers[1 + j] = curves->free[j] == row ? corrected.by_parameter : numbers[1 + j];
+        }
+    }
+    return gain;
 }
 
 double instrument_read(const Problem *problem, size_t point, const double *rows, double *numbers,
                        size_t width)
 {
     const Curves *curves = &problem->curves;
-    const Quantity quantity = curves_quantity(curves, point);
-    const double kelvin = curves_kelvin(curves, point);
-    if (quantity == QUANTITY_VALUE) {
+    const QuantityType *type = &quantity_table[curves_quantity(curves, point)];
+    double gain = 1;
+    if (type->function == THERMAL_AVERAGE)
         numbers[0] += term_identity(&problem->observed, (size_t)curves->observed[point]);
-        return 1;
+    else
+        gain *= scale_all(numbers, curves->per[curves->curve[point]] / problem->sites, width);
+    if (type->function == THERMAL_SUSCEPTIBILITY)
+        gain *= scale_all(numbers, curves->curie / curves->kelvins, width);
+    gain *= apply_corrections(problem, point, rows, numbers, width);
+    if (type->convert) {
+        const ValueAndDerivative quantity =
+            type->convert(numbers[0], (PointConstants){curves_kelvin(curves, point), curves->curie});
+        gain *= scale_all(numbers, quantity.derivative, width);
+        numbers[0] = quantity.value;
     }
-    double gain = scaled(numbers, curves->per[curves->curve[point]] / problem->sites, width);
-    if (quantity_is_susceptibility(quantity)) {
-        gain *= scaled(numbers, curves->curie / curves->kelvins, width);
-        gain *= correct(problem, kelvin, rows, numbers, width);
-    }
-    if (quantity == QUANTITY_CHI_T)
-        gain *= scaled(numbers, kelvin, width);
-    if (quantity == QUANTITY_MU_EFF) {
-        gain *= scaled(numbers, 3 * kelvin / curves->curie, width);
-        gain *= take_root(numbers, width);
-    }
-    return gain * scaled(numbers, 1 / curves->scales[curves->curve[point]], width);
+    return gain * scale_all(numbers, 1 / curves->scales[curves->curve[point]], width);
 }
 
 void instrument_sizes(const Curves *curves, const double *values, double *sizes)
@@ -79,30 +75,6 @@ void instrument_divisors(const Curves *curves, double *divisors)
         instrument_sizes(curves, curves->values, divisors);
 }
 
-/* A constant is measured by the smallest chi of the data. */
-static double least_chi(const Curves *curves)
-{
-    double least = INFINITY;
-    for (size_t i = 0; i < curves->count; i++) {
-        const Quantity quantity = curves_quantity(curves, i);
-        const double value = fabs(curves->values[i]) * curves->scales[curves->curve[i]];
-        if (quantity_is_susceptibility(quantity) && value > 0)
-            least = fmin(least, (quantity == QUANTITY_MU_EFF ? value * value * curves->curie / 3 : value) /
-                                    (quantity == QUANTITY_CHI ? 1 : curves_kelvin(curves, i)));
-    }
-    return isfinite(least) ? least / curves->chi0_scale : 1;
-}
-
-static double coldest_chi(const Curves *curves)
-{
-    double coldest = INFINITY;
-    for (size_t i = 0; i < curves->count; i++)
-        coldest = quantity_is_susceptibility(curves_quantity(curves, i))
-                      ? fmin(coldest, curves_kelvin(curves, i))
-                      : coldest;
-    return isfinite(coldest) ? coldest : 1;
-}
-
 /* For S.S of two spins 1/2, whose products weigh 1/4, a coupling's unit is the lowest temperature. */
 void instrument_units(const Problem *problem, double *units)
 {
@@ -114,11 +86,11 @@ void instrument_units(const Problem *problem, double *units)
         double weight = 0;
         for (int64_t p = terms->start[row]; p < terms->start[row + 1]; p++)
             weight = fmax(weight, pauli_is_identity(&terms->pauli[p]) ? 0 : fabs(terms->weight[p]));
-        units[j] = curves->kinds[row] == ROW_G       ? 1
-                   : curves->kinds[row] == ROW_THETA ? coldest_chi(curves)
-                   : curves->kinds[row] == ROW_CHI0  ? least_chi(curves)
-                   : weight > 0                      ? coldest / (4 * weight * problem_shares(problem))
-                                                     : 1;
+        const Correction *correction = &correction_table[curves->kinds[row]];
+        units[j] = correction->typical_size ? correction->typical_size(curves)
+                   : curves->kinds[row] == ROW_COUPLING && weight > 0
+                       ? coldest / (4 * weight * problem_shares(problem))
+                       : 1;
     }
 }
 

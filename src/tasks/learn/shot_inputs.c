@@ -67,6 +67,9 @@ static bool check_options(const Options *options, Error *error)
     if (!options->values[OPTION_TERMS] == !option_is_on(options, OPTION_PAIRS))
         return REFUSE(error,
                       "qis learn needs one of --terms TABLE, and --pairs for all fields and pairs of Z");
+    if (given_engine(options) == engine_named("device"))
+        return REFUSE(error,
+                      "qis learn runs no device; give the output of qis estimate to qis infer --device");
     return option_number(options, OPTION_RIDGE, 1) > 0 ||
            REFUSE(error, "--ridge is a width, and must be above 0");
 }
@@ -123,12 +126,18 @@ static bool store_for_learn(Inputs *inputs, const Options *options, const Table 
 {
     const SpinInput input = {
         .task = TASK_LEARN, .divergence = &divergence_kl, .table = table, .is_of_records = true, .slack = -1};
-    if (options->values[OPTION_VALIDATE])
-        return REFUSE(error,
-                      "--validate does not go with the pseudolikelihood or montecarlo; give the result "
-                      "to qis simulate --observe --engine montecarlo");
-    TRY(shot_basis_check(table, reader, error) && inputs_store_spins(inputs, options, input, record, error) &&
-        shot_records_store(record, reader, TASK_LEARN, error));
+    const EngineType *engine = given_engine(options);
+    const char *method = options->values[OPTION_METHOD];
+    const int measured_sites = inputs->context.sites.count;
+    if (options->values[OPTION_VALIDATE] && (!engine || (method && text_equal(method, PSEUDOLIKELIHOOD))))
+        return REFUSE(error, "--validate does not go with the pseudolikelihood, which predicts no averages. "
+                             "Use --engine montecarlo, without --method " PSEUDOLIKELIHOOD);
+    TRY(shot_basis_check(table, reader, error) && inputs_store_spins(inputs, options, input, record, error));
+    if (options->values[OPTION_VALIDATE] && inputs->context.sites.count > measured_sites)
+        return REFUSE(
+            error,
+            "with --validate, the held-out terms and the prior may name only the sites of the fitted terms");
+    TRY(shot_records_store(record, reader, TASK_LEARN, error));
     if (options->values[OPTION_RIDGE])
         record_put_real(record, "problem/ridge", option_number(options, OPTION_RIDGE, 0));
     if (option_is_on(options, OPTION_SPARSE))

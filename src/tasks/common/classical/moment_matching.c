@@ -5,6 +5,7 @@
 #include "base/vector.h"
 #include "model/records/design.h"
 #include "stats/records/likelihood_errors.h"
+#include "stats/validation.h"
 
 #define LAST_DRAW LEARNING_STATE "draw/"
 
@@ -146,6 +147,18 @@ static bool store_errors(const Learning *self, const Findings *findings, Error *
            learning_store_errors(self, errors, covariance, error);
 }
 
+/* The derivative of a held-out average <O> by lambda j is the covariance of O and Fj, which carries the
+ * errors of the couplings over to the prediction. */
+static bool validate(const Learning *self, const Findings *findings, Error *error)
+{
+    const size_t count = self->problem->count;
+    const Search search = {.problem = self->problem, .count = count, .options = self->settings->search};
+    const Response response = {.observed = (double *)findings->values + count,
+                               .observed_noise = (double *)findings->value_errors + count,
+                               .observed_slopes = (double *)findings->covariance + count * count};
+    return validation_store(self->record, &search, &response, self->warnings, error);
+}
+
 static bool conclude(const Learning *self, const Findings *findings, Misses misses, Status status,
                      Error *error)
 {
@@ -261,10 +274,17 @@ bool sampled_fit(const Learning *self, bool moves, Status *status, Error *error)
                   "the couplings were fitted with Monte Carlo that has not mixed, so they may be off by more "
                   "than their errors%s",
                   self->problem->records.has_shots ? ". --method pseudolikelihood needs no sampling" : "");
-    if (!moves || *status != STATUS_CONVERGED || !self->settings->wants_errors || count > MOST_SAMPLED_TERMS)
+    const bool validates = self->problem->observed.count;
+    if (!moves || *status != STATUS_CONVERGED || !(self->settings->wants_errors || validates) ||
+        count > MOST_SAMPLED_TERMS)
         return true;
     self->evaluator->announce(self->evaluator, "error bars");
     const Inquiry inquiry = {INQUIRE_MOMENTS, (size_t)state->sweeps, (uint64_t)state->draws, false, true};
-    return learning_inquire(self, self->couplings, inquiry, &findings, error) &&
-           store_errors(self, &findings, error);
+    TRY(learning_inquire(self, self->couplings, inquiry, &findings, error) &&
+        store_errors(self, &findings, error) && (!validates || validate(self, &findings, error)));
+    if (!self->settings->wants_errors) {
+        record_remove(self->record, "result/error");
+        record_remove(self->record, "result/covariance");
+    }
+    return true;
 }

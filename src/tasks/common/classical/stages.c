@@ -1,10 +1,13 @@
 #include "tasks/common/classical/stages.h"
 
+#include "engine/planner.h"
+#include "engine/sampling.h"
 #include "stats/bars/uncertainty.h"
 #include "stats/records/likelihood_errors.h"
 #include "stats/records/missing.h"
 #include "stats/records/support.h"
 #include "tasks/common/classical/moment_matching.h"
+#include "tasks/common/forecast.h"
 
 bool classical_matches_moments(const Learning *self)
 {
@@ -21,9 +24,11 @@ static bool check_problem(const Problem *problem, const Settings *settings, Erro
 {
     if (problem_has_bounds(problem))
         return REFUSE(error, "bounds and --slack do not go with --engine montecarlo");
-    if (problem->observed.count)
-        return REFUSE(error, "--validate does not go with --engine montecarlo or the pseudolikelihood; give "
-                             "the result to qis simulate --observe --engine montecarlo");
+    if (problem->observed.count && problem->count > MOST_SAMPLED_TERMS)
+        return REFUSE(error,
+                      "--validate with --engine montecarlo needs the covariance of the couplings, so it "
+                      "takes at most %d terms. Give the result to qis simulate --observe --engine montecarlo",
+                      MOST_SAMPLED_TERMS);
     return text_equal(settings->method->name, "newton") ||
            REFUSE(error, "--method %s does not go with --engine montecarlo, which takes newton's steps",
                   settings->method->name);
@@ -46,7 +51,8 @@ static void begin(const Learning *self)
 
 bool classical_open(TaskRun *run, Error *error)
 {
-    static const char *const outdated[] = {"result/", "error_accuracy", "misfit", "within_3_errors"};
+    static const char *const outdated[] = {"result/", "error_accuracy", "misfit", "within_3_errors",
+                                           "validation"};
     const Learning *self = run->state;
     Record *record = run->record;
     TRY(check_problem(run->problem, run->settings, error) && learning_open(run, error));
@@ -136,6 +142,45 @@ void classical_progress(const TaskRun *run, Report *report)
 
 bool classical_forecast(const Forecast *forecast, Error *error)
 {
-    (void)forecast;
-    return REFUSE(error, "qis plan cannot foretell this");
+    const Problem *problem = forecast->problem;
+    const Settings *settings = forecast->settings;
+    Output *output = forecast->output;
+    EngineOptions options = settings->engine;
+    options.is_planned = true;
+    const Demand demand = {.problem = problem,
+                           .options = &options,
+                           .ranks = forecast->ranks,
+                           .memory = forecast_memory(forecast),
+                           .samples = settings->samples ? settings->samples : PILOT_SWEEPS,
+                           .counts_error_bars =
+                               settings->wants_errors && problem->count <= MOST_SAMPLED_TERMS};
+    const EngineType *type;
+    Plan plan;
+    double pace;
+    TRY(check_problem(problem, settings, error) && planner_choose(&demand, INFINITY, &type, &plan, error) &&
+        forecast_pace(&(Plan){.is_classical = true, .qubits = MASK_SITES}, options, &pace, error));
+    output_summary(output, "engine", plan.engine);
+    if (plan.samples)
+        output_summary_count(output, "samples", (int64_t)plan.samples);
+    output_summary_count(output, "ranks", forecast->ranks);
+    if (plan.busy_ranks && plan.busy_ranks < forecast->ranks)
+        output_summary_count(output, "idle_ranks", forecast->ranks - plan.busy_ranks);
+    output_summary_count(output, "sites", problem_counted_sites(problem));
+    output_summary_count(output, "terms", (int64_t)problem->count);
+    output_summary(output, "memory_per_rank", phrase_bytes(plan.bytes).text);
+    output_summary_rough(output, "seconds_per_evaluation", pace * plan.seconds, 3);
+    if (plan.samples)
+        notes_add(forecast->notes,
+                  "this is the time of %zu sweeps in a warm system. A cold one needs more temperatures in "
+                  "its tempering, and takes longer in proportion%s",
+                  plan.samples,
+                  settings->samples ? ""
+                                    : ". The last evaluations take as many sweeps as the data calls for, "
+                                      "within --max-work; --samples fixes them");
+    else if (record_find(forecast->record, "problem/sparse"))
+        notes_add(
+            forecast->notes,
+            "this is the cost with all terms. --sparse fits only those that it keeps, which costs less");
+    forecast_fits_memory(forecast, plan.bytes);
+    return true;
 }

@@ -1,0 +1,62 @@
+/* The quantities that a curve can show, as the rows of one table. An engine computes only a few thermal
+ * functions of the spins, and each quantity is a function of one of those. */
+#ifndef QIS_MODEL_CURVES_QUANTITIES_H
+#define QIS_MODEL_CURVES_QUANTITIES_H
+
+#include "base/text.h"
+
+/* What an engine computes at one temperature and field B, for the whole system and with kB = muB = 1. */
+typedef enum {
+    THERMAL_SUSCEPTIBILITY, /* M / B, or its limit at B = 0 */
+    THERMAL_MOMENT,         /* M = -dF/dB */
+    THERMAL_HEAT_CAPACITY,  /* beta^2 (<H^2> - <H>^2) */
+    THERMAL_ENTROPY,        /* ln Z + beta <H> */
+    THERMAL_AVERAGE,        /* <O> of one term O */
+} ThermalFunction;
+
+/* The rows of the table. Run files hold these numbers, so a new one goes last. */
+typedef enum {
+    QUANTITY_CHI,
+    QUANTITY_CHI_T,
+    QUANTITY_MU_EFF,
+    QUANTITY_MAGNETIZATION,
+    QUANTITY_HEAT_CAPACITY,
+    QUANTITY_ENTROPY,
+    QUANTITY_VALUE,
+    QUANTITIES
+} Quantity;
+
+/* A function's value, and its derivative by its argument. */
+typedef struct {
+    double value, derivative;
+} ValueAndDerivative;
+
+/* The constants that turn a thermal function into a quantity. Both are 1 for a model in pure numbers, apart
+ * from the temperature itself. */
+typedef struct {
+    double kelvin; /* the temperature of the point */
+    double curie;  /* N_A muB^2 / kB, in cm3 K/mol */
+} PointConstants;
+
+typedef struct {
+    const char *name;
+    const char *headings; /* its names in a file's header, as letters and digits only, separated by '|' */
+    ThermalFunction function;
+    /* From the thermal function, in its standard unit, to the quantity in its own; and back. The standard
+     * units are cm3/mol for a susceptibility, muB for a moment and R for the others. NULL if the two are the
+     * same. */
+    ValueAndDerivative (*convert)(double thermal, PointConstants point);
+    double (*invert)(double quantity, PointConstants point);
+} QuantityType;
+
+extern const QuantityType quantity_table[QUANTITIES];
+
+/* NULL past the last. */
+const char *quantity_name(size_t quantity);
+
+static inline bool quantity_is_susceptibility(Quantity quantity)
+{
+    return quantity_table[quantity].function == THERMAL_SUSCEPTIBILITY;
+}
+
+#endif
