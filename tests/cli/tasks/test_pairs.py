@@ -1,0 +1,90 @@
+"""Options and commands that work with an engine through its requests alone, and the refusals of those that cannot."""
+import numpy as np
+import pytest
+from conditional import chances, features, states
+from shots import PSEUDO, SAMPLED, pairs, sample, save_terms
+from support import close, data_table, hamiltonian_table, qis, refusal, stored, write
+
+RING = [f"Z{i}" for i in range(6)] + [f"Z{i} Z{(i + 1) % 6}" for i in range(6)]
+HELD_OUT = ["Z0 Z2", "Z1 Z4", "Z0 Z1 Z2", "0.5 Z2 Z4 + Z3 Z5 + 1"]
+
+
+def exact(terms, coefficients, observed):
+    return chances(terms, coefficients, 6) @ features(observed, states(6))
+
+
+def save_averages(terms, coefficients, error):
+    write("held.csv", data_table(HELD_OUT, exact(terms, coefficients, HELD_OUT), np.full(4, 1e-3)))
+    return write("data.csv", data_table(RING, exact(terms, coefficients, RING), np.full(12, error)))
+
+
+def test_monte_carlo_predicts_held_out_values_with_the_errors_of_an_exact_engine():
+    data = save_averages(RING, np.random.default_rng(1).uniform(-0.6, 0.6, 12), 0.02)
+    qis("infer", data, "--validate", "held.csv", "-o", "exact.h5")
+    words = ["infer", data, *SAMPLED, "--samples", 2000000]
+    found = qis(*words, "--validate", "held.csv", "-o", "run.h5", ranks=3)
+    assert found.summary["validation"] == "passed" and found["validation_terms"] == 4
+    close(stored("run.h5", "result/observed"), stored("exact.h5", "result/observed"), 0.005)
+    close(stored("run.h5", "result/observed_error") / stored("exact.h5", "result/observed_error"), 1, 0.05)
+    assert qis("export", "run.h5", "--what", "validation").terms == HELD_OUT
+    assert qis(*words).rows == found.rows
+    without_errors = qis(*words, "--validate", "held.csv", "--no-errors")
+    assert "error" not in without_errors.rows[0] and without_errors["validation_chi2"] == found["validation_chi2"]
+
+
+def test_monte_carlo_finds_a_term_that_the_model_lacks():
+    data = save_averages(RING + ["Z1 Z4"], [*np.random.default_rng(1).uniform(-0.6, 0.6, 12), 0.1], 0.002)
+    found = qis("infer", data, *SAMPLED, "--validate", "held.csv")
+    assert found.summary["validation"] == "failed" and found.summary["validation_worst"].startswith("Z1 Z4")
+    assert "does not predict the held-out values" in found.messages
+
+
+def test_held_out_scores_of_records_are_standard_normal():
+    scores = []
+    for seed in range(12):
+        truth, _, _ = sample(RING, 6, 5000, seed)
+        write("held.csv", data_table(HELD_OUT, exact(RING, truth, HELD_OUT)))
+        qis("learn", "shots.txt", "--terms", save_terms(RING), *SAMPLED, "--validate", "held.csv", "--seed", seed,
+            "-o", "run.h5", "--force")
+        scores.append(qis("export", "run.h5", "--what", "validation")["score"])
+    close(np.sqrt(np.mean(np.square(scores))), 1, 0.3)
+
+
+@pytest.mark.parametrize("held_out, words, message", [
+    ("Z0 Z2", PSEUDO, "without --method pseudolikelihood"), ("Z0 Z7", [], "only the sites of the fitted terms"),
+    ("X0", [], "diagonal in one basis")])
+def test_what_monte_carlo_cannot_validate(held_out, words, message):
+    sample(RING, 6, 500, 1)
+    assert message in refusal("learn", "shots.txt", "--terms", save_terms(RING), *SAMPLED, *words,
+                              "--validate", write("held.csv", f"term,value\n{held_out},0.1\n"))
+
+
+def test_a_plan_of_monte_carlo_grows_with_the_sweeps():
+    data = save_averages(RING, np.full(12, 0.2), 0.01)
+    few = qis("plan", data, *SAMPLED)
+    many = qis("plan", data, *SAMPLED, "--samples", 10**9, "--ranks", 40)
+    assert (few.summary["engine"], few["samples"], few["sites"], few["terms"]) == ("montecarlo", 32768, 6, 12)
+    assert many["idle_ranks"] == 8 and many["seconds_per_evaluation"] > 30 * few["seconds_per_evaluation"] > 0
+    assert "A cold one needs more" in few.messages
+
+
+@pytest.mark.parametrize("words", [[], PSEUDO, ["--sparse"], SAMPLED, ["--engine", "expansion"]], ids=" ".join)
+def test_a_plan_of_records_names_the_engine_that_learn_takes(words):
+    sample(pairs(4), 4, 2000, 1, strength=0.1)
+    plan, found = (qis(command, "shots.txt", "--pairs", *words) for command in ["plan", "learn"])
+    assert plan.summary["engine"] == found.summary["engine"] and (plan["sites"], plan["terms"]) == (4, 10)
+
+
+def test_a_plan_refuses_the_inputs_of_another_task():
+    sample(RING, 6, 500, 1)
+    assert "plan of qis learn, and qis learn has no option --slack" in refusal("plan", "shots.txt", "--pairs", "--slack", 1)
+    assert "has no option --sparse" in refusal("plan", save_averages(RING, np.full(12, 0.2), 0.01), "--sparse")
+
+
+@pytest.mark.parametrize("terms, words, message", [
+    (["Z0 Z1", "X0"], SAMPLED, "has both Z and X. Use --engine dense or chebyshev or typicality or expansion"),
+    (["Z0 Z1"], ["--engine", "typicality", "--beta", "inf"], "a large beta does not. Use --engine dense"),
+    (["ZZ@nn"], ["--lattice", "chain:inf"], "an infinite lattice needs a cluster expansion. Use --engine expansion"),
+    (["Z0 Z1"], [*SAMPLED, "--curve", "chi", "--temperature", 1], "and field. Use --engine dense or expansion")])
+def test_a_refusal_names_the_obstacle_and_the_engines_that_would_serve(terms, words, message):
+    assert refusal("simulate", write("h.csv", hamiltonian_table(terms, np.ones(len(terms)))), *words).endswith(message)
