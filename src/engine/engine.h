@@ -1,5 +1,5 @@
-/* An engine is the paper's subroutine Average: from lambda to the potential and every <Fj>. It is one
- * constant table, named in list.def. */
+/* An engine computes thermal quantities of a Hamiltonian. Most are the paper's subroutine Average: from
+ * lambda to ln Z and every <Fj>. An engine is one constant EngineType, which list.def names. */
 #ifndef QIS_ENGINE_ENGINE_H
 #define QIS_ENGINE_ENGINE_H
 
@@ -9,7 +9,7 @@
 #include "model/averages.h"
 #include "model/problem.h"
 
-/* How rank 0 reaches a device. */
+/* How rank 0 runs the user's command that stands in for an engine (--device). */
 typedef struct {
     const char *command;
     double timeout; /* seconds */
@@ -18,11 +18,11 @@ typedef struct {
                        double *errors, Error *error);
 } DeviceLink;
 
-/* How far a cluster expansion goes. Each is 0 unless it was given. */
+/* The values of --accuracy, --order and --max-work. Each is 0 unless it was given. */
 typedef struct {
     double accuracy;
     int order;        /* the most sites of a cluster */
-    double most_work; /* core-seconds, by the cost model */
+    double most_work; /* the budget in core-seconds, by the cost model */
 } ExpansionOptions;
 
 static inline bool expansion_has_fixed_order(const ExpansionOptions *options)
@@ -38,29 +38,32 @@ typedef struct {
         requests; /* the engine must answer a kind whose bit 1 << kind is set; 0 means REQUEST_AVERAGES */
     bool ignores_symmetry;
     bool needs_parts, needs_curvature; /* WANT_PARTS and WANT_CURVATURE will be asked for */
-    bool is_inner;                     /* it solves one of many clusters, from a start that is close */
-    bool is_planned;                   /* it is only asked for its costs, so nothing is too large */
+    /* the problem is one of many clusters, whose search starts near its solution */
+    bool is_inner;
+    /* qis plan only asks for costs, so no problem is refused as too large */
+    bool is_planned;
     uint64_t seed;
     DeviceLink device;
     ExpansionOptions expansion;
 } EngineOptions;
 
-/* What a cost depends on. */
+/* What the cost of an engine depends on. */
 typedef struct {
     const Problem *problem;
     const EngineOptions *options;
     int ranks;
     size_t samples;
-    double memory;          /* of a rank; 0 if it is not known */
-    bool counts_curvature;  /* its memory takes a moment to work out */
-    bool counts_error_bars; /* the memory of a sampled Hessian, which a run does without if need be */
+    double memory; /* the bytes that a rank may use; 0 if not known */
+    /* whether to count the memory of the curvature, which takes a moment to work out */
+    bool counts_curvature;
+    bool counts_error_bars; /* whether to count the memory of a sampled Hessian, which a run can do without */
 } Demand;
 
 /* Rough core-seconds for the Hessian at the solution. */
 typedef struct {
-    double exact;    /* by WANT_HESSIAN; infinite if that gives none */
-    double a_sample; /* by WANT_SAMPLED_HESSIAN; 0 if that gives none */
-    double order;    /* of the largest sector, which more samples than that would not improve */
+    double exact;    /* for WANT_HESSIAN; infinite if the engine gives no exact Hessian */
+    double a_sample; /* for each vector of WANT_SAMPLED_HESSIAN; 0 if the engine does not offer that */
+    double order;    /* the dimension of the largest sector; more vectors than this gain nothing */
 } HessianCosts;
 
 typedef struct Engine Engine;
@@ -69,19 +72,22 @@ typedef struct Engine Engine;
 typedef bool EngineAnswer(Engine *engine, EngineCall *call, Error *error);
 
 typedef struct {
-    const char *name;  /* engines for different kinds of problem may share one */
-    bool is_exact;     /* "auto" may choose it, and a resumed run may change to it */
-    bool is_sampled;   /* its averages are over Request.samples random vectors, or sweeps */
-    bool is_external;  /* it gives no curvature, and its noise is fresh in each evaluation */
-    bool is_expansion; /* its averages are sums over clusters, which have to be grown */
+    const char *name;  /* several tables, for different kinds of problem, may share a name */
+    bool is_exact;     /* --engine auto may choose it, and a resumed run may change to it */
+    bool is_sampled;   /* its averages are over random vectors or Monte Carlo sweeps, and have noise */
+    bool is_external;  /* the user's device: it gives no curvature, and new noise in each evaluation */
+    bool is_expansion; /* its averages are sums over linked clusters */
     bool takes_eigensolver;
 
-    /* Refuses a problem of a kind that it cannot do, however small. */
+    /* Refuses a problem of a kind that the engine cannot solve at any size. NULL if it takes every problem
+     * that makes one of its requests. */
     bool (*takes)(const Problem *problem, Error *error);
-    /* NULL if the cost is known only once it is open; then `open` refuses what is too large. */
+    /* Fills in the time and memory. NULL if those are known only once the engine is open; `open` then
+     * refuses what is too large. */
     bool (*cost)(const Demand *demand, Plan *plan, Error *error);
 
-    /* These are collective, and all ranks agree on their success. All but the first may be NULL. */
+    /* These are collective, and all ranks agree on their success. `evaluate` answers REQUEST_AVERAGES, and
+     * `answers` the other kinds. An engine leaves NULL those that it does not answer. */
     bool (*open)(Engine *engine, Error *error);
     bool (*evaluate)(Engine *engine, const double *lambda, Request request, Averages *averages, Error *error);
     EngineAnswer *answers[REQUEST_KINDS];
@@ -89,7 +95,7 @@ typedef struct {
     void (*close)(Engine *engine);
 } EngineType;
 
-/* The functions of planner.h, for an engine that opens others. */
+/* The functions of planner.h, passed as pointers to an engine that opens other engines. */
 typedef struct {
     bool (*choose)(const Demand *demand, double memory, const EngineType **type, Plan *plan, Error *error);
     bool (*open)(Engine *engine, Error *error);
@@ -102,23 +108,24 @@ struct Engine { /* Set by the caller of engine_open */
     const Monitor *monitor;
     EngineOptions options;
 
-    /* Set by the planner. An engine changes its name and solver if another does an evaluation for it. */
+    /* Set by the planner. An engine changes `name` and `solver` if it hands an evaluation to another
+     * engine. */
     const Planner *planner;
     const EngineType *type;
-    double memory;     /* that a rank may use; the caller may set it */
+    double memory;     /* the bytes that a rank may use; the caller may set it */
     double work;       /* rough core-seconds of an evaluation, or of one sample */
-    double pilot_work; /* of an evaluation with PILOT_SAMPLES, or the same if there are none */
-    int idle_ranks;    /* in a long evaluation of an exact engine */
+    double pilot_work; /* the same for an evaluation with PILOT_SAMPLES, if the engine samples */
+    int idle_ranks;    /* ranks that a long evaluation of an exact engine would not use */
     const char *name;
     const Eigensolver *solver;                  /* NULL if none is used */
-    char symmetry[sizeof((Plan *)0)->symmetry]; /* empty where that does not apply */
+    char symmetry[sizeof((Plan *)0)->symmetry]; /* the symmetries in use, for the summary; may be empty */
 
-    /* Set by the type's open */
+    /* Set by EngineType.open */
     Pool pool;
     void *state;
     OperatorSpectra spectra; /* on rank 0 */
     HessianCosts hessian;
-    bool has_large_matrices; /* so that threads in BLAS would pay */
+    bool has_large_matrices; /* whether its matrices are large enough to gain from threads in BLAS */
 };
 
 static inline bool engine_answers(const EngineType *type, RequestKind kind)

@@ -1,16 +1,16 @@
-/* The one list of engines. */
+/* Looks up the engines that list.def names. */
 #ifndef QIS_ENGINE_LIST_H
 #define QIS_ENGINE_LIST_H
 
 #include "engine/engine.h"
 
-/* NULL past the end. */
+/* The engine at an index of the list; NULL past the end. */
 const EngineType *engine_listed(size_t index);
 
-/* The distinct names, after "auto". */
+/* The choices of --engine: "auto", and then each engine's name once. NULL past the end. */
 const char *engine_name(size_t index);
 
-/* The first of that name; NULL for any other word, such as "auto". */
+/* The first engine with this name; NULL for any other word, such as "auto". */
 const EngineType *engine_named(const char *name);
 
 #endif

@@ -1,4 +1,5 @@
-/* What an engine would cost. No cost reads a clock, so runs are reproducible. */
+/* The time, memory and layout that an engine would need for a problem. They come from a cost model and
+ * never from a clock, so a run makes the same choices every time. */
 #ifndef QIS_ENGINE_PLAN_H
 #define QIS_ENGINE_PLAN_H
 
@@ -7,32 +8,35 @@
 typedef struct {
     const char *engine;
     double work;        /* core-seconds of an evaluation, on a 2.5 GHz core with AVX2 */
-    double seconds;     /* the same, shared by the ranks */
-    double speedup;     /* of the ranks, by the model alone; a forecast sets it */
-    double bytes;       /* the peak on one rank */
-    const char *remedy; /* if that is too much: a sentence without its full stop */
+    double seconds;     /* the wall time of an evaluation, with the work shared among the ranks */
+    double speedup;     /* work / seconds; only qis plan sets it */
+    double bytes;       /* the peak memory of one rank */
+    const char *remedy; /* advice for when that memory is lacking: a sentence without its full stop */
 
     /* How the work is laid out, where that applies */
     bool is_real;
-    bool is_classical; /* by Walsh-Hadamard transforms */
+    bool is_classical; /* all terms commute, so Walsh-Hadamard transforms replace the diagonalisation */
     char symmetry[96];
-    double sectors, order;   /* of the largest */
-    int qubits, sector_bits; /* a sector may take in commuting bits, and idle ones, to reach a useful size */
+    double sectors, order; /* the number of symmetry sectors, and the dimension of the largest */
+    /* A sector has the dimension 2^qubits, and there are 2^sector_bits of them. To reach a useful size, a
+     * sector may include bits that are conserved or that no term acts on. */
+    int qubits, sector_bits;
     const Eigensolver *solver;
     GridShape grid;
-    int grids;      /* that work side by side, each on its own sectors */
-    int team_bits;  /* 2^this ranks share the rows of a vector */
-    int busy_ranks; /* more would gain nothing, and are left idle */
+    int grids;      /* process grids that work side by side, each on its own sectors */
+    int team_bits;  /* 2^team_bits ranks share the rows of one vector */
+    int busy_ranks; /* the ranks that have work; any further ones stay idle */
     size_t samples;
     double curvature_bytes; /* the part of `bytes` that a method without curvature would not need */
 } Plan;
 
 bool plan_fits(const Plan *plan, double memory);
 
-/* Refuses a plan that does not fit, or that nobody asked for and would take hours an evaluation. */
+/* Refuses a plan that does not fit into a rank's memory. Unless the user named the engine, it also refuses
+ * one that would take hours for each evaluation. */
 bool plan_check(const Plan *plan, int ranks, double memory, bool was_named, Error *error);
 
-/* Collective. The memory that each rank can count on. */
+/* Collective. Finds the bytes of memory that every rank can count on. */
 bool plan_memory(const Comm *comm, double *memory, Error *error);
 
 #endif

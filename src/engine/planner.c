@@ -8,17 +8,19 @@
 #include "engine/list.h"
 #include "engine/sampling.h"
 
-/* A quicker evaluation is not worth giving up an earlier engine for, such as dense with its exact Hessian. */
+/* Below this many core-seconds an evaluation, an engine that is earlier in the list is kept even if a
+ * later one is quicker. That favours dense, which has the exact Hessian. */
 static const double NEGLIGIBLE_WORK = 0.015;
 
-/* Its lists are limited by model/symmetry/correlators.c, and its tables by the square of the rows. With this
- * much to spare, the curvature's memory is not worked out. */
+/* An upper bound on the memory of the curvature: model/symmetry/correlators.c limits its lists of
+ * products, and its tables grow as the square of a sector's dimension. If a rank has this much to spare,
+ * the exact figure is not worked out. */
 static double most_curvature_bytes(const Plan *plan)
 {
     return 2e9 + ldexp(2 * sizeof(double), 2 * (plan->qubits + 1));
 }
 
-/* Infinite work is that of an engine which leaves the problem to the others. */
+/* An engine reports infinite work for a problem that it would rather leave to the others. */
 static bool is_better(const Plan *plan, const Plan *best, double memory)
 {
     if (isinf(plan->work) != isinf(best->work))
@@ -38,7 +40,7 @@ static bool answers_any(const EngineType *type, unsigned requests)
 
 /* Whether an engine can solve the problem, however small. If not, the error names the obstacle; but it is
  * left alone if the engine answers none of the requests, since another table of that name may say more. */
-static bool serves(const EngineType *type, const Problem *problem, unsigned requests, Error *error)
+static bool can_solve(const EngineType *type, const Problem *problem, unsigned requests, Error *error)
 {
     TRY(answers_any(type, requests));
     if (problem->torus.sites && !type->is_expansion)
@@ -55,7 +57,7 @@ static const EngineType *next_candidate(size_t *index, const Problem *problem, c
 {
     for (const EngineType *type; (type = engine_listed(*index)); ++*index)
         if ((options->name ? text_equal(type->name, options->name) : type->is_exact) &&
-            serves(type, problem, options->requests, error))
+            can_solve(type, problem, options->requests, error))
             return type;
     return NULL;
 }
@@ -110,7 +112,7 @@ bool planner_choose(const Demand *demand, double memory, const EngineType **type
     return *type || planner_check(demand->problem, demand->options, type, error);
 }
 
-static bool choose(Engine *engine, Error *error)
+static bool choose_and_check(Engine *engine, Error *error)
 {
     const EngineOptions *options = &engine->options;
     Demand demand = {.problem = engine->problem,
@@ -142,7 +144,8 @@ bool engine_open(Engine *engine, Error *error)
 {
     engine->planner = &the_planner;
     return (engine->memory > 0 || plan_memory(engine->comm, &engine->memory, error)) &&
-           comm_agree(engine->comm, choose(engine, error), error) && engine->type->open(engine, error);
+           comm_agree(engine->comm, choose_and_check(engine, error), error) &&
+           engine->type->open(engine, error);
 }
 
 void engine_close(Engine *engine)

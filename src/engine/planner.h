@@ -1,4 +1,5 @@
-/* The choice among the engines. It does not depend on the number of ranks, unless memory decides. */
+/* Chooses the engine for a problem, and opens it. The choice does not depend on the number of ranks,
+ * unless memory decides. */
 #ifndef QIS_ENGINE_PLANNER_H
 #define QIS_ENGINE_PLANNER_H
 
@@ -9,11 +10,12 @@
 bool planner_check(const Problem *problem, const EngineOptions *options, const EngineType **type,
                    Error *error);
 
-/* The cheapest engine that takes the problem and fits into a rank's memory, among those of the name asked for
- * or else the exact ones. If none fits, the last. */
+/* Chooses the cheapest engine that takes the problem and fits into a rank's memory. The candidates are the
+ * tables with the name in the options, or else the exact engines. If none fits, it gives the last. */
 bool planner_choose(const Demand *demand, double memory, const EngineType **type, Plan *plan, Error *error);
 
-/* Collective. Chooses, refuses what is too large, and opens. Close the engine also if this fails. */
+/* Collective. Chooses an engine, refuses a problem that is too large for it, and opens it. Close the
+ * engine also if this fails. */
 bool engine_open(Engine *engine, Error *error);
 void engine_close(Engine *engine);
 

@@ -1,4 +1,5 @@
-/* How many random vectors a statistical trace gets: few at first, then as many as the data deserves. */
+/* How many random vectors or Monte Carlo sweeps an evaluation gets. A first, pilot evaluation has few, and
+ * its noise tells how many are needed. */
 #ifndef QIS_ENGINE_SAMPLING_H
 #define QIS_ENGINE_SAMPLING_H
 
@@ -14,17 +15,19 @@ static inline size_t sampling_pilot(const Engine *engine)
                                                          : 0;
 }
 
-/* The rough core-seconds of an evaluation. An exact engine has no samples. */
+/* The rough core-seconds of an evaluation. For an exact engine `samples` does not matter. */
 static inline double sampling_work(const Engine *engine, size_t samples)
 {
     return engine->pilot_work * (engine->type->is_sampled ? (double)samples / PILOT_SAMPLES : 1);
 }
 
-/* The number that brings the noise of a pilot down to the goal. `errors` may be NULL. */
+/* The samples that bring the pilot's `noise` down to half the data's `errors`, as noise falls with 1 /
+ * sqrt(samples). `errors` may be NULL. */
 size_t sampling_enough(const Engine *engine, const TermList *terms, const double *noise,
                        const double *errors);
 
-/* Gives a request its samples, and an accuracy well within their noise. For other engines it does nothing. */
+/* Adds the samples to a request, and an accuracy that is well below their noise. For an engine that does
+ * not sample, the request is returned as it is. */
 Request sampling_request(const Engine *engine, Request request, size_t samples);
 
 #endif

@@ -46,7 +46,7 @@ double problem_idle_entropy(const Problem *problem)
            problem_shares(problem);
 }
 
-static bool suits_spins(const Problem *problem, const TermList *terms)
+static bool factors_match_spins(const Problem *problem, const TermList *terms)
 {
     Factor factors[MOST_FACTORS];
     for (const Pauli *pauli = terms->pauli; pauli && pauli < terms->pauli + terms_products(terms); pauli++)
@@ -65,10 +65,11 @@ bool problem_site_map(const Problem *problem, SiteMap *map, Error *error)
     return true;
 }
 
-/* Levels within this share of the Hamiltonian's norm count as one. Rounding moves them by about 1e-15. */
+/* For --beta inf, levels within this fraction of the Hamiltonian's norm count as degenerate. Rounding
+ * moves them by about 1e-15 of it. */
 static const double DEGENERATE = 1e-12;
 
-static void view_ground(Problem *problem)
+static void set_ground_state_beta(Problem *problem)
 {
     double norm = problem->prior.count ? term_bound(&problem->prior, 0) : 0;
     for (size_t j = 0; j < problem->count; j++)
@@ -99,8 +100,8 @@ static bool view_spins(Problem *problem, Record *record, Error *error)
     const bool has_bases = problem->records.planes[PLANE_X];
     return (problem->terms.count == problem->count &&
             (problem->task == TASK_LEARN) == (problem->records.count && !has_bases) &&
-            suits_spins(problem, &problem->terms) && suits_spins(problem, &problem->prior) &&
-            suits_spins(problem, &problem->observed)) ||
+            factors_match_spins(problem, &problem->terms) && factors_match_spins(problem, &problem->prior) &&
+            factors_match_spins(problem, &problem->observed)) ||
            REFUSE(error, misfit);
 }
 
@@ -150,7 +151,7 @@ bool problem_view(Problem *problem, Record *record, Error *error)
     else
         TRY(view_spins(problem, record, error));
     if (problem->task == TASK_SIMULATE && isinf(problem->beta) && record_check(record, error))
-        view_ground(problem);
+        set_ground_state_beta(problem);
     const ModelExtent extent = {count, problem->observed.count, problem->sites, problem->lower,
                                 problem->upper};
     return record_check(record, error) &&

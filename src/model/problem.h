@@ -1,9 +1,8 @@
 /* What is to be solved: a checked view of the entries under problem/ of a record.
  *
- * The tasks fit and curve are those of curves.h, and learn fits records in one basis. Every other minimises
- * potential(lambda) - lambda . targets, where K = K0 + lambda . F and the potential is infer, simulate   ln
- * tr exp K, with K0 = -beta * prior boost tr f*(K) / dimension, with K0 = 0 and targets of 0 project tr
- * f*(K), with K0 = f'(Y0). */
+ * A problem of averages has terms Fj and targets for their averages, and its solution minimises the convex
+ * function potential(lambda) - lambda . targets. A problem of curves is described in curves/curves.h, and
+ * one of shots fits configurations of classical spins. */
 #ifndef QIS_MODEL_PROBLEM_H
 #define QIS_MODEL_PROBLEM_H
 
@@ -41,7 +40,7 @@ typedef enum { OPERATORS_PAULI, OPERATORS_DIAGONAL, OPERATORS_MATRIX } OperatorK
 
 enum { MOST_COVARIANT_TERMS = 5000 };
 
-/* Entries that only rank 0 holds. Engines deal them out. */
+/* The entries under this path are large, and only rank 0 holds them. An engine distributes what it needs. */
 #define PROBLEM_BULK "problem/operators/"
 
 typedef struct {
@@ -59,31 +58,34 @@ typedef struct {
     const double *guess;               /* the lambda to start from, or NULL */
 
     /* Pauli operators */
-    int sites; /* that the engines see */
+    int sites; /* The sites that the engines see. Their places count from 0. */
     const int64_t
-        *site_labels;   /* the user's numbers for those, ascending; NULL if they are 0, 1, 2 and so on */
-    int64_t idle_sites; /* that count besides, though no term names them */
-    SpinList spins;     /* by the user's numbers; empty unless one is above 1/2 */
-    Torus torus; /* on an infinite lattice a term is the share of one of its sites, and so is every result */
+        *site_labels;   /* the user's site number at each place, ascending; NULL if it equals the place */
+    int64_t idle_sites; /* further sites that no term acts on, which only add to the entropy */
+    SpinList spins;     /* the spin of each site, by the user's numbers; empty unless one is above 1/2 */
+    /* Stands in for an infinite lattice, on which terms and results are per site. It has no sites
+     * otherwise. */
+    Torus torus;
     double beta;
-    bool is_at_ground; /* only the lowest level counts, and those within 1 / beta of it */
+    bool is_at_ground; /* --beta inf: only the lowest level counts, with those within 1 / beta of it */
     TermList terms;
-    TermList prior;    /* no term or one */
-    TermList observed; /* predicted, not fitted */
+    TermList prior;    /* the known part of the Hamiltonian, as one term; or empty */
+    TermList observed; /* terms whose averages are predicted but not fitted */
     Curves curves;
-    Records records; /* of the task learn; and of infer, where they stand in for the covariance */
-    double ridge;    /* the width of a prior on each coefficient of several sites, or 0 */
+    Records records; /* the shots; a problem of averages may have them in place of its covariance */
+    double ridge;    /* the width of a Gaussian prior on each coupling of several sites, or 0 */
 
     /* Diagonal and matrix operators, row-major; NULL away from rank 0 */
     size_t dimension;
     bool is_complex;
     const double *operators;
-    const double *start, *reference; /* Y0 and X0, or NULL */
+    /* the matrix Y0 to project and a matrix X0 that meets the constraints, or NULL */
+    const double *start, *reference;
 } Problem;
 
 const char *task_name(size_t task);
 
-/* Whether states have trace one. */
+/* Whether the problem's states have trace one. */
 static inline bool problem_is_normalized(const Problem *problem)
 {
     return problem->potential == POTENTIAL_LOG_TRACE && problem->measured != MEASURED_CURVES;
@@ -111,31 +113,32 @@ static inline bool problem_has_bounds(const Problem *problem)
     return problem->lower != problem->targets;
 }
 
-/* Whether its states are exponentials of Pauli terms. */
+/* Whether the problem's states are exponentials of sums of spin operators. */
 static inline bool problem_is_of_spins(const Problem *problem)
 {
     return problem->kind == OPERATORS_PAULI && problem->divergence == &divergence_kl;
 }
 
-/* Results are sums over the sites, divided by this. */
+/* What an extensive result is divided by: the sites of the torus for an infinite lattice, and else 1. */
 static inline double problem_shares(const Problem *problem)
 {
     return problem->torus.sites ? (double)problem->torus.sites : 1;
 }
 
-/* As the summary gives them. */
+/* The number of sites that the summary gives, which is 1 for an infinite lattice. */
 static inline int64_t problem_counted_sites(const Problem *problem)
 {
     return problem->torus.sites ? 1 : problem->sites + problem->idle_sites;
 }
 
-/* What the idle sites add to ln Z and to the entropy. Engines leave it out, since it could drown the rest. */
+/* What the sites that no term acts on add to ln Z and to the entropy. Engines leave it out, since it could
+ * be so large that rounding would hide the rest. */
 double problem_idle_entropy(const Problem *problem);
 
 /* The logarithm of the number of states of the sites that the engines see. */
 double problem_log_states(const Problem *problem);
 
-/* The user's number for a place. */
+/* The user's number of the site at a place. */
 static inline int64_t problem_site(const Problem *problem, int place)
 {
     return problem->site_labels ? problem->site_labels[place] : place;
@@ -146,10 +149,10 @@ static inline int problem_levels(const Problem *problem, int place)
     return spins_levels(problem->spins, problem_site(problem, place));
 }
 
-/* Fills an empty map. */
+/* Fills an empty map with the problem's sites and their places. */
 bool problem_site_map(const Problem *problem, SiteMap *map, Error *error);
 
-/* No level of beta * prior is higher. */
+/* An upper bound on the eigenvalues of beta * prior. */
 double problem_prior_ceiling(const Problem *problem);
 
 /* Puts the entries that every problem has. Targets may be NULL for zeros. */

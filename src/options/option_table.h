@@ -76,7 +76,7 @@ typedef enum {
 
 typedef enum {
     VALUE_TEXT,
-    VALUE_PATH, /* of an input, which may be standard input */
+    VALUE_PATH, /* the name of an input file, or "-" for standard input */
     VALUE_FLAG,
     VALUE_CHOICE,
     VALUE_NUMBER, /* not negative */
@@ -84,25 +84,28 @@ typedef enum {
     VALUE_SECONDS,
 } ValueKind;
 
-/* What an option belongs to. The last three are settings, which the run file keeps. */
+/* What an option belongs to: the problem, the process that runs one job, or the settings, which the run
+ * file keeps. */
 typedef enum {
     OF_PROBLEM,
     OF_PROCESS,
-    SETTING_FIXED, /* a run cannot change it */
+    SETTING_FIXED, /* a resumed run cannot change it */
     SETTING_FREE,
-    SETTING_STOPPING, /* a change may give a finished run more to do */
+    SETTING_STOPPING, /* it says when to stop, so a change may give a finished run more to do */
 } OptionScope;
 
 typedef struct {
     const char *name;     /* without its dashes */
-    const char *argument; /* as the help shows it; NULL for a flag */
-    const char *help;     /* after the choices, if it has any */
+    const char *argument; /* the name of its value in the help; NULL for a flag */
+    const char *help;     /* the help prints it after the choices, if there are any */
     ValueKind kind;
     OptionScope scope;
     NameList *choices;
-    const char *usual; /* NULL if there is no default */
+    const char *usual; /* the default value; NULL if there is none */
     double least, most;
-    const char *word; /* that a number may be instead; it reads as -1 for a whole one, else as infinity */
+    /* A word that may stand in place of a number, such as "inf". It reads as -1 for VALUE_WHOLE, and else
+     * as infinity. */
+    const char *word;
     char letter;
 } Option;
 
@@ -117,10 +120,10 @@ const char *option_name(size_t index);
 #define OPTIONS_OF_EXPANSION "|accuracy|order|max-work"
 #define OPTIONS_OF_SHOTS "|terms|shots|columns|outcomes|register|transpose"
 
-/* Among the methods, but none of a search. */
+/* A choice of --method that is not in method/list.def, since it does not search over averages. */
 #define PSEUDOLIKELIHOOD "pseudolikelihood"
 
-/* The indices of choices that have no list of their own. */
+/* The indices of the choices of --loss and of --what. */
 enum { LOSS_EXPONENTIAL, LOSS_LOGISTIC };
 enum {
     EXPORT_COEFFICIENTS,

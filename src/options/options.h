@@ -13,19 +13,20 @@ typedef struct {
 } SingleTerms;
 
 typedef struct {
-    const char *operand;  /* a command's input */
-    const char **further; /* its other inputs, in the pool */
+    const char *operand;  /* the command's first input */
+    const char **further; /* any further inputs */
     size_t further_count;
     const char *values[OPTION_COUNT]; /* NULL if not given; for a flag "yes" or "no" */
-    const Shelf *shelf;               /* of a library's caller; else NULL */
+    const Shelf *shelf;               /* the inputs that a library's caller holds in memory; else NULL */
     const SingleTerms *single_terms; /* that a library's caller has added in place of an operand; else NULL */
     Pool pool;
 } Options;
 
-/* Reads a value by its option's rule. A choice gives its index, a flag 0 or 1, and text 0. */
+/* Reads and checks the value of an option. A choice gives its index, a flag 0 or 1, and free text 0. */
 bool option_read(OptionId id, const char *text, double *value, Error *error);
 
-/* These are for values that option_read has taken. The fallback is for an option with no default. */
+/* The value of an option that option_read has accepted, or its default. `fallback` is returned if it was
+ * not given and has no default. */
 double option_number(const Options *options, OptionId id, double fallback);
 size_t option_choice(const Options *options, OptionId id);
 bool option_is_on(const Options *options, OptionId id);

@@ -8,7 +8,7 @@
 #include "linalg/eigensolvers/list.h"
 #include "method/list.h"
 
-static Phrase path_of(OptionId id)
+static Phrase setting_path(OptionId id)
 {
     Phrase path;
     snprintf(path.text, sizeof path.text, "settings/%s", option_table[id].name);
@@ -20,29 +20,29 @@ static bool is_setting(OptionId id)
     return option_table[id].scope >= SETTING_FIXED;
 }
 
-static const char *usual_of(OptionId id)
+static const char *default_text(OptionId id)
 {
     return option_table[id].usual ? option_table[id].usual : "";
 }
 
-static const char *text_of(const Record *record, OptionId id)
+static const char *setting_text(const Record *record, OptionId id)
 {
-    return record_text(record, path_of(id).text, usual_of(id));
+    return record_text(record, setting_path(id).text, default_text(id));
 }
 
 bool settings_store(Record *record, const Options *options, Error *error)
 {
     if (options->values[OPTION_DEVICE])
-        record_put_text(record, path_of(OPTION_ENGINE).text, "device");
+        record_put_text(record, setting_path(OPTION_ENGINE).text, "device");
     for (OptionId id = 0; id < OPTION_COUNT; id++) {
         const bool is_word = option_table[id].kind == VALUE_CHOICE || option_table[id].kind == VALUE_FLAG;
         if (options->values[id] && is_setting(id))
-            record_put_text(record, path_of(id).text,
+            record_put_text(record, setting_path(id).text,
                             is_word ? options->values[id]
                                     : phrase_number(option_number(options, id, 0)).text);
     }
     return record_check(record, error) &&
-           (!options->values[OPTION_DEVICE] || text_equal(text_of(record, OPTION_ENGINE), "device") ||
+           (!options->values[OPTION_DEVICE] || text_equal(setting_text(record, OPTION_ENGINE), "device") ||
             REFUSE(error, "--device belongs to --engine device"));
 }
 
@@ -61,7 +61,7 @@ static bool takes_any_divergence(const Method *method)
     return !method->needs_kl;
 }
 
-static Enumeration methods_that(bool (*qualifies)(const Method *method))
+static Enumeration methods_with(bool (*qualifies)(const Method *method))
 {
     Enumeration names = {""};
     for (size_t i = 0; method_listed(i); i++)
@@ -75,26 +75,27 @@ static bool check_method(const Settings *settings, const Problem *problem, Error
     const Method *method = settings->method;
     if (settings->search.selects_quantum && !picks_one_term(method))
         return REFUSE(error, "--select quantum needs a method that picks one term a step: %s",
-                      methods_that(picks_one_term).text);
+                      methods_with(picks_one_term).text);
     if (problem_has_bounds(problem) && !takes_bounds(method))
         return REFUSE(error, "the method %s cannot handle bounds or --slack; use one of %s", method->name,
-                      methods_that(takes_bounds).text);
+                      methods_with(takes_bounds).text);
     if (problem->divergence != &divergence_kl && !takes_any_divergence(method))
         return REFUSE(error, "the method %s is for the kl divergence; for %s use one of %s", method->name,
-                      problem->divergence->name, methods_that(takes_any_divergence).text);
+                      problem->divergence->name, methods_with(takes_any_divergence).text);
     return true;
 }
 
-static bool view_options(Options *options, const Record *record, Error *error)
+static bool read_stored_options(Options *options, const Record *record, Error *error)
 {
     double value;
     for (OptionId id = 0; id < OPTION_COUNT; id++)
-        if (is_setting(id) && *text_of(record, id))
-            TRY(option_read(id, options->values[id] = text_of(record, id), &value, error));
+        if (is_setting(id) && *setting_text(record, id))
+            TRY(option_read(id, options->values[id] = setting_text(record, id), &value, error));
     return true;
 }
 
-static bool view_engine(Settings *settings, const Options *stored, const Problem *problem, Error *error)
+static bool read_engine_options(Settings *settings, const Options *stored, const Problem *problem,
+                                Error *error)
 {
     EngineOptions *engine = &settings->engine;
     for (OptionId id = OPTION_ACCURACY; id <= OPTION_MAX_WORK; id++)
@@ -113,8 +114,8 @@ bool settings_view(Settings *settings, const Record *record, const Problem *prob
                    int64_t default_iterations, Error *error)
 {
     Options stored = {0};
-    TRY(view_options(&stored, record, error));
-    const bool is_pseudolikelihood = text_equal(text_of(record, OPTION_METHOD), PSEUDOLIKELIHOOD);
+    TRY(read_stored_options(&stored, record, error));
+    const bool is_pseudolikelihood = text_equal(setting_text(record, OPTION_METHOD), PSEUDOLIKELIHOOD);
     if (is_pseudolikelihood && problem->measured != MEASURED_SHOTS)
         return REFUSE(error, "--method " PSEUDOLIKELIHOOD " needs the records themselves: use qis learn");
     const Method *method = method_listed(is_pseudolikelihood ? 0 : option_choice(&stored, OPTION_METHOD));
@@ -128,7 +129,7 @@ bool settings_view(Settings *settings, const Record *record, const Problem *prob
                               .seed = seed},
                    .search = {.tolerance = option_number(&stored, OPTION_TOL, 0),
                               .seed = seed,
-                              .selects_quantum = text_equal(text_of(record, OPTION_SELECT), "quantum")},
+                              .selects_quantum = text_equal(setting_text(record, OPTION_SELECT), "quantum")},
                    .max_iterations = (int64_t)option_number(
                        &stored, OPTION_MAX_ITERATIONS,
                        (double)(default_iterations ? default_iterations : method->default_iterations)),
@@ -139,7 +140,7 @@ bool settings_view(Settings *settings, const Record *record, const Problem *prob
                    .is_pseudolikelihood = is_pseudolikelihood};
     if (settings->wants_exact_errors && !settings->wants_errors)
         return REFUSE(error, "--exact-errors and --no-errors exclude each other");
-    return view_engine(settings, &stored, problem, error) && check_method(settings, problem, error);
+    return read_engine_options(settings, &stored, problem, error) && check_method(settings, problem, error);
 }
 
 Search settings_search(const Settings *settings, const Problem *problem, const OperatorSpectra *spectra)
@@ -148,9 +149,9 @@ Search settings_search(const Settings *settings, const Problem *problem, const O
         .method = settings->method, .problem = problem, .spectra = spectra, .options = settings->search};
 }
 
-/* A run that has met its tolerance has more to do only for a smaller one, for other clusters, or for error
- * bars. */
-static bool asks_for_more(const Record *stored, OptionId id, const char *text)
+/* Whether a new value of a stopping option gives a stored run more to do. For one that has met its
+ * tolerance, that takes a smaller tolerance, other clusters, more sampling, or error bars that it lacks. */
+static bool gives_more_to_do(const Record *stored, OptionId id, const char *text)
 {
     double value, old;
     Error error;
@@ -162,24 +163,25 @@ static bool asks_for_more(const Record *stored, OptionId id, const char *text)
                (id == OPTION_NO_ERRORS && text_equal(text, "no")) ||
                (id == OPTION_EXACT_ERRORS && !text_equal(text, "no") &&
                 (record_find(stored, "error_accuracy") || !record_find(stored, "result/error")));
-    return option_read(id, text, &value, &error) && option_read(id, text_of(stored, id), &old, &error) &&
+    return option_read(id, text, &value, &error) && option_read(id, setting_text(stored, id), &old, &error) &&
            value < old;
 }
 
 bool settings_renew(Record *stored, const Record *given, Error *error)
 {
-    const char *engine = text_of(given, OPTION_ENGINE), *old_engine = text_of(stored, OPTION_ENGINE);
+    const char *engine = setting_text(given, OPTION_ENGINE),
+               *old_engine = setting_text(stored, OPTION_ENGINE);
     if (record_find(given, "settings/engine") || record_find(given, "settings/eigensolver")) {
         TRY(engine_change_check(old_engine, engine, error));
         record_remove(stored, "settings/engine");
         record_remove(stored, "settings/eigensolver");
     }
-    record_remove(stored, "settings/kernel"); /* this may be another processor */
+    record_remove(stored, "settings/kernel"); /* the run may resume on another kind of processor */
     for (OptionId id = 0; id < OPTION_COUNT; id++) {
         const OptionScope scope = option_table[id].scope;
         const bool resets = scope == SETTING_STOPPING && record_find(given, "problem/task");
-        const char *text = record_text(given, path_of(id).text, resets ? usual_of(id) : NULL),
-                   *old = text_of(stored, id);
+        const char *text = record_text(given, setting_path(id).text, resets ? default_text(id) : NULL),
+                   *old = setting_text(stored, id);
         if (!text || text_equal(text, old))
             continue;
         if (scope == SETTING_FIXED)
@@ -187,9 +189,9 @@ bool settings_renew(Record *stored, const Record *given, Error *error)
                 error,
                 "the run was started with %s '%s' and cannot go on with '%s'; start another run for that",
                 option_table[id].name, *old ? old : "auto", text);
-        if (scope == SETTING_STOPPING && asks_for_more(stored, id, text))
+        if (scope == SETTING_STOPPING && gives_more_to_do(stored, id, text))
             record_put_text(stored, "status", "running");
-        record_put_text(stored, path_of(id).text, text);
+        record_put_text(stored, setting_path(id).text, text);
     }
     return record_check(stored, error);
 }

@@ -11,21 +11,21 @@ typedef struct {
     EngineOptions engine;
     SearchOptions search;
     int64_t max_iterations;
-    size_t samples; /* 0 to have them chosen */
-    size_t starts;  /* of a fit of curves */
+    size_t samples; /* random vectors or sweeps; 0 to have their number chosen */
+    size_t starts;  /* the first guesses that a fit of curves tries */
     bool wants_errors, wants_exact_errors;
-    bool is_pseudolikelihood; /* by name; `method` is then the first */
+    bool is_pseudolikelihood; /* --method pseudolikelihood was given; `method` is then the default one */
 } Settings;
 
 /* Puts the options that are settings into the record. */
 bool settings_store(Record *record, const Options *options, Error *error);
 
-/* Also refuses settings that do not go with each other or with the problem. With `default_iterations` of 0,
- * the method sets the default of --max-iterations. */
+/* Reads the settings from the record, and refuses those that do not go with each other or with the
+ * problem. If `default_iterations` is 0, the method sets the default of --max-iterations. */
 bool settings_view(Settings *settings, const Record *record, const Problem *problem,
                    int64_t default_iterations, Error *error);
 
-/* A search that is ready to be opened. */
+/* A search with these settings, which the caller then opens. */
 Search settings_search(const Settings *settings, const Problem *problem, const OperatorSpectra *spectra);
 
 /* Brings newly given settings into a stored run, and refuses those that a run cannot change.

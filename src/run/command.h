@@ -1,4 +1,4 @@
-/* A command, of the program and of the library alike. */
+/* A command such as qis show, as both the program and the library carry it out. */
 #ifndef QIS_RUN_COMMAND_H
 #define QIS_RUN_COMMAND_H
 
@@ -6,10 +6,10 @@
 #include "io/output/output.h"
 #include "options/options.h"
 
-/* What a command leaves behind. */
+/* The results of a command. */
 typedef struct {
     Output output;
-    Record record; /* a run, or such arrays as it has beside its table */
+    Record record; /* the run, or arrays that do not fit into the table */
     Notes notes;
 } Outcome;
 
@@ -17,22 +17,26 @@ void outcome_free(Outcome *outcome);
 
 typedef struct {
     const char *name;
-    const char *operand; /* in brackets if it may be left out */
+    const char *operand; /* its name in the help; in brackets if it may be left out */
     const char *purpose, *example;
     const char *options; /* the names of those that it takes besides --help, separated by '|' */
     bool takes_several_operands;
-    bool takes_single_terms;       /* from qis_add_term, in place of an operand */
-    bool writes_covariance;        /* to the file that --covariance names, which other commands read */
-    void (*more_help)(FILE *file); /* may be NULL */
-    bool starts_with_matrices;     /* large ones, before its engine is open */
-    bool times_one_core;           /* so that BLAS should have one thread */
+    bool takes_single_terms;       /* whether qis_add_term may give the input, in place of an operand */
+    bool writes_covariance;        /* whether --covariance names a file to write, rather than one to read */
+    void (*more_help)(FILE *file); /* prints more text for --help; may be NULL */
+    /* it works on large matrices before its engine is open, so BLAS gets threads */
+    bool starts_with_matrices;
+    bool times_one_core; /* it measures the speed of one core, so BLAS gets one thread */
 
-    /* Either it does its work on one process, without MPI... */
+    /* A command either does all its work in this function, on one process and without MPI... */
     bool (*act)(const Options *options, Outcome *outcome, Error *error);
-    /* ...or it reads a problem, which is then run. A command with neither resumes its operand. */
+    /* ...or reads a problem into the record, which is then run. A command with neither function resumes
+     * the run file that its operand names. */
     bool (*read)(const Options *options, Record *record, Notes *notes, Error *error);
-    bool (*is_act)(const Options *options); /* decides, for a command that has both */
-    bool (*finish)(const Options *options, Record *record, Error *error); /* after its table; may be NULL */
+    /* for a command that has both functions: whether these options call for the first */
+    bool (*is_act)(const Options *options);
+    /* Writes further files, after the table has been printed. May be NULL. */
+    bool (*finish)(const Options *options, Record *record, Error *error);
 } Command;
 
 bool command_acts(const Command *command, const Options *options);
@@ -42,11 +46,13 @@ bool command_check_option(const Command *command, OptionId id, Error *error);
 bool command_add_operand(const Command *command, Options *options, const char *word, Error *error);
 bool command_check_operand(const Command *command, const Options *options, Error *error);
 
-/* For one that does not act: the record to run, new or from its run file. On rank 0. */
+/* On rank 0, for a command that makes a run. Fills the record with a new problem or from a run file, and
+ * opens the storage if there is a file to write. */
 bool command_open_run(const Command *command, const Options *options, Record *record, Storage *storage,
                       Notes *notes, Error *error);
 
-/* After a run has failed: names the input that a refusal is about, and is false. */
+/* After a run has failed on bad input, puts the name of the input before the message. It always returns
+ * false. */
 bool command_blame_input(const Options *options, const Record *record, const Storage *storage, Error *error);
 
 #endif

@@ -1,4 +1,5 @@
-/* What belongs to the process that runs a job, rather than to the run, and what that process is told. */
+/* What the program or the library controls of a run: its file, its deadline, and the callbacks that report
+ * progress. None of this is stored in the run file, so each job may set it anew. */
 #ifndef QIS_RUN_CONTROL_H
 #define QIS_RUN_CONTROL_H
 
@@ -10,26 +11,27 @@ typedef struct {
     char activity[64];
     int64_t iteration, evaluations;
     double residual, seconds;
-    double fraction; /* of the evaluation under way */
+    double fraction; /* how much of the current evaluation is done */
 } Report;
 
-/* As in "fitting, iteration 3, residual 1.20e-03, 2 s". */
+/* The progress line, as in "fitting, iteration 3, residual 1.20e-03, 2 s". */
 Enumeration control_describe(const Report *report);
 
-/* Each function may be NULL. */
+/* Each callback may be NULL. */
 typedef struct {
     Storage *storage;        /* on rank 0; NULL to keep no file */
-    double deadline;         /* by host_seconds; 0 for none */
+    double deadline;         /* on the clock of host_seconds; 0 for none */
     double checkpoint_every; /* seconds; negative to have it chosen */
     const char *device;
     double device_timeout;
 
     void *context;
-    bool (*proceed)(void *context, const Report *report); /* on every rank; false interrupts */
-    void (*opened)(void *context, const Engine *engine);  /* on every rank */
+    /* Reports progress on every rank. It returns false to interrupt the run. */
+    bool (*proceed)(void *context, const Report *report);
+    void (*opened)(void *context, const Engine *engine); /* on every rank, once the engine is open */
     void (*warn)(void *context, const char *message);
-    /* On every rank. Rank 0 leaves the record alone from a call with true to one with false: see run_suspend.
-     */
+    /* Called on every rank when an evaluation begins and ends. In between rank 0 does not touch the
+     * record, so another thread may save it with run_suspend. */
     void (*evaluating)(void *context, bool begins);
 } Control;
 

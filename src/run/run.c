@@ -106,7 +106,7 @@ static bool proceed_within_evaluation(void *context, double fraction)
     return proceeds && !is_late;
 }
 
-static bool view(Run *run, Error *error)
+static bool read_task(Run *run, Error *error)
 {
     TRY(run->find_task(run->record, &run->task, error) &&
         task_view(run->task, run->record, &run->problem, &run->settings, error));
@@ -120,7 +120,7 @@ static bool view(Run *run, Error *error)
     return !run->task->prepare || run->task->prepare(&run->problem, run->record, &run->pool, error);
 }
 
-static void note_idle_ranks(const Run *run)
+static void warn_of_idle_ranks(const Run *run)
 {
     Error note;
     if (!comm_is_root(run->comm) || !run->control.warn || 4 * run->engine.idle_ranks < run->comm->size)
@@ -135,14 +135,14 @@ static bool open_run(Run *run, Error *error)
 {
     TRY(comm_broadcast_record(run->comm, run->record, "problem/", PROBLEM_BULK, error) &&
         comm_broadcast_record(run->comm, run->record, "settings/", PROBLEM_BULK, error) &&
-        comm_agree(run->comm, view(run, error), error) && engine_open(&run->engine, error));
+        comm_agree(run->comm, read_task(run, error), error) && engine_open(&run->engine, error));
     if (run->control.opened)
         run->control.opened(run->control.context, &run->engine);
-    note_idle_ranks(run);
+    warn_of_idle_ranks(run);
     return true;
 }
 
-/* Whatever has ended a job, the file gets what has been achieved. */
+/* Saves what has been achieved, whether the job has finished, was interrupted or has failed. */
 static bool end_job(Run *run, bool success, Status status, Error *error)
 {
     if (success || error->kind == ERROR_INTERRUPTED)
@@ -176,7 +176,7 @@ static bool run_stages(Run *run, const Evaluator *evaluator, Error *error)
     return success;
 }
 
-static bool lead(Run *run, Error *error)
+static bool lead_run(Run *run, Error *error)
 {
     const Evaluator evaluator = {&run->engine, run->record,       run, call_engine, announce,
                                  seconds,      evaluator_averages};
@@ -194,7 +194,7 @@ bool run_execute(Run *run, Error *error)
     run->callers_floats = subnormals_flush();
     const bool success =
         open_run(run, error) &&
-        (comm_is_root(run->comm) ? lead(run, error)
+        (comm_is_root(run->comm) ? lead_run(run, error)
                                  : workers_serve(run->task, &run->engine, &run->control, error));
     engine_close(&run->engine);
     notes_free(&run->warnings);

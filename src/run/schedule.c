@@ -4,8 +4,8 @@
 
 #include "base/host.h"
 
-/* Waiting this many times a checkpoint's cost keeps it at 1% of the run. */
-static const double COSTS_BETWEEN = 100;
+/* Checkpoints are this many times as far apart as one takes to write, so they cost 1% of the run. */
+static const double INTERVAL_OVER_COST = 100;
 
 double schedule_seconds(const Schedule *schedule)
 {
@@ -28,12 +28,13 @@ bool schedule_checkpoint_is_due(const Schedule *schedule)
 {
     const double every = schedule->checkpoint_every >= 0
                              ? schedule->checkpoint_every
-                             : fmax(COSTS_BETWEEN * schedule->saving_seconds, 0.2);
+                             : fmax(INTERVAL_OVER_COST * schedule->saving_seconds, 0.2);
     return schedule->evaluations > 0 && host_seconds() - schedule->last_saved >= every;
 }
 
-/* The first evaluation is always tried, so that a chain of short jobs gets on. It may have been the
- * trivial one at lambda = 0, so the cost model speaks for the second. */
+/* The first evaluation of a job is always tried, so that a chain of short jobs makes progress. That one
+ * may have been the trivial one at lambda = 0, so the time of the second is also taken from the cost
+ * model. */
 bool schedule_would_be_late(const Schedule *schedule, double planned_seconds)
 {
     const double expected =

@@ -17,7 +17,8 @@ uint64_t start_fresh_seed(void)
            20;
 }
 
-/* Shot noise without a seed must differ from call to call, or a simulated device would repeat itself. */
+/* Draws a seed for simulated noise if none was given. The noise must differ from call to call, or qis
+ * simulate in the role of a device would repeat itself. */
 static bool draw_seed(Record *record, Error *error)
 {
     if ((record_find(record, "problem/shots") || record_find(record, "problem/noise")) &&
@@ -39,7 +40,7 @@ static bool resume(Record *record, const char *path, const Record *given, Error 
     return settings_renew(record, given, error) || WITHIN(error, "%s: ", path);
 }
 
-/* A finished run is only printed, which needs no lock and no right to write. */
+/* A run that has finished is only printed, so its file is neither locked nor required to be writable. */
 bool start_from_file(Record *record, Storage *storage, const char *path, const Record *given, Error *error)
 {
     TRY(resume(record, path, given, error));

@@ -1,4 +1,5 @@
-/* What a job starts from: a new record or that in its run file, and the options of its process. On rank 0. */
+/* The start of a job, on rank 0: it takes a new problem or loads a run file, and reads the options that
+ * belong to this job alone. */
 #ifndef QIS_RUN_START_H
 #define QIS_RUN_START_H
 
@@ -6,13 +7,16 @@
 #include "options/options.h"
 #include "run/control.h"
 
-/* The times and the device; the rest is zero. `now` is by host_seconds. */
+/* A Control with the deadline, the checkpoint interval and the device from the options, and no callbacks.
+ * `now` is the time by host_seconds. */
 Control start_control(const Options *options, double now);
 
-/* Opens the storage if the job is to write a run file. That comes before its inputs are read. */
+/* Opens the storage if the job is to write a run file. Call it before reading the inputs, so that a file
+ * that exists is refused at once. */
 bool start_output(Storage *storage, const Options *options, Error *error);
 
-/* Takes over the given problem and settings, unless the options say to resume them from the storage. */
+/* Moves the given problem and settings into the record. With --resume and an existing run file, it loads
+ * that instead, and checks that it holds the same problem. */
 bool start_record(Record *record, const Storage *storage, Record *given, const Options *options,
                   Error *error);
 
@@ -22,7 +26,7 @@ bool start_from_file(Record *record, Storage *storage, const char *path, const R
 /* The status that a record states. */
 Status run_status(const Record *record);
 
-/* Another with each call. */
+/* A seed from the clock and the process number, which differs with each call. */
 uint64_t start_fresh_seed(void);
 
 #endif

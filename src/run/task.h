@@ -68,14 +68,16 @@ struct TaskType {
     /* Whether these options of qis plan describe this task; may be NULL. */
     bool (*is_planned)(const Options *options);
 
-    /* The table that the command prints, and that of qis export --what residuals if there is one. */
+    /* `table` writes what the command prints, and `residuals` the table of qis export --what residuals. A
+     * forward task has no residuals. */
     TableWriter *table, *residuals;
 };
 
 /* Reads the problem and the settings from the record, and refuses settings that do not suit the problem. */
 bool task_view(const TaskType *task, Record *record, Problem *problem, Settings *settings, Error *error);
 
-/* The stages with which an engine of this type solves the task. The planner has made sure of some. */
+/* The stages with which an engine of this type solves the task. There are some for any engine that the
+ * planner has chosen. */
 const Stages *task_stages(const TaskType *task, const EngineType *engine);
 
 #endif

@@ -10,7 +10,7 @@
 typedef struct {
     Ground grounds[2];
     Series series[2];
-    size_t stored[2]; /* of the weights, in the record */
+    size_t stored[2]; /* how many cluster weights of each series the record holds */
     Turns turns;
     ExternalAverages external;
     double *observed;
@@ -18,7 +18,7 @@ typedef struct {
 
 static const char *const entry_names[] = {EXPANSION_STATE "forward", EXPANSION_STATE "inverse"};
 
-/* Their Hessian is dense, and costs an evaluation for each. */
+/* The Hessian of terms that sum over many sites is dense, and takes one evaluation for each term. */
 enum { MOST_TIED_TERMS = 200 };
 
 static bool takes(const Problem *problem, Error *error)
@@ -33,7 +33,7 @@ static bool takes(const Problem *problem, Error *error)
     return true;
 }
 
-static bool prepare(Engine *engine, Error *error)
+static bool allocate_state(Engine *engine, Error *error)
 {
     Expansion *self = engine->state = TAKE(&engine->pool, Expansion, 1);
     TRY(pool_check(&engine->pool, error));
@@ -44,7 +44,7 @@ static bool prepare(Engine *engine, Error *error)
 
 static bool open_engine(Engine *engine, Error *error)
 {
-    TRY(comm_agree(engine->comm, prepare(engine, error), error));
+    TRY(comm_agree(engine->comm, allocate_state(engine, error), error));
     Expansion *self = engine->state;
     return comm_agree(engine->comm, turns_open(&self->turns, engine->comm, &engine->pool, error), error);
 }
@@ -63,7 +63,7 @@ bool expansion_ground(Engine *engine, Direction direction, Ground **ground, Erro
     return true;
 }
 
-static bool share_ground(Engine *engine, Direction direction, Error *error)
+static bool broadcast_series_input(Engine *engine, Direction direction, Error *error)
 {
     const Comm *comm = engine->comm;
     Ground *ground = &((Expansion *)engine->state)->grounds[direction];
@@ -73,7 +73,7 @@ static bool share_ground(Engine *engine, Direction direction, Error *error)
            comm_broadcast(comm, ground->wanted, ground->pieces.count * sizeof(double), error);
 }
 
-static bool restore(Series *series, const Entry *entry, Error *error)
+static bool restore_weights(Series *series, const Entry *entry, Error *error)
 {
     const Comm *comm = series->ground->engine->comm;
     size_t count = entry && entry->type == ENTRY_REAL && entry->shape.axes == 1 ? entry_count(entry) : 0;
@@ -91,12 +91,12 @@ bool expansion_begin(Engine *engine, Direction direction, const SeriesJob *job, 
     Expansion *self = engine->state;
     Series *series = &self->series[direction];
     self->stored[direction] = 0;
-    return share_ground(engine, direction, error) &&
+    return broadcast_series_input(engine, direction, error) &&
            comm_agree(engine->comm,
                       series_reset(series, &self->grounds[direction], job, error) &&
                           twins_open(series, error) && growth_start(series, error),
                       error) &&
-           restore(series, record ? record_find(record, entry_names[direction]) : NULL, error);
+           restore_weights(series, record ? record_find(record, entry_names[direction]) : NULL, error);
 }
 
 bool expansion_step(Engine *engine, Direction direction, Error *error)
@@ -135,7 +135,7 @@ const Series *expansion_series(const Engine *engine, Direction direction)
     return &((const Expansion *)engine->state)->series[direction];
 }
 
-/* A truncated series may give any value, even one beyond a term's range, so none is refused. */
+/* A truncated series may give any average, even one outside a term's range, so the range is not checked. */
 static void read_averages(const Engine *engine, const double *lambda, Averages *averages)
 {
     const Expansion *self = engine->state;

@@ -1,5 +1,6 @@
-/* The engine that sums over clusters. Its evaluations use the clusters that the forward series was last grown
- * to. It also holds the inverse series, whose clusters the caller knows how to solve. */
+/* The engine of the numerical linked-cluster expansion. It holds two series: the forward one for thermal
+ * averages, and the inverse one for couplings. An evaluation sums over the clusters that the forward
+ * series has been grown to. */
 #ifndef QIS_ENGINE_EXPANSION_EXPANSION_H
 #define QIS_ENGINE_EXPANSION_EXPANSION_H
 
@@ -15,18 +16,19 @@ typedef struct {
     SeriesJob job;
 } SeriesRequest;
 
-/* On rank 0, which then sets the pieces' data and the wanted accuracies, all infinite so far. */
+/* On rank 0. Gives the input of a series, in which the caller then sets the operators' data and the wanted
+ * accuracies. Those accuracies are all infinite so far. */
 bool expansion_ground(Engine *engine, Direction direction, Ground **ground, Error *error);
 
-/* Collective, as is the next. Begins a series. On rank 0 the record may hold weights from an earlier process.
- */
+/* Collective. Begins a series. On rank 0 the record may hold cluster weights from an earlier job, which
+ * are then not computed again. */
 bool expansion_begin(Engine *engine, Direction direction, const SeriesJob *job, const Record *record,
                      Error *error);
 
-/* Solves a batch of clusters, or chooses the next ones. */
+/* Collective. Solves a batch of clusters, or chooses the next ones if none is waiting. */
 bool expansion_step(Engine *engine, Direction direction, Error *error);
 
-/* Brings the record's weights up to date. */
+/* On rank 0. Appends the cluster weights that are new to those in the record. */
 bool expansion_store(Engine *engine, Direction direction, Record *record, Error *error);
 
 const Series *expansion_series(const Engine *engine, Direction direction);

@@ -10,8 +10,9 @@
 #include "io/problems/start_table.h"
 #include "io/terms/spin_text.h"
 
-/* An installation that has been moved still has its lattices beside the program or the library. */
-static const char *beside_code(Pool *pool)
+/* The folder of lattices relative to the running program or library, which finds them even in an
+ * installation that has been moved. */
+static const char *lattices_beside_code(Pool *pool)
 {
     static const char own_data = 0;
     char path[PATH_MAX];
@@ -34,7 +35,7 @@ const char *const *inputs_lattice_paths(Pool *pool)
     for (const char *path; (path = strsep(&list, ":"));)
         if (*path)
             paths[count++] = path;
-    paths[count++] = beside_code(pool);
+    paths[count++] = lattices_beside_code(pool);
     paths[count++] = LATTICE_DIRECTORY;
     paths[count] = SOURCE_LATTICES;
     return paths;

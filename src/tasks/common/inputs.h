@@ -1,11 +1,12 @@
-/* From options to what the readers of tables need. */
+/* Reads the tables of terms that a command's operand and options name, and stores them as a problem. */
 #ifndef QIS_TASKS_COMMON_INPUTS_H
 #define QIS_TASKS_COMMON_INPUTS_H
 
 #include "io/problems/spin_problem.h"
 #include "options/options.h"
 
-/* Where lattices are looked for: $QIS_LATTICE_PATH, then the installed ones, then those of the sources. */
+/* The folders in which lattices are looked for: those of $QIS_LATTICE_PATH, then the installed ones, then
+ * that of the source tree. The list ends with NULL. */
 const char *const *inputs_lattice_paths(Pool *pool);
 
 typedef struct {
@@ -21,12 +22,12 @@ void inputs_close(Inputs *inputs);
 bool inputs_read_spins(const Options *options, Task task, const Divergence *divergence, Record *record,
                        Notes *notes, Error *error);
 
-/* The same for a table that is at hand. The options fill in what `input` lacks beside its task, divergence,
- * table and prior. */
+/* As inputs_read_spins, for a table that has been read already. The caller sets the kind of problem, the
+ * divergence, the table and any prior of `input`, and the options fill in the rest. */
 bool inputs_store_spins(Inputs *inputs, const Options *options, SpinInput input, Record *record,
                         Error *error);
 
-/* That of --site0. */
+/* The end of a bit string at which site 0 stands, as --site0 gives it. */
 Side inputs_side(const Options *options);
 
 #endif
