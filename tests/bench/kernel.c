@@ -55,8 +55,10 @@ bool measure_kernel(const Comm *comm, Problem *problem, const char *name, Error 
         stencil_build(&stencil, &pool, algebra.set.words, algebra.active, algebra.frame.qubits,
                       !algebra.is_real, error));
     char *panels = pool_take(&pool, 2 * stencil.rows + 20, ROW_BYTES);
-    Step step = {
-        .stencil = &stencil, .table = TAKE(&pool, double, stencil.slot_count), .gain = 1, .recall = 1};
+    StencilStep step = {.stencil = &stencil,
+                        .table = TAKE(&pool, double, stencil.slot_count),
+                        .gain = 1,
+                        .previous_weight = 1};
     TRY(pool_check(&pool, error));
     double fastest = INFINITY, peak = 0;
     host_prefer_huge_pages(panels, 2 * stencil.rows * ROW_BYTES);

@@ -1,7 +1,7 @@
 /* Every kernel against the definition of a word, applied one element at a time. */
 #include <complex.h>
 
-#include "engine/sparse/series.h"
+#include "engine/algorithms/chebyshev.h"
 #include "unit.h"
 
 /* The loops of the AVX-512 kernel in whatever instructions there are, so that any processor tests them. */
@@ -81,15 +81,15 @@ static double error_of_step(const Sample *sample, const KernelLoops *loops)
     SCOPED_POOL(pool);
     double *table = TAKE(&pool, double, sample->stencil.slot_count), worst = 0;
     stencil_fill(&sample->stencil, sample->weights, 0, table);
-    const Step step = {.stencil = &sample->stencil,
-                       .table = in_precision(sample, table, sample->stencil.slot_count, &pool),
-                       .current = in_precision(sample, sample->panel, sample->size, &pool),
-                       .next = in_precision(sample, sample->panel, sample->size, &pool),
-                       .sum = in_precision(sample, sample->panel, sample->size, &pool),
-                       .gain = 2,
-                       .recall = 1,
-                       .next_weight = 3,
-                       .current_weight = 4};
+    const StencilStep step = {.stencil = &sample->stencil,
+                              .table = in_precision(sample, table, sample->stencil.slot_count, &pool),
+                              .current = in_precision(sample, sample->panel, sample->size, &pool),
+                              .next = in_precision(sample, sample->panel, sample->size, &pool),
+                              .sum = in_precision(sample, sample->panel, sample->size, &pool),
+                              .gain = 2,
+                              .previous_weight = 1,
+                              .next_weight = 3,
+                              .current_weight = 4};
     kernel_step(loops, &step);
     for (size_t i = 0; i < sample->size; i++) {
         const double sum = sample->precision == SINGLE ? ((float *)step.sum)[i] : ((double *)step.sum)[i];
@@ -109,13 +109,13 @@ static double error_of_chain(const Sample *sample, const KernelLoops *loops)
         void *panels[] = {in_precision(sample, sample->panel, sample->size, &pool),
                           in_precision(sample, sample->image, sample->size, &pool)};
         StepChain chain = {.loops = loops};
-        Step step = {.stencil = &sample->stencil,
-                     .table = in_precision(sample, table, sample->stencil.slot_count, &pool),
-                     .sum = sums[is_fused] = TAKE(&pool, double, sample->size),
-                     .gain = 0.2,
-                     .recall = 1,
-                     .next_weight = 0.3,
-                     .current_weight = 0.4};
+        StencilStep step = {.stencil = &sample->stencil,
+                            .table = in_precision(sample, table, sample->stencil.slot_count, &pool),
+                            .sum = sums[is_fused] = TAKE(&pool, double, sample->size),
+                            .gain = 0.2,
+                            .previous_weight = 1,
+                            .next_weight = 0.3,
+                            .current_weight = 0.4};
         for (int n = 0; n < 3; n++) {
             step.current = panels[n % 2];
             step.next = panels[(n + 1) % 2];
@@ -150,7 +150,7 @@ static double error_of_measures(const Sample *sample, const KernelLoops *loops)
     double *measured = TAKE(&pool, double, 2 * stencil->slot_count), sums[WORDS] = {0},
            lane_sums[WORDS] = {0}, by_lane[WORDS * SINGLE_LANES] = {0};
     loops->measure(stencil, panel, measured);
-    stencil_collect(stencil, measured, 0, 1, sums);
+    stencil_collect(stencil, measured, 0, sums);
     loops->measure_lanes(stencil->words, WORDS, panel, panel, stencil->rows, by_lane);
     for (size_t i = 0; i < WORDS * sample->lanes; i++)
         lane_sums[i / sample->lanes] += stencil->words[i / sample->lanes].sign * by_lane[i];
@@ -184,7 +184,7 @@ START_TEST(a_series_keeps_to_its_tail)
     SCOPED_POOL(pool);
     ChebyshevSeries series = {0};
     const double rate = pow(10, _i - 3);
-    EXPECT(series_expand(&series, &pool, rate, 1e-9, &error) && series.tail <= 1e-9);
+    EXPECT(chebyshev_expand_exp(&series, &pool, rate, 1e-9, &error) && series.tail <= 1e-9);
     for (int place = 0; place <= 20; place++) {
         const double angle = M_PI * place * place / 400;
         double sum = 0;

@@ -14,7 +14,7 @@ static KernelLoops counting_loops[2];
 static Kernel counting;
 
 /* By their bits, since a processor that flushes compares them as zero. */
-static void count_subnormals(const Step *step, Precision precision)
+static void count_subnormals(const StencilStep *step, Precision precision)
 {
     const size_t rows = step->stencil->rows;
     for (size_t i = 0; precision == SINGLE && i < rows * SINGLE_LANES; i++) {
@@ -29,13 +29,13 @@ static void count_subnormals(const Step *step, Precision precision)
     }
 }
 
-static void pass_in_single(const Step *step, const Pass *pass, Tile tile)
+static void pass_in_single(const StencilStep *step, const StencilPass *pass, Tile tile)
 {
     counted->loops[SINGLE]->pass(step, pass, tile);
     count_subnormals(step, SINGLE);
 }
 
-static void pass_in_double(const Step *step, const Pass *pass, Tile tile)
+static void pass_in_double(const StencilStep *step, const StencilPass *pass, Tile tile)
 {
     counted->loops[DOUBLE]->pass(step, pass, tile);
     count_subnormals(step, DOUBLE);

@@ -32,6 +32,7 @@ void fill_randomly(double *values, size_t count, Random *random);
 /* Each file of tests adds its own. */
 typedef void AddTests(TCase *tests);
 AddTests add_base_tests, add_comm_tests, add_model_tests, add_linalg_tests, add_kernel_tests,
-    add_engine_tests, add_selection_tests, add_library_tests, add_subnormal_tests, add_plan_tests;
+    add_engine_tests, add_selection_tests, add_library_tests, add_subnormal_tests, add_plan_tests,
+    add_sector_tests;
 
 #endif

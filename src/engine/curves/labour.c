@@ -14,7 +14,7 @@ static const double CHORE = 1e-5, READING = 5e-7, LEVEL = 1.5e-8, LEVEL_SLOPE = 
  * ladder: seconds to make it, and bytes. */
 static const double LEVELS_SHARE = 0.3, LADDER = 1e-8, LADDER_BYTES = 20, MOST_STATES = 2e9;
 
-static double ladders_in(const Magnet *magnet)
+static double count_strings(const Magnet *magnet)
 {
     double count = 0;
     for (size_t o = 1; o < magnet->count; o++)
@@ -23,8 +23,8 @@ static double ladders_in(const Magnet *magnet)
 }
 
 /* The products and the matrices for transitions.c. */
-static void add_response(Share *share, const FieldSpectrum *spectrum, const Reading *readings, double slopes,
-                         double parts)
+static void add_response(ScheduledItem *share, const FieldSpectrum *spectrum, const Reading *readings,
+                         double slopes, double parts)
 {
     const double square = share->order * share->order;
     double products = 2 * slopes, passes = 1, matrices = 3 + slopes;
@@ -43,21 +43,21 @@ static void add_response(Share *share, const FieldSpectrum *spectrum, const Read
     share->shared_bytes = fmax(share->shared_bytes, matrices * 8 * parts * square);
 }
 
-static Share cost_of(const Agenda *agenda, Chore chore, bool is_pivot)
+static ScheduledItem cost_of(const Agenda *agenda, Chore chore, bool is_pivot)
 {
     const FieldSpectrum *spectrum = chore.spectrum;
     const Mount *mount = spectrum->mount;
-    const Sector *sector = &mount->magnet.sectors[chore.sector];
+    const SectorLabel *sector = &mount->magnet.sectors[chore.sector];
     const double order = sector->order, parts = sector->is_complex ? 2 : 1,
-                 ladders = mount->has_pivot && !is_pivot ? 0 : ladders_in(&mount->magnet) * order * parts,
+                 strings = mount->has_pivot && !is_pivot ? 0 : count_strings(&mount->magnet) * order * parts,
                  slopes = spectrum->has_slopes
                               ? (double)(mount->specimen->problem.count - 1 + mount->specimen->factors)
                               : 0;
-    Share share = {
-        .work = CHORE + LADDER * ladders +
+    ScheduledItem share = {
+        .work = CHORE + LADDER * strings +
                 (is_pivot ? 0 : (double)spectrum->count * (READING + order * (LEVEL + slopes * LEVEL_SLOPE))),
         .bytes = BASE_BYTES + (sector->states > MOST_STATES ? 1e18 : 32 * sector->states) +
-                 LADDER_BYTES * ladders + 16 * order * (double)(mount->magnet.count + 10)};
+                 LADDER_BYTES * strings + 16 * order * (double)(mount->magnet.count + 10)};
     if (mount_commutes(mount) && !is_pivot)
         return share;
     const bool has_vectors = !is_pivot && spectrum->needs_diagonals;
@@ -72,9 +72,9 @@ static Share cost_of(const Agenda *agenda, Chore chore, bool is_pivot)
 static bool add_chores(Labour *labour, const Agenda *agenda, const FieldSpectrum *spectrum, size_t sets,
                        Error *error)
 {
-    Shares *shares = &labour->crew.shares;
+    SectorSchedule *shares = &labour->crew.shares;
     for (size_t sector = 0; sector < spectrum->mount->magnet.sector_count; sector++) {
-        Share share = cost_of(agenda, (Chore){spectrum, sector, 0}, !sets);
+        ScheduledItem share = cost_of(agenda, (Chore){spectrum, sector, 0}, !sets);
         for (size_t set = 0; set < sets + !sets; set++) {
             TRY(RESERVE(&shares->pool, shares->shares, shares->count + 1, error) &&
                 RESERVE(&shares->pool, labour->chores, shares->count + 1, error));
@@ -87,14 +87,14 @@ static bool add_chores(Labour *labour, const Agenda *agenda, const FieldSpectrum
 
 static void describe(Labour *labour)
 {
-    const Shares *shares = &labour->crew.shares;
+    const SectorSchedule *shares = &labour->crew.shares;
     Plan *plan = &labour->plan;
     const Chore *largest = NULL;
     plan->seconds = shares->seconds;
     plan->busy_ranks = shares->busy_ranks;
-    for (const Share *share = shares->shares; share < shares->shares + shares->count; share++) {
+    for (const ScheduledItem *share = shares->shares; share < shares->shares + shares->count; share++) {
         const Chore *chore = &labour->chores[share->sector];
-        const Sector *sector = &chore->spectrum->mount->magnet.sectors[chore->sector];
+        const SectorLabel *sector = &chore->spectrum->mount->magnet.sectors[chore->sector];
         plan->work += share->work;
         plan->bytes = fmax(plan->bytes, share->bytes + share->shared_bytes / share->ranks);
         plan->is_real &= !sector->is_complex;
@@ -103,7 +103,7 @@ static void describe(Labour *labour)
         largest = chore;
         plan->order = sector->order;
         plan->solver = share->has_grid ? shares->solver : share->order > 0 ? &eigensolver_lapack : NULL;
-        plan->grid = share->has_grid ? shares_grid(shares, share->first_rank) : GRID_ALONE.shape;
+        plan->grid = share->has_grid ? schedule_grid(shares, share->first_rank) : GRID_ALONE.shape;
     }
     Enumeration names = {""};
     if (largest) {
@@ -127,7 +127,7 @@ bool labour_deal(Labour *labour, const Agenda *agenda, size_t sets, const Demand
                      (spectrum == agenda->spectra || spectrum[-1].mount != mount)))
             TRY(add_chores(labour, agenda, spectrum, sets, error));
     }
-    TRY(!labour->crew.shares.count || shares_deal(&labour->crew.shares, demand, error));
+    TRY(!labour->crew.shares.count || schedule_assign(&labour->crew.shares, demand, error));
     describe(labour);
     return true;
 }

@@ -3,7 +3,7 @@
 #define QIS_ENGINE_CURVES_LABOUR_H
 
 #include "engine/curves/agenda.h"
-#include "engine/sectors/crew.h"
+#include "engine/schedule/rank_groups.h"
 
 typedef struct {
     const FieldSpectrum *spectrum;

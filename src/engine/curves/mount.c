@@ -39,16 +39,16 @@ static bool open_mount(Mount *mount, const Subject *subject, unsigned components
         if (components >> axis & 1)
             mount->components[mount->component_count++] = axis;
     Magnet *magnet = &mount->magnet;
-    TRY(magnet_can_hold(&mount->problem, error) && list_terms(mount, error) &&
+    TRY(magnet_check_size(&mount->problem, error) && list_terms(mount, error) &&
         magnet_open(magnet, &mount->problem, subject->uses_symmetry, error) &&
         magnet_complete(magnet, &(TermList){0}, error));
-    mount->has_pivot = !magnet->is_diagonal && magnet_is_spanned(magnet, magnet->count);
-    return store_open(&mount->store, magnet, 0, error);
+    mount->has_pivot = !magnet->is_diagonal && magnet_pivot_suffices(magnet, magnet->count);
+    return block_store_open(&mount->store, magnet, 0, error);
 }
 
 static void close_mount(Mount *mount)
 {
-    store_close(&mount->store);
+    block_store_close(&mount->store);
     magnet_free(&mount->magnet);
     pool_free(&mount->pool);
 }

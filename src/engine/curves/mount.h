@@ -2,7 +2,7 @@
 #ifndef QIS_ENGINE_CURVES_MOUNT_H
 #define QIS_ENGINE_CURVES_MOUNT_H
 
-#include "engine/sectors/store.h"
+#include "engine/sector/block_store.h"
 #include "model/curves/rotations.h"
 #include "model/curves/specimen.h"
 

@@ -3,7 +3,6 @@
 #include <math.h>
 
 #include "engine/dense/traces.h"
-#include "engine/spins/spins.h"
 #include "linalg/eigensolvers/list.h"
 
 /* Seconds on the reference core. */
@@ -89,8 +88,9 @@ static Plan plan_diagonalising(const Workload *workload)
     return best_layout(workload, plan);
 }
 
-static Plan plan_trace(const Workload *workload)
+static Plan plan_trace(const void *system)
 {
+    const Workload *workload = &((const PauliSystem *)system)->workload;
     const bool commutes = workload->algebra->frame.qubits == 0 && !workload->named_solver;
     Plan plan = commutes ? plan_walsh(workload) : plan_diagonalising(workload);
     plan.engine = "dense";
@@ -102,16 +102,16 @@ static bool trace_dense(const Trace *trace, ThermalSums *sums, Error *error)
     return (trace->plan->is_classical ? trace_by_walsh : trace_by_diagonalising)(trace, sums, error);
 }
 
-const Tracer tracer_dense = {.plan = plan_trace, .trace = trace_dense};
+const TraceMethod dense_method = {.plan = plan_trace, .add_sums = trace_dense};
 
 static bool cost(const Demand *demand, Plan *plan, Error *error)
 {
-    return spins_cost(&tracer_dense, demand, plan, error);
+    return spins_cost(&dense_method, demand, plan, error);
 }
 
 static bool open_engine(Engine *engine, Error *error)
 {
-    return spins_open(&tracer_dense, engine, error);
+    return thermal_open(engine, &pauli_representation, &dense_method, error);
 }
 
 const EngineType engine_dense = {.name = "dense",
@@ -120,5 +120,5 @@ const EngineType engine_dense = {.name = "dense",
                                  .takes = spins_take,
                                  .cost = cost,
                                  .open = open_engine,
-                                 .evaluate = spins_evaluate,
-                                 .close = spins_close};
+                                 .evaluate = thermal_evaluate,
+                                 .close = thermal_close};

@@ -2,7 +2,7 @@
 #ifndef QIS_ENGINE_DENSE_DENSE_H
 #define QIS_ENGINE_DENSE_DENSE_H
 
-#include "engine/spins/tracer.h"
+#include "engine/spins/spins.h"
 
 /* A distributed eigensolver that is named gets a grid of all ranks, up to so many, even if that is slower. */
 enum { NAMED_GRID = 8 };
@@ -11,6 +11,6 @@ enum { NAMED_GRID = 8 };
 double dense_work(double order, bool is_complex);
 double dense_shared_seconds(double work, double order, double ranks);
 
-extern const Tracer tracer_dense;
+extern const TraceMethod dense_method;
 
 #endif

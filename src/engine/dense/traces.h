@@ -1,10 +1,12 @@
-/* The two ways of the dense engine. */
+/* The two ways in which the engine dense traces Pauli words. Each is a TraceMethod's add_sums. */
 #ifndef QIS_ENGINE_DENSE_TRACES_H
 #define QIS_ENGINE_DENSE_TRACES_H
 
-#include "engine/spins/tracer.h"
+#include "engine/spins/spins.h"
 
 bool trace_by_diagonalising(const Trace *trace, ThermalSums *sums, Error *error);
+
+/* For words that all commute. */
 bool trace_by_walsh(const Trace *trace, ThermalSums *sums, Error *error);
 
 #endif

@@ -1,4 +1,6 @@
-/* Commuting terms: every level is a sum of signs, so levels and averages are Walsh-Hadamard transforms. */
+/* The exact trace of commuting Pauli words. Each word is a sign (-1)^|z & i| in the basis state i. So the
+ * levels of K are the Walsh-Hadamard transform of its weights, and the words' sums are that of the Boltzmann
+ * weights. */
 #include "base/vector.h"
 #include "engine/dense/traces.h"
 
@@ -6,33 +8,35 @@ typedef struct {
     const Trace *trace;
     ThermalSums *sums;
     double *levels;
-} Walsh;
+} WalshTrace;
 
-/* A chunk is the states that share their high bits. */
-static bool trace_chunk(void *context, size_t chunk, Error *error)
+/* Here a sector is the basis states that share their high bits. */
+static bool trace_sector(void *context, size_t sector, Error *error)
 {
     (void)error;
-    const Walsh *walsh = context;
-    const Trace *trace = walsh->trace;
-    const Word *words = trace->algebra->set.words;
+    const WalshTrace *self = context;
+    const Trace *trace = self->trace;
+    const Algebra *algebra = &((const PauliSystem *)trace->system)->algebra;
     const int bits = trace->plan->qubits;
-    const size_t size = (size_t)1 << bits;
-    vector_fill(walsh->levels, 0, size);
-    for (size_t w = 0; w < trace->algebra->active; w++)
-        walsh->levels[words[w].z & (size - 1)] += parity_sign(words[w].z >> bits & chunk) * trace->weights[w];
-    walsh_hadamard(walsh->levels, bits);
-    sums_weigh(walsh->sums, walsh->levels, size, 1);
-    walsh_hadamard(walsh->levels, bits);
-    for (size_t w = 0; w < trace->word_count; w++)
-        walsh->sums->words[w] +=
-            parity_sign(words[w].z >> bits & chunk) * walsh->levels[words[w].z & (size - 1)];
+    vector_fill(self->levels, 0, (size_t)1 << bits);
+    for (size_t w = 0; w < algebra->active; w++) {
+        const RealWord word = real_word(algebra->set.words[w], bits, false);
+        self->levels[word.signs] += sign_in_sector(&word, sector) * trace->weights[w];
+    }
+    walsh_hadamard(self->levels, bits);
+    thermal_sums_weigh(self->sums, self->levels, (size_t)1 << bits, 1);
+    walsh_hadamard(self->levels, bits);
+    for (size_t w = 0; w < trace->measured_count; w++) {
+        const RealWord word = real_word(algebra->set.words[w], bits, false);
+        self->sums->operators[w] += sign_in_sector(&word, sector) * self->levels[word.signs];
+    }
     return true;
 }
 
 bool trace_by_walsh(const Trace *trace, ThermalSums *sums, Error *error)
 {
     SCOPED_POOL(scratch);
-    Walsh walsh = {trace, sums, TAKE(&scratch, double, (size_t)1 << trace->plan->qubits)};
+    WalshTrace self = {trace, sums, TAKE(&scratch, double, (size_t)1 << trace->plan->qubits)};
     return comm_agree(trace->comm, pool_check(&scratch, error), error) &&
-           trace_units(trace, trace_sectors(trace), trace_chunk, &walsh, error);
+           trace_share_units(trace, (size_t)1 << trace->plan->sector_bits, trace_sector, &self, error);
 }

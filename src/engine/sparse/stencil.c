@@ -22,11 +22,11 @@ RealWord real_word(Word word, int qubits, bool is_complex)
 typedef struct {
     uint64_t flip;
     size_t word;
-} Member;
+} FlipEntry;
 
 static int by_flip(const void *one, const void *other)
 {
-    const Member *a = one, *b = other;
+    const FlipEntry *a = one, *b = other;
     return a->flip != b->flip ? (a->flip < b->flip ? -1 : 1) : (a->word > b->word) - (a->word < b->word);
 }
 
@@ -69,7 +69,7 @@ static void fill_patterns(const Stencil *stencil, size_t group, const ParityBasi
 }
 
 /* Finds where the group that begins at members[first] ends, and whether no word of it has signs. */
-static size_t group_end(const Stencil *stencil, const Member *members, size_t first, bool *is_constant)
+static size_t group_end(const Stencil *stencil, const FlipEntry *members, size_t first, bool *is_constant)
 {
     size_t end = first;
     for (*is_constant = true; end < stencil->word_count && members[end].flip == members[first].flip; end++)
@@ -77,7 +77,7 @@ static size_t group_end(const Stencil *stencil, const Member *members, size_t fi
     return end;
 }
 
-static void place_groups(Stencil *stencil, const Member *members)
+static void place_groups(Stencil *stencil, const FlipEntry *members)
 {
     size_t next_constant = 0, next_patterned = stencil->constant_count;
     for (size_t first = 0, end; first < stencil->word_count; first = end) {
@@ -91,15 +91,15 @@ static void place_groups(Stencil *stencil, const Member *members)
             stencil->word_slots[members[m].word] = (uint32_t)(stencil->slot_count + place);
         }
         const size_t group = is_constant ? next_constant++ : next_patterned++;
-        stencil->groups[group] = (Group){members[first].flip, (uint32_t)stencil->slot_count,
-                                         is_constant ? 0 : basis.size + BLOCK_BITS};
+        stencil->groups[group] = (FlipGroup){members[first].flip, (uint32_t)stencil->slot_count,
+                                             is_constant ? 0 : basis.size + BLOCK_BITS};
         stencil->slot_count += (size_t)1 << stencil->groups[group].bits;
         if (!is_constant && stencil->patterns)
             fill_patterns(stencil, group, &basis);
     }
 }
 
-static void pass_span(Pass *pass, ParityBasis *basis, size_t blocks)
+static void pass_span(StencilPass *pass, ParityBasis *basis, size_t blocks)
 {
     const int size = basis->size;
     basis_coordinates(basis, blocks);
@@ -109,7 +109,7 @@ static void pass_span(Pass *pass, ParityBasis *basis, size_t blocks)
 
 /* The flips that lie wholly among the far bits come first, so that they are near in time even in a tile that
  * is too large. */
-static void order_visits(const Stencil *stencil, Pass *pass, int low_bits, int near_bits)
+static void order_visits(const Stencil *stencil, StencilPass *pass, int low_bits, int near_bits)
 {
     ParityBasis basis = {0};
     const size_t between = ((size_t)1 << (near_bits - BLOCK_BITS)) - ((size_t)1 << low_bits);
@@ -131,10 +131,10 @@ static void split_passes(Stencil *stencil)
 {
     const int bits = stencil->row_bits;
     int near_bits = bits < TWO_PASS_BITS ? bits : bits - FAR_BITS > NEAR_BITS ? bits - FAR_BITS : NEAR_BITS;
-    Pass *near = &stencil->passes[0], *far = &stencil->passes[1];
-    *near = *far = (Pass){.end_constant = stencil->constant_count,
-                          .first_patterned = stencil->constant_count,
-                          .end_patterned = stencil->group_count};
+    StencilPass *near = &stencil->passes[0], *far = &stencil->passes[1];
+    *near = *far = (StencilPass){.end_constant = stencil->constant_count,
+                                 .first_patterned = stencil->constant_count,
+                                 .end_patterned = stencil->group_count};
     while (near->end_constant > 0 && stencil->groups[near->end_constant - 1].flip >> near_bits)
         near->end_constant--;
     while (near->end_patterned > near->first_patterned &&
@@ -161,11 +161,11 @@ static bool build(Stencil *stencil, Pool *pool, const Word *words, size_t count,
                          .word_count = count,
                          .words = TAKE(pool, RealWord, count),
                          .word_slots = TAKE(pool, uint32_t, count)};
-    Member *members = TAKE(&scratch, Member, count);
+    FlipEntry *members = TAKE(&scratch, FlipEntry, count);
     TRY(pool_check(pool, error) && pool_check(&scratch, error));
     for (size_t w = 0; w < count; w++) {
         stencil->words[w] = real_word(words[w], qubits, is_complex);
-        members[w] = (Member){stencil->words[w].flip, w};
+        members[w] = (FlipEntry){stencil->words[w].flip, w};
     }
     qsort(members, count, sizeof *members, by_flip);
     for (size_t first = 0; first < count; stencil->group_count++) {
@@ -174,7 +174,7 @@ static bool build(Stencil *stencil, Pool *pool, const Word *words, size_t count,
         stencil->constant_count += is_constant;
     }
 
-    stencil->groups = TAKE(pool, Group, stencil->group_count);
+    stencil->groups = TAKE(pool, FlipGroup, stencil->group_count);
     if (with_patterns)
         stencil->patterns =
             TAKE(pool, uint32_t, stencil->blocks * (stencil->group_count - stencil->constant_count));
@@ -211,17 +211,7 @@ void stencil_fill(const Stencil *stencil, const double *weights, uint64_t sector
     transform_groups(stencil, table);
 }
 
-void stencil_fill_scaled(const Stencil *stencil, const double *weights, uint64_t sector, Spectrum spectrum,
-                         double *work, double *table)
-{
-    const double half = spectrum_half_width(spectrum);
-    vector_copy(work, weights, stencil->word_count);
-    work[0] = half - spectrum.top;
-    vector_scale(work, 2 / half, stencil->word_count);
-    stencil_fill(stencil, work, sector, table);
-}
-
-void stencil_narrow(const Stencil *stencil, double *table)
+void stencil_to_floats(const Stencil *stencil, double *table)
 {
     for (size_t slot = 0; slot < stencil->slot_count; slot++) {
         const float narrow = (float)table[slot];
@@ -229,7 +219,7 @@ void stencil_narrow(const Stencil *stencil, double *table)
     }
 }
 
-void stencil_collect(const Stencil *stencil, double *measured, uint64_t sector, double factor, double *sums)
+void stencil_collect(const Stencil *stencil, double *measured, uint64_t sector, double *sums)
 {
     for (size_t slot = 0; slot < stencil->slot_count; slot++)
         measured[slot] = measured[2 * slot] + measured[2 * slot + 1];
@@ -237,7 +227,7 @@ void stencil_collect(const Stencil *stencil, double *measured, uint64_t sector, 
     for (size_t w = 0; w < stencil->word_count; w++) {
         const RealWord *word = &stencil->words[w];
         const double both_blocks = word->flip >> BLOCK_BITS ? 2 : 1; /* kernels visit one of each pair */
-        sums[w] += factor * both_blocks * sign_in_sector(word, sector) * measured[stencil->word_slots[w]];
+        sums[w] += both_blocks * sign_in_sector(word, sector) * measured[stencil->word_slots[w]];
     }
     vector_fill(measured, 0, 2 * stencil->slot_count);
 }
@@ -258,7 +248,8 @@ void stencil_apply(const Stencil *stencil, const double *table, const double *ve
     const uint32_t *pattern = stencil->patterns;
     for (size_t first = 0; first < stencil->rows; first += BLOCK_ROWS) {
         Pair sum[BLOCK_ROWS / 2] = {0};
-        for (const Group *group = stencil->groups; group < stencil->groups + stencil->group_count; group++) {
+        for (const FlipGroup *group = stencil->groups; group < stencil->groups + stencil->group_count;
+             group++) {
             const double *coefficient = table + (group->bits ? *pattern++ : group->slot);
             const size_t source = (first ^ group->flip) & ~(size_t)1;
             if (group->bits && group->flip % 2)

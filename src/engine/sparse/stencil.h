@@ -9,7 +9,6 @@
 #ifndef QIS_ENGINE_SPARSE_STENCIL_H
 #define QIS_ENGINE_SPARSE_STENCIL_H
 
-#include "engine/sparse/spectrum.h"
 #include "model/symmetry/word.h"
 
 enum { BLOCK_BITS = 4, BLOCK_ROWS = 1 << BLOCK_BITS };
@@ -33,7 +32,7 @@ typedef struct {
     size_t flip;
     uint32_t slot; /* its first in the table */
     int bits;      /* it has 2^bits slots: one if its coefficient is constant */
-} Group;
+} FlipGroup;
 
 /* Groups that are applied together. For vectors too long for the cache there is a second pass, which has the
  * far flips. A pass visits the blocks in tiles that its flips do not leave. */
@@ -42,18 +41,18 @@ typedef struct {
     int tile_bits;
     /* From visit v - 1 to visit v, the block's number changes by moves[the lowest set bit of v]. */
     size_t moves[64];
-} Pass;
+} StencilPass;
 
 typedef struct {
     int row_bits;
     bool is_complex;
     size_t rows, blocks;
     size_t group_count, constant_count; /* the constant ones come first */
-    Group *groups;
+    FlipGroup *groups;
     uint32_t *patterns; /* blocks x patterned groups: the slot of the block's first row */
     size_t slot_count;
     size_t pass_count;
-    Pass passes[2];
+    StencilPass passes[2];
     size_t word_count;
     RealWord *words;
     uint32_t *word_slots; /* where a word stands in the Walsh spectrum of its group's slots */
@@ -75,17 +74,12 @@ bool stencil_outline(Stencil *stencil, Pool *pool, const Word *words, size_t cou
 /* The table of the sum of weights[w] words[w] in a sector. */
 void stencil_fill(const Stencil *stencil, const double *weights, uint64_t sector, double *table);
 
-/* That of 2 x, where x = (K - centre) / half width has its spectrum in [-1, 1]. Word
- * 0 must be the identity. `work` has room for the weights. */
-void stencil_fill_scaled(const Stencil *stencil, const double *weights, uint64_t sector, Spectrum spectrum,
-                         double *work, double *table);
-
 /* Turns a table into floats, in place. */
-void stencil_narrow(const Stencil *stencil, double *table);
+void stencil_to_floats(const Stencil *stencil, double *table);
 
 /* The adjoint of stencil_fill: adds factor * <word> to sums[word] from what a kernel has measured, and zeroes
  * that. */
-void stencil_collect(const Stencil *stencil, double *measured, uint64_t sector, double factor, double *sums);
+void stencil_collect(const Stencil *stencil, double *measured, uint64_t sector, double *sums);
 
 /* image = K vector, for one vector. */
 void stencil_apply(const Stencil *stencil, const double *table, const double *vector, double *image);

@@ -7,7 +7,7 @@
 static bool can_hold(const TermList *terms)
 {
     for (size_t p = 0; p < terms_products(terms); p++)
-        TRY(ladder_can_hold(&terms->pauli[p]));
+        TRY(pauli_fits_strings(&terms->pauli[p]));
     return true;
 }
 
@@ -33,7 +33,7 @@ static int mark_sites(const Problem *problem, int *marks)
     return count;
 }
 
-bool magnet_can_hold(const Problem *problem, Error *error)
+bool magnet_check_size(const Problem *problem, Error *error)
 {
     SCOPED_POOL(scratch);
     int *marks = TAKE(&scratch, int, (size_t)problem->sites);
@@ -48,21 +48,21 @@ bool magnet_can_hold(const Problem *problem, Error *error)
            REFUSE(
                error,
                "beside a spin above 1/2, a product may have at most %d factors, and %d that are not along z",
-               MOST_RUNGS, MOST_SHIFTED);
+               MOST_STRING_FACTORS, MOST_TRANSVERSE_FACTORS);
 }
 
-static bool add_operator(Magnet *magnet, Operator sum, Error *error)
+static bool add_operator(Magnet *magnet, SpinOperator sum, Error *error)
 {
     TRY(RESERVE(&magnet->pool, magnet->operators, magnet->count + 1, error));
     magnet->operators[magnet->count++] = sum;
     return true;
 }
 
-static bool open_map(Magnet *magnet, WordTerms *map, size_t count, Error *error)
+static bool open_map(Magnet *magnet, OperatorExpansions *map, size_t count, Error *error)
 {
     Pool *pool = &magnet->pool;
-    *map = (WordTerms){count, TAKE(pool, size_t, count + 1), TAKE(pool, uint32_t, 2 * count),
-                       TAKE(pool, double, 2 * count), magnet->count};
+    *map = (OperatorExpansions){count, TAKE(pool, size_t, count + 1), TAKE(pool, uint32_t, 2 * count),
+                                TAKE(pool, double, 2 * count), magnet->count};
     TRY(pool_check(pool, error));
     for (size_t j = 0; j <= count; j++)
         map->start[j] = 2 * j;
@@ -70,36 +70,37 @@ static bool open_map(Magnet *magnet, WordTerms *map, size_t count, Error *error)
 }
 
 /* A large constant would drown the rest in a matrix. The identity sorts first. */
-static double take_constant(Operator *sum)
+static double take_constant(SpinOperator *sum)
 {
-    if (!sum->count || sum->ladders[0].of.count)
+    if (!sum->count || sum->strings[0].factors.count)
         return 0;
-    const double constant = creal(sum->ladders[0].weight);
-    memmove(sum->ladders, sum->ladders + 1, --sum->count * sizeof *sum->ladders);
+    const double constant = creal(sum->strings[0].weight);
+    memmove(sum->strings, sum->strings + 1, --sum->count * sizeof *sum->strings);
     return constant;
 }
 
 /* Term j is a constant and one operator. */
-static void map_term(WordTerms *map, size_t j, double constant, size_t o)
+static void map_term(OperatorExpansions *map, size_t j, double constant, size_t o)
 {
     map->weight[2 * j] = constant;
     map->weight[2 * j + 1] = 1;
     map->word[2 * j + 1] = (uint32_t)o;
 }
 
-static bool convert(Magnet *magnet, const TermList *terms, size_t j, Pool *pool, Operator *sum, Error *error)
+static bool convert(Magnet *magnet, const TermList *terms, size_t j, Pool *pool, SpinOperator *sum,
+                    Error *error)
 {
-    *sum = (Operator){0};
+    *sum = (SpinOperator){0};
     TRY(operator_append(sum, pool, 1, terms, j, magnet->site_of, error));
     operator_collect(sum);
     return true;
 }
 
-static bool add_active(Magnet *magnet, const TermList *terms, WordTerms *map, Error *error)
+static bool add_active(Magnet *magnet, const TermList *terms, OperatorExpansions *map, Error *error)
 {
     TRY(open_map(magnet, map, terms->count, error));
     for (size_t j = 0; j < terms->count; j++) {
-        Operator sum;
+        SpinOperator sum;
         TRY(convert(magnet, terms, j, &magnet->pool, &sum, error));
         map_term(map, j, take_constant(&sum), magnet->count);
         TRY(add_operator(magnet, sum, error));
@@ -111,7 +112,7 @@ static bool add_active(Magnet *magnet, const TermList *terms, WordTerms *map, Er
 static bool add_hamiltonian(Magnet *magnet, Error *error)
 {
     const Problem *problem = magnet->problem;
-    Operator sum = {0};
+    SpinOperator sum = {0};
     for (size_t j = 0; j < problem->count; j++)
         TRY(operator_append(&sum, &magnet->pool, problem->targets[j], &problem->terms, j, magnet->site_of,
                             error));
@@ -124,38 +125,39 @@ bool magnet_open(Magnet *magnet, const Problem *problem, bool uses_symmetry, Err
 {
     *magnet = (Magnet){.problem = problem, .is_diagonal = true};
     Pool *pool = &magnet->pool;
-    Invariants invariants = {0};
-    const Operator identity = {1, pool_copy(pool, &(Ladder){.weight = 1}, 1, sizeof(Ladder))};
+    OperatorSet set = {0};
+    const SpinOperator identity = {
+        1, pool_copy(pool, &(OperatorString){.weight = 1}, 1, sizeof(OperatorString))};
     magnet->site_of = TAKE(pool, int, (size_t)problem->sites);
     TRY(pool_check(pool, error));
     mark_sites(problem, magnet->site_of);
     for (int place = 0; place < problem->sites; place++) {
-        magnet->site_of[place] = magnet->site_of[place] ? invariants.sites++ : -1;
+        magnet->site_of[place] = magnet->site_of[place] ? set.sites++ : -1;
         if (magnet->site_of[place] < 0)
             magnet->idle_entropy += log(problem_levels(problem, place));
         else
-            invariants.levels[magnet->site_of[place]] = problem_levels(problem, place);
+            set.levels[magnet->site_of[place]] = problem_levels(problem, place);
     }
     TRY(add_operator(magnet, identity, error) &&
         (is_simulation(problem) ? add_hamiltonian(magnet, error)
                                 : add_active(magnet, &problem->terms, &magnet->terms, error)) &&
         add_active(magnet, &problem->prior, &magnet->prior, error));
-    invariants.count = magnet->active = magnet->count;
-    invariants.operators = magnet->operators;
+    set.count = magnet->active = magnet->count;
+    set.operators = magnet->operators;
     for (size_t o = 0; o < magnet->active; o++)
         for (size_t i = 0; i < magnet->operators[o].count; i++)
-            magnet->is_diagonal &= ladder_is_diagonal(&magnet->operators[o].ladders[i]);
-    return symmetry_find(&magnet->symmetry, &invariants, uses_symmetry, pool, error) &&
+            magnet->is_diagonal &= string_is_diagonal(&magnet->operators[o].strings[i]);
+    return symmetry_find(&magnet->symmetry, &set, uses_symmetry, pool, error) &&
            sectors_list(&magnet->symmetry, pool, &magnet->sectors, &magnet->sector_count, error);
 }
 
 /* Those that the symmetry makes equal are measured once. */
-static bool add_measured(Magnet *magnet, const TermList *terms, WordTerms *map, Error *error)
+static bool add_measured(Magnet *magnet, const TermList *terms, OperatorExpansions *map, Error *error)
 {
     TRY(open_map(magnet, map, terms->count, error));
     for (size_t j = 0; j < terms->count; j++) {
         SCOPED_POOL(scratch);
-        Operator sum, part;
+        SpinOperator sum, part;
         TRY(convert(magnet, terms, j, &scratch, &sum, error) &&
             symmetry_project(&magnet->symmetry, &sum, &magnet->pool, &part, error));
         const double constant = take_constant(&part);
@@ -164,7 +166,7 @@ static bool add_measured(Magnet *magnet, const TermList *terms, WordTerms *map, 
             o++;
         map_term(map, j, constant, o);
         if (o < magnet->count)
-            pool_drop(&magnet->pool, part.ladders);
+            pool_drop(&magnet->pool, part.strings);
         else
             TRY(add_operator(magnet, part, error));
     }
@@ -173,23 +175,23 @@ static bool add_measured(Magnet *magnet, const TermList *terms, WordTerms *map, 
 }
 
 /* Takes out the identity and, as far as the first site has it, the charge: the sum of S (1 - Sz / S). */
-static bool strip(const Magnet *magnet, const Operator *sum, Pool *pool, Operator *rest, Spanned *spanned,
-                  Error *error)
+static bool strip(const Magnet *magnet, const SpinOperator *sum, Pool *pool, SpinOperator *rest,
+                  PivotForm *pivot_form, Error *error)
 {
-    const Symmetry *symmetry = &magnet->symmetry;
-    const Ladder on_first = {.of = {1, {{0, 1, 0}}}};
-    *rest = (Operator){0, TAKE(pool, Ladder, sum->count + (size_t)symmetry->sites)};
+    const BlockSymmetry *symmetry = &magnet->symmetry;
+    const OperatorString on_first = {.factors = {1, {{0, 1, 0}}}};
+    *rest = (SpinOperator){0, TAKE(pool, OperatorString, sum->count + (size_t)symmetry->sites)};
     TRY(pool_check(pool, error));
-    *spanned = (Spanned){.constant = creal(operator_weight(sum, &(Ladder){0}))};
+    *pivot_form = (PivotForm){.constant = creal(operator_weight(sum, &(OperatorString){0}))};
     if (symmetry_conserves_sz(symmetry))
-        spanned->of_charge = -2 * creal(operator_weight(sum, &on_first)) / (symmetry->levels[0] - 1);
-    spanned->constant -= spanned->of_charge * symmetry->top_charge / 2;
+        pivot_form->of_charge = -2 * creal(operator_weight(sum, &on_first)) / (symmetry->levels[0] - 1);
+    pivot_form->constant -= pivot_form->of_charge * symmetry->top_charge / 2;
     for (size_t i = 0; i < sum->count; i++)
-        if (sum->ladders[i].of.count)
-            rest->ladders[rest->count++] = sum->ladders[i];
-    for (int site = 0; spanned->of_charge != 0 && site < symmetry->sites; site++)
-        rest->ladders[rest->count++] =
-            (Ladder){spanned->of_charge * (symmetry->levels[site] - 1) / 2, {1, {{(uint8_t)site, 1, 0}}}};
+        if (sum->strings[i].factors.count)
+            rest->strings[rest->count++] = sum->strings[i];
+    for (int site = 0; pivot_form->of_charge != 0 && site < symmetry->sites; site++)
+        rest->strings[rest->count++] = (OperatorString){
+            pivot_form->of_charge * (symmetry->levels[site] - 1) / 2, {1, {{(uint8_t)site, 1, 0}}}};
     operator_collect(rest);
     return true;
 }
@@ -197,17 +199,18 @@ static bool strip(const Magnet *magnet, const Operator *sum, Pool *pool, Operato
 static bool span(Magnet *magnet, size_t o, Error *error)
 {
     SCOPED_POOL(scratch);
-    Operator rest, *pivot = &magnet->pivot;
-    Spanned *spanned = &magnet->spanned[o];
-    TRY(strip(magnet, &magnet->operators[o], &scratch, &rest, spanned, error));
+    SpinOperator rest, *pivot = &magnet->pivot;
+    PivotForm *pivot_form = &magnet->pivot_form[o];
+    TRY(strip(magnet, &magnet->operators[o], &scratch, &rest, pivot_form, error));
     if (rest.count && !pivot->count && o < magnet->active)
-        *pivot = (Operator){rest.count, pool_copy(&magnet->pool, rest.ladders, rest.count, sizeof(Ladder))};
+        *pivot = (SpinOperator){rest.count,
+                                pool_copy(&magnet->pool, rest.strings, rest.count, sizeof(OperatorString))};
     TRY(pool_check(&magnet->pool, error));
     if (rest.count && pivot->count)
-        spanned->of_pivot = creal(rest.ladders[0].weight / pivot->ladders[0].weight);
-    for (size_t i = 0; spanned->of_pivot != 0 && i < rest.count; i++)
-        rest.ladders[i].weight /= spanned->of_pivot;
-    spanned->is_spanned = !rest.count || (spanned->of_pivot != 0 && operator_equal(&rest, pivot));
+        pivot_form->of_pivot = creal(rest.strings[0].weight / pivot->strings[0].weight);
+    for (size_t i = 0; pivot_form->of_pivot != 0 && i < rest.count; i++)
+        rest.strings[i].weight /= pivot_form->of_pivot;
+    pivot_form->exists = !rest.count || (pivot_form->of_pivot != 0 && operator_equal(&rest, pivot));
     return true;
 }
 
@@ -217,7 +220,7 @@ bool magnet_complete(Magnet *magnet, const TermList *absolutes, Error *error)
     TRY((!is_simulation(problem) || add_measured(magnet, &problem->terms, &magnet->terms, error)) &&
         add_measured(magnet, absolutes, &magnet->absolutes, error) &&
         add_measured(magnet, &problem->observed, &magnet->observed, error));
-    magnet->spanned = TAKE(&magnet->pool, Spanned, magnet->count);
+    magnet->pivot_form = TAKE(&magnet->pool, PivotForm, magnet->count);
     TRY(pool_check(&magnet->pool, error));
     for (size_t o = 0; o < magnet->count; o++)
         TRY(span(magnet, o, error));
@@ -252,9 +255,9 @@ double magnet_weights(const Magnet *magnet, const double *lambda, double *weight
     return constant - problem->beta * magnet->prior.weight[0];
 }
 
-bool magnet_is_spanned(const Magnet *magnet, size_t count)
+bool magnet_pivot_suffices(const Magnet *magnet, size_t count)
 {
     for (size_t o = 0; o < count; o++)
-        TRY(magnet->spanned[o].is_spanned);
+        TRY(magnet->pivot_form[o].exists);
     return true;
 }

@@ -9,31 +9,31 @@
 
 /* An operator as a sum of three that commute, if it is one: then the levels of the pivot give its value. */
 typedef struct {
-    bool is_spanned;
+    bool exists;
     double of_pivot, of_charge, constant;
-} Spanned;
+} PivotForm;
 
 typedef struct {
     Pool pool;
     const Problem *problem;
     int *site_of;        /* each place, or -1 where no term acts */
     double idle_entropy; /* of those */
-    Symmetry symmetry;
+    BlockSymmetry symmetry;
     size_t sector_count;
-    Sector *sectors;
+    SectorLabel *sectors;
 
-    /* Operator 0 is the identity, and no other has a part of it. The first `active` make up K, and the rest
-     * are only measured. */
+    /* SpinOperator 0 is the identity, and no other has a part of it. The first `active` make up K, and the
+     * rest are only measured. */
     size_t count, active;
-    Operator *operators;
-    Spanned *spanned;
-    Operator pivot;
+    SpinOperator *operators;
+    PivotForm *pivot_form;
+    SpinOperator pivot;
     bool is_diagonal; /* K is */
-    WordTerms terms, prior, observed, absolutes;
+    OperatorExpansions terms, prior, observed, absolutes;
 } Magnet;
 
 /* Refuses a problem with too many sites, or with too long a product. */
-bool magnet_can_hold(const Problem *problem, Error *error);
+bool magnet_check_size(const Problem *problem, Error *error);
 
 /* A simulation has only one Hamiltonian, so it has that one's symmetry; a fit has that of each term. Free it
  * also if this fails. */
@@ -48,6 +48,6 @@ void magnet_free(Magnet *magnet);
 double magnet_weights(const Magnet *magnet, const double *lambda, double *weights);
 
 /* Whether the levels of the pivot give the values of the first operators. */
-bool magnet_is_spanned(const Magnet *magnet, size_t count);
+bool magnet_pivot_suffices(const Magnet *magnet, size_t count);
 
 #endif

@@ -12,39 +12,41 @@ typedef struct {
     int sites;
     uint64_t colours[MOST_BLOCK_SITES][MOST_BLOCK_SITES]; /* of the pairs, and of the sites on the diagonal */
     int order[MOST_BLOCK_SITES];                          /* each follows a neighbour, if it can */
-    Move move;
+    Transformation transform;
     bool is_taken[MOST_BLOCK_SITES];
     int steps;
-    Move *found;
+    Transformation *found;
     size_t count, end;
-} Finder;
+} PermutationSearch;
 
-static void colour(Finder *self, const Invariants *invariants)
+static void colour(PermutationSearch *self, const OperatorSet *set)
 {
-    for (size_t o = 0; o < invariants->count; o++)
-        for (size_t i = 0; i < invariants->operators[o].count; i++) {
-            const Ladder *ladder = &invariants->operators[o].ladders[i];
+    for (size_t o = 0; o < set->count; o++)
+        for (size_t i = 0; i < set->operators[o].count; i++) {
+            const OperatorString *string = &set->operators[o].strings[i];
             int exponent;
-            const double fraction = frexp(cabs(ladder->weight) * M_PI, &exponent);
+            const double fraction = frexp(cabs(string->weight) * M_PI, &exponent);
             const uint64_t hash = scramble(scramble(o + 1) + (uint64_t)(fraction * 1e9)) + (uint64_t)exponent;
-            for (const Rung *a = ladder->of.rung; a < ladder->of.rung + ladder->of.count; a++)
-                for (const Rung *b = ladder->of.rung; b < ladder->of.rung + ladder->of.count; b++)
+            for (const StringFactor *a = string->factors.on; a < string->factors.on + string->factors.count;
+                 a++)
+                for (const StringFactor *b = string->factors.on;
+                     b < string->factors.on + string->factors.count; b++)
                     self->colours[a->site][b->site] += scramble(
                         scramble(hash) +
                         (uint64_t)(((a->rank * 32 + abs(a->shift)) * 32 + b->rank) * 32 + abs(b->shift)));
         }
     for (int site = 0; site < self->sites; site++)
-        self->colours[site][site] += (uint64_t)invariants->levels[site];
+        self->colours[site][site] += (uint64_t)set->levels[site];
 }
 
-static void order_sites(Finder *self)
+static void order_sites(PermutationSearch *self)
 {
     bool is_listed[MOST_BLOCK_SITES] = {false};
-    for (int count = 0, next = 0, seed = 0; count < self->sites; next++) {
+    for (int count = 0, next = 0, representative = 0; count < self->sites; next++) {
         if (next == count) {
-            while (is_listed[seed])
-                seed++;
-            is_listed[self->order[count++] = seed] = true;
+            while (is_listed[representative])
+                representative++;
+            is_listed[self->order[count++] = representative] = true;
         }
         for (int site = 0; site < self->sites; site++)
             if (self->colours[self->order[next]][site] && !is_listed[site])
@@ -52,16 +54,16 @@ static void order_sites(Finder *self)
     }
 }
 
-static void try_image(Finder *self, int depth, int image)
+static void try_image(PermutationSearch *self, int depth, int image)
 {
     const int site = self->order[depth];
-    self->move.image[site] = (uint8_t)image;
+    self->transform.image[site] = (uint8_t)image;
     for (int before = 0; before <= depth; before++)
         if (self->colours[site][self->order[before]] !=
-            self->colours[image][self->move.image[self->order[before]]])
+            self->colours[image][self->transform.image[self->order[before]]])
             return;
     if (depth + 1 == self->sites) {
-        self->found[self->count++] = self->move;
+        self->found[self->count++] = self->transform;
         return;
     }
     self->is_taken[image] = true;
@@ -72,15 +74,16 @@ static void try_image(Finder *self, int depth, int image)
     self->is_taken[image] = false;
 }
 
-bool permutations_list(const Invariants *invariants, Pool *pool, Move **moves, size_t *count, Error *error)
+bool permutations_list(const OperatorSet *set, Pool *pool, Transformation **transforms, size_t *count,
+                       Error *error)
 {
-    Finder *self = TAKE(pool, Finder, 1);
-    *moves = TAKE(pool, Move, (size_t)invariants->sites * MOST_FOUND);
+    PermutationSearch *self = TAKE(pool, PermutationSearch, 1);
+    *transforms = TAKE(pool, Transformation, (size_t)set->sites * MOST_FOUND);
     TRY(pool_check(pool, error));
-    self->sites = invariants->sites;
-    self->move = move_identity();
-    self->found = *moves;
-    colour(self, invariants);
+    self->sites = set->sites;
+    self->transform = transformation_identity();
+    self->found = *transforms;
+    colour(self, set);
     order_sites(self);
     for (int image = 0; image < self->sites; image++) {
         self->steps = 0;
@@ -91,11 +94,11 @@ bool permutations_list(const Invariants *invariants, Pool *pool, Move **moves, s
     return true;
 }
 
-bool invariants_hold(const Invariants *invariants, const Move *move)
+bool operator_set_is_invariant(const OperatorSet *set, const Transformation *transform)
 {
-    for (int site = 0; site < invariants->sites; site++)
-        TRY(invariants->levels[site] == invariants->levels[move->image[site]]);
-    for (size_t o = 0; o < invariants->count; o++)
-        TRY(operator_is_invariant(&invariants->operators[o], move));
+    for (int site = 0; site < set->sites; site++)
+        TRY(set->levels[site] == set->levels[transform->image[site]]);
+    for (size_t o = 0; o < set->count; o++)
+        TRY(operator_is_invariant(&set->operators[o], transform));
     return true;
 }

@@ -4,7 +4,7 @@
 
 enum { MOST_CHARGE = MOST_BLOCK_SITES * MOST_LEVELS };
 
-static void count_states(const Symmetry *symmetry, double *of_charge)
+static void count_states(const BlockSymmetry *symmetry, double *of_charge)
 {
     double counts[MOST_CHARGE] = {1};
     for (int site = 0; site < symmetry->sites; site++)
@@ -15,7 +15,7 @@ static void count_states(const Symmetry *symmetry, double *of_charge)
         of_charge[charge % symmetry->modulus] += counts[charge];
 }
 
-static size_t conjugate_of(const Symmetry *symmetry, size_t character)
+static size_t conjugate_of(const BlockSymmetry *symmetry, size_t character)
 {
     const size_t order = symmetry->order;
     size_t other = 0;
@@ -29,51 +29,55 @@ static size_t conjugate_of(const Symmetry *symmetry, size_t character)
 }
 
 /* False if a mirror makes an earlier sector of it. */
-static bool find_keeping(const Symmetry *symmetry, Sector *sector, size_t conjugate)
+static bool find_keeping(const BlockSymmetry *symmetry, SectorLabel *sector, size_t conjugate)
 {
-    int mirrors = 0, keeping = 0;
-    for (int mirror = 0; mirror < MIRRORS; mirror++) {
-        if (!symmetry->has_mirror[mirror])
+    int involutions = 0, stabiliser = 0;
+    for (int involution = 0; involution < INVOLUTIONS; involution++) {
+        if (!symmetry->has_involution[involution])
             continue;
-        const int charge = mirror & MIRROR_FLIPS ? (symmetry->top_charge - sector->charge) % symmetry->modulus
-                                                 : sector->charge;
-        const size_t character =
-            !(mirror & MIRROR_CONJUGATES) != !(mirror & MIRROR_INVERTS) ? conjugate : sector->character;
+        const int charge = involution & INVOLUTION_FLIPS
+                               ? (symmetry->top_charge - sector->charge) % symmetry->modulus
+                               : sector->charge;
+        const size_t character = !(involution & INVOLUTION_CONJUGATES) != !(involution & INVOLUTION_INVERTS)
+                                     ? conjugate
+                                     : sector->character;
         TRY(charge > sector->charge || (charge == sector->charge && character >= sector->character));
-        mirrors++;
+        involutions++;
         if (charge == sector->charge && character == sector->character) {
-            keeping++;
-            sector->keeping |= 1U << mirror;
-            sector->is_complex &= !(mirror & MIRROR_CONJUGATES);
+            stabiliser++;
+            sector->stabiliser |= 1U << involution;
+            sector->is_complex &= !(involution & INVOLUTION_CONJUGATES);
         }
     }
-    sector->multiplicity = mirrors / (keeping ? keeping : 1);
+    sector->multiplicity = involutions / (stabiliser ? stabiliser : 1);
     return true;
 }
 
-static bool is_unitary_keeper(const Sector *sector, int mirror)
+static bool is_unitary_keeper(const SectorLabel *sector, int involution)
 {
-    return sector->keeping >> mirror & 1 && !(mirror & MIRROR_CONJUGATES);
+    return sector->stabiliser >> involution & 1 && !(involution & INVOLUTION_CONJUGATES);
 }
 
 /* A bit for each unitary mirror that changes the sign. */
-static unsigned signs_of(const Sector *sector, int odd)
+static unsigned signs_of(const SectorLabel *sector, int odd)
 {
     unsigned signs = 0;
-    for (int mirror = 0; mirror < MIRRORS; mirror++)
-        signs |= (unsigned)(is_unitary_keeper(sector, mirror) && __builtin_parity((unsigned)(mirror & odd)))
-                 << mirror;
+    for (int involution = 0; involution < INVOLUTIONS; involution++)
+        signs |= (unsigned)(is_unitary_keeper(sector, involution) &&
+                            __builtin_parity((unsigned)(involution & odd)))
+                 << involution;
     return signs;
 }
 
-static bool has_new_signs(const Sector *sector)
+static bool has_new_signs(const SectorLabel *sector)
 {
     for (int odd = 0; odd < sector->odd; odd++)
         TRY(signs_of(sector, odd) != signs_of(sector, sector->odd));
     return true;
 }
 
-bool sectors_list(const Symmetry *symmetry, Pool *pool, Sector **sectors, size_t *count, Error *error)
+bool sectors_list(const BlockSymmetry *symmetry, Pool *pool, SectorLabel **sectors, size_t *count,
+                  Error *error)
 {
     double states[MOST_CHARGE] = {0};
     count_states(symmetry, states);
@@ -82,15 +86,15 @@ bool sectors_list(const Symmetry *symmetry, Pool *pool, Sector **sectors, size_t
     for (size_t character = 0; character < symmetry->order; character++) {
         const size_t conjugate = conjugate_of(symmetry, character);
         for (int charge = 0; charge < symmetry->modulus && charge <= symmetry->top_charge; charge++) {
-            Sector sector = {
+            SectorLabel sector = {
                 .charge = charge, .character = character, .is_complex = true, .states = states[charge]};
             if (!find_keeping(symmetry, &sector, conjugate))
                 continue;
             int halves = 0;
-            for (int mirror = 0; mirror < MIRRORS; mirror++)
-                halves += is_unitary_keeper(&sector, mirror);
+            for (int involution = 0; involution < INVOLUTIONS; involution++)
+                halves += is_unitary_keeper(&sector, involution);
             sector.order = ceil(sector.states / (double)symmetry->order / halves);
-            for (; sector.odd < MIRRORS; sector.odd++)
+            for (; sector.odd < INVOLUTIONS; sector.odd++)
                 if (has_new_signs(&sector)) {
                     TRY(RESERVE(pool, *sectors, *count + 1, error));
                     (*sectors)[(*count)++] = sector;
@@ -100,7 +104,7 @@ bool sectors_list(const Symmetry *symmetry, Pool *pool, Sector **sectors, size_t
     return true;
 }
 
-void basis_digits(const Basis *basis, State state, int *digits)
+void basis_digits(const SectorBasis *basis, ProductState state, int *digits)
 {
     const size_t sites = (size_t)basis->symmetry->sites;
     const uint8_t *low = basis->digits[0] + (uint32_t)state * sites,
@@ -109,9 +113,9 @@ void basis_digits(const Basis *basis, State state, int *digits)
         digits[site] = low[site] + high[site];
 }
 
-static void list_digits(Basis *basis, int half, size_t count)
+static void list_digits(SectorBasis *basis, int half, size_t count)
 {
-    const Symmetry *symmetry = basis->symmetry;
+    const BlockSymmetry *symmetry = basis->symmetry;
     for (size_t number = 0; number < count; number++)
         for (size_t site = half ? (size_t)basis->low_sites : 0, rest = number; rest;
              rest /= (size_t)symmetry->levels[site++])
@@ -119,7 +123,7 @@ static void list_digits(Basis *basis, int half, size_t count)
                 (uint8_t)(rest % (size_t)symmetry->levels[site]);
 }
 
-static int charge_of(const Basis *basis, State state)
+static int charge_of(const SectorBasis *basis, ProductState state)
 {
     int digits[MOST_BLOCK_SITES], charge = 0;
     basis_digits(basis, state, digits);
@@ -128,19 +132,21 @@ static int charge_of(const Basis *basis, State state)
     return charge % basis->symmetry->modulus;
 }
 
-static State state_moved(const Basis *basis, const int *digits, const Move *move)
+static ProductState state_moved(const SectorBasis *basis, const int *digits, const Transformation *transform)
 {
-    State state = 0;
+    ProductState state = 0;
     for (int site = 0; site < basis->symmetry->sites; site++)
-        state += basis->strides[move->image[site]] *
-                 (State)(move->flips ? basis->symmetry->levels[site] - 1 - digits[site] : digits[site]);
+        state += basis->strides[transform->image[site]] *
+                 (ProductState)(transform->flips ? basis->symmetry->levels[site] - 1 - digits[site]
+                                                 : digits[site]);
     return state;
 }
 
 /* Lin's two tables, and the states in their order. */
-static bool list_states(Basis *basis, const Sector *sector, Pool *scratch, State **states, Error *error)
+static bool list_states(SectorBasis *basis, const SectorLabel *sector, Pool *scratch, ProductState **states,
+                        Error *error)
 {
-    const Symmetry *symmetry = basis->symmetry;
+    const BlockSymmetry *symmetry = basis->symmetry;
     size_t sizes[] = {1, 1}, first[MOST_CHARGE + 1] = {0};
     double all = 1;
     for (int site = 0; site < symmetry->sites; site++)
@@ -148,30 +154,30 @@ static bool list_states(Basis *basis, const Sector *sector, Pool *scratch, State
     for (int site = 0; site < symmetry->sites; site++) {
         const int half = (double)sizes[0] * (double)sizes[0] >= all;
         basis->low_sites += !half;
-        basis->strides[site] = (State)sizes[half] << 32 * half;
+        basis->strides[site] = (ProductState)sizes[half] << 32 * half;
         sizes[half] *= (size_t)symmetry->levels[site];
     }
     basis->low_rank = TAKE(&basis->pool, size_t, sizes[0]);
     basis->high_offset = TAKE(&basis->pool, size_t, sizes[1]);
     for (int half = 0; half < 2; half++)
         basis->digits[half] = TAKE(&basis->pool, uint8_t, sizes[half] * (size_t)symmetry->sites);
-    State *lows = TAKE(scratch, State, sizes[0]);
-    *states = TAKE(scratch, State, (size_t)sector->states);
+    ProductState *lows = TAKE(scratch, ProductState, sizes[0]);
+    *states = TAKE(scratch, ProductState, (size_t)sector->states);
     TRY(pool_check(&basis->pool, error) && pool_check(scratch, error));
     for (int half = 0; half < 2; half++)
         list_digits(basis, half, sizes[half]);
-    for (State low = 0; low < sizes[0]; low++)
+    for (ProductState low = 0; low < sizes[0]; low++)
         basis->low_rank[low] = first[charge_of(basis, low) + 1]++;
     for (int charge = 0; charge < symmetry->modulus; charge++)
         first[charge + 1] += first[charge];
-    for (State low = 0; low < sizes[0]; low++)
+    for (ProductState low = 0; low < sizes[0]; low++)
         lows[first[charge_of(basis, low)] + basis->low_rank[low]] = low;
     for (size_t high = 0, count = 0; high < sizes[1]; high++) {
-        const int rest =
-            (sector->charge + symmetry->modulus - charge_of(basis, (State)high << 32)) % symmetry->modulus;
+        const int rest = (sector->charge + symmetry->modulus - charge_of(basis, (ProductState)high << 32)) %
+                         symmetry->modulus;
         basis->high_offset[high] = count;
         for (size_t i = first[rest]; i < first[rest + 1]; i++)
-            (*states)[count++] = (State)high << 32 | lows[i];
+            (*states)[count++] = (ProductState)high << 32 | lows[i];
     }
     return true;
 }
@@ -179,46 +185,48 @@ static bool list_states(Basis *basis, const Sector *sector, Pool *scratch, State
 /* The sector's unitary symmetries, with the conjugates of their eigenvalues. */
 typedef struct {
     size_t count;
-    Move moves[MOST_GROUP_ORDER * MIRRORS / 2];
-    double complex phases[MOST_GROUP_ORDER * MIRRORS / 2];
+    Transformation transforms[MOST_GROUP_ORDER * INVOLUTIONS / 2];
+    double complex phases[MOST_GROUP_ORDER * INVOLUTIONS / 2];
 } Projector;
 
-static void make_projector(Projector *projector, const Symmetry *symmetry, const Sector *sector)
+static void make_projector(Projector *projector, const BlockSymmetry *symmetry, const SectorLabel *sector)
 {
-    for (int mirror = 0; mirror < MIRRORS; mirror++) {
-        const Move first = symmetry_mirror(symmetry, mirror);
-        for (size_t g = 0; is_unitary_keeper(sector, mirror) && g < symmetry->order; g++) {
+    for (int involution = 0; involution < INVOLUTIONS; involution++) {
+        const Transformation first = symmetry_involution(symmetry, involution);
+        for (size_t g = 0; is_unitary_keeper(sector, involution) && g < symmetry->order; g++) {
             const double turn = remainder(symmetry->turns[sector->character * symmetry->order + g], 1);
-            Move *move = &projector->moves[projector->count];
-            *move = first;
+            Transformation *transform = &projector->transforms[projector->count];
+            *transform = first;
             for (int site = 0; site < symmetry->sites; site++)
-                move->image[site] = symmetry->group[g].image[first.image[site]];
-            projector->phases[projector->count++] = (signs_of(sector, sector->odd) >> mirror & 1 ? -1 : 1) *
-                                                    (fabs(turn) == 0.5 ? -1 : cexp(-2 * M_PI * I * turn));
+                transform->image[site] = symmetry->group[g].image[first.image[site]];
+            projector->phases[projector->count++] =
+                (signs_of(sector, sector->odd) >> involution & 1 ? -1 : 1) *
+                (fabs(turn) == 0.5 ? -1 : cexp(-2 * M_PI * I * turn));
         }
     }
 }
 
 /* The states that begin an orbit with a sum other than zero are moved to the front. Returns their number. */
-static size_t find_orbits(Basis *basis, const Projector *projector, State *states, size_t count)
+static size_t find_orbits(SectorBasis *basis, const Projector *projector, ProductState *states, size_t count)
 {
-    struct Member *images[COUNT_OF(projector->moves)];
+    struct OrbitMember *images[COUNT_OF(projector->transforms)];
     int digits[MOST_BLOCK_SITES];
     size_t orbits = 0;
     for (size_t i = 0; i < count; i++) {
-        struct Member *own = &basis->members[i];
+        struct OrbitMember *own = &basis->members[i];
         if (own->orbit || own->amplitude != 0)
             continue;
         double complex sum = 0;
         basis_digits(basis, states[i], digits);
         for (size_t g = 0; g < projector->count; g++) {
-            images[g] = basis_member(basis, state_moved(basis, digits, &projector->moves[g]));
+            images[g] = basis_member(basis, state_moved(basis, digits, &projector->transforms[g]));
             sum += images[g] == own ? projector->phases[g] : 0;
         }
         const bool is_kept = creal(sum) > 0.5;
         const double size = is_kept ? sqrt(round(creal(sum)) / (double)projector->count) : 0;
         for (size_t g = projector->count; g-- > 0;)
-            *images[g] = (struct Member){size * projector->phases[g], is_kept ? (uint32_t)orbits : NO_ORBIT};
+            *images[g] =
+                (struct OrbitMember){size * projector->phases[g], is_kept ? (uint32_t)orbits : NO_ORBIT};
         if (is_kept)
             states[orbits++] = states[i];
     }
@@ -227,16 +235,16 @@ static size_t find_orbits(Basis *basis, const Projector *projector, State *state
 
 /* An antiunitary mirror takes orbit j to w times orbit k. It keeps sqrt(w) j if that is j itself, and else j
  * + w k and i (j - w k). Between such vectors every element is real. */
-static void make_rows(Basis *basis, const Sector *sector, const State *states, size_t count)
+static void make_rows(SectorBasis *basis, const SectorLabel *sector, const ProductState *states, size_t count)
 {
-    int mirror = MIRRORS - 1, digits[MOST_BLOCK_SITES];
-    while (mirror > 0 && !(sector->keeping >> mirror & 1 && mirror & MIRROR_CONJUGATES))
-        mirror--;
-    const Move move = symmetry_mirror(basis->symmetry, mirror);
+    int involution = INVOLUTIONS - 1, digits[MOST_BLOCK_SITES];
+    while (involution > 0 && !(sector->stabiliser >> involution & 1 && involution & INVOLUTION_CONJUGATES))
+        involution--;
+    const Transformation transform = symmetry_involution(basis->symmetry, involution);
     for (size_t j = 0; j < count; j++) {
         basis_digits(basis, states[j], digits);
-        const struct Member *own = basis_member(basis, states[j]),
-                            *image = basis_member(basis, state_moved(basis, digits, &move));
+        const struct OrbitMember *own = basis_member(basis, states[j]),
+                                 *image = basis_member(basis, state_moved(basis, digits, &transform));
         const double complex phase = conj(own->amplitude) / image->amplitude;
         const uint32_t row = (uint32_t)basis->rows;
         struct Orbit *orbit = &basis->orbits[j];
@@ -250,29 +258,29 @@ static void make_rows(Basis *basis, const Sector *sector, const State *states, s
                 sector->is_complex ? (struct Orbit){row, {1, I}} : (struct Orbit){row, {csqrt(phase), 0}};
         }
         for (int part = 0; part < 2 && orbit->shares[part] != 0; part++)
-            basis->seeds[basis->rows++] = (struct Seed){
+            basis->representatives[basis->rows++] = (struct Representative){
                 states[j], (image->orbit > j ? 2 : 1) * orbit->shares[part] / conj(own->amplitude)};
     }
 }
 
-bool basis_open(Basis *basis, const Symmetry *symmetry, const Sector *sector, Error *error)
+bool basis_open(SectorBasis *basis, const BlockSymmetry *symmetry, const SectorLabel *sector, Error *error)
 {
     SCOPED_POOL(scratch);
-    *basis = (Basis){.symmetry = symmetry, .parts = sector->is_complex ? 2 : 1};
-    State *states;
+    *basis = (SectorBasis){.symmetry = symmetry, .parts = sector->is_complex ? 2 : 1};
+    ProductState *states;
     Projector *projector = TAKE(&scratch, Projector, 1);
-    basis->members = TAKE(&basis->pool, struct Member, (size_t)sector->states);
+    basis->members = TAKE(&basis->pool, struct OrbitMember, (size_t)sector->states);
     TRY(list_states(basis, sector, &scratch, &states, error));
     make_projector(projector, symmetry, sector);
     const size_t count = find_orbits(basis, projector, states, (size_t)sector->states);
     basis->orbits = TAKE(&basis->pool, struct Orbit, count);
-    basis->seeds = TAKE(&basis->pool, struct Seed, count * basis->parts);
+    basis->representatives = TAKE(&basis->pool, struct Representative, count * basis->parts);
     TRY(pool_check(&basis->pool, error));
     make_rows(basis, sector, states, count);
     return true;
 }
 
-void basis_free(Basis *basis)
+void basis_free(SectorBasis *basis)
 {
     pool_free(&basis->pool);
 }

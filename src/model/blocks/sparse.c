@@ -3,48 +3,49 @@
 #include <math.h>
 #include <stdlib.h>
 
-ReadyLadder *ladders_prepare(const Operator *sum, const int *levels, Pool *pool)
+CompiledString *strings_compile(const SpinOperator *sum, const int *levels, Pool *pool)
 {
-    size_t rungs = 0;
+    size_t factor_count = 0;
     for (size_t i = 0; i < sum->count; i++)
-        rungs += sum->ladders[i].of.count;
-    ReadyLadder *ready = TAKE(pool, ReadyLadder, sum->count);
-    struct Action *action = TAKE(pool, struct Action, rungs);
-    for (size_t i = 0; ready && action && i < sum->count; i++) {
-        const Ladder *ladder = &sum->ladders[i];
-        ready[i] = (ReadyLadder){ladder->weight, ladder->of.count, action};
-        for (const Rung *rung = ladder->of.rung; rung < ladder->of.rung + ladder->of.count;
-             rung++, action++) {
-            const Tensor tensor = {levels[rung->site], rung->rank, abs(rung->shift), false};
+        factor_count += sum->strings[i].factors.count;
+    CompiledString *ready = TAKE(pool, CompiledString, sum->count);
+    struct FactorTable *table = TAKE(pool, struct FactorTable, factor_count);
+    for (size_t i = 0; ready && table && i < sum->count; i++) {
+        const OperatorString *string = &sum->strings[i];
+        ready[i] = (CompiledString){string->weight, string->factors.count, table};
+        for (const StringFactor *factor = string->factors.on;
+             factor < string->factors.on + string->factors.count; factor++, table++) {
+            const Tensor tensor = {levels[factor->site], factor->rank, abs(factor->shift), false};
             double band[MOST_LEVELS];
             tensor_band(tensor, band);
-            action->site = rung->site;
-            action->shift = (int)rung->shift;
+            table->site = factor->site;
+            table->shift = (int)factor->shift;
             for (int row = 0; row + tensor.shift < tensor.levels; row++)
-                action->by_digit[row + (rung->shift > 0 ? tensor.shift : 0)] = band[row];
+                table->by_digit[row + (factor->shift > 0 ? tensor.shift : 0)] = band[row];
         }
     }
-    return action ? ready : NULL;
+    return table ? ready : NULL;
 }
 
 /* Fills a matrix row by row, and adds up the elements of one column. */
 typedef struct {
     Pool *pool;
-    Sparse *matrix;
+    SparseMatrix *matrix;
     size_t *last; /* for each column, where its last element is, plus one */
     size_t first, count, room;
-} Filling;
+} SparseBuilder;
 
-static bool filling_open(Filling *self, Sparse *matrix, size_t rows, Pool *pool, Pool *scratch, Error *error)
+static bool builder_open(SparseBuilder *self, SparseMatrix *matrix, size_t rows, Pool *pool, Pool *scratch,
+                         Error *error)
 {
-    *matrix = (Sparse){.rows = rows, .start = TAKE(pool, size_t, rows + 1)};
-    *self = (Filling){.pool = pool, .matrix = matrix, .last = TAKE(scratch, size_t, rows)};
+    *matrix = (SparseMatrix){.rows = rows, .start = TAKE(pool, size_t, rows + 1)};
+    *self = (SparseBuilder){.pool = pool, .matrix = matrix, .last = TAKE(scratch, size_t, rows)};
     return pool_check(pool, error) && pool_check(scratch, error);
 }
 
-static bool add_element(Filling *self, uint32_t column, double value, Error *error)
+static bool add_element(SparseBuilder *self, uint32_t column, double value, Error *error)
 {
-    Sparse *matrix = self->matrix;
+    SparseMatrix *matrix = self->matrix;
     if (self->last[column] > self->first) {
         matrix->value[self->last[column] - 1] += value;
         return true;
@@ -60,9 +61,10 @@ static bool add_element(Filling *self, uint32_t column, double value, Error *err
     return true;
 }
 
-static bool add_image(Filling *self, const Basis *basis, State state, double complex weight, Error *error)
+static bool add_image(SparseBuilder *self, const SectorBasis *basis, ProductState state,
+                      double complex weight, Error *error)
 {
-    const struct Member *member = basis_member(basis, state);
+    const struct OrbitMember *member = basis_member(basis, state);
     if (member->orbit == NO_ORBIT)
         return true;
     const struct Orbit *orbit = &basis->orbits[member->orbit];
@@ -76,10 +78,10 @@ static bool add_image(Filling *self, const Basis *basis, State state, double com
     return true;
 }
 
-static bool list_upper(Sparse *matrix, Pool *pool, Error *error)
+static bool list_upper(SparseMatrix *matrix, Pool *pool, Error *error)
 {
     for (int fills = 0; fills < 2; fills++) {
-        matrix->upper = fills ? TAKE(pool, struct Element, matrix->upper_count) : NULL;
+        matrix->upper = fills ? TAKE(pool, struct MatrixElement, matrix->upper_count) : NULL;
         matrix->upper_count = 0;
         TRY(pool_check(pool, error));
         for (uint32_t row = 0; row < matrix->rows; row++)
@@ -87,57 +89,59 @@ static bool list_upper(Sparse *matrix, Pool *pool, Error *error)
                 const uint32_t column = matrix->column[i];
                 if (fills && column >= row)
                     matrix->upper[matrix->upper_count] =
-                        (struct Element){row, column, (column > row ? 2 : 1) * matrix->value[i]};
+                        (struct MatrixElement){row, column, (column > row ? 2 : 1) * matrix->value[i]};
                 matrix->upper_count += column >= row;
             }
     }
     return true;
 }
 
-bool sparse_build(Sparse *matrix, const Operator *sum, const Basis *basis, Pool *pool, Error *error)
+bool sparse_build(SparseMatrix *matrix, const SpinOperator *sum, const SectorBasis *basis, Pool *pool,
+                  Error *error)
 {
     SCOPED_POOL(scratch);
-    Filling filling;
-    const ReadyLadder *ladders = ladders_prepare(sum, basis->symmetry->levels, &scratch);
+    SparseBuilder builder;
+    const CompiledString *strings = strings_compile(sum, basis->symmetry->levels, &scratch);
     int digits[MOST_BLOCK_SITES];
-    TRY(filling_open(&filling, matrix, basis->rows, pool, &scratch, error));
+    TRY(builder_open(&builder, matrix, basis->rows, pool, &scratch, error));
     for (size_t row = 0; row < basis->rows; row++) {
-        const struct Seed *seed = &basis->seeds[row];
+        const struct Representative *representative = &basis->representatives[row];
         double complex diagonal = 0;
-        basis_digits(basis, seed->state, digits);
-        for (const ReadyLadder *ladder = ladders; ladder < ladders + sum->count; ladder++) {
-            const double element = ladder_element(ladder, digits);
-            State state = seed->state;
-            for (int i = 0; element != 0 && i < ladder->count; i++)
-                state -= (State)ladder->actions[i].shift * basis->strides[ladder->actions[i].site];
-            if (state == seed->state)
-                diagonal += element * ladder->weight;
+        basis_digits(basis, representative->state, digits);
+        for (const CompiledString *string = strings; string < strings + sum->count; string++) {
+            const double element = string_element(string, digits);
+            ProductState state = representative->state;
+            for (int i = 0; element != 0 && i < string->count; i++)
+                state -= (ProductState)string->tables[i].shift * basis->strides[string->tables[i].site];
+            if (state == representative->state)
+                diagonal += element * string->weight;
             else
-                TRY(add_image(&filling, basis, state, element * ladder->weight * seed->factor, error));
+                TRY(add_image(&builder, basis, state, element * string->weight * representative->factor,
+                              error));
         }
-        TRY(add_image(&filling, basis, seed->state, diagonal * seed->factor, error));
-        filling.first = matrix->start[row + 1] = filling.count;
+        TRY(add_image(&builder, basis, representative->state, diagonal * representative->factor, error));
+        builder.first = matrix->start[row + 1] = builder.count;
     }
     return list_upper(matrix, pool, error);
 }
 
-bool sparse_combine(Sparse *sum, const Sparse *matrices, const double *weights, size_t count, size_t rows,
-                    Pool *pool, Error *error)
+bool sparse_combine(SparseMatrix *sum, const SparseMatrix *matrices, const double *weights, size_t count,
+                    size_t rows, Pool *pool, Error *error)
 {
     SCOPED_POOL(scratch);
-    Filling filling;
-    TRY(filling_open(&filling, sum, rows, pool, &scratch, error));
+    SparseBuilder builder;
+    TRY(builder_open(&builder, sum, rows, pool, &scratch, error));
     for (size_t row = 0; row < rows; row++) {
         for (size_t m = 0; m < count; m++)
             for (size_t i = weights[m] != 0 ? matrices[m].start[row] : 0;
                  weights[m] != 0 && i < matrices[m].start[row + 1]; i++)
-                TRY(add_element(&filling, matrices[m].column[i], weights[m] * matrices[m].value[i], error));
-        filling.first = sum->start[row + 1] = filling.count;
+                TRY(add_element(&builder, matrices[m].column[i], weights[m] * matrices[m].value[i], error));
+        builder.first = sum->start[row + 1] = builder.count;
     }
     return true;
 }
 
-void sparse_apply(const Sparse *matrix, const double *vector, double *image)
+void sparse_apply(const SparseMatrix *matrix, const double *vector, double *image)
 {
     for (size_t row = 0; row < matrix->rows; row++) {
         image[row] = 0;

@@ -7,15 +7,15 @@
 
 enum { STARTS_A_MERIT = 3 };
 
-static Move product_of(const Move *later, const Move *first, int sites)
+static Transformation product_of(const Transformation *later, const Transformation *first, int sites)
 {
-    Move move = *first;
+    Transformation transform = *first;
     for (int site = 0; site < sites; site++)
-        move.image[site] = later->image[first->image[site]];
-    return move;
+        transform.image[site] = later->image[first->image[site]];
+    return transform;
 }
 
-static bool are_equal(const Move *one, const Move *other)
+static bool are_equal(const Transformation *one, const Transformation *other)
 {
     return memcmp(one->image, other->image, sizeof one->image) == 0;
 }
@@ -23,114 +23,119 @@ static bool are_equal(const Move *one, const Move *other)
 typedef struct {
     int sites;
     size_t order, generator_count;
-    Move elements[MOST_GROUP_ORDER], generators[8]; /* each at least doubles the order */
-} Group;
+    Transformation elements[MOST_GROUP_ORDER], generators[8]; /* each at least doubles the order */
+} PermutationGroup;
 
 /* The lowest power of a move that is in the group, and which element that is; 0 if it is too high. */
-static size_t period_over(const Group *group, const Move *move, size_t *element)
+static size_t period_over(const PermutationGroup *group, const Transformation *transform, size_t *element)
 {
-    Move power = *move;
+    Transformation power = *transform;
     for (size_t period = 1; period * group->order <= MOST_GROUP_ORDER; period++) {
         for (*element = 0; *element < group->order; ++*element)
             if (are_equal(&power, &group->elements[*element]))
                 return period;
-        power = product_of(move, &power, group->sites);
+        power = product_of(transform, &power, group->sites);
     }
     return 0;
 }
 
-/* Element a * order + h becomes move^a times element h. */
-static void extend(Group *group, const Move *move, size_t period)
+/* MatrixElement a * order + h becomes move^a times element h. */
+static void extend(PermutationGroup *group, const Transformation *transform, size_t period)
 {
     for (size_t i = group->order; i < period * group->order; i++)
-        group->elements[i] = product_of(move, &group->elements[i - group->order], group->sites);
+        group->elements[i] = product_of(transform, &group->elements[i - group->order], group->sites);
     group->order *= period;
-    group->generators[group->generator_count++] = *move;
+    group->generators[group->generator_count++] = *transform;
 }
 
 /* Whether P g = g P for each generator, or with `inverts` g P g = P. */
-static bool suits(const Group *group, const Move *move, bool inverts)
+static bool suits(const PermutationGroup *group, const Transformation *transform, bool inverts)
 {
-    for (const Move *generator = group->generators; generator < group->generators + group->generator_count;
-         generator++)
+    for (const Transformation *generator = group->generators;
+         generator < group->generators + group->generator_count; generator++)
         for (int site = 0; site < group->sites; site++)
-            TRY(inverts ? generator->image[move->image[generator->image[site]]] == move->image[site]
-                        : generator->image[move->image[site]] == move->image[generator->image[site]]);
+            TRY(inverts
+                    ? generator->image[transform->image[generator->image[site]]] == transform->image[site]
+                    : generator->image[transform->image[site]] == transform->image[generator->image[site]]);
     return true;
 }
 
 /* How much it would enlarge the group. One that fixes sites splits the states less evenly. */
-static double merit_of(const Group *group, const Move *move)
+static double merit_of(const PermutationGroup *group, const Transformation *transform)
 {
     size_t element;
     int moved = 0;
-    const size_t period = suits(group, move, false) ? period_over(group, move, &element) : 0;
+    const size_t period = suits(group, transform, false) ? period_over(group, transform, &element) : 0;
     for (int site = 0; site < group->sites; site++)
-        moved += move->image[site] != site;
+        moved += transform->image[site] != site;
     return period > 1 ? (double)period * moved : 0;
 }
 
-static size_t find_best(const Group *group, const Move *moves, size_t count, double *merit)
+static size_t find_best(const PermutationGroup *group, const Transformation *transforms, size_t count,
+                        double *merit)
 {
     size_t best = 0;
     *merit = 0;
     for (size_t i = 0; i < count; i++) {
-        const double own = merit_of(group, &moves[i]);
+        const double own = merit_of(group, &transforms[i]);
         best = own > *merit ? i : best;
         *merit = own > *merit ? own : *merit;
     }
     return best;
 }
 
-static void clear(Group *group, int sites)
+static void clear(PermutationGroup *group, int sites)
 {
     group->sites = sites;
     group->order = 1;
     group->generator_count = 0;
-    group->elements[0] = move_identity();
+    group->elements[0] = transformation_identity();
 }
 
 /* Roughly by how much it divides the largest sector: an element counts against it as far as it fixes sites.
  */
-static double worth_of(const Group *group)
+static double worth_of(const PermutationGroup *group)
 {
     double fixed_states = 0;
-    for (const Move *move = group->elements; move < group->elements + group->order; move++) {
+    for (const Transformation *transform = group->elements; transform < group->elements + group->order;
+         transform++) {
         int moved = 0;
         for (int site = 0; site < group->sites; site++)
-            moved += move->image[site] != site;
+            moved += transform->image[site] != site;
         fixed_states += exp2(-moved / 2.0);
     }
     return (double)group->order / fixed_states;
 }
 
 /* Greedily, from a few starts of each merit. */
-static void find_group(Group *best, Group *trial, int sites, const Move *moves, size_t count)
+static void find_group(PermutationGroup *best, PermutationGroup *trial, int sites,
+                       const Transformation *transforms, size_t count)
 {
     unsigned char tried[MOST_GROUP_ORDER * MOST_BLOCK_SITES + 1] = {0};
     clear(best, sites);
     for (size_t start = 0, element; start < count; start++) {
         clear(trial, sites);
-        double merit = merit_of(trial, &moves[start]);
+        double merit = merit_of(trial, &transforms[start]);
         if (tried[(size_t)merit] == STARTS_A_MERIT)
             continue;
         tried[(size_t)merit]++;
-        for (size_t next = start; merit > 0; next = find_best(trial, moves, count, &merit))
-            extend(trial, &moves[next], period_over(trial, &moves[next], &element));
+        for (size_t next = start; merit > 0; next = find_best(trial, transforms, count, &merit))
+            extend(trial, &transforms[next], period_over(trial, &transforms[next], &element));
         if (worth_of(trial) > worth_of(best))
             *best = *trial;
     }
 }
 
 /* Each character of a group goes on to its extension in as many ways as the period has roots of one. */
-static void find_characters(Symmetry *symmetry, const Group *whole, Group *group)
+static void find_characters(BlockSymmetry *symmetry, const PermutationGroup *whole, PermutationGroup *group)
 {
     const size_t width = whole->order;
     double *turns = symmetry->turns;
     clear(group, whole->sites);
-    for (const Move *move = whole->generators; move < whole->generators + whole->generator_count; move++) {
+    for (const Transformation *transform = whole->generators;
+         transform < whole->generators + whole->generator_count; transform++) {
         size_t element;
-        const size_t order = group->order, period = period_over(group, move, &element);
+        const size_t order = group->order, period = period_over(group, transform, &element);
         for (size_t character = period * order; character-- > 0;) {
             const double *old = turns + character % order * width;
             const size_t root = character / order;
@@ -139,48 +144,49 @@ static void find_characters(Symmetry *symmetry, const Group *whole, Group *group
                 for (size_t h = 0; h < order; h++)
                     turns[character * width + power * order + h] = (double)power * step + old[h];
         }
-        extend(group, move, period);
+        extend(group, transform, period);
     }
 }
 
-Move symmetry_mirror(const Symmetry *symmetry, int mirror)
+Transformation symmetry_involution(const BlockSymmetry *symmetry, int involution)
 {
-    Move move = mirror & MIRROR_INVERTS ? symmetry->inversion : move_identity();
-    move.flips = mirror & MIRROR_FLIPS;
-    move.conjugates = mirror & MIRROR_CONJUGATES;
-    return move;
+    Transformation transform =
+        involution & INVOLUTION_INVERTS ? symmetry->inversion : transformation_identity();
+    transform.flips = involution & INVOLUTION_FLIPS;
+    transform.conjugates = involution & INVOLUTION_CONJUGATES;
+    return transform;
 }
 
 /* Tries four of them, and returns whether one holds. */
-static bool find_mirrors(Symmetry *symmetry, const Invariants *invariants, int first)
+static bool find_involutions(BlockSymmetry *symmetry, const OperatorSet *set, int first)
 {
     bool has_any = false;
-    for (int mirror = first; mirror < first + MIRROR_INVERTS; mirror++) {
-        const Move move = symmetry_mirror(symmetry, mirror);
-        has_any |= symmetry->has_mirror[mirror] = invariants_hold(invariants, &move);
+    for (int involution = first; involution < first + INVOLUTION_INVERTS; involution++) {
+        const Transformation transform = symmetry_involution(symmetry, involution);
+        has_any |= symmetry->has_involution[involution] = operator_set_is_invariant(set, &transform);
     }
     return has_any;
 }
 
-static void find_inversion(Symmetry *symmetry, const Invariants *invariants, const Group *group,
-                           const Move *moves, size_t count)
+static void find_inversion(BlockSymmetry *symmetry, const OperatorSet *set, const PermutationGroup *group,
+                           const Transformation *transforms, size_t count)
 {
     for (size_t i = 0, element; i < count; i++) {
-        const Move square = product_of(&moves[i], &moves[i], group->sites);
-        symmetry->inversion = moves[i];
-        if (are_equal(&square, &group->elements[0]) && suits(group, &moves[i], true) &&
-            period_over(group, &moves[i], &element) != 1 &&
-            find_mirrors(symmetry, invariants, MIRROR_INVERTS))
+        const Transformation square = product_of(&transforms[i], &transforms[i], group->sites);
+        symmetry->inversion = transforms[i];
+        if (are_equal(&square, &group->elements[0]) && suits(group, &transforms[i], true) &&
+            period_over(group, &transforms[i], &element) != 1 &&
+            find_involutions(symmetry, set, INVOLUTION_INVERTS))
             return;
     }
 }
 
-static int find_modulus(const Invariants *invariants)
+static int find_modulus(const OperatorSet *set)
 {
     int modulus = 0;
-    for (size_t o = 0; o < invariants->count; o++)
-        for (size_t i = 0; i < invariants->operators[o].count; i++)
-            for (int rest = abs(ladder_shift(&invariants->operators[o].ladders[i])); rest;) {
+    for (size_t o = 0; o < set->count; o++)
+        for (size_t i = 0; i < set->operators[o].count; i++)
+            for (int rest = abs(string_sz_change(&set->operators[o].strings[i])); rest;) {
                 const int divisor = rest;
                 rest = modulus % divisor;
                 modulus = divisor;
@@ -188,80 +194,83 @@ static int find_modulus(const Invariants *invariants)
     return modulus;
 }
 
-bool symmetry_find(Symmetry *symmetry, const Invariants *invariants, bool looks, Pool *pool, Error *error)
+bool symmetry_find(BlockSymmetry *symmetry, const OperatorSet *set, bool looks, Pool *pool, Error *error)
 {
     SCOPED_POOL(scratch);
-    *symmetry = (Symmetry){.sites = invariants->sites};
+    *symmetry = (BlockSymmetry){.sites = set->sites};
     for (int site = 0; site < symmetry->sites; site++)
-        symmetry->top_charge += (symmetry->levels[site] = invariants->levels[site]) - 1;
-    symmetry->modulus = looks ? find_modulus(invariants) : 1;
+        symmetry->top_charge += (symmetry->levels[site] = set->levels[site]) - 1;
+    symmetry->modulus = looks ? find_modulus(set) : 1;
     symmetry->modulus = symmetry->modulus ? symmetry->modulus : symmetry->top_charge + 1;
-    find_mirrors(symmetry, invariants, 0);
+    find_involutions(symmetry, set, 0);
     if (!looks || !symmetry->sites)
-        symmetry->has_mirror[MIRROR_FLIPS] = symmetry->has_mirror[MIRROR_FLIPS | MIRROR_CONJUGATES] = false;
+        symmetry->has_involution[INVOLUTION_FLIPS] =
+            symmetry->has_involution[INVOLUTION_FLIPS | INVOLUTION_CONJUGATES] = false;
 
-    Move *moves = NULL;
+    Transformation *transforms = NULL;
     size_t count = 0, holding = 0;
-    TRY(!looks || permutations_list(invariants, &scratch, &moves, &count, error));
-    Group *groups = TAKE(&scratch, Group, 2);
-    Move *exact = TAKE(&scratch, Move, count);
+    TRY(!looks || permutations_list(set, &scratch, &transforms, &count, error));
+    PermutationGroup *groups = TAKE(&scratch, PermutationGroup, 2);
+    Transformation *exact = TAKE(&scratch, Transformation, count);
     TRY(pool_check(&scratch, error));
     for (size_t i = 0; i < count; i++)
-        if (invariants_hold(invariants, &moves[i]))
-            exact[holding++] = moves[i];
+        if (operator_set_is_invariant(set, &transforms[i]))
+            exact[holding++] = transforms[i];
     find_group(&groups[0], &groups[1], symmetry->sites, exact, holding);
     symmetry->order = groups[0].order;
-    symmetry->group = pool_copy(pool, groups[0].elements, symmetry->order, sizeof(Move));
+    symmetry->group = pool_copy(pool, groups[0].elements, symmetry->order, sizeof(Transformation));
     symmetry->turns = TAKE(pool, double, symmetry->order * symmetry->order);
     TRY(pool_check(pool, error));
     find_characters(symmetry, &groups[0], &groups[1]);
-    find_inversion(symmetry, invariants, &groups[0], moves, count);
+    find_inversion(symmetry, set, &groups[0], transforms, count);
     return true;
 }
 
-static bool average(Operator *sum, Pool *pool, const Move *moves, size_t count, Error *error)
+static bool average(SpinOperator *sum, Pool *pool, const Transformation *transforms, size_t count,
+                    Error *error)
 {
     const size_t length = sum->count;
-    TRY(RESERVE(pool, sum->ladders, length * count + 1, error));
+    TRY(RESERVE(pool, sum->strings, length * count + 1, error));
     for (size_t m = count; m-- > 0;)
         for (size_t i = 0; i < length; i++) {
-            sum->ladders[m * length + i] = ladder_moved(&sum->ladders[i], &moves[m]);
-            sum->ladders[m * length + i].weight /= (double)count;
+            sum->strings[m * length + i] = string_transformed(&sum->strings[i], &transforms[m]);
+            sum->strings[m * length + i].weight /= (double)count;
         }
     sum->count *= count;
     operator_collect(sum);
     return true;
 }
 
-bool symmetry_project(const Symmetry *symmetry, const Operator *sum, Pool *pool, Operator *part, Error *error)
+bool symmetry_project(const BlockSymmetry *symmetry, const SpinOperator *sum, Pool *pool, SpinOperator *part,
+                      Error *error)
 {
     SCOPED_POOL(scratch);
-    Operator kept = {0};
-    Move mirrors[MIRRORS];
-    size_t mirror_count = 0;
-    TRY(RESERVE(&scratch, kept.ladders, sum->count + 1, error));
+    SpinOperator kept = {0};
+    Transformation involutions[INVOLUTIONS];
+    size_t involution_count = 0;
+    TRY(RESERVE(&scratch, kept.strings, sum->count + 1, error));
     for (size_t i = 0; i < sum->count; i++)
-        if (ladder_shift(&sum->ladders[i]) % symmetry->modulus == 0)
-            kept.ladders[kept.count++] = sum->ladders[i];
-    for (int mirror = 0; mirror < MIRRORS; mirror++)
-        if (symmetry->has_mirror[mirror])
-            mirrors[mirror_count++] = symmetry_mirror(symmetry, mirror);
+        if (string_sz_change(&sum->strings[i]) % symmetry->modulus == 0)
+            kept.strings[kept.count++] = sum->strings[i];
+    for (int involution = 0; involution < INVOLUTIONS; involution++)
+        if (symmetry->has_involution[involution])
+            involutions[involution_count++] = symmetry_involution(symmetry, involution);
     TRY(average(&kept, &scratch, symmetry->group, symmetry->order, error) &&
-        average(&kept, &scratch, mirrors, mirror_count, error));
-    *part = (Operator){kept.count, pool_copy(pool, kept.ladders, kept.count, sizeof(Ladder))};
+        average(&kept, &scratch, involutions, involution_count, error));
+    *part = (SpinOperator){kept.count, pool_copy(pool, kept.strings, kept.count, sizeof(OperatorString))};
     return pool_check(pool, error);
 }
 
-void symmetry_describe(const Symmetry *symmetry, Enumeration *names)
+void symmetry_describe(const BlockSymmetry *symmetry, Enumeration *names)
 {
-    const bool *has = symmetry->has_mirror;
+    const bool *has = symmetry->has_involution;
     bool moves_all = true;
     Phrase name;
     snprintf(name.text, sizeof name.text, "Sz modulo %d", symmetry->modulus);
     if (symmetry->modulus > 1)
         enumeration_add(names, symmetry_conserves_sz(symmetry) ? "Sz" : name.text);
-    if (has[MIRROR_FLIPS] || has[MIRROR_FLIPS | MIRROR_CONJUGATES])
-        enumeration_add(names, has[MIRROR_FLIPS] ? "spin flip" : "time reversal");
+    if (has[INVOLUTION_FLIPS] || has[INVOLUTION_FLIPS | INVOLUTION_CONJUGATES])
+        enumeration_add(names, has[INVOLUTION_FLIPS] ? "spin flip" : "time reversal");
     for (size_t g = 1; g < symmetry->order; g++)
         for (int site = 0; site < symmetry->sites; site++)
             moves_all &= symmetry->group[g].image[site] != site;
@@ -269,8 +278,8 @@ void symmetry_describe(const Symmetry *symmetry, Enumeration *names)
              moves_all && symmetry->order > 2 ? "translations" : "permutations");
     if (symmetry->order > 1)
         enumeration_add(names, name.text);
-    for (int mirror = MIRROR_INVERTS; mirror < MIRRORS; mirror++)
-        if (has[mirror]) {
+    for (int involution = INVOLUTION_INVERTS; involution < INVOLUTIONS; involution++)
+        if (has[involution]) {
             enumeration_add(names, "inversion");
             return;
         }

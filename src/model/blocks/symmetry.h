@@ -8,7 +8,7 @@
 #include "model/blocks/permutations.h"
 
 enum { MOST_GROUP_ORDER = 128 };
-enum { MIRROR_FLIPS = 1, MIRROR_CONJUGATES = 2, MIRROR_INVERTS = 4, MIRRORS = 8 };
+enum { INVOLUTION_FLIPS = 1, INVOLUTION_CONJUGATES = 2, INVOLUTION_INVERTS = 4, INVOLUTIONS = 8 };
 
 /* A state's charge is the sum of S - Sz over the sites. */
 typedef struct {
@@ -17,27 +17,27 @@ typedef struct {
     int modulus; /* of the conserved charge: 1 if nothing is, and above the top one if Sz is */
 
     size_t order;
-    Move *group;
+    Transformation *group;
     double *turns; /* of each character, on each element */
-    Move inversion;
-    bool has_mirror[MIRRORS];
-} Symmetry;
+    Transformation inversion;
+    bool has_involution[INVOLUTIONS];
+} BlockSymmetry;
 
 /* Without `looks`, only whether the operators are real. */
-bool symmetry_find(Symmetry *symmetry, const Invariants *invariants, bool looks, Pool *pool, Error *error);
+bool symmetry_find(BlockSymmetry *symmetry, const OperatorSet *set, bool looks, Pool *pool, Error *error);
 
-static inline bool symmetry_conserves_sz(const Symmetry *symmetry)
+static inline bool symmetry_conserves_sz(const BlockSymmetry *symmetry)
 {
     return symmetry->modulus > symmetry->top_charge && symmetry->modulus > 1;
 }
 
-Move symmetry_mirror(const Symmetry *symmetry, int mirror);
+Transformation symmetry_involution(const BlockSymmetry *symmetry, int involution);
 
 /* The part of an operator that has the symmetry. In a state that has it too, both have the same value. */
-bool symmetry_project(const Symmetry *symmetry, const Operator *sum, Pool *pool, Operator *part,
+bool symmetry_project(const BlockSymmetry *symmetry, const SpinOperator *sum, Pool *pool, SpinOperator *part,
                       Error *error);
 
 /* Appends the names, for a summary. */
-void symmetry_describe(const Symmetry *symmetry, Enumeration *names);
+void symmetry_describe(const BlockSymmetry *symmetry, Enumeration *names);
 
 #endif

@@ -29,13 +29,13 @@ static bool choose_frame(Frame *frame, const Problem *problem, bool use_symmetry
     return true;
 }
 
-bool algebra_expand(Algebra *algebra, const TermList *terms, WordTerms *in_words, Error *error)
+bool algebra_expand(Algebra *algebra, const TermList *terms, OperatorExpansions *expansions, Error *error)
 {
     Pool *pool = &algebra->pool;
-    *in_words = (WordTerms){.count = terms->count,
-                            .start = TAKE(pool, size_t, terms->count + 1),
-                            .word = TAKE(pool, uint32_t, terms_products(terms)),
-                            .weight = TAKE(pool, double, terms_products(terms))};
+    *expansions = (OperatorExpansions){.count = terms->count,
+                                       .start = TAKE(pool, size_t, terms->count + 1),
+                                       .word = TAKE(pool, uint32_t, terms_products(terms)),
+                                       .weight = TAKE(pool, double, terms_products(terms))};
     TRY(pool_check(pool, error));
     size_t used = 0;
     for (size_t j = 0; j < terms->count; j++) {
@@ -44,12 +44,12 @@ bool algebra_expand(Algebra *algebra, const TermList *terms, WordTerms *in_words
             const int sign = frame_express(&algebra->frame, &terms->pauli[p], &word);
             if (!sign)
                 continue;
-            TRY(word_set_add(&algebra->set, pool, word, &in_words->word[used], error));
-            in_words->weight[used++] = sign * terms->weight[p];
+            TRY(word_set_add(&algebra->set, pool, word, &expansions->word[used], error));
+            expansions->weight[used++] = sign * terms->weight[p];
         }
-        in_words->start[j + 1] = used;
+        expansions->start[j + 1] = used;
     }
-    in_words->words_needed = algebra->set.count;
+    expansions->words_needed = algebra->set.count;
     return true;
 }
 
@@ -75,10 +75,10 @@ void algebra_free(Algebra *algebra)
     pool_free(&algebra->pool);
 }
 
-static void add_operator(const WordTerms *in_words, size_t j, double factor, double *weights)
+static void add_operator(const OperatorExpansions *expansions, size_t j, double factor, double *weights)
 {
-    for (size_t p = in_words->start[j]; p < in_words->start[j + 1]; p++)
-        weights[in_words->word[p]] += factor * in_words->weight[p];
+    for (size_t p = expansions->start[j]; p < expansions->start[j + 1]; p++)
+        weights[expansions->word[p]] += factor * expansions->weight[p];
 }
 
 void algebra_weights(const Algebra *algebra, const double *lambda, double *weights)
@@ -90,11 +90,11 @@ void algebra_weights(const Algebra *algebra, const double *lambda, double *weigh
         add_operator(&algebra->prior, j, -algebra->beta, weights);
 }
 
-void word_terms_values(const WordTerms *in_words, const double *word_values, double *values)
+void expansions_values(const OperatorExpansions *expansions, const double *word_values, double *values)
 {
-    for (size_t j = 0; j < in_words->count; j++) {
+    for (size_t j = 0; j < expansions->count; j++) {
         values[j] = 0;
-        for (size_t p = in_words->start[j]; p < in_words->start[j + 1]; p++)
-            values[j] += in_words->weight[p] * word_values[in_words->word[p]];
+        for (size_t p = expansions->start[j]; p < expansions->start[j + 1]; p++)
+            values[j] += expansions->weight[p] * word_values[expansions->word[p]];
     }
 }

@@ -12,7 +12,7 @@ typedef struct {
     uint32_t *word;
     double *weight;
     size_t words_needed; /* its words are among this many first ones */
-} WordTerms;
+} OperatorExpansions;
 
 typedef struct {
     Pool pool;
@@ -23,19 +23,19 @@ typedef struct {
     size_t active;
     bool is_real;
     double beta;
-    WordTerms terms, prior;
+    OperatorExpansions terms, prior;
 } Algebra;
 
 bool algebra_build(Algebra *algebra, const Problem *problem, bool use_symmetry, Error *error);
 void algebra_free(Algebra *algebra);
 
 /* Expands further operators. Products outside the algebra have no thermal value and are left out. */
-bool algebra_expand(Algebra *algebra, const TermList *terms, WordTerms *in_words, Error *error);
+bool algebra_expand(Algebra *algebra, const TermList *terms, OperatorExpansions *expansions, Error *error);
 
 /* The weight of each active word in K = lambda . F - beta * prior. */
 void algebra_weights(const Algebra *algebra, const double *lambda, double *weights);
 
 /* The operators' averages from those of the words. */
-void word_terms_values(const WordTerms *in_words, const double *word_values, double *values);
+void expansions_values(const OperatorExpansions *expansions, const double *word_values, double *values);
 
 #endif

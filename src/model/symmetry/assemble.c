@@ -12,9 +12,10 @@ void assemble_word(Matrix *matrix, Word word, double weight, uint64_t sector)
     }
 }
 
-void assemble_operator(Matrix *matrix, const Algebra *algebra, const WordTerms *in_words, size_t j,
+void assemble_operator(Matrix *matrix, const Algebra *algebra, const OperatorExpansions *expansions, size_t j,
                        double weight, uint64_t sector)
 {
-    for (size_t p = in_words->start[j]; p < in_words->start[j + 1]; p++)
-        assemble_word(matrix, algebra->set.words[in_words->word[p]], weight * in_words->weight[p], sector);
+    for (size_t p = expansions->start[j]; p < expansions->start[j + 1]; p++)
+        assemble_word(matrix, algebra->set.words[expansions->word[p]], weight * expansions->weight[p],
+                      sector);
 }

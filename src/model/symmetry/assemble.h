@@ -9,7 +9,7 @@
 void assemble_word(Matrix *matrix, Word word, double weight, uint64_t sector);
 
 /* matrix += weight * (operator j of the list). */
-void assemble_operator(Matrix *matrix, const Algebra *algebra, const WordTerms *in_words, size_t j,
+void assemble_operator(Matrix *matrix, const Algebra *algebra, const OperatorExpansions *expansions, size_t j,
                        double weight, uint64_t sector);
 
 #endif

@@ -7,7 +7,7 @@ static const double MOST_CONTRIBUTIONS = 4e6;
 
 CurvatureKind correlators_affordable(const Algebra *algebra)
 {
-    const WordTerms *terms = &algebra->terms;
+    const OperatorExpansions *terms = &algebra->terms;
     const Word *words = algebra->set.words;
     const size_t products = terms->start[terms->count];
     const double pairs = (double)products * (double)size_max(products, algebra->active) / 2;
@@ -37,7 +37,7 @@ typedef struct {
 /* Lists the Hermitian products of the factor with the terms' words; the others cancel. */
 static bool add_row(ContributionList *list, Algebra *algebra, LeftFactor left, Error *error)
 {
-    const WordTerms *terms = &algebra->terms;
+    const OperatorExpansions *terms = &algebra->terms;
     for (size_t j = left.row; j < terms->count; j++)
         for (size_t q = terms->start[j]; q < terms->start[j + 1]; q++) {
             Word product = left.word;
@@ -71,7 +71,7 @@ static bool add_commutators(ContributionList *list, Algebra *algebra, LeftFactor
 
 static bool list_products(Correlators *correlators, Algebra *algebra, Error *error)
 {
-    const WordTerms *terms = &algebra->terms;
+    const OperatorExpansions *terms = &algebra->terms;
     correlators->kind = correlators_affordable(algebra);
     for (size_t i = 0; correlators->kind != CURVATURE_NONE && i < terms->count; i++)
         for (size_t p = terms->start[i]; p < terms->start[i + 1]; p++) {

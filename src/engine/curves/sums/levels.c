@@ -1,43 +1,38 @@
 #include "engine/curves/sums/levels.h"
 
 #include "base/vector.h"
+#include "engine/sector/block_sector.h"
 
-static Block *block_of(const Levels *levels)
-{
-    return &levels->mount->store.blocks[levels->sector];
-}
-
-static bool take_room(Levels *levels, size_t order, bool has_diagonals, Error *error)
+static bool take_diagonals(EnergyLevels *levels, size_t order, Error *error)
 {
     levels->order = order;
-    levels->energies = TAKE(&levels->pool, double, order);
-    levels->diagonals =
-        has_diagonals ? TAKE(&levels->pool, double, levels->mount->magnet.count *order) : NULL;
-    return pool_check(&levels->pool, error);
+    levels->diagonals = TAKE(&levels->eigen.pool, double, levels->system->magnet.count *order);
+    return pool_check(&levels->eigen.pool, error);
 }
 
-static bool diagonals_by_pivot(Levels *levels, Error *error)
+/* Each operator is a linear combination of the pivot operator, total Sz and the identity. */
+static bool diagonals_from_pivot(EnergyLevels *levels, Error *error)
 {
-    const Magnet *magnet = &levels->mount->magnet;
-    const Block *block = block_of(levels);
-    TRY(take_room(levels, block->order, true, error));
+    const Magnet *magnet = &levels->system->magnet;
+    const Block *block = &levels->system->store.blocks[levels->number];
+    TRY(take_diagonals(levels, block->order, error));
     for (size_t o = 1; o < magnet->count; o++) {
-        const Spanned *spanned = &magnet->spanned[o];
+        const PivotForm *form = &magnet->pivot_form[o];
         double *diagonal = levels->diagonals + o * block->order;
-        vector_fill(diagonal, spanned->constant + spanned->of_charge * magnet->sectors[levels->sector].charge,
+        vector_fill(diagonal, form->constant + form->of_charge * magnet->sectors[levels->number].charge,
                     block->order);
-        vector_add(diagonal, spanned->of_pivot, block->levels, block->order);
+        vector_add(diagonal, form->of_pivot, block->levels, block->order);
     }
     return true;
 }
 
-static bool diagonals_by_states(Levels *levels, Error *error)
+/* The Hamiltonian is diagonal in the sector's basis. */
+static bool diagonals_from_matrices(EnergyLevels *levels, Error *error)
 {
-    const Block *block = block_of(levels);
-    const size_t parts = block->basis.parts;
-    TRY(take_room(levels, block->basis.rows / parts, true, error));
-    for (size_t o = 1; o < levels->mount->magnet.count; o++) {
-        const Sparse *matrix = &block->matrices[o];
+    const size_t parts = levels->sector.parts;
+    TRY(take_diagonals(levels, levels->sector.order, error));
+    for (size_t o = 1; o < levels->system->magnet.count; o++) {
+        const SparseMatrix *matrix = &levels->system->store.blocks[levels->number].matrices[o];
         for (size_t row = 0; row < matrix->rows; row += parts)
             for (size_t i = matrix->start[row]; i < matrix->start[row + 1]; i++)
                 levels->diagonals[o * levels->order + row / parts] +=
@@ -46,99 +41,79 @@ static bool diagonals_by_states(Levels *levels, Error *error)
     return true;
 }
 
-typedef struct {
-    const Levels *levels;
-    double *panel, *passing, *lanes;
-} Panels;
-
-static void measure_panel(const void *context, size_t first_column)
+static bool find_commuting(EnergyLevels *levels, LinearCombination hamiltonian, Error *error)
 {
-    const Panels *panels = context;
-    const Levels *levels = panels->levels;
-    for (size_t o = 1; o < levels->mount->magnet.count; o++) {
-        levels->loops->measure(&block_of(levels)->matrices[o], panels->panel, panels->lanes);
-        for (size_t lane = 0; lane < DOUBLE_LANES && first_column + lane < levels->vectors.columns; lane++)
-            levels->diagonals[o * levels->order + matrix_column(&levels->vectors, first_column + lane)] =
-                panels->lanes[lane];
-    }
+    TRY((levels->system->has_pivot ? diagonals_from_pivot : diagonals_from_matrices)(levels, error));
+    levels->eigen.levels = TAKE(&levels->eigen.pool, double, levels->order);
+    TRY(pool_check(&levels->eigen.pool, error));
+    levels_diagonal(levels, hamiltonian, levels->eigen.levels);
+    return true;
 }
 
-static void add_blend(const Levels *levels, Blend blend, Matrix *matrix)
+static void measure_panel(void *context, double *panel, const size_t *states, size_t count)
 {
-    for (size_t i = 0; i < blend.count; i++)
-        eigenpairs_add_sparse(matrix, &block_of(levels)->matrices[blend.first + i], blend.weights[i]);
+    EnergyLevels *levels = context;
+    levels->sector.back_end->measure_lanes(&levels->sector, panel, levels->lane_values);
+    for (size_t o = 1; o < levels->sector.measured_count; o++)
+        for (size_t lane = 0; lane < count; lane++)
+            levels->diagonals[o * levels->order + states[lane]] =
+                levels->lane_values[o * DOUBLE_LANES + lane];
 }
 
-static bool decompose(Levels *levels, const Assignment *assignment, Blend hamiltonian, Error *error)
+static bool diagonalise(EnergyLevels *levels, const Assignment *assignment, LinearCombination hamiltonian,
+                        Error *error)
 {
-    SCOPED_POOL(scratch);
-    const Basis *basis = &block_of(levels)->basis;
-    const size_t order = basis->rows / basis->parts;
-    const Comm *comm = &levels->grid.comm;
-    levels->grid = eigenpairs_grid(assignment, order);
-    if (!grid_has_me(&levels->grid))
+    Eigensystem *eigen = &levels->eigen;
+    const size_t order = levels->sector.order, count = levels->sector.measured_count;
+    eigen->grid = assignment_fit_grid(assignment, order);
+    if (!grid_has_me(&eigen->grid))
         return true;
-    const Matrix layout = matrix_layout(&levels->grid, order, basis->parts == 2);
-    Matrix matrix = matrix_like(&layout, &scratch);
-    const Panels panels = {levels, pool_take(&scratch, basis->rows, ROW_BYTES),
-                           pool_take(&scratch, basis->rows, ROW_BYTES), pool_take(&scratch, 1, ROW_BYTES)};
-    if (levels->needs_diagonals)
-        levels->vectors = matrix_like(&layout, &levels->pool);
-    TRY(comm_agree(comm,
-                   pool_check(&scratch, error) && take_room(levels, order, levels->needs_diagonals, error),
-                   error));
-    add_blend(levels, hamiltonian, &matrix);
-    TRY(eigensolver_decompose(eigenpairs_solver(assignment, &levels->grid), &matrix, levels->energies,
-                              levels->needs_diagonals ? &levels->vectors : NULL, error));
+    levels->order = order;
+    TRY(eigensystem_solve(eigen, hamiltonian, levels->needs_diagonals, error));
     if (!levels->needs_diagonals)
         return true;
-    eigenpairs_visit_panels(&levels->vectors, panels.panel, panels.passing, measure_panel, &panels);
-    return comm_sum(comm, levels->diagonals, levels->mount->magnet.count * order, error);
+    levels->lane_values = pool_take(&eigen->pool, count, ROW_BYTES);
+    return comm_agree(&eigen->grid.comm, take_diagonals(levels, order, error), error) &&
+           eigensystem_visit(eigen, measure_panel, levels, error) &&
+           comm_sum(&eigen->grid.comm, levels->diagonals, count * order, error);
 }
 
-bool levels_find(Levels *levels, const Assignment *assignment, Blend hamiltonian, Error *error)
+bool levels_find(EnergyLevels *levels, const Assignment *assignment, LinearCombination hamiltonian,
+                 Error *error)
 {
-    Mount *mount = levels->mount;
-    levels->grid = GRID_ALONE;
-    TRY(mount->has_pivot ||
-        comm_agree(&assignment->grid->comm,
-                   store_enter(&mount->store, levels->sector, mount->magnet.count, error), error));
-    if (mount_commutes(mount)) {
-        TRY((mount->has_pivot ? diagonals_by_pivot : diagonals_by_states)(levels, error));
-        levels_diagonal(levels, hamiltonian, levels->energies);
-    } else {
-        TRY(decompose(levels, assignment, hamiltonian, error));
-    }
-    levels->floor = INFINITY;
+    Mount *system = levels->system;
+    Sector *sector = &levels->sector;
+    levels->eigen = (Eigensystem){.sector = sector, .grid = GRID_ALONE, .solver = assignment->solver};
+    TRY(system->has_pivot || comm_agree(&assignment->grid->comm,
+                                        block_sector_open(sector, &system->store, levels->loops, NULL,
+                                                          system->magnet.count, error) &&
+                                            sector_select(sector, levels->number, error),
+                                        error));
+    TRY(mount_commutes(system) ? find_commuting(levels, hamiltonian, error)
+                               : diagonalise(levels, assignment, hamiltonian, error));
+    levels->lowest = INFINITY;
     for (size_t a = 0; a < levels->order; a++)
-        levels->floor = fmin(levels->floor, levels->energies[a]);
+        levels->lowest = fmin(levels->lowest, levels->eigen.levels[a]);
     return true;
 }
 
-void levels_free(Levels *levels)
+void levels_free(EnergyLevels *levels)
 {
-    pool_free(&levels->pool);
+    pool_free(&levels->eigen.pool);
+    sector_close(&levels->sector);
 }
 
-void levels_diagonal(const Levels *levels, Blend blend, double *values)
+void levels_diagonal(const EnergyLevels *levels, LinearCombination combination, double *values)
 {
     vector_fill(values, 0, levels->order);
-    for (size_t i = 0; i < blend.count; i++)
-        vector_add(values, blend.weights[i], levels->diagonals + (blend.first + i) * levels->order,
-                   levels->order);
+    for (size_t i = 0; i < combination.count; i++)
+        vector_add(values, combination.weights[i],
+                   levels->diagonals + (combination.first + i) * levels->order, levels->order);
 }
 
-bool levels_blend_is_zero(const Levels *levels, Blend blend)
+bool levels_combination_is_zero(const EnergyLevels *levels, LinearCombination combination)
 {
-    for (size_t i = 0; i < blend.count; i++)
-        TRY(!levels->mount->magnet.operators[blend.first + i].count);
+    for (size_t i = 0; i < combination.count; i++)
+        TRY(!levels->system->magnet.operators[combination.first + i].count);
     return true;
-}
-
-void levels_transform(const Levels *levels, Blend blend, Matrix *result, Matrix *spare)
-{
-    matrix_zero(result);
-    add_blend(levels, blend, result);
-    matrix_multiply(spare, result, AS_IS, &levels->vectors, AS_IS);
-    matrix_multiply(result, &levels->vectors, ADJOINT, spare, AS_IS);
 }

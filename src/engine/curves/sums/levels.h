@@ -1,40 +1,36 @@
-/* The levels of one sector, and operators in their eigenvectors. */
+/* The energy levels of one sector of a spin system in a field, and the average of each of the magnet's
+ * operators in each eigenstate. Where all operators commute, nothing is diagonalised. */
 #ifndef QIS_ENGINE_CURVES_SUMS_LEVELS_H
 #define QIS_ENGINE_CURVES_SUMS_LEVELS_H
 
+#include "engine/algorithms/eigensystem.h"
 #include "engine/curves/mount.h"
-#include "engine/sectors/eigenpairs.h"
-#include "engine/sparse/kernels/kernel.h"
-
-/* A weighted sum of consecutive operators of a mount's magnet. */
-typedef struct {
-    size_t first, count;
-    const double *weights;
-} Blend;
+#include "engine/schedule/rank_groups.h"
 
 typedef struct {
     /* Set by the caller */
-    Mount *mount;
-    size_t sector;
+    Mount *system;
+    size_t number; /* of the sector */
     const SparseLoops *loops;
     bool needs_diagonals;
 
-    Pool pool;
-    Grid grid;
-    size_t order; /* 0 on a rank that has no part in it */
-    double *energies, floor;
-    double *diagonals; /* operators x order */
-    Matrix vectors;    /* unless the mount commutes */
-} Levels;
+    Sector sector;
+    Eigensystem eigen;   /* its `levels` are the energies; it has no eigenvectors if all operators commute */
+    size_t order;        /* the number of levels; 0 on a rank that takes no part in the sector */
+    double lowest;       /* energy */
+    double *diagonals;   /* <a|O_o|a> at [o * order + a], for o > 0 */
+    double *lane_values; /* room to measure one panel */
+} EnergyLevels;
 
-/* Collective over the assigned grid. Enters the sector's block, unless the mount's pivot serves. */
-bool levels_find(Levels *levels, const Assignment *assignment, Blend hamiltonian, Error *error);
-void levels_free(Levels *levels);
+/* Collective over the assigned grid. Free the levels also if this fails. */
+bool levels_find(EnergyLevels *levels, const Assignment *assignment, LinearCombination hamiltonian,
+                 Error *error);
+void levels_free(EnergyLevels *levels);
 
-void levels_diagonal(const Levels *levels, Blend blend, double *values);
-bool levels_blend_is_zero(const Levels *levels, Blend blend);
+/* values[a] = <a|combination|a> */
+void levels_diagonal(const EnergyLevels *levels, LinearCombination combination, double *values);
 
-/* V^H blend V. Collective over the levels' grid. */
-void levels_transform(const Levels *levels, Blend blend, Matrix *result, Matrix *spare);
+/* Whether every operator in the combination is zero. */
+bool levels_combination_is_zero(const EnergyLevels *levels, LinearCombination combination);
 
 #endif

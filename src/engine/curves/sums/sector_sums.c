@@ -10,9 +10,9 @@ typedef struct {
     const Mount *mount;
     const Reading *readings;
     Pool pool;
-    Levels levels;
+    EnergyLevels levels;
     Transitions transitions;
-    Blend hamiltonian, moment;
+    LinearCombination hamiltonian, moment;
     size_t slope_count, width;
     Slope *slopes;
 
@@ -48,8 +48,8 @@ static bool make_blends(Summing *self, Error *error)
         vector_add(of_moment + part * each, part ? -self->job->parameters[couplings + part - 1] : -1, axis,
                    each);
     vector_add(weights + first, -key->field, of_moment, moments);
-    self->hamiltonian = (Blend){1, mount->magnet.active - 1, weights + 1};
-    self->moment = (Blend){first, moments, of_moment};
+    self->hamiltonian = (LinearCombination){1, mount->magnet.active - 1, weights + 1};
+    self->moment = (LinearCombination){first, moments, of_moment};
     if (!self->job->spectrum->has_slopes)
         return true;
     for (size_t j = 0; j < couplings; j++)
@@ -69,7 +69,7 @@ static bool take_room(Summing *self, Error *error)
     self->sums = TAKE(&self->pool, double, (self->job->spectrum->count + 1) * TALLY_SUMS * self->width);
     TRY(pool_check(&self->pool, error));
     for (size_t j = 0; j < self->slope_count; j++)
-        levels_diagonal(&self->levels, self->slopes[j].blend, self->changes + j * order);
+        levels_diagonal(&self->levels, self->slopes[j].combination, self->changes + j * order);
     return true;
 }
 
@@ -112,7 +112,7 @@ static void add_powers(const Summing *self, double beta, double *sums)
 {
     const size_t width = self->width;
     for (size_t a = 0; a < self->levels.order; a++)
-        self->probe[a] = self->weights[a] > 0 ? self->levels.energies[a] - self->levels.floor : 0;
+        self->probe[a] = self->weights[a] > 0 ? self->levels.eigen.levels[a] - self->levels.lowest : 0;
     for (size_t power = 1; power < TALLY_SUMS; power++) {
         multiply(self, beta, self->probe);
         add_sum(self, beta, true, sums + power * width);
@@ -129,7 +129,7 @@ static void sum_levels(const Summing *self, const Reading *reading, double *sums
     const bool commutes = !reading_needs_response(reading, self->job->spectrum);
     for (size_t a = 0; a < order; a++)
         self->weighted[a] = self->weights[a] =
-            boltzmann(beta * (self->levels.energies[a] - self->levels.floor));
+            boltzmann(beta * (self->levels.eigen.levels[a] - self->levels.lowest));
     add_sum(self, beta, true, sums);
     if (reading->probe < PROBE_VALUE)
         add_powers(self, beta, sums);
@@ -151,12 +151,13 @@ static bool sum_probe(Summing *self, size_t first, size_t end, Error *error)
     const Reading *readings = self->readings;
     const size_t size = TALLY_SUMS * self->width;
     const bool is_value = readings[first].probe == PROBE_VALUE;
-    const Blend probe =
-        is_value ? (Blend){self->mount->magnet.observed.word[2 * readings[first].observed + 1], 1, &ONE}
+    const LinearCombination probe =
+        is_value ? (LinearCombination){self->mount->magnet.observed.word[2 * readings[first].observed + 1], 1,
+                                       &ONE}
                  : self->moment;
     if (is_value || (readings[first].probe > PROBE_VALUE && !readings->key.is_shifted))
         levels_diagonal(&self->levels, probe, self->probe);
-    for (size_t i = first; comm_is_root(&self->levels.grid.comm) && i < end; i++)
+    for (size_t i = first; comm_is_root(&self->levels.eigen.grid.comm) && i < end; i++)
         if (i > first && readings[i].beta == readings[i - 1].beta)
             vector_copy(self->sums + i * size, self->sums + (i - 1) * size, size);
         else
@@ -193,21 +194,21 @@ static double shift(const Summing *self, const Reading *reading, double sz, doub
 /* Half of the copies that flips make of a sector have the opposite Sz. */
 static void add_to_tally(const Summing *self, size_t index)
 {
-    const Symmetry *symmetry = &self->mount->magnet.symmetry;
-    const Sector *sector = &self->mount->magnet.sectors[self->job->sector];
+    const BlockSymmetry *symmetry = &self->mount->magnet.symmetry;
+    const SectorLabel *sector = &self->mount->magnet.sectors[self->job->sector];
     const Reading *reading = &self->readings[index];
     const size_t size = TALLY_SUMS * self->width;
     const bool is_shifted = reading->key.is_shifted && (reading->field != 0 || reading->probe > PROBE_VALUE);
     int signs = 1;
-    for (int mirror = MIRROR_FLIPS; is_shifted && mirror < MIRRORS; mirror += 2)
-        signs = symmetry->has_mirror[mirror] ? 2 : signs;
+    for (int involution = INVOLUTION_FLIPS; is_shifted && involution < INVOLUTIONS; involution += 2)
+        signs = symmetry->has_involution[involution] ? 2 : signs;
     Tally *tally = self->job->tally;
     double *copy = self->sums + self->job->spectrum->count * size;
     for (int sign = 0; sign < signs; sign++) {
         const double sz = (sign ? -1 : 1) * (symmetry->top_charge / 2.0 - sector->charge);
         vector_copy(copy, self->sums + index * size, size);
         vector_scale(copy, (double)sector->multiplicity / signs, size);
-        const double floor = self->levels.floor + (is_shifted ? shift(self, reading, sz, copy) : 0);
+        const double floor = self->levels.lowest + (is_shifted ? shift(self, reading, sz, copy) : 0);
         tally_add(tally, self->job->set * tally->agenda->reading_count + self->job->spectrum->first + index,
                   floor, copy);
     }
@@ -221,8 +222,8 @@ bool sector_sums_add(const SectorJob *job, const Assignment *assignment, Error *
     Summing self = {.job = job,
                     .mount = spectrum->mount,
                     .readings = readings,
-                    .levels = {.mount = spectrum->mount,
-                               .sector = job->sector,
+                    .levels = {.system = spectrum->mount,
+                               .number = job->sector,
                                .loops = job->loops,
                                .needs_diagonals = spectrum->needs_diagonals},
                     .width = job->tally->width};
@@ -232,7 +233,7 @@ bool sector_sums_add(const SectorJob *job, const Assignment *assignment, Error *
         return true;
     self.transitions = (Transitions){
         .levels = &self.levels, .slope_count = self.slope_count, .width = self.width, .slopes = self.slopes};
-    TRY(comm_agree(&self.levels.grid.comm, take_room(&self, error), error) &&
+    TRY(comm_agree(&self.levels.eigen.grid.comm, take_room(&self, error), error) &&
         (!spectrum->responses || transitions_open(&self.transitions, error)));
     for (size_t first = 0, end = 0; first < spectrum->count; first = end) {
         while (end < spectrum->count && readings[end].probe == readings[first].probe &&

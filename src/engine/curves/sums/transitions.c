@@ -27,7 +27,7 @@ static void fill_kernel(const Contraction *self, size_t reading, double energy, 
 {
     const size_t rows = self->of->probe.rows;
     const double beta = self->readings[reading].beta, *weights = self->weights + reading * rows,
-                 own = boltzmann(beta * (energy - self->of->levels->floor));
+                 own = boltzmann(beta * (energy - self->of->levels->lowest));
     for (size_t r = 0; r < rows; r++) {
         const double y = beta * (self->energies[r] - energy);
         if (fabs(y) < SERIES_GAP) {
@@ -58,7 +58,7 @@ static void contract(const Contraction *self, const Matrix *matrices, size_t cou
     vector_fill(self->table, 0, self->count * count);
     vector_fill(self->products, 0, rows * count);
     for (size_t column = 0; column < probe->columns; column++) {
-        const double energy = self->of->levels->energies[matrix_column(probe, column)];
+        const double energy = self->of->levels->eigen.levels[matrix_column(probe, column)];
         for (size_t r = 0; r < rows; r++)
             self->inverse_gaps[r] = self->energies[r] != energy ? 1 / (self->energies[r] - energy) : 0;
         for (size_t t = 0; t < self->count; t++)
@@ -74,7 +74,7 @@ static void contract(const Contraction *self, const Matrix *matrices, size_t cou
 static void multiply_part(Transitions *self, const Matrix *slope, double near_gap, bool takes_near,
                           Matrix *product)
 {
-    const double *energies = self->levels->energies;
+    const double *energies = self->levels->eigen.levels;
     for (size_t column = 0; column < slope->columns; column++)
         for (size_t row = 0; row < slope->rows; row++) {
             const double gap = energies[matrix_column(slope, column)] - energies[matrix_row(slope, row)],
@@ -121,25 +121,26 @@ static void add_slopes(const Transitions *self, const Contraction *contraction, 
 
 bool transitions_open(Transitions *self, Error *error)
 {
-    const Levels *levels = self->levels;
-    self->probe = matrix_like(&levels->vectors, &self->pool);
-    self->spare = matrix_like(&levels->vectors, &self->pool);
+    const EnergyLevels *levels = self->levels;
+    self->probe = matrix_like(&levels->eigen.vectors, &self->pool);
+    self->spare = matrix_like(&levels->eigen.vectors, &self->pool);
     self->of_slopes = TAKE(&self->pool, Matrix, self->slope_count);
     for (size_t j = 0; self->of_slopes && j < self->slope_count; j++)
-        if (!levels_blend_is_zero(levels, self->slopes[j].blend))
-            self->of_slopes[j] = matrix_like(&levels->vectors, &self->pool);
-    TRY(comm_agree(&levels->grid.comm, pool_check(&self->pool, error), error));
+        if (!levels_combination_is_zero(levels, self->slopes[j].combination))
+            self->of_slopes[j] = matrix_like(&levels->eigen.vectors, &self->pool);
+    TRY(comm_agree(&levels->eigen.grid.comm, pool_check(&self->pool, error), error));
     for (size_t j = 0; j < self->slope_count; j++)
         if (self->of_slopes[j].data)
-            levels_transform(levels, self->slopes[j].blend, &self->of_slopes[j], &self->spare);
+            eigensystem_transform(&levels->eigen, self->slopes[j].combination, &self->of_slopes[j],
+                                  &self->spare);
     return true;
 }
 
-bool transitions_add(Transitions *self, Blend probe, const Reading *readings, size_t count, double *sums,
-                     Error *error)
+bool transitions_add(Transitions *self, LinearCombination probe, const Reading *readings, size_t count,
+                     double *sums, Error *error)
 {
     SCOPED_POOL(scratch);
-    const Levels *levels = self->levels;
+    const EnergyLevels *levels = self->levels;
     const size_t rows = self->probe.rows, matrices = size_max(self->slope_count, 1);
     const bool is_kubo = readings->probe == PROBE_RESPONSE;
     const Contraction contraction = {self,
@@ -155,14 +156,14 @@ bool transitions_add(Transitions *self, Blend probe, const Reading *readings, si
     for (size_t j = 0; parts && is_kubo && j < self->slope_count; j++)
         if (self->of_slopes[j].data && !self->slopes[j].is_factor)
             parts[j] = matrix_like(&self->probe, &scratch);
-    TRY(comm_agree(&levels->grid.comm, pool_check(&scratch, error), error));
+    TRY(comm_agree(&levels->eigen.grid.comm, pool_check(&scratch, error), error));
     for (size_t r = 0; r < rows; r++) {
-        contraction.energies[r] = levels->energies[matrix_row(&self->probe, r)];
+        contraction.energies[r] = levels->eigen.levels[matrix_row(&self->probe, r)];
         for (size_t t = 0; t < count; t++)
             contraction.weights[t * rows + r] =
-                boltzmann(readings[t].beta * (contraction.energies[r] - levels->floor));
+                boltzmann(readings[t].beta * (contraction.energies[r] - levels->lowest));
     }
-    levels_transform(levels, probe, &self->probe, &self->spare);
+    eigensystem_transform(&levels->eigen, probe, &self->probe, &self->spare);
     if (self->slope_count)
         add_slopes(self, &contraction, sums);
     if (is_kubo)

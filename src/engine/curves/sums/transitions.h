@@ -9,13 +9,13 @@
 /* What a free parameter does: it adds `gain` times its blend to H, and a g factor takes it from the moment.
  */
 typedef struct {
-    Blend blend;
+    LinearCombination combination;
     double gain;
     bool is_factor;
 } Slope;
 
 typedef struct {
-    const Levels *levels;
+    const EnergyLevels *levels;
     size_t slope_count, width;
     const Slope *slopes;
     Pool pool;
@@ -27,7 +27,7 @@ typedef struct {
 bool transitions_open(Transitions *self, Error *error);
 
 /* Adds this rank's part to the sums of some readings of one probe, which are in the order of their beta. */
-bool transitions_add(Transitions *self, Blend probe, const Reading *readings, size_t count, double *sums,
-                     Error *error);
+bool transitions_add(Transitions *self, LinearCombination probe, const Reading *readings, size_t count,
+                     double *sums, Error *error);
 
 #endif

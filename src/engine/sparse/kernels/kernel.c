@@ -1,10 +1,11 @@
 #include "engine/sparse/kernels/kernel.h"
 
 /* Takes one or two steps through a pass, tile by tile. */
-static void sweep(const KernelLoops *loops, size_t number, const Step *first, const Step *second)
+static void sweep(const KernelLoops *loops, size_t number, const StencilStep *first,
+                  const StencilStep *second)
 {
     const Stencil *stencil = first->stencil;
-    const Pass *pass = &stencil->passes[number];
+    const StencilPass *pass = &stencil->passes[number];
     const size_t tiles = stencil->blocks >> pass->tile_bits,
                  across = pass->tile_bits ? pass->moves[pass->tile_bits - 1] : 0;
     for (size_t tile = 1, block = 0; tile <= tiles; tile++) {
@@ -16,18 +17,18 @@ static void sweep(const KernelLoops *loops, size_t number, const Step *first, co
     }
 }
 
-void chain_add_step(StepChain *chain, const Step *step)
+void chain_add_step(StepChain *chain, const StencilStep *step)
 {
     if (step->stencil->pass_count == 1) {
         sweep(chain->loops, 0, step, NULL);
         return;
     }
-    Step opening = *step;
+    StencilStep opening = *step;
     opening.sum = NULL;
     sweep(chain->loops, chain->pass, chain->is_pending ? &chain->pending : &opening,
           chain->is_pending ? &opening : NULL);
     *chain = (StepChain){chain->loops, true, !chain->pass, *step};
-    chain->pending.recall = -1;
+    chain->pending.previous_weight = -1;
 }
 
 void chain_finish_steps(StepChain *chain)
@@ -37,7 +38,7 @@ void chain_finish_steps(StepChain *chain)
     chain->is_pending = false;
 }
 
-void kernel_step(const KernelLoops *loops, const Step *step)
+void kernel_step(const KernelLoops *loops, const StencilStep *step)
 {
     StepChain chain = {.loops = loops};
     chain_add_step(&chain, step);

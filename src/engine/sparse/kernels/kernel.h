@@ -15,12 +15,12 @@ typedef struct {
     const void *table; /* in the panels' precision */
     const void *current;
     void *next, *sum; /* sum may be NULL */
-    double gain, recall, next_weight, current_weight;
+    double gain, previous_weight, next_weight, current_weight;
     /* Unless NULL: blocks farther than `radius` from `origin` are zero and stay so. */
     const uint8_t *distances;
     size_t origin;
     int radius;
-} Step;
+} StencilStep;
 
 /* The blocks of one tile of a pass, from the first that is visited. */
 typedef struct {
@@ -30,7 +30,7 @@ typedef struct {
 } Tile;
 
 typedef struct {
-    void (*pass)(const Step *step, const Pass *pass, Tile tile);
+    void (*pass)(const StencilStep *step, const StencilPass *pass, Tile tile);
     /* Adds the sum over lanes of v[r] v[r xor flip] to the two doubles of row r's slot, for stencil_collect.
      */
     void (*measure)(const Stencil *stencil, const void *panel, double *measured);
@@ -42,17 +42,17 @@ typedef struct {
 
 /* next = gain (A - shift) current - recall next; then, unless it is NULL, sum += weight next. */
 typedef struct {
-    const Sparse *matrix;
+    const SparseMatrix *matrix;
     const double *current;
     double *next, *sum;
-    double gain, shift, recall, weight;
+    double gain, shift, previous_weight, weight;
 } SparseStep;
 
 /* For a sparse matrix, in double precision. */
 typedef struct {
     void (*step)(const SparseStep *step);
     /* <v|A|v> of each lane, into a row of a panel. */
-    void (*measure)(const Sparse *matrix, const double *panel, double lanes[DOUBLE_LANES]);
+    void (*measure)(const SparseMatrix *matrix, const double *panel, double lanes[DOUBLE_LANES]);
 } SparseLoops;
 
 /* One site's spin in a chunk of shots. With m = 2 spin field and f = 1 / (1 + exp(-m)), the loss of a shot is
@@ -93,13 +93,13 @@ typedef struct {
     const KernelLoops *loops;
     bool is_pending;
     size_t pass; /* that the pending step still lacks */
-    Step pending;
+    StencilStep pending;
 } StepChain;
 
-void chain_add_step(StepChain *chain, const Step *step);
+void chain_add_step(StepChain *chain, const StencilStep *step);
 void chain_finish_steps(StepChain *chain);
 
 /* A chain of one. */
-void kernel_step(const KernelLoops *loops, const Step *step);
+void kernel_step(const KernelLoops *loops, const StencilStep *step);
 
 #endif

@@ -7,9 +7,10 @@
 typedef Scalar Vector __attribute__((vector_size(VECTOR_BYTES), may_alias));
 typedef Scalar Narrow __attribute__((vector_size(16)));
 
-INLINED void NAMED(apply_to_rows)(const Step *step, const Pass *pass, size_t row, const uint32_t *patterns)
+INLINED void NAMED(apply_to_rows)(const StencilStep *step, const StencilPass *pass, size_t row,
+                                  const uint32_t *patterns)
 {
-    const Group *groups = step->stencil->groups;
+    const FlipGroup *groups = step->stencil->groups;
     const Scalar *table = step->table;
     const void *current = step->current;
     Vector sum[SUMMED_ROWS][PARTS];
@@ -25,9 +26,10 @@ INLINED void NAMED(apply_to_rows)(const Step *step, const Pass *pass, size_t row
         EACH_SUM sum[t][part] += coefficients[t] * ROW(current, source ^ (t * ROW_BYTES))[part];
     }
 
-    const Scalar gain = (Scalar)step->gain, recall = (Scalar)step->recall;
+    const Scalar gain = (Scalar)step->gain, previous_weight = (Scalar)step->previous_weight;
     Vector *next = ROW(step->next, row * ROW_BYTES);
-    EACH_SUM next[t * PARTS + part] = sum[t][part] = gain * sum[t][part] - recall * next[t * PARTS + part];
+    EACH_SUM next[t * PARTS + part] = sum[t][part] =
+        gain * sum[t][part] - previous_weight * next[t * PARTS + part];
     if (!step->sum)
         return;
     const Scalar next_weight = (Scalar)step->next_weight, current_weight = (Scalar)step->current_weight;
@@ -43,7 +45,7 @@ INLINED void NAMED(fetch_rows)(const void *panel, size_t row)
     UNROLLED for (size_t t = 0; t < SUMMED_ROWS; t++) __builtin_prefetch(ROW(panel, (row + t) * ROW_BYTES));
 }
 
-INLINED void NAMED(fetch_slots)(const Step *step, const Pass *pass, const uint32_t *patterns)
+INLINED void NAMED(fetch_slots)(const StencilStep *step, const StencilPass *pass, const uint32_t *patterns)
 {
     for (size_t g = pass->first_patterned;
          g < pass->end_patterned && step->stencil->groups[g].bits > CACHED_SLOT_BITS; g++) {
@@ -53,12 +55,12 @@ INLINED void NAMED(fetch_slots)(const Step *step, const Pass *pass, const uint32
     }
 }
 
-TARGET static void NAMED(pass)(const Step *shared_step, const Pass *shared_pass, Tile tile)
+TARGET static void NAMED(pass)(const StencilStep *shared_step, const StencilPass *shared_pass, Tile tile)
 {
     /* Private copies, which the stores to the panels cannot alias. */
     const Stencil stencil = *shared_step->stencil;
-    const Pass pass = *shared_pass;
-    Step step = *shared_step;
+    const StencilPass pass = *shared_pass;
+    StencilStep step = *shared_step;
     step.stencil = &stencil;
     const size_t patterned = stencil.group_count - stencil.constant_count;
     const uint32_t *patterns = stencil.patterns + (pass.first_patterned - stencil.constant_count);

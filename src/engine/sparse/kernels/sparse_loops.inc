@@ -4,7 +4,7 @@
 #define EACH_PART UNROLLED for (size_t part = 0; part < PARTS; part++)
 
 /* Two sums hide the latency of a multiply-add. */
-INLINED void apply_row(const Sparse *matrix, size_t row, const double *panel, Vector sum[PARTS])
+INLINED void apply_row(const SparseMatrix *matrix, size_t row, const double *panel, Vector sum[PARTS])
 {
     const size_t end = matrix->start[row + 1];
     size_t i = matrix->start[row];
@@ -23,26 +23,26 @@ INLINED void apply_row(const Sparse *matrix, size_t row, const double *panel, Ve
 TARGET static void sparse_step(const SparseStep *given)
 {
     const SparseStep step = *given;
-    const Sparse matrix = *step.matrix;
+    const SparseMatrix matrix = *step.matrix;
     for (size_t row = 0; row < matrix.rows; row++) {
         Vector sum[PARTS], *next = ROW(step.next, row * ROW_BYTES);
         apply_row(&matrix, row, step.current, sum);
         EACH_PART sum[part] = step.gain * (sum[part] - step.shift * ROW(step.current, row * ROW_BYTES)[part]);
-        if (step.recall != 0)
-            EACH_PART sum[part] -= step.recall * next[part];
+        if (step.previous_weight != 0)
+            EACH_PART sum[part] -= step.previous_weight * next[part];
         EACH_PART next[part] = sum[part];
         if (step.sum)
             EACH_PART ROW(step.sum, row * ROW_BYTES)[part] += step.weight * sum[part];
     }
 }
 
-INLINED void add_element(const struct Element *element, const double *panel, Vector sum[PARTS])
+INLINED void add_element(const struct MatrixElement *element, const double *panel, Vector sum[PARTS])
 {
     EACH_PART sum[part] += element->value * ROW(panel, (size_t)element->row * ROW_BYTES)[part] *
                            ROW(panel, (size_t)element->column * ROW_BYTES)[part];
 }
 
-TARGET static void sparse_measure(const Sparse *matrix, const double *panel, double lanes[DOUBLE_LANES])
+TARGET static void sparse_measure(const SparseMatrix *matrix, const double *panel, double lanes[DOUBLE_LANES])
 {
     Vector sum[PARTS], other[PARTS];
     size_t i = 0;

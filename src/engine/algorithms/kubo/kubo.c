@@ -1,0 +1,184 @@
+#include "engine/algorithms/kubo/kubo.h"
+
+#include "base/vector.h"
+#include "engine/algorithms/chebyshev.h"
+#include "engine/algorithms/kubo/filter.h"
+#include "engine/algorithms/spectral_bounds.h"
+
+enum { USUAL_SAMPLES = 16 };
+
+/* Seconds on the reference core: for a flop of the Gram matrix, and to add one number to a sketch. */
+static const double GRAM_FLOP = 5e-11, SKETCHED_NUMBER = 2e-9;
+
+KuboJob kubo_job(const Problem *problem, Request request, uint64_t seed)
+{
+    return (KuboJob){.operators =
+                         problem->count + (request.wants & WANT_OBSERVED ? problem->observed.count : 0),
+                     .samples = size_max(request.samples, 2),
+                     .seed = seed};
+}
+
+KuboJob kubo_usual_job(const Demand *demand, const Plan *plan)
+{
+    const Problem *problem = demand->problem;
+    const bool is_needed =
+        demand->counts_error_bars && (problem->errors || plan->samples) && !plan->is_classical;
+    return (KuboJob){.operators = size_min(problem->count + problem->observed.count, MOST_COVARIANT_TERMS),
+                     .samples = is_needed ? USUAL_SAMPLES : 0};
+}
+
+double kubo_work(const KuboJob *job, const KuboSectorCosts *costs)
+{
+    const double rows = costs->order * costs->parts, order = (double)job->operators + 1,
+                 degree = (double)filter_degree(costs->half_width);
+    const double applications = 1.5 * chebyshev_usual_degree(costs->half_width, 1e-7) + degree;
+    const double a_sample =
+        degree * (ceil(order / costs->lanes) * costs->step_seconds + costs->terms_seconds) +
+        applications * costs->apply_seconds +
+        order * (rows * SKETCHED_NUMBER + order * gram_sketch_length(job, rows) * GRAM_FLOP);
+    return fmin((double)job->samples, costs->order) * a_sample + 25 * costs->apply_seconds + 1e-4;
+}
+
+double kubo_bytes(const KuboJob *job, const KuboSectorCosts *costs)
+{
+    const double rows = costs->order * costs->parts, order = (double)job->operators + 1,
+                 degree = (double)filter_degree(costs->half_width),
+                 vectors = 4 + fmin(gram_most_exact(job, rows), (double)job->samples / 2);
+    return rows * (2 * ROW_BYTES + sizeof(float) * (degree + 1) + sizeof(double) * vectors) +
+           order * (sizeof(float) * gram_sketch_length(job, rows) +
+                    sizeof(double) * order * (double)(gram_groups(job) + 3)) +
+           6 * sizeof(double) * degree * degree;
+}
+
+typedef struct {
+    const KuboJob *job;
+    Sector *sector;
+    ThermalSums *sums;
+    bool uses_rigorous_bounds;
+    size_t ranks, units_a_rank;
+
+    Pool pool; /* for the selected sector */
+    size_t selected;
+    Gram *gram; /* NULL if the sector is empty */
+} KuboSampling;
+
+static bool select_sector(KuboSampling *self, size_t number, Error *error)
+{
+    Sector *sector = self->sector;
+    pool_free(&self->pool);
+    self->gram = NULL;
+    self->selected = number;
+    TRY(sector_select(sector, number, error));
+    if (!sector->order)
+        return true;
+    double *work = TAKE(&self->pool, double, 3 * sector->rows);
+    TRY(pool_check(&self->pool, error) && sector->back_end->build_exponent(sector, error));
+    if (!self->uses_rigorous_bounds && bounds_half_width(sector->bounds) >= NARROW_SPECTRUM)
+        TRY(spectral_bounds_tighten(sector, work, error));
+    pool_drop(&self->pool, work);
+    sector_prepare_steps(sector, sector->back_end->lowest_precision);
+    return gram_open(&self->gram, self->job, sector, &self->pool, error);
+}
+
+/* Sectors differ in cost, so the samples of each are dealt to the ranks in turn. */
+static bool add_sample(void *context, size_t unit, Error *error)
+{
+    KuboSampling *self = context;
+    const size_t index = unit % self->units_a_rank * self->ranks + unit / self->units_a_rank,
+                 number = index / self->job->samples;
+    if (number >= self->sector->sector_count)
+        return true;
+    TRY(self->selected == number || select_sector(self, number, error));
+    if (self->gram)
+        gram_add(self->gram, index % self->job->samples, self->sums);
+    return true;
+}
+
+static bool sum_gram_matrices(const Trace *trace, KuboSampling self, Pool *pool, Error *error)
+{
+    const size_t order = self.job->operators + 1, size = (1 + gram_groups(self.job)) * order * order;
+    self.ranks = (size_t)trace->comm->size;
+    self.units_a_rank = (self.sector->sector_count * self.job->samples + self.ranks - 1) / self.ranks;
+    self.selected = NO_SECTOR;
+    const bool success =
+        comm_agree(trace->comm, thermal_sums_open(self.sums, pool, 1, size, 0, error), error) &&
+        trace_share_units(trace, self.units_a_rank * self.ranks, add_sample, &self, error);
+    pool_free(&self.pool);
+    return success && thermal_sums_reduce(self.sums, trace->comm, error);
+}
+
+/* Normalises a Gram matrix, subtracts the products of the means, which stand in its last row, and undoes the
+ * factors. */
+static void gram_to_hessian(double *hessian, const double *gram, const KuboJob *job)
+{
+    const size_t count = job->operators;
+    const double *means = gram + count * (count + 1), weight = means[count];
+    for (size_t i = 0; i < count; i++)
+        for (size_t j = 0; j < count; j++)
+            hessian[i * count + j] = (gram[i * (count + 1) + j] - means[i] * means[j] / weight) / weight /
+                                     job->factors[i] / job->factors[j];
+}
+
+/* The jackknife: the scaled change of the Hessian when each group is left out. A group's deviation overwrites
+ * the Gram matrix before its own. */
+static void find_deviations(const KuboJob *job, double *grams, double *all, const double *hessian)
+{
+    const size_t count = job->operators, square = count * count, size = (count + 1) * (count + 1),
+                 groups = gram_groups(job);
+    const double others = (double)groups - 1;
+    vector_add(all, -1, grams, size);
+    for (double *without = grams + size; without <= grams + groups * size; without += size)
+        for (size_t i = 0; i < size; i++)
+            without[i] = grams[i] + (all[i] - without[i]) * (double)groups / others;
+    for (size_t group = 0; group < groups; group++) {
+        double *deviation = grams + group * square;
+        gram_to_hessian(deviation, grams + (group + 1) * size, job);
+        vector_add(deviation, -1, hessian, square);
+        vector_scale(deviation, sqrt(others / (double)groups), square);
+    }
+}
+
+static bool read_hessian(const KuboJob *job, const ThermalSums *sums, Pool *pool, Averages *averages,
+                         Error *error)
+{
+    const size_t count = job->operators, size = (count + 1) * (count + 1);
+    double *all = TAKE(pool, double, size), *hessian = TAKE(pool, double, count *count);
+    TRY(pool_check(pool, error));
+    for (size_t group = 0; group <= gram_groups(job); group++)
+        vector_add(all, 1, sums->hessian + group * size, size);
+    gram_to_hessian(hessian, all, job);
+    find_deviations(job, sums->hessian, all, hessian);
+    averages->curvature_kind = CURVATURE_SAMPLED;
+    averages->curvature = hessian;
+    averages->deviations = sums->hessian;
+    averages->deviation_count = gram_groups(job);
+    averages->curvature_bias =
+        FILTER_ERROR + 1.5 * (double)count * sums->moments[SQUARED_ERROR] / sums->operators[0];
+    return true;
+}
+
+bool kubo_measure(const Trace *trace, Sector *sector, KuboJob job, Pool *pool, Averages *averages,
+                  Error *error)
+{
+    const Problem *problem = trace->problem;
+    double *factors = TAKE(pool, double, job.operators);
+    TRY(comm_agree(trace->comm, pool_check(pool, error), error));
+    for (size_t j = 0; j < job.operators; j++) {
+        const double bound = j < problem->count ? term_bound(&problem->terms, j)
+                                                : term_bound(&problem->observed, j - problem->count);
+        factors[j] = bound > 0 ? 1 / bound : 1;
+    }
+    job.factors = factors;
+    for (int round = 0; round < 2; round++) {
+        ThermalSums sums;
+        const KuboSampling sampling = {
+            .job = &job, .sector = sector, .sums = &sums, .uses_rigorous_bounds = round > 0};
+        TRY(sum_gram_matrices(trace, sampling, pool, error));
+        if (thermal_sums_are_valid(&sums))
+            return comm_agree(trace->comm,
+                              !comm_is_root(trace->comm) || read_hessian(&job, &sums, pool, averages, error),
+                              error);
+        pool_drop(pool, sums.all);
+    }
+    return true;
+}

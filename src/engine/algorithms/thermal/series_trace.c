@@ -1,0 +1,180 @@
+#include "engine/algorithms/thermal/series_trace.h"
+
+#include <float.h>
+
+#include "base/random.h"
+#include "base/vector.h"
+#include "engine/algorithms/spectral_bounds.h"
+
+/* Adds `totals`, the sums of <v|O_o|v> over some vectors, to the thermal sums. Returns their factor there. */
+static double add_totals_to_sums(const SeriesTrace *self)
+{
+    const Sector *sector = &self->sector;
+    const double top = sector->bounds.top, *totals = self->totals,
+                 first_moment = vector_dot(sector->weights, totals, sector->active_count) - top * totals[0],
+                 factor = self->share * thermal_sums_raise_shift(self->sums, top);
+    thermal_sums_add_moments(self->sums, top, self->share * totals[0], self->share * first_moment, 0);
+    vector_add(self->sums->operators, factor, totals, sector->measured_count);
+    return factor;
+}
+
+static void flush_totals(SeriesTrace *self)
+{
+    if (!self->has_totals)
+        return;
+    sector_flush_totals(&self->sector, self->totals);
+    add_totals_to_sums(self);
+    vector_fill(self->totals, 0, self->sector.measured_count);
+    self->has_totals = false;
+}
+
+/* The arrays serve on for the next sector if it has the same size. */
+static bool take_arrays(SeriesTrace *self, Error *error)
+{
+    const Sector *sector = &self->sector;
+    const OperatorExpansions *sampled = self->trace->sampled;
+    if (self->panel_rows == sector->rows)
+        return true;
+    pool_free(&self->pool);
+    self->series = (ChebyshevSeries){0};
+    self->panel_rows = sector->rows;
+    sector_take_panels(sector, self->panels, COUNT_OF(self->panels), &self->pool);
+    self->totals = TAKE(&self->pool, double, sector->measured_count);
+    self->lane_values = TAKE(&self->pool, double, sampled ? sector->measured_count *SINGLE_LANES : 0);
+    self->term_values = TAKE(&self->pool, double, sampled ? sampled->count + 1 : 0);
+    return pool_check(&self->pool, error);
+}
+
+/* An error d in every vector changes an average by at most 2 d / sqrt(mean weight). */
+static bool choose_series(SeriesTrace *self, Error *error)
+{
+    Sector *sector = &self->sector;
+    const SpectralBounds bounds = sector->bounds;
+    const double accuracy = self->trace->request.accuracy,
+                 allowed = fmax(accuracy, 1e-14) * sqrt(bounds.mean_weight) / 4,
+                 largest_level = fmax(fabs(bounds.top), fabs(bounds.bottom));
+    const bool floats_suffice = FLT_EPSILON <= allowed && FLT_EPSILON * largest_level <= accuracy / 2;
+    sector_prepare_steps(sector, floats_suffice ? sector->back_end->lowest_precision : DOUBLE);
+    const double epsilon = sector->precision == SINGLE ? FLT_EPSILON : DBL_EPSILON;
+    TRY(chebyshev_expand_exp(&self->series, &self->pool, bounds_half_width(bounds) / 2, fmax(allowed, 1e-17),
+                             error));
+    self->vector_error = self->series.tail + epsilon / 2;
+    self->rounding_error = epsilon / 2 * largest_level;
+    return true;
+}
+
+bool series_trace_select(SeriesTrace *self, size_t number, Error *error)
+{
+    Sector *sector = &self->sector;
+    const size_t samples = self->trace->plan->samples;
+    if (sector->number == number)
+        return true;
+    flush_totals(self);
+    TRY(comm_agree(&sector->comm, sector_select(sector, number, error), error));
+    if (!sector->order)
+        return true;
+    TRY(comm_agree(&sector->comm, take_arrays(self, error) && sector->back_end->build_exponent(sector, error),
+                   error));
+    self->share = sector->multiplicity / (samples ? (double)(samples * sector->parts) : 1);
+    const double half = bounds_half_width(sector->bounds);
+    if (!(half < LARGEST_SERIES_NORM))
+        return FAIL(error, "the norm of beta H, %.3g, is too large for a Chebyshev series", half);
+    if (!self->trace->uses_rigorous_bounds && half >= sector->back_end->narrowest_for_lanczos)
+        TRY(spectral_bounds_tighten(sector, self->panels[SPARE_PANEL], error));
+    return comm_agree(&sector->comm, choose_series(self, error), error);
+}
+
+static void draw_random_signs(const SeriesTrace *self, size_t first_sample, size_t lanes)
+{
+    const Sector *sector = &self->sector;
+    Random streams[SINGLE_LANES];
+    uint64_t signs[SINGLE_LANES];
+    for (size_t lane = 0; lane < lanes; lane++) {
+        streams[lane] =
+            random_stream(self->trace->seed,
+                          self->first_stream + (first_sample + lane) * sector->sector_count + sector->number);
+        random_skip(&streams[lane], (size_t)sector->comm.rank * sector->rows / 64);
+    }
+    for (size_t row = 0; row < sector->rows; row++)
+        for (size_t lane = 0; lane < lanes; lane++) {
+            signs[lane] = row % 64 ? signs[lane] >> 1 : random_bits(&streams[lane]);
+            panel_add(sector, self->panels[START_PANEL], row, lane, 1 - 2 * (double)(signs[lane] & 1));
+        }
+}
+
+static void measure_samples(SeriesTrace *self, size_t first_sample, size_t lanes)
+{
+    Sector *sector = &self->sector;
+    const size_t width = self->trace->sampled->count + 1;
+    sector->back_end->measure_lanes(sector, self->panels[THERMAL_PANEL], self->lane_values);
+    for (size_t lane = 0; lane < lanes; lane++) {
+        for (size_t o = 0; o < sector->measured_count; o++)
+            self->totals[o] = self->lane_values[o * sector_lanes(sector) + lane];
+        const double factor = add_totals_to_sums(self);
+        self->term_values[0] = self->totals[0];
+        expansions_values(self->trace->sampled, self->totals, self->term_values + 1);
+        vector_add(self->sums->samples + (first_sample + lane) * width, factor, self->term_values, width);
+    }
+}
+
+/* The squared norm of this rank's rows of (K - top) v = half width (x - 1) v, over all lanes. */
+static double second_moment(SeriesTrace *self)
+{
+    Sector *sector = &self->sector;
+    const double half = bounds_half_width(sector->bounds);
+    void *thermal = self->panels[THERMAL_PANEL], *spare = self->panels[SPARE_PANEL];
+    memcpy(spare, thermal, sector->rows * ROW_BYTES);
+    sector_step(sector,
+                &(RecurrenceStep){.current = thermal, .next = spare, .gain = 0.5, .previous_weight = 1});
+    return half * half * sector->back_end->square_norm(sector, spare);
+}
+
+/* Every sum is linear in a rank's rows, so ranks that share the rows need no reduction of their own. */
+static void add_panel(SeriesTrace *self, size_t first, size_t lanes)
+{
+    Sector *sector = &self->sector;
+    ThermalSums *sums = self->sums;
+    const bool is_exact = !self->trace->plan->samples;
+    const ChebyshevRecurrence recurrence = {.degree = self->series.degree,
+                                            .start = self->panels[START_PANEL],
+                                            .spare = self->panels[SPARE_PANEL],
+                                            .square_norm = (double)(lanes * (is_exact ? 1 : sector->rows)),
+                                            .coefficients = self->series.coefficients,
+                                            .sum = self->panels[THERMAL_PANEL],
+                                            .is_localised = is_exact,
+                                            .origin = first};
+    memset(recurrence.start, 0, sector->rows * ROW_BYTES);
+    for (size_t lane = 0; is_exact && lane < lanes; lane++)
+        panel_add(sector, recurrence.start, (first + lane) * sector->parts, lane, 1);
+    if (!is_exact)
+        draw_random_signs(self, first, lanes);
+    sums->escaped_bounds = !chebyshev_recur(sector, &recurrence);
+
+    self->has_totals = !self->trace->sampled;
+    if (self->has_totals)
+        sector->back_end->measure_totals(sector, recurrence.sum, self->totals);
+    else
+        measure_samples(self, first, lanes);
+    if (self->trace->request.wants & WANT_VARIANCE)
+        thermal_sums_add_moments(sums, sector->bounds.top, 0, 0, self->share * second_moment(self));
+    const double factor = self->share * thermal_sums_raise_shift(sums, sector->bounds.top);
+    sums->moments[SQUARED_ERROR] += factor * recurrence.square_norm * self->vector_error * self->vector_error;
+    thermal_sums_note_rounding(sums, self->rounding_error);
+}
+
+bool series_trace_add(SeriesTrace *self, Range vectors, Error *error)
+{
+    const size_t lanes = sector_lanes(&self->sector);
+    for (size_t first = vectors.first; first < vectors.end && !self->sums->escaped_bounds; first += lanes)
+        add_panel(self, first, size_min(lanes, vectors.end - first));
+    if (self->sector.has_failed)
+        *error = self->sector.failure;
+    return !self->sector.has_failed;
+}
+
+void series_trace_close(SeriesTrace *self)
+{
+    flush_totals(self);
+    sector_close(&self->sector);
+    pool_free(&self->pool);
+}

@@ -1,0 +1,123 @@
+#include "engine/algorithms/thermal/thermal_averages.h"
+
+#include "base/vector.h"
+#include "linalg/small.h"
+
+/* The usual error of a series, as a fraction of its bound. A term that commutes with all others has no other
+ * noise. */
+static const double USUAL_ERROR_FRACTION = 0.1;
+
+double thermal_averages_accuracy(const ThermalSums *sums)
+{
+    return 2 * sqrt(sums->moments[SQUARED_ERROR] / sums->operators[0]) + sums->rounding_error + 1e-15;
+}
+
+static double *expanded_values(const OperatorExpansions *expansions, const ThermalSums *sums, Pool *pool)
+{
+    double *values = expansions ? TAKE(pool, double, expansions->count) : NULL;
+    if (values)
+        expansions_values(expansions, sums->operators, values);
+    return values;
+}
+
+/* Each average is a ratio of two sums over the random vectors, so the jackknife gives its standard error. */
+static bool read_noise(const Trace *trace, const ThermalSums *sums, Pool *pool, Averages *averages,
+                       Error *error)
+{
+    const size_t count = trace->sampled->count, samples = trace->plan->samples;
+    const double *means = trace->sampled == trace->observed ? averages->observed : averages->values;
+    double *noise = TAKE(pool, double, count), *deviations = TAKE(pool, double, count *samples);
+    double *covariance = trace->request.wants & WANT_NOISE ? TAKE(pool, double, count *count) : NULL;
+    TRY(pool_check(pool, error));
+    const double factor = (double)(samples - 1) / (double)samples;
+    for (size_t j = 0; j < count; j++) {
+        double *row = deviations + j * samples;
+        for (size_t s = 0; s < samples; s++) {
+            const double *sample = sums->samples + s * (count + 1);
+            row[s] = (sample[j + 1] - means[j] * sample[0]) / fmax(1 - sample[0], 1e-9);
+        }
+        const size_t *start = trace->sampled->start + j;
+        noise[j] = hypot(sqrt(factor * vector_dot(row, row, samples)),
+                         USUAL_ERROR_FRACTION * averages->accuracy *
+                             vector_absolute_sum(trace->sampled->weight + start[0], start[1] - start[0]));
+    }
+    if (covariance)
+        small_add_gram(covariance, factor, deviations, count, samples);
+    for (size_t j = 0; covariance && j < count; j++)
+        covariance[j * count + j] = noise[j] * noise[j];
+    *(trace->sampled == trace->observed ? &averages->observed_noise : &averages->noise) = noise;
+    averages->noise_covariance = covariance;
+    return true;
+}
+
+static bool read_curvature(const Trace *trace, ThermalSums *sums, Pool *pool, Averages *averages,
+                           Error *error)
+{
+    const size_t count = trace->problem->count;
+    double *curvature = sums->hessian, *commutator = NULL;
+    averages->curvature_kind = curvature ? (sums->is_hessian_sampled ? CURVATURE_SAMPLED : CURVATURE_EXACT)
+                               : trace->correlators ? trace->correlators->kind
+                                                    : CURVATURE_NONE;
+    if (averages->curvature_kind == CURVATURE_NONE)
+        return true;
+    if (!curvature) {
+        curvature = TAKE(pool, double, count *count);
+        commutator =
+            averages->curvature_kind == CURVATURE_COMMUTATOR ? TAKE(pool, double, count *count) : NULL;
+        TRY(pool_check(pool, error));
+        correlators_evaluate(trace->correlators, count, trace->weights, sums->operators, curvature,
+                             commutator);
+    }
+    if (problem_is_normalized(trace->problem))
+        small_add_outer(curvature, -1,
+                        trace->hessian_omits_constants ? sums->operators + 1 : averages->values, count);
+    averages->curvature = curvature;
+    averages->commutator = commutator;
+    return true;
+}
+
+/* The averages of the positive and negative parts (|F| + F) / 2 and (|F| - F) / 2. */
+static bool read_parts(const Trace *trace, const ThermalSums *sums, Pool *pool, Averages *averages,
+                       Error *error)
+{
+    double *plus = expanded_values(trace->absolutes, sums, pool),
+           *minus = expanded_values(trace->absolutes, sums, pool);
+    TRY(pool_check(pool, error));
+    for (size_t j = 0; j < trace->problem->count; j++) {
+        plus[j] = fmax(0, (plus[j] + averages->values[j]) / 2);
+        minus[j] = fmax(0, (minus[j] - averages->values[j]) / 2);
+    }
+    averages->plus = plus;
+    averages->minus = minus;
+    return true;
+}
+
+bool thermal_averages_read(const Trace *trace, ThermalSums *sums, Pool *pool, Averages *averages,
+                           Error *error)
+{
+    const Problem *problem = trace->problem;
+    const double sum = sums->operators[0], accuracy = thermal_averages_accuracy(sums);
+    const double top = sums->shift + trace->identity_weight, log_states = log(sum) + trace->idle_entropy;
+    const double depth = sums->moments[FIRST_MOMENT] / sum;
+    *averages = (Averages){.potential = top + log_states,
+                           .accuracy = accuracy,
+                           .support = NAN,
+                           .entropy = fmax(0, log_states - (sums->keeps_top_only ? 0 : depth)),
+                           .mean = top + depth,
+                           .variance = fmax(0, sums->moments[SECOND_MOMENT] / sum - depth * depth)};
+    double state_trace = 1;
+    if (!problem_is_normalized(problem)) {
+        state_trace = averages->potential = exp(averages->potential - problem->sites * M_LN2);
+        averages->accuracy *= state_trace;
+    } else if (!trace->sampled) {
+        /* No eigenvalue of lambda . F exceeds K's highest by more than the norm of the prior's part. */
+        averages->support = top + log(sum) + accuracy + problem_prior_ceiling(problem);
+    }
+    for (size_t i = 0; i < sums->size; i++)
+        sums->all[i] = sums->all[i] / sum * state_trace;
+    averages->values = expanded_values(trace->terms, sums, pool);
+    averages->observed = expanded_values(trace->observed, sums, pool);
+    return pool_check(pool, error) && read_curvature(trace, sums, pool, averages, error) &&
+           (!trace->absolutes || read_parts(trace, sums, pool, averages, error)) &&
+           (!sums->samples || read_noise(trace, sums, pool, averages, error));
+}

@@ -1,0 +1,15 @@
+/* From the thermal sums of the basic operators to what an engine reports: ln Z, the entropy, the averages of
+ * the terms, their Hessian, and the statistical errors of a trace over random vectors. */
+#ifndef QIS_ENGINE_ALGORITHMS_THERMAL_THERMAL_AVERAGES_H
+#define QIS_ENGINE_ALGORITHMS_THERMAL_THERMAL_AVERAGES_H
+
+#include "engine/algorithms/thermal/trace.h"
+
+/* The averages point into the pool, and into the sums, which are normalised in place. */
+bool thermal_averages_read(const Trace *trace, ThermalSums *sums, Pool *pool, Averages *averages,
+                           Error *error);
+
+/* A bound on the error of an average that comes from cutting off a series, and from rounding. */
+double thermal_averages_accuracy(const ThermalSums *sums);
+
+#endif

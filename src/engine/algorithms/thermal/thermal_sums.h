@@ -1,0 +1,55 @@
+/* Sums over the eigenstates of K = -beta H, each weighted by exp(level - shift), where a level is an
+ * eigenvalue of K. The shift follows the highest level seen so far, so that no weight overflows. Ranks and
+ * sectors each add a part. */
+#ifndef QIS_ENGINE_ALGORITHMS_THERMAL_THERMAL_SUMS_H
+#define QIS_ENGINE_ALGORITHMS_THERMAL_THERMAL_SUMS_H
+
+#include <math.h>
+
+#include "comm/comm.h"
+
+typedef struct {
+    double shift;
+    size_t size;
+    double *all;       /* the next four in one array of that size, for one reduction */
+    double *moments;   /* indexed by the names below */
+    double *operators; /* of each basic operator; the first is the identity's, the partition function */
+    double *hessian;   /* or NULL */
+    double *samples;   /* or NULL: for each random vector, the sums of the identity and of Trace.sampled */
+    double rounding_error; /* the largest change of K by rounding */
+    bool keeps_top_only; /* for a ground state: a level within 1 of the shift has weight 1, and any other 0 */
+    bool is_hessian_sampled;
+    bool escaped_bounds; /* a level lay outside the bounds that a series assumed */
+} ThermalSums;
+
+enum {
+    FIRST_MOMENT,  /* the sum of level - shift */
+    SECOND_MOMENT, /* and of its square */
+    SQUARED_ERROR, /* a bound on the squared error of the vectors that were measured */
+    MOMENT_COUNT
+};
+
+bool thermal_sums_open(ThermalSums *sums, Pool *pool, size_t operators, size_t hessian_size,
+                       size_t samples_size, Error *error);
+
+/* Makes the shift at least `top`. Returns the factor with which to add a sum weighted by exp(level - top). */
+double thermal_sums_raise_shift(ThermalSums *sums, double top);
+
+/* Adds the first and second moments of level - top of such a sum, whose weights add up to `weight`. */
+void thermal_sums_add_moments(ThermalSums *sums, double top, double weight, double first, double second);
+
+/* Replaces levels with their weights, and adds their moments times `share`. */
+void thermal_sums_weigh(ThermalSums *sums, double *levels, size_t count, double share);
+
+static inline void thermal_sums_note_rounding(ThermalSums *sums, double change)
+{
+    sums->rounding_error = fmax(sums->rounding_error, change);
+}
+
+/* Collective. Every rank gets the sums over all ranks. */
+bool thermal_sums_reduce(ThermalSums *sums, const Comm *comm, Error *error);
+
+/* Whether the sums are finite, the partition function is positive, and no level has escaped its bounds. */
+bool thermal_sums_are_valid(const ThermalSums *sums);
+
+#endif

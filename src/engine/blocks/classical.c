@@ -1,0 +1,84 @@
+/* A diagonal K: the trace is a sum over the states, and the Hessian is the covariance. */
+#include "base/vector.h"
+#include "engine/blocks/traces.h"
+#include "linalg/small.h"
+
+enum { CHUNK = 256 };
+
+typedef struct {
+    const Trace *trace;
+    ThermalSums *sums;
+    const Magnet *magnet;
+    size_t states;
+    SpinOperator *diagonals;
+    CompiledString **strings;
+    double *values; /* of each operator, in each state of a chunk */
+} ClassicalTrace;
+
+static void evaluate_operators(const ClassicalTrace *self, size_t state, double *values)
+{
+    const BlockSymmetry *symmetry = &self->magnet->symmetry;
+    int digits[MOST_BLOCK_SITES];
+    for (int site = 0; site < symmetry->sites; state /= (size_t)symmetry->levels[site++])
+        digits[site] = (int)(state % (size_t)symmetry->levels[site]);
+    for (size_t o = 0; o < self->trace->measured_count; o++)
+        for (size_t i = 0; i < self->diagonals[o].count; i++)
+            values[o * CHUNK] +=
+                creal(self->strings[o][i].weight) * string_element(&self->strings[o][i], digits);
+}
+
+static bool sum_chunk(void *context, size_t chunk, Error *error)
+{
+    (void)error;
+    const ClassicalTrace *self = context;
+    const Trace *trace = self->trace;
+    const size_t count = size_min(CHUNK, self->states - chunk * CHUNK),
+                 terms = self->sums->hessian ? trace->terms->count : 0;
+    double weights[CHUNK] = {0};
+    vector_fill(self->values, 0, trace->measured_count * CHUNK);
+    for (size_t i = 0; i < count; i++)
+        evaluate_operators(self, chunk * CHUNK + i, self->values + i);
+    for (size_t o = 1; o < self->magnet->active; o++)
+        vector_add(weights, trace->weights[o], self->values + o * CHUNK, count);
+    thermal_sums_weigh(self->sums, weights, count, 1);
+    for (size_t o = 0; o < trace->measured_count; o++)
+        self->sums->operators[o] += vector_dot(weights, self->values + o * CHUNK, count);
+    for (size_t i = 0; terms && i < count; i++) {
+        const double root = sqrt(weights[i]);
+        for (size_t j = 0; j < terms; j++)
+            self->values[(1 + j) * CHUNK + i] *= root;
+    }
+    if (terms)
+        small_add_gram(self->sums->hessian, 1, self->values + CHUNK, terms, CHUNK);
+    return true;
+}
+
+static bool compile_diagonal_strings(ClassicalTrace *self, Pool *pool, Error *error)
+{
+    const Magnet *magnet = self->magnet;
+    self->diagonals = TAKE(pool, SpinOperator, self->trace->measured_count);
+    self->strings = TAKE(pool, CompiledString *, self->trace->measured_count);
+    self->values = TAKE(pool, double, self->trace->measured_count *CHUNK);
+    TRY(pool_check(pool, error));
+    for (size_t o = 0; o < self->trace->measured_count; o++) {
+        SpinOperator *diagonal = &self->diagonals[o];
+        diagonal->strings = TAKE(pool, OperatorString, magnet->operators[o].count);
+        TRY(pool_check(pool, error));
+        for (size_t i = 0; i < magnet->operators[o].count; i++)
+            if (string_is_diagonal(&magnet->operators[o].strings[i]))
+                diagonal->strings[diagonal->count++] = magnet->operators[o].strings[i];
+        self->strings[o] = strings_compile(diagonal, magnet->symmetry.levels, pool);
+    }
+    return pool_check(pool, error);
+}
+
+bool blocks_trace_classically(const Trace *trace, ThermalSums *sums, Error *error)
+{
+    SCOPED_POOL(scratch);
+    ClassicalTrace self = {
+        .trace = trace, .sums = sums, .magnet = &((const BlockSystem *)trace->system)->magnet, .states = 1};
+    for (int site = 0; site < self.magnet->symmetry.sites; site++)
+        self.states *= (size_t)self.magnet->symmetry.levels[site];
+    return comm_agree(trace->comm, compile_diagonal_strings(&self, &scratch, error), error) &&
+           trace_share_units(trace, (self.states + CHUNK - 1) / CHUNK, sum_chunk, &self, error);
+}

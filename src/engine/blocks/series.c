@@ -1,0 +1,138 @@
+/* The trace of each block by a Chebyshev series (engine/algorithms/thermal/series_trace.h). This file shares
+ * blocks of unequal size among the ranks, and measures the two matrices that approximate the Hessian. */
+#include "base/vector.h"
+#include "engine/algorithms/thermal/series_trace.h"
+#include "engine/blocks/costs.h"
+#include "engine/blocks/traces.h"
+#include "linalg/small.h"
+
+/* The costs of the blocks are laid end to end, and cut into equal units of work. */
+typedef struct {
+    SeriesTrace series;
+    double total_cost;
+    size_t units;
+} BlockSeries;
+
+/* Room for the curvature of one block. */
+typedef struct {
+    double *panel;
+    double *images, *commuted; /* F_j v and [x, F_j] v: a vector for each term */
+} CurvatureWork;
+
+/* Applies a term to two vectors whose rows are interleaved. */
+static void apply_term_to_pair(const SparseMatrix *term, const double *pairs, double *one, double *other)
+{
+    vector_fill(one, 0, term->rows);
+    vector_fill(other, 0, term->rows);
+    for (const struct MatrixElement *element = term->upper; element < term->upper + term->upper_count;
+         element++) {
+        const size_t row = element->row, column = element->column;
+        const double half = element->value / 2;
+        one[row] += half * pairs[2 * column];
+        other[row] += half * pairs[2 * column + 1];
+        one[column] += half * pairs[2 * row];
+        other[column] += half * pairs[2 * row + 1];
+    }
+}
+
+/* With u_j = F_j v and y_j = [K, F_j] v, G_ij = <u_i|u_j> and C_ij = -<y_i|u_j> - <u_i|y_j>. This adds G and
+ * the first half of C, for the vector v in one lane. The spare panel holds x v, where x is K scaled to [-1,
+ * 1]. To apply x to the u_j, they are put into the lanes of a panel. */
+static void add_curvature_of_lane(SeriesTrace *series, const CurvatureWork *work, size_t own_lane)
+{
+    Sector *sector = &series->sector;
+    const Block *block = &((const BlockSystem *)series->trace->system)->store.blocks[sector->number];
+    const size_t count = sector->terms->count, rows = sector->rows;
+    const double *thermal = series->panels[THERMAL_PANEL], *scaled = series->panels[SPARE_PANEL];
+    double *terms = series->panels[START_PANEL], *hessian = series->sums->hessian;
+    for (size_t row = 0; row < rows; row++) {
+        work->panel[2 * row] = thermal[row * DOUBLE_LANES + own_lane];
+        work->panel[2 * row + 1] = scaled[row * DOUBLE_LANES + own_lane];
+    }
+    for (size_t j = 0; j < count; j++)
+        apply_term_to_pair(&block->matrices[1 + j], work->panel, work->images + j * rows,
+                           work->commuted + j * rows);
+    for (size_t first = 0; first < count; first += DOUBLE_LANES) {
+        const size_t lanes = size_min(DOUBLE_LANES, count - first);
+        for (size_t row = 0; row < rows; row++)
+            for (size_t lane = 0; lane < lanes; lane++)
+                terms[row * DOUBLE_LANES + lane] = work->images[(first + lane) * rows + row];
+        sector_step(sector, &(RecurrenceStep){.current = terms, .next = work->panel, .gain = 0.5});
+        for (size_t row = 0; row < rows; row++)
+            for (size_t lane = 0; lane < lanes; lane++) {
+                double *commuted = &work->commuted[(first + lane) * rows + row];
+                *commuted = work->panel[row * DOUBLE_LANES + lane] - *commuted;
+            }
+    }
+    const double factor = series->share * thermal_sums_raise_shift(series->sums, sector->bounds.top);
+    small_add_gram(hessian, factor, work->images, count, rows);
+    small_add_products(hessian + count * count, -factor * bounds_half_width(sector->bounds), work->commuted,
+                       work->images, count, rows);
+}
+
+static bool add_with_curvature(SeriesTrace *series, Range vectors, Error *error)
+{
+    SCOPED_POOL(scratch);
+    Sector *sector = &series->sector;
+    const size_t length = sector->terms->count * sector->rows;
+    const CurvatureWork work = {pool_take(&scratch, sector->rows, ROW_BYTES), TAKE(&scratch, double, length),
+                                TAKE(&scratch, double, length)};
+    TRY(pool_check(&scratch, error));
+    for (size_t first = vectors.first; first < vectors.end; first += DOUBLE_LANES) {
+        const size_t lanes = size_min(DOUBLE_LANES, vectors.end - first);
+        TRY(series_trace_add(series, (Range){first, first + lanes}, error));
+        sector_step(sector, &(RecurrenceStep){.current = series->panels[THERMAL_PANEL],
+                                              .next = series->panels[SPARE_PANEL],
+                                              .gain = 0.5});
+        for (size_t lane = 0; lane < lanes && !series->sums->escaped_bounds; lane++)
+            add_curvature_of_lane(series, &work, lane);
+    }
+    return true;
+}
+
+/* Adds the panels of a block between two fractions of their number. */
+static bool trace_part_of_block(SeriesTrace *series, size_t number, double from, double to, Error *error)
+{
+    TRY(series_trace_select(series, number, error));
+    const size_t samples = series->trace->plan->samples, order = series->sector.order,
+                 count = samples && order ? samples : order;
+    const double panels = ceil((double)count / DOUBLE_LANES);
+    const Range vectors = {(size_t)round(from * panels) * DOUBLE_LANES,
+                           size_min((size_t)round(to * panels) * DOUBLE_LANES, count)};
+    return vectors.first >= vectors.end ||
+           (series->sums->hessian ? add_with_curvature : series_trace_add)(series, vectors, error);
+}
+
+static bool trace_unit(void *context, size_t unit, Error *error)
+{
+    BlockSeries *self = context;
+    const Trace *trace = self->series.trace;
+    const Magnet *magnet = &((const BlockSystem *)trace->system)->magnet;
+    const double start = self->total_cost * (double)unit / (double)self->units,
+                 end = unit + 1 < self->units ? self->total_cost * (double)(unit + 1) / (double)self->units
+                                              : INFINITY;
+    double before = 0;
+    for (size_t number = 0; number < magnet->sector_count; number++) {
+        const double cost = costs_of_sector(&magnet->sectors[number], trace->plan->samples),
+                     from = fmax((start - before) / cost, 0), to = fmin((end - before) / cost, 1);
+        before += cost;
+        TRY(from >= to || trace_part_of_block(&self->series, number, from, to, error));
+    }
+    return true;
+}
+
+bool blocks_trace_by_series(const Trace *trace, ThermalSums *sums, Error *error)
+{
+    const Magnet *magnet = &((const BlockSystem *)trace->system)->magnet;
+    BlockSeries self = {.series = {.trace = trace, .sums = sums, .first_stream = 1},
+                        .units = (size_t)trace->comm->size *
+                                 (size_t)ceil(fmin(fmax(trace->plan->seconds, 1), 1e6))};
+    for (size_t number = 0; number < magnet->sector_count; number++)
+        self.total_cost += costs_of_sector(&magnet->sectors[number], trace->plan->samples);
+    const bool success =
+        comm_agree(trace->comm, blocks_open_sector(trace, trace->measured_count, &self.series.sector, error),
+                   error) &&
+        trace_share_units(trace, self.units, trace_unit, &self, error);
+    series_trace_close(&self.series);
+    return success;
+}

@@ -1,0 +1,59 @@
+#include "engine/sector/block_store.h"
+
+bool block_store_open(BlockStore *store, const Magnet *magnet, double room, Error *error)
+{
+    *store = (BlockStore){.magnet = magnet, .room = room};
+    store->blocks = TAKE(&store->pool, Block, magnet->sector_count);
+    return pool_check(&store->pool, error);
+}
+
+static void forget(BlockStore *store, Block *block)
+{
+    basis_free(&block->basis);
+    pool_free(&block->pool);
+    store->room += block->bytes;
+    *block = (Block){.levels = block->levels, .order = block->order};
+}
+
+void block_store_close(BlockStore *store)
+{
+    for (size_t sector = 0; store->blocks && sector < store->magnet->sector_count; sector++)
+        forget(store, &store->blocks[sector]);
+    pool_free(&store->pool);
+}
+
+static bool build(BlockStore *store, size_t sector, size_t count, Error *error)
+{
+    const Magnet *magnet = store->magnet;
+    Block *block = &store->blocks[sector];
+    if (!block->matrices) {
+        block->matrices = TAKE(&block->pool, SparseMatrix, magnet->count);
+        TRY(pool_check(&block->pool, error) &&
+            basis_open(&block->basis, &magnet->symmetry, &magnet->sectors[sector], error));
+        block->bytes = magnet->sectors[sector].states * sizeof(struct OrbitMember) +
+                       (double)block->basis.rows * (sizeof(struct Orbit) + sizeof(struct Representative));
+    }
+    for (; block->built < count; block->built++) {
+        SparseMatrix *matrix = &block->matrices[block->built];
+        TRY(sparse_build(matrix, &magnet->operators[block->built], &block->basis, &block->pool, error));
+        block->bytes += 8 * (double)matrix->rows + 30 * (double)matrix->start[matrix->rows] + 400;
+    }
+    return true;
+}
+
+bool block_store_acquire(BlockStore *store, size_t sector, size_t count, Error *error)
+{
+    Block *block = &store->blocks[sector];
+    store->room += block->bytes;
+    const bool success = build(store, sector, count, error);
+    store->room -= block->bytes;
+    if (!success)
+        forget(store, block);
+    return success;
+}
+
+void store_leave(BlockStore *store, size_t sector)
+{
+    if (store->room < 0)
+        forget(store, &store->blocks[sector]);
+}

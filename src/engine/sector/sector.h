@@ -1,0 +1,160 @@
+/* The interface through which every algorithm sees one symmetry sector of a spin system.
+ *
+ * The state is proportional to exp K, with K = -beta H. The system has a list of basic operators O_o, of
+ * which O_0 is the identity, and K is the sum of weights[o] O_o over the first `active_count`. The two back
+ * ends are pauli_sector.h, whose basic operators are Pauli words, and block_sector.h, whose are sparse
+ * matrices in the blocks of total Sz and of permutations.
+ *
+ * All vectors are real: in a complex sector each basis state has two rows, its real and its imaginary part. A
+ * panel holds several vectors side by side. Each of its rows is one cache line of ROW_BYTES, with one vector
+ * in each lane. Every call handles a whole vector, panel or matrix, so the indirection costs nothing. */
+#ifndef QIS_ENGINE_SECTOR_SECTOR_H
+#define QIS_ENGINE_SECTOR_SECTOR_H
+
+#include <math.h>
+
+#include "comm/comm.h"
+#include "engine/sparse/kernels/kernel.h"
+#include "linalg/matrix.h"
+#include "model/symmetry/algebra.h"
+
+/* An interval that contains the eigenvalues of K in the sector. */
+typedef struct {
+    double bottom, top;
+    double mean_weight; /* a low estimate of the mean of exp(eigenvalue - top) */
+} SpectralBounds;
+
+static inline double bounds_half_width(SpectralBounds bounds)
+{
+    return fmax((bounds.top - bounds.bottom) / 2, 1e-6);
+}
+
+/* Bounds of a smaller half width may be a single point, where the Lanczos method breaks down. */
+#define NARROW_SPECTRUM 1e-3
+
+/* One step of a three-term recurrence, where x = (K - centre) / half width has its eigenvalues in [-1, 1]:
+ *   next = 2 gain x current - previous_weight next,
+ *   sum += next_weight next + current_weight current, unless `sum` is NULL.
+ * `next` must hold finite numbers even if previous_weight is 0. */
+typedef struct {
+    const void *current;
+    void *next, *sum;
+    double gain, previous_weight, next_weight, current_weight;
+    /* A hint, unless `reach` is 0: all three panels stay zero on the basis states that `reach` products with
+     * K cannot connect to the aligned run of BLOCK_ROWS states that contains the state `origin`. */
+    size_t origin, reach;
+} RecurrenceStep;
+
+typedef struct Sector Sector;
+
+/* The functions of a back end. Those that multiply by K or measure are collective over the sector's `comm`.
+ */
+typedef struct {
+    Precision lowest_precision;   /* that its panels can have */
+    bool adds_two_terms;          /* a step's current_weight costs nothing extra */
+    double narrowest_for_lanczos; /* bounds of a smaller half width are not worth tightening */
+
+    /* Sets the sector's order, parts, rows and multiplicity from its number. Call it by sector_select. */
+    bool (*select)(Sector *sector, Error *error);
+    void (*close)(Sector *sector); /* may be NULL */
+
+    /* matrix += weight O_o, on the elements that this rank holds. */
+    void (*add_to_matrix)(const Sector *sector, size_t o, double weight, Matrix *matrix);
+
+    /* Builds K and sets `bounds` to a rigorous interval, which may be loose. */
+    bool (*build_exponent)(Sector *sector, Error *error);
+    /* image = K vector, for one vector of doubles. */
+    void (*apply_exponent)(Sector *sector, const double *vector, double *image);
+
+    /* Prepares the steps for the sector's present `bounds` and `precision`. Call it by sector_prepare_steps.
+     * May be NULL. */
+    void (*prepare_steps)(Sector *sector);
+    /* Each step must read the result of the one before. The last one may stay incomplete until
+     * sector_finish_steps. */
+    void (*step)(Sector *sector, const RecurrenceStep *step);
+    void (*finish_steps)(Sector *sector); /* may be NULL */
+
+    /* The measurements cover this rank's rows, and the first `measured_count` basic operators. */
+    double (*square_norm)(const Sector *sector, const void *panel);
+    /* values[o * lanes + lane] = <v|O_o|v>, for the vector v in each lane. */
+    void (*measure_lanes)(Sector *sector, const void *panel, double *values);
+    /* totals[o] += the sum over the lanes of <v|O_o|v>. The addition may be put off until
+     * sector_flush_totals, which must come before another sector is selected. */
+    void (*measure_totals)(Sector *sector, const void *panel, double *totals);
+    void (*flush_totals)(Sector *sector, double *totals); /* may be NULL */
+
+    /* These two apply the problem's operators F_j, of which they may leave out a multiple of the identity.
+     * image = F_j panel, in double precision. */
+    void (*apply_term)(const Sector *sector, size_t j, const double *panel, double *image);
+    /* Adds factors[j] F_j vector to lane j - terms.first of a panel in the lowest precision, for each j in
+     * the range. The observed operators are numbered after the terms. */
+    void (*apply_terms_to_lanes)(const Sector *sector, Range terms, const double *factors,
+                                 const float *vector, void *panel);
+} SectorBackEnd;
+
+struct Sector {
+    /* Set when a back end opens it */
+    const SectorBackEnd *back_end;
+    Pool pool;
+    void *state;
+    Comm comm; /* the ranks that share the rows of each vector; usually one alone */
+    size_t sector_count, active_count, measured_count;
+    const double *weights;                      /* weights[0] must be 0 */
+    const OperatorExpansions *terms, *observed; /* the problem's operators as sums of basic ones */
+
+    /* Of the selected sector */
+    size_t number;       /* NO_SECTOR before the first selection */
+    size_t order, parts; /* basis states, which may be none; and rows for each, 2 if complex */
+    size_t rows;         /* of a vector or panel on this rank; a tiny sector is padded with zeros */
+    double multiplicity; /* of symmetry-related sectors with the same spectrum, which it stands for */
+    SpectralBounds bounds;
+    Precision precision; /* of the panels */
+
+    /* An exchange of rows between ranks cannot return its failure, so the failure is kept here. */
+    bool has_failed;
+    Error failure;
+};
+
+#define NO_SECTOR SIZE_MAX
+
+/* Selects a sector by its number, with panels in double precision. Not collective. */
+bool sector_select(Sector *sector, size_t number, Error *error);
+
+/* Also safe on a zeroed Sector, and after a failure to open. */
+void sector_close(Sector *sector);
+
+/* Call it once the bounds are final. */
+void sector_prepare_steps(Sector *sector, Precision precision);
+void sector_finish_steps(Sector *sector);
+
+/* One step, completed. */
+void sector_step(Sector *sector, const RecurrenceStep *step);
+
+void sector_flush_totals(Sector *sector, double *totals);
+
+/* The basic operators and weights that make up term j, or observed operator j - terms->count. */
+typedef struct {
+    size_t count;
+    const uint32_t *operators;
+    const double *weights;
+} TermExpansion;
+
+TermExpansion sector_term(const Sector *sector, size_t j);
+
+static inline size_t sector_lanes(const Sector *sector)
+{
+    return sector->precision == SINGLE ? SINGLE_LANES : DOUBLE_LANES;
+}
+
+static inline void panel_add(const Sector *sector, void *panel, size_t row, size_t lane, double value)
+{
+    if (sector->precision == SINGLE)
+        ((float *)panel)[row * SINGLE_LANES + lane] += (float)value;
+    else
+        ((double *)panel)[row * DOUBLE_LANES + lane] += value;
+}
+
+/* Allocates `count` zeroed panels as one block, which panels[0] points to. Check the pool afterwards. */
+void sector_take_panels(const Sector *sector, void **panels, size_t count, Pool *pool);
+
+#endif
