@@ -1,4 +1,4 @@
-/* Measurements that need the inside of qis. bench.py runs them, and reads one line of numbers from each. */
+/* Benchmarks that need the internals of qis. bench.py runs them, and reads one line of numbers from each. */
 #ifndef QIS_TESTS_BENCH_H
 #define QIS_TESTS_BENCH_H
 
@@ -7,10 +7,10 @@
 
 typedef bool Measurement(const Comm *comm, Problem *problem, const char *name, Error *error);
 
-/* The seconds of the bare call of the named eigensolver, and of a whole evaluation with it. */
+/* Prints the seconds of a bare call of the named eigensolver, and of a whole evaluation with it. */
 Measurement measure_dense;
 
-/* The flops a second of the named kernel, and of multiply-adds on registers alone. */
+/* Prints the flops a second of the named kernel, and the peak rate of multiply-adds on registers. */
 Measurement measure_kernel;
 
 #endif

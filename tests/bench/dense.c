@@ -30,7 +30,7 @@ static bool time_bare_call(const Comm *comm, const Problem *problem, const Eigen
     return true;
 }
 
-/* As one of newton's, with the curvature. */
+/* Times an evaluation as Newton's method asks for it, with the curvature. */
 static bool time_evaluation(Engine *engine, double *seconds, Error *error)
 {
     Averages averages;

@@ -1,4 +1,4 @@
-/* bench dense|kernel HAMILTONIAN NAME */
+/* Usage: bench dense|kernel HAMILTONIAN NAME, where NAME is that of an eigensolver or a kernel. */
 #include <stdlib.h>
 
 #include "bench.h"

@@ -1,3 +1,4 @@
+/* Runs all unit tests, on as many ranks as it is started with. */
 #include "comm/world.h"
 #include "linalg/threads.h"
 #include "unit.h"

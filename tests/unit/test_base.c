@@ -1,3 +1,4 @@
+/* Tests of src/base. */
 #include "base/record.h"
 #include "unit.h"
 

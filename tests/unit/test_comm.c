@@ -1,3 +1,4 @@
+/* Tests of the collective calls in src/comm. */
 #include "comm/turns.h"
 #include "unit.h"
 
@@ -24,7 +25,8 @@ START_TEST(shares_cover_the_work_once_and_evenly)
 }
 END_TEST
 
-/* The last rank takes all that it can before the others begin. In the odd cases no memory is shared. */
+/* The last rank takes all the work that it can before the others begin. In the odd-numbered cases the
+ * ranks share no memory. */
 START_TEST(turns_give_each_piece_to_one_rank)
 {
     SCOPED_POOL(pool);

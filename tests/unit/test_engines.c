@@ -1,4 +1,5 @@
-/* Identities between what an engine reports. */
+/* Identities that an engine's results must satisfy: the averages are the derivatives of ln Z, the Hessian
+ * is their derivative, and a series agrees with diagonalisation. */
 #include "engine/planner.h"
 #include "engine/sparse/kernels/list.h"
 #include "unit.h"
@@ -8,7 +9,7 @@ enum { SITES = 6, TERMS = 4 * SITES };
 typedef struct {
     double potential, values[TERMS], curvature[TERMS * TERMS];
     CurvatureKind kind;
-} Answer;
+} RingAverages;
 
 /* Fields in X, Y and Z, and a ring of bonds X Z. */
 static bool make_ring(Problem *problem, Pool *pool, const double *lambda)
@@ -29,17 +30,17 @@ static bool make_ring(Problem *problem, Pool *pool, const double *lambda)
     return true;
 }
 
-static bool ask(EngineOptions options, const double *lambda, Request request, Answer *answer)
+static bool evaluate_ring(EngineOptions options, const double *lambda, Request request, RingAverages *answer)
 {
     SCOPED_POOL(pool);
     Problem problem;
     Averages averages;
     AT_SCOPE_END(engine_close) Engine engine = {.problem = &problem, .comm = &world, .options = options};
-    *answer = (Answer){0};
+    *answer = (RingAverages){0};
     TRY(make_ring(&problem, &pool, lambda) && kernel_find("auto", &engine.options.kernel, &error) &&
         engine_open(&engine, &error) && engine.type->evaluate(&engine, lambda, request, &averages, &error));
     if (comm_is_root(&world)) {
-        *answer = (Answer){.potential = averages.potential, .kind = averages.curvature_kind};
+        *answer = (RingAverages){.potential = averages.potential, .kind = averages.curvature_kind};
         vector_copy(answer->values, averages.values, TERMS);
         if (averages.curvature)
             vector_copy(answer->curvature, averages.curvature, COUNT_OF(answer->curvature));
@@ -51,20 +52,20 @@ START_TEST(values_and_hessian_are_derivatives)
 {
     const EngineOptions dense = {.name = "dense", .solver = _i % 2 ? &eigensolver_scalapack : NULL};
     Random random = random_stream(5, (uint64_t)_i);
-    double lambda[TERMS], slopes[TERMS];
+    double lambda[TERMS], derivatives[TERMS];
     const size_t j = (size_t)_i;
-    Answer at, above, below;
+    RingAverages at, above, below;
     fill_randomly(lambda, TERMS, &random);
-    EXPECT(ask(dense, lambda, (Request){.wants = WANT_CURVATURE | WANT_HESSIAN}, &at) &&
+    EXPECT(evaluate_ring(dense, lambda, (Request){.wants = WANT_CURVATURE | WANT_HESSIAN}, &at) &&
            at.kind == CURVATURE_EXACT);
     lambda[j] += 1e-5;
-    EXPECT(ask(dense, lambda, (Request){0}, &above));
+    EXPECT(evaluate_ring(dense, lambda, (Request){0}, &above));
     lambda[j] -= 2e-5;
-    EXPECT(ask(dense, lambda, (Request){0}, &below));
+    EXPECT(evaluate_ring(dense, lambda, (Request){0}, &below));
     EXPECT_NEAR((above.potential - below.potential) / 2e-5, at.values[j], 1e-8);
     for (size_t i = 0; i < TERMS; i++)
-        slopes[i] = (above.values[i] - below.values[i]) / 2e-5;
-    EXPECT(distance(slopes, at.curvature + j * TERMS, TERMS) < 1e-8);
+        derivatives[i] = (above.values[i] - below.values[i]) / 2e-5;
+    EXPECT(distance(derivatives, at.curvature + j * TERMS, TERMS) < 1e-8);
 }
 END_TEST
 
@@ -73,11 +74,12 @@ START_TEST(a_series_is_as_accurate_as_asked)
     const double accuracy = pow(10, -2 - 2 * (_i % 6));
     Random random = random_stream(6, (uint64_t)_i);
     double lambda[TERMS];
-    Answer exact, series;
+    RingAverages exact, series;
     fill_randomly(lambda, TERMS, &random);
     vector_scale(lambda, _i < 6 ? 1 : 10, TERMS);
-    EXPECT(ask((EngineOptions){.name = "dense"}, lambda, (Request){0}, &exact));
-    EXPECT(ask((EngineOptions){.name = "chebyshev"}, lambda, (Request){.accuracy = accuracy}, &series));
+    EXPECT(evaluate_ring((EngineOptions){.name = "dense"}, lambda, (Request){0}, &exact));
+    EXPECT(evaluate_ring((EngineOptions){.name = "chebyshev"}, lambda, (Request){.accuracy = accuracy},
+                         &series));
     EXPECT(distance(series.values, exact.values, TERMS) <= accuracy);
     EXPECT_NEAR(series.potential, exact.potential, accuracy);
 }

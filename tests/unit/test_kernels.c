@@ -4,7 +4,7 @@
 #include "engine/algorithms/chebyshev.h"
 #include "unit.h"
 
-/* The loops of the AVX-512 kernel in whatever instructions there are, so that any processor tests them. */
+/* The loops of the AVX-512 kernel, compiled to ordinary instructions so that any processor can test them. */
 #define VECTOR_BYTES 64
 #define TARGET
 #include "engine/sparse/kernels/list.h"
@@ -22,9 +22,9 @@ typedef struct {
     size_t lanes, size;
     double *panel, *image; /* v and K v */
     double averages[WORDS];
-} Sample;
+} KernelSample;
 
-static void add_word_plainly(Sample *sample, size_t w)
+static void add_word_plainly(KernelSample *sample, size_t w)
 {
     const Word word = sample->words[w];
     const size_t lanes = sample->lanes, parts = 1 + (size_t)sample->stencil.is_complex;
@@ -44,10 +44,11 @@ static void add_word_plainly(Sample *sample, size_t w)
         }
 }
 
-static bool make_sample(Sample *sample, int qubits, bool is_complex, Precision precision)
+static bool make_sample(KernelSample *sample, int qubits, bool is_complex, Precision precision)
 {
     Random random = random_stream(4, (uint64_t)qubits);
-    *sample = (Sample){.precision = precision, .lanes = precision == SINGLE ? SINGLE_LANES : DOUBLE_LANES};
+    *sample =
+        (KernelSample){.precision = precision, .lanes = precision == SINGLE ? SINGLE_LANES : DOUBLE_LANES};
     for (size_t w = 1; w < WORDS; w++) {
         Word word = {random_bits(&random) >> (64 - qubits),
                      w % 3 ? random_bits(&random) >> (64 - qubits) : 0};
@@ -67,7 +68,7 @@ static bool make_sample(Sample *sample, int qubits, bool is_complex, Precision p
     return true;
 }
 
-static void *in_precision(const Sample *sample, const double *values, size_t count, Pool *pool)
+static void *in_precision(const KernelSample *sample, const double *values, size_t count, Pool *pool)
 {
     float *narrow = sample->precision == SINGLE ? TAKE(pool, float, count) : NULL;
     for (size_t i = 0; narrow && i < count; i++)
@@ -76,7 +77,7 @@ static void *in_precision(const Sample *sample, const double *values, size_t cou
 }
 
 /* With next and sum starting as v: next = 2 K v - v, and sum = v + 3 next + 4 v. */
-static double error_of_step(const Sample *sample, const KernelLoops *loops)
+static double error_of_step(const KernelSample *sample, const KernelLoops *loops)
 {
     SCOPED_POOL(pool);
     double *table = TAKE(&pool, double, sample->stencil.slot_count), worst = 0;
@@ -93,14 +94,14 @@ static double error_of_step(const Sample *sample, const KernelLoops *loops)
     kernel_step(loops, &step);
     for (size_t i = 0; i < sample->size; i++) {
         const double sum = sample->precision == SINGLE ? ((float *)step.sum)[i] : ((double *)step.sum)[i];
-        const double miss = fabs(sum - 6 * sample->image[i] - 2 * sample->panel[i]);
-        worst = miss > worst || isnan(miss) ? miss : worst;
+        const double deviation = fabs(sum - 6 * sample->image[i] - 2 * sample->panel[i]);
+        worst = deviation > worst || isnan(deviation) ? deviation : worst;
     }
     return worst;
 }
 
-/* Three steps of a recurrence, with their passes fused and apart. */
-static double error_of_chain(const Sample *sample, const KernelLoops *loops)
+/* Compares three steps of a recurrence whose passes are fused with the same steps taken one by one. */
+static double error_of_chain(const KernelSample *sample, const KernelLoops *loops)
 {
     SCOPED_POOL(pool);
     double *table = TAKE(&pool, double, sample->stencil.slot_count), *sums[2], worst = 0;
@@ -128,7 +129,7 @@ static double error_of_chain(const Sample *sample, const KernelLoops *loops)
     return sample->precision == SINGLE ? worst : distance(sums[0], sums[1], sample->size);
 }
 
-static double error_of_one_vector(const Sample *sample)
+static double error_of_one_vector(const KernelSample *sample)
 {
     SCOPED_POOL(pool);
     const size_t rows = sample->stencil.rows;
@@ -142,7 +143,7 @@ static double error_of_one_vector(const Sample *sample)
     return distance(vector + rows, vector + 2 * rows, rows);
 }
 
-static double error_of_measures(const Sample *sample, const KernelLoops *loops)
+static double error_of_measures(const KernelSample *sample, const KernelLoops *loops)
 {
     SCOPED_POOL(pool);
     const Stencil *stencil = &sample->stencil;
@@ -159,12 +160,12 @@ static double error_of_measures(const Sample *sample, const KernelLoops *loops)
            sample->averages[0];
 }
 
-/* The last size takes two passes. */
+/* The largest size is applied in two passes. */
 START_TEST(kernels_agree_with_the_definition)
 {
     const Kernel *const kernels[] = {&kernel_portable, &kernel_avx2, &kernel_avx512, &kernel_wide};
     const int qubits = (const int[]){4, 9, 17}[_i / 4];
-    Sample sample;
+    KernelSample sample;
     EXPECT(make_sample(&sample, qubits, _i % 2, _i / 2 % 2 ? SINGLE : DOUBLE));
     EXPECT(sample.stencil.pass_count == (qubits == 17 ? 2 : 1));
     const double tolerance = sample.precision == SINGLE ? 2e-5 : 1e-12;

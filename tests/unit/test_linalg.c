@@ -1,3 +1,4 @@
+/* Tests of the distributed matrices and eigensolvers in src/linalg. */
 #include "linalg/eigensolvers/eigensolver.h"
 #include "linalg/eigensolvers/list.h"
 #include "unit.h"

@@ -1,3 +1,4 @@
+/* Tests of the Pauli algebra and the divergences in src/model. */
 #include "model/divergences/divergence.h"
 #include "model/divergences/list.h"
 #include "model/symmetry/frame.h"

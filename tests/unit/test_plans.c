@@ -1,4 +1,4 @@
-/* The cost model over the examples. qis plan multiplies it by one measured pace. */
+/* Tests of the cost model on the examples in data/. qis plan multiplies its times by one measured speed. */
 #include <stdio.h>
 
 #include "engine/planner.h"
@@ -25,7 +25,8 @@ static bool plan_on(const Problem *problem, const char *engine, int ranks, Plan 
                           INFINITY, &type, plan, &error);
 }
 
-/* Every number up to 17, and then those beside the powers of two and a few between. */
+/* The numbers of ranks that are tried: all up to 17, and then the powers of two, their neighbours, and a
+ * few between. */
 static int next_ranks(int ranks)
 {
     const int power = 1 << ilogb(ranks);

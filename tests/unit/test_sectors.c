@@ -203,6 +203,7 @@ START_TEST(diagonalising_gives_the_plain_trace)
     for (size_t way = 0; way < (_i < RINGS ? 2 : 3); way++) {
         ThermalSums sums;
         EXPECT(open_sums(&sums, &sector, (size_t)TERMS * TERMS, 0, &ring.pool));
+        thermal_sums_raise_shift(&sums, 5.0 * world.rank); /* as if the ranks had done other sectors before */
         for (size_t number = 0; number < sector.sector_count; number++) {
             EXPECT(sector_select(&sector, number, &error));
             EXPECT(!sector.order || dense_trace_add(&sector, sector.order >= 8 ? grid : of_root,

@@ -1,3 +1,4 @@
+/* Tests of the simulated quantum search for the term that a sequential method updates. */
 #include "method/paper/selection.h"
 #include "unit.h"
 

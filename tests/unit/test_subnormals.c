@@ -1,4 +1,5 @@
-/* Subnormal numbers are counted, since only some processors are slowed by them. */
+/* Checks that the kernels meet no subnormal numbers. They are counted rather than timed, since only some
+ * processors are slowed by them. */
 #include <fenv.h>
 #include <float.h>
 #include <stdio.h>
@@ -13,7 +14,8 @@ static const Kernel *counted;
 static KernelLoops counting_loops[2];
 static Kernel counting;
 
-/* By their bits, since a processor that flushes compares them as zero. */
+/* Subnormal numbers are recognised by their bits, since a processor that flushes them compares them as
+ * zero. */
 static void count_subnormals(const StencilStep *step, Precision precision)
 {
     const size_t rows = step->stencil->rows;
@@ -44,11 +46,11 @@ static void pass_in_double(const StencilStep *step, const StencilPass *pass, Til
 typedef struct {
     Run run;
     bool stops_flushing, has_flushed_in_callback;
-} Watched;
+} WatchedRun;
 
 static void begin_counting(void *context, const Engine *engine)
 {
-    Watched *watched = context;
+    WatchedRun *watched = context;
     counted = engine->options.kernel;
     counting = *counted;
     for (Precision precision = DOUBLE; precision <= SINGLE; precision++) {
@@ -71,12 +73,12 @@ static bool is_flushing(void)
 static bool look_at_state(void *context, const Report *report)
 {
     (void)report;
-    ((Watched *)context)->has_flushed_in_callback |= is_flushing();
+    ((WatchedRun *)context)->has_flushed_in_callback |= is_flushing();
     return true;
 }
 
 /* A chain whose transverse field is so weak that its square is subnormal. */
-static bool run_chain(Watched *watched, Task task, const char *field)
+static bool run_chain(WatchedRun *watched, Task task, const char *field)
 {
     AT_SCOPE_END(record_free) Record record = {0};
     char path[] = "/tmp/qis-chain-XXXXXX";
@@ -99,7 +101,7 @@ START_TEST(kernels_meet_no_subnormal_numbers)
 {
     const Task task = _i ? TASK_SIMULATE : TASK_INFER;
     const char *field = _i ? "1e-157" : "1e-20";
-    Watched control = {.stops_flushing = true}, watched = {0};
+    WatchedRun control = {.stops_flushing = true}, watched = {0};
     EXPECT(run_chain(&control, task, field) && subnormals > 100);
     EXPECT(fesetround(FE_DOWNWARD) == 0 && run_chain(&watched, task, field));
     const int rounding = fegetround();

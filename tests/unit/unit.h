@@ -25,11 +25,11 @@ bool holds_everywhere(bool holds);
     } while (0)
 #define EXPECT_NEAR(found, expected, tolerance) EXPECT(fabs((found) - (expected)) <= (tolerance))
 
-/* NaN if either has one. */
+/* The largest absolute difference of two vectors; NaN if either is not finite. */
 double distance(const double *one, const double *other, size_t count);
 void fill_randomly(double *values, size_t count, Random *random);
 
-/* Each file of tests adds its own. */
+/* Each file of tests has a function that adds them to the suite. */
 typedef void AddTests(TCase *tests);
 AddTests add_base_tests, add_comm_tests, add_model_tests, add_linalg_tests, add_kernel_tests,
     add_engine_tests, add_selection_tests, add_library_tests, add_subnormal_tests, add_plan_tests,

@@ -132,15 +132,12 @@ static HessianCosts costs_of_hessian(const BlockSystem *self, const TraceMethod 
                           .order = self->dense.order};
 }
 
-static bool open_system(void *system, Engine *engine, const TraceMethod *method, const TermList *absolutes,
-                        Error *error)
+static bool open_system(void *system, Engine *engine, const Demand *demand, const TraceMethod *method,
+                        const TermList *absolutes, Error *error)
 {
     BlockSystem *self = system;
     const Problem *problem = engine->problem;
-    self->demand = (Demand){.problem = problem,
-                            .options = &engine->options,
-                            .ranks = engine->comm->size,
-                            .memory = engine->memory};
+    self->demand = *demand;
     TRY(magnet_open(&self->magnet, problem, !engine->options.ignores_symmetry, error) &&
         magnet_complete(&self->magnet, absolutes, error) &&
         block_store_open(&self->store, &self->magnet, fmin(STORE_BYTES, engine->memory / 16), error) &&

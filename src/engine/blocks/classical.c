@@ -1,4 +1,5 @@
-/* A diagonal K: the trace is a sum over the states, and the Hessian is the covariance. */
+/* The thermal trace for a K that is diagonal in the product basis of Sz: a plain sum over the product
+ * states, a chunk at a time. The Hessian is then the covariance of the terms. */
 #include "base/vector.h"
 #include "engine/blocks/traces.h"
 #include "linalg/small.h"

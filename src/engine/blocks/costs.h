@@ -1,4 +1,4 @@
-/* What tracing a magnet costs in each way. */
+/* The time and memory of each way to take a thermal trace in the blocks of total Sz and of permutations. */
 #ifndef QIS_ENGINE_BLOCKS_COSTS_H
 #define QIS_ENGINE_BLOCKS_COSTS_H
 
@@ -6,26 +6,27 @@
 #include "engine/schedule/schedule.h"
 #include "model/blocks/magnet.h"
 
-/* Whether the dense engine only sums over states. */
-static inline bool costs_sum_states(const Magnet *magnet, const Demand *demand)
+/* Whether the engine dense only sums over product states, because the Hamiltonian is diagonal. */
+static inline bool costs_are_classical(const Magnet *magnet, const Demand *demand)
 {
     return magnet->is_diagonal && !demand->options->solver;
 }
 
-/* Also deals out the sectors. Free the shares' pool. */
-bool costs_of_dense(const Magnet *magnet, const Demand *demand, Plan *plan, SectorSchedule *shares,
+/* The plan for diagonalising. This also assigns the sectors to ranks; the caller frees the schedule's
+ * pool. */
+bool costs_of_dense(const Magnet *magnet, const Demand *demand, Plan *plan, SectorSchedule *schedule,
                     Error *error);
 
-/* `samples` is 0 for every basis vector. */
+/* The plan for a Chebyshev series on so many random vectors, or with 0 on every basis vector. */
 Plan costs_of_series(const Magnet *magnet, const Demand *demand, size_t samples);
 
-/* The work and the bytes of a sampled Hessian, where K has this sum of absolute weights. */
+/* The work and the bytes of a Hessian from random vectors, if K's absolute weights add up to `norm`. */
 Plan costs_of_kubo(const Magnet *magnet, const KuboJob *job, double norm);
 
-/* The work of the Hessian from all eigenvectors. */
+/* Core-seconds for the Hessian from all eigenvectors. */
 double costs_of_exact_hessian(const Magnet *magnet);
 
-/* In the panels of a series, up to a common factor. */
+/* The relative cost of a series in one sector, for sharing the sectors among the ranks. */
 double costs_of_sector(const SectorLabel *sector, size_t samples);
 
 #endif

@@ -46,7 +46,7 @@ static bool open_engine(Engine *engine, Error *error)
 
 const EngineType engine_chebyshev = {.name = "chebyshev",
                                      .is_exact = true,
-                                     .takes = spins_take,
+                                     .takes = spins_check_problem,
                                      .cost = cost,
                                      .open = open_engine,
                                      .evaluate = thermal_evaluate,

@@ -3,7 +3,8 @@
 #include "base/vector.h"
 #include "engine/common/operator_spectra.h"
 
-/* Of |F| only the bound b is known, so the parts are (b +- F) / 2, for which the steps converge as well. */
+/* Only a bound b on |F| is known, so the positive and negative parts are taken as (b +- F) / 2. Iterative
+ * scaling converges with those as well. */
 bool external_open(ExternalAverages *external, const Problem *problem, OperatorSpectra *spectra, Pool *pool,
                    Error *error)
 {

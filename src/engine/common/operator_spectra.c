@@ -5,8 +5,9 @@
 #include "base/vector.h"
 #include "linalg/small.h"
 
-/* Beyond this many entangled terms the Gram matrix is not worth its time; methods cope without. */
-enum { LARGEST_GRAM = 3000, MOST_NULL_NUMBERS = 300000000, MOST_PEELINGS = 1000 };
+/* If more than LARGEST_GRAM terms may be linearly dependent, their Gram matrix is not worth its time, and
+ * methods do without the null combinations. */
+enum { LARGEST_GRAM = 3000, MOST_NULL_NUMBERS = 300000000, MOST_REMOVAL_ROUNDS = 1000 };
 
 bool spectra_open(OperatorSpectra *spectra, Pool *pool, size_t count, Error *error)
 {
@@ -28,8 +29,9 @@ void spectra_set_spectrum(OperatorSpectra *spectra, size_t j, Interval spectrum)
     spectra->scale[j] = spectra->norm[j] > 0 ? spectra->norm[j] : 1;
 }
 
-/* Reduced echelon form first, so that unrelated dependences come out as separate combinations. */
-static void separate_rows(double *rows, size_t row_count, size_t count)
+/* Orthonormalises the null combinations. They are brought to reduced echelon form first, so that unrelated
+ * linear dependences stay separate. */
+static void orthonormalise_rows(double *rows, size_t row_count, size_t count)
 {
     for (double *row = rows; row < rows + row_count * count; row += count) {
         size_t pivot = 0;
@@ -71,45 +73,46 @@ bool spectra_find_null(OperatorSpectra *spectra, Pool *pool, size_t count, doubl
             const size_t j = members ? members[a] : a;
             spectra->null[n * count + j] = gram[n * member_count + a] / lengths[a] * spectra->scale[j];
         }
-    separate_rows(spectra->null, spectra->null_count, count);
+    orthonormalise_rows(spectra->null, spectra->null_count, count);
     return true;
 }
 
-/* One product of one term. */
+/* One Pauli product as it occurs in one term. */
 typedef struct {
     Pauli pauli;
     size_t term;
     double weight;
-} Use;
+} ProductOccurrence;
 
 static int by_product(const void *one, const void *other)
 {
-    const Use *a = one, *b = other;
+    const ProductOccurrence *a = one, *b = other;
     const int order = pauli_compare(&a->pauli, &b->pauli);
     return order ? order : (a->term > b->term) - (a->term < b->term);
 }
 
-static size_t end_of_product(const Use *uses, size_t count, size_t first)
+static size_t end_of_product(const ProductOccurrence *occurrences, size_t count, size_t first)
 {
     size_t end = first + 1;
-    while (end < count && pauli_compare(&uses[end].pauli, &uses[first].pauli) == 0)
+    while (end < count && pauli_compare(&occurrences[end].pauli, &occurrences[first].pauli) == 0)
         end++;
     return end;
 }
 
-/* A term with a product of its own is in no null combination. Without it, others may have one. */
-static size_t peel(Use *uses, size_t count, bool *is_independent)
+/* A term with a product that no other term has is in no null combination. Removing it may leave other
+ * terms with such a product, so this repeats. Returns the number of occurrences that remain. */
+static size_t remove_independent_terms(ProductOccurrence *occurrences, size_t count, bool *is_independent)
 {
-    for (size_t before = count + 1, round = 0; count < before && round < MOST_PEELINGS; round++) {
+    for (size_t before = count + 1, round = 0; count < before && round < MOST_REMOVAL_ROUNDS; round++) {
         before = count;
         for (size_t first = 0, end; first < before; first = end) {
-            end = end_of_product(uses, before, first);
-            is_independent[uses[first].term] |= end == first + 1;
+            end = end_of_product(occurrences, before, first);
+            is_independent[occurrences[first].term] |= end == first + 1;
         }
         count = 0;
         for (size_t u = 0; u < before; u++)
-            if (!is_independent[uses[u].term])
-                uses[count++] = uses[u];
+            if (!is_independent[occurrences[u].term])
+                occurrences[count++] = occurrences[u];
     }
     return count;
 }
@@ -118,7 +121,7 @@ static bool find_dependences(OperatorSpectra *spectra, Pool *pool, const Problem
 {
     SCOPED_POOL(scratch);
     const TermList *terms = &problem->terms;
-    Use *uses = TAKE(&scratch, Use, terms_products(terms));
+    ProductOccurrence *occurrences = TAKE(&scratch, ProductOccurrence, terms_products(terms));
     bool *is_independent = TAKE(&scratch, bool, terms->count);
     size_t *members = TAKE(&scratch, size_t, terms->count), *place = TAKE(&scratch, size_t, terms->count);
     TRY(pool_check(&scratch, error));
@@ -126,9 +129,9 @@ static bool find_dependences(OperatorSpectra *spectra, Pool *pool, const Problem
     for (size_t j = 0; j < terms->count; j++)
         for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++)
             if (!problem_is_normalized(problem) || !pauli_is_identity(&terms->pauli[p]))
-                uses[count++] = (Use){terms->pauli[p], j, terms->weight[p]};
-    qsort(uses, count, sizeof *uses, by_product);
-    count = peel(uses, count, is_independent);
+                occurrences[count++] = (ProductOccurrence){terms->pauli[p], j, terms->weight[p]};
+    qsort(occurrences, count, sizeof *occurrences, by_product);
+    count = remove_independent_terms(occurrences, count, is_independent);
     for (size_t j = 0; j < terms->count; j++)
         if (!is_independent[j])
             members[place[j] = size++] = j;
@@ -138,9 +141,9 @@ static bool find_dependences(OperatorSpectra *spectra, Pool *pool, const Problem
     double *gram = TAKE(&scratch, double, size *size);
     TRY(pool_check(&scratch, error));
     for (size_t first = 0, end; first < count; first = end) {
-        end = end_of_product(uses, count, first);
-        for (const Use *a = uses + first; a < uses + end; a++)
-            for (const Use *b = uses + first; b < uses + end; b++)
+        end = end_of_product(occurrences, count, first);
+        for (const ProductOccurrence *a = occurrences + first; a < occurrences + end; a++)
+            for (const ProductOccurrence *b = occurrences + first; b < occurrences + end; b++)
                 gram[place[a->term] * size + place[b->term]] += a->weight * b->weight;
     }
     return spectra_find_null(spectra, pool, terms->count, gram, members, size, error);

@@ -1,4 +1,5 @@
-/* Works out what methods may know about the operators. */
+/* Fills in OperatorSpectra (model/averages.h): the range and scale of each operator F_j, and the linear
+ * combinations of the operators that leave the state unchanged, called null combinations. */
 #ifndef QIS_ENGINE_COMMON_OPERATOR_SPECTRA_H
 #define QIS_ENGINE_COMMON_OPERATOR_SPECTRA_H
 
@@ -8,7 +9,8 @@
 
 bool spectra_open(OperatorSpectra *spectra, Pool *pool, size_t count, Error *error);
 
-/* For an operator with this spectrum, in states whose trace is free. */
+/* Sets the entries of operator j from the interval of its eigenvalues, for states whose trace is not
+ * fixed. */
 void spectra_set_spectrum(OperatorSpectra *spectra, size_t j, Interval spectrum);
 
 /* Finds the null combinations of some operators from their Gram matrix, which is destroyed.
@@ -16,10 +18,10 @@ void spectra_set_spectrum(OperatorSpectra *spectra, size_t j, Interval spectrum)
 bool spectra_find_null(OperatorSpectra *spectra, Pool *pool, size_t count, double *gram,
                        const size_t *members, size_t member_count, Error *error);
 
-/* All but the norms, for Pauli terms. */
+/* Fills in everything but the norms of the |F_j|, for a problem of spin terms. */
 bool spectra_of_terms(OperatorSpectra *spectra, Pool *pool, const Problem *problem, Error *error);
 
-/* The norms, and every |Fj| as a list. */
+/* Fills in the norms of the |F_j| and of their sum, and appends each |F_j| to `absolutes`. */
 bool spectra_of_parts(OperatorSpectra *spectra, Pool *pool, const TermList *terms, TermList *absolutes,
                       Error *error);
 

@@ -3,7 +3,7 @@
 #if defined __x86_64__
 #include <xmmintrin.h>
 
-/* Results are flushed, and operands taken as zero. */
+/* The bits of MXCSR that flush subnormal results to zero, and take subnormal operands as zero. */
 static const uint64_t FLUSHING = 0x8040;
 
 static uint64_t read_state(void)

@@ -10,10 +10,10 @@ typedef struct {
     uint64_t bits;
 } FloatState;
 
-/* Flushes to zero on this thread, and returns the state before that. */
+/* Makes this thread flush subnormal numbers to zero, and returns the previous state. */
 FloatState subnormals_flush(void);
 
-/* Puts a state in force, and returns the one that was. */
+/* Sets this thread's state, and returns the previous one. */
 FloatState float_state_swap(FloatState state);
 
 #endif

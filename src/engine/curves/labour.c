@@ -5,14 +5,15 @@
 #include "engine/dense/dense.h"
 #include "engine/spins/workload.h"
 
-/* Seconds on the reference core: for a chore and a reading; for a level, in a reading and in each of its
- * derivatives; for a pair of levels, likewise; and for a multiply-add of a product of matrices. */
-static const double CHORE = 1e-5, READING = 5e-7, LEVEL = 1.5e-8, LEVEL_SLOPE = 3e-9, PAIR = 3e-9,
-                    PAIR_SLOPE = 5e-10, MULTIPLY_ADD = 7e-11;
+/* Seconds on the reference core: the overheads of a work item and of a reading; for one level in a
+ * reading, and in each of its derivatives; likewise for one pair of levels; and for a multiply-add in a
+ * product of matrices. */
+static const double WORK_ITEM = 1e-5, READING = 5e-7, LEVEL = 1.5e-8, LEVEL_DERIVATIVE = 3e-9, PAIR = 3e-9,
+                    PAIR_DERIVATIVE = 5e-10, MULTIPLY_ADD = 7e-11;
 
-/* Of the time for all eigenvectors, that for the levels alone. And for a row of the sparse matrices of one
- * ladder: seconds to make it, and bytes. */
-static const double LEVELS_SHARE = 0.3, LADDER = 1e-8, LADDER_BYTES = 20, MOST_STATES = 2e9;
+/* The time for the eigenvalues alone, relative to that with eigenvectors. Then the seconds and the bytes
+ * to build one row of one operator string, and the most product states that 32-bit indices allow. */
+static const double EIGENVALUES_FRACTION = 0.3, STRING_ROW = 1e-8, STRING_ROW_BYTES = 20, MOST_STATES = 2e9;
 
 static double count_strings(const Magnet *magnet)
 {
@@ -22,88 +23,91 @@ static double count_strings(const Magnet *magnet)
     return count;
 }
 
-/* The products and the matrices for transitions.c. */
-static void add_response(ScheduledItem *share, const FieldSpectrum *spectrum, const Reading *readings,
-                         double slopes, double parts)
+/* Adds the cost of the matrix products and the memory of the matrices in sums/transitions.c. */
+static void add_transition_costs(ScheduledItem *item, const FieldSpectrum *spectrum, const Reading *readings,
+                                 double derivatives, double parts)
 {
-    const double square = share->order * share->order;
-    double products = 2 * slopes, passes = 1, matrices = 3 + slopes;
+    const double square = item->order * item->order;
+    double products = 2 * derivatives, passes = 1, matrices = 3 + derivatives;
     for (size_t i = 0; i < spectrum->count; i++) {
         if (!reading_needs_response(&readings[i], spectrum) ||
             (i && readings[i].probe == readings[i - 1].probe &&
              readings[i].observed == readings[i - 1].observed))
             continue;
-        const bool is_kubo = readings[i].probe == PROBE_RESPONSE && slopes > 0;
-        products += 2 + 2 * is_kubo * slopes;
-        matrices += is_kubo * slopes;
+        const bool is_kubo = readings[i].probe == PROBE_RESPONSE && derivatives > 0;
+        products += 2 + 2 * is_kubo * derivatives;
+        matrices += is_kubo * derivatives;
         passes += 3 * is_kubo;
     }
-    share->work += square * (products * share->order * parts * parts * MULTIPLY_ADD +
-                             passes * (double)spectrum->responses * (PAIR + slopes * PAIR_SLOPE));
-    share->shared_bytes = fmax(share->shared_bytes, matrices * 8 * parts * square);
+    item->work += square * (products * item->order * parts * parts * MULTIPLY_ADD +
+                            passes * (double)spectrum->responses * (PAIR + derivatives * PAIR_DERIVATIVE));
+    item->shared_bytes = fmax(item->shared_bytes, matrices * 8 * parts * square);
 }
 
-static ScheduledItem cost_of(const Agenda *agenda, Chore chore, bool is_pivot)
+static ScheduledItem estimate_item(const Agenda *list, Chore work_item, bool is_pivot)
 {
-    const FieldSpectrum *spectrum = chore.spectrum;
-    const Mount *mount = spectrum->mount;
-    const SectorLabel *sector = &mount->magnet.sectors[chore.sector];
+    const FieldSpectrum *spectrum = work_item.spectrum;
+    const Mount *blocks = spectrum->mount;
+    const SectorLabel *sector = &blocks->magnet.sectors[work_item.sector];
     const double order = sector->order, parts = sector->is_complex ? 2 : 1,
-                 strings = mount->has_pivot && !is_pivot ? 0 : count_strings(&mount->magnet) * order * parts,
-                 slopes = spectrum->has_slopes
-                              ? (double)(mount->specimen->problem.count - 1 + mount->specimen->factors)
-                              : 0;
-    ScheduledItem share = {
-        .work = CHORE + LADDER * strings +
-                (is_pivot ? 0 : (double)spectrum->count * (READING + order * (LEVEL + slopes * LEVEL_SLOPE))),
+                 strings =
+                     blocks->has_pivot && !is_pivot ? 0 : count_strings(&blocks->magnet) * order * parts,
+                 derivatives = spectrum->has_slopes
+                                   ? (double)(blocks->specimen->problem.count - 1 + blocks->specimen->factors)
+                                   : 0;
+    ScheduledItem item = {
+        .work = WORK_ITEM + STRING_ROW * strings +
+                (is_pivot ? 0
+                          : (double)spectrum->count *
+                                (READING + order * (LEVEL + derivatives * LEVEL_DERIVATIVE))),
         .bytes = BASE_BYTES + (sector->states > MOST_STATES ? 1e18 : 32 * sector->states) +
-                 LADDER_BYTES * strings + 16 * order * (double)(mount->magnet.count + 10)};
-    if (mount_commutes(mount) && !is_pivot)
-        return share;
+                 STRING_ROW_BYTES * strings + 16 * order * (double)(blocks->magnet.count + 10)};
+    if (mount_commutes(blocks) && !is_pivot)
+        return item;
     const bool has_vectors = !is_pivot && spectrum->needs_diagonals;
-    share.order = order;
-    share.work += dense_work(order, sector->is_complex) * (has_vectors ? 1 : LEVELS_SHARE);
-    share.shared_bytes = (has_vectors ? 4.25 : 1.1) * 8 * parts * order * order;
+    item.order = order;
+    item.work += dense_work(order, sector->is_complex) * (has_vectors ? 1 : EIGENVALUES_FRACTION);
+    item.shared_bytes = (has_vectors ? 4.25 : 1.1) * 8 * parts * order * order;
     if (!is_pivot && spectrum->responses)
-        add_response(&share, spectrum, agenda->readings + spectrum->first, slopes, parts);
-    return share;
+        add_transition_costs(&item, spectrum, list->readings + spectrum->first, derivatives, parts);
+    return item;
 }
 
-static bool add_chores(Labour *labour, const Agenda *agenda, const FieldSpectrum *spectrum, size_t sets,
-                       Error *error)
+static bool add_work_items(Labour *curves, const Agenda *list, const FieldSpectrum *spectrum, size_t sets,
+                           Error *error)
 {
-    SectorSchedule *shares = &labour->crew.shares;
+    SectorSchedule *schedule = &curves->crew.shares;
     for (size_t sector = 0; sector < spectrum->mount->magnet.sector_count; sector++) {
-        ScheduledItem share = cost_of(agenda, (Chore){spectrum, sector, 0}, !sets);
+        ScheduledItem item = estimate_item(list, (Chore){spectrum, sector, 0}, !sets);
         for (size_t set = 0; set < sets + !sets; set++) {
-            TRY(RESERVE(&shares->pool, shares->shares, shares->count + 1, error) &&
-                RESERVE(&shares->pool, labour->chores, shares->count + 1, error));
-            labour->chores[share.sector = shares->count] = (Chore){spectrum, sector, set};
-            shares->shares[shares->count++] = share;
+            TRY(RESERVE(&schedule->pool, schedule->items, schedule->count + 1, error) &&
+                RESERVE(&schedule->pool, curves->chores, schedule->count + 1, error));
+            curves->chores[item.number = schedule->count] = (Chore){spectrum, sector, set};
+            schedule->items[schedule->count++] = item;
         }
     }
     return true;
 }
 
-static void describe(Labour *labour)
+static void summarise_in_plan(Labour *curves)
 {
-    const SectorSchedule *shares = &labour->crew.shares;
-    Plan *plan = &labour->plan;
+    const SectorSchedule *schedule = &curves->crew.shares;
+    Plan *plan = &curves->plan;
     const Chore *largest = NULL;
-    plan->seconds = shares->seconds;
-    plan->busy_ranks = shares->busy_ranks;
-    for (const ScheduledItem *share = shares->shares; share < shares->shares + shares->count; share++) {
-        const Chore *chore = &labour->chores[share->sector];
-        const SectorLabel *sector = &chore->spectrum->mount->magnet.sectors[chore->sector];
-        plan->work += share->work;
-        plan->bytes = fmax(plan->bytes, share->bytes + share->shared_bytes / share->ranks);
+    plan->seconds = schedule->seconds;
+    plan->busy_ranks = schedule->busy_ranks;
+    for (const ScheduledItem *item = schedule->items; item < schedule->items + schedule->count; item++) {
+        const Chore *work_item = &curves->chores[item->number];
+        const SectorLabel *sector = &work_item->spectrum->mount->magnet.sectors[work_item->sector];
+        plan->work += item->work;
+        plan->bytes = fmax(plan->bytes, item->bytes + item->shared_bytes / item->ranks);
         plan->is_real &= !sector->is_complex;
         if (sector->order <= plan->order)
             continue;
-        largest = chore;
+        largest = work_item;
         plan->order = sector->order;
-        plan->solver = share->has_grid ? shares->solver : share->order > 0 ? &eigensolver_lapack : NULL;
-        plan->grid = share->has_grid ? schedule_grid(shares, share->first_rank) : GRID_ALONE.shape;
+        plan->solver = item->has_grid ? schedule->solver : item->order > 0 ? &eigensolver_lapack : NULL;
+        plan->grid = item->has_grid ? schedule_grid(schedule, item->first_rank) : GRID_ALONE.shape;
     }
     Enumeration names = {""};
     if (largest) {
@@ -114,20 +118,20 @@ static void describe(Labour *labour)
     snprintf(plan->symmetry, sizeof plan->symmetry, "%.90s", *names.text ? names.text : "none");
 }
 
-/* The spectra of one mount follow each other. */
-bool labour_deal(Labour *labour, const Agenda *agenda, size_t sets, const Demand *demand, Error *error)
+/* Spectra that share their blocks are consecutive in the list, so only the first of them schedules the
+ * pivot. */
+bool labour_deal(Labour *curves, const Agenda *list, size_t sets, const Demand *demand, Error *error)
 {
-    *labour = (Labour){.plan = {.engine = "dense",
+    *curves = (Labour){.plan = {.engine = "dense",
                                 .is_real = true,
                                 .remedy = "Use more nodes, or --engine expansion for local terms"}};
-    for (const FieldSpectrum *spectrum = agenda->spectra; spectrum < agenda->spectra + agenda->count;
-         spectrum++) {
-        const Mount *mount = spectrum->mount;
-        if (sets || (mount->has_pivot && !mount->has_levels &&
-                     (spectrum == agenda->spectra || spectrum[-1].mount != mount)))
-            TRY(add_chores(labour, agenda, spectrum, sets, error));
+    for (const FieldSpectrum *spectrum = list->spectra; spectrum < list->spectra + list->count; spectrum++) {
+        const Mount *blocks = spectrum->mount;
+        if (sets || (blocks->has_pivot && !blocks->has_levels &&
+                     (spectrum == list->spectra || spectrum[-1].mount != blocks)))
+            TRY(add_work_items(curves, list, spectrum, sets, error));
     }
-    TRY(!labour->crew.shares.count || schedule_assign(&labour->crew.shares, demand, error));
-    describe(labour);
+    TRY(!curves->crew.shares.count || schedule_assign(&curves->crew.shares, demand, error));
+    summarise_in_plan(curves);
     return true;
 }

@@ -1,4 +1,5 @@
-/* An agenda cut into sectors, with what each costs and who does it. */
+/* Cuts the diagonalisations that some curves need into work items, one for each spectrum, sector and set
+ * of parameters. Estimates what each costs, and assigns it to ranks. */
 #ifndef QIS_ENGINE_CURVES_LABOUR_H
 #define QIS_ENGINE_CURVES_LABOUR_H
 
@@ -11,13 +12,14 @@ typedef struct {
 } Chore;
 
 typedef struct {
-    Crew crew;     /* the sector of a share is the number of its chore */
-    Chore *chores; /* in the shares' pool */
+    Crew crew;     /* a scheduled item's number is its index in the next array */
+    Chore *chores; /* in the schedule's pool */
     Plan plan;
 } Labour;
 
-/* For evaluating some sets of parameters; or with none, for the levels of the pivots that still lack them.
- * Close the crew also if this fails. */
-bool labour_deal(Labour *labour, const Agenda *agenda, size_t sets, const Demand *demand, Error *error);
+/* Schedules an evaluation of so many sets of parameters. With 0 sets it schedules the eigenvalues of the
+ * pivot operators that still lack them, which do not depend on the parameters. Close the rank groups also
+ * if this fails. */
+bool labour_deal(Labour *curves, const Agenda *list, size_t sets, const Demand *demand, Error *error);
 
 #endif

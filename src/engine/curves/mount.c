@@ -1,75 +1,77 @@
 #include "engine/curves/mount.h"
 
-static bool add_moment(Mount *mount, int factor, int axis, Error *error)
+/* Adds a term: one component of the total spin of the sites with this free g factor, or for -1, of g S summed
+ * over the sites with a fixed one. */
+static bool add_moment(Mount *blocks, int factor, int axis, Error *error)
 {
-    const Specimen *specimen = mount->specimen;
-    TRY(terms_begin(&mount->problem.terms, &mount->pool, error));
+    const Specimen *specimen = blocks->specimen;
+    TRY(terms_begin(&blocks->problem.terms, &blocks->pool, error));
     for (int place = 0; place < specimen->problem.sites; place++) {
         const SiteMoment *moment = &specimen->moments[place];
         const int levels = problem_levels(&specimen->problem, place);
         const Pauli component = rotations_component(axis, levels, place);
         TRY(moment->factor != factor ||
-            terms_extend(&mount->problem.terms, &mount->pool, (factor < 0 ? moment->g : 1) * (levels - 1) / 2,
-                         &component, error));
+            terms_extend(&blocks->problem.terms, &blocks->pool,
+                         (factor < 0 ? moment->g : 1) * (levels - 1) / 2, &component, error));
     }
     return true;
 }
 
-static bool list_terms(Mount *mount, Error *error)
+static bool list_terms(Mount *blocks, Error *error)
 {
-    const TermList *given = &mount->specimen->problem.terms;
-    TermList *terms = &mount->problem.terms;
+    const TermList *given = &blocks->specimen->problem.terms;
+    TermList *terms = &blocks->problem.terms;
     *terms = (TermList){0};
     for (size_t j = 0; j < given->count; j++) {
-        TRY(terms_begin(terms, &mount->pool, error));
+        TRY(terms_begin(terms, &blocks->pool, error));
         for (int64_t p = given->start[j]; p < given->start[j + 1]; p++)
-            TRY(terms_extend(terms, &mount->pool, given->weight[p], &given->pauli[p], error));
+            TRY(terms_extend(terms, &blocks->pool, given->weight[p], &given->pauli[p], error));
     }
-    for (int factor = -1; factor < (int)mount->specimen->factors; factor++)
-        for (size_t i = 0; i < mount->component_count; i++)
-            TRY(add_moment(mount, factor, mount->components[i], error));
-    mount->problem.count = terms->count;
+    for (int factor = -1; factor < (int)blocks->specimen->factors; factor++)
+        for (size_t i = 0; i < blocks->component_count; i++)
+            TRY(add_moment(blocks, factor, blocks->components[i], error));
+    blocks->problem.count = terms->count;
     return true;
 }
 
-static bool open_mount(Mount *mount, const Subject *subject, unsigned components, Error *error)
+static bool open_blocks(Mount *blocks, const Subject *cache, unsigned components, Error *error)
 {
-    *mount = (Mount){.specimen = subject->specimen, .problem = subject->specimen->problem};
+    *blocks = (Mount){.specimen = cache->specimen, .problem = cache->specimen->problem};
     for (int axis = 0; axis < AXES; axis++)
         if (components >> axis & 1)
-            mount->components[mount->component_count++] = axis;
-    Magnet *magnet = &mount->magnet;
-    TRY(magnet_check_size(&mount->problem, error) && list_terms(mount, error) &&
-        magnet_open(magnet, &mount->problem, subject->uses_symmetry, error) &&
+            blocks->components[blocks->component_count++] = axis;
+    Magnet *magnet = &blocks->magnet;
+    TRY(magnet_check_size(&blocks->problem, error) && list_terms(blocks, error) &&
+        magnet_open(magnet, &blocks->problem, cache->uses_symmetry, error) &&
         magnet_complete(magnet, &(TermList){0}, error));
-    mount->has_pivot = !magnet->is_diagonal && magnet_pivot_suffices(magnet, magnet->count);
-    return block_store_open(&mount->store, magnet, 0, error);
+    blocks->has_pivot = !magnet->is_diagonal && magnet_pivot_suffices(magnet, magnet->count);
+    return block_store_open(&blocks->store, magnet, 0, error);
 }
 
-static void close_mount(Mount *mount)
+static void close_blocks(Mount *blocks)
 {
-    block_store_close(&mount->store);
-    magnet_free(&mount->magnet);
-    pool_free(&mount->pool);
+    block_store_close(&blocks->store);
+    magnet_free(&blocks->magnet);
+    pool_free(&blocks->pool);
 }
 
-bool subject_mount(Subject *subject, unsigned components, Pool *pool, Mount **mount, Error *error)
+bool subject_mount(Subject *cache, unsigned components, Pool *pool, Mount **blocks, Error *error)
 {
-    if ((*mount = subject->mounts[components]))
+    if ((*blocks = cache->by_components[components]))
         return true;
-    *mount = TAKE(pool, Mount, 1);
+    *blocks = TAKE(pool, Mount, 1);
     TRY(pool_check(pool, error));
-    if (!open_mount(*mount, subject, components, error)) {
-        close_mount(*mount);
+    if (!open_blocks(*blocks, cache, components, error)) {
+        close_blocks(*blocks);
         return false;
     }
-    subject->mounts[components] = *mount;
+    cache->by_components[components] = *blocks;
     return true;
 }
 
-void subject_close(Subject *subject)
+void subject_close(Subject *cache)
 {
     for (size_t i = 0; i < OCTANTS; i++)
-        if (subject->mounts[i])
-            close_mount(subject->mounts[i]);
+        if (cache->by_components[i])
+            close_blocks(cache->by_components[i]);
 }

@@ -1,4 +1,5 @@
-/* A specimen in the blocks of the symmetry that is left by some components of its moment. */
+/* A spin system with its Zeeman term, in the blocks of the symmetry that remains when some components of
+ * its magnetic moment couple to a field. */
 #ifndef QIS_ENGINE_CURVES_MOUNT_H
 #define QIS_ENGINE_CURVES_MOUNT_H
 
@@ -6,8 +7,9 @@
 #include "model/curves/rotations.h"
 #include "model/curves/specimen.h"
 
-/* The magnet's operators are the identity, the specimen's terms, and then each component of each part of the
- * spin: first that of the sites with a fixed g, times that, and then that of each free g. */
+/* The magnet's operators are the identity, the system's terms, and then the chosen components of the total
+ * spin of each set of sites. The first set has the sites with a fixed g factor, each spin multiplied by
+ * its g. Each free g factor has a further set. */
 typedef struct {
     Pool pool;
     const Specimen *specimen;
@@ -16,29 +18,30 @@ typedef struct {
     Problem problem;
     Magnet magnet;
     BlockStore store;
-    bool has_pivot;  /* whose levels give those of every operator, whatever the parameters */
-    bool has_levels; /* every rank has those */
+    bool has_pivot;  /* the pivot's eigenvalues give those of every operator, for any parameters */
+    bool has_levels; /* every rank has the pivot's eigenvalues */
 } Mount;
 
-static inline size_t mount_first_moment(const Mount *mount)
+static inline size_t zeeman_first_moment(const Mount *blocks)
 {
-    return 1 + mount->specimen->problem.count;
+    return 1 + blocks->specimen->problem.count;
 }
 
-/* Whether all its operators that matter commute. */
-static inline bool mount_commutes(const Mount *mount)
+/* Whether the Hamiltonian's operators all commute, so that no eigenvectors are needed. */
+static inline bool mount_commutes(const Mount *blocks)
 {
-    return mount->has_pivot || mount->magnet.is_diagonal;
+    return blocks->has_pivot || blocks->magnet.is_diagonal;
 }
 
-/* A specimen with the mounts that it has needed so far. */
+/* A spin system, with the blocks for each choice of components that has been needed so far. */
 typedef struct {
     const Specimen *specimen;
     bool uses_symmetry;
-    Mount *mounts[OCTANTS]; /* by a bit for each component */
+    Mount *by_components[OCTANTS]; /* indexed by a bit for each component */
 } Subject;
 
-bool subject_mount(Subject *subject, unsigned components, Pool *pool, Mount **mount, Error *error);
-void subject_close(Subject *subject);
+/* Finds the blocks for these components of the moment, and builds them if they are new. */
+bool subject_mount(Subject *cache, unsigned components, Pool *pool, Mount **blocks, Error *error);
+void subject_close(Subject *cache);
 
 #endif

@@ -5,10 +5,10 @@
 #include "engine/dense/traces.h"
 #include "linalg/eigensolvers/list.h"
 
-/* Seconds on the reference core. */
+/* On the reference core, all eigenvectors of a real matrix of order n take CUBE n^3 + SQUARE n^2 seconds. */
 static const double EIGENSOLVER_CUBE = 2.2e-10, EIGENSOLVER_SQUARE = 1e-7, COMPLEX_FACTOR = 3;
 
-/* How much slower a distributed eigensolver is than its share of one core's. */
+/* On p ranks, a distributed eigensolver takes this factor over p times the seconds of one core. */
 static const double SHARING_LOSS = 1.35;
 
 double dense_work(double order, bool is_complex)
@@ -17,10 +17,10 @@ double dense_work(double order, bool is_complex)
            (is_complex ? COMPLEX_FACTOR : 1);
 }
 
-/* Tridiagonalisation takes a few collectives for each column. */
+/* The second part is the latency: tridiagonalisation takes a few collective calls for each column. */
 double dense_shared_seconds(double work, double order, double ranks)
 {
-    return SHARING_LOSS * work / ranks + order * 8 * MESSAGE * log2(ranks);
+    return SHARING_LOSS * work / ranks + order * 8 * MESSAGE_SECONDS * log2(ranks);
 }
 
 static int clamp(int value, int least, int most)
@@ -31,17 +31,17 @@ static int clamp(int value, int least, int most)
 static Plan plan_walsh(const Workload *workload)
 {
     const Frame *frame = &workload->algebra->frame;
-    Plan plan = workload_sectors(workload, clamp(frame->bits, 0, 15));
+    Plan plan = workload_plan_sectors(workload, clamp(frame->bits, 0, 15));
     plan.is_classical = true;
     plan.remedy = "Use --engine expansion for local terms, or --engine typicality for a statistical trace";
     plan.work = ldexp(2e-8, frame->bits);
-    workload_share(workload, plan.sectors, &plan);
+    workload_share_work(workload, plan.sectors, &plan);
     plan.bytes = BASE_BYTES;
     return plan;
 }
 
-/* As many grids of so many ranks as there is room and work for. */
-static Plan on_grids(const Workload *workload, Plan plan, const Eigensolver *solver, int ranks)
+/* The plan with as many grids of `ranks` ranks each as there are ranks and sectors for. */
+static Plan plan_on_grids(const Workload *workload, Plan plan, const Eigensolver *solver, int ranks)
 {
     const double parts = plan.is_real ? 1 : 2, own_work = plan.work / plan.sectors;
     plan.solver = solver;
@@ -50,7 +50,7 @@ static Plan on_grids(const Workload *workload, Plan plan, const Eigensolver *sol
     plan.grids = (int)fmin(plan.sectors, floor((double)workload->ranks / sharing));
     plan.busy_ranks = plan.grids * sharing;
     plan.seconds =
-        AGREEING +
+        COLLECTIVES_SECONDS +
         ceil(plan.sectors / plan.grids) *
             (solver->is_distributed ? dense_shared_seconds(own_work, plan.order, sharing) : own_work);
     plan.bytes = BASE_BYTES + (plan.is_real ? solver->real_shares : solver->complex_shares) * 8 * parts *
@@ -63,12 +63,12 @@ static Plan best_layout(const Workload *workload, Plan outline)
 {
     const Eigensolver *named = workload->named_solver,
                       *shared = named ? named : eigensolver_choose((size_t)outline.order, workload->ranks);
-    const int least = named && named->is_distributed ? clamp(workload->ranks, 1, NAMED_GRID) : 1;
-    Plan best = on_grids(workload, outline, named ? named : &eigensolver_lapack, least);
+    const int least = named && named->is_distributed ? clamp(workload->ranks, 1, NAMED_SOLVER_RANKS) : 1;
+    Plan best = plan_on_grids(workload, outline, named ? named : &eigensolver_lapack, least);
     for (int rows = 1; shared->is_distributed && rows * rows <= workload->ranks; rows++)
         for (int columns = rows; columns <= 2 * rows + 1 && rows * columns <= workload->ranks; columns++) {
             const Plan plan =
-                rows * columns > least ? on_grids(workload, outline, shared, rows * columns) : best;
+                rows * columns > least ? plan_on_grids(workload, outline, shared, rows * columns) : best;
             best = workload_prefers(workload, &plan, &best) ? plan : best;
         }
     return best;
@@ -78,12 +78,13 @@ static Plan plan_diagonalising(const Workload *workload)
 {
     const Frame *frame = &workload->algebra->frame;
     const Eigensolver *named = workload->named_solver;
-    Plan plan = workload_sectors(workload, named && named->is_distributed ? clamp(frame->bits, 3, 7)
-                                                                          : clamp(frame->bits, 0, 3));
+    Plan plan = workload_plan_sectors(workload, named && named->is_distributed ? clamp(frame->bits, 3, 7)
+                                                                               : clamp(frame->bits, 0, 3));
     plan.remedy = "Use more nodes, --engine chebyshev, --engine expansion for local terms, or --engine "
                   "typicality for a statistical trace";
     const double rows = plan.order * (plan.is_real ? 1 : 2),
-                 measuring = plan.order / DOUBLE_LANES * rows * workload->probe_groups * CACHED_ROW;
+                 measuring =
+                     plan.order / DOUBLE_LANES * rows * workload->measured_groups * CACHED_ROW_SECONDS;
     plan.work = plan.sectors * (dense_work(plan.order, !plan.is_real) + measuring + 1e-5);
     return best_layout(workload, plan);
 }
@@ -117,7 +118,7 @@ static bool open_engine(Engine *engine, Error *error)
 const EngineType engine_dense = {.name = "dense",
                                  .is_exact = true,
                                  .takes_eigensolver = true,
-                                 .takes = spins_take,
+                                 .takes = spins_check_problem,
                                  .cost = cost,
                                  .open = open_engine,
                                  .evaluate = thermal_evaluate,

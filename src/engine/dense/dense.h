@@ -1,13 +1,16 @@
-/* The dense engine for spins, which other engines may fall back on. */
+/* The engine dense for Pauli words, which diagonalises each sector, and the cost model of dense
+ * eigensolvers. */
 #ifndef QIS_ENGINE_DENSE_DENSE_H
 #define QIS_ENGINE_DENSE_DENSE_H
 
 #include "engine/spins/spins.h"
 
-/* A distributed eigensolver that is named gets a grid of all ranks, up to so many, even if that is slower. */
-enum { NAMED_GRID = 8 };
+/* A distributed eigensolver that the user names gets a grid of all ranks, up to this many, even if that is
+ * slower. */
+enum { NAMED_SOLVER_RANKS = 8 };
 
-/* Core-seconds for all eigenvectors of a matrix, and the seconds that a grid takes for some such work. */
+/* The core-seconds for all eigenvectors of a matrix; and the seconds that a grid of ranks takes for such
+ * work. */
 double dense_work(double order, bool is_complex);
 double dense_shared_seconds(double work, double order, double ranks);
 

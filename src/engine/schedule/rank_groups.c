@@ -2,57 +2,57 @@
 
 #include <math.h>
 
-static bool open_grids(Crew *crew, const Comm *comm, Error *error)
+static bool open_grids(Crew *groups, const Comm *comm, Error *error)
 {
-    if (crew->has_grid || schedule_group_of(&crew->shares, 0) < 0)
+    if (groups->has_grid || schedule_group_of(&groups->shares, 0) < 0)
         return true;
-    const int group = schedule_group_of(&crew->shares, comm->rank);
-    crew->has_grid = true;
-    return comm_agree(comm, comm_open_group(&crew->group, comm, group, error), error) &&
+    const int group = schedule_group_of(&groups->shares, comm->rank);
+    groups->has_grid = true;
+    return comm_agree(comm, comm_open_group(&groups->group, comm, group, error), error) &&
            comm_agree(comm,
-                      group < 0 ||
-                          grid_open(&crew->grid, &crew->group, schedule_grid(&crew->shares, group), error),
+                      group < 0 || grid_open(&groups->grid, &groups->group,
+                                             schedule_grid(&groups->shares, group), error),
                       error);
 }
 
-/* The groups' sectors come first, so that no rank keeps a group waiting. */
-static bool work_own(const Crew *crew, const Comm *comm, const Monitor *monitor, SectorWork *work,
-                     void *context, Error *error)
+/* Does this rank's items. Those of groups come first, so that no rank keeps its group waiting. */
+static bool do_own_items(const Crew *groups, const Comm *comm, const Monitor *monitor, SectorWork *work,
+                         void *context, Error *error)
 {
     const Grid alone = GRID_ALONE;
-    const SectorSchedule *shares = &crew->shares;
+    const SectorSchedule *schedule = &groups->shares;
     double seconds = 0;
     for (int has_grid = 1; has_grid >= 0; has_grid--)
-        for (const ScheduledItem *share = shares->shares; share < shares->shares + shares->count; share++) {
-            const int rank = comm->rank - share->first_rank;
-            const Grid *grid = has_grid ? &crew->grid : &alone;
-            if (share->has_grid != has_grid || rank < 0 || rank >= share->ranks || !grid_has_me(grid))
+        for (const ScheduledItem *item = schedule->items; item < schedule->items + schedule->count; item++) {
+            const int rank = comm->rank - item->first_rank;
+            const Grid *grid = has_grid ? &groups->grid : &alone;
+            if (item->has_grid != has_grid || rank < 0 || rank >= item->ranks || !grid_has_me(grid))
                 continue;
             TRY(comm_agree(&grid->comm,
-                           seconds == 0 || shares->seconds < 1 ||
-                               monitor_proceeds(monitor, fmin(seconds / shares->seconds, 1)) ||
+                           seconds == 0 || schedule->seconds < 1 ||
+                               monitor_proceeds(monitor, fmin(seconds / schedule->seconds, 1)) ||
                                INTERRUPTED(error),
                            error) &&
                 comm_agree(&grid->comm,
-                           work(context, &(Assignment){share->sector, grid, shares->solver}, error), error));
-            seconds += share->work / share->ranks;
+                           work(context, &(Assignment){item->number, grid, schedule->solver}, error), error));
+            seconds += item->work / item->ranks;
         }
     return true;
 }
 
-bool crew_work(Crew *crew, const Comm *comm, const Monitor *monitor, SectorWork *work, void *context,
+bool crew_work(Crew *groups, const Comm *comm, const Monitor *monitor, SectorWork *work, void *context,
                Error *error)
 {
-    return open_grids(crew, comm, error) &&
-           comm_agree(comm, work_own(crew, comm, monitor, work, context, error), error);
+    return open_grids(groups, comm, error) &&
+           comm_agree(comm, do_own_items(groups, comm, monitor, work, context, error), error);
 }
 
-void crew_close(Crew *crew)
+void crew_close(Crew *groups)
 {
-    grid_close(&crew->grid);
-    comm_close(&crew->group);
-    pool_free(&crew->shares.pool);
-    *crew = (Crew){0};
+    grid_close(&groups->grid);
+    comm_close(&groups->group);
+    pool_free(&groups->shares.pool);
+    *groups = (Crew){0};
 }
 
 Grid assignment_fit_grid(const Assignment *assignment, size_t order)

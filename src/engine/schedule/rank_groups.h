@@ -1,30 +1,32 @@
-/* The ranks at work on the sectors that have been dealt to them. All calls are collective. */
+/* Carries out a schedule: forms the groups of ranks and their process grids, and has each do its work
+ * items. */
 #ifndef QIS_ENGINE_SCHEDULE_RANK_GROUPS_H
 #define QIS_ENGINE_SCHEDULE_RANK_GROUPS_H
 
 #include "engine/schedule/schedule.h"
 
 typedef struct {
-    SectorSchedule shares; /* the caller deals them */
+    SectorSchedule shares; /* the caller fills it in */
     Comm group;
     Grid grid;
     bool has_grid;
 } Crew;
 
-/* A share, as the ranks of its grid see it. One rank alone has GRID_ALONE. */
+/* A work item, as the ranks that do it see it. A single rank has GRID_ALONE. */
 typedef struct {
     size_t sector;
     const Grid *grid;
-    const Eigensolver *solver; /* on a grid with a context */
+    const Eigensolver *solver; /* for a grid with a BLACS context */
 } Assignment;
 
 typedef bool SectorWork(void *context, const Assignment *assignment, Error *error);
 
-bool crew_work(Crew *crew, const Comm *comm, const Monitor *monitor, SectorWork *work, void *context,
+/* Collective. Calls `work` for each item on the ranks that it is assigned to. */
+bool crew_work(Crew *groups, const Comm *comm, const Monitor *monitor, SectorWork *work, void *context,
                Error *error);
 
-/* It may then be dealt other shares. */
-void crew_close(Crew *crew);
+/* Collective. Afterwards the groups may be given another schedule. */
+void crew_close(Crew *groups);
 
 /* The grid on which to diagonalise a matrix of this order. Every rank of a grid needs a block of the matrix,
  * so the blocks may be made smaller. A matrix that is too small even so is left to the first rank, and an

@@ -7,200 +7,207 @@
 #include "engine/dense/dense.h"
 #include "linalg/eigensolvers/list.h"
 
-/* From one deadline that is tried to the next. */
+/* The ratio of one trial deadline to the one before. */
 static const double DEADLINE_STEP = 1.08;
 
-/* More ranks are not tried once the time is within this of the costliest sector's least. */
+/* More ranks are not tried once the time is within this factor of the least that the costliest item can
+ * take. */
 static const double NEAR_ENOUGH = 1.03;
 
-/* A rank of a grid needs a few rows and columns. */
+/* Each rank of a grid needs at least this many rows and columns of the matrix. */
 enum { LEAST_SIDE = 4 };
 
 typedef struct {
     const Demand *demand;
     const Eigensolver *solver;
-    int ranks;     /* that may be used */
-    double *loads; /* seconds of each rank */
-    int *sizes;    /* of the group that begins at each rank */
-    int grouped;   /* ranks; they are the first */
-} Dealer;
+    int ranks;     /* the number that may be used */
+    double *loads; /* the seconds of work that each rank has so far */
+    int *sizes;    /* the size of the group that begins at each rank */
+    int grouped;   /* the number of ranks in groups, which are the first ones */
+} Scheduler;
 
-static bool is_forced(const Dealer *dealer, const ScheduledItem *share)
+static bool must_use_grid(const Scheduler *scheduler, const ScheduledItem *item)
 {
-    const Eigensolver *named = dealer->demand->options->solver;
-    return named && named->is_distributed && share->order >= 2;
+    const Eigensolver *named = scheduler->demand->options->solver;
+    return named && named->is_distributed && item->order >= 2;
 }
 
-static int most_ranks(const Dealer *dealer, const ScheduledItem *share)
+static int most_ranks(const Scheduler *scheduler, const ScheduledItem *item)
 {
     const bool may_share =
-        is_forced(dealer, share) ||
-        (dealer->solver->is_distributed && eigensolver_choose((size_t)share->order, 2)->is_distributed);
-    return may_share ? (int)fmin(dealer->ranks, fmax(pow(share->order / LEAST_SIDE, 2), 1)) : 1;
+        must_use_grid(scheduler, item) ||
+        (scheduler->solver->is_distributed && eigensolver_choose((size_t)item->order, 2)->is_distributed);
+    return may_share ? (int)fmin(scheduler->ranks, fmax(pow(item->order / LEAST_SIDE, 2), 1)) : 1;
 }
 
-static double seconds_on(const ScheduledItem *share, int ranks)
+static double seconds_on(const ScheduledItem *item, int ranks)
 {
-    return ranks == 1 ? share->work : dense_shared_seconds(share->work, share->order, ranks);
+    return ranks == 1 ? item->work : dense_shared_seconds(item->work, item->order, ranks);
 }
 
-/* For its memory, and for 32-bit indices. */
-static double ranks_needed(const Dealer *dealer, const ScheduledItem *share)
+/* The fewest ranks on which the item's matrices fit into the memory, and their indices into 32 bits. */
+static double ranks_needed(const Scheduler *scheduler, const ScheduledItem *item)
 {
-    const double room = dealer->demand->memory > 0 ? dealer->demand->memory - share->bytes : INFINITY;
-    const double by_indices = dealer->solver->largest_array[1] * share->order * share->order / 2e9;
-    return ceil(fmax(room > 0 ? share->shared_bytes / room : INFINITY, by_indices));
+    const double free_bytes =
+        scheduler->demand->memory > 0 ? scheduler->demand->memory - item->bytes : INFINITY;
+    const double by_indices = scheduler->solver->largest_array[1] * item->order * item->order / 2e9;
+    return ceil(fmax(free_bytes > 0 ? item->shared_bytes / free_bytes : INFINITY, by_indices));
 }
 
-static int least_ranks(const Dealer *dealer, const ScheduledItem *share)
+static int least_ranks(const Scheduler *scheduler, const ScheduledItem *item)
 {
-    return (int)fmin(most_ranks(dealer, share),
-                     fmax(ranks_needed(dealer, share), is_forced(dealer, share) ? 2 : 1));
+    return (int)fmin(most_ranks(scheduler, item),
+                     fmax(ranks_needed(scheduler, item), must_use_grid(scheduler, item) ? 2 : 1));
 }
 
-static void give(Dealer *dealer, ScheduledItem *share, int first_rank, int ranks)
+static void assign_ranks(Scheduler *scheduler, ScheduledItem *item, int first_rank, int ranks)
 {
     double start = 0;
     for (int rank = first_rank; rank < first_rank + ranks; rank++)
-        start = fmax(start, dealer->loads[rank]);
-    vector_fill(dealer->loads + first_rank, start + seconds_on(share, ranks), (size_t)ranks);
-    share->first_rank = first_rank;
-    share->ranks = ranks;
-    share->has_grid = ranks > 1 || is_forced(dealer, share);
+        start = fmax(start, scheduler->loads[rank]);
+    vector_fill(scheduler->loads + first_rank, start + seconds_on(item, ranks), (size_t)ranks);
+    item->first_rank = first_rank;
+    item->ranks = ranks;
+    item->has_grid = ranks > 1 || must_use_grid(scheduler, item);
 }
 
-/* To a new group, or else to one that has the time. */
-static bool give_to_group(Dealer *dealer, ScheduledItem *share, int ranks, double deadline)
+/* Assigns the item to a new group, or else to an existing one that can still meet the deadline. */
+static bool assign_to_group(Scheduler *scheduler, ScheduledItem *item, int ranks, double deadline)
 {
-    if (dealer->grouped + ranks <= dealer->ranks) {
-        give(dealer, share, dealer->grouped, dealer->sizes[dealer->grouped] = ranks);
-        dealer->grouped += ranks;
+    if (scheduler->grouped + ranks <= scheduler->ranks) {
+        assign_ranks(scheduler, item, scheduler->grouped, scheduler->sizes[scheduler->grouped] = ranks);
+        scheduler->grouped += ranks;
         return true;
     }
     int best = -1;
-    for (int first = 0; first < dealer->grouped; first += dealer->sizes[first])
-        if (dealer->sizes[first] >= least_ranks(dealer, share) &&
-            (best < 0 || dealer->loads[first] < dealer->loads[best]))
+    for (int first = 0; first < scheduler->grouped; first += scheduler->sizes[first])
+        if (scheduler->sizes[first] >= least_ranks(scheduler, item) &&
+            (best < 0 || scheduler->loads[first] < scheduler->loads[best]))
             best = first;
-    TRY(best >= 0 && dealer->loads[best] + seconds_on(share, dealer->sizes[best]) <= deadline);
-    give(dealer, share, best, dealer->sizes[best]);
+    TRY(best >= 0 && scheduler->loads[best] + seconds_on(item, scheduler->sizes[best]) <= deadline);
+    assign_ranks(scheduler, item, best, scheduler->sizes[best]);
     return true;
 }
 
-/* Returns the seconds, or infinity if the deadline cannot be kept. */
-static double deal(Dealer *dealer, ScheduledItem *shares, size_t count, double deadline)
+/* Assigns all items, each to as few ranks as meet the deadline. Returns the seconds until the last rank is
+ * done, or infinity if the groups cannot meet the deadline. */
+static double assign_by_deadline(Scheduler *scheduler, ScheduledItem *items, size_t count, double deadline)
 {
-    const int all = dealer->ranks;
-    vector_fill(dealer->loads, 0, (size_t)all);
-    dealer->grouped = 0;
-    for (ScheduledItem *share = shares; share < shares + count; share++) {
-        int ranks = isinf(deadline) ? most_ranks(dealer, share) : least_ranks(dealer, share);
-        while (ranks < most_ranks(dealer, share) && seconds_on(share, ranks) > deadline)
-            ranks = (int)fmin(ceil(1.05 * ranks), most_ranks(dealer, share));
-        share->ranks = 0;
-        if ((ranks > 1 || is_forced(dealer, share)) && !give_to_group(dealer, share, ranks, deadline))
+    const int all = scheduler->ranks;
+    vector_fill(scheduler->loads, 0, (size_t)all);
+    scheduler->grouped = 0;
+    for (ScheduledItem *item = items; item < items + count; item++) {
+        int ranks = isinf(deadline) ? most_ranks(scheduler, item) : least_ranks(scheduler, item);
+        while (ranks < most_ranks(scheduler, item) && seconds_on(item, ranks) > deadline)
+            ranks = (int)fmin(ceil(1.05 * ranks), most_ranks(scheduler, item));
+        item->ranks = 0;
+        if ((ranks > 1 || must_use_grid(scheduler, item)) &&
+            !assign_to_group(scheduler, item, ranks, deadline))
             return INFINITY;
     }
-    for (ScheduledItem *share = shares; share < shares + count; share++) {
+    for (ScheduledItem *item = items; item < items + count; item++) {
         int idlest = all - 1;
-        for (int rank = all - 1; !share->ranks && rank-- > 0;)
-            idlest = dealer->loads[rank] < dealer->loads[idlest] ? rank : idlest;
-        if (!share->ranks)
-            give(dealer, share, idlest, 1);
+        for (int rank = all - 1; !item->ranks && rank-- > 0;)
+            idlest = scheduler->loads[rank] < scheduler->loads[idlest] ? rank : idlest;
+        if (!item->ranks)
+            assign_ranks(scheduler, item, idlest, 1);
     }
-    return vector_largest(dealer->loads, (size_t)all);
+    return vector_largest(scheduler->loads, (size_t)all);
 }
 
 static int by_work(const void *one, const void *other)
 {
     const ScheduledItem *a = one, *b = other;
     return a->work != b->work ? (a->work < b->work) - (a->work > b->work)
-                              : (a->sector > b->sector) - (a->sector < b->sector);
+                              : (a->number > b->number) - (a->number < b->number);
 }
 
 typedef struct {
     int ranks;
     double deadline, seconds;
     bool fits;
-} Deal;
+} ScheduleTrial;
 
-static Deal best_deal_on(Dealer *dealer, SectorSchedule *shares, int ranks, double work)
+static ScheduleTrial best_trial_on(Scheduler *scheduler, SectorSchedule *schedule, int ranks, double work)
 {
-    dealer->ranks = ranks;
-    Deal best = {ranks, INFINITY, deal(dealer, shares->shares, shares->count, INFINITY), true};
+    scheduler->ranks = ranks;
+    ScheduleTrial best = {ranks, INFINITY,
+                          assign_by_deadline(scheduler, schedule->items, schedule->count, INFINITY), true};
     for (int step = 0; ranks > 1 && pow(DEADLINE_STEP, step) <= 2 * ranks; step++) {
         const double deadline = work / ranks * pow(DEADLINE_STEP, step),
                      seconds = deadline < best.seconds * DEADLINE_STEP
-                                   ? deal(dealer, shares->shares, shares->count, deadline)
+                                   ? assign_by_deadline(scheduler, schedule->items, schedule->count, deadline)
                                    : INFINITY;
         if (seconds < best.seconds)
-            best = (Deal){ranks, deadline, seconds, true};
+            best = (ScheduleTrial){ranks, deadline, seconds, true};
     }
-    for (const ScheduledItem *share = shares->shares; share < shares->shares + shares->count; share++)
-        best.fits &= ranks_needed(dealer, share) <= most_ranks(dealer, share);
+    for (const ScheduledItem *item = schedule->items; item < schedule->items + schedule->count; item++)
+        best.fits &= ranks_needed(scheduler, item) <= most_ranks(scheduler, item);
     return best;
 }
 
-/* No number of ranks does a share sooner. */
-static double least_seconds(Dealer *dealer, const ScheduledItem *share)
+/* The least time in which any number of ranks can do an item. */
+static double least_seconds(Scheduler *scheduler, const ScheduledItem *item)
 {
-    double seconds = share->work;
-    dealer->ranks = INT_MAX / 2; /* so that a step past it does not overflow */
-    for (int ranks = 2; ranks <= most_ranks(dealer, share) && seconds_on(share, ranks) < 2 * seconds;
+    double seconds = item->work;
+    scheduler->ranks = INT_MAX / 2; /* halved, so that a step past it does not overflow */
+    for (int ranks = 2; ranks <= most_ranks(scheduler, item) && seconds_on(item, ranks) < 2 * seconds;
          ranks += 1 + ranks / 16)
-        seconds = fmin(seconds, seconds_on(share, ranks));
+        seconds = fmin(seconds, seconds_on(item, ranks));
     return seconds;
 }
 
-/* Every number up to 16, and then eight to each doubling. */
-static int next_ranks(int ranks)
+/* The numbers of ranks that are tried: every number up to 16, and then eight for each doubling. */
+static int next_rank_count(int ranks)
 {
     return ranks + (ranks < 16 ? 1 : 1 << (ilogb(ranks) - 3));
 }
 
-/* The deals are found by trial, and one for more ranks may be worse. So the best of a fixed list is taken. */
-bool schedule_assign(SectorSchedule *shares, const Demand *demand, Error *error)
+/* The search is heuristic, and may do worse with more ranks. So the best result over a fixed list of rank
+ * counts is taken. */
+bool schedule_assign(SectorSchedule *schedule, const Demand *demand, Error *error)
 {
     SCOPED_POOL(scratch);
     const Eigensolver *named = demand->options->solver;
-    shares->solver = named ? named : eigensolver_choose(SIZE_MAX, demand->ranks);
-    Dealer dealer = {.demand = demand,
-                     .solver = shares->solver,
-                     .loads = TAKE(&scratch, double, (size_t)demand->ranks),
-                     .sizes = TAKE(&scratch, int, (size_t)demand->ranks)};
+    schedule->solver = named ? named : eigensolver_choose(SIZE_MAX, demand->ranks);
+    Scheduler scheduler = {.demand = demand,
+                           .solver = schedule->solver,
+                           .loads = TAKE(&scratch, double, (size_t)demand->ranks),
+                           .sizes = TAKE(&scratch, int, (size_t)demand->ranks)};
     TRY(pool_check(&scratch, error));
-    qsort(shares->shares, shares->count, sizeof *shares->shares, by_work);
+    qsort(schedule->items, schedule->count, sizeof *schedule->items, by_work);
     double work = 0;
-    for (size_t i = 0; i < shares->count; i++)
-        work += shares->shares[i].work;
-    const double floor = shares->count ? NEAR_ENOUGH * least_seconds(&dealer, shares->shares) : 0;
-    Deal best = best_deal_on(&dealer, shares,
-                             named && named->is_distributed ? (int)fmin(demand->ranks, NAMED_GRID) : 1, work);
-    for (int ranks = next_ranks(best.ranks); ranks <= demand->ranks && !(best.fits && best.seconds <= floor);
-         ranks = next_ranks(ranks)) {
-        const Deal own = best_deal_on(&dealer, shares, ranks, work);
+    for (size_t i = 0; i < schedule->count; i++)
+        work += schedule->items[i].work;
+    const double floor = schedule->count ? NEAR_ENOUGH * least_seconds(&scheduler, schedule->items) : 0;
+    ScheduleTrial best = best_trial_on(
+        &scheduler, schedule,
+        named && named->is_distributed ? (int)fmin(demand->ranks, NAMED_SOLVER_RANKS) : 1, work);
+    for (int ranks = next_rank_count(best.ranks);
+         ranks <= demand->ranks && !(best.fits && best.seconds <= floor); ranks = next_rank_count(ranks)) {
+        const ScheduleTrial own = best_trial_on(&scheduler, schedule, ranks, work);
         best = !best.fits || own.seconds < best.seconds ? own : best;
     }
-    dealer.ranks = best.ranks;
-    shares->seconds = deal(&dealer, shares->shares, shares->count, best.deadline);
-    shares->busy_ranks = 0;
+    scheduler.ranks = best.ranks;
+    schedule->seconds = assign_by_deadline(&scheduler, schedule->items, schedule->count, best.deadline);
+    schedule->busy_ranks = 0;
     for (int rank = 0; rank < best.ranks; rank++)
-        shares->busy_ranks += dealer.loads[rank] > 0;
+        schedule->busy_ranks += scheduler.loads[rank] > 0;
     return true;
 }
 
-GridShape schedule_grid(const SectorSchedule *shares, int first_rank)
+GridShape schedule_grid(const SectorSchedule *schedule, int first_rank)
 {
-    for (const ScheduledItem *share = shares->shares; share < shares->shares + shares->count; share++)
-        if (share->has_grid && share->first_rank == first_rank)
-            return grid_shape((size_t)share->order, share->ranks);
+    for (const ScheduledItem *item = schedule->items; item < schedule->items + schedule->count; item++)
+        if (item->has_grid && item->first_rank == first_rank)
+            return grid_shape((size_t)item->order, item->ranks);
     return GRID_ALONE.shape;
 }
 
-int schedule_group_of(const SectorSchedule *shares, int rank)
+int schedule_group_of(const SectorSchedule *schedule, int rank)
 {
-    for (const ScheduledItem *share = shares->shares; share < shares->shares + shares->count; share++)
-        if (share->has_grid && rank >= share->first_rank && rank < share->first_rank + share->ranks)
-            return share->first_rank;
+    for (const ScheduledItem *item = schedule->items; item < schedule->items + schedule->count; item++)
+        if (item->has_grid && rank >= item->first_rank && rank < item->first_rank + item->ranks)
+            return item->first_rank;
     return -1;
 }

@@ -1,13 +1,13 @@
 #include "engine/sector/block_store.h"
 
-bool block_store_open(BlockStore *store, const Magnet *magnet, double room, Error *error)
+bool block_store_open(BlockStore *store, const Magnet *magnet, double budget, Error *error)
 {
-    *store = (BlockStore){.magnet = magnet, .room = room};
+    *store = (BlockStore){.magnet = magnet, .room = budget};
     store->blocks = TAKE(&store->pool, Block, magnet->sector_count);
     return pool_check(&store->pool, error);
 }
 
-static void forget(BlockStore *store, Block *block)
+static void free_matrices(BlockStore *store, Block *block)
 {
     basis_free(&block->basis);
     pool_free(&block->pool);
@@ -18,11 +18,11 @@ static void forget(BlockStore *store, Block *block)
 void block_store_close(BlockStore *store)
 {
     for (size_t sector = 0; store->blocks && sector < store->magnet->sector_count; sector++)
-        forget(store, &store->blocks[sector]);
+        free_matrices(store, &store->blocks[sector]);
     pool_free(&store->pool);
 }
 
-static bool build(BlockStore *store, size_t sector, size_t count, Error *error)
+static bool build_matrices(BlockStore *store, size_t sector, size_t count, Error *error)
 {
     const Magnet *magnet = store->magnet;
     Block *block = &store->blocks[sector];
@@ -45,15 +45,15 @@ bool block_store_acquire(BlockStore *store, size_t sector, size_t count, Error *
 {
     Block *block = &store->blocks[sector];
     store->room += block->bytes;
-    const bool success = build(store, sector, count, error);
+    const bool success = build_matrices(store, sector, count, error);
     store->room -= block->bytes;
     if (!success)
-        forget(store, block);
+        free_matrices(store, block);
     return success;
 }
 
 void store_leave(BlockStore *store, size_t sector)
 {
     if (store->room < 0)
-        forget(store, &store->blocks[sector]);
+        free_matrices(store, &store->blocks[sector]);
 }

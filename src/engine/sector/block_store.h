@@ -1,4 +1,5 @@
-/* The sectors' bases and matrices, made when they are first needed, and kept while they are small. */
+/* A cache of the bases and sparse matrices of a magnet's sectors. They are built when they are first
+ * needed, and kept between evaluations as long as they fit into a budget of memory. */
 #ifndef QIS_ENGINE_SECTOR_BLOCK_STORE_H
 #define QIS_ENGINE_SECTOR_BLOCK_STORE_H
 
@@ -7,11 +8,11 @@
 typedef struct {
     SectorBasis basis;
     Pool pool;
-    SparseMatrix *matrices; /* of the first operators */
+    SparseMatrix *matrices; /* of the magnet's first `built` operators */
     size_t built;
     double bytes;
 
-    /* Of the pivot; they are always kept */
+    /* The eigenvalues of the magnet's pivot operator, which are always kept */
     double *levels;
     size_t order;
 } Block;
@@ -20,13 +21,14 @@ typedef struct {
     Pool pool;
     const Magnet *magnet;
     Block *blocks;
-    double room; /* in bytes */
+    double room; /* the bytes that are left of the budget; negative if it is exceeded */
 } BlockStore;
 
-bool block_store_open(BlockStore *store, const Magnet *magnet, double room, Error *error);
+bool block_store_open(BlockStore *store, const Magnet *magnet, double budget, Error *error);
 void block_store_close(BlockStore *store);
 
-/* Sees to the basis, and to the matrices of the first `count` operators. */
+/* Builds what is missing of a sector's basis and of the matrices of the first `count` operators. Releasing
+ * the sector frees them again if the budget is exceeded. */
 bool block_store_acquire(BlockStore *store, size_t sector, size_t count, Error *error);
 void store_leave(BlockStore *store, size_t sector);
 

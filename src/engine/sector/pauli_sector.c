@@ -25,7 +25,7 @@ typedef struct {
     StepChain chain;
     float signs[BLOCK_ROWS][BLOCK_ROWS]; /* (-1)^|i & j| */
 
-    Stencil probe; /* of the measured words, for their totals */
+    Stencil measured_stencil; /* of the measured words, for their totals */
     double *slot_sums;
 
     RealWord *lane_words; /* the measured words, sorted by their partners */
@@ -192,13 +192,13 @@ static void measure_totals(Sector *sector, const void *panel, double *totals)
 {
     (void)totals;
     const PauliSector *self = sector->state;
-    loops_of(sector)->measure(&self->probe, panel, self->slot_sums);
+    loops_of(sector)->measure(&self->measured_stencil, panel, self->slot_sums);
 }
 
 static void flush_totals(Sector *sector, double *totals)
 {
     const PauliSector *self = sector->state;
-    stencil_collect(&self->probe, self->slot_sums, sector->number, totals);
+    stencil_collect(&self->measured_stencil, self->slot_sums, sector->number, totals);
 }
 
 static void apply_term(const Sector *sector, size_t j, const double *panel, double *image)
@@ -326,9 +326,9 @@ static bool open_steps(Sector *sector, PauliSector *self, Error *error)
 static bool open_totals(Sector *sector, PauliSector *self, Error *error)
 {
     const Algebra *algebra = self->setup.algebra;
-    TRY(stencil_build(&self->probe, &sector->pool, algebra->set.words, sector->measured_count,
+    TRY(stencil_build(&self->measured_stencil, &sector->pool, algebra->set.words, sector->measured_count,
                       self->own_qubits, !algebra->is_real, error));
-    self->slot_sums = TAKE(&sector->pool, double, 2 * self->probe.slot_count);
+    self->slot_sums = TAKE(&sector->pool, double, 2 * self->measured_stencil.slot_count);
     return pool_check(&sector->pool, error);
 }
 

@@ -4,8 +4,9 @@
 
 #include "base/vector.h"
 
-/* From 2^17 rows the panels are larger than a last-level cache. A near tile has at least 2^13 rows, and more
- * if a far one would otherwise have over 2^9 runs. Memory is read in runs of two blocks. */
+/* From 2^17 rows on, the panels are larger than a last-level cache, and K is applied in two passes. A tile
+ * of the first pass has at least 2^13 rows, and more if a tile of the second would otherwise have over 2^9
+ * runs of rows. Memory is read in runs of two blocks. */
 enum { TWO_PASS_BITS = 17, NEAR_BITS = 13, FAR_BITS = 9, RUN_BITS = 1 };
 
 RealWord real_word(Word word, int qubits, bool is_complex)
@@ -30,13 +31,15 @@ static int by_flip(const void *one, const void *other)
     return a->flip != b->flip ? (a->flip < b->flip ? -1 : 1) : (a->word > b->word) - (a->word < b->word);
 }
 
-/* Independent masks on a block's number, whose parities give the signs of all of a group's words. */
+/* Linearly independent bit masks on a block's number, whose parities give the signs of all words of a
+ * group. */
 typedef struct {
     int size;
     uint64_t masks[64];
 } ParityBasis;
 
-/* Returns which masks add up to this one, after taking it into the basis if it is new. */
+/* Returns a bit for each basis mask in the xor that equals `mask`. A mask outside the span joins the basis
+ * first. */
 static uint64_t basis_coordinates(ParityBasis *basis, uint64_t mask)
 {
     uint64_t coordinates = 0;
@@ -52,7 +55,8 @@ static uint64_t basis_coordinates(ParityBasis *basis, uint64_t mask)
     return coordinates;
 }
 
-/* The pattern is linear in the block's number. */
+/* Fills in the first slot of a group's coefficients for each block. It is linear over GF(2) in the block's
+ * number. */
 static void fill_patterns(const Stencil *stencil, size_t group, const ParityBasis *basis)
 {
     const size_t stride = stencil->group_count - stencil->constant_count;
@@ -69,29 +73,29 @@ static void fill_patterns(const Stencil *stencil, size_t group, const ParityBasi
 }
 
 /* Finds where the group that begins at members[first] ends, and whether no word of it has signs. */
-static size_t group_end(const Stencil *stencil, const FlipEntry *members, size_t first, bool *is_constant)
+static size_t group_end(const Stencil *stencil, const FlipEntry *entries, size_t first, bool *is_constant)
 {
     size_t end = first;
-    for (*is_constant = true; end < stencil->word_count && members[end].flip == members[first].flip; end++)
-        *is_constant &= stencil->words[members[end].word].signs == 0;
+    for (*is_constant = true; end < stencil->word_count && entries[end].flip == entries[first].flip; end++)
+        *is_constant &= stencil->words[entries[end].word].signs == 0;
     return end;
 }
 
-static void place_groups(Stencil *stencil, const FlipEntry *members)
+static void place_groups(Stencil *stencil, const FlipEntry *entries)
 {
     size_t next_constant = 0, next_patterned = stencil->constant_count;
     for (size_t first = 0, end; first < stencil->word_count; first = end) {
         bool is_constant;
-        end = group_end(stencil, members, first, &is_constant);
+        end = group_end(stencil, entries, first, &is_constant);
         ParityBasis basis = {0};
         for (size_t m = first; m < end; m++) {
-            const uint64_t signs = stencil->words[members[m].word].signs;
+            const uint64_t signs = stencil->words[entries[m].word].signs;
             const uint64_t place =
                 basis_coordinates(&basis, signs >> BLOCK_BITS) << BLOCK_BITS | signs % BLOCK_ROWS;
-            stencil->word_slots[members[m].word] = (uint32_t)(stencil->slot_count + place);
+            stencil->word_slots[entries[m].word] = (uint32_t)(stencil->slot_count + place);
         }
         const size_t group = is_constant ? next_constant++ : next_patterned++;
-        stencil->groups[group] = (FlipGroup){members[first].flip, (uint32_t)stencil->slot_count,
+        stencil->groups[group] = (FlipGroup){entries[first].flip, (uint32_t)stencil->slot_count,
                                              is_constant ? 0 : basis.size + BLOCK_BITS};
         stencil->slot_count += (size_t)1 << stencil->groups[group].bits;
         if (!is_constant && stencil->patterns)
@@ -99,7 +103,7 @@ static void place_groups(Stencil *stencil, const FlipEntry *members)
     }
 }
 
-static void pass_span(StencilPass *pass, ParityBasis *basis, size_t blocks)
+static void add_visit_direction(StencilPass *pass, ParityBasis *basis, size_t blocks)
 {
     const int size = basis->size;
     basis_coordinates(basis, blocks);
@@ -107,24 +111,25 @@ static void pass_span(StencilPass *pass, ParityBasis *basis, size_t blocks)
         pass->moves[size] = blocks ^ (size ? pass->moves[size - 1] : 0);
 }
 
-/* The flips that lie wholly among the far bits come first, so that they are near in time even in a tile that
- * is too large. */
+/* Chooses the order in which a pass visits the blocks. Flips that lie wholly among the far bits come
+ * first, so that the blocks they connect are visited close in time even if the tile is too large for the
+ * cache. */
 static void order_visits(const Stencil *stencil, StencilPass *pass, int low_bits, int near_bits)
 {
     ParityBasis basis = {0};
     const size_t between = ((size_t)1 << (near_bits - BLOCK_BITS)) - ((size_t)1 << low_bits);
     for (int bit = 0; bit < low_bits; bit++)
-        pass_span(pass, &basis, (size_t)1 << bit);
+        add_visit_direction(pass, &basis, (size_t)1 << bit);
     for (int straddles = 0; straddles < 2; straddles++)
         for (size_t g = pass->first_constant; g < pass->end_patterned; g++) {
             const size_t blocks = stencil->groups[g].flip >> BLOCK_BITS;
             if ((g < pass->end_constant || g >= pass->first_patterned) &&
                 ((blocks & between) != 0) == straddles)
-                pass_span(pass, &basis, blocks >> low_bits << low_bits);
+                add_visit_direction(pass, &basis, blocks >> low_bits << low_bits);
         }
     pass->tile_bits = basis.size;
     for (int bit = 0; bit < stencil->row_bits - BLOCK_BITS; bit++)
-        pass_span(pass, &basis, (size_t)1 << bit);
+        add_visit_direction(pass, &basis, (size_t)1 << bit);
 }
 
 static void split_passes(Stencil *stencil)
@@ -149,8 +154,8 @@ static void split_passes(Stencil *stencil)
         order_visits(stencil, far, RUN_BITS, near_bits);
 }
 
-static bool build(Stencil *stencil, Pool *pool, const Word *words, size_t count, int qubits, bool is_complex,
-                  bool with_patterns, Error *error)
+static bool build_stencil(Stencil *stencil, Pool *pool, const Word *words, size_t count, int qubits,
+                          bool is_complex, bool with_patterns, Error *error)
 {
     SCOPED_POOL(scratch);
     const int row_bits = stencil_row_bits(qubits, is_complex);
@@ -161,16 +166,16 @@ static bool build(Stencil *stencil, Pool *pool, const Word *words, size_t count,
                          .word_count = count,
                          .words = TAKE(pool, RealWord, count),
                          .word_slots = TAKE(pool, uint32_t, count)};
-    FlipEntry *members = TAKE(&scratch, FlipEntry, count);
+    FlipEntry *entries = TAKE(&scratch, FlipEntry, count);
     TRY(pool_check(pool, error) && pool_check(&scratch, error));
     for (size_t w = 0; w < count; w++) {
         stencil->words[w] = real_word(words[w], qubits, is_complex);
-        members[w] = (FlipEntry){stencil->words[w].flip, w};
+        entries[w] = (FlipEntry){stencil->words[w].flip, w};
     }
-    qsort(members, count, sizeof *members, by_flip);
+    qsort(entries, count, sizeof *entries, by_flip);
     for (size_t first = 0; first < count; stencil->group_count++) {
         bool is_constant;
-        first = group_end(stencil, members, first, &is_constant);
+        first = group_end(stencil, entries, first, &is_constant);
         stencil->constant_count += is_constant;
     }
 
@@ -179,7 +184,7 @@ static bool build(Stencil *stencil, Pool *pool, const Word *words, size_t count,
         stencil->patterns =
             TAKE(pool, uint32_t, stencil->blocks * (stencil->group_count - stencil->constant_count));
     TRY(pool_check(pool, error));
-    place_groups(stencil, members);
+    place_groups(stencil, entries);
     split_passes(stencil);
     return !with_patterns || stencil->slot_count <= UINT32_MAX ||
            FAIL(error, "the terms' tables of coefficients have more than 2^32 entries");
@@ -188,16 +193,16 @@ static bool build(Stencil *stencil, Pool *pool, const Word *words, size_t count,
 bool stencil_build(Stencil *stencil, Pool *pool, const Word *words, size_t count, int qubits, bool is_complex,
                    Error *error)
 {
-    return build(stencil, pool, words, count, qubits, is_complex, true, error);
+    return build_stencil(stencil, pool, words, count, qubits, is_complex, true, error);
 }
 
 bool stencil_outline(Stencil *stencil, Pool *pool, const Word *words, size_t count, int qubits,
                      bool is_complex, Error *error)
 {
-    return build(stencil, pool, words, count, qubits, is_complex, false, error);
+    return build_stencil(stencil, pool, words, count, qubits, is_complex, false, error);
 }
 
-static void transform_groups(const Stencil *stencil, double *table)
+static void walsh_transform_groups(const Stencil *stencil, double *table)
 {
     for (size_t g = stencil->constant_count; g < stencil->group_count; g++)
         walsh_hadamard(table + stencil->groups[g].slot, stencil->groups[g].bits);
@@ -208,7 +213,7 @@ void stencil_fill(const Stencil *stencil, const double *weights, uint64_t sector
     vector_fill(table, 0, stencil->slot_count);
     for (size_t w = 0; w < stencil->word_count; w++)
         table[stencil->word_slots[w]] += sign_in_sector(&stencil->words[w], sector) * weights[w];
-    transform_groups(stencil, table);
+    walsh_transform_groups(stencil, table);
 }
 
 void stencil_to_floats(const Stencil *stencil, double *table)
@@ -223,7 +228,7 @@ void stencil_collect(const Stencil *stencil, double *measured, uint64_t sector, 
 {
     for (size_t slot = 0; slot < stencil->slot_count; slot++)
         measured[slot] = measured[2 * slot] + measured[2 * slot + 1];
-    transform_groups(stencil, measured);
+    walsh_transform_groups(stencil, measured);
     for (size_t w = 0; w < stencil->word_count; w++) {
         const RealWord *word = &stencil->words[w];
         const double both_blocks = word->flip >> BLOCK_BITS ? 2 : 1; /* kernels visit one of each pair */
@@ -232,22 +237,22 @@ void stencil_collect(const Stencil *stencil, double *measured, uint64_t sector, 
     vector_fill(measured, 0, 2 * stencil->slot_count);
 }
 
-typedef double Pair __attribute__((vector_size(16), aligned(8), may_alias));
+typedef double UnalignedPair __attribute__((vector_size(16), aligned(8), may_alias));
 
 #define EACH_PAIR _Pragma("GCC unroll 8") for (size_t t = 0; t < BLOCK_ROWS; t += 2)
 
-/* A flip of the lowest bit exchanges the two rows of a pair. */
-static inline Pair pair_at(const double *vector, size_t row, bool is_exchanged)
+/* Loads two adjacent rows. A flip of the lowest bit exchanges them. */
+static inline UnalignedPair pair_at(const double *vector, size_t row, bool is_exchanged)
 {
-    const Pair pair = *(const Pair *)(vector + row);
-    return is_exchanged ? (Pair){pair[1], pair[0]} : pair;
+    const UnalignedPair pair = *(const UnalignedPair *)(vector + row);
+    return is_exchanged ? (UnalignedPair){pair[1], pair[0]} : pair;
 }
 
 void stencil_apply(const Stencil *stencil, const double *table, const double *vector, double *image)
 {
     const uint32_t *pattern = stencil->patterns;
     for (size_t first = 0; first < stencil->rows; first += BLOCK_ROWS) {
-        Pair sum[BLOCK_ROWS / 2] = {0};
+        UnalignedPair sum[BLOCK_ROWS / 2] = {0};
         for (const FlipGroup *group = stencil->groups; group < stencil->groups + stencil->group_count;
              group++) {
             const double *coefficient = table + (group->bits ? *pattern++ : group->slot);
@@ -261,7 +266,7 @@ void stencil_apply(const Stencil *stencil, const double *table, const double *ve
             else
                 EACH_PAIR sum[t / 2] += *coefficient * pair_at(vector, source ^ t, false);
         }
-        EACH_PAIR *(Pair *)(image + first + t) = sum[t / 2];
+        EACH_PAIR *(UnalignedPair *)(image + first + t) = sum[t / 2];
     }
 }
 

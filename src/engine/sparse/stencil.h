@@ -1,11 +1,12 @@
-/* A set of words as a real sparse operator on one sector, with no matrix stored.
+/* A weighted sum K of Pauli words as a real sparse operator on one sector, with no matrix stored.
  *
  * Words that flip the same bits form a group, so that (K v)[r] is the sum over the groups of
- * coefficient(r) v[r xor flip]. A coefficient depends on the row's place in its block, and on a few
- * parities of the block's number, which choose a pattern in a small table.
+ * coefficient(r) v[r xor flip]. The rows come in blocks of BLOCK_ROWS. A coefficient depends on the row's
+ * place in its block, and on a few parities of the block's number. So the coefficients fit into a small
+ * table, whose entries are called slots.
  *
- * A complex vector is a real one whose lowest row bit tells real from imaginary part, so that X and Y
- * read the same rows while they are in the first-level cache. */
+ * A complex vector is stored as a real one whose lowest row bit tells the real from the imaginary part, so
+ * that X and Y read the same rows while they are in the first-level cache. */
 #ifndef QIS_ENGINE_SPARSE_STENCIL_H
 #define QIS_ENGINE_SPARSE_STENCIL_H
 
@@ -17,7 +18,7 @@ enum { BLOCK_BITS = 4, BLOCK_ROWS = 1 << BLOCK_BITS };
 typedef struct {
     uint64_t flip, signs;
     uint64_t sector_signs;
-    double sign; /* 0 for an imaginary word, which has no average in a real state */
+    double sign; /* 0 for an imaginary word, whose average is 0 in a real state */
 } RealWord;
 
 static inline double sign_in_sector(const RealWord *word, uint64_t sector)
@@ -25,17 +26,19 @@ static inline double sign_in_sector(const RealWord *word, uint64_t sector)
     return word->sign * parity_sign(word->sector_signs & sector);
 }
 
-/* A flip above `qubits` is left out: it leads to the rows of another rank (see team.h). */
+/* A flip of a bit above `qubits` is left out: it leads to the rows of another rank (see
+ * engine/sector/pauli_sector.h). */
 RealWord real_word(Word word, int qubits, bool is_complex);
 
 typedef struct {
     size_t flip;
-    uint32_t slot; /* its first in the table */
-    int bits;      /* it has 2^bits slots: one if its coefficient is constant */
+    uint32_t slot; /* the group's first entry in the table */
+    int bits;      /* the group has 2^bits slots: one if its coefficient is constant */
 } FlipGroup;
 
-/* Groups that are applied together. For vectors too long for the cache there is a second pass, which has the
- * far flips. A pass visits the blocks in tiles that its flips do not leave. */
+/* The groups that are applied in one sweep over the rows. Vectors too long for the cache get a second pass
+ * for the groups that flip high bits. A pass visits the blocks in tiles: sets of blocks that its flips map
+ * to themselves. */
 typedef struct {
     size_t first_constant, end_constant, first_patterned, end_patterned;
     int tile_bits;
@@ -47,9 +50,9 @@ typedef struct {
     int row_bits;
     bool is_complex;
     size_t rows, blocks;
-    size_t group_count, constant_count; /* the constant ones come first */
+    size_t group_count, constant_count; /* the groups with a constant coefficient come first */
     FlipGroup *groups;
-    uint32_t *patterns; /* blocks x patterned groups: the slot of the block's first row */
+    uint32_t *patterns; /* for each block and each other group: the slot of the block's first row */
     size_t slot_count;
     size_t pass_count;
     StencilPass passes[2];
@@ -63,28 +66,30 @@ static inline int stencil_row_bits(int qubits, bool is_complex)
     return qubits + is_complex < BLOCK_BITS ? BLOCK_BITS : qubits + is_complex;
 }
 
-/* The bits of a word above `qubits` number the sectors. */
+/* The bits of a word above `qubits` tell the sectors apart. */
 bool stencil_build(Stencil *stencil, Pool *pool, const Word *words, size_t count, int qubits, bool is_complex,
                    Error *error);
 
-/* The numbers of groups and slots, without the tables that grow with the rows. */
+/* Like stencil_build, for the cost model: it counts the groups and slots, but omits what grows with the
+ * rows. */
 bool stencil_outline(Stencil *stencil, Pool *pool, const Word *words, size_t count, int qubits,
                      bool is_complex, Error *error);
 
-/* The table of the sum of weights[w] words[w] in a sector. */
+/* Fills the table of coefficients for the sum of weights[w] words[w] in a sector. */
 void stencil_fill(const Stencil *stencil, const double *weights, uint64_t sector, double *table);
 
 /* Turns a table into floats, in place. */
 void stencil_to_floats(const Stencil *stencil, double *table);
 
-/* The adjoint of stencil_fill: adds factor * <word> to sums[word] from what a kernel has measured, and zeroes
- * that. */
+/* The adjoint of stencil_fill: adds <word> to sums[word], from the slots that a kernel's `measure` has
+ * filled. The slots are zeroed afterwards. */
 void stencil_collect(const Stencil *stencil, double *measured, uint64_t sector, double *sums);
 
 /* image = K vector, for one vector. */
 void stencil_apply(const Stencil *stencil, const double *table, const double *vector, double *image);
 
-/* The fewest applications of K that lead from the first BLOCK_ROWS states to each block, up to 255. */
+/* For each block, the fewest products with K that lead to it from the first BLOCK_ROWS basis states; 255
+ * if there are more, or if it cannot be reached. */
 void stencil_distances(const Stencil *stencil, uint8_t *distances);
 
 #endif

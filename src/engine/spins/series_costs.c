@@ -21,7 +21,7 @@ static const double COARSE_GAIN = 1.4;
 /* Seconds for one group of words on one row of a panel that has so many rows. */
 static double series_row_seconds(double rows)
 {
-    return rows * ROW_BYTES > 1e6 ? UNCACHED_ROW : CACHED_ROW;
+    return rows * ROW_BYTES > 1e6 ? UNCACHED_ROW : CACHED_ROW_SECONDS;
 }
 
 /* The plan if 2^bits ranks share the rows of each vector. Every step then exchanges a panel with each partner
@@ -34,8 +34,9 @@ static Plan with_shared_rows(const Workload *workload, Plan plan, double units, 
                              (chebyshev_usual_degree(workload->norm, workload->accuracy) + FURTHER_EXCHANGES);
     plan.team_bits = bits;
     plan.busy_ranks = (int)groups << bits;
-    plan.seconds = AGREEING + ceil(units / groups) * (ldexp(plan.work / units, -bits) +
-                                                      exchanges * (rows * EXCHANGED_ROW + 10 * MESSAGE));
+    plan.seconds = COLLECTIVES_SECONDS +
+                   ceil(units / groups) * (ldexp(plan.work / units, -bits) +
+                                           exchanges * (rows * EXCHANGED_ROW + 10 * MESSAGE_SECONDS));
     plan.bytes = BASE_BYTES + ldexp(plan.bytes - BASE_BYTES, -bits) + rows * ROW_BYTES;
     return plan;
 }
@@ -43,22 +44,22 @@ static Plan with_shared_rows(const Workload *workload, Plan plan, double units, 
 Plan series_plan(const Workload *workload, bool is_exact)
 {
     const Algebra *algebra = workload->algebra;
-    Plan plan = workload_sectors(workload, BLOCK_BITS);
+    Plan plan = workload_plan_sectors(workload, BLOCK_BITS);
     plan.samples = is_exact ? 0 : workload->samples;
     const double rows = ldexp(algebra->is_real ? 1 : 2, plan.qubits), sectors = ldexp(1, plan.sector_bits);
     const double vectors = is_exact ? ldexp(1, plan.qubits) : (double)workload->samples;
     const double panels =
         vectors / (is_exact ? DOUBLE_LANES * (workload->accuracy >= 1e-4 ? COARSE_GAIN : 1) : SINGLE_LANES);
     const double row_seconds = series_row_seconds(rows);
-    const double probing = is_exact ? workload->probe_groups : 4 * workload->probe_groups;
+    const double probing = is_exact ? workload->measured_groups : 4 * workload->measured_groups;
     const double per_panel =
         rows * row_seconds *
         (chebyshev_usual_degree(workload->norm, workload->accuracy) * (workload->groups + 3) + probing);
     plan.work = sectors * (panels * per_panel + 25 * rows * workload->groups * 1e-9 + 1e-4);
     const double units = sectors * ceil(vectors / BLOCK_ROWS);
-    workload_share(workload, units, &plan);
+    workload_share_work(workload, units, &plan);
     plan.bytes = BASE_BYTES +
-                 rows * (3 * ROW_BYTES + (workload->groups + (is_exact ? workload->probe_groups : 0)) / 4);
+                 rows * (3 * ROW_BYTES + (workload->groups + (is_exact ? workload->measured_groups : 0)) / 4);
     Plan best = plan;
     for (int bits = 1; !is_exact && workload->ranks >> bits && plan.qubits - bits >= LEAST_OWN_QUBITS;
          bits++) {
@@ -71,7 +72,7 @@ Plan series_plan(const Workload *workload, bool is_exact)
 Plan series_plan_kubo(const Workload *workload, const KuboJob *job)
 {
     const OperatorExpansions *terms = &workload->algebra->terms;
-    Plan plan = workload_sectors(workload, BLOCK_BITS);
+    Plan plan = workload_plan_sectors(workload, BLOCK_BITS);
     const double parts = plan.is_real ? 1 : 2, rows = parts * plan.order,
                  words = (double)(terms->start[terms->count] + job->operators - terms->count);
     const KuboSectorCosts costs = {.order = plan.order,

@@ -13,7 +13,7 @@ static const double CHEAP_FLOPS = 3e8, CHEAP_CLUSTER_FLOPS = 1e6, REQUESTED_FLOP
  * state. It may cost STATES_WORK times an evaluation's work, which runs at fewer flops a second. */
 static const double LEAST_STATES = 16, STATES_MARGIN = 10, STATES_WORK = 1.3;
 
-bool spins_take(const Problem *problem, Error *error)
+bool spins_check_problem(const Problem *problem, Error *error)
 {
     return (problem_is_of_spins(problem) && !problem->spins.count) ||
            REFUSE(
@@ -24,7 +24,7 @@ bool spins_take(const Problem *problem, Error *error)
 static bool build_algebra(PauliSystem *self, const Demand *demand, Error *error)
 {
     return algebra_build(&self->algebra, demand->problem, !demand->options->ignores_symmetry, error) &&
-           workload_of(&self->workload, demand, &self->algebra, error);
+           workload_estimate(&self->workload, demand, &self->algebra, error);
 }
 
 static void close_system(void *system)
@@ -67,18 +67,13 @@ static HessianCosts costs_of_hessian(const PauliSystem *self, const Plan *plan)
                           .order = sampled.order};
 }
 
-static bool open_system(void *system, Engine *engine, const TraceMethod *method, const TermList *absolutes,
-                        Error *error)
+static bool open_system(void *system, Engine *engine, const Demand *demand, const TraceMethod *method,
+                        const TermList *absolutes, Error *error)
 {
     PauliSystem *self = system;
     const Problem *problem = engine->problem;
-    const Demand demand = {.problem = problem,
-                           .options = &engine->options,
-                           .ranks = engine->comm->size,
-                           .samples = 1,
-                           .memory = engine->memory};
     self->engine = engine;
-    TRY(build_algebra(self, &demand, error) &&
+    TRY(build_algebra(self, demand, error) &&
         algebra_expand(&self->algebra, absolutes, &self->absolutes, error) &&
         algebra_expand(&self->algebra, &problem->observed, &self->observed, error));
     const Plan plan = method->plan(self);

@@ -22,7 +22,7 @@ typedef struct {
 extern const SpinRepresentation pauli_representation;
 
 /* The `takes` and `cost` of an EngineType. */
-bool spins_take(const Problem *problem, Error *error);
+bool spins_check_problem(const Problem *problem, Error *error);
 bool spins_cost(const TraceMethod *method, const Demand *demand, Plan *plan, Error *error);
 
 /* Opens the sectors of the trace's plan, whose rows the ranks of `comm` share, for the uses of

@@ -21,7 +21,7 @@ double workload_norm(const Problem *problem)
     return norm;
 }
 
-bool workload_of(Workload *workload, const Demand *demand, const Algebra *algebra, Error *error)
+bool workload_estimate(Workload *workload, const Demand *demand, const Algebra *algebra, Error *error)
 {
     SCOPED_POOL(scratch);
     const Problem *problem = demand->problem;
@@ -38,14 +38,14 @@ bool workload_of(Workload *workload, const Demand *demand, const Algebra *algebr
                            .ranks = demand->ranks,
                            .memory = demand->memory,
                            .groups = groups,
-                           .probe_groups = fmin(groups + pairs, (double)outline.rows),
+                           .measured_groups = fmin(groups + pairs, (double)outline.rows),
                            .norm = workload_norm(problem),
                            .accuracy = is_fit ? 1e-4 : 0,
                            .samples = demand->samples};
     return true;
 }
 
-Plan workload_sectors(const Workload *workload, int least)
+Plan workload_plan_sectors(const Workload *workload, int least)
 {
     const Frame *frame = &workload->algebra->frame;
     const int bits = frame->bits, qubits = frame->qubits > least ? frame->qubits : least;
@@ -63,9 +63,9 @@ Plan workload_sectors(const Workload *workload, int least)
     return plan;
 }
 
-void workload_share(const Workload *workload, double units, Plan *plan)
+void workload_share_work(const Workload *workload, double units, Plan *plan)
 {
-    plan->seconds = plan->work / units * ceil(units / workload->ranks) + AGREEING;
+    plan->seconds = plan->work / units * ceil(units / workload->ranks) + COLLECTIVES_SECONDS;
     plan->busy_ranks = (int)fmin(workload->ranks, units);
 }
 

@@ -4,19 +4,15 @@
 
 #include "base/vector.h"
 
-static bool can_hold(const TermList *terms)
+static bool terms_fit_strings(const TermList *terms)
 {
     for (size_t p = 0; p < terms_products(terms); p++)
         TRY(pauli_fits_strings(&terms->pauli[p]));
     return true;
 }
 
-static bool is_simulation(const Problem *problem)
-{
-    return problem_is_forward(problem);
-}
-
-/* Returns how many there are, and marks them with 1. A field acts on all. */
+/* Marks with 1 the sites on which a term acts, and returns their number. For curves the magnetic field
+ * acts on all. */
 static int mark_sites(const Problem *problem, int *marks)
 {
     const TermList *lists[] = {&problem->terms, &problem->prior};
@@ -44,7 +40,8 @@ bool magnet_check_size(const Problem *problem, Error *error)
                       "the problem is too large: its terms act on %d sites, and one vector of their states "
                       "would need more memory than any machine has. Use --engine expansion",
                       sites);
-    return (can_hold(&problem->terms) && can_hold(&problem->prior) && can_hold(&problem->observed)) ||
+    return (terms_fit_strings(&problem->terms) && terms_fit_strings(&problem->prior) &&
+            terms_fit_strings(&problem->observed)) ||
            REFUSE(
                error,
                "beside a spin above 1/2, a product may have at most %d factors, and %d that are not along z",
@@ -58,19 +55,20 @@ static bool add_operator(Magnet *magnet, SpinOperator sum, Error *error)
     return true;
 }
 
-static bool open_map(Magnet *magnet, OperatorExpansions *map, size_t count, Error *error)
+static bool open_expansions(Magnet *magnet, OperatorExpansions *expansions, size_t count, Error *error)
 {
     Pool *pool = &magnet->pool;
-    *map = (OperatorExpansions){count, TAKE(pool, size_t, count + 1), TAKE(pool, uint32_t, 2 * count),
-                                TAKE(pool, double, 2 * count), magnet->count};
+    *expansions = (OperatorExpansions){count, TAKE(pool, size_t, count + 1), TAKE(pool, uint32_t, 2 * count),
+                                       TAKE(pool, double, 2 * count), magnet->count};
     TRY(pool_check(pool, error));
     for (size_t j = 0; j <= count; j++)
-        map->start[j] = 2 * j;
+        expansions->start[j] = 2 * j;
     return true;
 }
 
-/* A large constant would drown the rest in a matrix. The identity sorts first. */
-static double take_constant(SpinOperator *sum)
+/* Removes the multiple of the identity from an operator, and returns it. In a matrix, a large constant
+ * would cost the rest its precision. The identity sorts first. */
+static double remove_constant(SpinOperator *sum)
 {
     if (!sum->count || sum->strings[0].factors.count)
         return 0;
@@ -79,16 +77,16 @@ static double take_constant(SpinOperator *sum)
     return constant;
 }
 
-/* Term j is a constant and one operator. */
-static void map_term(OperatorExpansions *map, size_t j, double constant, size_t o)
+/* Records that term j is a constant plus the operator o. */
+static void set_expansion(OperatorExpansions *expansions, size_t j, double constant, size_t o)
 {
-    map->weight[2 * j] = constant;
-    map->weight[2 * j + 1] = 1;
-    map->word[2 * j + 1] = (uint32_t)o;
+    expansions->weight[2 * j] = constant;
+    expansions->weight[2 * j + 1] = 1;
+    expansions->word[2 * j + 1] = (uint32_t)o;
 }
 
-static bool convert(Magnet *magnet, const TermList *terms, size_t j, Pool *pool, SpinOperator *sum,
-                    Error *error)
+static bool term_to_operator(Magnet *magnet, const TermList *terms, size_t j, Pool *pool, SpinOperator *sum,
+                             Error *error)
 {
     *sum = (SpinOperator){0};
     TRY(operator_append(sum, pool, 1, terms, j, magnet->site_of, error));
@@ -96,16 +94,16 @@ static bool convert(Magnet *magnet, const TermList *terms, size_t j, Pool *pool,
     return true;
 }
 
-static bool add_active(Magnet *magnet, const TermList *terms, OperatorExpansions *map, Error *error)
+static bool add_active(Magnet *magnet, const TermList *terms, OperatorExpansions *expansions, Error *error)
 {
-    TRY(open_map(magnet, map, terms->count, error));
+    TRY(open_expansions(magnet, expansions, terms->count, error));
     for (size_t j = 0; j < terms->count; j++) {
         SpinOperator sum;
-        TRY(convert(magnet, terms, j, &magnet->pool, &sum, error));
-        map_term(map, j, take_constant(&sum), magnet->count);
+        TRY(term_to_operator(magnet, terms, j, &magnet->pool, &sum, error));
+        set_expansion(expansions, j, remove_constant(&sum), magnet->count);
         TRY(add_operator(magnet, sum, error));
     }
-    map->words_needed = magnet->count;
+    expansions->words_needed = magnet->count;
     return true;
 }
 
@@ -117,7 +115,7 @@ static bool add_hamiltonian(Magnet *magnet, Error *error)
         TRY(operator_append(&sum, &magnet->pool, problem->targets[j], &problem->terms, j, magnet->site_of,
                             error));
     operator_collect(&sum);
-    take_constant(&sum);
+    remove_constant(&sum);
     return add_operator(magnet, sum, error);
 }
 
@@ -139,8 +137,8 @@ bool magnet_open(Magnet *magnet, const Problem *problem, bool uses_symmetry, Err
             set.levels[magnet->site_of[place]] = problem_levels(problem, place);
     }
     TRY(add_operator(magnet, identity, error) &&
-        (is_simulation(problem) ? add_hamiltonian(magnet, error)
-                                : add_active(magnet, &problem->terms, &magnet->terms, error)) &&
+        (problem_is_forward(problem) ? add_hamiltonian(magnet, error)
+                                     : add_active(magnet, &problem->terms, &magnet->terms, error)) &&
         add_active(magnet, &problem->prior, &magnet->prior, error));
     set.count = magnet->active = magnet->count;
     set.operators = magnet->operators;
@@ -151,32 +149,33 @@ bool magnet_open(Magnet *magnet, const Problem *problem, bool uses_symmetry, Err
            sectors_list(&magnet->symmetry, pool, &magnet->sectors, &magnet->sector_count, error);
 }
 
-/* Those that the symmetry makes equal are measured once. */
-static bool add_measured(Magnet *magnet, const TermList *terms, OperatorExpansions *map, Error *error)
+/* Adds the symmetric part of each term as an operator. Terms whose symmetric parts are equal share one. */
+static bool add_measured(Magnet *magnet, const TermList *terms, OperatorExpansions *expansions, Error *error)
 {
-    TRY(open_map(magnet, map, terms->count, error));
+    TRY(open_expansions(magnet, expansions, terms->count, error));
     for (size_t j = 0; j < terms->count; j++) {
         SCOPED_POOL(scratch);
         SpinOperator sum, part;
-        TRY(convert(magnet, terms, j, &scratch, &sum, error) &&
+        TRY(term_to_operator(magnet, terms, j, &scratch, &sum, error) &&
             symmetry_project(&magnet->symmetry, &sum, &magnet->pool, &part, error));
-        const double constant = take_constant(&part);
+        const double constant = remove_constant(&part);
         size_t o = 0;
         while (o < magnet->count && !operator_equal(&part, &magnet->operators[o]))
             o++;
-        map_term(map, j, constant, o);
+        set_expansion(expansions, j, constant, o);
         if (o < magnet->count)
             pool_drop(&magnet->pool, part.strings);
         else
             TRY(add_operator(magnet, part, error));
     }
-    map->words_needed = magnet->count;
+    expansions->words_needed = magnet->count;
     return true;
 }
 
-/* Takes out the identity and, as far as the first site has it, the charge: the sum of S (1 - Sz / S). */
-static bool strip(const Magnet *magnet, const SpinOperator *sum, Pool *pool, SpinOperator *rest,
-                  PivotForm *pivot_form, Error *error)
+/* Splits an operator into a constant, a multiple of the charge, and a rest. The charge is the sum of S -
+ * Sz over the sites, and its multiple is read from the Sz of the first site. */
+static bool split_off_charge(const Magnet *magnet, const SpinOperator *sum, Pool *pool, SpinOperator *rest,
+                             PivotForm *pivot_form, Error *error)
 {
     const BlockSymmetry *symmetry = &magnet->symmetry;
     const OperatorString on_first = {.factors = {1, {{0, 1, 0}}}};
@@ -196,12 +195,12 @@ static bool strip(const Magnet *magnet, const SpinOperator *sum, Pool *pool, Spi
     return true;
 }
 
-static bool span(Magnet *magnet, size_t o, Error *error)
+static bool find_pivot_form(Magnet *magnet, size_t o, Error *error)
 {
     SCOPED_POOL(scratch);
     SpinOperator rest, *pivot = &magnet->pivot;
     PivotForm *pivot_form = &magnet->pivot_form[o];
-    TRY(strip(magnet, &magnet->operators[o], &scratch, &rest, pivot_form, error));
+    TRY(split_off_charge(magnet, &magnet->operators[o], &scratch, &rest, pivot_form, error));
     if (rest.count && !pivot->count && o < magnet->active)
         *pivot = (SpinOperator){rest.count,
                                 pool_copy(&magnet->pool, rest.strings, rest.count, sizeof(OperatorString))};
@@ -217,13 +216,13 @@ static bool span(Magnet *magnet, size_t o, Error *error)
 bool magnet_complete(Magnet *magnet, const TermList *absolutes, Error *error)
 {
     const Problem *problem = magnet->problem;
-    TRY((!is_simulation(problem) || add_measured(magnet, &problem->terms, &magnet->terms, error)) &&
+    TRY((!problem_is_forward(problem) || add_measured(magnet, &problem->terms, &magnet->terms, error)) &&
         add_measured(magnet, absolutes, &magnet->absolutes, error) &&
         add_measured(magnet, &problem->observed, &magnet->observed, error));
     magnet->pivot_form = TAKE(&magnet->pool, PivotForm, magnet->count);
     TRY(pool_check(&magnet->pool, error));
     for (size_t o = 0; o < magnet->count; o++)
-        TRY(span(magnet, o, error));
+        TRY(find_pivot_form(magnet, o, error));
     return true;
 }
 
@@ -236,7 +235,7 @@ double magnet_weights(const Magnet *magnet, const double *lambda, double *weight
 {
     const Problem *problem = magnet->problem;
     vector_fill(weights, 0, magnet->active);
-    if (is_simulation(problem)) {
+    if (problem_is_forward(problem)) {
         size_t largest = 0;
         for (size_t j = 0; j < problem->count; j++)
             largest = fabs(problem->targets[j]) > fabs(problem->targets[largest]) ? j : largest;

@@ -4,7 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Of a weight, or of all that cancel in one. */
+/* A weight counts as zero below this fraction of the weights that cancel in it, and two weights as equal
+ * within this fraction. */
 static const double ROUNDING = 5e-14;
 
 Transformation transformation_identity(void)

@@ -5,13 +5,15 @@
 
 #include "base/random.h"
 
-/* For each image of the first site. A cube has 48 symmetries that fix a site. */
+/* The most permutations found, and the most steps of the search, for each image of the first site. A cubic
+ * lattice has 48 symmetries that fix a site. */
 enum { MOST_FOUND = 48, MOST_STEPS = 20000 };
 
 typedef struct {
     int sites;
-    uint64_t colours[MOST_BLOCK_SITES][MOST_BLOCK_SITES]; /* of the pairs, and of the sites on the diagonal */
-    int order[MOST_BLOCK_SITES];                          /* each follows a neighbour, if it can */
+    /* a hash of the terms on each pair, and on each site */
+    uint64_t hashes[MOST_BLOCK_SITES][MOST_BLOCK_SITES];
+    int order[MOST_BLOCK_SITES]; /* of the search: breadth first over the bonds */
     Transformation transform;
     bool is_taken[MOST_BLOCK_SITES];
     int steps;
@@ -19,7 +21,7 @@ typedef struct {
     size_t count, end;
 } PermutationSearch;
 
-static void colour(PermutationSearch *self, const OperatorSet *set)
+static void hash_couplings(PermutationSearch *self, const OperatorSet *set)
 {
     for (size_t o = 0; o < set->count; o++)
         for (size_t i = 0; i < set->operators[o].count; i++) {
@@ -31,12 +33,12 @@ static void colour(PermutationSearch *self, const OperatorSet *set)
                  a++)
                 for (const StringFactor *b = string->factors.on;
                      b < string->factors.on + string->factors.count; b++)
-                    self->colours[a->site][b->site] += scramble(
+                    self->hashes[a->site][b->site] += scramble(
                         scramble(hash) +
                         (uint64_t)(((a->rank * 32 + abs(a->shift)) * 32 + b->rank) * 32 + abs(b->shift)));
         }
     for (int site = 0; site < self->sites; site++)
-        self->colours[site][site] += (uint64_t)set->levels[site];
+        self->hashes[site][site] += (uint64_t)set->levels[site];
 }
 
 static void order_sites(PermutationSearch *self)
@@ -49,7 +51,7 @@ static void order_sites(PermutationSearch *self)
             is_listed[self->order[count++] = representative] = true;
         }
         for (int site = 0; site < self->sites; site++)
-            if (self->colours[self->order[next]][site] && !is_listed[site])
+            if (self->hashes[self->order[next]][site] && !is_listed[site])
                 is_listed[self->order[count++] = site] = true;
     }
 }
@@ -59,8 +61,8 @@ static void try_image(PermutationSearch *self, int depth, int image)
     const int site = self->order[depth];
     self->transform.image[site] = (uint8_t)image;
     for (int before = 0; before <= depth; before++)
-        if (self->colours[site][self->order[before]] !=
-            self->colours[image][self->transform.image[self->order[before]]])
+        if (self->hashes[site][self->order[before]] !=
+            self->hashes[image][self->transform.image[self->order[before]]])
             return;
     if (depth + 1 == self->sites) {
         self->found[self->count++] = self->transform;
@@ -83,7 +85,7 @@ bool permutations_list(const OperatorSet *set, Pool *pool, Transformation **tran
     self->sites = set->sites;
     self->transform = transformation_identity();
     self->found = *transforms;
-    colour(self, set);
+    hash_couplings(self, set);
     order_sites(self);
     for (int image = 0; image < self->sites; image++) {
         self->steps = 0;

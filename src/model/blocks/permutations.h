@@ -1,4 +1,4 @@
-/* Permutations of the sites that may leave some operators as they are. */
+/* A backtracking search for the permutations of the sites that may leave a set of operators unchanged. */
 #ifndef QIS_MODEL_BLOCKS_PERMUTATIONS_H
 #define QIS_MODEL_BLOCKS_PERMUTATIONS_H
 
@@ -11,8 +11,8 @@ typedef struct {
     const SpinOperator *operators;
 } OperatorSet;
 
-/* Lists some that keep the spins, and the sizes of the weights on each site and each pair. The work is
- * bounded. */
+/* Lists candidates: permutations that preserve the size of each spin, and the absolute weights on each
+ * site and each pair of sites. The work is bounded, so the list may be incomplete. */
 bool permutations_list(const OperatorSet *set, Pool *pool, Transformation **transforms, size_t *count,
                        Error *error);
 

@@ -15,7 +15,7 @@ static void count_states(const BlockSymmetry *symmetry, double *of_charge)
         of_charge[charge % symmetry->modulus] += counts[charge];
 }
 
-static size_t conjugate_of(const BlockSymmetry *symmetry, size_t character)
+static size_t conjugate_character(const BlockSymmetry *symmetry, size_t character)
 {
     const size_t order = symmetry->order;
     size_t other = 0;
@@ -28,10 +28,11 @@ static size_t conjugate_of(const BlockSymmetry *symmetry, size_t character)
     return other;
 }
 
-/* False if a mirror makes an earlier sector of it. */
-static bool find_keeping(const BlockSymmetry *symmetry, SectorLabel *sector, size_t conjugate)
+/* Sets the sector's stabiliser and multiplicity, and whether it is complex. Returns false if an involution
+ * maps it to a sector that is listed earlier. */
+static bool find_stabiliser(const BlockSymmetry *symmetry, SectorLabel *sector, size_t conjugate)
 {
-    int involutions = 0, stabiliser = 0;
+    int involutions = 0, fixing = 0;
     for (int involution = 0; involution < INVOLUTIONS; involution++) {
         if (!symmetry->has_involution[involution])
             continue;
@@ -44,35 +45,35 @@ static bool find_keeping(const BlockSymmetry *symmetry, SectorLabel *sector, siz
         TRY(charge > sector->charge || (charge == sector->charge && character >= sector->character));
         involutions++;
         if (charge == sector->charge && character == sector->character) {
-            stabiliser++;
+            fixing++;
             sector->stabiliser |= 1U << involution;
             sector->is_complex &= !(involution & INVOLUTION_CONJUGATES);
         }
     }
-    sector->multiplicity = involutions / (stabiliser ? stabiliser : 1);
+    sector->multiplicity = involutions / (fixing ? fixing : 1);
     return true;
 }
 
-static bool is_unitary_keeper(const SectorLabel *sector, int involution)
+static bool is_unitary_in_stabiliser(const SectorLabel *sector, int involution)
 {
     return sector->stabiliser >> involution & 1 && !(involution & INVOLUTION_CONJUGATES);
 }
 
-/* A bit for each unitary mirror that changes the sign. */
-static unsigned signs_of(const SectorLabel *sector, int odd)
+/* A bit for each unitary involution of the stabiliser that has the eigenvalue -1, given these odd bits. */
+static unsigned involution_signs(const SectorLabel *sector, int odd)
 {
     unsigned signs = 0;
     for (int involution = 0; involution < INVOLUTIONS; involution++)
-        signs |= (unsigned)(is_unitary_keeper(sector, involution) &&
+        signs |= (unsigned)(is_unitary_in_stabiliser(sector, involution) &&
                             __builtin_parity((unsigned)(involution & odd)))
                  << involution;
     return signs;
 }
 
-static bool has_new_signs(const SectorLabel *sector)
+static bool has_distinct_signs(const SectorLabel *sector)
 {
     for (int odd = 0; odd < sector->odd; odd++)
-        TRY(signs_of(sector, odd) != signs_of(sector, sector->odd));
+        TRY(involution_signs(sector, odd) != involution_signs(sector, sector->odd));
     return true;
 }
 
@@ -84,18 +85,18 @@ bool sectors_list(const BlockSymmetry *symmetry, Pool *pool, SectorLabel **secto
     *sectors = NULL;
     *count = 0;
     for (size_t character = 0; character < symmetry->order; character++) {
-        const size_t conjugate = conjugate_of(symmetry, character);
+        const size_t conjugate = conjugate_character(symmetry, character);
         for (int charge = 0; charge < symmetry->modulus && charge <= symmetry->top_charge; charge++) {
             SectorLabel sector = {
                 .charge = charge, .character = character, .is_complex = true, .states = states[charge]};
-            if (!find_keeping(symmetry, &sector, conjugate))
+            if (!find_stabiliser(symmetry, &sector, conjugate))
                 continue;
             int halves = 0;
             for (int involution = 0; involution < INVOLUTIONS; involution++)
-                halves += is_unitary_keeper(&sector, involution);
+                halves += is_unitary_in_stabiliser(&sector, involution);
             sector.order = ceil(sector.states / (double)symmetry->order / halves);
             for (; sector.odd < INVOLUTIONS; sector.odd++)
-                if (has_new_signs(&sector)) {
+                if (has_distinct_signs(&sector)) {
                     TRY(RESERVE(pool, *sectors, *count + 1, error));
                     (*sectors)[(*count)++] = sector;
                 }
@@ -132,7 +133,8 @@ static int charge_of(const SectorBasis *basis, ProductState state)
     return charge % basis->symmetry->modulus;
 }
 
-static ProductState state_moved(const SectorBasis *basis, const int *digits, const Transformation *transform)
+static ProductState state_transformed(const SectorBasis *basis, const int *digits,
+                                      const Transformation *transform)
 {
     ProductState state = 0;
     for (int site = 0; site < basis->symmetry->sites; site++)
@@ -142,7 +144,8 @@ static ProductState state_moved(const SectorBasis *basis, const int *digits, con
     return state;
 }
 
-/* Lin's two tables, and the states in their order. */
+/* Lists the product states of the sector's charge, and builds the two tables that give a state's index (H.
+ * Q. Lin, Phys. Rev. B 42, 6561, 1990). */
 static bool list_states(SectorBasis *basis, const SectorLabel *sector, Pool *scratch, ProductState **states,
                         Error *error)
 {
@@ -182,7 +185,7 @@ static bool list_states(SectorBasis *basis, const SectorLabel *sector, Pool *scr
     return true;
 }
 
-/* The sector's unitary symmetries, with the conjugates of their eigenvalues. */
+/* The projector onto a sector: its unitary symmetries, with the complex conjugates of their eigenvalues. */
 typedef struct {
     size_t count;
     Transformation transforms[MOST_GROUP_ORDER * INVOLUTIONS / 2];
@@ -193,20 +196,21 @@ static void make_projector(Projector *projector, const BlockSymmetry *symmetry, 
 {
     for (int involution = 0; involution < INVOLUTIONS; involution++) {
         const Transformation first = symmetry_involution(symmetry, involution);
-        for (size_t g = 0; is_unitary_keeper(sector, involution) && g < symmetry->order; g++) {
+        for (size_t g = 0; is_unitary_in_stabiliser(sector, involution) && g < symmetry->order; g++) {
             const double turn = remainder(symmetry->turns[sector->character * symmetry->order + g], 1);
             Transformation *transform = &projector->transforms[projector->count];
             *transform = first;
             for (int site = 0; site < symmetry->sites; site++)
                 transform->image[site] = symmetry->group[g].image[first.image[site]];
             projector->phases[projector->count++] =
-                (signs_of(sector, sector->odd) >> involution & 1 ? -1 : 1) *
+                (involution_signs(sector, sector->odd) >> involution & 1 ? -1 : 1) *
                 (fabs(turn) == 0.5 ? -1 : cexp(-2 * M_PI * I * turn));
         }
     }
 }
 
-/* The states that begin an orbit with a sum other than zero are moved to the front. Returns their number. */
+/* Finds the orbits of the states under the projector's symmetries. The first state of each orbit whose
+ * projection is not zero is moved to the front. Returns the number of those. */
 static size_t find_orbits(SectorBasis *basis, const Projector *projector, ProductState *states, size_t count)
 {
     struct OrbitMember *images[COUNT_OF(projector->transforms)];
@@ -219,7 +223,7 @@ static size_t find_orbits(SectorBasis *basis, const Projector *projector, Produc
         double complex sum = 0;
         basis_digits(basis, states[i], digits);
         for (size_t g = 0; g < projector->count; g++) {
-            images[g] = basis_member(basis, state_moved(basis, digits, &projector->transforms[g]));
+            images[g] = basis_member(basis, state_transformed(basis, digits, &projector->transforms[g]));
             sum += images[g] == own ? projector->phases[g] : 0;
         }
         const bool is_kept = creal(sum) > 0.5;
@@ -233,8 +237,9 @@ static size_t find_orbits(SectorBasis *basis, const Projector *projector, Produc
     return orbits;
 }
 
-/* An antiunitary mirror takes orbit j to w times orbit k. It keeps sqrt(w) j if that is j itself, and else j
- * + w k and i (j - w k). Between such vectors every element is real. */
+/* Makes basis vectors between which every matrix element is real, if the sector has an antiunitary
+ * involution. That maps the orbit |j> to w |k>, with a phase w. It leaves sqrt(w) |j> unchanged if k = j,
+ * and otherwise |j> + w |k> and i (|j> - w |k>). */
 static void make_rows(SectorBasis *basis, const SectorLabel *sector, const ProductState *states, size_t count)
 {
     int involution = INVOLUTIONS - 1, digits[MOST_BLOCK_SITES];
@@ -244,7 +249,7 @@ static void make_rows(SectorBasis *basis, const SectorLabel *sector, const Produ
     for (size_t j = 0; j < count; j++) {
         basis_digits(basis, states[j], digits);
         const struct OrbitMember *own = basis_member(basis, states[j]),
-                                 *image = basis_member(basis, state_moved(basis, digits, &transform));
+                                 *image = basis_member(basis, state_transformed(basis, digits, &transform));
         const double complex phase = conj(own->amplitude) / image->amplitude;
         const uint32_t row = (uint32_t)basis->rows;
         struct Orbit *orbit = &basis->orbits[j];
@@ -257,9 +262,9 @@ static void make_rows(SectorBasis *basis, const SectorLabel *sector, const Produ
             *orbit =
                 sector->is_complex ? (struct Orbit){row, {1, I}} : (struct Orbit){row, {csqrt(phase), 0}};
         }
-        for (int part = 0; part < 2 && orbit->shares[part] != 0; part++)
+        for (int part = 0; part < 2 && orbit->coefficients[part] != 0; part++)
             basis->representatives[basis->rows++] = (struct Representative){
-                states[j], (image->orbit > j ? 2 : 1) * orbit->shares[part] / conj(own->amplitude)};
+                states[j], (image->orbit > j ? 2 : 1) * orbit->coefficients[part] / conj(own->amplitude)};
     }
 }
 

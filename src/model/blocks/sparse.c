@@ -27,12 +27,12 @@ CompiledString *strings_compile(const SpinOperator *sum, const int *levels, Pool
     return table ? ready : NULL;
 }
 
-/* Fills a matrix row by row, and adds up the elements of one column. */
+/* Fills a sparse matrix row by row, and adds up the contributions to the same element. */
 typedef struct {
     Pool *pool;
     SparseMatrix *matrix;
-    size_t *last; /* for each column, where its last element is, plus one */
-    size_t first, count, room;
+    size_t *last; /* for each column, the index of its latest element, plus one */
+    size_t first, count, capacity;
 } SparseBuilder;
 
 static bool builder_open(SparseBuilder *self, SparseMatrix *matrix, size_t rows, Pool *pool, Pool *scratch,
@@ -50,10 +50,10 @@ static bool add_element(SparseBuilder *self, uint32_t column, double value, Erro
         matrix->value[self->last[column] - 1] += value;
         return true;
     }
-    if (self->count == self->room) {
-        self->room = 2 * self->room + matrix->rows;
-        TRY(RESERVE(self->pool, matrix->column, self->room, error) &&
-            RESERVE(self->pool, matrix->value, self->room, error));
+    if (self->count == self->capacity) {
+        self->capacity = 2 * self->capacity + matrix->rows;
+        TRY(RESERVE(self->pool, matrix->column, self->capacity, error) &&
+            RESERVE(self->pool, matrix->value, self->capacity, error));
     }
     matrix->column[self->count] = column;
     matrix->value[self->count] = value;
@@ -72,7 +72,7 @@ static bool add_image(SparseBuilder *self, const SectorBasis *basis, ProductStat
     const double rounding = 1e-15 * (fabs(creal(left)) + fabs(cimag(left)));
     for (uint32_t part = 0; part < 2; part++) {
         const double value =
-            creal(left) * creal(orbit->shares[part]) + cimag(left) * cimag(orbit->shares[part]);
+            creal(left) * creal(orbit->coefficients[part]) + cimag(left) * cimag(orbit->coefficients[part]);
         TRY(fabs(value) <= rounding || add_element(self, orbit->row + part, value, error));
     }
     return true;

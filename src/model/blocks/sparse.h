@@ -1,4 +1,4 @@
-/* An operator within a sector, as a real symmetric matrix with few elements in a row. */
+/* An operator within one sector, as a real symmetric matrix in compressed sparse row form. */
 #ifndef QIS_MODEL_BLOCKS_SPARSE_H
 #define QIS_MODEL_BLOCKS_SPARSE_H
 
@@ -10,8 +10,8 @@ typedef struct {
     uint32_t *column;
     double *value;
 
-    /* Of an operator that is measured: the elements from the diagonal on, those beyond it doubled. Its rows
-     * are too short for a loop of their own. */
+    /* From sparse_build only: the upper triangle as one list, with the off-diagonal elements doubled. A
+     * measured operator has so few elements in a row that a loop over each row would be slow. */
     size_t upper_count;
     struct MatrixElement {
         uint32_t row, column;
@@ -19,20 +19,20 @@ typedef struct {
     } * upper;
 } SparseMatrix;
 
-/* A ladder with the numbers that it needs to act on a state. */
+/* An operator string with the matrix elements of its factors tabulated. */
 typedef struct {
     double complex weight;
     int count;
     struct FactorTable {
         int site, shift;
-        double by_digit[MOST_LEVELS]; /* 0 where the spin would leave its range */
+        double by_digit[MOST_LEVELS]; /* by S - Sz; 0 where Sz would leave its range */
     } * tables;
 } CompiledString;
 
-/* NULL if the pool fails. */
+/* Compiles each string of the sum, for sites with these numbers of levels. Returns NULL if the pool fails. */
 CompiledString *strings_compile(const SpinOperator *sum, const int *levels, Pool *pool);
 
-/* The element, without the weight, from the state with these digits. */
+/* The string's matrix element, without its weight, from the product state whose sites have these S - Sz. */
 static inline double string_element(const CompiledString *string, const int *digits)
 {
     double element = 1;
@@ -41,11 +41,11 @@ static inline double string_element(const CompiledString *string, const int *dig
     return element;
 }
 
-/* For an operator that has the sector's symmetry. */
+/* The operator must have the sector's symmetry. */
 bool sparse_build(SparseMatrix *matrix, const SpinOperator *sum, const SectorBasis *basis, Pool *pool,
                   Error *error);
 
-/* The sum of some matrices of one sector, times their weights. Those with weight 0 need not exist. */
+/* The weighted sum of some matrices of one sector. A matrix with the weight 0 need not have been built. */
 bool sparse_combine(SparseMatrix *sum, const SparseMatrix *matrices, const double *weights, size_t count,
                     size_t rows, Pool *pool, Error *error);
 

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { STARTS_A_MERIT = 3 };
+enum { STARTS_A_SCORE = 3 };
 
 static Transformation product_of(const Transformation *later, const Transformation *first, int sites)
 {
@@ -26,8 +26,10 @@ typedef struct {
     Transformation elements[MOST_GROUP_ORDER], generators[8]; /* each at least doubles the order */
 } PermutationGroup;
 
-/* The lowest power of a move that is in the group, and which element that is; 0 if it is too high. */
-static size_t period_over(const PermutationGroup *group, const Transformation *transform, size_t *element)
+/* The lowest exponent at which a permutation's power is in the group, and which element that power is.
+ * Returns 0 if the extended group would be too large. */
+static size_t period_modulo_group(const PermutationGroup *group, const Transformation *transform,
+                                  size_t *element)
 {
     Transformation power = *transform;
     for (size_t period = 1; period * group->order <= MOST_GROUP_ORDER; period++) {
@@ -39,8 +41,8 @@ static size_t period_over(const PermutationGroup *group, const Transformation *t
     return 0;
 }
 
-/* MatrixElement a * order + h becomes move^a times element h. */
-static void extend(PermutationGroup *group, const Transformation *transform, size_t period)
+/* Adds a generator g to the group. The element with the index a * order + h becomes g^a times element h. */
+static void extend_group(PermutationGroup *group, const Transformation *transform, size_t period)
 {
     for (size_t i = group->order; i < period * group->order; i++)
         group->elements[i] = product_of(transform, &group->elements[i - group->order], group->sites);
@@ -48,8 +50,8 @@ static void extend(PermutationGroup *group, const Transformation *transform, siz
     group->generators[group->generator_count++] = *transform;
 }
 
-/* Whether P g = g P for each generator, or with `inverts` g P g = P. */
-static bool suits(const PermutationGroup *group, const Transformation *transform, bool inverts)
+/* Whether the permutation P has P g = g P for each generator g, or with `inverts`, g P g = P. */
+static bool commutes_or_inverts(const PermutationGroup *group, const Transformation *transform, bool inverts)
 {
     for (const Transformation *generator = group->generators;
          generator < group->generators + group->generator_count; generator++)
@@ -60,31 +62,33 @@ static bool suits(const PermutationGroup *group, const Transformation *transform
     return true;
 }
 
-/* How much it would enlarge the group. One that fixes sites splits the states less evenly. */
-static double merit_of(const PermutationGroup *group, const Transformation *transform)
+/* A score for adding a permutation to the group: the factor by which the order grows, times the sites
+ * moved. A permutation that fixes sites splits the states less evenly. */
+static double generator_score(const PermutationGroup *group, const Transformation *transform)
 {
     size_t element;
     int moved = 0;
-    const size_t period = suits(group, transform, false) ? period_over(group, transform, &element) : 0;
+    const size_t period =
+        commutes_or_inverts(group, transform, false) ? period_modulo_group(group, transform, &element) : 0;
     for (int site = 0; site < group->sites; site++)
         moved += transform->image[site] != site;
     return period > 1 ? (double)period * moved : 0;
 }
 
-static size_t find_best(const PermutationGroup *group, const Transformation *transforms, size_t count,
-                        double *merit)
+static size_t find_best_generator(const PermutationGroup *group, const Transformation *transforms,
+                                  size_t count, double *score)
 {
     size_t best = 0;
-    *merit = 0;
+    *score = 0;
     for (size_t i = 0; i < count; i++) {
-        const double own = merit_of(group, &transforms[i]);
-        best = own > *merit ? i : best;
-        *merit = own > *merit ? own : *merit;
+        const double own = generator_score(group, &transforms[i]);
+        best = own > *score ? i : best;
+        *score = own > *score ? own : *score;
     }
     return best;
 }
 
-static void clear(PermutationGroup *group, int sites)
+static void make_trivial_group(PermutationGroup *group, int sites)
 {
     group->sites = sites;
     group->order = 1;
@@ -92,9 +96,9 @@ static void clear(PermutationGroup *group, int sites)
     group->elements[0] = transformation_identity();
 }
 
-/* Roughly by how much it divides the largest sector: an element counts against it as far as it fixes sites.
- */
-static double worth_of(const PermutationGroup *group)
+/* Roughly the factor by which the group shrinks the largest sector. An element helps less the more sites
+ * it fixes. */
+static double reduction_factor(const PermutationGroup *group)
 {
     double fixed_states = 0;
     for (const Transformation *transform = group->elements; transform < group->elements + group->order;
@@ -107,35 +111,36 @@ static double worth_of(const PermutationGroup *group)
     return (double)group->order / fixed_states;
 }
 
-/* Greedily, from a few starts of each merit. */
+/* Builds a large abelian group greedily, from a few first generators of each score. */
 static void find_group(PermutationGroup *best, PermutationGroup *trial, int sites,
                        const Transformation *transforms, size_t count)
 {
     unsigned char tried[MOST_GROUP_ORDER * MOST_BLOCK_SITES + 1] = {0};
-    clear(best, sites);
+    make_trivial_group(best, sites);
     for (size_t start = 0, element; start < count; start++) {
-        clear(trial, sites);
-        double merit = merit_of(trial, &transforms[start]);
-        if (tried[(size_t)merit] == STARTS_A_MERIT)
+        make_trivial_group(trial, sites);
+        double score = generator_score(trial, &transforms[start]);
+        if (tried[(size_t)score] == STARTS_A_SCORE)
             continue;
-        tried[(size_t)merit]++;
-        for (size_t next = start; merit > 0; next = find_best(trial, transforms, count, &merit))
-            extend(trial, &transforms[next], period_over(trial, &transforms[next], &element));
-        if (worth_of(trial) > worth_of(best))
+        tried[(size_t)score]++;
+        for (size_t next = start; score > 0; next = find_best_generator(trial, transforms, count, &score))
+            extend_group(trial, &transforms[next], period_modulo_group(trial, &transforms[next], &element));
+        if (reduction_factor(trial) > reduction_factor(best))
             *best = *trial;
     }
 }
 
-/* Each character of a group goes on to its extension in as many ways as the period has roots of one. */
+/* Builds the character table one generator at a time. With a generator of period p, each character of the
+ * subgroup extends in p ways, one for each p-th root. */
 static void find_characters(BlockSymmetry *symmetry, const PermutationGroup *whole, PermutationGroup *group)
 {
     const size_t width = whole->order;
     double *turns = symmetry->turns;
-    clear(group, whole->sites);
+    make_trivial_group(group, whole->sites);
     for (const Transformation *transform = whole->generators;
          transform < whole->generators + whole->generator_count; transform++) {
         size_t element;
-        const size_t order = group->order, period = period_over(group, transform, &element);
+        const size_t order = group->order, period = period_modulo_group(group, transform, &element);
         for (size_t character = period * order; character-- > 0;) {
             const double *old = turns + character % order * width;
             const size_t root = character / order;
@@ -144,7 +149,7 @@ static void find_characters(BlockSymmetry *symmetry, const PermutationGroup *who
                 for (size_t h = 0; h < order; h++)
                     turns[character * width + power * order + h] = (double)power * step + old[h];
         }
-        extend(group, transform, period);
+        extend_group(group, transform, period);
     }
 }
 
@@ -157,7 +162,7 @@ Transformation symmetry_involution(const BlockSymmetry *symmetry, int involution
     return transform;
 }
 
-/* Tries four of them, and returns whether one holds. */
+/* Tests the four involutions from `first` on, and returns whether any is a symmetry. */
 static bool find_involutions(BlockSymmetry *symmetry, const OperatorSet *set, int first)
 {
     bool has_any = false;
@@ -174,8 +179,8 @@ static void find_inversion(BlockSymmetry *symmetry, const OperatorSet *set, cons
     for (size_t i = 0, element; i < count; i++) {
         const Transformation square = product_of(&transforms[i], &transforms[i], group->sites);
         symmetry->inversion = transforms[i];
-        if (are_equal(&square, &group->elements[0]) && suits(group, &transforms[i], true) &&
-            period_over(group, &transforms[i], &element) != 1 &&
+        if (are_equal(&square, &group->elements[0]) && commutes_or_inverts(group, &transforms[i], true) &&
+            period_modulo_group(group, &transforms[i], &element) != 1 &&
             find_involutions(symmetry, set, INVOLUTION_INVERTS))
             return;
     }
@@ -194,22 +199,22 @@ static int find_modulus(const OperatorSet *set)
     return modulus;
 }
 
-bool symmetry_find(BlockSymmetry *symmetry, const OperatorSet *set, bool looks, Pool *pool, Error *error)
+bool symmetry_find(BlockSymmetry *symmetry, const OperatorSet *set, bool searches, Pool *pool, Error *error)
 {
     SCOPED_POOL(scratch);
     *symmetry = (BlockSymmetry){.sites = set->sites};
     for (int site = 0; site < symmetry->sites; site++)
         symmetry->top_charge += (symmetry->levels[site] = set->levels[site]) - 1;
-    symmetry->modulus = looks ? find_modulus(set) : 1;
+    symmetry->modulus = searches ? find_modulus(set) : 1;
     symmetry->modulus = symmetry->modulus ? symmetry->modulus : symmetry->top_charge + 1;
     find_involutions(symmetry, set, 0);
-    if (!looks || !symmetry->sites)
+    if (!searches || !symmetry->sites)
         symmetry->has_involution[INVOLUTION_FLIPS] =
             symmetry->has_involution[INVOLUTION_FLIPS | INVOLUTION_CONJUGATES] = false;
 
     Transformation *transforms = NULL;
     size_t count = 0, holding = 0;
-    TRY(!looks || permutations_list(set, &scratch, &transforms, &count, error));
+    TRY(!searches || permutations_list(set, &scratch, &transforms, &count, error));
     PermutationGroup *groups = TAKE(&scratch, PermutationGroup, 2);
     Transformation *exact = TAKE(&scratch, Transformation, count);
     TRY(pool_check(&scratch, error));
@@ -226,8 +231,8 @@ bool symmetry_find(BlockSymmetry *symmetry, const OperatorSet *set, bool looks, 
     return true;
 }
 
-static bool average(SpinOperator *sum, Pool *pool, const Transformation *transforms, size_t count,
-                    Error *error)
+static bool average_over_transformations(SpinOperator *sum, Pool *pool, const Transformation *transforms,
+                                         size_t count, Error *error)
 {
     const size_t length = sum->count;
     TRY(RESERVE(pool, sum->strings, length * count + 1, error));
@@ -255,8 +260,8 @@ bool symmetry_project(const BlockSymmetry *symmetry, const SpinOperator *sum, Po
     for (int involution = 0; involution < INVOLUTIONS; involution++)
         if (symmetry->has_involution[involution])
             involutions[involution_count++] = symmetry_involution(symmetry, involution);
-    TRY(average(&kept, &scratch, symmetry->group, symmetry->order, error) &&
-        average(&kept, &scratch, involutions, involution_count, error));
+    TRY(average_over_transformations(&kept, &scratch, symmetry->group, symmetry->order, error) &&
+        average_over_transformations(&kept, &scratch, involutions, involution_count, error));
     *part = (SpinOperator){kept.count, pool_copy(pool, kept.strings, kept.count, sizeof(OperatorString))};
     return pool_check(pool, error);
 }

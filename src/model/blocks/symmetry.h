@@ -1,6 +1,7 @@
-/* The symmetries that split a magnet's Hamiltonian into blocks: total Sz, a commutative group of permutations
- * such as the translations, and mirrors, which are made of the spin flip, complex conjugation and an
- * inversion of that group. */
+/* The symmetries that split a spin Hamiltonian into blocks: total Sz, an abelian group of site
+ * permutations such as the translations, and up to seven involutions. An involution is a product of the
+ * spin flip, complex conjugation, and an inversion: a permutation that maps each element of the group to
+ * its inverse. It is numbered by a bit for each of the three. */
 #ifndef QIS_MODEL_BLOCKS_SYMMETRY_H
 #define QIS_MODEL_BLOCKS_SYMMETRY_H
 
@@ -10,21 +11,22 @@
 enum { MOST_GROUP_ORDER = 128 };
 enum { INVOLUTION_FLIPS = 1, INVOLUTION_CONJUGATES = 2, INVOLUTION_INVERTS = 4, INVOLUTIONS = 8 };
 
-/* A state's charge is the sum of S - Sz over the sites. */
+/* A state's charge is the sum of S - Sz over the sites, from 0 to top_charge. */
 typedef struct {
     int sites, levels[MOST_BLOCK_SITES];
     int top_charge;
-    int modulus; /* of the conserved charge: 1 if nothing is, and above the top one if Sz is */
+    int modulus; /* the charge is conserved modulo this: 1 if not at all, and above top_charge if Sz is */
 
     size_t order;
     Transformation *group;
-    double *turns; /* of each character, on each element */
+    double *turns; /* character c of element g is exp(2 pi i turns[c * order + g]) */
     Transformation inversion;
     bool has_involution[INVOLUTIONS];
 } BlockSymmetry;
 
-/* Without `looks`, only whether the operators are real. */
-bool symmetry_find(BlockSymmetry *symmetry, const OperatorSet *set, bool looks, Pool *pool, Error *error);
+/* Finds the symmetry that all the operators share. Without `searches`, it only finds whether they are
+ * real. */
+bool symmetry_find(BlockSymmetry *symmetry, const OperatorSet *set, bool searches, Pool *pool, Error *error);
 
 static inline bool symmetry_conserves_sz(const BlockSymmetry *symmetry)
 {
@@ -33,11 +35,11 @@ static inline bool symmetry_conserves_sz(const BlockSymmetry *symmetry)
 
 Transformation symmetry_involution(const BlockSymmetry *symmetry, int involution);
 
-/* The part of an operator that has the symmetry. In a state that has it too, both have the same value. */
+/* The symmetric part of an operator, which has the same average as the whole in any symmetric state. */
 bool symmetry_project(const BlockSymmetry *symmetry, const SpinOperator *sum, Pool *pool, SpinOperator *part,
                       Error *error);
 
-/* Appends the names, for a summary. */
+/* Appends the names of the symmetries, for a summary. */
 void symmetry_describe(const BlockSymmetry *symmetry, Enumeration *names);
 
 #endif

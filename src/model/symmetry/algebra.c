@@ -62,7 +62,6 @@ bool algebra_build(Algebra *algebra, const Problem *problem, bool use_symmetry, 
         word_set_add(&algebra->set, &algebra->pool, (Word){0}, &identity, error) &&
         algebra_expand(algebra, &problem->terms, &algebra->terms, error) &&
         algebra_expand(algebra, &problem->prior, &algebra->prior, error));
-    algebra->idle_bits = problem->sites - algebra->frame.bits;
     algebra->active = algebra->set.count;
     algebra->is_real = true;
     for (size_t w = 0; w < algebra->active; w++)

@@ -2,7 +2,7 @@
 
 #include "base/vector.h"
 
-/* Each list then stays below about 100 MB. */
+/* The most entries of a list, which then stays below about 100 MB. */
 static const double MOST_CONTRIBUTIONS = 4e6;
 
 CurvatureKind correlators_affordable(const Algebra *algebra)
@@ -25,7 +25,7 @@ CurvatureKind correlators_affordable(const Algebra *algebra)
     return triples > MOST_CONTRIBUTIONS ? CURVATURE_COVARIANCE : CURVATURE_COMMUTATOR;
 }
 
-/* A word that stands on the left of every product of the terms j >= row. */
+/* weight i^turns word: a factor that is multiplied from the left onto each word of the terms j >= row. */
 typedef struct {
     size_t row;
     Word word;
@@ -34,7 +34,7 @@ typedef struct {
     uint32_t source;
 } LeftFactor;
 
-/* Lists the Hermitian products of the factor with the terms' words; the others cancel. */
+/* Lists the Hermitian products of the factor with the terms' words. The anti-Hermitian ones cancel. */
 static bool add_row(ContributionList *list, Algebra *algebra, LeftFactor left, Error *error)
 {
     const OperatorExpansions *terms = &algebra->terms;

@@ -1,11 +1,13 @@
-/* The covariance G and the double commutator C of the terms, from the averages of further words. */
+/* Two matrices that approximate the Hessian of ln tr exp K, from the averages of products of Pauli words:
+ * the covariance G_ij = <{F_i, F_j}> / 2 - <F_i><F_j>, and the double commutator C_ij = <[[K, F_i], F_j]>. */
 #ifndef QIS_MODEL_SYMMETRY_CORRELATORS_H
 #define QIS_MODEL_SYMMETRY_CORRELATORS_H
 
 #include "model/averages.h"
 #include "model/symmetry/algebra.h"
 
-/* Adds weight * <word>, for C also times the weight of word `source` in K, to one matrix element. */
+/* One summand of a matrix element: weight * <word>, and for C also times the weight of the word `source`
+ * in K. */
 typedef struct {
     uint32_t element, word, source;
     double weight;
@@ -23,13 +25,14 @@ typedef struct {
     size_t words_needed;
 } Correlators;
 
-/* The most that is affordable: C costs the cube of the number of products where all overlap. */
+/* The best curvature whose lists are short enough. If all terms commute, G is the exact Hessian. If all
+ * overlap, the list for C grows as the cube of the number of products. */
 CurvatureKind correlators_affordable(const Algebra *algebra);
 
-/* Adds the words that it needs to the algebra. */
+/* Builds the lists, and adds the words that they need to the algebra. */
 bool correlators_build(Correlators *correlators, Algebra *algebra, Error *error);
 
-/* The same, but the lists get only their lengths. */
+/* Like correlators_build, but only counts the entries of the lists. */
 bool correlators_count(Correlators *correlators, Algebra *algebra, Error *error);
 
 /* Fills count x count matrices. G is not yet centred: it lacks -<Fi><Fj>. */

@@ -11,7 +11,7 @@ void frame_of_sites(Frame *frame, int sites)
     }
 }
 
-/* A product as a vector over GF(2): its x bits, then its z bits. */
+/* One coordinate of a Pauli product as a vector over GF(2): its x bits come first, and then its z bits. */
 static bool coordinate(const Pauli *pauli, int index)
 {
     return (index < MASK_SITES ? pauli->x : pauli->z)[index % MASK_SITES / 64] >> index % 64 & 1;
@@ -49,7 +49,8 @@ static int by_first_coordinate(const void *one, const void *other)
     return first_coordinate(one) - first_coordinate(other);
 }
 
-/* A diagonal partner is preferred: then diagonal terms stay diagonal, and the matrices as sparse. */
+/* Finds a later basis element that anticommutes with `own`, or returns -1. A diagonal one is preferred, so
+ * that diagonal terms stay diagonal and the matrices stay as sparse. */
 static int find_partner(const Pauli *basis, int size, int own)
 {
     int partner = -1;
@@ -62,7 +63,8 @@ static int find_partner(const Pauli *basis, int size, int own)
     return partner;
 }
 
-/* Real terms stay real if the generators are real. */
+/* Where one of a qubit's two generators is imaginary, multiplies it by the other. Real terms stay real if
+ * the generators are real. */
 static void prefer_real(Pauli *x, Pauli *z)
 {
     if (!pauli_is_real(x) && pauli_is_real(z))
@@ -71,7 +73,8 @@ static void prefer_real(Pauli *x, Pauli *z)
         pauli_multiply(z, x);
 }
 
-/* Symplectic Gram-Schmidt. What is left in the basis commutes with everything. */
+/* Splits off anticommuting pairs as qubits, by symplectic Gram-Schmidt. What is left in the basis commutes
+ * with everything. */
 static void split_off_qubits(Frame *frame, Pauli *basis, int size)
 {
     for (int own = 0; own < size; own++) {

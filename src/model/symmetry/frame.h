@@ -7,7 +7,7 @@
 #include "model/operators/pauli.h"
 #include "model/symmetry/word.h"
 
-/* Words have room for this many bits; no machine has the time for more. */
+/* The most bits of a frame. No machine has the time for more than 2^48 states. */
 enum { FRAME_MAX_BITS = 48 };
 
 typedef struct {
@@ -18,17 +18,17 @@ typedef struct {
     int pivot[MASK_SITES];
 } Frame;
 
-/* The frame of the sites themselves: no symmetry. */
+/* The trivial frame, with one qubit for each site and no symmetry. */
 void frame_of_sites(Frame *frame, int sites);
 
-/* For products within the masks. */
+/* Finds the frame that some products generate. They must act on the first MASK_SITES sites. */
 bool frame_find(Frame *frame, const Pauli *paulis, size_t count, Error *error);
 
-/* Writes pauli = sign * word and returns the sign, or 0 if the product is outside the algebra, where
- * it has no thermal value. Needs bits <= FRAME_MAX_BITS. */
+/* Writes pauli = sign * word and returns the sign. Returns 0 if the product is outside the algebra, so
+ * that its thermal average is 0. Needs bits <= FRAME_MAX_BITS. */
 int frame_express(const Frame *frame, const Pauli *pauli, Word *word);
 
-/* The inverse: writes word = sign * pauli and returns the sign. */
+/* The inverse of frame_express: writes word = sign * pauli and returns the sign. */
 int frame_restore(const Frame *frame, Word word, Pauli *pauli);
 
 #endif

@@ -1,4 +1,5 @@
-/* A Pauli product in the frame of a symmetry (see frame.h), where 64 bits are enough. */
+/* A Pauli word is a product of Pauli matrices in the frame of a symmetry (see frame.h), where 64 bits are
+ * enough. */
 #ifndef QIS_MODEL_SYMMETRY_WORD_H
 #define QIS_MODEL_SYMMETRY_WORD_H
 
@@ -6,7 +7,8 @@
 
 #include "base/pool.h"
 
-/* Acts as W|i> = i^|x & z| (-1)^|z & i| |i xor x>. */
+/* A word acts on the basis state s as W|s> = i^|x & z| (-1)^|z & s| |s xor x>, where |.| counts the set
+ * bits. */
 typedef struct {
     uint64_t x, z;
 } Word;
@@ -16,8 +18,8 @@ static inline double parity_sign(uint64_t bits)
     return __builtin_parityll(bits) ? -1 : 1;
 }
 
-/* Without -mpopcnt the compiler's own is a call, and this is the inner loop of every small problem's set-up.
- */
+/* Without -mpopcnt the compiler's __builtin_popcountll is a function call, and this is the inner loop of
+ * every small problem's set-up. */
 static inline int count_bits(uint64_t bits)
 {
     bits -= bits >> 1 & 0x5555555555555555;
@@ -25,6 +27,7 @@ static inline int count_bits(uint64_t bits)
     return (int)(((bits + (bits >> 4)) & 0x0f0f0f0f0f0f0f0f) * 0x0101010101010101 >> 56);
 }
 
+/* The power of i in the word's phase, which is its number of factors Y modulo 4. */
 static inline int word_turns(Word word)
 {
     return count_bits(word.x & word.z) & 3;
@@ -43,7 +46,7 @@ static inline int word_multiply(Word *left, Word right)
     return (turns + 3 * word_turns(*left)) % 4;
 }
 
-/* Distinct words, numbered in the order in which they came. */
+/* A hash set of distinct words, numbered in the order in which they were added. */
 typedef struct {
     size_t count;
     Word *words;

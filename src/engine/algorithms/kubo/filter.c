@@ -4,13 +4,14 @@
 
 #include "linalg/small.h"
 
-/* At its worst pair of levels it is then off by 3%, but the errors alternate. */
+/* At this degree the series is off by 3% at its worst pair of eigenvalues, but the errors alternate in
+ * sign. */
 size_t filter_degree(double half_width)
 {
     return (size_t)(0.85 * half_width + 2.5);
 }
 
-/* By Gauss-Chebyshev quadrature. */
+/* The coefficients come from Gauss-Chebyshev quadrature in both variables. */
 bool filter_expand(double *coefficients, size_t degree, double half_width, Error *error)
 {
     SCOPED_POOL(scratch);

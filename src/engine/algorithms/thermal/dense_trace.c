@@ -85,9 +85,14 @@ bool dense_trace_add(Sector *sector, Grid grid, const Eigensolver *solver, Hessi
     thermal_sums_note_rounding(sums, 2e-16 * vector_largest(self.weights, sector->order));
     thermal_sums_weigh(sums, self.weights, sector->order, sector->multiplicity / grid.comm.size);
     vector_scale(self.weights, sector->multiplicity, sector->order);
+    /* The ranks of a grid may have different shifts. So each needs the same share of the partition function
+     * as of the moments, whichever eigenvectors it measures. */
+    const double partition_function =
+        sums->operators[0] + vector_absolute_sum(self.weights, sector->order) / grid.comm.size;
     TRY(eigensystem_visit(&self.eigen, measure_panel, &self, error));
     if (!self.values)
         sector_flush_totals(sector, sums->operators);
+    sums->operators[0] = partition_function;
     if (!sums->hessian)
         return true;
     return sampling.states > 0 ? sampled_hessian_add(&self.eigen, self.weights, sampling.states,

@@ -14,6 +14,11 @@ typedef struct {
 static bool open_driver(Engine *engine, ThermalDriver driver, Error *error)
 {
     const Problem *problem = engine->problem;
+    const Demand demand = {.problem = problem,
+                           .options = &engine->options,
+                           .ranks = engine->comm->size,
+                           .samples = 1,
+                           .memory = engine->memory};
     TermList absolutes = {0};
     driver.system = pool_take(&engine->pool, 1, driver.representation->system_bytes);
     engine->state = driver.system ? pool_copy(&engine->pool, &driver, 1, sizeof driver) : NULL;
@@ -21,7 +26,7 @@ static bool open_driver(Engine *engine, ThermalDriver driver, Error *error)
            spectra_of_terms(&engine->spectra, &engine->pool, problem, error) &&
            (!engine->options.needs_parts ||
             spectra_of_parts(&engine->spectra, &engine->pool, &problem->terms, &absolutes, error)) &&
-           driver.representation->open(driver.system, engine, driver.method, &absolutes, error);
+           driver.representation->open(driver.system, engine, &demand, driver.method, &absolutes, error);
 }
 
 bool thermal_open(Engine *engine, const SpinRepresentation *representation, const TraceMethod *method,

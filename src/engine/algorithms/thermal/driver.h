@@ -15,8 +15,8 @@ typedef struct {
 
     /* Sets up the system, and the engine's `hessian` and `has_large_matrices`. `absolutes` has each |F_j|, or
      * is empty. */
-    bool (*open)(void *system, Engine *engine, const TraceMethod *method, const TermList *absolutes,
-                 Error *error);
+    bool (*open)(void *system, Engine *engine, const Demand *demand, const TraceMethod *method,
+                 const TermList *absolutes, Error *error);
     void (*close)(void *system);
 
     /* Sets the trace's exponent K, and its terms, observed operators and absolutes. */

@@ -1,4 +1,5 @@
-/* All that one sector of a spectrum adds to a tally. */
+/* The contribution of one sector, at one field, to the Boltzmann sums from which thermodynamic curves
+ * follow, with their derivatives by the free parameters. */
 #ifndef QIS_ENGINE_CURVES_SUMS_SECTOR_SUMS_H
 #define QIS_ENGINE_CURVES_SUMS_SECTOR_SUMS_H
 
@@ -7,10 +8,10 @@
 
 typedef struct {
     const FieldSpectrum *spectrum;
-    size_t sector, set;
+    size_t sector, set;       /* the numbers of the sector, and of the set of parameters */
     const double *parameters; /* the free couplings, and then the free g factors */
     const SparseLoops *loops;
-    Tally *tally;
+    Tally *totals;
 } SectorJob;
 
 /* Collective over the assigned grid. */

@@ -4,24 +4,25 @@
 
 #include "base/vector.h"
 
-bool tally_open(Tally *tally, const Agenda *agenda, size_t sets, size_t width, Pool *pool, Error *error)
+bool tally_open(Tally *totals, const Agenda *list, size_t sets, size_t width, Pool *pool, Error *error)
 {
-    const size_t count = sets * agenda->reading_count;
-    *tally = (Tally){agenda, width, count, TAKE(pool, double, 2 * count),
-                     TAKE(pool, double, count *TALLY_SUMS *width)};
+    const size_t count = sets * list->reading_count;
+    *totals = (Tally){list, width, count, TAKE(pool, double, 2 * count),
+                      TAKE(pool, double, count *SUMS_A_READING *width)};
     TRY(pool_check(pool, error));
-    vector_fill(tally->depths, -DBL_MAX, count);
+    vector_fill(totals->minus_lowest, -DBL_MAX, count);
     return true;
 }
 
-static const Reading *reading_of(const Tally *tally, size_t index)
+static const Reading *reading_of(const Tally *totals, size_t index)
 {
-    return &tally->agenda->readings[index % tally->agenda->reading_count];
+    return &totals->list->readings[index % totals->list->reading_count];
 }
 
-static void lower_floor(const Reading *reading, double *sums, size_t width, double by)
+/* Turns a reading's sums into those for an E0 that is lower by `by`. */
+static void lower_reference_energy(const Reading *reading, double *sums, size_t width, double by)
 {
-    const double x = reading->beta * by, factor = boltzmann(x);
+    const double x = reading->beta * by, factor = boltzmann_factor(x);
     if (by == 0)
         return;
     if (reading->probe < PROBE_VALUE && factor > 0) {
@@ -29,43 +30,44 @@ static void lower_floor(const Reading *reading, double *sums, size_t width, doub
         vector_add(sums + 2 * width, x * x, sums, width);
         vector_add(sums + width, x, sums, width);
     }
-    vector_scale(sums, factor, TALLY_SUMS * width);
+    vector_scale(sums, factor, SUMS_A_READING * width);
 }
 
-void tally_add(Tally *tally, size_t index, double floor, double *sums)
+void tally_add(Tally *totals, size_t index, double lowest, double *sums)
 {
-    const size_t width = tally->width;
-    double *own = tally->sums + index * TALLY_SUMS * width;
-    const double depth = fmax(tally->depths[index], -floor);
-    lower_floor(reading_of(tally, index), own, width, depth - tally->depths[index]);
-    lower_floor(reading_of(tally, index), sums, width, depth + floor);
-    vector_add(own, 1, sums, TALLY_SUMS * width);
-    tally->depths[index] = depth;
+    const size_t width = totals->width;
+    double *own = totals->sums + index * SUMS_A_READING * width;
+    const double minus_lowest_now = fmax(totals->minus_lowest[index], -lowest);
+    lower_reference_energy(reading_of(totals, index), own, width,
+                           minus_lowest_now - totals->minus_lowest[index]);
+    lower_reference_energy(reading_of(totals, index), sums, width, minus_lowest_now + lowest);
+    vector_add(own, 1, sums, SUMS_A_READING * width);
+    totals->minus_lowest[index] = minus_lowest_now;
 }
 
-bool tally_reduce(Tally *tally, const Comm *comm, Error *error)
+bool tally_reduce(Tally *totals, const Comm *comm, Error *error)
 {
-    const size_t size = TALLY_SUMS * tally->width;
-    double *deepest = tally->depths + tally->count;
-    vector_copy(deepest, tally->depths, tally->count);
-    TRY(comm_max(comm, deepest, tally->count, error));
-    for (size_t i = 0; i < tally->count; i++)
-        lower_floor(reading_of(tally, i), tally->sums + i * size, tally->width,
-                    deepest[i] - tally->depths[i]);
-    return comm_sum(comm, tally->sums, tally->count * size, error);
+    const size_t size = SUMS_A_READING * totals->width;
+    double *overall = totals->minus_lowest + totals->count;
+    vector_copy(overall, totals->minus_lowest, totals->count);
+    TRY(comm_max(comm, overall, totals->count, error));
+    for (size_t i = 0; i < totals->count; i++)
+        lower_reference_energy(reading_of(totals, i), totals->sums + i * size, totals->width,
+                               overall[i] - totals->minus_lowest[i]);
+    return comm_sum(comm, totals->sums, totals->count * size, error);
 }
 
-double tally_log_z(const Tally *tally, size_t index)
+double tally_log_z(const Tally *totals, size_t index)
 {
-    return log(tally->sums[index * TALLY_SUMS * tally->width]) +
-           reading_of(tally, index)->beta * tally->depths[tally->count + index];
+    return log(totals->sums[index * SUMS_A_READING * totals->width]) +
+           reading_of(totals, index)->beta * totals->minus_lowest[totals->count + index];
 }
 
-void tally_read(const Tally *tally, size_t index, double *numbers)
+void tally_read(const Tally *totals, size_t index, double *numbers)
 {
-    const Reading *reading = reading_of(tally, index);
-    const size_t width = tally->width;
-    const double *sums = tally->sums + index * TALLY_SUMS * width, total = sums[0],
+    const Reading *reading = reading_of(totals, index);
+    const size_t width = totals->width;
+    const double *sums = totals->sums + index * SUMS_A_READING * width, total = sums[0],
                  mean = sums[width] / total, second = sums[2 * width] / total,
                  factor = reading->probe == PROBE_RESPONSE ? reading->beta : 1;
     const bool is_variance = reading->probe == PROBE_HEAT_CAPACITY || reading->probe == PROBE_RESPONSE,

@@ -1,38 +1,42 @@
-/* Boltzmann sums for the readings of an agenda, with their derivatives. Sectors and ranks each add a part. */
+/* The Boltzmann sums from which the points of thermodynamic curves follow, with their derivatives by the
+ * free parameters. A reading is one quantity at one temperature from one spectrum. Sectors and ranks each
+ * add a part. */
 #ifndef QIS_ENGINE_CURVES_SUMS_TALLY_H
 #define QIS_ENGINE_CURVES_SUMS_TALLY_H
 
 #include "comm/comm.h"
 #include "engine/curves/agenda.h"
 
-/* With x = beta (E - floor) and w = exp(-x), a reading has three sums of `width` numbers: a value and its
- * derivatives at a constant floor. The first is that of w. The others are those of w x and w x^2 for the heat
- * capacity and entropy; and else of w times the operator, and minus the Kubo sum of the moment. */
-enum { TALLY_SUMS = 3 };
+/* With x = beta (E - E0) for the lowest energy E0 so far, and w = exp(-x), a reading has three sums over
+ * the levels. Each is `width` numbers: a value, and its derivatives at constant E0. The first sum is that
+ * of w. For the heat capacity and the entropy the others are those of w x and w x^2. Otherwise they are
+ * that of w times the measured operator, and the moment's Kubo sum, which is beta sum w M^2 if M commutes
+ * with H. */
+enum { SUMS_A_READING = 3 };
 
 typedef struct {
-    const Agenda *agenda;
-    size_t width, count; /* the latter of sets of parameters times readings */
-    double *depths;      /* minus the floors */
+    const Agenda *list;
+    size_t width, count;  /* count is the sets of parameters times the readings */
+    double *minus_lowest; /* -E0 of each; after the reduction, the second half has -E0 over all ranks */
     double *sums;
 } Tally;
 
-bool tally_open(Tally *tally, const Agenda *agenda, size_t sets, size_t width, Pool *pool, Error *error);
+bool tally_open(Tally *totals, const Agenda *list, size_t sets, size_t width, Pool *pool, Error *error);
 
-/* Adds sums that have another floor, and changes them. */
-void tally_add(Tally *tally, size_t index, double floor, double *sums);
+/* Adds the three sums of a sector whose lowest energy is `lowest`. They are overwritten. */
+void tally_add(Tally *totals, size_t index, double lowest, double *sums);
 
-/* Collective. */
-bool tally_reduce(Tally *tally, const Comm *comm, Error *error);
+/* Collective. Every rank gets the sums over all ranks. */
+bool tally_reduce(Tally *totals, const Comm *comm, Error *error);
 
-/* The reading's quantity and its derivatives. */
-void tally_read(const Tally *tally, size_t index, double *numbers);
+/* Gives `width` numbers: the reading's quantity, and its derivatives. */
+void tally_read(const Tally *totals, size_t index, double *numbers);
 
-/* Once the tally has been reduced. */
-double tally_log_z(const Tally *tally, size_t index);
+/* ln Z of a reading, once the sums have been reduced. */
+double tally_log_z(const Tally *totals, size_t index);
 
-/* exp(-x), and 0 before products of it would become subnormal. */
-static inline double boltzmann(double x)
+/* exp(-x), or 0 where products of it would become subnormal. */
+static inline double boltzmann_factor(double x)
 {
     return x < 600 ? exp(-x) : 0;
 }

@@ -1,32 +1,35 @@
-/* What the elements between levels add to the sums of a sector: the Kubo sum, and the derivatives of
- * averages. */
+/* What the matrix elements between different energy levels add to the Boltzmann sums of a sector: the Kubo
+ * sum for the susceptibility, with its Van Vleck part, and the derivatives of averages by the free
+ * parameters. */
 #ifndef QIS_ENGINE_CURVES_SUMS_TRANSITIONS_H
 #define QIS_ENGINE_CURVES_SUMS_TRANSITIONS_H
 
 #include "engine/curves/sums/levels.h"
 #include "engine/curves/sums/tally.h"
 
-/* What a free parameter does: it adds `gain` times its blend to H, and a g factor takes it from the moment.
- */
+/* How a free parameter enters: dH / d parameter is `gain` times the combination. For a g factor, the
+ * moment's derivative is minus the combination. */
 typedef struct {
     LinearCombination combination;
     double gain;
-    bool is_factor;
-} Slope;
+    bool is_g_factor;
+} FreeParameter;
 
 typedef struct {
     const EnergyLevels *levels;
-    size_t slope_count, width;
-    const Slope *slopes;
+    size_t parameter_count, width;
+    const FreeParameter *parameters;
     Pool pool;
-    Matrix *of_slopes; /* in the eigenvectors; without data where they are zero */
+    Matrix *parameter_matrices; /* each parameter's operator in the eigenbasis; no data if it is zero */
     Matrix probe, spare;
 } Transitions;
 
-/* Both are collective over the levels' grid. */
+/* Both functions are collective over the levels' grid. This one transforms the parameters' operators to
+ * the eigenbasis. */
 bool transitions_open(Transitions *self, Error *error);
 
-/* Adds this rank's part to the sums of some readings of one probe, which are in the order of their beta. */
+/* Adds this rank's part to the sums of some readings that all measure the operator `probe`. They must be
+ * sorted by ascending beta. */
 bool transitions_add(Transitions *self, LinearCombination probe, const Reading *readings, size_t count,
                      double *sums, Error *error);
 

@@ -1,3 +1,4 @@
+/* The inner loops for x86 processors with AVX2 and FMA, whose registers have 32 bytes. */
 #include "engine/sparse/kernels/kernel.h"
 
 #ifdef __x86_64__

@@ -1,3 +1,4 @@
+/* The inner loops for x86 processors with AVX-512, whose registers have 64 bytes. */
 #include "engine/sparse/kernels/kernel.h"
 
 #ifdef __x86_64__

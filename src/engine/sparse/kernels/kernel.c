@@ -1,6 +1,7 @@
 #include "engine/sparse/kernels/kernel.h"
 
-/* Takes one or two steps through a pass, tile by tile. */
+/* Does one pass of a step, tile by tile. Unless `second` is NULL, that step does the same pass on each
+ * tile right afterwards. */
 static void sweep(const KernelLoops *loops, size_t number, const StencilStep *first,
                   const StencilStep *second)
 {

@@ -1,4 +1,6 @@
-/* The inner loops, on panels. A row of a panel is one cache line, with one vector in each lane. */
+/* The SIMD inner loops. A kernel is one set of them, compiled for one width of register. Most work on
+ * panels: several vectors side by side, so that a row of a panel is one cache line, with one vector in
+ * each lane. */
 #ifndef QIS_ENGINE_SPARSE_KERNELS_KERNEL_H
 #define QIS_ENGINE_SPARSE_KERNELS_KERNEL_H
 
@@ -9,24 +11,26 @@ enum { ROW_BYTES = 64, DOUBLE_LANES = ROW_BYTES / 8, SINGLE_LANES = ROW_BYTES / 
 
 typedef enum { DOUBLE, SINGLE } Precision;
 
-/* next = gain K current - recall next; then sum += next_weight next + current_weight current. */
+/* With the stencil's operator K: next = gain K current - previous_weight next; then sum += next_weight
+ * next + current_weight current. */
 typedef struct {
     const Stencil *stencil;
-    const void *table; /* in the panels' precision */
+    const void *table; /* the stencil's coefficients, in the panels' precision */
     const void *current;
     void *next, *sum; /* sum may be NULL */
     double gain, previous_weight, next_weight, current_weight;
-    /* Unless NULL: blocks farther than `radius` from `origin` are zero and stay so. */
+    /* Unless `distances` is NULL: blocks whose distance from the block `origin` exceeds `radius` are zero,
+     * and are skipped. */
     const uint8_t *distances;
     size_t origin;
     int radius;
 } StencilStep;
 
-/* The blocks of one tile of a pass, from the first that is visited. */
+/* One tile of a pass, given by the first block that is visited. */
 typedef struct {
     size_t block;
-    size_t ahead;      /* unless 0, the blocks that differ from them by this are fetched meanwhile */
-    bool fetches_next; /* as well as current */
+    size_t ahead;      /* unless 0, the blocks whose numbers differ by this xor are prefetched */
+    bool fetches_next; /* whether the panel `next` is prefetched as well as `current` */
 } Tile;
 
 typedef struct {
@@ -40,7 +44,8 @@ typedef struct {
     double (*square_norm)(const void *panel, size_t rows);
 } KernelLoops;
 
-/* next = gain (A - shift) current - recall next; then, unless it is NULL, sum += weight next. */
+/* With the matrix A: next = gain (A - shift) current - previous_weight next; then, unless `sum` is NULL,
+ * sum += weight next. */
 typedef struct {
     const SparseMatrix *matrix;
     const double *current;
@@ -48,30 +53,32 @@ typedef struct {
     double gain, shift, previous_weight, weight;
 } SparseStep;
 
-/* For a sparse matrix, in double precision. */
+/* The loops for a stored sparse matrix, in double precision. */
 typedef struct {
     void (*step)(const SparseStep *step);
-    /* <v|A|v> of each lane, into a row of a panel. */
+    /* lanes[i] = <v|A|v> for the vector v in lane i. The result must be aligned like a row of a panel. */
     void (*measure)(const SparseMatrix *matrix, const double *panel, double lanes[DOUBLE_LANES]);
 } SparseLoops;
 
-/* One site's spin in a chunk of shots. With m = 2 spin field and f = 1 / (1 + exp(-m)), the loss of a shot is
- * ln(1 + exp m), and `field` becomes its derivative, 2 spin f, times the weight. */
+/* The logistic loss of one site's spin in a chunk of shots. With m = 2 spin field and f = 1 / (1 +
+ * exp(-m)), the loss of a shot is ln(1 + exp m). `field` is replaced with the loss's derivative, 2 spin f,
+ * times the shot's weight. */
 typedef struct {
     const double *spins, *weights;
     double *field;
     double *curvature;        /* gets 4 f (1 - f) times the weight */
-    double *excess, *product; /* the loss is the first plus the logarithm of the second; both accumulate */
+    double *excess, *product; /* the loss is excess + ln product; both accumulate */
 } LogisticStep;
 
-/* On aligned arrays whose length is a multiple of DOUBLE_LANES. */
+/* The loops over classical spins in many shots. The arrays must be aligned, and their length a multiple of
+ * DOUBLE_LANES. */
 typedef struct {
     void (*logistic)(const LogisticStep *step, size_t length);
     void (*add)(double *target, double factor, const double *source, size_t length);
     void (*multiply)(double *target, const double *one, const double *other, size_t length);
     double (*dot)(const double *one, const double *other, size_t length);
-    /* Of any length: adds to each count the set bits of the exclusive or of its words, which `start` lists.
-     */
+    /* Adds to counts[p] the number of set bits in the xor of words[listed[i]] over start[p] <= i < start[p
+     * + 1]. This loop takes any length. */
     void (*count_odd)(double *counts, size_t length, const size_t *start, const int32_t *listed,
                       const uint64_t *words);
 } ShotLoops;
@@ -86,20 +93,20 @@ typedef struct {
 
 extern const Kernel kernel_avx512, kernel_avx2, kernel_portable;
 
-/* Steps of which each reads the last one's result. Their passes alternate in order, so that the last pass of
- * one step and the first of the next share a visit to each tile, and a step reads the memory once, not twice.
- */
+/* Consecutive steps, each of which reads the result of the one before. Their two passes alternate in
+ * order, so that the last pass of one step and the first of the next share a visit to each tile. A step
+ * then reads the memory once, not twice. */
 typedef struct {
     const KernelLoops *loops;
     bool is_pending;
-    size_t pass; /* that the pending step still lacks */
+    size_t pass; /* the pass that the pending step still lacks */
     StencilStep pending;
 } StepChain;
 
 void chain_add_step(StepChain *chain, const StencilStep *step);
 void chain_finish_steps(StepChain *chain);
 
-/* A chain of one. */
+/* One step by itself, completed. */
 void kernel_step(const KernelLoops *loops, const StencilStep *step);
 
 #endif

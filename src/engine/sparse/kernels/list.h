@@ -1,10 +1,11 @@
-/* The kernels by name. */
+/* Finds a kernel, a set of SIMD inner loops, by the name that --kernel gives. */
 #ifndef QIS_ENGINE_SPARSE_KERNELS_LIST_H
 #define QIS_ENGINE_SPARSE_KERNELS_LIST_H
 
 #include "engine/sparse/kernels/kernel.h"
 
-/* The list begins with "auto", the best that this processor has. */
+/* The name at an index, or NULL beyond the last. The first is "auto": the best kernel that this processor
+ * can run. */
 const char *kernel_name(size_t index);
 bool kernel_find(const char *name, const Kernel **kernel, Error *error);
 

@@ -1,4 +1,4 @@
-/* The loops of kernel.h, written once for every register width and precision. See kernel_template.h. */
+/* The KernelLoops of kernel.h, written once for every register width and precision. See template.h. */
 
 #define Scalar SCALAR_TYPE
 #define Vector NAMED(Vector)
@@ -38,8 +38,8 @@ INLINED void NAMED(apply_to_rows)(const StencilStep *step, const StencilPass *pa
     EACH_SUM total[t * PARTS + part] += next_weight * sum[t][part] + current_weight * own[t * PARTS + part];
 }
 
-/* The processor foresees neither the order of the tiles nor that of a large table's slots. A few rows at a
- * time are fetched while others are computed; more at once would stall it. */
+/* The hardware prefetcher can predict neither the order of the tiles nor that of a large table's slots. So
+ * a few rows at a time are prefetched while others are computed; more at once would stall the processor. */
 INLINED void NAMED(fetch_rows)(const void *panel, size_t row)
 {
     UNROLLED for (size_t t = 0; t < SUMMED_ROWS; t++) __builtin_prefetch(ROW(panel, (row + t) * ROW_BYTES));
@@ -80,7 +80,7 @@ TARGET static void NAMED(pass)(const StencilStep *shared_step, const StencilPass
     }
 }
 
-/* Of row t of one block, and its partner in another. */
+/* The lane-wise product of row t of one block with the row that a flip maps it to. */
 INLINED Vector NAMED(product_at)(const void *panel, size_t own, size_t source, size_t t)
 {
     const Vector *one = ROW(panel, own + t * ROW_BYTES), *other = ROW(panel, source ^ (t * ROW_BYTES));
@@ -89,8 +89,9 @@ INLINED Vector NAMED(product_at)(const void *panel, size_t own, size_t source, s
     return product;
 }
 
-/* Two doubles that add up to the sum of the lanes; the last addition waits until all panels are done. */
-INLINED Pair NAMED(fold)(Vector vector)
+/* Reduces a register to two doubles that add up to the sum of its lanes. The last addition waits until all
+ * panels are done. */
+INLINED Pair NAMED(sum_to_pair)(Vector vector)
 {
     const union {
         Vector whole;
@@ -105,7 +106,7 @@ INLINED Pair NAMED(block_product)(const void *panel, size_t own, size_t source)
 {
     Vector sum[4] = {{0}};
     UNROLLED for (size_t t = 0; t < BLOCK_ROWS; t++) sum[t % 4] += NAMED(product_at)(panel, own, source, t);
-    return NAMED(fold)((sum[0] + sum[1]) + (sum[2] + sum[3]));
+    return NAMED(sum_to_pair)((sum[0] + sum[1]) + (sum[2] + sum[3]));
 }
 
 INLINED void NAMED(measure_block)(const Stencil *stencil, size_t g, size_t block, const void *panel,
@@ -113,7 +114,7 @@ INLINED void NAMED(measure_block)(const Stencil *stencil, size_t g, size_t block
 {
     const size_t own = block * BLOCK_ROWS * ROW_BYTES, source = own ^ (stencil->groups[g].flip * ROW_BYTES);
     if (source < own)
-        return; /* a word is symmetric, so the other block of the pair has given the same */
+        return; /* a word is symmetric, so the other block of the pair has given the same sum */
     if (g < stencil->constant_count) {
         pairs[stencil->groups[g].slot] += NAMED(block_product)(panel, own, source);
         return;
@@ -122,12 +123,12 @@ INLINED void NAMED(measure_block)(const Stencil *stencil, size_t g, size_t block
     Pair *slots = pairs + stencil->patterns[block * patterned + g - stencil->constant_count];
     if (!stencil->is_complex) {
         UNROLLED for (size_t t = 0; t < BLOCK_ROWS; t++) slots[t] +=
-            NAMED(fold)(NAMED(product_at)(panel, own, source, t));
+            NAMED(sum_to_pair)(NAMED(product_at)(panel, own, source, t));
         return;
     }
     /* All words of a group give the imaginary rows the same sign, so a state's two rows share one fold. */
     const Scalar sign = stencil->groups[g].flip % 2 ? -1 : 1;
-    UNROLLED for (size_t t = 0; t < BLOCK_ROWS; t += 2) slots[t] += NAMED(fold)(
+    UNROLLED for (size_t t = 0; t < BLOCK_ROWS; t += 2) slots[t] += NAMED(sum_to_pair)(
         NAMED(product_at)(panel, own, source, t) + sign * NAMED(product_at)(panel, own, source, t + 1));
 }
 
@@ -148,7 +149,7 @@ TARGET static void NAMED(measure_lanes)(const RealWord *words, size_t count, con
                                         size_t rows, double *measured)
 {
     enum { LANES = ROW_BYTES / sizeof(Scalar) };
-    /* Short enough for sums in single precision, and for the first-level cache. */
+    /* A run of rows is short enough for sums in single precision, and for the first-level cache. */
     const size_t run = rows < 128 ? rows : 128;
     for (size_t first = 0; first < rows; first += run)
         for (size_t w = 0; w < count; w++) {

@@ -1,4 +1,4 @@
-/* Registers of 16 bytes, which every 64-bit processor has. */
+/* The inner loops for registers of 16 bytes, which every 64-bit processor has. */
 #define VECTOR_BYTES 16
 #define TARGET
 #include "engine/sparse/kernels/template.h"

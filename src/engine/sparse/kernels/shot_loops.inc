@@ -10,9 +10,9 @@ INLINED Vector_double choose(Bits mask, Vector_double yes, Vector_double no)
     return (Vector_double)((mask & (Bits)yes) | (~mask & (Bits)no));
 }
 
-/* exp(x) for x <= 0, to 4e-16, as a power of two times a series. It stops at -300, so that no product of it
- * is subnormal. */
-INLINED Vector_double falling_exp(Vector_double x)
+/* exp(x) for x <= 0, to a relative 4e-16, as a power of two times a Taylor series. x is clamped at -300,
+ * so that no product of results is subnormal. */
+INLINED Vector_double exp_of_negative(Vector_double x)
 {
     static const double inverse_factorials[] = {
         1.0 / 479001600, 1.0 / 39916800, 1.0 / 3628800, 1.0 / 362880, 1.0 / 40320, 1.0 / 5040, 1.0 / 720,
@@ -35,8 +35,8 @@ TARGET static void shot_logistic(const LogisticStep *given, size_t length)
     {
         const Vector_double margin = 2 * AT(step.spins) * AT(step.field);
         const Bits is_positive = margin > 0;
-        const Vector_double tail = falling_exp(choose(is_positive, -margin, margin)), larger = 1 / (1 + tail),
-                            smaller = tail * larger;
+        const Vector_double tail = exp_of_negative(choose(is_positive, -margin, margin)),
+                            larger = 1 / (1 + tail), smaller = tail * larger;
         AT(step.excess) += choose(is_positive, margin, zero);
         AT(step.product) *= 1 + tail;
         AT(step.field) = 2 * AT(step.weights) * AT(step.spins) * choose(is_positive, larger, smaller);

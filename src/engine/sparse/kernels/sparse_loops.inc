@@ -3,7 +3,7 @@
 #define Vector Vector_double
 #define EACH_PART UNROLLED for (size_t part = 0; part < PARTS; part++)
 
-/* Two sums hide the latency of a multiply-add. */
+/* One row of the matrix times the panel. Two independent sums hide the latency of a multiply-add. */
 INLINED void apply_row(const SparseMatrix *matrix, size_t row, const double *panel, Vector sum[PARTS])
 {
     const size_t end = matrix->start[row + 1];
