@@ -278,7 +278,7 @@ static double error_of_term(Sector *sector, size_t j, Matrix *matrix, double **p
             average += panels[0][row * DOUBLE_LANES + lane] * product[row];
         total += average;
         for (size_t p = 0; p < term.count; p++)
-            average -= term.weights[p] * values[term.operators[p] * DOUBLE_LANES + lane];
+            average -= term.weights[p] * values[(size_t)term.operators[p] * DOUBLE_LANES + lane];
         errors += fabs(average) + lane_distance(panels[1], lane, product, sector->rows);
     }
     for (size_t p = 0; p < term.count; p++)

@@ -74,7 +74,8 @@ bool dense_trace_add(Sector *sector, Grid grid, const Eigensolver *solver, Hessi
 {
     if (!grid_has_me(&grid))
         return true;
-    AT_SCOPE_END(dense_trace_free) DenseTrace self = {.eigen = {sector, grid, solver}, .sums = sums};
+    AT_SCOPE_END(dense_trace_free)
+    DenseTrace self = {.eigen = {.sector = sector, .grid = grid, .solver = solver}, .sums = sums};
     const LinearCombination exponent = {1, sector->active_count - 1, sector->weights + 1};
     self.weights = TAKE(&self.eigen.pool, double, sector->order);
     if (sums->hessian && sampling.has_exact_diagonal)
