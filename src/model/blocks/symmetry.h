@@ -1,6 +1,7 @@
-/* The symmetries that split a magnet's Hamiltonian into blocks: total Sz, a commutative group of permutations
- * such as the translations, and mirrors, which are made of the spin flip, complex conjugation and an
- * inversion of that group. */
+/* The symmetries that split a spin Hamiltonian into blocks: total Sz, an abelian group of site
+ * permutations such as the translations, and up to seven involutions. An involution is a product of the
+ * spin flip, complex conjugation, and an inversion: a permutation that maps each element of the group to
+ * its inverse. It is numbered by a bit for each of the three. */
 #ifndef QIS_MODEL_BLOCKS_SYMMETRY_H
 #define QIS_MODEL_BLOCKS_SYMMETRY_H
 
@@ -8,36 +9,37 @@
 #include "model/blocks/permutations.h"
 
 enum { MOST_GROUP_ORDER = 128 };
-enum { MIRROR_FLIPS = 1, MIRROR_CONJUGATES = 2, MIRROR_INVERTS = 4, MIRRORS = 8 };
+enum { INVOLUTION_FLIPS = 1, INVOLUTION_CONJUGATES = 2, INVOLUTION_INVERTS = 4, INVOLUTIONS = 8 };
 
-/* A state's charge is the sum of S - Sz over the sites. */
+/* A state's charge is the sum of S - Sz over the sites, from 0 to top_charge. */
 typedef struct {
     int sites, levels[MOST_BLOCK_SITES];
     int top_charge;
-    int modulus; /* of the conserved charge: 1 if nothing is, and above the top one if Sz is */
+    int modulus; /* the charge is conserved modulo this: 1 if not at all, and above top_charge if Sz is */
 
     size_t order;
-    Move *group;
-    double *turns; /* of each character, on each element */
-    Move inversion;
-    bool has_mirror[MIRRORS];
-} Symmetry;
+    Transformation *group;
+    double *turns; /* character c of element g is exp(2 pi i turns[c * order + g]) */
+    Transformation inversion;
+    bool has_involution[INVOLUTIONS];
+} BlockSymmetry;
 
-/* Without `looks`, only whether the operators are real. */
-bool symmetry_find(Symmetry *symmetry, const Invariants *invariants, bool looks, Pool *pool, Error *error);
+/* Finds the symmetry that all the operators share. Without `searches`, it only finds whether they are
+ * real. */
+bool symmetry_find(BlockSymmetry *symmetry, const OperatorSet *set, bool searches, Pool *pool, Error *error);
 
-static inline bool symmetry_conserves_sz(const Symmetry *symmetry)
+static inline bool symmetry_conserves_sz(const BlockSymmetry *symmetry)
 {
     return symmetry->modulus > symmetry->top_charge && symmetry->modulus > 1;
 }
 
-Move symmetry_mirror(const Symmetry *symmetry, int mirror);
+Transformation symmetry_involution(const BlockSymmetry *symmetry, int involution);
 
-/* The part of an operator that has the symmetry. In a state that has it too, both have the same value. */
-bool symmetry_project(const Symmetry *symmetry, const Operator *sum, Pool *pool, Operator *part,
+/* The symmetric part of an operator, which has the same average as the whole in any symmetric state. */
+bool symmetry_project(const BlockSymmetry *symmetry, const SpinOperator *sum, Pool *pool, SpinOperator *part,
                       Error *error);
 
-/* Appends the names, for a summary. */
-void symmetry_describe(const Symmetry *symmetry, Enumeration *names);
+/* Appends the names of the symmetries, for a summary. */
+void symmetry_describe(const BlockSymmetry *symmetry, Enumeration *names);
 
 #endif

@@ -2,12 +2,12 @@
 
 #include "base/vector.h"
 
-/* Each list then stays below about 100 MB. */
+/* The most entries of a list, which then stays below about 100 MB. */
 static const double MOST_CONTRIBUTIONS = 4e6;
 
 CurvatureKind correlators_affordable(const Algebra *algebra)
 {
-    const WordTerms *terms = &algebra->terms;
+    const OperatorExpansions *terms = &algebra->terms;
     const Word *words = algebra->set.words;
     const size_t products = terms->start[terms->count];
     const double pairs = (double)products * (double)size_max(products, algebra->active) / 2;
@@ -25,7 +25,7 @@ CurvatureKind correlators_affordable(const Algebra *algebra)
     return triples > MOST_CONTRIBUTIONS ? CURVATURE_COVARIANCE : CURVATURE_COMMUTATOR;
 }
 
-/* A word that stands on the left of every product of the terms j >= row. */
+/* weight i^turns word: a factor that is multiplied from the left onto each word of the terms j >= row. */
 typedef struct {
     size_t row;
     Word word;
@@ -34,10 +34,10 @@ typedef struct {
     uint32_t source;
 } LeftFactor;
 
-/* Lists the Hermitian products of the factor with the terms' words; the others cancel. */
+/* Lists the Hermitian products of the factor with the terms' words. The anti-Hermitian ones cancel. */
 static bool add_row(ContributionList *list, Algebra *algebra, LeftFactor left, Error *error)
 {
-    const WordTerms *terms = &algebra->terms;
+    const OperatorExpansions *terms = &algebra->terms;
     for (size_t j = left.row; j < terms->count; j++)
         for (size_t q = terms->start[j]; q < terms->start[j + 1]; q++) {
             Word product = left.word;
@@ -71,7 +71,7 @@ static bool add_commutators(ContributionList *list, Algebra *algebra, LeftFactor
 
 static bool list_products(Correlators *correlators, Algebra *algebra, Error *error)
 {
-    const WordTerms *terms = &algebra->terms;
+    const OperatorExpansions *terms = &algebra->terms;
     correlators->kind = correlators_affordable(algebra);
     for (size_t i = 0; correlators->kind != CURVATURE_NONE && i < terms->count; i++)
         for (size_t p = terms->start[i]; p < terms->start[i + 1]; p++) {

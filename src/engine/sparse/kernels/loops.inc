@@ -1,4 +1,4 @@
-/* The loops of kernel.h, written once for every register width and precision. See kernel_template.h. */
+/* The KernelLoops of kernel.h, written once for every register width and precision. See template.h. */
 
 #define Scalar SCALAR_TYPE
 #define Vector NAMED(Vector)
@@ -7,9 +7,10 @@
 typedef Scalar Vector __attribute__((vector_size(VECTOR_BYTES), may_alias));
 typedef Scalar Narrow __attribute__((vector_size(16)));
 
-INLINED void NAMED(apply_to_rows)(const Step *step, const Pass *pass, size_t row, const uint32_t *patterns)
+INLINED void NAMED(apply_to_rows)(const StencilStep *step, const StencilPass *pass, size_t row,
+                                  const uint32_t *patterns)
 {
-    const Group *groups = step->stencil->groups;
+    const FlipGroup *groups = step->stencil->groups;
     const Scalar *table = step->table;
     const void *current = step->current;
     Vector sum[SUMMED_ROWS][PARTS];
@@ -25,9 +26,10 @@ INLINED void NAMED(apply_to_rows)(const Step *step, const Pass *pass, size_t row
         EACH_SUM sum[t][part] += coefficients[t] * ROW(current, source ^ (t * ROW_BYTES))[part];
     }
 
-    const Scalar gain = (Scalar)step->gain, recall = (Scalar)step->recall;
+    const Scalar gain = (Scalar)step->gain, previous_weight = (Scalar)step->previous_weight;
     Vector *next = ROW(step->next, row * ROW_BYTES);
-    EACH_SUM next[t * PARTS + part] = sum[t][part] = gain * sum[t][part] - recall * next[t * PARTS + part];
+    EACH_SUM next[t * PARTS + part] = sum[t][part] =
+        gain * sum[t][part] - previous_weight * next[t * PARTS + part];
     if (!step->sum)
         return;
     const Scalar next_weight = (Scalar)step->next_weight, current_weight = (Scalar)step->current_weight;
@@ -36,14 +38,14 @@ INLINED void NAMED(apply_to_rows)(const Step *step, const Pass *pass, size_t row
     EACH_SUM total[t * PARTS + part] += next_weight * sum[t][part] + current_weight * own[t * PARTS + part];
 }
 
-/* The processor foresees neither the order of the tiles nor that of a large table's slots. A few rows at a
- * time are fetched while others are computed; more at once would stall it. */
+/* The hardware prefetcher can predict neither the order of the tiles nor that of a large table's slots. So
+ * a few rows at a time are prefetched while others are computed; more at once would stall the processor. */
 INLINED void NAMED(fetch_rows)(const void *panel, size_t row)
 {
     UNROLLED for (size_t t = 0; t < SUMMED_ROWS; t++) __builtin_prefetch(ROW(panel, (row + t) * ROW_BYTES));
 }
 
-INLINED void NAMED(fetch_slots)(const Step *step, const Pass *pass, const uint32_t *patterns)
+INLINED void NAMED(fetch_slots)(const StencilStep *step, const StencilPass *pass, const uint32_t *patterns)
 {
     for (size_t g = pass->first_patterned;
          g < pass->end_patterned && step->stencil->groups[g].bits > CACHED_SLOT_BITS; g++) {
@@ -53,12 +55,12 @@ INLINED void NAMED(fetch_slots)(const Step *step, const Pass *pass, const uint32
     }
 }
 
-TARGET static void NAMED(pass)(const Step *shared_step, const Pass *shared_pass, Tile tile)
+TARGET static void NAMED(pass)(const StencilStep *shared_step, const StencilPass *shared_pass, Tile tile)
 {
     /* Private copies, which the stores to the panels cannot alias. */
     const Stencil stencil = *shared_step->stencil;
-    const Pass pass = *shared_pass;
-    Step step = *shared_step;
+    const StencilPass pass = *shared_pass;
+    StencilStep step = *shared_step;
     step.stencil = &stencil;
     const size_t patterned = stencil.group_count - stencil.constant_count;
     const uint32_t *patterns = stencil.patterns + (pass.first_patterned - stencil.constant_count);
@@ -78,7 +80,7 @@ TARGET static void NAMED(pass)(const Step *shared_step, const Pass *shared_pass,
     }
 }
 
-/* Of row t of one block, and its partner in another. */
+/* The lane-wise product of row t of one block with the row that a flip maps it to. */
 INLINED Vector NAMED(product_at)(const void *panel, size_t own, size_t source, size_t t)
 {
     const Vector *one = ROW(panel, own + t * ROW_BYTES), *other = ROW(panel, source ^ (t * ROW_BYTES));
@@ -87,8 +89,9 @@ INLINED Vector NAMED(product_at)(const void *panel, size_t own, size_t source, s
     return product;
 }
 
-/* Two doubles that add up to the sum of the lanes; the last addition waits until all panels are done. */
-INLINED Pair NAMED(fold)(Vector vector)
+/* Reduces a register to two doubles that add up to the sum of its lanes. The last addition waits until all
+ * panels are done. */
+INLINED Pair NAMED(sum_to_pair)(Vector vector)
 {
     const union {
         Vector whole;
@@ -103,7 +106,7 @@ INLINED Pair NAMED(block_product)(const void *panel, size_t own, size_t source)
 {
     Vector sum[4] = {{0}};
     UNROLLED for (size_t t = 0; t < BLOCK_ROWS; t++) sum[t % 4] += NAMED(product_at)(panel, own, source, t);
-    return NAMED(fold)((sum[0] + sum[1]) + (sum[2] + sum[3]));
+    return NAMED(sum_to_pair)((sum[0] + sum[1]) + (sum[2] + sum[3]));
 }
 
 INLINED void NAMED(measure_block)(const Stencil *stencil, size_t g, size_t block, const void *panel,
@@ -111,7 +114,7 @@ INLINED void NAMED(measure_block)(const Stencil *stencil, size_t g, size_t block
 {
     const size_t own = block * BLOCK_ROWS * ROW_BYTES, source = own ^ (stencil->groups[g].flip * ROW_BYTES);
     if (source < own)
-        return; /* a word is symmetric, so the other block of the pair has given the same */
+        return; /* a word is symmetric, so the other block of the pair has given the same sum */
     if (g < stencil->constant_count) {
         pairs[stencil->groups[g].slot] += NAMED(block_product)(panel, own, source);
         return;
@@ -120,12 +123,12 @@ INLINED void NAMED(measure_block)(const Stencil *stencil, size_t g, size_t block
     Pair *slots = pairs + stencil->patterns[block * patterned + g - stencil->constant_count];
     if (!stencil->is_complex) {
         UNROLLED for (size_t t = 0; t < BLOCK_ROWS; t++) slots[t] +=
-            NAMED(fold)(NAMED(product_at)(panel, own, source, t));
+            NAMED(sum_to_pair)(NAMED(product_at)(panel, own, source, t));
         return;
     }
     /* All words of a group give the imaginary rows the same sign, so a state's two rows share one fold. */
     const Scalar sign = stencil->groups[g].flip % 2 ? -1 : 1;
-    UNROLLED for (size_t t = 0; t < BLOCK_ROWS; t += 2) slots[t] += NAMED(fold)(
+    UNROLLED for (size_t t = 0; t < BLOCK_ROWS; t += 2) slots[t] += NAMED(sum_to_pair)(
         NAMED(product_at)(panel, own, source, t) + sign * NAMED(product_at)(panel, own, source, t + 1));
 }
 
@@ -146,7 +149,7 @@ TARGET static void NAMED(measure_lanes)(const RealWord *words, size_t count, con
                                         size_t rows, double *measured)
 {
     enum { LANES = ROW_BYTES / sizeof(Scalar) };
-    /* Short enough for sums in single precision, and for the first-level cache. */
+    /* A run of rows is short enough for sums in single precision, and for the first-level cache. */
     const size_t run = rows < 128 ? rows : 128;
     for (size_t first = 0; first < rows; first += run)
         for (size_t w = 0; w < count; w++) {

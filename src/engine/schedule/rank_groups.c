@@ -1,0 +1,69 @@
+#include "engine/schedule/rank_groups.h"
+
+#include <math.h>
+
+static bool open_grids(Crew *groups, const Comm *comm, Error *error)
+{
+    if (groups->has_grid || schedule_group_of(&groups->shares, 0) < 0)
+        return true;
+    const int group = schedule_group_of(&groups->shares, comm->rank);
+    groups->has_grid = true;
+    return comm_agree(comm, comm_open_group(&groups->group, comm, group, error), error) &&
+           comm_agree(comm,
+                      group < 0 || grid_open(&groups->grid, &groups->group,
+                                             schedule_grid(&groups->shares, group), error),
+                      error);
+}
+
+/* Does this rank's items. Those of groups come first, so that no rank keeps its group waiting. */
+static bool do_own_items(const Crew *groups, const Comm *comm, const Monitor *monitor, SectorWork *work,
+                         void *context, Error *error)
+{
+    const Grid alone = GRID_ALONE;
+    const SectorSchedule *schedule = &groups->shares;
+    double seconds = 0;
+    for (int has_grid = 1; has_grid >= 0; has_grid--)
+        for (const ScheduledItem *item = schedule->items; item < schedule->items + schedule->count; item++) {
+            const int rank = comm->rank - item->first_rank;
+            const Grid *grid = has_grid ? &groups->grid : &alone;
+            if (item->has_grid != has_grid || rank < 0 || rank >= item->ranks || !grid_has_me(grid))
+                continue;
+            TRY(comm_agree(&grid->comm,
+                           seconds == 0 || schedule->seconds < 1 ||
+                               monitor_proceeds(monitor, fmin(seconds / schedule->seconds, 1)) ||
+                               INTERRUPTED(error),
+                           error) &&
+                comm_agree(&grid->comm,
+                           work(context, &(Assignment){item->number, grid, schedule->solver}, error), error));
+            seconds += item->work / item->ranks;
+        }
+    return true;
+}
+
+bool crew_work(Crew *groups, const Comm *comm, const Monitor *monitor, SectorWork *work, void *context,
+               Error *error)
+{
+    return open_grids(groups, comm, error) &&
+           comm_agree(comm, do_own_items(groups, comm, monitor, work, context, error), error);
+}
+
+void crew_close(Crew *groups)
+{
+    grid_close(&groups->grid);
+    comm_close(&groups->group);
+    pool_free(&groups->shares.pool);
+    *groups = (Crew){0};
+}
+
+Grid assignment_fit_grid(const Assignment *assignment, size_t order)
+{
+    Grid grid = *assignment->grid;
+    while (grid.has_context && grid.shape.block > 2 &&
+           (size_t)grid.shape.block * (size_t)grid.shape.columns > order)
+        grid.shape.block /= 2;
+    if (order > 0 && (!grid.has_context || (size_t)grid.shape.block * (size_t)grid.shape.columns <= order))
+        return grid;
+    grid = GRID_ALONE;
+    grid.comm.size = order > 0 && comm_is_root(&assignment->grid->comm);
+    return grid;
+}

@@ -1,0 +1,35 @@
+/* A cache of the bases and sparse matrices of a magnet's sectors. They are built when they are first
+ * needed, and kept between evaluations as long as they fit into a budget of memory. */
+#ifndef QIS_ENGINE_SECTOR_BLOCK_STORE_H
+#define QIS_ENGINE_SECTOR_BLOCK_STORE_H
+
+#include "model/blocks/magnet.h"
+
+typedef struct {
+    SectorBasis basis;
+    Pool pool;
+    SparseMatrix *matrices; /* of the magnet's first `built` operators */
+    size_t built;
+    double bytes;
+
+    /* The eigenvalues of the magnet's pivot operator, which are always kept */
+    double *levels;
+    size_t order;
+} Block;
+
+typedef struct {
+    Pool pool;
+    const Magnet *magnet;
+    Block *blocks;
+    double room; /* the bytes that are left of the budget; negative if it is exceeded */
+} BlockStore;
+
+bool block_store_open(BlockStore *store, const Magnet *magnet, double budget, Error *error);
+void block_store_close(BlockStore *store);
+
+/* Builds what is missing of a sector's basis and of the matrices of the first `count` operators. Releasing
+ * the sector frees them again if the budget is exceeded. */
+bool block_store_acquire(BlockStore *store, size_t sector, size_t count, Error *error);
+void store_leave(BlockStore *store, size_t sector);
+
+#endif
