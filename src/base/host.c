@@ -23,10 +23,11 @@ void host_sleep(double seconds)
     nanosleep(&span, NULL);
 }
 
-/* The least limit of a control group and its ancestors; batch systems set it above the job step. */
-static double group_limit(const char *mount, char *group, const char *limit_file)
+/* The lowest memory limit of a control group and its ancestors. The ancestors matter because batch systems
+ * set the limit on the job, above the job step. Overwrites `group`. */
+static double cgroup_memory_limit(const char *mount, char *group, const char *limit_file)
 {
-    double least = INFINITY;
+    double lowest = INFINITY;
     for (char *cut = group + strlen(group); cut; cut = strrchr(group, '/')) {
         *cut = '\0';
         char path[1200], line[64];
@@ -35,10 +36,10 @@ static double group_limit(const char *mount, char *group, const char *limit_file
         if (!file)
             continue;
         if (fgets(line, sizeof line, file) && strtod(line, NULL) > 0)
-            least = fmin(least, strtod(line, NULL));
+            lowest = fmin(lowest, strtod(line, NULL));
         fclose(file);
     }
-    return least;
+    return lowest;
 }
 
 double host_node_memory(void)
@@ -53,9 +54,10 @@ double host_node_memory(void)
         line[strcspn(line, "\n")] = '\0';
         char *legacy = strstr(line, ":memory:");
         if (legacy)
-            bytes = fmin(bytes, group_limit("/sys/fs/cgroup/memory", legacy + 8, "memory.limit_in_bytes"));
+            bytes = fmin(bytes,
+                         cgroup_memory_limit("/sys/fs/cgroup/memory", legacy + 8, "memory.limit_in_bytes"));
         else if (strncmp(line, "0::", 3) == 0)
-            bytes = fmin(bytes, group_limit("/sys/fs/cgroup", line + 3, "memory.max"));
+            bytes = fmin(bytes, cgroup_memory_limit("/sys/fs/cgroup", line + 3, "memory.max"));
     }
     fclose(groups);
     return bytes;

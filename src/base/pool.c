@@ -8,7 +8,7 @@
 
 enum { CACHE_LINE = 64 };
 
-/* Stands directly before the bytes that it describes. */
+/* The header of a block, stored directly before the block's data. The headers form a doubly linked list. */
 typedef struct PoolBlock {
     struct PoolBlock *older, *newer;
     void *allocation;
@@ -60,14 +60,14 @@ bool pool_reserve(Pool *pool, void *array, size_t count, size_t size, Error *err
 {
     void *old;
     memcpy(&old, array, sizeof old);
-    const size_t held = old ? ((PoolBlock *)old - 1)->bytes / size : 0;
-    if (old && held >= count)
+    const size_t capacity = old ? ((PoolBlock *)old - 1)->bytes / size : 0;
+    if (old && capacity >= count)
         return true;
-    void *grown = pool_take(pool, count > 2 * held ? count : 2 * held, size);
+    void *grown = pool_take(pool, count > 2 * capacity ? count : 2 * capacity, size);
     if (!grown)
         return pool_check(pool, error);
     if (old)
-        memcpy(grown, old, held * size);
+        memcpy(grown, old, capacity * size);
     pool_drop(pool, old);
     memcpy(array, &grown, sizeof grown);
     return true;

@@ -1,5 +1,5 @@
-/* Checked allocation. A pool owns its blocks and frees them together. It remembers a failure, so a
- * function takes all that it needs and then checks once. */
+/* Memory pools. A pool owns the blocks allocated from it and frees them together. A pool also remembers a
+ * failed allocation, so a function can allocate all its arrays and then call pool_check once. */
 #ifndef QIS_BASE_POOL_H
 #define QIS_BASE_POOL_H
 
@@ -9,19 +9,21 @@
 
 typedef struct {
     struct PoolBlock *newest;
-    double refused_bytes; /* nonzero once an allocation has failed */
+    double refused_bytes; /* the size of the last allocation that failed; 0 if none has */
 } Pool;
 
-/* Zeroed and aligned to a cache line; NULL on failure. */
+/* Allocates `count` items of `size` bytes, zeroed and aligned to a cache line. Returns NULL on failure. */
 void *pool_take(Pool *pool, size_t count, size_t size);
 void *pool_copy(Pool *pool, const void *source, size_t count, size_t size);
 char *pool_format(Pool *pool, const char *format, ...) PRINTF_LIKE(2, 3);
 
-/* Grows an array of this pool, or NULL, to hold `count` items. `array` is the pointer's address. */
+/* Grows an array to hold at least `count` items, keeping its contents. `array` is the address of the
+ * array's pointer, which must be NULL or come from this pool. */
 bool pool_reserve(Pool *pool, void *array, size_t count, size_t size, Error *error);
 
-/* Frees one block early. */
+/* Frees one block before the rest of the pool. `data` may be NULL. */
 void pool_drop(Pool *pool, void *data);
+/* Fails with "out of memory" if any allocation from the pool has failed. */
 bool pool_check(const Pool *pool, Error *error);
 void pool_free(Pool *pool);
 

@@ -29,7 +29,7 @@ double random_normal(Random *random)
     return radius * cos(2 * M_PI * random_uniform(random));
 }
 
-/* Marsaglia and Tsang's rejection method, for shape >= 1. */
+/* A gamma-distributed number for shape >= 1, by Marsaglia and Tsang's rejection method. */
 static double random_gamma(Random *random, double shape)
 {
     const double mode = shape - 1.0 / 3;
@@ -45,7 +45,8 @@ static double random_gamma(Random *random, double shape)
 int64_t random_binomial(Random *random, int64_t trials, double chance)
 {
     int64_t successes = 0;
-    /* The median of the trials' uniform numbers is beta distributed, and settles half of them. */
+    /* Think of each trial as a uniform number that succeeds if it is below `chance`. The median of these
+     * numbers is beta distributed, and drawing it decides the outcome of half of the trials. */
     while (trials > 16) {
         const int64_t below = trials / 2 + 1, above = trials + 1 - below;
         const double left = random_gamma(random, (double)below);

@@ -1,4 +1,5 @@
-/* Seeded random numbers (SplitMix64). A stream is named by its seed and a number, never by a rank. */
+/* Seeded random numbers from the SplitMix64 generator. A stream is identified by a seed and a stream
+ * number, never by an MPI rank, so results do not depend on the number of ranks. */
 #ifndef QIS_BASE_RANDOM_H
 #define QIS_BASE_RANDOM_H
 
@@ -8,7 +9,8 @@ typedef struct {
     uint64_t state;
 } Random;
 
-/* A bijection that spreads every bit over the word; also a hash. */
+/* The mixing function of SplitMix64: a bijection in which every input bit affects every output bit. Also
+ * used as a hash. */
 static inline uint64_t scramble(uint64_t bits)
 {
     bits = (bits ^ (bits >> 30)) * 0xbf58476d1ce4e5b9U;
@@ -19,14 +21,15 @@ static inline uint64_t scramble(uint64_t bits)
 Random random_stream(uint64_t seed, uint64_t stream);
 uint64_t random_bits(Random *random);
 
-/* As if so many had been drawn. */
+/* Advances the stream as `draws` calls of random_bits would, in constant time. */
 void random_skip(Random *random, uint64_t draws);
 
-/* In the open interval (0, 1). */
+/* A uniform random number in the open interval (0, 1). */
 double random_uniform(Random *random);
 double random_normal(Random *random);
 
-/* The number of successes in `trials`, exactly distributed, in O(log trials) draws. */
+/* A binomial random number: the successes in `trials` trials of probability `chance`. The distribution is
+ * exact, and the cost is O(log trials). */
 int64_t random_binomial(Random *random, int64_t trials, double chance);
 
 #endif

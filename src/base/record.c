@@ -28,11 +28,11 @@ Entry *record_find(const Record *record, const char *name)
 
 Entry *record_add(Record *record, const char *name, EntryType type, Shape shape, size_t text_bytes)
 {
-    Entry fresh = {.type = type, .shape = shape};
-    snprintf(fresh.name, sizeof fresh.name, "%s", name);
-    fresh.item_bytes = type == ENTRY_TEXT ? text_bytes : type == ENTRY_COMPLEX ? 16 : 8;
-    fresh.data = pool_take(&record->pool, entry_count(&fresh), fresh.item_bytes);
-    if (!fresh.data)
+    Entry added = {.type = type, .shape = shape};
+    snprintf(added.name, sizeof added.name, "%s", name);
+    added.item_bytes = type == ENTRY_TEXT ? text_bytes : type == ENTRY_COMPLEX ? 16 : 8;
+    added.data = pool_take(&record->pool, entry_count(&added), added.item_bytes);
+    if (!added.data)
         return NULL;
 
     Entry **link = &record->first;
@@ -42,10 +42,10 @@ Entry *record_add(Record *record, const char *name, EntryType type, Shape shape,
         pool_drop(&record->pool, (*link)->state);
         pool_drop(&record->pool, (*link)->decoded);
         pool_drop(&record->pool, (*link)->data);
-        fresh.next = (*link)->next;
-        **link = fresh;
+        added.next = (*link)->next;
+        **link = added;
     } else {
-        *link = pool_copy(&record->pool, &fresh, 1, sizeof fresh);
+        *link = pool_copy(&record->pool, &added, 1, sizeof added);
     }
     return *link;
 }
@@ -86,7 +86,7 @@ void record_put_texts(Record *record, const char *name, const char *const *texts
         memcpy((char *)entry->data + i * bytes, texts[i], strlen(texts[i]));
 }
 
-static void *note_misfit(Record *record, const char *name)
+static void *mark_bad_entry(Record *record, const char *name)
 {
     if (!record->misfit[0])
         snprintf(record->misfit, sizeof record->misfit, "%s", name);
@@ -97,7 +97,7 @@ void *record_require(Record *record, const char *name, EntryType type, size_t co
 {
     const Entry *entry = record_find(record, name);
     return entry && entry->type == type && entry_count(entry) == count ? entry->data
-                                                                       : note_misfit(record, name);
+                                                                       : mark_bad_entry(record, name);
 }
 
 void *record_optional(Record *record, const char *name, EntryType type, size_t count)
@@ -119,17 +119,16 @@ const char *record_text(const Record *record, const char *name, const char *fall
     return entry && entry->type == ENTRY_TEXT && entry_count(entry) == 1 ? entry->data : fallback;
 }
 
-double *record_state(Record *record, const char *name, size_t count)
-{
-    if (record->restored || record_find(record, name))
-        return record_require(record, name, ENTRY_REAL, count);
-    return record_put(record, name, ENTRY_REAL, VECTOR(count), NULL);
-}
-
 double *record_added_state(Record *record, const char *name, size_t count)
 {
     return record_find(record, name) ? record_require(record, name, ENTRY_REAL, count)
                                      : record_put(record, name, ENTRY_REAL, VECTOR(count), NULL);
+}
+
+double *record_state(Record *record, const char *name, size_t count)
+{
+    return record->restored ? record_require(record, name, ENTRY_REAL, count)
+                            : record_added_state(record, name, count);
 }
 
 void *record_struct(Record *record, const char *name, const StateLayout *layout)
@@ -149,7 +148,7 @@ void *record_struct(Record *record, const char *name, const StateLayout *layout)
         else if (numbers[i] >= 0 && numbers[i] <= 0x1p53)
             *(int64_t *)member = (int64_t)numbers[i];
         else
-            return note_misfit(record, name);
+            return mark_bad_entry(record, name);
     }
     return entry->state;
 }
@@ -210,9 +209,10 @@ static const char *first_unmatched(const Record *one, const Record *other, const
     for (const Entry *entry = one->first; entry; entry = entry->next) {
         if (!text_starts_with(entry->name, prefix))
             continue;
-        const Entry *twin = record_find(other, entry->name);
-        if (!twin || twin->item_bytes != entry->item_bytes || entry_count(twin) != entry_count(entry) ||
-            memcmp(twin->data, entry->data, entry_count(entry) * entry->item_bytes) != 0)
+        const Entry *counterpart = record_find(other, entry->name);
+        if (!counterpart || counterpart->item_bytes != entry->item_bytes ||
+            entry_count(counterpart) != entry_count(entry) ||
+            memcmp(counterpart->data, entry->data, entry_count(entry) * entry->item_bytes) != 0)
             return entry->name;
     }
     return NULL;

@@ -1,5 +1,6 @@
-/* Named arrays: the one form in which a run is held, broadcast and stored. A name is its path in the
- * run file; a name without a slash is a single value, and an attribute of the file's root. */
+/* A Record is a list of named arrays, called entries. The whole state of a run is kept, broadcast and
+ * saved in this form. An entry's name is its HDF5 path in the run file. An entry whose name has no slash
+ * is a single value, saved as an attribute of the file's root group. */
 #ifndef QIS_BASE_RECORD_H
 #define QIS_BASE_RECORD_H
 
@@ -10,7 +11,7 @@
 typedef enum { ENTRY_REAL, ENTRY_COMPLEX, ENTRY_INTEGER, ENTRY_TEXT } EntryType;
 
 typedef struct {
-    int axes; /* 0 for a single value */
+    int axes; /* the number of dimensions; 0 for a single value */
     size_t extent[3];
 } Shape;
 
@@ -22,20 +23,20 @@ typedef struct Entry {
     char name[64];
     EntryType type;
     Shape shape;
-    size_t item_bytes; /* for text, the longest string with its terminator */
+    size_t item_bytes; /* the size of one item; for text, the longest string with its terminator */
     void *data;
-    void *state; /* of record_struct, or NULL */
+    void *state; /* the struct that record_struct keeps in this entry, or NULL */
     const struct StateLayout *layout;
-    void *decoded; /* the data in another form, from the same pool; or NULL */
+    void *decoded; /* a cache of the data in another form, allocated from the record's pool; or NULL */
     struct Entry *next;
 } Entry;
 
-/* Like a pool, a record remembers its first fault until record_check. */
+/* A record remembers a failed allocation and the first bad entry, and record_check reports them. */
 typedef struct {
     Pool pool;
     Entry *first;
-    bool restored;   /* read from a file, so that record_state must find its arrays */
-    char misfit[64]; /* the first entry that was missing or had the wrong shape */
+    bool restored;   /* the record was read from a file, so an array that record_state asks for must exist */
+    char misfit[64]; /* the name of the first entry that was missing or had the wrong type or size */
 } Record;
 
 size_t entry_count(const Entry *entry);
@@ -43,32 +44,36 @@ const char *entry_text(const Entry *entry, size_t index);
 
 Entry *record_find(const Record *record, const char *name);
 
-/* A zeroed entry in place of any of that name. `text_bytes` matters for text alone. */
+/* Adds a zeroed entry, replacing any entry of the same name. `text_bytes` is the width of a string, and is
+ * used only for text. Returns NULL if memory runs out. */
 Entry *record_add(Record *record, const char *name, EntryType type, Shape shape, size_t text_bytes);
 
-/* As record_add, filled from `source` unless that is NULL. Returns the data. */
+/* Adds an entry like record_add, and fills it from `source` unless that is NULL. Returns the entry's data. */
 void *record_put(Record *record, const char *name, EntryType type, Shape shape, const void *source);
 void record_put_real(Record *record, const char *name, double value);
 void record_put_integer(Record *record, const char *name, int64_t value);
 void record_put_text(Record *record, const char *name, const char *text);
 void record_put_texts(Record *record, const char *name, const char *const *texts, size_t count);
 
-/* The data of an entry with `count` items. A missing one is NULL, and a fault only for record_require. */
+/* Both return the data of the entry if it has this type and `count` items, and otherwise NULL. A wrong
+ * type or size makes record_check fail. A missing entry does so only for record_require. */
 void *record_optional(Record *record, const char *name, EntryType type, size_t count);
 void *record_require(Record *record, const char *name, EntryType type, size_t count);
 
-/* A single value, or the fallback. */
+/* The value of an entry with a single item, or `fallback` if there is no such entry. */
 double record_number(const Record *record, const char *name, double fallback);
 const char *record_text(const Record *record, const char *name, const char *fallback);
 
-/* Numbers that survive a restart: those that were restored, else zeros. */
+/* An array that is saved in checkpoints. It holds the saved numbers in a resumed run, and starts as zeros
+ * in a new run. */
 double *record_state(Record *record, const char *name, size_t count);
 
-/* The same for state that a released run file may lack. There it begins as zeros too. */
+/* Like record_state, for an array that run files of earlier releases may lack. A missing array starts as
+ * zeros. */
 double *record_added_state(Record *record, const char *name, size_t count);
 
-/* A struct that survives a restart is stored as one array of doubles, a member each, in the order of its
- * layout. That order is part of the file format. */
+/* A struct that is saved in checkpoints is stored as an array with one double for each member, in the
+ * order of its StateLayout. That order is part of the file format. */
 typedef struct {
     enum { MEMBER_REAL, MEMBER_COUNTER, MEMBER_FLAG } kind;
     size_t offset;
@@ -85,20 +90,24 @@ typedef struct StateLayout {
 #define STATE_LAYOUT(type, members) {sizeof(type), COUNT_OF(members), members}
 // clang-format on
 
-/* Like record_state. The struct lives as long as its entry, and the layout must too. */
+/* Like record_state, for a struct. The struct lives as long as its entry, and `layout` must live that long
+ * too. */
 void *record_struct(Record *record, const char *name, const StateLayout *layout);
 int64_t *record_counter(Record *record, const char *name);
 bool *record_flag(Record *record, const char *name);
 
-/* Brings the arrays up to date with their structs. */
+/* Copies the current members of every record_struct into its entry's array. Call this before saving the
+ * record. */
 void record_flush(Record *record);
 
-/* Sets the length of an entry's first axis. Rows that it had stay. */
+/* Sets the length of an entry's first axis, keeping the contents of the existing rows. */
 bool record_resize(Record *record, Entry *entry, size_t rows, Error *error);
 
+/* Removes every entry whose name starts with `prefix`. */
 void record_remove(Record *record, const char *prefix);
 
-/* The name of an entry under `prefix` in which two records differ, or NULL. */
+/* The name of an entry that starts with `prefix` and differs between the two records, or NULL if there is
+ * none. */
 const char *record_difference(const Record *one, const Record *other, const char *prefix);
 
 bool record_check(const Record *record, Error *error);

@@ -59,14 +59,14 @@ bool text_among(const char *word, const char *list)
 
 Phrase phrase_number(double value)
 {
-    Phrase phrase;
+    Phrase result;
     value += 0.0; /* turns -0 into 0 */
     for (int digits = 15; digits <= 17; digits++) {
-        snprintf(phrase.text, sizeof phrase.text, "%.*g", digits, isnan(value) ? NAN : value);
-        if (strtod(phrase.text, NULL) == value)
+        snprintf(result.text, sizeof result.text, "%.*g", digits, isnan(value) ? NAN : value);
+        if (strtod(result.text, NULL) == value)
             break;
     }
-    return phrase;
+    return result;
 }
 
 Phrase phrase_bytes(double bytes)
@@ -76,28 +76,29 @@ Phrase phrase_bytes(double bytes)
     double amount = bytes / 1e6;
     for (; amount >= 999.5 && unit + 1 < COUNT_OF(units); unit++)
         amount /= 1000;
-    Phrase phrase;
-    snprintf(phrase.text, sizeof phrase.text, "%.3g %s", amount, units[unit]);
-    return phrase;
+    Phrase result;
+    snprintf(result.text, sizeof result.text, "%.3g %s", amount, units[unit]);
+    return result;
 }
 
 Phrase phrase_seconds(double seconds)
 {
-    Phrase phrase;
+    Phrase result;
     if (seconds < 120)
-        snprintf(phrase.text, sizeof phrase.text, "%.3g s", seconds);
+        snprintf(result.text, sizeof result.text, "%.3g s", seconds);
     else if (seconds < 7200)
-        snprintf(phrase.text, sizeof phrase.text, "%.3g min", seconds / 60);
+        snprintf(result.text, sizeof result.text, "%.3g min", seconds / 60);
     else if (seconds < 172800)
-        snprintf(phrase.text, sizeof phrase.text, "%.3g h", seconds / 3600);
+        snprintf(result.text, sizeof result.text, "%.3g h", seconds / 3600);
     else
-        snprintf(phrase.text, sizeof phrase.text, "%.3g days", seconds / 86400);
-    return phrase;
+        snprintf(result.text, sizeof result.text, "%.3g days", seconds / 86400);
+    return result;
 }
 
 enum { LONGEST_NAME = 40, MOST_NOTES = 200 };
 
-/* Insertions, deletions, changes and swaps of neighbours each count one. */
+/* The number of edits that turn one word into the other. An edit inserts, deletes or changes a letter, or
+ * swaps two neighbouring letters. */
 static int edit_distance(const char *one, const char *other)
 {
     const int rows = (int)strnlen(one, LONGEST_NAME), columns = (int)strnlen(other, LONGEST_NAME);
@@ -124,9 +125,9 @@ const char *name_nearest(const char *word, NameList *names)
     const char *nearest = NULL;
     int least = strlen(word) > 4 ? 3 : 2;
     for (size_t i = 0; names(i); i++) {
-        const bool cut_or_extended = strlen(word) >= 3 && strlen(names(i)) >= 3 &&
-                                     (text_starts_with(names(i), word) || text_starts_with(word, names(i)));
-        const int distance = cut_or_extended ? 1 : edit_distance(word, names(i));
+        const bool shares_prefix = strlen(word) >= 3 && strlen(names(i)) >= 3 &&
+                                   (text_starts_with(names(i), word) || text_starts_with(word, names(i)));
+        const int distance = shares_prefix ? 1 : edit_distance(word, names(i));
         if (distance < least) {
             least = distance;
             nearest = names(i);
@@ -160,7 +161,7 @@ bool name_find(const char *word, NameList *names, const char *what, size_t *inde
 
 void notes_add(Notes *notes, const char *format, ...)
 {
-    Error dropped; /* a warning that finds no memory is not worth a failure */
+    Error dropped; /* ignored: running out of memory for a warning should not fail the run */
     if (!notes || notes->count > MOST_NOTES ||
         !RESERVE(&notes->pool, notes->lines, notes->count + 1, &dropped))
         return;

@@ -1,4 +1,4 @@
-/* Plain vectors of doubles. */
+/* Elementary operations on arrays of doubles. */
 #ifndef QIS_BASE_VECTOR_H
 #define QIS_BASE_VECTOR_H
 
@@ -49,6 +49,7 @@ static inline double vector_dot(const double *one, const double *other, size_t c
     return sum;
 }
 
+/* The largest absolute value, or 0 for an empty array. */
 static inline double vector_largest(const double *values, size_t count)
 {
     double largest = 0;

@@ -5,10 +5,10 @@
 #include "base/text.h"
 #include "base/vector.h"
 
-/* MPI counts are 32 bits wide. */
+/* Longer messages are sent in pieces of this many items, because MPI's counts are 32-bit integers. */
 enum { LARGEST_MESSAGE = 1 << 26 };
 
-static bool checked(int code, Error *error)
+static bool check_mpi(int code, Error *error)
 {
     if (code == MPI_SUCCESS)
         return true;
@@ -18,20 +18,20 @@ static bool checked(int code, Error *error)
     return FAIL(error, "MPI failed: %s", cause);
 }
 
-static MPI_Comm native(const Comm *comm)
+static MPI_Comm mpi_communicator(const Comm *comm)
 {
     return MPI_Comm_f2c(comm->handle);
 }
 
-static bool adopt(Comm *comm, MPI_Comm owned, Error *error)
+static bool init_comm(Comm *comm, MPI_Comm owned, Error *error)
 {
     *comm = (Comm){.has_mpi = true, .handle = MPI_Comm_c2f(owned)};
     MPI_Comm node;
-    return checked(MPI_Comm_set_errhandler(owned, MPI_ERRORS_RETURN), error) &&
-           checked(MPI_Comm_rank(owned, &comm->rank), error) &&
-           checked(MPI_Comm_size(owned, &comm->size), error) &&
-           checked(MPI_Comm_split_type(owned, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node), error) &&
-           checked(MPI_Comm_size(node, &comm->node_size), error) && checked(MPI_Comm_free(&node), error);
+    return check_mpi(MPI_Comm_set_errhandler(owned, MPI_ERRORS_RETURN), error) &&
+           check_mpi(MPI_Comm_rank(owned, &comm->rank), error) &&
+           check_mpi(MPI_Comm_size(owned, &comm->size), error) &&
+           check_mpi(MPI_Comm_split_type(owned, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node), error) &&
+           check_mpi(MPI_Comm_size(node, &comm->node_size), error) && check_mpi(MPI_Comm_free(&node), error);
 }
 
 bool comm_open(Comm *comm, const void *communicator, Error *error)
@@ -43,7 +43,7 @@ bool comm_open(Comm *comm, const void *communicator, Error *error)
         return true;
     if (MPI_Initialized(&has_started) != MPI_SUCCESS || !has_started)
         return REFUSE(error, "a communicator was given, but MPI has not been started");
-    return checked(MPI_Comm_dup(given, &copy), error) && adopt(comm, copy, error);
+    return check_mpi(MPI_Comm_dup(given, &copy), error) && init_comm(comm, copy, error);
 }
 
 bool comm_open_group(Comm *part, const Comm *whole, int group, Error *error)
@@ -53,25 +53,26 @@ bool comm_open_group(Comm *part, const Comm *whole, int group, Error *error)
         return FAIL(error, "a distributed eigensolver needs MPI. Give the library a communicator, in Python "
                            "as comm=MPI.COMM_SELF, or take the eigensolver auto");
     MPI_Comm first;
-    TRY(checked(MPI_Comm_split(native(whole), group < 0 ? MPI_UNDEFINED : group, whole->rank, &first),
-                error));
-    return first == MPI_COMM_NULL || adopt(part, first, error);
+    TRY(check_mpi(
+        MPI_Comm_split(mpi_communicator(whole), group < 0 ? MPI_UNDEFINED : group, whole->rank, &first),
+        error));
+    return first == MPI_COMM_NULL || init_comm(part, first, error);
 }
 
 bool comm_open_node(Comm *node, const Comm *whole, Error *error)
 {
     *node = COMM_ALONE;
-    MPI_Comm near;
-    return whole->size <= 1 ||
-           (checked(MPI_Comm_split_type(native(whole), MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &near),
-                    error) &&
-            adopt(node, near, error));
+    MPI_Comm shared;
+    return whole->size <= 1 || (check_mpi(MPI_Comm_split_type(mpi_communicator(whole), MPI_COMM_TYPE_SHARED,
+                                                              0, MPI_INFO_NULL, &shared),
+                                          error) &&
+                                init_comm(node, shared, error));
 }
 
 void comm_close(Comm *comm)
 {
     if (comm->has_mpi) {
-        MPI_Comm owned = native(comm);
+        MPI_Comm owned = mpi_communicator(comm);
         MPI_Comm_free(&owned);
     }
     *comm = COMM_ALONE;
@@ -81,11 +82,12 @@ bool comm_share_failure(const Comm *comm, bool success, Error *error)
 {
     if (comm->size <= 1)
         return success;
-    int culprit = success ? comm->size : comm->rank;
-    TRY(checked(MPI_Allreduce(MPI_IN_PLACE, &culprit, 1, MPI_INT, MPI_MIN, native(comm)), error));
-    if (culprit == comm->size)
+    int failed_rank = success ? comm->size : comm->rank;
+    TRY(check_mpi(MPI_Allreduce(MPI_IN_PLACE, &failed_rank, 1, MPI_INT, MPI_MIN, mpi_communicator(comm)),
+                  error));
+    if (failed_rank == comm->size)
         return true;
-    checked(MPI_Bcast(error, sizeof *error, MPI_BYTE, culprit, native(comm)), error);
+    check_mpi(MPI_Bcast(error, sizeof *error, MPI_BYTE, failed_rank, mpi_communicator(comm)), error);
     return false;
 }
 
@@ -93,7 +95,7 @@ bool comm_broadcast(const Comm *comm, void *data, size_t bytes, Error *error)
 {
     for (size_t done = 0; comm->size > 1 && done < bytes; done += LARGEST_MESSAGE) {
         const int piece = (int)size_min(bytes - done, LARGEST_MESSAGE);
-        TRY(checked(MPI_Bcast((char *)data + done, piece, MPI_BYTE, 0, native(comm)), error));
+        TRY(check_mpi(MPI_Bcast((char *)data + done, piece, MPI_BYTE, 0, mpi_communicator(comm)), error));
     }
     return true;
 }
@@ -102,31 +104,33 @@ bool comm_exchange(const Comm *comm, int mask, const void *own, void *other, siz
 {
     for (size_t done = 0; done < bytes; done += LARGEST_MESSAGE) {
         const int piece = (int)size_min(bytes - done, LARGEST_MESSAGE), partner = comm->rank ^ mask;
-        TRY(checked(MPI_Sendrecv((const char *)own + done, piece, MPI_BYTE, partner, 0, (char *)other + done,
-                                 piece, MPI_BYTE, partner, 0, native(comm), MPI_STATUS_IGNORE),
-                    error));
+        TRY(check_mpi(MPI_Sendrecv((const char *)own + done, piece, MPI_BYTE, partner, 0,
+                                   (char *)other + done, piece, MPI_BYTE, partner, 0, mpi_communicator(comm),
+                                   MPI_STATUS_IGNORE),
+                      error));
     }
     return true;
 }
 
-static bool reduce(const Comm *comm, double *values, size_t count, MPI_Op operation, Error *error)
+static bool all_reduce(const Comm *comm, double *values, size_t count, MPI_Op operation, Error *error)
 {
     for (size_t done = 0; comm->size > 1 && done < count; done += LARGEST_MESSAGE) {
         const int piece = (int)size_min(count - done, LARGEST_MESSAGE);
-        TRY(checked(MPI_Allreduce(MPI_IN_PLACE, values + done, piece, MPI_DOUBLE, operation, native(comm)),
-                    error));
+        TRY(check_mpi(
+            MPI_Allreduce(MPI_IN_PLACE, values + done, piece, MPI_DOUBLE, operation, mpi_communicator(comm)),
+            error));
     }
     return true;
 }
 
 bool comm_sum(const Comm *comm, double *values, size_t count, Error *error)
 {
-    return reduce(comm, values, count, MPI_SUM, error);
+    return all_reduce(comm, values, count, MPI_SUM, error);
 }
 
 bool comm_max(const Comm *comm, double *values, size_t count, Error *error)
 {
-    return reduce(comm, values, count, MPI_MAX, error);
+    return all_reduce(comm, values, count, MPI_MAX, error);
 }
 
 bool comm_broadcast_record(const Comm *comm, Record *record, const char *prefix, const char *except,

@@ -14,50 +14,50 @@ static const bool IS_OPEN_MPI = true;
 static const bool IS_OPEN_MPI = false;
 #endif
 
-/* The names end with NULL. */
-static const char *first_set(const char *const *names)
+/* The value of the first of these environment variables that is set, or NULL. The list of names ends with
+ * NULL. */
+static const char *getenv_first(const char *const *names)
 {
     while (*names && !getenv(*names))
         names++;
     return *names ? getenv(*names) : NULL;
 }
 
-#define FIRST_SET(...) first_set((const char *const[]){__VA_ARGS__, NULL})
+#define GETENV_FIRST(...) getenv_first((const char *const[]){__VA_ARGS__, NULL})
 
-static const char *rank_for_mpi(void)
+static const char *mpi_rank_variable(void)
 {
-    return FIRST_SET("OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK", "PMI_ID", "MV2_COMM_WORLD_RANK",
-                     "PALS_RANKID", "ALPS_APP_PE");
+    return GETENV_FIRST("OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK", "PMI_ID", "MV2_COMM_WORLD_RANK",
+                        "PALS_RANKID", "ALPS_APP_PE");
 }
 
-/* A batch script has SLURM_PROCID too; only srun adds the size of a step. */
-static const char *tasks_of_step(void)
+/* The number of tasks that srun has started, or NULL. SLURM_PROCID cannot be used to detect srun, because
+ * a batch script has it too. */
+static const char *slurm_step_tasks(void)
 {
     return getenv("SLURM_PTY_PORT") ? NULL : getenv("SLURM_STEP_NUM_TASKS");
 }
 
-static int number_of(const char *text, int fallback)
+static int parse_int(const char *text, int fallback)
 {
     return text ? (int)strtol(text, NULL, 10) : fallback;
 }
 
 int launcher_size(void)
 {
-    const char *own = FIRST_SET("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "MV2_COMM_WORLD_SIZE");
-    return number_of(own ? own : tasks_of_step(), 1);
+    const char *own = GETENV_FIRST("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "MV2_COMM_WORLD_SIZE");
+    return parse_int(own ? own : slurm_step_tasks(), 1);
 }
 
 bool launcher_is_there(void)
 {
-    return rank_for_mpi() || launcher_size() > 1;
+    return mpi_rank_variable() || launcher_size() > 1;
 }
 
 int launcher_rank(void)
 {
-    return number_of(rank_for_mpi()        ? rank_for_mpi()
-                     : launcher_is_there() ? getenv("SLURM_PROCID")
-                                           : NULL,
-                     0);
+    const char *rank = mpi_rank_variable();
+    return parse_int(rank || !launcher_is_there() ? rank : getenv("SLURM_PROCID"), 0);
 }
 
 static bool starts_with_any(const char *assignment, const char *const *prefixes, size_t count)
@@ -75,36 +75,35 @@ bool launcher_owns_variable(const char *assignment)
            !text_starts_with(assignment, "OMPI_ALLOW_RUN_AS_ROOT");
 }
 
-/* Open MPI also takes the number of a step for a launcher. The site's choice of transports stays. */
+/* Slurm's step number is removed too, because Open MPI takes it as a sign of a launcher. The variables
+ * that choose Open MPI's transports are kept. */
 void launcher_heed_independence(void)
 {
-    static const char *const steps[] = {"SLURM_STEP_ID=", "SLURM_STEPID="}, *const transports[] = {
-                                                                                "OMPI_MCA_pml",
-                                                                                "OMPI_MCA_btl",
-                                                                                "OMPI_MCA_mtl",
-                                                                                "OMPI_MCA_mca_"};
-    const char *wish = getenv("QIS_INDEPENDENT");
-    for (size_t i = 0; wish && *wish && !text_among(wish, "0|no") && environ[i];) {
+    static const char *const steps[] = {"SLURM_STEP_ID=", "SLURM_STEPID="};
+    static const char *const transports[] = {"OMPI_MCA_pml", "OMPI_MCA_btl", "OMPI_MCA_mtl", "OMPI_MCA_mca_"};
+    const char *setting = getenv("QIS_INDEPENDENT");
+    for (size_t i = 0; setting && *setting && !text_among(setting, "0|no") && environ[i];) {
         const char *one = environ[i];
         char name[256];
-        const bool goes =
+        const bool is_removed =
             starts_with_any(one, steps, COUNT_OF(steps)) ||
             (launcher_owns_variable(one) && !starts_with_any(one, transports, COUNT_OF(transports)));
         snprintf(name, sizeof name, "%.*s", (int)strcspn(one, "="), one);
-        i += !(goes && unsetenv(name) == 0 && environ[i] != one);
+        i += !(is_removed && unsetenv(name) == 0 && environ[i] != one);
     }
 }
 
-/* Other MPIs may be built on Slurm's own PMI library, which needs no further variable. */
+/* Only Open MPI can be checked. Other MPI libraries may use Slurm's own PMI library, which needs no
+ * further variable. */
 bool launcher_may_match(void)
 {
-    const bool is_hydra = getenv("MPI_LOCALRANKID") && !FIRST_SET("OMPI_COMM_WORLD_RANK", "PMIX_RANK");
-    return launcher_size() <= 1 || !IS_OPEN_MPI || (rank_for_mpi() && !is_hydra);
+    const bool is_hydra = getenv("MPI_LOCALRANKID") && !GETENV_FIRST("OMPI_COMM_WORLD_RANK", "PMIX_RANK");
+    return launcher_size() <= 1 || !IS_OPEN_MPI || (mpi_rank_variable() && !is_hydra);
 }
 
 bool launcher_refuse(Error *error)
 {
-    const bool is_srun = tasks_of_step() && !FIRST_SET("OMPI_COMM_WORLD_RANK", "MPI_LOCALRANKID");
+    const bool is_srun = slurm_step_tasks() && !GETENV_FIRST("OMPI_COMM_WORLD_RANK", "MPI_LOCALRANKID");
     return REFUSE(
         error,
         "the launcher has started %d tasks, but it does not match the MPI of this qis (%s), so each "
@@ -116,11 +115,11 @@ bool launcher_refuse(Error *error)
                       : "srun --mpi=pmi2, or ");
 }
 
-/* Launchers number the tasks on each node. Without that, nothing shows that a first task is there to speak.
- */
+/* Rank 0 reports the error. But without a node-local rank, which real launchers set, rank 0 might not
+ * exist, so then every task reports it. */
 bool launcher_makes_me_speak(void)
 {
     return launcher_rank() == 0 ||
-           !FIRST_SET("SLURM_LOCALID", "MPI_LOCALRANKID", "OMPI_COMM_WORLD_LOCAL_RANK", "PALS_LOCAL_RANKID",
-                      "MV2_COMM_WORLD_LOCAL_RANK");
+           !GETENV_FIRST("SLURM_LOCALID", "MPI_LOCALRANKID", "OMPI_COMM_WORLD_LOCAL_RANK",
+                         "PALS_LOCAL_RANKID", "MV2_COMM_WORLD_LOCAL_RANK");
 }

@@ -1,29 +1,34 @@
-/* What mpirun, srun and their like tell a process through its environment. */
+/* Detects the MPI launcher (mpirun, srun or similar) from the environment variables that it sets, without
+ * starting MPI. */
 #ifndef QIS_COMM_LAUNCHER_H
 #define QIS_COMM_LAUNCHER_H
 
 #include "base/error.h"
 
-/* Whether one has started this process as a rank of a job. If not, MPI's slow start can be skipped. */
+/* Whether a launcher has started this process as a rank of a job. If not, the slow start of MPI can be
+ * skipped. */
 bool launcher_is_there(void);
 
-/* 0 and 1 if there is none. */
+/* The rank and the number of tasks according to the launcher; 0 and 1 if there is no launcher. */
 int launcher_rank(void);
 int launcher_size(void);
 
-/* Whether NAME=VALUE of the environment would make a child process take itself for a rank of this job. */
+/* Whether an environment variable, given as NAME=VALUE, would make a child process believe that it is a
+ * rank of this job. */
 bool launcher_owns_variable(const char *assignment);
 
-/* With QIS_INDEPENDENT set, takes those out of the environment. Call it first. */
+/* If QIS_INDEPENDENT is set, removes the launcher's variables from the environment, so that each task is a
+ * run of its own. Call this before any other function here. */
 void launcher_heed_independence(void);
 
-/* False if it can be told without starting MPI that the launcher would not connect its tasks. */
+/* Returns false if the environment already shows that the launcher does not match the MPI library of this
+ * build, so that its tasks would not be connected. */
 bool launcher_may_match(void);
 
-/* The refusal of one that does not. */
+/* Sets the error for a launcher that does not match the MPI library, and returns false. */
 bool launcher_refuse(Error *error);
 
-/* Whether this task is the one to print that. */
+/* Whether this task should print that error, which need not be repeated by every task. */
 bool launcher_makes_me_speak(void);
 
 #endif

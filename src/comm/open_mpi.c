@@ -9,11 +9,13 @@
 #include "base/text.h"
 #include "comm/launcher.h"
 
+/* What Open MPI's configuration files and OMPI_MCA_ variables have already set. */
 typedef struct {
-    bool has_site_file, has_chosen_transport, has_chosen_daemon;
-} Site;
+    bool has_system_file, has_chosen_transport, has_chosen_daemon;
+} McaSettings;
 
-/* A list that only leaves out others, as "^ucx,ofi" does, still allows ob1 over shared memory. */
+/* Whether a list of Open MPI components only excludes some, as "^ucx,ofi" does, and still allows ob1 over
+ * shared memory. */
 static bool allows_shared_memory(char *list)
 {
     list += strspn(list, " \t\"'");
@@ -23,36 +25,38 @@ static bool allows_shared_memory(char *list)
     return true;
 }
 
-static void note_setting(Site *site, const char *name, char *value)
+static void check_setting(McaSettings *settings, const char *name, char *value)
 {
-    site->has_chosen_transport |= text_among(name, "pml|btl|mtl") && !allows_shared_memory(value);
-    site->has_chosen_transport |= text_starts_with(name, "pml_") && strstr(name, "priority");
-    site->has_chosen_daemon |= text_equal(name, "ess_singleton_isolated");
-    /* These name further files. */
+    settings->has_chosen_transport |= text_among(name, "pml|btl|mtl") && !allows_shared_memory(value);
+    settings->has_chosen_transport |= text_starts_with(name, "pml_") && strstr(name, "priority");
+    settings->has_chosen_daemon |= text_equal(name, "ess_singleton_isolated");
+    /* Such a setting names further configuration files, which are not read here and could choose anything. */
     if (text_starts_with(name, "mca_") && strstr(name, "file"))
-        site->has_chosen_transport = site->has_chosen_daemon = true;
+        settings->has_chosen_transport = settings->has_chosen_daemon = true;
 }
 
-/* A line is "name = value", or "--mca name value". Returns whether the file is there. */
-static bool read_file(Site *site, const char *folder, const char *name)
+/* Reads a configuration file with lines "name = value" or "--mca name value". Returns whether the file
+ * could be opened. */
+static bool read_config_file(McaSettings *settings, const char *folder, const char *name)
 {
-    static const char gaps[] = " \t=\r\n";
+    static const char delimiters[] = " \t=\r\n";
     char path[4096], line[1024];
     FILE *file = folder && snprintf(path, sizeof path, "%s/%s", folder, name) > 0 ? fopen(path, "re") : NULL;
     TRY(file);
     while (fgets(line, sizeof line, file)) {
-        char *rest, *word = strtok_r(line, gaps, &rest);
+        char *rest, *word = strtok_r(line, delimiters, &rest);
         if (word && text_among(word, "-mca|--mca"))
-            word = strtok_r(NULL, gaps, &rest);
+            word = strtok_r(NULL, delimiters, &rest);
         if (word && *word != '#')
-            note_setting(site, word, rest + strspn(rest, gaps));
+            check_setting(settings, word, rest + strspn(rest, delimiters));
     }
     fclose(file);
     return true;
 }
 
-/* Open MPI's own folder for them is fixed when it is built: beside its libraries, or Debian's. */
-static void read_site_file(Site *site)
+/* Reads the system-wide configuration file. Its folder is fixed when Open MPI is built: ../etc from the
+ * libraries, or /etc/openmpi on Debian. */
+static void read_system_file(McaSettings *settings)
 {
     static const char name[] = "openmpi-mca-params.conf";
     char folder[4096] = "";
@@ -68,10 +72,10 @@ static void read_site_file(Site *site)
         snprintf(folder, sizeof folder, "/etc/openmpi");
     else if (slash)
         snprintf(folder, sizeof folder, "%.*s/../etc", (int)(slash - library.dli_fname), library.dli_fname);
-    site->has_site_file = *folder && read_file(site, folder, name);
+    settings->has_system_file = *folder && read_config_file(settings, folder, name);
 }
 
-static void read_environment(Site *site)
+static void read_environment(McaSettings *settings)
 {
     static const char prefix[] = "OMPI_MCA_";
     for (char **one = environ; *one; one++) {
@@ -81,21 +85,22 @@ static void read_environment(Site *site)
         snprintf(copy, sizeof copy, "%s", *one + strlen(prefix));
         const char *name = strsep(&value, "=");
         if (value)
-            note_setting(site, name, value);
+            check_setting(settings, name, value);
     }
 }
 
 void open_mpi_skip_network_search(void)
 {
     const char *size = getenv("OMPI_COMM_WORLD_SIZE"), *local = getenv("OMPI_COMM_WORLD_LOCAL_SIZE");
-    Site site = {0};
-    read_site_file(&site);
-    read_file(&site, getenv("HOME"), ".openmpi/mca-params.conf");
-    read_environment(&site);
-    if (!site.has_site_file)
+    McaSettings settings = {0};
+    read_system_file(&settings);
+    read_config_file(&settings, getenv("HOME"), ".openmpi/mca-params.conf");
+    read_environment(&settings);
+    if (!settings.has_system_file)
         return;
-    if (!launcher_is_there() && !site.has_chosen_daemon)
+    if (!launcher_is_there() && !settings.has_chosen_daemon)
         setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
-    if ((!launcher_is_there() || (size && local && text_equal(size, local))) && !site.has_chosen_transport)
+    if ((!launcher_is_there() || (size && local && text_equal(size, local))) &&
+        !settings.has_chosen_transport)
         setenv("OMPI_MCA_pml", "ob1", 0);
 }

@@ -10,7 +10,7 @@ static atomic_size_t *map_counter(int file)
 {
     if (file < 0)
         return NULL;
-    /* A page that a full file system cannot back would be a SIGBUS later. */
+    /* Allocate the space first: on a full file system, touching the mapped page would raise SIGBUS. */
     void *page = posix_fallocate(file, 0, sizeof(atomic_size_t)) == 0
                      ? mmap(NULL, sizeof(atomic_size_t), PROT_READ | PROT_WRITE, MAP_SHARED, file, 0)
                      : MAP_FAILED;
@@ -18,65 +18,66 @@ static atomic_size_t *map_counter(int file)
     return page == MAP_FAILED ? NULL : page;
 }
 
-static void unmap_counter(Turns *turns)
+static void unmap_counter(Turns *queue)
 {
-    if (turns->shared)
-        munmap(turns->shared, sizeof *turns->shared);
-    turns->shared = NULL;
+    if (queue->shared_counter)
+        munmap(queue->shared_counter, sizeof *queue->shared_counter);
+    queue->shared_counter = NULL;
 }
 
-/* Not an MPI window, which leaves the other ranks waiting if one cannot make it. */
-static bool share_counter(Turns *turns, Error *error)
+/* Puts the node's counter in POSIX shared memory. An MPI window is not used, because if one rank fails to
+ * create it the others wait for ever. */
+static bool share_counter(Turns *queue, Error *error)
 {
-    const bool leads = comm_is_root(&turns->node);
+    const bool is_leader = comm_is_root(&queue->node);
     char name[64] = "";
     int file = -1;
     struct timespec now;
-    if (leads && clock_gettime(CLOCK_REALTIME, &now) == 0) {
+    if (is_leader && clock_gettime(CLOCK_REALTIME, &now) == 0) {
         snprintf(name, sizeof name, "/qis-%ld-%ld", (long)getpid(), now.tv_nsec);
         file = shm_open(name, O_RDWR | O_CREAT | O_EXCL, 0600);
         name[file < 0 ? 0 : sizeof name - 1] = 0;
     }
-    bool has_met = comm_broadcast(&turns->node, name, sizeof name, error);
-    turns->shared = map_counter(has_met && !leads && name[0] ? shm_open(name, O_RDWR, 0) : file);
-    double is_missing = !turns->shared || !atomic_is_lock_free(turns->shared);
-    has_met = has_met && comm_max(&turns->node, &is_missing, 1, error);
+    bool success = comm_broadcast(&queue->node, name, sizeof name, error);
+    queue->shared_counter = map_counter(success && !is_leader && name[0] ? shm_open(name, O_RDWR, 0) : file);
+    double is_missing = !queue->shared_counter || !atomic_is_lock_free(queue->shared_counter);
+    success = success && comm_max(&queue->node, &is_missing, 1, error);
     if (file >= 0)
         shm_unlink(name);
     if (is_missing > 0)
-        unmap_counter(turns);
-    return has_met;
+        unmap_counter(queue);
+    return success;
 }
 
-bool turns_open(Turns *turns, const Comm *comm, Pool *pool, Error *error)
+bool turns_open(Turns *queue, const Comm *comm, Pool *pool, Error *error)
 {
-    *turns = (Turns){.comm = comm, .members = TAKE(pool, double, (size_t)comm->node_size)};
-    TRY(comm_agree(comm, pool_check(pool, error), error) && comm_open_node(&turns->node, comm, error));
-    turns->members[turns->node.rank] = comm->rank;
-    return turns->node.size == 1 ||
-           (comm_sum(&turns->node, turns->members, (size_t)turns->node.size, error) &&
-            share_counter(turns, error));
+    *queue = (Turns){.comm = comm, .node_ranks = TAKE(pool, double, (size_t)comm->node_size)};
+    TRY(comm_agree(comm, pool_check(pool, error), error) && comm_open_node(&queue->node, comm, error));
+    queue->node_ranks[queue->node.rank] = comm->rank;
+    return queue->node.size == 1 ||
+           (comm_sum(&queue->node, queue->node_ranks, (size_t)queue->node.size, error) &&
+            share_counter(queue, error));
 }
 
-void turns_close(Turns *turns)
+void turns_close(Turns *queue)
 {
-    unmap_counter(turns);
-    comm_close(&turns->node);
+    unmap_counter(queue);
+    comm_close(&queue->node);
 }
 
-bool turns_restart(Turns *turns, Error *error)
+bool turns_restart(Turns *queue, Error *error)
 {
-    turns->taken = 0;
-    if (turns->shared && comm_is_root(&turns->node))
-        atomic_store(turns->shared, 0);
-    return !turns->shared || comm_agree(&turns->node, true, error);
+    queue->taken = 0;
+    if (queue->shared_counter && comm_is_root(&queue->node))
+        atomic_store(queue->shared_counter, 0);
+    return !queue->shared_counter || comm_agree(&queue->node, true, error);
 }
 
-size_t turns_take(Turns *turns)
+size_t turns_take(Turns *queue)
 {
-    const size_t ranks = (size_t)turns->comm->size, members = (size_t)turns->node.size;
-    if (!turns->shared)
-        return turns->taken++ * ranks + (size_t)turns->comm->rank;
-    const size_t ticket = atomic_fetch_add(turns->shared, 1);
-    return ticket / members * ranks + (size_t)turns->members[ticket % members];
+    const size_t ranks = (size_t)queue->comm->size, node_ranks = (size_t)queue->node.size;
+    if (!queue->shared_counter)
+        return queue->taken++ * ranks + (size_t)queue->comm->rank;
+    const size_t ticket = atomic_fetch_add(queue->shared_counter, 1);
+    return ticket / node_ranks * ranks + (size_t)queue->node_ranks[ticket % node_ranks];
 }

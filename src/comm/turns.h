@@ -1,5 +1,6 @@
-/* Deals numbered pieces of work. They go round the ranks in turn, and those that fall to one node are taken
- * by whichever of its ranks is free. Without shared memory each rank keeps its own. */
+/* Distributes numbered work items over the ranks. Item i belongs to the node of rank (i mod size). Within
+ * a node, the next item goes to whichever rank is free, by a counter in shared memory. Without shared
+ * memory, rank (i mod size) does item i itself. */
 #ifndef QIS_COMM_TURNS_H
 #define QIS_COMM_TURNS_H
 
@@ -10,18 +11,21 @@
 typedef struct {
     const Comm *comm;
     Comm node;
-    double *members;       /* the node's ranks, as `comm` numbers them */
-    atomic_size_t *shared; /* how many pieces the node has taken; NULL without shared memory */
-    size_t taken;          /* by this rank */
+    double *node_ranks;            /* the rank in `comm` of each rank of this node */
+    atomic_size_t *shared_counter; /* how many items this node has taken; NULL without shared memory */
+    size_t taken;                  /* how many items this rank has taken; used only without shared memory */
 } Turns;
 
-bool turns_open(Turns *turns, const Comm *comm, Pool *pool, Error *error);
-void turns_close(Turns *turns);
+/* Collective. */
+bool turns_open(Turns *queue, const Comm *comm, Pool *pool, Error *error);
+void turns_close(Turns *queue);
 
-/* Starts again from piece 0. The ranks must have met since any last took one. */
-bool turns_restart(Turns *turns, Error *error);
+/* Starts again from item 0. Collective. All ranks must have passed another collective call since any of
+ * them last took an item. */
+bool turns_restart(Turns *queue, Error *error);
 
-/* This rank's next piece, beyond its last. Each number is given to one rank. */
-size_t turns_take(Turns *turns);
+/* The number of this rank's next item. A rank's numbers ascend without end, and each number goes to
+ * exactly one rank. */
+size_t turns_take(Turns *queue);
 
 #endif

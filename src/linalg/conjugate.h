@@ -1,19 +1,25 @@
-/* Conjugate gradients for several right sides at once, which are the columns of a row-major table. */
+/* Solves A X = B for a symmetric positive definite A, by conjugate gradients with a diagonal (Jacobi)
+ * preconditioner. Several right-hand sides are solved at once: they are the columns of the row-major array
+ * B. */
 #ifndef QIS_LINALG_CONJUGATE_H
 #define QIS_LINALG_CONJUGATE_H
 
 #include "base/pool.h"
 
 typedef struct {
+    /* A is order x order, and B is order x width. */
     size_t order, width;
     void *context;
-    bool (*apply)(void *context, const double *vectors, double *images, Error *error);
-    const double *diagonal; /* that preconditions; infinite for a row that is left out */
-    double tolerance;       /* of a residual beside its right side, in that norm */
+    /* Computes products = A vectors, for order x width arrays. */
+    bool (*apply)(void *context, const double *vectors, double *products, Error *error);
+    const double *diagonal; /* the preconditioner D; an infinite element leaves its row out of the system */
+    /* The largest accepted |residual| / |right-hand side|, in the norm |r|^2 = r . D^-1 r. */
+    double tolerance;
     size_t most_steps;
 } Conjugate;
 
-/* Replaces the right sides with the solutions. `shortfall` gets the largest relative residual. */
-bool conjugate_solve(const Conjugate *system, double *rights, double *shortfall, Error *error);
+/* Replaces the right-hand sides with the solutions. `worst_residual` gets the largest relative residual,
+ * which is above the tolerance if the steps ran out. */
+bool conjugate_solve(const Conjugate *system, double *rights, double *worst_residual, Error *error);
 
 #endif

@@ -1,5 +1,6 @@
-/* The BLAS, LAPACK, BLACS and ScaLAPACK routines in use. No header declares them on every system.
- * Complex arrays are pairs of doubles. Routines written in Fortran take their strings' lengths last. */
+/* Prototypes of the BLAS, LAPACK, BLACS and ScaLAPACK routines that are used, since no header declares
+ * them on every system. A complex number is a pair of doubles. Routines written in Fortran take the
+ * lengths of their string arguments as extra, last arguments. */
 #ifndef QIS_LINALG_FORTRAN_H
 #define QIS_LINALG_FORTRAN_H
 

@@ -1,6 +1,5 @@
 #include "linalg/grid.h"
 
-#include "base/vector.h"
 #include "linalg/fortran.h"
 
 enum { BEST_BLOCK = 32, SMALLEST_BLOCK = 2 };

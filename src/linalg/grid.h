@@ -1,4 +1,5 @@
-/* The process grid over which matrices are dealt out in square blocks. */
+/* The two-dimensional BLACS process grid over which a matrix is distributed block-cyclically, as ScaLAPACK
+ * and ELPA require. */
 #ifndef QIS_LINALG_GRID_H
 #define QIS_LINALG_GRID_H
 
@@ -6,27 +7,30 @@
 
 typedef struct {
     int rows, columns;
+    /* The matrix is distributed in blocks of block x block elements. */
     int block;
 } GridShape;
 
-/* The squarest grid, on as many of the ranks as can each get a block of a matrix of this order. */
+/* The most nearly square grid for a matrix of this order. It uses as many of the ranks as can each get at
+ * least one block. */
 GridShape grid_shape(size_t order, int ranks);
 
 typedef struct {
-    Comm comm; /* of size 0 on a rank that is left out */
+    Comm comm; /* the grid's ranks; of size 0 on a rank that is not in the grid */
     GridShape shape;
     int row, column;
     bool has_context;
-    int context; /* of BLACS */
+    int context; /* the BLACS context */
 } Grid;
 
-/* One rank by itself, without BLACS. */
+/* A grid of one rank, which does not use BLACS. */
 #define GRID_ALONE ((Grid){.comm = COMM_ALONE, .shape = {1, 1, 1 << 30}})
 
-/* Collective over `comm`. */
+/* Makes a grid of the first rows x columns ranks. Collective over `comm`. */
 bool grid_open(Grid *grid, const Comm *comm, GridShape shape, Error *error);
 
-/* The same for `count` grids side by side, of which a rank gets the one that it is in. */
+/* Makes `count` separate grids of the same shape, and gives each rank the grid that it belongs to.
+ * Collective over `comm`. */
 bool grid_open_among(Grid *grid, const Comm *comm, GridShape shape, int count, Error *error);
 void grid_close(Grid *grid);
 
@@ -35,7 +39,8 @@ static inline bool grid_has_me(const Grid *grid)
     return grid->comm.size > 0;
 }
 
-/* Sums over the ranks of this grid column, onto the one in grid row `row`. */
+/* Sums `values` over the ranks of this grid column. The rank in grid row `row` gets the result. Collective
+ * over the column. */
 void grid_sum_to_row(const Grid *grid, double *values, size_t count, int row);
 
 #endif

@@ -3,7 +3,8 @@
 #include "base/vector.h"
 #include "linalg/fortran.h"
 
-static size_t held(size_t order, int block, int mine, int all)
+/* How many of `order` rows or columns fall to process `mine` of `all`, like ScaLAPACK's NUMROC. */
+static size_t local_count(size_t order, int block, int mine, int all)
 {
     const size_t round = (size_t)block * (size_t)all, before = (size_t)block * (size_t)mine;
     const size_t rest = order % round;
@@ -14,8 +15,8 @@ Matrix matrix_layout(const Grid *grid, size_t order, bool is_complex)
 {
     Matrix matrix = {.grid = grid, .order = order, .parts = is_complex ? 2 : 1};
     if (grid_has_me(grid)) {
-        matrix.rows = held(order, grid->shape.block, grid->row, grid->shape.rows);
-        matrix.columns = held(order, grid->shape.block, grid->column, grid->shape.columns);
+        matrix.rows = local_count(order, grid->shape.block, grid->row, grid->shape.rows);
+        matrix.columns = local_count(order, grid->shape.block, grid->column, grid->shape.columns);
     }
     matrix.stride = size_max(matrix.rows, 1);
     return matrix;
@@ -43,7 +44,7 @@ bool matrix_holds_row(const Matrix *matrix, size_t global, size_t *local)
     return all == 1 || global / block % all == (size_t)matrix->grid->row;
 }
 
-void matrix_describe(const Matrix *matrix, int descriptor[9])
+void matrix_descriptor(const Matrix *matrix, int descriptor[9])
 {
     const int order = (int)matrix->order, block = matrix->grid->shape.block;
     const int fields[9] = {1, matrix->grid->context, order, order, block, block, 0, 0, (int)matrix->stride};
@@ -82,8 +83,8 @@ void matrix_scale_columns(Matrix *matrix, const double *factors)
                      matrix->rows * matrix->parts);
 }
 
-void matrix_multiply(Matrix *product, const Matrix *left, Form left_form, const Matrix *right,
-                     Form right_form)
+void matrix_multiply(Matrix *product, const Matrix *left, MatrixForm left_form, const Matrix *right,
+                     MatrixForm right_form)
 {
     const bool is_complex = product->parts == 2;
     const char *adjoint = is_complex ? "C" : "T";
@@ -91,9 +92,9 @@ void matrix_multiply(Matrix *product, const Matrix *left, Form left_form, const 
     const double one[2] = {1, 0}, zero[2] = {0, 0};
     const int order = (int)product->order, origin = 1;
     int a[9], b[9], c[9];
-    matrix_describe(left, a);
-    matrix_describe(right, b);
-    matrix_describe(product, c);
+    matrix_descriptor(left, a);
+    matrix_descriptor(right, b);
+    matrix_descriptor(product, c);
     if (product->grid->comm.size == 1)
         (is_complex ? zgemm_ : dgemm_)(first, second, &order, &order, &order, one, left->data, &a[8],
                                        right->data, &b[8], zero, product->data, &c[8], 1, 1);
@@ -119,7 +120,7 @@ void matrix_compose(Matrix *result, const Matrix *vectors, const double *values,
     matrix_multiply(result, spare, AS_IS, vectors, ADJOINT);
 }
 
-bool matrix_apply(const Matrix *matrix, Form form, const double *vector, double *image, Error *error)
+bool matrix_apply(const Matrix *matrix, MatrixForm form, const double *vector, double *image, Error *error)
 {
     const size_t parts = matrix->parts;
     vector_fill(image, 0, matrix->order * parts);
@@ -143,7 +144,7 @@ bool matrix_apply(const Matrix *matrix, Form form, const double *vector, double 
 enum { BAND_ROWS = 64 };
 
 /* Copies between this rank's blocks and the global rows first .. end - 1, held row-major in `band`. */
-static void exchange_band(const Matrix *matrix, size_t first, size_t end, double *band, bool into_matrix)
+static void copy_band(const Matrix *matrix, size_t first, size_t end, double *band, bool into_matrix)
 {
     for (size_t global = first, row; global < end; global++)
         for (size_t column = 0; matrix_holds_row(matrix, global, &row) && column < matrix->columns;
@@ -167,7 +168,7 @@ bool matrix_scatter(Matrix *matrix, const double *whole, Error *error)
         if (comm_is_root(comm))
             vector_copy(band, whole + first * width, rows * width);
         TRY(comm_broadcast(comm, band, rows * width * sizeof *band, error));
-        exchange_band(matrix, first, first + rows, band, true);
+        copy_band(matrix, first, first + rows, band, true);
     }
     return true;
 }
@@ -182,7 +183,7 @@ bool matrix_gather(const Matrix *matrix, double *whole, Error *error)
     for (size_t first = 0; first < matrix->order; first += BAND_ROWS) {
         const size_t rows = size_min(BAND_ROWS, matrix->order - first);
         vector_fill(band, 0, rows * width);
-        exchange_band(matrix, first, first + rows, band, false);
+        copy_band(matrix, first, first + rows, band, false);
         TRY(comm_sum(comm, band, rows * width, error));
         if (comm_is_root(comm))
             vector_copy(whole + first * width, band, rows * width);

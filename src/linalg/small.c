@@ -26,17 +26,6 @@ bool small_tridiagonal_eigen(double *diagonal, double *subdiagonal, double *vect
     return info == 0 || FAIL(error, "LAPACK's dstev failed with INFO = %d", info);
 }
 
-bool small_solve(double *matrix, double *right, size_t order)
-{
-    const int size = (int)order, one = 1;
-    int info = 0;
-    if (order)
-        dpotrf_("L", &size, matrix, &size, &info, 1);
-    if (order && info == 0)
-        dpotrs_("L", &size, &one, matrix, &size, right, &size, &info, 1);
-    return info == 0 && vector_finite(right, order);
-}
-
 bool small_factorise(double *matrix, size_t order)
 {
     const int size = (int)order;
@@ -44,6 +33,16 @@ bool small_factorise(double *matrix, size_t order)
     if (order)
         dpotrf_("L", &size, matrix, &size, &info, 1);
     return info == 0;
+}
+
+bool small_solve(double *matrix, double *right, size_t order)
+{
+    const int size = (int)order, one = 1;
+    int info = 0;
+    TRY(small_factorise(matrix, order));
+    if (order)
+        dpotrs_("L", &size, &one, matrix, &size, right, &size, &info, 1);
+    return info == 0 && vector_finite(right, order);
 }
 
 void small_solve_factorised(const double *factor, size_t order, double *rights, size_t width)
@@ -62,7 +61,7 @@ void small_product(double *product, const double *left, const double *right, siz
     dgemm_("N", "N", &m, &n, &k, &one, right, &m, left, &k, &zero, product, &m, 1, 1);
 }
 
-/* A row-major product is the column-major one with the factors exchanged. */
+/* BLAS is column-major, so it computes a row-major product when the two factors are exchanged. */
 void small_multiply(double *product, const double *left, Orientation left_is, const double *right,
                     Orientation right_is, size_t order)
 {

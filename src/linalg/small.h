@@ -1,46 +1,54 @@
-/* Small real matrices on one rank, row-major. */
+/* Dense linear algebra for real row-major matrices that fit on one rank, by BLAS and LAPACK. */
 #ifndef QIS_LINALG_SMALL_H
 #define QIS_LINALG_SMALL_H
 
 #include "base/error.h"
 #include <stddef.h>
 
-/* Replaces a symmetric matrix with its eigenvectors, one a row, for ascending levels. */
+/* Diagonalises a symmetric matrix. `levels` gets the eigenvalues in ascending order, and the rows of
+ * `matrix` become the eigenvectors. */
 bool small_eigen(double *matrix, double *levels, size_t order, Error *error);
 
-/* The same for a tridiagonal matrix. Its diagonal becomes the levels, and its subdiagonal is destroyed. */
+/* Diagonalises a symmetric tridiagonal matrix. `diagonal` becomes the ascending eigenvalues, the rows of
+ * `vectors` get the eigenvectors, and `subdiagonal` is destroyed. */
 bool small_tridiagonal_eigen(double *diagonal, double *subdiagonal, double *vectors, size_t order,
                              Error *error);
 
-/* Replaces `right` with the solution, and destroys the matrix. False if it is not positive definite. */
+/* Solves A x = b by Cholesky factorisation. Replaces `right` with x, and destroys the matrix. Returns
+ * false if the matrix is not positive definite or x is not finite. */
 bool small_solve(double *matrix, double *right, size_t order);
 
-/* The same in two steps, for `width` right sides that are the columns of `rights`. */
+/* small_solve in two steps: factorise in place, then solve for `width` right-hand sides, which are the
+ * columns of `rights`. */
 bool small_factorise(double *matrix, size_t order);
 void small_solve_factorised(const double *factor, size_t order, double *rights, size_t width);
 
-/* Of a rows x inner matrix and an inner x columns one. */
+/* product = left right, where `left` is rows x inner and `right` is inner x columns. */
 void small_product(double *product, const double *left, const double *right, size_t rows, size_t inner,
                    size_t columns);
 
 typedef enum { PLAIN, TRANSPOSED } Orientation;
 
+/* product = left right for square matrices, each of which may be transposed first. */
 void small_multiply(double *product, const double *left, Orientation left_is, const double *right,
                     Orientation right_is, size_t order);
 
 /* gram[i][j] += factor * (row i) . (row j), for `count` rows of `length` numbers. */
 void small_add_gram(double *gram, double factor, const double *rows, size_t count, size_t length);
 
-/* The same with (left i) . (right j). */
+/* products[i][j] += factor * (row i of left) . (row j of right), where each has `count` rows of `length`
+ * numbers. */
 void small_add_products(double *products, double factor, const double *left, const double *right,
                         size_t count, size_t length);
 
-/* table[i][j] += (left i) . (right j), for as many rows of each as the table has rows and columns. */
+/* table[i][j] += (row i of left) . (row j of right). `left` is rows x length, and `right` is columns x
+ * length. */
 void small_add_table(double *table, const double *left, size_t rows, const double *right, size_t columns,
                      size_t length);
 
 /* matrix += factor * v v^T */
 void small_add_outer(double *matrix, double factor, const double *vector, size_t order);
+/* image = matrix vector */
 void small_apply(double *image, const double *matrix, const double *vector, size_t order);
 
 #endif

@@ -6,12 +6,13 @@
 #include <string.h>
 #include <unistd.h>
 
-static long cores_for(const Comm *comm)
+static long cores_per_rank(const Comm *comm)
 {
     long cores = sysconf(_SC_NPROCESSORS_ONLN) / comm->node_size;
     cpu_set_t allowed;
     if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) {
-        /* Whether the node's other ranks are bound to the same cores is not known, so assume it. */
+        /* Assume that the node's other ranks are bound to the same cores, since their binding is not
+         * known. */
         const long mine = CPU_COUNT(&allowed) / comm->node_size;
         cores = mine < cores ? mine : cores;
     }
@@ -20,14 +21,14 @@ static long cores_for(const Comm *comm)
 
 static const struct {
     const char *get, *set;
-} libraries[] = {{"openblas_get_num_threads", "openblas_set_num_threads"},
-                 {"MKL_Get_Max_Threads", "MKL_Set_Num_Threads"},
-                 {"flexiblas_get_num_threads", "flexiblas_set_num_threads"}};
+} thread_functions[] = {{"openblas_get_num_threads", "openblas_set_num_threads"},
+                        {"MKL_Get_Max_Threads", "MKL_Set_Num_Threads"},
+                        {"flexiblas_get_num_threads", "flexiblas_set_num_threads"}};
 
 int blas_threads(void)
 {
-    for (size_t i = 0; i < COUNT_OF(libraries); i++) {
-        void *symbol = dlsym(RTLD_DEFAULT, libraries[i].get);
+    for (size_t i = 0; i < COUNT_OF(thread_functions); i++) {
+        void *symbol = dlsym(RTLD_DEFAULT, thread_functions[i].get);
         int (*get_threads)(void);
         memcpy(&get_threads, &symbol, sizeof symbol);
         if (symbol)
@@ -38,8 +39,8 @@ int blas_threads(void)
 
 void blas_set_threads(int threads)
 {
-    for (size_t i = 0; i < COUNT_OF(libraries); i++) {
-        void *symbol = dlsym(RTLD_DEFAULT, libraries[i].set);
+    for (size_t i = 0; i < COUNT_OF(thread_functions); i++) {
+        void *symbol = dlsym(RTLD_DEFAULT, thread_functions[i].set);
         void (*set_threads)(int);
         memcpy(&set_threads, &symbol, sizeof symbol);
         if (symbol)
@@ -53,5 +54,5 @@ void blas_share_cores(const Comm *comm, int most)
     for (size_t i = 0; i < COUNT_OF(variables); i++)
         if (getenv(variables[i]))
             return;
-    blas_set_threads(most > 1 && cores_for(comm) < most ? (int)cores_for(comm) : most);
+    blas_set_threads(most > 1 && cores_per_rank(comm) < most ? (int)cores_per_rank(comm) : most);
 }

@@ -1,5 +1,5 @@
-/* The threads of whichever BLAS is linked. This is a setting of the process, which the library changes only
- * if asked to. */
+/* Controls the number of threads of the linked BLAS (OpenBLAS, MKL or FlexiBLAS). The setting affects the
+ * whole process, so the qis library changes it only when asked to. */
 #ifndef QIS_LINALG_THREADS_H
 #define QIS_LINALG_THREADS_H
 
@@ -7,11 +7,12 @@
 
 enum { ALL_THREADS = 1 << 20 };
 
-/* Gives BLAS this rank's share of the node's cores, but at most so many threads; small matrices want one.
- * A number that the user has set in the environment wins. */
+/* Sets the number of BLAS threads to this rank's share of the node's cores, but to no more than `most`.
+ * Small matrices are fastest with one thread. Does nothing if the user has set a number in the
+ * environment. */
 void blas_share_cores(const Comm *comm, int most);
 
-/* 0 if the BLAS has no such setting. */
+/* The current number of BLAS threads, or 0 if this BLAS has no such setting. */
 int blas_threads(void);
 void blas_set_threads(int threads);
 

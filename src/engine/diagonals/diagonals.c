@@ -1,5 +1,7 @@
-/* The engine for diagonal operators, as in boosting over examples. An evaluation is one pass over the
- * input, which rank 0 makes faster than it could send it. */
+/* The engine for diagonal operators F_j, as in boosting, where each diagonal element is a training
+ * example. With K = lambda . F, the potential is the mean of f*(K_ii), where f* is the divergence's
+ * conjugate function. Rank 0 works alone: an evaluation is one pass over the input, which is faster than
+ * sending the input to other ranks. */
 #include "base/vector.h"
 #include "engine/common/operator_spectra.h"
 #include "engine/engine.h"
@@ -10,15 +12,15 @@ enum { BAND = 512, MOST_WITH_HESSIAN = 3000 };
 typedef struct {
     double *levels, *weights, *band;
     double *values, *hessian, *plus, *minus;
-} Diagonals;
+} DiagonalEngine;
 
 static const double *operator_of(const Problem *problem, size_t j)
 {
     return problem->operators + j * problem->dimension;
 }
 
-/* gram[i][j] = the sum over the diagonal of Fi Fj weights */
-static void weighted_gram(const Problem *problem, Diagonals *self)
+/* hessian[i][j] = the sum over examples e of F_i[e] F_j[e] weights[e] */
+static void weighted_gram(const Problem *problem, DiagonalEngine *self)
 {
     vector_fill(self->hessian, 0, problem->count * problem->count);
     for (size_t first = 0; first < problem->dimension; first += BAND) {
@@ -33,7 +35,8 @@ static void weighted_gram(const Problem *problem, Diagonals *self)
     }
 }
 
-static bool describe(Engine *engine, Diagonals *self, Error *error)
+/* Fills engine->spectra with the ranges of the operators and their linear dependences. */
+static bool find_spectra(Engine *engine, DiagonalEngine *self, Error *error)
 {
     const Problem *problem = engine->problem;
     const size_t dimension = problem->dimension;
@@ -60,7 +63,7 @@ static bool describe(Engine *engine, Diagonals *self, Error *error)
                              problem->count, error);
 }
 
-static bool prepare(Engine *engine, Error *error)
+static bool allocate_state(Engine *engine, Error *error)
 {
     const Problem *problem = engine->problem;
     const size_t count = problem->count;
@@ -68,25 +71,27 @@ static bool prepare(Engine *engine, Error *error)
                              ? count * problem->dimension
                              : count;
     Pool *pool = &engine->pool;
-    const Diagonals self = {.levels = TAKE(pool, double, problem->dimension),
-                            .weights = TAKE(pool, double, problem->dimension),
-                            .band = TAKE(pool, double, count *BAND),
-                            .values = TAKE(pool, double, count),
-                            .hessian = count <= MOST_WITH_HESSIAN ? TAKE(pool, double, count *count) : NULL,
-                            .plus = TAKE(pool, double, parts),
-                            .minus = TAKE(pool, double, parts)};
+    const DiagonalEngine self = {.levels = TAKE(pool, double, problem->dimension),
+                                 .weights = TAKE(pool, double, problem->dimension),
+                                 .band = TAKE(pool, double, count *BAND),
+                                 .values = TAKE(pool, double, count),
+                                 .hessian =
+                                     count <= MOST_WITH_HESSIAN ? TAKE(pool, double, count *count) : NULL,
+                                 .plus = TAKE(pool, double, parts),
+                                 .minus = TAKE(pool, double, parts)};
     engine->state = pool_copy(pool, &self, 1, sizeof self);
     TRY(problem->operators || REFUSE(error, "the run file is damaged: it holds no examples"));
-    return pool_check(pool, error) && describe(engine, engine->state, error);
+    return pool_check(pool, error) && find_spectra(engine, engine->state, error);
 }
 
 static bool open_diagonals(Engine *engine, Error *error)
 {
     engine->has_large_matrices = true;
-    return comm_agree(engine->comm, !comm_is_root(engine->comm) || prepare(engine, error), error);
+    return comm_agree(engine->comm, !comm_is_root(engine->comm) || allocate_state(engine, error), error);
 }
 
-/* Sums are taken in bands, which keeps their rounding small over many examples. */
+/* The weighted sums of the positive and the negative part of a diagonal. Summing in bands keeps the
+ * rounding error small over many examples. */
 static void average_parts(const double *diagonal, const double *weights, size_t dimension, double *plus,
                           double *minus)
 {
@@ -110,7 +115,7 @@ static bool evaluate(Engine *engine, const double *lambda, Request request, Aver
     const Problem *problem = engine->problem;
     const Divergence *divergence = problem->divergence;
     const size_t dimension = problem->dimension;
-    Diagonals *self = engine->state;
+    DiagonalEngine *self = engine->state;
     vector_fill(self->levels, 0, dimension);
     for (size_t j = 0; j < problem->count; j++)
         if (lambda[j] != 0)

@@ -1,4 +1,6 @@
-/* The engine for any divergence: Y = (f*)'(K0 + lambda . F) by diagonalising a block-cyclic matrix. */
+/* The dense engine for any Bregman divergence, given by a convex function f with conjugate f*. It
+ * diagonalises K = K0 + sum_j lambda_j F_j as a distributed matrix, and computes the potential tr f*(K),
+ * the state Y = (f*)'(K) and the averages <F_j, Y> = tr(F_j Y). */
 #include "base/vector.h"
 #include "engine/common/hessian.h"
 #include "engine/matrices/operator_matrices.h"
@@ -7,11 +9,11 @@ typedef struct {
     OperatorMatrices matrices;
     double *weights; /* the eigenvalues of Y */
     Pool results;
-} Projection;
+} MatrixEngine;
 
 static bool open_matrices(Engine *engine, Error *error)
 {
-    Projection *self = engine->state = TAKE(&engine->pool, Projection, 1);
+    MatrixEngine *self = engine->state = TAKE(&engine->pool, MatrixEngine, 1);
     TRY(comm_agree(engine->comm, pool_check(&engine->pool, error), error) &&
         operator_matrices_open(&self->matrices, engine, error));
     self->weights = TAKE(&engine->pool, double, self->matrices.dual.order);
@@ -25,10 +27,11 @@ static void add_operator(const void *context, size_t j, double weight, Matrix *m
     matrix_add(matrix, weight, &member);
 }
 
-/* Leaves Y in matrices->work, unless the potential is infinite. */
-static bool form_state(const Engine *engine, const double *lambda, double *potential, Error *error)
+/* Diagonalises K and computes the potential tr f*(K). If that is finite, leaves the state Y in
+ * matrices->work. */
+static bool compute_state(const Engine *engine, const double *lambda, double *potential, Error *error)
 {
-    Projection *self = engine->state;
+    MatrixEngine *self = engine->state;
     OperatorMatrices *matrices = &self->matrices;
     const Divergence *divergence = engine->problem->divergence;
     matrix_copy(&matrices->work, &matrices->dual);
@@ -46,8 +49,10 @@ static bool form_state(const Engine *engine, const double *lambda, double *poten
     return true;
 }
 
-/* This rank's part of <A, Y>, or if `by_level` of <v|A|v> for each eigenvector. */
-static void measure(OperatorMatrices *matrices, double *list, size_t j, bool by_level, double *result)
+/* For the matrix A = list[j], computes this rank's contribution to tr(A Y), or with `by_level` to <v|A|v>
+ * for each eigenvector v of K. */
+static void measure_operator(OperatorMatrices *matrices, double *list, size_t j, bool by_level,
+                             double *result)
 {
     const Matrix member = operator_matrix(matrices, list, j);
     if (!by_level) {
@@ -61,8 +66,9 @@ static void measure(OperatorMatrices *matrices, double *list, size_t j, bool by_
                        member.rows * member.parts);
 }
 
-/* The largest <lambda . F, X> over the domain, with each level of lambda . F bounded by Weyl's inequality. */
-static double support_of(const OperatorMatrices *matrices, const Divergence *divergence)
+/* An upper bound on <lambda . F, X> over all X in the domain of f. Weyl's inequality bounds each
+ * eigenvalue of lambda . F = K - K0. */
+static double support_bound(const OperatorMatrices *matrices, const Divergence *divergence)
 {
     double support = 0;
     for (size_t i = 0; i < matrices->dual.order; i++) {
@@ -74,9 +80,10 @@ static double support_of(const OperatorMatrices *matrices, const Divergence *div
     return support;
 }
 
-static bool average(Engine *engine, const double *lambda, Request request, Averages *averages, Error *error)
+static bool compute_averages(Engine *engine, const double *lambda, Request request, Averages *averages,
+                             Error *error)
 {
-    Projection *self = engine->state;
+    MatrixEngine *self = engine->state;
     OperatorMatrices *matrices = &self->matrices;
     const Problem *problem = engine->problem;
     const size_t count = problem->count, order = matrices->dual.order;
@@ -86,17 +93,17 @@ static bool average(Engine *engine, const double *lambda, Request request, Avera
     pool_free(&self->results);
     double *values = TAKE(&self->results, double, size), potential;
     TRY(comm_agree(&matrices->grid.comm, pool_check(&self->results, error), error) &&
-        form_state(engine, lambda, &potential, error));
+        compute_state(engine, lambda, &potential, error));
     *averages = (Averages){.potential = INFINITY, .values = values, .support = NAN};
     if (!isfinite(potential))
         return true;
 
     double *plus = values + count, *minus = plus + count * each, *hessian = minus + count * each;
     for (size_t j = 0; j < count; j++) {
-        measure(matrices, matrices->operators, j, false, &values[j]);
+        measure_operator(matrices, matrices->operators, j, false, &values[j]);
         if (each) {
-            measure(matrices, matrices->positive_parts, j, by_level, plus + j * each);
-            measure(matrices, matrices->operators, j, by_level, minus + j * each);
+            measure_operator(matrices, matrices->positive_parts, j, by_level, plus + j * each);
+            measure_operator(matrices, matrices->operators, j, by_level, minus + j * each);
         }
     }
     if (request.wants & WANT_CURVATURE)
@@ -113,34 +120,38 @@ static bool average(Engine *engine, const double *lambda, Request request, Avera
     const double fixed = vector_dot(lambda, engine->spectra.constant, count);
     const double rounding = 1e-15 * (fabs(potential) + vector_absolute_sum(self->weights, order) *
                                                            (1 + vector_largest(matrices->levels, order)));
-    *averages = (Averages){
-        .potential = share * potential + fixed,
-        .values = values,
-        .accuracy = share * rounding,
-        .support =
-            problem->potential == POTENTIAL_TRACE ? support_of(matrices, problem->divergence) + fixed : NAN,
-        .curvature_kind = request.wants & WANT_CURVATURE ? CURVATURE_EXACT : CURVATURE_NONE,
-        .curvature = hessian,
-        .plus = plus,
-        .minus = minus,
-        .levels = matrices->levels,
-        .level_count = order};
+    *averages =
+        (Averages){.potential = share * potential + fixed,
+                   .values = values,
+                   .accuracy = share * rounding,
+                   .support = problem->potential == POTENTIAL_TRACE
+                                  ? support_bound(matrices, problem->divergence) + fixed
+                                  : NAN,
+                   .curvature_kind = request.wants & WANT_CURVATURE ? CURVATURE_EXACT : CURVATURE_NONE,
+                   .curvature = hessian,
+                   .plus = plus,
+                   .minus = minus,
+                   .levels = matrices->levels,
+                   .level_count = order};
     return true;
 }
 
 static bool evaluate(Engine *engine, const double *lambda, Request request, Averages *averages, Error *error)
 {
-    const Projection *self = engine->state;
+    const MatrixEngine *self = engine->state;
     return comm_agree(engine->comm,
-                      !grid_has_me(&self->matrices.grid) || average(engine, lambda, request, averages, error),
+                      !grid_has_me(&self->matrices.grid) ||
+                          compute_averages(engine, lambda, request, averages, error),
                       error);
 }
 
-/* D(X, Y) = tr f(X) + tr f*(f'(Y)) - <f'(Y), X>. The duality theorem makes the defect zero. */
-static void certify(const Engine *engine, const double *lambda, const double *state, double potential,
-                    Record *record)
+/* Stores the divergences between the start Y0, the result Y and the reference X0, from D(X, Y) = tr f(X) +
+ * tr f*(f'(Y)) - <f'(Y), X>. The Pythagorean defect D(X0, Y0) - D(X0, Y) - D(Y, Y0) is zero at the exact
+ * projection, by the duality theorem. */
+static void store_divergences(const Engine *engine, const double *lambda, const double *state,
+                              double potential, Record *record)
 {
-    const Projection *self = engine->state;
+    const MatrixEngine *self = engine->state;
     const Problem *problem = engine->problem;
     const Subspace *subspace = &self->matrices.subspace;
     const size_t size = subspace->order * subspace->order * subspace->work.parts;
@@ -163,25 +174,25 @@ static void certify(const Engine *engine, const double *lambda, const double *st
 static bool store_state(Engine *engine, const double *lambda, Record *record, Error *error)
 {
     SCOPED_POOL(scratch);
-    OperatorMatrices *matrices = &((Projection *)engine->state)->matrices;
+    OperatorMatrices *matrices = &((MatrixEngine *)engine->state)->matrices;
     const Problem *problem = engine->problem;
     const bool is_root = comm_is_root(engine->comm);
     double potential, *block = TAKE(&scratch, double, is_root ? matrix_size(&matrices->subspace.work) : 0);
     TRY(comm_agree(&matrices->grid.comm, pool_check(&scratch, error), error) &&
-        form_state(engine, lambda, &potential, error) && matrix_gather(&matrices->work, block, error));
+        compute_state(engine, lambda, &potential, error) && matrix_gather(&matrices->work, block, error));
     if (!is_root)
         return true;
     double *whole = record_put(record, "result/matrix", problem->is_complex ? ENTRY_COMPLEX : ENTRY_REAL,
                                TABLE(problem->dimension, problem->dimension), NULL);
     TRY(record_check(record, error));
     subspace_expand(&matrices->subspace, block, whole);
-    certify(engine, lambda, block, potential, record);
+    store_divergences(engine, lambda, block, potential, record);
     return true;
 }
 
 static bool conclude(Engine *engine, const double *lambda, Record *record, Error *error)
 {
-    const Projection *self = engine->state;
+    const MatrixEngine *self = engine->state;
     return engine->problem->potential != POTENTIAL_TRACE ||
            comm_agree(engine->comm,
                       !grid_has_me(&self->matrices.grid) || store_state(engine, lambda, record, error),
@@ -190,8 +201,8 @@ static bool conclude(Engine *engine, const double *lambda, Record *record, Error
 
 static void close_matrices(Engine *engine)
 {
-    Projection *self = engine->state;
-    operator_matrices_close(&self->matrices);
+    MatrixEngine *self = engine->state;
+    grid_close(&self->matrices.grid);
     pool_free(&self->results);
 }
 

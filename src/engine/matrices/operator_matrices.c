@@ -8,14 +8,16 @@
 #include "model/symmetry/assemble.h"
 #include "model/term_matrix.h"
 
-static bool allocate(OperatorMatrices *matrices, Engine *engine, double order, bool is_complex, Error *error)
+static bool allocate_matrices(OperatorMatrices *matrices, Engine *engine, double order, bool is_complex,
+                              Error *error)
 {
     const Comm *comm = engine->comm;
     const size_t count = engine->problem->count;
     const double memory = engine->memory;
     engine->solver = engine->options.solver ? engine->options.solver
                                             : eigensolver_choose((size_t)fmin(order, 1e9), comm->size);
-    /* The operators, as many again for their parts or the Hessian, and the eigensolver's share. */
+    /* Memory for the operators, as much again for their positive parts or the Hessian, and nine matrices
+     * for work and the eigensolver. */
     const double bytes = (2 * (double)count + 9) * (is_complex ? 16 : 8) * order * order /
                          (engine->solver->is_distributed ? comm->size : 1);
     if (bytes > memory)
@@ -46,7 +48,7 @@ static bool assemble_large_spins(OperatorMatrices *matrices, Engine *engine, Err
 {
     const Problem *problem = engine->problem;
     size_t strides[8 * sizeof(size_t)] = {1};
-    TRY(allocate(matrices, engine, round(exp(problem_log_states(problem))), true, error));
+    TRY(allocate_matrices(matrices, engine, round(exp(problem_log_states(problem))), true, error));
     for (int place = 1; place < problem->sites; place++)
         strides[place] = strides[place - 1] * (size_t)problem_levels(problem, place - 1);
     for (size_t j = 0; j < problem->count; j++) {
@@ -62,7 +64,7 @@ static bool assemble_terms(OperatorMatrices *matrices, Engine *engine, Error *er
         return assemble_large_spins(matrices, engine, error);
     AT_SCOPE_END(algebra_free) Algebra algebra;
     TRY(comm_agree(engine->comm, algebra_build(&algebra, engine->problem, false, error), error) &&
-        allocate(matrices, engine, ldexp(1, engine->problem->sites), !algebra.is_real, error));
+        allocate_matrices(matrices, engine, ldexp(1, engine->problem->sites), !algebra.is_real, error));
     for (size_t j = 0; j < engine->problem->count; j++) {
         Matrix member = operator_matrix(matrices, matrices->operators, j);
         assemble_operator(&member, &algebra, &algebra.terms, j, 1, 0);
@@ -86,20 +88,22 @@ static bool scatter_operators(OperatorMatrices *matrices, Engine *engine, Error 
     return true;
 }
 
-static bool deal_out(OperatorMatrices *matrices, Engine *engine, Error *error)
+static bool distribute_from_root(OperatorMatrices *matrices, Engine *engine, Error *error)
 {
     const Comm *comm = engine->comm;
     const bool is_ready =
         !comm_is_root(comm) ||
         ((engine->problem->operators || REFUSE(error, "the run file is damaged: it holds no operators")) &&
-         subspace_open(&matrices->subspace, engine->problem, error));
+         subspace_open(&matrices->subspace, engine->problem, &engine->pool, error));
     size_t order = matrices->subspace.order;
     return comm_agree(comm, is_ready, error) && comm_broadcast(comm, &order, sizeof order, error) &&
-           allocate(matrices, engine, (double)order, engine->problem->is_complex, error) &&
+           allocate_matrices(matrices, engine, (double)order, engine->problem->is_complex, error) &&
            comm_agree(comm, !grid_has_me(&matrices->grid) || scatter_operators(matrices, engine, error),
                       error);
 }
 
+/* Finds the spectral range of each F_j. If parts are needed, also their positive parts and the norm of the
+ * sum of all |F_j|. */
 static bool find_spectra(OperatorMatrices *matrices, Engine *engine, Error *error)
 {
     const size_t order = matrices->dual.order, count = engine->problem->count;
@@ -130,7 +134,8 @@ static bool find_spectra(OperatorMatrices *matrices, Engine *engine, Error *erro
     return true;
 }
 
-static bool find_dependences(const OperatorMatrices *matrices, Engine *engine, Error *error)
+/* Finds the linear combinations of the operators that vanish, from their Gram matrix. */
+static bool find_null_space(const OperatorMatrices *matrices, Engine *engine, Error *error)
 {
     SCOPED_POOL(scratch);
     const size_t count = engine->problem->count;
@@ -144,15 +149,10 @@ static bool find_dependences(const OperatorMatrices *matrices, Engine *engine, E
 
 bool operator_matrices_open(OperatorMatrices *matrices, Engine *engine, Error *error)
 {
-    TRY((engine->problem->kind == OPERATORS_PAULI ? assemble_terms : deal_out)(matrices, engine, error));
+    TRY((engine->problem->kind == OPERATORS_PAULI ? assemble_terms : distribute_from_root)(matrices, engine,
+                                                                                           error));
     return comm_agree(engine->comm,
-                      !grid_has_me(&matrices->grid) || (find_spectra(matrices, engine, error) &&
-                                                        find_dependences(matrices, engine, error)),
+                      !grid_has_me(&matrices->grid) ||
+                          (find_spectra(matrices, engine, error) && find_null_space(matrices, engine, error)),
                       error);
-}
-
-void operator_matrices_close(OperatorMatrices *matrices)
-{
-    grid_close(&matrices->grid);
-    subspace_close(&matrices->subspace);
 }

@@ -1,4 +1,5 @@
-/* The operators of a problem as block-cyclic matrices, in the admissible subspace. Collective. */
+/* Builds the operators F_j of a problem as distributed dense matrices, restricted to the subspace of
+ * subspace.h, and finds their spectra. */
 #ifndef QIS_ENGINE_MATRICES_OPERATOR_MATRICES_H
 #define QIS_ENGINE_MATRICES_OPERATOR_MATRICES_H
 
@@ -7,18 +8,20 @@
 
 typedef struct {
     Grid grid;
-    Subspace subspace; /* on rank 0, for matrices from a file */
-    Matrix dual;       /* K0 */
+    Subspace subspace; /* used only on rank 0, and only for matrices that come from a file */
+    Matrix dual;       /* K0 = f'(Y0), the constant part of K = K0 + lambda . F */
     Matrix work, vectors, spare;
     double *levels;
-    double *operators, *positive_parts; /* this rank's blocks, one operator after the other */
+    /* This rank's blocks of each F_j, one operator after another; and the same for the positive part of
+     * each F_j, or NULL. */
+    double *operators, *positive_parts;
 } OperatorMatrices;
 
-/* Also fills the engine's spectra and solver. Close it also if this fails. */
+/* Collective. Allocates from the engine's pool, and also sets engine->spectra and engine->solver. Close
+ * matrices->grid even if this fails. */
 bool operator_matrices_open(OperatorMatrices *matrices, Engine *engine, Error *error);
-void operator_matrices_close(OperatorMatrices *matrices);
 
-/* Member j of matrices->operators or matrices->positive_parts. */
+/* A view of matrix j in `list`, which is matrices->operators or matrices->positive_parts. */
 static inline Matrix operator_matrix(const OperatorMatrices *matrices, double *list, size_t j)
 {
     Matrix member = matrices->dual;

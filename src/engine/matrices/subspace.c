@@ -1,13 +1,15 @@
-/* A row-major Hermitian matrix, read by columns, is its conjugate. All are read so, which changes nothing. */
+/* The row-major inputs are used as column-major matrices here. For Hermitian matrices that is complex
+ * conjugation, which changes no result because it is applied to all of them. */
 #include "engine/matrices/subspace.h"
 
 #include "base/vector.h"
 #include "linalg/eigensolvers/eigensolver.h"
 
-/* An eigenvalue this near an end, relative to the largest, is on it. */
+/* Tolerances relative to the largest eigenvalue. An eigenvalue within about EDGE of an end of the domain
+ * counts as on it, and one may lie outside a closed end by ROUNDING. */
 static const double EDGE = 1e-14, ROUNDING = 1e-10;
 
-static Matrix view(const Subspace *subspace, const double *data, size_t order)
+static Matrix matrix_view(const Subspace *subspace, const double *data, size_t order)
 {
     Matrix matrix = matrix_layout(&subspace->alone, order, subspace->problem->is_complex);
     matrix.data = (double *)data;
@@ -21,13 +23,14 @@ static bool is_diagonal(const Matrix *matrix)
     return true;
 }
 
-/* Moves levels within rounding of an end of the domain onto it. Those of a diagonal matrix are exact. */
+/* Diagonalises a matrix, and refuses eigenvalues outside the domain. Eigenvalues within rounding of an end
+ * are moved onto it; those of a diagonal matrix are exact, so they are not moved outwards. */
 static bool spectrum_in_domain(Subspace *subspace, const char *name, const double *data, double *levels,
                                Matrix *vectors, Error *error)
 {
     const Divergence *divergence = subspace->problem->divergence;
     const size_t order = subspace->problem->dimension;
-    const Matrix matrix = view(subspace, data, order);
+    const Matrix matrix = matrix_view(subspace, data, order);
     matrix_copy(&subspace->work, &matrix);
     TRY(eigensolver_decompose(&eigensolver_lapack, &subspace->work, levels, vectors, error));
     const double size = vector_largest(levels, order),
@@ -51,14 +54,15 @@ static bool is_on_edge(const Divergence *divergence, double level)
     return level == divergence->lowest || level == divergence->highest;
 }
 
-/* The levels ascend, so a cyclic shift brings the admissible ones to the front. */
-static bool split_start(Subspace *subspace, Error *error)
+/* Diagonalises Y0 and puts the admissible eigenvectors first. The eigenvalues ascend, so a cyclic shift is
+ * enough for that. */
+static bool diagonalise_start(Subspace *subspace, Error *error)
 {
     const Problem *problem = subspace->problem;
     const size_t dimension = problem->dimension;
-    double *ascending = TAKE(&subspace->pool, double, dimension);
-    subspace->basis = matrix_like(&subspace->work, &subspace->pool);
-    TRY(pool_check(&subspace->pool, error) &&
+    double *ascending = TAKE(subspace->pool, double, dimension);
+    subspace->basis = matrix_like(&subspace->work, subspace->pool);
+    TRY(pool_check(subspace->pool, error) &&
         spectrum_in_domain(subspace, "Y0", problem->start, ascending, &subspace->spare, error));
     size_t below = 0;
     subspace->order = 0;
@@ -78,14 +82,16 @@ static bool split_start(Subspace *subspace, Error *error)
                   problem->divergence->domain);
 }
 
-static bool make_dual(Subspace *subspace, Error *error)
+/* Computes K0 = f'(Y0). If the subspace is the whole space, K0 is put in the original basis, so that
+ * nothing needs rotating. */
+static bool compute_dual_start(Subspace *subspace, Error *error)
 {
     const Divergence *divergence = subspace->problem->divergence;
     const size_t order = subspace->order;
-    Matrix dual = view(subspace, NULL, order);
-    dual = matrix_like(&dual, &subspace->pool);
-    double *levels = TAKE(&subspace->pool, double, order);
-    TRY(pool_check(&subspace->pool, error));
+    Matrix dual = matrix_view(subspace, NULL, order);
+    dual = matrix_like(&dual, subspace->pool);
+    double *levels = TAKE(subspace->pool, double, order);
+    TRY(pool_check(subspace->pool, error));
     for (size_t i = 0; i < order; i++) {
         matrix_at(&dual, i, i)[0] = levels[i] = divergence->to_dual(subspace->levels[i]);
         subspace->dual_potential += divergence->conjugate(levels[i]);
@@ -100,19 +106,21 @@ static bool make_dual(Subspace *subspace, Error *error)
     return true;
 }
 
-static void rotate(Subspace *subspace, const double *whole)
+static void rotate_to_eigenbasis(Subspace *subspace, const double *whole)
 {
-    const Matrix matrix = view(subspace, whole, subspace->problem->dimension);
+    const Matrix matrix = matrix_view(subspace, whole, subspace->problem->dimension);
     matrix_multiply(&subspace->spare, &matrix, AS_IS, &subspace->basis, AS_IS);
     matrix_multiply(&subspace->work, &subspace->basis, ADJOINT, &subspace->spare, AS_IS);
 }
 
-/* An edge is an extreme eigenvalue, so a vector with that expectation value is an eigenvector. */
-static bool take_reference(Subspace *subspace, Error *error)
+/* Restricts X0 to the subspace, and checks that X0 equals Y0 on the edge part. Comparing diagonal elements
+ * is enough: an end of the domain is an extreme eigenvalue, so a vector with that expectation value is an
+ * eigenvector. */
+static bool restrict_reference(Subspace *subspace, Error *error)
 {
     const Problem *problem = subspace->problem;
-    double *levels = TAKE(&subspace->pool, double, problem->dimension), edge_part;
-    TRY(pool_check(&subspace->pool, error) &&
+    double *levels = TAKE(subspace->pool, double, problem->dimension), edge_part;
+    TRY(pool_check(subspace->pool, error) &&
         spectrum_in_domain(subspace, "X0", problem->reference, levels, &subspace->spare, error));
     const double *block = subspace_compress(subspace, problem->reference, &edge_part);
     for (size_t i = 0; i < problem->dimension; i++)
@@ -127,27 +135,23 @@ static bool take_reference(Subspace *subspace, Error *error)
                           subspace->levels[i]);
         subspace->reference_primal -= problem->divergence->primal(subspace->levels[i]);
     }
-    subspace->reference = pool_copy(&subspace->pool, block, subspace->order * subspace->order,
+    subspace->reference = pool_copy(subspace->pool, block, subspace->order * subspace->order,
                                     subspace->work.parts * sizeof(double));
-    return pool_check(&subspace->pool, error);
+    return pool_check(subspace->pool, error);
 }
 
-bool subspace_open(Subspace *subspace, const Problem *problem, Error *error)
+bool subspace_open(Subspace *subspace, const Problem *problem, Pool *pool, Error *error)
 {
-    *subspace = (Subspace){.problem = problem, .alone = GRID_ALONE, .order = problem->dimension};
-    const Matrix layout = view(subspace, NULL, problem->dimension);
-    subspace->work = matrix_like(&layout, &subspace->pool);
-    subspace->spare = matrix_like(&layout, &subspace->pool);
-    subspace->levels = TAKE(&subspace->pool, double, problem->dimension);
-    TRY(pool_check(&subspace->pool, error));
+    *subspace =
+        (Subspace){.pool = pool, .problem = problem, .alone = GRID_ALONE, .order = problem->dimension};
+    const Matrix layout = matrix_view(subspace, NULL, problem->dimension);
+    subspace->work = matrix_like(&layout, subspace->pool);
+    subspace->spare = matrix_like(&layout, subspace->pool);
+    subspace->levels = TAKE(subspace->pool, double, problem->dimension);
+    TRY(pool_check(subspace->pool, error));
     vector_fill(subspace->levels, problem->divergence->neutral, problem->dimension);
-    return (!problem->start || split_start(subspace, error)) && make_dual(subspace, error) &&
-           (!problem->reference || take_reference(subspace, error));
-}
-
-void subspace_close(Subspace *subspace)
-{
-    pool_free(&subspace->pool);
+    return (!problem->start || diagonalise_start(subspace, error)) && compute_dual_start(subspace, error) &&
+           (!problem->reference || restrict_reference(subspace, error));
 }
 
 const double *subspace_compress(Subspace *subspace, const double *whole, double *edge_part)
@@ -155,13 +159,13 @@ const double *subspace_compress(Subspace *subspace, const double *whole, double 
     *edge_part = 0;
     if (!subspace->basis.data)
         return whole;
-    rotate(subspace, whole);
+    rotate_to_eigenbasis(subspace, whole);
     for (size_t i = subspace->order; i < subspace->problem->dimension; i++)
         *edge_part += subspace->levels[i] * matrix_at(&subspace->work, i, i)[0];
     const Matrix corner = matrix_corner(&subspace->work, subspace->order);
-    Matrix block = view(subspace, subspace->spare.data, subspace->order);
+    Matrix block = matrix_view(subspace, subspace->spare.data, subspace->order);
     matrix_copy(&block, &corner);
-    /* What is left of an operator that lives on the edge part is rounding. */
+    /* If the operator acts only on the edge part, its block is mere rounding error, so set it to zero. */
     if (vector_largest(block.data, matrix_size(&block)) <
         EDGE * vector_largest(whole, matrix_size(&subspace->work)))
         matrix_zero(&block);
@@ -170,8 +174,8 @@ const double *subspace_compress(Subspace *subspace, const double *whole, double 
 
 void subspace_expand(Subspace *subspace, const double *block, double *whole)
 {
-    const Matrix inner = view(subspace, block, subspace->order);
-    Matrix result = view(subspace, whole, subspace->problem->dimension),
+    const Matrix inner = matrix_view(subspace, block, subspace->order);
+    Matrix result = matrix_view(subspace, whole, subspace->problem->dimension),
            corner = matrix_corner(&result, subspace->order);
     matrix_zero(&result);
     matrix_copy(&corner, &inner);

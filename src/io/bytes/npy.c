@@ -6,10 +6,10 @@
 #include "base/text.h"
 #include "base/vector.h"
 
-enum { LONGEST_HEADER = 1 << 16, LONGEST_ROW = 1 << 22, ROOM_A_NUMBER = 2 * sizeof(Phrase) };
+enum { LONGEST_HEADER = 1 << 16, LONGEST_ROW = 1 << 22, BYTES_PER_NUMBER = 2 * sizeof(Phrase) };
 
-/* What follows a key of the header's dict, or "". */
-static const char *value_of(const char *header, const char *key)
+/* The text that follows a key in the header, which is a Python dict; "" if the key is absent. */
+static const char *header_value(const char *header, const char *key)
 {
     const char *at = strstr(header, key);
     return at ? at + strlen(key) + strspn(at + strlen(key), "'\": ") : "";
@@ -31,7 +31,7 @@ static bool read_type(NpyArray *array, const char *type, Error *error)
                       (int)size_min(strcspn(type, "}"), *type == '[' ? 40 : strcspn(type, "'\"")), type);
     array->kind = type[1];
     array->item_bytes = size * (type[1] == 'U' ? 4 : 1);
-    array->is_swapped = *type == (__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? '>' : '<');
+    array->is_byte_swapped = *type == (__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? '>' : '<');
     return true;
 }
 
@@ -48,7 +48,7 @@ static bool read_shape(NpyArray *array, const char *text, Error *error)
     const double bytes = count * (double)array->item_bytes;
     if (axes == 0 || count == 0)
         return REFUSE(error, "the array is empty, or a single value");
-    if (bytes + (double)array->stream->unpacked > fmin(stream_most_bytes(array->stream), 0x1p53))
+    if (bytes + (double)array->stream->unpacked > fmin(stream_size_bound(array->stream), 0x1p53))
         return REFUSE(error, "the .npy header promises %s, which the file does not hold. Is it cut short?",
                       phrase_bytes(bytes).text);
     array->blocks = axes == 3 ? (size_t)extents[0] : 1;
@@ -61,7 +61,7 @@ static bool read_shape(NpyArray *array, const char *text, Error *error)
 static bool read_bytes(NpyArray *array, size_t wanted, Error *error)
 {
     size_t size = 0;
-    return stream_append(array->stream, &array->pool, &array->data, &size, wanted, error) &&
+    return stream_append(array->stream, array->pool, &array->data, &size, wanted, error) &&
            (size == wanted ||
             REFUSE(error, "the .npy file is cut short: it holds less than its header promises"));
 }
@@ -76,21 +76,21 @@ static bool read_header(NpyArray *array, Error *error)
         length = length << 8 | (unsigned char)array->data[i];
     TRY((length <= LONGEST_HEADER || REFUSE(error, "the .npy header is damaged: it is too long")) &&
         read_bytes(array, length, error));
-    const char *header = pool_format(&array->pool, "%.*s", (int)length, array->data);
-    TRY(pool_check(&array->pool, error));
-    const char *order = value_of(header, "fortran_order");
-    array->is_fortran = text_starts_with(order, "True");
-    return (array->is_fortran || text_starts_with(order, "False") ||
+    const char *header = pool_format(array->pool, "%.*s", (int)length, array->data);
+    TRY(pool_check(array->pool, error));
+    const char *order = header_value(header, "fortran_order");
+    array->is_column_major = text_starts_with(order, "True");
+    return (array->is_column_major || text_starts_with(order, "False") ||
             REFUSE(error, "the .npy header is damaged: it has no fortran_order")) &&
-           read_type(array, value_of(header, "descr"), error) &&
-           read_shape(array, value_of(header, "shape"), error);
+           read_type(array, header_value(header, "descr"), error) &&
+           read_shape(array, header_value(header, "shape"), error);
 }
 
-/* `row` counts on through the blocks. */
+/* The address of an item. The rows of all blocks are numbered consecutively. */
 static const char *item_at(const NpyArray *array, size_t row, size_t column)
 {
-    const size_t index = !array->is_held ? column
-                         : array->is_fortran
+    const size_t index = !array->is_in_memory ? column
+                         : array->is_column_major
                              ? (column * array->rows + row % array->rows) * array->blocks + row / array->rows
                              : row * array->columns + column;
     return array->data + index * array->item_bytes;
@@ -111,11 +111,11 @@ static double number_at(const NpyArray *array, const char *item, char kind, size
         float f4;
         double f8;
     } value = {{0}};
-    if (size == 8 && !array->is_swapped)
+    if (size == 8 && !array->is_byte_swapped)
         memcpy(value.bytes, item, 8);
     else
         for (size_t i = 0; i < size; i++)
-            value.bytes[i] = item[array->is_swapped ? size - 1 - i : i];
+            value.bytes[i] = item[array->is_byte_swapped ? size - 1 - i : i];
     if (kind == 'f')
         return size == 4 ? value.f4 : value.f8;
     if (kind == 'i')
@@ -128,7 +128,8 @@ static double real_at(const NpyArray *array, size_t row, size_t column)
     return number_at(array, item_at(array, row, column), array->kind, array->item_bytes);
 }
 
-static bool holds_bases(const NpyArray *array, bool *has_z)
+/* Whether the array could be a classical shadow. `has_z` is set if some basis is Z. */
+static bool could_be_shadow(const NpyArray *array, bool *has_z)
 {
     TRY(array->blocks == 2 && strchr("iuf", array->kind));
     for (size_t row = 0; row < array->rows; row++)
@@ -140,28 +141,23 @@ static bool holds_bases(const NpyArray *array, bool *has_z)
     return true;
 }
 
-bool npy_open(NpyArray *array, Stream *stream, bool expects_bases, Error *error)
+bool npy_open(NpyArray *array, Stream *stream, Pool *pool, bool expects_bases, Error *error)
 {
-    *array = (NpyArray){.stream = stream};
+    *array = (NpyArray){.pool = pool, .stream = stream};
     TRY(read_header(array, error));
     const size_t bytes = array->blocks * array->rows * array->columns * array->item_bytes;
-    array->is_held = array->is_fortran || array->blocks == 2;
-    if (array->is_held && (double)bytes > host_node_memory() / 4)
+    array->is_in_memory = array->is_column_major || array->blocks == 2;
+    if (array->is_in_memory && (double)bytes > host_node_memory() / 4)
         return REFUSE(error,
                       "the array would have to be held whole, and its %s are too much. Save it in C order, "
                       "with two axes",
                       phrase_bytes((double)bytes).text);
-    TRY(!array->is_held || read_bytes(array, bytes, error));
+    TRY(!array->is_in_memory || read_bytes(array, bytes, error));
     bool has_z = false;
-    const bool has_bases = holds_bases(array, &has_z);
+    const bool has_bases = could_be_shadow(array, &has_z);
     array->is_shadow = has_bases && (has_z || expects_bases);
     array->may_be_shadow = has_bases && !array->is_shadow;
     return true;
-}
-
-void npy_close(NpyArray *array)
-{
-    pool_free(&array->pool);
 }
 
 static char *write_text(const NpyArray *array, const char *item, char *to)
@@ -185,8 +181,9 @@ static bool write_item(const NpyArray *array, size_t row, size_t column, char **
         *to = write_text(array, item, *to);
     } else if (array->kind == 'c') {
         const double imaginary = number_at(array, item + half, 'f', half);
-        *to += snprintf(*to, ROOM_A_NUMBER, "%s%s%sj", phrase_number(number_at(array, item, 'f', half)).text,
-                        imaginary < 0 ? "" : "+", phrase_number(imaginary).text);
+        *to +=
+            snprintf(*to, BYTES_PER_NUMBER, "%s%s%sj", phrase_number(number_at(array, item, 'f', half)).text,
+                     imaginary < 0 ? "" : "+", phrase_number(imaginary).text);
     } else if (array->is_shadow) {
         *(*to)++ = "XYZ"[(int)real_at(array, array->rows + row, column)];
         *to = stpcpy(*to, real_at(array, row, column) ? "\t-1" : "\t1");
@@ -214,12 +211,13 @@ bool npy_next(NpyArray *array, char **line, Error *error)
     if (array->next_row == (array->is_shadow ? 1 : array->blocks) * array->rows)
         return stream_read(array->stream, &beyond, 1, &got, error) &&
                (!got || REFUSE(error, "there is more after the array; save one array to a file"));
-    TRY(array->is_held || read_bytes(array, array->columns * array->item_bytes, error));
+    TRY(array->is_in_memory || read_bytes(array, array->columns * array->item_bytes, error));
     size_t length = 0;
     for (size_t column = 0; column < array->columns; column++) {
         if (column % 64 == 0)
-            TRY(RESERVE(&array->pool, array->line,
-                        length + size_min(64, array->columns) * (array->item_bytes + ROOM_A_NUMBER), error));
+            TRY(RESERVE(array->pool, array->line,
+                        length + size_min(64, array->columns) * (array->item_bytes + BYTES_PER_NUMBER),
+                        error));
         char *to = array->line + length;
         TRY(write_item(array, array->next_row, column, &to, error));
         *to++ = column + 1 < array->columns ? '\t' : '\0';

@@ -1,5 +1,5 @@
-/* NumPy's .npy arrays as lines of text, a row each, so that every reader of tables takes them. Messages lack
- * the file's name. */
+/* Reads a NumPy .npy array and converts each row to a line of text, so that every reader of tables also
+ * accepts arrays. The caller adds the file's name to error messages. */
 #ifndef QIS_IO_BYTES_NPY_H
 #define QIS_IO_BYTES_NPY_H
 
@@ -8,25 +8,27 @@
 #define NPY_SIGNATURE "\x93NUMPY"
 
 typedef struct {
-    Pool pool;
+    Pool *pool;
     Stream *stream;
-    char kind; /* NumPy's letter */
+    char kind; /* NumPy's type letter: b, i, u, f, c, S or U */
     size_t item_bytes;
-    bool is_swapped, is_fortran;
-    size_t blocks, rows, columns; /* `blocks` is the first of three axes, or 1 */
-    bool is_shadow;               /* PennyLane's: a block of bits, and one of the bases 0, 1 and 2 */
-    bool may_be_shadow;           /* two blocks of bits, of which the second could be the bases X and Y */
-    bool is_held;                 /* whole, since its rows do not come one by one */
+    bool is_byte_swapped, is_column_major;
+    size_t blocks, rows, columns; /* `blocks` is the length of the first of three axes, or else 1 */
+    /* a PennyLane classical shadow: a block of bits, then a block of bases (0, 1, 2 for X, Y, Z) */
+    bool is_shadow;
+    /* two blocks of bits, which could also be a classical shadow measured in X and Y only */
+    bool may_be_shadow;
+    /* the array is read into memory at once, because it cannot be converted row by row */
+    bool is_in_memory;
     size_t next_row;
     char *data, *line;
 } NpyArray;
 
-/* The stream stands after the signature. Close the array also if this fails. With `expects_bases`, what may
- * be a shadow is one. */
-bool npy_open(NpyArray *array, Stream *stream, bool expects_bases, Error *error);
-void npy_close(NpyArray *array);
+/* Reads the header from a stream that is just past NPY_SIGNATURE. With `expects_bases`, an array that
+ * could be a classical shadow is read as one. The array's memory comes from `pool`. */
+bool npy_open(NpyArray *array, Stream *stream, Pool *pool, bool expects_bases, Error *error);
 
-/* The next row, with tabs between its cells; NULL at the end. */
+/* Gives the next row as text, with tabs between the cells. `line` is NULL after the last row. */
 bool npy_next(NpyArray *array, char **line, Error *error);
 
 #endif

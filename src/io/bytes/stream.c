@@ -6,15 +6,16 @@
 
 #include "base/vector.h"
 
-/* Measured data packs to a fifth or so, and deflate can reach a thousandth. A file that packs suspiciously
- * well is first unpacked into nothing, which is quicker than parsing it. A pipe cannot be, so less of it is
- * allowed. */
+/* Limits against gzip bombs. Measured data compresses by a factor of about 5, but deflate can reach 1000.
+ * A ratio above HIGHEST_RATIO is refused once FILE_ALLOWANCE bytes have come out. A file that exceeds the
+ * ratio after TRIAL_ALLOWANCE bytes is first decompressed on trial, which is quicker than parsing it. A
+ * pipe cannot be read twice, so it gets the smaller PIPE_ALLOWANCE. */
 enum {
     CHUNK = 1 << 16,
     HIGHEST_RATIO = 200,
-    UNSUSPECTED = 1 << 20,
-    FROM_A_PIPE = 8 << 20,
-    FROM_A_FILE = 64 << 20
+    TRIAL_ALLOWANCE = 1 << 20,
+    PIPE_ALLOWANCE = 8 << 20,
+    FILE_ALLOWANCE = 64 << 20
 };
 
 bool bytes_are_gzip(const void *bytes, size_t size)
@@ -22,13 +23,13 @@ bool bytes_are_gzip(const void *bytes, size_t size)
     return size >= 2 && memcmp(bytes, "\x1f\x8b", 2) == 0;
 }
 
-bool stream_adopt(Stream *stream, FILE *file, Error *error)
+bool stream_open(Stream *stream, FILE *file, Error *error)
 {
     *stream = (Stream){.file = file};
     if (!file)
         return REFUSE(error, "cannot be read: %s", strerror(errno));
     stream->start = fileno(file) < 0 ? -1 : ftello(file);
-    stream->allowance = stream->start < 0 ? FROM_A_PIPE : UNSUSPECTED;
+    stream->allowance = stream->start < 0 ? PIPE_ALLOWANCE : TRIAL_ALLOWANCE;
     stream->buffer = TAKE(&stream->pool, unsigned char, CHUNK);
     return pool_check(&stream->pool, error);
 }
@@ -43,7 +44,7 @@ void stream_close(Stream *stream)
     *stream = (Stream){0};
 }
 
-static bool refill(Stream *stream, Error *error)
+static bool refill_buffer(Stream *stream, Error *error)
 {
     stream->next = 0;
     stream->end = fread(stream->buffer, 1, CHUNK, stream->file);
@@ -56,31 +57,34 @@ static bool refill(Stream *stream, Error *error)
                                                 FAIL(error, "zlib could not be started"));
 }
 
-static bool look_ahead(Stream *stream, Error *error)
+/* Decompresses the whole file and discards the output, to check the compression ratio. Then returns to the
+ * current position. */
+static bool decompress_on_trial(Stream *stream, Error *error)
 {
-    Stream scout = {0};
+    Stream trial = {0};
     const off_t place = ftello(stream->file);
     bool success = (fseeko(stream->file, stream->start, SEEK_SET) == 0 ||
                     FAIL(error, "cannot be read again: %s", strerror(errno))) &&
-                   stream_adopt(&scout, stream->file, error);
-    char *waste = TAKE(&scout.pool, char, CHUNK);
-    scout.allowance = FROM_A_FILE;
+                   stream_open(&trial, stream->file, error);
+    char *discarded = TAKE(&trial.pool, char, CHUNK);
+    trial.allowance = FILE_ALLOWANCE;
     for (size_t got = CHUNK; success && got == CHUNK;)
-        success = pool_check(&scout.pool, error) && stream_read(&scout, waste, CHUNK, &got, error);
-    scout.file = NULL;
-    stream_close(&scout);
-    stream->allowance = FROM_A_FILE;
+        success = pool_check(&trial.pool, error) && stream_read(&trial, discarded, CHUNK, &got, error);
+    trial.file = NULL;
+    stream_close(&trial);
+    stream->allowance = FILE_ALLOWANCE;
     return success && (fseeko(stream->file, place, SEEK_SET) == 0 ||
                        FAIL(error, "cannot be read again: %s", strerror(errno)));
 }
 
-/* Files that were joined with cat are several members, and tapes pad them with zeros. */
-static bool unpack(Stream *stream, unsigned char *bytes, size_t wanted, size_t *got, Error *error)
+/* Decompresses the next piece. Files that were joined with cat have several gzip members, and tape
+ * archives pad these with zero bytes. */
+static bool decompress(Stream *stream, unsigned char *bytes, size_t wanted, size_t *got, Error *error)
 {
     z_stream *inflater = stream->inflater;
-    while (!stream->is_within_member && stream->next < stream->end && !stream->buffer[stream->next])
+    while (!stream->is_in_gzip_member && stream->next < stream->end && !stream->buffer[stream->next])
         stream->next++;
-    if (!stream->is_within_member && stream->next == stream->end)
+    if (!stream->is_in_gzip_member && stream->next == stream->end)
         return true;
     inflater->next_in = stream->buffer + stream->next;
     inflater->avail_in = (uInt)(stream->end - stream->next);
@@ -90,15 +94,15 @@ static bool unpack(Stream *stream, unsigned char *bytes, size_t wanted, size_t *
     *got = (size_t)(inflater->next_out - bytes);
     stream->packed += (size_t)(inflater->next_in - stream->buffer) - stream->next;
     stream->next = (size_t)(inflater->next_in - stream->buffer);
-    stream->is_within_member = code != Z_STREAM_END;
+    stream->is_in_gzip_member = code != Z_STREAM_END;
     if (code == Z_BUF_ERROR)
         return REFUSE(error, "the gzip file is cut short. Was it copied whole?");
     if (code != Z_OK && (code != Z_STREAM_END || inflateReset(inflater) != Z_OK))
         return REFUSE(error, "the gzip file is damaged: %s", inflater->msg ? inflater->msg : zError(code));
     if (stream->unpacked <= stream->allowance || stream->unpacked / HIGHEST_RATIO <= stream->packed)
         return true;
-    return stream->allowance == UNSUSPECTED
-               ? look_ahead(stream, error)
+    return stream->allowance == TRIAL_ALLOWANCE
+               ? decompress_on_trial(stream, error)
                : REFUSE(error,
                         "the gzip file unpacks to more than %d times its size, which is the limit past %d "
                         "MiB. If that is meant, unpack it first",
@@ -109,12 +113,12 @@ bool stream_read(Stream *stream, void *bytes, size_t wanted, size_t *got, Error 
 {
     for (*got = 0; *got < wanted;) {
         if (stream->next == stream->end)
-            TRY(refill(stream, error));
-        if (stream->end == 0 && !stream->is_within_member)
+            TRY(refill_buffer(stream, error));
+        if (stream->end == 0 && !stream->is_in_gzip_member)
             break;
         size_t fresh = 0;
         if (stream->inflater) {
-            TRY(unpack(stream, (unsigned char *)bytes + *got, wanted - *got, &fresh, error));
+            TRY(decompress(stream, (unsigned char *)bytes + *got, wanted - *got, &fresh, error));
         } else {
             fresh = size_min(wanted - *got, stream->end - stream->next);
             memcpy((char *)bytes + *got, stream->buffer + stream->next, fresh);
@@ -127,21 +131,22 @@ bool stream_read(Stream *stream, void *bytes, size_t wanted, size_t *got, Error 
     return true;
 }
 
-double stream_most_bytes(const Stream *stream)
+double stream_size_bound(const Stream *stream)
 {
     struct stat status;
     if (fileno(stream->file) < 0 || fstat(fileno(stream->file), &status) != 0 || !S_ISREG(status.st_mode))
         return INFINITY;
     const double size = (double)status.st_size;
-    return stream->inflater ? fmax(FROM_A_FILE, HIGHEST_RATIO * size) + CHUNK : size;
+    return stream->inflater ? fmax(FILE_ALLOWANCE, HIGHEST_RATIO * size) + CHUNK : size;
 }
 
 bool stream_append(Stream *stream, Pool *pool, char **bytes, size_t *size, size_t wanted, Error *error)
 {
     for (size_t piece = 0, got = 0; wanted > 0 && got == piece; wanted -= got, *size += got) {
-        /* A plain file is taken in one piece, with a byte to spare that shows its end. */
+        /* An uncompressed file is read in one piece. Asking for one byte more than is left detects the
+         * end. */
         const double left = stream->packed && !stream->inflater
-                                ? stream_most_bytes(stream) - (double)stream->unpacked
+                                ? stream_size_bound(stream) - (double)stream->unpacked
                                 : INFINITY;
         piece = size_min(wanted, isfinite(left) && left > 0 ? (size_t)left + 1 : CHUNK);
         TRY(RESERVE(pool, *bytes, *size + piece, error) &&

@@ -1,4 +1,5 @@
-/* The bytes of a file, unpacked if it is gzip. Messages lack the file's name. */
+/* Reads the bytes of a file, decompressing them if the file is gzip. The caller adds the file's name to
+ * error messages. */
 #ifndef QIS_IO_BYTES_STREAM_H
 #define QIS_IO_BYTES_STREAM_H
 
@@ -10,27 +11,29 @@
 typedef struct {
     Pool pool;
     FILE *file;
-    unsigned char *buffer; /* as in the file */
+    unsigned char *buffer; /* bytes as read from the file, before decompression */
     size_t next, end;
-    struct z_stream_s *inflater; /* NULL for a plain file */
-    bool is_within_member;
-    uint64_t packed, unpacked; /* bytes used, and bytes given out */
-    off_t start;               /* in the file; negative for a pipe */
-    uint64_t allowance;        /* the bytes that may come at any ratio */
+    struct z_stream_s *inflater; /* zlib's state; NULL for an uncompressed file */
+    bool is_in_gzip_member;
+    uint64_t packed, unpacked; /* the bytes consumed from the file, and the bytes delivered to the caller */
+    off_t start;               /* the file offset at which the stream began; negative for a pipe */
+    uint64_t allowance;        /* the compression ratio is checked only after this many decompressed bytes */
 } Stream;
 
-/* Takes over an open file, and reads nothing yet. Close the stream also if this fails. */
-bool stream_adopt(Stream *stream, FILE *file, Error *error);
+/* Takes ownership of an open file, without reading yet. A NULL file is reported with errno. Call
+ * stream_close even if this fails. */
+bool stream_open(Stream *stream, FILE *file, Error *error);
 void stream_close(Stream *stream);
 
-/* Gives fewer bytes than wanted only at the end. */
+/* Reads `wanted` bytes. `got` is smaller than that only at the end of the file. */
 bool stream_read(Stream *stream, void *bytes, size_t wanted, size_t *got, Error *error);
 
-/* Appends up to `wanted` bytes to an array of the pool, which grows only as they come. */
+/* Reads up to `wanted` bytes and appends them to `*bytes`, an array from the pool that holds `*size`
+ * bytes. The array grows only as data arrives, so `wanted` may be huge. */
 bool stream_append(Stream *stream, Pool *pool, char **bytes, size_t *size, size_t wanted, Error *error);
 
-/* No more than this many bytes can come in all. Infinite for a pipe. */
-double stream_most_bytes(const Stream *stream);
+/* An upper bound on the total number of bytes that the stream can deliver. Infinite for a pipe. */
+double stream_size_bound(const Stream *stream);
 
 bool bytes_are_gzip(const void *bytes, size_t size);
 

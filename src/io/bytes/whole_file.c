@@ -1,4 +1,4 @@
-/* The functions in here that return an int give 0, or the errno of their failure. */
+/* In this file, a function that returns an int returns 0 on success and an errno value on failure. */
 #include "io/bytes/whole_file.h"
 
 #include <errno.h>
@@ -13,24 +13,25 @@
 
 enum { MOST_LINKS = 40, MOST_TEMPORARY_NAMES = 100 };
 
-/* Where a path leads after all symbolic links. The file need not exist. */
+/* A path after following all symbolic links. The file need not exist. */
 typedef struct {
     char path[PATH_MAX];
-    int folder_length; /* with its last slash */
-    int descriptor;    /* of this process, if the path names one; else -1 */
-} Target;
+    int folder_length; /* the length of the path's folder part, including the last slash */
+    /* the file descriptor, if the path names one of this process (as /dev/stdout does); else -1 */
+    int descriptor;
+} ResolvedPath;
 
-static bool is_among_own_descriptors(const Target *target)
+static bool is_among_own_descriptors(const ResolvedPath *target)
 {
     char folder[PATH_MAX], resolved[PATH_MAX], own[PATH_MAX];
     return snprintf(folder, sizeof folder, "%.*s.", target->folder_length, target->path) < PATH_MAX &&
            realpath(folder, resolved) && realpath("/proc/self/fd", own) && !strcmp(resolved, own);
 }
 
-static int find_target(Target *target, const char *path)
+static int resolve_links(ResolvedPath *target, const char *path)
 {
     char link[PATH_MAX];
-    *target = (Target){.descriptor = -1};
+    *target = (ResolvedPath){.descriptor = -1};
     for (int links = 0; links <= MOST_LINKS; links++, path = link) {
         const int kept = *path == '/' ? 0 : target->folder_length;
         if (snprintf(target->path + kept, (size_t)(PATH_MAX - kept), "%s", path) >= PATH_MAX - kept)
@@ -49,7 +50,8 @@ static int find_target(Target *target, const char *path)
     return ELOOP;
 }
 
-/* Closes the descriptor. If that is -1, errno still holds the cause. */
+/* Writes the content and closes the descriptor. A descriptor of -1 means that opening has failed, with the
+ * cause still in errno. */
 static int write_and_close(int descriptor, ContentWriter *write_content, const void *content)
 {
     FILE *file = descriptor < 0 ? NULL : fdopen(descriptor, "w");
@@ -60,16 +62,17 @@ static int write_and_close(int descriptor, ContentWriter *write_content, const v
         return cause;
     }
     write_content(file, content);
-    /* A pipe or a device cannot be synchronised, and says so with EINVAL or EROFS. */
+    /* fsync fails with EINVAL or EROFS on a pipe or a device, which is harmless. */
     const bool is_written =
         fflush(file) == 0 && !ferror(file) && (fsync(descriptor) == 0 || errno == EINVAL || errno == EROFS);
     const int cause = is_written ? 0 : errno ? errno : EIO;
     return fclose(file) == 0 || cause ? cause : errno;
 }
 
-/* `older` describes the file that is there, or is NULL. */
-static int replace(const Target *target, const struct stat *older, ContentWriter *write_content,
-                   const void *content)
+/* Writes a temporary file and renames it to the target. `older` is the status of the existing file, or
+ * NULL if there is none. */
+static int replace_file(const ResolvedPath *target, const struct stat *older, ContentWriter *write_content,
+                        const void *content)
 {
     if (older && faccessat(AT_FDCWD, target->path, W_OK, AT_EACCESS) != 0)
         return errno;
@@ -84,8 +87,8 @@ static int replace(const Target *target, const struct stat *older, ContentWriter
         if (descriptor < 0 && (errno != EEXIST || attempt == MOST_TEMPORARY_NAMES))
             return errno;
     }
-    /* This restores what the umask has removed. A file system without permissions refuses, and loses nothing.
-     */
+    /* Restore the permission bits that the umask has removed. This fails only harmlessly, on a file system
+     * without permissions. */
     if (older)
         (void)fchmod(descriptor, older->st_mode & 0777);
     int cause = write_and_close(descriptor, write_content, content);
@@ -96,7 +99,7 @@ static int replace(const Target *target, const struct stat *older, ContentWriter
     return cause;
 }
 
-static bool has_writable_folder(const Target *target)
+static bool has_writable_folder(const ResolvedPath *target)
 {
     char folder[PATH_MAX];
     return snprintf(folder, sizeof folder, "%.*s.", target->folder_length, target->path) >= PATH_MAX ||
@@ -105,21 +108,21 @@ static bool has_writable_folder(const Target *target)
 
 bool whole_file_write(const char *path, ContentWriter *write_content, const void *content, Error *error)
 {
-    Target target;
+    ResolvedPath target;
     struct stat status;
     const bool exists = stat(path, &status) == 0;
-    int cause = find_target(&target, path);
+    int cause = resolve_links(&target, path);
     const bool is_regular = target.descriptor < 0 && (!exists || S_ISREG(status.st_mode)),
                is_replaced = is_regular && (!exists || cause || has_writable_folder(&target));
     if (!cause && is_replaced)
-        cause = replace(&target, exists ? &status : NULL, write_content, content);
+        cause = replace_file(&target, exists ? &status : NULL, write_content, content);
     else if (!cause)
         cause = write_and_close(target.descriptor >= 0
                                     ? fcntl(target.descriptor, F_DUPFD_CLOEXEC, 0)
                                     : open(path, O_WRONLY | O_CLOEXEC | (is_regular ? O_TRUNC : 0)),
                                 write_content, content);
-    /* A file in a read-only folder is written in place. After a failure it is emptied, so that no part passes
-     * for the whole. */
+    /* A file in a read-only folder has to be written in place. After a failure it is emptied, so that a
+     * partial file is not mistaken for a complete one. */
     const bool is_emptied = cause && is_regular && !is_replaced && truncate(path, 0) == 0;
     return !cause || FAIL(error, "%s could not be written: %s%s", path, strerror(cause),
                           exists && is_replaced ? ". The older file is unchanged"

@@ -37,11 +37,11 @@ bool site_order_check(const SiteOrder *order, bool may_change, const char *file,
     const Statement *stated = &order->statements->of[STATED_SITE0];
     if (!order->first_line)
         return true;
-    if (stated->unread_line && (stated->text || stated->unread_line > order->first_line))
-        return REFUSE(error, "%s:%zu: site0 must be left or right", file, stated->unread_line);
-    if (stated->unread_line)
+    if (stated->invalid_line && (stated->text || stated->invalid_line > order->first_line))
+        return REFUSE(error, "%s:%zu: site0 must be left or right", file, stated->invalid_line);
+    if (stated->invalid_line)
         notes_add(notes, "%s:%zu: this comment is not used, since site0 must be left or right", file,
-                  stated->unread_line);
+                  stated->invalid_line);
     if (!stated->text)
         return true;
     TRY((may_change || statement_check(stated, file, error)) &&

@@ -1,4 +1,6 @@
-/* On which side site 0 is in each row of a file: by --site0, or else by the nearest line "# site0:" above. */
+/* Decides for each row of a file whether site 0 is the left or the right end of a bit string or of a label
+ * such as IXZ. The option --site0 decides if it is given, and otherwise the nearest comment "# site0:"
+ * above the row. */
 #ifndef QIS_IO_COMMENTS_SITE_ORDER_H
 #define QIS_IO_COMMENTS_SITE_ORDER_H
 
@@ -7,24 +9,29 @@
 
 typedef struct {
     const Statements *statements;
+    /* The value of --site0, or SIDE_UNKNOWN. */
     Side given;
-    /* The first row whose meaning depended on the side, or 0; and the side that it was read with */
+    /* The line of the first row whose meaning depended on the side (0 if none has), and the side that was
+     * used for that row. */
     size_t first_line;
     Side first_side;
 } SiteOrder;
 
-/* SIDE_UNKNOWN if nothing says. */
+/* The side of site 0 for the row at this line, or SIDE_UNKNOWN if neither the option nor a comment gives
+ * it. */
 Side site_order_at(const SiteOrder *order, size_t line);
 
-/* Tells that the meaning of a row depended on this side. */
+/* Records that the meaning of the row at this line depended on the side. */
 void site_order_use(SiteOrder *order, size_t line, Side side);
 
-/* Around the reading of a row's terms, among which a dense label such as IXZ depends on the side. */
+/* Call these before and after reading a row's terms. They pass the side to the term reader, and record
+ * whether a label such as IXZ used it. */
 void site_order_begin_row(const SiteOrder *order, TermReader *terms, size_t line);
 void site_order_end_row(SiteOrder *order, const TermReader *terms, size_t line);
 
-/* After the last row: refuses the file if some row may have been read from the wrong side. A form that is not
- * read row by row has `may_change` false. */
+/* Call this after the last row. It refuses the file if a row may have been read from the wrong side.
+ * `may_change` says whether the side may differ between rows, and is false for a format that is not read
+ * row by row. */
 bool site_order_check(const SiteOrder *order, bool may_change, const char *file, Notes *notes, Error *error);
 
 #endif

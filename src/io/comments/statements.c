@@ -11,9 +11,10 @@
 
 enum { MOST_CHANGES = 1000000, LONGEST_KEY = 32 };
 
-static const struct Key {
+static const struct KeySpelling {
     const char *label, *names;
-    bool is_short; /* its value ends with its clause, so that it may share a comment with others */
+    bool ends_with_clause; /* the value ends with its clause, so several such statements can share one comment
+                            */
 } keys[STATED_KEYS] = {
     [STATED_SITE0] = {"site0", "site0|site_0|site 0", true},
     [STATED_AXIS] = {"axis", "axis", false},
@@ -28,7 +29,8 @@ static const struct Key {
     [STATED_BASIS] = {"basis", "basis|bases|measurement basis", true},
     [STATED_QUBITS] = {"qubits", "qubits|wires|qubit order|qubit_order|wire order|wire_order", false}};
 
-/* A comma between digits is a decimal one. */
+/* The length of the text up to the next ',', ';' or ')'. A comma between digits is a decimal comma, and
+ * does not end the clause. */
 static size_t clause_length(const char *text)
 {
     size_t length = strcspn(text, ",;)");
@@ -38,7 +40,8 @@ static size_t clause_length(const char *text)
     return length;
 }
 
-/* A value also ends where the next name and its '=' begin, as in "beta=1 seed=4". */
+/* The length of a value. It ends with its clause, or before the next name that has a '=' or ':', as in
+ * "beta=1 seed=4". */
 static size_t value_length(const char *text)
 {
     const size_t length = clause_length(text);
@@ -52,7 +55,7 @@ static size_t value_length(const char *text)
     return length;
 }
 
-/* Without the quotes and the empty cells that a spreadsheet adds. In place. */
+/* Removes, in place, the quotes and the trailing empty cells that a spreadsheet adds to a comment. */
 static char *unquote(char *text)
 {
     char *end = text;
@@ -65,7 +68,8 @@ static char *unquote(char *text)
     return text_trim(text);
 }
 
-/* The number that a value begins with, as a word of its own. `rest` is what follows. */
+/* Parses the first word of the text as a real number. `rest` gets the text after that word, such as a
+ * unit. */
 static bool leading_number(const char *text, double *number, const char **rest)
 {
     Phrase word;
@@ -76,7 +80,8 @@ static bool leading_number(const char *text, double *number, const char **rest)
     return length < sizeof word.text && number_parse(word.text, number, &imaginary) && imaginary == 0;
 }
 
-/* Letter case counts only where a value may have a unit. */
+/* Whether two values mean the same, as 2 and 2.0 do. Letter case matters only for keys whose value may
+ * have a unit. */
 static bool values_equal(StatedKey key, const char *one, const char *other)
 {
     if (key != STATED_UNITS && key != STATED_TEMPERATURE && key != STATED_FIELD && text_among(one, other))
@@ -88,6 +93,7 @@ static bool values_equal(StatedKey key, const char *one, const char *other)
             first == second && text_equal(after_first, after_second));
 }
 
+/* Appends a value to the history of a key that may change between blocks of rows. */
 static bool add_change(Statements *statements, Statement *statement, const char *text, size_t line,
                        Error *error)
 {
@@ -95,8 +101,8 @@ static bool add_change(Statements *statements, Statement *statement, const char 
     statement->last_line = line;
     if (statement->count && text_among(text, statement->values[statement->count - 1].text))
         return true;
-    if (statement->count && !has_rows && !statement->clash_line)
-        statement->clash_line = line;
+    if (statement->count && !has_rows && !statement->conflict_line)
+        statement->conflict_line = line;
     if (statement->count == MOST_CHANGES)
         return REFUSE(error,
                       "the file has more than %d blocks with a statement of their own, which is the limit",
@@ -122,7 +128,7 @@ static bool add_value(Statements *statements, StatedKey key, const char *text, s
            (key > STATED_AXIS || add_change(statements, statement, text, line, error));
 }
 
-/* Whether the text is this value, perhaps with other clauses after it. */
+/* Whether the text is exactly `value`, or `value` followed by further clauses. */
 static bool begins_with_value(const char *text, const char *value)
 {
     TRY(text_starts_with(text, value));
@@ -130,7 +136,7 @@ static bool begins_with_value(const char *text, const char *value)
     return strchr(",;)", *rest) && !(*rest == ',' && isdigit((unsigned char)rest[1 + (rest[1] == ' ')]));
 }
 
-/* One that repeats the value in force is no news. */
+/* Records a statement that is not at the start of its line, unless it only repeats the current value. */
 static bool add_stray(Statements *statements, StatedKey key, const char *text, size_t line, Error *error)
 {
     Statement *statement = &statements->of[key];
@@ -143,8 +149,9 @@ static bool add_stray(Statements *statements, StatedKey key, const char *text, s
     return pool_check(&statements->pool, error);
 }
 
-/* Whether the key can have this value. That of site0 is cut to its one word, in small letters. */
-static bool make_plain(StatedKey key, char *value)
+/* Whether the value is valid for the key. For site0, also cuts the value to its first word and makes that
+ * lower case. */
+static bool validate_value(StatedKey key, char *value)
 {
     double number;
     const char *rest;
@@ -156,8 +163,8 @@ static bool make_plain(StatedKey key, char *value)
     return text_among(value, "left|right");
 }
 
-/* Whether it is a list of numbers, of which one is below the one before. */
-static bool has_descent(const char *list)
+/* Whether the text is a list of numbers in which some number is smaller than the one before it. */
+static bool is_out_of_order(const char *list)
 {
     char *end;
     for (long last = -1; isdigit((unsigned char)*(list += strspn(list, " ,[(q"))); list = end) {
@@ -169,8 +176,8 @@ static bool has_descent(const char *list)
     return false;
 }
 
-/* These are prose: "t = 5" and "T: 0.1 s" are times, "H = sum of ..." is a Hamiltonian, and "site 0: left
- * end" and "unit: cell A" are descriptions. */
+/* Whether a comment only looks like a statement. "t = 5" and "T: 0.1 s" are times, "H = sum of ..." is a
+ * Hamiltonian, and "site 0: left end" and "unit: cell A" are descriptions. */
 static bool is_prose(StatedKey key, const char *name, char sign, const char *value)
 {
     if (key == STATED_SITE0)
@@ -178,7 +185,7 @@ static bool is_prose(StatedKey key, const char *name, char sign, const char *val
     if (key == STATED_SPINS)
         return sign != ':';
     if (key == STATED_QUBITS)
-        return !has_descent(value);
+        return !is_out_of_order(value);
     if (key == STATED_UNITS)
         return text_among(name, "unit") && strchr(value, ' ');
     if (key == STATED_BASIS)
@@ -192,9 +199,9 @@ static bool is_prose(StatedKey key, const char *name, char sign, const char *val
             (!unit || text_among(unit + strspn(unit, " "), "s|ms|us|\u00b5s|\u03bcs|ns|ps|min")));
 }
 
-/* The length of the name before a ':' or '=', or LONGEST_KEY if there is none. "site0 left" and "beta 2" need
- * no sign. */
-static size_t find_sign(const char *clause)
+/* The length of the key before a ':' or '=', or LONGEST_KEY if the clause has neither. "site0 left" and
+ * "beta 2" are accepted without one. */
+static size_t key_length(const char *clause)
 {
     size_t length = strlen("site0");
     if (strncasecmp(clause, "site0 left", length + strlen(" left")) == 0 ||
@@ -208,15 +215,16 @@ static size_t find_sign(const char *clause)
     return LONGEST_KEY;
 }
 
-typedef enum { BEGINS_LINE, BEGINS_CLAUSE, AFTER_WORD } Position;
+typedef enum { BEGINS_LINE, BEGINS_CLAUSE, AFTER_WORD } ClausePosition;
 
-/* Moves on to where the next statement could begin, as in "run 2: beta = 3". A unit beside the name, as in
- * "T (K): 2", goes after the value. */
-static bool read_clause(Statements *statements, const char **at, Position position, size_t line, Error *error)
+/* Reads the statement at `*at`, if there is one, and advances `*at` to where the next could begin, as in
+ * "run 2: beta = 3". A unit after the key, as in "T (K): 2", is appended to the value. */
+static bool read_clause(Statements *statements, const char **at, ClausePosition position, size_t line,
+                        Error *error)
 {
     const char *clause = *at;
     char buffer[LONGEST_KEY];
-    const size_t length = find_sign(clause);
+    const size_t length = key_length(clause);
     *at += strcspn(clause, ",;:( \t");
     if (length == LONGEST_KEY)
         return true;
@@ -227,23 +235,23 @@ static bool read_clause(Statements *statements, const char **at, Position positi
     StatedKey key = 0;
     while (key < STATED_KEYS && !text_among(name, keys[key].names))
         key++;
-    if (key == STATED_KEYS || (!keys[key].is_short && (has_unit || position == AFTER_WORD)))
+    if (key == STATED_KEYS || (!keys[key].ends_with_clause && (has_unit || position == AFTER_WORD)))
         return true;
     SCOPED_POOL(scratch);
     *at = text + value_length(text);
-    char *value =
-        pool_format(&scratch, "%.*s %.*s", (int)(keys[key].is_short ? (size_t)(*at - text) : strlen(text)),
-                    text, (int)length - name_length, clause + name_length);
+    char *value = pool_format(&scratch, "%.*s %.*s",
+                              (int)(keys[key].ends_with_clause ? (size_t)(*at - text) : strlen(text)), text,
+                              (int)length - name_length, clause + name_length);
     TRY(pool_check(&scratch, error));
     value = unquote(value);
     if (is_prose(key, name, clause[length], value))
         return true;
-    if (!keys[key].is_short && position != BEGINS_LINE)
+    if (!keys[key].ends_with_clause && position != BEGINS_LINE)
         return add_stray(statements, key, value, line, error);
-    if (make_plain(key, value))
+    if (validate_value(key, value))
         return add_value(statements, key, value, line, error);
-    statements->of[key].unread_line =
-        statements->of[key].unread_line ? statements->of[key].unread_line : line;
+    statements->of[key].invalid_line =
+        statements->of[key].invalid_line ? statements->of[key].invalid_line : line;
     return true;
 }
 
@@ -252,36 +260,35 @@ bool statements_read(Statements *statements, const char *comment, bool is_beside
 {
     for (const char *at = comment, *before = at; *(at += strspn(at, ",;:(- \t\"")); before = at) {
         const bool follows_word = before > comment && before + strspn(before, " \t\"") == at;
-        TRY(read_clause(statements, &at,
-                        at == comment && !is_beside_row ? BEGINS_LINE
-                        : follows_word                  ? AFTER_WORD
-                                                        : BEGINS_CLAUSE,
-                        line, error));
+        const ClausePosition position = at == comment && !is_beside_row ? BEGINS_LINE
+                                        : follows_word                  ? AFTER_WORD
+                                                                        : BEGINS_CLAUSE;
+        TRY(read_clause(statements, &at, position, line, error));
     }
     return true;
 }
 
-static bool refuse_contrary(const char *file, size_t line, const StatedValue *earlier, const char *label,
-                            Error *error)
+/* Refuses the comment at `line`. It contradicts `earlier`, or the statement's first value if that is NULL. */
+static bool refuse_contradiction(const Statement *statement, const StatedValue *earlier, const char *file,
+                                 size_t line, Error *error)
 {
     return REFUSE(error,
                   "%s:%zu: this comment contradicts the earlier line %zu, which says '%s: %.40s'. Give each "
                   "its own file",
-                  file, line, earlier->line, label, earlier->text);
+                  file, line, earlier ? earlier->line : statement->line, statement->label,
+                  earlier ? earlier->text : statement->text);
 }
 
 bool statement_check(const Statement *statement, const char *file, Error *error)
 {
     return !statement->contrary_line ||
-           refuse_contrary(file, statement->contrary_line, &(StatedValue){statement->text, statement->line},
-                           statement->label, error);
+           refuse_contradiction(statement, NULL, file, statement->contrary_line, error);
 }
 
 bool statement_check_rows(const Statement *statement, const char *file, Error *error)
 {
     return !statement->change_line ||
-           refuse_contrary(file, statement->change_line, &(StatedValue){statement->text, statement->line},
-                           statement->label, error);
+           refuse_contradiction(statement, NULL, file, statement->change_line, error);
 }
 
 bool statement_check_stray(const Statement *statement, const char *file, Notes *notes, Error *error)
@@ -319,12 +326,10 @@ bool statements_check_blocks(const Statements *statements, StatedKey key, const 
     if (statement->count < 2)
         return true;
     const size_t last = statement->values[statement->count - 1].line,
-                 line = statement->clash_line             ? statement->clash_line
+                 line = statement->conflict_line          ? statement->conflict_line
                         : last > statements->content_line ? last
                                                           : 0;
-    const StatedValue *earlier = line ? statement_at(statement, line - 1) : NULL;
-    return !line ||
-           refuse_contrary(file, line, earlier ? earlier : statement->values, statement->label, error);
+    return !line || refuse_contradiction(statement, statement_at(statement, line - 1), file, line, error);
 }
 
 bool statements_beta(const Statements *statements, const char *file, Notes *notes, double *beta, Error *error)
@@ -332,12 +337,11 @@ bool statements_beta(const Statements *statements, const char *file, Notes *note
     const Statement *statement = &statements->of[STATED_BETA];
     const char *rest;
     *beta = 0;
-    if (statement->unread_line && statement->text && statement->unread_line > statement->line)
-        return refuse_contrary(file, statement->unread_line, &(StatedValue){statement->text, statement->line},
-                               statement->label, error);
-    if (statement->unread_line)
+    if (statement->invalid_line && statement->text && statement->invalid_line > statement->line)
+        return refuse_contradiction(statement, NULL, file, statement->invalid_line, error);
+    if (statement->invalid_line)
         notes_add(notes, "%s:%zu: this comment is not taken for beta, which must be a decimal number", file,
-                  statement->unread_line);
+                  statement->invalid_line);
     if (statement->text)
         leading_number(statement->text, beta, &rest);
     return statement_check(statement, file, error);

@@ -1,12 +1,13 @@
-/* Comments such as "# site0: left" or "# beta = 2", which say how a file is to be read. A source collects
- * them wherever they stand, and each reader obeys or refuses those that concern it. */
+/* A statement is a comment with a key and a value, such as "# site0: left" or "# beta = 2", that says how
+ * a file is to be read. A Source collects the statements wherever they are in the file, and each reader
+ * applies or refuses those that concern it. */
 #ifndef QIS_IO_COMMENTS_STATEMENTS_H
 #define QIS_IO_COMMENTS_STATEMENTS_H
 
 #include "base/text.h"
 
 typedef enum {
-    /* These two may change from one block of rows to the next */
+    /* Only the first two keys may change their value from one block of rows to the next. */
     STATED_SITE0,
     STATED_AXIS,
     STATED_BETA,
@@ -27,57 +28,64 @@ typedef struct {
     size_t line;
 } StatedValue;
 
-/* All that a file says under one key. A line number is 0 where there is no such line. */
+/* Everything that a file states under one key. A line number is 0 if there is no such line. */
 typedef struct {
     const char *label; /* the key's usual name */
     const char *text;  /* the first value, or NULL if there is none */
     size_t line;
-    size_t contrary_line; /* the first with another value */
-    size_t change_line;   /* the first with another value below a row that has the first */
-    size_t unread_line;   /* the first with a value that the key cannot have */
-    StatedValue stray;    /* the first new value that is not read, since its key does not begin the line */
+    size_t contrary_line; /* the first line that states a different value */
+    /* the first line that states a different value after a data row has used the first value */
+    size_t change_line;
+    size_t invalid_line; /* the first line with a value that is invalid for this key */
+    /* the first new value that is ignored because its key is not at the start of the line */
+    StatedValue stray;
 
-    /* Of a key that may change: each new value, the last line with the key, and a line that contradicts the
-     * one before with no row between them */
+    /* Only for a key that may change: each new value, the last line with the key, and the first line that
+     * contradicts the previous statement with no data row between the two. */
     size_t count;
     StatedValue *values;
-    size_t last_line, clash_line;
+    size_t last_line, conflict_line;
 } Statement;
 
 typedef struct {
     Pool pool;
     Statement of[STATED_KEYS];
-    size_t content_line; /* the last that had more than a comment; whoever reads lines keeps it up */
+    size_t content_line; /* the last line so far with data; the code that reads the lines updates it */
 } Statements;
 
-/* The comment comes without its '#'. */
+/* Collects the statements in one comment, which is given without its '#'. `is_beside_row` says that the
+ * comment follows data on its line. */
 bool statements_read(Statements *statements, const char *comment, bool is_beside_row, size_t line,
                      Error *error);
 
-/* Refuses a statement that another line contradicts. */
+/* Refuses the file if it states two different values for this key. */
 bool statement_check(const Statement *statement, const char *file, Error *error);
 
-/* Refuses a statement that changes between rows. */
+/* Refuses the file if the value changes after some data rows, so that different rows would have different
+ * values. */
 bool statement_check_rows(const Statement *statement, const char *file, Error *error);
 
-/* Warns of a stray value, or refuses it if the file states another. */
+/* Handles a statement that is not at the start of its line: refuses it if the file also states another
+ * value, and otherwise warns that it is ignored. */
 bool statement_check_stray(const Statement *statement, const char *file, Notes *notes, Error *error);
 
-/* For a key that may change: the value in force at a line, or NULL above the first. */
+/* For a key that may change: the value that applies at a line, or NULL above the first statement. */
 const StatedValue *statement_at(const Statement *statement, size_t line);
 
-/* Refuses changes unless each value has rows of its own below it. */
+/* For a key that may change: refuses several values unless each is followed by data rows of its own. */
 bool statements_check_blocks(const Statements *statements, StatedKey key, const char *file, Error *error);
 
-/* Gives the beta that the file states, or 0. Refuses a second one. */
+/* Gives the inverse temperature that the file states, or 0 if it states none. Refuses two different
+ * values. */
 bool statements_beta(const Statements *statements, const char *file, Notes *notes, double *beta,
                      Error *error);
 
-/* For a file of one state: refuses a temperature that changes between rows, and warns that it is not used. */
+/* For a file that describes one thermal state: refuses a temperature comment that changes between rows.
+ * Unless `has_beta`, also warns that such a comment does not set the temperature. */
 bool statements_check_temperature(const Statements *statements, bool has_beta, const char *file, Notes *notes,
                                   Error *error);
 
-/* Warns if the file states another number of sites than it was found to have. */
+/* Warns if a comment states a number of sites other than `sites`, the number that was read. */
 void statements_compare_sites(const Statements *statements, size_t sites, const char *file, Notes *notes);
 
 #endif

@@ -1,4 +1,5 @@
-/* HDF5 identifiers that close themselves, and the types of a record's entries. */
+/* Helpers for the HDF5 library: identifiers that are closed automatically, silencing of its error output,
+ * and the HDF5 types of a Record's entries. */
 #ifndef QIS_IO_HDF5_HANDLES_H
 #define QIS_IO_HDF5_HANDLES_H
 
@@ -12,31 +13,35 @@ static inline void handle_release(const hid_t *handle)
         H5Idec_ref(*handle);
 }
 
-/* A call that is given an invalid identifier fails too, so checking the last call of a chain checks all. */
+/* Declares an HDF5 identifier that is closed at the end of its scope. An HDF5 call fails if it is given an
+ * invalid identifier, so it is enough to check the last call of a chain. */
 #define HANDLE AT_SCOPE_END(handle_release) const hid_t
 
-/* Keeps HDF5 from printing until the end of the scope, and then gives the program's own setting back. */
+/* HDF5's error printer, as it was before SILENCE_HDF5. That macro stops HDF5 from printing until the end
+ * of the scope, and then restores the calling program's setting. */
 typedef struct {
     H5E_auto2_t print;
     void *context;
-} Silence;
+} ErrorPrinter;
 
-static inline Silence silence_begin(void)
+static inline ErrorPrinter silence_begin(void)
 {
-    Silence before = {0};
+    ErrorPrinter before = {0};
     H5Eget_auto2(H5E_DEFAULT, &before.print, &before.context);
     H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
     return before;
 }
 
-static inline void silence_end(const Silence *before)
+static inline void silence_end(const ErrorPrinter *before)
 {
     H5Eset_auto2(H5E_DEFAULT, before->print, before->context);
 }
 
-#define SILENCE_HDF5 __attribute__((unused)) AT_SCOPE_END(silence_end) const Silence silence = silence_begin()
+#define SILENCE_HDF5 \
+    __attribute__((unused)) AT_SCOPE_END(silence_end) const ErrorPrinter silence = silence_begin()
 
-/* `text_bytes` may be H5T_VARIABLE. Complex numbers are h5py's compound {r, i}. */
+/* A new HDF5 datatype for an entry, or -1 on failure. `text_bytes` may be H5T_VARIABLE. A complex number
+ * is the compound {r, i} that h5py uses. */
 static inline hid_t handle_for_type(EntryType type, size_t text_bytes)
 {
     if (type == ENTRY_REAL || type == ENTRY_INTEGER)

@@ -1,5 +1,6 @@
-/* Records as HDF5. Files are built and parsed in memory, so the library never meets a full disk, a file
- * lock, or a file that a running job replaces. */
+/* Converts between a Record and a file image, which is the bytes of an HDF5 file in memory. The HDF5
+ * library works only on images, so it never has to deal with a full disk, a file lock, or a file that a
+ * running job replaces. */
 #ifndef QIS_IO_HDF5_IMAGE_H
 #define QIS_IO_HDF5_IMAGE_H
 
@@ -11,25 +12,28 @@
 typedef struct {
     void *bytes;
     size_t size;
-} Image;
+} FileImage;
 
-/* HDF5 wants a name even for a file in memory, and no file on disk may have it. */
+/* HDF5 requires a name even for a file in memory, and no file on disk may have that name. The name is made
+ * unique by an address, because HDF5 treats open images of the same name as one file, even in different
+ * threads. */
 static inline Enumeration image_name(const void *own_address)
 {
-    Enumeration name; /* HDF5 takes open images of one name for the same file, also in different threads */
+    Enumeration name;
     snprintf(name.text, sizeof name.text, "/dev/null/image-%p", own_address);
     return name;
 }
 
-bool image_encode(const Record *record, Pool *pool, Image *image, Error *error);
+bool image_encode(const Record *record, Pool *pool, FileImage *image, Error *error);
 
-/* Reads the root's attributes and the datasets that `names` lists, as in "F|X0", or all for NULL. Numbers
- * of any width become the record's. The names that are passed over are listed in one more entry. */
-#define IMAGE_PASSED_OVER "passed/over"
-bool image_decode(Record *record, Image image, const char *names, Error *error);
+/* With `names` NULL, reads a run file: the root's attributes and the datasets in groups. Otherwise reads
+ * only the datasets in a list such as "F|X0", and puts the names of the others in the entry
+ * IMAGE_SKIPPED_NAMES. Numbers of any width are converted to 64 bits. */
+#define IMAGE_SKIPPED_NAMES "passed/over"
+bool image_decode(Record *record, FileImage image, const char *names, Error *error);
 
-/* Whether it begins as HDF5 does, and how long its superblock says it is (0 if unknown). */
-bool image_has_signature(Image image);
-size_t image_stated_size(Image image);
+/* Whether the image has the HDF5 signature, and the file size that its superblock states (0 if unknown). */
+bool image_has_signature(FileImage image);
+size_t image_stated_size(FileImage image);
 
 #endif

@@ -6,18 +6,20 @@
 #include "io/hdf5/handles.h"
 #include "io/hdf5/image.h"
 
+/* The state of the recursive walk through a file's groups. */
 typedef struct {
     Record *record;
     const char *names;
     Error *error;
     int depth;
     char path[64];
-} Walk;
+} GroupWalk;
 
 static const char SIGNATURE[] = "\x89HDF\r\n\x1a\n";
 
-/* MATLAB and others put a block of their own first. */
-bool image_has_signature(Image image)
+/* The signature may also be at offset 512, 1024, 2048 and so on, because MATLAB and other programs put a
+ * user block first. */
+bool image_has_signature(FileImage image)
 {
     for (size_t offset = 0; offset + 8 <= image.size; offset = offset ? 2 * offset : 512)
         if (memcmp((const char *)image.bytes + offset, SIGNATURE, 8) == 0)
@@ -33,21 +35,21 @@ static size_t little_endian(const unsigned char *bytes, size_t width)
     return number;
 }
 
-size_t image_stated_size(Image image)
+size_t image_stated_size(FileImage image)
 {
     const unsigned char *bytes = image.bytes;
     if (image.size < 56 || memcmp(bytes, SIGNATURE, 8) != 0)
         return 0;
-    /* The end-of-file address, by the version of the superblock. */
+    /* Read the end-of-file address, whose offset depends on the superblock's version. */
     return little_endian(bytes + (bytes[8] == 0 ? 40 : bytes[8] == 1 ? 44 : 28), 8);
 }
 
-/* A heap and each of its objects have a header of 16 bytes, which ends with their size. Objects are
- * numbered from 1, and the number 0 marks the free rest. */
-static bool is_sound_heap(const unsigned char *heap, size_t room)
+/* Checks the structure of one HDF5 global heap. The heap and each of its objects have a 16-byte header
+ * that ends with their size. Objects are numbered from 1, and number 0 marks the free space at the end. */
+static bool is_valid_heap(const unsigned char *heap, size_t available)
 {
-    const size_t size = room >= 16 ? little_endian(heap + 8, 8) : SIZE_MAX;
-    TRY(size <= room && size >= 16 && size % 8 == 0);
+    const size_t size = available >= 16 ? little_endian(heap + 8, 8) : SIZE_MAX;
+    TRY(size <= available && size >= 16 && size % 8 == 0);
     for (size_t at = 16, previous = 0; size - at >= 16; previous++) {
         const size_t number = little_endian(heap + at, 2), length = little_endian(heap + at + 8, 8);
         if (number == 0)
@@ -58,16 +60,17 @@ static bool is_sound_heap(const unsigned char *heap, size_t room)
     return true;
 }
 
-/* Strings of variable length lie in heaps without a checksum, and HDF5 crashes or loops on a damaged one. */
-static bool has_sound_heaps(Image image)
+/* Checks every global heap. These hold the variable-length strings and have no checksum, and HDF5 crashes
+ * or hangs on a damaged one. */
+static bool has_valid_heaps(FileImage image)
 {
     const unsigned char *end = (const unsigned char *)image.bytes + image.size;
     for (const unsigned char *at = image.bytes; (at = memmem(at, (size_t)(end - at), "GCOL\1\0\0", 8)); at++)
-        TRY(is_sound_heap(at, (size_t)(end - at)));
+        TRY(is_valid_heap(at, (size_t)(end - at)));
     return true;
 }
 
-static bool type_of(hid_t stored, EntryType *type)
+static bool entry_type_of(hid_t stored, EntryType *type)
 {
     const H5T_class_t kind = H5Tget_class(stored);
     *type = kind == H5T_FLOAT     ? ENTRY_REAL
@@ -79,17 +82,18 @@ static bool type_of(hid_t stored, EntryType *type)
             H5Tget_member_index(stored, "i") >= 0);
 }
 
-/* A user's own attributes of other kinds are passed over. */
+/* Copies one root attribute to the record. Attributes that a record cannot hold, such as arrays that a
+ * user has added, are skipped. */
 static herr_t read_attribute(hid_t file, const char *name, const H5A_info_t *info, void *context)
 {
     (void)info;
-    const Walk *walk = context;
+    const GroupWalk *walk = context;
     HANDLE attribute = H5Aopen(file, name, H5P_DEFAULT), stored = H5Aget_type(attribute),
            space = H5Aget_space(attribute);
     EntryType type;
     if (stored < 0 || space < 0)
         return -1;
-    if (!type_of(stored, &type) || H5Sget_simple_extent_npoints(space) != 1 || strchr(name, '/'))
+    if (!entry_type_of(stored, &type) || H5Sget_simple_extent_npoints(space) != 1 || strchr(name, '/'))
         return 0;
     if (H5Tis_variable_str(stored) > 0) {
         char *text = NULL;
@@ -103,13 +107,13 @@ static herr_t read_attribute(hid_t file, const char *name, const H5A_info_t *inf
     return entry ? H5Aread(attribute, native, entry->data) : -1;
 }
 
-static bool read_dataset(const Walk *walk, hid_t dataset)
+static bool read_dataset(const GroupWalk *walk, hid_t dataset)
 {
     HANDLE stored = H5Dget_type(dataset), space = H5Dget_space(dataset);
     Shape shape = {.axes = H5Sget_simple_extent_ndims(space)};
     EntryType type;
     hsize_t extent[3];
-    if (!type_of(stored, &type) || H5Tis_variable_str(stored) > 0 || shape.axes < 0 || shape.axes > 3 ||
+    if (!entry_type_of(stored, &type) || H5Tis_variable_str(stored) > 0 || shape.axes < 0 || shape.axes > 3 ||
         H5Sget_simple_extent_dims(space, extent, NULL) < 0)
         return !walk->names ||
                REFUSE(walk->error,
@@ -132,49 +136,52 @@ static bool read_dataset(const Walk *walk, hid_t dataset)
     return true;
 }
 
-/* By index, since the signatures of HDF5's iterators change from one version to the next. In the
- * native order, since HDF5 frees wild pointers when it fails to sort a damaged group. */
-static bool read_group(const Walk *walk, hid_t group)
+/* Reads a group recursively. Links are visited by index, because the signatures of HDF5's iterators differ
+ * between versions. They are visited in native order, because HDF5 frees invalid pointers when it fails to
+ * sort a damaged group. */
+static bool read_group(const GroupWalk *walk, hid_t group)
 {
     H5G_info_t info;
     TRY(H5Gget_info(group, &info) >= 0);
     for (hsize_t index = 0; index < info.nlinks; index++) {
-        Walk inner = *walk;
+        GroupWalk inner = *walk;
         inner.depth++;
         char *name = strchr(inner.path, '\0');
-        const size_t room = sizeof inner.path - strlen(inner.path) - 1;
-        const ssize_t length =
-            H5Lget_name_by_idx(group, ".", H5_INDEX_NAME, H5_ITER_NATIVE, index, name, room, H5P_DEFAULT);
+        const size_t available = sizeof inner.path - strlen(inner.path) - 1;
+        const ssize_t length = H5Lget_name_by_idx(group, ".", H5_INDEX_NAME, H5_ITER_NATIVE, index, name,
+                                                  available, H5P_DEFAULT);
         TRY(length >= 0);
         if (walk->names && !text_among(name, walk->names)) {
             Enumeration others;
-            snprintf(others.text, sizeof others.text, "%s", record_text(walk->record, IMAGE_PASSED_OVER, ""));
+            snprintf(others.text, sizeof others.text, "%s",
+                     record_text(walk->record, IMAGE_SKIPPED_NAMES, ""));
             enumeration_add(&others, name);
-            record_put_text(walk->record, IMAGE_PASSED_OVER, others.text);
+            record_put_text(walk->record, IMAGE_SKIPPED_NAMES, others.text);
             continue;
         }
-        if ((size_t)length >= room || inner.depth > 4)
+        if ((size_t)length >= available || inner.depth > 4)
             continue;
         HANDLE object = H5Oopen(group, name, H5P_DEFAULT);
         const bool is_group = H5Iget_type(object) == H5I_GROUP;
         if (is_group)
             name[length] = '/', name[length + 1] = '\0';
-        /* In a run file, a name without a slash is an attribute. */
+        /* A run file's top-level datasets are skipped, because in a Record a name without a slash means an
+         * attribute. */
         TRY(object >= 0 && (is_group ? read_group(&inner, object)
                                      : (!walk->names && !walk->depth) || read_dataset(&inner, object)));
     }
     return true;
 }
 
-bool image_decode(Record *record, Image image, const char *names, Error *error)
+bool image_decode(Record *record, FileImage image, const char *names, Error *error)
 {
     SILENCE_HDF5;
     HANDLE access = H5Pcreate(H5P_FILE_ACCESS);
-    const bool is_ready = (names || has_sound_heaps(image)) &&
+    const bool is_ready = (names || has_valid_heaps(image)) &&
                           H5Pset_fapl_core(access, 1 << 16, false) >= 0 &&
                           H5Pset_file_image(access, image.bytes, image.size) >= 0;
     HANDLE file = is_ready ? H5Fopen(image_name(&access).text, H5F_ACC_RDONLY, access) : -1;
-    Walk walk = {.record = record, .names = names, .error = error};
+    GroupWalk walk = {.record = record, .names = names, .error = error};
     error_set(error, ERROR_INPUT, "the file is damaged: HDF5 cannot read its structure");
     return file >= 0 &&
            (names || H5Aiterate2(file, H5_INDEX_NAME, H5_ITER_INC, NULL, read_attribute, &walk) >= 0) &&

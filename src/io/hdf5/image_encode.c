@@ -1,17 +1,19 @@
+/* Writes a Record as an HDF5 file image, with checksums on the datasets. See image.h. */
 #include "base/vector.h"
 #include "io/hdf5/handles.h"
 #include "io/hdf5/image.h"
 
 enum { CHUNK_BYTES = 1 << 22 };
 
-static hid_t space_of(const Entry *entry, hsize_t *extent)
+static hid_t dataspace_of(const Entry *entry, hsize_t *extent)
 {
     for (int axis = 0; axis < entry->shape.axes; axis++)
         extent[axis] = entry->shape.extent[axis];
     return entry->shape.axes ? H5Screate_simple(entry->shape.axes, extent, NULL) : H5Screate(H5S_SCALAR);
 }
 
-/* h5py gives a str only for a string of variable length. */
+/* Strings are written with variable length, because h5py returns a fixed-length string as bytes rather
+ * than str. */
 static bool write_attribute(hid_t file, const Entry *entry)
 {
     HANDLE type = handle_for_type(entry->type, H5T_VARIABLE), space = H5Screate(H5S_SCALAR);
@@ -20,7 +22,8 @@ static bool write_attribute(hid_t file, const Entry *entry)
            0;
 }
 
-/* A checksum needs chunks. They are of equal size, since the last is stored whole. */
+/* Enables the Fletcher-32 checksum, which requires a chunked dataset. The array is divided evenly,
+ * because HDF5 stores a partly used chunk at full size. */
 static bool add_checksum(hid_t properties, const Entry *entry, hsize_t *extent)
 {
     size_t pieces = entry_count(entry) * entry->item_bytes / CHUNK_BYTES + 1;
@@ -35,10 +38,10 @@ static bool add_checksum(hid_t properties, const Entry *entry, hsize_t *extent)
 static bool write_dataset(hid_t file, hid_t links, const Entry *entry)
 {
     hsize_t extent[3];
-    HANDLE type = handle_for_type(entry->type, entry->item_bytes), space = space_of(entry, extent),
+    HANDLE type = handle_for_type(entry->type, entry->item_bytes), space = dataspace_of(entry, extent),
            properties = H5Pcreate(H5P_DATASET_CREATE);
     TRY(H5Pset_obj_track_times(properties, false) >= 0);
-    /* A single value lies in the dataset's header, which has a checksum of its own. */
+    /* A single value is stored in the dataset's header, which has its own checksum. */
     if (entry->shape.axes == 0 && entry->item_bytes < 60000)
         TRY(H5Pset_layout(properties, H5D_COMPACT) >= 0);
     else if (entry->shape.axes && entry_count(entry))
@@ -48,53 +51,56 @@ static bool write_dataset(hid_t file, hid_t links, const Entry *entry)
            (!entry_count(entry) || H5Dwrite(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, entry->data) >= 0);
 }
 
-/* The in-memory file's buffer is the pool's, and so outlives the file. A file has to be closed before its
- * bytes are taken: only then does its superblock have the right checksum. */
+/* The context of the allocation callbacks below. They take the file's buffer from the pool, so that the
+ * buffer outlives the file. That is necessary because the superblock gets its final checksum only when the
+ * file is closed. */
 typedef struct {
     Pool *pool;
-    Image *image;
-} Keeper;
+    FileImage *image;
+} ImageAllocator;
 
-static void *keeper_grow(void *old, size_t size, H5FD_file_image_op_t operation, void *context)
+static void *on_realloc(void *old, size_t size, H5FD_file_image_op_t operation, void *context)
 {
     (void)old, (void)operation;
-    const Keeper *keeper = context;
-    Error error; /* the pool remembers it */
-    keeper->image->size = size;
-    return pool_reserve(keeper->pool, &keeper->image->bytes, size, 1, &error) ? keeper->image->bytes : NULL;
+    const ImageAllocator *allocator = context;
+    Error error; /* ignored here: the pool remembers the failure */
+    allocator->image->size = size;
+    return pool_reserve(allocator->pool, &allocator->image->bytes, size, 1, &error) ? allocator->image->bytes
+                                                                                    : NULL;
 }
 
-static void *keeper_take(size_t size, H5FD_file_image_op_t operation, void *context)
+static void *on_malloc(size_t size, H5FD_file_image_op_t operation, void *context)
 {
-    return keeper_grow(NULL, size, operation, context);
+    return on_realloc(NULL, size, operation, context);
 }
 
-static herr_t keeper_keep(void *bytes, H5FD_file_image_op_t operation, void *context)
+static herr_t on_free(void *bytes, H5FD_file_image_op_t operation, void *context)
 {
     (void)bytes, (void)operation, (void)context;
     return 0;
 }
 
-static void *keeper_share(void *context)
+static void *on_context_copy(void *context)
 {
     return context;
 }
 
-static herr_t keeper_leave(void *context)
+static herr_t on_context_free(void *context)
 {
     (void)context;
     return 0;
 }
 
-bool image_encode(const Record *record, Pool *pool, Image *image, Error *error)
+bool image_encode(const Record *record, Pool *pool, FileImage *image, Error *error)
 {
     SILENCE_HDF5;
-    *image = (Image){0};
-    Keeper keeper = {pool, image};
-    H5FD_file_image_callbacks_t callbacks = {keeper_take,  NULL,         keeper_grow, keeper_keep,
-                                             keeper_share, keeper_leave, &keeper};
+    *image = (FileImage){0};
+    ImageAllocator allocator = {pool, image};
+    H5FD_file_image_callbacks_t callbacks = {on_malloc,       NULL,      on_realloc, on_free, on_context_copy,
+                                             on_context_free, &allocator};
     HANDLE access = H5Pcreate(H5P_FILE_ACCESS), links = H5Pcreate(H5P_LINK_CREATE);
-    /* The format of 1.10 has checksums on all metadata but the heap of strings, which image_decode checks. */
+    /* The HDF5 1.10 format has checksums on all metadata except the heap of strings, which image_decode
+     * checks itself. */
     const bool is_ready = H5Pset_fapl_core(access, 1 << 16, false) >= 0 &&
                           H5Pset_file_image_callbacks(access, &callbacks) >= 0 &&
                           H5Pset_libver_bounds(access, H5F_LIBVER_V110, H5F_LIBVER_V110) >= 0 &&

@@ -2,31 +2,31 @@
 
 #include <stdio.h>
 
-#include "base/text.h"
 #include "base/vector.h"
 #include "io/hdf5/storage.h"
 
-static Phrase phrase_shape(Shape shape)
+static Phrase format_shape(Shape shape)
 {
-    Phrase phrase = {"a single value"};
-    for (int axis = 0, used = 0; axis < shape.axes && used < (int)sizeof phrase.text; axis++)
-        used += snprintf(phrase.text + used, sizeof phrase.text - (size_t)used, "%s%zu", axis ? " x " : "",
+    Phrase result = {"a single value"};
+    for (int axis = 0, used = 0; axis < shape.axes && used < (int)sizeof result.text; axis++)
+        used += snprintf(result.text + used, sizeof result.text - (size_t)used, "%s%zu", axis ? " x " : "",
                          shape.extent[axis]);
-    return phrase;
+    return result;
 }
 
 static bool check_shape(const Entry *entry, Shape wanted, const Entry *operators, Error *error)
 {
     if (entry && (entry->type == ENTRY_TEXT ||
-                  !text_equal(phrase_shape(entry->shape).text, phrase_shape(wanted).text)))
+                  !text_equal(format_shape(entry->shape).text, format_shape(wanted).text)))
         return REFUSE(error, "dataset %s has the shape %s, but F is %s, so it must be %s numbers",
-                      entry->name, phrase_shape(entry->shape).text, phrase_shape(operators->shape).text,
-                      phrase_shape(wanted).text);
+                      entry->name, format_shape(entry->shape).text, format_shape(operators->shape).text,
+                      format_shape(wanted).text);
     return true;
 }
 
-/* Copies numbers of any type as real or complex ones. */
-static bool convert(const Entry *entry, double *target, size_t parts, Error *error)
+/* Copies an entry of integer, real or complex numbers to `target`, as real numbers if `parts` is 1 and as
+ * complex numbers if it is 2. */
+static bool copy_numbers(const Entry *entry, double *target, size_t parts, Error *error)
 {
     const double *reals = entry->data;
     for (size_t i = 0; i < entry_count(entry); i++) {
@@ -45,7 +45,8 @@ static bool convert(const Entry *entry, double *target, size_t parts, Error *err
     return true;
 }
 
-/* Differences of the size of rounding, in single precision too, are averaged away. */
+/* Replaces A with (A + A^H) / 2. Refuses a matrix that this changes by more than single-precision
+ * rounding. */
 static bool make_hermitian(double *matrix, size_t order, size_t parts, const char *name, Error *error)
 {
     const double largest = vector_largest(matrix, order * order * parts);
@@ -72,7 +73,7 @@ static bool store_matrices(Record *record, const Entry *entry, const char *name,
         return true;
     const size_t order = entry->shape.extent[1], count = entry_count(entry) / (order * order);
     double *matrices = record_put(record, name, parts == 2 ? ENTRY_COMPLEX : ENTRY_REAL, entry->shape, NULL);
-    TRY(record_check(record, error) && convert(entry, matrices, parts, error));
+    TRY(record_check(record, error) && copy_numbers(entry, matrices, parts, error));
     for (size_t j = 0; j < count; j++) {
         char member[80];
         snprintf(member, sizeof member, entry->shape.axes == 3 ? "%s[%zu]" : "%s", entry->name, j);
@@ -88,7 +89,7 @@ static bool store_targets(Record *record, const Entry *given, Error *error)
     double *targets = (double *)problem.targets;
     const size_t size = problem.dimension * problem.dimension * (problem.is_complex ? 2 : 1);
     if (given)
-        TRY(convert(given, targets, 1, error));
+        TRY(copy_numbers(given, targets, 1, error));
     for (size_t j = 0; problem.reference && j < problem.count; j++) {
         const double value = vector_dot(problem.operators + j * size, problem.reference, size);
         if (given && fabs(value - targets[j]) > 1e-9 * fmax(1, fabs(value)))
@@ -98,18 +99,18 @@ static bool store_targets(Record *record, const Entry *given, Error *error)
     return true;
 }
 
-static const Entry *dataset_of(const Record *file, const char *name)
+static const Entry *find_dataset(const Record *file, const char *name)
 {
     const Entry *entry = record_find(file, name);
     for (const Entry *other = file->first; !entry && other; other = other->next)
-        entry = text_among(other->name, name) ? other : NULL; /* in another letter case */
+        entry = text_among(other->name, name) ? other : NULL; /* accept the name in any letter case */
     return entry;
 }
 
-static bool store(Record *record, Record *file, const Divergence *divergence, Error *error)
+static bool store_problem(Record *record, Record *file, const Divergence *divergence, Error *error)
 {
-    const Entry *operators = dataset_of(file, "F"), *reference = dataset_of(file, "X0"),
-                *start = dataset_of(file, "Y0"), *targets = dataset_of(file, "targets");
+    const Entry *operators = find_dataset(file, "F"), *reference = find_dataset(file, "X0"),
+                *start = find_dataset(file, "Y0"), *targets = find_dataset(file, "targets");
     if (!operators || (!reference && !targets))
         return REFUSE(error,
                       "dataset %s is missing: a problem file has F, either X0 or targets, and may have Y0",
@@ -118,7 +119,7 @@ static bool store(Record *record, Record *file, const Divergence *divergence, Er
     if (operators->shape.axes != 3 || operators->shape.extent[2] != order || !entry_count(operators) ||
         operators->type == ENTRY_TEXT)
         return REFUSE(error, "dataset F has the shape %s, but must be k x d x d numbers",
-                      phrase_shape(operators->shape).text);
+                      format_shape(operators->shape).text);
     TRY(check_shape(reference, TABLE(order, order), operators, error) &&
         check_shape(start, TABLE(order, order), operators, error) &&
         check_shape(targets, VECTOR(count), operators, error));
@@ -143,7 +144,7 @@ static bool store(Record *record, Record *file, const Divergence *divergence, Er
 static bool read_datasets(Record *file, const char *path, Error *error)
 {
     SCOPED_POOL(scratch);
-    Image image;
+    FileImage image;
     return storage_read(path, "a problem file", &scratch, &image, error) &&
            image_decode(file, image, "F|X0|Y0|targets", error);
 }
@@ -152,10 +153,10 @@ bool problem_file_read(Record *record, const char *path, const Divergence *diver
                        Error *error)
 {
     AT_SCOPE_END(record_free) Record file = {0};
-    TRY((read_datasets(&file, path, error) && store(record, &file, divergence, error)) ||
+    TRY((read_datasets(&file, path, error) && store_problem(record, &file, divergence, error)) ||
         WITHIN(error, "%s: ", path));
-    if (record_find(&file, IMAGE_PASSED_OVER))
+    if (record_find(&file, IMAGE_SKIPPED_NAMES))
         notes_add(notes, "%s: only F, X0, Y0 and targets are used, not %s", path,
-                  record_text(&file, IMAGE_PASSED_OVER, ""));
+                  record_text(&file, IMAGE_SKIPPED_NAMES, ""));
     return true;
 }

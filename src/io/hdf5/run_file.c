@@ -5,8 +5,9 @@
 #include "base/text.h"
 #include "model/operators/site_map.h"
 
-/* The lowest that can hold the run, so that as many programs as possible read it. */
-static int version_of(const Record *record)
+/* The lowest format version that can hold this run, so that older releases can read the file whenever
+ * possible. */
+static int lowest_format_version(const Record *record)
 {
     const Entry *labels = record_find(record, "problem/site_labels");
     return (labels && entry_count(labels) > MASK_SITES) || record_find(record, "problem/levels") ||
@@ -20,19 +21,19 @@ static int version_of(const Record *record)
 bool run_file_save(Storage *storage, Record *record, Error *error)
 {
     SCOPED_POOL(scratch);
-    Image image;
+    FileImage image;
     record_flush(record);
     record_put_text(record, "format", "qis-run");
-    record_put_integer(record, "format_version", version_of(record));
+    record_put_integer(record, "format_version", lowest_format_version(record));
     record_put_text(record, "version", PACKAGE_VERSION);
     return record_check(record, error) && image_encode(record, &scratch, &image, error) &&
            storage_replace(storage, image, error);
 }
 
-static bool load(Record *record, const char *path, Error *error)
+static bool load_record(Record *record, const char *path, Error *error)
 {
     SCOPED_POOL(scratch);
-    Image image;
+    FileImage image;
     TRY(storage_read(path, "a qis run file", &scratch, &image, error));
     const bool is_whole = image_decode(record, image, NULL, error);
     const double version = record_number(record, "format_version", 0);
@@ -50,5 +51,5 @@ static bool load(Record *record, const char *path, Error *error)
 
 bool run_file_load(Record *record, const char *path, Error *error)
 {
-    return load(record, path, error) || WITHIN(error, "%s: ", path);
+    return load_record(record, path, error) || WITHIN(error, "%s: ", path);
 }

@@ -1,15 +1,17 @@
-/* The run file: a record on disk. */
+/* Saves and loads the run file, an HDF5 file that holds the Record of a run: its problem, checkpoint and
+ * results. */
 #ifndef QIS_IO_HDF5_RUN_FILE_H
 #define QIS_IO_HDF5_RUN_FILE_H
 
 #include "io/hdf5/storage.h"
 
-/* A new version comes with a migration in run_file_load, and with a file of the old one in the tests. */
+/* When raising this version, add a migration to run_file_load and a file of the old version to the tests. */
 enum { RUN_FORMAT_VERSION = 2 };
 
 bool run_file_save(Storage *storage, Record *record, Error *error);
 
-/* Says whether a file that cannot be used is truncated, damaged, foreign or newer. */
+/* If the file cannot be used, the error says whether it is truncated, damaged, from another program or
+ * from a newer qis. */
 bool run_file_load(Record *record, const char *path, Error *error);
 
 #endif

@@ -16,8 +16,9 @@
 #include "base/text.h"
 #include "io/bytes/stream.h"
 
-/* The ranks of a killed job can outlive their launcher by a moment. */
-static const double LOCK_PATIENCE = 3;
+/* How long to wait for the lock. The ranks of a killed job can outlive their launcher by a moment, and
+ * still hold it. */
+static const double LOCK_WAIT_SECONDS = 3;
 
 static uint64_t inode_at(const char *path)
 {
@@ -30,7 +31,8 @@ static uint64_t digest_of(uLong checksum, uint64_t size)
     return (size + 1) << 32 ^ checksum;
 }
 
-/* By the contents, since inode numbers are reused and times may be coarse. 0 if there is no file. */
+/* A digest of the file's size and CRC-32, or 0 if there is no file. The contents are used because inode
+ * numbers are reused and timestamps may be coarse. */
 static uint64_t digest_at(const char *path)
 {
     Bytef piece[1 << 16];
@@ -45,7 +47,8 @@ static uint64_t digest_at(const char *path)
     return digest_of(checksum, size);
 }
 
-/* Those of dead jobs. A live one's, where there are no locks, costs that job one checkpoint. */
+/* Removes the temporary files that killed jobs have left on a file system without locks. If one belongs to
+ * a running job, that job loses one checkpoint. */
 static void remove_temporaries(const Storage *storage)
 {
     const char *slash = strrchr(storage->path, '/'), *name = slash ? slash + 1 : storage->path;
@@ -58,9 +61,9 @@ static void remove_temporaries(const Storage *storage)
         closedir(directory);
 }
 
-/* The kernel drops the lock with its process, so a killed job leaves none. Where a file system has no
- * locks, storage_replace still notices another writer. */
-static bool take_lock(Storage *storage, bool *is_locked, Error *error)
+/* Locks PATH.lock. The kernel releases the lock when its process ends, so a killed job leaves none behind.
+ * On a file system without locks, `is_locked` is false, and storage_replace still detects another writer. */
+static bool acquire_lock(Storage *storage, bool *is_locked, Error *error)
 {
     for (const double start = host_seconds();; host_sleep(0.05)) {
         const int lock = open(storage->lock_path, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
@@ -69,13 +72,14 @@ static bool take_lock(Storage *storage, bool *is_locked, Error *error)
         struct stat status;
         *is_locked = flock(lock, LOCK_EX | LOCK_NB) == 0;
         const bool is_free = *is_locked || errno != EWOULDBLOCK;
-        /* The last holder may have removed the file in between. */
+        /* Check that the lock file still exists: its previous holder may have removed it after it was
+         * opened here. */
         if (is_free && fstat(lock, &status) == 0 && status.st_ino == inode_at(storage->lock_path)) {
             storage->lock = lock;
             return storage->has_lock = true;
         }
         close(lock);
-        if (host_seconds() - start > LOCK_PATIENCE)
+        if (host_seconds() - start > LOCK_WAIT_SECONDS)
             return REFUSE(error,
                           "%s is in use: another running job holds its lock. Wait for that job, or write to "
                           "another file",
@@ -83,7 +87,7 @@ static bool take_lock(Storage *storage, bool *is_locked, Error *error)
     }
 }
 
-static bool is_packed(const char *path)
+static bool is_gzip_file(const char *path)
 {
     char start[2];
     FILE *file = fopen(path, "rbe");
@@ -100,7 +104,7 @@ bool storage_open(Storage *storage, const char *path, Error *error)
     struct stat status;
     if (!*path || (stat(path, &status) == 0 && !S_ISREG(status.st_mode)))
         return REFUSE(error, "'%s' cannot be written as a run file: it is not a regular file", path);
-    if (is_packed(path))
+    if (is_gzip_file(path))
         return REFUSE(error, "%s cannot be written as a run file: it is gzip. Unpack it first", path);
     char *target = realpath(path, NULL); /* so that a symbolic link stays one */
     path = storage->path = pool_format(pool, "%s", target ? target : path);
@@ -111,8 +115,9 @@ bool storage_open(Storage *storage, const char *path, Error *error)
     storage->lock_path = pool_format(pool, "%s.lock", path);
     storage->stop_path = pool_format(pool, "%s.stop", storage->name);
     bool is_locked;
-    TRY(pool_check(pool, error) && take_lock(storage, &is_locked, error));
-    /* Without a lock, one job must not rename what another has half written. */
+    TRY(pool_check(pool, error) && acquire_lock(storage, &is_locked, error));
+    /* Without a lock the temporary name must be unique, so that one job cannot rename a file that another
+     * has half written. */
     storage->temporary =
         is_locked ? pool_format(pool, "%s.tmp", path)
                   : pool_format(pool, "%s.tmp-qis-%lx-%.0f", path, (long)getpid(), 1e6 * host_seconds());
@@ -120,7 +125,7 @@ bool storage_open(Storage *storage, const char *path, Error *error)
     unlink(storage->temporary);
     if (!is_locked)
         remove_temporaries(storage);
-    storage->known_file = digest_at(path);
+    storage->known_digest = digest_at(path);
     return true;
 }
 
@@ -134,7 +139,7 @@ void storage_close(Storage *storage)
     *storage = (Storage){0};
 }
 
-static bool write_whole(int file, Image image)
+static bool write_whole(int file, FileImage image)
 {
     for (size_t done = 0; done < image.size;) {
         const ssize_t written = write(file, (const char *)image.bytes + done, image.size - done);
@@ -144,8 +149,8 @@ static bool write_whole(int file, Image image)
     return fsync(file) == 0 || errno == EINVAL;
 }
 
-/* The look at the file comes last, so that another writer has the least time to slip in. */
-bool storage_replace(Storage *storage, Image image, Error *error)
+/* The check for another writer comes just before the rename, to keep the window for a race short. */
+bool storage_replace(Storage *storage, FileImage image, Error *error)
 {
     const int file = open(storage->temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
     bool is_written = file >= 0 && write_whole(file, image);
@@ -155,22 +160,20 @@ bool storage_replace(Storage *storage, Image image, Error *error)
         cause = errno;
     }
     const uint64_t present = digest_at(storage->path);
-    const bool is_foreign = present && present != storage->known_file;
+    const bool is_foreign = present && present != storage->known_digest;
     if (is_foreign || !is_written || rename(storage->temporary, storage->path) != 0) {
-        if (is_foreign)
-            error_set(error, ERROR_FAILURE,
-                      "%s was replaced by another job while this one ran, so this one leaves it alone",
-                      storage->name);
-        else
-            error_set(error, ERROR_FAILURE, "%s could not be written: %s.%s", storage->name,
-                      strerror(is_written ? errno : cause),
-                      present ? " The last good checkpoint stays in it, and can be resumed" : "");
+        cause = is_written ? errno : cause;
         if (file >= 0)
             unlink(storage->temporary);
-        return false;
+        if (is_foreign)
+            return FAIL(error,
+                        "%s was replaced by another job while this one ran, so this one leaves it alone",
+                        storage->name);
+        return FAIL(error, "%s could not be written: %s.%s", storage->name, strerror(cause),
+                    present ? " The last good checkpoint stays in it, and can be resumed" : "");
     }
-    storage->known_file = digest_of(crc32_z(0, image.bytes, image.size), image.size);
-    /* Not every file system can sync a directory, and the file is whole either way. */
+    storage->known_digest = digest_of(crc32_z(0, image.bytes, image.size), image.size);
+    /* Errors are ignored: not every file system can sync a directory, and the file is complete either way. */
     const int directory = open(storage->directory, O_RDONLY | O_CLOEXEC);
     if (directory >= 0) {
         fsync(directory);
@@ -179,22 +182,16 @@ bool storage_replace(Storage *storage, Image image, Error *error)
     return true;
 }
 
-static bool read_whole(const char *path, Pool *pool, Image *image, Error *error)
+bool storage_read(const char *path, const char *what, Pool *pool, FileImage *image, Error *error)
 {
     AT_SCOPE_END(stream_close) Stream stream;
     char *bytes = NULL;
     size_t size = 0;
-    TRY(stream_adopt(&stream, fopen(path, "rbe"), error));
-    if (!isfinite(stream_most_bytes(&stream)))
+    TRY(stream_open(&stream, fopen(path, "rbe"), error));
+    if (!isfinite(stream_size_bound(&stream)))
         return REFUSE(error, "cannot be read: it is not a regular file");
     TRY(stream_append(&stream, pool, &bytes, &size, SIZE_MAX, error));
-    *image = (Image){bytes, size};
-    return true;
-}
-
-bool storage_read(const char *path, const char *what, Pool *pool, Image *image, Error *error)
-{
-    TRY(read_whole(path, pool, image, error));
+    *image = (FileImage){bytes, size};
     if (!image_has_signature(*image))
         return REFUSE(error, "this is not %s: it is %s", what,
                       image->size ? "not HDF5" : "empty, perhaps truncated");

@@ -1,4 +1,5 @@
-/* Files that are whole at every instant, and written by one job at a time. */
+/* Safe storage of a run file. The file is replaced atomically, so it is complete at every instant, and a
+ * lock keeps other jobs from writing to it. */
 #ifndef QIS_IO_HDF5_STORAGE_H
 #define QIS_IO_HDF5_STORAGE_H
 
@@ -6,26 +7,29 @@
 
 typedef struct {
     Pool pool;
-    const char *name; /* as the user gave it */
+    const char *name; /* the path as the user gave it, for messages */
+    /* Creating a file at `stop_path` asks the job to stop. */
     const char *path, *temporary, *lock_path, *stop_path, *directory;
     int lock;
     bool has_lock;
-    uint64_t known_file; /* a digest of what this job last saw at the path; 0 for nothing */
+    /* a digest of the contents that this job last found or wrote; 0 if there was no file */
+    uint64_t known_digest;
 } Storage;
 
-/* Takes the lock, and so shows that the directory can be written. Close it also if this fails. */
+/* Locks the file, which also proves that its directory is writable. Call storage_close even if this fails. */
 bool storage_open(Storage *storage, const char *path, Error *error);
 void storage_close(Storage *storage);
 
 static inline bool storage_exists(const Storage *storage)
 {
-    return storage->known_file != 0;
+    return storage->known_digest != 0;
 }
 
-/* If this fails, the earlier contents stay. */
-bool storage_replace(Storage *storage, Image image, Error *error);
+/* Replaces the file's contents with the image. If this fails, the earlier contents are kept. */
+bool storage_replace(Storage *storage, FileImage image, Error *error);
 
-/* Reads a whole HDF5 file, and refuses one that is foreign or truncated. `what` is as in "a qis run file". */
-bool storage_read(const char *path, const char *what, Pool *pool, Image *image, Error *error);
+/* Reads an HDF5 file into memory, and refuses a file that is not HDF5 or is truncated. `what` names the
+ * expected file in the error, as in "a qis run file". */
+bool storage_read(const char *path, const char *what, Pool *pool, FileImage *image, Error *error);
 
 #endif

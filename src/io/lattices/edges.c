@@ -20,13 +20,13 @@ typedef struct {
     SiteMap sites;
     size_t repeats;
     bool has_bare_colour;
-    /* Under a header */
+    /* The remaining members are used only if the file has a header row. */
     size_t width, place[ROLES];
     bool third_may_be_class;
     double weight;
-} Reading;
+} EdgeReader;
 
-static bool add_edge(Reading *reading, const char *from, const char *to, const char *classes, Error *error)
+static bool add_edge(EdgeReader *reader, const char *from, const char *to, const char *classes, Error *error)
 {
     char names[128];
     double ends[2];
@@ -47,72 +47,73 @@ static bool add_edge(Reading *reading, const char *from, const char *to, const c
     const Bond bond = {names, (int)ends[0], (int)ends[1], {0}};
     if (bond.from == bond.to)
         return REFUSE(error, "the edge joins site %d to itself", bond.from);
-    TRY(lattice_parse_classes(names, error) && site_map_add(&reading->sites, bond.from, &place, error) &&
-        site_map_add(&reading->sites, bond.to, &place, error));
-    return lattice_add_bond(reading->lattice, bond, error);
+    TRY(lattice_parse_classes(names, error) && site_map_add(&reader->sites, bond.from, &place, error) &&
+        site_map_add(&reader->sites, bond.to, &place, error));
+    return lattice_add_bond(reader->lattice, bond, error);
 }
 
-/* A pair, or a pair and its class. A list that stands alone may be any number of pairs. */
-static bool add_group(Reading *reading, char *const *words, size_t count, bool may_be_long, Error *error)
+/* Adds the edges of one row or bracket: two sites, or two sites and a class. With `may_be_long` the words
+ * may also be any number of pairs. */
+static bool add_group(EdgeReader *reader, char *const *words, size_t count, bool may_be_long, Error *error)
 {
-    reading->has_bare_colour |= count == 3 && number_is_plausible(words[2]);
+    reader->has_bare_colour |= count == 3 && number_is_plausible(words[2]);
     if (count == 3)
-        return add_edge(reading, words[0], words[1], words[2], error);
+        return add_edge(reader, words[0], words[1], words[2], error);
     if (count % 2 || (count > 2 && !may_be_long))
         return REFUSE(error, "an edge is two site numbers, and may have a class name or a colour after them");
     for (size_t i = 0; i < count; i += 2)
-        TRY(add_edge(reading, words[i], words[i + 1], "", error));
+        TRY(add_edge(reader, words[i], words[i + 1], "", error));
     return true;
 }
 
-static bool read_brackets(Reading *reading, Error *error)
+static bool read_brackets(EdgeReader *reader, Error *error)
 {
     SCOPED_POOL(pool);
     AT_SCOPE_END(lexer_close) Lexer lexer = {0};
     char **words = NULL;
     size_t count = 0;
     int depth = 0;
-    TRY(lexer_open(&lexer, reading->source, error));
+    TRY(lexer_open(&lexer, reader->source, error));
     while (lexer.kind != TOKEN_END) {
         const bool closes = strchr(")]}", lexer.kind);
         if (lexer.kind == ':' || (lexer_closer(&lexer) && count) || count == MOST_WORDS)
             return REFUSE(error,
                           "%s:%zu: an edge list in brackets has only pairs, or pairs with a colour, as in "
                           "[[0, 1], [1, 2]]",
-                          reading->source->name, reading->source->line_number);
+                          reader->source->name, reader->source->line_number);
         if (lexer_has_scalar(&lexer)) {
             TRY(RESERVE(&pool, words, count + 1, error));
             words[count++] = pool_format(&pool, "%s", lexer.text);
             TRY(pool_check(&pool, error));
         }
-        TRY(!closes || add_group(reading, words, count, depth == 1, error) ||
-            AT_SOURCE(error, reading->source));
+        TRY(!closes || add_group(reader, words, count, depth == 1, error) ||
+            AT_SOURCE(error, reader->source));
         while (closes && count > 0)
             pool_drop(&pool, words[--count]);
         depth += (lexer_closer(&lexer) != 0) - closes;
         TRY(lexer_next(&lexer, error));
     }
-    return (!count && !depth) || REFUSE(error, "%s: the list of edges is cut short", reading->source->name);
+    return (!count && !depth) || REFUSE(error, "%s: the list of edges is cut short", reader->source->name);
 }
 
-static bool read_header(Reading *reading, Error *error)
+static bool read_header(EdgeReader *reader, Error *error)
 {
     static const char *const names[ROLES] = {"i|from|source|src|u|control|first", "j|to|target|dst|v|second",
                                              "colour|color|colours|colors|class|classes|type|kind|label",
                                              "weight|weights|coupling|strength"};
-    const Fields *header = &reading->words;
-    size_t *place = reading->place, others[3], other_count = 0;
-    reading->width = fields_used(header);
-    bool has_capital_i = false; /* without which J is a coupling */
-    for (size_t i = 0; i < reading->width; i++)
+    const Fields *header = &reader->words;
+    size_t *place = reader->place, others[3], other_count = 0;
+    reader->width = fields_used(header);
+    bool has_capital_i = false; /* a column J is a site if there is also a column I, and else a coupling */
+    for (size_t i = 0; i < reader->width; i++)
         has_capital_i |= text_equal(header->cells[i], "I");
     for (size_t role = 0; role < ROLES; role++)
         place[role] = ABSENT;
-    for (size_t i = 0; i < reading->width; i++) {
+    for (size_t i = 0; i < reader->width; i++) {
         size_t role = 0;
         while (role < ROLES && !name_is(header->cells[i], names[role]))
             role++;
-        role = text_equal(header->cells[i], "J") && reading->width > 2 && !has_capital_i ? WEIGHT : role;
+        role = text_equal(header->cells[i], "J") && reader->width > 2 && !has_capital_i ? WEIGHT : role;
         if (role < ROLES && place[role] != ABSENT)
             return REFUSE(error, "the columns '%.30s' and '%.30s' mean the same; rename one",
                           header->cells[place[role]], header->cells[i]);
@@ -128,120 +129,122 @@ static bool read_header(Reading *reading, Error *error)
         place[FROM] = others[is_reversed];
         place[TO] = others[!is_reversed];
     }
-    /* A third column of unknown name is a class if it has words, which only its rows can show. */
-    reading->third_may_be_class = place[CLASS] == ABSENT && place[WEIGHT] == ABSENT &&
-                                  place[FROM] + place[TO] == 1 && reading->width <= 3;
+    /* A third column with an unknown name is read as the class in those rows where it holds a word. */
+    reader->third_may_be_class = place[CLASS] == ABSENT && place[WEIGHT] == ABSENT &&
+                                 place[FROM] + place[TO] == 1 && reader->width <= 3;
     if (place[FROM] == ABSENT || place[TO] == ABSENT)
         return REFUSE(error, "the header does not say which columns are an edge's ends; name them i and j, "
                              "and a class 'class'");
-    for (size_t i = 0; i < reading->width; i++)
+    for (size_t i = 0; i < reader->width; i++)
         if (i != place[FROM] && i != place[TO] && i != place[CLASS] && !name_is_index(fields_at(header, i)))
-            notes_add(reading->notes, "%s: the column '%.30s' is not used%s", reading->source->name,
+            notes_add(reader->notes, "%s: the column '%.30s' is not used%s", reader->source->name,
                       header->cells[i],
-                      reading->third_may_be_class ? ", unless it has the names of classes" : "");
+                      reader->third_may_be_class ? ", unless it has the names of classes" : "");
     return true;
 }
 
-static bool read_named_row(Reading *reading, Error *error)
+static bool read_named_row(EdgeReader *reader, Error *error)
 {
-    const Fields *row = &reading->words;
-    const size_t *place = reading->place;
+    const Fields *row = &reader->words;
+    const size_t *place = reader->place;
     double weight = 0;
-    const bool has_third = reading->third_may_be_class && isalpha((unsigned char)*fields_at(row, 2));
-    if (fields_used(row) > (has_third ? 3 : reading->width))
+    const bool has_third = reader->third_may_be_class && isalpha((unsigned char)*fields_at(row, 2));
+    if (fields_used(row) > (has_third ? 3 : reader->width))
         return REFUSE(error, "the row has %zu cells, but the header has %zu", fields_used(row),
-                      reading->width);
+                      reader->width);
     TRY(place[WEIGHT] == ABSENT || number_read(fields_at(row, place[WEIGHT]), "the weight", &weight, error));
-    if (reading->lattice->bond_count && weight != reading->weight)
+    if (reader->lattice->bond_count && weight != reader->weight)
         return REFUSE(error, "the edges differ in their weights, but a class term has all its bonds alike. "
                              "Give each bond its own term");
-    reading->weight = weight;
-    return add_edge(reading, fields_at(row, place[FROM]), fields_at(row, place[TO]),
+    reader->weight = weight;
+    return add_edge(reader, fields_at(row, place[FROM]), fields_at(row, place[TO]),
                     fields_at(row, has_third ? 2 : place[CLASS]), error);
 }
 
-/* A line of words above the edges is their header, unless it reads like a sentence. */
-static bool read_line(Reading *reading, char *line, Error *error)
+/* Reads one line: a header row, an edge or a title. A line of words above the edges is the header, unless
+ * it looks like a sentence. */
+static bool read_line(EdgeReader *reader, char *line, Error *error)
 {
-    Fields *words = &reading->words;
+    Fields *words = &reader->words;
     const bool has_brackets = strpbrk(line, "[](){}");
     TRY(fields_split(words, line, fields_separator(line), error));
-    if (!reading->lattice->bond_count && !*fields_at(words, 0) && text_equal(fields_at(words, 1), "0") &&
+    if (!reader->lattice->bond_count && !*fields_at(words, 0) && text_equal(fields_at(words, 1), "0") &&
         text_equal(fields_at(words, 2), "1") && text_among(fields_at(words, 3), "|2")) {
-        reading->has_bare_colour = fields_used(words) > 3; /* a data frame's default header */
-        return fields_split(words, reading->has_bare_colour ? ",i,j,colour" : ",i,j", ',', error) &&
-               read_header(reading, error);
+        /* the header that pandas writes for unnamed columns */
+        reader->has_bare_colour = fields_used(words) > 3;
+        return fields_split(words, reader->has_bare_colour ? ",i,j,colour" : ",i,j", ',', error) &&
+               read_header(reader, error);
     }
     const char *last = fields_at(words, fields_used(words) - 1);
-    if (!reading->lattice->bond_count && !number_is_plausible(last) &&
-        !number_is_plausible(words->cells[0]) && !number_is_plausible(fields_at(words, 1)) && !has_brackets &&
+    if (!reader->lattice->bond_count && !number_is_plausible(last) && !number_is_plausible(words->cells[0]) &&
+        !number_is_plausible(fields_at(words, 1)) && !has_brackets &&
         (fields_separator(line) != ' ' ? fields_used(words) > 1
                                        : words->count == 2 || name_is(words->cells[0], "i|from|source|u")))
-        return read_header(reading, error);
-    if (reading->width)
-        return read_named_row(reading, error);
+        return read_header(reader, error);
+    if (reader->width)
+        return read_named_row(reader, error);
     for (char *at = line; (at = strpbrk(at, "[](){},;"));)
         *at = ' ';
     TRY(fields_split(words, line, ' ', error));
-    if (reading->lattice->bond_count || !words->count || !isalpha((unsigned char)*words->cells[0]) ||
+    if (reader->lattice->bond_count || !words->count || !isalpha((unsigned char)*words->cells[0]) ||
         number_is_index(fields_at(words, 1)))
-        return add_group(reading, words->cells, words->count, has_brackets, error);
-    notes_add(reading->notes, "%s:%zu: the line is taken for a title", reading->source->name,
-              reading->source->line_number);
+        return add_group(reader, words->cells, words->count, has_brackets, error);
+    notes_add(reader->notes, "%s:%zu: the line is taken for a title", reader->source->name,
+              reader->source->line_number);
     return true;
 }
 
-static bool read_edges(Reading *reading, Error *error)
+static bool read_edges(EdgeReader *reader, Error *error)
 {
-    Source *source = reading->source;
+    Source *source = reader->source;
     const char *start = source->line ? literal_skip_call(source->line) : "",
                *second = *start ? strpbrk(start + 1, "[({") : NULL;
     if (*start && strchr("[({", *start) && (second || !strpbrk(start, ")]}")))
-        return read_brackets(reading, error);
+        return read_brackets(reader, error);
     while (source->line)
-        TRY((read_line(reading, source->line, error) || AT_SOURCE(error, source)) &&
+        TRY((read_line(reader, source->line, error) || AT_SOURCE(error, source)) &&
             source_next_content(source, error));
     return true;
 }
 
-/* A coupling map lists each edge both ways. */
-static bool drop_repeats(Reading *reading, Error *error)
+/* Removes duplicate edges. A device's coupling map, for example, lists each edge in both directions. */
+static bool remove_duplicates(EdgeReader *reader, Error *error)
 {
     SCOPED_POOL(scratch);
-    Lattice *lattice = reading->lattice;
+    Lattice *lattice = reader->lattice;
     const bool *repeats = lattice_find_repeats(lattice, &scratch);
     TRY(pool_check(&scratch, error));
     for (size_t b = 0; b < lattice->bond_count; b++) {
-        lattice->bonds[b - reading->repeats] = lattice->bonds[b];
-        reading->repeats += repeats[b];
+        lattice->bonds[b - reader->repeats] = lattice->bonds[b];
+        reader->repeats += repeats[b];
     }
-    lattice->bond_count -= reading->repeats;
+    lattice->bond_count -= reader->repeats;
     return true;
 }
 
-/* Low numbers that no edge has are sites all the same; where the numbers are high, only those of the edges
- * are. */
-static bool add_sites(const Reading *reading, Error *error)
+/* Adds the sites. If all site numbers are below MASK_SITES, every number up to the highest is a site, even
+ * without an edge. Otherwise only the numbers that occur in edges are sites. */
+static bool add_sites(const EdgeReader *reader, Error *error)
 {
-    const SiteMap *map = &reading->sites;
+    const SiteMap *map = &reader->sites;
     SCOPED_POOL(scratch);
     const NamedSite *sorted = site_map_sort(map, &scratch);
     TRY(pool_check(&scratch, error));
-    TRY(lattice_add_ring(reading->lattice, (size_t)(map->span > MASK_SITES ? map->count : map->span), error));
+    TRY(lattice_add_ring(reader->lattice, (size_t)(map->span > MASK_SITES ? map->count : map->span), error));
 
     for (int s = 0; map->span > MASK_SITES && s < map->count; s++)
-        reading->lattice->sites[s].skipped = sorted[s].site - s;
+        reader->lattice->sites[s].skipped = sorted[s].site - s;
     if (map->span <= MASK_SITES && map->count < map->span)
-        notes_add(reading->notes,
+        notes_add(reader->notes,
                   site_map_find(map, 0) < 0 && map->count + 1 == map->span
                       ? "%s: no edge has site 0. Sites count from 0; if these count from 1, there is an idle "
                         "extra site"
                       : "%s: some numbers below the highest have no edge. They are sites all the same",
-                  reading->source->name);
+                  reader->source->name);
     return true;
 }
 
-/* Edges that all have one colour are the nearest neighbours too. */
+/* If all edges have the same colour, also puts them in the nearest-neighbour class nn. */
 static bool name_single_colour(Lattice *lattice, Error *error)
 {
     for (size_t b = 0; b < lattice->bond_count; b++)
@@ -255,7 +258,8 @@ static bool name_single_colour(Lattice *lattice, Error *error)
     return pool_check(&lattice->pool, error);
 }
 
-/* Many programs begin with the numbers of sites and of edges. */
+/* Whether the first pair could be the numbers of sites and of edges, which many programs write before an
+ * edge list. */
 static bool may_begin_with_sizes(const Lattice *lattice)
 {
     TRY(lattice->bond_count > 2 && (size_t)lattice->bonds[0].to == lattice->bond_count - 1);
@@ -267,24 +271,24 @@ static bool may_begin_with_sizes(const Lattice *lattice)
 
 bool edges_read(Lattice *lattice, Source *source, Notes *notes, Error *error)
 {
-    Reading reading = {.lattice = lattice, .source = source, .notes = notes};
+    EdgeReader reader = {.lattice = lattice, .source = source, .notes = notes};
     const bool success =
-        read_edges(&reading, error) && drop_repeats(&reading, error) && add_sites(&reading, error);
-    fields_free(&reading.words);
-    site_map_free(&reading.sites);
+        read_edges(&reader, error) && remove_duplicates(&reader, error) && add_sites(&reader, error);
+    fields_free(&reader.words);
+    site_map_free(&reader.sites);
     TRY(success && name_single_colour(lattice, error));
     if (may_begin_with_sizes(lattice))
         notes_add(notes,
                   "%s: the first pair is taken for an edge, though it could be the numbers of sites and "
                   "edges. If so, remove it",
                   source->name);
-    if (reading.has_bare_colour)
+    if (reader.has_bare_colour)
         notes_add(notes,
                   "%s: the third number of an edge is taken for its colour, a class as in ZZ@0, and not for "
                   "a weight",
                   source->name);
-    if (reading.repeats)
+    if (reader.repeats)
         notes_add(notes, "%s: %zu edges repeat earlier ones, or reverse them; each bond is taken once",
-                  source->name, reading.repeats);
+                  source->name, reader.repeats);
     return true;
 }

@@ -1,11 +1,13 @@
-/* An edge list: pairs of sites, each with a class or a colour if need be, in rows or in brackets. */
+/* Reads a lattice from an edge list: pairs of sites, each optionally with a class name or a colour (a
+ * class that is a number). The edges are rows such as "0,1,nn", or a list in brackets such as [[0, 1], [1,
+ * 2]]. */
 #ifndef QIS_IO_LATTICES_EDGES_H
 #define QIS_IO_LATTICES_EDGES_H
 
 #include "io/text/source.h"
 #include "model/lattices/lattice.h"
 
-/* Starts at the source's current line. */
+/* Reads the edges from the source's current line to its end. */
 bool edges_read(Lattice *lattice, Source *source, Notes *notes, Error *error);
 
 #endif

@@ -19,7 +19,7 @@ const char *lattice_path(const char *name, const char *const *paths, Pool *pool)
     return NULL;
 }
 
-static int by_name(const void *one, const void *other)
+static int compare_names(const void *one, const void *other)
 {
     return strcmp(*(const char *const *)one, *(const char *const *)other);
 }
@@ -31,9 +31,9 @@ static bool add_name(const char *file, Pool *pool, const char ***names, size_t *
         return true;
     const char *name = pool_format(pool, "%.*s", (int)(suffix - file), file);
     TRY(pool_check(pool, error) && RESERVE(pool, *names, *count + 1, error));
-    if (!bsearch(&name, *names, *count, sizeof name, by_name))
+    if (!bsearch(&name, *names, *count, sizeof name, compare_names))
         (*names)[(*count)++] = name;
-    qsort(*names, *count, sizeof name, by_name);
+    qsort(*names, *count, sizeof name, compare_names);
     return true;
 }
 
@@ -74,14 +74,15 @@ static bool make_complete(Lattice *lattice, const char *size, Error *error)
     return true;
 }
 
-static bool tile(Lattice *lattice, const Lattice *cell, const char *size, const char *ends, Notes *notes,
-                 Error *error)
+/* Repeats the unit cell. `size` is a text such as "3x4", and `boundaries` one such as "open,periodic". */
+static bool tile_cell(Lattice *lattice, const Lattice *cell, const char *size, const char *boundaries,
+                      Notes *notes, Error *error)
 {
     static const char *const examples[] = {"", "8", "3x4", "2x2x2"};
     SCOPED_FIELDS(numbers);
     SCOPED_FIELDS(words);
     TRY(fields_split(&numbers, size, strchr(size, 'X') ? 'X' : 'x', error) &&
-        fields_split(&words, ends, ',', error));
+        fields_split(&words, boundaries, ',', error));
     const bool is_all_infinite = text_among(size, "inf");
     if (!*size || (numbers.count != (size_t)cell->axes && !is_all_infinite))
         return REFUSE(error, "the lattice '%s' needs %d length%s in unit cells, as in %s:%s", lattice->name,
@@ -109,7 +110,7 @@ static bool tile(Lattice *lattice, const Lattice *cell, const char *size, const 
                                                                    error);
 }
 
-/* Cuts the text at a colon, and returns what follows. */
+/* Ends the text at its first colon, and returns the part after the colon, or "" if there is none. */
 static char *cut_at_colon(char *text)
 {
     char *rest = text + strcspn(text, ":");
@@ -130,16 +131,16 @@ bool lattice_load(Lattice *lattice, const char *specification, const char *const
     TRY(pool_check(&scratch, error) && pool_check(&lattice->pool, error));
     char *last_part = strrchr(name, '/') ? strrchr(name, '/') : name;
     char *size = access(name, F_OK) == 0 ? strchr(name, '\0') : cut_at_colon(last_part),
-         *ends = cut_at_colon(size);
+         *boundaries = cut_at_colon(size);
     if (text_equal(name, "complete"))
         return make_complete(lattice, size, error);
-    const char *path = shelf_find(shelf, name) ? name : lattice_path(name, paths, &scratch);
+    const char *path = memory_inputs_find(shelf, name) ? name : lattice_path(name, paths, &scratch);
     if (!path && access(name, F_OK) != 0)
         return refuse_name(name, paths, error);
     TRY(source_open(&source, path ? path : name, shelf, error) && lattice_read(&cell, &source, notes, error));
     cell.name = name;
     if (cell.axes)
-        return tile(lattice, &cell, size, ends, notes, error);
+        return tile_cell(lattice, &cell, size, boundaries, notes, error);
     if (*size)
         return REFUSE(error, "%s has no vectors, so it is a whole lattice and takes no size", name);
     return lattice_tile(lattice, &cell, NULL, NULL, notes, error);

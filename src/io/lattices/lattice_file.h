@@ -1,4 +1,4 @@
-/* Lattices by name or from files: unit cells and edge lists. */
+/* Builds the lattice that --lattice specifies, from a named unit cell, a unit cell file or an edge list. */
 #ifndef QIS_IO_LATTICES_LATTICE_FILE_H
 #define QIS_IO_LATTICES_LATTICE_FILE_H
 
@@ -7,15 +7,16 @@
 
 #define CELL_SUFFIX ".cell"
 
-/* NAME:3x4[:open], complete:N, FILE:3x4[:open] or FILE, where a length may be inf. A NAME is NAME.cell in one
- * of `paths`, which ends with NULL. Free the lattice also if this fails. */
+/* The specification is NAME:3x4[:open], complete:N, FILE:3x4[:open] or FILE, and a length may be inf. NAME
+ * stands for the file NAME.cell in one of the folders `paths`, a list that ends with NULL. Free the
+ * lattice even if this fails. */
 bool lattice_load(Lattice *lattice, const char *specification, const char *const *paths, const Shelf *shelf,
                   Notes *notes, Error *error);
 
-/* The sorted names of the cell files in `paths`. */
+/* Gives the sorted names of the unit cell files in the folders `paths`. */
 bool lattice_names(const char *const *paths, Pool *pool, const char ***names, size_t *count, Error *error);
 
-/* The file that a name stands for, or NULL. */
+/* The path of NAME.cell in the first of the folders that has such a file, or NULL. */
 const char *lattice_path(const char *name, const char *const *paths, Pool *pool);
 
 #endif

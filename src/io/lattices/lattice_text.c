@@ -54,16 +54,6 @@ static bool read_cell_line(Lattice *cell, const Fields *words, Error *error)
                : REFUSE(error, "a line of a cell begins with vector, site or bond, not '%.40s'", keyword);
 }
 
-static bool read_cell(Lattice *cell, Source *source, Error *error)
-{
-    SCOPED_FIELDS(words);
-    while (source->line)
-        TRY(((fields_split(&words, source->line, ' ', error) && read_cell_line(cell, &words, error)) ||
-             AT_SOURCE(error, source)) &&
-            source_next_content(source, error));
-    return true;
-}
-
 bool lattice_read(Lattice *lattice, Source *source, Notes *notes, Error *error)
 {
     SCOPED_FIELDS(words);
@@ -71,7 +61,11 @@ bool lattice_read(Lattice *lattice, Source *source, Notes *notes, Error *error)
         (!source->line || fields_split(&words, source->line, ' ', error)));
     const bool is_cell = source->line && text_among(fields_at(&words, 0), "vector|site|bond") &&
                          strpbrk(source->line, "0123456789");
-    TRY(is_cell ? read_cell(lattice, source, error) : edges_read(lattice, source, notes, error));
+    TRY(is_cell || edges_read(lattice, source, notes, error));
+    while (is_cell && source->line)
+        TRY(((fields_split(&words, source->line, ' ', error) && read_cell_line(lattice, &words, error)) ||
+             AT_SOURCE(error, source)) &&
+            source_next_content(source, error));
     statements_compare_sites(&source->statements, lattice->site_count, source->name, notes);
     return lattice->site_count || REFUSE(error, "%s: the lattice has no sites", source->name);
 }

@@ -4,12 +4,12 @@
 
 #include "base/text.h"
 
-size_t items_columns(const Items *items)
+size_t array_columns(const Items *items)
 {
     return items->shape.axes > 1 ? items->shape.extent[1] : 1;
 }
 
-size_t items_bytes_each(const Items *items)
+size_t array_item_bytes(const Items *items)
 {
     const size_t bytes[] = {[ITEM_REAL] = sizeof(double),     [ITEM_COMPLEX] = 2 * sizeof(double),
                             [ITEM_INTEGER] = sizeof(int64_t), [ITEM_TEXT] = items->text_bytes,
@@ -17,7 +17,7 @@ size_t items_bytes_each(const Items *items)
     return bytes[items->type];
 }
 
-size_t items_text(const Items *items, size_t index, const char **text)
+size_t array_text(const Items *items, size_t index, const char **text)
 {
     if (items->type == ITEM_TEXT) {
         *text = (const char *)items->data + index * items->text_bytes;
@@ -28,44 +28,44 @@ size_t items_text(const Items *items, size_t index, const char **text)
     return strlen(*text);
 }
 
-const Parcel *shelf_find(const Shelf *shelf, const char *name)
+const InputBuffer *memory_inputs_find(const Shelf *shelf, const char *name)
 {
     for (size_t i = 0; shelf && i < shelf->count; i++)
-        if (text_equal(shelf->parcels[i].name, name))
-            return &shelf->parcels[i];
+        if (text_equal(shelf->buffers[i].name, name))
+            return &shelf->buffers[i];
     return NULL;
 }
 
-static bool parcel_for(Shelf *shelf, const char *name, Parcel **parcel, Error *error)
+static bool find_or_add_buffer(Shelf *shelf, const char *name, InputBuffer **buffer, Error *error)
 {
-    if ((*parcel = (Parcel *)shelf_find(shelf, name)))
+    if ((*buffer = (InputBuffer *)memory_inputs_find(shelf, name)))
         return true;
     const char *copy = pool_format(&shelf->pool, "%s", name);
-    TRY(pool_check(&shelf->pool, error) && RESERVE(&shelf->pool, shelf->parcels, shelf->count + 1, error));
-    *parcel = &shelf->parcels[shelf->count++];
-    **parcel = (Parcel){.name = copy};
+    TRY(pool_check(&shelf->pool, error) && RESERVE(&shelf->pool, shelf->buffers, shelf->count + 1, error));
+    *buffer = &shelf->buffers[shelf->count++];
+    **buffer = (InputBuffer){.name = copy};
     return true;
 }
 
 bool shelf_put_text(Shelf *shelf, const char *name, const char *text, size_t length, Error *error)
 {
-    Parcel *parcel;
-    TRY(parcel_for(shelf, name, &parcel, error));
-    if (parcel->text || parcel->count)
+    InputBuffer *buffer;
+    TRY(find_or_add_buffer(shelf, name, &buffer, error));
+    if (buffer->text || buffer->count)
         return REFUSE(error, "%.200s: its text comes once, and before any columns", name);
-    parcel->text = text;
-    parcel->length = length;
+    buffer->text = text;
+    buffer->length = length;
     return true;
 }
 
 static bool check_items(const Items *items, int most_axes, const char *name, Error *error)
 {
-    if ((unsigned)items->type > ITEM_STRING || !items_bytes_each(items))
+    if ((unsigned)items->type > ITEM_STRING || !array_item_bytes(items))
         return REFUSE(error, "%.200s: the array has no known type, or text without a width", name);
     if (items->shape.axes < 1 || items->shape.axes > most_axes)
         return REFUSE(error, "%.200s: the array must have from 1 to %d axes, not %d", name, most_axes,
                       items->shape.axes);
-    double bytes = (double)items_bytes_each(items);
+    double bytes = (double)array_item_bytes(items);
     for (int axis = 0; axis < items->shape.axes; axis++)
         bytes *= (double)items->shape.extent[axis];
     return bytes == 0 || (items->data && bytes < 0x1p53) ||
@@ -80,7 +80,8 @@ static bool is_like_comment(const char *text, size_t length)
     return text < end && (*text == '#' || *text == '`');
 }
 
-/* A reader would skip such a row in silence. */
+/* Refuses a row or a title that begins like a comment, because the table reader would skip that line
+ * silently. */
 static bool check_first_column(const Items *items, const char *title, const char *name, Error *error)
 {
     if (title && is_like_comment(title, strlen(title)))
@@ -88,45 +89,45 @@ static bool check_first_column(const Items *items, const char *title, const char
     for (size_t row = 0;
          (items->type == ITEM_TEXT || items->type == ITEM_STRING) && row < items->shape.extent[0]; row++) {
         const char *text;
-        const size_t length = items_text(items, row * items_columns(items), &text);
+        const size_t length = array_text(items, row * array_columns(items), &text);
         if (is_like_comment(text, length))
             return REFUSE(error, "%.200s:%zu: the row begins as a comment does", name, row + 2);
     }
     return true;
 }
 
-static bool add_part(Shelf *shelf, Parcel *parcel, ParcelPart part, Error *error)
+static bool add_part(Shelf *shelf, InputBuffer *buffer, BufferPart part, Error *error)
 {
-    TRY(pool_check(&shelf->pool, error) && RESERVE(&shelf->pool, parcel->parts, parcel->count + 1, error));
-    parcel->parts[parcel->count++] = part;
+    TRY(pool_check(&shelf->pool, error) && RESERVE(&shelf->pool, buffer->parts, buffer->count + 1, error));
+    buffer->parts[buffer->count++] = part;
     return true;
 }
 
 bool shelf_put_columns(Shelf *shelf, const char *name, const char *const *titles, Items items, Error *error)
 {
-    Parcel *parcel;
-    TRY(check_items(&items, 2, name, error) && parcel_for(shelf, name, &parcel, error) &&
-        (items_columns(&items) || REFUSE(error, "%.200s: the array has no columns", name)) &&
-        (parcel->count || check_first_column(&items, *titles, name, error)));
-    if (parcel->count && !parcel->parts->titles)
+    InputBuffer *buffer;
+    TRY(check_items(&items, 2, name, error) && find_or_add_buffer(shelf, name, &buffer, error) &&
+        (array_columns(&items) || REFUSE(error, "%.200s: the array has no columns", name)) &&
+        (buffer->count || check_first_column(&items, *titles, name, error)));
+    if (buffer->count && !buffer->parts->titles)
         return REFUSE(error, "%.200s is an array, and takes no columns", name);
-    if (parcel->count && parcel->parts->items.shape.extent[0] != items.shape.extent[0])
+    if (buffer->count && buffer->parts->items.shape.extent[0] != items.shape.extent[0])
         return REFUSE(error, "%.200s: the column '%.60s' has %zu rows, but the first has %zu", name,
-                      *titles ? *titles : "", items.shape.extent[0], parcel->parts->items.shape.extent[0]);
-    const char **copies = TAKE(&shelf->pool, const char *, items_columns(&items));
-    for (size_t c = 0; copies && c < items_columns(&items); c++)
+                      *titles ? *titles : "", items.shape.extent[0], buffer->parts->items.shape.extent[0]);
+    const char **copies = TAKE(&shelf->pool, const char *, array_columns(&items));
+    for (size_t c = 0; copies && c < array_columns(&items); c++)
         copies[c] = pool_format(&shelf->pool, "%s", titles[c] ? titles[c] : "");
-    return add_part(shelf, parcel, (ParcelPart){items, copies}, error);
+    return add_part(shelf, buffer, (BufferPart){items, copies}, error);
 }
 
 bool shelf_put_array(Shelf *shelf, const char *name, Items items, Error *error)
 {
-    Parcel *parcel;
+    InputBuffer *buffer;
     TRY(check_items(&items, 3, name, error) &&
         (items.type != ITEM_STRING ||
          REFUSE(error, "%.200s: pointers to strings are for columns alone", name)) &&
-        parcel_for(shelf, name, &parcel, error));
-    if (parcel->text || parcel->count)
+        find_or_add_buffer(shelf, name, &buffer, error));
+    if (buffer->text || buffer->count)
         return REFUSE(error, "%.200s is given already, and an array stands alone", name);
-    return add_part(shelf, parcel, (ParcelPart){items, NULL}, error);
+    return add_part(shelf, buffer, (BufferPart){items, NULL}, error);
 }

@@ -1,5 +1,6 @@
-/* Inputs that a caller of the library holds in memory. Each has a name, which stands where a path would, and
- * reads as the file that it would be: text and columns as CSV, and an array as .npy. */
+/* Inputs that a caller of the library passes in memory instead of in files. Each has a name that can be
+ * used in place of a path, and is read like the equivalent file: text and columns as CSV, and an array as
+ * .npy. */
 #ifndef QIS_IO_MEMORY_SHELF_H
 #define QIS_IO_MEMORY_SHELF_H
 
@@ -8,48 +9,50 @@
 
 #include "base/record.h"
 
-/* The first four are those of a record's entries. */
+/* The first four types have the same values as EntryType. ITEM_TEXT is a string of fixed width, and
+ * ITEM_STRING a pointer to a string. */
 typedef enum { ITEM_REAL, ITEM_COMPLEX, ITEM_INTEGER, ITEM_TEXT, ITEM_BYTE, ITEM_STRING } ItemType;
 
-/* In C order. The data stays the caller's. */
+/* An array in row-major order. The caller keeps ownership of the data. */
 typedef struct {
     ItemType type;
     Shape shape;
-    size_t text_bytes; /* of each ITEM_TEXT, which is padded with zeros */
+    size_t text_bytes; /* the width of each ITEM_TEXT, which is padded with zero bytes */
     const void *data;
 } Items;
 
 typedef struct {
     Items items;
-    const char **titles; /* NULL for a bare array */
-} ParcelPart;
+    const char **titles; /* a name for each column; NULL for an array that is read as .npy */
+} BufferPart;
 
+/* One named input: text, columns, text followed by columns, or a single array. */
 typedef struct {
     const char *name;
-    const char *text; /* before any columns */
+    const char *text; /* the text, which is read before any columns */
     size_t length;
-    ParcelPart *parts; /* side by side */
+    BufferPart *parts; /* groups of columns, from left to right */
     size_t count;
-} Parcel;
+} InputBuffer;
 
 typedef struct {
     Pool pool;
-    Parcel *parcels;
+    InputBuffer *buffers;
     size_t count;
-    const atomic_bool *is_interrupted; /* ends the reading of any input; may be NULL */
+    const atomic_bool *is_interrupted; /* once this flag is set, reading any input fails; may be NULL */
 } Shelf;
 
 bool shelf_put_text(Shelf *shelf, const char *name, const char *text, size_t length, Error *error);
 bool shelf_put_columns(Shelf *shelf, const char *name, const char *const *titles, Items items, Error *error);
 bool shelf_put_array(Shelf *shelf, const char *name, Items items, Error *error);
 
-/* NULL if there is none, or no shelf. */
-const Parcel *shelf_find(const Shelf *shelf, const char *name);
+/* The input with this name, or NULL if there is none. `memory_inputs` may be NULL. */
+const InputBuffer *memory_inputs_find(const Shelf *shelf, const char *name);
 
-size_t items_columns(const Items *items);
-size_t items_bytes_each(const Items *items);
+size_t array_columns(const Items *items);
+size_t array_item_bytes(const Items *items);
 
-/* The length of a text or string, at which `text` is pointed. */
-size_t items_text(const Items *items, size_t index, const char **text);
+/* Points `text` at item `index` of an array of ITEM_TEXT or ITEM_STRING, and returns the item's length. */
+size_t array_text(const Items *items, size_t index, const char **text);
 
 #endif

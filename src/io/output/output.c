@@ -63,8 +63,8 @@ void output_summary_from(Output *output, const Record *record, const char *key)
         output_summary_number(output, key, record_number(record, key, NAN));
 }
 
-/* The pool remembers a failure. */
-static void keep(Output *output, OutputCell cell, const char *text)
+/* Stores a cell in memory. The pool remembers a failed allocation, which output_finish reports. */
+static void store_cell(Output *output, OutputCell cell, const char *text)
 {
     Error error;
     const size_t index = output->columns + output->count, bytes = text ? strlen(text) + 1 : 0;
@@ -84,7 +84,7 @@ void output_title(Output *output, const char *title)
         fputs(output->columns ? "," : "", output->file);
         write_cell(output->file, title);
     } else {
-        keep(output, (OutputCell){.kind = CELL_TEXT}, title);
+        store_cell(output, (OutputCell){.kind = CELL_TEXT}, title);
     }
     output->columns++;
 }
@@ -112,7 +112,7 @@ static void add_cell(Output *output, OutputCell cell, const char *text)
         else if (cell.kind == CELL_NUMBER)
             fputs(phrase_number(cell.number).text, file);
     } else {
-        keep(output, cell, text);
+        store_cell(output, cell, text);
     }
     output->count++;
 }
@@ -177,7 +177,7 @@ static void store_texts(const Output *output, const OutputCell *cells, size_t st
         stpcpy((char *)entry->data + i * bytes, text_of(output, &cells[i * stride]));
 }
 
-/* The real columns share one entry, since there may be very many, and a record is searched in order. */
+/* All real columns share one entry, because there may be very many and a Record is searched linearly. */
 bool output_store_table(const Output *output, Record *table, Error *error)
 {
     const size_t columns = output->columns, rows = columns ? output->count / columns : 0;

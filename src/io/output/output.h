@@ -1,5 +1,5 @@
-/* What a command gives: summary lines, and then one table, a cell at a time. The program has it written as it
- * comes, and the library has it kept. */
+/* The output of a command: summary lines "# key: value", followed by one table that is added cell by cell.
+ * The program writes the output to a file as it is produced, and the library stores it in memory. */
 #ifndef QIS_IO_OUTPUT_OUTPUT_H
 #define QIS_IO_OUTPUT_OUTPUT_H
 
@@ -11,19 +11,19 @@ typedef struct {
     enum { CELL_BLANK, CELL_COUNT, CELL_NUMBER, CELL_TEXT } kind;
     union {
         double number;
-        size_t offset; /* in `texts` */
+        size_t offset; /* where the cell's string starts in Output.texts */
     };
 } OutputCell;
 
 typedef struct {
-    FILE *file;            /* NULL to keep all */
-    size_t columns, count; /* of titles, and of the cells after them */
+    FILE *file;            /* the file to write to, or NULL to store the output in memory */
+    size_t columns, count; /* the number of column titles, and the number of data cells so far */
     bool has_ended;
 
-    /* What is kept */
-    Record summary; /* a single value for each key */
+    /* The stored output, if `file` is NULL. */
+    Record summary; /* one single-valued entry for each summary key */
     Pool pool;
-    OutputCell *cells; /* the titles first */
+    OutputCell *cells; /* row by row, starting with the column titles */
     char *texts;
     size_t text_bytes;
 } Output;
@@ -32,32 +32,34 @@ void output_summary(Output *output, const char *key, const char *text);
 void output_summary_count(Output *output, const char *key, int64_t count);
 void output_summary_number(Output *output, const char *key, double number);
 
-/* Rounded to a whole number, or to so many digits. */
+/* A summary line with the number rounded to an integer, or to `digits` significant digits. */
 void output_summary_whole(Output *output, const char *key, double number);
 void output_summary_rough(Output *output, const char *key, double number, int digits);
 
-/* An attribute of the record, if it has that. */
+/* A summary line with the record's single value named `key`. Does nothing if the record has no such value. */
 void output_summary_from(Output *output, const Record *record, const char *key);
 
 void output_title(Output *output, const char *title);
 
-/* Several, parted by commas. */
+/* Adds several column titles, separated by commas. */
 void output_titles(Output *output, const char *titles);
 
-/* A row ends by itself. */
+/* Each of these adds the next cell. A new row starts automatically after the last column. */
 void output_text(Output *output, const char *text);
 void output_number(Output *output, double number);
 void output_count(Output *output, int64_t count);
 void output_blank(Output *output);
 
-/* Reports whatever has failed so far. `name` is for that message. */
+/* Ends the output, and fails if any write or allocation has failed. `name` is the file's name for the
+ * error message. */
 bool output_finish(Output *output, const char *name, Error *error);
 void output_free(Output *output);
 
-/* The table that has been kept, by columns and as a record, which ranks can share. */
+/* Copies the stored table, column by column, into a Record, which can be broadcast to other ranks. */
 bool output_store_table(const Output *output, Record *table, Error *error);
 
-/* A column of such a record as an entry, and its title; NULL past the last. A blank among numbers is NaN. */
+/* Gives column `index` of a record from output_store_table, and returns its title, or NULL past the last
+ * column. A blank cell in a numeric column is NaN. */
 const char *output_stored_column(const Record *table, size_t index, Entry *column);
 
 #endif

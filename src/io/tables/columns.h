@@ -1,4 +1,4 @@
-/* Where a table's columns stand. */
+/* The layout of a table of terms: its separator, its header row and the position of each column. */
 #ifndef QIS_IO_TABLES_COLUMNS_H
 #define QIS_IO_TABLES_COLUMNS_H
 
@@ -8,10 +8,12 @@
 
 #include "io/tables/conditions.h"
 
-/* A model is a Hamiltonian with bounds, and with the rows of io/terms/parameter.h. */
+/* What a table lists for each term: a measured value, a coefficient, or nothing. TABLE_MODEL is a
+ * Hamiltonian to be fitted, with bounds on its coefficients and with the extra rows of
+ * io/terms/parameter.h. */
 typedef enum { TABLE_DATA, TABLE_HAMILTONIAN, TABLE_TERMS, TABLE_MODEL } TableKind;
 
-/* COLUMN_NUMBER holds the values of data and the coefficients of a Hamiltonian. */
+/* COLUMN_NUMBER is the measured value in a table of data, and the coefficient in a Hamiltonian. */
 typedef enum {
     COLUMN_TERM,
     COLUMN_NUMBER,
@@ -29,14 +31,16 @@ enum { MOST_SITE_COLUMNS = 6 };
 typedef struct {
     TableKind kind;
     char separator;
-    const char *header; /* or NULL */
-    size_t first_row;   /* among the sheet's lines */
-    bool has_index;     /* rows begin with a cell that `place` does not count */
+    const char *header; /* the header row, or NULL if there is none */
+    size_t first_row;   /* the index of the first data row among the RawTable's lines */
+    bool has_index;     /* each row begins with a row number, which `place` does not count */
+    /* The number of columns, and the position of each Column, or NO_COLUMN. */
     size_t width, place[COLUMN_COUNT];
-    /* The sites of the term's letters, in their order: a list in one column, or a column each */
+    /* The columns that give the sites of the term's letters, as in "ZZ,0,1": either one column with a
+     * list, or one column per letter, in the letters' order. */
     size_t site_column_count, site_columns[MOST_SITE_COLUMNS];
-    bool has_twin_site_columns; /* so that their order is unknown */
+    bool has_ambiguous_sites; /* two columns claim the same letter, so the order of the sites is unknown */
     Conditions conditions;
-} Layout;
+} TableLayout;
 
 #endif

@@ -9,7 +9,8 @@
 
 ConditionKind condition_named(const char *name)
 {
-    /* A small t is a time, and a small b or h may be anything. */
+    /* Only a capital T is a temperature, since t is a time. B and H are not recognised, since they could
+     * mean anything. */
     return name_is(name, "beta|betas|inversetemperature|invtemp|\u03b2") ? CONDITION_BETA
            : name_is(name, "temperature|temperatures|temp|kt|kbt") || (*name == 'T' && name_is(name, "t"))
                ? CONDITION_TEMPERATURE
@@ -19,17 +20,17 @@ ConditionKind condition_named(const char *name)
                                                                            : CONDITION_NONE;
 }
 
-static Phrase phrase_of(const char *text)
+static Phrase short_text_of(const char *text)
 {
-    Phrase phrase;
-    snprintf(phrase.text, sizeof phrase.text, "%s", text);
-    return phrase;
+    Phrase result;
+    snprintf(result.text, sizeof result.text, "%s", text);
+    return result;
 }
 
 bool conditions_add(Conditions *conditions, const char *name, size_t column, Condition **condition,
                     Error *error)
 {
-    const Condition fresh = {.kind = condition_named(name), .name = phrase_of(name), .column = column};
+    const Condition fresh = {.kind = condition_named(name), .name = short_text_of(name), .column = column};
     for (*condition = conditions->items; *condition < conditions->items + conditions->count; ++*condition)
         if ((*condition)->column == column && text_equal((*condition)->name.text, fresh.name.text))
             return true;
@@ -65,7 +66,7 @@ bool conditions_check(Conditions *conditions, Condition *condition, const char *
 {
     const char *name = condition->name.text;
     double value, first, imaginary;
-    if (condition->has_cell && (!*cell || text_equal(phrase_of(cell).text, condition->first.text)))
+    if (condition->has_cell && (!*cell || text_equal(short_text_of(cell).text, condition->first.text)))
         return true;
     const bool is_number = number_parse(cell, &value, &imaginary) && imaginary == 0;
     if (condition->kind == CONDITION_BETA || condition->kind == CONDITION_TEMPERATURE)
@@ -85,7 +86,7 @@ bool conditions_check(Conditions *conditions, Condition *condition, const char *
                       "the column '%s' has %.30s here, but %s before. All rows must be of one state: give "
                       "each its own file",
                       name, cell, condition->first.text);
-    condition->first = condition->has_cell ? condition->first : phrase_of(cell);
+    condition->first = condition->has_cell ? condition->first : short_text_of(cell);
     condition->has_cell = true;
     return true;
 }

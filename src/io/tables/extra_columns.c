@@ -7,18 +7,20 @@
 #include "io/text/number.h"
 #include "model/operators/site_map.h"
 
-enum { MOST_NAMED = 8 };
+enum { MOST_COLUMN_WARNINGS = 8 };
 
-/* The column `truncation` of a table from qis needs no word while it is within the usual accuracy. */
-static const double SLIGHT_TRUNCATION = 1e-6;
+/* Tables that qis writes may have a column `truncation`. Ignoring it gets no warning as long as its values
+ * are at most this. */
+static const double NEGLIGIBLE_TRUNCATION = 1e-6;
 
+/* Whether the term is only Pauli letters without site numbers, such as ZZ. */
 static bool is_bare_label(const char *term)
 {
     term += strspn(term, "'+-");
     return !term[strspn(term, "IXYZixyz")];
 }
 
-/* Appends the sites of one cell to the term, each after the next letter. */
+/* For each site number in the cell, writes the next letter and that number to `*to`, as in "Z3 ". */
 static bool add_sites(const char *cell, const char **letters, char **to, Error *error)
 {
     while (*(cell += strspn(cell, "[](), ;"))) {
@@ -35,13 +37,12 @@ static bool add_sites(const char *cell, const char **letters, char **to, Error *
     return true;
 }
 
-static bool put_on_sites(ExtraColumns *extra, const Layout *layout, const Fields *row, const char **term,
-                         Error *error)
+static bool merge_sites_into_term(ExtraColumns *extra, const TableLayout *layout, const Fields *row,
+                                  const char **term, Error *error)
 {
     const char *letters = *term + strspn(*term, "'+-");
-    TRY(!layout->has_twin_site_columns ||
-        REFUSE(error, "two columns could have the term's sites; rename one"));
-    TRY(RESERVE(&extra->pool, extra->term, (strlen(*term) + 1) * sizeof "X2147483647 ", error));
+    TRY(!layout->has_ambiguous_sites || REFUSE(error, "two columns could have the term's sites; rename one"));
+    TRY(RESERVE(extra->pool, extra->term, (strlen(*term) + 1) * sizeof "X2147483647 ", error));
     char *first = mempcpy(extra->term, *term, (size_t)(letters - *term)), *to = first;
     for (size_t i = 0; i < layout->site_column_count; i++)
         TRY(add_sites(fields_at(row, layout->site_columns[i]), &letters, &to, error));
@@ -55,7 +56,7 @@ static bool put_on_sites(ExtraColumns *extra, const Layout *layout, const Fields
     return true;
 }
 
-static bool is_used(const Layout *layout, size_t column, bool has_bare_label)
+static bool is_used(const TableLayout *layout, size_t column, bool has_bare_label)
 {
     bool is_found = false;
     for (size_t i = 0; i < COLUMN_COUNT; i++)
@@ -67,33 +68,34 @@ static bool is_used(const Layout *layout, size_t column, bool has_bare_label)
     return is_found;
 }
 
-static void pass_over(struct PassedOver *column, const char *cell)
+static void mark_unused(struct UnusedColumn *column, const char *cell)
 {
-    Error unheard;
+    Error ignored;
     double number;
     column->has_content = true;
-    if (!column->matters)
-        column->matters = !(number_read(cell, "", &number, &unheard) && number <= SLIGHT_TRUNCATION);
+    if (!column->is_significant)
+        column->is_significant =
+            !(number_read(cell, "", &number, &ignored) && number <= NEGLIGIBLE_TRUNCATION);
 }
 
-bool extra_columns_read(ExtraColumns *extra, Layout *layout, const Fields *row, const char **term,
+bool extra_columns_read(ExtraColumns *extra, TableLayout *layout, const Fields *row, const char **term,
                         Error *error)
 {
     Conditions *conditions = &layout->conditions;
     *term = fields_at(row, layout->place[COLUMN_TERM]);
     const bool needs_sites = layout->site_column_count && is_bare_label(*term);
     extra->width = size_max(extra->width, row->count);
-    TRY(RESERVE(&extra->pool, extra->passed_over, extra->width, error));
+    TRY(RESERVE(extra->pool, extra->unused_columns, extra->width, error));
     for (size_t column = 0; column < row->count; column++)
         if (*row->cells[column] && !is_used(layout, column, needs_sites))
-            pass_over(&extra->passed_over[column], row->cells[column]);
+            mark_unused(&extra->unused_columns[column], row->cells[column]);
     for (Condition *condition = conditions->items; condition < conditions->items + conditions->count;
          condition++)
         TRY(conditions_check(conditions, condition, fields_at(row, condition->column), error));
-    return !needs_sites || put_on_sites(extra, layout, row, term, error);
+    return !needs_sites || merge_sites_into_term(extra, layout, row, term, error);
 }
 
-static const char *advice_on(const char *name, const Layout *layout)
+static const char *advice_for_column(const char *name, const TableLayout *layout)
 {
     static const char *const parts[] = {"err", "sigma", "std", "varian", "uncert"};
     if (text_equal(name, "truncation"))
@@ -105,31 +107,27 @@ static const char *advice_on(const char *name, const Layout *layout)
     return "";
 }
 
-bool extra_columns_explain(const ExtraColumns *extra, const Layout *layout, const char *file, Notes *notes,
-                           Error *error)
+bool extra_columns_warn(const ExtraColumns *extra, const TableLayout *layout, const char *file, Notes *notes,
+                        Error *error)
 {
     SCOPED_FIELDS(header);
     size_t unused = 0;
     TRY(!layout->header || fields_split(&header, layout->header, layout->separator, error));
     for (size_t column = 0; column < extra->width; column++) {
         const char *name = fields_at(&header, column);
-        if (!extra->passed_over[column].has_content ||
-            (!extra->passed_over[column].matters && text_equal(name, "truncation")) ||
-            (layout->header && column == 0 && name_is_index(name)) || unused++ >= MOST_NAMED)
+        if (!extra->unused_columns[column].has_content ||
+            (!extra->unused_columns[column].is_significant && text_equal(name, "truncation")) ||
+            (layout->header && column == 0 && name_is_index(name)) || unused++ >= MOST_COLUMN_WARNINGS)
             continue;
         if (*name)
-            notes_add(notes, "%s: the column '%.30s' is not used%s", file, name, advice_on(name, layout));
+            notes_add(notes, "%s: the column '%.30s' is not used%s", file, name,
+                      advice_for_column(name, layout));
         else
             notes_add(notes, "%s: column %zu, which has no name, is not used", file,
                       column + 1 + layout->has_index);
     }
-    if (unused > MOST_NAMED)
-        notes_add(notes, "%s: %zu more columns are not used", file, unused - MOST_NAMED);
+    if (unused > MOST_COLUMN_WARNINGS)
+        notes_add(notes, "%s: %zu more columns are not used", file, unused - MOST_COLUMN_WARNINGS);
     conditions_explain(&layout->conditions, file, notes);
     return true;
-}
-
-void extra_columns_free(ExtraColumns *extra)
-{
-    pool_free(&extra->pool);
 }

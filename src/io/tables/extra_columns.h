@@ -1,5 +1,5 @@
-/* The cells of a row beside its term and numbers: sites and conditions are used, and the rest get a warning.
- */
+/* Handles the columns of a table other than the term and its numbers. Columns of sites and conditions are
+ * applied, and any other column gets a warning that it is unused. */
 #ifndef QIS_IO_TABLES_EXTRA_COLUMNS_H
 #define QIS_IO_TABLES_EXTRA_COLUMNS_H
 
@@ -7,21 +7,22 @@
 #include "io/text/fields.h"
 
 typedef struct {
-    Pool pool;
+    Pool *pool; /* set by the caller; all other members start as zero */
     size_t width;
-    struct PassedOver {
+    struct UnusedColumn {
         bool has_content;
-        bool matters; /* unless all of it is small numbers */
-    } * passed_over;  /* each column */
+        bool is_significant; /* some cell is not a negligibly small number */
+    } * unused_columns;      /* one for each column */
     char *term;
 } ExtraColumns;
 
-/* Gives the row's term, with its letters put on their sites if the table has columns for those. */
-bool extra_columns_read(ExtraColumns *extra, Layout *layout, const Fields *row, const char **term,
+/* Checks the row's conditions and gives its term. If the table has columns of sites, they are merged into
+ * the term: "ZZ,0,1" gives "Z0 Z1". */
+bool extra_columns_read(ExtraColumns *extra, TableLayout *layout, const Fields *row, const char **term,
                         Error *error);
 
-bool extra_columns_explain(const ExtraColumns *extra, const Layout *layout, const char *file, Notes *notes,
-                           Error *error);
-void extra_columns_free(ExtraColumns *extra);
+/* Call this after the last row, to add the warnings about unused columns and conditions. */
+bool extra_columns_warn(const ExtraColumns *extra, const TableLayout *layout, const char *file, Notes *notes,
+                        Error *error);
 
 #endif

@@ -8,9 +8,10 @@
 #include "io/text/names.h"
 #include "io/text/number.h"
 
-typedef enum { TERM, VALUE, ERROR, LOWER, UPPER, COEFFICIENT, LAMBDA, UNKNOWN } Meaning;
+typedef enum { TERM, VALUE, ERROR, LOWER, UPPER, COEFFICIENT, LAMBDA, UNKNOWN } ColumnMeaning;
 
-/* Each column's own name, and others that count where that is absent. Only letters are compared. */
+/* For each meaning, the standard column name and then its synonyms. A synonym is used only if no column
+ * has the standard name. */
 static const char *const names[UNKNOWN][2] = {
     {"term", "terms|operator|operators|observable|observables|obs|op|ops|pauli|paulis|paulistring|pauliword|"
              "label|labels|name"},
@@ -23,9 +24,9 @@ static const char *const names[UNKNOWN][2] = {
     {"coefficient", "coefficients|coeff|coeffs|coef|coupling|couplings|weight|weights"},
     {"lambda", "lambdas"}};
 
-static Meaning meaning_of(const char *cell)
+static ColumnMeaning meaning_of(const char *cell)
 {
-    Meaning meaning = TERM;
+    ColumnMeaning meaning = TERM;
     while (meaning < UNKNOWN && !name_is(cell, names[meaning][0]) && !name_is(cell, names[meaning][1]))
         meaning++;
     return meaning;
@@ -35,7 +36,7 @@ bool header_has_term_and_number(const Fields *row)
 {
     bool has_term = false, has_number = false;
     for (size_t i = 0; i < row->count; i++) {
-        const Meaning meaning = meaning_of(row->cells[i]);
+        const ColumnMeaning meaning = meaning_of(row->cells[i]);
         TRY(!number_is_plausible(row->cells[i]));
         has_term |= meaning == TERM;
         has_number |= meaning != TERM && meaning != UNKNOWN;
@@ -55,12 +56,12 @@ bool header_is_plausible(const Fields *row, char separator, bool strictly)
     }
     if (strictly)
         return has_term && known == filled;
-    /* A sentence with one such word in it is a title. */
+    /* A sentence that merely contains one column name is a title, not a header. */
     return header_has_term_and_number(row) ||
            (known && (separator != ' ' || filled <= 2) && !term_is_plausible(row->cells[0]));
 }
 
-static bool find_column(const Fields *header, Meaning meaning, size_t *place, Error *error)
+static bool find_column(const Fields *header, ColumnMeaning meaning, size_t *place, Error *error)
 {
     *place = NO_COLUMN;
     for (size_t list = 0; list < 2 && *place == NO_COLUMN; list++)
@@ -80,8 +81,9 @@ static bool find_column(const Fields *header, Meaning meaning, size_t *place, Er
     return true;
 }
 
-/* For a column with sites of the term's letters, a number that orders it among such columns; else -1. */
-static int64_t site_order(const char *name)
+/* If `name` is that of a column of sites (i, j, q0, site1, ...), a number that orders it among such
+ * columns; otherwise -1. */
+static int64_t site_column_order(const char *name)
 {
     static const char *const ordered[] = {
         "qubits|qubit|qargs|sites|site|wires|wire|indices|support|i|sitei|qubiti|sitea|qubita|u",
@@ -96,19 +98,19 @@ static int64_t site_order(const char *name)
     return -1;
 }
 
-static bool place_sites(Layout *layout, const Fields *header, Error *error)
+static bool find_site_columns(TableLayout *layout, const Fields *header, Error *error)
 {
     size_t *columns = layout->site_columns;
     for (size_t i = 0; i < header->count; i++) {
-        const int64_t order = site_order(header->cells[i]);
+        const int64_t order = site_column_order(header->cells[i]);
         if (order < 0 || i == layout->place[COLUMN_TERM])
             continue;
         if (layout->site_column_count == MOST_SITE_COLUMNS)
             return REFUSE(error, "more than %d columns have sites; list them in one column 'sites'",
                           MOST_SITE_COLUMNS);
         size_t at = layout->site_column_count++;
-        for (; at > 0 && site_order(header->cells[columns[at - 1]]) >= order; at--) {
-            layout->has_twin_site_columns |= site_order(header->cells[columns[at - 1]]) == order;
+        for (; at > 0 && site_column_order(header->cells[columns[at - 1]]) >= order; at--) {
+            layout->has_ambiguous_sites |= site_column_order(header->cells[columns[at - 1]]) == order;
             columns[at] = columns[at - 1];
         }
         columns[at] = i;
@@ -116,20 +118,21 @@ static bool place_sites(Layout *layout, const Fields *header, Error *error)
     return true;
 }
 
-/* The one column of unknown name, other than the term's. */
-static size_t only_unknown(const Fields *header, size_t term)
+/* The position of the only column with an unknown name, not counting the term's column. NO_COLUMN if there
+ * are none or several. */
+static size_t only_unknown_column(const Fields *header, size_t term)
 {
     size_t place = NO_COLUMN, count = 0;
     for (size_t i = 0; i < header->count; i++)
         if (i != term && meaning_of(header->cells[i]) == UNKNOWN && !name_is_index(header->cells[i]) &&
-            !condition_named(header->cells[i]) && site_order(header->cells[i]) < 0) {
+            !condition_named(header->cells[i]) && site_column_order(header->cells[i]) < 0) {
             place = i;
             count++;
         }
     return count == 1 ? place : NO_COLUMN;
 }
 
-static bool place_limits(Layout *layout, const Fields *header, Error *error)
+static bool find_model_columns(TableLayout *layout, const Fields *header, Error *error)
 {
     const char *name = header->cells[layout->place[COLUMN_NUMBER]];
     if (strpbrk(name, "(["))
@@ -147,7 +150,7 @@ static bool place_limits(Layout *layout, const Fields *header, Error *error)
            find_column(header, UPPER, &layout->place[COLUMN_UPPER], error);
 }
 
-static bool place_numbers(Layout *layout, const Fields *header, Notes *notes, Error *error)
+static bool find_number_columns(TableLayout *layout, const Fields *header, Notes *notes, Error *error)
 {
     const bool is_data = layout->kind == TABLE_DATA;
     const char *wanted = names[is_data ? VALUE : COEFFICIENT][0];
@@ -169,14 +172,14 @@ static bool place_numbers(Layout *layout, const Fields *header, Notes *notes, Er
                       other == NO_COLUMN ? ""
                       : is_data          ? ". For a Hamiltonian, see qis simulate"
                                          : ". For data, see qis infer");
-    place[COLUMN_NUMBER] = only_unknown(header, place[COLUMN_TERM]);
+    place[COLUMN_NUMBER] = only_unknown_column(header, place[COLUMN_TERM]);
     if (place[COLUMN_NUMBER] == NO_COLUMN)
         return REFUSE(error, "the header has no column '%s'", wanted);
     notes_add(notes, "the column '%.30s' is taken for '%s'", header->cells[place[COLUMN_NUMBER]], wanted);
     return true;
 }
 
-bool header_place_columns(Layout *layout, const Fields *header, Notes *notes, Error *error)
+bool header_find_columns(TableLayout *layout, const Fields *header, Notes *notes, Error *error)
 {
     layout->width = header->count;
     TRY(find_column(header, TERM, &layout->place[COLUMN_TERM], error));
@@ -191,7 +194,7 @@ bool header_place_columns(Layout *layout, const Fields *header, Notes *notes, Er
         if (layout->kind == TABLE_TERMS ? kind == CONDITION_FACTOR : kind != CONDITION_NONE)
             TRY(conditions_add(&layout->conditions, header->cells[i], i, &condition, error));
     }
-    return place_sites(layout, header, error) &&
-           (layout->kind == TABLE_TERMS || place_numbers(layout, header, notes, error)) &&
-           (layout->kind != TABLE_MODEL || place_limits(layout, header, error));
+    return find_site_columns(layout, header, error) &&
+           (layout->kind == TABLE_TERMS || find_number_columns(layout, header, notes, error)) &&
+           (layout->kind != TABLE_MODEL || find_model_columns(layout, header, error));
 }

@@ -1,4 +1,5 @@
-/* Works out a table's separator, header and columns. It never guesses where two readings make sense. */
+/* Detects a table's separator, header row and columns. A table that could sensibly be read in two ways is
+ * refused. */
 #ifndef QIS_IO_TABLES_LAYOUT_H
 #define QIS_IO_TABLES_LAYOUT_H
 
@@ -7,12 +8,13 @@
 #include "io/tables/sheet.h"
 #include "io/text/fields.h"
 
-bool layout_find(Layout *layout, const Sheet *sheet, TableKind kind, Notes *notes, Error *error);
+bool layout_find(TableLayout *layout, const Sheet *raw, TableKind kind, Notes *notes, Error *error);
 
-/* Cuts a row so that fields_at(row, place[column]) is that column's cell. */
-bool layout_split(const Layout *layout, const char *line, Fields *row, Error *error);
+/* Splits a data row into cells, so that fields_at(row, layout->place[column]) is the cell of that column. */
+bool layout_split(const TableLayout *layout, const char *line, Fields *row, Error *error);
 
-/* Refuses a comment between the rows that is a header with other columns. */
-bool layout_check_comments(const Layout *layout, const Source *source, Error *error);
+/* Refuses a comment between the rows that is a header row with different columns, as in concatenated
+ * files. */
+bool layout_check_comments(const TableLayout *layout, const Source *source, Error *error);
 
 #endif

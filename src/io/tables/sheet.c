@@ -9,27 +9,27 @@
 
 enum { MOST_TITLE_LINES = 1000, MOST_CELL_LINES = 50 };
 
-bool sheet_add_line(Sheet *sheet, const char *text, size_t number, Error *error)
+bool raw_table_add_line(Sheet *raw, const char *text, size_t number, Error *error)
 {
-    if (sheet->count == MOST_TERMS + MOST_TITLE_LINES)
-        return REFUSE(error, "%s:%zu: the table has more than %d terms, which is the limit", sheet->name,
+    if (raw->count == MOST_TERMS + MOST_TITLE_LINES)
+        return REFUSE(error, "%s:%zu: the table has more than %d terms, which is the limit", raw->name,
                       number, MOST_TERMS);
-    TRY(RESERVE(&sheet->pool, sheet->lines, sheet->count + 1, error));
-    sheet->lines[sheet->count++] = (SheetLine){pool_format(&sheet->pool, "%s", text), number, false};
-    return pool_check(&sheet->pool, error);
+    TRY(RESERVE(&raw->pool, raw->lines, raw->count + 1, error));
+    raw->lines[raw->count++] = (SheetLine){pool_format(&raw->pool, "%s", text), number, false};
+    return pool_check(&raw->pool, error);
 }
 
-bool sheet_begin_row(Sheet *sheet, size_t number, Error *error)
+bool raw_table_begin_row(Sheet *raw, size_t number, Error *error)
 {
-    sheet->is_rewritten = true;
-    return sheet_add_line(sheet, "", number, error);
+    raw->is_rewritten = true;
+    return raw_table_add_line(raw, "", number, error);
 }
 
-bool sheet_add_cell(Sheet *sheet, const char *cell, Error *error)
+bool raw_table_add_cell(Sheet *raw, const char *cell, Error *error)
 {
-    char **text = &sheet->lines[sheet->count - 1].text;
+    char **text = &raw->lines[raw->count - 1].text;
     const size_t length = strlen(*text);
-    TRY(RESERVE(&sheet->pool, *text, length + 2 * strlen(cell) + sizeof "\t\"\"", error));
+    TRY(RESERVE(&raw->pool, *text, length + 2 * strlen(cell) + sizeof "\t\"\"", error));
     char *to = stpcpy(*text + length, length ? "\t\"" : "\"");
     for (; *cell; cell++)
         to = *cell == '"' ? stpcpy(to, "\"\"") : mempcpy(to, (unsigned char)*cell < ' ' ? " " : cell, 1);
@@ -37,16 +37,16 @@ bool sheet_add_cell(Sheet *sheet, const char *cell, Error *error)
     return true;
 }
 
-const SheetLine *sheet_take_lines(Sheet *sheet, size_t *count)
+const SheetLine *raw_table_detach_lines(Sheet *raw, size_t *count)
 {
-    const SheetLine *lines = sheet->lines;
-    *count = sheet->count;
-    sheet->lines = NULL;
-    sheet->count = 0;
+    const SheetLine *lines = raw->lines;
+    *count = raw->count;
+    raw->lines = NULL;
+    raw->count = 0;
     return lines;
 }
 
-/* OpenFermion prints "weight [X0 Y1] +". */
+/* Whether the line is from a QubitOperator, which OpenFermion prints as "weight [X0 Y1] +". */
 static bool is_qubit_operator(char *line)
 {
     char *bracket = strstr(line, " [");
@@ -58,13 +58,13 @@ static bool is_qubit_operator(char *line)
     return has_weight;
 }
 
-static bool add_qubit_operator(Sheet *sheet, char *line, size_t number, Error *error)
+static bool add_qubit_operator(Sheet *raw, char *line, size_t number, Error *error)
 {
     for (char *end; (end = strstr(line, "] +")); line = text_trim(end + 3)) {
         end[1] = '\0';
-        TRY(sheet_add_line(sheet, line, number, error));
+        TRY(raw_table_add_line(raw, line, number, error));
     }
-    return !*line || sheet_add_line(sheet, line, number, error);
+    return !*line || raw_table_add_line(raw, line, number, error);
 }
 
 static bool ends_within_quotes(const char *line)
@@ -76,27 +76,29 @@ static bool ends_within_quotes(const char *line)
     return is_quoted;
 }
 
-/* A stray quote in a term or a number must not swallow rows, so a cell has to close at a cell's end. */
-static bool join_quoted(Sheet *sheet, Error *error)
+/* Joins the lines of a quoted cell that spans several. The closing quote must be at the end of a cell, so
+ * that a stray quote in a term or a number does not swallow the following rows. */
+static bool join_quoted(Sheet *raw, Error *error)
 {
     size_t kept = 0;
-    for (size_t i = 0; i < sheet->count; i++) {
-        SheetLine line = sheet->lines[i];
+    for (size_t i = 0; i < raw->count; i++) {
+        SheetLine line = raw->lines[i];
         size_t last = i + 1;
         if (ends_within_quotes(line.text)) {
-            while (last < sheet->count && last < i + MOST_CELL_LINES && !strchr(sheet->lines[last].text, '"'))
+            while (last < raw->count && last < i + MOST_CELL_LINES && !strchr(raw->lines[last].text, '"'))
                 last++;
-            const char *quote = last < sheet->count ? strchr(sheet->lines[last].text, '"') : NULL;
+            const char *quote = last < raw->count ? strchr(raw->lines[last].text, '"') : NULL;
             while (quote && strchr(",;\t\"", quote[1]) && i < last && line.text)
-                line.text = pool_format(&sheet->pool, "%s %s", line.text, sheet->lines[++i].text);
+                line.text = pool_format(&raw->pool, "%s %s", line.text, raw->lines[++i].text);
         }
-        sheet->lines[kept++] = line;
+        raw->lines[kept++] = line;
     }
-    sheet->count = kept;
-    return pool_check(&sheet->pool, error);
+    raw->count = kept;
+    return pool_check(&raw->pool, error);
 }
 
-static bool is_like_spins(const char *comment)
+/* Whether a comment resembles "spins: 1,1/2", as "spin 1" and "S = 3/2" do. */
+static bool resembles_spins_comment(const char *comment)
 {
     const char *value = comment + (*comment != 0) + strspn(comment + (*comment != 0), " ");
     if (*comment != 'S' || *value != '=') {
@@ -107,7 +109,7 @@ static bool is_like_spins(const char *comment)
     return strpbrk(value, "123456789") && !value[strspn(value, ":= 0123456789/.,;\"\t")];
 }
 
-static bool check_comment(Sheet *sheet, const Source *source, Error *error)
+static bool check_comment(Sheet *raw, const Source *source, Error *error)
 {
     const char *line = source->line + strspn(source->line, " \t\"");
     if (*line != '#')
@@ -115,47 +117,47 @@ static bool check_comment(Sheet *sheet, const Source *source, Error *error)
     char cell[12];
     snprintf(cell, sizeof cell, "%.*s", (int)strcspn(line, ",;\t\" "), line);
     if (text_among(cell, "#DIV/0!|#N/A|#NAME?|#NULL!|#NUM!|#REF!|#VALUE!"))
-        return REFUSE(error, "%s:%zu: the row begins with a spreadsheet's error, %s", sheet->name,
+        return REFUSE(error, "%s:%zu: the row begins with a spreadsheet's error, %s", raw->name,
                       source->line_number, cell);
-    if (is_like_spins(line + strspn(line, "# \t")))
-        sheet->line_like_spins = source->line_number;
+    if (resembles_spins_comment(line + strspn(line, "# \t")))
+        raw->line_like_spins = source->line_number;
     return true;
 }
 
-static bool next_content(Sheet *sheet, Source *source, Error *error)
+static bool next_data_line(Sheet *raw, Source *source, Error *error)
 {
     for (bool has_content = false; !has_content;) {
         TRY(source_next(source, error));
         if (!source->line)
             return true;
         if (!source->is_plain)
-            line_make_plain(source->line);
-        TRY(check_comment(sheet, source, error) && source_cut_comment(source, &has_content, error));
-        sheet->comment_count = source->comment_count;
+            line_normalise(source->line);
+        TRY(check_comment(raw, source, error) && source_cut_comment(source, &has_content, error));
+        raw->comment_count = source->comment_count;
     }
     return true;
 }
 
-bool sheet_open(Sheet *sheet, Source *source, Error *error)
+bool sheet_open(Sheet *raw, Source *source, Error *error)
 {
-    *sheet = (Sheet){.name = source->name, .comments = source->comments, .statements = &source->statements};
-    return next_content(sheet, source, error);
+    *raw = (Sheet){.name = source->name, .comments = source->comments, .statements = &source->statements};
+    return next_data_line(raw, source, error);
 }
 
-bool sheet_read(Sheet *sheet, Source *source, Error *error)
+bool sheet_read(Sheet *raw, Source *source, Error *error)
 {
     for (char *line; (line = source->line);) {
         if (!strchr(line, '\t') && is_qubit_operator(line = text_trim(line)))
-            TRY(add_qubit_operator(sheet, line, source->line_number, error));
+            TRY(add_qubit_operator(raw, line, source->line_number, error));
         else
-            TRY(sheet_add_line(sheet, line, source->line_number, error));
-        sheet->lines[sheet->count - 1].is_indented = *source->line == ' ';
-        TRY(next_content(sheet, source, error));
+            TRY(raw_table_add_line(raw, line, source->line_number, error));
+        raw->lines[raw->count - 1].is_indented = *source->line == ' ';
+        TRY(next_data_line(raw, source, error));
     }
-    return join_quoted(sheet, error);
+    return join_quoted(raw, error);
 }
 
-void sheet_free(Sheet *sheet)
+void sheet_free(Sheet *raw)
 {
-    pool_free(&sheet->pool);
+    pool_free(&raw->pool);
 }

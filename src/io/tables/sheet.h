@@ -1,4 +1,5 @@
-/* The lines of a table that have content, before anything is known about its columns. */
+/* A RawTable holds the lines of a table file, without comments and blank lines, before they are split into
+ * columns. */
 #ifndef QIS_IO_TABLES_SHEET_H
 #define QIS_IO_TABLES_SHEET_H
 
@@ -17,29 +18,32 @@ typedef struct {
     const char *name;
     size_t count;
     SheetLine *lines;
-    char *const *comments; /* the source's */
+    char *const *comments; /* the comments before the first data; owned by the Source */
     size_t comment_count;
-    const Statements *statements; /* likewise */
-    size_t line_like_spins;       /* of a comment that may be meant as a line "# spins:", or 0 */
-    bool is_rewritten;            /* from a dialect, with tabs between its cells */
+    const Statements *statements; /* owned by the Source */
+    size_t line_like_spins;       /* the line of a comment that looks like an attempt at "# spins:", or 0 */
+    /* the lines were converted from another format, and have tabs between their cells */
+    bool is_rewritten;
 } Sheet;
 
-/* Reads the comments before the content, and leaves the source at the first line of that. */
-bool sheet_open(Sheet *sheet, Source *source, Error *error);
+/* Reads the leading comments, and leaves the source at the first line that has data. */
+bool sheet_open(Sheet *raw, Source *source, Error *error);
 
-/* Reads on. Joins lines within a quoted cell, and gives each term of a printed QubitOperator a line of its
- * own. */
-bool sheet_read(Sheet *sheet, Source *source, Error *error);
+/* Reads the rest of the source. The lines of a quoted cell that spans several are joined, and each term of
+ * a printed OpenFermion QubitOperator gets a line of its own. */
+bool sheet_read(Sheet *raw, Source *source, Error *error);
 
-bool sheet_add_line(Sheet *sheet, const char *text, size_t number, Error *error);
+bool raw_table_add_line(Sheet *raw, const char *text, size_t number, Error *error);
 
-/* For dialects: begins a line, and adds a cell to the last. */
-bool sheet_begin_row(Sheet *sheet, size_t number, Error *error);
-bool sheet_add_cell(Sheet *sheet, const char *cell, Error *error);
+/* For converting another format to rows: starts a new row for source line `number`, and appends a cell to
+ * the last row. */
+bool raw_table_begin_row(Sheet *raw, size_t number, Error *error);
+bool raw_table_add_cell(Sheet *raw, const char *cell, Error *error);
 
-/* Hands over the lines, which stay valid, so that a dialect can write them anew. */
-const SheetLine *sheet_take_lines(Sheet *sheet, size_t *count);
+/* Empties the table and returns its lines, which stay valid, so that the caller can add converted rows in
+ * their place. */
+const SheetLine *raw_table_detach_lines(Sheet *raw, size_t *count);
 
-void sheet_free(Sheet *sheet);
+void sheet_free(Sheet *raw);
 
 #endif

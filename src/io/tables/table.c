@@ -17,7 +17,7 @@
 typedef struct {
     Table *table;
     TableContext *context;
-    Layout layout;
+    TableLayout layout;
     TermReader terms;
     SiteOrder order;
     Fields row;
@@ -25,39 +25,40 @@ typedef struct {
     bool has_errors, has_bounds, has_split_value;
     DecimalMarks marks;
     size_t line_without_error;
-} Reading;
+} TableReader;
 
-static const char *cell_of(const Reading *reading, Column column)
+static const char *cell_of(const TableReader *self, Column column)
 {
-    return fields_at(&reading->row, reading->layout.place[column]);
+    return fields_at(&self->row, self->layout.place[column]);
 }
 
-static bool read_cell(Reading *reading, Column column, const char *what, size_t line, double *value,
+static bool read_cell(TableReader *self, Column column, const char *what, size_t line, double *value,
                       Error *error)
 {
-    return marks_read(&reading->marks, cell_of(reading, column), what, line, value, error);
+    return marks_read(&self->marks, cell_of(self, column), what, line, value, error);
 }
 
-static bool read_bound(Reading *reading, Column column, size_t line, double *bound, Error *error)
+static bool read_bound(TableReader *self, Column column, size_t line, double *bound, Error *error)
 {
     const bool is_lower = column == COLUMN_LOWER;
     *bound = is_lower ? -INFINITY : INFINITY;
-    return text_among(cell_of(reading, column), is_lower ? "|-|-inf|-infinity" : "|-|inf|+inf|infinity") ||
-           read_cell(reading, column, is_lower ? "the lower bound" : "the upper bound", line, bound, error);
+    return text_among(cell_of(self, column), is_lower ? "|-|-inf|-infinity" : "|-|inf|+inf|infinity") ||
+           read_cell(self, column, is_lower ? "the lower bound" : "the upper bound", line, bound, error);
 }
 
-/* A fixed row gets equal bounds. */
-static bool read_guess(Reading *reading, size_t line, RowNumbers *numbers, Error *error)
+/* Reads a model's row: the initial guess of a parameter, and whether it is fixed. A fixed parameter gets
+ * equal bounds. */
+static bool read_initial_guess(TableReader *self, size_t line, RowNumbers *numbers, Error *error)
 {
-    const char *fixed = cell_of(reading, COLUMN_FIXED);
-    TRY(read_cell(reading, COLUMN_NUMBER, "the coefficient", line, &numbers->number, error));
+    const char *fixed = cell_of(self, COLUMN_FIXED);
+    TRY(read_cell(self, COLUMN_NUMBER, "the coefficient", line, &numbers->number, error));
     if (numbers->lower > numbers->upper)
         return REFUSE(error, "the lower bound is above the upper one");
     if (numbers->number < numbers->lower || numbers->number > numbers->upper)
         return REFUSE(error, "the first guess %.9g is not within its bounds", numbers->number);
     double imaginary;
-    reading->has_errors = reading->layout.place[COLUMN_ERROR] != NO_COLUMN;
-    if (!number_parse(cell_of(reading, COLUMN_ERROR), &numbers->error, &imaginary))
+    self->has_errors = self->layout.place[COLUMN_ERROR] != NO_COLUMN;
+    if (!number_parse(cell_of(self, COLUMN_ERROR), &numbers->error, &imaginary))
         numbers->error = INFINITY;
     if (text_among(fixed, "yes|y|true|1|1.0|x|fixed"))
         numbers->lower = numbers->upper = numbers->number;
@@ -66,18 +67,18 @@ static bool read_guess(Reading *reading, size_t line, RowNumbers *numbers, Error
     return true;
 }
 
-static bool read_numbers(Reading *reading, size_t line, RowNumbers *numbers, Error *error)
+static bool read_numbers(TableReader *self, size_t line, RowNumbers *numbers, Error *error)
 {
-    const TableKind kind = reading->layout.kind;
+    const TableKind kind = self->layout.kind;
     if (kind == TABLE_TERMS)
         return true;
-    TRY(read_bound(reading, COLUMN_LOWER, line, &numbers->lower, error) &&
-        read_bound(reading, COLUMN_UPPER, line, &numbers->upper, error));
+    TRY(read_bound(self, COLUMN_LOWER, line, &numbers->lower, error) &&
+        read_bound(self, COLUMN_UPPER, line, &numbers->upper, error));
     if (kind == TABLE_MODEL)
-        return read_guess(reading, line, numbers, error);
+        return read_initial_guess(self, line, numbers, error);
     const bool has_lower = isfinite(numbers->lower), has_upper = isfinite(numbers->upper);
-    if (*cell_of(reading, COLUMN_NUMBER) || !reading->has_bounds) {
-        TRY(read_cell(reading, COLUMN_NUMBER, kind == TABLE_DATA ? "the value" : "the coefficient", line,
+    if (*cell_of(self, COLUMN_NUMBER) || !self->has_bounds) {
+        TRY(read_cell(self, COLUMN_NUMBER, kind == TABLE_DATA ? "the value" : "the coefficient", line,
                       &numbers->number, error));
         if (has_lower || has_upper)
             return REFUSE(
@@ -92,16 +93,15 @@ static bool read_numbers(Reading *reading, size_t line, RowNumbers *numbers, Err
                           : has_upper            ? numbers->upper
                                                  : 0;
     }
-    if (kind != TABLE_DATA || !*cell_of(reading, COLUMN_ERROR)) {
-        reading->line_without_error = reading->line_without_error ? reading->line_without_error : line;
+    if (kind != TABLE_DATA || !*cell_of(self, COLUMN_ERROR)) {
+        self->line_without_error = self->line_without_error ? self->line_without_error : line;
         return true;
     }
-    reading->has_errors = true;
-    return read_cell(reading, COLUMN_ERROR, "the error", line, &numbers->error, error) &&
+    self->has_errors = true;
+    return read_cell(self, COLUMN_ERROR, "the error", line, &numbers->error, error) &&
            (numbers->error >= 0 || REFUSE(error, "the error is negative"));
 }
 
-/* Without a reader, the text is only a label and the term is zero. */
 bool table_add_term(Table *table, const char *text, size_t line, TermReader *reader, Error *error)
 {
     Pool *pool = &table->pool;
@@ -144,14 +144,14 @@ bool table_fill_members(Table *table, size_t members, TableKind kind, RowNumbers
     return true;
 }
 
-static bool add_rows(Reading *reading, const char *term, size_t line, Error *error)
+static bool add_rows(TableReader *self, const char *term, size_t line, Error *error)
 {
-    const TableKind kind = reading->layout.kind;
+    const TableKind kind = self->layout.kind;
     const char *rest;
     const bool is_parameter = parameter_kind(term, &rest) != ROW_COUPLING;
     if (is_parameter && (kind == TABLE_HAMILTONIAN || kind == TABLE_TERMS)) {
-        notes_add(reading->context->notes, "%s:%zu: the row '%.30s' belongs to curves, and is not used",
-                  reading->table->name, line, term);
+        notes_add(self->context->notes, "%s:%zu: the row '%.30s' belongs to curves, and is not used",
+                  self->table->name, line, term);
         return true;
     }
     if (kind == TABLE_MODEL && !is_parameter && isalpha((unsigned char)*term) && strlen(term) <= 4 &&
@@ -161,35 +161,35 @@ static bool add_rows(Reading *reading, const char *term, size_t line, Error *err
                       "theta and chi0",
                       term);
     size_t members = 1;
-    TRY(is_parameter && kind == TABLE_MODEL ? table_add_term(reading->table, term, line, NULL, error)
-                                            : table_add_members(reading->table, term, line, &reading->terms,
-                                                                reading->context->per_bond, &members, error));
-    const int64_t sites = reading->context->given_sites > 0 ? reading->context->given_sites
-                                                            : lattice_span(&reading->context->lattice);
-    if (sites && reading->terms.sites->span > sites)
+    TRY(is_parameter && kind == TABLE_MODEL ? table_add_term(self->table, term, line, NULL, error)
+                                            : table_add_members(self->table, term, line, &self->terms,
+                                                                self->context->per_bond, &members, error));
+    const int64_t sites =
+        self->context->given_sites > 0 ? self->context->given_sites : lattice_span(&self->context->lattice);
+    if (sites && self->terms.sites->span > sites)
         return REFUSE(error, "the term names site %lld, but there are %lld sites, counted from 0",
-                      (long long)reading->terms.sites->span - 1, (long long)sites);
+                      (long long)self->terms.sites->span - 1, (long long)sites);
 
     RowNumbers numbers = {0};
-    reading->has_split_value |= kind == TABLE_DATA && members > 1;
-    return read_numbers(reading, line, &numbers, error) &&
-           table_fill_members(reading->table, members, kind, numbers, error);
+    self->has_split_value |= kind == TABLE_DATA && members > 1;
+    return read_numbers(self, line, &numbers, error) &&
+           table_fill_members(self->table, members, kind, numbers, error);
 }
 
-static bool check_whole(Reading *reading, Error *error)
+static bool finish_table(TableReader *self, Error *error)
 {
-    Table *table = reading->table;
-    TRY(marks_check(&reading->marks, table->name, reading->context->notes, error));
-    if (reading->has_errors && reading->line_without_error)
+    Table *table = self->table;
+    TRY(marks_check(&self->marks, table->name, self->context->notes, error));
+    if (self->has_errors && self->line_without_error)
         return REFUSE(error,
                       "%s:%zu: the error is missing, though other rows have one. Write 0 for an exact value",
-                      table->name, reading->line_without_error);
-    if (!reading->has_errors)
+                      table->name, self->line_without_error);
+    if (!self->has_errors)
         table->errors = NULL;
-    if (!reading->has_bounds)
+    if (!self->has_bounds)
         table->lower = table->upper = NULL;
-    if (reading->has_split_value)
-        notes_add(reading->context->notes,
+    if (self->has_split_value)
+        notes_add(self->context->notes,
                   "%s: with --per-bond, each member of a class gets an equal share of the class's value",
                   table->name);
     return true;
@@ -203,25 +203,26 @@ TermReader table_term_reader(TableContext *context)
                         .sites = &context->sites};
 }
 
-static bool take_spins(TableContext *context, const Sheet *sheet, Error *error)
+/* Adopts the spins of the comment "# spins:", or checks them against the spins that are already known. */
+static bool apply_stated_spins(TableContext *context, const Sheet *raw, Error *error)
 {
     SpinList stated;
-    const Statement *spins = &sheet->statements->of[STATED_SPINS];
-    if (sheet->line_like_spins && !spins->text && !context->spins_origin)
+    const Statement *spins = &raw->statements->of[STATED_SPINS];
+    if (raw->line_like_spins && !spins->text && !context->spins_origin)
         notes_add(
             context->notes,
             "%s:%zu: this comment is not read, so every spin is 1/2. Spins are given as in '# spins: 1,1/2'",
-            sheet->name, sheet->line_like_spins);
+            raw->name, raw->line_like_spins);
     if (!spins->text)
         return true;
-    TRY(statement_check(spins, sheet->name, error));
+    TRY(statement_check(spins, raw->name, error));
     TRY(spins_read(&stated, spins->text, &context->pool, error) ||
-        WITHIN(error, "%s: in its line '# spins:', ", sheet->name));
+        WITHIN(error, "%s: in its line '# spins:', ", raw->name));
     if (!context->spins_origin && (!context->sites.count || !spins_are_large(stated))) {
         context->spins = stated;
-        context->spins_origin = pool_format(&context->pool, "%s", sheet->name);
+        context->spins_origin = pool_format(&context->pool, "%s", raw->name);
     } else if (!spins_equal(stated, context->spins)) {
-        return REFUSE(error, "%s has the spins %.60s, but %s has %.60s", sheet->name,
+        return REFUSE(error, "%s has the spins %.60s, but %s has %.60s", raw->name,
                       spins_format(stated, &context->pool),
                       context->spins_origin ? context->spins_origin
                                             : "an earlier table, with no line '# spins:' and no --spins,",
@@ -230,93 +231,95 @@ static bool take_spins(TableContext *context, const Sheet *sheet, Error *error)
     return pool_check(&context->pool, error);
 }
 
-/* Without --lattice, a class term is on the lattice that the table names. */
-static bool take_lattice(TableContext *context, const Sheet *sheet, const char *term, size_t line,
-                         Error *error)
+/* If the term is a class term and --lattice was not given, loads the lattice that the table's comment "#
+ * lattice:" names. */
+static bool load_stated_lattice(TableContext *context, const Sheet *raw, const char *term, size_t line,
+                                Error *error)
 {
-    const Statement *stated = &sheet->statements->of[STATED_LATTICE];
+    const Statement *stated = &raw->statements->of[STATED_LATTICE];
     if (!stated->text || !(term_has_class(term) || strncasecmp(term, "g@", 2) == 0))
         return true;
-    TRY(statement_check(stated, sheet->name, error) &&
-        statement_check_stray(stated, sheet->name, context->notes, error));
+    TRY(statement_check(stated, raw->name, error) &&
+        statement_check_stray(stated, raw->name, context->notes, error));
     return context->lattice.name ||
            lattice_load(&context->lattice, stated->text, context->lattice_paths, context->shelf, NULL,
                         error) ||
            WITHIN(error,
-                  "%s:%zu: a class term needs --lattice; the one that the table names fails: ", sheet->name,
+                  "%s:%zu: a class term needs --lattice; the one that the table names fails: ", raw->name,
                   line);
 }
 
-static bool read_rows(Reading *reading, const Sheet *sheet, Error *error)
+static bool read_rows(TableReader *self, const Sheet *raw, Error *error)
 {
-    const Layout *layout = &reading->layout;
-    TableContext *context = reading->context;
-    const char *spins = sheet->statements->of[STATED_SPINS].text, *half = spins ? strstr(spins, ",5") : NULL;
+    const TableLayout *layout = &self->layout;
+    TableContext *context = self->context;
+    const char *spins = raw->statements->of[STATED_SPINS].text, *half = spins ? strstr(spins, ",5") : NULL;
     if (half && half[2] != '/' && layout->separator == ';')
         notes_add(context->notes,
                   "%s: the commas in its line '# spins:' are taken to part the spins; write a half as in 5/2",
-                  sheet->name);
-    reading->terms = table_term_reader(context);
-    reading->order = (SiteOrder){.statements = sheet->statements, .given = context->site0};
-    reading->has_bounds = layout->kind == TABLE_MODEL || layout->place[COLUMN_LOWER] != NO_COLUMN ||
-                          layout->place[COLUMN_UPPER] != NO_COLUMN;
-    for (const SheetLine *line = sheet->lines + layout->first_row; line < sheet->lines + sheet->count;
-         line++) {
+                  raw->name);
+    self->terms = table_term_reader(context);
+    self->order = (SiteOrder){.statements = raw->statements, .given = context->site0};
+    self->has_bounds = layout->kind == TABLE_MODEL || layout->place[COLUMN_LOWER] != NO_COLUMN ||
+                       layout->place[COLUMN_UPPER] != NO_COLUMN;
+    for (const SheetLine *line = raw->lines + layout->first_row; line < raw->lines + raw->count; line++) {
         if (layout->header && text_equal(line->text, layout->header))
-            continue; /* tables that were joined with cat */
+            continue; /* a repeated header row, from tables that were concatenated */
         const char *term;
-        TRY((layout_split(layout, line->text, &reading->row, error) &&
-             extra_columns_read(&reading->extra, &reading->layout, &reading->row, &term, error)) ||
-            AT_LINE(error, sheet->name, line->number));
-        TRY(take_lattice(context, sheet, term, line->number, error));
-        site_order_begin_row(&reading->order, &reading->terms, line->number);
-        reading->terms.lattice = context->lattice.name ? &context->lattice : NULL;
-        TRY(add_rows(reading, term, line->number, error) || AT_LINE(error, sheet->name, line->number));
-        site_order_end_row(&reading->order, &reading->terms, line->number);
+        TRY((layout_split(layout, line->text, &self->row, error) &&
+             extra_columns_read(&self->extra, &self->layout, &self->row, &term, error)) ||
+            AT_LINE(error, raw->name, line->number));
+        TRY(load_stated_lattice(context, raw, term, line->number, error));
+        site_order_begin_row(&self->order, &self->terms, line->number);
+        self->terms.lattice = context->lattice.name ? &context->lattice : NULL;
+        TRY(add_rows(self, term, line->number, error) || AT_LINE(error, raw->name, line->number));
+        site_order_end_row(&self->order, &self->terms, line->number);
     }
-    TRY(site_order_check(&reading->order, !sheet->is_rewritten, sheet->name, context->notes, error));
-    if (reading->extra.term && context->site0 != SIDE_UNKNOWN)
+    TRY(site_order_check(&self->order, !raw->is_rewritten, raw->name, context->notes, error));
+    if (self->extra.term && context->site0 != SIDE_UNKNOWN)
         notes_add(
             context->notes,
             "%s: the letters go to the sites beside them in their order, so --site0 does not apply to it",
-            sheet->name);
+            raw->name);
 
-    reading->table->has_beta = layout->conditions.has_beta;
-    reading->table->beta = layout->conditions.beta;
-    TRY(extra_columns_explain(&reading->extra, layout, sheet->name, context->notes, error));
-    return (reading->table->count || REFUSE(error, "%s: the table is empty", sheet->name)) &&
-           check_whole(reading, error);
+    self->table->has_beta = layout->conditions.has_beta;
+    self->table->beta = layout->conditions.beta;
+    TRY(extra_columns_warn(&self->extra, layout, raw->name, context->notes, error));
+    return (self->table->count || REFUSE(error, "%s: the table is empty", raw->name)) &&
+           finish_table(self, error);
 }
 
-/* Data are of one state. But a comment such as "h = 0.5" beside a row may be the field of that row's site. */
-static bool check_field(const Sheet *sheet, Notes *notes, Error *error)
+/* Refuses a field comment that changes between rows, because all data must be of one state. A comment such
+ * as "h = 0.5" on a row's own line gets only a warning, since it may be the local field at that row's
+ * site. */
+static bool check_field(const Sheet *raw, Notes *notes, Error *error)
 {
-    const Statement *field = &sheet->statements->of[STATED_FIELD];
-    for (size_t i = 0; field->change_line && i < sheet->count; i++)
-        if (sheet->lines[i].number == field->change_line) {
+    const Statement *field = &raw->statements->of[STATED_FIELD];
+    for (size_t i = 0; field->change_line && i < raw->count; i++)
+        if (raw->lines[i].number == field->change_line) {
             notes_add(notes,
                       "%s:%zu: the field in this comment is not used: all rows are taken to be of one state",
-                      sheet->name, field->change_line);
+                      raw->name, field->change_line);
             return true;
         }
-    return statement_check_rows(field, sheet->name, error);
+    return statement_check_rows(field, raw->name, error);
 }
 
-static bool check_strays(const Sheet *sheet, TableKind kind, Notes *notes, Error *error)
+static bool check_stray_statements(const Sheet *raw, TableKind kind, Notes *notes, Error *error)
 {
-    const Statement *of = sheet->statements->of;
-    for (StatedKey key = 0; key < STATED_KEYS; key++) {
-        const bool is_of_model = key == STATED_UNITS || key == STATED_PER || key == STATED_AXIS;
-        if (key == STATED_SPINS || (is_of_model && kind == TABLE_MODEL))
-            TRY(statement_check_stray(&of[key], sheet->name, notes, error));
-    }
+    static const StatedKey keys[] = {STATED_AXIS, STATED_UNITS, STATED_PER, STATED_SPINS};
+    for (size_t i = 0; i < COUNT_OF(keys); i++)
+        if (keys[i] == STATED_SPINS || kind == TABLE_MODEL)
+            TRY(statement_check_stray(&raw->statements->of[keys[i]], raw->name, notes, error));
     return true;
 }
 
-/* A list of terms has no numbers that a beta or a unit could be of, and each curve has its own beta. */
-static bool take_statements(Table *table, const Sheet *sheet, TableKind kind, Notes *notes, Error *error)
+/* Copies the comments' statements to the table, and checks beta, the temperature and the units. Those
+ * checks are skipped for a list of terms, which has no numbers, and for a model, whose curves each have
+ * their own temperature. */
+static bool copy_statements(Table *table, const Sheet *raw, TableKind kind, Notes *notes, Error *error)
 {
-    const Statements *statements = sheet->statements;
+    const Statements *statements = raw->statements;
     for (size_t i = 0; i < STATED_KEYS; i++) {
         const Statement *own = &statements->of[i];
         if (own->text)
@@ -325,30 +328,42 @@ static bool take_statements(Table *table, const Sheet *sheet, TableKind kind, No
                                                .line = own->line,
                                                .contrary_line = own->contrary_line};
     }
-    TRY(pool_check(&table->pool, error) && check_strays(sheet, kind, notes, error));
+    TRY(pool_check(&table->pool, error) && check_stray_statements(raw, kind, notes, error));
     if (kind == TABLE_TERMS || kind == TABLE_MODEL)
         return true;
-    return statements_beta(statements, sheet->name, notes, &table->stated_beta, error) &&
-           statement_check(&statements->of[STATED_UNITS], sheet->name, error) &&
-           statements_check_temperature(statements, table->has_beta || table->stated_beta > 0, sheet->name,
+    return statements_beta(statements, raw->name, notes, &table->stated_beta, error) &&
+           statement_check(&statements->of[STATED_UNITS], raw->name, error) &&
+           statements_check_temperature(statements, table->has_beta || table->stated_beta > 0, raw->name,
                                         notes, error) &&
-           (kind != TABLE_DATA || check_field(sheet, notes, error));
+           (kind != TABLE_DATA || check_field(raw, notes, error));
+}
+
+/* Reads the lines of a table, converting any dialect to rows and columns. Free `raw` even if this fails. */
+static bool read_any_dialect(Sheet *raw, Source *source, TableKind kind, Notes *notes, Error *error)
+{
+    TRY(sheet_open(raw, source, error));
+    if (source->line && json_table_begins(source->line))
+        TRY(json_table_read(raw, source, kind, error));
+    else
+        TRY(sheet_read(raw, source, error) && observables_rewrite(raw, kind, notes, error) &&
+            (kind != TABLE_HAMILTONIAN || printed_sum_rewrite(raw, notes, error)));
+    return kind == TABLE_HAMILTONIAN || matrix_rewrite(raw, kind, notes, error);
 }
 
 bool table_read_source(Table *table, Source *source, TableKind kind, TableContext *context, Error *error)
 {
-    AT_SCOPE_END(sheet_free) Sheet sheet;
-    Reading reading = {.table = table, .context = context};
+    AT_SCOPE_END(sheet_free) Sheet raw;
+    TableReader self = {.table = table, .context = context, .extra = {.pool = &raw.pool}};
     *table = (Table){.name = source->name};
-    const bool success = dialects_read(&sheet, source, kind == TABLE_MODEL ? TABLE_HAMILTONIAN : kind,
-                                       context->notes, error) &&
-                         take_spins(context, &sheet, error) &&
-                         layout_find(&reading.layout, &sheet, kind, context->notes, error) &&
-                         (sheet.is_rewritten || layout_check_comments(&reading.layout, source, error)) &&
-                         read_rows(&reading, &sheet, error) &&
-                         take_statements(table, &sheet, kind, context->notes, error);
-    fields_free(&reading.row);
-    extra_columns_free(&reading.extra);
+    const bool success = read_any_dialect(&raw, source, kind == TABLE_MODEL ? TABLE_HAMILTONIAN : kind,
+                                          context->notes, error) &&
+                         apply_stated_spins(context, &raw, error) &&
+                         layout_find(&self.layout, &raw, kind, context->notes, error) &&
+                         (raw.is_rewritten || layout_check_comments(&self.layout, source, error)) &&
+                         read_rows(&self, &raw, error) &&
+                         copy_statements(table, &raw, kind, context->notes, error);
+    fields_free(&self.row);
+
     return success;
 }
 

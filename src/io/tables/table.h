@@ -1,31 +1,34 @@
-/* The one reader of tables of terms. */
+/* Reads a table of terms: measured values, a Hamiltonian, a model to fit, or a bare list. For example:
+ * term,value,error
+ * Z0 Z1,0.5,0.01 */
 #ifndef QIS_IO_TABLES_TABLE_H
 #define QIS_IO_TABLES_TABLE_H
 
 #include "io/tables/layout.h"
 #include "io/terms/term.h"
 
+/* For TableContext.given_sites: the system has only the sites that its terms name. */
 enum { SITES_USED = -1 };
 
-/* What the tables of one command share. */
+/* The settings and the site numbering that all tables of one command share. */
 typedef struct {
-    Lattice lattice;                  /* without a name if there is none */
-    const char *const *lattice_paths; /* see lattice_file.h */
-    const Shelf *shelf;               /* or NULL */
+    Lattice lattice;                  /* its name is NULL if there is no lattice */
+    const char *const *lattice_paths; /* the folders in which lattice_load looks for unit cells */
+    const Shelf *shelf;               /* a library caller's in-memory inputs, or NULL */
     Side site0;
     Pool pool;
     SpinList spins;
-    const char *spins_origin; /* what has stated them, or NULL */
+    const char *spins_origin; /* the option or file that gave the spins, or NULL */
     bool per_bond;
-    int64_t given_sites; /* 0 if the terms decide, or SITES_USED */
+    int64_t given_sites; /* the number of sites; 0 to infer it from the terms; or SITES_USED */
     Notes *notes;
 
-    SiteMap sites; /* that the tables so far have named */
+    SiteMap sites; /* the sites that the tables have named so far */
 } TableContext;
 
 void table_context_free(TableContext *context);
 
-/* For terms in that context. */
+/* A term reader that uses the context's lattice, spins and sites. */
 TermReader table_term_reader(TableContext *context);
 
 typedef struct {
@@ -34,15 +37,16 @@ typedef struct {
     size_t count;
     const char **labels;
     size_t *lines;
-    double stated_beta; /* by a summary line, or 0 */
-    bool has_beta;      /* from a column */
+    double stated_beta; /* from a comment "# beta:", or 0 */
+    bool has_beta;      /* a column gives beta or the temperature */
     double beta;
-    const char *beta_origin;           /* if those come from another file */
-    Statement statements[STATED_KEYS]; /* each with its first value, and any line that contradicts it */
+    const char *beta_origin; /* the file that gave beta, if it is another file than this table */
+    /* for each key, only the first value and the line that contradicts it */
+    Statement statements[STATED_KEYS];
     TermList terms;
-    double *numbers;       /* the values or coefficients; between bounds, their middle */
-    double *errors;        /* or NULL */
-    double *lower, *upper; /* or NULL; an open side is infinite */
+    double *numbers;       /* the values or coefficients; for data with two bounds, their midpoint */
+    double *errors;        /* the standard errors, or NULL */
+    double *lower, *upper; /* the bounds, or NULL; a missing bound is infinite */
 } Table;
 
 typedef struct {
@@ -54,15 +58,17 @@ bool table_read_source(Table *table, Source *source, TableKind kind, TableContex
 void table_free(Table *table);
 #define SCOPED_TABLE(name) AT_SCOPE_END(table_free) Table name = {0}
 
-/* Appends a row whose numbers are zero; its cells are those of the columns that the table has. */
+/* Appends a row with this term and the number zero. If `reader` is NULL, the text is only a label and the
+ * row's operator is zero. */
 bool table_add_term(Table *table, const char *text, size_t line, TermReader *reader, Error *error);
 
-/* The same, but with --per-bond a class term gives a row for each of its `members`. */
+/* Like table_add_term, but with `per_bond` a class term such as ZZ@nn gives one row for each bond or site
+ * of its class. `members` gets the number of rows added. */
 bool table_add_members(Table *table, const char *text, size_t line, TermReader *reader, bool per_bond,
                        size_t *members, Error *error);
 
-/* Fills the last rows. The members of a class share its coefficient; its measured sum is divided among them.
- */
+/* Sets the numbers of the last `members` rows. Each row gets the class's coefficient. A measured value is
+ * the sum over the class, so it is divided by `members`, and its error by sqrt(members). */
 bool table_fill_members(Table *table, size_t members, TableKind kind, RowNumbers numbers, Error *error);
 
 #endif

@@ -7,7 +7,7 @@
 
 #include "io/terms/spelling.h"
 
-/* Where the first class factor begins, or NULL. */
+/* The start of the first factor with a class, such as ZZ@nn, or NULL if there is none. */
 static const char *find_class(const char *text)
 {
     for (const char *start = strchr(text, '@') ? text : ""; *start; start++)
@@ -25,11 +25,11 @@ bool term_has_class(const char *text)
 
 enum { LONGEST_MEMBER = sizeof "((S+2147483647^64 S-2147483647^64))" };
 
-static char *write_factor(char *to, const ClassFactor *factor, const int sites[2], bool is_raised)
+static char *write_factor(char *to, const ClassFactor *factor, const int sites[2], bool has_power)
 {
     const bool is_dot = factor->symbols[0] == 'S', has_brackets = is_dot && factor->powers[1] != 1;
     const char *end = to + LONGEST_MEMBER;
-    to = stpcpy(stpcpy(to, is_raised ? "(" : ""), has_brackets ? "(" : "");
+    to = stpcpy(stpcpy(to, has_power ? "(" : ""), has_brackets ? "(" : "");
     for (int i = 0; i < factor->arity; i++) {
         to += snprintf(to, (size_t)(end - to), "%s%s%c%d%s",
                        !i       ? ""
@@ -40,7 +40,7 @@ static char *write_factor(char *to, const ClassFactor *factor, const int sites[2
         if (factor->powers[i] != 1)
             to += snprintf(to, (size_t)(end - to), "^%d", factor->powers[i]);
     }
-    return stpcpy(to, is_raised ? ")" : "");
+    return stpcpy(to, has_power ? ")" : "");
 }
 
 static bool write_on_member(const char *text, const ClassFactor *first, const int sites[2], char *to,

@@ -1,4 +1,5 @@
-/* Class terms, and their members. */
+/* Expands a class term such as ZZ@nn, a sum over a class of the lattice's bonds or sites, into one term
+ * for each member of the class: Z0 Z1, Z1 Z2 and so on. */
 #ifndef QIS_IO_TERMS_MEMBERS_H
 #define QIS_IO_TERMS_MEMBERS_H
 
@@ -6,7 +7,8 @@
 
 bool term_has_class(const char *text);
 
-/* The texts of a class term on each member of its class; a term without a class gives itself. */
+/* Gives the text of the term for each member of its class. If the term has no class, or `lattice` is NULL,
+ * the only text is the term itself. */
 bool term_per_member(const char *text, const Lattice *lattice, Pool *pool, const char ***texts, size_t *count,
                      Error *error);
 

@@ -1,10 +1,12 @@
-/* The rows of a model that are no terms: g, g(0 3), g@class, theta and chi0. */
+/* Recognises the rows of a model that are not terms: the g factors g, g(0 3) and g@class, the Weiss
+ * temperature theta, and the temperature-independent susceptibility chi0. */
 #ifndef QIS_IO_TERMS_PARAMETER_H
 #define QIS_IO_TERMS_PARAMETER_H
 
 #include "model/curves/curves.h"
 
-/* ROW_COUPLING for any other text. `rest` gets what follows the name. */
+/* The kind of the row, which is ROW_COUPLING for any other text. `rest` gets the text after the
+ * parameter's name. */
 RowKind parameter_kind(const char *text, const char **rest);
 
 #endif

@@ -6,7 +6,9 @@
 
 #include "base/text.h"
 
-static char take_symbol(const char **text, const char *end)
+/* Reads one operator symbol (see spelling.h) and advances the text. Returns 0 if the letter is no
+ * operator. */
+static char read_symbol(const char **text, const char *end)
 {
     const int letter = *text < end ? toupper((unsigned char)*(*text)++) : '?';
     if (letter == 'S' && *text < end && strchr("xyzXYZ+-", **text))
@@ -14,16 +16,16 @@ static char take_symbol(const char **text, const char *end)
     return (char)(strchr("IXYZNS", letter) ? letter : '\0');
 }
 
-static bool is_ladder(const char *text)
+static bool is_raising_or_lowering(const char *text)
 {
     return toupper((unsigned char)*text) == 'S' && (text[1] == '+' || text[1] == '-');
 }
 
-/* Past the operators of a class term, with their powers. */
-static const char *past_symbols(const char *text)
+/* Skips the operator symbols of a class factor and their powers, as the Sz^2 of Sz^2@site. */
+static const char *skip_symbols(const char *text)
 {
     for (;;) {
-        if (is_ladder(text))
+        if (is_raising_or_lowering(text))
             text += 2;
         else if (*text && strchr(LETTERS, *text))
             text++;
@@ -34,17 +36,18 @@ static const char *past_symbols(const char *text)
     }
 }
 
-static const char *past(const char *text, const char *prefix)
+static const char *skip_prefix(const char *text, const char *prefix)
 {
     return text_starts_with(text, prefix) ? text + strlen(prefix) : text;
 }
 
-static const char *past_module(const char *text)
+static const char *skip_module(const char *text)
 {
-    return past(past(past(past(text, "cirq."), "qml."), "qp."), "stim.");
+    return skip_prefix(skip_prefix(skip_prefix(skip_prefix(text, "cirq."), "qml."), "qp."), "stim.");
 }
 
-/* The digits of 3, _3, _{3}, [3], (3), (q(3)) or (wires=[3]), or NULL. */
+/* Finds the digits of a site written as 3, _3, _{3}, [3], (3), (q(3)) or (wires=[3]), or returns NULL.
+ * `end` gets the end of the whole expression. */
 static const char *site_digits(const char *text, int depth, const char **end)
 {
     text += *text == '_';
@@ -53,34 +56,36 @@ static const char *site_digits(const char *text, int depth, const char **end)
         *end = text + strspn(text, DIGITS);
         return *end > text ? text : NULL;
     }
-    const char *inner = past(past(past(past_module(text + 1), "wires="), "LineQubit"), "q"),
+    const char *inner =
+                   skip_prefix(skip_prefix(skip_prefix(skip_module(text + 1), "wires="), "LineQubit"), "q"),
                *digits = site_digits(inner, depth + 1, end);
     return digits && *(*end)++ == (*bracket == '(' ? ')' : *bracket + 2) ? digits : NULL;
 }
 
 bool spelling_site(const char *text, SiteFactor *factor)
 {
-    const char *name = past(past_module(text), "Pauli"),
-               *end = name + (is_ladder(name) ? 2 : strspn(name, LETTERS));
-    factor->symbol = take_symbol(&name, end);
+    const char *name = skip_prefix(skip_module(text), "Pauli"),
+               *end = name + (is_raising_or_lowering(name) ? 2 : strspn(name, LETTERS));
+    factor->symbol = read_symbol(&name, end);
     factor->digits = site_digits(end, 0, &factor->end);
-    return factor->symbol && factor->digits && (factor->symbol == 'I' ? past(name, "dentity") : name) == end;
+    return factor->symbol && factor->digits &&
+           (factor->symbol == 'I' ? skip_prefix(name, "dentity") : name) == end;
 }
 
 bool spelling_is_class(const char *text)
 {
-    const char *sign = past_symbols(text), *end;
+    const char *sign = skip_symbols(text), *end;
     return sign > text && *text != '^' && *sign == '@' &&
            !(site_digits(sign + 1 + strspn(sign + 1, LETTERS), 0, &end) && end[-1] == ')');
 }
 
 bool spelling_class(const char *text, ClassFactor *factor, Error *error)
 {
-    const char *sign = past_symbols(text), *rest = text;
+    const char *sign = skip_symbols(text), *rest = text;
     const size_t length = strspn(sign + 1, LETTERS DIGITS "_");
     *factor = (ClassFactor){.powers = {1, 1}, .end = sign + 1 + length};
     for (; rest < sign && factor->arity < 2; factor->arity++) {
-        factor->symbols[factor->arity] = take_symbol(&rest, sign);
+        factor->symbols[factor->arity] = read_symbol(&rest, sign);
         char *end = NULL;
         const long power = *rest == '^' ? strtol(rest + 1, &end, 10) : 1;
         factor->powers[factor->arity] = (int)(power > MOST_POWER ? MOST_POWER + 1 : power);
@@ -108,15 +113,16 @@ size_t spelling_dense_label(const char *text)
 
 size_t spelling_identity(const char *text)
 {
-    const char *name = past_module(text), *open = past(past(name, "Identity"), "I");
+    const char *name = skip_module(text), *open = skip_prefix(skip_prefix(name, "Identity"), "I");
     if (open == name || *open != '(')
         return 0;
-    const char *close = open[1] == '[' ? past(open + 2 + strspn(open + 2, DIGITS ", "), "]") : open + 1;
+    const char *close =
+        open[1] == '[' ? skip_prefix(open + 2 + strspn(open + 2, DIGITS ", "), "]") : open + 1;
     return *close == ')' ? (size_t)(close + 1 - text) : 0;
 }
 
 size_t spelling_wrapper(const char *text)
 {
-    const char *name = past_module(text), *open = past(past(name, "PauliString("), "Pauli(");
+    const char *name = skip_module(text), *open = skip_prefix(skip_prefix(name, "PauliString("), "Pauli(");
     return open > name && (*open == '\'' || *open == '"') ? (size_t)(open + 1 - text) : 0;
 }

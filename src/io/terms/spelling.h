@@ -1,4 +1,5 @@
-/* The ways in which one factor of a term is spelt. Each function looks at the start of a text. */
+/* Recognises the spellings of one factor of a term, including those of Qiskit, Cirq, PennyLane and stim.
+ * Each function examines the start of a text. */
 #ifndef QIS_IO_TERMS_SPELLING_H
 #define QIS_IO_TERMS_SPELLING_H
 
@@ -8,10 +9,11 @@
 #define LETTERS "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz"
 #define DIGITS "0123456789"
 
-/* A one-site operator is a Pauli letter, 'N', or for a spin its lower-case axis, '+' or '-'; 'S' is the spin
- * vector. */
+/* The symbol of a one-site operator is 'I', 'X', 'Y' or 'Z' for a Pauli matrix, 'N' for the occupation,
+ * 'x', 'y' or 'z' for a spin component, '+' or '-' for S+ or S-, and 'S' for the spin vector. */
 
-/* X3, x_3, Sx[3], X(3), PauliX(wires=[3]), X(q(3)), cirq.X(cirq.LineQubit(3)) */
+/* An operator on one site, such as X3, x_3, Sx[3], X(3), PauliX(wires=[3]), X(q(3)) or
+ * cirq.X(cirq.LineQubit(3)). */
 typedef struct {
     char symbol;
     const char *digits, *end;
@@ -21,7 +23,8 @@ bool spelling_site(const char *text, SiteFactor *factor);
 
 enum { MOST_POWER = 64 };
 
-/* XY@nn, Sz@site, Sz^2@site. In SS^2@nn the power is of the dot product. */
+/* An operator summed over a class of sites (arity 1) or bonds (arity 2), such as XY@nn, Sz@site or
+ * Sz^2@site. In SS^2@nn the power applies to the dot product. */
 typedef struct {
     int arity;
     char symbols[2];
@@ -33,13 +36,15 @@ typedef struct {
 bool spelling_is_class(const char *text);
 bool spelling_class(const char *text, ClassFactor *factor, Error *error);
 
-/* The length of a label such as IXZ or stim's X_Z, or 0. */
+/* The length of a dense label, which has one letter per site, such as IXZ or stim's X_Z; 0 if there is
+ * none. */
 size_t spelling_dense_label(const char *text);
 
-/* The length of PennyLane's I(), Identity() or I([0, 1]), or 0. */
+/* The length of PennyLane's I(), Identity() or I([0, 1]); 0 if there is none. */
 size_t spelling_identity(const char *text);
 
-/* The length of an opening such as Pauli(' or stim.PauliString(", or 0. */
+/* The length of the opening of a call around a quoted term, such as Pauli(' or stim.PauliString("; 0 if
+ * there is none. */
 size_t spelling_wrapper(const char *text);
 
 #endif

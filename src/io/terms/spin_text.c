@@ -7,15 +7,15 @@
 #include "io/text/number.h"
 #include "model/operators/tensor.h"
 
-static const char PARTING[] = ",; \t";
+static const char DELIMITERS[] = ",; \t";
 
 bool spins_read(SpinList *spins, const char *text, Pool *pool, Error *error)
 {
     int64_t *levels = TAKE(pool, int64_t, strlen(text) / 2 + 1);
     TRY(pool_check(pool, error));
     *spins = (SpinList){0, levels};
-    for (const char *at = text; *(at += strspn(at, PARTING));) {
-        const size_t length = strcspn(at, PARTING);
+    for (const char *at = text; *(at += strspn(at, DELIMITERS));) {
+        const size_t length = strcspn(at, DELIMITERS);
         double spin = NAN, divisor = 1;
         char word[32];
         snprintf(word, sizeof word, "%.*s", (int)length, at);

@@ -1,4 +1,4 @@
-/* A list of spins as people write it: "1", "5/2,1/2,1/2" or "1.5 0.5". */
+/* Parses a list of spin quantum numbers, such as "1", "5/2,1/2,1/2" or "1.5 0.5". */
 #ifndef QIS_IO_TERMS_SPIN_TEXT_H
 #define QIS_IO_TERMS_SPIN_TEXT_H
 

@@ -9,27 +9,29 @@
 #include "io/text/number.h"
 #include "model/operators/polynomial.h"
 
-enum { DEEPEST = 16, MOST_WORK = 20 * MOST_PRODUCTS };
+enum { MOST_DEPTH = 16, MOST_WORK = 20 * MOST_PRODUCTS };
 
 typedef struct {
-    TermReader *reader; /* NULL when only the form is checked */
+    TermReader *reader; /* NULL when only the syntax is checked */
     Pool *pool;
     Error *error;
     const char *at;
     int depth;
+    /* The number of monomial products formed so far, which MOST_WORK limits. */
     size_t work;
-    int classes; /* in the product at hand; those of a sum count once */
+    /* the class factors in the current product; a sum in brackets counts as one of its products */
+    int classes;
     bool has_operator, has_dense_label;
-} Parser;
+} TermParser;
 
-static bool constant(Parser *parser, double real, double imaginary, Polynomial *result)
+static bool set_constant(TermParser *parser, double real, double imaginary, Polynomial *result)
 {
     *result = (Polynomial){0};
     return polynomial_append(result, parser->pool, (Monomial){.real = real, .imaginary = imaginary},
                              parser->error);
 }
 
-static bool multiply(Parser *parser, Polynomial *left, Polynomial right)
+static bool multiply(TermParser *parser, Polynomial *left, Polynomial right)
 {
     parser->work += left->count * right.count;
     if (parser->work > MOST_WORK)
@@ -37,14 +39,14 @@ static bool multiply(Parser *parser, Polynomial *left, Polynomial right)
     return polynomial_multiply(left, parser->pool, right, parser->error);
 }
 
-static bool raise_to(Parser *parser, Polynomial *base, int power)
+static bool raise_to(TermParser *parser, Polynomial *base, int power)
 {
     const Polynomial factor = *base;
     if (power == 1)
         return true;
     if (power > MOST_POWER)
         return REFUSE(parser->error, "a power is above %d, which is the limit", MOST_POWER);
-    TRY(constant(parser, 1, 0, base));
+    TRY(set_constant(parser, 1, 0, base));
     for (int i = 0; i < power; i++) {
         const Polynomial copy = {factor.count,
                                  pool_copy(parser->pool, factor.items, factor.count, sizeof *factor.items)};
@@ -53,8 +55,8 @@ static bool raise_to(Parser *parser, Polynomial *base, int power)
     return true;
 }
 
-/* Adds a multiple of Sx, Sy or Sz. */
-static bool add_component(Parser *parser, char axis, int levels, int place, double complex factor,
+/* Adds factor * Sx, Sy or Sz to the sum, for a spin with `levels` = 2S + 1 states. */
+static bool add_component(TermParser *parser, char axis, int levels, int place, double complex factor,
                           Polynomial *sum)
 {
     const double complex weight = factor * (levels - 1) / 2;
@@ -64,16 +66,16 @@ static bool add_component(Parser *parser, char axis, int levels, int place, doub
     return polynomial_append(sum, parser->pool, monomial, parser->error);
 }
 
-static bool on_site(Parser *parser, char symbol, int site, Polynomial *result)
+static bool site_operator(TermParser *parser, char symbol, int site, Polynomial *result)
 {
     if (!parser->reader)
-        return constant(parser, 1, 0, result);
+        return set_constant(parser, 1, 0, result);
     const int levels = spins_levels(parser->reader->spins, site);
     int place;
     TRY(site_map_add(parser->reader->sites, site, &place, parser->error));
     *result = (Polynomial){0};
     if (symbol == 'I')
-        return constant(parser, 1, 0, result);
+        return set_constant(parser, 1, 0, result);
     if (symbol == '+' || symbol == '-')
         return add_component(parser, 'x', levels, place, 1, result) &&
                add_component(parser, 'y', levels, place, symbol == '+' ? I : -I, result);
@@ -85,12 +87,12 @@ static bool on_site(Parser *parser, char symbol, int site, Polynomial *result)
                       symbol == 'N' ? "the occupation" : "the Pauli matrix", symbol,
                       symbol == 'N' ? 'z' : tolower((unsigned char)symbol), site);
     return symbol == 'N'
-               ? constant(parser, 0.5, 0, result) && add_component(parser, 'z', 2, place, -1, result)
+               ? set_constant(parser, 0.5, 0, result) && add_component(parser, 'z', 2, place, -1, result)
                : add_component(parser, (char)tolower((unsigned char)symbol), 2, place, 2, result);
 }
 
-/* Adds the product of two one-site operators, or of two spin vectors. */
-static bool add_pair(Parser *parser, const char symbols[2], const int powers[2], const int sites[2],
+/* Adds to the sum the product of two one-site operators, or the dot product of two spin vectors. */
+static bool add_pair(TermParser *parser, const char symbols[2], const int powers[2], const int sites[2],
                      Polynomial *sum)
 {
     const bool is_dot = symbols[0] == 'S';
@@ -98,7 +100,8 @@ static bool add_pair(Parser *parser, const char symbols[2], const int powers[2],
     for (const char *axis = is_dot ? "xyz" : "-"; *axis; axis++) {
         const char *pair = is_dot ? (const char[]){*axis, *axis} : symbols;
         Polynomial left, right;
-        TRY(on_site(parser, pair[0], sites[0], &left) && on_site(parser, pair[1], sites[1], &right) &&
+        TRY(site_operator(parser, pair[0], sites[0], &left) &&
+            site_operator(parser, pair[1], sites[1], &right) &&
             (is_dot || (raise_to(parser, &left, powers[0]) && raise_to(parser, &right, powers[1]))) &&
             multiply(parser, &left, right) && polynomial_add(&member, parser->pool, 1, left, parser->error));
     }
@@ -106,26 +109,27 @@ static bool add_pair(Parser *parser, const char symbols[2], const int powers[2],
            polynomial_add(sum, parser->pool, 1, member, parser->error);
 }
 
-static bool is_on_infinite_lattice(const Parser *parser)
+static bool is_on_infinite_lattice(const TermParser *parser)
 {
     return parser->reader && parser->reader->lattice && parser->reader->lattice->torus.sites;
 }
 
-static bool refuse_on_infinite_lattice(const Parser *parser)
+static bool refuse_on_infinite_lattice(const TermParser *parser)
 {
     return REFUSE(parser->error,
                   "on the infinite lattice %s a term must be a sum of multiples of classes, as in ZZ@nn",
                   parser->reader->lattice->name);
 }
 
-/* On an infinite lattice it is the share of one site. */
-static bool parse_class(Parser *parser, Polynomial *result)
+/* Parses a factor such as ZZ@nn into the sum over its class. On an infinite lattice the sum is divided by
+ * the number of sites. */
+static bool parse_class(TermParser *parser, Polynomial *result)
 {
     ClassFactor factor;
     TRY(spelling_class(parser->at, &factor, parser->error));
     parser->at = factor.end;
     if (!parser->reader)
-        return constant(parser, 1, 0, result);
+        return set_constant(parser, 1, 0, result);
     const Lattice *lattice = parser->reader->lattice;
     if (!lattice)
         return REFUSE(parser->error, "a class term needs --lattice");
@@ -139,19 +143,20 @@ static bool parse_class(Parser *parser, Polynomial *result)
     parser->classes++;
     Polynomial share;
     return !is_on_infinite_lattice(parser) ||
-           (constant(parser, 1 / (double)lattice->site_count, 0, &share) && multiply(parser, result, share));
+           (set_constant(parser, 1 / (double)lattice->site_count, 0, &share) &&
+            multiply(parser, result, share));
 }
 
-static bool parse_dense_label(Parser *parser, size_t length, Polynomial *result)
+static bool parse_dense_label(TermParser *parser, size_t length, Polynomial *result)
 {
-    /* Qiskit and stim write a phase as a small i before capitals. */
+    /* Qiskit and stim write the phase i as a lower-case i before the capital letters, as in iXZ. */
     const bool has_phase = *parser->at == 'i' && length > 1 && strspn(parser->at + 1, "IXYZ_") == length - 1;
     const char *label = parser->at + has_phase;
     TermReader *reader = parser->reader;
     parser->at += length;
     length -= has_phase;
     const bool is_identity = strspn(label, "Ii_") == length;
-    TRY(constant(parser, !has_phase, has_phase, result));
+    TRY(set_constant(parser, !has_phase, has_phase, result));
     if (!reader || (is_identity && (length == 1 || reader->site0 == SIDE_UNKNOWN)))
         return true;
     if (reader->site0 == SIDE_UNKNOWN)
@@ -167,13 +172,13 @@ static bool parse_dense_label(Parser *parser, size_t length, Polynomial *result)
         Polynomial factor;
         const size_t site = reader->site0 == SIDE_LEFT ? i : length - 1 - i;
         TRY(strchr("Ii_", label[i]) ||
-            (on_site(parser, (char)toupper((unsigned char)label[i]), (int)site, &factor) &&
+            (site_operator(parser, (char)toupper((unsigned char)label[i]), (int)site, &factor) &&
              multiply(parser, result, factor)));
     }
     return true;
 }
 
-static bool parse_site(Parser *parser, char *symbol, int *site)
+static bool parse_site(TermParser *parser, char *symbol, int *site)
 {
     SiteFactor factor;
     if (!spelling_site(parser->at, &factor))
@@ -192,13 +197,14 @@ static bool parse_site(Parser *parser, char *symbol, int *site)
     return true;
 }
 
-static char peek(Parser *parser)
+/* Skips blanks, and returns the next character without consuming it. */
+static char peek(TermParser *parser)
 {
     parser->at += strspn(parser->at, " \t");
     return *parser->at;
 }
 
-static bool parse_operator(Parser *parser, Polynomial *result)
+static bool parse_operator(TermParser *parser, Polynomial *result)
 {
     size_t length;
     parser->has_operator = true;
@@ -208,7 +214,7 @@ static bool parse_operator(Parser *parser, Polynomial *result)
         return refuse_on_infinite_lattice(parser);
     if ((length = spelling_identity(parser->at))) {
         parser->at += length;
-        return constant(parser, 1, 0, result);
+        return set_constant(parser, 1, 0, result);
     }
     if ((length = spelling_dense_label(parser->at)))
         return parse_dense_label(parser, length, result);
@@ -216,7 +222,7 @@ static bool parse_operator(Parser *parser, Polynomial *result)
     int sites[2];
     TRY(parse_site(parser, &symbols[0], &sites[0]));
     if (symbols[0] != 'S')
-        return on_site(parser, symbols[0], sites[0], result);
+        return site_operator(parser, symbols[0], sites[0], result);
     if (peek(parser) == '.' || peek(parser) == '*') {
         parser->at++;
         if (toupper((unsigned char)peek(parser)) == 'S')
@@ -229,36 +235,28 @@ static bool parse_operator(Parser *parser, Polynomial *result)
                : REFUSE(parser->error, "a spin needs an axis, as in Sz0, or a partner, as in S0.S1");
 }
 
-static bool parse_sum(Parser *parser, Polynomial *sum);
+static bool parse_sum(TermParser *parser, Polynomial *sum);
 
-static bool parse_group(Parser *parser, Polynomial *result)
+/* Parses a sum in brackets, or in a call such as Pauli('XZ'). Empty brackets are the identity. */
+static bool parse_group(TermParser *parser, Polynomial *result)
 {
-    const char closer = *parser->at++ == '(' ? ')' : ']';
-    if (++parser->depth > DEEPEST)
-        return REFUSE(parser->error, "its brackets are nested more than %d deep", DEEPEST);
-    parser->has_operator |= closer == ']';
-    TRY(peek(parser) == closer ? constant(parser, 1, 0, result) : parse_sum(parser, result));
-    if (peek(parser) != closer)
-        return REFUSE(parser->error, "a '%c' is missing", closer);
-    parser->at++;
-    parser->depth--;
-    return true;
-}
-
-static bool parse_wrapped(Parser *parser, Polynomial *result)
-{
-    parser->at += spelling_wrapper(parser->at);
-    const char closer[] = {parser->at[-1], ')', '\0'};
-    TRY(++parser->depth <= DEEPEST ||
-        REFUSE(parser->error, "its brackets are nested more than %d deep", DEEPEST));
-    TRY(parse_sum(parser, result) &&
-        (text_starts_with(parser->at, closer) || REFUSE(parser->error, "a %s is missing", closer)));
+    const size_t call_length = spelling_wrapper(parser->at);
+    parser->at += call_length ? call_length : 1;
+    const char opener = parser->at[-1];
+    const char *closer = opener == '(' ? ")" : opener == '[' ? "]" : opener == '"' ? "\")" : "')";
+    if (++parser->depth > MOST_DEPTH)
+        return REFUSE(parser->error, "its brackets are nested more than %d deep", MOST_DEPTH);
+    parser->has_operator |= opener == '[';
+    TRY(!call_length && peek(parser) == *closer ? set_constant(parser, 1, 0, result)
+                                                : parse_sum(parser, result));
+    if (!text_starts_with(parser->at, closer))
+        return REFUSE(parser->error, call_length ? "a %s is missing" : "a '%s' is missing", closer);
     parser->at += strlen(closer);
     parser->depth--;
     return true;
 }
 
-static bool parse_base(Parser *parser, bool may_be_number, bool divides, Polynomial *result)
+static bool parse_base(TermParser *parser, bool may_be_number, bool divides, Polynomial *result)
 {
     const char first = peek(parser);
     double value;
@@ -270,20 +268,18 @@ static bool parse_base(Parser *parser, bool may_be_number, bool divides, Polynom
             "a number follows an operator. A weight goes first, and a value in a column of its own");
     if (end) {
         parser->at = end + (*end == 'j' && !divides);
-        return *end == 'j' ? constant(parser, 0, value, result)
-                           : constant(parser, divides ? 1 / value : value, 0, result);
+        return *end == 'j' ? set_constant(parser, 0, value, result)
+                           : set_constant(parser, divides ? 1 / value : value, 0, result);
     }
-    if (!divides && (first == '(' || first == '['))
+    if (!divides && (first == '(' || first == '[' || spelling_wrapper(parser->at)))
         return parse_group(parser, result);
-    if (!divides && spelling_wrapper(parser->at))
-        return parse_wrapped(parser, result);
     if (!divides && first && strchr(LETTERS "_", first))
         return parse_operator(parser, result);
     return first ? REFUSE(parser->error, "'%.20s' is unexpected", parser->at)
                  : REFUSE(parser->error, "it ends too soon");
 }
 
-static bool parse_factor(Parser *parser, bool may_be_number, bool divides, Polynomial *result)
+static bool parse_factor(TermParser *parser, bool may_be_number, bool divides, Polynomial *result)
 {
     const int classes = parser->classes;
     TRY(parse_base(parser, may_be_number, divides, result));
@@ -302,7 +298,7 @@ static bool parse_factor(Parser *parser, bool may_be_number, bool divides, Polyn
     return raise_to(parser, result, power);
 }
 
-static bool parse_product(Parser *parser, Polynomial *product)
+static bool parse_product(TermParser *parser, Polynomial *product)
 {
     TRY(parse_factor(parser, true, false, product));
     for (char next; (next = peek(parser)) && !strchr("+-)]'\"", next);) {
@@ -314,13 +310,14 @@ static bool parse_product(Parser *parser, Polynomial *product)
     return true;
 }
 
-static bool parse_sum(Parser *parser, Polynomial *sum)
+static bool parse_sum(TermParser *parser, Polynomial *sum)
 {
     *sum = (Polynomial){0};
     const int classes_before = parser->classes;
     int classes = -1;
     do {
-        /* In "X0 -0.3", the number is a value that has strayed into the term. */
+        /* Refuse a text such as "X0 -0.3", where the number is probably a value that ended up in the
+         * term's cell. */
         if (sum->count && !parser->depth && parser->at[-1] == ' ' && number_is_plausible(parser->at))
             return REFUSE(parser->error, "it ends in a signed number. A value needs a column of its own, and "
                                          "a constant a blank after its sign");
@@ -355,11 +352,12 @@ bool term_read(TermReader *reader, const char *text, TermList *terms, Pool *pool
                Error *error)
 {
     SCOPED_POOL(scratch);
-    text += *text == '\'';      /* which keeps a sign from a spreadsheet */
-    TermReader after = *reader; /* a refused term leaves no trace */
+    /* a leading apostrophe stops a spreadsheet from reading a sign as a formula */
+    text += *text == '\'';
+    TermReader after = *reader; /* a copy, so that a refused term leaves the reader unchanged */
     const int known_sites = reader->sites->count;
     const int64_t known_span = reader->sites->span;
-    Parser parser = {.reader = &after, .pool = &scratch, .error = error, .at = text};
+    TermParser parser = {.reader = &after, .pool = &scratch, .error = error, .at = text};
     Polynomial sum;
     if (!*text)
         return REFUSE(error, "the term is missing");
@@ -379,7 +377,7 @@ bool term_is_plausible(const char *text)
 {
     SCOPED_POOL(scratch);
     Error error;
-    Parser parser = {.pool = &scratch, .error = &error, .at = text + (*text == '\'')};
+    TermParser parser = {.pool = &scratch, .error = &error, .at = text + (*text == '\'')};
     Polynomial sum;
     return parse_sum(&parser, &sum) && parser.has_operator;
 }

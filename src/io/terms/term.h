@@ -1,9 +1,10 @@
-/* The term language:
- *   sum      [sign] product {sign product}
- *   product  factor {['*' | '@'] factor | '/' number}
- *   factor   base ['^' whole number]
- *   base     number | '(' sum ')' | '[' [sum] ']' | X3 | Sx3 | S+3 | N3 | S3.S4 | XY@class | dense label
- * Clients' spellings are in spelling.h. */
+/* Parses a term, such as "X0 X1 + Y0 Y1", into a weighted sum of operator products. The grammar is:
+ *   sum     = [sign] product {sign product}
+ *   product = factor {['*' | '@'] factor | '/' number}
+ *   factor  = base ['^' whole number]
+ *   base    = number | '(' sum ')' | '[' [sum] ']' | X3 | Sx3 | S+3 | N3 | S3.S4 | XY@class | dense label
+ * A dense label has one letter per site, as in IXZ. Other programs' spellings of a factor are in
+ * spelling.h. */
 #ifndef QIS_IO_TERMS_TERM_H
 #define QIS_IO_TERMS_TERM_H
 
@@ -11,7 +12,7 @@
 #include "model/operators/spin_list.h"
 #include "model/operators/term_list.h"
 
-/* Where site 0 stands in a dense label or a bit string. */
+/* Which end of a dense label or of a bit string is site 0. */
 typedef enum { SIDE_UNKNOWN, SIDE_LEFT, SIDE_RIGHT } Side;
 
 typedef struct {
@@ -19,16 +20,18 @@ typedef struct {
     Side site0;
     SpinList spins;
 
-    /* What the terms so far have shown */
+    /* Updated as terms are read: the sites named so far, and the length that all dense labels must share. */
     SiteMap *sites;
     size_t label_length;
 } TermReader;
 
-/* Appends the term. `label` gets its text, with dense labels spelt out so that it reads one way only. */
+/* Parses the text and appends the term to `terms`. `label` gets the text for output, with dense labels
+ * rewritten with site numbers so that it is unambiguous. */
 bool term_read(TermReader *reader, const char *text, TermList *terms, Pool *pool, const char **label,
                Error *error);
 
-/* Whether it has the form of a term with an operator in it, whatever it means. */
+/* Whether the text has the syntax of a term and contains an operator. Sites, spins and classes are not
+ * checked. */
 bool term_is_plausible(const char *text);
 
 #endif

@@ -4,12 +4,12 @@
 
 #include "base/text.h"
 
-static bool separates(char character, char separator)
+static bool is_separator(char character, char separator)
 {
     return character == separator || (separator == ' ' && character == '\t');
 }
 
-/* Copies one cell and returns where it ends in the line. */
+/* Copies one cell to `*to` without its quotes, and returns the end of the cell in the line. */
 static const char *copy_cell(const char *from, char separator, char **to)
 {
     while ((*from == ' ' || *from == '\t') && *from != separator)
@@ -20,7 +20,7 @@ static const char *copy_cell(const char *from, char separator, char **to)
         for (from++; *from && (*from != quote || *++from == quote); from++)
             *(*to)++ = *from;
     }
-    while (*from && !separates(*from, separator))
+    while (*from && !is_separator(*from, separator))
         *(*to)++ = *from++;
     *(*to)++ = '\0';
     return from;

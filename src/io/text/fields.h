@@ -1,4 +1,4 @@
-/* A line cut into cells, with quotes undone and blanks trimmed. */
+/* Splits a line of delimited text, such as CSV, into cells. Quotes are removed and blanks are trimmed. */
 #ifndef QIS_IO_TEXT_FIELDS_H
 #define QIS_IO_TEXT_FIELDS_H
 
@@ -7,28 +7,29 @@
 typedef struct {
     Pool pool;
     size_t count, room;
-    char **cells; /* they hold until the next split */
+    char **cells; /* valid until the next call of fields_split */
     char *text;
 } Fields;
 
-/* The separator ' ' stands for any run of blanks. */
+/* The separator ' ' stands for any run of spaces and tabs. */
 bool fields_split(Fields *fields, const char *line, char separator, Error *error);
 void fields_free(Fields *fields);
 #define SCOPED_FIELDS(name) AT_SCOPE_END(fields_free) Fields name = {0}
 
-/* Empty past the last cell. */
+/* The cell at `index`, or "" past the last cell. */
 static inline const char *fields_at(const Fields *fields, size_t index)
 {
     return index < fields->count ? fields->cells[index] : "";
 }
 
-/* Without empty cells at the end. */
+/* The number of cells, not counting empty cells at the end. */
 size_t fields_used(const Fields *fields);
 
-/* Makes one cell of those from `first` to before `end`, with blanks between them. */
+/* Joins the cells first .. end - 1 into one cell, with spaces between them. */
 void fields_join(Fields *fields, size_t first, size_t end);
 
-/* The first of tab, semicolon and comma that stands outside quotes, else ' '. */
+/* Guesses a line's separator: tab, semicolon or comma, in that order of preference, if it occurs outside
+ * quotes; otherwise ' '. */
 char fields_separator(const char *line);
 
 #endif

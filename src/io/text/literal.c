@@ -28,7 +28,7 @@ const char *literal_skip_call(const char *line)
                : line;
 }
 
-static bool take(Lexer *lexer, char kind, const char *first, const char *end, Error *error)
+static bool set_token(Lexer *lexer, char kind, const char *first, const char *end, Error *error)
 {
     TRY(RESERVE(&lexer->pool, lexer->text, (size_t)(end - first) + 1, error));
     char *to = lexer->text;
@@ -40,7 +40,8 @@ static bool take(Lexer *lexer, char kind, const char *first, const char *end, Er
     return true;
 }
 
-/* NumPy prints a complex number with blanks in it, as in "0.3 +0.j". */
+/* The end of an unquoted token. The token may contain blanks, because NumPy prints a complex number as
+ * "0.3 +0.j". */
 static const char *end_of_bare(const char *at)
 {
     const char *end = at + strcspn(at, ENDS_BARE), *sign = end + strspn(end, " "),
@@ -48,23 +49,24 @@ static const char *end_of_bare(const char *at)
     return end[-1] != 'j' && (*sign == '+' || *sign == '-') && beyond[-1] == 'j' ? beyond : end;
 }
 
-/* Leaves `at` after the token, or NULL if a quote is not closed. */
-static bool take_scalar(Lexer *lexer, const char **at, Error *error)
+/* Reads a quoted or unquoted token. Leaves `*at` after the token, or sets it to NULL if the closing quote
+ * is missing. */
+static bool read_scalar(Lexer *lexer, const char **at, Error *error)
 {
     const char *first = *at, *end = first + 1;
     if (*first != '"' && *first != '\'')
-        return take(lexer, TOKEN_BARE, first, *at = end_of_bare(first), error);
+        return set_token(lexer, TOKEN_BARE, first, *at = end_of_bare(first), error);
     while (*end && *end != *first)
         end += *end == '\\' && end[1] ? 2 : 1;
     *at = *end ? end + 1 : NULL;
-    return take(lexer, TOKEN_QUOTED, first + 1, end, error);
+    return set_token(lexer, TOKEN_QUOTED, first + 1, end, error);
 }
 
-static bool take_token(Lexer *lexer, Error *error)
+static bool read_token(Lexer *lexer, Error *error)
 {
     const char *at = lexer->at;
     size_t name = name_length(at);
-    if (name && at[name] == '=') { /* a keyword argument */
+    if (name && at[name] == '=') { /* skip the name of a keyword argument */
         at += name + 1;
         name = name_length(at);
     }
@@ -72,7 +74,7 @@ static bool take_token(Lexer *lexer, Error *error)
     at += is_call || (name > 2 && text_starts_with(at + name, "[(")) ? name : 0;
     if (*at == '(' && at[1] && !strchr(PUNCTUATION " \t", at[1])) {
         lexer->at = at + 1;
-        TRY(take_scalar(lexer, &lexer->at, error));
+        TRY(read_scalar(lexer, &lexer->at, error));
         if (lexer->at && *lexer->at == ')' && (is_call || strchr(lexer->text, 'j'))) {
             lexer->at++;
             return true;
@@ -85,7 +87,7 @@ static bool take_token(Lexer *lexer, Error *error)
         lexer->kind = *lexer->at++;
         return true;
     }
-    return take_scalar(lexer, &lexer->at, error) &&
+    return read_scalar(lexer, &lexer->at, error) &&
            (lexer->at || REFUSE(error, "the JSON lacks a quote near '%.30s'", at));
 }
 
@@ -94,15 +96,15 @@ bool lexer_next(Lexer *lexer, Error *error)
     Source *source = lexer->source;
     while (lexer->at && (!*(lexer->at += strspn(lexer->at, " \t")) || *lexer->at == '#' ||
                          text_starts_with(lexer->at, "```"))) {
-        TRY((*lexer->at != '#' || source_take_comment(source, lexer->at, error)) &&
+        TRY((*lexer->at != '#' || source_collect_comment(source, lexer->at, error)) &&
             source_next(source, error));
         if (source->line && !source->is_plain)
-            line_make_plain(source->line);
+            line_normalise(source->line);
         lexer->at = source->line;
     }
     lexer->kind = TOKEN_END;
     source->statements.content_line = lexer->at ? source->line_number : source->statements.content_line;
-    return !lexer->at || take_token(lexer, error) || AT_SOURCE(error, source);
+    return !lexer->at || read_token(lexer, error) || AT_SOURCE(error, source);
 }
 
 bool lexer_open(Lexer *lexer, Source *source, Error *error)

@@ -1,5 +1,5 @@
-/* The tokens of JSON, and of what Python prints for dicts, lists and arrays, as a stream.
- * Calls are seen through: np.float64(0.5) is 0.5, and Counter({...}) is ({...}). */
+/* A streaming lexer for JSON and for the dicts, lists and arrays that Python prints. The names of function
+ * calls are dropped: np.float64(0.5) is read as 0.5, and Counter({...}) as ({...}). */
 #ifndef QIS_IO_TEXT_LITERAL_H
 #define QIS_IO_TEXT_LITERAL_H
 
@@ -11,11 +11,12 @@ typedef struct {
     Pool pool;
     Source *source;
     const char *at;
-    char kind;  /* one of the above, or of { } [ ] ( ) : , */
-    char *text; /* of a quoted or bare token; a backslash escape is kept as it is */
+    char kind;  /* the current token: a TOKEN_ constant, or one of the characters { } [ ] ( ) : , */
+    char *text; /* the text of a quoted or unquoted token; backslash escapes are not decoded */
 } Lexer;
 
-/* Starts at the source's current line, and reads the first token. Messages have their file and line. */
+/* Starts at the source's current line, and reads the first token. The lexer's error messages include the
+ * file and the line. */
 bool lexer_open(Lexer *lexer, Source *source, Error *error);
 void lexer_close(Lexer *lexer);
 
@@ -26,13 +27,14 @@ static inline bool lexer_has_scalar(const Lexer *lexer)
     return lexer->kind == TOKEN_QUOTED || lexer->kind == TOKEN_BARE;
 }
 
-/* The token that closes an opening one, else 0. */
+/* If the current token is an opening bracket, the matching closing bracket; otherwise 0. */
 static inline char lexer_closer(const Lexer *lexer)
 {
     return (char)(lexer->kind == '(' ? ')' : lexer->kind == '[' ? ']' : lexer->kind == '{' ? '}' : 0);
 }
 
-/* Past the "Counter(" of Counter({...}), or the "EdgeList" of EdgeList[(...)], if the line begins so. */
+/* Skips the "Counter(" of Counter({...}) or the "EdgeList" of EdgeList[(...)], if the line begins with
+ * such a name. */
 const char *literal_skip_call(const char *line);
 
 #endif

@@ -33,7 +33,8 @@ int64_t name_site(const char *name)
     const bool is_named = digits > name && (isalpha((unsigned char)*name) || *name & 0x80);
     if (end == digits || end - digits > 10 || end[strspn(end, is_named ? ")]}" : "")] || name_is_index(name))
         return -1;
-    /* In a name, a sign or a point would make it another number. */
+    /* These are not sites: names such as "T=2" or "q-1", whose digits belong to a value, and bit strings
+     * with a leading zero such as 01. */
     if (digits > name ? !is_named || memchr(name, '=', (size_t)(digits - name)) || strchr("-+", digits[-1])
                       : *digits == '0' && digits[1])
         return -1;

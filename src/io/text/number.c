@@ -61,7 +61,7 @@ static const char *scan_signed(const char *text, double *value)
 
 bool number_parse(const char *text, double *real, double *imaginary)
 {
-    text += *text == '\''; /* a spreadsheet's mark for a number kept as text */
+    text += *text == '\''; /* spreadsheets put an apostrophe before a number stored as text */
     if (text_starts_with(text, "np.") && strchr(text, '('))
         text = strchr(text, '(');
     const bool has_parentheses = *text == '(';

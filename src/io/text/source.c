@@ -5,14 +5,14 @@
 #include <string.h>
 
 #include "base/text.h"
-#include "io/memory/parcel_file.h"
+#include "io/memory/buffer_file.h"
 
 enum { CHUNK = 1 << 16, MOST_REMARKS = 1000000, MOST_HEADER_BYTES = 1 << 18 };
 
-static bool adopt(Source *source, const char *name, FILE *file, Error *error)
+static bool open_file(Source *source, const char *name, FILE *file, Error *error)
 {
     *source = (Source){.name = name};
-    TRY(stream_adopt(&source->stream, file, error) || WITHIN(error, "%s: ", name));
+    TRY(stream_open(&source->stream, file, error) || WITHIN(error, "%s: ", name));
     source->raw = TAKE(&source->pool, char, CHUNK);
     source->decoded = TAKE(&source->pool, char, (size_t)2 * CHUNK);
     return pool_check(&source->pool, error);
@@ -20,22 +20,23 @@ static bool adopt(Source *source, const char *name, FILE *file, Error *error)
 
 bool source_open(Source *source, const char *path, const Shelf *shelf, Error *error)
 {
-    const Parcel *parcel = shelf_find(shelf, path);
-    TRY(parcel                  ? adopt(source, path, parcel_open(parcel), error)
-        : text_equal(path, "-") ? adopt(source, "<stdin>", stdin, error)
-                                : adopt(source, path, fopen(path, "rbe"), error));
+    const InputBuffer *buffer = memory_inputs_find(shelf, path);
+    TRY(buffer                  ? open_file(source, path, buffer_open(buffer), error)
+        : text_equal(path, "-") ? open_file(source, "<stdin>", stdin, error)
+                                : open_file(source, path, fopen(path, "rbe"), error));
     source->is_interrupted = shelf ? shelf->is_interrupted : NULL;
     return true;
 }
 
 bool source_open_memory(Source *source, const char *name, const void *bytes, size_t length, Error *error)
 {
-    return adopt(source, name, fmemopen((void *)(length ? bytes : "\n"), length ? length : 1, "rb"), error);
+    return open_file(source, name, fmemopen((void *)(length ? bytes : "\n"), length ? length : 1, "rb"),
+                     error);
 }
 
 void source_close(Source *source)
 {
-    npy_close(&source->array);
+
     stream_close(&source->stream);
     if (source->is_wide)
         iconv_close(source->from_wide);
@@ -44,48 +45,49 @@ void source_close(Source *source)
     *source = (Source){0};
 }
 
-static bool begins(const Source *source, const char *bytes, size_t length)
+static bool starts_with_bytes(const Source *source, const char *bytes, size_t length)
 {
     return source->raw_length >= length && memcmp(source->raw, bytes, length) == 0;
 }
 
-static bool is_open(iconv_t converter)
+static bool is_valid_converter(iconv_t converter)
 {
     return (intptr_t)converter != -1;
 }
 
-/* By the byte-order mark, or by the zero bytes of a first character that is ASCII. */
+/* Refuses known binary formats. Then detects UTF-16 or UTF-32 by the byte-order mark, or UTF-16 by the
+ * zero bytes that ASCII characters have in it. */
 static bool detect_encoding(Source *source, Error *error)
 {
     const char *raw = source->raw, *wide = NULL;
-    const char *kind = begins(source, "PK\3\4", 4) || begins(source, "\xd0\xcf\x11\xe0", 4)
-                           ? "a spreadsheet or an archive; save it as CSV, or an array with numpy.save"
+    const bool is_archive =
+        starts_with_bytes(source, "PK\3\4", 4) || starts_with_bytes(source, "\xd0\xcf\x11\xe0", 4);
+    const bool is_xz_bzip2_or_zstd = starts_with_bytes(source, "\3757zXZ", 5) ||
+                                     starts_with_bytes(source, "BZh91AY", 7) ||
+                                     starts_with_bytes(source, "\x28\xb5\x2f\xfd", 4);
+    const char *kind = is_archive ? "a spreadsheet or an archive; save it as CSV, or an array with numpy.save"
                        : bytes_are_gzip(raw, source->raw_length) ? "compressed twice; unpack it once"
-                       : begins(source,
-                                "\xfd"
-                                "7zXZ",
-                                5) ||
-                               begins(source, "BZh91AY", 7) || begins(source, "\x28\xb5\x2f\xfd", 4)
+                       : is_xz_bzip2_or_zstd
                            ? "compressed, but not by gzip; unpack it into a pipe and give - as the file"
-                       : begins(source, "\x89HDF", 4) ? "an HDF5 file, not a table; see qis export"
-                                                      : NULL;
+                       : starts_with_bytes(source, "\x89HDF", 4) ? "an HDF5 file, not a table; see qis export"
+                                                                 : NULL;
     if (kind)
         return REFUSE(error, "%s: this is %s", source->name, kind);
-    if (begins(source, "\xff\xfe\0\0", 4) || begins(source, "\0\0\xfe\xff", 4))
+    if (starts_with_bytes(source, "\xff\xfe\0\0", 4) || starts_with_bytes(source, "\0\0\xfe\xff", 4))
         wide = "UTF-32";
-    else if (begins(source, "\xff\xfe", 2) || begins(source, "\xfe\xff", 2))
+    else if (starts_with_bytes(source, "\xff\xfe", 2) || starts_with_bytes(source, "\xfe\xff", 2))
         wide = "UTF-16";
     else if (source->raw_length >= 4 && !raw[0] != !raw[1] && !raw[0] == !raw[2] && !raw[1] == !raw[3])
         wide = raw[0] ? "UTF-16LE" : "UTF-16BE";
     if (wide)
-        source->is_wide = is_open(source->from_wide = iconv_open("UTF-8", wide));
+        source->is_wide = is_valid_converter(source->from_wide = iconv_open("UTF-8", wide));
     source->has_started = true;
     return !wide || source->is_wide ||
            FAIL(error, "%s: this system cannot convert from %s", source->name, wide);
 }
 
-/* Leaves `decoded` empty at the end of the file. */
-static bool refill(Source *source, Error *error)
+/* Reads and decodes the next chunk into `decoded`, which is left empty at the end of the file. */
+static bool decode_chunk(Source *source, Error *error)
 {
     size_t fresh;
     TRY(stream_read(&source->stream, source->raw + source->raw_length, CHUNK - source->raw_length, &fresh,
@@ -95,11 +97,11 @@ static bool refill(Source *source, Error *error)
     if (!source->has_started)
         TRY(detect_encoding(source, error));
     char *from = source->raw, *to = source->decoded;
-    size_t room = (size_t)2 * CHUNK;
+    size_t space = (size_t)2 * CHUNK;
     if (!source->is_wide) {
         to = mempcpy(to, from, source->raw_length);
         source->raw_length = 0;
-    } else if (iconv(source->from_wide, &from, &source->raw_length, &to, &room) == (size_t)-1 &&
+    } else if (iconv(source->from_wide, &from, &source->raw_length, &to, &space) == (size_t)-1 &&
                (errno != EINVAL || to == source->decoded)) {
         return REFUSE(error, "%s: this begins as UTF-16 or UTF-32 text, but is cut short or damaged",
                       source->name);
@@ -110,16 +112,17 @@ static bool refill(Source *source, Error *error)
     return true;
 }
 
-/* Terms and numbers are ASCII in every code page, and Windows-1252 has the dash and the space that matter. */
-static bool convert_legacy(Source *source, size_t length, Error *error)
+/* Converts a line that is not UTF-8 from Windows-1252. That guess is enough: terms and numbers are ASCII
+ * in every code page, and Windows-1252 has the typographic dash and the no-break space. */
+static bool convert_windows_1252(Source *source, size_t length, Error *error)
 {
-    size_t room = 3 * length;
-    char *converted = TAKE(&source->pool, char, room + 1), *from = source->text, *to = converted;
+    size_t space = 3 * length;
+    char *converted = TAKE(&source->pool, char, space + 1), *from = source->text, *to = converted;
     TRY(pool_check(&source->pool, error));
     iconv_t converter = iconv_open("UTF-8", "CP1252");
-    if (!is_open(converter))
+    if (!is_valid_converter(converter))
         return FAIL(error, "%s: this system cannot convert from Windows-1252", source->name);
-    for (; iconv(converter, &from, &length, &to, &room) == (size_t)-1; *from = '?')
+    for (; iconv(converter, &from, &length, &to, &space) == (size_t)-1; *from = '?')
         continue;
     iconv_close(converter);
     pool_drop(&source->pool, source->text);
@@ -131,8 +134,9 @@ static bool detect_array(Source *source, Error *error)
 {
     const size_t length = strlen(NPY_SIGNATURE);
     TRY(stream_read(&source->stream, source->raw, length, &source->raw_length, error));
-    source->is_array = source->has_started = begins(source, NPY_SIGNATURE, length);
-    return !source->is_array || npy_open(&source->array, &source->stream, source->expects_bases, error);
+    source->is_array = source->has_started = starts_with_bytes(source, NPY_SIGNATURE, length);
+    return !source->is_array ||
+           npy_open(&source->array, &source->stream, &source->pool, source->expects_bases, error);
 }
 
 bool source_next(Source *source, Error *error)
@@ -148,7 +152,7 @@ bool source_next(Source *source, Error *error)
         return npy_next(&source->array, &source->line, error) || WITHIN(error, "%s: ", source->name);
     for (bool is_whole = false; !is_whole;) {
         if (source->next == source->end)
-            TRY(refill(source, error));
+            TRY(decode_chunk(source, error));
         if (source->end == 0 && length == 0)
             return true;
         source->next += source->after_return && source->end && source->decoded[source->next] == '\n';
@@ -178,12 +182,12 @@ bool source_next(Source *source, Error *error)
     if (source->is_plain)
         return true;
     if (!text_is_utf8(source->text))
-        TRY(convert_legacy(source, length, error));
+        TRY(convert_windows_1252(source, length, error));
     source->line = source->text + (text_starts_with(source->text, "\xef\xbb\xbf") ? 3 : 0);
     return true;
 }
 
-static bool keep_first_comment(Source *source, Error *error)
+static bool keep_leading_comment(Source *source, Error *error)
 {
     const char *text = text_trim(source->line + strspn(source->line, "#"));
     source->comment_count += source->comment_count < MOST_COMMENTS;
@@ -193,7 +197,7 @@ static bool keep_first_comment(Source *source, Error *error)
     return true;
 }
 
-static bool take_comment(Source *source, const char *comment, bool is_beside_row, Error *error)
+static bool collect_comment(Source *source, const char *comment, bool is_beside_row, Error *error)
 {
     comment += strspn(comment, "# \t");
     TRY(statements_read(&source->statements, comment, is_beside_row, source->line_number, error) ||
@@ -214,12 +218,13 @@ static bool take_comment(Source *source, const char *comment, bool is_beside_row
     return pool_check(&source->pool, error);
 }
 
-bool source_take_comment(Source *source, const char *comment, Error *error)
+bool source_collect_comment(Source *source, const char *comment, Error *error)
 {
-    return take_comment(source, comment, false, error);
+    return collect_comment(source, comment, false, error);
 }
 
-/* Where the comment of a line begins, or NULL. A spreadsheet quotes a comment that has a comma. */
+/* The '#' that starts the line's comment, or NULL. The '#' may follow a quote, because spreadsheets quote
+ * a comment that has a comma. */
 static char *find_comment(char *line)
 {
     char *at = line + strspn(line, " \t\"");
@@ -230,7 +235,8 @@ static char *find_comment(char *line)
     bool is_quoted = false;
     for (at = line; *at; at++) {
         is_quoted ^= *at == '"';
-        /* After a tab it could be a cell such as #N/A. */
+        /* After a tab, a '#' starts a comment only if a space follows, because it could be a cell such as
+         * #N/A. */
         if (*at == '#' && !is_quoted && (at[-1] == ' ' || (at[-1] == '\t' && at[1] == ' ')))
             return at;
     }
@@ -241,14 +247,14 @@ bool source_cut_comment(Source *source, bool *has_content, Error *error)
 {
     char *line = source->line;
     if (!source->is_plain)
-        line_make_plain(line);
+        line_normalise(line);
     *has_content = *line >= '0' && *line <= '9' && !strchr(line, '#');
-    /* A table copied from Markdown brings its fences. */
+    /* Skip the code fences of a table that was copied from Markdown. */
     if (!*has_content && *line && !text_starts_with(line, "```")) {
         char *comment = find_comment(line);
         const bool is_beside_row = comment && comment > line + strspn(line, " \t,;\"");
-        TRY((!comment || take_comment(source, comment, is_beside_row, error)) &&
-            (comment != line || source->has_content || keep_first_comment(source, error)));
+        TRY((!comment || collect_comment(source, comment, is_beside_row, error)) &&
+            (comment != line || source->has_content || keep_leading_comment(source, error)));
         if (comment)
             *comment = '\0';
         *has_content = line[strspn(line, " \t,;\"")] != '\0';
@@ -269,9 +275,9 @@ bool source_next_content(Source *source, Error *error)
     return true;
 }
 
-void line_make_plain(char *line)
+void line_normalise(char *line)
 {
-    static const char *const twins[][2] = {
+    static const char *const replacements[][2] = {
         {"\u2212", "-"}, {"\u2010", "-"}, {"\u2011", "-"},  {"\u2012", "-"},  {"\u2013", "-"},
         {"\u2014", "-"}, {"\u00a0", " "}, {"\u2002", " "},  {"\u2003", " "},  {"\u2007", " "},
         {"\u2009", " "}, {"\u202f", " "}, {"\u3000", " "},  {"\u200b", ""},   {"\u200e", ""},
@@ -280,14 +286,14 @@ void line_make_plain(char *line)
         {"\u2019", "'"}};
     char *to = line;
     while (*line) {
-        size_t twin = *line >= ' ' && *line <= '~' ? COUNT_OF(twins) : 0;
-        while (twin < COUNT_OF(twins) && !text_starts_with(line, twins[twin][0]))
-            twin++;
-        if (twin == COUNT_OF(twins)) {
+        size_t index = *line >= ' ' && *line <= '~' ? COUNT_OF(replacements) : 0;
+        while (index < COUNT_OF(replacements) && !text_starts_with(line, replacements[index][0]))
+            index++;
+        if (index == COUNT_OF(replacements)) {
             *to++ = *line++;
         } else {
-            to = mempcpy(to, twins[twin][1], strlen(twins[twin][1]));
-            line += strlen(twins[twin][0]);
+            to = mempcpy(to, replacements[index][1], strlen(replacements[index][1]));
+            line += strlen(replacements[index][0]);
         }
     }
     *to = '\0';

@@ -1,6 +1,5 @@
-/* Text as lines of UTF-8, whatever its encoding and line ends, also from gzip or a NumPy array. It reads in
- * pieces, so files of any size do.
- */
+/* Reads an input line by line as UTF-8, whatever its encoding and line endings. The input may also be
+ * compressed with gzip, or be a NumPy array. It is read in chunks, so it may be of any size. */
 #ifndef QIS_IO_TEXT_SOURCE_H
 #define QIS_IO_TEXT_SOURCE_H
 
@@ -15,65 +14,72 @@ enum { LONGEST_LINE = 64 << 20, MOST_COMMENTS = 32 };
 typedef struct {
     const char *name;
     size_t line_number;
-    char *line; /* NULL at the end; the reader may change it */
+    char *line; /* the current line, which the caller may modify; NULL at the end of the input */
 
-    /* The first ones before any content, where NumPy's savetxt puts a header; and of more, the last */
+    /* The comment lines before the first data, where NumPy's savetxt puts a header row. If there are too
+     * many, the last slot holds the latest. */
     char *comments[MOST_COMMENTS];
     size_t comment_count;
-    Statements statements; /* of the lines so far */
+    Statements statements; /* from the comments read so far */
 
-    /* Every comment so far, if the reader asks for them. Otherwise the first of those between rows that could
-     * be the header of a joined file. */
+    /* Comments with their line numbers. If the caller sets `keeps_remarks`, these are all comments so far.
+     * Otherwise they are only the comments below the first data row that could be the header row of a
+     * second, concatenated file, up to a size limit. */
     bool keeps_remarks;
     size_t remark_count, remark_bytes;
     StatedValue *remarks;
 
-    bool is_array;
-    bool expects_bases; /* see npy_open; a reader sets it before the first line */
+    bool is_array;      /* the input is a .npy array */
+    bool expects_bases; /* passed to npy_open; the caller sets it before reading the first line */
 
     Pool pool;
     Stream stream;
-    const atomic_bool *is_interrupted; /* or NULL */
+    const atomic_bool *is_interrupted; /* reading fails once this flag is set; may be NULL */
     NpyArray array;
+    /* `is_wide` means UTF-16 or UTF-32, and `after_return` that the last line ended with a carriage return.
+     */
     bool has_started, has_content, is_wide, after_return;
-    bool is_plain; /* the line is printable ASCII and tabs */
+    bool is_plain; /* the current line has only printable ASCII characters and tabs */
     iconv_t from_wide;
     char *raw, *decoded, *text;
     size_t raw_length, next, end;
 } Source;
 
-/* The path may name a parcel on the shelf, which may be NULL; "-" is standard input. Close a source also if
- * opening fails. */
+/* Opens a file, standard input if the path is "-", or the in-memory input of that name. `memory_inputs`
+ * may be NULL. Call source_close even if this fails. */
 bool source_open(Source *source, const char *path, const Shelf *shelf, Error *error);
 bool source_open_memory(Source *source, const char *name, const void *bytes, size_t length, Error *error);
 void source_close(Source *source);
 #define SCOPED_SOURCE(name) AT_SCOPE_END(source_close) Source name = {0}
 
+/* Reads the next line into source->line. */
 bool source_next(Source *source, Error *error);
 
-/* As source_next, for the next line that has content, made plain and cut before any comment. */
+/* Reads on to the next line that has data, skipping blank lines and comments. The line is passed through
+ * source_cut_comment. */
 bool source_next_content(Source *source, Error *error);
 
-/* Does that to the current line, whose comment it takes. `has_content` tells whether anything but blanks and
- * separators is left. */
+/* Applies line_normalise to the current line, records the line's comment and cuts it off. `has_content`
+ * says whether anything other than blanks and separators is left. */
 bool source_cut_comment(Source *source, bool *has_content, Error *error);
 
-/* For a reader that finds the comments itself: takes one of the current line, from its '#' on. */
-bool source_take_comment(Source *source, const char *comment, Error *error);
+/* Records a comment of the current line, given from its '#' on. This is for readers that find the comments
+ * themselves. */
+bool source_collect_comment(Source *source, const char *comment, Error *error);
 
-/* For a comment between rows that names other columns than those that are read, as where files were joined.
- */
+/* Refuses a comment between the rows that is a header with different columns, as happens when files are
+ * concatenated. */
 #define REFUSE_SECOND_HEADER(error, name, remark)                                                          \
     REFUSE(error,                                                                                          \
            "%s:%zu: this comment gives the rows below other columns or units than those above. Give each " \
            "its own file",                                                                                 \
            name, (remark)->line)
 
-/* Puts "file:line: " before the message, and is false. */
+/* Puts "file:line: " before the error's message, and evaluates to false. */
 #define AT_LINE(error, name, number) WITHIN(error, "%s:%zu: ", name, number)
 #define AT_SOURCE(error, source) AT_LINE(error, (source)->name, (source)->line_number)
 
-/* In place: typographic dashes, spaces, quotes and multiplication signs become their ASCII forms. */
-void line_make_plain(char *line);
+/* Replaces typographic dashes, spaces, quotes and multiplication signs with their ASCII forms, in place. */
+void line_normalise(char *line);
 
 #endif

@@ -38,7 +38,7 @@ void write_summary(FILE *file, const char *key, const char *text)
     fputc('\n', file);
 }
 
-/* Bytes that are not UTF-8, as a file's name may have, are taken for Latin-1. */
+/* Text that is not valid UTF-8, as a file name may be, is interpreted as Latin-1. */
 void write_json_string(FILE *file, const char *text)
 {
     const bool is_utf8 = text_is_utf8(text);

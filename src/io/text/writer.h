@@ -1,4 +1,4 @@
-/* Writing text so that it stays text. */
+/* Writes CSV cells, summary lines and JSON strings, with the quoting that each needs. */
 #ifndef QIS_IO_TEXT_WRITER_H
 #define QIS_IO_TEXT_WRITER_H
 
@@ -6,21 +6,22 @@
 
 #include "base/error.h"
 
-/* A CSV cell of the prefix and the text, quoted where it has to be. */
+/* Writes `prefix` and `text` as one CSV cell, in quotes if the text needs them. */
 void write_quoted(FILE *file, const char *prefix, const char *text, size_t length);
 
-/* The same, with an apostrophe first if a spreadsheet would take it for a formula. */
+/* Writes a CSV cell, with an apostrophe first if a spreadsheet would take the text for a formula. */
 void write_cell(FILE *file, const char *text);
 
-/* A comma and a number that reads back exactly. */
+/* Writes a comma and then the number, with enough digits to read back exactly. */
 void write_number(FILE *file, double value);
 
-/* A summary line "# key: text"; control characters become blanks. */
+/* Writes the summary line "# key: text". Control characters become spaces. */
 void write_summary(FILE *file, const char *key, const char *text);
 
 void write_json_string(FILE *file, const char *text);
 
-/* Flushes, and reports any failed write to the file so far. */
+/* Flushes the file, and fails if any write to it so far has failed. `name` is the file's name for the
+ * error message. */
 bool write_finish(FILE *file, const char *name, Error *error);
 
 #endif

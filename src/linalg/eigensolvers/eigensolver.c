@@ -18,8 +18,9 @@ static double relative_distance(const double *one, const double *other, size_t c
     return sqrt(sum / (double)count);
 }
 
-static bool judge(const Eigensolver *solver, const Matrix *matrix, const double *levels, double defect,
-                  Error *error)
+/* Fails on every rank if the relative error `defect` is too large or an eigenvalue is not finite. */
+static bool check_defect(const Eigensolver *solver, const Matrix *matrix, const double *levels, double defect,
+                         Error *error)
 {
     return comm_agree(&matrix->grid->comm,
                       (defect < 1e-11 && vector_finite(levels, matrix->order)) ||
@@ -30,8 +31,8 @@ static bool judge(const Eigensolver *solver, const Matrix *matrix, const double 
                       error);
 }
 
-/* The levels must add up to the trace, and their squares to those of the elements. */
-static bool find_levels(const Eigensolver *solver, Matrix *matrix, double *levels, Error *error)
+/* Computes only the eigenvalues w, and checks that sum w = tr A and sum w^2 = sum |A_ij|^2. */
+static bool solve_eigenvalues_only(const Eigensolver *solver, Matrix *matrix, double *levels, Error *error)
 {
     const Comm *comm = &matrix->grid->comm;
     double traces[2] = {0}, sum = 0;
@@ -48,17 +49,17 @@ static bool find_levels(const Eigensolver *solver, Matrix *matrix, double *level
     for (size_t i = 0; i < matrix->order; i++)
         sum += levels[i];
     const double square = fmax(traces[1], 1e-280);
-    return judge(solver, matrix, levels,
-                 fabs(sum - traces[0]) / sqrt(square * (double)matrix->order) +
-                     fabs(vector_dot(levels, levels, matrix->order) - traces[1]) / square,
-                 error);
+    return check_defect(solver, matrix, levels,
+                        fabs(sum - traces[0]) / sqrt(square * (double)matrix->order) +
+                            fabs(vector_dot(levels, levels, matrix->order) - traces[1]) / square,
+                        error);
 }
 
 bool eigensolver_decompose(const Eigensolver *solver, Matrix *matrix, double *levels, Matrix *vectors,
                            Error *error)
 {
     if (!vectors)
-        return find_levels(solver, matrix, levels, error);
+        return solve_eigenvalues_only(solver, matrix, levels, error);
     const Comm *comm = &matrix->grid->comm;
     const size_t length = matrix->order * matrix->parts;
     SCOPED_POOL(scratch);
@@ -73,7 +74,7 @@ bool eigensolver_decompose(const Eigensolver *solver, Matrix *matrix, double *le
     TRY(comm_agree(comm, vector_finite(image, length) || FAIL(error, "the matrix has overflowed"), error));
     TRY(comm_agree(comm, solver->solve(matrix, levels, vectors, error), error));
 
-    /* V V^H x = x, and V w V^H x = A x. */
+    /* For the random vector x, check that V V^H x = x and that V diag(levels) V^H x = A x. */
     TRY(matrix_apply(vectors, ADJOINT, probe, rotated, error) &&
         matrix_apply(vectors, AS_IS, rotated, rebuilt, error));
     double defect = relative_distance(probe, rebuilt, length, 1);
@@ -82,5 +83,5 @@ bool eigensolver_decompose(const Eigensolver *solver, Matrix *matrix, double *le
     TRY(matrix_apply(vectors, AS_IS, rotated, rebuilt, error));
     defect += relative_distance(image, rebuilt, length,
                                 vector_largest(levels, matrix->order) + vector_largest(image, length));
-    return judge(solver, matrix, levels, defect, error);
+    return check_defect(solver, matrix, levels, defect, error);
 }

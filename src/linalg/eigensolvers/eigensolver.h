@@ -1,4 +1,5 @@
-/* ELPA, ScaLAPACK and LAPACK behind one interface. All calls are collective over the matrix's grid. */
+/* Full diagonalisation of a Hermitian matrix, with ELPA, ScaLAPACK and LAPACK behind one interface.
+ * Solving is collective over the matrix's grid. */
 #ifndef QIS_LINALG_EIGENSOLVERS_EIGENSOLVER_H
 #define QIS_LINALG_EIGENSOLVERS_EIGENSOLVER_H
 
@@ -7,21 +8,24 @@
 typedef struct {
     const char *name;
     bool is_distributed;
-    /* Peak memory in units of a rank's share of one matrix, the matrix and its eigenvectors included */
+    /* The peak memory for a real and for a complex matrix, including the matrix and its eigenvectors. The
+     * unit is the memory of one rank's part of one matrix. */
     double real_shares, complex_shares;
-    double largest_array[2]; /* in the same units: for a real matrix, and for a complex one */
-    /* Fills ascending levels and, unless NULL, the eigenvectors as columns, and destroys the matrix, of which
-     * both triangles must be set. NULL if this build lacks the library. */
+    /* The size of the largest single array in the same unit: [0] for a real matrix, [1] for a complex one. */
+    double largest_array[2];
+    /* Computes the eigenvalues in ascending order, and the eigenvectors as columns unless `vectors` is
+     * NULL. Both triangles of the matrix must be set, and the matrix is destroyed. The pointer is NULL if
+     * this build lacks the library. */
     bool (*solve)(Matrix *matrix, double *levels, Matrix *vectors, Error *error);
 } Eigensolver;
 
 extern const Eigensolver eigensolver_elpa, eigensolver_scalapack, eigensolver_lapack;
 
-/* Whether the solver's 32-bit workspace sizes are enough when a rank holds this many elements. */
+/* Whether the solver's 32-bit array sizes suffice when each rank stores this many elements of the matrix. */
 bool eigensolver_can_index(const Eigensolver *solver, double elements, bool is_complex);
 
-/* Solves, and verifies the answer on one vector or by two traces, since the libraries can fail without saying
- * so. */
+/* Calls solver->solve and verifies the result, because the libraries can fail without reporting it.
+ * Eigenvectors are tested on a random vector; eigenvalues alone are tested against tr A and tr A^2. */
 bool eigensolver_decompose(const Eigensolver *solver, Matrix *matrix, double *levels, Matrix *vectors,
                            Error *error);
 

@@ -1,4 +1,4 @@
-/* ELPA, where the build has it. */
+/* The distributed eigensolver of the ELPA library, if this build has ELPA. */
 #include "linalg/eigensolvers/eigensolver.h"
 
 #ifdef HAVE_ELPA
@@ -6,38 +6,42 @@
 
 enum { API_VERSION = 20171201 };
 
-static bool checked(int code, const char *step, Error *error)
+static bool check_elpa(int code, const char *step, Error *error)
 {
     return code == ELPA_OK || FAIL(error, "ELPA failed at '%s': %s", step, elpa_strerr(code));
 }
 
-static bool set(elpa_t handle, const char *name, int value, Error *error)
+static bool set_option(elpa_t handle, const char *name, int value, Error *error)
 {
     int code = ELPA_OK;
     elpa_set(handle, name, value, &code);
-    return checked(code, name, error);
+    return check_elpa(code, name, error);
 }
 
-/* The order matters: "na" comes before "nev". */
-static bool describe(elpa_t handle, const Matrix *matrix, Error *error)
+/* Tells ELPA the matrix's size and distribution. ELPA requires "na" to be set before "nev". */
+static bool set_matrix_layout(elpa_t handle, const Matrix *matrix, Error *error)
 {
     const Grid *grid = matrix->grid;
-    return set(handle, "na", (int)matrix->order, error) && set(handle, "nev", (int)matrix->order, error) &&
-           set(handle, "local_nrows", (int)matrix->rows, error) &&
-           set(handle, "local_ncols", (int)matrix->columns, error) &&
-           set(handle, "nblk", grid->shape.block, error) &&
-           set(handle, "mpi_comm_parent", grid->comm.handle, error) &&
-           set(handle, "process_row", grid->row, error) && set(handle, "process_col", grid->column, error);
+    return set_option(handle, "na", (int)matrix->order, error) &&
+           set_option(handle, "nev", (int)matrix->order, error) &&
+           set_option(handle, "local_nrows", (int)matrix->rows, error) &&
+           set_option(handle, "local_ncols", (int)matrix->columns, error) &&
+           set_option(handle, "nblk", grid->shape.block, error) &&
+           set_option(handle, "mpi_comm_parent", grid->comm.handle, error) &&
+           set_option(handle, "process_row", grid->row, error) &&
+           set_option(handle, "process_col", grid->column, error);
 }
 
-/* With the generic kernels of distributions, the one-stage solver is twice as fast as the two-stage one. */
-static bool run(elpa_t handle, Matrix *matrix, double *levels, Matrix *vectors, Error *error)
+/* Uses the one-stage solver: with the generic kernels that Linux distributions ship, it is twice as fast
+ * as the two-stage solver. */
+static bool run_elpa(elpa_t handle, Matrix *matrix, double *levels, Matrix *vectors, Error *error)
 {
     const Comm *comm = &matrix->grid->comm;
-    TRY(comm_agree(comm, describe(handle, matrix, error), error));
-    TRY(comm_agree(
-        comm, checked(elpa_setup(handle), "setup", error) && set(handle, "solver", ELPA_SOLVER_1STAGE, error),
-        error));
+    TRY(comm_agree(comm, set_matrix_layout(handle, matrix, error), error));
+    TRY(comm_agree(comm,
+                   check_elpa(elpa_setup(handle), "setup", error) &&
+                       set_option(handle, "solver", ELPA_SOLVER_1STAGE, error),
+                   error));
     int code = ELPA_OK;
     if (!vectors && matrix->parts == 2)
         elpa_eigenvalues(handle, (double complex *)matrix->data, levels, &code);
@@ -48,19 +52,19 @@ static bool run(elpa_t handle, Matrix *matrix, double *levels, Matrix *vectors, 
                           &code);
     else
         elpa_eigenvectors(handle, matrix->data, levels, vectors->data, &code);
-    return checked(code, vectors ? "eigenvectors" : "eigenvalues", error);
+    return check_elpa(code, vectors ? "eigenvectors" : "eigenvalues", error);
 }
 
-/* elpa_uninit is never called: it would pull ELPA from under a program that uses it too. */
+/* elpa_uninit is never called, because the program that calls qis may be using ELPA too. */
 static bool solve_by_elpa(Matrix *matrix, double *levels, Matrix *vectors, Error *error)
 {
     int code = elpa_init(API_VERSION);
     elpa_t handle = code == ELPA_OK ? elpa_allocate(&code) : NULL;
-    const bool solved = comm_agree(&matrix->grid->comm, checked(code, "allocate", error), error) &&
-                        run(handle, matrix, levels, vectors, error);
+    const bool solved = comm_agree(&matrix->grid->comm, check_elpa(code, "allocate", error), error) &&
+                        run_elpa(handle, matrix, levels, vectors, error);
     if (handle)
         elpa_deallocate(handle, &code);
-    return solved && checked(code, "deallocate", error);
+    return solved && check_elpa(code, "deallocate", error);
 }
 #else
 #define solve_by_elpa NULL

@@ -1,10 +1,11 @@
-/* LAPACK's divide and conquer, on one rank. */
+/* LAPACK's divide-and-conquer eigensolvers dsyevd and zheevd, on one rank. */
 #include "linalg/eigensolvers/eigensolver.h"
 #include "linalg/eigensolvers/workspace.h"
 #include "linalg/fortran.h"
 
-static int call(const char *job, Matrix *matrix, double *levels, const Workspace *space)
+static int call_lapack(Matrix *matrix, double *levels, Matrix *vectors, const Workspace *space)
 {
+    const char *job = vectors ? "V" : "N";
     const int order = (int)matrix->order, stride = (int)matrix->stride;
     int info = 0;
     if (matrix->parts == 2)
@@ -18,20 +19,13 @@ static int call(const char *job, Matrix *matrix, double *levels, const Workspace
 
 static bool solve(Matrix *matrix, double *levels, Matrix *vectors, Error *error)
 {
-    SCOPED_POOL(scratch);
-    Workspace space;
-    workspace_query(&space);
-    const char *job = vectors ? "V" : "N";
-    int info = call(job, matrix, levels, &space);
-    if (info == 0) {
-        /* zheevd asks for too little to transform the eigenvectors back in blocks. */
-        TRY(workspace_take(&space, &scratch, matrix->parts, 64.0 * (double)(matrix->order + 65), error));
-        info = call(job, matrix, levels, &space);
-    }
-    pool_free(&scratch);
+    /* The workspace that zheevd asks for is too small for the faster, blocked back-transformation of the
+     * eigenvectors, so add some. */
+    const double padding = 64.0 * (double)(matrix->order + 65);
+    TRY(workspace_solve(call_lapack, "LAPACK", padding, matrix, levels, vectors, error));
     if (vectors)
         matrix_copy(vectors, matrix);
-    return info == 0 || FAIL(error, "LAPACK's eigensolver failed with INFO = %d", info);
+    return true;
 }
 
 const Eigensolver eigensolver_lapack = {

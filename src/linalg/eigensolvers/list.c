@@ -19,7 +19,7 @@ bool eigensolver_find(const char *name, const Eigensolver **solver, Error *error
     return true;
 }
 
-/* The crossings are measured by the benchmark "eigensolvers". */
+/* The thresholds come from the benchmark "eigensolvers". */
 const Eigensolver *eigensolver_choose(size_t order, int ranks)
 {
     if (ranks == 1 || order <= 256)

@@ -1,14 +1,14 @@
-/* The eigensolvers by name, and the choice among them. */
+/* Finds an eigensolver by its name, or chooses one automatically. */
 #ifndef QIS_LINALG_EIGENSOLVERS_LIST_H
 #define QIS_LINALG_EIGENSOLVERS_LIST_H
 
 #include "linalg/eigensolvers/eigensolver.h"
 
-/* The list begins with "auto", which is found as NULL. */
+/* The first name is "auto", for which eigensolver_find gives a NULL solver. */
 const char *eigensolver_name(size_t index);
 bool eigensolver_find(const char *name, const Eigensolver **solver, Error *error);
 
-/* The fastest for matrices of this order that all the ranks would share. */
+/* The fastest solver for a matrix of this order when all the ranks can work on it together. */
 const Eigensolver *eigensolver_choose(size_t order, int ranks);
 
 #endif

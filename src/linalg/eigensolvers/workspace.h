@@ -1,21 +1,22 @@
-/* The work arrays of the divide-and-conquer drivers of LAPACK and ScaLAPACK. */
+/* The work arrays of LAPACK's and ScaLAPACK's eigensolvers, which are called twice: to ask for the arrays'
+ * sizes, and to solve. */
 #ifndef QIS_LINALG_EIGENSOLVERS_WORKSPACE_H
 #define QIS_LINALG_EIGENSOLVERS_WORKSPACE_H
 
-#include "base/pool.h"
+#include "linalg/matrix.h"
 
 typedef struct {
     double *work, *real_work;
     int *integer_work;
     int size, real_size, integer_size;
-    double answer[3]; /* a query's results */
-    int integer_answer;
 } Workspace;
 
-/* Makes the next call a query for the sizes. */
-void workspace_query(Workspace *space);
+/* Calls the library's routine, and returns its INFO. Sizes of -1 make the call a query for the sizes. */
+typedef int EigenRoutine(Matrix *matrix, double *levels, Matrix *vectors, const Workspace *space);
 
-/* Takes what the query asked for, and `padding` more elements of each array. */
-bool workspace_take(Workspace *space, Pool *pool, size_t parts, double padding, Error *error);
+/* Queries the routine, allocates each array with `padding` more elements than it asks for, and solves.
+ * `library` is a name for the error message. Collective over the matrix's grid. */
+bool workspace_solve(EigenRoutine *routine, const char *library, double padding, Matrix *matrix,
+                     double *levels, Matrix *vectors, Error *error);
 
 #endif

@@ -1,12 +1,21 @@
-/* Tables that are not rows and columns. Each dialect is rewritten as such, so one reader gives them their
- * meaning. */
+/* Dialects are formats of a table other than rows and columns. Each is converted to rows and columns in a
+ * RawTable, so that one reader interprets them all. */
 #ifndef QIS_IO_TABLES_DIALECTS_DIALECTS_H
 #define QIS_IO_TABLES_DIALECTS_DIALECTS_H
 
 #include "io/tables/columns.h"
 #include "io/tables/sheet.h"
 
-/* Reads a sheet, in whatever dialect. Free it also if this fails. */
-bool dialects_read(Sheet *sheet, Source *source, TableKind kind, Notes *notes, Error *error);
+/* Whether a file whose first line of data is `line` is JSON or a Python literal. */
+bool json_table_begins(const char *line);
+
+/* Reads such a file, from the source's current line to its end. */
+bool json_table_read(Sheet *raw, Source *source, TableKind kind, Error *error);
+
+/* Each of these converts the table's lines if they are in its dialect, and otherwise leaves them unchanged:
+ * Huang's list of observables, a Hamiltonian printed as one sum, and a matrix of <Zi Zj>. */
+bool observables_rewrite(Sheet *raw, TableKind kind, Notes *notes, Error *error);
+bool printed_sum_rewrite(Sheet *raw, Notes *notes, Error *error);
+bool matrix_rewrite(Sheet *raw, TableKind kind, Notes *notes, Error *error);
 
 #endif

@@ -1,4 +1,6 @@
-#include "io/tables/dialects/json.h"
+/* Reads a table that is written as JSON, or as Python prints a dict or a list. The terms may be the keys of
+ * an object, or the table may be a list of rows, a list of objects, or an object of columns. */
+#include "io/tables/dialects/dialects.h"
 
 #include <jansson.h>
 #include <string.h>
@@ -9,7 +11,7 @@
 
 enum { LONGEST_CELL = 1 << 16 };
 
-/* OpenFermion's [X0 Y1] is a term, and so is [(X0 + Z0) Z1]. */
+/* A '[' alone does not imply JSON: OpenFermion's [X0 Y1] is a term, and so is [(X0 + Z0) Z1]. */
 bool json_table_begins(const char *line)
 {
     const char *start = literal_skip_call(line), *inner = start + (*start != '\0');
@@ -19,7 +21,8 @@ bool json_table_begins(const char *line)
                               (*inner == '(' && strpbrk(inner, "\"'")) || text_starts_with(inner, "np.")));
 }
 
-/* With empty lines for those before it, so that its lines keep their numbers. */
+/* Reads the rest of the source into one string. Lines that were already read become empty lines, so that
+ * line numbers stay right. */
 static bool read_text(Source *source, Pool *pool, char **text, Error *error)
 {
     size_t length = 0;
@@ -30,7 +33,7 @@ static bool read_text(Source *source, Pool *pool, char **text, Error *error)
                           LONGEST_LINE >> 20);
         const char *comment = content + strspn(content, " \t");
         if (*comment == '#')
-            TRY(source_take_comment(source, comment, error));
+            TRY(source_collect_comment(source, comment, error));
         else if (*comment)
             source->statements.content_line = line;
         TRY(RESERVE(pool, *text, length + strlen(content) + 2, error));
@@ -40,7 +43,7 @@ static bool read_text(Source *source, Pool *pool, char **text, Error *error)
     return true;
 }
 
-static bool parse(const char *name, const char *text, Pool *pool, json_t **root, Error *error)
+static bool parse_json(const char *name, const char *text, Pool *pool, json_t **root, Error *error)
 {
     const size_t flags = JSON_REJECT_DUPLICATES | JSON_DECODE_INT_AS_REAL;
     json_error_t cause;
@@ -49,7 +52,7 @@ static bool parse(const char *name, const char *text, Pool *pool, json_t **root,
         return true;
     TRY(python_to_json(name, text, pool, &translated, error));
     *root = json_loads(translated, flags, &cause);
-    /* JSON Lines have one value after another. */
+    /* The text may be JSON Lines, with one value after another. Parse those as a list. */
     const char *list = !*root && json_error_code(&cause) == json_error_end_of_input_expected
                            ? pool_format(pool, "[%s]", translated)
                            : NULL;
@@ -58,8 +61,9 @@ static bool parse(const char *name, const char *text, Pool *pool, json_t **root,
            REFUSE(error, "%s:%d: the JSON cannot be read: %s", name, cause.line, cause.text);
 }
 
-/* A list of numbers, such as a term's sites, is written [0, 1]. */
-static bool write_cell(Sheet *sheet, const json_t *value, Error *error)
+/* Appends a JSON value to the last row as a cell. A list of numbers, such as a term's sites, is written as
+ * [0, 1]. */
+static bool add_json_cell(Sheet *raw, const json_t *value, Error *error)
 {
     SCOPED_POOL(scratch);
     char *text = pool_format(&scratch, "%s",
@@ -78,27 +82,27 @@ static bool write_cell(Sheet *sheet, const json_t *value, Error *error)
     }
     text = text && json_is_array(value) ? pool_format(&scratch, "%s]", text) : text;
     TRY(pool_check(&scratch, error));
-    line_make_plain(text);
-    return sheet_add_cell(sheet, text, error);
+    line_normalise(text);
+    return raw_table_add_cell(raw, text, error);
 }
 
-/* The library does not say where a value stood, so a row's line is that of its first term's next occurrence.
- */
+/* Tracks line numbers for error messages. Jansson does not report the position of a value, so a row's line
+ * is found by searching the text for the next occurrence of one of the row's strings. */
 typedef struct {
     const char *at;
     size_t line;
-    int misses;
-} Cursor;
+    int failed_searches;
+} LineCursor;
 
-static void move_to_row(Cursor *cursor, const json_t *row)
+static void move_to_row(LineCursor *cursor, const json_t *row)
 {
-    for (size_t i = 0; i < json_array_size(row) && cursor->misses < 10; i++) {
+    for (size_t i = 0; i < json_array_size(row) && cursor->failed_searches < 10; i++) {
         const char *text = json_string_value(json_array_get(row, i)), *found = text ? cursor->at : NULL;
         while (found && (found = strstr(found + 1, text)) && *found &&
                !(strchr("\"'", found[-1]) && found[strlen(text)] == found[-1]))
             continue;
-        found = found && *found ? found : NULL; /* an empty text is found at the end too */
-        cursor->misses += text && !found;
+        found = found && *found ? found : NULL; /* strstr finds an empty string at the end of the text too */
+        cursor->failed_searches += text && !found;
         for (; found && cursor->at < found; cursor->at++)
             cursor->line += *cursor->at == '\n';
         if (found)
@@ -106,28 +110,28 @@ static void move_to_row(Cursor *cursor, const json_t *row)
     }
 }
 
-static bool write_rows(Sheet *sheet, const json_t *rows, bool has_header, const char *text, Error *error)
+static bool add_json_rows(Sheet *raw, const json_t *rows, bool has_header, const char *text, Error *error)
 {
-    Cursor cursor = {text + strspn(text, "\n"), 1 + strspn(text, "\n"), 0};
+    LineCursor cursor = {text + strspn(text, "\n"), 1 + strspn(text, "\n"), 0};
     for (size_t r = 0; r < json_array_size(rows); r++) {
         const json_t *row = json_array_get(rows, r);
         if (r > 0 || !has_header)
             move_to_row(&cursor, row);
-        TRY(sheet_begin_row(sheet, cursor.line, error));
+        TRY(raw_table_begin_row(raw, cursor.line, error));
         for (size_t c = 0; c < json_array_size(row); c++)
-            TRY(write_cell(sheet, json_array_get(row, c), error));
+            TRY(add_json_cell(raw, json_array_get(row, c), error));
     }
     return true;
 }
 
-bool json_table_read(Sheet *sheet, Source *source, TableKind kind, Error *error)
+bool json_table_read(Sheet *raw, Source *source, TableKind kind, Error *error)
 {
     SCOPED_POOL(scratch);
     json_auto_t *root = NULL, *rows = NULL;
     char *text = NULL;
     bool has_header;
     return read_text(source, &scratch, &text, error) &&
-           parse(source->name, text ? text : "", &scratch, &root, error) &&
+           parse_json(source->name, text ? text : "", &scratch, &root, error) &&
            (json_rows_of(root, kind, &rows, &has_header, error) || WITHIN(error, "%s: ", source->name)) &&
-           write_rows(sheet, rows, has_header, text ? text : "", error);
+           add_json_rows(raw, rows, has_header, text ? text : "", error);
 }

@@ -1,4 +1,6 @@
-#include "io/tables/dialects/printed_sum.h"
+/* Converts a Hamiltonian that PennyLane, Cirq or Qiskit has printed as one sum, such as "0.5 * (X(0) @
+ * Y(1)) + -0.3 * Z(2)", to a table with one row per summand. */
+#include "io/tables/dialects/dialects.h"
 
 #include <ctype.h>
 #include <string.h>
@@ -12,6 +14,7 @@ typedef struct {
     const char *term, *end;
 } Summand;
 
+/* The position after the bracket that closes the one at `at`; after one character if that is no bracket. */
 static const char *end_of_group(const char *at)
 {
     for (int depth = 0; *at; at++) {
@@ -22,7 +25,8 @@ static const char *end_of_group(const char *at)
     return at;
 }
 
-/* As in 0.5 or (0.5+0j). Returns its end, or NULL. */
+/* Reads a coefficient such as 0.5 or (0.5+0j). Returns the end of the coefficient, or NULL if there is
+ * none. */
 static const char *scan_weight(const char *at, Summand *summand)
 {
     char text[100];
@@ -57,8 +61,9 @@ static Summand next_summand(const char *at)
     return summand;
 }
 
-/* The sum alone: without what Qiskit puts round it, a sign at its end, or the lone brackets of a long one. */
-static char *bare_sum(const char *line, Pool *pool)
+/* A copy of the line without Qiskit's "<SparseObservable ...: >" wrapper or a trailing '+'. A line that is
+ * only a parenthesis, as around a long sum, becomes empty. */
+static char *strip_sum(const char *line, Pool *pool)
 {
     const char *colon = text_starts_with(line, "<SparseObservable") ? strchr(line, ':') : NULL;
     char *sum = pool_format(pool, "%s", colon ? colon + 1 : line);
@@ -71,16 +76,16 @@ static char *bare_sum(const char *line, Pool *pool)
     return text_trim(sum);
 }
 
-/* A row of a table has a number that stands by itself; here each is a factor. */
-static bool is_printed_sum(const Sheet *sheet, Pool *pool)
+/* Whether the lines are a printed sum. In a table the number is a cell of its own, whereas in a sum it
+ * multiplies an operator. */
+static bool is_printed_sum(const Sheet *raw, Pool *pool)
 {
     bool has_weighted_factor = false;
-    for (size_t i = 0; i < sheet->count; i++) {
-        const char *sum = bare_sum(sheet->lines[i].text, pool);
+    for (size_t i = 0; i < raw->count; i++) {
+        const char *sum = strip_sum(raw->lines[i].text, pool);
         TRY(sum && !strchr(sum, '\t') && (!*sum || term_is_plausible(sum)));
         const Summand first = next_summand(sum);
-        has_weighted_factor |=
-            first.has_number && sheet->lines[i].text[strlen(sheet->lines[i].text) - 1] == '+';
+        has_weighted_factor |= first.has_number && raw->lines[i].text[strlen(raw->lines[i].text) - 1] == '+';
         const char *before = first.term;
         while (before > sum && before[-1] == ' ')
             before--;
@@ -91,7 +96,7 @@ static bool is_printed_sum(const Sheet *sheet, Pool *pool)
     return has_weighted_factor;
 }
 
-static bool add_summand(Sheet *sheet, Summand summand, size_t line, Error *error)
+static bool add_summand(Sheet *raw, Summand summand, size_t line, Error *error)
 {
     SCOPED_POOL(scratch);
     char *term = pool_format(&scratch, "%.*s", (int)(summand.end - summand.term), summand.term);
@@ -104,25 +109,25 @@ static bool add_summand(Sheet *sheet, Summand summand, size_t line, Error *error
     if (summand.imaginary != 0)
         return REFUSE(error,
                       "%s:%zu: the coefficient of '%.60s' is not real, as that of a Hermitian term must be",
-                      sheet->name, line, term);
-    return sheet_begin_row(sheet, line, error) && sheet_add_cell(sheet, *term ? term : "I", error) &&
-           sheet_add_cell(sheet, phrase_number(summand.real).text, error);
+                      raw->name, line, term);
+    return raw_table_begin_row(raw, line, error) && raw_table_add_cell(raw, *term ? term : "I", error) &&
+           raw_table_add_cell(raw, phrase_number(summand.real).text, error);
 }
 
-bool printed_sum_rewrite(Sheet *sheet, Notes *notes, Error *error)
+bool printed_sum_rewrite(Sheet *raw, Notes *notes, Error *error)
 {
     SCOPED_POOL(scratch);
-    if (!is_printed_sum(sheet, &scratch))
+    if (!is_printed_sum(raw, &scratch))
         return pool_check(&scratch, error);
     size_t count;
     bool is_rounded = true;
-    const SheetLine *lines = sheet_take_lines(sheet, &count);
+    const SheetLine *lines = raw_table_detach_lines(raw, &count);
     for (size_t i = 0; i < count; i++) {
-        const char *rest = bare_sum(lines[i].text, &scratch);
+        const char *rest = strip_sum(lines[i].text, &scratch);
         TRY(pool_check(&scratch, error));
         while (*rest) {
             const Summand summand = next_summand(rest);
-            TRY(add_summand(sheet, summand, lines[i].number, error));
+            TRY(add_summand(raw, summand, lines[i].number, error));
             is_rounded &= summand.has_three_decimals;
             rest = summand.end;
         }
@@ -130,6 +135,6 @@ bool printed_sum_rewrite(Sheet *sheet, Notes *notes, Error *error)
     if (is_rounded)
         notes_add(notes,
                   "%s: every coefficient has three decimals, to which Cirq rounds when it prints a sum",
-                  sheet->name);
+                  raw->name);
     return true;
 }
