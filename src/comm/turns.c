@@ -20,9 +20,9 @@ static atomic_size_t *map_counter(int file)
 
 static void unmap_counter(Turns *queue)
 {
-    if (queue->shared_counter)
-        munmap(queue->shared_counter, sizeof *queue->shared_counter);
-    queue->shared_counter = NULL;
+    if (queue->shared)
+        munmap(queue->shared, sizeof *queue->shared);
+    queue->shared = NULL;
 }
 
 /* Puts the node's counter in POSIX shared memory. An MPI window is not used, because if one rank fails to
@@ -39,8 +39,8 @@ static bool share_counter(Turns *queue, Error *error)
         name[file < 0 ? 0 : sizeof name - 1] = 0;
     }
     bool success = comm_broadcast(&queue->node, name, sizeof name, error);
-    queue->shared_counter = map_counter(success && !is_leader && name[0] ? shm_open(name, O_RDWR, 0) : file);
-    double is_missing = !queue->shared_counter || !atomic_is_lock_free(queue->shared_counter);
+    queue->shared = map_counter(success && !is_leader && name[0] ? shm_open(name, O_RDWR, 0) : file);
+    double is_missing = !queue->shared || !atomic_is_lock_free(queue->shared);
     success = success && comm_max(&queue->node, &is_missing, 1, error);
     if (file >= 0)
         shm_unlink(name);
@@ -68,16 +68,16 @@ void turns_close(Turns *queue)
 bool turns_restart(Turns *queue, Error *error)
 {
     queue->taken = 0;
-    if (queue->shared_counter && comm_is_root(&queue->node))
-        atomic_store(queue->shared_counter, 0);
-    return !queue->shared_counter || comm_agree(&queue->node, true, error);
+    if (queue->shared && comm_is_root(&queue->node))
+        atomic_store(queue->shared, 0);
+    return !queue->shared || comm_agree(&queue->node, true, error);
 }
 
 size_t turns_take(Turns *queue)
 {
     const size_t ranks = (size_t)queue->comm->size, node_ranks = (size_t)queue->node.size;
-    if (!queue->shared_counter)
+    if (!queue->shared)
         return queue->taken++ * ranks + (size_t)queue->comm->rank;
-    const size_t ticket = atomic_fetch_add(queue->shared_counter, 1);
+    const size_t ticket = atomic_fetch_add(queue->shared, 1);
     return ticket / node_ranks * ranks + (size_t)queue->node_ranks[ticket % node_ranks];
 }

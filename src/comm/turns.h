@@ -11,9 +11,9 @@
 typedef struct {
     const Comm *comm;
     Comm node;
-    double *node_ranks;            /* the rank in `comm` of each rank of this node */
-    atomic_size_t *shared_counter; /* how many items this node has taken; NULL without shared memory */
-    size_t taken;                  /* how many items this rank has taken; used only without shared memory */
+    double *node_ranks;    /* the rank in `comm` of each rank of this node */
+    atomic_size_t *shared; /* how many items this node has taken; NULL without shared memory */
+    size_t taken;          /* how many items this rank has taken; used only without shared memory */
 } Turns;
 
 /* Collective. */

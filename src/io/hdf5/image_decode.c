@@ -1,3 +1,4 @@
+/* Reads an HDF5 file image into a Record, guarding against damaged files. See image.h. */
 #include <stdio.h>
 
 #include "base/host.h"
