@@ -1,12 +1,11 @@
-/* A term as a matrix on all states of some sites, of any spin. */
+/* Builds the dense matrix of a term in the basis of Sz product states, for spins of any size. */
 #ifndef QIS_MODEL_TERM_MATRIX_H
 #define QIS_MODEL_TERM_MATRIX_H
 
 #include "linalg/matrix.h"
 #include "model/operators/term_list.h"
 
-/* Adds term j to a complex matrix. A step of the spin on a place changes a state's index by strides[place].
- */
+/* Adds term j to a complex matrix. Lowering Sz by one on a place adds strides[place] to a state's index. */
 void term_add_to_matrix(Matrix *matrix, const TermList *terms, size_t j, const size_t *strides);
 
 #endif

@@ -5,22 +5,23 @@
 #include "model/symmetry/assemble.h"
 #include "model/term_matrix.h"
 
+/* The largest terms that term_range and term_absolute diagonalise, in qubits or in states. */
 enum { MOST_RANGE_BITS = 8, MOST_RANGE_ORDER = 512, MOST_ABSOLUTE_BITS = 6 };
 
 typedef struct {
     Pool pool;
     Grid grid;
-    Frame *frame;
+    Frame *frame; /* expresses the term's products on the fewest qubits; NULL for large spins */
     Matrix matrix, vectors;
-    double *levels; /* NULL if the term is too large */
-} Diagonalised;
+    double *levels; /* the eigenvalues; NULL if the term is too large to diagonalise */
+} TermEigensystem;
 
-static void release(Diagonalised *term)
+static void eigensystem_free(TermEigensystem *term)
 {
     pool_free(&term->pool);
 }
 
-static bool make_room(Diagonalised *term, size_t order, Error *error)
+static bool allocate_matrices(TermEigensystem *term, size_t order, Error *error)
 {
     term->grid = GRID_ALONE;
     const Matrix layout = matrix_layout(&term->grid, order, true);
@@ -30,7 +31,7 @@ static bool make_room(Diagonalised *term, size_t order, Error *error)
     return pool_check(&term->pool, error);
 }
 
-static bool diagonalise(Diagonalised *term, const TermList *terms, size_t j, int most_bits, Error *error)
+static bool diagonalise(TermEigensystem *term, const TermList *terms, size_t j, int most_bits, Error *error)
 {
     const int64_t first = terms->start[j], end = terms->start[j + 1];
     term->frame = TAKE(&term->pool, Frame, 1);
@@ -38,7 +39,7 @@ static bool diagonalise(Diagonalised *term, const TermList *terms, size_t j, int
         frame_find(term->frame, terms->pauli + first, (size_t)(end - first), error));
     if (term->frame->bits > most_bits)
         return true;
-    TRY(make_room(term, (size_t)1 << term->frame->bits, error));
+    TRY(allocate_matrices(term, (size_t)1 << term->frame->bits, error));
     for (int64_t p = first; p < end; p++) {
         Word word;
         const int sign = frame_express(term->frame, &terms->pauli[p], &word);
@@ -55,8 +56,9 @@ static bool has_large_spin(const TermList *terms, size_t j)
     return false;
 }
 
-/* A term on the first places has the same spectrum. One of many sites is left without levels. */
-static bool diagonalise_anywhere(Diagonalised *term, const TermList *terms, size_t j, Error *error)
+/* Finds the eigenvalues of a term on any places and spins, after moving it to low places, which keeps its
+ * spectrum. `levels` stays NULL for a term on too many sites. */
+static bool diagonalise_relocated(TermEigensystem *term, const TermList *terms, size_t j, Error *error)
 {
     AT_SCOPE_END(site_map_free) SiteMap places = {0};
     TermList moved = {0};
@@ -80,7 +82,7 @@ static bool diagonalise_anywhere(Diagonalised *term, const TermList *terms, size
     }
     if (!is_large)
         return diagonalise(term, &moved, 0, MOST_RANGE_BITS, error);
-    TRY(make_room(term, order, error));
+    TRY(allocate_matrices(term, order, error));
     term_add_to_matrix(&term->matrix, &moved, 0, strides);
     TRY(eigensolver_decompose(&eigensolver_lapack, &term->matrix, term->levels, NULL, error));
     const double rounding = 1e-14 * vector_largest(term->levels, order);
@@ -93,8 +95,8 @@ bool term_range(const TermList *terms, size_t j, double value, Interval *range, 
 {
     const double center = term_identity(terms, j), bound = term_bound(terms, j);
     *range = (Interval){center - bound, center + bound};
-    /* In the state (1 +- P) / d the term has the value center +- the weight of P times the mean of its
-     * square. */
+    /* For each product P with weight w, the state (1 +- P) / d gives the term the value center +- w
+     * tr(P^2) / d. So the spectrum reaches at least that far. */
     double reached = 0;
     for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++)
         reached = fmax(reached, pauli_is_identity(&terms->pauli[p])
@@ -102,15 +104,15 @@ bool term_range(const TermList *terms, size_t j, double value, Interval *range, 
                                     : fabs(terms->weight[p]) * pauli_mean_square(&terms->pauli[p]));
     if (reached == bound || fabs(value - center) < 0.999 * reached)
         return true;
-    AT_SCOPE_END(release) Diagonalised term = {0};
-    TRY(diagonalise_anywhere(&term, terms, j, error));
+    AT_SCOPE_END(eigensystem_free) TermEigensystem term = {0};
+    TRY(diagonalise_relocated(&term, terms, j, error));
     if (term.levels)
         *range = (Interval){term.levels[0], term.levels[term.matrix.order - 1]};
     return true;
 }
 
-/* tr(W A) / d */
-static double weight_in(const Matrix *matrix, Word word)
+/* The weight of a Pauli word W in a matrix A of order d: tr(W A) / d. */
+static double word_weight(const Matrix *matrix, Word word)
 {
     const int turns = word_turns(word);
     double sum = 0;
@@ -122,10 +124,10 @@ static double weight_in(const Matrix *matrix, Word word)
 bool term_absolute(const TermList *terms, size_t j, TermList *absolutes, Pool *pool, double *norm,
                    Error *error)
 {
-    AT_SCOPE_END(release) Diagonalised term = {0};
+    AT_SCOPE_END(eigensystem_free) TermEigensystem term = {0};
     TRY(terms_begin(absolutes, pool, error));
     if (has_large_spin(terms, j))
-        TRY(diagonalise_anywhere(&term, terms, j, error));
+        TRY(diagonalise_relocated(&term, terms, j, error));
     else if (terms->start[j + 1] - terms->start[j] > 1)
         TRY(diagonalise(&term, terms, j, MOST_ABSOLUTE_BITS, error));
     *norm = term.levels ? vector_largest(term.levels, term.matrix.order)
@@ -143,7 +145,7 @@ bool term_absolute(const TermList *terms, size_t j, TermList *absolutes, Pool *p
     for (Word word = {0}; word.x < (uint64_t)1 << term.frame->qubits; word.x++)
         for (word.z = 0; word.z < order; word.z++) {
             Pauli pauli;
-            const double weight = frame_restore(term.frame, word, &pauli) * weight_in(&term.matrix, word);
+            const double weight = frame_restore(term.frame, word, &pauli) * word_weight(&term.matrix, word);
             if (fabs(weight) > 1e-13 * *norm)
                 TRY(terms_extend(absolutes, pool, weight, &pauli, error));
         }

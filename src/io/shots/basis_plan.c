@@ -37,7 +37,8 @@ static bool read_line(BasisPlan *plan, const Source *source, SiteOrder *order, F
         return REFUSE(error, "a plan has the two columns basis and shots, and this line has %zu",
                       fields_used(row));
     for (size_t column = 0; column < 2; column++)
-        if (role_named(row->cells[column]) == ROLE_BASIS && role_weighs(role_named(row->cells[!column]))) {
+        if (role_of_name(row->cells[column]) == ROLE_BASIS &&
+            role_is_weight(role_of_name(row->cells[!column]))) {
             *basis_column = column;
             return true;
         }

@@ -1,4 +1,7 @@
-/* The table basis,shots that qis measure prints. */
+/* Reads a measurement plan, the table that `qis measure` prints. Each row has a basis, with a letter for
+ * each site, and the number of shots to take in it:
+ *     basis,shots
+ *     XZZ,500 */
 #ifndef QIS_IO_SHOTS_BASIS_PLAN_H
 #define QIS_IO_SHOTS_BASIS_PLAN_H
 
@@ -8,12 +11,13 @@
 typedef struct {
     Pool pool;
     size_t count, sites;
-    char *letters; /* count x sites, with site 0 first */
+    char *letters; /* count x sites: X, Y or Z, with site 0 first */
     int64_t *shots;
-    Side side; /* of site 0 in the file's first row */
+    Side side; /* the end at which site 0 stands in the file's first row */
 } BasisPlan;
 
-/* `side` is that of --site0. Without it the file's own line decides, and without that it is the left. */
+/* `side` is the value of --site0. If that is SIDE_UNKNOWN, the file's comment "# site0:" decides, and
+ * without one site 0 is on the left. Rows with no shots are dropped. */
 bool basis_plan_read(BasisPlan *plan, Source *source, size_t sites, Side side, Notes *notes, Error *error);
 void basis_plan_free(BasisPlan *plan);
 

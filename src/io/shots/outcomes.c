@@ -5,16 +5,16 @@
 
 #include "base/vector.h"
 
-enum { MOST_HELD = 4096, MOST_HELD_BYTES = 1 << 22, WIDEST_INTEGER = 4096 };
+enum { MOST_DEFERRED = 4096, MOST_DEFERRED_BYTES = 1 << 22, WIDEST_INTEGER = 4096 };
 
-/* What stands between the items of a tuple; a line of text has '|' for the first three. */
+/* The characters between the items of a tuple. In a table, the first three have been masked as '|'. */
 #define BETWEEN_ITEMS ", ;|[]()"
 
-typedef struct HeldOutcome {
+typedef struct WeightedOutcome {
     const char *text, *basis;
     double weight;
     size_t line;
-} HeldOutcome;
+} WeightedOutcome;
 
 static bool consists_of(const char *text, const char *characters)
 {
@@ -26,8 +26,8 @@ static bool is_tuple(const char *text)
     return *text == '(' || *text == '[';
 }
 
-/* 1 for 0b, 4 for 0x, else 0. */
-static int bits_a_digit(const char *text)
+/* The bits that one digit stands for: 1 after the prefix 0b, 4 after 0x, and 0 for any other text. */
+static int bits_per_digit(const char *text)
 {
     return *text != '0'                                                        ? 0
            : text[1] == 'b' && consists_of(text + 2, "01")                     ? 1
@@ -39,27 +39,26 @@ bool outcome_is_plausible(const char *text)
 {
     text += *text == '\'';
     return consists_of(text, "01 ") || consists_of(text, "+-") || consists_of(text, "0123456789") ||
-           bits_a_digit(text) || (is_tuple(text) && strpbrk(text, "01TtFf")) ||
+           bits_per_digit(text) || (is_tuple(text) && strpbrk(text, "01TtFf")) ||
            (*text == '|' && consists_of(text, "|01>"));
 }
 
-static Side side_of_strings(Outcomes *outcomes)
+static Side side_of_strings(OutcomeParser *parser)
 {
-    ShotReader *reader = outcomes->reader;
+    ShotReader *reader = parser->reader;
     const Side side = reader_side(reader);
-    if (side != SIDE_UNKNOWN || !outcomes->assumes_qiskit)
+    if (side != SIDE_UNKNOWN || !parser->assumes_qiskit)
         return side;
     if (!reader->width)
-        notes_add(reader->notes,
-                  "%s: JSON counts are read as Qiskit's, with site 0 on the right; --site0 says otherwise",
-                  reader->source->name);
+        reader_warn(reader,
+                    "JSON counts are read as Qiskit's, with site 0 on the right; --site0 says otherwise");
     return SIDE_RIGHT;
 }
 
-/* Leaves a character of cell_spin for each item in `bits`. */
-static bool read_tuple(Outcomes *outcomes, const char *text, size_t *width, Error *error)
+/* Converts each item of a tuple by cell_spin, and writes the characters to `bits`. */
+static bool read_tuple(OutcomeParser *parser, const char *text, size_t *width, Error *error)
 {
-    TRY(RESERVE(&outcomes->pool, outcomes->bits, strlen(text) + 1, error));
+    TRY(RESERVE(&parser->pool, parser->bits, strlen(text) + 1, error));
     *width = 0;
     for (const char *at = text; *(at += strspn(at, BETWEEN_ITEMS));) {
         char item[40];
@@ -68,56 +67,56 @@ static bool read_tuple(Outcomes *outcomes, const char *text, size_t *width, Erro
         at += length;
         if (*at == '(' && text_starts_with(item, "np."))
             continue;
-        if (!(outcomes->bits[(*width)++] = cell_spin(item)))
+        if (!(parser->bits[(*width)++] = cell_spin(item)))
             return REFUSE(error, "the outcome '%.60s' has an item that is none of 0, 1, +1 and -1", text);
     }
-    outcomes->bits[*width] = '\0';
+    parser->bits[*width] = '\0';
     return true;
 }
 
-/* A tuple is a row: site 0 is first, unless --site0 says otherwise. */
-static bool add_tuple(Outcomes *outcomes, const HeldOutcome *outcome, Error *error)
+/* A tuple is read like a row of spins. */
+static bool add_tuple(OutcomeParser *parser, const WeightedOutcome *outcome, Error *error)
 {
-    ShotReader *reader = outcomes->reader;
+    ShotReader *reader = parser->reader;
     size_t width;
-    return read_tuple(outcomes, outcome->text, &width, error) &&
-           reader_set_width(reader, width, reader_side(reader) == SIDE_RIGHT ? SIDE_RIGHT : SIDE_LEFT,
-                            error) &&
-           reader_add_spins(reader, outcomes->bits, outcome->basis, outcome->weight, error);
+    return read_tuple(parser, outcome->text, &width, error) && reader_set_row_width(reader, width, error) &&
+           reader_add_spins(reader, parser->bits, outcome->basis, outcome->weight, error);
 }
 
-static bool note_register(Outcomes *outcomes, size_t index, const char *bits, size_t width, Error *error)
+/* Compares a register's width with that in the first outcome, and notes whether it has a bit 1. */
+static bool check_register_width(OutcomeParser *parser, size_t index, const char *bits, size_t width,
+                                 Error *error)
 {
     if (index >= MOST_REGISTERS)
         return true;
-    if (!outcomes->reader->records)
-        outcomes->register_widths[outcomes->register_count++] = width;
-    outcomes->register_has_one[index] |= memchr(bits, '1', width) != NULL;
-    return !outcomes->register_count ||
-           (index < outcomes->register_count && outcomes->register_widths[index] == width) ||
+    if (!parser->reader->records)
+        parser->register_widths[parser->register_count++] = width;
+    parser->register_has_one[index] |= memchr(bits, '1', width) != NULL;
+    return !parser->register_count ||
+           (index < parser->register_count && parser->register_widths[index] == width) ||
            REFUSE(error, "the outcome's registers are not as wide as the first outcome's");
 }
 
-/* Leaves the bits of all registers in `bits`, or those of the chosen one. */
-static bool join_registers(Outcomes *outcomes, const char *text, size_t *width, Error *error)
+/* Copies the bits of all registers to `bits`, or only those of the register that --register chooses. */
+static bool join_registers(OutcomeParser *parser, const char *text, size_t *width, Error *error)
 {
-    const int chosen = outcomes->reader->options.chosen_register;
+    const int chosen = parser->reader->options.chosen_register;
     size_t index = 0;
-    TRY(RESERVE(&outcomes->pool, outcomes->bits, strlen(text) + 1, error));
+    TRY(RESERVE(&parser->pool, parser->bits, strlen(text) + 1, error));
     *width = 0;
     for (const char *at = text; *(at += strspn(at, " |>")); at += strcspn(at, " |>"), index++) {
         const size_t length = strcspn(at, " |>");
-        TRY(note_register(outcomes, index, at, length, error));
+        TRY(check_register_width(parser, index, at, length, error));
         if (chosen <= 0 || (size_t)chosen == index + 1)
-            *width = (size_t)((char *)mempcpy(outcomes->bits + *width, at, length) - outcomes->bits);
+            *width = (size_t)((char *)mempcpy(parser->bits + *width, at, length) - parser->bits);
     }
     return chosen <= 0 || (size_t)chosen <= index ||
            REFUSE(error, "--register is %d, but the outcome has only %zu", chosen, index);
 }
 
-static bool add_string(Outcomes *outcomes, const HeldOutcome *outcome, Error *error)
+static bool add_string(OutcomeParser *parser, const WeightedOutcome *outcome, Error *error)
 {
-    ShotReader *reader = outcomes->reader;
+    ShotReader *reader = parser->reader;
     const char *bits = outcome->text;
     size_t width = strspn(bits, "01");
     if (bits[width] || reader->options.chosen_register > 0) {
@@ -126,25 +125,25 @@ static bool add_string(Outcomes *outcomes, const HeldOutcome *outcome, Error *er
                           consists_of(bits, "0123456789")
                               ? ". If outcomes are decimal integers, give --outcomes decimal"
                               : "");
-        TRY(join_registers(outcomes, bits, &width, error));
-        bits = outcomes->bits;
+        TRY(join_registers(parser, bits, &width, error));
+        bits = parser->bits;
     }
-    return reader_set_width(reader, width, side_of_strings(outcomes), error) &&
+    return reader_set_width(reader, width, side_of_strings(parser), error) &&
            reader_add_bits(reader, bits, outcome->basis, outcome->weight, error);
 }
 
-/* Leaves the number's bits in `digits`, lowest first. */
-static bool read_integer(Outcomes *outcomes, const char *text, int base, size_t *count, Error *error)
+/* Converts an integer to binary. `digits` gets its `count` bits, lowest first. */
+static bool read_integer(OutcomeParser *parser, const char *text, int base, size_t *count, Error *error)
 {
-    TRY(RESERVE(&outcomes->pool, outcomes->digits, WIDEST_INTEGER + 8, error));
+    TRY(RESERVE(&parser->pool, parser->digits, WIDEST_INTEGER + 8, error));
     *count = 0;
     for (const char *at = text; *at; at++) {
         int carry = isdigit((unsigned char)*at) ? *at - '0' : tolower((unsigned char)*at) - 'a' + 10;
         if (carry >= base)
             return REFUSE(error, "the outcome '%.60s' is not a binary number", text);
         for (size_t i = 0; i < *count || carry; i++, carry /= 2) {
-            carry += i < *count ? base * outcomes->digits[i] : 0;
-            outcomes->digits[i] = (char)(carry % 2);
+            carry += i < *count ? base * parser->digits[i] : 0;
+            parser->digits[i] = (char)(carry % 2);
             *count = size_max(*count, i + 1);
         }
         TRY(*count <= WIDEST_INTEGER ||
@@ -154,15 +153,15 @@ static bool read_integer(Outcomes *outcomes, const char *text, int base, size_t 
     return true;
 }
 
-/* An integer is the bit string that it is in binary, so with site 0 on the left every site depends on the
- * width. */
-static bool add_integer(Outcomes *outcomes, const HeldOutcome *outcome, const char *digits, int base,
+/* An integer stands for its binary digits as a bit string. If site 0 is on the left, the site of every bit
+ * therefore depends on the width, which must be given. */
+static bool add_integer(OutcomeParser *parser, const WeightedOutcome *outcome, const char *digits, int base,
                         Error *error)
 {
-    ShotReader *reader = outcomes->reader;
+    ShotReader *reader = parser->reader;
     const size_t stated =
         outcome->basis && strlen(outcome->basis) > 1 ? strlen(outcome->basis) : reader->options.sites;
-    const Side side = base == 10 ? reader_side(reader) : side_of_strings(outcomes);
+    const Side side = base == 10 ? reader_side(reader) : side_of_strings(parser);
     if (side == SIDE_UNKNOWN)
         return REFUSE(error, "an integer does not say where site 0 is: give --site0 right for its lowest "
                              "bit, as in Qiskit, or --site0 left with --sites for its highest, as in Cirq");
@@ -176,144 +175,145 @@ static bool add_integer(Outcomes *outcomes, const HeldOutcome *outcome, const ch
                       WIDEST_INTEGER);
     const size_t width = stated ? stated : size_max(1, size_min((size_t)reader->sites->span, WIDEST_INTEGER));
     size_t count;
-    TRY(read_integer(outcomes, digits, base, &count, error) &&
-        RESERVE(&outcomes->pool, outcomes->bits, width, error));
+    TRY(read_integer(parser, digits, base, &count, error) &&
+        RESERVE(&parser->pool, parser->bits, width, error));
     if (stated && count > stated)
         return REFUSE(error, "the outcome '%.60s' has %zu bits, but there are %zu sites", outcome->text,
                       count, stated);
-    outcomes->has_open_width |= !stated;
-    outcomes->highest_width = size_max(outcomes->highest_width, count);
+    parser->has_unknown_width |= !stated;
+    parser->highest_width = size_max(parser->highest_width, count);
     for (size_t i = 0; i < width; i++)
-        outcomes->bits[width - 1 - i] = (char)('0' + (i < count && outcomes->digits[i]));
+        parser->bits[width - 1 - i] = (char)('0' + (i < count && parser->digits[i]));
     return reader_set_width(reader, width, side, error) &&
-           reader_add_bits(reader, outcomes->bits, outcome->basis, outcome->weight, error);
+           reader_add_bits(reader, parser->bits, outcome->basis, outcome->weight, error);
 }
 
-static bool add_decided(Outcomes *outcomes, const HeldOutcome *outcome, Error *error)
+static bool add_outcome(OutcomeParser *parser, const WeightedOutcome *outcome, Error *error)
 {
     const char *text = outcome->text;
-    outcomes->reader->line = outcome->line;
+    parser->reader->line = outcome->line;
     if (is_tuple(text))
-        return add_tuple(outcomes, outcome, error);
-    if (bits_a_digit(text))
-        return add_integer(outcomes, outcome, text + 2, 1 << bits_a_digit(text), error);
-    if (outcomes->digits_are > DIGITS_STRING && consists_of(text, "0123456789")) {
-        if (outcomes->digits_are == DIGITS_DECIMAL && *text == '0' && text[1] &&
-            !outcomes->reader->options.base)
+        return add_tuple(parser, outcome, error);
+    if (bits_per_digit(text))
+        return add_integer(parser, outcome, text + 2, 1 << bits_per_digit(text), error);
+    if (parser->digits_are > DIGITS_STRING && consists_of(text, "0123456789")) {
+        if (parser->digits_are == DIGITS_DECIMAL && *text == '0' && text[1] && !parser->reader->options.base)
             return REFUSE(error, "the outcome '%.60s' is a bit string, but earlier ones are decimal", text);
-        return add_integer(outcomes, outcome, text, outcomes->digits_are == DIGITS_DECIMAL ? 10 : 2, error);
+        return add_integer(parser, outcome, text, parser->digits_are == DIGITS_DECIMAL ? 10 : 2, error);
     }
-    return add_string(outcomes, outcome, error);
+    return add_string(parser, outcome, error);
 }
 
-/* No word that is held has a leading zero. Among words of one length, a few that are not binary are mistakes.
- */
-static bool decide(Outcomes *outcomes, Error *error)
+/* Decides whether the deferred outcomes, none of which has a leading zero, are bit strings or decimal
+ * integers. If all have one length and at least half are binary, they are bit strings, and the others are
+ * mistakes. */
+static bool decide_digit_strings(OutcomeParser *parser, Error *error)
 {
-    ShotReader *reader = outcomes->reader;
-    const HeldOutcome *held = outcomes->held, *misfit = NULL;
+    ShotReader *reader = parser->reader;
+    const WeightedOutcome *deferred = parser->deferred, *other_length = NULL;
     size_t binary = 0;
-    for (size_t i = 0; i < outcomes->held_count; i++) {
-        binary += consists_of(held[i].text, "01");
-        if (!misfit && strlen(held[i].text) != strlen(held[0].text))
-            misfit = &held[i];
+    for (size_t i = 0; i < parser->deferred_count; i++) {
+        binary += consists_of(deferred[i].text, "01");
+        if (!other_length && strlen(deferred[i].text) != strlen(deferred[0].text))
+            other_length = &deferred[i];
     }
-    if (misfit && binary == outcomes->held_count) {
-        reader->line = misfit->line;
+    if (other_length && binary == parser->deferred_count) {
+        reader->line = other_length->line;
         return REFUSE(error,
                       "the outcomes '%.40s' and '%.40s' could be binary without their leading zeros, or "
                       "decimal. Give --outcomes binary or --outcomes decimal",
-                      held[0].text, misfit->text);
+                      deferred[0].text, other_length->text);
     }
-    const bool is_string = !misfit && (binary == outcomes->held_count ||
-                                       (strlen(held[0].text) > 1 && 2 * binary >= outcomes->held_count));
-    outcomes->digits_are = is_string ? DIGITS_STRING : DIGITS_DECIMAL;
+    const bool is_string =
+        !other_length && (binary == parser->deferred_count ||
+                          (strlen(deferred[0].text) > 1 && 2 * binary >= parser->deferred_count));
+    parser->digits_are = is_string ? DIGITS_STRING : DIGITS_DECIMAL;
     if (!is_string)
-        notes_add(reader->notes,
-                  "%s: the outcomes are read as decimal integers, each the bit string that it is in binary",
-                  reader->source->name);
+        reader_warn(reader,
+                    "the outcomes are read as decimal integers, each the bit string that it is in binary");
     return true;
 }
 
-static bool release_held(Outcomes *outcomes, Error *error)
+static bool add_deferred(OutcomeParser *parser, Error *error)
 {
-    TRY(!outcomes->held_count || outcomes->digits_are || decide(outcomes, error));
-    for (size_t i = 0; i < outcomes->held_count; i++)
-        TRY(add_decided(outcomes, &outcomes->held[i], error));
-    outcomes->held_count = 0;
+    TRY(!parser->deferred_count || parser->digits_are || decide_digit_strings(parser, error));
+    for (size_t i = 0; i < parser->deferred_count; i++)
+        TRY(add_outcome(parser, &parser->deferred[i], error));
+    parser->deferred_count = 0;
     return true;
 }
 
-static bool hold(Outcomes *outcomes, HeldOutcome outcome, Error *error)
+static bool defer_outcome(OutcomeParser *parser, WeightedOutcome outcome, Error *error)
 {
-    Pool *pool = &outcomes->pool;
-    TRY(RESERVE(pool, outcomes->held, outcomes->held_count + 1, error));
-    outcomes->held_bytes += strlen(outcome.text) + (outcome.basis ? strlen(outcome.basis) : 0);
+    Pool *pool = &parser->pool;
+    TRY(RESERVE(pool, parser->deferred, parser->deferred_count + 1, error));
+    parser->deferred_bytes += strlen(outcome.text) + (outcome.basis ? strlen(outcome.basis) : 0);
     outcome.text = pool_format(pool, "%s", outcome.text);
     outcome.basis = outcome.basis ? pool_format(pool, "%s", outcome.basis) : NULL;
-    outcomes->held[outcomes->held_count++] = outcome;
+    parser->deferred[parser->deferred_count++] = outcome;
     return pool_check(pool, error) &&
-           ((outcomes->held_count < MOST_HELD && outcomes->held_bytes < MOST_HELD_BYTES) ||
-            release_held(outcomes, error));
+           ((parser->deferred_count < MOST_DEFERRED && parser->deferred_bytes < MOST_DEFERRED_BYTES) ||
+            add_deferred(parser, error));
 }
 
-/* A shot counts only if every trap had its atom. */
-static bool is_filled(Outcomes *outcomes, const char *before, bool *is_whole, Error *error)
+/* Whether a Rydberg array's first image shows an atom in every trap. Only such shots are kept. */
+static bool check_traps_filled(OutcomeParser *parser, const char *pre_sequence, bool *is_filled, Error *error)
 {
     size_t width;
-    before += *before == '\'';
-    if (is_tuple(before)) {
-        TRY(read_tuple(outcomes, before, &width, error));
-        before = outcomes->bits;
+    pre_sequence += *pre_sequence == '\'';
+    if (is_tuple(pre_sequence)) {
+        TRY(read_tuple(parser, pre_sequence, &width, error));
+        pre_sequence = parser->bits;
     }
-    outcomes->reader->post_selects = true;
-    *is_whole = consists_of(before, "1");
-    return !*before || consists_of(before, "01") ||
-           REFUSE(error, "the pre_sequence '%.60s' is not of 0 and 1", before);
+    parser->reader->post_selects = true;
+    *is_filled = consists_of(pre_sequence, "1");
+    return !*pre_sequence || consists_of(pre_sequence, "01") ||
+           REFUSE(error, "the pre_sequence '%.60s' is not of 0 and 1", pre_sequence);
 }
 
-bool outcomes_add(Outcomes *outcomes, Outcome outcome, Error *error)
+bool outcome_parser_add(OutcomeParser *parser, OutcomeCells outcome, Error *error)
 {
-    ShotReader *reader = outcomes->reader;
-    HeldOutcome fresh = {outcome.text + (*outcome.text == '\''), outcome.basis, 0, reader->line};
+    ShotReader *reader = parser->reader;
+    WeightedOutcome weighted = {outcome.text + (*outcome.text == '\''), outcome.basis, 0, reader->line};
     bool is_kept = true;
-    TRY(weights_read(&reader->weights, outcome.weight, reader->line, &fresh.weight, error) &&
-        (!outcome.before || is_filled(outcomes, outcome.before, &is_kept, error)));
-    reader->discarded += is_kept ? 0 : fresh.weight;
+    TRY(weights_read(&reader->weights, outcome.weight, reader->line, &weighted.weight, error) &&
+        (!outcome.pre_sequence || check_traps_filled(parser, outcome.pre_sequence, &is_kept, error)));
+    reader->discarded += is_kept ? 0 : weighted.weight;
     if (!is_kept)
         return true;
-    if (!outcomes->digits_are && consists_of(fresh.text, "0123456789")) {
+    if (!parser->digits_are && consists_of(weighted.text, "0123456789")) {
         if (reader->options.base)
-            outcomes->digits_are = reader->options.base == BASE_BINARY ? DIGITS_BINARY : DIGITS_DECIMAL;
-        else if (*fresh.text == '0' && fresh.text[1])
-            outcomes->digits_are = DIGITS_STRING;
-        else if (outcome.is_integer && (fresh.text[1] || *fresh.text > '1' || reader->sites->span > 1 ||
+            parser->digits_are = reader->options.base == BASE_BINARY ? DIGITS_BINARY : DIGITS_DECIMAL;
+        else if (*weighted.text == '0' && weighted.text[1])
+            parser->digits_are = DIGITS_STRING;
+        else if (outcome.is_integer && (weighted.text[1] || *weighted.text > '1' || reader->sites->span > 1 ||
                                         (reader->takes_all_sites && reader->options.sites > 1)))
-            outcomes->digits_are = DIGITS_DECIMAL;
+            parser->digits_are = DIGITS_DECIMAL;
         else
-            return hold(outcomes, fresh, error);
+            return defer_outcome(parser, weighted, error);
     }
-    return release_held(outcomes, error) && add_decided(outcomes, &fresh, error);
+    return add_deferred(parser, error) && add_outcome(parser, &weighted, error);
 }
 
-/* Qiskit's measure_all() adds a register of its own, and leaves one that was there all zero. */
-static bool check_registers(const Outcomes *outcomes, Error *error)
+/* Refuses a register that is 0 in every outcome if it makes the sites ambiguous. Qiskit's measure_all()
+ * adds a new register, and leaves an existing one all zero. */
+static bool check_registers(const OutcomeParser *parser, Error *error)
 {
-    const ShotReader *reader = outcomes->reader;
-    const size_t count = outcomes->register_count, span = (size_t)reader->sites->span;
+    const ShotReader *reader = parser->reader;
+    const size_t count = parser->register_count, span = (size_t)reader->sites->span;
     size_t empty = count, filled = count;
     for (size_t r = 0; reader->takes_all_sites && count > 1 && !reader->options.chosen_register && r < count;
          r++)
-        if (!outcomes->register_has_one[r])
+        if (!parser->register_has_one[r])
             return REFUSE(error,
                           "register %zu from the left is 0 in every outcome, as after measure_all() on a "
                           "circuit that had one. Choose with --register N or --register all",
                           r + 1);
     for (size_t i = 0, offset = 0; i < count && !reader->options.chosen_register; i++) {
-        const size_t r = reader->side == SIDE_RIGHT ? count - 1 - i : i, width = outcomes->register_widths[r];
-        empty = !outcomes->register_has_one[r] && offset < span && empty == count ? r : empty;
+        const size_t r = reader->side == SIDE_RIGHT ? count - 1 - i : i, width = parser->register_widths[r];
+        empty = !parser->register_has_one[r] && offset < span && empty == count ? r : empty;
         filled =
-            outcomes->register_has_one[r] && width >= span && empty < count && filled == count ? r : filled;
+            parser->register_has_one[r] && width >= span && empty < count && filled == count ? r : filled;
         offset += width;
     }
     return filled == count || REFUSE(error,
@@ -324,27 +324,27 @@ static bool check_registers(const Outcomes *outcomes, Error *error)
                                      empty + 1, filled + 1);
 }
 
-bool outcomes_finish(Outcomes *outcomes, Error *error)
+bool outcome_parser_finish(OutcomeParser *parser, Error *error)
 {
-    ShotReader *reader = outcomes->reader;
-    TRY(release_held(outcomes, error));
+    ShotReader *reader = parser->reader;
+    TRY(add_deferred(parser, error));
     reader->line = 0;
     const bool lacks_sites =
-        outcomes->has_open_width && outcomes->highest_width < reader->width && reader->width > 1;
-    if (lacks_sites && outcomes->digits_are == DIGITS_DECIMAL)
+        parser->has_unknown_width && parser->highest_width < reader->width && reader->width > 1;
+    if (lacks_sites && parser->digits_are == DIGITS_DECIMAL)
         return REFUSE(error,
                       "no outcome has a bit for site %zu, which is then always 0 or not there. Give --sites "
                       "to say how many there are",
                       reader->width - 1);
     if (lacks_sites)
-        notes_add(reader->notes,
-                  "%s: no outcome has a bit for site %zu, so it is taken to be always 0. --sites says how "
-                  "many there are",
-                  reader->source->name, reader->width - 1);
-    return check_registers(outcomes, error);
+        reader_warn(reader,
+                    "no outcome has a bit for site %zu, so it is taken to be always 0. --sites says how "
+                    "many there are",
+                    reader->width - 1);
+    return check_registers(parser, error);
 }
 
-void outcomes_free(Outcomes *outcomes)
+void outcome_parser_free(OutcomeParser *parser)
 {
-    pool_free(&outcomes->pool);
+    pool_free(&parser->pool);
 }

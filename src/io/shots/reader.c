@@ -1,15 +1,27 @@
 #include "io/shots/reader.h"
 
+#include <stdarg.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "base/vector.h"
 #include "io/text/number.h"
 
-typedef struct WaitingRow {
+typedef struct RowOfOnes {
     const char *basis;
     double weight;
     Side side;
-} WaitingRow;
+} RowOfOnes;
+
+void reader_warn(const ShotReader *reader, const char *format, ...)
+{
+    char text[1024];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    notes_add(reader->notes, "%s: %s", reader->source->name, text);
+}
 
 bool cell_is_basis(const char *text)
 {
@@ -32,11 +44,11 @@ char cell_spin(const char *text)
     return (char)(spin == 0 ? '0' : spin == -1 ? '-' : spin != 1 ? 0 : *digits == '+' ? '+' : '1');
 }
 
-static bool pick(ShotReader *reader, size_t column, int place, Error *error)
+static bool use_column(ShotReader *reader, size_t column, int place, Error *error)
 {
-    TRY(RESERVE(&reader->pool, reader->picks, reader->pick_count + 1, error));
-    reader->picks[reader->pick_count].column = column;
-    reader->picks[reader->pick_count++].place = place;
+    TRY(RESERVE(&reader->pool, reader->used_columns, reader->used_count + 1, error));
+    reader->used_columns[reader->used_count].column = column;
+    reader->used_columns[reader->used_count++].place = place;
     return true;
 }
 
@@ -87,7 +99,7 @@ bool reader_set_width(ShotReader *reader, size_t width, Side side, Error *error)
         TRY(site_map_add(reader->sites, (int64_t)site, &place, error));
     for (int i = 0; i < reader->sites->count; i++) {
         const size_t site = (size_t)reader->sites->named[i].site;
-        TRY(site >= width || pick(reader, site, reader->sites->named[i].place, error));
+        TRY(site >= width || use_column(reader, site, reader->sites->named[i].place, error));
     }
     return open_rows(reader, error);
 }
@@ -99,7 +111,7 @@ bool reader_set_sites(ShotReader *reader, const int64_t *sites, size_t width, Er
     for (size_t column = 0; column < width; column++) {
         int place = site_map_find(reader->sites, sites[column]);
         TRY((!reader->takes_all_sites || site_map_add(reader->sites, sites[column], &place, error)) &&
-            (place < 0 || pick(reader, column, place, error)));
+            (place < 0 || use_column(reader, column, place, error)));
     }
     return open_rows(reader, error);
 }
@@ -114,20 +126,21 @@ static bool check_basis(ShotReader *reader, const char *basis, Error *error)
                   basis, reader->width);
 }
 
-/* `outcomes` is NULL for a row of ones. */
-static bool add(ShotReader *reader, const char *outcomes, char one, const char *basis, double weight,
-                Error *error)
+/* Passes a record to the RowSet or the Estimator. `outcomes` is NULL for a row of ones. The characters '-'
+ * and `minus` mean the eigenvalue -1. */
+static bool add_record(ShotReader *reader, const char *outcomes, char minus, const char *basis, double weight,
+                       Error *error)
 {
-    for (size_t i = 0; i < reader->pick_count; i++) {
-        const size_t column = reader->side == SIDE_RIGHT ? reader->width - 1 - reader->picks[i].column
-                                                         : reader->picks[i].column;
+    for (size_t i = 0; i < reader->used_count; i++) {
+        const size_t column = reader->side == SIDE_RIGHT ? reader->width - 1 - reader->used_columns[i].column
+                                                         : reader->used_columns[i].column;
         const char outcome = (char)(outcomes ? outcomes[column] : '1'),
                    letter = (char)(basis ? basis[basis[1] ? column : 0] & ~0x20 : 'Z');
-        const bool is_minus = (outcome == '-') | (outcome == one);
+        const bool is_minus = (outcome == '-') | (outcome == minus);
         if (reader->rows)
-            row_set_site(reader->rows, (size_t)reader->picks[i].place, letter, is_minus);
+            row_set_site(reader->rows, (size_t)reader->used_columns[i].place, letter, is_minus);
         else
-            estimator_set_site(reader->estimator, reader->picks[i].place, letter, is_minus);
+            estimator_set_site(reader->estimator, reader->used_columns[i].place, letter, is_minus);
     }
     if (reader->rows)
         return row_set_add(reader->rows, weight, error);
@@ -137,20 +150,20 @@ static bool add(ShotReader *reader, const char *outcomes, char one, const char *
 
 bool reader_add_bits(ShotReader *reader, const char *bits, const char *basis, double weight, Error *error)
 {
-    return check_basis(reader, basis, error) && add(reader, bits, '1', basis, weight, error);
+    return check_basis(reader, basis, error) && add_record(reader, bits, '1', basis, weight, error);
 }
 
-static bool wait_with_ones(ShotReader *reader, const char *basis, double weight, Error *error)
+static bool defer_row_of_ones(ShotReader *reader, const char *basis, double weight, Error *error)
 {
-    WaitingRow *last = reader->waiting_count ? &reader->waiting[reader->waiting_count - 1] : NULL;
+    RowOfOnes *last = reader->deferred_count ? &reader->deferred[reader->deferred_count - 1] : NULL;
     if (last && last->side == reader->side &&
         (basis && last->basis ? text_equal(basis, last->basis) : basis == last->basis)) {
         last->weight += weight;
         return true;
     }
-    TRY(RESERVE(&reader->pool, reader->waiting, reader->waiting_count + 1, error));
-    reader->waiting[reader->waiting_count++] =
-        (WaitingRow){basis ? pool_format(&reader->pool, "%s", basis) : NULL, weight, reader->side};
+    TRY(RESERVE(&reader->pool, reader->deferred, reader->deferred_count + 1, error));
+    reader->deferred[reader->deferred_count++] =
+        (RowOfOnes){basis ? pool_format(&reader->pool, "%s", basis) : NULL, weight, reader->side};
     return pool_check(&reader->pool, error);
 }
 
@@ -162,20 +175,20 @@ bool reader_add_spins(ShotReader *reader, const char *spins, const char *basis, 
     if (reader->has_zero && reader->has_sign)
         return REFUSE(error, "the outcomes mix 0 with signed values; use 0 and 1, or +1 and -1");
     if (!reader->has_zero && !reader->has_sign)
-        return wait_with_ones(reader, basis, weight, error);
-    return add(reader, spins, reader->has_zero ? '1' : '-', basis, weight, error);
+        return defer_row_of_ones(reader, basis, weight, error);
+    return add_record(reader, spins, reader->has_zero ? '1' : '-', basis, weight, error);
 }
 
-bool reader_add_waiting(ShotReader *reader, Error *error)
+bool reader_add_deferred(ShotReader *reader, Error *error)
 {
-    if (reader->waiting_count && !reader->has_zero && !reader->has_sign)
+    if (reader->deferred_count && !reader->has_zero && !reader->has_sign)
         return REFUSE(
             error,
             "every outcome is 1, which is Z = -1 as a bit but Z = +1 as a spin. Write +1, or bit strings");
-    for (size_t i = 0; i < reader->waiting_count; i++) {
-        const WaitingRow *row = &reader->waiting[i];
+    for (size_t i = 0; i < reader->deferred_count; i++) {
+        const RowOfOnes *row = &reader->deferred[i];
         reader->side = row->side;
-        TRY(add(reader, NULL, reader->has_zero ? '1' : '-', row->basis, row->weight, error));
+        TRY(add_record(reader, NULL, reader->has_zero ? '1' : '-', row->basis, row->weight, error));
     }
     return true;
 }

@@ -1,5 +1,6 @@
-/* What all forms of records share: their options, and the way from a record to the estimator. Messages have
- * no place; `line` tells it. */
+/* What the readers of all formats of shots share: the options, and the functions that map a record's
+ * columns to sites and pass it to an Estimator or a RowSet. A record is one outcome, with its basis and
+ * its weight. Error messages here name no file or line; shots_read adds those from `line`. */
 #ifndef QIS_IO_SHOTS_READER_H
 #define QIS_IO_SHOTS_READER_H
 
@@ -13,75 +14,93 @@
 enum { ALL_REGISTERS = -1 };
 
 typedef struct {
-    Side site0;   /* readers ask reader_side, which also knows what the file states */
-    size_t sites; /* 0 if not given */
+    Side site0;   /* the value of --site0; use reader_side, which also heeds the file's comments */
+    size_t sites; /* the value of --sites, or 0 */
     enum { BASE_UNKNOWN, BASE_BINARY, BASE_DECIMAL } base;
-    int chosen_register; /* from 1; 0 if not given */
-    const char *columns; /* names in place of a header's, or NULL */
+    int chosen_register; /* the value of --register, counted from 1; ALL_REGISTERS; or 0 if not given */
+    const char *columns; /* the value of --columns, which replaces the header's names; or NULL */
     bool transposes;
-    double shots; /* behind probabilities; 0 if not given */
+    double shots; /* the value of --shots, from which probabilities were estimated; or 0 */
 } ShotOptions;
 
 typedef struct {
-    /* Set by the caller */
+    /* Set by the caller: */
     Source *source;
-    Estimator *estimator; /* gets the records, ... */
-    RowSet *rows;         /* ... or else this does, which is opened here */
+    Estimator *estimator; /* receives the records if `rows` is NULL */
+    RowSet *rows;         /* receives them otherwise; the reader opens it */
     const TermList *terms;
-    SiteMap *sites;       /* of the terms */
-    bool takes_all_sites; /* which are added to those; the terms will have only Z */
+    SiteMap *sites;       /* the sites that the terms act on */
+    bool takes_all_sites; /* all sites of the records are added to `sites`; the terms will have only Z */
     ShotOptions options;
     Notes *notes;
 
-    /* Results */
-    size_t width; /* sites in a record; 0 until one has been read */
+    /* Results: */
+    size_t width; /* the number of sites in a record; 0 until one has been read */
     size_t records;
     bool has_named_sites, has_bases, post_selects;
-    double discarded;  /* the weight that post-selection has left out */
-    double unit_shots; /* that a unit of weight stands for; 0 if unknown */
+    double discarded;  /* the total weight of the shots that post-selection has dropped */
+    double unit_shots; /* the shots that a weight of 1 stands for; 0 if unknown */
     Conditions conditions;
-    double stated_beta; /* by a summary line, or 0 */
+    double stated_beta; /* from a comment "# beta:", or 0 */
 
     Pool pool;
-    size_t line, first_line; /* of the current record, and of the first */
+    size_t line, first_line; /* the line numbers of the current record and of the first */
     SiteOrder order;
-    Weights weights;
-    Side side; /* of site 0 in the current record; SIDE_UNKNOWN where its sites have names */
-    size_t pick_count;
+    ShotWeights weights;
+    /* The end at which site 0 stands in the current record; SIDE_UNKNOWN if the sites have names. */
+    Side side;
+    /* The columns that hold a site of the terms, each with that site's place in a Pauli product. */
+    size_t used_count;
     struct {
-        size_t column; /* counted from the side of site 0 */
+        size_t column; /* counted from the end at which site 0 stands */
         int place;
-    } * picks;
-    /* In rows of spins, 1 is Z = -1 beside 0, but Z = +1 beside -1. Rows of ones wait until either is seen.
-     */
+    } * used_columns;
+    /* In rows of spins, 1 means Z = -1 if the file also has 0, but Z = +1 if it has signs. Rows of nothing
+     * but 1 are deferred until either has been seen. */
     bool has_zero, has_sign;
-    size_t waiting_count;
-    struct WaitingRow *waiting;
+    size_t deferred_count;
+    struct RowOfOnes *deferred;
 } ShotReader;
 
+/* Adds a warning that begins with the file's name. */
+void reader_warn(const ShotReader *reader, const char *format, ...) PRINTF_LIKE(2, 3);
+
+/* Whether the text has only the letters X, Y, Z and I, in either case. */
 bool cell_is_basis(const char *text);
 
-/* One of '0', '1', '+' and '-', for 0 or False, 1 or True, +1 and -1 in any spelling; else 0. */
+/* Returns '0' for 0 or False, '1' for 1 or True, '+' for +1 and '-' for -1, however the number is written.
+ * Returns 0 for any other text. */
 char cell_spin(const char *text);
 
 /* Whether all the terms are products of Z. */
 bool reader_has_only_z(const ShotReader *reader);
 
-/* The side of site 0 that --site0 or the file gives the current record, or SIDE_UNKNOWN. */
+/* The end at which site 0 stands in the current record, by --site0 or the file's comments; else
+ * SIDE_UNKNOWN. */
 Side reader_side(const ShotReader *reader);
 
-/* The first record decides the width. Column c is then the site c from that side. */
+/* Call this before adding a record whose sites have no names: column c from `side` is site c. The first
+ * record sets the width, and a record of another width is refused. */
 bool reader_set_width(ShotReader *reader, size_t width, Side side, Error *error);
 
-/* Or the columns are these sites. */
+/* As reader_set_width, for a row of spins: site 0 is first, unless --site0 or the file says otherwise. */
+static inline bool reader_set_row_width(ShotReader *reader, size_t width, Error *error)
+{
+    return reader_set_width(reader, width, reader_side(reader) == SIDE_RIGHT ? SIDE_RIGHT : SIDE_LEFT, error);
+}
+
+/* Replaces reader_set_width if the header names the sites: column c is sites[c]. */
 bool reader_set_sites(ShotReader *reader, const int64_t *sites, size_t width, Error *error);
 
-/* For each column a character, of which '1' and '-' are the eigenvalue -1; and a basis letter, or one for
- * all, or NULL for Z. */
+/* Adds a record. `bits` has a character for each column, of which '1' and '-' mean the eigenvalue -1.
+ * `basis` has a letter for each column, or one letter for all, or is NULL for Z. */
 bool reader_add_bits(ShotReader *reader, const char *bits, const char *basis, double weight, Error *error);
 
-/* The same for characters from cell_spin, where the other rows tell what '1' is. */
+/* Adds a record of characters from cell_spin. The meaning of '1' depends on the other rows (see has_zero). */
 bool reader_add_spins(ShotReader *reader, const char *spins, const char *basis, double weight, Error *error);
-bool reader_add_waiting(ShotReader *reader, Error *error);
+
+/* Call this after the last record. It adds the deferred rows of ones, or refuses them if they are still
+ * ambiguous. */
+bool reader_add_deferred(ShotReader *reader, Error *error);
 
 #endif

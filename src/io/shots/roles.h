@@ -1,4 +1,4 @@
-/* What the name of a column or a key says that it holds. */
+/* The role of a column or a JSON key in a file of shots, as its name suggests it. */
 #ifndef QIS_IO_SHOTS_ROLES_H
 #define QIS_IO_SHOTS_ROLES_H
 
@@ -7,25 +7,25 @@
 typedef enum {
     ROLE_UNKNOWN,
     ROLE_INDEX,
-    ROLE_SITE, /* one spin, of the site that the name has in it */
-    ROLE_SPIN, /* one spin, of the site that its place gives */
+    ROLE_SITE, /* the spin of the site whose number is in the name, as in q3 */
+    ROLE_SPIN, /* the spin of the site that the column's position gives */
     ROLE_OUTCOME,
-    ROLE_BEFORE, /* a Rydberg array's first image */
+    ROLE_PRE_SEQUENCE, /* a Rydberg array's image before the run, which shows the filled traps */
     ROLE_BASIS,
-    /* Of several weights the first of these is taken */
+    /* The next four are weights. Of several in one record, the earliest in this list is used. */
     ROLE_COUNT,
     ROLE_PROBABILITY,
     ROLE_WEIGHT,
-    ROLE_AMOUNT, /* a count or a probability, by a name that may also mean something else */
-    ROLE_CONDITION,
+    ROLE_FREQUENCY, /* a count or a probability, by a name such as "n" that may also mean something else */
+    ROLE_CONDITION, /* a temperature, a field or the like; see io/tables/conditions.h */
     ROLE_UNUSED,
-} Role;
+} ColumnRole;
 
-Role role_named(const char *name);
+ColumnRole role_of_name(const char *name);
 
-static inline bool role_weighs(Role role)
+static inline bool role_is_weight(ColumnRole role)
 {
-    return role >= ROLE_COUNT && role <= ROLE_AMOUNT;
+    return role >= ROLE_COUNT && role <= ROLE_FREQUENCY;
 }
 
 #endif

@@ -2,24 +2,25 @@
 
 #include <string.h>
 
-#include "io/shots/forms/json.h"
-#include "io/shots/forms/lines.h"
+#include "io/shots/formats/json.h"
+#include "io/shots/formats/table.h"
 #include "io/terms/spin_text.h"
 #include "io/text/number.h"
 
-/* "# spins: 20" may also count the sites. */
-static void note_large_spins(ShotReader *reader)
+/* Warns that a comment such as "# spins: 3/2" is ignored. One such as "# spins: 20" may only count the
+ * sites. */
+static void warn_large_spins(ShotReader *reader)
 {
     const Statement *stated = &reader->source->statements.of[STATED_SPINS];
     SpinList spins;
-    Error unheard;
+    Error ignored;
     if (stated->text && !text_equal(stated->text, phrase_number((double)reader->width).text) &&
-        spins_read(&spins, stated->text, &reader->pool, &unheard) && spins_are_large(spins))
+        spins_read(&spins, stated->text, &reader->pool, &ignored) && spins_are_large(spins))
         notes_add(reader->notes, "%s:%zu: this comment is not used: records are read as those of spins 1/2",
                   reader->source->name, stated->line);
 }
 
-/* Records without bases of their own are read as those of Z. */
+/* Records without a basis are read as measurements of Z. Warns if a comment "# basis:" says otherwise. */
 static bool check_stated_basis(const ShotReader *reader, Error *error)
 {
     const Statement *stated = &reader->source->statements.of[STATED_BASIS];
@@ -34,7 +35,8 @@ static bool check_stated_basis(const ShotReader *reader, Error *error)
     return true;
 }
 
-static bool take_statements(ShotReader *reader, bool is_row_by_row, Error *error)
+/* Obeys, warns about or refuses the file's comments of the form "# key: value". */
+static bool check_statements(ShotReader *reader, bool is_row_by_row, Error *error)
 {
     const Statements *statements = &reader->source->statements;
     const char *name = reader->source->name;
@@ -50,7 +52,7 @@ static bool take_statements(ShotReader *reader, bool is_row_by_row, Error *error
             "%s:%zu: this comment does not set the order of the sites; a header such as 'q2 q1 q0' does",
             name, statements->of[STATED_QUBITS].line);
     statements_compare_sites(statements, reader->width, name, reader->notes);
-    note_large_spins(reader);
+    warn_large_spins(reader);
     return true;
 }
 
@@ -65,20 +67,20 @@ static bool read_records(ShotReader *reader, Error *error)
         return REFUSE(
             error, "the array could be PennyLane's shadow in the bases X and Y, which measures no Z, or two "
                    "chains of bits. For the latter, give --columns spins");
-    const bool is_json = source->line && !source->is_array && json_shots_begin(source->line);
+    const bool is_json = source->line && !source->is_array && json_shots_recognise(source->line);
     reader->first_line = source->line_number;
     if (source->line)
-        TRY((is_json ? json_shots_read : lines_read)(reader, error));
+        TRY((is_json ? json_shots_read : shot_table_read)(reader, error));
     reader->line = 0;
-    TRY(take_statements(reader, !is_json && !reader->options.transposes, error) &&
-        reader_add_waiting(reader, error));
+    TRY(check_statements(reader, !is_json && !reader->options.transposes, error) &&
+        reader_add_deferred(reader, error));
     if (!reader->records && reader->discarded > 0)
         return REFUSE(error, "no shot has every trap filled in its pre_sequence");
-    return (reader->records && (reader->weights.sum != 0 || reader->weights.odd_line)) ||
+    return (reader->records && (reader->weights.sum != 0 || reader->weights.non_count_line)) ||
            REFUSE(error, "there are no shots in it, or none in a form that qis knows");
 }
 
-static void explain(const ShotReader *reader)
+static void warn_assumptions(const ShotReader *reader)
 {
     const char *name = reader->source->name;
     const NpyArray *array = &reader->source->array;
@@ -86,17 +88,17 @@ static void explain(const ShotReader *reader)
     if (reader->records == 1 && reader->weights.sum == 1 && reader->width > 1 && !reader->has_named_sites)
         notes_add(reader->notes, "%s is taken for a single shot of %zu sites", name, reader->width);
     if (reader->post_selects)
-        notes_add(reader->notes,
-                  "%s: %.6g of %.6g shots are left out, since their pre_sequence has an empty trap. In the "
-                  "others' post_sequence, 0 (the Rydberg "
-                  "state) is Z = +1, and 1 is Z = -1",
-                  name, reader->discarded, reader->weights.sum);
+        reader_warn(reader,
+                    "%.6g of %.6g shots are left out, since their pre_sequence has an empty trap. In the "
+                    "others' post_sequence, 0 (the Rydberg "
+                    "state) is Z = +1, and 1 is Z = -1",
+                    reader->discarded, reader->weights.sum);
     if (array->blocks > 1 && array->rows > 1 && !array->is_shadow)
-        notes_add(reader->notes, "%s: the array's first two axes, %zu and %zu long, are both taken for shots",
-                  name, array->blocks, array->rows);
+        reader_warn(reader, "the array's first two axes, %zu and %zu long, are both taken for shots",
+                    array->blocks, array->rows);
     if (reader->options.sites && reader->options.sites != reader->width && !reader->has_named_sites)
-        notes_add(reader->notes, "%s: its records have %zu sites, not the %zu of --sites", name,
-                  reader->width, reader->options.sites);
+        reader_warn(reader, "its records have %zu sites, not the %zu of --sites", reader->width,
+                    reader->options.sites);
 }
 
 bool shots_read(ShotReader *reader, Error *error)
@@ -105,11 +107,11 @@ bool shots_read(ShotReader *reader, Error *error)
     const bool success = read_records(reader, error);
     pool_free(&reader->pool);
     if (success) {
-        explain(reader);
-        return weights_judge(&reader->weights, reader->options.shots, reader->has_bases, name, reader->notes,
-                             &reader->unit_shots, error);
+        warn_assumptions(reader);
+        return weights_find_unit_shots(&reader->weights, reader->options.shots, reader->has_bases, name,
+                                       reader->notes, &reader->unit_shots, error);
     }
     if (text_starts_with(error->message, name) && error->message[strlen(name)] == ':')
-        return false; /* the source's own messages have their place */
+        return false; /* the message names the file already */
     return reader->line ? AT_LINE(error, name, reader->line) : WITHIN(error, "%s: ", name);
 }

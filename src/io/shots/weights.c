@@ -9,8 +9,9 @@
 
 static const double MOST_SHOTS = 1e17, LARGEST_COUNT = 1e15;
 
-/* As in 12,500 or 1 000 000. A point with three zeros after it could as well be a decimal one. */
-static bool is_grouped(const char *text)
+/* Whether a number has thousands separators, as in 12,500 or 1 000 000. In 12.000 the point is taken for a
+ * decimal one. */
+static bool has_thousands_marks(const char *text)
 {
     const char *rest = text + strspn(text, "0123456789"), mark = *rest;
     if (*text == '0' || rest == text || rest > text + 3 || !mark || !strchr(",. '", mark) ||
@@ -21,7 +22,7 @@ static bool is_grouped(const char *text)
     return !*rest;
 }
 
-static void remember(Phrase *phrase, size_t *first_line, const char *text, size_t line)
+static void remember_first(Phrase *phrase, size_t *first_line, const char *text, size_t line)
 {
     if (*first_line)
         return;
@@ -29,16 +30,16 @@ static void remember(Phrase *phrase, size_t *first_line, const char *text, size_
     *first_line = line;
 }
 
-static bool read_number(Weights *weights, const char *text, size_t line, double *weight, Error *error)
+static bool parse_weight(ShotWeights *weights, const char *text, size_t line, double *weight, Error *error)
 {
     const bool may_be_grouped = weights->may_be_grouped && weights->role != ROLE_PROBABILITY;
     const char *what = weights->role == ROLE_PROBABILITY ? "the probability" : "the count of shots";
-    if (may_be_grouped && is_grouped(text)) {
+    if (may_be_grouped && has_thousands_marks(text)) {
         *weight = 0;
         for (const char *at = text; *at; at++)
             *weight = isdigit((unsigned char)*at) ? 10 * *weight + (*at - '0') : *weight;
         if (number_may_be_grouped(text))
-            remember(&weights->grouped, &weights->grouped_line, text, line);
+            remember_first(&weights->grouped, &weights->grouped_line, text, line);
     } else {
         TRY(number_read(text, what, weight, error));
         weights->has_point |= strchr(text, '.') != NULL;
@@ -50,14 +51,14 @@ static bool read_number(Weights *weights, const char *text, size_t line, double 
            REFUSE(error, "%s '%.30s' is above the limit of %g", what, text, LARGEST_COUNT);
 }
 
-bool weights_read(Weights *weights, const char *text, size_t line, double *weight, Error *error)
+bool weights_read(ShotWeights *weights, const char *text, size_t line, double *weight, Error *error)
 {
     *weight = 1;
     if (text) {
-        TRY(read_number(weights, text, line, weight, error));
+        TRY(parse_weight(weights, text, line, weight, error));
         weights->has_fraction |= *weight != floor(*weight);
         if (*weight != floor(*weight) || *weight < 0)
-            remember(&weights->odd, &weights->odd_line, text, line);
+            remember_first(&weights->non_count, &weights->non_count_line, text, line);
         weights->negative_sum -= fmin(*weight, 0);
     }
     weights->largest = *weight > weights->largest ? *weight : weights->largest;
@@ -65,15 +66,16 @@ bool weights_read(Weights *weights, const char *text, size_t line, double *weigh
     return weights->sum <= MOST_SHOTS || REFUSE(error, "there are more than 1e17 shots");
 }
 
-/* Probabilities add up to 1 in each basis, and mitigated counts to their shots. */
-static bool adds_up(const Weights *weights, bool has_bases)
+/* Whether the weights add up to a whole number, as probabilities do (1 in each basis) and error-mitigated
+ * counts do (the shots). */
+static bool sum_is_whole(const ShotWeights *weights, bool has_bases)
 {
     const double whole = round(weights->sum);
     const bool are_probabilities = whole == 1 || (has_bases && weights->largest < 1.5);
     return whole >= 1 && fabs(weights->sum - whole) <= (are_probabilities ? 0.02 : 1e-9) * whole;
 }
 
-static bool check_fractions(const Weights *weights, double given_shots, bool has_bases, const char *file,
+static bool check_fractions(const ShotWeights *weights, double given_shots, bool has_bases, const char *file,
                             Error *error)
 {
     const bool is_named = weights->role == ROLE_PROBABILITY || weights->role == ROLE_WEIGHT;
@@ -82,23 +84,23 @@ static bool check_fractions(const Weights *weights, double given_shots, bool has
                       "%s:%zu: the mark in '%s' could part thousands, as in a count, or be a decimal one. "
                       "Name the column 'probability', or write whole counts",
                       file, weights->grouped_line, weights->grouped.text);
-    if (weights->odd_line && !is_named &&
+    if (weights->non_count_line && !is_named &&
         !(weights->has_fraction && weights->negative_sum < weights->sum &&
-          (given_shots > 0 || adds_up(weights, has_bases))))
+          (given_shots > 0 || sum_is_whole(weights, has_bases))))
         return REFUSE(error,
                       "%s:%zu: '%s' is no count of shots, and no probability either, since they add up to "
                       "%.6g. If they are weights, "
                       "name their column 'weight' or give --shots",
-                      file, weights->odd_line, weights->odd.text, weights->sum);
+                      file, weights->non_count_line, weights->non_count.text, weights->sum);
     return weights->sum > 0 ||
            REFUSE(error, "%s: the weights add up to %g, so there is no mean", file, weights->sum);
 }
 
-bool weights_judge(const Weights *weights, double given_shots, bool has_bases, const char *file, Notes *notes,
-                   double *unit_shots, Error *error)
+bool weights_find_unit_shots(const ShotWeights *weights, double given_shots, bool has_bases, const char *file,
+                             Notes *notes, double *unit_shots, Error *error)
 {
     *unit_shots = 1;
-    if (!weights->odd_line && weights->role != ROLE_PROBABILITY &&
+    if (!weights->non_count_line && weights->role != ROLE_PROBABILITY &&
         !(weights->has_point && weights->sum == 1)) {
         if (weights->grouped_line)
             notes_add(notes, "%s:%zu: the count '%s' is read as %.*s%s, and others like it likewise", file,
@@ -110,7 +112,7 @@ bool weights_judge(const Weights *weights, double given_shots, bool has_bases, c
         return true;
     }
     TRY(check_fractions(weights, given_shots, has_bases, file, error));
-    const bool is_by_basis = has_bases && weights->largest < 1.5 && adds_up(weights, has_bases);
+    const bool is_by_basis = has_bases && weights->largest < 1.5 && sum_is_whole(weights, has_bases);
     if (given_shots > 0 && has_bases && !is_by_basis)
         return REFUSE(error, "%s: --shots needs probabilities that add up to 1 in each basis", file);
     *unit_shots = weights->negative_sum > 0 ? 0 : given_shots / (is_by_basis ? 1 : weights->sum);
@@ -121,7 +123,7 @@ bool weights_judge(const Weights *weights, double given_shots, bool has_bases, c
         notes_add(notes,
                   "%s:%zu: there are no error bars: weights below 0 are quasi-probabilities, whose noise no "
                   "number of shots tells",
-                  file, weights->odd_line);
+                  file, weights->non_count_line);
     else if (*unit_shots == 0)
         notes_add(notes,
                   "%s: there are no error bars: the weights are no counts, and the number of shots is "

@@ -1,4 +1,5 @@
-/* The weights of records: counts, or probabilities behind which the number of shots is unknown. */
+/* Reads the weights of records, and decides at the end whether they are counts of shots or probabilities.
+ * Error bars need the number of shots, which probabilities do not give. */
 #ifndef QIS_IO_SHOTS_WEIGHTS_H
 #define QIS_IO_SHOTS_WEIGHTS_H
 
@@ -6,22 +7,24 @@
 #include "io/shots/roles.h"
 
 typedef struct {
-    Role role;
-    bool may_be_grouped; /* as in 12,500 */
+    ColumnRole role;
+    bool may_be_grouped; /* a count may have thousands separators, as in 12,500 */
 
     double sum, negative_sum, largest;
-    bool has_point, has_fraction;
-    Phrase odd,
-        grouped; /* the first that is no count, and the first whose mark was taken to part thousands */
-    size_t odd_line, grouped_line;
-} Weights;
+    bool has_point, has_fraction; /* some weight is written with a point; some is no integer */
+    /* For messages: the first weight that is negative or fractional, and the first that was read with a
+     * thousands separator which could be a decimal mark. A line number of 0 means that there is none. */
+    Phrase non_count, grouped;
+    size_t non_count_line, grouped_line;
+} ShotWeights;
 
-/* NULL stands for a single shot. */
-bool weights_read(Weights *weights, const char *text, size_t line, double *weight, Error *error);
+/* Parses a weight and adds it to the sums. A NULL `text` stands for a single shot. */
+bool weights_read(ShotWeights *weights, const char *text, size_t line, double *weight, Error *error);
 
-/* The shots that a unit of weight stands for, or 0 if that is unknown. `given_shots` are those of --shots, or
- * 0, and are each basis's own if there are bases. A refusal has its file and line. */
-bool weights_judge(const Weights *weights, double given_shots, bool has_bases, const char *file, Notes *notes,
-                   double *unit_shots, Error *error);
+/* Call this after the last record. `unit_shots` gets the shots that a weight of 1 stands for, or 0 if that
+ * is unknown. `given_shots` is the value of --shots, or 0; if the records have bases, it counts the shots
+ * in each basis. An error message names its file, and its line if it has one. */
+bool weights_find_unit_shots(const ShotWeights *weights, double given_shots, bool has_bases, const char *file,
+                             Notes *notes, double *unit_shots, Error *error);
 
 #endif

@@ -1,4 +1,5 @@
-/* Burg: f(x) = -ln x. Its conjugate is -1 - ln(-y); the paper's table misprints the sign of the 1. */
+/* The Burg entropy: f(x) = -ln x. Its conjugate is f*(y) = -1 - ln(-y); Ji's table 1 misprints the
+ * sign of the 1. */
 #include <math.h>
 
 #include "model/divergences/divergence.h"

@@ -1,4 +1,7 @@
-/* The convex functions of Legendre type of the paper's table 1, as functions of one eigenvalue. */
+/* A Bregman divergence is given by a convex function f of Legendre type, applied to the eigenvalues of a
+ * matrix: D(X, Y) = tr[f(X) - f(Y) - f'(Y) (X - Y)]. f* is the convex conjugate of f. The functions are
+ * those of table 1 of Z. Ji, "Classical and Quantum Iterative Optimization Algorithms Based on Matrix
+ * Legendre-Bregman Projections". */
 #ifndef QIS_MODEL_DIVERGENCES_DIVERGENCE_H
 #define QIS_MODEL_DIVERGENCES_DIVERGENCE_H
 
@@ -14,18 +17,19 @@ typedef struct {
     ScalarFunction *conjugate; /* f* */
     ScalarFunction *to_primal; /* (f*)', the inverse of f' */
     ScalarFunction *slope;     /* (f*)'' */
-    double lowest, highest;    /* the ends of dom f */
-    bool has_ends;             /* whether the finite ones belong to it */
-    const char *domain;
-    double dual_end;      /* dom f* is everything below this */
-    double neutral;       /* Y0 is this times the identity unless it is given */
-    bool has_fixed_scale; /* (f*)' changes within a unit of its argument, so steps much longer are wasted */
+    double lowest, highest;    /* the ends of the domain of f */
+    bool has_ends;             /* whether the finite ends belong to the domain */
+    const char *domain;        /* that of f, as text for messages */
+    double dual_end;           /* the domain of f* is all numbers below this */
+    double neutral;            /* the default starting matrix Y0 is this times the identity */
+    bool has_fixed_scale; /* (f*)' changes much over a unit of its argument, so far longer steps are wasted */
 } Divergence;
 
 extern const Divergence divergence_kl, divergence_euclidean, divergence_hellinger, divergence_fermi_dirac,
     divergence_burg;
 
-/* The divided difference of (f*)' between two levels, which weighs their matrix element in the Hessian. */
+/* The divided difference (g(one) - g(other)) / (one - other) of g = (f*)' between two eigenvalues. It
+ * weights their matrix element in the Hessian. */
 double divergence_divided_slope(const Divergence *divergence, double one, double other);
 
 #endif

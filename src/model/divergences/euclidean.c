@@ -1,4 +1,4 @@
-/* Euclidean: f(x) = x^2 / 2, its own conjugate. */
+/* The Euclidean divergence: f(x) = x^2 / 2, which is its own conjugate. */
 #include <math.h>
 
 #include "model/divergences/divergence.h"
@@ -8,12 +8,12 @@ static double half_square(double x)
     return x * x / 2;
 }
 
-static double same(double x)
+static double identity(double x)
 {
     return x;
 }
 
-static double one(double y)
+static double second_derivative(double y)
 {
     (void)y;
     return 1;
@@ -22,10 +22,10 @@ static double one(double y)
 const Divergence divergence_euclidean = {
     .name = "euclidean",
     .primal = half_square,
-    .to_dual = same,
+    .to_dual = identity,
     .conjugate = half_square,
-    .to_primal = same,
-    .slope = one,
+    .to_primal = identity,
+    .slope = second_derivative,
     .lowest = -INFINITY,
     .highest = INFINITY,
     .domain = "(-inf, inf)",

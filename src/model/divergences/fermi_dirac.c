@@ -1,4 +1,4 @@
-/* Fermi-Dirac: f(x) = x ln x + (1 - x) ln(1 - x). */
+/* The Fermi-Dirac entropy: f(x) = x ln x + (1 - x) ln(1 - x), with the conjugate f*(y) = ln(1 + e^y). */
 #include <math.h>
 
 #include "model/divergences/divergence.h"

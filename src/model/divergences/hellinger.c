@@ -1,4 +1,4 @@
-/* Hellinger: f(x) = -sqrt(1 - x^2). */
+/* The Hellinger divergence: f(x) = -sqrt(1 - x^2), with the conjugate f*(y) = sqrt(1 + y^2). */
 #include <math.h>
 
 #include "model/divergences/divergence.h"

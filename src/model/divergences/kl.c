@@ -1,4 +1,4 @@
-/* Kullback-Leibler: f(x) = x ln x - x. */
+/* The Kullback-Leibler divergence: f(x) = x ln x - x, with the conjugate f*(y) = e^y. */
 #include <math.h>
 
 #include "model/divergences/divergence.h"

@@ -1,4 +1,4 @@
-/* The divergences by name. */
+/* Looks up a Bregman divergence by its name, such as "kl". */
 #ifndef QIS_MODEL_DIVERGENCES_LIST_H
 #define QIS_MODEL_DIVERGENCES_LIST_H
 

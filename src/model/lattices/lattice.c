@@ -17,12 +17,12 @@ bool lattice_parse_classes(char *classes, Error *error)
     return true;
 }
 
-/* Sites and bonds are many, and their lists of classes few. */
-static const char *keep_classes(Lattice *lattice, const char *classes)
+/* Returns a copy of the string that the lattice owns. The many sites and bonds share a few such copies. */
+static const char *intern_classes(Lattice *lattice, const char *classes)
 {
-    const char **kept = lattice->kept_classes;
+    const char **kept = lattice->interned_classes;
     size_t i = 0;
-    while (i + 1 < COUNT_OF(lattice->kept_classes) && kept[i] && !text_equal(kept[i], classes))
+    while (i + 1 < COUNT_OF(lattice->interned_classes) && kept[i] && !text_equal(kept[i], classes))
         i++;
     if (!kept[i] || !text_equal(kept[i], classes))
         kept[i] = pool_format(&lattice->pool, "%s", classes);
@@ -34,7 +34,7 @@ bool lattice_add_site(Lattice *lattice, Site site, Error *error)
     if (lattice->site_count == MOST_SITES)
         return REFUSE(error, "the lattice has more than %d sites, which is the limit", MOST_SITES);
     TRY(RESERVE(&lattice->pool, lattice->sites, lattice->site_count + 1, error));
-    site.classes = keep_classes(lattice, site.classes);
+    site.classes = intern_classes(lattice, site.classes);
     lattice->sites[lattice->site_count++] = site;
     return pool_check(&lattice->pool, error);
 }
@@ -44,7 +44,7 @@ bool lattice_add_bond(Lattice *lattice, Bond bond, Error *error)
     if (lattice->bond_count == MOST_BONDS)
         return REFUSE(error, "the lattice has more than %d bonds, which is the limit", MOST_BONDS);
     TRY(RESERVE(&lattice->pool, lattice->bonds, lattice->bond_count + 1, error));
-    bond.classes = keep_classes(lattice, bond.classes);
+    bond.classes = intern_classes(lattice, bond.classes);
     lattice->bonds[lattice->bond_count++] = bond;
     return pool_check(&lattice->pool, error);
 }
@@ -61,7 +61,7 @@ static int by_ends(const SortedBond *one, const SortedBond *other)
                                       : strcmp(one->bond->classes, other->bond->classes);
 }
 
-static int by_ends_and_age(const void *one, const void *other)
+static int by_ends_and_index(const void *one, const void *other)
 {
     const SortedBond *a = one, *b = other;
     return by_ends(a, b) ? by_ends(a, b) : (a->bond > b->bond) - (a->bond < b->bond);
@@ -78,7 +78,7 @@ bool *lattice_find_repeats(const Lattice *lattice, Pool *pool)
         sorted[b] = bond->from < bond->to ? (SortedBond){bond->from, bond->to, bond}
                                           : (SortedBond){bond->to, bond->from, bond};
     }
-    qsort(sorted, lattice->bond_count, sizeof *sorted, by_ends_and_age);
+    qsort(sorted, lattice->bond_count, sizeof *sorted, by_ends_and_index);
     for (size_t b = 1; b < lattice->bond_count; b++)
         repeats[sorted[b].bond - lattice->bonds] = by_ends(&sorted[b - 1], &sorted[b]) == 0;
     return repeats;
@@ -97,7 +97,7 @@ typedef struct {
     const Lattice *cell;
     const int *lengths;
     const bool *is_open;
-    int place[MOST_AXES]; /* of the cell at hand */
+    int coordinates[MOST_AXES]; /* the coordinates of the current cell */
     bool has_lost_bonds;
 } Tiling;
 
@@ -107,7 +107,7 @@ static bool tile_sites(Lattice *lattice, const Tiling *tiling, Error *error)
     for (size_t s = 0; s < cell->site_count; s++) {
         Site site = cell->sites[s];
         for (int axis = 0; axis < cell->axes; axis++)
-            vector_add(site.position, tiling->place[axis], cell->vectors[axis], MOST_AXES);
+            vector_add(site.position, tiling->coordinates[axis], cell->vectors[axis], MOST_AXES);
         TRY(lattice_add_site(lattice, site, error));
     }
     return true;
@@ -117,20 +117,21 @@ static bool tile_bond(Lattice *lattice, Tiling *tiling, Bond bond, Error *error)
 {
     for (int axis = 0, stride = (int)tiling->cell->site_count; axis < tiling->cell->axes;
          stride *= tiling->lengths[axis++]) {
-        const int length = tiling->lengths[axis], reached = tiling->place[axis] + bond.offset[axis];
+        const int length = tiling->lengths[axis], reached = tiling->coordinates[axis] + bond.offset[axis];
         const int wrapped = (reached % length + length) % length;
         if (wrapped != reached && tiling->is_open[axis])
             return true;
         bond.offset[axis] = (reached - wrapped) / length;
-        bond.from += stride * tiling->place[axis];
+        bond.from += stride * tiling->coordinates[axis];
         bond.to += stride * wrapped;
     }
     tiling->has_lost_bonds |= bond.from == bond.to;
     return bond.from == bond.to || lattice_add_bond(lattice, bond, error);
 }
 
-/* Only a length of 1 or 2 is worth a warning: it touches nearest neighbours. */
-static bool note_short_axes(const Lattice *lattice, const Tiling *tiling, Notes *notes, Error *error)
+/* Warns about bonds that a periodic length of 1 or 2 loses or doubles. Only those lengths affect nearest
+ * neighbours. */
+static bool warn_short_axes(const Lattice *lattice, const Tiling *tiling, Notes *notes, Error *error)
 {
     SCOPED_POOL(scratch);
     bool has_one = false, has_two = false;
@@ -164,17 +165,18 @@ bool lattice_tile(Lattice *lattice, const Lattice *cell, const int *lengths, con
         for (size_t b = 0; b < cell->bond_count; b++)
             TRY(tile_bond(lattice, &tiling, cell->bonds[b], error));
         int axis = 0;
-        for (; axis < cell->axes && ++tiling.place[axis] == lengths[axis]; axis++)
-            tiling.place[axis] = 0;
+        for (; axis < cell->axes && ++tiling.coordinates[axis] == lengths[axis]; axis++)
+            tiling.coordinates[axis] = 0;
         has_more = axis < cell->axes;
     }
-    return note_short_axes(lattice, &tiling, notes, error);
+    return warn_short_axes(lattice, &tiling, notes, error);
 }
 
 bool lattice_tile_infinitely(Lattice *lattice, const Lattice *cell, const int *lengths, const bool *is_open,
                              Notes *notes, Error *error)
 {
-    /* By the number of infinite axes: longer than any cluster that could be solved and would matter. */
+    /* The length in cells, for 1, 2 or 3 infinite axes. It exceeds any cluster that could be solved and
+     * would matter. */
     static const int usual_lengths[] = {0, 64, 16, 8};
     Torus torus = {.lengths = {1, 1, 1}};
     int infinite_axes = 0, chosen[MOST_AXES];

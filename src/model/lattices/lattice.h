@@ -1,4 +1,5 @@
-/* Sites, and directed bonds between them, each in named classes. */
+/* A lattice: sites with positions, and directed bonds between them. Each site and bond belongs to named
+ * classes, such as "nn" for nearest neighbours, over which a term such as ZZ@nn sums. */
 #ifndef QIS_MODEL_LATTICES_LATTICE_H
 #define QIS_MODEL_LATTICES_LATTICE_H
 
@@ -8,21 +9,22 @@
 
 enum { MOST_BONDS = 4000000 };
 
-/* `classes` are names separated by '|'. */
+/* In a site and in a bond, `classes` holds names separated by '|'. */
 typedef struct {
     const char *classes;
     double position[MOST_AXES];
-    int skipped; /* its number less its index: an edge list may leave numbers out */
+    int skipped; /* the site's number minus its index, since an edge list may leave numbers out */
 } Site;
 
 typedef struct {
     const char *classes;
     int from, to;
-    int offset[MOST_AXES]; /* in a unit cell, the cell of `to`; in a lattice, nonzero if the bond wraps round
-                            */
+    /* In a unit cell, the cell in which `to` lies. In a tiled lattice, nonzero along each axis whose
+     * periodic boundary the bond crosses. */
+    int offset[MOST_AXES];
 } Bond;
 
-/* Also a unit cell, which has vectors. */
+/* A whole lattice, or a unit cell. Only a unit cell uses `axes` and its lattice `vectors`. */
 typedef struct {
     Pool pool;
     const char *name;
@@ -32,61 +34,66 @@ typedef struct {
     Site *sites;
     Bond *bonds;
     Torus torus;
-    const char *kept_classes[16];
+    const char *interned_classes[16];
 } Lattice;
 
-/* In place: names separated by commas become a list of classes. */
+/* Checks class names that are separated by commas, and replaces the commas by '|' in place. */
 bool lattice_parse_classes(char *classes, Error *error);
 
 bool lattice_add_site(Lattice *lattice, Site site, Error *error);
 bool lattice_add_bond(Lattice *lattice, Bond bond, Error *error);
 
-/* Marks each bond that has the sites and classes of an earlier one, either way round. NULL if the pool fails.
- */
+/* Returns a flag for each bond: whether an earlier bond has the same classes and the same two sites, in
+ * either order. NULL if the pool fails. */
 bool *lattice_find_repeats(const Lattice *lattice, Pool *pool);
 
-/* Sites without a geometry, on a circle. */
+/* Adds sites that have no geometry of their own, evenly spaced on the unit circle. */
 bool lattice_add_ring(Lattice *lattice, size_t sites, Error *error);
 
-/* Repeats a cell. Sites are numbered within a cell first, then along the first axis, and so on.
- * The notes say where a periodic length of 1 or 2 loses or doubles bonds. */
+/* Repeats a unit cell lengths[axis] times along each axis. Sites are numbered within a cell first, then
+ * along the first axis, and so on. Warns if a periodic length of 1 or 2 loses or doubles bonds. */
 bool lattice_tile(Lattice *lattice, const Lattice *cell, const int *lengths, const bool *is_open,
                   Notes *notes, Error *error);
 
-/* Tiles a torus. A length of 0 is infinite. */
+/* As lattice_tile, but a length of 0 means infinite. Such an axis becomes a long periodic one (see
+ * torus.h). */
 bool lattice_tile_infinitely(Lattice *lattice, const Lattice *cell, const int *lengths, const bool *is_open,
                              Notes *notes, Error *error);
 
-/* Refuses an infinite lattice, for something that needs a finite one. */
+/* Refuses an infinite lattice. `what` names the feature that needs a finite one. */
 bool lattice_require_finite(const Lattice *lattice, const char *what, Error *error);
 
-/* Member `index` of a class of sites (arity 1) or bonds (arity 2). False if that one is not in the class. */
+/* Whether site number `index` (arity 1) or bond number `index` (arity 2) is in a class. `sites` gets the
+ * bond's two ends, or the site twice. */
 bool lattice_member(const Lattice *lattice, int arity, size_t index, const char *class_name, int sites[2]);
 
+/* The number that the user knows the site at this index by. */
 static inline int lattice_site(const Lattice *lattice, size_t index)
 {
     return (int)index + lattice->sites[index].skipped;
 }
 
-/* One more than the highest site. */
+/* The highest site number plus one. */
 static inline int64_t lattice_span(const Lattice *lattice)
 {
     return lattice->site_count ? (int64_t)lattice_site(lattice, lattice->site_count - 1) + 1 : 0;
 }
 
+/* The number of sites (arity 1) or of bonds (arity 2). */
 static inline size_t lattice_size(const Lattice *lattice, int arity)
 {
     return arity == 1 ? lattice->site_count : lattice->bond_count;
 }
 
-/* The names of the classes of sites or bonds, separated by '|'. */
+/* The names of the classes of a lattice's sites or bonds, separated by '|'. */
 typedef struct {
     char text[320];
 } ClassList;
 
 ClassList lattice_classes(const Lattice *lattice, int arity);
 
-/* Refuses an empty class, and names those that there are. */
+/* Refuses a class that has no sites (arity 1) or no bonds (arity 2). The message lists the lattice's
+ * classes. */
 bool lattice_require(const Lattice *lattice, int arity, const char *class_name, Error *error);
 
 void lattice_store(const Lattice *lattice, Record *record);

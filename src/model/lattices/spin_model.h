@@ -1,4 +1,5 @@
-/* The named Hamiltonians of `qis model`, as class terms. */
+/* The named Hamiltonians of `qis model`, such as "tfim". Each is a list of terms over classes of sites or
+ * bonds, such as ZZ@nn, with coefficients that depend on a few parameters. */
 #ifndef QIS_MODEL_LATTICES_SPIN_MODEL_H
 #define QIS_MODEL_LATTICES_SPIN_MODEL_H
 
@@ -12,7 +13,8 @@ typedef struct {
     double value;
 } Parameter;
 
-/* Its coefficient is the sign times one parameter, and times a second if one is named. */
+/* The term's coefficient is `sign` times the value of `parameter`, times that of `factor` unless it is
+ * NULL. */
 typedef struct {
     const char *term;
     double sign;
@@ -23,15 +25,16 @@ typedef struct {
     const char *name, *formula;
     Parameter parameters[MOST_PARAMETERS];
     ModelTerm terms[MOST_MODEL_TERMS];
-    double disorder; /* if not zero, the terms are listed even where their parameter is */
+    /* The default of --disorder; if it is positive, terms with a coefficient of 0 are listed too. */
+    double disorder;
 } SpinModel;
 
 const char *spin_model_name(size_t index);
 
-/* A copy, whose parameters may then be set. */
+/* Gives a copy of the model, whose parameters the caller may change. */
 bool spin_model_find(const char *name, SpinModel *model, Error *error);
 
-/* NULL if there is none of that name, in any letter case. */
+/* Finds a parameter by its name, in any letter case. NULL if the model has none of that name. */
 Parameter *spin_model_parameter(SpinModel *model, const char *name);
 double spin_model_coefficient(SpinModel *model, const ModelTerm *term);
 

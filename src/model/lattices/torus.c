@@ -4,14 +4,15 @@
 
 #define ENTRY "problem/lattice/torus"
 
-enum { NUMBERS = sizeof(Torus) / sizeof(int64_t), LONGEST = 1 << 20 };
+enum { TORUS_INTEGERS = sizeof(Torus) / sizeof(int64_t), MOST_CELLS_PER_AXIS = 1 << 20 };
 
-static int64_t cells_of(const Torus *torus)
+static int64_t cell_count(const Torus *torus)
 {
     return torus->lengths[0] * torus->lengths[1] * torus->lengths[2];
 }
 
-/* Whether some site has no other within reach ahead of it. `stride` sites make a step along the axis. */
+/* Whether some site has no other within `reach` cells ahead of it along an axis. One step along that axis
+ * adds `stride` to a site's number. */
 static bool has_gap(const int64_t *sites, int count, int64_t stride, int64_t length, int64_t reach)
 {
     for (int i = 0; i < count; i++) {
@@ -29,7 +30,7 @@ static bool has_gap(const int64_t *sites, int count, int64_t stride, int64_t len
 bool torus_is_girdled(const Torus *torus, const int64_t *sites, int count)
 {
     TRY(torus->sites);
-    int64_t stride = torus->sites / cells_of(torus);
+    int64_t stride = torus->sites / cell_count(torus);
     for (int axis = 0; axis < MOST_AXES; stride *= torus->lengths[axis++])
         if (!has_gap(sites, count, stride, torus->lengths[axis], torus->reach[axis]))
             return true;
@@ -38,7 +39,7 @@ bool torus_is_girdled(const Torus *torus, const int64_t *sites, int count)
 
 bool torus_is_in_first_cell(const Torus *torus, int64_t site)
 {
-    int64_t stride = torus->sites ? torus->sites / cells_of(torus) : 0;
+    int64_t stride = torus->sites ? torus->sites / cell_count(torus) : 0;
     for (int axis = 0; stride && axis < MOST_AXES; stride *= torus->lengths[axis++])
         TRY(!torus->reach[axis] || site / stride % torus->lengths[axis] == 0);
     return true;
@@ -56,19 +57,19 @@ int64_t torus_girth(const Torus *torus)
 void torus_store(const Torus *torus, Record *record)
 {
     if (torus->sites)
-        record_put(record, ENTRY, ENTRY_INTEGER, VECTOR(NUMBERS), torus);
+        record_put(record, ENTRY, ENTRY_INTEGER, VECTOR(TORUS_INTEGERS), torus);
 }
 
 bool torus_view(Torus *torus, Record *record, Error *error)
 {
-    const int64_t *numbers = record_optional(record, ENTRY, ENTRY_INTEGER, NUMBERS);
+    const int64_t *numbers = record_optional(record, ENTRY, ENTRY_INTEGER, TORUS_INTEGERS);
     *torus = (Torus){0};
     if (!numbers)
         return true;
     memcpy(torus, numbers, sizeof *torus);
-    bool is_sound = true;
+    bool is_valid = true;
     for (int axis = 0; axis < MOST_AXES; axis++)
-        is_sound &= torus->lengths[axis] > 0 && torus->lengths[axis] <= LONGEST;
-    return (is_sound && torus->sites >= cells_of(torus)) ||
+        is_valid &= torus->lengths[axis] > 0 && torus->lengths[axis] <= MOST_CELLS_PER_AXIS;
+    return (is_valid && torus->sites >= cell_count(torus)) ||
            REFUSE(error, "the run file is damaged: /" ENTRY " is no torus");
 }

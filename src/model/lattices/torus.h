@@ -1,5 +1,5 @@
-/* A torus stands in for an infinite lattice: a cluster that does not reach round it is one of that lattice.
- */
+/* An infinite lattice is represented by a large periodic one, a torus. A cluster that does not wrap round
+ * the torus is also a cluster of the infinite lattice. */
 #ifndef QIS_MODEL_LATTICES_TORUS_H
 #define QIS_MODEL_LATTICES_TORUS_H
 
@@ -8,21 +8,23 @@
 enum { MOST_AXES = 3 };
 
 typedef struct {
-    int64_t sites;              /* 0 if the lattice is finite */
-    int64_t lengths[MOST_AXES]; /* in cells; 1 for an axis that the lattice does not have */
-    int64_t reach[MOST_AXES];   /* the most cells that a bond goes along an infinite axis; 0 for another */
+    int64_t sites;              /* the number of sites; 0 if the lattice is finite */
+    int64_t lengths[MOST_AXES]; /* in unit cells; 1 for an axis that the lattice does not have */
+    /* The most cells that a bond spans along an infinite axis; 0 for other axes. */
+    int64_t reach[MOST_AXES];
 } Torus;
 
-/* Whether bonds could join these sites into a ring round it. */
+/* Whether bonds could join these sites into a loop that winds round the torus. */
 bool torus_is_girdled(const Torus *torus, const int64_t *sites, int count);
 
-/* Along the infinite axes; so on a finite lattice every site is. */
+/* Whether the site's cell has the coordinate 0 along every infinite axis. Always true on a finite lattice. */
 bool torus_is_in_first_cell(const Torus *torus, int64_t site);
 
-/* The fewest bonds that could go round it. */
+/* A lower bound on the number of bonds in a loop that winds round the torus. */
 int64_t torus_girth(const Torus *torus);
 
 void torus_store(const Torus *torus, Record *record);
+/* Reads the torus back from a record. It is all zeros if none was stored. */
 bool torus_view(Torus *torus, Record *record, Error *error);
 
 #endif

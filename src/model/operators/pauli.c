@@ -73,7 +73,7 @@ int pauli_factors(const Pauli *pauli, Factor factors[MOST_FACTORS])
     return count;
 }
 
-static int overlap(const uint64_t *one, const uint64_t *other)
+static int common_bits(const uint64_t *one, const uint64_t *other)
 {
     int count = 0;
     for (int limb = 0; limb < PAULI_LIMBS; limb++)
@@ -82,14 +82,15 @@ static int overlap(const uint64_t *one, const uint64_t *other)
     return count;
 }
 
-/* Merges the two lists, and returns as pauli_multiply does. */
+/* Multiplies the `far` factors by merging the two sorted lists. Returns the power of i, or -1 if the
+ * result has too many factors. */
 static int multiply_far(Pauli *left, const Pauli *right)
 {
-    static const int turns_of[4][4] = {
+    static const int powers_of_i[4][4] = {
         [1] = {[3] = 1, [2] = 3}, [3] = {[2] = 1, [1] = 3}, [2] = {[1] = 1, [3] = 3}};
     const int ends[] = {far_count(left), far_count(right)};
     Factor merged[2 * MOST_FAR_FACTORS] = {0};
-    int count = 0, turns = 0;
+    int count = 0, power = 0;
     for (int l = 0, r = 0; l < ends[0] || r < ends[1];) {
         const Factor one = l < ends[0] ? left->far[l] : UINT32_MAX,
                      other = r < ends[1] ? right->far[r] : UINT32_MAX;
@@ -99,27 +100,28 @@ static int multiply_far(Pauli *left, const Pauli *right)
             merged[count++] = one < other ? one : other;
         } else if (one != other) {
             merged[count++] = one ^ factor_kind(other);
-            turns += turns_of[factor_kind(one)][factor_kind(other)];
+            power += powers_of_i[factor_kind(one)][factor_kind(other)];
         }
     }
     memcpy(left->far, merged, sizeof left->far);
-    return count > MOST_FAR_FACTORS ? -1 : turns;
+    return count > MOST_FAR_FACTORS ? -1 : power;
 }
 
-/* P = i^|x & z| X^x Z^z, and each Z that passes an X gives a sign. */
+/* With P = i^|x & z| X^x Z^z, the product gains a factor -1 for each Z of `left` that moves past an X of
+ * `right`. */
 int pauli_multiply(Pauli *left, const Pauli *right)
 {
-    const int far_turns = right->far[0] ? multiply_far(left, right) : 0;
-    const int turns =
-        far_turns + overlap(left->x, left->z) + overlap(right->x, right->z) + 2 * overlap(left->z, right->x);
+    const int far_power = right->far[0] ? multiply_far(left, right) : 0;
+    const int power = far_power + common_bits(left->x, left->z) + common_bits(right->x, right->z) +
+                      2 * common_bits(left->z, right->x);
     for (int limb = 0; limb < PAULI_LIMBS; limb++) {
         left->x[limb] ^= right->x[limb];
         left->z[limb] ^= right->z[limb];
     }
-    return far_turns < 0 ? -1 : (turns + 3 * overlap(left->x, left->z)) % 4;
+    return far_power < 0 ? -1 : (power + 3 * common_bits(left->x, left->z)) % 4;
 }
 
-static Factor take_far(Pauli *pauli, int i)
+static Factor remove_far_factor(Pauli *pauli, int i)
 {
     const Factor factor = pauli->far[i];
     memmove(pauli->far + i, pauli->far + i + 1, (size_t)(MOST_FAR_FACTORS - 1 - i) * sizeof factor);
@@ -127,13 +129,13 @@ static Factor take_far(Pauli *pauli, int i)
     return factor;
 }
 
-bool pauli_take_common(Pauli *left, Pauli *right, Factor taken[2])
+bool pauli_extract_shared_spin(Pauli *left, Pauli *right, Factor taken[2])
 {
     for (int l = 0; l < MOST_FAR_FACTORS && left->far[l]; l++)
         for (int r = 0; factor_is_large(left->far[l]) && r < MOST_FAR_FACTORS && right->far[r]; r++)
             if (factor_place(left->far[l]) == factor_place(right->far[r])) {
-                taken[0] = take_far(left, l);
-                taken[1] = take_far(right, r);
+                taken[0] = remove_far_factor(left, l);
+                taken[1] = remove_far_factor(right, r);
                 return true;
             }
     return false;
@@ -149,14 +151,14 @@ bool pauli_anticommute(const Pauli *one, const Pauli *other)
 
 bool pauli_is_identity(const Pauli *pauli)
 {
-    return pauli_sites(pauli) == 0;
+    return pauli_span(pauli) == 0;
 }
 
 bool pauli_is_diagonal(const Pauli *pauli)
 {
     for (int i = 0; i < MOST_FAR_FACTORS && pauli->far[i]; i++)
         TRY(tensor_of(factor_kind(pauli->far[i])).shift == 0);
-    return overlap(pauli->x, pauli->x) == 0;
+    return common_bits(pauli->x, pauli->x) == 0;
 }
 
 bool pauli_has_large_spin(const Pauli *pauli)
@@ -178,7 +180,7 @@ double pauli_mean_square(const Pauli *pauli)
 
 bool pauli_is_real(const Pauli *pauli)
 {
-    return overlap(pauli->x, pauli->z) % 2 == 0;
+    return common_bits(pauli->x, pauli->z) % 2 == 0;
 }
 
 int pauli_compare(const Pauli *one, const Pauli *other)
@@ -197,11 +199,11 @@ int pauli_compare(const Pauli *one, const Pauli *other)
 
 int pauli_weight(const Pauli *pauli)
 {
-    return overlap(pauli->x, pauli->x) + overlap(pauli->z, pauli->z) - overlap(pauli->x, pauli->z) +
-           far_count(pauli);
+    return common_bits(pauli->x, pauli->x) + common_bits(pauli->z, pauli->z) -
+           common_bits(pauli->x, pauli->z) + far_count(pauli);
 }
 
-int pauli_sites(const Pauli *pauli)
+int pauli_span(const Pauli *pauli)
 {
     const int far = pauli->far[0] ? factor_place(pauli->far[far_count(pauli) - 1]) + 1 : 0;
     for (int limb = PAULI_LIMBS; limb-- > 0;)

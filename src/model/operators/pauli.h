@@ -1,13 +1,15 @@
-/* Products of Pauli matrices, and of the tensors that stand for them on a large spin, one above 1/2. */
+/* Products of Pauli matrices on different sites. On a "large" spin, one above 1/2, a factor is a tensor of
+ * tensor.h instead. Sites are given by their places, the compact indices of site_map.h. */
 #ifndef QIS_MODEL_OPERATORS_PAULI_H
 #define QIS_MODEL_OPERATORS_PAULI_H
 
 #include "model/operators/site_map.h"
 #include "model/operators/tensor.h"
 
+/* A limb is a 64-bit word of a mask. For the far factors, see Pauli below. */
 enum { PAULI_LIMBS = MASK_SITES / 64, MOST_FAR_FACTORS = 12, MOST_FACTORS = MASK_SITES + MOST_FAR_FACTORS };
 
-/* Its place times KINDS, plus its kind. */
+/* An operator on one site, coded as place * KINDS + kind. The kind says which tensor it is (see tensor.h). */
 typedef uint32_t Factor;
 
 static inline int factor_place(Factor factor)
@@ -30,38 +32,42 @@ static inline char factor_letter(Factor factor)
     return (char)(factor_is_large(factor) ? '?' : "IXZY"[factor_kind(factor)]);
 }
 
+/* The same operator on another place. */
 static inline Factor factor_moved(Factor factor, int place)
 {
     return KINDS * (Factor)place + factor_kind(factor);
 }
 
-/* Site s has X if only bit s of x is set, Z if only that of z, and Y if both. Always Hermitian. */
+/* A Hermitian product. Place s has X if only bit s of the mask x is set, Z if only bit s of z is, and Y if
+ * both are. */
 typedef struct {
     uint64_t x[PAULI_LIMBS], z[PAULI_LIMBS];
-    Factor far[MOST_FAR_FACTORS]; /* those beyond the masks or of large spins, ascending, and then zeros */
+    /* The factors that the masks cannot hold: those on places from MASK_SITES up, and those on large
+     * spins. They ascend, and zeros fill the rest. */
+    Factor far[MOST_FAR_FACTORS];
 } Pauli;
 
 /* `letter` is one of I, X, Y and Z. */
 Pauli pauli_on_site(char letter, int site);
 char pauli_letter(const Pauli *pauli, int site);
 
-/* Lists them in ascending order, and returns their number. */
+/* Lists the factors in ascending order of their places, and returns their number. */
 int pauli_factors(const Pauli *pauli, Factor factors[MOST_FACTORS]);
 
-/* Puts a factor on a place that has none. False if there is no room for it. */
+/* Adds a factor on a place that has none yet. False if `far` is full. */
 bool pauli_put(Pauli *pauli, Factor factor);
 
-/* Is false, and says that there was no room. */
+/* Sets the error for a product whose `far` is full, and returns false. */
 bool pauli_refuse_length(Error *error);
 
-/* Replaces `left` with P and returns q in 0..3, where left * right = i^q P; or -1 if P has no room. They must
- * have no large spin in common. */
+/* Replaces `left` with P and returns q in 0..3, where left * right = i^q P. Returns -1 if P has too many
+ * factors for `far`. The two products must not act on the same large spin. */
 int pauli_multiply(Pauli *left, const Pauli *right);
 
-/* Takes the factors on one large spin out of both, if there are any. */
-bool pauli_take_common(Pauli *left, Pauli *right, Factor taken[2]);
+/* If both products act on one large spin, moves their two factors on it to `taken` and returns true. */
+bool pauli_extract_shared_spin(Pauli *left, Pauli *right, Factor taken[2]);
 
-/* For products within the masks. */
+/* Only for products whose factors are all in the masks. */
 bool pauli_anticommute(const Pauli *one, const Pauli *other);
 bool pauli_is_real(const Pauli *pauli);
 
@@ -70,13 +76,13 @@ bool pauli_is_diagonal(const Pauli *pauli);
 bool pauli_has_large_spin(const Pauli *pauli);
 int pauli_compare(const Pauli *one, const Pauli *other);
 
-/* The mean of its square over all states. */
+/* tr(P^2) / tr(1), which is 1 unless P acts on a large spin. */
 double pauli_mean_square(const Pauli *pauli);
 
-/* The number of sites that it acts on. */
+/* The number of sites that the product acts on. */
 int pauli_weight(const Pauli *pauli);
 
-/* One more than the highest site that it acts on. */
-int pauli_sites(const Pauli *pauli);
+/* The highest place that the product acts on, plus one. */
+int pauli_span(const Pauli *pauli);
 
 #endif

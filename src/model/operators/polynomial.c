@@ -30,8 +30,9 @@ static int by_product(const void *one, const void *other)
     return order ? order : (a->real > b->real) - (a->real < b->real);
 }
 
-/* What is left where weights cancel is rounding; a weight that is merely small stays. */
-static void collect(Polynomial *polynomial)
+/* Sorts the products and sums equal ones. A sum that is tiny beside its addends is rounding error and is
+ * dropped, but a weight that is merely small stays. */
+static void sum_equal_products(Polynomial *polynomial)
 {
     Monomial *items = polynomial->items;
     if (polynomial->count > 1)
@@ -59,17 +60,18 @@ static void collect(Polynomial *polynomial)
 static bool append_product(Polynomial *sum, Pool *pool, const Monomial *left, const Monomial *right,
                            Error *error);
 
-/* The two factors that have been taken from one large spin multiply to a sum. */
-static bool append_shares(Polynomial *sum, Pool *pool, const Monomial *left, const Monomial *right,
-                          const Factor taken[2], Error *error)
+/* Appends left * right * taken[0] * taken[1], where the last two act on the same large spin. Their product
+ * is a sum of tensors, each of which gives its own monomials. */
+static bool append_tensor_product(Polynomial *sum, Pool *pool, const Monomial *left, const Monomial *right,
+                                  const Factor taken[2], Error *error)
 {
-    TensorSum shares;
-    tensor_multiply(tensor_of(factor_kind(taken[0])), tensor_of(factor_kind(taken[1])), &shares);
-    for (const struct TensorShare *share = shares.shares; share < shares.shares + shares.count; share++) {
-        const double complex weight = (left->real + I * left->imaginary) * share->weight;
+    TensorSum product;
+    tensor_multiply(tensor_of(factor_kind(taken[0])), tensor_of(factor_kind(taken[1])), &product);
+    for (const struct TensorShare *part = product.shares; part < product.shares + product.count; part++) {
+        const double complex weight = (left->real + I * left->imaginary) * part->weight;
         Monomial one = {creal(weight), cimag(weight), left->pauli};
-        if (share->kind)
-            pauli_put(&one.pauli, factor_moved(share->kind, factor_place(taken[0])));
+        if (part->kind)
+            pauli_put(&one.pauli, factor_moved(part->kind, factor_place(taken[0])));
         TRY(append_product(sum, pool, &one, right, error));
     }
     return true;
@@ -81,14 +83,14 @@ static bool append_product(Polynomial *sum, Pool *pool, const Monomial *left, co
     if (left->pauli.far[0] && right->pauli.far[0]) {
         Monomial rests[] = {*left, *right};
         Factor taken[2];
-        if (pauli_take_common(&rests[0].pauli, &rests[1].pauli, taken))
-            return append_shares(sum, pool, &rests[0], &rests[1], taken, error);
+        if (pauli_extract_shared_spin(&rests[0].pauli, &rests[1].pauli, taken))
+            return append_tensor_product(sum, pool, &rests[0], &rests[1], taken, error);
     }
     Monomial product = {left->real * right->real - left->imaginary * right->imaginary,
                         left->real * right->imaginary + left->imaginary * right->real, left->pauli};
-    int turns = pauli_multiply(&product.pauli, &right->pauli);
-    TRY(turns >= 0 || pauli_refuse_length(error));
-    for (; turns > 0; turns--)
+    int power = pauli_multiply(&product.pauli, &right->pauli);
+    TRY(power >= 0 || pauli_refuse_length(error));
+    for (; power > 0; power--)
         product = (Monomial){-product.imaginary, product.real, product.pauli};
     return polynomial_append(sum, pool, product, error);
 }
@@ -100,7 +102,7 @@ bool polynomial_multiply(Polynomial *left, Pool *pool, Polynomial right, Error *
         for (size_t j = 0; j < right.count; j++)
             TRY(append_product(&product, pool, &left->items[i], &right.items[j], error));
     if ((left->count > 1 && right.count > 1) || product.count > left->count * right.count)
-        collect(&product);
+        sum_equal_products(&product);
     pool_drop(pool, left->items);
     pool_drop(pool, right.items);
     *left = product;
@@ -109,7 +111,7 @@ bool polynomial_multiply(Polynomial *left, Pool *pool, Polynomial right, Error *
 
 bool polynomial_to_term(Polynomial *polynomial, TermList *terms, Pool *pool, Error *error)
 {
-    collect(polynomial);
+    sum_equal_products(polynomial);
     for (size_t i = 0; i < polynomial->count; i++) {
         if (!(fabs(polynomial->items[i].real) + fabs(polynomial->items[i].imaginary) < 1e150))
             return REFUSE(error, "a weight is out of range");

@@ -1,4 +1,5 @@
-/* Sums of Pauli products with complex weights, in which a written term is multiplied out. */
+/* Sums of Pauli products with complex weights. The parser uses them to multiply out a term such as (X0 +
+ * Y0) Z1. */
 #ifndef QIS_MODEL_OPERATORS_POLYNOMIAL_H
 #define QIS_MODEL_OPERATORS_POLYNOMIAL_H
 
@@ -18,11 +19,12 @@ typedef struct {
 
 bool polynomial_append(Polynomial *sum, Pool *pool, Monomial monomial, Error *error);
 
-/* sum += factor * addend, and left *= right. Both use up their last polynomial. */
+/* sum += factor * addend, and left *= right. They free `addend` and `right`. */
 bool polynomial_add(Polynomial *sum, Pool *pool, double factor, Polynomial addend, Error *error);
 bool polynomial_multiply(Polynomial *left, Pool *pool, Polynomial right, Error *error);
 
-/* Appends it as one term, with equal products summed and sorted. Refuses it unless it is Hermitian. */
+/* Appends the polynomial to `terms` as one term, with equal products summed and all sorted. Refuses it
+ * unless it is Hermitian. */
 bool polynomial_to_term(Polynomial *polynomial, TermList *terms, Pool *pool, Error *error);
 
 #endif

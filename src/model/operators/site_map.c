@@ -4,7 +4,7 @@
 
 #include "base/random.h"
 
-/* That of the site, or the empty one where it would go. */
+/* The hash table's slot that holds the site, or the empty slot where it would go. */
 static int32_t *slot_of(const SiteMap *map, int64_t site)
 {
     size_t slot = scramble((uint64_t)site) & (map->slot_count - 1);
@@ -19,7 +19,7 @@ int site_map_find(const SiteMap *map, int64_t site)
     return slot ? map->named[slot - 1].place : -1;
 }
 
-static bool make_room(SiteMap *map, Error *error)
+static bool grow_tables(SiteMap *map, Error *error)
 {
     TRY(RESERVE(&map->pool, map->named, (size_t)map->count + 1, error) &&
         RESERVE(&map->pool, map->site, site_map_places(map) + 1, error));
@@ -40,7 +40,7 @@ bool site_map_put(SiteMap *map, NamedSite named, Error *error)
 {
     if (map->count == MOST_SITES)
         return REFUSE(error, "more than %d different sites are named, which is the limit", MOST_SITES);
-    TRY(make_room(map, error));
+    TRY(grow_tables(map, error));
     map->named[map->count++] = named;
     *slot_of(map, named.site) = map->count;
     map->site[named.place] = named.site;
@@ -62,7 +62,8 @@ bool site_map_add(SiteMap *map, int64_t site, int *place, Error *error)
     return site_map_put(map, (NamedSite){(int32_t)site, *place}, error);
 }
 
-/* The last to come is the first to go, so no search is cut short by its empty slot. */
+/* Sites are removed in the reverse order of their insertion, so an emptied slot never breaks another
+ * site's probe sequence. */
 void site_map_rewind(SiteMap *map, int count, int64_t span)
 {
     for (; map->count > count; map->count--) {

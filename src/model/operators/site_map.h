@@ -1,5 +1,6 @@
-/* Sites as users number them, up to 2^31 - 1, and their places in a Pauli product. A low site has the place
- * of its own number unless that is taken, so that without high sites the two are the same. */
+/* Maps the users' site numbers, up to 2^31 - 1, to "places": the compact indices by which a Pauli product
+ * names its sites. A site below MASK_SITES gets its own number as its place unless that is taken, so the
+ * two agree if all sites are that low. */
 #ifndef QIS_MODEL_OPERATORS_SITE_MAP_H
 #define QIS_MODEL_OPERATORS_SITE_MAP_H
 
@@ -7,7 +8,7 @@
 
 #include "base/pool.h"
 
-/* Places below the first limit are bits of a product's masks, and they are given out first. */
+/* Places below MASK_SITES are the bits of a Pauli product's masks, and are assigned first. */
 enum { MASK_SITES = 256, MOST_SITES = 1000000 };
 #define HIGHEST_SITE INT32_MAX
 
@@ -17,37 +18,37 @@ typedef struct {
 
 typedef struct {
     Pool pool;
-    int64_t span; /* one more than the highest site */
+    int64_t span; /* the highest site number plus one */
     int count;
-    NamedSite *named; /* in the order in which they came */
-    int32_t *site;    /* of each place in use */
+    NamedSite *named; /* the sites in the order in which they were added */
+    int32_t *site;    /* the site at each place that is in use */
     bool is_used[MASK_SITES];
-    int32_t *slots; /* open addressing: an index into `named`, plus one */
+    int32_t *slots; /* a hash table with open addressing: an index into `named` plus one, or 0 */
     size_t slot_count;
 } SiteMap;
 
-/* No place in use is as high. */
+/* A length for arrays that are indexed by place: every place in use is below it. */
 static inline size_t site_map_places(const SiteMap *map)
 {
     return map->count > MASK_SITES ? (size_t)map->count : MASK_SITES;
 }
 
-/* -1 if the site has none. */
+/* Returns the place of a site, or -1 if the site is not in the map. */
 int site_map_find(const SiteMap *map, int64_t site);
 
-/* Finds the place of a site, or gives it one. */
+/* Finds the place of a site, and assigns one if the site is new. */
 bool site_map_add(SiteMap *map, int64_t site, int *place, Error *error);
 
-/* Gives a new site a place that is free. */
+/* Adds a new site at a given place, which must be free. */
 bool site_map_put(SiteMap *map, NamedSite named, Error *error);
 
-/* Forgets all sites but those that came first. */
+/* Removes all sites but the first `count` that were added, and restores the span. */
 void site_map_rewind(SiteMap *map, int count, int64_t span);
 
-/* Into an empty map. */
+/* `map` must be empty. */
 bool site_map_copy(SiteMap *map, const SiteMap *source, Error *error);
 
-/* The named sites in ascending order; NULL if the pool fails. */
+/* Returns a copy of `named`, sorted by site. NULL if the pool fails. */
 NamedSite *site_map_sort(const SiteMap *map, Pool *pool);
 
 void site_map_free(SiteMap *map);

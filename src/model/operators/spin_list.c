@@ -13,7 +13,8 @@ bool spins_are_large(SpinList spins)
     return false;
 }
 
-/* Two periodic lists that agree for the sum of their periods agree for ever (Fine and Wilf). */
+/* Two periodic sequences that agree over the sum of their periods agree everywhere (the theorem of Fine
+ * and Wilf). */
 bool spins_equal(SpinList one, SpinList other)
 {
     for (size_t site = 0; site <= one.count + other.count; site++)
@@ -43,12 +44,10 @@ bool spins_check_fit(SpinList spins, int64_t sites, Error *error)
 
 void spins_store(SpinList spins, Record *record)
 {
-    SCOPED_POOL(scratch);
     if (!spins_are_large(spins))
         return;
     record_put(record, "problem/levels", ENTRY_INTEGER, VECTOR(spins.count), spins.levels);
-    const char *text = spins_format(spins, &scratch);
-    record->pool.refused_bytes += scratch.refused_bytes;
+    const char *text = spins_format(spins, &record->pool);
     if (text)
         record_put_text(record, "spins", text);
 }

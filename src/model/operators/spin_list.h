@@ -1,4 +1,5 @@
-/* The spins of the sites. The list repeats, and an empty one means that all are 1/2. */
+/* The spin S of each site. The list repeats periodically over the sites, and an empty list means that all
+ * spins are 1/2. */
 #ifndef QIS_MODEL_OPERATORS_SPIN_LIST_H
 #define QIS_MODEL_OPERATORS_SPIN_LIST_H
 
@@ -6,7 +7,7 @@
 
 typedef struct {
     size_t count;
-    const int64_t *levels; /* 2 S + 1 */
+    const int64_t *levels; /* 2 S + 1 for each entry */
 } SpinList;
 
 static inline int spins_levels(SpinList spins, int64_t site)
@@ -14,19 +15,19 @@ static inline int spins_levels(SpinList spins, int64_t site)
     return spins.count ? (int)spins.levels[(size_t)site % spins.count] : 2;
 }
 
-/* Whether any is above 1/2. */
+/* Whether any spin is above 1/2. */
 bool spins_are_large(SpinList spins);
 
-/* Whether both give every site the same spin. */
+/* Whether the two lists give every site the same spin. */
 bool spins_equal(SpinList one, SpinList other);
 
-/* As in "5/2,1/2,1". NULL if the pool fails. */
+/* Writes the list as in "5/2,1/2,1". NULL if the pool fails. */
 const char *spins_format(SpinList spins, Pool *pool);
 
-/* Refuses a list that does not go into the sites a whole number of times. */
+/* Refuses a list whose length does not divide the number of sites. */
 bool spins_check_fit(SpinList spins, int64_t sites, Error *error);
 
-/* A list of halves is not stored. */
+/* Stores nothing if all spins are 1/2. */
 void spins_store(SpinList spins, Record *record);
 bool spins_view(SpinList *spins, Record *record, Error *error);
 

@@ -26,13 +26,14 @@ Tensor tensor_of(unsigned kind)
     return tensor;
 }
 
-/* The element (i, i + 1) of S+. */
+/* The matrix element (i, i + 1) of the raising operator S+. */
 static double raising(int levels, int i)
 {
     return sqrt((i + 1.0) * (levels - 1 - i));
 }
 
-/* The bands of one shift are that of (S+)^shift times polynomials in Sz, by Gram and Schmidt. */
+/* The bands of one shift are the band of (S+)^shift times polynomials in Sz, made orthogonal by the
+ * Gram-Schmidt process. */
 void tensor_band(Tensor tensor, double band[MOST_LEVELS])
 {
     const size_t shift = (size_t)tensor.shift, length = (size_t)tensor.levels - shift,
@@ -69,7 +70,9 @@ double tensor_mean_square(Tensor tensor)
            tensor.levels;
 }
 
-void tensor_matrix(Tensor tensor, SiteMatrix matrix)
+typedef double complex SiteMatrix[MOST_LEVELS][MOST_LEVELS];
+
+static void tensor_matrix(Tensor tensor, SiteMatrix matrix)
 {
     double band[MOST_LEVELS] = {0};
     tensor_band(tensor, band);
@@ -80,14 +83,15 @@ void tensor_matrix(Tensor tensor, SiteMatrix matrix)
     }
 }
 
-static void add_share(TensorSum *sum, Tensor tensor, double complex weight, double rounding)
+static void add_component(TensorSum *sum, Tensor tensor, double complex weight, double rounding)
 {
     if (cabs(weight) > rounding)
         sum->shares[sum->count++] = (struct TensorShare){tensor_kind(tensor), weight};
 }
 
-/* Takes the parts of one rank and shift from a matrix. */
-static void project(SiteMatrix matrix, Tensor tensor, double size, TensorSum *sum)
+/* Projects a matrix on the real and the imaginary tensor of one rank and shift, and appends the components
+ * that are not rounding error beside `size`, the matrix's largest element. */
+static void project_on_tensors(SiteMatrix matrix, Tensor tensor, double size, TensorSum *sum)
 {
     const int length = tensor.levels - tensor.shift;
     double band[MOST_LEVELS] = {0};
@@ -98,9 +102,9 @@ static void project(SiteMatrix matrix, Tensor tensor, double size, TensorSum *su
         lower += band[i] * matrix[i + tensor.shift][i];
     }
     const double square = 2 * vector_dot(band, band, (size_t)length);
-    add_share(sum, tensor, (upper + lower) / square, 1e-14 * size);
+    add_component(sum, tensor, (upper + lower) / square, 1e-14 * size);
     tensor.is_imaginary = true;
-    add_share(sum, tensor, I * (upper - lower) / square, 1e-14 * size);
+    add_component(sum, tensor, I * (upper - lower) / square, 1e-14 * size);
 }
 
 void tensor_multiply(Tensor left, Tensor right, TensorSum *product)
@@ -120,5 +124,5 @@ void tensor_multiply(Tensor left, Tensor right, TensorSum *product)
     product->count = 0;
     for (int s = 0; s < (shifts[0] == shifts[1] ? 1 : 2); s++)
         for (int rank = shifts[s]; rank < levels && rank <= left.rank + right.rank; rank++)
-            project(matrix, (Tensor){levels, rank, shifts[s], false}, size, product);
+            project_on_tensors(matrix, (Tensor){levels, rank, shifts[s], false}, size, product);
 }

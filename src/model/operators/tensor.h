@@ -1,39 +1,41 @@
-/* The Pauli matrices of a spin of any size: Hermitian spherical tensors. They are traceless and orthogonal,
- * and no level is beyond 1. Those of rank 1 are Sx, Sz and Sy over S. State 0 has Sz = +S. */
+/* Hermitian spherical tensors, which generalise the Pauli matrices to a spin S of any size. They are
+ * traceless and orthogonal to each other, and their eigenvalues lie within [-1, 1]. Those of rank 1 are Sx
+ * / S, Sz / S and Sy / S. Basis state 0 has Sz = +S. */
 #ifndef QIS_MODEL_OPERATORS_TENSOR_H
 #define QIS_MODEL_OPERATORS_TENSOR_H
 
 #include <complex.h>
 #include <stdbool.h>
 
-/* Every tensor has a number, its kind, from 1 up. The first three are X, Z and Y of a spin 1/2. */
+/* The tensors of all spins are numbered from 1 up, and that number is a tensor's "kind". Kinds 1, 2 and 3
+ * are X, Z and Y of a spin 1/2. */
 enum { MOST_LEVELS = 22, PAULI_KINDS = 4, KINDS = 4096 };
 
-/* With a real matrix A that raises Sz by `shift`, it is A + A^T or (A - A^T) / i; without a shift, A. */
+/* A tensor on levels = 2 S + 1 states. Let A be the real matrix of this rank that raises Sz by `shift`.
+ * The tensor is A + A^T, or (A - A^T) / i if it is imaginary, or A itself if the shift is 0. */
 typedef struct {
     int levels, rank, shift;
     bool is_imaginary;
 } Tensor;
 
-/* 0 for the identity, which has rank 0. */
+/* Converts between a tensor and its kind. The identity has rank 0 and kind 0. */
 unsigned tensor_kind(Tensor tensor);
 Tensor tensor_of(unsigned kind);
 
-/* band[i] is the element (i, i + shift) of A. Reversed, it is the same times (-1)^(rank - shift). */
+/* Gives the nonzero elements of A: band[i] = A(i, i + shift). Reversing the band multiplies it by
+ * (-1)^(rank - shift). */
 void tensor_band(Tensor tensor, double band[MOST_LEVELS]);
 
-/* A bit for each of the rotations by pi about z and about x that changes its sign. */
+/* Bit 0 is set if a rotation by pi about z changes the tensor's sign, and bit 1 if one about x does. */
 static inline int tensor_charge(Tensor tensor)
 {
     return tensor.shift % 2 + 2 * ((tensor.rank - tensor.shift + tensor.is_imaginary) % 2);
 }
 
-/* tr(T^2) / levels */
+/* tr(T^2) / levels, for the tensor T. */
 double tensor_mean_square(Tensor tensor);
 
-typedef double complex SiteMatrix[MOST_LEVELS][MOST_LEVELS];
-
-void tensor_matrix(Tensor tensor, SiteMatrix matrix);
+/* A linear combination of the tensors of one spin. */
 
 typedef struct {
     int count;
@@ -43,7 +45,7 @@ typedef struct {
     } shares[4 * MOST_LEVELS];
 } TensorSum;
 
-/* For two of one spin. */
+/* Expands the product of two tensors on the same spin as a sum of tensors. */
 void tensor_multiply(Tensor left, Tensor right, TensorSum *product);
 
 #endif

@@ -43,7 +43,7 @@ double term_bound(const TermList *terms, size_t j)
     return sum;
 }
 
-/* The factors go by their sites, whatever their places. */
+/* Writes the factors in the order of their site numbers, which may differ from that of their places. */
 static void write_product(char *end, const Pauli *pauli, const SiteMap *sites)
 {
     Factor factors[MOST_FACTORS];
@@ -65,7 +65,7 @@ char *term_format(const TermList *terms, size_t j, const SiteMap *sites, Pool *p
 {
     char *text = NULL, piece[sizeof(Phrase) + (size_t)MOST_FACTORS * LONGEST_FACTOR + 8];
     size_t length = 0;
-    Error error; /* the pool remembers it */
+    Error error; /* not reported, since the pool remembers the failure */
     for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++) {
         const Pauli *pauli = &terms->pauli[p];
         char *end = stpcpy(piece, length ? " + " : "");
@@ -95,11 +95,11 @@ int term_compare(const TermList *terms, size_t i, const TermList *others, size_t
 typedef struct {
     Pauli pauli;
     double weight;
-} Product;
+} WeightedPauli;
 
 static int by_pauli(const void *one, const void *other)
 {
-    return pauli_compare(&((const Product *)one)->pauli, &((const Product *)other)->pauli);
+    return pauli_compare(&((const WeightedPauli *)one)->pauli, &((const WeightedPauli *)other)->pauli);
 }
 
 static bool move_product(Pauli *moved, const Pauli *pauli, const int *new_place, Error *error)
@@ -115,7 +115,7 @@ static bool move_product(Pauli *moved, const Pauli *pauli, const int *new_place,
 bool terms_move(TermList *moved, const TermList *terms, const int *new_place, Pool *pool, Error *error)
 {
     SCOPED_POOL(scratch);
-    Product *products = NULL;
+    WeightedPauli *products = NULL;
     *moved = (TermList){terms->count, terms->start, TAKE(pool, double, terms_products(terms)),
                         TAKE(pool, Pauli, terms_products(terms))};
     TRY(pool_check(pool, error));

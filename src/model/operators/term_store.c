@@ -3,15 +3,15 @@
 #include <stdio.h>
 #include <string.h>
 
-enum { LIMBS_EACH = 2 * PAULI_LIMBS };
+enum { LIMBS_PER_PRODUCT = 2 * PAULI_LIMBS };
 
 typedef struct {
     char start[64], weight[64], masks[64], factors[64];
-} EntryNames;
+} TermEntryNames;
 
-static EntryNames names_under(const char *group)
+static TermEntryNames names_under(const char *group)
 {
-    EntryNames names;
+    TermEntryNames names;
     snprintf(names.start, sizeof names.start, "%s/start", group);
     snprintf(names.weight, sizeof names.weight, "%s/weight", group);
     snprintf(names.masks, sizeof names.masks, "%s/masks", group);
@@ -21,10 +21,11 @@ static EntryNames names_under(const char *group)
 
 static void store_masks(const TermList *terms, Record *record, const char *name)
 {
-    uint64_t *masks = record_put(record, name, ENTRY_INTEGER, TABLE(terms_products(terms), LIMBS_EACH), NULL);
+    uint64_t *masks =
+        record_put(record, name, ENTRY_INTEGER, TABLE(terms_products(terms), LIMBS_PER_PRODUCT), NULL);
     for (size_t p = 0; masks && p < terms_products(terms); p++) {
-        memcpy(masks + p * LIMBS_EACH, terms->pauli[p].x, sizeof terms->pauli[p].x);
-        memcpy(masks + p * LIMBS_EACH + PAULI_LIMBS, terms->pauli[p].z, sizeof terms->pauli[p].z);
+        memcpy(masks + p * LIMBS_PER_PRODUCT, terms->pauli[p].x, sizeof terms->pauli[p].x);
+        memcpy(masks + p * LIMBS_PER_PRODUCT + PAULI_LIMBS, terms->pauli[p].z, sizeof terms->pauli[p].z);
     }
 }
 
@@ -42,7 +43,7 @@ static void store_factors(const TermList *terms, Record *record, const char *nam
 
 void terms_store(const TermList *terms, Record *record, const char *group)
 {
-    const EntryNames names = names_under(group);
+    const TermEntryNames names = names_under(group);
     const size_t products = terms_products(terms);
     record_put(record, names.start, ENTRY_INTEGER, VECTOR(terms->count + 1), terms->start);
     record_put(record, names.weight, ENTRY_REAL, VECTOR(products), terms->weight);
@@ -58,10 +59,10 @@ void terms_store(const TermList *terms, Record *record, const char *group)
 static bool decode_masks(Pauli *paulis, size_t count, const Entry *entry)
 {
     const uint64_t *masks = entry->data;
-    TRY(entry_count(entry) == count * LIMBS_EACH);
+    TRY(entry_count(entry) == count * LIMBS_PER_PRODUCT);
     for (size_t p = 0; p < count; p++) {
-        memcpy(paulis[p].x, masks + p * LIMBS_EACH, sizeof paulis[p].x);
-        memcpy(paulis[p].z, masks + p * LIMBS_EACH + PAULI_LIMBS, sizeof paulis[p].z);
+        memcpy(paulis[p].x, masks + p * LIMBS_PER_PRODUCT, sizeof paulis[p].x);
+        memcpy(paulis[p].z, masks + p * LIMBS_PER_PRODUCT + PAULI_LIMBS, sizeof paulis[p].z);
     }
     return true;
 }
@@ -76,12 +77,13 @@ static bool decode_factors(Pauli *paulis, size_t count, const Entry *entry)
             p++;
         else
             TRY(factors[i] % KINDS > 0 && factors[i] / KINDS < MOST_SITES &&
-                factors[i] / KINDS >= pauli_sites(&paulis[p]) && pauli_put(&paulis[p], (Factor)factors[i]));
+                factors[i] / KINDS >= pauli_span(&paulis[p]) && pauli_put(&paulis[p], (Factor)factors[i]));
     }
     return p == count;
 }
 
-static bool view_products(TermList *terms, Record *record, const EntryNames *names, int places, Error *error)
+static bool view_products(TermList *terms, Record *record, const TermEntryNames *names, int places,
+                          Error *error)
 {
     const size_t count = terms_products(terms);
     Entry *factors = record_find(record, names->factors),
@@ -90,11 +92,11 @@ static bool view_products(TermList *terms, Record *record, const EntryNames *nam
         return true;
     terms->pauli = TAKE(&record->pool, Pauli, count);
     TRY(record_check(record, error));
-    bool is_sound = entry && entry->type == ENTRY_INTEGER &&
+    bool is_valid = entry && entry->type == ENTRY_INTEGER &&
                     (factors ? decode_factors : decode_masks)(terms->pauli, count, entry);
-    for (size_t p = 0; is_sound && p < count; p++)
-        is_sound = pauli_sites(&terms->pauli[p]) <= places;
-    if (!is_sound)
+    for (size_t p = 0; is_valid && p < count; p++)
+        is_valid = pauli_span(&terms->pauli[p]) <= places;
+    if (!is_valid)
         return REFUSE(error, "the run file is damaged: /%s is missing or has the wrong shape",
                       factors ? names->factors : names->masks);
     entry->decoded = terms->pauli;
@@ -103,7 +105,7 @@ static bool view_products(TermList *terms, Record *record, const EntryNames *nam
 
 bool terms_view(TermList *terms, Record *record, const char *group, int places, Error *error)
 {
-    const EntryNames names = names_under(group);
+    const TermEntryNames names = names_under(group);
     const Entry *start = record_find(record, names.start);
     *terms = (TermList){0};
     if (!start || !entry_count(start))

@@ -1,44 +1,47 @@
-/* Sites that share a product get different colours, and a covering array over the colours then measures all
- * pairs. A first fit sees to what is left, and competes on its own, since it knows that most terms lack some
- * letters. */
+/* Sites are coloured so that those in one product differ in colour. A covering array over the colours then
+ * measures all products of two sites, and the remaining products are added by first fit. Three such arrays
+ * are tried, and also first fit alone, which can win since most sets of terms lack some pairs of letters.
+ * The smallest result is kept. */
 #include "model/records/cover.h"
 
 #include <string.h>
 
 #include "base/vector.h"
 
-typedef enum { BY_FOUR, BY_THREE, IN_FULL, UNAIDED, SCHEMES } Scheme;
+typedef enum { FOUR_COLUMNS, THREE_COLUMNS, ALL_COMBINATIONS, FIRST_FIT_ONLY, SCHEMES } CoverScheme;
 
-/* Of so many colours, all combinations are tried. */
+/* Up to this many colours, all 3^colours combinations of letters are tried as bases. */
 enum { MOST_FULL_COLOURS = 5 };
 
 typedef struct {
     const TermList *terms;
     size_t products, places, colour_count;
     size_t *colours;
-} Colouring;
+} SiteColouring;
 
-/* A letter 0 is still free. */
-static bool suits(const char *basis, const Pauli *pauli, bool takes_free)
+/* Whether a basis measures a product. A letter 0 in the basis is not chosen yet, and matches only if
+ * `allows_free`. */
+static bool basis_measures(const char *basis, const Pauli *pauli, bool allows_free)
 {
     Factor factors[MOST_FACTORS];
     for (int i = 0, count = pauli_factors(pauli, factors); i < count; i++) {
         const char letter = basis[factor_place(factors[i])];
-        TRY(letter ? letter == factor_letter(factors[i]) : takes_free);
+        TRY(letter ? letter == factor_letter(factors[i]) : allows_free);
     }
     return true;
 }
 
-static size_t bases_of(const Cover *cover, const Pauli *pauli)
+static size_t count_bases(const Cover *cover, const Pauli *pauli)
 {
     size_t count = 0;
     for (size_t b = 0; b < cover->count; b++)
-        count += suits(cover->letters + b * cover->places, pauli, false);
+        count += basis_measures(cover->letters + b * cover->places, pauli, false);
     return count;
 }
 
-/* Greedily, in the order of the places. `next` links the factors on one place, newest first. */
-static bool colour(Colouring *self, Error *error)
+/* Colours the places greedily, in their order. `links` holds a linked list for each place, of the products
+ * that act on it. */
+static bool colour_places(SiteColouring *self, Error *error)
 {
     SCOPED_POOL(scratch);
     struct {
@@ -75,10 +78,11 @@ static char *add_basis(Cover *cover, Pool *pool, Error *error)
                : NULL;
 }
 
-/* Any two of the columns a, a + b, a + 2b and b (mod 3) show all nine pairs. Two colours differ in some
- * digit, which picks their columns. The rows with b = 0 are the same for all digits, if there are three
- * columns. */
-static bool lay_out_pairs(const Colouring *self, size_t columns, Cover *cover, Pool *pool, Error *error)
+/* Adds bases that show all nine pairs of letters on any two colours. Over a, b in 0..2, any two of the
+ * columns a, a + b, a + 2b and b (mod 3) show all nine pairs. Two colours differ in some digit in base
+ * `columns`, so each digit gets nine rows in which it selects a colour's column. Rows that are the same
+ * for all digits are added once: those with b = 0 for three columns, and a = b = 0 for four. */
+static bool add_pair_bases(const SiteColouring *self, size_t columns, Cover *cover, Pool *pool, Error *error)
 {
     for (size_t unit = 1; unit == 1 || unit < self->colour_count; unit *= columns)
         for (size_t row = unit == 1 ? 0 : columns == 3 ? 3 : 1; row < 9; row++) {
@@ -93,7 +97,7 @@ static bool lay_out_pairs(const Colouring *self, size_t columns, Cover *cover, P
     return true;
 }
 
-static bool lay_out_all(const Colouring *self, Cover *cover, Pool *pool, Error *error)
+static bool add_all_bases(const SiteColouring *self, Cover *cover, Pool *pool, Error *error)
 {
     static const size_t powers[MOST_FULL_COLOURS + 1] = {1, 3, 9, 27, 81, 243};
     for (size_t row = 0; self->colour_count <= MOST_FULL_COLOURS && row < powers[self->colour_count]; row++) {
@@ -105,11 +109,11 @@ static bool lay_out_all(const Colouring *self, Cover *cover, Pool *pool, Error *
     return true;
 }
 
-static bool fit_in(Cover *cover, const Pauli *pauli, Pool *pool, Error *error)
+static bool add_by_first_fit(Cover *cover, const Pauli *pauli, Pool *pool, Error *error)
 {
     Factor factors[MOST_FACTORS];
     size_t b = 0;
-    while (b < cover->count && !suits(cover->letters + b * cover->places, pauli, true))
+    while (b < cover->count && !basis_measures(cover->letters + b * cover->places, pauli, true))
         b++;
     TRY(b < cover->count || add_basis(cover, pool, error));
     for (int i = 0, count = pauli_factors(pauli, factors); i < count; i++)
@@ -117,36 +121,38 @@ static bool fit_in(Cover *cover, const Pauli *pauli, Pool *pool, Error *error)
     return true;
 }
 
-/* The longest products first. A letter that stays free repeats the one above, which some term may want. */
-static bool fit_the_rest(const Colouring *self, Cover *cover, Pool *pool, Error *error)
+/* Adds the products that no basis measures yet by first fit, longest first. A letter that is still free
+ * then copies the previous basis, which may measure some product once more. */
+static bool add_missing_products(const SiteColouring *self, Cover *cover, Pool *pool, Error *error)
 {
     int longest = 0;
     for (size_t p = 0; p < self->products; p++)
         longest = (int)fmax(longest, pauli_weight(&self->terms->pauli[p]));
     for (int weight = longest; weight >= 0; weight--)
         for (const Pauli *pauli = self->terms->pauli; pauli < self->terms->pauli + self->products; pauli++)
-            TRY(pauli_weight(pauli) != weight || bases_of(cover, pauli) || fit_in(cover, pauli, pool, error));
+            TRY(pauli_weight(pauli) != weight || count_bases(cover, pauli) ||
+                add_by_first_fit(cover, pauli, pool, error));
     for (size_t i = 0; i < cover->count * cover->places; i++)
         if (!cover->letters[i])
             cover->letters[i] = (char)(i < cover->places ? 'Z' : cover->letters[i - cover->places]);
     return true;
 }
 
-static bool drop_spare_bases(const Colouring *self, Cover *cover, Error *error)
+static bool drop_redundant_bases(const SiteColouring *self, Cover *cover, Error *error)
 {
     SCOPED_POOL(scratch);
     const Pauli *paulis = self->terms->pauli;
     size_t *counts = TAKE(&scratch, size_t, self->products), kept = 0;
     TRY(pool_check(&scratch, error));
     for (size_t p = 0; p < self->products; p++)
-        counts[p] = bases_of(cover, &paulis[p]);
+        counts[p] = count_bases(cover, &paulis[p]);
     for (size_t b = 0; b < cover->count; b++) {
         const char *basis = cover->letters + b * cover->places;
         bool is_needed = false;
         for (size_t p = 0; p < self->products && !is_needed; p++)
-            is_needed = counts[p] == 1 && suits(basis, &paulis[p], false);
+            is_needed = counts[p] == 1 && basis_measures(basis, &paulis[p], false);
         for (size_t p = 0; p < self->products && !is_needed; p++)
-            counts[p] -= suits(basis, &paulis[p], false);
+            counts[p] -= basis_measures(basis, &paulis[p], false);
         if (is_needed)
             memmove(cover->letters + kept++ * cover->places, basis, cover->places);
     }
@@ -156,14 +162,16 @@ static bool drop_spare_bases(const Colouring *self, Cover *cover, Error *error)
 
 bool cover_find(Cover *cover, const TermList *terms, size_t places, Pool *pool, Error *error)
 {
-    Colouring colouring = {terms, terms_products(terms), places, 0, TAKE(pool, size_t, places)};
-    TRY(pool_check(pool, error) && colour(&colouring, error));
-    for (Scheme scheme = 0; scheme < SCHEMES; scheme++) {
+    SiteColouring colouring = {terms, terms_products(terms), places, 0, TAKE(pool, size_t, places)};
+    TRY(pool_check(pool, error) && colour_places(&colouring, error));
+    for (CoverScheme scheme = 0; scheme < SCHEMES; scheme++) {
         Cover own = {.places = places};
-        TRY((scheme == UNAIDED ||
-             (scheme == IN_FULL ? lay_out_all(&colouring, &own, pool, error)
-                                : lay_out_pairs(&colouring, scheme == BY_FOUR ? 4 : 3, &own, pool, error))) &&
-            fit_the_rest(&colouring, &own, pool, error) && drop_spare_bases(&colouring, &own, error));
+        TRY((scheme == FIRST_FIT_ONLY ||
+             (scheme == ALL_COMBINATIONS
+                  ? add_all_bases(&colouring, &own, pool, error)
+                  : add_pair_bases(&colouring, scheme == FOUR_COLUMNS ? 4 : 3, &own, pool, error))) &&
+            add_missing_products(&colouring, &own, pool, error) &&
+            drop_redundant_bases(&colouring, &own, error));
         if (!scheme || own.count < cover->count)
             *cover = own;
     }
@@ -174,6 +182,6 @@ size_t cover_least(const Cover *cover, const TermList *terms)
 {
     size_t least = cover->count;
     for (size_t p = 0; p < terms_products(terms); p++)
-        least = size_min(least, bases_of(cover, &terms->pauli[p]));
+        least = size_min(least, count_bases(cover, &terms->pauli[p]));
     return least;
 }

@@ -6,8 +6,8 @@
 #include "base/vector.h"
 #include "model/symmetry/word.h"
 
-/* Of a full matrix of sites and features. */
-static const double DENSE_SHARE = 0.15;
+/* The design is dense if at least this fraction of all pairs of a site and a feature are slots. */
+static const double DENSE_FRACTION = 0.15;
 
 bool design_takes(const Problem *problem, Error *error)
 {
@@ -34,7 +34,8 @@ bool design_takes(const Problem *problem, Error *error)
     return true;
 }
 
-/* That of all factors but one. */
+/* Finds the feature that is the product of all factors but number `own`. A new wide feature is added,
+ * under a hash of its factors. */
 static bool find_feature(Design *design, WordSet *wide, const Factor *factors, int count, int own,
                          uint32_t *feature, Error *error)
 {
@@ -106,8 +107,8 @@ static void make_slots(Design *design, const Problem *problem)
         }
     }
     design->first[design->sites] = slots;
-    design->is_dense = design->sites >= 16 &&
-                       (double)slots >= DENSE_SHARE * (double)design->sites * (double)design->feature_count;
+    design->is_dense = design->sites >= 16 && (double)slots >= DENSE_FRACTION * (double)design->sites *
+                                                                   (double)design->feature_count;
 }
 
 bool design_open(Design *design, const Problem *problem, const double *couplings, Error *error)
@@ -135,22 +136,22 @@ void design_free(Design *design)
     *design = (Design){0};
 }
 
-void design_spread(const Design *design, const double *couplings, double of_prior, bool shares_out,
+void design_spread(const Design *design, const double *couplings, double prior_factor, bool per_spin,
                    double *slots)
 {
     vector_fill(slots, 0, design_slots(design));
     for (const SlotUse *use = design->uses; use < design->uses + design->use_count; use++) {
-        const double coupling = use->term < design->terms ? couplings[use->term] : of_prior;
-        slots[use->slot] += isnan(coupling) ? 0 : coupling * use->weight / (shares_out ? use->size : 1);
+        const double coupling = use->term < design->terms ? couplings[use->term] : prior_factor;
+        slots[use->slot] += isnan(coupling) ? 0 : coupling * use->weight / (per_spin ? use->size : 1);
     }
 }
 
-void design_collect(const Design *design, const double *slots, bool shares_out, double *terms)
+void design_collect(const Design *design, const double *slots, bool per_spin, double *terms)
 {
     vector_fill(terms, 0, design->terms);
     for (const SlotUse *use = design->uses; use < design->uses + design->use_count; use++)
         if (use->term < design->terms)
-            terms[use->term] += slots[use->slot] * use->weight / (shares_out ? use->size : 1);
+            terms[use->term] += slots[use->slot] * use->weight / (per_spin ? use->size : 1);
 }
 
 void design_to_matrix(const Design *design, const double *slots, double *matrix)

@@ -65,7 +65,7 @@ double records_shots(const Records *records)
     return records->weights ? vector_absolute_sum(records->weights, records->count) : (double)records->count;
 }
 
-static uint64_t signs_of(const Records *records, const Factor *factors, int count, size_t word)
+static uint64_t product_signs(const Records *records, const Factor *factors, int count, size_t word)
 {
     uint64_t signs = 0;
     for (int i = 0; i < count; i++)
@@ -73,7 +73,8 @@ static uint64_t signs_of(const Records *records, const Factor *factors, int coun
     return signs;
 }
 
-/* The weights descend, so those of most words are equal. */
+/* The mean of a product of spins. The weights are sorted, so in most words all 64 are equal and counting
+ * bits is enough. */
 static double product_mean(const Records *records, const Pauli *pauli, double shots)
 {
     Factor factors[MOST_FACTORS];
@@ -81,7 +82,7 @@ static double product_mean(const Records *records, const Pauli *pauli, double sh
     double minus = 0;
     for (size_t word = 0; word < records->words; word++) {
         const double *weights = records->weights + 64 * word;
-        uint64_t signs = signs_of(records, factors, count, word);
+        uint64_t signs = product_signs(records, factors, count, word);
         if (word + 1 < records->words && weights[0] == weights[63])
             minus += weights[0] * __builtin_popcountll(signs);
         else
@@ -91,14 +92,16 @@ static double product_mean(const Records *records, const Pauli *pauli, double sh
     return (shots - 2 * minus) / shots;
 }
 
-static double sum_variance(const Records *records, const TermList *terms, size_t j, double mean, double shots)
+static double term_variance(const Records *records, const TermList *terms, size_t j, double mean,
+                            double shots)
 {
     Factor factors[MOST_FACTORS];
     double sum = 0;
     for (size_t word = 0; word < records->words; word++) {
         double values[64] = {0};
         for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++) {
-            const uint64_t signs = signs_of(records, factors, pauli_factors(&terms->pauli[p], factors), word);
+            const uint64_t signs =
+                product_signs(records, factors, pauli_factors(&terms->pauli[p], factors), word);
             for (int lane = 0; lane < 64; lane++)
                 values[lane] += terms->weight[p] * (1 - 2 * (double)(signs >> lane & 1));
         }
@@ -108,7 +111,8 @@ static double sum_variance(const Records *records, const TermList *terms, size_t
     return sum / shots;
 }
 
-/* Shots that all agree do not make a value certain: one more could have differed. */
+/* The error is at least the largest weight over the shots: even if all shots agree, one more could have
+ * differed. */
 void records_average(const Records *records, const TermList *terms, size_t j, double shots, double *mean,
                      double *error)
 {
@@ -118,7 +122,7 @@ void records_average(const Records *records, const TermList *terms, size_t j, do
         *mean += terms->weight[p] * product_mean(records, &terms->pauli[p], shots);
     const double largest = vector_largest(terms->weight + first, (size_t)products),
                  variance = products == 1 ? largest * largest - *mean * *mean
-                                          : sum_variance(records, terms, j, *mean, shots);
+                                          : term_variance(records, terms, j, *mean, shots);
     *error = fmax(sqrt(fmax(variance, 0) / shots), largest / shots);
 }
 

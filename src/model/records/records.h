@@ -1,4 +1,5 @@
-/* Distinct shots by site, 64 in a word, so that a product of spins is an exclusive or. */
+/* Distinct shots with their weights, packed as bits: each place has an array of words with 64 shots in
+ * each. A product of spins is then an exclusive or of words. */
 #ifndef QIS_MODEL_RECORDS_RECORDS_H
 #define QIS_MODEL_RECORDS_RECORDS_H
 
@@ -8,31 +9,36 @@
 
 typedef struct {
     size_t count, words;
-    const uint64_t *planes[PLANES]; /* places x words; in one basis there is only the last */
-    const double *weights;          /* in shots, descending; NULL if all are 1 */
-    bool has_shots; /* else their number is unknown, and the weights add up to NOMINAL_SHOTS */
+    /* Each places x words (see row_set.h); for shots in one basis only PLANE_MINUS is set. */
+    const uint64_t *planes[PLANES];
+    const double *weights; /* the number of shots of each row, descending; NULL if all are 1 */
+    bool has_shots; /* false if the number of shots is unknown; the weights then add up to NOMINAL_SHOTS */
 } Records;
 
 #define NOMINAL_SHOTS 1e6
 
-/* Place i of the records is row_places[i] of the rows, or is not measured if that is negative. A unit of
- * weight is `unit_shots` shots, or 0 if that is unknown. */
+/* Packs the rows into the record. Place i is taken from place row_places[i] of the rows, or is not
+ * measured if that is negative. A weight of 1 stands for `unit_shots` shots, which is 0 if their number is
+ * unknown. */
 bool records_store(Record *record, const RowSet *rows, const int *row_places, size_t places,
                    double unit_shots, bool has_bases, Error *error);
 
-/* Empty if the problem has none. */
+/* Points at the arrays in the record. The result is empty if the record has no shots. */
 bool records_view(Records *records, Record *record, size_t places, Error *error);
 
+/* The number of shots: the sum of the weights. */
 double records_shots(const Records *records);
 
-/* A term's mean and its standard error, for records in one basis. */
+/* The mean of term j and its standard error, for shots in one basis. `shots` is packed_shots_total. */
 void records_average(const Records *records, const TermList *terms, size_t j, double shots, double *mean,
                      double *error);
 
-/* Rows of weight 1, evenly spaced along the weights from a start in (0, 1). Check the pool afterwards. */
+/* Systematic resampling: picks `count` rows of weight 1, evenly spaced along the cumulative weight, with
+ * the offset `start` in (0, 1). Check the pool afterwards. */
 Records records_resample(const Records *records, size_t places, size_t count, double start, Pool *pool);
 
-/* The rows on some places alone, which become 0, 1, 2 and so on. They must have bases. */
+/* Opens `rows`, and fills it with the shots on only some places, which become 0, 1, 2 and so on. The shots
+ * must have bases. */
 bool records_restrict(const Records *records, const int32_t *places, size_t count, RowSet *rows,
                       Error *error);
 

@@ -11,7 +11,7 @@ bool row_set_open(RowSet *rows, size_t places, Error *error)
     return RESERVE(&rows->pool, rows->bits, PLANES * rows->words, error);
 }
 
-/* That of an equal row, or the empty one where it would go. */
+/* The hash table's slot that holds an equal row, or the empty slot where the row would go. */
 static uint32_t *slot_of(const RowSet *rows, size_t row)
 {
     const uint64_t *bits = row_set_plane(rows, row, 0);
@@ -25,7 +25,7 @@ static uint32_t *slot_of(const RowSet *rows, size_t row)
     }
 }
 
-static bool grow(RowSet *rows, Error *error)
+static bool grow_hash_table(RowSet *rows, Error *error)
 {
     if (rows->count >= MOST_ROWS)
         return REFUSE(error, "there are more than %d different shots, which is the limit", MOST_ROWS);
@@ -39,7 +39,7 @@ static bool grow(RowSet *rows, Error *error)
 
 bool row_set_add(RowSet *rows, double weight, Error *error)
 {
-    TRY(2 * rows->count < rows->slot_count || grow(rows, error));
+    TRY(2 * rows->count < rows->slot_count || grow_hash_table(rows, error));
     uint32_t *slot = slot_of(rows, rows->count);
     if (!*slot && weight != 0) {
         TRY(RESERVE(&rows->pool, rows->weights, rows->count + 1, error) &&

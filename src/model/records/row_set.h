@@ -1,4 +1,4 @@
-/* Measured shots as bits, with equal ones merged. */
+/* Collects measured shots as rows of bits. Equal rows are merged, and their weights added. */
 #ifndef QIS_MODEL_RECORDS_ROW_SET_H
 #define QIS_MODEL_RECORDS_ROW_SET_H
 
@@ -6,17 +6,18 @@
 
 #include "base/pool.h"
 
-/* A row is three strings of bits, one for each place. The first two name its basis as a Pauli product's masks
- * do, and neither is set where it was not measured. */
+/* A row has three bit strings, its planes, each with a bit for each place. The first two give the basis: X
+ * sets PLANE_X, Z sets PLANE_Z, Y sets both, and a place that was not measured neither. PLANE_MINUS is set
+ * for the outcome -1. */
 enum { PLANE_X, PLANE_Z, PLANE_MINUS, PLANES };
 
 typedef struct {
     Pool pool;
-    size_t words; /* of one string */
+    size_t words; /* the length of one plane of a row */
     size_t count;
-    uint64_t *bits; /* the row after the last is the one being made */
+    uint64_t *bits; /* `count` rows, and after them the row that is being built */
     double *weights;
-    uint32_t *slots; /* open addressing: a row's number plus one */
+    uint32_t *slots; /* a hash table with open addressing: a row's index plus one, or 0 */
     size_t slot_count;
 } RowSet;
 
@@ -37,7 +38,7 @@ static inline char row_set_letter(const RowSet *rows, size_t row, size_t place)
     return "IXZY"[row_set_bit(rows, row, PLANE_X, place) + 2 * row_set_bit(rows, row, PLANE_Z, place)];
 }
 
-/* For the next row. */
+/* Sets a bit of the row that is being built. */
 static inline void row_set_put(RowSet *rows, int plane, size_t place, bool bit)
 {
     row_set_plane(rows, rows->count, plane)[place / 64] |= (uint64_t)bit << place % 64;
@@ -50,7 +51,7 @@ static inline void row_set_site(RowSet *rows, size_t place, char letter, bool is
     row_set_put(rows, PLANE_MINUS, place, is_minus);
 }
 
-/* Ends that row. One of weight 0 is dropped. */
+/* Finishes the row that is being built. A row of weight 0 is dropped. */
 bool row_set_add(RowSet *rows, double weight, Error *error);
 
 double row_set_weight(const RowSet *rows);

@@ -1,0 +1,401 @@
+#include "io/shots/formats/column_layout.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "base/vector.h"
+#include "io/shots/formats/guess_roles.h"
+#include "io/shots/formats/joint_keys.h"
+#include "io/text/names.h"
+
+enum { MOST_NAMED = 8 }; /* unused columns that each get their own warning */
+
+/* The state of the search for the columns' roles. `names`, `roles` and `stats` have an item for each of the
+ * `cells` columns. */
+typedef struct {
+    ColumnLayout *layout;
+    ShotPreview *preview;
+    ShotReader *reader;
+    const char **names;
+    ColumnRole *roles;
+    ColumnStats *stats;
+    size_t cells;
+} RoleSearch;
+
+static size_t count_role(const RoleSearch *search, ColumnRole role)
+{
+    size_t count = 0;
+    for (size_t c = 0; c < search->cells; c++)
+        count += search->roles[c] == role;
+    return count;
+}
+
+static void change_role(const RoleSearch *search, ColumnRole from, ColumnRole to)
+{
+    for (size_t c = 0; c < search->cells; c++)
+        search->roles[c] = search->roles[c] == from ? to : search->roles[c];
+}
+
+static bool has_mostly_spins(const RoleSearch *search, size_t column)
+{
+    return 2 * search->stats[column].spins > search->stats[column].rows;
+}
+
+/* Takes the names and roles from --columns. There "spins" stands for all columns that the other names
+ * leave. */
+static bool use_columns_option(RoleSearch *search, Error *error)
+{
+    SCOPED_FIELDS(given);
+    const char *list = search->reader->options.columns;
+    TRY(fields_split(&given, list, ',', error));
+    search->names = TAKE(&search->preview->pool, const char *, search->cells);
+    TRY(pool_check(&search->preview->pool, error));
+    size_t c = 0;
+    for (size_t i = 0; i < given.count && given.count <= search->cells; i++) {
+        const bool is_spins = text_among(given.cells[i], "spins");
+        const ColumnRole role = is_spins ? ROLE_SPIN : role_of_name(given.cells[i]);
+        const char *name = pool_format(&search->preview->pool, "%s", given.cells[i]);
+        if (role == ROLE_UNKNOWN)
+            return REFUSE(error,
+                          "--columns has '%.30s'; its names are spins, outcome, basis, count, probability, "
+                          "weight, index, skip, and sites such as q3",
+                          given.cells[i]);
+        for (const size_t end = is_spins ? search->cells - (given.count - 1 - i) : c + 1; c < end; c++) {
+            search->roles[c] = role;
+            search->names[c] = name;
+        }
+    }
+    return pool_check(&search->preview->pool, error) &&
+           (c == search->cells ||
+            REFUSE(error, "--columns %.60s does not fit records of %zu cells", list, search->cells));
+}
+
+/* A data frame titles its columns 0, 1, 2 and so on by default. Such numbers give only the columns'
+ * positions, and do not name sites. */
+static void drop_default_names(const RoleSearch *search)
+{
+    const ShotReader *reader = search->reader;
+    bool are_spins = true;
+    for (size_t c = 0; c < search->cells; c++)
+        are_spins &= search->roles[c] != ROLE_SITE ||
+                     (search->stats[c].spins == search->stats[c].rows && search->stats[c].rows);
+    if (are_spins && reader_side(reader) == SIDE_RIGHT && count_role(search, ROLE_SITE) > 1)
+        reader_warn(reader,
+                    "with --site0 right the last column is site 0, although the header numbers them from "
+                    "the left");
+    change_role(search, ROLE_SITE, are_spins ? ROLE_SPIN : ROLE_UNKNOWN);
+}
+
+/* The header names both sites and an outcome, and the cells decide which to believe. Beside columns of
+ * spins, a column "sample" or "state" is no outcome. Beside an outcome, the column "0" of a pandas Series
+ * is the count. */
+static void choose_between_sites_and_outcome(const RoleSearch *search)
+{
+    size_t spins = 0, strings = 0;
+    for (size_t c = 0; c < search->cells; c++) {
+        const ColumnStats *stats = &search->stats[c];
+        spins += search->roles[c] == ROLE_SITE && has_mostly_spins(search, c);
+        strings += search->roles[c] == ROLE_OUTCOME &&
+                   (stats->text_outcomes || (stats->binaries == stats->rows && stats->longest > 1));
+    }
+    if (spins > (strings > 0)) {
+        change_role(search, ROLE_OUTCOME, ROLE_UNUSED);
+        return;
+    }
+    for (size_t c = 0; c < search->cells; c++)
+        if (search->roles[c] == ROLE_SITE)
+            search->roles[c] = text_equal(search->names[c], "0") ? ROLE_FREQUENCY : ROLE_UNUSED;
+}
+
+/* Columns whose roles were guessed are read by position, with a warning. A column of spins with a digit in
+ * its name is refused, since the name may mean another site than the position does. */
+static bool check_guessed_names(const RoleSearch *search, Error *error)
+{
+    Enumeration names = {""};
+    for (size_t c = 0; c < search->cells; c++) {
+        const char *name = search->names[c];
+        if (search->roles[c] == ROLE_SPIN && strpbrk(name, "0123456789"))
+            return REFUSE(error,
+                          "the column '%.30s' does not name one site. Name it like q3, or give --columns "
+                          "spins to go by the places",
+                          name);
+        if (*name && (search->roles[c] == ROLE_SPIN || search->roles[c] == ROLE_OUTCOME ||
+                      (search->roles[c] == ROLE_FREQUENCY && !role_of_name(name))))
+            enumeration_add(&names, name);
+    }
+    if (*names.text)
+        reader_warn(
+            search->reader,
+            "the header names no site and no outcome, so these columns are read by their places: %.200s",
+            names.text);
+    return true;
+}
+
+/* The part of a name before its first digit, such as "qubit_" of "qubit_3". */
+static Phrase stem_of_name(const char *name)
+{
+    Phrase stem;
+    snprintf(stem.text, sizeof stem.text, "%.*s", (int)strcspn(name, "0123456789"), name);
+    return stem;
+}
+
+/* Counts the columns whose names contain a number ("numbered"), and the columns of spins whose names give
+ * no site ("others"). */
+typedef struct {
+    size_t numbered, others, first_numbered, first_other;
+    int64_t highest;
+    bool have_one_stem, have_site_words;
+} NumberedNames;
+
+static NumberedNames count_numbered_names(const RoleSearch *search)
+{
+    NumberedNames naming = {.have_one_stem = true, .have_site_words = true};
+    for (size_t c = 0; c < search->cells; c++) {
+        if (search->roles[c] == ROLE_UNKNOWN && has_mostly_spins(search, c) && !naming.others++)
+            naming.first_other = c;
+        if (search->roles[c] != ROLE_SITE)
+            continue;
+        naming.first_numbered = naming.numbered++ ? naming.first_numbered : c;
+        const Phrase stem = stem_of_name(search->names[c]);
+        const int64_t site = name_site(search->names[c]);
+        naming.highest = site > naming.highest ? site : naming.highest;
+        naming.have_one_stem &=
+            text_equal(stem.text, stem_of_name(search->names[naming.first_numbered]).text);
+        naming.have_site_words &=
+            name_is(stem.text, "|q|qubit|site|spin|wire|atom|ion|bit|s|x|y|z|sx|sy|sz|sigma|"
+                               "sigmax|sigmay|sigmaz|paulix|pauliy|pauliz");
+    }
+    return naming;
+}
+
+/* Decides whether the numbers in the names are site numbers, when other columns of spins have none. A
+ * column 'flag' beside q0 and q1 is no site, but in the genes EGFR and TP53 both are sites and 53 is part
+ * of a name. A number is a site's if it follows a word such as "qubit" or the names form a series, and if
+ * most columns of spins are named that way. */
+static bool check_numbered_names(const RoleSearch *search, Error *error)
+{
+    const NumberedNames naming = count_numbered_names(search);
+    const bool takes_all = search->reader->takes_all_sites, are_most = naming.numbered > naming.others,
+               is_series = naming.have_one_stem && naming.highest <= (int64_t)naming.numbered;
+    if (!naming.numbered || !naming.others || (naming.have_site_words && (!takes_all || are_most)) ||
+        (is_series && are_most))
+        return true;
+    if (naming.have_site_words || is_series || (naming.have_one_stem && naming.numbered > 1))
+        return REFUSE(
+            error,
+            "the number in '%.30s' could be that of its site, but '%.30s' has spins too and names no site. "
+            "Give --columns spins to go by the places, or --columns with skip for a column that is no site",
+            search->names[naming.first_numbered], search->names[naming.first_other]);
+    Enumeration names = {""};
+    for (size_t c = 0; c < search->cells; c++)
+        if (search->roles[c] == ROLE_SITE || search->roles[c] == ROLE_UNKNOWN) {
+            search->roles[c] = has_mostly_spins(search, c) ? ROLE_SPIN : ROLE_UNUSED;
+            if (has_mostly_spins(search, c))
+                enumeration_add(&names, search->names[c]);
+        }
+    reader_warn(search->reader,
+                "the number in '%.30s' is taken for part of a name, so these columns are read by their "
+                "places: %.200s",
+                search->names[naming.first_numbered], names.text);
+    return true;
+}
+
+static bool find_roles(RoleSearch *search, Error *error)
+{
+    const ShotHeader *header = &search->layout->header;
+    if (search->reader->options.columns)
+        return use_columns_option(search, error);
+    for (size_t c = 0; header->names && c < search->cells; c++) {
+        search->roles[c] = role_of_name(header->names[c]);
+        if (search->roles[c] == ROLE_FREQUENCY && search->stats[c].counts_up && search->stats[c].rows > 2 &&
+            !name_is(header->names[c], "shots"))
+            search->roles[c] = ROLE_UNUSED; /* the column only numbers the rows */
+        if (name_is(header->names[c], "amplitude|amplitudes"))
+            return REFUSE(
+                error, "the column '%.30s' would change what a row means. Give probabilities, or remove it",
+                header->names[c]);
+    }
+    if (header->is_default)
+        drop_default_names(search);
+    if (count_role(search, ROLE_SITE) && count_role(search, ROLE_OUTCOME))
+        choose_between_sites_and_outcome(search);
+    TRY(!header->names || check_numbered_names(search, error));
+    if (count_role(search, ROLE_SITE) + count_role(search, ROLE_OUTCOME) + count_role(search, ROLE_SPIN))
+        return true;
+    return guess_roles(search->roles, search->stats, header, search->preview, search->reader, error) &&
+           (!header->names || header->is_default || check_guessed_names(search, error));
+}
+
+static const char *column_name(const RoleSearch *search, size_t column)
+{
+    return search->names ? search->names[column] : "";
+}
+
+static bool refuse_two_columns(const RoleSearch *search, size_t one, size_t other, const char *what,
+                               Error *error)
+{
+    return REFUSE(error, "both '%.30s' and '%.30s' could be %s. Rename one, or give --columns",
+                  column_name(search, one), column_name(search, other), what);
+}
+
+/* Chooses the column of the rows' weights among several. A probability beside a count is redundant and is
+ * dropped. A "weight" beside either may be meant to multiply it, so that is refused. */
+static bool choose_weight_column(const RoleSearch *search, size_t column, Error *error)
+{
+    size_t *chosen = &search->layout->weight;
+    const ColumnRole role = search->roles[column],
+                     old = *chosen == NO_COLUMN ? ROLE_UNUSED : search->roles[*chosen];
+    if (*chosen != NO_COLUMN && (role == old || ((role == ROLE_WEIGHT || old == ROLE_WEIGHT) &&
+                                                 role != ROLE_FREQUENCY && old != ROLE_FREQUENCY)))
+        return refuse_two_columns(search, *chosen, column, "the row's weight", error);
+    if (*chosen != NO_COLUMN)
+        search->roles[role < old ? *chosen : column] = ROLE_UNUSED;
+    *chosen = role < old ? column : *chosen;
+    return true;
+}
+
+static bool add_to_layout(const RoleSearch *search, size_t c, Error *error)
+{
+    ColumnLayout *layout = search->layout;
+    const ColumnRole role = search->roles[c];
+    Condition *condition;
+    if (role_is_weight(role))
+        return choose_weight_column(search, c, error);
+    if (role == ROLE_CONDITION)
+        return conditions_add(&search->reader->conditions, column_name(search, c), c, &condition, error);
+    if (role == ROLE_BASIS || role == ROLE_PRE_SEQUENCE) {
+        size_t *chosen = role == ROLE_BASIS ? &layout->basis : &layout->pre_sequence;
+        TRY(*chosen == NO_COLUMN ||
+            refuse_two_columns(search, *chosen, c, role == ROLE_BASIS ? "the basis" : "the first image",
+                               error));
+        *chosen = c;
+    }
+    if (role != ROLE_SITE && role != ROLE_SPIN && role != ROLE_OUTCOME)
+        return true;
+    const size_t first = layout->columns[0];
+    if (layout->count && (search->roles[first] != role ||
+                          (role == ROLE_OUTCOME && role_of_name(column_name(search, c)) == role &&
+                           !text_equal(column_name(search, first), column_name(search, c)))))
+        return refuse_two_columns(search, first, c, "the outcome", error);
+    layout->has_spins = role != ROLE_OUTCOME;
+    layout->columns[layout->count++] = c;
+    return true;
+}
+
+static Phrase stem_of_site(const RoleSearch *search, size_t index)
+{
+    return stem_of_name(search->names[search->layout->columns[index]]);
+}
+
+/* Takes each site's basis from names such as X0 and sy1. But x0, x1 and so on are also common names of
+ * variables, and count as such if there is a column of bases or if the terms have only Z. */
+static bool find_basis_letters(const RoleSearch *search, Error *error)
+{
+    ColumnLayout *layout = search->layout;
+    char *letters = TAKE(&search->preview->pool, char, layout->count + 1);
+    TRY(pool_check(&search->preview->pool, error));
+    for (size_t i = 0; i < layout->count; i++)
+        letters[i] = (char)(name_is(stem_of_site(search, i).text, "x|sx|sigmax|paulix")   ? 'X'
+                            : name_is(stem_of_site(search, i).text, "y|sy|sigmay|pauliy") ? 'Y'
+                                                                                          : 'Z');
+    for (size_t i = 1; i < layout->count && strspn(letters, "Z") == layout->count; i++)
+        if (!text_equal(stem_of_site(search, i).text, stem_of_site(search, 0).text)) {
+            reader_warn(search->reader,
+                        "'%.30s' and '%.30s' are named unlike each other, but both are taken for sites",
+                        search->names[layout->columns[0]], search->names[layout->columns[i]]);
+            break;
+        }
+    const bool are_variables = strspn(letters, "X") == layout->count &&
+                               name_is(stem_of_site(search, 0).text, "x") &&
+                               (layout->basis != NO_COLUMN || reader_has_only_z(search->reader));
+    if (are_variables && layout->basis == NO_COLUMN)
+        reader_warn(search->reader,
+                    "the X in '%.30s' is taken for a name and not for a basis, since the terms have only Z",
+                    search->names[layout->columns[0]]);
+    layout->letters = are_variables || strspn(letters, "Z") == layout->count ? NULL : letters;
+    return !layout->letters || layout->basis == NO_COLUMN ||
+           refuse_two_columns(search, layout->basis, layout->columns[strspn(letters, "Z")], "the basis",
+                              error);
+}
+
+/* Compares two column indices by the site numbers in the columns' names. */
+static int by_named_site(const void *one, const void *other, void *names)
+{
+    const int64_t a = name_site(((const char **)names)[*(const size_t *)one]),
+                  b = name_site(((const char **)names)[*(const size_t *)other]);
+    return (a > b) - (a < b);
+}
+
+/* Takes each column's site from its name. The columns are sorted by site, which is the order of the
+ * letters in a basis. */
+static bool find_sites(const RoleSearch *search, Error *error)
+{
+    ColumnLayout *layout = search->layout;
+    size_t *columns = layout->columns;
+    layout->sites = TAKE(&search->preview->pool, int64_t, layout->count);
+    TRY(pool_check(&search->preview->pool, error));
+
+    if (reader_side(search->reader) == SIDE_RIGHT && layout->basis == NO_COLUMN && layout->count > 1 &&
+        by_named_site(&columns[0], &columns[1], search->names) < 0)
+        reader_warn(search->reader, "its header names the sites, so --site0 does not apply to it");
+    qsort_r(columns, layout->count, sizeof *columns, by_named_site, search->names);
+    for (size_t i = 0; i < layout->count; i++) {
+        layout->sites[i] = name_site(search->names[columns[i]]);
+        if (i > 0 && layout->sites[i] == layout->sites[i - 1])
+            return refuse_two_columns(search, columns[i - 1], columns[i], "the same site", error);
+    }
+    if (layout->sites[0] == 1 && layout->sites[layout->count - 1] == (int64_t)layout->count)
+        reader_warn(search->reader,
+                    "its header counts from 1, so the column '%.30s' is site 1 and there is no site 0. "
+                    "--columns spins counts from 0",
+                    search->names[layout->columns[0]]);
+    return find_basis_letters(search, error);
+}
+
+static void warn_unused_columns(const RoleSearch *search)
+{
+    const ShotReader *reader = search->reader;
+    size_t unused = 0;
+    for (size_t c = 0; c < search->cells && !reader->options.columns; c++) {
+        const ColumnRole role = search->roles[c];
+        const bool is_unused = role == ROLE_UNUSED || role == ROLE_UNKNOWN ||
+                               (role == ROLE_INDEX && c > 0 && search->stats[c].longest);
+        if (is_unused && unused++ < MOST_NAMED)
+            reader_warn(reader, "the column '%.30s' is not used: rows count alike, whatever it has",
+                        column_name(search, c));
+    }
+    if (unused > MOST_NAMED)
+        reader_warn(reader, "%zu more columns are not used", unused - MOST_NAMED);
+}
+
+bool column_layout_find(ColumnLayout *layout, ShotPreview *preview, ShotReader *reader, Error *error)
+{
+    *layout = (ColumnLayout){.basis = NO_COLUMN, .pre_sequence = NO_COLUMN, .weight = NO_COLUMN};
+    const ShotHeader *header = &layout->header;
+    TRY(shot_header_find(&layout->header, preview, reader, error));
+    if (header->first_record == preview->count)
+        return true;
+    reader->first_line = preview->lines[header->first_record].number;
+    if (header->is_shadow)
+        return true;
+    reader->line = preview->lines[header->first_record - (header->names && header->first_record)].number;
+    TRY(joint_keys_expand(&layout->header, preview, reader, error));
+    ColumnRole *roles = TAKE(&preview->pool, ColumnRole, header->cells);
+    RoleSearch search = {layout, preview, reader, header->names, roles, NULL, header->cells};
+    layout->columns = TAKE(&preview->pool, size_t, header->cells + 1);
+    TRY(preview_column_stats(preview, header->first_record, header->cells, &search.stats, error) &&
+        find_roles(&search, error));
+    for (size_t c = 0; c < header->cells; c++)
+        TRY(add_to_layout(&search, c, error));
+    if (!layout->count || (layout->has_spins && layout->pre_sequence != NO_COLUMN))
+        return REFUSE(error, layout->count
+                                 ? "a pre_sequence needs a post_sequence beside it"
+                                 : "no column has an outcome or a site's spins. Name one 'outcome', "
+                                   "or like q3, or give --columns");
+    reader->weights.role = layout->weight == NO_COLUMN ? ROLE_COUNT : roles[layout->weight];
+    warn_unused_columns(&search);
+    if (layout->weight != NO_COLUMN && name_is(column_name(&search, layout->weight), "n|p|value|values"))
+        reader_warn(reader, "the column '%.30s' is taken for the weight of its row",
+                    column_name(&search, layout->weight));
+    return roles[layout->columns[0]] != ROLE_SITE || find_sites(&search, error);
+}

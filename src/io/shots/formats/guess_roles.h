@@ -1,0 +1,13 @@
+/* Guesses the roles of columns from their cells, where their names do not tell. If the cells could be read
+ * in two ways, it warns or refuses. */
+#ifndef QIS_IO_SHOTS_FORMATS_GUESS_ROLES_H
+#define QIS_IO_SHOTS_FORMATS_GUESS_ROLES_H
+
+#include "io/shots/formats/header.h"
+
+/* Decides the role of every column that has ROLE_UNKNOWN, and whether a column with ROLE_INDEX holds the
+ * outcomes. */
+bool guess_roles(ColumnRole *roles, const ColumnStats *stats, const ShotHeader *header, ShotPreview *preview,
+                 ShotReader *reader, Error *error);
+
+#endif

@@ -1,0 +1,451 @@
+#include "io/shots/formats/json.h"
+
+#include <ctype.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "io/shots/formats/joint_keys.h"
+#include "io/shots/outcomes.h"
+#include "io/text/literal.h"
+#include "io/text/names.h"
+
+enum { MOST_DEPTH = 32, MOST_NAMED = 12 };
+
+typedef struct {
+    ShotReader *reader;
+    Lexer lexer;
+    OutcomeParser outcomes;
+    int depth;
+    size_t added, added_plain;             /* the records added so far, and those of them without a basis */
+    size_t plain_sets;                     /* the number of dicts of counts without a basis */
+    Phrase stray_basis;                    /* a basis with X or Y, found in an object that has no records */
+    Enumeration unused;                    /* the keys that were skipped, for a warning */
+    char unused_list[sizeof(Enumeration)]; /* the unused keys again, separated by '|' */
+    size_t unused_count;
+} JsonShotParser;
+
+/* A growing buffer for the text of one key or value. */
+typedef struct {
+    char *text;
+    size_t length;
+    bool is_set;
+} JsonText;
+
+/* What has been read so far of one JSON object. */
+typedef struct {
+    Pool *pool;
+    const char *basis;
+    JsonText key, own_basis;
+    JsonText outcome, pre_sequence, weight; /* the fields of an object that is a single record */
+    bool outcome_is_integer, has_two_outcomes, may_have_counts, has_counts, has_stray_number;
+    size_t added_before, plain_before; /* the parser's counts of records when the object began */
+    ColumnRole weight_role;
+    Phrase weight_key;
+    Phrase records_key; /* the first key under which records were found */
+} JsonShotObject;
+
+/* What the key above a value says about that value. */
+typedef struct {
+    const char *basis;
+    bool lists_records; /* the items of a list below it are records */
+    bool has_outcomes;  /* the key names outcomes, so a dict below it holds no counts */
+} JsonContext;
+
+bool json_shots_recognise(const char *line)
+{
+    const char *start = literal_skip_call(line), *inner = start + (*start != '\0');
+    inner += strspn(inner, " \t");
+    /* A line such as [0, 1, 1] is a row of spins in a table, and no JSON. */
+    return *start == '{' ||
+           (*start == '[' && (!*inner || strchr("[({\"'", *inner) || text_starts_with(inner, "np.str")));
+}
+
+static bool next_token(JsonShotParser *parser, Error *error)
+{
+    TRY(lexer_next(&parser->lexer, error));
+    parser->reader->line = parser->lexer.kind ? parser->reader->source->line_number : 0;
+    return true;
+}
+
+static bool refuse_token(const JsonShotParser *parser, char closer, Error *error)
+{
+    const Lexer *lexer = &parser->lexer;
+    return lexer->kind == TOKEN_END ? REFUSE(error, "the JSON is cut short: a '%c' is missing", closer)
+           : lexer_has_scalar(lexer)
+               ? REFUSE(error, "the JSON lacks a comma or a colon near '%.30s'", lexer->text)
+               : REFUSE(error, "the JSON has a stray '%c'", lexer->kind);
+}
+
+static bool refuse_columns(const char *key, Error *error)
+{
+    return REFUSE(error,
+                  "'%.30s' seems to be a column of a table, which is not read from JSON. Save the table as "
+                  "CSV, or as a list of objects",
+                  key);
+}
+
+static bool refuse_stray_basis(const char *basis, Error *error)
+{
+    return REFUSE(
+        error, "the basis '%.30s' stands apart from the counts. Key them by it, as in {\"XZ\": {\"01\": 5}}",
+        basis);
+}
+
+static bool append_text(JsonText *buffer, Pool *pool, const char *text, Error *error)
+{
+    TRY((buffer->length <= LONGEST_LINE ||
+         REFUSE(error, "an outcome is longer than the limit of %d MiB", LONGEST_LINE >> 20)) &&
+        RESERVE(pool, buffer->text, buffer->length + strlen(text) + 1, error));
+    buffer->length = (size_t)(stpcpy(buffer->text + buffer->length, text) - buffer->text);
+    return buffer->is_set = true;
+}
+
+/* Reads the unquoted items up to the closing bracket, and writes them as a tuple such as "(0 , 1 )". */
+static bool read_tuple_items(JsonShotParser *parser, char closer, JsonText *buffer, Pool *pool, Error *error)
+{
+    const Lexer *lexer = &parser->lexer;
+    buffer->length = 0;
+    TRY(append_text(buffer, pool, "(", error));
+    while (lexer->kind == TOKEN_BARE || lexer->kind == ',')
+        TRY(append_text(buffer, pool, lexer->kind == ',' ? "," : lexer->text, error) &&
+            append_text(buffer, pool, " ", error) && next_token(parser, error));
+    TRY((lexer->kind != TOKEN_QUOTED && !lexer_closer(lexer)) || refuse_columns("a list", error));
+    return (lexer->kind == closer || refuse_token(parser, closer, error)) &&
+           append_text(buffer, pool, ")", error) && next_token(parser, error);
+}
+
+/* Reads a scalar or a tuple as one text. */
+static bool read_value_text(JsonShotParser *parser, JsonText *buffer, Pool *pool, Error *error)
+{
+    const char closer = lexer_closer(&parser->lexer);
+    buffer->length = 0;
+    if (closer && closer != '}')
+        return next_token(parser, error) && read_tuple_items(parser, closer, buffer, pool, error);
+    return (lexer_has_scalar(&parser->lexer) || refuse_token(parser, '}', error)) &&
+           append_text(buffer, pool, parser->lexer.text, error) && next_token(parser, error);
+}
+
+static bool add_record(JsonShotParser *parser, OutcomeCells outcome, Error *error)
+{
+    parser->added++;
+    parser->added_plain += !outcome.basis;
+    return outcome_parser_add(&parser->outcomes, outcome, error);
+}
+
+static void list_unused_key(JsonShotParser *parser, const char *key)
+{
+    const size_t used = strlen(parser->unused_list);
+    if (strlen(key) > 30 || strchr(key, '|') || text_among(key, parser->unused_list) ||
+        parser->unused_count++ >= MOST_NAMED)
+        return;
+    snprintf(parser->unused_list + used, sizeof parser->unused_list - used, "|%s", key);
+    enumeration_add(&parser->unused, key);
+}
+
+static bool skip_value(JsonShotParser *parser, Error *error)
+{
+    const Lexer *lexer = &parser->lexer;
+    size_t depth = 0;
+    bool follows_basis = false;
+    do {
+        if (follows_basis && lexer->kind == TOKEN_QUOTED && cell_is_basis(lexer->text) &&
+            strpbrk(lexer->text, "XYxy"))
+            return refuse_stray_basis(lexer->text, error);
+        follows_basis = lexer->kind == ':'
+                            ? follows_basis
+                            : lexer->kind == TOKEN_QUOTED && role_of_name(lexer->text) == ROLE_BASIS;
+        if (lexer->kind == TOKEN_END || (!depth && !lexer_has_scalar(lexer) && !lexer_closer(lexer)))
+            return refuse_token(parser, '}', error);
+        depth += lexer_closer(lexer) != 0;
+        depth -= strchr(")]}", lexer->kind) != NULL;
+        TRY(next_token(parser, error));
+    } while (depth);
+    return true;
+}
+
+static bool parse_container(JsonShotParser *parser, JsonContext context, Error *error);
+
+/* Reads the rest of a list that begins with a quoted outcome, as in ["01", 5] or ["01", "10", ...]. */
+static bool parse_strings(JsonShotParser *parser, char closer, JsonContext context, Error *error)
+{
+    SCOPED_POOL(pool);
+    const Lexer *lexer = &parser->lexer;
+    JsonText outcome = {0};
+    while (lexer->kind != closer) {
+        TRY(read_value_text(parser, &outcome, &pool, error) &&
+            (lexer->kind != ',' || next_token(parser, error)));
+        const bool has_weight = lexer->kind == TOKEN_BARE;
+        TRY(add_record(parser,
+                       (OutcomeCells){outcome.text, context.basis, .weight = has_weight ? lexer->text : NULL},
+                       error) &&
+            (!has_weight || next_token(parser, error)));
+        TRY(!has_weight || lexer->kind == closer || refuse_token(parser, closer, error));
+    }
+    return next_token(parser, error);
+}
+
+/* Where records are expected, a list of unquoted items such as [0, 1] is one outcome. Other lists are
+ * searched for the lists and objects within them. */
+static bool parse_list(JsonShotParser *parser, JsonContext context, Error *error)
+{
+    SCOPED_POOL(pool);
+    const Lexer *lexer = &parser->lexer;
+    const char closer = lexer_closer(lexer);
+    JsonText row = {0};
+    TRY(next_token(parser, error));
+    if (lexer->kind == TOKEN_QUOTED && context.lists_records)
+        return parse_strings(parser, closer, context, error);
+    if (lexer->kind == TOKEN_BARE && context.lists_records)
+        return read_tuple_items(parser, closer, &row, &pool, error) &&
+               add_record(parser, (OutcomeCells){.text = row.text, .basis = context.basis}, error);
+    while (lexer->kind != closer) {
+        if (context.lists_records && lexer_has_scalar(lexer))
+            return REFUSE(
+                error,
+                "a list of outcomes has '%.30s' in it. Key each count by its outcome, as in {\"01\": 5}",
+                lexer->text);
+        TRY(lexer_closer(lexer) ? parse_container(parser, context, error) : skip_value(parser, error));
+        TRY(lexer->kind != ',' || next_token(parser, error));
+    }
+    return next_token(parser, error);
+}
+
+static bool read_count(JsonShotParser *parser, JsonShotObject *object, bool is_integer, Error *error)
+{
+    if (!object->may_have_counts && parser->lexer.kind == TOKEN_QUOTED)
+        return refuse_columns("outcome", error);
+    if (object->has_stray_number)
+        return REFUSE(error, "among the counts there is a key that is no outcome, before '%.60s'",
+                      object->key.text);
+    if (!object->has_counts && !object->basis && parser->plain_sets++)
+        return REFUSE(error, "there are several sets of counts, and nothing says in which bases. Key each by "
+                             "its basis, as in {\"XZ\": {\"01\": 5}}");
+    object->has_counts = true;
+    return add_record(parser,
+                      (OutcomeCells){object->key.text, object->basis, NULL, parser->lexer.text, is_integer},
+                      error) &&
+           next_token(parser, error);
+}
+
+static bool read_condition(JsonShotParser *parser, const char *key, Error *error)
+{
+    Conditions *conditions = &parser->reader->conditions;
+    Condition *condition;
+    return conditions_add(conditions, key, 0, &condition, error) &&
+           conditions_check(conditions, condition, parser->lexer.text, error) && next_token(parser, error);
+}
+
+static bool read_basis(JsonShotParser *parser, JsonShotObject *object, Error *error)
+{
+    if (parser->added > object->added_before)
+        return REFUSE(error, "the basis must come before its counts");
+    TRY(read_value_text(parser, &object->own_basis, object->pool, error));
+    object->basis = object->own_basis.text;
+    return true;
+}
+
+/* Braket and dimod list the sites of an outcome's bits. Refuses any list but 0, 1, 2 and so on. */
+static bool check_site_list(JsonShotParser *parser, JsonShotObject *object, Error *error)
+{
+    const Lexer *lexer = &parser->lexer;
+    TRY(next_token(parser, error));
+    for (int64_t site = 0; lexer_has_scalar(lexer) || lexer->kind == ',';) {
+        if (lexer->kind != ',' && name_site(lexer->text) != site++)
+            return REFUSE(error,
+                          "'%.30s' gives the outcomes other sites than 0, 1, 2 and so on. Save them as a "
+                          "table whose header names the sites",
+                          object->key.text);
+        TRY(next_token(parser, error));
+    }
+    return (lexer->kind == ']' || refuse_token(parser, ']', error)) && next_token(parser, error);
+}
+
+static bool names_records(const char *key)
+{
+    return role_of_name(key) == ROLE_OUTCOME || role_is_weight(role_of_name(key));
+}
+
+/* Reads the list or object under the current key. Records without a basis are taken from only one key of
+ * an object, since a second key may repeat the same shots or hold shots from outside the experiment. After
+ * a key such as "counts", further sets are skipped; after an unknown key they are refused. */
+static bool parse_nested_value(JsonShotParser *parser, JsonShotObject *object, ColumnRole role, Error *error)
+{
+    const char *key = object->key.text, *first_key = object->records_key.text;
+    const size_t before = parser->added, plain_before = parser->added_plain;
+    const bool is_basis = cell_is_basis(key), has_plain = plain_before > object->plain_before;
+    if (role == ROLE_UNKNOWN && joint_key_is_plausible(key) && strpbrk(key, "0123456789"))
+        return REFUSE(error,
+                      "the key '%.60s' seems to list the qubits of a joint measurement, which JSON does not "
+                      "keep apart. "
+                      "Save Cirq's result.data as CSV",
+                      key);
+    if (*first_key && role_is_weight(role) && parser->lexer.kind == '[' && !name_is(key, "shots"))
+        return refuse_columns(key, error);
+    if (*first_key &&
+        (names_records(first_key) ? has_plain || names_records(key) : has_plain && role == ROLE_OUTCOME)) {
+        list_unused_key(parser, key);
+        return skip_value(parser, error);
+    }
+    if (role == ROLE_PROBABILITY)
+        parser->reader->weights.role = role;
+    const JsonContext context = {is_basis ? key : object->basis,
+                                 is_basis || role == ROLE_OUTCOME || name_is(key, "shots"),
+                                 role == ROLE_OUTCOME};
+    const bool lists_weights = role_is_weight(role) && parser->lexer.kind == '[' && !name_is(key, "shots");
+    TRY(parse_container(parser, context, error));
+    if (lists_weights && parser->added == before)
+        return refuse_columns(key, error);
+    if (parser->added == before) {
+        list_unused_key(parser, key);
+        return true;
+    }
+    if (*first_key && parser->added_plain > object->plain_before)
+        return REFUSE(error,
+                      "there are several sets of records, under '%s' and '%.30s', and nothing says that they "
+                      "belong together. Keep one, or key each by its basis",
+                      first_key, key);
+    if (parser->added_plain > plain_before && !names_records(key) &&
+        !name_is(key, "data|results|shotresult|histogram")) {
+        if (role == ROLE_SITE || term_is_plausible(key) || strcasestr(key, "basis"))
+            return REFUSE(error,
+                          "the key '%.30s' may say in which basis or on which site its counts are. A basis "
+                          "is a letter for each site, as in {\"XZ\": {\"01\": 5}}",
+                          key);
+        list_unused_key(parser, key);
+    }
+    if (!*first_key)
+        snprintf(object->records_key.text, sizeof object->records_key.text, "%s", key);
+    return true;
+}
+
+/* Whether the value under a key is a single outcome. A plural key such as "samples" has a list of records,
+ * or their number. */
+static bool is_one_outcome(const Lexer *lexer, const char *key)
+{
+    if (lexer->kind == TOKEN_QUOTED && name_is(key, "state|result"))
+        return outcome_is_plausible(lexer->text);
+    return lexer_has_scalar(lexer)
+               ? !name_is(key, "outcomes|bitstrings|states|samples|measurements|memory")
+               : lexer->kind != '{' &&
+                     name_is(key, "outcome|bits|bitstring|state|sample|configuration|postsequence");
+}
+
+static bool parse_member(JsonShotParser *parser, JsonShotObject *object, bool key_is_bare, Error *error)
+{
+    const Lexer *lexer = &parser->lexer;
+    const char *key = object->key.text;
+    const bool is_scalar = lexer_has_scalar(lexer);
+    if (is_scalar && outcome_is_plausible(key))
+        return read_count(parser, object, key_is_bare, error);
+    if (object->has_counts)
+        return REFUSE(error, "among the counts there is a key that is no outcome, at '%.60s'", key);
+    const ColumnRole role = role_of_name(key);
+    if (role == ROLE_BASIS && lexer->kind != '{')
+        return read_basis(parser, object, error);
+    if (role == ROLE_CONDITION && is_scalar)
+        return read_condition(parser, key, error);
+    if (role == ROLE_PRE_SEQUENCE)
+        return read_value_text(parser, &object->pre_sequence, object->pool, error);
+    if (role == ROLE_OUTCOME && is_one_outcome(lexer, key)) {
+        object->outcome_is_integer = lexer->kind == TOKEN_BARE;
+        object->has_two_outcomes |= object->outcome.is_set;
+        return read_value_text(parser, &object->outcome, object->pool, error);
+    }
+    if (role_is_weight(role) && is_scalar && (!object->weight.is_set || role < object->weight_role)) {
+        if (object->weight.is_set)
+            list_unused_key(parser, object->weight_key.text);
+        object->weight_role = role;
+        snprintf(object->weight_key.text, sizeof object->weight_key.text, "%s", key);
+        return read_value_text(parser, &object->weight, object->pool, error);
+    }
+    if (lexer->kind == '[' && name_is(key, "measuredqubits|variablelabels|qubits|wires|sites"))
+        return check_site_list(parser, object, error);
+    if (!is_scalar)
+        return parse_nested_value(parser, object, role, error);
+    object->has_stray_number |= isdigit((unsigned char)*key);
+    list_unused_key(parser, key);
+    return next_token(parser, error);
+}
+
+static bool finish_object(JsonShotParser *parser, const JsonShotObject *object, Error *error)
+{
+    const bool has_failed = object->pre_sequence.is_set && text_among(object->pre_sequence.text, "null|None");
+    /* In an object that contains records, keys such as "state" and "shots" describe the whole set. */
+    const bool has_records = parser->added > object->added_before;
+    const bool is_record =
+        object->outcome.is_set && !has_records &&
+        (object->pre_sequence.is_set || !text_among(object->outcome.text, "true|false|null|None"));
+    if (!is_record) {
+        if (object->weight.is_set)
+            list_unused_key(parser, object->weight_key.text);
+        if (object->outcome.is_set)
+            list_unused_key(parser, "a single outcome");
+        if (!has_records && object->own_basis.is_set && strpbrk(object->basis, "XYxy"))
+            snprintf(parser->stray_basis.text, sizeof parser->stray_basis.text, "%s", object->basis);
+        return !object->pre_sequence.is_set ||
+               REFUSE(error, "a pre_sequence needs a post_sequence beside it");
+    }
+    if (object->has_two_outcomes)
+        return REFUSE(error, "the record has two keys that could be its outcome; rename one");
+    if (object->weight.is_set && object->weight_role != ROLE_FREQUENCY)
+        parser->reader->weights.role = object->weight_role;
+    return add_record(parser,
+                      (OutcomeCells){object->outcome.text, object->basis,
+                                     has_failed ? "" : object->pre_sequence.text, object->weight.text,
+                                     object->outcome_is_integer},
+                      error);
+}
+
+static bool parse_object(JsonShotParser *parser, JsonContext context, Error *error)
+{
+    const Lexer *lexer = &parser->lexer;
+    SCOPED_POOL(pool);
+    JsonShotObject object = {.pool = &pool,
+                             .basis = context.basis,
+                             .may_have_counts = !context.has_outcomes,
+                             .added_before = parser->added,
+                             .plain_before = parser->added_plain};
+    TRY(next_token(parser, error));
+    while (lexer->kind != '}') {
+        const bool key_is_bare = lexer->kind == TOKEN_BARE;
+        TRY(read_value_text(parser, &object.key, &pool, error) &&
+            (lexer->kind == ':' || refuse_token(parser, '}', error)) && next_token(parser, error) &&
+            parse_member(parser, &object, key_is_bare, error));
+        TRY(lexer->kind == '}' ||
+            (lexer->kind == ',' ? next_token(parser, error) : refuse_token(parser, '}', error)));
+    }
+    return finish_object(parser, &object, error) && next_token(parser, error);
+}
+
+static bool parse_container(JsonShotParser *parser, JsonContext context, Error *error)
+{
+    TRY(lexer_closer(&parser->lexer) || refuse_token(parser, '}', error));
+    TRY(++parser->depth < MOST_DEPTH || REFUSE(error, "the JSON is nested more than %d deep", MOST_DEPTH));
+    TRY((parser->lexer.kind == '{' ? parse_object : parse_list)(parser, context, error));
+    parser->depth--;
+    return true;
+}
+
+static void parser_free(JsonShotParser *parser)
+{
+    lexer_close(&parser->lexer);
+    outcome_parser_free(&parser->outcomes);
+}
+
+bool json_shots_read(ShotReader *reader, Error *error)
+{
+    AT_SCOPE_END(parser_free)
+    JsonShotParser parser = {.reader = reader, .outcomes = {.reader = reader, .assumes_qiskit = true}};
+    if (reader->options.columns || reader->options.transposes)
+        return REFUSE(error, "--columns and --transpose are for tables and arrays, not for JSON");
+    TRY(lexer_open(&parser.lexer, reader->source, error));
+    while (parser.lexer.kind != TOKEN_END)
+        TRY(parser.lexer.kind == ',' ? next_token(&parser, error)
+                                     : parse_container(&parser, (JsonContext){.lists_records = true}, error));
+    if (*parser.stray_basis.text && parser.added_plain)
+        return refuse_stray_basis(parser.stray_basis.text, error);
+    if (parser.unused_count)
+        reader_warn(reader, "these fields are not used: %s%s", parser.unused.text,
+                    parser.unused_count > MOST_NAMED ? ", and more" : "");
+    return outcome_parser_finish(&parser.outcomes, error);
+}
