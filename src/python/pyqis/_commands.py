@@ -6,20 +6,16 @@ from collections.abc import Mapping
 from typing import Any, Union
 
 from ._errors import QisError
-from ._inputs.request import Operand, make_request
+from ._inputs.request import Operand
 from ._inputs.tables import are_rows
-from ._native.call import call
 from ._result import Result
+from ._run import run_command
 
 FilePath = Union[str, "os.PathLike[str]"]
 
 
 def run(command: str, operands: list[Operand], options: Mapping[str, Any]) -> Result:
-    rest = dict(options)
-    comm, progress, site_order = (rest.pop(name, None) for name in ["comm", "progress", "site_order"])
-    outcome, error = call(command, lambda: make_request(command, operands, rest, site_order), comm,
-                          False if rest.pop("quiet", False) else progress,
-                          rest.get("output") is not None or command in ("resume", "show"))
+    outcome, error = run_command(command, operands, options)
     if isinstance(error, QisError) and outcome.table:
         error.result = Result(outcome)
     if error:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from ._display import as_html, as_text
 from ._errors import InputError
+from ._run import run_command
 from ._types import Array, Outcome
 
 if TYPE_CHECKING:
@@ -142,11 +143,13 @@ class Result:
 
     def to_qiskit(self, num_qubits: int | None = None) -> Any:
         """The sum of each term times its number, as a SparsePauliOp in which qubit s is site s."""
-        from ._commands import paulis
         keys, numbers = (self.table[title] for title in self._main_columns())
-        products = paulis(Result(dataclasses.replace(self._outcome, table={"term": keys, "coefficient": numbers})))
+        weighted = Result(dataclasses.replace(self._outcome, table={"term": keys, "coefficient": numbers}))
+        products, error = run_command("paulis", [("hamiltonian", "hamiltonian", weighted)], {})
+        if error:
+            raise error
         rows = [("".join(factor[0] for factor in factors), [int(factor[1:]) for factor in factors], weight)
-                for term, weight in zip(products.terms, products.coefficients)
+                for term, weight in zip(products.table["term"], products.table["coefficient"])
                 for factors in [[] if term == "I" else term.split()]]
         width = num_qubits or max(products.summary["sites"], self.summary.get("sites", 0), 1)
         return optional("qiskit.quantum_info", "to_qiskit()").SparsePauliOp.from_sparse_list(rows, width)

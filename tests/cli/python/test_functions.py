@@ -1,4 +1,5 @@
 """Each function of pyqis against an oracle, and against the program on the same input."""
+import graphlib
 import os
 import pickle
 import re
@@ -245,3 +246,13 @@ def test_figures():
 
 def test_the_version_is_that_of_the_program():
     assert qis("--version").text == f"qis {pyqis.__version__}\n"
+
+
+def test_no_modules_import_each_other():
+    """Imports within functions count too."""
+    top = Path(pyqis.__file__).parent
+    needs = {path: {path.parents[len(dots) - 1].joinpath(*name.split(".")).with_suffix(".py")
+                    for dots, name in re.findall(r"(?m)^ *from (\.+)(\w[\w.]*) import", path.read_text())}
+             for path in top.rglob("*.py")}
+    assert top / "_result.py" in needs[top / "_commands.py"]
+    graphlib.TopologicalSorter(needs).prepare()
