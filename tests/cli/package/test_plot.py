@@ -1,5 +1,7 @@
 """qis-plot, judged by the text in its figures."""
+import os
 import re
+import resource
 import sys
 from pathlib import Path
 from xml.etree import ElementTree
@@ -56,6 +58,28 @@ def test_refusals():
         assert words in plot(path, "-o", "figure.png", code=2).messages
     write("h5py.py", "raise ModuleNotFoundError(name='h5py')")
     assert "python3-h5py" in plot("run.h5", "-o", "figure.png", env=dict(PYTHONPATH="."), code=1).messages
+
+
+def test_a_figure_in_a_read_only_folder_is_written_in_place():
+    """In a user namespace of its own, not even root may ignore permissions."""
+    def draw(path, **options):
+        return execute(["unshare", "-U", sys.executable, BUILD / "qis-plot", "run.h5", "--panels", "couplings", "-o",
+                        path], **options).messages
+
+    if execute(["sh", "-c", "unshare -U true"], code=None).code:
+        pytest.skip("this system allows no namespaces")
+    qis("infer", "-", "-o", "run.h5", stdin="Z0,0.5")
+    os.mkdir("out")
+    figure = Path(write("out/figure.svg", "older" * 100000))
+    os.chmod(write("out/locked.svg", "older"), 0o444)
+    os.chmod("out", 0o555)
+    os.symlink(figure, "link.svg")
+    draw("link.svg")
+    assert figure.read_text().endswith("</svg>\n") and os.path.islink("link.svg")
+    assert "File too large. It is now empty" in draw(
+        figure, code=1, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (4096, 4096)))
+    assert "Permission denied" in draw("out/locked.svg", code=1)
+    assert {path.name: path.read_text() for path in Path("out").iterdir()} == {"figure.svg": "", "locked.svg": "older"}
 
 
 @pytest.mark.parametrize("kind, is_renamed", [("chain", False), ("chain", True), ("ladder", False), ("square", False),
