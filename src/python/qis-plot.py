@@ -1,9 +1,9 @@
 #!/usr/bin/env python3
-"""qis-plot. The build fills in where pyqis is, also from here, so that an installation can be moved."""
+"""qis-plot. The build adds the folder of pyqis to FOLDERS, also as a relative path, so an installation can be moved."""
 import os
 import sys
 
-FOLDERS = ["python"]  # the last that has it wins
+FOLDERS = ["python"]  # the last folder that holds pyqis is used
 
 for name in FOLDERS:
     for program in [os.path.realpath(__file__), os.path.abspath(__file__)]:

@@ -29,7 +29,7 @@ def fail(cause: str, names_packages: bool) -> None:
     sys.exit(f"qis cannot be built: {cause}{advice * names_packages}")
 
 
-def step(words: list[str], folder: Path, needs_packages: bool = False) -> None:
+def run_step(words: list[str], folder: Path, needs_packages: bool = False) -> None:
     if not shutil.which(words[0]):
         fail(f"there is no program {words[0]}.", True)
     done = subprocess.run(words, cwd=folder, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL,
@@ -39,13 +39,13 @@ def step(words: list[str], folder: Path, needs_packages: bool = False) -> None:
 
 
 def generate(top: Path) -> None:
-    """A source package brings its configure. That of a clone may be out of date."""
+    """Runs autoreconf, unless this is a source package that has its configure. A clone's may be out of date."""
     if (SOURCE / ".git").exists() or not (top / "configure").exists():
-        step(["autoreconf", "--install", "--force"], top, needs_packages=True)
+        run_step(["autoreconf", "--install", "--force"], top, needs_packages=True)
 
 
 def copy_sources(top: Path) -> None:
-    """The Autotools take no path with a blank, and no tree that has been built in."""
+    """Copies the sources, since the Autotools accept neither a path with a blank nor a tree that was built in."""
     built = shutil.ignore_patterns("*.o", "*.lo", ".libs", ".deps", ".dirstamp")
     (top / "tests").mkdir(parents=True)
     for name in NEEDED + GENERATED:
@@ -66,12 +66,12 @@ class AutotoolsHook(BuildHookInterface):
         build, prefix = Path(self.scratch.name), Path(self.scratch.name, "stage/usr/local")
         copy_sources(build / "source")
         generate(build / "source")
-        step(["sh", "source/configure", "--without-check", "--disable-dependency-tracking",
-              *shlex.split(os.environ.get("QIS_CONFIGURE", "")), "--prefix=/usr/local", "--libdir=/usr/local/lib"],
-             build, needs_packages=True)
-        # The generated files are as good as the sources, whatever times unpacking has given them.
-        step(["make", f"-j{min(len(os.sched_getaffinity(0)), 8)}", "install-strip", f"DESTDIR={build}/stage",
-              "ACLOCAL=:", "AUTOCONF=:", "AUTOMAKE=:"], build)
+        run_step(["sh", "source/configure", "--without-check", "--disable-dependency-tracking",
+                  *shlex.split(os.environ.get("QIS_CONFIGURE", "")), "--prefix=/usr/local", "--libdir=/usr/local/lib"],
+                 build, needs_packages=True)
+        # Keeps make from regenerating the Autotools' files, whose times unpacking may have changed.
+        run_step(["make", f"-j{min(len(os.sched_getaffinity(0)), 8)}", "install-strip", f"DESTDIR={build}/stage",
+                  "ACLOCAL=:", "AUTOCONF=:", "AUTOMAKE=:"], build)
         build_data["pure_python"] = False
         build_data["tag"] = "py3-none-" + sysconfig.get_platform().replace("-", "_").replace(".", "_")
         build_data["shared_scripts"][str(prefix / "bin/qis")] = "qis"

@@ -11,6 +11,6 @@ from ._result import Result
 
 __version__ = "1.2.0"
 for _kind in (InputError, QisError, QisWarning, Result):
-    _kind.__module__ = __name__  # as tracebacks and pickles name them
+    _kind.__module__ = __name__  # so that tracebacks and pickles name them as pyqis.Result and so on
 __all__ = ["InputError", "QisError", "QisWarning", "Result", "boost", "estimate", "fit", "infer", "lattice", "learn",
            "load", "measure", "model", "paulis", "plan", "project", "resume", "simulate"]

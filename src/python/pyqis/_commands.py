@@ -1,4 +1,4 @@
-"""A function for each command."""
+"""The public functions of pyqis, one for each command of the program."""
 from __future__ import annotations
 
 import os
@@ -7,7 +7,7 @@ from typing import Any, Union
 
 from ._errors import QisError
 from ._inputs.request import Operand
-from ._inputs.tables import are_rows
+from ._inputs.tables import are_row_dicts
 from ._result import Result
 from ._run import run_command
 
@@ -15,6 +15,7 @@ FilePath = Union[str, "os.PathLike[str]"]
 
 
 def run(command: str, operands: list[Operand], options: Mapping[str, Any]) -> Result:
+    """Runs a command and wraps its outcome. If it fails after computing a table, the error carries the Result."""
     outcome, error = run_command(command, operands, options)
     if isinstance(error, QisError) and outcome.table:
         error.result = Result(outcome)
@@ -35,7 +36,10 @@ def infer(data: Any, values: Any = None, errors: Any = None, **options: Any) -> 
 
 
 def simulate(hamiltonian: Any, **options: Any) -> Result:
-    """The thermal values of a Hamiltonian's terms, or of those in `observe`; a `curve`; or records in some `bases`."""
+    """The thermal averages of a Hamiltonian's terms, or of the terms in `observe`.
+
+    With `curve` it computes a curve over temperature or field instead, and with `bases` it draws shots.
+    """
     return run("simulate", [("hamiltonian", "hamiltonian", hamiltonian)], options)
 
 
@@ -49,8 +53,9 @@ def learn(records: Any, terms: Any = None, **options: Any) -> Result:
     return run("learn", [("records", "records", records)], {"terms": terms, **options})
 
 
-def with_curves(model: Any, curves: tuple[Any, ...]) -> list[Operand]:
-    are_in_a_list = len(curves) == 1 and isinstance(curves[0], (list, tuple)) and not are_rows(curves[0])
+def fit_operands(model: Any, curves: tuple[Any, ...]) -> list[Operand]:
+    """The operands of a fit. The curves may be given one by one, or in a single list."""
+    are_in_a_list = len(curves) == 1 and isinstance(curves[0], (list, tuple)) and not are_row_dicts(curves[0])
     listed = curves[0] if are_in_a_list else curves
     return [("model", "hamiltonian", model),
             *((f"curve {number}", "curve", curve) for number, curve in enumerate(listed, 1))]
@@ -58,11 +63,11 @@ def with_curves(model: Any, curves: tuple[Any, ...]) -> list[Operand]:
 
 def fit(model: Any, *curves: Any, **options: Any) -> Result:
     """Couplings and g factors from curves over temperature and field. The model is a table of first guesses."""
-    return run("fit", with_curves(model, curves), options)
+    return run("fit", fit_operands(model, curves), options)
 
 
 def measure(terms: Any, **options: Any) -> Result:
-    """Few bases that cover the terms, with the shots of each."""
+    """A small set of measurement bases that covers all the terms, with the number of shots for each."""
     return run("measure", [("terms", "terms", terms)], options)
 
 
@@ -72,7 +77,7 @@ def model(name: str, lattice: Any = None, **options: Any) -> Result:
 
 
 def load(path: FilePath, what: str = "coefficients", **options: Any) -> Result:
-    """A run file, finished or not. `what` is a table of qis export, such as "residuals" or "trajectory"."""
+    """Reads a run file, finished or not. `what` names a table of qis export, such as "residuals" or "trajectory"."""
     return run("show", [("path", "text", path)], {"what": what, **options})
 
 
@@ -82,12 +87,12 @@ def resume(path: FilePath, **options: Any) -> Result:
 
 
 def plan(data: Any, *curves: Any, **options: Any) -> Result:
-    """In its summary, the engine, memory and time that infer would take; or with a model and curves, fit."""
-    return run("plan", with_curves(data, curves) if curves else [("data", "data", data)], options)
+    """Estimates the engine, memory and time that infer would take, or with curves fit. See the result's summary."""
+    return run("plan", fit_operands(data, curves) if curves else [("data", "data", data)], options)
 
 
 def lattice(name: Any = None, **options: Any) -> Result:
-    """The lattices that have a name, or the sites and bonds of one."""
+    """The sites and bonds of a lattice. Without a name, it lists the built-in lattices."""
     return run("lattice", [], {"lattice": name, **options})
 
 

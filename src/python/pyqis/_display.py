@@ -1,4 +1,4 @@
-"""A result as text and as HTML."""
+"""Formats a result as text for a terminal, and as HTML for a notebook."""
 from __future__ import annotations
 
 from html import escape
@@ -7,39 +7,40 @@ from typing import Any
 from ._types import Outcome
 
 MOST_ROWS, MOST_COLUMNS = 60, 12
-ROUGH = ("error", "truncation")
+TWO_DIGIT_COLUMNS = ("error", "truncation")
 
 
-def shown(title: str, value: Any) -> str:
-    return f"{value:.{2 if title in ROUGH else 8}g}" if isinstance(value, float) else str(value)
+def format_cell(title: str, value: Any) -> str:
+    return f"{value:.{2 if title in TWO_DIGIT_COLUMNS else 8}g}" if isinstance(value, float) else str(value)
 
 
 def rows_of(outcome: Outcome) -> list[list[str]]:
-    """The titles first. The middle of a long table is left out, and the end of a wide one."""
+    """The row of titles, and then the cells as text. It omits the middle of a long table and the end of a wide one."""
     columns = []
     for title, cells in list(outcome.table.items())[:MOST_COLUMNS]:
         kept = cells.tolist() if len(cells) <= MOST_ROWS else [
             *cells[:MOST_ROWS // 4].tolist(), "...", *cells[-MOST_ROWS // 4:].tolist()]
         is_witness = outcome.status == "infeasible" and title == "coefficient"
-        columns.append(["witness" if is_witness else title, *(shown(title, cell) for cell in kept)])
+        columns.append(["witness" if is_witness else title, *(format_cell(title, cell) for cell in kept)])
     return [[*row, *["..."] * (len(outcome.table) > MOST_COLUMNS)] for row in zip(*columns)]
 
 
 def as_text(outcome: Outcome) -> str:
     rows = rows_of(outcome)
     widths = [max(map(len, column)) for column in zip(*rows)]
-    return "\n".join([*(f"# {key}: {shown(key, value)}" for key, value in outcome.summary.items()),
+    return "\n".join([*(f"# {key}: {format_cell(key, value)}" for key, value in outcome.summary.items()),
                       *("  ".join([row[0].ljust(widths[0]), *map(str.rjust, row[1:], widths[1:])]) for row in rows)])
 
 
 def as_html(outcome: Outcome) -> str:
-    """The class and the quoted dollar keep a notebook from taking users' text for mathematics."""
+    """The CSS classes and the wrapped dollar signs keep a notebook from typesetting users' text as mathematics."""
     def text(raw: str) -> str:
         return escape(raw).replace("$", "<span>$</span>")
 
     rows = ["<tr>" + "".join(f"<{tag}>{text(cell)}</{tag}>" for cell in row) + "</tr>"
             for number, row in enumerate(rows_of(outcome)) for tag in ["td" if number else "th"]]
-    summary = ", ".join(f"{text(key)}: <b>{text(shown(key, value))}</b>" for key, value in outcome.summary.items())
+    summary = ", ".join(f"{text(key)}: <b>{text(format_cell(key, value))}</b>"
+                        for key, value in outcome.summary.items())
     table = f"<table><thead>{rows[0]}</thead><tbody>{''.join(rows[1:])}</tbody></table>" if rows else ""
     warnings = "".join(f"<p>Warning: {text(line)}</p>" for line in outcome.warnings)
     return f'<div class="tex2jax_ignore mathjax_ignore">{table}<p>{summary}</p>{warnings}</div>'

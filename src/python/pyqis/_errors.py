@@ -1,11 +1,11 @@
-"""What pyqis raises."""
+"""The exceptions and the warning category of pyqis."""
 from __future__ import annotations
 
 from typing import Any
 
 
 class InputError(ValueError):
-    """Bad usage or input, for which the program exits with 2."""
+    """Bad usage or input, for which the program would exit with the code 2."""
 
 
 class QisError(RuntimeError):
@@ -14,4 +14,4 @@ class QisError(RuntimeError):
 
 
 class QisWarning(UserWarning):
-    """What the program would print as a warning."""
+    """A warning that the program would print to standard error."""

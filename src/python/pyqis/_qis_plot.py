@@ -1,4 +1,4 @@
-"""The start of qis-plot, whose modules are optional."""
+"""The entry point of qis-plot. If Matplotlib or h5py is missing, it says how to install it."""
 import sys
 
 

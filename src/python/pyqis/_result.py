@@ -1,4 +1,4 @@
-"""What a command gives."""
+"""Result, which every function of pyqis returns."""
 # mypy: disable-error-code="import"
 from __future__ import annotations
 
@@ -20,7 +20,8 @@ if TYPE_CHECKING:
     from ._plot.run import Run
 
 
-def optional(name: str, user: str) -> Any:
+def import_optional(name: str, user: str) -> Any:
+    """Imports an optional dependency. If it is missing, the error names `user`, the method that needs it."""
     try:
         return importlib.import_module(name)
     except ModuleNotFoundError as error:
@@ -36,7 +37,7 @@ def as_png(figure: Figure) -> bytes:
 class Result:
     """The table and the summary that the program would print, and the arrays of its run file.
 
-    It is an input to the next command in turn, as in a pipe.
+    A result can be the input of the next command, as in a shell pipe.
     """
 
     def __init__(self, outcome: Outcome) -> None:
@@ -44,7 +45,10 @@ class Result:
 
     @property
     def status(self) -> str:
-        """converged, boundary, max-iterations, stalled, infeasible or interrupted; of a file also running or failed."""
+        """converged, boundary, max-iterations, stalled, infeasible or interrupted.
+
+        A result that was loaded from a run file may also be running or failed.
+        """
         return self._outcome.status
 
     @property
@@ -59,7 +63,7 @@ class Result:
 
     @property
     def arrays(self) -> dict[str, Any]:
-        """What the run file holds, or would, by its paths: "trajectory/lambda", for instance."""
+        """The arrays that the run file holds or would hold, by their paths, such as "trajectory/lambda"."""
         return self._outcome.arrays
 
     @property
@@ -68,7 +72,7 @@ class Result:
 
     @property
     def site_labels(self) -> list[Hashable] | None:
-        """The qubit, wire or variable of each site, unless those have their own numbers."""
+        """The label of the qubit, wire or variable at each site. None if the labels gave the sites' numbers."""
         return self._outcome.site_labels
 
     def _column(self, title: str, attribute: str) -> Array:
@@ -89,36 +93,43 @@ class Result:
 
     @property
     def values(self) -> Array:
-        """Of terms, or of a curve at its points."""
+        """The values of the terms, or of a curve at its points."""
         return self._column(list(self.table)[-1] if self.arrays.get("task") == "curve" and self.table else "value",
                             "values")
 
     @property
     def errors(self) -> Array | None:
-        """Of the coefficients or values. Those in a table of residuals are the data's, and only in `table`."""
+        """The standard errors of the coefficients or values.
+
+        None for a table of residuals, whose errors belong to the data and are only in `table`.
+        """
         return None if "target" in self.table else self.table.get("error")
 
     @property
     def truncation(self) -> Array | None:
-        """The estimated error that an expansion has left in each number."""
+        """The estimated truncation error of each number, if a linked-cluster expansion computed it."""
         return None if "target" in self.table else self.table.get("truncation")
 
     @property
     def covariance(self) -> Array | None:
-        """Of the coefficients, or of the values of estimate. A large estimate or learn needs covariance=True."""
+        """The covariance of the coefficients, or of estimate's values.
+
+        With many terms, estimate and learn compute it only with covariance=True.
+        """
         return self.arrays.get("result/covariance")
 
     @property
     def fitted(self) -> Array | None:
-        """What the coefficients give for each term's value, or for each point of the curves."""
+        """The value that the fitted coefficients predict for each term, or for each point of the curves."""
         return self.arrays.get("result/curve", self.arrays.get("result/fitted"))
 
     @property
     def witness(self) -> Array | None:
-        """Of an infeasible run: weights of the terms whose measured sum no state can reach."""
+        """The proof that a run is infeasible: weights of the terms, whose measured sum no state can reach."""
         return self.arrays.get("result/witness")
 
     def _main_columns(self) -> tuple[str, str]:
+        """The titles of the first two columns, if the table has one number for each term or basis."""
         titles = list(self.table)[:2]
         if len(titles) < 2 or titles not in (["basis", "shots"], ["term", titles[1]]) or self.status == "infeasible":
             raise InputError(f"this result is not one number for each term or basis: its status is {self.status}, "
@@ -126,7 +137,7 @@ class Result:
         return titles[0], titles[1]
 
     def to_dict(self) -> dict[str, float]:
-        """From each term to its coefficient or value; or from each basis to its shots."""
+        """Maps each term to its coefficient or value, or each basis to its shots."""
         keys, numbers = (self.table[title].tolist() for title in self._main_columns())
         found = dict(zip(keys, numbers))
         if len(found) < len(keys):
@@ -134,10 +145,10 @@ class Result:
         return found
 
     def to_pandas(self) -> Any:
-        """A DataFrame of the table. Its attrs["qis"] is the summary, by which pyqis reads it back."""
+        """The table as a DataFrame. Its attrs["qis"] keeps the summary, from which pyqis reads back spins and units."""
         table = {"witness" if self.status == "infeasible" and title == "coefficient" else title: cells
                  for title, cells in self.table.items()}
-        frame = optional("pandas", "to_pandas()").DataFrame(table)
+        frame = import_optional("pandas", "to_pandas()").DataFrame(table)
         frame.attrs["qis"] = dict(self.summary)
         return frame
 
@@ -152,7 +163,7 @@ class Result:
                 for term, weight in zip(products.table["term"], products.table["coefficient"])
                 for factors in [[] if term == "I" else term.split()]]
         width = num_qubits or max(products.summary["sites"], self.summary.get("sites", 0), 1)
-        return optional("qiskit.quantum_info", "to_qiskit()").SparsePauliOp.from_sparse_list(rows, width)
+        return import_optional("qiskit.quantum_info", "to_qiskit()").SparsePauliOp.from_sparse_list(rows, width)
 
     def _as_run(self, name: str) -> Run:
         from ._plot.run import Run
@@ -162,8 +173,8 @@ class Result:
                    [term.decode(errors="replace") for term in self.arrays["problem/terms"]])
 
     def plot(self, *others: Result, panels: str | Sequence[str] = ()) -> Figure:
-        """What qis-plot draws, with its `panels`. Other results overlay."""
-        matplotlib = optional("matplotlib", "plot()")
+        """The figure that qis-plot would draw, with the chosen `panels`. The other results are drawn over it."""
+        matplotlib = import_optional("matplotlib", "plot()")
         from ._plot.figure import STYLE, draw, draw_table
         with matplotlib.rc_context(STYLE):
             if "task" in self.arrays or others or panels:

@@ -166,3 +166,16 @@ def test_values_must_match_their_terms():
 def test_the_side_of_a_plain_dict_is_not_guessed_in_silence():
     with pytest.warns(pyqis.QisWarning, match="on the right"):
         assert pyqis.estimate({"01": 5}, ["Z0"]).values == -1
+
+
+@pytest.mark.parametrize("form", ["q{}", "q({})", "q[{}]", "qubit_{}", "s0{}", "σ{}"])
+def test_a_label_and_a_title_of_the_same_text_are_the_same_site(form):
+    """pyqis numbers the labels of the terms, and the library the titles of the columns."""
+    records = {form.format(12): [0, 0, 1, 1], form.format(3): [1, 1, 1, 1], form.format(0): [0, 0, 0, 1]}
+    found = pyqis.estimate(records, [((label, "Z"),) for label in records])
+    assert found.to_dict() == {"Z12": 0, "Z3": -1, "Z0": 0.5} and found.site_labels is None
+
+
+@pytest.mark.parametrize("form", ["q{}a", "_{}", "0{}", "x={}"])
+def test_labels_name_sites_also_in_forms_that_a_title_may_not_have(form):
+    assert pyqis.paulis({((form.format(7), "X"), (form.format(2), "Z")): 1}).terms == ["Z2 X7"]

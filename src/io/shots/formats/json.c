@@ -29,14 +29,14 @@ typedef struct {
     char *text;
     size_t length;
     bool is_set;
-} JsonText;
+} JsonShotText;
 
 /* What has been read so far of one JSON object. */
 typedef struct {
     Pool *pool;
     const char *basis;
-    JsonText key, own_basis;
-    JsonText outcome, pre_sequence, weight; /* the fields of an object that is a single record */
+    JsonShotText key, own_basis;
+    JsonShotText outcome, pre_sequence, weight; /* the fields of an object that is a single record */
     bool outcome_is_integer, has_two_outcomes, may_have_counts, has_counts, has_stray_number;
     size_t added_before, plain_before; /* the parser's counts of records when the object began */
     ColumnRole weight_role;
@@ -91,7 +91,7 @@ static bool refuse_stray_basis(const char *basis, Error *error)
         basis);
 }
 
-static bool append_text(JsonText *buffer, Pool *pool, const char *text, Error *error)
+static bool append_text(JsonShotText *buffer, Pool *pool, const char *text, Error *error)
 {
     TRY((buffer->length <= LONGEST_LINE ||
          REFUSE(error, "an outcome is longer than the limit of %d MiB", LONGEST_LINE >> 20)) &&
@@ -101,7 +101,8 @@ static bool append_text(JsonText *buffer, Pool *pool, const char *text, Error *e
 }
 
 /* Reads the unquoted items up to the closing bracket, and writes them as a tuple such as "(0 , 1 )". */
-static bool read_tuple_items(JsonShotParser *parser, char closer, JsonText *buffer, Pool *pool, Error *error)
+static bool read_tuple_items(JsonShotParser *parser, char closer, JsonShotText *buffer, Pool *pool,
+                             Error *error)
 {
     const Lexer *lexer = &parser->lexer;
     buffer->length = 0;
@@ -115,7 +116,7 @@ static bool read_tuple_items(JsonShotParser *parser, char closer, JsonText *buff
 }
 
 /* Reads a scalar or a tuple as one text. */
-static bool read_value_text(JsonShotParser *parser, JsonText *buffer, Pool *pool, Error *error)
+static bool read_value_text(JsonShotParser *parser, JsonShotText *buffer, Pool *pool, Error *error)
 {
     const char closer = lexer_closer(&parser->lexer);
     buffer->length = 0;
@@ -170,7 +171,7 @@ static bool parse_strings(JsonShotParser *parser, char closer, JsonContext conte
 {
     SCOPED_POOL(pool);
     const Lexer *lexer = &parser->lexer;
-    JsonText outcome = {0};
+    JsonShotText outcome = {0};
     while (lexer->kind != closer) {
         TRY(read_value_text(parser, &outcome, &pool, error) &&
             (lexer->kind != ',' || next_token(parser, error)));
@@ -191,7 +192,7 @@ static bool parse_list(JsonShotParser *parser, JsonContext context, Error *error
     SCOPED_POOL(pool);
     const Lexer *lexer = &parser->lexer;
     const char closer = lexer_closer(lexer);
-    JsonText row = {0};
+    JsonShotText row = {0};
     TRY(next_token(parser, error));
     if (lexer->kind == TOKEN_QUOTED && context.lists_records)
         return parse_strings(parser, closer, context, error);

@@ -1,1 +1,1 @@
-"""From the objects of Python and of its libraries to what the readers of libqis take."""
+"""Converts the objects of Python and of its libraries to the text, columns and arrays that libqis reads."""

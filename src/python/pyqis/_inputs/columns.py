@@ -1,4 +1,4 @@
-"""Arrays, columns and data frames in the few types that the library takes."""
+"""Converts arrays, columns and data frames to the few types that the library takes."""
 from __future__ import annotations
 
 import os
@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError
-from .._types import Array, Outcome, Parcel
+from .._types import Array, Outcome, InputBuffer
 
-# The summary lines that say how a table is to be read
-STATEMENTS = ["lattice", "spins", "beta", "units", "per", "axis", "site0"]
+# The keys of a summary that say how its table is to be read
+COMMENT_KEYS = ["lattice", "spins", "beta", "units", "per", "axis", "site0"]
 
 
 def plain_array(thing: Any) -> Array:
+    """A C-contiguous array of bytes, int8, int64, float64 or complex128."""
     if isinstance(thing, np.ndarray) and np.any(getattr(thing, "mask", False)):
         raise InputError("the array has masked entries, which would be read like the others; take them out")
     try:
@@ -37,12 +38,12 @@ def plain_array(thing: Any) -> Array:
 
 
 def has_unit(thing: Any) -> bool:
-    """As a quantity of pint or Astropy does, whose bare number would be read in another."""
+    """Whether it is a quantity with a unit, as in pint or Astropy. Its bare number could be read in a wrong unit."""
     return hasattr(thing, "units") or hasattr(thing, "unit")
 
 
 def cell_text(cell: Any) -> str:
-    """None and the like are empty, as NaN is."""
+    """A cell as a file would have it. None, NaN and pandas' missing values become an empty cell."""
     cell = cell.tolist() if hasattr(cell, "tolist") and not has_unit(cell) else cell
     if cell is None or type(cell).__name__ in ("NAType", "NaTType") or isinstance(cell, float) and cell != cell:
         return ""
@@ -53,7 +54,7 @@ def cell_text(cell: Any) -> str:
 
 
 def column(title: Any, cells: Any) -> tuple[list[str], Array | list[str]]:
-    """Numbers go as an array, and anything else as text."""
+    """A column for InputBuffer.columns: numbers as an array, and anything else as a list of strings."""
     if has_unit(cells):
         raise InputError(f"the column {title!r} carries a unit of its own; give plain numbers, and the unit in its "
                          "title, as in 'T [K]'")
@@ -65,19 +66,20 @@ def column(title: Any, cells: Any) -> tuple[list[str], Array | list[str]]:
     return [str(title)], plain_array(array) if array.dtype.kind in "biufc" else list(map(cell_text, array))
 
 
-def statements(summary: Mapping[str, Any]) -> bytes:
+def summary_comments(summary: Mapping[str, Any]) -> bytes:
+    """The comment lines, such as "# units: K", that tell the library how to read a table."""
     return "".join(f"# {key}: {' '.join(str(summary[key]).splitlines())}\n"
-                   for key in STATEMENTS if key in summary).encode()
+                   for key in COMMENT_KEYS if key in summary).encode()
 
 
-def from_columns(pairs: Iterable[tuple[Any, Any]], text: bytes = b"") -> Parcel:
-    """A single value serves all rows."""
+def from_columns(pairs: Iterable[tuple[Any, Any]], text: bytes = b"") -> InputBuffer:
+    """A table from pairs of a title and its cells. A single value in place of the cells is repeated in all rows."""
     given = list(pairs)
     indices = [cells.index for _, cells in given if hasattr(cells, "iloc")]
     if not all(index.equals(indices[0]) for index in indices):
         raise InputError("its Series have different indices; align them in a DataFrame")
     rows = next((len(cells) for _, cells in given if is_sequence(cells)), 1)
-    return Parcel(text, [column(title, cells if is_sequence(cells) else [cells] * rows) for title, cells in given])
+    return InputBuffer(text, [column(title, cells if is_sequence(cells) else [cells] * rows) for title, cells in given])
 
 
 def is_sequence(thing: Any) -> bool:
@@ -89,7 +91,10 @@ def is_frame(thing: Any) -> bool:
 
 
 def frame_columns(frame: Any, key: str) -> list[tuple[Any, Any]]:
-    """An index is a column too, unless it only numbers the rows. Without a name it is the `key`."""
+    """A data frame's columns. The index is one too, unless it only numbers the rows.
+
+    An index without a name is titled `key`, or "index" if it holds floats or that title is taken.
+    """
     if not hasattr(frame, "iloc"):
         return [(title, frame[title].to_numpy()) for title in frame.columns]
     levels = [frame.index.get_level_values(level) for level in range(frame.index.nlevels)]
@@ -98,26 +103,26 @@ def frame_columns(frame: Any, key: str) -> list[tuple[Any, Any]]:
     return index + [(title, cells.to_numpy()) for title, cells in frame.items()]
 
 
-def frame_statements(frame: Any) -> bytes:
-    return statements(getattr(frame, "attrs", {}).get("qis", {}))
+def frame_comments(frame: Any) -> bytes:
+    return summary_comments(getattr(frame, "attrs", {}).get("qis", {}))
 
 
-def from_outcome(outcome: Outcome, only_terms: bool) -> Parcel:
-    """As a pipe from one command to the next would have it."""
+def from_outcome(outcome: Outcome, only_terms: bool) -> InputBuffer:
+    """An earlier result as an input, like the table that a pipe from that command would carry."""
     if outcome.status == "infeasible" or not outcome.table:
         raise InputError(f"a result whose status is {outcome.status} has no table to go on with")
     if only_terms and "term" in outcome.table:
-        return from_columns([("term", outcome.table["term"])], statements(outcome.summary))
-    return from_columns(outcome.table.items(), statements(outcome.summary))
+        return from_columns([("term", outcome.table["term"])], summary_comments(outcome.summary))
+    return from_columns(outcome.table.items(), summary_comments(outcome.summary))
 
 
-def as_file(thing: Any) -> str | Parcel | None:
-    """A path; or a file's content as bytes, as several lines of text, or in an open file."""
+def as_file(thing: Any) -> str | InputBuffer | None:
+    """A path as a string, or a file's content if given as bytes, as several lines or as an open file. Else None."""
     if hasattr(thing, "read") and not is_frame(thing):
         content = thing.read()
-        return Parcel(content.encode() if isinstance(content, str) else content)
+        return InputBuffer(content.encode() if isinstance(content, str) else content)
     if isinstance(thing, bytes):
-        return Parcel(thing)
+        return InputBuffer(thing)
     if isinstance(thing, str) and "\n" in thing:
-        return Parcel(thing.encode())
+        return InputBuffer(thing.encode())
     return os.fsdecode(thing) if isinstance(thing, (str, os.PathLike)) else None

@@ -1,4 +1,4 @@
-"""Operators of other libraries as weighted Pauli products. None of the libraries is imported here."""
+"""Converts operators of Qiskit, OpenFermion, Cirq, PennyLane and dimod to Pauli products, without importing them."""
 from __future__ import annotations
 
 import sys
@@ -10,17 +10,17 @@ from .._errors import InputError
 from .sites import Sites
 
 Product = tuple[tuple[Hashable, str], ...]  # the label of each site, with its letter
-BINARY = ("a BINARY variable of dimod is (1 + Z)/2, as dimod converts it to a spin. So its 1 is Z = +1, though in bit "
-          "strings and arrays 1 is Z = -1")
+BINARY_WARNING = ("a BINARY variable of dimod is (1 + Z)/2, as dimod converts it to a spin. So its 1 is Z = +1, "
+                  "though in bit strings and arrays 1 is Z = -1")
 
 
 @dataclass
 class Operator:
     products: list[tuple[Product, complex]]
-    sites: int = 0  # where it has a width of its own
+    sites: int = 0  # the number of qubits, if the operator declares one
 
     def text(self, sites: Sites) -> str:
-        """As one term."""
+        """The whole sum as the text of one term, such as "0.5 X0 X1 + Z2"."""
         return " + ".join(("" if weight == 1 else f"{weight if weight.imag else weight.real!r} ")
                           + product_text(product, sites) for product, weight in self.products) or "0 I"
 
@@ -30,8 +30,8 @@ def product_text(product: Product, sites: Sites) -> str:
     return " ".join(f"{letter}{site}" for site, letter in factors) or "I"
 
 
-def gather(pairs: Iterable[tuple[Iterable[tuple[Hashable, str]], Any]], sites: int = 0) -> Operator:
-    """Imaginary parts may cancel among equal products, as in the square of an operator."""
+def make_operator(pairs: Iterable[tuple[Iterable[tuple[Hashable, str]], Any]], sites: int = 0) -> Operator:
+    """If any weight is complex, equal products are summed: imaginary parts may cancel, as in an operator's square."""
     try:
         products = [(tuple(product), complex(weight)) for product, weight in pairs]
     except TypeError as error:
@@ -53,8 +53,8 @@ def from_qiskit(operator: Any) -> Operator | None:
         operator = info.SparsePauliOp(operator)
     if not hasattr(operator, "to_sparse_list"):
         return None
-    return gather(((zip(map(int, qubits), letters), weight) for letters, qubits, weight in operator.to_sparse_list()),
-                  operator.num_qubits)
+    return make_operator(((zip(map(int, qubits), letters), weight)
+                          for letters, qubits, weight in operator.to_sparse_list()), operator.num_qubits)
 
 
 def from_openfermion(operator: Any) -> Operator | None:
@@ -62,7 +62,7 @@ def from_openfermion(operator: Any) -> Operator | None:
         return None
     if not set(operator.actions) <= set("XYZ"):
         raise InputError(f"a {type(operator).__name__} is not of qubits; map it first, as by jordan_wigner")
-    return gather(operator.terms.items())
+    return make_operator(operator.terms.items())
 
 
 def from_cirq(operator: Any) -> Operator | None:
@@ -73,60 +73,61 @@ def from_cirq(operator: Any) -> Operator | None:
         strings, sites = list(operator) if isinstance(operator, cirq.PauliSum) else [operator], 0
     else:
         return None
-    return gather(((((qubit, str(pauli)) for qubit, pauli in string.items()), string.coefficient)
-                   for string in strings), sites)
+    return make_operator(((((qubit, str(pauli)) for qubit, pauli in string.items()), string.coefficient)
+                          for string in strings), sites)
 
 
 def from_pennylane(operator: Any) -> Operator | None:
     sentence = getattr(operator, "pauli_rep", None)
     if sentence is None and hasattr(operator, "wires"):
         raise InputError(f"this {type(operator).__name__} is no sum of Pauli products; see pennylane.pauli_decompose")
-    return None if sentence is None else gather((word.items(), weight) for word, weight in sentence.items())
+    return None if sentence is None else make_operator((word.items(), weight) for word, weight in sentence.items())
 
 
 def from_dimod(model: Any) -> Operator | None:
     if not hasattr(model, "to_ising"):
         return None
     fields, couplings, offset = model.to_ising()
-    return gather([*((((label, "Z"),), field) for label, field in fields.items()),
-                   *((((one, "Z"), (other, "Z")), coupling) for (one, other), coupling in couplings.items()),
-                   *([((), offset)] if offset else [])])
+    return make_operator([*((((label, "Z"),), field) for label, field in fields.items()),
+                          *((((one, "Z"), (other, "Z")), coupling) for (one, other), coupling in couplings.items()),
+                          *([((), offset)] if offset else [])])
 
 
-CLIENTS: dict[str, Callable[[Any], Operator | None]] = {
+OPERATOR_READERS: dict[str, Callable[[Any], Operator | None]] = {
     "qiskit": from_qiskit, "openfermion": from_openfermion, "cirq": from_cirq, "pennylane": from_pennylane,
     "dimod": from_dimod}
 
 
 def libraries_of(thing: object) -> list[str]:
+    """The packages that define an object's class and its base classes."""
     return [kind.__module__.partition(".")[0] for kind in type(thing).__mro__]
 
 
-def is_of_client(thing: object) -> bool:
-    """PennyLane's arrays are not."""
-    return not hasattr(thing, "tolist") and any(name in CLIENTS for name in libraries_of(thing))
+def is_from_quantum_library(thing: object) -> bool:
+    """Whether the object is from one of the libraries of OPERATOR_READERS. PennyLane's arrays do not count."""
+    return not hasattr(thing, "tolist") and any(name in OPERATOR_READERS for name in libraries_of(thing))
 
 
 def read_operator(thing: Any, sites: Sites) -> Operator | None:
-    """None if it is no operator. Its labels are noted."""
-    client = next((CLIENTS[name] for name in libraries_of(thing) if name in CLIENTS), None)
-    operator = client(thing) if client else None
-    if operator and client is from_dimod and thing.vartype.name == "BINARY":
-        sites.warn(BINARY)
+    """Converts an operator and adds its labels to `sites`. Returns None for anything that is no operator."""
+    reader = next((OPERATOR_READERS[name] for name in libraries_of(thing) if name in OPERATOR_READERS), None)
+    operator = reader(thing) if reader else None
+    if operator and reader is from_dimod and thing.vartype.name == "BINARY":
+        sites.warn(BINARY_WARNING)
     if operator:
-        sites.note(thing.wires if client is from_pennylane else ())
-        sites.note(label for product, _ in operator.products for label, _ in product)
+        sites.add_labels(thing.wires if reader is from_pennylane else ())
+        sites.add_labels(label for product, _ in operator.products for label, _ in product)
     return operator
 
 
 def read_term(thing: Any, sites: Sites) -> str | Operator:
-    """Text, an operator, or a key of OpenFermion's such as ((0, "X"), (1, "Y"))."""
+    """Reads a term given as text, as an operator, or as a key of OpenFermion's such as ((0, "X"), (1, "Y"))."""
     if isinstance(thing, str):
         return thing
     if isinstance(thing, tuple) and all(isinstance(pair, tuple) and pair[1:] in [("X",), ("Y",), ("Z",)]
                                         for pair in thing):
-        sites.note(label for label, _ in thing)
-        return gather([(thing, 1)])
+        sites.add_labels(label for label, _ in thing)
+        return make_operator([(thing, 1)])
     operator = read_operator(thing, sites)
     if operator is None:
         raise InputError(f"a term is text such as 'X0 X1', or an operator; not {thing!r:.60}")

@@ -1,4 +1,4 @@
-"""Records of shots."""
+"""Converts measured shots, from arrays, dicts, data frames or other libraries, to inputs of the library."""
 from __future__ import annotations
 
 import io
@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError
-from .._types import Array, Parcel
-from .columns import (column, frame_columns, frame_statements, from_columns, is_frame, is_sequence, plain_array,
-                      statements)
-from .operators import BINARY, libraries_of
+from .._types import Array, InputBuffer
+from .columns import (column, frame_columns, frame_comments, from_columns, is_frame, is_sequence, plain_array,
+                      summary_comments)
+from .operators import BINARY_WARNING, libraries_of
 from .sites import Sites
-from .tables import Pending, refuse
+from .tables import PendingInput, cannot_read
 
 
-def literal(thing: Any) -> str:
-    """As Python prints it, but without NumPy's types, and with an item to a line."""
+def python_literal(thing: Any) -> str:
+    """The object as Python would print it, but without NumPy's types, and with one item in each line."""
     if hasattr(thing, "num_bits") and hasattr(thing, "get_counts"):
         if thing.size > 1:
             raise InputError("the BitArray holds the shots of several settings; give it one of them, as in bits[0]")
@@ -26,36 +26,39 @@ def literal(thing: Any) -> str:
     if hasattr(thing, "tolist"):
         thing = thing.tolist()
     if isinstance(thing, Mapping):
-        return "{" + ",\n".join(f"{literal(key)}: {literal(value)}" for key, value in thing.items()) + "}"
+        return "{" + ",\n".join(f"{python_literal(key)}: {python_literal(value)}" for key, value in thing.items()) + "}"
     if isinstance(thing, tuple):
-        return "(" + ", ".join(map(literal, thing)) + ")"
+        return "(" + ", ".join(map(python_literal, thing)) + ")"
     if isinstance(thing, list):
-        return "[" + ",\n".join(map(literal, thing)) + "]"
+        return "[" + ",\n".join(map(python_literal, thing)) + "]"
     return repr(thing)
 
 
-def signed(is_up: Array) -> Array:
-    """Rows of +1 and -1; but of zeros if all are up, since ones alone could be bits or spins."""
+def as_signed_spins(is_up: Array) -> Array:
+    """Rows of +1 and -1. If all spins are up it gives bits 0, since ones alone could be either bits or spins."""
     ones = is_up.astype("i1")
     return plain_array(np.zeros_like(ones) if is_up.all() else 2 * ones - 1)
 
 
-def from_sample_set(samples: Any, sites: Sites) -> Pending:
+def from_sample_set(samples: Any, sites: Sites) -> PendingInput:
     labels, spins = list(samples.variables), np.asarray(samples.record.sample)
     lowest = {"SPIN": -1, "BINARY": 0}.get(samples.vartype.name)
     if lowest is None or not ((spins == 1) | (spins == lowest)).all():
         raise InputError("the sample set must be of the vartype SPIN or BINARY, and have only its two values")
     if lowest == 0:
-        sites.warn(BINARY)
-    rows = signed(spins == 1)
-    sites.note(labels)
-    return lambda: Parcel(columns=[([f"q{sites.numbers[label]}" for label in labels], rows),
-                                   column("count", samples.record.num_occurrences)])
+        sites.warn(BINARY_WARNING)
+    rows = as_signed_spins(spins == 1)
+    sites.add_labels(labels)
+    return lambda: InputBuffer(columns=[([f"q{sites.numbers[label]}" for label in labels], rows),
+                                        column("count", samples.record.num_occurrences)])
 
 
 def joint_columns(title: str, cells: Any, known: Mapping[str, int]) -> list[tuple[str, Any]]:
-    """Cirq titles a joint measurement with its qubits, and gives their bits as a row or as an integer. The library
-    splits such a column itself, but it does not know the labels of qubits."""
+    """Splits a column of a joint measurement into one for each qubit, if its title has labels in `known`.
+
+    Cirq titles such a column with its qubits, and gives their bits as a row or as an integer. The library can split it
+    too, but does not know the labels, so any other column is only converted to integers.
+    """
     qubits = re.split(r",(?![^()]*\))", title)
     if np.ndim(cells) == 2 and np.shape(cells)[1] == len(qubits) and (len(qubits) > 1 or title in known
                                                                       or re.fullmatch(r"q\(.*\)", title)):
@@ -74,13 +77,16 @@ def joint_columns(title: str, cells: Any, known: Mapping[str, int]) -> list[tupl
     return [(qubit, [number >> place & 1 for number in numbers]) for place, qubit in enumerate(reversed(qubits))]
 
 
-def by_site(columns: Iterable[tuple[Any, Any]], sites: Sites, text: bytes = b"") -> Pending:
-    """A title may be the label of a site. Bare numbers become names, since a header of them could be a shot."""
-    def make() -> Parcel:
+def from_site_columns(columns: Iterable[tuple[Any, Any]], sites: Sites, text: bytes = b"") -> PendingInput:
+    """Shots as titled columns, where a title may be a site's label.
+
+    A title that is a bare number gets the prefix q, since a header of numbers could be taken for a shot.
+    """
+    def make() -> InputBuffer:
         known = {str(label): site for label, site in sites.numbers.items()} if sites.order else {}
         single = [pair for title, cells in given for pair in joint_columns(str(title), cells, known)]
         if not any(name in known for name, _ in single):
-            keeps_its_numbers(sites)
+            warn_if_renumbered(sites)
         return from_columns(((f"q{known.get(name, name)}" if name in known or name.strip().isdecimal() else name, cells)
                              for name, cells in single), text)
 
@@ -88,20 +94,23 @@ def by_site(columns: Iterable[tuple[Any, Any]], sites: Sites, text: bytes = b"")
     return make
 
 
-def from_cirq_result(result: Any, sites: Sites) -> Pending:
-    """A key that the user chose may name one qubit, but says nothing of the order of several."""
+def from_cirq_result(result: Any, sites: Sites) -> PendingInput:
+    """A measurement key that the user chose may name one qubit. For several it gives no order, and is refused."""
     columns = []
     for key, bits in result.measurements.items():
         if bits.shape[1] > 1 and "," not in key:
             raise InputError(f"the key {key!r} does not say which qubits were measured. If they were the sites 0, 1, "
                              f"2 and so on, in that order, give result.measurements[{key!r}]")
         columns.append((key, bits if bits.shape[1] > 1 or key.startswith("q(") else bits[:, 0]))
-    return by_site(columns, sites)
+    return from_site_columns(columns, sites)
 
 
-def from_shadow(shadow: Any, sites: Sites, side: str) -> Pending:
-    """PennyLane's ClassicalShadow, whose column i is the wire wire_map[i]. The default wire_map says no more than the
-    places do. The library reads the letters of a basis from the `side` of site 0."""
+def from_shadow(shadow: Any, sites: Sites, side: str) -> PendingInput:
+    """Reads PennyLane's ClassicalShadow, whose column i is the wire wire_map[i].
+
+    With the default wire_map, column i is simply site i. `side` is the end of a basis at which the library expects site
+    0.
+    """
     bits, recipes = np.asarray(shadow.bits), np.asarray(shadow.recipes)
     if bits.ndim != 2 or not np.isin(bits, [0, 1]).all() or not np.isin(recipes, [0, 1, 2]).all():
         raise InputError("a shadow has the bits 0 and 1 and the recipes 0, 1 and 2, with a row for each shot")
@@ -110,72 +119,73 @@ def from_shadow(shadow: Any, sites: Sites, side: str) -> Pending:
         raise InputError("the shadow's wire_map names a wire twice")
     has_labels = wires != list(range(len(wires)))
     if has_labels:
-        sites.note(wires)
+        sites.add_labels(wires)
 
     def words(letters: bytes, indices: Array) -> Array:
         return np.ascontiguousarray(np.frombuffer(letters, "S1")[indices.astype(int)]).view(f"S{len(wires)}")[:, 0]
 
-    def make() -> Parcel:
+    def make() -> InputBuffer:
         if not has_labels and not (sites.order and set(wires) <= set(sites.order)):
-            keeps_its_numbers(sites)
-            return Parcel(statements({"site0": side}), [(["basis"], words(b"XYZ", recipes)),
-                                                        (["outcome"], words(b"01", bits))])
+            warn_if_renumbered(sites)
+            return InputBuffer(summary_comments({"site0": side}),
+                               [(["basis"], words(b"XYZ", recipes)), (["outcome"], words(b"01", bits))])
         numbers = [sites.numbers[wire] for wire in wires]
         bases = words(b"XYZ", recipes[:, np.argsort(numbers)[::-1 if side == "right" else 1]])
-        return Parcel(statements({"site0": side}),
-                      [(["basis"], bases), ([f"q{number}" for number in numbers], signed(bits == 0))])
+        return InputBuffer(summary_comments({"site0": side}),
+                           [(["basis"], bases), ([f"q{number}" for number in numbers], as_signed_spins(bits == 0))])
 
     return make
 
 
-def from_array(thing: Any) -> Parcel:
-    """Bytes above 1 may be packed bits. They go as a .npy file does, which keeps their type for the library to see."""
+def from_array(thing: Any) -> InputBuffer:
+    """A uint8 array with values above 1 may hold packed bits. It goes as a .npy file, so the library sees its type."""
     array = plain_array(thing)
     first = thing[0] if isinstance(thing, (list, tuple)) and thing else thing
     if not (isinstance(first, np.ndarray) and np.asarray(thing).dtype == np.uint8 and array.max(initial=0) > 1):
-        return Parcel(array=array)
+        return InputBuffer(array=array)
     saved = io.BytesIO()
     np.save(saved, np.asarray(thing))
-    return Parcel(saved.getvalue())
+    return InputBuffer(saved.getvalue())
 
 
-def from_frame(frame: Any, sites: Sites) -> Pending:
+def from_frame(frame: Any, sites: Sites) -> PendingInput:
     if hasattr(frame, "iloc") and frame.index.name not in (None, "outcome") and frame.index.dtype.kind in "iu":
         sites.warn(f"the index '{frame.index.name}' of the records is read as a column; if it only numbers the rows, "
                    "drop it")
-    return by_site(frame_columns(frame, "outcome"), sites, frame_statements(frame))
+    return from_site_columns(frame_columns(frame, "outcome"), sites, frame_comments(frame))
 
 
-def keeps_its_numbers(sites: Sites) -> None:
+def warn_if_renumbered(sites: Sites) -> None:
     if sites.renumbers():
         sites.warn("site_order renumbers the operators, but not the records, which have no labels")
 
 
-def unlabelled(parcel: Parcel, sites: Sites) -> Pending:
-    def make() -> Parcel:
-        keeps_its_numbers(sites)
-        return parcel
+def without_labels(buffer: InputBuffer, sites: Sites) -> PendingInput:
+    """Shots whose sites have no labels, so that site_order cannot renumber them."""
+    def make() -> InputBuffer:
+        warn_if_renumbered(sites)
+        return buffer
 
     return make
 
 
-def from_series(series: Any, sites: Sites) -> Pending:
-    """Outcomes, or their counts as value_counts() gives them."""
+def from_series(series: Any, sites: Sites) -> PendingInput:
+    """Reads a pandas Series of outcomes, or of their counts as value_counts() gives them."""
     if series.dtype.kind not in "iuf":
-        return unlabelled(Parcel(array=plain_array(series.tolist())), sites)
+        return without_labels(InputBuffer(array=plain_array(series.tolist())), sites)
     if series.index.nlevels > 1:
-        return by_site(frame_columns(series.to_frame("weight"), "outcome"), sites)
+        return from_site_columns(frame_columns(series.to_frame("weight"), "outcome"), sites)
     if series.index.dtype.kind in "iuf":
         raise InputError("a Series of numbers could hold outcomes, or the counts of its index; give it as "
                          "to_numpy() or as to_dict()")
-    return unlabelled(Parcel(literal(series.to_dict()).encode()), sites)
+    return without_labels(InputBuffer(python_literal(series.to_dict()).encode()), sites)
 
 
-def is_qiskits(counts: Any) -> bool:
+def is_qiskit_counts(counts: Any) -> bool:
     return (hasattr(counts, "num_bits") or hasattr(counts, "hex_outcomes")) and "qiskit" in libraries_of(counts)
 
 
-def read_records(thing: Any, sites: Sites, site0: Any) -> Pending:
+def read_records(thing: Any, sites: Sites, site0: Any) -> PendingInput:
     if hasattr(thing, "recipes"):
         return from_shadow(thing, sites, "right" if str(site0).lower() == "right" else "left")
     if "cirq" in libraries_of(thing) and hasattr(thing, "measurements"):
@@ -184,17 +194,17 @@ def read_records(thing: Any, sites: Sites, site0: Any) -> Pending:
         return from_sample_set(thing, sites)
     if is_frame(thing):
         return from_frame(thing, sites)
-    if is_qiskits(thing) or isinstance(thing, Mapping) and thing and all(map(is_qiskits, thing.values())):
-        return unlabelled(Parcel(statements({"site0": "right"}) + literal(thing).encode()), sites)
+    if is_qiskit_counts(thing) or isinstance(thing, Mapping) and thing and all(map(is_qiskit_counts, thing.values())):
+        return without_labels(InputBuffer(summary_comments({"site0": "right"}) + python_literal(thing).encode()), sites)
     if hasattr(thing, "iloc"):
         return from_series(thing, sites)
     if isinstance(thing, Mapping) and thing and all(is_sequence(cells) and str(title).strip("XYZ")
                                                     for title, cells in thing.items()):
-        return by_site(thing.items(), sites)
+        return from_site_columns(thing.items(), sites)
     if isinstance(thing, Mapping) or isinstance(thing, list) and thing and (
             isinstance(thing[0], Mapping) or is_sequence(thing[0]) and any(isinstance(one, str) for one in thing[0])):
-        return unlabelled(Parcel(literal(thing).encode()), sites)
+        return without_labels(InputBuffer(python_literal(thing).encode()), sites)
     if is_sequence(thing) and "qiskit" not in libraries_of(thing):
-        return unlabelled(from_array(thing), sites)
-    raise refuse(thing, "records: give a path, an array, a dict of counts, a DataFrame, a sample set, or one register "
-                        "of a sampler's result, such as result[0].data.meas")
+        return without_labels(from_array(thing), sites)
+    raise cannot_read(thing, "records: give a path, an array, a dict of counts, a DataFrame, a sample set, or one "
+                             "register of a sampler's result, such as result[0].data.meas")

@@ -1,4 +1,4 @@
-"""From a function's arguments to a command line, with its inputs in memory."""
+"""Turns a function's arguments into a Request: a command line, with its inputs in memory."""
 from __future__ import annotations
 
 import datetime
@@ -9,23 +9,22 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError
-from .._native.call import Request
-from .._types import Outcome, Parcel
+from .._types import Outcome, InputBuffer, Request
 from .columns import as_file, from_outcome, has_unit, is_sequence
 from .lattices import read_edges
 from .records import read_records
 from .sites import Sites
-from .tables import Pending, read_covariance, read_curve, read_plan, read_table, read_values, ready
+from .tables import PendingInput, read_covariance, read_curve, read_plan, read_table, read_values, ready
 
-# The titles of the numbers that may stand beside a term
-TABLES: dict[str, list[str]] = {"data": ["value", "error"], "hamiltonian": ["coefficient"], "terms": []}
-READERS: dict[str, Callable[[Any, Sites], Pending]] = {
+# For each kind of table, the titles of the numbers that may stand beside a term
+NUMBER_COLUMNS: dict[str, list[str]] = {"data": ["value", "error"], "hamiltonian": ["coefficient"], "terms": []}
+READERS: dict[str, Callable[[Any, Sites], PendingInput]] = {
     "curve": read_curve, "plan": read_plan, "covariance": read_covariance, "edges": read_edges}
-# The options that name an input, and its kind
-INPUTS = {"prior": "hamiltonian", "start": "hamiltonian", "observe": "terms", "terms": "terms", "validate": "data",
-          "like": "curve", "bases": "plan", "covariance": "covariance", "lattice": "edges"}
+# The options whose value is an input, each with the kind of that input
+INPUT_OPTIONS = {"prior": "hamiltonian", "start": "hamiltonian", "observe": "terms", "terms": "terms",
+                 "validate": "data", "like": "curve", "bases": "plan", "covariance": "covariance", "lattice": "edges"}
 
-Operand = tuple[str, str, Any]  # its name in messages, its kind, and itself
+Operand = tuple[str, str, Any]  # an input's name in messages, its kind, and the user's object
 
 
 def option_text(name: str, value: Any) -> str:
@@ -48,7 +47,7 @@ def outcome_of(thing: Any) -> Outcome | None:
 
 
 def with_own_covariance(operands: list[Operand], options: Mapping[str, Any]) -> Mapping[str, Any]:
-    """The values of estimate bring theirs along, unless covariance is False."""
+    """If the data are a result of estimate, the options get its covariance, unless covariance is False."""
     data = next((thing for _, kind, thing in operands if kind == "data"), None)
     outcome, given = outcome_of(data), options.get("covariance")
     if given is None and outcome and "result/covariance" in outcome.arrays and "value" in outcome.table:
@@ -56,31 +55,33 @@ def with_own_covariance(operands: list[Operand], options: Mapping[str, Any]) -> 
     return {**options, "covariance": None} if given is False else options
 
 
-class Builder:
+class RequestBuilder:
+    """Collects the inputs of one call. Most stay pending until the labels of all their sites are known."""
+
     def __init__(self, site_order: Iterable[Hashable] | None, site0: Any) -> None:
         self.request, self.sites, self.site0 = Request(), Sites(site_order), site0
-        self.pending: dict[str, Pending] = {}
-        self.lattice: Parcel | None = None
-        self.has_had_prior = False
+        self.pending: dict[str, PendingInput] = {}
+        self.lattice: InputBuffer | None = None
+        self.result_had_prior = False
 
-    def read_result(self, kind: str, outcome: Outcome) -> Parcel:
-        self.sites.adopt(outcome.site_labels)
+    def read_result(self, kind: str, outcome: Outcome) -> InputBuffer:
+        self.sites.adopt_order(outcome.site_labels)
         self.lattice = self.lattice or outcome.lattice
         if kind != "covariance":
-            self.has_had_prior |= kind == "hamiltonian" and any(
+            self.result_had_prior |= kind == "hamiltonian" and any(
                 path.startswith("problem/prior") for path in outcome.arrays)
             return from_outcome(outcome, only_terms=kind == "terms")
         if "result/covariance" not in outcome.arrays or "value" not in outcome.table:
             raise InputError("this result has no covariance of values; estimate gives one with covariance=True")
         terms = list(outcome.table["term"])
-        return Parcel(columns=[(["term"], terms), (terms, outcome.arrays["result/covariance"])])
+        return InputBuffer(columns=[(["term"], terms), (terms, outcome.arrays["result/covariance"])])
 
-    def read(self, kind: str, thing: Any) -> Pending:
+    def read(self, kind: str, thing: Any) -> PendingInput:
         outcome = outcome_of(thing)
         if outcome:
             return ready(self.read_result(kind, outcome))
-        if kind in TABLES:
-            return read_table(thing, TABLES[kind], self.sites)
+        if kind in NUMBER_COLUMNS:
+            return read_table(thing, NUMBER_COLUMNS[kind], self.sites)
         if kind == "terms with values":
             terms, values, errors = thing
             return read_values(terms, values, errors, self.sites)
@@ -90,14 +91,14 @@ class Builder:
             raise InputError(f"this must be text or a path, not a {type(thing).__name__}")
         return READERS[kind](thing, self.sites)
 
-    def name(self, name: str, kind: str, thing: Any) -> str:
-        """What stands for the input on the command line."""
+    def add_input(self, name: str, kind: str, thing: Any) -> str:
+        """Returns the word for this input on the command line: its path, or a name such as "<data>"."""
         file, name = as_file(thing), f"<{name}>"
         if isinstance(file, str):
             return file
         try:
             if file:
-                self.request.parcels[name] = file
+                self.request.buffers[name] = file
             else:
                 self.pending[name] = self.read(kind, thing)
         except InputError as error:
@@ -107,30 +108,30 @@ class Builder:
 
 def make_request(command: str, operands: list[Operand], options: Mapping[str, Any],
                  site_order: Iterable[Hashable] | None) -> Request:
-    builder = Builder(site_order, options.get("site0"))
+    builder = RequestBuilder(site_order, options.get("site0"))
     request = builder.request
-    request.operands = [builder.name(*operand) for operand in operands]
+    request.operands = [builder.add_input(*operand) for operand in operands]
     for keyword, value in with_own_covariance(operands, options).items():
         name = keyword.replace("_", "-")
-        kind = "text" if name == "covariance" and command in ("estimate", "learn") else INPUTS.get(name)
+        kind = "text" if name == "covariance" and command in ("estimate", "learn") else INPUT_OPTIONS.get(name)
         if isinstance(value, (bool, np.bool_)):
             request.options[name] = bool(value)
         elif name == "what" and command == "show":
             request.export = str(value)
         elif value is not None and kind:
-            request.options[name] = builder.name(name, kind, value)
+            request.options[name] = builder.add_input(name, kind, value)
         elif value is not None:
             request.options[name] = option_text(keyword, value)
-    builder.sites.settle()
+    builder.sites.assign_numbers()
     request.site_labels = builder.sites.order
-    request.parcels.update({name: make() for name, make in builder.pending.items()})
+    request.buffers.update({name: make() for name, make in builder.pending.items()})
     request.warnings = builder.sites.warnings
-    if builder.has_had_prior and "prior" not in request.options:
+    if builder.result_had_prior and "prior" not in request.options:
         request.warnings.append("the result was fitted beside a prior, which is not among its terms")
     if builder.lattice and "lattice" not in request.options:
-        request.parcels["<lattice>"], request.options["lattice"] = builder.lattice, "<lattice>"
-    # Qubits that an operator leaves alone still count.
-    width = max([len(request.site_labels or []), *(parcel.sites for parcel in request.parcels.values())])
+        request.buffers["<lattice>"], request.options["lattice"] = builder.lattice, "<lattice>"
+    # Qubits on which an operator does not act still count as sites.
+    width = max([len(request.site_labels or []), *(buffer.sites for buffer in request.buffers.values())])
     if width and command in ("infer", "simulate", "measure", "plan") and "lattice" not in request.options:
         request.options.setdefault("sites", str(width))
     return request

@@ -1,4 +1,4 @@
-"""From the labels of qubits, wires and variables to the numbers of sites, alike for all inputs of one call."""
+"""Maps the labels of qubits, wires and variables to site numbers, in the same way for all inputs of one call."""
 from __future__ import annotations
 
 import re
@@ -8,18 +8,23 @@ from typing import Any
 
 from .._errors import InputError
 
-MOST_SHOWN = 8
+MOST_SHOWN_LABELS = 8
 
 
 def own_number(label: Any) -> int | None:
+    """The site number that a label is by itself: a whole number from 0 up, or Cirq's LineQubit. Else None."""
     is_line_qubit = any(kind.__name__ == "LineQubit" for kind in type(label).__mro__)
     number = label.x if is_line_qubit else label
     is_whole = isinstance(number, Integral) or isinstance(number, float) and number.is_integer()
     return int(number) if is_whole and int(number) >= 0 else None
 
 
-def numbers_in_names(labels: list[Any]) -> list[int] | None:
-    """Of names such as q0, q1 and q10, which differ in nothing else."""
+def numbers_in_labels(labels: list[Any]) -> list[int] | None:
+    """The numbers in labels that differ only in a number, such as q0, q1 and q10. None for any other labels.
+
+    This judges a set of labels, whatever text they share. name_site of the library judges one title of a column, and
+    accepts fewer forms. Where both give a site, it is the same.
+    """
     parts = [re.fullmatch(r"(\D*?)(?<!-)(\d+)(\D*)", name, re.ASCII) if isinstance(name, str) else None
              for name in (getattr(label, "name", label) for label in labels)]
     numbers = [int(part[2]) for part in parts if part]
@@ -28,7 +33,7 @@ def numbers_in_names(labels: list[Any]) -> list[int] | None:
 
 
 class Sites:
-    """First every label is noted, and then they are settled together. It also holds the warnings about the inputs."""
+    """Collects all labels with add_labels, and then numbers them together. It also keeps warnings about the inputs."""
 
     def __init__(self, order: Iterable[Hashable] | None) -> None:
         self.order = None if order is None else list(order)
@@ -37,26 +42,27 @@ class Sites:
         if self.order is not None and len(set(self.order)) < len(self.order):
             raise InputError("site_order names a label twice")
 
-    def note(self, labels: Iterable[Hashable]) -> None:
+    def add_labels(self, labels: Iterable[Hashable]) -> None:
         self.numbers.update(dict.fromkeys(labels, -1))
 
     def warn(self, line: str) -> None:
         self.warnings += [line] * (line not in self.warnings)
 
     def renumbers(self) -> bool:
-        """Whether labels that have numbers of their own get others."""
+        """Whether the order gives some label another site than the number in that label."""
         order = self.order or []
         return any(number not in (None, site)
-                   for site, number in enumerate(numbers_in_names(order) or map(own_number, order)))
+                   for site, number in enumerate(numbers_in_labels(order) or map(own_number, order)))
 
-    def adopt(self, order: list[Hashable] | None) -> None:
-        """That of an earlier result, whose terms have its numbers."""
+    def adopt_order(self, order: list[Hashable] | None) -> None:
+        """Takes over the order of an earlier result, whose terms are numbered by it."""
         if order is not None and self.order is not None and order != self.order[:len(order)]:
             raise InputError("a result has its sites numbered in another order than this call; give both the same "
                              "site_order")
         self.order = self.order or order
 
-    def settle(self) -> None:
+    def assign_numbers(self) -> None:
+        """Numbers the labels by the given order, or else by their own numbers, or else one by one with a warning."""
         labels: list[Any] = list(self.numbers)
         if self.order is not None:
             self.numbers = {label: site for site, label in enumerate(self.order)}
@@ -66,13 +72,13 @@ class Sites:
             return
         numbers = [number for number in map(own_number, labels) if number is not None]
         if len(set(numbers)) < len(labels):
-            numbers = numbers_in_names(labels) or []
+            numbers = numbers_in_labels(labels) or []
         if len(numbers) == len(labels):
             self.numbers = dict(zip(labels, numbers))
             return
         is_cirq = all(hasattr(label, "_comparison_key") for label in labels)
         self.order = sorted(labels) if is_cirq else labels
-        self.settle()
-        shown = ", ".join(map(str, self.order[:MOST_SHOWN])) + ", ..." * (len(labels) > MOST_SHOWN)
+        self.assign_numbers()
+        shown = ", ".join(map(str, self.order[:MOST_SHOWN_LABELS])) + ", ..." * (len(labels) > MOST_SHOWN_LABELS)
         self.warn(f"the sites 0, 1, 2 and so on are taken to be {shown}, as the result's site_labels has them; "
                   "site_order says otherwise")

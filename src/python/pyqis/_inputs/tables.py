@@ -1,6 +1,7 @@
-"""Tables of terms, and the other inputs that are columns: curves, plans, covariances and lattices.
+"""Converts tables of terms, curves, measurement plans and covariances to inputs of the library.
 
-Each reader notes the labels of its sites, and returns a function that makes the parcel once they are numbered.
+Each reader adds the labels of its sites to `sites`. It returns a PendingInput: a function that makes the buffer once
+all labels have their numbers.
 """
 from __future__ import annotations
 
@@ -13,20 +14,21 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError
-from .._types import Parcel
-from .columns import frame_columns, frame_statements, from_columns, is_frame, is_sequence, plain_array
-from .operators import Operator, is_of_client, product_text, read_operator, read_term
+from .._types import InputBuffer
+from .columns import frame_columns, frame_comments, from_columns, is_frame, is_sequence, plain_array
+from .operators import Operator, is_from_quantum_library, product_text, read_operator, read_term
 from .sites import Sites
 
-Pending = Callable[[], Parcel]
+PendingInput = Callable[[], InputBuffer]
 Columns = list[tuple[Any, Any]]
 
 
-def ready(parcel: Parcel) -> Pending:
-    return lambda: parcel
+def ready(buffer: InputBuffer) -> PendingInput:
+    """An input that does not depend on the numbering of the sites."""
+    return lambda: buffer
 
 
-def refuse(thing: Any, what: str) -> InputError:
+def cannot_read(thing: Any, what: str) -> InputError:
     return InputError(f"a {type(thing).__name__} cannot be read as {what}")
 
 
@@ -34,39 +36,44 @@ def is_iterable(thing: Any) -> bool:
     return hasattr(thing, "__iter__") or hasattr(thing, "__len__") and hasattr(thing, "__getitem__")
 
 
-def from_operator(operator: Operator, titles: list[str], sites: Sites) -> Parcel:
-    """Each product is a row."""
+def from_operator(operator: Operator, titles: list[str], sites: Sites) -> InputBuffer:
+    """A table with a row for each Pauli product of the operator."""
     terms = [product_text(product, sites) for product, _ in operator.products]
     weights = np.array([weight for _, weight in operator.products], complex)
     if not np.isfinite(weights).all():
         raise InputError("the operator has a coefficient that is not finite")
-    parcel = from_columns([("term", terms), *((title, weights) for title in titles[:1])])
-    parcel.sites = operator.sites
-    return parcel
+    buffer = from_columns([("term", terms), *((title, weights) for title in titles[:1])])
+    buffer.sites = operator.sites
+    return buffer
 
 
-def with_terms(columns: Columns, sites: Sites, text: bytes = b"") -> Pending:
-    """Any column of objects may hold operators."""
+def with_operators(columns: Columns, sites: Sites, text: bytes = b"") -> PendingInput:
+    """A table from columns whose cells may be operators, which are written as terms once the sites are numbered."""
     def read(cell: Any) -> Any:
         return cell if isinstance(cell, (str, float, int)) else read_operator(cell, sites) or cell
 
-    def make() -> Parcel:
-        parcel = from_columns(((title, [cell.text(sites) if isinstance(cell, Operator) else cell for cell in cells]
+    def make() -> InputBuffer:
+        buffer = from_columns(((title, [cell.text(sites) if isinstance(cell, Operator) else cell for cell in cells]
                                 if isinstance(cells, list) else cells) for title, cells in columns), text)
-        parcel.sites = max((cell.sites for _, cells in columns if isinstance(cells, list) for cell in cells
+        buffer.sites = max((cell.sites for _, cells in columns if isinstance(cells, list) for cell in cells
                             if isinstance(cell, Operator)), default=0)
-        return parcel
+        return buffer
 
     columns = [(title, list(map(read, cells)) if isinstance(cells, (list, tuple)) or getattr(cells, "dtype", 0) == "O"
                 else cells) for title, cells in columns]
     return make
 
 
-def from_rows(rows: list[tuple[Any, Any]], titles: list[str], sites: Sites) -> Pending:
-    """Beside each term stands a number, several in the order of the titles, or a dict of its cells."""
-    if titles and all(isinstance(term, str) and isinstance(rest, float) for term, rest in rows):  # the usual, quickly
-        return ready(Parcel(columns=[(["term"], [term for term, _ in rows]),
-                                     (titles[:1], np.array([number for _, number in rows], float))]))
+def columns_of_rows(rows: list[Mapping[Any, Any]]) -> Columns:
+    """A cell that a row lacks becomes None."""
+    return [(name, [row.get(name) for row in rows]) for name in dict.fromkeys(name for row in rows for name in row)]
+
+
+def from_rows(rows: list[tuple[Any, Any]], titles: list[str], sites: Sites) -> PendingInput:
+    """A table from pairs of a term and its numbers: one number, several in the order of `titles`, or a dict."""
+    if titles and all(isinstance(term, str) and isinstance(rest, float) for term, rest in rows):  # a fast path
+        return ready(InputBuffer(columns=[(["term"], [term for term, _ in rows]),
+                                          (titles[:1], np.array([number for _, number in rows], float))]))
     cells: list[Mapping[Any, Any]] = []
     for term, rest in rows if titles else []:
         numbers = rest if is_sequence(rest) else [rest]
@@ -74,32 +81,29 @@ def from_rows(rows: list[tuple[Any, Any]], titles: list[str], sites: Sites) -> P
             raise InputError(f"beside the term {term!r:.60} may stand its {' and its '.join(titles)}, or a dict of "
                              f"columns; not {rest!r:.60}")
         cells.append(rest if isinstance(rest, Mapping) else dict(zip(titles, numbers)))
-    names = dict.fromkeys(name for row in cells for name in row)
-    return with_terms([("term", [read_term(term, sites) for term, _ in rows]),
-                       *((name, [row.get(name) for row in cells]) for name in names)], sites)
+    return with_operators([("term", [read_term(term, sites) for term, _ in rows]), *columns_of_rows(cells)], sites)
 
 
-def are_rows(items: Any) -> bool:
-    """Dicts of cells, as to_dict("records") gives them."""
+def are_row_dicts(items: Any) -> bool:
+    """Whether it is a list of rows, each a dict of cells, as pandas' to_dict("records") gives them."""
     return isinstance(items, (list, tuple)) and bool(items) and all(
         type(item) is dict and not any(map(is_sequence, item.values())) for item in items)
 
 
-def from_list(items: list[Any], titles: list[str], sites: Sites) -> Pending:
+def from_list(items: list[Any], titles: list[str], sites: Sites) -> PendingInput:
     if items and all(type(item) is dict for item in items):
-        names = dict.fromkeys(name for item in items for name in item)
-        return with_terms([(name, [item.get(name) for item in items]) for name in names], sites)
+        return with_operators(columns_of_rows(items), sites)
     rows = [tuple(item) if is_sequence(item) and len(item) and not isinstance(item[0], tuple) else (item,)
             for item in items]
     if rows and all(len(row) == 3 and isinstance(row[0], str) and is_sequence(row[1]) for row in rows):
-        return with_terms(list(zip(["term", "qubits", *titles[:1]], zip(*rows))), sites)  # Qiskit's to_sparse_list()
+        return with_operators(list(zip(["term", "qubits", *titles[:1]], zip(*rows))), sites)  # Qiskit's sparse list
     return from_rows([(row[0], row[1:]) for row in rows], titles, sites)
 
 
-def from_frame(frame: Any, titles: list[str], sites: Sites) -> Pending:
+def from_frame(frame: Any, titles: list[str], sites: Sites) -> PendingInput:
     labels, columns = list(frame.columns), frame_columns(frame, "term")
     if not all(isinstance(label, Integral) for label in labels):
-        return with_terms(columns, sites, frame_statements(frame))
+        return with_operators(columns, sites, frame_comments(frame))
     if len(columns) > len(labels) or frame.to_numpy().dtype.kind not in "biuf":
         return from_list(list(zip(*(cells for _, cells in columns))), titles, sites)
     if list(frame.index) != labels:
@@ -108,37 +112,37 @@ def from_frame(frame: Any, titles: list[str], sites: Sites) -> Pending:
 
 
 def has_columns(table: Mapping[Any, Any]) -> bool:
-    """Whether some value is a column of terms or bases, rather than the numbers of one."""
+    """Whether a dict maps titles to columns, rather than terms to numbers. Some column then holds terms or bases."""
     return any(not isinstance(cells, float) and is_sequence(cells) and any(
-        isinstance(cell, (str, tuple)) or is_of_client(cell) for cell in itertools.islice(cells, 1))
+        isinstance(cell, (str, tuple)) or is_from_quantum_library(cell) for cell in itertools.islice(cells, 1))
         for cells in table.values())
 
 
-def read_table(thing: Any, titles: list[str], sites: Sites) -> Pending:
-    """`titles` are those of the numbers that may stand beside a term; none if only the terms count."""
+def read_table(thing: Any, titles: list[str], sites: Sites) -> PendingInput:
+    """`titles` name the numbers that may stand beside a term. They are empty if only the terms are wanted."""
     operator = read_operator(thing, sites)
     if operator:
         return functools.partial(from_operator, operator, titles, sites)
     if is_frame(thing):
         return from_frame(thing, titles, sites)
     if isinstance(thing, Mapping) and has_columns(thing):
-        return with_terms(list(thing.items()), sites)
+        return with_operators(list(thing.items()), sites)
     is_numbered = hasattr(thing, "iloc") and thing.index.dtype.kind in "iu"
     if is_numbered and thing.dtype.kind in "biufc":
         raise InputError("a Series of numbers needs the terms as its index")
     if hasattr(thing, "items") and not is_numbered:
         return from_rows(list(thing.items()), titles, sites)
     if isinstance(thing, np.ndarray) and thing.dtype.names:
-        return with_terms([(name, thing[name]) for name in thing.dtype.names], sites)
+        return with_operators([(name, thing[name]) for name in thing.dtype.names], sites)
     if isinstance(thing, np.ndarray) and thing.dtype.kind in "biufc":
-        return ready(Parcel(array=plain_array(thing)))
+        return ready(InputBuffer(array=plain_array(thing)))
     if is_iterable(thing):
         return from_list(list(thing), titles, sites)
-    raise refuse(thing, "a table: give a path, a dict, a list, a DataFrame or an operator")
+    raise cannot_read(thing, "a table: give a path, a dict, a list, a DataFrame or an operator")
 
 
-def read_values(terms: Any, values: Any, errors: Any, sites: Sites) -> Pending:
-    """The terms are a list, or the products of one operator."""
+def read_values(terms: Any, values: Any, errors: Any, sites: Sites) -> PendingInput:
+    """Reads terms with separate values and errors. The terms are a list, or the products of one operator."""
     if values is None:
         raise InputError("errors go with values; a table has its own column for them")
     operator = read_operator(terms, sites)
@@ -150,40 +154,40 @@ def read_values(terms: Any, values: Any, errors: Any, sites: Sites) -> Pending:
     elif is_iterable(terms) and not isinstance(terms, (str, Mapping)) and not is_frame(terms):
         terms = [read_term(term, sites) for term in terms]
     else:
-        raise refuse(terms, "the terms of these values: give a list or an operator")
+        raise cannot_read(terms, "the terms of these values: give a list or an operator")
     if any(hasattr(one, "iloc") and one.index.dtype.kind not in "iu" and list(one.index) != terms
            for one in [values, errors]):
         raise InputError("the index of a Series is not the list of terms; give it as the table itself, or as an array")
     if not is_sequence(values):
         values = [values]
-    return with_terms([("term", terms), ("value", values), *([] if errors is None else [("error", errors)])], sites)
+    return with_operators([("term", terms), ("value", values), *([] if errors is None else [("error", errors)])], sites)
 
 
-def read_curve(thing: Any, sites: Sites) -> Pending:
+def read_curve(thing: Any, sites: Sites) -> PendingInput:
     if hasattr(thing, "to_frame"):
         thing = thing.to_frame()
-    if are_rows(thing):
+    if are_row_dicts(thing):
         return from_list(list(thing), [], sites)
     if is_frame(thing):
-        return with_terms(frame_columns(thing, "index"), sites, frame_statements(thing))
+        return with_operators(frame_columns(thing, "index"), sites, frame_comments(thing))
     if isinstance(thing, Mapping):
-        return with_terms(list(thing.items()), sites)
+        return with_operators(list(thing.items()), sites)
     if isinstance(thing, np.ndarray) and thing.dtype.names:
-        return with_terms([(name, thing[name]) for name in thing.dtype.names], sites)
-    raise refuse(thing, "a curve, whose columns need names: give a path, a DataFrame, or a dict such as "
-                        "{'T [K]': ..., 'chiT [cm3 K/mol]': ...}")
+        return with_operators([(name, thing[name]) for name in thing.dtype.names], sites)
+    raise cannot_read(thing, "a curve, whose columns need names: give a path, a DataFrame, or a dict such as "
+                             "{'T [K]': ..., 'chiT [cm3 K/mol]': ...}")
 
 
-def read_plan(thing: Any, sites: Sites) -> Pending:
+def read_plan(thing: Any, sites: Sites) -> PendingInput:
     if is_frame(thing):
-        return ready(from_columns(frame_columns(thing, "basis"), frame_statements(thing)))
+        return ready(from_columns(frame_columns(thing, "basis"), frame_comments(thing)))
     if isinstance(thing, Mapping):
         return ready(from_columns(thing.items() if has_columns(thing)
                                   else [("basis", list(thing)), ("shots", list(thing.values()))]))
-    raise refuse(thing, "a plan: give a path, the result of measure, or a dict from bases to shots")
+    raise cannot_read(thing, "a plan: give a path, the result of measure, or a dict from bases to shots")
 
 
-def read_covariance(thing: Any, sites: Sites) -> Pending:
+def read_covariance(thing: Any, sites: Sites) -> PendingInput:
     if is_frame(thing):
         return ready(from_columns(frame_columns(thing, "term")))
-    return ready(Parcel(array=plain_array(thing)))
+    return ready(InputBuffer(array=plain_array(thing)))

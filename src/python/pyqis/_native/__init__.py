@@ -1,1 +1,1 @@
-"""Calling libqis."""
+"""Calls the C library libqis."""

@@ -1,62 +1,47 @@
-"""One command, from its inputs to its outcome, on one process or on all ranks of a communicator."""
+"""Runs a Request in the library, in one process or on all ranks of an MPI communicator."""
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from .._errors import InputError, QisError
-from .._types import Outcome, Parcel
+from .._types import Outcome, Request
 from .library import RUN, SUMMARY, TABLE, Solver
-from .progress import Progress, Wish
-from .worker import HeldInterrupt, Needs, Worker, wait_for_turn
+from .progress import Progress, ProgressOption
+from .worker import DeferredInterrupt, Resources, Worker, wait_for_abandoned
 
-UNFINISHED = {"interrupted": "the run is interrupted, so it has no final result; with a run file, resume continues it",
-              "running": "the run has not ended, so its numbers are those of its latest iterate",
-              "failed": "the run has failed, so its numbers are those of its latest iterate"}
-
-
-@dataclass
-class Request:
-    """A command line, and the inputs in memory that it names."""
-    operands: list[str] = field(default_factory=list)
-    options: dict[str, str | bool] = field(default_factory=dict)
-    parcels: dict[str, Parcel] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
-    site_labels: list[Hashable] | None = None
-    export: str | None = None  # a table to take in place of the command's own
-
-    def for_other_ranks(self) -> Request:
-        lattice = {name: parcel for name, parcel in self.parcels.items() if name == self.options.get("lattice")}
-        return replace(self, parcels=lattice)
+STATUS_WARNINGS = {
+    "interrupted": "the run is interrupted, so it has no final result; with a run file, resume continues it",
+    "running": "the run has not ended, so its numbers are those of its latest iterate",
+    "failed": "the run has failed, so its numbers are those of its latest iterate"}
 
 
-def needs_of(comm: Any, has_run_file: bool) -> Needs:
+def resources_of(comm: Any, has_run_file: bool) -> Resources:
     if comm is None:
-        return Needs(False, has_run_file)
+        return Resources(False, has_run_file)
     mpi = sys.modules.get("mpi4py.MPI")
     if not mpi or not isinstance(comm, mpi.Intracomm) or comm == mpi.COMM_NULL:
         raise InputError(f"comm must be an intracommunicator of mpi4py, not {comm!r}")
     if not mpi.Is_initialized() or mpi.Is_finalized() or mpi.Query_thread() < mpi.THREAD_SERIALIZED:
         raise InputError("comm needs MPI running, with mpi4py.rc.thread_level 'multiple' (the default) or 'serialized'")
-    return Needs(True, has_run_file, mpi.Query_thread() < mpi.THREAD_MULTIPLE)
+    return Resources(True, has_run_file, mpi.Query_thread() < mpi.THREAD_MULTIPLE)
 
 
 def configure(solver: Solver, command: str, request: Request) -> None:
     solver.call("set_command", command)
-    for name, parcel in request.parcels.items():
-        solver.put(name, parcel)
+    for name, buffer in request.buffers.items():
+        solver.put(name, buffer)
     for operand in request.operands:
         solver.call("add_operand", operand)
     for name, value in request.options.items():
         solver.call("set_flag" if isinstance(value, bool) else "set_option", name, value)
 
 
-def prepare(solver: Solver, command: str, make_request: Callable[[], Request], comm: Any) -> Request:
-    """The inputs are rank 0's. The others get its failure, or what they need of its request."""
+def share_request(solver: Solver, command: str, make_request: Callable[[], Request], comm: Any) -> Request:
+    """Rank 0 makes the request from its arguments, and broadcasts it or its exception. Collective."""
     if comm is not None and comm.rank:
         shared: Request | BaseException = comm.bcast(None)
         if isinstance(shared, BaseException):
@@ -75,7 +60,7 @@ def prepare(solver: Solver, command: str, make_request: Callable[[], Request], c
         raise
 
 
-def collect(solver: Solver, status: str, request: Request) -> Outcome:
+def collect_outcome(solver: Solver, status: str, request: Request) -> Outcome:
     summary = dict(solver.items(SUMMARY))
     table = {}
     for title, column in solver.items(TABLE):
@@ -85,11 +70,11 @@ def collect(solver: Solver, status: str, request: Request) -> Outcome:
                                 dtype=object) if column.dtype.kind == "S" else column
     return Outcome(summary.get("status", status), summary, table, dict(solver.items(RUN)),
                    request.warnings + solver.warnings(), request.site_labels,
-                   request.parcels.get(str(request.options.get("lattice"))))
+                   request.buffers.get(str(request.options.get("lattice"))))
 
 
 def export(solver: Solver, what: str) -> None:
-    """A run that has only begun is still shown, without a table."""
+    """Replaces the solver's table with the one named `what`. A run that has only begun is shown without a table."""
     try:
         solver.call("export", what)
     except InputError:
@@ -97,8 +82,8 @@ def export(solver: Solver, what: str) -> None:
             raise
 
 
-def solve(worker: Worker, request: Request, progress: Progress | None, held: HeldInterrupt) -> None:
-    """Warnings are shown as they come, since the run may take hours."""
+def solve(worker: Worker, request: Request, progress: Progress | None, interrupt: DeferredInterrupt) -> None:
+    """Solves, and shows progress and warnings as they come, since the run may take hours."""
     early: list[str] = []
 
     def watch() -> None:
@@ -109,42 +94,43 @@ def solve(worker: Worker, request: Request, progress: Progress | None, held: Hel
             progress.show(worker.solver.describe("progress"))
 
     try:
-        worker.solve(held, watch)
+        worker.solve(interrupt, watch)
     finally:
         if progress:
             progress.clear()
     if worker.status == "interrupted" and "wall-time" not in request.options:
-        raise KeyboardInterrupt  # another rank has had it
+        raise KeyboardInterrupt  # another rank was interrupted
 
 
 def run_worker(worker: Worker, command: str, make_request: Callable[[], Request], comm: Any,
-               progress: Progress | None, held: HeldInterrupt) -> Outcome:
+               progress: Progress | None, interrupt: DeferredInterrupt) -> Outcome:
     try:
-        request = prepare(worker.solver, command, make_request, comm)
-        solve(worker, request, progress, held)
+        request = share_request(worker.solver, command, make_request, comm)
+        solve(worker, request, progress, interrupt)
         if request.export and not worker.error:
             export(worker.solver, request.export)
-        return collect(worker.solver, worker.status, request)
+        return collect_outcome(worker.solver, worker.status, request)
     finally:
-        if not worker.is_left_behind:
+        if not worker.is_abandoned:
             worker.solver.close()
 
 
-def call(command: str, make_request: Callable[[], Request], comm: Any, wish: Wish,
+def call(command: str, make_request: Callable[[], Request], comm: Any, option: ProgressOption,
          has_run_file: bool) -> tuple[Outcome, Exception | None]:
-    needs = needs_of(comm, has_run_file)
-    wait_for_turn(needs)
-    progress = Progress(wish) if comm is None or comm.rank == 0 else None
-    held = HeldInterrupt(needs.mpi)
+    """Returns the outcome, and the error of the solve or None. `option` is the user's keyword `progress`."""
+    resources = resources_of(comm, has_run_file)
+    wait_for_abandoned(resources)
+    progress = Progress(option) if comm is None or comm.rank == 0 else None
+    interrupt = DeferredInterrupt(resources.mpi)
     try:
-        worker = Worker(Solver(None if comm is None else comm.py2f()), needs)
-        outcome = run_worker(worker, command, make_request, comm, progress, held)
+        worker = Worker(Solver(None if comm is None else comm.py2f()), resources)
+        outcome = run_worker(worker, command, make_request, comm, progress, interrupt)
     finally:
-        held.release()
-    # The program's exit code would say it.
+        interrupt.release()
+    # The program tells of such a status by its exit code. Here a warning must.
     if not worker.error and outcome.status != "converged" and (
-            outcome.status in UNFINISHED or not outcome.arrays.get("result/warnings", np.empty(0)).size):
-        outcome.warnings.append(UNFINISHED.get(outcome.status, f"the run's status is {outcome.status}"))
+            outcome.status in STATUS_WARNINGS or not outcome.arrays.get("result/warnings", np.empty(0)).size):
+        outcome.warnings.append(STATUS_WARNINGS.get(outcome.status, f"the run's status is {outcome.status}"))
     if progress:
         progress.warn(outcome.warnings)
     return outcome, worker.error

@@ -1,4 +1,4 @@
-"""qis.h through ctypes, which releases the interpreter lock for each call."""
+"""Wraps the functions of qis.h with ctypes, which releases the interpreter lock for each call."""
 from __future__ import annotations
 
 import ctypes
@@ -12,14 +12,14 @@ from typing import Any
 import numpy as np
 
 from .._errors import InputError, QisError
-from .._types import Array, Parcel
+from .._types import Array, InputBuffer
 
 BAD_INPUT = 2
 REAL, COMPLEX, INTEGER, TEXT, BYTE, STRING = range(6)
 SUMMARY, TABLE, RUN = range(3)
 STATUSES = ["running", "converged", "boundary", "max-iterations", "stalled", "infeasible", "interrupted"]
 DTYPES = {REAL: "f8", COMPLEX: "c16", INTEGER: "i8", BYTE: "i1"}
-PRIVATE = ("settings/", "problem/operators", "problem/records")
+HIDDEN_PATHS = ("settings/", "problem/operators", "problem/records")
 
 
 class CArray(ctypes.Structure):
@@ -27,7 +27,7 @@ class CArray(ctypes.Structure):
                 ("data", c_void_p)]
 
 
-# The result of each function, and its arguments after the solver
+# For each function qis_NAME, its return type and the types of its arguments after the solver
 SIGNATURES: dict[str, tuple[Any, list[Any]]] = {
     "create_fortran": (c_int, [POINTER(c_void_p)]),
     "destroy": (None, []),
@@ -66,7 +66,7 @@ def library() -> ctypes.CDLL:
 def encoded(text: str) -> bytes:
     if "\0" in text:
         raise InputError(f"{text!r} is not text: it has a zero byte")
-    return text.encode(errors="surrogateescape")  # as a file's name may need
+    return text.encode(errors="surrogateescape")  # a file's name need not be UTF-8
 
 
 def pointers(texts: list[str]) -> Any:
@@ -75,8 +75,11 @@ def pointers(texts: list[str]) -> Any:
     return (c_char_p * len(texts))(*(map(str.encode, texts) if is_plain else map(encoded, texts)))
 
 
-def copy_of(item: CArray) -> Any:
-    """A single value is a plain one. Text stays bytes within an array."""
+def copy_item(item: CArray) -> Any:
+    """Copies an item from the library: a single value as a Python number or string, an array as a NumPy array.
+
+    Text within an array stays bytes.
+    """
     if not item.axes and item.type == TEXT:
         return ctypes.string_at(item.data).decode(errors="replace")
     if not item.axes:
@@ -88,7 +91,7 @@ def copy_of(item: CArray) -> Any:
 
 
 class BlasThreads:
-    """NumPy may use the same BLAS, so its setting comes back after the last of any solves that overlap."""
+    """Restores the number of BLAS threads when the last concurrent solve ends, since NumPy may share that BLAS."""
 
     def __init__(self) -> None:
         self.lock = threading.Lock()
@@ -111,7 +114,7 @@ BLAS_THREADS = BlasThreads()
 
 
 class Solver:
-    """A qis_solver, with the data that it has borrowed."""
+    """A qis_solver. `borrowed` keeps alive the inputs that the library points to and does not copy."""
 
     def __init__(self, communicator: int | None) -> None:
         self.handle = c_void_p()
@@ -138,8 +141,8 @@ class Solver:
         if code:
             raise self.error(code)
 
-    def lend(self, data: Array | list[str]) -> CArray:
-        """An array must be contiguous, and of bytes or one of DTYPES."""
+    def as_c_array(self, data: Array | list[str]) -> CArray:
+        """Describes the data to the library without a copy. An array must be contiguous, and of bytes or DTYPES."""
         if isinstance(data, list):
             self.borrowed.append(pointers(data))
             return CArray(STRING, 1, (len(data), 0, 0), 0, ctypes.addressof(self.borrowed[-1]))
@@ -147,14 +150,14 @@ class Solver:
         kind = next((kind for kind, dtype in DTYPES.items() if data.dtype == dtype), TEXT)
         return CArray(kind, data.ndim, data.shape[:3], data.itemsize, data.ctypes.data)
 
-    def put(self, name: str, parcel: Parcel) -> None:
-        if parcel.array is not None:
-            self.call("put_array", name, self.lend(parcel.array))
+    def put(self, name: str, buffer: InputBuffer) -> None:
+        if buffer.array is not None:
+            self.call("put_array", name, self.as_c_array(buffer.array))
             return
-        self.borrowed.append(parcel.text)
-        self.call("put_text", name, parcel.text, len(parcel.text))
-        for titles, data in parcel.columns:
-            self.call("put_columns", name, pointers(titles), self.lend(data))
+        self.borrowed.append(buffer.text)
+        self.call("put_text", name, buffer.text, len(buffer.text))
+        for titles, data in buffer.columns:
+            self.call("put_columns", name, pointers(titles), self.as_c_array(data))
 
     def solve(self) -> str:
         status = c_int()
@@ -167,7 +170,7 @@ class Solver:
         library().qis_interrupt(self.handle)
 
     def describe(self, what: str, *index: int) -> str:
-        """The "progress" or a "warning", while another thread solves."""
+        """The current "progress" or a "warning" as text. It may be called while another thread solves."""
         text = ctypes.create_string_buffer(2048)
         getattr(library(), f"qis_describe_{what}")(self.handle, *index, text, len(text))
         return text.value.decode(errors="replace")
@@ -182,5 +185,5 @@ class Solver:
         item, index, next_item = CArray(), 0, library().qis_item
         while (name := next_item(self.handle, part, index, item)) is not None:
             name, index = name.decode(errors="replace"), index + 1
-            if part != RUN or not name.startswith(PRIVATE):
-                yield name, copy_of(item)
+            if part != RUN or not name.startswith(HIDDEN_PATHS):
+                yield name, copy_item(item)

@@ -1,4 +1,4 @@
-"""What a call shows: its warnings, and a line of progress in a terminal or a notebook."""
+"""Shows a call's warnings, and a line of progress in a terminal or a notebook."""
 from __future__ import annotations
 
 import sys
@@ -9,20 +9,20 @@ from typing import Any, Union
 
 from .._errors import QisWarning
 
-Wish = Union[bool, Callable[[str], object], None]
+ProgressOption = Union[bool, Callable[[str], object], None]
 
 
 def notebook() -> Any:
-    """IPython, if this is its kernel."""
+    """The module IPython if this process is a notebook's kernel, else None."""
     ipython = sys.modules.get("IPython")
     return ipython if ipython and hasattr(ipython.get_ipython(), "kernel") else None
 
 
 class Progress:
-    """It begins after a moment, so that a quick call shows nothing, and is gone at the end."""
+    """The line appears only after 0.3 s, so that a quick call shows nothing, and is erased at the end."""
 
-    def __init__(self, wish: Wish) -> None:
-        self.wish = wish
+    def __init__(self, option: ProgressOption) -> None:
+        self.option = option
         self.began = time.monotonic()
         self.due = self.began + 0.3
         self.is_on_screen = False
@@ -31,9 +31,9 @@ class Progress:
 
     def show(self, line: str) -> None:
         now = time.monotonic()
-        if callable(self.wish):
-            self.wish(line)
-        elif now < self.due or not (self.wish or self.wish is None):
+        if callable(self.option):
+            self.option(line)
+        elif now < self.due or not (self.option or self.option is None):
             return
         elif self.cell:
             self.cell.update({"text/plain": f"qis: {line}"}, raw=True)
@@ -42,7 +42,7 @@ class Progress:
         elif sys.stderr and sys.stderr.isatty():
             self.is_on_screen = True
             print(f"\rqis: {line}\033[K", end="", file=sys.stderr, flush=True)
-        elif self.wish:  # a log, whose lines grow rarer
+        elif self.option:  # a log file, which gets lines at growing intervals
             self.due = now + min(3 + (now - self.began) / 10, 300)
             print(f"qis: {line}", file=sys.stderr, flush=True)
 
@@ -54,7 +54,7 @@ class Progress:
         self.is_on_screen = False
 
     def warn(self, lines: list[str]) -> None:
-        """Of all so far, those that are new; at the line of the user's that has called pyqis."""
+        """Takes all warnings so far, and issues the new ones. They point at the user's line that called pyqis."""
         level, frame = 1, sys._getframe()
         while frame.f_back and frame.f_globals.get("__name__", "").startswith("pyqis."):
             level, frame = level + 1, frame.f_back

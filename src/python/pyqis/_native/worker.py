@@ -1,7 +1,7 @@
-"""Each solve has a thread of its own, so that the caller stays open to Ctrl-C.
+"""Runs each solve in a thread of its own, so that the caller can still be interrupted by Ctrl-C.
 
-An eigensolver cannot be interrupted. A solve that is within one is told to stop and left behind: it ends by itself
-when that matrix is done, and saves its run file then.
+An eigensolver cannot be interrupted. A solve that is inside one is told to stop, and is abandoned: it ends by itself
+when that matrix is done, and then saves its run file.
 """
 from __future__ import annotations
 
@@ -14,43 +14,43 @@ from dataclasses import dataclass
 
 from .library import Solver
 
-GLANCE, GRACE = 0.1, 0.4  # seconds
+POLL_SECONDS, STOP_SECONDS = 0.1, 0.4
 
 
 @dataclass
-class Needs:
-    """What a solve cannot share with one that was left behind."""
+class Resources:
+    """What a solve uses that it cannot share with an abandoned solve."""
     mpi: bool
     run_file: bool
-    must_wait: bool = False  # since MPI takes only one thread at a time
+    must_wait: bool = False  # the solve cannot be abandoned, since MPI allows only one thread at a time
 
 
-class HeldInterrupt:
-    """A rank that left on Ctrl-C before the solve would keep the others waiting. So until then it is only noted."""
+class DeferredInterrupt:
+    """Defers Ctrl-C until `release`, since a rank that left before the solve would keep the others waiting."""
 
-    def __init__(self, is_wanted: bool) -> None:
-        self.has_come = False
-        can_hold = threading.current_thread() is threading.main_thread() and callable(signal.getsignal(signal.SIGINT))
-        self.handler = signal.signal(signal.SIGINT, self.note) if is_wanted and can_hold else None
+    def __init__(self, is_enabled: bool) -> None:
+        self.was_received = False
+        can_defer = threading.current_thread() is threading.main_thread() and callable(signal.getsignal(signal.SIGINT))
+        self.handler = signal.signal(signal.SIGINT, self.remember) if is_enabled and can_defer else None
 
-    def note(self, *details: object) -> None:
-        self.has_come = True
+    def remember(self, *details: object) -> None:
+        self.was_received = True
 
     def release(self) -> None:
         handler, self.handler = self.handler, None
         if handler is not None:
             signal.signal(signal.SIGINT, handler)
-            if self.has_come:
+            if self.was_received:
                 signal.raise_signal(signal.SIGINT)
 
 
 class Worker(threading.Thread):
-    def __init__(self, solver: Solver, needs: Needs) -> None:
+    def __init__(self, solver: Solver, resources: Resources) -> None:
         super().__init__(name="qis", daemon=True)
-        self.solver, self.needs = solver, needs
+        self.solver, self.resources = solver, resources
         self.status = "failed"
         self.error: Exception | None = None
-        self.is_done, self.is_left_behind = threading.Event(), False
+        self.is_done, self.is_abandoned = threading.Event(), False
         self.handover = threading.Lock()
 
     def run(self) -> None:
@@ -59,48 +59,50 @@ class Worker(threading.Thread):
         except Exception as error:
             self.error = error.with_traceback(None)
         with self.handover:
-            if self.is_left_behind:
+            if self.is_abandoned:
                 self.solver.close()
             self.is_done.set()
 
-    def solve(self, held: HeldInterrupt, watch: Callable[[], None]) -> None:
-        """Unless the worker is then left behind, the solver is still the caller's to close."""
+    def solve(self, interrupt: DeferredInterrupt, watch: Callable[[], None]) -> None:
+        """Starts the solve, and calls `watch` until it ends. The caller closes the solver, unless it is abandoned."""
         try:
             self.start()
-            held.release()
-            while not self.is_done.wait(GLANCE):
+            interrupt.release()
+            while not self.is_done.wait(POLL_SECONDS):
                 watch()
         except BaseException:
             try:
                 self.solver.interrupt()
-                self.is_done.wait(None if self.needs.must_wait and self.ident else GRACE)
+                self.is_done.wait(None if self.resources.must_wait and self.ident else STOP_SECONDS)
             finally:
                 with self.handover:
-                    self.is_left_behind = not self.is_done.is_set()
+                    self.is_abandoned = not self.is_done.is_set()
             raise
 
 
-def unfinished() -> list[Worker]:
+def running_workers() -> list[Worker]:
     return [thread for thread in threading.enumerate() if isinstance(thread, Worker) and not thread.is_done.is_set()]
 
 
-def wait_for_turn(needs: Needs) -> None:
-    for worker in unfinished():
-        while (worker.is_left_behind and (needs.mpi and worker.needs.mpi or needs.run_file and worker.needs.run_file)
-               and not worker.is_done.wait(GLANCE)):
+def wait_for_abandoned(resources: Resources) -> None:
+    """Waits for the abandoned solves that use any of these resources."""
+    for worker in running_workers():
+        conflicts = resources.mpi and worker.resources.mpi or resources.run_file and worker.resources.run_file
+        while worker.is_abandoned and conflicts and not worker.is_done.wait(POLL_SECONDS):
             pass
 
 
 @atexit.register
-def leave() -> None:
-    """MPI must not end under a solve. Nor may the destructor of BLAS run under one, so C's exit stops before that.
+def finish_at_exit() -> None:
+    """Waits for abandoned solves that use MPI, which must not be finalised while they run.
 
-    That holds also for the solve of a daemon thread.
+    If any other solve still runs, also in a daemon thread, the process ends by _exit before the destructor of the BLAS
+    can run.
     """
     try:
-        wait_for_turn(Needs(mpi=True, run_file=False))
+        wait_for_abandoned(Resources(mpi=True, run_file=False))
     finally:
-        if unfinished():
+        if running_workers():
             libc = ctypes.CDLL(None)
             libc.fflush(None)
             libc.on_exit(libc._exit, None)

@@ -1,4 +1,4 @@
-"""Curves over temperature and field, with their misses."""
+"""Draws curves over temperature and field, with the residuals of their fit."""
 # mypy: disable-error-code="import"
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .._types import Array
-from .run import MOST_NAMED_CURVES, Run, plain
+from .run import MOST_NAMED_CURVES, Run, safe_label
 
 MARKERS = "os^Dv<>ph*"
 SYMBOLS = {"chi": "χ", "chiT": "χT", "mu_eff": r"$\mathregular{μ_{eff}}$", "magnetization": "M", "heat_capacity": "C",
@@ -22,7 +22,7 @@ SYMBOLS = {"chi": "χ", "chiT": "χT", "mu_eff": r"$\mathregular{μ_{eff}}$", "m
 
 @dataclass
 class Series:
-    """Points of one curve that differ only along the horizontal axis."""
+    """The points of one curve that are drawn as one line: they differ only along the horizontal axis."""
     label: str
     x: Array
     model: Array
@@ -36,10 +36,11 @@ def text_of(run: Run, name: str, index: int) -> str:
 
 
 def symbol_and_unit(title: str) -> tuple[str, str]:
+    """Splits a title such as "chi [cm3/mol]", and typesets both parts."""
     name, _, unit = title.rstrip("]").partition(" [")
     raised = re.sub(r"(?<=[A-Za-z])\^?-?\d|\^-?\d", lambda power: power[0].translate(
-        str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "^")), plain(unit))
-    return ("H" if name == "field" and "oe" in unit.lower() else SYMBOLS.get(name, plain(name)),
+        str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "^")), safe_label(unit))
+    return ("H" if name == "field" and "oe" in unit.lower() else SYMBOLS.get(name, safe_label(name)),
             re.sub("(?i)mu_?B", lambda _: r"$\mathregular{μ_B}$", raised))
 
 
@@ -48,8 +49,8 @@ def axis_label(title: str) -> str:
     return f"{symbol} ({unit})" if unit else symbol
 
 
-def settings_of(values: Array) -> Array:
-    """Numbers the values, and takes those within 1% of the lowest of their kind for one, as a cryostat drifts."""
+def group_close_values(values: Array) -> Array:
+    """Gives each value the number of its group. A group spans 1% from its lowest value, since a cryostat drifts."""
     lowest: list[float] = []
     for value in np.unique(values):
         if not lowest or value - lowest[-1] > 0.01 * abs(value):
@@ -58,16 +59,16 @@ def settings_of(values: Array) -> Array:
 
 
 def series_of(run: Run, curve: int, is_named: bool) -> tuple[str, list[Series]]:
-    """The title of the horizontal axis, and the series."""
+    """Returns the title of a curve's horizontal axis, and the curve split into series."""
     arrays = run.arrays
     points = np.flatnonzero(arrays["problem/points/curve"] == curve)
-    settings = {name: settings_of(arrays[f"problem/points/{name}"][points]) for name in ["temperature", "field"]}
+    settings = {name: group_close_values(arrays[f"problem/points/{name}"][points]) for name in ["temperature", "field"]}
     across, held = sorted(settings, key=lambda name: -int(settings[name].max()))
     symbol, unit = symbol_and_unit(text_of(run, f"problem/curves/{held}_title", curve))
     directions, observed = arrays["problem/points/axis"], arrays["problem/points/observed"]
     keys = np.column_stack([settings[held], observed[points], directions[points]])
     columns = ["problem/points/value", "problem/points/error", "result/curve_truncation"]
-    if run.facts["task"] == "curve":
+    if run.attrs["task"] == "curve":
         columns = ["", "result/curve_error", "result/truncation"]
     series = []
     for key in np.unique(keys, axis=0):
@@ -75,18 +76,18 @@ def series_of(run: Run, curve: int, is_named: bool) -> tuple[str, list[Series]]:
         own = own[np.argsort(arrays[f"problem/points/{across}"][own], kind="stable")]
         direction = ",".join(f"{part:.2g}" for part in key[2:])
         names = [run.name * is_named,
-                 plain(text_of(run, "problem/observed/terms", int(key[1]))) if key[1] >= 0 else "",
+                 safe_label(text_of(run, "problem/observed/terms", int(key[1]))) if key[1] >= 0 else "",
                  f"{symbol} = {np.median(arrays[f'problem/points/{held}'][own]):.4g} {unit}".strip() if symbol else "",
                  {"1,0,0": "x", "0,1,0": "y", "0,0,1": "z", "0,0,0": "powder"}.get(direction, direction)
                  * bool((directions != directions[0]).any())]
-        label = ", ".join(filter(None, names)) or plain(Path(text_of(run, "curves/name", curve)).name)
+        label = ", ".join(filter(None, names)) or safe_label(Path(text_of(run, "curves/name", curve)).name)
         series.append(Series(label, arrays[f"problem/points/{across}"][own], arrays["result/curve"][own],
                              *(arrays[name][own] if name in arrays else None for name in columns)))
     return text_of(run, f"problem/curves/{across}_title", curve), series
 
 
 def draw_series(top: Axes, bottom: Axes | None, series: Series, colour: Any, marker: str) -> None:
-    """The band about a line is the model's own truncation."""
+    """Draws the data and the model, and the residuals below. The band round the model is its truncation error."""
     marks = {"fmt": marker, "color": colour, "markersize": 4, "mfc": "none", "mew": 0.8, "elinewidth": 0.7}
     if series.data is not None:
         top.errorbar(series.x, series.data, series.errors, label=series.label, **marks)
@@ -100,7 +101,7 @@ def draw_series(top: Axes, bottom: Axes | None, series: Series, colour: Any, mar
 
 
 def describe_parameters(run: Run) -> list[str]:
-    texts, units = [], {0: run.facts.get("units", ""), 2: "K" * ("units" in run.facts)}
+    texts, units = [], {0: run.attrs.get("units", ""), 2: "K" * ("units" in run.attrs)}
     errors = run.uncertainty
     for row in np.flatnonzero(run.arrays["problem/lower"] < run.arrays["problem/upper"]):
         value, error = run.result[row], errors[row] if errors is not None else 0
@@ -108,12 +109,12 @@ def describe_parameters(run: Run) -> list[str]:
                      ) if 0 < error < np.inf else 5
         unit = symbol_and_unit(f" [{units.get(run.arrays['problem/kinds'][row], '')}]")[1]
         shown = f"{value:#.{digits}g}".rstrip(".") + f" ± {float(f'{error:.2g}'):g}".replace("inf", "∞")
-        texts.append(f"{plain(run.terms[row], 22)} = {shown.replace('-', '−')} {unit}".strip())
+        texts.append(f"{safe_label(run.terms[row], 22)} = {shown.replace('-', '−')} {unit}".strip())
     return texts if len(texts) <= MOST_NAMED_CURVES else []
 
 
 def draw_curves(runs: list[Run]) -> Figure:
-    """A panel for each quantity, with the misses under it. Curves in the same units share one."""
+    """Draws a panel for each quantity, with the residuals under it. Curves in the same units share a panel."""
     panels: dict[tuple[str, str], list[Series]] = {}
     for run in runs:
         for curve in range(len(run.arrays["problem/curves/title"])):

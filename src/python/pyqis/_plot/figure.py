@@ -1,4 +1,4 @@
-"""Which panels a figure has."""
+"""Chooses the panels of a figure, and lays them out."""
 # mypy: disable-error-code="import"
 from __future__ import annotations
 
@@ -24,8 +24,8 @@ def has_iterates(run: Run) -> bool:
 
 
 def has_fit(run: Run) -> bool:
-    """An inverse expansion never computes the values of its couplings, only predictions."""
-    return (has_iterates(run) and run.facts["task"] not in ("boost", "fit") and "result/fitted" in run.arrays
+    """Whether there are fitted values to show. An inverse expansion has none, except for held-out terms."""
+    return (has_iterates(run) and run.attrs["task"] not in ("boost", "fit") and "result/fitted" in run.arrays
             and (not run.is_inverse_expansion or "result/observed" in run.arrays))
 
 
@@ -38,13 +38,13 @@ def has_sites(run: Run) -> bool:
 
 
 def usual_panels(run: Run) -> list[str]:
-    """Records have too many terms to follow each, and often no lattice."""
-    if run.facts["task"] != "learn":
+    """The default panels. A run of learn has too many terms for their trajectories, and often no lattice."""
+    if run.attrs["task"] != "learn":
         return ["convergence", "lambda", "fit", "couplings", "lattice"]
-    return ["convergence", "fit", "couplings", "matrix"] + ["lattice"] * ("lattice" in run.facts)
+    return ["convergence", "fit", "couplings", "matrix"] + ["lattice"] * ("lattice" in run.attrs)
 
 
-# Each panel, and what it needs of a run
+# For each panel, the function that draws it, and one that says whether a run has the data for it
 PANELS: dict[str, tuple[Callable[[Axes, list[Run]], None], Callable[[Run], bool]]] = {
     "convergence": (draw_convergence, has_iterates),
     "lambda": (draw_lambda, has_iterates),
@@ -84,14 +84,14 @@ def draw(runs: list[Run], wanted: list[str]) -> Figure:
                          else "the run has nothing to show in the panel 'curves'")
     shows_curves = "curves" in wanted or (not wanted and len(with_curves) == len(runs))
     figure = draw_curves(with_curves) if shows_curves else draw_panels(runs, wanted)
-    unfinished = [f"{run.name}: {run.facts['status']}" for run in runs if run.facts["status"] != "converged"]
+    unfinished = [f"{run.name}: {run.attrs['status']}" for run in runs if run.attrs["status"] != "converged"]
     if unfinished:
         figure.suptitle(", ".join(unfinished), color="C3")
     return figure
 
 
 def draw_table(title: str, terms: list[str], numbers: Array, errors: Array | None) -> Figure:
-    """For a table that comes from no run."""
+    """Draws a table that does not come from a run, such as that of estimate."""
     arrays = {"result/coefficient": numbers, **({} if errors is None else {"result/error": errors})}
     figure = Figure(figsize=(7.2, 3.9), constrained_layout=True)
     axes = figure.add_subplot()

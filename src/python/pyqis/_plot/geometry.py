@@ -1,4 +1,4 @@
-"""Where the sites of a run are drawn."""
+"""Finds the positions at which the sites of a run are drawn."""
 from __future__ import annotations
 
 import numpy as np
@@ -10,7 +10,7 @@ MOST_NAMED_SITES, PIVOTS = 36, 24
 
 
 def factors_of(run: Run) -> tuple[Array, Array]:
-    """The product and the place of every factor."""
+    """For every factor of every Pauli product, the index of its product and its place (the site's compact index)."""
     if "problem/products/factors" in run.arrays:
         factors = run.arrays["problem/products/factors"]
         return np.cumsum(factors == 0)[factors > 0], factors[factors > 0] // 4096
@@ -21,7 +21,7 @@ def factors_of(run: Run) -> tuple[Array, Array]:
 
 
 def couplings_on_sites(run: Run) -> tuple[Array, Array, Array]:
-    """The two ends and the coefficient of every term on one or two sites, and the edges of the terms' graph."""
+    """Returns both ends and the coefficient of every term on one or two sites, and the interaction graph's edges."""
     (products, places), starts = factors_of(run), run.arrays["problem/products/start"]
     _, firsts, counts = np.unique(products, return_index=True, return_counts=True)
     terms = np.searchsorted(starts, products[firsts], side="right") - 1
@@ -31,14 +31,14 @@ def couplings_on_sites(run: Run) -> tuple[Array, Array, Array]:
 
 
 def site_numbers(run: Run) -> Array:
-    """Of the places in a product's masks. Where the numbers are high, only the sites that terms name have one."""
+    """The site number of each place. They differ if a run names high sites, since unused ones then get no place."""
     if "problem/site_labels" in run.arrays:
         return run.arrays["problem/site_labels"]
     return np.arange(int(run.arrays["problem/sites"]))
 
 
-def steps_from(start: int, neighbours: list[list[int]], steps: list[int]) -> list[int]:
-    """Breadth first, through the sites whose entry is still negative."""
+def graph_distances(start: int, neighbours: list[list[int]], steps: list[int]) -> list[int]:
+    """Fills in the distance from `start` by breadth-first search, through the sites whose entry is negative."""
     steps[start], waiting = 0, [start]
     for site in waiting:
         for other in neighbours[site]:
@@ -49,7 +49,9 @@ def steps_from(start: int, neighbours: list[list[int]], steps: list[int]) -> lis
 
 
 def graph_positions(count: int, edges: Array) -> Array:
-    """Rows, if the numbering suggests some; else scaling by the distances to a few pivots (Brandes and Pich)."""
+    """Lays out a graph in rows, if some row length makes most edges short. Otherwise it uses multidimensional scaling
+    of the distances to a few pivot sites (Brandes and Pich).
+    """
     lengths, repeats = np.unique(edges[:, 1] - edges[:, 0], return_counts=True)
     for width in [count, *lengths[np.argsort(-repeats)[:4]]]:
         rows = np.column_stack([np.arange(count) % width, -(np.arange(count) // width)]).astype(float)
@@ -60,15 +62,16 @@ def graph_positions(count: int, edges: Array) -> Array:
         neighbours[one].append(other)
         neighbours[other].append(one)
     seen, last = [-1] * count, 0
-    for site in range(count):  # components are strung together
+    for site in range(count):  # joins the components into a chain, so that all distances are finite
         if seen[site] < 0:
-            steps_from(site, neighbours, seen)
+            graph_distances(site, neighbours, seen)
             neighbours[site].append(last)
             neighbours[last].append(site)
             last = site
-    distances = [steps_from(int(np.argmax(steps_from(0, neighbours, [-1] * count))), neighbours, [-1] * count)]
+    farthest = int(np.argmax(graph_distances(0, neighbours, [-1] * count)))
+    distances = [graph_distances(farthest, neighbours, [-1] * count)]
     while len(distances) < PIVOTS:
-        distances.append(steps_from(int(np.min(distances, axis=0).argmax()), neighbours, [-1] * count))
+        distances.append(graph_distances(int(np.min(distances, axis=0).argmax()), neighbours, [-1] * count))
     squares = np.square(distances, dtype=float)
     squares -= squares.mean(axis=0)
     _, sizes, directions = np.linalg.svd(squares - squares.mean(axis=1, keepdims=True), full_matrices=False)
@@ -79,7 +82,7 @@ def graph_positions(count: int, edges: Array) -> Array:
 
 
 def site_positions(run: Run, edges: Array) -> Array:
-    """The lattice seen at a slant. Without one, a circle for few sites, and else the graph's own shape."""
+    """An oblique projection of the lattice. Without one, few sites go on a circle, and many by their graph."""
     known, sites = run.arrays.get("problem/lattice/positions", np.empty((0, 3))), site_numbers(run)
     on_lattice = run.arrays.get("problem/lattice/sites", np.arange(len(known)))
     is_drawn_as_circle = len(known) > MOST_NAMED_SITES and np.ptp(np.linalg.norm(known, axis=1)) < 1e-6
@@ -92,8 +95,8 @@ def site_positions(run: Run, edges: Array) -> Array:
     return np.column_stack([np.cos(angles), np.sin(angles)])
 
 
-def folded(positions: Array, spacing: float) -> Array:
-    """A long, thin system goes back and forth."""
+def fold_long_system(positions: Array, spacing: float) -> Array:
+    """Folds a long, thin system back and forth, so that it fills the panel."""
     across, along = (positions - positions.min(axis=0)).T[np.argsort(np.ptp(positions, axis=0))]
     pitch = across.max() + 1.4 * spacing
     if len(positions) <= MOST_NAMED_SITES or along.max() < 4 * pitch:

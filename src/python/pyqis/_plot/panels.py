@@ -1,4 +1,4 @@
-"""Panels of a search and of its result, term by term."""
+"""The panels of a run's convergence, of its trajectories, of its fit, and of its couplings term by term."""
 # mypy: disable-error-code="import"
 from __future__ import annotations
 
@@ -8,14 +8,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from .run import MOST_NAMED_CURVES, MOST_VECTOR_MARKS, Run, plain
+from .run import MOST_NAMED_CURVES, MOST_VECTOR_MARKS, Run, safe_label
 
 MOST_NAMED_TICKS, MOST_CURVES = 45, 1000
 DASHES = ["-", "--", ":", "-."]
 
 
 def label_iterations(axes: Axes, runs: list[Run]) -> None:
-    """Methods whose lengths differ widely are compared on a logarithmic axis."""
+    """Labels the axis of iterations. It is logarithmic if the runs differ widely in length."""
     lengths = [run.arrays["trajectory/iteration"][-1] + 1 for run in runs]
     if max(lengths) > 20 * min(lengths):
         axes.set_xscale("symlog", linthresh=1, linscale=0.4)
@@ -30,7 +30,7 @@ def draw_convergence(axes: Axes, runs: list[Run]) -> None:
     for run in runs:
         residuals = np.maximum(run.arrays["trajectory/objective" if run.has_curves else "trajectory/residual"], 1e-17)
         axes.semilogy(run.arrays["trajectory/iteration"], residuals, marker="." if len(residuals) < 60 else "",
-                      label=f"{run.name}: {run.facts.get('method', 'fit')}, {run.facts['status']}")
+                      label=f"{run.name}: {run.attrs.get('method', 'fit')}, {run.attrs['status']}")
     measures = {"truncation" if run.is_inverse_expansion else "misfit" if run.has_curves else "residual"
                 for run in runs}
     axes.set(title="Convergence", ylabel=" or ".join(sorted(measures)))
@@ -48,7 +48,7 @@ def draw_lambda(axes: Axes, runs: list[Run]) -> None:
         curves = axes.plot(run.arrays["trajectory/iteration"], rows, marker="." if len(rows) == 1 else "",
                            linewidth=1.5 if is_named else 0.7, alpha=min(1, 0.2 + 30 / len(run.terms)), **style)
         if is_named:
-            axes.legend(curves, map(plain, run.terms), ncol=2)
+            axes.legend(curves, map(safe_label, run.terms), ncol=2)
     is_sample = any(len(run.terms) > MOST_CURVES for run in runs)
     axes.set(title=f"Trajectories of {MOST_CURVES} random terms" if is_sample else "Trajectories",
              ylabel="coefficient" if runs[0].has_curves else "λ")
@@ -86,7 +86,7 @@ def draw_couplings(axes: Axes, runs: list[Run]) -> None:
                         colors=drawn.lines[0].get_color(), linewidth=0.8)
     axes.axhline(0, color="0.7", linewidth=0.8, zorder=0)
     if is_named:
-        axes.set_xticks(range(len(places)), [plain(term, 16) for term in places], rotation=90, fontsize="small")
+        axes.set_xticks(range(len(places)), [safe_label(term, 16) for term in places], rotation=90, fontsize="small")
     else:
         axes.set_xlabel("term, by its row")
     axes.set(title="Couplings", ylabel="coefficient" if runs[0].has_couplings else "λ")

@@ -14,35 +14,35 @@ import matplotlib
 from .._errors import InputError
 from .._types import Array
 from .figure import PANELS, STYLE, draw
-from .run import Run, plain
+from .run import Run, safe_label
 from .whole_file import write_whole_file
 
 FORMAT_VERSION = 2
-UNUSED = ("checkpoint", "problem/operators", "problem/records", "result/matrix")
+SKIPPED_PATHS = ("checkpoint", "problem/operators", "problem/records", "result/matrix")
 
 
 def load(path: str) -> Run:
-    """Through h5py, so that a figure can be made where no MPI is loaded."""
+    """Reads a run file with h5py rather than libqis, so that a figure can be made where no MPI is loaded."""
     arrays: dict[str, Array] = {}
 
-    def take(name: str, item: Any) -> None:
-        if isinstance(item, h5py.Dataset) and not name.startswith(UNUSED):
+    def read_dataset(name: str, item: Any) -> None:
+        if isinstance(item, h5py.Dataset) and not name.startswith(SKIPPED_PATHS):
             arrays[name] = item[()]
 
     try:
-        # As a Python file it needs no lock, which some cluster file systems refuse.
+        # Given an open file, h5py takes no lock, which some cluster file systems would refuse.
         with open(path, "rb") as stream, h5py.File(stream) as file:
-            facts = dict(file.attrs)
-            if str(facts.get("format")) != "qis-run":
+            attrs = dict(file.attrs)
+            if str(attrs.get("format")) != "qis-run":
                 raise InputError(f"{path}: this is HDF5 from another program, not a qis run file")
-            if facts["format_version"] > FORMAT_VERSION:
+            if attrs["format_version"] > FORMAT_VERSION:
                 raise InputError(f"{path}: the file is from a newer qis; update qis-plot")
-            file.visititems(take)
+            file.visititems(read_dataset)
         terms = [term.decode(errors="replace") for term in arrays["problem/terms"]]
     except (OSError, KeyError, RuntimeError, ValueError) as error:
         cause = f"it is damaged, or no run file ({error})"
         raise InputError(f"{path}: {error.strerror if isinstance(error, OSError) and error.errno else cause}") from None
-    return Run(plain(path if len(path) <= 40 else Path(path).name, 40), facts, arrays, terms)
+    return Run(safe_label(path if len(path) <= 40 else Path(path).name, 40), attrs, arrays, terms)
 
 
 def main() -> int:

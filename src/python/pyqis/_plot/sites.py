@@ -1,4 +1,4 @@
-"""The couplings on their sites: as a lattice, and as a matrix."""
+"""Draws the couplings by site: on the lattice, and as a matrix."""
 # mypy: disable-error-code="import"
 from __future__ import annotations
 
@@ -11,23 +11,25 @@ from matplotlib.colors import Normalize
 from matplotlib.ticker import MaxNLocator
 
 from .._types import Array
-from .geometry import MOST_NAMED_SITES, couplings_on_sites, folded, site_numbers, site_positions
-from .run import MOST_VECTOR_MARKS, Run, plain
+from .geometry import MOST_NAMED_SITES, couplings_on_sites, fold_long_system, site_numbers, site_positions
+from .run import MOST_VECTOR_MARKS, Run, safe_label
 
 MOST_DETAILED_SITES, MOST_MATRIX_ROWS = 100, 2000
 
 
-def rank_in_place(ends: Array) -> tuple[Array, Array]:
-    """For sorted ends: how many couplings before each are in the same place, and how many are there."""
+def rank_among_equal(ends: Array) -> tuple[Array, Array]:
+    """For each of the sorted pairs of sites: how many equal pairs come before it, and how many there are in all."""
     _, firsts, counts = np.unique(ends, axis=0, return_index=True, return_counts=True)
     return np.arange(len(ends)) - np.repeat(firsts, counts), np.repeat(counts, counts)
 
 
 def draw_bonds(axes: Axes, ends: Array, values: Array, positions: Array, spacing: float,
                widths: Array, colours: dict[str, Any]) -> LineCollection:
-    """A long bond, as across a periodic edge, must hide no short one: it is bent and dotted, or only begun."""
+    """A long bond, as across a periodic boundary, must not hide short ones. So it is curved and dotted, or in a large
+    system drawn as a stub.
+    """
     start, step = positions[ends[:, 0]], positions[ends[:, 1]] - positions[ends[:, 0]]
-    lengths, (rank, count) = np.linalg.norm(step, axis=1, keepdims=True), rank_in_place(ends)
+    lengths, (rank, count) = np.linalg.norm(step, axis=1, keepdims=True), rank_among_equal(ends)
     is_large = len(positions) > MOST_DETAILED_SITES
     is_long = lengths > (4 if is_large else 1.5) * spacing
     along = np.linspace(0, 1, 2 if is_large else 17)
@@ -45,19 +47,19 @@ def draw_bonds(axes: Axes, ends: Array, values: Array, positions: Array, spacing
 
 
 def draw_lattice(axes: Axes, runs: list[Run]) -> None:
-    """Of the first run. Terms on one bond lie side by side, and terms on one site within each other."""
+    """Draws the first run. Terms on one bond lie side by side, and terms on one site are concentric discs."""
     run = runs[0]
     ends, values, edges = couplings_on_sites(run)
-    positions, title = site_positions(run, edges), f"On {plain(run.facts.get('lattice', 'the sites'))}"
+    positions, title = site_positions(run, edges), f"On {safe_label(run.attrs.get('lattice', 'the sites'))}"
     lengths = np.linalg.norm(positions[edges[:, 0]] - positions[edges[:, 1]], axis=1)
     spacing = np.quantile(lengths[lengths > 0], 0.25) if lengths.any() else 1
     if "problem/lattice/positions" not in run.arrays and len(positions) <= MOST_NAMED_SITES:
-        spacing = 2  # every chord of the circle is straight
-    positions = folded(positions, spacing)
+        spacing = 2  # the circle's diameter, so that no bond counts as long
+    positions = fold_long_system(positions, spacing)
     ends, values = ends[values != 0], values[values != 0]
     if len(positions) > MOST_DETAILED_SITES:
         order = np.lexsort([-abs(values), ends[:, 1], ends[:, 0]])
-        strongest = order[rank_in_place(ends[order])[0] == 0]
+        strongest = order[rank_among_equal(ends[order])[0] == 0]
         title += ", the strongest term of each" * (len(strongest) < len(order))
         ends, values = ends[strongest], values[strongest]
     largest, is_field = abs(values).max(initial=0) or 1, ends[:, 0] == ends[:, 1]
@@ -66,7 +68,7 @@ def draw_lattice(axes: Axes, runs: list[Run]) -> None:
     size = min(330, 5000 / len(positions) if outline else (260 * spacing / np.ptp(positions, axis=0).max())**2)
     axes.scatter(positions[:, 0], positions[:, 1], s=size, color="white" if outline else "0.85", edgecolors="0.3",
                  linewidths=0.6 * outline, zorder=3, rasterized=len(positions) > MOST_VECTOR_MARKS)
-    rank, count = rank_in_place(ends[is_field])
+    rank, count = rank_among_equal(ends[is_field])
     x, y = positions[ends[is_field, 0]].T
     axes.scatter(x, y, s=size * (1 - rank / count)**1.5, c=values[is_field], zorder=4,
                  edgecolors="0.3", linewidths=0.3 * min(1, 500 / len(positions)),
@@ -86,7 +88,7 @@ def draw_lattice(axes: Axes, runs: list[Run]) -> None:
 
 
 def draw_matrix(axes: Axes, runs: list[Run]) -> None:
-    """Of the first run. Fields lie on the diagonal, and do not set the scale. A cell shows its strongest term."""
+    """Draws the first run. A cell shows its strongest term. Fields are on the diagonal, and do not set the scale."""
     run, sites = runs[0], site_numbers(runs[0])
     ends, values, _ = couplings_on_sites(run)
     step = -(-len(sites) // MOST_MATRIX_ROWS)

@@ -57,7 +57,7 @@ def write_whole_file(path: str, content: bytes) -> None:
     try:
         with open(temporary, "xb") as stream:
             if mode is not None:
-                with contextlib.suppress(PermissionError):  # of a file system without permissions
+                with contextlib.suppress(PermissionError):  # raised by a file system without permissions
                     os.fchmod(stream.fileno(), mode & 0o777)
             write_to_disk(stream, content)
         os.replace(temporary, target)
