@@ -20,7 +20,7 @@ static void warn_large_spins(ShotReader *reader)
                   reader->source->name, stated->line);
 }
 
-/* Records without a basis are read as measurements of Z. Warns if a comment "# basis:" says otherwise. */
+/* A record without a basis is read as a measurement of Z. Warns if a comment "# basis:" says otherwise. */
 static bool check_stated_basis(const ShotReader *reader, Error *error)
 {
     const Statement *stated = &reader->source->statements.of[STATED_BASIS];

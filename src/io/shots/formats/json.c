@@ -266,7 +266,7 @@ static bool names_records(const char *key)
     return role_of_name(key) == ROLE_OUTCOME || role_is_weight(role_of_name(key));
 }
 
-/* Reads the list or object under the current key. Records without a basis are taken from only one key of
+/* Reads the list or object under the current key. Shots without a basis are taken from only one key of
  * an object, since a second key may repeat the same shots or hold shots from outside the experiment. After
  * a key such as "counts", further sets are skipped; after an unknown key they are refused. */
 static bool parse_nested_value(JsonShotParser *parser, JsonShotObject *object, ColumnRole role, Error *error)
