@@ -81,8 +81,7 @@ bool reader_set_width(ShotReader *reader, size_t width, Side side, Error *error)
     if (reader->width && width != reader->width)
         return REFUSE(error,
                       "the record has %zu sites, but earlier ones have %zu. A spreadsheet drops leading "
-                      "zeros unless the column is "
-                      "text; --outcomes binary puts them back",
+                      "zeros unless the column is text; --outcomes binary puts them back",
                       width, reader->width);
     if (reader->width || !width)
         return REFUSE(error,

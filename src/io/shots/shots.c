@@ -90,8 +90,7 @@ static void warn_assumptions(const ShotReader *reader)
     if (reader->post_selects)
         reader_warn(reader,
                     "%.6g of %.6g shots are left out, since their pre_sequence has an empty trap. In the "
-                    "others' post_sequence, 0 (the Rydberg "
-                    "state) is Z = +1, and 1 is Z = -1",
+                    "others' post_sequence, 0 (the Rydberg state) is Z = +1, and 1 is Z = -1",
                     reader->discarded, reader->weights.sum);
     if (array->blocks > 1 && array->rows > 1 && !array->is_shadow)
         reader_warn(reader, "the array's first two axes, %zu and %zu long, are both taken for shots",

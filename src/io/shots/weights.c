@@ -89,8 +89,7 @@ static bool check_fractions(const ShotWeights *weights, double given_shots, bool
           (given_shots > 0 || sum_is_whole(weights, has_bases))))
         return REFUSE(error,
                       "%s:%zu: '%s' is no count of shots, and no probability either, since they add up to "
-                      "%.6g. If they are weights, "
-                      "name their column 'weight' or give --shots",
+                      "%.6g. If they are weights, name their column 'weight' or give --shots",
                       file, weights->non_count_line, weights->non_count.text, weights->sum);
     return weights->sum > 0 ||
            REFUSE(error, "%s: the weights add up to %g, so there is no mean", file, weights->sum);

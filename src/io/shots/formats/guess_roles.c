@@ -31,6 +31,11 @@ static void assign_role(RoleGuess *guess, bool is_last, ColumnRole role)
     guess->count--;
 }
 
+static void warn(const RoleGuess *guess, const char *message)
+{
+    reader_warn(guess->reader, "%s", message);
+}
+
 static bool holds_spins(const ColumnStats *stats)
 {
     return stats->spins == stats->rows;
@@ -91,25 +96,22 @@ static bool assign_spin_columns(RoleGuess *guess, Error *error)
     bool is_first, is_last;
     if (guess->count > 2 && undecided_stats(guess, 0)->counts_up && undecided_stats(guess, 0)->rows > 2) {
         assign_role(guess, false, ROLE_INDEX);
-        reader_warn(guess->reader,
-                    "the first column counts up, so it is taken for a row number. If it has counts, give "
+        warn(guess, "the first column counts up, so it is taken for a row number. If it has counts, give "
                     "--columns count,spins");
     }
     TRY(could_be_counts(guess, 0, &is_first, error) &&
         could_be_counts(guess, guess->count - 1, &is_last, error));
     if (is_first != is_last && guess->count > 1) {
         assign_role(guess, is_last, ROLE_FREQUENCY);
-        reader_warn(guess->reader, is_last
-                                       ? "the last column is no spin, so it is taken for each row's count"
-                                       : "the first column is no spin, so it is taken for each row's count");
+        warn(guess, is_last ? "the last column is no spin, so it is taken for each row's count"
+                            : "the first column is no spin, so it is taken for each row's count");
     }
     for (size_t end = 0; end < 2 && !guess->has_weight && !guess->header->names &&
                          !guess->reader->source->is_array && guess->count > 2;
          end++) {
         const ColumnStats *stats = undecided_stats(guess, end * (guess->count - 1));
         if (stats->rows >= SUSPECT_ROWS_OF_ONES && !stats->zeros && !stats->signs)
-            reader_warn(guess->reader,
-                        end ? "the last column begins with nothing but 1, and is taken for a site. If it has "
+            warn(guess, end ? "the last column begins with nothing but 1, and is taken for a site. If it has "
                               "counts, give --columns spins,count"
                             : "the first column begins with nothing but 1, and is taken for a site. If it "
                               "has counts, give --columns count,spins");
@@ -131,16 +133,14 @@ static bool decide_last_column(RoleGuess *guess, Error *error)
                             &has_repeats, error));
     const bool is_register = holds_register(last) && has_repeats && (last->longest > 1 || last->zeros);
     if (holds_register(last))
-        reader_warn(guess->reader,
-                    is_register ? "the last cell could be a count, but is taken for a register, since "
+        warn(guess, is_register ? "the last cell could be a count, but is taken for a register, since "
                                   "outcomes repeat. --columns outcome,count says otherwise"
                                 : "the last cell could be a register, but is taken for a count. --columns "
                                   "outcome,outcome says otherwise");
     else if (has_repeats && guess->reader->source->is_array && guess->count == 2 &&
              last->integers == last->rows &&
              size_max(undecided_stats(guess, 0)->longest, last->longest) <= strlen("255"))
-        reader_warn(guess->reader,
-                    "the two columns are taken for an outcome and its count, although outcomes repeat. If "
+        warn(guess, "the two columns are taken for an outcome and its count, although outcomes repeat. If "
                     "they are Qiskit's packed bytes, use to_bool_array(order=\"little\"); if not, --columns "
                     "outcome,count says so");
     if (!is_register)
@@ -159,8 +159,7 @@ static bool assign_string_columns(RoleGuess *guess, Error *error)
             guess->has_weight || guess->count > 2 ? first->counts_up : first->counts_up && first->rows > 2;
         if (is_index || !guess->has_weight) {
             assign_role(guess, false, is_index ? ROLE_INDEX : ROLE_FREQUENCY);
-            reader_warn(guess->reader,
-                        is_index ? "the first column counts up, so it is taken for a row number. If it has "
+            warn(guess, is_index ? "the first column counts up, so it is taken for a row number. If it has "
                                    "counts, give --columns count,outcome"
                                  : "the first column is taken for the count of the outcome beside it");
         }
@@ -170,12 +169,11 @@ static bool assign_string_columns(RoleGuess *guess, Error *error)
         if (2 * undecided_stats(guess, i)->binaries <= undecided_stats(guess, i)->rows)
             return REFUSE(error,
                           "this is no record that qis knows: a bit string with its basis before it and its "
-                          "count after it, a row of "
-                          "0 and 1 or of +1 and -1, or a shadow. A header or --columns can name the columns");
+                          "count after it, a row of 0 and 1 or of +1 and -1, or a shadow. A header or "
+                          "--columns can name the columns");
     if (guess->count > 1 && (guess->preview->separator != ' ' ||
                              (holds_spins(undecided_stats(guess, 0)) && !undecided_stats(guess, 0)->zeros)))
-        reader_warn(guess->reader,
-                    "the cells of a line are joined as the registers of one outcome. If they are something "
+        warn(guess, "the cells of a line are joined as the registers of one outcome. If they are something "
                     "else, such as a count, give --columns");
     while (guess->count)
         assign_role(guess, false, ROLE_OUTCOME);

@@ -277,8 +277,7 @@ static bool parse_nested_value(JsonShotParser *parser, JsonShotObject *object, C
     if (role == ROLE_UNKNOWN && joint_key_is_plausible(key) && strpbrk(key, "0123456789"))
         return REFUSE(error,
                       "the key '%.60s' seems to list the qubits of a joint measurement, which JSON does not "
-                      "keep apart. "
-                      "Save Cirq's result.data as CSV",
+                      "keep apart. Save Cirq's result.data as CSV",
                       key);
     if (*first_key && role_is_weight(role) && parser->lexer.kind == '[' && !name_is(key, "shots"))
         return refuse_columns(key, error);

@@ -36,6 +36,15 @@ def is_iterable(thing: Any) -> bool:
     return hasattr(thing, "__iter__") or hasattr(thing, "__len__") and hasattr(thing, "__getitem__")
 
 
+def is_structured(thing: Any) -> bool:
+    return isinstance(thing, np.ndarray) and bool(thing.dtype.names)
+
+
+def titled_columns(table: Any) -> Columns:
+    """The columns of a dict or of a structured array."""
+    return [(name, table[name]) for name in table.dtype.names] if is_structured(table) else list(table.items())
+
+
 def from_operator(operator: Operator, titles: list[str], sites: Sites) -> InputBuffer:
     """A table with a row for each Pauli product of the operator."""
     terms = [product_text(product, sites) for product, _ in operator.products]
@@ -125,15 +134,13 @@ def read_table(thing: Any, titles: list[str], sites: Sites) -> PendingInput:
         return functools.partial(from_operator, operator, titles, sites)
     if is_frame(thing):
         return from_frame(thing, titles, sites)
-    if isinstance(thing, Mapping) and has_columns(thing):
-        return with_operators(list(thing.items()), sites)
+    if is_structured(thing) or isinstance(thing, Mapping) and has_columns(thing):
+        return with_operators(titled_columns(thing), sites)
     is_numbered = hasattr(thing, "iloc") and thing.index.dtype.kind in "iu"
     if is_numbered and thing.dtype.kind in "biufc":
         raise InputError("a Series of numbers needs the terms as its index")
     if hasattr(thing, "items") and not is_numbered:
         return from_rows(list(thing.items()), titles, sites)
-    if isinstance(thing, np.ndarray) and thing.dtype.names:
-        return with_operators([(name, thing[name]) for name in thing.dtype.names], sites)
     if isinstance(thing, np.ndarray) and thing.dtype.kind in "biufc":
         return ready(InputBuffer(array=plain_array(thing)))
     if is_iterable(thing):
@@ -170,10 +177,8 @@ def read_curve(thing: Any, sites: Sites) -> PendingInput:
         return from_list(list(thing), [], sites)
     if is_frame(thing):
         return with_operators(frame_columns(thing, "index"), sites, frame_comments(thing))
-    if isinstance(thing, Mapping):
-        return with_operators(list(thing.items()), sites)
-    if isinstance(thing, np.ndarray) and thing.dtype.names:
-        return with_operators([(name, thing[name]) for name in thing.dtype.names], sites)
+    if is_structured(thing) or isinstance(thing, Mapping):
+        return with_operators(titled_columns(thing), sites)
     raise cannot_read(thing, "a curve, whose columns need names: give a path, a DataFrame, or a dict such as "
                              "{'T [K]': ..., 'chiT [cm3 K/mol]': ...}")
 
