@@ -1,25 +1,31 @@
-/* The forward expansion: from lambda to averages, as sums over the clusters' thermal states. */
+/* The forward linked-cluster expansion, from the coefficients lambda to thermal averages. The state is
+ * exp(K) / Z, with K = sum of lambda_j F_j - beta H_prior. Each cluster is solved exactly, and the
+ * averages of the whole system are sums of cluster weights. */
 #ifndef QIS_ENGINE_EXPANSION_FORWARD_H
 #define QIS_ENGINE_EXPANSION_FORWARD_H
 
 #include "engine/expansion/series/series.h"
 
-/* Gives each product its weight in K; without lambda, only those of the prior. */
+/* Sets the coefficient of each operator in K. If lambda is NULL, only the prior contributes. */
 void forward_set_weights(Pieces *pieces, const double *lambda);
 
-/* Sets the accuracy that each product needs for every row to have `accuracy`, or a fifth of its entry of
- * `errors` where that is more. `rows` are the problem's terms or its observed ones; `errors` may be NULL. */
+/* Tightens the accuracy wanted of each operator, so that the value of every row gets `accuracy`, or a
+ * fifth of its entry of `errors` if that is larger. `rows` is the problem's list of terms or of observed
+ * terms. `errors` may be NULL. */
 void forward_want(Ground *ground, const TermList *rows, double accuracy, const double *errors);
 
+/* The job that finds each cluster's thermal averages. `accuracy_of_sums` is the accuracy per site that is
+ * wanted of ln Z, the entropy and the moments of K, or infinity. */
 SeriesJob forward_job(double accuracy_of_sums);
 
-/* The values of the problem's terms or observed ones, and their truncation errors. Either may be NULL. */
+/* Reads the expectation values of the problem's terms or observed terms, and their truncation errors.
+ * Either output may be NULL. */
 void forward_read(const Series *series, const TermList *rows, double *values, double *truncation);
 
-/* Fills the potential, the entropy and the moments of K. */
+/* Reads ln Z (the potential), the entropy, and the mean and variance of K. */
 void forward_read_sums(const Series *series, const double *lambda, Averages *averages);
 
-/* The truncation error of those, and of the energy. */
+/* The truncation error of ln Z, the entropy, the moments of K and the energy: one number for them all. */
 double forward_truncation_of_sums(const Series *series);
 
 #endif

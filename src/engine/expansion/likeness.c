@@ -11,7 +11,8 @@ uint64_t likeness_mix(uint64_t hash, double number)
     return scramble(hash + bits + 1);
 }
 
-/* With `colours` for the sites, or without regard to them. */
+/* The hash of operator p and its data. If `colours` is not NULL, it also depends on the colours of the
+ * sites that the operator acts on. */
 static uint64_t hash_piece(const Pieces *pieces, size_t p, const SiteSet *sites, const uint64_t *colours)
 {
     const Piece *piece = &pieces->pieces[p];
@@ -52,8 +53,8 @@ uint64_t likeness_in_order(const Pieces *pieces, const Patch *patch)
     return hash;
 }
 
-/* Returns the number of different colours, and `shared` gets the site with the lowest that another has too.
- */
+/* Returns the number of different colours. `shared` gets a site with the lowest colour that occurs more
+ * than once, or -1 if all colours differ. */
 static int count_colours(const uint64_t *colours, int count, int *shared)
 {
     int different = 0;
@@ -69,8 +70,9 @@ static int count_colours(const uint64_t *colours, int count, int *shared)
     return different;
 }
 
-/* Gives each site its own colour, from its surroundings alone as far as they tell the sites apart. Where two
- * twins get different colours, they are only solved twice. */
+/* Gives each site a different colour by colour refinement (Weisfeiler and Leman): a site's colour is
+ * hashed with the colours of its neighbours until no more sites are told apart, and then one tie is
+ * broken. Two isomorphic clusters may get different colours, but then they are merely solved twice. */
 static void colour_sites(const uint64_t *link_hashes, const Patch *patch, uint64_t *colours)
 {
     const int count = patch->sites.count;

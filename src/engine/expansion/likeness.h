@@ -1,26 +1,32 @@
-/* Hashes that tell whether two clusters have the same problem, however their sites are numbered. */
+/* Graph hashes, which tell whether two clusters are isomorphic: whether they have the same operators with
+ * the same data, however their sites are numbered. */
 #ifndef QIS_ENGINE_EXPANSION_LIKENESS_H
 #define QIS_ENGINE_EXPANSION_LIKENESS_H
 
 #include "engine/expansion/pieces.h"
 #include "model/symmetry/word.h"
 
+/* Mixes the bits of a number into a hash. */
 uint64_t likeness_mix(uint64_t hash, double number);
 
-/* Of a link's pieces and their data, and of a single site's spin. A bond to a further neighbour differs from
- * a nearest one with the same coupling, since the smaller clusters within a patch follow the nearest. */
+/* The hash of a link's operators and their data, and for a single site also of the size of its spin. A
+ * further-neighbour bond differs from a nearest-neighbour bond with the same coupling, since the
+ * subclusters of a cluster depend on which bonds are the nearest. */
 uint64_t likeness_of_link(const Pieces *pieces, size_t link);
 
-/* Of a patch's problem, with its sites in their own order. */
+/* The hash of a cluster's problem with its sites in ascending order. It is equal for translated clusters,
+ * but not for all isomorphic ones. */
 uint64_t likeness_in_order(const Pieces *pieces, const Patch *patch);
 
+/* The hash of an operator, and its position among the operators of its cluster. */
 typedef struct {
     uint64_t hash;
     size_t place;
 } HashedPiece;
 
-/* Hashes each piece of a patch together with where it stands, and returns the hash of all. `link_hashes` are
- * what the caller tells links apart by. */
+/* Returns a hash of a cluster's problem that does not depend on the numbering of the sites. `hashed` gets
+ * a hash of each operator and its location, so that the operators of isomorphic clusters can be matched.
+ * `link_hashes` has a hash for each link of the graph, and links match only if these are equal. */
 Word likeness_of_patch(const Pieces *pieces, const uint64_t *link_hashes, const Patch *patch,
                        HashedPiece *hashed);
 

@@ -2,7 +2,7 @@
 
 #include "base/vector.h"
 
-/* Up to here no other engine is quicker than the dense one, so none is asked. */
+/* Up to this many spins 1/2 no engine is quicker than the dense one, so the planner is not asked. */
 enum { MOST_DENSE_SITES = 7 };
 
 static TermList take_list(Pool *pool, size_t terms, size_t products)
@@ -11,6 +11,7 @@ static TermList take_list(Pool *pool, size_t terms, size_t products)
                       TAKE(pool, Pauli, products)};
 }
 
+/* Appends `factor` times an operator to a list, either as a new term or as more of the last term. */
 static void append(TermList *list, bool begins_term, const Piece *piece, double factor, const SiteSet *sites)
 {
     Factor factors[MOST_FACTORS];

@@ -1,4 +1,4 @@
-/* The small problem of one cluster, and an exact engine for it. */
+/* The problem restricted to one cluster, and an exact engine that solves it on one rank. */
 #ifndef QIS_ENGINE_EXPANSION_LOCAL_H
 #define QIS_ENGINE_EXPANSION_LOCAL_H
 
@@ -7,22 +7,26 @@
 
 typedef struct {
     Pool pool;
+    /* The engine of the whole expansion. */
     const Engine *outer;
-    Problem problem; /* at beta = 1; its sites are the cluster's members */
+    Problem problem; /* at beta = 1, with the cluster's sites numbered from 0 */
     SiteSet sites;
-    Entry labels; /* all empty */
+    Entry labels; /* the problem's labels, which are all empty */
     int64_t levels[MOST_SET_SITES];
-    size_t count; /* of the cluster's pieces */
+    size_t count; /* the number of operators within the cluster */
+    /* The index of each of them in the LinkOperators of the whole system. */
     uint32_t *pieces;
-    uint32_t *term_place, *observed_place; /* among those */
+    /* For each term and each observed term of `problem`, its position in `operators`. */
+    uint32_t *term_place, *observed_place;
     Comm alone;
     Engine engine;
 } Local;
 
-/* In the inverse direction the pieces' data are bounds; in the forward one, `targets` are their weights in K.
- */
+/* Builds the problem of a cluster. In the inverse direction, the operators' data become the bounds on the
+ * expectation values. In the forward direction, problem.targets gets their coefficients in K = -beta H. */
 bool local_build(Local *local, const Engine *outer, const Pieces *pieces, const Patch *patch,
                  Direction direction, Error *error);
+/* The core-seconds for one evaluation with the cheapest engine, by the cost model. */
 bool local_plan(const Local *local, Plan *plan, Error *error);
 bool local_open_engine(Local *local, Error *error);
 bool local_evaluate(Local *local, const double *lambda, Request request, Averages *averages, Error *error);

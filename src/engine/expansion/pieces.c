@@ -3,10 +3,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* A sum over more sites than this is taken for one that ties distant places together, as a class does. */
+/* A term that sums over more than MOST_SUM_SITES sites is taken to tie distant places together, as a class
+ * term does. The convex hull of a link should have at most LARGEST_LINK_HULL sites. */
 enum { MOST_SUM_SITES = 4, LARGEST_LINK_HULL = 12 };
 
-/* False if they are more than a set has room for. */
+/* Collects the sites on which some products act. Returns false if they are more than MOST_SET_SITES. */
 static bool find_sites(const Pauli *paulis, size_t count, SiteSet *sites)
 {
     Factor factors[MOST_FACTORS];
@@ -33,7 +34,8 @@ bool pieces_are_local(const Problem *problem)
     return true;
 }
 
-/* A product in one of the problem's lists. */
+/* One occurrence of a product in the problem's terms, prior or observed terms, and where the index of its
+ * operator is to be stored. */
 typedef struct {
     const Pauli *pauli;
     uint32_t *piece;
@@ -57,8 +59,8 @@ static Use *list_uses(Use *next, const TermList *terms, uint32_t *pieces, PieceR
     return next;
 }
 
-/* A product of the Hamiltonian serves for its own observation, unless it is only known beside fitted terms.
- */
+/* Lists the distinct operators. A product that is both in the Hamiltonian and observed becomes one
+ * operator, except in a fit, where a known product and an observed one stay apart. */
 static void list_pieces(Pieces *self, Piece *pieces, Use *uses, bool keeps_terms_whole)
 {
     const Problem *problem = self->problem;

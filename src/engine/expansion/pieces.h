@@ -1,28 +1,35 @@
-/* A problem's operators, dealt out to the links of their graph. */
+/* The operators of a problem, sorted by the links of their interaction graph. A link is the set of sites
+ * on which an operator acts, so a cluster has the operators of all links within it. The thermal state is
+ * exp(K) / Z, with K = -beta H. */
 #ifndef QIS_ENGINE_EXPANSION_PIECES_H
 #define QIS_ENGINE_EXPANSION_PIECES_H
 
 #include "model/clusters/hull.h"
 #include "model/problem.h"
 
-/* The most sites of one operator. */
+/* The most sites that one operator may act on. */
 enum { MOST_PIECE_SITES = 16 };
 
+/* An operator is a term of K whose coefficient may vary, or is only observed, or is a known part of the
+ * Hamiltonian beside the terms that are fitted. */
 typedef enum { PIECE_TERM, PIECE_OBSERVED, PIECE_KNOWN } PieceRole;
 
+/* One product of Pauli matrices or, in a fit, a whole term, which is a weighted sum of products. */
 typedef struct {
     const Pauli *pauli;
-    const double *weight; /* NULL for one product of weight 1 */
+    const double *weight; /* of each product; NULL for a single product of weight 1 */
     uint32_t products;
     PieceRole role;
-    uint32_t source; /* a fitted term's number in the problem */
+    uint32_t source; /* for a fitted term, its index among the problem's terms */
     uint32_t link;
 } Piece;
 
-/* What a piece is given, which may change from one expansion to the next. */
+/* The numbers that go with an operator. They may change from one expansion to the next. */
 typedef struct {
-    double lower, upper; /* the bounds of a fitted term's value; else both are its weight in K */
-    double noise;        /* of that value */
+    /* For a fitted term, the bounds on its expectation value. For any other operator, both are its
+     * coefficient in K. */
+    double lower, upper;
+    double noise; /* the error bar of that expectation value */
 } PieceData;
 
 #define NO_PIECE UINT32_MAX
@@ -33,22 +40,24 @@ typedef struct {
     Graph graph;
     Hulls hulls;
     size_t count;
-    Piece *pieces; /* in the order of their links */
+    Piece *pieces; /* sorted by link */
     PieceData *data;
-    size_t *first; /* of each link */
+    size_t *first; /* for each link, the index of its first operator */
 
-    /* The piece of each product of the problem's lists, or NO_PIECE for the identity. Where the terms are
-     * fitted, they stay whole, and the first is of each term. */
+    /* The index of the operator for each product in the problem's terms, prior and observed terms;
+     * NO_OPERATOR for the identity. In a fit the terms stay whole, and `of_terms` has one entry for each
+     * term. */
     uint32_t *of_terms, *of_prior, *of_observed;
 } Pieces;
 
-/* Whether each term acts on so few sites that a cluster can fit it. */
+/* Whether every term acts on so few sites that a single cluster can fit its coefficient. */
 bool pieces_are_local(const Problem *problem);
 
-/* `order` is the most sites of a cluster, or 0. Free them also if this fails. */
+/* `order` is the most sites of a cluster, or 0 for no limit. Call link_operators_free even if this fails. */
 bool pieces_open(Pieces *self, const Problem *problem, bool keeps_terms_whole, int order, Error *error);
 void pieces_free(Pieces *self);
 
+/* Loops over the indices p of the operators on one link. */
 // NOLINTBEGIN(bugprone-macro-parentheses): it declares its first argument
 #define FOR_PIECES(p, pieces, link) \
     for (size_t p = (pieces)->first[link]; p < (pieces)->first[(link) + 1]; p++)
@@ -59,13 +68,15 @@ static inline double piece_weight(const Piece *piece, size_t product)
     return piece->weight ? piece->weight[product] : 1;
 }
 
-/* Of a fitted term, less its constant and over its bound: the value nearest to zero that the data allows. */
+/* For fitted term p: (value - constant) / bound, where the constant is the term's multiple of the
+ * identity, the bound limits the norm of the rest, and the value is the one nearest to the constant that
+ * the data allows. */
 double pieces_least_value(const Pieces *pieces, size_t p);
 
-/* Whether the Hamiltonian within a cluster is classical. */
+/* Whether the Hamiltonian within a cluster is diagonal, and so classical. */
 bool pieces_are_diagonal(const Pieces *pieces, const Patch *patch);
 
-/* The number of pieces within a cluster. */
+/* The number of operators within a cluster. */
 size_t pieces_within(const Pieces *pieces, const Patch *patch);
 
 #endif

@@ -4,10 +4,10 @@
 #include "engine/expansion/series/batch.h"
 #include "linalg/small.h"
 
-/* The terms whose part of a cluster's Hessian costs as much as its fit. */
+/* The Hessian of a cluster with this many terms costs about as much as fitting the cluster. */
 static const double TERMS_A_FIT = 12;
 
-/* Counting compares all pairs. */
+/* The limit on the number of clusters, since finding the counting numbers compares all pairs of them. */
 enum { MOST_CLUSTERS = 4000 };
 
 static double cost_of(const Series *series, size_t index)
@@ -16,8 +16,8 @@ static double cost_of(const Series *series, size_t index)
     return (double)cluster->cost * cluster->pieces / TERMS_A_FIT;
 }
 
-/* The c of the solved clusters of up to so many sites, and 0 for the others. Returns the work of those that
- * count. */
+/* Sets the counting number c of each solved cluster of up to `most_sites` sites, and 0 for the larger
+ * ones. Returns the core-seconds for the Hessians of the clusters whose c is not 0. */
 static double count_clusters(const Series *series, const SiteSet *sets, int most_sites, double *counts)
 {
     double work = 0;
@@ -78,6 +78,7 @@ static bool add_cluster(const Series *series, uint32_t cluster, double weight, d
            add_inverse(&local, &series->ground->pieces, averages.curvature, weight, matrix, is_found, error);
 }
 
+/* Adds the clusters that fall to this rank. */
 static bool add_share(const Series *series, double work, double *matrix, bool *is_found, Error *error)
 {
     SCOPED_POOL(scratch);
@@ -90,7 +91,8 @@ static bool add_share(const Series *series, double work, double *matrix, bool *i
     int most_sites = series->order;
     while (most_sites > 0 && count_clusters(series, sets, most_sites, counts) > work)
         most_sites--;
-    /* From much smaller clusters than the solution needed, it is worse than a measured curvature. */
+    /* If the clusters are much smaller than those that the solution needed, their Hessian is worse than a
+     * measured one. */
     *is_found = most_sites == series->order ||
                 (most_sites > 3 && (most_sites == series->order - 1 || series->end == SERIES_COMPLETE));
     for (size_t i = 0, turn = 0; *is_found && i < series->solved; i++)

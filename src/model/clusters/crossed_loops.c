@@ -2,10 +2,10 @@
 
 #include <math.h>
 
-/* The longest loop, and the most steps of the search from one bond. */
+/* The length of the longest loop, and the most steps of the search from one bond. */
 enum { MOST_BONDS = 7, MOST_STEPS = 5000 };
 
-/* A loop is found from its weakest bond, as a path from that bond's second site back to its first. */
+/* Each loop is found from its weakest bond, as a path from that bond's second site back to its first. */
 typedef struct {
     const Graph *graph;
     const float *strength;
@@ -14,13 +14,16 @@ typedef struct {
     void *context;
     Error *error;
 
-    int8_t *place; /* of each site on the path, plus one */
+    int8_t *place; /* for each site, its position on the path plus one; 0 if it is not on the path */
     uint32_t links[MOST_BONDS];
-    Subset chords[MOST_BONDS]; /* of each place, the earlier ones that a bond joins it to, but the last */
+    /* For each position on the path, the earlier positions that are bonded to it, except the one just
+     * before it. */
+    Subset chords[MOST_BONDS];
     long steps;
 } Search;
 
-/* Two chords cross if their ends alternate round the loop. */
+/* Whether some chord crosses the chord between the positions `earlier` and `later`. Two chords cross if
+ * their ends alternate round the loop. */
 static bool is_crossed(const Subset *chords, int count, int earlier, int later)
 {
     for (int end = 0; end < count; end++)
@@ -42,6 +45,8 @@ static bool has_only_crossed_chords(const Search *self, int count)
     return any;
 }
 
+/* Whether a link is a bond that is stronger than the first of the loop. Ties are broken by the links'
+ * numbers. */
 static bool may_follow(const Search *self, int32_t link)
 {
     const float own = self->strength[link], weakest = self->strength[self->links[0]];
@@ -49,7 +54,7 @@ static bool may_follow(const Search *self, int32_t link)
            (own > weakest || (own == weakest && own > 0 && (uint32_t)link > self->links[0]));
 }
 
-/* Puts a site at the place `count` of the path, and goes on from it. */
+/* Puts a site at position `count` of the path, and continues the path from there. */
 static bool extend(Search *self, int32_t site, int count, double weight)
 {
     const Graph *graph = self->graph;

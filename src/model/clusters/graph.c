@@ -3,11 +3,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* On a lattice of triangles or tetrahedra, two neighbours have at most this many neighbours in common. */
+/* With nearest-neighbour bonds alone, even on a lattice of triangles or tetrahedra, the two ends of a bond
+ * have at most this many neighbours in common. */
 enum { COMMON_WITHOUT_FURTHER = 2 };
 
-/* Bonds at a site with more neighbours than this all count as nearest, since comparing them costs too much.
- */
+/* At a site with more links than this, all bonds count as nearest-neighbour bonds, since comparing them
+ * would cost too much. */
 enum { MOST_COMPARED = 100 };
 
 static int by_sites(const Support *one, const Support *other)
@@ -54,7 +55,7 @@ static bool list_links(Graph *graph, Support *supports, size_t count, Error *err
     return true;
 }
 
-/* Lists are made in two passes over their entries. The first only counts. */
+/* Lists are built in two passes over their items. The first pass, while `item` is NULL, only counts them. */
 static void enlist(Lists *lists, size_t list, int32_t item)
 {
     if (lists->item)
@@ -95,7 +96,8 @@ static void list_near(const Graph *graph, Lists *lists)
         }
 }
 
-/* Sets bond_to[n], for each neighbour n of a site, to the bond between them plus one; or clears it. */
+/* For each neighbour n of a site, sets bond_to[n] to the index of the bond between them plus one, or to 0
+ * if `sets` is false. */
 static void mark_neighbours(const Graph *graph, int32_t site, int32_t *bond_to, bool sets)
 {
     FOR_LISTED (link, graph->touching, site)
@@ -103,8 +105,9 @@ static void mark_neighbours(const Graph *graph, int32_t site, int32_t *bond_to, 
             bond_to[graph_other_end(graph, *link, site)] = sets ? *link + 1 : 0;
 }
 
-/* The first pass counts the common neighbours of each bond's ends. The second calls a bond further if one of
- * those is closer to both ends than they are to each other (the relative neighbourhood graph). */
+/* The first pass counts the common neighbours of the two ends of each bond. The second pass marks a bond
+ * as a further-neighbour bond if some common neighbour is closer to both ends than the ends are to each
+ * other. The other bonds form the relative neighbourhood graph. */
 static void compare_bonds(Graph *graph, int32_t *bond_to, int32_t *common, bool has_counted)
 {
     for (int32_t site = 0; site < graph->sites; site++) {

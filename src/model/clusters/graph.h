@@ -1,15 +1,18 @@
-/* The graph of a problem's operators. A link is a set of sites on which some operator acts. */
+/* The interaction graph of a problem. Its vertices are the sites. A link is a set of sites on which some
+ * operator acts: a single site, a pair, or more. A bond is a link of two sites that carries a term of the
+ * Hamiltonian. */
 #ifndef QIS_MODEL_CLUSTERS_GRAPH_H
 #define QIS_MODEL_CLUSTERS_GRAPH_H
 
 #include "model/clusters/site_set.h"
 
-/* List i is item[start[i]] up to item[start[i + 1]]. */
+/* Lists of indices in compressed form: list i runs from item[start[i]] to just before item[start[i + 1]]. */
 typedef struct {
     size_t *start;
     int32_t *item;
 } Lists;
 
+/* Loops over list i, with `at` pointing to each item in turn. */
 // NOLINTBEGIN(bugprone-macro-parentheses): it declares its first argument
 #define FOR_LISTED(at, lists, i)                                                                          \
     for (const int32_t *at = (lists).item + (lists).start[i]; at < (lists).item + (lists).start[(i) + 1]; \
@@ -24,39 +27,43 @@ static inline size_t list_length(Lists lists, size_t i)
 typedef struct {
     Pool pool;
     int sites;
-    /* Links are sorted like words, and every site is one. So those that begin with site s follow own[s]. */
+    /* Links are sorted lexicographically by their sites, and each single site is a link too. So the links
+     * whose lowest site is s are those from site_link[s] to just before site_link[s + 1]. */
     size_t link_count;
+    /* The sites of each link, ascending. */
     Lists members;
+    /* For each site, the link that consists of that site alone. */
     size_t *own;
-    bool *binds;    /* else its operators are only observed */
-    Lists touching; /* of each site, the links of two or more sites */
+    bool *binds;    /* per link; false if its operators are only observed */
+    Lists touching; /* for each site, the links of two or more sites that contain it */
 
-    /* A bond is a binding link of two sites. Those between second and further neighbours are told from the
-     * nearest ones by the graph alone: two sites are the closer, the more neighbours they have in common. */
-    bool *is_nearest; /* of each link */
-    Lists near;       /* of each site, its nearest neighbours */
+    /* Bonds between nearest neighbours are told from those between further ones by the graph alone,
+     * without coordinates: the more neighbours two sites have in common, the closer they are. */
+    bool *is_nearest; /* for each link: whether it is a nearest-neighbour bond */
+    Lists near;       /* the nearest neighbours of each site */
 
     size_t component_count;
-    int32_t *component; /* of each site */
+    int32_t *component; /* the connected component of each site */
     Lists component_sites;
 } Graph;
 
-/* The sites of an operator, ascending. */
+/* The sites on which one operator acts, ascending. */
 typedef struct {
     const int32_t *sites;
     int count;
     bool binds;
-    uint32_t tag;  /* the caller's */
+    uint32_t tag;  /* the caller's number for the operator */
     uint32_t link; /* set by graph_build */
 } Support;
 
-/* Sorts the supports by their links and tags. Each site must be among them by itself. */
+/* Builds the graph, and sorts the supports by link and then by tag. The supports must include every single
+ * site by itself. */
 bool graph_build(Graph *graph, int sites, Support *supports, size_t count, Error *error);
 
 bool graph_has_loops(const Graph *graph);
 SiteSet graph_link(const Graph *graph, size_t link);
 
-/* Adds a link's sites to a set. False if there is no room. */
+/* Adds the sites of a link to a set. Returns false if the set would exceed MOST_SET_SITES. */
 bool graph_join(const Graph *graph, size_t link, SiteSet *set);
 
 static inline bool graph_is_bond(const Graph *graph, size_t link)
@@ -70,6 +77,7 @@ static inline int32_t graph_other_end(const Graph *graph, int32_t bond, int32_t 
     return ends[ends[0] == site];
 }
 
+/* Whether a link is a bond between second or further neighbours. */
 static inline bool graph_is_further(const Graph *graph, size_t link)
 {
     return graph_is_bond(graph, link) && !graph->is_nearest[link];

@@ -4,10 +4,13 @@
 
 #include "base/random.h"
 
-/* The hull of two bonds that meet is at most this on any lattice, and on a Chimera graph. */
+/* The hull of a corner, which is two bonds with a common site, has at most LARGEST_CORNER_HULL sites on
+ * any lattice and on a Chimera graph. Corners are sampled at about SAMPLED_SITES sites, among the first
+ * SAMPLED_BONDS bonds of each. */
 enum { LARGEST_CORNER = 8, SAMPLED_SITES = 64, SAMPLED_BONDS = 8 };
 
-/* In these two, near[i] has at least the members beside member i. */
+/* Whether every two of `some` are neighbours. neighbours[i] must have at least the neighbours of site i
+ * that come before it. */
 static bool is_clique(const Subset *near, Subset some)
 {
     FOR_MEMBERS (i, some & (some - 1))
@@ -15,7 +18,8 @@ static bool is_clique(const Subset *near, Subset some)
     return true;
 }
 
-/* For each member, those that no path of two bonds within the set reaches. Returns whether there are any. */
+/* Sets distant[i] to the members of the set that no path of at most two bonds within the set joins to
+ * member i. Returns whether there are any. */
 static bool find_distant(const Subset *near, Subset set, Subset *distant)
 {
     Subset any = 0;
@@ -36,6 +40,7 @@ static Subset distant_from(const Subset *distant, Subset some)
     return all;
 }
 
+/* A convex hull while it grows, with its sites in the order in which they were added. */
 typedef struct {
     const Hulls *hulls;
     int count;
@@ -62,7 +67,8 @@ static bool take_in(Closing *self, int32_t site)
     return true;
 }
 
-/* A site outside that lies on a shortest path of two bonds between members, else on one of three; or -1. */
+/* Returns a site outside the hull that lies on a shortest path of two bonds between sites of the hull, or
+ * else on one of three bonds. Returns -1 if there is none, so that the hull is convex. */
 static int32_t find_shortcut(const Closing *self)
 {
     const Hulls *hulls = self->hulls;
@@ -112,6 +118,8 @@ static bool has_hull_within(const Hulls *hulls, SiteSet set, int most_sites)
     return hull_close(hulls, &set) && (set.count <= most_sites || set.count == given);
 }
 
+/* Whether the hulls of all links are small enough with the present reach, and those of nine in ten
+ * corners. */
 static bool is_reach_fit(const Hulls *hulls, int most_sites)
 {
     const Graph *graph = hulls->graph;
@@ -143,7 +151,8 @@ bool hulls_open(Hulls *hulls, const Graph *graph, int most_sites, Error *error)
     return true;
 }
 
-/* 0 unless the set has all its sites. */
+/* The sites of a link as a subset of `set`, or 0 unless the set has them all. The search begins at
+ * site[first]. */
 static Subset members_within(const Graph *graph, size_t link, const SiteSet *set, int first)
 {
     Subset members = 0;
@@ -194,7 +203,8 @@ bool patch_is_bound(const Patch *patch, const Graph *graph)
     return reached == subset_of_all(patch->sites.count);
 }
 
-/* As hull_close. The patch is convex, so no shortest path leaves it. */
+/* The convex hull of a subset, as convex_hull_complete finds it. The subgraph is convex itself, so no
+ * shortest path leaves it. */
 static Subset close_within(const Patch *patch, int reach, Subset set)
 {
     const Subset *near = patch->near;
@@ -222,7 +232,7 @@ bool patch_is_hull_of(const Patch *patch, const Hulls *hulls, Subset some)
     return some == all || close_within(patch, hulls->reach, some) == all;
 }
 
-/* That of the part, or the empty one where it would go. */
+/* The hash slot that holds the subcluster, or else the empty slot where it would go. */
 static Subset *slot_of(const Patch *patch, size_t slot_count, Subset part)
 {
     size_t slot = scramble(part) & (slot_count - 1);
@@ -231,6 +241,7 @@ static Subset *slot_of(const Patch *patch, size_t slot_count, Subset part)
     return &patch->slots[slot];
 }
 
+/* Lists the hull of `seed` as a subcluster, unless it is listed already or is the whole subgraph. */
 static bool add_part(Patch *patch, int reach, Subset seed, size_t *slot_count, Error *error)
 {
     if (2 * patch->part_count >= *slot_count) {
@@ -259,7 +270,7 @@ bool patch_find_parts(Patch *patch, const Hulls *hulls, size_t most, Error *erro
                      &slot_count, error));
     for (size_t i = 0; i < patch->part_count && patch->part_count <= most; i++) {
         const Subset part = patch->parts[i];
-        Subset tried = 0; /* of the single sites that links add */
+        Subset tried = 0; /* the single sites that have already been added to this subcluster */
         for (const struct PatchLink *link = patch->links; link < end; link++) {
             const Subset added = link->members & ~part;
             const bool is_single = !(added & (added - 1));

@@ -1,34 +1,41 @@
-/* Clusters are convex: with two sites they hold every shortest path of up to `reach` nearest-neighbour bonds
- * between them. That gives the windows of a chain and the rectangles of a grid, however the sites are
- * numbered and whatever further bonds there are. It keeps short loops whole, and makes the overlap of two
- * clusters consist of clusters, which the expansion needs. A single bond is a cluster too, even between
- * further neighbours. */
+/* The shapes of the clusters, and their subclusters.
+ *
+ * Clusters are convex: with any two sites, a cluster contains every shortest path of up to `reach`
+ * nearest-neighbour bonds between them. The convex hull of a set of sites is the smallest such cluster
+ * that contains the set. This gives the segments of a chain and the rectangles of a square lattice,
+ * however the sites are numbered and whatever further-neighbour bonds there are. It keeps short loops
+ * whole, and the intersection of two clusters again consists of clusters, as inclusion-exclusion requires.
+ * A single bond is a cluster too, even between further neighbours. */
 #ifndef QIS_MODEL_CLUSTERS_HULL_H
 #define QIS_MODEL_CLUSTERS_HULL_H
 
 #include "model/clusters/graph.h"
 
+/* The rule and the work space for finding convex hulls in one graph. */
 typedef struct {
     Pool pool;
     const Graph *graph;
-    int reach; /* 3, or 2 or 0 where the hulls of a few sites would be too large */
+    int reach; /* in bonds: 3, or else 2 or 0 on graphs where the hull of a few sites would be too large */
 
-    /* Scratch */
-    Subset *adjacent; /* of each site, the members beside it */
+    /* Work space */
+    /* for each site of the graph, the members of the growing hull that are its neighbours */
+    Subset *adjacent;
     bool *is_member;
+    /* The sites whose entry of `adjacent` is not 0. */
     int32_t *touched;
 } Hulls;
 
-/* Chooses the reach so that no link's hull has more than `most_sites`, unless the link itself has. */
+/* Chooses the largest reach for which the hull of every link has at most `most_sites` sites, or no more
+ * than the link itself. */
 bool hulls_open(Hulls *hulls, const Graph *graph, int most_sites, Error *error);
 
-/* Grows a set into its hull. False if there is no room for that. */
+/* Grows a set into its convex hull. Returns false if the hull exceeds MOST_SET_SITES. */
 bool hull_close(const Hulls *hulls, SiteSet *set);
 
-/* The smallest cluster that holds a link. False if there is no room for it. */
+/* Finds the smallest cluster that contains a link. Returns false if that exceeds MOST_SET_SITES. */
 bool hull_of_link(const Hulls *hulls, size_t link, SiteSet *set);
 
-/* A cluster with the links that lie within it, ascending. */
+/* A set of sites with all the links that lie within it, in ascending order: an induced subgraph. */
 typedef struct {
     Pool pool;
     SiteSet sites;
@@ -37,25 +44,28 @@ typedef struct {
         uint32_t link;
         Subset members;
     } * links;
+    /* For each of the sites, its nearest neighbours among them. */
     Subset near[MOST_SET_SITES];
 
-    /* By patch_find_parts */
+    /* Set by subgraph_find_subclusters; `slots` is its hash table. */
     size_t part_count;
     Subset *parts, *slots;
 } Patch;
 
-/* A patch may be used again, and keeps its memory until patch_free. */
+/* Fills a subgraph from its sites. A subgraph may be filled again, and keeps its memory until
+ * subgraph_free. */
 bool patch_open(Patch *patch, const Graph *graph, const SiteSet *sites, Error *error);
 void patch_free(Patch *patch);
 #define SCOPED_PATCH(name) AT_SCOPE_END(patch_free) Patch name = {0}
 
-/* Whether binding links alone hold it together. */
+/* Whether the links of the Hamiltonian connect all the sites, without those that are only observed. */
 bool patch_is_bound(const Patch *patch, const Graph *graph);
 
+/* Whether the convex hull of some of the sites is the whole subgraph. */
 bool patch_is_hull_of(const Patch *patch, const Hulls *hulls, Subset some);
 
-/* Lists the smaller clusters within it: the hulls of its links, and of all that binding links add to those.
- * It stops once there are more than `most`. */
+/* Lists the proper subclusters: the hulls of the links, and all hulls that grow from those by adding links
+ * of the Hamiltonian. Stops early once it has found more than `most`. */
 bool patch_find_parts(Patch *patch, const Hulls *hulls, size_t most, Error *error);
 
 #endif

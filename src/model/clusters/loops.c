@@ -4,11 +4,13 @@
 
 #include "base/vector.h"
 
-/* For one link. The shortest loops round a site of the triangular, square, honeycomb and kagome lattices have
- * 6, 8, 12 and 10 links: twice the shortest of all, or 10. */
+/* Limits of the search from one link. The shortest loops that enclose a site of the triangular, square,
+ * honeycomb and kagome lattices have 6, 8, 12 and 10 links. So loops are sought up to twice the length of
+ * the shortest one, or up to LONG_LOOP links if that is more. */
 enum { MOST_VISITS = 2048, MOST_STEPS = 30000, LONG_LOOP = 10 };
 
-/* A loop is found from its weakest link, as a path from that link's last site to its first, the goal. */
+/* Each loop is found from its weakest link, as a path from one site of that link back to another, the
+ * goal. */
 typedef struct {
     const Graph *graph;
     const float *strength;
@@ -19,19 +21,25 @@ typedef struct {
 
     uint32_t weakest;
     int32_t goal;
-    int32_t *visited, *distance; /* from the goal, plus one; 0 if it is beyond the depth */
+    /* `distance` is a site's distance from the goal plus one, or 0 beyond `depth`. `visited` lists the
+     * sites that have one. */
+    int32_t *visited, *distance;
     size_t visits;
     int depth;
     double strongest;
 
-    int32_t *neighbours; /* of each site: how many on the path, and the goal as more than any path has */
+    /* For each site, the number of its neighbours on the path. The goal counts as GOAL_MARK, which is more
+     * than any path has. */
+    int32_t *neighbours;
     uint32_t *links;
-    size_t shortest, longest; /* that are visited in this pass */
+    size_t shortest, longest; /* the range of loop lengths that this pass visits */
     long steps;
 } Finder;
 
 enum { GOAL = 1 << 20 };
 
+/* Whether a link may be on a loop whose weakest link is self->weakest. Ties are broken by the links'
+ * numbers. */
 static bool may_follow(const Finder *self, int32_t link)
 {
     const float own = self->strength[link], weakest = self->strength[self->weakest];
@@ -50,7 +58,8 @@ static bool has_run_out(const Finder *self)
     return self->visits >= MOST_VISITS || self->steps < 0;
 }
 
-/* Breadth first, until `start` is reached and then as far as the longest loop goes. */
+/* Finds the distances from the goal breadth first, until `start` is reached, and then on to half the
+ * length of the longest loop. */
 static void measure_distances(Finder *self, int32_t start)
 {
     self->distance[self->visited[0] = self->goal] = 1;
@@ -74,7 +83,8 @@ static void measure_distances(Finder *self, int32_t start)
     }
 }
 
-/* Marks a site's neighbours, each once however many links lead to it. */
+/* Adds `change` to the count of each neighbour of a site, once only, however many links lead to that
+ * neighbour. A count is stored complemented between the two passes, to show that it has been changed. */
 static void mark(Finder *self, int32_t site, int32_t change)
 {
     for (int pass = 0; pass < 2; pass++)
@@ -109,7 +119,7 @@ static bool close_loop(Finder *self, int32_t site, size_t length, double weight)
     return true;
 }
 
-/* The path has `length` links, the weakest among them, and ends at `site`. */
+/* Continues a path that ends at `site` and has `length` links, of which the first is the weakest. */
 static bool extend(Finder *self, int32_t site, size_t length, double weight)
 {
     bool success = true;
@@ -131,7 +141,8 @@ static bool extend(Finder *self, int32_t site, size_t length, double weight)
     return success;
 }
 
-/* Short loops come first, so that it is the long ones that go without if the steps run out. */
+/* Visits the loops from `start` to `goal`. Short loops come first, so that only long ones are missed if
+ * the steps run out. */
 static bool visit_between(Finder *self, int32_t goal, int32_t start)
 {
     bool success = true;

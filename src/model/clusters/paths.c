@@ -4,15 +4,19 @@
 
 enum { MOST_REACHED = 2048, MOST_LINKS = MOST_REACHED + MOST_SET_SITES + 2 };
 
-/* Behind a source with this share of its strength, a source's effect is like any other's. */
+/* A search from one source stops at another that has at least this fraction of its strength. Beyond that
+ * site the first source has no effect that the second would not have too. */
 static const double SCREENING_SHARE = 0.2;
 
-/* A link without correlation still feels the two halves of a path that meet at it. */
+/* The lower limit of a decay factor. A link with no correlation of its own still feels the two halves of a
+ * path that meet at it. */
 static const double LEAST_STRENGTH = 1e-30;
 
+/* The strongest path found so far from the start of a search to one site. */
 typedef struct Reached {
-    double best;    /* the product along the strongest path */
-    double weakest; /* link of that path */
+    double best;    /* the product of the decay factors along the path */
+    double weakest; /* the smallest of those factors */
+    /* The last link of the path, and the site before it; -1 at the start. */
     int32_t link, before;
     bool is_settled;
 } Reached;
@@ -41,7 +45,8 @@ static void start_from(Paths *self, int32_t site)
     self->settled = 0;
 }
 
-/* Dijkstra's method. Returns the next site, or -1. */
+/* One step of Dijkstra's method: marks the unsettled site with the strongest path as settled, and returns
+ * it. Returns -1 if there is none. */
 static int32_t settle_next(Paths *self)
 {
     size_t next = self->settled;
@@ -60,7 +65,8 @@ static double strength_of(const Paths *self, int32_t link)
     return fmax(self->strength[link], LEAST_STRENGTH);
 }
 
-/* False if the search has run out. */
+/* Extends the path to a settled site along each of the site's links. Returns false once MOST_REACHED sites
+ * have been reached. */
 static bool reach_out(Paths *self, int32_t site)
 {
     const Reached *own = &self->reached[site];
@@ -97,8 +103,8 @@ static bool leads_through(const Paths *self, int32_t site, int32_t through)
     return site >= 0;
 }
 
-/* The paths that end one link beyond `site`. As in a loop, the weight lacks the weakest factor, which is the
- * far source or a link. */
+/* Visits the paths that end at another source, one link beyond `site`. As for a loop, the weight is the
+ * product of all factors except the weakest, which is either the far source or a link. */
 static bool visit_ends(Paths *self, const Source *source, int charge, int32_t site, Error *error)
 {
     const Reached *own = &self->reached[site];
@@ -155,8 +161,9 @@ bool paths_visit_sources(Paths *self, Error *error)
     return true;
 }
 
-/* Appends the path to the best anchor, and returns this site's factor of the weight. Two sites share a path
- * between them. */
+/* Appends to `loop` the path from the site `first` to its best anchor, and returns that site's factor in
+ * the weight. If the anchor is another of `sites`, the two share the path, and each gets the square root
+ * of its product. */
 static double find_anchor(Paths *self, const SiteSet *sites, int32_t first, int charge, Loop *loop)
 {
     double most = 0;

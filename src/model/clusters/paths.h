@@ -1,49 +1,54 @@
-/* Paths between terms that break a symmetry. Where the bonds alone keep a rotation by pi, or time reversal, a
- * field has no effect on another, or on an odd operator, until one cluster holds both. Its weight is then
- * near the product of the correlations between them. */
+/* Finds the paths between terms that break a symmetry, such as fields on a few sites. Such a term is
+ * called a source here. If the bonds alone are invariant under a rotation by pi or under time reversal, a
+ * source has no effect on another source, or on an operator that is odd under that symmetry, until one
+ * cluster contains both. The weight of that cluster is then about the product of the correlations along
+ * the path between them. */
 #ifndef QIS_MODEL_CLUSTERS_PATHS_H
 #define QIS_MODEL_CLUSTERS_PATHS_H
 
 #include "model/clusters/loops.h"
 
-/* How an operator turns under the rotations about x and z: a bit for each that changes its sign.
- * The charge after those is a change of sign under time reversal. */
+/* The charge of an operator says which symmetries change its sign. The charges below ROTATION_CHARGES have
+ * one bit each for the rotations by pi about z and about x. CHARGE_OF_REVERSAL stands for a change of sign
+ * under time reversal. */
 enum { ROTATION_CHARGES = 4, CHARGE_OF_REVERSAL = ROTATION_CHARGES, CHARGES };
 
-/* The strongest operator of one charge on a site. */
+/* The strongest symmetry-breaking operator of one charge on one site. */
 typedef struct {
     bool exists;
-    bool screens;   /* nothing passes it, whatever its strength */
-    float strength; /* 0 if it is only observed */
+    bool screens;   /* no effect of another source passes this site, however weak this operator is */
+    float strength; /* between 0 and 1; 0 if the operator is only observed */
     uint32_t link;
 } Source;
 
 typedef struct {
     Pool pool;
     const Graph *graph;
-    const double *strength; /* of each link: the share of a correlation that it passes on */
+    const double *strength; /* for each link, the factor by which a correlation decays across it */
+    /* For each site and charge. */
     Source (*sources)[CHARGES];
-    double least; /* the weight that is worth a visit */
+    double least; /* paths of a smaller weight are not visited */
     LoopVisitor *visit;
     void *context;
 
-    /* Scratch */
+    /* Work space */
     struct Reached *reached;
     uint32_t *links;
     int32_t *order;
     size_t count, settled;
 } Paths;
 
-/* Takes room for the sources, which the caller then fills. */
+/* Allocates the sources, which the caller then fills, and the work space. */
 bool paths_open(Paths *self, Error *error);
 void paths_free(Paths *self);
 
-/* Visits the strongest path from a source to each link of another of its charge, unless a like one lies
- * between them. */
+/* Visits the strongest paths from each source to the other sources of the same charge, unless a source of
+ * similar strength lies between them. */
 bool paths_visit_sources(Paths *self, Error *error);
 
-/* For an observed product on distant sites, whose factors have these charges: visits the link together with a
- * path from each of its sites to another or to a source. */
+/* For an observed product of operators on distant sites, whose factors have these charges. Visits the
+ * product's link together with a path from each of its sites to an anchor, which is another of its sites
+ * or a source. */
 bool paths_visit_anchors(Paths *self, uint32_t link, const int *charges, Error *error);
 
 #endif

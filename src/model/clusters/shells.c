@@ -2,15 +2,18 @@
 
 #include <math.h>
 
-/* A link without correlation still feels the rest of a loop through it. */
+/* The lower limit of a decay factor. A link with no correlation of its own still feels the rest of a loop
+ * that passes through it. */
 static const double LEAST_FACTOR = 1e-30;
 
+/* What the search knows of one site. */
 typedef struct ShellSite {
-    int shell;               /* its radius plus one; 0 if it has not been reached */
-    int32_t link;            /* by which its strongest path arrives, and from which site */
-    int32_t before;          /* -1 at the centre */
-    double product, weakest; /* of that path's factors */
-    uint64_t first_links;    /* a bit for each link at the centre with which a shortest path to it begins */
+    int shell;               /* its distance from the centre plus one; 0 if it has not been reached */
+    int32_t link;            /* the last link of the strongest shortest path from the centre */
+    int32_t before;          /* the previous site on that path; -1 at the centre */
+    double product, weakest; /* the product and the minimum of the decay factors on that path */
+    /* a bit for each link at the centre with which a shortest path to this site begins */
+    uint64_t first_links;
 } ShellSite;
 
 bool shells_open(Shells *self, Error *error)
@@ -35,8 +38,8 @@ void shells_start(Shells *self, int32_t centre)
     self->sum = self->longer = 1;
 }
 
-/* Two shortest paths make such a loop if no other leads from the first link of one to the end of the other.
- */
+/* Follows a link from the site `from` to the site `to`. If `to` has been reached before, the two paths
+ * form a loop. That loop has no shortcut if no shortest paths to its two sides begin with the same link. */
 static bool arrive(Shells *self, int32_t from, int32_t link, uint64_t first_links, int32_t to, Error *error)
 {
     const ShellSite *own = &self->sites[from];
@@ -105,7 +108,6 @@ bool shells_sites_of_loop(const Shells *self, const ShellLoop *loop, SiteSet *si
     return true;
 }
 
-/* Into a product of all factors but the weakest. */
 static void take_factor(double factor, double *product, double *weakest)
 {
     *product *= fmax(factor, *weakest);

@@ -52,7 +52,7 @@ uint64_t site_set_hash(const SiteSet *set)
     return hash;
 }
 
-/* That of the set, or the empty one where it would go. */
+/* The hash slot that holds the set, or else the empty slot where the set would go. */
 static uint32_t *slot_of(const SetTable *table, const SiteSet *set)
 {
     for (size_t slot = site_set_hash(set);; slot++) {

@@ -3,11 +3,13 @@
 #include "base/random.h"
 #include "base/vector.h"
 
-/* Core-seconds for each link at a cluster, and each of the cluster's sites. */
+/* Core-seconds for listing, per link that touches a cluster and per site of that cluster. */
 static const double LISTING_WORK = 2e-7;
 
 enum { MOST_SETS = 200000, MOST_SETS_A_SITE = 40 };
 
+/* Lists the terms that contain each operator, in two passes. The first, with `fills` false, only counts
+ * them. */
 static void list_uses(Census *census, bool fills)
 {
     const Problem *problem = &census->whole->problem;
@@ -25,8 +27,9 @@ static void list_uses(Census *census, bool fills)
     }
 }
 
-/* A piece's datum is a hash of its uses, so that clusters are alike only if they are for any parameters.
- * Alike clusters must have the same parts too, and those depend on which bonds are the nearest. */
+/* Hashes the links. An operator's data is set to a hash of the terms that contain it, so that clusters
+ * count as isomorphic only if they are so for all values of the parameters. The hash of a site includes
+ * its g factor. */
 static bool describe_pieces(Census *census, Error *error)
 {
     const Problem *problem = &census->whole->problem;
@@ -76,7 +79,8 @@ static int anchors_in(const Census *census, const SiteSet *sites)
     return count;
 }
 
-/* Only the longest lines do, whose weights are far below those of compact clusters of their size. */
+/* Whether a cluster wraps round the torus of an infinite lattice. Only the longest straight clusters do,
+ * and their weights are far below those of compact clusters of the same size. */
 static bool girdles(const Census *census, const SiteSet *sites)
 {
     int64_t numbers[MOST_SET_SITES];
@@ -85,7 +89,7 @@ static bool girdles(const Census *census, const SiteSet *sites)
     return torus_is_girdled(&census->whole->problem.torus, numbers, sites->count);
 }
 
-/* `number` gets NO_SET if the cluster is not listed. */
+/* Lists a cluster if it fits and contains an anchor. Otherwise `number` gets NO_SET. */
 static bool add_cluster(Census *census, const SiteSet *sites, bool fits, uint32_t *number, Error *error)
 {
     const bool has_room = fits && !girdles(census, sites);
@@ -94,7 +98,8 @@ static bool add_cluster(Census *census, const SiteSet *sites, bool fits, uint32_
     return !has_room || !anchors_in(census, sites) || set_table_add(&census->sets, sites, number, error);
 }
 
-/* The clusters that would join distant sites show no sign before they do. */
+/* Lists the smallest cluster of each link. An observed product on distant sites is refused, since smaller
+ * clusters give no sign of the weight of those that would connect its sites. */
 static bool seed(Census *census, Error *error)
 {
     SCOPED_PATCH(patch);
@@ -129,6 +134,7 @@ void census_free(Census *census)
     pool_free(&census->pool);
 }
 
+/* Adds to a cluster's spin system the part of one term that lies within the cluster. */
 static bool restrict_term(const Census *census, const Patch *patch, size_t term, Specimen *part, Error *error)
 {
     TermList *list =
@@ -175,6 +181,7 @@ static bool add_kind(Census *census, Patch *patch, Error *error)
     return true;
 }
 
+/* Finds the class of a cluster by its graph hash, and adds the class if it is new. */
 static bool classify(Census *census, const SiteSet *sites, uint32_t *kind, Error *error)
 {
     SCOPED_POOL(scratch);
@@ -195,7 +202,8 @@ static bool classify(Census *census, const SiteSet *sites, uint32_t *kind, Error
     return true;
 }
 
-/* The first cluster of a kind keeps its exits apart, so that they lead to each kind of larger cluster. */
+/* Merges an outgoing link into an equivalent group. The links of the first cluster of a class are not
+ * merged, so that there is one that leads to each class of larger cluster. */
 static bool add_exit(Census *census, ClusterKind *kind, ClusterExit way_out, Error *error)
 {
     for (ClusterExit *known = kind->exits; kind->count > 0 && known < kind->exits + kind->exit_count; known++)
@@ -209,7 +217,9 @@ static bool add_exit(Census *census, ClusterKind *kind, ClusterExit way_out, Err
     return true;
 }
 
-/* Counts a cluster, and lists those that one more link makes of it. */
+/* Adds a cluster to the lattice constant of its class, and lists the clusters that one more link makes of
+ * it. A cluster of n sites is listed once for each translation that puts one of its sites on an anchor, so
+ * each anchor in it counts 1 / n. */
 static bool widen(Census *census, const SiteSet *sites, ClusterKind *kind, Error *error)
 {
     const Graph *graph = &census->pieces.graph;
@@ -234,7 +244,6 @@ static bool widen(Census *census, const SiteSet *sites, ClusterKind *kind, Error
     return true;
 }
 
-/* Each site of a cluster is in the first cell for one of its translations. */
 bool census_grow(Census *census, int order, Error *error)
 {
     while (census->order < order && census->order + 1 < census->limit) {
@@ -277,7 +286,6 @@ double census_work(const Census *census, int size)
     return LISTING_WORK * links * size;
 }
 
-/* A cluster's weight is its result less the weights of its parts, so each takes its own count from theirs. */
 double census_piece_weight(const Census *census, const double *coefficients, size_t p)
 {
     const Problem *problem = &census->whole->problem;
@@ -288,13 +296,16 @@ double census_piece_weight(const Census *census, const double *coefficients, siz
     return weight * problem_shares(problem);
 }
 
+/* A weight is the cluster's result minus its subclusters' weights. So, from the largest class down, each
+ * class subtracts its multiplier from those of its subclusters. */
 void census_weights(const Census *census, int order, double *weights)
 {
     const size_t count = census->kinds_by[order];
     for (size_t i = 0; i < count; i++)
         weights[i] = census->kinds[i]->count;
     for (size_t i = count; i-- > 0;) {
-        /* The translations of a cluster are not always found to be alike, so a count need not be whole. */
+        /* The graph hash may put translated copies of a cluster in different classes, so a count need not
+         * be an integer. Only one that is close to an integer is rounded. */
         weights[i] = fabs(weights[i] - round(weights[i])) < 1e-6 ? round(weights[i]) : weights[i];
         for (size_t part = 0; part < census->kinds[i]->part_count; part++)
             weights[census->kinds[i]->parts[part]] -= weights[i];

@@ -1,25 +1,31 @@
-/* The different clusters of a specimen, and how often each counts. Whatever is extensive, at any temperature
- * and field, is then a weighted sum over them. */
+/* Sorts the clusters of a spin system into classes of isomorphic ones, order by order, and counts each
+ * class. That count L(c) is the lattice constant of class c, here for the whole system and not per site.
+ * The order is the number of sites. Any extensive quantity P, at any temperature and field, then has the
+ * partial sum
+ *
+ * P = sum of L(c) W(c), with the cluster weights W(c) = P(c) - sum of W(s) over the proper subclusters s. */
 #ifndef QIS_ENGINE_EXPANSION_CENSUS_CENSUS_H
 #define QIS_ENGINE_EXPANSION_CENSUS_CENSUS_H
 
 #include "engine/expansion/likeness.h"
 #include "model/curves/specimen.h"
 
-/* Equal links that lead out of the clusters of one kind, into larger clusters of one size. */
+/* A group of equivalent links that lead out of the clusters of one class, into larger clusters of one
+ * size. */
 typedef struct {
-    uint32_t link; /* one of them */
+    uint32_t link; /* one link of the group */
     uint32_t
-        larger; /* the cluster that it leads into, in Census.sets; NO_SET if that is too large to be listed */
-    int size;   /* of that; more than any order if it is not listed */
-    double count; /* in the whole */
+        larger;   /* the larger cluster, in LatticeConstants.sets; NO_SET if it is too large to be listed */
+    int size;     /* its number of sites; more than any order if it is not listed */
+    double count; /* the number of such links in the whole system */
 } ClusterExit;
 
+/* A class of isomorphic clusters. */
 typedef struct {
     Specimen specimen;
-    double count; /* in the whole */
+    double count; /* the lattice constant: the number of these clusters in the whole system */
     size_t part_count;
-    uint32_t *parts; /* the kinds of the smaller clusters within it, which come before it */
+    uint32_t *parts; /* the class of each proper subcluster; all come before this class */
     size_t exit_count;
     ClusterExit *exits;
 } ClusterKind;
@@ -29,47 +35,53 @@ typedef struct {
     const Specimen *whole;
     Pieces pieces;
     uint64_t *link_hashes;
-    /* Of each piece, the terms that have it; the observed ones are numbered after the others. */
+    /* For each operator p, the terms that contain it are uses[first_use[p]] up to just before
+     * uses[first_use[p + 1]]. Observed terms are numbered after the Hamiltonian's. */
     size_t *first_use;
     struct PieceUse {
         size_t term;
         double weight;
     } * uses;
 
-    /* On an infinite lattice, only clusters that touch one cell are listed. */
+    /* On an infinite lattice, the anchors are the sites of one unit cell, and only clusters that contain
+     * an anchor are listed. In a finite system every site is an anchor. */
     bool *is_anchor;
     double sites_an_anchor;
     SetTable sets;
-    uint32_t *kind_of_set; /* of those that have been counted */
-    bool has_overflowed;   /* some were too large for a set, or for the torus */
+    uint32_t *kind_of_set; /* the class of each cluster in `sets` that has been counted */
+    bool has_overflowed;   /* some cluster exceeded MOST_SET_SITES, or wrapped round the torus */
 
-    int least_order; /* that has every link */
-    int order;       /* up to which all have been counted */
-    int limit;       /* the first that cannot be */
+    int least_order; /* the lowest order at which every link lies within a cluster */
+    int order;       /* all clusters of up to this many sites have been counted */
+    int limit;       /* the lowest order that cannot be counted */
     WordSet likenesses;
-    uint32_t *kind_of; /* each of those */
+    uint32_t *kind_of; /* the class for each of the graph hashes */
     size_t kind_count;
     ClusterKind **kinds;
-    size_t kinds_by[MOST_SET_SITES + 1]; /* how many there were after each order */
+    size_t kinds_by[MOST_SET_SITES + 1]; /* for each order, the number of classes up to that order */
 } Census;
 
-/* `order` is the most sites of a cluster, or 0. Free it also if this fails. */
+/* `order` is the most sites of a cluster, or 0 for no limit. Call lattice_constants_free even if this
+ * fails. */
 bool census_open(Census *census, const Specimen *whole, int order, Error *error);
 void census_free(Census *census);
 
-/* Counts the clusters of up to so many sites, or up to its limit. */
+/* Counts the clusters of up to `order` sites, or as far as they can be listed. */
 bool census_grow(Census *census, int order, Error *error);
 
-/* The size of the next larger clusters than those of an order that has been counted; 0 if there are none. */
+/* The size of the smallest clusters with more than `order` sites, or 0 if there are none. That order must
+ * have been counted. */
 int census_next_order(const Census *census, int order);
 
-/* The core-seconds that it takes to count the clusters of one size, once all smaller ones have been. */
+/* The core-seconds that it takes to count the clusters of one size, once all smaller ones have been
+ * counted. */
 double census_work(const Census *census, int size);
 
-/* In H, for these coefficients of the specimen's terms. */
+/* The coefficient of operator p in the Hamiltonian, given the coefficients of the spin system's terms. */
 double census_piece_weight(const Census *census, const double *coefficients, size_t p);
 
-/* For each of the first kinds_by[order] kinds. */
+/* Sets the multiplier m(c) of each class up to an order, such that the partial sum is the sum of m(c) P(c)
+ * over the classes' own results. */
 void census_weights(const Census *census, int order, double *weights);
 
 #endif

@@ -5,15 +5,16 @@
 #include "base/vector.h"
 #include "engine/expansion/evidence/mean_field.h"
 
-/* While beta times the couplings at each site sum to less than this, there is only one mean-field state. */
+/* While beta times the sum of the couplings at every site is below this, there is only one mean-field
+ * state, and no check is needed. */
 static const double ONE_PHASE = 1;
 
 typedef struct {
     double field[AXES];
 } Zeeman;
 
-/* muB B along X, Z and Y. An anisotropic powder gets none: the bound without a field holds for its mean too.
- */
+/* The field muB B at a point, in the order X, Z, Y. It is 0 for an anisotropic powder, since the bound
+ * without a field also holds for the powder average of ln Z. */
 static Zeeman zeeman_of(const PhaseCheck *check, size_t point)
 {
     const double *axis = check->curves->axes[point], size = check->curves->zeeman[point];
@@ -75,7 +76,8 @@ static bool find_bound(const PhaseCheck *check, size_t point, double *bound, Err
     return mean_field_bound(pieces, weights, fields, bound, error);
 }
 
-/* `has_converged` is false if the sum for ln Z has no finite truncation. */
+/* Compares the partial sum for ln Z at one point with its mean-field bound. `has_converged` is false if
+ * that sum has no finite truncation error. */
 static bool check_point(const PhaseCheck *check, const double *counts, size_t point, bool *has_converged,
                         bool *is_wrong, Error *error)
 {
@@ -94,7 +96,8 @@ static bool check_point(const PhaseCheck *check, const double *counts, size_t po
     return true;
 }
 
-/* In each field, the points that are warmer than one in the right phase are taken to be in it too. */
+/* For each field, points are checked from the coldest upwards. Once one is in the right phase, all warmer
+ * ones are taken to be in it too. */
 bool phase_check_run(const PhaseCheck *check, double *truncations, Error *error)
 {
     SCOPED_POOL(scratch);

@@ -1,5 +1,6 @@
-/* Finds the points of some curves at which the clusters favour a phase that is not the stable one. There
- * their sum for ln Z is below that of a mean-field state; see evidence/mean_field.h. */
+/* Finds the points of thermodynamic curves at which the linked-cluster expansion converges to a phase that
+ * is not the stable one. At such a point the partial sum for ln Z is below the lower bound from a
+ * mean-field state; see mean_field.h. */
 #ifndef QIS_ENGINE_EXPANSION_CENSUS_PHASE_CHECK_H
 #define QIS_ENGINE_EXPANSION_CENSUS_PHASE_CHECK_H
 
@@ -11,13 +12,13 @@ typedef struct {
     const Curves *curves;
     int order;
     bool is_isotropic;
-    const double *coefficients; /* of the specimen's terms */
-    const double *g_factors;    /* the free ones */
-    const double *strengths;    /* by tail_find_strengths */
-    const double *log_z;        /* of each kind of cluster, at each point */
+    const double *coefficients; /* of the terms of the spin system */
+    const double *g_factors;    /* the g factors that are parameters */
+    const double *strengths;    /* for each link, from truncation_find_couplings */
+    const double *log_z;        /* for each class of clusters, ln Z at every point */
 } PhaseCheck;
 
-/* Makes the truncation of each such point infinite. */
+/* Sets the truncation error of each such point to infinity. */
 bool phase_check_run(const PhaseCheck *check, double *truncations, Error *error);
 
 #endif

@@ -3,27 +3,31 @@
 #include "base/vector.h"
 #include "model/clusters/shells.h"
 
-/* The estimate is taken this many times. */
+/* The safety factor by which the estimate of the remainder is multiplied. */
 static const double MARGIN = 1.5;
 
-/* The decay is measured over the last orders that have added these multiples of the frontier. */
+/* The decay of the weights is measured twice: over the last orders whose |weights| add up to each of these
+ * multiples of the boundary sum F. */
 static const double SPANS[] = {0.25, 1};
 
-/* Bounds on the factor from the frontier to what is left out. A symmetry may have cancelled the weights that
- * the frontier stood for so far, and need not cancel the next. */
+/* The ratio of the remainder to the boundary sum F is at least LEAST_FACTOR, since a symmetry that has
+ * cancelled the weights so far need not cancel the next ones. A ratio measured at an earlier order counts
+ * up to MOST_EARLIER_FACTOR. */
 static const double LEAST_FACTOR = 0.15, MOST_EARLIER_FACTOR = 1;
 
-/* A frontier below this share of the sum may be rounding, which does not fall. The sum counts as at least
- * LEAST_SIZE of its unit for each site. */
+/* A boundary sum below ROUNDING times the partial sum may be rounding error, which does not fall with the
+ * order. For this test, LEAST_SIZE times the quantity's unit is added to the partial sum for each site. */
 static const double ROUNDING = 1e-9, LEAST_SIZE = 1e-3;
 
-/* A weight below this share of w t^2, for the weight w of a smaller cluster, vanishes by a symmetry. */
+/* A weight below this fraction of W t^2 is taken to vanish by a symmetry. W is the weight of a smaller
+ * cluster, and t the correlation across the link that is added to it. */
 static const double HIDDEN_SHARE = 0.01;
 
-/* A site that passes on less still counts as this much in the mean round a loop. */
+/* The lower limit of a site's decay factor in the geometric mean over the sites. */
 static const double LEAST_DECAY = 1e-3;
 
-/* Loops are sought round at most so many sites, and among so many sites for all of those. */
+/* Loops are sought round at most MOST_CENTRES sites, and all searches together visit about MOST_VISITS
+ * sites at most. */
 enum { MOST_CENTRES = 256, MOST_VISITS = 4000000 };
 
 static bool count_loop(Loops *loops, Census *census, struct LoopClass loop, Error *error)
@@ -42,7 +46,8 @@ static bool count_loop(Loops *loops, Census *census, struct LoopClass loop, Erro
     return true;
 }
 
-/* Each loop is found from all its sites. `share` is the number of sites that the centre stands for. */
+/* Counts the loops through the centre of a search, which stands for `share` sites. A loop would be found
+ * from each of its sites, so it counts 1 / length each time. */
 static bool count_loops(Loops *loops, Census *census, Shells *shells, double share, Error *error)
 {
     const int64_t girth = torus_girth(&census->whole->problem.torus);
@@ -88,9 +93,10 @@ void tail_find_strengths(const Census *census, const double *coefficients, doubl
     }
 }
 
-/* The factor by which a correlation falls over one bond, as a geometric mean over the sites. With K beta
- * times a site's strongest coupling and K' that of its others on one side, it is tanh(K) exp(2 K'). That is
- * exact for Ising spins on a chain and along the square lattice's axes. */
+/* The factor by which a correlation falls across one bond, as a geometric mean over the sites. It is
+ * tanh(K) exp(2 K'), where K is beta times a site's strongest coupling, and K' is beta times the sum of
+ * its other couplings on one side. That is exact for Ising spins on a chain, and along the axes of the
+ * square lattice. */
 static double decay_along_loops(const Census *census, const TailPoint *point)
 {
     const Graph *graph = &census->pieces.graph;
@@ -110,7 +116,7 @@ static double decay_along_loops(const Census *census, const TailPoint *point)
     return sites > 0 ? exp(sum / sites) : 0;
 }
 
-/* The correlation across the strongest bond to a further neighbour, over that across the strongest link. */
+/* The correlation across the strongest further-neighbour bond, divided by that across the strongest link. */
 static double share_of_further(const Census *census, const TailPoint *point)
 {
     const Graph *graph = &census->pieces.graph;
@@ -124,9 +130,10 @@ static double share_of_further(const Census *census, const TailPoint *point)
     return point->beta * any > 0 ? tanh(point->beta * further) / tanh(point->beta * any) : 0;
 }
 
-/* No cluster shows a sign of a loop until it holds all of it. The loop adds the product of the correlations
- * round it to ln Z, for each of three components, and that times the square of its length to a second
- * derivative. A field at its two ends stands in for one of the correlations. */
+/* The truncation error from the loops that no cluster up to this order contains, and of which smaller
+ * clusters show no sign. A loop adds the product of the correlations round it to ln Z, for each of the
+ * three spin components, and that times the square of its length to a second derivative. A field at the
+ * two ends of a bond can replace one of the correlations, so one factor is left out. */
 static double weight_of_open_loops(const Census *census, const Loops *loops, const TailPoint *point,
                                    int order)
 {
@@ -141,15 +148,17 @@ static double weight_of_open_loops(const Census *census, const Loops *loops, con
     return point->unit * sum;
 }
 
-/* Of each order. */
+/* The partial sum, and the sums that are kept for each order. */
 typedef struct {
     double sum;
-    double added[MOST_SET_SITES + 1];    /* the sum of |w| over the clusters of that size */
-    double frontier[MOST_SET_SITES + 1]; /* F */
+    double added[MOST_SET_SITES + 1]; /* the sum of |W| over the clusters of that size */
+    /* the boundary sum F: |W| times the correlation, over the links that lead beyond that order */
+    double frontier[MOST_SET_SITES + 1];
 } Orders;
 
-/* Classical spins add nothing but at loops. So a cluster whose weight vanishes stands for the loop that would
- * run out along its newest link and back, and `hidden` has that loop's weight. */
+/* Adds one class of clusters to the sums. For classical spins only clusters with loops have a weight. So a
+ * cluster whose weight vanishes counts with the weight of a loop that runs out along its newest link and
+ * back, which `hidden` holds for each class. */
 static void add_kind(Orders *orders, const Census *census, const TailPoint *point, size_t number,
                      double weight, double *hidden, int order)
 {
@@ -188,7 +197,7 @@ static bool sum_orders(Orders *orders, const Census *census, const Loops *loops,
     return true;
 }
 
-/* The largest order below this one that has clusters; 0 if there is none. */
+/* The largest order below this one that has any clusters; 0 if there is none. */
 static int order_before(const Census *census, int order)
 {
     while (--order > 0 && census->kinds_by[order] == census->kinds_by[order - 1])
@@ -196,8 +205,8 @@ static int order_before(const Census *census, int order)
     return order > 0 ? order : 0;
 }
 
-/* The last weights may be small by accident, as where they change sign. So the frontier is taken to fall at
- * most 1.5 times as fast as it did one order before. */
+/* The boundary sum F, with a safeguard. The last weights may be small by accident, as where they change
+ * sign. So F is taken to fall at most 1.5 times as fast as it did one order before. */
 static double steady_frontier(const Census *census, const Orders *orders, int order)
 {
     const int previous = order_before(census, order);
@@ -205,7 +214,8 @@ static double steady_frontier(const Census *census, const Orders *orders, int or
     return fmax(orders->frontier[order], first > 0 ? last * fmin(last / first, 1) / 1.5 : 0);
 }
 
-/* M / (F0 - F), over the orders up to this one. */
+/* The ratio of the remainder to the boundary sum, M / (F0 - F). M is the sum of |W| over the last orders
+ * up to this one, and F0 the boundary sum before those orders. */
 static double measured_factor(const Orders *orders, int order, double frontier)
 {
     double factor = 0;
@@ -221,8 +231,9 @@ static double measured_factor(const Orders *orders, int order, double frontier)
     return factor;
 }
 
-/* Weights that approach a change of sign fall ever faster, and then rise. So the factors of the two orders
- * before count too, unless the series had not begun to converge there. */
+/* The same ratio, with a safeguard. Weights that approach a change of sign fall ever faster, and then
+ * rise. So the ratios at the two previous orders count too, up to a limit, since the series may not have
+ * begun to converge there. */
 static double steady_factor(const Census *census, const Orders *orders, int order, double frontier)
 {
     double factor = fmax(measured_factor(orders, order, frontier), LEAST_FACTOR);

@@ -1,42 +1,47 @@
-/* The truncation error of a sum over all clusters up to one order, from the measured decay of their weights.
+/* The truncation error of a partial sum over all clusters up to one order, from the measured decay of the
+ * cluster weights W.
  *
- * A cluster is on the frontier if one more link makes it too large. With w its weight and t the correlation
- * across such a link, the frontier's F = sum of |w| t measures what is left out, up to a factor. That factor
- * is measured too: while F has fallen from F0 at a lower order to its present value, the clusters between
- * have added M = sum of |w|. So what is still to come is M F / (F0 - F), and it is infinite if F has not
- * fallen. On a chain this is the sum of a geometric series. Clusters that add nothing, such as thin ones, do
- * not lower F. */
+ * A boundary link leads out of a cluster into one that is beyond the order. With t the correlation across
+ * it, the boundary sum F = sum of |W| t over all boundary links is proportional to what the partial sum
+ * leaves out. The factor is measured too: while F has fallen from F0 at a lower order to its present
+ * value, the clusters in between have added M = sum of |W|. So the remainder is M F / (F0 - F), and
+ * infinite if F has not fallen. On a chain this is the sum of a geometric series. Clusters that add
+ * nothing, such as thin ones, do not lower F. */
 #ifndef QIS_ENGINE_EXPANSION_CENSUS_TAIL_H
 #define QIS_ENGINE_EXPANSION_CENSUS_TAIL_H
 
 #include "engine/expansion/census/census.h"
 
-/* The loops that no smaller ones make up: plaquettes, the rims of holes, and ways round a ring. */
+/* The loops that are not made up of smaller ones: plaquettes, the rims of holes, and ways round a ring.
+ * Those that agree in all of length, further bonds and hull size form one class. */
 typedef struct {
     bool has_loops;
     size_t count;
     struct LoopClass {
         int length;
-        int further;   /* of its bonds join second or further neighbours */
-        int sites;     /* of the smallest cluster that holds one; more than any order if there is none */
-        double number; /* in the whole */
+        int further; /* the number of its bonds that join second or further neighbours */
+        /* the size of the smallest cluster that contains it; more than any order if none does */
+        int sites;
+        double number; /* the number of such loops in the whole system */
     } * classes;
 } Loops;
 
 bool tail_find_loops(Loops *loops, Census *census, Error *error);
 
-/* The largest correlation at infinite temperature over beta, across each link. `coefficients` are those of
- * the specimen's terms. */
+/* Sets, for each link, the largest |coefficient| times root mean square among its operators. At high
+ * temperature, beta times this is the correlation across the link. `coefficients` are those of the spin
+ * system's terms. */
 void tail_find_strengths(const Census *census, const double *coefficients, double *strengths);
 
-/* One quantity at one temperature and field. */
+/* One quantity at one temperature and field, whose truncation error is wanted. */
 typedef struct {
+    /* For each link, from truncation_find_couplings. */
     const double *strengths;
     double beta;
-    const double *values; /* of each kind of cluster, `stride` apart */
+    const double *values; /* the quantity for each class of clusters, `stride` apart */
     size_t stride;
-    double unit;      /* what a change of ln Z by 1 would roughly be in it */
-    bool is_positive; /* in every state, as a heat capacity is */
+    double unit;      /* roughly the change in the quantity that goes with a change of 1 in ln Z */
+    bool is_positive; /* the quantity cannot be negative in any state, as for a heat capacity */
 } TailPoint;
 
 bool tail_estimate(const Census *census, const Loops *loops, const TailPoint *point, int order,

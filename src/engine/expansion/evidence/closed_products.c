@@ -6,30 +6,31 @@
 #include "engine/expansion/evidence/far_effects.h"
 #include "engine/expansion/series/sources.h"
 
-/* Two bits for each site of a neighbourhood: the charges of a product's factor there
- * (model/operators/tensor.h). */
+/* A product of operators as a vector modulo 2. It has two bits for each site of a neighbourhood, which say
+ * whether the rotations by pi about z and x change the sign of its factor there (see tensor_charge). */
 typedef uint64_t Charges;
 enum { MOST_INDEPENDENT = 2 * MOST_SET_SITES };
 
-/* A closed product that weighs less than this share of the goal is left out. */
+/* A set of terms is ignored if its weight is below this fraction of the wanted accuracy. */
 static const double LEAST_SHARE = 0.01;
 
-/* Core-seconds for each term of a neighbourhood. */
+/* Core-seconds of the elimination, for each term of a neighbourhood. */
 static const double ELIMINATION_WORK = 3e-7;
 
 typedef struct {
     Charges charges;
     Subset members;
     float strength;
-    int distance; /* of its farthest site, by the order in which the sites were reached */
+    int distance; /* the position of its farthest site in the breadth-first order of the neighbourhood */
 } Term;
 
+/* The sites and the terms near one central term. */
 typedef struct {
     Pool pool;
     Series *series;
     Patch patch;
     size_t count;
-    Term *terms; /* the first is the one in the middle */
+    Term *terms; /* the first is the central term */
 } Neighbourhood;
 
 static void neighbourhood_free(Neighbourhood *self)
@@ -38,7 +39,8 @@ static void neighbourhood_free(Neighbourhood *self)
     pool_free(&self->pool);
 }
 
-/* Breadth first. Returns their number. */
+/* Collects up to MOST_SET_SITES sites round a link, breadth first. `order` gets them in the order in which
+ * they were reached. Returns their number. */
 static int reach_sites(const Graph *graph, size_t link, SiteSet *sites, int32_t *order)
 {
     *sites = graph_link(graph, link);
@@ -98,7 +100,8 @@ static bool commute(const Term *one, const Term *other)
                                low);
 }
 
-/* The weight is the product of all strengths but the weakest, as that of a loop is. */
+/* Records a set of terms whose product is the identity, if they all commute. As for a loop, its weight is
+ * the product of all their strengths except the weakest. */
 static bool note_product(Neighbourhood *self, const Term *const *terms, int count, Error *error)
 {
     double weight = 1, weakest = 1;
@@ -116,14 +119,14 @@ static bool note_product(Neighbourhood *self, const Term *const *terms, int coun
            series_girdles(self->series, &sites) || far_effects_note(self->series, &sites, weight, error);
 }
 
-/* Each term that depends on those before it closes one product. Those with the term in the middle are noted.
- */
+/* Gaussian elimination modulo 2. Each term that depends on earlier ones completes a set whose product is
+ * the identity. The sets that contain the central term are recorded. */
 static bool eliminate(Neighbourhood *self, Error *error)
 {
     const Term *independent[MOST_INDEPENDENT + 1], *closed[MOST_INDEPENDENT + 1];
     struct {
         Charges charges;
-        uint64_t factors; /* a bit for each independent term that it is the product of */
+        uint64_t factors; /* a bit for each of the independent terms whose product this row is */
     } pivots[MOST_INDEPENDENT] = {{0}};
     int rank = 0;
     for (const Term *term = self->terms; term < self->terms + self->count; term++) {
@@ -165,7 +168,8 @@ static int strongest_first(const void *one, const void *other)
                                       : nearest_first(one, other);
 }
 
-/* One order of elimination finds the short products, and the other those of strong terms. */
+/* Eliminates twice: with the nearest terms first, to find the small sets, and with the strongest first, to
+ * find the sets of strong terms. */
 static bool search_round(Neighbourhood *self, size_t middle, Error *error)
 {
     TRY(gather(self, middle, error));

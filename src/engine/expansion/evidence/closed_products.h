@@ -1,13 +1,14 @@
-/* Commuting terms whose product is the identity, such as Z0 Z1, Z0 Z1 Z2 and Z2, correlate one another as the
- * bonds of a loop do, and no cluster shows a sign of that until it has them all. Among pairs they are the
- * graph's loops. Among terms of three or more sites they are found by Gaussian elimination modulo 2, around
- * each such term. */
+/* Finds the sets of commuting terms whose product is the identity, such as Z0 Z1, Z0 Z1 Z2 and Z2. They
+ * correlate one another as the bonds of a loop do, and no cluster shows a sign of that until it contains
+ * them all. Among pair couplings these sets are the loops of the graph. With terms of three or more sites
+ * they are found by Gaussian elimination modulo 2, in the neighbourhood of each such term. */
 #ifndef QIS_ENGINE_EXPANSION_EVIDENCE_CLOSED_PRODUCTS_H
 #define QIS_ENGINE_EXPANSION_EVIDENCE_CLOSED_PRODUCTS_H
 
 #include "engine/expansion/series/series.h"
 
-/* Each becomes the expected weight of the cluster that holds it, or else that of a long loop. */
+/* Records the weight of each such set: as the expected weight of the cluster that contains it, or else as
+ * a long loop. */
 bool closed_products_find(Series *series, Error *error);
 
 #endif

@@ -4,16 +4,17 @@
 
 enum { ALONG_Z = 1, POWER_ROUNDS = 24 };
 
-/* A variance below this may be rounding. */
+/* The lower limit of a variance, since a smaller one may be rounding error. */
 static const double LEAST_VARIANCE = 1e-9;
 
+/* The first and second moments of the components of one spin. */
 typedef struct {
     const double *means;
-    const double *squares; /* of each component; NULL for a spin 1/2, where they are 1 */
+    const double *squares; /* the mean square of each component; NULL for a spin 1/2, where all are 1 */
 } Moments;
 
-/* Multiplies by the inverse covariance. That is (1 - m m^T)^-1 for a spin 1/2; for a larger one, its diagonal
- * is taken. */
+/* Multiplies a vector by the inverse covariance matrix of a spin's components. That is (1 - m m^T)^-1 for
+ * a spin 1/2 with the means m. For a larger spin, only the diagonal of the covariance is used. */
 static void whiten(double *vector, Moments spin, size_t axes)
 {
     const double *mean = spin.means;
@@ -25,7 +26,8 @@ static void whiten(double *vector, Moments spin, size_t axes)
         vector[a] /= fmax(spin.squares[a] - mean[a] * mean[a], LEAST_VARIANCE);
 }
 
-/* By the power method, from the moments of the two spins and of their products. */
+/* The canonical correlation of two spins, by the power method. `products` has the means of the products of
+ * their components. */
 static double canonical_correlation(const Moments spins[2], const double *products, size_t axes)
 {
     double vector[AXES] = {0.8, 0.5, 0.3}, square = 0;
@@ -53,7 +55,8 @@ static bool is_diagonal(const TermList *terms)
     return true;
 }
 
-/* Classical spins are correlated only along z, and there `axes` is 1. */
+/* One component of the spin on a site. Classical spins are correlated only along z, and for them `axes` is
+ * 1. */
 static Factor spin_along(const Local *local, int site, size_t axis, size_t axes)
 {
     axis = axes > 1 ? axis : ALONG_Z;
@@ -84,8 +87,9 @@ static bool add_square(TermList *probes, Pool *pool, Factor factor, Error *error
     return true;
 }
 
-/* The components of each spin, then their products for each pair, and then their squares if there are large
- * spins. At infinite temperature each component has a mean square of 1. */
+/* Lists the operators to observe: the components of each spin, then their products for each pair of sites,
+ * and then their squares if there are large spins. Each component is scaled to a mean square of 1 at
+ * infinite temperature. */
 static bool list_probes(const Local *local, size_t axes, Pool *pool, TermList *probes, Error *error)
 {
     const int sites = local->problem.sites;
@@ -137,6 +141,7 @@ bool correlations_measure(const Local *local, const double *lambda, PairTable co
     return true;
 }
 
+/* Whether a product couples sites in a way that the correlation of two spin components does not show. */
 static bool escapes_probes(const Pauli *pauli)
 {
     Factor factors[MOST_FACTORS];

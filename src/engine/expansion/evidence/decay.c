@@ -6,33 +6,39 @@
 #include "engine/expansion/evidence/correlations.h"
 #include "engine/expansion/likeness.h"
 
-/* The patches take this share of the clusters' work, but at least so many core-seconds for all of them
- * together, and for each one. */
+/* All patches together may take WORK_SHARE of the work spent on clusters, but at least LEAST_WORK
+ * core-seconds, and each may take at least LEAST_PATCH_WORK. The last two constants are the core-seconds
+ * for each state of a classical patch, with spins 1/2 and with larger ones. */
 static const double WORK_SHARE = 0.15, LEAST_WORK = 0.02, LEAST_PATCH_WORK = 4e-4,
                     CLASSICAL_STATE_WORK = 2e-8, LARGE_SPIN_STATE_WORK = 2e-7;
 enum { MOST_PATCH_SITES = 20 };
 
-/* A correlation below this may be the solver's error. */
+/* A correlation below this is ignored, since it may be the solver's error. */
 static const double LEAST_CORRELATION = 1e-7;
 
-/* The amplitude A of a correlation A q^r is taken to be at least this to the power r. Where correlations
- * oscillate, A would otherwise come from one of their nodes. */
+/* The amplitude A of a correlation A q^r at the distance r is taken to be at least this to the power r.
+ * Where correlations oscillate, A would otherwise be read at one of their nodes. */
 static const double LEAST_AMPLITUDE = 0.92;
 
-/* A path with this share of the strongest path's product carries a correlation too. */
+/* A path between two sites also carries their correlation if its product of link correlations is at least
+ * this fraction of that of the strongest path. */
 static const double PARALLEL_SHARE = 0.5;
 
-/* Of a fitted lambda times its scale. A series that diverges may give any number. */
+/* A fitted lambda times its scale is clipped to this magnitude, since a series that diverges may give any
+ * number. */
 static const double LARGEST_COUPLING = 30;
 
+/* The state of covering the system with patches. */
 typedef struct {
     Pool pool;
     Series *series;
-    double allowance; /* of all patches, in core-seconds */
-    bool *is_covered; /* each site */
-    double *pull;     /* of each site outside a patch: the strength of its links to the patch */
+    double allowance; /* the core-seconds for all patches together */
+    bool *is_covered; /* for each site, whether a patch stands for it */
+    /* for each site outside a growing patch, the sum of the correlations across its links to the patch */
+    double *pull;
 
-    /* Patches with the same problem, site by site, are solved once. */
+    /* Patches with the same problem, site by site, are solved once. The decay factors for hash n begin at
+     * factors[first_factor[n]]. */
     WordSet problems;
     size_t *first_factor, factor_count;
     double *factors;
@@ -43,8 +49,8 @@ static void survey_free(Survey *survey)
     pool_free(&survey->pool);
 }
 
-/* The outside site that is coupled most strongly to a patch, or -1. Among equals, it is the one beside the
- * site that joined first. */
+/* Returns the outside site that is coupled most strongly to a patch, or -1. A tie goes to the neighbour of
+ * the site that joined the patch first. */
 static int32_t strongest_neighbour(const Survey *survey, const SiteSet *members, const int32_t *order)
 {
     const Graph *graph = series_graph(survey->series);
@@ -78,7 +84,8 @@ static bool is_affordable(const Survey *survey, const Patch *patch)
     return work <= fmax(survey->allowance / patches, LEAST_PATCH_WORK);
 }
 
-/* A patch stands for the first half of its sites, so that neighbouring patches overlap. */
+/* Grows the largest affordable patch from a seed. Only the first half of its sites count as covered, so
+ * that neighbouring patches overlap. */
 static bool grow_patch(const Survey *survey, int32_t seed, Patch *patch, Error *error)
 {
     const Graph *graph = series_graph(survey->series);
@@ -98,7 +105,8 @@ static bool grow_patch(const Survey *survey, int32_t seed, Patch *patch, Error *
     return patch_open(patch, graph, &sites, error);
 }
 
-/* The strongest path between each two sites, by the method of Floyd and Warshall. */
+/* For each pair of sites of a patch, the path with the largest product of link correlations: that product,
+ * and the number of its links. It is found by the method of Floyd and Warshall. */
 typedef struct {
     PairTable product, links;
 } StrongestPaths;
@@ -124,8 +132,8 @@ static void find_paths(const Series *series, const Patch *patch, StrongestPaths 
             }
 }
 
-/* A correlation C(x, y) = A q^r has the amplitude A = C(x, z) C(z, y) / C(x, y), for a site z between the
- * two. Returns q^r, which is what multiplies along a longer path. */
+/* A correlation C(x, y) = A q^r has the amplitude A = C(x, z) C(z, y) / C(x, y), for a site z between x
+ * and y. Returns C / A = q^r, which is the part that multiplies along a longer path. */
 static double without_amplitude(PairTable correlations, int count, int one, int other, double links)
 {
     const double own = correlations[one][other];
@@ -136,9 +144,9 @@ static double without_amplitude(PairTable correlations, int count, int one, int 
     return fmin(own / fmin(amplitude, 1), 1);
 }
 
-/* Raises the factors along the strong paths between two sites, until their product is what has been measured.
- * Each link's s becomes 1 - (1 - s)^n, as if n of them stood in parallel, with the n that suits the path's
- * mean. */
+/* Raises the decay factors along the strong paths between two sites, until their product is the measured
+ * one. A link with the correlation s gets the factor 1 - (1 - s)^n, as if n such links stood in parallel.
+ * The exponent n is the one that is right for the geometric mean of s along the path. */
 static void share_out(const Series *series, const Patch *patch, const StrongestPaths *paths, int one,
                       int other, double measured, double *factors)
 {
@@ -174,7 +182,8 @@ static void find_factors(const Series *series, const Patch *patch, PairTable cor
                           factors);
 }
 
-/* Single precision lets sums that differ by rounding count as one problem. */
+/* The fitted lambda times its scale. It is rounded to single precision, so that patches whose couplings
+ * differ only by rounding count as the same problem. */
 static double fitted_coupling(const Series *series, size_t piece)
 {
     return (float)fmin(fmax(series->totals[piece], -LARGEST_COUPLING), LARGEST_COUPLING);
@@ -233,6 +242,7 @@ static bool measure_patch(Survey *survey, const Patch *patch, Error *error)
     return true;
 }
 
+/* Covers the system with patches, and measures those that fall to this rank. */
 static bool measure_share(Series *series, Error *error)
 {
     SCOPED_PATCH(patch);

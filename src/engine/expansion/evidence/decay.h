@@ -1,16 +1,17 @@
-/* Measures how correlations decay, in compact patches that cover the system and are solved exactly.
+/* Measures how connected correlations decay, in compact patches of sites that cover the system and are
+ * solved exactly.
  *
- * The weights of the clusters cannot show this: a symmetry may make them zero, and a weak field small,
- * however far the correlations reach. The result is a decay factor q for each link, such that the product of
- * the factors along a path is the correlation between its ends. On a uniform chain q = exp(-1 / correlation
- * length). */
+ * The cluster weights cannot show this decay: a symmetry may make them zero, and a weak field may make
+ * them small, however far the correlations reach. The result is a decay factor q for each link, such that
+ * the product of the factors along a path is the correlation between its ends. On a uniform chain, q =
+ * exp(-1 / correlation length). */
 #ifndef QIS_ENGINE_EXPANSION_EVIDENCE_DECAY_H
 #define QIS_ENGINE_EXPANSION_EVIDENCE_DECAY_H
 
 #include "engine/expansion/series/series.h"
 
-/* Collective. Sets Series.evidence.decay, for the Hamiltonian that is given or that the clusters so far have
- * found. */
+/* Collective. Sets LongRange.decay, for the given Hamiltonian or, in a fit, for the one that the partial
+ * sums have found so far. */
 bool decay_measure(Series *series, Error *error);
 
 #endif

@@ -1,31 +1,37 @@
+/* Shell r of a site consists of the sites at a distance of r links, and C(r) is the sum of their
+ * correlations with it. */
 #include "engine/expansion/evidence/far_effects.h"
 
 #include "base/vector.h"
 #include "model/clusters/shells.h"
 
-/* The range is the sum of the shells from this one on, over this one. */
+/* The range of the correlations is the sum of C(r) over r >= FIRST_SHELL, divided by C(FIRST_SHELL). */
 enum { FIRST_SHELL = 2 };
 
-/* Shorter loops are all listed one by one, by model/clusters/loops.h. */
+/* Loops with fewer links than this are skipped here, since model/clusters/loops.h lists them all. */
 enum { SHORTEST_LOOP = 7 };
 
-/* Of a link's measured decay factor over its own correlation, in the mean round a loop. */
+/* A correlation counts as running along a loop's own links if their measured decay factors exceed their
+ * own correlations by at most this factor, in the geometric mean. */
 static const double MOST_GAIN = 2;
 
-/* The decay round a long loop is extrapolated from small patches, so the correlation length gets this margin.
- */
+/* The decay round a long loop is extrapolated from small patches, so the correlation length is multiplied
+ * by this safety factor. */
 static const double LENGTH_MARGIN = 1.5;
 
-/* A shell with this share of the first ends the sum, and a geometric series stands for the others. */
+/* The sum over shells ends once C(r) is below this fraction of C(FIRST_SHELL). A geometric series stands
+ * for the later shells. */
 static const double LAST_SHELL_SHARE = 0.05;
 
-/* The range of correlations that do not decay. */
+/* The range that is reported for correlations that do not decay. */
 static const double ENDLESS_RANGE = 1e9;
 
-/* The search for loops ends once those still to be found weigh less than this share of the goal. */
+/* The search for loops ends once those still to be found weigh less than LOOP_SHARE of the wanted
+ * accuracy. That accuracy is taken to be LARGEST_GOAL or better. */
 static const double LOOP_SHARE = 1e-5, LARGEST_GOAL = 1e-3;
 
-/* The sites that the search round one site may visit: at least, at most, and for all searches together. */
+/* The number of sites that the search round one site may visit is ALL_VISITS divided by the number of
+ * sites, but within the other two limits. */
 static const double FEWEST_VISITS = 64, MOST_VISITS = 8192, ALL_VISITS = 3e6;
 
 double far_effects_goal(const Series *series, int32_t site)
@@ -58,8 +64,9 @@ bool far_effects_note(Series *series, const SiteSet *sites, double weight, Error
     return true;
 }
 
-/* A cluster that holds a loop accounts for it only if the correlation runs along the loop's own links. Beside
- * a weak bond to a further neighbour, it runs through sites that the cluster may lack. */
+/* Records a loop that the search has found. The cluster that contains the loop accounts for it only if the
+ * correlation runs along the loop's own links. Beside a weak further-neighbour bond, it runs through sites
+ * that the cluster may lack, and then the loop counts as a long one. */
 static bool note_loop(Series *series, const Shells *shells, const ShellLoop *loop, int32_t centre,
                       Error *error)
 {
@@ -71,14 +78,16 @@ static bool note_loop(Series *series, const Shells *shells, const ShellLoop *loo
     return true;
 }
 
-/* sum / first, where `last` and `ratio` begin a geometric series of the shells that have not been visited. */
+/* The range (sum + rest) / first. The rest is the geometric series last * ratio / (1 - ratio), for the
+ * shells that were not visited. */
 static float range_of(double sum, double first, double last, double ratio)
 {
     const double rest = last == 0 ? 0 : ratio < 1 ? last * ratio / (1 - ratio) : INFINITY;
     return first > 0 ? (float)fmin((sum + rest) / first, ENDLESS_RANGE) : 0;
 }
 
-/* On the torus that stands for an infinite lattice, the shells are true until they meet round it. */
+/* Finds the range and the long loops at one site. On the torus that stands for an infinite lattice, the
+ * search stops before the shells meet round the torus. */
 static bool search_round(Series *series, Shells *shells, int32_t centre, Error *error)
 {
     const Torus *torus = &series->ground->pieces.problem->torus;

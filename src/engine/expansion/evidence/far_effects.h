@@ -1,17 +1,19 @@
-/* What reaches a site from beyond the clusters, by the measured decay of correlations. */
+/* Turns the measured decay factors of the links into the range of the correlations at each site, and into
+ * the weights of long loops. Both enter the truncation error. */
 #ifndef QIS_ENGINE_EXPANSION_EVIDENCE_FAR_EFFECTS_H
 #define QIS_ENGINE_EXPANSION_EVIDENCE_FAR_EFFECTS_H
 
 #include "engine/expansion/series/series.h"
 
-/* From Series.evidence.decay, sets the rest of the evidence. A loop that a cluster could hold becomes that
- * cluster's expected weight instead. */
+/* Sets LongRange.range and LongRange.long_loops from LongRange.decay. A loop that fits in a cluster
+ * becomes the expected weight of that cluster instead. */
 bool far_effects_find(Series *series, Error *error);
 
 /* The accuracy that is wanted of the correlations at a site. */
 double far_effects_goal(const Series *series, int32_t site);
 
-/* Takes note of a loop through these sites. */
+/* Records the weight of a loop through these sites: as the expected weight of their convex hull, or as a
+ * long loop if that hull is too large. */
 bool far_effects_note(Series *series, const SiteSet *sites, double weight, Error *error);
 
 #endif

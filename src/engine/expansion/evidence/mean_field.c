@@ -3,31 +3,35 @@
 #include "base/vector.h"
 #include "engine/expansion/evidence/site_state.h"
 
+/* The number of sweeps with the couplings alone, and the most sweeps with all terms. */
 enum { ORDERING_SWEEPS = 2, MOST_SWEEPS = 8 };
 
-/* Sweeps end when they raise ln Z by less than this for each site. */
+/* The iteration ends when a sweep raises the bound on ln Z by less than this per site. */
 static const double LEAST_GAIN = 1e-3;
 
-/* The fields on X, Z and Y that polarise the spins at first. They are tilted, so that no symmetry holds them.
- */
+/* The fields on X, Z and Y that polarise the spins at the start of each iteration. They are tilted, so
+ * that no symmetry traps the state. */
 static const struct Start {
     double field[AXES];
-    bool is_uniform; /* else only one spin of each component has it, and the order spreads from there */
+    /* If false, only one spin of each connected component gets the field, and the order spreads from
+     * there. */
+    bool is_uniform;
 } starts[] = {{{2, 5, 1}, true}, {{-2, -5, -1}, true}, {{5, 0.5, 1}, true}, {{2, 5, 1}, false}};
 
 typedef struct {
     Pool pool;
     const Pieces *pieces;
     const double *weights, *spin_fields;
-    int32_t *order; /* of the sites, breadth first */
+    int32_t *order;
 
-    /* The factors of all products, site by site */
+    /* The single-site factors of all operators, sorted by site, with the operator that each belongs to. */
     size_t *first_of_site;
     SiteOperator *operators;
     uint32_t *piece_of;
 
-    size_t *first_of_piece, *operator_of; /* the same, piece by piece */
-    double *entropy;                      /* of each site, plus the mean of its spin field's term */
+    size_t *first_of_piece, *operator_of; /* the indices of the same factors, sorted by operator */
+    /* for each site, its entropy plus the mean of its term from `spin_fields` */
+    double *entropy;
 } MeanField;
 
 static void mean_field_free(MeanField *self)
@@ -90,7 +94,8 @@ static bool order_sites(MeanField *self, Error *error)
     return true;
 }
 
-/* A piece's weight times the means of its factors, but for one operator. */
+/* The coefficient of operator p times the means of all its factors except `left_out`. That is the mean
+ * field on the factor left out. */
 static double product_without(const MeanField *self, size_t p, size_t left_out)
 {
     double product = self->weights[p];
@@ -120,8 +125,8 @@ static bool polarise(const MeanField *self, const struct Start *start, Error *er
     return true;
 }
 
-/* Gives each site in turn its thermal state in the mean field of the others. A site that feels no coupling
- * yet keeps its state until the single-site terms are switched on. */
+/* Gives each site in turn, breadth first, its thermal state in the mean field of the others. Without the
+ * single-site terms, a site that feels no mean field keeps its state. */
 static bool sweep(const MeanField *self, bool has_site_terms, Error *error)
 {
     for (int32_t turn = 0; turn < self->pieces->graph.sites; turn++) {

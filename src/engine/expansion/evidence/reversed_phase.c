@@ -2,8 +2,8 @@
 
 #include <math.h>
 
-/* Of 1 / (1 - m^2), as a geometric mean over the sites. Below this, the reversed state is among the
- * fluctuations that the clusters hold. */
+/* Spins count as polarised if the geometric mean of 1 / (1 - m^2) over the sites is above this, for the
+ * magnetisations m. Below it, the reversed state is among the fluctuations that the clusters contain. */
 static const double POLARISED = 4;
 
 static bool is_odd(const Piece *piece)
@@ -18,7 +18,7 @@ static bool is_odd(const Piece *piece)
     return true;
 }
 
-/* The sum of lambda <F> over the odd terms of the links that begin with a site. */
+/* The sum of lambda <F> over the time-reversal-odd terms whose lowest site is this one. */
 static double odd_sum_at(const Series *series, int32_t site)
 {
     const Pieces *pieces = &series->ground->pieces;

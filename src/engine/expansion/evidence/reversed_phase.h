@@ -1,13 +1,14 @@
-/* In an ordered phase a fit sees only the few spins that point against the order. It may then converge to
- * couplings for which that phase is merely metastable, and no cluster would show it. Time reversal keeps the
- * entropy, so the phase with all spins reversed has the relative weight exp(-2 sum of lambda <F>), over the
- * terms that it turns round. */
+/* The weight of the phase with all spins reversed, which no cluster sees. In an ordered phase a fit sees
+ * only the few spins that point against the order. It may then converge to couplings for which that phase
+ * is merely metastable. Time reversal preserves the entropy, so the reversed phase has the relative weight
+ * exp(-2 sum of lambda_j <F_j>), summed over the terms F_j that are odd under time reversal. */
 #ifndef QIS_ENGINE_EXPANSION_EVIDENCE_REVERSED_PHASE_H
 #define QIS_ENGINE_EXPANSION_EVIDENCE_REVERSED_PHASE_H
 
 #include "engine/expansion/series/series.h"
 
-/* Sets Component.reversed_weight, for each component of a fit whose spins are polarised. */
+/* In a fit, sets SeriesComponent.reversed_weight for each connected component. It is 0 unless the spins
+ * are polarised. */
 void reversed_phase_weigh(Series *series);
 
 #endif

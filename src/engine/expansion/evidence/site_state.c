@@ -5,8 +5,8 @@
 
 enum { MOST_ORDER = 2 * MOST_LEVELS };
 
-/* A Hermitian matrix A + i B is kept as the real one ((A, -B), (B, A)), which has each of its levels twice.
- * These are a tensor's elements in that form. */
+/* A Hermitian matrix A + i B is stored as the real matrix ((A, -B), (B, A)), which has each of its
+ * eigenvalues twice. This lists the nonzero elements of a tensor operator in that form. */
 typedef struct {
     int count;
     struct {

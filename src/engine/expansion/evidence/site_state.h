@@ -1,4 +1,4 @@
-/* The thermal state of one spin in a mean field. */
+/* The thermal state of one spin of any size in a mean field. */
 #ifndef QIS_ENGINE_EXPANSION_EVIDENCE_SITE_STATE_H
 #define QIS_ENGINE_EXPANSION_EVIDENCE_SITE_STATE_H
 
@@ -7,13 +7,15 @@
 #include "base/error.h"
 #include "model/operators/tensor.h"
 
+/* An operator on one spin, with the field that acts on it and its thermal mean. */
 typedef struct {
     Tensor tensor;
     double field, mean;
 } SiteOperator;
 
-/* Sets each operator's mean in the state exp(sum of field * tensor) / Z. `spin_field` is NULL, or has further
- * fields on the spin's X, Z and Y; their term's mean is added to the entropy. */
+/* Sets each operator's mean in the state exp(sum of field * tensor) / Z. `spin_field` is NULL, or has
+ * further fields on the spin components X, Z and Y. `log_z_share` gets the state's entropy plus the mean
+ * of the term from `spin_field`. */
 bool site_state_thermalise(int levels, const double *spin_field, SiteOperator *operators, size_t count,
                            double *entropy, Error *error);
 

@@ -3,27 +3,31 @@
 #include "base/vector.h"
 #include "engine/expansion/series/twins.h"
 
-/* For each rank. At the end of a batch all wait for the slowest. */
+/* A batch has at least BATCH_WORK core-seconds and FEWEST_IN_BATCH clusters for each rank, if there are so
+ * many, since at its end all ranks wait for the slowest. */
 static const double BATCH_WORK = 0.6;
 enum { FEWEST_IN_BATCH = 2 };
 
+/* The hash for HEAD_KEY. It is not 0, and fits in a double exactly. */
 static double key_of(const Series *series, uint32_t cluster)
 {
     const SiteSet sites = set_table_get(&series->sets, cluster);
     return (double)((site_set_hash(&sites) + series->key) >> 12 | 1);
 }
 
-/* What a cluster inherits from its parts. */
+/* The sum of the weights of a cluster's subclusters, while it is being added up. */
 typedef struct {
     const Series *series;
     const Patch *patch;
     size_t pieces;
     double *sum;
-    double *last_change; /* of each variance, by the largest parts */
+    /* for each operator, the sum of |weight| in its variance over the largest subclusters */
+    double *last_change;
     int largest_part;
 } Inheritance;
 
-/* A part's links are those of the patch that lie within it, in the same order. */
+/* Adds the weights of one subcluster. Its links are those of the cluster that lie within `members`, in the
+ * same order. */
 static void inherit(Inheritance *self, uint32_t number, Subset members)
 {
     const Series *series = self->series;
@@ -106,7 +110,8 @@ static bool solve_cluster(const Series *series, uint32_t number, Error *error)
                               series->rounds == 0 && patch.sites.count > 1,
                               result};
     TRY(series->job.solve(&task, error));
-    /* Adding zero turns -0 into what a sum over ranks makes of it. */
+    /* Subtracts the subclusters' weights. Adding 0.0 turns -0 into +0, as the sum over ranks does, so that
+     * one rank gives the same bits as several. */
     for (size_t i = 0; i < length; i++)
         result[i] = ((unsigned)result[HEAD_OUTCOME] & OUTCOME_INFEASIBLE ? result[i]
                      : isinf(heir.sum[i])                                ? 0
@@ -125,7 +130,8 @@ bool batch_recall(const Series *series, uint32_t number, Local *local, double *r
     vector_fill(result, 0, length);
     TRY(pool_check(&scratch, error) && series_patch(series, number, &patch, error) &&
         inherit_all(&heir, number, &patch, error));
-    /* A whole component has by now inherited from itself. */
+    /* The sum for a whole connected component runs over all its solved clusters, so it has the cluster's
+     * own weight already. */
     vector_add(result, !series_is_whole(series, number), series->weights + cluster->weights, length);
     return local_build(local, series->ground->engine, &series->ground->pieces, &patch, series->job.direction,
                        error);
@@ -147,7 +153,8 @@ static void note_outcome(Series *series, uint32_t number)
         series->end = SERIES_INFEASIBLE;
 }
 
-/* Adds the weights on one link to the totals, and returns the largest of a number that stays finite. */
+/* Adds a cluster's weights on one link to the partial sums. Returns the largest |weight| there, without
+ * those of the lambda that grow without bound. */
 static float add_link(Series *series, const Cluster *cluster, uint32_t link, size_t *place)
 {
     const double *weights = series->weights + cluster->weights + HEAD;
@@ -157,8 +164,8 @@ static float add_link(Series *series, const Cluster *cluster, uint32_t link, siz
             series_channel(series, channel)[p] += weights[channel * cluster->pieces + *place];
         if (series->job.channels <= CHANNEL_VARIANCE || isfinite(series_channel(series, CHANNEL_VARIANCE)[p]))
             largest = fmax(largest, fabs(weights[*place]));
-        /* Whether a term that is not held to its value stays within its bounds rests on the value that it
-         * gets. */
+        /* A term that is only bounded, and not fixed to a value, may have lambda = 0. Whether it stays
+         * within its bounds depends on its expectation value, so that must converge too. */
         if (series->job.channels > CHANNEL_FITTED && series->ground->pieces.pieces[p].role == PIECE_TERM)
             largest = fmax(largest, fabs(weights[(size_t)CHANNEL_FITTED * cluster->pieces + *place]));
         ++*place;
@@ -215,7 +222,8 @@ static bool take_restored(Series *series, Error *error)
     return true;
 }
 
-/* Clusters of one size do not need each other. */
+/* The position in the queue at which the next batch ends. A batch has clusters of one size only, since
+ * none of those is a subcluster of another. */
 static size_t end_of_batch(const Series *series)
 {
     const size_t ranks = (size_t)series->ground->engine->comm->size;
@@ -235,6 +243,7 @@ static size_t end_of_batch(const Series *series)
     return end;
 }
 
+/* Solves the clusters of a batch that fall to this rank. */
 static bool solve_share(Series *series, Turns *turns, size_t end, Error *error)
 {
     for (size_t i = series->solved, distinct = 0, own = turns_take(turns); i < end; i++) {

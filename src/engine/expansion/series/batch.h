@@ -1,19 +1,22 @@
-/* Solving the queued clusters. Each is solved by one rank alone, and all add up the weights in the queue's
- * order, so the sums do not depend on the ranks. */
+/* Solves the queued clusters, subtracts the weights of their subclusters, and adds their weights to the
+ * partial sums. Each cluster is solved by one rank alone. All ranks add up the weights in the order of the
+ * queue, so the sums do not depend on the number of ranks. */
 #ifndef QIS_ENGINE_EXPANSION_SERIES_BATCH_H
 #define QIS_ENGINE_EXPANSION_SERIES_BATCH_H
 
 #include "comm/turns.h"
 #include "engine/expansion/series/series.h"
 
-/* Collective. Takes the next clusters from the restored weights if they are there, or else solves about a
- * second's worth of them. */
+/* Collective. Takes the next clusters from the weights restored from a checkpoint, if they are there.
+ * Otherwise solves about a second's worth of them. */
 bool batch_solve(Series *series, Turns *turns, Error *error);
 
-/* The problem of a solved cluster, and its own result, which has series_result_length numbers. */
+/* Rebuilds the problem of a solved cluster, and its result before the subclusters' weights were
+ * subtracted. `result` has series_result_length numbers. */
 bool batch_recall(const Series *series, uint32_t cluster, Local *local, double *result, Error *error);
 
-/* Has the same clusters solved again, for other data. What is foreseen of others stays as it is. */
+/* Resets the partial sums, so that the same clusters are solved again with other data. The candidate
+ * clusters stay as they are. */
 bool batch_rewind(Series *series, Error *error);
 
 #endif

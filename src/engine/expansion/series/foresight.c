@@ -1,15 +1,20 @@
+/* A loop cluster is the convex hull of a loop, or of a path between two symmetry-breaking terms. The goal
+ * is the accuracy that is wanted. */
 #include "engine/expansion/series/foresight.h"
 
 #include "base/vector.h"
 #include "engine/expansion/series/sources.h"
 #include "model/clusters/crossed_loops.h"
 
+/* Loops below LEAST_LOOP_WEIGHT are ignored. Candidates are not listed at all if the first of them would
+ * take more than MOST_STEPS steps, plus MOST_STEPS_PER_SITE for each site. */
 static const double LEAST_LOOP = 1e-14, MOST_SENSITIVITY = 1e12, MOST_STEPS = 1e9, MOST_STEPS_A_SITE = 1e5;
 
-/* Loops with chords are so many that only those above this share of the goal are listed. */
+/* Loops with chords are so many that only those whose weight is above this fraction of the goal are
+ * listed. */
 static const double CROSSED_LOOP_SHARE = 0.1;
 
-/* Core-seconds to find a hull, for each site. */
+/* Core-seconds to find a convex hull, for each of its sites. */
 static const double HULL_WORK = 2e-7;
 
 enum { MOST_CLUSTERS = 1000000, MOST_CLUSTERS_A_LINK = 40 };
@@ -31,6 +36,7 @@ static void set_goals(Series *series)
     }
 }
 
+/* Whether more candidates may be listed. If not, it ends the series. */
 static bool has_room(Series *series)
 {
     if (!series_may_list(series) ||
@@ -41,7 +47,8 @@ static bool has_room(Series *series)
     return series->end != SERIES_CROWDED;
 }
 
-/* Each pair of links at a site makes a cluster, and each of those looks at all the site's links. */
+/* Whether some sites have too many links for candidates to be listed. Each pair of links at a site makes a
+ * cluster, and each such cluster looks at all the site's links, so the work is the cube of their number. */
 static bool has_hubs(const Graph *graph)
 {
     double steps = 0;
@@ -50,6 +57,7 @@ static bool has_hubs(const Graph *graph)
     return steps > MOST_STEPS + MOST_STEPS_A_SITE * graph->sites;
 }
 
+/* Counts the weights of a cluster as truncation error, in place of the clusters that would grow from it. */
 static void leave_ungrown(Series *series, const Cluster *cluster, const Patch *patch)
 {
     for (size_t i = 0; i < patch->link_count; i++)
@@ -74,6 +82,7 @@ static bool close_hull(Series *series, SiteSet *sites)
     return fits;
 }
 
+/* Lists a candidate, and records a parent that grows into it. */
 static bool add_child(Series *series, uint32_t parent, uint32_t ring, const SiteSet *sites, Error *error)
 {
     uint32_t number;
@@ -91,7 +100,8 @@ static bool add_child(Series *series, uint32_t parent, uint32_t ring, const Site
     return true;
 }
 
-/* A cluster that two observed links hold together has no weight. `tried` marks the single sites added. */
+/* Lists the candidates that one more link makes of a solved cluster. A cluster that needs two observed
+ * links to be connected has no weight, and is left out. tried[s] is parent + 1 once site s has been tried. */
 static bool grow(Series *series, uint32_t parent, const Patch *patch, uint32_t *tried, Error *error)
 {
     const Graph *graph = series_graph(series);
@@ -126,6 +136,8 @@ static bool lies_within(const Series *series, uint32_t cluster, const SiteSet *s
     return site_set_shared(&own, sites) == subset_of_all(own.count);
 }
 
+/* The number of bonds, where a link of n sites counts as n - 1. A tree has one bond less than it has
+ * sites. */
 static size_t count_bonds(const Patch *patch)
 {
     size_t bonds = 0;
@@ -134,8 +146,9 @@ static size_t count_bonds(const Patch *patch)
     return bonds;
 }
 
-/* Rings of pairs that share one bond add nothing to a fit of classical spins, and quantum ones are reached
- * anyway. */
+/* Whether a solved cluster is a loop that should be joined to others. In a fit where effects do not
+ * propagate, that needs a link of three or more sites: two loops of pair couplings that share one bond add
+ * nothing for classical spins, and for quantum spins their union is reached link by link anyway. */
 static bool is_ring(const Series *series, const Cluster *cluster, const Patch *patch)
 {
     return cluster->loops > 0 && count_bonds(patch) >= (size_t)patch->sites.count &&
@@ -151,7 +164,7 @@ static void list_ring(uint32_t *rings, uint32_t number)
         }
 }
 
-/* A loop's ring is listed on its links of several sites, unless it holds a smaller one. */
+/* Records a loop cluster on each of its links of several sites, unless it contains a smaller loop cluster. */
 static void note_ring(Series *series, uint32_t number, const Patch *patch)
 {
     const struct PatchLink *end = patch->links + patch->link_count;
@@ -165,7 +178,9 @@ static void note_ring(Series *series, uint32_t number, const Patch *patch)
             list_ring(series->rings[link->link], number);
 }
 
-/* In a fit, two rings may add nothing where three do, so there the product of their weights is handed on. */
+/* Lists the convex hull of a parent and a loop cluster as a candidate. In a fit, two loops together may
+ * have no weight although three have. So if `passes_weight_on`, the candidate is expected to have the
+ * product of the two weights. */
 static bool glue(Series *series, uint32_t parent, uint32_t ring, const Patch *patch, bool hands_on,
                  Error *error)
 {
@@ -185,8 +200,9 @@ static bool glue(Series *series, uint32_t parent, uint32_t ring, const Patch *pa
     return true;
 }
 
-/* Under a symmetry, a cluster with a dangling bond may add nothing, and then only this leads from one ring to
- * two. */
+/* Joins a cluster that has a loop to each loop cluster that shares a link with it. Under a symmetry, a
+ * cluster with a dangling bond may have no weight, and then growth link by link would never lead from one
+ * loop to two. */
 static bool glue_rings(Series *series, uint32_t parent, const Patch *patch, Error *error)
 {
     if (count_bonds(patch) < (size_t)patch->sites.count)
@@ -199,7 +215,8 @@ static bool glue_rings(Series *series, uint32_t parent, const Patch *patch, Erro
     return true;
 }
 
-/* Likewise from one path between two sources to the next, which is listed on the site where it begins. */
+/* Joins a cluster to each path between symmetry-breaking terms that begins at one of its sites, for the
+ * same reason as join_loops. */
 static bool glue_paths(Series *series, uint32_t parent, const Patch *patch, Error *error)
 {
     for (int i = 0; i < patch->sites.count; i++)
@@ -209,6 +226,8 @@ static bool glue_paths(Series *series, uint32_t parent, const Patch *patch, Erro
     return true;
 }
 
+/* Lists the convex hull of a loop as a candidate with the loop's weight. If there is no room for it, that
+ * weight goes straight to the truncation error. */
 static bool foresee_loop(void *context, const Loop *loop, Error *error)
 {
     Series *series = context;
@@ -241,8 +260,9 @@ static bool foresee_loop(void *context, const Loop *loop, Error *error)
     return true;
 }
 
-/* A change dr in the correlation coefficient of two spins changes their coupling by dr / (s s'). Here s = 1 /
- * cosh(h) is the standard deviation of a spin whose magnetisation is tanh(h). */
+/* Sets Series.sensitivity. A change dr in the correlation coefficient of two spins changes their fitted
+ * coupling by dr / (s s'), where s = 1 / cosh(h) is the standard deviation of a spin with the
+ * magnetisation tanh(h). */
 static void find_sensitivities(Series *series)
 {
     const Graph *graph = series_graph(series);
@@ -253,15 +273,16 @@ static void find_sensitivities(Series *series)
             FOR_LISTED (site, graph->members, link)
                 sensitivity *= pow(cosh((double)series_size_alone(series, *site)), is_site ? 2 : 1);
         series->sensitivity[link] = (float)fmin(sensitivity, MOST_SENSITIVITY);
-        /* The solver's tolerance hides a correlation below this. */
+        /* A correlation below the solver's tolerance times the sensitivity would not be seen, so at least
+         * that much is assumed. */
         if (series->outcomes & OUTCOME_BOUNDARY && !is_site && graph->binds[link])
             series->strength[link] =
                 (float)fmax(series->strength[link], fmin(series->job.tolerance * sensitivity, 1));
     }
 }
 
-/* Where effects pass from site to site, rings are glued to one another, which leads to the loops with chords.
- */
+/* Lists the hulls of the chordless loops, and those of the loops with crossed chords unless effects
+ * propagate. If they do, joining loop clusters leads to the loops with chords. */
 static bool foresee_loops(Series *series, Error *error)
 {
     const Graph *graph = series_graph(series);

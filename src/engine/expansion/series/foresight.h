@@ -1,18 +1,20 @@
-/* Which clusters are kept in view without being solved. */
+/* Lists the candidate clusters: the unsolved clusters whose weights are estimated for the truncation
+ * error, and from which the next round is chosen. */
 #ifndef QIS_ENGINE_EXPANSION_SERIES_FORESIGHT_H
 #define QIS_ENGINE_EXPANSION_SERIES_FORESIGHT_H
 
 #include "engine/expansion/series/series.h"
 
-/* A cluster with less than this of the goal is not grown, and its own weight stands for all that would
- * follow. */
+/* A cluster whose weight is below this fraction of the wanted accuracy is not grown. Its own weight then
+ * stands for the weights of all clusters that would grow from it. */
 #define NEGLIGIBLE 1e-4
 
-/* Sets the goals. Foresees the clusters that one more link or ring makes of the newly solved ones, and at
- * first the hulls of loops. */
+/* Sets Series.goal, and lists the candidates that one more link or loop makes of the newly solved
+ * clusters. After the first round it also lists the convex hulls of the graph's loops. */
 bool foresight_widen(Series *series, Error *error);
 
-/* Foresees the clusters that would join terms which break a symmetry, once the decay has been measured. */
+/* Lists the candidates that would connect symmetry-breaking terms. The decay of correlations must have
+ * been measured. */
 bool foresight_join_sources(Series *series, Error *error);
 
 #endif

@@ -12,23 +12,28 @@
 #include "engine/expansion/series/outlook.h"
 #include "engine/expansion/series/twins.h"
 
-/* A cluster is needed where the goal is missed and it has this share of the largest weight expected there.
- * A round takes the needed ones that cost no more than a few times the cheapest, or next to nothing. */
+/* A candidate cluster is needed if, on some link or site whose truncation error is above the goal, its
+ * expected weight is at least NEEDED_SHARE of the largest one there. A round takes the needed clusters
+ * that cost at most COST_SPREAD times the cheapest, or at most SMALL_COST core-seconds. */
 static const double NEEDED_SHARE = 0.2, COST_SPREAD = 5, SMALL_COST = 2e-3;
 
-/* Core-seconds: for a cluster that has a twin, for each of its pieces, and before a lack of gain counts. */
+/* Core-seconds for copying the weights of an isomorphic cluster, per cluster and per operator. A series is
+ * not judged to diverge on less work than PATIENT_WORK. */
 static const double TWIN_WORK = 1e-5, TWIN_PIECE_WORK = 5e-7, PATIENT_WORK = 1;
 
-/* A series whose error stays above this, while the work grows by that factor, does not converge. */
+/* A series is taken to diverge if its truncation error is above GROSS_ERROR, and the work has grown by the
+ * factor FRUITLESS_GROWTH since that error last halved. */
 static const double GROSS_ERROR = 0.03, FRUITLESS_GROWTH = 8;
 
+/* An entropy or a variance is unphysical if it is below 0 by more than UNPHYSICAL_MARGIN times the sum of
+ * the truncation errors, plus ROUNDING_PER_SITE for each site. */
 static const double UNPHYSICAL_MARGIN = 30, ROUNDING_A_SITE = 1e-6;
 
-/* The first round may take this multiple of the budget, or so many core-seconds, since without it there is no
- * result. */
+/* The first round may take FIRST_ROUND_SHARE times the budget, or FIRST_ROUND_WORK core-seconds if that is
+ * more, since there is no result without it. */
 static const double FIRST_ROUND_SHARE = 1.5, FIRST_ROUND_WORK = 0.3;
 
-/* Core-seconds to find a part of a cluster, for each of the cluster's links. */
+/* Core-seconds to find one subcluster, for each link of the cluster. */
 static const double PART_WORK = 6e-8;
 
 enum { MOST_PARTS = 1 << 16 };
@@ -43,7 +48,7 @@ static bool has_fixed_order(const Series *series)
     return expansion_has_fixed_order(options_of(series));
 }
 
-/* Infinite if --order or the machine does not allow it. */
+/* The core-seconds to solve a cluster; infinite if it is larger than --order allows or than can be solved. */
 static bool cost_of(Series *series, uint32_t cluster, double *cost, Error *error)
 {
     *cost = INFINITY;
@@ -64,7 +69,8 @@ static bool enqueue(Series *series, uint32_t cluster, Error *error)
     return true;
 }
 
-/* A weight needs those of all parts. Only a whole component does without, since nothing builds on it. */
+/* Queues a cluster with all its subclusters, whose weights it must subtract. A whole connected component
+ * is queued alone, since no larger cluster depends on its weight. */
 static bool enqueue_with_parts(Series *series, uint32_t cluster, Patch *patch, Error *error)
 {
     if (series->clusters[cluster].state != CLUSTER_FORESEEN || series_is_whole(series, cluster))
@@ -99,7 +105,7 @@ double growth_work(const Series *series, uint32_t cluster)
                : TWIN_WORK + TWIN_PIECE_WORK * series->clusters[cluster].pieces;
 }
 
-/* Puts the newly queued in order, and finds what they would cost. */
+/* Sorts the newly queued clusters by size, finds the isomorphic ones, and adds up their cost. */
 static bool price_round(Series *series, Error *error)
 {
     if (series->queued > series->solved)
@@ -132,7 +138,8 @@ static void withdraw_round(Series *series)
         series->clusters[series->queue[--series->queued]].state = CLUSTER_FORESEEN;
 }
 
-/* The cluster of all its sites, and what that costs. */
+/* Finds the cluster that is a whole connected component, and its cost. They are NO_SET and infinity if the
+ * component is too large. */
 static bool find_whole(Series *series, size_t component, uint32_t *cluster, double *cost, Error *error)
 {
     SiteSet sites = {0};
@@ -173,12 +180,13 @@ bool growth_start(Series *series, Error *error)
     return true;
 }
 
+/* The candidate clusters that the next round should solve. */
 typedef struct {
     Pool pool;
     size_t count;
     uint32_t *clusters;
-    double *work;     /* that they take in each component */
-    bool *has_misses; /* each component */
+    double *work;     /* for each connected component, the core-seconds of the clusters needed in it */
+    bool *has_misses; /* for each connected component, whether a truncation error in it is above its goal */
 } Needs;
 
 static void needs_free(Needs *needs)
@@ -224,7 +232,8 @@ static bool find_needs(Needs *needs, Series *series, const Outlook *outlook, Err
     return true;
 }
 
-/* A component is solved whole once its clusters would take half as long, or as a last resort. */
+/* Queues a connected component as a single cluster once its smaller clusters would take half as long as
+ * that, or as a last resort. */
 static bool enqueue_wholes(Needs *needs, Series *series, bool is_last_resort, Error *error)
 {
     for (size_t component = 0; !has_fixed_order(series) && component < series_graph(series)->component_count;
@@ -243,7 +252,8 @@ static bool enqueue_wholes(Needs *needs, Series *series, bool is_last_resort, Er
     return true;
 }
 
-/* Returns the largest truncation over its goal. */
+/* Marks the connected components that miss their goals. Returns the largest ratio of truncation error to
+ * goal. `largest` gets the largest truncation error that is above its goal. */
 static double find_misses(Needs *needs, const Series *series, double *largest)
 {
     const Graph *graph = series_graph(series);
@@ -320,7 +330,8 @@ static bool choose(Series *series, const Outlook *outlook, Error *error)
     return true;
 }
 
-/* A negative entropy or variance, far beyond what the truncation allows, proves that estimate wrong. */
+/* Whether the entropy or the variance of K is negative by far more than the truncation errors allow, which
+ * proves their estimate wrong. */
 static bool is_unphysical(const Series *series)
 {
     const double allowed = UNPHYSICAL_MARGIN * vector_absolute_sum(series->truncation, series_slots(series)) +
@@ -351,6 +362,8 @@ static bool bound_log_z(Series *series, Error *error)
     return mean_field_bound(pieces, weights, NULL, &series->evidence.least_log_z, error);
 }
 
+/* Estimates the truncation errors, and then begins another round, asks for the long-range correlations to
+ * be measured, or ends the series. */
 static bool judge(Series *series, Error *error)
 {
     AT_SCOPE_END(outlook_free) Outlook outlook = {0};

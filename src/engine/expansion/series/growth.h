@@ -1,17 +1,19 @@
-/* Which clusters are solved next, and when to stop. No clock is read, so that every run decides alike. */
+/* Grows a linked-cluster series in rounds: chooses the clusters to solve next, and decides when to stop.
+ * Work is counted by a cost model and no clock is read, so every run makes the same decisions. */
 #ifndef QIS_ENGINE_EXPANSION_SERIES_GROWTH_H
 #define QIS_ENGINE_EXPANSION_SERIES_GROWTH_H
 
 #include "engine/expansion/series/series.h"
 
-/* Queues the sites and the hulls of the links. */
+/* Queues the first round: the single sites, and the smallest cluster that contains each link. */
 bool growth_start(Series *series, Error *error);
 
-/* Collective. Once the queue is solved: estimates the truncation, and queues more clusters or ends the
- * series. Before it would first end, it measures the decay of correlations, and judges again. */
+/* Collective. Call it when all queued clusters are solved. It estimates the truncation errors, and then
+ * queues more clusters or ends the series. Before the series first ends, it measures the decay of
+ * correlations and decides again. */
 bool growth_advance(Series *series, Error *error);
 
-/* What a queued cluster counts against the budget. */
+/* The core-seconds that a queued cluster counts against the budget. */
 double growth_work(const Series *series, uint32_t cluster);
 
 #endif

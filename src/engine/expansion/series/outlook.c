@@ -1,53 +1,66 @@
+/* A candidate is an unsolved cluster, and its parents are the solved clusters that grow into it by one
+ * link or one loop. The range is the measured range of the correlations, in links. */
 #include "engine/expansion/series/outlook.h"
 
 #include "base/vector.h"
 #include "engine/expansion/series/foresight.h"
 
-/* Bounds on the ratio of one weight to the last. Those after it are summed as a geometric series. */
+/* Bounds on the ratio of the next cluster weight to the last one. All later weights are summed as a
+ * geometric series, whose ratio is at most MOST_TAIL_RATIO. */
 static const double LEAST_RATIO = 0.03, MOST_TAIL_RATIO = 0.75;
 
-/* Weights that fall only as fast as the correlations sum to (range - 1) times the last. They may hide behind
- * larger ones that fall faster, so this share of that sum is always expected, and all of it past a short
- * range. */
+/* Weights that decay only as fast as the correlations add up to (range - 1) times the last weight. Larger
+ * weights that decay faster may hide them. So SLOW_TAIL_SHARE of that sum is always expected, and at least
+ * (range - SHORT_RANGE) times the last weight. */
 static const double HIDDEN_SHARE = 0.15, SHORT_RANGE = 4;
 
-/* Beyond this, in a value over its bound or in lambda times its scale, a series says nothing of its own
- * error. */
+/* A truncation error above this is reported as infinite, since the series then says nothing about its own
+ * error. The unit is a term's bound for an expectation value, and the inverse of its scale for lambda. */
 static const double MEANINGLESS = 1;
 
-/* A value's weight is proportional to the field at the cluster's far end, which may be small by accident. So
- * each link expects this share of the most. */
+/* The weight in an expectation value is proportional to the field at the far end of the cluster, which may
+ * be small by accident. So every link of a candidate expects at least this fraction of the candidate's
+ * largest weight. */
 static const double LEAST_SHARE = 0.3;
 
-/* One site's weight is its field, which says nothing of the next ratio. That is at most this many
- * correlations. */
+/* The weight of a single site is its field, which says nothing about how fast weights decay. So if two
+ * parents share only one site, the ratio of successive weights is limited to this multiple of the
+ * strongest correlation across a link. */
 static const double SITE_RATIO = 2;
 
-/* Of a link's truncation, to those beside it. Values vary more by accident than couplings do. */
+/* The final truncation error of a link is at least this fraction of that of each link that shares a site
+ * with it. The fraction is larger where effects propagate, as expectation values vary more by accident
+ * than fitted couplings do. */
 static const double SPREAD = 0.25, FORWARD_SPREAD = 0.4;
 enum { SPREADING_ROUNDS = 3 };
 
-/* A series that stalls has solved only some of the clusters that it needs. Their weights cancel in part
- * against those of the others, so its error is larger, and less local, than that of a finished round. */
+/* A series that stalls has solved only some of the clusters that it needs. Their weights would cancel in
+ * part against those of the others, so its error is larger and less local than after a finished round. Its
+ * truncation errors are multiplied by STALLED_MARGIN, and spread to neighbouring links by STALLED_SPREAD. */
 static const double STALLED_MARGIN = 2, STALLED_SPREAD = 0.7;
 
-/* Core-seconds for each link of a foreseen cluster, and for each pair of its parents. */
+/* Core-seconds for each link of a candidate, and for each pair of its parents. */
 static const double ESTIMATING_WORK = 2e-7;
 
-/* One of the parents of a foreseen cluster. */
+/* One parent of a candidate. */
 typedef struct {
     const Cluster *cluster;
-    Subset members, ring; /* that is glued to it, or 0 */
-    double factor;        /* from its weights to those expected */
+    /* Subsets of the candidate's sites: those of the parent, and those of the loop cluster that is joined
+     * to the parent, or 0. */
+    Subset members, ring;
+    double factor; /* the ratio of the candidate's expected weights to this parent's weights */
 } Elder;
 
+/* A candidate while its weight is being estimated. */
 typedef struct {
     Pool pool;
     Patch patch;
     size_t count;
     Elder *elders;
-    float *expected, *by_fields; /* on each link */
-    double range;                /* the largest of the evidence at its sites */
+    /* For each of its links, the weight extrapolated from the parents, and the weight induced by the
+     * fields. */
+    float *expected, *by_fields;
+    double range; /* the largest range of correlations among its sites */
 } Family;
 
 static void family_free(Family *family)
@@ -75,13 +88,15 @@ static bool gather_elders(Family *family, const Series *series, const Cluster *c
     return true;
 }
 
-/* The sum of the next weight and all after it, over the last. */
+/* The sum of the next weight and all later ones, in units of the last weight, if successive weights have
+ * this ratio: ratio / (1 - ratio), or more if the correlations have a long range. */
 static double with_tail(const Family *family, double ratio)
 {
     return fmax(ratio * fmax(1 / (1 - fmin(ratio, MOST_TAIL_RATIO)), family->range),
                 fmax(HIDDEN_SHARE * (family->range - 1), family->range - SHORT_RANGE));
 }
 
+/* Whether a link has two or more sites and belongs to the Hamiltonian. */
 static bool is_bond(const Series *series, const struct PatchLink *link)
 {
     return link->members & (link->members - 1) && series_graph(series)->binds[link->link];
@@ -95,7 +110,7 @@ static double strongest_bond(const Family *family, const Series *series)
     return strongest;
 }
 
-/* The product of the correlations across the links that a parent lacks. */
+/* The product of the correlations across the candidate's couplings that a parent lacks. */
 static double correlation_beyond(const Family *family, const Series *series, const Elder *elder)
 {
     double product = 1;
@@ -106,7 +121,8 @@ static double correlation_beyond(const Family *family, const Series *series, con
     return product;
 }
 
-/* The loop goes round the ring's other links instead of those that it shares with the parent. */
+/* The factor from a parent's weight to that of its union with a loop cluster. The longer loop runs along
+ * the other links of the loop cluster, instead of those that it shares with the parent. */
 static double gain_by_ring(const Family *family, const Series *series, const Elder *elder)
 {
     double product = 1, strongest = 0;
@@ -121,7 +137,7 @@ static double gain_by_ring(const Family *family, const Series *series, const Eld
     return product > 0 ? with_tail(family, fmin(product / pow(strongest, shared), 1)) : 0;
 }
 
-/* A parent's weight over the largest of those with one site less. */
+/* A parent's weight divided by the largest weight among its subclusters with one site less; at most 1. */
 static double last_ratio(const Family *family, const Series *series, const Elder *elder)
 {
     double before = elder->cluster->size;
@@ -133,7 +149,9 @@ static double last_ratio(const Family *family, const Series *series, const Elder
     return before > 0 ? elder->cluster->size / before : 0;
 }
 
-/* Along a chain, weights multiply: w(A + B) = w(A) w(B) / w(A and B). Returns the most that a pair gives. */
+/* Sets each parent's factor, and returns the largest weight expected of the candidate. For two parents A
+ * and B that together span it, the weights multiply as they do along a chain:
+ * W(A union B) = W(A) W(B) / W(A intersection B). */
 static double extrapolate(Family *family, const Series *series)
 {
     double most = 0;
@@ -160,8 +178,9 @@ static double extrapolate(Family *family, const Series *series)
                                           : by_overlap,
                                       LEAST_RATIO);
             double weight = smaller * with_tail(family, ratio);
-            /* A value's weight passes along a dangling bond, however small the other parent's has come out.
-             * And the first ratio says little of the second. */
+            /* A weight in an expectation value propagates along a dangling bond, however small the other
+             * parent's weight has come out. And for an overlap of one or two sites, the ratio so far says
+             * little about the next. */
             if (series->passes_effects)
                 weight = fmax(weight,
                               larger * fmin(sites.count <= 2 ? 1 : ratio,
@@ -172,7 +191,8 @@ static double extrapolate(Family *family, const Series *series)
             most = fmax(most, weight);
             has_pair = true;
         }
-    /* The other parents have no weight, or none yet, as where an effect spreads from one place. */
+    /* Without such a pair, each parent is extrapolated alone. That happens if the other parents have no
+     * weight or are unsolved, as when an effect spreads from one place. */
     for (Elder *one = family->elders; !has_pair && one < family->elders + family->count; one++)
         if (!one->ring) {
             one->factor = fmin(correlation_beyond(family, series, one), last_ratio(family, series, one)) *
@@ -182,6 +202,8 @@ static double extrapolate(Family *family, const Series *series)
     return most;
 }
 
+/* Adds a candidate's expected weight to one entry of Series.truncation, and lists it unless it is
+ * negligible. */
 static bool expect(Outlook *outlook, Series *series, uint32_t cluster, size_t slot, double weight,
                    Error *error)
 {
@@ -196,8 +218,9 @@ static bool expect(Outlook *outlook, Series *series, uint32_t cluster, size_t sl
     return true;
 }
 
-/* However weak a link that leads out of a parent, its value has the parent's weight at its inner end times
- * the values at its outer ones. */
+/* However weak a link that leads out of a parent, its expectation value is about the product of those of
+ * its sites. So the link gets the parent's weight at its inner site, times the values `alone` of its outer
+ * sites. */
 static void pass_to_fields(Family *family, const Series *series, const Elder *elder, const float *alone)
 {
     const Patch *patch = &family->patch;
@@ -238,8 +261,8 @@ static bool expect_by_fields(Family *family, const Series *series, Error *error)
     return true;
 }
 
-/* A link gets the weight that its parents have there, scaled down; one that none of them has gets the most.
- */
+/* Adds a candidate's expected weights to the truncation errors. Each link gets the weight that the parents
+ * have there, times their factors. A link that no parent has gets the largest expected weight. */
 static bool expect_of(Outlook *outlook, Series *series, uint32_t number, Family *family, Error *error)
 {
     const Cluster *cluster = &series->clusters[number];
@@ -253,8 +276,8 @@ static bool expect_of(Outlook *outlook, Series *series, uint32_t number, Family 
         family->range = fmax(family->range, series->evidence.range[patch->sites.site[i]]);
     const float loops = fmaxf(cluster->loops, cluster->measured);
     const double most = extrapolate(family, series), least = series->passes_effects ? LEAST_SHARE * most : 0;
-    /* A domain adds to every site that it covers, so weights may grow with a cluster's length, up to the
-     * range. */
+    /* A correlated domain adds to every site that it covers, so weights may grow with the length of a
+     * cluster, up to the range of the correlations. */
     const double growth = fmax(family->range / patch->sites.count, 1);
     double of_sums = 0;
     for (size_t i = 0; i < patch->link_count; i++)
@@ -288,8 +311,8 @@ static bool is_whole_at(const Series *series, size_t slot)
         .is_whole;
 }
 
-/* What no foreseen cluster stands for: the successors of clusters that were not grown, loops too long for
- * one, and a reversed phase. */
+/* The truncation error that no candidate accounts for. It comes from the successors of clusters that were
+ * not grown, from loops too long for any cluster, and from the phase with all spins reversed. */
 static double beyond_foresight(const Series *series, size_t slot)
 {
     const Graph *graph = series_graph(series);

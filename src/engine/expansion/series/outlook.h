@@ -1,27 +1,32 @@
-/* What the clusters that are not solved would add: the truncation error. */
+/* Estimates the truncation error of a linked-cluster series, as the sum of the weights that are expected
+ * of the unsolved clusters. The weight of a candidate cluster is extrapolated from the solved clusters
+ * that grow into it. The estimate also has the weights of loops, the solvers' errors, and the measured
+ * long-range correlations. */
 #ifndef QIS_ENGINE_EXPANSION_SERIES_OUTLOOK_H
 #define QIS_ENGINE_EXPANSION_SERIES_OUTLOOK_H
 
 #include "engine/expansion/series/series.h"
 
-/* The weight that is expected of a foreseen cluster in one slot of Series.truncation. */
+/* The weight that is expected of a candidate cluster in one entry of Series.truncation. */
 typedef struct {
     uint32_t cluster, slot;
     float weight;
 } Expectation;
 
+/* The expected weights that are not negligible, by which the next clusters are chosen. */
 typedef struct {
     Pool pool;
     size_t count;
-    Expectation *expected; /* those of one cluster stand together */
-    float *largest;        /* in each slot */
+    Expectation *expected; /* those of one cluster are consecutive */
+    float *largest;        /* the largest expected weight in each entry of Series.truncation */
 } Outlook;
 
-/* Sets the series' truncations. */
+/* Sets Series.truncation, and lists the expected weights. */
 bool outlook_make(Outlook *outlook, Series *series, Error *error);
 void outlook_free(Outlook *outlook);
 
-/* For the end: a link is never much better known than those beside it, whatever was foreseen. */
+/* Adds the safety margins when a series ends. The truncation error of a link is raised to a fraction of
+ * that of its neighbouring links, and an error too large to mean anything becomes infinite. */
 bool outlook_spread(Series *series, Error *error);
 
 #endif

@@ -2,22 +2,24 @@
 
 #include "engine/expansion/likeness.h"
 
-/* Core-seconds for a cluster beside its evaluations, and for a piece. */
+/* Core-seconds for each cluster beside its evaluations, and for each operator in each evaluation. */
 static const double CLUSTER_OVERHEAD = 5e-5, PIECE_OVERHEAD = 4e-6;
 
-/* Core-seconds for choosing a cluster's engine, for each product and pair of sites. Most is the search for
- * symmetries. */
+/* Core-seconds for choosing a cluster's engine, per operator and per pair of sites. Most of that time is
+ * the search for symmetries. */
 static const double PLANNING_WORK = 1.5e-6;
 
-/* The budget in core-seconds, unless --max-work is given. */
+/* The default budget in core-seconds, which --max-work replaces: a constant, and an amount for each site. */
 static const double USUAL_WORK = 60, USUAL_WORK_A_SITE = 0.04;
 
-/* Finding clusters may take this share of the budget, and so many core-seconds more. A search has a small
- * budget for each evaluation, but finds its clusters only a few times, so it counts as having at least
- * LEAST_JOB_SHARE of the whole. */
+/* Finding clusters may take LISTING_SHARE of the budget, plus EXTRA_LISTING_WORK core-seconds. A search
+ * for lambda has a small budget for each evaluation, but finds its clusters only a few times. So for this
+ * purpose a job's budget counts as at least LEAST_JOB_SHARE of the whole budget. */
 static const double LISTING_SHARE = 0.6, LISTING_WORK = 0.1, LEAST_JOB_SHARE = 0.6;
 
-/* Larger clusters differ too much in their symmetries to share a cost, or are beyond any machine. */
+/* Quantum clusters of one size share a cost estimate up to MOST_SITES_SHARING_COST sites. Larger ones
+ * differ too much in their symmetries. With large spins the limit is MOST_LARGE_SPINS_SHARING_COST, for
+ * classical clusters too. No machine solves more than MOST_QUANTUM_SITES. */
 enum { MOST_ALIKE_SITES = 10, MOST_ALIKE_LARGE_SPINS = 3, MOST_QUANTUM_SITES = 22 };
 
 bool series_foresee(Series *series, const SiteSet *sites, uint32_t *cluster, Error *error)
@@ -81,7 +83,7 @@ static bool plan_work(Series *series, const Patch *patch, double *work, Error *e
     return true;
 }
 
-/* The translations of a cluster share a plan. */
+/* Plans a cluster unless a translated copy of it has been planned. */
 static bool plan_once(Series *series, const Patch *patch, double *work, Error *error)
 {
     const Pieces *pieces = &series->ground->pieces;

@@ -1,167 +1,218 @@
-/* A linked-cluster series. A cluster's weight is its own result less the weights of the clusters within it,
- * and the sum of all weights is the result for the whole system. Every rank holds all of it. */
+/* The state of a numerical linked-cluster expansion (Rigol, Bryant and Singh, Phys. Rev. Lett. 97,
+ * 187202). The weight of a cluster c follows from its own exact result P(c) by inclusion-exclusion:
+ *
+ * W(c) = P(c) - sum of W(s) over the proper subclusters s of c.
+ *
+ * The sum of W over all clusters is the result for the whole system. The sum over the solved clusters is a
+ * partial sum, and the weights of the others are its truncation error. A link is a set of sites on which
+ * an operator acts, and the state is exp(K) / Z. Every rank holds the whole series. */
 #ifndef QIS_ENGINE_EXPANSION_SERIES_SERIES_H
 #define QIS_ENGINE_EXPANSION_SERIES_SERIES_H
 
 #include "engine/expansion/local.h"
 #include "model/symmetry/word.h"
 
-/* A cluster's result is a head, and then each channel's number for each of its pieces. */
-enum { SUM_LOG_Z, SUM_ENTROPY, SUM_MEAN, SUM_VARIANCE, SUMS }; /* of K */
+/* The result of a cluster, and likewise its weight, is an array of doubles. It begins with a head of
+ * HEAD_LENGTH numbers, and then has one number for each operator of the cluster in each channel. The head
+ * begins with the extensive sums: ln Z, the entropy, and the mean and variance of K. */
+enum { SUM_LOG_Z, SUM_ENTROPY, SUM_MEAN, SUM_VARIANCE, SUMS };
 enum {
-    HEAD_KEY = SUMS, /* tells whose result it is; this and the rest of the head are not sums */
+    /* The rest of the head is not summed over clusters. The key is a hash of the cluster and the job, by
+     * which a restored weight is recognised. */
+    HEAD_KEY = SUMS,
+    /* A combination of the OUTCOME flags. */
     HEAD_OUTCOME,
+    /* The correlation across a link, for the smallest cluster that contains the link. */
     HEAD_STRENGTH,
     HEAD_RESIDUAL,
-    HEAD_DOUBT, /* how far the solver may have left a number from its true value */
+    HEAD_DOUBT, /* an estimate of the error that the solver has left in the cluster's numbers */
     HEAD_EVALUATIONS,
+    /* For infeasible data: the measured value of the witness, and the most that any state can give it. */
     HEAD_WITNESS_VALUE,
     HEAD_WITNESS_BOUND,
     HEAD
 };
 enum {
-    CHANNEL_NUMBER,   /* a value; or of a fitted term, lambda times its scale, or the witness */
-    CHANNEL_VARIANCE, /* of that, from the noise; infinite if it grows without bound */
-    CHANNEL_FITTED,   /* the value of a fitted term, less its constant and over its scale */
+    /* An expectation value. For a fitted term it is lambda times the term's scale, or the term's
+     * coefficient in the witness if the data is infeasible. */
+    CHANNEL_NUMBER,
+    /* The variance of that result from the noise in the data; infinite if lambda grows without bound. */
+    CHANNEL_VARIANCE,
+    CHANNEL_FITTED, /* for a fitted term, (expectation value - constant) / scale */
 };
+/* What may happen in the fit of a cluster: the data is on the boundary of what states can give, the fit
+ * does not converge, no state has the data, or the terms are linearly dependent. */
 enum { OUTCOME_BOUNDARY = 1, OUTCOME_UNSOLVED = 2, OUTCOME_INFEASIBLE = 4, OUTCOME_DEPENDENT = 8 };
 
 enum { MOST_RINGS = 4 };
 
 typedef struct SeriesJob SeriesJob;
 
+/* What a job's solver gets for one cluster. */
 typedef struct {
     const SeriesJob *job;
     Local *local;
-    const double *inherited; /* the weights within it: what the result would be if it had none */
-    double variance_change;  /* the most that its largest parts have changed a variance, relatively */
+    /* the sum of the subclusters' weights, which is the result if the cluster's own weight is 0 */
+    const double *inherited;
+    double variance_change; /* the largest relative change of a variance by the largest subclusters */
+    /* Whether HEAD_CORRELATION is wanted. */
     bool needs_strength;
     double *result;
 } ClusterTask;
 
+/* What a series computes for each cluster, and how accurately. */
 struct SeriesJob {
     bool (*solve)(const ClusterTask *task, Error *error);
     Direction direction;
     size_t channels;
-    double usual_evaluations; /* for one cluster */
-    double tolerance;         /* of a fit's residual */
+    double usual_evaluations; /* the expected number of evaluations for one cluster */
+    double tolerance;         /* for the residual of a cluster's fit */
     bool wants_errors;
-    double share_of_errors;  /* this much of its error bar is accuracy enough for a number */
-    double accuracy_of_sums; /* for each site */
-    double most_work;        /* if it is above 0, in place of the options' */
+    /* a truncation error below this fraction of a result's error bar is small enough */
+    double share_of_errors;
+    double accuracy_of_sums; /* the accuracy wanted of the extensive sums, per site */
+    double most_work;        /* if above 0, the budget in core-seconds, in place of that in the options */
 };
 
 typedef struct {
+    /* A candidate is a cluster whose weight is estimated, but which is not yet chosen to be solved. */
     enum { CLUSTER_FORESEEN, CLUSTER_QUEUED, CLUSTER_SOLVED } state;
-    uint32_t parents; /* a list in Series.parents of solved clusters that one link grows into this */
-    uint32_t twin;    /* the first queued that has the same problem */
-    uint32_t older;   /* the last solved before it in its component, plus one */
+    /* The head of a linked list in Series.parents, or 0: the solved clusters that grow into this one by
+     * one step. */
+    uint32_t parents;
+    uint32_t twin;  /* the first queued cluster that is isomorphic to this one, which is solved for both */
+    uint32_t older; /* the cluster solved before this one in its connected component, plus one */
     uint32_t pieces;
-    float cost;     /* core-seconds; 0 until it is known */
-    float loops;    /* the weight expected of those whose hull it is */
-    float paths;    /* the same of those that an observed link closes, which only that feels */
-    float glued;    /* the same from the rings that it is made of */
-    float measured; /* the weight of a loop round it, by the measured decay of correlations */
+    float cost;  /* core-seconds to solve it; 0 until that is known */
+    float loops; /* the weight expected from the loops and paths whose convex hull this cluster is */
+    /* The same from loops and paths that an observed link closes. Only observed links get this weight. */
+    float paths;
+    float glued;    /* the weight expected from the loop clusters that were joined to make this one */
+    float measured; /* the weight of a loop through it, by the measured decay of correlations */
 
+    /* Whether one of its links has more than two sites. */
     bool has_wide_link;
-    float size, of_sums;     /* the largest weight of a number, and of a sum */
-    size_t weights, profile; /* where they begin */
+    float size, of_sums;     /* the largest |weight| among its operators, and among the extensive sums */
+    size_t weights, profile; /* where its entries begin in Series.weights and Series.link_weights */
 } Cluster;
 
+/* A solved cluster that grows into a candidate, by one more link or by its union with a loop cluster. */
 typedef struct {
     uint32_t cluster;
-    uint32_t ring; /* that is glued to it, plus one; 0 if a link is added */
+    uint32_t ring; /* the loop cluster that is joined to it, plus one; 0 if a link is added instead */
     uint32_t next;
 } Parent;
 
+/* A connected component of the graph. */
 typedef struct {
-    uint32_t newest; /* solved cluster, plus one */
-    bool is_whole;   /* it has been solved as one cluster */
+    uint32_t newest; /* its most recently solved cluster, plus one */
+    bool is_whole;   /* it has been solved exactly, as a single cluster */
+    /* The core-seconds spent on its clusters. */
     double work;
-    double reversed_weight; /* see evidence/reversed_phase.h */
+    /* the relative weight of the phase with all spins reversed; see reversed_phase.h */
+    double reversed_weight;
 } Component;
 
+/* Why a series has ended; SERIES_GROWING until it has. */
 typedef enum {
     SERIES_GROWING,
     SERIES_COMPLETE,
     SERIES_DIVERGES,
     SERIES_TOO_COSTLY,
-    SERIES_AT_LIMIT, /* of a cluster's size */
+    SERIES_AT_LIMIT, /* the clusters that are needed are larger than can be solved, or than --order allows */
     SERIES_CROWDED,
     SERIES_UNSOLVED,
     SERIES_INFEASIBLE,
-    SERIES_UNPHYSICAL, /* its sums are those of no state */
+    SERIES_UNPHYSICAL, /* the partial sums are impossible for the thermal state */
 } SeriesEnd;
 
-/* What has been measured of the correlations beyond the clusters. No series ends without it. */
+/* What has been measured of the correlations that reach beyond the clusters. Small weights alone do not
+ * prove convergence, so a series ends only after this measurement. */
 typedef struct {
     enum { EVIDENCE_LACKING, EVIDENCE_DUE, EVIDENCE_KNOWN } state;
-    double *decay;      /* of each link: the share of a correlation that it passes on; see evidence/decay.h */
-    float *range;       /* of each site: the sum of the correlations from some distance on, over those at that
-                           distance */
-    float *long_loops;  /* of each site: the weight of the loops through it that no cluster can hold */
-    double least_log_z; /* of a simulation; see evidence/mean_field.h */
-    bool misses_phase;  /* the sums are below that */
+    double *decay; /* for each link, the factor by which a correlation decays across it; see decay.h */
+    /* For each site, the range of its correlations in links: their sum over all distances from 2 on,
+     * divided by their sum at distance 2. */
+    float *range;
+    float *long_loops;  /* for each site, the weight of the loops through it that no cluster can contain */
+    double least_log_z; /* in a simulation, the mean-field lower bound on ln Z; see mean_field.h */
+    bool misses_phase;  /* the partial sum for ln Z is below that bound */
 } Evidence;
 
+/* What a series is given. It lasts from one job to the next. */
 typedef struct {
-    /* These last from one job to the next. */
     const Engine *engine;
     Pieces pieces;
-    double *wanted;                           /* the accuracy of each piece's number */
-    double usual_work[2][MOST_SET_SITES + 1]; /* of an evaluation, by diagonality and size; 0 if not known */
+    double *wanted; /* for each operator, the accuracy wanted of its result */
+    /* The core-seconds for one evaluation of a cluster, indexed by whether it is classical and by its
+     * number of sites; 0 if not yet known. */
+    double usual_work[2][MOST_SET_SITES + 1];
 } Ground;
 
 typedef struct {
     Ground *ground;
     SeriesJob job;
     Pool pool;
-    SetTable sets; /* of the clusters */
+    SetTable sets; /* the sites of each cluster; a cluster's number is that of its set */
     Cluster *clusters;
     Parent *parents;
     size_t parent_count;
     Component *components;
 
-    /* Clusters are solved in this order, which does not depend on the ranks. */
+    /* Clusters are solved in the order of this queue, which does not depend on the number of ranks. */
     uint32_t *queue;
+    /* How many clusters of the queue there are, have been solved, and have had their candidates listed. */
     size_t queued, solved, grown;
     double *weights;
+    /* The length of `weights`, and how much of it came from a checkpoint. */
     size_t weight_count, restored_count;
-    float *profiles; /* for each link of a cluster, the largest weight of a number there */
+    /* for each link of each solved cluster, the largest |weight| among the link's operators */
+    float *profiles;
     size_t profile_count;
-    uint64_t key; /* of the job and its data */
+    uint64_t key; /* a hash of the job and its data */
 
-    /* Of each link: solved hulls of loops or paths through it that hold no smaller one, plus one, and then 0.
-     */
+    /* For each link, the numbers plus one of its loop clusters, ended by 0. A loop cluster is the convex
+     * hull of a loop through the link that contains no smaller loop cluster. For a single site it is the
+     * hull of a path that begins there, between two symmetry-breaking terms. */
     uint32_t (*rings)[MOST_RINGS + 1];
 
-    uint64_t *link_hashes; /* NULL if no two clusters can have the same problem */
+    uint64_t *link_hashes; /* the graph hash of each link; NULL if isomorphic clusters are not looked for */
+    /* The graph hashes of the queued clusters. */
     WordSet problems;
-    uint32_t *first_with; /* each of those */
-    WordSet planned;      /* the problems of large clusters whose cost is known */
+    uint32_t *first_with; /* for each of those hashes, the first cluster that has it */
+    WordSet planned;      /* the hashes of the large clusters whose cost is known */
+    /* For each of those hashes, the core-seconds of one evaluation. */
     double *planned_work;
 
-    /* The results */
-    double sums[SUMS], *totals; /* channels x pieces */
-    /* For each link, and then for each site's share of the sums */
+    /* The partial sums */
+    double sums[SUMS], *totals; /* `totals` has one row for each channel, with an entry for each operator */
+    /* The estimated truncation errors, and the accuracies wanted. Each array has an entry for every link,
+     * and then one for every site's share of the extensive sums. */
     double *truncation, *goal;
-    double *unforeseen;      /* what no foreseen cluster stands for */
-    float *doubt, *strength; /* of each link */
-    float *sensitivity; /* of each link: the change in its numbers for a unit change in its correlation */
-    /* Whether an effect passes from site to site. In a fit it stops at a site whose every relevant field is
-     * fitted. */
+    /* for each entry, the weight expected of clusters that are not listed as candidates */
+    double *unforeseen;
+    /* for each link: the sum of the solvers' errors, and the correlation across it */
+    float *doubt, *strength;
+    float *sensitivity; /* for each link, the change in its results per unit change in its correlation */
+    /* Whether the effect of a term propagates from site to site. It does in a simulation. In a fit it
+     * stops at a site on which every relevant field is fitted. */
     bool passes_effects;
     bool has_loops;
     Evidence evidence;
     SeriesEnd end;
+    /* The number of finished rounds, and the sites of the largest cluster so far and in the next round. */
     int rounds, order, next_order;
+    /* The number of solved clusters, where isomorphic ones count once. */
     size_t distinct;
+    /* The OUTCOME flags of all solved clusters. */
     unsigned outcomes;
-    uint32_t culprit; /* the first cluster that could not be solved */
+    uint32_t culprit; /* the infeasible cluster, or else the first that could not be solved */
     double residual, evaluations;
-    double own_evaluations; /* those that were not restored */
+    double own_evaluations; /* the evaluations of this process, without those restored from a checkpoint */
+    /* Core-seconds: spent so far, needed for the next round, and spent when the largest ratio of
+     * truncation error to goal last halved. `best_excess` is the value of that ratio then. */
     double work, next_work, work_at_gain, best_excess;
-    double listing_work; /* core-seconds for finding clusters and estimating their weights */
+    double listing_work; /* core-seconds spent on finding clusters and estimating their weights */
 } Series;
 
 static inline const Graph *series_graph(const Series *series)
@@ -169,11 +220,13 @@ static inline const Graph *series_graph(const Series *series)
     return &series->ground->pieces.graph;
 }
 
+/* The length of Series.truncation and Series.goal. */
 static inline size_t series_slots(const Series *series)
 {
     return series_graph(series)->link_count + (size_t)series_graph(series)->sites;
 }
 
+/* The entry of Series.truncation for a site's share of the extensive sums. */
 static inline size_t series_slot_of_site(const Series *series, int32_t site)
 {
     return series_graph(series)->link_count + (size_t)site;
@@ -194,41 +247,43 @@ static inline size_t series_component_index(const Series *series, uint32_t clust
     return (size_t)series_graph(series)->component[series->sets.sites[series->sets.start[cluster]]];
 }
 
-/* Whether it is all of its component. */
+/* Whether a cluster is a whole connected component. */
 static inline bool series_is_whole(const Series *series, uint32_t cluster)
 {
     return (size_t)set_table_size(&series->sets, cluster) ==
            list_length(series_graph(series)->component_sites, series_component_index(series, cluster));
 }
 
-/* Correlations from afar reach a site's numbers round a loop, or from terms that no fitted field screens. */
+/* Whether distant correlations may affect the results at a site, either round a loop or from terms that no
+ * fitted field screens. */
 static inline bool series_needs_evidence(const Series *series, int32_t site)
 {
     return (series->has_loops || series->passes_effects) &&
            !series->components[series_graph(series)->component[site]].is_whole;
 }
 
-/* Finds the cluster of a set, or foresees it. */
+/* Finds the number of the cluster with these sites, and adds it as a candidate if it is new. */
 bool series_foresee(Series *series, const SiteSet *sites, uint32_t *cluster, Error *error);
 bool series_patch(const Series *series, uint32_t cluster, Patch *patch, Error *error);
 
-/* The largest number of a site by itself: a value, or in a fit its field. 0 if that has not been solved. */
+/* The largest |weight| of the cluster that is one site alone: an expectation value or, in a fit, a field.
+ * It is 0 if that cluster has not been solved. */
 float series_size_alone(const Series *series, int32_t site);
 
-/* Core-seconds by the cost model; infinite if no machine would solve it. */
+/* The core-seconds to solve a cluster, by the cost model; infinite if the cluster cannot be solved. */
 bool series_cost(Series *series, uint32_t cluster, double *cost, Error *error);
 
-/* The core-seconds that an expansion's clusters may take, by the cost model. */
+/* The core-seconds that all clusters of an expansion may take, by the cost model. */
 double expansion_budget(const ExpansionOptions *options, const Problem *problem);
 double series_budget(const Series *series);
 
-/* Whether work is left for finding more clusters, which has a share of the budget of its own. */
+/* Whether time is left for finding more clusters, which has its own share of the budget. */
 bool series_may_list(const Series *series);
 
-/* Whether it reaches round the torus of an infinite lattice. */
+/* Whether a cluster wraps round the torus that stands for an infinite lattice. */
 bool series_girdles(const Series *series, const SiteSet *sites);
 
-/* Forgets any earlier job. The pieces' data and the wanted accuracies must be set. */
+/* Begins a series and forgets any earlier job. The operators' data and the wanted accuracies must be set. */
 bool series_reset(Series *series, Ground *ground, const SeriesJob *job, Error *error);
 void series_free(Series *series);
 

@@ -5,7 +5,8 @@ static int charge_of(Factor factor)
     return tensor_charge(tensor_of(factor_kind(factor)));
 }
 
-/* A cluster that ends at a fitted term sees its whole value, whatever that comes from. */
+/* For a fitted term the strength is at least its measured value, since a cluster that ends at the term
+ * sees that whole value, whatever causes it. */
 double sources_strength(const Series *series, size_t p)
 {
     const Pieces *pieces = &series->ground->pieces;
@@ -23,8 +24,10 @@ static void note_source(Source *source, Source one)
     source->screens = screens;
 }
 
-/* A fitted field that is held to its value screens: the data says all that lies behind it. Returns whether
- * time reversal and the rotations differ on which of the piece's products they keep. */
+/* Records operator p as a source on each of its sites. A fitted field whose expectation value is fixed by
+ * the data screens its site, since that value already includes every effect from beyond the site. Returns
+ * whether one of the operator's products is odd under time reversal but under no rotation by pi, or the
+ * reverse. */
 static bool note_piece(Paths *paths, const Series *series, size_t p)
 {
     const Piece *piece = &series->ground->pieces.pieces[p];
@@ -54,7 +57,7 @@ static bool note_piece(Paths *paths, const Series *series, size_t p)
     return differ;
 }
 
-/* Two charges on one site act as the third. */
+/* Two sources with different rotation charges on one site act together as a source with the third charge. */
 static void combine_charges(const Graph *graph, Source sources[CHARGES])
 {
     for (int charge = 1; charge < ROTATION_CHARGES; charge++) {
@@ -68,6 +71,7 @@ static void combine_charges(const Graph *graph, Source sources[CHARGES])
     }
 }
 
+/* Whether, for some rotation charge, there is both a source and a coupled site that does not screen it. */
 static bool has_gap(const Paths *paths)
 {
     for (int charge = 1; charge < ROTATION_CHARGES; charge++) {
@@ -123,7 +127,7 @@ bool sources_visit(Series *series, double least, LoopVisitor *visit, Error *erro
                    .least = least,
                    .visit = visit,
                    .context = series};
-    bool needs_reversal; /* else its paths are those of the rotations over again */
+    bool needs_reversal; /* if false, the paths for time reversal would only repeat those for the rotations */
     TRY(note_sources(&paths, series, &needs_reversal, error));
     for (int site = 0; site < pieces->graph.sites; site++) {
         combine_charges(&pieces->graph, paths.sources[site]);

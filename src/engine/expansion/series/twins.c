@@ -46,7 +46,8 @@ static bool hash_pieces(const Series *series, uint32_t cluster, Pool *pool, Hash
     return true;
 }
 
-/* A whole component takes its weight from whichever of its parts have been solved, so it has no twin. */
+/* A whole connected component subtracts the weights of whichever of its subclusters have been solved.
+ * Those may differ between isomorphic components, so it always represents itself. */
 bool twins_find(Series *series, uint32_t cluster, Error *error)
 {
     SCOPED_POOL(scratch);

@@ -1,16 +1,17 @@
-/* Clusters with the same problem, however their sites are numbered, are solved once. */
+/* Isomorphic clusters, which have the same problem up to the numbering of their sites, are solved only
+ * once. The first of them in the queue is their representative, and the others copy its weights. */
 #ifndef QIS_ENGINE_EXPANSION_SERIES_TWINS_H
 #define QIS_ENGINE_EXPANSION_SERIES_TWINS_H
 
 #include "engine/expansion/series/series.h"
 
-/* Once the pieces have their data. It forgets all twins, and sets the series' key. */
+/* Hashes the links, forgets all representatives, and sets Series.key. The operators' data must be set. */
 bool twins_open(Series *series, Error *error);
 
-/* Sets the twin of a cluster that has been queued. */
+/* Sets the representative of a cluster that has been queued. */
 bool twins_find(Series *series, uint32_t cluster, Error *error);
 
-/* Gives a cluster the weights of its twin. */
+/* Copies the weights of a cluster's representative to the cluster, operator by matching operator. */
 bool twins_copy(Series *series, uint32_t cluster, Error *error);
 
 #endif
