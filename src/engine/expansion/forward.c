@@ -72,7 +72,7 @@ SeriesJob forward_job(double accuracy_of_sums)
 
 void forward_read(const Series *series, const TermList *rows, double *values, double *truncation)
 {
-    const Pieces *pieces = &series->ground->pieces;
+    const Pieces *pieces = series_operators(series);
     const uint32_t *piece_of = pieces_of(pieces, rows);
     for (size_t j = 0; j < rows->count; j++) {
         double value = 0, missing = 0;
@@ -92,7 +92,7 @@ void forward_read(const Series *series, const TermList *rows, double *values, do
 
 void forward_read_sums(const Series *series, const double *lambda, Averages *averages)
 {
-    const Problem *problem = series->ground->pieces.problem;
+    const Problem *problem = series_problem(series);
     const double shares = problem_shares(problem);
     double constant = problem->prior.count ? -problem->beta * term_identity(&problem->prior, 0) : 0;
     for (size_t j = 0; lambda && j < problem->count; j++)
@@ -105,7 +105,5 @@ void forward_read_sums(const Series *series, const double *lambda, Averages *ave
 
 double forward_truncation_of_sums(const Series *series)
 {
-    const Graph *graph = series_graph(series);
-    return vector_absolute_sum(series->truncation + graph->link_count, (size_t)graph->sites) /
-           problem_shares(series->ground->pieces.problem);
+    return series_truncation_of_sums(series) / problem_shares(series_problem(series));
 }

@@ -106,7 +106,8 @@ Word likeness_of_patch(const Pieces *pieces, const uint64_t *link_hashes, const 
         FOR_PIECES (p, pieces, patch->links[i].link) {
             const uint64_t hash = hash_piece(pieces, p, &patch->sites, colours);
             whole = (Word){whole.x + scramble(~hash), whole.z + hash};
-            hashed[place] = (HashedPiece){hash, place};
+            if (hashed)
+                hashed[place] = (HashedPiece){hash, place};
             place++;
         }
     for (int i = 0; i < patch->sites.count; i++)

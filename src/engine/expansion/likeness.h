@@ -24,9 +24,10 @@ typedef struct {
     size_t place;
 } HashedPiece;
 
-/* Returns a hash of a cluster's problem that does not depend on the numbering of the sites. `hashed` gets
- * a hash of each operator and its location, so that the operators of isomorphic clusters can be matched.
- * `link_hashes` has a hash for each link of the graph, and links match only if these are equal. */
+/* Returns a hash of a cluster's problem that does not depend on the numbering of the sites. `hashed`, unless
+ * it is NULL, gets a hash of each operator and its location, so that the operators of isomorphic clusters can
+ * be matched. `link_hashes` has a hash for each link of the graph, and links match only if these are equal.
+ */
 Word likeness_of_patch(const Pieces *pieces, const uint64_t *link_hashes, const Patch *patch,
                        HashedPiece *hashed);
 

@@ -14,13 +14,10 @@ static TermList take_list(Pool *pool, size_t terms, size_t products)
 /* Appends `factor` times an operator to a list, either as a new term or as more of the last term. */
 static void append(TermList *list, bool begins_term, const Piece *piece, double factor, const SiteSet *sites)
 {
-    Factor factors[MOST_FACTORS];
     size_t end = terms_products(list);
     for (size_t p = 0; p < piece->products; p++, end++) {
         list->weight[end] = factor * piece_weight(piece, p);
-        for (int i = 0, count = pauli_factors(&piece->pauli[p], factors); i < count; i++)
-            pauli_put(&list->pauli[end],
-                      factor_moved(factors[i], site_set_find(sites, factor_place(factors[i]))));
+        list->pauli[end] = product_within_cluster(&piece->pauli[p], sites);
     }
     list->count += begins_term;
     list->start[list->count] = (int64_t)end;
@@ -109,23 +106,23 @@ bool local_build(Local *local, const Engine *outer, const Pieces *pieces, const 
     return gather_data(local, pieces, error);
 }
 
-static Engine engine_for(const Local *local, const Problem *problem)
+static Engine engine_for(const Local *local)
 {
     const Engine *outer = local->outer;
-    return (Engine){
-        .problem = problem,
-        .comm = &local->alone,
-        .monitor = outer->monitor,
-        .memory = outer->memory,
-        .options = {.name = problem_log_states(problem) <= MOST_DENSE_SITES * M_LN2 ? "dense" : NULL,
-                    .kernel = outer->options.kernel,
-                    .ignores_symmetry = outer->options.ignores_symmetry,
-                    .is_inner = true}};
+    const bool is_small = problem_log_states(&local->problem) <= MOST_DENSE_SITES * M_LN2;
+    return (Engine){.problem = &local->problem,
+                    .comm = &local->alone,
+                    .monitor = outer->monitor,
+                    .memory = outer->memory,
+                    .options = {.name = is_small ? "dense" : NULL,
+                                .kernel = outer->options.kernel,
+                                .ignores_symmetry = outer->options.ignores_symmetry,
+                                .is_inner = true}};
 }
 
 bool local_plan(const Local *local, Plan *plan, Error *error)
 {
-    const Engine engine = engine_for(local, &local->problem);
+    const Engine engine = engine_for(local);
     const Demand demand = {.problem = &local->problem, .options = &engine.options, .ranks = 1, .samples = 1};
     const EngineType *type;
     return local->outer->planner->choose(&demand, INFINITY, &type, plan, error);
@@ -133,7 +130,7 @@ bool local_plan(const Local *local, Plan *plan, Error *error)
 
 bool local_open_engine(Local *local, Error *error)
 {
-    local->engine = engine_for(local, &local->problem);
+    local->engine = engine_for(local);
     return local->outer->planner->open(&local->engine, error);
 }
 

@@ -26,7 +26,7 @@ typedef struct {
  * expectation values. In the forward direction, problem.targets gets their coefficients in K = -beta H. */
 bool local_build(Local *local, const Engine *outer, const Pieces *pieces, const Patch *patch,
                  Direction direction, Error *error);
-/* The core-seconds for one evaluation with the cheapest engine, by the cost model. */
+/* The plan of the cheapest engine for it, whose `work` is the core-seconds for one evaluation. */
 bool local_plan(const Local *local, Plan *plan, Error *error);
 bool local_open_engine(Local *local, Error *error);
 bool local_evaluate(Local *local, const double *lambda, Request request, Averages *averages, Error *error);

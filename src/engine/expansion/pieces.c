@@ -172,6 +172,32 @@ void pieces_free(Pieces *self)
     *self = (Pieces){0};
 }
 
+int product_total_rank(const Pauli *product)
+{
+    Factor factors[MOST_FACTORS];
+    int rank = 0;
+    for (int i = 0, count = pauli_factors(product, factors); i < count; i++)
+        rank += tensor_of(factor_kind(factors[i])).rank;
+    return rank;
+}
+
+Pauli product_within_cluster(const Pauli *product, const SiteSet *sites)
+{
+    Factor factors[MOST_FACTORS];
+    Pauli moved = {0};
+    for (int i = 0, count = pauli_factors(product, factors); i < count; i++)
+        pauli_put(&moved, factor_moved(factors[i], site_set_find(sites, factor_place(factors[i]))));
+    return moved;
+}
+
+bool cluster_wraps_torus(const Problem *problem, const SiteSet *sites)
+{
+    int64_t numbers[MOST_SET_SITES];
+    for (int i = 0; problem->torus.sites && i < sites->count; i++)
+        numbers[i] = problem_site(problem, sites->site[i]);
+    return problem->torus.sites && torus_is_girdled(&problem->torus, numbers, sites->count);
+}
+
 double pieces_least_value(const Pieces *pieces, size_t p)
 {
     const TermList *terms = &pieces->problem->terms;

@@ -68,6 +68,16 @@ static inline double piece_weight(const Piece *piece, size_t product)
     return piece->weight ? piece->weight[product] : 1;
 }
 
+/* The sum of the tensor ranks of a product's factors. Time reversal changes the product's sign if it is odd.
+ */
+int product_total_rank(const Pauli *product);
+
+/* A product with each site replaced by its index in `sites`. */
+Pauli product_within_cluster(const Pauli *product, const SiteSet *sites);
+
+/* Whether a cluster wraps round the torus that stands for an infinite lattice. */
+bool cluster_wraps_torus(const Problem *problem, const SiteSet *sites);
+
 /* For fitted term p: (value - constant) / bound, where the constant is the term's multiple of the
  * identity, the bound limits the norm of the rest, and the value is the one nearest to the constant that
  * the data allows. */

@@ -75,7 +75,7 @@ static bool add_cluster(const Series *series, uint32_t cluster, double weight, d
     TRY(local_evaluate(&local, lambda, (Request){.wants = WANT_CURVATURE | WANT_HESSIAN}, &averages, error));
     *is_found = averages.curvature_kind >= CURVATURE_SAMPLED;
     return !*is_found ||
-           add_inverse(&local, &series->ground->pieces, averages.curvature, weight, matrix, is_found, error);
+           add_inverse(&local, series_operators(series), averages.curvature, weight, matrix, is_found, error);
 }
 
 /* Adds the clusters that fall to this rank. */
@@ -104,7 +104,7 @@ static bool add_share(const Series *series, double work, double *matrix, bool *i
 bool stiffness_add(const Series *series, double work, double *matrix, bool *is_found, Error *error)
 {
     const Comm *comm = series->ground->engine->comm;
-    const size_t count = series->ground->pieces.problem->count;
+    const size_t count = series_problem(series)->count;
     if (!(*is_found = series->solved <= MOST_CLUSTERS))
         return true;
     TRY(comm_agree(comm, add_share(series, work, matrix, is_found, error), error));

@@ -9,9 +9,8 @@ enum { MOST_BONDS = 7, MOST_STEPS = 5000 };
 typedef struct {
     const Graph *graph;
     const float *strength;
-    double least, strongest;
-    LoopVisitor *visit;
-    void *context;
+    double strongest;
+    LoopVisitor visitor;
     Error *error;
 
     int8_t *place; /* for each site, its position on the path plus one; 0 if it is not on the path */
@@ -69,29 +68,27 @@ static bool extend(Search *self, int32_t site, int count, double weight)
     self->place[site] = (int8_t)++count;
     FOR_LISTED (link, graph->touching, site) {
         const double longer = weight * self->strength[*link];
-        if (!success || self->steps < 0 || longer < self->least || !may_follow(self, *link))
+        if (!success || self->steps < 0 || longer < self->visitor.least_weight || !may_follow(self, *link))
             continue;
         const int32_t next = graph_other_end(graph, *link, site);
         self->links[count - 1] = (uint32_t)*link;
         if (self->place[next] == 1 && has_only_crossed_chords(self, count))
-            success = self->visit(self->context, &(Loop){self->links, (size_t)count, longer, true, false},
-                                  self->error);
-        else if (!self->place[next] && count < MOST_BONDS && longer * self->strongest >= self->least)
+            success = self->visitor.visit(
+                self->visitor.context, &(Loop){self->links, (size_t)count, longer, true, false}, self->error);
+        else if (!self->place[next] && count < MOST_BONDS &&
+                 longer * self->strongest >= self->visitor.least_weight)
             success = extend(self, next, count, longer);
     }
     self->place[site] = 0;
     return success;
 }
 
-bool crossed_loops_visit(const Graph *graph, const float *strength, double least, LoopVisitor *visit,
-                         void *context, Error *error)
+bool crossed_loops_visit(const Graph *graph, const float *strength, LoopVisitor visitor, Error *error)
 {
     SCOPED_POOL(scratch);
     Search self = {.graph = graph,
                    .strength = strength,
-                   .least = least,
-                   .visit = visit,
-                   .context = context,
+                   .visitor = visitor,
                    .error = error,
                    .place = TAKE(&scratch, int8_t, (size_t)graph->sites)};
     TRY(pool_check(&scratch, error));

@@ -7,8 +7,7 @@
 
 #include "model/clusters/loops.h"
 
-/* Visits those loops. The work for each bond is bounded. */
-bool crossed_loops_visit(const Graph *graph, const float *strength, double least, LoopVisitor *visit,
-                         void *context, Error *error);
+/* Visits those loops. The work for each bond is bounded. `strength` has the correlation across each link. */
+bool crossed_loops_visit(const Graph *graph, const float *strength, LoopVisitor visitor, Error *error);
 
 #endif

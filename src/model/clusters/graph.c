@@ -160,21 +160,20 @@ static void list_component_sites(const Graph *graph, Lists *lists)
 static bool find_components(Graph *graph, Error *error)
 {
     SCOPED_POOL(scratch);
-    int32_t *waiting = TAKE(&scratch, int32_t, (size_t)graph->sites);
     bool *is_seen = TAKE(&scratch, bool, (size_t)graph->sites);
+    int32_t *order = graph->breadth_first = TAKE(&graph->pool, int32_t, (size_t)graph->sites);
     graph->component = TAKE(&graph->pool, int32_t, (size_t)graph->sites);
     TRY(pool_check(&scratch, error) && pool_check(&graph->pool, error));
-    for (int32_t first = 0; first < graph->sites; first++) {
+    for (int32_t first = 0, count = 0, next = 0; first < graph->sites; first++) {
         if (is_seen[first])
             continue;
-        is_seen[waiting[0] = first] = true;
-        for (size_t count = 1; count > 0;) {
-            const int32_t site = waiting[--count];
-            graph->component[site] = (int32_t)graph->component_count;
-            FOR_LISTED (link, graph->touching, site)
+        is_seen[order[count++] = first] = true;
+        for (; next < count; next++) {
+            graph->component[order[next]] = (int32_t)graph->component_count;
+            FOR_LISTED (link, graph->touching, order[next])
                 FOR_LISTED (other, graph->members, *link)
                     if (!is_seen[*other])
-                        is_seen[waiting[count++] = *other] = true;
+                        is_seen[order[count++] = *other] = true;
         }
         graph->component_count++;
     }
@@ -201,6 +200,14 @@ bool graph_join(const Graph *graph, size_t link, SiteSet *set)
 {
     FOR_LISTED (site, graph->members, link)
         TRY(site_set_add(set, *site));
+    return true;
+}
+
+bool graph_sites_of_links(const Graph *graph, const uint32_t *links, size_t count, SiteSet *set)
+{
+    set->count = 0;
+    for (size_t i = 0; i < count; i++)
+        TRY(graph_join(graph, links[i], set));
     return true;
 }
 

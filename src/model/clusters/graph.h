@@ -45,6 +45,7 @@ typedef struct {
     size_t component_count;
     int32_t *component; /* the connected component of each site */
     Lists component_sites;
+    int32_t *breadth_first; /* all sites, component by component, from the lowest site of each */
 } Graph;
 
 /* The sites on which one operator acts, ascending. */
@@ -65,6 +66,9 @@ SiteSet graph_link(const Graph *graph, size_t link);
 
 /* Adds the sites of a link to a set. Returns false if the set would exceed MOST_SET_SITES. */
 bool graph_join(const Graph *graph, size_t link, SiteSet *set);
+
+/* Collects the sites of several links. Returns false if they are more than MOST_SET_SITES. */
+bool graph_sites_of_links(const Graph *graph, const uint32_t *links, size_t count, SiteSet *set);
 
 static inline bool graph_is_bond(const Graph *graph, size_t link)
 {

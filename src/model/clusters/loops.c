@@ -14,9 +14,7 @@ enum { MOST_VISITS = 2048, MOST_STEPS = 30000, LONG_LOOP = 10 };
 typedef struct {
     const Graph *graph;
     const float *strength;
-    double least;
-    LoopVisitor *visit;
-    void *context;
+    LoopVisitor visitor;
     Error *error;
 
     uint32_t weakest;
@@ -70,7 +68,7 @@ static void measure_distances(Finder *self, int32_t start)
         const int32_t site = self->visited[next];
         self->depth = self->distance[site];
         self->steps -= (long)list_length(self->graph->touching, (size_t)site);
-        if (has_run_out(self) || pow(self->strongest, self->depth - 1) < self->least ||
+        if (has_run_out(self) || pow(self->strongest, self->depth - 1) < self->visitor.least_weight ||
             (self->distance[start] && 2 * (size_t)self->depth > longest_for(self->distance[start])))
             return;
         FOR_LISTED (link, self->graph->touching, site)
@@ -113,8 +111,8 @@ static bool close_loop(Finder *self, int32_t site, size_t length, double weight)
         if (may_follow(self, *link) && has_site(self->graph, *link, self->goal)) {
             self->links[length] = (uint32_t)*link;
             const Loop loop = {self->links, length + 1, weight * self->strength[*link], true, false};
-            return loop.count < self->shortest || loop.weight < self->least ||
-                   self->visit(self->context, &loop, self->error);
+            return loop.count < self->shortest || loop.weight < self->visitor.least_weight ||
+                   self->visitor.visit(self->visitor.context, &loop, self->error);
         }
     return true;
 }
@@ -131,7 +129,7 @@ static bool extend(Finder *self, int32_t site, size_t length, double weight)
                 const double longer = weight * self->strength[*link];
                 if (!success || self->steps < 0 || *next == site || *next == self->goal ||
                     self->neighbours[*next] % GOAL != 1 || length + 1 + (size_t)left > self->longest ||
-                    longer * pow(self->strongest, left) < self->least)
+                    longer * pow(self->strongest, left) < self->visitor.least_weight)
                     continue;
                 self->links[length] = (uint32_t)*link;
                 success =
@@ -166,16 +164,13 @@ static bool visit_between(Finder *self, int32_t goal, int32_t start)
     return success;
 }
 
-bool loops_visit(const Graph *graph, const float *strength, double least, LoopVisitor *visit, void *context,
-                 Error *error)
+bool loops_visit(const Graph *graph, const float *strength, LoopVisitor visitor, Error *error)
 {
     SCOPED_POOL(scratch);
     const size_t sites = (size_t)graph->sites;
     Finder self = {.graph = graph,
                    .strength = strength,
-                   .least = least,
-                   .visit = visit,
-                   .context = context,
+                   .visitor = visitor,
                    .error = error,
                    .visited = TAKE(&scratch, int32_t, sites),
                    .distance = TAKE(&scratch, int32_t, sites),

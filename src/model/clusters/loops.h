@@ -5,6 +5,8 @@
 #ifndef QIS_MODEL_CLUSTERS_LOOPS_H
 #define QIS_MODEL_CLUSTERS_LOOPS_H
 
+#include <math.h>
+
 #include "model/clusters/graph.h"
 
 /* A loop, or a path between symmetry-breaking terms (see source_paths.h), with its expected cluster
@@ -18,10 +20,22 @@ typedef struct {
     bool joins_sources; /* it is a path between two symmetry-breaking terms of the Hamiltonian */
 } Loop;
 
-typedef bool LoopVisitor(void *context, const Loop *loop, Error *error);
+/* Multiplies one more factor into the product of all factors except the weakest. Both begin as 1. */
+static inline void loop_weight_multiply(double *product, double *weakest, double factor)
+{
+    *product *= fmax(factor, *weakest);
+    *weakest = fmin(factor, *weakest);
+}
 
-/* Visits the shorter chordless loops through each link. The work for each link is bounded. */
-bool loops_visit(const Graph *graph, const float *strength, double least, LoopVisitor *visit, void *context,
-                 Error *error);
+/* What a search for loops or paths reports to. */
+typedef struct {
+    bool (*visit)(void *context, const Loop *loop, Error *error);
+    void *context;
+    double least_weight; /* loops of a smaller weight are not visited */
+} LoopVisitor;
+
+/* Visits the shorter chordless loops through each link. The work for each link is bounded. `strength` has the
+ * correlation across each link. */
+bool loops_visit(const Graph *graph, const float *strength, LoopVisitor visitor, Error *error);
 
 #endif

@@ -21,19 +21,14 @@ typedef struct Reached {
     bool is_settled;
 } Reached;
 
-bool paths_open(Paths *self, Error *error)
+bool paths_open(Paths *self, Pool *pool, Error *error)
 {
     const size_t sites = (size_t)self->graph->sites;
-    self->sources = pool_take(&self->pool, sites, sizeof *self->sources);
-    self->reached = TAKE(&self->pool, Reached, sites);
-    self->order = TAKE(&self->pool, int32_t, sites);
-    self->links = TAKE(&self->pool, uint32_t, MOST_LINKS);
-    return pool_check(&self->pool, error);
-}
-
-void paths_free(Paths *self)
-{
-    pool_free(&self->pool);
+    self->sources = pool_take(pool, sites, sizeof *self->sources);
+    self->reached = TAKE(pool, Reached, sites);
+    self->order = TAKE(pool, int32_t, sites);
+    self->links = TAKE(pool, uint32_t, MOST_LINKS);
+    return pool_check(pool, error);
 }
 
 static void start_from(Paths *self, int32_t site)
@@ -72,7 +67,7 @@ static bool reach_out(Paths *self, int32_t site)
     const Reached *own = &self->reached[site];
     FOR_LISTED (link, self->graph->touching, site) {
         const double strength = strength_of(self, *link), weakest = fmin(own->weakest, strength);
-        if (!self->graph->binds[*link] || own->best * strength < self->least * weakest)
+        if (!self->graph->binds[*link] || own->best * strength < self->visitor.least_weight * weakest)
             continue;
         FOR_LISTED (other, self->graph->members, *link) {
             Reached *next = &self->reached[*other];
@@ -116,14 +111,14 @@ static bool visit_ends(Paths *self, const Source *source, int charge, int32_t si
             const Source *other = &self->sources[*end][charge];
             const double passed = fmin(own->best * strength * fmax(other->strength / weakest, 1), 1),
                          weight = source->strength * passed;
-            if (!other->exists || other->link == source->link || weight < self->least ||
+            if (!other->exists || other->link == source->link || weight < self->visitor.least_weight ||
                 leads_through(self, site, *end))
                 continue;
             self->links[0] = source->link;
             self->links[1] = other->link;
             self->links[2] = (uint32_t)*link;
             const Loop path = {self->links, append_path(self, 3, site), weight, true, other->strength > 0};
-            TRY(self->visit(self->context, &path, error));
+            TRY(self->visitor.visit(self->visitor.context, &path, error));
         }
     }
     return true;
@@ -139,10 +134,10 @@ static bool visit_from(Paths *self, int32_t first, int charge, Error *error)
             continue;
         TRY(site == first || visit_ends(self, source, charge, site, error));
         if (!reach_out(self, site)) {
-            const double weight = source->strength * self->reached[site].best;
             self->links[0] = source->link;
-            return self->visit(self->context,
-                               &(Loop){self->links, append_path(self, 1, site), weight, false, false}, error);
+            const Loop path = {self->links, append_path(self, 1, site),
+                               source->strength * self->reached[site].best, false, false};
+            return self->visitor.visit(self->visitor.context, &path, error);
         }
     }
     return true;
@@ -155,7 +150,7 @@ bool paths_visit_sources(Paths *self, Error *error)
         for (int32_t site = 0; site < self->graph->sites; site++)
             count += self->sources[site][charge].exists;
         for (int32_t site = 0; count > 1 && site < self->graph->sites; site++)
-            if (self->sources[site][charge].strength > self->least)
+            if (self->sources[site][charge].strength > self->visitor.least_weight)
                 TRY(visit_from(self, site, charge, error));
     }
     return true;
@@ -197,7 +192,8 @@ bool paths_visit_anchors(Paths *self, uint32_t link, const int *charges, Error *
     const SiteSet sites = graph_link(self->graph, link);
     Loop loop = {self->links, 1, 1, true, false};
     self->links[0] = link;
-    for (int i = 0; i < sites.count && loop.weight >= self->least; i++)
+    for (int i = 0; i < sites.count && loop.weight >= self->visitor.least_weight; i++)
         loop.weight *= find_anchor(self, &sites, sites.site[i], charges[i], &loop);
-    return loop.weight < self->least || self->visit(self->context, &loop, error);
+    return loop.weight < self->visitor.least_weight ||
+           self->visitor.visit(self->visitor.context, &loop, error);
 }

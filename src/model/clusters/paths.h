@@ -22,14 +22,11 @@ typedef struct {
 } Source;
 
 typedef struct {
-    Pool pool;
     const Graph *graph;
     const double *strength; /* for each link, the factor by which a correlation decays across it */
     /* For each site and charge. */
     Source (*sources)[CHARGES];
-    double least; /* paths of a smaller weight are not visited */
-    LoopVisitor *visit;
-    void *context;
+    LoopVisitor visitor;
 
     /* Work space */
     struct Reached *reached;
@@ -39,8 +36,7 @@ typedef struct {
 } Paths;
 
 /* Allocates the sources, which the caller then fills, and the work space. */
-bool paths_open(Paths *self, Error *error);
-void paths_free(Paths *self);
+bool paths_open(Paths *self, Pool *pool, Error *error);
 
 /* Visits the strongest paths from each source to the other sources of the same charge, unless a source of
  * similar strength lies between them. */

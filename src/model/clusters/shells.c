@@ -18,14 +18,10 @@ typedef struct ShellSite {
 
 bool shells_open(Shells *self, Error *error)
 {
-    self->order = TAKE(&self->pool, int32_t, (size_t)self->graph->sites);
-    self->sites = TAKE(&self->pool, ShellSite, (size_t)self->graph->sites);
-    return pool_check(&self->pool, error);
-}
-
-void shells_free(Shells *self)
-{
-    pool_free(&self->pool);
+    self->order = TAKE(self->pool, int32_t, (size_t)self->graph->sites);
+    self->sites = TAKE(self->pool, ShellSite, (size_t)self->graph->sites);
+    self->links = TAKE(self->pool, uint32_t, 2 * (size_t)self->graph->sites);
+    return pool_check(self->pool, error);
 }
 
 void shells_start(Shells *self, int32_t centre)
@@ -54,7 +50,7 @@ static bool arrive(Shells *self, int32_t from, int32_t link, uint64_t first_link
     if (next->shell < own->shell || (next->shell == own->shell && to <= from))
         return true;
     if (!(next->first_links & first_links)) {
-        TRY(RESERVE(&self->pool, self->loops, self->loop_count + 1, error));
+        TRY(RESERVE(self->pool, self->loops, self->loop_count + 1, error));
         self->loops[self->loop_count++] = (ShellLoop){{from, next->before},
                                                       {link, next->link},
                                                       own->shell + next->shell - 1,
@@ -97,41 +93,13 @@ bool shells_advance(Shells *self, Error *error)
     return true;
 }
 
-bool shells_sites_of_loop(const Shells *self, const ShellLoop *loop, SiteSet *sites)
+size_t shells_list_links(Shells *self, const ShellLoop *loop)
 {
-    sites->count = 0;
+    size_t count = 0;
     for (int side = 0; side < 2; side++) {
-        TRY(graph_join(self->graph, (size_t)loop->links[side], sites));
+        self->links[count++] = (uint32_t)loop->links[side];
         for (int32_t site = loop->ends[side]; self->sites[site].before >= 0; site = self->sites[site].before)
-            TRY(graph_join(self->graph, (size_t)self->sites[site].link, sites));
-    }
-    return true;
-}
-
-static void take_factor(double factor, double *product, double *weakest)
-{
-    *product *= fmax(factor, *weakest);
-    *weakest = fmin(factor, *weakest);
-}
-
-double shells_weight_with(const Shells *self, const ShellLoop *loop, const float *factors)
-{
-    double product = 1, weakest = 1;
-    for (int side = 0; side < 2; side++) {
-        take_factor(factors[loop->links[side]], &product, &weakest);
-        for (int32_t site = loop->ends[side]; self->sites[site].before >= 0; site = self->sites[site].before)
-            take_factor(factors[self->sites[site].link], &product, &weakest);
-    }
-    return product;
-}
-
-int shells_further_bonds(const Shells *self, const ShellLoop *loop)
-{
-    int count = 0;
-    for (int side = 0; side < 2; side++) {
-        count += graph_is_further(self->graph, (size_t)loop->links[side]);
-        for (int32_t site = loop->ends[side]; self->sites[site].before >= 0; site = self->sites[site].before)
-            count += graph_is_further(self->graph, (size_t)self->sites[site].link);
+            self->links[count++] = (uint32_t)self->sites[site].link;
     }
     return count;
 }

@@ -18,6 +18,7 @@ typedef struct {
 
 typedef struct {
     /* Set by the caller */
+    Pool *pool;
     const Graph *graph;
     const double *factors; /* the decay factor of each link; NULL if all are 1 */
 
@@ -28,15 +29,15 @@ typedef struct {
     size_t loop_count; /* the number of loops that this shell has closed */
     ShellLoop *loops;
 
-    Pool pool;
     size_t first, count; /* the outermost shell is order[first] to order[count - 1] */
     /* The sites that have been reached, nearest first. */
     int32_t *order;
     struct ShellSite *sites;
+    uint32_t *links; /* of one loop, from shells_list_links */
 } Shells;
 
 bool shells_open(Shells *self, Error *error);
-void shells_free(Shells *self);
+
 void shells_start(Shells *self, int32_t centre);
 
 /* Goes on to the next shell, which is empty once the search has covered the centre's connected component. */
@@ -47,10 +48,7 @@ static inline bool shells_are_used_up(const Shells *self)
     return self->first == self->count;
 }
 
-bool shells_sites_of_loop(const Shells *self, const ShellLoop *loop, SiteSet *sites);
-
-double shells_weight_with(const Shells *self, const ShellLoop *loop, const float *factors);
-
-int shells_further_bonds(const Shells *self, const ShellLoop *loop);
+/* Lists the links of a loop in self->links, and returns their number. */
+size_t shells_list_links(Shells *self, const ShellLoop *loop);
 
 #endif

@@ -79,20 +79,12 @@ static int anchors_in(const Census *census, const SiteSet *sites)
     return count;
 }
 
-/* Whether a cluster wraps round the torus of an infinite lattice. Only the longest straight clusters do,
- * and their weights are far below those of compact clusters of the same size. */
-static bool girdles(const Census *census, const SiteSet *sites)
-{
-    int64_t numbers[MOST_SET_SITES];
-    for (int i = 0; i < sites->count; i++)
-        numbers[i] = sites->site[i];
-    return torus_is_girdled(&census->whole->problem.torus, numbers, sites->count);
-}
-
-/* Lists a cluster if it fits and contains an anchor. Otherwise `number` gets NO_SET. */
+/* Lists a cluster if it fits and contains an anchor. Otherwise `number` gets NO_SET. Only the longest
+ * straight clusters wrap round the torus, and their weights are far below those of compact clusters of the
+ * same size. */
 static bool add_cluster(Census *census, const SiteSet *sites, bool fits, uint32_t *number, Error *error)
 {
-    const bool has_room = fits && !girdles(census, sites);
+    const bool has_room = fits && !cluster_wraps_torus(&census->whole->problem, sites);
     *number = NO_SET;
     census->has_overflowed |= !has_room;
     return !has_room || !anchors_in(census, sites) || set_table_add(&census->sets, sites, number, error);
@@ -139,7 +131,7 @@ static bool restrict_term(const Census *census, const Patch *patch, size_t term,
 {
     TermList *list =
         term < census->whole->problem.terms.count ? &part->problem.terms : &part->problem.observed;
-    Factor factors[MOST_FACTORS];
+    const double shares = list == &part->problem.terms ? problem_shares(&census->whole->problem) : 1;
     TRY(terms_begin(list, &part->pool, error));
     for (size_t i = 0; i < patch->link_count; i++)
         FOR_PIECES (p, &census->pieces, patch->links[i].link)
@@ -147,13 +139,7 @@ static bool restrict_term(const Census *census, const Patch *patch, size_t term,
                  use < census->uses + census->first_use[p + 1]; use++) {
                 if (use->term != term)
                     continue;
-                Pauli moved = {0};
-                for (int f = 0, count = pauli_factors(census->pieces.pieces[p].pauli, factors); f < count;
-                     f++)
-                    pauli_put(&moved, factor_moved(factors[f],
-                                                   site_set_find(&patch->sites, factor_place(factors[f]))));
-                const double shares =
-                    list == &part->problem.terms ? problem_shares(&census->whole->problem) : 1;
+                const Pauli moved = product_within_cluster(census->pieces.pieces[p].pauli, &patch->sites);
                 TRY(terms_extend(list, &part->pool, shares * use->weight, &moved, error));
             }
     return true;
@@ -184,16 +170,12 @@ static bool add_kind(Census *census, Patch *patch, Error *error)
 /* Finds the class of a cluster by its graph hash, and adds the class if it is new. */
 static bool classify(Census *census, const SiteSet *sites, uint32_t *kind, Error *error)
 {
-    SCOPED_POOL(scratch);
     SCOPED_PATCH(patch);
     uint32_t number;
     const size_t known = census->likenesses.count;
     TRY(patch_open(&patch, &census->pieces.graph, sites, error));
-    HashedPiece *hashed = TAKE(&scratch, HashedPiece, pieces_within(&census->pieces, &patch));
-    TRY(pool_check(&scratch, error) &&
-        word_set_add(&census->likenesses, &census->pool,
-                     likeness_of_patch(&census->pieces, census->link_hashes, &patch, hashed), &number,
-                     error));
+    const Word hash = likeness_of_patch(&census->pieces, census->link_hashes, &patch, NULL);
+    TRY(word_set_add(&census->likenesses, &census->pool, hash, &number, error));
     if (number == known) {
         TRY(RESERVE(&census->pool, census->kind_of, known + 1, error) && add_kind(census, &patch, error));
         census->kind_of[number] = (uint32_t)census->kind_count - 1;

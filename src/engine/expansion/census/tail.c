@@ -55,11 +55,15 @@ static bool count_loops(Loops *loops, Census *census, Shells *shells, double sha
         TRY(shells_advance(shells, error));
         for (const ShellLoop *loop = shells->loops; loop < shells->loops + shells->loop_count; loop++) {
             SiteSet sites;
-            const bool fits =
-                shells_sites_of_loop(shells, loop, &sites) && hull_close(&census->pieces.hulls, &sites);
+            const size_t count = shells_list_links(shells, loop);
+            int further = 0;
+            for (size_t i = 0; i < count; i++)
+                further += graph_is_further(shells->graph, shells->links[i]);
+            const bool fits = graph_sites_of_links(shells->graph, shells->links, count, &sites) &&
+                              hull_close(&census->pieces.hulls, &sites);
             TRY(count_loop(loops, census,
-                           (struct LoopClass){loop->length, shells_further_bonds(shells, loop),
-                                              fits ? sites.count : MOST_SET_SITES + 1, share / loop->length},
+                           (struct LoopClass){loop->length, further, fits ? sites.count : MOST_SET_SITES + 1,
+                                              share / loop->length},
                            error));
         }
     }
@@ -72,7 +76,8 @@ bool tail_find_loops(Loops *loops, Census *census, Error *error)
     const bool is_infinite = census->whole->problem.torus.sites;
     const int centres = (int)fmin(MOST_CENTRES, 1 + MOST_VISITS / (double)graph->sites),
               step = is_infinite ? 1 : 1 + (graph->sites - 1) / centres;
-    AT_SCOPE_END(shells_free) Shells shells = {.graph = graph};
+    SCOPED_POOL(scratch);
+    Shells shells = {.pool = &scratch, .graph = graph};
     *loops = (Loops){.has_loops = !is_infinite && graph_has_loops(graph)};
     TRY(shells_open(&shells, error));
     for (int32_t site = 0; site < graph->sites && (is_infinite || loops->has_loops); site += step)

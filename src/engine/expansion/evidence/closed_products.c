@@ -26,18 +26,12 @@ typedef struct {
 
 /* The sites and the terms near one central term. */
 typedef struct {
-    Pool pool;
+    Pool *pool;
     Series *series;
-    Patch patch;
+    Patch *patch;
     size_t count;
     Term *terms; /* the first is the central term */
 } Neighbourhood;
-
-static void neighbourhood_free(Neighbourhood *self)
-{
-    patch_free(&self->patch);
-    pool_free(&self->pool);
-}
 
 /* Collects up to MOST_SET_SITES sites round a link, breadth first. `order` gets them in the order in which
  * they were reached. Returns their number. */
@@ -62,7 +56,7 @@ static Term term_of(const Neighbourhood *self, const struct PatchLink *link, siz
     Factor factors[MOST_FACTORS];
     Term term = {0, link->members, (float)sources_strength(self->series, p), 0};
     for (int i = 0, count = pauli_factors(product, factors); i < count; i++) {
-        const int place = site_set_find(&self->patch.sites, factor_place(factors[i]));
+        const int place = site_set_find(&self->patch->sites, factor_place(factors[i]));
         term.charges |= (Charges)tensor_charge(tensor_of(factor_kind(factors[i]))) << 2 * place;
         term.distance = (int)fmax(term.distance, distances[place]);
     }
@@ -71,21 +65,21 @@ static Term term_of(const Neighbourhood *self, const struct PatchLink *link, siz
 
 static bool gather(Neighbourhood *self, size_t middle, Error *error)
 {
-    const Pieces *pieces = &self->series->ground->pieces;
+    const Pieces *pieces = series_operators(self->series);
     SiteSet sites;
     int32_t order[MOST_SET_SITES];
     int distances[MOST_SET_SITES];
     for (int i = 0, count = reach_sites(&pieces->graph, pieces->pieces[middle].link, &sites, order);
          i < count; i++)
         distances[site_set_find(&sites, order[i])] = i;
-    TRY(patch_open(&self->patch, &pieces->graph, &sites, error));
+    TRY(patch_open(self->patch, &pieces->graph, &sites, error));
     self->count = 1;
-    for (const struct PatchLink *link = self->patch.links; link < self->patch.links + self->patch.link_count;
-         link++)
+    for (const struct PatchLink *link = self->patch->links;
+         link < self->patch->links + self->patch->link_count; link++)
         FOR_PIECES (p, pieces, link->link)
             for (size_t q = 0; pieces->pieces[p].role != PIECE_OBSERVED && q < pieces->pieces[p].products;
                  q++) {
-                TRY(RESERVE(&self->pool, self->terms, self->count + 1, error));
+                TRY(RESERVE(self->pool, self->terms, self->count + 1, error));
                 self->terms[p == middle && !q ? 0 : self->count++] =
                     term_of(self, link, p, &pieces->pieces[p].pauli[q], distances);
             }
@@ -110,13 +104,13 @@ static bool note_product(Neighbourhood *self, const Term *const *terms, int coun
         for (int j = 0; j < i; j++)
             if (!commute(terms[i], terms[j]))
                 return true;
-        weight *= fmax(weakest, terms[i]->strength);
-        weakest = fmin(weakest, terms[i]->strength);
+        loop_weight_multiply(&weight, &weakest, terms[i]->strength);
         members |= terms[i]->members;
     }
-    SiteSet sites = site_set_pick(&self->patch.sites, members);
+    SiteSet sites = site_set_pick(&self->patch->sites, members);
     return weight < LEAST_SHARE * far_effects_goal(self->series, sites.site[0]) ||
-           series_girdles(self->series, &sites) || far_effects_note(self->series, &sites, weight, error);
+           cluster_wraps_torus(series_problem(self->series), &sites) ||
+           far_effects_note(self->series, &sites, weight, error);
 }
 
 /* Gaussian elimination modulo 2. Each term that depends on earlier ones completes a set whose product is
@@ -181,8 +175,10 @@ static bool search_round(Neighbourhood *self, size_t middle, Error *error)
 
 bool closed_products_find(Series *series, Error *error)
 {
-    AT_SCOPE_END(neighbourhood_free) Neighbourhood self = {.series = series};
-    const Pieces *pieces = &series->ground->pieces;
+    SCOPED_POOL(scratch);
+    SCOPED_PATCH(patch);
+    Neighbourhood self = {.pool = &scratch, .series = series, .patch = &patch};
+    const Pieces *pieces = series_operators(series);
     for (size_t p = 0; p < pieces->count; p++) {
         const SiteSet sites = graph_link(&pieces->graph, pieces->pieces[p].link);
         if (sites.count > 2 && pieces->pieces[p].role != PIECE_OBSERVED &&

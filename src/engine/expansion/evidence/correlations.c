@@ -1,8 +1,9 @@
 #include "engine/expansion/evidence/correlations.h"
 
 #include "base/vector.h"
+#include "engine/expansion/evidence/site_state.h"
 
-enum { ALONG_Z = 1, POWER_ROUNDS = 24 };
+enum { POWER_ROUNDS = 24 };
 
 /* The lower limit of a variance, since a smaller one may be rounding error. */
 static const double LEAST_VARIANCE = 1e-9;
@@ -59,8 +60,9 @@ static bool is_diagonal(const TermList *terms)
  * 1. */
 static Factor spin_along(const Local *local, int site, size_t axis, size_t axes)
 {
-    axis = axes > 1 ? axis : ALONG_Z;
-    return factor_moved(tensor_kind((Tensor){(int)local->levels[site], 1, axis != ALONG_Z, axis == 2}), site);
+    const Tensor component =
+        spin_component(axes > 1 ? (int)axis : SPIN_COMPONENT_Z, (int)local->levels[site]);
+    return factor_moved(tensor_kind(component), site);
 }
 
 static bool add_product(TermList *probes, Pool *pool, const Factor *factors, int count, Error *error)
@@ -144,11 +146,7 @@ bool correlations_measure(const Local *local, const double *lambda, PairTable co
 /* Whether a product couples sites in a way that the correlation of two spin components does not show. */
 static bool escapes_probes(const Pauli *pauli)
 {
-    Factor factors[MOST_FACTORS];
-    const int count = pauli_factors(pauli, factors);
-    return count > 2 ||
-           (count == 2 &&
-            tensor_of(factor_kind(factors[0])).rank + tensor_of(factor_kind(factors[1])).rank > 2);
+    return pauli_weight(pauli) > 1 && product_total_rank(pauli) > 2;
 }
 
 static double strongest_wide_product(const TermList *terms, const double *lambda)

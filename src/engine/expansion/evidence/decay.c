@@ -30,7 +30,7 @@ static const double LARGEST_COUPLING = 30;
 
 /* The state of covering the system with patches. */
 typedef struct {
-    Pool pool;
+    Pool *pool;
     Series *series;
     double allowance; /* the core-seconds for all patches together */
     bool *is_covered; /* for each site, whether a patch stands for it */
@@ -43,11 +43,6 @@ typedef struct {
     size_t *first_factor, factor_count;
     double *factors;
 } Survey;
-
-static void survey_free(Survey *survey)
-{
-    pool_free(&survey->pool);
-}
 
 /* Returns the outside site that is coupled most strongly to a patch, or -1. A tie goes to the neighbour of
  * the site that joined the patch first. */
@@ -72,7 +67,7 @@ static int32_t strongest_neighbour(const Survey *survey, const SiteSet *members,
 
 static bool is_affordable(const Survey *survey, const Patch *patch)
 {
-    const Pieces *pieces = &survey->series->ground->pieces;
+    const Pieces *pieces = series_operators(survey->series);
     const double patches = 2.0 * pieces->graph.sites / patch->sites.count;
     double states = 1;
     for (int i = 0; i < patch->sites.count; i++)
@@ -191,7 +186,7 @@ static double fitted_coupling(const Series *series, size_t piece)
 
 static Word hash_problem(const Series *series, const Patch *patch)
 {
-    const Pieces *pieces = &series->ground->pieces;
+    const Pieces *pieces = series_operators(series);
     uint64_t hash = likeness_in_order(pieces, patch), of_fit = 0;
     for (size_t i = 0; i < patch->link_count; i++) {
         of_fit = likeness_mix(of_fit, series->strength[patch->links[i].link]);
@@ -207,8 +202,7 @@ static bool solve_patch(const Series *series, const Patch *patch, double *factor
 {
     SCOPED_LOCAL(local);
     PairTable correlations;
-    TRY(local_build(&local, series->ground->engine, &series->ground->pieces, patch, series->job.direction,
-                    error));
+    TRY(series_build_problem(series, patch, &local, error));
     double *lambda = pool_copy(&local.pool, local.problem.targets, local.problem.count, sizeof(double));
     TRY(pool_check(&local.pool, error));
     if (series->job.direction == DIRECTION_INVERSE) {
@@ -227,10 +221,10 @@ static bool measure_patch(Survey *survey, const Patch *patch, Error *error)
     Series *series = survey->series;
     const size_t known = survey->problems.count;
     uint32_t number;
-    TRY(word_set_add(&survey->problems, &survey->pool, hash_problem(series, patch), &number, error));
+    TRY(word_set_add(&survey->problems, survey->pool, hash_problem(series, patch), &number, error));
     if (number == known) {
-        TRY(RESERVE(&survey->pool, survey->first_factor, known + 1, error) &&
-            RESERVE(&survey->pool, survey->factors, survey->factor_count + patch->link_count, error) &&
+        TRY(RESERVE(survey->pool, survey->first_factor, known + 1, error) &&
+            RESERVE(survey->pool, survey->factors, survey->factor_count + patch->link_count, error) &&
             solve_patch(series, patch, survey->factors + survey->factor_count, error));
         survey->first_factor[number] = survey->factor_count;
         survey->factor_count += patch->link_count;
@@ -248,11 +242,12 @@ static bool measure_share(Series *series, Error *error)
     SCOPED_PATCH(patch);
     const Graph *graph = series_graph(series);
     const Comm *comm = series->ground->engine->comm;
-    AT_SCOPE_END(survey_free)
-    Survey survey = {.series = series, .allowance = fmax(WORK_SHARE * series->work, LEAST_WORK)};
-    survey.is_covered = TAKE(&survey.pool, bool, (size_t)graph->sites);
-    survey.pull = TAKE(&survey.pool, double, (size_t)graph->sites);
-    TRY(pool_check(&survey.pool, error));
+    SCOPED_POOL(scratch);
+    Survey survey = {
+        .pool = &scratch, .series = series, .allowance = fmax(WORK_SHARE * series->work, LEAST_WORK)};
+    survey.is_covered = TAKE(&scratch, bool, (size_t)graph->sites);
+    survey.pull = TAKE(&scratch, double, (size_t)graph->sites);
+    TRY(pool_check(&scratch, error));
     for (int32_t seed = 0, turn = 0; seed < graph->sites; seed++) {
         if (survey.is_covered[seed] || !series_needs_evidence(series, seed))
             continue;

@@ -3,6 +3,7 @@
 #include "engine/expansion/evidence/far_effects.h"
 
 #include "base/vector.h"
+#include "model/clusters/loops.h"
 #include "model/clusters/shells.h"
 
 /* The range of the correlations is the sum of C(r) over r >= FIRST_SHELL, divided by C(FIRST_SHELL). */
@@ -54,7 +55,7 @@ bool far_effects_note(Series *series, const SiteSet *sites, double weight, Error
 {
     SiteSet hull = *sites;
     uint32_t number;
-    if (!hull_close(&series->ground->pieces.hulls, &hull)) {
+    if (!hull_close(&series_operators(series)->hulls, &hull)) {
         for (int i = 0; i < sites->count; i++)
             note_long_loop(series, sites->site[i], weight);
         return true;
@@ -67,12 +68,15 @@ bool far_effects_note(Series *series, const SiteSet *sites, double weight, Error
 /* Records a loop that the search has found. The cluster that contains the loop accounts for it only if the
  * correlation runs along the loop's own links. Beside a weak further-neighbour bond, it runs through sites
  * that the cluster may lack, and then the loop counts as a long one. */
-static bool note_loop(Series *series, const Shells *shells, const ShellLoop *loop, int32_t centre,
-                      Error *error)
+static bool note_loop(Series *series, Shells *shells, const ShellLoop *loop, int32_t centre, Error *error)
 {
     SiteSet sites;
-    if (loop->weight <= pow(MOST_GAIN, loop->length) * shells_weight_with(shells, loop, series->strength) &&
-        shells_sites_of_loop(shells, loop, &sites))
+    const size_t count = shells_list_links(shells, loop);
+    double own_weight = 1, weakest = 1;
+    for (size_t i = 0; i < count; i++)
+        loop_weight_multiply(&own_weight, &weakest, series->strength[shells->links[i]]);
+    if (loop->weight <= pow(MOST_GAIN, loop->length) * own_weight &&
+        graph_sites_of_links(shells->graph, shells->links, count, &sites))
         return far_effects_note(series, &sites, loop->weight, error);
     note_long_loop(series, centre, loop->weight);
     return true;
@@ -90,7 +94,7 @@ static float range_of(double sum, double first, double last, double ratio)
  * search stops before the shells meet round the torus. */
 static bool search_round(Series *series, Shells *shells, int32_t centre, Error *error)
 {
-    const Torus *torus = &series->ground->pieces.problem->torus;
+    const Torus *torus = &series_problem(series)->torus;
     const double least_loop = LOOP_SHARE * far_effects_goal(series, centre),
                  most_visits =
                      fmin(fmax(ALL_VISITS / series_graph(series)->sites, FEWEST_VISITS), MOST_VISITS);
@@ -123,8 +127,8 @@ static bool search_round(Series *series, Shells *shells, int32_t centre, Error *
 
 bool far_effects_find(Series *series, Error *error)
 {
-    AT_SCOPE_END(shells_free)
-    Shells shells = {.graph = series_graph(series), .factors = series->evidence.decay};
+    SCOPED_POOL(scratch);
+    Shells shells = {.pool = &scratch, .graph = series_graph(series), .factors = series->evidence.decay};
     TRY(shells_open(&shells, error));
     for (int32_t site = 0; site < shells.graph->sites; site++)
         TRY(!series_needs_evidence(series, site) || search_round(series, &shells, site, error));

@@ -19,10 +19,8 @@ static const struct Start {
 } starts[] = {{{2, 5, 1}, true}, {{-2, -5, -1}, true}, {{5, 0.5, 1}, true}, {{2, 5, 1}, false}};
 
 typedef struct {
-    Pool pool;
     const Pieces *pieces;
     const double *weights, *spin_fields;
-    int32_t *order;
 
     /* The single-site factors of all operators, sorted by site, with the operator that each belongs to. */
     size_t *first_of_site;
@@ -31,27 +29,22 @@ typedef struct {
 
     size_t *first_of_piece, *operator_of; /* the indices of the same factors, sorted by operator */
     /* for each site, its entropy plus the mean of its term from `spin_fields` */
-    double *entropy;
+    double *log_z_share;
 } MeanField;
-
-static void mean_field_free(MeanField *self)
-{
-    pool_free(&self->pool);
-}
 
 static int factors_of(const MeanField *self, size_t p, Factor *factors)
 {
     return self->weights[p] == 0 ? 0 : pauli_factors(self->pieces->pieces[p].pauli, factors);
 }
 
-static bool list_operators(MeanField *self, Error *error)
+static bool list_operators(MeanField *self, Pool *pool, Error *error)
 {
     const Pieces *pieces = self->pieces;
     const size_t sites = (size_t)pieces->graph.sites;
     Factor factors[MOST_FACTORS];
-    self->first_of_site = TAKE(&self->pool, size_t, sites + 2);
-    self->first_of_piece = TAKE(&self->pool, size_t, pieces->count + 1);
-    TRY(pool_check(&self->pool, error));
+    self->first_of_site = TAKE(pool, size_t, sites + 2);
+    self->first_of_piece = TAKE(pool, size_t, pieces->count + 1);
+    TRY(pool_check(pool, error));
     for (size_t p = 0; p < pieces->count; p++) {
         const int count = factors_of(self, p, factors);
         self->first_of_piece[p + 1] = self->first_of_piece[p] + (size_t)count;
@@ -61,11 +54,11 @@ static bool list_operators(MeanField *self, Error *error)
     for (size_t site = 0; site < sites; site++)
         self->first_of_site[site + 2] += self->first_of_site[site + 1];
     const size_t total = self->first_of_piece[pieces->count];
-    self->operators = TAKE(&self->pool, SiteOperator, total);
-    self->piece_of = TAKE(&self->pool, uint32_t, total);
-    self->operator_of = TAKE(&self->pool, size_t, total);
-    self->entropy = TAKE(&self->pool, double, sites);
-    TRY(pool_check(&self->pool, error));
+    self->operators = TAKE(pool, SiteOperator, total);
+    self->piece_of = TAKE(pool, uint32_t, total);
+    self->operator_of = TAKE(pool, size_t, total);
+    self->log_z_share = TAKE(pool, double, sites);
+    TRY(pool_check(pool, error));
     for (size_t p = 0; p < pieces->count; p++)
         for (int i = 0, count = factors_of(self, p, factors); i < count; i++) {
             const size_t at = self->first_of_site[factor_place(factors[i]) + 1]++;
@@ -73,24 +66,6 @@ static bool list_operators(MeanField *self, Error *error)
             self->piece_of[at] = (uint32_t)p;
             self->operator_of[self->first_of_piece[p] + (size_t)i] = at;
         }
-    return true;
-}
-
-static bool order_sites(MeanField *self, Error *error)
-{
-    const Graph *graph = &self->pieces->graph;
-    bool *is_listed = TAKE(&self->pool, bool, (size_t)graph->sites);
-    self->order = TAKE(&self->pool, int32_t, (size_t)graph->sites);
-    TRY(pool_check(&self->pool, error));
-    for (int32_t seed = 0, count = 0, next = 0; seed < graph->sites; seed++) {
-        if (!is_listed[seed])
-            is_listed[self->order[count++] = seed] = true;
-        for (; next < count; next++)
-            FOR_LISTED (link, graph->touching, self->order[next])
-                FOR_LISTED (other, graph->members, *link)
-                    if (!is_listed[*other])
-                        is_listed[self->order[count++] = *other] = true;
-    }
     return true;
 }
 
@@ -109,7 +84,7 @@ static bool thermalise(const MeanField *self, int32_t site, const double *spin_f
     const size_t first = self->first_of_site[site];
     return site_state_thermalise(problem_levels(self->pieces->problem, site), spin_field,
                                  self->operators + first, self->first_of_site[site + 1] - first,
-                                 &self->entropy[site], error);
+                                 &self->log_z_share[site], error);
 }
 
 static bool polarise(const MeanField *self, const struct Start *start, Error *error)
@@ -130,7 +105,7 @@ static bool polarise(const MeanField *self, const struct Start *start, Error *er
 static bool sweep(const MeanField *self, bool has_site_terms, Error *error)
 {
     for (int32_t turn = 0; turn < self->pieces->graph.sites; turn++) {
-        const int32_t site = self->order[turn];
+        const int32_t site = self->pieces->graph.breadth_first[turn];
         bool feels_field = has_site_terms;
         for (size_t i = self->first_of_site[site]; i < self->first_of_site[site + 1]; i++) {
             const size_t p = self->piece_of[i];
@@ -150,7 +125,7 @@ static double log_z_of(const MeanField *self)
 {
     double sum = 0;
     for (int32_t site = 0; site < self->pieces->graph.sites; site++)
-        sum += self->entropy[site];
+        sum += self->log_z_share[site];
     for (size_t p = 0; p < self->pieces->count; p++)
         sum += product_without(self, p, SIZE_MAX);
     return sum;
@@ -159,9 +134,9 @@ static double log_z_of(const MeanField *self)
 bool mean_field_bound(const Pieces *pieces, const double *weights, const double *spin_fields, double *log_z,
                       Error *error)
 {
-    AT_SCOPE_END(mean_field_free)
+    SCOPED_POOL(scratch);
     MeanField self = {.pieces = pieces, .weights = weights, .spin_fields = spin_fields};
-    TRY(list_operators(&self, error) && order_sites(&self, error));
+    TRY(list_operators(&self, &scratch, error));
     *log_z = 0;
     for (const struct Start *start = starts; start < starts + COUNT_OF(starts); start++) {
         TRY(polarise(&self, start, error));

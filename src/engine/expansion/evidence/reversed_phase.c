@@ -8,20 +8,15 @@ static const double POLARISED = 4;
 
 static bool is_odd(const Piece *piece)
 {
-    Factor factors[MOST_FACTORS];
-    for (size_t q = 0; q < piece->products; q++) {
-        int rank = 0;
-        for (int i = 0, count = pauli_factors(&piece->pauli[q], factors); i < count; i++)
-            rank += tensor_of(factor_kind(factors[i])).rank;
-        TRY(rank % 2);
-    }
+    for (size_t q = 0; q < piece->products; q++)
+        TRY(product_total_rank(&piece->pauli[q]) % 2);
     return true;
 }
 
 /* The sum of lambda <F> over the time-reversal-odd terms whose lowest site is this one. */
 static double odd_sum_at(const Series *series, int32_t site)
 {
-    const Pieces *pieces = &series->ground->pieces;
+    const Pieces *pieces = series_operators(series);
     double sum = 0;
     for (size_t p = pieces->first[pieces->graph.own[site]]; p < pieces->first[pieces->graph.own[site + 1]];
          p++)

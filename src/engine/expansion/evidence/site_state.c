@@ -51,18 +51,13 @@ static double mean_of(const double *state, Tensor tensor)
     return mean;
 }
 
-static Tensor spin_along(int axis, int levels)
-{
-    return (Tensor){levels, 1, axis != 1, axis == 2};
-}
-
 static int axis_of(Tensor tensor)
 {
-    return tensor.is_imaginary ? 2 : !tensor.shift;
+    return tensor.is_imaginary ? SPIN_COMPONENT_Y : tensor.shift ? SPIN_COMPONENT_X : SPIN_COMPONENT_Z;
 }
 
 static void thermalise_spin_half(const double *spin_field, SiteOperator *operators, size_t count,
-                                 double *entropy)
+                                 double *log_z_share)
 {
     double field[3] = {0};
     if (spin_field)
@@ -73,15 +68,15 @@ static void thermalise_spin_half(const double *spin_field, SiteOperator *operato
                  susceptibility = size > 0 ? tanh(size) / size : 0;
     for (size_t i = 0; i < count; i++)
         operators[i].mean = susceptibility * field[axis_of(operators[i].tensor)];
-    *entropy = log1p(upper) + 2 * size * upper / (1 + upper) +
-               (spin_field ? susceptibility * vector_dot(spin_field, field, 3) : 0);
+    *log_z_share = log1p(upper) + 2 * size * upper / (1 + upper) +
+                   (spin_field ? susceptibility * vector_dot(spin_field, field, 3) : 0);
 }
 
 bool site_state_thermalise(int levels, const double *spin_field, SiteOperator *operators, size_t count,
-                           double *entropy, Error *error)
+                           double *log_z_share, Error *error)
 {
     if (levels == 2) {
-        thermalise_spin_half(spin_field, operators, count, entropy);
+        thermalise_spin_half(spin_field, operators, count, log_z_share);
         return true;
     }
     const size_t order = 2 * (size_t)levels;
@@ -89,21 +84,21 @@ bool site_state_thermalise(int levels, const double *spin_field, SiteOperator *o
     vector_fill(matrix, 0, order * order);
     vector_fill(state, 0, order * order);
     for (int axis = 0; spin_field && axis < 3; axis++)
-        add_tensor(matrix, spin_along(axis, levels), spin_field[axis]);
+        add_tensor(matrix, spin_component(axis, levels), spin_field[axis]);
     for (size_t i = 0; i < count; i++)
         add_tensor(matrix, operators[i].tensor, operators[i].field);
     TRY(small_eigen(matrix, exponents, order, error));
     for (size_t k = 0; k < order; k++)
         sum += exp(exponents[k] - exponents[order - 1]);
-    *entropy = log(sum / 2);
+    *log_z_share = log(sum / 2);
     for (size_t k = 0; k < order; k++) {
         const double exponent = exponents[k] - exponents[order - 1], probability = exp(exponent) / sum;
         small_add_outer(state, probability, matrix + k * order, order);
-        *entropy -= probability * exponent;
+        *log_z_share -= probability * exponent;
     }
     for (size_t i = 0; i < count; i++)
         operators[i].mean = mean_of(state, operators[i].tensor);
     for (int axis = 0; spin_field && axis < 3; axis++)
-        *entropy += spin_field[axis] * mean_of(state, spin_along(axis, levels));
+        *log_z_share += spin_field[axis] * mean_of(state, spin_component(axis, levels));
     return true;
 }

@@ -7,6 +7,14 @@
 #include "base/error.h"
 #include "model/operators/tensor.h"
 
+enum { SPIN_COMPONENT_X, SPIN_COMPONENT_Z, SPIN_COMPONENT_Y };
+
+/* Sx / S, Sz / S or Sy / S, for a spin with so many levels. */
+static inline Tensor spin_component(int axis, int levels)
+{
+    return (Tensor){levels, 1, axis != SPIN_COMPONENT_Z, axis == SPIN_COMPONENT_Y};
+}
+
 /* An operator on one spin, with the field that acts on it and its thermal mean. */
 typedef struct {
     Tensor tensor;
@@ -17,6 +25,6 @@ typedef struct {
  * further fields on the spin components X, Z and Y. `log_z_share` gets the state's entropy plus the mean
  * of the term from `spin_field`. */
 bool site_state_thermalise(int levels, const double *spin_field, SiteOperator *operators, size_t count,
-                           double *entropy, Error *error);
+                           double *log_z_share, Error *error);
 
 #endif

@@ -33,7 +33,7 @@ static void inherit(Inheritance *self, uint32_t number, Subset members)
     const Series *series = self->series;
     const Cluster *part = &series->clusters[number];
     const double *weights = series->weights + part->weights;
-    const size_t *first = series->ground->pieces.first;
+    const size_t *first = series_operators(series)->first;
     const int size = __builtin_popcount(members);
     if (size > self->largest_part)
         vector_fill(self->last_change, 0, self->pieces);
@@ -65,7 +65,7 @@ static bool inherit_all(Inheritance *self, uint32_t cluster, Patch *patch, Error
         }
         return true;
     }
-    TRY(patch_find_parts(patch, &series->ground->pieces.hulls, SIZE_MAX, error));
+    TRY(patch_find_parts(patch, &series_operators(series)->hulls, SIZE_MAX, error));
     for (size_t i = 0; i < patch->part_count; i++) {
         const SiteSet sites = site_set_pick(&patch->sites, patch->parts[i]);
         const uint32_t part = set_table_find(&series->sets, &sites);
@@ -85,56 +85,53 @@ static double variance_change_of(const Inheritance *self)
     return change;
 }
 
-static bool solve_cluster(const Series *series, uint32_t number, Error *error)
+/* Builds the problem of a cluster, and adds the weights of its subclusters to `sum`. */
+static bool prepare_cluster(const Series *series, uint32_t number, Local *local, double *sum,
+                            double *variance_change, Error *error)
 {
     SCOPED_POOL(scratch);
     SCOPED_PATCH(patch);
-    SCOPED_LOCAL(local);
-    const Cluster *cluster = &series->clusters[number];
-    const size_t length = series_result_length(series, number);
-    Inheritance heir = {series,
-                        &patch,
-                        cluster->pieces,
-                        TAKE(&scratch, double, length),
-                        TAKE(&scratch, double, cluster->pieces),
-                        0};
+    const size_t pieces = series->clusters[number].pieces;
+    Inheritance heir = {series, &patch, pieces, sum, TAKE(&scratch, double, pieces), 0};
     TRY(pool_check(&scratch, error) && series_patch(series, number, &patch, error) &&
-        inherit_all(&heir, number, &patch, error) &&
-        local_build(&local, series->ground->engine, &series->ground->pieces, &patch, series->job.direction,
-                    error));
-    double *result = series->weights + cluster->weights;
-    const ClusterTask task = {&series->job,
-                              &local,
-                              heir.sum,
-                              variance_change_of(&heir),
-                              series->rounds == 0 && patch.sites.count > 1,
-                              result};
-    TRY(series->job.solve(&task, error));
+        inherit_all(&heir, number, &patch, error));
+    *variance_change = variance_change_of(&heir);
+    return series_build_problem(series, &patch, local, error);
+}
+
+static bool solve_cluster(const Series *series, uint32_t number, Error *error)
+{
+    SCOPED_POOL(scratch);
+    SCOPED_LOCAL(local);
+    const size_t length = series_result_length(series, number);
+    const bool needs_strength = series->rounds == 0 && set_table_size(&series->sets, number) > 1;
+    double *result = series->weights + series->clusters[number].weights,
+           *sum = TAKE(&scratch, double, length);
+    ClusterTask task = {&series->job, &local, sum, 0, needs_strength, result};
+    TRY(pool_check(&scratch, error) &&
+        prepare_cluster(series, number, &local, sum, &task.variance_change, error) &&
+        series->job.solve(&task, error));
     /* Subtracts the subclusters' weights. Adding 0.0 turns -0 into +0, as the sum over ranks does, so that
      * one rank gives the same bits as several. */
     for (size_t i = 0; i < length; i++)
         result[i] = ((unsigned)result[HEAD_OUTCOME] & OUTCOME_INFEASIBLE ? result[i]
-                     : isinf(heir.sum[i])                                ? 0
-                                                                         : result[i] - heir.sum[i]) +
+                     : isinf(sum[i])                                     ? 0
+                                                                         : result[i] - sum[i]) +
                     0.0;
     return true;
 }
 
 bool batch_recall(const Series *series, uint32_t number, Local *local, double *result, Error *error)
 {
-    SCOPED_POOL(scratch);
-    SCOPED_PATCH(patch);
-    const Cluster *cluster = &series->clusters[number];
     const size_t length = series_result_length(series, number);
-    Inheritance heir = {series, &patch, cluster->pieces, result, TAKE(&scratch, double, cluster->pieces), 0};
+    double variance_change;
     vector_fill(result, 0, length);
-    TRY(pool_check(&scratch, error) && series_patch(series, number, &patch, error) &&
-        inherit_all(&heir, number, &patch, error));
+    TRY(prepare_cluster(series, number, local, result, &variance_change, error));
     /* The sum for a whole connected component runs over all its solved clusters, so it has the cluster's
      * own weight already. */
-    vector_add(result, !series_is_whole(series, number), series->weights + cluster->weights, length);
-    return local_build(local, series->ground->engine, &series->ground->pieces, &patch, series->job.direction,
-                       error);
+    vector_add(result, !series_is_whole(series, number), series->weights + series->clusters[number].weights,
+               length);
+    return true;
 }
 
 static void note_outcome(Series *series, uint32_t number)
@@ -159,14 +156,14 @@ static float add_link(Series *series, const Cluster *cluster, uint32_t link, siz
 {
     const double *weights = series->weights + cluster->weights + HEAD;
     double largest = 0;
-    FOR_PIECES (p, &series->ground->pieces, link) {
+    FOR_PIECES (p, series_operators(series), link) {
         for (size_t channel = 0; channel < series->job.channels; channel++)
             series_channel(series, channel)[p] += weights[channel * cluster->pieces + *place];
         if (series->job.channels <= CHANNEL_VARIANCE || isfinite(series_channel(series, CHANNEL_VARIANCE)[p]))
             largest = fmax(largest, fabs(weights[*place]));
         /* A term that is only bounded, and not fixed to a value, may have lambda = 0. Whether it stays
          * within its bounds depends on its expectation value, so that must converge too. */
-        if (series->job.channels > CHANNEL_FITTED && series->ground->pieces.pieces[p].role == PIECE_TERM)
+        if (series->job.channels > CHANNEL_FITTED && series_operators(series)->pieces[p].role == PIECE_TERM)
             largest = fmax(largest, fabs(weights[(size_t)CHANNEL_FITTED * cluster->pieces + *place]));
         ++*place;
     }
@@ -177,7 +174,7 @@ static bool add_cluster(Series *series, uint32_t number, Patch *patch, Error *er
 {
     Cluster *cluster = &series->clusters[number];
     Component *component = &series->components[series_component_index(series, number)];
-    const double *head = series->weights + cluster->weights, beta = series->ground->pieces.problem->beta;
+    const double *head = series->weights + cluster->weights, beta = series_problem(series)->beta;
     note_outcome(series, number);
     series->solved++;
     if (series->end == SERIES_INFEASIBLE)
@@ -290,7 +287,7 @@ bool batch_rewind(Series *series, Error *error)
 {
     series->solved = series->restored_count = series->profile_count = series->distinct = 0;
     vector_fill(series->sums, 0, SUMS);
-    vector_fill(series->totals, 0, series->job.channels * series->ground->pieces.count);
+    vector_fill(series->totals, 0, series->job.channels * series_operators(series)->count);
     memset(series->doubt, 0, series_graph(series)->link_count * sizeof *series->doubt);
     memset(series->components, 0, series_graph(series)->component_count * sizeof *series->components);
     TRY(twins_open(series, error));

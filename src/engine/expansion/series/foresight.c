@@ -21,7 +21,7 @@ enum { MOST_CLUSTERS = 1000000, MOST_CLUSTERS_A_LINK = 40 };
 
 static void set_goals(Series *series)
 {
-    const Pieces *pieces = &series->ground->pieces;
+    const Pieces *pieces = series_operators(series);
     const SeriesJob *job = &series->job;
     vector_fill(series->goal + pieces->graph.link_count, job->accuracy_of_sums, (size_t)pieces->graph.sites);
     for (size_t link = 0; link < pieces->graph.link_count; link++) {
@@ -69,7 +69,7 @@ static void leave_ungrown(Series *series, const Cluster *cluster, const Patch *p
 
 static bool is_negligible(const Series *series, const Cluster *cluster, const Patch *patch)
 {
-    TRY(!expansion_has_fixed_order(&series->ground->engine->options.expansion));
+    TRY(!expansion_has_fixed_order(series_options(series)));
     for (size_t i = 0; i < patch->link_count; i++)
         TRY(cluster->size <= NEGLIGIBLE * series->goal[patch->links[i].link]);
     return cluster->of_sums <= NEGLIGIBLE * series->job.accuracy_of_sums;
@@ -77,7 +77,7 @@ static bool is_negligible(const Series *series, const Cluster *cluster, const Pa
 
 static bool close_hull(Series *series, SiteSet *sites)
 {
-    const bool fits = hull_close(&series->ground->pieces.hulls, sites);
+    const bool fits = hull_close(&series_operators(series)->hulls, sites);
     series->listing_work += HULL_WORK * sites->count;
     return fits;
 }
@@ -232,22 +232,20 @@ static bool foresee_loop(void *context, const Loop *loop, Error *error)
 {
     Series *series = context;
     const Graph *graph = series_graph(series);
-    SiteSet sites = {0};
+    SiteSet sites;
     const bool binds = graph->binds[loop->links[0]];
-    bool fits = loop->is_closed && has_room(series);
-    for (size_t i = 0; fits && i < loop->count; i++)
-        fits = graph_join(graph, loop->links[i], &sites);
-    if (fits && close_hull(series, &sites)) {
+    if (loop->is_closed && has_room(series) &&
+        graph_sites_of_links(graph, loop->links, loop->count, &sites) && close_hull(series, &sites)) {
         uint32_t number;
         TRY(series_foresee(series, &sites, &number, error));
         Cluster *cluster = &series->clusters[number];
         *(binds ? &cluster->loops : &cluster->paths) +=
-            series_girdles(series, &sites) ? 0 : (float)loop->weight;
+            cluster_wraps_torus(series_problem(series), &sites) ? 0 : (float)loop->weight;
         if (loop->joins_sources)
             list_ring(series->rings[graph->own[graph_link(graph, loop->links[0]).site[0]]], number);
         return true;
     }
-    const Torus *torus = &series->ground->pieces.problem->torus;
+    const Torus *torus = &series_problem(series)->torus;
     if (torus->sites && (int64_t)loop->count >= torus_girth(torus))
         return true;
     if (!binds)
@@ -271,7 +269,8 @@ static void find_sensitivities(Series *series)
         double sensitivity = 1;
         if (series->job.direction == DIRECTION_INVERSE && graph->binds[link])
             FOR_LISTED (site, graph->members, link)
-                sensitivity *= pow(cosh((double)series_size_alone(series, *site)), is_site ? 2 : 1);
+                sensitivity *=
+                    pow(cosh((double)series_largest_weight(series, (SiteSet){1, {*site}})), is_site ? 2 : 1);
         series->sensitivity[link] = (float)fmin(sensitivity, MOST_SENSITIVITY);
         /* A correlation below the solver's tolerance times the sensitivity would not be seen, so at least
          * that much is assumed. */
@@ -290,10 +289,9 @@ static bool foresee_loops(Series *series, Error *error)
     for (size_t link = 0; link < graph->link_count; link++)
         goal = fmin(goal, series->goal[link] / series->sensitivity[link]);
     TRY((series->passes_effects || sources_can_pass(series, &series->passes_effects, error)) &&
-        loops_visit(graph, series->strength, LEAST_LOOP, foresee_loop, series, error));
-    return series->passes_effects ||
-           crossed_loops_visit(graph, series->strength, fmax(CROSSED_LOOP_SHARE * goal, LEAST_LOOP),
-                               foresee_loop, series, error);
+        loops_visit(graph, series->strength, (LoopVisitor){foresee_loop, series, LEAST_LOOP}, error));
+    const LoopVisitor crossed = {foresee_loop, series, fmax(CROSSED_LOOP_SHARE * goal, LEAST_LOOP)};
+    return series->passes_effects || crossed_loops_visit(graph, series->strength, crossed, error);
 }
 
 bool foresight_widen(Series *series, Error *error)
@@ -331,7 +329,7 @@ bool foresight_widen(Series *series, Error *error)
 bool foresight_join_sources(Series *series, Error *error)
 {
     SCOPED_PATCH(patch);
-    TRY(sources_visit(series, LEAST_LOOP, foresee_loop, error));
+    TRY(sources_visit(series, (LoopVisitor){foresee_loop, series, LEAST_LOOP}, error));
     for (size_t i = 0; i < series->grown && series_may_list(series); i++) {
         const uint32_t number = series->queue[i];
         if (set_table_size(&series->sets, number) == 1 || series_is_whole(series, number))

@@ -38,22 +38,17 @@ static const double PART_WORK = 6e-8;
 
 enum { MOST_PARTS = 1 << 16 };
 
-static const ExpansionOptions *options_of(const Series *series)
-{
-    return &series->ground->engine->options.expansion;
-}
-
 static bool has_fixed_order(const Series *series)
 {
-    return expansion_has_fixed_order(options_of(series));
+    return expansion_has_fixed_order(series_options(series));
 }
 
 /* The core-seconds to solve a cluster; infinite if it is larger than --order allows or than can be solved. */
 static bool cost_of(Series *series, uint32_t cluster, double *cost, Error *error)
 {
     *cost = INFINITY;
-    return (options_of(series)->order &&
-            set_table_size(&series->sets, cluster) > options_of(series)->order) ||
+    return (series_options(series)->order &&
+            set_table_size(&series->sets, cluster) > series_options(series)->order) ||
            series_cost(series, cluster, cost, error);
 }
 
@@ -76,7 +71,7 @@ static bool enqueue_with_parts(Series *series, uint32_t cluster, Patch *patch, E
     if (series->clusters[cluster].state != CLUSTER_FORESEEN || series_is_whole(series, cluster))
         return enqueue(series, cluster, error);
     TRY(series_patch(series, cluster, patch, error) &&
-        patch_find_parts(patch, &series->ground->pieces.hulls, series->solved ? MOST_PARTS : SIZE_MAX,
+        patch_find_parts(patch, &series_operators(series)->hulls, series->solved ? MOST_PARTS : SIZE_MAX,
                          error));
     series->listing_work += PART_WORK * (double)(patch->part_count * patch->link_count);
     if (series->solved && patch->part_count > MOST_PARTS) {
@@ -163,9 +158,9 @@ bool growth_start(Series *series, Error *error)
         uint32_t cluster = NO_SET;
         double cost = INFINITY;
         TRY(!has_fixed_order(series) ||
-            list_length(components, component) > (size_t)options_of(series)->order ||
+            list_length(components, component) > (size_t)series_options(series)->order ||
             find_whole(series, component, &cluster, &cost, error));
-        hull_of_link(&series->ground->pieces.hulls, link, &sites);
+        hull_of_link(&series_operators(series)->hulls, link, &sites);
         TRY((isfinite(cost) || series_foresee(series, &sites, &cluster, error)) &&
             enqueue_with_parts(series, cluster, &patch, error));
     }
@@ -182,17 +177,12 @@ bool growth_start(Series *series, Error *error)
 
 /* The candidate clusters that the next round should solve. */
 typedef struct {
-    Pool pool;
+    Pool *pool;
     size_t count;
     uint32_t *clusters;
     double *work;     /* for each connected component, the core-seconds of the clusters needed in it */
     bool *has_misses; /* for each connected component, whether a truncation error in it is above its goal */
 } Needs;
-
-static void needs_free(Needs *needs)
-{
-    pool_free(&needs->pool);
-}
 
 static bool need(Needs *needs, Series *series, uint32_t cluster, Error *error)
 {
@@ -200,7 +190,7 @@ static bool need(Needs *needs, Series *series, uint32_t cluster, Error *error)
     if ((needs->count && needs->clusters[needs->count - 1] == cluster) || !series_may_list(series))
         return true;
     TRY(cost_of(series, cluster, &cost, error) &&
-        RESERVE(&needs->pool, needs->clusters, needs->count + 1, error));
+        RESERVE(needs->pool, needs->clusters, needs->count + 1, error));
     if (isfinite(cost))
         needs->clusters[needs->count++] = cluster;
     return true;
@@ -259,12 +249,10 @@ static double find_misses(Needs *needs, const Series *series, double *largest)
     const Graph *graph = series_graph(series);
     double excess = *largest = 0;
     for (size_t slot = 0; slot < series_slots(series); slot++) {
-        const bool is_link = slot < graph->link_count,
-                   misses = !(series->truncation[slot] <= series->goal[slot]);
+        const bool misses = !(series->truncation[slot] <= series->goal[slot]);
         excess = fmax(excess, series->truncation[slot] / series->goal[slot]);
         *largest = fmax(*largest, misses ? series->truncation[slot] : 0);
-        needs->has_misses[is_link ? graph_component_of_link(graph, slot)
-                                  : graph->component[slot - graph->link_count]] |= misses;
+        needs->has_misses[graph_component_of_link(graph, series_link_of_slot(series, slot))] |= misses;
     }
     return excess;
 }
@@ -275,7 +263,7 @@ static bool is_fruitless(Series *series, double excess, double largest)
         series->best_excess = excess;
         series->work_at_gain = series->work;
     }
-    return options_of(series)->most_work == 0 && !has_fixed_order(series) && largest > GROSS_ERROR &&
+    return series_options(series)->most_work == 0 && !has_fixed_order(series) && largest > GROSS_ERROR &&
            series->work > FRUITLESS_GROWTH * fmax(series->work_at_gain, PATIENT_WORK);
 }
 
@@ -287,10 +275,11 @@ static bool is_affordable(const Series *series)
 static bool choose(Series *series, const Outlook *outlook, Error *error)
 {
     SCOPED_PATCH(patch);
-    AT_SCOPE_END(needs_free) Needs needs = {0};
-    needs.work = TAKE(&needs.pool, double, series_graph(series)->component_count);
-    needs.has_misses = TAKE(&needs.pool, bool, series_graph(series)->component_count);
-    TRY(pool_check(&needs.pool, error));
+    SCOPED_POOL(scratch);
+    Needs needs = {.pool = &scratch};
+    needs.work = TAKE(&scratch, double, series_graph(series)->component_count);
+    needs.has_misses = TAKE(&scratch, bool, series_graph(series)->component_count);
+    TRY(pool_check(&scratch, error));
     double largest;
     const double excess = find_misses(&needs, series, &largest);
     if (excess <= 1 && !has_fixed_order(series)) {
@@ -341,18 +330,15 @@ static bool is_unphysical(const Series *series)
 
 static bool misses_phase(const Series *series)
 {
-    const Graph *graph = series_graph(series);
     return series->job.direction == DIRECTION_FORWARD &&
-           mean_field_is_above(
-               series->evidence.least_log_z, series->sums[SUM_LOG_Z],
-               vector_absolute_sum(series->truncation + graph->link_count, (size_t)graph->sites),
-               graph->sites);
+           mean_field_is_above(series->evidence.least_log_z, series->sums[SUM_LOG_Z],
+                               series_truncation_of_sums(series), series_graph(series)->sites);
 }
 
 static bool bound_log_z(Series *series, Error *error)
 {
     SCOPED_POOL(scratch);
-    const Pieces *pieces = &series->ground->pieces;
+    const Pieces *pieces = series_operators(series);
     if (series->job.direction != DIRECTION_FORWARD)
         return true;
     double *weights = TAKE(&scratch, double, pieces->count);
@@ -366,7 +352,8 @@ static bool bound_log_z(Series *series, Error *error)
  * be measured, or ends the series. */
 static bool judge(Series *series, Error *error)
 {
-    AT_SCOPE_END(outlook_free) Outlook outlook = {0};
+    SCOPED_POOL(scratch);
+    Outlook outlook = {.pool = &scratch};
     const SeriesEnd before = series->end;
     if (series->evidence.state == EVIDENCE_KNOWN)
         reversed_phase_weigh(series);

@@ -53,8 +53,8 @@ typedef struct {
 
 /* A candidate while its weight is being estimated. */
 typedef struct {
-    Pool pool;
-    Patch patch;
+    Pool *pool;
+    Patch *patch;
     size_t count;
     Elder *elders;
     /* For each of its links, the weight extrapolated from the parents, and the weight induced by the
@@ -63,16 +63,10 @@ typedef struct {
     double range; /* the largest range of correlations among its sites */
 } Family;
 
-static void family_free(Family *family)
-{
-    patch_free(&family->patch);
-    pool_free(&family->pool);
-}
-
 static Subset members_of(const Family *family, const Series *series, uint32_t cluster)
 {
     const SiteSet sites = set_table_get(&series->sets, cluster);
-    return site_set_shared(&family->patch.sites, &sites);
+    return site_set_shared(&family->patch->sites, &sites);
 }
 
 static bool gather_elders(Family *family, const Series *series, const Cluster *cluster, Error *error)
@@ -80,7 +74,7 @@ static bool gather_elders(Family *family, const Series *series, const Cluster *c
     family->count = 0;
     for (uint32_t at = cluster->parents; at; at = series->parents[at].next) {
         const Parent *parent = &series->parents[at];
-        TRY(RESERVE(&family->pool, family->elders, family->count + 1, error));
+        TRY(RESERVE(family->pool, family->elders, family->count + 1, error));
         family->elders[family->count++] =
             (Elder){&series->clusters[parent->cluster], members_of(family, series, parent->cluster),
                     parent->ring ? members_of(family, series, parent->ring - 1) : 0, 0};
@@ -105,8 +99,8 @@ static bool is_bond(const Series *series, const struct PatchLink *link)
 static double strongest_bond(const Family *family, const Series *series)
 {
     double strongest = 0;
-    for (size_t i = 0; i < family->patch.link_count; i++)
-        strongest = fmax(strongest, series->strength[family->patch.links[i].link]);
+    for (size_t i = 0; i < family->patch->link_count; i++)
+        strongest = fmax(strongest, series->strength[family->patch->links[i].link]);
     return strongest;
 }
 
@@ -114,8 +108,8 @@ static double strongest_bond(const Family *family, const Series *series)
 static double correlation_beyond(const Family *family, const Series *series, const Elder *elder)
 {
     double product = 1;
-    for (const struct PatchLink *link = family->patch.links;
-         link < family->patch.links + family->patch.link_count; link++)
+    for (const struct PatchLink *link = family->patch->links;
+         link < family->patch->links + family->patch->link_count; link++)
         if (link->members & ~elder->members && is_bond(series, link))
             product *= series->strength[link->link];
     return product;
@@ -127,8 +121,8 @@ static double gain_by_ring(const Family *family, const Series *series, const Eld
 {
     double product = 1, strongest = 0;
     int shared = 0;
-    for (const struct PatchLink *link = family->patch.links;
-         link < family->patch.links + family->patch.link_count; link++)
+    for (const struct PatchLink *link = family->patch->links;
+         link < family->patch->links + family->patch->link_count; link++)
         if (is_bond(series, link) && !(link->members & ~elder->ring)) {
             strongest = fmax(strongest, series->strength[link->link]);
             shared += !(link->members & ~elder->members);
@@ -142,9 +136,8 @@ static double last_ratio(const Family *family, const Series *series, const Elder
 {
     double before = elder->cluster->size;
     FOR_MEMBERS (i, elder->members) {
-        const SiteSet sites = site_set_pick(&family->patch.sites, elder->members ^ (Subset)1 << i);
-        const uint32_t part = set_table_find(&series->sets, &sites);
-        before = fmax(before, part == NO_SET ? 0 : series->clusters[part].size);
+        const SiteSet sites = site_set_pick(&family->patch->sites, elder->members ^ (Subset)1 << i);
+        before = fmax(before, series_largest_weight(series, sites));
     }
     return before > 0 ? elder->cluster->size / before : 0;
 }
@@ -166,13 +159,11 @@ static double extrapolate(Family *family, const Series *series)
                          larger = fmaxf(one->cluster->size, other->cluster->size);
             if (one->ring || other->ring || !shared || shared == one->members || shared == other->members ||
                 smaller == 0 ||
-                !patch_is_hull_of(&family->patch, &series->ground->pieces.hulls,
+                !patch_is_hull_of(family->patch, &series_operators(series)->hulls,
                                   one->members | other->members))
                 continue;
-            const SiteSet sites = site_set_pick(&family->patch.sites, shared);
-            const uint32_t overlap = set_table_find(&series->sets, &sites);
-            const double by_overlap =
-                             larger / fmax(overlap == NO_SET ? 0 : series->clusters[overlap].size, larger),
+            const SiteSet sites = site_set_pick(&family->patch->sites, shared);
+            const double by_overlap = larger / fmax(series_largest_weight(series, sites), larger),
                          ratio = fmax(sites.count == 1
                                           ? fmin(by_overlap, SITE_RATIO * strongest_bond(family, series))
                                           : by_overlap,
@@ -213,7 +204,7 @@ static bool expect(Outlook *outlook, Series *series, uint32_t cluster, size_t sl
     outlook->largest[slot] = fmaxf(outlook->largest[slot], (float)weight);
     if (weight < NEGLIGIBLE * series->goal[slot])
         return true;
-    TRY(RESERVE(&outlook->pool, outlook->expected, outlook->count + 1, error));
+    TRY(RESERVE(outlook->pool, outlook->expected, outlook->count + 1, error));
     outlook->expected[outlook->count++] = (Expectation){cluster, (uint32_t)slot, (float)weight};
     return true;
 }
@@ -223,7 +214,7 @@ static bool expect(Outlook *outlook, Series *series, uint32_t cluster, size_t sl
  * sites. */
 static void pass_to_fields(Family *family, const Series *series, const Elder *elder, const float *alone)
 {
-    const Patch *patch = &family->patch;
+    const Patch *patch = family->patch;
     const float *profile = series->profiles + elder->cluster->profile;
     float at_site[MOST_SET_SITES] = {0};
     for (const struct PatchLink *link = patch->links; link < patch->links + patch->link_count; link++)
@@ -247,15 +238,14 @@ static void pass_to_fields(Family *family, const Series *series, const Elder *el
 
 static bool expect_by_fields(Family *family, const Series *series, Error *error)
 {
-    const Patch *patch = &family->patch;
+    const Patch *patch = family->patch;
     float alone[MOST_SET_SITES] = {0};
-    TRY(RESERVE(&family->pool, family->by_fields, patch->link_count, error));
-    for (size_t i = 0; i < patch->link_count; i++)
-        family->by_fields[i] = 0;
+    TRY(RESERVE(family->pool, family->by_fields, patch->link_count, error));
+    memset(family->by_fields, 0, patch->link_count * sizeof *family->by_fields);
     if (series->job.direction != DIRECTION_FORWARD)
         return true;
     for (int i = 0; i < patch->sites.count; i++)
-        alone[i] = fminf(series_size_alone(series, patch->sites.site[i]), 1);
+        alone[i] = fminf(series_largest_weight(series, (SiteSet){1, {patch->sites.site[i]}}), 1);
     for (const Elder *elder = family->elders; elder < family->elders + family->count; elder++)
         pass_to_fields(family, series, elder, alone);
     return true;
@@ -266,10 +256,10 @@ static bool expect_by_fields(Family *family, const Series *series, Error *error)
 static bool expect_of(Outlook *outlook, Series *series, uint32_t number, Family *family, Error *error)
 {
     const Cluster *cluster = &series->clusters[number];
-    const Patch *patch = &family->patch;
-    TRY(series_patch(series, number, &family->patch, error) &&
-        gather_elders(family, series, cluster, error) && expect_by_fields(family, series, error) &&
-        RESERVE(&family->pool, family->expected, patch->link_count, error));
+    const Patch *patch = family->patch;
+    TRY(series_patch(series, number, family->patch, error) && gather_elders(family, series, cluster, error) &&
+        expect_by_fields(family, series, error) &&
+        RESERVE(family->pool, family->expected, patch->link_count, error));
     series->listing_work += ESTIMATING_WORK * (double)(patch->link_count + family->count * family->count);
     family->range = 0;
     for (int i = 0; i < patch->sites.count; i++)
@@ -302,42 +292,34 @@ static bool expect_of(Outlook *outlook, Series *series, uint32_t number, Family 
     return true;
 }
 
-static bool is_whole_at(const Series *series, size_t slot)
-{
-    const Graph *graph = series_graph(series);
-    return series
-        ->components[slot < graph->link_count ? graph_component_of_link(graph, slot)
-                                              : graph->component[slot - graph->link_count]]
-        .is_whole;
-}
-
 /* The truncation error that no candidate accounts for. It comes from the successors of clusters that were
  * not grown, from loops too long for any cluster, and from the phase with all spins reversed. */
 static double beyond_foresight(const Series *series, size_t slot)
 {
     const Graph *graph = series_graph(series);
-    const size_t link = slot < graph->link_count ? slot : graph->own[slot - graph->link_count];
+    const size_t link = series_link_of_slot(series, slot);
+    const Component *component = &series->components[graph_component_of_link(graph, link)];
+    if (component->is_whole)
+        return 0;
     double range = 1, loops = 0;
     FOR_LISTED (site, graph->members, link) {
         range = fmax(range, series->evidence.range[*site]);
         loops = fmax(loops, series->evidence.long_loops[*site]);
     }
-    const double sensitivity = slot == link ? series->sensitivity[link] : 1,
-                 reversed = series->components[graph_component_of_link(graph, link)].reversed_weight;
-    return range * series->unforeseen[slot] + sensitivity * (loops + sensitivity * reversed);
+    const double sensitivity = slot == link ? series->sensitivity[link] : 1;
+    return range * series->unforeseen[slot] +
+           sensitivity * (loops + sensitivity * component->reversed_weight);
 }
 
 bool outlook_make(Outlook *outlook, Series *series, Error *error)
 {
-    AT_SCOPE_END(family_free) Family family = {0};
-    *outlook = (Outlook){0};
-    outlook->largest = TAKE(&outlook->pool, float, series_slots(series));
-    TRY(pool_check(&outlook->pool, error));
-    for (size_t slot = 0; slot < series_slots(series); slot++) {
-        const size_t links = series_graph(series)->link_count;
-        const double doubt = series->doubt[slot < links ? slot : series_graph(series)->own[slot - links]];
-        series->truncation[slot] = doubt + (is_whole_at(series, slot) ? 0 : beyond_foresight(series, slot));
-    }
+    SCOPED_PATCH(patch);
+    Family family = {.pool = outlook->pool, .patch = &patch};
+    outlook->largest = TAKE(outlook->pool, float, series_slots(series));
+    TRY(pool_check(outlook->pool, error));
+    for (size_t slot = 0; slot < series_slots(series); slot++)
+        series->truncation[slot] =
+            series->doubt[series_link_of_slot(series, slot)] + beyond_foresight(series, slot);
     for (uint32_t number = 0; number < series->sets.count; number++) {
         const Cluster *cluster = &series->clusters[number];
         if (cluster->state == CLUSTER_FORESEEN &&
@@ -346,11 +328,6 @@ bool outlook_make(Outlook *outlook, Series *series, Error *error)
             TRY(expect_of(outlook, series, number, &family, error));
     }
     return true;
-}
-
-void outlook_free(Outlook *outlook)
-{
-    pool_free(&outlook->pool);
 }
 
 bool outlook_spread(Series *series, Error *error)

@@ -15,7 +15,7 @@ typedef struct {
 
 /* The expected weights that are not negligible, by which the next clusters are chosen. */
 typedef struct {
-    Pool pool;
+    Pool *pool; /* set by the caller; all else begins as 0 */
     size_t count;
     Expectation *expected; /* those of one cluster are consecutive */
     float *largest;        /* the largest expected weight in each entry of Series.truncation */
@@ -23,7 +23,6 @@ typedef struct {
 
 /* Sets Series.truncation, and lists the expected weights. */
 bool outlook_make(Outlook *outlook, Series *series, Error *error);
-void outlook_free(Outlook *outlook);
 
 /* Adds the safety margins when a series ends. The truncation error of a link is raised to a fraction of
  * that of its neighbouring links, and an error too large to mean anything becomes infinite. */

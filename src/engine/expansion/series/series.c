@@ -1,5 +1,6 @@
 #include "engine/expansion/series/series.h"
 
+#include "base/vector.h"
 #include "engine/expansion/likeness.h"
 
 /* Core-seconds for each cluster beside its evaluations, and for each operator in each evaluation. */
@@ -34,6 +35,12 @@ bool series_patch(const Series *series, uint32_t cluster, Patch *patch, Error *e
     return patch_open(patch, series_graph(series), &sites, error);
 }
 
+bool series_build_problem(const Series *series, const Patch *patch, Local *local, Error *error)
+{
+    return local_build(local, series->ground->engine, series_operators(series), patch, series->job.direction,
+                       error);
+}
+
 double expansion_budget(const ExpansionOptions *options, const Problem *problem)
 {
     return options->most_work > 0 ? options->most_work
@@ -44,41 +51,34 @@ double expansion_budget(const ExpansionOptions *options, const Problem *problem)
 
 double series_budget(const Series *series)
 {
-    return series->job.most_work > 0
-               ? series->job.most_work
-               : expansion_budget(&series->ground->engine->options.expansion, series->ground->pieces.problem);
+    return series->job.most_work > 0 ? series->job.most_work
+                                     : expansion_budget(series_options(series), series_problem(series));
 }
 
-float series_size_alone(const Series *series, int32_t site)
+float series_largest_weight(const Series *series, SiteSet sites)
 {
-    const uint32_t number = set_table_find(&series->sets, &(SiteSet){.count = 1, .site = {site}});
+    const uint32_t number = set_table_find(&series->sets, &sites);
     return number == NO_SET ? 0 : series->clusters[number].size;
+}
+
+double series_truncation_of_sums(const Series *series)
+{
+    return vector_absolute_sum(series->truncation + series_slot_of_site(series, 0),
+                               (size_t)series_graph(series)->sites);
 }
 
 bool series_may_list(const Series *series)
 {
-    const double whole =
-        expansion_budget(&series->ground->engine->options.expansion, series->ground->pieces.problem);
+    const double whole = expansion_budget(series_options(series), series_problem(series));
     return series->listing_work <=
            LISTING_SHARE * fmax(series_budget(series), LEAST_JOB_SHARE * whole) + LISTING_WORK;
-}
-
-bool series_girdles(const Series *series, const SiteSet *sites)
-{
-    const Problem *problem = series->ground->pieces.problem;
-    int64_t numbers[MOST_SET_SITES];
-    for (int i = 0; problem->torus.sites && i < sites->count; i++)
-        numbers[i] = problem_site(problem, sites->site[i]);
-    return problem->torus.sites && torus_is_girdled(&problem->torus, numbers, sites->count);
 }
 
 static bool plan_work(Series *series, const Patch *patch, double *work, Error *error)
 {
     SCOPED_LOCAL(local);
     Plan plan;
-    TRY(local_build(&local, series->ground->engine, &series->ground->pieces, patch, series->job.direction,
-                    error) &&
-        local_plan(&local, &plan, error));
+    TRY(series_build_problem(series, patch, &local, error) && local_plan(&local, &plan, error));
     *work = plan.work;
     return true;
 }
@@ -86,7 +86,7 @@ static bool plan_work(Series *series, const Patch *patch, double *work, Error *e
 /* Plans a cluster unless a translated copy of it has been planned. */
 static bool plan_once(Series *series, const Patch *patch, double *work, Error *error)
 {
-    const Pieces *pieces = &series->ground->pieces;
+    const Pieces *pieces = series_operators(series);
     const size_t known = series->planned.count;
     uint32_t number;
     TRY(word_set_add(&series->planned, &series->pool, (Word){likeness_in_order(pieces, patch), 0}, &number,
@@ -109,16 +109,14 @@ bool series_cost(Series *series, uint32_t number, double *cost, Error *error)
         return true;
     TRY(series_patch(series, number, &patch, error));
     const int size = patch.sites.count;
-    const bool is_classical = pieces_are_diagonal(&series->ground->pieces, &patch);
-    double own = 0,
-           *work = (is_classical || size <= MOST_ALIKE_SITES) &&
-                           series->ground->pieces.problem->spins.count <= 1 &&
-                           (!series->ground->pieces.problem->spins.count || size <= MOST_ALIKE_LARGE_SPINS)
-                       ? &series->ground->usual_work[is_classical][size]
-                       : &own;
-    if (series_girdles(series, &patch.sites) || (!is_classical && size > MOST_QUANTUM_SITES))
+    const bool is_classical = pieces_are_diagonal(series_operators(series), &patch);
+    const Problem *problem = series_problem(series);
+    const bool shares_cost = (is_classical || size <= MOST_ALIKE_SITES) && problem->spins.count <= 1 &&
+                             (!problem->spins.count || size <= MOST_ALIKE_LARGE_SPINS);
+    double own = 0, *work = shares_cost ? &series->ground->usual_work[is_classical][size] : &own;
+    if (cluster_wraps_torus(problem, &patch.sites) || (!is_classical && size > MOST_QUANTUM_SITES))
         *(work = &own) = INFINITY;
-    cluster->pieces = (uint32_t)pieces_within(&series->ground->pieces, &patch);
+    cluster->pieces = (uint32_t)pieces_within(series_operators(series), &patch);
     TRY(*work > 0 || (work == &own ? plan_once : plan_work)(series, &patch, work, error));
     *cost = cluster->cost = (float)(CLUSTER_OVERHEAD + series->job.usual_evaluations *
                                                            (PIECE_OVERHEAD * cluster->pieces + *work));

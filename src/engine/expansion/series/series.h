@@ -220,6 +220,21 @@ static inline const Graph *series_graph(const Series *series)
     return &series->ground->pieces.graph;
 }
 
+static inline const Pieces *series_operators(const Series *series)
+{
+    return &series->ground->pieces;
+}
+
+static inline const Problem *series_problem(const Series *series)
+{
+    return series->ground->pieces.problem;
+}
+
+static inline const ExpansionOptions *series_options(const Series *series)
+{
+    return &series->ground->engine->options.expansion;
+}
+
 /* The length of Series.truncation and Series.goal. */
 static inline size_t series_slots(const Series *series)
 {
@@ -232,6 +247,14 @@ static inline size_t series_slot_of_site(const Series *series, int32_t site)
     return series_graph(series)->link_count + (size_t)site;
 }
 
+/* The link that an entry of Series.truncation belongs to. For a site's entry, that is the site alone. */
+static inline size_t series_link_of_slot(const Series *series, size_t slot)
+{
+    const Graph *graph = series_graph(series);
+    return slot < graph->link_count ? slot : graph->own[slot - graph->link_count];
+}
+
+/* The partial sums of one channel, for every operator. */
 static inline double *series_channel(const Series *series, size_t channel)
 {
     return series->totals + channel * series->ground->pieces.count;
@@ -266,9 +289,15 @@ static inline bool series_needs_evidence(const Series *series, int32_t site)
 bool series_foresee(Series *series, const SiteSet *sites, uint32_t *cluster, Error *error);
 bool series_patch(const Series *series, uint32_t cluster, Patch *patch, Error *error);
 
-/* The largest |weight| of the cluster that is one site alone: an expectation value or, in a fit, a field.
- * It is 0 if that cluster has not been solved. */
-float series_size_alone(const Series *series, int32_t site);
+/* Builds the problem of a cluster, in the direction of the series' job. */
+bool series_build_problem(const Series *series, const Patch *patch, Local *local, Error *error);
+
+/* The largest |weight| of the cluster with these sites, or 0 if that has not been solved. For a single site
+ * it is an expectation value or, in a fit, a field. */
+float series_largest_weight(const Series *series, SiteSet sites);
+
+/* The truncation error of the extensive sums, added up over the sites. */
+double series_truncation_of_sums(const Series *series);
 
 /* The core-seconds to solve a cluster, by the cost model; infinite if the cluster cannot be solved. */
 bool series_cost(Series *series, uint32_t cluster, double *cost, Error *error);
@@ -279,9 +308,6 @@ double series_budget(const Series *series);
 
 /* Whether time is left for finding more clusters, which has its own share of the budget. */
 bool series_may_list(const Series *series);
-
-/* Whether a cluster wraps round the torus that stands for an infinite lattice. */
-bool series_girdles(const Series *series, const SiteSet *sites);
 
 /* Begins a series and forgets any earlier job. The operators' data and the wanted accuracies must be set. */
 bool series_reset(Series *series, Ground *ground, const SeriesJob *job, Error *error);

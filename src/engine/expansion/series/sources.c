@@ -9,7 +9,7 @@ static int charge_of(Factor factor)
  * sees that whole value, whatever causes it. */
 double sources_strength(const Series *series, size_t p)
 {
-    const Pieces *pieces = &series->ground->pieces;
+    const Pieces *pieces = series_operators(series);
     const PieceData *data = &pieces->data[p];
     if (pieces->pieces[p].role != PIECE_TERM || series->job.direction != DIRECTION_INVERSE)
         return pieces->pieces[p].role == PIECE_OBSERVED ? 0 : tanh(fabs(data->lower));
@@ -30,8 +30,8 @@ static void note_source(Source *source, Source one)
  * reverse. */
 static bool note_piece(Paths *paths, const Series *series, size_t p)
 {
-    const Piece *piece = &series->ground->pieces.pieces[p];
-    const PieceData *data = &series->ground->pieces.data[p];
+    const Piece *piece = &series_operators(series)->pieces[p];
+    const PieceData *data = &series_operators(series)->data[p];
     const bool is_fitted = piece->role == PIECE_TERM && series->job.direction == DIRECTION_INVERSE;
     const float strength = (float)sources_strength(series, p);
     Factor factors[MOST_FACTORS];
@@ -40,19 +40,18 @@ static bool note_piece(Paths *paths, const Series *series, size_t p)
         const int count = pauli_factors(&piece->pauli[q], factors);
         const Source source = {true, is_fitted && count == 1 && data->lower == data->upper, strength,
                                piece->link};
-        int charge = 0, rank = 0;
-        for (int i = 0; i < count; i++) {
+        const bool is_odd = product_total_rank(&piece->pauli[q]) % 2;
+        int charge = 0;
+        for (int i = 0; i < count; i++)
             charge ^= charge_of(factors[i]);
-            rank += tensor_of(factor_kind(factors[i])).rank;
-        }
         for (int i = 0; i < count; i++) {
             Source *sources = paths->sources[factor_place(factors[i])];
             if (charge)
                 note_source(&sources[charge], source);
-            if (rank % 2)
+            if (is_odd)
                 note_source(&sources[CHARGE_OF_REVERSAL], source);
         }
-        differ |= (charge != 0) != rank % 2;
+        differ |= (charge != 0) != is_odd;
     }
     return differ;
 }
@@ -92,43 +91,40 @@ static bool visit_observed(Paths *paths, const Series *series, const Piece *piec
     SiteSet hull = graph_link(paths->graph, piece->link);
     Factor factors[MOST_FACTORS];
     int charges[MOST_SET_SITES];
-    hull_close(&series->ground->pieces.hulls, &hull);
+    hull_close(&series_operators(series)->hulls, &hull);
     TRY(patch_open(patch, paths->graph, &hull, error));
     for (int i = 0, count = pauli_factors(piece->pauli, factors); i < count; i++)
         charges[i] = charge_of(factors[i]);
     return patch_is_bound(patch, paths->graph) || paths_visit_anchors(paths, piece->link, charges, error);
 }
 
-static bool note_sources(Paths *paths, const Series *series, bool *needs_reversal, Error *error)
+static bool note_sources(Paths *paths, Pool *pool, const Series *series, bool *needs_reversal, Error *error)
 {
-    TRY(paths_open(paths, error));
+    TRY(paths_open(paths, pool, error));
     *needs_reversal = false;
-    for (size_t p = 0; p < series->ground->pieces.count; p++)
+    for (size_t p = 0; p < series_operators(series)->count; p++)
         *needs_reversal |= note_piece(paths, series, p);
     return true;
 }
 
 bool sources_can_pass(const Series *series, bool *can_pass, Error *error)
 {
-    AT_SCOPE_END(paths_free) Paths paths = {.graph = series_graph(series)};
+    SCOPED_POOL(scratch);
+    Paths paths = {.graph = series_graph(series)};
     bool needs_reversal;
-    TRY(note_sources(&paths, series, &needs_reversal, error));
+    TRY(note_sources(&paths, &scratch, series, &needs_reversal, error));
     *can_pass = has_gap(&paths);
     return true;
 }
 
-bool sources_visit(Series *series, double least, LoopVisitor *visit, Error *error)
+bool sources_visit(const Series *series, LoopVisitor visitor, Error *error)
 {
     SCOPED_PATCH(patch);
-    const Pieces *pieces = &series->ground->pieces;
-    AT_SCOPE_END(paths_free)
-    Paths paths = {.graph = &pieces->graph,
-                   .strength = series->evidence.decay,
-                   .least = least,
-                   .visit = visit,
-                   .context = series};
+    const Pieces *pieces = series_operators(series);
+    SCOPED_POOL(scratch);
+    Paths paths = {.graph = &pieces->graph, .strength = series->evidence.decay, .visitor = visitor};
     bool needs_reversal; /* if false, the paths for time reversal would only repeat those for the rotations */
-    TRY(note_sources(&paths, series, &needs_reversal, error));
+    TRY(note_sources(&paths, &scratch, series, &needs_reversal, error));
     for (int site = 0; site < pieces->graph.sites; site++) {
         combine_charges(&pieces->graph, paths.sources[site]);
         if (!needs_reversal)

@@ -10,9 +10,9 @@
  * first round of clusters must have been solved. */
 bool sources_can_pass(const Series *series, bool *can_pass, Error *error);
 
-/* Visits the paths between sources, and those from observed products on distant sites, if they weigh at
- * least `least`. The decay of correlations must have been measured. */
-bool sources_visit(Series *series, double least, LoopVisitor *visit, Error *error);
+/* Visits the paths between sources, and those from observed products on distant sites. The decay of
+ * correlations must have been measured. */
+bool sources_visit(const Series *series, LoopVisitor visitor, Error *error);
 
 /* The magnitude of the expectation value that operator p would have by itself, relative to its bound: tanh
  * of its coefficient. It is 0 for an operator that is only observed. */

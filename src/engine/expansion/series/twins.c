@@ -9,7 +9,7 @@
 bool twins_open(Series *series, Error *error)
 {
     SCOPED_POOL(scratch);
-    const Pieces *pieces = &series->ground->pieces;
+    const Pieces *pieces = series_operators(series);
     const Graph *graph = &pieces->graph;
     WordSet seen = {0};
     bool has_repeats = false;
@@ -36,13 +36,12 @@ bool twins_open(Series *series, Error *error)
     return true;
 }
 
-static bool hash_pieces(const Series *series, uint32_t cluster, Pool *pool, HashedPiece **hashed, Word *whole,
+static bool hash_pieces(const Series *series, uint32_t cluster, HashedPiece *hashed, Word *whole,
                         Error *error)
 {
     SCOPED_PATCH(patch);
-    *hashed = TAKE(pool, HashedPiece, series->clusters[cluster].pieces);
-    TRY(pool_check(pool, error) && series_patch(series, cluster, &patch, error));
-    *whole = likeness_of_patch(&series->ground->pieces, series->link_hashes, &patch, *hashed);
+    TRY(series_patch(series, cluster, &patch, error));
+    *whole = likeness_of_patch(series_operators(series), series->link_hashes, &patch, hashed);
     return true;
 }
 
@@ -50,14 +49,12 @@ static bool hash_pieces(const Series *series, uint32_t cluster, Pool *pool, Hash
  * Those may differ between isomorphic components, so it always represents itself. */
 bool twins_find(Series *series, uint32_t cluster, Error *error)
 {
-    SCOPED_POOL(scratch);
-    HashedPiece *hashed;
     uint32_t number;
     series->clusters[cluster].twin = cluster;
     if (!series->link_hashes || series_is_whole(series, cluster))
         return true;
     Word problem;
-    TRY(hash_pieces(series, cluster, &scratch, &hashed, &problem, error));
+    TRY(hash_pieces(series, cluster, NULL, &problem, error));
     const size_t known = series->problems.count;
     TRY(word_set_add(&series->problems, &series->pool, problem, &number, error) &&
         RESERVE(&series->pool, series->first_with, series->problems.count, error));
@@ -80,10 +77,12 @@ bool twins_copy(Series *series, uint32_t number, Error *error)
     const Cluster *cluster = &series->clusters[number];
     const double *source = series->weights + series->clusters[cluster->twin].weights;
     double *target = series->weights + cluster->weights;
-    HashedPiece *own, *theirs;
+    HashedPiece *own = TAKE(&scratch, HashedPiece, 2 * (size_t)cluster->pieces);
+    TRY(pool_check(&scratch, error));
+    HashedPiece *theirs = own + cluster->pieces;
     Word problem;
-    TRY(hash_pieces(series, number, &scratch, &own, &problem, error) &&
-        hash_pieces(series, cluster->twin, &scratch, &theirs, &problem, error));
+    TRY(hash_pieces(series, number, own, &problem, error) &&
+        hash_pieces(series, cluster->twin, theirs, &problem, error));
     qsort(own, cluster->pieces, sizeof *own, by_hash);
     qsort(theirs, cluster->pieces, sizeof *theirs, by_hash);
     vector_copy(target, source, HEAD);
