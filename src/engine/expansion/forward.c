@@ -3,41 +3,44 @@
 #include "base/vector.h"
 #include "engine/expansion/evidence/correlations.h"
 
-static void add_weights(Pieces *pieces, const TermList *terms, const uint32_t *piece_of, size_t j,
-                        double factor)
+static void add_term_coefficients(Pieces *operators, const TermList *terms, const uint32_t *operator_of,
+                                  size_t j, double factor)
 {
     for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++)
-        if (piece_of[p] != NO_PIECE)
-            pieces->data[piece_of[p]].upper = pieces->data[piece_of[p]].lower += factor * terms->weight[p];
+        if (operator_of[p] != NO_PIECE)
+            operators->data[operator_of[p]].upper = operators->data[operator_of[p]].lower +=
+                factor * terms->weight[p];
 }
 
-void forward_set_weights(Pieces *pieces, const double *lambda)
+void forward_set_weights(Pieces *operators, const double *lambda)
 {
-    const Problem *problem = pieces->problem;
-    memset(pieces->data, 0, pieces->count * sizeof *pieces->data);
+    const Problem *problem = operators->problem;
+    memset(operators->data, 0, operators->count * sizeof *operators->data);
     for (size_t j = 0; lambda && j < problem->count; j++)
-        add_weights(pieces, &problem->terms, pieces->of_terms, j, problem_shares(problem) * lambda[j]);
+        add_term_coefficients(operators, &problem->terms, operators->of_terms, j,
+                              problem_shares(problem) * lambda[j]);
     if (problem->prior.count)
-        add_weights(pieces, &problem->prior, pieces->of_prior, 0, -problem_shares(problem) * problem->beta);
+        add_term_coefficients(operators, &problem->prior, operators->of_prior, 0,
+                              -problem_shares(problem) * problem->beta);
 }
 
-static const uint32_t *pieces_of(const Pieces *pieces, const TermList *rows)
+static const uint32_t *operators_of_rows(const Pieces *operators, const TermList *rows)
 {
-    return rows == &pieces->problem->terms ? pieces->of_terms : pieces->of_observed;
+    return rows == &operators->problem->terms ? operators->of_terms : operators->of_observed;
 }
 
 void forward_want(Ground *ground, const TermList *rows, double accuracy, const double *errors)
 {
-    const uint32_t *piece_of = pieces_of(&ground->pieces, rows);
+    const uint32_t *operator_of = operators_of_rows(&ground->pieces, rows);
     for (size_t j = 0; j < rows->count; j++) {
         const double wanted = fmax(accuracy, errors ? errors[j] / 5 : 0) / term_bound(rows, j);
         for (int64_t p = rows->start[j]; p < rows->start[j + 1]; p++)
-            if (piece_of[p] != NO_PIECE)
-                ground->wanted[piece_of[p]] = fmin(ground->wanted[piece_of[p]], wanted);
+            if (operator_of[p] != NO_PIECE)
+                ground->wanted[operator_of[p]] = fmin(ground->wanted[operator_of[p]], wanted);
     }
 }
 
-static bool solve(const ClusterTask *task, Error *error)
+static bool solve_thermal_cluster(const ClusterTask *task, Error *error)
 {
     Local *local = task->local;
     const Problem *problem = &local->problem;
@@ -63,7 +66,7 @@ static bool solve(const ClusterTask *task, Error *error)
 
 SeriesJob forward_job(double accuracy_of_sums)
 {
-    return (SeriesJob){.solve = solve,
+    return (SeriesJob){.solve = solve_thermal_cluster,
                        .direction = DIRECTION_FORWARD,
                        .channels = 1,
                        .usual_evaluations = 1,
@@ -72,21 +75,21 @@ SeriesJob forward_job(double accuracy_of_sums)
 
 void forward_read(const Series *series, const TermList *rows, double *values, double *truncation)
 {
-    const Pieces *pieces = series_operators(series);
-    const uint32_t *piece_of = pieces_of(pieces, rows);
+    const Pieces *operators = series_operators(series);
+    const uint32_t *operator_of = operators_of_rows(operators, rows);
     for (size_t j = 0; j < rows->count; j++) {
-        double value = 0, missing = 0;
+        double value = 0, error_bound = 0;
         for (int64_t p = rows->start[j]; p < rows->start[j + 1]; p++) {
-            const bool is_identity = piece_of[p] == NO_PIECE;
-            value += rows->weight[p] * (is_identity ? 1 : series->totals[piece_of[p]]);
-            missing += is_identity
-                           ? 0
-                           : fabs(rows->weight[p]) * series->truncation[pieces->pieces[piece_of[p]].link];
+            const bool is_identity = operator_of[p] == NO_PIECE;
+            value += rows->weight[p] * (is_identity ? 1 : series->totals[operator_of[p]]);
+            error_bound += is_identity ? 0
+                                       : fabs(rows->weight[p]) *
+                                             series->truncation[operators->pieces[operator_of[p]].link];
         }
         if (values)
             values[j] = value;
         if (truncation)
-            truncation[j] = missing;
+            truncation[j] = error_bound;
     }
 }
 

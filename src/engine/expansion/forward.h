@@ -7,7 +7,7 @@
 #include "engine/expansion/series/series.h"
 
 /* Sets the coefficient of each operator in K. If lambda is NULL, only the prior contributes. */
-void forward_set_weights(Pieces *pieces, const double *lambda);
+void forward_set_weights(Pieces *operators, const double *lambda);
 
 /* Tightens the accuracy wanted of each operator, so that the value of every row gets `accuracy`, or a
  * fifth of its entry of `errors` if that is larger. `rows` is the problem's list of terms or of observed

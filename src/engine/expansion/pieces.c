@@ -38,30 +38,31 @@ bool pieces_are_local(const Problem *problem)
  * operator is to be stored. */
 typedef struct {
     const Pauli *pauli;
-    uint32_t *piece;
-    PieceRole role;
-} Use;
+    uint32_t *op;
+    OperatorRole role;
+} ProductUse;
 
-static int by_product_and_role(const void *one, const void *other)
+static int compare_products_and_roles(const void *one, const void *other)
 {
-    const Use *a = one, *b = other;
+    const ProductUse *a = one, *b = other;
     const int order = pauli_compare(a->pauli, b->pauli);
     return order ? order : (int)a->role - (int)b->role;
 }
 
-static Use *list_uses(Use *next, const TermList *terms, uint32_t *pieces, PieceRole role)
+static ProductUse *list_uses(ProductUse *next, const TermList *terms, uint32_t *operators, OperatorRole role)
 {
     for (size_t p = 0; p < terms_products(terms); p++) {
-        pieces[p] = NO_PIECE;
+        operators[p] = NO_PIECE;
         if (!pauli_is_identity(&terms->pauli[p]))
-            *next++ = (Use){&terms->pauli[p], &pieces[p], role};
+            *next++ = (ProductUse){&terms->pauli[p], &operators[p], role};
     }
     return next;
 }
 
 /* Lists the distinct operators. A product that is both in the Hamiltonian and observed becomes one
  * operator, except in a fit, where a known product and an observed one stay apart. */
-static void list_pieces(Pieces *self, Piece *pieces, Use *uses, bool keeps_terms_whole)
+static void list_distinct_operators(Pieces *self, LinkOperator *operators, ProductUse *uses,
+                                    bool keeps_terms_whole)
 {
     const Problem *problem = self->problem;
     const TermList *terms = &problem->terms;
@@ -69,63 +70,63 @@ static void list_pieces(Pieces *self, Piece *pieces, Use *uses, bool keeps_terms
         const int64_t first = terms->start[j];
         self->of_terms[j] = term_bound(terms, j) > 0 ? (uint32_t)self->count : NO_PIECE;
         if (self->of_terms[j] != NO_PIECE)
-            pieces[self->count++] =
-                (Piece){terms->pauli + first, terms->weight + first, (uint32_t)(terms->start[j + 1] - first),
-                        PIECE_TERM,           (uint32_t)j,           0};
+            operators[self->count++] = (LinkOperator){
+                terms->pauli + first, terms->weight + first, (uint32_t)(terms->start[j + 1] - first),
+                PIECE_TERM,           (uint32_t)j,           0};
     }
-    Use *end = keeps_terms_whole ? uses : list_uses(uses, terms, self->of_terms, PIECE_TERM);
-    end = list_uses(end, &problem->prior, self->of_prior, keeps_terms_whole ? PIECE_KNOWN : PIECE_TERM);
-    end = list_uses(end, &problem->observed, self->of_observed, PIECE_OBSERVED);
-    qsort(uses, (size_t)(end - uses), sizeof *uses, by_product_and_role);
-    for (const Use *use = uses; use < end; use++) {
+    ProductUse *end = keeps_terms_whole ? uses : list_uses(uses, terms, self->of_terms, PIECE_TERM);
+    end = list_uses(end, &problem->prior, self->of_prior, keeps_terms_whole ? ROLE_KNOWN : PIECE_TERM);
+    end = list_uses(end, &problem->observed, self->of_observed, ROLE_OBSERVED);
+    qsort(uses, (size_t)(end - uses), sizeof *uses, compare_products_and_roles);
+    for (const ProductUse *use = uses; use < end; use++) {
         if (use == uses || pauli_compare(use[-1].pauli, use->pauli) != 0 ||
             (keeps_terms_whole && use[-1].role != use->role))
-            pieces[self->count++] = (Piece){.pauli = use->pauli, .products = 1, .role = use->role};
-        *use->piece = (uint32_t)self->count - 1;
+            operators[self->count++] = (LinkOperator){.pauli = use->pauli, .products = 1, .role = use->role};
+        *use->op = (uint32_t)self->count - 1;
     }
 }
 
-static bool refuse_width(const Pieces *self, const Piece *piece, int order, Error *error)
+static bool refuse_wide_operator(const Pieces *self, const LinkOperator *op, int order, Error *error)
 {
     Factor factors[MOST_FACTORS];
-    const int count = pauli_factors(&piece->pauli[piece->products - 1], factors);
+    const int count = pauli_factors(&op->pauli[op->products - 1], factors);
     return REFUSE(error, "an operator on site %lld and others acts on more than the %d sites that %s",
                   (long long)problem_site(self->problem, count ? factor_place(factors[0]) : 0),
-                  order ? order : MOST_PIECE_SITES,
+                  order ? order : MOST_OPERATOR_SITES,
                   order ? "--order allows a cluster" : "the expansion takes");
 }
 
-static bool build_graph(Pieces *self, const Piece *pieces, Support *supports, int order, Pool *scratch,
-                        Error *error)
+static bool build_graph(Pieces *self, const LinkOperator *operators, OperatorSupport *supports, int order,
+                        Pool *scratch, Error *error)
 {
     const size_t sites = (size_t)self->problem->sites, count = self->count + sites;
     int32_t *all = NULL;
     size_t used = 0;
-    order = order < MOST_PIECE_SITES ? order : 0;
+    order = order < MOST_OPERATOR_SITES ? order : 0;
     for (size_t i = 0; i < count; i++) {
-        const bool is_piece = i < self->count;
+        const bool is_operator = i < self->count;
         SiteSet set = {1, {(int32_t)(i - self->count)}};
-        if (is_piece && !(find_sites(pieces[i].pauli, pieces[i].products, &set) &&
-                          set.count <= (order ? order : MOST_PIECE_SITES)))
-            return refuse_width(self, &pieces[i], order, error);
+        if (is_operator && !(find_sites(operators[i].pauli, operators[i].products, &set) &&
+                             set.count <= (order ? order : MOST_OPERATOR_SITES)))
+            return refuse_wide_operator(self, &operators[i], order, error);
         TRY(RESERVE(scratch, all, used + (size_t)set.count, error));
         memcpy(all + used, set.site, (size_t)set.count * sizeof *all);
         used += (size_t)set.count;
-        supports[i] = (Support){.count = set.count,
-                                .binds = !is_piece || pieces[i].role != PIECE_OBSERVED,
-                                .tag = is_piece ? (uint32_t)i : NO_PIECE};
+        supports[i] = (OperatorSupport){.count = set.count,
+                                        .in_hamiltonian = !is_operator || operators[i].role != ROLE_OBSERVED,
+                                        .tag = is_operator ? (uint32_t)i : NO_PIECE};
     }
     for (size_t i = 0; i < count; all += supports[i++].count)
         supports[i].sites = all;
     return graph_build(&self->graph, (int)sites, supports, count, error) &&
-           hulls_open(&self->hulls, &self->graph,
-                      order && order < LARGEST_LINK_HULL ? order : LARGEST_LINK_HULL, error);
+           hull_finder_open(&self->hulls, &self->graph,
+                            order && order < LARGEST_LINK_HULL ? order : LARGEST_LINK_HULL, error);
 }
 
-static void renumber(uint32_t *pieces, size_t count, const uint32_t *new_number)
+static void renumber_operators(uint32_t *operators, size_t count, const uint32_t *new_number)
 {
     for (size_t i = 0; i < count; i++)
-        pieces[i] = pieces[i] == NO_PIECE ? NO_PIECE : new_number[pieces[i]];
+        operators[i] = operators[i] == NO_PIECE ? NO_PIECE : new_number[operators[i]];
 }
 
 bool pieces_open(Pieces *self, const Problem *problem, bool keeps_terms_whole, int order, Error *error)
@@ -138,29 +139,29 @@ bool pieces_open(Pieces *self, const Problem *problem, bool keeps_terms_whole, i
     self->of_terms = TAKE(&self->pool, uint32_t, own);
     self->of_prior = TAKE(&self->pool, uint32_t, known);
     self->of_observed = TAKE(&self->pool, uint32_t, observed);
-    Piece *pieces = TAKE(&scratch, Piece, most);
-    Use *uses = TAKE(&scratch, Use, most);
-    Support *supports = TAKE(&scratch, Support, most + (size_t)problem->sites);
+    LinkOperator *operators = TAKE(&scratch, LinkOperator, most);
+    ProductUse *uses = TAKE(&scratch, ProductUse, most);
+    OperatorSupport *supports = TAKE(&scratch, OperatorSupport, most + (size_t)problem->sites);
     uint32_t *new_number = TAKE(&scratch, uint32_t, most);
     TRY(pool_check(&scratch, error) && pool_check(&self->pool, error));
-    list_pieces(self, pieces, uses, keeps_terms_whole);
-    TRY(build_graph(self, pieces, supports, order, &scratch, error));
+    list_distinct_operators(self, operators, uses, keeps_terms_whole);
+    TRY(build_graph(self, operators, supports, order, &scratch, error));
 
-    self->pieces = TAKE(&self->pool, Piece, self->count);
+    self->pieces = TAKE(&self->pool, LinkOperator, self->count);
     self->data = TAKE(&self->pool, PieceData, self->count);
     self->first = TAKE(&self->pool, size_t, self->graph.link_count + 1);
     TRY(pool_check(&self->pool, error));
     for (size_t i = 0, placed = 0; i < self->count + (size_t)problem->sites; i++) {
         if (supports[i].tag != NO_PIECE) {
             new_number[supports[i].tag] = (uint32_t)placed;
-            self->pieces[placed] = pieces[supports[i].tag];
+            self->pieces[placed] = operators[supports[i].tag];
             self->pieces[placed++].link = supports[i].link;
         }
         self->first[supports[i].link + 1] = placed;
     }
-    renumber(self->of_terms, own, new_number);
-    renumber(self->of_prior, known, new_number);
-    renumber(self->of_observed, observed, new_number);
+    renumber_operators(self->of_terms, own, new_number);
+    renumber_operators(self->of_prior, known, new_number);
+    renumber_operators(self->of_observed, observed, new_number);
     return true;
 }
 
@@ -198,29 +199,29 @@ bool cluster_wraps_torus(const Problem *problem, const SiteSet *sites)
     return problem->torus.sites && torus_is_girdled(&problem->torus, numbers, sites->count);
 }
 
-double pieces_least_value(const Pieces *pieces, size_t p)
+double link_operators_least_value(const Pieces *operators, size_t p)
 {
-    const TermList *terms = &pieces->problem->terms;
-    const PieceData *data = &pieces->data[p];
-    const double constant = term_identity(terms, pieces->pieces[p].source);
+    const TermList *terms = &operators->problem->terms;
+    const PieceData *data = &operators->data[p];
+    const double constant = term_identity(terms, operators->pieces[p].source);
     return (fmin(fmax(constant, data->lower), data->upper) - constant) /
-           term_bound(terms, pieces->pieces[p].source);
+           term_bound(terms, operators->pieces[p].source);
 }
 
-bool pieces_are_diagonal(const Pieces *pieces, const Patch *patch)
+bool link_operators_are_diagonal(const Pieces *operators, const Patch *subgraph)
 {
-    for (size_t i = 0; i < patch->link_count; i++)
-        FOR_PIECES (p, pieces, patch->links[i].link)
-            for (size_t q = 0; pieces->pieces[p].role != PIECE_OBSERVED && q < pieces->pieces[p].products;
-                 q++)
-                TRY(pauli_is_diagonal(&pieces->pieces[p].pauli[q]));
+    for (size_t i = 0; i < subgraph->link_count; i++)
+        FOR_PIECES (p, operators, subgraph->links[i].link)
+            for (size_t q = 0;
+                 operators->pieces[p].role != ROLE_OBSERVED && q < operators->pieces[p].products; q++)
+                TRY(pauli_is_diagonal(&operators->pieces[p].pauli[q]));
     return true;
 }
 
-size_t pieces_within(const Pieces *pieces, const Patch *patch)
+size_t link_operators_count_within(const Pieces *operators, const Patch *subgraph)
 {
     size_t count = 0;
-    for (size_t i = 0; i < patch->link_count; i++)
-        count += pieces->first[patch->links[i].link + 1] - pieces->first[patch->links[i].link];
+    for (size_t i = 0; i < subgraph->link_count; i++)
+        count += operators->first[subgraph->links[i].link + 1] - operators->first[subgraph->links[i].link];
     return count;
 }

@@ -4,25 +4,25 @@
 #ifndef QIS_ENGINE_EXPANSION_PIECES_H
 #define QIS_ENGINE_EXPANSION_PIECES_H
 
-#include "model/clusters/hull.h"
+#include "model/clusters/convex_hull.h"
 #include "model/problem.h"
 
 /* The most sites that one operator may act on. */
-enum { MOST_PIECE_SITES = 16 };
+enum { MOST_OPERATOR_SITES = 16 };
 
 /* An operator is a term of K whose coefficient may vary, or is only observed, or is a known part of the
  * Hamiltonian beside the terms that are fitted. */
-typedef enum { PIECE_TERM, PIECE_OBSERVED, PIECE_KNOWN } PieceRole;
+typedef enum { PIECE_TERM, ROLE_OBSERVED, ROLE_KNOWN } OperatorRole;
 
 /* One product of Pauli matrices or, in a fit, a whole term, which is a weighted sum of products. */
 typedef struct {
     const Pauli *pauli;
     const double *weight; /* of each product; NULL for a single product of weight 1 */
     uint32_t products;
-    PieceRole role;
+    OperatorRole role;
     uint32_t source; /* for a fitted term, its index among the problem's terms */
     uint32_t link;
-} Piece;
+} LinkOperator;
 
 /* The numbers that go with an operator. They may change from one expansion to the next. */
 typedef struct {
@@ -38,9 +38,9 @@ typedef struct {
     Pool pool;
     const Problem *problem;
     Graph graph;
-    Hulls hulls;
+    HullFinder hulls;
     size_t count;
-    Piece *pieces; /* sorted by link */
+    LinkOperator *pieces; /* sorted by link */
     PieceData *data;
     size_t *first; /* for each link, the index of its first operator */
 
@@ -59,13 +59,13 @@ void pieces_free(Pieces *self);
 
 /* Loops over the indices p of the operators on one link. */
 // NOLINTBEGIN(bugprone-macro-parentheses): it declares its first argument
-#define FOR_PIECES(p, pieces, link) \
-    for (size_t p = (pieces)->first[link]; p < (pieces)->first[(link) + 1]; p++)
+#define FOR_PIECES(p, operators, link) \
+    for (size_t p = (operators)->first[link]; p < (operators)->first[(link) + 1]; p++)
 // NOLINTEND(bugprone-macro-parentheses)
 
-static inline double piece_weight(const Piece *piece, size_t product)
+static inline double operator_product_weight(const LinkOperator *op, size_t product)
 {
-    return piece->weight ? piece->weight[product] : 1;
+    return op->weight ? op->weight[product] : 1;
 }
 
 /* The sum of the tensor ranks of a product's factors. Time reversal changes the product's sign if it is odd.
@@ -81,12 +81,12 @@ bool cluster_wraps_torus(const Problem *problem, const SiteSet *sites);
 /* For fitted term p: (value - constant) / bound, where the constant is the term's multiple of the
  * identity, the bound limits the norm of the rest, and the value is the one nearest to the constant that
  * the data allows. */
-double pieces_least_value(const Pieces *pieces, size_t p);
+double link_operators_least_value(const Pieces *operators, size_t p);
 
 /* Whether the Hamiltonian within a cluster is diagonal, and so classical. */
-bool pieces_are_diagonal(const Pieces *pieces, const Patch *patch);
+bool link_operators_are_diagonal(const Pieces *operators, const Patch *subgraph);
 
 /* The number of operators within a cluster. */
-size_t pieces_within(const Pieces *pieces, const Patch *patch);
+size_t link_operators_count_within(const Pieces *operators, const Patch *subgraph);
 
 #endif

@@ -5,20 +5,20 @@
 #include "linalg/small.h"
 
 /* The Hessian of a cluster with this many terms costs about as much as fitting the cluster. */
-static const double TERMS_A_FIT = 12;
+static const double TERMS_PER_FIT_COST = 12;
 
 /* The limit on the number of clusters, since finding the counting numbers compares all pairs of them. */
 enum { MOST_CLUSTERS = 4000 };
 
-static double cost_of(const Series *series, size_t index)
+static double hessian_cost(const Series *series, size_t index)
 {
     const Cluster *cluster = &series->clusters[series->queue[index]];
-    return (double)cluster->cost * cluster->pieces / TERMS_A_FIT;
+    return (double)cluster->cost * cluster->operator_count / TERMS_PER_FIT_COST;
 }
 
 /* Sets the counting number c of each solved cluster of up to `most_sites` sites, and 0 for the larger
  * ones. Returns the core-seconds for the Hessians of the clusters whose c is not 0. */
-static double count_clusters(const Series *series, const SiteSet *sets, int most_sites, double *counts)
+static double find_counting_numbers(const Series *series, const SiteSet *sets, int most_sites, double *counts)
 {
     double work = 0;
     vector_fill(counts, 0, series->solved);
@@ -29,15 +29,15 @@ static double count_clusters(const Series *series, const SiteSet *sets, int most
             counts[i] = 1;
             for (size_t k = 0; k < series->solved; k++)
                 if (counts[k] != 0 && sets[k].count > size &&
-                    site_set_shared(&sets[i], &sets[k]) == subset_of_all(size))
+                    site_set_intersect(&sets[i], &sets[k]) == subset_of_all(size))
                     counts[i] -= counts[k];
-            work += counts[i] != 0 ? cost_of(series, i) : 0;
+            work += counts[i] != 0 ? hessian_cost(series, i) : 0;
         }
     return work;
 }
 
-static bool add_inverse(const Local *local, const Pieces *pieces, const double *hessian, double weight,
-                        double *matrix, bool *is_found, Error *error)
+static bool add_inverse_hessian(const Local *local, const Pieces *operators, const double *hessian,
+                                double weight, double *matrix, bool *is_found, Error *error)
 {
     SCOPED_POOL(scratch);
     const size_t count = local->problem.count;
@@ -49,12 +49,12 @@ static bool add_inverse(const Local *local, const Pieces *pieces, const double *
         return true;
     for (size_t j = 0; j < count; j++) {
         inverse[j * count + j] = weight;
-        term[j] = pieces->pieces[local->pieces[local->term_place[j]]].source;
+        term[j] = operators->pieces[local->operators[local->term_place[j]]].source;
     }
     small_solve_factorised(factor, count, inverse, count);
     for (size_t i = 0; i < count; i++)
         for (size_t j = 0; j < count; j++)
-            matrix[term[i] * pieces->problem->count + term[j]] += inverse[i * count + j];
+            matrix[term[i] * operators->problem->count + term[j]] += inverse[i * count + j];
     return true;
 }
 
@@ -62,10 +62,10 @@ static bool add_cluster(const Series *series, uint32_t cluster, double weight, d
                         Error *error)
 {
     SCOPED_POOL(scratch);
-    SCOPED_LOCAL(local);
+    SCOPED_CLUSTER_PROBLEM(local);
     double *result = TAKE(&scratch, double, series_result_length(series, cluster)),
-           *lambda = TAKE(&scratch, double, series->clusters[cluster].pieces);
-    TRY(pool_check(&scratch, error) && batch_recall(series, cluster, &local, result, error));
+           *lambda = TAKE(&scratch, double, series->clusters[cluster].operator_count);
+    TRY(pool_check(&scratch, error) && batch_rebuild_cluster(series, cluster, &local, result, error));
     if (!local.problem.count)
         return true;
     TRY(local_open_engine(&local, error));
@@ -74,12 +74,12 @@ static bool add_cluster(const Series *series, uint32_t cluster, double weight, d
     Averages averages;
     TRY(local_evaluate(&local, lambda, (Request){.wants = WANT_CURVATURE | WANT_HESSIAN}, &averages, error));
     *is_found = averages.curvature_kind >= CURVATURE_SAMPLED;
-    return !*is_found ||
-           add_inverse(&local, series_operators(series), averages.curvature, weight, matrix, is_found, error);
+    return !*is_found || add_inverse_hessian(&local, series_operators(series), averages.curvature, weight,
+                                             matrix, is_found, error);
 }
 
 /* Adds the clusters that fall to this rank. */
-static bool add_share(const Series *series, double work, double *matrix, bool *is_found, Error *error)
+static bool add_rank_clusters(const Series *series, double work, double *matrix, bool *is_found, Error *error)
 {
     SCOPED_POOL(scratch);
     const Comm *comm = series->ground->engine->comm;
@@ -89,7 +89,7 @@ static bool add_share(const Series *series, double work, double *matrix, bool *i
     for (size_t i = 0; i < series->solved; i++)
         sets[i] = set_table_get(&series->sets, series->queue[i]);
     int most_sites = series->order;
-    while (most_sites > 0 && count_clusters(series, sets, most_sites, counts) > work)
+    while (most_sites > 0 && find_counting_numbers(series, sets, most_sites, counts) > work)
         most_sites--;
     /* If the clusters are much smaller than those that the solution needed, their Hessian is worse than a
      * measured one. */
@@ -107,9 +107,9 @@ bool stiffness_add(const Series *series, double work, double *matrix, bool *is_f
     const size_t count = series_problem(series)->count;
     if (!(*is_found = series->solved <= MOST_CLUSTERS))
         return true;
-    TRY(comm_agree(comm, add_share(series, work, matrix, is_found, error), error));
-    double misses = !*is_found;
-    TRY(comm_sum(comm, &misses, 1, error));
-    *is_found = misses == 0;
+    TRY(comm_agree(comm, add_rank_clusters(series, work, matrix, is_found, error), error));
+    double failures = !*is_found;
+    TRY(comm_sum(comm, &failures, 1, error));
+    *is_found = failures == 0;
     return comm_sum(comm, matrix, count * count, error);
 }

@@ -5,13 +5,13 @@
 
 /* With nearest-neighbour bonds alone, even on a lattice of triangles or tetrahedra, the two ends of a bond
  * have at most this many neighbours in common. */
-enum { COMMON_WITHOUT_FURTHER = 2 };
+enum { MOST_COMMON_NEIGHBOURS = 2 };
 
 /* At a site with more links than this, all bonds count as nearest-neighbour bonds, since comparing them
  * would cost too much. */
-enum { MOST_COMPARED = 100 };
+enum { MOST_COMPARED_LINKS = 100 };
 
-static int by_sites(const Support *one, const Support *other)
+static int compare_sites(const OperatorSupport *one, const OperatorSupport *other)
 {
     for (int i = 0; i < one->count && i < other->count; i++)
         if (one->sites[i] != other->sites[i])
@@ -19,35 +19,35 @@ static int by_sites(const Support *one, const Support *other)
     return one->count - other->count;
 }
 
-static int by_sites_and_tag(const void *one, const void *other)
+static int compare_sites_and_tags(const void *one, const void *other)
 {
-    const Support *a = one, *b = other;
-    const int order = by_sites(a, b);
+    const OperatorSupport *a = one, *b = other;
+    const int order = compare_sites(a, b);
     return order ? order : (a->tag > b->tag) - (a->tag < b->tag);
 }
 
-static bool list_links(Graph *graph, Support *supports, size_t count, Error *error)
+static bool list_links(Graph *graph, OperatorSupport *supports, size_t count, Error *error)
 {
     size_t length = 0;
-    qsort(supports, count, sizeof *supports, by_sites_and_tag);
+    qsort(supports, count, sizeof *supports, compare_sites_and_tags);
     for (size_t i = 0; i < count; i++) {
-        if (i == 0 || by_sites(&supports[i - 1], &supports[i]) != 0) {
+        if (i == 0 || compare_sites(&supports[i - 1], &supports[i]) != 0) {
             graph->link_count++;
             length += (size_t)supports[i].count;
         }
         supports[i].link = (uint32_t)graph->link_count - 1;
     }
-    Lists *members = &graph->members;
+    IndexLists *members = &graph->members;
     *members =
-        (Lists){TAKE(&graph->pool, size_t, graph->link_count + 1), TAKE(&graph->pool, int32_t, length)};
-    graph->binds = TAKE(&graph->pool, bool, graph->link_count);
+        (IndexLists){TAKE(&graph->pool, size_t, graph->link_count + 1), TAKE(&graph->pool, int32_t, length)};
+    graph->in_hamiltonian = TAKE(&graph->pool, bool, graph->link_count);
     graph->own = TAKE(&graph->pool, size_t, (size_t)graph->sites + 1);
     TRY(pool_check(&graph->pool, error));
-    for (const Support *support = supports; support < supports + count; support++) {
+    for (const OperatorSupport *support = supports; support < supports + count; support++) {
         memcpy(members->item + members->start[support->link], support->sites,
                (size_t)support->count * sizeof *support->sites);
         members->start[support->link + 1] = members->start[support->link] + (size_t)support->count;
-        graph->binds[support->link] |= support->binds;
+        graph->in_hamiltonian[support->link] |= support->in_hamiltonian;
         if (support->count == 1)
             graph->own[support->sites[0]] = support->link;
     }
@@ -56,7 +56,7 @@ static bool list_links(Graph *graph, Support *supports, size_t count, Error *err
 }
 
 /* Lists are built in two passes over their items. The first pass, while `item` is NULL, only counts them. */
-static void enlist(Lists *lists, size_t list, int32_t item)
+static void append_to_list(IndexLists *lists, size_t list, int32_t item)
 {
     if (lists->item)
         lists->item[lists->start[list + 1]++] = item;
@@ -64,10 +64,10 @@ static void enlist(Lists *lists, size_t list, int32_t item)
         lists->start[list + 2]++;
 }
 
-static bool make_lists(Graph *graph, Lists *lists, size_t count, void (*pass)(const Graph *, Lists *),
-                       Error *error)
+static bool make_lists(Graph *graph, IndexLists *lists, size_t count,
+                       void (*pass)(const Graph *, IndexLists *), Error *error)
 {
-    *lists = (Lists){TAKE(&graph->pool, size_t, count + 2), NULL};
+    *lists = (IndexLists){TAKE(&graph->pool, size_t, count + 2), NULL};
     TRY(pool_check(&graph->pool, error));
     pass(graph, lists);
     for (size_t i = 2; i < count + 2; i++)
@@ -78,21 +78,21 @@ static bool make_lists(Graph *graph, Lists *lists, size_t count, void (*pass)(co
     return true;
 }
 
-static void list_touching(const Graph *graph, Lists *lists)
+static void list_touching(const Graph *graph, IndexLists *lists)
 {
     for (size_t link = 0; link < graph->link_count; link++)
         if (list_length(graph->members, link) > 1)
             FOR_LISTED (site, graph->members, link)
-                enlist(lists, (size_t)*site, (int32_t)link);
+                append_to_list(lists, (size_t)*site, (int32_t)link);
 }
 
-static void list_near(const Graph *graph, Lists *lists)
+static void list_nearest_neighbours(const Graph *graph, IndexLists *lists)
 {
     for (size_t link = 0; link < graph->link_count; link++)
         if (graph->is_nearest[link]) {
             const int32_t *ends = graph->members.item + graph->members.start[link];
-            enlist(lists, (size_t)ends[0], ends[1]);
-            enlist(lists, (size_t)ends[1], ends[0]);
+            append_to_list(lists, (size_t)ends[0], ends[1]);
+            append_to_list(lists, (size_t)ends[1], ends[0]);
         }
 }
 
@@ -108,16 +108,16 @@ static void mark_neighbours(const Graph *graph, int32_t site, int32_t *bond_to, 
 /* The first pass counts the common neighbours of the two ends of each bond. The second pass marks a bond
  * as a further-neighbour bond if some common neighbour is closer to both ends than the ends are to each
  * other. The other bonds form the relative neighbourhood graph. */
-static void compare_bonds(Graph *graph, int32_t *bond_to, int32_t *common, bool has_counted)
+static void classify_bonds(Graph *graph, int32_t *bond_to, int32_t *common, bool has_counted)
 {
     for (int32_t site = 0; site < graph->sites; site++) {
-        if (list_length(graph->touching, (size_t)site) > MOST_COMPARED)
+        if (list_length(graph->touching, (size_t)site) > MOST_COMPARED_LINKS)
             continue;
         mark_neighbours(graph, site, bond_to, true);
         FOR_LISTED (bond, graph->touching, site) {
             const int32_t end = graph_other_end(graph, *bond, site);
             if (!graph_is_bond(graph, (size_t)*bond) || end < site ||
-                list_length(graph->touching, (size_t)end) > MOST_COMPARED)
+                list_length(graph->touching, (size_t)end) > MOST_COMPARED_LINKS)
                 continue;
             FOR_LISTED (second, graph->touching, end) {
                 const int32_t first = graph_is_bond(graph, (size_t)*second)
@@ -133,7 +133,7 @@ static void compare_bonds(Graph *graph, int32_t *bond_to, int32_t *common, bool 
     }
 }
 
-static bool find_nearest(Graph *graph, Error *error)
+static bool find_nearest_bonds(Graph *graph, Error *error)
 {
     SCOPED_POOL(scratch);
     int32_t *bond_to = TAKE(&scratch, int32_t, (size_t)graph->sites),
@@ -141,20 +141,20 @@ static bool find_nearest(Graph *graph, Error *error)
     graph->is_nearest = TAKE(&graph->pool, bool, graph->link_count);
     TRY(pool_check(&scratch, error) && pool_check(&graph->pool, error));
     bool has_further = false;
-    compare_bonds(graph, bond_to, common, false);
+    classify_bonds(graph, bond_to, common, false);
     for (size_t link = 0; link < graph->link_count; link++) {
         graph->is_nearest[link] = graph_is_bond(graph, link);
-        has_further |= common[link] > COMMON_WITHOUT_FURTHER;
+        has_further |= common[link] > MOST_COMMON_NEIGHBOURS;
     }
     if (has_further)
-        compare_bonds(graph, bond_to, common, true);
-    return make_lists(graph, &graph->near, (size_t)graph->sites, list_near, error);
+        classify_bonds(graph, bond_to, common, true);
+    return make_lists(graph, &graph->neighbours, (size_t)graph->sites, list_nearest_neighbours, error);
 }
 
-static void list_component_sites(const Graph *graph, Lists *lists)
+static void list_component_sites(const Graph *graph, IndexLists *lists)
 {
     for (int32_t site = 0; site < graph->sites; site++)
-        enlist(lists, (size_t)graph->component[site], site);
+        append_to_list(lists, (size_t)graph->component[site], site);
 }
 
 static bool find_components(Graph *graph, Error *error)
@@ -180,15 +180,15 @@ static bool find_components(Graph *graph, Error *error)
     return make_lists(graph, &graph->component_sites, graph->component_count, list_component_sites, error);
 }
 
-bool graph_build(Graph *graph, int sites, Support *supports, size_t count, Error *error)
+bool graph_build(Graph *graph, int sites, OperatorSupport *supports, size_t count, Error *error)
 {
     *graph = (Graph){.sites = sites};
     return list_links(graph, supports, count, error) &&
            make_lists(graph, &graph->touching, (size_t)sites, list_touching, error) &&
-           find_nearest(graph, error) && find_components(graph, error);
+           find_nearest_bonds(graph, error) && find_components(graph, error);
 }
 
-SiteSet graph_link(const Graph *graph, size_t link)
+SiteSet graph_link_sites(const Graph *graph, size_t link)
 {
     SiteSet set = {0};
     FOR_LISTED (site, graph->members, link)
@@ -196,7 +196,7 @@ SiteSet graph_link(const Graph *graph, size_t link)
     return set;
 }
 
-bool graph_join(const Graph *graph, size_t link, SiteSet *set)
+bool graph_add_link_sites(const Graph *graph, size_t link, SiteSet *set)
 {
     FOR_LISTED (site, graph->members, link)
         TRY(site_set_add(set, *site));
@@ -207,7 +207,7 @@ bool graph_sites_of_links(const Graph *graph, const uint32_t *links, size_t coun
 {
     set->count = 0;
     for (size_t i = 0; i < count; i++)
-        TRY(graph_join(graph, links[i], set));
+        TRY(graph_add_link_sites(graph, links[i], set));
     return true;
 }
 

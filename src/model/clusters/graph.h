@@ -10,7 +10,7 @@
 typedef struct {
     size_t *start;
     int32_t *item;
-} Lists;
+} IndexLists;
 
 /* Loops over list i, with `at` pointing to each item in turn. */
 // NOLINTBEGIN(bugprone-macro-parentheses): it declares its first argument
@@ -19,7 +19,7 @@ typedef struct {
          at++)
 // NOLINTEND(bugprone-macro-parentheses)
 
-static inline size_t list_length(Lists lists, size_t i)
+static inline size_t list_length(IndexLists lists, size_t i)
 {
     return lists.start[i + 1] - lists.start[i];
 }
@@ -31,20 +31,20 @@ typedef struct {
      * whose lowest site is s are those from site_link[s] to just before site_link[s + 1]. */
     size_t link_count;
     /* The sites of each link, ascending. */
-    Lists members;
+    IndexLists members;
     /* For each site, the link that consists of that site alone. */
     size_t *own;
-    bool *binds;    /* per link; false if its operators are only observed */
-    Lists touching; /* for each site, the links of two or more sites that contain it */
+    bool *in_hamiltonian; /* per link; false if its operators are only observed */
+    IndexLists touching;  /* for each site, the links of two or more sites that contain it */
 
     /* Bonds between nearest neighbours are told from those between further ones by the graph alone,
      * without coordinates: the more neighbours two sites have in common, the closer they are. */
-    bool *is_nearest; /* for each link: whether it is a nearest-neighbour bond */
-    Lists near;       /* the nearest neighbours of each site */
+    bool *is_nearest;      /* for each link: whether it is a nearest-neighbour bond */
+    IndexLists neighbours; /* the nearest neighbours of each site */
 
     size_t component_count;
     int32_t *component; /* the connected component of each site */
-    Lists component_sites;
+    IndexLists component_sites;
     int32_t *breadth_first; /* all sites, component by component, from the lowest site of each */
 } Graph;
 
@@ -52,27 +52,27 @@ typedef struct {
 typedef struct {
     const int32_t *sites;
     int count;
-    bool binds;
+    bool in_hamiltonian;
     uint32_t tag;  /* the caller's number for the operator */
     uint32_t link; /* set by graph_build */
-} Support;
+} OperatorSupport;
 
 /* Builds the graph, and sorts the supports by link and then by tag. The supports must include every single
  * site by itself. */
-bool graph_build(Graph *graph, int sites, Support *supports, size_t count, Error *error);
+bool graph_build(Graph *graph, int sites, OperatorSupport *supports, size_t count, Error *error);
 
 bool graph_has_loops(const Graph *graph);
-SiteSet graph_link(const Graph *graph, size_t link);
+SiteSet graph_link_sites(const Graph *graph, size_t link);
 
 /* Adds the sites of a link to a set. Returns false if the set would exceed MOST_SET_SITES. */
-bool graph_join(const Graph *graph, size_t link, SiteSet *set);
+bool graph_add_link_sites(const Graph *graph, size_t link, SiteSet *set);
 
 /* Collects the sites of several links. Returns false if they are more than MOST_SET_SITES. */
 bool graph_sites_of_links(const Graph *graph, const uint32_t *links, size_t count, SiteSet *set);
 
 static inline bool graph_is_bond(const Graph *graph, size_t link)
 {
-    return list_length(graph->members, link) == 2 && graph->binds[link];
+    return list_length(graph->members, link) == 2 && graph->in_hamiltonian[link];
 }
 
 static inline int32_t graph_other_end(const Graph *graph, int32_t bond, int32_t site)
@@ -82,7 +82,7 @@ static inline int32_t graph_other_end(const Graph *graph, int32_t bond, int32_t 
 }
 
 /* Whether a link is a bond between second or further neighbours. */
-static inline bool graph_is_further(const Graph *graph, size_t link)
+static inline bool graph_is_further_bond(const Graph *graph, size_t link)
 {
     return graph_is_bond(graph, link) && !graph->is_nearest[link];
 }

@@ -4,19 +4,19 @@
 
 /* The lower limit of a decay factor. A link with no correlation of its own still feels the rest of a loop
  * that passes through it. */
-static const double LEAST_FACTOR = 1e-30;
+static const double LEAST_DECAY_FACTOR = 1e-30;
 
 /* What the search knows of one site. */
 typedef struct ShellSite {
     int shell;               /* its distance from the centre plus one; 0 if it has not been reached */
     int32_t link;            /* the last link of the strongest shortest path from the centre */
-    int32_t before;          /* the previous site on that path; -1 at the centre */
+    int32_t previous;        /* the previous site on that path; -1 at the centre */
     double product, weakest; /* the product and the minimum of the decay factors on that path */
     /* a bit for each link at the centre with which a shortest path to this site begins */
     uint64_t first_links;
 } ShellSite;
 
-bool shells_open(Shells *self, Error *error)
+bool shells_open(ShellSearch *self, Error *error)
 {
     self->order = TAKE(self->pool, int32_t, (size_t)self->graph->sites);
     self->sites = TAKE(self->pool, ShellSite, (size_t)self->graph->sites);
@@ -24,23 +24,24 @@ bool shells_open(Shells *self, Error *error)
     return pool_check(self->pool, error);
 }
 
-void shells_start(Shells *self, int32_t centre)
+void shells_start(ShellSearch *self, int32_t centre)
 {
     while (self->count)
         self->sites[self->order[--self->count]].shell = 0;
     self->sites[self->order[self->count++] = centre] = (ShellSite){1, -1, -1, 1, 1, 0};
     self->first = self->loop_count = 0;
     self->radius = 0;
-    self->sum = self->longer = 1;
+    self->sum = self->later_loops_bound = 1;
 }
 
 /* Follows a link from the site `from` to the site `to`. If `to` has been reached before, the two paths
  * form a loop. That loop has no shortcut if no shortest paths to its two sides begin with the same link. */
-static bool arrive(Shells *self, int32_t from, int32_t link, uint64_t first_links, int32_t to, Error *error)
+static bool follow_link(ShellSearch *self, int32_t from, int32_t link, uint64_t first_links, int32_t to,
+                        Error *error)
 {
     const ShellSite *own = &self->sites[from];
     ShellSite *next = &self->sites[to];
-    const double factor = self->factors ? fmax(self->factors[link], LEAST_FACTOR) : 1,
+    const double factor = self->decay ? fmax(self->decay[link], LEAST_DECAY_FACTOR) : 1,
                  product = own->product * factor, weakest = fmin(own->weakest, factor);
     if (!next->shell) {
         *next = (ShellSite){own->shell + 1, link, from, product, weakest, first_links};
@@ -51,7 +52,7 @@ static bool arrive(Shells *self, int32_t from, int32_t link, uint64_t first_link
         return true;
     if (!(next->first_links & first_links)) {
         TRY(RESERVE(self->pool, self->loops, self->loop_count + 1, error));
-        self->loops[self->loop_count++] = (ShellLoop){{from, next->before},
+        self->loops[self->loop_count++] = (ShellLoop){{from, next->previous},
                                                       {link, next->link},
                                                       own->shell + next->shell - 1,
                                                       product * next->product / fmin(weakest, next->weakest)};
@@ -65,7 +66,7 @@ static bool arrive(Shells *self, int32_t from, int32_t link, uint64_t first_link
     return true;
 }
 
-bool shells_advance(Shells *self, Error *error)
+bool shells_advance(ShellSearch *self, Error *error)
 {
     const Graph *graph = self->graph;
     const size_t end = self->count;
@@ -75,9 +76,9 @@ bool shells_advance(Shells *self, Error *error)
         unsigned turn = 0;
         FOR_LISTED (link, graph->touching, site) {
             const uint64_t first_links = i ? self->sites[site].first_links : (uint64_t)1 << turn++ % 64;
-            if (graph->binds[*link])
+            if (graph->in_hamiltonian[*link])
                 FOR_LISTED (other, graph->members, *link)
-                    TRY(arrive(self, site, *link, first_links, *other, error));
+                    TRY(follow_link(self, site, *link, first_links, *other, error));
         }
     }
     double largest = 0, without_weakest = 0;
@@ -88,17 +89,18 @@ bool shells_advance(Shells *self, Error *error)
         largest = fmax(largest, site->product);
         without_weakest = fmax(without_weakest, site->product / site->weakest);
     }
-    self->longer = largest * without_weakest;
+    self->later_loops_bound = largest * without_weakest;
     self->radius++;
     return true;
 }
 
-size_t shells_list_links(Shells *self, const ShellLoop *loop)
+size_t shells_list_links(ShellSearch *self, const ShellLoop *loop)
 {
     size_t count = 0;
     for (int side = 0; side < 2; side++) {
         self->links[count++] = (uint32_t)loop->links[side];
-        for (int32_t site = loop->ends[side]; self->sites[site].before >= 0; site = self->sites[site].before)
+        for (int32_t site = loop->ends[side]; self->sites[site].previous >= 0;
+             site = self->sites[site].previous)
             self->links[count++] = (uint32_t)self->sites[site].link;
     }
     return count;

@@ -20,13 +20,13 @@ typedef struct {
     /* Set by the caller */
     Pool *pool;
     const Graph *graph;
-    const double *factors; /* the decay factor of each link; NULL if all are 1 */
+    const double *decay; /* the decay factor of each link; NULL if all are 1 */
 
     /* These describe the outermost shell reached so far. */
     int radius;
-    double sum;        /* the sum of the correlations of its sites with the centre */
-    double longer;     /* an upper bound on the weight of the loops that later shells will close */
-    size_t loop_count; /* the number of loops that this shell has closed */
+    double sum;               /* the sum of the correlations of its sites with the centre */
+    double later_loops_bound; /* an upper bound on the weight of the loops that later shells will close */
+    size_t loop_count;        /* the number of loops that this shell has closed */
     ShellLoop *loops;
 
     size_t first, count; /* the outermost shell is order[first] to order[count - 1] */
@@ -34,21 +34,21 @@ typedef struct {
     int32_t *order;
     struct ShellSite *sites;
     uint32_t *links; /* of one loop, from shells_list_links */
-} Shells;
+} ShellSearch;
 
-bool shells_open(Shells *self, Error *error);
+bool shells_open(ShellSearch *self, Error *error);
 
-void shells_start(Shells *self, int32_t centre);
+void shells_start(ShellSearch *self, int32_t centre);
 
 /* Goes on to the next shell, which is empty once the search has covered the centre's connected component. */
-bool shells_advance(Shells *self, Error *error);
+bool shells_advance(ShellSearch *self, Error *error);
 
-static inline bool shells_are_used_up(const Shells *self)
+static inline bool shells_are_exhausted(const ShellSearch *self)
 {
     return self->first == self->count;
 }
 
 /* Lists the links of a loop in self->links, and returns their number. */
-size_t shells_list_links(Shells *self, const ShellLoop *loop);
+size_t shells_list_links(ShellSearch *self, const ShellLoop *loop);
 
 #endif

@@ -24,7 +24,7 @@ int site_set_find(const SiteSet *set, int32_t site)
     return i;
 }
 
-SiteSet site_set_pick(const SiteSet *set, Subset members)
+SiteSet site_set_select(const SiteSet *set, Subset members)
 {
     SiteSet picked = {0};
     FOR_MEMBERS (i, members)
@@ -32,7 +32,7 @@ SiteSet site_set_pick(const SiteSet *set, Subset members)
     return picked;
 }
 
-Subset site_set_shared(const SiteSet *set, const SiteSet *other)
+Subset site_set_intersect(const SiteSet *set, const SiteSet *other)
 {
     Subset shared = 0;
     for (int i = 0, j = 0; i < set->count && j < other->count;) {
@@ -53,7 +53,7 @@ uint64_t site_set_hash(const SiteSet *set)
 }
 
 /* The hash slot that holds the set, or else the empty slot where the set would go. */
-static uint32_t *slot_of(const SetTable *table, const SiteSet *set)
+static uint32_t *find_slot(const SetTable *table, const SiteSet *set)
 {
     for (size_t slot = site_set_hash(set);; slot++) {
         uint32_t *held = &table->slots[slot & (table->slot_count - 1)];
@@ -66,7 +66,7 @@ static uint32_t *slot_of(const SetTable *table, const SiteSet *set)
 
 uint32_t set_table_find(const SetTable *table, const SiteSet *set)
 {
-    return table->count ? *slot_of(table, set) - 1 : NO_SET;
+    return table->count ? *find_slot(table, set) - 1 : NO_SET;
 }
 
 static bool grow_slots(SetTable *table, Error *error)
@@ -79,7 +79,7 @@ static bool grow_slots(SetTable *table, Error *error)
     table->slot_count = slot_count;
     for (uint32_t number = 0; number < table->count; number++) {
         const SiteSet set = set_table_get(table, number);
-        *slot_of(table, &set) = number + 1;
+        *find_slot(table, &set) = number + 1;
     }
     return true;
 }
@@ -87,7 +87,7 @@ static bool grow_slots(SetTable *table, Error *error)
 bool set_table_add(SetTable *table, const SiteSet *set, uint32_t *number, Error *error)
 {
     TRY(2 * table->count < table->slot_count || grow_slots(table, error));
-    uint32_t *slot = slot_of(table, set);
+    uint32_t *slot = find_slot(table, set);
     if (!*slot) {
         TRY(RESERVE(&table->pool, table->start, table->count + 2, error));
         const size_t end = table->start[table->count + 1] = table->start[table->count] + (size_t)set->count;

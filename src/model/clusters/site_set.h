@@ -34,10 +34,10 @@ bool site_set_add(SiteSet *set, int32_t site);
 /* The index of a site in the set, or -1 if the set lacks it. */
 int site_set_find(const SiteSet *set, int32_t site);
 
-SiteSet site_set_pick(const SiteSet *set, Subset members);
+SiteSet site_set_select(const SiteSet *set, Subset members);
 
 /* The intersection of two sets, as a subset of `set`. */
-Subset site_set_shared(const SiteSet *set, const SiteSet *other);
+Subset site_set_intersect(const SiteSet *set, const SiteSet *other);
 uint64_t site_set_hash(const SiteSet *set);
 
 /* A hash table of distinct sets, which are numbered in the order in which they were added. */

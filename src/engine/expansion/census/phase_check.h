@@ -4,17 +4,17 @@
 #ifndef QIS_ENGINE_EXPANSION_CENSUS_PHASE_CHECK_H
 #define QIS_ENGINE_EXPANSION_CENSUS_PHASE_CHECK_H
 
-#include "engine/expansion/census/tail.h"
+#include "engine/expansion/census/truncation_error.h"
 
 typedef struct {
-    const Census *census;
+    const Census *constants;
     const Loops *loops;
     const Curves *curves;
     int order;
     bool is_isotropic;
     const double *coefficients; /* of the terms of the spin system */
     const double *g_factors;    /* the g factors that are parameters */
-    const double *strengths;    /* for each link, from truncation_find_couplings */
+    const double *couplings;    /* for each link, from truncation_find_couplings */
     const double *log_z;        /* for each class of clusters, ln Z at every point */
 } PhaseCheck;
 

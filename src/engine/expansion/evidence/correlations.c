@@ -12,11 +12,11 @@ static const double LEAST_VARIANCE = 1e-9;
 typedef struct {
     const double *means;
     const double *squares; /* the mean square of each component; NULL for a spin 1/2, where all are 1 */
-} Moments;
+} SpinMoments;
 
 /* Multiplies a vector by the inverse covariance matrix of a spin's components. That is (1 - m m^T)^-1 for
  * a spin 1/2 with the means m. For a larger spin, only the diagonal of the covariance is used. */
-static void whiten(double *vector, Moments spin, size_t axes)
+static void apply_inverse_covariance(double *vector, SpinMoments spin, size_t axes)
 {
     const double *mean = spin.means;
     if (!spin.squares)
@@ -29,7 +29,7 @@ static void whiten(double *vector, Moments spin, size_t axes)
 
 /* The canonical correlation of two spins, by the power method. `products` has the means of the products of
  * their components. */
-static double canonical_correlation(const Moments spins[2], const double *products, size_t axes)
+static double canonical_correlation(const SpinMoments spins[2], const double *products, size_t axes)
 {
     double vector[AXES] = {0.8, 0.5, 0.3}, square = 0;
     for (int round = 0; round < (axes > 1 ? POWER_ROUNDS : 4); round++) {
@@ -39,7 +39,7 @@ static double canonical_correlation(const Moments spins[2], const double *produc
             for (size_t b = 0; b < axes; b++)
                 image[from ? a : b] +=
                     (products[axes * a + b] - spins[0].means[a] * spins[1].means[b]) * vector[from ? b : a];
-        whiten(image, spins[!from], axes);
+        apply_inverse_covariance(image, spins[!from], axes);
         vector_copy(vector, image, axes);
         if (from) {
             square = sqrt(vector_dot(vector, vector, axes));
@@ -58,33 +58,34 @@ static bool is_diagonal(const TermList *terms)
 
 /* One component of the spin on a site. Classical spins are correlated only along z, and for them `axes` is
  * 1. */
-static Factor spin_along(const Local *local, int site, size_t axis, size_t axes)
+static Factor spin_factor(const Local *local, int site, size_t axis, size_t axes)
 {
     const Tensor component =
         spin_component(axes > 1 ? (int)axis : SPIN_COMPONENT_Z, (int)local->levels[site]);
     return factor_moved(tensor_kind(component), site);
 }
 
-static bool add_product(TermList *probes, Pool *pool, const Factor *factors, int count, Error *error)
+static bool add_product(TermList *observables, Pool *pool, const Factor *factors, int count, Error *error)
 {
     Pauli product = {0};
     for (int i = 0; i < count; i++)
         pauli_put(&product, factors[i]);
-    return terms_begin(probes, pool, error) &&
-           terms_extend(probes, pool, 1 / sqrt(pauli_mean_square(&product)), &product, error);
+    return terms_begin(observables, pool, error) &&
+           terms_extend(observables, pool, 1 / sqrt(pauli_mean_square(&product)), &product, error);
 }
 
-static bool add_square(TermList *probes, Pool *pool, Factor factor, Error *error)
+static bool add_square(TermList *observables, Pool *pool, Factor factor, Error *error)
 {
     const Tensor tensor = tensor_of(factor_kind(factor));
     TensorSum square;
     tensor_multiply(tensor, tensor, &square);
-    TRY(terms_begin(probes, pool, error));
+    TRY(terms_begin(observables, pool, error));
     for (const struct TensorShare *share = square.shares; share < square.shares + square.count; share++) {
         Pauli product = {0};
         if (share->kind)
             pauli_put(&product, factor_moved(share->kind, factor_place(factor)));
-        TRY(terms_extend(probes, pool, creal(share->weight) / tensor_mean_square(tensor), &product, error));
+        TRY(terms_extend(observables, pool, creal(share->weight) / tensor_mean_square(tensor), &product,
+                         error));
     }
     return true;
 }
@@ -92,50 +93,50 @@ static bool add_square(TermList *probes, Pool *pool, Factor factor, Error *error
 /* Lists the operators to observe: the components of each spin, then their products for each pair of sites,
  * and then their squares if there are large spins. Each component is scaled to a mean square of 1 at
  * infinite temperature. */
-static bool list_probes(const Local *local, size_t axes, Pool *pool, TermList *probes, Error *error)
+static bool list_observables(const Local *local, size_t axes, Pool *pool, TermList *observables, Error *error)
 {
     const int sites = local->problem.sites;
-    *probes = (TermList){0};
+    *observables = (TermList){0};
     for (size_t i = 0; i < axes * (size_t)sites; i++)
-        TRY(add_product(probes, pool, (Factor[]){spin_along(local, (int)(i / axes), i % axes, axes)}, 1,
+        TRY(add_product(observables, pool, (Factor[]){spin_factor(local, (int)(i / axes), i % axes, axes)}, 1,
                         error));
     for (int one = 0; one < sites; one++)
         for (int other = one + 1; other < sites; other++)
             for (size_t i = 0; i < axes * axes; i++)
-                TRY(add_product(probes, pool,
-                                (Factor[]){spin_along(local, one, i / axes, axes),
-                                           spin_along(local, other, i % axes, axes)},
+                TRY(add_product(observables, pool,
+                                (Factor[]){spin_factor(local, one, i / axes, axes),
+                                           spin_factor(local, other, i % axes, axes)},
                                 2, error));
     for (size_t i = 0; local->problem.spins.count && i < axes * (size_t)sites; i++)
-        TRY(add_square(probes, pool, spin_along(local, (int)(i / axes), i % axes, axes), error));
+        TRY(add_square(observables, pool, spin_factor(local, (int)(i / axes), i % axes, axes), error));
     return true;
 }
 
-static Moments moments_of(const Local *probed, const Local *local, const double *observed, size_t site,
-                          size_t axes)
+static SpinMoments moments_of(const Local *probed, const Local *local, const double *observed, size_t site,
+                              size_t axes)
 {
     const double *squares = observed + probed->problem.observed.count - axes * (size_t)local->problem.sites;
-    return (Moments){observed + axes * site, local->levels[site] > 2 ? squares + axes * site : NULL};
+    return (SpinMoments){observed + axes * site, local->levels[site] > 2 ? squares + axes * site : NULL};
 }
 
-bool correlations_measure(const Local *local, const double *lambda, PairTable correlations, Error *error)
+bool correlations_measure(const Local *local, const double *lambda, SitePairTable correlations, Error *error)
 {
-    SCOPED_LOCAL(probed);
+    SCOPED_CLUSTER_PROBLEM(probed);
     Averages averages;
     const size_t sites = (size_t)local->problem.sites,
                  axes = is_diagonal(&local->problem.terms) && is_diagonal(&local->problem.prior) ? 1 : AXES;
     probed = (Local){.outer = local->outer, .problem = local->problem, .alone = COMM_ALONE};
     probed.problem.direction = DIRECTION_FORWARD;
     probed.problem.targets = lambda;
-    TRY(list_probes(local, axes, &probed.pool, &probed.problem.observed, error) &&
+    TRY(list_observables(local, axes, &probed.pool, &probed.problem.observed, error) &&
         local_open_engine(&probed, error) &&
         local_evaluate(&probed, lambda, (Request){.wants = WANT_OBSERVED}, &averages, error));
     const double *products = averages.observed + axes * sites;
     for (size_t one = 0; one < sites; one++) {
         correlations[one][one] = 1;
         for (size_t other = one + 1; other < sites; other++, products += axes * axes) {
-            const Moments spins[] = {moments_of(&probed, local, averages.observed, one, axes),
-                                     moments_of(&probed, local, averages.observed, other, axes)};
+            const SpinMoments spins[] = {moments_of(&probed, local, averages.observed, one, axes),
+                                         moments_of(&probed, local, averages.observed, other, axes)};
             correlations[one][other] = correlations[other][one] =
                 canonical_correlation(spins, products, axes);
         }
@@ -144,28 +145,29 @@ bool correlations_measure(const Local *local, const double *lambda, PairTable co
 }
 
 /* Whether a product couples sites in a way that the correlation of two spin components does not show. */
-static bool escapes_probes(const Pauli *pauli)
+static bool is_multispin_or_multipolar(const Pauli *pauli)
 {
     return pauli_weight(pauli) > 1 && product_total_rank(pauli) > 2;
 }
 
-static double strongest_wide_product(const TermList *terms, const double *lambda)
+static double strongest_hidden_coupling(const TermList *terms, const double *lambda)
 {
     double strongest = 0;
     for (size_t j = 0; j < terms->count; j++)
         for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++)
-            if (escapes_probes(&terms->pauli[p]))
+            if (is_multispin_or_multipolar(&terms->pauli[p]))
                 strongest = fmax(strongest, fabs((lambda ? lambda[j] : 1) * terms->weight[p]) *
                                                 sqrt(pauli_mean_square(&terms->pauli[p])));
     return strongest;
 }
 
-bool correlations_of_link(const Local *local, const double *lambda, double *strength, Error *error)
+bool correlations_of_link(const Local *local, const double *lambda, double *correlation, Error *error)
 {
-    PairTable correlations;
+    SitePairTable correlations;
     correlations[0][1] = 0;
     TRY(local->problem.sites != 2 || correlations_measure(local, lambda, correlations, error));
-    *strength = fmax(correlations[0][1], tanh(fmax(strongest_wide_product(&local->problem.terms, lambda),
-                                                   strongest_wide_product(&local->problem.prior, NULL))));
+    *correlation =
+        fmax(correlations[0][1], tanh(fmax(strongest_hidden_coupling(&local->problem.terms, lambda),
+                                           strongest_hidden_coupling(&local->problem.prior, NULL))));
     return true;
 }

@@ -4,7 +4,7 @@
 #include "base/vector.h"
 #include "engine/dense/dense.h"
 #include "engine/expansion/evidence/correlations.h"
-#include "engine/expansion/likeness.h"
+#include "engine/expansion/graph_hash.h"
 
 /* All patches together may take WORK_SHARE of the work spent on clusters, but at least LEAST_WORK
  * core-seconds, and each may take at least LEAST_PATCH_WORK. The last two constants are the core-seconds
@@ -35,87 +35,88 @@ typedef struct {
     double allowance; /* the core-seconds for all patches together */
     bool *is_covered; /* for each site, whether a patch stands for it */
     /* for each site outside a growing patch, the sum of the correlations across its links to the patch */
-    double *pull;
+    double *attachment;
 
     /* Patches with the same problem, site by site, are solved once. The decay factors for hash n begin at
      * factors[first_factor[n]]. */
     WordSet problems;
     size_t *first_factor, factor_count;
     double *factors;
-} Survey;
+} PatchCover;
 
 /* Returns the outside site that is coupled most strongly to a patch, or -1. A tie goes to the neighbour of
  * the site that joined the patch first. */
-static int32_t strongest_neighbour(const Survey *survey, const SiteSet *members, const int32_t *order)
+static int32_t strongest_neighbour(const PatchCover *cover, const SiteSet *members, const int32_t *order)
 {
-    const Graph *graph = series_graph(survey->series);
+    const Graph *graph = series_graph(cover->series);
     int32_t best = -1;
     double most = 0;
     for (int pass = 0; pass < 2; pass++)
         for (int i = 0; i < members->count; i++)
             FOR_LISTED (link, graph->touching, order[i])
                 FOR_LISTED (site, graph->members, *link) {
-                    double *pull = &survey->pull[*site];
-                    if (pass == 0 && graph->binds[*link] && site_set_find(members, *site) < 0)
-                        *pull += survey->series->strength[*link];
-                    if (pass == 1 && *pull > most * (1 + 1e-4))
-                        most = survey->pull[best = *site];
-                    *pull = pass == 0 ? *pull : 0;
+                    double *attachment = &cover->attachment[*site];
+                    if (pass == 0 && graph->in_hamiltonian[*link] && site_set_find(members, *site) < 0)
+                        *attachment += cover->series->correlation[*link];
+                    if (pass == 1 && *attachment > most * (1 + 1e-4))
+                        most = cover->attachment[best = *site];
+                    *attachment = pass == 0 ? *attachment : 0;
                 }
     return best;
 }
 
-static bool is_affordable(const Survey *survey, const Patch *patch)
+static bool patch_is_affordable(const PatchCover *cover, const Patch *patch)
 {
-    const Pieces *pieces = series_operators(survey->series);
-    const double patches = 2.0 * pieces->graph.sites / patch->sites.count;
+    const Pieces *operators = series_operators(cover->series);
+    const double patches = 2.0 * operators->graph.sites / patch->sites.count;
     double states = 1;
     for (int i = 0; i < patch->sites.count; i++)
-        states *= problem_levels(pieces->problem, patch->sites.site[i]);
+        states *= problem_levels(operators->problem, patch->sites.site[i]);
     const double work =
-        pieces_are_diagonal(pieces, patch)
-            ? (pieces->problem->spins.count ? LARGE_SPIN_STATE_WORK : CLASSICAL_STATE_WORK) * states
+        link_operators_are_diagonal(operators, patch)
+            ? (operators->problem->spins.count ? LARGE_SPIN_STATE_WORK : CLASSICAL_STATE_WORK) * states
             : dense_work(states, true);
-    return work <= fmax(survey->allowance / patches, LEAST_PATCH_WORK);
+    return work <= fmax(cover->allowance / patches, LEAST_PATCH_WORK);
 }
 
 /* Grows the largest affordable patch from a seed. Only the first half of its sites count as covered, so
  * that neighbouring patches overlap. */
-static bool grow_patch(const Survey *survey, int32_t seed, Patch *patch, Error *error)
+static bool grow_patch(const PatchCover *cover, int32_t seed, Patch *patch, Error *error)
 {
-    const Graph *graph = series_graph(survey->series);
+    const Graph *graph = series_graph(cover->series);
     SiteSet sites = {1, {seed}};
     int32_t order[MOST_PATCH_SITES] = {seed};
     for (int32_t next;
-         sites.count < MOST_PATCH_SITES && (next = strongest_neighbour(survey, &sites, order)) >= 0;) {
+         sites.count < MOST_PATCH_SITES && (next = strongest_neighbour(cover, &sites, order)) >= 0;) {
         SiteSet larger = sites;
         site_set_add(&larger, order[sites.count] = next);
-        TRY(patch_open(patch, graph, &larger, error));
-        if (!is_affordable(survey, patch))
+        TRY(subgraph_fill(patch, graph, &larger, error));
+        if (!patch_is_affordable(cover, patch))
             break;
         sites = larger;
     }
     for (int i = 0; 2 * i < sites.count; i++)
-        survey->is_covered[order[i]] = true;
-    return patch_open(patch, graph, &sites, error);
+        cover->is_covered[order[i]] = true;
+    return subgraph_fill(patch, graph, &sites, error);
 }
 
 /* For each pair of sites of a patch, the path with the largest product of link correlations: that product,
  * and the number of its links. It is found by the method of Floyd and Warshall. */
 typedef struct {
-    PairTable product, links;
+    SitePairTable product, links;
 } StrongestPaths;
 
-static void find_paths(const Series *series, const Patch *patch, StrongestPaths *paths)
+static void find_strongest_paths(const Series *series, const Patch *patch, StrongestPaths *paths)
 {
     const int count = patch->sites.count;
     for (int one = 0; one < count; one++)
         for (int other = 0; other < count; other++)
             paths->links[one][other] = !(paths->product[one][other] = one == other);
-    for (const struct PatchLink *link = patch->links; link < patch->links + patch->link_count; link++)
-        FOR_MEMBERS (one, series_graph(series)->binds[link->link] ? link->members : 0)
+    for (const struct SubgraphLink *link = patch->links; link < patch->links + patch->link_count; link++)
+        FOR_MEMBERS (one, series_graph(series)->in_hamiltonian[link->link] ? link->members : 0)
             FOR_MEMBERS (other, link->members)
-                paths->product[one][other] = fmax(paths->product[one][other], series->strength[link->link]);
+                paths->product[one][other] =
+                    fmax(paths->product[one][other], series->correlation[link->link]);
     for (int via = 0; via < count; via++)
         for (int one = 0; one < count; one++)
             for (int other = 0; other < count; other++) {
@@ -129,7 +130,7 @@ static void find_paths(const Series *series, const Patch *patch, StrongestPaths 
 
 /* A correlation C(x, y) = A q^r has the amplitude A = C(x, z) C(z, y) / C(x, y), for a site z between x
  * and y. Returns C / A = q^r, which is the part that multiplies along a longer path. */
-static double without_amplitude(PairTable correlations, int count, int one, int other, double links)
+static double without_amplitude(SitePairTable correlations, int count, int one, int other, double links)
 {
     const double own = correlations[one][other];
     double amplitude = pow(LEAST_AMPLITUDE, links);
@@ -142,13 +143,13 @@ static double without_amplitude(PairTable correlations, int count, int one, int 
 /* Raises the decay factors along the strong paths between two sites, until their product is the measured
  * one. A link with the correlation s gets the factor 1 - (1 - s)^n, as if n such links stood in parallel.
  * The exponent n is the one that is right for the geometric mean of s along the path. */
-static void share_out(const Series *series, const Patch *patch, const StrongestPaths *paths, int one,
-                      int other, double measured, double *factors)
+static void raise_decay_factors(const Series *series, const Patch *patch, const StrongestPaths *paths,
+                                int one, int other, double measured, double *factors)
 {
     const double strongest = paths->product[one][other], power = 1 / paths->links[one][other],
                  gain = pow(measured / strongest, power), mean = pow(measured, power);
     for (size_t i = 0; gain > 1 && i < patch->link_count; i++) {
-        const double strength = series->strength[patch->links[i].link];
+        const double strength = series->correlation[patch->links[i].link];
         double before = 0, after = 0;
         FOR_MEMBERS (site, patch->links[i].members) {
             before = fmax(before, paths->product[one][site]);
@@ -160,11 +161,12 @@ static void share_out(const Series *series, const Patch *patch, const StrongestP
     }
 }
 
-static void find_factors(const Series *series, const Patch *patch, PairTable correlations, double *factors)
+static void find_decay_factors(const Series *series, const Patch *patch, SitePairTable correlations,
+                               double *factors)
 {
     StrongestPaths paths;
     const int count = patch->sites.count;
-    find_paths(series, patch, &paths);
+    find_strongest_paths(series, patch, &paths);
     for (size_t i = 0; i < patch->link_count; i++)
         FOR_MEMBERS (one, patch->links[i].members)
             FOR_MEMBERS (other, patch->links[i].members & ~((Subset)1 << one))
@@ -172,27 +174,27 @@ static void find_factors(const Series *series, const Patch *patch, PairTable cor
     for (int one = 0; one < count; one++)
         for (int other = 0; other < one; other++)
             if (paths.links[one][other] > 1 && correlations[one][other] > LEAST_CORRELATION)
-                share_out(series, patch, &paths, one, other,
-                          without_amplitude(correlations, count, one, other, paths.links[one][other]),
-                          factors);
+                raise_decay_factors(
+                    series, patch, &paths, one, other,
+                    without_amplitude(correlations, count, one, other, paths.links[one][other]), factors);
 }
 
 /* The fitted lambda times its scale. It is rounded to single precision, so that patches whose couplings
  * differ only by rounding count as the same problem. */
-static double fitted_coupling(const Series *series, size_t piece)
+static double fitted_coupling(const Series *series, size_t op)
 {
-    return (float)fmin(fmax(series->totals[piece], -LARGEST_COUPLING), LARGEST_COUPLING);
+    return (float)fmin(fmax(series->totals[op], -LARGEST_COUPLING), LARGEST_COUPLING);
 }
 
 static Word hash_problem(const Series *series, const Patch *patch)
 {
-    const Pieces *pieces = series_operators(series);
-    uint64_t hash = likeness_in_order(pieces, patch), of_fit = 0;
+    const Pieces *operators = series_operators(series);
+    uint64_t hash = graph_hash_in_site_order(operators, patch), of_fit = 0;
     for (size_t i = 0; i < patch->link_count; i++) {
-        of_fit = likeness_mix(of_fit, series->strength[patch->links[i].link]);
-        FOR_PIECES (p, pieces, patch->links[i].link)
+        of_fit = hash_mix_double(of_fit, series->correlation[patch->links[i].link]);
+        FOR_PIECES (p, operators, patch->links[i].link)
             of_fit = series->job.direction == DIRECTION_INVERSE
-                         ? likeness_mix(of_fit, fitted_coupling(series, p))
+                         ? hash_mix_double(of_fit, fitted_coupling(series, p))
                          : of_fit;
     }
     return (Word){hash, of_fit};
@@ -200,8 +202,8 @@ static Word hash_problem(const Series *series, const Patch *patch)
 
 static bool solve_patch(const Series *series, const Patch *patch, double *factors, Error *error)
 {
-    SCOPED_LOCAL(local);
-    PairTable correlations;
+    SCOPED_CLUSTER_PROBLEM(local);
+    SitePairTable correlations;
     TRY(series_build_problem(series, patch, &local, error));
     double *lambda = pool_copy(&local.pool, local.problem.targets, local.problem.count, sizeof(double));
     TRY(pool_check(&local.pool, error));
@@ -209,51 +211,51 @@ static bool solve_patch(const Series *series, const Patch *patch, double *factor
         TRY(local_open_engine(&local, error));
         for (size_t j = 0; j < local.problem.count; j++)
             lambda[j] =
-                fitted_coupling(series, local.pieces[local.term_place[j]]) / local.engine.spectra.scale[j];
+                fitted_coupling(series, local.operators[local.term_place[j]]) / local.engine.spectra.scale[j];
     }
     TRY(correlations_measure(&local, lambda, correlations, error));
-    find_factors(series, patch, correlations, factors);
+    find_decay_factors(series, patch, correlations, factors);
     return true;
 }
 
-static bool measure_patch(Survey *survey, const Patch *patch, Error *error)
+static bool measure_patch(PatchCover *cover, const Patch *patch, Error *error)
 {
-    Series *series = survey->series;
-    const size_t known = survey->problems.count;
+    Series *series = cover->series;
+    const size_t known = cover->problems.count;
     uint32_t number;
-    TRY(word_set_add(&survey->problems, survey->pool, hash_problem(series, patch), &number, error));
+    TRY(word_set_add(&cover->problems, cover->pool, hash_problem(series, patch), &number, error));
     if (number == known) {
-        TRY(RESERVE(survey->pool, survey->first_factor, known + 1, error) &&
-            RESERVE(survey->pool, survey->factors, survey->factor_count + patch->link_count, error) &&
-            solve_patch(series, patch, survey->factors + survey->factor_count, error));
-        survey->first_factor[number] = survey->factor_count;
-        survey->factor_count += patch->link_count;
+        TRY(RESERVE(cover->pool, cover->first_factor, known + 1, error) &&
+            RESERVE(cover->pool, cover->factors, cover->factor_count + patch->link_count, error) &&
+            solve_patch(series, patch, cover->factors + cover->factor_count, error));
+        cover->first_factor[number] = cover->factor_count;
+        cover->factor_count += patch->link_count;
     }
     for (size_t i = 0; i < patch->link_count; i++) {
         double *decay = &series->evidence.decay[patch->links[i].link];
-        *decay = fmax(*decay, survey->factors[survey->first_factor[number] + i]);
+        *decay = fmax(*decay, cover->factors[cover->first_factor[number] + i]);
     }
     return true;
 }
 
 /* Covers the system with patches, and measures those that fall to this rank. */
-static bool measure_share(Series *series, Error *error)
+static bool measure_rank_patches(Series *series, Error *error)
 {
     SCOPED_PATCH(patch);
     const Graph *graph = series_graph(series);
     const Comm *comm = series->ground->engine->comm;
     SCOPED_POOL(scratch);
-    Survey survey = {
+    PatchCover cover = {
         .pool = &scratch, .series = series, .allowance = fmax(WORK_SHARE * series->work, LEAST_WORK)};
-    survey.is_covered = TAKE(&scratch, bool, (size_t)graph->sites);
-    survey.pull = TAKE(&scratch, double, (size_t)graph->sites);
+    cover.is_covered = TAKE(&scratch, bool, (size_t)graph->sites);
+    cover.attachment = TAKE(&scratch, double, (size_t)graph->sites);
     TRY(pool_check(&scratch, error));
     for (int32_t seed = 0, turn = 0; seed < graph->sites; seed++) {
-        if (survey.is_covered[seed] || !series_needs_evidence(series, seed))
+        if (cover.is_covered[seed] || !series_has_long_range(series, seed))
             continue;
-        TRY(grow_patch(&survey, seed, &patch, error));
+        TRY(grow_patch(&cover, seed, &patch, error));
         TRY(patch.sites.count < 3 || turn++ % comm->size != comm->rank ||
-            measure_patch(&survey, &patch, error));
+            measure_patch(&cover, &patch, error));
     }
     return true;
 }
@@ -263,7 +265,7 @@ bool decay_measure(Series *series, Error *error)
     const Comm *comm = series->ground->engine->comm;
     const size_t links = series_graph(series)->link_count;
     for (size_t link = 0; link < links; link++)
-        series->evidence.decay[link] = series->strength[link];
-    return comm_agree(comm, measure_share(series, error), error) &&
+        series->evidence.decay[link] = series->correlation[link];
+    return comm_agree(comm, measure_rank_patches(series, error), error) &&
            comm_max(comm, series->evidence.decay, links, error);
 }

@@ -13,11 +13,11 @@
 /* Finds the bound. Each operator must be a single product, and `weights` has its coefficient in K.
  * `spin_fields` is NULL, or has further coefficients of the spin components X, Z and Y, in that order, for
  * each site. */
-bool mean_field_bound(const Pieces *pieces, const double *weights, const double *spin_fields, double *log_z,
-                      Error *error);
+bool mean_field_bound(const Pieces *operators, const double *weights, const double *spin_fields,
+                      double *log_z, Error *error);
 
 /* Whether the bound is so far above a partial sum for ln Z that it disproves the sum's truncation error. */
-static inline bool mean_field_is_above(double bound, double log_z, double truncation, int sites)
+static inline bool mean_field_disproves(double bound, double log_z, double truncation, int sites)
 {
     return bound > log_z + 3 * truncation + 1e-6 * sites;
 }

@@ -4,36 +4,36 @@
 
 /* Spins count as polarised if the geometric mean of 1 / (1 - m^2) over the sites is above this, for the
  * magnetisations m. Below it, the reversed state is among the fluctuations that the clusters contain. */
-static const double POLARISED = 4;
+static const double POLARISATION_THRESHOLD = 4;
 
-static bool is_odd(const Piece *piece)
+static bool is_odd_under_reversal(const LinkOperator *op)
 {
-    for (size_t q = 0; q < piece->products; q++)
-        TRY(product_total_rank(&piece->pauli[q]) % 2);
+    for (size_t q = 0; q < op->products; q++)
+        TRY(product_total_rank(&op->pauli[q]) % 2);
     return true;
 }
 
 /* The sum of lambda <F> over the time-reversal-odd terms whose lowest site is this one. */
 static double odd_sum_at(const Series *series, int32_t site)
 {
-    const Pieces *pieces = series_operators(series);
+    const Pieces *operators = series_operators(series);
     double sum = 0;
-    for (size_t p = pieces->first[pieces->graph.own[site]]; p < pieces->first[pieces->graph.own[site + 1]];
-         p++)
-        if (pieces->pieces[p].role == PIECE_TERM && is_odd(&pieces->pieces[p]))
-            sum += series->totals[p] * pieces_least_value(pieces, p);
+    for (size_t p = operators->first[operators->graph.own[site]];
+         p < operators->first[operators->graph.own[site + 1]]; p++)
+        if (operators->pieces[p].role == PIECE_TERM && is_odd_under_reversal(&operators->pieces[p]))
+            sum += series->totals[p] * link_operators_least_value(operators, p);
     return sum;
 }
 
-void reversed_phase_weigh(Series *series)
+void reversed_phase_find_weights(Series *series)
 {
     const Graph *graph = series_graph(series);
     for (size_t component = 0;
          series->job.direction == DIRECTION_INVERSE && component < graph->component_count; component++) {
         double polarisation = 0, odd_sum = 0;
         FOR_LISTED (site, graph->component_sites, component) {
-            polarisation += series_needs_evidence(series, *site)
-                                ? log(series->sensitivity[graph->own[*site]] / POLARISED)
+            polarisation += series_has_long_range(series, *site)
+                                ? log(series->sensitivity[graph->own[*site]] / POLARISATION_THRESHOLD)
                                 : 0;
             odd_sum += odd_sum_at(series, *site);
         }

@@ -9,6 +9,6 @@
 
 /* In a fit, sets SeriesComponent.reversed_weight for each connected component. It is 0 unless the spins
  * are polarised. */
-void reversed_phase_weigh(Series *series);
+void reversed_phase_find_weights(Series *series);
 
 #endif

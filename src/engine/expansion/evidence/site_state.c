@@ -3,7 +3,7 @@
 #include "base/vector.h"
 #include "linalg/small.h"
 
-enum { MOST_ORDER = 2 * MOST_LEVELS };
+enum { MOST_MATRIX_ORDER = 2 * MOST_LEVELS };
 
 /* A Hermitian matrix A + i B is stored as the real matrix ((A, -B), (B, A)), which has each of its
  * eigenvalues twice. This lists the nonzero elements of a tensor operator in that form. */
@@ -13,9 +13,9 @@ typedef struct {
         int place;
         double value;
     } items[4 * MOST_LEVELS];
-} Elements;
+} TensorElements;
 
-static void list_elements(Tensor tensor, Elements *elements)
+static void list_elements(Tensor tensor, TensorElements *elements)
 {
     const int levels = tensor.levels, order = 2 * levels;
     double band[MOST_LEVELS];
@@ -35,7 +35,7 @@ static void list_elements(Tensor tensor, Elements *elements)
 
 static void add_tensor(double *matrix, Tensor tensor, double factor)
 {
-    Elements elements;
+    TensorElements elements;
     list_elements(tensor, &elements);
     for (int i = 0; i < elements.count; i++)
         matrix[elements.items[i].place] += factor * elements.items[i].value;
@@ -43,7 +43,7 @@ static void add_tensor(double *matrix, Tensor tensor, double factor)
 
 static double mean_of(const double *state, Tensor tensor)
 {
-    Elements elements;
+    TensorElements elements;
     double mean = 0;
     list_elements(tensor, &elements);
     for (int i = 0; i < elements.count; i++)
@@ -80,7 +80,8 @@ bool site_state_thermalise(int levels, const double *spin_field, SiteOperator *o
         return true;
     }
     const size_t order = 2 * (size_t)levels;
-    double matrix[MOST_ORDER * MOST_ORDER], state[MOST_ORDER * MOST_ORDER], exponents[MOST_ORDER], sum = 0;
+    double matrix[MOST_MATRIX_ORDER * MOST_MATRIX_ORDER], state[MOST_MATRIX_ORDER * MOST_MATRIX_ORDER],
+        exponents[MOST_MATRIX_ORDER], sum = 0;
     vector_fill(matrix, 0, order * order);
     vector_fill(state, 0, order * order);
     for (int axis = 0; spin_field && axis < 3; axis++)

@@ -9,7 +9,7 @@ static const double BATCH_WORK = 0.6;
 enum { FEWEST_IN_BATCH = 2 };
 
 /* The hash for HEAD_KEY. It is not 0, and fits in a double exactly. */
-static double key_of(const Series *series, uint32_t cluster)
+static double cluster_key(const Series *series, uint32_t cluster)
 {
     const SiteSet sites = set_table_get(&series->sets, cluster);
     return (double)((site_set_hash(&sites) + series->key) >> 12 | 1);
@@ -18,70 +18,72 @@ static double key_of(const Series *series, uint32_t cluster)
 /* The sum of the weights of a cluster's subclusters, while it is being added up. */
 typedef struct {
     const Series *series;
-    const Patch *patch;
-    size_t pieces;
+    const Patch *subgraph;
+    size_t operator_count;
     double *sum;
     /* for each operator, the sum of |weight| in its variance over the largest subclusters */
     double *last_change;
-    int largest_part;
-} Inheritance;
+    int largest_size;
+} SubclusterSum;
 
 /* Adds the weights of one subcluster. Its links are those of the cluster that lie within `members`, in the
  * same order. */
-static void inherit(Inheritance *self, uint32_t number, Subset members)
+static void add_subcluster_weights(SubclusterSum *self, uint32_t number, Subset members)
 {
     const Series *series = self->series;
-    const Cluster *part = &series->clusters[number];
-    const double *weights = series->weights + part->weights;
+    const Cluster *subcluster = &series->clusters[number];
+    const double *weights = series->weights + subcluster->weights;
     const size_t *first = series_operators(series)->first;
     const int size = __builtin_popcount(members);
-    if (size > self->largest_part)
-        vector_fill(self->last_change, 0, self->pieces);
-    self->largest_part = size > self->largest_part ? size : self->largest_part;
-    vector_add(self->sum, 1, weights, SUMS);
+    if (size > self->largest_size)
+        vector_fill(self->last_change, 0, self->operator_count);
+    self->largest_size = size > self->largest_size ? size : self->largest_size;
+    vector_add(self->sum, 1, weights, EXTENSIVE_SUMS);
     size_t place = 0, own_place = 0;
-    for (const struct PatchLink *link = self->patch->links; own_place < part->pieces; link++) {
+    for (const struct SubgraphLink *link = self->subgraph->links; own_place < subcluster->operator_count;
+         link++) {
         const size_t count = first[link->link + 1] - first[link->link];
         if (!(link->members & ~members)) {
             for (size_t channel = 0; channel < series->job.channels; channel++)
-                vector_add(self->sum + HEAD + channel * self->pieces + place, 1,
-                           weights + HEAD + channel * part->pieces + own_place, count);
-            for (size_t i = 0; series->job.wants_errors && size == self->largest_part && i < count; i++)
-                self->last_change[place + i] += fabs(weights[HEAD + part->pieces + own_place + i]);
+                vector_add(self->sum + HEAD + channel * self->operator_count + place, 1,
+                           weights + HEAD + channel * subcluster->operator_count + own_place, count);
+            for (size_t i = 0; series->job.wants_errors && size == self->largest_size && i < count; i++)
+                self->last_change[place + i] +=
+                    fabs(weights[HEAD + subcluster->operator_count + own_place + i]);
             own_place += count;
         }
         place += count;
     }
 }
 
-static bool inherit_all(Inheritance *self, uint32_t cluster, Patch *patch, Error *error)
+static bool add_all_subcluster_weights(SubclusterSum *self, uint32_t cluster, Patch *subgraph, Error *error)
 {
     const Series *series = self->series;
     if (series_is_whole(series, cluster)) {
-        for (uint32_t part = series->components[series_component_index(series, cluster)].newest; part;
-             part = series->clusters[part - 1].older) {
-            const SiteSet sites = set_table_get(&series->sets, part - 1);
-            inherit(self, part - 1, site_set_shared(&patch->sites, &sites));
+        for (uint32_t subcluster = series->components[series_component_index(series, cluster)].last_solved;
+             subcluster; subcluster = series->clusters[subcluster - 1].previous_solved) {
+            const SiteSet sites = set_table_get(&series->sets, subcluster - 1);
+            add_subcluster_weights(self, subcluster - 1, site_set_intersect(&subgraph->sites, &sites));
         }
         return true;
     }
-    TRY(patch_find_parts(patch, &series_operators(series)->hulls, SIZE_MAX, error));
-    for (size_t i = 0; i < patch->part_count; i++) {
-        const SiteSet sites = site_set_pick(&patch->sites, patch->parts[i]);
-        const uint32_t part = set_table_find(&series->sets, &sites);
-        if (part == NO_SET || series->clusters[part].state != CLUSTER_SOLVED)
+    TRY(subgraph_find_subclusters(subgraph, &series_operators(series)->hulls, SIZE_MAX, error));
+    for (size_t i = 0; i < subgraph->subcluster_count; i++) {
+        const SiteSet sites = site_set_select(&subgraph->sites, subgraph->subclusters[i]);
+        const uint32_t subcluster = set_table_find(&series->sets, &sites);
+        if (subcluster == NO_SET || series->clusters[subcluster].state != CLUSTER_SOLVED)
             return FAIL(error, "a cluster was to be solved before one of its parts");
-        inherit(self, part, patch->parts[i]);
+        add_subcluster_weights(self, subcluster, subgraph->subclusters[i]);
     }
     return true;
 }
 
-static double variance_change_of(const Inheritance *self)
+static double variance_change_of(const SubclusterSum *self)
 {
-    double change = self->largest_part > 2 ? 0 : 1;
-    for (size_t i = 0; self->series->job.wants_errors && i < self->pieces; i++)
+    double change = self->largest_size > 2 ? 0 : 1;
+    for (size_t i = 0; self->series->job.wants_errors && i < self->operator_count; i++)
         if (self->last_change[i] > 0)
-            change = fmax(change, self->last_change[i] / fabs(self->sum[HEAD + self->pieces + i]));
+            change = fmax(change, self->last_change[i] / fabs(self->sum[HEAD + self->operator_count + i]));
     return change;
 }
 
@@ -90,19 +92,19 @@ static bool prepare_cluster(const Series *series, uint32_t number, Local *local,
                             double *variance_change, Error *error)
 {
     SCOPED_POOL(scratch);
-    SCOPED_PATCH(patch);
-    const size_t pieces = series->clusters[number].pieces;
-    Inheritance heir = {series, &patch, pieces, sum, TAKE(&scratch, double, pieces), 0};
-    TRY(pool_check(&scratch, error) && series_patch(series, number, &patch, error) &&
-        inherit_all(&heir, number, &patch, error));
-    *variance_change = variance_change_of(&heir);
-    return series_build_problem(series, &patch, local, error);
+    SCOPED_PATCH(subgraph);
+    const size_t count = series->clusters[number].operator_count;
+    SubclusterSum inherited = {series, &subgraph, count, sum, TAKE(&scratch, double, count), 0};
+    TRY(pool_check(&scratch, error) && series_patch(series, number, &subgraph, error) &&
+        add_all_subcluster_weights(&inherited, number, &subgraph, error));
+    *variance_change = variance_change_of(&inherited);
+    return series_build_problem(series, &subgraph, local, error);
 }
 
 static bool solve_cluster(const Series *series, uint32_t number, Error *error)
 {
     SCOPED_POOL(scratch);
-    SCOPED_LOCAL(local);
+    SCOPED_CLUSTER_PROBLEM(local);
     const size_t length = series_result_length(series, number);
     const bool needs_strength = series->rounds == 0 && set_table_size(&series->sets, number) > 1;
     double *result = series->weights + series->clusters[number].weights,
@@ -121,7 +123,7 @@ static bool solve_cluster(const Series *series, uint32_t number, Error *error)
     return true;
 }
 
-bool batch_recall(const Series *series, uint32_t number, Local *local, double *result, Error *error)
+bool batch_rebuild_cluster(const Series *series, uint32_t number, Local *local, double *result, Error *error)
 {
     const size_t length = series_result_length(series, number);
     double variance_change;
@@ -134,7 +136,7 @@ bool batch_recall(const Series *series, uint32_t number, Local *local, double *r
     return true;
 }
 
-static void note_outcome(Series *series, uint32_t number)
+static void record_outcome(Series *series, uint32_t number)
 {
     const double *head = series->weights + series->clusters[number].weights;
     const unsigned outcome = (unsigned)head[HEAD_OUTCOME];
@@ -152,53 +154,55 @@ static void note_outcome(Series *series, uint32_t number)
 
 /* Adds a cluster's weights on one link to the partial sums. Returns the largest |weight| there, without
  * those of the lambda that grow without bound. */
-static float add_link(Series *series, const Cluster *cluster, uint32_t link, size_t *place)
+static float add_link_weights(Series *series, const Cluster *cluster, uint32_t link, size_t *place)
 {
     const double *weights = series->weights + cluster->weights + HEAD;
     double largest = 0;
     FOR_PIECES (p, series_operators(series), link) {
         for (size_t channel = 0; channel < series->job.channels; channel++)
-            series_channel(series, channel)[p] += weights[channel * cluster->pieces + *place];
+            series_channel(series, channel)[p] += weights[channel * cluster->operator_count + *place];
         if (series->job.channels <= CHANNEL_VARIANCE || isfinite(series_channel(series, CHANNEL_VARIANCE)[p]))
             largest = fmax(largest, fabs(weights[*place]));
         /* A term that is only bounded, and not fixed to a value, may have lambda = 0. Whether it stays
          * within its bounds depends on its expectation value, so that must converge too. */
         if (series->job.channels > CHANNEL_FITTED && series_operators(series)->pieces[p].role == PIECE_TERM)
-            largest = fmax(largest, fabs(weights[(size_t)CHANNEL_FITTED * cluster->pieces + *place]));
+            largest = fmax(largest, fabs(weights[(size_t)CHANNEL_FITTED * cluster->operator_count + *place]));
         ++*place;
     }
     return (float)largest;
 }
 
-static bool add_cluster(Series *series, uint32_t number, Patch *patch, Error *error)
+static bool add_to_partial_sums(Series *series, uint32_t number, Patch *subgraph, Error *error)
 {
     Cluster *cluster = &series->clusters[number];
-    Component *component = &series->components[series_component_index(series, number)];
+    SeriesComponent *component = &series->components[series_component_index(series, number)];
     const double *head = series->weights + cluster->weights, beta = series_problem(series)->beta;
-    note_outcome(series, number);
+    record_outcome(series, number);
     series->solved++;
     if (series->end == SERIES_INFEASIBLE)
         return true;
-    TRY(series_patch(series, number, patch, error) &&
-        RESERVE(&series->pool, series->profiles, series->profile_count + patch->link_count, error));
-    vector_add(series->sums, 1, head, SUMS);
+    TRY(series_patch(series, number, subgraph, error) &&
+        RESERVE(&series->pool, series->link_weights, series->link_weight_count + subgraph->link_count,
+                error));
+    vector_add(series->sums, 1, head, EXTENSIVE_SUMS);
     component->is_whole = series_is_whole(series, number);
     cluster->state = CLUSTER_SOLVED;
-    cluster->older = component->newest;
-    component->newest = number + 1;
-    cluster->of_sums = (float)fmax(vector_largest(head, SUMS), beta > 0 ? fabs(head[SUM_MEAN]) / beta : 0);
-    cluster->profile = series->profile_count;
-    cluster->size = 0;
-    for (size_t i = 0, place = 0; i < patch->link_count; i++) {
-        const uint32_t link = patch->links[i].link;
-        const float largest = series->profiles[series->profile_count++] =
-            add_link(series, cluster, link, &place);
-        const bool is_first = series->doubt[link] == 0;
-        cluster->size = fmaxf(cluster->size, largest);
+    cluster->previous_solved = component->last_solved;
+    component->last_solved = number + 1;
+    cluster->largest_sum_weight =
+        (float)fmax(vector_largest(head, EXTENSIVE_SUMS), beta > 0 ? fabs(head[SUM_MEAN]) / beta : 0);
+    cluster->first_link_weight = series->link_weight_count;
+    cluster->largest_weight = 0;
+    for (size_t i = 0, place = 0; i < subgraph->link_count; i++) {
+        const uint32_t link = subgraph->links[i].link;
+        const float largest = series->link_weights[series->link_weight_count++] =
+            add_link_weights(series, cluster, link, &place);
+        const bool is_first = series->solver_error[link] == 0;
+        cluster->largest_weight = fmaxf(cluster->largest_weight, largest);
         cluster->has_wide_link |= list_length(series_graph(series)->members, link) > 2;
-        series->doubt[link] =
-            (component->is_whole ? 0 : series->doubt[link]) + (float)fmax(head[HEAD_DOUBT], 1e-15);
-        series->strength[link] = is_first ? (float)head[HEAD_STRENGTH] : series->strength[link];
+        series->solver_error[link] =
+            (component->is_whole ? 0 : series->solver_error[link]) + (float)fmax(head[HEAD_DOUBT], 1e-15);
+        series->correlation[link] = is_first ? (float)head[HEAD_STRENGTH] : series->correlation[link];
     }
     return true;
 }
@@ -207,15 +211,15 @@ static bool is_restored(const Series *series, uint32_t number)
 {
     const size_t first = series->clusters[number].weights;
     return first + series_result_length(series, number) <= series->restored_count &&
-           series->weights[first + HEAD_KEY] == key_of(series, number);
+           series->weights[first + HEAD_KEY] == cluster_key(series, number);
 }
 
-static bool take_restored(Series *series, Error *error)
+static bool add_restored_clusters(Series *series, Error *error)
 {
-    SCOPED_PATCH(patch);
+    SCOPED_PATCH(subgraph);
     while (series->solved < series->queued && series->end != SERIES_INFEASIBLE &&
            is_restored(series, series->queue[series->solved]))
-        TRY(add_cluster(series, series->queue[series->solved], &patch, error));
+        TRY(add_to_partial_sums(series, series->queue[series->solved], &subgraph, error));
     return true;
 }
 
@@ -241,7 +245,7 @@ static size_t end_of_batch(const Series *series)
 }
 
 /* Solves the clusters of a batch that fall to this rank. */
-static bool solve_share(Series *series, Turns *turns, size_t end, Error *error)
+static bool solve_rank_clusters(Series *series, Turns *turns, size_t end, Error *error)
 {
     for (size_t i = series->solved, distinct = 0, own = turns_take(turns); i < end; i++) {
         const uint32_t number = series->queue[i];
@@ -255,13 +259,13 @@ static bool solve_share(Series *series, Turns *turns, size_t end, Error *error)
 
 static bool add_batch(Series *series, size_t end, Error *error)
 {
-    SCOPED_PATCH(patch);
+    SCOPED_PATCH(subgraph);
     const double evaluations = series->evaluations;
     while (series->solved < end && series->end != SERIES_INFEASIBLE) {
         const uint32_t number = series->queue[series->solved];
-        TRY(series->clusters[number].twin == number || twins_copy(series, number, error));
-        series->weights[series->clusters[number].weights + HEAD_KEY] = key_of(series, number);
-        TRY(add_cluster(series, number, &patch, error));
+        TRY(series->clusters[number].twin == number || isomorphic_copy_weights(series, number, error));
+        series->weights[series->clusters[number].weights + HEAD_KEY] = cluster_key(series, number);
+        TRY(add_to_partial_sums(series, number, &subgraph, error));
     }
     series->own_evaluations += series->evaluations - evaluations;
     return true;
@@ -271,27 +275,28 @@ bool batch_solve(Series *series, Turns *turns, Error *error)
 {
     const Comm *comm = series->ground->engine->comm;
     if (is_restored(series, series->queue[series->solved]))
-        return comm_agree(comm, take_restored(series, error), error);
+        return comm_agree(comm, add_restored_clusters(series, error), error);
     const size_t end = end_of_batch(series), first = series->clusters[series->queue[series->solved]].weights,
                  length = (end < series->queued ? series->clusters[series->queue[end]].weights
                                                 : series->weight_count) -
                           first;
     series->restored_count = size_min(series->restored_count, first);
     vector_fill(series->weights + first, 0, length);
-    return comm_agree(comm, turns_restart(turns, error) && solve_share(series, turns, end, error), error) &&
+    return comm_agree(comm, turns_restart(turns, error) && solve_rank_clusters(series, turns, end, error),
+                      error) &&
            comm_sum(comm, series->weights + first, length, error) &&
            comm_agree(comm, add_batch(series, end, error), error);
 }
 
 bool batch_rewind(Series *series, Error *error)
 {
-    series->solved = series->restored_count = series->profile_count = series->distinct = 0;
-    vector_fill(series->sums, 0, SUMS);
+    series->solved = series->restored_count = series->link_weight_count = series->distinct = 0;
+    vector_fill(series->sums, 0, EXTENSIVE_SUMS);
     vector_fill(series->totals, 0, series->job.channels * series_operators(series)->count);
-    memset(series->doubt, 0, series_graph(series)->link_count * sizeof *series->doubt);
+    memset(series->solver_error, 0, series_graph(series)->link_count * sizeof *series->solver_error);
     memset(series->components, 0, series_graph(series)->component_count * sizeof *series->components);
     TRY(twins_open(series, error));
     for (size_t i = 0; i < series->queued; i++)
-        TRY(twins_find(series, series->queue[i], error));
+        TRY(isomorphic_find_representative(series, series->queue[i], error));
     return true;
 }

@@ -13,7 +13,8 @@ bool batch_solve(Series *series, Turns *turns, Error *error);
 
 /* Rebuilds the problem of a solved cluster, and its result before the subclusters' weights were
  * subtracted. `result` has series_result_length numbers. */
-bool batch_recall(const Series *series, uint32_t cluster, Local *local, double *result, Error *error);
+bool batch_rebuild_cluster(const Series *series, uint32_t cluster, Local *local, double *result,
+                           Error *error);
 
 /* Resets the partial sums, so that the same clusters are solved again with other data. The candidate
  * clusters stay as they are. */

@@ -3,13 +3,13 @@
 #include <stdlib.h>
 
 #include "base/vector.h"
-#include "engine/expansion/evidence/closed_products.h"
+#include "engine/expansion/evidence/correlation_range.h"
 #include "engine/expansion/evidence/decay.h"
-#include "engine/expansion/evidence/far_effects.h"
+#include "engine/expansion/evidence/identity_products.h"
 #include "engine/expansion/evidence/mean_field.h"
 #include "engine/expansion/evidence/reversed_phase.h"
-#include "engine/expansion/series/foresight.h"
-#include "engine/expansion/series/outlook.h"
+#include "engine/expansion/series/candidates.h"
+#include "engine/expansion/series/truncation.h"
 #include "engine/expansion/series/twins.h"
 
 /* A candidate cluster is needed if, on some link or site whose truncation error is above the goal, its
@@ -18,8 +18,8 @@
 static const double NEEDED_SHARE = 0.2, COST_SPREAD = 5, SMALL_COST = 2e-3;
 
 /* Core-seconds for copying the weights of an isomorphic cluster, per cluster and per operator. A series is
- * not judged to diverge on less work than PATIENT_WORK. */
-static const double TWIN_WORK = 1e-5, TWIN_PIECE_WORK = 5e-7, PATIENT_WORK = 1;
+ * not judged to diverge on less work than LEAST_WORK_TO_GIVE_UP. */
+static const double COPY_WORK = 1e-5, COPY_WORK_PER_OPERATOR = 5e-7, LEAST_WORK_TO_GIVE_UP = 1;
 
 /* A series is taken to diverge if its truncation error is above GROSS_ERROR, and the work has grown by the
  * factor FRUITLESS_GROWTH since that error last halved. */
@@ -27,16 +27,16 @@ static const double GROSS_ERROR = 0.03, FRUITLESS_GROWTH = 8;
 
 /* An entropy or a variance is unphysical if it is below 0 by more than UNPHYSICAL_MARGIN times the sum of
  * the truncation errors, plus ROUNDING_PER_SITE for each site. */
-static const double UNPHYSICAL_MARGIN = 30, ROUNDING_A_SITE = 1e-6;
+static const double UNPHYSICAL_MARGIN = 30, ROUNDING_PER_SITE = 1e-6;
 
 /* The first round may take FIRST_ROUND_SHARE times the budget, or FIRST_ROUND_WORK core-seconds if that is
  * more, since there is no result without it. */
 static const double FIRST_ROUND_SHARE = 1.5, FIRST_ROUND_WORK = 0.3;
 
 /* Core-seconds to find one subcluster, for each link of the cluster. */
-static const double PART_WORK = 6e-8;
+static const double SUBCLUSTER_WORK = 6e-8;
 
-enum { MOST_PARTS = 1 << 16 };
+enum { MOST_SUBCLUSTERS = 1 << 16 };
 
 static bool has_fixed_order(const Series *series)
 {
@@ -44,7 +44,7 @@ static bool has_fixed_order(const Series *series)
 }
 
 /* The core-seconds to solve a cluster; infinite if it is larger than --order allows or than can be solved. */
-static bool cost_of(Series *series, uint32_t cluster, double *cost, Error *error)
+static bool allowed_cluster_cost(Series *series, uint32_t cluster, double *cost, Error *error)
 {
     *cost = INFINITY;
     return (series_options(series)->order &&
@@ -52,10 +52,10 @@ static bool cost_of(Series *series, uint32_t cluster, double *cost, Error *error
            series_cost(series, cluster, cost, error);
 }
 
-static bool enqueue(Series *series, uint32_t cluster, Error *error)
+static bool enqueue_cluster(Series *series, uint32_t cluster, Error *error)
 {
     double cost;
-    if (series->clusters[cluster].state != CLUSTER_FORESEEN)
+    if (series->clusters[cluster].state != CLUSTER_CANDIDATE)
         return true;
     series->clusters[cluster].state = CLUSTER_QUEUED;
     TRY(RESERVE(&series->pool, series->queue, series->queued + 1, error) &&
@@ -66,27 +66,28 @@ static bool enqueue(Series *series, uint32_t cluster, Error *error)
 
 /* Queues a cluster with all its subclusters, whose weights it must subtract. A whole connected component
  * is queued alone, since no larger cluster depends on its weight. */
-static bool enqueue_with_parts(Series *series, uint32_t cluster, Patch *patch, Error *error)
+static bool enqueue_with_subclusters(Series *series, uint32_t cluster, Patch *subgraph, Error *error)
 {
-    if (series->clusters[cluster].state != CLUSTER_FORESEEN || series_is_whole(series, cluster))
-        return enqueue(series, cluster, error);
-    TRY(series_patch(series, cluster, patch, error) &&
-        patch_find_parts(patch, &series_operators(series)->hulls, series->solved ? MOST_PARTS : SIZE_MAX,
-                         error));
-    series->listing_work += PART_WORK * (double)(patch->part_count * patch->link_count);
-    if (series->solved && patch->part_count > MOST_PARTS) {
+    if (series->clusters[cluster].state != CLUSTER_CANDIDATE || series_is_whole(series, cluster))
+        return enqueue_cluster(series, cluster, error);
+    TRY(series_patch(series, cluster, subgraph, error) &&
+        subgraph_find_subclusters(subgraph, &series_operators(series)->hulls,
+                                  series->solved ? MOST_SUBCLUSTERS : SIZE_MAX, error));
+    series->listing_work += SUBCLUSTER_WORK * (double)(subgraph->subcluster_count * subgraph->link_count);
+    if (series->solved && subgraph->subcluster_count > MOST_SUBCLUSTERS) {
         series->clusters[cluster].cost = INFINITY;
         return true;
     }
-    for (size_t i = 0; i < patch->part_count; i++) {
-        const SiteSet sites = site_set_pick(&patch->sites, patch->parts[i]);
-        uint32_t part;
-        TRY(series_foresee(series, &sites, &part, error) && enqueue(series, part, error));
+    for (size_t i = 0; i < subgraph->subcluster_count; i++) {
+        const SiteSet sites = site_set_select(&subgraph->sites, subgraph->subclusters[i]);
+        uint32_t subcluster;
+        TRY(series_find_or_add(series, &sites, &subcluster, error) &&
+            enqueue_cluster(series, subcluster, error));
     }
-    return enqueue(series, cluster, error);
+    return enqueue_cluster(series, cluster, error);
 }
 
-static int by_size_and_number(const void *one, const void *other, void *sets)
+static int compare_sizes_and_numbers(const void *one, const void *other, void *sets)
 {
     const uint32_t a = *(const uint32_t *)one, b = *(const uint32_t *)other;
     const int order = set_table_size(sets, a) - set_table_size(sets, b);
@@ -97,18 +98,18 @@ double growth_work(const Series *series, uint32_t cluster)
 {
     return series->clusters[cluster].twin == cluster
                ? series->clusters[cluster].cost
-               : TWIN_WORK + TWIN_PIECE_WORK * series->clusters[cluster].pieces;
+               : COPY_WORK + COPY_WORK_PER_OPERATOR * series->clusters[cluster].operator_count;
 }
 
 /* Sorts the newly queued clusters by size, finds the isomorphic ones, and adds up their cost. */
-static bool price_round(Series *series, Error *error)
+static bool find_round_cost(Series *series, Error *error)
 {
     if (series->queued > series->solved)
         qsort_r(series->queue + series->solved, series->queued - series->solved, sizeof *series->queue,
-                by_size_and_number, &series->sets);
+                compare_sizes_and_numbers, &series->sets);
     series->next_work = 0;
     for (size_t i = series->solved; i < series->queued; i++) {
-        TRY(twins_find(series, series->queue[i], error));
+        TRY(isomorphic_find_representative(series, series->queue[i], error));
         series->next_work += growth_work(series, series->queue[i]);
         series->next_order = set_table_size(&series->sets, series->queue[i]);
     }
@@ -127,15 +128,16 @@ static bool begin_round(Series *series, Error *error)
     return RESERVE(&series->pool, series->weights, series->weight_count + 1, error);
 }
 
-static void withdraw_round(Series *series)
+static void cancel_round(Series *series)
 {
     while (series->queued > series->solved)
-        series->clusters[series->queue[--series->queued]].state = CLUSTER_FORESEEN;
+        series->clusters[series->queue[--series->queued]].state = CLUSTER_CANDIDATE;
 }
 
 /* Finds the cluster that is a whole connected component, and its cost. They are NO_SET and infinity if the
  * component is too large. */
-static bool find_whole(Series *series, size_t component, uint32_t *cluster, double *cost, Error *error)
+static bool find_whole_component(Series *series, size_t component, uint32_t *cluster, double *cost,
+                                 Error *error)
 {
     SiteSet sites = {0};
     *cluster = NO_SET;
@@ -144,32 +146,33 @@ static bool find_whole(Series *series, size_t component, uint32_t *cluster, doub
         return true;
     FOR_LISTED (site, series_graph(series)->component_sites, component)
         sites.site[sites.count++] = *site;
-    return series_foresee(series, &sites, cluster, error) && cost_of(series, *cluster, cost, error);
+    return series_find_or_add(series, &sites, cluster, error) &&
+           allowed_cluster_cost(series, *cluster, cost, error);
 }
 
 bool growth_start(Series *series, Error *error)
 {
-    SCOPED_PATCH(patch);
+    SCOPED_PATCH(subgraph);
     const Graph *graph = series_graph(series);
     for (size_t link = 0; link < graph->link_count; link++) {
-        const Lists components = graph->component_sites;
+        const IndexLists components = graph->component_sites;
         const size_t component = (size_t)graph_component_of_link(graph, link);
         SiteSet sites;
         uint32_t cluster = NO_SET;
         double cost = INFINITY;
         TRY(!has_fixed_order(series) ||
             list_length(components, component) > (size_t)series_options(series)->order ||
-            find_whole(series, component, &cluster, &cost, error));
-        hull_of_link(&series_operators(series)->hulls, link, &sites);
-        TRY((isfinite(cost) || series_foresee(series, &sites, &cluster, error)) &&
-            enqueue_with_parts(series, cluster, &patch, error));
+            find_whole_component(series, component, &cluster, &cost, error));
+        convex_hull_of_link(&series_operators(series)->hulls, link, &sites);
+        TRY((isfinite(cost) || series_find_or_add(series, &sites, &cluster, error)) &&
+            enqueue_with_subclusters(series, cluster, &subgraph, error));
     }
     if (!series->queued)
         series->end = SERIES_COMPLETE;
-    TRY(price_round(series, error));
+    TRY(find_round_cost(series, error));
     if (series->next_work <= fmax(FIRST_ROUND_SHARE * series_budget(series), FIRST_ROUND_WORK))
         return begin_round(series, error);
-    withdraw_round(series);
+    cancel_round(series);
     vector_fill(series->truncation, INFINITY, series_slots(series));
     series->end = SERIES_TOO_COSTLY;
     return true;
@@ -180,63 +183,65 @@ typedef struct {
     Pool *pool;
     size_t count;
     uint32_t *clusters;
-    double *work;     /* for each connected component, the core-seconds of the clusters needed in it */
-    bool *has_misses; /* for each connected component, whether a truncation error in it is above its goal */
-} Needs;
+    double *work;      /* for each connected component, the core-seconds of the clusters needed in it */
+    bool *misses_goal; /* for each connected component, whether a truncation error in it is above its goal */
+} NeededClusters;
 
-static bool need(Needs *needs, Series *series, uint32_t cluster, Error *error)
+static bool add_needed_cluster(NeededClusters *needed, Series *series, uint32_t cluster, Error *error)
 {
     double cost;
-    if ((needs->count && needs->clusters[needs->count - 1] == cluster) || !series_may_list(series))
+    if ((needed->count && needed->clusters[needed->count - 1] == cluster) || !series_may_list(series))
         return true;
-    TRY(cost_of(series, cluster, &cost, error) &&
-        RESERVE(needs->pool, needs->clusters, needs->count + 1, error));
+    TRY(allowed_cluster_cost(series, cluster, &cost, error) &&
+        RESERVE(needed->pool, needed->clusters, needed->count + 1, error));
     if (isfinite(cost))
-        needs->clusters[needs->count++] = cluster;
+        needed->clusters[needed->count++] = cluster;
     return true;
 }
 
-static bool find_needs(Needs *needs, Series *series, const Outlook *outlook, Error *error)
+static bool find_needed_clusters(NeededClusters *needed, Series *series, const TruncationEstimate *estimate,
+                                 Error *error)
 {
     for (uint32_t cluster = 0; has_fixed_order(series) && cluster < series->sets.count; cluster++)
-        if (series->clusters[cluster].state == CLUSTER_FORESEEN &&
+        if (series->clusters[cluster].state == CLUSTER_CANDIDATE &&
             !series->components[series_component_index(series, cluster)].is_whole)
-            TRY(need(needs, series, cluster, error));
-    for (size_t i = 0; !has_fixed_order(series) && i < outlook->count; i++) {
-        const Expectation *one = &outlook->expected[i];
-        if (series->truncation[one->slot] > series->goal[one->slot] &&
-            one->weight >= NEEDED_SHARE * outlook->largest[one->slot])
-            TRY(need(needs, series, one->cluster, error));
+            TRY(add_needed_cluster(needed, series, cluster, error));
+    for (size_t i = 0; !has_fixed_order(series) && i < estimate->count; i++) {
+        const ExpectedWeight *one = &estimate->expected[i];
+        if (series->truncation[one->entry] > series->goal[one->entry] &&
+            one->weight >= NEEDED_SHARE * estimate->largest[one->entry])
+            TRY(add_needed_cluster(needed, series, one->cluster, error));
     }
     double cheapest = INFINITY;
     size_t kept = 0;
-    for (size_t i = 0; i < needs->count; i++)
-        cheapest = fmin(cheapest, series->clusters[needs->clusters[i]].cost);
-    for (size_t i = 0; i < needs->count; i++) {
-        const uint32_t cluster = needs->clusters[i];
-        needs->work[series_component_index(series, cluster)] += series->clusters[cluster].cost;
+    for (size_t i = 0; i < needed->count; i++)
+        cheapest = fmin(cheapest, series->clusters[needed->clusters[i]].cost);
+    for (size_t i = 0; i < needed->count; i++) {
+        const uint32_t cluster = needed->clusters[i];
+        needed->work[series_component_index(series, cluster)] += series->clusters[cluster].cost;
         if (series->clusters[cluster].cost <= fmax(COST_SPREAD * cheapest, SMALL_COST))
-            needs->clusters[kept++] = cluster;
+            needed->clusters[kept++] = cluster;
     }
-    needs->count = kept;
+    needed->count = kept;
     return true;
 }
 
 /* Queues a connected component as a single cluster once its smaller clusters would take half as long as
  * that, or as a last resort. */
-static bool enqueue_wholes(Needs *needs, Series *series, bool is_last_resort, Error *error)
+static bool enqueue_whole_components(NeededClusters *needed, Series *series, bool is_last_resort,
+                                     Error *error)
 {
     for (size_t component = 0; !has_fixed_order(series) && component < series_graph(series)->component_count;
          component++) {
         uint32_t cluster;
         double cost;
-        if (!needs->has_misses[component] || series->components[component].is_whole)
+        if (!needed->misses_goal[component] || series->components[component].is_whole)
             continue;
-        TRY(find_whole(series, component, &cluster, &cost, error));
+        TRY(find_whole_component(series, component, &cluster, &cost, error));
         if (cost < series_budget(series) - series->work &&
-            (is_last_resort || cost <= 2 * (series->components[component].work + needs->work[component]))) {
-            TRY(enqueue(series, cluster, error));
-            needs->has_misses[component] = false;
+            (is_last_resort || cost <= 2 * (series->components[component].work + needed->work[component]))) {
+            TRY(enqueue_cluster(series, cluster, error));
+            needed->misses_goal[component] = false;
         }
     }
     return true;
@@ -244,75 +249,76 @@ static bool enqueue_wholes(Needs *needs, Series *series, bool is_last_resort, Er
 
 /* Marks the connected components that miss their goals. Returns the largest ratio of truncation error to
  * goal. `largest` gets the largest truncation error that is above its goal. */
-static double find_misses(Needs *needs, const Series *series, double *largest)
+static double find_missed_goals(NeededClusters *needed, const Series *series, double *largest)
 {
     const Graph *graph = series_graph(series);
     double excess = *largest = 0;
-    for (size_t slot = 0; slot < series_slots(series); slot++) {
-        const bool misses = !(series->truncation[slot] <= series->goal[slot]);
-        excess = fmax(excess, series->truncation[slot] / series->goal[slot]);
-        *largest = fmax(*largest, misses ? series->truncation[slot] : 0);
-        needs->has_misses[graph_component_of_link(graph, series_link_of_slot(series, slot))] |= misses;
+    for (size_t entry = 0; entry < series_slots(series); entry++) {
+        const bool misses = !(series->truncation[entry] <= series->goal[entry]);
+        excess = fmax(excess, series->truncation[entry] / series->goal[entry]);
+        *largest = fmax(*largest, misses ? series->truncation[entry] : 0);
+        needed->misses_goal[graph_component_of_link(graph, series_link_of_entry(series, entry))] |= misses;
     }
     return excess;
 }
 
-static bool is_fruitless(Series *series, double excess, double largest)
+static bool seems_to_diverge(Series *series, double excess, double largest)
 {
-    if (excess < series->best_excess / 2) {
-        series->best_excess = excess;
-        series->work_at_gain = series->work;
+    if (excess < series->best_error_ratio / 2) {
+        series->best_error_ratio = excess;
+        series->work_at_best_ratio = series->work;
     }
     return series_options(series)->most_work == 0 && !has_fixed_order(series) && largest > GROSS_ERROR &&
-           series->work > FRUITLESS_GROWTH * fmax(series->work_at_gain, PATIENT_WORK);
+           series->work > FRUITLESS_GROWTH * fmax(series->work_at_best_ratio, LEAST_WORK_TO_GIVE_UP);
 }
 
-static bool is_affordable(const Series *series)
+static bool round_is_affordable(const Series *series)
 {
     return series->queued > series->solved && series->work + series->next_work <= series_budget(series);
 }
 
-static bool choose(Series *series, const Outlook *outlook, Error *error)
+static bool choose_next_round(Series *series, const TruncationEstimate *estimate, Error *error)
 {
-    SCOPED_PATCH(patch);
+    SCOPED_PATCH(subgraph);
     SCOPED_POOL(scratch);
-    Needs needs = {.pool = &scratch};
-    needs.work = TAKE(&scratch, double, series_graph(series)->component_count);
-    needs.has_misses = TAKE(&scratch, bool, series_graph(series)->component_count);
+    NeededClusters needed = {.pool = &scratch};
+    needed.work = TAKE(&scratch, double, series_graph(series)->component_count);
+    needed.misses_goal = TAKE(&scratch, bool, series_graph(series)->component_count);
     TRY(pool_check(&scratch, error));
     double largest;
-    const double excess = find_misses(&needs, series, &largest);
+    const double excess = find_missed_goals(&needed, series, &largest);
     if (excess <= 1 && !has_fixed_order(series)) {
         series->end = SERIES_COMPLETE;
         return true;
     }
-    SeriesEnd end = series->end                             ? series->end
-                    : is_fruitless(series, excess, largest) ? SERIES_DIVERGES
-                                                            : SERIES_GROWING;
+    SeriesEnd end = series->end                                 ? series->end
+                    : seems_to_diverge(series, excess, largest) ? SERIES_DIVERGES
+                                                                : SERIES_GROWING;
     if (!end) {
-        TRY(find_needs(&needs, series, outlook, error) && enqueue_wholes(&needs, series, false, error));
-        for (size_t i = 0; i < needs.count && series_may_list(series); i++)
+        TRY(find_needed_clusters(&needed, series, estimate, error) &&
+            enqueue_whole_components(&needed, series, false, error));
+        for (size_t i = 0; i < needed.count && series_may_list(series); i++)
             if (has_fixed_order(series) ||
-                needs.has_misses[series_component_index(series, needs.clusters[i])])
-                TRY(enqueue_with_parts(series, needs.clusters[i], &patch, error));
-        TRY(price_round(series, error));
-        if (is_affordable(series) && series_may_list(series))
+                needed.misses_goal[series_component_index(series, needed.clusters[i])])
+                TRY(enqueue_with_subclusters(series, needed.clusters[i], &subgraph, error));
+        TRY(find_round_cost(series, error));
+        if (round_is_affordable(series) && series_may_list(series))
             return begin_round(series, error);
         end = !series_may_list(series)          ? SERIES_CROWDED
               : series->queued > series->solved ? SERIES_TOO_COSTLY
               : has_fixed_order(series)         ? SERIES_COMPLETE
                                                 : SERIES_AT_LIMIT;
-        withdraw_round(series);
-        find_misses(&needs, series, &largest);
+        cancel_round(series);
+        find_missed_goals(&needed, series, &largest);
     }
     const double missed_work = series->next_work;
     const int missed_order = series->next_order;
-    TRY(enqueue_wholes(&needs, series, true, error) && price_round(series, error));
-    if (is_affordable(series)) {
+    TRY(enqueue_whole_components(&needed, series, true, error) && find_round_cost(series, error));
+    if (round_is_affordable(series)) {
         series->end = SERIES_GROWING;
         return begin_round(series, error);
     }
-    withdraw_round(series);
+    cancel_round(series);
     series->next_work = missed_work;
     series->next_order = missed_order;
     series->end = end;
@@ -324,70 +330,70 @@ static bool choose(Series *series, const Outlook *outlook, Error *error)
 static bool is_unphysical(const Series *series)
 {
     const double allowed = UNPHYSICAL_MARGIN * vector_absolute_sum(series->truncation, series_slots(series)) +
-                           ROUNDING_A_SITE * series_graph(series)->sites;
+                           ROUNDING_PER_SITE * series_graph(series)->sites;
     return !series->outcomes && fmin(series->sums[SUM_ENTROPY], series->sums[SUM_VARIANCE]) < -allowed;
 }
 
-static bool misses_phase(const Series *series)
+static bool is_below_mean_field(const Series *series)
 {
     return series->job.direction == DIRECTION_FORWARD &&
-           mean_field_is_above(series->evidence.least_log_z, series->sums[SUM_LOG_Z],
-                               series_truncation_of_sums(series), series_graph(series)->sites);
+           mean_field_disproves(series->evidence.least_log_z, series->sums[SUM_LOG_Z],
+                                series_truncation_of_sums(series), series_graph(series)->sites);
 }
 
 static bool bound_log_z(Series *series, Error *error)
 {
     SCOPED_POOL(scratch);
-    const Pieces *pieces = series_operators(series);
+    const Pieces *operators = series_operators(series);
     if (series->job.direction != DIRECTION_FORWARD)
         return true;
-    double *weights = TAKE(&scratch, double, pieces->count);
+    double *weights = TAKE(&scratch, double, operators->count);
     TRY(pool_check(&scratch, error));
-    for (size_t p = 0; p < pieces->count; p++)
-        weights[p] = pieces->data[p].lower;
-    return mean_field_bound(pieces, weights, NULL, &series->evidence.least_log_z, error);
+    for (size_t p = 0; p < operators->count; p++)
+        weights[p] = operators->data[p].lower;
+    return mean_field_bound(operators, weights, NULL, &series->evidence.least_log_z, error);
 }
 
 /* Estimates the truncation errors, and then begins another round, asks for the long-range correlations to
  * be measured, or ends the series. */
-static bool judge(Series *series, Error *error)
+static bool decide_after_round(Series *series, Error *error)
 {
     SCOPED_POOL(scratch);
-    Outlook outlook = {.pool = &scratch};
+    TruncationEstimate estimate = {.pool = &scratch};
     const SeriesEnd before = series->end;
-    if (series->evidence.state == EVIDENCE_KNOWN)
-        reversed_phase_weigh(series);
-    TRY(outlook_make(&outlook, series, error));
+    if (series->evidence.state == LONG_RANGE_MEASURED)
+        reversed_phase_find_weights(series);
+    TRY(truncation_estimate(&estimate, series, error));
     if (series->outcomes & OUTCOME_UNSOLVED)
         series->end = SERIES_UNSOLVED;
     else
-        TRY(choose(series, &outlook, error));
-    if (series->end && series->evidence.state == EVIDENCE_LACKING) {
-        series->evidence.state = EVIDENCE_DUE;
+        TRY(choose_next_round(series, &estimate, error));
+    if (series->end && series->evidence.state == LONG_RANGE_UNMEASURED) {
+        series->evidence.state = LONG_RANGE_DUE;
         series->end = before;
         return true;
     }
-    series->evidence.misses_phase = misses_phase(series);
+    series->evidence.misses_phase = is_below_mean_field(series);
     if (series->end && (series->evidence.misses_phase || is_unphysical(series))) {
         series->end =
             series->end == SERIES_COMPLETE && !has_fixed_order(series) ? SERIES_UNPHYSICAL : series->end;
         vector_fill(series->truncation, INFINITY, series_slots(series));
     }
     series->rounds++;
-    return !series->end || outlook_spread(series, error);
+    return !series->end || truncation_add_margins(series, error);
 }
 
 bool growth_advance(Series *series, Error *error)
 {
     const Comm *comm = series->ground->engine->comm;
-    TRY(comm_agree(comm, foresight_widen(series, error) && judge(series, error), error));
-    if (series->evidence.state != EVIDENCE_DUE)
+    TRY(comm_agree(comm, candidates_extend(series, error) && decide_after_round(series, error), error));
+    if (series->evidence.state != LONG_RANGE_DUE)
         return true;
-    series->evidence.state = EVIDENCE_KNOWN;
+    series->evidence.state = LONG_RANGE_MEASURED;
     return decay_measure(series, error) &&
            comm_agree(comm,
-                      bound_log_z(series, error) && closed_products_find(series, error) &&
-                          far_effects_find(series, error) && foresight_join_sources(series, error) &&
-                          judge(series, error),
+                      bound_log_z(series, error) && identity_products_find(series, error) &&
+                          correlation_range_find(series, error) && candidates_join_sources(series, error) &&
+                          decide_after_round(series, error),
                       error);
 }

@@ -1,44 +1,44 @@
 #include "engine/expansion/series/series.h"
 
 #include "base/vector.h"
-#include "engine/expansion/likeness.h"
+#include "engine/expansion/graph_hash.h"
 
 /* Core-seconds for each cluster beside its evaluations, and for each operator in each evaluation. */
-static const double CLUSTER_OVERHEAD = 5e-5, PIECE_OVERHEAD = 4e-6;
+static const double CLUSTER_OVERHEAD = 5e-5, OPERATOR_OVERHEAD = 4e-6;
 
 /* Core-seconds for choosing a cluster's engine, per operator and per pair of sites. Most of that time is
  * the search for symmetries. */
 static const double PLANNING_WORK = 1.5e-6;
 
 /* The default budget in core-seconds, which --max-work replaces: a constant, and an amount for each site. */
-static const double USUAL_WORK = 60, USUAL_WORK_A_SITE = 0.04;
+static const double DEFAULT_BUDGET = 60, DEFAULT_BUDGET_PER_SITE = 0.04;
 
 /* Finding clusters may take LISTING_SHARE of the budget, plus EXTRA_LISTING_WORK core-seconds. A search
  * for lambda has a small budget for each evaluation, but finds its clusters only a few times. So for this
  * purpose a job's budget counts as at least LEAST_JOB_SHARE of the whole budget. */
-static const double LISTING_SHARE = 0.6, LISTING_WORK = 0.1, LEAST_JOB_SHARE = 0.6;
+static const double LISTING_SHARE = 0.6, EXTRA_LISTING_WORK = 0.1, LEAST_JOB_SHARE = 0.6;
 
 /* Quantum clusters of one size share a cost estimate up to MOST_SITES_SHARING_COST sites. Larger ones
  * differ too much in their symmetries. With large spins the limit is MOST_LARGE_SPINS_SHARING_COST, for
  * classical clusters too. No machine solves more than MOST_QUANTUM_SITES. */
-enum { MOST_ALIKE_SITES = 10, MOST_ALIKE_LARGE_SPINS = 3, MOST_QUANTUM_SITES = 22 };
+enum { MOST_SITES_SHARING_COST = 10, MOST_LARGE_SPINS_SHARING_COST = 3, MOST_QUANTUM_SITES = 22 };
 
-bool series_foresee(Series *series, const SiteSet *sites, uint32_t *cluster, Error *error)
+bool series_find_or_add(Series *series, const SiteSet *sites, uint32_t *cluster, Error *error)
 {
     return set_table_add(&series->sets, sites, cluster, error) &&
            RESERVE(&series->pool, series->clusters, series->sets.count, error);
 }
 
-bool series_patch(const Series *series, uint32_t cluster, Patch *patch, Error *error)
+bool series_patch(const Series *series, uint32_t cluster, Patch *subgraph, Error *error)
 {
     const SiteSet sites = set_table_get(&series->sets, cluster);
-    return patch_open(patch, series_graph(series), &sites, error);
+    return subgraph_fill(subgraph, series_graph(series), &sites, error);
 }
 
-bool series_build_problem(const Series *series, const Patch *patch, Local *local, Error *error)
+bool series_build_problem(const Series *series, const Patch *subgraph, Local *local, Error *error)
 {
-    return local_build(local, series->ground->engine, series_operators(series), patch, series->job.direction,
-                       error);
+    return cluster_problem_build(local, series->ground->engine, series_operators(series), subgraph,
+                                 series->job.direction, error);
 }
 
 double expansion_budget(const ExpansionOptions *options, const Problem *problem)
@@ -46,7 +46,7 @@ double expansion_budget(const ExpansionOptions *options, const Problem *problem)
     return options->most_work > 0 ? options->most_work
            : expansion_has_fixed_order(options)
                ? INFINITY
-               : USUAL_WORK + USUAL_WORK_A_SITE * problem->sites / problem_shares(problem);
+               : DEFAULT_BUDGET + DEFAULT_BUDGET_PER_SITE * problem->sites / problem_shares(problem);
 }
 
 double series_budget(const Series *series)
@@ -58,12 +58,12 @@ double series_budget(const Series *series)
 float series_largest_weight(const Series *series, SiteSet sites)
 {
     const uint32_t number = set_table_find(&series->sets, &sites);
-    return number == NO_SET ? 0 : series->clusters[number].size;
+    return number == NO_SET ? 0 : series->clusters[number].largest_weight;
 }
 
 double series_truncation_of_sums(const Series *series)
 {
-    return vector_absolute_sum(series->truncation + series_slot_of_site(series, 0),
+    return vector_absolute_sum(series->truncation + series_entry_of_site(series, 0),
                                (size_t)series_graph(series)->sites);
 }
 
@@ -71,31 +71,31 @@ bool series_may_list(const Series *series)
 {
     const double whole = expansion_budget(series_options(series), series_problem(series));
     return series->listing_work <=
-           LISTING_SHARE * fmax(series_budget(series), LEAST_JOB_SHARE * whole) + LISTING_WORK;
+           LISTING_SHARE * fmax(series_budget(series), LEAST_JOB_SHARE * whole) + EXTRA_LISTING_WORK;
 }
 
-static bool plan_work(Series *series, const Patch *patch, double *work, Error *error)
+static bool plan_evaluation_work(Series *series, const Patch *subgraph, double *work, Error *error)
 {
-    SCOPED_LOCAL(local);
+    SCOPED_CLUSTER_PROBLEM(local);
     Plan plan;
-    TRY(series_build_problem(series, patch, &local, error) && local_plan(&local, &plan, error));
+    TRY(series_build_problem(series, subgraph, &local, error) && cluster_problem_plan(&local, &plan, error));
     *work = plan.work;
     return true;
 }
 
 /* Plans a cluster unless a translated copy of it has been planned. */
-static bool plan_once(Series *series, const Patch *patch, double *work, Error *error)
+static bool cached_evaluation_work(Series *series, const Patch *subgraph, double *work, Error *error)
 {
-    const Pieces *pieces = series_operators(series);
-    const size_t known = series->planned.count;
+    const Pieces *operators = series_operators(series);
+    const size_t known = series->planned_hashes.count;
     uint32_t number;
-    TRY(word_set_add(&series->planned, &series->pool, (Word){likeness_in_order(pieces, patch), 0}, &number,
-                     error));
+    TRY(word_set_add(&series->planned_hashes, &series->pool,
+                     (Word){graph_hash_in_site_order(operators, subgraph), 0}, &number, error));
     if (number == known) {
-        series->listing_work +=
-            PLANNING_WORK * (double)pieces_within(pieces, patch) * pow(patch->sites.count, 2);
+        series->listing_work += PLANNING_WORK * (double)link_operators_count_within(operators, subgraph) *
+                                pow(subgraph->sites.count, 2);
         TRY(RESERVE(&series->pool, series->planned_work, known + 1, error) &&
-            plan_work(series, patch, &series->planned_work[number], error));
+            plan_evaluation_work(series, subgraph, &series->planned_work[number], error));
     }
     *work = series->planned_work[number];
     return true;
@@ -103,23 +103,25 @@ static bool plan_once(Series *series, const Patch *patch, double *work, Error *e
 
 bool series_cost(Series *series, uint32_t number, double *cost, Error *error)
 {
-    SCOPED_PATCH(patch);
+    SCOPED_PATCH(subgraph);
     Cluster *cluster = &series->clusters[number];
     if ((*cost = cluster->cost) > 0)
         return true;
-    TRY(series_patch(series, number, &patch, error));
-    const int size = patch.sites.count;
-    const bool is_classical = pieces_are_diagonal(series_operators(series), &patch);
+    TRY(series_patch(series, number, &subgraph, error));
+    const int size = subgraph.sites.count;
+    const bool is_classical = link_operators_are_diagonal(series_operators(series), &subgraph);
     const Problem *problem = series_problem(series);
-    const bool shares_cost = (is_classical || size <= MOST_ALIKE_SITES) && problem->spins.count <= 1 &&
-                             (!problem->spins.count || size <= MOST_ALIKE_LARGE_SPINS);
-    double own = 0, *work = shares_cost ? &series->ground->usual_work[is_classical][size] : &own;
-    if (cluster_wraps_torus(problem, &patch.sites) || (!is_classical && size > MOST_QUANTUM_SITES))
+    const bool shares_cost = (is_classical || size <= MOST_SITES_SHARING_COST) && problem->spins.count <= 1 &&
+                             (!problem->spins.count || size <= MOST_LARGE_SPINS_SHARING_COST);
+    double own = 0, *work = shares_cost ? &series->ground->evaluation_work[is_classical][size] : &own;
+    if (cluster_wraps_torus(problem, &subgraph.sites) || (!is_classical && size > MOST_QUANTUM_SITES))
         *(work = &own) = INFINITY;
-    cluster->pieces = (uint32_t)pieces_within(series_operators(series), &patch);
-    TRY(*work > 0 || (work == &own ? plan_once : plan_work)(series, &patch, work, error));
-    *cost = cluster->cost = (float)(CLUSTER_OVERHEAD + series->job.usual_evaluations *
-                                                           (PIECE_OVERHEAD * cluster->pieces + *work));
+    cluster->operator_count = (uint32_t)link_operators_count_within(series_operators(series), &subgraph);
+    TRY(*work > 0 ||
+        (work == &own ? cached_evaluation_work : plan_evaluation_work)(series, &subgraph, work, error));
+    *cost = cluster->cost =
+        (float)(CLUSTER_OVERHEAD +
+                series->job.usual_evaluations * (OPERATOR_OVERHEAD * cluster->operator_count + *work));
     return true;
 }
 
@@ -130,18 +132,18 @@ bool series_reset(Series *series, Ground *ground, const SeriesJob *job, Error *e
     *series = (Series){.ground = ground,
                        .job = *job,
                        .parent_count = 1,
-                       .passes_effects = job->direction == DIRECTION_FORWARD,
+                       .effects_propagate = job->direction == DIRECTION_FORWARD,
                        .has_loops = graph_has_loops(graph),
-                       .best_excess = INFINITY};
+                       .best_error_ratio = INFINITY};
     Pool *pool = &series->pool;
-    series->components = TAKE(pool, Component, graph->component_count);
+    series->components = TAKE(pool, SeriesComponent, graph->component_count);
     series->totals = TAKE(pool, double, job->channels * ground->pieces.count);
     series->truncation = TAKE(pool, double, series_slots(series));
     series->goal = TAKE(pool, double, series_slots(series));
-    series->unforeseen = TAKE(pool, double, series_slots(series));
-    series->rings = pool_take(pool, graph->link_count, sizeof *series->rings);
-    series->doubt = TAKE(pool, float, graph->link_count);
-    series->strength = TAKE(pool, float, graph->link_count);
+    series->unlisted_weight = TAKE(pool, double, series_slots(series));
+    series->loop_clusters = pool_take(pool, graph->link_count, sizeof *series->loop_clusters);
+    series->solver_error = TAKE(pool, float, graph->link_count);
+    series->correlation = TAKE(pool, float, graph->link_count);
     series->sensitivity = TAKE(pool, float, graph->link_count);
     series->evidence.decay = TAKE(pool, double, graph->link_count);
     series->evidence.range = TAKE(pool, float, (size_t)graph->sites);

@@ -9,17 +9,17 @@
 #ifndef QIS_ENGINE_EXPANSION_SERIES_SERIES_H
 #define QIS_ENGINE_EXPANSION_SERIES_SERIES_H
 
-#include "engine/expansion/local.h"
+#include "engine/expansion/cluster_problem.h"
 #include "model/symmetry/word.h"
 
 /* The result of a cluster, and likewise its weight, is an array of doubles. It begins with a head of
  * HEAD_LENGTH numbers, and then has one number for each operator of the cluster in each channel. The head
  * begins with the extensive sums: ln Z, the entropy, and the mean and variance of K. */
-enum { SUM_LOG_Z, SUM_ENTROPY, SUM_MEAN, SUM_VARIANCE, SUMS };
+enum { SUM_LOG_Z, SUM_ENTROPY, SUM_MEAN, SUM_VARIANCE, EXTENSIVE_SUMS };
 enum {
     /* The rest of the head is not summed over clusters. The key is a hash of the cluster and the job, by
      * which a restored weight is recognised. */
-    HEAD_KEY = SUMS,
+    HEAD_KEY = EXTENSIVE_SUMS,
     /* A combination of the OUTCOME flags. */
     HEAD_OUTCOME,
     /* The correlation across a link, for the smallest cluster that contains the link. */
@@ -44,7 +44,7 @@ enum {
  * does not converge, no state has the data, or the terms are linearly dependent. */
 enum { OUTCOME_BOUNDARY = 1, OUTCOME_UNSOLVED = 2, OUTCOME_INFEASIBLE = 4, OUTCOME_DEPENDENT = 8 };
 
-enum { MOST_RINGS = 4 };
+enum { MOST_LOOP_CLUSTERS = 4 };
 
 typedef struct SeriesJob SeriesJob;
 
@@ -76,42 +76,44 @@ struct SeriesJob {
 
 typedef struct {
     /* A candidate is a cluster whose weight is estimated, but which is not yet chosen to be solved. */
-    enum { CLUSTER_FORESEEN, CLUSTER_QUEUED, CLUSTER_SOLVED } state;
+    enum { CLUSTER_CANDIDATE, CLUSTER_QUEUED, CLUSTER_SOLVED } state;
     /* The head of a linked list in Series.parents, or 0: the solved clusters that grow into this one by
      * one step. */
-    uint32_t parents;
-    uint32_t twin;  /* the first queued cluster that is isomorphic to this one, which is solved for both */
-    uint32_t older; /* the cluster solved before this one in its connected component, plus one */
-    uint32_t pieces;
-    float cost;  /* core-seconds to solve it; 0 until that is known */
-    float loops; /* the weight expected from the loops and paths whose convex hull this cluster is */
+    uint32_t first_parent;
+    uint32_t twin; /* the first queued cluster that is isomorphic to this one, which is solved for both */
+    uint32_t previous_solved; /* the cluster solved before this one in its connected component, plus one */
+    uint32_t operator_count;
+    float cost;        /* core-seconds to solve it; 0 until that is known */
+    float loop_weight; /* the weight expected from the loops and paths whose convex hull this cluster is */
     /* The same from loops and paths that an observed link closes. Only observed links get this weight. */
-    float paths;
-    float glued;    /* the weight expected from the loop clusters that were joined to make this one */
-    float measured; /* the weight of a loop through it, by the measured decay of correlations */
+    float observed_path_weight;
+    float joined_loops_weight; /* the weight expected from the loop clusters that were joined to make this one
+                                */
+    float measured_loop_weight; /* the weight of a loop through it, by the measured decay of correlations */
 
     /* Whether one of its links has more than two sites. */
     bool has_wide_link;
-    float size, of_sums;     /* the largest |weight| among its operators, and among the extensive sums */
-    size_t weights, profile; /* where its entries begin in Series.weights and Series.link_weights */
+    float largest_weight,
+        largest_sum_weight; /* the largest |weight| among its operators, and among the extensive sums */
+    size_t weights, first_link_weight; /* where its entries begin in Series.weights and Series.link_weights */
 } Cluster;
 
 /* A solved cluster that grows into a candidate, by one more link or by its union with a loop cluster. */
 typedef struct {
     uint32_t cluster;
-    uint32_t ring; /* the loop cluster that is joined to it, plus one; 0 if a link is added instead */
+    uint32_t loop_cluster; /* the loop cluster that is joined to it, plus one; 0 if a link is added instead */
     uint32_t next;
-} Parent;
+} ClusterParent;
 
 /* A connected component of the graph. */
 typedef struct {
-    uint32_t newest; /* its most recently solved cluster, plus one */
-    bool is_whole;   /* it has been solved exactly, as a single cluster */
+    uint32_t last_solved; /* its most recently solved cluster, plus one */
+    bool is_whole;        /* it has been solved exactly, as a single cluster */
     /* The core-seconds spent on its clusters. */
     double work;
     /* the relative weight of the phase with all spins reversed; see reversed_phase.h */
     double reversed_weight;
-} Component;
+} SeriesComponent;
 
 /* Why a series has ended; SERIES_GROWING until it has. */
 typedef enum {
@@ -129,7 +131,7 @@ typedef enum {
 /* What has been measured of the correlations that reach beyond the clusters. Small weights alone do not
  * prove convergence, so a series ends only after this measurement. */
 typedef struct {
-    enum { EVIDENCE_LACKING, EVIDENCE_DUE, EVIDENCE_KNOWN } state;
+    enum { LONG_RANGE_UNMEASURED, LONG_RANGE_DUE, LONG_RANGE_MEASURED } state;
     double *decay; /* for each link, the factor by which a correlation decays across it; see decay.h */
     /* For each site, the range of its correlations in links: their sum over all distances from 2 on,
      * divided by their sum at distance 2. */
@@ -137,7 +139,7 @@ typedef struct {
     float *long_loops;  /* for each site, the weight of the loops through it that no cluster can contain */
     double least_log_z; /* in a simulation, the mean-field lower bound on ln Z; see mean_field.h */
     bool misses_phase;  /* the partial sum for ln Z is below that bound */
-} Evidence;
+} LongRange;
 
 /* What a series is given. It lasts from one job to the next. */
 typedef struct {
@@ -146,7 +148,7 @@ typedef struct {
     double *wanted; /* for each operator, the accuracy wanted of its result */
     /* The core-seconds for one evaluation of a cluster, indexed by whether it is classical and by its
      * number of sites; 0 if not yet known. */
-    double usual_work[2][MOST_SET_SITES + 1];
+    double evaluation_work[2][MOST_SET_SITES + 1];
 } Ground;
 
 typedef struct {
@@ -155,9 +157,9 @@ typedef struct {
     Pool pool;
     SetTable sets; /* the sites of each cluster; a cluster's number is that of its set */
     Cluster *clusters;
-    Parent *parents;
+    ClusterParent *parents;
     size_t parent_count;
-    Component *components;
+    SeriesComponent *components;
 
     /* Clusters are solved in the order of this queue, which does not depend on the number of ranks. */
     uint32_t *queue;
@@ -167,38 +169,39 @@ typedef struct {
     /* The length of `weights`, and how much of it came from a checkpoint. */
     size_t weight_count, restored_count;
     /* for each link of each solved cluster, the largest |weight| among the link's operators */
-    float *profiles;
-    size_t profile_count;
+    float *link_weights;
+    size_t link_weight_count;
     uint64_t key; /* a hash of the job and its data */
 
     /* For each link, the numbers plus one of its loop clusters, ended by 0. A loop cluster is the convex
      * hull of a loop through the link that contains no smaller loop cluster. For a single site it is the
      * hull of a path that begins there, between two symmetry-breaking terms. */
-    uint32_t (*rings)[MOST_RINGS + 1];
+    uint32_t (*loop_clusters)[MOST_LOOP_CLUSTERS + 1];
 
     uint64_t *link_hashes; /* the graph hash of each link; NULL if isomorphic clusters are not looked for */
     /* The graph hashes of the queued clusters. */
-    WordSet problems;
-    uint32_t *first_with; /* for each of those hashes, the first cluster that has it */
-    WordSet planned;      /* the hashes of the large clusters whose cost is known */
+    WordSet problem_hashes;
+    uint32_t *representative_of; /* for each of those hashes, the first cluster that has it */
+    WordSet planned_hashes;      /* the hashes of the large clusters whose cost is known */
     /* For each of those hashes, the core-seconds of one evaluation. */
     double *planned_work;
 
     /* The partial sums */
-    double sums[SUMS], *totals; /* `totals` has one row for each channel, with an entry for each operator */
+    double sums[EXTENSIVE_SUMS],
+        *totals; /* `totals` has one row for each channel, with an entry for each operator */
     /* The estimated truncation errors, and the accuracies wanted. Each array has an entry for every link,
      * and then one for every site's share of the extensive sums. */
     double *truncation, *goal;
     /* for each entry, the weight expected of clusters that are not listed as candidates */
-    double *unforeseen;
+    double *unlisted_weight;
     /* for each link: the sum of the solvers' errors, and the correlation across it */
-    float *doubt, *strength;
+    float *solver_error, *correlation;
     float *sensitivity; /* for each link, the change in its results per unit change in its correlation */
     /* Whether the effect of a term propagates from site to site. It does in a simulation. In a fit it
      * stops at a site on which every relevant field is fitted. */
-    bool passes_effects;
+    bool effects_propagate;
     bool has_loops;
-    Evidence evidence;
+    LongRange evidence;
     SeriesEnd end;
     /* The number of finished rounds, and the sites of the largest cluster so far and in the next round. */
     int rounds, order, next_order;
@@ -210,8 +213,8 @@ typedef struct {
     double residual, evaluations;
     double own_evaluations; /* the evaluations of this process, without those restored from a checkpoint */
     /* Core-seconds: spent so far, needed for the next round, and spent when the largest ratio of
-     * truncation error to goal last halved. `best_excess` is the value of that ratio then. */
-    double work, next_work, work_at_gain, best_excess;
+     * truncation error to goal last halved. `best_error_ratio` is the value of that ratio then. */
+    double work, next_work, work_at_best_ratio, best_error_ratio;
     double listing_work; /* core-seconds spent on finding clusters and estimating their weights */
 } Series;
 
@@ -242,16 +245,16 @@ static inline size_t series_slots(const Series *series)
 }
 
 /* The entry of Series.truncation for a site's share of the extensive sums. */
-static inline size_t series_slot_of_site(const Series *series, int32_t site)
+static inline size_t series_entry_of_site(const Series *series, int32_t site)
 {
     return series_graph(series)->link_count + (size_t)site;
 }
 
 /* The link that an entry of Series.truncation belongs to. For a site's entry, that is the site alone. */
-static inline size_t series_link_of_slot(const Series *series, size_t slot)
+static inline size_t series_link_of_entry(const Series *series, size_t entry)
 {
     const Graph *graph = series_graph(series);
-    return slot < graph->link_count ? slot : graph->own[slot - graph->link_count];
+    return entry < graph->link_count ? entry : graph->own[entry - graph->link_count];
 }
 
 /* The partial sums of one channel, for every operator. */
@@ -262,7 +265,7 @@ static inline double *series_channel(const Series *series, size_t channel)
 
 static inline size_t series_result_length(const Series *series, uint32_t cluster)
 {
-    return HEAD + series->job.channels * series->clusters[cluster].pieces;
+    return HEAD + series->job.channels * series->clusters[cluster].operator_count;
 }
 
 static inline size_t series_component_index(const Series *series, uint32_t cluster)
@@ -279,18 +282,18 @@ static inline bool series_is_whole(const Series *series, uint32_t cluster)
 
 /* Whether distant correlations may affect the results at a site, either round a loop or from terms that no
  * fitted field screens. */
-static inline bool series_needs_evidence(const Series *series, int32_t site)
+static inline bool series_has_long_range(const Series *series, int32_t site)
 {
-    return (series->has_loops || series->passes_effects) &&
+    return (series->has_loops || series->effects_propagate) &&
            !series->components[series_graph(series)->component[site]].is_whole;
 }
 
 /* Finds the number of the cluster with these sites, and adds it as a candidate if it is new. */
-bool series_foresee(Series *series, const SiteSet *sites, uint32_t *cluster, Error *error);
-bool series_patch(const Series *series, uint32_t cluster, Patch *patch, Error *error);
+bool series_find_or_add(Series *series, const SiteSet *sites, uint32_t *cluster, Error *error);
+bool series_patch(const Series *series, uint32_t cluster, Patch *subgraph, Error *error);
 
 /* Builds the problem of a cluster, in the direction of the series' job. */
-bool series_build_problem(const Series *series, const Patch *patch, Local *local, Error *error);
+bool series_build_problem(const Series *series, const Patch *subgraph, Local *local, Error *error);
 
 /* The largest |weight| of the cluster with these sites, or 0 if that has not been solved. For a single site
  * it is an expectation value or, in a fit, a field. */

@@ -9,14 +9,14 @@ static int charge_of(Factor factor)
  * sees that whole value, whatever causes it. */
 double sources_strength(const Series *series, size_t p)
 {
-    const Pieces *pieces = series_operators(series);
-    const PieceData *data = &pieces->data[p];
-    if (pieces->pieces[p].role != PIECE_TERM || series->job.direction != DIRECTION_INVERSE)
-        return pieces->pieces[p].role == PIECE_OBSERVED ? 0 : tanh(fabs(data->lower));
-    return fmax(tanh(fabs(series->totals[p])), fabs(pieces_least_value(pieces, p)));
+    const Pieces *operators = series_operators(series);
+    const PieceData *data = &operators->data[p];
+    if (operators->pieces[p].role != PIECE_TERM || series->job.direction != DIRECTION_INVERSE)
+        return operators->pieces[p].role == ROLE_OBSERVED ? 0 : tanh(fabs(data->lower));
+    return fmax(tanh(fabs(series->totals[p])), fabs(link_operators_least_value(operators, p)));
 }
 
-static void note_source(Source *source, Source one)
+static void record_source(SymmetrySource *source, SymmetrySource one)
 {
     const bool screens = source->screens || one.screens;
     if (!source->exists || one.strength > source->strength)
@@ -28,28 +28,28 @@ static void note_source(Source *source, Source one)
  * the data screens its site, since that value already includes every effect from beyond the site. Returns
  * whether one of the operator's products is odd under time reversal but under no rotation by pi, or the
  * reverse. */
-static bool note_piece(Paths *paths, const Series *series, size_t p)
+static bool record_operator(SourcePathSearch *paths, const Series *series, size_t p)
 {
-    const Piece *piece = &series_operators(series)->pieces[p];
+    const LinkOperator *op = &series_operators(series)->pieces[p];
     const PieceData *data = &series_operators(series)->data[p];
-    const bool is_fitted = piece->role == PIECE_TERM && series->job.direction == DIRECTION_INVERSE;
+    const bool is_fitted = op->role == PIECE_TERM && series->job.direction == DIRECTION_INVERSE;
     const float strength = (float)sources_strength(series, p);
     Factor factors[MOST_FACTORS];
     bool differ = false;
-    for (size_t q = 0; q < piece->products; q++) {
-        const int count = pauli_factors(&piece->pauli[q], factors);
-        const Source source = {true, is_fitted && count == 1 && data->lower == data->upper, strength,
-                               piece->link};
-        const bool is_odd = product_total_rank(&piece->pauli[q]) % 2;
+    for (size_t q = 0; q < op->products; q++) {
+        const int count = pauli_factors(&op->pauli[q], factors);
+        const SymmetrySource source = {true, is_fitted && count == 1 && data->lower == data->upper, strength,
+                                       op->link};
+        const bool is_odd = product_total_rank(&op->pauli[q]) % 2;
         int charge = 0;
         for (int i = 0; i < count; i++)
             charge ^= charge_of(factors[i]);
         for (int i = 0; i < count; i++) {
-            Source *sources = paths->sources[factor_place(factors[i])];
+            SymmetrySource *sources = paths->sources[factor_place(factors[i])];
             if (charge)
-                note_source(&sources[charge], source);
+                record_source(&sources[charge], source);
             if (is_odd)
-                note_source(&sources[CHARGE_OF_REVERSAL], source);
+                record_source(&sources[CHARGE_OF_REVERSAL], source);
         }
         differ |= (charge != 0) != is_odd;
     }
@@ -57,21 +57,21 @@ static bool note_piece(Paths *paths, const Series *series, size_t p)
 }
 
 /* Two sources with different rotation charges on one site act together as a source with the third charge. */
-static void combine_charges(const Graph *graph, Source sources[CHARGES])
+static void combine_charges(const Graph *graph, SymmetrySource sources[CHARGES])
 {
     for (int charge = 1; charge < ROTATION_CHARGES; charge++) {
-        const Source *one = &sources[charge % 3 + 1], *other = &sources[(charge + 1) % 3 + 1];
+        const SymmetrySource *one = &sources[charge % 3 + 1], *other = &sources[(charge + 1) % 3 + 1];
         if (!sources[charge].exists && one->exists && other->exists)
-            sources[charge] =
-                (Source){true, one->screens && other->screens, one->strength * other->strength,
-                         list_length(graph->members, one->link) > list_length(graph->members, other->link)
-                             ? one->link
-                             : other->link};
+            sources[charge] = (SymmetrySource){
+                true, one->screens && other->screens, one->strength * other->strength,
+                list_length(graph->members, one->link) > list_length(graph->members, other->link)
+                    ? one->link
+                    : other->link};
     }
 }
 
 /* Whether, for some rotation charge, there is both a source and a coupled site that does not screen it. */
-static bool has_gap(const Paths *paths)
+static bool has_unscreened_site(const SourcePathSearch *paths)
 {
     for (int charge = 1; charge < ROTATION_CHARGES; charge++) {
         bool has_source = false, has_open_site = false;
@@ -86,51 +86,56 @@ static bool has_gap(const Paths *paths)
     return false;
 }
 
-static bool visit_observed(Paths *paths, const Series *series, const Piece *piece, Patch *patch, Error *error)
+static bool visit_observed_product(SourcePathSearch *paths, const Series *series, const LinkOperator *op,
+                                   Patch *subgraph, Error *error)
 {
-    SiteSet hull = graph_link(paths->graph, piece->link);
+    SiteSet hull = graph_link_sites(paths->graph, op->link);
     Factor factors[MOST_FACTORS];
     int charges[MOST_SET_SITES];
-    hull_close(&series_operators(series)->hulls, &hull);
-    TRY(patch_open(patch, paths->graph, &hull, error));
-    for (int i = 0, count = pauli_factors(piece->pauli, factors); i < count; i++)
+    convex_hull_complete(&series_operators(series)->hulls, &hull);
+    TRY(subgraph_fill(subgraph, paths->graph, &hull, error));
+    for (int i = 0, count = pauli_factors(op->pauli, factors); i < count; i++)
         charges[i] = charge_of(factors[i]);
-    return patch_is_bound(patch, paths->graph) || paths_visit_anchors(paths, piece->link, charges, error);
+    return subgraph_is_connected(subgraph, paths->graph) ||
+           source_paths_visit_observed(paths, op->link, charges, error);
 }
 
-static bool note_sources(Paths *paths, Pool *pool, const Series *series, bool *needs_reversal, Error *error)
+static bool record_all_sources(SourcePathSearch *paths, Pool *pool, const Series *series,
+                               bool *needs_reversal, Error *error)
 {
-    TRY(paths_open(paths, pool, error));
+    TRY(source_paths_open(paths, pool, error));
     *needs_reversal = false;
     for (size_t p = 0; p < series_operators(series)->count; p++)
-        *needs_reversal |= note_piece(paths, series, p);
+        *needs_reversal |= record_operator(paths, series, p);
     return true;
 }
 
-bool sources_can_pass(const Series *series, bool *can_pass, Error *error)
+bool sources_can_propagate(const Series *series, bool *can_pass, Error *error)
 {
     SCOPED_POOL(scratch);
-    Paths paths = {.graph = series_graph(series)};
+    SourcePathSearch paths = {.graph = series_graph(series)};
     bool needs_reversal;
-    TRY(note_sources(&paths, &scratch, series, &needs_reversal, error));
-    *can_pass = has_gap(&paths);
+    TRY(record_all_sources(&paths, &scratch, series, &needs_reversal, error));
+    *can_pass = has_unscreened_site(&paths);
     return true;
 }
 
-bool sources_visit(const Series *series, LoopVisitor visitor, Error *error)
+bool sources_visit_paths(const Series *series, LoopVisitor visitor, Error *error)
 {
-    SCOPED_PATCH(patch);
-    const Pieces *pieces = series_operators(series);
+    SCOPED_PATCH(subgraph);
+    const Pieces *operators = series_operators(series);
     SCOPED_POOL(scratch);
-    Paths paths = {.graph = &pieces->graph, .strength = series->evidence.decay, .visitor = visitor};
+    SourcePathSearch paths = {
+        .graph = &operators->graph, .decay = series->evidence.decay, .visitor = visitor};
     bool needs_reversal; /* if false, the paths for time reversal would only repeat those for the rotations */
-    TRY(note_sources(&paths, &scratch, series, &needs_reversal, error));
-    for (int site = 0; site < pieces->graph.sites; site++) {
-        combine_charges(&pieces->graph, paths.sources[site]);
+    TRY(record_all_sources(&paths, &scratch, series, &needs_reversal, error));
+    for (int site = 0; site < operators->graph.sites; site++) {
+        combine_charges(&operators->graph, paths.sources[site]);
         if (!needs_reversal)
-            paths.sources[site][CHARGE_OF_REVERSAL] = (Source){0};
+            paths.sources[site][CHARGE_OF_REVERSAL] = (SymmetrySource){0};
     }
-    for (const Piece *piece = pieces->pieces; piece < pieces->pieces + pieces->count; piece++)
-        TRY(pieces->graph.binds[piece->link] || visit_observed(&paths, series, piece, &patch, error));
-    return paths_visit_sources(&paths, error);
+    for (const LinkOperator *op = operators->pieces; op < operators->pieces + operators->count; op++)
+        TRY(operators->graph.in_hamiltonian[op->link] ||
+            visit_observed_product(&paths, series, op, &subgraph, error));
+    return source_paths_visit(&paths, error);
 }

@@ -4,15 +4,15 @@
 #define QIS_ENGINE_EXPANSION_SERIES_SOURCES_H
 
 #include "engine/expansion/series/series.h"
-#include "model/clusters/paths.h"
+#include "model/clusters/source_paths.h"
 
 /* Finds whether the effect of a source can propagate, which needs a site that no fitted field screens. The
  * first round of clusters must have been solved. */
-bool sources_can_pass(const Series *series, bool *can_pass, Error *error);
+bool sources_can_propagate(const Series *series, bool *can_pass, Error *error);
 
 /* Visits the paths between sources, and those from observed products on distant sites. The decay of
  * correlations must have been measured. */
-bool sources_visit(const Series *series, LoopVisitor visitor, Error *error);
+bool sources_visit_paths(const Series *series, LoopVisitor visitor, Error *error);
 
 /* The magnitude of the expectation value that operator p would have by itself, relative to its bound: tanh
  * of its coefficient. It is 0 for an operator that is only observed. */

@@ -4,20 +4,20 @@
 
 #include "base/random.h"
 #include "base/vector.h"
-#include "engine/expansion/likeness.h"
+#include "engine/expansion/graph_hash.h"
 
 bool twins_open(Series *series, Error *error)
 {
     SCOPED_POOL(scratch);
-    const Pieces *pieces = series_operators(series);
-    const Graph *graph = &pieces->graph;
+    const Pieces *operators = series_operators(series);
+    const Graph *graph = &operators->graph;
     WordSet seen = {0};
     bool has_repeats = false;
     TRY(RESERVE(&series->pool, series->link_hashes, graph->link_count + 1, error));
-    series->key =
-        likeness_mix(likeness_mix(series->job.channels, series->job.tolerance), series->job.wants_errors);
+    series->key = hash_mix_double(hash_mix_double(series->job.channels, series->job.tolerance),
+                                  series->job.wants_errors);
     for (size_t link = 0; link < graph->link_count; link++) {
-        const uint64_t hash = likeness_of_link(pieces, link);
+        const uint64_t hash = graph_hash_of_link(operators, link);
         series->key = scramble(series->key + (series->link_hashes[link] = scramble(hash)));
         uint32_t number;
         const size_t before = seen.count;
@@ -26,69 +26,69 @@ bool twins_open(Series *series, Error *error)
         TRY(word_set_add(&seen, &scratch, (Word){hash, 0}, &number, error));
         has_repeats = seen.count == before;
     }
-    if (!has_repeats || pieces->problem->covariance || pieces->problem->records.count) {
+    if (!has_repeats || operators->problem->covariance || operators->problem->records.count) {
         pool_drop(&series->pool, series->link_hashes);
         series->link_hashes = NULL;
     }
-    pool_drop(&series->pool, series->problems.words);
-    pool_drop(&series->pool, series->problems.slots);
-    series->problems = (WordSet){0};
+    pool_drop(&series->pool, series->problem_hashes.words);
+    pool_drop(&series->pool, series->problem_hashes.slots);
+    series->problem_hashes = (WordSet){0};
     return true;
 }
 
-static bool hash_pieces(const Series *series, uint32_t cluster, HashedPiece *hashed, Word *whole,
-                        Error *error)
+static bool hash_cluster(const Series *series, uint32_t cluster, HashedOperator *hashed, Word *whole,
+                         Error *error)
 {
-    SCOPED_PATCH(patch);
-    TRY(series_patch(series, cluster, &patch, error));
-    *whole = likeness_of_patch(series_operators(series), series->link_hashes, &patch, hashed);
+    SCOPED_PATCH(subgraph);
+    TRY(series_patch(series, cluster, &subgraph, error));
+    *whole = graph_hash_of_cluster(series_operators(series), series->link_hashes, &subgraph, hashed);
     return true;
 }
 
 /* A whole connected component subtracts the weights of whichever of its subclusters have been solved.
  * Those may differ between isomorphic components, so it always represents itself. */
-bool twins_find(Series *series, uint32_t cluster, Error *error)
+bool isomorphic_find_representative(Series *series, uint32_t cluster, Error *error)
 {
     uint32_t number;
     series->clusters[cluster].twin = cluster;
     if (!series->link_hashes || series_is_whole(series, cluster))
         return true;
     Word problem;
-    TRY(hash_pieces(series, cluster, NULL, &problem, error));
-    const size_t known = series->problems.count;
-    TRY(word_set_add(&series->problems, &series->pool, problem, &number, error) &&
-        RESERVE(&series->pool, series->first_with, series->problems.count, error));
-    if (number == known || series->clusters[series->first_with[number]].state == CLUSTER_FORESEEN)
-        series->first_with[number] = cluster;
-    series->clusters[cluster].twin = series->first_with[number];
+    TRY(hash_cluster(series, cluster, NULL, &problem, error));
+    const size_t known = series->problem_hashes.count;
+    TRY(word_set_add(&series->problem_hashes, &series->pool, problem, &number, error) &&
+        RESERVE(&series->pool, series->representative_of, series->problem_hashes.count, error));
+    if (number == known || series->clusters[series->representative_of[number]].state == CLUSTER_CANDIDATE)
+        series->representative_of[number] = cluster;
+    series->clusters[cluster].twin = series->representative_of[number];
     return true;
 }
 
-static int by_hash(const void *one, const void *other)
+static int compare_hashes(const void *one, const void *other)
 {
-    const HashedPiece *a = one, *b = other;
+    const HashedOperator *a = one, *b = other;
     return a->hash != b->hash ? (a->hash > b->hash) - (a->hash < b->hash)
                               : (a->place > b->place) - (a->place < b->place);
 }
 
-bool twins_copy(Series *series, uint32_t number, Error *error)
+bool isomorphic_copy_weights(Series *series, uint32_t number, Error *error)
 {
     SCOPED_POOL(scratch);
     const Cluster *cluster = &series->clusters[number];
     const double *source = series->weights + series->clusters[cluster->twin].weights;
     double *target = series->weights + cluster->weights;
-    HashedPiece *own = TAKE(&scratch, HashedPiece, 2 * (size_t)cluster->pieces);
+    HashedOperator *own = TAKE(&scratch, HashedOperator, 2 * (size_t)cluster->operator_count);
     TRY(pool_check(&scratch, error));
-    HashedPiece *theirs = own + cluster->pieces;
+    HashedOperator *theirs = own + cluster->operator_count;
     Word problem;
-    TRY(hash_pieces(series, number, own, &problem, error) &&
-        hash_pieces(series, cluster->twin, theirs, &problem, error));
-    qsort(own, cluster->pieces, sizeof *own, by_hash);
-    qsort(theirs, cluster->pieces, sizeof *theirs, by_hash);
+    TRY(hash_cluster(series, number, own, &problem, error) &&
+        hash_cluster(series, cluster->twin, theirs, &problem, error));
+    qsort(own, cluster->operator_count, sizeof *own, compare_hashes);
+    qsort(theirs, cluster->operator_count, sizeof *theirs, compare_hashes);
     vector_copy(target, source, HEAD);
     target[HEAD_EVALUATIONS] = 0;
     for (size_t channel = 0; channel < series->job.channels; channel++)
-        for (size_t i = 0, first = HEAD + channel * cluster->pieces; i < cluster->pieces; i++)
+        for (size_t i = 0, first = HEAD + channel * cluster->operator_count; i < cluster->operator_count; i++)
             target[first + own[i].place] = source[first + theirs[i].place];
     return true;
 }

@@ -9,9 +9,9 @@
 bool twins_open(Series *series, Error *error);
 
 /* Sets the representative of a cluster that has been queued. */
-bool twins_find(Series *series, uint32_t cluster, Error *error);
+bool isomorphic_find_representative(Series *series, uint32_t cluster, Error *error);
 
 /* Copies the weights of a cluster's representative to the cluster, operator by matching operator. */
-bool twins_copy(Series *series, uint32_t cluster, Error *error);
+bool isomorphic_copy_weights(Series *series, uint32_t cluster, Error *error);
 
 #endif

@@ -3,10 +3,10 @@
  * source has no effect on another source, or on an operator that is odd under that symmetry, until one
  * cluster contains both. The weight of that cluster is then about the product of the correlations along
  * the path between them. */
-#ifndef QIS_MODEL_CLUSTERS_PATHS_H
-#define QIS_MODEL_CLUSTERS_PATHS_H
+#ifndef QIS_MODEL_CLUSTERS_SOURCE_PATHS_H
+#define QIS_MODEL_CLUSTERS_SOURCE_PATHS_H
 
-#include "model/clusters/loops.h"
+#include "model/clusters/chordless_loops.h"
 
 /* The charge of an operator says which symmetries change its sign. The charges below ROTATION_CHARGES have
  * one bit each for the rotations by pi about z and about x. CHARGE_OF_REVERSAL stands for a change of sign
@@ -19,32 +19,32 @@ typedef struct {
     bool screens;   /* no effect of another source passes this site, however weak this operator is */
     float strength; /* between 0 and 1; 0 if the operator is only observed */
     uint32_t link;
-} Source;
+} SymmetrySource;
 
 typedef struct {
     const Graph *graph;
-    const double *strength; /* for each link, the factor by which a correlation decays across it */
+    const double *decay; /* for each link, the factor by which a correlation decays across it */
     /* For each site and charge. */
-    Source (*sources)[CHARGES];
+    SymmetrySource (*sources)[CHARGES];
     LoopVisitor visitor;
 
     /* Work space */
-    struct Reached *reached;
+    struct StrongestPath *reached;
     uint32_t *links;
     int32_t *order;
     size_t count, settled;
-} Paths;
+} SourcePathSearch;
 
 /* Allocates the sources, which the caller then fills, and the work space. */
-bool paths_open(Paths *self, Pool *pool, Error *error);
+bool source_paths_open(SourcePathSearch *self, Pool *pool, Error *error);
 
 /* Visits the strongest paths from each source to the other sources of the same charge, unless a source of
  * similar strength lies between them. */
-bool paths_visit_sources(Paths *self, Error *error);
+bool source_paths_visit(SourcePathSearch *self, Error *error);
 
 /* For an observed product of operators on distant sites, whose factors have these charges. Visits the
  * product's link together with a path from each of its sites to an anchor, which is another of its sites
  * or a source. */
-bool paths_visit_anchors(Paths *self, uint32_t link, const int *charges, Error *error);
+bool source_paths_visit_observed(SourcePathSearch *self, uint32_t link, const int *charges, Error *error);
 
 #endif

@@ -4,10 +4,10 @@
  * partial sum
  *
  * P = sum of L(c) W(c), with the cluster weights W(c) = P(c) - sum of W(s) over the proper subclusters s. */
-#ifndef QIS_ENGINE_EXPANSION_CENSUS_CENSUS_H
-#define QIS_ENGINE_EXPANSION_CENSUS_CENSUS_H
+#ifndef QIS_ENGINE_EXPANSION_CENSUS_LATTICE_CONSTANTS_H
+#define QIS_ENGINE_EXPANSION_CENSUS_LATTICE_CONSTANTS_H
 
-#include "engine/expansion/likeness.h"
+#include "engine/expansion/graph_hash.h"
 #include "model/curves/specimen.h"
 
 /* A group of equivalent links that lead out of the clusters of one class, into larger clusters of one
@@ -18,17 +18,17 @@ typedef struct {
         larger;   /* the larger cluster, in LatticeConstants.sets; NO_SET if it is too large to be listed */
     int size;     /* its number of sites; more than any order if it is not listed */
     double count; /* the number of such links in the whole system */
-} ClusterExit;
+} OutgoingLinks;
 
 /* A class of isomorphic clusters. */
 typedef struct {
     Specimen specimen;
     double count; /* the lattice constant: the number of these clusters in the whole system */
-    size_t part_count;
-    uint32_t *parts; /* the class of each proper subcluster; all come before this class */
-    size_t exit_count;
-    ClusterExit *exits;
-} ClusterKind;
+    size_t subcluster_count;
+    uint32_t *subclusters; /* the class of each proper subcluster; all come before this class */
+    size_t outgoing_count;
+    OutgoingLinks *outgoing_links;
+} ClusterClass;
 
 typedef struct {
     Pool pool;
@@ -38,7 +38,7 @@ typedef struct {
     /* For each operator p, the terms that contain it are uses[first_use[p]] up to just before
      * uses[first_use[p + 1]]. Observed terms are numbered after the Hamiltonian's. */
     size_t *first_use;
-    struct PieceUse {
+    struct OperatorUse {
         size_t term;
         double weight;
     } * uses;
@@ -46,42 +46,42 @@ typedef struct {
     /* On an infinite lattice, the anchors are the sites of one unit cell, and only clusters that contain
      * an anchor are listed. In a finite system every site is an anchor. */
     bool *is_anchor;
-    double sites_an_anchor;
+    double sites_per_anchor;
     SetTable sets;
-    uint32_t *kind_of_set; /* the class of each cluster in `sets` that has been counted */
-    bool has_overflowed;   /* some cluster exceeded MOST_SET_SITES, or wrapped round the torus */
+    uint32_t *class_of_set; /* the class of each cluster in `sets` that has been counted */
+    bool has_overflowed;    /* some cluster exceeded MOST_SET_SITES, or wrapped round the torus */
 
     int least_order; /* the lowest order at which every link lies within a cluster */
     int order;       /* all clusters of up to this many sites have been counted */
     int limit;       /* the lowest order that cannot be counted */
-    WordSet likenesses;
-    uint32_t *kind_of; /* the class for each of the graph hashes */
-    size_t kind_count;
-    ClusterKind **kinds;
+    WordSet graph_hashes;
+    uint32_t *class_of_hash; /* the class for each of the graph hashes */
+    size_t class_count;
+    ClusterClass **kinds;
     size_t kinds_by[MOST_SET_SITES + 1]; /* for each order, the number of classes up to that order */
 } Census;
 
 /* `order` is the most sites of a cluster, or 0 for no limit. Call lattice_constants_free even if this
  * fails. */
-bool census_open(Census *census, const Specimen *whole, int order, Error *error);
-void census_free(Census *census);
+bool census_open(Census *constants, const Specimen *whole, int order, Error *error);
+void census_free(Census *constants);
 
 /* Counts the clusters of up to `order` sites, or as far as they can be listed. */
-bool census_grow(Census *census, int order, Error *error);
+bool census_grow(Census *constants, int order, Error *error);
 
 /* The size of the smallest clusters with more than `order` sites, or 0 if there are none. That order must
  * have been counted. */
-int census_next_order(const Census *census, int order);
+int census_next_order(const Census *constants, int order);
 
 /* The core-seconds that it takes to count the clusters of one size, once all smaller ones have been
  * counted. */
-double census_work(const Census *census, int size);
+double census_work(const Census *constants, int size);
 
 /* The coefficient of operator p in the Hamiltonian, given the coefficients of the spin system's terms. */
-double census_piece_weight(const Census *census, const double *coefficients, size_t p);
+double lattice_constants_coefficient(const Census *constants, const double *coefficients, size_t p);
 
 /* Sets the multiplier m(c) of each class up to an order, such that the partial sum is the sum of m(c) P(c)
  * over the classes' own results. */
-void census_weights(const Census *census, int order, double *weights);
+void census_weights(const Census *constants, int order, double *weights);
 
 #endif

@@ -1,34 +1,34 @@
 /* Graph hashes, which tell whether two clusters are isomorphic: whether they have the same operators with
  * the same data, however their sites are numbered. */
-#ifndef QIS_ENGINE_EXPANSION_LIKENESS_H
-#define QIS_ENGINE_EXPANSION_LIKENESS_H
+#ifndef QIS_ENGINE_EXPANSION_GRAPH_HASH_H
+#define QIS_ENGINE_EXPANSION_GRAPH_HASH_H
 
 #include "engine/expansion/pieces.h"
 #include "model/symmetry/word.h"
 
 /* Mixes the bits of a number into a hash. */
-uint64_t likeness_mix(uint64_t hash, double number);
+uint64_t hash_mix_double(uint64_t hash, double number);
 
 /* The hash of a link's operators and their data, and for a single site also of the size of its spin. A
  * further-neighbour bond differs from a nearest-neighbour bond with the same coupling, since the
  * subclusters of a cluster depend on which bonds are the nearest. */
-uint64_t likeness_of_link(const Pieces *pieces, size_t link);
+uint64_t graph_hash_of_link(const Pieces *operators, size_t link);
 
 /* The hash of a cluster's problem with its sites in ascending order. It is equal for translated clusters,
  * but not for all isomorphic ones. */
-uint64_t likeness_in_order(const Pieces *pieces, const Patch *patch);
+uint64_t graph_hash_in_site_order(const Pieces *operators, const Patch *subgraph);
 
 /* The hash of an operator, and its position among the operators of its cluster. */
 typedef struct {
     uint64_t hash;
     size_t place;
-} HashedPiece;
+} HashedOperator;
 
 /* Returns a hash of a cluster's problem that does not depend on the numbering of the sites. `hashed`, unless
  * it is NULL, gets a hash of each operator and its location, so that the operators of isomorphic clusters can
  * be matched. `link_hashes` has a hash for each link of the graph, and links match only if these are equal.
  */
-Word likeness_of_patch(const Pieces *pieces, const uint64_t *link_hashes, const Patch *patch,
-                       HashedPiece *hashed);
+Word graph_hash_of_cluster(const Pieces *operators, const uint64_t *link_hashes, const Patch *subgraph,
+                           HashedOperator *hashed);
 
 #endif

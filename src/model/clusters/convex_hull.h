@@ -6,8 +6,8 @@
  * however the sites are numbered and whatever further-neighbour bonds there are. It keeps short loops
  * whole, and the intersection of two clusters again consists of clusters, as inclusion-exclusion requires.
  * A single bond is a cluster too, even between further neighbours. */
-#ifndef QIS_MODEL_CLUSTERS_HULL_H
-#define QIS_MODEL_CLUSTERS_HULL_H
+#ifndef QIS_MODEL_CLUSTERS_CONVEX_HULL_H
+#define QIS_MODEL_CLUSTERS_CONVEX_HULL_H
 
 #include "model/clusters/graph.h"
 
@@ -23,49 +23,49 @@ typedef struct {
     bool *is_member;
     /* The sites whose entry of `adjacent` is not 0. */
     int32_t *touched;
-} Hulls;
+} HullFinder;
 
 /* Chooses the largest reach for which the hull of every link has at most `most_sites` sites, or no more
  * than the link itself. */
-bool hulls_open(Hulls *hulls, const Graph *graph, int most_sites, Error *error);
+bool hull_finder_open(HullFinder *hulls, const Graph *graph, int most_sites, Error *error);
 
 /* Grows a set into its convex hull. Returns false if the hull exceeds MOST_SET_SITES. */
-bool hull_close(const Hulls *hulls, SiteSet *set);
+bool convex_hull_complete(const HullFinder *hulls, SiteSet *set);
 
 /* Finds the smallest cluster that contains a link. Returns false if that exceeds MOST_SET_SITES. */
-bool hull_of_link(const Hulls *hulls, size_t link, SiteSet *set);
+bool convex_hull_of_link(const HullFinder *hulls, size_t link, SiteSet *set);
 
 /* A set of sites with all the links that lie within it, in ascending order: an induced subgraph. */
 typedef struct {
     Pool pool;
     SiteSet sites;
     size_t link_count;
-    struct PatchLink {
+    struct SubgraphLink {
         uint32_t link;
         Subset members;
     } * links;
     /* For each of the sites, its nearest neighbours among them. */
-    Subset near[MOST_SET_SITES];
+    Subset neighbours[MOST_SET_SITES];
 
     /* Set by subgraph_find_subclusters; `slots` is its hash table. */
-    size_t part_count;
-    Subset *parts, *slots;
+    size_t subcluster_count;
+    Subset *subclusters, *slots;
 } Patch;
 
 /* Fills a subgraph from its sites. A subgraph may be filled again, and keeps its memory until
  * subgraph_free. */
-bool patch_open(Patch *patch, const Graph *graph, const SiteSet *sites, Error *error);
-void patch_free(Patch *patch);
-#define SCOPED_PATCH(name) AT_SCOPE_END(patch_free) Patch name = {0}
+bool subgraph_fill(Patch *subgraph, const Graph *graph, const SiteSet *sites, Error *error);
+void subgraph_free(Patch *subgraph);
+#define SCOPED_PATCH(name) AT_SCOPE_END(subgraph_free) Patch name = {0}
 
 /* Whether the links of the Hamiltonian connect all the sites, without those that are only observed. */
-bool patch_is_bound(const Patch *patch, const Graph *graph);
+bool subgraph_is_connected(const Patch *subgraph, const Graph *graph);
 
 /* Whether the convex hull of some of the sites is the whole subgraph. */
-bool patch_is_hull_of(const Patch *patch, const Hulls *hulls, Subset some);
+bool subgraph_is_hull_of(const Patch *subgraph, const HullFinder *hulls, Subset some);
 
 /* Lists the proper subclusters: the hulls of the links, and all hulls that grow from those by adding links
  * of the Hamiltonian. Stops early once it has found more than `most`. */
-bool patch_find_parts(Patch *patch, const Hulls *hulls, size_t most, Error *error);
+bool subgraph_find_subclusters(Patch *subgraph, const HullFinder *hulls, size_t most, Error *error);
 
 #endif

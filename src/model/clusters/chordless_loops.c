@@ -1,4 +1,4 @@
-#include "model/clusters/loops.h"
+#include "model/clusters/chordless_loops.h"
 
 #include <math.h>
 
@@ -13,7 +13,7 @@ enum { MOST_VISITS = 2048, MOST_STEPS = 30000, LONG_LOOP = 10 };
  * goal. */
 typedef struct {
     const Graph *graph;
-    const float *strength;
+    const float *correlation;
     LoopVisitor visitor;
     Error *error;
 
@@ -28,52 +28,52 @@ typedef struct {
 
     /* For each site, the number of its neighbours on the path. The goal counts as GOAL_MARK, which is more
      * than any path has. */
-    int32_t *neighbours;
+    int32_t *path_neighbours;
     uint32_t *links;
     size_t shortest, longest; /* the range of loop lengths that this pass visits */
-    long steps;
-} Finder;
+    long steps_left;
+} ChordlessLoopSearch;
 
-enum { GOAL = 1 << 20 };
+enum { GOAL_MARK = 1 << 20 };
 
 /* Whether a link may be on a loop whose weakest link is self->weakest. Ties are broken by the links'
  * numbers. */
-static bool may_follow(const Finder *self, int32_t link)
+static bool may_use_link(const ChordlessLoopSearch *self, int32_t link)
 {
-    const float own = self->strength[link], weakest = self->strength[self->weakest];
-    return self->graph->binds[link] && own > 0 &&
-           (!self->graph->binds[self->weakest] || own > weakest ||
+    const float own = self->correlation[link], weakest = self->correlation[self->weakest];
+    return self->graph->in_hamiltonian[link] && own > 0 &&
+           (!self->graph->in_hamiltonian[self->weakest] || own > weakest ||
             (own == weakest && (uint32_t)link > self->weakest));
 }
 
-static size_t longest_for(int shortest)
+static size_t longest_loop_length(int shortest)
 {
     return size_min(size_max(2 * (size_t)shortest, LONG_LOOP), MOST_VISITS);
 }
 
-static bool has_run_out(const Finder *self)
+static bool search_is_exhausted(const ChordlessLoopSearch *self)
 {
-    return self->visits >= MOST_VISITS || self->steps < 0;
+    return self->visits >= MOST_VISITS || self->steps_left < 0;
 }
 
 /* Finds the distances from the goal breadth first, until `start` is reached, and then on to half the
  * length of the longest loop. */
-static void measure_distances(Finder *self, int32_t start)
+static void measure_distances(ChordlessLoopSearch *self, int32_t start)
 {
     self->distance[self->visited[0] = self->goal] = 1;
     self->visits = 1;
     self->strongest = 0;
-    self->steps = MOST_STEPS;
+    self->steps_left = MOST_STEPS;
     for (size_t next = 0; next < self->visits; next++) {
         const int32_t site = self->visited[next];
         self->depth = self->distance[site];
-        self->steps -= (long)list_length(self->graph->touching, (size_t)site);
-        if (has_run_out(self) || pow(self->strongest, self->depth - 1) < self->visitor.least_weight ||
-            (self->distance[start] && 2 * (size_t)self->depth > longest_for(self->distance[start])))
+        self->steps_left -= (long)list_length(self->graph->touching, (size_t)site);
+        if (search_is_exhausted(self) || pow(self->strongest, self->depth - 1) < self->visitor.least_weight ||
+            (self->distance[start] && 2 * (size_t)self->depth > longest_loop_length(self->distance[start])))
             return;
         FOR_LISTED (link, self->graph->touching, site)
-            if (may_follow(self, *link)) {
-                self->strongest = fmax(self->strongest, self->strength[*link]);
+            if (may_use_link(self, *link)) {
+                self->strongest = fmax(self->strongest, self->correlation[*link]);
                 FOR_LISTED (other, self->graph->members, *link)
                     if (!self->distance[*other])
                         self->distance[self->visited[self->visits++] = *other] = self->depth + 1;
@@ -83,21 +83,21 @@ static void measure_distances(Finder *self, int32_t start)
 
 /* Adds `change` to the count of each neighbour of a site, once only, however many links lead to that
  * neighbour. A count is stored complemented between the two passes, to show that it has been changed. */
-static void mark(Finder *self, int32_t site, int32_t change)
+static void count_as_neighbour(ChordlessLoopSearch *self, int32_t site, int32_t change)
 {
     for (int pass = 0; pass < 2; pass++)
         FOR_LISTED (link, self->graph->touching, site)
-            if (self->graph->binds[*link]) {
-                self->steps--;
+            if (self->graph->in_hamiltonian[*link]) {
+                self->steps_left--;
                 FOR_LISTED (other, self->graph->members, *link) {
-                    int32_t *count = &self->neighbours[*other];
+                    int32_t *count = &self->path_neighbours[*other];
                     if ((*count >= 0) == (pass == 0))
                         *count = ~(*count + (pass == 0 ? change : 0));
                 }
             }
 }
 
-static bool has_site(const Graph *graph, int32_t link, int32_t site)
+static bool link_has_site(const Graph *graph, int32_t link, int32_t site)
 {
     FOR_LISTED (member, graph->members, link)
         if (*member == site)
@@ -105,12 +105,13 @@ static bool has_site(const Graph *graph, int32_t link, int32_t site)
     return false;
 }
 
-static bool close_loop(Finder *self, int32_t site, size_t length, double weight)
+static bool close_loop(ChordlessLoopSearch *self, int32_t site, size_t length, double weight)
 {
     FOR_LISTED (link, self->graph->touching, site)
-        if (may_follow(self, *link) && has_site(self->graph, *link, self->goal)) {
+        if (may_use_link(self, *link) && link_has_site(self->graph, *link, self->goal)) {
             self->links[length] = (uint32_t)*link;
-            const Loop loop = {self->links, length + 1, weight * self->strength[*link], true, false};
+            const WeightedLoop loop = {self->links, length + 1, weight * self->correlation[*link], true,
+                                       false};
             return loop.count < self->shortest || loop.weight < self->visitor.least_weight ||
                    self->visitor.visit(self->visitor.context, &loop, self->error);
         }
@@ -118,70 +119,71 @@ static bool close_loop(Finder *self, int32_t site, size_t length, double weight)
 }
 
 /* Continues a path that ends at `site` and has `length` links, of which the first is the weakest. */
-static bool extend(Finder *self, int32_t site, size_t length, double weight)
+static bool extend_path(ChordlessLoopSearch *self, int32_t site, size_t length, double weight)
 {
     bool success = true;
-    mark(self, site, 1);
+    count_as_neighbour(self, site, 1);
     FOR_LISTED (link, self->graph->touching, site)
-        if (may_follow(self, *link))
+        if (may_use_link(self, *link))
             FOR_LISTED (next, self->graph->members, *link) {
                 const int left = self->distance[*next] ? self->distance[*next] - 1 : self->depth;
-                const double longer = weight * self->strength[*link];
-                if (!success || self->steps < 0 || *next == site || *next == self->goal ||
-                    self->neighbours[*next] % GOAL != 1 || length + 1 + (size_t)left > self->longest ||
+                const double longer = weight * self->correlation[*link];
+                if (!success || self->steps_left < 0 || *next == site || *next == self->goal ||
+                    self->path_neighbours[*next] % GOAL_MARK != 1 ||
+                    length + 1 + (size_t)left > self->longest ||
                     longer * pow(self->strongest, left) < self->visitor.least_weight)
                     continue;
                 self->links[length] = (uint32_t)*link;
-                success =
-                    (self->neighbours[*next] > GOAL ? close_loop : extend)(self, *next, length + 1, longer);
+                success = (self->path_neighbours[*next] > GOAL_MARK ? close_loop : extend_path)(
+                    self, *next, length + 1, longer);
             }
-    mark(self, site, -1);
+    count_as_neighbour(self, site, -1);
     return success;
 }
 
 /* Visits the loops from `start` to `goal`. Short loops come first, so that only long ones are missed if
  * the steps run out. */
-static bool visit_between(Finder *self, int32_t goal, int32_t start)
+static bool visit_loops_between(ChordlessLoopSearch *self, int32_t goal, int32_t start)
 {
     bool success = true;
     self->goal = goal;
     measure_distances(self, start);
     if (self->distance[start]) {
         const size_t shortest = (size_t)self->distance[start];
-        self->steps = MOST_STEPS;
-        mark(self, goal, GOAL);
+        self->steps_left = MOST_STEPS;
+        count_as_neighbour(self, goal, GOAL_MARK);
         for (self->shortest = shortest;
-             success && self->steps > 0 && self->shortest <= longest_for((int)shortest);
+             success && self->steps_left > 0 && self->shortest <= longest_loop_length((int)shortest);
              self->shortest = self->longest + 1) {
-            self->longest =
-                size_min(self->shortest + (self->shortest == shortest ? 0 : 3), longest_for((int)shortest));
-            success = extend(self, start, 1, 1);
+            self->longest = size_min(self->shortest + (self->shortest == shortest ? 0 : 3),
+                                     longest_loop_length((int)shortest));
+            success = extend_path(self, start, 1, 1);
         }
-        mark(self, goal, -GOAL);
+        count_as_neighbour(self, goal, -GOAL_MARK);
     }
     for (size_t i = 0; i < self->visits; i++)
         self->distance[self->visited[i]] = 0;
     return success;
 }
 
-bool loops_visit(const Graph *graph, const float *strength, LoopVisitor visitor, Error *error)
+bool chordless_loops_visit(const Graph *graph, const float *correlation, LoopVisitor visitor, Error *error)
 {
     SCOPED_POOL(scratch);
     const size_t sites = (size_t)graph->sites;
-    Finder self = {.graph = graph,
-                   .strength = strength,
-                   .visitor = visitor,
-                   .error = error,
-                   .visited = TAKE(&scratch, int32_t, sites),
-                   .distance = TAKE(&scratch, int32_t, sites),
-                   .neighbours = TAKE(&scratch, int32_t, sites),
-                   .links = TAKE(&scratch, uint32_t, MOST_VISITS + 2)};
+    ChordlessLoopSearch self = {.graph = graph,
+                                .correlation = correlation,
+                                .visitor = visitor,
+                                .error = error,
+                                .visited = TAKE(&scratch, int32_t, sites),
+                                .distance = TAKE(&scratch, int32_t, sites),
+                                .path_neighbours = TAKE(&scratch, int32_t, sites),
+                                .links = TAKE(&scratch, uint32_t, MOST_VISITS + 2)};
     TRY(pool_check(&scratch, error));
     for (size_t link = 0; link < graph->link_count; link++) {
         self.links[0] = self.weakest = (uint32_t)link;
         FOR_LISTED (start, graph->members, link)
             for (const int32_t *goal = graph->members.item + graph->members.start[link]; goal < start; goal++)
-                TRY(visit_between(&self, *goal, *start));
+                TRY(visit_loops_between(&self, *goal, *start));
     }
     return true;
 }

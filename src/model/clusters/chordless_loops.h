@@ -2,8 +2,8 @@
  * the loop. A cluster that closes a loop has a weight of which its subclusters may show no sign: classical
  * spins on a tree, or on a ladder, are solved exactly by bonds and plaquettes. That weight is about the
  * product of the correlations across all links of the loop except the weakest. */
-#ifndef QIS_MODEL_CLUSTERS_LOOPS_H
-#define QIS_MODEL_CLUSTERS_LOOPS_H
+#ifndef QIS_MODEL_CLUSTERS_CHORDLESS_LOOPS_H
+#define QIS_MODEL_CLUSTERS_CHORDLESS_LOOPS_H
 
 #include <math.h>
 
@@ -16,9 +16,9 @@ typedef struct {
     size_t count;
     double weight;
     /* false if the search for a path was cut short, so that these are only its first links */
-    bool is_closed;
+    bool is_complete;
     bool joins_sources; /* it is a path between two symmetry-breaking terms of the Hamiltonian */
-} Loop;
+} WeightedLoop;
 
 /* Multiplies one more factor into the product of all factors except the weakest. Both begin as 1. */
 static inline void loop_weight_multiply(double *product, double *weakest, double factor)
@@ -29,13 +29,13 @@ static inline void loop_weight_multiply(double *product, double *weakest, double
 
 /* What a search for loops or paths reports to. */
 typedef struct {
-    bool (*visit)(void *context, const Loop *loop, Error *error);
+    bool (*visit)(void *context, const WeightedLoop *loop, Error *error);
     void *context;
     double least_weight; /* loops of a smaller weight are not visited */
 } LoopVisitor;
 
-/* Visits the shorter chordless loops through each link. The work for each link is bounded. `strength` has the
- * correlation across each link. */
-bool loops_visit(const Graph *graph, const float *strength, LoopVisitor visitor, Error *error);
+/* Visits the shorter chordless loops through each link. The work for each link is bounded. `correlation` has
+ * the correlation across each link. */
+bool chordless_loops_visit(const Graph *graph, const float *correlation, LoopVisitor visitor, Error *error);
 
 #endif

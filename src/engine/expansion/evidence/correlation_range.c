@@ -1,20 +1,21 @@
 /* Shell r of a site consists of the sites at a distance of r links, and C(r) is the sum of their
  * correlations with it. */
-#include "engine/expansion/evidence/far_effects.h"
+#include "engine/expansion/evidence/correlation_range.h"
 
 #include "base/vector.h"
-#include "model/clusters/loops.h"
+#include "model/clusters/chordless_loops.h"
 #include "model/clusters/shells.h"
 
 /* The range of the correlations is the sum of C(r) over r >= FIRST_SHELL, divided by C(FIRST_SHELL). */
 enum { FIRST_SHELL = 2 };
 
-/* Loops with fewer links than this are skipped here, since model/clusters/loops.h lists them all. */
+/* Loops with fewer links than this are skipped here, since model/clusters/chordless_loops.h lists them all.
+ */
 enum { SHORTEST_LOOP = 7 };
 
 /* A correlation counts as running along a loop's own links if their measured decay factors exceed their
  * own correlations by at most this factor, in the geometric mean. */
-static const double MOST_GAIN = 2;
+static const double MOST_DECAY_RATIO = 2;
 
 /* The decay round a long loop is extrapolated from small patches, so the correlation length is multiplied
  * by this safety factor. */
@@ -35,50 +36,52 @@ static const double LOOP_SHARE = 1e-5, LARGEST_GOAL = 1e-3;
  * sites, but within the other two limits. */
 static const double FEWEST_VISITS = 64, MOST_VISITS = 8192, ALL_VISITS = 3e6;
 
-double far_effects_goal(const Series *series, int32_t site)
+double correlation_goal_at_site(const Series *series, int32_t site)
 {
     const Graph *graph = series_graph(series);
-    double goal = fmin(fmin(series->goal[graph->own[site]], series->goal[series_slot_of_site(series, site)]),
+    double goal = fmin(fmin(series->goal[graph->own[site]], series->goal[series_entry_of_site(series, site)]),
                        LARGEST_GOAL);
     FOR_LISTED (link, graph->touching, site)
         goal = fmin(goal, series->goal[*link] / series->sensitivity[*link]);
     return goal;
 }
 
-static void note_long_loop(Series *series, int32_t site, double weight)
+static void record_long_loop(Series *series, int32_t site, double weight)
 {
     series->evidence.long_loops[site] =
         fmaxf(series->evidence.long_loops[site], (float)pow(weight, 1 / LENGTH_MARGIN));
 }
 
-bool far_effects_note(Series *series, const SiteSet *sites, double weight, Error *error)
+bool correlation_record_loop(Series *series, const SiteSet *sites, double weight, Error *error)
 {
     SiteSet hull = *sites;
     uint32_t number;
-    if (!hull_close(&series_operators(series)->hulls, &hull)) {
+    if (!convex_hull_complete(&series_operators(series)->hulls, &hull)) {
         for (int i = 0; i < sites->count; i++)
-            note_long_loop(series, sites->site[i], weight);
+            record_long_loop(series, sites->site[i], weight);
         return true;
     }
-    TRY(series_foresee(series, &hull, &number, error));
-    series->clusters[number].measured = fmaxf(series->clusters[number].measured, (float)weight);
+    TRY(series_find_or_add(series, &hull, &number, error));
+    series->clusters[number].measured_loop_weight =
+        fmaxf(series->clusters[number].measured_loop_weight, (float)weight);
     return true;
 }
 
 /* Records a loop that the search has found. The cluster that contains the loop accounts for it only if the
  * correlation runs along the loop's own links. Beside a weak further-neighbour bond, it runs through sites
  * that the cluster may lack, and then the loop counts as a long one. */
-static bool note_loop(Series *series, Shells *shells, const ShellLoop *loop, int32_t centre, Error *error)
+static bool record_shell_loop(Series *series, ShellSearch *shells, const ShellLoop *loop, int32_t centre,
+                              Error *error)
 {
     SiteSet sites;
     const size_t count = shells_list_links(shells, loop);
     double own_weight = 1, weakest = 1;
     for (size_t i = 0; i < count; i++)
-        loop_weight_multiply(&own_weight, &weakest, series->strength[shells->links[i]]);
-    if (loop->weight <= pow(MOST_GAIN, loop->length) * own_weight &&
+        loop_weight_multiply(&own_weight, &weakest, series->correlation[shells->links[i]]);
+    if (loop->weight <= pow(MOST_DECAY_RATIO, loop->length) * own_weight &&
         graph_sites_of_links(shells->graph, shells->links, count, &sites))
-        return far_effects_note(series, &sites, loop->weight, error);
-    note_long_loop(series, centre, loop->weight);
+        return correlation_record_loop(series, &sites, loop->weight, error);
+    record_long_loop(series, centre, loop->weight);
     return true;
 }
 
@@ -92,45 +95,45 @@ static float range_of(double sum, double first, double last, double ratio)
 
 /* Finds the range and the long loops at one site. On the torus that stands for an infinite lattice, the
  * search stops before the shells meet round the torus. */
-static bool search_round(Series *series, Shells *shells, int32_t centre, Error *error)
+static bool search_shells_of_site(Series *series, ShellSearch *shells, int32_t centre, Error *error)
 {
     const Torus *torus = &series_problem(series)->torus;
-    const double least_loop = LOOP_SHARE * far_effects_goal(series, centre),
+    const double least_loop = LOOP_SHARE * correlation_goal_at_site(series, centre),
                  most_visits =
                      fmin(fmax(ALL_VISITS / series_graph(series)->sites, FEWEST_VISITS), MOST_VISITS);
     const int64_t most_radius = torus->sites ? (torus_girth(torus) - 1) / 2 : INT64_MAX;
     double sum = 0, first = 0, before[2] = {1, 1}, ratio = 0;
-    bool wants_range = series->passes_effects, wants_loops = series->has_loops;
+    bool wants_range = series->effects_propagate, wants_loops = series->has_loops;
     shells_start(shells, centre);
-    while ((wants_range || wants_loops) && !shells_are_used_up(shells) && shells->radius < most_radius &&
+    while ((wants_range || wants_loops) && !shells_are_exhausted(shells) && shells->radius < most_radius &&
            (shells->radius <= FIRST_SHELL || (double)shells->count < most_visits)) {
         TRY(shells_advance(shells, error));
         for (const ShellLoop *loop = shells->loops; loop < shells->loops + shells->loop_count; loop++)
             TRY(loop->length < SHORTEST_LOOP || loop->weight < least_loop ||
-                note_loop(series, shells, loop, centre, error));
+                record_shell_loop(series, shells, loop, centre, error));
         first = shells->radius == FIRST_SHELL ? shells->sum : first;
         sum += shells->radius >= FIRST_SHELL ? shells->sum : 0;
         ratio = before[1] > 0 ? sqrt(shells->sum / before[1]) : 0;
         before[1] = before[0];
         before[0] = shells->sum;
         wants_range &= shells->radius <= FIRST_SHELL || shells->sum > LAST_SHELL_SHARE * first || ratio >= 1;
-        wants_loops &= shells->longer > least_loop;
+        wants_loops &= shells->later_loops_bound > least_loop;
     }
-    if (series->passes_effects) {
+    if (series->effects_propagate) {
         const double whole = torus->sites ? INFINITY : series_graph(series)->sites / first;
         series->evidence.range[centre] = fminf(range_of(sum, first, shells->sum, ratio), (float)whole);
     }
     if (series->has_loops && !torus->sites)
-        series->evidence.long_loops[centre] += (float)shells->longer;
+        series->evidence.long_loops[centre] += (float)shells->later_loops_bound;
     return true;
 }
 
-bool far_effects_find(Series *series, Error *error)
+bool correlation_range_find(Series *series, Error *error)
 {
     SCOPED_POOL(scratch);
-    Shells shells = {.pool = &scratch, .graph = series_graph(series), .factors = series->evidence.decay};
+    ShellSearch shells = {.pool = &scratch, .graph = series_graph(series), .decay = series->evidence.decay};
     TRY(shells_open(&shells, error));
     for (int32_t site = 0; site < shells.graph->sites; site++)
-        TRY(!series_needs_evidence(series, site) || search_round(series, &shells, site, error));
+        TRY(!series_has_long_range(series, site) || search_shells_of_site(series, &shells, site, error));
     return true;
 }

@@ -7,10 +7,10 @@
  * value, the clusters in between have added M = sum of |W|. So the remainder is M F / (F0 - F), and
  * infinite if F has not fallen. On a chain this is the sum of a geometric series. Clusters that add
  * nothing, such as thin ones, do not lower F. */
-#ifndef QIS_ENGINE_EXPANSION_CENSUS_TAIL_H
-#define QIS_ENGINE_EXPANSION_CENSUS_TAIL_H
+#ifndef QIS_ENGINE_EXPANSION_CENSUS_TRUNCATION_ERROR_H
+#define QIS_ENGINE_EXPANSION_CENSUS_TRUNCATION_ERROR_H
 
-#include "engine/expansion/census/census.h"
+#include "engine/expansion/census/lattice_constants.h"
 
 /* The loops that are not made up of smaller ones: plaquettes, the rims of holes, and ways round a ring.
  * Those that agree in all of length, further bonds and hull size form one class. */
@@ -19,24 +19,24 @@ typedef struct {
     size_t count;
     struct LoopClass {
         int length;
-        int further; /* the number of its bonds that join second or further neighbours */
+        int further_bonds; /* the number of its bonds that join second or further neighbours */
         /* the size of the smallest cluster that contains it; more than any order if none does */
         int sites;
         double number; /* the number of such loops in the whole system */
     } * classes;
 } Loops;
 
-bool tail_find_loops(Loops *loops, Census *census, Error *error);
+bool tail_find_loops(Loops *loops, Census *constants, Error *error);
 
 /* Sets, for each link, the largest |coefficient| times root mean square among its operators. At high
  * temperature, beta times this is the correlation across the link. `coefficients` are those of the spin
  * system's terms. */
-void tail_find_strengths(const Census *census, const double *coefficients, double *strengths);
+void tail_find_strengths(const Census *constants, const double *coefficients, double *couplings);
 
 /* One quantity at one temperature and field, whose truncation error is wanted. */
 typedef struct {
     /* For each link, from truncation_find_couplings. */
-    const double *strengths;
+    const double *couplings;
     double beta;
     const double *values; /* the quantity for each class of clusters, `stride` apart */
     size_t stride;
@@ -44,7 +44,7 @@ typedef struct {
     bool is_positive; /* the quantity cannot be negative in any state, as for a heat capacity */
 } TailPoint;
 
-bool tail_estimate(const Census *census, const Loops *loops, const TailPoint *point, int order,
+bool tail_estimate(const Census *constants, const Loops *loops, const TailPoint *point, int order,
                    double *truncation, Error *error);
 
 #endif

@@ -1,6 +1,6 @@
 /* The problem restricted to one cluster, and an exact engine that solves it on one rank. */
-#ifndef QIS_ENGINE_EXPANSION_LOCAL_H
-#define QIS_ENGINE_EXPANSION_LOCAL_H
+#ifndef QIS_ENGINE_EXPANSION_CLUSTER_PROBLEM_H
+#define QIS_ENGINE_EXPANSION_CLUSTER_PROBLEM_H
 
 #include "engine/engine.h"
 #include "engine/expansion/pieces.h"
@@ -15,7 +15,7 @@ typedef struct {
     int64_t levels[MOST_SET_SITES];
     size_t count; /* the number of operators within the cluster */
     /* The index of each of them in the LinkOperators of the whole system. */
-    uint32_t *pieces;
+    uint32_t *operators;
     /* For each term and each observed term of `problem`, its position in `operators`. */
     uint32_t *term_place, *observed_place;
     Comm alone;
@@ -24,14 +24,14 @@ typedef struct {
 
 /* Builds the problem of a cluster. In the inverse direction, the operators' data become the bounds on the
  * expectation values. In the forward direction, problem.targets gets their coefficients in K = -beta H. */
-bool local_build(Local *local, const Engine *outer, const Pieces *pieces, const Patch *patch,
-                 Direction direction, Error *error);
+bool cluster_problem_build(Local *local, const Engine *outer, const Pieces *operators, const Patch *subgraph,
+                           Direction direction, Error *error);
 /* The plan of the cheapest engine for it, whose `work` is the core-seconds for one evaluation. */
-bool local_plan(const Local *local, Plan *plan, Error *error);
+bool cluster_problem_plan(const Local *local, Plan *plan, Error *error);
 bool local_open_engine(Local *local, Error *error);
 bool local_evaluate(Local *local, const double *lambda, Request request, Averages *averages, Error *error);
 
-void local_free(Local *local);
-#define SCOPED_LOCAL(name) AT_SCOPE_END(local_free) Local name = {0}
+void cluster_problem_free(Local *local);
+#define SCOPED_CLUSTER_PROBLEM(name) AT_SCOPE_END(cluster_problem_free) Local name = {0}
 
 #endif

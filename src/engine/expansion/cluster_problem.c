@@ -1,51 +1,52 @@
-#include "engine/expansion/local.h"
+#include "engine/expansion/cluster_problem.h"
 
 #include "base/vector.h"
 
 /* Up to this many spins 1/2 no engine is quicker than the dense one, so the planner is not asked. */
 enum { MOST_DENSE_SITES = 7 };
 
-static TermList take_list(Pool *pool, size_t terms, size_t products)
+static TermList allocate_term_list(Pool *pool, size_t terms, size_t products)
 {
     return (TermList){0, TAKE(pool, int64_t, terms + 2), TAKE(pool, double, products),
                       TAKE(pool, Pauli, products)};
 }
 
 /* Appends `factor` times an operator to a list, either as a new term or as more of the last term. */
-static void append(TermList *list, bool begins_term, const Piece *piece, double factor, const SiteSet *sites)
+static void append_operator(TermList *list, bool begins_term, const LinkOperator *op, double factor,
+                            const SiteSet *sites)
 {
     size_t end = terms_products(list);
-    for (size_t p = 0; p < piece->products; p++, end++) {
-        list->weight[end] = factor * piece_weight(piece, p);
-        list->pauli[end] = product_within_cluster(&piece->pauli[p], sites);
+    for (size_t p = 0; p < op->products; p++, end++) {
+        list->weight[end] = factor * operator_product_weight(op, p);
+        list->pauli[end] = product_within_cluster(&op->pauli[p], sites);
     }
     list->count += begins_term;
     list->start[list->count] = (int64_t)end;
 }
 
-static bool take_room(Local *local, const Pieces *pieces, const Patch *patch, Error *error)
+static bool allocate_lists(Local *local, const Pieces *operators, const Patch *subgraph, Error *error)
 {
     Pool *pool = &local->pool;
-    size_t products[PIECE_KNOWN + 1] = {0};
-    local->pieces = TAKE(pool, uint32_t, pieces_within(pieces, patch));
+    size_t products[ROLE_KNOWN + 1] = {0};
+    local->operators = TAKE(pool, uint32_t, link_operators_count_within(operators, subgraph));
     TRY(pool_check(pool, error));
-    for (size_t i = 0; i < patch->link_count; i++)
-        FOR_PIECES (p, pieces, patch->links[i].link) {
-            local->pieces[local->count++] = (uint32_t)p;
-            products[pieces->pieces[p].role] += pieces->pieces[p].products;
+    for (size_t i = 0; i < subgraph->link_count; i++)
+        FOR_PIECES (p, operators, subgraph->links[i].link) {
+            local->operators[local->count++] = (uint32_t)p;
+            products[operators->pieces[p].role] += operators->pieces[p].products;
         }
-    local->problem.terms = take_list(pool, local->count, products[PIECE_TERM]);
-    local->problem.observed = take_list(pool, local->count, products[PIECE_OBSERVED]);
-    local->problem.prior = take_list(pool, 1, products[PIECE_KNOWN]);
+    local->problem.terms = allocate_term_list(pool, local->count, products[PIECE_TERM]);
+    local->problem.observed = allocate_term_list(pool, local->count, products[ROLE_OBSERVED]);
+    local->problem.prior = allocate_term_list(pool, 1, products[ROLE_KNOWN]);
     local->term_place = TAKE(pool, uint32_t, local->count);
     local->observed_place = TAKE(pool, uint32_t, local->count);
     return pool_check(pool, error);
 }
 
-static bool gather_data(Local *local, const Pieces *pieces, Error *error)
+static bool copy_operator_data(Local *local, const Pieces *operators, Error *error)
 {
     Problem *problem = &local->problem;
-    const Problem *whole = pieces->problem;
+    const Problem *whole = operators->problem;
     const size_t count = problem->count;
     const bool has_covariance = whole->covariance && problem_matches_averages(problem);
     double *targets = TAKE(&local->pool, double, 4 * count + (has_covariance ? count * count : 0));
@@ -54,16 +55,16 @@ static bool gather_data(Local *local, const Pieces *pieces, Error *error)
            *covariance = errors + count;
     bool has_bounds = false;
     for (size_t j = 0; j < count; j++) {
-        const uint32_t piece = local->pieces[local->term_place[j]];
-        lower[j] = pieces->data[piece].lower;
-        upper[j] = pieces->data[piece].upper;
-        errors[j] = pieces->data[piece].noise;
+        const uint32_t op = local->operators[local->term_place[j]];
+        lower[j] = operators->data[op].lower;
+        upper[j] = operators->data[op].upper;
+        errors[j] = operators->data[op].noise;
         targets[j] = fmin(fmax(0, lower[j]), upper[j]);
         has_bounds |= lower[j] != upper[j];
         for (size_t i = 0; has_covariance && i < count; i++)
             covariance[j * count + i] =
-                whole->covariance[pieces->pieces[piece].source * whole->count +
-                                  pieces->pieces[local->pieces[local->term_place[i]]].source];
+                whole->covariance[operators->pieces[op].source * whole->count +
+                                  operators->pieces[local->operators[local->term_place[i]]].source];
     }
     problem->targets = targets;
     problem->lower = has_bounds ? lower : targets;
@@ -73,40 +74,40 @@ static bool gather_data(Local *local, const Pieces *pieces, Error *error)
     return true;
 }
 
-bool local_build(Local *local, const Engine *outer, const Pieces *pieces, const Patch *patch,
-                 Direction direction, Error *error)
+bool cluster_problem_build(Local *local, const Engine *outer, const Pieces *operators, const Patch *subgraph,
+                           Direction direction, Error *error)
 {
     *local = (Local){.outer = outer,
-                     .sites = patch->sites,
+                     .sites = subgraph->sites,
                      .labels = {.type = ENTRY_TEXT, .data = ""},
                      .alone = COMM_ALONE};
     Problem *problem = &local->problem;
     *problem = (Problem){.direction = direction,
                          .divergence = &divergence_kl,
                          .labels = &local->labels,
-                         .sites = patch->sites.count,
+                         .sites = subgraph->sites.count,
                          .beta = 1};
-    for (int i = 0; i < patch->sites.count; i++)
-        local->levels[i] = problem_levels(pieces->problem, patch->sites.site[i]);
-    const SpinList spins = {(size_t)patch->sites.count, local->levels};
+    for (int i = 0; i < subgraph->sites.count; i++)
+        local->levels[i] = problem_levels(operators->problem, subgraph->sites.site[i]);
+    const SpinList spins = {(size_t)subgraph->sites.count, local->levels};
     problem->spins = spins_are_large(spins) ? spins : (SpinList){0};
-    TRY(take_room(local, pieces, patch, error));
+    TRY(allocate_lists(local, operators, subgraph, error));
     for (uint32_t place = 0; place < local->count; place++) {
-        const Piece *piece = &pieces->pieces[local->pieces[place]];
-        if (piece->role == PIECE_KNOWN) {
-            append(&problem->prior, !problem->prior.count, piece, -pieces->data[local->pieces[place]].lower,
-                   &patch->sites);
+        const LinkOperator *op = &operators->pieces[local->operators[place]];
+        if (op->role == ROLE_KNOWN) {
+            append_operator(&problem->prior, !problem->prior.count, op,
+                            -operators->data[local->operators[place]].lower, &subgraph->sites);
             continue;
         }
-        TermList *list = piece->role == PIECE_TERM ? &problem->terms : &problem->observed;
-        (piece->role == PIECE_TERM ? local->term_place : local->observed_place)[list->count] = place;
-        append(list, true, piece, 1, &patch->sites);
+        TermList *list = op->role == PIECE_TERM ? &problem->terms : &problem->observed;
+        (op->role == PIECE_TERM ? local->term_place : local->observed_place)[list->count] = place;
+        append_operator(list, true, op, 1, &subgraph->sites);
     }
     problem->count = problem->terms.count;
-    return gather_data(local, pieces, error);
+    return copy_operator_data(local, operators, error);
 }
 
-static Engine engine_for(const Local *local)
+static Engine cluster_engine(const Local *local)
 {
     const Engine *outer = local->outer;
     const bool is_small = problem_log_states(&local->problem) <= MOST_DENSE_SITES * M_LN2;
@@ -120,9 +121,9 @@ static Engine engine_for(const Local *local)
                                 .is_inner = true}};
 }
 
-bool local_plan(const Local *local, Plan *plan, Error *error)
+bool cluster_problem_plan(const Local *local, Plan *plan, Error *error)
 {
-    const Engine engine = engine_for(local);
+    const Engine engine = cluster_engine(local);
     const Demand demand = {.problem = &local->problem, .options = &engine.options, .ranks = 1, .samples = 1};
     const EngineType *type;
     return local->outer->planner->choose(&demand, INFINITY, &type, plan, error);
@@ -130,7 +131,7 @@ bool local_plan(const Local *local, Plan *plan, Error *error)
 
 bool local_open_engine(Local *local, Error *error)
 {
-    local->engine = engine_for(local);
+    local->engine = cluster_engine(local);
     return local->outer->planner->open(&local->engine, error);
 }
 
@@ -140,7 +141,7 @@ bool local_evaluate(Local *local, const double *lambda, Request request, Average
            local->engine.type->evaluate(&local->engine, lambda, request, averages, error);
 }
 
-void local_free(Local *local)
+void cluster_problem_free(Local *local)
 {
     if (local->engine.problem)
         local->outer->planner->close(&local->engine);

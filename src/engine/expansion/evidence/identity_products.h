@@ -2,13 +2,13 @@
  * correlate one another as the bonds of a loop do, and no cluster shows a sign of that until it contains
  * them all. Among pair couplings these sets are the loops of the graph. With terms of three or more sites
  * they are found by Gaussian elimination modulo 2, in the neighbourhood of each such term. */
-#ifndef QIS_ENGINE_EXPANSION_EVIDENCE_CLOSED_PRODUCTS_H
-#define QIS_ENGINE_EXPANSION_EVIDENCE_CLOSED_PRODUCTS_H
+#ifndef QIS_ENGINE_EXPANSION_EVIDENCE_IDENTITY_PRODUCTS_H
+#define QIS_ENGINE_EXPANSION_EVIDENCE_IDENTITY_PRODUCTS_H
 
 #include "engine/expansion/series/series.h"
 
 /* Records the weight of each such set: as the expected weight of the cluster that contains it, or else as
  * a long loop. */
-bool closed_products_find(Series *series, Error *error);
+bool identity_products_find(Series *series, Error *error);
 
 #endif

@@ -2,30 +2,30 @@
  * of the unsolved clusters. The weight of a candidate cluster is extrapolated from the solved clusters
  * that grow into it. The estimate also has the weights of loops, the solvers' errors, and the measured
  * long-range correlations. */
-#ifndef QIS_ENGINE_EXPANSION_SERIES_OUTLOOK_H
-#define QIS_ENGINE_EXPANSION_SERIES_OUTLOOK_H
+#ifndef QIS_ENGINE_EXPANSION_SERIES_TRUNCATION_H
+#define QIS_ENGINE_EXPANSION_SERIES_TRUNCATION_H
 
 #include "engine/expansion/series/series.h"
 
 /* The weight that is expected of a candidate cluster in one entry of Series.truncation. */
 typedef struct {
-    uint32_t cluster, slot;
+    uint32_t cluster, entry;
     float weight;
-} Expectation;
+} ExpectedWeight;
 
 /* The expected weights that are not negligible, by which the next clusters are chosen. */
 typedef struct {
     Pool *pool; /* set by the caller; all else begins as 0 */
     size_t count;
-    Expectation *expected; /* those of one cluster are consecutive */
-    float *largest;        /* the largest expected weight in each entry of Series.truncation */
-} Outlook;
+    ExpectedWeight *expected; /* those of one cluster are consecutive */
+    float *largest;           /* the largest expected weight in each entry of Series.truncation */
+} TruncationEstimate;
 
 /* Sets Series.truncation, and lists the expected weights. */
-bool outlook_make(Outlook *outlook, Series *series, Error *error);
+bool truncation_estimate(TruncationEstimate *estimate, Series *series, Error *error);
 
 /* Adds the safety margins when a series ends. The truncation error of a link is raised to a fraction of
  * that of its neighbouring links, and an error too large to mean anything becomes infinite. */
-bool outlook_spread(Series *series, Error *error);
+bool truncation_add_margins(Series *series, Error *error);
 
 #endif

@@ -1,0 +1,356 @@
+/* A loop cluster is the convex hull of a loop, or of a path between two symmetry-breaking terms. The goal
+ * is the accuracy that is wanted. */
+#include "engine/expansion/series/candidates.h"
+
+#include "base/vector.h"
+#include "engine/expansion/series/sources.h"
+#include "model/clusters/crossed_loops.h"
+
+/* Loops below LEAST_LOOP_WEIGHT are ignored. Candidates are not listed at all if the first of them would
+ * take more than MOST_STEPS steps, plus MOST_STEPS_PER_SITE for each site. */
+static const double LEAST_LOOP_WEIGHT = 1e-14, MOST_SENSITIVITY = 1e12, MOST_STEPS = 1e9,
+                    MOST_STEPS_PER_SITE = 1e5;
+
+/* Loops with chords are so many that only those whose weight is above this fraction of the goal are
+ * listed. */
+static const double CROSSED_LOOP_SHARE = 0.1;
+
+/* Core-seconds to find a convex hull, for each of its sites. */
+static const double HULL_WORK = 2e-7;
+
+enum { MOST_CLUSTERS = 1000000, MOST_CLUSTERS_PER_LINK = 40 };
+
+static void set_goals(Series *series)
+{
+    const Pieces *operators = series_operators(series);
+    const SeriesJob *job = &series->job;
+    vector_fill(series->goal + operators->graph.link_count, job->accuracy_of_sums,
+                (size_t)operators->graph.sites);
+    for (size_t link = 0; link < operators->graph.link_count; link++) {
+        series->goal[link] = INFINITY;
+        FOR_PIECES (p, operators, link) {
+            const double variance =
+                job->channels > CHANNEL_VARIANCE ? series_channel(series, CHANNEL_VARIANCE)[p] : 0;
+            const double by_noise =
+                isinf(variance) ? INFINITY : job->share_of_errors * sqrt(fmax(variance, 0));
+            series->goal[link] = fmin(series->goal[link], fmax(series->ground->wanted[p], by_noise));
+        }
+    }
+}
+
+/* Whether more candidates may be listed. If not, it ends the series. */
+static bool may_add_candidates(Series *series)
+{
+    if (!series_may_list(series) ||
+        series->sets.count >
+            MOST_CLUSTERS + MOST_CLUSTERS_PER_LINK * size_min(series_graph(series)->link_count,
+                                                              8 * (size_t)series_graph(series)->sites))
+        series->end = SERIES_CROWDED;
+    return series->end != SERIES_CROWDED;
+}
+
+/* Whether some sites have too many links for candidates to be listed. Each pair of links at a site makes a
+ * cluster, and each such cluster looks at all the site's links, so the work is the cube of their number. */
+static bool has_too_many_links(const Graph *graph)
+{
+    double steps = 0;
+    for (size_t site = 0; site < (size_t)graph->sites; site++)
+        steps += pow((double)list_length(graph->touching, site), 3);
+    return steps > MOST_STEPS + MOST_STEPS_PER_SITE * graph->sites;
+}
+
+/* Counts the weights of a cluster as truncation error, in place of the clusters that would grow from it. */
+static void count_as_truncation(Series *series, const Cluster *cluster, const Patch *subgraph)
+{
+    for (size_t i = 0; i < subgraph->link_count; i++)
+        series->unlisted_weight[subgraph->links[i].link] +=
+            series->link_weights[cluster->first_link_weight + i];
+    for (int i = 0; i < subgraph->sites.count; i++)
+        series->unlisted_weight[series_entry_of_site(series, subgraph->sites.site[i])] +=
+            cluster->largest_sum_weight / (double)subgraph->sites.count;
+}
+
+static bool is_negligible(const Series *series, const Cluster *cluster, const Patch *subgraph)
+{
+    TRY(!expansion_has_fixed_order(series_options(series)));
+    for (size_t i = 0; i < subgraph->link_count; i++)
+        TRY(cluster->largest_weight <= NEGLIGIBLE_SHARE * series->goal[subgraph->links[i].link]);
+    return cluster->largest_sum_weight <= NEGLIGIBLE_SHARE * series->job.accuracy_of_sums;
+}
+
+static bool complete_hull(Series *series, SiteSet *sites)
+{
+    const bool fits = convex_hull_complete(&series_operators(series)->hulls, sites);
+    series->listing_work += HULL_WORK * sites->count;
+    return fits;
+}
+
+/* Lists a candidate, and records a parent that grows into it. */
+static bool add_candidate(Series *series, uint32_t parent, uint32_t loop_cluster, const SiteSet *sites,
+                          Error *error)
+{
+    uint32_t number;
+    TRY(series_find_or_add(series, sites, &number, error) &&
+        RESERVE(&series->pool, series->parents, series->parent_count + 1, error));
+    Cluster *child = &series->clusters[number];
+    if (child->state != CLUSTER_CANDIDATE)
+        return true;
+    for (uint32_t at = child->first_parent; at && series->parents[at].cluster == parent;
+         at = series->parents[at].next)
+        if (series->parents[at].loop_cluster == loop_cluster)
+            return true;
+    series->parents[series->parent_count] = (ClusterParent){parent, loop_cluster, child->first_parent};
+    child->first_parent = (uint32_t)series->parent_count++;
+    return true;
+}
+
+/* Lists the candidates that one more link makes of a solved cluster. A cluster that needs two observed
+ * links to be connected has no weight, and is left out. tried[s] is parent + 1 once site s has been tried. */
+static bool grow_by_one_link(Series *series, uint32_t parent, const Patch *subgraph, uint32_t *tried,
+                             Error *error)
+{
+    const Graph *graph = series_graph(series);
+    const bool is_connected = subgraph_is_connected(subgraph, graph);
+    bool has_overflowed = false;
+    for (int i = 0; i < subgraph->sites.count; i++)
+        tried[subgraph->sites.site[i]] = parent + 1;
+    for (int i = 0; i < subgraph->sites.count; i++)
+        FOR_LISTED (link, graph->touching, subgraph->sites.site[i]) {
+            if (!is_connected && !graph->in_hamiltonian[*link])
+                continue;
+            if (list_length(graph->members, (size_t)*link) == 2) {
+                uint32_t *other = &tried[graph_other_end(graph, *link, subgraph->sites.site[i])];
+                if (*other == parent + 1)
+                    continue;
+                *other = parent + 1;
+            }
+            SiteSet child = subgraph->sites;
+            if (graph_add_link_sites(graph, (size_t)*link, &child) && complete_hull(series, &child))
+                TRY(child.count == subgraph->sites.count || add_candidate(series, parent, 0, &child, error));
+            else
+                has_overflowed = true;
+        }
+    if (has_overflowed)
+        count_as_truncation(series, &series->clusters[parent], subgraph);
+    return true;
+}
+
+static bool lies_within(const Series *series, uint32_t cluster, const SiteSet *sites)
+{
+    const SiteSet own = set_table_get(&series->sets, cluster);
+    return site_set_intersect(&own, sites) == subset_of_all(own.count);
+}
+
+/* The number of bonds, where a link of n sites counts as n - 1. A tree has one bond less than it has
+ * sites. */
+static size_t count_bonds(const Patch *subgraph)
+{
+    size_t bonds = 0;
+    for (size_t i = 0; i < subgraph->link_count; i++)
+        bonds += (size_t)__builtin_popcount(subgraph->links[i].members) - 1;
+    return bonds;
+}
+
+/* Whether a solved cluster is a loop that should be joined to others. In a fit where effects do not
+ * propagate, that needs a link of three or more sites: two loops of pair couplings that share one bond add
+ * nothing for classical spins, and for quantum spins their union is reached link by link anyway. */
+static bool is_loop_cluster(const Series *series, const Cluster *cluster, const Patch *subgraph)
+{
+    return cluster->loop_weight > 0 && count_bonds(subgraph) >= (size_t)subgraph->sites.count &&
+           (series->effects_propagate ||
+            (cluster->has_wide_link && !is_negligible(series, cluster, subgraph)));
+}
+
+static void append_loop_cluster(uint32_t *loop_clusters, uint32_t number)
+{
+    for (uint32_t *loop_cluster = loop_clusters;
+         loop_cluster < loop_clusters + MOST_LOOP_CLUSTERS && *loop_cluster != number + 1; loop_cluster++)
+        if (!*loop_cluster) {
+            *loop_cluster = number + 1;
+            return;
+        }
+}
+
+/* Records a loop cluster on each of its links of several sites, unless it contains a smaller loop cluster. */
+static void record_loop_cluster(Series *series, uint32_t number, const Patch *subgraph)
+{
+    const struct SubgraphLink *end = subgraph->links + subgraph->link_count;
+    for (const struct SubgraphLink *link = subgraph->links; link < end; link++)
+        for (const uint32_t *loop_cluster = series->loop_clusters[link->link];
+             __builtin_popcount(link->members) > 1 && *loop_cluster; loop_cluster++)
+            if (lies_within(series, *loop_cluster - 1, &subgraph->sites))
+                return;
+    for (const struct SubgraphLink *link = subgraph->links; link < end; link++)
+        if (__builtin_popcount(link->members) > 1)
+            append_loop_cluster(series->loop_clusters[link->link], number);
+}
+
+/* Lists the convex hull of a parent and a loop cluster as a candidate. In a fit, two loops together may
+ * have no weight although three have. So if `passes_weight_on`, the candidate is expected to have the
+ * product of the two weights. */
+static bool join_clusters(Series *series, uint32_t parent, uint32_t loop_cluster, const Patch *subgraph,
+                          bool passes_weight_on, Error *error)
+{
+    SiteSet child = set_table_get(&series->sets, loop_cluster);
+    bool fits = !lies_within(series, loop_cluster, &subgraph->sites);
+    for (int s = 0; fits && s < subgraph->sites.count; s++)
+        fits = site_set_add(&child, subgraph->sites.site[s]);
+    if (!fits || !complete_hull(series, &child))
+        return true;
+    uint32_t number;
+    TRY(add_candidate(series, parent, loop_cluster + 1, &child, error) &&
+        series_find_or_add(series, &child, &number, error));
+    Cluster *clusters = series->clusters;
+    if (passes_weight_on)
+        clusters[number].joined_loops_weight =
+            fmaxf(clusters[number].joined_loops_weight,
+                  fmaxf(clusters[parent].largest_weight, clusters[parent].joined_loops_weight) *
+                      fminf(clusters[loop_cluster].largest_weight, 1));
+    return true;
+}
+
+/* Joins a cluster that has a loop to each loop cluster that shares a link with it. Under a symmetry, a
+ * cluster with a dangling bond may have no weight, and then growth link by link would never lead from one
+ * loop to two. */
+static bool join_loops(Series *series, uint32_t parent, const Patch *subgraph, Error *error)
+{
+    if (count_bonds(subgraph) < (size_t)subgraph->sites.count)
+        return true;
+    for (const struct SubgraphLink *link = subgraph->links; link < subgraph->links + subgraph->link_count;
+         link++)
+        for (const uint32_t *loop_cluster = series->loop_clusters[link->link]; *loop_cluster; loop_cluster++)
+            TRY(join_clusters(series, parent, *loop_cluster - 1, subgraph,
+                              series->job.direction == DIRECTION_INVERSE &&
+                                  series->clusters[*loop_cluster - 1].has_wide_link,
+                              error));
+    return true;
+}
+
+/* Joins a cluster to each path between symmetry-breaking terms that begins at one of its sites, for the
+ * same reason as join_loops. */
+static bool join_paths(Series *series, uint32_t parent, const Patch *subgraph, Error *error)
+{
+    for (int i = 0; i < subgraph->sites.count; i++)
+        for (const uint32_t *path = series->loop_clusters[series_graph(series)->own[subgraph->sites.site[i]]];
+             *path; path++)
+            TRY(join_clusters(series, parent, *path - 1, subgraph, false, error));
+    return true;
+}
+
+/* Lists the convex hull of a loop as a candidate with the loop's weight. If there is no room for it, that
+ * weight goes straight to the truncation error. */
+static bool add_loop_candidate(void *context, const WeightedLoop *loop, Error *error)
+{
+    Series *series = context;
+    const Graph *graph = series_graph(series);
+    SiteSet sites;
+    const bool in_hamiltonian = graph->in_hamiltonian[loop->links[0]];
+    if (loop->is_complete && may_add_candidates(series) &&
+        graph_sites_of_links(graph, loop->links, loop->count, &sites) && complete_hull(series, &sites)) {
+        uint32_t number;
+        TRY(series_find_or_add(series, &sites, &number, error));
+        Cluster *cluster = &series->clusters[number];
+        *(in_hamiltonian ? &cluster->loop_weight : &cluster->observed_path_weight) +=
+            cluster_wraps_torus(series_problem(series), &sites) ? 0 : (float)loop->weight;
+        if (loop->joins_sources)
+            append_loop_cluster(
+                series->loop_clusters[graph->own[graph_link_sites(graph, loop->links[0]).site[0]]], number);
+        return true;
+    }
+    const Torus *torus = &series_problem(series)->torus;
+    if (torus->sites && (int64_t)loop->count >= torus_girth(torus))
+        return true;
+    if (!in_hamiltonian)
+        series->unlisted_weight[loop->links[0]] += loop->weight;
+    for (size_t i = 0; in_hamiltonian && i < loop->count; i++) {
+        series->unlisted_weight[loop->links[i]] += series->sensitivity[loop->links[i]] * loop->weight;
+        series->unlisted_weight[series_entry_of_site(
+            series, graph_link_sites(graph, loop->links[i]).site[0])] += loop->weight * (double)loop->count;
+    }
+    return true;
+}
+
+/* Sets Series.sensitivity. A change dr in the correlation coefficient of two spins changes their fitted
+ * coupling by dr / (s s'), where s = 1 / cosh(h) is the standard deviation of a spin with the
+ * magnetisation tanh(h). */
+static void find_sensitivities(Series *series)
+{
+    const Graph *graph = series_graph(series);
+    for (size_t link = 0; link < graph->link_count; link++) {
+        const bool is_site = list_length(graph->members, link) == 1;
+        double sensitivity = 1;
+        if (series->job.direction == DIRECTION_INVERSE && graph->in_hamiltonian[link])
+            FOR_LISTED (site, graph->members, link)
+                sensitivity *=
+                    pow(cosh((double)series_largest_weight(series, (SiteSet){1, {*site}})), is_site ? 2 : 1);
+        series->sensitivity[link] = (float)fmin(sensitivity, MOST_SENSITIVITY);
+        /* A correlation below the solver's tolerance times the sensitivity would not be seen, so at least
+         * that much is assumed. */
+        if (series->outcomes & OUTCOME_BOUNDARY && !is_site && graph->in_hamiltonian[link])
+            series->correlation[link] =
+                (float)fmax(series->correlation[link], fmin(series->job.tolerance * sensitivity, 1));
+    }
+}
+
+/* Lists the hulls of the chordless loops, and those of the loops with crossed chords unless effects
+ * propagate. If they do, joining loop clusters leads to the loops with chords. */
+static bool list_loop_candidates(Series *series, Error *error)
+{
+    const Graph *graph = series_graph(series);
+    double goal = INFINITY;
+    for (size_t link = 0; link < graph->link_count; link++)
+        goal = fmin(goal, series->goal[link] / series->sensitivity[link]);
+    TRY((series->effects_propagate || sources_can_propagate(series, &series->effects_propagate, error)) &&
+        chordless_loops_visit(graph, series->correlation,
+                              (LoopVisitor){add_loop_candidate, series, LEAST_LOOP_WEIGHT}, error));
+    const LoopVisitor crossed = {add_loop_candidate, series,
+                                 fmax(CROSSED_LOOP_SHARE * goal, LEAST_LOOP_WEIGHT)};
+    return series->effects_propagate || crossed_loops_visit(graph, series->correlation, crossed, error);
+}
+
+bool candidates_extend(Series *series, Error *error)
+{
+    SCOPED_POOL(scratch);
+    SCOPED_PATCH(subgraph);
+    uint32_t *tried = TAKE(&scratch, uint32_t, (size_t)series_graph(series)->sites);
+    TRY(pool_check(&scratch, error));
+    set_goals(series);
+    if (!series->rounds && has_too_many_links(series_graph(series))) {
+        series->end = SERIES_CROWDED;
+        series->evidence.state = LONG_RANGE_MEASURED;
+        vector_fill(series->unlisted_weight, INFINITY, series_slots(series));
+    }
+    for (; series->grown < series->solved; series->grown++) {
+        const uint32_t number = series->queue[series->grown];
+        if (set_table_size(&series->sets, number) == 1 || series_is_whole(series, number))
+            continue;
+        TRY(series_patch(series, number, &subgraph, error));
+        const Cluster cluster = series->clusters[number];
+        const bool grows = !is_negligible(series, &cluster, &subgraph) && may_add_candidates(series);
+        if (is_loop_cluster(series, &cluster, &subgraph))
+            record_loop_cluster(series, number, &subgraph);
+        if (!grows)
+            count_as_truncation(series, &cluster, &subgraph);
+        TRY((!grows || grow_by_one_link(series, number, &subgraph, tried, error)) &&
+            (!(grows || (cluster.joined_loops_weight > 0 && may_add_candidates(series))) ||
+             (join_loops(series, number, &subgraph, error) && join_paths(series, number, &subgraph, error))));
+    }
+    if (!series->rounds)
+        find_sensitivities(series);
+    return series->rounds > 0 || series->end == SERIES_CROWDED || list_loop_candidates(series, error);
+}
+
+bool candidates_join_sources(Series *series, Error *error)
+{
+    SCOPED_PATCH(subgraph);
+    TRY(sources_visit_paths(series, (LoopVisitor){add_loop_candidate, series, LEAST_LOOP_WEIGHT}, error));
+    for (size_t i = 0; i < series->grown && series_may_list(series); i++) {
+        const uint32_t number = series->queue[i];
+        if (set_table_size(&series->sets, number) == 1 || series_is_whole(series, number))
+            continue;
+        TRY(series_patch(series, number, &subgraph, error));
+        TRY(is_negligible(series, &series->clusters[number], &subgraph) ||
+            join_paths(series, number, &subgraph, error));
+    }
+    return true;
+}

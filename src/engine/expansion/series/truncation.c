@@ -1,0 +1,384 @@
+/* A candidate is an unsolved cluster, and its parents are the solved clusters that grow into it by one
+ * link or one loop. The range is the measured range of the correlations, in links. */
+#include "engine/expansion/series/truncation.h"
+
+#include "base/vector.h"
+#include "engine/expansion/series/candidates.h"
+
+/* Bounds on the ratio of the next cluster weight to the last one. All later weights are summed as a
+ * geometric series, whose ratio is at most MOST_TAIL_RATIO. */
+static const double LEAST_RATIO = 0.03, MOST_TAIL_RATIO = 0.75;
+
+/* Weights that decay only as fast as the correlations add up to (range - 1) times the last weight. Larger
+ * weights that decay faster may hide them. So SLOW_TAIL_SHARE of that sum is always expected, and at least
+ * (range - SHORT_RANGE) times the last weight. */
+static const double SLOW_TAIL_SHARE = 0.15, SHORT_RANGE = 4;
+
+/* A truncation error above this is reported as infinite, since the series then says nothing about its own
+ * error. The unit is a term's bound for an expectation value, and the inverse of its scale for lambda. */
+static const double LARGEST_MEANINGFUL_ERROR = 1;
+
+/* The weight in an expectation value is proportional to the field at the far end of the cluster, which may
+ * be small by accident. So every link of a candidate expects at least this fraction of the candidate's
+ * largest weight. */
+static const double LEAST_LINK_SHARE = 0.3;
+
+/* The weight of a single site is its field, which says nothing about how fast weights decay. So if two
+ * parents share only one site, the ratio of successive weights is limited to this multiple of the
+ * strongest correlation across a link. */
+static const double SINGLE_SITE_RATIO = 2;
+
+/* The final truncation error of a link is at least this fraction of that of each link that shares a site
+ * with it. The fraction is larger where effects propagate, as expectation values vary more by accident
+ * than fitted couplings do. */
+static const double NEIGHBOUR_SHARE = 0.25, PROPAGATING_NEIGHBOUR_SHARE = 0.4;
+enum { SPREADING_ROUNDS = 3 };
+
+/* A series that stalls has solved only some of the clusters that it needs. Their weights would cancel in
+ * part against those of the others, so its error is larger and less local than after a finished round. Its
+ * truncation errors are multiplied by STALLED_MARGIN, and spread to neighbouring links by
+ * STALLED_NEIGHBOUR_SHARE. */
+static const double STALLED_MARGIN = 2, STALLED_NEIGHBOUR_SHARE = 0.7;
+
+/* Core-seconds for each link of a candidate, and for each pair of its parents. */
+static const double ESTIMATING_WORK = 2e-7;
+
+/* One parent of a candidate. */
+typedef struct {
+    const Cluster *cluster;
+    /* Subsets of the candidate's sites: those of the parent, and those of the loop cluster that is joined
+     * to the parent, or 0. */
+    Subset members, loop_cluster;
+    double factor; /* the ratio of the candidate's expected weights to this parent's weights */
+} ParentEstimate;
+
+/* A candidate while its weight is being estimated. */
+typedef struct {
+    Pool *pool;
+    Patch *subgraph;
+    size_t count;
+    ParentEstimate *parent_estimates;
+    /* For each of its links, the weight extrapolated from the parents, and the weight induced by the
+     * fields. */
+    float *expected, *field_induced;
+    double range; /* the largest range of correlations among its sites */
+} CandidateEstimate;
+
+static Subset sites_as_subset(const CandidateEstimate *candidate, const Series *series, uint32_t cluster)
+{
+    const SiteSet sites = set_table_get(&series->sets, cluster);
+    return site_set_intersect(&candidate->subgraph->sites, &sites);
+}
+
+static bool list_parents(CandidateEstimate *candidate, const Series *series, const Cluster *cluster,
+                         Error *error)
+{
+    candidate->count = 0;
+    for (uint32_t at = cluster->first_parent; at; at = series->parents[at].next) {
+        const ClusterParent *parent = &series->parents[at];
+        TRY(RESERVE(candidate->pool, candidate->parent_estimates, candidate->count + 1, error));
+        candidate->parent_estimates[candidate->count++] = (ParentEstimate){
+            &series->clusters[parent->cluster], sites_as_subset(candidate, series, parent->cluster),
+            parent->loop_cluster ? sites_as_subset(candidate, series, parent->loop_cluster - 1) : 0, 0};
+    }
+    return true;
+}
+
+/* The sum of the next weight and all later ones, in units of the last weight, if successive weights have
+ * this ratio: ratio / (1 - ratio), or more if the correlations have a long range. */
+static double geometric_tail(const CandidateEstimate *candidate, double ratio)
+{
+    return fmax(ratio * fmax(1 / (1 - fmin(ratio, MOST_TAIL_RATIO)), candidate->range),
+                fmax(SLOW_TAIL_SHARE * (candidate->range - 1), candidate->range - SHORT_RANGE));
+}
+
+/* Whether a link has two or more sites and belongs to the Hamiltonian. */
+static bool is_coupling(const Series *series, const struct SubgraphLink *link)
+{
+    return link->members & (link->members - 1) && series_graph(series)->in_hamiltonian[link->link];
+}
+
+static double strongest_correlation(const CandidateEstimate *candidate, const Series *series)
+{
+    double strongest = 0;
+    for (size_t i = 0; i < candidate->subgraph->link_count; i++)
+        strongest = fmax(strongest, series->correlation[candidate->subgraph->links[i].link]);
+    return strongest;
+}
+
+/* The product of the correlations across the candidate's couplings that a parent lacks. */
+static double correlation_outside_parent(const CandidateEstimate *candidate, const Series *series,
+                                         const ParentEstimate *parent)
+{
+    double product = 1;
+    for (const struct SubgraphLink *link = candidate->subgraph->links;
+         link < candidate->subgraph->links + candidate->subgraph->link_count; link++)
+        if (link->members & ~parent->members && is_coupling(series, link))
+            product *= series->correlation[link->link];
+    return product;
+}
+
+/* The factor from a parent's weight to that of its union with a loop cluster. The longer loop runs along
+ * the other links of the loop cluster, instead of those that it shares with the parent. */
+static double factor_for_joined_loop(const CandidateEstimate *candidate, const Series *series,
+                                     const ParentEstimate *parent)
+{
+    double product = 1, strongest = 0;
+    int shared = 0;
+    for (const struct SubgraphLink *link = candidate->subgraph->links;
+         link < candidate->subgraph->links + candidate->subgraph->link_count; link++)
+        if (is_coupling(series, link) && !(link->members & ~parent->loop_cluster)) {
+            strongest = fmax(strongest, series->correlation[link->link]);
+            shared += !(link->members & ~parent->members);
+            product *= link->members & ~parent->members ? series->correlation[link->link] : 1;
+        }
+    return product > 0 ? geometric_tail(candidate, fmin(product / pow(strongest, shared), 1)) : 0;
+}
+
+/* A parent's weight divided by the largest weight among its subclusters with one site less; at most 1. */
+static double last_weight_ratio(const CandidateEstimate *candidate, const Series *series,
+                                const ParentEstimate *parent)
+{
+    double before = parent->cluster->largest_weight;
+    FOR_MEMBERS (i, parent->members) {
+        const SiteSet sites = site_set_select(&candidate->subgraph->sites, parent->members ^ (Subset)1 << i);
+        before = fmax(before, series_largest_weight(series, sites));
+    }
+    return before > 0 ? parent->cluster->largest_weight / before : 0;
+}
+
+/* Sets each parent's factor, and returns the largest weight expected of the candidate. For two parents A
+ * and B that together span it, the weights multiply as they do along a chain:
+ * W(A union B) = W(A) W(B) / W(A intersection B). */
+static double extrapolate_weight(CandidateEstimate *candidate, const Series *series)
+{
+    double most = 0;
+    bool has_pair = false;
+    for (ParentEstimate *one = candidate->parent_estimates;
+         one < candidate->parent_estimates + candidate->count; one++)
+        if (one->loop_cluster)
+            most = fmax(most, (one->factor = factor_for_joined_loop(candidate, series, one)) *
+                                  one->cluster->largest_weight);
+    for (ParentEstimate *one = candidate->parent_estimates;
+         one < candidate->parent_estimates + candidate->count; one++)
+        for (ParentEstimate *other = candidate->parent_estimates; other < one; other++) {
+            const Subset shared = one->members & other->members;
+            const double smaller = fminf(one->cluster->largest_weight, other->cluster->largest_weight),
+                         larger = fmaxf(one->cluster->largest_weight, other->cluster->largest_weight);
+            if (one->loop_cluster || other->loop_cluster || !shared || shared == one->members ||
+                shared == other->members || smaller == 0 ||
+                !subgraph_is_hull_of(candidate->subgraph, &series_operators(series)->hulls,
+                                     one->members | other->members))
+                continue;
+            const SiteSet sites = site_set_select(&candidate->subgraph->sites, shared);
+            const double by_overlap = larger / fmax(series_largest_weight(series, sites), larger),
+                         ratio = fmax(sites.count == 1
+                                          ? fmin(by_overlap,
+                                                 SINGLE_SITE_RATIO * strongest_correlation(candidate, series))
+                                          : by_overlap,
+                                      LEAST_RATIO);
+            double weight = smaller * geometric_tail(candidate, ratio);
+            /* A weight in an expectation value propagates along a dangling bond, however small the other
+             * parent's weight has come out. And for an overlap of one or two sites, the ratio so far says
+             * little about the next. */
+            if (series->effects_propagate)
+                weight =
+                    fmax(weight, larger * fmin(sites.count <= 2 ? 1 : ratio,
+                                               correlation_outside_parent(
+                                                   candidate, series,
+                                                   one->cluster->largest_weight == larger ? one : other)));
+            one->factor = fmax(one->factor, weight / one->cluster->largest_weight);
+            other->factor = fmax(other->factor, weight / other->cluster->largest_weight);
+            most = fmax(most, weight);
+            has_pair = true;
+        }
+    /* Without such a pair, each parent is extrapolated alone. That happens if the other parents have no
+     * weight or are unsolved, as when an effect spreads from one place. */
+    for (ParentEstimate *one = candidate->parent_estimates;
+         !has_pair && one < candidate->parent_estimates + candidate->count; one++)
+        if (!one->loop_cluster) {
+            one->factor = fmin(correlation_outside_parent(candidate, series, one),
+                               last_weight_ratio(candidate, series, one)) *
+                          fmax(candidate->range, 1);
+            most = fmax(most, one->factor * one->cluster->largest_weight);
+        }
+    return most;
+}
+
+/* Adds a candidate's expected weight to one entry of Series.truncation, and lists it unless it is
+ * negligible. */
+static bool add_expected_weight(TruncationEstimate *estimate, Series *series, uint32_t cluster, size_t entry,
+                                double weight, Error *error)
+{
+    if (weight == 0)
+        return true;
+    series->truncation[entry] += weight;
+    estimate->largest[entry] = fmaxf(estimate->largest[entry], (float)weight);
+    if (weight < NEGLIGIBLE_SHARE * series->goal[entry])
+        return true;
+    TRY(RESERVE(estimate->pool, estimate->expected, estimate->count + 1, error));
+    estimate->expected[estimate->count++] = (ExpectedWeight){cluster, (uint32_t)entry, (float)weight};
+    return true;
+}
+
+/* However weak a link that leads out of a parent, its expectation value is about the product of those of
+ * its sites. So the link gets the parent's weight at its inner site, times the values `alone` of its outer
+ * sites. */
+static void add_field_induced_weights(CandidateEstimate *candidate, const Series *series,
+                                      const ParentEstimate *parent, const float *alone)
+{
+    const Patch *subgraph = candidate->subgraph;
+    const float *link_weights = series->link_weights + parent->cluster->first_link_weight;
+    float at_site[MOST_SET_SITES] = {0};
+    for (const struct SubgraphLink *link = subgraph->links; link < subgraph->links + subgraph->link_count;
+         link++)
+        if (!(link->members & ~parent->members)) {
+            if (__builtin_popcount(link->members) == 1)
+                at_site[__builtin_ctz(link->members)] = *link_weights;
+            link_weights++;
+        }
+    for (size_t i = 0; i < subgraph->link_count; i++) {
+        const Subset outer = subgraph->links[i].members & ~parent->members;
+        if (!outer)
+            continue;
+        float weight = 0;
+        FOR_MEMBERS (site, subgraph->links[i].members & parent->members)
+            weight = fmaxf(weight, at_site[site]);
+        FOR_MEMBERS (site, outer)
+            weight *= alone[site];
+        candidate->field_induced[i] = fmaxf(candidate->field_induced[i], weight);
+    }
+}
+
+static bool estimate_field_induced_weights(CandidateEstimate *candidate, const Series *series, Error *error)
+{
+    const Patch *subgraph = candidate->subgraph;
+    float alone[MOST_SET_SITES] = {0};
+    TRY(RESERVE(candidate->pool, candidate->field_induced, subgraph->link_count, error));
+    memset(candidate->field_induced, 0, subgraph->link_count * sizeof *candidate->field_induced);
+    if (series->job.direction != DIRECTION_FORWARD)
+        return true;
+    for (int i = 0; i < subgraph->sites.count; i++)
+        alone[i] = fminf(series_largest_weight(series, (SiteSet){1, {subgraph->sites.site[i]}}), 1);
+    for (const ParentEstimate *parent = candidate->parent_estimates;
+         parent < candidate->parent_estimates + candidate->count; parent++)
+        add_field_induced_weights(candidate, series, parent, alone);
+    return true;
+}
+
+/* Adds a candidate's expected weights to the truncation errors. Each link gets the weight that the parents
+ * have there, times their factors. A link that no parent has gets the largest expected weight. */
+static bool estimate_candidate(TruncationEstimate *estimate, Series *series, uint32_t number,
+                               CandidateEstimate *candidate, Error *error)
+{
+    const Cluster *cluster = &series->clusters[number];
+    const Patch *subgraph = candidate->subgraph;
+    TRY(series_patch(series, number, candidate->subgraph, error) &&
+        list_parents(candidate, series, cluster, error) &&
+        estimate_field_induced_weights(candidate, series, error) &&
+        RESERVE(candidate->pool, candidate->expected, subgraph->link_count, error));
+    series->listing_work +=
+        ESTIMATING_WORK * (double)(subgraph->link_count + candidate->count * candidate->count);
+    candidate->range = 0;
+    for (int i = 0; i < subgraph->sites.count; i++)
+        candidate->range = fmax(candidate->range, series->evidence.range[subgraph->sites.site[i]]);
+    const float loops = fmaxf(cluster->loop_weight, cluster->measured_loop_weight);
+    const double most = extrapolate_weight(candidate, series),
+                 least = series->effects_propagate ? LEAST_LINK_SHARE * most : 0;
+    /* A correlated domain adds to every site that it covers, so weights may grow with the length of a
+     * cluster, up to the range of the correlations. */
+    const double growth = fmax(candidate->range / subgraph->sites.count, 1);
+    double largest_sum_weight = 0;
+    for (size_t i = 0; i < subgraph->link_count; i++)
+        candidate->expected[i] = -1;
+    for (const ParentEstimate *parent = candidate->parent_estimates;
+         parent < candidate->parent_estimates + candidate->count; parent++) {
+        const float *link_weights = series->link_weights + parent->cluster->first_link_weight;
+        largest_sum_weight = fmax(largest_sum_weight, parent->factor * parent->cluster->largest_sum_weight);
+        for (size_t i = 0; parent->factor > 0 && i < subgraph->link_count; i++)
+            if (!(subgraph->links[i].members & ~parent->members))
+                candidate->expected[i] =
+                    fmaxf(candidate->expected[i], (float)parent->factor * *link_weights++);
+    }
+    for (size_t i = 0; i < subgraph->link_count; i++)
+        TRY(add_expected_weight(
+            estimate, series, number, subgraph->links[i].link,
+            fmax(
+                growth * (candidate->expected[i] < 0 ? most : fmax(candidate->expected[i], least)),
+                fmaxf(candidate->field_induced[i], fmaxf(loops * series->sensitivity[subgraph->links[i].link],
+                                                         cluster->joined_loops_weight)) +
+                    (series_graph(series)->in_hamiltonian[subgraph->links[i].link]
+                         ? 0
+                         : cluster->observed_path_weight)),
+            error));
+    for (int i = 0; i < subgraph->sites.count; i++)
+        TRY(add_expected_weight(estimate, series, number,
+                                series_entry_of_site(series, subgraph->sites.site[i]),
+                                fmax(growth * largest_sum_weight / subgraph->sites.count, loops), error));
+    return true;
+}
+
+/* The truncation error that no candidate accounts for. It comes from the successors of clusters that were
+ * not grown, from loops too long for any cluster, and from the phase with all spins reversed. */
+static double error_beyond_candidates(const Series *series, size_t entry)
+{
+    const Graph *graph = series_graph(series);
+    const size_t link = series_link_of_entry(series, entry);
+    const SeriesComponent *component = &series->components[graph_component_of_link(graph, link)];
+    if (component->is_whole)
+        return 0;
+    double range = 1, loops = 0;
+    FOR_LISTED (site, graph->members, link) {
+        range = fmax(range, series->evidence.range[*site]);
+        loops = fmax(loops, series->evidence.long_loops[*site]);
+    }
+    const double sensitivity = entry == link ? series->sensitivity[link] : 1;
+    return range * series->unlisted_weight[entry] +
+           sensitivity * (loops + sensitivity * component->reversed_weight);
+}
+
+bool truncation_estimate(TruncationEstimate *estimate, Series *series, Error *error)
+{
+    SCOPED_PATCH(subgraph);
+    CandidateEstimate candidate = {.pool = estimate->pool, .subgraph = &subgraph};
+    estimate->largest = TAKE(estimate->pool, float, series_slots(series));
+    TRY(pool_check(estimate->pool, error));
+    for (size_t entry = 0; entry < series_slots(series); entry++)
+        series->truncation[entry] = series->solver_error[series_link_of_entry(series, entry)] +
+                                    error_beyond_candidates(series, entry);
+    for (uint32_t number = 0; number < series->sets.count; number++) {
+        const Cluster *cluster = &series->clusters[number];
+        if (cluster->state == CLUSTER_CANDIDATE &&
+            (cluster->first_parent || cluster->loop_weight > 0 || cluster->measured_loop_weight > 0 ||
+             cluster->observed_path_weight > 0) &&
+            !series->components[series_component_index(series, number)].is_whole)
+            TRY(estimate_candidate(estimate, series, number, &candidate, error));
+    }
+    return true;
+}
+
+bool truncation_add_margins(Series *series, Error *error)
+{
+    SCOPED_POOL(scratch);
+    const Graph *graph = series_graph(series);
+    double *at_site = TAKE(&scratch, double, (size_t)graph->sites);
+    TRY(pool_check(&scratch, error));
+    const bool has_stalled = series->end != SERIES_COMPLETE;
+    const double spread = has_stalled                 ? STALLED_NEIGHBOUR_SHARE
+                          : series->effects_propagate ? PROPAGATING_NEIGHBOUR_SHARE
+                                                      : NEIGHBOUR_SHARE;
+    vector_scale(series->truncation, has_stalled ? STALLED_MARGIN : 1, series_slots(series));
+    for (int round = 0; round < SPREADING_ROUNDS; round++) {
+        for (size_t link = 0; link < graph->link_count; link++)
+            FOR_LISTED (site, graph->members, link)
+                at_site[*site] =
+                    fmax(at_site[*site], graph->in_hamiltonian[link] ? series->truncation[link] : 0);
+        for (size_t link = 0; link < graph->link_count; link++)
+            FOR_LISTED (site, graph->members, link)
+                series->truncation[link] = fmax(series->truncation[link], spread * at_site[*site]);
+    }
+    for (size_t entry = 0; entry < series_slots(series); entry++)
+        series->truncation[entry] =
+            series->truncation[entry] <= LARGEST_MEANINGFUL_ERROR ? series->truncation[entry] : INFINITY;
+    return true;
+}

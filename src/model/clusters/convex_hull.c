@@ -1,0 +1,285 @@
+#include "model/clusters/convex_hull.h"
+
+#include <string.h>
+
+#include "base/random.h"
+
+/* The hull of a corner, which is two bonds with a common site, has at most LARGEST_CORNER_HULL sites on
+ * any lattice and on a Chimera graph. Corners are sampled at about SAMPLED_SITES sites, among the first
+ * SAMPLED_BONDS bonds of each. */
+enum { LARGEST_CORNER_HULL = 8, SAMPLED_SITES = 64, SAMPLED_BONDS = 8 };
+
+/* Whether every two of `some` are neighbours. neighbours[i] must have at least the neighbours of site i
+ * that come before it. */
+static bool is_clique(const Subset *neighbours, Subset some)
+{
+    FOR_MEMBERS (i, some & (some - 1))
+        TRY(!(some & ~neighbours[i] & (((Subset)1 << i) - 1)));
+    return true;
+}
+
+/* Sets distant[i] to the members of the set that no path of at most two bonds within the set joins to
+ * member i. Returns whether there are any. */
+static bool find_distant(const Subset *neighbours, Subset set, Subset *distant)
+{
+    Subset any = 0;
+    FOR_MEMBERS (i, set) {
+        Subset reached = neighbours[i] | (Subset)1 << i;
+        FOR_MEMBERS (j, neighbours[i] & set)
+            reached |= neighbours[j];
+        any |= distant[i] = set & ~reached;
+    }
+    return any;
+}
+
+static Subset distant_from(const Subset *distant, Subset some)
+{
+    Subset all = 0;
+    FOR_MEMBERS (i, some)
+        all |= distant[i];
+    return all;
+}
+
+/* A convex hull while it grows, with its sites in the order in which they were added. */
+typedef struct {
+    const HullFinder *hulls;
+    int count;
+    int32_t site[MOST_SET_SITES];
+    Subset neighbours[MOST_SET_SITES];
+    size_t touched;
+} GrowingHull;
+
+static bool add_hull_site(GrowingHull *self, int32_t site)
+{
+    const HullFinder *hulls = self->hulls;
+    TRY(self->count < MOST_SET_SITES);
+    const Subset own = (Subset)1 << self->count;
+    hulls->is_member[site] = true;
+    FOR_MEMBERS (i, hulls->adjacent[site])
+        self->neighbours[i] |= own;
+    self->neighbours[self->count] = hulls->adjacent[site];
+    self->site[self->count++] = site;
+    FOR_LISTED (other, hulls->graph->neighbours, site) {
+        if (!hulls->adjacent[*other])
+            hulls->touched[self->touched++] = *other;
+        hulls->adjacent[*other] |= own;
+    }
+    return true;
+}
+
+/* Returns a site outside the hull that lies on a shortest path of two bonds between sites of the hull, or
+ * else on one of three bonds. Returns -1 if there is none, so that the hull is convex. */
+static int32_t find_site_on_shortest_path(const GrowingHull *self)
+{
+    const HullFinder *hulls = self->hulls;
+    const int32_t *end = hulls->touched + self->touched;
+    for (const int32_t *site = hulls->touched; site < end; site++)
+        if (!hulls->is_member[*site] && !is_clique(self->neighbours, hulls->adjacent[*site]))
+            return *site;
+    Subset distant[MOST_SET_SITES];
+    if (hulls->reach < 3 || !find_distant(self->neighbours, subset_of_all(self->count), distant))
+        return -1;
+    for (const int32_t *site = hulls->touched; site < end; site++) {
+        const Subset far = hulls->is_member[*site] ? 0 : distant_from(distant, hulls->adjacent[*site]);
+        if (far)
+            FOR_LISTED (other, hulls->graph->neighbours, *site)
+                if (hulls->adjacent[*other] & far && !hulls->is_member[*other])
+                    return *site;
+    }
+    return -1;
+}
+
+bool convex_hull_complete(const HullFinder *hulls, SiteSet *set)
+{
+    if (!hulls->reach)
+        return true;
+    GrowingHull self = {.hulls = hulls};
+    bool fits = true;
+    for (int i = 0; i < set->count; i++)
+        add_hull_site(&self, set->site[i]);
+    for (int32_t site; fits && (site = find_site_on_shortest_path(&self)) >= 0;)
+        fits = add_hull_site(&self, site) && site_set_add(set, site);
+    for (size_t i = 0; i < self.touched; i++)
+        hulls->adjacent[hulls->touched[i]] = 0;
+    for (int i = 0; i < self.count; i++)
+        hulls->is_member[self.site[i]] = false;
+    return fits;
+}
+
+bool convex_hull_of_link(const HullFinder *hulls, size_t link, SiteSet *set)
+{
+    *set = graph_link_sites(hulls->graph, link);
+    return graph_is_bond(hulls->graph, link) || convex_hull_complete(hulls, set);
+}
+
+static bool hull_is_small(const HullFinder *hulls, SiteSet set, int most_sites)
+{
+    const int given = set.count;
+    return convex_hull_complete(hulls, &set) && (set.count <= most_sites || set.count == given);
+}
+
+/* Whether the hulls of all links are small enough with the present reach, and those of nine in ten
+ * corners. */
+static bool reach_gives_small_hulls(const HullFinder *hulls, int most_sites)
+{
+    const Graph *graph = hulls->graph;
+    for (size_t link = 0; link < graph->link_count; link++)
+        if (list_length(graph->members, link) > (graph->in_hamiltonian[link] ? 2 : 1))
+            TRY(hull_is_small(hulls, graph_link_sites(graph, link), most_sites));
+    int corners = 0, large = 0;
+    for (int32_t site = 0; site < graph->sites; site += 1 + graph->sites / SAMPLED_SITES) {
+        const int32_t *neighbours = graph->neighbours.item + graph->neighbours.start[site];
+        for (size_t a = 1; a < list_length(graph->neighbours, (size_t)site) && a < SAMPLED_BONDS; a++)
+            for (size_t b = 0; b < a; b++, corners++) {
+                SiteSet corner = {1, {site}};
+                large += !(site_set_add(&corner, neighbours[a]) && site_set_add(&corner, neighbours[b]) &&
+                           hull_is_small(hulls, corner, LARGEST_CORNER_HULL));
+            }
+    }
+    return 10 * large <= corners;
+}
+
+bool hull_finder_open(HullFinder *hulls, const Graph *graph, int most_sites, Error *error)
+{
+    *hulls = (HullFinder){.graph = graph, .reach = 3};
+    hulls->adjacent = TAKE(&hulls->pool, Subset, (size_t)graph->sites);
+    hulls->is_member = TAKE(&hulls->pool, bool, (size_t)graph->sites);
+    hulls->touched = TAKE(&hulls->pool, int32_t, (size_t)graph->sites);
+    TRY(pool_check(&hulls->pool, error));
+    while (hulls->reach && !reach_gives_small_hulls(hulls, most_sites))
+        hulls->reach = hulls->reach == 3 ? 2 : 0;
+    return true;
+}
+
+/* The sites of a link as a subset of `set`, or 0 unless the set has them all. The search begins at
+ * site[first]. */
+static Subset link_as_subset(const Graph *graph, size_t link, const SiteSet *set, int first)
+{
+    Subset members = 0;
+    int i = first;
+    FOR_LISTED (site, graph->members, link) {
+        while (i < set->count && set->site[i] < *site)
+            i++;
+        if (i == set->count || set->site[i] != *site)
+            return 0;
+        members |= (Subset)1 << i;
+    }
+    return members;
+}
+
+bool subgraph_fill(Patch *subgraph, const Graph *graph, const SiteSet *sites, Error *error)
+{
+    subgraph->sites = *sites;
+    subgraph->link_count = 0;
+    memset(subgraph->neighbours, 0, sizeof subgraph->neighbours);
+    for (int i = 0; i < sites->count; i++)
+        for (size_t link = graph->own[sites->site[i]]; link < graph->own[sites->site[i] + 1]; link++) {
+            const Subset members = link_as_subset(graph, link, sites, i);
+            if (!members)
+                continue;
+            TRY(RESERVE(&subgraph->pool, subgraph->links, subgraph->link_count + 1, error));
+            subgraph->links[subgraph->link_count++] = (struct SubgraphLink){(uint32_t)link, members};
+            if (graph->is_nearest[link])
+                FOR_MEMBERS (end, members)
+                    subgraph->neighbours[end] |= members ^ (Subset)1 << end;
+        }
+    return true;
+}
+
+void subgraph_free(Patch *subgraph)
+{
+    pool_free(&subgraph->pool);
+}
+
+bool subgraph_is_connected(const Patch *subgraph, const Graph *graph)
+{
+    Subset reached = 1;
+    for (Subset before = 0; reached != before;) {
+        before = reached;
+        for (size_t i = 0; i < subgraph->link_count; i++)
+            if (subgraph->links[i].members & reached && graph->in_hamiltonian[subgraph->links[i].link])
+                reached |= subgraph->links[i].members;
+    }
+    return reached == subset_of_all(subgraph->sites.count);
+}
+
+/* The convex hull of a subset, as convex_hull_complete finds it. The subgraph is convex itself, so no
+ * shortest path leaves it. */
+static Subset hull_within_subgraph(const Patch *subgraph, int reach, Subset set)
+{
+    const Subset *neighbours = subgraph->neighbours;
+    for (Subset added = reach > 0; added; set |= added) {
+        const Subset outside = subset_of_all(subgraph->sites.count) & ~set;
+        Subset rim = added = 0, joined = 0, distant[MOST_SET_SITES];
+        FOR_MEMBERS (i, outside) {
+            rim |= (Subset)((neighbours[i] & set) != 0) << i;
+            added |= (Subset)!is_clique(neighbours, neighbours[i] & set) << i;
+        }
+        FOR_MEMBERS (i, rim)
+            joined |= neighbours[i] & rim;
+        if (added || reach < 3 || !joined || !find_distant(neighbours, set, distant))
+            continue;
+        FOR_MEMBERS (i, joined)
+            FOR_MEMBERS (j, neighbours[i] & rim)
+                added |= (Subset)((distant_from(distant, neighbours[i] & set) & neighbours[j]) != 0) << i;
+    }
+    return set;
+}
+
+bool subgraph_is_hull_of(const Patch *subgraph, const HullFinder *hulls, Subset some)
+{
+    const Subset all = subset_of_all(subgraph->sites.count);
+    return some == all || hull_within_subgraph(subgraph, hulls->reach, some) == all;
+}
+
+/* The hash slot that holds the subcluster, or else the empty slot where it would go. */
+static Subset *find_slot(const Patch *subgraph, size_t slot_count, Subset subcluster)
+{
+    size_t slot = scramble(subcluster) & (slot_count - 1);
+    while (subgraph->slots[slot] && subgraph->slots[slot] != subcluster)
+        slot = (slot + 1) & (slot_count - 1);
+    return &subgraph->slots[slot];
+}
+
+/* Lists the hull of `seed` as a subcluster, unless it is listed already or is the whole subgraph. */
+static bool add_subcluster(Patch *subgraph, int reach, Subset seed, size_t *slot_count, Error *error)
+{
+    if (2 * subgraph->subcluster_count >= *slot_count) {
+        *slot_count = *slot_count ? 4 * *slot_count : 128;
+        TRY(RESERVE(&subgraph->pool, subgraph->slots, *slot_count, error) &&
+            RESERVE(&subgraph->pool, subgraph->subclusters, *slot_count / 2, error));
+        memset(subgraph->slots, 0, *slot_count * sizeof *subgraph->slots);
+        for (size_t i = 0; i < subgraph->subcluster_count; i++)
+            *find_slot(subgraph, *slot_count, subgraph->subclusters[i]) = subgraph->subclusters[i];
+    }
+    if (*find_slot(subgraph, *slot_count, seed))
+        return true;
+    const Subset subcluster = hull_within_subgraph(subgraph, reach, seed);
+    Subset *slot = find_slot(subgraph, *slot_count, subcluster);
+    if (!*slot && subcluster != subset_of_all(subgraph->sites.count))
+        *slot = subgraph->subclusters[subgraph->subcluster_count++] = subcluster;
+    return true;
+}
+
+bool subgraph_find_subclusters(Patch *subgraph, const HullFinder *hulls, size_t most, Error *error)
+{
+    const struct SubgraphLink *end = subgraph->links + subgraph->link_count;
+    size_t slot_count = subgraph->subcluster_count = 0;
+    for (const struct SubgraphLink *link = subgraph->links; link < end; link++)
+        TRY(add_subcluster(subgraph, graph_is_bond(hulls->graph, link->link) ? 0 : hulls->reach,
+                           link->members, &slot_count, error));
+    for (size_t i = 0; i < subgraph->subcluster_count && subgraph->subcluster_count <= most; i++) {
+        const Subset subcluster = subgraph->subclusters[i];
+        Subset tried = 0; /* the single sites that have already been added to this subcluster */
+        for (const struct SubgraphLink *link = subgraph->links; link < end; link++) {
+            const Subset added = link->members & ~subcluster;
+            const bool is_single = !(added & (added - 1));
+            if (!added || added == link->members || !hulls->graph->in_hamiltonian[link->link] ||
+                (is_single && tried & added))
+                continue;
+            tried |= is_single ? added : 0;
+            TRY(add_subcluster(subgraph, hulls->reach, subcluster | added, &slot_count, error));
+        }
+    }
+    return true;
+}
