@@ -26,7 +26,8 @@ typedef struct {
  * expectation values. In the forward direction, problem.targets gets their coefficients in K = -beta H. */
 bool cluster_problem_build(Local *local, const Engine *outer, const Pieces *operators, const Patch *subgraph,
                            Direction direction, Error *error);
-/* The plan of the cheapest engine for it, whose `work` is the core-seconds for one evaluation. */
+
+/* Plans the cheapest engine for the cluster. The plan's `work` is the core-seconds for one evaluation. */
 bool cluster_problem_plan(const Local *local, Plan *plan, Error *error);
 bool local_open_engine(Local *local, Error *error);
 bool local_evaluate(Local *local, const double *lambda, Request request, Averages *averages, Error *error);

@@ -68,8 +68,8 @@ static inline double operator_product_weight(const LinkOperator *op, size_t prod
     return op->weight ? op->weight[product] : 1;
 }
 
-/* The sum of the tensor ranks of a product's factors. Time reversal changes the product's sign if it is odd.
- */
+/* The sum of the tensor ranks of a product's factors. An odd sum means a change of sign under time
+ * reversal. */
 int product_total_rank(const Pauli *product);
 
 /* A product with each site replaced by its index in `sites`. */

@@ -15,7 +15,7 @@ typedef struct {
     const uint32_t *links; /* all are links of the Hamiltonian, except perhaps the first */
     size_t count;
     double weight;
-    /* false if the search for a path was cut short, so that these are only its first links */
+    /* False if the search for a path was cut short, so that these are only its first links. */
     bool is_complete;
     bool joins_sources; /* it is a path between two symmetry-breaking terms of the Hamiltonian */
 } WeightedLoop;

@@ -18,7 +18,7 @@ typedef struct {
     int reach; /* in bonds: 3, or else 2 or 0 on graphs where the hull of a few sites would be too large */
 
     /* Work space */
-    /* for each site of the graph, the members of the growing hull that are its neighbours */
+    /* For each site of the graph, the members of the growing hull that are its neighbours. */
     Subset *adjacent;
     bool *is_member;
     /* The sites whose entry of `adjacent` is not 0. */

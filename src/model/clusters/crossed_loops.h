@@ -7,8 +7,8 @@
 
 #include "model/clusters/chordless_loops.h"
 
-/* Visits those loops. The work for each bond is bounded. `correlation` has the correlation across each link.
- */
+/* Visits those loops. The work for each bond is bounded. `correlation` has the correlation across each
+ * link. */
 bool crossed_loops_visit(const Graph *graph, const float *correlation, LoopVisitor visitor, Error *error);
 
 #endif

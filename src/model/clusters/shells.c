@@ -12,7 +12,7 @@ typedef struct ShellSite {
     int32_t link;            /* the last link of the strongest shortest path from the centre */
     int32_t previous;        /* the previous site on that path; -1 at the centre */
     double product, weakest; /* the product and the minimum of the decay factors on that path */
-    /* a bit for each link at the centre with which a shortest path to this site begins */
+    /* A bit for each link at the centre with which a shortest path to this site begins. */
     uint64_t first_links;
 } ShellSite;
 

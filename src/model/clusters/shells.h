@@ -33,7 +33,7 @@ typedef struct {
     /* The sites that have been reached, nearest first. */
     int32_t *order;
     struct ShellSite *sites;
-    uint32_t *links; /* of one loop, from shells_list_links */
+    uint32_t *links; /* the links of one loop, set by shells_list_links */
 } ShellSearch;
 
 bool shells_open(ShellSearch *self, Error *error);

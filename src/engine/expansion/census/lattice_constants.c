@@ -130,13 +130,13 @@ void census_free(Census *constants)
 }
 
 /* Adds to a cluster's spin system the part of one term that lies within the cluster. */
-static bool restrict_term(const Census *constants, const Patch *subgraph, size_t term, Specimen *subcluster,
+static bool restrict_term(const Census *constants, const Patch *subgraph, size_t term, Specimen *cluster,
                           Error *error)
 {
-    TermList *list = term < constants->whole->problem.terms.count ? &subcluster->problem.terms
-                                                                  : &subcluster->problem.observed;
-    const double shares = list == &subcluster->problem.terms ? problem_shares(&constants->whole->problem) : 1;
-    TRY(terms_begin(list, &subcluster->pool, error));
+    TermList *list =
+        term < constants->whole->problem.terms.count ? &cluster->problem.terms : &cluster->problem.observed;
+    const double shares = list == &cluster->problem.terms ? problem_shares(&constants->whole->problem) : 1;
+    TRY(terms_begin(list, &cluster->pool, error));
     for (size_t i = 0; i < subgraph->link_count; i++)
         FOR_PIECES (p, &constants->pieces, subgraph->links[i].link)
             for (const struct OperatorUse *use = constants->uses + constants->first_use[p];
@@ -145,7 +145,7 @@ static bool restrict_term(const Census *constants, const Patch *subgraph, size_t
                     continue;
                 const Pauli moved =
                     product_within_cluster(constants->pieces.pieces[p].pauli, &subgraph->sites);
-                TRY(terms_extend(list, &subcluster->pool, shares * use->weight, &moved, error));
+                TRY(terms_extend(list, &cluster->pool, shares * use->weight, &moved, error));
             }
     return true;
 }
@@ -295,16 +295,17 @@ double lattice_constants_coefficient(const Census *constants, const double *coef
 
 /* A weight is the cluster's result minus its subclusters' weights. So, from the largest class down, each
  * class subtracts its multiplier from those of its subclusters. */
-void census_weights(const Census *constants, int order, double *weights)
+void census_weights(const Census *constants, int order, double *multipliers)
 {
     const size_t count = constants->kinds_by[order];
     for (size_t i = 0; i < count; i++)
-        weights[i] = constants->kinds[i]->count;
+        multipliers[i] = constants->kinds[i]->count;
     for (size_t i = count; i-- > 0;) {
         /* The graph hash may put translated copies of a cluster in different classes, so a count need not
          * be an integer. Only one that is close to an integer is rounded. */
-        weights[i] = fabs(weights[i] - round(weights[i])) < 1e-6 ? round(weights[i]) : weights[i];
-        for (size_t subcluster = 0; subcluster < constants->kinds[i]->subcluster_count; subcluster++)
-            weights[constants->kinds[i]->subclusters[subcluster]] -= weights[i];
+        multipliers[i] =
+            fabs(multipliers[i] - round(multipliers[i])) < 1e-6 ? round(multipliers[i]) : multipliers[i];
+        for (size_t s = 0; s < constants->kinds[i]->subcluster_count; s++)
+            multipliers[constants->kinds[i]->subclusters[s]] -= multipliers[i];
     }
 }

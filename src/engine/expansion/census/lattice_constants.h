@@ -14,8 +14,8 @@
  * size. */
 typedef struct {
     uint32_t link; /* one link of the group */
-    uint32_t
-        larger;   /* the larger cluster, in LatticeConstants.sets; NO_SET if it is too large to be listed */
+    /* The larger cluster, as a number in the table `sets`; NO_SET if it is too large to be listed. */
+    uint32_t larger;
     int size;     /* its number of sites; more than any order if it is not listed */
     double count; /* the number of such links in the whole system */
 } OutgoingLinks;
@@ -82,6 +82,6 @@ double lattice_constants_coefficient(const Census *constants, const double *coef
 
 /* Sets the multiplier m(c) of each class up to an order, such that the partial sum is the sum of m(c) P(c)
  * over the classes' own results. */
-void census_weights(const Census *constants, int order, double *weights);
+void census_weights(const Census *constants, int order, double *multipliers);
 
 #endif

@@ -159,7 +159,7 @@ static double weight_of_unclosed_loops(const Census *constants, const Loops *loo
 typedef struct {
     double sum;
     double added[MOST_SET_SITES + 1]; /* the sum of |W| over the clusters of that size */
-    /* the boundary sum F: |W| times the correlation, over the links that lead beyond that order */
+    /* The boundary sum F: |W| times the correlation, over the links that lead beyond that order. */
     double boundary_sum[MOST_SET_SITES + 1];
 } OrderSums;
 

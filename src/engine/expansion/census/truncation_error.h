@@ -20,7 +20,7 @@ typedef struct {
     struct LoopClass {
         int length;
         int further_bonds; /* the number of its bonds that join second or further neighbours */
-        /* the size of the smallest cluster that contains it; more than any order if none does */
+        /* The size of the smallest cluster that contains it; more than any order if none does. */
         int sites;
         double number; /* the number of such loops in the whole system */
     } * classes;

@@ -9,8 +9,8 @@
 /* The range of the correlations is the sum of C(r) over r >= FIRST_SHELL, divided by C(FIRST_SHELL). */
 enum { FIRST_SHELL = 2 };
 
-/* Loops with fewer links than this are skipped here, since model/clusters/chordless_loops.h lists them all.
- */
+/* Loops with fewer links than this are skipped here, since model/clusters/chordless_loops.h lists them
+ * all. */
 enum { SHORTEST_LOOP = 7 };
 
 /* A correlation counts as running along a loop's own links if their measured decay factors exceed their

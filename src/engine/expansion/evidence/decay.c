@@ -34,7 +34,7 @@ typedef struct {
     Series *series;
     double allowance; /* the core-seconds for all patches together */
     bool *is_covered; /* for each site, whether a patch stands for it */
-    /* for each site outside a growing patch, the sum of the correlations across its links to the patch */
+    /* For each site outside a growing patch, the sum of the correlations across its links to the patch. */
     double *attachment;
 
     /* Patches with the same problem, site by site, are solved once. The decay factors for hash n begin at

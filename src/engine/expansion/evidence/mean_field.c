@@ -28,7 +28,7 @@ typedef struct {
     uint32_t *operator_of_factor;
 
     size_t *first_of_operator, *factor_of; /* the indices of the same factors, sorted by operator */
-    /* for each site, its entropy plus the mean of its term from `spin_fields` */
+    /* For each site, its entropy plus the mean of its term from `spin_fields`. */
     double *log_z_share;
 } MeanFieldState;
 

@@ -21,7 +21,7 @@ typedef struct {
     const Patch *subgraph;
     size_t operator_count;
     double *sum;
-    /* for each operator, the sum of |weight| in its variance over the largest subclusters */
+    /* For each operator, the sum of |weight| in its variance over the largest subclusters. */
     double *last_change;
     int largest_size;
 } SubclusterSum;

@@ -52,7 +52,7 @@ typedef struct SeriesJob SeriesJob;
 typedef struct {
     const SeriesJob *job;
     Local *local;
-    /* the sum of the subclusters' weights, which is the result if the cluster's own weight is 0 */
+    /* The sum of the subclusters' weights, which is the result if the cluster's own weight is 0. */
     const double *inherited;
     double variance_change; /* the largest relative change of a variance by the largest subclusters */
     /* Whether HEAD_CORRELATION is wanted. */
@@ -68,7 +68,7 @@ struct SeriesJob {
     double usual_evaluations; /* the expected number of evaluations for one cluster */
     double tolerance;         /* for the residual of a cluster's fit */
     bool wants_errors;
-    /* a truncation error below this fraction of a result's error bar is small enough */
+    /* A truncation error below this fraction of a result's error bar is small enough. */
     double share_of_errors;
     double accuracy_of_sums; /* the accuracy wanted of the extensive sums, per site */
     double most_work;        /* if above 0, the budget in core-seconds, in place of that in the options */
@@ -80,21 +80,22 @@ typedef struct {
     /* The head of a linked list in Series.parents, or 0: the solved clusters that grow into this one by
      * one step. */
     uint32_t first_parent;
-    uint32_t twin; /* the first queued cluster that is isomorphic to this one, which is solved for both */
+    /* The first queued cluster that is isomorphic to this one, and is solved for both. */
+    uint32_t twin;
     uint32_t previous_solved; /* the cluster solved before this one in its connected component, plus one */
     uint32_t operator_count;
     float cost;        /* core-seconds to solve it; 0 until that is known */
     float loop_weight; /* the weight expected from the loops and paths whose convex hull this cluster is */
-    /* The same from loops and paths that an observed link closes. Only observed links get this weight. */
+    /* The weight expected from loops and paths that an observed link closes. Only observed links get it. */
     float observed_path_weight;
-    float joined_loops_weight; /* the weight expected from the loop clusters that were joined to make this one
-                                */
+    /* The weight expected from the loop clusters that were joined to make this one. */
+    float joined_loops_weight;
     float measured_loop_weight; /* the weight of a loop through it, by the measured decay of correlations */
 
     /* Whether one of its links has more than two sites. */
     bool has_wide_link;
-    float largest_weight,
-        largest_sum_weight; /* the largest |weight| among its operators, and among the extensive sums */
+    /* The largest |weight| among its operators, and among the extensive sums. */
+    float largest_weight, largest_sum_weight;
     size_t weights, first_link_weight; /* where its entries begin in Series.weights and Series.link_weights */
 } Cluster;
 
@@ -111,7 +112,7 @@ typedef struct {
     bool is_whole;        /* it has been solved exactly, as a single cluster */
     /* The core-seconds spent on its clusters. */
     double work;
-    /* the relative weight of the phase with all spins reversed; see reversed_phase.h */
+    /* The relative weight of the phase with all spins reversed; see reversed_phase.h. */
     double reversed_weight;
 } SeriesComponent;
 
@@ -121,7 +122,8 @@ typedef enum {
     SERIES_COMPLETE,
     SERIES_DIVERGES,
     SERIES_TOO_COSTLY,
-    SERIES_AT_LIMIT, /* the clusters that are needed are larger than can be solved, or than --order allows */
+    /* The clusters that are needed are larger than can be solved, or than --order allows. */
+    SERIES_AT_LIMIT,
     SERIES_CROWDED,
     SERIES_UNSOLVED,
     SERIES_INFEASIBLE,
@@ -168,7 +170,7 @@ typedef struct {
     double *weights;
     /* The length of `weights`, and how much of it came from a checkpoint. */
     size_t weight_count, restored_count;
-    /* for each link of each solved cluster, the largest |weight| among the link's operators */
+    /* For each link of each solved cluster, the largest |weight| among the link's operators. */
     float *link_weights;
     size_t link_weight_count;
     uint64_t key; /* a hash of the job and its data */
@@ -186,15 +188,14 @@ typedef struct {
     /* For each of those hashes, the core-seconds of one evaluation. */
     double *planned_work;
 
-    /* The partial sums */
-    double sums[EXTENSIVE_SUMS],
-        *totals; /* `totals` has one row for each channel, with an entry for each operator */
+    /* The partial sums. `totals` has one row for each channel, with an entry for each operator. */
+    double sums[EXTENSIVE_SUMS], *totals;
     /* The estimated truncation errors, and the accuracies wanted. Each array has an entry for every link,
      * and then one for every site's share of the extensive sums. */
     double *truncation, *goal;
-    /* for each entry, the weight expected of clusters that are not listed as candidates */
+    /* For each entry, the weight expected of clusters that are not listed as candidates. */
     double *unlisted_weight;
-    /* for each link: the sum of the solvers' errors, and the correlation across it */
+    /* For each link: the sum of the solvers' errors, and the correlation across it. */
     float *solver_error, *correlation;
     float *sensitivity; /* for each link, the change in its results per unit change in its correlation */
     /* Whether the effect of a term propagates from site to site. It does in a simulation. In a fit it

@@ -46,6 +46,7 @@ static const double ESTIMATING_WORK = 2e-7;
 /* One parent of a candidate. */
 typedef struct {
     const Cluster *cluster;
+    float weight; /* the largest |weight| among its operators */
     /* Subsets of the candidate's sites: those of the parent, and those of the loop cluster that is joined
      * to the parent, or 0. */
     Subset members, loop_cluster;
@@ -57,7 +58,7 @@ typedef struct {
     Pool *pool;
     Patch *subgraph;
     size_t count;
-    ParentEstimate *parent_estimates;
+    ParentEstimate *parents;
     /* For each of its links, the weight extrapolated from the parents, and the weight induced by the
      * fields. */
     float *expected, *field_induced;
@@ -76,9 +77,10 @@ static bool list_parents(CandidateEstimate *candidate, const Series *series, con
     candidate->count = 0;
     for (uint32_t at = cluster->first_parent; at; at = series->parents[at].next) {
         const ClusterParent *parent = &series->parents[at];
-        TRY(RESERVE(candidate->pool, candidate->parent_estimates, candidate->count + 1, error));
-        candidate->parent_estimates[candidate->count++] = (ParentEstimate){
-            &series->clusters[parent->cluster], sites_as_subset(candidate, series, parent->cluster),
+        TRY(RESERVE(candidate->pool, candidate->parents, candidate->count + 1, error));
+        const Cluster *solved = &series->clusters[parent->cluster];
+        candidate->parents[candidate->count++] = (ParentEstimate){
+            solved, solved->largest_weight, sites_as_subset(candidate, series, parent->cluster),
             parent->loop_cluster ? sites_as_subset(candidate, series, parent->loop_cluster - 1) : 0, 0};
     }
     return true;
@@ -139,68 +141,69 @@ static double factor_for_joined_loop(const CandidateEstimate *candidate, const S
 static double last_weight_ratio(const CandidateEstimate *candidate, const Series *series,
                                 const ParentEstimate *parent)
 {
-    double before = parent->cluster->largest_weight;
+    double before = parent->weight;
     FOR_MEMBERS (i, parent->members) {
         const SiteSet sites = site_set_select(&candidate->subgraph->sites, parent->members ^ (Subset)1 << i);
         before = fmax(before, series_largest_weight(series, sites));
     }
-    return before > 0 ? parent->cluster->largest_weight / before : 0;
+    return before > 0 ? parent->weight / before : 0;
 }
 
-/* Sets each parent's factor, and returns the largest weight expected of the candidate. For two parents A
- * and B that together span it, the weights multiply as they do along a chain:
- * W(A union B) = W(A) W(B) / W(A intersection B). */
+/* Finds the weight that two parents A and B predict. Returns false unless they overlap and span the
+ * candidate. Their weights multiply as they do along a chain: W(A union B) = W(A) W(B) / W(A intersection B).
+ */
+static bool weight_from_pair(const CandidateEstimate *candidate, const Series *series,
+                             const ParentEstimate *one, const ParentEstimate *other, double *weight)
+{
+    const Subset shared = one->members & other->members;
+    const double smaller = fminf(one->weight, other->weight), larger = fmaxf(one->weight, other->weight);
+    if (one->loop_cluster || other->loop_cluster || !shared || shared == one->members ||
+        shared == other->members || smaller == 0 ||
+        !subgraph_is_hull_of(candidate->subgraph, &series_operators(series)->hulls,
+                             one->members | other->members))
+        return false;
+    const SiteSet overlap = site_set_select(&candidate->subgraph->sites, shared);
+    double ratio = larger / fmax(series_largest_weight(series, overlap), larger);
+    if (overlap.count == 1)
+        ratio = fmin(ratio, SINGLE_SITE_RATIO * strongest_correlation(candidate, series));
+    ratio = fmax(ratio, LEAST_RATIO);
+    *weight = smaller * geometric_tail(candidate, ratio);
+    /* A weight in an expectation value propagates along a dangling bond, however small the other parent's
+     * weight has come out. And for an overlap of one or two sites, the ratio so far says little about the
+     * next. */
+    if (series->effects_propagate) {
+        const double outside =
+            correlation_outside_parent(candidate, series, one->weight == larger ? one : other);
+        *weight = fmax(*weight, larger * fmin(overlap.count <= 2 ? 1 : ratio, outside));
+    }
+    return true;
+}
+
+/* Sets each parent's factor, and returns the largest weight expected of the candidate. */
 static double extrapolate_weight(CandidateEstimate *candidate, const Series *series)
 {
-    double most = 0;
+    ParentEstimate *const first = candidate->parents, *const end = first + candidate->count;
+    double most = 0, weight;
     bool has_pair = false;
-    for (ParentEstimate *one = candidate->parent_estimates;
-         one < candidate->parent_estimates + candidate->count; one++)
+    for (ParentEstimate *one = first; one < end; one++)
         if (one->loop_cluster)
-            most = fmax(most, (one->factor = factor_for_joined_loop(candidate, series, one)) *
-                                  one->cluster->largest_weight);
-    for (ParentEstimate *one = candidate->parent_estimates;
-         one < candidate->parent_estimates + candidate->count; one++)
-        for (ParentEstimate *other = candidate->parent_estimates; other < one; other++) {
-            const Subset shared = one->members & other->members;
-            const double smaller = fminf(one->cluster->largest_weight, other->cluster->largest_weight),
-                         larger = fmaxf(one->cluster->largest_weight, other->cluster->largest_weight);
-            if (one->loop_cluster || other->loop_cluster || !shared || shared == one->members ||
-                shared == other->members || smaller == 0 ||
-                !subgraph_is_hull_of(candidate->subgraph, &series_operators(series)->hulls,
-                                     one->members | other->members))
-                continue;
-            const SiteSet sites = site_set_select(&candidate->subgraph->sites, shared);
-            const double by_overlap = larger / fmax(series_largest_weight(series, sites), larger),
-                         ratio = fmax(sites.count == 1
-                                          ? fmin(by_overlap,
-                                                 SINGLE_SITE_RATIO * strongest_correlation(candidate, series))
-                                          : by_overlap,
-                                      LEAST_RATIO);
-            double weight = smaller * geometric_tail(candidate, ratio);
-            /* A weight in an expectation value propagates along a dangling bond, however small the other
-             * parent's weight has come out. And for an overlap of one or two sites, the ratio so far says
-             * little about the next. */
-            if (series->effects_propagate)
-                weight =
-                    fmax(weight, larger * fmin(sites.count <= 2 ? 1 : ratio,
-                                               correlation_outside_parent(
-                                                   candidate, series,
-                                                   one->cluster->largest_weight == larger ? one : other)));
-            one->factor = fmax(one->factor, weight / one->cluster->largest_weight);
-            other->factor = fmax(other->factor, weight / other->cluster->largest_weight);
-            most = fmax(most, weight);
-            has_pair = true;
-        }
+            most = fmax(most, (one->factor = factor_for_joined_loop(candidate, series, one)) * one->weight);
+    for (ParentEstimate *one = first; one < end; one++)
+        for (ParentEstimate *other = first; other < one; other++)
+            if (weight_from_pair(candidate, series, one, other, &weight)) {
+                one->factor = fmax(one->factor, weight / one->weight);
+                other->factor = fmax(other->factor, weight / other->weight);
+                most = fmax(most, weight);
+                has_pair = true;
+            }
     /* Without such a pair, each parent is extrapolated alone. That happens if the other parents have no
      * weight or are unsolved, as when an effect spreads from one place. */
-    for (ParentEstimate *one = candidate->parent_estimates;
-         !has_pair && one < candidate->parent_estimates + candidate->count; one++)
+    for (ParentEstimate *one = first; !has_pair && one < end; one++)
         if (!one->loop_cluster) {
             one->factor = fmin(correlation_outside_parent(candidate, series, one),
                                last_weight_ratio(candidate, series, one)) *
                           fmax(candidate->range, 1);
-            most = fmax(most, one->factor * one->cluster->largest_weight);
+            most = fmax(most, one->factor * one->weight);
         }
     return most;
 }
@@ -260,8 +263,8 @@ static bool estimate_field_induced_weights(CandidateEstimate *candidate, const S
         return true;
     for (int i = 0; i < subgraph->sites.count; i++)
         alone[i] = fminf(series_largest_weight(series, (SiteSet){1, {subgraph->sites.site[i]}}), 1);
-    for (const ParentEstimate *parent = candidate->parent_estimates;
-         parent < candidate->parent_estimates + candidate->count; parent++)
+    for (const ParentEstimate *parent = candidate->parents; parent < candidate->parents + candidate->count;
+         parent++)
         add_field_induced_weights(candidate, series, parent, alone);
     return true;
 }
@@ -291,8 +294,8 @@ static bool estimate_candidate(TruncationEstimate *estimate, Series *series, uin
     double largest_sum_weight = 0;
     for (size_t i = 0; i < subgraph->link_count; i++)
         candidate->expected[i] = -1;
-    for (const ParentEstimate *parent = candidate->parent_estimates;
-         parent < candidate->parent_estimates + candidate->count; parent++) {
+    for (const ParentEstimate *parent = candidate->parents; parent < candidate->parents + candidate->count;
+         parent++) {
         const float *link_weights = series->link_weights + parent->cluster->first_link_weight;
         largest_sum_weight = fmax(largest_sum_weight, parent->factor * parent->cluster->largest_sum_weight);
         for (size_t i = 0; parent->factor > 0 && i < subgraph->link_count; i++)
@@ -300,17 +303,16 @@ static bool estimate_candidate(TruncationEstimate *estimate, Series *series, uin
                 candidate->expected[i] =
                     fmaxf(candidate->expected[i], (float)parent->factor * *link_weights++);
     }
-    for (size_t i = 0; i < subgraph->link_count; i++)
-        TRY(add_expected_weight(
-            estimate, series, number, subgraph->links[i].link,
-            fmax(
-                growth * (candidate->expected[i] < 0 ? most : fmax(candidate->expected[i], least)),
-                fmaxf(candidate->field_induced[i], fmaxf(loops * series->sensitivity[subgraph->links[i].link],
-                                                         cluster->joined_loops_weight)) +
-                    (series_graph(series)->in_hamiltonian[subgraph->links[i].link]
-                         ? 0
-                         : cluster->observed_path_weight)),
-            error));
+    for (size_t i = 0; i < subgraph->link_count; i++) {
+        const uint32_t link = subgraph->links[i].link;
+        const double from_parents = candidate->expected[i] < 0 ? most : fmax(candidate->expected[i], least);
+        const float from_loops = fmaxf(loops * series->sensitivity[link], cluster->joined_loops_weight),
+                    from_paths =
+                        series_graph(series)->in_hamiltonian[link] ? 0 : cluster->observed_path_weight,
+                    from_others = fmaxf(candidate->field_induced[i], from_loops) + from_paths;
+        TRY(add_expected_weight(estimate, series, number, link, fmax(growth * from_parents, from_others),
+                                error));
+    }
     for (int i = 0; i < subgraph->sites.count; i++)
         TRY(add_expected_weight(estimate, series, number,
                                 series_entry_of_site(series, subgraph->sites.site[i]),
