@@ -82,8 +82,7 @@ static void colour_sites(const uint64_t *link_hashes, const Patch *subgraph, uin
     memset(colours, 0, (size_t)count * sizeof *colours);
     for (int before = 0, shared = 0; shared >= 0;) {
         uint64_t around[MOST_SET_SITES] = {0};
-        for (const struct SubgraphLink *link = subgraph->links; link < subgraph->links + subgraph->link_count;
-             link++) {
+        for (const SubgraphLink *link = subgraph->links; link < subgraph->links_end; link++) {
             uint64_t hash = link_hashes[link->link];
             FOR_MEMBERS (i, link->members)
                 hash += colours[i];

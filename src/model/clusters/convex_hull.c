@@ -178,11 +178,12 @@ bool subgraph_fill(Patch *subgraph, const Graph *graph, const SiteSet *sites, Er
             if (!members)
                 continue;
             TRY(RESERVE(&subgraph->pool, subgraph->links, subgraph->link_count + 1, error));
-            subgraph->links[subgraph->link_count++] = (struct SubgraphLink){(uint32_t)link, members};
+            subgraph->links[subgraph->link_count++] = (SubgraphLink){(uint32_t)link, members};
             if (graph->is_nearest[link])
                 FOR_MEMBERS (end, members)
                     subgraph->neighbours[end] |= members ^ (Subset)1 << end;
         }
+    subgraph->links_end = subgraph->links + subgraph->link_count;
     return true;
 }
 
@@ -263,15 +264,14 @@ static bool add_subcluster(Patch *subgraph, int reach, Subset seed, size_t *slot
 
 bool subgraph_find_subclusters(Patch *subgraph, const HullFinder *hulls, size_t most, Error *error)
 {
-    const struct SubgraphLink *end = subgraph->links + subgraph->link_count;
     size_t slot_count = subgraph->subcluster_count = 0;
-    for (const struct SubgraphLink *link = subgraph->links; link < end; link++)
+    for (const SubgraphLink *link = subgraph->links; link < subgraph->links_end; link++)
         TRY(add_subcluster(subgraph, graph_is_bond(hulls->graph, link->link) ? 0 : hulls->reach,
                            link->members, &slot_count, error));
     for (size_t i = 0; i < subgraph->subcluster_count && subgraph->subcluster_count <= most; i++) {
         const Subset subcluster = subgraph->subclusters[i];
         Subset tried = 0; /* the single sites that have already been added to this subcluster */
-        for (const struct SubgraphLink *link = subgraph->links; link < end; link++) {
+        for (const SubgraphLink *link = subgraph->links; link < subgraph->links_end; link++) {
             const Subset added = link->members & ~subcluster;
             const bool is_single = !(added & (added - 1));
             if (!added || added == link->members || !hulls->graph->in_hamiltonian[link->link] ||

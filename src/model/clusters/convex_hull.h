@@ -35,15 +35,17 @@ bool convex_hull_complete(const HullFinder *hulls, SiteSet *set);
 /* Finds the smallest cluster that contains a link. Returns false if that exceeds MOST_SET_SITES. */
 bool convex_hull_of_link(const HullFinder *hulls, size_t link, SiteSet *set);
 
+typedef struct {
+    uint32_t link;  /* its number in the graph */
+    Subset members; /* its sites, among those of the subgraph */
+} SubgraphLink;
+
 /* A set of sites with all the links that lie within it, in ascending order: an induced subgraph. */
 typedef struct {
     Pool pool;
     SiteSet sites;
     size_t link_count;
-    struct SubgraphLink {
-        uint32_t link;
-        Subset members;
-    } * links;
+    SubgraphLink *links, *links_end;
     /* For each of the sites, its nearest neighbours among them. */
     Subset neighbours[MOST_SET_SITES];
 

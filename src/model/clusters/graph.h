@@ -87,9 +87,14 @@ static inline bool graph_is_further_bond(const Graph *graph, size_t link)
     return graph_is_bond(graph, link) && !graph->is_nearest[link];
 }
 
+static inline int32_t graph_first_site(const Graph *graph, size_t link)
+{
+    return graph->members.item[graph->members.start[link]];
+}
+
 static inline int32_t graph_component_of_link(const Graph *graph, size_t link)
 {
-    return graph->component[graph->members.item[graph->members.start[link]]];
+    return graph->component[graph_first_site(graph, link)];
 }
 
 #endif

@@ -10,19 +10,19 @@ enum { MOST_SETS = 200000, MOST_SETS_PER_SITE = 40 };
 
 /* Lists the terms that contain each operator, in two passes. The first, with `fills` false, only counts
  * them. */
-static void list_uses(Census *constants, bool fills)
+static void list_uses(Census *self, bool fills)
 {
-    const Problem *problem = &constants->whole->problem;
+    const Problem *problem = &self->whole->problem;
     for (size_t term = 0; term < problem->terms.count + problem->observed.count; term++) {
         const bool is_observed = term >= problem->terms.count;
         const TermList *list = is_observed ? &problem->observed : &problem->terms;
         const size_t j = term - (is_observed ? problem->terms.count : 0);
         for (int64_t p = list->start[j]; p < list->start[j + 1]; p++) {
-            const uint32_t op = (is_observed ? constants->pieces.of_observed : constants->pieces.of_terms)[p];
+            const uint32_t op = (is_observed ? self->pieces.of_observed : self->pieces.of_terms)[p];
             if (fills)
-                constants->uses[constants->first_use[op + 1]++] = (struct OperatorUse){term, list->weight[p]};
+                self->uses[self->first_use[op + 1]++] = (struct OperatorUse){term, list->weight[p]};
             else
-                constants->first_use[op + 2]++;
+                self->first_use[op + 2]++;
         }
     }
 }
@@ -30,182 +30,178 @@ static void list_uses(Census *constants, bool fills)
 /* Hashes the links. An operator's data is set to a hash of the terms that contain it, so that clusters
  * count as isomorphic only if they are so for all values of the parameters. The hash of a site includes
  * its g factor. */
-static bool hash_links(Census *constants, Error *error)
+static bool hash_links(Census *self, Error *error)
 {
-    const Problem *problem = &constants->whole->problem;
-    Pieces *operators = &constants->pieces;
-    constants->first_use = TAKE(&constants->pool, size_t, operators->count + 2);
-    constants->uses = TAKE(&constants->pool, struct OperatorUse,
-                           terms_products(&problem->terms) + terms_products(&problem->observed));
-    constants->link_hashes = TAKE(&constants->pool, uint64_t, operators->graph.link_count);
-    TRY(pool_check(&constants->pool, error));
-    list_uses(constants, false);
+    const Problem *problem = &self->whole->problem;
+    Pieces *operators = &self->pieces;
+    self->first_use = TAKE(&self->pool, size_t, operators->count + 2);
+    self->uses = TAKE(&self->pool, struct OperatorUse,
+                      terms_products(&problem->terms) + terms_products(&problem->observed));
+    self->link_hashes = TAKE(&self->pool, uint64_t, operators->graph.link_count);
+    TRY(pool_check(&self->pool, error));
+    list_uses(self, false);
     for (size_t p = 0; p < operators->count; p++)
-        constants->first_use[p + 2] += constants->first_use[p + 1];
-    list_uses(constants, true);
+        self->first_use[p + 2] += self->first_use[p + 1];
+    list_uses(self, true);
     for (size_t p = 0; p < operators->count; p++) {
         uint64_t hash = 0;
-        for (size_t u = constants->first_use[p]; u < constants->first_use[p + 1]; u++)
-            hash = hash_mix_double(scramble(hash + constants->uses[u].term), constants->uses[u].weight);
+        for (size_t u = self->first_use[p]; u < self->first_use[p + 1]; u++)
+            hash = hash_mix_double(scramble(hash + self->uses[u].term), self->uses[u].weight);
         operators->data[p].lower = (double)(hash >> 11);
     }
     for (size_t link = 0; link < operators->graph.link_count; link++)
-        constants->link_hashes[link] = scramble(graph_hash_of_link(operators, link));
+        self->link_hashes[link] = scramble(graph_hash_of_link(operators, link));
     for (int site = 0; site < problem->sites; site++) {
-        uint64_t *hash = &constants->link_hashes[operators->graph.own[site]];
-        *hash = hash_mix_double(hash_mix_double(*hash, constants->whole->moments[site].factor),
-                                constants->whole->moments[site].g);
+        uint64_t *hash = &self->link_hashes[operators->graph.own[site]];
+        *hash = hash_mix_double(hash_mix_double(*hash, self->whole->moments[site].factor),
+                                self->whole->moments[site].g);
     }
     return true;
 }
 
-static bool find_anchors(Census *constants, Error *error)
+static bool find_anchors(Census *self, Error *error)
 {
-    const Problem *problem = &constants->whole->problem;
+    const Problem *problem = &self->whole->problem;
     size_t anchors = 0;
-    constants->is_anchor = TAKE(&constants->pool, bool, (size_t)problem->sites);
-    TRY(pool_check(&constants->pool, error));
+    self->is_anchor = TAKE(&self->pool, bool, (size_t)problem->sites);
+    TRY(pool_check(&self->pool, error));
     for (int site = 0; site < problem->sites; site++)
-        anchors += constants->is_anchor[site] = torus_is_in_first_cell(&problem->torus, site);
-    constants->sites_per_anchor = problem->sites / (double)anchors;
+        anchors += self->is_anchor[site] = torus_is_in_first_cell(&problem->torus, site);
+    self->sites_per_anchor = problem->sites / (double)anchors;
     return true;
 }
 
-static int anchors_in(const Census *constants, const SiteSet *sites)
+static int anchors_in(const Census *self, const SiteSet *sites)
 {
     int count = 0;
     for (int i = 0; i < sites->count; i++)
-        count += constants->is_anchor[sites->site[i]];
+        count += self->is_anchor[sites->site[i]];
     return count;
 }
 
 /* Lists a cluster if it fits and contains an anchor. Otherwise `number` gets NO_SET. Only the longest
  * straight clusters wrap round the torus, and their weights are far below those of compact clusters of the
  * same size. */
-static bool list_cluster(Census *constants, const SiteSet *sites, bool fits, uint32_t *number, Error *error)
+static bool list_cluster(Census *self, const SiteSet *sites, bool fits, uint32_t *number, Error *error)
 {
-    const bool has_room = fits && !cluster_wraps_torus(&constants->whole->problem, sites);
+    const bool has_room = fits && !cluster_wraps_torus(&self->whole->problem, sites);
     *number = NO_SET;
-    constants->has_overflowed |= !has_room;
-    return !has_room || !anchors_in(constants, sites) ||
-           set_table_add(&constants->sets, sites, number, error);
+    self->has_overflowed |= !has_room;
+    return !has_room || !anchors_in(self, sites) || set_table_add(&self->sets, sites, number, error);
 }
 
 /* Lists the smallest cluster of each link. An observed product on distant sites is refused, since smaller
  * clusters give no sign of the weight of those that would connect its sites. */
-static bool list_link_clusters(Census *constants, Error *error)
+static bool list_link_clusters(Census *self, Error *error)
 {
     SCOPED_PATCH(subgraph);
-    const Graph *graph = &constants->pieces.graph;
+    const Graph *graph = &self->pieces.graph;
     for (size_t link = 0; link < graph->link_count; link++) {
         SiteSet sites;
         uint32_t number;
-        const bool fits = convex_hull_of_link(&constants->pieces.hulls, link, &sites);
-        TRY(list_cluster(constants, &sites, fits, &number, error) &&
+        const bool fits = convex_hull_of_link(&self->pieces.hulls, link, &sites);
+        TRY(list_cluster(self, &sites, fits, &number, error) &&
             subgraph_fill(&subgraph, graph, &sites, error));
         if (!subgraph_is_connected(&subgraph, graph))
             return REFUSE(error,
                           "--engine expansion cannot follow a local value over temperature if its sites are "
                           "more than three bonds apart");
-        constants->least_order = (int)fmax(constants->least_order, sites.count);
+        self->least_order = (int)fmax(self->least_order, sites.count);
     }
     return true;
 }
 
-bool census_open(Census *constants, const Specimen *whole, int order, Error *error)
+bool census_open(Census *self, const Specimen *whole, int order, Error *error)
 {
-    *constants = (Census){.whole = whole, .limit = MOST_SET_SITES + 1};
-    return pieces_open(&constants->pieces, &whole->problem, false, order, error) &&
-           hash_links(constants, error) && find_anchors(constants, error) &&
-           list_link_clusters(constants, error);
+    *self = (Census){.whole = whole, .limit = MOST_SET_SITES + 1};
+    return pieces_open(&self->pieces, &whole->problem, false, order, error) && hash_links(self, error) &&
+           find_anchors(self, error) && list_link_clusters(self, error);
 }
 
-void census_free(Census *constants)
+void census_free(Census *self)
 {
-    for (size_t i = 0; i < constants->class_count; i++)
-        specimen_free(&constants->kinds[i]->specimen);
-    pieces_free(&constants->pieces);
-    pool_free(&constants->sets.pool);
-    pool_free(&constants->pool);
+    for (size_t i = 0; i < self->class_count; i++)
+        specimen_free(&self->kinds[i]->specimen);
+    pieces_free(&self->pieces);
+    pool_free(&self->sets.pool);
+    pool_free(&self->pool);
 }
 
 /* Adds to a cluster's spin system the part of one term that lies within the cluster. */
-static bool restrict_term(const Census *constants, const Patch *subgraph, size_t term, Specimen *cluster,
+static bool restrict_term(const Census *self, const Patch *subgraph, size_t term, Specimen *cluster,
                           Error *error)
 {
     TermList *list =
-        term < constants->whole->problem.terms.count ? &cluster->problem.terms : &cluster->problem.observed;
-    const double shares = list == &cluster->problem.terms ? problem_shares(&constants->whole->problem) : 1;
+        term < self->whole->problem.terms.count ? &cluster->problem.terms : &cluster->problem.observed;
+    const double shares = list == &cluster->problem.terms ? problem_shares(&self->whole->problem) : 1;
     TRY(terms_begin(list, &cluster->pool, error));
     for (size_t i = 0; i < subgraph->link_count; i++)
-        FOR_PIECES (p, &constants->pieces, subgraph->links[i].link)
-            for (const struct OperatorUse *use = constants->uses + constants->first_use[p];
-                 use < constants->uses + constants->first_use[p + 1]; use++) {
+        FOR_PIECES (p, &self->pieces, subgraph->links[i].link)
+            for (const struct OperatorUse *use = self->uses + self->first_use[p];
+                 use < self->uses + self->first_use[p + 1]; use++) {
                 if (use->term != term)
                     continue;
-                const Pauli moved =
-                    product_within_cluster(constants->pieces.pieces[p].pauli, &subgraph->sites);
+                const Pauli moved = product_within_cluster(self->pieces.pieces[p].pauli, &subgraph->sites);
                 TRY(terms_extend(list, &cluster->pool, shares * use->weight, &moved, error));
             }
     return true;
 }
 
-static bool classify_cluster(Census *constants, const SiteSet *sites, uint32_t *cluster_class, Error *error);
+static bool classify_cluster(Census *self, const SiteSet *sites, uint32_t *cluster_class, Error *error);
 
-static bool add_class(Census *constants, Patch *subgraph, Error *error)
+static bool add_class(Census *self, Patch *subgraph, Error *error)
 {
-    const Problem *problem = &constants->whole->problem;
-    TRY(subgraph_find_subclusters(subgraph, &constants->pieces.hulls, SIZE_MAX, error));
-    ClusterClass *cluster_class = TAKE(&constants->pool, ClusterClass, 1);
-    uint32_t *subclusters = TAKE(&constants->pool, uint32_t, subgraph->subcluster_count);
-    TRY(pool_check(&constants->pool, error));
+    const Problem *problem = &self->whole->problem;
+    TRY(subgraph_find_subclusters(subgraph, &self->pieces.hulls, SIZE_MAX, error));
+    ClusterClass *cluster_class = TAKE(&self->pool, ClusterClass, 1);
+    uint32_t *subclusters = TAKE(&self->pool, uint32_t, subgraph->subcluster_count);
+    TRY(pool_check(&self->pool, error));
     *cluster_class =
         (ClusterClass){.subcluster_count = subgraph->subcluster_count, .subclusters = subclusters};
     for (size_t i = 0; i < subgraph->subcluster_count; i++) {
         const SiteSet sites = site_set_select(&subgraph->sites, subgraph->subclusters[i]);
-        TRY(classify_cluster(constants, &sites, &subclusters[i], error));
+        TRY(classify_cluster(self, &sites, &subclusters[i], error));
     }
-    TRY(pool_reserve(&constants->pool, &constants->kinds, constants->class_count + 1, sizeof(void *), error));
-    constants->kinds[constants->class_count++] = cluster_class;
-    TRY(specimen_begin_part(&cluster_class->specimen, constants->whole, subgraph->sites.site,
+    TRY(pool_reserve(&self->pool, &self->kinds, self->class_count + 1, sizeof(void *), error));
+    self->kinds[self->class_count++] = cluster_class;
+    TRY(specimen_begin_part(&cluster_class->specimen, self->whole, subgraph->sites.site,
                             subgraph->sites.count, error));
     for (size_t term = 0; term < problem->terms.count + problem->observed.count; term++)
-        TRY(restrict_term(constants, subgraph, term, &cluster_class->specimen, error));
+        TRY(restrict_term(self, subgraph, term, &cluster_class->specimen, error));
     return true;
 }
 
 /* Finds the class of a cluster by its graph hash, and adds the class if it is new. */
-static bool classify_cluster(Census *constants, const SiteSet *sites, uint32_t *cluster_class, Error *error)
+static bool classify_cluster(Census *self, const SiteSet *sites, uint32_t *cluster_class, Error *error)
 {
     SCOPED_PATCH(subgraph);
     uint32_t number;
-    const size_t known = constants->graph_hashes.count;
-    TRY(subgraph_fill(&subgraph, &constants->pieces.graph, sites, error));
-    const Word hash = graph_hash_of_cluster(&constants->pieces, constants->link_hashes, &subgraph, NULL);
-    TRY(word_set_add(&constants->graph_hashes, &constants->pool, hash, &number, error));
+    const size_t known = self->graph_hashes.count;
+    TRY(subgraph_fill(&subgraph, &self->pieces.graph, sites, error));
+    const Word hash = graph_hash_of_cluster(&self->pieces, self->link_hashes, &subgraph, NULL);
+    TRY(word_set_add(&self->graph_hashes, &self->pool, hash, &number, error));
     if (number == known) {
-        TRY(RESERVE(&constants->pool, constants->class_of_hash, known + 1, error) &&
-            add_class(constants, &subgraph, error));
-        constants->class_of_hash[number] = (uint32_t)constants->class_count - 1;
+        TRY(RESERVE(&self->pool, self->class_of_hash, known + 1, error) && add_class(self, &subgraph, error));
+        self->class_of_hash[number] = (uint32_t)self->class_count - 1;
     }
-    *cluster_class = constants->class_of_hash[number];
+    *cluster_class = self->class_of_hash[number];
     return true;
 }
 
 /* Merges an outgoing link into an equivalent group. The links of the first cluster of a class are not
  * merged, so that there is one that leads to each class of larger cluster. */
-static bool add_outgoing_links(Census *constants, ClusterClass *cluster_class, OutgoingLinks outgoing,
+static bool add_outgoing_links(Census *self, ClusterClass *cluster_class, OutgoingLinks outgoing,
                                Error *error)
 {
     for (OutgoingLinks *known = cluster_class->outgoing_links;
          cluster_class->count > 0 && known < cluster_class->outgoing_links + cluster_class->outgoing_count;
          known++)
         if (known->size == outgoing.size &&
-            constants->link_hashes[known->link] == constants->link_hashes[outgoing.link]) {
+            self->link_hashes[known->link] == self->link_hashes[outgoing.link]) {
             known->count += outgoing.count;
             return true;
         }
-    TRY(RESERVE(&constants->pool, cluster_class->outgoing_links, cluster_class->outgoing_count + 1, error));
+    TRY(RESERVE(&self->pool, cluster_class->outgoing_links, cluster_class->outgoing_count + 1, error));
     cluster_class->outgoing_links[cluster_class->outgoing_count++] = outgoing;
     return true;
 }
@@ -213,11 +209,11 @@ static bool add_outgoing_links(Census *constants, ClusterClass *cluster_class, O
 /* Adds a cluster to the lattice constant of its class, and lists the clusters that one more link makes of
  * it. A cluster of n sites is listed once for each translation that puts one of its sites on an anchor, so
  * each anchor in it counts 1 / n. */
-static bool count_and_grow_cluster(Census *constants, const SiteSet *sites, ClusterClass *cluster_class,
+static bool count_and_grow_cluster(Census *self, const SiteSet *sites, ClusterClass *cluster_class,
                                    Error *error)
 {
-    const Graph *graph = &constants->pieces.graph;
-    const double count = constants->sites_per_anchor * anchors_in(constants, sites) / sites->count;
+    const Graph *graph = &self->pieces.graph;
+    const double count = self->sites_per_anchor * anchors_in(self, sites) / sites->count;
     for (int i = 0; i < sites->count; i++)
         FOR_LISTED (link, graph->touching, sites->site[i]) {
             SiteSet wider = *sites;
@@ -228,84 +224,83 @@ static bool count_and_grow_cluster(Census *constants, const SiteSet *sites, Clus
                 continue;
             OutgoingLinks outgoing = {.link = (uint32_t)*link, .count = count};
             const bool fits = sites->count == 1
-                                  ? convex_hull_of_link(&constants->pieces.hulls, outgoing.link, &wider)
+                                  ? convex_hull_of_link(&self->pieces.hulls, outgoing.link, &wider)
                                   : graph_add_link_sites(graph, outgoing.link, &wider) &&
-                                        convex_hull_complete(&constants->pieces.hulls, &wider);
-            TRY(list_cluster(constants, &wider, fits, &outgoing.larger, error));
+                                        convex_hull_complete(&self->pieces.hulls, &wider);
+            TRY(list_cluster(self, &wider, fits, &outgoing.larger, error));
             outgoing.size = outgoing.larger == NO_SET ? MOST_SET_SITES + 1 : wider.count;
-            TRY(add_outgoing_links(constants, cluster_class, outgoing, error));
+            TRY(add_outgoing_links(self, cluster_class, outgoing, error));
         }
     cluster_class->count += count;
     return true;
 }
 
-bool census_grow(Census *constants, int order, Error *error)
+bool census_grow(Census *self, int order, Error *error)
 {
-    while (constants->order < order && constants->order + 1 < constants->limit) {
-        const int size = constants->order + 1;
-        if (constants->sets.count >
-            MOST_SETS + MOST_SETS_PER_SITE * (size_t)constants->whole->problem.sites) {
-            constants->limit = size;
+    while (self->order < order && self->order + 1 < self->limit) {
+        const int size = self->order + 1;
+        if (self->sets.count > MOST_SETS + MOST_SETS_PER_SITE * (size_t)self->whole->problem.sites) {
+            self->limit = size;
             break;
         }
-        for (uint32_t number = 0, cluster_class; number < constants->sets.count; number++) {
-            if (set_table_size(&constants->sets, number) != size)
+        for (uint32_t number = 0, cluster_class; number < self->sets.count; number++) {
+            if (set_table_size(&self->sets, number) != size)
                 continue;
-            const SiteSet sites = set_table_get(&constants->sets, number);
-            TRY(classify_cluster(constants, &sites, &cluster_class, error) &&
-                count_and_grow_cluster(constants, &sites, constants->kinds[cluster_class], error) &&
-                RESERVE(&constants->pool, constants->class_of_set, constants->sets.count, error));
-            constants->class_of_set[number] = cluster_class;
+            const SiteSet sites = set_table_get(&self->sets, number);
+            TRY(classify_cluster(self, &sites, &cluster_class, error) &&
+                count_and_grow_cluster(self, &sites, self->kinds[cluster_class], error) &&
+                RESERVE(&self->pool, self->class_of_set, self->sets.count, error));
+            self->class_of_set[number] = cluster_class;
         }
-        constants->kinds_by[constants->order = size] = constants->class_count;
+        self->kinds_by[self->order = size] = self->class_count;
     }
     return true;
 }
 
-int census_next_order(const Census *constants, int order)
+int census_next_order(const Census *self, int order)
 {
-    int next = constants->has_overflowed ? MOST_SET_SITES + 1 : 0;
-    for (uint32_t number = 0; number < constants->sets.count; number++) {
-        const int size = set_table_size(&constants->sets, number);
+    int next = self->has_overflowed ? MOST_SET_SITES + 1 : 0;
+    for (uint32_t number = 0; number < self->sets.count; number++) {
+        const int size = set_table_size(&self->sets, number);
         next = size > order && (!next || size < next) ? size : next;
     }
     return next;
 }
 
-double census_work(const Census *constants, int size)
+double census_work(const Census *self, int size)
 {
-    const Graph *graph = &constants->pieces.graph;
+    const Graph *graph = &self->pieces.graph;
     double links = 0;
-    for (uint32_t number = 0; number < constants->sets.count; number++)
-        for (int i = 0; set_table_size(&constants->sets, number) == size && i < size; i++)
-            links += (double)list_length(graph->touching,
-                                         (size_t)constants->sets.sites[constants->sets.start[number] + i]);
+    for (uint32_t number = 0; number < self->sets.count; number++)
+        for (int i = 0; set_table_size(&self->sets, number) == size && i < size; i++)
+            links +=
+                (double)list_length(graph->touching, (size_t)self->sets.sites[self->sets.start[number] + i]);
     return LISTING_WORK * links * size;
 }
 
-double lattice_constants_coefficient(const Census *constants, const double *coefficients, size_t p)
+double lattice_constants_coefficient(const Census *self, const double *coefficients, size_t p)
 {
-    const Problem *problem = &constants->whole->problem;
+    const Problem *problem = &self->whole->problem;
     double weight = 0;
-    for (const struct OperatorUse *use = constants->uses + constants->first_use[p];
-         use < constants->uses + constants->first_use[p + 1]; use++)
+    for (const struct OperatorUse *use = self->uses + self->first_use[p];
+         use < self->uses + self->first_use[p + 1]; use++)
         weight += use->term < problem->count ? coefficients[use->term] * use->weight : 0;
     return weight * problem_shares(problem);
 }
 
 /* A weight is the cluster's result minus its subclusters' weights. So, from the largest class down, each
  * class subtracts its multiplier from those of its subclusters. */
-void census_weights(const Census *constants, int order, double *multipliers)
+void census_weights(const Census *self, int order, double *multipliers)
 {
-    const size_t count = constants->kinds_by[order];
+    const size_t count = self->kinds_by[order];
     for (size_t i = 0; i < count; i++)
-        multipliers[i] = constants->kinds[i]->count;
+        multipliers[i] = self->kinds[i]->count;
     for (size_t i = count; i-- > 0;) {
         /* The graph hash may put translated copies of a cluster in different classes, so a count need not
          * be an integer. Only one that is close to an integer is rounded. */
         multipliers[i] =
             fabs(multipliers[i] - round(multipliers[i])) < 1e-6 ? round(multipliers[i]) : multipliers[i];
-        for (size_t s = 0; s < constants->kinds[i]->subcluster_count; s++)
-            multipliers[constants->kinds[i]->subclusters[s]] -= multipliers[i];
+        for (size_t s = 0; s < self->kinds[i]->subcluster_count; s++)
+            multipliers[self->kinds[i]->subclusters[s]] -= multipliers[i];
     }
 }

@@ -63,25 +63,25 @@ typedef struct {
 
 /* `order` is the most sites of a cluster, or 0 for no limit. Call lattice_constants_free even if this
  * fails. */
-bool census_open(Census *constants, const Specimen *whole, int order, Error *error);
-void census_free(Census *constants);
+bool census_open(Census *self, const Specimen *whole, int order, Error *error);
+void census_free(Census *self);
 
 /* Counts the clusters of up to `order` sites, or as far as they can be listed. */
-bool census_grow(Census *constants, int order, Error *error);
+bool census_grow(Census *self, int order, Error *error);
 
 /* The size of the smallest clusters with more than `order` sites, or 0 if there are none. That order must
  * have been counted. */
-int census_next_order(const Census *constants, int order);
+int census_next_order(const Census *self, int order);
 
 /* The core-seconds that it takes to count the clusters of one size, once all smaller ones have been
  * counted. */
-double census_work(const Census *constants, int size);
+double census_work(const Census *self, int size);
 
 /* The coefficient of operator p in the Hamiltonian, given the coefficients of the spin system's terms. */
-double lattice_constants_coefficient(const Census *constants, const double *coefficients, size_t p);
+double lattice_constants_coefficient(const Census *self, const double *coefficients, size_t p);
 
 /* Sets the multiplier m(c) of each class up to an order, such that the partial sum is the sum of m(c) P(c)
  * over the classes' own results. */
-void census_weights(const Census *constants, int order, double *multipliers);
+void census_weights(const Census *self, int order, double *multipliers);
 
 #endif

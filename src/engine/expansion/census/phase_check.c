@@ -85,8 +85,8 @@ static bool check_point(const PhaseCheck *check, const double *multipliers, size
     const TailPoint of_log_z = {
         check->couplings, check->curves->beta[point], check->log_z + point, points, 1, false};
     double sum = 0, truncation = INFINITY, bound = 0;
-    for (size_t cluster_class = 0; cluster_class < check->constants->kinds_by[check->order]; cluster_class++)
-        sum += multipliers[cluster_class] * check->log_z[cluster_class * points + point];
+    for (size_t c = 0; c < check->constants->kinds_by[check->order]; c++)
+        sum += multipliers[c] * check->log_z[c * points + point];
     TRY(!isfinite(sum) ||
         tail_estimate(check->constants, check->loops, &of_log_z, check->order, &truncation, error));
     *has_converged = isfinite(truncation);

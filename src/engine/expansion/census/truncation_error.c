@@ -61,11 +61,9 @@ static bool count_loops(Loops *loops, Census *constants, ShellSearch *shells, do
                 further_bonds += graph_is_further_bond(shells->graph, shells->links[i]);
             const bool fits = graph_sites_of_links(shells->graph, shells->links, count, &sites) &&
                               convex_hull_complete(&constants->pieces.hulls, &sites);
-            TRY(add_to_loop_class(loops, constants,
-                                  (struct LoopClass){loop->length, further_bonds,
-                                                     fits ? sites.count : MOST_SET_SITES + 1,
-                                                     share / loop->length},
-                                  error));
+            const struct LoopClass found = {loop->length, further_bonds,
+                                            fits ? sites.count : MOST_SET_SITES + 1, share / loop->length};
+            TRY(add_to_loop_class(loops, constants, found, error));
         }
     }
     return true;
@@ -126,15 +124,15 @@ static double decay_along_loops(const Census *constants, const TailPoint *point)
 static double further_bond_ratio(const Census *constants, const TailPoint *point)
 {
     const Graph *graph = &constants->pieces.graph;
-    double further_bonds = 0, any = 0;
+    double further = 0, any = 0;
     for (int32_t site = 0; site < graph->sites; site++)
         if (constants->is_anchor[site])
             FOR_LISTED (link, graph->touching, site) {
                 any = fmax(any, point->couplings[*link]);
-                further_bonds = fmax(
-                    further_bonds, graph_is_further_bond(graph, (size_t)*link) ? point->couplings[*link] : 0);
+                further =
+                    fmax(further, graph_is_further_bond(graph, (size_t)*link) ? point->couplings[*link] : 0);
             }
-    return point->beta * any > 0 ? tanh(point->beta * further_bonds) / tanh(point->beta * any) : 0;
+    return point->beta * any > 0 ? tanh(point->beta * further) / tanh(point->beta * any) : 0;
 }
 
 /* The truncation error from the loops that no cluster up to this order contains, and of which smaller
@@ -155,9 +153,12 @@ static double weight_of_unclosed_loops(const Census *constants, const Loops *loo
     return point->unit * sum;
 }
 
-/* The partial sum, and the sums that are kept for each order. */
+/* The sums over the clusters, for one quantity up to one order. */
 typedef struct {
-    double sum;
+    const Census *constants;
+    const TailPoint *point;
+    int order;
+    double sum;                       /* the partial sum */
     double added[MOST_SET_SITES + 1]; /* the sum of |W| over the clusters of that size */
     /* The boundary sum F: |W| times the correlation, over the links that lead beyond that order. */
     double boundary_sum[MOST_SET_SITES + 1];
@@ -166,9 +167,11 @@ typedef struct {
 /* Adds one class of clusters to the sums. For classical spins only clusters with loops have a weight. So a
  * cluster whose weight vanishes counts with the weight of a loop that runs out along its newest link and
  * back, which `hidden` holds for each class. */
-static void add_class_weights(OrderSums *orders, const Census *constants, const TailPoint *point,
-                              size_t number, double weight, double *hidden, int order)
+static void add_class_weights(OrderSums *orders, size_t number, double weight, double *hidden)
 {
+    const Census *constants = orders->constants;
+    const TailPoint *point = orders->point;
+    const int order = orders->order;
     const ClusterClass *cluster_class = constants->kinds[number];
     const int size = cluster_class->specimen.problem.sites;
     const double counted =
@@ -187,20 +190,19 @@ static void add_class_weights(OrderSums *orders, const Census *constants, const 
     }
 }
 
-static bool sum_orders(OrderSums *orders, const Census *constants, const Loops *loops, const TailPoint *point,
-                       int order, Error *error)
+static bool sum_orders(OrderSums *orders, bool has_loops, Error *error)
 {
     SCOPED_POOL(scratch);
-    const size_t count = constants->kinds_by[order];
+    const size_t count = orders->constants->kinds_by[orders->order];
     double *weights = TAKE(&scratch, double, count),
-           *hidden = loops->has_loops ? TAKE(&scratch, double, count) : NULL;
+           *hidden = has_loops ? TAKE(&scratch, double, count) : NULL;
     TRY(pool_check(&scratch, error));
-    *orders = (OrderSums){0};
     for (size_t i = 0; i < count; i++) {
-        weights[i] = point->values[i * point->stride];
-        for (size_t part = 0; part < constants->kinds[i]->subcluster_count; part++)
-            weights[i] -= weights[constants->kinds[i]->subclusters[part]];
-        add_class_weights(orders, constants, point, i, weights[i], hidden, order);
+        const ClusterClass *cluster_class = orders->constants->kinds[i];
+        weights[i] = orders->point->values[i * orders->point->stride];
+        for (size_t s = 0; s < cluster_class->subcluster_count; s++)
+            weights[i] -= weights[cluster_class->subclusters[s]];
+        add_class_weights(orders, i, weights[i], hidden);
     }
     return true;
 }
@@ -223,32 +225,30 @@ static double guarded_boundary_sum(const Census *constants, const OrderSums *ord
     return fmax(orders->boundary_sum[order], first > 0 ? last * fmin(last / first, 1) / 1.5 : 0);
 }
 
-/* The ratio of the remainder to the boundary sum, M / (F0 - F). M is the sum of |W| over the last orders
- * up to this one, and F0 the boundary sum before those orders. */
+/* The ratio of the remainder to the boundary sum, M / (F0 - F). M is the sum of |W| over the last orders up
+ * to this one, and F0 the boundary sum before those orders. */
 static double remainder_ratio(const OrderSums *orders, int order, double boundary_sum)
 {
-    double factor = 0;
+    const double *earlier = orders->boundary_sum;
+    double ratio = 0;
     for (size_t i = 0; i < COUNT_OF(MEASURING_SPANS); i++) {
         double added = 0;
         int n = order;
         while (n > 1 && (added < MEASURING_SPANS[i] * boundary_sum ||
-                         (orders->boundary_sum[n] <= boundary_sum && 2 * n > order + 1)))
+                         (earlier[n] <= boundary_sum && 2 * n > order + 1)))
             added += orders->added[n--];
-        factor = fmax(factor, orders->boundary_sum[n] > boundary_sum
-                                  ? added / (orders->boundary_sum[n] - boundary_sum)
-                                  : INFINITY);
+        ratio = fmax(ratio, earlier[n] > boundary_sum ? added / (earlier[n] - boundary_sum) : INFINITY);
     }
-    return factor;
+    return ratio;
 }
 
 /* The same ratio, with a safeguard. Weights that approach a change of sign fall ever faster, and then
  * rise. So the ratios at the two previous orders count too, up to a limit, since the series may not have
  * begun to converge there. */
-static double guarded_remainder_ratio(const Census *constants, const OrderSums *orders, int order,
-                                      double boundary_sum)
+static double guarded_remainder_ratio(const OrderSums *orders, double boundary_sum)
 {
-    double factor = fmax(remainder_ratio(orders, order, boundary_sum), LEAST_FACTOR);
-    for (int i = 0, n = order; i < 2 && (n = order_before(constants, n)) > 2; i++)
+    double factor = fmax(remainder_ratio(orders, orders->order, boundary_sum), LEAST_FACTOR);
+    for (int i = 0, n = orders->order; i < 2 && (n = order_before(orders->constants, n)) > 2; i++)
         factor = fmax(factor, fmin(remainder_ratio(orders, n, orders->boundary_sum[n]), MOST_EARLIER_FACTOR));
     return factor;
 }
@@ -256,15 +256,14 @@ static double guarded_remainder_ratio(const Census *constants, const OrderSums *
 bool tail_estimate(const Census *constants, const Loops *loops, const TailPoint *point, int order,
                    double *truncation, Error *error)
 {
-    OrderSums orders;
-    TRY(sum_orders(&orders, constants, loops, point, order, error));
+    OrderSums orders = {.constants = constants, .point = point, .order = order};
+    TRY(sum_orders(&orders, loops->has_loops, error));
     const double boundary_sum = guarded_boundary_sum(constants, &orders, order),
                  rounding =
                      ROUNDING * (fabs(orders.sum) + LEAST_SIZE * point->unit * constants->pieces.graph.sites);
-    *truncation =
-        boundary_sum * (boundary_sum > rounding
-                            ? SAFETY_FACTOR * guarded_remainder_ratio(constants, &orders, order, boundary_sum)
-                            : 1);
+    const double ratio =
+        boundary_sum > rounding ? SAFETY_FACTOR * guarded_remainder_ratio(&orders, boundary_sum) : 1;
+    *truncation = boundary_sum * ratio;
     *truncation += weight_of_unclosed_loops(constants, loops, point, order);
     if (point->is_positive && orders.sum < -(*truncation + rounding))
         *truncation = INFINITY;

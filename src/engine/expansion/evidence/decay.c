@@ -112,7 +112,7 @@ static void find_strongest_paths(const Series *series, const Patch *patch, Stron
     for (int one = 0; one < count; one++)
         for (int other = 0; other < count; other++)
             paths->links[one][other] = !(paths->product[one][other] = one == other);
-    for (const struct SubgraphLink *link = patch->links; link < patch->links + patch->link_count; link++)
+    for (const SubgraphLink *link = patch->links; link < patch->links_end; link++)
         FOR_MEMBERS (one, series_graph(series)->in_hamiltonian[link->link] ? link->members : 0)
             FOR_MEMBERS (other, link->members)
                 paths->product[one][other] =

@@ -50,7 +50,7 @@ static int list_nearby_sites(const Graph *graph, size_t link, SiteSet *sites, in
     return sites->count;
 }
 
-static NearbyTerm term_of(const TermNeighbourhood *self, const struct SubgraphLink *link, size_t p,
+static NearbyTerm term_of(const TermNeighbourhood *self, const SubgraphLink *link, size_t p,
                           const Pauli *product, const int *distances)
 {
     Factor factors[MOST_FACTORS];
@@ -75,8 +75,7 @@ static bool list_nearby_terms(TermNeighbourhood *self, size_t central, Error *er
         distances[site_set_find(&sites, order[i])] = i;
     TRY(subgraph_fill(self->subgraph, &operators->graph, &sites, error));
     self->count = 1;
-    for (const struct SubgraphLink *link = self->subgraph->links;
-         link < self->subgraph->links + self->subgraph->link_count; link++)
+    for (const SubgraphLink *link = self->subgraph->links; link < self->subgraph->links_end; link++)
         FOR_PIECES (p, operators, link->link)
             for (size_t q = 0;
                  operators->pieces[p].role != ROLE_OBSERVED && q < operators->pieces[p].products; q++) {

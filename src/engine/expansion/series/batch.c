@@ -40,8 +40,7 @@ static void add_subcluster_weights(SubclusterSum *self, uint32_t number, Subset 
     self->largest_size = size > self->largest_size ? size : self->largest_size;
     vector_add(self->sum, 1, weights, EXTENSIVE_SUMS);
     size_t place = 0, own_place = 0;
-    for (const struct SubgraphLink *link = self->subgraph->links; own_place < subcluster->operator_count;
-         link++) {
+    for (const SubgraphLink *link = self->subgraph->links; own_place < subcluster->operator_count; link++) {
         const size_t count = first[link->link + 1] - first[link->link];
         if (!(link->members & ~members)) {
             for (size_t channel = 0; channel < series->job.channels; channel++)

@@ -141,14 +141,14 @@ static bool lies_within(const Series *series, uint32_t cluster, const SiteSet *s
     return site_set_intersect(&own, sites) == subset_of_all(own.count);
 }
 
-/* The number of bonds, where a link of n sites counts as n - 1. A tree has one bond less than it has
- * sites. */
-static size_t count_bonds(const Patch *subgraph)
+/* Whether a connected cluster has a loop. A link of n sites counts as n - 1 bonds, and a tree has one bond
+ * less than it has sites. */
+static bool has_loop(const Patch *subgraph)
 {
     size_t bonds = 0;
     for (size_t i = 0; i < subgraph->link_count; i++)
         bonds += (size_t)__builtin_popcount(subgraph->links[i].members) - 1;
-    return bonds;
+    return bonds >= (size_t)subgraph->sites.count;
 }
 
 /* Whether a solved cluster is a loop that should be joined to others. In a fit where effects do not
@@ -156,17 +156,16 @@ static size_t count_bonds(const Patch *subgraph)
  * nothing for classical spins, and for quantum spins their union is reached link by link anyway. */
 static bool is_loop_cluster(const Series *series, const Cluster *cluster, const Patch *subgraph)
 {
-    return cluster->loop_weight > 0 && count_bonds(subgraph) >= (size_t)subgraph->sites.count &&
+    return cluster->loop_weight > 0 && has_loop(subgraph) &&
            (series->effects_propagate ||
             (cluster->has_wide_link && !is_negligible(series, cluster, subgraph)));
 }
 
 static void append_loop_cluster(uint32_t *loop_clusters, uint32_t number)
 {
-    for (uint32_t *loop_cluster = loop_clusters;
-         loop_cluster < loop_clusters + MOST_LOOP_CLUSTERS && *loop_cluster != number + 1; loop_cluster++)
-        if (!*loop_cluster) {
-            *loop_cluster = number + 1;
+    for (int i = 0; i < MOST_LOOP_CLUSTERS && loop_clusters[i] != number + 1; i++)
+        if (!loop_clusters[i]) {
+            loop_clusters[i] = number + 1;
             return;
         }
 }
@@ -174,13 +173,12 @@ static void append_loop_cluster(uint32_t *loop_clusters, uint32_t number)
 /* Records a loop cluster on each of its links of several sites, unless it contains a smaller loop cluster. */
 static void record_loop_cluster(Series *series, uint32_t number, const Patch *subgraph)
 {
-    const struct SubgraphLink *end = subgraph->links + subgraph->link_count;
-    for (const struct SubgraphLink *link = subgraph->links; link < end; link++)
-        for (const uint32_t *loop_cluster = series->loop_clusters[link->link];
-             __builtin_popcount(link->members) > 1 && *loop_cluster; loop_cluster++)
-            if (lies_within(series, *loop_cluster - 1, &subgraph->sites))
+    for (const SubgraphLink *link = subgraph->links; link < subgraph->links_end; link++)
+        for (const uint32_t *loop = series->loop_clusters[link->link];
+             __builtin_popcount(link->members) > 1 && *loop; loop++)
+            if (lies_within(series, *loop - 1, &subgraph->sites))
                 return;
-    for (const struct SubgraphLink *link = subgraph->links; link < end; link++)
+    for (const SubgraphLink *link = subgraph->links; link < subgraph->links_end; link++)
         if (__builtin_popcount(link->members) > 1)
             append_loop_cluster(series->loop_clusters[link->link], number);
 }
@@ -197,15 +195,13 @@ static bool join_clusters(Series *series, uint32_t parent, uint32_t loop_cluster
         fits = site_set_add(&child, subgraph->sites.site[s]);
     if (!fits || !complete_hull(series, &child))
         return true;
-    uint32_t number;
-    TRY(add_candidate(series, parent, loop_cluster + 1, &child, error) &&
-        series_find_or_add(series, &child, &number, error));
-    Cluster *clusters = series->clusters;
+    TRY(add_candidate(series, parent, loop_cluster + 1, &child, error));
+    const Cluster *one = &series->clusters[parent], *other = &series->clusters[loop_cluster];
+    const float product =
+        fmaxf(one->largest_weight, one->joined_loops_weight) * fminf(other->largest_weight, 1);
+    Cluster *joined = &series->clusters[set_table_find(&series->sets, &child)];
     if (passes_weight_on)
-        clusters[number].joined_loops_weight =
-            fmaxf(clusters[number].joined_loops_weight,
-                  fmaxf(clusters[parent].largest_weight, clusters[parent].joined_loops_weight) *
-                      fminf(clusters[loop_cluster].largest_weight, 1));
+        joined->joined_loops_weight = fmaxf(joined->joined_loops_weight, product);
     return true;
 }
 
@@ -214,15 +210,13 @@ static bool join_clusters(Series *series, uint32_t parent, uint32_t loop_cluster
  * loop to two. */
 static bool join_loops(Series *series, uint32_t parent, const Patch *subgraph, Error *error)
 {
-    if (count_bonds(subgraph) < (size_t)subgraph->sites.count)
+    const bool is_fit = series->job.direction == DIRECTION_INVERSE;
+    if (!has_loop(subgraph))
         return true;
-    for (const struct SubgraphLink *link = subgraph->links; link < subgraph->links + subgraph->link_count;
-         link++)
-        for (const uint32_t *loop_cluster = series->loop_clusters[link->link]; *loop_cluster; loop_cluster++)
-            TRY(join_clusters(series, parent, *loop_cluster - 1, subgraph,
-                              series->job.direction == DIRECTION_INVERSE &&
-                                  series->clusters[*loop_cluster - 1].has_wide_link,
-                              error));
+    for (const SubgraphLink *link = subgraph->links; link < subgraph->links_end; link++)
+        for (const uint32_t *loop = series->loop_clusters[link->link]; *loop; loop++)
+            TRY(join_clusters(series, parent, *loop - 1, subgraph,
+                              is_fit && series->clusters[*loop - 1].has_wide_link, error));
     return true;
 }
 
@@ -230,9 +224,9 @@ static bool join_loops(Series *series, uint32_t parent, const Patch *subgraph, E
  * same reason as join_loops. */
 static bool join_paths(Series *series, uint32_t parent, const Patch *subgraph, Error *error)
 {
+    const size_t *site_links = series_graph(series)->own;
     for (int i = 0; i < subgraph->sites.count; i++)
-        for (const uint32_t *path = series->loop_clusters[series_graph(series)->own[subgraph->sites.site[i]]];
-             *path; path++)
+        for (const uint32_t *path = series->loop_clusters[site_links[subgraph->sites.site[i]]]; *path; path++)
             TRY(join_clusters(series, parent, *path - 1, subgraph, false, error));
     return true;
 }
@@ -253,8 +247,8 @@ static bool add_loop_candidate(void *context, const WeightedLoop *loop, Error *e
         *(in_hamiltonian ? &cluster->loop_weight : &cluster->observed_path_weight) +=
             cluster_wraps_torus(series_problem(series), &sites) ? 0 : (float)loop->weight;
         if (loop->joins_sources)
-            append_loop_cluster(
-                series->loop_clusters[graph->own[graph_link_sites(graph, loop->links[0]).site[0]]], number);
+            append_loop_cluster(series->loop_clusters[graph->own[graph_first_site(graph, loop->links[0])]],
+                                number);
         return true;
     }
     const Torus *torus = &series_problem(series)->torus;
@@ -264,8 +258,8 @@ static bool add_loop_candidate(void *context, const WeightedLoop *loop, Error *e
         series->unlisted_weight[loop->links[0]] += loop->weight;
     for (size_t i = 0; in_hamiltonian && i < loop->count; i++) {
         series->unlisted_weight[loop->links[i]] += series->sensitivity[loop->links[i]] * loop->weight;
-        series->unlisted_weight[series_entry_of_site(
-            series, graph_link_sites(graph, loop->links[i]).site[0])] += loop->weight * (double)loop->count;
+        series->unlisted_weight[series_entry_of_site(series, graph_first_site(graph, loop->links[i]))] +=
+            loop->weight * (double)loop->count;
     }
     return true;
 }

@@ -55,6 +55,7 @@ typedef struct {
 
 /* A candidate while its weight is being estimated. */
 typedef struct {
+    const Series *series;
     Pool *pool;
     Patch *subgraph;
     size_t count;
@@ -65,86 +66,80 @@ typedef struct {
     double range; /* the largest range of correlations among its sites */
 } CandidateEstimate;
 
-static Subset sites_as_subset(const CandidateEstimate *candidate, const Series *series, uint32_t cluster)
+static Subset sites_as_subset(const CandidateEstimate *self, uint32_t cluster)
 {
-    const SiteSet sites = set_table_get(&series->sets, cluster);
-    return site_set_intersect(&candidate->subgraph->sites, &sites);
+    const SiteSet sites = set_table_get(&self->series->sets, cluster);
+    return site_set_intersect(&self->subgraph->sites, &sites);
 }
 
-static bool list_parents(CandidateEstimate *candidate, const Series *series, const Cluster *cluster,
-                         Error *error)
+static bool list_parents(CandidateEstimate *self, const Cluster *cluster, Error *error)
 {
-    candidate->count = 0;
-    for (uint32_t at = cluster->first_parent; at; at = series->parents[at].next) {
-        const ClusterParent *parent = &series->parents[at];
-        TRY(RESERVE(candidate->pool, candidate->parents, candidate->count + 1, error));
-        const Cluster *solved = &series->clusters[parent->cluster];
-        candidate->parents[candidate->count++] = (ParentEstimate){
-            solved, solved->largest_weight, sites_as_subset(candidate, series, parent->cluster),
-            parent->loop_cluster ? sites_as_subset(candidate, series, parent->loop_cluster - 1) : 0, 0};
+    self->count = 0;
+    for (uint32_t at = cluster->first_parent; at; at = self->series->parents[at].next) {
+        const ClusterParent *parent = &self->series->parents[at];
+        TRY(RESERVE(self->pool, self->parents, self->count + 1, error));
+        const Cluster *solved = &self->series->clusters[parent->cluster];
+        self->parents[self->count++] =
+            (ParentEstimate){solved, solved->largest_weight, sites_as_subset(self, parent->cluster),
+                             parent->loop_cluster ? sites_as_subset(self, parent->loop_cluster - 1) : 0, 0};
     }
     return true;
 }
 
 /* The sum of the next weight and all later ones, in units of the last weight, if successive weights have
  * this ratio: ratio / (1 - ratio), or more if the correlations have a long range. */
-static double geometric_tail(const CandidateEstimate *candidate, double ratio)
+static double geometric_tail(const CandidateEstimate *self, double ratio)
 {
-    return fmax(ratio * fmax(1 / (1 - fmin(ratio, MOST_TAIL_RATIO)), candidate->range),
-                fmax(SLOW_TAIL_SHARE * (candidate->range - 1), candidate->range - SHORT_RANGE));
+    return fmax(ratio * fmax(1 / (1 - fmin(ratio, MOST_TAIL_RATIO)), self->range),
+                fmax(SLOW_TAIL_SHARE * (self->range - 1), self->range - SHORT_RANGE));
 }
 
 /* Whether a link has two or more sites and belongs to the Hamiltonian. */
-static bool is_coupling(const Series *series, const struct SubgraphLink *link)
+static bool is_coupling(const Series *series, const SubgraphLink *link)
 {
     return link->members & (link->members - 1) && series_graph(series)->in_hamiltonian[link->link];
 }
 
-static double strongest_correlation(const CandidateEstimate *candidate, const Series *series)
+static double strongest_correlation(const CandidateEstimate *self)
 {
     double strongest = 0;
-    for (size_t i = 0; i < candidate->subgraph->link_count; i++)
-        strongest = fmax(strongest, series->correlation[candidate->subgraph->links[i].link]);
+    for (size_t i = 0; i < self->subgraph->link_count; i++)
+        strongest = fmax(strongest, self->series->correlation[self->subgraph->links[i].link]);
     return strongest;
 }
 
 /* The product of the correlations across the candidate's couplings that a parent lacks. */
-static double correlation_outside_parent(const CandidateEstimate *candidate, const Series *series,
-                                         const ParentEstimate *parent)
+static double correlation_outside_parent(const CandidateEstimate *self, const ParentEstimate *parent)
 {
     double product = 1;
-    for (const struct SubgraphLink *link = candidate->subgraph->links;
-         link < candidate->subgraph->links + candidate->subgraph->link_count; link++)
-        if (link->members & ~parent->members && is_coupling(series, link))
-            product *= series->correlation[link->link];
+    for (const SubgraphLink *link = self->subgraph->links; link < self->subgraph->links_end; link++)
+        if (link->members & ~parent->members && is_coupling(self->series, link))
+            product *= self->series->correlation[link->link];
     return product;
 }
 
 /* The factor from a parent's weight to that of its union with a loop cluster. The longer loop runs along
  * the other links of the loop cluster, instead of those that it shares with the parent. */
-static double factor_for_joined_loop(const CandidateEstimate *candidate, const Series *series,
-                                     const ParentEstimate *parent)
+static double factor_for_joined_loop(const CandidateEstimate *self, const ParentEstimate *parent)
 {
     double product = 1, strongest = 0;
     int shared = 0;
-    for (const struct SubgraphLink *link = candidate->subgraph->links;
-         link < candidate->subgraph->links + candidate->subgraph->link_count; link++)
-        if (is_coupling(series, link) && !(link->members & ~parent->loop_cluster)) {
-            strongest = fmax(strongest, series->correlation[link->link]);
+    for (const SubgraphLink *link = self->subgraph->links; link < self->subgraph->links_end; link++)
+        if (is_coupling(self->series, link) && !(link->members & ~parent->loop_cluster)) {
+            strongest = fmax(strongest, self->series->correlation[link->link]);
             shared += !(link->members & ~parent->members);
-            product *= link->members & ~parent->members ? series->correlation[link->link] : 1;
+            product *= link->members & ~parent->members ? self->series->correlation[link->link] : 1;
         }
-    return product > 0 ? geometric_tail(candidate, fmin(product / pow(strongest, shared), 1)) : 0;
+    return product > 0 ? geometric_tail(self, fmin(product / pow(strongest, shared), 1)) : 0;
 }
 
 /* A parent's weight divided by the largest weight among its subclusters with one site less; at most 1. */
-static double last_weight_ratio(const CandidateEstimate *candidate, const Series *series,
-                                const ParentEstimate *parent)
+static double last_weight_ratio(const CandidateEstimate *self, const ParentEstimate *parent)
 {
     double before = parent->weight;
     FOR_MEMBERS (i, parent->members) {
-        const SiteSet sites = site_set_select(&candidate->subgraph->sites, parent->members ^ (Subset)1 << i);
-        before = fmax(before, series_largest_weight(series, sites));
+        const SiteSet sites = site_set_select(&self->subgraph->sites, parent->members ^ (Subset)1 << i);
+        before = fmax(before, series_largest_weight(self->series, sites));
     }
     return before > 0 ? parent->weight / before : 0;
 }
@@ -152,45 +147,44 @@ static double last_weight_ratio(const CandidateEstimate *candidate, const Series
 /* Finds the weight that two parents A and B predict. Returns false unless they overlap and span the
  * candidate. Their weights multiply as they do along a chain: W(A union B) = W(A) W(B) / W(A intersection B).
  */
-static bool weight_from_pair(const CandidateEstimate *candidate, const Series *series,
-                             const ParentEstimate *one, const ParentEstimate *other, double *weight)
+static bool weight_from_pair(const CandidateEstimate *self, const ParentEstimate *one,
+                             const ParentEstimate *other, double *weight)
 {
     const Subset shared = one->members & other->members;
     const double smaller = fminf(one->weight, other->weight), larger = fmaxf(one->weight, other->weight);
     if (one->loop_cluster || other->loop_cluster || !shared || shared == one->members ||
         shared == other->members || smaller == 0 ||
-        !subgraph_is_hull_of(candidate->subgraph, &series_operators(series)->hulls,
+        !subgraph_is_hull_of(self->subgraph, &series_operators(self->series)->hulls,
                              one->members | other->members))
         return false;
-    const SiteSet overlap = site_set_select(&candidate->subgraph->sites, shared);
-    double ratio = larger / fmax(series_largest_weight(series, overlap), larger);
+    const SiteSet overlap = site_set_select(&self->subgraph->sites, shared);
+    double ratio = larger / fmax(series_largest_weight(self->series, overlap), larger);
     if (overlap.count == 1)
-        ratio = fmin(ratio, SINGLE_SITE_RATIO * strongest_correlation(candidate, series));
+        ratio = fmin(ratio, SINGLE_SITE_RATIO * strongest_correlation(self));
     ratio = fmax(ratio, LEAST_RATIO);
-    *weight = smaller * geometric_tail(candidate, ratio);
+    *weight = smaller * geometric_tail(self, ratio);
     /* A weight in an expectation value propagates along a dangling bond, however small the other parent's
      * weight has come out. And for an overlap of one or two sites, the ratio so far says little about the
      * next. */
-    if (series->effects_propagate) {
-        const double outside =
-            correlation_outside_parent(candidate, series, one->weight == larger ? one : other);
+    if (self->series->effects_propagate) {
+        const double outside = correlation_outside_parent(self, one->weight == larger ? one : other);
         *weight = fmax(*weight, larger * fmin(overlap.count <= 2 ? 1 : ratio, outside));
     }
     return true;
 }
 
 /* Sets each parent's factor, and returns the largest weight expected of the candidate. */
-static double extrapolate_weight(CandidateEstimate *candidate, const Series *series)
+static double extrapolate_weight(CandidateEstimate *self)
 {
-    ParentEstimate *const first = candidate->parents, *const end = first + candidate->count;
+    ParentEstimate *const first = self->parents, *const end = first + self->count;
     double most = 0, weight;
     bool has_pair = false;
     for (ParentEstimate *one = first; one < end; one++)
         if (one->loop_cluster)
-            most = fmax(most, (one->factor = factor_for_joined_loop(candidate, series, one)) * one->weight);
+            most = fmax(most, (one->factor = factor_for_joined_loop(self, one)) * one->weight);
     for (ParentEstimate *one = first; one < end; one++)
         for (ParentEstimate *other = first; other < one; other++)
-            if (weight_from_pair(candidate, series, one, other, &weight)) {
+            if (weight_from_pair(self, one, other, &weight)) {
                 one->factor = fmax(one->factor, weight / one->weight);
                 other->factor = fmax(other->factor, weight / other->weight);
                 most = fmax(most, weight);
@@ -200,9 +194,8 @@ static double extrapolate_weight(CandidateEstimate *candidate, const Series *ser
      * weight or are unsolved, as when an effect spreads from one place. */
     for (ParentEstimate *one = first; !has_pair && one < end; one++)
         if (!one->loop_cluster) {
-            one->factor = fmin(correlation_outside_parent(candidate, series, one),
-                               last_weight_ratio(candidate, series, one)) *
-                          fmax(candidate->range, 1);
+            one->factor = fmin(correlation_outside_parent(self, one), last_weight_ratio(self, one)) *
+                          fmax(self->range, 1);
             most = fmax(most, one->factor * one->weight);
         }
     return most;
@@ -227,14 +220,13 @@ static bool add_expected_weight(TruncationEstimate *estimate, Series *series, ui
 /* However weak a link that leads out of a parent, its expectation value is about the product of those of
  * its sites. So the link gets the parent's weight at its inner site, times the values `alone` of its outer
  * sites. */
-static void add_field_induced_weights(CandidateEstimate *candidate, const Series *series,
-                                      const ParentEstimate *parent, const float *alone)
+static void add_field_induced_weights(CandidateEstimate *self, const ParentEstimate *parent,
+                                      const float *alone)
 {
-    const Patch *subgraph = candidate->subgraph;
-    const float *link_weights = series->link_weights + parent->cluster->first_link_weight;
+    const Patch *subgraph = self->subgraph;
+    const float *link_weights = self->series->link_weights + parent->cluster->first_link_weight;
     float at_site[MOST_SET_SITES] = {0};
-    for (const struct SubgraphLink *link = subgraph->links; link < subgraph->links + subgraph->link_count;
-         link++)
+    for (const SubgraphLink *link = subgraph->links; link < subgraph->links_end; link++)
         if (!(link->members & ~parent->members)) {
             if (__builtin_popcount(link->members) == 1)
                 at_site[__builtin_ctz(link->members)] = *link_weights;
@@ -249,23 +241,22 @@ static void add_field_induced_weights(CandidateEstimate *candidate, const Series
             weight = fmaxf(weight, at_site[site]);
         FOR_MEMBERS (site, outer)
             weight *= alone[site];
-        candidate->field_induced[i] = fmaxf(candidate->field_induced[i], weight);
+        self->field_induced[i] = fmaxf(self->field_induced[i], weight);
     }
 }
 
-static bool estimate_field_induced_weights(CandidateEstimate *candidate, const Series *series, Error *error)
+static bool estimate_field_induced_weights(CandidateEstimate *self, Error *error)
 {
-    const Patch *subgraph = candidate->subgraph;
+    const Patch *subgraph = self->subgraph;
     float alone[MOST_SET_SITES] = {0};
-    TRY(RESERVE(candidate->pool, candidate->field_induced, subgraph->link_count, error));
-    memset(candidate->field_induced, 0, subgraph->link_count * sizeof *candidate->field_induced);
-    if (series->job.direction != DIRECTION_FORWARD)
+    TRY(RESERVE(self->pool, self->field_induced, subgraph->link_count, error));
+    memset(self->field_induced, 0, subgraph->link_count * sizeof *self->field_induced);
+    if (self->series->job.direction != DIRECTION_FORWARD)
         return true;
     for (int i = 0; i < subgraph->sites.count; i++)
-        alone[i] = fminf(series_largest_weight(series, (SiteSet){1, {subgraph->sites.site[i]}}), 1);
-    for (const ParentEstimate *parent = candidate->parents; parent < candidate->parents + candidate->count;
-         parent++)
-        add_field_induced_weights(candidate, series, parent, alone);
+        alone[i] = fminf(series_largest_weight(self->series, (SiteSet){1, {subgraph->sites.site[i]}}), 1);
+    for (const ParentEstimate *parent = self->parents; parent < self->parents + self->count; parent++)
+        add_field_induced_weights(self, parent, alone);
     return true;
 }
 
@@ -276,9 +267,8 @@ static bool estimate_candidate(TruncationEstimate *estimate, Series *series, uin
 {
     const Cluster *cluster = &series->clusters[number];
     const Patch *subgraph = candidate->subgraph;
-    TRY(series_patch(series, number, candidate->subgraph, error) &&
-        list_parents(candidate, series, cluster, error) &&
-        estimate_field_induced_weights(candidate, series, error) &&
+    TRY(series_patch(series, number, candidate->subgraph, error) && list_parents(candidate, cluster, error) &&
+        estimate_field_induced_weights(candidate, error) &&
         RESERVE(candidate->pool, candidate->expected, subgraph->link_count, error));
     series->listing_work +=
         ESTIMATING_WORK * (double)(subgraph->link_count + candidate->count * candidate->count);
@@ -286,7 +276,7 @@ static bool estimate_candidate(TruncationEstimate *estimate, Series *series, uin
     for (int i = 0; i < subgraph->sites.count; i++)
         candidate->range = fmax(candidate->range, series->evidence.range[subgraph->sites.site[i]]);
     const float loops = fmaxf(cluster->loop_weight, cluster->measured_loop_weight);
-    const double most = extrapolate_weight(candidate, series),
+    const double most = extrapolate_weight(candidate),
                  least = series->effects_propagate ? LEAST_LINK_SHARE * most : 0;
     /* A correlated domain adds to every site that it covers, so weights may grow with the length of a
      * cluster, up to the range of the correlations. */
@@ -342,7 +332,7 @@ static double error_beyond_candidates(const Series *series, size_t entry)
 bool truncation_estimate(TruncationEstimate *estimate, Series *series, Error *error)
 {
     SCOPED_PATCH(subgraph);
-    CandidateEstimate candidate = {.pool = estimate->pool, .subgraph = &subgraph};
+    CandidateEstimate candidate = {.series = series, .pool = estimate->pool, .subgraph = &subgraph};
     estimate->largest = TAKE(estimate->pool, float, series_slots(series));
     TRY(pool_check(estimate->pool, error));
     for (size_t entry = 0; entry < series_slots(series); entry++)

@@ -76,19 +76,20 @@ bool isomorphic_copy_weights(Series *series, uint32_t number, Error *error)
     SCOPED_POOL(scratch);
     const Cluster *cluster = &series->clusters[number];
     const double *source = series->weights + series->clusters[cluster->twin].weights;
+    const size_t count = cluster->operator_count;
     double *target = series->weights + cluster->weights;
-    HashedOperator *own = TAKE(&scratch, HashedOperator, 2 * (size_t)cluster->operator_count);
+    HashedOperator *own = TAKE(&scratch, HashedOperator, 2 * count);
     TRY(pool_check(&scratch, error));
-    HashedOperator *theirs = own + cluster->operator_count;
+    HashedOperator *theirs = own + count;
     Word problem;
     TRY(hash_cluster(series, number, own, &problem, error) &&
         hash_cluster(series, cluster->twin, theirs, &problem, error));
-    qsort(own, cluster->operator_count, sizeof *own, compare_hashes);
-    qsort(theirs, cluster->operator_count, sizeof *theirs, compare_hashes);
+    qsort(own, count, sizeof *own, compare_hashes);
+    qsort(theirs, count, sizeof *theirs, compare_hashes);
     vector_copy(target, source, HEAD);
     target[HEAD_EVALUATIONS] = 0;
     for (size_t channel = 0; channel < series->job.channels; channel++)
-        for (size_t i = 0, first = HEAD + channel * cluster->operator_count; i < cluster->operator_count; i++)
+        for (size_t i = 0, first = HEAD + channel * count; i < count; i++)
             target[first + own[i].place] = source[first + theirs[i].place];
     return true;
 }
