@@ -73,7 +73,8 @@ static bool list_nearby_terms(TermNeighbourhood *self, size_t central, Error *er
              count = list_nearby_sites(&operators->graph, operators->pieces[central].link, &sites, order);
          i < count; i++)
         distances[site_set_find(&sites, order[i])] = i;
-    TRY(subgraph_fill(self->subgraph, &operators->graph, &sites, error));
+    TRY(subgraph_fill(self->subgraph, &operators->graph, &sites, error) &&
+        RESERVE(self->pool, self->terms, 1, error));
     self->count = 1;
     for (const SubgraphLink *link = self->subgraph->links; link < self->subgraph->links_end; link++)
         FOR_PIECES (p, operators, link->link)
