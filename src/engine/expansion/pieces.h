@@ -1,28 +1,35 @@
-/* A problem's operators, dealt out to the links of their graph. */
+/* The operators of a problem, sorted by the links of their interaction graph. A link is the set of sites
+ * on which an operator acts, so a cluster has the operators of all links within it. The thermal state is
+ * exp(K) / Z, with K = -beta H. */
 #ifndef QIS_ENGINE_EXPANSION_PIECES_H
 #define QIS_ENGINE_EXPANSION_PIECES_H
 
-#include "model/clusters/hull.h"
+#include "model/clusters/convex_hull.h"
 #include "model/problem.h"
 
-/* The most sites of one operator. */
-enum { MOST_PIECE_SITES = 16 };
+/* The most sites that one operator may act on. */
+enum { MOST_OPERATOR_SITES = 16 };
 
-typedef enum { PIECE_TERM, PIECE_OBSERVED, PIECE_KNOWN } PieceRole;
+/* An operator is a term of K whose coefficient may vary, or is only observed, or is a known part of the
+ * Hamiltonian beside the terms that are fitted. */
+typedef enum { PIECE_TERM, ROLE_OBSERVED, ROLE_KNOWN } OperatorRole;
 
+/* One product of Pauli matrices or, in a fit, a whole term, which is a weighted sum of products. */
 typedef struct {
     const Pauli *pauli;
-    const double *weight; /* NULL for one product of weight 1 */
+    const double *weight; /* of each product; NULL for a single product of weight 1 */
     uint32_t products;
-    PieceRole role;
-    uint32_t source; /* a fitted term's number in the problem */
+    OperatorRole role;
+    uint32_t source; /* for a fitted term, its index among the problem's terms */
     uint32_t link;
-} Piece;
+} LinkOperator;
 
-/* What a piece is given, which may change from one expansion to the next. */
+/* The numbers that go with an operator. They may change from one expansion to the next. */
 typedef struct {
-    double lower, upper; /* the bounds of a fitted term's value; else both are its weight in K */
-    double noise;        /* of that value */
+    /* For a fitted term, the bounds on its expectation value. For any other operator, both are its
+     * coefficient in K. */
+    double lower, upper;
+    double noise; /* the error bar of that expectation value */
 } PieceData;
 
 #define NO_PIECE UINT32_MAX
@@ -31,41 +38,55 @@ typedef struct {
     Pool pool;
     const Problem *problem;
     Graph graph;
-    Hulls hulls;
+    HullFinder hulls;
     size_t count;
-    Piece *pieces; /* in the order of their links */
+    LinkOperator *pieces; /* sorted by link */
     PieceData *data;
-    size_t *first; /* of each link */
+    size_t *first; /* for each link, the index of its first operator */
 
-    /* The piece of each product of the problem's lists, or NO_PIECE for the identity. Where the terms are
-     * fitted, they stay whole, and the first is of each term. */
+    /* The index of the operator for each product in the problem's terms, prior and observed terms;
+     * NO_OPERATOR for the identity. In a fit the terms stay whole, and `of_terms` has one entry for each
+     * term. */
     uint32_t *of_terms, *of_prior, *of_observed;
 } Pieces;
 
-/* Whether each term acts on so few sites that a cluster can fit it. */
+/* Whether every term acts on so few sites that a single cluster can fit its coefficient. */
 bool pieces_are_local(const Problem *problem);
 
-/* `order` is the most sites of a cluster, or 0. Free them also if this fails. */
+/* `order` is the most sites of a cluster, or 0 for no limit. Call link_operators_free even if this fails. */
 bool pieces_open(Pieces *self, const Problem *problem, bool keeps_terms_whole, int order, Error *error);
 void pieces_free(Pieces *self);
 
+/* Loops over the indices p of the operators on one link. */
 // NOLINTBEGIN(bugprone-macro-parentheses): it declares its first argument
-#define FOR_PIECES(p, pieces, link) \
-    for (size_t p = (pieces)->first[link]; p < (pieces)->first[(link) + 1]; p++)
+#define FOR_PIECES(p, operators, link) \
+    for (size_t p = (operators)->first[link]; p < (operators)->first[(link) + 1]; p++)
 // NOLINTEND(bugprone-macro-parentheses)
 
-static inline double piece_weight(const Piece *piece, size_t product)
+static inline double operator_product_weight(const LinkOperator *op, size_t product)
 {
-    return piece->weight ? piece->weight[product] : 1;
+    return op->weight ? op->weight[product] : 1;
 }
 
-/* Of a fitted term, less its constant and over its bound: the value nearest to zero that the data allows. */
-double pieces_least_value(const Pieces *pieces, size_t p);
+/* The sum of the tensor ranks of a product's factors. An odd sum means a change of sign under time
+ * reversal. */
+int product_total_rank(const Pauli *product);
 
-/* Whether the Hamiltonian within a cluster is classical. */
-bool pieces_are_diagonal(const Pieces *pieces, const Patch *patch);
+/* A product with each site replaced by its index in `sites`. */
+Pauli product_within_cluster(const Pauli *product, const SiteSet *sites);
 
-/* The number of pieces within a cluster. */
-size_t pieces_within(const Pieces *pieces, const Patch *patch);
+/* Whether a cluster wraps round the torus that stands for an infinite lattice. */
+bool cluster_wraps_torus(const Problem *problem, const SiteSet *sites);
+
+/* For fitted term p: (value - constant) / bound, where the constant is the term's multiple of the
+ * identity, the bound limits the norm of the rest, and the value is the one nearest to the constant that
+ * the data allows. */
+double link_operators_least_value(const Pieces *operators, size_t p);
+
+/* Whether the Hamiltonian within a cluster is diagonal, and so classical. */
+bool link_operators_are_diagonal(const Pieces *operators, const Patch *subgraph);
+
+/* The number of operators within a cluster. */
+size_t link_operators_count_within(const Pieces *operators, const Patch *subgraph);
 
 #endif

@@ -3,19 +3,19 @@
 #include "base/vector.h"
 #include "linalg/small.h"
 
-enum { MOST_ORDER = 2 * MOST_LEVELS };
+enum { MOST_MATRIX_ORDER = 2 * MOST_LEVELS };
 
-/* A Hermitian matrix A + i B is kept as the real one ((A, -B), (B, A)), which has each of its levels twice.
- * These are a tensor's elements in that form. */
+/* A Hermitian matrix A + i B is stored as the real matrix ((A, -B), (B, A)), which has each of its
+ * eigenvalues twice. This lists the nonzero elements of a tensor operator in that form. */
 typedef struct {
     int count;
     struct {
         int place;
         double value;
     } items[4 * MOST_LEVELS];
-} Elements;
+} TensorElements;
 
-static void list_elements(Tensor tensor, Elements *elements)
+static void list_elements(Tensor tensor, TensorElements *elements)
 {
     const int levels = tensor.levels, order = 2 * levels;
     double band[MOST_LEVELS];
@@ -35,7 +35,7 @@ static void list_elements(Tensor tensor, Elements *elements)
 
 static void add_tensor(double *matrix, Tensor tensor, double factor)
 {
-    Elements elements;
+    TensorElements elements;
     list_elements(tensor, &elements);
     for (int i = 0; i < elements.count; i++)
         matrix[elements.items[i].place] += factor * elements.items[i].value;
@@ -43,7 +43,7 @@ static void add_tensor(double *matrix, Tensor tensor, double factor)
 
 static double mean_of(const double *state, Tensor tensor)
 {
-    Elements elements;
+    TensorElements elements;
     double mean = 0;
     list_elements(tensor, &elements);
     for (int i = 0; i < elements.count; i++)
@@ -51,18 +51,13 @@ static double mean_of(const double *state, Tensor tensor)
     return mean;
 }
 
-static Tensor spin_along(int axis, int levels)
-{
-    return (Tensor){levels, 1, axis != 1, axis == 2};
-}
-
 static int axis_of(Tensor tensor)
 {
-    return tensor.is_imaginary ? 2 : !tensor.shift;
+    return tensor.is_imaginary ? SPIN_COMPONENT_Y : tensor.shift ? SPIN_COMPONENT_X : SPIN_COMPONENT_Z;
 }
 
 static void thermalise_spin_half(const double *spin_field, SiteOperator *operators, size_t count,
-                                 double *entropy)
+                                 double *log_z_share)
 {
     double field[3] = {0};
     if (spin_field)
@@ -73,37 +68,38 @@ static void thermalise_spin_half(const double *spin_field, SiteOperator *operato
                  susceptibility = size > 0 ? tanh(size) / size : 0;
     for (size_t i = 0; i < count; i++)
         operators[i].mean = susceptibility * field[axis_of(operators[i].tensor)];
-    *entropy = log1p(upper) + 2 * size * upper / (1 + upper) +
-               (spin_field ? susceptibility * vector_dot(spin_field, field, 3) : 0);
+    *log_z_share = log1p(upper) + 2 * size * upper / (1 + upper) +
+                   (spin_field ? susceptibility * vector_dot(spin_field, field, 3) : 0);
 }
 
 bool site_state_thermalise(int levels, const double *spin_field, SiteOperator *operators, size_t count,
-                           double *entropy, Error *error)
+                           double *log_z_share, Error *error)
 {
     if (levels == 2) {
-        thermalise_spin_half(spin_field, operators, count, entropy);
+        thermalise_spin_half(spin_field, operators, count, log_z_share);
         return true;
     }
     const size_t order = 2 * (size_t)levels;
-    double matrix[MOST_ORDER * MOST_ORDER], state[MOST_ORDER * MOST_ORDER], exponents[MOST_ORDER], sum = 0;
+    double matrix[MOST_MATRIX_ORDER * MOST_MATRIX_ORDER], state[MOST_MATRIX_ORDER * MOST_MATRIX_ORDER],
+        exponents[MOST_MATRIX_ORDER], sum = 0;
     vector_fill(matrix, 0, order * order);
     vector_fill(state, 0, order * order);
     for (int axis = 0; spin_field && axis < 3; axis++)
-        add_tensor(matrix, spin_along(axis, levels), spin_field[axis]);
+        add_tensor(matrix, spin_component(axis, levels), spin_field[axis]);
     for (size_t i = 0; i < count; i++)
         add_tensor(matrix, operators[i].tensor, operators[i].field);
     TRY(small_eigen(matrix, exponents, order, error));
     for (size_t k = 0; k < order; k++)
         sum += exp(exponents[k] - exponents[order - 1]);
-    *entropy = log(sum / 2);
+    *log_z_share = log(sum / 2);
     for (size_t k = 0; k < order; k++) {
         const double exponent = exponents[k] - exponents[order - 1], probability = exp(exponent) / sum;
         small_add_outer(state, probability, matrix + k * order, order);
-        *entropy -= probability * exponent;
+        *log_z_share -= probability * exponent;
     }
     for (size_t i = 0; i < count; i++)
         operators[i].mean = mean_of(state, operators[i].tensor);
     for (int axis = 0; spin_field && axis < 3; axis++)
-        *entropy += spin_field[axis] * mean_of(state, spin_along(axis, levels));
+        *log_z_share += spin_field[axis] * mean_of(state, spin_component(axis, levels));
     return true;
 }

@@ -1,0 +1,73 @@
+/* The shapes of the clusters, and their subclusters.
+ *
+ * Clusters are convex: with any two sites, a cluster contains every shortest path of up to `reach`
+ * nearest-neighbour bonds between them. The convex hull of a set of sites is the smallest such cluster
+ * that contains the set. This gives the segments of a chain and the rectangles of a square lattice,
+ * however the sites are numbered and whatever further-neighbour bonds there are. It keeps short loops
+ * whole, and the intersection of two clusters again consists of clusters, as inclusion-exclusion requires.
+ * A single bond is a cluster too, even between further neighbours. */
+#ifndef QIS_MODEL_CLUSTERS_CONVEX_HULL_H
+#define QIS_MODEL_CLUSTERS_CONVEX_HULL_H
+
+#include "model/clusters/graph.h"
+
+/* The rule and the work space for finding convex hulls in one graph. */
+typedef struct {
+    Pool pool;
+    const Graph *graph;
+    int reach; /* in bonds: 3, or else 2 or 0 on graphs where the hull of a few sites would be too large */
+
+    /* Work space */
+    /* For each site of the graph, the members of the growing hull that are its neighbours. */
+    Subset *adjacent;
+    bool *is_member;
+    /* The sites whose entry of `adjacent` is not 0. */
+    int32_t *touched;
+} HullFinder;
+
+/* Chooses the largest reach for which the hull of every link has at most `most_sites` sites, or no more
+ * than the link itself. */
+bool hull_finder_open(HullFinder *hulls, const Graph *graph, int most_sites, Error *error);
+
+/* Grows a set into its convex hull. Returns false if the hull exceeds MOST_SET_SITES. */
+bool convex_hull_complete(const HullFinder *hulls, SiteSet *set);
+
+/* Finds the smallest cluster that contains a link. Returns false if that exceeds MOST_SET_SITES. */
+bool convex_hull_of_link(const HullFinder *hulls, size_t link, SiteSet *set);
+
+typedef struct {
+    uint32_t link;  /* its number in the graph */
+    Subset members; /* its sites, among those of the subgraph */
+} SubgraphLink;
+
+/* A set of sites with all the links that lie within it, in ascending order: an induced subgraph. */
+typedef struct {
+    Pool pool;
+    SiteSet sites;
+    size_t link_count;
+    SubgraphLink *links, *links_end;
+    /* For each of the sites, its nearest neighbours among them. */
+    Subset neighbours[MOST_SET_SITES];
+
+    /* Set by subgraph_find_subclusters; `slots` is its hash table. */
+    size_t subcluster_count;
+    Subset *subclusters, *slots;
+} Patch;
+
+/* Fills a subgraph from its sites. A subgraph may be filled again, and keeps its memory until
+ * subgraph_free. */
+bool subgraph_fill(Patch *subgraph, const Graph *graph, const SiteSet *sites, Error *error);
+void subgraph_free(Patch *subgraph);
+#define SCOPED_PATCH(name) AT_SCOPE_END(subgraph_free) Patch name = {0}
+
+/* Whether the links of the Hamiltonian connect all the sites, without those that are only observed. */
+bool subgraph_is_connected(const Patch *subgraph, const Graph *graph);
+
+/* Whether the convex hull of some of the sites is the whole subgraph. */
+bool subgraph_is_hull_of(const Patch *subgraph, const HullFinder *hulls, Subset some);
+
+/* Lists the proper subclusters: the hulls of the links, and all hulls that grow from those by adding links
+ * of the Hamiltonian. Stops early once it has found more than `most`. */
+bool subgraph_find_subclusters(Patch *subgraph, const HullFinder *hulls, size_t most, Error *error);
+
+#endif
