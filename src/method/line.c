@@ -56,7 +56,8 @@ Verdict line_judge(const Line *line, Search *search, const Averages *at_trial)
         return retry(line, search, 0.3);
     const double first_slope = search_change(search, search->values),
                  last_slope = search_change(search, at_trial->values);
-    /* Where the objective cannot tell, its slopes at both ends can: exactly so for a parabola. */
+    /* If the change cannot be measured, integrate the slopes at both ends by the trapezoidal rule, which
+     * is exact for a parabola. */
     if (isnan(change))
         change = (first_slope + last_slope) / 2 - line_noise(search, at_trial);
     if (change <= SUFFICIENT_DECREASE * first_slope)

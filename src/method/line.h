@@ -1,4 +1,5 @@
-/* Backtracking along a direction. */
+/* A backtracking line search from the iterate along a direction, with Armijo's condition of sufficient
+ * decrease. */
 #ifndef QIS_METHOD_LINE_H
 #define QIS_METHOD_LINE_H
 
@@ -11,19 +12,21 @@ typedef struct {
 
 void line_open(Line *line, const Search *search, Record *record);
 
-/* Sets the trial to the end of the direction, or nearer if that is too far for any model to hold. */
+/* Sets the trial to iterate + direction. Where the divergence has a fixed scale, the step is first
+ * shortened to a scaled norm of at most 2, or that of the iterate if it is larger. */
 void line_start(const Line *line, Search *search);
 
-/* Sets the trial to the end of the direction. */
+/* Sets the trial to iterate + direction, however long that step is. */
 void line_start_whole(const Line *line, Search *search);
 
-/* Accepts a trial that lowers the objective enough, else shortens the step. */
+/* Accepts a trial that meets Armijo's condition, and otherwise shortens the step. */
 Verdict line_judge(const Line *line, Search *search, const Averages *at_trial);
 
-/* Accepts every trial that does not provably raise the objective. */
+/* Accepts every trial that does not provably raise the objective, and otherwise halves the step. */
 Verdict line_guard(const Line *line, Search *search, const Averages *at_trial);
 
-/* The standard error that fresh noise gives to one evaluation's search_change. */
+/* The standard error of search_change at the trial, if the noise is independent between evaluations; else
+ * 0. */
 double line_noise(const Search *search, const Averages *at_trial);
 
 #endif

@@ -1,10 +1,10 @@
-/* The one list of methods. */
+/* The optimisation methods, in the order of list.def. */
 #ifndef QIS_METHOD_LIST_H
 #define QIS_METHOD_LIST_H
 
 #include "method/method.h"
 
-/* Both give NULL past the end. */
+/* Both return NULL for an index past the end of the list. */
 const Method *method_listed(size_t index);
 const char *method_name(size_t index);
 

@@ -1,5 +1,7 @@
-/* A method turns averages into the next lambda. It runs on rank 0, sees plain vectors, and keeps all of
- * its state in the record, so a run can stop between any two evaluations. See search.h for the driver. */
+/* The interface of an optimisation method, which chooses the next lambda from the averages <Fj> at earlier
+ * ones. The state is a function of K = K0 + lambda . F; see model/problem.h. A method runs on rank 0 and
+ * keeps all of its state in the record, so a run can be checkpointed between any two evaluations. search.h
+ * drives it. */
 #ifndef QIS_METHOD_METHOD_H
 #define QIS_METHOD_METHOD_H
 
@@ -16,19 +18,24 @@ typedef enum {
     VERDICT_STALL,
 } Verdict;
 
+/* What a method computes its steps from: the gradient; the formula of quantum iterative scaling; or the
+ * averages of the positive and negative part of each operator, F = F+ - F-. */
 typedef enum { STEPS_FROM_GRADIENT, STEPS_FROM_SCALING, STEPS_FROM_PARTS } StepSource;
 
 typedef struct {
     const char *name;
     int64_t default_iterations;
     StepSource source;
-    bool is_from_paper; /* it gets averages at full accuracy, and may take very many small steps */
+    /* A Bregman projection method. It gets averages at full accuracy, and may take very many small steps. */
+    bool is_from_paper;
     bool is_sequential, refuses_bounds, needs_kl, needs_curvature;
-    /* Finds its state under METHOD_STATE. All zeros is a fresh start. */
+    /* Finds or creates the method's state in the record, under METHOD_STATE. All zeros is a fresh start. */
     bool (*open)(Search *search, Record *record, Error *error);
-    unsigned (*wants)(const Search *search); /* may be NULL */
+    /* The WANT_ flags that the method adds to the next request. This function may be NULL. */
+    unsigned (*wants)(const Search *search);
+    /* Decides on the trial point, given the averages there. */
     Verdict (*judge)(Search *search, const Averages *at_trial);
-    /* Sets the trial, from the iterate that was just accepted. */
+    /* Sets the next trial point. `averages` are those at the iterate, which has just been accepted. */
     bool (*propose)(Search *search, const Averages *averages, Error *error);
 } Method;
 

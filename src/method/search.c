@@ -14,7 +14,7 @@ static const StateMember progress_members[] = {
     STATE_MEMBER(Progress, queries),         STATE_MEMBER(Progress, pending_queries)};
 static const StateLayout progress_layout = STATE_LAYOUT(Progress, progress_members);
 
-/* The least value of lambda . x over the box of bounds; `size` gets the sum of its terms' magnitudes. */
+/* Returns the minimum of lambda . x over lower <= x <= upper. `size` gets the sum of |lambda_j x_j| there. */
 static double least_over_bounds(const Search *search, const double *lambda, double *size)
 {
     double sum = *size = 0;
@@ -27,7 +27,8 @@ static double least_over_bounds(const Search *search, const double *lambda, doub
     return sum;
 }
 
-/* If all data within the tolerance give weights . F more than any state can, that is a proof. */
+/* Whether all data within the bounds and the tolerance has weights . F above `support`, the largest value
+ * that any state has. That proves that no state matches the data. */
 static bool is_proof(const Search *search, const double *weights, double support)
 {
     double size;
@@ -50,7 +51,8 @@ static void try_witness(Search *search, const double *weights, double support)
     }
 }
 
-/* A null combination has the same value in every state. */
+/* A null combination of the terms has the same value in every state, so data with another value is
+ * infeasible. */
 static bool try_null_witnesses(Search *search, Error *error)
 {
     const OperatorSpectra *spectra = search->spectra;
@@ -93,7 +95,7 @@ bool search_open(Search *search, Record *record, Error *error)
     search->gradient = record_state(record, "checkpoint/gradient", count);
     search->witness = record_state(record, "checkpoint/witness", count);
     TRY(record_check(record, error));
-    /* The tolerance may have grown since. */
+    /* A resumed run may have a larger tolerance, under which the stored witness proves nothing. */
     search->progress->is_infeasible = search->progress->is_infeasible &&
                                       is_proof(search, search->witness, search->progress->witness_support);
     if (search->progress->evaluations == 0) {
@@ -135,8 +137,9 @@ double search_relative_noise(const Search *search)
     return sqrt(sum / (double)search->count);
 }
 
-/* An engine's accuracy is a bound, some hundred times its true error, so a fraction of the residual will
- * do. Only an evaluation that may be the last has to prove the tolerance. */
+/* The accuracy to ask of the engine. An engine's stated accuracy is a bound, some hundred times its true
+ * error, so a fraction of the residual is enough. Only an evaluation that may be the last must be within
+ * the tolerance. */
 static double accuracy_needed(const Search *search, double residual)
 {
     if (search->method->is_from_paper || !problem_is_normalized(search->problem))
@@ -179,7 +182,7 @@ double search_change(const Search *search, const double *values)
     double change = 0;
     for (size_t j = 0; j < search->count; j++) {
         const double from = search->lambda[j], to = search->trial[j];
-        /* Differences come first, since near the solution the products would cancel. */
+        /* Subtract before multiplying, since near the solution the two products would cancel. */
         if (from * to > 0 || search->lower[j] == search->upper[j])
             change += search_gradient(search, j, from, values[j]) * (to - from);
         else
@@ -209,7 +212,8 @@ double search_length(const Search *search, const double *vector)
     return length;
 }
 
-/* A run has stalled when neither the objective nor the residual has set a record for long. */
+/* A search has stalled when neither the objective nor the residual has improved on its best for many
+ * iterations. */
 static void watch_for_stall(const Search *search)
 {
     Progress *progress = search->progress;
@@ -224,7 +228,8 @@ static void watch_for_stall(const Search *search)
     }
     const int64_t patience =
         25 + progress->iteration / 4 + (search->method->is_from_paper ? 20 * (int64_t)search->count : 0);
-    /* Values that a state has keep the objective above minus the prior's norm. Noise makes that no proof. */
+    /* For feasible data, the objective never falls below minus the norm of the prior. With noisy averages
+     * a lower objective proves nothing, so the search counts as stalled rather than infeasible. */
     const double floor = -problem_prior_ceiling(search->problem);
     progress->is_stalled = progress->iteration - progress->last_gain > patience ||
                            (progress->is_noisy && progress->objective < floor - 0.5);
@@ -253,8 +258,9 @@ static void accept(Search *search, const Averages *averages)
     progress->has_iterate = true;
 }
 
-/* A step that gained more than was expected leaves a gradient that may be all error. Random vectors are
- * always asked for the same accuracy, so asking them again would never end. */
+/* Whether the iterate should be evaluated again, more accurately. After a step that gained more than
+ * expected, its gradient may be smaller than the engine's error. Noisy engines are exempt: they are always
+ * asked for the same accuracy, so the repetition would never end. */
 static bool may_be_misled(const Search *search, const Averages *at_trial)
 {
     const double accuracy = search->progress->accuracy;

@@ -1,6 +1,8 @@
-/* The ask-and-tell loop that all methods share. It minimises the dual
+/* The loop that all methods share: search_ask says which averages are needed at the trial point, and
+ * search_tell takes them and sets the next trial point. The last accepted point is the iterate. The
+ * objective is the convex dual
  *   potential(lambda) - sum of lambda_j * (lower_j if lambda_j > 0, else upper_j),
- * where both bounds are the target unless there are inequalities. */
+ * where both bounds equal the target of <Fj> unless there are inequalities. */
 #ifndef QIS_METHOD_SEARCH_H
 #define QIS_METHOD_SEARCH_H
 
@@ -9,20 +11,23 @@
 
 typedef struct {
     int64_t iteration, evaluations;
-    bool has_iterate;                                         /* else the next trial is accepted as it is */
-    double objective, potential, entropy, residual, accuracy; /* of the iterate */
+    /* if false, the next trial is accepted unchecked */
+    bool has_iterate;
+    double objective, potential, entropy, residual, accuracy; /* at the iterate */
     bool is_noisy, is_stalled, is_infeasible;
+    /* If infeasible: the least value of witness . F that the data allows, and the largest that any state
+     * has. */
     double witness_measured, witness_support;
     double best_objective, best_residual;
-    int64_t last_gain;                /* an iteration */
-    int64_t queries, pending_queries; /* of quantum selection */
+    int64_t last_gain;                /* the iteration of the last new best objective or residual */
+    int64_t queries, pending_queries; /* oracle queries of the simulated quantum search */
 } Progress;
 
 typedef struct {
     double tolerance;
     uint64_t seed;
     bool selects_quantum;
-    bool noise_is_fresh; /* it differs from one evaluation to the next, as a device's does */
+    bool noise_is_fresh; /* the noise is independent between evaluations, as on a device */
 } SearchOptions;
 
 struct Search {
@@ -35,47 +40,56 @@ struct Search {
     size_t count;
     Progress *progress;
     double *lower, *upper;
-    double *trial;                   /* where averages are asked for */
-    double *lambda, *values, *noise; /* the iterate */
-    double *gradient;                /* the least subgradient there: value minus the target in force */
-    double *witness;                 /* if infeasible: no state reaches the data's value of witness . F */
-    void *state;                     /* the method's */
+    double *trial;                   /* the lambda at which the averages are needed next */
+    double *lambda, *values, *noise; /* the iterate, its averages <Fj>, and their standard errors */
+    /* the smallest subgradient there: <Fj> minus its target or active bound */
+    double *gradient;
+    /* if infeasible: weights for which no state reaches the data's value of witness . F */
+    double *witness;
+    void *state; /* private to the method */
     Pool pool;
 };
 
-/* Starts at the problem's guess or at zero, or goes on from what the record holds. */
+/* Starts at the problem's guess or at zero, or resumes from the state in the record. */
 bool search_open(Search *search, Record *record, Error *error);
 void search_close(Search *search);
 
-/* Makes that the trial, as far as the bounds allow, and without its parts that do not change the state. */
+/* Sets the trial point to `lambda`. A component is zeroed if the bound that its sign selects is infinite.
+ * Without inequalities, the combinations of terms that do not change the state are projected out. */
 void search_begin_at(Search *search, const double *lambda);
 
+/* What the engine must compute at the trial point, and how accurately. */
 Request search_ask(const Search *search);
 
-/* The same for a trial whose relative residual is expected to be at most this. */
+/* Like search_ask, for a trial point whose relative residual is expected to be at most `residual`. */
 Request search_ask_near(const Search *search, double residual);
 
+/* Takes the averages at the trial point, accepts or rejects that point, and sets the next one. */
 bool search_tell(Search *search, const Averages *averages, bool *was_accepted, Error *error);
 
-/* Takes the trial as the next iterate, whatever it gives. For when the bounds or the engine have changed. */
+/* Makes the next trial be accepted unchecked. Call it when the bounds or the engine have changed. */
 void search_restart(Search *search);
 
-/* Whether lambda j is free to move, rather than held at zero by an inequality that is not touched. */
+/* Whether lambda_j is free to move, rather than held at zero by an inequality that is not tight. */
 static inline bool search_is_active(const Search *search, size_t j)
 {
     return search->lower[j] == search->upper[j] || search->lambda[j] != 0;
 }
 
-/* For methods: */
+/* The rest is mainly for the methods. */
 
+/* The WANT_ flags that the method needs in every evaluation. */
 unsigned method_base_wants(const Method *method, const Problem *problem);
 double search_objective(const Search *search, const double *lambda, double potential);
+/* Component j of the smallest subgradient of the objective, where lambda_j = `lambda` and <Fj> = `value`. */
 double search_gradient(const Search *search, size_t j, double lambda, double value);
 
-/* The objective's change from the iterate to the trial, if the averages were `values` all the way. */
+/* The change of the objective from the iterate to the trial point, to first order: as if the averages were
+ * `values` all along the step. */
 double search_change(const Search *search, const double *values);
 
-/* The measured change, or NaN if there is no potential or the change drowns in its error. */
+/* The same change from the computed potentials. NaN if the engine gives no potential, is noisy, or has an
+ * error that exceeds the change. */
 double search_measured_change(const Search *search, const Averages *at_trial);
 
 /* The largest |gradient_j| / scale_j. */

@@ -9,8 +9,10 @@ const char *status_name(size_t status)
     return status < COUNT_OF(names) ? names[status] : NULL;
 }
 
-/* Fresh noise leaves a mean square of 2 at best: its own, and that of the averages that the last step
- * followed. Frozen noise is a smooth bias, and is followed until what is left is small beside it. */
+/* Whether the gradient is within the noise. If the noise is independent between evaluations, the mean of
+ * (gradient / noise)^2 is at best 2: 1 from this evaluation, and 1 from the one that chose the step. Noise
+ * that is the same in each evaluation is a smooth bias, so the search goes on until the gradient is well
+ * below it. */
 static bool is_at_noise_floor(const Search *search)
 {
     double mean_square = 0, worst = 0;
@@ -28,7 +30,7 @@ static bool is_met(const Search *search)
     const double tolerance = search->options.tolerance;
     if (progress->is_noisy && is_at_noise_floor(search))
         return true;
-    /* Averages that were asked for coarsely prove nothing. */
+    /* The error of coarsely computed averages counts against the tolerance. */
     const double uncertainty =
         progress->accuracy > 1e-10 && problem_is_normalized(search->problem)
             ? progress->accuracy * vector_largest(search->spectra->scale, search->count)
@@ -36,7 +38,7 @@ static bool is_met(const Search *search)
     return progress->residual + uncertainty <= tolerance;
 }
 
-/* Where the trace is free but Y is positive, the range of a semidefinite operator ends at zero. */
+/* Where the trace is free but the matrix Y is positive, the range of a semidefinite operator ends at zero. */
 bool search_is_at_end_of_range(const Search *search, size_t j)
 {
     const OperatorSpectra *spectra = search->spectra;
@@ -50,7 +52,7 @@ bool search_is_at_end_of_range(const Search *search, size_t j)
            fabs(search->lower[j] - spectra->constant[j]) <= near;
 }
 
-/* Only a singular state has a value at the end of its range. Elsewhere on the boundary the sign is that
+/* Whether the solution is a singular state. One sign is a target at the end of its range. Another is that
  * the steps stay long while the residual vanishes. */
 static bool is_on_boundary(const Search *search)
 {
@@ -62,7 +64,8 @@ static bool is_on_boundary(const Search *search)
             return true;
         next_step += fabs(search->trial[j] - search->lambda[j]) * spectra->scale[j];
     }
-    /* A loss below that of one level at zero means that every level of lambda . F is negative. */
+    /* In boosting, a total loss below that of one eigenvalue at zero means that every eigenvalue of lambda
+     * . F is negative: the data is separable. */
     const double dimension =
         problem->kind == OPERATORS_PAULI ? exp(problem_log_states(problem)) : (double)problem->dimension;
     if (problem->potential == POTENTIAL_MEAN_TRACE &&

@@ -9,10 +9,11 @@
 
 enum { MARGINAL_SITES = 5, MOST_SUBSETS = 1 << MARGINAL_SITES, MOST_PRODUCTS = 20000, MOST_NAMED = 6 };
 
-/* A probability this small is zero but for rounding. */
+/* A probability below this is zero to within rounding. */
 static const double NEVER = 1e-13;
 
-/* The terms that one measurement of a few sites gives: each is a vector over the subsets of those sites. */
+/* The terms that a measurement of a few sites in one basis determines. Each term is a vector of
+ * coefficients, one for the Pauli product on each subset of those sites. */
 typedef struct {
     const Search *search;
     Pauli basis;
@@ -21,7 +22,8 @@ typedef struct {
     double vectors[2 * MOST_SUBSETS][MOST_SUBSETS];
 } Marginal;
 
-/* The subset of the basis that a product is, or -1. */
+/* Returns the sites of a product as a bit mask over those of the basis, or -1 if the basis does not
+ * measure the product. */
 static int subset_of(const Marginal *marginal, const Pauli *pauli)
 {
     Factor factors[MOST_FACTORS];
@@ -34,7 +36,8 @@ static int subset_of(const Marginal *marginal, const Pauli *pauli)
     return subset;
 }
 
-/* False if the basis has too many sites. */
+/* Collects the terms that the basis measures. Returns false if there are none, or if the basis has too
+ * many sites. */
 static bool gather(Marginal *marginal)
 {
     const Search *search = marginal->search;
@@ -64,8 +67,9 @@ static double sign_of(int outcome, int subset)
     return __builtin_parity((unsigned)(outcome & subset)) ? -1 : 1;
 }
 
-/* The projector on an outcome is 2^-n times the sum over subsets of their signs and products. Finds it as a
- * sum of the terms and the identity, by least squares. False unless that is exact. */
+/* Writes the projector on an outcome of n sites as 2^-n plus a weighted sum of the terms, by least
+ * squares. The projector is 2^-n times the sum over subsets of sign * product. Returns false unless the
+ * terms span it exactly. */
 static bool expand_projector(const Marginal *marginal, int outcome, double *weights)
 {
     const size_t count = marginal->count, subsets = (size_t)1 << marginal->sites;
@@ -73,7 +77,7 @@ static bool expand_projector(const Marginal *marginal, int outcome, double *weig
     for (size_t subset = 1; subset < subsets; subset++)
         projector[subset] = sign_of(outcome, (int)subset) / (double)subsets;
     vector_fill(weights, 0, count);
-    /* A ridge lets dependent terms through, and a second round undoes its bias. */
+    /* A small ridge allows for linearly dependent terms, and a second round removes its bias. */
     for (int round = 0; round < 2; round++) {
         double step[COUNT_OF(marginal->members)];
         for (size_t a = 0; a < count; a++) {
@@ -121,7 +125,7 @@ static void name_outcome(const Marginal *marginal, int outcome, Notes *warnings)
               values.text);
 }
 
-/* Returns how many have been found so far. */
+/* Marks and names the outcomes whose probability is zero. Returns `named` plus their number. */
 static size_t find_missing(const Marginal *marginal, bool *diverges, size_t named, Notes *warnings)
 {
     for (int outcome = 0; outcome < 1 << marginal->sites; outcome++) {

@@ -1,12 +1,13 @@
-/* What the data alone proves about couplings that grow without bound. */
+/* Finds the couplings that must diverge, from the data alone: those that give some outcome the probability
+ * zero. */
 #ifndef QIS_STATS_BOUNDARY_H
 #define QIS_STATS_BOUNDARY_H
 
 #include "base/text.h"
 #include "method/search.h"
 
-/* Marks each term whose value is at the end of its range, and those that make up the probability of an
- * outcome of a few sites which is zero. The outcomes are named in warnings. */
+/* Sets diverges[j] for each term whose value is at the end of its range, and for the terms that determine
+ * the probability of an outcome on a few sites, if that probability is zero. Warnings name those outcomes. */
 bool boundary_find(const Search *search, bool *diverges, Notes *warnings, Error *error);
 
 #endif

@@ -61,7 +61,7 @@ static void explain_status(Notes *warnings, const Search *search, Status status)
                                                 : " If the data is noisy, give its errors and try --slack 1");
 }
 
-/* The tolerance is absolute, so it says little about a term in small units. */
+/* The tolerance is absolute, so it hardly constrains a term whose operator is small. */
 static void explain_small_units(Notes *warnings, const Search *search)
 {
     const double *scale = search->spectra->scale;

@@ -1,18 +1,20 @@
-/* What a user should know about a search's result. */
+/* Warnings about the result of a search. */
 #ifndef QIS_STATS_DIAGNOSIS_H
 #define QIS_STATS_DIAGNOSIS_H
 
 #include "base/text.h"
 #include "method/stopping.h"
 
-/* Warnings about how it ended, and about combinations of terms that no data determines. */
+/* Warns of a search that did not converge, of a tolerance that is large beside a term, and of linearly
+ * dependent terms. */
 void diagnosis_explain(Notes *warnings, const Search *search, Status status);
 
-/* As in "0.71 (Z0) - 0.71 (Z1)": the largest parts of a direction among the Fj / scale_j. */
+/* A combination of terms as text, such as "1 (Z0) - 0.5 (Z1)". */
 typedef struct {
     char text[512];
 } Combination;
 
+/* Writes out the largest components of a direction, which is given in terms of the operators Fj / scale_j. */
 Combination diagnosis_combination(const Search *search, const double *direction);
 
 #endif

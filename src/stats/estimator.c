@@ -4,13 +4,14 @@
 
 static const double MOST_PAIRS = 3e7;
 
-/* Over the shots that measure both of two products: their number, and how often each, and the two
- * together, gave -1. */
+/* Among the shots that measure both of two Pauli products: their number, and how often the first, the
+ * second and the product of both gave -1. */
 typedef struct Overlap {
     double shots, first, second, product;
 } Overlap;
 
-/* Pairs are stored by their first product p; the second runs from p to this end. */
+/* Pairs of products (p, q) are stored in the order of p. For a p of this term, q runs from p + 1 to below
+ * the index returned. */
 static int64_t partners_end(const Estimator *estimator, size_t term)
 {
     return estimator->terms->start[estimator->all_pairs ? estimator->terms->count : term + 1];
@@ -36,7 +37,7 @@ bool estimator_open(Estimator *estimator, const TermList *terms, size_t places, 
     return pool_check(&estimator->pool, error);
 }
 
-/* The sum of the counts of the chosen shots, from the counts' binary digits. */
+/* The total weight of the records whose bits are set in `chosen`. */
 static double weigh(const Estimator *estimator, uint64_t chosen)
 {
     uint64_t sum = 0;
@@ -129,7 +130,8 @@ static double mean_of(const Overlap *own)
     return own->shots > 0 ? signed_sum(own->shots, own->first) / own->shots : NAN;
 }
 
-/* The sum over common shots of (s_p - mean_p)(s_q - mean_q), over both numbers of shots. */
+/* The covariance of the means of two weighted products: the sum of (s_p - mean_p)(s_q - mean_q) over their
+ * common shots, divided by the numbers of shots of each. */
 static double covariance_of(const Estimator *estimator, const Overlap *pair, int64_t p, int64_t q)
 {
     const Overlap *one = &estimator->own[p], *other = &estimator->own[q];
@@ -149,7 +151,7 @@ static double finish_term(const Estimator *estimator, double unit_shots, size_t 
     for (int64_t p = terms->start[i]; p < terms->start[i + 1]; p++) {
         *value += terms->weight[p] * mean_of(&estimator->own[p]);
         variance += covariance_of(estimator, &estimator->own[p], p, p);
-        /* Shots that all agree do not make a value certain: one more could have differed. */
+        /* Even if all shots agree, the error is at least 1 / shots: one more shot could have differed. */
         if (!pauli_is_identity(&terms->pauli[p]))
             least_error = fmax(least_error, fabs(terms->weight[p]) / estimator->own[p].shots);
         size_t j = i;

@@ -1,5 +1,6 @@
-/* Means of terms, and their covariance, from measured shots in one pass. A Pauli product's mean is over
- * the shots whose bases match it. Shots are taken 64 at a time, one in each bit of a word. */
+/* Estimates the means of terms, and the covariance of those means, in one pass over measured shots. The
+ * mean of a Pauli product is over the shots whose bases match it. Records are processed 64 at a time, one
+ * in each bit of a word. */
 #ifndef QIS_STATS_ESTIMATOR_H
 #define QIS_STATS_ESTIMATOR_H
 
@@ -10,22 +11,26 @@ typedef struct {
     Pool pool;
     const TermList *terms;
     bool all_pairs;
-    double weight; /* of all records */
+    double weight; /* the total of all records */
 
+    /* The records in the current batch, and the binary digits of their largest weight. */
     size_t held, count_bits;
     size_t places;
-    uint64_t *x, *z, *minus;   /* of each place */
-    uint64_t counts[64];       /* the binary digits of the whole weights */
-    uint64_t fractional;       /* the records whose weights are not whole, or negative ... */
-    double fractions[64];      /* ... and those */
-    uint64_t *matches, *signs; /* of each product */
+    /* For each site, a bit a record: whether the basis is X or Y, whether it is Z or Y, and whether the
+     * outcome is -1. */
+    uint64_t *x, *z, *minus;
+    uint64_t counts[64];       /* word b has bit b of each record's integer weight */
+    uint64_t fractional;       /* marks the records whose weight is fractional or negative */
+    double fractions[64];      /* the weights of those records */
+    uint64_t *matches, *signs; /* for each product: the records that measure it, and those that give -1 */
     struct Overlap *own, *pairs;
 } Estimator;
 
 /* Without `all_pairs`, only the covariances within a term are kept. */
 bool estimator_open(Estimator *estimator, const TermList *terms, size_t places, bool all_pairs, Error *error);
 
-/* Says how a site of the next record was measured. A letter other than X, Y and Z means not at all. */
+/* Sets the basis and the outcome of one site of the next record. A letter other than X, Y and Z means that
+ * the site was not measured. */
 static inline void estimator_set_site(Estimator *estimator, int place, char letter, bool is_minus)
 {
     estimator->x[place] |= (uint64_t)(letter == 'X' || letter == 'Y') << estimator->held;
@@ -33,7 +38,7 @@ static inline void estimator_set_site(Estimator *estimator, int place, char lett
     estimator->minus[place] |= (uint64_t)is_minus << estimator->held;
 }
 
-/* Ends that record. */
+/* Adds the record whose sites have been set, with this weight. */
 void estimator_add(Estimator *estimator, double weight);
 
 void estimator_add_rows(Estimator *estimator, const RowSet *rows);

@@ -4,8 +4,8 @@
 
 enum { WITH_SLACK, PRUNING, SETTLED, ABANDONED };
 
-/* Where the state is nearly singular, even a large coupling has a larger error. Dropping it shows in its
- * value, which then misses by this many times the slack. */
+/* In a nearly singular state, even a large coupling can be within its error bar of zero. A dropped term is
+ * therefore restored if its residual exceeds this many times its slack. */
 static const double GROSS_MISS = 2;
 
 static bool is_in_phase(const Refit *refit, int phase)
@@ -39,7 +39,7 @@ bool refit_open(Refit *refit, Search *search, Record *record, Error *error)
     return true;
 }
 
-/* A term with no bounds keeps its multiplier at zero. */
+/* A term that is not fitted gets infinite bounds, which keep its lambda at zero. */
 static void set_term(const Refit *refit, size_t j, bool is_fitted, double lambda)
 {
     refit->search->lower[j] = is_fitted ? refit->search->problem->targets[j] : -INFINITY;

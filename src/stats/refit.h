@@ -1,5 +1,6 @@
-/* --refit: the terms that survive --slack are fitted exactly, and those within Z errors of zero dropped.
- * Each function that returns true has changed the search's bounds and trial, so the search must restart. */
+/* --refit: the terms that stay nonzero under --slack Z are fitted to their exact values, and those within
+ * Z error bars of zero are then dropped. When refit_advance or refit_prune returns true, it has changed
+ * the search's bounds and trial point, so the search must restart. */
 #ifndef QIS_STATS_REFIT_H
 #define QIS_STATS_REFIT_H
 
@@ -10,17 +11,19 @@ typedef struct {
     Search *search;
     double slack;
     int64_t *phase;       /* NULL without --refit */
-    double *tolerance;    /* with which the survivors were chosen */
-    double *slack_lambda; /* nonzero for the survivors */
+    double *tolerance;    /* that of the fit with slack */
+    double *slack_lambda; /* the result of that fit; nonzero for the terms that survive */
 } Refit;
 
-/* A run that is resumed with a smaller tolerance chooses its survivors again. */
+/* A run that is resumed with a smaller tolerance repeats the fit with slack. */
 bool refit_open(Refit *refit, Search *search, Record *record, Error *error);
 
-/* After a search: begins the exact fit, or goes back to that with slack if no state meets the exact one. */
+/* Call after a search has ended. Begins the exact fit, or returns to the fit with slack if the exact one
+ * is infeasible. */
 bool refit_advance(const Refit *refit, Status status);
 
-/* After each exact fit, given the coefficients' errors or NULL. */
+/* Call after each exact fit, with the coefficients' error bars or NULL. Drops negligible terms, or
+ * restores those whose values are far off without them. */
 bool refit_prune(const Refit *refit, const double *errors);
 
 void refit_explain(const Refit *refit, Notes *warnings);

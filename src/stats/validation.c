@@ -5,13 +5,14 @@
 #include "base/vector.h"
 #include "linalg/small.h"
 
-/* The chance of a false alarm from the worst value. Predictions are correlated, which widens the tail of
- * chi^2, so its own threshold is stricter. */
+/* The probabilities of a false alarm, from the worst value and from chi^2. The second is stricter, since
+ * correlations between the predictions widen the tail of chi^2. */
 static const double WORST_CHANCE = 1e-3, CHI_SQUARED_CHANCE = 1e-5;
 enum { MOST_NAMED = 3 };
 
-/* Without slopes, Cauchy and Schwarz bound a prediction's variance by the square of the observable's norm
- * times the largest eigenvalue of (Hessian) (covariance of lambda), which the power method finds. */
+/* Without the observables' Jacobian, the Cauchy-Schwarz inequality bounds a prediction's variance by the
+ * observable's squared norm times the largest eigenvalue of Hessian * (covariance of lambda). Returns that
+ * eigenvalue, by the power method; or 0 if the Jacobian is known. */
 static double variance_bound(const Search *search, const Response *response, const double *covariance,
                              double *vector)
 {
@@ -38,7 +39,7 @@ static double prediction_variance(const Search *search, const Response *response
 {
     const size_t count = search->count, observed = search->problem->observed.count;
     const double *slopes = response->observed_slopes;
-    /* Exact data is still fitted only to the tolerance. */
+    /* Even exact data is fitted only to within the tolerance. */
     double variance = pow(100 * fmax(search->options.tolerance, 1e-12), 2) +
                       (response->observed_noise ? pow(response->observed_noise[i], 2) : 0);
     for (size_t a = 0; covariance && slopes && a < count; a++)
@@ -48,14 +49,15 @@ static double prediction_variance(const Search *search, const Response *response
     return variance;
 }
 
-/* The upper tail, by Wilson and Hilferty's cube root. */
+/* The probability of a larger chi^2, in Wilson and Hilferty's cube-root approximation. */
 static double chi_squared_chance(double chi_squared, double freedom)
 {
     const double variance = 2 / (9 * freedom);
     return erfc((cbrt(chi_squared / freedom) - 1 + variance) / sqrt(2 * variance)) / 2;
 }
 
-/* Returns the worst score. The scores of the named terms become zero. */
+/* Lists the terms with the largest deviations in `text`, and zeroes their scores. Returns the largest
+ * |score|, in standard deviations. */
 static double name_worst(char *text, size_t room, const Entry *labels, double *scores, size_t count)
 {
     const double worst = vector_largest(scores, count);

@@ -3,8 +3,8 @@
 #include "base/vector.h"
 #include "linalg/small.h"
 
-/* Seconds on the reference core: for a site of a shot, a multiply-add in a product of matrices, one in a
- * loop, and an addition to memory. */
+/* Seconds on the reference core for: one site of one shot; a multiply-add in a matrix product; a
+ * multiply-add in a plain loop; and an addition to memory. */
 static const double SITE = 3e-9, PRODUCT = 7e-11, LOOP = 2e-10, ADDITION = 3e-10;
 
 enum { MOST_LOOPED_DEGREE = 12, SAMPLED_ROWS = 1024 };
@@ -87,7 +87,7 @@ bool blocks_open(BlockSums *self, const Chunk *chunk, const Records *records, do
     self->of_shot = TAKE(pool, double, self->width);
     self->of_pairs = TAKE(pool, double, pair_index(design->feature_count, 0) * self->width);
     TRY(pool_check(pool, error));
-    self->usual[0] = -1; /* so that the constant is always listed */
+    self->usual[0] = -1; /* so that the constant feature always counts as unusual */
     for (size_t site = 0; site < design->sites; site++)
         self->usual[1 + site] = is_mostly_minus(records, site) ? -1 : 1;
     return true;
@@ -145,7 +145,8 @@ void blocks_add(const BlockSums *self, const double *curvatures)
     }
 }
 
-/* A feature is its usual sign times 1 - 2 x, with x = 1 where it is listed. */
+/* Recovers an element of a site's block from the sparse sums. A feature is its usual sign times 1 - 2 x,
+ * where x is 1 in the shots where its sign is unusual, and else 0. */
 static double element_by_pairs(const BlockSums *self, size_t site, size_t smaller, size_t larger)
 {
     const double *sums = self->of_pairs + site;
@@ -155,7 +156,7 @@ static double element_by_pairs(const BlockSums *self, size_t site, size_t smalle
             4 * sums[pair_index(larger, smaller) * self->width]);
 }
 
-/* A feature's square is 1, so a block's diagonal is its first element. */
+/* The square of every feature is 1, so all diagonal elements of a block are equal. */
 void blocks_finish(const BlockSums *self, double *first_rows)
 {
     const Design *design = self->chunk->design;

@@ -1,14 +1,15 @@
-/* The pseudolikelihood's Hessian, which is a sum of one block for each site: its curvature times two
- * features. */
+/* The Hessian of the pseudolikelihood, as one block for each site. Element (a, b) of a block is the sum
+ * over shots of feature a * feature b * the second derivative of the site's loss by its local field. See
+ * model/records/design.h for features. */
 #ifndef QIS_ENGINE_PSEUDOLIKELIHOOD_BLOCKS_H
 #define QIS_ENGINE_PSEUDOLIKELIHOOD_BLOCKS_H
 
 #include "engine/classical/chunk.h"
 
-/* In numbers. */
+/* The number of doubles in all the blocks. */
 double blocks_size(const Design *design);
 
-/* Core-seconds for them, and for a pass without them. */
+/* Estimated core-seconds: for summing the blocks, and for a pass over the records without them. */
 double blocks_work(const Design *design, const Records *records);
 double blocks_work_of_pass(const Design *design, const Records *records);
 
@@ -17,20 +18,20 @@ typedef struct {
     const Chunk *chunk;
     double *blocks, *weighted;
 
-    /* Where most spins have their usual sign, only the pairs that do not are summed, for all sites at once.
-     */
-    double *usual; /* of each feature; NULL for the plain way */
-    size_t width;  /* the sites, rounded up */
+    /* The sparse way, for records in which most spins have their usual sign: only pairs of features with
+     * the unusual sign are summed, for all sites at once. */
+    double *usual; /* the usual sign of each feature; NULL unless the sparse way is taken */
+    size_t width;  /* the number of sites, rounded up to whole SIMD vectors */
     double *of_shot, *of_pairs;
     uint32_t *unusual;
 } BlockSums;
 
 bool blocks_open(BlockSums *self, const Chunk *chunk, const Records *records, double *blocks, Error *error);
 
-/* Of the chunk's shots. */
+/* Adds the shots of the current chunk. `curvatures` has the weighted second derivatives, as sites x shots. */
 void blocks_add(const BlockSums *self, const double *curvatures);
 
-/* Completes the blocks, and copies the first row of each. */
+/* Completes the symmetric blocks, and copies the first row of each into `first_rows`. */
 void blocks_finish(const BlockSums *self, double *first_rows);
 void blocks_free(BlockSums *self);
 

@@ -5,7 +5,8 @@
 #include "linalg/conjugate.h"
 #include "linalg/small.h"
 
-/* Of a term's plain curvature, and of one shot's. */
+/* The floor added to a diagonal element is the first share of that element, plus the second share of one
+ * shot's curvature. */
 static const double RELATIVE_FLOOR = 1e-12, LEAST_FLOOR = 1e-9;
 
 static const double TOLERANCE = 1e-3;
@@ -110,7 +111,7 @@ typedef struct {
     double *plain, *slots, *images;
 } Product;
 
-/* In the centred couplings. */
+/* Multiplies vectors by the Hessian, in the centred couplings. */
 static bool apply(void *context, const double *vectors, double *images, Error *error)
 {
     (void)error;

@@ -1,6 +1,7 @@
-/* Solving with the pseudolikelihood's Hessian: by Cholesky's method for few terms, and else by conjugate
- * gradients on its blocks, which need no memory for pairs of terms. Without blocks, only its centred diagonal
- * is known. */
+/* Solves linear systems with the Hessian of the pseudolikelihood: by Cholesky factorisation for few terms,
+ * and otherwise by conjugate gradients on the sites' blocks, which needs no terms x terms matrix. If the
+ * blocks were not computed, the diagonal in the centred couplings (engine/classical/centring.h)
+ * approximates the Hessian. */
 #ifndef QIS_ENGINE_PSEUDOLIKELIHOOD_HESSIAN_H
 #define QIS_ENGINE_PSEUDOLIKELIHOOD_HESSIAN_H
 
@@ -12,21 +13,22 @@ typedef struct {
     Pool pool;
     const Design *design;
     const double *blocks;
-    double *means;    /* of each slot's feature, as its site weighs the shots */
-    double *added;    /* to each term's curvature: its prior, and a floor that keeps it above rounding */
-    double *floors;   /* that alone */
-    double *scales;   /* each term's largest weight */
-    double *diagonal; /* of the centred couplings; infinite for a term that is left out */
+    double *means;    /* the mean of each slot's feature, with the shots weighted by the site's curvature */
+    double *added;    /* what is added to each diagonal element: the prior's precision and the floor */
+    double *floors;   /* the floor alone, which keeps the element above rounding error */
+    double *scales;   /* the largest |weight| among each term's products */
+    double *diagonal; /* in the centred couplings; infinite for a term that is left out */
 
-    size_t active, *rows; /* of each term in the factor */
-    double *factor;       /* or NULL */
+    size_t active, *rows; /* the number of terms in the model, and each term's row in `factor` */
+    double *factor;       /* the Cholesky factor, or NULL before the first solve */
 } PseudoHessian;
 
-/* After the pass, which must have its means. Free the pool also if this fails. */
+/* The pass must have been run with `wants_means`. Free the pool even if this fails. */
 bool pseudo_hessian_open(PseudoHessian *self, const ShotPass *pass, const Problem *problem,
                          const double *couplings, Error *error);
 
-/* For a table with a row for each term. `shortfall` gets the relative residual. */
+/* Replaces the `width` right-hand sides, the columns of a terms x width table, with the solutions.
+ * `residual` gets the largest relative residual of conjugate gradients, or 0. */
 bool pseudo_hessian_solve(PseudoHessian *self, double *rights, size_t width, double *shortfall, Error *error);
 
 #endif

@@ -4,7 +4,7 @@
 #include "base/vector.h"
 #include "engine/pseudolikelihood/blocks.h"
 
-/* A product of this many numbers up to 2 stays finite. */
+/* The loss is summed as the logarithm of a product of factors up to 2, and 512 of them cannot overflow. */
 enum { MOST_FACTORS_AT_ONCE = 512, CHUNKS_BETWEEN_LOOKS = 64 };
 
 bool pass_open(ShotPass *pass, const double *couplings, double of_prior, Error *error)
@@ -25,7 +25,7 @@ bool pass_open(ShotPass *pass, const double *couplings, double of_prior, Error *
     return true;
 }
 
-/* Returns the loss, and adds to the gradient. */
+/* Returns the loss of the loaded chunk of shots, and adds their gradient to that of the pass. */
 static double take_chunk(const ShotPass *pass)
 {
     const Chunk *chunk = &pass->chunk;

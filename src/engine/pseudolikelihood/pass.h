@@ -1,4 +1,6 @@
-/* One pass over records: minus the logarithm of the pseudolikelihood, and its derivatives by the slots. */
+/* One pass over the records, which sums the loss and its derivatives by the slots' couplings
+ * (model/records/design.h). The loss is minus the log pseudolikelihood: the sum over shots and sites of
+ * -ln P(spin | all other spins). */
 #ifndef QIS_ENGINE_PSEUDOLIKELIHOOD_PASS_H
 #define QIS_ENGINE_PSEUDOLIKELIHOOD_PASS_H
 
@@ -18,18 +20,18 @@ typedef struct {
     Chunk chunk;
     double *couplings, *curvatures, *excess, *product;
     double loss, *gradient;
-    double *means;  /* the sum of a site's curvature times each feature */
-    double *blocks; /* the Hessian of each site's slots, one after the other */
+    double *means;  /* for each slot, the sum over shots of the site's curvature times the feature */
+    double *blocks; /* the Hessian among each site's slots, site after site */
 } ShotPass;
 
-/* Free the pool also if this fails. */
+/* `prior_factor` multiplies the fixed part of the Hamiltonian. Free the pool even if this fails. */
 bool pass_open(ShotPass *pass, const double *couplings, double of_prior, Error *error);
 
-/* Collective. The ranks share the rows, and all get the sums. */
+/* Collective. The ranks divide the rows among them, and all get the sums. */
 bool pass_run(ShotPass *pass, const Comm *comm, Error *error);
 
-/* Leaves in `gradient` that of the rows a stride apart, each with a random sign and the root of its weight.
- */
+/* Overwrites `gradient` with the sum over the rows first, first + stride, ... of each row's gradient,
+ * times a random sign and the square root of its weight. */
 void pass_sketch(ShotPass *pass, size_t first, size_t stride);
 
 #endif

@@ -1,11 +1,12 @@
-/* Answers the inquiries about the pseudolikelihood of a problem's records. */
+/* The pseudolikelihood of a problem's records, the product over shots and sites of P(spin | all other
+ * spins). Computes its loss and gradient, the scores of the terms that are left out, and error bars. */
 #ifndef QIS_ENGINE_PSEUDOLIKELIHOOD_PSEUDOLIKELIHOOD_H
 #define QIS_ENGINE_PSEUDOLIKELIHOOD_PSEUDOLIKELIHOOD_H
 
 #include "engine/engine.h"
 #include "engine/pseudolikelihood/hessian.h"
 
-/* All zeros at first. */
+/* Initialise it with zeros. */
 typedef struct {
     Design whole, chosen;
     Pool results;

@@ -5,14 +5,15 @@
 #include "engine/pseudolikelihood/blocks.h"
 #include "linalg/small.h"
 
-/* The multiply-adds that the solves may take, and the steps that one by conjugate gradients usually has. */
+/* The budget of multiply-adds for all solves, and the usual number of steps in one solve by conjugate
+ * gradients. */
 static const double USUAL_WORK = 2e10, USUAL_STEPS = 60;
 enum { FEWEST_GROUPS = 512, MOST_NUMBERS = 1 << 21, WIDEST = 128 };
 
-/* A variance of this share of what the floor alone would leave is that of a direction with no curvature. */
 static const double FLOOR_SHARE = 1e-3;
 
-/* At a minimum Newton's step is nothing; towards an infinite coupling it stays near 1/4. */
+/* A coupling diverges if its Newton step exceeds this. The step vanishes at a minimum, but stays near 1/4
+ * on the way to an infinite coupling. */
 static const double LONG_STEP = 0.03;
 
 static size_t groups_for(const ShotPass *pass, const PseudoHessian *hessian, Inquiry inquiry)
@@ -29,7 +30,8 @@ static size_t groups_for(const ShotPass *pass, const PseudoHessian *hessian, Inq
                           inquiry.samples ? inquiry.samples : (size_t)fmax(USUAL_WORK / each, FEWEST_GROUPS));
 }
 
-/* A prior is a measurement too, so the terms are dealt out after the rows. */
+/* Fills `vector` with the randomly signed sum of one group's gradients. The prior on each term counts as
+ * one more measurement, so the terms are dealt into the groups after the rows. */
 static void sketch(ShotPass *pass, const PseudoHessian *hessian, size_t group, size_t groups, double *vector)
 {
     const size_t rows = pass->records->count;

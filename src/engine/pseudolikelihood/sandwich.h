@@ -1,14 +1,15 @@
-/* Error bars by H^-1 V H^-1, where V sums the squares of the shots' gradients. The rows are dealt into groups
- * with random signs, and each group takes one solve. That errs by 1 / sqrt(2 groups), and not at all if each
- * row has its own. */
+/* Error bars of the pseudolikelihood by the sandwich formula H^-1 V H^-1, where V is the sum over shots of
+ * g g^T, and g is a shot's gradient. The rows of the records are summed in groups with random signs, and
+ * each group takes one solve. An error bar then has the relative error 1 / sqrt(2 groups), or none if each
+ * row is a group of its own. */
 #ifndef QIS_ENGINE_PSEUDOLIKELIHOOD_SANDWICH_H
 #define QIS_ENGINE_PSEUDOLIKELIHOOD_SANDWICH_H
 
 #include "engine/classical/inquiry.h"
 #include "engine/pseudolikelihood/hessian.h"
 
-/* Collective. Every rank has the pass and its Hessian, with blocks. The findings' arrays come from the pool.
- */
+/* Collective. Every rank must have the pass and its Hessian, with blocks. The arrays of the result are
+ * allocated from `pool`. */
 bool sandwich_find(ShotPass *pass, PseudoHessian *hessian, Inquiry inquiry, const Comm *comm, Pool *pool,
                    Findings *findings, Error *error);
 

@@ -40,7 +40,8 @@ bool curve_blocks_add(CurveBlocks *blocks, const Mentions *mentions, const char 
     return true;
 }
 
-/* From one heading's unit to another's, also between beta and the temperature. */
+/* Converts a value from one heading's unit to another's, and between beta and the temperature if they
+ * differ in that. */
 static bool convert(const CurveHeading *from, const CurveHeading *to, bool has_units, double *value,
                     Error *error)
 {
@@ -70,13 +71,14 @@ static bool read_value(CurveBlocks *blocks, const Pending *pending, double *valu
         own->heading = mention->heading;
         if (blocks->has_units && !*own->heading.unit.text && own->heading.role == ROLE_FIELD)
             own->heading.unit =
-                heading_bare_unit(unit_usual(MEASURE_FIELD)); /* for a zero, which needs none */
+                heading_bare_unit(unit_usual(MEASURE_FIELD)); /* a field of zero needs no unit */
     }
     return marks_read(blocks->marks, mention->digits.text, "the number", pending->line, value, error) &&
            convert(&mention->heading, &own->heading, blocks->has_units, value, error);
 }
 
-/* `is_stated` tells whether a line since the last row has given this value already. */
+/* Makes a clearly stated value that of the current block. `is_stated` tells whether another line since the
+ * last row has given one already. */
 static bool obey(CurveBlocks *blocks, const Pending *pending, bool is_stated, bool is_at_end, Error *error)
 {
     const CurveRole role = pending->mention.heading.role;
@@ -114,7 +116,8 @@ static bool repeats_value(const CurveBlocks *blocks, const Mention *mention)
            agree(value, own->value);
 }
 
-/* A mention that is not obeyed is refused if it could be the only word on the rows' value. */
+/* Handles a value that is not clearly stated. It is refused if it could be the only statement of the rows'
+ * field or temperature, and otherwise gets at most a warning. */
 static bool pass_over(const CurveBlocks *blocks, const Pending *pending, bool is_stated, bool is_at_end,
                       Error *error)
 {
@@ -144,7 +147,8 @@ static bool pass_over(const CurveBlocks *blocks, const Pending *pending, bool is
     return true;
 }
 
-/* A comment beside a row could also be meant for that row alone. */
+/* Warns that rows inherit an earlier value where that may not be meant: under a repeated header, or after
+ * a comment at the end of a row, which could be for that row alone. */
 static void note_kept_value(CurveBlocks *blocks, CurveRole role, size_t row_line)
 {
     const BlockValue *own = &blocks->values[role];
@@ -170,7 +174,7 @@ static bool settle_role(CurveBlocks *blocks, CurveRole role, size_t row_line, Er
             AT_LINE(error, blocks->file, pending->line));
         is_stated = true;
     }
-    /* Kind by kind, so that no warning precedes the refusal of the same line. */
+    /* The kinds that can be refused come first, so that no warning precedes a refusal of the same line. */
     for (MentionKind kind = MENTION_IN_PROSE; kind <= MENTION_HISTORY; kind++)
         for (size_t i = 0; i < blocks->count; i++) {
             const Pending *pending = &blocks->pending[i];

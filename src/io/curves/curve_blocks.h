@@ -1,5 +1,5 @@
-/* A curve without a column of the field or the temperature may have it in a comment or a title instead. That
- * value holds for the block of rows below, up to the next such line. */
+/* A curve without a column for the field or the temperature may give it in a comment or a title, such as
+ * "# field: 0.1 T". That value applies to the block of rows below, up to the next such line. */
 #ifndef QIS_IO_CURVES_CURVE_BLOCKS_H
 #define QIS_IO_CURVES_CURVE_BLOCKS_H
 
@@ -9,9 +9,9 @@
 /* The field or the temperature of the current block. */
 typedef struct {
     bool has_column, has_note;
-    bool is_beside_row;   /* its line is a row's, and no row has taken it over yet */
-    size_t line;          /* that states it, or 0 */
-    CurveHeading heading; /* with the unit of the first block */
+    bool is_beside_row;   /* the value is in a comment at the end of the previous row */
+    size_t line;          /* the line that states the value, or 0 */
+    CurveHeading heading; /* has the unit that the first block uses */
     double value;         /* in that unit */
 } BlockValue;
 
@@ -24,20 +24,21 @@ typedef struct {
     DecimalMarks *marks;
     Notes *notes;
 
-    BlockValue values[ROLE_FIELD + 1]; /* by their roles */
+    BlockValue values[ROLE_FIELD + 1]; /* indexed by ROLE_TEMPERATURE and ROLE_FIELD */
 
     Pool pool;
     bool has_rows;
-    size_t header_line; /* of a header that is repeated since the last row, or 0 */
+    size_t header_line; /* the line of a header that has been repeated since the last row, or 0 */
     size_t count;
-    struct Pending *pending; /* the mentions since the last row */
+    struct Pending *pending; /* the values found since the last row */
 } CurveBlocks;
 
-/* Takes what a line that is no row mentions. */
+/* Queues the values that were found in a comment or a title. */
 bool curve_blocks_add(CurveBlocks *blocks, const Mentions *mentions, const char *text, size_t line,
                       Error *error);
 
-/* Before each row, whose line this is, and at the end: sets the values from the lines since the last row. */
+/* Sets the field and the temperature from the queued values. Call it before each row with that row's line,
+ * and at the end with AFTER_LAST_ROW. */
 bool curve_blocks_settle(CurveBlocks *blocks, size_t row_line, Error *error);
 
 #endif

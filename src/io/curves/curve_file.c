@@ -22,9 +22,9 @@ typedef struct {
     Fields row;
     DecimalMarks marks;
     const Source *source;
-    size_t next_remark; /* the first of the source's comments that the blocks have not had */
+    size_t next_remark; /* the index of the first of the source's comments that has not been read yet */
     CurveBlocks blocks;
-    bool is_restated[STATED_KEYS]; /* since the last row */
+    bool is_restated[STATED_KEYS]; /* whether a comment since the last row gives this key */
     SiteOrder order;
     double error_scale;
     bool errors_are_relative;
@@ -55,7 +55,8 @@ bool curve_per_read(const Statement *statement, const char *file, double *per, E
              AT_LINE(error, file, statement->line)));
 }
 
-/* A line between rows could be meant for those below alone, as where two files were joined. */
+/* Refuses a statement that first appears between the rows. It could be meant only for the rows below it,
+ * as when two files were joined. */
 static bool check_place(const Statement *statement, const Sheet *sheet, size_t first_row, Error *error)
 {
     return statement->line <= first_row || statement->line > sheet->lines[sheet->count - 1].number ||
@@ -86,8 +87,8 @@ static bool take_axis(CurveReading *self, const Sheet *sheet, size_t first_row, 
            pool_check(&self->curve->pool, error);
 }
 
-/* Above the rows, "# units:" is the model's line, which qis simulate passes on. Between them it could be
- * meant to change a column's unit. */
+/* Above the rows, "# units:" gives the model's unit, which qis simulate copies into its output. Between
+ * the rows it could be meant to change a column's unit, which is refused. */
 static bool check_units(const CurveReading *self, const Sheet *sheet, size_t first_row, Error *error)
 {
     const Statement *units = &sheet->statements->of[STATED_UNITS];
@@ -120,7 +121,7 @@ static bool take_statements(CurveReading *self, const Sheet *sheet, size_t first
            check_place(per, sheet, first_row, error) && take_axis(self, sheet, first_row, error);
 }
 
-/* A file in capitals has them for mK and mT. */
+/* Warns of MK and MT, which a file written in capitals may use for mK and mT. */
 static void note_mega(const CurveReading *self)
 {
     for (CurveRole role = ROLE_TEMPERATURE; role <= ROLE_FIELD; role++) {
@@ -166,7 +167,8 @@ static bool read_cell(CurveReading *self, CurveRole role, size_t line, double *v
                       error);
 }
 
-/* The last is looked at first, and then those after it, since terms mostly come in one order. */
+/* Finds the row's term among the observed ones, or adds it. The search starts at the previous row's term,
+ * since terms mostly repeat in one order. */
 static bool find_term(CurveReading *self, CurvePoint *point, Error *error)
 {
     Table *observed = &self->context->observed;
@@ -182,7 +184,7 @@ static bool find_term(CurveReading *self, CurvePoint *point, Error *error)
     return true;
 }
 
-/* A value that is not needed still shows the decimal mark. */
+/* A value that is not needed is still parsed, since it shows which decimal mark the file uses. */
 static bool read_value(CurveReading *self, CurvePoint *point, Error *error)
 {
     if (!self->context->needs_values) {
@@ -196,7 +198,8 @@ static bool read_value(CurveReading *self, CurvePoint *point, Error *error)
            REFUSE(error, "the error must be above zero, since the miss is divided by it");
 }
 
-/* A single line "# axis:" may also follow the last row. */
+/* Takes the axis from its column, or else from the nearest line "# axis:" above. A single such line may
+ * also follow the last row. */
 static bool read_axis(const CurveReading *self, CurvePoint *point, Error *error)
 {
     const Statement *stated = &self->source->statements.of[STATED_AXIS];
@@ -224,7 +227,8 @@ static bool read_row(CurveReading *self, const SheetLine *line, Error *error)
            read_value(self, &point, error) && curve_file_add(self->curve, point, error);
 }
 
-/* The convention that qis prints has the Hamiltonian's H and B. */
+/* Reads the comments up to `last_line` for fields and temperatures. The line "convention:" that qis prints
+ * is skipped, since its H and B are symbols in the Hamiltonian. */
 static bool take_comments(CurveReading *self, size_t last_line, Error *error)
 {
     const Source *source = self->source;
@@ -256,8 +260,8 @@ static bool has_its_numbers(const CurveReading *self)
     return true;
 }
 
-/* Whether a line is a block's title: values alone, of what has no column. Where commas part the cells, 2,5 T
- * could also be two of them. */
+/* Whether a line is the title of a block: it has only fields or temperatures, and those have no column. If
+ * commas are the delimiter, "2,5 T" could also be two cells, so it is marked as unclear. */
 static bool heads_block(const CurveReading *self, const char *text, Mentions *mentions)
 {
     bool is_so = mentions_fill_line(mentions);
@@ -270,7 +274,8 @@ static bool heads_block(const CurveReading *self, const char *text, Mentions *me
     return is_so;
 }
 
-/* Takes a line that is no row: a title, or the header and the units, which joined files have again. */
+/* Sets `is_row` if the line is a row of data. Otherwise reads it as a title, or as the header or the row
+ * of units, which are repeated where files were joined. */
 static bool take_other_line(CurveReading *self, const Sheet *sheet, size_t index, bool *is_row, Error *error)
 {
     const CurveLayout *layout = &self->layout;
@@ -294,7 +299,8 @@ static bool take_other_line(CurveReading *self, const Sheet *sheet, size_t index
     return curve_blocks_add(&self->blocks, &mentions, line->text, line->number, error);
 }
 
-/* Before a row. Of two files that have been joined, the second may have relied on the default. */
+/* Warns if a repeated header is not followed by its own "# per:" or "# axis:". The second of two joined
+ * files may have relied on the default, but inherits the first one's value. */
 static void note_kept_statements(CurveReading *self)
 {
     for (StatedKey key = 0; key < STATED_KEYS; key++) {

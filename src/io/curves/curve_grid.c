@@ -11,7 +11,7 @@ typedef struct {
     double *values;
 } NumberList;
 
-/* Cuts the unit off a copy of the text. */
+/* Returns the unit that follows the last number of a list, and cuts it off the text. */
 static Phrase take_unit(char *text)
 {
     char *last = text;

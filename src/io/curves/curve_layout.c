@@ -15,7 +15,8 @@ static int depth_of(const char *text)
     return depth;
 }
 
-/* Between blanks, a unit in brackets belongs to the name before it, unless the line is one of units. */
+/* Splits a header or a row of units into cells. With blanks as the delimiter, text in brackets stays
+ * together, and with `joins_units` it joins the name before it. */
 static bool split_names(Fields *row, const char *line, char separator, bool joins_units, Error *error)
 {
     TRY(fields_split(row, line, separator, error));
@@ -38,8 +39,8 @@ static bool has_number(const Fields *row)
 typedef struct {
     const char *text;
     char separator;
-    int score;       /* the kinds of column that it names */
-    size_t quantity; /* that column */
+    int score;       /* the number of different roles that the line names */
+    size_t quantity; /* the column of the measured quantity, or NO_COLUMN */
 } Candidate;
 
 static bool is_header(const Candidate *candidate)
@@ -47,7 +48,7 @@ static bool is_header(const Candidate *candidate)
     return candidate->score > 1 && candidate->quantity != NO_COLUMN;
 }
 
-/* By the separator that makes most of it. */
+/* Rates a line as a header row, with the delimiter under which it names the most roles. */
 static bool judge_line(Candidate *best, const char *line, Fields *row, Error *error)
 {
     *best = (Candidate){line, 0, 0, NO_COLUMN};
@@ -80,8 +81,8 @@ static bool is_of_units(const CurveLayout *layout, const char *line, Fields *row
     return true;
 }
 
-/* The last before a row of data, since a title may name quantities too. Without one, the line that comes
- * nearest, for the message. */
+/* Finds the last header row before the first row of data; an earlier one may be a title that names
+ * quantities. If there is none, finds the most similar line, for the error message. */
 static bool find_header(Candidate *header, size_t *index, const Sheet *sheet, Fields *row, Error *error)
 {
     for (size_t i = 0; i < size_min(sheet->count, MOST_TITLE_LINES); i++) {
@@ -122,7 +123,8 @@ static bool find_in_lines(CurveLayout *layout, const Sheet *sheet, Fields *row, 
     return true;
 }
 
-/* As NumPy's savetxt writes it. It must have a cell for each of the first row's. */
+/* Looks for the header in the comments, where NumPy's savetxt writes it. It must have as many cells as the
+ * first row. */
 static bool find_in_comments(CurveLayout *layout, const Sheet *sheet, Fields *row, const char **units,
                              Error *error)
 {
@@ -156,6 +158,8 @@ static bool take_unit(CurveHeading *heading, const char *cell, Error *error)
     return true;
 }
 
+/* Handles a column whose name has no role. It is refused if it seems to be the field, and otherwise mostly
+ * ignored with a warning. */
 static bool pass_over(CurveLayout *layout, const CurveHeading *heading, const char *name, size_t column,
                       const Sheet *sheet, Notes *notes, Error *error)
 {

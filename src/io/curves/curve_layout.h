@@ -1,4 +1,5 @@
-/* A curve's separator, header and units. The columns of a curve are never guessed from its numbers. */
+/* Finds the delimiter, the header row and the row of units of a curve file, and the role of each column.
+ * Roles come from the header, and are never guessed from the numbers. */
 #ifndef QIS_IO_CURVES_CURVE_LAYOUT_H
 #define QIS_IO_CURVES_CURVE_LAYOUT_H
 
@@ -9,9 +10,10 @@
 
 typedef struct {
     char separator;
-    const char *header, *units; /* the latter is a row of them, or NULL */
+    const char *header, *units; /* the header row, and the row of units or NULL */
     size_t header_line;
-    size_t first_row; /* among the sheet's lines */
+    size_t first_row; /* the index of the first row of data among the sheet's lines */
+    /* The number of columns, and the column that has each role, or NO_COLUMN. */
     size_t width, place[ROLES];
     CurveHeading headings[ROLES];
     Conditions conditions; /* other columns that would change what a row means */
@@ -19,11 +21,11 @@ typedef struct {
 
 bool curve_layout_find(CurveLayout *layout, const Sheet *sheet, Notes *notes, Error *error);
 
-/* Refuses a comment between the rows that is a header, or a row of units, unlike the first. */
+/* Refuses a comment between the rows that is a header or a row of units, and differs from the first one. */
 bool curve_layout_check_comment(const CurveLayout *layout, const char *file, const StatedValue *comment,
                                 Error *error);
 
-/* Cuts a row so that fields_at(row, place[role]) is that column's cell. */
+/* Splits a row of data so that fields_at(row, place[role]) is the cell with that role. */
 bool curve_layout_split(const CurveLayout *layout, const char *line, Fields *row, Error *error);
 
 #endif

@@ -6,7 +6,7 @@
 #include "io/text/names.h"
 #include "io/text/number.h"
 
-/* Only letters and digits are compared. */
+/* The accepted names of each quantity. Only letters and digits are compared. */
 static const char *const quantity_names[QUANTITIES] = {
     "chi|chim|chimol|x|xm|susceptibility|molarsusceptibility|magneticsusceptibility",
     "chit|chimt|chimolt|xt|xmt",
@@ -24,7 +24,8 @@ static const char *const role_names[ROLES] = {"",
                                               "term|operator|observable",
                                               "axis"};
 
-/* A slash, a prime or a power makes another quantity of it. */
+/* Recognises the name of a quantity or of a role. A name with a slash, a prime or a power, such as C/T or
+ * chi', is some other quantity; but M/H is chi. */
 static bool read_plain_name(const char *name, CurveHeading *heading)
 {
     heading->is_beta = name_is(name, "beta|inversetemperature");
@@ -40,7 +41,8 @@ static bool read_plain_name(const char *name, CurveHeading *heading)
     return heading->role != ROLE_NONE;
 }
 
-/* Also chi_err, error of chi and dM. */
+/* Like read_plain_name, but also recognises compound names such as chi_exp, chi_err, "error of chi" and
+ * dM. */
 static bool read_name(const char *name, CurveHeading *heading)
 {
     if (read_plain_name(name, heading))
@@ -55,7 +57,8 @@ static bool read_name(const char *name, CurveHeading *heading)
         second += begins && text_starts_with(second, " of ") ? strlen(" of ") : 0;
         if ((begins || name_is(second, role_names[ROLE_ERROR])) &&
             read_plain_name(begins ? second : first.text, heading) && heading->role == ROLE_QUANTITY) {
-            /* In calorimetry delta C is the magnetic part, and delta S a change with the field. */
+            /* In calorimetry these are not errors: delta C is the magnetic heat capacity, and delta S the
+             * change of entropy with the field. */
             heading->is_difference = begins && name_is(first.text, "d|delta");
             const bool is_thermal = heading->is_difference && heading->quantity >= QUANTITY_HEAT_CAPACITY &&
                                     heading->quantity != QUANTITY_VALUE;
@@ -69,7 +72,7 @@ static bool read_name(const char *name, CurveHeading *heading)
     return false;
 }
 
-/* Where the brackets at the end of a text open, or NULL. */
+/* Returns the opening bracket that matches the one at the end of the text, or NULL. */
 static char *last_brackets(char *text)
 {
     char *at = strchr(text, '\0');
@@ -97,6 +100,7 @@ Phrase heading_bare_unit(const char *text)
     return unit;
 }
 
+/* Reads the first `length` characters as a name, skips `gap` more, and takes the rest as the unit. */
 static bool read_split(const char *text, size_t length, size_t gap, CurveHeading *heading)
 {
     Spelling name;

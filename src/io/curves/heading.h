@@ -1,4 +1,5 @@
-/* What a cell of a curve's header names, and its unit: T (K), chi [cm3/mol], M / muB, field_Oe. */
+/* Parses a cell of a curve's header row into the column's role and unit, as in T (K), chi [cm3/mol], M /
+ * muB or field_Oe. */
 #ifndef QIS_IO_CURVES_HEADING_H
 #define QIS_IO_CURVES_HEADING_H
 
@@ -18,24 +19,26 @@ typedef enum {
 
 typedef struct {
     CurveRole role;
-    bool is_beta;       /* of a temperature */
-    bool is_difference; /* an error named as dM is, which could be something else */
-    Quantity quantity;  /* also of an error, if it names one; else QUANTITIES */
+    bool is_beta;       /* the temperature is given as its inverse */
+    bool is_difference; /* an error column with a name such as dM, which could also mean a difference */
+    Quantity quantity;  /* the quantity, or the one whose error this is; QUANTITIES if none is named */
     Phrase unit;        /* as it is written, or empty */
 } CurveHeading;
 
+/* The role is ROLE_NONE if the name is not recognised. */
 CurveHeading heading_read(const char *cell);
 
-/* Without blanks or brackets around it. */
+/* Returns the unit in a text without the blanks or brackets around it, and without a leading "in". */
 Phrase heading_bare_unit(const char *text);
 
 const char *heading_name(const CurveHeading *heading);
 Measure heading_measure(const CurveHeading *heading);
 
-/* Its unit in the standard one. It must have a unit just if the model has. */
+/* `scale` gets the factor from the heading's unit to the standard one. The heading must have a unit if and
+ * only if the model has units. */
 bool heading_scale(const CurveHeading *heading, bool has_units, double *scale, Error *error);
 
-/* x, y, z, powder or three components; the first three give a unit vector, and a powder zeros. */
+/* Reads the field's direction: x, y, z or three components give a unit vector, and "powder" gives zeros. */
 bool axis_read(const char *text, double axis[AXES], Error *error);
 
 #endif

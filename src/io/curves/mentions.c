@@ -30,7 +30,7 @@ static Spelling spell(const char *first, const char *end)
     return unit_spell(text_trim(copy.text));
 }
 
-/* Returns the end of a signed number, or NULL. */
+/* Copies a signed number into `digits` and returns its end, or returns NULL if there is none. */
 static const char *read_digits(const char *at, Phrase *digits)
 {
     const char *end = number_scan(at + (*at == '-' || *at == '+'), &(double){0});
@@ -45,7 +45,8 @@ static bool is_zero(const Phrase *digits)
     return *digits->text && !digits->text[strspn(digits->text, "+-0.,")];
 }
 
-/* Returns the end of the name of a field or a temperature, which may have a unit; or NULL. */
+/* Reads the name of a field or a temperature, perhaps with a unit, as in "field (Oe)". Returns its end, or
+ * NULL. */
 static const char *read_name(const char *at, CurveHeading *heading)
 {
     const char *end = at;
@@ -66,7 +67,8 @@ static const char *read_name(const char *at, CurveHeading *heading)
     return heading->role == ROLE_FIELD || heading->role == ROLE_TEMPERATURE ? end : NULL;
 }
 
-/* Returns the end of the unit after a named number. The next name may follow it, as in "T = 2 K H = 1 T". */
+/* Reads the unit after a named number, and returns its end. Another name may follow it, as in "T = 2 K H =
+ * 1 T". */
 static const char *read_unit(const char *at, Measure measure, Phrase *unit)
 {
     at += strspn(at, " ");
@@ -87,12 +89,12 @@ static void add(Mentions *mentions, Mention mention)
 {
     if (mentions->count < MOST_MENTIONS)
         mentions->items[mentions->count++] = mention;
-    else /* too many to be those of one block */
+    else /* a line with so many values cannot describe a single block of rows */
         mentions->items[MOST_MENTIONS - 1] = (Mention){.kind = MENTION_IN_PROSE, .heading.role = ROLE_FIELD};
     mentions->has_prose |= mention.kind > MENTION_BARE;
 }
 
-/* As H and mu0H are, rather than a word. */
+/* Whether a name is a symbol, such as H or mu0H, rather than a word: it has fewer than four letters. */
 static bool is_symbol(const char *name)
 {
     size_t letters = 0;
@@ -101,7 +103,8 @@ static bool is_symbol(const char *name)
     return letters < strlen("temp");
 }
 
-/* b = 7.2 and beta = 98.5 are also a crystal's constants, and t is a time. */
+/* Adds "symbol = number" without a unit. The symbols b and beta may be a crystal's lattice parameters, and
+ * t, which is skipped, a time. */
 static void add_symbol(Mentions *mentions, Mention mention, const char *name)
 {
     mention.kind = mention.heading.role == ROLE_FIELD && *name != 'b' ? MENTION_OTHER : MENTION_SYMBOL;
@@ -110,7 +113,7 @@ static void add_symbol(Mentions *mentions, Mention mention, const char *name)
         add(mentions, mention);
 }
 
-/* A name with a value that is not plainly one of its own. */
+/* Adds a name whose value is missing, or does not clearly belong to it. */
 static void add_unclear(Mentions *mentions, Mention mention, const char *name, bool is_first)
 {
     const bool is_word = !mention.heading.is_beta && !is_symbol(name),
@@ -128,7 +131,7 @@ static void add_unclear(Mentions *mentions, Mention mention, const char *name, b
     add(mentions, mention);
 }
 
-/* Returns the end of a clause that is a name, a number and its unit; or NULL. */
+/* Reads a clause that is a name, a number and a unit, such as "H = 3 T". Returns its end, or NULL. */
 static const char *read_named(Mentions *mentions, const char *name, bool is_first, bool has_units)
 {
     Mention mention = {.kind = MENTION_NAMED};
@@ -157,8 +160,8 @@ static const char *read_named(Mentions *mentions, const char *name, bool is_firs
     return NULL;
 }
 
-/* Returns the end of a number with the unit of a field or of a temperature; or NULL. The unit must be whole:
- * not that of a rate, not the name of what follows, and not part of a compound such as 1T-TaS2. */
+/* Reads a number with the unit of a field or a temperature, and returns its end, or NULL. The unit must
+ * stand alone: not in a rate such as K/min, not before "=", and not in a formula such as 1T-TaS2. */
 static const char *read_quantity(const char *at, Mention *mention)
 {
     const char *first = read_digits(at, &mention->digits);
@@ -191,13 +194,15 @@ static const char *read_bare(Mentions *mentions, const char *at)
     return end;
 }
 
+/* Whether `words` stand directly before `at` in the line. */
 static bool follows(const char *line, const char *at, const char *words)
 {
     const size_t length = strlen(words);
     return (size_t)(at - line) >= length && strncasecmp(at - length, words, length) == 0;
 }
 
-/* Not the digits of a name such as Cu2, or of a power such as mol-1. */
+/* Whether a number begins at `at`. The digits in a name such as Cu2, or in a power such as mol-1, do not
+ * count. */
 static bool begins_number(const char *line, const char *at)
 {
     TRY(is_digit(*at) || (*at == '.' && is_digit(at[1])));
@@ -208,7 +213,8 @@ static bool begins_number(const char *line, const char *at)
     return !is_letter(at[-1]) && !is_digit(at[-1]) && !is_power;
 }
 
-/* Whether the words around a value, from `at` to `end`, make it the sample's or the instrument's own. */
+/* Whether the words around the value from `at` to `end` make it a property of the sample or the
+ * instrument, as in "Tc = 4 K" or "a 9 T magnet". */
 static bool is_property(const char *line, const char *at, const char *end)
 {
     static const char phrases[] =
@@ -228,7 +234,7 @@ static bool is_property(const char *line, const char *at, const char *end)
     return strncasecmp(end, " magnet", strlen(" magnet")) == 0 && !is_letter(end[strlen(" magnet")]);
 }
 
-/* Returns the end of "T = 4" within a sentence, where no unit follows; or NULL. */
+/* Reads "T = 4" within a sentence, where no unit follows. Returns its end, or NULL. */
 static const char *read_symbol_in_prose(Mentions *mentions, const char *name)
 {
     Mention mention = {0};
@@ -242,7 +248,7 @@ static const char *read_symbol_in_prose(Mentions *mentions, const char *name)
     return end;
 }
 
-/* Returns the end of a clause that is no value itself. */
+/* Scans a clause of free text for values, and returns its end. */
 static const char *read_prose(Mentions *mentions, const char *line, const char *at)
 {
     mentions->has_prose = true;
@@ -267,7 +273,8 @@ static const char *read_prose(Mentions *mentions, const char *line, const char *
     return at;
 }
 
-/* "zero field" is a value, but "zero-field cooled" and "zero-field splitting" are not. */
+/* Handles the word "field" in a line where no field was found. "zero field" gives the value 0, but
+ * "zero-field cooled" and "zero-field splitting" do not. */
 static void read_word_field(Mentions *mentions, const char *line)
 {
     for (size_t i = 0; i < mentions->count; i++)

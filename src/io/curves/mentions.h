@@ -1,4 +1,6 @@
-/* The fields and temperatures that a comment or a title of a curve mentions, and how plainly. */
+/* Finds the magnetic fields and temperatures in a comment or a title of a curve file, such as "H = 3 T" or
+ * "measured at 2 K". Each is classed by how surely it states the condition under which the rows were
+ * measured. */
 #ifndef QIS_IO_CURVES_MENTIONS_H
 #define QIS_IO_CURVES_MENTIONS_H
 
@@ -6,20 +8,22 @@
 
 typedef enum {
     MENTION_NAMED,    /* a whole clause such as "H = 3 T" or "field (Oe): 1000" */
-    MENTION_BARE,     /* "3 T" or "at 2 K", in a line that has nothing but such values */
-    MENTION_IN_PROSE, /* "measured at 5 T": it may or may not be the condition of the rows */
-    MENTION_UNREAD,   /* "field: off" */
+    MENTION_BARE,     /* "3 T" or "at 2 K", in a line with nothing but such values */
+    MENTION_IN_PROSE, /* "measured at 5 T", which may or may not apply to the rows */
+    MENTION_UNREAD,   /* a name without a readable value, as in "field: off" */
     MENTION_OTHER,    /* "H = -2 J S0.S1" or "t = 30 s", where the letter seems to mean something else */
-    MENTION_SYMBOL, /* "run 2, T = 4" without a unit, or a crystal's "b = 7.2": it matters only between blocks
-                     */
-    MENTION_HISTORY, /* "cooled in 1 kOe", "Hc = 3 T", or the word field near a number without a unit */
+    /* "run 2, T = 4" without a unit, or a crystal's "b = 7.2". These matter only between blocks of rows. */
+    MENTION_SYMBOL,
+    /* a property or the history of the sample: "cooled in 1 kOe", "Hc = 3 T", or the word "field" near a
+     * number without a unit */
+    MENTION_HISTORY,
 } MentionKind;
 
 typedef struct {
     MentionKind kind;
-    CurveHeading heading; /* a field's or a temperature's, with the unit */
-    Phrase digits;        /* empty if the value cannot be told */
-    bool lacks_unit;      /* a symbol and a number, after other words */
+    CurveHeading heading; /* whether it is a field or a temperature, and its unit */
+    Phrase digits;        /* the number as written; empty if it is unclear */
+    bool lacks_unit;      /* it is a symbol and a number without a unit, after other words */
 } Mention;
 
 enum { MOST_MENTIONS = 16 };
@@ -27,16 +31,16 @@ enum { MOST_MENTIONS = 16 };
 typedef struct {
     size_t count;
     Mention items[MOST_MENTIONS];
-    bool has_prose; /* anything but named and bare values */
+    bool has_prose; /* the line has something besides named and bare values */
 } Mentions;
 
-/* Without `has_units`, a named value needs no unit. */
+/* If the model has no units (`has_units` is false), a named value needs none. */
 Mentions mentions_find(const char *line, bool has_units);
 
-/* Whether it speaks of the field's direction, as "H || x" does, other than by "axis: x". */
+/* Whether the line describes the field's direction, as "H || x" does, in another form than "axis: x". */
 bool mentions_direction(const char *line);
 
-/* Whether the line has a value, and nothing else. */
+/* Whether the line has at least one value, and nothing but values. */
 static inline bool mentions_fill_line(const Mentions *mentions)
 {
     return mentions->count && !mentions->has_prose;

@@ -14,7 +14,8 @@
 #define ELECTRON_VOLT 1.602176634e-19
 #define GAS_CONSTANT (BOLTZMANN * 6.02214076e23)
 
-/* cm and m are kept apart, since cm3/mol is cgs and m3/mol is SI. AVOGADRO is the N of N muB and N kB. */
+/* The base units. cm and m are distinct, since cm3/mol is cgs and m3/mol is SI. AVOGADRO is the N of N muB
+ * and N kB. */
 enum {
     KELVIN,
     MOLE,
@@ -39,7 +40,7 @@ typedef struct {
     double scale;
 } Unit;
 
-/* In their proper letter case. */
+/* The symbols of units, in their proper letter case. */
 static const struct Symbol {
     const char *name;
     int base;
@@ -82,7 +83,8 @@ static const struct Symbol {
 static const struct Prefix {
     const char *name;
     double scale;
-    unsigned bases_in_other_case; /* where it cannot be mistaken, as in KOe and ghz */
+    /* a mask of the base units with which the prefix is clear in the wrong case too, as in KOe and ghz */
+    unsigned bases_in_other_case;
 } prefixes[] = {{"", 1, 0},
                 {"p", 1e-12, 0},
                 {"n", 1e-9, 0},
@@ -98,6 +100,7 @@ static const struct Prefix {
                 {"milli", 1e-3, ANY_BASE},
                 {"kilo", 1e3, ANY_BASE}};
 
+/* The products of base units that each kind accepts, with their sizes in its standard unit. */
 static const struct UnitForm {
     Measure measure;
     Unit unit;
@@ -190,7 +193,7 @@ Spelling unit_spell(const char *text)
     return spelling;
 }
 
-/* 3, ^3, -1 or ^(-1); 1 if there is none. */
+/* Reads an exponent written as 3, ^3, -1 or ^(-1). Returns 1 if there is none. */
 static int read_power(const char **at)
 {
     const char *digits = *at + (**at == '^');
@@ -204,7 +207,8 @@ static int read_power(const char **at)
     return sign * (has_two ? 10 * (*digits - '0') + digits[1] - '0' : *digits - '0');
 }
 
-/* 10^-3, 10-3, 1e-3 or the 1 of 1/K. */
+/* Reads a leading factor such as 10^-3, 10-3, 1e-3 or the 1 of 1/K. Returns false unless it is a power of
+ * ten. */
 static bool read_power_of_ten(const char **at, double *scale)
 {
     if (text_starts_with(*at, "10^") || text_starts_with(*at, "10-")) {
@@ -216,27 +220,29 @@ static bool read_power_of_ten(const char **at, double *scale)
     return fabs(remainder(log10(*scale), 1)) < 1e-9;
 }
 
-/* One way to cut a text into symbols. They may be run together, so a mole takes no prefix above k: Tmol is T
- * mol. */
+/* One way to split a text into symbols. Symbols may be run together, so mol takes no prefix above k: Tmol
+ * is T mol. */
 typedef struct {
     Unit unit;
-    double kelvin_scale; /* the part of the scale that the prefixes of its kelvins make */
-    int side;            /* -1 after a slash: all that follows is below it, as in J/mol K */
-    int miscased;        /* symbols and prefixes that are not in their proper letter case */
+    double kelvin_scale; /* the part of the scale that comes from prefixes of K */
+    int side;            /* -1 after a slash: all that follows is in the denominator, as in J/mol K */
+    int miscased;        /* the number of symbols and prefixes in the wrong letter case */
     bool has_prefix, has_avogadro;
-    bool relies_on_case; /* it has millihertz, or any other unit with mega */
+    bool relies_on_case; /* it has mHz, or M with another unit, where m and M are easily confused */
 } Reading;
 
-/* The readings of one text, of which those with the fewest miscased symbols count. */
+/* The search through all parses of one text. Those with the fewest symbols in the wrong letter case win. */
 typedef struct {
     Measure measure;
     int symbols_tried;
-    int fewest_miscased, fewest_with_prefix; /* of those of the measure; of those of any dimension */
+    /* the minimum among parses of the wanted kind, and among parses of any kind that have a prefix */
+    int fewest_miscased, fewest_with_prefix;
     double scale;
     bool is_ambiguous;
 } Search;
 
-/* The kelvin of chi T can only be a factor, on whichever side of a slash it is written. */
+/* Returns whether the parse is a unit of this kind, and gives its scale. In a unit of chi T, the kelvin is
+ * a factor even if it is written after the slash, as in emu/mol K. */
 static bool convert(const Reading *reading, Measure measure, double *scale)
 {
     Unit unit = reading->unit;
@@ -274,7 +280,8 @@ static void judge(Search *search, const Reading *reading)
     search->scale = scale;
 }
 
-/* Where the name ends in the text, or NULL. Points and underscores within it are passed over, as in mu_B. */
+/* Returns the end of `name` if the text begins with it, or NULL. Points and underscores within the name
+ * are skipped, as in mu_B. */
 static const char *match(const char *at, const char *name, bool *is_miscased)
 {
     *is_miscased = false;
@@ -331,7 +338,8 @@ static void read_on(Search *search, const char *at, Reading reading, bool follow
     }
 }
 
-/* A prefix is not given up for a reading in worse letter case: kOe is never K Oe. */
+/* Returns whether the text is a unit of this kind. A parse with a prefix rules out those in worse letter
+ * case: kOe is never K Oe. */
 static bool find(const char *text, Measure measure, Search *search)
 {
     const Spelling spelling = unit_spell(text);

@@ -1,5 +1,5 @@
-/* Units as people write them: cm3 K/mol, J mol-1 K-1, 10^-3 emu/(mol Oe). An SI prefix keeps its letter
- * case and its meaning; a symbol in another case is read where that leaves one meaning. */
+/* Parses units as people write them: cm3 K/mol, J mol-1 K-1, 10^-3 emu/(mol Oe). The letter case of an SI
+ * prefix matters, as in m and M. A symbol in the wrong case is accepted if that leaves only one meaning. */
 #ifndef QIS_IO_CURVES_UNITS_H
 #define QIS_IO_CURVES_UNITS_H
 
@@ -10,7 +10,8 @@
 #define BOHR_MOLAR (9.2740100783e-21 * 6.02214076e23) /* N_A muB in emu/mol */
 #define CURIE_CONSTANT (BOHR_MOLAR * BOHR_KELVINS * 1e-4)
 
-/* In K, 1/K and T, and then in the standard units of model/curves/curves.h. */
+/* What a unit measures. The standard units of the first three are K, 1/K and T; model/curves/curves.h
+ * gives the others. */
 typedef enum {
     MEASURE_ENERGY,
     MEASURE_BETA,
@@ -23,22 +24,27 @@ typedef enum {
     MEASURES
 } Measure;
 
-/* How many of the standard unit it is. */
+/* `scale` gets the size of the unit in the standard unit of its kind. Refuses an unknown or ambiguous
+ * unit. */
 bool unit_read(const char *text, Measure measure, double *scale, Error *error);
 
-/* These two also hold for a unit that unit_read refuses for having two readings. */
+/* Whether the text is a unit of this kind, or of any kind. Both also accept a unit that unit_read refuses
+ * as ambiguous. */
 bool unit_measures(const char *text, Measure measure);
 bool unit_is_known(const char *text);
 
-/* For a unit beside no known name, where g and mg are masses rather than gauss. */
+/* Whether the unit of an unrecognised name is that of a magnetic field. Here g and mg are masses rather
+ * than gauss. */
 bool unit_suggests_field(const char *text);
 
-/* Whether two spellings are of one unit. */
+/* Whether two spellings mean the same unit. */
 bool units_agree(const char *one, const char *other);
 
+/* The usual unit of this kind, for messages and defaults. */
 const char *unit_usual(Measure measure);
 
-/* Greek letters by their names, and superscripts after a ^. TeX's marks are left out. */
+/* A text rewritten in ASCII: Greek letters by their names, superscripts after a ^, and without TeX's
+ * markup. */
 typedef struct {
     char text[96];
 } Spelling;

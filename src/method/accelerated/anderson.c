@@ -1,6 +1,7 @@
-/* Anderson mixing of the scaling step f: the combination of past iterates whose step is least, plus a
- * multiple of that step. A mixture that fails to lower the objective gives way to the plain step.
- * Near the boundary a least step says little, so a long search mixes by the formula of L-BFGS instead. */
+/* Anderson acceleration of iterative scaling. With f(lambda) the plain scaling step, it takes the
+ * combination of past iterates whose f is smallest, and adds a multiple of that f. If this mixed step
+ * fails to lower the objective, the plain step is taken instead. Near the boundary a small f does not mean
+ * that the solution is near, so a long search switches to L-BFGS. */
 #include "base/vector.h"
 #include "linalg/small.h"
 #include "method/accelerated/secants.h"
@@ -10,7 +11,8 @@ enum { MOST_RETRIES = 3, PATIENCE = 40 };
 
 typedef struct {
     Line line;
-    Secants secants; /* their changes are those of -f */
+    Secants secants; /* the past steps, with the changes of -f */
+    /* The past steps with the changes of the averages, for L-BFGS. */
     Secants of_values;
     double *plain; /* f at the iterate */
     bool *is_mixed;
@@ -56,7 +58,7 @@ static Verdict judge(Search *search, const Averages *at_trial)
     return verdict;
 }
 
-/* The inner product in which all terms count alike. */
+/* The inner product of two steps, with each component in the scale of its term. */
 static double inner(const Search *search, const double *one, const double *other)
 {
     double sum = 0;
@@ -65,7 +67,8 @@ static double inner(const Search *search, const double *one, const double *other
     return sum;
 }
 
-/* False unless the mixture of the newest `depth` steps points downhill. */
+/* Sets the direction to the Anderson mixture of the newest `depth` steps. Returns false unless it points
+ * downhill. */
 static bool mix(const Search *search, const Anderson *self, size_t depth)
 {
     const size_t count = search->count;

@@ -11,7 +11,7 @@ static void rescale(double *target, const double *source, const double *scale, s
             target[i * count + j] = source[i * count + j] / (scale[i] * scale[j]);
 }
 
-/* tanh(x) / x, where x tanh(x) = y. */
+/* The Falk-Bruch function tanh(x) / x, where x solves x tanh(x) = y. */
 static double falk_bruch(double y)
 {
     if (y < 1e-8)
@@ -24,7 +24,8 @@ static double falk_bruch(double y)
     return tanh(x) / x;
 }
 
-/* With C u = 4 y G u and U^T G U = 1, the Hessian is near U^-T diag(falk_bruch(y)) U^-1. */
+/* Replaces the covariance G with an estimate of the Hessian, and destroys the commutator C. With C u = 4 y
+ * G u and U^T G U = 1, the estimate is U^-T diag(falk_bruch(y)) U^-1. */
 static bool soften(double *covariance, double *commutator, size_t count, double accuracy, Error *error)
 {
     SCOPED_POOL(scratch);

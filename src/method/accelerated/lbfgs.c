@@ -1,4 +1,5 @@
-/* Limited-memory BFGS. It needs nothing but the averages. */
+/* The method `lbfgs`: limited-memory BFGS with a backtracking line search. It needs the averages but no
+ * Hessian. */
 #include "method/accelerated/secants.h"
 #include "method/line.h"
 

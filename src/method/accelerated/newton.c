@@ -1,5 +1,6 @@
-/* Newton's method. An approximate Hessian is corrected by BFGS updates along the last step, and along every
- * step since it was measured. Where the engine gives no curvature at all, this is L-BFGS. */
+/* Newton's method with a line search. An approximate Hessian is corrected by BFGS updates along the step
+ * before it was computed, and along every step since. Where the engine gives no Hessian at all, the steps
+ * are those of L-BFGS. */
 #include "base/vector.h"
 #include "linalg/small.h"
 #include "method/accelerated/curvature.h"
@@ -9,17 +10,18 @@
 
 enum { FRESH_SECANTS = 1, LARGEST_KEPT = 512, PATIENCE = 20 };
 
-/* Within this distance the curvature changes less than its approximation errs, so it is not measured anew. */
+/* Within this scaled distance, the Hessian changes by less than the error of its approximation, so the
+ * stored one is reused. */
 static const double NEARBY = 0.15, NEARBY_IF_SAMPLED = 0.02;
 
-/* A step is stretched if the curvature has fallen by more than the first factor, and at most by the second.
- */
+/* A step is lengthened if the curvature has fallen by more than the first factor, and by at most the
+ * second. */
 static const double LEAST_FALL = 1.1, MOST_STRETCH = 1.5;
 
 typedef struct {
     bool is_kept;
-    double distance; /* since it was measured */
-    int64_t age;     /* in steps, less the earlier ones that it is too good to learn from */
+    double distance; /* that lambda has moved since the Hessian was computed */
+    int64_t age;     /* the steps accepted since then */
 } Memory;
 
 static const StateMember memory_members[] = {STATE_MEMBER(Memory, is_kept), STATE_MEMBER(Memory, distance),
@@ -66,7 +68,8 @@ static Verdict judge(Search *search, const Averages *at_trial)
     return verdict;
 }
 
-/* B += y y^T / (y . s) - B s (B s)^T / (s . B s) */
+/* Applies the BFGS update B += y y^T / (y . s) - B s (B s)^T / (s . B s) to the Hessian B, for the newest
+ * `depth` pairs of a step s and its change y of the gradient. */
 static void follow_secants(const Search *search, size_t depth, double *hessian, double *work)
 {
     const Secants *secants = &((const Newton *)search->state)->secants;
@@ -86,8 +89,9 @@ static void follow_secants(const Search *search, size_t depth, double *hessian, 
     }
 }
 
-/* In a cold state the curvature falls exponentially along the way, and Newton's steps fall short. Its mean
- * over the last step, beside its value now, gives the rate. */
+/* Returns the factor by which to lengthen Newton's step. In a cold state the curvature falls exponentially
+ * along the path, so the plain step falls short. The rate of that fall follows from the ratio of the mean
+ * curvature over the last step to the present one. */
 static double stretch(const Search *search, const double *hessian, const double *direction, double *work)
 {
     const Secants *secants = &((const Newton *)search->state)->secants;
@@ -102,7 +106,7 @@ static double stretch(const Search *search, const double *hessian, const double 
                  ratio = vector_dot(secants->steps, secants->changes, count) / now;
     if (!(now > 0 && ratio > LEAST_FALL && overlap > 0))
         return 1;
-    /* ratio = (exp(rate) - 1) / rate, nearly */
+    /* An approximate solution of ratio = (exp(rate) - 1) / rate. */
     const double rate = 2 * log(ratio) / (1 + 0.15 * log(ratio)), fall = rate * overlap / now;
     return fall < 0.99 ? fmin(-log1p(-fall) / fall, MOST_STRETCH) : MOST_STRETCH;
 }
@@ -132,7 +136,7 @@ static bool newton_direction(Search *search, const Averages *averages, Error *er
     if (kind >= CURVATURE_SAMPLED && *self->secants.used && problem_is_normalized(search->problem) &&
         !problem_has_bounds(search->problem) && !search->progress->is_noisy)
         vector_scale(self->line.direction, stretch(search, hessian, self->line.direction, work), count);
-    /* A sampled Hessian has nothing to learn from the steps before it. */
+    /* A sampled Hessian is accurate enough that updates along earlier steps would not improve it. */
     *self->secants.used *= kind != CURVATURE_SAMPLED;
     return true;
 }

@@ -5,11 +5,11 @@
 
 enum { MOST_ROUNDS = 300, SWEEPS = 4 };
 
-/* In the units of the scaled operators. The point is lambda + step. */
+/* The quadratic model at the point lambda + step, in the units of the operators Fj / scale_j. */
 typedef struct {
     const Search *search;
     const double *hessian;
-    double *step, *pull; /* pull = hessian * step */
+    double *step, *pull; /* the latter is hessian * step */
     size_t *members;
     double *system, *move;
 } Model;
@@ -24,7 +24,7 @@ static bool has_kink(const Model *model, size_t j)
     return model->search->lower[j] != model->search->upper[j];
 }
 
-/* The model's slope in coordinate j, on the side of zero that `side` has the sign of. */
+/* The model's derivative by coordinate j, on the side of the kink at zero that has the sign of `side`. */
 static double slope_on(const Model *model, size_t j, double side)
 {
     const Search *search = model->search;
@@ -38,7 +38,7 @@ static void set_step(Model *model, size_t j, double step)
     model->step[j] = step;
 }
 
-/* Minimises in one coordinate after another. True if one has changed sides or left zero. */
+/* One sweep of coordinate descent. Returns whether a coordinate has crossed, reached or left its kink. */
 static bool sweep(Model *model)
 {
     bool has_switched = false;
@@ -57,7 +57,8 @@ static bool sweep(Model *model)
     return has_switched;
 }
 
-/* Newton's step among the coordinates that are off their kinks, as far as the first kink. */
+/* Takes Newton's step in the coordinates that are off their kinks, but stops at the first kink on the way.
+ * `is_whole` gets whether there was none. Returns false if the Hessian is not positive definite. */
 static bool descend(Model *model, bool *is_whole)
 {
     const size_t count = model->search->count;
@@ -89,7 +90,8 @@ static bool descend(Model *model, bool *is_whole)
     return true;
 }
 
-/* Sweeps find the sides, and Newton's steps the minimum on them. False if the Hessian is not positive. */
+/* Coordinate descent chooses each coordinate's side of its kink, and Newton's steps find the minimum on
+ * those sides. Returns false if the Hessian is not positive definite. */
 static bool minimise(Model *model)
 {
     const Search *search = model->search;
@@ -106,7 +108,8 @@ static bool minimise(Model *model)
     return vector_finite(model->step, search->count);
 }
 
-/* Null directions get a curvature, which keeps the step out of them. The ridge fades with the residual. */
+/* Adds a curvature along the combinations that do not change the state, which keeps the step out of them.
+ * Returns the ridge to add to the diagonal, which shrinks with the residual. */
 static double regularise(const Search *search, double *hessian)
 {
     const size_t count = search->count;

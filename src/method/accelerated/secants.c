@@ -88,7 +88,7 @@ void secants_learn(const Secants *secants, const Search *search, const Averages 
         change[j] = at_trial->values[j] - search->values[j];
 }
 
-/* A multiplier rests at zero while its inequality holds. */
+/* The multiplier of an inequality stays at zero, and is not free, while the inequality holds. */
 static bool is_free(const Search *search, size_t j)
 {
     return search_is_active(search, j) || search->gradient[j] != 0;

@@ -1,34 +1,38 @@
-/* The last steps, each with the change of the averages along it, newest first. */
+/* A search's history of secant pairs, newest first: each is a step s of lambda, with the change y of the
+ * averages along it. L-BFGS, Anderson mixing and the BFGS updates of Newton's method use them. */
 #ifndef QIS_METHOD_ACCELERATED_SECANTS_H
 #define QIS_METHOD_ACCELERATED_SECANTS_H
 
 #include "method/search.h"
 
-/* So many stand in `steps` and `changes`. */
+/* The number of pairs in the arrays `steps` and `changes`. It is part of the run file's format. */
 enum { MOST_SECANTS = 24 };
 
 typedef struct {
-    size_t count;            /* of terms */
-    size_t depth;            /* the most that are kept */
+    size_t count;            /* the number of terms */
+    size_t depth;            /* the most pairs that are kept */
     double *steps, *changes; /* MOST_SECANTS x count */
-    double *older;           /* the rest: each step, and then its change */
+    double *older;           /* any further pairs, each as its step and then its change */
     int64_t *used;
 } Secants;
 
 void secants_open(Secants *secants, const Search *search, Record *record);
 
-/* Near the boundary the curvatures differ by many orders, and L-BFGS crawls unless it remembers a few steps
- * for each term. These two keep more, and the second keeps them all in arrays of its own. */
+/* Near the boundary the Hessian's eigenvalues span many orders of magnitude, and L-BFGS is slow unless it
+ * remembers a few pairs for each term. These two open such a longer history. The second stores it under
+ * other names, so that it can exist beside one of secants_open. */
 void secants_open_long(Secants *secants, const Search *search, Record *record);
 void secants_open_apart(Secants *secants, const Search *search, Record *record);
 
-/* Adds the step from the iterate to the trial, and returns where its change goes. */
+/* Adds the step from the iterate to the trial as the newest pair. Returns the array for its change y,
+ * which the caller fills. */
 double *secants_push(const Secants *secants, const Search *search);
 
-/* Adds that step with the change of the averages, if it shows a curvature above the noise. */
+/* Adds that step and the change of the averages, if their curvature s . y is well above the noise. */
 void secants_learn(const Secants *secants, const Search *search, const Averages *at_trial);
 
-/* The L-BFGS direction, which keeps to the signs of the multipliers of inequalities (as in OWL-QN). */
+/* The L-BFGS direction. The multiplier of an inequality stops at zero rather than change sign, as in
+ * OWL-QN. */
 void secants_direction(const Secants *secants, const Search *search, double *direction);
 
 #endif

@@ -40,7 +40,7 @@ void minimiser_ask(const Minimiser *self, double *trial)
     vector_add(trial, self->state->length, self->direction, self->count);
 }
 
-/* The newest has the age 0. */
+/* The offset of a secant pair in the ring buffers. The newest pair has the age 0. */
 static size_t secant_at(const Minimiser *self, int64_t age)
 {
     return (size_t)((self->state->secants - 1 - age) % SECANTS) * self->count;
@@ -96,7 +96,8 @@ static bool find_direction(Minimiser *self, const Descent *descent, Error *error
     return true;
 }
 
-/* Without a step that leads down, the secants get the blame first. */
+/* Backtracks by quadratic interpolation. After too many retries it forgets the secant pairs and starts
+ * again from the iterate; if there were none, the minimisation has stalled. */
 static void shorten(Minimiser *self, double loss)
 {
     MinimiserState *state = self->state;

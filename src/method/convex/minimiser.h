@@ -1,5 +1,6 @@
-/* The minimum of a smooth convex loss: Newton's method where its curvature can be solved with, and else
- * L-BFGS on top of a rough one. All of its state is in the record, so it can stop between any two losses. */
+/* Minimises a smooth convex loss with a backtracking line search. The steps are Newton's if the caller can
+ * solve with the exact Hessian, and otherwise those of L-BFGS, which starts from the caller's approximate
+ * Hessian. All state is in the record, so a run can be checkpointed between any two evaluations. */
 #ifndef QIS_METHOD_CONVEX_MINIMISER_H
 #define QIS_METHOD_CONVEX_MINIMISER_H
 
@@ -11,17 +12,18 @@ typedef struct {
     bool has_iterate, is_stalled;
     int64_t secants, retries;
     double loss, length;
-    double
-        slope; /* along the whole of the last direction that was found; minus Newton's decrement, squared */
+    double slope; /* gradient . direction; for Newton's method, minus the squared Newton decrement */
 } MinimiserState;
 
 typedef struct {
     size_t count;
-    const double *scales; /* no step moves an unknown by much more than the inverse of this */
+    const double *scales; /* no step moves unknown j by more than 2 / scales[j] */
     MinimiserState *state;
     double *point, *gradient, *direction, *steps, *changes;
 } Minimiser;
 
+/* The loss and its derivatives at the trial point. `solve` replaces a vector v with H^-1 v, where H is the
+ * Hessian if `solves_exactly`, and else an approximation of it. */
 typedef struct {
     double loss;
     const double *gradient;
@@ -30,13 +32,14 @@ typedef struct {
     bool solves_exactly;
 } Descent;
 
-/* Continues the one in the record, or begins at `start`. */
+/* Resumes the minimisation that the record holds, or begins one at `start`. */
 bool minimiser_open(Minimiser *self, Record *record, const double *start, const double *scales, size_t count,
                     Error *error);
 
-/* Where the loss is wanted next. */
+/* Fills `trial` with the point at which the loss is needed next. */
 void minimiser_ask(const Minimiser *self, double *trial);
 
+/* Takes the loss at that point. Accepts the point and finds a new direction, or else shortens the step. */
 bool minimiser_tell(Minimiser *self, const Descent *at_trial, bool *is_accepted, Error *error);
 
 #endif

@@ -1,11 +1,13 @@
-/* Bregman's exact projection: the term that is farthest off moves until its average meets the target.
- * Each such root takes several evaluations, by secants within a bracket. */
+/* Bregman's exact projection (section 4.1 of Ji's paper; see scaling.h). The lambda of the term that is
+ * farthest from its target moves until the term's average meets the target. Finding that root takes
+ * several evaluations, by the secant method within a bracket. */
 #include "base/vector.h"
 #include "method/paper/selection.h"
 
 enum { MOST_TRIES = 80 };
 
-/* Distances are along the descent, where the excess starts negative and increases. */
+/* The search for one root. Distances are measured downhill from the iterate. The excess, sign * (<Fj> -
+ * target), starts negative and increases with the distance. */
 typedef struct {
     int64_t term, tries;
     double sign;

@@ -1,5 +1,5 @@
-/* The paper's parallel approximate projection: every term takes parts_step at once, with the
- * operators scaled so that the sum of all |Fj| is at most the identity. */
+/* The parallel approximate projection (section 4.2 of Ji's paper; see scaling.h). All terms take
+ * parts_step at once, with the operators scaled so that the sum of all |Fj| is at most the identity. */
 #include "method/paper/scaling.h"
 
 const Method method_parallel = {.name = "parallel",

@@ -1,5 +1,6 @@
-/* Quantum iterative scaling: every term takes povm_step at once. Where the trace is free, as in
- * `project`, the step is the paper's ln(target / <Fj>), which is parts_step for a positive operator. */
+/* Quantum iterative scaling (section 5.3 of Ji's paper; see scaling.h). All terms take povm_step at once.
+ * Where the trace is free, as in `project`, the step is ln(target / <Fj>), which is parts_step for a
+ * positive operator. */
 #include "method/paper/scaling.h"
 
 const Method method_qis = {.name = "qis",

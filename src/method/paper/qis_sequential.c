@@ -1,4 +1,5 @@
-/* Sequential quantum iterative scaling: the term that is farthest off takes povm_step with k = 1. */
+/* Sequential quantum iterative scaling. In each iteration, only the term that is farthest from its target
+ * moves, by povm_step of scaling.c with k = 1. */
 #include "method/paper/scaling.h"
 
 const Method method_qis_sequential = {.name = "qis-sequential",

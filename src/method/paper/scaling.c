@@ -3,7 +3,7 @@
 #include "base/vector.h"
 #include "method/paper/selection.h"
 
-/* Stands in for an infinite step: exp(-20) is below the default tolerance. */
+/* Replaces an infinite step. It is long enough, since exp(-20) is below the default tolerance. */
 static const double LONGEST_STEP = 20;
 
 static double finite_atanh(double x)
@@ -11,6 +11,8 @@ static double finite_atanh(double x)
     return fabs(x) < 1 ? atanh(x) : copysign(LONGEST_STEP, x);
 }
 
+/* Quantum iterative scaling on the POVM of the 2k operators (1 +- Fj / bj) / 2k, with k = `damping`:
+ *   [atanh(target / bj) - atanh(<Fj> / bj)] / (k bj) */
 double povm_step(const Search *search, const Averages *averages, size_t j, double target, double crowding)
 {
     const double center = search->spectra->center[j], radius = search->spectra->radius[j];
@@ -21,7 +23,7 @@ double povm_step(const Search *search, const Averages *averages, size_t j, doubl
            (crowding * radius);
 }
 
-/* plus e^d - minus e^-d = target, in the form that does not cancel. */
+/* Solves plus e^d - minus e^-d = target for d, in a form that avoids cancellation. */
 static double exponential_root(double plus, double minus, double target)
 {
     const double root = hypot(target, 2 * sqrt(plus) * sqrt(minus));
@@ -31,7 +33,7 @@ static double exponential_root(double plus, double minus, double target)
     return isnan(step) ? 0 : fmin(fmax(step, -LONGEST_STEP), LONGEST_STEP);
 }
 
-/* How far all levels may shift either way. */
+/* The largest shift of all eigenvalues of K, up or down, that general_root considers. */
 static double reach_of(const Divergence *divergence, const Averages *averages)
 {
     if (divergence->has_fixed_scale)
@@ -42,7 +44,8 @@ static double reach_of(const Divergence *divergence, const Averages *averages)
                                          : 1e100;
 }
 
-/* The left side increases with the step, so Newton's method is kept within a shrinking bracket. */
+/* Solves the equation of parts_step for any divergence. Its left side increases with the step, so Newton's
+ * method is kept within a shrinking bracket. */
 static double general_root(const Divergence *divergence, const Averages *averages, size_t j, double target)
 {
     const double *plus = averages->plus + j * averages->level_count,
@@ -73,11 +76,13 @@ static double general_root(const Divergence *divergence, const Averages *average
     return step;
 }
 
+/* The approximate projection. Solves <F+, L(Y, d)> - <F-, L(Y, -d)> = target for the step d, with the
+ * operator F / damping. F = F+ - F-, and L(Y, d) is the state with all eigenvalues of K shifted by d. */
 double parts_step(const Search *search, const Averages *averages, size_t j, double target, double crowding)
 {
     const Divergence *divergence = search->problem->divergence;
     const OperatorSpectra *spectra = search->spectra;
-    /* At trace one these steps would near the end of a term's range only as 1 / iteration. */
+    /* For states of trace one, these steps would approach the end of a term's range only as 1 / iteration. */
     if (problem_is_normalized(search->problem) && fabs(target - spectra->center[j]) >= spectra->radius[j])
         return povm_step(search, averages, j, target, fmax(1, crowding / spectra->scale[j]));
     if (!problem_is_normalized(search->problem))
@@ -87,6 +92,7 @@ double parts_step(const Search *search, const Averages *averages, size_t j, doub
     return general_root(divergence, averages, j, target) / crowding;
 }
 
+/* The step by a rule, with inequalities heeded: a multiplier stops at zero rather than change sign. */
 double scaling_step(StepRule *rule, const Search *search, const Averages *averages, size_t j, double crowding)
 {
     const double lambda = search->lambda[j], lower = search->lower[j], upper = search->upper[j];
@@ -96,6 +102,7 @@ double scaling_step(StepRule *rule, const Search *search, const Averages *averag
     return isfinite(upper) ? fmin(rule(search, averages, j, upper, crowding), -lambda) : -lambda;
 }
 
+/* The divisor that brings an operator's norm down to one; 1 if the norm is at most one already. */
 double scaling_divisor(double norm)
 {
     return norm > 1 + 1e-10 ? norm : 1;

@@ -1,4 +1,6 @@
-/* The steps of the paper's approximate projections, in the user's units. */
+/* The steps of iterative scaling and of the approximate Bregman projections, in the user's units. They
+ * follow Z. Ji, Classical and Quantum Iterative Optimization Algorithms Based on Matrix Legendre-Bregman
+ * Projections. */
 #ifndef QIS_METHOD_PAPER_SCALING_H
 #define QIS_METHOD_PAPER_SCALING_H
 
@@ -20,13 +22,16 @@ StepRule parts_step;
 double scaling_step(StepRule *rule, const Search *search, const Averages *averages, size_t j,
                     double crowding);
 
-/* Every term's step: by povm_step, if the method asked for no parts, else by parts_step. */
+/* Fills in the step of every lambda_j, for all terms moving at once: that of the approximate projection if
+ * the method asks for the operators' positive and negative parts, and else that of quantum iterative
+ * scaling. */
 void scaling_steps(const Search *search, const Averages *averages, double *steps);
 
 /* The divisor that gives an operator of this norm a norm of at most one. 1 if it has that already. */
 double scaling_divisor(double norm);
 
-/* The state of these methods is a Line, which guards the steps where the paper proves no descent. */
+/* The functions of a Method that moves all terms, or only the worst one. A step that raises the objective
+ * is halved, since descent is proved only for the KL divergence or for commuting operators. */
 bool scaling_open(Search *search, Record *record, Error *error);
 Verdict scaling_judge(Search *search, const Averages *at_trial);
 bool scaling_propose_all(Search *search, const Averages *averages, Error *error);

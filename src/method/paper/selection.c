@@ -7,7 +7,7 @@ static size_t random_below(Random *random, double end)
     return (size_t)(random_uniform(random) * end);
 }
 
-/* The index of score number `rank` among those above the threshold. */
+/* Returns the index of the score that is number `rank`, from 0, among those above the threshold. */
 static size_t marked_item(const double *scores, double threshold, size_t rank)
 {
     size_t j = 0;

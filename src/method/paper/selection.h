@@ -1,15 +1,17 @@
-/* Which term a sequential method moves. */
+/* Chooses the term that a sequential method moves next. */
 #ifndef QIS_METHOD_PAPER_SELECTION_H
 #define QIS_METHOD_PAPER_SELECTION_H
 
 #include "base/random.h"
 #include "method/search.h"
 
-/* The first term with the largest violation, or under quantum selection what quantum_maximum finds. */
+/* Returns the first term with the largest violation; with --select quantum, the one that quantum_maximum
+ * finds. */
 size_t select_term(Search *search, const double *violations);
 
-/* Simulates Durr and Hoyer's quantum search, with the exact odds of each measurement, and adds its oracle
- * queries to a count. It finds a maximum with a probability of at least one half. */
+/* Simulates Durr and Hoyer's quantum search for the largest score, with the exact probabilities of each
+ * measurement, and adds its oracle queries to `queries`. The index returned is that of a maximum with a
+ * probability of at least one half. */
 size_t quantum_maximum(const double *scores, size_t count, Random *random, int64_t *queries);
 
 #endif

@@ -1,5 +1,6 @@
-/* The paper's sequential approximate projection: the term that is farthest off takes parts_step, scaled
- * to a norm of at most one. For KL and targets of zero this is AdaBoost. */
+/* The sequential approximate projection (section 4.2 of Ji's paper; see scaling.h). The term that is
+ * farthest from its target is scaled to a norm of at most one, and takes parts_step. For the KL divergence
+ * and targets of zero this is AdaBoost. */
 #include "method/paper/scaling.h"
 
 const Method method_sequential = {.name = "sequential",

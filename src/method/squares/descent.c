@@ -5,22 +5,24 @@
 #include "base/vector.h"
 #include "linalg/small.h"
 
-/* In the parameters' scales. */
+/* Radii of the trust region, in the parameters' scales. */
 static const double FIRST_RADIUS = 0.5, MOST_RADIUS = 4, LEAST_RADIUS = 1e-14;
 
-/* Of the data or of the strongest direction: a weaker one is rounding. */
+/* A direction of the Jacobian is singular if it is below this share of the data's norm or of the strongest
+ * direction. */
 static const double SINGULAR = 1e-12;
 
-/* Data that can be met exactly is followed until this much of the misses is left to remove, or to rounding.
- */
+/* Whatever the tolerance, a descent goes on until a step could remove less than the first share of the
+ * residuals, or the second share of the data. So data that can be fitted exactly is fitted to rounding
+ * error. */
 static const double SETTLED = 1e-3, ROUNDING = 1e-14;
 
-/* A symmetry of the first guess, as with D = 0 or two equal couplings, can hold the descent on a saddle. It
- * shows as a direction with no slope, and these steps are tried along it. */
+/* A symmetry of the first guess, such as D = 0 or two equal couplings, can hold the descent on a saddle
+ * point. The Jacobian is then zero along some direction, and steps of these lengths are tried along it. */
 static const double PROBES[] = {0.3, -0.3, 0.03, -0.03}, FLAT = 1e-13, PROBE_GAIN = 1e-6;
 
-/* Where the minimum has no slope to first order, the steps crawl. They end when so many gain less than this
- * much of one squared miss. */
+/* Near a minimum where the Jacobian is singular, progress is very slow. The descent ends when so many
+ * steps lower the cost by less than this share of the mean squared residual. */
 static const double CRAWL_STEPS = 50, CRAWL_GAIN = 1e-3;
 
 enum { HEAD = sizeof(struct DescentHead) / sizeof(double) };
@@ -50,10 +52,10 @@ void descent_start(const Descent *descent, const double *point, size_t count)
 typedef struct {
     const Descent *descent;
     const Squares *squares;
-    int moving; /* parameters, which no bound holds */
+    int moving; /* the number of parameters that no bound holds */
     int *which, *pivots;
     bool *is_held;
-    double *matrix, *right; /* their scaled columns, factorised; and the misses to match */
+    double *matrix, *right; /* their scaled columns of the Jacobian, factorised; and the right-hand side */
     double *step, *ones, *spare;
 } Stepper;
 
@@ -96,7 +98,8 @@ static void gather_columns(Stepper *self)
         }
 }
 
-/* Returns the norm of the misses that the moving parameters could remove. */
+/* Factorises the columns of the moving parameters. Returns the norm of the part of the residuals that they
+ * could remove. */
 static double factorise(Stepper *self)
 {
     const size_t count = self->squares->count;
@@ -120,7 +123,8 @@ static double factorise(Stepper *self)
     return sqrt(vector_dot(right, right, (size_t)self->moving));
 }
 
-/* `step` is scaled, and for the moving parameters. Returns the fall of the cost by the linear model. */
+/* Sets the trial to point + factor * step, within the bounds. `step` is scaled, and has the moving
+ * parameters only. Returns the fall of the cost that the linear model predicts. */
 static double move_trial(const Stepper *self, double factor)
 {
     const Squares *squares = self->squares;
@@ -140,8 +144,9 @@ static double move_trial(const Stepper *self, double factor)
            vector_dot(change, change, count);
 }
 
-/* False if the parameters are at their best. A step that a bound cuts short may not descend, but a shorter
- * one turns towards the gradient, which does. */
+/* Sets the trial by a Levenberg-Marquardt step, or returns false if the parameters have converged. A step
+ * that a bound cuts short may not descend; the radius is then halved, which turns the step towards the
+ * gradient. */
 static bool choose_step(Stepper *self)
 {
     const Squares *squares = self->squares;
@@ -208,7 +213,8 @@ static double length_of_step(const Stepper *self)
     return sqrt(square);
 }
 
-/* False if the cost has stopped falling, as in a valley with no end. */
+/* Accepts or rejects the trial, and adapts the trust region. Returns false if the cost has stopped
+ * falling, as it does in an endless valley. */
 static bool judge_step(const Stepper *self, double *columns, double cost)
 {
     struct DescentHead *head = self->descent->head;
@@ -219,7 +225,7 @@ static bool judge_step(const Stepper *self, double *columns, double cost)
         head->radius = fmin(head->radius, length) * (ratio < 0 ? 0.25 : 0.5);
     else if (ratio > 0.75)
         head->radius = fmin(fmax(head->radius, 2 * length), MOST_RADIUS);
-    /* A step that a bound has cut is no sign of anything. */
+    /* A step that a bound has cut short may gain little, even far from the minimum. */
     bool has_met_bound = false;
     for (size_t j = 0; j < self->squares->count; j++)
         has_met_bound |= self->descent->trial[j] != self->descent->point[j] &&

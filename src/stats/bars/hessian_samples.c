@@ -3,24 +3,28 @@
 #include "base/vector.h"
 #include "engine/sampling.h"
 
-/* Core-seconds: an exact Hessian is always worth the first, and a sampled one the second. */
+/* In core-seconds: an exact Hessian may always cost the first, and a sampled one the second. */
 static const double SMALL_WORK = 1, BEARABLE_WORK = 120;
 
-/* Finite differences need the averages to the last digit, which costs more than a fit's. */
+/* Finite differences need the averages to the last digit, which costs this many times an evaluation of the
+ * fit. */
 static const double PRECISE_FACTOR = 2;
 
-/* Noise in the Hessian widens the bars by about the terms over the states that all vectors span. */
+/* Noise in the Hessian widens the error bars by a share of about terms / (vectors * dimension), so the
+ * denominator should be this many times the terms. */
 static const double STATES_A_TERM = 90;
 
-/* It scatters them by about one over the root of the samples times the states that share the weight. */
+/* The noise also scatters the error bars, by about 1 / sqrt(vectors * exp(entropy)), so that product
+ * should reach this. */
 static const double THERMAL_STATES = 2e4;
 enum { USUAL_SAMPLES = 32, COLD_SAMPLES = 64, FEWEST_SAMPLES = 2 };
 
-/* A state is cold if its entropy is that of fewer levels. Its bars then gain faster than the root of the
- * samples, as more of those levels are taken whole. */
+/* A state is cold if exp(entropy) is below this. Its error bars then converge faster than 1 /
+ * sqrt(vectors), since more of its populated levels are treated exactly. */
 static const double COLD_STATES = 100;
 
-/* The bars of a cold state err together, so their median is less sure. */
+/* The error bars of a cold state err together, which makes their typical error less certain, so its goal
+ * is stricter. */
 static const BarAccuracy WARM_GOAL = {.typical = 0.026, .worst = 0.04},
                          COLD_GOAL = {.typical = 0.015, .worst = 0.04};
 
@@ -66,7 +70,8 @@ size_t hessian_samples_first(const Search *search, const Engine *engine, size_t 
                                ? COLD_SAMPLES
                                : fmax(usual, STATES_A_TERM * (double)search->count / engine->hessian.order),
                  modest = fmin(samples, fmax(SMALL_WORK, fit) / sample_work(search, engine));
-    /* The vectors of a statistical trace may be so long that a full set of groups is a burden. */
+    /* With a stochastic trace the vectors may be so long that rounding up to a multiple of 8 is too
+     * costly. */
     return engine->type->is_sampled && sample_work(search, engine) > SMALL_WORK / 8
                ? 2 * (size_t)ceil(modest / 2)
                : unless_exact_is_as_cheap(search, engine, samples);

@@ -1,19 +1,23 @@
-/* How many random vectors the Hessian of the error bars gets, or whether it is exact. */
+/* Chooses between the exact Hessian for the error bars and one that is sampled with random vectors, and
+ * how many vectors to take. */
 #ifndef QIS_STATS_BARS_HESSIAN_SAMPLES_H
 #define QIS_STATS_BARS_HESSIAN_SAMPLES_H
 
 #include "engine/engine.h"
 #include "method/search.h"
 
-/* The relative standard errors of the error bars, from those of a sampled Hessian. */
+/* The relative standard errors of the error bars themselves, due to a sampled Hessian: their root mean
+ * square and their largest. */
 typedef struct {
     double typical, worst;
 } BarAccuracy;
 
-/* `trace_samples` are those of a statistical trace. The first number, or 0 for the exact Hessian. */
+/* Returns the number of vectors to try first, or 0 for the exact Hessian. `trace_samples` is the number of
+ * vectors in the engine's stochastic trace. */
 size_t hessian_samples_first(const Search *search, const Engine *engine, size_t trace_samples);
 
-/* The next, after some have given that accuracy: the same if they will do, or if more cost too much. */
+/* Returns the number to try after `samples` vectors have given `accuracy`: the same number if that is good
+ * enough or more would cost too much, and 0 for the exact Hessian. */
 size_t hessian_samples_next(const Search *search, const Engine *engine, size_t trace_samples, size_t samples,
                             BarAccuracy accuracy);
 

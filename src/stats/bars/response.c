@@ -7,14 +7,16 @@
 #include "engine/sampling.h"
 #include "method/accelerated/curvature.h"
 
-/* Averages are good to 1e-14, so a forward difference over this step is good to about 1e-7. */
+/* The averages are accurate to 1e-14, so a forward difference over this step is accurate to about 1e-7. */
 static const double STEP = 2e-7;
 
-/* Core-seconds that a look at the curvature may take unasked, and a stand-in for a device in all. */
+/* In core-seconds: the most for an evaluation that only checks the curvature, and the most for simulating
+ * a device in all. */
 static const double CHEAP_WORK = 0.03, STAND_IN_WORK = 300;
 
+/* The progress of the finite differences. */
 typedef struct {
-    int64_t evaluations; /* of the search when this began; after more it is void */
+    int64_t evaluations; /* the search's count when these began; a different count makes them outdated */
     int64_t rows_done;
     bool has_hessian;
 } Differences;
@@ -38,7 +40,8 @@ static bool evaluate(const Probe *probe, const double *lambda, Request request, 
     return probe->evaluator.evaluate(&probe->evaluator, lambda, request, averages, error);
 }
 
-/* Row 0 of the table has the averages of the terms and the observables, and row 1 + j their slopes. */
+/* Computes the next row of the table. Row 0 has the averages of the terms and the observables, and row 1 +
+ * j their derivatives by lambda_j. */
 static bool fill_row(const Probe *probe, Differences *state, double *table, double *lambda, Error *error)
 {
     const Search *search = probe->search;
@@ -83,7 +86,7 @@ static bool read_table(const Probe *probe, const double *table, Error *error)
     return true;
 }
 
-/* Those under way, or else new ones. */
+/* Returns the progress of the finite differences at this iterate, and begins them anew if there is none. */
 static Differences *open_differences(const Probe *probe)
 {
     static const char name[] = RESPONSE_STATE "progress";
@@ -121,7 +124,8 @@ static bool measure_exactly(const Probe *probe, Error *error)
     return read_table(probe, table, error);
 }
 
-/* What has been measured in another way than by finite differences, in one array. */
+/* The layout of the checkpointed array for measurements other than finite differences. The observables'
+ * values and then their noise follow from the last index. */
 enum { KEPT_EVALUATIONS, KEPT_SAMPLES, KEPT_HAS_OBSERVED, KEPT_OBSERVED };
 
 static double *kept_state(const Search *search, Record *record)
@@ -159,7 +163,8 @@ static bool measure_observed(const Probe *probe, double *kept, Error *error)
     return pool_check(&response->pool, error);
 }
 
-/* Unless the search has kept it: the correlations of a few samples, with the errors of all. */
+/* Finds the covariance of the engine's noise, unless the search has stored it. The correlations come from
+ * a few samples, and are scaled to the standard errors of the full evaluation. */
 static bool measure_noise(const Probe *probe, Error *error)
 {
     const Search *search = probe->search;
@@ -187,7 +192,7 @@ static bool measure_noise(const Probe *probe, Error *error)
     return pool_check(&probe->response->pool, error);
 }
 
-/* The curvature that steers Newton's method, from one evaluation. */
+/* Takes the approximate Hessian that Newton's method uses, from a single evaluation. */
 static bool measure_roughly(const Probe *probe, Error *error)
 {
     Response *response = probe->response;
@@ -213,7 +218,7 @@ static void take_corner(const Probe *probe, double *corner, const double *matrix
             corner[i * probe->count + j] = matrix[i * order + j] / (scale[i] * scale[j]);
 }
 
-/* It leaves the response without a Hessian if the engine has no room for one. */
+/* Leaves the response without a Hessian if the engine lacks the memory for one. */
 static bool measure_by_samples(const Probe *probe, size_t samples, Error *error)
 {
     Response *response = probe->response;
@@ -262,7 +267,8 @@ static bool measure(const Probe *probe, bool needs_hessian, bool may_sample, boo
     return (needs_hessian && !is_sampled ? measure_exactly : measure_roughly)(probe, error);
 }
 
-/* A device has no curvature to give. Where the sites are few, rank 0 computes it. */
+/* A device gives no Hessian. If the system is small enough, rank 0 simulates it with an ordinary engine
+ * instead. */
 static bool measure_by_stand_in(Probe probe, bool needs_hessian, Notes *warnings, Error *error)
 {
     const Engine *device = probe.evaluator.engine;

@@ -5,17 +5,20 @@
 #include "stats/boundary.h"
 #include "stats/diagnosis.h"
 
-/* A direction is weak if beta H is this uncertain along it: from the errors, or from the tolerance alone. */
+/* A direction is weakly constrained if beta times the Hamiltonian is this uncertain along it: from the
+ * data's errors, or from the tolerance alone. */
 static const double WEAK_BY_ERRORS = 0.5, WEAK_BY_TOLERANCE = 0.01;
 enum { MOST_WEAK = 3 };
 
-/* Towards the boundary the curvature falls with the residual, so Newton's step stays long. */
+/* Thresholds of is_unbounded. Towards the boundary the curvature falls as fast as the residual, so
+ * Newton's step along a diverging direction stays long. */
 static const double LONG_STEP = 0.05, LONGER_STEP = 0.3, FLAT = 0.01, RESIDUALS_A_LEVEL = 10;
 
-/* A coupling with more than this part in the directions that grow, grows. Less is the eigenvectors' error. */
+/* A coupling diverges if its component in the diverging directions exceeds this. A smaller one may be an
+ * error of the eigenvectors. */
 static const double LEAST_PART = 3e-3;
 
-/* All in the units of the operators Fj / scale_j. */
+/* The working arrays, all in the units of the operators Fj / scale_j. */
 typedef struct {
     const Search *search;
     double *axes,
@@ -60,8 +63,8 @@ static bool is_unbounded(const Analysis *analysis, size_t a, const double *gradi
             level <= RESIDUALS_A_LEVEL * fmax(residual, hessian_error));
 }
 
-/* Those axes are left out of the covariance, which would otherwise be that of where the search happened to
- * stop. */
+/* Leaves the diverging eigenvectors out of the covariance, which would otherwise depend on where the
+ * search happened to stop. */
 static void drop_unbounded_axes(const Analysis *analysis, double hessian_error, Status status)
 {
     const Search *search = analysis->search;
@@ -98,7 +101,7 @@ static void gather_sigma(const Analysis *analysis, const Response *response)
         }
 }
 
-/* Turns sigma into the covariance of lambda along the axes. */
+/* Turns sigma, the covariance of the averages, into that of lambda in the Hessian's eigenbasis. */
 static void propagate(const Analysis *analysis)
 {
     const size_t count = analysis->search->count;
@@ -147,8 +150,9 @@ static bool store_covariance(const Analysis *analysis, Record *record, Error *er
     return true;
 }
 
-/* A deviation D of the Hessian turns the covariance C into (1 + M)^-1 C (1 + M^T)^-1, with M = H^-1 D. The
- * first order in M scatters a bar, and the second widens it. It overwrites the axes. */
+/* Estimates how far the noise of a sampled Hessian affects the error bars. A deviation D of the Hessian
+ * turns the covariance C into (1 + M)^-1 C (1 + M^T)^-1, with M = H^-1 D. The first order in M scatters an
+ * error bar, and the second widens it. Overwrites the eigenvectors. */
 static bool judge_bars(const Analysis *analysis, const Response *response, BarAccuracy *accuracy,
                        Error *error)
 {
@@ -183,7 +187,8 @@ static bool judge_bars(const Analysis *analysis, const Response *response, BarAc
     return true;
 }
 
-/* A noisy search stops where the residual meets the noise, and towards the boundary so does the curvature. */
+/* A noisy search stops when the residual reaches the noise. So a direction whose curvature is as small as
+ * the noise may in truth diverge. */
 static void note_hidden_boundary(const Analysis *analysis, Notes *warnings)
 {
     const Search *search = analysis->search;

@@ -5,10 +5,12 @@
 #include "base/vector.h"
 #include "model/curves/instrument.h"
 
-/* Ratios of Curie constants: one that is too far from 1, and one within which a first guess of g is good. */
+/* Two Curie constants disagree if their ratio exceeds the first factor. The second allows for the error of
+ * a first guess of g. */
 static const double STRANGE = 1.6, ABOUT = 1.45;
 
-/* Of a curve's root mean square. */
+/* A curve is fitted badly if its root mean square residual exceeds this share of its root mean square
+ * value. */
 static const double POOR_MISSES = 0.05;
 
 static bool is_near(double ratio, double expected, double within)
@@ -71,7 +73,8 @@ static void hint(const CurieCheck *check, size_t curve, double ratio, Notes *war
               *causes[0] || *causes[1] ? "" : " Check its unit, the spins and --per.");
 }
 
-/* A fit that meets the curve has put the factor into g. Otherwise the first guess is the better witness. */
+/* If the fit matches the curve, it has absorbed the wrong factor into g. Otherwise the factor is that
+ * between the data and the first guess, at the highest temperature. */
 void curie_explain(const CurieCheck *check, Notes *warnings)
 {
     const Curves *curves = &check->problem->curves;

@@ -1,19 +1,21 @@
-/* Hints at a susceptibility that has the wrong size for its model: SI for cgs, or another mole. */
+/* Warns of a susceptibility whose Curie constant does not suit the model, and suggests the cause: SI units
+ * taken for cgs, or a mole of another number of sites. */
 #ifndef QIS_STATS_CURVES_CURIE_H
 #define QIS_STATS_CURVES_CURIE_H
 
 #include "base/text.h"
 #include "model/problem.h"
 
-/* The model at the fit, and at the first guess. */
 typedef struct {
     const Problem *problem;
     const Entry *names; /* of the curves */
+    /* The fitted coefficients of all rows of the model. */
     const double *rows;
-    const double *fitted, *guessed; /* at each point */
+    /* the model's value at each point, after the fit and at the first guess */
+    const double *fitted, *guessed;
 } CurieCheck;
 
-/* Only for a curve that is met badly, or only with strange g factors. */
+/* Warns only of a curve that is fitted badly, or that is fitted with implausible g factors. */
 void curie_explain(const CurieCheck *check, Notes *warnings);
 
 #endif

@@ -5,10 +5,10 @@
 
 #include "base/vector.h"
 
-/* Of a cost, and of a parameter's scale: what two descents into one minimum may differ by. */
+/* Two descents into the same minimum may differ by these shares of the cost and of a parameter's scale. */
 static const double SAME_COST = 1e-8, SAME_PLACE = 1e-3;
 
-/* Of chi-squared: three standard deviations for each of two parameters. */
+/* The rise of chi^2 that bounds the region of three standard deviations for two parameters. */
 static const double ABOUT_AS_GOOD = 11.8;
 
 enum { MOST_NAMED = 8 };
@@ -24,7 +24,8 @@ size_t minima_best(const Ending *endings, size_t count, double floor)
     return best;
 }
 
-/* An error bar that is too large to be trusted parts nothing beyond the parameter's own size. */
+/* Two minima are distinct if their costs differ, or a parameter differs by more than its error bar. An
+ * error bar counts at most as the parameter's own size, since a larger one is unreliable. */
 static bool are_distinct(const Ending *one, const Ending *other, const Spread *spread)
 {
     for (size_t j = 0; j < spread->problem->curves.free_count; j++) {
@@ -58,7 +59,8 @@ static void name_rival(const Ending *ending, const Spread *spread, Notes *warnin
               sqrt(ending->cost / (double)problem->curves.count), values.text);
 }
 
-/* Leaves the distinct ones at the front, and returns their number. */
+/* Moves the distinct minima to the front, counts in `hits` the descents that reached each, and returns
+ * their number. */
 static size_t gather(Ending *sorted, size_t count, const Spread *spread, int64_t *hits)
 {
     size_t kept = 0;

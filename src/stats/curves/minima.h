@@ -1,19 +1,21 @@
-/* The distinct places in which the descents from several starts have ended. */
+/* Groups the end points of least-squares descents from several starts into distinct local minima. */
 #ifndef QIS_STATS_CURVES_MINIMA_H
 #define QIS_STATS_CURVES_MINIMA_H
 
 #include "stats/curves/spread.h"
 
+/* The end point of one descent, with its sum of squared residuals. */
 typedef struct {
     double cost;
-    const double *point; /* of the free rows */
+    const double *point; /* the values of the free parameters */
 } Ending;
 
-/* The first of those that fit best, to within the accuracy of a descent. `floor` is a cost that is rounding.
- */
+/* Returns the index of the first minimum whose cost is the lowest, to within the accuracy of a descent.
+ * Costs below `floor` are rounding error. */
 size_t minima_best(const Ending *endings, size_t count, double floor);
 
-/* result/minima/, the best first, and a warning for each that fits about as well. */
+/* Stores the distinct minima under result/minima/, the best first, and warns of each other one that fits
+ * about as well. */
 bool minima_store(const Ending *endings, size_t count, double floor, const Spread *spread, Record *record,
                   Notes *warnings, Error *error);
 

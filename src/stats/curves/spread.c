@@ -5,20 +5,24 @@
 #include "base/vector.h"
 #include "linalg/small.h"
 
-/* Of the data or of the strongest column, one that is only rounding; and likewise of the levels of the
- * columns' cosines. */
+/* A column of J has no effect if it is below the first share of the data's norm or of the strongest
+ * column. An eigenvector of the normalised J^T J is flat if its eigenvalue is below the second share of
+ * the largest. */
 static const double NO_EFFECT = 1e-11, FLAT = 1e-13;
 
-/* The least share of a parameter in a flat direction that counts, and that in a combination that is named. */
+/* A parameter takes part in a flat direction if its component exceeds the first number. A warning about a
+ * loosely determined combination names the components above the second share of the largest. */
 static const double FLAT_SHARE = 1e-4, NAMED_SHARE = 0.25;
 
-/* Of the lowest temperature, which is theta's unit. */
+/* The Weiss temperature theta is near the pole of T / (T - theta) above this share of the lowest
+ * temperature, which is its unit. */
 static const double NEAR_POLE = 0.9;
 
-/* Without errors, a root mean square miss above this is no scatter. */
+/* For curves without errors, a relative root mean square residual above this is too large to be noise. */
 static const double GROSS_MISFIT = 0.1;
 
-/* Returns J^T J with a diagonal of ones, but zeros for a column that has no effect. */
+/* Fills `cosines` with J^T J, normalised to a diagonal of ones, and `norms` with the norms of J's columns.
+ * A column that has no effect gets an infinite norm, and so cosines of zero. */
 static void find_cosines(const Spread *spread, double *cosines, double *norms)
 {
     const size_t count = spread->problem->curves.free_count;
@@ -138,7 +142,8 @@ static const char *label_of(const Spread *spread, size_t j)
     return entry_text(spread->problem->labels, spread->problem->curves.free[j]);
 }
 
-/* `direction` is in the parameters' scales, and `error` is along it. */
+/* Warns of an undetermined parameter or combination. `direction` is in the parameters' scales, and `error`
+ * is the error bar along it. */
 static void name_undetermined(const Spread *spread, const double *direction, double error, Notes *warnings)
 {
     const size_t count = spread->problem->curves.free_count;
@@ -173,7 +178,8 @@ static void name_undetermined(const Spread *spread, const double *direction, dou
                   spread->errors[first]);
 }
 
-/* An error is too large if it is above both the parameter and its unit. */
+/* Warns of each direction along which the error bar exceeds the parameters' scales: their sizes or their
+ * units, whichever are larger. */
 static bool name_loose(const Spread *spread, Notes *warnings, Error *error)
 {
     SCOPED_POOL(scratch);
@@ -189,7 +195,8 @@ static bool name_loose(const Spread *spread, Notes *warnings, Error *error)
     return true;
 }
 
-/* Three standard deviations of chi-squared, by Wilson and Hilferty. */
+/* Warns of a poor fit. With errors, the limit is about three standard deviations of chi^2, in Wilson and
+ * Hilferty's approximation. */
 static void judge_misfit(const Spread *spread, Notes *warnings)
 {
     const Curves *curves = &spread->problem->curves;

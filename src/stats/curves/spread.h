@@ -1,4 +1,6 @@
-/* What curves say of their model's free parameters: error bars, correlations, and what they leave open. */
+/* The covariance of the free parameters of a fit to curves, variance * (J^T J)^-1, where J is the Jacobian
+ * of the weighted residuals. It gives the error bars, the correlations, and the combinations that the
+ * curves leave undetermined. */
 #ifndef QIS_STATS_CURVES_SPREAD_H
 #define QIS_STATS_CURVES_SPREAD_H
 
@@ -8,19 +10,18 @@
 typedef struct {
     /* Set by the caller */
     const Problem *problem;
-    const double *rows;  /* all coefficients */
-    const double *units; /* of instrument_units */
-    const double
-        *columns;  /* the derivatives of the divided misses, a column for each free row; then the misses */
-    double points; /* that count, by their weights */
+    const double *rows;    /* the coefficients of all rows of the model, fixed or free */
+    const double *units;   /* each free parameter's natural unit, from instrument_units */
+    const double *columns; /* J, with a column for each free parameter, followed by the weighted residuals */
+    double points;         /* the effective number of points, given their weights */
 
     Pool pool;
-    double cost;     /* the sum of the squared misses */
-    double variance; /* of one; 1 if the curves have errors */
-    double *inverse; /* of J^T J, where it has one */
-    double *errors;  /* infinite for those that take part in a flat direction */
+    double cost;     /* the sum of the squared residuals */
+    double variance; /* of one weighted residual; 1 if the curves have errors */
+    double *inverse; /* (J^T J)^-1, without the flat directions */
+    double *errors;  /* infinite for a parameter that takes part in a flat direction */
     size_t flat_count;
-    double *flat; /* those directions, in the parameters' scales */
+    double *flat; /* the directions that change no curve, one a row, in the parameters' scales */
 } Spread;
 
 bool spread_find(Spread *spread, Error *error);
@@ -29,12 +30,14 @@ void spread_free(Spread *spread);
 /* Whether a free parameter takes part in a direction that changes no curve. */
 bool spread_is_flat(const Spread *spread, size_t j);
 
-/* The most by which errors of these sizes in the divided misses can move each parameter. */
+/* Fills `shifts` with the most that each parameter can move if weighted residual i errs by up to sizes[i]. */
 void spread_shifts(const Spread *spread, const double *sizes, double *shifts);
 
-/* result/error, result/covariance and result/correlation, for all rows. */
+/* Stores result/error, result/covariance and result/correlation for all rows of the model. Fixed rows get
+ * zeros. */
 bool spread_store(const Spread *spread, Record *record, Error *error);
 
+/* Warns of a poor fit, of parameters on their bounds, and of undetermined ones. */
 bool spread_explain(const Spread *spread, Notes *warnings, Error *error);
 
 static inline double spread_scale(const Spread *spread, size_t j)

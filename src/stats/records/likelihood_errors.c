@@ -1,12 +1,10 @@
-/* With H the terms' covariance, a sample of n shots has the covariance H / n. That is taken for the records
- * and for the sampler's noise; a table's errors enter as H^-1 Sigma H^-1. */
 #include "stats/records/likelihood_errors.h"
 
 #include "base/vector.h"
 #include "linalg/small.h"
 #include "model/records/design.h"
 
-/* Of a term's squared size. A variance of a share of its inverse is that of a direction with no curvature. */
+/* This share of a term's squared norm is added to the Hessian's diagonal, to keep it positive definite. */
 static const double FLOOR = 1e-11, FLOOR_SHARE = 1e-3;
 
 static double floor_of(const Problem *problem, size_t j)

@@ -5,16 +5,17 @@
 
 #include "base/vector.h"
 
-/* Of a probability. */
+/* A probability below this is zero to within rounding. */
 static const double ROUNDING = 1e-13;
 
 typedef struct {
     const Problem *problem;
     const double *couplings;
-    int64_t *fields; /* of each site, its term; or -1 */
+    int64_t *fields; /* for each site, the index of its field's term, or -1 */
 } Census;
 
-/* The sites of a term that is one product of one or two factors; else 0. */
+/* If term j is in the model and is a single product on one or two sites, fills in those sites and returns
+ * their number. Otherwise returns 0. */
 static int sites_of(const Census *census, size_t j, int sites[2])
 {
     const TermList *terms = &census->problem->terms;
@@ -38,7 +39,8 @@ static bool is_constant(const Census *census, int64_t j)
     return j >= 0 && 1 - fabs(mean_of(census, j)) < 2 * ROUNDING;
 }
 
-/* The rarest of the four outcomes has the probability (1 + s a + t b + s t c) / 4. */
+/* Whether an outcome (s, t) of a pair never occurs. With a = <Z1>, b = <Z2> and c = <Z1 Z2>, its
+ * probability is (1 + s a + t b + s t c) / 4. */
 static bool lacks_outcome(const Census *census, size_t j, const int sites[2])
 {
     const int64_t one = census->fields[sites[0]], other = census->fields[sites[1]];
@@ -48,7 +50,8 @@ static bool lacks_outcome(const Census *census, size_t j, const int sites[2])
     return fmin(1 + c - fabs(a + b), 1 - c - fabs(a - b)) < 4 * ROUNDING;
 }
 
-/* In lines of bounded length, the first of which explains. */
+/* Lists the marked terms in as many warnings as their labels need. The first warning gives the
+ * explanation. */
 static void name_all(const Problem *problem, const bool *is_named, const char *what, const char *outcome,
                      Notes *warnings)
 {

@@ -1,11 +1,13 @@
-/* Outcomes that the data never shows, of one site or of a pair. Only an infinite coupling gives that. */
+/* Finds the outcomes of one site or of a pair that never occur in the data. Only an infinite coupling
+ * reproduces that. */
 #ifndef QIS_STATS_RECORDS_MISSING_H
 #define QIS_STATS_RECORDS_MISSING_H
 
 #include "base/text.h"
 #include "model/problem.h"
 
-/* Names them all, among the terms whose coupling is not NaN, and marks the terms that diverge. */
+/* Names all such sites and pairs in warnings, and sets diverges[j] for the terms concerned. Terms whose
+ * coupling is NaN are ignored. */
 bool missing_find(const Problem *problem, const double *couplings, bool *diverges, Notes *warnings,
                   Error *error);
 

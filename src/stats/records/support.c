@@ -6,7 +6,8 @@
 
 static const double FALSE_ALARMS = 0.05;
 
-/* A score understates a term that others stand in for, so it gets in with this share of the threshold. */
+/* A score understates a term that other terms partly imitate, so this share of the threshold is enough to
+ * add one. */
 static const double ADMISSION = 0.8;
 enum { ADMITTED_A_SITE = 2, MOST_DROPS = 2 };
 
@@ -39,7 +40,8 @@ static int by_rank(const void *one, const void *other)
                               : (a->term > b->term) - (a->term < b->term);
 }
 
-/* Whether all sites of a term have had fewer than `most` turns; then it takes one of each. */
+/* If every site of term j has had fewer than `most` changes in this round, counts one more for each and
+ * returns true. */
 static bool take_turn(const TermList *terms, size_t j, size_t most, size_t *turns)
 {
     Factor factors[MOST_FACTORS];
@@ -52,7 +54,8 @@ static bool take_turn(const TermList *terms, size_t j, size_t most, size_t *turn
     return true;
 }
 
-/* Of the candidates, those of the lowest rank on each site come in, or leave if they are in. */
+/* Goes through the candidates by ascending rank, and adds each to the model, or drops it if it is in. A
+ * site gets at most `per_site` changes. */
 static bool toggle(const Selection *support, Candidate *candidates, size_t count, size_t a_site,
                    size_t *toggled, Error *error)
 {
@@ -73,7 +76,8 @@ static bool toggle(const Selection *support, Candidate *candidates, size_t count
     return true;
 }
 
-/* A dense graph is found in few rounds, since sites that have many terms may take more. */
+/* The more terms a site has on average, the more it may gain in a round, so that a dense graph takes few
+ * rounds. */
 bool support_admit(const Selection *support, const double *scores, size_t *admitted, Error *error)
 {
     SCOPED_POOL(scratch);
@@ -91,7 +95,7 @@ bool support_admit(const Selection *support, const double *scores, size_t *admit
                   admitted, error);
 }
 
-/* A term that diverges has an infinite error, and every right to stay. */
+/* A term with an infinite error bar is kept: its coupling diverges, so it is far from zero. */
 bool support_prune(const Selection *support, const double *errors, bool prunes_fields, size_t *dropped,
                    Error *error)
 {

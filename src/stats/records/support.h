@@ -1,25 +1,30 @@
-/* Which terms the records support. Terms come in by their scores and leave by their error bars, a few for
- * each site at a time, since a strong bond makes its neighbours look needed too. */
+/* Stepwise selection of the terms that the records give evidence for. A term is added if its score test is
+ * significant, and dropped if its coupling is not. Only a few terms of each site change in one round,
+ * since a strong bond makes its neighbours look significant too. */
 #ifndef QIS_STATS_RECORDS_SUPPORT_H
 #define QIS_STATS_RECORDS_SUPPORT_H
 
 #include "model/problem.h"
 
-/* In error bars: among so many terms that are all zero, one exceeds it in one case of twenty. */
+/* The threshold of significance, in error bars. If all the terms are in truth zero, one of them exceeds it
+ * with a probability of 5% (Bonferroni's correction). */
 double support_threshold(size_t terms);
 
 typedef struct {
     const Problem *problem;
-    double *couplings; /* NaN for a term that is out */
-    double *drops;     /* how often each has left */
+    double *couplings; /* NaN for a term that is not in the model */
+    double *drops;     /* how often each term has been dropped */
 } Selection;
 
-/* Whether a term acts on single sites alone. */
+/* Whether a term is a sum of single-site operators. */
 bool support_is_field(const TermList *terms, size_t j);
 
+/* Adds terms by their `scores`: by how many error bars each would differ from zero. `admitted` gets their
+ * number. */
 bool support_admit(const Selection *support, const double *scores, size_t *admitted, Error *error);
 
-/* Fields stay until the last, since the couplings of a site without one would stand in for it. */
+/* Drops insignificant terms, and `dropped` gets their number. Fields are dropped only with
+ * `prunes_fields`, in the last rounds, since a site's couplings would otherwise imitate its missing field. */
 bool support_prune(const Selection *support, const double *errors, bool prunes_fields, size_t *dropped,
                    Error *error);
 
