@@ -2,62 +2,57 @@
 
 #include "base/vector.h"
 #include "method/line.h"
+#include "method/two_loop.h"
 
-enum { SECANTS_A_TERM = 4, LONGEST = 500, MOST_NUMBERS = 250000 };
+enum { SECANTS_A_TERM = 4, MOST_NUMBERS = 250000 };
 
-void secants_open(Secants *secants, const Search *search, Record *record)
+void secants_open(Secants *secants, Search *search, Record *record)
 {
     *secants =
         (Secants){.count = search->count,
                   .depth = MOST_SECANTS,
                   .steps = record_state(record, METHOD_STATE "steps", MOST_SECANTS * search->count),
                   .changes = record_state(record, METHOD_STATE "changes", MOST_SECANTS * search->count),
-                  .used = record_counter(record, METHOD_STATE "secants")};
-}
-
-/* A run file need not have it. */
-static double *optional_state(Record *record, const char *name, size_t count)
-{
-    return record_find(record, name) ? record_state(record, name, count)
-                                     : record_put(record, name, ENTRY_REAL, VECTOR(count), NULL);
+                  .used = record_counter(record, METHOD_STATE "secants"),
+                  .is_free = TAKE(&search->pool, bool, search->count)};
 }
 
 static void lengthen(Secants *secants, Record *record)
 {
     const size_t count = size_max(secants->count, 1);
-    secants->depth =
-        size_max(MOST_SECANTS, size_min(SECANTS_A_TERM * count, size_min(LONGEST, MOST_NUMBERS / count)));
+    secants->depth = size_max(
+        MOST_SECANTS, size_min(SECANTS_A_TERM * count, size_min(MOST_LBFGS_PAIRS, MOST_NUMBERS / count)));
     if (secants->depth > MOST_SECANTS)
         secants->older =
-            optional_state(record, METHOD_STATE "older", 2 * (secants->depth - MOST_SECANTS) * count);
+            record_added_state(record, METHOD_STATE "older", 2 * (secants->depth - MOST_SECANTS) * count);
 }
 
-void secants_open_long(Secants *secants, const Search *search, Record *record)
+void secants_open_long(Secants *secants, Search *search, Record *record)
 {
     secants_open(secants, search, record);
     lengthen(secants, record);
 }
 
-void secants_open_apart(Secants *secants, const Search *search, Record *record)
+void secants_open_apart(Secants *secants, Search *search, Record *record)
 {
     const size_t size = MOST_SECANTS * search->count;
-    optional_state(record, METHOD_STATE "other_secants", 1);
+    record_added_state(record, METHOD_STATE "other_secants", 1);
     *secants = (Secants){.count = search->count,
-                         .steps = optional_state(record, METHOD_STATE "other_steps", size),
-                         .changes = optional_state(record, METHOD_STATE "other_changes", size),
-                         .used = record_counter(record, METHOD_STATE "other_secants")};
+                         .steps = record_added_state(record, METHOD_STATE "other_steps", size),
+                         .changes = record_added_state(record, METHOD_STATE "other_changes", size),
+                         .used = record_counter(record, METHOD_STATE "other_secants"),
+                         .is_free = TAKE(&search->pool, bool, search->count)};
     lengthen(secants, record);
 }
 
-static const double *step_of(const Secants *secants, size_t m)
+/* The newest pair has the age 0. */
+static SecantPair pair_at(const Secants *secants, size_t age)
 {
-    return m < MOST_SECANTS ? secants->steps + m * secants->count
-                            : secants->older + 2 * (m - MOST_SECANTS) * secants->count;
-}
-
-static const double *change_of(const Secants *secants, size_t m)
-{
-    return m < MOST_SECANTS ? secants->changes + m * secants->count : step_of(secants, m) + secants->count;
+    const size_t count = secants->count;
+    if (age < MOST_SECANTS)
+        return (SecantPair){secants->steps + age * count, secants->changes + age * count};
+    const double *step = secants->older + 2 * (age - MOST_SECANTS) * count;
+    return (SecantPair){step, step + count};
 }
 
 double *secants_push(const Secants *secants, const Search *search)
@@ -65,8 +60,8 @@ double *secants_push(const Secants *secants, const Search *search)
     const size_t count = search->count, used = size_min((size_t)*secants->used + 1, secants->depth);
     if (used > MOST_SECANTS) {
         vector_copy(secants->older + 2 * count, secants->older, 2 * (used - MOST_SECANTS - 1) * count);
-        vector_copy(secants->older, step_of(secants, MOST_SECANTS - 1), count);
-        vector_copy(secants->older + count, change_of(secants, MOST_SECANTS - 1), count);
+        vector_copy(secants->older, pair_at(secants, MOST_SECANTS - 1).step, count);
+        vector_copy(secants->older + count, pair_at(secants, MOST_SECANTS - 1).change, count);
     }
     vector_copy(secants->steps + count, secants->steps, (MOST_SECANTS - 1) * count);
     vector_copy(secants->changes + count, secants->changes, (MOST_SECANTS - 1) * count);
@@ -94,55 +89,44 @@ static bool is_free(const Search *search, size_t j)
     return search_is_active(search, j) || search->gradient[j] != 0;
 }
 
-static double free_dot(const Search *search, const double *one, const double *other)
+/* The first matrix of L-BFGS is diagonal: H0 is proportional to 1 / scale_j^2. */
+static bool apply_first_matrix(const void *context, const double *change, double curvature, double *vector,
+                               Error *error)
 {
-    double sum = 0;
-    for (size_t j = 0; j < search->count; j++)
-        sum += is_free(search, j) ? one[j] * other[j] : 0;
-    return sum;
-}
-
-/* Nocedal's two loops, from the inverse Hessian gain / scale^2. */
-static void two_loops(const Secants *secants, const Search *search, size_t used, double *direction)
-{
-    const size_t count = search->count;
+    (void)error;
+    const Search *search = context;
     const double *scale = search->spectra->scale;
-    double inverse[LONGEST], alpha[LONGEST], gain = 0;
-    for (size_t j = 0; j < count; j++)
-        direction[j] = -search->gradient[j];
-    for (size_t m = 0; m < used; m++) {
-        const double *step = step_of(secants, m), *change = change_of(secants, m);
-        const double curvature = free_dot(search, step, change);
-        inverse[m] = curvature > 0.1 * vector_dot(step, change, count) ? 1 / curvature : 0;
-        alpha[m] = inverse[m] * free_dot(search, step, direction);
-        vector_add(direction, -alpha[m], change, count);
-        double square = 0;
-        for (size_t j = 0; gain == 0 && j < count; j++)
-            square += is_free(search, j) ? pow(change[j] / scale[j], 2) : 0;
-        gain = gain == 0 && inverse[m] > 0 ? curvature / square : gain;
-    }
-    for (size_t j = 0; j < count; j++)
-        direction[j] *= (gain > 0 ? gain : 1) / (scale[j] * scale[j]);
-    for (size_t m = used; m-- > 0;)
-        vector_add(direction, alpha[m] - inverse[m] * free_dot(search, change_of(secants, m), direction),
-                   step_of(secants, m), count);
+    double square = 0;
+    for (size_t j = 0; change && j < search->count; j++)
+        square += is_free(search, j) ? pow(change[j] / scale[j], 2) : 0;
+    const double factor = change && curvature / square > 0 ? curvature / square : 1;
+    for (size_t j = 0; j < search->count; j++)
+        vector[j] *= factor / (scale[j] * scale[j]);
+    return true;
 }
 
-static void keep_signs(const Search *search, double *direction)
+/* Fills in the direction from the newest `used` pairs, and returns whether it points downhill. */
+static bool find_direction(const Secants *secants, const Search *search, size_t used, double *direction)
 {
+    SecantPair pairs[MOST_LBFGS_PAIRS];
+    for (size_t age = 0; age < used; age++)
+        pairs[age] = pair_at(secants, age);
+    for (size_t j = 0; j < search->count; j++) {
+        direction[j] = -search->gradient[j];
+        secants->is_free[j] = is_free(search, j);
+    }
+    const InverseHessian inverse = {search->count, used, pairs, secants->is_free, apply_first_matrix, search};
+    two_loop_apply(&inverse, direction, NULL);
     for (size_t j = 0; j < search->count; j++) {
         const double side = search->lambda[j] != 0 ? search->lambda[j] : -search->gradient[j];
         if (search->lower[j] != search->upper[j] && side * (search->lambda[j] + direction[j]) <= 0)
             direction[j] = -search->lambda[j];
     }
+    return vector_dot(direction, search->gradient, search->count) < 0;
 }
 
 void secants_direction(const Secants *secants, const Search *search, double *direction)
 {
-    two_loops(secants, search, size_min((size_t)*secants->used, secants->depth), direction);
-    keep_signs(search, direction);
-    if (vector_dot(direction, search->gradient, search->count) < 0)
-        return;
-    two_loops(secants, search, 0, direction);
-    keep_signs(search, direction);
+    if (!find_direction(secants, search, size_min((size_t)*secants->used, secants->depth), direction))
+        find_direction(secants, search, 0, direction);
 }

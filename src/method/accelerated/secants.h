@@ -13,16 +13,18 @@ typedef struct {
     size_t depth;            /* the most pairs that are kept */
     double *steps, *changes; /* MOST_SECANTS x count */
     double *older;           /* any further pairs, each as its step and then its change */
-    int64_t *used;
+    int64_t *used;           /* the number of pairs so far */
+    bool *is_free;           /* working space, a flag for each term */
 } Secants;
 
-void secants_open(Secants *secants, const Search *search, Record *record);
+/* Check the record and the search's pool afterwards. */
+void secants_open(Secants *secants, Search *search, Record *record);
 
 /* Near the boundary the Hessian's eigenvalues span many orders of magnitude, and L-BFGS is slow unless it
  * remembers a few pairs for each term. These two open such a longer history. The second stores it under
  * other names, so that it can exist beside one of secants_open. */
-void secants_open_long(Secants *secants, const Search *search, Record *record);
-void secants_open_apart(Secants *secants, const Search *search, Record *record);
+void secants_open_long(Secants *secants, Search *search, Record *record);
+void secants_open_apart(Secants *secants, Search *search, Record *record);
 
 /* Adds the step from the iterate to the trial as the newest pair. Returns the array for its change y,
  * which the caller fills. */

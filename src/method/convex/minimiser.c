@@ -1,6 +1,7 @@
 #include "method/convex/minimiser.h"
 
 #include "base/vector.h"
+#include "method/two_loop.h"
 
 enum { SECANTS = 20, MOST_RETRIES = 25 };
 static const double LONGEST_STEP = 2, ARMIJO = 1e-4, ROUNDING = 1e-13;
@@ -41,9 +42,9 @@ void minimiser_ask(const Minimiser *self, double *trial)
 }
 
 /* The offset of a secant pair in the ring buffers. The newest pair has the age 0. */
-static size_t secant_at(const Minimiser *self, int64_t age)
+static size_t secant_at(const Minimiser *self, size_t age)
 {
-    return (size_t)((self->state->secants - 1 - age) % SECANTS) * self->count;
+    return ((size_t)self->state->secants - 1 - age) % SECANTS * self->count;
 }
 
 static void learn_secant(Minimiser *self, const double *gradient)
@@ -59,41 +60,39 @@ static void learn_secant(Minimiser *self, const double *gradient)
     }
 }
 
-/* The rough curvature is scaled to agree with the newest secant. */
-static bool solve_roughly(Minimiser *self, const Descent *descent, Error *error)
+typedef struct {
+    const Descent *at_trial;
+    size_t count;
+} FirstMatrix;
+
+/* The first matrix of L-BFGS is the inverse of the caller's Hessian. */
+static bool apply_first_matrix(const void *context, const double *change, double curvature, double *vector,
+                               Error *error)
 {
+    const FirstMatrix *first = context;
+    const Descent *at_trial = first->at_trial;
+    TRY(at_trial->solve(at_trial->context, vector, error));
+    if (!change)
+        return true;
     SCOPED_POOL(scratch);
-    const size_t count = self->count;
-    const double *step = self->steps + secant_at(self, 0), *change = self->changes + secant_at(self, 0);
-    double *solved = pool_copy(&scratch, change, count, sizeof *change);
-    TRY(pool_check(&scratch, error) && descent->solve(descent->context, solved, error) &&
-        descent->solve(descent->context, self->direction, error));
-    vector_scale(self->direction, vector_dot(step, change, count) / vector_dot(change, solved, count), count);
+    double *solved = pool_copy(&scratch, change, first->count, sizeof *change);
+    TRY(pool_check(&scratch, error) && at_trial->solve(at_trial->context, solved, error));
+    vector_scale(vector, curvature / vector_dot(change, solved, first->count), first->count);
     return true;
 }
 
-static bool find_direction(Minimiser *self, const Descent *descent, Error *error)
+static bool find_direction(Minimiser *self, const Descent *at_trial, Error *error)
 {
-    const size_t count = self->count;
-    const int64_t used =
-        descent->solves_exactly ? 0 : (int64_t)size_min((size_t)self->state->secants, SECANTS);
-    double *direction = self->direction, weights[SECANTS], curvatures[SECANTS];
-    vector_copy(direction, self->gradient, count);
-    for (int64_t age = 0; age < used; age++) {
-        const double *step = self->steps + secant_at(self, age),
-                     *change = self->changes + secant_at(self, age);
-        curvatures[age] = vector_dot(step, change, count);
-        weights[age] = vector_dot(step, direction, count) / curvatures[age];
-        vector_add(direction, -weights[age], change, count);
-    }
-    TRY(used > 0 ? solve_roughly(self, descent, error) : descent->solve(descent->context, direction, error));
-    for (int64_t age = used; age-- > 0;)
-        vector_add(direction,
-                   weights[age] -
-                       vector_dot(self->changes + secant_at(self, age), direction, count) / curvatures[age],
-                   self->steps + secant_at(self, age), count);
-    vector_scale(direction, -1, count);
-    return true;
+    const size_t count = self->count,
+                 used = at_trial->solves_exactly ? 0 : size_min((size_t)self->state->secants, SECANTS);
+    SecantPair pairs[SECANTS];
+    for (size_t age = 0; age < used; age++)
+        pairs[age] = (SecantPair){self->steps + secant_at(self, age), self->changes + secant_at(self, age)};
+    const InverseHessian inverse = {
+        count, used, pairs, NULL, apply_first_matrix, &(FirstMatrix){at_trial, count}};
+    vector_copy(self->direction, self->gradient, count);
+    vector_scale(self->direction, -1, count);
+    return two_loop_apply(&inverse, self->direction, error);
 }
 
 /* Backtracks by quadratic interpolation. After too many retries it forgets the secant pairs and starts

@@ -1,0 +1,33 @@
+/* The two-loop recursion of L-BFGS (Nocedal and Wright, Numerical Optimization, algorithm 7.4). It multiplies
+ * a vector by the approximate inverse Hessian that BFGS updates along some secant pairs make of a first
+ * matrix H0. The caller supplies H0, and stores the pairs in any way that it likes. */
+#ifndef QIS_METHOD_TWO_LOOP_H
+#define QIS_METHOD_TWO_LOOP_H
+
+#include <stddef.h>
+
+#include "base/error.h"
+
+enum { MOST_LBFGS_PAIRS = 500 };
+
+/* A step s, and the change y of the gradient along it. */
+typedef struct {
+    const double *step, *change;
+} SecantPair;
+
+typedef struct {
+    size_t unknowns, pair_count;
+    const SecantPair *pairs; /* newest first; at most MOST_LBFGS_PAIRS */
+    const bool *is_free;     /* the unknowns that count in inner products, or NULL for all */
+    /* Multiplies `vector` by H0, scaled so that y . H0 y = s . y for the newest usable pair. `change` is that
+     * pair's y and `curvature` its s . y; without such a pair they are NULL and 0, and H0 is not scaled. */
+    bool (*apply_first_matrix)(const void *context, const double *change, double curvature, double *vector,
+                               Error *error);
+    const void *context;
+} InverseHessian;
+
+/* Replaces `vector` with the inverse Hessian times it. A pair is not used unless the free unknowns have over
+ * a tenth of its curvature s . y. It fails only if apply_first_matrix does. */
+bool two_loop_apply(const InverseHessian *inverse, double *vector, Error *error);
+
+#endif
