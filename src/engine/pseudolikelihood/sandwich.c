@@ -3,14 +3,12 @@
 #include "base/random.h"
 #include "base/vector.h"
 #include "engine/pseudolikelihood/blocks.h"
-#include "linalg/small.h"
+#include "linalg/covariance.h"
 
 /* The budget of multiply-adds for all solves, and the usual number of steps in one solve by conjugate
  * gradients. */
 static const double USUAL_WORK = 2e10, USUAL_STEPS = 60;
 enum { FEWEST_GROUPS = 512, MOST_NUMBERS = 1 << 21, WIDEST = 128 };
-
-static const double FLOOR_SHARE = 1e-3;
 
 /* A coupling diverges if its Newton step exceeds this. The step vanishes at a minimum, but stays near 1/4
  * on the way to an infinite coupling. */
@@ -88,10 +86,9 @@ bool sandwich_find(ShotPass *pass, PseudoHessian *hessian, Inquiry inquiry, cons
         comm_sum(comm, sums.variances, count, error) && comm_max(comm, &sums.shortfall, 1, error) &&
         (!sums.covariance || comm_sum(comm, sums.covariance, count * count, error)));
     for (size_t j = 0; j < count; j++) {
-        const double error_bar = sqrt(sums.variances[j]);
-        const bool is_unbounded = sums.variances[j] * hessian->floors[j] > FLOOR_SHARE ||
+        const bool is_unbounded = covariance_is_set_by_floor(sums.variances[j], hessian->floors[j]) ||
                                   (!inquiry.samples && fabs(step[j]) * hessian->scales[j] > LONG_STEP);
-        sums.variances[j] = is_unbounded ? INFINITY : error_bar;
+        sums.variances[j] = is_unbounded ? INFINITY : sqrt(sums.variances[j]);
     }
     findings->errors = sums.variances;
     findings->covariance = sums.covariance;

@@ -2,14 +2,7 @@
 
 #include "base/pool.h"
 #include "base/vector.h"
-#include "linalg/small.h"
-
-static void rescale(double *target, const double *source, const double *scale, size_t count)
-{
-    for (size_t i = 0; i < count; i++)
-        for (size_t j = 0; j < count; j++)
-            target[i * count + j] = source[i * count + j] / (scale[i] * scale[j]);
-}
+#include "linalg/covariance.h"
 
 /* The Falk-Bruch function tanh(x) / x, where x solves x tanh(x) = y. */
 static double falk_bruch(double y)
@@ -36,9 +29,8 @@ static bool soften(double *covariance, double *commutator, size_t count, double 
     const double floor = fmax(1e-13 * roots[count - 1], 0.01 * accuracy) + 1e-300;
     for (size_t a = 0; a < count; a++)
         roots[a] = sqrt(fmax(roots[a], floor));
-    small_multiply(work, axes, PLAIN, commutator, PLAIN, count);
-    small_multiply(commutator, work, PLAIN, axes, TRANSPOSED, count);
-    rescale(commutator, commutator, roots, count);
+    covariance_transform(commutator, axes, PLAIN, work, count);
+    covariance_rescale(commutator, commutator, count, roots, count);
     TRY(small_eigen(commutator, levels, count, error));
     for (size_t a = 0; a < count; a++) {
         vector_scale(axes + a * count, roots[a], count);
@@ -52,12 +44,12 @@ static bool soften(double *covariance, double *commutator, size_t count, double 
 bool curvature_estimate(const Averages *averages, const double *scale, size_t count, double *hessian,
                         Error *error)
 {
-    rescale(hessian, averages->curvature, scale, count);
+    covariance_rescale(hessian, averages->curvature, count, scale, count);
     if (averages->curvature_kind != CURVATURE_COMMUTATOR)
         return true;
     SCOPED_POOL(scratch);
     double *commutator = TAKE(&scratch, double, count *count);
     TRY(pool_check(&scratch, error));
-    rescale(commutator, averages->commutator, scale, count);
+    covariance_rescale(commutator, averages->commutator, count, scale, count);
     return soften(hessian, commutator, count, averages->accuracy, error);
 }

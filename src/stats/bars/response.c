@@ -5,6 +5,7 @@
 #include "base/vector.h"
 #include "engine/planner.h"
 #include "engine/sampling.h"
+#include "linalg/covariance.h"
 #include "method/accelerated/curvature.h"
 
 /* The averages are accurate to 1e-14, so a forward difference over this step is accurate to about 1e-7. */
@@ -209,15 +210,6 @@ static bool measure_roughly(const Probe *probe, Error *error)
            curvature_estimate(&averages, search->spectra->scale, probe->count, response->hessian, error);
 }
 
-/* The terms' corner of a matrix that may have the observed ones too. */
-static void take_corner(const Probe *probe, double *corner, const double *matrix, size_t order)
-{
-    const double *scale = probe->search->spectra->scale;
-    for (size_t i = 0; i < probe->count; i++)
-        for (size_t j = 0; j < probe->count; j++)
-            corner[i * probe->count + j] = matrix[i * order + j] / (scale[i] * scale[j]);
-}
-
 /* Leaves the response without a Hessian if the engine lacks the memory for one. */
 static bool measure_by_samples(const Probe *probe, size_t samples, Error *error)
 {
@@ -239,9 +231,11 @@ static bool measure_by_samples(const Probe *probe, size_t samples, Error *error)
     response->deviations = TAKE(&response->pool, double, averages.deviation_count *square);
     response->observed_slopes = observed ? TAKE(&response->pool, double, count *observed) : NULL;
     TRY(pool_check(&response->pool, error));
-    take_corner(probe, response->hessian, averages.curvature, order);
+    const double *scale = probe->search->spectra->scale;
+    covariance_rescale(response->hessian, averages.curvature, order, scale, count);
     for (size_t d = 0; d < averages.deviation_count; d++)
-        take_corner(probe, response->deviations + d * square, averages.deviations + d * order * order, order);
+        covariance_rescale(response->deviations + d * square, averages.deviations + d * order * order, order,
+                           scale, count);
     for (size_t j = 0; observed && j < count; j++)
         vector_copy(response->observed_slopes + j * observed, averages.curvature + j * order + count,
                     observed);

@@ -1,7 +1,7 @@
 #include "stats/bars/uncertainty.h"
 
 #include "base/vector.h"
-#include "linalg/small.h"
+#include "linalg/covariance.h"
 #include "stats/boundary.h"
 #include "stats/diagnosis.h"
 
@@ -21,43 +21,47 @@ static const double LEAST_PART = 3e-3;
 /* The working arrays, all in the units of the operators Fj / scale_j. */
 typedef struct {
     const Search *search;
-    double *axes,
-        *levels; /* of the Hessian, one axis a row; the level of one that does not count is infinite */
+    Eigenbasis basis; /* of the Hessian */
     double *sigma, *work;
     bool *diverges; /* for each term */
 } Analysis;
 
+/* Inactive terms get the eigenvalue -1, which tells them apart. They are left out of the inverse, and so are
+ * the combinations that do not change the state. */
 static bool find_axes(const Analysis *analysis, const double *hessian, Error *error)
 {
     const Search *search = analysis->search;
     const size_t count = search->count;
     for (size_t i = 0; i < count; i++)
         for (size_t j = 0; j < count; j++)
-            analysis->axes[i * count + j] = search_is_active(search, i) && search_is_active(search, j)
-                                                ? hessian[i * count + j]
-                                            : i == j ? -1
-                                                     : 0;
-    TRY(small_eigen(analysis->axes, analysis->levels, count, error));
+            analysis->basis.vectors[i * count + j] =
+                search_is_active(search, i) && search_is_active(search, j) ? hessian[i * count + j]
+                : i == j                                                   ? -1
+                                                                           : 0;
+    TRY(small_eigen(analysis->basis.vectors, analysis->basis.curvatures, count, error));
     for (size_t a = 0; a < count; a++) {
         double null_part = 0;
         for (size_t n = 0; n < search->spectra->null_count; n++)
-            null_part +=
-                pow(vector_dot(search->spectra->null + n * count, analysis->axes + a * count, count), 2);
-        analysis->levels[a] = analysis->levels[a] < -0.5 || null_part > 0.999
-                                  ? INFINITY
-                                  : fmax(fabs(analysis->levels[a]), 1e-15);
+            null_part += pow(
+                vector_dot(search->spectra->null + n * count, analysis->basis.vectors + a * count, count), 2);
+        analysis->basis.curvatures[a] = analysis->basis.curvatures[a] < -0.5 || null_part > 0.999
+                                            ? INFINITY
+                                            : fmax(fabs(analysis->basis.curvatures[a]), 1e-15);
     }
     return true;
 }
 
+/* Whether lambda diverges along eigenvector a: Newton's step along it is still long, or on the boundary its
+ * curvature is as small as the residual. */
 static bool is_unbounded(const Analysis *analysis, size_t a, const double *gradient, double hessian_error,
                          Status status)
 {
     const size_t count = analysis->search->count;
-    const double level = analysis->levels[a], residual = sqrt(vector_dot(gradient, gradient, count));
+    const double level = analysis->basis.curvatures[a],
+                 residual = sqrt(vector_dot(gradient, gradient, count));
     if (analysis->search->progress->is_noisy)
         return false;
-    return fabs(vector_dot(gradient, analysis->axes + a * count, count)) >=
+    return fabs(vector_dot(gradient, analysis->basis.vectors + a * count, count)) >=
                (level > FLAT ? LONGER_STEP : LONG_STEP) * level ||
            (status == STATUS_BOUNDARY && level <= FLAT &&
             level <= RESIDUALS_A_LEVEL * fmax(residual, hessian_error));
@@ -69,47 +73,32 @@ static void drop_unbounded_axes(const Analysis *analysis, double hessian_error, 
 {
     const Search *search = analysis->search;
     const size_t count = search->count;
-    double *gradient = analysis->work, *parts = analysis->sigma;
+    double *gradient = analysis->work;
     for (size_t j = 0; j < count; j++)
         gradient[j] = search->gradient[j] / search->spectra->scale[j];
-    for (size_t a = 0; a < count; a++) {
-        if (!is_unbounded(analysis, a, gradient, hessian_error, status))
-            continue;
-        analysis->levels[a] = INFINITY;
-        for (size_t j = 0; j < count; j++)
-            parts[j] += pow(analysis->axes[a * count + j], 2);
-    }
+    for (size_t a = 0; a < count; a++)
+        if (is_unbounded(analysis, a, gradient, hessian_error, status))
+            eigenbasis_drop_flat(&analysis->basis, a);
     for (size_t j = 0; j < count; j++)
-        analysis->diverges[j] |= parts[j] > LEAST_PART * LEAST_PART;
+        analysis->diverges[j] |= eigenbasis_is_undetermined(&analysis->basis, j, LEAST_PART);
 }
 
-static void gather_sigma(const Analysis *analysis, const Response *response)
+/* Fills sigma with H^-1 Sigma H^-1, the covariance of lambda, in the Hessian's eigenbasis. */
+static void propagate_errors(const Analysis *analysis, const Response *response)
 {
     const Search *search = analysis->search;
-    const Problem *problem = search->problem;
     const size_t count = search->count;
+    double *sigma = analysis->sigma;
     for (size_t i = 0; i < count; i++)
         for (size_t j = 0; j < count; j++) {
-            const double data = problem->covariance         ? problem->covariance[i * count + j]
-                                : problem->errors && i == j ? problem->errors[j] * problem->errors[j]
-                                                            : 0;
             const double noise = response->noise_covariance ? response->noise_covariance[i * count + j]
                                  : i == j                   ? search->noise[j] * search->noise[j]
                                                             : 0;
-            analysis->sigma[i * count + j] =
-                (data + noise) / (search->spectra->scale[i] * search->spectra->scale[j]);
+            sigma[i * count + j] = data_covariance(search->problem, i, j) + noise;
         }
-}
-
-/* Turns sigma, the covariance of the averages, into that of lambda in the Hessian's eigenbasis. */
-static void propagate(const Analysis *analysis)
-{
-    const size_t count = analysis->search->count;
-    small_multiply(analysis->work, analysis->axes, PLAIN, analysis->sigma, PLAIN, count);
-    small_multiply(analysis->sigma, analysis->work, PLAIN, analysis->axes, TRANSPOSED, count);
-    for (size_t a = 0; a < count; a++)
-        for (size_t b = 0; b < count; b++)
-            analysis->sigma[a * count + b] /= analysis->levels[a] * analysis->levels[b];
+    covariance_rescale(sigma, sigma, count, search->spectra->scale, count);
+    covariance_transform(sigma, analysis->basis.vectors, PLAIN, analysis->work, count);
+    covariance_rescale(sigma, sigma, count, analysis->basis.curvatures, count);
 }
 
 static void name_weak_directions(const Analysis *analysis, Notes *warnings)
@@ -118,12 +107,12 @@ static void name_weak_directions(const Analysis *analysis, Notes *warnings)
     size_t weak = 0;
     for (size_t a = 0; a < search->count; a++) {
         const double by_errors = sqrt(fmax(0, analysis->sigma[a * search->count + a]));
-        const double by_tolerance = fmin(search->options.tolerance, 1e-8) / analysis->levels[a];
+        const double by_tolerance = fmin(search->options.tolerance, 1e-8) / analysis->basis.curvatures[a];
         if ((by_errors >= WEAK_BY_ERRORS || by_tolerance >= WEAK_BY_TOLERANCE) && weak++ < MOST_WEAK)
             notes_add(
                 warnings,
                 "the data barely constrains the combination %s: along it, beta H is uncertain by about %.2g",
-                diagnosis_combination(search, analysis->axes + a * search->count).text,
+                diagnosis_combination(search, analysis->basis.vectors + a * search->count).text,
                 fmax(by_errors, by_tolerance));
     }
     if (weak > MOST_WEAK)
@@ -135,17 +124,15 @@ static bool store_covariance(const Analysis *analysis, Record *record, Error *er
     const Search *search = analysis->search;
     const size_t count = search->count;
     const double beta = search->problem->beta, *scale = search->spectra->scale;
-    double *covariance = record_put(record, "result/covariance", ENTRY_REAL, TABLE(count, count), NULL);
-    double *errors = record_put(record, "result/error", ENTRY_REAL, VECTOR(count), NULL);
+    const ErrorBars bars = error_bars_put(record, count, true);
     TRY(record_check(record, error));
-    small_multiply(analysis->work, analysis->axes, TRANSPOSED, analysis->sigma, PLAIN, count);
-    small_multiply(analysis->sigma, analysis->work, PLAIN, analysis->axes, PLAIN, count);
+    covariance_transform(analysis->sigma, analysis->basis.vectors, TRANSPOSED, analysis->work, count);
     for (size_t i = 0; i < count; i++) {
         for (size_t j = 0; j <= i && search_is_active(search, i); j++)
             if (search_is_active(search, j))
-                covariance[i * count + j] = covariance[j * count + i] =
+                bars.covariance[i * count + j] = bars.covariance[j * count + i] =
                     analysis->sigma[i * count + j] / (beta * scale[i] * beta * scale[j]);
-        errors[i] = analysis->diverges[i] ? INFINITY : sqrt(fmax(0, covariance[i * count + i]));
+        bars.errors[i] = analysis->diverges[i] ? INFINITY : sqrt(fmax(0, bars.covariance[i * count + i]));
     }
     return true;
 }
@@ -160,11 +147,10 @@ static bool judge_bars(const Analysis *analysis, const Response *response, BarAc
     const size_t count = analysis->search->count, square = count * count;
     const double *covariance = analysis->sigma;
     double *inverse = TAKE(&scratch, double, square), *scatter = TAKE(&scratch, double, count),
-           *widening = TAKE(&scratch, double, count), *m = analysis->axes, *mc = analysis->work, judged = 0;
+           *widening = TAKE(&scratch, double, count), *m = analysis->basis.vectors, *mc = analysis->work,
+           judged = 0;
     TRY(pool_check(&scratch, error));
-    for (size_t a = 0; a < count; a++)
-        vector_scale(analysis->axes + a * count, 1 / sqrt(analysis->levels[a]), count);
-    small_multiply(inverse, analysis->axes, TRANSPOSED, analysis->axes, PLAIN, count);
+    eigenbasis_invert(&analysis->basis, inverse);
     for (size_t d = 0; d < response->deviation_count; d++) {
         small_multiply(m, inverse, PLAIN, response->deviations + d * square, PLAIN, count);
         small_multiply(mc, m, PLAIN, covariance, PLAIN, count);
@@ -193,11 +179,11 @@ static void note_hidden_boundary(const Analysis *analysis, Notes *warnings)
 {
     const Search *search = analysis->search;
     for (size_t a = 0; a < search->count; a++) {
-        const double *axis = analysis->axes + a * search->count;
+        const double *axis = analysis->basis.vectors + a * search->count;
         double variance = 0;
         for (size_t j = 0; j < search->count; j++)
             variance += pow(axis[j] * search->noise[j] / search->spectra->scale[j], 2);
-        if (analysis->levels[a] <= RESIDUALS_A_LEVEL * sqrt(variance)) {
+        if (analysis->basis.curvatures[a] <= RESIDUALS_A_LEVEL * sqrt(variance)) {
             notes_add(warnings,
                       "the combination %s may grow without bound, whatever its error: the engine's noise "
                       "would hide that",
@@ -226,12 +212,12 @@ bool uncertainty_store(Record *record, const Search *search, const Response *res
     *accuracy = (BarAccuracy){0};
     const size_t count = search->count, square = response->hessian ? count * count : 0;
     const bool has_errors = response->hessian && (search->problem->errors || search->progress->is_noisy);
-    const Analysis analysis = {search,
-                               TAKE(&scratch, double, square),
-                               TAKE(&scratch, double, count),
-                               TAKE(&scratch, double, square),
-                               TAKE(&scratch, double, square),
-                               TAKE(&scratch, bool, count)};
+    const Analysis analysis = {
+        search,
+        {count, TAKE(&scratch, double, square), TAKE(&scratch, double, count), TAKE(&scratch, double, count)},
+        TAKE(&scratch, double, square),
+        TAKE(&scratch, double, square),
+        TAKE(&scratch, bool, count)};
     TRY(pool_check(&scratch, error));
     if ((has_errors || status == STATUS_BOUNDARY) && count <= MOST_COVARIANT_TERMS)
         TRY(boundary_find(search, analysis.diverges, warnings, error));
@@ -243,19 +229,9 @@ bool uncertainty_store(Record *record, const Search *search, const Response *res
         name_infinite_errors(&analysis, warnings);
         note_hidden_boundary(&analysis, warnings);
     }
-    gather_sigma(&analysis, response);
-    propagate(&analysis);
+    propagate_errors(&analysis, response);
     if (status != STATUS_BOUNDARY)
         name_weak_directions(&analysis, warnings);
     return !has_errors || (store_covariance(&analysis, record, error) &&
                            (!response->samples || judge_bars(&analysis, response, accuracy, error)));
-}
-
-void uncertainty_mark_covariance(Record *record, size_t count)
-{
-    const double *errors = record_optional(record, "result/error", ENTRY_REAL, count);
-    double *covariance = record_optional(record, "result/covariance", ENTRY_REAL, count * count);
-    for (size_t i = 0; errors && covariance && i < count; i++)
-        for (size_t j = 0; isinf(errors[i]) && j < count; j++)
-            covariance[i * count + j] = covariance[j * count + i] = i == j ? INFINITY : NAN;
 }

@@ -6,13 +6,12 @@
 
 #include "method/stopping.h"
 #include "stats/bars/response.h"
+#include "stats/bars/store.h"
 
 /* Stores result/error and result/covariance if the data has errors or the engine has noise, and warns of
  * weakly constrained combinations. A coupling that diverges gets an infinite error; the covariance covers
  * only the directions that stay finite. `accuracy` gets zeros unless the Hessian was sampled. */
 bool uncertainty_store(Record *record, const Search *search, const Response *response, Status status,
                        BarAccuracy *accuracy, Notes *warnings, Error *error);
-
-void uncertainty_mark_covariance(Record *record, size_t count);
 
 #endif

@@ -3,7 +3,7 @@
 #include <stdio.h>
 
 #include "base/vector.h"
-#include "linalg/small.h"
+#include "stats/bars/store.h"
 
 /* A column of J has no effect if it is below the first share of the data's norm or of the strongest
  * column. An eigenvector of the normalised J^T J is flat if its eigenvalue is below the second share of
@@ -32,19 +32,20 @@ static void find_cosines(const Spread *spread, double *cosines, double *norms)
         strongest = fmax(strongest, (norms[j] = sqrt(cosines[j * count + j])) * spread_scale(spread, j));
     for (size_t j = 0; j < count; j++)
         norms[j] = norms[j] * spread_scale(spread, j) > NO_EFFECT * strongest ? norms[j] : INFINITY;
-    for (size_t i = 0; i < count * count; i++)
-        cosines[i] /= norms[i / count] * norms[i % count];
+    covariance_rescale(cosines, cosines, count, norms, count);
 }
 
-static void add_flat(Spread *spread, const double *direction, const double *norms)
+/* Drops eigenvector k from the inverse, and lists its significant components as a flat direction. */
+static void add_flat(Spread *spread, size_t k, const double *norms)
 {
-    const size_t count = spread->problem->curves.free_count;
-    double *flat = spread->flat + spread->flat_count++ * count;
-    for (size_t j = 0; j < count; j++)
-        if (fabs(direction[j]) > FLAT_SHARE) {
-            spread->errors[j] = INFINITY;
-            flat[j] = isinf(norms[j]) ? direction[j] : direction[j] / norms[j] / spread_scale(spread, j);
-        }
+    const size_t count = spread->basis.order;
+    double *direction = spread->basis.vectors + k * count,
+           *flat = spread->flat + spread->flat_count++ * count;
+    for (size_t j = 0; j < count; j++) {
+        direction[j] = fabs(direction[j]) > FLAT_SHARE ? direction[j] : 0;
+        flat[j] = isinf(norms[j]) ? direction[j] : direction[j] / norms[j] / spread_scale(spread, j);
+    }
+    eigenbasis_drop_flat(&spread->basis, k);
 }
 
 static double freedom_of(const Spread *spread)
@@ -59,28 +60,23 @@ bool spread_find(Spread *spread, Error *error)
     Pool *pool = &spread->pool;
     double *vectors = TAKE(pool, double, count *count), *levels = TAKE(pool, double, count),
            *norms = TAKE(pool, double, count);
+    spread->basis = (Eigenbasis){count, vectors, levels, TAKE(pool, double, count)};
     spread->inverse = TAKE(pool, double, count *count);
     spread->flat = TAKE(pool, double, count *count);
     spread->errors = TAKE(pool, double, count);
     TRY(pool_check(pool, error));
     find_cosines(spread, vectors, norms);
     TRY(small_eigen(vectors, levels, count, error));
-    for (size_t k = 0; k < count; k++) {
-        double *direction = vectors + k * count;
-        if (levels[k] <= FLAT * levels[count - 1]) {
-            add_flat(spread, direction, norms);
-            continue;
-        }
-        for (size_t j = 0; j < count; j++)
-            direction[j] /= norms[j];
-        small_add_outer(spread->inverse, 1 / levels[k], direction, count);
-    }
+    for (size_t k = 0; k < count && levels[k] <= FLAT * levels[count - 1]; k++)
+        add_flat(spread, k, norms);
+    eigenbasis_invert(&spread->basis, spread->inverse);
+    covariance_rescale(spread->inverse, spread->inverse, count, norms, count);
     const double *misses = spread->columns + count * curves->count, freedom = freedom_of(spread);
     spread->cost = vector_dot(misses, misses, curves->count);
     spread->variance = curves->errors ? 1 : freedom > 0.5 ? spread->cost / freedom : INFINITY;
     for (size_t j = 0; j < count; j++)
         spread->errors[j] =
-            isinf(spread->errors[j]) ? INFINITY : sqrt(spread->variance * spread->inverse[j * count + j]);
+            spread_is_flat(spread, j) ? INFINITY : sqrt(spread->variance * spread->inverse[j * count + j]);
     return true;
 }
 
@@ -102,32 +98,22 @@ void spread_shifts(const Spread *spread, const double *sizes, double *shifts)
         }
 }
 
-bool spread_is_flat(const Spread *spread, size_t j)
-{
-    const size_t count = spread->problem->curves.free_count;
-    for (size_t k = 0; k < spread->flat_count; k++)
-        if (spread->flat[k * count + j] != 0)
-            return true;
-    return false;
-}
-
 bool spread_store(const Spread *spread, Record *record, Error *error)
 {
     const Curves *curves = &spread->problem->curves;
     const size_t rows = spread->problem->count, count = curves->free_count;
-    double *errors = record_put(record, "result/error", ENTRY_REAL, VECTOR(rows), NULL),
-           *covariance = record_put(record, "result/covariance", ENTRY_REAL, TABLE(rows, rows), NULL),
-           *correlation = record_put(record, "result/correlation", ENTRY_REAL, TABLE(rows, rows), NULL);
+    const ErrorBars bars = error_bars_put(record, rows, true);
+    double *correlation = record_put(record, "result/correlation", ENTRY_REAL, TABLE(rows, rows), NULL);
     TRY(record_check(record, error));
     for (size_t i = 0; i < count; i++) {
-        errors[curves->free[i]] = spread->errors[i];
+        bars.errors[curves->free[i]] = spread->errors[i];
         for (size_t j = 0; j < count; j++) {
             const size_t place = curves->free[i] * rows + curves->free[j];
             const double *inverse = spread->inverse;
             const bool is_known = !spread_is_flat(spread, i) && !spread_is_flat(spread, j);
-            covariance[place] = is_known ? spread->variance * inverse[i * count + j]
-                                : i == j ? INFINITY
-                                         : NAN;
+            bars.covariance[place] = is_known ? spread->variance * inverse[i * count + j]
+                                     : i == j ? INFINITY
+                                              : NAN;
             correlation[place] = i == j     ? 1
                                  : is_known ? inverse[i * count + j] / sqrt(inverse[i * count + i]) /
                                                   sqrt(inverse[j * count + j])

@@ -5,6 +5,7 @@
 #define QIS_STATS_CURVES_SPREAD_H
 
 #include "base/text.h"
+#include "linalg/covariance.h"
 #include "model/problem.h"
 
 typedef struct {
@@ -16,19 +17,24 @@ typedef struct {
     double points;         /* the effective number of points, given their weights */
 
     Pool pool;
-    double cost;     /* the sum of the squared residuals */
-    double variance; /* of one weighted residual; 1 if the curves have errors */
-    double *inverse; /* (J^T J)^-1, without the flat directions */
-    double *errors;  /* infinite for a parameter that takes part in a flat direction */
+    double cost;      /* the sum of the squared residuals */
+    double variance;  /* of one weighted residual; 1 if the curves have errors */
+    double *inverse;  /* (J^T J)^-1, without the flat directions */
+    double *errors;   /* infinite for a parameter that takes part in a flat direction */
+    Eigenbasis basis; /* of J^T J, normalised to a diagonal of ones */
     size_t flat_count;
     double *flat; /* the directions that change no curve, one a row, in the parameters' scales */
 } Spread;
 
+/* Computes the members that the caller has not set. Free it even if this fails. */
 bool spread_find(Spread *spread, Error *error);
 void spread_free(Spread *spread);
 
 /* Whether a free parameter takes part in a direction that changes no curve. */
-bool spread_is_flat(const Spread *spread, size_t j);
+static inline bool spread_is_flat(const Spread *spread, size_t j)
+{
+    return eigenbasis_is_undetermined(&spread->basis, j, 0);
+}
 
 /* Fills `shifts` with the most that each parameter can move if weighted residual i errs by up to sizes[i]. */
 void spread_shifts(const Spread *spread, const double *sizes, double *shifts);
@@ -40,6 +46,7 @@ bool spread_store(const Spread *spread, Record *record, Error *error);
 /* Warns of a poor fit, of parameters on their bounds, and of undetermined ones. */
 bool spread_explain(const Spread *spread, Notes *warnings, Error *error);
 
+/* The scale of free parameter j: its size or its unit, whichever is larger. */
 static inline double spread_scale(const Spread *spread, size_t j)
 {
     return fmax(fabs(spread->rows[spread->problem->curves.free[j]]), spread->units[j]);

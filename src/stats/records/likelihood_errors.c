@@ -1,11 +1,12 @@
 #include "stats/records/likelihood_errors.h"
 
 #include "base/vector.h"
-#include "linalg/small.h"
+#include "linalg/covariance.h"
 #include "model/records/design.h"
+#include "stats/bars/store.h"
 
 /* This share of a term's squared norm is added to the Hessian's diagonal, to keep it positive definite. */
-static const double FLOOR = 1e-11, FLOOR_SHARE = 1e-3;
+static const double FLOOR = 1e-11;
 
 static double floor_of(const Problem *problem, size_t j)
 {
@@ -44,18 +45,16 @@ bool likelihood_errors_find(const Problem *problem, const double *couplings, con
         }
     vector_fill(covariance, 0, count * count);
     if (problem->task != TASK_LEARN && problem->errors) {
-        if (problem->covariance)
-            small_multiply(work, inverse, PLAIN, problem->covariance, PLAIN, count);
-        for (size_t i = 0; !problem->covariance && i < count * count; i++)
-            work[i] = inverse[i] * pow(problem->errors[i % count], 2);
-        small_multiply(covariance, work, PLAIN, inverse, PLAIN, count);
+        for (size_t i = 0; i < count * count; i++)
+            covariance[i] = data_covariance(problem, i / count, i % count);
+        covariance_transform(covariance, inverse, PLAIN, work, count);
     }
     const Records *records = &problem->records;
     vector_add(covariance,
                of_noise / fmax(varying, 1) + (records->has_shots ? 1 / records_shots(records) : 0), inverse,
                count * count);
     for (size_t j = 0; j < count; j++)
-        errors[j] = inverse[j * (count + 1)] * floor_of(problem, j) > FLOOR_SHARE
+        errors[j] = covariance_is_set_by_floor(inverse[j * (count + 1)], floor_of(problem, j))
                         ? INFINITY
                         : sqrt(fmax(covariance[j * (count + 1)], 0));
     return true;

@@ -1,0 +1,28 @@
+/* The error bars of the coefficients and their covariance, as a run's record holds them. */
+#ifndef QIS_STATS_BARS_STORE_H
+#define QIS_STATS_BARS_STORE_H
+
+#include "model/problem.h"
+
+/* The arrays of result/error and result/covariance. */
+typedef struct {
+    double *errors, *covariance;
+} ErrorBars;
+
+/* Adds zeroed arrays for `count` coefficients to the record, for the caller to fill. Without `has_covariance`
+ * the second is NULL. Check the record afterwards. */
+ErrorBars error_bars_put(Record *record, size_t count, bool has_covariance);
+
+/* Gives each coefficient with an infinite error bar an infinite variance, and covariances of NaN. Call it
+ * after the predictions' errors have been computed, since they need the finite part. */
+void uncertainty_mark_covariance(Record *record, size_t count);
+
+/* Element (i, j) of Sigma, the covariance of the measured values. It is 0 for data without errors. */
+static inline double data_covariance(const Problem *problem, size_t i, size_t j)
+{
+    return problem->covariance         ? problem->covariance[i * problem->count + j]
+           : problem->errors && i == j ? problem->errors[j] * problem->errors[j]
+                                       : 0;
+}
+
+#endif
