@@ -8,6 +8,4 @@
 const Method *method_listed(size_t index);
 const char *method_name(size_t index);
 
-bool method_find(const char *name, const Method **method, Error *error);
-
 #endif

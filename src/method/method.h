@@ -15,7 +15,7 @@ typedef struct Search Search;
 typedef enum {
     VERDICT_ACCEPT, /* the trial becomes the next iterate */
     VERDICT_RETRY,  /* the method has set another trial */
-    VERDICT_STALL,
+    VERDICT_STALL,  /* no step makes progress */
 } Verdict;
 
 /* What a method computes its steps from: the gradient; the formula of quantum iterative scaling; or the

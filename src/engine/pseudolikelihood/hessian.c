@@ -45,12 +45,12 @@ bool pseudo_hessian_open(PseudoHessian *self, const ShotPass *pass, const Proble
     return true;
 }
 
-static const SlotUse *end_of_site(const Design *design, const SlotUse *use)
+/* Returns the end of a site's uses of slots, which begin at `use`. */
+static const SlotUse *end_of_site(const Design *design, size_t site, const SlotUse *use)
 {
-    const SlotUse *end = use;
-    while (end < design->uses + design->use_count && end->site == use->site)
-        end++;
-    return end;
+    while (use < design->uses + design->use_count && use->site == site)
+        use++;
+    return use;
 }
 
 static size_t row_of(const PseudoHessian *self, const SlotUse *use)
@@ -58,6 +58,8 @@ static size_t row_of(const PseudoHessian *self, const SlotUse *use)
     return use->term < self->design->terms ? self->rows[use->term] : SIZE_MAX;
 }
 
+/* Sums the blocks into the dense Hessian of the terms in the model, with `raise` extra floors on its
+ * diagonal. */
 static void assemble(const PseudoHessian *self, double raise)
 {
     const Design *design = self->design;
@@ -67,8 +69,7 @@ static void assemble(const PseudoHessian *self, double raise)
     vector_fill(self->factor, 0, order * order);
     for (size_t site = 0; site < design->sites; site++) {
         const size_t degree = design_degree(design, site), first = design->first[site];
-        const SlotUse *end =
-            uses < design->uses + design->use_count && uses->site == site ? end_of_site(design, uses) : uses;
+        const SlotUse *end = end_of_site(design, site, uses);
         for (const SlotUse *one = uses; one < end; one++)
             for (const SlotUse *other = uses; row_of(self, one) < order && other < end; other++)
                 if (row_of(self, other) < order)
@@ -127,8 +128,7 @@ static bool apply(void *context, const double *vectors, double *images, Error *e
             images[i] = self->hessian->added[j] * self->plain[i];
     for (size_t site = 0; site < design->sites; site++) {
         const size_t degree = design_degree(design, site), first = design->first[site];
-        const SlotUse *end =
-            uses < design->uses + design->use_count && uses->site == site ? end_of_site(design, uses) : uses;
+        const SlotUse *end = end_of_site(design, site, uses);
         vector_fill(self->slots, 0, degree * width);
         for (const SlotUse *use = uses; use < end; use++)
             if (use->term < design->terms)

@@ -101,8 +101,7 @@ static bool find_header(Candidate *header, size_t *index, const Sheet *sheet, Fi
     return true;
 }
 
-static bool find_in_lines(CurveLayout *layout, const Sheet *sheet, Fields *row, const char **units,
-                          Error *error)
+static bool find_in_lines(CurveLayout *layout, const Sheet *sheet, Fields *row, Error *error)
 {
     Candidate header = {0};
     size_t index = 0;
@@ -118,15 +117,14 @@ static bool find_in_lines(CurveLayout *layout, const Sheet *sheet, Fields *row, 
         TRY(is_of_units(layout, line, row, &has_units, error));
         if (has_number(row))
             break;
-        *units = has_units && !*units ? line : *units;
+        layout->units = has_units && !layout->units ? line : layout->units;
     }
     return true;
 }
 
 /* Looks for the header in the comments, where NumPy's savetxt writes it. It must have as many cells as the
  * first row. */
-static bool find_in_comments(CurveLayout *layout, const Sheet *sheet, Fields *row, const char **units,
-                             Error *error)
+static bool find_in_comments(CurveLayout *layout, const Sheet *sheet, Fields *row, Error *error)
 {
     for (size_t i = sheet->comment_count; i-- > 0 && !layout->header;) {
         Candidate header;
@@ -140,7 +138,7 @@ static bool find_in_comments(CurveLayout *layout, const Sheet *sheet, Fields *ro
         TRY((i + 1 == sheet->comment_count ||
              is_of_units(layout, sheet->comments[i + 1], row, &has_units, error)) &&
             fields_split(row, sheet->lines[0].text, layout->separator, error));
-        *units = has_units ? sheet->comments[i + 1] : NULL;
+        layout->units = has_units ? sheet->comments[i + 1] : NULL;
         layout->header = fields_used(row) == width ? header.text : NULL;
         layout->header_line = sheet->lines[0].number - 1;
     }
@@ -178,15 +176,14 @@ static bool pass_over(CurveLayout *layout, const CurveHeading *heading, const ch
     return true;
 }
 
-static bool place_columns(CurveLayout *layout, const Sheet *sheet, const char *unit_line, Notes *notes,
-                          Error *error)
+static bool place_columns(CurveLayout *layout, const Sheet *sheet, Notes *notes, Error *error)
 {
     SCOPED_FIELDS(header);
     SCOPED_FIELDS(units);
     TRY(split_names(&header, layout->header, layout->separator, true, error) &&
-        split_names(&units, unit_line ? unit_line : "", layout->separator, false, error));
+        split_names(&units, layout->units ? layout->units : "", layout->separator, false, error));
     layout->width = fields_used(&header);
-    if (unit_line &&
+    if (layout->units &&
         (layout->separator == ' ' ? units.count != layout->width : fields_used(&units) > layout->width))
         return REFUSE(error,
                       "the line of units does not have a cell for each column. Put each unit in brackets");
@@ -234,21 +231,19 @@ static bool check_columns(const CurveLayout *layout, Error *error)
 bool curve_layout_find(CurveLayout *layout, const Sheet *sheet, Notes *notes, Error *error)
 {
     SCOPED_FIELDS(row);
-    const char *units = NULL;
     *layout = (CurveLayout){0};
     for (CurveRole role = 0; role < ROLES; role++)
         layout->place[role] = NO_COLUMN;
-    TRY(find_in_lines(layout, sheet, &row, &units, error));
+    TRY(find_in_lines(layout, sheet, &row, error));
     if (layout->first_row == sheet->count)
         return REFUSE(error, "%s: the curve is empty: it has no rows of numbers", sheet->name);
-    TRY(layout->header || find_in_comments(layout, sheet, &row, &units, error));
+    TRY(layout->header || find_in_comments(layout, sheet, &row, error));
     if (!layout->header)
         return REFUSE(error,
                       "%s:%zu: a curve needs a header with its columns and units, as in 'temperature "
                       "[K],chiT [cm3 K/mol]'",
                       sheet->name, sheet->lines[0].number);
-    layout->units = units;
-    return (place_columns(layout, sheet, units, notes, error) && check_columns(layout, error)) ||
+    return (place_columns(layout, sheet, notes, error) && check_columns(layout, error)) ||
            AT_LINE(error, sheet->name, layout->header_line);
 }
 

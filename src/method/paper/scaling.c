@@ -6,6 +6,10 @@
 /* Replaces an infinite step. It is long enough, since exp(-20) is below the default tolerance. */
 static const double LONGEST_STEP = 20;
 
+/* A formula for the step of lambda_j that moves <Fj> towards a target. */
+typedef double StepRule(const Search *search, const Averages *averages, size_t j, double target,
+                        double crowding);
+
 static double finite_atanh(double x)
 {
     return fabs(x) < 1 ? atanh(x) : copysign(LONGEST_STEP, x);
@@ -13,7 +17,8 @@ static double finite_atanh(double x)
 
 /* Quantum iterative scaling on the POVM of the 2k operators (1 +- Fj / bj) / 2k, with k = `damping`:
  *   [atanh(target / bj) - atanh(<Fj> / bj)] / (k bj) */
-double povm_step(const Search *search, const Averages *averages, size_t j, double target, double crowding)
+static double povm_step(const Search *search, const Averages *averages, size_t j, double target,
+                        double crowding)
 {
     const double center = search->spectra->center[j], radius = search->spectra->radius[j];
     if (radius == 0)
@@ -78,7 +83,8 @@ static double general_root(const Divergence *divergence, const Averages *average
 
 /* The approximate projection. Solves <F+, L(Y, d)> - <F-, L(Y, -d)> = target for the step d, with the
  * operator F / damping. F = F+ - F-, and L(Y, d) is the state with all eigenvalues of K shifted by d. */
-double parts_step(const Search *search, const Averages *averages, size_t j, double target, double crowding)
+static double parts_step(const Search *search, const Averages *averages, size_t j, double target,
+                         double crowding)
 {
     const Divergence *divergence = search->problem->divergence;
     const OperatorSpectra *spectra = search->spectra;
@@ -92,9 +98,16 @@ double parts_step(const Search *search, const Averages *averages, size_t j, doub
     return general_root(divergence, averages, j, target) / crowding;
 }
 
-/* The step by a rule, with inequalities heeded: a multiplier stops at zero rather than change sign. */
-double scaling_step(StepRule *rule, const Search *search, const Averages *averages, size_t j, double crowding)
+static bool uses_parts(const Search *search)
 {
+    return method_base_wants(search->method, search->problem) & WANT_PARTS;
+}
+
+/* The step of lambda_j, shortened by `damping` to allow for the other terms that move at the same time. The
+ * multiplier of an inequality stops at zero rather than change sign. */
+static double scaling_step(const Search *search, const Averages *averages, size_t j, double crowding)
+{
+    StepRule *rule = uses_parts(search) ? parts_step : povm_step;
     const double lambda = search->lambda[j], lower = search->lower[j], upper = search->upper[j];
     const double above = isfinite(lower) ? rule(search, averages, j, lower, crowding) : -lambda;
     if (lower == upper || lambda + above > 0)
@@ -103,22 +116,17 @@ double scaling_step(StepRule *rule, const Search *search, const Averages *averag
 }
 
 /* The divisor that brings an operator's norm down to one; 1 if the norm is at most one already. */
-double scaling_divisor(double norm)
+static double scaling_divisor(double norm)
 {
     return norm > 1 + 1e-10 ? norm : 1;
 }
 
-static bool uses_parts(const Search *search)
-{
-    return method_base_wants(search->method, search->problem) & WANT_PARTS;
-}
-
 void scaling_steps(const Search *search, const Averages *averages, double *steps)
 {
+    const double crowding =
+        uses_parts(search) ? scaling_divisor(search->spectra->norm_of_sum) : (double)search->count;
     for (size_t j = 0; j < search->count; j++)
-        steps[j] = uses_parts(search) ? scaling_step(parts_step, search, averages, j,
-                                                     scaling_divisor(search->spectra->norm_of_sum))
-                                      : scaling_step(povm_step, search, averages, j, (double)search->count);
+        steps[j] = scaling_step(search, averages, j, crowding);
 }
 
 bool scaling_open(Search *search, Record *record, Error *error)
@@ -155,8 +163,7 @@ bool scaling_propose_one(Search *search, const Averages *averages, Error *error)
     const size_t j = select_term(search, violations);
     vector_fill(line->direction, 0, search->count);
     line->direction[j] =
-        uses_parts(search) ? scaling_step(parts_step, search, averages, j, scaling_divisor(spectra->norm[j]))
-                           : scaling_step(povm_step, search, averages, j, 1);
+        scaling_step(search, averages, j, uses_parts(search) ? scaling_divisor(spectra->norm[j]) : 1);
     line_start_whole(line, search);
     return true;
 }
