@@ -13,10 +13,10 @@
 typedef struct Search Search;
 
 typedef enum {
-    VERDICT_ACCEPT, /* the trial becomes the next iterate */
-    VERDICT_RETRY,  /* the method has set another trial */
-    VERDICT_STALL,  /* no step makes progress */
-} Verdict;
+    TRIAL_ACCEPT, /* the trial becomes the next iterate */
+    TRIAL_RETRY,  /* the method has set another trial */
+    TRIAL_STALL,  /* no step makes progress */
+} TrialDecision;
 
 /* What a method computes its steps from: the gradient; the formula of quantum iterative scaling; or the
  * averages of the positive and negative part of each operator, F = F+ - F-. */
@@ -27,14 +27,14 @@ typedef struct {
     int64_t default_iterations;
     StepSource source;
     /* A Bregman projection method. It gets averages at full accuracy, and may take very many small steps. */
-    bool is_from_paper;
+    bool is_projection;
     bool is_sequential, refuses_bounds, needs_kl, needs_curvature;
     /* Finds or creates the method's state in the record, under METHOD_STATE. All zeros is a fresh start. */
     bool (*open)(Search *search, Record *record, Error *error);
     /* The WANT_ flags that the method adds to the next request. This function may be NULL. */
     unsigned (*wants)(const Search *search);
     /* Decides on the trial point, given the averages there. */
-    Verdict (*judge)(Search *search, const Averages *at_trial);
+    TrialDecision (*check_trial)(Search *search, const Averages *at_trial);
     /* Sets the next trial point. `averages` are those at the iterate, which has just been accepted. */
     bool (*propose)(Search *search, const Averages *averages, Error *error);
 } Method;

@@ -10,12 +10,12 @@ static const StateMember progress_members[] = {
     STATE_MEMBER(Progress, is_noisy),        STATE_MEMBER(Progress, is_stalled),
     STATE_MEMBER(Progress, is_infeasible),   STATE_MEMBER(Progress, witness_measured),
     STATE_MEMBER(Progress, witness_support), STATE_MEMBER(Progress, best_objective),
-    STATE_MEMBER(Progress, best_residual),   STATE_MEMBER(Progress, last_gain),
+    STATE_MEMBER(Progress, best_residual),   STATE_MEMBER(Progress, last_improvement),
     STATE_MEMBER(Progress, queries),         STATE_MEMBER(Progress, pending_queries)};
 static const StateLayout progress_layout = STATE_LAYOUT(Progress, progress_members);
 
 /* Returns the minimum of lambda . x over lower <= x <= upper. `size` gets the sum of |lambda_j x_j| there. */
-static double least_over_bounds(const Search *search, const double *lambda, double *size)
+static double minimum_over_bounds(const Search *search, const double *lambda, double *size)
 {
     double sum = *size = 0;
     for (size_t j = 0; j < search->count; j++) {
@@ -29,10 +29,10 @@ static double least_over_bounds(const Search *search, const double *lambda, doub
 
 /* Whether all data within the bounds and the tolerance has weights . F above `support`, the largest value
  * that any state has. That proves that no state matches the data. */
-static bool is_proof(const Search *search, const double *weights, double support)
+static bool proves_infeasible(const Search *search, const double *weights, double support)
 {
     double size;
-    const double measured = least_over_bounds(search, weights, &size);
+    const double measured = minimum_over_bounds(search, weights, &size);
     const double margin =
         fmin(search->options.tolerance, 1e-6) * vector_absolute_sum(weights, search->count) + 1e-13 * size;
     return measured > support + margin && vector_largest(weights, search->count) > 0;
@@ -41,12 +41,12 @@ static bool is_proof(const Search *search, const double *weights, double support
 static void try_witness(Search *search, const double *weights, double support)
 {
     double size;
-    if (!search->progress->is_infeasible && is_proof(search, weights, support)) {
+    if (!search->progress->is_infeasible && proves_infeasible(search, weights, support)) {
         search->progress->is_infeasible = true;
         const double largest = vector_largest(weights, search->count), factor = 1 / largest;
         for (size_t j = 0; j < search->count; j++)
             search->witness[j] = weights[j] / largest;
-        search->progress->witness_measured = factor * least_over_bounds(search, weights, &size);
+        search->progress->witness_measured = factor * minimum_over_bounds(search, weights, &size);
         search->progress->witness_support = factor * support;
     }
 }
@@ -96,8 +96,9 @@ bool search_open(Search *search, Record *record, Error *error)
     search->witness = record_state(record, "checkpoint/witness", count);
     TRY(record_check(record, error));
     /* A resumed run may have a larger tolerance, under which the stored witness proves nothing. */
-    search->progress->is_infeasible = search->progress->is_infeasible &&
-                                      is_proof(search, search->witness, search->progress->witness_support);
+    search->progress->is_infeasible =
+        search->progress->is_infeasible &&
+        proves_infeasible(search, search->witness, search->progress->witness_support);
     if (search->progress->evaluations == 0) {
         vector_copy(search->lower, search->problem->lower, count);
         vector_copy(search->upper, search->problem->upper, count);
@@ -142,7 +143,7 @@ double search_relative_noise(const Search *search)
  * the tolerance. */
 static double accuracy_needed(const Search *search, double residual)
 {
-    if (search->method->is_from_paper || !problem_is_normalized(search->problem))
+    if (search->method->is_projection || !problem_is_normalized(search->problem))
         return 0;
     const double floor =
         0.15 * search->options.tolerance / vector_largest(search->spectra->scale, search->count);
@@ -168,7 +169,7 @@ Request search_ask(const Search *search)
 double search_objective(const Search *search, const double *lambda, double potential)
 {
     double size;
-    return potential - least_over_bounds(search, lambda, &size);
+    return potential - minimum_over_bounds(search, lambda, &size);
 }
 
 double search_gradient(const Search *search, size_t j, double lambda, double value)
@@ -177,7 +178,7 @@ double search_gradient(const Search *search, size_t j, double lambda, double val
     return value - (lambda > 0 ? lower : lambda < 0 ? upper : fmin(fmax(value, lower), upper));
 }
 
-double search_change(const Search *search, const double *values)
+double search_linear_change(const Search *search, const double *values)
 {
     double change = 0;
     for (size_t j = 0; j < search->count; j++) {
@@ -196,7 +197,7 @@ double search_measured_change(const Search *search, const Averages *at_trial)
 {
     double size;
     const double change =
-        at_trial->potential - least_over_bounds(search, search->trial, &size) - search->progress->objective;
+        at_trial->potential - minimum_over_bounds(search, search->trial, &size) - search->progress->objective;
     if (change == INFINITY)
         return change;
     const double uncertainty =
@@ -214,28 +215,28 @@ double search_length(const Search *search, const double *vector)
 
 /* A search has stalled when neither the objective nor the residual has improved on its best for many
  * iterations. */
-static void watch_for_stall(const Search *search)
+static void update_stall_test(const Search *search)
 {
     Progress *progress = search->progress;
     const double uncertainty = progress->accuracy + 1e-14 * fabs(progress->potential);
     if (!progress->has_iterate || progress->residual < progress->best_residual ||
         progress->objective < progress->best_objective - uncertainty)
-        progress->last_gain = progress->iteration;
-    if (progress->last_gain == progress->iteration) {
+        progress->last_improvement = progress->iteration;
+    if (progress->last_improvement == progress->iteration) {
         progress->best_residual =
             progress->has_iterate ? fmin(progress->best_residual, progress->residual) : progress->residual;
         progress->best_objective = progress->objective;
     }
     const int64_t patience =
-        25 + progress->iteration / 4 + (search->method->is_from_paper ? 20 * (int64_t)search->count : 0);
+        25 + progress->iteration / 4 + (search->method->is_projection ? 20 * (int64_t)search->count : 0);
     /* For feasible data, the objective never falls below minus the norm of the prior. With noisy averages
      * a lower objective proves nothing, so the search counts as stalled rather than infeasible. */
     const double floor = -problem_prior_ceiling(search->problem);
-    progress->is_stalled = progress->iteration - progress->last_gain > patience ||
+    progress->is_stalled = progress->iteration - progress->last_improvement > patience ||
                            (progress->is_noisy && progress->objective < floor - 0.5);
 }
 
-static void accept(Search *search, const Averages *averages)
+static void accept_trial(Search *search, const Averages *averages)
 {
     Progress *progress = search->progress;
     const size_t count = search->count;
@@ -254,14 +255,14 @@ static void accept(Search *search, const Averages *averages)
     progress->is_noisy = averages->noise != NULL;
     progress->queries += progress->pending_queries;
     progress->pending_queries = 0;
-    watch_for_stall(search);
+    update_stall_test(search);
     progress->has_iterate = true;
 }
 
 /* Whether the iterate should be evaluated again, more accurately. After a step that gained more than
  * expected, its gradient may be smaller than the engine's error. Noisy engines are exempt: they are always
  * asked for the same accuracy, so the repetition would never end. */
-static bool may_be_misled(const Search *search, const Averages *at_trial)
+static bool needs_reevaluation(const Search *search, const Averages *at_trial)
 {
     const double accuracy = search->progress->accuracy;
     return problem_is_normalized(search->problem) && !search->progress->is_noisy &&
@@ -277,16 +278,17 @@ bool search_tell(Search *search, const Averages *averages, bool *was_accepted, E
         return FAIL(error, "the averages are not finite; the problem may be scaled beyond floating point");
     progress->evaluations++;
     try_witness(search, search->trial, averages->support);
-    const Verdict verdict = progress->has_iterate ? search->method->judge(search, averages) : VERDICT_ACCEPT;
-    *was_accepted = verdict == VERDICT_ACCEPT;
-    progress->is_stalled = verdict == VERDICT_STALL;
-    if (!*was_accepted && may_be_misled(search, averages)) {
+    const TrialDecision decision =
+        progress->has_iterate ? search->method->check_trial(search, averages) : TRIAL_ACCEPT;
+    *was_accepted = decision == TRIAL_ACCEPT;
+    progress->is_stalled = decision == TRIAL_STALL;
+    if (!*was_accepted && needs_reevaluation(search, averages)) {
         vector_copy(search->trial, search->lambda, search->count);
         search_restart(search);
     }
     if (!*was_accepted)
         return true;
-    accept(search, averages);
+    accept_trial(search, averages);
     TRY(search->method->propose(search, averages, error));
     if (!vector_finite(search->trial, search->count)) {
         vector_copy(search->trial, search->lambda, search->count);

@@ -19,7 +19,7 @@ typedef struct {
      * has. */
     double witness_measured, witness_support;
     double best_objective, best_residual;
-    int64_t last_gain;                /* the iteration of the last new best objective or residual */
+    int64_t last_improvement;         /* the iteration of the last new best objective or residual */
     int64_t queries, pending_queries; /* oracle queries of the simulated quantum search */
 } Progress;
 
@@ -86,7 +86,7 @@ double search_gradient(const Search *search, size_t j, double lambda, double val
 
 /* The change of the objective from the iterate to the trial point, to first order: as if the averages were
  * `values` all along the step. */
-double search_change(const Search *search, const double *values);
+double search_linear_change(const Search *search, const double *values);
 
 /* The same change from the computed potentials. NaN if the engine gives no potential, is noisy, or has an
  * error that exceeds the change. */

@@ -24,7 +24,7 @@ static bool is_at_noise_floor(const Search *search)
     return search->options.noise_is_fresh ? mean_square <= 2.5 : worst <= 0.3;
 }
 
-static bool is_met(const Search *search)
+static bool meets_tolerance(const Search *search)
 {
     const Progress *progress = search->progress;
     const double tolerance = search->options.tolerance;
@@ -80,7 +80,7 @@ Status search_status(const Search *search, int64_t max_iterations)
     const Progress *progress = search->progress;
     if (!progress->has_iterate)
         return STATUS_RUNNING;
-    if (is_met(search))
+    if (meets_tolerance(search))
         return is_on_boundary(search) ? STATUS_BOUNDARY : STATUS_CONVERGED;
     return progress->is_infeasible                 ? STATUS_INFEASIBLE
            : progress->is_stalled                  ? STATUS_STALLED

@@ -10,7 +10,7 @@
 enum { MARGINAL_SITES = 5, MOST_SUBSETS = 1 << MARGINAL_SITES, MOST_PRODUCTS = 20000, MOST_NAMED = 6 };
 
 /* A probability below this is zero to within rounding. */
-static const double NEVER = 1e-13;
+static const double ZERO_PROBABILITY = 1e-13;
 
 /* The terms that a measurement of a few sites in one basis determines. Each term is a vector of
  * coefficients, one for the Pauli product on each subset of those sites. */
@@ -38,7 +38,7 @@ static int subset_of(const Marginal *marginal, const Pauli *pauli)
 
 /* Collects the terms that the basis measures. Returns false if there are none, or if the basis has too
  * many sites. */
-static bool gather(Marginal *marginal)
+static bool collect_terms(Marginal *marginal)
 {
     const Search *search = marginal->search;
     const TermList *terms = &search->problem->terms;
@@ -107,7 +107,7 @@ static double probability_of(const Marginal *marginal, const double *weights)
     return probability;
 }
 
-static void name_outcome(const Marginal *marginal, int outcome, Notes *warnings)
+static void warn_of_outcome(const Marginal *marginal, int outcome, Notes *warnings)
 {
 
     Enumeration values = {""};
@@ -126,16 +126,17 @@ static void name_outcome(const Marginal *marginal, int outcome, Notes *warnings)
 }
 
 /* Marks and names the outcomes whose probability is zero. Returns `named` plus their number. */
-static size_t find_missing(const Marginal *marginal, bool *diverges, size_t named, Notes *warnings)
+static size_t find_missing_outcomes(const Marginal *marginal, bool *diverges, size_t named, Notes *warnings)
 {
     for (int outcome = 0; outcome < 1 << marginal->sites; outcome++) {
         double weights[COUNT_OF(marginal->members)];
-        if (!expand_projector(marginal, outcome, weights) || probability_of(marginal, weights) > NEVER)
+        if (!expand_projector(marginal, outcome, weights) ||
+            probability_of(marginal, weights) > ZERO_PROBABILITY)
             continue;
         for (size_t a = 0; a < marginal->count; a++)
             diverges[marginal->members[a]] |= fabs(weights[a]) > 1e-6;
         if (named++ < MOST_NAMED)
-            name_outcome(marginal, outcome, warnings);
+            warn_of_outcome(marginal, outcome, warnings);
     }
     return named;
 }
@@ -162,7 +163,7 @@ bool boundary_find(const Search *search, bool *diverges, Notes *warnings, Error 
         if (p > 0 && pauli_compare(&bases[p], &bases[p - 1]) == 0)
             continue;
         *marginal = (Marginal){.search = search, .basis = bases[p]};
-        named = gather(marginal) ? find_missing(marginal, diverges, named, warnings) : named;
+        named = collect_terms(marginal) ? find_missing_outcomes(marginal, diverges, named, warnings) : named;
     }
     if (named > MOST_NAMED)
         notes_add(warnings, "%zu more outcomes never occur", named - MOST_NAMED);

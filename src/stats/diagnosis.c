@@ -6,9 +6,9 @@
 
 enum { MOST_NAMED = 6 };
 
-Combination diagnosis_combination(const Search *search, const double *direction)
+CombinationText diagnosis_combination(const Search *search, const double *direction)
 {
-    Combination combination = {""};
+    CombinationText combination = {""};
     const double largest = vector_largest(direction, search->count);
     size_t named = 0, used = 0;
     double unit = 0;

@@ -12,9 +12,9 @@ void diagnosis_explain(Notes *warnings, const Search *search, Status status);
 /* A combination of terms as text, such as "1 (Z0) - 0.5 (Z1)". */
 typedef struct {
     char text[512];
-} Combination;
+} CombinationText;
 
 /* Writes out the largest components of a direction, which is given in terms of the operators Fj / scale_j. */
-Combination diagnosis_combination(const Search *search, const double *direction);
+CombinationText diagnosis_combination(const Search *search, const double *direction);
 
 #endif

@@ -6,9 +6,9 @@ static const double MOST_PAIRS = 3e7;
 
 /* Among the shots that measure both of two Pauli products: their number, and how often the first, the
  * second and the product of both gave -1. */
-typedef struct Overlap {
+typedef struct PairCounts {
     double shots, first, second, product;
-} Overlap;
+} PairCounts;
 
 /* Pairs of products (p, q) are stored in the order of p. For a p of this term, q runs from p + 1 to below
  * the index returned. */
@@ -32,13 +32,13 @@ bool estimator_open(Estimator *estimator, const TermList *terms, size_t places, 
     estimator->minus = TAKE(&estimator->pool, uint64_t, places);
     estimator->matches = TAKE(&estimator->pool, uint64_t, terms_products(terms));
     estimator->signs = TAKE(&estimator->pool, uint64_t, terms_products(terms));
-    estimator->own = TAKE(&estimator->pool, Overlap, terms_products(terms));
-    estimator->pairs = TAKE(&estimator->pool, Overlap, (size_t)pairs);
+    estimator->own = TAKE(&estimator->pool, PairCounts, terms_products(terms));
+    estimator->pairs = TAKE(&estimator->pool, PairCounts, (size_t)pairs);
     return pool_check(&estimator->pool, error);
 }
 
 /* The total weight of the records whose bits are set in `chosen`. */
-static double weigh(const Estimator *estimator, uint64_t chosen)
+static double total_weight(const Estimator *estimator, uint64_t chosen)
 {
     uint64_t sum = 0;
     for (size_t bit = 0; bit < estimator->count_bits; bit++)
@@ -49,15 +49,15 @@ static double weigh(const Estimator *estimator, uint64_t chosen)
     return weight;
 }
 
-static void add_overlap(const Estimator *estimator, Overlap *overlap, int64_t p, int64_t q)
+static void add_pair_counts(const Estimator *estimator, PairCounts *counts, int64_t p, int64_t q)
 {
     const uint64_t both = estimator->matches[p] & estimator->matches[q];
     if (!both)
         return;
-    overlap->shots += weigh(estimator, both);
-    overlap->first += weigh(estimator, both & estimator->signs[p]);
-    overlap->second += weigh(estimator, both & estimator->signs[q]);
-    overlap->product += weigh(estimator, both & (estimator->signs[p] ^ estimator->signs[q]));
+    counts->shots += total_weight(estimator, both);
+    counts->first += total_weight(estimator, both & estimator->signs[p]);
+    counts->second += total_weight(estimator, both & estimator->signs[q]);
+    counts->product += total_weight(estimator, both & (estimator->signs[p] ^ estimator->signs[q]));
 }
 
 static void match_product(Estimator *estimator, size_t p)
@@ -74,28 +74,28 @@ static void match_product(Estimator *estimator, size_t p)
     estimator->signs[p] = signs;
 }
 
-static void flush(Estimator *estimator)
+static void process_batch(Estimator *estimator)
 {
     const TermList *terms = estimator->terms;
     for (size_t p = 0; p < terms_products(terms); p++)
         match_product(estimator, p);
-    Overlap *pair = estimator->pairs;
+    PairCounts *pair = estimator->pairs;
     for (size_t j = 0; j < terms->count; j++)
         for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++) {
-            add_overlap(estimator, &estimator->own[p], p, p);
+            add_pair_counts(estimator, &estimator->own[p], p, p);
             for (int64_t q = p + 1; q < partners_end(estimator, j); q++)
-                add_overlap(estimator, pair++, p, q);
+                add_pair_counts(estimator, pair++, p, q);
         }
     memset(estimator->x, 0, estimator->places * sizeof *estimator->x);
     memset(estimator->z, 0, estimator->places * sizeof *estimator->z);
     memset(estimator->minus, 0, estimator->places * sizeof *estimator->minus);
     memset(estimator->counts, 0, sizeof estimator->counts);
-    estimator->held = estimator->count_bits = estimator->fractional = 0;
+    estimator->batch_size = estimator->count_bits = estimator->fractional = 0;
 }
 
 void estimator_add(Estimator *estimator, double weight)
 {
-    const size_t lane = estimator->held++;
+    const size_t lane = estimator->batch_size++;
     const uint64_t count = weight >= 0 && weight < 0x1p53 ? (uint64_t)weight : 0;
     if ((double)count != weight) {
         estimator->fractional |= (uint64_t)1 << lane;
@@ -106,8 +106,8 @@ void estimator_add(Estimator *estimator, double weight)
         estimator->count_bits = size_max(estimator->count_bits, bit + 1);
     }
     estimator->weight += weight;
-    if (estimator->held == 64)
-        flush(estimator);
+    if (estimator->batch_size == 64)
+        process_batch(estimator);
 }
 
 void estimator_add_rows(Estimator *estimator, const RowSet *rows)
@@ -125,16 +125,16 @@ static double signed_sum(double shots, double minus)
     return shots - 2 * minus;
 }
 
-static double mean_of(const Overlap *own)
+static double mean_of(const PairCounts *own)
 {
     return own->shots > 0 ? signed_sum(own->shots, own->first) / own->shots : NAN;
 }
 
 /* The covariance of the means of two weighted products: the sum of (s_p - mean_p)(s_q - mean_q) over their
  * common shots, divided by the numbers of shots of each. */
-static double covariance_of(const Estimator *estimator, const Overlap *pair, int64_t p, int64_t q)
+static double covariance_of(const Estimator *estimator, const PairCounts *pair, int64_t p, int64_t q)
 {
-    const Overlap *one = &estimator->own[p], *other = &estimator->own[q];
+    const PairCounts *one = &estimator->own[p], *other = &estimator->own[q];
     const double sum =
         signed_sum(pair->shots, pair->product) - mean_of(other) * signed_sum(pair->shots, pair->first) -
         mean_of(one) * signed_sum(pair->shots, pair->second) + pair->shots * mean_of(one) * mean_of(other);
@@ -142,7 +142,7 @@ static double covariance_of(const Estimator *estimator, const Overlap *pair, int
 }
 
 /* Returns the variance of term i, and fills its row of the covariance to the right of the diagonal. */
-static double finish_term(const Estimator *estimator, double unit_shots, size_t i, const Overlap **pair,
+static double finish_term(const Estimator *estimator, double unit_shots, size_t i, const PairCounts **pair,
                           double *value, double *row)
 {
     const TermList *terms = estimator->terms;
@@ -172,10 +172,10 @@ void estimator_finish(Estimator *estimator, double unit_shots, double *values, d
                       double *covariance)
 {
     const size_t count = estimator->terms->count;
-    flush(estimator);
+    process_batch(estimator);
     if (covariance)
         vector_fill(covariance, 0, count * count);
-    const Overlap *pair = estimator->pairs;
+    const PairCounts *pair = estimator->pairs;
     for (size_t i = 0; i < count; i++) {
         const double variance = finish_term(estimator, unit_shots, i, &pair, &values[i],
                                             covariance ? covariance + i * count : NULL);

@@ -14,7 +14,7 @@ typedef struct {
     double weight; /* the total of all records */
 
     /* The records in the current batch, and the binary digits of their largest weight. */
-    size_t held, count_bits;
+    size_t batch_size, count_bits;
     size_t places;
     /* For each site, a bit a record: whether the basis is X or Y, whether it is Z or Y, and whether the
      * outcome is -1. */
@@ -23,7 +23,7 @@ typedef struct {
     uint64_t fractional;       /* marks the records whose weight is fractional or negative */
     double fractions[64];      /* the weights of those records */
     uint64_t *matches, *signs; /* for each product: the records that measure it, and those that give -1 */
-    struct Overlap *own, *pairs;
+    struct PairCounts *own, *pairs;
 } Estimator;
 
 /* Without `all_pairs`, only the covariances within a term are kept. */
@@ -33,9 +33,9 @@ bool estimator_open(Estimator *estimator, const TermList *terms, size_t places, 
  * the site was not measured. */
 static inline void estimator_set_site(Estimator *estimator, int place, char letter, bool is_minus)
 {
-    estimator->x[place] |= (uint64_t)(letter == 'X' || letter == 'Y') << estimator->held;
-    estimator->z[place] |= (uint64_t)(letter == 'Z' || letter == 'Y') << estimator->held;
-    estimator->minus[place] |= (uint64_t)is_minus << estimator->held;
+    estimator->x[place] |= (uint64_t)(letter == 'X' || letter == 'Y') << estimator->batch_size;
+    estimator->z[place] |= (uint64_t)(letter == 'Z' || letter == 'Y') << estimator->batch_size;
+    estimator->minus[place] |= (uint64_t)is_minus << estimator->batch_size;
 }
 
 /* Adds the record whose sites have been set, with this weight. */

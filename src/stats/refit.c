@@ -2,11 +2,11 @@
 
 #include "base/vector.h"
 
-enum { WITH_SLACK, PRUNING, SETTLED, ABANDONED };
+enum { WITH_SLACK, PRUNING, FINISHED, ABANDONED };
 
 /* In a nearly singular state, even a large coupling can be within its error bar of zero. A dropped term is
  * therefore restored if its residual exceeds this many times its slack. */
-static const double GROSS_MISS = 2;
+static const double LARGE_RESIDUAL = 2;
 
 static bool is_in_phase(const Refit *refit, int phase)
 {
@@ -47,7 +47,7 @@ static void set_term(const Refit *refit, size_t j, bool is_fitted, double lambda
     refit->search->trial[j] = is_fitted ? lambda : 0;
 }
 
-static bool begin(const Refit *refit)
+static bool begin_exact_fit(const Refit *refit)
 {
     TRY(is_in_phase(refit, WITH_SLACK));
     *refit->phase = PRUNING;
@@ -64,12 +64,12 @@ static bool is_negligible(const Refit *refit, size_t j, const double *errors)
            fabs(refit->search->lambda[j]) < refit->slack * errors[j] * refit->search->problem->beta;
 }
 
-static bool is_missed(const Refit *refit, size_t j)
+static bool has_large_residual(const Refit *refit, size_t j)
 {
     const Problem *problem = refit->search->problem;
     return !search_is_active(refit->search, j) && refit->slack_lambda[j] != 0 &&
            fabs(refit->search->values[j] - problem->targets[j]) >
-               GROSS_MISS * (problem->upper[j] - problem->targets[j]);
+               LARGE_RESIDUAL * (problem->upper[j] - problem->targets[j]);
 }
 
 bool refit_prune(const Refit *refit, const double *errors)
@@ -79,21 +79,21 @@ bool refit_prune(const Refit *refit, const double *errors)
     bool drops = false, restores = false;
     for (size_t j = 0; j < search->count; j++) {
         drops |= is_negligible(refit, j, errors);
-        restores |= is_missed(refit, j);
+        restores |= has_large_residual(refit, j);
     }
     TRY(drops || restores);
     for (size_t j = 0; j < search->count; j++)
         set_term(refit, j,
                  search_is_active(search, j) ? !is_negligible(refit, j, errors)
-                                             : !drops && is_missed(refit, j),
+                                             : !drops && has_large_residual(refit, j),
                  (drops ? search->lambda : refit->slack_lambda)[j]);
-    *refit->phase = drops ? PRUNING : SETTLED;
+    *refit->phase = drops ? PRUNING : FINISHED;
     return true;
 }
 
-static bool abandon(const Refit *refit)
+static bool abandon_exact_fit(const Refit *refit)
 {
-    TRY(is_in_phase(refit, PRUNING) || is_in_phase(refit, SETTLED));
+    TRY(is_in_phase(refit, PRUNING) || is_in_phase(refit, FINISHED));
     return_to_slack(refit, ABANDONED);
     return true;
 }
@@ -101,10 +101,10 @@ static bool abandon(const Refit *refit)
 bool refit_advance(const Refit *refit, Status status)
 {
     if (status_is_met(status))
-        return begin(refit);
+        return begin_exact_fit(refit);
     const bool is_hopeless =
         status == STATUS_INFEASIBLE || (status == STATUS_STALLED && refit->search->progress->is_noisy);
-    return is_hopeless && abandon(refit);
+    return is_hopeless && abandon_exact_fit(refit);
 }
 
 void refit_explain(const Refit *refit, Notes *warnings)

@@ -7,7 +7,7 @@
 
 /* The probabilities of a false alarm, from the worst value and from chi^2. The second is stricter, since
  * correlations between the predictions widen the tail of chi^2. */
-static const double WORST_CHANCE = 1e-3, CHI_SQUARED_CHANCE = 1e-5;
+static const double WORST_P_VALUE = 1e-3, CHI_SQUARED_P_VALUE = 1e-5;
 enum { MOST_NAMED = 3 };
 
 /* Without the observables' Jacobian, the Cauchy-Schwarz inequality bounds a prediction's variance by the
@@ -38,19 +38,19 @@ static double prediction_variance(const Search *search, const Response *response
                                   size_t i)
 {
     const size_t count = search->count, observed = search->problem->observed.count;
-    const double *slopes = response->observed_slopes;
+    const double *jacobian = response->observed_slopes;
     /* Even exact data is fitted only to within the tolerance. */
     double variance = pow(100 * fmax(search->options.tolerance, 1e-12), 2) +
                       (response->observed_noise ? pow(response->observed_noise[i], 2) : 0);
-    for (size_t a = 0; covariance && slopes && a < count; a++)
+    for (size_t a = 0; covariance && jacobian && a < count; a++)
         for (size_t b = 0; b < count; b++)
-            variance += pow(search->problem->beta, 2) * slopes[a * observed + i] * covariance[a * count + b] *
-                        slopes[b * observed + i];
+            variance += pow(search->problem->beta, 2) * jacobian[a * observed + i] *
+                        covariance[a * count + b] * jacobian[b * observed + i];
     return variance;
 }
 
 /* The probability of a larger chi^2, in Wilson and Hilferty's cube-root approximation. */
-static double chi_squared_chance(double chi_squared, double freedom)
+static double chi_squared_p_value(double chi_squared, double freedom)
 {
     const double variance = 2 / (9 * freedom);
     return erfc((cbrt(chi_squared / freedom) - 1 + variance) / sqrt(2 * variance)) / 2;
@@ -58,7 +58,7 @@ static double chi_squared_chance(double chi_squared, double freedom)
 
 /* Lists the terms with the largest deviations in `text`, and zeroes their scores. Returns the largest
  * |score|, in standard deviations. */
-static double name_worst(char *text, size_t room, const Entry *labels, double *scores, size_t count)
+static double list_worst(char *text, size_t size, const Entry *labels, double *scores, size_t count)
 {
     const double worst = vector_largest(scores, count);
     for (size_t named = 0, used = 0; named < size_min(MOST_NAMED, count); named++) {
@@ -66,7 +66,7 @@ static double name_worst(char *text, size_t room, const Entry *labels, double *s
         for (size_t i = 1; i < count; i++)
             top = fabs(scores[i]) > fabs(scores[top]) ? i : top;
         if (named == 0 || scores[top] != 0)
-            used += (size_t)snprintf(text + used, room - used, "%s%.60s (%+.3g sigma)", named ? ", " : "",
+            used += (size_t)snprintf(text + used, size - used, "%s%.60s (%+.3g sigma)", named ? ", " : "",
                                      entry_text(labels, top), scores[top]);
         scores[top] = 0;
     }
@@ -96,9 +96,9 @@ bool validation_store(Record *record, const Search *search, const Response *resp
     }
     char names[MOST_NAMED * 100];
     const double chi_squared = vector_dot(scores, scores, count),
-                 worst = name_worst(names, sizeof names, labels, scores, count);
-    const bool is_flagged = (double)count * erfc(worst / M_SQRT2) < WORST_CHANCE ||
-                            chi_squared_chance(chi_squared, (double)count) < CHI_SQUARED_CHANCE;
+                 worst = list_worst(names, sizeof names, labels, scores, count);
+    const bool is_flagged = (double)count * erfc(worst / M_SQRT2) < WORST_P_VALUE ||
+                            chi_squared_p_value(chi_squared, (double)count) < CHI_SQUARED_P_VALUE;
     record_put_text(record, "validation", is_flagged ? "failed" : "passed");
     record_put_real(record, "validation_chi2", chi_squared);
     record_put_integer(record, "validation_terms", (int64_t)count);

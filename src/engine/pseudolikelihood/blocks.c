@@ -5,7 +5,8 @@
 
 /* Seconds on the reference core for: one site of one shot; a multiply-add in a matrix product; a
  * multiply-add in a plain loop; and an addition to memory. */
-static const double SITE = 3e-9, PRODUCT = 7e-11, LOOP = 2e-10, ADDITION = 3e-10;
+static const double SITE_SECONDS = 3e-9, PRODUCT_SECONDS = 7e-11, LOOP_SECONDS = 2e-10,
+                    ADDITION_SECONDS = 3e-10;
 
 enum { MOST_LOOPED_DEGREE = 12, SAMPLED_ROWS = 1024 };
 
@@ -30,12 +31,13 @@ static bool is_mostly_minus(const Records *records, size_t site)
     return 2 * minus > all;
 }
 
-static double work_of_plain(const Design *design, const Records *records)
+static double dense_work(const Design *design, const Records *records)
 {
-    return (double)records->count * (PRODUCT * blocks_size(design) + 3 * LOOP * (double)design_slots(design));
+    return (double)records->count *
+           (PRODUCT_SECONDS * blocks_size(design) + 3 * LOOP_SECONDS * (double)design_slots(design));
 }
 
-static double work_by_pairs(const Design *design, const Records *records)
+static double sparse_work(const Design *design, const Records *records)
 {
     double unusual[SAMPLED_ROWS + 1] = {0};
     const size_t stride = records->count / SAMPLED_ROWS + 1, sampled = (records->count + stride - 1) / stride;
@@ -49,18 +51,19 @@ static double work_by_pairs(const Design *design, const Records *records)
     const double pairs = (vector_dot(unusual, unusual, sampled) + 3 * vector_absolute_sum(unusual, sampled)) /
                              2 / (double)sampled +
                          8;
-    return (double)records->count * pairs * ADDITION * (double)design->sites;
+    return (double)records->count * pairs * ADDITION_SECONDS * (double)design->sites;
 }
 
 double blocks_work(const Design *design, const Records *records)
 {
-    return fmin(work_of_plain(design, records), work_by_pairs(design, records));
+    return fmin(dense_work(design, records), sparse_work(design, records));
 }
 
 double blocks_work_of_pass(const Design *design, const Records *records)
 {
-    return (double)records->count * (SITE * (double)design->sites + 3 * (design->is_dense ? PRODUCT : LOOP) *
-                                                                        (double)chunk_table_size(design));
+    return (double)records->count *
+           (SITE_SECONDS * (double)design->sites +
+            3 * (design->is_dense ? PRODUCT_SECONDS : LOOP_SECONDS) * (double)chunk_table_size(design));
 }
 
 static size_t pair_index(size_t larger, size_t smaller)
@@ -68,14 +71,15 @@ static size_t pair_index(size_t larger, size_t smaller)
     return larger * (larger + 1) / 2 + smaller;
 }
 
-bool blocks_open(BlockSums *self, const Chunk *chunk, const Records *records, double *blocks, Error *error)
+bool hessian_blocks_open(HessianBlocks *self, const Chunk *chunk, const Records *records, double *blocks,
+                         Error *error)
 {
     const Design *design = chunk->design;
     Pool *pool = &self->pool;
-    *self = (BlockSums){.chunk = chunk,
-                        .blocks = blocks,
-                        .width = (design->sites + DOUBLE_LANES - 1) / DOUBLE_LANES * DOUBLE_LANES};
-    if (work_of_plain(design, records) <= work_by_pairs(design, records)) {
+    *self = (HessianBlocks){.chunk = chunk,
+                            .blocks = blocks,
+                            .width = (design->sites + DOUBLE_LANES - 1) / DOUBLE_LANES * DOUBLE_LANES};
+    if (dense_work(design, records) <= sparse_work(design, records)) {
         size_t widest = 0;
         for (size_t site = 0; site < design->sites; site++)
             widest = size_max(widest, design_degree(design, site));
@@ -84,8 +88,8 @@ bool blocks_open(BlockSums *self, const Chunk *chunk, const Records *records, do
     }
     self->usual = TAKE(pool, double, design->feature_count);
     self->unusual = TAKE(pool, uint32_t, design->feature_count);
-    self->of_shot = TAKE(pool, double, self->width);
-    self->of_pairs = TAKE(pool, double, pair_index(design->feature_count, 0) * self->width);
+    self->shot_curvatures = TAKE(pool, double, self->width);
+    self->pair_sums = TAKE(pool, double, pair_index(design->feature_count, 0) * self->width);
     TRY(pool_check(pool, error));
     self->usual[0] = -1; /* so that the constant feature always counts as unusual */
     for (size_t site = 0; site < design->sites; site++)
@@ -93,13 +97,13 @@ bool blocks_open(BlockSums *self, const Chunk *chunk, const Records *records, do
     return true;
 }
 
-static void add_by_pairs(const BlockSums *self, const double *curvatures)
+static void add_sparse(const HessianBlocks *self, const double *curvatures)
 {
     const Chunk *chunk = self->chunk;
     for (size_t shot = 0; shot < chunk->length && chunk->weights[shot] != 0; shot++) {
         size_t count = 0;
         for (size_t site = 0; site < chunk->design->sites; site++)
-            self->of_shot[site] = curvatures[site * chunk->length + shot];
+            self->shot_curvatures[site] = curvatures[site * chunk->length + shot];
         for (uint32_t feature = 0; feature < chunk->design->feature_count; feature++) {
             self->unusual[count] = feature;
             count += (chunk->bits[feature * (chunk->room / 64) + shot / 64] >> shot % 64 & 1) !=
@@ -107,13 +111,13 @@ static void add_by_pairs(const BlockSums *self, const double *curvatures)
         }
         for (size_t a = 0; a < count; a++)
             for (size_t b = 0; b <= a; b++)
-                chunk->loops->add(self->of_pairs +
+                chunk->loops->add(self->pair_sums +
                                       pair_index(self->unusual[a], self->unusual[b]) * self->width,
-                                  1, self->of_shot, self->width);
+                                  1, self->shot_curvatures, self->width);
     }
 }
 
-static void add_block(const BlockSums *self, size_t site, const double *curvature, double *block)
+static void add_block(const HessianBlocks *self, size_t site, const double *curvature, double *block)
 {
     const Chunk *chunk = self->chunk;
     const size_t degree = design_degree(chunk->design, site), length = chunk->length;
@@ -133,12 +137,12 @@ static void add_block(const BlockSums *self, size_t site, const double *curvatur
                 chunk->loops->dot(weighted + a * length, chunk->features + features[b] * length, length);
 }
 
-void blocks_add(const BlockSums *self, const double *curvatures)
+void hessian_blocks_add(const HessianBlocks *self, const double *curvatures)
 {
     const Design *design = self->chunk->design;
     double *block = self->blocks;
     if (self->usual)
-        add_by_pairs(self, curvatures);
+        add_sparse(self, curvatures);
     for (size_t site = 0; !self->usual && site < design->sites; site++) {
         add_block(self, site, curvatures + site * self->chunk->length, block);
         block += design_degree(design, site) * design_degree(design, site);
@@ -147,9 +151,9 @@ void blocks_add(const BlockSums *self, const double *curvatures)
 
 /* Recovers an element of a site's block from the sparse sums. A feature is its usual sign times 1 - 2 x,
  * where x is 1 in the shots where its sign is unusual, and else 0. */
-static double element_by_pairs(const BlockSums *self, size_t site, size_t smaller, size_t larger)
+static double sparse_element(const HessianBlocks *self, size_t site, size_t smaller, size_t larger)
 {
-    const double *sums = self->of_pairs + site;
+    const double *sums = self->pair_sums + site;
     return self->usual[smaller] * self->usual[larger] *
            (sums[0] - 2 * sums[pair_index(smaller, 0) * self->width] -
             2 * sums[pair_index(larger, 0) * self->width] +
@@ -157,7 +161,7 @@ static double element_by_pairs(const BlockSums *self, size_t site, size_t smalle
 }
 
 /* The square of every feature is 1, so all diagonal elements of a block are equal. */
-void blocks_finish(const BlockSums *self, double *first_rows)
+void hessian_blocks_finish(const HessianBlocks *self, double *first_rows)
 {
     const Design *design = self->chunk->design;
     double *block = self->blocks;
@@ -167,14 +171,14 @@ void blocks_finish(const BlockSums *self, double *first_rows)
         for (size_t a = 0; a < degree; a++)
             for (size_t b = a; b < degree; b++)
                 block[b * degree + a] = block[a * degree + b] =
-                    self->usual ? element_by_pairs(self, site, features[a], features[b])
+                    self->usual ? sparse_element(self, site, features[a], features[b])
                                 : block[a == b ? 0 : a * degree + b];
         vector_copy(first_rows + design->first[site], block, degree);
         block += degree * degree;
     }
 }
 
-void blocks_free(BlockSums *self)
+void hessian_blocks_free(HessianBlocks *self)
 {
     pool_free(&self->pool);
 }

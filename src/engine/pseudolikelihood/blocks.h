@@ -22,17 +22,18 @@ typedef struct {
      * the unusual sign are summed, for all sites at once. */
     double *usual; /* the usual sign of each feature; NULL unless the sparse way is taken */
     size_t width;  /* the number of sites, rounded up to whole SIMD vectors */
-    double *of_shot, *of_pairs;
+    double *shot_curvatures, *pair_sums;
     uint32_t *unusual;
-} BlockSums;
+} HessianBlocks;
 
-bool blocks_open(BlockSums *self, const Chunk *chunk, const Records *records, double *blocks, Error *error);
+bool hessian_blocks_open(HessianBlocks *self, const Chunk *chunk, const Records *records, double *blocks,
+                         Error *error);
 
 /* Adds the shots of the current chunk. `curvatures` has the weighted second derivatives, as sites x shots. */
-void blocks_add(const BlockSums *self, const double *curvatures);
+void hessian_blocks_add(const HessianBlocks *self, const double *curvatures);
 
 /* Completes the symmetric blocks, and copies the first row of each into `first_rows`. */
-void blocks_finish(const BlockSums *self, double *first_rows);
-void blocks_free(BlockSums *self);
+void hessian_blocks_finish(const HessianBlocks *self, double *first_rows);
+void hessian_blocks_free(HessianBlocks *self);
 
 #endif

@@ -60,7 +60,7 @@ static size_t row_of(const PseudoHessian *self, const SlotUse *use)
 
 /* Sums the blocks into the dense Hessian of the terms in the model, with `raise` extra floors on its
  * diagonal. */
-static void assemble(const PseudoHessian *self, double raise)
+static void assemble_hessian(const PseudoHessian *self, double raise)
 {
     const Design *design = self->design;
     const size_t order = self->active;
@@ -84,13 +84,13 @@ static void assemble(const PseudoHessian *self, double raise)
             self->factor[self->rows[j] * (order + 1)] += self->added[j] + raise * self->floors[j];
 }
 
-static bool solve_by_factor(PseudoHessian *self, double *rights, size_t width, Error *error)
+static bool solve_by_cholesky(PseudoHessian *self, double *rights, size_t width, Error *error)
 {
     const size_t count = self->design->terms;
     for (int raises = 0; !self->factor || raises; raises++) {
         TRY(RESERVE(&self->pool, self->factor, self->active * self->active + 1, error) &&
             (raises < MOST_RAISES || FAIL(error, "the pseudolikelihood's curvature is not positive")));
-        assemble(self, pow(100, raises) - 1);
+        assemble_hessian(self, pow(100, raises) - 1);
         if (small_factorise(self->factor, self->active))
             break;
     }
@@ -110,13 +110,13 @@ typedef struct {
     const PseudoHessian *hessian;
     size_t width;
     double *plain, *slots, *images;
-} Product;
+} HessianProduct;
 
 /* Multiplies vectors by the Hessian, in the centred couplings. */
-static bool apply(void *context, const double *vectors, double *images, Error *error)
+static bool apply_hessian(void *context, const double *vectors, double *images, Error *error)
 {
     (void)error;
-    const Product *self = context;
+    const HessianProduct *self = context;
     const Design *design = self->hessian->design;
     const size_t width = self->width;
     const double *block = self->hessian->blocks;
@@ -145,27 +145,28 @@ static bool apply(void *context, const double *vectors, double *images, Error *e
     return true;
 }
 
-static bool solve_by_steps(const PseudoHessian *self, double *rights, size_t width, double *shortfall,
-                           Error *error)
+static bool solve_by_conjugate_gradients(const PseudoHessian *self, double *rights, size_t width,
+                                         double *residual, Error *error)
 {
     SCOPED_POOL(scratch);
     const Design *design = self->design;
-    Product product = {self, width, TAKE(&scratch, double, design->terms *width),
-                       TAKE(&scratch, double, design->feature_count *width),
-                       TAKE(&scratch, double, design->feature_count *width)};
-    return pool_check(&scratch, error) && conjugate_solve(&(Conjugate){design->terms, width, &product, apply,
-                                                                       self->diagonal, TOLERANCE, MOST_STEPS},
-                                                          rights, shortfall, error);
+    HessianProduct product = {self, width, TAKE(&scratch, double, design->terms *width),
+                              TAKE(&scratch, double, design->feature_count *width),
+                              TAKE(&scratch, double, design->feature_count *width)};
+    return pool_check(&scratch, error) &&
+           conjugate_solve(&(Conjugate){design->terms, width, &product, apply_hessian, self->diagonal,
+                                        TOLERANCE, MOST_STEPS},
+                           rights, residual, error);
 }
 
-bool pseudo_hessian_solve(PseudoHessian *self, double *rights, size_t width, double *shortfall, Error *error)
+bool pseudo_hessian_solve(PseudoHessian *self, double *rights, size_t width, double *residual, Error *error)
 {
     const Design *design = self->design;
-    *shortfall = 0;
+    *residual = 0;
     if (self->blocks && self->active <= MOST_FACTORISED_TERMS)
-        return solve_by_factor(self, rights, width, error);
+        return solve_by_cholesky(self, rights, width, error);
     centring_apply(design, self->means, true, rights, width);
-    TRY(!self->blocks || solve_by_steps(self, rights, width, shortfall, error));
+    TRY(!self->blocks || solve_by_conjugate_gradients(self, rights, width, residual, error));
     for (size_t j = 0; !self->blocks && j < design->terms; j++)
         vector_scale(rights + j * width, 1 / self->diagonal[j], width);
     centring_apply(design, self->means, false, rights, width);

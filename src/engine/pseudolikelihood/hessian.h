@@ -29,6 +29,6 @@ bool pseudo_hessian_open(PseudoHessian *self, const ShotPass *pass, const Proble
 
 /* Replaces the `width` right-hand sides, the columns of a terms x width table, with the solutions.
  * `residual` gets the largest relative residual of conjugate gradients, or 0. */
-bool pseudo_hessian_solve(PseudoHessian *self, double *rights, size_t width, double *shortfall, Error *error);
+bool pseudo_hessian_solve(PseudoHessian *self, double *rights, size_t width, double *residual, Error *error);
 
 #endif

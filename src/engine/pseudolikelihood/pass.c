@@ -5,9 +5,9 @@
 #include "engine/pseudolikelihood/blocks.h"
 
 /* The loss is summed as the logarithm of a product of factors up to 2, and 512 of them cannot overflow. */
-enum { MOST_FACTORS_AT_ONCE = 512, CHUNKS_BETWEEN_LOOKS = 64 };
+enum { MOST_FACTORS_AT_ONCE = 512, CHUNKS_PER_INTERRUPT_CHECK = 64 };
 
-bool pass_open(ShotPass *pass, const double *couplings, double of_prior, Error *error)
+bool pass_open(ShotPass *pass, const double *couplings, double prior_factor, Error *error)
 {
     const Design *design = pass->design;
     Pool *pool = &pass->pool;
@@ -20,13 +20,13 @@ bool pass_open(ShotPass *pass, const double *couplings, double of_prior, Error *
     pass->means = pass->wants_means ? TAKE(pool, double, chunk_table_size(design)) : NULL;
     pass->blocks = pass->wants_blocks ? TAKE(pool, double, (size_t)blocks_size(design)) : NULL;
     TRY(pool_check(pool, error));
-    design_spread(design, couplings, of_prior, false, pass->couplings);
+    design_spread(design, couplings, prior_factor, false, pass->couplings);
     chunk_set_couplings(&pass->chunk, pass->couplings);
     return true;
 }
 
 /* Returns the loss of the loaded chunk of shots, and adds their gradient to that of the pass. */
-static double take_chunk(const ShotPass *pass)
+static double sum_chunk(const ShotPass *pass)
 {
     const Chunk *chunk = &pass->chunk;
     const size_t length = chunk->length, sites = pass->design->sites;
@@ -46,25 +46,25 @@ static double take_chunk(const ShotPass *pass)
     return loss;
 }
 
-static bool take_share(ShotPass *pass, const Comm *comm, Error *error)
+static bool sum_own_rows(ShotPass *pass, const Comm *comm, Error *error)
 {
-    AT_SCOPE_END(blocks_free) BlockSums blocks = {0};
+    AT_SCOPE_END(hessian_blocks_free) HessianBlocks blocks = {0};
     const Records *records = pass->records;
     const size_t room = pass->chunk.room;
-    TRY(!pass->blocks || blocks_open(&blocks, &pass->chunk, records, pass->blocks, error));
+    TRY(!pass->blocks || hessian_blocks_open(&blocks, &pass->chunk, records, pass->blocks, error));
     for (size_t first = (size_t)comm->rank * room, done = 1; first < records->count;
          first += (size_t)comm->size * room, done++) {
-        TRY(done % CHUNKS_BETWEEN_LOOKS || monitor_proceeds(pass->monitor, 0) || INTERRUPTED(error));
+        TRY(done % CHUNKS_PER_INTERRUPT_CHECK || monitor_proceeds(pass->monitor, 0) || INTERRUPTED(error));
         chunk_load(&pass->chunk, records, first, 1, records->count);
-        pass->loss += take_chunk(pass);
+        pass->loss += sum_chunk(pass);
         if (pass->means && !pass->blocks)
             chunk_add_sums(&pass->chunk, pass->curvatures, pass->means);
         if (pass->blocks)
-            blocks_add(&blocks, pass->curvatures);
+            hessian_blocks_add(&blocks, pass->curvatures);
     }
     chunk_table_to_slots(pass->design, pass->gradient);
     if (pass->blocks)
-        blocks_finish(&blocks, pass->means);
+        hessian_blocks_finish(&blocks, pass->means);
     else if (pass->means)
         chunk_table_to_slots(pass->design, pass->means);
     return true;
@@ -73,13 +73,13 @@ static bool take_share(ShotPass *pass, const Comm *comm, Error *error)
 bool pass_run(ShotPass *pass, const Comm *comm, Error *error)
 {
     const size_t slots = design_slots(pass->design);
-    return comm_agree(comm, take_share(pass, comm, error), error) && comm_sum(comm, &pass->loss, 1, error) &&
-           comm_sum(comm, pass->gradient, slots, error) &&
+    return comm_agree(comm, sum_own_rows(pass, comm, error), error) &&
+           comm_sum(comm, &pass->loss, 1, error) && comm_sum(comm, pass->gradient, slots, error) &&
            (!pass->means || comm_sum(comm, pass->means, slots, error)) &&
            (!pass->blocks || comm_sum(comm, pass->blocks, (size_t)blocks_size(pass->design), error));
 }
 
-void pass_sketch(ShotPass *pass, size_t first, size_t stride)
+void pass_random_sum(ShotPass *pass, size_t first, size_t stride)
 {
     Chunk *chunk = &pass->chunk;
     vector_fill(pass->gradient, 0, chunk_table_size(pass->design));
@@ -87,7 +87,7 @@ void pass_sketch(ShotPass *pass, size_t first, size_t stride)
         const size_t next = chunk_load(chunk, pass->records, row, stride, pass->records->count);
         for (size_t i = 0; i < chunk->length; i++)
             chunk->weights[i] = (scramble(row + i * stride + 1) >> 63 ? -1 : 1) * sqrt(chunk->weights[i]);
-        take_chunk(pass);
+        sum_chunk(pass);
         row = next;
     }
     chunk_table_to_slots(pass->design, pass->gradient);

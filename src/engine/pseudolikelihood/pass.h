@@ -25,13 +25,13 @@ typedef struct {
 } ShotPass;
 
 /* `prior_factor` multiplies the fixed part of the Hamiltonian. Free the pool even if this fails. */
-bool pass_open(ShotPass *pass, const double *couplings, double of_prior, Error *error);
+bool pass_open(ShotPass *pass, const double *couplings, double prior_factor, Error *error);
 
 /* Collective. The ranks divide the rows among them, and all get the sums. */
 bool pass_run(ShotPass *pass, const Comm *comm, Error *error);
 
 /* Overwrites `gradient` with the sum over the rows first, first + stride, ... of each row's gradient,
  * times a random sign and the square root of its weight. */
-void pass_sketch(ShotPass *pass, size_t first, size_t stride);
+void pass_random_sum(ShotPass *pass, size_t first, size_t stride);
 
 #endif

@@ -8,13 +8,13 @@
 /* The budget of multiply-adds for all solves, and the usual number of steps in one solve by conjugate
  * gradients. */
 static const double USUAL_WORK = 2e10, USUAL_STEPS = 60;
-enum { FEWEST_GROUPS = 512, MOST_NUMBERS = 1 << 21, WIDEST = 128 };
+enum { FEWEST_GROUPS = 512, MOST_TABLE_DOUBLES = 1 << 21, MOST_SOLVES_AT_ONCE = 128 };
 
 /* A coupling diverges if its Newton step exceeds this. The step vanishes at a minimum, but stays near 1/4
  * on the way to an infinite coupling. */
 static const double LONG_STEP = 0.03;
 
-static size_t groups_for(const ShotPass *pass, const PseudoHessian *hessian, Inquiry inquiry)
+static size_t count_groups(const ShotPass *pass, const PseudoHessian *hessian, Inquiry inquiry)
 {
     const Design *design = pass->design;
     const size_t items = pass->records->count + design->terms;
@@ -30,40 +30,43 @@ static size_t groups_for(const ShotPass *pass, const PseudoHessian *hessian, Inq
 
 /* Fills `vector` with the randomly signed sum of one group's gradients. The prior on each term counts as
  * one more measurement, so the terms are dealt into the groups after the rows. */
-static void sketch(ShotPass *pass, const PseudoHessian *hessian, size_t group, size_t groups, double *vector)
+static void sum_group(ShotPass *pass, const PseudoHessian *hessian, size_t group, size_t groups,
+                      double *vector)
 {
     const size_t rows = pass->records->count;
-    pass_sketch(pass, group, groups);
+    pass_random_sum(pass, group, groups);
     design_collect(pass->design, pass->gradient, false, vector);
     for (size_t j = (group + groups - rows % groups) % groups; j < pass->design->terms; j += groups)
         vector[j] += (scramble(rows + j + 1) >> 63 ? -1 : 1) * sqrt(hessian->added[j]);
 }
 
 typedef struct {
-    double *variances, *covariance, shortfall;
-} Sums;
+    double *variances, *covariance, residual;
+} SandwichSums;
 
-static bool solve_share(ShotPass *pass, PseudoHessian *hessian, size_t groups, const Comm *comm, Sums *sums,
-                        Error *error)
+static bool solve_own_groups(ShotPass *pass, PseudoHessian *hessian, size_t groups, const Comm *comm,
+                             SandwichSums *sums, Error *error)
 {
     SCOPED_POOL(scratch);
     const size_t count = pass->design->terms,
-                 widest = size_max(size_min(MOST_NUMBERS / count,
-                                            hessian->active <= MOST_FACTORISED_TERMS ? WIDEST : WIDEST / 4),
-                                   1);
+                 widest =
+                     size_max(size_min(MOST_TABLE_DOUBLES / count, hessian->active <= MOST_FACTORISED_TERMS
+                                                                       ? MOST_SOLVES_AT_ONCE
+                                                                       : MOST_SOLVES_AT_ONCE / 4),
+                              1);
     const Range range = comm_share(comm, groups);
-    double *table = TAKE(&scratch, double, count *widest), *vector = TAKE(&scratch, double, count), shortfall;
+    double *table = TAKE(&scratch, double, count *widest), *vector = TAKE(&scratch, double, count), residual;
     TRY(pool_check(&scratch, error));
     for (size_t first = range.first; first < range.end; first += widest) {
         const size_t width = size_min(widest, range.end - first);
         TRY(monitor_proceeds(pass->monitor, 0) || INTERRUPTED(error));
         for (size_t c = 0; c < width; c++) {
-            sketch(pass, hessian, first + c, groups, vector);
+            sum_group(pass, hessian, first + c, groups, vector);
             for (size_t j = 0; j < count; j++)
                 table[j * width + c] = vector[j];
         }
-        TRY(pseudo_hessian_solve(hessian, table, width, &shortfall, error));
-        sums->shortfall = fmax(sums->shortfall, shortfall);
+        TRY(pseudo_hessian_solve(hessian, table, width, &residual, error));
+        sums->residual = fmax(sums->residual, residual);
         for (size_t j = 0; j < count; j++)
             sums->variances[j] += vector_dot(table + j * width, table + j * width, width);
         if (sums->covariance)
@@ -75,15 +78,15 @@ static bool solve_share(ShotPass *pass, PseudoHessian *hessian, size_t groups, c
 bool sandwich_find(ShotPass *pass, PseudoHessian *hessian, Inquiry inquiry, const Comm *comm, Pool *pool,
                    Findings *findings, Error *error)
 {
-    const size_t count = pass->design->terms, groups = groups_for(pass, hessian, inquiry);
-    Sums sums = {TAKE(pool, double, count),
-                 inquiry.wants_covariance ? TAKE(pool, double, count *count) : NULL, 0};
-    double *step = pool_copy(pool, findings->gradient, count, sizeof *step), shortfall;
+    const size_t count = pass->design->terms, groups = count_groups(pass, hessian, inquiry);
+    SandwichSums sums = {TAKE(pool, double, count),
+                         inquiry.wants_covariance ? TAKE(pool, double, count *count) : NULL, 0};
+    double *step = pool_copy(pool, findings->gradient, count, sizeof *step), residual;
     TRY(comm_agree(comm,
-                   pool_check(pool, error) && pseudo_hessian_solve(hessian, step, 1, &shortfall, error) &&
-                       solve_share(pass, hessian, groups, comm, &sums, error),
+                   pool_check(pool, error) && pseudo_hessian_solve(hessian, step, 1, &residual, error) &&
+                       solve_own_groups(pass, hessian, groups, comm, &sums, error),
                    error) &&
-        comm_sum(comm, sums.variances, count, error) && comm_max(comm, &sums.shortfall, 1, error) &&
+        comm_sum(comm, sums.variances, count, error) && comm_max(comm, &sums.residual, 1, error) &&
         (!sums.covariance || comm_sum(comm, sums.covariance, count * count, error)));
     for (size_t j = 0; j < count; j++) {
         const bool is_unbounded = covariance_is_set_by_floor(sums.variances[j], hessian->floors[j]) ||
@@ -93,8 +96,8 @@ bool sandwich_find(ShotPass *pass, PseudoHessian *hessian, Inquiry inquiry, cons
     findings->errors = sums.variances;
     findings->covariance = sums.covariance;
     findings->error_accuracy = groups < pass->records->count + count ? 1 / sqrt(2 * (double)groups) : 0;
-    findings->doubt = sums.shortfall > 0.01 ? "the error bars may be too small: the solves for them did not "
-                                              "converge, since some terms are nearly dependent"
-                                            : NULL;
+    findings->doubt = sums.residual > 0.01 ? "the error bars may be too small: the solves for them did not "
+                                             "converge, since some terms are nearly dependent"
+                                           : NULL;
     return true;
 }

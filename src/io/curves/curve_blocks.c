@@ -6,35 +6,37 @@
 #include "io/text/number.h"
 #include "io/text/source.h"
 
-enum { MOST_PENDING = 10000 };
+enum { MOST_QUEUED = 10000 };
 
-typedef struct Pending {
-    Mention mention;
+typedef struct QueuedValue {
+    CommentValue candidate;
     const char *text;
     size_t line;
     bool is_alone; /* its line has nothing but values */
-} Pending;
+} QueuedValue;
 
 static const char *role_name(CurveRole role)
 {
     return role == ROLE_FIELD ? "field" : "temperature";
 }
 
-bool curve_blocks_add(CurveBlocks *blocks, const Mentions *mentions, const char *text, size_t line,
+bool curve_blocks_add(CurveBlocks *blocks, const CommentValues *candidates, const char *text, size_t line,
                       Error *error)
 {
-    for (const Mention *mention = mentions->items; mention < mentions->items + mentions->count; mention++) {
-        BlockValue *own = &blocks->values[mention->heading.role];
+    for (const CommentValue *candidate = candidates->items; candidate < candidates->items + candidates->count;
+         candidate++) {
+        BlockValue *own = &blocks->values[candidate->heading.role];
         if (!own->has_column) {
-            if (blocks->count == MOST_PENDING)
+            if (blocks->count == MOST_QUEUED)
                 return REFUSE(error, "%s:%zu: more than %d fields and temperatures stand above one row",
-                              blocks->file, line, MOST_PENDING);
-            TRY(RESERVE(&blocks->pool, blocks->pending, blocks->count + 1, error));
-            blocks->pending[blocks->count++] = (Pending){*mention, text, line, !mentions->has_prose};
-        } else if (!own->has_note && (mention->kind == MENTION_NAMED || mention->kind == MENTION_UNREAD)) {
-            own->has_note = true;
+                              blocks->file, line, MOST_QUEUED);
+            TRY(RESERVE(&blocks->pool, blocks->queued, blocks->count + 1, error));
+            blocks->queued[blocks->count++] = (QueuedValue){*candidate, text, line, !candidates->has_prose};
+        } else if (!own->has_warned &&
+                   (candidate->kind == COMMENT_NAMED || candidate->kind == COMMENT_UNREADABLE)) {
+            own->has_warned = true;
             notes_add(blocks->notes, "%s:%zu: this comment is not taken for the %s, which has a column",
-                      blocks->file, line, role_name(mention->heading.role));
+                      blocks->file, line, role_name(candidate->heading.role));
         }
     }
     return true;
@@ -42,8 +44,8 @@ bool curve_blocks_add(CurveBlocks *blocks, const Mentions *mentions, const char 
 
 /* Converts a value from one heading's unit to another's, and between beta and the temperature if they
  * differ in that. */
-static bool convert(const CurveHeading *from, const CurveHeading *to, bool has_units, double *value,
-                    Error *error)
+static bool convert_value(const CurveHeading *from, const CurveHeading *to, bool has_units, double *value,
+                          Error *error)
 {
     double from_scale, to_scale;
     if (*value == 0 && from->role == ROLE_FIELD)
@@ -59,32 +61,32 @@ static bool agree(double one, double other)
     return fabs(one - other) <= 1e-9 * fabs(one);
 }
 
-static bool read_value(CurveBlocks *blocks, const Pending *pending, double *value, Error *error)
+static bool read_value(CurveBlocks *blocks, const QueuedValue *queued, double *value, Error *error)
 {
-    const Mention *mention = &pending->mention;
-    BlockValue *own = &blocks->values[mention->heading.role];
-    const char *comma = strchr(mention->digits.text, ',');
+    const CommentValue *candidate = &queued->candidate;
+    BlockValue *own = &blocks->values[candidate->heading.role];
+    const char *comma = strchr(candidate->digits.text, ',');
     if (comma && strlen(comma) == 4)
         return REFUSE(error, "the comma could part thousands; write the %s without it",
-                      role_name(mention->heading.role));
+                      role_name(candidate->heading.role));
     if (!own->line) {
-        own->heading = mention->heading;
+        own->heading = candidate->heading;
         if (blocks->has_units && !*own->heading.unit.text && own->heading.role == ROLE_FIELD)
-            own->heading.unit =
-                heading_bare_unit(unit_usual(MEASURE_FIELD)); /* a field of zero needs no unit */
+            own->heading.unit = heading_bare_unit(unit_usual(UNIT_FIELD)); /* a field of zero needs no unit */
     }
-    return marks_read(blocks->marks, mention->digits.text, "the number", pending->line, value, error) &&
-           convert(&mention->heading, &own->heading, blocks->has_units, value, error);
+    return marks_read(blocks->marks, candidate->digits.text, "the number", queued->line, value, error) &&
+           convert_value(&candidate->heading, &own->heading, blocks->has_units, value, error);
 }
 
 /* Makes a clearly stated value that of the current block. `is_stated` tells whether another line since the
  * last row has given one already. */
-static bool obey(CurveBlocks *blocks, const Pending *pending, bool is_stated, bool is_at_end, Error *error)
+static bool apply_value(CurveBlocks *blocks, const QueuedValue *queued, bool is_stated, bool is_at_end,
+                        Error *error)
 {
-    const CurveRole role = pending->mention.heading.role;
+    const CurveRole role = queued->candidate.heading.role;
     BlockValue *own = &blocks->values[role];
     double value;
-    TRY(read_value(blocks, pending, &value, error));
+    TRY(read_value(blocks, queued, &value, error));
     if (blocks->has_rows && !own->line)
         return REFUSE(
             error,
@@ -94,62 +96,63 @@ static bool obey(CurveBlocks *blocks, const Pending *pending, bool is_stated, bo
     if ((is_stated || is_at_end) && !agree(value, own->value))
         return REFUSE(error, "this %s contradicts that of line %zu%s", role_name(role), own->line,
                       is_stated ? "" : ", and has no rows below it");
-    if (!own->has_note && (pending->mention.kind == MENTION_BARE || !pending->is_alone)) {
-        own->has_note = true;
-        const CurveHeading *heading = &pending->mention.heading;
+    if (!own->has_warned && (queued->candidate.kind == COMMENT_BARE || !queued->is_alone)) {
+        own->has_warned = true;
+        const CurveHeading *heading = &queued->candidate.heading;
         notes_add(blocks->notes, "%s:%zu: %s%s%s is taken for the %s of the rows below", blocks->file,
-                  pending->line, pending->mention.digits.text, *heading->unit.text ? " " : "",
+                  queued->line, queued->candidate.digits.text, *heading->unit.text ? " " : "",
                   heading->unit.text, heading->is_beta ? "inverse temperature" : role_name(role));
     }
-    own->line = pending->line;
+    own->line = queued->line;
     own->value = value;
     return true;
 }
 
-static bool repeats_value(const CurveBlocks *blocks, const Mention *mention)
+static bool repeats_value(const CurveBlocks *blocks, const CommentValue *candidate)
 {
-    const BlockValue *own = &blocks->values[mention->heading.role];
-    Error unheard;
+    const BlockValue *own = &blocks->values[candidate->heading.role];
+    Error ignored;
     double value;
-    return number_read(mention->digits.text, "", &value, &unheard) &&
-           (!own->line || convert(&mention->heading, &own->heading, blocks->has_units, &value, &unheard)) &&
+    return number_read(candidate->digits.text, "", &value, &ignored) &&
+           (!own->line ||
+            convert_value(&candidate->heading, &own->heading, blocks->has_units, &value, &ignored)) &&
            agree(value, own->value);
 }
 
 /* Handles a value that is not clearly stated. It is refused if it could be the only statement of the rows'
  * field or temperature, and otherwise gets at most a warning. */
-static bool pass_over(const CurveBlocks *blocks, const Pending *pending, bool is_stated, bool is_at_end,
-                      Error *error)
+static bool check_unclear_value(const CurveBlocks *blocks, const QueuedValue *queued, bool is_stated,
+                                bool is_at_end, Error *error)
 {
-    const Mention *mention = &pending->mention;
-    const CurveRole role = mention->heading.role;
+    const CommentValue *candidate = &queued->candidate;
+    const CurveRole role = candidate->heading.role;
     const BlockValue *own = &blocks->values[role];
     const bool could_change = own->line ? !is_stated && !is_at_end : role == ROLE_FIELD;
-    if (repeats_value(blocks, mention))
+    if (repeats_value(blocks, candidate))
         return true;
-    if (could_change && (mention->kind == MENTION_IN_PROSE ||
-                         ((mention->kind == MENTION_UNREAD || mention->lacks_unit) && own->line)))
+    if (could_change && (candidate->kind == COMMENT_IN_PROSE ||
+                         ((candidate->kind == COMMENT_UNREADABLE || candidate->lacks_unit) && own->line)))
         return REFUSE(error,
                       "'%.60s' may or may not give the %s of the curve. State it in a line such as '%s'",
-                      pending->text + strspn(pending->text, " \t,;"), role_name(role),
+                      queued->text + strspn(queued->text, " \t,;"), role_name(role),
                       role == ROLE_FIELD ? "# field: 0.1 T' or '# field: 0 T" : "# temperature: 2 K");
-    if (mention->kind == MENTION_SYMBOL)
+    if (candidate->kind == COMMENT_SYMBOL)
         return true;
-    if (mention->kind == MENTION_HISTORY && role == ROLE_FIELD && !own->line)
+    if (candidate->kind == COMMENT_SAMPLE_PROPERTY && role == ROLE_FIELD && !own->line)
         notes_add(blocks->notes,
                   "%s: the field is 0, since the comment '%.60s' is not read. Give it as in '# field: 0.1 T'",
-                  blocks->file, pending->text);
-    else if (role == ROLE_FIELD
-                 ? mention->kind != MENTION_HISTORY || could_change
-                 : mention->kind == MENTION_UNREAD || (mention->kind == MENTION_HISTORY && could_change))
-        notes_add(blocks->notes, "%s:%zu: this comment is not taken for the %s", blocks->file, pending->line,
+                  blocks->file, queued->text);
+    else if (role == ROLE_FIELD ? candidate->kind != COMMENT_SAMPLE_PROPERTY || could_change
+                                : candidate->kind == COMMENT_UNREADABLE ||
+                                      (candidate->kind == COMMENT_SAMPLE_PROPERTY && could_change))
+        notes_add(blocks->notes, "%s:%zu: this comment is not taken for the %s", blocks->file, queued->line,
                   role_name(role));
     return true;
 }
 
 /* Warns that rows inherit an earlier value where that may not be meant: under a repeated header, or after
  * a comment at the end of a row, which could be for that row alone. */
-static void note_kept_value(CurveBlocks *blocks, CurveRole role, size_t row_line)
+static void warn_of_inherited_value(CurveBlocks *blocks, CurveRole role, size_t row_line)
 {
     const BlockValue *own = &blocks->values[role];
     if (blocks->header_line)
@@ -161,37 +164,37 @@ static void note_kept_value(CurveBlocks *blocks, CurveRole role, size_t row_line
                   row_line, role_name(role), own->line);
 }
 
-static bool settle_role(CurveBlocks *blocks, CurveRole role, size_t row_line, Error *error)
+static bool update_value(CurveBlocks *blocks, CurveRole role, size_t row_line, Error *error)
 {
     BlockValue *own = &blocks->values[role];
     const bool is_at_end = row_line == AFTER_LAST_ROW;
     bool is_stated = false;
     for (size_t i = 0; i < blocks->count; i++) {
-        const Pending *pending = &blocks->pending[i];
-        if (pending->mention.heading.role != role || pending->mention.kind > MENTION_BARE)
+        const QueuedValue *queued = &blocks->queued[i];
+        if (queued->candidate.heading.role != role || queued->candidate.kind > COMMENT_BARE)
             continue;
-        TRY(obey(blocks, pending, is_stated, is_at_end, error) ||
-            AT_LINE(error, blocks->file, pending->line));
+        TRY(apply_value(blocks, queued, is_stated, is_at_end, error) ||
+            AT_LINE(error, blocks->file, queued->line));
         is_stated = true;
     }
     /* The kinds that can be refused come first, so that no warning precedes a refusal of the same line. */
-    for (MentionKind kind = MENTION_IN_PROSE; kind <= MENTION_HISTORY; kind++)
+    for (CommentValueKind kind = COMMENT_IN_PROSE; kind <= COMMENT_SAMPLE_PROPERTY; kind++)
         for (size_t i = 0; i < blocks->count; i++) {
-            const Pending *pending = &blocks->pending[i];
-            TRY(pending->mention.heading.role != role || pending->mention.kind != kind ||
-                pass_over(blocks, pending, is_stated, is_at_end, error) ||
-                AT_LINE(error, blocks->file, pending->line));
+            const QueuedValue *queued = &blocks->queued[i];
+            TRY(queued->candidate.heading.role != role || queued->candidate.kind != kind ||
+                check_unclear_value(blocks, queued, is_stated, is_at_end, error) ||
+                AT_LINE(error, blocks->file, queued->line));
         }
     if (own->line && !is_stated && !is_at_end)
-        note_kept_value(blocks, role, row_line);
+        warn_of_inherited_value(blocks, role, row_line);
     own->is_beside_row = is_stated && own->line == row_line;
     return true;
 }
 
-bool curve_blocks_settle(CurveBlocks *blocks, size_t row_line, Error *error)
+bool curve_blocks_update(CurveBlocks *blocks, size_t row_line, Error *error)
 {
-    TRY(settle_role(blocks, ROLE_TEMPERATURE, row_line, error) &&
-        settle_role(blocks, ROLE_FIELD, row_line, error));
+    TRY(update_value(blocks, ROLE_TEMPERATURE, row_line, error) &&
+        update_value(blocks, ROLE_FIELD, row_line, error));
     blocks->count = blocks->header_line = 0;
     blocks->has_rows = true;
     return true;

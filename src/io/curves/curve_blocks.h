@@ -3,12 +3,12 @@
 #ifndef QIS_IO_CURVES_CURVE_BLOCKS_H
 #define QIS_IO_CURVES_CURVE_BLOCKS_H
 
-#include "io/curves/mentions.h"
+#include "io/curves/comment_values.h"
 #include "io/text/decimal_marks.h"
 
 /* The field or the temperature of the current block. */
 typedef struct {
-    bool has_column, has_note;
+    bool has_column, has_warned;
     bool is_beside_row;   /* the value is in a comment at the end of the previous row */
     size_t line;          /* the line that states the value, or 0 */
     CurveHeading heading; /* has the unit that the first block uses */
@@ -30,15 +30,15 @@ typedef struct {
     bool has_rows;
     size_t header_line; /* the line of a header that has been repeated since the last row, or 0 */
     size_t count;
-    struct Pending *pending; /* the values found since the last row */
+    struct QueuedValue *queued; /* the values found since the last row */
 } CurveBlocks;
 
 /* Queues the values that were found in a comment or a title. */
-bool curve_blocks_add(CurveBlocks *blocks, const Mentions *mentions, const char *text, size_t line,
+bool curve_blocks_add(CurveBlocks *blocks, const CommentValues *candidates, const char *text, size_t line,
                       Error *error);
 
 /* Sets the field and the temperature from the queued values. Call it before each row with that row's line,
  * and at the end with AFTER_LAST_ROW. */
-bool curve_blocks_settle(CurveBlocks *blocks, size_t row_line, Error *error);
+bool curve_blocks_update(CurveBlocks *blocks, size_t row_line, Error *error);
 
 #endif

@@ -13,7 +13,7 @@
 
 enum { MOST_POINTS = 1000000 };
 
-static const double LARGEST = 1e30;
+static const double LARGEST_NUMBER = 1e30;
 
 typedef struct {
     CurveFile *curve;
@@ -22,14 +22,14 @@ typedef struct {
     Fields row;
     DecimalMarks marks;
     const Source *source;
-    size_t next_remark; /* the index of the first of the source's comments that has not been read yet */
+    size_t next_comment; /* the index of the first of the source's comments that has not been read yet */
     CurveBlocks blocks;
     bool is_restated[STATED_KEYS]; /* whether a comment since the last row gives this key */
     SiteOrder order;
     double error_scale;
     bool errors_are_relative;
     TermReader terms;
-} CurveReading;
+} CurveReader;
 
 bool curve_file_add(CurveFile *curve, CurvePoint point, Error *error)
 {
@@ -37,8 +37,8 @@ bool curve_file_add(CurveFile *curve, CurvePoint point, Error *error)
     if (point.temperature <= 0)
         return REFUSE(error, "the %s is %.9g, but it must be above zero%s", heading_name(heading),
                       point.temperature, heading->is_beta ? "" : ": it is an absolute one");
-    if (fabs(log(point.temperature)) > log(LARGEST) || fabs(point.field) > LARGEST ||
-        fabs(point.value) > LARGEST || (point.field != 0 && fabs(point.field) < 1 / LARGEST))
+    if (fabs(log(point.temperature)) > log(LARGEST_NUMBER) || fabs(point.field) > LARGEST_NUMBER ||
+        fabs(point.value) > LARGEST_NUMBER || (point.field != 0 && fabs(point.field) < 1 / LARGEST_NUMBER))
         return REFUSE(error, "a number is beyond 1e-30 to 1e30, which is the range of a curve");
     if (curve->count == MOST_POINTS)
         return REFUSE(error, "the curve has more than %d points, which is the limit", MOST_POINTS);
@@ -57,7 +57,8 @@ bool curve_per_read(const Statement *statement, const char *file, double *per, E
 
 /* Refuses a statement that first appears between the rows. It could be meant only for the rows below it,
  * as when two files were joined. */
-static bool check_place(const Statement *statement, const Sheet *sheet, size_t first_row, Error *error)
+static bool check_statement_position(const Statement *statement, const Sheet *sheet, size_t first_row,
+                                     Error *error)
 {
     return statement->line <= first_row || statement->line > sheet->lines[sheet->count - 1].number ||
            REFUSE(error,
@@ -65,10 +66,10 @@ static bool check_place(const Statement *statement, const Sheet *sheet, size_t f
                   sheet->name, statement->line, statement->label);
 }
 
-static bool take_axis(CurveReading *self, const Sheet *sheet, size_t first_row, Error *error)
+static bool read_axis_statement(CurveReader *self, const Sheet *sheet, size_t first_row, Error *error)
 {
     const Statement *axis = &sheet->statements->of[STATED_AXIS];
-    if (self->layout.place[ROLE_AXIS] != NO_COLUMN) {
+    if (self->layout.column_of[ROLE_AXIS] != NO_COLUMN) {
         self->curve->axis = "";
         if (axis->text)
             notes_add(self->blocks.notes,
@@ -82,14 +83,14 @@ static bool take_axis(CurveReading *self, const Sheet *sheet, size_t first_row, 
     self->curve->axis = pool_format(&self->curve->pool, "%s", axis->count > 1 ? "" : axis->text);
     for (const StatedValue *value = axis->values; value < axis->values + axis->count; value++)
         TRY(axis_read(value->text, (double[AXES]){0}, error) || AT_LINE(error, sheet->name, value->line));
-    return check_place(axis, sheet, first_row, error) &&
+    return check_statement_position(axis, sheet, first_row, error) &&
            statements_check_blocks(sheet->statements, STATED_AXIS, sheet->name, error) &&
            pool_check(&self->curve->pool, error);
 }
 
 /* Above the rows, "# units:" gives the model's unit, which qis simulate copies into its output. Between
  * the rows it could be meant to change a column's unit, which is refused. */
-static bool check_units(const CurveReading *self, const Sheet *sheet, size_t first_row, Error *error)
+static bool check_units(const CurveReader *self, const Sheet *sheet, size_t first_row, Error *error)
 {
     const Statement *units = &sheet->statements->of[STATED_UNITS];
     if (!units->text || !unit_is_known(units->text))
@@ -109,7 +110,7 @@ static bool check_units(const CurveReading *self, const Sheet *sheet, size_t fir
                   sheet->name, line);
 }
 
-static bool take_statements(CurveReading *self, const Sheet *sheet, size_t first_row, Error *error)
+static bool read_statements(CurveReader *self, const Sheet *sheet, size_t first_row, Error *error)
 {
     const Statement *per = &sheet->statements->of[STATED_PER];
     for (CurveRole role = ROLE_TEMPERATURE; role <= ROLE_FIELD; role++)
@@ -118,11 +119,12 @@ static bool take_statements(CurveReading *self, const Sheet *sheet, size_t first
     return check_units(self, sheet, first_row, error) &&
            statement_check_stray(per, sheet->name, self->blocks.notes, error) &&
            curve_per_read(per, sheet->name, &self->curve->per, error) &&
-           check_place(per, sheet, first_row, error) && take_axis(self, sheet, first_row, error);
+           check_statement_position(per, sheet, first_row, error) &&
+           read_axis_statement(self, sheet, first_row, error);
 }
 
 /* Warns of MK and MT, which a file written in capitals may use for mK and mT. */
-static void note_mega(const CurveReading *self)
+static void warn_of_mega(const CurveReader *self)
 {
     for (CurveRole role = ROLE_TEMPERATURE; role <= ROLE_FIELD; role++) {
         const char *unit = self->curve->headings[role].unit.text;
@@ -132,7 +134,7 @@ static void note_mega(const CurveReading *self)
     }
 }
 
-static bool find_scales(CurveReading *self, Error *error)
+static bool find_scales(CurveReader *self, Error *error)
 {
     CurveFile *curve = self->curve;
     const Quantity quantity = curve->headings[ROLE_QUANTITY].quantity;
@@ -146,7 +148,7 @@ static bool find_scales(CurveReading *self, Error *error)
     for (CurveRole role = 0; role <= ROLE_FIELD; role++)
         TRY(curve->headings[role].role == ROLE_NONE ||
             heading_scale(&curve->headings[role], self->context->has_units, &curve->scales[role], error));
-    note_mega(self);
+    warn_of_mega(self);
     CurveHeading of_errors = curve->headings[ROLE_QUANTITY];
     of_errors.unit = self->layout.headings[ROLE_ERROR].unit;
     self->errors_are_relative = text_equal(of_errors.unit.text, "%");
@@ -158,21 +160,21 @@ static bool find_scales(CurveReading *self, Error *error)
     return true;
 }
 
-static bool read_cell(CurveReading *self, CurveRole role, size_t line, double *value, Error *error)
+static bool read_cell(CurveReader *self, CurveRole role, size_t line, double *value, Error *error)
 {
     Phrase what;
     snprintf(what.text, sizeof what.text, "the %s", heading_name(&self->layout.headings[role]));
-    return self->layout.place[role] == NO_COLUMN ||
-           marks_read(&self->marks, fields_at(&self->row, self->layout.place[role]), what.text, line, value,
-                      error);
+    return self->layout.column_of[role] == NO_COLUMN ||
+           marks_read(&self->marks, fields_at(&self->row, self->layout.column_of[role]), what.text, line,
+                      value, error);
 }
 
 /* Finds the row's term among the observed ones, or adds it. The search starts at the previous row's term,
  * since terms mostly repeat in one order. */
-static bool find_term(CurveReading *self, CurvePoint *point, Error *error)
+static bool find_term(CurveReader *self, CurvePoint *point, Error *error)
 {
     Table *observed = &self->context->observed;
-    const char *text = fields_at(&self->row, self->layout.place[ROLE_TERM]);
+    const char *text = fields_at(&self->row, self->layout.column_of[ROLE_TERM]);
     const size_t last = self->curve->count ? (size_t)self->curve->points[self->curve->count - 1].observed : 0;
     for (size_t i = 0; i < observed->count; i++)
         if (text_equal(observed->labels[point->observed = (int64_t)((last + i) % observed->count)], text))
@@ -185,7 +187,7 @@ static bool find_term(CurveReading *self, CurvePoint *point, Error *error)
 }
 
 /* A value that is not needed is still parsed, since it shows which decimal mark the file uses. */
-static bool read_value(CurveReading *self, CurvePoint *point, Error *error)
+static bool read_value(CurveReader *self, CurvePoint *point, Error *error)
 {
     if (!self->context->needs_values) {
         read_cell(self, ROLE_QUANTITY, point->line, &(double){0}, error);
@@ -194,22 +196,22 @@ static bool read_value(CurveReading *self, CurvePoint *point, Error *error)
     TRY(read_cell(self, ROLE_QUANTITY, point->line, &point->value, error) &&
         read_cell(self, ROLE_ERROR, point->line, &point->error, error));
     point->error *= self->errors_are_relative ? fabs(point->value) / 100 : self->error_scale;
-    return !self->curve->has_errors || point->error >= 1 / LARGEST ||
+    return !self->curve->has_errors || point->error >= 1 / LARGEST_NUMBER ||
            REFUSE(error, "the error must be above zero, since the miss is divided by it");
 }
 
 /* Takes the axis from its column, or else from the nearest line "# axis:" above. A single such line may
  * also follow the last row. */
-static bool read_axis(const CurveReading *self, CurvePoint *point, Error *error)
+static bool read_axis(const CurveReader *self, CurvePoint *point, Error *error)
 {
     const Statement *stated = &self->source->statements.of[STATED_AXIS];
-    if (self->layout.place[ROLE_AXIS] != NO_COLUMN)
-        return axis_read(fields_at(&self->row, self->layout.place[ROLE_AXIS]), point->axis, error);
+    if (self->layout.column_of[ROLE_AXIS] != NO_COLUMN)
+        return axis_read(fields_at(&self->row, self->layout.column_of[ROLE_AXIS]), point->axis, error);
     const StatedValue *above = statement_at(stated, point->line);
     return !stated->text || axis_read(above ? above->text : stated->text, point->axis, error);
 }
 
-static bool read_row(CurveReading *self, const SheetLine *line, Error *error)
+static bool read_row(CurveReader *self, const SheetLine *line, Error *error)
 {
     CurveLayout *layout = &self->layout;
     CurvePoint point = {.temperature = self->blocks.values[ROLE_TEMPERATURE].value,
@@ -223,60 +225,62 @@ static bool read_row(CurveReading *self, const SheetLine *line, Error *error)
                              error));
     return read_cell(self, ROLE_TEMPERATURE, line->number, &point.temperature, error) &&
            read_cell(self, ROLE_FIELD, line->number, &point.field, error) && read_axis(self, &point, error) &&
-           (layout->place[ROLE_TERM] == NO_COLUMN || find_term(self, &point, error)) &&
+           (layout->column_of[ROLE_TERM] == NO_COLUMN || find_term(self, &point, error)) &&
            read_value(self, &point, error) && curve_file_add(self->curve, point, error);
 }
 
 /* Reads the comments up to `last_line` for fields and temperatures. The line "convention:" that qis prints
  * is skipped, since its H and B are symbols in the Hamiltonian. */
-static bool take_comments(CurveReading *self, size_t last_line, Error *error)
+static bool read_comments(CurveReader *self, size_t last_line, Error *error)
 {
     const Source *source = self->source;
-    for (; self->next_remark < source->remark_count && source->remarks[self->next_remark].line <= last_line;
-         self->next_remark++) {
-        const StatedValue *remark = &source->remarks[self->next_remark];
+    for (; self->next_comment < source->remark_count && source->remarks[self->next_comment].line <= last_line;
+         self->next_comment++) {
+        const StatedValue *remark = &source->remarks[self->next_comment];
         if (text_starts_with(remark->text, "convention:"))
             continue;
         TRY(!self->blocks.has_rows || last_line == SIZE_MAX ||
             curve_layout_check_comment(&self->layout, source->name, remark, error));
         self->is_restated[STATED_AXIS] |= strncasecmp(remark->text, "axis", strlen("axis")) == 0;
         self->is_restated[STATED_PER] |= strncasecmp(remark->text, "per", strlen("per")) == 0;
-        if (self->blocks.has_rows && last_line != SIZE_MAX && mentions_direction(remark->text))
+        if (self->blocks.has_rows && last_line != SIZE_MAX && comment_has_direction(remark->text))
             notes_add(
                 self->blocks.notes,
                 "%s:%zu: this comment is not taken for the field's direction; a line such as '# axis: x' is",
                 source->name, remark->line);
-        const Mentions mentions = mentions_find(remark->text, self->context->has_units);
-        TRY(curve_blocks_add(&self->blocks, &mentions, remark->text, remark->line, error));
+        const CommentValues candidates = comment_values_find(remark->text, self->context->has_units);
+        TRY(curve_blocks_add(&self->blocks, &candidates, remark->text, remark->line, error));
     }
     return true;
 }
 
-static bool has_its_numbers(const CurveReading *self)
+static bool has_its_numbers(const CurveReader *self)
 {
     for (CurveRole role = 0; role <= ROLE_FIELD; role++)
-        TRY(self->layout.place[role] == NO_COLUMN ||
-            number_is_plausible(fields_at(&self->row, self->layout.place[role])));
+        TRY(self->layout.column_of[role] == NO_COLUMN ||
+            number_is_plausible(fields_at(&self->row, self->layout.column_of[role])));
     return true;
 }
 
 /* Whether a line is the title of a block: it has only fields or temperatures, and those have no column. If
  * commas are the delimiter, "2,5 T" could also be two cells, so it is marked as unclear. */
-static bool heads_block(const CurveReading *self, const char *text, Mentions *mentions)
+static bool is_block_title(const CurveReader *self, const char *text, CommentValues *candidates)
 {
-    bool is_so = mentions_fill_line(mentions);
-    for (Mention *mention = mentions->items; mention < mentions->items + mentions->count; mention++) {
-        if (mention->kind == MENTION_BARE && self->layout.separator == ',' &&
-            strchr(mention->digits.text, ',') && !strchr(text, '"'))
-            *mention = (Mention){.kind = MENTION_IN_PROSE, .heading = mention->heading};
-        is_so &= mention->kind <= MENTION_BARE && !self->blocks.values[mention->heading.role].has_column;
+    bool is_title = comment_has_only_values(candidates);
+    for (CommentValue *candidate = candidates->items; candidate < candidates->items + candidates->count;
+         candidate++) {
+        if (candidate->kind == COMMENT_BARE && self->layout.separator == ',' &&
+            strchr(candidate->digits.text, ',') && !strchr(text, '"'))
+            *candidate = (CommentValue){.kind = COMMENT_IN_PROSE, .heading = candidate->heading};
+        is_title &=
+            candidate->kind <= COMMENT_BARE && !self->blocks.values[candidate->heading.role].has_column;
     }
-    return is_so;
+    return is_title;
 }
 
 /* Sets `is_row` if the line is a row of data. Otherwise reads it as a title, or as the header or the row
  * of units, which are repeated where files were joined. */
-static bool take_other_line(CurveReading *self, const Sheet *sheet, size_t index, bool *is_row, Error *error)
+static bool classify_line(CurveReader *self, const Sheet *sheet, size_t index, bool *is_row, Error *error)
 {
     const CurveLayout *layout = &self->layout;
     const SheetLine *line = &sheet->lines[index];
@@ -286,8 +290,8 @@ static bool take_other_line(CurveReading *self, const Sheet *sheet, size_t index
     TRY(fields_split(&self->row, line->text, layout->separator, error));
     if (*is_row && has_its_numbers(self))
         return true;
-    Mentions mentions = mentions_find(line->text, self->context->has_units);
-    const bool is_title_of_block = heads_block(self, line->text, &mentions);
+    CommentValues candidates = comment_values_find(line->text, self->context->has_units);
+    const bool is_title_of_block = is_block_title(self, line->text, &candidates);
     *is_row &= !is_title_of_block;
     if (*is_row)
         return true;
@@ -296,17 +300,17 @@ static bool take_other_line(CurveReading *self, const Sheet *sheet, size_t index
     if (!is_known && !is_title_of_block && !text_starts_with(line->text, "sep="))
         notes_add(self->blocks.notes, "%s:%zu: '%.60s' is taken for a title, not for data", sheet->name,
                   line->number, line->text);
-    return curve_blocks_add(&self->blocks, &mentions, line->text, line->number, error);
+    return curve_blocks_add(&self->blocks, &candidates, line->text, line->number, error);
 }
 
 /* Warns if a repeated header is not followed by its own "# per:" or "# axis:". The second of two joined
  * files may have relied on the default, but inherits the first one's value. */
-static void note_kept_statements(CurveReading *self)
+static void warn_of_inherited_statements(CurveReader *self)
 {
     for (StatedKey key = 0; key < STATED_KEYS; key++) {
         const Statement *stated = &self->source->statements.of[key];
         const size_t header_line = self->blocks.header_line;
-        if ((key == STATED_PER || (key == STATED_AXIS && self->layout.place[ROLE_AXIS] == NO_COLUMN)) &&
+        if ((key == STATED_PER || (key == STATED_AXIS && self->layout.column_of[ROLE_AXIS] == NO_COLUMN)) &&
             stated->text && stated->line < header_line && !self->is_restated[key])
             notes_add(self->blocks.notes,
                       "%s:%zu: the rows under this header have no line '# %s:', so they keep that of the "
@@ -316,27 +320,27 @@ static void note_kept_statements(CurveReading *self)
     }
 }
 
-static bool read_lines(CurveReading *self, const Sheet *sheet, Error *error)
+static bool read_lines(CurveReader *self, const Sheet *sheet, Error *error)
 {
     for (size_t i = 0; i < sheet->count; i++) {
         const SheetLine *line = &sheet->lines[i];
         bool is_row;
-        TRY(take_comments(self, line->number, error) && take_other_line(self, sheet, i, &is_row, error));
+        TRY(read_comments(self, line->number, error) && classify_line(self, sheet, i, &is_row, error));
         if (!is_row)
             continue;
-        note_kept_statements(self);
-        TRY(curve_blocks_settle(&self->blocks, line->number, error) &&
+        warn_of_inherited_statements(self);
+        TRY(curve_blocks_update(&self->blocks, line->number, error) &&
             (self->curve->count ||
-             (take_statements(self, sheet, line->number, error) &&
+             (read_statements(self, sheet, line->number, error) &&
               (find_scales(self, error) || AT_LINE(error, sheet->name, self->layout.header_line)))) &&
             (read_row(self, line, error) || AT_LINE(error, sheet->name, line->number)));
     }
     return (self->curve->count ||
             REFUSE(error, "%s: the curve is empty: it has no rows of numbers", sheet->name)) &&
-           take_comments(self, SIZE_MAX, error) && curve_blocks_settle(&self->blocks, AFTER_LAST_ROW, error);
+           read_comments(self, SIZE_MAX, error) && curve_blocks_update(&self->blocks, AFTER_LAST_ROW, error);
 }
 
-static bool read_sheet(CurveReading *self, const Sheet *sheet, Error *error)
+static bool read_sheet(CurveReader *self, const Sheet *sheet, Error *error)
 {
     CurveFile *curve = self->curve;
     const CurveLayout *layout = &self->layout;
@@ -344,12 +348,12 @@ static bool read_sheet(CurveReading *self, const Sheet *sheet, Error *error)
     TRY(curve_layout_find(&self->layout, sheet, notes, error));
     for (CurveRole role = 0; role <= ROLE_FIELD; role++)
         curve->headings[role] =
-            layout->place[role] == NO_COLUMN ? (CurveHeading){.role = ROLE_NONE} : layout->headings[role];
-    curve->has_errors = self->context->needs_values && layout->place[ROLE_ERROR] != NO_COLUMN;
+            layout->column_of[role] == NO_COLUMN ? (CurveHeading){.role = ROLE_NONE} : layout->headings[role];
+    curve->has_errors = self->context->needs_values && layout->column_of[ROLE_ERROR] != NO_COLUMN;
     self->blocks = (CurveBlocks){
         .file = sheet->name, .has_units = self->context->has_units, .marks = &self->marks, .notes = notes};
     for (CurveRole role = ROLE_TEMPERATURE; role <= ROLE_FIELD; role++)
-        self->blocks.values[role].has_column = layout->place[role] != NO_COLUMN;
+        self->blocks.values[role].has_column = layout->column_of[role] != NO_COLUMN;
     TRY(read_lines(self, sheet, error) && site_order_check(&self->order, true, sheet->name, notes, error));
     conditions_explain(&layout->conditions, sheet->name, notes);
     return marks_check(&self->marks, sheet->name, notes, error);
@@ -358,17 +362,17 @@ static bool read_sheet(CurveReading *self, const Sheet *sheet, Error *error)
 bool curve_file_read_source(CurveFile *curve, Source *source, CurveContext *context, Error *error)
 {
     AT_SCOPE_END(sheet_free) Sheet sheet;
-    CurveReading reading = {.curve = curve,
-                            .context = context,
-                            .source = source,
-                            .order = {.statements = &source->statements, .given = context->tables->site0},
-                            .terms = table_term_reader(context->tables)};
+    CurveReader reader = {.curve = curve,
+                          .context = context,
+                          .source = source,
+                          .order = {.statements = &source->statements, .given = context->tables->site0},
+                          .terms = table_term_reader(context->tables)};
     *curve = (CurveFile){.name = source->name};
     source->keeps_remarks = true;
     const bool success = sheet_open(&sheet, source, error) && sheet_read(&sheet, source, error) &&
-                         read_sheet(&reading, &sheet, error);
-    fields_free(&reading.row);
-    pool_free(&reading.blocks.pool);
+                         read_sheet(&reader, &sheet, error);
+    fields_free(&reader.row);
+    pool_free(&reader.blocks.pool);
     return success;
 }
 

@@ -12,7 +12,7 @@ typedef struct {
 } NumberList;
 
 /* Returns the unit that follows the last number of a list, and cuts it off the text. */
-static Phrase take_unit(char *text)
+static Phrase cut_unit(char *text)
 {
     char *last = text;
     for (char *at = text; *at; at++)
@@ -20,7 +20,7 @@ static Phrase take_unit(char *text)
     double number;
     last += strspn(last, " +-");
     const char *end = text_starts_with(last, "log") ? last + strlen("log") : number_scan(last, &number);
-    const Phrase unit = heading_bare_unit(end ? unit_spell(end).text : "");
+    const Phrase unit = heading_bare_unit(end ? text_to_ascii(end).text : "");
     if (end)
         last[end - last] = '\0';
     return unit;
@@ -55,7 +55,7 @@ static bool read_list(const char *text, CurveHeading *heading, NumberList *list,
     SCOPED_FIELDS(cells);
     char *copy = pool_format(pool, "%s", text);
     TRY(pool_check(pool, error));
-    heading->unit = take_unit(copy);
+    heading->unit = cut_unit(copy);
     const bool is_range = strchr(copy, ':');
     if (is_range && strchr(copy, ','))
         return REFUSE(error, "give either a list or a range, with a decimal point");
@@ -72,7 +72,7 @@ bool curve_grid_make(CurveFile *curve, const char *quantity, const char *tempera
                      const CurveContext *context, Error *error)
 {
     SCOPED_POOL(scratch);
-    NumberList of_temperature = {0}, of_field = {0};
+    NumberList temperature_list = {0}, field_list = {0};
     size_t index;
     *curve = (CurveFile){.name = "--curve",
                          .headings = {heading_read(quantity),
@@ -81,23 +81,23 @@ bool curve_grid_make(CurveFile *curve, const char *quantity, const char *tempera
     CurveHeading *headings = curve->headings;
     TRY(headings[ROLE_QUANTITY].role == ROLE_QUANTITY ||
         name_find(quantity, quantity_name, "quantity", &index, error));
-    TRY((read_list(temperatures, &headings[ROLE_TEMPERATURE], &of_temperature, &scratch, error) ||
+    TRY((read_list(temperatures, &headings[ROLE_TEMPERATURE], &temperature_list, &scratch, error) ||
          WITHIN(error, "--temperature: ")) &&
-        (read_list(fields ? fields : "0", &headings[ROLE_FIELD], &of_field, &scratch, error) ||
+        (read_list(fields ? fields : "0", &headings[ROLE_FIELD], &field_list, &scratch, error) ||
          WITHIN(error, "--field: ")));
     for (CurveRole role = 0; role <= ROLE_FIELD && headings[role].role == role; role++) {
         CurveHeading *heading = &headings[role];
-        if (context->has_units && !*heading->unit.text && heading_measure(heading) < MEASURES)
-            heading->unit = heading_bare_unit(unit_usual(heading_measure(heading)));
+        if (context->has_units && !*heading->unit.text && heading_unit_kind(heading) < UNIT_KINDS)
+            heading->unit = heading_bare_unit(unit_usual(heading_unit_kind(heading)));
         TRY(heading_scale(heading, context->has_units, &curve->scales[role], error));
     }
     const bool is_local = headings[ROLE_QUANTITY].quantity == QUANTITY_VALUE;
-    for (size_t f = 0; f < of_field.count; f++)
-        for (size_t t = 0; t < of_temperature.count; t++)
+    for (size_t f = 0; f < field_list.count; f++)
+        for (size_t t = 0; t < temperature_list.count; t++)
             for (size_t term = 0; term < (is_local ? context->observed.count : 1); term++)
                 TRY(curve_file_add(curve,
-                                   (CurvePoint){.temperature = of_temperature.values[t],
-                                                .field = of_field.values[f],
+                                   (CurvePoint){.temperature = temperature_list.values[t],
+                                                .field = field_list.values[f],
                                                 .observed = is_local ? (int64_t)term : -1},
                                    error));
     return curve->count ||

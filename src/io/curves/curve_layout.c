@@ -1,13 +1,13 @@
 #include "io/curves/curve_layout.h"
 
 #include "base/vector.h"
-#include "io/curves/mentions.h"
+#include "io/curves/comment_values.h"
 #include "io/text/names.h"
 #include "io/text/number.h"
 
 enum { MOST_TITLE_LINES = 1000, MOST_COLUMNS = 500 };
 
-static int depth_of(const char *text)
+static int bracket_depth(const char *text)
 {
     int depth = 0;
     for (; *text; text++)
@@ -21,7 +21,7 @@ static bool split_names(Fields *row, const char *line, char separator, bool join
 {
     TRY(fields_split(row, line, separator, error));
     for (size_t i = 0; separator == ' ' && row->count <= MOST_COLUMNS && i + 1 < row->count;)
-        if (depth_of(row->cells[i]) > 0 || (joins_units && strchr("([", *row->cells[i + 1])))
+        if (bracket_depth(row->cells[i]) > 0 || (joins_units && strchr("([", *row->cells[i + 1])))
             fields_join(row, i, i + 2);
         else
             i++;
@@ -41,19 +41,19 @@ typedef struct {
     char separator;
     int score;       /* the number of different roles that the line names */
     size_t quantity; /* the column of the measured quantity, or NO_COLUMN */
-} Candidate;
+} HeaderCandidate;
 
-static bool is_header(const Candidate *candidate)
+static bool is_header(const HeaderCandidate *candidate)
 {
     return candidate->score > 1 && candidate->quantity != NO_COLUMN;
 }
 
 /* Rates a line as a header row, with the delimiter under which it names the most roles. */
-static bool judge_line(Candidate *best, const char *line, Fields *row, Error *error)
+static bool rate_as_header(HeaderCandidate *best, const char *line, Fields *row, Error *error)
 {
-    *best = (Candidate){line, 0, 0, NO_COLUMN};
+    *best = (HeaderCandidate){line, 0, 0, NO_COLUMN};
     for (const char *separator = "\t;, "; *separator; separator++) {
-        Candidate own = {line, *separator, 0, NO_COLUMN};
+        HeaderCandidate own = {line, *separator, 0, NO_COLUMN};
         unsigned roles = 0;
         TRY(split_names(row, line, *separator, true, error));
         if ((*separator == ' ' && best->score) || fields_used(row) < 2 || row->count > MOST_COLUMNS ||
@@ -70,29 +70,30 @@ static bool judge_line(Candidate *best, const char *line, Fields *row, Error *er
     return true;
 }
 
-static bool is_of_units(const CurveLayout *layout, const char *line, Fields *row, bool *is_so, Error *error)
+static bool detect_unit_row(const CurveLayout *layout, const char *line, Fields *row, bool *is_unit_row,
+                            Error *error)
 {
-    *is_so = false;
+    *is_unit_row = false;
     TRY(split_names(row, line, layout->separator, false, error));
     for (size_t i = 0; i < row->count; i++)
-        *is_so |= unit_is_known(heading_bare_unit(row->cells[i]).text);
-    const Mentions mentions = mentions_find(line, true); /* 1 T alone is a field, not a unit */
-    *is_so &= !has_number(row) && !mentions_fill_line(&mentions);
+        *is_unit_row |= unit_is_known(heading_bare_unit(row->cells[i]).text);
+    const CommentValues candidates = comment_values_find(line, true); /* 1 T alone is a field, not a unit */
+    *is_unit_row &= !has_number(row) && !comment_has_only_values(&candidates);
     return true;
 }
 
 /* Finds the last header row before the first row of data; an earlier one may be a title that names
  * quantities. If there is none, finds the most similar line, for the error message. */
-static bool find_header(Candidate *header, size_t *index, const Sheet *sheet, Fields *row, Error *error)
+static bool find_header(HeaderCandidate *header, size_t *index, const Sheet *sheet, Fields *row, Error *error)
 {
     for (size_t i = 0; i < size_min(sheet->count, MOST_TITLE_LINES); i++) {
-        Candidate own;
+        HeaderCandidate own;
         TRY(!is_header(header) || fields_split(row, sheet->lines[i].text, header->separator, error));
         if (is_header(header) && number_is_plausible(fields_at(row, header->quantity)) &&
             (header->separator != ' ' || number_is_plausible(fields_at(row, 0)) ||
              number_is_plausible(fields_at(row, row->count - 1))))
             break;
-        TRY(judge_line(&own, sheet->lines[i].text, row, error));
+        TRY(rate_as_header(&own, sheet->lines[i].text, row, error));
         if (is_header(&own) || (!is_header(header) && own.score > header->score)) {
             *header = own;
             *index = i;
@@ -103,7 +104,7 @@ static bool find_header(Candidate *header, size_t *index, const Sheet *sheet, Fi
 
 static bool find_in_lines(CurveLayout *layout, const Sheet *sheet, Fields *row, Error *error)
 {
-    Candidate header = {0};
+    HeaderCandidate header = {0};
     size_t index = 0;
     TRY(find_header(&header, &index, sheet, row, error));
     if (!header.text)
@@ -114,7 +115,7 @@ static bool find_in_lines(CurveLayout *layout, const Sheet *sheet, Fields *row, 
     for (layout->first_row = index + 1; layout->first_row < sheet->count; layout->first_row++) {
         const char *line = sheet->lines[layout->first_row].text;
         bool has_units;
-        TRY(is_of_units(layout, line, row, &has_units, error));
+        TRY(detect_unit_row(layout, line, row, &has_units, error));
         if (has_number(row))
             break;
         layout->units = has_units && !layout->units ? line : layout->units;
@@ -127,8 +128,8 @@ static bool find_in_lines(CurveLayout *layout, const Sheet *sheet, Fields *row, 
 static bool find_in_comments(CurveLayout *layout, const Sheet *sheet, Fields *row, Error *error)
 {
     for (size_t i = sheet->comment_count; i-- > 0 && !layout->header;) {
-        Candidate header;
-        TRY(judge_line(&header, sheet->comments[i], row, error));
+        HeaderCandidate header;
+        TRY(rate_as_header(&header, sheet->comments[i], row, error));
         if (!is_header(&header) || strpbrk(header.text, ":="))
             continue;
         layout->separator = header.separator;
@@ -136,7 +137,7 @@ static bool find_in_comments(CurveLayout *layout, const Sheet *sheet, Fields *ro
         const size_t width = fields_used(row);
         bool has_units = false;
         TRY((i + 1 == sheet->comment_count ||
-             is_of_units(layout, sheet->comments[i + 1], row, &has_units, error)) &&
+             detect_unit_row(layout, sheet->comments[i + 1], row, &has_units, error)) &&
             fields_split(row, sheet->lines[0].text, layout->separator, error));
         layout->units = has_units ? sheet->comments[i + 1] : NULL;
         layout->header = fields_used(row) == width ? header.text : NULL;
@@ -145,9 +146,9 @@ static bool find_in_comments(CurveLayout *layout, const Sheet *sheet, Fields *ro
     return true;
 }
 
-static bool take_unit(CurveHeading *heading, const char *cell, Error *error)
+static bool set_unit(CurveHeading *heading, const char *cell, Error *error)
 {
-    const Phrase unit = heading_bare_unit(unit_spell(cell).text);
+    const Phrase unit = heading_bare_unit(text_to_ascii(cell).text);
     if (text_among(unit.text, "|-|1|none"))
         return true;
     if (*heading->unit.text && !units_agree(unit.text, heading->unit.text))
@@ -158,11 +159,11 @@ static bool take_unit(CurveHeading *heading, const char *cell, Error *error)
 
 /* Handles a column whose name has no role. It is refused if it seems to be the field, and otherwise mostly
  * ignored with a warning. */
-static bool pass_over(CurveLayout *layout, const CurveHeading *heading, const char *name, size_t column,
-                      const Sheet *sheet, Notes *notes, Error *error)
+static bool check_unknown_column(CurveLayout *layout, const CurveHeading *heading, const char *name,
+                                 size_t column, const Sheet *sheet, Notes *notes, Error *error)
 {
     Condition *condition;
-    if (layout->place[ROLE_FIELD] == NO_COLUMN && unit_suggests_field(heading->unit.text))
+    if (layout->column_of[ROLE_FIELD] == NO_COLUMN && unit_suggests_field(heading->unit.text))
         return REFUSE(
             error,
             "the column '%.40s' has the unit of a field. If it is the field, name it so; if not, remove it",
@@ -176,7 +177,7 @@ static bool pass_over(CurveLayout *layout, const CurveHeading *heading, const ch
     return true;
 }
 
-static bool place_columns(CurveLayout *layout, const Sheet *sheet, Notes *notes, Error *error)
+static bool assign_columns(CurveLayout *layout, const Sheet *sheet, Notes *notes, Error *error)
 {
     SCOPED_FIELDS(header);
     SCOPED_FIELDS(units);
@@ -192,20 +193,21 @@ static bool place_columns(CurveLayout *layout, const Sheet *sheet, Notes *notes,
             CurveHeading heading = heading_read(header.cells[i]);
             if ((heading.role != ROLE_NONE) != are_named)
                 continue;
-            TRY(take_unit(&heading, fields_at(&units, i), error) &&
-                (are_named || pass_over(layout, &heading, header.cells[i], i, sheet, notes, error)));
+            TRY(set_unit(&heading, fields_at(&units, i), error) &&
+                (are_named ||
+                 check_unknown_column(layout, &heading, header.cells[i], i, sheet, notes, error)));
             if (!are_named)
                 continue;
-            if (layout->place[heading.role] != NO_COLUMN)
+            if (layout->column_of[heading.role] != NO_COLUMN)
                 return REFUSE(error,
                               "both '%.40s' and '%.40s' could be the %s, and a curve has one. Remove one, or "
                               "give each its own file",
-                              header.cells[layout->place[heading.role]], header.cells[i],
+                              header.cells[layout->column_of[heading.role]], header.cells[i],
                               heading.role == ROLE_QUANTITY ? "quantity" : heading_name(&heading));
             if (heading.role == ROLE_ERROR && heading.is_difference)
                 notes_add(notes, "%s: the column '%.40s' is taken for the error", sheet->name,
                           header.cells[i]);
-            layout->place[heading.role] = i;
+            layout->column_of[heading.role] = i;
             layout->headings[heading.role] = heading;
         }
     return true;
@@ -215,15 +217,15 @@ static bool check_columns(const CurveLayout *layout, Error *error)
 {
     const Quantity quantity = layout->headings[ROLE_QUANTITY].quantity,
                    of_error = layout->headings[ROLE_ERROR].quantity;
-    if (layout->place[ROLE_QUANTITY] == NO_COLUMN)
+    if (layout->column_of[ROLE_QUANTITY] == NO_COLUMN)
         return REFUSE(error,
                       "the header '%.80s' names no quantity: chi, chiT, mu_eff, magnetization, "
                       "heat_capacity, entropy, or "
                       "term and value",
                       layout->header);
-    if ((quantity == QUANTITY_VALUE) != (layout->place[ROLE_TERM] != NO_COLUMN))
+    if ((quantity == QUANTITY_VALUE) != (layout->column_of[ROLE_TERM] != NO_COLUMN))
         return REFUSE(error, "the columns 'term' and 'value' go together, for local values");
-    return layout->place[ROLE_ERROR] == NO_COLUMN || of_error == QUANTITIES || of_error == quantity ||
+    return layout->column_of[ROLE_ERROR] == NO_COLUMN || of_error == QUANTITIES || of_error == quantity ||
            REFUSE(error, "the errors are those of %s, but the curve is of %s", quantity_name(of_error),
                   quantity_name(quantity));
 }
@@ -233,7 +235,7 @@ bool curve_layout_find(CurveLayout *layout, const Sheet *sheet, Notes *notes, Er
     SCOPED_FIELDS(row);
     *layout = (CurveLayout){0};
     for (CurveRole role = 0; role < ROLES; role++)
-        layout->place[role] = NO_COLUMN;
+        layout->column_of[role] = NO_COLUMN;
     TRY(find_in_lines(layout, sheet, &row, error));
     if (layout->first_row == sheet->count)
         return REFUSE(error, "%s: the curve is empty: it has no rows of numbers", sheet->name);
@@ -243,7 +245,7 @@ bool curve_layout_find(CurveLayout *layout, const Sheet *sheet, Notes *notes, Er
                       "%s:%zu: a curve needs a header with its columns and units, as in 'temperature "
                       "[K],chiT [cm3 K/mol]'",
                       sheet->name, sheet->lines[0].number);
-    return (place_columns(layout, sheet, notes, error) && check_columns(layout, error)) ||
+    return (assign_columns(layout, sheet, notes, error) && check_columns(layout, error)) ||
            AT_LINE(error, sheet->name, layout->header_line);
 }
 
@@ -251,24 +253,24 @@ bool curve_layout_check_comment(const CurveLayout *layout, const char *file, con
                                 Error *error)
 {
     SCOPED_FIELDS(row);
-    Candidate header;
+    HeaderCandidate header;
     bool has_units;
     const char *text = comment->text;
     if (strncasecmp(text, "columns:", strlen("columns:")) == 0)
         text += strlen("columns:") + strspn(text + strlen("columns:"), " \t");
     if (strpbrk(text, ":="))
         return true;
-    TRY(judge_line(&header, text, &row, error) && is_of_units(layout, text, &row, &has_units, error));
+    TRY(rate_as_header(&header, text, &row, error) && detect_unit_row(layout, text, &row, &has_units, error));
     const bool has_names = is_header(&header) && header.separator == layout->separator;
     TRY(split_names(&row, text, layout->separator, has_names, error));
     for (CurveRole role = 0; (has_names || has_units) && fields_used(&row) == layout->width && role < ROLES;
          role++) {
-        if (layout->place[role] == NO_COLUMN)
+        if (layout->column_of[role] == NO_COLUMN)
             continue;
         const CurveHeading *first = &layout->headings[role];
-        const char *cell = row.cells[layout->place[role]];
+        const char *cell = row.cells[layout->column_of[role]];
         const CurveHeading named = has_names ? heading_read(cell) : *first;
-        const Phrase unit = has_names ? named.unit : heading_bare_unit(unit_spell(cell).text);
+        const Phrase unit = has_names ? named.unit : heading_bare_unit(text_to_ascii(cell).text);
         if (named.role != role || named.quantity != first->quantity || named.is_beta != first->is_beta ||
             (*unit.text && (has_names || unit_is_known(unit.text)) &&
              !units_agree(unit.text, first->unit.text)))
@@ -279,7 +281,7 @@ bool curve_layout_check_comment(const CurveLayout *layout, const char *file, con
 
 bool curve_layout_split(const CurveLayout *layout, const char *line, Fields *row, Error *error)
 {
-    const size_t term = layout->place[ROLE_TERM];
+    const size_t term = layout->column_of[ROLE_TERM];
     TRY(fields_split(row, line, layout->separator, error));
     if (layout->separator == ' ' && term != NO_COLUMN && row->count > layout->width)
         fields_join(row, term, term + 1 + row->count - layout->width);

@@ -14,7 +14,7 @@ typedef struct {
     size_t header_line;
     size_t first_row; /* the index of the first row of data among the sheet's lines */
     /* The number of columns, and the column that has each role, or NO_COLUMN. */
-    size_t width, place[ROLES];
+    size_t width, column_of[ROLES];
     CurveHeading headings[ROLES];
     Conditions conditions; /* other columns that would change what a row means */
 } CurveLayout;

@@ -48,7 +48,7 @@ static bool read_name(const char *name, CurveHeading *heading)
     if (read_plain_name(name, heading))
         return true;
     for (size_t length = 1; length < strlen(name) && !strpbrk(name, "/(["); length++) {
-        Spelling first;
+        AsciiText first;
         snprintf(first.text, sizeof first.text, "%.*s", (int)length, name);
         const char *second = name + length;
         if (name_is(second, "exp|expt|obs|meas|measured|data") && read_plain_name(first.text, heading))
@@ -88,7 +88,7 @@ static char *last_brackets(char *text)
 
 Phrase heading_bare_unit(const char *text)
 {
-    Spelling copy;
+    AsciiText copy;
     Phrase unit;
     snprintf(copy.text, sizeof copy.text, "%s", text);
     char *bare = text_trim(copy.text);
@@ -103,7 +103,7 @@ Phrase heading_bare_unit(const char *text)
 /* Reads the first `length` characters as a name, skips `gap` more, and takes the rest as the unit. */
 static bool read_split(const char *text, size_t length, size_t gap, CurveHeading *heading)
 {
-    Spelling name;
+    AsciiText name;
     snprintf(name.text, sizeof name.text, "%.*s", (int)length, text);
     char *bare = text_trim(name.text), *end = strchr(bare, '\0');
     while (end > bare && strchr("/ ,", end[-1]))
@@ -114,8 +114,8 @@ static bool read_split(const char *text, size_t length, size_t gap, CurveHeading
 
 CurveHeading heading_read(const char *cell)
 {
-    Spelling spelling = unit_spell(cell);
-    char *text = text_trim(spelling.text);
+    AsciiText ascii = text_to_ascii(cell);
+    char *text = text_trim(ascii.text);
     const char *brackets = last_brackets(text);
     CurveHeading heading = {0};
     if (brackets ? read_split(text, (size_t)(brackets - text), 0, &heading) : read_name(text, &heading))
@@ -135,23 +135,22 @@ const char *heading_name(const CurveHeading *heading)
                                           : names[heading->role];
 }
 
-Measure heading_measure(const CurveHeading *heading)
+UnitKind heading_unit_kind(const CurveHeading *heading)
 {
-    static const Measure of_quantities[QUANTITIES] = {
-        MEASURE_CHI,     MEASURE_CHI_T,   MEASURE_MU_EFF, MEASURE_MAGNETIZATION,
-        MEASURE_ENTROPY, MEASURE_ENTROPY, MEASURES};
-    return heading->role == ROLE_FIELD         ? MEASURE_FIELD
+    static const UnitKind of_quantities[QUANTITIES] = {
+        MEASURE_CHI, UNIT_CHI_T, UNIT_MU_EFF, UNIT_MAGNETIZATION, UNIT_ENTROPY, UNIT_ENTROPY, UNIT_KINDS};
+    return heading->role == ROLE_FIELD         ? UNIT_FIELD
            : heading->role != ROLE_TEMPERATURE ? of_quantities[heading->quantity]
-           : heading->is_beta                  ? MEASURE_BETA
+           : heading->is_beta                  ? UNIT_BETA
                                                : MEASURE_ENERGY;
 }
 
 bool heading_scale(const CurveHeading *heading, bool has_units, double *scale, Error *error)
 {
-    const Measure measure = heading_measure(heading);
+    const UnitKind kind = heading_unit_kind(heading);
     const char *name = heading_name(heading), *unit = heading->unit.text;
     *scale = 1;
-    if (measure == MEASURES)
+    if (kind == UNIT_KINDS)
         return !*unit ||
                REFUSE(error, "a local value is a pure number, so it cannot have the unit '%s'", unit);
     if (!has_units)
@@ -162,8 +161,8 @@ bool heading_scale(const CurveHeading *heading, bool has_units, double *scale, E
                       name, unit);
     if (!*unit)
         return REFUSE(error, "%s has no unit, and none is guessed. Write it as in '%s [%s]'", name, name,
-                      unit_usual(measure));
-    return unit_read(unit, measure, scale, error) || WITHIN(error, "%s: ", name);
+                      unit_usual(kind));
+    return unit_read(unit, kind, scale, error) || WITHIN(error, "%s: ", name);
 }
 
 bool axis_read(const char *text, double axis[AXES], Error *error)

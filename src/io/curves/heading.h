@@ -32,7 +32,7 @@ CurveHeading heading_read(const char *cell);
 Phrase heading_bare_unit(const char *text);
 
 const char *heading_name(const CurveHeading *heading);
-Measure heading_measure(const CurveHeading *heading);
+UnitKind heading_unit_kind(const CurveHeading *heading);
 
 /* `scale` gets the factor from the heading's unit to the standard one. The heading must have a unit if and
  * only if the model has units. */

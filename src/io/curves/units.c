@@ -26,10 +26,10 @@ enum {
     HERTZ,
     AMPERE,
     EMU,
-    BOHR,
-    GAS,
+    BOHR_MAGNETON,
+    GAS_UNIT,
     BASES,
-    NOTHING = BASES,
+    DIMENSIONLESS = BASES,
     AVOGADRO
 };
 
@@ -66,17 +66,17 @@ static const struct Symbol {
                {"A", AMPERE, TAKES_PREFIX, 1},
                {"emu", EMU, TAKES_PREFIX, 1},
                {"cc", EMU, TAKES_NO_PREFIX, 1},
-               {"muB", BOHR, TAKES_PREFIX, 1},
-               {"uB", BOHR, TAKES_NO_PREFIX, 1},
-               {"BM", BOHR, TAKES_PREFIX, 1},
-               {"beta", BOHR, TAKES_PREFIX, 1},
-               {"R", GAS, TAKES_PREFIX, 1},
-               {"kB", GAS, TAKES_PREFIX, 1},
+               {"muB", BOHR_MAGNETON, TAKES_PREFIX, 1},
+               {"uB", BOHR_MAGNETON, TAKES_NO_PREFIX, 1},
+               {"BM", BOHR_MAGNETON, TAKES_PREFIX, 1},
+               {"beta", BOHR_MAGNETON, TAKES_PREFIX, 1},
+               {"R", GAS_UNIT, TAKES_PREFIX, 1},
+               {"kB", GAS_UNIT, TAKES_PREFIX, 1},
                {"N", AVOGADRO, ONLY_AS_WRITTEN, 1},
                {"n", AVOGADRO, ONLY_AS_WRITTEN, 1},
                {"NA", AVOGADRO, TAKES_NO_PREFIX, 1},
-               {"molecule", NOTHING, TAKES_NO_PREFIX, 1},
-               {"fu", NOTHING, TAKES_NO_PREFIX, 1}};
+               {"molecule", DIMENSIONLESS, TAKES_NO_PREFIX, 1},
+               {"fu", DIMENSIONLESS, TAKES_NO_PREFIX, 1}};
 
 #define ANY_BASE (~0U)
 
@@ -102,95 +102,95 @@ static const struct Prefix {
 
 /* The products of base units that each kind accepts, with their sizes in its standard unit. */
 static const struct UnitForm {
-    Measure measure;
+    UnitKind kind;
     Unit unit;
 } forms[] = {
     {MEASURE_ENERGY, {{[KELVIN] = 1}, 1}},
     {MEASURE_ENERGY, {{[CM] = -1}, PLANCK * 2.99792458e10 / BOLTZMANN}},
     {MEASURE_ENERGY, {{[JOULE] = 1}, 1 / BOLTZMANN}},
     {MEASURE_ENERGY, {{[HERTZ] = 1}, PLANCK / BOLTZMANN}},
-    {MEASURE_FIELD, {{[TESLA] = 1}, 1}},
+    {UNIT_FIELD, {{[TESLA] = 1}, 1}},
     {MEASURE_CHI, {{[CM] = 3, [MOLE] = -1}, 1}},
     {MEASURE_CHI, {{[EMU] = 1, [MOLE] = -1}, 1}},
     {MEASURE_CHI, {{[EMU] = 1, [MOLE] = -1, [TESLA] = -1}, 1e-4}},
     {MEASURE_CHI, {{[METRE] = 3, [MOLE] = -1}, 1e6 / (4 * M_PI)}},
-    {MEASURE_CHI, {{[BOHR] = 1, [TESLA] = -1}, 1e-4 * BOHR_MOLAR}},
-    {MEASURE_MU_EFF, {{[BOHR] = 1}, 1}},
-    {MEASURE_MAGNETIZATION, {{[BOHR] = 1}, 1}},
-    {MEASURE_MAGNETIZATION, {{[BOHR] = 1, [MOLE] = -1}, 1}},
-    {MEASURE_MAGNETIZATION, {{[EMU] = 1, [TESLA] = 1, [MOLE] = -1}, 1e4 / BOHR_MOLAR}},
-    {MEASURE_MAGNETIZATION, {{[EMU] = 1, [MOLE] = -1}, 1 / BOHR_MOLAR}},
-    {MEASURE_MAGNETIZATION, {{[CM] = 3, [TESLA] = 1, [MOLE] = -1}, 1e4 / BOHR_MOLAR}},
-    {MEASURE_MAGNETIZATION, {{[JOULE] = 1, [TESLA] = -1, [MOLE] = -1}, 1e3 / BOHR_MOLAR}},
-    {MEASURE_MAGNETIZATION, {{[AMPERE] = 1, [METRE] = 2, [MOLE] = -1}, 1e3 / BOHR_MOLAR}},
-    {MEASURE_ENTROPY, {{[GAS] = 1}, 1}},
-    {MEASURE_ENTROPY, {{[JOULE] = 1, [MOLE] = -1, [KELVIN] = -1}, 1 / GAS_CONSTANT}},
+    {MEASURE_CHI, {{[BOHR_MAGNETON] = 1, [TESLA] = -1}, 1e-4 * BOHR_MOLAR}},
+    {UNIT_MU_EFF, {{[BOHR_MAGNETON] = 1}, 1}},
+    {UNIT_MAGNETIZATION, {{[BOHR_MAGNETON] = 1}, 1}},
+    {UNIT_MAGNETIZATION, {{[BOHR_MAGNETON] = 1, [MOLE] = -1}, 1}},
+    {UNIT_MAGNETIZATION, {{[EMU] = 1, [TESLA] = 1, [MOLE] = -1}, 1e4 / BOHR_MOLAR}},
+    {UNIT_MAGNETIZATION, {{[EMU] = 1, [MOLE] = -1}, 1 / BOHR_MOLAR}},
+    {UNIT_MAGNETIZATION, {{[CM] = 3, [TESLA] = 1, [MOLE] = -1}, 1e4 / BOHR_MOLAR}},
+    {UNIT_MAGNETIZATION, {{[JOULE] = 1, [TESLA] = -1, [MOLE] = -1}, 1e3 / BOHR_MOLAR}},
+    {UNIT_MAGNETIZATION, {{[AMPERE] = 1, [METRE] = 2, [MOLE] = -1}, 1e3 / BOHR_MOLAR}},
+    {UNIT_ENTROPY, {{[GAS_UNIT] = 1}, 1}},
+    {UNIT_ENTROPY, {{[JOULE] = 1, [MOLE] = -1, [KELVIN] = -1}, 1 / GAS_CONSTANT}},
 };
 
 static const struct {
     const char *usual, *others;
-} examples[MEASURES] = {{"K", ", cm-1, meV or GHz"},
-                        {"1/K", " or 1/meV"},
-                        {"T", ", mT, Oe or kOe"},
-                        {"cm3/mol", ", emu/mol or m3/mol"},
-                        {"cm3 K/mol", ", emu K/mol or m3 K/mol"},
-                        {"muB", ""},
-                        {"muB", " or emu/mol"},
-                        {"J/mol/K", " or R"}};
+} examples[UNIT_KINDS] = {{"K", ", cm-1, meV or GHz"},
+                          {"1/K", " or 1/meV"},
+                          {"T", ", mT, Oe or kOe"},
+                          {"cm3/mol", ", emu/mol or m3/mol"},
+                          {"cm3 K/mol", ", emu K/mol or m3 K/mol"},
+                          {"muB", ""},
+                          {"muB", " or emu/mol"},
+                          {"J/mol/K", " or R"}};
 
-const char *unit_usual(Measure measure)
+const char *unit_usual(UnitKind kind)
 {
-    return examples[measure].usual;
+    return examples[kind].usual;
 }
 
-Spelling unit_spell(const char *text)
+AsciiText text_to_ascii(const char *text)
 {
-    static const char *const twins[][2] = {{"\u03bc", "mu"},
-                                           {"\u00b5", "mu"},
-                                           {"\u039c", "mu"},
-                                           {"\u03c7", "chi"},
-                                           {"\u03a7", "chi"},
-                                           {"\u03b2", "beta"},
-                                           {"\u0392", "beta"},
-                                           {"\u03c3", "sigma"},
-                                           {"\u0394", "delta"},
-                                           {"\u03b4", "delta"},
-                                           {"\u00b1", "error"},
-                                           {"\u212a", "K"},
-                                           {"\u2080", "0"},
-                                           {"\u2098", "m"},
-                                           {"\u207b", "^-"},
-                                           {"\u00b9", "^1"},
-                                           {"\u00b2", "^2"},
-                                           {"\u00b3", "^3"},
-                                           {"\u2074", "^4"},
-                                           {"\u2075", "^5"},
-                                           {"\u2076", "^6"},
-                                           {"**", "^"},
-                                           {"\\mathrm", ""},
-                                           {"\\rm", ""},
-                                           {"\\text", ""},
-                                           {"\\", ""},
-                                           {"$", ""},
-                                           {"{", ""},
-                                           {"}", ""}};
-    Spelling spelling;
-    char *to = spelling.text;
-    while (*text && to + sizeof "sigma" < spelling.text + sizeof spelling.text) {
-        size_t twin = 0;
-        while (twin < COUNT_OF(twins) && !text_starts_with(text, twins[twin][0]))
-            twin++;
-        if (twin == COUNT_OF(twins)) {
+    static const char *const replacements[][2] = {{"\u03bc", "mu"},
+                                                  {"\u00b5", "mu"},
+                                                  {"\u039c", "mu"},
+                                                  {"\u03c7", "chi"},
+                                                  {"\u03a7", "chi"},
+                                                  {"\u03b2", "beta"},
+                                                  {"\u0392", "beta"},
+                                                  {"\u03c3", "sigma"},
+                                                  {"\u0394", "delta"},
+                                                  {"\u03b4", "delta"},
+                                                  {"\u00b1", "error"},
+                                                  {"\u212a", "K"},
+                                                  {"\u2080", "0"},
+                                                  {"\u2098", "m"},
+                                                  {"\u207b", "^-"},
+                                                  {"\u00b9", "^1"},
+                                                  {"\u00b2", "^2"},
+                                                  {"\u00b3", "^3"},
+                                                  {"\u2074", "^4"},
+                                                  {"\u2075", "^5"},
+                                                  {"\u2076", "^6"},
+                                                  {"**", "^"},
+                                                  {"\\mathrm", ""},
+                                                  {"\\rm", ""},
+                                                  {"\\text", ""},
+                                                  {"\\", ""},
+                                                  {"$", ""},
+                                                  {"{", ""},
+                                                  {"}", ""}};
+    AsciiText ascii;
+    char *to = ascii.text;
+    while (*text && to + sizeof "sigma" < ascii.text + sizeof ascii.text) {
+        size_t row = 0;
+        while (row < COUNT_OF(replacements) && !text_starts_with(text, replacements[row][0]))
+            row++;
+        if (row == COUNT_OF(replacements)) {
             *to++ = *text++;
             continue;
         }
         const bool is_raised =
-            to >= spelling.text + 2 && to[-2] == '^' && to[-1] == '-' && *twins[twin][1] == '^';
-        to = stpcpy(to, twins[twin][1] + is_raised);
-        text += strlen(twins[twin][0]);
+            to >= ascii.text + 2 && to[-2] == '^' && to[-1] == '-' && *replacements[row][1] == '^';
+        to = stpcpy(to, replacements[row][1] + is_raised);
+        text += strlen(replacements[row][0]);
     }
     *to = '\0';
-    return spelling;
+    return ascii;
 }
 
 /* Reads an exponent written as 3, ^3, -1 or ^(-1). Returns 1 if there is none. */
@@ -229,34 +229,34 @@ typedef struct {
     int miscased;        /* the number of symbols and prefixes in the wrong letter case */
     bool has_prefix, has_avogadro;
     bool relies_on_case; /* it has mHz, or M with another unit, where m and M are easily confused */
-} Reading;
+} UnitParse;
 
 /* The search through all parses of one text. Those with the fewest symbols in the wrong letter case win. */
 typedef struct {
-    Measure measure;
+    UnitKind kind;
     int symbols_tried;
     /* the minimum among parses of the wanted kind, and among parses of any kind that have a prefix */
     int fewest_miscased, fewest_with_prefix;
     double scale;
     bool is_ambiguous;
-} Search;
+} UnitSearch;
 
 /* Returns whether the parse is a unit of this kind, and gives its scale. In a unit of chi T, the kelvin is
  * a factor even if it is written after the slash, as in emu/mol K. */
-static bool convert(const Reading *reading, Measure measure, double *scale)
+static bool convert_to_standard(const UnitParse *parse, UnitKind kind, double *scale)
 {
-    Unit unit = reading->unit;
-    const bool is_inverse = measure == MEASURE_BETA;
+    Unit unit = parse->unit;
+    const bool is_inverse = kind == UNIT_BETA;
     for (int base = 0; is_inverse && base < BASES; base++)
         unit.powers[base] = -unit.powers[base];
-    if (measure == MEASURE_CHI_T) {
+    if (kind == UNIT_CHI_T) {
         TRY(abs(unit.powers[KELVIN]) == 1);
-        unit.scale *= pow(reading->kelvin_scale, unit.powers[KELVIN] - 1);
+        unit.scale *= pow(parse->kelvin_scale, unit.powers[KELVIN] - 1);
         unit.powers[KELVIN] = 0;
     }
-    const Measure wanted = is_inverse ? MEASURE_ENERGY : measure == MEASURE_CHI_T ? MEASURE_CHI : measure;
+    const UnitKind wanted = is_inverse ? MEASURE_ENERGY : kind == UNIT_CHI_T ? MEASURE_CHI : kind;
     for (const struct UnitForm *form = forms; form < forms + COUNT_OF(forms); form++)
-        if (form->measure == wanted &&
+        if (form->kind == wanted &&
             memcmp(form->unit.powers, unit.powers, BASES * sizeof *unit.powers) == 0) {
             *scale = is_inverse ? unit.scale / form->unit.scale : unit.scale * form->unit.scale;
             return *scale > 1e-100 && *scale < 1e100;
@@ -264,25 +264,25 @@ static bool convert(const Reading *reading, Measure measure, double *scale)
     return false;
 }
 
-static void judge(Search *search, const Reading *reading)
+static void rate_parse(UnitSearch *search, const UnitParse *parse)
 {
     double scale;
-    if (reading->has_avogadro && !reading->unit.powers[BOHR] && !reading->unit.powers[GAS])
+    if (parse->has_avogadro && !parse->unit.powers[BOHR_MAGNETON] && !parse->unit.powers[GAS_UNIT])
         return;
-    if (reading->has_prefix && reading->miscased < search->fewest_with_prefix)
-        search->fewest_with_prefix = reading->miscased;
-    if (reading->miscased > search->fewest_miscased || !convert(reading, search->measure, &scale))
+    if (parse->has_prefix && parse->miscased < search->fewest_with_prefix)
+        search->fewest_with_prefix = parse->miscased;
+    if (parse->miscased > search->fewest_miscased || !convert_to_standard(parse, search->kind, &scale))
         return;
-    const bool has_rival = reading->miscased == search->fewest_miscased &&
-                           (search->is_ambiguous || fabs(scale / search->scale - 1) > 1e-9);
-    search->is_ambiguous = has_rival || (reading->relies_on_case && reading->miscased);
-    search->fewest_miscased = reading->miscased;
+    const bool has_other_meaning = parse->miscased == search->fewest_miscased &&
+                                   (search->is_ambiguous || fabs(scale / search->scale - 1) > 1e-9);
+    search->is_ambiguous = has_other_meaning || (parse->relies_on_case && parse->miscased);
+    search->fewest_miscased = parse->miscased;
     search->scale = scale;
 }
 
 /* Returns the end of `name` if the text begins with it, or NULL. Points and underscores within the name
  * are skipped, as in mu_B. */
-static const char *match(const char *at, const char *name, bool *is_miscased)
+static const char *match_symbol(const char *at, const char *name, bool *is_miscased)
 {
     *is_miscased = false;
     for (const char *letter = name; *letter; letter++, at++) {
@@ -294,23 +294,24 @@ static const char *match(const char *at, const char *name, bool *is_miscased)
     return at;
 }
 
-static void read_on(Search *search, const char *at, Reading reading, bool follows_avogadro);
+static void parse_rest(UnitSearch *search, const char *at, UnitParse parse, bool follows_avogadro);
 
-static void read_symbol(Search *search, const char *at, const struct Prefix *prefix, bool prefix_is_miscased,
-                        Reading reading, bool follows_avogadro)
+static void parse_symbol(UnitSearch *search, const char *at, const struct Prefix *prefix,
+                         bool prefix_is_miscased, UnitParse parse, bool follows_avogadro)
 {
     for (const struct Symbol *symbol = symbols; symbol < symbols + COUNT_OF(symbols); symbol++) {
         bool is_miscased;
-        const char *end = match(at, symbol->name, &is_miscased);
+        const char *end = match_symbol(at, symbol->name, &is_miscased);
         if (!end || (*prefix->name && symbol->use != TAKES_PREFIX) ||
             (is_miscased && symbol->use == ONLY_AS_WRITTEN) ||
             (prefix_is_miscased && !(prefix->bases_in_other_case >> symbol->base & 1)) ||
             (symbol->base == MOLE && prefix->scale > 1e3) ||
-            (follows_avogadro && (*prefix->name || (symbol->base != BOHR && symbol->base != GAS))))
+            (follows_avogadro &&
+             (*prefix->name || (symbol->base != BOHR_MAGNETON && symbol->base != GAS_UNIT))))
             continue;
-        Reading longer = reading;
+        UnitParse longer = parse;
         end += strspn(end, "_.");
-        const int power = reading.side * read_power(&end);
+        const int power = parse.side * read_power(&end);
         longer.unit.powers[symbol->base] += power;
         longer.unit.scale *= pow(prefix->scale * symbol->scale, power);
         longer.kelvin_scale *= symbol->base == KELVIN ? pow(prefix->scale, power) : 1;
@@ -318,47 +319,47 @@ static void read_symbol(Search *search, const char *at, const struct Prefix *pre
         longer.has_prefix |= *prefix->name && symbol->base != MOLE; /* J/kmol can only be J/K/mol */
         longer.has_avogadro |= symbol->base == AVOGADRO;
         longer.relies_on_case |= text_equal(prefix->name, symbol->base == HERTZ ? "m" : "M");
-        read_on(search, end, longer, symbol->base == AVOGADRO && isalpha((unsigned char)*end));
+        parse_rest(search, end, longer, symbol->base == AVOGADRO && isalpha((unsigned char)*end));
     }
 }
 
-static void read_on(Search *search, const char *at, Reading reading, bool follows_avogadro)
+static void parse_rest(UnitSearch *search, const char *at, UnitParse parse, bool follows_avogadro)
 {
     for (; *at && strchr("/ *()-_.", *at); at++)
-        reading.side = *at == '/' ? -1 : reading.side;
+        parse.side = *at == '/' ? -1 : parse.side;
     if (!*at)
-        judge(search, &reading);
+        rate_parse(search, &parse);
     if (!*at || search->symbols_tried++ > MOST_SYMBOLS_TRIED)
         return;
     for (const struct Prefix *prefix = prefixes; prefix < prefixes + COUNT_OF(prefixes); prefix++) {
         const size_t length = strlen(prefix->name);
         if (strncasecmp(at, prefix->name, length) == 0)
-            read_symbol(search, at + length, prefix, strncmp(at, prefix->name, length) != 0, reading,
-                        follows_avogadro);
+            parse_symbol(search, at + length, prefix, strncmp(at, prefix->name, length) != 0, parse,
+                         follows_avogadro);
     }
 }
 
 /* Returns whether the text is a unit of this kind. A parse with a prefix rules out those in worse letter
  * case: kOe is never K Oe. */
-static bool find(const char *text, Measure measure, Search *search)
+static bool search_parses(const char *text, UnitKind kind, UnitSearch *search)
 {
-    const Spelling spelling = unit_spell(text);
-    const char *at = spelling.text;
-    Reading reading = {.unit.scale = 1, .kelvin_scale = 1, .side = 1};
-    *search = (Search){.measure = measure, .fewest_miscased = INT_MAX, .fewest_with_prefix = INT_MAX - 1};
-    TRY(read_power_of_ten(&at, &reading.unit.scale));
-    read_on(search, at, reading, false);
+    const AsciiText ascii = text_to_ascii(text);
+    const char *at = ascii.text;
+    UnitParse parse = {.unit.scale = 1, .kelvin_scale = 1, .side = 1};
+    *search = (UnitSearch){.kind = kind, .fewest_miscased = INT_MAX, .fewest_with_prefix = INT_MAX - 1};
+    TRY(read_power_of_ten(&at, &parse.unit.scale));
+    parse_rest(search, at, parse, false);
     return search->fewest_miscased <= search->fewest_with_prefix &&
            search->symbols_tried <= MOST_SYMBOLS_TRIED;
 }
 
-bool unit_read(const char *text, Measure measure, double *scale, Error *error)
+bool unit_read(const char *text, UnitKind kind, double *scale, Error *error)
 {
-    Search search;
-    if (!find(text, measure, &search))
-        return REFUSE(error, "the unit '%.40s' is not one such as %s%s%s", text, examples[measure].usual,
-                      examples[measure].others,
-                      measure >= MEASURE_CHI && measure != MEASURE_MU_EFF
+    UnitSearch search;
+    if (!search_parses(text, kind, &search))
+        return REFUSE(error, "the unit '%.40s' is not one such as %s%s%s", text, examples[kind].usual,
+                      examples[kind].others,
+                      kind >= MEASURE_CHI && kind != UNIT_MU_EFF
                           ? ". It must be for a mole, not a sample or a gram; --per says of how many sites"
                           : "");
     *scale = search.scale;
@@ -370,15 +371,15 @@ bool unit_read(const char *text, Measure measure, double *scale, Error *error)
                text);
 }
 
-bool unit_measures(const char *text, Measure measure)
+bool unit_is_of_kind(const char *text, UnitKind kind)
 {
-    return find(text, measure, &(Search){0});
+    return search_parses(text, kind, &(UnitSearch){0});
 }
 
 bool unit_is_known(const char *text)
 {
-    for (Measure measure = 0; measure < MEASURES; measure++)
-        if (unit_measures(text, measure))
+    for (UnitKind kind = 0; kind < UNIT_KINDS; kind++)
+        if (unit_is_of_kind(text, kind))
             return true;
     return false;
 }
@@ -387,14 +388,14 @@ bool unit_suggests_field(const char *text)
 {
     const bool is_mass = text_among(text, "g|kg|mg|ug|mug|ng|pg") && !strchr(text, 'G');
     return !is_mass &&
-           (unit_measures(text, MEASURE_FIELD) || text_among(text, "teslas|oersteds|A/m|kA/m|MA/m"));
+           (unit_is_of_kind(text, UNIT_FIELD) || text_among(text, "teslas|oersteds|A/m|kA/m|MA/m"));
 }
 
 bool units_agree(const char *one, const char *other)
 {
-    Search first, second;
-    for (Measure measure = 0; measure < MEASURES; measure++)
-        if (find(one, measure, &first) && find(other, measure, &second))
+    UnitSearch first, second;
+    for (UnitKind kind = 0; kind < UNIT_KINDS; kind++)
+        if (search_parses(one, kind, &first) && search_parses(other, kind, &second))
             return !first.is_ambiguous && !second.is_ambiguous && fabs(first.scale / second.scale - 1) < 1e-9;
     return text_among(one, other);
 }

@@ -14,23 +14,23 @@
  * gives the others. */
 typedef enum {
     MEASURE_ENERGY,
-    MEASURE_BETA,
-    MEASURE_FIELD,
+    UNIT_BETA,
+    UNIT_FIELD,
     MEASURE_CHI,
-    MEASURE_CHI_T,
-    MEASURE_MU_EFF,
-    MEASURE_MAGNETIZATION,
-    MEASURE_ENTROPY,
-    MEASURES
-} Measure;
+    UNIT_CHI_T,
+    UNIT_MU_EFF,
+    UNIT_MAGNETIZATION,
+    UNIT_ENTROPY,
+    UNIT_KINDS
+} UnitKind;
 
 /* `scale` gets the size of the unit in the standard unit of its kind. Refuses an unknown or ambiguous
  * unit. */
-bool unit_read(const char *text, Measure measure, double *scale, Error *error);
+bool unit_read(const char *text, UnitKind kind, double *scale, Error *error);
 
 /* Whether the text is a unit of this kind, or of any kind. Both also accept a unit that unit_read refuses
  * as ambiguous. */
-bool unit_measures(const char *text, Measure measure);
+bool unit_is_of_kind(const char *text, UnitKind kind);
 bool unit_is_known(const char *text);
 
 /* Whether the unit of an unrecognised name is that of a magnetic field. Here g and mg are masses rather
@@ -41,14 +41,14 @@ bool unit_suggests_field(const char *text);
 bool units_agree(const char *one, const char *other);
 
 /* The usual unit of this kind, for messages and defaults. */
-const char *unit_usual(Measure measure);
+const char *unit_usual(UnitKind kind);
 
 /* A text rewritten in ASCII: Greek letters by their names, superscripts after a ^, and without TeX's
  * markup. */
 typedef struct {
     char text[96];
-} Spelling;
+} AsciiText;
 
-Spelling unit_spell(const char *text);
+AsciiText text_to_ascii(const char *text);
 
 #endif

@@ -7,13 +7,13 @@
 #include "method/accelerated/secants.h"
 #include "method/paper/scaling.h"
 
-enum { MOST_RETRIES = 3, PATIENCE = 40 };
+enum { MOST_RETRIES = 3, ITERATIONS_BEFORE_LBFGS = 40 };
 
 typedef struct {
-    Line line;
+    LineSearch line;
     Secants secants; /* the past steps, with the changes of -f */
     /* The past steps with the changes of the averages, for L-BFGS. */
-    Secants of_values;
+    Secants lbfgs_pairs;
     double *plain; /* f at the iterate */
     bool *is_mixed;
 } Anderson;
@@ -22,44 +22,45 @@ static bool open_anderson(Search *search, Record *record, Error *error)
 {
     Anderson *self = search->state = TAKE(&search->pool, Anderson, 1);
     TRY(pool_check(&search->pool, error));
-    line_open(&self->line, search, record);
+    line_search_open(&self->line, search, record);
     secants_open(&self->secants, search, record);
-    secants_open_apart(&self->of_values, search, record);
+    secants_open_separate(&self->lbfgs_pairs, search, record);
     self->plain = record_state(record, METHOD_STATE "plain", search->count);
     self->is_mixed = record_flag(record, METHOD_STATE "is_mixed");
     return true;
 }
 
-static void start_plain(Search *search, const Anderson *self)
+static void start_plain_step(Search *search, const Anderson *self)
 {
     *self->is_mixed = false;
     vector_copy(self->line.direction, self->plain, search->count);
-    line_start_whole(&self->line, search);
+    line_search_start_full_step(&self->line, search);
 }
 
-static bool is_long(const Search *search)
+static bool uses_lbfgs(const Search *search)
 {
-    return search->progress->iteration >= PATIENCE && !search->progress->is_noisy;
+    return search->progress->iteration >= ITERATIONS_BEFORE_LBFGS && !search->progress->is_noisy;
 }
 
-static Verdict judge(Search *search, const Averages *at_trial)
+static TrialDecision check_trial(Search *search, const Averages *at_trial)
 {
     const Anderson *self = search->state;
-    const Verdict verdict = (*self->is_mixed ? line_judge : line_guard)(&self->line, search, at_trial);
-    if (verdict == VERDICT_ACCEPT) {
+    const TrialDecision decision = (*self->is_mixed ? line_search_check_armijo : line_search_check_no_rise)(
+        &self->line, search, at_trial);
+    if (decision == TRIAL_ACCEPT) {
         vector_copy(secants_push(&self->secants, search), self->plain, search->count);
-        secants_learn(&self->of_values, search, at_trial);
+        secants_add_pair(&self->lbfgs_pairs, search, at_trial);
     } else if (*self->is_mixed &&
-               (verdict == VERDICT_STALL || (*self->line.retries > MOST_RETRIES && !is_long(search)))) {
+               (decision == TRIAL_STALL || (*self->line.retries > MOST_RETRIES && !uses_lbfgs(search)))) {
         *self->secants.used = 0;
-        start_plain(search, self);
-        return VERDICT_RETRY;
+        start_plain_step(search, self);
+        return TRIAL_RETRY;
     }
-    return verdict;
+    return decision;
 }
 
 /* The inner product of two steps, with each component in the scale of its term. */
-static double inner(const Search *search, const double *one, const double *other)
+static double scaled_dot(const Search *search, const double *one, const double *other)
 {
     double sum = 0;
     for (size_t j = 0; j < search->count; j++)
@@ -69,18 +70,18 @@ static double inner(const Search *search, const double *one, const double *other
 
 /* Sets the direction to the Anderson mixture of the newest `depth` steps. Returns false unless it points
  * downhill. */
-static bool mix(const Search *search, const Anderson *self, size_t depth)
+static bool mix_steps(const Search *search, const Anderson *self, size_t depth)
 {
     const size_t count = search->count;
     const double *steps = self->secants.steps, *changes = self->secants.changes;
-    double normal[MOST_SECANTS * MOST_SECANTS], weights[MOST_SECANTS];
+    double normal[RECENT_PAIRS * RECENT_PAIRS], weights[RECENT_PAIRS];
     for (size_t a = 0; a < depth; a++) {
-        weights[a] = inner(search, changes + a * count, self->plain);
+        weights[a] = scaled_dot(search, changes + a * count, self->plain);
         for (size_t b = 0; b < depth; b++)
             normal[a * depth + b] =
-                inner(search, changes + a * count, changes + b * count) * (a == b ? 1 + 1e-8 : 1);
+                scaled_dot(search, changes + a * count, changes + b * count) * (a == b ? 1 + 1e-8 : 1);
     }
-    const double gain = fmax(1, inner(search, steps, changes) / normal[0]);
+    const double gain = fmax(1, scaled_dot(search, steps, changes) / normal[0]);
     TRY(small_solve(normal, weights, depth));
     double *direction = self->line.direction;
     for (size_t j = 0; j < count; j++)
@@ -98,21 +99,21 @@ static bool propose(Search *search, const Averages *averages, Error *error)
     const Anderson *self = search->state;
     scaling_steps(search, averages, self->plain);
     vector_add(self->secants.changes, -1, self->plain, search->count);
-    if (is_long(search) && *self->of_values.used) {
+    if (uses_lbfgs(search) && *self->lbfgs_pairs.used) {
         *self->is_mixed = true;
-        secants_direction(&self->of_values, search, self->line.direction);
-        line_start(&self->line, search);
+        secants_direction(&self->lbfgs_pairs, search, self->line.direction);
+        line_search_start(&self->line, search);
         return true;
     }
-    for (size_t depth = size_min((size_t)*self->secants.used, size_min(MOST_SECANTS, search->count));
+    for (size_t depth = size_min((size_t)*self->secants.used, size_min(RECENT_PAIRS, search->count));
          depth > 0; depth /= 2)
-        if (mix(search, self, depth)) {
+        if (mix_steps(search, self, depth)) {
             *self->is_mixed = true;
             *self->secants.used = (int64_t)depth;
-            line_start(&self->line, search);
+            line_search_start(&self->line, search);
             return true;
         }
-    start_plain(search, self);
+    start_plain_step(search, self);
     return true;
 }
 
@@ -121,5 +122,5 @@ const Method method_anderson = {.name = "anderson",
                                 .source = STEPS_FROM_SCALING,
                                 .refuses_bounds = true,
                                 .open = open_anderson,
-                                .judge = judge,
+                                .check_trial = check_trial,
                                 .propose = propose};

@@ -19,7 +19,8 @@ static double falk_bruch(double y)
 
 /* Replaces the covariance G with an estimate of the Hessian, and destroys the commutator C. With C u = 4 y
  * G u and U^T G U = 1, the estimate is U^-T diag(falk_bruch(y)) U^-1. */
-static bool soften(double *covariance, double *commutator, size_t count, double accuracy, Error *error)
+static bool apply_falk_bruch(double *covariance, double *commutator, size_t count, double accuracy,
+                             Error *error)
 {
     SCOPED_POOL(scratch);
     double *roots = TAKE(&scratch, double, count), *levels = TAKE(&scratch, double, count),
@@ -51,5 +52,5 @@ bool curvature_estimate(const Averages *averages, const double *scale, size_t co
     double *commutator = TAKE(&scratch, double, count *count);
     TRY(pool_check(&scratch, error));
     covariance_rescale(commutator, averages->commutator, count, scale, count);
-    return soften(hessian, commutator, count, averages->accuracy, error);
+    return apply_falk_bruch(hessian, commutator, count, averages->accuracy, error);
 }

@@ -6,76 +6,76 @@
 #include "method/accelerated/curvature.h"
 #include "method/accelerated/quadratic.h"
 #include "method/accelerated/secants.h"
-#include "method/line.h"
+#include "method/line_search.h"
 
-enum { FRESH_SECANTS = 1, LARGEST_KEPT = 512, PATIENCE = 20 };
+enum { EARLIER_PAIRS = 1, MOST_TERMS_TO_STORE = 512, ITERATIONS_BEFORE_EXACT = 20 };
 
 /* Within this scaled distance, the Hessian changes by less than the error of its approximation, so the
  * stored one is reused. */
-static const double NEARBY = 0.15, NEARBY_IF_SAMPLED = 0.02;
+static const double REUSE_DISTANCE = 0.15, REUSE_DISTANCE_IF_SAMPLED = 0.02;
 
 /* A step is lengthened if the curvature has fallen by more than the first factor, and by at most the
  * second. */
-static const double LEAST_FALL = 1.1, MOST_STRETCH = 1.5;
+static const double LEAST_CURVATURE_RATIO = 1.1, MOST_STRETCH = 1.5;
 
 typedef struct {
-    bool is_kept;
+    bool is_reusable;
     double distance; /* that lambda has moved since the Hessian was computed */
     int64_t age;     /* the steps accepted since then */
-} Memory;
+} HessianAge;
 
-static const StateMember memory_members[] = {STATE_MEMBER(Memory, is_kept), STATE_MEMBER(Memory, distance),
-                                             STATE_MEMBER(Memory, age)};
-static const StateLayout memory_layout = STATE_LAYOUT(Memory, memory_members);
+static const StateMember age_members[] = {STATE_MEMBER(HessianAge, is_reusable),
+                                          STATE_MEMBER(HessianAge, distance), STATE_MEMBER(HessianAge, age)};
+static const StateLayout age_layout = STATE_LAYOUT(HessianAge, age_members);
 
 typedef struct {
-    Line line;
+    LineSearch line;
     Secants secants;
-    Memory *memory;
-    double *kept;
+    HessianAge *stored;
+    double *stored_hessian;
 } Newton;
 
 static bool open_newton(Search *search, Record *record, Error *error)
 {
     Newton *self = search->state = TAKE(&search->pool, Newton, 1);
     TRY(pool_check(&search->pool, error));
-    line_open(&self->line, search, record);
+    line_search_open(&self->line, search, record);
     secants_open(&self->secants, search, record);
-    self->memory = record_struct(record, METHOD_STATE "memory", &memory_layout);
-    if (search->count <= LARGEST_KEPT)
-        self->kept = record_state(record, METHOD_STATE "curvature", search->count * search->count);
+    self->stored = record_struct(record, METHOD_STATE "memory", &age_layout);
+    if (search->count <= MOST_TERMS_TO_STORE)
+        self->stored_hessian = record_state(record, METHOD_STATE "curvature", search->count * search->count);
     return true;
 }
 
 static unsigned wants(const Search *search)
 {
     const Newton *self = search->state;
-    if (search->progress->iteration >= PATIENCE)
+    if (search->progress->iteration >= ITERATIONS_BEFORE_EXACT)
         return WANT_CURVATURE | WANT_HESSIAN;
-    const double distance = self->memory->distance + search_length(search, self->line.direction);
-    return self->memory->is_kept && distance < NEARBY ? 0 : WANT_CURVATURE;
+    const double distance = self->stored->distance + search_length(search, self->line.direction);
+    return self->stored->is_reusable && distance < REUSE_DISTANCE ? 0 : WANT_CURVATURE;
 }
 
-static Verdict judge(Search *search, const Averages *at_trial)
+static TrialDecision check_trial(Search *search, const Averages *at_trial)
 {
     const Newton *self = search->state;
-    const Verdict verdict = line_judge(&self->line, search, at_trial);
-    if (verdict == VERDICT_ACCEPT) {
-        secants_learn(&self->secants, search, at_trial);
-        self->memory->distance += search_length(search, self->line.direction);
-        self->memory->age++;
+    const TrialDecision decision = line_search_check_armijo(&self->line, search, at_trial);
+    if (decision == TRIAL_ACCEPT) {
+        secants_add_pair(&self->secants, search, at_trial);
+        self->stored->distance += search_length(search, self->line.direction);
+        self->stored->age++;
     }
-    return verdict;
+    return decision;
 }
 
 /* Applies the BFGS update B += y y^T / (y . s) - B s (B s)^T / (s . B s) to the Hessian B, for the newest
  * `depth` pairs of a step s and its change y of the gradient. */
-static void follow_secants(const Search *search, size_t depth, double *hessian, double *work)
+static void apply_bfgs_updates(const Search *search, size_t depth, double *hessian, double *work)
 {
     const Secants *secants = &((const Newton *)search->state)->secants;
     const size_t count = search->count;
     double *step = work, *change = work + count, *image = work + 2 * count;
-    for (size_t m = size_min(size_min(depth, MOST_SECANTS), (size_t)*secants->used); m-- > 0;) {
+    for (size_t m = size_min(size_min(depth, RECENT_PAIRS), (size_t)*secants->used); m-- > 0;) {
         for (size_t j = 0; j < count; j++) {
             step[j] = secants->steps[m * count + j] * search->spectra->scale[j];
             change[j] = secants->changes[m * count + j] / search->spectra->scale[j];
@@ -92,7 +92,8 @@ static void follow_secants(const Search *search, size_t depth, double *hessian, 
 /* Returns the factor by which to lengthen Newton's step. In a cold state the curvature falls exponentially
  * along the path, so the plain step falls short. The rate of that fall follows from the ratio of the mean
  * curvature over the last step to the present one. */
-static double stretch(const Search *search, const double *hessian, const double *direction, double *work)
+static double stretch_factor(const Search *search, const double *hessian, const double *direction,
+                             double *work)
 {
     const Secants *secants = &((const Newton *)search->state)->secants;
     const size_t count = search->count;
@@ -104,7 +105,7 @@ static double stretch(const Search *search, const double *hessian, const double 
         overlap += image[j] * direction[j] * search->spectra->scale[j];
     const double now = vector_dot(step, image, count),
                  ratio = vector_dot(secants->steps, secants->changes, count) / now;
-    if (!(now > 0 && ratio > LEAST_FALL && overlap > 0))
+    if (!(now > 0 && ratio > LEAST_CURVATURE_RATIO && overlap > 0))
         return 1;
     /* An approximate solution of ratio = (exp(rate) - 1) / rate. */
     const double rate = 2 * log(ratio) / (1 + 0.15 * log(ratio)), fall = rate * overlap / now;
@@ -120,22 +121,24 @@ static bool newton_direction(Search *search, const Averages *averages, Error *er
     double *hessian = TAKE(&scratch, double, count *count), *work = TAKE(&scratch, double, 3 * count);
     TRY(pool_check(&scratch, error));
     if (kind == CURVATURE_NONE) {
-        vector_copy(hessian, self->kept, count * count);
+        vector_copy(hessian, self->stored_hessian, count * count);
     } else {
         TRY(curvature_estimate(averages, search->spectra->scale, count, hessian, error));
-        *self->memory = (Memory){.is_kept = self->kept && kind != CURVATURE_EXACT,
-                                 .distance = kind == CURVATURE_SAMPLED ? NEARBY - NEARBY_IF_SAMPLED : 0};
-        if (self->kept && kind != CURVATURE_EXACT)
-            vector_copy(self->kept, hessian, count * count);
+        *self->stored = (HessianAge){
+            .is_reusable = self->stored_hessian && kind != CURVATURE_EXACT,
+            .distance = kind == CURVATURE_SAMPLED ? REUSE_DISTANCE - REUSE_DISTANCE_IF_SAMPLED : 0};
+        if (self->stored_hessian && kind != CURVATURE_EXACT)
+            vector_copy(self->stored_hessian, hessian, count * count);
     }
     if (kind < CURVATURE_SAMPLED)
-        follow_secants(
-            search, kind == CURVATURE_COVARIANCE ? MOST_SECANTS : FRESH_SECANTS + (size_t)self->memory->age,
+        apply_bfgs_updates(
+            search, kind == CURVATURE_COVARIANCE ? RECENT_PAIRS : EARLIER_PAIRS + (size_t)self->stored->age,
             hessian, work);
     TRY(quadratic_step(search, hessian, self->line.direction, error));
     if (kind >= CURVATURE_SAMPLED && *self->secants.used && problem_is_normalized(search->problem) &&
         !problem_has_bounds(search->problem) && !search->progress->is_noisy)
-        vector_scale(self->line.direction, stretch(search, hessian, self->line.direction, work), count);
+        vector_scale(self->line.direction, stretch_factor(search, hessian, self->line.direction, work),
+                     count);
     /* A sampled Hessian is accurate enough that updates along earlier steps would not improve it. */
     *self->secants.used *= kind != CURVATURE_SAMPLED;
     return true;
@@ -144,11 +147,11 @@ static bool newton_direction(Search *search, const Averages *averages, Error *er
 static bool propose(Search *search, const Averages *averages, Error *error)
 {
     const Newton *self = search->state;
-    if (averages->curvature_kind != CURVATURE_NONE || (self->memory->is_kept && self->kept))
+    if (averages->curvature_kind != CURVATURE_NONE || (self->stored->is_reusable && self->stored_hessian))
         TRY(newton_direction(search, averages, error));
     else
         secants_direction(&self->secants, search, self->line.direction);
-    line_start(&self->line, search);
+    line_search_start(&self->line, search);
     return true;
 }
 
@@ -157,5 +160,5 @@ const Method method_newton = {.name = "newton",
                               .needs_curvature = true,
                               .open = open_newton,
                               .wants = wants,
-                              .judge = judge,
+                              .check_trial = check_trial,
                               .propose = propose};

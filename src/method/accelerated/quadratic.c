@@ -9,44 +9,45 @@ enum { MOST_ROUNDS = 300, SWEEPS = 4 };
 typedef struct {
     const Search *search;
     const double *hessian;
-    double *step, *pull; /* the latter is hessian * step */
-    size_t *members;
-    double *system, *move;
-} Model;
+    double *step, *gradient_change; /* the latter is hessian * step */
+    size_t *free_indices;
+    double *free_hessian, *free_step;
+} QuadraticModel;
 
-static double start_of(const Model *model, size_t j)
+static double scaled_lambda(const QuadraticModel *model, size_t j)
 {
     return model->search->lambda[j] * model->search->spectra->scale[j];
 }
 
-static bool has_kink(const Model *model, size_t j)
+static bool has_kink(const QuadraticModel *model, size_t j)
 {
     return model->search->lower[j] != model->search->upper[j];
 }
 
 /* The model's derivative by coordinate j, on the side of the kink at zero that has the sign of `side`. */
-static double slope_on(const Model *model, size_t j, double side)
+static double one_sided_slope(const QuadraticModel *model, size_t j, double side)
 {
     const Search *search = model->search;
-    return search_gradient(search, j, side, search->values[j]) / search->spectra->scale[j] + model->pull[j];
+    return search_gradient(search, j, side, search->values[j]) / search->spectra->scale[j] +
+           model->gradient_change[j];
 }
 
-static void set_step(Model *model, size_t j, double step)
+static void set_step(QuadraticModel *model, size_t j, double step)
 {
     const size_t count = model->search->count;
-    vector_add(model->pull, step - model->step[j], model->hessian + j * count, count);
+    vector_add(model->gradient_change, step - model->step[j], model->hessian + j * count, count);
     model->step[j] = step;
 }
 
 /* One sweep of coordinate descent. Returns whether a coordinate has crossed, reached or left its kink. */
-static bool sweep(Model *model)
+static bool sweep_coordinates(QuadraticModel *model)
 {
     bool has_switched = false;
     for (size_t j = 0, count = model->search->count; j < count; j++) {
-        const double start = start_of(model, j), before = start + model->step[j],
+        const double start = scaled_lambda(model, j), before = start + model->step[j],
                      curvature = model->hessian[j * count + j];
-        const double above = model->step[j] - slope_on(model, j, 1) / curvature,
-                     below = model->step[j] - slope_on(model, j, -1) / curvature;
+        const double above = model->step[j] - one_sided_slope(model, j, 1) / curvature,
+                     below = model->step[j] - one_sided_slope(model, j, -1) / curvature;
         set_step(model, j,
                  !has_kink(model, j) || start + above > 0 ? above
                  : start + below < 0                      ? below
@@ -59,32 +60,34 @@ static bool sweep(Model *model)
 
 /* Takes Newton's step in the coordinates that are off their kinks, but stops at the first kink on the way.
  * `is_whole` gets whether there was none. Returns false if the Hessian is not positive definite. */
-static bool descend(Model *model, bool *is_whole)
+static bool step_to_first_kink(QuadraticModel *model, bool *is_whole)
 {
     const size_t count = model->search->count;
     size_t size = 0, blocker = count;
     for (size_t j = 0; j < count; j++)
-        if (!has_kink(model, j) || start_of(model, j) + model->step[j] != 0)
-            model->members[size++] = j;
+        if (!has_kink(model, j) || scaled_lambda(model, j) + model->step[j] != 0)
+            model->free_indices[size++] = j;
     for (size_t a = 0; a < size; a++) {
-        const size_t j = model->members[a];
-        model->move[a] = -slope_on(model, j, has_kink(model, j) ? start_of(model, j) + model->step[j] : 1);
+        const size_t j = model->free_indices[a];
+        model->free_step[a] =
+            -one_sided_slope(model, j, has_kink(model, j) ? scaled_lambda(model, j) + model->step[j] : 1);
         for (size_t b = 0; b < size; b++)
-            model->system[a * size + b] = model->hessian[j * count + model->members[b]];
+            model->free_hessian[a * size + b] = model->hessian[j * count + model->free_indices[b]];
     }
-    TRY(small_solve(model->system, model->move, size));
+    TRY(small_solve(model->free_hessian, model->free_step, size));
     double fraction = 1;
     for (size_t a = 0; a < size; a++) {
-        const size_t j = model->members[a];
-        const double reach = -(start_of(model, j) + model->step[j]) / model->move[a];
+        const size_t j = model->free_indices[a];
+        const double reach = -(scaled_lambda(model, j) + model->step[j]) / model->free_step[a];
         if (has_kink(model, j) && reach > 0 && reach <= fraction) {
             fraction = reach;
             blocker = j;
         }
     }
     for (size_t a = 0; a < size; a++) {
-        const size_t j = model->members[a];
-        set_step(model, j, j == blocker ? -start_of(model, j) : model->step[j] + fraction * model->move[a]);
+        const size_t j = model->free_indices[a];
+        set_step(model, j,
+                 j == blocker ? -scaled_lambda(model, j) : model->step[j] + fraction * model->free_step[a]);
     }
     *is_whole = blocker == count;
     return true;
@@ -92,18 +95,18 @@ static bool descend(Model *model, bool *is_whole)
 
 /* Coordinate descent chooses each coordinate's side of its kink, and Newton's steps find the minimum on
  * those sides. Returns false if the Hessian is not positive definite. */
-static bool minimise(Model *model)
+static bool minimise(QuadraticModel *model)
 {
     const Search *search = model->search;
     vector_fill(model->step, 0, search->count);
-    vector_fill(model->pull, 0, search->count);
+    vector_fill(model->gradient_change, 0, search->count);
     for (int round = 0; round < MOST_ROUNDS; round++) {
         for (bool is_whole = false; !is_whole;)
-            TRY(descend(model, &is_whole));
-        if (!problem_has_bounds(search->problem) || !sweep(model))
+            TRY(step_to_first_kink(model, &is_whole));
+        if (!problem_has_bounds(search->problem) || !sweep_coordinates(model))
             break;
         for (int again = 1; again < SWEEPS; again++)
-            sweep(model);
+            sweep_coordinates(model);
     }
     return vector_finite(model->step, search->count);
 }
@@ -129,13 +132,13 @@ bool quadratic_step(const Search *search, double *hessian, double *step, Error *
 {
     SCOPED_POOL(scratch);
     const size_t count = search->count;
-    Model model = {search,
-                   hessian,
-                   step,
-                   TAKE(&scratch, double, count),
-                   TAKE(&scratch, size_t, count),
-                   TAKE(&scratch, double, count *count),
-                   TAKE(&scratch, double, count)};
+    QuadraticModel model = {search,
+                            hessian,
+                            step,
+                            TAKE(&scratch, double, count),
+                            TAKE(&scratch, size_t, count),
+                            TAKE(&scratch, double, count *count),
+                            TAKE(&scratch, double, count)};
     TRY(pool_check(&scratch, error));
     double ridge = regularise(search, hessian);
     for (bool is_solved = false; !is_solved; ridge *= 30) {
@@ -146,6 +149,7 @@ bool quadratic_step(const Search *search, double *hessian, double *step, Error *
         is_solved = minimise(&model);
     }
     for (size_t j = 0; j < count; j++)
-        step[j] = step[j] == -start_of(&model, j) ? -search->lambda[j] : step[j] / search->spectra->scale[j];
+        step[j] =
+            step[j] == -scaled_lambda(&model, j) ? -search->lambda[j] : step[j] / search->spectra->scale[j];
     return true;
 }

@@ -1,82 +1,83 @@
 #include "method/accelerated/secants.h"
 
 #include "base/vector.h"
-#include "method/line.h"
+#include "method/line_search.h"
 #include "method/two_loop.h"
 
-enum { SECANTS_A_TERM = 4, MOST_NUMBERS = 250000 };
+enum { PAIRS_PER_TERM = 4, MOST_STORED_DOUBLES = 250000 };
 
 void secants_open(Secants *secants, Search *search, Record *record)
 {
     *secants =
         (Secants){.count = search->count,
-                  .depth = MOST_SECANTS,
-                  .steps = record_state(record, METHOD_STATE "steps", MOST_SECANTS * search->count),
-                  .changes = record_state(record, METHOD_STATE "changes", MOST_SECANTS * search->count),
+                  .depth = RECENT_PAIRS,
+                  .steps = record_state(record, METHOD_STATE "steps", RECENT_PAIRS * search->count),
+                  .changes = record_state(record, METHOD_STATE "changes", RECENT_PAIRS * search->count),
                   .used = record_counter(record, METHOD_STATE "secants"),
                   .is_free = TAKE(&search->pool, bool, search->count)};
 }
 
-static void lengthen(Secants *secants, Record *record)
+static void open_older_pairs(Secants *secants, Record *record)
 {
     const size_t count = size_max(secants->count, 1);
-    secants->depth = size_max(
-        MOST_SECANTS, size_min(SECANTS_A_TERM * count, size_min(MOST_LBFGS_PAIRS, MOST_NUMBERS / count)));
-    if (secants->depth > MOST_SECANTS)
+    secants->depth =
+        size_max(RECENT_PAIRS,
+                 size_min(PAIRS_PER_TERM * count, size_min(MOST_LBFGS_PAIRS, MOST_STORED_DOUBLES / count)));
+    if (secants->depth > RECENT_PAIRS)
         secants->older =
-            record_added_state(record, METHOD_STATE "older", 2 * (secants->depth - MOST_SECANTS) * count);
+            record_added_state(record, METHOD_STATE "older", 2 * (secants->depth - RECENT_PAIRS) * count);
 }
 
 void secants_open_long(Secants *secants, Search *search, Record *record)
 {
     secants_open(secants, search, record);
-    lengthen(secants, record);
+    open_older_pairs(secants, record);
 }
 
-void secants_open_apart(Secants *secants, Search *search, Record *record)
+void secants_open_separate(Secants *secants, Search *search, Record *record)
 {
-    const size_t size = MOST_SECANTS * search->count;
+    const size_t size = RECENT_PAIRS * search->count;
     record_added_state(record, METHOD_STATE "other_secants", 1);
     *secants = (Secants){.count = search->count,
                          .steps = record_added_state(record, METHOD_STATE "other_steps", size),
                          .changes = record_added_state(record, METHOD_STATE "other_changes", size),
                          .used = record_counter(record, METHOD_STATE "other_secants"),
                          .is_free = TAKE(&search->pool, bool, search->count)};
-    lengthen(secants, record);
+    open_older_pairs(secants, record);
 }
 
 /* The newest pair has the age 0. */
 static SecantPair pair_at(const Secants *secants, size_t age)
 {
     const size_t count = secants->count;
-    if (age < MOST_SECANTS)
+    if (age < RECENT_PAIRS)
         return (SecantPair){secants->steps + age * count, secants->changes + age * count};
-    const double *step = secants->older + 2 * (age - MOST_SECANTS) * count;
+    const double *step = secants->older + 2 * (age - RECENT_PAIRS) * count;
     return (SecantPair){step, step + count};
 }
 
 double *secants_push(const Secants *secants, const Search *search)
 {
     const size_t count = search->count, used = size_min((size_t)*secants->used + 1, secants->depth);
-    if (used > MOST_SECANTS) {
-        vector_copy(secants->older + 2 * count, secants->older, 2 * (used - MOST_SECANTS - 1) * count);
-        vector_copy(secants->older, pair_at(secants, MOST_SECANTS - 1).step, count);
-        vector_copy(secants->older + count, pair_at(secants, MOST_SECANTS - 1).change, count);
+    if (used > RECENT_PAIRS) {
+        vector_copy(secants->older + 2 * count, secants->older, 2 * (used - RECENT_PAIRS - 1) * count);
+        vector_copy(secants->older, pair_at(secants, RECENT_PAIRS - 1).step, count);
+        vector_copy(secants->older + count, pair_at(secants, RECENT_PAIRS - 1).change, count);
     }
-    vector_copy(secants->steps + count, secants->steps, (MOST_SECANTS - 1) * count);
-    vector_copy(secants->changes + count, secants->changes, (MOST_SECANTS - 1) * count);
+    vector_copy(secants->steps + count, secants->steps, (RECENT_PAIRS - 1) * count);
+    vector_copy(secants->changes + count, secants->changes, (RECENT_PAIRS - 1) * count);
     *secants->used = (int64_t)used;
     for (size_t j = 0; j < count; j++)
         secants->steps[j] = search->trial[j] - search->lambda[j];
     return secants->changes;
 }
 
-void secants_learn(const Secants *secants, const Search *search, const Averages *at_trial)
+void secants_add_pair(const Secants *secants, const Search *search, const Averages *at_trial)
 {
     double curvature = 0;
     for (size_t j = 0; j < search->count; j++)
         curvature += (search->trial[j] - search->lambda[j]) * (at_trial->values[j] - search->values[j]);
-    if (!(curvature > 4 * line_noise(search, at_trial)))
+    if (!(curvature > 4 * line_search_noise(search, at_trial)))
         return;
     double *change = secants_push(secants, search);
     for (size_t j = 0; j < search->count; j++)

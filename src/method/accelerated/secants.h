@@ -6,12 +6,12 @@
 #include "method/search.h"
 
 /* The number of pairs in the arrays `steps` and `changes`. It is part of the run file's format. */
-enum { MOST_SECANTS = 24 };
+enum { RECENT_PAIRS = 24 };
 
 typedef struct {
     size_t count;            /* the number of terms */
     size_t depth;            /* the most pairs that are kept */
-    double *steps, *changes; /* MOST_SECANTS x count */
+    double *steps, *changes; /* RECENT_PAIRS x count */
     double *older;           /* any further pairs, each as its step and then its change */
     int64_t *used;           /* the number of pairs so far */
     bool *is_free;           /* working space, a flag for each term */
@@ -24,14 +24,14 @@ void secants_open(Secants *secants, Search *search, Record *record);
  * remembers a few pairs for each term. These two open such a longer history. The second stores it under
  * other names, so that it can exist beside one of secants_open. */
 void secants_open_long(Secants *secants, Search *search, Record *record);
-void secants_open_apart(Secants *secants, Search *search, Record *record);
+void secants_open_separate(Secants *secants, Search *search, Record *record);
 
 /* Adds the step from the iterate to the trial as the newest pair. Returns the array for its change y,
  * which the caller fills. */
 double *secants_push(const Secants *secants, const Search *search);
 
 /* Adds that step and the change of the averages, if their curvature s . y is well above the noise. */
-void secants_learn(const Secants *secants, const Search *search, const Averages *at_trial);
+void secants_add_pair(const Secants *secants, const Search *search, const Averages *at_trial);
 
 /* The L-BFGS direction. The multiplier of an inequality stops at zero rather than change sign, as in
  * OWL-QN. */

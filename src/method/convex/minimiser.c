@@ -3,8 +3,8 @@
 #include "base/vector.h"
 #include "method/two_loop.h"
 
-enum { SECANTS = 20, MOST_RETRIES = 25 };
-static const double LONGEST_STEP = 2, ARMIJO = 1e-4, ROUNDING = 1e-13;
+enum { PAIRS = 20, MOST_RETRIES = 25 };
+static const double LONGEST_STEP = 2, ARMIJO = 1e-4, LOSS_ROUNDING = 1e-13;
 
 static const StateMember members[] = {
     STATE_MEMBER(MinimiserState, has_iterate), STATE_MEMBER(MinimiserState, is_stalled),
@@ -19,17 +19,17 @@ bool minimiser_open(Minimiser *self, Record *record, const double *start, const 
     const bool is_fresh = !record_find(record, MINIMISER_STATE "vectors");
     if (is_fresh) {
         record_put(record, MINIMISER_STATE "vectors", ENTRY_REAL, VECTOR(3 * count), NULL);
-        record_put(record, MINIMISER_STATE "secants", ENTRY_REAL, VECTOR(2 * count * SECANTS), NULL);
+        record_put(record, MINIMISER_STATE "secants", ENTRY_REAL, VECTOR(2 * count * PAIRS), NULL);
         record_put(record, MINIMISER_STATE "state", ENTRY_REAL, VECTOR(layout.count), NULL);
     }
     double *vectors = record_require(record, MINIMISER_STATE "vectors", ENTRY_REAL, 3 * count),
-           *secants = record_require(record, MINIMISER_STATE "secants", ENTRY_REAL, 2 * count * SECANTS);
+           *secants = record_require(record, MINIMISER_STATE "secants", ENTRY_REAL, 2 * count * PAIRS);
     MinimiserState *state = record_struct(record, MINIMISER_STATE "state", &layout);
     TRY(record_check(record, error));
     *self = (Minimiser){count,           scales,
                         state,           vectors,
                         vectors + count, vectors + 2 * count,
-                        secants,         secants + SECANTS * count};
+                        secants,         secants + PAIRS * count};
     if (is_fresh)
         vector_copy(self->point, start, count);
     return true;
@@ -42,18 +42,18 @@ void minimiser_ask(const Minimiser *self, double *trial)
 }
 
 /* The offset of a secant pair in the ring buffers. The newest pair has the age 0. */
-static size_t secant_at(const Minimiser *self, size_t age)
+static size_t pair_offset(const Minimiser *self, size_t age)
 {
-    return ((size_t)self->state->secants - 1 - age) % SECANTS * self->count;
+    return ((size_t)self->state->secants - 1 - age) % PAIRS * self->count;
 }
 
-static void learn_secant(Minimiser *self, const double *gradient)
+static void add_pair(Minimiser *self, const double *gradient)
 {
     const size_t count = self->count;
     if (!(vector_dot(self->direction, gradient, count) > vector_dot(self->direction, self->gradient, count)))
         return;
     self->state->secants++;
-    double *step = self->steps + secant_at(self, 0), *change = self->changes + secant_at(self, 0);
+    double *step = self->steps + pair_offset(self, 0), *change = self->changes + pair_offset(self, 0);
     for (size_t j = 0; j < count; j++) {
         step[j] = self->state->length * self->direction[j];
         change[j] = gradient[j] - self->gradient[j];
@@ -84,10 +84,11 @@ static bool apply_first_matrix(const void *context, const double *change, double
 static bool find_direction(Minimiser *self, const Descent *at_trial, Error *error)
 {
     const size_t count = self->count,
-                 used = at_trial->solves_exactly ? 0 : size_min((size_t)self->state->secants, SECANTS);
-    SecantPair pairs[SECANTS];
+                 used = at_trial->solves_exactly ? 0 : size_min((size_t)self->state->secants, PAIRS);
+    SecantPair pairs[PAIRS];
     for (size_t age = 0; age < used; age++)
-        pairs[age] = (SecantPair){self->steps + secant_at(self, age), self->changes + secant_at(self, age)};
+        pairs[age] =
+            (SecantPair){self->steps + pair_offset(self, age), self->changes + pair_offset(self, age)};
     const InverseHessian inverse = {
         count, used, pairs, NULL, apply_first_matrix, &(FirstMatrix){at_trial, count}};
     vector_copy(self->direction, self->gradient, count);
@@ -97,7 +98,7 @@ static bool find_direction(Minimiser *self, const Descent *at_trial, Error *erro
 
 /* Backtracks by quadratic interpolation. After too many retries it forgets the secant pairs and starts
  * again from the iterate; if there were none, the minimisation has stalled. */
-static void shorten(Minimiser *self, double loss)
+static void backtrack(Minimiser *self, double loss)
 {
     MinimiserState *state = self->state;
     const double fall = -state->slope * state->length, share = fall / (2 * (loss - state->loss + fall));
@@ -114,15 +115,15 @@ bool minimiser_tell(Minimiser *self, const Descent *at_trial, bool *is_accepted,
 {
     MinimiserState *state = self->state;
     const size_t count = self->count;
-    *is_accepted =
-        !state->has_iterate ||
-        at_trial->loss <= state->loss + ARMIJO * state->length * state->slope + ROUNDING * fabs(state->loss);
+    *is_accepted = !state->has_iterate || at_trial->loss <= state->loss +
+                                                                ARMIJO * state->length * state->slope +
+                                                                LOSS_ROUNDING * fabs(state->loss);
     if (!*is_accepted) {
-        shorten(self, at_trial->loss);
+        backtrack(self, at_trial->loss);
         return true;
     }
     if (state->has_iterate && !at_trial->solves_exactly)
-        learn_secant(self, at_trial->gradient);
+        add_pair(self, at_trial->gradient);
     vector_add(self->point, state->length, self->direction, count);
     vector_copy(self->gradient, at_trial->gradient, count);
     TRY(find_direction(self, at_trial, error));

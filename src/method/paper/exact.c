@@ -13,46 +13,47 @@ typedef struct {
     double sign;
     double low, high; /* high is 0 until the root is bracketed */
     double distance, last_distance, last_excess;
-} Root;
+} RootSearch;
 
 static const StateMember root_members[] = {
-    STATE_MEMBER(Root, term),          STATE_MEMBER(Root, sign),       STATE_MEMBER(Root, tries),
-    STATE_MEMBER(Root, low),           STATE_MEMBER(Root, high),       STATE_MEMBER(Root, distance),
-    STATE_MEMBER(Root, last_distance), STATE_MEMBER(Root, last_excess)};
-static const StateLayout root_layout = STATE_LAYOUT(Root, root_members);
+    STATE_MEMBER(RootSearch, term),          STATE_MEMBER(RootSearch, sign),
+    STATE_MEMBER(RootSearch, tries),         STATE_MEMBER(RootSearch, low),
+    STATE_MEMBER(RootSearch, high),          STATE_MEMBER(RootSearch, distance),
+    STATE_MEMBER(RootSearch, last_distance), STATE_MEMBER(RootSearch, last_excess)};
+static const StateLayout root_layout = STATE_LAYOUT(RootSearch, root_members);
 
 static bool open_exact(Search *search, Record *record, Error *error)
 {
-    const Root *root = search->state = record_struct(record, METHOD_STATE "root", &root_layout);
+    const RootSearch *root = search->state = record_struct(record, METHOD_STATE "root", &root_layout);
     TRY(record_check(record, error));
     return root->term < (int64_t)search->count || REFUSE(error, "the run file is damaged: it names no term");
 }
 
-static void set_trial(Search *search, Root *root, double distance)
+static void set_trial(Search *search, RootSearch *root, double distance)
 {
     root->distance = distance;
     vector_copy(search->trial, search->lambda, search->count);
     search->trial[(size_t)root->term] += root->sign * distance;
 }
 
-static Verdict judge(Search *search, const Averages *at_trial)
+static TrialDecision check_trial(Search *search, const Averages *at_trial)
 {
-    Root *root = search->state;
+    RootSearch *root = search->state;
     const size_t j = (size_t)root->term;
     const bool is_inside = at_trial->potential != INFINITY;
     const double excess = is_inside ? root->sign * (at_trial->values[j] - search->lower[j]) : INFINITY;
     const double noise = search->options.noise_is_fresh && at_trial->noise ? at_trial->noise[j] : 0;
-    const double close = fmax(fmax(1e-12 * fabs(search->gradient[j]),
-                                   4e-15 * fmax(search->spectra->scale[j], fabs(search->lower[j]))),
-                              noise);
+    const double tolerance = fmax(fmax(1e-12 * fabs(search->gradient[j]),
+                                       4e-15 * fmax(search->spectra->scale[j], fabs(search->lower[j]))),
+                                  noise);
     *(excess > 0 ? &root->high : &root->low) = root->distance;
-    const bool is_pinned =
+    const bool is_bracket_closed =
         root->high > 0 && root->high - root->low <= 1e-14 * (root->high + fabs(search->lambda[j]));
-    if (is_inside &&
-        (fabs(excess) <= close || is_pinned || root->tries >= MOST_TRIES || search->progress->is_infeasible))
-        return VERDICT_ACCEPT;
+    if (is_inside && (fabs(excess) <= tolerance || is_bracket_closed || root->tries >= MOST_TRIES ||
+                      search->progress->is_infeasible))
+        return TRIAL_ACCEPT;
     if (++root->tries > (int64_t)2 * MOST_TRIES)
-        return VERDICT_STALL;
+        return TRIAL_STALL;
 
     double next =
         root->distance - excess * (root->distance - root->last_distance) / (excess - root->last_excess);
@@ -65,7 +66,7 @@ static Verdict judge(Search *search, const Averages *at_trial)
         root->last_excess = excess;
     }
     set_trial(search, root, next);
-    return VERDICT_RETRY;
+    return TRIAL_RETRY;
 }
 
 static bool propose(Search *search, const Averages *averages, Error *error)
@@ -76,17 +77,17 @@ static bool propose(Search *search, const Averages *averages, Error *error)
         violations[j] = fabs(search->gradient[j]);
     const size_t j = select_term(search, violations);
     const double gradient = search->gradient[j], scale = search->spectra->scale[j];
-    Root *root = search->state;
-    *root = (Root){.term = (int64_t)j, .sign = gradient < 0 ? 1 : -1, .last_excess = -fabs(gradient)};
+    RootSearch *root = search->state;
+    *root = (RootSearch){.term = (int64_t)j, .sign = gradient < 0 ? 1 : -1, .last_excess = -fabs(gradient)};
     set_trial(search, root, fmin(fabs(gradient) / scale, 1) / scale);
     return true;
 }
 
 const Method method_exact = {.name = "exact",
                              .default_iterations = 1000000,
-                             .is_from_paper = true,
+                             .is_projection = true,
                              .is_sequential = true,
                              .refuses_bounds = true,
                              .open = open_exact,
-                             .judge = judge,
+                             .check_trial = check_trial,
                              .propose = propose};

@@ -5,7 +5,7 @@
 const Method method_parallel = {.name = "parallel",
                                 .source = STEPS_FROM_PARTS,
                                 .default_iterations = 1000000,
-                                .is_from_paper = true,
+                                .is_projection = true,
                                 .open = scaling_open,
-                                .judge = scaling_judge,
+                                .check_trial = scaling_check_trial,
                                 .propose = scaling_propose_all};

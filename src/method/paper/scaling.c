@@ -8,7 +8,7 @@ static const double LONGEST_STEP = 20;
 
 /* A formula for the step of lambda_j that moves <Fj> towards a target. */
 typedef double StepRule(const Search *search, const Averages *averages, size_t j, double target,
-                        double crowding);
+                        double damping);
 
 static double finite_atanh(double x)
 {
@@ -18,14 +18,14 @@ static double finite_atanh(double x)
 /* Quantum iterative scaling on the POVM of the 2k operators (1 +- Fj / bj) / 2k, with k = `damping`:
  *   [atanh(target / bj) - atanh(<Fj> / bj)] / (k bj) */
 static double povm_step(const Search *search, const Averages *averages, size_t j, double target,
-                        double crowding)
+                        double damping)
 {
     const double center = search->spectra->center[j], radius = search->spectra->radius[j];
     if (radius == 0)
         return 0;
     return (finite_atanh((target - center) / radius) -
             finite_atanh((averages->values[j] - center) / radius)) /
-           (crowding * radius);
+           (damping * radius);
 }
 
 /* Solves plus e^d - minus e^-d = target for d, in a form that avoids cancellation. */
@@ -39,7 +39,7 @@ static double exponential_root(double plus, double minus, double target)
 }
 
 /* The largest shift of all eigenvalues of K, up or down, that general_root considers. */
-static double reach_of(const Divergence *divergence, const Averages *averages)
+static double largest_shift(const Divergence *divergence, const Averages *averages)
 {
     if (divergence->has_fixed_scale)
         return LONGEST_STEP;
@@ -55,7 +55,7 @@ static double general_root(const Divergence *divergence, const Averages *average
 {
     const double *plus = averages->plus + j * averages->level_count,
                  *minus = averages->minus + j * averages->level_count;
-    double high = reach_of(divergence, averages), low = -high, step = 0;
+    double high = largest_shift(divergence, averages), low = -high, step = 0;
     for (int round = 0; round < 200; round++) {
         double excess = -target, slope = 0, size = 0;
         for (size_t i = 0; i < 2 * averages->level_count; i++) {
@@ -73,9 +73,9 @@ static double general_root(const Divergence *divergence, const Averages *average
         *(excess > 0 ? &high : &low) = step;
         const double newton = step - excess / slope,
                      next = newton > low && newton < high ? newton : (low + high) / 2;
-        const bool is_settled = fabs(next - step) <= 1e-9 * fabs(next);
+        const bool has_converged = fabs(next - step) <= 1e-9 * fabs(next);
         step = next;
-        if (is_settled)
+        if (has_converged)
             break;
     }
     return step;
@@ -84,18 +84,18 @@ static double general_root(const Divergence *divergence, const Averages *average
 /* The approximate projection. Solves <F+, L(Y, d)> - <F-, L(Y, -d)> = target for the step d, with the
  * operator F / damping. F = F+ - F-, and L(Y, d) is the state with all eigenvalues of K shifted by d. */
 static double parts_step(const Search *search, const Averages *averages, size_t j, double target,
-                         double crowding)
+                         double damping)
 {
     const Divergence *divergence = search->problem->divergence;
     const OperatorSpectra *spectra = search->spectra;
     /* For states of trace one, these steps would approach the end of a term's range only as 1 / iteration. */
     if (problem_is_normalized(search->problem) && fabs(target - spectra->center[j]) >= spectra->radius[j])
-        return povm_step(search, averages, j, target, fmax(1, crowding / spectra->scale[j]));
+        return povm_step(search, averages, j, target, fmax(1, damping / spectra->scale[j]));
     if (!problem_is_normalized(search->problem))
         target -= spectra->constant[j];
     if (divergence == &divergence_kl)
-        return exponential_root(averages->plus[j], averages->minus[j], target) / crowding;
-    return general_root(divergence, averages, j, target) / crowding;
+        return exponential_root(averages->plus[j], averages->minus[j], target) / damping;
+    return general_root(divergence, averages, j, target) / damping;
 }
 
 static bool uses_parts(const Search *search)
@@ -105,14 +105,14 @@ static bool uses_parts(const Search *search)
 
 /* The step of lambda_j, shortened by `damping` to allow for the other terms that move at the same time. The
  * multiplier of an inequality stops at zero rather than change sign. */
-static double scaling_step(const Search *search, const Averages *averages, size_t j, double crowding)
+static double scaling_step(const Search *search, const Averages *averages, size_t j, double damping)
 {
     StepRule *rule = uses_parts(search) ? parts_step : povm_step;
     const double lambda = search->lambda[j], lower = search->lower[j], upper = search->upper[j];
-    const double above = isfinite(lower) ? rule(search, averages, j, lower, crowding) : -lambda;
+    const double above = isfinite(lower) ? rule(search, averages, j, lower, damping) : -lambda;
     if (lower == upper || lambda + above > 0)
         return above;
-    return isfinite(upper) ? fmin(rule(search, averages, j, upper, crowding), -lambda) : -lambda;
+    return isfinite(upper) ? fmin(rule(search, averages, j, upper, damping), -lambda) : -lambda;
 }
 
 /* The divisor that brings an operator's norm down to one; 1 if the norm is at most one already. */
@@ -123,38 +123,38 @@ static double scaling_divisor(double norm)
 
 void scaling_steps(const Search *search, const Averages *averages, double *steps)
 {
-    const double crowding =
+    const double damping =
         uses_parts(search) ? scaling_divisor(search->spectra->norm_of_sum) : (double)search->count;
     for (size_t j = 0; j < search->count; j++)
-        steps[j] = scaling_step(search, averages, j, crowding);
+        steps[j] = scaling_step(search, averages, j, damping);
 }
 
 bool scaling_open(Search *search, Record *record, Error *error)
 {
-    search->state = TAKE(&search->pool, Line, 1);
+    search->state = TAKE(&search->pool, LineSearch, 1);
     TRY(pool_check(&search->pool, error));
-    line_open(search->state, search, record);
+    line_search_open(search->state, search, record);
     return true;
 }
 
-Verdict scaling_judge(Search *search, const Averages *at_trial)
+TrialDecision scaling_check_trial(Search *search, const Averages *at_trial)
 {
-    return line_guard(search->state, search, at_trial);
+    return line_search_check_no_rise(search->state, search, at_trial);
 }
 
 bool scaling_propose_all(Search *search, const Averages *averages, Error *error)
 {
     (void)error;
-    const Line *line = search->state;
+    const LineSearch *line = search->state;
     scaling_steps(search, averages, line->direction);
-    line_start_whole(line, search);
+    line_search_start_full_step(line, search);
     return true;
 }
 
 bool scaling_propose_one(Search *search, const Averages *averages, Error *error)
 {
     (void)error;
-    const Line *line = search->state;
+    const LineSearch *line = search->state;
     const OperatorSpectra *spectra = search->spectra;
     double *violations = line->direction;
     for (size_t j = 0; j < search->count; j++)
@@ -164,6 +164,6 @@ bool scaling_propose_one(Search *search, const Averages *averages, Error *error)
     vector_fill(line->direction, 0, search->count);
     line->direction[j] =
         scaling_step(search, averages, j, uses_parts(search) ? scaling_divisor(spectra->norm[j]) : 1);
-    line_start_whole(line, search);
+    line_search_start_full_step(line, search);
     return true;
 }

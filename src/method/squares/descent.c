@@ -15,27 +15,27 @@ static const double SINGULAR = 1e-12;
 /* Whatever the tolerance, a descent goes on until a step could remove less than the first share of the
  * residuals, or the second share of the data. So data that can be fitted exactly is fitted to rounding
  * error. */
-static const double SETTLED = 1e-3, ROUNDING = 1e-14;
+static const double REMOVABLE_SHARE = 1e-3, ROUNDING = 1e-14;
 
 /* A symmetry of the first guess, such as D = 0 or two equal couplings, can hold the descent on a saddle
  * point. The Jacobian is then zero along some direction, and steps of these lengths are tried along it. */
-static const double PROBES[] = {0.3, -0.3, 0.03, -0.03}, FLAT = 1e-13, PROBE_GAIN = 1e-6;
+static const double PROBE_LENGTHS[] = {0.3, -0.3, 0.03, -0.03}, FLAT = 1e-13, PROBE_GAIN = 1e-6;
 
 /* Near a minimum where the Jacobian is singular, progress is very slow. The descent ends when so many
  * steps lower the cost by less than this share of the mean squared residual. */
-static const double CRAWL_STEPS = 50, CRAWL_GAIN = 1e-3;
+static const double SLOW_STEPS = 50, SLOW_GAIN = 1e-3;
 
-enum { HEAD = sizeof(struct DescentHead) / sizeof(double) };
+enum { HEAD_DOUBLES = sizeof(struct DescentHead) / sizeof(double) };
 
 size_t descent_size(size_t count)
 {
-    return HEAD + count * (count + 3);
+    return HEAD_DOUBLES + count * (count + 3);
 }
 
 Descent descent_view(double *state, size_t count)
 {
-    return (Descent){(struct DescentHead *)state, state + HEAD, state + HEAD + count,
-                     state + HEAD + 2 * count};
+    return (Descent){(struct DescentHead *)state, state + HEAD_DOUBLES, state + HEAD_DOUBLES + count,
+                     state + HEAD_DOUBLES + 2 * count};
 }
 
 void descent_start(const Descent *descent, const double *point, size_t count)
@@ -53,18 +53,18 @@ typedef struct {
     const Descent *descent;
     const Squares *squares;
     int moving; /* the number of parameters that no bound holds */
-    int *which, *pivots;
+    int *moving_indices, *pivots;
     bool *is_held;
     double *matrix, *right; /* their scaled columns of the Jacobian, factorised; and the right-hand side */
     double *step, *ones, *spare;
-} Stepper;
+} StepWorkspace;
 
-static double scale_of(const Stepper *self, size_t j)
+static double scale_of(const StepWorkspace *self, size_t j)
 {
     return fmax(fabs(self->descent->point[j]), self->squares->units[j]);
 }
 
-static void accept(const Stepper *self, double *columns, double cost)
+static void accept_trial(const StepWorkspace *self, double *columns, double cost)
 {
     const size_t count = self->squares->count, points = self->squares->points;
     const Descent *descent = self->descent;
@@ -73,39 +73,39 @@ static void accept(const Stepper *self, double *columns, double cost)
           diagonal + count + 1, diagonal + 2 * (count + 1));
     for (size_t j = 0; j <= count; j++)
         for (size_t i = 0; i < count; i++)
-            descent->triangle[j * count + i] = i < j ? columns[j * points + i] : i == j ? diagonal[j] : 0;
+            descent->r_factor[j * count + i] = i < j ? columns[j * points + i] : i == j ? diagonal[j] : 0;
     vector_copy(descent->point, descent->trial, count);
     descent->head->cost = cost;
 }
 
-static bool is_blocked(const Stepper *self, size_t j, double direction)
+static bool is_blocked(const StepWorkspace *self, size_t j, double direction)
 {
     const double value = self->descent->point[j];
     return direction > 0 ? value >= self->squares->upper[j]
                          : direction < 0 && value <= self->squares->lower[j];
 }
 
-static void gather_columns(Stepper *self)
+static void gather_columns(StepWorkspace *self)
 {
     const size_t count = self->squares->count;
     self->moving = 0;
     for (size_t j = 0; j < count; j++)
         if (!self->is_held[j]) {
             double *column = self->matrix + (size_t)self->moving * count;
-            vector_copy(column, self->descent->triangle + j * count, count);
+            vector_copy(column, self->descent->r_factor + j * count, count);
             vector_scale(column, scale_of(self, j), count);
-            self->which[self->moving++] = (int)j;
+            self->moving_indices[self->moving++] = (int)j;
         }
 }
 
 /* Factorises the columns of the moving parameters. Returns the norm of the part of the residuals that they
  * could remove. */
-static double factorise(Stepper *self)
+static double factorise(StepWorkspace *self)
 {
     const size_t count = self->squares->count;
     double *diagonal = self->spare, *right = self->right;
     gather_columns(self);
-    vector_copy(right, self->descent->triangle + count * count, count);
+    vector_copy(right, self->descent->r_factor + count * count, count);
     qrfac((int)count, self->moving, self->matrix, (int)count, 1, self->pivots, self->moving, diagonal,
           diagonal + count, diagonal + 2 * count);
     for (size_t k = 0; k < (size_t)self->moving; k++) {
@@ -125,7 +125,7 @@ static double factorise(Stepper *self)
 
 /* Sets the trial to point + factor * step, within the bounds. `step` is scaled, and has the moving
  * parameters only. Returns the fall of the cost that the linear model predicts. */
-static double move_trial(const Stepper *self, double factor)
+static double move_trial(const StepWorkspace *self, double factor)
 {
     const Squares *squares = self->squares;
     const Descent *descent = self->descent;
@@ -134,56 +134,56 @@ static double move_trial(const Stepper *self, double factor)
     vector_copy(descent->trial, descent->point, count);
     vector_fill(change, 0, count);
     for (int k = 0; k < self->moving; k++) {
-        const size_t j = (size_t)self->which[k];
+        const size_t j = (size_t)self->moving_indices[k];
         descent->trial[j] =
             fmin(fmax(descent->point[j] + factor * self->step[k] * scale_of(self, j), squares->lower[j]),
                  squares->upper[j]);
-        vector_add(change, descent->trial[j] - descent->point[j], descent->triangle + j * count, count);
+        vector_add(change, descent->trial[j] - descent->point[j], descent->r_factor + j * count, count);
     }
-    return -2 * vector_dot(change, descent->triangle + count * count, count) -
+    return -2 * vector_dot(change, descent->r_factor + count * count, count) -
            vector_dot(change, change, count);
 }
 
 /* Sets the trial by a Levenberg-Marquardt step, or returns false if the parameters have converged. A step
  * that a bound cuts short may not descend; the radius is then halved, which turns the step towards the
  * gradient. */
-static bool choose_step(Stepper *self)
+static bool choose_step(StepWorkspace *self)
 {
     const Squares *squares = self->squares;
     const size_t count = squares->count;
-    const double *triangle = self->descent->triangle;
+    const double *r_factor = self->descent->r_factor;
     struct DescentHead *head = self->descent->head;
     for (; head->radius > LEAST_RADIUS; head->radius /= 2) {
         for (size_t j = 0; j < count; j++)
             self->is_held[j] =
-                is_blocked(self, j, -vector_dot(triangle + j * count, triangle + count * count, count));
+                is_blocked(self, j, -vector_dot(r_factor + j * count, r_factor + count * count, count));
         const double removable = factorise(self);
         head->residual = removable / squares->data_norm;
-        TRY(head->residual >
-            fmin(squares->tolerance, fmax(SETTLED * sqrt(head->cost) / squares->data_norm, ROUNDING)));
+        TRY(head->residual > fmin(squares->tolerance,
+                                  fmax(REMOVABLE_SHARE * sqrt(head->cost) / squares->data_norm, ROUNDING)));
         TRY(removable > squares->share_of_miss * fmin(sqrt(head->cost / (double)squares->points), 1));
         for (bool has_held = true; has_held && self->moving;) {
             lmpar(self->moving, self->matrix, (int)count, self->pivots, self->ones, self->right, head->radius,
                   &head->damping, self->step, self->spare, self->spare + count, self->spare + 2 * count);
             has_held = false;
             for (int k = 0; k < self->moving; k++)
-                has_held |= self->is_held[self->which[k]] =
-                    is_blocked(self, (size_t)self->which[k], -self->step[k]);
+                has_held |= self->is_held[self->moving_indices[k]] =
+                    is_blocked(self, (size_t)self->moving_indices[k], -self->step[k]);
             if (has_held)
                 factorise(self);
         }
-        if ((head->foreseen = move_trial(self, -1)) > 0)
+        if ((head->predicted_fall = move_trial(self, -1)) > 0)
             return true;
     }
     return false;
 }
 
-static bool choose_probe(Stepper *self, Error *error)
+static bool choose_probe(StepWorkspace *self, Error *error)
 {
     const size_t count = self->squares->count;
     struct DescentHead *head = self->descent->head;
     head->phase = DESCENT_CONVERGED;
-    const size_t probes = COUNT_OF(PROBES);
+    const size_t probes = COUNT_OF(PROBE_LENGTHS);
     if (!(head->probes >= 0 && head->probes < (double)probes))
         return true;
     SCOPED_POOL(scratch);
@@ -200,12 +200,12 @@ static bool choose_probe(Stepper *self, Error *error)
         vector_add(self->step, 1 / sqrt((double)k + 1), gram + k * count, count);
         head->phase = DESCENT_PROBING;
     }
-    move_trial(self, PROBES[(size_t)head->probes]);
+    move_trial(self, PROBE_LENGTHS[(size_t)head->probes]);
     head->probes += head->phase == DESCENT_PROBING;
     return true;
 }
 
-static double length_of_step(const Stepper *self)
+static double length_of_step(const StepWorkspace *self)
 {
     double square = 0;
     for (size_t j = 0; j < self->squares->count; j++)
@@ -215,12 +215,12 @@ static double length_of_step(const Stepper *self)
 
 /* Accepts or rejects the trial, and adapts the trust region. Returns false if the cost has stopped
  * falling, as it does in an endless valley. */
-static bool judge_step(const Stepper *self, double *columns, double cost)
+static bool check_step(const StepWorkspace *self, double *columns, double cost)
 {
     struct DescentHead *head = self->descent->head;
-    const double fall = head->cost - cost, ratio = fall / head->foreseen, length = length_of_step(self),
-                 slight = 1e-2 * self->squares->tolerance * head->cost +
-                          ROUNDING * self->squares->data_norm * sqrt(head->cost);
+    const double fall = head->cost - cost, ratio = fall / head->predicted_fall, length = length_of_step(self),
+                 negligible = 1e-2 * self->squares->tolerance * head->cost +
+                              ROUNDING * self->squares->data_norm * sqrt(head->cost);
     if (ratio < 0.25)
         head->radius = fmin(head->radius, length) * (ratio < 0 ? 0.25 : 0.5);
     else if (ratio > 0.75)
@@ -232,46 +232,46 @@ static bool judge_step(const Stepper *self, double *columns, double cost)
                          (self->descent->trial[j] == self->squares->lower[j] ||
                           self->descent->trial[j] == self->squares->upper[j]);
     if (ratio > 1e-4)
-        accept(self, columns, cost);
+        accept_trial(self, columns, cost);
     head->iterations++;
-    if (fmod(head->iterations, CRAWL_STEPS) == 0) {
-        TRY(head->earlier_cost - head->cost > CRAWL_GAIN * head->cost / (double)self->squares->points);
+    if (fmod(head->iterations, SLOW_STEPS) == 0) {
+        TRY(head->earlier_cost - head->cost > SLOW_GAIN * head->cost / (double)self->squares->points);
         head->earlier_cost = head->cost;
     }
-    return fabs(fall) > slight || head->foreseen > slight || has_met_bound;
+    return fabs(fall) > negligible || head->predicted_fall > negligible || has_met_bound;
 }
 
 bool descent_tell(const Descent *descent, const Squares *squares, double *columns, Error *error)
 {
     SCOPED_POOL(scratch);
     const size_t count = squares->count, points = squares->points;
-    Stepper self = {descent,
-                    squares,
-                    0,
-                    TAKE(&scratch, int, count),
-                    TAKE(&scratch, int, count + 1),
-                    TAKE(&scratch, bool, count),
-                    TAKE(&scratch, double, count *count),
-                    TAKE(&scratch, double, count),
-                    TAKE(&scratch, double, count),
-                    TAKE(&scratch, double, count),
-                    TAKE(&scratch, double, 3 * (count + 1))};
+    StepWorkspace self = {descent,
+                          squares,
+                          0,
+                          TAKE(&scratch, int, count),
+                          TAKE(&scratch, int, count + 1),
+                          TAKE(&scratch, bool, count),
+                          TAKE(&scratch, double, count *count),
+                          TAKE(&scratch, double, count),
+                          TAKE(&scratch, double, count),
+                          TAKE(&scratch, double, count),
+                          TAKE(&scratch, double, 3 * (count + 1))};
     TRY(pool_check(&scratch, error));
     vector_fill(self.ones, 1, count);
     struct DescentHead *head = descent->head;
-    const double *misses = columns + count * points,
+    const double *residuals = columns + count * points,
                  cost = isfinite(vector_dot(columns, columns, (count + 1) * points))
-                            ? vector_dot(misses, misses, points)
+                            ? vector_dot(residuals, residuals, points)
                             : INFINITY;
     bool goes_on = head->phase == DESCENT_STARTING ||
                    cost < (1 - PROBE_GAIN) * head->cost - pow(ROUNDING * squares->data_norm, 2);
     if (head->phase == DESCENT_STEPPING) {
-        goes_on = judge_step(&self, columns, cost);
+        goes_on = check_step(&self, columns, cost);
     } else if (isinf(cost) && head->phase == DESCENT_STARTING) {
         head->phase = DESCENT_LOST;
         return true;
     } else if (goes_on) {
-        accept(&self, columns, cost);
+        accept_trial(&self, columns, cost);
         head->radius = FIRST_RADIUS;
     }
     head->phase = count ? DESCENT_STEPPING : DESCENT_CONVERGED;

@@ -43,11 +43,11 @@ typedef struct {
         double cost; /* the sum of the squared residuals */
         /* `residual` is the removable part of the residuals over data_norm, and `radius` that of the trust
          * region. */
-        double residual, radius, damping, foreseen;
+        double residual, radius, damping, predicted_fall;
         double earlier_cost; /* at the last check for slow progress */
     } * head;
     double *point, *trial;
-    double *triangle; /* R of the Jacobian's QR factorisation by columns, and then Q^T times the residuals */
+    double *r_factor; /* R of the Jacobian's QR factorisation by columns, and then Q^T times the residuals */
 } Descent;
 
 /* The number of doubles in the state for `count` parameters, and a view of such an array. */

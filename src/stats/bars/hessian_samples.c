@@ -4,7 +4,7 @@
 #include "engine/sampling.h"
 
 /* In core-seconds: an exact Hessian may always cost the first, and a sampled one the second. */
-static const double SMALL_WORK = 1, BEARABLE_WORK = 120;
+static const double SMALL_WORK = 1, AFFORDABLE_WORK = 120;
 
 /* Finite differences need the averages to the last digit, which costs this many times an evaluation of the
  * fit. */
@@ -12,7 +12,7 @@ static const double PRECISE_FACTOR = 2;
 
 /* Noise in the Hessian widens the error bars by a share of about terms / (vectors * dimension), so the
  * denominator should be this many times the terms. */
-static const double STATES_A_TERM = 90;
+static const double STATES_PER_TERM = 90;
 
 /* The noise also scatters the error bars, by about 1 / sqrt(vectors * exp(entropy)), so that product
  * should reach this. */
@@ -54,7 +54,7 @@ static double sample_work(const Search *search, const Engine *engine)
     return engine->hessian.a_sample * (1 + (double)search->problem->observed.count / (double)search->count);
 }
 
-static size_t unless_exact_is_as_cheap(const Search *search, const Engine *engine, double samples)
+static size_t samples_or_exact(const Search *search, const Engine *engine, double samples)
 {
     samples = fmin(8 * ceil(samples / 8), fmax(engine->hessian.order, FEWEST_SAMPLES));
     return exact_work(search, engine) <= 2 * samples * sample_work(search, engine) ? 0 : (size_t)samples;
@@ -68,13 +68,13 @@ size_t hessian_samples_first(const Search *search, const Engine *engine, size_t 
     const double usual = fmin(USUAL_SAMPLES, THERMAL_STATES / exp(search->progress->entropy)),
                  samples = is_cold(search)
                                ? COLD_SAMPLES
-                               : fmax(usual, STATES_A_TERM * (double)search->count / engine->hessian.order),
-                 modest = fmin(samples, fmax(SMALL_WORK, fit) / sample_work(search, engine));
+                               : fmax(usual, STATES_PER_TERM * (double)search->count / engine->hessian.order),
+                 affordable = fmin(samples, fmax(SMALL_WORK, fit) / sample_work(search, engine));
     /* With a stochastic trace the vectors may be so long that rounding up to a multiple of 8 is too
      * costly. */
     return engine->type->is_sampled && sample_work(search, engine) > SMALL_WORK / 8
-               ? 2 * (size_t)ceil(modest / 2)
-               : unless_exact_is_as_cheap(search, engine, samples);
+               ? 2 * (size_t)ceil(affordable / 2)
+               : samples_or_exact(search, engine, samples);
 }
 
 size_t hessian_samples_next(const Search *search, const Engine *engine, size_t trace_samples, size_t samples,
@@ -82,11 +82,11 @@ size_t hessian_samples_next(const Search *search, const Engine *engine, size_t t
 {
     const BarAccuracy goal = is_cold(search) ? COLD_GOAL : WARM_GOAL;
     const double excess = fmax(accuracy.typical / goal.typical, accuracy.worst / goal.worst),
-                 most = fmax(BEARABLE_WORK, 3 * fit_work(search, engine, trace_samples)) /
+                 most = fmax(AFFORDABLE_WORK, 3 * fit_work(search, engine, trace_samples)) /
                         sample_work(search, engine);
     if (excess <= 1 || (double)samples >= fmin(engine->hessian.order, most / 2))
         return samples;
-    return unless_exact_is_as_cheap(
+    return samples_or_exact(
         search, engine,
         fmin((double)samples * fmin(fmax(1.5, 1.2 * pow(excess, is_cold(search) ? 0.7 : 2)), 8), most));
 }

@@ -8,15 +8,15 @@
 /* A direction is weakly constrained if beta times the Hamiltonian is this uncertain along it: from the
  * data's errors, or from the tolerance alone. */
 static const double WEAK_BY_ERRORS = 0.5, WEAK_BY_TOLERANCE = 0.01;
-enum { MOST_WEAK = 3 };
+enum { MOST_WEAK_WARNINGS = 3 };
 
 /* Thresholds of is_unbounded. Towards the boundary the curvature falls as fast as the residual, so
  * Newton's step along a diverging direction stays long. */
-static const double LONG_STEP = 0.05, LONGER_STEP = 0.3, FLAT = 0.01, RESIDUALS_A_LEVEL = 10;
+static const double LONG_STEP = 0.05, LONGER_STEP = 0.3, FLAT_CURVATURE = 0.01, CURVATURE_PER_RESIDUAL = 10;
 
 /* A coupling diverges if its component in the diverging directions exceeds this. A smaller one may be an
  * error of the eigenvectors. */
-static const double LEAST_PART = 3e-3;
+static const double LEAST_COMPONENT = 3e-3;
 
 /* The working arrays, all in the units of the operators Fj / scale_j. */
 typedef struct {
@@ -24,11 +24,11 @@ typedef struct {
     Eigenbasis basis; /* of the Hessian */
     double *sigma, *work;
     bool *diverges; /* for each term */
-} Analysis;
+} ErrorAnalysis;
 
 /* Inactive terms get the eigenvalue -1, which tells them apart. They are left out of the inverse, and so are
  * the combinations that do not change the state. */
-static bool find_axes(const Analysis *analysis, const double *hessian, Error *error)
+static bool diagonalise_hessian(const ErrorAnalysis *analysis, const double *hessian, Error *error)
 {
     const Search *search = analysis->search;
     const size_t count = search->count;
@@ -53,23 +53,23 @@ static bool find_axes(const Analysis *analysis, const double *hessian, Error *er
 
 /* Whether lambda diverges along eigenvector a: Newton's step along it is still long, or on the boundary its
  * curvature is as small as the residual. */
-static bool is_unbounded(const Analysis *analysis, size_t a, const double *gradient, double hessian_error,
-                         Status status)
+static bool is_unbounded(const ErrorAnalysis *analysis, size_t a, const double *gradient,
+                         double hessian_error, Status status)
 {
     const size_t count = analysis->search->count;
-    const double level = analysis->basis.curvatures[a],
+    const double curvature = analysis->basis.curvatures[a],
                  residual = sqrt(vector_dot(gradient, gradient, count));
     if (analysis->search->progress->is_noisy)
         return false;
     return fabs(vector_dot(gradient, analysis->basis.vectors + a * count, count)) >=
-               (level > FLAT ? LONGER_STEP : LONG_STEP) * level ||
-           (status == STATUS_BOUNDARY && level <= FLAT &&
-            level <= RESIDUALS_A_LEVEL * fmax(residual, hessian_error));
+               (curvature > FLAT_CURVATURE ? LONGER_STEP : LONG_STEP) * curvature ||
+           (status == STATUS_BOUNDARY && curvature <= FLAT_CURVATURE &&
+            curvature <= CURVATURE_PER_RESIDUAL * fmax(residual, hessian_error));
 }
 
 /* Leaves the diverging eigenvectors out of the covariance, which would otherwise depend on where the
  * search happened to stop. */
-static void drop_unbounded_axes(const Analysis *analysis, double hessian_error, Status status)
+static void drop_unbounded_directions(const ErrorAnalysis *analysis, double hessian_error, Status status)
 {
     const Search *search = analysis->search;
     const size_t count = search->count;
@@ -80,11 +80,11 @@ static void drop_unbounded_axes(const Analysis *analysis, double hessian_error, 
         if (is_unbounded(analysis, a, gradient, hessian_error, status))
             eigenbasis_drop_flat(&analysis->basis, a);
     for (size_t j = 0; j < count; j++)
-        analysis->diverges[j] |= eigenbasis_is_undetermined(&analysis->basis, j, LEAST_PART);
+        analysis->diverges[j] |= eigenbasis_is_undetermined(&analysis->basis, j, LEAST_COMPONENT);
 }
 
 /* Fills sigma with H^-1 Sigma H^-1, the covariance of lambda, in the Hessian's eigenbasis. */
-static void propagate_errors(const Analysis *analysis, const Response *response)
+static void propagate_errors(const ErrorAnalysis *analysis, const Response *response)
 {
     const Search *search = analysis->search;
     const size_t count = search->count;
@@ -101,25 +101,25 @@ static void propagate_errors(const Analysis *analysis, const Response *response)
     covariance_rescale(sigma, sigma, count, analysis->basis.curvatures, count);
 }
 
-static void name_weak_directions(const Analysis *analysis, Notes *warnings)
+static void warn_of_weak_directions(const ErrorAnalysis *analysis, Notes *warnings)
 {
     const Search *search = analysis->search;
     size_t weak = 0;
     for (size_t a = 0; a < search->count; a++) {
         const double by_errors = sqrt(fmax(0, analysis->sigma[a * search->count + a]));
         const double by_tolerance = fmin(search->options.tolerance, 1e-8) / analysis->basis.curvatures[a];
-        if ((by_errors >= WEAK_BY_ERRORS || by_tolerance >= WEAK_BY_TOLERANCE) && weak++ < MOST_WEAK)
+        if ((by_errors >= WEAK_BY_ERRORS || by_tolerance >= WEAK_BY_TOLERANCE) && weak++ < MOST_WEAK_WARNINGS)
             notes_add(
                 warnings,
                 "the data barely constrains the combination %s: along it, beta H is uncertain by about %.2g",
                 diagnosis_combination(search, analysis->basis.vectors + a * search->count).text,
                 fmax(by_errors, by_tolerance));
     }
-    if (weak > MOST_WEAK)
-        notes_add(warnings, "the data barely constrains %zu more combinations", weak - MOST_WEAK);
+    if (weak > MOST_WEAK_WARNINGS)
+        notes_add(warnings, "the data barely constrains %zu more combinations", weak - MOST_WEAK_WARNINGS);
 }
 
-static bool store_covariance(const Analysis *analysis, Record *record, Error *error)
+static bool store_covariance(const ErrorAnalysis *analysis, Record *record, Error *error)
 {
     const Search *search = analysis->search;
     const size_t count = search->count;
@@ -140,15 +140,15 @@ static bool store_covariance(const Analysis *analysis, Record *record, Error *er
 /* Estimates how far the noise of a sampled Hessian affects the error bars. A deviation D of the Hessian
  * turns the covariance C into (1 + M)^-1 C (1 + M^T)^-1, with M = H^-1 D. The first order in M scatters an
  * error bar, and the second widens it. Overwrites the eigenvectors. */
-static bool judge_bars(const Analysis *analysis, const Response *response, BarAccuracy *accuracy,
-                       Error *error)
+static bool estimate_error_bar_accuracy(const ErrorAnalysis *analysis, const Response *response,
+                                        BarAccuracy *accuracy, Error *error)
 {
     SCOPED_POOL(scratch);
     const size_t count = analysis->search->count, square = count * count;
     const double *covariance = analysis->sigma;
     double *inverse = TAKE(&scratch, double, square), *scatter = TAKE(&scratch, double, count),
            *widening = TAKE(&scratch, double, count), *m = analysis->basis.vectors, *mc = analysis->work,
-           judged = 0;
+           counted = 0;
     TRY(pool_check(&scratch, error));
     eigenbasis_invert(&analysis->basis, inverse);
     for (size_t d = 0; d < response->deviation_count; d++) {
@@ -167,15 +167,15 @@ static bool judge_bars(const Analysis *analysis, const Response *response, BarAc
         const double own = hypot(hypot(scatter[j], widening[j]) / variance, response->bias);
         accuracy->worst = fmax(accuracy->worst, own);
         accuracy->typical += own * own;
-        judged++;
+        counted++;
     }
-    accuracy->typical = sqrt(accuracy->typical / fmax(judged, 1));
+    accuracy->typical = sqrt(accuracy->typical / fmax(counted, 1));
     return true;
 }
 
 /* A noisy search stops when the residual reaches the noise. So a direction whose curvature is as small as
  * the noise may in truth diverge. */
-static void note_hidden_boundary(const Analysis *analysis, Notes *warnings)
+static void warn_of_hidden_boundary(const ErrorAnalysis *analysis, Notes *warnings)
 {
     const Search *search = analysis->search;
     for (size_t a = 0; a < search->count; a++) {
@@ -183,7 +183,7 @@ static void note_hidden_boundary(const Analysis *analysis, Notes *warnings)
         double variance = 0;
         for (size_t j = 0; j < search->count; j++)
             variance += pow(axis[j] * search->noise[j] / search->spectra->scale[j], 2);
-        if (analysis->basis.curvatures[a] <= RESIDUALS_A_LEVEL * sqrt(variance)) {
+        if (analysis->basis.curvatures[a] <= CURVATURE_PER_RESIDUAL * sqrt(variance)) {
             notes_add(warnings,
                       "the combination %s may grow without bound, whatever its error: the engine's noise "
                       "would hide that",
@@ -193,7 +193,7 @@ static void note_hidden_boundary(const Analysis *analysis, Notes *warnings)
     }
 }
 
-static void name_infinite_errors(const Analysis *analysis, Notes *warnings)
+static void warn_of_infinite_errors(const ErrorAnalysis *analysis, Notes *warnings)
 {
     size_t infinite = 0;
     for (size_t j = 0; j < analysis->search->count; j++)
@@ -212,7 +212,7 @@ bool uncertainty_store(Record *record, const Search *search, const Response *res
     *accuracy = (BarAccuracy){0};
     const size_t count = search->count, square = response->hessian ? count * count : 0;
     const bool has_errors = response->hessian && (search->problem->errors || search->progress->is_noisy);
-    const Analysis analysis = {
+    const ErrorAnalysis analysis = {
         search,
         {count, TAKE(&scratch, double, square), TAKE(&scratch, double, count), TAKE(&scratch, double, count)},
         TAKE(&scratch, double, square),
@@ -223,15 +223,16 @@ bool uncertainty_store(Record *record, const Search *search, const Response *res
         TRY(boundary_find(search, analysis.diverges, warnings, error));
     if (!response->hessian)
         return true;
-    TRY(find_axes(&analysis, response->hessian, error));
+    TRY(diagonalise_hessian(&analysis, response->hessian, error));
     if (has_errors) {
-        drop_unbounded_axes(&analysis, response->hessian_error, status);
-        name_infinite_errors(&analysis, warnings);
-        note_hidden_boundary(&analysis, warnings);
+        drop_unbounded_directions(&analysis, response->hessian_error, status);
+        warn_of_infinite_errors(&analysis, warnings);
+        warn_of_hidden_boundary(&analysis, warnings);
     }
     propagate_errors(&analysis, response);
     if (status != STATUS_BOUNDARY)
-        name_weak_directions(&analysis, warnings);
-    return !has_errors || (store_covariance(&analysis, record, error) &&
-                           (!response->samples || judge_bars(&analysis, response, accuracy, error)));
+        warn_of_weak_directions(&analysis, warnings);
+    return !has_errors ||
+           (store_covariance(&analysis, record, error) &&
+            (!response->samples || estimate_error_bar_accuracy(&analysis, response, accuracy, error)));
 }

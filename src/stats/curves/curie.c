@@ -7,11 +7,11 @@
 
 /* Two Curie constants disagree if their ratio exceeds the first factor. The second allows for the error of
  * a first guess of g. */
-static const double STRANGE = 1.6, ABOUT = 1.45;
+static const double DISAGREEING_RATIO = 1.6, GUESSED_G_RATIO = 1.45;
 
 /* A curve is fitted badly if its root mean square residual exceeds this share of its root mean square
  * value. */
-static const double POOR_MISSES = 0.05;
+static const double POOR_FIT = 0.05;
 
 static bool is_near(double ratio, double expected, double within)
 {
@@ -20,48 +20,51 @@ static bool is_near(double ratio, double expected, double within)
 
 typedef struct {
     size_t hottest;
-    bool is_met, is_suspect;
-    double by_g; /* the fit's Curie constant over the first guess's */
-} Verdict;
+    bool is_fitted_well, is_suspect;
+    double g_ratio; /* the fit's Curie constant over the first guess's */
+} CurieComparison;
 
-static Verdict judge(const CurieCheck *check, size_t curve)
+static CurieComparison compare_curve(const CurieCheck *check, size_t curve)
 {
     const Problem *problem = check->problem;
     const Curves *curves = &problem->curves;
-    Verdict verdict = {.hottest = SIZE_MAX,
-                       .by_g = instrument_curie_constant(problem, check->rows) /
-                               instrument_curie_constant(problem, problem->targets)};
-    double misses = 0, size = 0;
+    CurieComparison comparison = {.hottest = SIZE_MAX,
+                                  .g_ratio = instrument_curie_constant(problem, check->rows) /
+                                             instrument_curie_constant(problem, problem->targets)};
+    double squared_residuals = 0, size = 0;
     for (size_t i = 0; i < curves->count; i++) {
         if (curves->curve[i] != (int64_t)curve)
             continue;
-        verdict.hottest = verdict.hottest == SIZE_MAX || curves->beta[i] < curves->beta[verdict.hottest]
-                              ? i
-                              : verdict.hottest;
-        misses += pow(check->fitted[i] - curves->values[i], 2);
+        comparison.hottest =
+            comparison.hottest == SIZE_MAX || curves->beta[i] < curves->beta[comparison.hottest]
+                ? i
+                : comparison.hottest;
+        squared_residuals += pow(check->fitted[i] - curves->values[i], 2);
         size += pow(curves->values[i], 2);
     }
-    verdict.is_met = misses <= POOR_MISSES * POOR_MISSES * size;
-    verdict.is_suspect = quantity_is_susceptibility((Quantity)curves->quantities[curve]) && size > 0 &&
-                         !(verdict.is_met && (is_near(verdict.by_g, 1, STRANGE) ||
-                                              is_near(instrument_curie_constant(problem, check->rows),
-                                                      instrument_curie_constant(problem, NULL), STRANGE)));
-    return verdict;
+    comparison.is_fitted_well = squared_residuals <= POOR_FIT * POOR_FIT * size;
+    comparison.is_suspect = quantity_is_susceptibility((Quantity)curves->quantities[curve]) && size > 0 &&
+                            !(comparison.is_fitted_well &&
+                              (is_near(comparison.g_ratio, 1, DISAGREEING_RATIO) ||
+                               is_near(instrument_curie_constant(problem, check->rows),
+                                       instrument_curie_constant(problem, NULL), DISAGREEING_RATIO)));
+    return comparison;
 }
 
-static void hint(const CurieCheck *check, size_t curve, double ratio, Notes *warnings)
+static void warn_of_ratio(const CurieCheck *check, size_t curve, double ratio, Notes *warnings)
 {
     const Curves *curves = &check->problem->curves;
     const double sites = curves->per[curve] * ratio, whole = fmax(round(sites), 1), si = 4 * M_PI;
     char causes[2][160] = {"", ""};
     for (int power = -6; curves->curie != 1 && power <= 6; power += 6)
-        if (is_near(ratio, si * pow(10, power), ABOUT) || is_near(ratio, pow(10, power) / si, ABOUT))
+        if (is_near(ratio, si * pow(10, power), GUESSED_G_RATIO) ||
+            is_near(ratio, pow(10, power) / si, GUESSED_G_RATIO))
             snprintf(causes[0], sizeof causes[0],
                      " That is a factor of about 4 pi%s: are its numbers SI with a cgs unit, or the reverse? "
                      "1 cm3/mol is 4 pi 1e-6 m3/mol.",
                      power ? " and a million" : "");
     if (whole != curves->per[curve] && whole <= 4 * fmax(curves->per[curve], 4) &&
-        is_near(sites, whole, ABOUT))
+        is_near(sites, whole, GUESSED_G_RATIO))
         snprintf(causes[1], sizeof causes[1],
                  " It would suit a mole of about %.0f site%s, not of %.0f: see --per %.0f.", whole,
                  whole == 1 ? "" : "s", curves->per[curve], whole);
@@ -79,14 +82,15 @@ void curie_explain(const CurieCheck *check, Notes *warnings)
 {
     const Curves *curves = &check->problem->curves;
     for (size_t curve = 0; curve < curves->curve_count; curve++) {
-        const Verdict verdict = judge(check, curve);
-        if (!verdict.is_suspect)
+        const CurieComparison comparison = compare_curve(check, curve);
+        if (!comparison.is_suspect)
             continue;
-        const double ratio = verdict.is_met
-                                 ? verdict.by_g
-                                 : pow(curves->values[verdict.hottest] / check->guessed[verdict.hottest],
-                                       curves->quantities[curve] == QUANTITY_MU_EFF ? 2 : 1);
-        if (ratio > 0 && isfinite(ratio) && !is_near(ratio, 1, STRANGE))
-            hint(check, curve, ratio, warnings);
+        const double ratio =
+            comparison.is_fitted_well
+                ? comparison.g_ratio
+                : pow(curves->values[comparison.hottest] / check->guessed[comparison.hottest],
+                      curves->quantities[curve] == QUANTITY_MU_EFF ? 2 : 1);
+        if (ratio > 0 && isfinite(ratio) && !is_near(ratio, 1, DISAGREEING_RATIO))
+            warn_of_ratio(check, curve, ratio, warnings);
     }
 }

@@ -6,36 +6,36 @@
 #include "base/vector.h"
 
 /* Two descents into the same minimum may differ by these shares of the cost and of a parameter's scale. */
-static const double SAME_COST = 1e-8, SAME_PLACE = 1e-3;
+static const double SAME_COST = 1e-8, SAME_PARAMETER = 1e-3;
 
 /* The rise of chi^2 that bounds the region of three standard deviations for two parameters. */
 static const double ABOUT_AS_GOOD = 11.8;
 
 enum { MOST_NAMED = 8 };
 
-size_t minima_best(const Ending *endings, size_t count, double floor)
+size_t minima_best(const Ending *minima, size_t count, double floor)
 {
     double least = INFINITY;
     size_t best = 0;
     for (size_t i = 0; i < count; i++)
-        least = fmin(least, endings[i].cost);
-    while (best + 1 < count && !(endings[best].cost <= least * (1 + SAME_COST) + floor))
+        least = fmin(least, minima[i].cost);
+    while (best + 1 < count && !(minima[best].cost <= least * (1 + SAME_COST) + floor))
         best++;
     return best;
 }
 
 /* Two minima are distinct if their costs differ, or a parameter differs by more than its error bar. An
  * error bar counts at most as the parameter's own size, since a larger one is unreliable. */
-static bool are_distinct(const Ending *one, const Ending *other, const Spread *spread)
+static bool are_distinct(const Ending *one, const Ending *other, const Spread *fit)
 {
-    for (size_t j = 0; j < spread->problem->curves.free_count; j++) {
-        const double size = fmax(fmax(fabs(one->point[j]), fabs(other->point[j])), spread->units[j]),
-                     error = isinf(spread->variance) ? 0 : spread->errors[j];
+    for (size_t j = 0; j < fit->problem->curves.free_count; j++) {
+        const double size = fmax(fmax(fabs(one->point[j]), fabs(other->point[j])), fit->units[j]),
+                     error = isinf(fit->variance) ? 0 : fit->errors[j];
         if (isfinite(error) &&
-            fabs(one->point[j] - other->point[j]) > fmax(fmin(error, size), SAME_PLACE * size))
+            fabs(one->point[j] - other->point[j]) > fmax(fmin(error, size), SAME_PARAMETER * size))
             return true;
     }
-    return fabs(one->cost - other->cost) > fmax(spread->variance, 1e-3 * fmax(one->cost, other->cost) + 1e-9);
+    return fabs(one->cost - other->cost) > fmax(fit->variance, 1e-3 * fmax(one->cost, other->cost) + 1e-9);
 }
 
 static int by_cost(const void *one, const void *other)
@@ -45,28 +45,28 @@ static int by_cost(const void *one, const void *other)
                               : (a->point > b->point) - (a->point < b->point);
 }
 
-static void name_rival(const Ending *ending, const Spread *spread, Notes *warnings)
+static void warn_of_other_minimum(const Ending *minimum, const Spread *fit, Notes *warnings)
 {
-    const Problem *problem = spread->problem;
+    const Problem *problem = fit->problem;
     Enumeration values = {""};
     for (size_t j = 0; j < problem->curves.free_count; j++) {
         char value[100];
         snprintf(value, sizeof value, "'%.40s' = %.6g", entry_text(problem->labels, problem->curves.free[j]),
-                 ending->point[j]);
+                 minimum->point[j]);
         enumeration_add(&values, value);
     }
     notes_add(warnings, "another minimum fits about as well, with a misfit of %.6g: %s",
-              sqrt(ending->cost / (double)problem->curves.count), values.text);
+              sqrt(minimum->cost / (double)problem->curves.count), values.text);
 }
 
 /* Moves the distinct minima to the front, counts in `hits` the descents that reached each, and returns
  * their number. */
-static size_t gather(Ending *sorted, size_t count, const Spread *spread, int64_t *hits)
+static size_t merge_equal_minima(Ending *sorted, size_t count, const Spread *fit, int64_t *hits)
 {
     size_t kept = 0;
     for (size_t i = 0; i < count && isfinite(sorted[i].cost); i++) {
         size_t same = 0;
-        while (same < kept && are_distinct(&sorted[i], &sorted[same], spread))
+        while (same < kept && are_distinct(&sorted[i], &sorted[same], fit))
             same++;
         if (same == kept)
             sorted[kept++] = sorted[i];
@@ -75,39 +75,39 @@ static size_t gather(Ending *sorted, size_t count, const Spread *spread, int64_t
     return kept;
 }
 
-bool minima_store(const Ending *endings, size_t count, double floor, const Spread *spread, Record *record,
+bool minima_store(const Ending *minima, size_t count, double floor, const Spread *fit, Record *record,
                   Notes *warnings, Error *error)
 {
     SCOPED_POOL(scratch);
-    const Problem *problem = spread->problem;
-    const size_t best = minima_best(endings, count, floor);
-    Ending *sorted = pool_copy(&scratch, endings, count, sizeof *endings);
+    const Problem *problem = fit->problem;
+    const size_t best = minima_best(minima, count, floor);
+    Ending *sorted = pool_copy(&scratch, minima, count, sizeof *minima);
     int64_t *hits = TAKE(&scratch, int64_t, count);
     TRY(pool_check(&scratch, error));
-    sorted[best] = endings[0];
-    sorted[0] = endings[best];
+    sorted[best] = minima[0];
+    sorted[0] = minima[best];
     qsort(sorted + 1, count - 1, sizeof *sorted, by_cost);
-    const size_t kept = gather(sorted, count, spread, hits);
+    const size_t kept = merge_equal_minima(sorted, count, fit, hits);
     double *rows =
                record_put(record, "result/minima/coefficient", ENTRY_REAL, TABLE(kept, problem->count), NULL),
            *misfits = record_put(record, "result/minima/misfit", ENTRY_REAL, VECTOR(kept), NULL);
     record_put(record, "result/minima/starts", ENTRY_INTEGER, VECTOR(kept), hits);
     TRY(record_check(record, error));
-    size_t rivals = 0;
+    size_t alternatives = 0;
     for (size_t i = 0; i < kept; i++, rows += problem->count) {
         vector_copy(rows, problem->targets, problem->count);
         for (size_t j = 0; j < problem->curves.free_count; j++)
             rows[problem->curves.free[j]] = sorted[i].point[j];
         misfits[i] = sqrt(sorted[i].cost / (double)problem->curves.count);
-        const double margin = isinf(spread->variance) ? 0 : ABOUT_AS_GOOD * spread->variance;
-        if (i > 0 && sorted[i].cost <= sorted[0].cost + margin + floor && rivals++ < MOST_NAMED)
-            name_rival(&sorted[i], spread, warnings);
+        const double margin = isinf(fit->variance) ? 0 : ABOUT_AS_GOOD * fit->variance;
+        if (i > 0 && sorted[i].cost <= sorted[0].cost + margin + floor && alternatives++ < MOST_NAMED)
+            warn_of_other_minimum(&sorted[i], fit, warnings);
     }
-    if (rivals > MOST_NAMED)
+    if (alternatives > MOST_NAMED)
         notes_add(warnings,
                   "%zu more minima fit about as well; qis export --what minima lists all from a run file",
-                  rivals - MOST_NAMED);
+                  alternatives - MOST_NAMED);
     record_put_integer(record, "starts", (int64_t)count);
-    record_put_integer(record, "minima", (int64_t)rivals + 1);
+    record_put_integer(record, "minima", (int64_t)alternatives + 1);
     return true;
 }

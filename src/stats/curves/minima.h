@@ -12,11 +12,11 @@ typedef struct {
 
 /* Returns the index of the first minimum whose cost is the lowest, to within the accuracy of a descent.
  * Costs below `floor` are rounding error. */
-size_t minima_best(const Ending *endings, size_t count, double floor);
+size_t minima_best(const Ending *minima, size_t count, double floor);
 
 /* Stores the distinct minima under result/minima/, the best first, and warns of each other one that fits
  * about as well. */
-bool minima_store(const Ending *endings, size_t count, double floor, const Spread *spread, Record *record,
+bool minima_store(const Ending *minima, size_t count, double floor, const Spread *fit, Record *record,
                   Notes *warnings, Error *error);
 
 #endif

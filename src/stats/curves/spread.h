@@ -27,29 +27,29 @@ typedef struct {
 } Spread;
 
 /* Computes the members that the caller has not set. Free it even if this fails. */
-bool spread_find(Spread *spread, Error *error);
-void spread_free(Spread *spread);
+bool spread_find(Spread *fit, Error *error);
+void spread_free(Spread *fit);
 
 /* Whether a free parameter takes part in a direction that changes no curve. */
-static inline bool spread_is_flat(const Spread *spread, size_t j)
+static inline bool spread_is_flat(const Spread *fit, size_t j)
 {
-    return eigenbasis_is_undetermined(&spread->basis, j, 0);
+    return eigenbasis_is_undetermined(&fit->basis, j, 0);
 }
 
 /* Fills `shifts` with the most that each parameter can move if weighted residual i errs by up to sizes[i]. */
-void spread_shifts(const Spread *spread, const double *sizes, double *shifts);
+void spread_shifts(const Spread *fit, const double *sizes, double *shifts);
 
 /* Stores result/error, result/covariance and result/correlation for all rows of the model. Fixed rows get
  * zeros. */
-bool spread_store(const Spread *spread, Record *record, Error *error);
+bool spread_store(const Spread *fit, Record *record, Error *error);
 
 /* Warns of a poor fit, of parameters on their bounds, and of undetermined ones. */
-bool spread_explain(const Spread *spread, Notes *warnings, Error *error);
+bool spread_explain(const Spread *fit, Notes *warnings, Error *error);
 
 /* The scale of free parameter j: its size or its unit, whichever is larger. */
-static inline double spread_scale(const Spread *spread, size_t j)
+static inline double spread_scale(const Spread *fit, size_t j)
 {
-    return fmax(fabs(spread->rows[spread->problem->curves.free[j]]), spread->units[j]);
+    return fmax(fabs(fit->rows[fit->problem->curves.free[j]]), fit->units[j]);
 }
 
 #endif

@@ -13,14 +13,14 @@ static double floor_of(const Problem *problem, size_t j)
     return FLOOR * fmax(pow(term_bound(&problem->terms, j), 2), 1e-200);
 }
 
-static bool invert(const Problem *problem, const double *couplings, const double *of_terms, double *work,
-                   double *inverse, Error *error)
+static bool invert_hessian(const Problem *problem, const double *couplings, const double *term_covariance,
+                           double *work, double *inverse, Error *error)
 {
     const size_t count = problem->count;
     const double shots = records_shots(&problem->records);
     for (size_t i = 0; i < count; i++) {
         for (size_t j = 0; j < count; j++)
-            work[i * count + j] = isnan(couplings[i] + couplings[j]) ? 0 : of_terms[i * count + j];
+            work[i * count + j] = isnan(couplings[i] + couplings[j]) ? 0 : term_covariance[i * count + j];
         work[i * (count + 1)] +=
             floor_of(problem, i) + (problem->ridge > 0 ? design_precision(problem, i) / shots : 0);
         inverse[i * (count + 1)] = !isnan(couplings[i]);
@@ -30,17 +30,18 @@ static bool invert(const Problem *problem, const double *couplings, const double
     return true;
 }
 
-bool likelihood_errors_find(const Problem *problem, const double *couplings, const double *of_terms,
+bool likelihood_errors_find(const Problem *problem, const double *couplings, const double *term_covariance,
                             const double *noise, double *covariance, double *errors, Error *error)
 {
     SCOPED_POOL(scratch);
     const size_t count = problem->count;
     double *inverse = TAKE(&scratch, double, count *count), *work = TAKE(&scratch, double, count *count);
-    double of_noise = 0, varying = 0;
-    TRY(pool_check(&scratch, error) && invert(problem, couplings, of_terms, work, inverse, error));
+    double noise_share = 0, varying = 0;
+    TRY(pool_check(&scratch, error) &&
+        invert_hessian(problem, couplings, term_covariance, work, inverse, error));
     for (size_t j = 0; j < count; j++)
-        if (!isnan(couplings[j]) && of_terms[j * (count + 1)] > floor_of(problem, j)) {
-            of_noise += noise[j] * noise[j] / of_terms[j * (count + 1)];
+        if (!isnan(couplings[j]) && term_covariance[j * (count + 1)] > floor_of(problem, j)) {
+            noise_share += noise[j] * noise[j] / term_covariance[j * (count + 1)];
             varying++;
         }
     vector_fill(covariance, 0, count * count);
@@ -51,8 +52,8 @@ bool likelihood_errors_find(const Problem *problem, const double *couplings, con
     }
     const Records *records = &problem->records;
     vector_add(covariance,
-               of_noise / fmax(varying, 1) + (records->has_shots ? 1 / records_shots(records) : 0), inverse,
-               count * count);
+               noise_share / fmax(varying, 1) + (records->has_shots ? 1 / records_shots(records) : 0),
+               inverse, count * count);
     for (size_t j = 0; j < count; j++)
         errors[j] = covariance_is_set_by_floor(inverse[j * (count + 1)], floor_of(problem, j))
                         ? INFINITY

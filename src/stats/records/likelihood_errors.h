@@ -12,7 +12,7 @@ enum { MOST_SAMPLED_TERMS = 2500 };
 /* `term_covariance` is H, and `noise` has the standard errors of the sampled means. The couplings, and the
  * resulting covariance and errors, are for beta times the coefficients. A term whose coupling is NaN is
  * left out, and gets zeros. */
-bool likelihood_errors_find(const Problem *problem, const double *couplings, const double *of_terms,
+bool likelihood_errors_find(const Problem *problem, const double *couplings, const double *term_covariance,
                             const double *noise, double *covariance, double *errors, Error *error);
 
 #endif

@@ -21,11 +21,11 @@ bool support_is_field(const TermList *terms, size_t j);
 
 /* Adds terms by their `scores`: by how many error bars each would differ from zero. `admitted` gets their
  * number. */
-bool support_admit(const Selection *support, const double *scores, size_t *admitted, Error *error);
+bool support_admit(const Selection *selection, const double *scores, size_t *admitted, Error *error);
 
 /* Drops insignificant terms, and `dropped` gets their number. Fields are dropped only with
  * `prunes_fields`, in the last rounds, since a site's couplings would otherwise imitate its missing field. */
-bool support_prune(const Selection *support, const double *errors, bool prunes_fields, size_t *dropped,
+bool support_prune(const Selection *selection, const double *errors, bool prunes_fields, size_t *dropped,
                    Error *error);
 
 #endif

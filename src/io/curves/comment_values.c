@@ -1,4 +1,4 @@
-#include "io/curves/mentions.h"
+#include "io/curves/comment_values.h"
 
 #include <ctype.h>
 #include <stdio.h>
@@ -11,7 +11,7 @@
 #define CELL_ENDS ",;\t\""
 #define CLAUSE_ENDS CELL_ENDS "()[]"
 
-enum { LONGEST_NAME = 48, LONGEST_REMARK = 10000 };
+enum { LONGEST_NAME = 48, LONGEST_COMMENT = 10000 };
 
 static bool is_letter(char character)
 {
@@ -23,11 +23,11 @@ static bool is_digit(char character)
     return isdigit((unsigned char)character);
 }
 
-static Spelling spell(const char *first, const char *end)
+static AsciiText ascii_between(const char *first, const char *end)
 {
-    Spelling copy;
+    AsciiText copy;
     snprintf(copy.text, sizeof copy.text, "%.*s", (int)(end - first), first);
-    return unit_spell(text_trim(copy.text));
+    return text_to_ascii(text_trim(copy.text));
 }
 
 /* Copies a signed number into `digits` and returns its end, or returns NULL if there is none. */
@@ -58,7 +58,7 @@ static const char *read_name(const char *at, CurveHeading *heading)
     }
     if (depth || end - at == LONGEST_NAME)
         return NULL;
-    const Spelling name = spell(at, end);
+    const AsciiText name = ascii_between(at, end);
     *heading = heading_read(name.text);
     if (name_is(name.text,
                 "externalfield|appliedmagneticfield|measuringfield|measurementfield|hext|bext|happ|"
@@ -69,7 +69,7 @@ static const char *read_name(const char *at, CurveHeading *heading)
 
 /* Reads the unit after a named number, and returns its end. Another name may follow it, as in "T = 2 K H =
  * 1 T". */
-static const char *read_unit(const char *at, Measure measure, Phrase *unit)
+static const char *read_unit(const char *at, UnitKind kind, Phrase *unit)
 {
     at += strspn(at, " ");
     const bool has_brackets = *at == '(' || *at == '[';
@@ -78,20 +78,21 @@ static const char *read_unit(const char *at, Measure measure, Phrase *unit)
     if (blank && memchr(blank, '=', (size_t)(end - blank)) &&
         read_name(blank + strspn(blank, " "), &(CurveHeading){0}))
         end = blank;
-    *unit = heading_bare_unit(spell(first, end).text);
-    if (!has_brackets || unit_measures(unit->text, measure))
+    *unit = heading_bare_unit(ascii_between(first, end).text);
+    if (!has_brackets || unit_is_of_kind(unit->text, kind))
         return end;
     *unit->text = '\0';
     return at;
 }
 
-static void add(Mentions *mentions, Mention mention)
+static void add_value(CommentValues *candidates, CommentValue candidate)
 {
-    if (mentions->count < MOST_MENTIONS)
-        mentions->items[mentions->count++] = mention;
+    if (candidates->count < MOST_COMMENT_VALUES)
+        candidates->items[candidates->count++] = candidate;
     else /* a line with so many values cannot describe a single block of rows */
-        mentions->items[MOST_MENTIONS - 1] = (Mention){.kind = MENTION_IN_PROSE, .heading.role = ROLE_FIELD};
-    mentions->has_prose |= mention.kind > MENTION_BARE;
+        candidates->items[MOST_COMMENT_VALUES - 1] =
+            (CommentValue){.kind = COMMENT_IN_PROSE, .heading.role = ROLE_FIELD};
+    candidates->has_prose |= candidate.kind > COMMENT_BARE;
 }
 
 /* Whether a name is a symbol, such as H or mu0H, rather than a word: it has fewer than four letters. */
@@ -105,66 +106,67 @@ static bool is_symbol(const char *name)
 
 /* Adds "symbol = number" without a unit. The symbols b and beta may be a crystal's lattice parameters, and
  * t, which is skipped, a time. */
-static void add_symbol(Mentions *mentions, Mention mention, const char *name)
+static void add_symbol(CommentValues *candidates, CommentValue candidate, const char *name)
 {
-    mention.kind = mention.heading.role == ROLE_FIELD && *name != 'b' ? MENTION_OTHER : MENTION_SYMBOL;
-    mention.lacks_unit = true;
-    if (*mention.digits.text && *name != 't')
-        add(mentions, mention);
+    candidate.kind =
+        candidate.heading.role == ROLE_FIELD && *name != 'b' ? COMMENT_UNRELATED : COMMENT_SYMBOL;
+    candidate.lacks_unit = true;
+    if (*candidate.digits.text && *name != 't')
+        add_value(candidates, candidate);
 }
 
 /* Adds a name whose value is missing, or does not clearly belong to it. */
-static void add_unclear(Mentions *mentions, Mention mention, const char *name, bool is_first)
+static void add_unclear(CommentValues *candidates, CommentValue candidate, const char *name, bool is_first)
 {
-    const bool is_word = !mention.heading.is_beta && !is_symbol(name),
+    const bool is_word = !candidate.heading.is_beta && !is_symbol(name),
                has_own_unit =
-                   isupper((unsigned char)*name) && !strpbrk(mention.heading.unit.text, " *.0123456789");
+                   isupper((unsigned char)*name) && !strpbrk(candidate.heading.unit.text, " *.0123456789");
     if (!is_first && !is_word) {
-        add_symbol(mentions, mention, name);
+        add_symbol(candidates, candidate, name);
         return;
     }
-    mention.kind = *mention.digits.text && (is_word || has_own_unit) ? MENTION_IN_PROSE
-                   : is_word || mention.heading.is_beta              ? MENTION_UNREAD
-                                                                     : MENTION_OTHER;
-    if (!is_zero(&mention.digits))
-        *mention.digits.text = '\0';
-    add(mentions, mention);
+    candidate.kind = *candidate.digits.text && (is_word || has_own_unit) ? COMMENT_IN_PROSE
+                     : is_word || candidate.heading.is_beta              ? COMMENT_UNREADABLE
+                                                                         : COMMENT_UNRELATED;
+    if (!is_zero(&candidate.digits))
+        *candidate.digits.text = '\0';
+    add_value(candidates, candidate);
 }
 
 /* Reads a clause that is a name, a number and a unit, such as "H = 3 T". Returns its end, or NULL. */
-static const char *read_named(Mentions *mentions, const char *name, bool is_first, bool has_units)
+static const char *read_named(CommentValues *candidates, const char *name, bool is_first, bool has_units)
 {
-    Mention mention = {.kind = MENTION_NAMED};
-    const char *after_name = read_name(name, &mention.heading);
+    CommentValue candidate = {.kind = COMMENT_NAMED};
+    const char *after_name = read_name(name, &candidate.heading);
     if (!after_name)
         return NULL;
     const char *value = after_name + strspn(after_name, " :=" CELL_ENDS),
-               *end = read_digits(value, &mention.digits);
+               *end = read_digits(value, &candidate.digits);
     const bool has_sign = strcspn(after_name, ":=") < (size_t)(value - after_name);
-    const Measure measure = heading_measure(&mention.heading);
-    Phrase own = {""}, *unit = &mention.heading.unit;
-    end = end ? read_unit(end, measure, &own) : NULL;
+    const UnitKind kind = heading_unit_kind(&candidate.heading);
+    Phrase own = {""}, *unit = &candidate.heading.unit;
+    end = end ? read_unit(end, kind, &own) : NULL;
     const bool has_two_units = *own.text && *unit->text && !units_agree(own.text, unit->text),
                is_list = end && !*own.text && *end == ',' && is_digit(end[1]);
     *unit = *own.text ? own : *unit;
     const bool may_lack_unit =
         (has_sign || !is_symbol(name)) &&
-        (is_first || (!has_units && *name != 'b' && !(*name == 'h' && mentions->has_prose)));
+        (is_first || (!has_units && *name != 'b' && !(*name == 'h' && candidates->has_prose)));
     if (end && !has_two_units && !is_list &&
-        (*unit->text ? unit_measures(unit->text, measure) : may_lack_unit)) {
-        add(mentions, mention);
+        (*unit->text ? unit_is_of_kind(unit->text, kind) : may_lack_unit)) {
+        add_value(candidates, candidate);
         return end;
     }
     if (has_sign)
-        add_unclear(mentions, mention, name, is_first);
+        add_unclear(candidates, candidate, name, is_first);
     return NULL;
 }
 
 /* Reads a number with the unit of a field or a temperature, and returns its end, or NULL. The unit must
  * stand alone: not in a rate such as K/min, not before "=", and not in a formula such as 1T-TaS2. */
-static const char *read_quantity(const char *at, Mention *mention)
+static const char *read_quantity(const char *at, CommentValue *candidate)
 {
-    const char *first = read_digits(at, &mention->digits);
+    const char *first = read_digits(at, &candidate->digits);
     if (!first)
         return NULL;
     first += strspn(first, " _");
@@ -172,25 +174,25 @@ static const char *read_quantity(const char *at, Mention *mention)
     while (is_letter(*end))
         end++;
     end += end > first && end[-1] == 'A' && text_starts_with(end, "/m") && !is_letter(end[2]) ? 2 : 0;
-    const Spelling unit = spell(first, end);
+    const AsciiText unit = ascii_between(first, end);
     if (end == first || is_digit(*end) || *end == '/' || *end == '^' ||
         (*end == '-' && (end[1] == '1' || isupper((unsigned char)end[1]))) || end[strspn(end, " ")] == '=')
         return NULL;
-    const bool is_kelvin = unit_measures(unit.text, MEASURE_ENERGY) &&
+    const bool is_kelvin = unit_is_of_kind(unit.text, MEASURE_ENERGY) &&
                            (strchr(unit.text, '\0')[-1] == 'K' || strcasestr(unit.text, "kelvin"));
-    mention->heading = (CurveHeading){.role = is_kelvin ? ROLE_TEMPERATURE : ROLE_FIELD,
-                                      .unit = heading_bare_unit(unit.text)};
+    candidate->heading = (CurveHeading){.role = is_kelvin ? ROLE_TEMPERATURE : ROLE_FIELD,
+                                        .unit = heading_bare_unit(unit.text)};
     return is_kelvin || unit_suggests_field(unit.text) ? end : NULL;
 }
 
-static const char *read_bare(Mentions *mentions, const char *at)
+static const char *read_bare(CommentValues *candidates, const char *at)
 {
-    Mention mention = {.kind = MENTION_BARE};
+    CommentValue candidate = {.kind = COMMENT_BARE};
     at += *at == '@' ? 1 : strncasecmp(at, "at ", 3) == 0 || strncasecmp(at, "in ", 3) == 0 ? 3 : 0;
-    const char *end = read_quantity(at + strspn(at, " "), &mention);
+    const char *end = read_quantity(at + strspn(at, " "), &candidate);
     if (!end || !strchr(CLAUSE_ENDS, end[strspn(end, " ")]))
         return NULL;
-    add(mentions, mention);
+    add_value(candidates, candidate);
     return end;
 }
 
@@ -235,38 +237,38 @@ static bool is_property(const char *line, const char *at, const char *end)
 }
 
 /* Reads "T = 4" within a sentence, where no unit follows. Returns its end, or NULL. */
-static const char *read_symbol_in_prose(Mentions *mentions, const char *name)
+static const char *read_symbol_in_prose(CommentValues *candidates, const char *name)
 {
-    Mention mention = {0};
-    const char *sign = read_name(name, &mention.heading);
+    CommentValue candidate = {0};
+    const char *sign = read_name(name, &candidate.heading);
     if (!sign || !*sign || !strchr(":=", *sign))
         return NULL;
-    const char *value = sign + 1 + strspn(sign + 1, " "), *end = read_digits(value, &mention.digits);
-    if (!end || read_quantity(value, &(Mention){0}))
+    const char *value = sign + 1 + strspn(sign + 1, " "), *end = read_digits(value, &candidate.digits);
+    if (!end || read_quantity(value, &(CommentValue){0}))
         return NULL;
-    add_symbol(mentions, mention, name);
+    add_symbol(candidates, candidate, name);
     return end;
 }
 
 /* Scans a clause of free text for values, and returns its end. */
-static const char *read_prose(Mentions *mentions, const char *line, const char *at)
+static const char *read_prose(CommentValues *candidates, const char *line, const char *at)
 {
-    mentions->has_prose = true;
+    candidates->has_prose = true;
     for (const char *first = at; !strchr(CLAUSE_ENDS, *at);) {
         const char *after_symbol =
-            at > first && at[-1] == ' ' && is_letter(*at) ? read_symbol_in_prose(mentions, at) : NULL;
+            at > first && at[-1] == ' ' && is_letter(*at) ? read_symbol_in_prose(candidates, at) : NULL;
         if (after_symbol) {
             at = after_symbol;
             continue;
         }
-        Mention mention = {.kind = MENTION_IN_PROSE};
-        const char *end = begins_number(line, at) ? read_quantity(at, &mention) : NULL;
+        CommentValue candidate = {.kind = COMMENT_IN_PROSE};
+        const char *end = begins_number(line, at) ? read_quantity(at, &candidate) : NULL;
         if (end && is_property(line, at, end))
-            mention.kind = MENTION_HISTORY;
+            candidate.kind = COMMENT_SAMPLE_PROPERTY;
         if (end && (follows(line, at, "^") || follows(line, at, "-")))
-            *mention.digits.text = '\0';
+            *candidate.digits.text = '\0';
         if (end)
-            add(mentions, mention);
+            add_value(candidates, candidate);
         end = end ? end : number_scan(at, &(double){0});
         at = end ? end : at + 1;
     }
@@ -275,10 +277,10 @@ static const char *read_prose(Mentions *mentions, const char *line, const char *
 
 /* Handles the word "field" in a line where no field was found. "zero field" gives the value 0, but
  * "zero-field cooled" and "zero-field splitting" do not. */
-static void read_word_field(Mentions *mentions, const char *line)
+static void read_field_word(CommentValues *candidates, const char *line)
 {
-    for (size_t i = 0; i < mentions->count; i++)
-        if (mentions->items[i].heading.role == ROLE_FIELD && mentions->items[i].kind != MENTION_SYMBOL)
+    for (size_t i = 0; i < candidates->count; i++)
+        if (candidates->items[i].heading.role == ROLE_FIELD && candidates->items[i].kind != COMMENT_SYMBOL)
             return;
     const char *word = strcasestr(line, "field");
     if (!word)
@@ -287,32 +289,34 @@ static void read_word_field(Mentions *mentions, const char *line)
                         follows(line, word, "no ") || follows(line, word, "without ") ||
                         strcasestr(word, " off");
     if (is_off && !strcasestr(word, "cool") && !strcasestr(word, "split"))
-        add(mentions, (Mention){.kind = MENTION_IN_PROSE, .heading.role = ROLE_FIELD, .digits = {"0"}});
+        add_value(candidates,
+                  (CommentValue){.kind = COMMENT_IN_PROSE, .heading.role = ROLE_FIELD, .digits = {"0"}});
     else if (strpbrk(line, "123456789"))
-        add(mentions, (Mention){.kind = MENTION_HISTORY, .heading.role = ROLE_FIELD});
+        add_value(candidates, (CommentValue){.kind = COMMENT_SAMPLE_PROPERTY, .heading.role = ROLE_FIELD});
 }
 
-Mentions mentions_find(const char *line, bool has_units)
+CommentValues comment_values_find(const char *line, bool has_units)
 {
-    Mentions mentions = {0};
+    CommentValues candidates = {0};
     bool is_first = true;
-    if (strlen(line) > LONGEST_REMARK) {
-        add(&mentions, (Mention){.kind = MENTION_OTHER, .heading.role = ROLE_FIELD});
-        return mentions;
+    if (strlen(line) > LONGEST_COMMENT) {
+        add_value(&candidates, (CommentValue){.kind = COMMENT_UNRELATED, .heading.role = ROLE_FIELD});
+        return candidates;
     }
     for (const char *at = line; *(at += strspn(at, " " CLAUSE_ENDS)); is_first = false) {
-        const char *end = read_named(&mentions, at, is_first, has_units);
-        end = end ? end : read_bare(&mentions, at);
-        at = end ? end : read_prose(&mentions, line, at);
+        const char *end = read_named(&candidates, at, is_first, has_units);
+        end = end ? end : read_bare(&candidates, at);
+        at = end ? end : read_prose(&candidates, line, at);
     }
-    read_word_field(&mentions, line);
-    for (Mention *mention = mentions.items; mention < mentions.items + mentions.count; mention++)
-        mention->kind =
-            mention->kind == MENTION_BARE && mentions.has_prose ? MENTION_IN_PROSE : mention->kind;
-    return mentions;
+    read_field_word(&candidates, line);
+    for (CommentValue *candidate = candidates.items; candidate < candidates.items + candidates.count;
+         candidate++)
+        candidate->kind =
+            candidate->kind == COMMENT_BARE && candidates.has_prose ? COMMENT_IN_PROSE : candidate->kind;
+    return candidates;
 }
 
-bool mentions_direction(const char *line)
+bool comment_has_direction(const char *line)
 {
     static const char *const signs[] = {"||",          " // ",     "\u2225",        "\u22a5",
                                         "along",       "parallel", "perpendicular", "direction",

@@ -1,49 +1,49 @@
 /* Finds the magnetic fields and temperatures in a comment or a title of a curve file, such as "H = 3 T" or
  * "measured at 2 K". Each is classed by how surely it states the condition under which the rows were
  * measured. */
-#ifndef QIS_IO_CURVES_MENTIONS_H
-#define QIS_IO_CURVES_MENTIONS_H
+#ifndef QIS_IO_CURVES_COMMENT_VALUES_H
+#define QIS_IO_CURVES_COMMENT_VALUES_H
 
 #include "io/curves/heading.h"
 
 typedef enum {
-    MENTION_NAMED,    /* a whole clause such as "H = 3 T" or "field (Oe): 1000" */
-    MENTION_BARE,     /* "3 T" or "at 2 K", in a line with nothing but such values */
-    MENTION_IN_PROSE, /* "measured at 5 T", which may or may not apply to the rows */
-    MENTION_UNREAD,   /* a name without a readable value, as in "field: off" */
-    MENTION_OTHER,    /* "H = -2 J S0.S1" or "t = 30 s", where the letter seems to mean something else */
+    COMMENT_NAMED,      /* a whole clause such as "H = 3 T" or "field (Oe): 1000" */
+    COMMENT_BARE,       /* "3 T" or "at 2 K", in a line with nothing but such values */
+    COMMENT_IN_PROSE,   /* "measured at 5 T", which may or may not apply to the rows */
+    COMMENT_UNREADABLE, /* a name without a readable value, as in "field: off" */
+    COMMENT_UNRELATED,  /* "H = -2 J S0.S1" or "t = 30 s", where the letter seems to mean something else */
     /* "run 2, T = 4" without a unit, or a crystal's "b = 7.2". These matter only between blocks of rows. */
-    MENTION_SYMBOL,
+    COMMENT_SYMBOL,
     /* a property or the history of the sample: "cooled in 1 kOe", "Hc = 3 T", or the word "field" near a
      * number without a unit */
-    MENTION_HISTORY,
-} MentionKind;
+    COMMENT_SAMPLE_PROPERTY,
+} CommentValueKind;
 
 typedef struct {
-    MentionKind kind;
+    CommentValueKind kind;
     CurveHeading heading; /* whether it is a field or a temperature, and its unit */
     Phrase digits;        /* the number as written; empty if it is unclear */
     bool lacks_unit;      /* it is a symbol and a number without a unit, after other words */
-} Mention;
+} CommentValue;
 
-enum { MOST_MENTIONS = 16 };
+enum { MOST_COMMENT_VALUES = 16 };
 
 typedef struct {
     size_t count;
-    Mention items[MOST_MENTIONS];
+    CommentValue items[MOST_COMMENT_VALUES];
     bool has_prose; /* the line has something besides named and bare values */
-} Mentions;
+} CommentValues;
 
 /* If the model has no units (`has_units` is false), a named value needs none. */
-Mentions mentions_find(const char *line, bool has_units);
+CommentValues comment_values_find(const char *line, bool has_units);
 
 /* Whether the line describes the field's direction, as "H || x" does, in another form than "axis: x". */
-bool mentions_direction(const char *line);
+bool comment_has_direction(const char *line);
 
 /* Whether the line has at least one value, and nothing but values. */
-static inline bool mentions_fill_line(const Mentions *mentions)
+static inline bool comment_has_only_values(const CommentValues *candidates)
 {
-    return mentions->count && !mentions->has_prose;
+    return candidates->count && !candidates->has_prose;
 }
 
 #endif
