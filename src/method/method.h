@@ -1,7 +1,7 @@
 /* The interface of an optimisation method, which chooses the next lambda from the averages <Fj> at earlier
- * ones. The state is a function of K = K0 + lambda . F; see model/problem.h. A method runs on rank 0 and
- * keeps all of its state in the record, so a run can be checkpointed between any two evaluations. search.h
- * drives it. */
+ * ones. The density matrix is a function of K = K0 + lambda . F; see model/problem.h. A method runs on rank 0
+ * and keeps all of its state in the record, so a run can be checkpointed between any two evaluations.
+ * search.h drives it. */
 #ifndef QIS_METHOD_METHOD_H
 #define QIS_METHOD_METHOD_H
 

@@ -11,9 +11,9 @@
 
 typedef struct {
     int64_t iteration, evaluations;
-    /* if false, the next trial is accepted unchecked */
-    bool has_iterate;
-    double objective, potential, entropy, residual, accuracy; /* at the iterate */
+    bool has_iterate; /* if false, the next trial is accepted unchecked */
+    /* These five are the iterate's. The residual is the largest |gradient_j|. */
+    double objective, potential, entropy, residual, accuracy;
     bool is_noisy, is_stalled, is_infeasible;
     /* If infeasible: the least value of witness . F that the data allows, and the largest that any state
      * has. */
@@ -42,7 +42,7 @@ struct Search {
     double *lower, *upper;
     double *trial;                   /* the lambda at which the averages are needed next */
     double *lambda, *values, *noise; /* the iterate, its averages <Fj>, and their standard errors */
-    /* the smallest subgradient there: <Fj> minus its target or active bound */
+    /* The smallest subgradient at the iterate: <Fj> minus its target or active bound */
     double *gradient;
     /* if infeasible: weights for which no state reaches the data's value of witness . F */
     double *witness;

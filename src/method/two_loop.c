@@ -27,7 +27,7 @@ bool two_loop_apply(const InverseHessian *inverse, double *vector, Error *error)
             newest_curvature = curvature;
         }
     }
-    TRY(inverse->apply_first_matrix(inverse->context, newest_change, newest_curvature, vector, error));
+    TRY(inverse->apply_first_matrix(inverse, newest_change, newest_curvature, vector, error));
     for (size_t m = inverse->pair_count; m-- > 0;) {
         const SecantPair pair = inverse->pairs[m];
         vector_add(vector, alpha[m] - rho[m] * free_dot(inverse, pair.change, vector), pair.step, count);

@@ -1,6 +1,6 @@
 /* The two-loop recursion of L-BFGS (Nocedal and Wright, Numerical Optimization, algorithm 7.4). It multiplies
- * a vector by the approximate inverse Hessian that BFGS updates along some secant pairs make of a first
- * matrix H0. The caller supplies H0, and stores the pairs in any way that it likes. */
+ * a vector by an approximate inverse Hessian, which is a first matrix H0 corrected by one BFGS update for
+ * each secant pair. The caller supplies H0, and stores the pairs in any way that it likes. */
 #ifndef QIS_METHOD_TWO_LOOP_H
 #define QIS_METHOD_TWO_LOOP_H
 
@@ -15,14 +15,14 @@ typedef struct {
     const double *step, *change;
 } SecantPair;
 
-typedef struct {
+typedef struct InverseHessian {
     size_t unknowns, pair_count;
     const SecantPair *pairs; /* newest first; at most MOST_LBFGS_PAIRS */
     const bool *is_free;     /* the unknowns that count in inner products, or NULL for all */
     /* Multiplies `vector` by H0, scaled so that y . H0 y = s . y for the newest usable pair. `change` is that
      * pair's y and `curvature` its s . y; without such a pair they are NULL and 0, and H0 is not scaled. */
-    bool (*apply_first_matrix)(const void *context, const double *change, double curvature, double *vector,
-                               Error *error);
+    bool (*apply_first_matrix)(const struct InverseHessian *inverse, const double *change, double curvature,
+                               double *vector, Error *error);
     const void *context;
 } InverseHessian;
 

@@ -91,11 +91,11 @@ static bool is_free(const Search *search, size_t j)
 }
 
 /* The first matrix of L-BFGS is diagonal: H0 is proportional to 1 / scale_j^2. */
-static bool apply_first_matrix(const void *context, const double *change, double curvature, double *vector,
-                               Error *error)
+static bool apply_first_matrix(const InverseHessian *inverse, const double *change, double curvature,
+                               double *vector, Error *error)
 {
     (void)error;
-    const Search *search = context;
+    const Search *search = inverse->context;
     const double *scale = search->spectra->scale;
     double square = 0;
     for (size_t j = 0; change && j < search->count; j++)

@@ -60,24 +60,19 @@ static void add_pair(Minimiser *self, const double *gradient)
     }
 }
 
-typedef struct {
-    const Descent *at_trial;
-    size_t count;
-} FirstMatrix;
-
 /* The first matrix of L-BFGS is the inverse of the caller's Hessian. */
-static bool apply_first_matrix(const void *context, const double *change, double curvature, double *vector,
-                               Error *error)
+static bool apply_first_matrix(const InverseHessian *inverse, const double *change, double curvature,
+                               double *vector, Error *error)
 {
-    const FirstMatrix *first = context;
-    const Descent *at_trial = first->at_trial;
+    const Descent *at_trial = inverse->context;
+    const size_t count = inverse->unknowns;
     TRY(at_trial->solve(at_trial->context, vector, error));
     if (!change)
         return true;
     SCOPED_POOL(scratch);
-    double *solved = pool_copy(&scratch, change, first->count, sizeof *change);
+    double *solved = pool_copy(&scratch, change, count, sizeof *change);
     TRY(pool_check(&scratch, error) && at_trial->solve(at_trial->context, solved, error));
-    vector_scale(vector, curvature / vector_dot(change, solved, first->count), first->count);
+    vector_scale(vector, curvature / vector_dot(change, solved, count), count);
     return true;
 }
 
@@ -89,8 +84,7 @@ static bool find_direction(Minimiser *self, const Descent *at_trial, Error *erro
     for (size_t age = 0; age < used; age++)
         pairs[age] =
             (SecantPair){self->steps + pair_offset(self, age), self->changes + pair_offset(self, age)};
-    const InverseHessian inverse = {
-        count, used, pairs, NULL, apply_first_matrix, &(FirstMatrix){at_trial, count}};
+    const InverseHessian inverse = {count, used, pairs, NULL, apply_first_matrix, at_trial};
     vector_copy(self->direction, self->gradient, count);
     vector_scale(self->direction, -1, count);
     return two_loop_apply(&inverse, self->direction, error);

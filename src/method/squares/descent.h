@@ -19,10 +19,9 @@ typedef struct {
     /* A descent ends once the part of the residuals that a step could remove has a norm below tolerance *
      * data_norm. */
     double tolerance;
-    double
-        /* It also ends once that norm is below this share of min(1, root mean square residual). 0 turns
-         * this test off. */
-        share_of_miss;
+    /* It also ends once that norm is below this share of min(1, root mean square residual). 0 turns this
+     * test off. */
+    double share_of_miss;
 } Squares;
 
 typedef enum {
