@@ -10,12 +10,12 @@ static const StateMember progress_members[] = {
     STATE_MEMBER(Progress, is_noisy),        STATE_MEMBER(Progress, is_stalled),
     STATE_MEMBER(Progress, is_infeasible),   STATE_MEMBER(Progress, witness_measured),
     STATE_MEMBER(Progress, witness_support), STATE_MEMBER(Progress, best_objective),
-    STATE_MEMBER(Progress, best_residual),   STATE_MEMBER(Progress, last_gain),
+    STATE_MEMBER(Progress, best_residual),   STATE_MEMBER(Progress, last_improvement),
     STATE_MEMBER(Progress, queries),         STATE_MEMBER(Progress, pending_queries)};
 static const StateLayout progress_layout = STATE_LAYOUT(Progress, progress_members);
 
-/* The least value of lambda . x over the box of bounds; `size` gets the sum of its terms' magnitudes. */
-static double least_over_bounds(const Search *search, const double *lambda, double *size)
+/* Returns the minimum of lambda . x over lower <= x <= upper. `size` gets the sum of |lambda_j x_j| there. */
+static double minimum_over_bounds(const Search *search, const double *lambda, double *size)
 {
     double sum = *size = 0;
     for (size_t j = 0; j < search->count; j++) {
@@ -27,11 +27,12 @@ static double least_over_bounds(const Search *search, const double *lambda, doub
     return sum;
 }
 
-/* If all data within the tolerance give weights . F more than any state can, that is a proof. */
-static bool is_proof(const Search *search, const double *weights, double support)
+/* Whether all data within the bounds and the tolerance has weights . F above `support`, the largest value
+ * that any state has. That proves that no state matches the data. */
+static bool proves_infeasible(const Search *search, const double *weights, double support)
 {
     double size;
-    const double measured = least_over_bounds(search, weights, &size);
+    const double measured = minimum_over_bounds(search, weights, &size);
     const double margin =
         fmin(search->options.tolerance, 1e-6) * vector_absolute_sum(weights, search->count) + 1e-13 * size;
     return measured > support + margin && vector_largest(weights, search->count) > 0;
@@ -40,17 +41,18 @@ static bool is_proof(const Search *search, const double *weights, double support
 static void try_witness(Search *search, const double *weights, double support)
 {
     double size;
-    if (!search->progress->is_infeasible && is_proof(search, weights, support)) {
+    if (!search->progress->is_infeasible && proves_infeasible(search, weights, support)) {
         search->progress->is_infeasible = true;
         const double largest = vector_largest(weights, search->count), factor = 1 / largest;
         for (size_t j = 0; j < search->count; j++)
             search->witness[j] = weights[j] / largest;
-        search->progress->witness_measured = factor * least_over_bounds(search, weights, &size);
+        search->progress->witness_measured = factor * minimum_over_bounds(search, weights, &size);
         search->progress->witness_support = factor * support;
     }
 }
 
-/* A null combination has the same value in every state. */
+/* A null combination of the terms has the same value in every state, so data with another value is
+ * infeasible. */
 static bool try_null_witnesses(Search *search, Error *error)
 {
     const OperatorSpectra *spectra = search->spectra;
@@ -93,9 +95,10 @@ bool search_open(Search *search, Record *record, Error *error)
     search->gradient = record_state(record, "checkpoint/gradient", count);
     search->witness = record_state(record, "checkpoint/witness", count);
     TRY(record_check(record, error));
-    /* The tolerance may have grown since. */
-    search->progress->is_infeasible = search->progress->is_infeasible &&
-                                      is_proof(search, search->witness, search->progress->witness_support);
+    /* A resumed run may have a larger tolerance, under which the stored witness proves nothing. */
+    search->progress->is_infeasible =
+        search->progress->is_infeasible &&
+        proves_infeasible(search, search->witness, search->progress->witness_support);
     if (search->progress->evaluations == 0) {
         vector_copy(search->lower, search->problem->lower, count);
         vector_copy(search->upper, search->problem->upper, count);
@@ -135,11 +138,12 @@ double search_relative_noise(const Search *search)
     return sqrt(sum / (double)search->count);
 }
 
-/* An engine's accuracy is a bound, some hundred times its true error, so a fraction of the residual will
- * do. Only an evaluation that may be the last has to prove the tolerance. */
+/* The accuracy to ask of the engine. An engine's stated accuracy is a bound, some hundred times its true
+ * error, so a fraction of the residual is enough. Only an evaluation that may be the last must be within
+ * the tolerance. */
 static double accuracy_needed(const Search *search, double residual)
 {
-    if (search->method->is_from_paper || !problem_is_normalized(search->problem))
+    if (search->method->is_projection || !problem_is_normalized(search->problem))
         return 0;
     const double floor =
         0.15 * search->options.tolerance / vector_largest(search->spectra->scale, search->count);
@@ -165,7 +169,7 @@ Request search_ask(const Search *search)
 double search_objective(const Search *search, const double *lambda, double potential)
 {
     double size;
-    return potential - least_over_bounds(search, lambda, &size);
+    return potential - minimum_over_bounds(search, lambda, &size);
 }
 
 double search_gradient(const Search *search, size_t j, double lambda, double value)
@@ -174,12 +178,12 @@ double search_gradient(const Search *search, size_t j, double lambda, double val
     return value - (lambda > 0 ? lower : lambda < 0 ? upper : fmin(fmax(value, lower), upper));
 }
 
-double search_change(const Search *search, const double *values)
+double search_linear_change(const Search *search, const double *values)
 {
     double change = 0;
     for (size_t j = 0; j < search->count; j++) {
         const double from = search->lambda[j], to = search->trial[j];
-        /* Differences come first, since near the solution the products would cancel. */
+        /* Subtract before multiplying, since near the solution the two products would cancel. */
         if (from * to > 0 || search->lower[j] == search->upper[j])
             change += search_gradient(search, j, from, values[j]) * (to - from);
         else
@@ -193,7 +197,7 @@ double search_measured_change(const Search *search, const Averages *at_trial)
 {
     double size;
     const double change =
-        at_trial->potential - least_over_bounds(search, search->trial, &size) - search->progress->objective;
+        at_trial->potential - minimum_over_bounds(search, search->trial, &size) - search->progress->objective;
     if (change == INFINITY)
         return change;
     const double uncertainty =
@@ -209,28 +213,30 @@ double search_length(const Search *search, const double *vector)
     return length;
 }
 
-/* A run has stalled when neither the objective nor the residual has set a record for long. */
-static void watch_for_stall(const Search *search)
+/* A search has stalled when neither the objective nor the residual has improved on its best for many
+ * iterations. */
+static void update_stall_test(const Search *search)
 {
     Progress *progress = search->progress;
     const double uncertainty = progress->accuracy + 1e-14 * fabs(progress->potential);
     if (!progress->has_iterate || progress->residual < progress->best_residual ||
         progress->objective < progress->best_objective - uncertainty)
-        progress->last_gain = progress->iteration;
-    if (progress->last_gain == progress->iteration) {
+        progress->last_improvement = progress->iteration;
+    if (progress->last_improvement == progress->iteration) {
         progress->best_residual =
             progress->has_iterate ? fmin(progress->best_residual, progress->residual) : progress->residual;
         progress->best_objective = progress->objective;
     }
     const int64_t patience =
-        25 + progress->iteration / 4 + (search->method->is_from_paper ? 20 * (int64_t)search->count : 0);
-    /* Values that a state has keep the objective above minus the prior's norm. Noise makes that no proof. */
+        25 + progress->iteration / 4 + (search->method->is_projection ? 20 * (int64_t)search->count : 0);
+    /* For feasible data, the objective never falls below minus the norm of the prior. With noisy averages
+     * a lower objective proves nothing, so the search counts as stalled rather than infeasible. */
     const double floor = -problem_prior_ceiling(search->problem);
-    progress->is_stalled = progress->iteration - progress->last_gain > patience ||
+    progress->is_stalled = progress->iteration - progress->last_improvement > patience ||
                            (progress->is_noisy && progress->objective < floor - 0.5);
 }
 
-static void accept(Search *search, const Averages *averages)
+static void accept_trial(Search *search, const Averages *averages)
 {
     Progress *progress = search->progress;
     const size_t count = search->count;
@@ -249,13 +255,14 @@ static void accept(Search *search, const Averages *averages)
     progress->is_noisy = averages->noise != NULL;
     progress->queries += progress->pending_queries;
     progress->pending_queries = 0;
-    watch_for_stall(search);
+    update_stall_test(search);
     progress->has_iterate = true;
 }
 
-/* A step that gained more than was expected leaves a gradient that may be all error. Random vectors are
- * always asked for the same accuracy, so asking them again would never end. */
-static bool may_be_misled(const Search *search, const Averages *at_trial)
+/* Whether the iterate should be evaluated again, more accurately. After a step that gained more than
+ * expected, its gradient may be smaller than the engine's error. Noisy engines are exempt: they are always
+ * asked for the same accuracy, so the repetition would never end. */
+static bool needs_reevaluation(const Search *search, const Averages *at_trial)
 {
     const double accuracy = search->progress->accuracy;
     return problem_is_normalized(search->problem) && !search->progress->is_noisy &&
@@ -271,16 +278,17 @@ bool search_tell(Search *search, const Averages *averages, bool *was_accepted, E
         return FAIL(error, "the averages are not finite; the problem may be scaled beyond floating point");
     progress->evaluations++;
     try_witness(search, search->trial, averages->support);
-    const Verdict verdict = progress->has_iterate ? search->method->judge(search, averages) : VERDICT_ACCEPT;
-    *was_accepted = verdict == VERDICT_ACCEPT;
-    progress->is_stalled = verdict == VERDICT_STALL;
-    if (!*was_accepted && may_be_misled(search, averages)) {
+    const TrialDecision decision =
+        progress->has_iterate ? search->method->check_trial(search, averages) : TRIAL_ACCEPT;
+    *was_accepted = decision == TRIAL_ACCEPT;
+    progress->is_stalled = decision == TRIAL_STALL;
+    if (!*was_accepted && needs_reevaluation(search, averages)) {
         vector_copy(search->trial, search->lambda, search->count);
         search_restart(search);
     }
     if (!*was_accepted)
         return true;
-    accept(search, averages);
+    accept_trial(search, averages);
     TRY(search->method->propose(search, averages, error));
     if (!vector_finite(search->trial, search->count)) {
         vector_copy(search->trial, search->lambda, search->count);

@@ -5,7 +5,8 @@
 #include "linalg/conjugate.h"
 #include "linalg/small.h"
 
-/* Of a term's plain curvature, and of one shot's. */
+/* The floor added to a diagonal element is the first share of that element, plus the second share of one
+ * shot's curvature. */
 static const double RELATIVE_FLOOR = 1e-12, LEAST_FLOOR = 1e-9;
 
 static const double TOLERANCE = 1e-3;
@@ -44,12 +45,12 @@ bool pseudo_hessian_open(PseudoHessian *self, const ShotPass *pass, const Proble
     return true;
 }
 
-static const SlotUse *end_of_site(const Design *design, const SlotUse *use)
+/* Returns the end of a site's uses of slots, which begin at `use`. */
+static const SlotUse *end_of_site(const Design *design, size_t site, const SlotUse *use)
 {
-    const SlotUse *end = use;
-    while (end < design->uses + design->use_count && end->site == use->site)
-        end++;
-    return end;
+    while (use < design->uses + design->use_count && use->site == site)
+        use++;
+    return use;
 }
 
 static size_t row_of(const PseudoHessian *self, const SlotUse *use)
@@ -57,7 +58,9 @@ static size_t row_of(const PseudoHessian *self, const SlotUse *use)
     return use->term < self->design->terms ? self->rows[use->term] : SIZE_MAX;
 }
 
-static void assemble(const PseudoHessian *self, double raise)
+/* Sums the blocks into the dense Hessian of the terms in the model, with `raise` extra floors on its
+ * diagonal. */
+static void assemble_hessian(const PseudoHessian *self, double raise)
 {
     const Design *design = self->design;
     const size_t order = self->active;
@@ -66,8 +69,7 @@ static void assemble(const PseudoHessian *self, double raise)
     vector_fill(self->factor, 0, order * order);
     for (size_t site = 0; site < design->sites; site++) {
         const size_t degree = design_degree(design, site), first = design->first[site];
-        const SlotUse *end =
-            uses < design->uses + design->use_count && uses->site == site ? end_of_site(design, uses) : uses;
+        const SlotUse *end = end_of_site(design, site, uses);
         for (const SlotUse *one = uses; one < end; one++)
             for (const SlotUse *other = uses; row_of(self, one) < order && other < end; other++)
                 if (row_of(self, other) < order)
@@ -82,13 +84,13 @@ static void assemble(const PseudoHessian *self, double raise)
             self->factor[self->rows[j] * (order + 1)] += self->added[j] + raise * self->floors[j];
 }
 
-static bool solve_by_factor(PseudoHessian *self, double *rights, size_t width, Error *error)
+static bool solve_by_cholesky(PseudoHessian *self, double *rights, size_t width, Error *error)
 {
     const size_t count = self->design->terms;
     for (int raises = 0; !self->factor || raises; raises++) {
         TRY(RESERVE(&self->pool, self->factor, self->active * self->active + 1, error) &&
             (raises < MOST_RAISES || FAIL(error, "the pseudolikelihood's curvature is not positive")));
-        assemble(self, pow(100, raises) - 1);
+        assemble_hessian(self, pow(100, raises) - 1);
         if (small_factorise(self->factor, self->active))
             break;
     }
@@ -108,13 +110,13 @@ typedef struct {
     const PseudoHessian *hessian;
     size_t width;
     double *plain, *slots, *images;
-} Product;
+} HessianProduct;
 
-/* In the centred couplings. */
-static bool apply(void *context, const double *vectors, double *images, Error *error)
+/* Multiplies vectors by the Hessian, in the centred couplings. */
+static bool apply_hessian(void *context, const double *vectors, double *images, Error *error)
 {
     (void)error;
-    const Product *self = context;
+    const HessianProduct *self = context;
     const Design *design = self->hessian->design;
     const size_t width = self->width;
     const double *block = self->hessian->blocks;
@@ -126,8 +128,7 @@ static bool apply(void *context, const double *vectors, double *images, Error *e
             images[i] = self->hessian->added[j] * self->plain[i];
     for (size_t site = 0; site < design->sites; site++) {
         const size_t degree = design_degree(design, site), first = design->first[site];
-        const SlotUse *end =
-            uses < design->uses + design->use_count && uses->site == site ? end_of_site(design, uses) : uses;
+        const SlotUse *end = end_of_site(design, site, uses);
         vector_fill(self->slots, 0, degree * width);
         for (const SlotUse *use = uses; use < end; use++)
             if (use->term < design->terms)
@@ -144,27 +145,28 @@ static bool apply(void *context, const double *vectors, double *images, Error *e
     return true;
 }
 
-static bool solve_by_steps(const PseudoHessian *self, double *rights, size_t width, double *shortfall,
-                           Error *error)
+static bool solve_by_conjugate_gradients(const PseudoHessian *self, double *rights, size_t width,
+                                         double *residual, Error *error)
 {
     SCOPED_POOL(scratch);
     const Design *design = self->design;
-    Product product = {self, width, TAKE(&scratch, double, design->terms *width),
-                       TAKE(&scratch, double, design->feature_count *width),
-                       TAKE(&scratch, double, design->feature_count *width)};
-    return pool_check(&scratch, error) && conjugate_solve(&(Conjugate){design->terms, width, &product, apply,
-                                                                       self->diagonal, TOLERANCE, MOST_STEPS},
-                                                          rights, shortfall, error);
+    HessianProduct product = {self, width, TAKE(&scratch, double, design->terms *width),
+                              TAKE(&scratch, double, design->feature_count *width),
+                              TAKE(&scratch, double, design->feature_count *width)};
+    return pool_check(&scratch, error) &&
+           conjugate_solve(&(Conjugate){design->terms, width, &product, apply_hessian, self->diagonal,
+                                        TOLERANCE, MOST_STEPS},
+                           rights, residual, error);
 }
 
-bool pseudo_hessian_solve(PseudoHessian *self, double *rights, size_t width, double *shortfall, Error *error)
+bool pseudo_hessian_solve(PseudoHessian *self, double *rights, size_t width, double *residual, Error *error)
 {
     const Design *design = self->design;
-    *shortfall = 0;
+    *residual = 0;
     if (self->blocks && self->active <= MOST_FACTORISED_TERMS)
-        return solve_by_factor(self, rights, width, error);
+        return solve_by_cholesky(self, rights, width, error);
     centring_apply(design, self->means, true, rights, width);
-    TRY(!self->blocks || solve_by_steps(self, rights, width, shortfall, error));
+    TRY(!self->blocks || solve_by_conjugate_gradients(self, rights, width, residual, error));
     for (size_t j = 0; !self->blocks && j < design->terms; j++)
         vector_scale(rights + j * width, 1 / self->diagonal[j], width);
     centring_apply(design, self->means, false, rights, width);

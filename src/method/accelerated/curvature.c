@@ -2,16 +2,9 @@
 
 #include "base/pool.h"
 #include "base/vector.h"
-#include "linalg/small.h"
+#include "linalg/covariance.h"
 
-static void rescale(double *target, const double *source, const double *scale, size_t count)
-{
-    for (size_t i = 0; i < count; i++)
-        for (size_t j = 0; j < count; j++)
-            target[i * count + j] = source[i * count + j] / (scale[i] * scale[j]);
-}
-
-/* tanh(x) / x, where x tanh(x) = y. */
+/* The Falk-Bruch function tanh(x) / x, where x solves x tanh(x) = y. */
 static double falk_bruch(double y)
 {
     if (y < 1e-8)
@@ -24,8 +17,10 @@ static double falk_bruch(double y)
     return tanh(x) / x;
 }
 
-/* With C u = 4 y G u and U^T G U = 1, the Hessian is near U^-T diag(falk_bruch(y)) U^-1. */
-static bool soften(double *covariance, double *commutator, size_t count, double accuracy, Error *error)
+/* Replaces the covariance G with an estimate of the Hessian, and destroys the commutator C. With C u = 4 y
+ * G u and U^T G U = 1, the estimate is U^-T diag(falk_bruch(y)) U^-1. */
+static bool apply_falk_bruch(double *covariance, double *commutator, size_t count, double accuracy,
+                             Error *error)
 {
     SCOPED_POOL(scratch);
     double *roots = TAKE(&scratch, double, count), *levels = TAKE(&scratch, double, count),
@@ -35,9 +30,8 @@ static bool soften(double *covariance, double *commutator, size_t count, double 
     const double floor = fmax(1e-13 * roots[count - 1], 0.01 * accuracy) + 1e-300;
     for (size_t a = 0; a < count; a++)
         roots[a] = sqrt(fmax(roots[a], floor));
-    small_multiply(work, axes, PLAIN, commutator, PLAIN, count);
-    small_multiply(commutator, work, PLAIN, axes, TRANSPOSED, count);
-    rescale(commutator, commutator, roots, count);
+    covariance_transform(commutator, axes, PLAIN, work, count);
+    covariance_rescale(commutator, commutator, count, roots, count);
     TRY(small_eigen(commutator, levels, count, error));
     for (size_t a = 0; a < count; a++) {
         vector_scale(axes + a * count, roots[a], count);
@@ -51,12 +45,12 @@ static bool soften(double *covariance, double *commutator, size_t count, double 
 bool curvature_estimate(const Averages *averages, const double *scale, size_t count, double *hessian,
                         Error *error)
 {
-    rescale(hessian, averages->curvature, scale, count);
+    covariance_rescale(hessian, averages->curvature, count, scale, count);
     if (averages->curvature_kind != CURVATURE_COMMUTATOR)
         return true;
     SCOPED_POOL(scratch);
     double *commutator = TAKE(&scratch, double, count *count);
     TRY(pool_check(&scratch, error));
-    rescale(commutator, averages->commutator, scale, count);
-    return soften(hessian, commutator, count, averages->accuracy, error);
+    covariance_rescale(commutator, averages->commutator, count, scale, count);
+    return apply_falk_bruch(hessian, commutator, count, averages->accuracy, error);
 }

@@ -1,11 +1,11 @@
-/* The paper's parallel approximate projection: every term takes parts_step at once, with the
- * operators scaled so that the sum of all |Fj| is at most the identity. */
+/* The parallel approximate projection (section 4.2 of Ji's paper; see scaling.h). All terms take
+ * parts_step at once, with the operators scaled so that the sum of all |Fj| is at most the identity. */
 #include "method/paper/scaling.h"
 
 const Method method_parallel = {.name = "parallel",
                                 .source = STEPS_FROM_PARTS,
                                 .default_iterations = 1000000,
-                                .is_from_paper = true,
+                                .is_projection = true,
                                 .open = scaling_open,
-                                .judge = scaling_judge,
+                                .check_trial = scaling_check_trial,
                                 .propose = scaling_propose_all};

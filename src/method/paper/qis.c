@@ -1,12 +1,13 @@
-/* Quantum iterative scaling: every term takes povm_step at once. Where the trace is free, as in
- * `project`, the step is the paper's ln(target / <Fj>), which is parts_step for a positive operator. */
+/* Quantum iterative scaling (section 5.3 of Ji's paper; see scaling.h). All terms take povm_step at once.
+ * Where the trace is free, as in `project`, the step is ln(target / <Fj>), which is parts_step for a
+ * positive operator. */
 #include "method/paper/scaling.h"
 
 const Method method_qis = {.name = "qis",
                            .source = STEPS_FROM_SCALING,
                            .needs_kl = true,
                            .default_iterations = 1000000,
-                           .is_from_paper = true,
+                           .is_projection = true,
                            .open = scaling_open,
-                           .judge = scaling_judge,
+                           .check_trial = scaling_check_trial,
                            .propose = scaling_propose_all};

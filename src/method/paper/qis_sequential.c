@@ -1,4 +1,5 @@
-/* Sequential quantum iterative scaling: the term that is farthest off takes povm_step with k = 1. */
+/* Sequential quantum iterative scaling. In each iteration, only the term that is farthest from its target
+ * moves, by povm_step of scaling.c with k = 1. */
 #include "method/paper/scaling.h"
 
 const Method method_qis_sequential = {.name = "qis-sequential",
@@ -6,7 +7,7 @@ const Method method_qis_sequential = {.name = "qis-sequential",
                                       .needs_kl = true,
                                       .is_sequential = true,
                                       .default_iterations = 1000000,
-                                      .is_from_paper = true,
+                                      .is_projection = true,
                                       .open = scaling_open,
-                                      .judge = scaling_judge,
+                                      .check_trial = scaling_check_trial,
                                       .propose = scaling_propose_one};

@@ -3,25 +3,32 @@
 #include "base/vector.h"
 #include "method/paper/selection.h"
 
-/* Stands in for an infinite step: exp(-20) is below the default tolerance. */
+/* Replaces an infinite step. It is long enough, since exp(-20) is below the default tolerance. */
 static const double LONGEST_STEP = 20;
+
+/* A formula for the step of lambda_j that moves <Fj> towards a target. */
+typedef double StepRule(const Search *search, const Averages *averages, size_t j, double target,
+                        double damping);
 
 static double finite_atanh(double x)
 {
     return fabs(x) < 1 ? atanh(x) : copysign(LONGEST_STEP, x);
 }
 
-double povm_step(const Search *search, const Averages *averages, size_t j, double target, double crowding)
+/* Quantum iterative scaling on the POVM of the 2k operators (1 +- Fj / bj) / 2k, with k = `damping`:
+ *   [atanh(target / bj) - atanh(<Fj> / bj)] / (k bj) */
+static double povm_step(const Search *search, const Averages *averages, size_t j, double target,
+                        double damping)
 {
     const double center = search->spectra->center[j], radius = search->spectra->radius[j];
     if (radius == 0)
         return 0;
     return (finite_atanh((target - center) / radius) -
             finite_atanh((averages->values[j] - center) / radius)) /
-           (crowding * radius);
+           (damping * radius);
 }
 
-/* plus e^d - minus e^-d = target, in the form that does not cancel. */
+/* Solves plus e^d - minus e^-d = target for d, in a form that avoids cancellation. */
 static double exponential_root(double plus, double minus, double target)
 {
     const double root = hypot(target, 2 * sqrt(plus) * sqrt(minus));
@@ -31,8 +38,8 @@ static double exponential_root(double plus, double minus, double target)
     return isnan(step) ? 0 : fmin(fmax(step, -LONGEST_STEP), LONGEST_STEP);
 }
 
-/* How far all levels may shift either way. */
-static double reach_of(const Divergence *divergence, const Averages *averages)
+/* The largest shift of all eigenvalues of K, up or down, that general_root considers. */
+static double largest_shift(const Divergence *divergence, const Averages *averages)
 {
     if (divergence->has_fixed_scale)
         return LONGEST_STEP;
@@ -42,12 +49,13 @@ static double reach_of(const Divergence *divergence, const Averages *averages)
                                          : 1e100;
 }
 
-/* The left side increases with the step, so Newton's method is kept within a shrinking bracket. */
+/* Solves the equation of parts_step for any divergence. Its left side increases with the step, so Newton's
+ * method is kept within a shrinking bracket. */
 static double general_root(const Divergence *divergence, const Averages *averages, size_t j, double target)
 {
     const double *plus = averages->plus + j * averages->level_count,
                  *minus = averages->minus + j * averages->level_count;
-    double high = reach_of(divergence, averages), low = -high, step = 0;
+    double high = largest_shift(divergence, averages), low = -high, step = 0;
     for (int round = 0; round < 200; round++) {
         double excess = -target, slope = 0, size = 0;
         for (size_t i = 0; i < 2 * averages->level_count; i++) {
@@ -65,40 +73,29 @@ static double general_root(const Divergence *divergence, const Averages *average
         *(excess > 0 ? &high : &low) = step;
         const double newton = step - excess / slope,
                      next = newton > low && newton < high ? newton : (low + high) / 2;
-        const bool is_settled = fabs(next - step) <= 1e-9 * fabs(next);
+        const bool has_converged = fabs(next - step) <= 1e-9 * fabs(next);
         step = next;
-        if (is_settled)
+        if (has_converged)
             break;
     }
     return step;
 }
 
-double parts_step(const Search *search, const Averages *averages, size_t j, double target, double crowding)
+/* The approximate projection. Solves <F+, L(Y, d)> - <F-, L(Y, -d)> = target for the step d, with the
+ * operator F / damping. F = F+ - F-, and L(Y, d) is the state with all eigenvalues of K shifted by d. */
+static double parts_step(const Search *search, const Averages *averages, size_t j, double target,
+                         double damping)
 {
     const Divergence *divergence = search->problem->divergence;
     const OperatorSpectra *spectra = search->spectra;
-    /* At trace one these steps would near the end of a term's range only as 1 / iteration. */
+    /* For states of trace one, these steps would approach the end of a term's range only as 1 / iteration. */
     if (problem_is_normalized(search->problem) && fabs(target - spectra->center[j]) >= spectra->radius[j])
-        return povm_step(search, averages, j, target, fmax(1, crowding / spectra->scale[j]));
+        return povm_step(search, averages, j, target, fmax(1, damping / spectra->scale[j]));
     if (!problem_is_normalized(search->problem))
         target -= spectra->constant[j];
     if (divergence == &divergence_kl)
-        return exponential_root(averages->plus[j], averages->minus[j], target) / crowding;
-    return general_root(divergence, averages, j, target) / crowding;
-}
-
-double scaling_step(StepRule *rule, const Search *search, const Averages *averages, size_t j, double crowding)
-{
-    const double lambda = search->lambda[j], lower = search->lower[j], upper = search->upper[j];
-    const double above = isfinite(lower) ? rule(search, averages, j, lower, crowding) : -lambda;
-    if (lower == upper || lambda + above > 0)
-        return above;
-    return isfinite(upper) ? fmin(rule(search, averages, j, upper, crowding), -lambda) : -lambda;
-}
-
-double scaling_divisor(double norm)
-{
-    return norm > 1 + 1e-10 ? norm : 1;
+        return exponential_root(averages->plus[j], averages->minus[j], target) / damping;
+    return general_root(divergence, averages, j, target) / damping;
 }
 
 static bool uses_parts(const Search *search)
@@ -106,40 +103,58 @@ static bool uses_parts(const Search *search)
     return method_base_wants(search->method, search->problem) & WANT_PARTS;
 }
 
+/* The step of lambda_j, shortened by `damping` to allow for the other terms that move at the same time. The
+ * multiplier of an inequality stops at zero rather than change sign. */
+static double scaling_step(const Search *search, const Averages *averages, size_t j, double damping)
+{
+    StepRule *rule = uses_parts(search) ? parts_step : povm_step;
+    const double lambda = search->lambda[j], lower = search->lower[j], upper = search->upper[j];
+    const double above = isfinite(lower) ? rule(search, averages, j, lower, damping) : -lambda;
+    if (lower == upper || lambda + above > 0)
+        return above;
+    return isfinite(upper) ? fmin(rule(search, averages, j, upper, damping), -lambda) : -lambda;
+}
+
+/* The divisor that brings an operator's norm down to one; 1 if the norm is at most one already. */
+static double scaling_divisor(double norm)
+{
+    return norm > 1 + 1e-10 ? norm : 1;
+}
+
 void scaling_steps(const Search *search, const Averages *averages, double *steps)
 {
+    const double damping =
+        uses_parts(search) ? scaling_divisor(search->spectra->norm_of_sum) : (double)search->count;
     for (size_t j = 0; j < search->count; j++)
-        steps[j] = uses_parts(search) ? scaling_step(parts_step, search, averages, j,
-                                                     scaling_divisor(search->spectra->norm_of_sum))
-                                      : scaling_step(povm_step, search, averages, j, (double)search->count);
+        steps[j] = scaling_step(search, averages, j, damping);
 }
 
 bool scaling_open(Search *search, Record *record, Error *error)
 {
-    search->state = TAKE(&search->pool, Line, 1);
+    search->state = TAKE(&search->pool, LineSearch, 1);
     TRY(pool_check(&search->pool, error));
-    line_open(search->state, search, record);
+    line_search_open(search->state, search, record);
     return true;
 }
 
-Verdict scaling_judge(Search *search, const Averages *at_trial)
+TrialDecision scaling_check_trial(Search *search, const Averages *at_trial)
 {
-    return line_guard(search->state, search, at_trial);
+    return line_search_check_no_rise(search->state, search, at_trial);
 }
 
 bool scaling_propose_all(Search *search, const Averages *averages, Error *error)
 {
     (void)error;
-    const Line *line = search->state;
+    const LineSearch *line = search->state;
     scaling_steps(search, averages, line->direction);
-    line_start_whole(line, search);
+    line_search_start_full_step(line, search);
     return true;
 }
 
 bool scaling_propose_one(Search *search, const Averages *averages, Error *error)
 {
     (void)error;
-    const Line *line = search->state;
+    const LineSearch *line = search->state;
     const OperatorSpectra *spectra = search->spectra;
     double *violations = line->direction;
     for (size_t j = 0; j < search->count; j++)
@@ -148,8 +163,7 @@ bool scaling_propose_one(Search *search, const Averages *averages, Error *error)
     const size_t j = select_term(search, violations);
     vector_fill(line->direction, 0, search->count);
     line->direction[j] =
-        uses_parts(search) ? scaling_step(parts_step, search, averages, j, scaling_divisor(spectra->norm[j]))
-                           : scaling_step(povm_step, search, averages, j, 1);
-    line_start_whole(line, search);
+        scaling_step(search, averages, j, uses_parts(search) ? scaling_divisor(spectra->norm[j]) : 1);
+    line_search_start_full_step(line, search);
     return true;
 }

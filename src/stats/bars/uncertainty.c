@@ -1,166 +1,156 @@
 #include "stats/bars/uncertainty.h"
 
 #include "base/vector.h"
-#include "linalg/small.h"
+#include "linalg/covariance.h"
 #include "stats/boundary.h"
 #include "stats/diagnosis.h"
 
-/* A direction is weak if beta H is this uncertain along it: from the errors, or from the tolerance alone. */
+/* A direction is weakly constrained if beta times the Hamiltonian is this uncertain along it: from the
+ * data's errors, or from the tolerance alone. */
 static const double WEAK_BY_ERRORS = 0.5, WEAK_BY_TOLERANCE = 0.01;
-enum { MOST_WEAK = 3 };
+enum { MOST_WEAK_WARNINGS = 3 };
 
-/* Towards the boundary the curvature falls with the residual, so Newton's step stays long. */
-static const double LONG_STEP = 0.05, LONGER_STEP = 0.3, FLAT = 0.01, RESIDUALS_A_LEVEL = 10;
+/* Thresholds of is_unbounded. Towards the boundary the curvature falls as fast as the residual, so
+ * Newton's step along a diverging direction stays long. */
+static const double LONG_STEP = 0.05, LONGER_STEP = 0.3, FLAT_CURVATURE = 0.01, CURVATURE_PER_RESIDUAL = 10;
 
-/* A coupling with more than this part in the directions that grow, grows. Less is the eigenvectors' error. */
-static const double LEAST_PART = 3e-3;
+/* A coupling diverges if its component in the diverging directions exceeds this. A smaller one may be an
+ * error of the eigenvectors. */
+static const double LEAST_COMPONENT = 3e-3;
 
-/* All in the units of the operators Fj / scale_j. */
+/* The working arrays, all in the units of the operators Fj / scale_j. */
 typedef struct {
     const Search *search;
-    double *axes,
-        *levels; /* of the Hessian, one axis a row; the level of one that does not count is infinite */
+    Eigenbasis basis; /* of the Hessian */
     double *sigma, *work;
     bool *diverges; /* for each term */
-} Analysis;
+} ErrorAnalysis;
 
-static bool find_axes(const Analysis *analysis, const double *hessian, Error *error)
+/* Inactive terms get the eigenvalue -1, which tells them apart. They are left out of the inverse, and so are
+ * the combinations that do not change the state. */
+static bool diagonalise_hessian(const ErrorAnalysis *analysis, const double *hessian, Error *error)
 {
     const Search *search = analysis->search;
     const size_t count = search->count;
     for (size_t i = 0; i < count; i++)
         for (size_t j = 0; j < count; j++)
-            analysis->axes[i * count + j] = search_is_active(search, i) && search_is_active(search, j)
-                                                ? hessian[i * count + j]
-                                            : i == j ? -1
-                                                     : 0;
-    TRY(small_eigen(analysis->axes, analysis->levels, count, error));
+            analysis->basis.vectors[i * count + j] =
+                search_is_active(search, i) && search_is_active(search, j) ? hessian[i * count + j]
+                : i == j                                                   ? -1
+                                                                           : 0;
+    TRY(small_eigen(analysis->basis.vectors, analysis->basis.curvatures, count, error));
     for (size_t a = 0; a < count; a++) {
         double null_part = 0;
         for (size_t n = 0; n < search->spectra->null_count; n++)
-            null_part +=
-                pow(vector_dot(search->spectra->null + n * count, analysis->axes + a * count, count), 2);
-        analysis->levels[a] = analysis->levels[a] < -0.5 || null_part > 0.999
-                                  ? INFINITY
-                                  : fmax(fabs(analysis->levels[a]), 1e-15);
+            null_part += pow(
+                vector_dot(search->spectra->null + n * count, analysis->basis.vectors + a * count, count), 2);
+        analysis->basis.curvatures[a] = analysis->basis.curvatures[a] < -0.5 || null_part > 0.999
+                                            ? INFINITY
+                                            : fmax(fabs(analysis->basis.curvatures[a]), 1e-15);
     }
     return true;
 }
 
-static bool is_unbounded(const Analysis *analysis, size_t a, const double *gradient, double hessian_error,
-                         Status status)
+/* Whether lambda diverges along eigenvector a: Newton's step along it is still long, or on the boundary its
+ * curvature is as small as the residual. */
+static bool is_unbounded(const ErrorAnalysis *analysis, size_t a, const double *gradient,
+                         double hessian_error, Status status)
 {
     const size_t count = analysis->search->count;
-    const double level = analysis->levels[a], residual = sqrt(vector_dot(gradient, gradient, count));
+    const double curvature = analysis->basis.curvatures[a],
+                 residual = sqrt(vector_dot(gradient, gradient, count));
     if (analysis->search->progress->is_noisy)
         return false;
-    return fabs(vector_dot(gradient, analysis->axes + a * count, count)) >=
-               (level > FLAT ? LONGER_STEP : LONG_STEP) * level ||
-           (status == STATUS_BOUNDARY && level <= FLAT &&
-            level <= RESIDUALS_A_LEVEL * fmax(residual, hessian_error));
+    return fabs(vector_dot(gradient, analysis->basis.vectors + a * count, count)) >=
+               (curvature > FLAT_CURVATURE ? LONGER_STEP : LONG_STEP) * curvature ||
+           (status == STATUS_BOUNDARY && curvature <= FLAT_CURVATURE &&
+            curvature <= CURVATURE_PER_RESIDUAL * fmax(residual, hessian_error));
 }
 
-/* Those axes are left out of the covariance, which would otherwise be that of where the search happened to
- * stop. */
-static void drop_unbounded_axes(const Analysis *analysis, double hessian_error, Status status)
+/* Leaves the diverging eigenvectors out of the covariance, which would otherwise depend on where the
+ * search happened to stop. */
+static void drop_unbounded_directions(const ErrorAnalysis *analysis, double hessian_error, Status status)
 {
     const Search *search = analysis->search;
     const size_t count = search->count;
-    double *gradient = analysis->work, *parts = analysis->sigma;
+    double *gradient = analysis->work;
     for (size_t j = 0; j < count; j++)
         gradient[j] = search->gradient[j] / search->spectra->scale[j];
-    for (size_t a = 0; a < count; a++) {
-        if (!is_unbounded(analysis, a, gradient, hessian_error, status))
-            continue;
-        analysis->levels[a] = INFINITY;
-        for (size_t j = 0; j < count; j++)
-            parts[j] += pow(analysis->axes[a * count + j], 2);
-    }
+    for (size_t a = 0; a < count; a++)
+        if (is_unbounded(analysis, a, gradient, hessian_error, status))
+            eigenbasis_drop_flat(&analysis->basis, a);
     for (size_t j = 0; j < count; j++)
-        analysis->diverges[j] |= parts[j] > LEAST_PART * LEAST_PART;
+        analysis->diverges[j] |= eigenbasis_is_undetermined(&analysis->basis, j, LEAST_COMPONENT);
 }
 
-static void gather_sigma(const Analysis *analysis, const Response *response)
+/* Fills sigma with H^-1 Sigma H^-1, the covariance of lambda, in the Hessian's eigenbasis. */
+static void propagate_errors(const ErrorAnalysis *analysis, const Response *response)
 {
     const Search *search = analysis->search;
-    const Problem *problem = search->problem;
     const size_t count = search->count;
+    double *sigma = analysis->sigma;
     for (size_t i = 0; i < count; i++)
         for (size_t j = 0; j < count; j++) {
-            const double data = problem->covariance         ? problem->covariance[i * count + j]
-                                : problem->errors && i == j ? problem->errors[j] * problem->errors[j]
-                                                            : 0;
             const double noise = response->noise_covariance ? response->noise_covariance[i * count + j]
                                  : i == j                   ? search->noise[j] * search->noise[j]
                                                             : 0;
-            analysis->sigma[i * count + j] =
-                (data + noise) / (search->spectra->scale[i] * search->spectra->scale[j]);
+            sigma[i * count + j] = data_covariance(search->problem, i, j) + noise;
         }
+    covariance_rescale(sigma, sigma, count, search->spectra->scale, count);
+    covariance_transform(sigma, analysis->basis.vectors, PLAIN, analysis->work, count);
+    covariance_rescale(sigma, sigma, count, analysis->basis.curvatures, count);
 }
 
-/* Turns sigma into the covariance of lambda along the axes. */
-static void propagate(const Analysis *analysis)
-{
-    const size_t count = analysis->search->count;
-    small_multiply(analysis->work, analysis->axes, PLAIN, analysis->sigma, PLAIN, count);
-    small_multiply(analysis->sigma, analysis->work, PLAIN, analysis->axes, TRANSPOSED, count);
-    for (size_t a = 0; a < count; a++)
-        for (size_t b = 0; b < count; b++)
-            analysis->sigma[a * count + b] /= analysis->levels[a] * analysis->levels[b];
-}
-
-static void name_weak_directions(const Analysis *analysis, Notes *warnings)
+static void warn_of_weak_directions(const ErrorAnalysis *analysis, Notes *warnings)
 {
     const Search *search = analysis->search;
     size_t weak = 0;
     for (size_t a = 0; a < search->count; a++) {
         const double by_errors = sqrt(fmax(0, analysis->sigma[a * search->count + a]));
-        const double by_tolerance = fmin(search->options.tolerance, 1e-8) / analysis->levels[a];
-        if ((by_errors >= WEAK_BY_ERRORS || by_tolerance >= WEAK_BY_TOLERANCE) && weak++ < MOST_WEAK)
+        const double by_tolerance = fmin(search->options.tolerance, 1e-8) / analysis->basis.curvatures[a];
+        if ((by_errors >= WEAK_BY_ERRORS || by_tolerance >= WEAK_BY_TOLERANCE) && weak++ < MOST_WEAK_WARNINGS)
             notes_add(
                 warnings,
                 "the data barely constrains the combination %s: along it, beta H is uncertain by about %.2g",
-                diagnosis_combination(search, analysis->axes + a * search->count).text,
+                diagnosis_combination(search, analysis->basis.vectors + a * search->count).text,
                 fmax(by_errors, by_tolerance));
     }
-    if (weak > MOST_WEAK)
-        notes_add(warnings, "the data barely constrains %zu more combinations", weak - MOST_WEAK);
+    if (weak > MOST_WEAK_WARNINGS)
+        notes_add(warnings, "the data barely constrains %zu more combinations", weak - MOST_WEAK_WARNINGS);
 }
 
-static bool store_covariance(const Analysis *analysis, Record *record, Error *error)
+static bool store_covariance(const ErrorAnalysis *analysis, Record *record, Error *error)
 {
     const Search *search = analysis->search;
     const size_t count = search->count;
     const double beta = search->problem->beta, *scale = search->spectra->scale;
-    double *covariance = record_put(record, "result/covariance", ENTRY_REAL, TABLE(count, count), NULL);
-    double *errors = record_put(record, "result/error", ENTRY_REAL, VECTOR(count), NULL);
+    const ErrorBars bars = error_bars_put(record, count, true);
     TRY(record_check(record, error));
-    small_multiply(analysis->work, analysis->axes, TRANSPOSED, analysis->sigma, PLAIN, count);
-    small_multiply(analysis->sigma, analysis->work, PLAIN, analysis->axes, PLAIN, count);
+    covariance_transform(analysis->sigma, analysis->basis.vectors, TRANSPOSED, analysis->work, count);
     for (size_t i = 0; i < count; i++) {
         for (size_t j = 0; j <= i && search_is_active(search, i); j++)
             if (search_is_active(search, j))
-                covariance[i * count + j] = covariance[j * count + i] =
+                bars.covariance[i * count + j] = bars.covariance[j * count + i] =
                     analysis->sigma[i * count + j] / (beta * scale[i] * beta * scale[j]);
-        errors[i] = analysis->diverges[i] ? INFINITY : sqrt(fmax(0, covariance[i * count + i]));
+        bars.errors[i] = analysis->diverges[i] ? INFINITY : sqrt(fmax(0, bars.covariance[i * count + i]));
     }
     return true;
 }
 
-/* A deviation D of the Hessian turns the covariance C into (1 + M)^-1 C (1 + M^T)^-1, with M = H^-1 D. The
- * first order in M scatters a bar, and the second widens it. It overwrites the axes. */
-static bool judge_bars(const Analysis *analysis, const Response *response, BarAccuracy *accuracy,
-                       Error *error)
+/* Estimates how far the noise of a sampled Hessian affects the error bars. A deviation D of the Hessian
+ * turns the covariance C into (1 + M)^-1 C (1 + M^T)^-1, with M = H^-1 D. The first order in M scatters an
+ * error bar, and the second widens it. Overwrites the eigenvectors. */
+static bool estimate_error_bar_accuracy(const ErrorAnalysis *analysis, const Response *response,
+                                        BarAccuracy *accuracy, Error *error)
 {
     SCOPED_POOL(scratch);
     const size_t count = analysis->search->count, square = count * count;
     const double *covariance = analysis->sigma;
     double *inverse = TAKE(&scratch, double, square), *scatter = TAKE(&scratch, double, count),
-           *widening = TAKE(&scratch, double, count), *m = analysis->axes, *mc = analysis->work, judged = 0;
+           *widening = TAKE(&scratch, double, count), *m = analysis->basis.vectors, *mc = analysis->work,
+           counted = 0;
     TRY(pool_check(&scratch, error));
-    for (size_t a = 0; a < count; a++)
-        vector_scale(analysis->axes + a * count, 1 / sqrt(analysis->levels[a]), count);
-    small_multiply(inverse, analysis->axes, TRANSPOSED, analysis->axes, PLAIN, count);
+    eigenbasis_invert(&analysis->basis, inverse);
     for (size_t d = 0; d < response->deviation_count; d++) {
         small_multiply(m, inverse, PLAIN, response->deviations + d * square, PLAIN, count);
         small_multiply(mc, m, PLAIN, covariance, PLAIN, count);
@@ -177,22 +167,23 @@ static bool judge_bars(const Analysis *analysis, const Response *response, BarAc
         const double own = hypot(hypot(scatter[j], widening[j]) / variance, response->bias);
         accuracy->worst = fmax(accuracy->worst, own);
         accuracy->typical += own * own;
-        judged++;
+        counted++;
     }
-    accuracy->typical = sqrt(accuracy->typical / fmax(judged, 1));
+    accuracy->typical = sqrt(accuracy->typical / fmax(counted, 1));
     return true;
 }
 
-/* A noisy search stops where the residual meets the noise, and towards the boundary so does the curvature. */
-static void note_hidden_boundary(const Analysis *analysis, Notes *warnings)
+/* A noisy search stops when the residual reaches the noise. So a direction whose curvature is as small as
+ * the noise may in truth diverge. */
+static void warn_of_hidden_boundary(const ErrorAnalysis *analysis, Notes *warnings)
 {
     const Search *search = analysis->search;
     for (size_t a = 0; a < search->count; a++) {
-        const double *axis = analysis->axes + a * search->count;
+        const double *axis = analysis->basis.vectors + a * search->count;
         double variance = 0;
         for (size_t j = 0; j < search->count; j++)
             variance += pow(axis[j] * search->noise[j] / search->spectra->scale[j], 2);
-        if (analysis->levels[a] <= RESIDUALS_A_LEVEL * sqrt(variance)) {
+        if (analysis->basis.curvatures[a] <= CURVATURE_PER_RESIDUAL * sqrt(variance)) {
             notes_add(warnings,
                       "the combination %s may grow without bound, whatever its error: the engine's noise "
                       "would hide that",
@@ -202,7 +193,7 @@ static void note_hidden_boundary(const Analysis *analysis, Notes *warnings)
     }
 }
 
-static void name_infinite_errors(const Analysis *analysis, Notes *warnings)
+static void warn_of_infinite_errors(const ErrorAnalysis *analysis, Notes *warnings)
 {
     size_t infinite = 0;
     for (size_t j = 0; j < analysis->search->count; j++)
@@ -221,36 +212,27 @@ bool uncertainty_store(Record *record, const Search *search, const Response *res
     *accuracy = (BarAccuracy){0};
     const size_t count = search->count, square = response->hessian ? count * count : 0;
     const bool has_errors = response->hessian && (search->problem->errors || search->progress->is_noisy);
-    const Analysis analysis = {search,
-                               TAKE(&scratch, double, square),
-                               TAKE(&scratch, double, count),
-                               TAKE(&scratch, double, square),
-                               TAKE(&scratch, double, square),
-                               TAKE(&scratch, bool, count)};
+    const ErrorAnalysis analysis = {
+        search,
+        {count, TAKE(&scratch, double, square), TAKE(&scratch, double, count), TAKE(&scratch, double, count)},
+        TAKE(&scratch, double, square),
+        TAKE(&scratch, double, square),
+        TAKE(&scratch, bool, count)};
     TRY(pool_check(&scratch, error));
     if ((has_errors || status == STATUS_BOUNDARY) && count <= MOST_COVARIANT_TERMS)
         TRY(boundary_find(search, analysis.diverges, warnings, error));
     if (!response->hessian)
         return true;
-    TRY(find_axes(&analysis, response->hessian, error));
+    TRY(diagonalise_hessian(&analysis, response->hessian, error));
     if (has_errors) {
-        drop_unbounded_axes(&analysis, response->hessian_error, status);
-        name_infinite_errors(&analysis, warnings);
-        note_hidden_boundary(&analysis, warnings);
+        drop_unbounded_directions(&analysis, response->hessian_error, status);
+        warn_of_infinite_errors(&analysis, warnings);
+        warn_of_hidden_boundary(&analysis, warnings);
     }
-    gather_sigma(&analysis, response);
-    propagate(&analysis);
+    propagate_errors(&analysis, response);
     if (status != STATUS_BOUNDARY)
-        name_weak_directions(&analysis, warnings);
-    return !has_errors || (store_covariance(&analysis, record, error) &&
-                           (!response->samples || judge_bars(&analysis, response, accuracy, error)));
-}
-
-void uncertainty_mark_covariance(Record *record, size_t count)
-{
-    const double *errors = record_optional(record, "result/error", ENTRY_REAL, count);
-    double *covariance = record_optional(record, "result/covariance", ENTRY_REAL, count * count);
-    for (size_t i = 0; errors && covariance && i < count; i++)
-        for (size_t j = 0; isinf(errors[i]) && j < count; j++)
-            covariance[i * count + j] = covariance[j * count + i] = i == j ? INFINITY : NAN;
+        warn_of_weak_directions(&analysis, warnings);
+    return !has_errors ||
+           (store_covariance(&analysis, record, error) &&
+            (!response->samples || estimate_error_bar_accuracy(&analysis, response, accuracy, error)));
 }

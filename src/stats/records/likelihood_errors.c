@@ -1,27 +1,26 @@
-/* With H the terms' covariance, a sample of n shots has the covariance H / n. That is taken for the records
- * and for the sampler's noise; a table's errors enter as H^-1 Sigma H^-1. */
 #include "stats/records/likelihood_errors.h"
 
 #include "base/vector.h"
-#include "linalg/small.h"
+#include "linalg/covariance.h"
 #include "model/records/design.h"
+#include "stats/bars/store.h"
 
-/* Of a term's squared size. A variance of a share of its inverse is that of a direction with no curvature. */
-static const double FLOOR = 1e-11, FLOOR_SHARE = 1e-3;
+/* This share of a term's squared norm is added to the Hessian's diagonal, to keep it positive definite. */
+static const double FLOOR = 1e-11;
 
 static double floor_of(const Problem *problem, size_t j)
 {
     return FLOOR * fmax(pow(term_bound(&problem->terms, j), 2), 1e-200);
 }
 
-static bool invert(const Problem *problem, const double *couplings, const double *of_terms, double *work,
-                   double *inverse, Error *error)
+static bool invert_hessian(const Problem *problem, const double *couplings, const double *term_covariance,
+                           double *work, double *inverse, Error *error)
 {
     const size_t count = problem->count;
     const double shots = records_shots(&problem->records);
     for (size_t i = 0; i < count; i++) {
         for (size_t j = 0; j < count; j++)
-            work[i * count + j] = isnan(couplings[i] + couplings[j]) ? 0 : of_terms[i * count + j];
+            work[i * count + j] = isnan(couplings[i] + couplings[j]) ? 0 : term_covariance[i * count + j];
         work[i * (count + 1)] +=
             floor_of(problem, i) + (problem->ridge > 0 ? design_precision(problem, i) / shots : 0);
         inverse[i * (count + 1)] = !isnan(couplings[i]);
@@ -31,33 +30,32 @@ static bool invert(const Problem *problem, const double *couplings, const double
     return true;
 }
 
-bool likelihood_errors_find(const Problem *problem, const double *couplings, const double *of_terms,
+bool likelihood_errors_find(const Problem *problem, const double *couplings, const double *term_covariance,
                             const double *noise, double *covariance, double *errors, Error *error)
 {
     SCOPED_POOL(scratch);
     const size_t count = problem->count;
     double *inverse = TAKE(&scratch, double, count *count), *work = TAKE(&scratch, double, count *count);
-    double of_noise = 0, varying = 0;
-    TRY(pool_check(&scratch, error) && invert(problem, couplings, of_terms, work, inverse, error));
+    double noise_share = 0, varying = 0;
+    TRY(pool_check(&scratch, error) &&
+        invert_hessian(problem, couplings, term_covariance, work, inverse, error));
     for (size_t j = 0; j < count; j++)
-        if (!isnan(couplings[j]) && of_terms[j * (count + 1)] > floor_of(problem, j)) {
-            of_noise += noise[j] * noise[j] / of_terms[j * (count + 1)];
+        if (!isnan(couplings[j]) && term_covariance[j * (count + 1)] > floor_of(problem, j)) {
+            noise_share += noise[j] * noise[j] / term_covariance[j * (count + 1)];
             varying++;
         }
     vector_fill(covariance, 0, count * count);
     if (problem->task != TASK_LEARN && problem->errors) {
-        if (problem->covariance)
-            small_multiply(work, inverse, PLAIN, problem->covariance, PLAIN, count);
-        for (size_t i = 0; !problem->covariance && i < count * count; i++)
-            work[i] = inverse[i] * pow(problem->errors[i % count], 2);
-        small_multiply(covariance, work, PLAIN, inverse, PLAIN, count);
+        for (size_t i = 0; i < count * count; i++)
+            covariance[i] = data_covariance(problem, i / count, i % count);
+        covariance_transform(covariance, inverse, PLAIN, work, count);
     }
     const Records *records = &problem->records;
     vector_add(covariance,
-               of_noise / fmax(varying, 1) + (records->has_shots ? 1 / records_shots(records) : 0), inverse,
-               count * count);
+               noise_share / fmax(varying, 1) + (records->has_shots ? 1 / records_shots(records) : 0),
+               inverse, count * count);
     for (size_t j = 0; j < count; j++)
-        errors[j] = inverse[j * (count + 1)] * floor_of(problem, j) > FLOOR_SHARE
+        errors[j] = covariance_is_set_by_floor(inverse[j * (count + 1)], floor_of(problem, j))
                         ? INFINITY
                         : sqrt(fmax(covariance[j * (count + 1)], 0));
     return true;
