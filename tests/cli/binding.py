@@ -6,13 +6,13 @@ import textwrap
 from pathlib import Path
 
 import pytest
-from support import BUILD, execute, write
+from support import BUILD, execute, user_environment, write
 
 IS_INSTALLED = "QIS_TEST_INSTALLED" in os.environ
 if not IS_INSTALLED:
     sys.path.insert(0, str(BUILD / "python"))
 pyqis = importlib.import_module("pyqis")
-ENVIRONMENT = dict(os.environ, PYTHONPATH=str(Path(pyqis.__file__).parents[1]))
+ENVIRONMENT = user_environment(PYTHONPATH=str(Path(pyqis.__file__).parents[1]))
 
 # A warning that a test does not expect fails it.
 strict = pytest.mark.filterwarnings("error::pyqis.QisWarning")

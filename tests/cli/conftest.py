@@ -1,3 +1,4 @@
+"""The environment of every test: settings of Open MPI and of the BLAS, and a working directory of its own."""
 import os
 import signal
 import sys
@@ -15,6 +16,8 @@ os.environ.update(
     OMPI_MCA_hwloc_base_binding_policy="none",
     OMPI_MCA_mpi_yield_when_idle="1",
     OMPI_MCA_odls_base_sigkill_timeout="0",
+    # Two tests run at once, and idle BLAS threads wait busily on the core that the other test needs.
+    OPENBLAS_NUM_THREADS="1",
 )
 # A script's background job starts with SIGINT ignored, and so would every process to which a test sends it. A signal
 # that has a handler here starts with its default action in those.
@@ -33,3 +36,10 @@ def own_session_folder():
 @pytest.fixture(autouse=True)
 def own_directory(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(autouse=True)
+def blas_threads(request, monkeypatch):
+    """Lets qis choose the number of BLAS threads, as it does for users, in tests of pyqis and those marked so."""
+    if request.node.get_closest_marker("threaded") or request.path.parent.name == "python":
+        monkeypatch.delenv("OPENBLAS_NUM_THREADS")

@@ -47,6 +47,11 @@ class Output:
         return self.summary["status"]
 
 
+def user_environment(**variables):
+    """The environment with these variables, and without conftest.py's limit on the BLAS threads."""
+    return {name: value for name, value in os.environ.items() if name != "OPENBLAS_NUM_THREADS"} | variables
+
+
 def command(*words, ranks=0):
     return (["mpirun", "-np", str(ranks)] if ranks else []) + [QIS, *map(str, words)]
 

@@ -70,6 +70,7 @@ def test_a_model_with_fewer_terms_than_were_measured():
           [0.7, -0.3], 1e-8)
 
 
+@pytest.mark.threaded
 def test_every_kind_of_row_and_curve_at_once():
     rows, truth = ["-2 S0.S1", "Sz0^2", "g(0)", "g", "theta", "chi0"], [-3, 4, 2.2, 2.05, -0.4, 3e-4]
     text = model(rows, truth, [1, 0.5], "cm-1")

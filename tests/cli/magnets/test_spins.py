@@ -20,6 +20,7 @@ def test_the_examples_are_recovered(name):
     close(qis("infer", data, ranks=2)["coefficient"], truth, 1e-6)
 
 
+@pytest.mark.threaded
 def test_the_published_ring_of_spins_1():
     """From the tests of DSQSS."""
     found = qis("simulate", "-", "--lattice", "chain:6", "--spins", 1, "--beta", 3, stdin="SS@nn,1\n")

@@ -51,6 +51,7 @@ def test_they_do_not_depend_on_ranks_or_on_interruptions():
     assert found.text == alone.text
 
 
+@pytest.mark.threaded
 def test_exact_bars_can_be_asked_for_later():
     terms, values, errors, hessian = solved("cold")
     assert "error_accuracy" in qis("infer", write("d.csv", data_table(terms, values, errors)), "-o", "run.h5").summary

@@ -35,6 +35,12 @@ def test_a_distributed_eigensolver_needs_no_launcher(solver):
     check_against_oracle(*random_hamiltonian("complex", 4, 0), "--eigensolver", solver)
 
 
+@pytest.mark.threaded
+@pytest.mark.parametrize("kind", ["real", "complex"])
+def test_the_dense_engine_with_all_blas_threads(kind):
+    check_against_oracle(*random_hamiltonian(kind, 8, 0), "--engine", "dense")
+
+
 @pytest.mark.parametrize("kind", ["real", "complex", "degenerate", "parity", "classical", "scattered"])
 @pytest.mark.parametrize("engine", ["dense", "chebyshev"])
 def test_engines_from_hot_to_cold(engine, kind):
