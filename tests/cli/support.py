@@ -57,11 +57,11 @@ def command(*words, ranks=0):
 
 
 def execute(words, stdin="", code=0, **options):
-    """`code` is the exit code that must come, or None for any."""
+    """`code` is the exit code that the command must have, a tuple of those that it may have, or None for any."""
     data = stdin.encode() if isinstance(stdin, str) else stdin
     done = subprocess.run(words, input=data, capture_output=True, timeout=PATIENCE, **options)
     output = Output(done.stdout.decode(), done.stderr.decode(), done.returncode)
-    assert code is None or done.returncode == code, output.messages
+    assert code is None or done.returncode in np.atleast_1d(code), output.messages
     return output
 
 

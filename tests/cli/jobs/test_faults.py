@@ -27,7 +27,7 @@ def check_after_full_disk(found, words):
 
 def test_a_full_disk():
     require_namespaces()
-    words = ["infer", case("local4")[0], "--method", "qis-sequential"]
+    words = ["infer", case("local4")[0], "--method", "qis-sequential", "--tol", 1e-3]
     job = shlex.join(command(*words, "-o", "disk/run.h5", "--checkpoint-every", 0, ranks=2))
     script = f"mkdir disk; mount -t tmpfs -o size=200k none disk; {job}; code=$?; cp disk/* .; exit $code"
     found = execute(["unshare", "-rm", "sh", "-c", script], code=1)
@@ -36,7 +36,7 @@ def test_a_full_disk():
 
 
 def test_a_limit_on_the_size_of_files():
-    words = ["infer", case("local4")[0], "--method", "qis-sequential"]
+    words = ["infer", case("local4")[0], "--method", "qis-sequential", "--tol", 1e-3]
     found = qis(*words, "-o", "run.h5", "--checkpoint-every", 0, code=1,
                 preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (100000, 100000)))
     check_after_full_disk(found, words)
@@ -49,7 +49,8 @@ def test_a_result_that_cannot_be_printed_is_a_failure():
 
 @pytest.mark.skipif("sanitize" in os.environ.get("CFLAGS", ""), reason="a sanitizer cannot start within the limit")
 def test_an_error_on_one_rank_alone():
-    words = shlex.join(command("infer", case("tfim24")[0], "--engine", "typicality", "-o", "run.h5"))
+    words = shlex.join(command("infer", case("tfim24")[0], "--engine", "typicality", "--start", "zero",
+                               "-o", "run.h5"))
     found = execute(["mpirun", "-np", "2", "sh", "-c", f"[ $OMPI_COMM_WORLD_RANK = 0 ] || ulimit -d 1000000; {words}"],
                     code=1)
     assert found.messages.count("qis: error") == 1 and "memory" in found.messages

@@ -5,12 +5,14 @@ import shutil
 import signal
 import subprocess
 import tempfile
+import time
 from pathlib import Path
 
+import large
 import pytest
 from laboratory import curve, model
 from support import (QIS, SOURCE, Output, case, close, data_table, execute, random_hamiltonian, stored, thermal_values,
-                     wait_until, write)
+                     user_environment, wait_until, write)
 
 
 @pytest.fixture(scope="module")
@@ -20,10 +22,10 @@ def slurm():
         pytest.skip("needs root, and slurmctld, slurmd, slurm-client and munge")
     script = Path(__file__).with_name("private-slurm")
     with tempfile.TemporaryDirectory() as folder:
-        environment = dict(os.environ, SLURM_CONF=f"{folder}/slurm.conf", QIS=QIS)
+        environment = user_environment(SLURM_CONF=f"{folder}/slurm.conf", QIS=QIS)
         try:
             subprocess.run(["bash", script, "start", folder], check=True)
-            yield lambda *words, **more: execute(words, env=environment | more).text.strip()
+            yield lambda *words, code=0, **more: execute(words, env=environment | more, code=code).text.strip()
         finally:
             subprocess.run(["bash", script, "stop", folder], check=True)
 
@@ -38,8 +40,18 @@ def describe(slurm, job):
     return dict(word.split("=", 1) for word in slurm("scontrol", "show", "job", job).split() if "=" in word)
 
 
-def see_through(slurm, job):
-    wait_until(lambda: describe(slurm, job)["JobState"] in ["COMPLETED", "FAILED"], pause=0.2)
+def see_through(slurm, job, shortens_delay=True):
+    """Waits for the job's end, and returns its exit code and the number of its restarts."""
+    def has_ended():
+        state = describe(slurm, job)
+        if shortens_delay and (state["JobState"], state["Reason"]) == ("PENDING", "BeginTime"):
+            # Slurm delays a requeued job by six seconds. Its new credential need only date from a later second than
+            # the revocation of the old one.
+            time.sleep(1.1)
+            slurm("scontrol", "update", f"JobId={state['JobId']}", "StartTime=now", code=(0, 1))  # 1 if it has started
+        return state["JobState"] in ["COMPLETED", "FAILED"]
+
+    wait_until(has_ended, pause=0.1)
     state = describe(slurm, job)
     return state["ExitCode"], state["Restarts"]
 
@@ -54,8 +66,15 @@ def result(name):
 
 
 def slow_down():
-    write("infer.slurm", Path("infer.slurm").read_text().replace(
-        "options=()", "options=(--eigensolver scalapack --checkpoint-every 0 --tol 1e-7 --start zero)"))
+    """A run's first job takes thousands of iterations, each with a checkpoint, so that a signal finds it at work.
+    Its second job, and the job of quick.csv, stop at a tolerance."""
+    write("infer.slurm", Path("infer.slurm").read_text().replace("options=()", """
+        options=(--method qis --eigensolver scalapack)
+        if [[ -e ${data%.*}.run.h5 || $data == quick.csv ]]; then
+            options+=(--tol 1e-8)
+        else
+            options+=(--tol 0 --checkpoint-every 0)
+        fi"""))
 
 
 def frail_launcher():
@@ -69,39 +88,41 @@ def frail_launcher():
 @pytest.mark.parametrize("launcher", ["mpirun", "srun --mpi=pmix", "./frail"])
 def test_signalled_requeued_and_finished(slurm, launcher):
     frail_launcher()
-    data, truth = case("local10")
+    data, truth = case("ladder6")
     shutil.copy(data, "my data.csv")
     slow_down()
     job = slurm("sbatch", "--parsable", "infer.slurm", DATA="my data.csv", LAUNCHER=launcher)
     signal_after(slurm, job, "my data.run.h5", 2)
-    assert see_through(slurm, job) == ("0:0", "1")
+    # srun can fail to launch its tasks in a job that restarts within two seconds.
+    assert see_through(slurm, job, shortens_delay="srun" not in launcher) == ("0:0", "1")
     assert "interrupted" in Path(f"slurm-{job}.out").read_text() and stored("my data.run.h5", "ranks") == 2
     close(result("my data"), truth, 1e-6)
 
 
 def test_a_launcher_that_has_died_of_the_signal(slurm):
-    shutil.copy(case("local10")[0], "data.csv")
+    shutil.copy(case("ladder6")[0], "data.csv")
     slow_down()
     job = slurm("sbatch", "--parsable", "infer.slurm", LAUNCHER=frail_launcher())
     wait_until(lambda: os.path.exists("data.run.h5") and stored("data.run.h5", "evaluations") >= 2)
     os.kill(int(Path("frail.pid").read_text()), signal.SIGUSR1)
     assert see_through(slurm, job) == ("0:0", "1")
     assert {"OPENBLAS_NUM_THREADS=1", "ELPA_DEFAULT_omp_threads=1"} < set(Path("frail.env").read_text().split())
-    close(result("data"), case("local10")[1], 1e-6)
+    close(result("data"), case("ladder6")[1], 1e-6)
 
 
 def test_an_expansion_stops_for_the_schedulers_limit(slurm):
     """A stand-in for squeue says that little of the limit is left the first time. The second job has plenty."""
-    shutil.copy(case("tiles576")[0], "data.csv")
+    terms, truth, values = large.hidden_chain(20, 0.3, 1)
+    write("data.csv", data_table(terms, values))
     write("infer.slurm", Path("infer.slurm").read_text().replace("options=()", "options=(--engine expansion)"))
-    script = f'#!/bin/sh\n[ -e data.run.h5 ] && exec {shutil.which("squeue")} "$@"\necho 0:02\n'
+    script = f'#!/bin/sh\n[ -e data.run.h5 ] && exec {shutil.which("squeue")} "$@"\necho 0:01\n'
     os.chmod(write("squeue", script), 0o755)
     job = slurm("sbatch", "--parsable", "--time=10", "infer.slurm", LAUNCHER=frail_launcher(),
                 PATH=f"{Path.cwd()}:{os.environ['PATH']}")
     assert see_through(slurm, job) == ("0:0", "1")
     assert "interrupted by the wall time" in Path(f"slurm-{job}.out").read_text()
     assert 415 <= int(Path("frail.words").read_text().partition("--wall-time")[2].split()[0]) <= 420  # 3 min short
-    close(result("data"), case("tiles576")[1], 1e-6)
+    close(result("data"), truth, 1e-6)
 
 
 @pytest.mark.parametrize("more", [[], ["--kill-on-bad-exit"]])
@@ -120,14 +141,14 @@ def test_srun_without_pmix_is_refused_once(slurm):
 
 
 def test_an_array_requeues_one_task_and_does_not_loop_on_a_failure(slurm):
-    shutil.copy(case("local10")[0], "slow.csv")
+    shutil.copy(case("ladder6")[0], "slow.csv")
     shutil.copy(case("ladder6")[0], "quick.csv")
     write("files.txt", write("bad.csv", "Z0,7\n") + "\nquick.csv\nslow.csv\n")
     slow_down()
     job = slurm("sbatch", "--parsable", "--array=1-3", "array.slurm")
     signal_after(slurm, f"{job}_3", "slow.run.h5", 2)
     assert [see_through(slurm, f"{job}_{task}") for task in [1, 2, 3]] == [("2:0", "0"), ("0:0", "0"), ("0:0", "1")]
-    close(result("slow"), case("local10")[1], 1e-6)
+    close(result("slow"), case("ladder6")[1], 1e-6)
     close(result("quick"), case("ladder6")[1], 1e-6)
     assert [path.name for path in Path().glob("bad*")] == ["bad.csv"]
 
@@ -136,7 +157,7 @@ def test_a_fit_of_curves_is_requeued(slurm):
     rows, lattice = ["SS@strong", "SS@weak", "g"], ["--lattice", "alternating:5"]
     write("my chi.csv", curve(model(rows, [5, 3, 2.2]), "chi", "1:20:20", *lattice).text)
     job = slurm("sbatch", "--parsable", "fit.slurm", write("ring.csv", model(rows, [4, 2, 2])), "my chi.csv", *lattice,
-                "--starts", "120", "--checkpoint-every", "0", LAUNCHER=frail_launcher())
+                "--starts", "60", "--checkpoint-every", "0", LAUNCHER=frail_launcher())
     wait_until(lambda: os.path.exists("ring.run.h5") and stored("ring.run.h5", "all_evaluations") > 0)
     signal_after(slurm, job, "ring.run.h5", 2)
     assert see_through(slurm, job) == ("0:0", "1")
