@@ -1,4 +1,6 @@
 """Seeded models of every kind of symmetry: each point and each derivative against dense NumPy."""
+import functools
+
 import numpy as np
 import pytest
 from laboratory import curve, fit, last, model, table
@@ -28,12 +30,23 @@ def predict(magnet, terms, labels, rows, axis):
     return np.array([point(magnet, h, g, quantity, t, b, axis) for quantity in QUANTITIES for t, b in POINTS])
 
 
-def check(name, axis, couplings=None, options=(), ranks=0):
+@functools.cache
+def reference(name, axis, couplings):
+    """The parameters, the points, and their Jacobian by central differences of fourth order."""
     spins, terms, labels = MODELS[name]
     random, magnet = np.random.default_rng(len(name)), Magnet(spins)
     couplings = random.uniform(-1, 1, len(terms)) if couplings is None else np.resize(couplings, len(terms))
     rows = np.concatenate([couplings, random.uniform(1.5, 2.5, len(labels))])
-    expected = predict(magnet, terms, labels, rows, axis)
+    step = 1e-4
+    jacobian = np.transpose([sum(weight * predict(magnet, terms, labels, rows + k * step * unit, axis)
+                                 for k, weight in [(-2, 1), (-1, -8), (1, 8), (2, -1)]) / (12 * step)
+                             for unit in np.eye(len(rows))])
+    return rows, predict(magnet, terms, labels, rows, axis), jacobian
+
+
+def check(name, axis, couplings=None, options=(), ranks=0):
+    spins, terms, labels = MODELS[name]
+    rows, expected, jacobian = reference(name, axis, couplings and tuple(couplings))
     t, b = np.transpose(POINTS)
     curves = [table(f"T,B,{q}", t, b, values) if i < 4 else table("T,B,term,value", t, b, q, values)
               for i, (q, values) in enumerate(zip(QUANTITIES, expected.reshape(len(QUANTITIES), -1).round(13)))]
@@ -43,11 +56,7 @@ def check(name, axis, couplings=None, options=(), ranks=0):
         options=["--axis", ",".join(map(str, axis)), "-o", "run.h5", "--force", *options])
     close(stored("run.h5", "result/coefficient"), rows, 1e-8)
     np.testing.assert_allclose(stored("run.h5", "result/curve"), expected, rtol=1e-9, atol=1e-10)
-    step = 1e-4
-    slopes = np.transpose([sum(weight * predict(magnet, terms, labels, rows + k * step * unit, axis)
-                               for k, weight in [(-2, 1), (-1, -8), (1, 8), (2, -1)]) / (12 * step)
-                           for unit in np.eye(len(rows))])
-    np.testing.assert_allclose(stored("run.h5", "result/jacobian"), slopes, rtol=1e-6, atol=2e-6)
+    np.testing.assert_allclose(stored("run.h5", "result/jacobian"), jacobian, rtol=1e-6, atol=2e-6)
 
 
 @pytest.mark.parametrize("axis", [(0, 0, 1), (0, 0, -1), (1, 0, 0), (1, -2, 3)], ids=str)

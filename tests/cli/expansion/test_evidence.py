@@ -1,4 +1,6 @@
 """An expansion converges only on evidence. These systems are larger than any cluster."""
+import functools
+
 import large
 import numpy as np
 import pytest
@@ -129,9 +131,14 @@ def test_terms_whose_product_is_the_identity_are_a_loop():
     close(qis("infer", "-", *EXPANSION, stdin=data_table(terms, values))["coefficient"], -1, 1e-6)
 
 
+@functools.cache
+def long_chain():
+    return large.hidden_chain(3000, 0.05, 1)
+
+
 @pytest.mark.parametrize("words", [["simulate"], ["infer", "--method", "lbfgs"]])
 def test_too_little_work_for_the_smallest_clusters_is_named(words):
-    terms, coefficients, values = large.hidden_chain(3000, 0.05, 1)
+    terms, coefficients, values = long_chain()
     table = hamiltonian_table(terms, coefficients) if words == ["simulate"] else data_table(terms, values)
     found = qis(*words, "-", *EXPANSION, "--max-work", 0.01, stdin=table, code=3)
     assert "the smallest clusters alone" in found.messages and np.isinf(found.column("truncation")).all()

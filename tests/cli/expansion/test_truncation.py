@@ -1,4 +1,6 @@
 """The stated truncation against the true error, on problems that an exact engine can check."""
+import functools
+
 import numpy as np
 import pytest
 from graphs import graph, hamiltonian, seeded_problem
@@ -8,8 +10,15 @@ PROBLEMS = 126
 LIMITS = [["--order", 4], ["--order", 6], ["--accuracy", 1e-2], ["--order", 8], ["--accuracy", 1e-4]]
 
 
+@functools.cache
+def simulate_exactly(table):
+    return qis("simulate", "-", stdin=table)
+
+
 def worst_ratio(verb, terms, coefficients, options):
-    exact = qis("simulate", write("h.csv", hamiltonian_table(terms, coefficients)))
+    table = hamiltonian_table(terms, coefficients)
+    exact = simulate_exactly(table)
+    write("h.csv", table)
     write("d.csv", exact.text)
     found = qis(verb, "d.csv" if verb == "infer" else "h.csv", "--engine", "expansion", *options, code=None)
     assert found.code in (0, 3), found.messages

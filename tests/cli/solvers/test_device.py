@@ -1,4 +1,5 @@
 """A command in place of an engine, and the simulated quantum search."""
+import functools
 import shlex
 import signal
 import sys
@@ -15,6 +16,11 @@ COUNT = "echo >>calls; calls=$(wc -l <calls); "
 
 def noisy(seed):
     return f"{COUNT}{EXACT} --shots 100000 --seed $(({1000 * seed} + calls))"
+
+
+@functools.cache
+def undisturbed_run():
+    return qis("infer", case("ladder6")[0], "--device", EXACT, "--tol", 1e-4)
 
 
 def calls():
@@ -59,8 +65,7 @@ def test_the_variational_example(options):
     ("true", "empty"), ("echo X0,0.1", "no value for"), (f"{EXACT} | sed 's/^X0,.*/X0,3/'", "outside the range"),
     (f"{EXACT} | sed 's/^X0,.*/X0,nan/'", "finite")])
 def test_a_failure_loses_no_evaluation(fault, words):
-    data, _ = case("ladder6")
-    whole = qis("infer", data, "--device", EXACT, "--tol", 1e-4)
+    data, whole = case("ladder6")[0], undisturbed_run()
     device = f"{COUNT}if [ $calls = 4 ]; then {fault}; else {EXACT}; fi"
     message = refusal("infer", data, "--device", device, "--tol", 1e-4, "--device-timeout", 2, "-o", "run.h5",
                       ranks=2, code=1)
