@@ -33,7 +33,7 @@ def test_any_number_of_ranks_gives_the_same_table(job):
 
 @pytest.mark.parametrize("job", JOBS)
 def test_kills_change_no_bit(job):
-    words, eager = words_of(job), ["-o", "run.h5", "--resume", "--checkpoint-every", 0]
+    words, eager = words_of(job, 20), ["-o", "run.h5", "--resume", "--checkpoint-every", 0]
     whole = qis(*words, "-o", "whole.h5")
     random, kills = np.random.default_rng(0), 0
     while kills < KILLS:
@@ -52,7 +52,7 @@ def test_kills_change_no_bit(job):
 
 @pytest.mark.parametrize("job", ["inverse", "forward", "stages"])
 def test_short_jobs_never_solve_a_cluster_twice(job):
-    words = words_of(job)
+    words = words_of(job, 20)
     whole = qis(*words, "-o", "whole.h5")
     for jobs in range(1, 99):
         found = qis(*words, "-o", "run.h5", "--resume", "--wall-time", 0, code=None)

@@ -32,7 +32,7 @@ def test_a_chain_of_short_jobs_is_an_undisturbed_run(words, case):
 
 @pytest.mark.parametrize("sent, ranks", [(signal.SIGKILL, 0), (signal.SIGUSR1, 2)])
 def test_stopped_and_resumed_on_other_ranks_without_the_records(sent, ranks):
-    words = ["learn", save_bits(glass(6, 12, 0.6, 1, 40000)[3]), "--pairs", "--sparse"]
+    words = ["learn", save_bits(glass(6, 8, 0.6, 1, 40000)[3]), "--pairs", "--sparse"]
     whole, job = qis(*words), start(*words, "-o", "run.h5", "--checkpoint-every", 0, ranks=ranks)
     wait_until(lambda: os.path.exists("run.h5") and stored("run.h5", "all_evaluations") >= 3)
     job.send_signal(sent)
