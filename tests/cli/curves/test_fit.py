@@ -1,8 +1,7 @@
 """What a fit finds, and what it says of that."""
-from concurrent.futures import ThreadPoolExecutor
-
 import numpy as np
 import pytest
+from binding import pyqis
 from laboratory import DIMER, TEMPERATURES, agree, bleaney_bowers, curve, fit, last, model, table
 from magnet import Magnet
 from scipy import optimize
@@ -45,12 +44,12 @@ def test_the_fit_and_its_errors_are_those_of_scipy(has_errors):
 def test_error_bars_cover_68_percent(has_errors):
     def is_covered(seed):
         text = table(HEADER + ",error", T, noisy(seed), 0.005) if has_errors else table(HEADER, T, noisy(seed))
-        found = qis("fit", "model.csv", "-", stdin=text)
-        return abs(found["coefficient"] - [-48, 2.1]) < found["error"]
+        found = pyqis.fit("model.csv", write("curve.csv", text))
+        assert found.status == "converged"
+        return abs(found.coefficients - [-48, 2.1]) < found.errors
 
     write("model.csv", DIMER.format(-40, 2))
-    with ThreadPoolExecutor(2) as pool:
-        close(np.mean(list(pool.map(is_covered, range(200))), axis=0), 0.68, 0.06)
+    close(np.mean([is_covered(seed) for seed in range(200)], axis=0), 0.68, 0.06)
 
 
 def test_local_values_at_two_temperatures_give_one_hamiltonian():

@@ -4,6 +4,7 @@ from collections import Counter
 
 import numpy as np
 import pytest
+from binding import pyqis
 from support import BUILD, close, execute, qis, stored, write
 
 THREE = {"00": 500, "01": 300, "10": 200}
@@ -74,10 +75,11 @@ def test_a_rare_outcome_is_covered(shots):
         chances = np.append(np.array([0.5, 0.3, 0.2]) * (1 - rare), rare)
         counts = random.multinomial(shots, chances)
         if 1 <= counts[3] <= 10:
-            found = fit(dict(zip(["00", "01", "10", "11"], counts)), ["Z0", "Z1", "Z0 Z1"])
+            records = dict(zip(["00", "01", "10", "11"], counts.tolist()))
+            found = pyqis.infer(pyqis.estimate(records, ["Z0", "Z1", "Z0 Z1"], site0="left", covariance=True))
             truth = -np.array([[1, 1, -1, -1], [1, -1, 1, -1], [1, -1, -1, 1]]) @ np.log(chances) / 4
-            assert np.isfinite(found["error"]).all()
-            covered.append(abs(found["coefficient"] - truth) <= 2 * found["error"])
+            assert found.status == "converged" and np.isfinite(found.errors).all()
+            covered.append(abs(found.coefficients - truth) <= 2 * found.errors)
     assert np.mean(covered, 0).min() >= 0.9
 
 

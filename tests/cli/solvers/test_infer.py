@@ -2,6 +2,7 @@
 import bregman
 import numpy as np
 import pytest
+from binding import pyqis
 from gibbs import Family, read_table
 from support import (DISTRIBUTED, METHODS, case, chain, close, data_table, exact_data, hamiltonian_table, local2,
                      matrices, qis, random_hamiltonian, stored, thermal_values, write)
@@ -83,8 +84,9 @@ def test_random_problems_reach_their_values(seed):
 @pytest.mark.parametrize("method", ["newton", "lbfgs", "anderson"])
 def test_a_coarse_evaluation_does_not_stall_a_quick_descent(method):
     for value in np.r_[np.geomspace(1e-6, 0.1, 20), np.linspace(0.1, 0.9, 40)]:
-        found = qis("infer", "-", "--engine", "chebyshev", "--method", method, stdin=f"X0,{value}")
-        close(found["coefficient"], -np.arctanh(value), 1e-7)
+        found = pyqis.infer({"X0": value}, engine="chebyshev", method=method)
+        assert found.status == "converged"
+        close(found.coefficients, -np.arctanh(value), 1e-7)
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -1,6 +1,7 @@
 """Error bars, inequalities, proofs of infeasibility and validation."""
 import numpy as np
 import pytest
+from binding import pyqis
 from support import (METHODS, chain, close, data_table, exact_data, hamiltonian_table, local2, matrices, qis,
                      random_hamiltonian, refusal, stored, thermal_values, write)
 
@@ -31,8 +32,9 @@ def test_error_bars_cover_the_truth_two_times_in_three():
     terms, truth = random_hamiltonian("parity", 6, 0)
     values, covered = thermal_values(terms, truth), []
     for seed in range(200):
-        found = qis("infer", "-", stdin=data_table(terms, *measured(values, 20000, seed)))
-        covered.append(abs(found["coefficient"] - truth) <= found["error"])
+        found = pyqis.infer(terms, *measured(values, 20000, seed))
+        assert found.status == "converged"
+        covered.append(abs(found.coefficients - truth) <= found.errors)
     close(np.mean(covered), 0.68, 0.04)
 
 
