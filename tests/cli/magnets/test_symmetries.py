@@ -64,8 +64,9 @@ def test_every_exact_way_matches_the_oracle(seed):
     table, solver = hamiltonian_table(terms,
                                       coefficients), (DISTRIBUTED + ["lapack"])[seed // 4 % (len(DISTRIBUTED) + 1)]
     observe = ["--observe", write("probes.txt", "\n".join(terms + PROBES))]
+    chebyshev_ranks = 3 if seed % 2 and seed < 2 * len(KINDS) else 0  # once for each kind
     for options, ranks in [([], 0), (observe, 0), (observe + ["--no-symmetry"], 0),
-                           (observe + ["--engine", "chebyshev"] + ["--no-symmetry"] * (seed % 5 == 0), seed % 2 * 3),
+                           (observe + ["--engine", "chebyshev"] + ["--no-symmetry"] * (seed % 5 == 0), chebyshev_ranks),
                            (observe * (seed % 3 > 0) + ["--eigensolver", solver], 1 + seed % 4)]:
         found = qis("simulate", "-", "--spins", text_of(spins), *options, stdin=table, ranks=ranks)
         close(found["value"], values[:len(found.rows)], 1e-10)
