@@ -5,7 +5,7 @@ from typing import NamedTuple
 import ising
 import numpy as np
 from laboratory import curve, last
-from support import qis
+from support import HAS_RESULT, qis
 
 # For each lattice: the sites in a cell, the cells of an open piece that a transfer matrix affords, and of one that
 # an exact engine does.
@@ -98,8 +98,7 @@ def measure(text, lattice, temperatures, quantity, field, *options, **more):
 def understatements(magnet, *options):
     """Each point's error over its truncation, which is 0 where the error is that of rounding or of the exact value."""
     found = [measure(magnet.text, magnet.lattice, magnet.temperatures, *one, "--engine", "expansion", *options,
-                     code=None) for one in MEASURED]
-    assert all(one.code in (0, 3) for one in found), found[0].messages
+                     code=HAS_RESULT) for one in MEASURED]
     errors = abs([last(one) for one in found] - magnet.exact) - magnet.doubt - 1e-9 * (1 + abs(magnet.exact))
     truncations = np.array([one.column("truncation") for one in found])
     with np.errstate(divide="ignore", invalid="ignore"):

@@ -19,7 +19,8 @@ IS_OPEN_MPI = "\nMPI_FAMILY = openmpi" in (BUILD / "Makefile").read_text()
 DISTRIBUTED = ["elpa", "scalapack"] if HAS_ELPA else ["scalapack"]
 METHODS = ["newton", "qis", "qis-sequential", "anderson", "lbfgs", "parallel", "sequential", "exact"]
 REAL_PAIRS = ["XX", "YY", "ZZ", "XZ", "ZX"]
-PATIENCE = 300
+PATIENCE = 300  # seconds, after which a command counts as hung
+HAS_RESULT = (0, 3)  # the exit codes of a run that has converged, and of one that has stopped short
 
 
 class Output:
@@ -110,6 +111,16 @@ def stored(path, name):
 
 def close(found, expected, tolerance):
     np.testing.assert_allclose(found, expected, rtol=0, atol=tolerance, equal_nan=False)
+
+
+def within_truncation(errors, found, ceiling, factor=1):
+    """Each row's error is at most `factor` times its truncation, and no truncation is above `ceiling`.
+
+    Without a ceiling, an infinite truncation would cover any error.
+    """
+    truncations = found.column("truncation")
+    assert truncations.max() <= ceiling
+    assert (abs(errors) <= factor * truncations).all()
 
 
 def case(name):

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from laboratory import agree, curve, fit, last, model, table
 from magnet import Magnet
-from support import close, qis, refusal, write
+from support import HAS_RESULT, close, qis, refusal, write
 from thermal_curves import point, sphere
 
 CHAIN = ["--lattice", "chain:inf", "--engine", "expansion"]
@@ -36,8 +36,9 @@ def test_a_thin_band_of_a_powder_is_not_missed(accuracy):
     x = 400 * heights
     for quantity, expected in [("magnetization", 16 * heights * np.tanh(x)), ("heat_capacity", (x / np.cosh(x))**2)]:
         found = curve(model(["Sz0^2"], [-1e10], [8]), quantity, [1], "--field", 25, "--axis", "powder", "--accuracy",
-                      accuracy, code=None)
+                      accuracy, code=HAS_RESULT)
         assert abs(last(found) - expected.mean()) < found.column("truncation") + 1e-7
+        assert found.column("truncation") <= accuracy
 
 
 def test_the_heisenberg_chain_at_its_peaks():
@@ -81,6 +82,7 @@ def test_the_truncation_covers_the_error(lattice, order, text):
         options = ["0.7:5:6:log", "--field", field, "--axis", "z", "--lattice", lattice]
         found = curve(text, quantity, *options, "--engine", "expansion", "--order", order)
         assert (abs(last(found) - last(curve(text, quantity, *options))) < 3 * found.column("truncation") + 1e-12).all()
+        assert found.column("truncation")[-1] < 0.05  # the hottest point is of use
 
 
 def test_clusters_that_reach_the_whole_are_exact():

@@ -120,7 +120,7 @@ def test_what_is_refused(text, line, cause):
     ("T = 1, h = 1", "J = 1, h = 2")])
 def test_a_symbol_after_other_words_is_obeyed_or_refused(first, line):
     text = f"# {first}\nterm,value\nZ0,0\n# {line}\nZ0,0\n"
-    found = like(text, "Z0,0.7\n", run=lambda *words: qis(*words, code=None))
+    found = like(text, "Z0,0.7\n", run=lambda *words: qis(*words, code=(0, 2)))
     assert "c.csv:4: " in found.messages and (found.code == 2 or last(found)[0] != last(found)[1])
 
 

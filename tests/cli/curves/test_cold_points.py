@@ -12,10 +12,11 @@ LADDER = ["--lattice", "ladder:inf", *EXPANSION]
 def test_a_hot_triangular_magnet_with_second_neighbours():
     """The values are those of the transfer operator on a helix, which no longer change with its width."""
     found = curve("# units: K\nSzSz@nn,8\nSzSz@nnn,0.8\ng,6\n", "chi", [12, 16, 24], "--axis", "z", "--lattice",
-                  "triangular:inf", *EXPANSION, "--max-work", 5, code=None)
+                  "triangular:inf", *EXPANSION, "--max-work", 5, code=3)
     exact = [0.126534, 0.1110661, 0.0887033]
     agree(last(found), exact, 2e-3)
     assert (abs(last(found) - exact) < found.column("truncation") + 1e-6).all()
+    assert found.column("truncation").max() < 2e-3
 
 
 def test_every_shipped_lattice_has_exact_curves():
@@ -48,6 +49,7 @@ def test_points_that_are_too_cold_do_not_drive_a_fit(guess, ranks):
                 options=[*LADDER, "--max-work", 1])
     assert (abs(found["coefficient"] - [13, 2.1]) < 3 * found["error"] + found.column("truncation")).all()
     agree(found["coefficient"], [13, 2.1], 0.03)
+    assert found.column("truncation").max() < 0.1
     assert found.messages.count("effectively left out") == 1 and "from 1 to" in found.messages
 
 
@@ -87,5 +89,5 @@ def test_a_fit_cannot_bring_cold_points_within_reach_by_weakening_the_couplings(
 def test_starts_share_the_work_alike_on_any_number_of_ranks():
     words = model(["SS@nn", "g"], [8, 2], units="K"), measure_ladder("20:100:12:log")
     one, three = (fit(*words, options=[*LADDER, "--order", 12, "--max-work", 0.01, "--starts", 40], ranks=ranks,
-                      code=None) for ranks in [0, 3])
+                      code=3) for ranks in [0, 3])
     assert "--max-work was used up" in one.messages and one["evaluations"] == three["evaluations"]

@@ -5,7 +5,7 @@ import large
 import numpy as np
 import pytest
 from large_systems import classical, expand, judge, polarised, quantum, toric_code
-from support import chain, close, data_table, hamiltonian_table, qis, write
+from support import HAS_RESULT, chain, close, data_table, hamiltonian_table, qis, within_truncation, write
 
 EXPANSION = ["--engine", "expansion"]
 CHAIN = ["--lattice", "chain:inf", *EXPANSION]
@@ -30,7 +30,7 @@ def test_a_correlation_round_a_cold_ring_is_not_taken_for_a_coupling(sites, rank
     terms, coefficients, values = ring_with_second_neighbours(sites, -1.5)
     found = qis("infer", "-", *EXPANSION, "--max-work", 1, stdin=data_table(terms, values), ranks=ranks, code=3)
     assert found.status == "stalled" and is_covered(found, "coefficient", coefficients)
-    assert found.messages.count(reason) == 1
+    assert found.messages.count(reason) == 1 and found["truncation"] < 1.5
 
 
 def test_the_same_ring_converges_when_it_is_warm():
@@ -70,14 +70,14 @@ def test_no_run_converges_to_a_wrong_number(systems, verb):
 @pytest.mark.parametrize("seed, reason", [(216, "all spins reversed"), (133, "all spins reversed"),
                                           (76, "grow without bound")])
 def test_a_fit_to_an_ordered_phase_states_its_error(seed, reason):
-    found, errors = expand("infer", polarised(seed), "--max-work", 0.3, code=None)
+    found, errors = expand("infer", polarised(seed), "--max-work", 0.3, code=HAS_RESULT)
     assert (errors < found.column("truncation")).all() and reason in found.messages
 
 
 def test_a_loop_whose_chords_cross_is_foreseen():
     """On a ring with first and third neighbours, six sites in a row hold such loops."""
     found, errors = expand("infer", classical(5978))
-    assert (errors < 3 * found.column("truncation")).all()
+    within_truncation(errors, found, classical(5978).accuracy, 3)
 
 
 def test_a_weak_field_does_not_hide_behind_the_value_of_a_distant_pair():
@@ -146,4 +146,4 @@ def test_too_little_work_for_the_smallest_clusters_is_named(words):
 
 def test_the_correlation_round_a_frustrated_ring_is_covered():
     found, errors = expand("infer", classical(30019), "--max-work", 1, code=3)
-    assert (errors < 3 * found.column("truncation")).all()
+    within_truncation(errors, found, 1e-4, 3)

@@ -37,8 +37,8 @@ def test_beyond_the_transition_it_converges(axis):
 
 def test_rare_long_domains_of_the_other_phase_are_counted():
     found = qis("simulate", "-", "--lattice", "chain:inf", "--beta", 7, "--accuracy", 0.01, *EXPANSION,
-                stdin=blume_capel("z", 1.02), code=None)
-    assert abs(found["value"][1] - square_of_the_spin(1.02, 7)) < 3 * found.column("truncation")[1]
+                stdin=blume_capel("z", 1.02), code=3)
+    assert abs(found["value"][1] - square_of_the_spin(1.02, 7)) < 3 * found.column("truncation")[1] < 0.15
 
 
 def test_the_same_for_curves():

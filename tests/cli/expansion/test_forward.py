@@ -32,10 +32,11 @@ def test_a_large_truncation_in_the_data_gets_a_word():
 def test_far_correlations_of_a_classical_chain():
     bonds = np.random.default_rng(0).uniform(0.8, 1.5, 299)
     write("far.txt", "Z280 Z287\nZ3 Z5 Z6 Z8\nZ0 Z299\nX17\n")
-    found = simulate(hamiltonian_table(chain(300, ["ZZ"], ""), -bonds), "--observe", "far.txt", code=None)
+    found = simulate(hamiltonian_table(chain(300, ["ZZ"], ""), -bonds), "--observe", "far.txt")
     expected = [np.tanh(bonds[which]).prod() for which in [slice(280, 287), [3, 4, 6, 7], slice(299)]] + [0]
     assert (abs(found["value"] - expected) <= 3 * found.column("truncation") + 1e-15).all()
     close(found["value"][:2], expected[:2], 1e-9)
+    assert found.column("truncation").max() <= 1e-6
 
 
 def test_shots():

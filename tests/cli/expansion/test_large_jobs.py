@@ -55,7 +55,7 @@ def test_short_jobs_never_solve_a_cluster_twice(job):
     words = words_of(job, 20)
     whole = qis(*words, "-o", "whole.h5")
     for jobs in range(1, 99):
-        found = qis(*words, "-o", "run.h5", "--resume", "--wall-time", 0, code=None)
+        found = qis(*words, "-o", "run.h5", "--resume", "--wall-time", 0, code=(0, 75))
         if found.code != 75:
             break
     assert jobs > 3 and found.text == whole.text

@@ -4,7 +4,7 @@ import functools
 import numpy as np
 import pytest
 from graphs import graph, hamiltonian, seeded_problem
-from support import hamiltonian_table, qis, write
+from support import HAS_RESULT, hamiltonian_table, qis, write
 
 PROBLEMS = 126
 LIMITS = [["--order", 4], ["--order", 6], ["--accuracy", 1e-2], ["--order", 8], ["--accuracy", 1e-4]]
@@ -15,13 +15,13 @@ def simulate_exactly(table):
     return qis("simulate", "-", stdin=table)
 
 
-def worst_ratio(verb, terms, coefficients, options):
+def worst_ratio(verb, terms, coefficients, options, ceiling=np.inf):
     table = hamiltonian_table(terms, coefficients)
     exact = simulate_exactly(table)
     write("h.csv", table)
     write("d.csv", exact.text)
-    found = qis(verb, "d.csv" if verb == "infer" else "h.csv", "--engine", "expansion", *options, code=None)
-    assert found.code in (0, 3), found.messages
+    found = qis(verb, "d.csv" if verb == "infer" else "h.csv", "--engine", "expansion", *options, code=HAS_RESULT)
+    assert found.column("truncation").max() <= ceiling
     misses = found["coefficient"] - coefficients if verb == "infer" else found["value"] - exact["value"]
     return ((abs(misses) - 1e-13) / found.column("truncation")).max()
 
@@ -38,7 +38,7 @@ def test_the_truncation_of_every_row_is_honest(verb):
 @pytest.mark.parametrize("kind, order", [("kagome", 6), ("honeycomb", 6), ("heavy-hexagon", 8), ("square", 6)])
 def test_loops_are_foreseen_where_smaller_clusters_show_no_sign(verb, kind, order):
     problem = hamiltonian(graph(kind, 22), "ferromagnet", 0.5, None)
-    assert worst_ratio(verb, *problem, ["--order", order]) < 3
+    assert worst_ratio(verb, *problem, ["--order", order], ceiling=0.2) < 3
 
 
 def test_the_loop_of_a_ring_is_foreseen():

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 from problems import examples, projection_problem, save_examples, save_problem
-from support import (DISTRIBUTED, METHODS, SOURCE, case, close, data_table, finish, qis, random_hamiltonian, refusal,
-                     start, stored, thermal_values, wait_until, write)
+from support import (DISTRIBUTED, HAS_RESULT, METHODS, SOURCE, case, close, data_table, finish, qis, random_hamiltonian,
+                     refusal, start, stored, thermal_values, wait_until, write)
 
 KILLS = int(os.environ.get("QIS_TEST_KILLS", 5))
 EAGER = ["-o", "run.h5", "--resume", "--checkpoint-every", 0]
@@ -32,7 +32,7 @@ def ranks_of(job):
 
 def check_kills(*words):
     """Kills runs at random moments until KILLS have struck, and compares each with the undisturbed one."""
-    whole = qis(*words, "-o", "whole.h5", code=None)
+    whole = qis(*words, "-o", "whole.h5", code=HAS_RESULT)
     qis(*words, *EAGER, code=whole.code)
     longest, random, kills = stored("run.h5", "seconds"), np.random.default_rng(0), 0
     while kills < KILLS:
@@ -77,10 +77,10 @@ def test_kills_of_project_and_boost(method):
 @pytest.mark.parametrize("method", METHODS)
 def test_ranks_and_eigensolver_may_change(method):
     words = ["infer", shutil.copy(case("ladder6")[0], "data.csv"), "--method", method]
-    qis(*words, "--max-iterations", 12, "-o", "whole.h5", code=None)
+    whole = qis(*words, "--max-iterations", 12, "-o", "whole.h5", code=HAS_RESULT)
     qis(*words, "--max-iterations", 2, "-o", "run.h5", ranks=2, code=3)
     os.remove("data.csv")
-    found = qis("resume", "run.h5", "--max-iterations", 12, "--eigensolver", DISTRIBUTED[0], ranks=3, code=None)
+    found = qis("resume", "run.h5", "--max-iterations", 12, "--eigensolver", DISTRIBUTED[0], ranks=3, code=whole.code)
     assert found.summary["eigensolver"] == DISTRIBUTED[0]
     close(stored("run.h5", "trajectory/lambda"), stored("whole.h5", "trajectory/lambda"), 1e-10)
 
@@ -105,12 +105,12 @@ def test_a_repeated_command_means_its_own_stopping_options():
     assert qis(*words).text == qis(*words[:2]).text
 
 
-@pytest.mark.parametrize("rows, options, first, second", [
-    ("Z0,0.5\nZ1,0.2\nZ0 + Z1,0.700001", [], 1e-8, 1e-4),
-    ("Z0 Z1,0.4,0.01\nX0,0.2,0.01\nX1,0.01,0.01", ["--slack", 3, "--refit"], 0.5, 1e-8)])
-def test_a_new_tolerance_revises_earlier_verdicts(rows, options, first, second):
+@pytest.mark.parametrize("rows, options, first, code, second", [
+    ("Z0,0.5\nZ1,0.2\nZ0 + Z1,0.700001", [], 1e-8, 4, 1e-4),
+    ("Z0 Z1,0.4,0.01\nX0,0.2,0.01\nX1,0.01,0.01", ["--slack", 3, "--refit"], 0.5, 0, 1e-8)])
+def test_a_new_tolerance_revises_earlier_verdicts(rows, options, first, code, second):
     words = ["infer", write("data.csv", rows), *options]
-    qis(*words, "--tol", first, "-o", "run.h5", code=None)
+    qis(*words, "--tol", first, "-o", "run.h5", code=code)
     close(qis("resume", "run.h5", "--tol", second)["coefficient"], qis(*words, "--tol", second)["coefficient"], 1e-7)
 
 
@@ -156,7 +156,7 @@ def test_a_signal_to_one_worker(number):
 def test_a_chain_of_short_jobs_gets_to_the_end():
     words = ["infer", case("ladder6")[0]]
     for jobs in range(1, 30):
-        found = qis(*words, "-o", "run.h5", "--resume", "--wall-time", "0-00:00:00", code=None)
+        found = qis(*words, "-o", "run.h5", "--resume", "--wall-time", "0-00:00:00", code=(0, 75))
         if found.code != 75:
             break
         assert "wall time" in found.messages

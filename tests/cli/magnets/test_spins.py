@@ -144,6 +144,7 @@ def test_the_expansion_both_ways(model):
     exact, options = qis("simulate", "-", stdin=table.text), ["--engine", "expansion", "--order", 4]
     forward, inverse = qis("simulate", "-", *options, stdin=table.text), qis("infer", "-", *options, stdin=exact.text)
     assert (abs(forward["value"] - exact["value"]) <= 3 * forward.column("truncation") + 1e-13).all()
+    assert forward.column("truncation").max() < 0.05
     assert abs(forward["entropy"] - exact["entropy"]) <= 3 * forward["summary_truncation"] < 0.2
     assert abs(inverse["coefficient"] - table["coefficient"]).max() <= 3 * inverse["truncation"] < 0.02
 

@@ -139,7 +139,7 @@ def test_a_fit_has_only_the_symmetry_of_every_term():
 def test_every_kernel(kernel):
     spins, classes, coefficients = problem(7)
     found = qis("simulate", "-", "--spins", text_of(spins), "--engine", "chebyshev", "--kernel", kernel,
-                stdin=hamiltonian_table(sum(classes, []), coefficients), code=None)
+                stdin=hamiltonian_table(sum(classes, []), coefficients), code=(0, 2))
     if found.code == 2 and kernel != "portable":
         pytest.skip(found.messages)
     close(found["value"], Magnet(spins).values(sum(classes, []), coefficients), 1e-10)

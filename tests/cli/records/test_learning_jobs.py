@@ -24,7 +24,7 @@ def words():
 @pytest.mark.parametrize("case", CASES)
 def test_a_chain_of_short_jobs_is_an_undisturbed_run(words, case):
     whole, stops = qis(*words, *CASES[case]), 0
-    while (found := qis(*words, *CASES[case], "-o", "run.h5", "--resume", "--wall-time", 0, code=None)).code == 75:
+    while (found := qis(*words, *CASES[case], "-o", "run.h5", "--resume", "--wall-time", 0, code=(0, 75))).code == 75:
         stops += 1
         assert stops < 100 and qis("export", "run.h5").terms == whole.terms
     assert (found.text, found.messages) == (whole.text, whole.messages) and stops >= 3

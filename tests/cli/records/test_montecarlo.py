@@ -5,7 +5,7 @@ from conditional import chances, features, likelihood, states
 from large import glass
 from phases import complete_ferromagnet, multispin_ferromagnet, ordered_energy, square_ferromagnet
 from shots import PSEUDO, SAMPLED, misses, pairs, sample, save_bits, save_terms
-from support import close, data_table, hamiltonian_table, qis, refusal, stored, thermal_values, write
+from support import HAS_RESULT, close, data_table, hamiltonian_table, qis, refusal, stored, thermal_values, write
 
 
 def simulate(terms, coefficients, *words, **options):
@@ -126,7 +126,7 @@ def test_a_learned_model_with_a_phase_that_its_records_lack_warns():
     words = ["learn", "shots.txt", "--terms", save_terms(["Z0 Z1"]), "--prior",
              write("prior.csv", hamiltonian_table(terms, coefficients)), *SAMPLED, "--samples", 8000]
     assert "sit in different phases" in qis(*words, *PSEUDO).messages
-    messages = qis(*words, "--max-iterations", 4, code=None).messages
+    messages = qis(*words, "--max-iterations", 4, code=HAS_RESULT).messages
     assert "sit in different phases" in messages and "couplings were fitted with" in messages
 
 
@@ -134,7 +134,7 @@ def test_infer_warns_of_a_value_between_two_phases():
     """The disordered phase has each product near tanh 0.25 or below, and the ordered one near 1."""
     terms, _, _ = multispin_ferromagnet(150, 3, 1, 1)
     found = qis("infer", write("d.csv", data_table([" + ".join(terms)], [0.55 * len(terms)])), *SAMPLED,
-                "--samples", 8000, "--max-iterations", 5, code=None)
+                "--samples", 8000, "--max-iterations", 5, code=HAS_RESULT)
     assert "has not mixed" in found.messages and "couplings were fitted with" in found.messages
 
 

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import (DATA, METHODS, QIS, case, close, data_table, exact_data, finish, hamiltonian_table, local2, qis,
-                     refusal, start, stored, thermal_values, wait_until, write)
+from support import (DATA, HAS_RESULT, METHODS, QIS, case, close, data_table, exact_data, finish, hamiltonian_table,
+                     local2, qis, refusal, start, stored, thermal_values, wait_until, write)
 
 EXACT = f"{shlex.quote(QIS)} simulate -"
 COUNT = "echo >>calls; calls=$(wc -l <calls); "
@@ -97,7 +97,7 @@ def test_queries_grow_as_the_root_of_the_terms():
         terms = [" ".join(f"Z{s}" for s in range(13) if mask >> s & 1) for mask in range(1, count + 1)]
         values = np.random.default_rng(count).normal(0, 0.1 / np.sqrt(count), count)
         found = qis("infer", "-", "--method", "qis-sequential", "--select", "quantum", "--max-iterations", 40,
-                    stdin=data_table(terms, values), code=None)
+                    stdin=data_table(terms, values), code=HAS_RESULT)
         queries.append(found["queries"] / found["iterations"])
     close(np.polyfit(np.log(counts), np.log(queries), 1)[0], 0.5, 0.05)
 

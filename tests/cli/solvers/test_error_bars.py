@@ -45,7 +45,7 @@ def test_they_do_not_depend_on_ranks_or_on_interruptions():
     for ranks in [2, 3, 4]:
         np.testing.assert_allclose(qis(*words, ranks=ranks)["error"], alone["error"], rtol=1e-4)
     for _ in range(60):
-        found = qis(*words, "-o", "run.h5", "--resume", "--wall-time", 0, code=None)
+        found = qis(*words, "-o", "run.h5", "--resume", "--wall-time", 0, code=(0, 75))
         if found.code != 75:
             break
     assert found.text == alone.text

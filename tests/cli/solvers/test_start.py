@@ -2,8 +2,8 @@
 import numpy as np
 import pytest
 from gibbs import ising_chain, read_table
-from support import (DATA, METHODS, case, chain, close, data_table, exact_data, hamiltonian_table, local2, qis,
-                     random_hamiltonian, refusal, stored, thermal_values, write)
+from support import (DATA, HAS_RESULT, METHODS, case, chain, close, data_table, exact_data, hamiltonian_table, local2,
+                     qis, random_hamiltonian, refusal, stored, thermal_values, write)
 
 
 def free_fermions(sites, seed=0):
@@ -68,7 +68,7 @@ def test_other_methods_start_at_zero(method):
 def test_short_jobs_give_the_same_bits():
     words = ["infer", case("local10")[0]]
     for _ in range(20):
-        found = qis(*words, "-o", "run.h5", "--resume", "--wall-time", 0, code=None)
+        found = qis(*words, "-o", "run.h5", "--resume", "--wall-time", 0, code=(0, 75))
         if found.code != 75:
             break
     assert found.summary["start"] == "expansion" and found.text == qis(*words).text
@@ -125,7 +125,7 @@ def test_a_run_keeps_its_start():
 def test_monte_carlo_takes_a_start():
     terms, truth = chain(5, ["ZZ"], "Z"), np.linspace(-0.8, 0.8, 9)
     found = qis("infer", write("d.csv", data_table(terms, thermal_values(terms, truth))), "--engine", "montecarlo",
-                "--start", write("h.csv", hamiltonian_table(terms, truth)), "--max-iterations", 0, code=None)
+                "--start", write("h.csv", hamiltonian_table(terms, truth)), "--max-iterations", 0, code=HAS_RESULT)
     close(found["coefficient"], truth, 0.02)
 
 
