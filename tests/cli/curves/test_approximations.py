@@ -48,6 +48,7 @@ def test_the_heisenberg_chain_at_its_peaks():
         assert abs(last(found) - expected) < found.column("truncation") < 3e-4 and found["sites"] == 1
 
 
+@pytest.mark.quick
 def test_the_xx_chain_in_a_field():
     t, k = np.array([0.5, 1, 3]), (np.arange(400) + 0.5) * np.pi / 400
     x = (np.cos(k) + 0.6) / t[:, None]
@@ -94,6 +95,7 @@ def test_clusters_that_reach_the_whole_are_exact():
         assert not found.column("truncation").any()
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("ranks", [0, 3])
 def test_an_infinite_chain_is_fitted_with_its_truncation(ranks):
     rows, truth = ["SS@strong", "SS@weak", "g@A", "g@B"], np.array([5.2, 1.2, 2.3, 2.0])

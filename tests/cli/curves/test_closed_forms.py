@@ -30,6 +30,7 @@ def test_a_tiny_field_gives_the_limit(field):
     agree(last(curve(text, "chiT", T, "--field", field)), last(curve(text, "chiT", T)), 1e-7)
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("unit", KELVINS)
 @pytest.mark.parametrize("j", [-230, 15])
 def test_bleaney_bowers(unit, j):
@@ -46,6 +47,7 @@ def test_schottky():
     np.testing.assert_allclose(entropy, GAS * (np.log1p(np.exp(-x)) + x / (1 + np.exp(x))), rtol=1e-9, atol=1e-14)
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("d", [12, -12, 1e-3])
 def test_a_spin_1_with_anisotropy(d):
     z = 1 + 2 * np.exp(-d / T)

@@ -23,6 +23,7 @@ def test_exact_data_from_any_guess(guess):
     assert found.status == "converged" and found["misfit"] < 1e-10 and not found.messages
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("has_errors", [False, True])
 def test_the_fit_and_its_errors_are_those_of_scipy(has_errors):
     data, errors = noisy(0, -9), np.linspace(0.004, 0.007, len(T))
@@ -69,6 +70,7 @@ def test_a_model_with_fewer_terms_than_were_measured():
           [0.7, -0.3], 1e-8)
 
 
+@pytest.mark.quick
 @pytest.mark.threaded
 def test_every_kind_of_row_and_curve_at_once():
     rows, truth = ["-2 S0.S1", "Sz0^2", "g(0)", "g", "theta", "chi0"], [-3, 4, 2.2, 2.05, -0.4, 3e-4]

@@ -45,6 +45,7 @@ def test_shots():
     close(np.mean(abs(found["value"] - values) < found["error"]), 0.68, 0.04)
 
 
+@pytest.mark.quick
 def test_the_heat_capacity_of_the_heisenberg_chain():
     """Its peak by the Bethe ansatz: Johnston et al., Phys. Rev. B 61, 9558."""
     found = simulate("SS@nn,1\n", "--lattice", "chain:inf", "--beta", 1 / 0.4802849, "--accuracy", 1e-5)

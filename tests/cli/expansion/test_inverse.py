@@ -36,6 +36,7 @@ def test_a_grid_with_its_sites_renamed_and_its_rows_shuffled():
     close(found["clusters"] / plain["clusters"], 1, 0.02)
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("order", [4, 6])
 def test_a_fixed_order_is_the_plain_sum_over_rectangles(order):
     terms, truth = hamiltonian(graph("square", 9), "transverse", 0.6, np.random.default_rng(0))
@@ -53,6 +54,7 @@ def test_clusters_grow_only_where_they_are_needed():
     assert found["clusters"] == alone[0]["clusters"] + alone[1]["clusters"]
 
 
+@pytest.mark.quick
 def test_beta_and_a_prior():
     terms, truth, values = large.hidden_chain(40, 0.5, 3)
     write("prior.csv", hamiltonian_table(terms[:125], truth[:125] / 4))

@@ -14,12 +14,14 @@ def small_data(errors=None):
     return "# spins: 1,1/2,3/2\n" + data_table(TERMS, Magnet(SPINS).values(TERMS, TRUTH), errors)
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("name", ["mixed5", "haldane8"])
 def test_the_examples_are_recovered(name):
     data, truth = case(name)
     close(qis("infer", data, ranks=2)["coefficient"], truth, 1e-6)
 
 
+@pytest.mark.quick
 @pytest.mark.threaded
 def test_the_published_ring_of_spins_1():
     """From the tests of DSQSS."""
@@ -130,6 +132,7 @@ def test_boost(loss):
     close(found["loss"], (np.exp(levels) if loss == "exponential" else np.log1p(np.exp(levels))).sum(), 1e-9)
 
 
+@pytest.mark.quick
 def test_typicality_fits_within_its_errors():
     data, truth = case("haldane8")
     found = qis("infer", data, "--engine", "typicality", "--samples", 256)

@@ -135,6 +135,7 @@ def test_a_fit_has_only_the_symmetry_of_every_term():
         assert qis("plan", "-", stdin=data).summary["symmetry"] == symmetry
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("kernel", ["portable", "avx2", "avx512"])
 def test_every_kernel(kernel):
     spins, classes, coefficients = problem(7)
@@ -145,6 +146,7 @@ def test_every_kernel(kernel):
     close(found["value"], Magnet(spins).values(sum(classes, []), coefficients), 1e-10)
 
 
+@pytest.mark.quick
 def test_many_terms_keep_their_curvature():
     powers = [[n // 3 ** site % 3 for site in range(6)] for n in range(1, 420)]
     terms = [f"S{i}.S{j}" for i, j in ring(6)] + [" ".join(f"Sz{site}^{k}" for site, k in enumerate(one) if k)

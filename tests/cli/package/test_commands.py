@@ -55,6 +55,7 @@ def test_plan_names_what_a_run_then_uses():
     assert "typicality" in qis("plan", case("tfim24")[0]).messages
 
 
+@pytest.mark.quick
 def test_show_and_export():
     name = 'a "run"\\ of\'s.h5'
     found = qis("infer", DATA, "-o", name)

@@ -16,6 +16,7 @@ WARNINGS = {"cirq-sweep": "'theta' is not used", "dimod-sparse": "'energy' is no
             "field-in-comment-row": "3 T is taken for the field", "gene-names": "by their places"}
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("name", CASES)
 def test_a_file_gives_its_right_values(name):
     case = json.loads(CASES[name].read_text())

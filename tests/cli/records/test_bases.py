@@ -116,6 +116,7 @@ def test_a_hundred_spins_in_blocks_through_the_expansion():
     close(np.r_[found["coefficient"], found["error"]], np.r_[expected["coefficient"], expected["error"]], 1e-10)
 
 
+@pytest.mark.quick
 def test_sparse_in_several_bases():
     terms = local2(4)
     truth = np.array([{"Z0 Z1": 0.4, "X1 Y2": -0.3, "Z2 Z3": 0.3, "X0": 0.2, "Y3": -0.4}.get(term, 0)

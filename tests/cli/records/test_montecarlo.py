@@ -35,6 +35,7 @@ def test_any_number_of_ranks_gives_the_same_digits():
     assert len(texts) == 1 and simulate(terms, coefficients, "--samples", 20000, "--seed", 1).text not in texts
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("seed", range(4))
 def test_products_of_any_order_with_a_prior_and_other_terms(seed):
     random = np.random.default_rng(seed)
@@ -167,6 +168,7 @@ def test_values_that_no_state_has_are_never_called_converged():
     assert qis("infer", "d.csv", *SAMPLED, code=3).status in ["stalled", "max-iterations"]
 
 
+@pytest.mark.quick
 def test_learn_finds_the_largest_likelihood_where_the_model_is_wrong():
     terms = pairs(7)
     rows, counts = sample(terms + ["Z0 Z1 Z2", "Z2 Z3 Z4", "Z1 Z4 Z5 Z6", "Z0 Z3 Z6"], 7, 100000, 2, strength=0.5)[1:]

@@ -26,6 +26,7 @@ def test_couplings_and_their_sandwich(family, ranks):
     close(np.genfromtxt("c.csv", delimiter=",", skip_header=1)[:, 1:], covariance, 1e-5 * covariance.max())
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("kernel", ["auto", "portable"])
 def test_beta_a_prior_and_a_ridge(kernel):
     terms, known = pairs(6), (["Z0 Z1 Z2", "Z3"], np.array([0.2, -0.1]))

@@ -59,6 +59,7 @@ def test_a_program_written_against_the_released_header(release, header):
     assert execute(["mpirun", "-np", "2", "./client"]).text == "all hold\n"
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("path", sorted(Path(__file__).parent.glob("*/client.py")), ids=lambda path: path.parent.name)
 def test_a_script_written_against_the_released_module(path):
     assert execute([sys.executable, path], env=ENVIRONMENT).text == "all hold\n"
@@ -79,6 +80,7 @@ def check_approximate_result(found, expected):
         close(np.log(found["error"] / expected["error"]), 0, 4 * 0.18 if is_scatter else 0.1)
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("path", HALFWAY, ids=lambda path: path.stem)
 def test_a_released_run_resumes_from_any_stage(path):
     """Beside each file is what the release itself printed when it resumed it."""

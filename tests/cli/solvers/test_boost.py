@@ -24,6 +24,7 @@ def test_sequential_is_adaboost():
     close([*found["lambda"], found["loss"]], [*votes, weights.sum()], 1e-10)
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("method", ["newton", "lbfgs", "anderson", "exact", "parallel", "sequential"])
 def test_logistic_regression(method):
     labels, answers = examples(1)
@@ -38,6 +39,7 @@ def test_logistic_regression(method):
     close(found["loss"], np.logaddexp(0, -labels * (answers @ weights)).sum(), 1e-8)
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("loss, method", [(loss, method) for loss in LOSSES for method in METHODS
                                           if loss == "exponential" or "qis" not in method])
 def test_terms_that_do_not_commute(loss, method):

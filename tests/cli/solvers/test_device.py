@@ -45,6 +45,7 @@ def test_every_method_works_from_averages_alone(method):
     close((found["coefficient"] - [0.4, -0.3, 0.2]) / found["error"], 0, 4)
 
 
+@pytest.mark.quick
 def test_the_device_gets_beta_h_with_the_prior_and_no_lattice():
     values = thermal_values(["Z0 Z1 + Z1 Z2", "X0 + X1 + X2", "Z0"], [0.8, -0.6, 1.0])
     found = qis("infer", "-", "--device", EXACT, "--lattice", "chain:3:open", "--beta", 2, "--prior",

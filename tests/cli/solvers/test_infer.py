@@ -18,6 +18,7 @@ def test_the_default_method(name, tolerance, evaluations):
     close(found["coefficient"], truth, tolerance)
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("method", METHODS)
 def test_every_method_converges_downhill(method):
     data, truth = case("local4")
@@ -60,6 +61,7 @@ def test_sequential_qis_moves_the_worst_term_alone():
     close(stored("run.h5", "trajectory/lambda"), expected, 1e-11)
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("engine", ["dense", "chebyshev"])
 @pytest.mark.parametrize("method", ["newton", "lbfgs", "anderson"])
 def test_beta_and_a_prior(method, engine):
@@ -126,6 +128,7 @@ def test_an_unreachable_tolerance_stalls():
     close(found["coefficient"], truth, 1e-12)
 
 
+@pytest.mark.quick
 def test_the_run_file_has_the_promised_paths():
     data, _ = case("ladder6")
     found = qis("infer", data, "--beta", 2, "-o", "run.h5")

@@ -38,6 +38,7 @@ def test_error_bars_cover_the_truth_two_times_in_three():
     close(np.mean(covered), 0.68, 0.04)
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("engine, ranks", [("dense", 0), ("chebyshev", 2)])
 @pytest.mark.parametrize("kind", ["complex", "classical"])
 def test_error_bars_follow_the_exact_hessian(kind, engine, ranks):
@@ -72,6 +73,7 @@ def test_a_direction_that_the_data_barely_constrains_is_named():
     assert "barely constrains the combination 1 (Z0) - 1 (Z1)" in qis("infer", "-", stdin=table).messages
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("method", METHODS)
 def test_a_bloch_vector_that_is_too_long(method):
     terms, values = ["X0", "Y0", "Z0"], np.array([0.7, -0.6, 0.5])

@@ -47,6 +47,7 @@ def test_qis_on_a_povm_keeps_the_trace_below_one():
     assert max(traces) <= 1 + 1e-14 and traces[-1] > 1 - 1e-7
 
 
+@pytest.mark.quick
 @pytest.mark.threaded
 @each_divergence
 @pytest.mark.parametrize("seed", range(3))

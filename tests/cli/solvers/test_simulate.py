@@ -30,6 +30,7 @@ def test_every_eigensolver_on_any_number_of_ranks(solver, ranks):
         assert (found.summary["engine"], found.summary["eigensolver"]) == ("dense", solver)
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("solver", DISTRIBUTED)
 def test_a_distributed_eigensolver_needs_no_launcher(solver):
     check_against_oracle(*random_hamiltonian("complex", 4, 0), "--eigensolver", solver)
@@ -41,6 +42,7 @@ def test_the_dense_engine_with_all_blas_threads(kind):
     check_against_oracle(*random_hamiltonian(kind, 8, 0), "--engine", "dense")
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("kind", ["real", "complex", "degenerate", "parity", "classical", "scattered"])
 @pytest.mark.parametrize("engine", ["dense", "chebyshev"])
 def test_engines_from_hot_to_cold(engine, kind):
@@ -50,6 +52,7 @@ def test_engines_from_hot_to_cold(engine, kind):
                                  beta=beta, tolerance=1e-10)
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("ranks", [1, 2, 3, 4])
 @pytest.mark.parametrize("kind", ["complex", "parity"])
 def test_chebyshev_on_ranks(kind, ranks):

@@ -15,6 +15,7 @@ def typical(verb, table, *options, **more):
     return qis(verb, "-", "--engine", "typicality", *options, stdin=table, **more)
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("kind", ["ising", "complex"])
 def test_errors_cover_the_exact_values_two_times_in_three(kind):
     if kind == "ising":
@@ -33,6 +34,7 @@ def test_vectors_that_do_not_fit_the_cache():
     assert found["error"].max() < 0.01
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("verb, column", [("simulate", "value"), ("infer", "coefficient")])
 def test_one_seed_gives_one_result_on_any_number_of_ranks(verb, column):
     terms, couplings, exact = ising(9)
