@@ -19,7 +19,7 @@ strict = pytest.mark.filterwarnings("error::pyqis.QisWarning")
 
 
 def client(name):
-    """An installation is tested with every client, so there a missing one is no skip."""
+    """Imports a package that works with pyqis. If it is missing the test is skipped, or under tests/with-pypi fails."""
     return importlib.import_module(name) if IS_INSTALLED else pytest.importorskip(
         name, reason=f"{name} is not installed; tests/with-pypi takes it from PyPI")
 
@@ -30,10 +30,12 @@ def script_words(text, ranks=0, preamble="import os, signal, sys, threading, tim
 
 
 def script(text, code=0, **options):
+    """Runs Python source in a process of its own, with pyqis imported."""
     return execute(script_words(text, **options), env=ENVIRONMENT, code=code)
 
 
 def refused(function, *arguments, **options):
+    """Calls a function that must raise ValueError, and returns the message."""
     with pytest.raises(ValueError) as caught:
         function(*arguments, **options)
     return str(caught.value)

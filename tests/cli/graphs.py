@@ -35,7 +35,7 @@ def count_sites(bonds):
 
 
 def graph(kind, sites, is_periodic=False):
-    """Bonds among at most that many sites. Where whole cells have more, sites with few bonds go first."""
+    """The bonds of a lattice with at most that many sites. Surplus sites are removed, those with fewest bonds first."""
     basis = 1 + max(max(bond[:2]) for bond in CELLS[kind])
     height = {"chain": 1, "ladder": 2}.get(kind, max(2, round((sites / basis) ** 0.5)))
     bonds = cells(max(2, -(-sites // (basis * height))), height, is_periodic, CELLS[kind])
@@ -47,6 +47,7 @@ def graph(kind, sites, is_periodic=False):
 
 
 def paths(bonds, length):
+    """Every self-avoiding path of `length` sites, once for each set of sites."""
     found = [bond for a, b in bonds for bond in [(a, b), (b, a)]]
     for _ in range(length - 2):
         found = [path + (end,) for path in found for a, b in bonds for start, end in [(a, b), (b, a)]
@@ -54,7 +55,7 @@ def paths(bonds, length):
     return list({frozenset(path): path for path in found}.values())
 
 
-# The letters on bonds, on sites, and on some paths
+# For each model, the Pauli letters of its terms on bonds, on sites, and on some paths of three or four sites
 MODELS = {
     "ising": (["ZZ"], "Z", ""), "ferromagnet": (["ZZ"], "", ""), "transverse": (["ZZ"], "X", ""),
     "heisenberg": (["XX", "YY", "ZZ"], "", ""), "xyz": (["XX", "YY", "ZZ"], "Z", ""),
@@ -81,11 +82,12 @@ def hamiltonian(bonds, model, strength, random):
 
 
 def renamed(terms, names):
+    """The terms with each site i replaced by names[i]."""
     return [re.sub(r"(?<=[XYZ])\d+", lambda site: str(names[int(site[0])]), term) for term in terms]
 
 
 def seeded_problem(seed, quantum_sites, classical_sites):
-    """A description, terms and coefficients. Graphs and models take turns, and the rest is drawn."""
+    """Returns a description, terms and coefficients. Successive seeds cycle through the lattices and the models."""
     random = np.random.default_rng(seed)
     kind, model = list(CELLS)[seed % len(CELLS)], list(MODELS)[seed % len(MODELS)]
     is_periodic, has_hole = random.random(2) < [0.4, 0.3]

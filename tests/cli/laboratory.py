@@ -1,4 +1,4 @@
-"""Models and curves for the tests of qis fit."""
+"""Writes spin models and measured curves as tables, and runs qis simulate --curve and qis fit on them."""
 import numpy as np
 from magnet import CURIE
 from support import qis, write
@@ -13,6 +13,7 @@ def bleaney_bowers(j, g, temperatures=TEMPERATURES):
 
 
 def table(header, *columns):
+    """CSV text with these columns. A single value is repeated in every row."""
     return header + "\n" + "".join(",".join(cell if isinstance(cell, str) else repr(float(cell)) for cell in row) + "\n"
                                    for row in zip(*np.broadcast_arrays(*map(as_column, columns))))
 
@@ -22,6 +23,7 @@ def as_column(column):
 
 
 def model(terms, coefficients, spins=None, units=None):
+    """The text of a model file."""
     head = (f"# spins: {','.join(f'{round(2 * s)}/2' for s in spins)}\n" if spins else "")
     return head + (f"# units: {units}\n" if units else "") + table("term,coefficient", terms, coefficients)
 
@@ -33,13 +35,16 @@ def curve(text, quantity, temperatures, *options, **more):
 
 
 def last(output):
+    """The table's last column, which holds a simulated curve's values."""
     return output.column(list(output.rows[0])[-1])
 
 
 def fit(text, *curves, options=(), **more):
+    """Runs qis fit on the texts of a model and of its curves."""
     names = [write(f"curve{i}.csv", one) for i, one in enumerate(curves)]
     return qis("fit", write("model.csv", text), *names, *options, **more)
 
 
 def agree(found, expected, tolerance):
+    """Asserts equality within a relative tolerance."""
     np.testing.assert_allclose(found, expected, rtol=tolerance, atol=0, equal_nan=False)

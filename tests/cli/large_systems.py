@@ -1,4 +1,4 @@
-"""Seeded systems that no cluster holds whole, with exact values, and the verdict on an expansion of each."""
+"""Seeded systems, larger than any cluster but with exact thermal averages, to test the linked-cluster expansion."""
 import re
 from typing import NamedTuple
 
@@ -37,7 +37,7 @@ def classical(seed, shapes=DISTANCES):
 
 
 def polarised(seed):
-    """A cold ferromagnet in a field, whose few reversed spins are all that the values say of the couplings."""
+    """A cold ferromagnet in a field. Only its rare reversed spins carry information on the couplings."""
     random = np.random.default_rng(seed)
     n, shape = int(random.integers(36, 60)), DISTANCES[random.integers(1, len(DISTANCES))]
     strength, field = random.uniform(0.8, 3.2) / len(shape), log_uniform(random, 0.05, 1)
@@ -112,7 +112,7 @@ def toric_code(size, strength):
 
 
 def expand(verb, system, *options, **more):
-    """The output, and the error of each row."""
+    """Runs qis infer or qis simulate with the expansion, and returns the output and each row's true error."""
     table, column, right = ((data_table(system.terms, system.values), "coefficient", system.coefficients)
                             if verb == "infer" else
                             (hamiltonian_table(system.terms, system.coefficients), "value", system.values))
@@ -121,9 +121,10 @@ def expand(verb, system, *options, **more):
 
 
 def judge(verb, system, work=1):
-    """The verdict, and the largest error over its truncation among the rows that miss the accuracy.
+    """Classifies a run, and gives the largest ratio of error to truncation among the rows that miss the accuracy.
 
-    A run is false if it converges with a row that misses both the accuracy and ten times its truncation.
+    A run is "stalled" if it stops short, "false" if it converges with such a ratio above 10, "useful" if it converges
+    otherwise, and "failed" with any other exit code.
     """
     found, errors = expand(verb, system, "--max-work", work, code=None)
     if found.code not in (0, 3):

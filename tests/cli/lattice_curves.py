@@ -1,4 +1,4 @@
-"""Curves of magnets on the shipped lattices, with exact values, to set beside the expansion's."""
+"""Curves of magnets on the shipped lattices, computed exactly, to compare with those of the expansion."""
 import functools
 from typing import NamedTuple
 
@@ -7,8 +7,8 @@ import numpy as np
 from laboratory import curve, last
 from support import HAS_RESULT, qis
 
-# For each lattice: the sites in a cell, the cells of an open piece that a transfer matrix affords, and of one that
-# an exact engine does.
+# For each lattice: the sites in a unit cell, the size in cells of an open piece that a transfer matrix can solve, and
+# the size of one that an exact engine can.
 LATTICES = {"chain": (1, (60,), (12,)), "alternating": (2, (30,), (6,)), "ladder": (2, (30,), (6,)),
             "square": (1, (11, 11), (3, 4)), "triangular": (1, (7, 7), (3, 4)), "honeycomb": (2, (6, 6), (2, 3)),
             "kagome": (3, (5, 5), (2, 2)), "cubic": (1, (3, 3, 3), (2, 2, 3)), "pyrochlore": (4, (2, 2, 2), (1, 1, 3))}
@@ -16,12 +16,12 @@ MEASURED = [("heat_capacity", 0), ("chi", 0), ("magnetization", 0.4)]
 
 
 class Magnet(NamedTuple):
-    """The exact curves are rows like MEASURED, and `doubt` is the most that those may be off by."""
+    """`exact` has a curve for each entry of MEASURED, and `uncertainty` bounds the error of those curves."""
     lattice: str
     text: str
     temperatures: np.ndarray
     exact: np.ndarray
-    doubt: np.ndarray | float = 0
+    uncertainty: np.ndarray | float = 0
 
 
 def name_of(name, cells, ends=":open"):
@@ -60,7 +60,10 @@ def finite_ising(name, first, further):
 
 
 def infinite_ising(name, first, further):
-    """What one more cell in each direction adds to an open piece. The doubt is its change from a smaller piece."""
+    """The infinite lattice's curves, as the change in an open piece's when it grows by a cell in each direction.
+
+    The uncertainty is twice the difference from the same estimate on smaller pieces.
+    """
     sites, cells, _ = LATTICES[name]
     temperatures = temperatures_for(name, further)
     piece = functools.cache(lambda size: ising_piece(name_of(name, size), first, further, temperatures))
@@ -96,10 +99,14 @@ def measure(text, lattice, temperatures, quantity, field, *options, **more):
 
 
 def understatements(magnet, *options):
-    """Each point's error over its truncation, which is 0 where the error is that of rounding or of the exact value."""
+    """Returns each point's ratio of true error to truncation, and its truncation relative to the exact value.
+
+    The ratio is 0 where rounding and the uncertainty of the exact value explain the error.
+    """
     found = [measure(magnet.text, magnet.lattice, magnet.temperatures, *one, "--engine", "expansion", *options,
                      code=HAS_RESULT) for one in MEASURED]
-    errors = abs([last(one) for one in found] - magnet.exact) - magnet.doubt - 1e-9 * (1 + abs(magnet.exact))
+    rounding = 1e-9 * (1 + abs(magnet.exact))
+    errors = abs([last(one) for one in found] - magnet.exact) - magnet.uncertainty - rounding
     truncations = np.array([one.column("truncation") for one in found])
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(errors > 0, errors / truncations, 0), truncations / (abs(magnet.exact) + 1e-300)

@@ -1,4 +1,4 @@
-"""Problems for project and boost."""
+"""Random problems for qis project and qis boost, and the files that hold them."""
 import h5py
 import numpy as np
 from bregman import apply
@@ -13,6 +13,7 @@ def unitary(random, order, is_complex=True):
 
 
 def with_levels(vectors, levels):
+    """The Hermitian matrix with these eigenvectors and eigenvalues."""
     return (vectors * levels) @ vectors.conj().T
 
 

@@ -24,6 +24,7 @@ HAS_RESULT = (0, 3)  # the exit codes of a run that has converged, and of one th
 
 
 class Output:
+    """What a command printed: its summary lines, the rows of its table, its messages and its exit code."""
     def __init__(self, text, messages="", code=0):
         self.text, self.messages, self.code = text, messages, code
         lines = text.splitlines()
@@ -71,7 +72,7 @@ def qis(*words, ranks=0, **options):
 
 
 def refusal(*words, code=2, **options):
-    """The one message of a command that must fail."""
+    """Runs qis, which must fail with one error message and no output, and returns that message."""
     output = qis(*words, code=code, **options)
     messages = [line for line in output.messages.splitlines() if line.startswith("qis: error: ")]
     assert len(messages) == 1 and not output.text, output.messages
@@ -79,6 +80,7 @@ def refusal(*words, code=2, **options):
 
 
 def start(*words, ranks=0):
+    """Starts qis in the background; `finish` waits for it."""
     return subprocess.Popen(command(*words, ranks=ranks), stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
                             stderr=subprocess.PIPE, text=True, start_new_session=True)
 
@@ -104,12 +106,13 @@ def write(name, content):
 
 
 def stored(path, name):
-    """A dataset or an attribute of a run file."""
+    """Reads a dataset of a run file or, if the name has no slash, an attribute."""
     with h5py.File(path) as file:
         return file[name][()] if "/" in name else file.attrs[name]
 
 
 def close(found, expected, tolerance):
+    """Asserts equality within an absolute tolerance."""
     np.testing.assert_allclose(found, expected, rtol=0, atol=tolerance, equal_nan=False)
 
 
@@ -124,11 +127,12 @@ def within_truncation(errors, found, ceiling, factor=1):
 
 
 def case(name):
-    """The path of an example's data, and its true coefficients."""
+    """Returns the path of an example's data in data/, and its true coefficients."""
     return DATA / f"{name}.data.csv", read_table((DATA / f"{name}.hamiltonian.csv").read_text().splitlines())[1]
 
 
 def chain(sites, bonds, fields):
+    """The terms of an open chain: each pair of letters in `bonds` on each bond, then each of `fields` on each site."""
     return [f"{p}{i} {q}{i + 1}" for i in range(sites - 1) for p, q in bonds] + [
         f"{p}{i}" for i in range(sites) for p in fields]
 
@@ -138,6 +142,7 @@ def all_pairs(sites, bonds, fields):
 
 
 def local2(sites):
+    """Every Pauli product on one site or on one bond of an open chain."""
     return chain(sites, [p + q for p in "XYZ" for q in "XYZ"], "XYZ")
 
 
@@ -160,6 +165,7 @@ def hamiltonian_table(terms, coefficients):
 
 
 def thermal_values(terms, coefficients):
+    """Each term's thermal average at beta = 1, by the NumPy oracle."""
     return Family(terms).average(-np.asarray(coefficients, float))[1]
 
 
@@ -174,5 +180,6 @@ def exact_data(terms, coefficients):
 
 
 def matrices(terms):
+    """The dense matrix of each term."""
     family = Family(terms)
     return np.array([family.matrix(row) for row in np.eye(len(terms))])
