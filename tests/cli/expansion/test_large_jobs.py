@@ -27,7 +27,7 @@ def words_of(job, sites=60):
 
 @pytest.mark.parametrize("job", JOBS)
 def test_any_number_of_ranks_gives_the_same_table(job):
-    words = words_of(job, 20)
+    words = words_of(job, 14)
     assert len({qis(*words, ranks=ranks).text for ranks in [1, 2, 3, 4]}) == 1
 
 

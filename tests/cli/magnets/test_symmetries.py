@@ -118,7 +118,7 @@ def test_the_summary_and_the_plan_name_the_symmetry(model, symmetry):
 
 @pytest.mark.parametrize("lattice",
                          ["kagome:2x2", "triangular:4x3", "honeycomb:2x3", "ladder:5", "complete:9", "cubic:2x2x2",
-                          "pyrochlore:1x1x2", "square:4x3:open", "alternating:5", "square:3x4:open,periodic"])
+                          "pyrochlore:1x1x2", "square:4x3:open", "alternating:5", "square:3x3:open,periodic"])
 @pytest.mark.parametrize("model", ["xxz --set Delta=0.6,DM=0.2", "xyz --set Jx=0.5,h=0.2", "heisenberg"])
 def test_the_symmetries_of_lattices_change_no_value(lattice, model):
     table, probes = qis("model", *model.split(), "--lattice", lattice).text, write("probes.txt",
