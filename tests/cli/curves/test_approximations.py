@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from laboratory import agree, curve, fit, last, model, table
 from magnet import Magnet
-from support import close, qis, refusal, write
+from support import HAS_RESULT, close, qis, refusal, write
 from thermal_curves import point, sphere
 
 CHAIN = ["--lattice", "chain:inf", "--engine", "expansion"]
@@ -36,8 +36,9 @@ def test_a_thin_band_of_a_powder_is_not_missed(accuracy):
     x = 400 * heights
     for quantity, expected in [("magnetization", 16 * heights * np.tanh(x)), ("heat_capacity", (x / np.cosh(x))**2)]:
         found = curve(model(["Sz0^2"], [-1e10], [8]), quantity, [1], "--field", 25, "--axis", "powder", "--accuracy",
-                      accuracy, code=None)
+                      accuracy, code=HAS_RESULT)
         assert abs(last(found) - expected.mean()) < found.column("truncation") + 1e-7
+        assert found.column("truncation") <= accuracy
 
 
 def test_the_heisenberg_chain_at_its_peaks():
@@ -47,6 +48,7 @@ def test_the_heisenberg_chain_at_its_peaks():
         assert abs(last(found) - expected) < found.column("truncation") < 3e-4 and found["sites"] == 1
 
 
+@pytest.mark.quick
 def test_the_xx_chain_in_a_field():
     t, k = np.array([0.5, 1, 3]), (np.arange(400) + 0.5) * np.pi / 400
     x = (np.cos(k) + 0.6) / t[:, None]
@@ -81,6 +83,7 @@ def test_the_truncation_covers_the_error(lattice, order, text):
         options = ["0.7:5:6:log", "--field", field, "--axis", "z", "--lattice", lattice]
         found = curve(text, quantity, *options, "--engine", "expansion", "--order", order)
         assert (abs(last(found) - last(curve(text, quantity, *options))) < 3 * found.column("truncation") + 1e-12).all()
+        assert found.column("truncation")[-1] < 0.05  # the hottest point is of use
 
 
 def test_clusters_that_reach_the_whole_are_exact():
@@ -92,6 +95,7 @@ def test_clusters_that_reach_the_whole_are_exact():
         assert not found.column("truncation").any()
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("ranks", [0, 3])
 def test_an_infinite_chain_is_fitted_with_its_truncation(ranks):
     rows, truth = ["SS@strong", "SS@weak", "g@A", "g@B"], np.array([5.2, 1.2, 2.3, 2.0])

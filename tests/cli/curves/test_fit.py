@@ -1,8 +1,7 @@
 """What a fit finds, and what it says of that."""
-from concurrent.futures import ThreadPoolExecutor
-
 import numpy as np
 import pytest
+from binding import pyqis
 from laboratory import DIMER, TEMPERATURES, agree, bleaney_bowers, curve, fit, last, model, table
 from magnet import Magnet
 from scipy import optimize
@@ -24,6 +23,7 @@ def test_exact_data_from_any_guess(guess):
     assert found.status == "converged" and found["misfit"] < 1e-10 and not found.messages
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("has_errors", [False, True])
 def test_the_fit_and_its_errors_are_those_of_scipy(has_errors):
     data, errors = noisy(0, -9), np.linspace(0.004, 0.007, len(T))
@@ -45,12 +45,12 @@ def test_the_fit_and_its_errors_are_those_of_scipy(has_errors):
 def test_error_bars_cover_68_percent(has_errors):
     def is_covered(seed):
         text = table(HEADER + ",error", T, noisy(seed), 0.005) if has_errors else table(HEADER, T, noisy(seed))
-        found = qis("fit", "model.csv", "-", stdin=text)
-        return abs(found["coefficient"] - [-48, 2.1]) < found["error"]
+        found = pyqis.fit("model.csv", write("curve.csv", text))
+        assert found.status == "converged"
+        return abs(found.coefficients - [-48, 2.1]) < found.errors
 
     write("model.csv", DIMER.format(-40, 2))
-    with ThreadPoolExecutor(2) as pool:
-        close(np.mean(list(pool.map(is_covered, range(200))), axis=0), 0.68, 0.06)
+    close(np.mean([is_covered(seed) for seed in range(200)], axis=0), 0.68, 0.06)
 
 
 def test_local_values_at_two_temperatures_give_one_hamiltonian():
@@ -70,6 +70,8 @@ def test_a_model_with_fewer_terms_than_were_measured():
           [0.7, -0.3], 1e-8)
 
 
+@pytest.mark.quick
+@pytest.mark.threaded
 def test_every_kind_of_row_and_curve_at_once():
     rows, truth = ["-2 S0.S1", "Sz0^2", "g(0)", "g", "theta", "chi0"], [-3, 4, 2.2, 2.05, -0.4, 3e-4]
     text = model(rows, truth, [1, 0.5], "cm-1")

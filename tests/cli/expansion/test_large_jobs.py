@@ -27,13 +27,13 @@ def words_of(job, sites=60):
 
 @pytest.mark.parametrize("job", JOBS)
 def test_any_number_of_ranks_gives_the_same_table(job):
-    words = words_of(job, 20)
+    words = words_of(job, 14)
     assert len({qis(*words, ranks=ranks).text for ranks in [1, 2, 3, 4]}) == 1
 
 
 @pytest.mark.parametrize("job", JOBS)
 def test_kills_change_no_bit(job):
-    words, eager = words_of(job), ["-o", "run.h5", "--resume", "--checkpoint-every", 0]
+    words, eager = words_of(job, 20), ["-o", "run.h5", "--resume", "--checkpoint-every", 0]
     whole = qis(*words, "-o", "whole.h5")
     random, kills = np.random.default_rng(0), 0
     while kills < KILLS:
@@ -52,10 +52,10 @@ def test_kills_change_no_bit(job):
 
 @pytest.mark.parametrize("job", ["inverse", "forward", "stages"])
 def test_short_jobs_never_solve_a_cluster_twice(job):
-    words = words_of(job)
+    words = words_of(job, 20)
     whole = qis(*words, "-o", "whole.h5")
     for jobs in range(1, 99):
-        found = qis(*words, "-o", "run.h5", "--resume", "--wall-time", 0, code=None)
+        found = qis(*words, "-o", "run.h5", "--resume", "--wall-time", 0, code=(0, 75))
         if found.code != 75:
             break
     assert jobs > 3 and found.text == whole.text

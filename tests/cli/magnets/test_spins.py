@@ -14,12 +14,15 @@ def small_data(errors=None):
     return "# spins: 1,1/2,3/2\n" + data_table(TERMS, Magnet(SPINS).values(TERMS, TRUTH), errors)
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("name", ["mixed5", "haldane8"])
 def test_the_examples_are_recovered(name):
     data, truth = case(name)
     close(qis("infer", data, ranks=2)["coefficient"], truth, 1e-6)
 
 
+@pytest.mark.quick
+@pytest.mark.threaded
 def test_the_published_ring_of_spins_1():
     """From the tests of DSQSS."""
     found = qis("simulate", "-", "--lattice", "chain:6", "--spins", 1, "--beta", 3, stdin="SS@nn,1\n")
@@ -129,6 +132,7 @@ def test_boost(loss):
     close(found["loss"], (np.exp(levels) if loss == "exponential" else np.log1p(np.exp(levels))).sum(), 1e-9)
 
 
+@pytest.mark.quick
 def test_typicality_fits_within_its_errors():
     data, truth = case("haldane8")
     found = qis("infer", data, "--engine", "typicality", "--samples", 256)
@@ -143,6 +147,7 @@ def test_the_expansion_both_ways(model):
     exact, options = qis("simulate", "-", stdin=table.text), ["--engine", "expansion", "--order", 4]
     forward, inverse = qis("simulate", "-", *options, stdin=table.text), qis("infer", "-", *options, stdin=exact.text)
     assert (abs(forward["value"] - exact["value"]) <= 3 * forward.column("truncation") + 1e-13).all()
+    assert forward.column("truncation").max() < 0.05
     assert abs(forward["entropy"] - exact["entropy"]) <= 3 * forward["summary_truncation"] < 0.2
     assert abs(inverse["coefficient"] - table["coefficient"]).max() <= 3 * inverse["truncation"] < 0.02
 

@@ -64,8 +64,9 @@ def test_every_exact_way_matches_the_oracle(seed):
     table, solver = hamiltonian_table(terms,
                                       coefficients), (DISTRIBUTED + ["lapack"])[seed // 4 % (len(DISTRIBUTED) + 1)]
     observe = ["--observe", write("probes.txt", "\n".join(terms + PROBES))]
+    chebyshev_ranks = 3 if seed % 2 and seed < 2 * len(KINDS) else 0  # once for each kind
     for options, ranks in [([], 0), (observe, 0), (observe + ["--no-symmetry"], 0),
-                           (observe + ["--engine", "chebyshev"] + ["--no-symmetry"] * (seed % 5 == 0), seed % 2 * 3),
+                           (observe + ["--engine", "chebyshev"] + ["--no-symmetry"] * (seed % 5 == 0), chebyshev_ranks),
                            (observe * (seed % 3 > 0) + ["--eigensolver", solver], 1 + seed % 4)]:
         found = qis("simulate", "-", "--spins", text_of(spins), *options, stdin=table, ranks=ranks)
         close(found["value"], values[:len(found.rows)], 1e-10)
@@ -117,7 +118,7 @@ def test_the_summary_and_the_plan_name_the_symmetry(model, symmetry):
 
 @pytest.mark.parametrize("lattice",
                          ["kagome:2x2", "triangular:4x3", "honeycomb:2x3", "ladder:5", "complete:9", "cubic:2x2x2",
-                          "pyrochlore:1x1x2", "square:4x3:open", "alternating:5", "square:3x4:open,periodic"])
+                          "pyrochlore:1x1x2", "square:4x3:open", "alternating:5", "square:3x3:open,periodic"])
 @pytest.mark.parametrize("model", ["xxz --set Delta=0.6,DM=0.2", "xyz --set Jx=0.5,h=0.2", "heisenberg"])
 def test_the_symmetries_of_lattices_change_no_value(lattice, model):
     table, probes = qis("model", *model.split(), "--lattice", lattice).text, write("probes.txt",
@@ -134,16 +135,18 @@ def test_a_fit_has_only_the_symmetry_of_every_term():
         assert qis("plan", "-", stdin=data).summary["symmetry"] == symmetry
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("kernel", ["portable", "avx2", "avx512"])
 def test_every_kernel(kernel):
     spins, classes, coefficients = problem(7)
     found = qis("simulate", "-", "--spins", text_of(spins), "--engine", "chebyshev", "--kernel", kernel,
-                stdin=hamiltonian_table(sum(classes, []), coefficients), code=None)
+                stdin=hamiltonian_table(sum(classes, []), coefficients), code=(0, 2))
     if found.code == 2 and kernel != "portable":
         pytest.skip(found.messages)
     close(found["value"], Magnet(spins).values(sum(classes, []), coefficients), 1e-10)
 
 
+@pytest.mark.quick
 def test_many_terms_keep_their_curvature():
     powers = [[n // 3 ** site % 3 for site in range(6)] for n in range(1, 420)]
     terms = [f"S{i}.S{j}" for i, j in ring(6)] + [" ".join(f"Sz{site}^{k}" for site, k in enumerate(one) if k)

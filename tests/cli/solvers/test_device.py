@@ -1,4 +1,5 @@
 """A command in place of an engine, and the simulated quantum search."""
+import functools
 import shlex
 import signal
 import sys
@@ -6,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import (DATA, METHODS, QIS, case, close, data_table, exact_data, finish, hamiltonian_table, local2, qis,
-                     refusal, start, stored, thermal_values, wait_until, write)
+from support import (DATA, HAS_RESULT, METHODS, QIS, case, close, data_table, exact_data, finish, hamiltonian_table,
+                     local2, qis, refusal, start, stored, thermal_values, wait_until, write)
 
 EXACT = f"{shlex.quote(QIS)} simulate -"
 COUNT = "echo >>calls; calls=$(wc -l <calls); "
@@ -15,6 +16,11 @@ COUNT = "echo >>calls; calls=$(wc -l <calls); "
 
 def noisy(seed):
     return f"{COUNT}{EXACT} --shots 100000 --seed $(({1000 * seed} + calls))"
+
+
+@functools.cache
+def undisturbed_run():
+    return qis("infer", case("ladder6")[0], "--device", EXACT, "--tol", 1e-4)
 
 
 def calls():
@@ -39,6 +45,7 @@ def test_every_method_works_from_averages_alone(method):
     close((found["coefficient"] - [0.4, -0.3, 0.2]) / found["error"], 0, 4)
 
 
+@pytest.mark.quick
 def test_the_device_gets_beta_h_with_the_prior_and_no_lattice():
     values = thermal_values(["Z0 Z1 + Z1 Z2", "X0 + X1 + X2", "Z0"], [0.8, -0.6, 1.0])
     found = qis("infer", "-", "--device", EXACT, "--lattice", "chain:3:open", "--beta", 2, "--prior",
@@ -59,8 +66,7 @@ def test_the_variational_example(options):
     ("true", "empty"), ("echo X0,0.1", "no value for"), (f"{EXACT} | sed 's/^X0,.*/X0,3/'", "outside the range"),
     (f"{EXACT} | sed 's/^X0,.*/X0,nan/'", "finite")])
 def test_a_failure_loses_no_evaluation(fault, words):
-    data, _ = case("ladder6")
-    whole = qis("infer", data, "--device", EXACT, "--tol", 1e-4)
+    data, whole = case("ladder6")[0], undisturbed_run()
     device = f"{COUNT}if [ $calls = 4 ]; then {fault}; else {EXACT}; fi"
     message = refusal("infer", data, "--device", device, "--tol", 1e-4, "--device-timeout", 2, "-o", "run.h5",
                       ranks=2, code=1)
@@ -92,7 +98,7 @@ def test_queries_grow_as_the_root_of_the_terms():
         terms = [" ".join(f"Z{s}" for s in range(13) if mask >> s & 1) for mask in range(1, count + 1)]
         values = np.random.default_rng(count).normal(0, 0.1 / np.sqrt(count), count)
         found = qis("infer", "-", "--method", "qis-sequential", "--select", "quantum", "--max-iterations", 40,
-                    stdin=data_table(terms, values), code=None)
+                    stdin=data_table(terms, values), code=HAS_RESULT)
         queries.append(found["queries"] / found["iterations"])
     close(np.polyfit(np.log(counts), np.log(queries), 1)[0], 0.5, 0.05)
 

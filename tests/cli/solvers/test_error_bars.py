@@ -45,12 +45,13 @@ def test_they_do_not_depend_on_ranks_or_on_interruptions():
     for ranks in [2, 3, 4]:
         np.testing.assert_allclose(qis(*words, ranks=ranks)["error"], alone["error"], rtol=1e-4)
     for _ in range(60):
-        found = qis(*words, "-o", "run.h5", "--resume", "--wall-time", 0, code=None)
+        found = qis(*words, "-o", "run.h5", "--resume", "--wall-time", 0, code=(0, 75))
         if found.code != 75:
             break
     assert found.text == alone.text
 
 
+@pytest.mark.threaded
 def test_exact_bars_can_be_asked_for_later():
     terms, values, errors, hessian = solved("cold")
     assert "error_accuracy" in qis("infer", write("d.csv", data_table(terms, values, errors)), "-o", "run.h5").summary

@@ -2,6 +2,7 @@
 import bregman
 import numpy as np
 import pytest
+from binding import pyqis
 from gibbs import Family, read_table
 from support import (DISTRIBUTED, METHODS, case, chain, close, data_table, exact_data, hamiltonian_table, local2,
                      matrices, qis, random_hamiltonian, stored, thermal_values, write)
@@ -17,6 +18,7 @@ def test_the_default_method(name, tolerance, evaluations):
     close(found["coefficient"], truth, tolerance)
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("method", METHODS)
 def test_every_method_converges_downhill(method):
     data, truth = case("local4")
@@ -59,6 +61,7 @@ def test_sequential_qis_moves_the_worst_term_alone():
     close(stored("run.h5", "trajectory/lambda"), expected, 1e-11)
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("engine", ["dense", "chebyshev"])
 @pytest.mark.parametrize("method", ["newton", "lbfgs", "anderson"])
 def test_beta_and_a_prior(method, engine):
@@ -83,8 +86,9 @@ def test_random_problems_reach_their_values(seed):
 @pytest.mark.parametrize("method", ["newton", "lbfgs", "anderson"])
 def test_a_coarse_evaluation_does_not_stall_a_quick_descent(method):
     for value in np.r_[np.geomspace(1e-6, 0.1, 20), np.linspace(0.1, 0.9, 40)]:
-        found = qis("infer", "-", "--engine", "chebyshev", "--method", method, stdin=f"X0,{value}")
-        close(found["coefficient"], -np.arctanh(value), 1e-7)
+        found = pyqis.infer({"X0": value}, engine="chebyshev", method=method)
+        assert found.status == "converged"
+        close(found.coefficients, -np.arctanh(value), 1e-7)
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -124,6 +128,7 @@ def test_an_unreachable_tolerance_stalls():
     close(found["coefficient"], truth, 1e-12)
 
 
+@pytest.mark.quick
 def test_the_run_file_has_the_promised_paths():
     data, _ = case("ladder6")
     found = qis("infer", data, "--beta", 2, "-o", "run.h5")

@@ -1,6 +1,7 @@
 """Error bars, inequalities, proofs of infeasibility and validation."""
 import numpy as np
 import pytest
+from binding import pyqis
 from support import (METHODS, chain, close, data_table, exact_data, hamiltonian_table, local2, matrices, qis,
                      random_hamiltonian, refusal, stored, thermal_values, write)
 
@@ -31,11 +32,13 @@ def test_error_bars_cover_the_truth_two_times_in_three():
     terms, truth = random_hamiltonian("parity", 6, 0)
     values, covered = thermal_values(terms, truth), []
     for seed in range(200):
-        found = qis("infer", "-", stdin=data_table(terms, *measured(values, 20000, seed)))
-        covered.append(abs(found["coefficient"] - truth) <= found["error"])
+        found = pyqis.infer(terms, *measured(values, 20000, seed))
+        assert found.status == "converged"
+        covered.append(abs(found.coefficients - truth) <= found.errors)
     close(np.mean(covered), 0.68, 0.04)
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("engine, ranks", [("dense", 0), ("chebyshev", 2)])
 @pytest.mark.parametrize("kind", ["complex", "classical"])
 def test_error_bars_follow_the_exact_hessian(kind, engine, ranks):
@@ -70,6 +73,7 @@ def test_a_direction_that_the_data_barely_constrains_is_named():
     assert "barely constrains the combination 1 (Z0) - 1 (Z1)" in qis("infer", "-", stdin=table).messages
 
 
+@pytest.mark.quick
 @pytest.mark.parametrize("method", METHODS)
 def test_a_bloch_vector_that_is_too_long(method):
     terms, values = ["X0", "Y0", "Z0"], np.array([0.7, -0.6, 0.5])
