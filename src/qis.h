@@ -25,7 +25,7 @@ typedef enum { QIS_OK = 0, QIS_FAILURE = 1, QIS_BAD_INPUT = 2 } qis_code;
 typedef enum {
     QIS_RUNNING = 0,
     QIS_CONVERGED = 1,
-    QIS_BOUNDARY = 2, /* met, but by a singular state */
+    QIS_BOUNDARY = 2, /* the values are met, but only by a singular state, as at T = 0 */
     QIS_MAX_ITERATIONS = 3,
     QIS_STALLED = 4,
     QIS_INFEASIBLE = 5, /* no state has these values; the result "witness" proves it */
@@ -39,21 +39,23 @@ const char *qis_version(void);
 qis_code qis_create(MPI_Comm communicator, qis_solver **solver);
 void qis_destroy(qis_solver *solver);
 
-/* The same for another language, with a communicator as MPI_Comm_c2f gives it, or NULL to work alone. */
+/* qis_create for other languages. It takes a communicator as MPI_Comm_c2f gives it, or NULL to work alone. */
 qis_code qis_create_fortran(const MPI_Fint *communicator, qis_solver **solver);
 
-/* "simulate", "estimate", "learn", "fit", "measure" or any other of the program's, before all else. */
+/* Chooses "simulate", "estimate", "learn", "fit", "measure" or any other command of the program. Call it
+ * before any term, operand or option is given. */
 qis_code qis_set_command(qis_solver *solver, const char *command);
 
-/* The cause of the last failure. It holds until the next call with this solver. */
+/* The message of the last failure. The text is valid until the next call with this solver. */
 const char *qis_message(const qis_solver *solver);
 
-/* Warning number `index` of the last solve, or NULL past the last. Those about the input are rank 0's alone.
- */
+/* Warning number `index` of the last solve, or NULL past the last. Only rank 0 has the warnings about the
+ * input. */
 const char *qis_warning(const qis_solver *solver, size_t index);
 
-/* The problem is rank 0's; other ranks may describe it too, to no effect. A term is written as in a
- * table, such as "X0 X1 + Y0 Y1". An error of 0 on all terms means that no error bars are wanted. */
+/* Adds a term with its measured value and error. Only rank 0's terms count; other ranks may add them too,
+ * to no effect. A term is written as in a table, such as "X0 X1 + Y0 Y1". An error of 0 on all terms means
+ * that no error bars are wanted. */
 qis_code qis_add_term(qis_solver *solver, const char *term, double value, double error);
 
 /* Adds to the known part of the Hamiltonian. */
@@ -62,7 +64,7 @@ qis_code qis_add_prior(qis_solver *solver, const char *term, double coefficient)
 /* An array in C order. */
 typedef enum {
     QIS_REAL = 0,    /* double */
-    QIS_COMPLEX = 1, /* two of those */
+    QIS_COMPLEX = 1, /* two doubles: the real and the imaginary part */
     QIS_INTEGER = 2, /* int64_t */
     QIS_TEXT = 3,    /* `text_bytes` of UTF-8, padded with zeros; in a result at least one */
     QIS_BYTE = 4,    /* int8_t; only for input */
@@ -94,25 +96,28 @@ qis_code qis_put_array(qis_solver *solver, const char *name, const qis_array *ar
  * takes the place of qis_add_term. */
 qis_code qis_add_operand(qis_solver *solver, const char *name);
 
-/* Every option of the command, named as there without dashes. A flag takes "yes" or "no". Those that say how
- * terms are read, "lattice", "per-bond", "spins" and "site0", come before the first term. Files are rank 0's,
- * and are read when a solve begins anew: after a change of the terms, or of an option that names a file or
- * says what the problem is. For "estimate" and "learn", "covariance" may be "yes", which writes no file. */
+/* Sets any option of the command, by its name without the leading dashes. A flag takes "yes" or "no". The
+ * options that say how terms are read, "lattice", "per-bond", "spins" and "site0", must come before the
+ * first term. Rank 0 reads the files whenever a solve begins anew: after a change of the terms, or of an
+ * option that names a file or defines the problem. For "estimate" and "learn", "covariance" may be "yes",
+ * which writes no file. */
 qis_code qis_set_option(qis_solver *solver, const char *name, const char *value);
 
-/* As "yes" or "no" for an option that takes those. Any other is refused. */
+/* Sets an option that takes "yes" or "no". Any other option is refused. */
 qis_code qis_set_flag(qis_solver *solver, const char *name, int is_on);
 
-/* Is called on rank 0 before each evaluation, and within long ones. Returning nonzero interrupts. */
+/* A function that is called on rank 0 before each evaluation, and within long ones. It returns nonzero to
+ * interrupt the solve. */
 typedef int qis_progress(void *context, long iteration, double residual);
 void qis_set_progress(qis_solver *solver, qis_progress *progress, void *context);
 
-/* BLAS threads are a setting of the whole process, which a solver leaves alone unless `most` is above 0. Then
- * it sets them as the program does: one for small matrices, and else this rank's share of the node, up to
- * `most`. */
+/* The number of BLAS threads is a setting of the whole process, which a solver leaves alone unless `most`
+ * is above 0. Then it sets the number as the program does: one for small matrices, and otherwise this
+ * rank's share of the node's cores, up to `most`. */
 void qis_manage_threads(qis_solver *solver, int most);
 
-/* Returns that setting, or 0 if the BLAS has none, and replaces it if `threads` is above 0. */
+/* Returns the number of BLAS threads, or 0 if the BLAS has no such setting. Sets it to `threads` if that
+ * is above 0. */
 int qis_swap_threads(int threads);
 
 /* Interrupts the solve that is under way, or else the next, once the piece of work at hand is done. Any rank,
@@ -120,7 +125,7 @@ int qis_swap_threads(int threads);
 void qis_interrupt(qis_solver *solver);
 
 /* Any thread may call these during a solve, on rank 0. The first gives the progress as a line of text. The
- * second gives a warning of qis_warning that is known already, or else empty text. */
+ * second gives warning number `index` if it is known already, and otherwise empty text. */
 void qis_describe_progress(qis_solver *solver, char *text, size_t size);
 void qis_describe_warning(qis_solver *solver, size_t index, char *text, size_t size);
 
@@ -141,22 +146,22 @@ qis_code qis_tell(qis_solver *solver, const double *values, const double *errors
  * "summary_truncation". Also any column of the table, such as "value", or else any figure of the summary. */
 qis_code qis_get(qis_solver *solver, const char *name, double *numbers, size_t count);
 
-/* All that the last solve has given, on any rank and without a copy. */
+/* The parts of the last solve's results, which any rank can read without a copy. */
 typedef enum {
     QIS_SUMMARY = 0, /* the lines that the program prints, by their keys */
-    QIS_TABLE = 1, /* its columns, by their titles. An infeasible run has its witness here, and an interrupted
-                      one nothing */
-    QIS_RUN = 2    /* what a run file holds, by its paths */
+    /* the columns of the printed table, by their titles. An infeasible run has its witness here, and an
+     * interrupted one has no table */
+    QIS_TABLE = 1,
+    QIS_RUN = 2 /* what a run file holds, by its paths */
 } qis_part;
 
-/* Item number `index` of a part. Returns its name, or NULL past the last. Both hold until the solver changes.
- */
+/* Gives item number `index` of a part, and returns its name, or NULL past the last. Both are valid until
+ * the solver changes. qis_find looks an item up by its name. */
 const char *qis_item(const qis_solver *solver, qis_part part, size_t index, qis_array *item);
 qis_code qis_find(qis_solver *solver, qis_part part, const char *name, qis_array *item);
 
-/* Replaces the table with one of `qis export --what`, such as "residuals". After "show" it is of that file.
- * qis_get then reads no column.
- */
+/* Replaces the table with one of `qis export --what`, such as "residuals". After the command "show", the
+ * table is that of the run file shown. From then on qis_get finds no columns of a table. */
 qis_code qis_export(qis_solver *solver, const char *what);
 
 #ifdef __cplusplus

@@ -18,7 +18,7 @@ static bool find_option(const char *word, const Command *command, OptionId *id, 
     return REFUSE(error, "unknown option '%.60s'; see qis %s --help", word, command->name);
 }
 
-static bool take_option(Options *options, const Command *command, char ***words, Error *error)
+static bool parse_option(Options *options, const Command *command, char ***words, Error *error)
 {
     const char *word = **words, *value = strchr(word, '=') ? strchr(word, '=') + 1 : NULL;
     OptionId id;
@@ -44,7 +44,7 @@ bool arguments_parse(Options *options, const Command *command, char **words, Err
         if (has_options && text_equal(*words, "--"))
             has_options = false;
         else if (has_options && (*words)[0] == '-' && (*words)[1])
-            TRY(take_option(options, command, &words, error));
+            TRY(parse_option(options, command, &words, error));
         else
             TRY(command_add_operand(command, options, *words, error));
     }

@@ -18,8 +18,9 @@ void console_end_progress(void)
     progress.is_on_screen = false;
 }
 
-/* A file's bytes may be in the message, and must not drive the terminal. */
-void console_say(const char *kind, const char *message)
+/* A message may quote bytes of an input file, so control characters are replaced before they reach the
+ * terminal. */
+void console_message(const char *kind, const char *message)
 {
     char line[1200];
     snprintf(line, sizeof line, "qis: %s%s%s", kind, *kind ? ": " : "", message);
@@ -33,13 +34,13 @@ void console_say(const char *kind, const char *message)
 void console_warn(Notes *notes)
 {
     for (size_t i = 0; i < notes->count; i++)
-        console_say("warning", notes->lines[i]);
+        console_message("warning", notes->lines[i]);
     notes_free(notes);
 }
 
 int console_fail(const Error *error)
 {
-    console_say("error", error->message);
+    console_message("error", error->message);
     return error->kind == ERROR_INPUT ? EXIT_USAGE : EXIT_FAILED;
 }
 

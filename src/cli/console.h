@@ -1,4 +1,5 @@
-/* Exit codes, and on standard error messages and progress. Only rank 0 calls these. */
+/* The program's exit codes, and its messages and progress line on standard error. Only rank 0 calls these
+ * functions. */
 #ifndef QIS_CLI_CONSOLE_H
 #define QIS_CLI_CONSOLE_H
 
@@ -9,20 +10,21 @@ enum {
     EXIT_DONE = 0,
     EXIT_FAILED = 1,
     EXIT_USAGE = 2,
-    EXIT_SHORT = 3,
+    EXIT_NOT_CONVERGED = 3,
     EXIT_INFEASIBLE = 4,
     EXIT_INTERRUPTED = 75
 };
 
-void console_say(const char *kind, const char *message);
+/* Prints "qis: KIND: MESSAGE", or "qis: MESSAGE" if the kind is empty. */
+void console_message(const char *kind, const char *message);
 
 /* Prints the notes as warnings, and empties them. */
 void console_warn(Notes *notes);
 
-/* Prints the message, and returns its exit code. */
+/* Prints the error, and returns the exit code for its kind. */
 int console_fail(const Error *error);
 
-/* Redrawn on a terminal; in a log, plain lines that grow rarer. */
+/* On a terminal the progress line is redrawn in place. In a log, lines are printed at growing intervals. */
 void console_progress(const Report *report);
 void console_end_progress(void);
 

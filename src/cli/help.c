@@ -5,8 +5,8 @@
 
 enum { INDENT = 27, WIDTH = 90 };
 
-/* As in "greedy (default), quantum", and then the option's own words. */
-static Enumeration description_of(const Option *option)
+/* An option's choices, as in "greedy (default), quantum", followed by its help text. */
+static Enumeration describe_option(const Option *option)
 {
     Enumeration description = {""};
     for (size_t i = 0; option->choices && option->choices(i); i++) {
@@ -22,7 +22,7 @@ static Enumeration description_of(const Option *option)
 
 static void print_option(const Option *option)
 {
-    const Enumeration description = description_of(option);
+    const Enumeration description = describe_option(option);
     int used = option->letter ? printf("  -%c, ", option->letter) : printf("  ");
     used += printf("--%s %s", option->name, option->argument ? option->argument : "");
     for (const char *rest = description.text; *rest; used = 0) {

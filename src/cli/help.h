@@ -1,4 +1,4 @@
-/* A command's help, from which its manual page and its completion follow too. */
+/* Prints a command's --help. The manual page and the Bash completion are derived from this text. */
 #ifndef QIS_CLI_HELP_H
 #define QIS_CLI_HELP_H
 

@@ -1,3 +1,5 @@
+/* The program qis: parses the command line, and then either runs a command directly on one process or
+ * starts it as an MPI job. */
 #include <signal.h>
 #include <stdio.h>
 
@@ -25,23 +27,25 @@ static void print_overview(FILE *file)
           file);
 }
 
-/* Leaves `command` NULL if the words have been answered. */
-static bool parse(char **words, const Command **command, Options *options, bool speaks, Error *error)
+/* Answers --help and --version itself, and then leaves `command` NULL. Only a process with `prints` set
+ * writes anything. */
+static bool parse_command_line(char **words, const Command **command, Options *options, bool prints,
+                               Error *error)
 {
     const bool wants_help = text_among(words[1], "--help|-h|help");
     const char *name = wants_help ? words[2] : words[1];
     const Command *named;
     if (!name || text_among(name, "--version|-V")) {
-        if (speaks && name)
+        if (prints && name)
             puts("qis " PACKAGE_VERSION);
-        else if (speaks)
+        else if (prints)
             print_overview(stdout);
         return true;
     }
     TRY(command_find(name, &named, error) &&
         (wants_help || arguments_parse(options, named, words + 2, error)));
     if (wants_help || options->values[OPTION_HELP]) {
-        if (speaks)
+        if (prints)
             help_print(named);
         return true;
     }
@@ -49,25 +53,26 @@ static bool parse(char **words, const Command **command, Options *options, bool 
     return command_check_operand(named, options, error);
 }
 
-/* The command may be NULL, if there is only text to flush. */
-static int act(const Command *command, const Options *options)
+/* Runs a command that needs no MPI, and returns the exit code. If the command is NULL, this only flushes
+ * the help text. */
+static int run_directly(const Command *command, const Options *options)
 {
     AT_SCOPE_END(outcome_free) Outcome outcome = {.output = {.file = stdout}};
-    Error error, unwritten;
+    Error error, write_error;
     if (command && command->times_one_core)
         blas_share_cores(&COMM_ALONE, 1);
     const bool success = !command || command->act(options, &outcome, &error),
-               is_written = output_finish(&outcome.output, "the output", &unwritten);
+               is_written = output_finish(&outcome.output, "the output", &write_error);
     console_warn(&outcome.notes);
-    return success && is_written ? EXIT_DONE : console_fail(success ? &unwritten : &error);
+    return success && is_written ? EXIT_DONE : console_fail(success ? &write_error : &error);
 }
 
-/* Without MPI, only the first of a launcher's processes speaks and acts. The others leave with success,
- * since a failure would make the launcher end the first before its message is out. */
+/* For work that needs no MPI, only the first of a launcher's processes runs and prints. The others exit
+ * with success, since a failure would make the launcher kill the first before its message is out. */
 int main(int count, char **words)
 {
-    /* A limit on the size of files is then a failed write like any other, which is reported and cleaned up.
-     */
+    /* With SIGXFSZ ignored, exceeding the file size limit is an ordinary failed write, which is reported
+     * and cleaned up. */
     signal(SIGXFSZ, SIG_IGN);
     launcher_heed_independence();
     const bool is_first = launcher_rank() == 0;
@@ -80,14 +85,14 @@ int main(int count, char **words)
     Options options = {0};
     Error error;
     int code = EXIT_DONE;
-    const bool success = parse(words, &command, &options, is_first, &error);
+    const bool success = parse_command_line(words, &command, &options, is_first, &error);
     if (success && command && !command_acts(command, &options)) {
         code = job_run(command, &options, words);
     } else if (success && command && !launcher_may_match()) {
         launcher_refuse(&error);
         code = job_refuse_launcher(&error);
     } else if (is_first) {
-        code = success ? act(command, &options) : console_fail(&error);
+        code = success ? run_directly(command, &options) : console_fail(&error);
     }
     pool_free(&options.pool);
     return code;

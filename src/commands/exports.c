@@ -12,7 +12,7 @@ static bool put_coefficients(Record *record, const Problem *problem, Output *out
 {
     static const char *const of_curves[] = {"lattice", "spins", "units", "convention", "per", "axis"};
     if (!problem_has_curves(problem))
-        table_state_spins(record, problem, output);
+        table_put_spins(record, problem, output);
     for (size_t i = 0; problem_has_curves(problem) && i < COUNT_OF(of_curves); i++)
         output_summary_from(output, record, of_curves[i]);
     return report_table(record, output, error);
@@ -72,7 +72,7 @@ static bool put_validation(Record *record, const Problem *problem, Output *outpu
     return true;
 }
 
-/* Rows whose variance is zero, as a fixed one's is, are left out. */
+/* The correlation matrix of the coefficients. Those with zero variance, such as fixed ones, are left out. */
 static bool put_correlations(Record *record, const Problem *problem, Output *output, Error *error)
 {
     const size_t count = problem->count;

@@ -1,11 +1,12 @@
-/* The tables of qis export. */
+/* The tables of qis export: a run's coefficients, trajectory, residuals, validation, correlations or
+ * minima. */
 #ifndef QIS_COMMANDS_EXPORTS_H
 #define QIS_COMMANDS_EXPORTS_H
 
 #include "base/text.h"
 #include "io/output/output.h"
 
-/* `what` is a choice of that option. */
+/* `what` is the index of a choice of --what, such as EXPORT_RESIDUALS. */
 bool export_table(Record *record, size_t what, Output *output, Notes *notes, Error *error);
 
 #endif

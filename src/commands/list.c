@@ -5,7 +5,8 @@
 extern const Command command_model, command_lattice, command_measure, command_estimate, command_paulis,
     command_plan, command_show, command_export;
 
-/* A command with no function of its own resumes the run file that its operand names. */
+/* This command has no function of its own, which tells command_open_run to resume the run file that its
+ * operand names. */
 static const Command command_resume = {
     .name = "resume",
     .operand = "RUN.h5",

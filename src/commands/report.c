@@ -3,6 +3,18 @@
 #include "run/start.h"
 #include "tasks/list.h"
 
+bool execute_unless_finished(Run *run, const Options *options, Storage *storage,
+                             bool (*before)(void *context, Error *error), Error *error)
+{
+    bool is_finished = run->record->restored && status_is_final(run_status(run->record));
+    run->control.storage = storage->name ? storage : NULL;
+    TRY(comm_broadcast(run->comm, &is_finished, sizeof is_finished, error));
+    if (is_finished)
+        return true;
+    return (!before || before(run->control.context, error)) &&
+           (run_execute(run, error) || command_blame_input(options, run->record, storage, error));
+}
+
 void report_summary(const Record *record, Output *output)
 {
     static const char *const keys[] = {"status",
@@ -63,9 +75,10 @@ void report_summary(const Record *record, Output *output)
                                        "validation_worst"};
     const char *task = record_text(record, "task", "");
     const bool has_state = text_among(task, "infer|learn|simulate|fit|curve"),
-               is_plain = text_among(task, "simulate|curve") && run_status(record) == STATUS_CONVERGED;
+               omits_status = text_among(task, "simulate|curve") && run_status(record) == STATUS_CONVERGED;
     for (size_t i = 0; i < COUNT_OF(keys); i++)
-        if ((has_state || !text_among(keys[i], "sites|beta")) && !(is_plain && text_equal(keys[i], "status")))
+        if ((has_state || !text_among(keys[i], "sites|beta")) &&
+            !(omits_status && text_equal(keys[i], "status")))
             output_summary_from(output, record, keys[i]);
 }
 
@@ -75,6 +88,12 @@ bool report_table(Record *record, Output *output, Error *error)
     Problem problem;
     return task_of_record(record, &task, error) && problem_view(&problem, record, error) &&
            task->table(record, &problem, output, error);
+}
+
+bool report_result(Record *record, Output *output, Error *error)
+{
+    report_summary(record, output);
+    return !status_is_final(run_status(record)) || report_table(record, output, error);
 }
 
 const char *report_warning(const Record *record, size_t index)

@@ -1,17 +1,25 @@
-/* A run's record as a command's output. */
+/* Executes a command's run, and writes its record as summary lines and a table. The program and the
+ * library share this. */
 #ifndef QIS_COMMANDS_REPORT_H
 #define QIS_COMMANDS_REPORT_H
 
-#include "base/text.h"
-#include "io/output/output.h"
+#include "run/run.h"
 
-/* The summary lines. They hold nothing that differs between a resumed run and an undisturbed one. */
+/* Collective. Executes the run that command_open_run has put into rank 0's record, unless it has already
+ * finished. `before` may be NULL; otherwise every rank first calls it with the context of run->control. */
+bool execute_unless_finished(Run *run, const Options *options, Storage *storage,
+                             bool (*before)(void *context, Error *error), Error *error);
+
+/* Writes the summary lines. They hold nothing that differs between a resumed run and an uninterrupted one. */
 void report_summary(const Record *record, Output *output);
 
-/* The table that the run's command prints. */
+/* Writes the table of results of the record's task. */
 bool report_table(Record *record, Output *output, Error *error);
 
-/* One of those that were stored with the result; NULL past the last. */
+/* Writes the summary, and also the table if the run has finished. */
+bool report_result(Record *record, Output *output, Error *error);
+
+/* The warning with this index among those stored with the result, or NULL past the last. */
 const char *report_warning(const Record *record, size_t index);
 
 #endif

@@ -1,4 +1,5 @@
-/* What a solver is given: terms one by one, operands, and inputs in memory. */
+/* The library's functions that give a solver its input: single terms, operands, and tables and arrays in
+ * memory. */
 #include "library/solver.h"
 
 _Static_assert((int)QIS_TEXT == (int)ITEM_TEXT && (int)QIS_STRING == (int)ITEM_STRING,
@@ -6,7 +7,7 @@ _Static_assert((int)QIS_TEXT == (int)ITEM_TEXT && (int)QIS_STRING == (int)ITEM_S
 
 static bool add_row(qis_solver *solver, Table *table, const char *term, double number, double uncertainty)
 {
-    IN_PLAIN_LOCALE;
+    IN_C_LOCALE;
     Error *error = &solver->error;
     if (!solver->command->takes_single_terms || solver->options.operand)
         return REFUSE(error,
@@ -18,39 +19,40 @@ static bool add_row(qis_solver *solver, Table *table, const char *term, double n
                           &members, error) &&
         table_fill_members(table, members, table == &solver->terms.data ? TABLE_DATA : TABLE_HAMILTONIAN,
                            (RowNumbers){.number = number, .error = uncertainty}, error));
-    solver_forget_run(solver);
+    solver_discard_run(solver);
     return true;
 }
 
 qis_code qis_add_term(qis_solver *solver, const char *term, double value, double error)
 {
-    REQUIRE(solver, term);
-    return solver_code(solver, add_row(solver, &solver->terms.data, term, value, error));
+    REQUIRE_ARGUMENTS(solver, term);
+    return solver_return_code(solver, add_row(solver, &solver->terms.data, term, value, error));
 }
 
 qis_code qis_add_prior(qis_solver *solver, const char *term, double coefficient)
 {
-    REQUIRE(solver, term);
-    return solver_code(solver, add_row(solver, &solver->terms.prior, term, coefficient, 0));
+    REQUIRE_ARGUMENTS(solver, term);
+    return solver_return_code(solver, add_row(solver, &solver->terms.prior, term, coefficient, 0));
 }
 
-/* A change of the inputs makes a new problem. */
-static qis_code changed(qis_solver *solver, bool success)
+/* A successful change of the inputs makes a new problem, so the run so far is discarded. */
+static qis_code finish_input_change(qis_solver *solver, bool success)
 {
     if (success)
-        solver_forget_run(solver);
-    return solver_code(solver, success);
+        solver_discard_run(solver);
+    return solver_return_code(solver, success);
 }
 
 qis_code qis_add_operand(qis_solver *solver, const char *name)
 {
-    REQUIRE(solver, name);
-    return changed(solver, (!(solver->terms.data.count || solver->terms.prior.count) ||
-                            REFUSE(&solver->error, "an operand and single terms exclude each other")) &&
-                               command_add_operand(solver->command, &solver->options, name, &solver->error));
+    REQUIRE_ARGUMENTS(solver, name);
+    return finish_input_change(
+        solver, (!(solver->terms.data.count || solver->terms.prior.count) ||
+                 REFUSE(&solver->error, "an operand and single terms exclude each other")) &&
+                    command_add_operand(solver->command, &solver->options, name, &solver->error));
 }
 
-static Items items_of(const qis_array *array)
+static Items input_array_of(const qis_array *array)
 {
     return (Items){(ItemType)array->type,
                    {array->axes, {array->extent[0], array->extent[1], array->extent[2]}},
@@ -60,20 +62,21 @@ static Items items_of(const qis_array *array)
 
 qis_code qis_put_text(qis_solver *solver, const char *name, const char *text, size_t length)
 {
-    REQUIRE(solver, name && text);
-    return changed(solver, shelf_put_text(&solver->shelf, name, text, length, &solver->error));
+    REQUIRE_ARGUMENTS(solver, name && text);
+    return finish_input_change(solver, shelf_put_text(&solver->shelf, name, text, length, &solver->error));
 }
 
 qis_code qis_put_columns(qis_solver *solver, const char *name, const char *const *titles,
                          const qis_array *columns)
 {
-    REQUIRE(solver, name && titles && columns);
-    return changed(solver,
-                   shelf_put_columns(&solver->shelf, name, titles, items_of(columns), &solver->error));
+    REQUIRE_ARGUMENTS(solver, name && titles && columns);
+    return finish_input_change(
+        solver, shelf_put_columns(&solver->shelf, name, titles, input_array_of(columns), &solver->error));
 }
 
 qis_code qis_put_array(qis_solver *solver, const char *name, const qis_array *array)
 {
-    REQUIRE(solver, name && array);
-    return changed(solver, shelf_put_array(&solver->shelf, name, items_of(array), &solver->error));
+    REQUIRE_ARGUMENTS(solver, name && array);
+    return finish_input_change(solver,
+                               shelf_put_array(&solver->shelf, name, input_array_of(array), &solver->error));
 }

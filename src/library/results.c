@@ -1,4 +1,5 @@
-/* What a solver has found. */
+/* The library's functions that read a solver's results: warnings, the summary, the table and the entries
+ * of the run. */
 #include "commands/exports.h"
 #include "commands/report.h"
 #include "library/solver.h"
@@ -10,8 +11,9 @@ const char *qis_warning(const qis_solver *solver, size_t index)
 {
     if (!solver || index < solver->outcome.notes.count)
         return solver ? solver->outcome.notes.lines[index] : NULL;
-    return solver->has_acted ? NULL
-                             : report_warning(&solver->outcome.record, index - solver->outcome.notes.count);
+    return solver->ran_directly
+               ? NULL
+               : report_warning(&solver->outcome.record, index - solver->outcome.notes.count);
 }
 
 static qis_array array_of(const Entry *entry)
@@ -59,17 +61,17 @@ const char *qis_item(const qis_solver *solver, qis_part part, size_t index, qis_
 
 qis_code qis_find(qis_solver *solver, qis_part part, const char *name, qis_array *item)
 {
-    REQUIRE(solver, name && item);
+    REQUIRE_ARGUMENTS(solver, name && item);
     Entry entry;
     if (!find_entry(solver, part, name, &entry))
-        return solver_code(solver, REFUSE(&solver->error, "there is no result '%.60s'", name));
+        return solver_return_code(solver, REFUSE(&solver->error, "there is no result '%.60s'", name));
     *item = array_of(&entry);
     return QIS_OK;
 }
 
 qis_code qis_get(qis_solver *solver, const char *name, double *numbers, size_t count)
 {
-    REQUIRE(solver, name && numbers);
+    REQUIRE_ARGUMENTS(solver, name && numbers);
     char path[64];
     const bool is_attribute = text_among(name, "residual|iterations|evaluations|entropy|log_z|validation_"
                                                "chi2|order|clusters|summary_truncation|error_accuracy");
@@ -79,10 +81,11 @@ qis_code qis_get(qis_solver *solver, const char *name, double *numbers, size_t c
           (!solver->has_exported && find_entry(solver, QIS_TABLE, name, &entry)) ||
           find_entry(solver, QIS_SUMMARY, name, &entry)) ||
         entry.type == ENTRY_TEXT || entry.type == ENTRY_COMPLEX)
-        return solver_code(solver, REFUSE(&solver->error, "there is no result '%.40s'", name));
+        return solver_return_code(solver, REFUSE(&solver->error, "there is no result '%.40s'", name));
     if (entry_count(&entry) != count)
-        return solver_code(solver, REFUSE(&solver->error, "the result '%.40s' has %zu numbers, not %zu", name,
-                                          entry_count(&entry), count));
+        return solver_return_code(solver,
+                                  REFUSE(&solver->error, "the result '%.40s' has %zu numbers, not %zu", name,
+                                         entry_count(&entry), count));
     for (size_t i = 0; i < count; i++)
         numbers[i] = entry.type == ENTRY_INTEGER ? (double)((const int64_t *)entry.data)[i]
                                                  : ((const double *)entry.data)[i];
@@ -91,8 +94,8 @@ qis_code qis_get(qis_solver *solver, const char *name, double *numbers, size_t c
 
 qis_code qis_export(qis_solver *solver, const char *what)
 {
-    REQUIRE(solver, what);
-    IN_PLAIN_LOCALE;
+    REQUIRE_ARGUMENTS(solver, what);
+    IN_C_LOCALE;
     AT_SCOPE_END(output_free) Output output = {0};
     Error *error = &solver->error;
     double choice;
@@ -103,6 +106,7 @@ qis_code qis_export(qis_solver *solver, const char *what)
         export_table(&solver->outcome.record, (size_t)choice, &output, &solver->outcome.notes, error) &&
         output_finish(&output, "the table", error) && output_store_table(&output, &solver->table, error);
     solver->has_exported |= success;
-    *solver->outcome.record.misfit = '\0'; /* what a table has missed is no fault of the run */
-    return solver_code(solver, success);
+    /* an entry that the export lacked must not fail later checks of the record */
+    *solver->outcome.record.misfit = '\0';
+    return solver_return_code(solver, success);
 }

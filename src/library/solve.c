@@ -1,9 +1,8 @@
-/* qis_solve, and what may be asked of a solver meanwhile. */
+/* qis_solve, and the functions that watch or interrupt a solve while it runs. */
 #include "base/host.h"
 #include "commands/report.h"
 #include "library/solver.h"
 #include "linalg/threads.h"
-#include "run/run.h"
 #include "run/start.h"
 #include "tasks/list.h"
 
@@ -32,15 +31,15 @@ int qis_swap_threads(int threads)
     return before;
 }
 
-static void share_cores(const qis_solver *solver, bool matrices_are_large)
+static void set_blas_threads(const qis_solver *solver, bool matrices_are_large)
 {
     if (solver->most_threads > 0)
         blas_share_cores(&solver->comm, matrices_are_large ? solver->most_threads : 1);
 }
 
-static void opened(void *context, const Engine *engine)
+static void on_engine_opened(void *context, const Engine *engine)
 {
-    share_cores(context, engine->has_large_matrices);
+    set_blas_threads(context, engine->has_large_matrices);
 }
 
 void qis_interrupt(qis_solver *solver)
@@ -55,21 +54,22 @@ static void unlock(pthread_mutex_t *const *lock)
         pthread_mutex_unlock(*lock);
 }
 
-/* Until the end of the scope. A plain mutex that has been initialised cannot fail. */
-#define LOCKED(solver)                                                         \
+/* Holds the solver's report_lock until the end of the scope. Locking an initialised default mutex cannot
+ * fail. */
+#define HOLD_REPORT_LOCK(solver)                                               \
     __attribute__((unused)) AT_SCOPE_END(unlock) pthread_mutex_t *const lock = \
         pthread_mutex_lock(&(solver)->report_lock) == 0 ? &(solver)->report_lock : NULL
 
 static void copy_report(qis_solver *solver, Report *to, const Report *from)
 {
-    LOCKED(solver);
+    HOLD_REPORT_LOCK(solver);
     *to = *from;
 }
 
-static void settle_notes(qis_solver *solver, bool are_settled)
+static void set_warnings_readable(qis_solver *solver, bool are_readable)
 {
-    LOCKED(solver);
-    solver->has_settled_notes = are_settled;
+    HOLD_REPORT_LOCK(solver);
+    solver->warnings_are_readable = are_readable;
 }
 
 void qis_describe_progress(qis_solver *solver, char *text, size_t size)
@@ -87,19 +87,20 @@ void qis_describe_warning(qis_solver *solver, size_t index, char *text, size_t s
 {
     if (!solver || !text)
         return;
-    LOCKED(solver);
+    HOLD_REPORT_LOCK(solver);
     const Notes *notes = &solver->outcome.notes;
-    snprintf(text, size, "%s", solver->has_settled_notes && index < notes->count ? notes->lines[index] : "");
+    snprintf(text, size, "%s",
+             solver->warnings_are_readable && index < notes->count ? notes->lines[index] : "");
 }
 
-static void warn(void *context, const char *message)
+static void add_warning(void *context, const char *message)
 {
     qis_solver *solver = context;
-    LOCKED(solver);
+    HOLD_REPORT_LOCK(solver);
     notes_add(&solver->outcome.notes, "%s", message);
 }
 
-static bool proceed(void *context, const Report *report)
+static bool report_progress(void *context, const Report *report)
 {
     qis_solver *solver = context;
     copy_report(solver, &solver->report, report);
@@ -108,52 +109,45 @@ static bool proceed(void *context, const Report *report)
             !solver->progress(solver->context, (long)report->iteration, report->residual));
 }
 
-/* As in the program, a result outlives a failure to save it. */
+/* Fills the summary and the table. As in the program, a result is reported even if it could not be saved. */
 static bool report_run(qis_solver *solver, bool success, Error *error)
 {
-    const Status status = run_status(&solver->outcome.record);
+    Record *record = &solver->outcome.record;
+    const Status status = run_status(record);
     const Command *command = solver->command;
     if (!success && (!status_is_final(status) || solver->error.kind != ERROR_FAILURE))
         return true;
-    report_summary(&solver->outcome.record, &solver->outcome.output);
-    return !status_is_final(status) ||
-           (report_table(&solver->outcome.record, &solver->outcome.output, error) &&
-            (!status_is_met(status) || !command->finish ||
-             command->finish(&solver->options, &solver->outcome.record, error)));
+    return report_result(record, &solver->outcome.output, error) &&
+           (!status_is_met(status) || !command->finish || command->finish(&solver->options, record, error));
 }
 
-static bool execute(qis_solver *solver)
+static bool execute_run(qis_solver *solver)
 {
     const Comm *comm = &solver->comm;
-    Error *error = &solver->error, unreported;
+    Error *error = &solver->error, ignored_error;
     Run run = {.comm = comm, .record = &solver->outcome.record, .find_task = task_of_record};
     if (comm_is_root(comm))
         run.control = start_control(&solver->options, solver->started);
     run.control.context = solver;
-    run.control.proceed = proceed;
-    run.control.opened = opened;
-    run.control.warn = warn;
+    run.control.proceed = report_progress;
+    run.control.opened = on_engine_opened;
+    run.control.warn = add_warning;
     TRY(comm_agree(comm, !comm_is_root(comm) || solver_open_run(solver), error));
-    settle_notes(solver, true);
-    run.control.storage = solver->storage.name ? &solver->storage : NULL;
-    bool is_finished =
-        solver->outcome.record.restored && status_is_final(run_status(&solver->outcome.record));
-    TRY(comm_broadcast(comm, &is_finished, sizeof is_finished, error));
-    const bool success =
-        is_finished || run_execute(&run, error) ||
-        command_blame_input(&solver->options, &solver->outcome.record, &solver->storage, error);
-    return (!comm_is_root(comm) || report_run(solver, success, success ? error : &unreported)) && success;
+    set_warnings_readable(solver, true);
+    const bool success = execute_unless_finished(&run, &solver->options, &solver->storage, NULL, error);
+    return (!comm_is_root(comm) || report_run(solver, success, success ? error : &ignored_error)) && success;
 }
 
-static bool act(qis_solver *solver)
+static bool run_directly(qis_solver *solver)
 {
-    solver_forget_run(solver);
+    solver_discard_run(solver);
     return !comm_is_root(&solver->comm) ||
            (command_check_operand(solver->command, &solver->options, &solver->error) &&
             solver->command->act(&solver->options, &solver->outcome, &solver->error));
 }
 
-static bool share_outcome(qis_solver *solver, Error *error)
+/* Collective. Turns rank 0's table into columns, and sends it, the summary and the record to all ranks. */
+static bool broadcast_outcome(qis_solver *solver, Error *error)
 {
     const Comm *comm = &solver->comm;
     Output *output = &solver->outcome.output;
@@ -167,24 +161,26 @@ static bool share_outcome(qis_solver *solver, Error *error)
            comm_broadcast_record(comm, &solver->table, "", "/", error);
 }
 
-static bool solve(qis_solver *solver, qis_status *status)
+static bool run_command(qis_solver *solver, qis_status *status)
 {
     const Comm *comm = &solver->comm;
-    Error *error = &solver->error, unshared;
-    /* A run that had ended was only read from its file, and needs that again to go on. */
+    Error *error = &solver->error, ignored;
+    /* A finished run was read from its file without opening that for writing, so it is read again in case
+     * it has to continue. */
     const bool lacks_its_file = solver->outcome.record.restored && !solver->storage.name;
-    if (!comm_is_root(comm) || solver->dialogue.search.progress || lacks_its_file)
-        solver_forget_run(solver);
+    if (!comm_is_root(comm) || solver->ask_tell.search.progress || lacks_its_file)
+        solver_discard_run(solver);
     solver->has_exported = false;
     output_free(&solver->outcome.output);
     bool acts = command_acts(solver->command, &solver->options);
     TRY(comm_broadcast(comm, &acts, sizeof acts, error));
-    share_cores(solver, solver->command->starts_with_matrices || (acts && !solver->command->times_one_core));
-    const bool success = comm_agree(comm, acts ? act(solver) : execute(solver), error);
-    solver->has_acted = acts;
+    set_blas_threads(solver,
+                     solver->command->starts_with_matrices || (acts && !solver->command->times_one_core));
+    const bool success = comm_agree(comm, acts ? run_directly(solver) : execute_run(solver), error);
+    solver->ran_directly = acts;
     if (!success && acts)
         output_free(&solver->outcome.output);
-    TRY(share_outcome(solver, success ? error : &unshared));
+    TRY(broadcast_outcome(solver, success ? error : &ignored));
     *status = !success ? (error->kind == ERROR_INTERRUPTED ? QIS_INTERRUPTED : QIS_RUNNING)
               : acts   ? QIS_CONVERGED
                        : (qis_status)run_status(&solver->outcome.record);
@@ -193,15 +189,15 @@ static bool solve(qis_solver *solver, qis_status *status)
 
 qis_code qis_solve(qis_solver *solver, qis_status *status)
 {
-    REQUIRE(solver, status);
+    REQUIRE_ARGUMENTS(solver, status);
     *status = QIS_RUNNING;
     solver->started = host_seconds();
     copy_report(solver, &solver->report, &(Report){.activity = "reading"});
     solver->shelf.is_interrupted = &solver->is_interrupted;
-    IN_PLAIN_LOCALE;
-    const bool success = solve(solver, status);
+    IN_C_LOCALE;
+    const bool success = run_command(solver, status);
     solver->shelf.is_interrupted = NULL;
-    settle_notes(solver, false);
+    set_warnings_readable(solver, false);
     solver->is_interrupted = false;
-    return solver_code(solver, success);
+    return solver_return_code(solver, success);
 }

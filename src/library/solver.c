@@ -1,4 +1,4 @@
-/* A solver's life, and its command and options. */
+/* Creates and destroys a solver, and sets its command and its options. */
 #include "library/solver.h"
 
 #include <stdlib.h>
@@ -21,7 +21,7 @@ qis_code qis_create(MPI_Comm communicator, qis_solver **solver)
                          .terms = {.data = {.name = "terms"}, .sites = &self->inputs.context.sites},
                          .reader = {.sites = &self->inputs.context.sites},
                          .report_lock = PTHREAD_MUTEX_INITIALIZER};
-    return solver_code(self, comm_open(&self->comm, &communicator, &self->error));
+    return solver_return_code(self, comm_open(&self->comm, &communicator, &self->error));
 }
 
 qis_code qis_create_fortran(const MPI_Fint *communicator, qis_solver **solver)
@@ -29,33 +29,34 @@ qis_code qis_create_fortran(const MPI_Fint *communicator, qis_solver **solver)
     int has_started = 0;
     if (!communicator)
         return qis_create(MPI_COMM_NULL, solver);
-    /* Before MPI has started, a handle cannot be converted, and any communicator is refused alike. */
+    /* Before MPI_Init a Fortran handle cannot be converted. MPI_COMM_WORLD then stands in for it, and
+     * qis_create refuses that with the proper message. */
     const bool can_convert = MPI_Initialized(&has_started) == MPI_SUCCESS && has_started;
     return qis_create(can_convert ? MPI_Comm_f2c(*communicator) : MPI_COMM_WORLD, solver);
 }
 
 LocaleSwap locale_swap_in(void)
 {
-    locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);
-    return (LocaleSwap){plain, plain ? uselocale(plain) : plain};
+    locale_t c_locale = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+    return (LocaleSwap){c_locale, c_locale ? uselocale(c_locale) : c_locale};
 }
 
 void locale_swap_out(const LocaleSwap *swap)
 {
-    if (swap->callers)
-        uselocale(swap->callers);
-    if (swap->plain)
-        freelocale(swap->plain);
+    if (swap->previous)
+        uselocale(swap->previous);
+    if (swap->c_locale)
+        freelocale(swap->c_locale);
 }
 
-void solver_forget_run(qis_solver *solver)
+void solver_discard_run(qis_solver *solver)
 {
-    search_close(&solver->dialogue.search);
-    pool_free(&solver->dialogue.pool);
-    solver->dialogue = (Dialogue){0};
+    search_close(&solver->ask_tell.search);
+    pool_free(&solver->ask_tell.pool);
+    solver->ask_tell = (AskTellState){0};
     outcome_free(&solver->outcome);
     record_free(&solver->table);
-    solver->has_acted = solver->has_exported = false;
+    solver->ran_directly = solver->has_exported = false;
     storage_close(&solver->storage);
 }
 
@@ -70,10 +71,10 @@ bool solver_open_run(qis_solver *solver)
         command_open_run(solver->command, &solver->options, &outcome->record, &solver->storage,
                          &outcome->notes, &solver->error))
         return true;
-    /* The warnings so far may explain the refusal. */
+    /* The warnings are kept, since they may explain why the input was refused. */
     const Notes warnings = outcome->notes;
     outcome->notes = (Notes){0};
-    solver_forget_run(solver);
+    solver_discard_run(solver);
     outcome->notes = warnings;
     return false;
 }
@@ -82,7 +83,7 @@ void qis_destroy(qis_solver *solver)
 {
     if (!solver)
         return;
-    solver_forget_run(solver);
+    solver_discard_run(solver);
     pool_free(&solver->options.pool);
     pool_free(&solver->shelf.pool);
     inputs_close(&solver->inputs);
@@ -99,11 +100,11 @@ const char *qis_message(const qis_solver *solver)
 
 qis_code qis_set_command(qis_solver *solver, const char *command)
 {
-    REQUIRE(solver, command);
+    REQUIRE_ARGUMENTS(solver, command);
     bool is_used = solver->options.operand || solver->terms.data.count || solver->terms.prior.count;
     for (OptionId id = 0; id < OPTION_COUNT; id++)
         is_used |= solver->options.values[id] != NULL;
-    return solver_code(
+    return solver_return_code(
         solver,
         (!is_used || REFUSE(&solver->error, "the command must be set before any operand, term or option")) &&
             command_find(command, &solver->command, &solver->error));
@@ -120,8 +121,9 @@ static bool reopen_inputs(qis_solver *solver, const Options *options)
     return true;
 }
 
-/* Whether the run so far can go on with the options as they now are. */
-static bool can_go_on(qis_solver *solver)
+/* Brings the current options into the run's record. Returns false if there is no run, or it cannot
+ * continue with them. */
+static bool can_continue_run(qis_solver *solver)
 {
     AT_SCOPE_END(record_free) Record given = {0};
     Error cause;
@@ -140,8 +142,9 @@ static bool find_option(const qis_solver *solver, const char *name, OptionId *id
             REFUSE(error, "the library prints nothing, and has no option '%s'", name));
 }
 
-/* Whether the option takes "yes" and "no". A covariance that the command computes needs no file here. */
-static bool is_switch(const qis_solver *solver, OptionId id)
+/* Whether the option takes "yes" and "no". --covariance does for a command that computes the covariance,
+ * since the library needs no file for it. */
+static bool takes_yes_or_no(const qis_solver *solver, OptionId id)
 {
     return option_table[id].kind == VALUE_FLAG ||
            (id == OPTION_COVARIANCE && solver->command->writes_covariance);
@@ -149,48 +152,49 @@ static bool is_switch(const qis_solver *solver, OptionId id)
 
 static bool set_option(qis_solver *solver, const char *name, const char *text)
 {
-    IN_PLAIN_LOCALE;
+    IN_C_LOCALE;
     Error *error = &solver->error;
     Options *options = &solver->options, changed = *options;
     OptionId id;
     double value;
     TRY(find_option(solver, name, &id, error));
-    const bool shapes_terms =
+    const bool affects_parsing =
         solver->command->takes_single_terms && !options->operand &&
         (id == OPTION_LATTICE || id == OPTION_SITE0 || id == OPTION_PER_BOND || id == OPTION_SPINS);
-    if (shapes_terms && (solver->terms.data.count || solver->terms.prior.count))
+    if (affects_parsing && (solver->terms.data.count || solver->terms.prior.count))
         return REFUSE(error, "the option '%s' says how terms are read, so it must be set before the first",
                       name);
     changed.values[id] = text;
-    TRY(option_read(id, text, &value, error) && (!shapes_terms || reopen_inputs(solver, &changed)));
-    /* A command line can only leave a flag out. A setting must still override that of a run file. */
+    TRY(option_read(id, text, &value, error) && (!affects_parsing || reopen_inputs(solver, &changed)));
+    /* A flag that is "no" is left out, as on a command line. But one that is a setting of the run is kept,
+     * so that it overrides the value in a run file. */
     const bool is_off =
-        is_switch(solver, id) && text_among(text, "no") && option_table[id].scope < SETTING_FIXED;
+        takes_yes_or_no(solver, id) && text_among(text, "no") && option_table[id].scope < SETTING_FIXED;
     const char *copy = is_off ? NULL : pool_format(&options->pool, "%s", text);
     TRY(pool_check(&options->pool, error));
     if (option_table[id].scope == OF_PROBLEM ||
         (id == OPTION_DEVICE && status_is_final(run_status(&solver->outcome.record))))
-        solver_forget_run(solver);
+        solver_discard_run(solver);
     pool_drop(&options->pool, (void *)options->values[id]);
     options->values[id] = copy;
-    if (!can_go_on(solver))
-        solver_forget_run(solver);
+    if (!can_continue_run(solver))
+        solver_discard_run(solver);
     return true;
 }
 
 qis_code qis_set_option(qis_solver *solver, const char *name, const char *value)
 {
-    REQUIRE(solver, name && value);
-    return solver_code(solver, set_option(solver, name, value));
+    REQUIRE_ARGUMENTS(solver, name && value);
+    return solver_return_code(solver, set_option(solver, name, value));
 }
 
 qis_code qis_set_flag(qis_solver *solver, const char *name, int is_on)
 {
-    REQUIRE(solver, name);
+    REQUIRE_ARGUMENTS(solver, name);
     OptionId id;
-    return solver_code(
-        solver, find_option(solver, name, &id, &solver->error) &&
-                    (is_switch(solver, id) || REFUSE(&solver->error, "--%s needs a value, as in --%s %s",
-                                                     name, name, option_table[id].argument)) &&
-                    set_option(solver, name, is_on ? "yes" : "no"));
+    return solver_return_code(solver, find_option(solver, name, &id, &solver->error) &&
+                                          (takes_yes_or_no(solver, id) ||
+                                           REFUSE(&solver->error, "--%s needs a value, as in --%s %s", name,
+                                                  name, option_table[id].argument)) &&
+                                          set_option(solver, name, is_on ? "yes" : "no"));
 }

@@ -1,4 +1,4 @@
-/* What the files of the library share. None of it is exported. */
+/* The struct behind qis_solver, and helpers that the library's files share. None of this is exported. */
 #ifndef QIS_LIBRARY_SOLVER_H
 #define QIS_LIBRARY_SOLVER_H
 
@@ -12,7 +12,7 @@
 #include "run/control.h"
 #include "tasks/common/inputs.h"
 
-/* The state of the caller's own loop. */
+/* The state of a search that the caller drives with qis_ask and qis_tell. */
 typedef struct {
     Pool pool;
     Problem problem;
@@ -20,7 +20,7 @@ typedef struct {
     OperatorSpectra spectra;
     ExternalAverages external;
     Search search;
-} Dialogue;
+} AskTellState;
 
 struct qis_solver {
     Comm comm;
@@ -29,8 +29,8 @@ struct qis_solver {
     Options options;
     Shelf shelf;
 
-    /* Of qis_add_term and qis_add_prior */
-    Inputs inputs; /* in which the terms are read */
+    /* The terms of qis_add_term and qis_add_prior */
+    Inputs inputs; /* the lattice, the spins and the sites with which they are parsed */
     SingleTerms terms;
     TermReader reader;
 
@@ -38,47 +38,49 @@ struct qis_solver {
     void *context;
     int most_threads;
     atomic_bool is_interrupted;
-    pthread_mutex_t report_lock; /* for these two, which other threads may read */
+    /* guards the next two members and the warnings, which other threads may read */
+    pthread_mutex_t report_lock;
     Report report;
-    bool has_settled_notes; /* which change only under the lock */
+    bool warnings_are_readable; /* the input has been read, so the warnings change only under the lock */
     _Atomic double started;
 
     Outcome outcome;   /* empty until a solve, and again after a change of the problem */
-    Record table;      /* the outcome's, by columns */
-    bool has_acted;    /* so that a run file in the outcome has not been run here */
-    bool has_exported; /* so that the table is not the command's own */
+    Record table;      /* the outcome's table, by columns */
+    bool ran_directly; /* the command solved nothing, so any run in the outcome was only loaded */
+    bool has_exported; /* qis_export has replaced the command's own table */
     Storage storage;
-    Dialogue dialogue;
+    AskTellState ask_tell;
 };
 
-static inline qis_code solver_code(const qis_solver *solver, bool success)
+static inline qis_code solver_return_code(const qis_solver *solver, bool success)
 {
     return success ? QIS_OK : solver->error.kind == ERROR_INPUT ? QIS_BAD_INPUT : QIS_FAILURE;
 }
 
-/* Every call begins with it. */
-#define REQUIRE(solver, given)                                                                             \
-    do {                                                                                                   \
-        if (!(solver))                                                                                     \
-            return QIS_BAD_INPUT;                                                                          \
-        if (!(given))                                                                                      \
-            return solver_code(solver, REFUSE(&(solver)->error, "%s was given a null pointer", __func__)); \
+/* Returns QIS_BAD_INPUT from the calling function if the solver is NULL or `given` is false. */
+#define REQUIRE_ARGUMENTS(solver, given)                                                                  \
+    do {                                                                                                  \
+        if (!(solver))                                                                                    \
+            return QIS_BAD_INPUT;                                                                         \
+        if (!(given))                                                                                     \
+            return solver_return_code(solver,                                                             \
+                                      REFUSE(&(solver)->error, "%s was given a null pointer", __func__)); \
     } while (0)
 
-/* The caller's locale may write numbers with a comma. This changes the thread's, until the end of the scope.
- */
+/* The caller's locale may write numbers with a decimal comma. IN_C_LOCALE switches this thread to the "C"
+ * locale until the end of the scope. */
 typedef struct {
-    locale_t plain, callers;
+    locale_t c_locale, previous;
 } LocaleSwap;
 
 LocaleSwap locale_swap_in(void);
 void locale_swap_out(const LocaleSwap *swap);
-#define IN_PLAIN_LOCALE \
+#define IN_C_LOCALE \
     __attribute__((unused)) AT_SCOPE_END(locale_swap_out) const LocaleSwap swap = locale_swap_in()
 
-void solver_forget_run(qis_solver *solver);
+void solver_discard_run(qis_solver *solver);
 
-/* The record of the problem, unless it is there. On rank 0. */
+/* Reads the problem, or its run file, into the outcome's record unless that has been done. On rank 0. */
 bool solver_open_run(qis_solver *solver);
 
 #endif

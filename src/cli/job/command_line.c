@@ -4,21 +4,18 @@
 
 #include "base/text.h"
 
-/* Quoted, so that a shell would read the same words back. */
+static const char SAFE_UNQUOTED[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_=+.,:/@";
+
 bool command_line_store(Record *record, char **words, Error *error)
 {
     SCOPED_POOL(scratch);
-    size_t room = 1;
+    size_t capacity = 1;
     for (char **word = words; *word; word++)
-        room += 4 * strlen(*word) + 3;
-    char *line = TAKE(&scratch, char, room), *end = line;
+        capacity += 4 * strlen(*word) + 3;
+    char *line = TAKE(&scratch, char, capacity), *end = line;
     TRY(pool_check(&scratch, error));
     for (char **word = words; *word; word++) {
-        const char *quote =
-            **word && !(*word)[strspn(
-                          *word, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_=+.,:/@")]
-                ? ""
-                : "'";
+        const char *quote = **word && !(*word)[strspn(*word, SAFE_UNQUOTED)] ? "" : "'";
         const bool is_utf8 = text_is_utf8(*word);
         end = stpcpy(stpcpy(end, word == words ? "" : " "), quote);
         for (const char *at = *word; *at; at++)

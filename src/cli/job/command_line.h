@@ -1,4 +1,5 @@
-/* The command line, as a run file keeps it. */
+/* Stores the command line in the record as the attribute "command_line", quoted so that a shell would read
+ * the same words back. */
 #ifndef QIS_CLI_JOB_COMMAND_LINE_H
 #define QIS_CLI_JOB_COMMAND_LINE_H
 

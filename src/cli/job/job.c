@@ -25,7 +25,7 @@ typedef struct {
     Run run;
 } Job;
 
-static bool proceed(void *context, const Report *report)
+static bool show_progress(void *context, const Report *report)
 {
     const Job *job = context;
     if (comm_is_root(&job->comm) && !job->options->values[OPTION_QUIET])
@@ -33,15 +33,15 @@ static bool proceed(void *context, const Report *report)
     return !signals_pending();
 }
 
-static void opened(void *context, const Engine *engine)
+static void set_blas_threads(void *context, const Engine *engine)
 {
     blas_share_cores(&((const Job *)context)->comm, engine->has_large_matrices ? ALL_THREADS : 1);
 }
 
-static void warn(void *context, const char *message)
+static void print_warning(void *context, const char *message)
 {
     (void)context;
-    console_say("warning", message);
+    console_message("warning", message);
 }
 
 static void set_control(Job *job, double started)
@@ -49,26 +49,27 @@ static void set_control(Job *job, double started)
     Control *control = &job->run.control;
     if (comm_is_root(&job->comm)) {
         *control = start_control(job->options, started);
-        control->warn = warn;
+        control->warn = print_warning;
     }
     control->evaluating = watchdog_evaluating;
     control->context = job;
-    control->proceed = proceed;
-    control->opened = opened;
+    control->proceed = show_progress;
+    control->opened = set_blas_threads;
 }
 
 static int exit_code_of(Status status)
 {
     static const int codes[] = {
-        [STATUS_RUNNING] = EXIT_FAILED,          [STATUS_MAX_ITERATIONS] = EXIT_SHORT,
-        [STATUS_STALLED] = EXIT_SHORT,           [STATUS_INFEASIBLE] = EXIT_INFEASIBLE,
+        [STATUS_RUNNING] = EXIT_FAILED,          [STATUS_MAX_ITERATIONS] = EXIT_NOT_CONVERGED,
+        [STATUS_STALLED] = EXIT_NOT_CONVERGED,   [STATUS_INFEASIBLE] = EXIT_INFEASIBLE,
         [STATUS_INTERRUPTED] = EXIT_INTERRUPTED, [STATUS_FAILED] = EXIT_FAILED};
     return codes[status];
 }
 
-/* A result is printed even if the run failed in saving it. An interrupted run prints no table, so that
- * no pipe or log takes a half-way result for the last. */
-static int conclude(Job *job, bool success, const Error *failure)
+/* Prints the result, the warnings and any error, and returns the exit code. A result is printed even if it
+ * could not be saved. An interrupted run prints no table, so that nobody takes an intermediate result for
+ * the final one. */
+static int report_outcome(Job *job, bool success, const Error *failure)
 {
     const Status status = run_status(&job->record);
     Error error;
@@ -76,11 +77,10 @@ static int conclude(Job *job, bool success, const Error *failure)
     console_end_progress();
     if (status_is_final(status) || (success && status == STATUS_INTERRUPTED)) {
         Output output = {.file = stdout};
-        report_summary(&job->record, &output);
-        is_printed = (!status_is_final(status) || report_table(&job->record, &output, &error)) &&
-                     (output_finish(&output, "the result", &error) || errno == EPIPE); /* as after head */
+        is_printed = report_result(&job->record, &output, &error) &&
+                     (output_finish(&output, "the result", &error) || errno == EPIPE); /* as after `| head` */
         for (size_t i = 0; report_warning(&job->record, i); i++)
-            console_say("warning", report_warning(&job->record, i));
+            console_message("warning", report_warning(&job->record, i));
         is_printed = is_printed && (!status_is_met(status) || !job->command->finish ||
                                     job->command->finish(job->options, &job->record, &error));
     }
@@ -89,8 +89,8 @@ static int conclude(Job *job, bool success, const Error *failure)
                                    : exit_code_of(status);
     if (code == EXIT_INTERRUPTED ||
         (code == EXIT_FAILED && status == STATUS_FAILED && storage_exists(&job->storage))) {
-        const char *cause = code == EXIT_FAILED      ? "failed"
-                            : signals_came_by_file() ? "interrupted by its stop file"
+        const char *cause = code == EXIT_FAILED        ? "failed"
+                            : signals_stop_file_seen() ? "interrupted by its stop file"
                             : signals_pending() || !job->run.control.deadline
                                 ? "interrupted by a signal"
                                 : "interrupted by the wall time";
@@ -99,23 +99,26 @@ static int conclude(Job *job, bool success, const Error *failure)
                       job->storage.name);
         else
             error_set(&error, ERROR_NONE, "%s; with -o RUN.h5 a run can be resumed", cause);
-        console_say("", error.message);
+        console_message("", error.message);
     }
     return code;
 }
 
-static int give_up(Run *run)
+/* The watchdog calls this if the run is stuck in an evaluation: saves a checkpoint, and returns the exit
+ * code. */
+static int save_and_stop(Run *run)
 {
     Job *job = run->control.context;
     Error error;
     if (!comm_is_root(&job->comm))
         return EXIT_INTERRUPTED;
-    const int code = conclude(job, run_suspend(run, &error), &error);
+    const int code = report_outcome(job, run_suspend(run, &error), &error);
     storage_close(&job->storage);
     return code;
 }
 
-/* MPI takes longer to start than a small problem to solve, so without a launcher it waits for a need. */
+/* MPI takes longer to start than a small problem takes to solve. So without a launcher, it is started only
+ * for a distributed eigensolver. */
 static bool start_mpi_if_needed(Job *job, Error *error)
 {
     const Eigensolver *solver;
@@ -123,7 +126,8 @@ static bool start_mpi_if_needed(Job *job, Error *error)
     return job->comm.has_mpi || !solver || !solver->is_distributed || world_start(&job->comm, error);
 }
 
-static bool prepare(Job *job, char **words, bool *is_finished, Error *error)
+/* On rank 0: reads the problem or its run file into the record. */
+static bool load_run(Job *job, char **words, Error *error)
 {
     Notes notes = {0};
     const bool is_read =
@@ -134,36 +138,26 @@ static bool prepare(Job *job, char **words, bool *is_finished, Error *error)
         record_free(&job->record);
         return false;
     }
-    *is_finished = status_is_final(run_status(&job->record));
-    job->run.control.storage = job->storage.name ? &job->storage : NULL;
     signals_catch();
-    return *is_finished || start_mpi_if_needed(job, error);
+    return status_is_final(run_status(&job->record)) || start_mpi_if_needed(job, error);
 }
 
-static bool start_watchdogs(Job *job, Error *error)
+/* Collective. Starts each rank's watchdog with rank 0's deadline, and sets the BLAS threads. */
+static bool start_watchdog_and_threads(void *context, Error *error)
 {
+    Job *job = context;
     const double deadline = job->run.control.deadline;
     double left = deadline > 0 ? deadline - host_seconds() : INFINITY;
     TRY(comm_broadcast(&job->comm, &left, sizeof left, error));
-    const Watch watch = {&job->run, host_seconds() + left, job->storage.stop_path, job->comm.size > 1,
-                         give_up};
-    return comm_agree(&job->comm, watchdog_start(watch, error), error);
-}
-
-static bool execute(Job *job, char **words, double started, Error *error)
-{
-    bool is_finished = false;
-    const bool is_root = comm_is_root(&job->comm);
-    set_control(job, started);
-    TRY(comm_agree(&job->comm, !is_root || prepare(job, words, &is_finished, error), error) &&
-        comm_broadcast(&job->comm, &is_finished, sizeof is_finished, error));
-    TRY(is_finished || start_watchdogs(job, error));
+    const WatchdogSetup setup = {&job->run, host_seconds() + left, job->storage.stop_path, job->comm.size > 1,
+                                 save_and_stop};
+    TRY(comm_agree(&job->comm, watchdog_start(setup, error), error));
     blas_share_cores(&job->comm, job->command->starts_with_matrices ? ALL_THREADS : 1);
-    return is_finished || run_execute(&job->run, error) ||
-           command_blame_input(job->options, &job->record, &job->storage, error);
+    return true;
 }
 
-/* The first task to fail may end the others, so those give the speaker a moment. */
+/* A launcher may kill all processes when the first one fails, so the silent ones wait a second for the
+ * message to be printed. */
 int job_refuse_launcher(const Error *error)
 {
     if (launcher_makes_me_speak())
@@ -181,7 +175,8 @@ int job_run(const Command *command, const Options *options, char **words)
                 .comm = COMM_ALONE,
                 .run = {.comm = &job.comm, .record = &job.record, .find_task = task_of_record}};
     Error error;
-    /* Alone, a process that waits for its input stays open to Ctrl-C. */
+    /* Without a launcher, signals are caught only after the input is read, so that Ctrl-C still ends a
+     * process that waits for input. */
     if (launcher_is_there()) {
         signals_catch();
         if (!world_start(&job.comm, &error)) {
@@ -191,9 +186,12 @@ int job_run(const Command *command, const Options *options, char **words)
             return job_refuse_launcher(&error);
         }
     }
-    const bool success = execute(&job, words, started, &error);
+    set_control(&job, started);
+    const bool success =
+        comm_agree(&job.comm, !comm_is_root(&job.comm) || load_run(&job, words, &error), &error) &&
+        execute_unless_finished(&job.run, options, &job.storage, start_watchdog_and_threads, &error);
     watchdog_stop();
-    int code = comm_is_root(&job.comm) ? conclude(&job, success, &error) : EXIT_FAILED;
+    int code = comm_is_root(&job.comm) ? report_outcome(&job, success, &error) : EXIT_FAILED;
     storage_close(&job.storage);
     record_free(&job.record);
     if (!comm_broadcast(&job.comm, &code, sizeof code, &error))

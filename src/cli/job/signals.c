@@ -11,23 +11,25 @@
 
 #include "base/host.h"
 
-/* Seconds to wait for an orderly stop. mpirun kills its ranks one second after a TERM. */
-static const double GRACE_AFTER_TERM = 0.4, GRACE = 2.5, GLANCE = 0.05;
+/* Seconds that the watchdog waits for an orderly stop, and between its checks. mpirun kills its ranks one
+ * second after a TERM. */
+static const double GRACE_SECONDS_AFTER_TERM = 0.4, GRACE_SECONDS = 2.5, POLL_SECONDS = 0.05;
 
-/* Seconds after that, for rank 0 to write the file; and between looks for the stop file. */
-static const double SAVING_AFTER_TERM = 0.35, SAVING = 2, FILE_GLANCE = 0.5;
+/* Further seconds for rank 0 to write the run file, and the seconds between checks for the stop file. */
+static const double SAVE_SECONDS_AFTER_TERM = 0.35, SAVE_SECONDS = 2, STOP_FILE_POLL_SECONDS = 0.5;
 
-enum { BY_FILE = -1 };
+/* Stands for the stop file where a signal's number is expected. */
+enum { STOP_FILE_SIGNAL = -1 };
 
-static atomic_int caught;
+static atomic_int caught_signal;
 static _Atomic double caught_at;
 
 static struct {
     pthread_t thread;
-    pthread_mutex_t record_lock; /* free only during an evaluation */
+    pthread_mutex_t record_lock; /* the main thread releases it only during an evaluation */
     atomic_bool is_watching;
-    Watch of;
-    char stop_path[PATH_MAX]; /* the thread may outlive the storage */
+    WatchdogSetup setup;
+    char stop_path[PATH_MAX]; /* a copy, because the thread may outlive the Storage */
 } watchdog = {.record_lock = PTHREAD_MUTEX_INITIALIZER};
 
 static bool is_urgent(int number)
@@ -35,76 +37,76 @@ static bool is_urgent(int number)
     return number == SIGTERM || number == SIGINT;
 }
 
-static void note_signal(int number)
+static void handle_signal(int number)
 {
-    /* A later TERM is more urgent than the signal that came first. */
-    if (!caught || (is_urgent(number) && !is_urgent(caught))) {
+    /* The first signal counts, except that TERM and INT override a less urgent one. */
+    if (!caught_signal || (is_urgent(number) && !is_urgent(caught_signal))) {
         caught_at = host_seconds();
-        caught = number;
+        caught_signal = number;
     }
 }
 
 void signals_catch(void)
 {
     static const int numbers[] = {SIGUSR1, SIGUSR2, SIGTERM, SIGINT};
-    const struct sigaction action = {.sa_handler = note_signal, .sa_flags = SA_RESTART};
+    const struct sigaction action = {.sa_handler = handle_signal, .sa_flags = SA_RESTART};
     for (size_t i = 0; i < COUNT_OF(numbers); i++)
         sigaction(numbers[i], &action, NULL);
-    /* A log whose reader has gone is then a failed write like any other. */
+    /* With SIGPIPE ignored, writing to a pipe whose reader has gone is an ordinary failed write. */
     signal(SIGPIPE, SIG_IGN);
 }
 
 bool signals_pending(void)
 {
-    return caught != 0;
+    return caught_signal != 0;
 }
 
-bool signals_came_by_file(void)
+bool signals_stop_file_seen(void)
 {
-    return caught == BY_FILE;
+    return caught_signal == STOP_FILE_SIGNAL;
 }
 
-static void give_up_if_stuck(double due, double saving)
+static void stop_if_stuck(double due, double saving)
 {
     if (pthread_mutex_trylock(&watchdog.record_lock) != 0)
         return;
-    const int code = watchdog.of.give_up(watchdog.of.run);
-    host_sleep(watchdog.of.has_peers ? fmax(due + saving - host_seconds(), 0) : 0);
+    const int code = watchdog.setup.save_and_stop(watchdog.setup.run);
+    host_sleep(watchdog.setup.has_other_ranks ? fmax(due + saving - host_seconds(), 0) : 0);
     _exit(code);
 }
 
-static void *watch(void *unused)
+static void *watchdog_loop(void *unused)
 {
-    for (double looked_at = 0; watchdog.is_watching; host_sleep(GLANCE)) {
-        if (*watchdog.stop_path && host_seconds() >= looked_at + FILE_GLANCE) {
+    for (double looked_at = 0; watchdog.is_watching; host_sleep(POLL_SECONDS)) {
+        if (*watchdog.stop_path && host_seconds() >= looked_at + STOP_FILE_POLL_SECONDS) {
             looked_at = host_seconds();
             if (access(watchdog.stop_path, F_OK) == 0) {
                 unlink(watchdog.stop_path);
-                note_signal(BY_FILE);
+                handle_signal(STOP_FILE_SIGNAL);
             }
         }
-        const int number = caught;
-        const double due =
-            fmin(watchdog.of.deadline + GRACE,
-                 number ? caught_at + (is_urgent(number) ? GRACE_AFTER_TERM : GRACE) : INFINITY);
+        const int number = caught_signal;
+        const double due = fmin(
+            watchdog.setup.deadline + GRACE_SECONDS,
+            number ? caught_at + (is_urgent(number) ? GRACE_SECONDS_AFTER_TERM : GRACE_SECONDS) : INFINITY);
         if (host_seconds() >= due)
-            give_up_if_stuck(due, is_urgent(number) ? SAVING_AFTER_TERM : SAVING);
+            stop_if_stuck(due, is_urgent(number) ? SAVE_SECONDS_AFTER_TERM : SAVE_SECONDS);
     }
     return unused;
 }
 
-bool watchdog_start(Watch of, Error *error)
+bool watchdog_start(WatchdogSetup setup, Error *error)
 {
-    watchdog.of = of;
-    snprintf(watchdog.stop_path, sizeof watchdog.stop_path, "%s", of.stop_path ? of.stop_path : "");
+    watchdog.setup = setup;
+    snprintf(watchdog.stop_path, sizeof watchdog.stop_path, "%s", setup.stop_path ? setup.stop_path : "");
     watchdog.is_watching = true;
     pthread_mutex_lock(&watchdog.record_lock);
-    const int code = pthread_create(&watchdog.thread, NULL, watch, NULL);
+    const int code = pthread_create(&watchdog.thread, NULL, watchdog_loop, NULL);
     watchdog.is_watching = code == 0;
     return code == 0 || FAIL(error, "a thread could not be started: %s", strerror(code));
 }
 
-/* The lock stays taken, so the thread can do nothing more and need not be waited for. */
+/* The main thread keeps the lock, so the watchdog can do nothing more and need not be joined. */
 void watchdog_stop(void)
 {
     if (watchdog.is_watching)

@@ -1,4 +1,5 @@
-/* USR1, USR2, TERM, INT and a stop file ask a run to stop. The ranks agree on that between pieces of work. */
+/* Stops a run in good order on the signals USR1, USR2, TERM and INT, or when its stop file appears. The
+ * ranks agree to stop between pieces of work, and a watchdog thread steps in if that takes too long. */
 #ifndef QIS_CLI_JOB_SIGNALS_H
 #define QIS_CLI_JOB_SIGNALS_H
 
@@ -6,23 +7,24 @@
 
 void signals_catch(void);
 bool signals_pending(void);
-bool signals_came_by_file(void);
+bool signals_stop_file_seen(void);
 
 typedef struct {
     Run *run;
-    double deadline;       /* by host_seconds; infinite for none */
-    const char *stop_path; /* a file that counts as a signal once it is there, and is then removed; or NULL */
-    bool has_peers;
-    int (*give_up)(Run *run); /* returns the exit code */
-} Watch;
+    double deadline;       /* on the clock of host_seconds; infinite for none */
+    const char *stop_path; /* if this file appears, it is removed and counts as a signal; may be NULL */
+    bool has_other_ranks;
+    int (*save_and_stop)(Run *run); /* saves the run, and returns the exit code */
+} WatchdogSetup;
 
-/* An eigensolver cannot be interrupted, and a launcher soon kills what has not stopped. So on every rank a
- * thread waits for a signal or the deadline, and gives up if the run is then stuck in an evaluation. All
- * ranks exit at the same instant, before the launcher can kill one for the exit of another. */
-bool watchdog_start(Watch of, Error *error);
+/* An eigensolver cannot be interrupted, and a launcher soon kills a process that has not stopped. So on
+ * every rank a thread waits for a signal or the deadline, and ends the process if the run is then stuck in
+ * an evaluation. All ranks exit at the same instant, so that the launcher does not kill rank 0 while it
+ * saves. */
+bool watchdog_start(WatchdogSetup setup, Error *error);
 void watchdog_stop(void);
 
-/* For Control.evaluating. */
+/* For Control.evaluating: the watchdog may save the record only during an evaluation. */
 void watchdog_evaluating(void *context, bool begins);
 
 #endif

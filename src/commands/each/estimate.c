@@ -1,10 +1,13 @@
+/* qis estimate: the mean and the standard error of each term of a table, from single shots or their
+ * counts. */
 #include "io/problems/covariance.h"
 #include "io/problems/shot_problem.h"
 #include "run/command.h"
 #include "tasks/learn/shot_inputs.h"
 
-/* Up to these, a library's caller gets the covariance unasked: it costs less than the reading. */
-enum { CHEAPLY_COVARIANT_PRODUCTS = 300 };
+/* Up to this many Pauli products, a caller of the library gets the covariance without asking, since it
+ * costs less than reading the shots. */
+enum { MAX_PRODUCTS_FOR_FREE_COVARIANCE = 300 };
 
 static void put_estimates(Output *output, const Table *table, const Lattice *lattice, const char *spins,
                           const ShotReader *reader, const double *values, const double *errors)
@@ -33,9 +36,8 @@ static void put_estimates(Output *output, const Table *table, const Lattice *lat
     }
 }
 
-static bool act(const Options *options, Outcome *outcome, Error *error)
+static bool estimate_terms(const Options *options, Outcome *outcome, Error *error)
 {
-    Output *output = &outcome->output;
     Notes *notes = &outcome->notes;
     SCOPED_INPUTS(inputs);
     SCOPED_TABLE(table);
@@ -49,15 +51,17 @@ static bool act(const Options *options, Outcome *outcome, Error *error)
         table_read(&table, options->values[OPTION_TERMS], TABLE_TERMS, &inputs.context, error) &&
         lattice_require_finite(&inputs.context.lattice, "qis estimate", error) &&
         shot_terms_check(&table, error));
-    const bool has_pairs = options->values[OPTION_COVARIANCE] ||
-                           (options->shelf && terms_products(&table.terms) <= CHEAPLY_COVARIANT_PRODUCTS);
-    TRY(estimator_open(&estimator, &table.terms, site_map_places(&inputs.context.sites), has_pairs, error));
+    const bool wants_covariance =
+        options->values[OPTION_COVARIANCE] ||
+        (options->shelf && terms_products(&table.terms) <= MAX_PRODUCTS_FOR_FREE_COVARIANCE);
+    TRY(estimator_open(&estimator, &table.terms, site_map_places(&inputs.context.sites), wants_covariance,
+                       error));
     const char *spins =
         spins_are_large(inputs.context.spins) ? spins_format(inputs.context.spins, &table.pool) : NULL;
     double *values = TAKE(&table.pool, double, table.count), *errors = TAKE(&table.pool, double, table.count);
-    double *covariance = has_pairs ? record_put(&outcome->record, "result/covariance", ENTRY_REAL,
-                                                TABLE(table.count, table.count), NULL)
-                                   : NULL;
+    double *covariance = wants_covariance ? record_put(&outcome->record, "result/covariance", ENTRY_REAL,
+                                                       TABLE(table.count, table.count), NULL)
+                                          : NULL;
     ShotReader reader = {.source = &source,
                          .estimator = &estimator,
                          .terms = &table.terms,
@@ -72,10 +76,11 @@ static bool act(const Options *options, Outcome *outcome, Error *error)
     TRY(shot_values_check(&table, values, &reader, error));
     if (reader.unit_shots == 0)
         record_remove(&outcome->record, "result/covariance");
-    /* The covariance comes first, so that it never lands within a table that shares its stream. */
+    /* The covariance is written first, so that it cannot land in the middle of the table if both go to the
+     * same stream. */
     const bool is_written =
         !covariance_path || covariance_write(covariance_path, table.labels, covariance, table.count, error);
-    put_estimates(output, &table, &inputs.context.lattice, spins, &reader, values, errors);
+    put_estimates(&outcome->output, &table, &inputs.context.lattice, spins, &reader, values, errors);
     return is_written;
 }
 
@@ -85,4 +90,4 @@ const Command command_estimate = {.name = "estimate",
                                   .example = "qis estimate counts.txt --terms terms.csv --site0 left",
                                   .options = "covariance|force" OPTIONS_OF_TERMS OPTIONS_OF_SHOTS,
                                   .writes_covariance = true,
-                                  .act = act};
+                                  .act = estimate_terms};

@@ -1,8 +1,9 @@
+/* qis export: loads a run file and prints one of the tables of commands/exports.h. */
 #include "commands/exports.h"
 #include "io/hdf5/run_file.h"
 #include "run/command.h"
 
-static bool act(const Options *options, Outcome *outcome, Error *error)
+static bool export_run(const Options *options, Outcome *outcome, Error *error)
 {
     const size_t what = option_choice(options, OPTION_WHAT);
     TRY(run_file_load(&outcome->record, options->operand, error));
@@ -21,4 +22,4 @@ const Command command_export = {.name = "export",
                                 .purpose = "Prints a run's coefficients, trajectory or residuals as CSV",
                                 .example = "qis export run.h5 --what trajectory",
                                 .options = "what",
-                                .act = act};
+                                .act = export_run};

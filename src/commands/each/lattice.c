@@ -1,9 +1,11 @@
+/* qis lattice: lists the known lattices, or prints the sites and the bonds of one. */
 #include <string.h>
 
 #include "io/lattices/lattice_file.h"
 #include "run/command.h"
 #include "tasks/common/inputs.h"
 
+/* Writes the names of a site's or bond's classes as one cell, separated by blanks in place of '|'. */
 static bool put_classes(Output *output, const char *classes, Error *error)
 {
     SCOPED_POOL(scratch);
@@ -15,7 +17,7 @@ static bool put_classes(Output *output, const char *classes, Error *error)
     return true;
 }
 
-static bool put_cell(Output *output, const char *name, const char *path, Error *error)
+static bool put_unit_cell(Output *output, const char *name, const char *path, Error *error)
 {
     static const char *const sizes[] = {"", "L", "LxM", "LxMxN"};
     SCOPED_SOURCE(source);
@@ -38,7 +40,7 @@ static bool list_lattices(Output *output, const char *const *paths, Pool *pool, 
     output_titles(output, "name,size,sites_per_cell,bond_classes");
     for (size_t i = 0; i < count; i++) {
         const char *path = lattice_path(names[i], paths, pool);
-        TRY(pool_check(pool, error) && (!path || put_cell(output, names[i], path, error)));
+        TRY(pool_check(pool, error) && (!path || put_unit_cell(output, names[i], path, error)));
     }
     output_text(output, "complete");
     output_text(output, "N");
@@ -72,15 +74,14 @@ static bool put_lattice(Output *output, const Lattice *lattice, Error *error)
     return true;
 }
 
-static bool act(const Options *options, Outcome *outcome, Error *error)
+static bool print_lattice(const Options *options, Outcome *outcome, Error *error)
 {
     Output *output = &outcome->output;
-    Notes *notes = &outcome->notes;
     SCOPED_INPUTS(inputs);
     Options named = *options;
     if (options->operand)
         named.values[OPTION_LATTICE] = options->operand;
-    TRY(inputs_open(&inputs, &named, notes, error));
+    TRY(inputs_open(&inputs, &named, &outcome->notes, error));
     if (!named.values[OPTION_LATTICE])
         return list_lattices(output, inputs.context.lattice_paths, &inputs.pool, error);
     return lattice_require_finite(&inputs.context.lattice, "a list of sites", error) &&
@@ -92,4 +93,4 @@ const Command command_lattice = {.name = "lattice",
                                  .purpose = "Lists the lattices, or prints the sites and bonds of one",
                                  .example = "qis lattice honeycomb:2x3:open",
                                  .options = "lattice",
-                                 .act = act};
+                                 .act = print_lattice};

@@ -1,13 +1,15 @@
+/* qis measure: finds a small set of measurement bases, such as XXZY, in which every Pauli product of a
+ * table's terms can be measured, and divides the shots evenly among them. */
 #include "base/vector.h"
 #include "io/problems/shot_problem.h"
 #include "model/records/cover.h"
 #include "run/command.h"
 #include "tasks/common/inputs.h"
 
-enum { USUAL_SHOTS_A_BASIS = 1000 };
+enum { DEFAULT_SHOTS_PER_BASIS = 1000 };
 
-static bool put_plan(Output *output, const Cover *cover, const TermList *terms, const TableContext *context,
-                     int64_t width, int64_t shots, Error *error)
+static bool put_bases(Output *output, const Cover *cover, const TermList *terms, const TableContext *context,
+                      int64_t width, int64_t shots, Error *error)
 {
     SCOPED_POOL(scratch);
     const bool is_reversed = context->site0 == SIDE_RIGHT;
@@ -31,15 +33,13 @@ static bool put_plan(Output *output, const Cover *cover, const TermList *terms, 
     return true;
 }
 
-static bool act(const Options *options, Outcome *outcome, Error *error)
+static bool plan_measurements(const Options *options, Outcome *outcome, Error *error)
 {
-    Output *output = &outcome->output;
-    Notes *notes = &outcome->notes;
     SCOPED_INPUTS(inputs);
     SCOPED_TABLE(table);
     const TableContext *context = &inputs.context;
     Cover cover;
-    TRY(inputs_open(&inputs, options, notes, error) &&
+    TRY(inputs_open(&inputs, options, &outcome->notes, error) &&
         table_read(&table, options->operand, TABLE_TERMS, &inputs.context, error) &&
         lattice_require_finite(&context->lattice, "qis measure", error) && shot_terms_check(&table, error));
     const int64_t width = (int64_t)fmax(fmax((double)context->given_sites, (double)context->sites.span),
@@ -50,11 +50,11 @@ static bool act(const Options *options, Outcome *outcome, Error *error)
         return REFUSE(error, "%s: a plan is for 1 to %d sites, counted from 0, and its terms name %lld",
                       table.name, MOST_SITES, (long long)context->sites.span);
     TRY(cover_find(&cover, &table.terms, site_map_places(&context->sites), &table.pool, error));
-    const double shots = option_number(options, OPTION_SHOTS, USUAL_SHOTS_A_BASIS * (double)cover.count);
+    const double shots = option_number(options, OPTION_SHOTS, DEFAULT_SHOTS_PER_BASIS * (double)cover.count);
     if (shots < (double)cover.count)
         return REFUSE(error, "--shots counts those of all bases together, and there are %zu bases",
                       cover.count);
-    return put_plan(output, &cover, &table.terms, context, width, (int64_t)shots, error);
+    return put_bases(&outcome->output, &cover, &table.terms, context, width, (int64_t)shots, error);
 }
 
 const Command command_measure = {.name = "measure",
@@ -62,4 +62,4 @@ const Command command_measure = {.name = "measure",
                                  .purpose = "Plans few measurement bases that cover a table's terms",
                                  .example = "qis measure terms.csv --shots 90000",
                                  .options = "shots" OPTIONS_OF_TERMS,
-                                 .act = act};
+                                 .act = plan_measurements};

@@ -1,3 +1,5 @@
+/* qis model: prints the terms and coefficients of a named model, such as heisenberg, on a lattice.
+ * --disorder W adds to each coefficient a uniform random number between -W and W. */
 #include <string.h>
 
 #include "base/random.h"
@@ -7,12 +9,11 @@
 #include "run/command.h"
 #include "tasks/common/inputs.h"
 
-static Phrase parameter_names(const SpinModel *model)
+static Enumeration parameter_names(const SpinModel *model)
 {
-    Phrase names = {""};
-    for (size_t p = 0, used = 0; p < MOST_PARAMETERS && model->parameters[p].name; p++)
-        used += (size_t)snprintf(names.text + used, sizeof names.text - used, "%s%s", p ? ", " : "",
-                                 model->parameters[p].name);
+    Enumeration names = {""};
+    for (size_t p = 0; p < MOST_PARAMETERS && model->parameters[p].name; p++)
+        enumeration_add(&names, model->parameters[p].name);
     return names;
 }
 
@@ -32,7 +33,8 @@ static bool set_parameters(SpinModel *model, const char *list, Error *error)
     return true;
 }
 
-/* Each row is read back as a term, so that what is printed is sure to be a table. */
+/* Adds a row for each bond or site of the term, or one row for all if they are tied. Each row is parsed as
+ * a term, so that the printed table is sure to be readable. */
 static bool add_rows(Table *table, const char *term, double coefficient, TableContext *context, bool is_tied,
                      Error *error)
 {
@@ -66,10 +68,9 @@ static void put_summary(Output *output, const SpinModel *model, const Lattice *l
     output_summary_count(output, "sites", lattice->torus.sites ? 1 : lattice_span(lattice));
 }
 
-static bool act(const Options *options, Outcome *outcome, Error *error)
+static bool print_model(const Options *options, Outcome *outcome, Error *error)
 {
     Output *output = &outcome->output;
-    Notes *notes = &outcome->notes;
     SCOPED_INPUTS(inputs);
     SCOPED_TABLE(table);
     const char *const *values = options->values;
@@ -82,7 +83,7 @@ static bool act(const Options *options, Outcome *outcome, Error *error)
                                                     : "qis model needs --lattice, as in --lattice chain:8");
     const double disorder = option_number(options, OPTION_DISORDER, model.disorder),
                  seed = option_number(options, OPTION_SEED, 0);
-    TRY(inputs_open(&inputs, options, notes, error) &&
+    TRY(inputs_open(&inputs, options, &outcome->notes, error) &&
         spins_check_fit(inputs.context.spins, lattice_span(lattice), error) &&
         (disorder == 0 || lattice_require_finite(lattice, "disorder", error)));
     for (const ModelTerm *term = model.terms; term < model.terms + MOST_MODEL_TERMS && term->term; term++) {
@@ -128,4 +129,4 @@ const Command command_model = {.name = "model",
                                .example = "qis model heisenberg --lattice kagome:2x2 --set J=-1",
                                .more_help = list_models,
                                .options = "set|tied|disorder|lattice|per-bond|spins|seed",
-                               .act = act};
+                               .act = print_model};

@@ -1,3 +1,4 @@
+/* qis paulis: multiplies each term of a Hamiltonian out, and prints one row per Pauli product. */
 #include "run/command.h"
 #include "tasks/common/inputs.h"
 
@@ -16,7 +17,7 @@ static bool put_products(Output *output, const Table *table, const SiteMap *site
     return true;
 }
 
-static bool act(const Options *options, Outcome *outcome, Error *error)
+static bool print_paulis(const Options *options, Outcome *outcome, Error *error)
 {
     SCOPED_INPUTS(inputs);
     SCOPED_TABLE(table);
@@ -38,4 +39,4 @@ const Command command_paulis = {.name = "paulis",
                                 .purpose = "Multiplies a Hamiltonian's terms out into Pauli products",
                                 .example = "qis paulis hamiltonian.csv --lattice chain:8",
                                 .options = "lattice|site0",
-                                .act = act};
+                                .act = print_paulis};

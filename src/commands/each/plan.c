@@ -4,7 +4,7 @@
 #include "engine/planner.h"
 #include "tasks/list.h"
 
-/* The first task of the list, unless the options describe another. */
+/* The task whose options were given, or else the first of the list, which is infer. */
 static const TaskType *planned_task(const Options *options)
 {
     const TaskType *task;
@@ -14,7 +14,7 @@ static const TaskType *planned_task(const Options *options)
     return task_listed(0);
 }
 
-/* Refuses what would be ignored: an input of another task than the one that is planned. */
+/* Refuses input options and operands that the planned task does not take, since they would be ignored. */
 static bool check_inputs(const Command *command, const Options *options, Error *error)
 {
     for (OptionId id = 0; id < OPTION_COUNT; id++)
@@ -25,7 +25,7 @@ static bool check_inputs(const Command *command, const Options *options, Error *
            REFUSE(error, "this is the plan of qis %s, which takes one input", command->name);
 }
 
-static bool act(const Options *options, Outcome *outcome, Error *error)
+static bool forecast_cost(const Options *options, Outcome *outcome, Error *error)
 {
     AT_SCOPE_END(record_free) Record record = {0};
     const TaskType *task = planned_task(options);
@@ -66,4 +66,4 @@ const Command command_plan = {
     .options = "beta|prior|start|units|per|axis|starts|ranks|covariance|slack|no-errors|exact-errors|method|"
                "tol|engine|eigensolver|kernel|no-symmetry|samples|pairs|sparse|ridge" OPTIONS_OF_TERMS
                    OPTIONS_OF_EXPANSION OPTIONS_OF_SHOTS,
-    .act = act};
+    .act = forecast_cost};

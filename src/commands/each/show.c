@@ -1,3 +1,4 @@
+/* qis show: prints the summary and the warnings of a run file, as summary lines or as JSON. */
 #include <math.h>
 #include <string.h>
 
@@ -32,7 +33,7 @@ static void write_json(FILE *file, const Record *record, size_t terms)
     fputs("]\n}\n", file);
 }
 
-static bool act(const Options *options, Outcome *outcome, Error *error)
+static bool show_run(const Options *options, Outcome *outcome, Error *error)
 {
     Output *output = &outcome->output;
     const Record *record = &outcome->record;
@@ -62,4 +63,4 @@ const Command command_show = {.name = "show",
                               .purpose = "Sums up a run, finished or still running",
                               .example = "qis show run.h5 --json",
                               .options = "json",
-                              .act = act};
+                              .act = show_run};

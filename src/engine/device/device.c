@@ -1,25 +1,27 @@
-/* The engine of the paper's section 6.3: rank 0 hands beta H to a command, and reads the averages back. */
+/* The engine for a quantum device or any other external program (--device). For each evaluation, rank 0
+ * writes the table of beta H to a shell command, and reads back the thermal averages of the terms. This is
+ * the scheme of section 6.3 of Z. Ji's paper. */
 #include <errno.h>
 #include <string.h>
 
 #include "base/text.h"
 #include "engine/common/external_averages.h"
-#include "engine/device/child.h"
+#include "engine/device/shell_command.h"
 #include "engine/engine.h"
 
 typedef struct {
-    Child child;
+    ShellCommand shell;
     ExternalAverages external;
 } Device;
 
-static bool prepare(Engine *engine, Error *error)
+static bool open_on_root(Engine *engine, Error *error)
 {
     const DeviceLink *link = &engine->options.device;
     if (!link->command)
         return REFUSE(error, "the device engine needs --device COMMAND, also to resume: a command stored in "
                              "a run file is never run");
     Device *self = engine->state =
-        pool_copy(&engine->pool, &(Device){.child = {link->command, link->timeout, engine->monitor}}, 1,
+        pool_copy(&engine->pool, &(Device){.shell = {link->command, link->timeout, engine->monitor}}, 1,
                   sizeof(Device));
     return pool_check(&engine->pool, error) &&
            external_open(&self->external, engine->problem, &engine->spectra, &engine->pool, error);
@@ -27,7 +29,7 @@ static bool prepare(Engine *engine, Error *error)
 
 static bool open_device(Engine *engine, Error *error)
 {
-    return comm_agree(engine->comm, !comm_is_root(engine->comm) || prepare(engine, error), error);
+    return comm_agree(engine->comm, !comm_is_root(engine->comm) || open_on_root(engine, error), error);
 }
 
 static bool write_row(FILE *file, const TermList *terms, size_t j, const SiteMap *sites, double coefficient,
@@ -40,7 +42,8 @@ static bool write_row(FILE *file, const TermList *terms, size_t j, const SiteMap
     return true;
 }
 
-/* Terms are spelt out in Pauli matrices, so a device needs no lattice and little of the term language. */
+/* Writes the table of beta H. Terms are multiplied out into Pauli products, so that the device needs to
+ * know neither the lattice nor the rest of the syntax of terms. */
 static bool write_hamiltonian(FILE *file, const Problem *problem, const double *lambda, Error *error)
 {
     AT_SCOPE_END(site_map_free) SiteMap sites = {0};
@@ -56,16 +59,16 @@ static bool write_hamiltonian(FILE *file, const Problem *problem, const double *
            FAIL(error, "its input could not be written: %s", strerror(errno));
 }
 
-static bool consult(Engine *engine, const double *lambda, Averages *averages, Error *error)
+static bool run_device(Engine *engine, const double *lambda, Averages *averages, Error *error)
 {
     SCOPED_POOL(scratch);
     Device *self = engine->state;
     FILE *input = tmpfile();
-    ChildOutput output;
+    ShellOutput output;
     const bool success =
         (input || FAIL(error, "there is no temporary file for its input: %s", strerror(errno))) &&
         write_hamiltonian(input, engine->problem, lambda, error) &&
-        child_run(&self->child, input, &scratch, &output, error) &&
+        shell_command_run(&self->shell, input, &scratch, &output, error) &&
         engine->options.device.read_reply(engine->problem, output.bytes, output.size, self->external.values,
                                           self->external.noise, error) &&
         external_averages(&self->external, true, averages, error);
@@ -80,11 +83,11 @@ static bool consult(Engine *engine, const double *lambda, Averages *averages, Er
 static bool evaluate(Engine *engine, const double *lambda, Request request, Averages *averages, Error *error)
 {
     (void)request;
-    return comm_agree(engine->comm, !comm_is_root(engine->comm) || consult(engine, lambda, averages, error),
-                      error);
+    return comm_agree(engine->comm,
+                      !comm_is_root(engine->comm) || run_device(engine, lambda, averages, error), error);
 }
 
-static bool takes(const Problem *problem, Error *error)
+static bool check_problem(const Problem *problem, Error *error)
 {
     if (problem->spins.count)
         return REFUSE(error, "--device is given Pauli terms, so it takes no --spins above 1/2");
@@ -92,4 +95,4 @@ static bool takes(const Problem *problem, Error *error)
 }
 
 const EngineType engine_device = {
-    .name = "device", .is_external = true, .takes = takes, .open = open_device, .evaluate = evaluate};
+    .name = "device", .is_external = true, .takes = check_problem, .open = open_device, .evaluate = evaluate};

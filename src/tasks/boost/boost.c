@@ -1,13 +1,13 @@
-/* qis boost: lambda that minimises a partition function tr exp(lambda . F), or the exponential or logistic
- * loss of weighted hypotheses over examples. */
+/* qis boost: finds the lambda that minimises a partition function tr exp(lambda . F), or the weights
+ * lambda of hypotheses that minimise their exponential or logistic loss over labelled examples. */
 #include "run/task.h"
 #include "tasks/boost/examples.h"
 #include "tasks/common/inputs.h"
-#include "tasks/common/search/results.h"
-#include "tasks/common/search/solve.h"
+#include "tasks/common/search/lambda_solver.h"
 #include "tasks/common/tables.h"
 
-/* The two losses are the conjugates of two divergences. */
+/* The exponential loss is the convex conjugate of the Kullback-Leibler divergence, and the logistic loss
+ * that of the Fermi-Dirac divergence. */
 static bool read_problem(const Options *options, Record *record, Notes *notes, Error *error)
 {
     const Divergence *divergence =
@@ -19,22 +19,22 @@ static bool read_problem(const Options *options, Record *record, Notes *notes, E
            examples_read(record, &source, divergence, notes, error);
 }
 
-/* The engines give the mean loss of a state or an example, and the summary has the total. */
-static void store(const TaskRun *run, Status status)
+/* The engine's potential is the mean loss per state or example. The summary reports the total. */
+static void store_results(const TaskRun *run, Status status)
 {
     const Problem *problem = run->problem;
-    const Search *search = ((const Solver *)run->state)->search;
+    const Search *search = ((const LambdaSolver *)run->state)->search;
     const double dimension = problem->kind != OPERATORS_PAULI ? (double)problem->dimension
                              : problem->spins.count
                                  ? round(exp(problem_log_states(problem) + problem_idle_entropy(problem)))
                                  : exp2((double)(problem->sites + problem->idle_sites));
-    results_store(run->record, search, status);
+    store_search_results(run->record, search, status);
     record_put_real(run->record, "loss",
                     search->progress->evaluations > 0 ? search->progress->potential * dimension : NAN);
 }
 
-static const Stages stages = {sizeof(Solver), solve_plain_open, solve_plain_run,
-                              store,          solve_progress,   .close = solve_close};
+static const Stages stages = {sizeof(LambdaSolver), search_only_open,       search_only_run,
+                              store_results,        lambda_solver_progress, .close = lambda_solver_close};
 
 const TaskType task_boost = {
     .name = "boost",

@@ -7,19 +7,22 @@
 #include "base/random.h"
 #include "engine/planner.h"
 
-/* The largest models that are timed: each takes a fraction of a second, and is large enough to be typical. */
+/* The longest chains that the benchmark uses. Each takes a fraction of a second, and is long enough to be
+ * typical. */
 enum { TIMED_DENSE_SITES = 10, TIMED_SERIES_SITES = 14, TIMED_CLASSICAL_SITES = 18 };
 
 static const double TIMING_SECONDS = 0.03;
 
+/* Stops an evaluation at its first progress report, and keeps the fraction that was done. */
 static bool stop_early(void *fraction_done, double fraction)
 {
     *(double *)fraction_done = fraction;
     return false;
 }
 
-/* A chain with random couplings and fields. */
-static bool make_chain(Problem *chain, double *lambda, const char *fields, Pool *pool, Error *error)
+/* Builds a periodic chain with random coefficients. Each site gets a term for each letter of `fields`: a
+ * field for X, Y or Z, and for B a ZZ bond to the next site. */
+static bool make_benchmark_chain(Problem *chain, double *lambda, const char *fields, Pool *pool, Error *error)
 {
     Random random = random_stream(0, 0);
     for (int site = 0; site < chain->sites; site++)
@@ -35,7 +38,7 @@ static bool make_chain(Problem *chain, double *lambda, const char *fields, Pool 
     return true;
 }
 
-bool forecast_pace(const Plan *plan, EngineOptions options, double *pace, Error *error)
+bool forecast_time_factor(const Plan *plan, EngineOptions options, double *time_factor, Error *error)
 {
     SCOPED_POOL(scratch);
     const int most = plan->is_classical ? TIMED_CLASSICAL_SITES
@@ -49,11 +52,11 @@ bool forecast_pace(const Plan *plan, EngineOptions options, double *pace, Error 
                      .sites = plan->qubits > most         ? most
                               : plan->qubits < BLOCK_BITS ? BLOCK_BITS
                                                           : plan->qubits};
-    TRY(make_chain(&chain, lambda,
-                   plan->is_classical ? "BZ"
-                   : plan->is_real    ? "BXZ"
-                                      : "BXYZ",
-                   &scratch, error));
+    TRY(make_benchmark_chain(&chain, lambda,
+                             plan->is_classical ? "BZ"
+                             : plan->is_real    ? "BXZ"
+                                                : "BXYZ",
+                             &scratch, error));
     const Comm alone = COMM_ALONE;
     const Monitor monitor = {stop_early, &fraction};
     AT_SCOPE_END(engine_close)
@@ -64,18 +67,20 @@ bool forecast_pace(const Plan *plan, EngineOptions options, double *pace, Error 
                                  .kernel = options.kernel}};
     Averages averages;
     TRY(engine_open(&engine, error));
-    /* The quickest of a few, since the first meets cold caches and any may meet another process. */
-    *pace = INFINITY;
-    for (const double first = host_seconds(); isinf(*pace) || host_seconds() - first < TIMING_SECONDS;) {
+    /* Takes the quickest of several runs, since the first has cold caches and any may be slowed by another
+     * process. */
+    *time_factor = INFINITY;
+    for (const double first = host_seconds();
+         isinf(*time_factor) || host_seconds() - first < TIMING_SECONDS;) {
         const double start = host_seconds();
         TRY(engine.type->evaluate(&engine, lambda, (Request){0}, &averages, error) ||
             error->kind == ERROR_INTERRUPTED);
-        *pace = fmin(*pace, (host_seconds() - start) / fraction / engine.work);
+        *time_factor = fmin(*time_factor, (host_seconds() - start) / fraction / engine.work);
     }
     return true;
 }
 
-double forecast_memory(const Forecast *forecast)
+double forecast_memory_per_rank(const Forecast *forecast)
 {
     return host_node_memory() / fmin(forecast->ranks, (double)sysconf(_SC_NPROCESSORS_ONLN));
 }
@@ -114,7 +119,7 @@ void forecast_put_plan(const Forecast *forecast, const Plan *plan)
         output_summary_rough(output, "speedup", plan->speedup, 3);
 }
 
-void forecast_put_total(const Forecast *forecast, const char *before, double seconds, const char *after)
+void forecast_put_total_time(const Forecast *forecast, const char *before, double seconds, const char *after)
 {
     char text[128];
     snprintf(text, sizeof text, "%s %s%s", before, phrase_seconds(seconds).text, after);

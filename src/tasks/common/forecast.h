@@ -1,22 +1,22 @@
-/* What the tasks' forecasts for qis plan share. A time is that of the cost model, scaled by a moment's work
- * on this machine. */
+/* Helpers for the tasks' forecasts in qis plan. Times come from the engines' cost models, and are scaled
+ * to this machine by a short benchmark. */
 #ifndef QIS_TASKS_COMMON_FORECAST_H
 #define QIS_TASKS_COMMON_FORECAST_H
 
 #include "run/task.h"
 
-/* This machine's time over that of the cost model's reference core, measured on a small chain with the plan's
- * kind of arithmetic. */
-bool forecast_pace(const Plan *plan, EngineOptions options, double *pace, Error *error);
+/* Measures this machine's time over that of the cost model's reference core, on a small spin chain with
+ * the plan's kind of arithmetic. */
+bool forecast_time_factor(const Plan *plan, EngineOptions options, double *time_factor, Error *error);
 
 /* The bytes that a rank would have on machines like this one. */
-double forecast_memory(const Forecast *forecast);
+double forecast_memory_per_rank(const Forecast *forecast);
 
 /* Puts the engine, the layout, the memory and the time of an evaluation into the summary. */
 void forecast_put_plan(const Forecast *forecast, const Plan *plan);
 
 /* Puts total_time into the summary, as in "about 2 min for 15 evaluations". */
-void forecast_put_total(const Forecast *forecast, const char *before, double seconds, const char *after);
+void forecast_put_total_time(const Forecast *forecast, const char *before, double seconds, const char *after);
 
 /* Whether this machine has the bytes that one rank needs. Warns if not. */
 bool forecast_fits_memory(const Forecast *forecast, double bytes);

@@ -5,13 +5,14 @@
 #include "base/vector.h"
 #include "engine/expansion/series/growth.h"
 
-/* A result of a fixed order with more than this gets a warning. */
-static const double GROSS_TRUNCATION = 0.1;
+/* At a fixed --order, a truncation error above this gets a warning that the expansion has not converged. */
+static const double LARGE_TRUNCATION = 0.1;
 
-/* In bonds: a range of correlations that a warning names, and one that is beyond measuring. */
-static const double LONG_RANGE = 10, UNDECAYED_RANGE = 1e4;
+/* Correlation lengths in bonds. One above the first is named in a warning, and one above the second counts
+ * as infinite. */
+static const double LONG_CORRELATION_LENGTH = 10, INFINITE_CORRELATION_LENGTH = 1e4;
 
-bool growing_begin(const Evaluator *evaluator, Direction direction, const SeriesJob *job, Error *error)
+bool series_growth_begin(const Evaluator *evaluator, Direction direction, const SeriesJob *job, Error *error)
 {
     const SeriesRequest request = {direction, true, *job};
     EngineCall call = {direction == DIRECTION_INVERSE ? REQUEST_INVERSE_SERIES : REQUEST_SERIES,
@@ -19,7 +20,7 @@ bool growing_begin(const Evaluator *evaluator, Direction direction, const Series
     return evaluator->call(evaluator, &call, error);
 }
 
-bool growing_finish_round(const Evaluator *evaluator, Direction direction, Error *error)
+bool series_growth_finish_round(const Evaluator *evaluator, Direction direction, Error *error)
 {
     const SeriesRequest request = {.direction = direction};
     const Series *series = expansion_series(evaluator->engine, direction);
@@ -37,15 +38,15 @@ bool growing_finish_round(const Evaluator *evaluator, Direction direction, Error
     return true;
 }
 
-bool growing_run(const Evaluator *evaluator, Direction direction, const SeriesJob *job, Error *error)
+bool series_growth_run(const Evaluator *evaluator, Direction direction, const SeriesJob *job, Error *error)
 {
-    TRY(growing_begin(evaluator, direction, job, error));
+    TRY(series_growth_begin(evaluator, direction, job, error));
     while (!expansion_series(evaluator->engine, direction)->end)
-        TRY(growing_finish_round(evaluator, direction, error));
+        TRY(series_growth_finish_round(evaluator, direction, error));
     return true;
 }
 
-void growing_store(Record *record, const Series *series, double truncation_of_sums)
+void series_growth_store(Record *record, const Series *series, double truncation_of_sums)
 {
     const Entry *column = record_find(record, "result/truncation");
     record_put_text(record, "expansion", series->job.direction == DIRECTION_INVERSE ? "inverse" : "forward");
@@ -57,7 +58,8 @@ void growing_store(Record *record, const Series *series, double truncation_of_su
     record_put_real(record, "summary_truncation", truncation_of_sums);
 }
 
-static Enumeration sites_of_culprit(const Series *series)
+/* The sites of the first cluster that could not be solved, as text. */
+static Enumeration failed_cluster_sites(const Series *series)
 {
     const SiteSet sites = set_table_get(&series->sets, series->culprit);
     Enumeration names = {""};
@@ -80,8 +82,8 @@ void growing_compare_with_errors(int order, const double *truncations, const dou
                   order, above, count);
 }
 
-/* What the measured correlations say of a series that is short of its accuracy; empty if they are not the
- * cause. */
+/* Writes a sentence on how long-range correlations keep the series from its accuracy, or empty text if
+ * they are not the cause. */
 static void describe_correlations(const Series *series, char *text, size_t size)
 {
     const Graph *graph = series_graph(series);
@@ -108,15 +110,16 @@ static void describe_correlations(const Series *series, char *text, size_t size)
                  ". The state is so cold that a correlation of about %.1g goes round a loop that no cluster "
                  "can hold, such as a periodic boundary",
                  fmin(loops, 1));
-    else if (range > UNDECAYED_RANGE)
+    else if (range > INFINITE_CORRELATION_LENGTH)
         snprintf(text, size,
                  ". The state is so cold that correlations do not decay across the largest clusters, as near "
                  "or in an ordered phase");
-    else if (range > LONG_RANGE)
+    else if (range > LONG_CORRELATION_LENGTH)
         snprintf(text, size, ". The state is so cold that correlations reach over about %.0f bonds", range);
 }
 
-/* In the terms of --max-work, of which a search's clusters have only a share. */
+/* The --max-work that the next round of clusters would need. A search's series gets only a fraction of
+ * that option, so its work is scaled up accordingly. */
 static double work_with_next_round(const Series *series)
 {
     const Ground *ground = series->ground;
@@ -125,18 +128,19 @@ static double work_with_next_round(const Series *series)
            series_budget(series);
 }
 
-static void describe_end(const Series *series, bool is_gross, char *text, size_t size)
+static void describe_end_reason(const Series *series, bool is_large, char *text, size_t size)
 {
-    static const char other_ways[] = "The state may be too cold for it, or too many pairs coupled";
+    static const char likely_causes[] = "The state may be too cold for it, or too many pairs coupled";
     const ExpansionOptions *options = &series->ground->engine->options.expansion;
     const double budget = expansion_budget(options, series->ground->pieces.problem);
     if (series->end == SERIES_DIVERGES)
-        snprintf(text, size, "the expansion does not converge. %s. --max-work makes it try on", other_ways);
+        snprintf(text, size, "the expansion does not converge. %s. --max-work makes it try on",
+                 likely_causes);
     else if (series->end == SERIES_TOO_COSTLY)
         snprintf(text, size,
                  "the next, of %d, would bring the work on one core to about %s, past --max-work %.3g. %s",
                  series->next_order, phrase_seconds(work_with_next_round(series)).text, budget,
-                 is_gross && series->order ? "The expansion does not converge so far: the state may be too "
+                 is_large && series->order ? "The expansion does not converge so far: the state may be too "
                                              "cold, or too many pairs coupled"
                                            : "Raise that, or --accuracy");
     else if (series->end == SERIES_AT_LIMIT)
@@ -145,21 +149,21 @@ static void describe_end(const Series *series, bool is_gross, char *text, size_t
                  options->order ? "--order allows" : "can be solved");
     else if (series->end == SERIES_CROWDED)
         snprintf(text, size, "larger ones are too many to list%s, so the expansion does not converge. %s",
-                 series_may_list(series) ? "" : " within --max-work", other_ways);
+                 series_may_list(series) ? "" : " within --max-work", likely_causes);
     else if (series->end == SERIES_UNPHYSICAL && series->evidence.misses_phase)
         snprintf(text, size, "the expansion does not converge to the thermal state");
     else if (series->end == SERIES_UNPHYSICAL)
         snprintf(text, size,
                  "the entropy or the heat capacity is negative, so the expansion does not converge. %s",
-                 other_ways);
+                 likely_causes);
     else
         snprintf(text, size,
                  "the fit of the cluster of the sites %s does not converge. Its values may be at the edge of "
                  "what a state can have; if they are noisy, try --slack 1",
-                 sites_of_culprit(series).text);
+                 failed_cluster_sites(series).text);
 }
 
-static void explain_fixed_order(const Series *series, Record *record, const char *cause, Notes *warnings)
+static void warn_at_fixed_order(const Series *series, Record *record, const char *cause, Notes *warnings)
 {
     const int order = series->ground->engine->options.expansion.order;
     const Entry *column = record_find(record, "result/truncation");
@@ -171,20 +175,21 @@ static void explain_fixed_order(const Series *series, Record *record, const char
         largest =
             isinf(truncation) && series->outcomes & OUTCOME_BOUNDARY ? largest : fmax(largest, truncation);
     }
-    if (largest > GROSS_TRUNCATION)
+    if (largest > LARGE_TRUNCATION)
         notes_add(warnings, "at --order %d the truncation is %.2g, so the expansion has not converged%s",
                   order, largest, cause);
     else
         growing_compare_with_errors(order, column ? column->data : NULL, errors, count, warnings);
 }
 
-void growing_explain(const Series *series, Record *record, Notes *warnings)
+void series_growth_warn(const Series *series, Record *record, Notes *warnings)
 {
     const double truncation = record_number(record, "truncation", 0);
     char summary[64] = "", end[800], cause[200];
     describe_correlations(series, cause, sizeof cause);
     if (series->end == SERIES_INFEASIBLE) {
-        notes_add(warnings, "no state of the sites %s alone has their values", sites_of_culprit(series).text);
+        notes_add(warnings, "no state of the sites %s alone has their values",
+                  failed_cluster_sites(series).text);
     } else if (series->end > SERIES_COMPLETE && !series->solved) {
         notes_add(warnings,
                   "the accuracy is out of reach, and the table means nothing: the smallest clusters alone "
@@ -194,12 +199,12 @@ void growing_explain(const Series *series, Record *record, Notes *warnings)
         if (isfinite(series->job.accuracy_of_sums))
             snprintf(summary, sizeof summary, " (%.2g in the summary)",
                      record_number(record, "summary_truncation", 0));
-        describe_end(series, truncation > GROSS_TRUNCATION, end, sizeof end);
+        describe_end_reason(series, truncation > LARGE_TRUNCATION, end, sizeof end);
         notes_add(warnings,
                   "the accuracy is out of reach: with clusters of up to %d sites the truncation is %.2g%s, "
                   "and %s%s",
                   series->order, truncation, summary, end, cause);
-    } else if (growing_has_fixed_order(series->ground->engine)) {
-        explain_fixed_order(series, record, cause, warnings);
+    } else if (engine_has_fixed_order(series->ground->engine)) {
+        warn_at_fixed_order(series, record, cause, warnings);
     }
 }

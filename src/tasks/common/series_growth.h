@@ -1,4 +1,5 @@
-/* Taking a series of the expansion to its end, and saying how that was. */
+/* Drives a linked-cluster series from rank 0: adds rounds of larger clusters until the series ends, stores
+ * its order and truncation error, and explains why it ended short of its accuracy. */
 #ifndef QIS_TASKS_COMMON_SERIES_GROWTH_H
 #define QIS_TASKS_COMMON_SERIES_GROWTH_H
 
@@ -6,36 +7,37 @@
 #include "engine/evaluator.h"
 #include "engine/expansion/expansion.h"
 
-/* Unless --accuracy or the noise says otherwise. */
+/* The accuracy wanted, unless --accuracy sets another or the data's noise allows a coarser one. */
 #define USUAL_ACCURACY 1e-6
 
-static inline double growing_accuracy(const Engine *engine)
+static inline double requested_accuracy(const Engine *engine)
 {
     return engine->options.expansion.accuracy > 0 ? engine->options.expansion.accuracy : USUAL_ACCURACY;
 }
 
-static inline bool growing_has_fixed_order(const Engine *engine)
+static inline bool engine_has_fixed_order(const Engine *engine)
 {
     return expansion_has_fixed_order(&engine->options.expansion);
 }
 
-/* Begins a series, with the weights that the record holds from an earlier job. */
-bool growing_begin(const Evaluator *evaluator, Direction direction, const SeriesJob *job, Error *error);
+/* Begins a series. Cluster weights that an earlier job has left in the record are reused. */
+bool series_growth_begin(const Evaluator *evaluator, Direction direction, const SeriesJob *job, Error *error);
 
-/* Goes on with a series that has been begun, until a round of its clusters has been judged or it has ended.
- */
-bool growing_finish_round(const Evaluator *evaluator, Direction direction, Error *error);
+/* Continues a series until one more round of clusters has been solved and summed, or the series has ended. */
+bool series_growth_finish_round(const Evaluator *evaluator, Direction direction, Error *error);
 
-/* Begins one, and takes it to its end. */
-bool growing_run(const Evaluator *evaluator, Direction direction, const SeriesJob *job, Error *error);
+/* Begins a series and continues it until it ends. */
+bool series_growth_run(const Evaluator *evaluator, Direction direction, const SeriesJob *job, Error *error);
 
-/* Puts the summary's figures beside result/truncation. */
-void growing_store(Record *record, const Series *series, double truncation_of_sums);
+/* Stores the summary's figures: the direction, the order, the number of clusters and the largest entry of
+ * result/truncation. `truncation_of_sums` is the truncation error of ln Z, the entropy and the energy. */
+void series_growth_store(Record *record, const Series *series, double truncation_of_sums);
 
-/* Says why a series has ended short of its accuracy, if it has. */
-void growing_explain(const Series *series, Record *record, Notes *warnings);
+/* If the series has ended short of its accuracy, warns and says why. */
+void series_growth_warn(const Series *series, Record *record, Notes *warnings);
 
-/* Warns if the truncations of a fixed order are above the error bars. Either array may be NULL. */
+/* Warns if truncation errors at a fixed --order exceed the statistical error bars. Either array may be
+ * NULL. */
 void growing_compare_with_errors(int order, const double *truncations, const double *errors, size_t count,
                                  Notes *warnings);
 

@@ -49,7 +49,7 @@ bool table_of_lambda(Record *record, const Problem *problem, Output *output, Err
     return table_of_solution(record, "lambda", "result/lambda", output, error);
 }
 
-void table_state_spins(const Record *record, const Problem *problem, Output *output)
+void table_put_spins(const Record *record, const Problem *problem, Output *output)
 {
     if (problem->spins.count)
         output_summary(output, "spins", record_text(record, "spins", ""));
@@ -59,7 +59,7 @@ bool table_of_residuals(Record *record, const Problem *problem, Output *output, 
 {
     const double *fitted = record_require(record, "result/fitted", ENTRY_REAL, problem->count);
     TRY(record_check(record, error));
-    table_state_spins(record, problem, output);
+    table_put_spins(record, problem, output);
     output_titles(output, "term,target,fitted,residual");
     output_titles(output, problem->errors ? "error" : "");
     output_titles(output, problem_has_bounds(problem) ? "lower,upper" : "");

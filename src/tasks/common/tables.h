@@ -4,23 +4,25 @@
 
 #include "run/task.h"
 
-/* The names of the entries in the record that a table of terms is made from. */
+/* The paths of the record's entries from which a table of terms is made. */
 typedef struct {
     const char *labels;
-    const char *title; /* of the column of numbers; this is no entry */
+    const char *title; /* not a path, but the title of the column of numbers */
     const char *numbers, *errors;
 } TermColumns;
 
-/* The columns are term, the numbers, and error and truncation if the record has those. */
+/* Writes the columns term and the numbers, then error and truncation if the record has them. */
 bool table_of_terms(Record *record, TermColumns columns, Output *output, Error *error);
 
-/* The fitted coefficients of the Hamiltonian, or lambda itself. For infeasible data both give the witness. */
+/* The fitted coefficients of the Hamiltonian, or lambda = -beta times them. If no state has the data's
+ * values, both write the witness that proves it. */
 TableWriter table_of_coefficients, table_of_lambda;
 
 /* The targets, the fitted averages and their differences. */
 TableWriter table_of_residuals;
 
-/* States the spins, unless all are 1/2. Without that a table would be read back for spins 1/2. */
-void table_state_spins(const Record *record, const Problem *problem, Output *output);
+/* Adds the summary line "spins" unless all spins are 1/2, which a reader of the table would otherwise
+ * assume. */
+void table_put_spins(const Record *record, const Problem *problem, Output *output);
 
 #endif

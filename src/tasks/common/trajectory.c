@@ -3,30 +3,32 @@
 #include "base/vector.h"
 
 enum { ITERATION, RESIDUAL, OBJECTIVE, SECONDS, LAMBDA, COLUMNS };
-static const char *const names[COLUMNS] = {"trajectory/iteration", "trajectory/residual",
-                                           "trajectory/objective", "trajectory/seconds", "trajectory/lambda"};
+static const char *const column_paths[COLUMNS] = {"trajectory/iteration", "trajectory/residual",
+                                                  "trajectory/objective", "trajectory/seconds",
+                                                  "trajectory/lambda"};
 
-enum { FEWEST_ROWS = 256, MOST_ROWS = 1 << 15, MOST_NUMBERS = 1 << 20 };
+enum { MIN_ROWS = 256, MAX_ROWS = 1 << 15, MAX_NUMBERS = 1 << 20 };
 
-/* A large system gets fewer, down to what thinning needs. */
-static size_t most_rows(size_t count)
+/* The most rows that are kept for `count` parameters. A large system gets fewer, but at least the 16 that
+ * thinning needs. */
+static size_t max_rows(size_t count)
 {
-    const size_t fewest = size_min(FEWEST_ROWS, size_max(16, 32 * (size_t)MOST_NUMBERS / count));
-    return size_max(fewest, size_min(MOST_ROWS, MOST_NUMBERS / count));
+    const size_t fewest = size_min(MIN_ROWS, size_max(16, 32 * (size_t)MAX_NUMBERS / count));
+    return size_max(fewest, size_min(MAX_ROWS, MAX_NUMBERS / count));
 }
 
 bool trajectory_open(Record *record, size_t count, Error *error)
 {
-    const Entry *first = record_find(record, names[ITERATION]);
+    const Entry *first = record_find(record, column_paths[ITERATION]);
     const size_t rows = first ? entry_count(first) : 0;
     for (size_t c = 0; c < COLUMNS; c++) {
         const EntryType type = c == ITERATION ? ENTRY_INTEGER : ENTRY_REAL;
         if (!first && !record->restored)
-            record_put(record, names[c], type, c == LAMBDA ? TABLE(0, count) : VECTOR(0), NULL);
-        const Entry *entry = record_find(record, names[c]);
-        if (record_require(record, names[c], type, rows * (c == LAMBDA ? count : 1)) &&
+            record_put(record, column_paths[c], type, c == LAMBDA ? TABLE(0, count) : VECTOR(0), NULL);
+        const Entry *entry = record_find(record, column_paths[c]);
+        if (record_require(record, column_paths[c], type, rows * (c == LAMBDA ? count : 1)) &&
             (entry->shape.axes != 1 + (c == LAMBDA) || (c == LAMBDA && entry->shape.extent[1] != count)))
-            return REFUSE(error, "the run file is damaged: /%s has the wrong shape", names[c]);
+            return REFUSE(error, "the run file is damaged: /%s has the wrong shape", column_paths[c]);
     }
     return record_check(record, error);
 }
@@ -34,12 +36,13 @@ bool trajectory_open(Record *record, size_t count, Error *error)
 bool trajectory_clear(Record *record, Error *error)
 {
     for (size_t c = 0; c < COLUMNS; c++)
-        TRY(record_resize(record, record_find(record, names[c]), 0, error));
+        TRY(record_resize(record, record_find(record, column_paths[c]), 0, error));
     return true;
 }
 
-/* Keeps the first eighth and the last quarter of the rows, and evenly spaced iterations between them. */
-static size_t thin(Entry *const *entries, size_t rows, size_t count)
+/* Keeps the first eighth and the last quarter of the rows, and evenly spaced iterations between them.
+ * Returns the number of rows kept. */
+static size_t thin_rows(Entry *const *entries, size_t rows, size_t count)
 {
     const int64_t *iterations = entries[ITERATION]->data;
     int64_t stride = 1;
@@ -62,10 +65,10 @@ bool trajectory_add(Record *record, Iterate iterate, Error *error)
 {
     Entry *entries[COLUMNS];
     for (size_t c = 0; c < COLUMNS; c++)
-        entries[c] = record_find(record, names[c]);
+        entries[c] = record_find(record, column_paths[c]);
     size_t row = entry_count(entries[ITERATION]);
-    if (row >= most_rows(iterate.count))
-        row = thin(entries, row, iterate.count);
+    if (row >= max_rows(iterate.count))
+        row = thin_rows(entries, row, iterate.count);
     for (size_t c = 0; c < COLUMNS; c++)
         TRY(record_resize(record, entries[c], row + 1, error));
     ((int64_t *)entries[ITERATION]->data)[row] = iterate.iteration;
@@ -76,7 +79,7 @@ bool trajectory_add(Record *record, Iterate iterate, Error *error)
     return true;
 }
 
-bool trajectory_append(Record *record, const Search *search, double seconds, Error *error)
+bool trajectory_add_search(Record *record, const Search *search, double seconds, Error *error)
 {
     const Progress *progress = search->progress;
     const double idle = problem_is_normalized(search->problem) ? problem_idle_entropy(search->problem) : 0;

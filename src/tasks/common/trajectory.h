@@ -1,9 +1,12 @@
-/* The iterates of a run. Old rows are thinned, so that a checkpoint's size is bounded. */
+/* The history of a search, under trajectory/ in the record: a row per iteration with the residual, the
+ * objective, the time and the parameters. Old rows are thinned out, so that the size of a checkpoint is
+ * bounded. */
 #ifndef QIS_TASKS_COMMON_TRAJECTORY_H
 #define QIS_TASKS_COMMON_TRAJECTORY_H
 
 #include "method/search.h"
 
+/* Creates an empty trajectory for `count` parameters, or checks the shape of one from a run file. */
 bool trajectory_open(Record *record, size_t count, Error *error);
 
 bool trajectory_clear(Record *record, Error *error);
@@ -17,7 +20,7 @@ typedef struct {
 
 bool trajectory_add(Record *record, Iterate iterate, Error *error);
 
-/* Adds the search's iterate. */
-bool trajectory_append(Record *record, const Search *search, double seconds, Error *error);
+/* Adds a row for the search's current iterate. */
+bool trajectory_add_search(Record *record, const Search *search, double seconds, Error *error);
 
 #endif

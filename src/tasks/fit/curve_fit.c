@@ -7,190 +7,199 @@
 #include "tasks/fit/chi2_profile.h"
 #include "tasks/fit/point_weights.h"
 
-/* Where the approximations may leave a fifth of an error bar, a descent may leave this much of one. */
-static const double SHARE_OF_ERRORS = 0.01;
+/* The approximations may shift a parameter by a fifth of its error bar, so a minimisation may stop once it
+ * is within this fraction of an error bar from the minimum. */
+static const double STOPPING_FRACTION = 0.01;
 
-/* Of the data's scatter: a point with a larger truncation calls for finer approximations, and is named. */
-static const double SHARE_OF_SCATTER = 0.5;
+/* A point whose truncation error exceeds this fraction of the data's scatter calls for finer
+ * approximations, and is named in a warning. */
+static const double SCATTER_FRACTION = 0.5;
 
-/* Of --max-work: the descents end when their evaluations have taken this much, but at least so many
- * core-seconds. */
-static const double WORK_SHARE = 2, LEAST_WORK = 0.5;
+/* The minimisations end when their evaluations have cost WORK_LIMIT_FACTOR times --max-work, or
+ * MIN_WORK_LIMIT core-seconds if that is more. */
+static const double WORK_LIMIT_FACTOR = 2, MIN_WORK_LIMIT = 0.5;
 
-/* A finite model with this many sites, and a curve for fewer, is probably a piece of a lattice. */
-enum { FEWEST_LATTICE_SITES = 6 };
+/* If a finite model has at least this many sites, and a curve is normalised to fewer, then the model is
+ * probably a piece of an extended lattice. */
+enum { MIN_LATTICE_SITES = 6 };
+
+/* The two approximations: the order of the cluster expansion, and the directions of the powder average. */
+enum { EXPANSION, POWDER, APPROXIMATIONS };
 
 typedef struct {
-    Descents descents;
-    PointWeights weights; /* with an expansion */
-    bool is_confined;     /* to weak couplings, by the reach of the expansion */
+    Multistart multistart;
+    PointWeights weights;              /* used only with the cluster expansion */
+    bool is_limited_to_weak_couplings; /* the points are too cold for the expansion to try stronger couplings
+                                        */
     Refinement refinement;
     CurveAnswer answer;
-    Spread spread;
-    double *goals;     /* of each point's truncation */
-    double *shifts[2]; /* of each parameter, by the order and by the nodes */
-    double *divided;
-    bool misses_goal; /* some parameter does */
+    Spread covariance;
+    double *allowed_errors;                   /* the truncation error that each point may have */
+    double *parameter_shifts[APPROXIMATIONS]; /* how far the error of each approximation may move each
+                                                 parameter */
+    /* Scratch space: each point's approximation error over its sigma */
+    double *scaled_errors;
+    bool *is_left_out;    /* whether each point is too cold for the expansion */
+    bool misses_accuracy; /* some parameter is less accurate than was asked for */
 } CurveFit;
 
-static void fit_free(CurveFit *self)
+static void curve_fit_free(CurveFit *self)
 {
-    spread_free(&self->spread);
-    pool_free(&self->descents.pool);
+    spread_free(&self->covariance);
+    pool_free(&self->multistart.pool);
 }
 
-static size_t count_left_out(const CurveFit *self)
+/* Finds whether the expansion's order and the powder average are too coarse, by their errors in the
+ * parameters and in the points. With --accuracy, only the errors in the parameters count. */
+static void check_approximations(CurveFit *self, bool is_too_coarse[APPROXIMATIONS])
 {
-    size_t count = 0;
-    for (size_t i = 0; self->weights.curves && i < self->weights.curves->count; i++)
-        count += point_weights_leave_out(&self->weights, i);
-    return count;
-}
-
-/* Sets which of the two approximations are too coarse. With --accuracy only the parameters decide. */
-static void judge(CurveFit *self, bool are_coarse[2])
-{
-    const Curves *curves = &self->descents.problem->curves;
-    const Spread *spread = &self->spread;
+    const Curves *curves = &self->multistart.problem->curves;
+    const Spread *covariance = &self->covariance;
     const double *errors[] = {self->answer.of_order, self->answer.of_nodes},
-                 *divisors = self->descents.divisors;
-    for (size_t kind = 0; kind < 2; kind++) {
+                 *sigmas = self->multistart.sigmas;
+    for (size_t kind = 0; kind < APPROXIMATIONS; kind++) {
         for (size_t i = 0; i < curves->count; i++)
-            self->divided[i] = isinf(divisors[i]) ? 0 : errors[kind][i] / divisors[i];
-        spread_shifts(spread, self->divided, self->shifts[kind]);
+            self->scaled_errors[i] = isinf(sigmas[i]) ? 0 : errors[kind][i] / sigmas[i];
+        spread_shifts(covariance, self->scaled_errors, self->parameter_shifts[kind]);
     }
-    const bool follows_errors = self->refinement.engine->options.expansion.accuracy == 0,
-               leaves_out = count_left_out(self) > 0;
-    /* What the points that count leave open, those that do not might have decided. */
-    self->is_confined = leaves_out && point_weights_leave_too_little(&self->weights);
+    const bool follows_errors = self->refinement.engine->options.expansion.accuracy == 0;
+    bool leaves_out = false;
+    for (size_t i = 0; self->weights.curves && i < curves->count; i++)
+        leaves_out |= self->is_left_out[i] = point_is_left_out(&self->weights, i);
+    /* A parameter that the included points leave undetermined might have been fixed by the points that
+     * were left out, so its truncation error is infinite. */
+    self->is_limited_to_weak_couplings = leaves_out && point_weights_range_is_narrow(&self->weights);
     for (size_t j = 0; leaves_out && j < curves->free_count; j++)
-        self->shifts[0][j] = self->is_confined || spread_is_flat(spread, j) ? INFINITY : self->shifts[0][j];
-    self->misses_goal = leaves_out && follows_errors;
-    are_coarse[0] = self->misses_goal;
+        self->parameter_shifts[EXPANSION][j] =
+            self->is_limited_to_weak_couplings || spread_is_flat(covariance, j)
+                ? INFINITY
+                : self->parameter_shifts[EXPANSION][j];
+    self->misses_accuracy = leaves_out && follows_errors;
+    is_too_coarse[EXPANSION] = self->misses_accuracy;
     for (size_t j = 0; j < curves->free_count; j++)
-        if (isinf(self->shifts[0][j]) ||
-            self->shifts[0][j] + self->shifts[1][j] >
-                refinement_accuracy(&self->refinement, spread_scale(spread, j),
-                                    isinf(spread->variance) ? 0 : spread->errors[j]))
-            self->misses_goal = are_coarse[self->shifts[1][j] > self->shifts[0][j]] = true;
-    instrument_sizes(curves, curves->values, self->goals);
+        if (isinf(self->parameter_shifts[EXPANSION][j]) ||
+            self->parameter_shifts[EXPANSION][j] + self->parameter_shifts[POWDER][j] >
+                refinement_accuracy(&self->refinement, spread_scale(covariance, j),
+                                    isinf(covariance->variance) ? 0 : covariance->errors[j]))
+            self->misses_accuracy =
+                is_too_coarse[self->parameter_shifts[POWDER][j] > self->parameter_shifts[EXPANSION][j]] =
+                    true;
+    instrument_sizes(curves, curves->values, self->allowed_errors);
     for (size_t i = 0; i < curves->count; i++) {
         const double scatter =
-            isinf(spread->variance)
+            isinf(covariance->variance)
                 ? 0
-                : sqrt(spread->variance) * (self->weights.errors ? self->weights.errors : divisors)[i];
-        self->goals[i] =
-            fmax(refinement_accuracy(&self->refinement, self->goals[i], 0), SHARE_OF_SCATTER * scatter);
-        if (errors[0][i] + errors[1][i] > self->goals[i] && follows_errors)
-            are_coarse[errors[1][i] > errors[0][i]] = true;
+                : sqrt(covariance->variance) * (self->weights.errors ? self->weights.errors : sigmas)[i];
+        self->allowed_errors[i] = fmax(refinement_accuracy(&self->refinement, self->allowed_errors[i], 0),
+                                       SCATTER_FRACTION * scatter);
+        if (errors[EXPANSION][i] + errors[POWDER][i] > self->allowed_errors[i] && follows_errors)
+            is_too_coarse[errors[POWDER][i] > errors[EXPANSION][i]] = true;
     }
 }
 
-static bool assess(CurveFit *self, Error *error)
-{
-    const CurveRequest request = {.fineness = self->refinement.fineness,
-                                  .sets = 1,
-                                  .wants_slopes = true,
-                                  .assesses = refinement_is_needed(&self->refinement)};
-    return descents_assess(&self->descents, request, &self->answer, error);
-}
-
-/* The first descent at an order has its weights from the truncations where it starts. */
-static bool weigh_points(CurveFit *self, Error *error)
+/* At a new order of the expansion, sets the points' weights from their truncation errors at the best
+ * parameters so far. */
+static bool weigh_points_at_new_order(CurveFit *self, Error *error)
 {
     const int order = self->refinement.fineness.order;
     if (!order)
         return true;
     if (self->weights.state->order != order) {
-        TRY(assess(self, error));
-        descents_share_work(&self->descents, self->refinement.engine->work);
+        TRY(multistart_evaluate_best(&self->multistart, self->refinement.fineness, &self->answer, error));
+        multistart_charge_work(&self->multistart, self->refinement.engine->work);
         point_weights_begin(&self->weights, order, self->answer.of_order);
-        descents_restart(&self->descents);
+        multistart_restart(&self->multistart);
     }
-    self->descents.points = point_weights_count(&self->weights);
+    self->multistart.effective_points = point_weights_sum(&self->weights);
     return true;
 }
 
-static bool find_spread(CurveFit *self, Error *error)
+static bool compute_covariance(CurveFit *self, Error *error)
 {
-    const Descents *descents = &self->descents;
-    spread_free(&self->spread);
-    self->spread = (Spread){.problem = descents->problem,
-                            .rows = descents->rows,
-                            .units = descents->squares.units,
-                            .columns = descents->columns,
-                            .points = descents->points};
-    return spread_find(&self->spread, error);
+    const Multistart *multistart = &self->multistart;
+    spread_free(&self->covariance);
+    self->covariance = (Spread){.problem = multistart->problem,
+                                .rows = multistart->coefficients,
+                                .units = multistart->least_squares.units,
+                                .columns = multistart->jacobian,
+                                .points = multistart->effective_points};
+    return spread_find(&self->covariance, error);
 }
 
-/* Sets up the next descents, if the weights or the approximations have to change. Weights that do no harm
- * wait for the last order. */
-static bool revise(CurveFit *self, const bool are_coarse[2], bool *has_changed, Error *error)
+/* Refines the approximations or revises the weights, if either is needed, and then restarts the
+ * minimisations. Weights that are only inexact are revised after the last refinement. */
+static bool refine_or_reweigh(CurveFit *self, const bool is_too_coarse[APPROXIMATIONS], bool *has_changed,
+                              Error *error)
 {
-    Descents *descents = &self->descents;
+    Multistart *multistart = &self->multistart;
     const double *truncations = self->answer.of_order;
-    const WeightsVerdict verdict =
-        self->weights.curves ? point_weights_judge(&self->weights, truncations, self->spread.variance)
-                             : WEIGHTS_HOLD;
+    const WeightsStatus weights_status =
+        self->weights.curves ? point_weights_check(&self->weights, truncations, self->covariance.variance)
+                             : WEIGHTS_UNCHANGED;
     *has_changed = false;
-    if (verdict == WEIGHTS_HOLD || verdict == WEIGHTS_ARE_OFF)
-        TRY(refinement_advance(&self->refinement, are_coarse[0], are_coarse[1], has_changed, error));
-    if (!*has_changed && verdict != WEIGHTS_HOLD) {
-        point_weights_revise(&self->weights, verdict, truncations, self->spread.variance);
+    if (weights_status == WEIGHTS_UNCHANGED || weights_status == WEIGHTS_INEXACT)
+        TRY(refinement_advance(&self->refinement, is_too_coarse[EXPANSION], is_too_coarse[POWDER],
+                               has_changed, error));
+    if (!*has_changed && weights_status != WEIGHTS_UNCHANGED) {
+        point_weights_revise(&self->weights, weights_status, truncations, self->covariance.variance);
         *has_changed = true;
     }
-    descents_share_work(descents, *has_changed ? self->refinement.engine->work : 0);
+    multistart_charge_work(multistart, *has_changed ? self->refinement.engine->work : 0);
     if (*has_changed)
-        (verdict == WEIGHTS_RAN_AWAY ? descents_return_to_starts : descents_restart)(descents);
+        (weights_status == WEIGHTS_FIT_OUT_OF_RANGE ? multistart_reset : multistart_restart)(multistart);
     return true;
 }
 
-static bool descend(CurveFit *self, Error *error)
+static bool minimise_and_refine(CurveFit *self, Error *error)
 {
-    Descents *descents = &self->descents;
+    Multistart *multistart = &self->multistart;
     const ExpansionOptions *options = &self->refinement.engine->options.expansion;
     if (refinement_is_needed(&self->refinement) && options->accuracy == 0 && !options->order)
-        descents->squares.share_of_miss = SHARE_OF_ERRORS;
+        multistart->least_squares.share_of_miss = STOPPING_FRACTION;
     if (self->refinement.fineness.order) {
-        descents->most_work = fmax(WORK_SHARE * options->most_work, options->most_work > 0 ? LEAST_WORK : 0);
-        TRY(point_weights_open(&self->weights, &descents->problem->curves, descents->divisors,
-                               descents->record, &descents->pool, error));
-        self->weights.must_rest = descents->squares.share_of_miss == 0;
+        multistart->work_limit =
+            fmax(WORK_LIMIT_FACTOR * options->most_work, options->most_work > 0 ? MIN_WORK_LIMIT : 0);
+        TRY(point_weights_open(&self->weights, &multistart->problem->curves, multistart->sigmas,
+                               multistart->record, &multistart->pool, error));
+        self->weights.must_be_exact = multistart->least_squares.share_of_miss == 0;
     }
     for (bool has_changed = true; has_changed;) {
-        bool are_coarse[2] = {false, false};
-        TRY(weigh_points(self, error) && descents_run(descents, self->refinement.fineness, error) &&
-            assess(self, error) && find_spread(self, error));
-        judge(self, are_coarse);
-        if (descents_best(descents).head->phase == DESCENT_STEPPING)
+        bool is_too_coarse[APPROXIMATIONS] = {false, false};
+        TRY(weigh_points_at_new_order(self, error) &&
+            multistart_run(multistart, self->refinement.fineness, error) &&
+            multistart_evaluate_best(multistart, self->refinement.fineness, &self->answer, error) &&
+            compute_covariance(self, error));
+        check_approximations(self, is_too_coarse);
+        if (multistart_best(multistart).head->phase == DESCENT_STEPPING)
             return true;
-        TRY(revise(self, are_coarse, &has_changed, error));
+        TRY(refine_or_reweigh(self, is_too_coarse, &has_changed, error));
     }
     return true;
 }
 
-static bool is_cut_short(const CurveFit *self)
+static bool ran_out_of_work(const CurveFit *self)
 {
-    return descents_best(&self->descents).head->phase == DESCENT_STEPPING &&
-           descents_are_out_of_work(&self->descents);
+    return multistart_best(&self->multistart).head->phase == DESCENT_STEPPING &&
+           multistart_is_out_of_work(&self->multistart);
 }
 
 static bool store_result(const CurveFit *self, Error *error)
 {
-    Record *record = self->descents.record;
-    const Problem *problem = self->descents.problem;
+    Record *record = self->multistart.record;
+    const Problem *problem = self->multistart.problem;
     const Curves *curves = &problem->curves;
     const bool is_approximate = refinement_is_needed(&self->refinement);
     double *fitted = record_put(record, "result/curve", ENTRY_REAL, VECTOR(curves->count), NULL),
-           *of_points = is_approximate ? record_put(record, "result/curve_truncation", ENTRY_REAL,
-                                                    VECTOR(curves->count), self->answer.of_order)
-                                       : NULL,
-           *of_rows = is_approximate
-                          ? record_put(record, "result/truncation", ENTRY_REAL, VECTOR(problem->count), NULL)
-                          : NULL;
+           *point_truncations = is_approximate ? record_put(record, "result/curve_truncation", ENTRY_REAL,
+                                                            VECTOR(curves->count), self->answer.of_order)
+                                               : NULL,
+           *parameter_truncations = is_approximate ? record_put(record, "result/truncation", ENTRY_REAL,
+                                                                VECTOR(problem->count), NULL)
+                                                   : NULL;
     double *jacobian =
         record_put(record, "result/jacobian", ENTRY_REAL, TABLE(curves->count, problem->count), NULL);
-    record_put(record, "result/coefficient", ENTRY_REAL, VECTOR(problem->count), self->descents.rows);
+    record_put(record, "result/coefficient", ENTRY_REAL, VECTOR(problem->count),
+               self->multistart.coefficients);
     record_put_integer(record, "points", (int64_t)curves->count);
     TRY(record_check(record, error));
     for (size_t i = 0; i < curves->count; i++) {
@@ -199,22 +208,25 @@ static bool store_result(const CurveFit *self, Error *error)
         for (size_t j = 0; j < curves->free_count; j++)
             jacobian[i * problem->count + curves->free[j]] = numbers[1 + j];
     }
-    if (of_points)
-        vector_add(of_points, 1, self->answer.of_nodes, curves->count);
-    for (size_t j = 0; of_rows && j < curves->free_count; j++)
-        of_rows[curves->free[j]] = is_cut_short(self) ? INFINITY : self->shifts[0][j] + self->shifts[1][j];
-    return spread_store(&self->spread, record, error) && refinement_store(&self->refinement, error);
+    if (point_truncations)
+        vector_add(point_truncations, 1, self->answer.of_nodes, curves->count);
+    for (size_t j = 0; parameter_truncations && j < curves->free_count; j++)
+        parameter_truncations[curves->free[j]] =
+            ran_out_of_work(self) ? INFINITY
+                                  : self->parameter_shifts[EXPANSION][j] + self->parameter_shifts[POWDER][j];
+    return spread_store(&self->covariance, record, error) && refinement_store(&self->refinement, error);
 }
 
-static bool check_curie(const CurveFit *self, Notes *warnings, Error *error)
+/* Warns if a susceptibility has the wrong size for the model, as if its units or its mole were mistaken. */
+static bool check_curie_constant(const CurveFit *self, Notes *warnings, Error *error)
 {
-    const Descents *descents = &self->descents;
-    const Problem *problem = descents->problem;
-    Record *record = descents->record;
-    const CurieCheck check = {.guessed = descents->guessed,
+    const Multistart *multistart = &self->multistart;
+    const Problem *problem = multistart->problem;
+    Record *record = multistart->record;
+    const CurieCheck check = {.guessed = multistart->initial_curves,
                               .problem = problem,
                               .names = record_find(record, "curves/name"),
-                              .rows = descents->rows,
+                              .rows = multistart->coefficients,
                               .fitted =
                                   record_require(record, "result/curve", ENTRY_REAL, problem->curves.count)};
     record_require(record, "curves/name", ENTRY_TEXT, problem->curves.curve_count);
@@ -223,27 +235,15 @@ static bool check_curie(const CurveFit *self, Notes *warnings, Error *error)
     return true;
 }
 
-static bool name_points(const CurveFit *self, Notes *warnings, Error *error)
+static void warn_of_finite_size(const CurveFit *self, Notes *warnings)
 {
-    SCOPED_POOL(scratch);
-    const size_t count = self->descents.problem->curves.count;
-    bool *is_named = TAKE(&scratch, bool, count);
-    TRY(pool_check(&scratch, error));
-    for (size_t i = 0; self->weights.curves && i < count; i++)
-        is_named[i] = point_weights_leave_out(&self->weights, i);
-    TRY(refinement_name_left_out(&self->refinement, is_named, warnings, error));
-    return refinement_name_points(&self->refinement, &self->answer, self->goals, false, warnings, error);
-}
-
-static void warn_of_size(const CurveFit *self, Notes *warnings)
-{
-    const Problem *problem = self->descents.problem;
-    const bool is_lattice = record_find(self->descents.record, "problem/lattice/positions");
+    const Problem *problem = self->multistart.problem;
+    const bool is_lattice = record_find(self->multistart.record, "problem/lattice/positions");
     bool is_for_fewer = false;
     for (size_t curve = 0; curve < problem->curves.curve_count; curve++)
         is_for_fewer |= problem->curves.quantities[curve] != QUANTITY_VALUE &&
                         problem->curves.per[curve] < problem->sites;
-    if (is_for_fewer && !problem->torus.sites && (is_lattice || problem->sites >= FEWEST_LATTICE_SITES))
+    if (is_for_fewer && !problem->torus.sites && (is_lattice || problem->sites >= MIN_LATTICE_SITES))
         notes_add(warnings,
                   "the model has only %d sites. If the sample is an extended lattice, that finite size is a "
                   "systematic error which the error bars do not include. Compare the fit on a larger "
@@ -251,27 +251,31 @@ static void warn_of_size(const CurveFit *self, Notes *warnings)
                   problem->sites);
 }
 
-static bool explain(const CurveFit *self, Notes *warnings, Error *error)
+static bool warn_and_store_minima(const CurveFit *self, Notes *warnings, Error *error)
 {
-    const Descents *descents = &self->descents;
-    const size_t starts = descents_begun(descents), unfinished = descents_unfinished(descents);
-    TRY(name_points(self, warnings, error));
-    if (self->is_confined)
+    const Multistart *multistart = &self->multistart;
+    const size_t starts = multistart_count_started(multistart),
+                 unfinished = multistart_count_unconverged(multistart);
+    TRY(refinement_name_left_out(&self->refinement, self->is_left_out, warnings, error) &&
+        refinement_name_points(&self->refinement, &self->answer, self->allowed_errors, false, warnings,
+                               error));
+    if (self->is_limited_to_weak_couplings)
         notes_add(warnings, "even the hottest points are close to the lowest temperature that the expansion "
                             "reaches, so stronger couplings could not be tried, and the result may be off by "
                             "any amount. Add hotter points, or fit a finite lattice with an exact engine");
     refinement_explain(&self->refinement, warnings);
-    warn_of_size(self, warnings);
-    if (unfinished && descents_are_out_of_work(descents))
+    warn_of_finite_size(self, warnings);
+    if (unfinished && multistart_is_out_of_work(multistart))
         notes_add(warnings, "%zu of %zu start%s had not converged when --max-work was used up", unfinished,
                   starts, starts == 1 ? "" : "s");
     else if (unfinished)
         notes_add(warnings, "%zu of %zu start%s had not converged after --max-iterations %lld", unfinished,
-                  starts, starts == 1 ? "" : "s", (long long)descents->settings->max_iterations);
-    return check_curie(self, warnings, error) && spread_explain(&self->spread, warnings, error) &&
-           flanks_check(&self->spread, descents, self->refinement.fineness, warnings, error) &&
-           (starts == 1 || minima_store(descents->endings, starts, descents->floor, &self->spread,
-                                        descents->record, warnings, error));
+                  starts, starts == 1 ? "" : "s", (long long)multistart->settings->max_iterations);
+    return check_curie_constant(self, warnings, error) &&
+           spread_explain(&self->covariance, warnings, error) &&
+           chi2_profile_check(&self->covariance, multistart, self->refinement.fineness, warnings, error) &&
+           (starts == 1 || minima_store(multistart->minima, starts, multistart->rounding_chi2,
+                                        &self->covariance, multistart->record, warnings, error));
 }
 
 bool curve_fit_run(TaskRun *run, Error *error)
@@ -279,27 +283,29 @@ bool curve_fit_run(TaskRun *run, Error *error)
     static const char *const outdated[] = {"result/error",    "result/cov",        "result/correlation",
                                            "result/curve",    "result/truncation", "result/minima",
                                            "result/jacobian", "truncation",        "minima"};
-    AT_SCOPE_END(fit_free)
+    AT_SCOPE_END(curve_fit_free)
     CurveFit self = {
-        .descents = {.record = run->record, .evaluator = run->evaluator, .settings = run->settings},
+        .multistart = {.record = run->record, .evaluator = run->evaluator, .settings = run->settings},
         .refinement = {.engine = run->evaluator->engine, .record = run->record}};
     const Curves *curves = &run->problem->curves;
-    Pool *pool = &self.descents.pool;
+    Pool *pool = &self.multistart.pool;
     bool has_changed;
     for (size_t i = 0; i < COUNT_OF(outdated); i++)
         record_remove(run->record, outdated[i]);
     refinement_warn_of_axis(&self.refinement, run->warnings);
-    self.goals = TAKE(pool, double, curves->count);
-    self.divided = TAKE(pool, double, curves->count);
-    for (size_t kind = 0; kind < COUNT_OF(self.shifts); kind++)
-        self.shifts[kind] = TAKE(pool, double, curves->free_count);
+    self.allowed_errors = TAKE(pool, double, curves->count);
+    self.scaled_errors = TAKE(pool, double, curves->count);
+    self.is_left_out = TAKE(pool, bool, curves->count);
+    for (size_t kind = 0; kind < APPROXIMATIONS; kind++)
+        self.parameter_shifts[kind] = TAKE(pool, double, curves->free_count);
     TRY(pool_check(pool, error) && refinement_open(&self.refinement, &has_changed, error) &&
-        descents_open(&self.descents, has_changed, error) && descend(&self, error) &&
-        store_result(&self, error) && explain(&self, run->warnings, error));
-    run->status = is_cut_short(&self)                                             ? STATUS_STALLED
-                  : descents_best(&self.descents).head->phase == DESCENT_STEPPING ? STATUS_MAX_ITERATIONS
-                  : self.misses_goal && (self.refinement.is_order_stuck || self.refinement.are_nodes_stuck)
-                      ? STATUS_STALLED
-                      : STATUS_CONVERGED;
+        multistart_open(&self.multistart, has_changed, error) && minimise_and_refine(&self, error) &&
+        store_result(&self, error) && warn_and_store_minima(&self, run->warnings, error));
+    run->status =
+        ran_out_of_work(&self)                                              ? STATUS_STALLED
+        : multistart_best(&self.multistart).head->phase == DESCENT_STEPPING ? STATUS_MAX_ITERATIONS
+        : self.misses_accuracy && (self.refinement.is_order_stuck || self.refinement.are_nodes_stuck)
+            ? STATUS_STALLED
+            : STATUS_CONVERGED;
     return true;
 }

@@ -14,7 +14,7 @@ static bool read_problem(const Options *options, Record *record, Notes *notes, E
     return curve_inputs_read(options, TASK_FIT, record, notes, error);
 }
 
-static void print_formats(FILE *file)
+static void print_input_formats(FILE *file)
 {
     fputs("\nMODEL is a Hamiltonian of first guesses, with optional columns fixed, lower and upper,\n"
           "a line '# units: K', and optional rows g, g(0 3), theta and chi0. A CURVE has the columns\n"
@@ -36,7 +36,7 @@ const TaskType task_fit = {
                 .operand = "MODEL CURVE...",
                 .purpose = "Fits couplings and g factors to curves over temperature and field",
                 .example = "qis fit model.csv chiT.csv heat.csv --axis powder -o run.h5",
-                .more_help = print_formats,
+                .more_help = print_input_formats,
                 .options =
                     "units|per|axis|starts|tol|max-iterations|no-symmetry" OPTIONS_OF_TERMS OPTIONS_OF_RUN
                         OPTIONS_OF_EXPANSION,

@@ -2,74 +2,78 @@
 
 #include "base/vector.h"
 
-#define STATE "checkpoint/curves/"
+#define CHECKPOINT_GROUP "checkpoint/curves/"
 
-/* Weights hold if no divisor is off by more than these factors, too small or too large. */
-static const double TOO_SMALL = 1.5, TOO_LARGE = 3;
+/* The weights stay as they are unless a point's sigma is too small, or too large, by more than these
+ * factors. */
+static const double SIGMA_TOO_SMALL = 1.5, SIGMA_TOO_LARGE = 3;
 
-/* A truncation of less than this many errors does not lower a weight. */
-static const double LEAST_RATIO = 0.3;
+/* A point keeps its full weight if its truncation error is below this fraction of its measurement error. */
+static const double NEGLIGIBLE_RATIO = 0.3;
 
-/* A point whose truncation is above this many errors is effectively left out. Among points far beyond that, a
- * change of weight does not matter. */
-static const double LEFT_OUT = 2, FAR_OUT = 30;
+/* Ratios of truncation error to measurement error. Above the first, a point counts as left out. Above the
+ * second, its weight is so small that a change of it does not matter. */
+static const double LEFT_OUT_RATIO = 2, FAR_OUT_RATIO = 30;
 
-/* Of the highest temperature over the lowest that counts. Around its maximum, a curve is flat over such a
- * range. */
-static const double NARROW_RANGE = 2.5;
+/* A range of temperatures is narrow if T_max / T_min is below this. Around its maximum, a curve is flat
+ * over such a range. */
+static const double NARROW_TEMPERATURE_RANGE = 2.5;
 
-/* Of a curve's size, without an error column: the scatter that is taken at first, and the least. */
-static const double FIRST_SCATTER = 0.01, LEAST_SCATTER = 1e-4;
+/* For data without an error column: the scatter that is assumed at first, and the smallest that is ever
+ * assumed, as fractions of a curve's root mean square. */
+static const double INITIAL_SCATTER = 0.01, MIN_SCATTER = 1e-4;
 
-/* At one order, weights may rise in so many revisions, and fall in so many. */
-enum { RISING_REVISIONS = 4, MOST_REVISIONS = 10 };
+/* At each order, weights may rise only in the first 4 revisions and fall only in the first 10, so that the
+ * revisions come to an end. */
+enum { MAX_RISING_REVISIONS = 4, MAX_REVISIONS = 10 };
 
-static const StateMember members[] = {
+static const StateMember state_members[] = {
     STATE_MEMBER(struct PointWeightsState, order), STATE_MEMBER(struct PointWeightsState, revisions),
-    STATE_MEMBER(struct PointWeightsState, scatter), STATE_MEMBER(struct PointWeightsState, coldest)};
-static const StateLayout layout = STATE_LAYOUT(struct PointWeightsState, members);
+    STATE_MEMBER(struct PointWeightsState, scatter), STATE_MEMBER(struct PointWeightsState, max_beta)};
+static const StateLayout state_layout = STATE_LAYOUT(struct PointWeightsState, state_members);
 
-static void set_divisors(const PointWeights *self)
+static void update_sigmas(const PointWeights *self)
 {
     for (size_t i = 0; i < self->curves->count; i++)
-        self->divisors[i] = self->errors[i] * hypot(1, self->ratios[i]);
+        self->sigmas[i] = self->errors[i] * hypot(1, self->truncation_ratios[i]);
 }
 
-/* A run file may lack the weights, and then they are found before its descents go on. */
-bool point_weights_open(PointWeights *self, const Curves *curves, double *divisors, Record *record,
-                        Pool *pool, Error *error)
+/* A run file may lack the weights. They are then computed before its minimisations continue. */
+bool point_weights_open(PointWeights *self, const Curves *curves, double *sigmas, Record *record, Pool *pool,
+                        Error *error)
 {
-    record_added_state(record, STATE "weights", layout.count);
+    record_added_state(record, CHECKPOINT_GROUP "weights", state_layout.count);
     *self = (PointWeights){curves,
-                           pool_copy(pool, divisors, curves->count, sizeof *divisors),
-                           divisors,
+                           pool_copy(pool, sigmas, curves->count, sizeof *sigmas),
+                           sigmas,
                            false,
-                           record_added_state(record, STATE "truncation_ratios", curves->count),
-                           record_struct(record, STATE "weights", &layout)};
+                           record_added_state(record, CHECKPOINT_GROUP "truncation_ratios", curves->count),
+                           record_struct(record, CHECKPOINT_GROUP "weights", &state_layout)};
     TRY(pool_check(pool, error) && record_check(record, error));
     if (!self->state->order)
         *self->state =
-            (struct PointWeightsState){.scatter = curves->errors ? 1 : FIRST_SCATTER, .coldest = INFINITY};
-    set_divisors(self);
+            (struct PointWeightsState){.scatter = curves->errors ? 1 : INITIAL_SCATTER, .max_beta = INFINITY};
+    update_sigmas(self);
     return true;
 }
 
-static double scatter_of(const PointWeights *self, double variance)
+static double estimate_scatter(const PointWeights *self, double variance)
 {
     return self->curves->errors || !isfinite(variance) ? self->state->scatter
-                                                       : fmax(sqrt(variance), LEAST_SCATTER);
+                                                       : fmax(sqrt(variance), MIN_SCATTER);
 }
 
-/* Truncation over error, to the nearest power of two, so that the weights can come to rest exactly. */
-static double ratio_of(const PointWeights *self, const double *truncations, double scatter, size_t i)
+/* Point i's truncation error over its measurement error. It is rounded to a power of two, so that repeated
+ * revisions can reach exactly the same weights. */
+static double truncation_ratio(const PointWeights *self, const double *truncations, double scatter, size_t i)
 {
     const double ratio = truncations[i] / (scatter * self->errors[i]);
-    return self->curves->beta[i] > self->state->coldest || isnan(ratio) ? INFINITY
-           : ratio < LEAST_RATIO                                        ? 0
-                                                                        : exp2(round(log2(ratio)));
+    return self->curves->beta[i] > self->state->max_beta || isnan(ratio) ? INFINITY
+           : ratio < NEGLIGIBLE_RATIO                                    ? 0
+                                                                         : exp2(round(log2(ratio)));
 }
 
-/* The beta of the point that has so many hotter ones. */
+/* The inverse temperature of point number `rank`, counted from 0 in order of falling temperature. */
 static double beta_of_rank(const Curves *curves, size_t rank)
 {
     double beta = -INFINITY;
@@ -84,103 +88,109 @@ static double beta_of_rank(const Curves *curves, size_t rank)
     return beta;
 }
 
-static bool are_too_few(const PointWeights *self, const double *truncations)
+/* Whether fewer points have a finite truncation error than there are free parameters. */
+static bool has_too_few_usable_points(const PointWeights *self, const double *truncations)
 {
     size_t count = 0;
     for (size_t i = 0; i < self->curves->count; i++)
-        count += isfinite(ratio_of(self, truncations, 1, i));
+        count += isfinite(truncation_ratio(self, truncations, 1, i));
     return count < self->curves->free_count;
 }
 
-/* Where too few points are within reach, the hottest lead the way, as many as there are parameters and one
- * more. */
-static void take_truncations(const PointWeights *self, const double *truncations, bool may_rise)
+/* Sets the ratios from the truncation errors. If too few points are within the expansion's range, the
+ * hottest keep a small weight to guide the fit: one more point than there are free parameters. */
+static void update_ratios(const PointWeights *self, const double *truncations, bool may_rise)
 {
     const Curves *curves = self->curves;
-    const double hottest = are_too_few(self, truncations) ? beta_of_rank(curves, curves->free_count) : 0;
+    const double hottest =
+        has_too_few_usable_points(self, truncations) ? beta_of_rank(curves, curves->free_count) : 0;
     for (size_t i = 0; i < curves->count; i++) {
-        const double ratio = ratio_of(self, truncations, self->state->scatter, i);
-        self->ratios[i] = curves->beta[i] <= hottest ? fmin(ratio, FAR_OUT)
-                          : may_rise                 ? ratio
-                                                     : fmax(ratio, self->ratios[i]);
+        const double ratio = truncation_ratio(self, truncations, self->state->scatter, i);
+        self->truncation_ratios[i] = curves->beta[i] <= hottest ? fmin(ratio, FAR_OUT_RATIO)
+                                     : may_rise                 ? ratio
+                                                                : fmax(ratio, self->truncation_ratios[i]);
     }
-    set_divisors(self);
+    update_sigmas(self);
 }
 
 void point_weights_begin(const PointWeights *self, int order, const double *truncations)
 {
     *self->state = (struct PointWeightsState){order, 0, self->state->scatter, INFINITY};
-    take_truncations(self, truncations, true);
+    update_ratios(self, truncations, true);
 }
 
-static size_t count_finite(const PointWeights *self)
+static size_t count_weighted_points(const PointWeights *self)
 {
     size_t count = 0;
     for (size_t i = 0; i < self->curves->count; i++)
-        count += isfinite(self->ratios[i]);
+        count += isfinite(self->truncation_ratios[i]);
     return count;
 }
 
-WeightsVerdict point_weights_judge(const PointWeights *self, const double *truncations, double variance)
+WeightsStatus point_weights_check(const PointWeights *self, const double *truncations, double variance)
 {
     const Curves *curves = self->curves;
-    if (self->state->revisions >= MOST_REVISIONS)
-        return WEIGHTS_HOLD;
-    if (are_too_few(self, truncations))
-        return count_finite(self) / 2 > curves->free_count ? WEIGHTS_RAN_AWAY : WEIGHTS_HOLD;
+    if (self->state->revisions >= MAX_REVISIONS)
+        return WEIGHTS_UNCHANGED;
+    if (has_too_few_usable_points(self, truncations))
+        return count_weighted_points(self) / 2 > curves->free_count ? WEIGHTS_FIT_OUT_OF_RANGE
+                                                                    : WEIGHTS_UNCHANGED;
     double least = INFINITY;
     for (size_t i = 0; i < curves->count; i++)
-        least = fmin(least, hypot(1, self->ratios[i]));
-    WeightsVerdict verdict = WEIGHTS_HOLD;
+        least = fmin(least, hypot(1, self->truncation_ratios[i]));
+    WeightsStatus weights_status = WEIGHTS_UNCHANGED;
     for (size_t i = 0; i < curves->count; i++) {
-        const double used = hypot(1, self->ratios[i]),
-                     due = hypot(1, ratio_of(self, truncations, scatter_of(self, variance), i));
-        if (due > TOO_SMALL * used && (used < FAR_OUT * least || due > FAR_OUT * used))
+        const double used = hypot(1, self->truncation_ratios[i]),
+                     proper =
+                         hypot(1, truncation_ratio(self, truncations, estimate_scatter(self, variance), i));
+        if (proper > SIGMA_TOO_SMALL * used &&
+            (used < FAR_OUT_RATIO * least || proper > FAR_OUT_RATIO * used))
             return WEIGHTS_TOO_HIGH;
-        if ((self->must_rest ? used != due : used > TOO_LARGE * due) && due < FAR_OUT * least &&
-            self->state->revisions < RISING_REVISIONS)
-            verdict = WEIGHTS_ARE_OFF;
+        if ((self->must_be_exact ? used != proper : used > SIGMA_TOO_LARGE * proper) &&
+            proper < FAR_OUT_RATIO * least && self->state->revisions < MAX_RISING_REVISIONS)
+            weights_status = WEIGHTS_INEXACT;
     }
-    return verdict;
+    return weights_status;
 }
 
-void point_weights_revise(const PointWeights *self, WeightsVerdict verdict, const double *truncations,
+void point_weights_revise(const PointWeights *self, WeightsStatus weights_status, const double *truncations,
                           double variance)
 {
     const Curves *curves = self->curves;
-    if (verdict == WEIGHTS_RAN_AWAY) {
-        self->state->coldest = beta_of_rank(curves, count_finite(self) / 2 - 1);
+    if (weights_status == WEIGHTS_FIT_OUT_OF_RANGE) {
+        self->state->max_beta = beta_of_rank(curves, count_weighted_points(self) / 2 - 1);
         for (size_t i = 0; i < curves->count; i++)
-            self->ratios[i] = curves->beta[i] > self->state->coldest ? INFINITY : self->ratios[i];
-        set_divisors(self);
+            self->truncation_ratios[i] =
+                curves->beta[i] > self->state->max_beta ? INFINITY : self->truncation_ratios[i];
+        update_sigmas(self);
     } else {
-        self->state->scatter = scatter_of(self, variance);
-        take_truncations(self, truncations, self->state->revisions < RISING_REVISIONS);
+        self->state->scatter = estimate_scatter(self, variance);
+        update_ratios(self, truncations, self->state->revisions < MAX_RISING_REVISIONS);
     }
     self->state->revisions++;
 }
 
-double point_weights_count(const PointWeights *self)
+double point_weights_sum(const PointWeights *self)
 {
     double count = 0;
     for (size_t i = 0; i < self->curves->count; i++)
-        count += 1 / (1 + self->ratios[i] * self->ratios[i]);
+        count += 1 / (1 + self->truncation_ratios[i] * self->truncation_ratios[i]);
     return count;
 }
 
-bool point_weights_leave_too_little(const PointWeights *self)
+bool point_weights_range_is_narrow(const PointWeights *self)
 {
-    double hottest = INFINITY, coldest = 0, coldest_of_all = 0; /* each a beta */
+    double hottest = INFINITY, coldest = 0, coldest_of_all = 0; /* inverse temperatures */
     for (size_t i = 0; i < self->curves->count; i++) {
         const double beta = self->curves->beta[i];
         hottest = fmin(hottest, beta);
         coldest_of_all = fmax(coldest_of_all, beta);
-        coldest = point_weights_leave_out(self, i) ? coldest : fmax(coldest, beta);
+        coldest = point_is_left_out(self, i) ? coldest : fmax(coldest, beta);
     }
-    return coldest < coldest_of_all && coldest < NARROW_RANGE * hottest;
+    return coldest < coldest_of_all && coldest < NARROW_TEMPERATURE_RANGE * hottest;
 }
 
-bool point_weights_leave_out(const PointWeights *self, size_t point)
+bool point_is_left_out(const PointWeights *self, size_t point)
 {
-    return self->ratios[point] > LEFT_OUT;
+    return self->truncation_ratios[point] > LEFT_OUT_RATIO;
 }

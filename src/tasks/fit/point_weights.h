@@ -1,5 +1,6 @@
-/* Keeps points that are too cold for an expansion from driving a fit. A point's residual is divided by
- * sqrt(error^2 + truncation^2), with the truncation fixed during a descent and found anew after it. */
+/* Lowers the weight in a fit of the points that are too cold for the cluster expansion. A point's residual
+ * is divided by sigma = sqrt(error^2 + truncation error^2). The truncation errors are held fixed during a
+ * minimisation, and are computed again after it. */
 #ifndef QIS_TASKS_FIT_POINT_WEIGHTS_H
 #define QIS_TASKS_FIT_POINT_WEIGHTS_H
 
@@ -7,49 +8,54 @@
 
 typedef struct {
     const Curves *curves;
-    const double *errors; /* of each point; without an error column, the size of its curve */
-    double *divisors;     /* that the descents use */
-    bool must_rest;       /* else the weights need only be near those that are due */
+    const double *errors; /* of each point; without an error column, the root mean square of its curve */
+    double *sigmas;       /* the caller's array, which these functions update */
+    bool must_be_exact;   /* otherwise the weights need only be near their proper values */
 
-    /* In the record */
-    double *ratios; /* truncation over error, of each point */
+    /* Kept in the record, so that a run can resume */
+    double *truncation_ratios; /* each point's truncation error over its measurement error */
     struct PointWeightsState {
-        int64_t order;     /* for which the ratios were found; 0 before the first */
-        int64_t revisions; /* at that order */
-        double scatter;    /* the unit of `errors`: 1 with an error column, else the relative scatter */
-        double coldest;    /* the largest beta that may count, after a descent has run away */
+        int64_t order;     /* the expansion's order at which the ratios were found; 0 at first */
+        int64_t revisions; /* how often the weights have been revised at that order */
+        /* the factor on `errors`: 1 with an error column, else the data's relative scatter */
+        double scatter;
+        double max_beta; /* points with a larger inverse temperature are left out */
     } * state;
 } PointWeights;
 
-/* Takes the points' errors from `divisors`, and from then on keeps them up to date. */
-bool point_weights_open(PointWeights *self, const Curves *curves, double *divisors, Record *record,
-                        Pool *pool, Error *error);
+/* `sigmas` holds the points' measurement errors on entry, and from then on includes their truncation
+ * errors. */
+bool point_weights_open(PointWeights *self, const Curves *curves, double *sigmas, Record *record, Pool *pool,
+                        Error *error);
 
-/* For the first descent at an order. */
+/* Sets the weights for the first minimisation at this order of the expansion. */
 void point_weights_begin(const PointWeights *self, int order, const double *truncations);
 
 typedef enum {
-    WEIGHTS_HOLD,
-    WEIGHTS_TOO_HIGH, /* some points counted for more than their truncation allows */
-    WEIGHTS_ARE_OFF,  /* but do no harm */
-    WEIGHTS_RAN_AWAY, /* the descent has ended where hardly any point is within reach */
-} WeightsVerdict;
+    /* The weights suit the truncation errors, or cannot be revised further. */
+    WEIGHTS_UNCHANGED,
+    WEIGHTS_TOO_HIGH,         /* some points had more weight than their truncation error allows */
+    WEIGHTS_INEXACT,          /* they differ from their proper values, but do not mislead the fit */
+    WEIGHTS_FIT_OUT_OF_RANGE, /* the fit has ended at couplings too strong for the expansion at almost all
+                                 points */
+} WeightsStatus;
 
-/* Compares the weights with the truncations where a descent has ended. `variance` is that of its divided
- * residuals. */
-WeightsVerdict point_weights_judge(const PointWeights *self, const double *truncations, double variance);
+/* Compares the weights with the truncation errors at the end of a minimisation. `variance` is the variance
+ * of the residuals (model - data) / sigma there. */
+WeightsStatus point_weights_check(const PointWeights *self, const double *truncations, double variance);
 
-/* Follows a verdict. After WEIGHTS_RAN_AWAY it leaves out the colder half of the points that counted. */
-void point_weights_revise(const PointWeights *self, WeightsVerdict verdict, const double *truncations,
+/* Updates the weights after point_weights_check. For WEIGHTS_FIT_OUT_OF_RANGE it leaves out the colder
+ * half of the points that had any weight. */
+void point_weights_revise(const PointWeights *self, WeightsStatus weights_status, const double *truncations,
                           double variance);
 
-/* The sum of the weights, each of which is at most 1. */
-double point_weights_count(const PointWeights *self);
+/* The effective number of points: the sum of the weights 1 / (1 + ratio^2). */
+double point_weights_sum(const PointWeights *self);
 
-/* Whether points are left out, and the others lie within so narrow a range of temperatures that several
- * models fit them. The descents can find only those whose couplings are weak enough for the expansion. */
-bool point_weights_leave_too_little(const PointWeights *self);
+/* Whether points are left out, and the rest span so narrow a range of temperatures that several models fit
+ * them. Of those models, the fit can find only the ones whose couplings are weak enough for the expansion. */
+bool point_weights_range_is_narrow(const PointWeights *self);
 
-bool point_weights_leave_out(const PointWeights *self, size_t point);
+bool point_is_left_out(const PointWeights *self, size_t point);
 
 #endif

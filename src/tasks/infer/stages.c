@@ -5,39 +5,29 @@
 #include "stats/diagnosis.h"
 #include "stats/refit.h"
 #include "stats/validation.h"
-#include "tasks/common/search/results.h"
-#include "tasks/infer/expansion/expanded_fit.h"
+#include "tasks/infer/expansion/expansion_fit.h"
 #include "tasks/infer/expansion/trial_run.h"
 #include "tasks/infer/forecast.h"
 
-/* Error bars that are less accurate than this get a warning. */
-static const double POOR_BARS = 0.1;
+/* Error bars whose own relative error is above this get a warning. */
+static const double POOR_ERROR_BAR_ACCURACY = 0.1;
 
 typedef struct {
-    Solver solver; /* first, as solve.h asks */
+    LambdaSolver solver; /* must come first, because lambda_solver.h casts the state to it */
     Refit refit;
-    ExpandedFit expansion;
-    ExpandedFit *expanded; /* points to `expansion`, or is NULL for any other engine */
+    bool uses_expansion;
+    ExpansionFit expansion; /* all zero for any other engine */
 } Inference;
 
-static bool open_search(TaskRun *run, const Method *method, Error *error)
+static bool open_inference(TaskRun *run, Error *error)
 {
     Inference *self = run->state;
-    return solve_open(run, method, error) &&
-           refit_open(&self->refit, self->solver.search, run->record, error);
-}
-
-static bool open_with_averages(TaskRun *run, Error *error)
-{
-    return open_search(run, run->settings->method, error);
-}
-
-static bool open_with_series(TaskRun *run, Error *error)
-{
-    Inference *self = run->state;
-    self->expanded = &self->expansion;
-    return open_search(run, expanded_method(run->settings, run->problem), error) &&
-           expanded_open(self->expanded, &self->solver, error);
+    self->uses_expansion = engine_answers(run->evaluator->engine->type, REQUEST_SERIES);
+    const Method *method =
+        self->uses_expansion ? expansion_fit_method(run->settings, run->problem) : run->settings->method;
+    return lambda_solver_open(run, method, error) &&
+           refit_open(&self->refit, self->solver.search, run->record, error) &&
+           (!self->uses_expansion || expansion_fit_open(&self->expansion, &self->solver, error));
 }
 
 static void remove_error_bars(Record *record)
@@ -47,13 +37,14 @@ static void remove_error_bars(Record *record)
     record_remove(record, "error_accuracy");
 }
 
-static void describe_bars(Record *record, const Response *response, BarAccuracy accuracy, Notes *warnings)
+static void report_error_bar_accuracy(Record *record, const Response *response, BarAccuracy accuracy,
+                                      Notes *warnings)
 {
     if (!record_find(record, "result/error"))
         return;
     if (response->samples)
         record_put_real(record, "error_accuracy", accuracy.worst);
-    if (accuracy.worst > POOR_BARS)
+    if (accuracy.worst > POOR_ERROR_BAR_ACCURACY)
         notes_add(warnings, "the error bars come from %zu random vectors, and may be off by %.0f%% or more",
                   response->samples, 100 * accuracy.worst);
     if (response->is_rough)
@@ -61,11 +52,13 @@ static void describe_bars(Record *record, const Response *response, BarAccuracy 
                             "better one does not fit in the memory");
 }
 
-/* A sampled Hessian is measured again with more vectors, until the bars are good. */
-static bool find_error_bars(const Solver *solver, const Evaluator *evaluator, ResponseNeeds needs,
-                            Status status, Response *response, Notes *warnings, Error *error)
+/* Computes the error bars from the Hessian. A Hessian from random vectors is measured again with more
+ * vectors, until the error bars are accurate enough or more would cost too much. */
+static bool find_error_bars(const LambdaSolver *solver, ResponseNeeds needs, Status status,
+                            Response *response, Notes *warnings, Error *error)
 {
     const Search *search = solver->search;
+    const Evaluator *evaluator = solver->evaluator;
     Record *record = solver->record;
     BarAccuracy accuracy;
     for (;;) {
@@ -78,61 +71,62 @@ static bool find_error_bars(const Solver *solver, const Evaluator *evaluator, Re
         *response = (Response){0};
         TRY(response_measure(response, search, evaluator, needs, record, warnings, error));
     }
-    describe_bars(record, response, accuracy, warnings);
+    report_error_bar_accuracy(record, response, accuracy, warnings);
     return true;
 }
 
-/* A stage that changes what is to be solved begins another round. */
-static bool run_rounds(TaskRun *run, Error *error)
+/* Runs the four stages, and goes back to the search whenever a later stage changes the problem or asks for
+ * one more step. */
+static bool repeat_stages(TaskRun *run, Error *error)
 {
-    const Inference *self = run->state;
-    const Solver *solver = &self->solver;
-    const Evaluator *evaluator = run->evaluator;
+    Inference *self = run->state;
+    const LambdaSolver *solver = &self->solver;
     Search *search = solver->search;
     Record *record = run->record;
     for (;; search_restart(search)) {
         AT_SCOPE_END(response_free) Response response = {0};
         ResponseNeeds needs = {.wants_errors = run->settings->wants_errors,
                                .needs_errors = self->refit.phase || run->problem->observed.count,
-                               .may_sample = !self->expanded && !run->settings->wants_exact_errors};
+                               .may_sample = !self->uses_expansion && !run->settings->wants_exact_errors};
         remove_error_bars(record);
-        TRY(self->expanded ? expanded_solve(self->expanded, evaluator, needs, &response, &run->status, error)
-                           : solve(solver, evaluator, &run->status, error));
+        TRY(self->uses_expansion
+                ? expansion_fit_solve(&self->expansion, needs, &response, &run->status, error)
+                : lambda_solve(solver, &run->status, error));
         if (refit_advance(&self->refit, run->status))
             continue;
         if (!status_is_met(run->status))
             return true;
         needs.samples = (size_t)solver->state->samples;
         notes_free(run->warnings);
-        TRY(self->expanded ||
-            response_measure(&response, search, evaluator, needs, record, run->warnings, error));
-        if (response.hessian && solve_needs_polish(solver)) {
-            TRY(solve_polish(solver, response.hessian, error));
+        TRY(self->uses_expansion ||
+            response_measure(&response, search, run->evaluator, needs, record, run->warnings, error));
+        if (response.hessian && lambda_solver_needs_final_step(solver)) {
+            TRY(lambda_solver_set_final_step(solver, response.hessian, error));
             continue;
         }
-        TRY(find_error_bars(solver, evaluator, needs, run->status, &response, run->warnings, error));
+        TRY(find_error_bars(solver, needs, run->status, &response, run->warnings, error));
         if (!refit_prune(&self->refit, record_optional(record, "result/error", ENTRY_REAL, search->count)))
             return !response.observed || validation_store(record, search, &response, run->warnings, error);
     }
 }
 
-static bool run_stages(TaskRun *run, Error *error)
+static bool run_inference(TaskRun *run, Error *error)
 {
     const Inference *self = run->state;
-    const Solver *solver = &self->solver;
-    TRY(run_rounds(run, error));
+    const LambdaSolver *solver = &self->solver;
+    TRY(repeat_stages(run, error));
     record_remove(run->record, RESPONSE_STATE);
     uncertainty_mark_covariance(run->record, solver->search->count);
     if (!run->settings->wants_errors)
         remove_error_bars(run->record);
     if (solver->state->samples)
         record_put_integer(run->record, "samples", solver->state->samples);
-    solve_explain(solver, run->warnings);
+    lambda_solver_warn(solver, run->warnings);
     refit_explain(&self->refit, run->warnings);
-    if (!self->expanded || !self->expanded->limit)
+    if (!self->expansion.limit)
         diagnosis_explain(run->warnings, solver->search, run->status);
-    if (self->expanded)
-        expanded_conclude(self->expanded, run->evaluator->engine, &run->status, run->warnings);
+    if (self->uses_expansion)
+        expansion_fit_finish(&self->expansion, &run->status, run->warnings);
     return true;
 }
 
@@ -140,20 +134,23 @@ void inference_store_results(Record *record, const Search *search, Status status
 {
     const Progress *progress = search->progress;
     const double idle = progress->evaluations > 0 ? problem_idle_entropy(search->problem) : NAN;
-    /* With lambda . gradient the entropy is that of the dual problem, whose error is of second order. */
+    /* Adding lambda . gradient gives the entropy of the dual problem, ln Z - lambda . targets, whose error
+     * is of second order in the residual. */
     const double correction =
         status == STATUS_CONVERGED ? vector_dot(search->lambda, search->gradient, search->count) : 0;
-    results_store(record, search, status);
+    store_search_results(record, search, status);
     record_put_real(record, "entropy", progress->entropy + correction + idle);
     record_put_real(record, "log_z", progress->potential + idle);
 }
 
-static void store(const TaskRun *run, Status status)
+static void store_results(const TaskRun *run, Status status)
 {
-    inference_store_results(run->record, ((const Solver *)run->state)->search, status);
+    inference_store_results(run->record, ((const LambdaSolver *)run->state)->search, status);
 }
 
-const Stages inference_by_averages = {sizeof(Inference), open_with_averages, run_stages,     store,
-                                      solve_progress,    solve_close,        forecast_search};
-const Stages inference_by_series = {sizeof(Inference), open_with_series, run_stages,        store,
-                                    solve_progress,    solve_close,      forecast_expansion};
+const Stages inference_by_averages = {sizeof(Inference), open_inference,         run_inference,
+                                      store_results,     lambda_solver_progress, lambda_solver_close,
+                                      forecast_inference};
+const Stages inference_by_series = {sizeof(Inference), open_inference,         run_inference,
+                                    store_results,     lambda_solver_progress, lambda_solver_close,
+                                    forecast_expansion};

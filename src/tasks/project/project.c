@@ -3,8 +3,7 @@
 #include "io/hdf5/problem_file.h"
 #include "model/divergences/list.h"
 #include "run/task.h"
-#include "tasks/common/search/results.h"
-#include "tasks/common/search/solve.h"
+#include "tasks/common/search/lambda_solver.h"
 #include "tasks/common/tables.h"
 
 static bool read_problem(const Options *options, Record *record, Notes *notes, Error *error)
@@ -15,14 +14,14 @@ static bool read_problem(const Options *options, Record *record, Notes *notes, E
            problem_file_read(record, options->operand, divergence, notes, error);
 }
 
-static void store(const TaskRun *run, Status status)
+static void store_results(const TaskRun *run, Status status)
 {
     record_put_text(run->record, "divergence", run->problem->divergence->name);
-    results_store(run->record, ((const Solver *)run->state)->search, status);
+    store_search_results(run->record, ((const LambdaSolver *)run->state)->search, status);
 }
 
-static const Stages stages = {sizeof(Solver), solve_plain_open, solve_plain_run,
-                              store,          solve_progress,   .close = solve_close};
+static const Stages stages = {sizeof(LambdaSolver), search_only_open,       search_only_run,
+                              store_results,        lambda_solver_progress, .close = lambda_solver_close};
 
 const TaskType task_project = {
     .name = "project",

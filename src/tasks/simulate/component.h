@@ -1,25 +1,31 @@
-/* A part of a Hamiltonian that no term ties to the rest, and the chances of its outcomes in some bases. */
+/* Splits a Hamiltonian into its connected components, the sets of sites that no term couples to the rest.
+ * The thermal state is a product over them, so the probabilities of each one's measurement outcomes are
+ * computed separately. */
 #ifndef QIS_TASKS_SIMULATE_COMPONENT_H
 #define QIS_TASKS_SIMULATE_COMPONENT_H
 
 #include "engine/engine.h"
 
-enum { MOST_QUANTUM_SITES = 13, MOST_CLASSICAL_SITES = 24 };
+enum { MAX_QUANTUM_SITES = 13, MAX_CLASSICAL_SITES = 24 };
 
 typedef struct {
     int size;
-    int64_t sites[MOST_CLASSICAL_SITES]; /* the user's numbers */
-    TermList products;                   /* one a term, on the block's own places */
+    int64_t sites[MAX_CLASSICAL_SITES]; /* as the user numbers them */
+    /* the Hamiltonian's Pauli products, one per term, with the sites renumbered from 0 */
+    TermList products;
+    /* -beta times each product's coefficient */
     double *lambda;
     bool is_diagonal;
-} Block;
+} SiteComponent;
 
-/* Finds them for all sites below `sites`, and refuses one that is too large. */
-bool block_split(const Problem *problem, size_t sites, Pool *pool, Block **blocks, size_t *count,
-                 Error *error);
+/* Finds the components of the sites 0 to `sites` - 1, and refuses one that is too large to solve exactly. */
+bool split_into_components(const Problem *problem, size_t sites, Pool *pool, SiteComponent **components,
+                           size_t *count, Error *error);
 
-/* `letters` has a row of the block's size for each basis, and `chances` gets one of 2^size. Bit i of an
- * outcome is the eigenvalue -1 on the block's site i. They are not normalised. */
-bool block_chances(const Block *block, const char *letters, size_t bases, double *chances, Error *error);
+/* The probabilities of a component's 2^size outcomes in each of several bases, not normalised. `letters`
+ * has a row of X, Y or Z per basis, with a letter for each site, and `probabilities` gets a row per basis.
+ * Bit i of an outcome's index is set if site i gives the eigenvalue -1. */
+bool component_probabilities(const SiteComponent *component, const char *letters, size_t bases,
+                             double *probabilities, Error *error);
 
 #endif

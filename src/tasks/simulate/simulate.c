@@ -4,7 +4,7 @@
 #include "tasks/common/inputs.h"
 #include "tasks/common/tables.h"
 #include "tasks/curve/curve_inputs.h"
-#include "tasks/simulate/drawn_records.h"
+#include "tasks/simulate/drawn_shots.h"
 #include "tasks/simulate/stages.h"
 
 static bool read_problem(const Options *options, Record *record, Notes *notes, Error *error)
@@ -14,7 +14,7 @@ static bool read_problem(const Options *options, Record *record, Notes *notes, E
                : inputs_read_spins(options, TASK_SIMULATE, &divergence_kl, record, notes, error);
 }
 
-static bool draws_records(const Options *options)
+static bool draws_shots(const Options *options)
 {
     return options->values[OPTION_BASES];
 }
@@ -37,9 +37,9 @@ const TaskType task_simulate = {
                 .example = "qis simulate hamiltonian.csv --beta 0.5 --shots 10000 --seed 1",
                 .options = "beta|prior|observe|shots|bases|curve|temperature|field|like|noise|units|per|axis|"
                            "kernel|no-symmetry|samples" OPTIONS_OF_TERMS OPTIONS_OF_RUN OPTIONS_OF_EXPANSION,
-                .act = drawn_records_act,
+                .act = print_drawn_shots,
                 .read = read_problem,
-                .is_act = draws_records},
+                .is_act = draws_shots},
     .stages = {[REQUEST_SERIES] = &by_series, [REQUEST_AVERAGES] = &by_averages},
     .prepare = simulation_prepare,
     .table = write_table};

@@ -2,11 +2,13 @@
 
 #include "base/random.h"
 #include "base/vector.h"
+#include "engine/expansion/forward.h"
 #include "engine/sampling.h"
 #include "model/operators/polynomial.h"
 #include "model/operators/term_store.h"
-#include "tasks/simulate/expanded_simulation.h"
+#include "tasks/common/series_growth.h"
 
+/* Cancellation by more than this factor loses enough digits to deserve a warning. */
 static const double LARGE_CANCELLATION = 1e7;
 
 static bool append_square(TermList *terms, const Pauli *pauli, Pool *pool, Error *error)
@@ -19,8 +21,8 @@ static bool append_square(TermList *terms, const Pauli *pauli, Pool *pool, Error
            polynomial_to_term(&square, terms, pool, error);
 }
 
-/* Shots measure each product by itself, so the engine is given the products as terms. On large spins their
- * squares follow, for the variances. */
+/* An experiment measures each Pauli product separately, so each becomes an observable. If there are spins
+ * above 1/2, the squares of the products follow, from which their variances are found. */
 bool simulation_prepare(Problem *problem, const Record *record, Pool *pool, Error *error)
 {
     const TermList rows = problem->observed;
@@ -35,9 +37,11 @@ bool simulation_prepare(Problem *problem, const Record *record, Pool *pool, Erro
     return true;
 }
 
-/* The stream is named by the product, so a term that is listed twice has one value. The mean of one with many
- * outcomes is taken to be normal. */
-static double measure_product(const Pauli *pauli, double value, double variance, double shots, uint64_t seed)
+/* Draws the mean of `shots` measurements of a product: binomially for spins 1/2, and from a normal
+ * distribution for larger spins, which have many outcomes. The random stream depends only on the seed and
+ * the product, so a term that is listed twice gets the same value. */
+static double draw_product_mean(const Pauli *pauli, double value, double variance, double shots,
+                                uint64_t seed)
 {
     uint64_t name = 0;
     for (int limb = 0; limb < PAULI_LIMBS; limb++)
@@ -59,18 +63,19 @@ static void add_shot_noise(double shots, uint64_t seed, const TermList *terms, c
         for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++) {
             const bool is_large = pauli_has_large_spin(&terms->pauli[p]);
             const double value = averages->observed[p],
-                         spread =
+                         shot_variance =
                              is_large
                                  ? fmax(averages->observed[terms_products(terms) + (size_t)p] - value * value,
                                         0)
                                  : 0,
-                         mean = measure_product(&terms->pauli[p], value, spread, shots, seed);
+                         mean = draw_product_mean(&terms->pauli[p], value, shot_variance, shots, seed);
             const double noise = averages->observed_noise ? averages->observed_noise[p] : 0;
             values[j] += terms->weight[p] * mean;
-            /* Shots that all agree do not make a value certain: one more could have differed. */
+            /* The variance is at least 1 / shots: even if all shots agree, one more could have differed. */
             if (!pauli_is_identity(&terms->pauli[p]))
-                variance += terms->weight[p] * terms->weight[p] *
-                            (fmax(is_large ? spread : 1 - mean * mean, 1 / shots) / shots + noise * noise);
+                variance +=
+                    terms->weight[p] * terms->weight[p] *
+                    (fmax(is_large ? shot_variance : 1 - mean * mean, 1 / shots) / shots + noise * noise);
         }
         errors[j] = sqrt(variance);
     }
@@ -106,29 +111,32 @@ static double energy_at_infinite_temperature(const Problem *problem)
     return energy;
 }
 
-/* A high power of a large spin is a sum of far larger products, which cancel in the states that matter. */
+/* A high power of a large spin is a sum of far larger products, which almost cancel in the occupied
+ * states. This warns if rounding then affects the energy levels or the values. */
 static void warn_of_rounding(const Problem *problem, const Averages *averages, Notes *warnings)
 {
-    double of_levels = problem_prior_ceiling(problem) -
-                       (problem->prior.count ? problem->beta * term_identity(&problem->prior, 0) : 0),
-           of_values = 0;
+    double level_scale = problem_prior_ceiling(problem) -
+                         (problem->prior.count ? problem->beta * term_identity(&problem->prior, 0) : 0),
+           value_scale = 0;
     for (size_t j = 0; j < problem->count; j++)
-        of_levels += problem->beta * fabs(problem->targets[j]) * term_bound(&problem->terms, j);
+        level_scale += problem->beta * fabs(problem->targets[j]) * term_bound(&problem->terms, j);
     for (size_t j = 0; j < problem->observed.count; j++)
         if (term_bound(&problem->observed, j) > LARGE_CANCELLATION * fmax(fabs(averages->observed[j]), 1))
-            of_values = fmax(of_values, term_bound(&problem->observed, j));
-    if (of_levels > 100 * LARGE_CANCELLATION)
+            value_scale = fmax(value_scale, term_bound(&problem->observed, j));
+    if (level_scale > 100 * LARGE_CANCELLATION)
         notes_add(warnings,
                   "the terms are so large that rounding may shift each level of beta H by %.0e. That matters "
                   "unless their gaps are far wider",
-                  1e-15 * of_levels);
-    if (of_values > 0)
+                  1e-15 * level_scale);
+    if (value_scale > 0)
         notes_add(warnings, "a term's value is so small beside its range that rounding may change it by %.0e",
-                  1e-15 * of_values);
+                  1e-15 * value_scale);
 }
 
-/* Monte Carlo knows no partition function. */
-static void store_noise(Record *record, const Problem *problem, const Averages *averages, Notes *warnings)
+/* Monte Carlo gives statistical errors for the energy and the heat capacity, but neither ln Z nor the
+ * entropy. */
+static void store_monte_carlo_errors(Record *record, const Problem *problem, const Averages *averages,
+                                     Notes *warnings)
 {
     record_remove(record, "log_z");
     record_remove(record, "entropy");
@@ -138,8 +146,10 @@ static void store_noise(Record *record, const Problem *problem, const Averages *
         notes_add(warnings, "%s", averages->doubt);
 }
 
-/* Its beta was only a means. The variance is that of the levels that were mixed, in units of 1 / beta. */
-static void store_ground(Record *record, const Problem *problem, const Averages *averages, Notes *warnings)
+/* Corrects the results for a ground state (--beta inf), which was computed at a large finite beta. The
+ * variance of beta H then measures the spread of the lowest levels that were mixed. */
+static void store_ground_state(Record *record, const Problem *problem, const Averages *averages,
+                               Notes *warnings)
 {
     double *lambda = record_require(record, "result/lambda", ENTRY_REAL, problem->count);
     for (size_t j = 0; lambda && j < problem->count; j++)
@@ -154,7 +164,7 @@ static void store_ground(Record *record, const Problem *problem, const Averages 
                   2 * sqrt(averages->variance) / problem->beta);
 }
 
-/* Stores the given coefficients as the result, and gives lambda = -beta times those. */
+/* Stores the given coefficients as the result, and lambda = -beta times the coefficients. */
 static bool store_lambda(const TaskRun *run, double **lambda, Error *error)
 {
     const Problem *problem = run->problem;
@@ -179,13 +189,14 @@ static bool store_results(const TaskRun *run, const Averages *averages, Error *e
     record_put_real(record, "entropy", averages->entropy + problem_idle_entropy(problem));
     record_put_real(record, "heat_capacity", averages->variance);
     if (isnan(averages->potential))
-        store_noise(record, problem, averages, run->warnings);
+        store_monte_carlo_errors(record, problem, averages, run->warnings);
     if (problem->is_at_ground)
-        store_ground(record, problem, averages, run->warnings);
+        store_ground_state(record, problem, averages, run->warnings);
     return store_values(record, run->evaluator->engine, averages, error);
 }
 
-/* Unless --samples fixes their number, a first evaluation with few samples tells how many are needed. */
+/* For an engine that samples, a first evaluation with few samples shows how many are needed, unless
+ * --samples fixes their number. */
 bool simulation_by_averages(TaskRun *run, Error *error)
 {
     const Engine *engine = run->evaluator->engine;
@@ -207,13 +218,60 @@ bool simulation_by_averages(TaskRun *run, Error *error)
     return store_results(run, &averages, error);
 }
 
+/* Sums the forward linked-cluster expansion. Fills the averages, with arrays from `pool`, and stores
+ * result/truncation. The status is "stalled" if the accuracy was not reached. */
+static bool sum_forward_series(TaskRun *run, const double *lambda, Pool *pool, Averages *averages,
+                               Error *error)
+{
+    const Evaluator *evaluator = run->evaluator;
+    Record *record = run->record;
+    const Engine *engine = evaluator->engine;
+    const Problem *problem = engine->problem;
+    const Series *series = expansion_series(engine, DIRECTION_FORWARD);
+    const double shots = record_number(record, "problem/shots", 0);
+    /* The rows of the output table. With --shots, problem->observed has their single Pauli products
+     * instead. */
+    TermList rows;
+    Ground *ground;
+    TRY(terms_view(&rows, record, "problem/observed", problem->sites, error) &&
+        expansion_ground(evaluator->engine, DIRECTION_FORWARD, &ground, error));
+    double *values = TAKE(pool, double, problem->observed.count), *errors = TAKE(pool, double, rows.count);
+    TRY(pool_check(pool, error));
+    const double noise = shots > 0 && engine->options.expansion.accuracy == 0 ? 1 / sqrt(shots) : 0;
+    for (size_t j = 0; j < rows.count; j++)
+        for (int64_t p = rows.start[j]; p < rows.start[j + 1]; p++)
+            errors[j] = hypot(errors[j], pauli_is_identity(&rows.pauli[p]) ? 0 : noise * rows.weight[p]);
+    forward_set_weights(&ground->pieces, lambda);
+    forward_want(ground, &rows, requested_accuracy(engine), errors);
+    const SeriesJob job = forward_job(fmax(requested_accuracy(engine), noise / 5));
+    TRY(series_growth_run(evaluator, DIRECTION_FORWARD, &job, error));
+
+    double *truncation = record_put(record, "result/truncation", ENTRY_REAL, VECTOR(rows.count), NULL);
+    TRY(record_check(record, error));
+    forward_read(series, &problem->observed, values, NULL);
+    forward_read(series, &rows, NULL, truncation);
+    *averages = (Averages){.observed = values};
+    forward_read_sums(series, lambda, averages);
+    series_growth_store(record, series, forward_truncation_of_sums(series));
+    series_growth_warn(series, record, run->warnings);
+    run->status = series->end == SERIES_COMPLETE ? STATUS_CONVERGED : STATUS_STALLED;
+    if (series->end == SERIES_COMPLETE)
+        record_remove(record, EXPANSION_STATE);
+    return true;
+}
+
 bool simulation_by_series(TaskRun *run, Error *error)
 {
     SCOPED_POOL(scratch);
     double *lambda;
     Averages averages;
-    TRY(store_lambda(run, &lambda, error) && expanded_simulate(run, lambda, &scratch, &averages, error) &&
+    TRY(store_lambda(run, &lambda, error) && sum_forward_series(run, lambda, &scratch, &averages, error) &&
         store_results(run, &averages, error));
-    expanded_compare_with_shots(run->record, run->evaluator->engine, run->warnings);
+    const Entry *truncation = record_find(run->record, "result/truncation");
+    const size_t count = entry_count(truncation);
+    if (engine_has_fixed_order(run->evaluator->engine))
+        growing_compare_with_errors(run->evaluator->engine->options.expansion.order, truncation->data,
+                                    record_optional(run->record, "result/observed_error", ENTRY_REAL, count),
+                                    count, run->warnings);
     return true;
 }

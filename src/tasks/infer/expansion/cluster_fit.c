@@ -6,140 +6,140 @@
 #include "stats/bars/uncertainty.h"
 #include "stats/estimator.h"
 
-enum { MOST_ITERATIONS = 300, MOST_POLISHES = 4 };
+enum { MAX_ITERATIONS = 300, MAX_EXTRA_STEPS = 4 };
 
-/* The last step is taken without a look at where it leads. This is its error, as a share of its length. */
+/* The last Newton step is taken without evaluating where it leads. Its error is taken to be STEP_ERROR
+ * times its length. */
 static const double STEP_ERROR = 0.5, ROUNDING = 1e-15;
 
-/* A costly Hessian is not measured once smaller clusters have settled the variances to this. */
-static const double SETTLED_VARIANCE = 0.01, CHEAP_HESSIAN = 2e-3;
+/* The Hessian is always measured if it costs less than CHEAP_HESSIAN_SECONDS. Otherwise it is skipped once
+ * the largest subclusters have changed the variances by less than the fraction SETTLED_VARIANCE. */
+static const double SETTLED_VARIANCE = 0.01, CHEAP_HESSIAN_SECONDS = 2e-3;
 
 typedef struct {
     const ClusterTask *task;
     Local *local;
+    Evaluator evaluator;
     Record record;
     Search search;
     Status status;
-    bool has_proposal; /* else the trial is what is left of a step that failed */
-} Fit;
+    bool has_pending_step; /* search.trial is a new Newton step, and not what is left of a rejected one */
+} ClusterFit;
 
-static void fit_free(Fit *fit)
+static void cluster_fit_free(ClusterFit *fit)
 {
     search_close(&fit->search);
     record_free(&fit->record);
 }
 
-static double *channel_of(const Fit *fit, size_t channel)
+/* One section of the cluster's result (CHANNEL_...), with a number for each of its operators. */
+static double *result_section(const ClusterFit *fit, size_t channel)
 {
     return fit->task->result + HEAD + channel * fit->local->count;
 }
 
-static const double *inherited(const Fit *fit, size_t channel)
+/* The same section of the sum of the subclusters' weights. */
+static const double *subcluster_sum(const ClusterFit *fit, size_t channel)
 {
     return fit->task->inherited + HEAD + channel * fit->local->count;
 }
 
-/* A cluster is solved on one rank, and is asked only for averages. */
-static bool call_locally(const Evaluator *evaluator, EngineCall *call, Error *error)
+/* Evaluator.call for a cluster, which is solved on one rank and is asked only for thermal averages. */
+static bool evaluate_cluster(const Evaluator *evaluator, EngineCall *call, Error *error)
 {
-    const Fit *fit = evaluator->context;
+    const ClusterFit *fit = evaluator->context;
     fit->task->result[HEAD_EVALUATIONS]++;
     return local_evaluate(fit->local, call->parameters, *(const Request *)call->arguments, call->result,
                           error);
 }
 
-static void keep_quiet(const Evaluator *evaluator, const char *activity)
+static void announce_nothing(const Evaluator *evaluator, const char *activity)
 {
     (void)evaluator, (void)activity;
 }
 
-static Evaluator evaluator_of(Fit *fit)
+static bool take_newton_step(ClusterFit *fit, Error *error)
 {
-    return (Evaluator){.engine = &fit->local->engine,
-                       .context = fit,
-                       .call = call_locally,
-                       .evaluate = evaluator_averages,
-                       .announce = keep_quiet};
-}
-
-static bool step(Fit *fit, Error *error)
-{
-    const Evaluator evaluator = evaluator_of(fit);
     Averages averages;
-    TRY(evaluator_averages(&evaluator, fit->search.trial, search_ask(&fit->search), &averages, error) &&
-        search_tell(&fit->search, &averages, &fit->has_proposal, error));
-    fit->status = search_status(&fit->search, MOST_ITERATIONS);
+    TRY(evaluator_averages(&fit->evaluator, fit->search.trial, search_ask(&fit->search), &averages, error) &&
+        search_tell(&fit->search, &averages, &fit->has_pending_step, error));
+    fit->status = search_status(&fit->search, MAX_ITERATIONS);
     return true;
 }
 
-/* Among the terms that stay finite. */
-static double length_of_step(const Fit *fit)
+/* The largest change of lambda_j scale_j in the pending Newton step, among the couplings that stay finite. */
+static double pending_step_length(const ClusterFit *fit)
 {
     const Search *search = &fit->search;
     double length = 0;
     for (size_t j = 0; j < search->count; j++)
-        if (isfinite(channel_of(fit, CHANNEL_VARIANCE)[fit->local->term_place[j]]))
+        if (isfinite(result_section(fit, CHANNEL_VARIANCE)[fit->local->term_place[j]]))
             length = fmax(length, fabs(search->trial[j] - search->lambda[j]) * search->spectra->scale[j]);
     return length;
 }
 
-/* Where the series does not converge, zero may be the better start. */
-static bool start(Fit *fit, Error *error)
+/* Evaluates the subclusters' estimate of lambda. If lambda = 0 has a lower objective, as it may where the
+ * expansion diverges, the search starts from there instead. */
+static bool start_search(ClusterFit *fit, Error *error)
 {
     Search *search = &fit->search;
     TRY(search_open(search, &fit->record, error));
     for (size_t j = 0; j < search->count; j++) {
         const double lambda =
-            inherited(fit, CHANNEL_NUMBER)[fit->local->term_place[j]] / search->spectra->scale[j];
+            subcluster_sum(fit, CHANNEL_NUMBER)[fit->local->term_place[j]] / search->spectra->scale[j];
         search->trial[j] = isfinite(lambda > 0 ? search->lower[j] : search->upper[j]) ? lambda : 0;
     }
-    TRY(step(fit, error));
+    TRY(take_newton_step(fit, error));
     if (fit->status != STATUS_RUNNING ||
         search->progress->objective <=
             problem_log_states(search->problem) + problem_prior_ceiling(search->problem))
         return true;
     vector_fill(search->trial, 0, search->count);
     search_restart(search);
-    return step(fit, error);
+    return take_newton_step(fit, error);
 }
 
-static bool search_for_lambda(Fit *fit, Error *error)
+static bool search_for_lambda(ClusterFit *fit, Error *error)
 {
-    TRY(start(fit, error));
+    TRY(start_search(fit, error));
     while (fit->status == STATUS_RUNNING)
-        TRY(step(fit, error));
-    for (int i = 0; i < MOST_POLISHES && fit->status == STATUS_CONVERGED && fit->has_proposal &&
-                    length_of_step(fit) > 5 * fit->search.options.tolerance;
+        TRY(take_newton_step(fit, error));
+    for (int i = 0; i < MAX_EXTRA_STEPS && fit->status == STATUS_CONVERGED && fit->has_pending_step &&
+                    pending_step_length(fit) > 5 * fit->search.options.tolerance;
          i++)
-        TRY(step(fit, error));
-    /* A part's boundary is the cluster's too, though a start far out hides it. */
+        TRY(take_newton_step(fit, error));
+    /* If a subcluster's values lie on the boundary of what states can have, so do the cluster's, even
+     * though a search that starts at huge couplings seems to converge. */
     for (size_t place = 0; fit->status == STATUS_CONVERGED && place < fit->local->count; place++)
-        fit->status = isinf(inherited(fit, CHANNEL_VARIANCE)[place]) ? STATUS_BOUNDARY : fit->status;
+        fit->status = isinf(subcluster_sum(fit, CHANNEL_VARIANCE)[place]) ? STATUS_BOUNDARY : fit->status;
     return true;
 }
 
-static bool needs_hessian(const Fit *fit)
+static bool needs_hessian(const ClusterFit *fit)
 {
     const ClusterTask *task = fit->task;
-    const bool is_cheap =
-        !fit->local->engine.solver || fit->local->engine.work * (double)fit->search.count < CHEAP_HESSIAN;
+    const bool is_cheap = !fit->local->engine.solver ||
+                          fit->local->engine.work * (double)fit->search.count < CHEAP_HESSIAN_SECONDS;
     return fit->status == STATUS_BOUNDARY || (task->job->wants_errors && fit->status == STATUS_CONVERGED &&
                                               (is_cheap || task->variance_change > SETTLED_VARIANCE));
 }
 
-static void predict_variances(const Fit *fit, const double *slopes, const double *covariance)
+/* Propagates the covariance of lambda to the variances of the predicted observables: diag(J C J^T). */
+static void predict_variances(const ClusterFit *fit, const double *jacobian, const double *covariance)
 {
     const size_t count = fit->search.count, observed = fit->local->problem.observed.count;
     for (size_t i = 0; i < observed; i++) {
         double variance = 0;
         for (size_t a = 0; a < count; a++)
             for (size_t b = 0; b < count; b++)
-                variance += slopes[a * observed + i] * covariance[a * count + b] * slopes[b * observed + i];
-        channel_of(fit, CHANNEL_VARIANCE)[fit->local->observed_place[i]] = variance;
+                variance +=
+                    jacobian[a * observed + i] * covariance[a * count + b] * jacobian[b * observed + i];
+        result_section(fit, CHANNEL_VARIANCE)[fit->local->observed_place[i]] = variance;
     }
 }
 
-/* No rank ever holds the covariance of all values: a cluster gets its own from the shots on its sites. */
+/* If the data are single shots, estimates the covariance of the cluster's values from the shots on its
+ * sites. So no rank ever holds the covariance of all values. */
 static bool estimate_covariance(Local *local, Error *error)
 {
     AT_SCOPE_END(row_set_free) RowSet rows = {0};
@@ -158,25 +158,26 @@ static bool estimate_covariance(Local *local, Error *error)
     return true;
 }
 
-static bool measure_variances(Fit *fit, Error *error)
+static bool measure_variances(ClusterFit *fit, Error *error)
 {
     AT_SCOPE_END(response_free) Response response = {0};
-    AT_SCOPE_END(notes_free) Notes unheard = {0};
+    AT_SCOPE_END(notes_free) Notes ignored_warnings = {0};
     const Search *search = &fit->search;
-    const Evaluator evaluator = evaluator_of(fit);
-    vector_copy(channel_of(fit, CHANNEL_VARIANCE), inherited(fit, CHANNEL_VARIANCE), fit->local->count);
+    vector_copy(result_section(fit, CHANNEL_VARIANCE), subcluster_sum(fit, CHANNEL_VARIANCE),
+                fit->local->count);
     if (!needs_hessian(fit))
         return true;
     TRY(estimate_covariance(fit->local, error) &&
-        response_measure(&response, search, &evaluator, (ResponseNeeds){.needs_errors = true}, &fit->record,
-                         &unheard, error) &&
-        uncertainty_store(&fit->record, search, &response, fit->status, &(BarAccuracy){0}, &unheard, error));
+        response_measure(&response, search, &fit->evaluator, (ResponseNeeds){.needs_errors = true},
+                         &fit->record, &ignored_warnings, error) &&
+        uncertainty_store(&fit->record, search, &response, fit->status, &(BarAccuracy){0}, &ignored_warnings,
+                          error));
     const double *errors = record_require(&fit->record, "result/error", ENTRY_REAL, search->count),
                  *covariance = record_require(&fit->record, "result/covariance", ENTRY_REAL,
                                               search->count * search->count);
     TRY(record_check(&fit->record, error));
     for (size_t j = 0; j < search->count; j++) {
-        double *variance = &channel_of(fit, CHANNEL_VARIANCE)[fit->local->term_place[j]];
+        double *variance = &result_section(fit, CHANNEL_VARIANCE)[fit->local->term_place[j]];
         *variance = isinf(*variance) ? *variance : pow(errors[j] * search->spectra->scale[j], 2);
         fit->status = isinf(*variance) ? STATUS_BOUNDARY : fit->status;
     }
@@ -184,22 +185,22 @@ static bool measure_variances(Fit *fit, Error *error)
     return true;
 }
 
-static void write_witness(const Fit *fit)
+static void write_witness(const ClusterFit *fit)
 {
     double *result = fit->task->result;
     result[HEAD_OUTCOME] = OUTCOME_INFEASIBLE;
     result[HEAD_WITNESS_VALUE] = fit->search.progress->witness_measured;
     result[HEAD_WITNESS_BOUND] = fit->search.progress->witness_support;
     for (size_t j = 0; j < fit->search.count; j++)
-        channel_of(fit, CHANNEL_NUMBER)[fit->local->term_place[j]] = fit->search.witness[j];
+        result_section(fit, CHANNEL_NUMBER)[fit->local->term_place[j]] = fit->search.witness[j];
 }
 
-static void write_solution(const Fit *fit, const double *lambda)
+static void write_solution(const ClusterFit *fit, const double *lambda)
 {
     const Search *search = &fit->search;
     const Progress *progress = search->progress;
-    const double length = length_of_step(fit), residual = search_relative_residual(search);
-    /* Rounding may stall a search just short of a tight tolerance. */
+    const double length = pending_step_length(fit), residual = search_relative_residual(search);
+    /* Rounding may stall a search just short of a tight tolerance, and that still counts as solved. */
     const bool is_solved = status_is_met(fit->status) || residual < 1e-11;
     double *result = fit->task->result;
     result[HEAD_OUTCOME] = (fit->status == STATUS_BOUNDARY ? OUTCOME_BOUNDARY : 0) |
@@ -217,30 +218,35 @@ static void write_solution(const Fit *fit, const double *lambda)
     for (size_t j = 0; j < search->count; j++) {
         const size_t place = fit->local->term_place[j];
         result[SUM_LOG_Z] += (lambda[j] - search->lambda[j]) * search->values[j];
-        channel_of(fit, CHANNEL_NUMBER)[place] = lambda[j] * search->spectra->scale[j];
+        result_section(fit, CHANNEL_NUMBER)[place] = lambda[j] * search->spectra->scale[j];
         if (fit->task->job->channels > CHANNEL_FITTED)
-            channel_of(fit, CHANNEL_FITTED)[place] =
+            result_section(fit, CHANNEL_FITTED)[place] =
                 (search->values[j] - search->spectra->constant[j]) / search->spectra->scale[j];
     }
 }
 
-/* Also the sums, for a cluster that has nothing to fit. */
-static bool observe(Fit *fit, const double *lambda, Error *error)
+/* Stores the predicted observables at lambda, and ln Z and the entropy. A cluster without fitted terms
+ * gets those two only from here. */
+static bool store_observables(ClusterFit *fit, const double *lambda, Error *error)
 {
-    const Evaluator evaluator = evaluator_of(fit);
     Averages averages;
-    TRY(evaluator_averages(&evaluator, lambda, (Request){.wants = WANT_OBSERVED}, &averages, error));
+    TRY(evaluator_averages(&fit->evaluator, lambda, (Request){.wants = WANT_OBSERVED}, &averages, error));
     fit->task->result[SUM_LOG_Z] = averages.potential;
     fit->task->result[SUM_ENTROPY] = averages.entropy;
     for (size_t i = 0; i < fit->local->problem.observed.count; i++)
-        channel_of(fit, CHANNEL_NUMBER)[fit->local->observed_place[i]] = averages.observed[i];
+        result_section(fit, CHANNEL_NUMBER)[fit->local->observed_place[i]] = averages.observed[i];
     return true;
 }
 
 bool cluster_fit(const ClusterTask *task, Error *error)
 {
     Local *local = task->local;
-    AT_SCOPE_END(fit_free) Fit fit = {.task = task, .local = local};
+    AT_SCOPE_END(cluster_fit_free) ClusterFit fit = {.task = task, .local = local};
+    fit.evaluator = (Evaluator){.engine = &local->engine,
+                                .context = &fit,
+                                .call = evaluate_cluster,
+                                .evaluate = evaluator_averages,
+                                .announce = announce_nothing};
     fit.search = (Search){.method = method_listed(0),
                           .problem = &local->problem,
                           .spectra = &local->engine.spectra,
@@ -254,10 +260,11 @@ bool cluster_fit(const ClusterTask *task, Error *error)
             return true;
         }
         TRY(measure_variances(&fit, error));
-        lambda = fit.status == STATUS_CONVERGED && fit.has_proposal ? fit.search.trial : fit.search.lambda;
+        lambda =
+            fit.status == STATUS_CONVERGED && fit.has_pending_step ? fit.search.trial : fit.search.lambda;
         write_solution(&fit, lambda);
     }
-    return ((lambda && !local->problem.observed.count) || observe(&fit, lambda, error)) &&
+    return ((lambda && !local->problem.observed.count) || store_observables(&fit, lambda, error)) &&
            (!task->needs_strength ||
             correlations_of_link(local, lambda, &task->result[HEAD_STRENGTH], error));
 }

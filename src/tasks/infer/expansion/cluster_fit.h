@@ -1,4 +1,6 @@
-/* One cluster's own inference problem, by Newton's method from what its parts give. */
+/* Solves the inference problem of one cluster of the inverse expansion by Newton's method, starting from
+ * the sum of its subclusters' weights. The result holds each term's lambda and its variance, ln Z, the
+ * entropy and the predicted observables; or a witness, if no state has the cluster's values. */
 #ifndef QIS_TASKS_INFER_EXPANSION_CLUSTER_FIT_H
 #define QIS_TASKS_INFER_EXPANSION_CLUSTER_FIT_H
 

@@ -9,22 +9,24 @@
 #include "linalg/small.h"
 #include "tasks/infer/expansion/cluster_fit.h"
 
-/* A guess that may be farther off than this is no better than Newton's first steps. */
-static const double USELESS = 0.3;
+/* A guess with a larger truncation error than this is no better than the first Newton steps from zero. */
+static const double USELESS_TRUNCATION = 0.3;
 
-/* Nor will one become so that is this far off with clusters of that size. */
-static const double DIVERGING = 1.5;
-enum { TELLING_ORDER = 4 };
+/* The expansion is given up if its truncation error is still above DIVERGING_TRUNCATION with clusters of
+ * DIVERGENCE_TEST_ORDER sites. */
+static const double DIVERGING_TRUNCATION = 1.5;
+enum { DIVERGENCE_TEST_ORDER = 4 };
 
-/* With this many links a site, its own among them, the series seldom gets far, and has that share of the
- * work. */
-static const double CROWDED = 4.5, CROWDED_SHARE = 0.1;
+/* In a graph with DENSE_LINKS_PER_SITE couplings per site, a site's own field included, the series seldom
+ * gets far. It then gets only the fraction DENSE_WORK_SHARE of the work. */
+static const double DENSE_LINKS_PER_SITE = 4.5, DENSE_WORK_SHARE = 0.1;
 
-/* Of the accuracy, for a cluster's residual; and of the work, for the Hessian. */
-static const double TOLERANCE_SHARE = 0.03, HESSIAN_SHARE = 1.5;
-enum { MOST_HESSIAN_TERMS = 2000 };
+/* A cluster's residual may be TOLERANCE_SHARE times the accuracy, and the Hessian may cost
+ * HESSIAN_WORK_FACTOR times the work allowed for the series. */
+static const double TOLERANCE_SHARE = 0.03, HESSIAN_WORK_FACTOR = 1.5;
+enum { MAX_HESSIAN_TERMS = 2000 };
 
-static bool begin(Engine *clusters, double accuracy, Error *error)
+static bool begin_inverse_series(Engine *clusters, double accuracy, Error *error)
 {
     const Problem *problem = clusters->problem;
     SeriesJob job = {.solve = cluster_fit,
@@ -33,18 +35,18 @@ static bool begin(Engine *clusters, double accuracy, Error *error)
                      .usual_evaluations = 4,
                      .tolerance = INFINITY,
                      .accuracy_of_sums = INFINITY};
-    Ground *ground;
-    TRY(comm_agree(clusters->comm, expansion_ground(clusters, DIRECTION_INVERSE, &ground, error), error));
-    const Graph *graph = &ground->pieces.graph;
-    if ((double)graph->link_count >= CROWDED * graph->sites)
-        clusters->options.expansion.most_work *= CROWDED_SHARE;
-    forward_set_weights(&ground->pieces, NULL);
+    Ground *input;
+    TRY(comm_agree(clusters->comm, expansion_ground(clusters, DIRECTION_INVERSE, &input, error), error));
+    const Graph *graph = &input->pieces.graph;
+    if ((double)graph->link_count >= DENSE_LINKS_PER_SITE * graph->sites)
+        clusters->options.expansion.most_work *= DENSE_WORK_SHARE;
+    forward_set_weights(&input->pieces, NULL);
     for (size_t j = 0; j < problem->count; j++) {
-        const uint32_t p = ground->pieces.of_terms[j];
+        const uint32_t p = input->pieces.of_terms[j];
         if (p == NO_PIECE)
             continue;
-        ground->pieces.data[p] = (PieceData){problem->lower[j], problem->upper[j], 0};
-        ground->wanted[p] = accuracy;
+        input->pieces.data[p] = (PieceData){problem->lower[j], problem->upper[j], 0};
+        input->wanted[p] = accuracy;
         job.tolerance =
             fmin(job.tolerance, fmax(TOLERANCE_SHARE * accuracy, 1e-13) * term_bound(&problem->terms, j));
     }
@@ -56,12 +58,14 @@ static double largest_truncation(const Series *series)
     return vector_largest(series->truncation, series_graph(series)->link_count);
 }
 
-/* The first round may be begun past the budget. A boundary or a contradiction is left to the exact engine. */
-static bool is_hopeless(const Series *series)
+/* Whether to give the expansion up: it has exceeded its budget, as the first round may; it diverges; or a
+ * cluster's values are on or beyond the boundary of what states can have, which is left to the exact
+ * engine. */
+static bool should_give_up(const Series *series)
 {
     return series->work > series_budget(series) || series->outcomes & ~(unsigned)OUTCOME_DEPENDENT ||
-           (series->order >= TELLING_ORDER && series->grown == series->solved &&
-            largest_truncation(series) > DIVERGING);
+           (series->order >= DIVERGENCE_TEST_ORDER && series->grown == series->solved &&
+            largest_truncation(series) > DIVERGING_TRUNCATION);
 }
 
 static bool read_lambda(Guess *guess, const Series *series, const double *scale, Error *error)
@@ -72,7 +76,8 @@ static bool read_lambda(Guess *guess, const Series *series, const double *scale,
     TRY(pool_check(&guess->pool, error));
     for (size_t j = 0; j < pieces->problem->count; j++) {
         const uint32_t p = pieces->of_terms[j];
-        /* A multiplier that an inequality holds at zero is zero only within the truncation. */
+        /* Where an inequality holds lambda_j at zero, the sum over clusters is zero only within its
+         * truncation error, so such a sum is left at zero. */
         if (p != NO_PIECE && (pieces->data[p].lower == pieces->data[p].upper ||
                               fabs(series->totals[p]) > series->truncation[pieces->pieces[p].link]))
             guess->lambda[j] = series->totals[p] / scale[j];
@@ -80,15 +85,16 @@ static bool read_lambda(Guess *guess, const Series *series, const double *scale,
     return true;
 }
 
-static bool invert(Guess *guess, double *stiffness, size_t count, Error *error)
+/* Sets the guess's Hessian from its inverse, unless that is not positive definite. */
+static bool set_hessian(Guess *guess, double *inverse_hessian, size_t count, Error *error)
 {
-    if (!small_factorise(stiffness, count))
+    if (!small_factorise(inverse_hessian, count))
         return true;
     guess->hessian = TAKE(&guess->pool, double, count *count);
     TRY(pool_check(&guess->pool, error));
     for (size_t j = 0; j < count; j++)
         guess->hessian[j * count + j] = 1;
-    small_solve_factorised(stiffness, count, guess->hessian, count);
+    small_solve_factorised(inverse_hessian, count, guess->hessian, count);
     return true;
 }
 
@@ -97,17 +103,18 @@ static bool find_hessian(Guess *guess, const Series *series, double work, Error 
     SCOPED_POOL(scratch);
     const Comm *comm = series->ground->engine->comm;
     const size_t count = series->ground->pieces.problem->count;
-    if (count > MOST_HESSIAN_TERMS || series->outcomes)
+    if (count > MAX_HESSIAN_TERMS || series->outcomes)
         return true;
-    double *stiffness = TAKE(&scratch, double, count *count);
+    double *inverse_hessian = TAKE(&scratch, double, count *count);
     bool is_found;
     return comm_agree(comm, pool_check(&scratch, error), error) &&
-           stiffness_add(series, work, stiffness, &is_found, error) &&
-           comm_agree(comm, !is_found || !comm_is_root(comm) || invert(guess, stiffness, count, error),
+           stiffness_add(series, work, inverse_hessian, &is_found, error) &&
+           comm_agree(comm,
+                      !is_found || !comm_is_root(comm) || set_hessian(guess, inverse_hessian, count, error),
                       error);
 }
 
-static bool expand(const Engine *engine, GuessRequest request, Guess *guess, Error *error)
+static bool compute_guess(const Engine *engine, GuessRequest request, Guess *guess, Error *error)
 {
     const Comm *comm = engine->comm;
     Problem problem = *engine->problem;
@@ -121,22 +128,23 @@ static bool expand(const Engine *engine, GuessRequest request, Guess *guess, Err
                        .options = {.name = "expansion",
                                    .kernel = engine->options.kernel,
                                    .expansion = {.accuracy = request.accuracy, .most_work = request.work}}};
-    TRY(engine_open(&clusters, error) && begin(&clusters, request.accuracy, error));
+    TRY(engine_open(&clusters, error) && begin_inverse_series(&clusters, request.accuracy, error));
     const Series *series = expansion_series(&clusters, DIRECTION_INVERSE);
-    while (!series->end && !is_hopeless(series))
+    while (!series->end && !should_give_up(series))
         TRY(expansion_step(&clusters, DIRECTION_INVERSE, error));
-    if (is_hopeless(series) || !(largest_truncation(series) < USELESS))
+    if (should_give_up(series) || !(largest_truncation(series) < USELESS_TRUNCATION))
         return true;
     return comm_agree(comm, !comm_is_root(comm) || read_lambda(guess, series, engine->spectra.scale, error),
                       error) &&
-           find_hessian(guess, series, HESSIAN_SHARE * request.work, error);
+           find_hessian(guess, series, HESSIAN_WORK_FACTOR * request.work, error);
 }
 
-/* A problem that the expansion refuses may well suit the engine, so only an interruption is a failure. */
+/* A problem that the expansion refuses may still suit the engine, so only an interruption counts as a
+ * failure. */
 bool guess_by_clusters(Engine *engine, EngineCall *call, Error *error)
 {
     Guess *guess = call->result;
-    if (expand(engine, *(const GuessRequest *)call->arguments, guess, error))
+    if (compute_guess(engine, *(const GuessRequest *)call->arguments, guess, error))
         return true;
     guess->lambda = guess->hessian = NULL;
     return error->kind != ERROR_INTERRUPTED;

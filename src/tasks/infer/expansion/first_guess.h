@@ -1,11 +1,12 @@
-/* A start for another engine's search, from as much of the inverse expansion as is cheaper than an
- * evaluation. */
+/* Gives the search of another engine its starting point, by summing as much of the inverse linked-cluster
+ * expansion as costs less than one evaluation of that engine. */
 #ifndef QIS_TASKS_INFER_EXPANSION_FIRST_GUESS_H
 #define QIS_TASKS_INFER_EXPANSION_FIRST_GUESS_H
 
-#include "tasks/common/search/head_start.h"
+#include "tasks/common/search/starting_point.h"
 
-/* Collective. Fills the guess on rank 0, or leaves it empty if the expansion does not converge or fails. */
+/* Answers REQUEST_FIRST_GUESS. Collective. Fills the Guess on rank 0, or leaves it empty if the expansion
+ * fails or does not converge. */
 EngineAnswer guess_by_clusters;
 
 #endif

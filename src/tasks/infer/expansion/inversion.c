@@ -6,11 +6,12 @@
 #include "tasks/common/trajectory.h"
 #include "tasks/infer/expansion/cluster_fit.h"
 
-/* Of the accuracy: what a cluster's residual may be, and what a check's own truncation may. */
-static const double TOLERANCE_SHARE = 0.01, CHECK_SHARE = 0.4;
+/* Fractions of the accuracy wanted: the residual allowed in a cluster's fit, and the truncation error
+ * allowed in inversion_check itself. */
+static const double TOLERANCE_SHARE = 0.01, CHECK_ACCURACY_SHARE = 0.4;
 
-/* Of --max-work, for a check. The search has most of the rest. */
-static const double CHECK_WORK = 0.4;
+/* The fraction of --max-work that inversion_check may use. The search has most of the rest. */
+static const double CHECK_WORK_SHARE = 0.4;
 
 static bool open_nothing(Search *search, Record *record, Error *error)
 {
@@ -20,35 +21,37 @@ static bool open_nothing(Search *search, Record *record, Error *error)
 
 const Method method_inversion = {.name = "newton", .open = open_nothing};
 
-/* Of lambda times its scale. The Hessian is at most the scale's square, which bounds an error bar from below.
- */
-static double wanted_of(const Search *search, const Engine *engine, size_t j)
+/* The accuracy wanted for lambda_j scale_j: that of --accuracy, or by default a fifth of the error bar if
+ * that is more. The Hessian is at most scale_j^2, so the error bar is at least error_j / scale_j. */
+static double wanted_accuracy(const Search *search, const Engine *engine, size_t j)
 {
     const Problem *problem = search->problem;
     const double scale = search->spectra->scale[j];
     const bool follows_errors = problem->errors && engine->options.expansion.accuracy == 0;
-    return fmax(growing_accuracy(engine) * scale * problem->beta,
+    return fmax(requested_accuracy(engine) * scale * problem->beta,
                 follows_errors ? problem->errors[j] / scale / 5 : 0);
 }
 
-static bool begin(const Solver *solver, const Evaluator *evaluator, bool needs_errors, bool checks,
-                  Error *error)
+/* Sets the values that the clusters are to fit, and the job. With `checks` those are the values that the
+ * search has reached, and otherwise the data. */
+static bool begin_inversion(const LambdaSolver *solver, bool needs_errors, bool checks, Error *error)
 {
     const Search *search = solver->search;
     const Problem *problem = search->problem;
-    const Engine *engine = evaluator->engine;
-    const double share = checks ? CHECK_SHARE : 1;
+    Engine *engine = solver->evaluator->engine;
+    const double share = checks ? CHECK_ACCURACY_SHARE : 1;
     Ground *ground;
-    TRY(expansion_ground(evaluator->engine, DIRECTION_INVERSE, &ground, error));
+    TRY(expansion_ground(engine, DIRECTION_INVERSE, &ground, error));
     Pieces *pieces = &ground->pieces;
     forward_set_weights(pieces, NULL);
     forward_want(
-        ground, &problem->observed, growing_accuracy(engine),
+        ground, &problem->observed, requested_accuracy(engine),
         record_optional(solver->record, "problem/observed/errors", ENTRY_REAL, problem->observed.count));
     double tolerance = search->options.tolerance;
-    /* Then the check is against the data itself, and also counts what the search has left. */
+    /* If the search is this close to the data, the check inverts the data itself, and so also counts the
+     * search's remaining error. */
     const bool is_close =
-        checks && search->progress->residual <= 2 * TOLERANCE_SHARE * growing_accuracy(engine);
+        checks && search->progress->residual <= 2 * TOLERANCE_SHARE * requested_accuracy(engine);
     for (size_t j = 0; j < problem->count; j++) {
         const uint32_t p = pieces->of_terms[j];
         if (p == NO_PIECE)
@@ -59,7 +62,7 @@ static bool begin(const Solver *solver, const Evaluator *evaluator, bool needs_e
                           : search_is_active(search, j) ? (PieceData){value, value, 0}
                                                         : (PieceData){-INFINITY, INFINITY, 0};
         pieces->data[p].noise = problem->errors ? problem->errors[j] : 0;
-        ground->wanted[p] = share * wanted_of(search, engine, j);
+        ground->wanted[p] = share * wanted_accuracy(search, engine, j);
         tolerance =
             fmin(tolerance, fmax(TOLERANCE_SHARE * ground->wanted[p], 1e-13) * search->spectra->scale[j]);
     }
@@ -72,47 +75,45 @@ static bool begin(const Solver *solver, const Evaluator *evaluator, bool needs_e
                            .wants_errors = wants_errors,
                            .share_of_errors = engine->options.expansion.accuracy == 0 ? share / 5 : 0,
                            .accuracy_of_sums = INFINITY,
-                           .most_work = checks ? CHECK_WORK * engine->options.expansion.most_work : 0};
-    return growing_begin(evaluator, DIRECTION_INVERSE, &job, error);
+                           .most_work = checks ? CHECK_WORK_SHARE * engine->options.expansion.most_work : 0};
+    return series_growth_begin(solver->evaluator, DIRECTION_INVERSE, &job, error);
 }
 
-/* In the units of the series. */
+/* lambda_j scale_j, as the series sums it, with its statistical error and its truncation error. */
 typedef struct {
-    double number, error, truncation;
-} Estimate;
+    double value, error, truncation;
+} CouplingEstimate;
 
-static Estimate estimate_of(const Series *series, size_t j)
+static CouplingEstimate coupling_estimate(const Series *series, size_t j)
 {
     const Pieces *pieces = &series->ground->pieces;
     const uint32_t p = pieces->of_terms[j];
-    if (p == NO_PIECE)
-        return (Estimate){0};
+    if (p == NO_PIECE || (isinf(pieces->data[p].lower) && isinf(pieces->data[p].upper)))
+        return (CouplingEstimate){0};
     const PieceData *data = &pieces->data[p];
-    const double number = series->totals[p], variance = series_channel(series, CHANNEL_VARIANCE)[p],
+    const double value = series->totals[p], variance = series_channel(series, CHANNEL_VARIANCE)[p],
                  truncation = series->truncation[pieces->pieces[p].link];
-    if (isinf(data->lower) && isinf(data->upper))
-        return (Estimate){0};
     if (isinf(variance))
-        return (Estimate){number, INFINITY, INFINITY};
-    /* A multiplier that an inequality holds at zero is zero only within the truncation, in a sum over
-     * clusters. */
+        return (CouplingEstimate){value, INFINITY, INFINITY};
+    /* Where an inequality holds lambda_j at zero, the sum over clusters is zero only within its truncation
+     * error. Such a sum, or one of the forbidden sign, is taken as zero. */
     if (data->lower != data->upper &&
-        (fabs(number) <= truncation || isinf(number > 0 ? data->lower : data->upper)))
-        return (Estimate){0, 0, fmax(truncation, fabs(number))};
-    return (Estimate){number, sqrt(fabs(variance)), truncation};
+        (fabs(value) <= truncation || isinf(value > 0 ? data->lower : data->upper)))
+        return (CouplingEstimate){0, 0, fmax(truncation, fabs(value))};
+    return (CouplingEstimate){value, sqrt(fabs(variance)), truncation};
 }
 
-/* Returns the largest truncation of a coefficient that is finite. */
-static double take_sums(Search *search, const Series *series)
+/* Copies the series' sums into the search. Returns the largest finite truncation error of a coefficient. */
+static double copy_sums_to_search(Search *search, const Series *series)
 {
     const Pieces *pieces = &series->ground->pieces;
     Progress *progress = search->progress;
     Averages sums;
     double largest = 0;
     for (size_t j = 0; j < search->count; j++) {
-        const Estimate estimate = estimate_of(series, j);
+        const CouplingEstimate estimate = coupling_estimate(series, j);
         const uint32_t p = pieces->of_terms[j];
-        search->trial[j] = search->lambda[j] = estimate.number / search->spectra->scale[j];
+        search->trial[j] = search->lambda[j] = estimate.value / search->spectra->scale[j];
         search->values[j] = p == NO_PIECE ? search->spectra->constant[j]
                             : series->job.channels > CHANNEL_FITTED
                                 ? search->spectra->constant[j] +
@@ -132,20 +133,23 @@ static double take_sums(Search *search, const Series *series)
     return largest;
 }
 
-/* The trajectory has a row for each round, with the truncation as its residual. */
-static bool note_round(const Solver *solver, const Evaluator *evaluator, const Series *series, Error *error)
+/* Updates the search after a round of clusters, and adds a row to the trajectory, with the truncation
+ * error in place of the residual. */
+static bool record_round(const LambdaSolver *solver, const Series *series, Error *error)
 {
     Progress *progress = solver->search->progress;
-    const double truncation = take_sums(solver->search, series);
+    const double truncation = copy_sums_to_search(solver->search, series);
     if (!series->rounds)
         progress->objective = problem_log_states(solver->search->problem);
     progress->residual = series->rounds ? truncation : NAN;
-    TRY(trajectory_append(solver->record, solver->search, evaluator->seconds(evaluator), error));
+    TRY(trajectory_add_search(solver->record, solver->search, solver->evaluator->seconds(solver->evaluator),
+                              error));
     progress->residual = series->residual;
     return true;
 }
 
-static bool take_witness(Search *search, const Series *series, Error *error)
+/* Copies the proof that no state has the values from the cluster that found it. */
+static bool copy_witness(Search *search, const Series *series, Error *error)
 {
     SCOPED_PATCH(patch);
     const Pieces *pieces = &series->ground->pieces;
@@ -165,8 +169,9 @@ static bool take_witness(Search *search, const Series *series, Error *error)
     return true;
 }
 
-/* The products of one term are taken to err together. */
-static bool predict(Response *predictions, const Series *series, Error *error)
+/* Predicts the held-out observables. The statistical errors of a term's Pauli products are added linearly,
+ * as if they were fully correlated. */
+static bool predict_observables(Response *predictions, const Series *series, Error *error)
 {
     const Pieces *pieces = &series->ground->pieces;
     const TermList *rows = &pieces->problem->observed;
@@ -187,10 +192,13 @@ static bool predict(Response *predictions, const Series *series, Error *error)
     return true;
 }
 
-static bool store_columns(const Solver *solver, const Engine *engine, const Series *series, double *excess,
-                          Error *error)
+/* Stores each coefficient's truncation error, which includes the distance of the search's lambda from the
+ * series' sum, and its error bar. */
+static bool store_truncations_and_errors(const LambdaSolver *solver, const Series *series, double *excess,
+                                         Error *error)
 {
     const Search *search = solver->search;
+    const Engine *engine = solver->evaluator->engine;
     double *truncations =
                record_put(solver->record, "result/truncation", ENTRY_REAL, VECTOR(search->count), NULL),
            *errors = series->job.wants_errors
@@ -199,52 +207,53 @@ static bool store_columns(const Solver *solver, const Engine *engine, const Seri
     TRY(record_check(solver->record, error));
     *excess = 0;
     for (size_t j = 0; j < search->count; j++) {
-        const Estimate estimate = estimate_of(series, j);
+        const CouplingEstimate estimate = coupling_estimate(series, j);
         const double scale = search->spectra->scale[j], unit = scale * search->problem->beta;
-        const double missing =
+        const double total_truncation =
             series->end == SERIES_INFEASIBLE
                 ? INFINITY
-                : estimate.truncation + fabs(search->lambda[j] - estimate.number / scale) * scale;
-        truncations[j] = missing / unit;
+                : estimate.truncation + fabs(search->lambda[j] - estimate.value / scale) * scale;
+        truncations[j] = total_truncation / unit;
         if (errors)
             errors[j] = estimate.error / unit;
         if (isfinite(estimate.error))
-            *excess = fmax(*excess,
-                           missing / fmax(wanted_of(search, engine, j),
-                                          engine->options.expansion.accuracy == 0 ? estimate.error / 5 : 0));
+            *excess =
+                fmax(*excess, total_truncation /
+                                  fmax(wanted_accuracy(search, engine, j),
+                                       engine->options.expansion.accuracy == 0 ? estimate.error / 5 : 0));
     }
     return true;
 }
 
-bool inversion_solve(const Solver *solver, const Evaluator *evaluator, bool needs_errors,
-                     Response *predictions, Status *status, Error *error)
+bool inversion_solve(const LambdaSolver *solver, bool needs_errors, Response *predictions, Status *status,
+                     Error *error)
 {
-    const Series *series = expansion_series(evaluator->engine, DIRECTION_INVERSE);
+    const Series *series = expansion_series(solver->evaluator->engine, DIRECTION_INVERSE);
     double excess;
     solver->search->progress->is_infeasible = false;
-    TRY(begin(solver, evaluator, needs_errors, false, error) && trajectory_clear(solver->record, error) &&
-        note_round(solver, evaluator, series, error));
+    TRY(begin_inversion(solver, needs_errors, false, error) && trajectory_clear(solver->record, error) &&
+        record_round(solver, series, error));
     while (!series->end && (!series->rounds || series->rounds < solver->settings->max_iterations))
-        TRY(growing_finish_round(evaluator, DIRECTION_INVERSE, error) &&
-            (series->end == SERIES_INFEASIBLE || note_round(solver, evaluator, series, error)));
+        TRY(series_growth_finish_round(solver->evaluator, DIRECTION_INVERSE, error) &&
+            (series->end == SERIES_INFEASIBLE || record_round(solver, series, error)));
     if (series->end == SERIES_INFEASIBLE) {
         *status = STATUS_INFEASIBLE;
-        return take_witness(solver->search, series, error);
+        return copy_witness(solver->search, series, error);
     }
     *status = !series->end                          ? STATUS_MAX_ITERATIONS
               : series->outcomes & OUTCOME_BOUNDARY ? STATUS_BOUNDARY
                                                     : STATUS_CONVERGED;
-    return store_columns(solver, evaluator->engine, series, &excess, error) &&
-           predict(predictions, series, error);
+    return store_truncations_and_errors(solver, series, &excess, error) &&
+           predict_observables(predictions, series, error);
 }
 
-bool inversion_check(const Solver *solver, const Evaluator *evaluator, bool needs_errors,
-                     Response *predictions, double *excess, Error *error)
+bool inversion_check(const LambdaSolver *solver, bool needs_errors, Response *predictions, double *excess,
+                     Error *error)
 {
-    const Series *series = expansion_series(evaluator->engine, DIRECTION_INVERSE);
-    TRY(begin(solver, evaluator, needs_errors, true, error));
+    const Series *series = expansion_series(solver->evaluator->engine, DIRECTION_INVERSE);
+    TRY(begin_inversion(solver, needs_errors, true, error));
     while (!series->end)
-        TRY(growing_finish_round(evaluator, DIRECTION_INVERSE, error));
-    return store_columns(solver, evaluator->engine, series, excess, error) &&
-           predict(predictions, series, error);
+        TRY(series_growth_finish_round(solver->evaluator, DIRECTION_INVERSE, error));
+    return store_truncations_and_errors(solver, series, excess, error) &&
+           predict_observables(predictions, series, error);
 }

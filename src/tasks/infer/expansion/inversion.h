@@ -1,22 +1,25 @@
-/* The inverse expansion: lambda is the sum of the weights of the clusters' own solutions, with no iteration.
- */
+/* The inverse linked-cluster expansion. Each cluster's inference problem is solved by itself
+ * (cluster_fit.h), and lambda is the sum of the clusters' weights. There is no iteration over the whole
+ * system. */
 #ifndef QIS_TASKS_INFER_EXPANSION_INVERSION_H
 #define QIS_TASKS_INFER_EXPANSION_INVERSION_H
 
 #include "stats/bars/response.h"
-#include "tasks/common/search/solve.h"
+#include "tasks/common/search/lambda_solver.h"
 
-/* Stands for newton in a search that the inversion fills in. It keeps no state, and takes no steps. */
+/* Takes the place of Newton's method in a Search whose results the inverse expansion fills in. It keeps no
+ * state and takes no steps. */
 extern const Method method_inversion;
 
-/* Solves within the search's bounds, and leaves the search as if it had found that. */
-bool inversion_solve(const Solver *solver, const Evaluator *evaluator, bool needs_errors,
-                     Response *predictions, Status *status, Error *error);
+/* Finds lambda for the search's bounds on the values, and leaves the Search as if it had converged there.
+ * Stores result/truncation, and result/error if error bars are wanted. */
+bool inversion_solve(const LambdaSolver *solver, bool needs_errors, Response *predictions, Status *status,
+                     Error *error);
 
-/* Solves for the values that another method has reached. How far its lambda is from that solution is the
- * truncation error of the forward expansion that it used. `excess` gets the largest over the accuracy wanted.
- */
-bool inversion_check(const Solver *solver, const Evaluator *evaluator, bool needs_errors,
-                     Response *predictions, double *excess, Error *error);
+/* Checks a search that used the forward expansion, by inverting the values that it has reached. The
+ * difference between the two lambdas estimates the truncation error of the search's result. `excess` gets
+ * the largest ratio of that error to the accuracy wanted. */
+bool inversion_check(const LambdaSolver *solver, bool needs_errors, Response *predictions, double *excess,
+                     Error *error);
 
 #endif

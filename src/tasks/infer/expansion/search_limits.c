@@ -3,28 +3,28 @@
 #include "base/vector.h"
 #include "engine/expansion/expansion.h"
 
-/* Of --max-work: for the clusters of one evaluation, and for all evaluations. */
-static const double SERIES_SHARE = 0.15, SEARCH_SHARE = 1.5;
+/* Multiples of --max-work: for the clusters of one evaluation, and for all evaluations together. */
+static const double SERIES_WORK_FACTOR = 0.15, SEARCH_WORK_FACTOR = 1.5;
 
-/* Of lambda times a product's weight. Past this, the state of a cluster no longer changes in
- * floating point. */
+/* A limit on |lambda_j| times the weight of a Pauli product. Beyond it, a cluster's thermal state does not
+ * change in floating point. */
 static const double LARGEST_COUPLING = 300;
 
-/* The objective bounds the entropy from above, so it is never negative. This much for each site is no
- * rounding. */
-static const double NEGATIVE_ENTROPY = 0.05;
+/* The objective is an upper bound on the entropy, so it is never truly negative. A value this far below
+ * zero, per site, cannot be rounding error. */
+static const double NEGATIVE_ENTROPY_PER_SITE = 0.05;
 
 typedef struct {
-    Evaluator evaluator; /* first, so that it leads to the rest */
+    Evaluator evaluator; /* must come first, because call_within_limits casts its address to this struct */
     const Evaluator *unlimited;
     const Search *search;
     double *work;
     SearchLimit *limit;
 } LimitedEvaluator;
 
-double search_limits_of_series(const Engine *engine)
+double search_limits_series_work(const Engine *engine)
 {
-    return SERIES_SHARE * engine->options.expansion.most_work;
+    return SERIES_WORK_FACTOR * engine->options.expansion.most_work;
 }
 
 static bool has_run_away(const Search *search, const double *lambda)
@@ -38,15 +38,16 @@ static bool has_run_away(const Search *search, const double *lambda)
               LARGEST_COUPLING))
             return true;
     }
-    return search->progress->has_iterate && search->progress->objective + problem_prior_ceiling(problem) <
-                                                -NEGATIVE_ENTROPY * problem->sites / problem_shares(problem);
+    return search->progress->has_iterate &&
+           search->progress->objective + problem_prior_ceiling(problem) <
+               -NEGATIVE_ENTROPY_PER_SITE * problem->sites / problem_shares(problem);
 }
 
 static bool call_within_limits(const Evaluator *evaluator, EngineCall *call, Error *error)
 {
     const LimitedEvaluator *self = (const LimitedEvaluator *)evaluator;
     const Engine *engine = evaluator->engine;
-    const double most_work = SEARCH_SHARE * engine->options.expansion.most_work;
+    const double most_work = SEARCH_WORK_FACTOR * engine->options.expansion.most_work;
     const Series *series = expansion_series(evaluator->engine, DIRECTION_FORWARD);
     if (series->end == SERIES_TOO_COSTLY && !series->solved && self->search->progress->has_iterate)
         *self->limit = SEARCH_WITHOUT_CLUSTERS;
@@ -60,18 +61,20 @@ static bool call_within_limits(const Evaluator *evaluator, EngineCall *call, Err
     return true;
 }
 
-bool search_limits_solve(const Solver *solver, const Evaluator *evaluator, double *work, SearchLimit *limit,
-                         Status *status, Error *error)
+bool search_limits_solve(const LambdaSolver *solver, double *work, SearchLimit *limit, Status *status,
+                         Error *error)
 {
-    LimitedEvaluator limited = {*evaluator, evaluator, solver->search, work, limit};
+    LimitedEvaluator limited = {*solver->evaluator, solver->evaluator, solver->search, work, limit};
     limited.evaluator.call = call_within_limits;
+    LambdaSolver limited_solver = *solver;
+    limited_solver.evaluator = &limited.evaluator;
     *limit = SEARCH_WITHIN_LIMITS;
-    TRY(solve(solver, &limited.evaluator, status, error) || *limit);
+    TRY(lambda_solve(&limited_solver, status, error) || *limit);
     *status = *limit ? STATUS_STALLED : *status;
     return true;
 }
 
-void search_limits_explain(SearchLimit limit, const Engine *engine, Notes *warnings)
+void search_limits_warn(SearchLimit limit, const Engine *engine, Notes *warnings)
 {
     if (limit == SEARCH_OUT_OF_WORK)
         notes_add(warnings,

@@ -1,25 +1,28 @@
-/* Ends a search on the forward expansion that has used up --max-work, or that runs away. Where the expansion
- * does not converge, its potential is not convex, and a search can lower it without end. */
+/* Ends a search on the forward expansion that has used up --max-work, or that runs away to ever stronger
+ * couplings. Where the expansion does not converge, its ln Z is not convex, and a search can lower the
+ * objective without end. */
 #ifndef QIS_TASKS_INFER_EXPANSION_SEARCH_LIMITS_H
 #define QIS_TASKS_INFER_EXPANSION_SEARCH_LIMITS_H
 
-#include "tasks/common/search/solve.h"
+#include "tasks/common/search/lambda_solver.h"
 
 typedef enum {
     SEARCH_WITHIN_LIMITS,
     SEARCH_OUT_OF_WORK,
     SEARCH_RAN_AWAY,
+    /* Not even the smallest clusters can be afforded. */
     SEARCH_WITHOUT_CLUSTERS
 } SearchLimit;
 
-/* The core-seconds for the clusters of a search, which solves them again in each evaluation; 0 for the
- * usual budget. */
-double search_limits_of_series(const Engine *engine);
+/* The core-seconds that the clusters of one evaluation may cost, a fraction of --max-work because each
+ * evaluation solves them again. 0 means the default budget. */
+double search_limits_series_work(const Engine *engine);
 
-/* As solve, but it may stall at a limit. It adds the core-seconds of its evaluations to `work`. */
-bool search_limits_solve(const Solver *solver, const Evaluator *evaluator, double *work, SearchLimit *limit,
-                         Status *status, Error *error);
+/* Like lambda_solve, but it stops with the status "stalled" at a limit. Adds the core-seconds of its
+ * evaluations to `work`. */
+bool search_limits_solve(const LambdaSolver *solver, double *work, SearchLimit *limit, Status *status,
+                         Error *error);
 
-void search_limits_explain(SearchLimit limit, const Engine *engine, Notes *warnings);
+void search_limits_warn(SearchLimit limit, const Engine *engine, Notes *warnings);
 
 #endif

@@ -1,4 +1,4 @@
-#include "engine/device/child.h"
+#include "engine/device/shell_command.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -12,7 +12,7 @@
 #include "base/host.h"
 #include "comm/launcher.h"
 
-enum { PIECE = 1 << 16, MOST_OUTPUT = 1 << 27 };
+enum { CHUNK_BYTES = 1 << 16, MAX_OUTPUT_BYTES = 1 << 27 };
 
 static char **environment_without_mpi(Pool *pool)
 {
@@ -26,8 +26,9 @@ static char **environment_without_mpi(Pool *pool)
     return variables;
 }
 
-/* Returns an errno. The child gets a process group of its own, and signals as they are by default. */
-static int spawn(const char *command, int input, int output, char **variables, pid_t *process)
+/* Starts the command in a process group of its own, with the default handling of signals. Returns 0 or an
+ * errno. */
+static int spawn_shell(const char *command, int input, int output, char **variables, pid_t *process)
 {
     posix_spawn_file_actions_t actions;
     posix_spawnattr_t attributes;
@@ -51,50 +52,51 @@ static int spawn(const char *command, int input, int output, char **variables, p
     return code;
 }
 
-static bool read_piece(struct pollfd *pipe_end, Pool *pool, ChildOutput *output, Error *error)
+static bool read_chunk(struct pollfd *pipe_end, Pool *pool, ShellOutput *output, Error *error)
 {
-    if (output->size > MOST_OUTPUT)
-        return FAIL(error, "it printed more than %d MiB", MOST_OUTPUT >> 20);
-    TRY(pool_reserve(pool, &output->bytes, output->size + PIECE, 1, error));
-    const ssize_t length = read(pipe_end->fd, output->bytes + output->size, PIECE);
+    if (output->size > MAX_OUTPUT_BYTES)
+        return FAIL(error, "it printed more than %d MiB", MAX_OUTPUT_BYTES >> 20);
+    TRY(pool_reserve(pool, &output->bytes, output->size + CHUNK_BYTES, 1, error));
+    const ssize_t length = read(pipe_end->fd, output->bytes + output->size, CHUNK_BYTES);
     output->size += length > 0 ? (size_t)length : 0;
     if (length == 0)
         pipe_end->fd = -1;
     return length >= 0 || errno == EINTR || FAIL(error, "its output could not be read: %s", strerror(errno));
 }
 
-/* The command's end counts, not that of its output, which a process in the background may hold open. */
-static bool collect(const Child *child, pid_t process, int from_child, Pool *pool, ChildOutput *output,
-                    int *status, Error *error)
+/* Reads the output until the command exits. It does not wait for the pipe to close, because a background
+ * process of the command may hold that open. */
+static bool collect_output(const ShellCommand *shell, pid_t process, int from_child, Pool *pool,
+                           ShellOutput *output, int *status, Error *error)
 {
     struct pollfd pipe_end = {.fd = from_child, .events = POLLIN};
     bool has_ended = false;
     for (const double start = host_seconds();;) {
         has_ended = has_ended || waitpid(process, status, WNOHANG) == process;
         if (poll(&pipe_end, 1, has_ended ? 0 : pipe_end.fd < 0 ? 1 : 50) > 0)
-            TRY(read_piece(&pipe_end, pool, output, error));
+            TRY(read_chunk(&pipe_end, pool, output, error));
         else if (has_ended)
             return true;
-        if (host_seconds() - start > child->timeout)
-            return FAIL(error, "it timed out after %g s; see --device-timeout", child->timeout);
-        if (!has_ended && !monitor_proceeds(child->monitor, 0))
+        if (host_seconds() - start > shell->timeout)
+            return FAIL(error, "it timed out after %g s; see --device-timeout", shell->timeout);
+        if (!has_ended && !monitor_proceeds(shell->monitor, 0))
             return INTERRUPTED(error);
     }
 }
 
-bool child_run(const Child *child, FILE *input, Pool *pool, ChildOutput *output, Error *error)
+bool shell_command_run(const ShellCommand *shell, FILE *input, Pool *pool, ShellOutput *output, Error *error)
 {
     char **variables = environment_without_mpi(pool);
     int ends[2], status = 0;
     pid_t process = 0;
-    *output = (ChildOutput){0};
+    *output = (ShellOutput){0};
     TRY(pool_check(pool, error));
     if (lseek(fileno(input), 0, SEEK_SET) != 0 || pipe2(ends, O_CLOEXEC) != 0)
         return FAIL(error, "it could not be started: %s", strerror(errno));
-    const int code = spawn(child->command, fileno(input), ends[1], variables, &process);
+    const int code = spawn_shell(shell->command, fileno(input), ends[1], variables, &process);
     close(ends[1]);
     const bool success = code ? FAIL(error, "it could not be started: %s", strerror(code))
-                              : collect(child, process, ends[0], pool, output, &status, error);
+                              : collect_output(shell, process, ends[0], pool, output, &status, error);
     close(ends[0]);
     if (!success && !code) {
         kill(-process, SIGKILL);

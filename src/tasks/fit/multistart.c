@@ -1,0 +1,298 @@
+#include "tasks/fit/multistart.h"
+
+#include <stdio.h>
+
+#include "base/random.h"
+#include "base/vector.h"
+#include "model/curves/instrument.h"
+#include "tasks/common/trajectory.h"
+
+#define CHECKPOINT_GROUP "checkpoint/curves/"
+
+/* Residuals below this fraction of the data are rounding error, so fits that reach it are equally good. */
+static const double EXACT_FIT_RESIDUAL = 1e-7;
+
+static const StateMember state_members[] = {STATE_MEMBER(struct MultistartState, evaluations),
+                                            STATE_MEMBER(struct MultistartState, tolerance),
+                                            STATE_MEMBER(struct MultistartState, accuracy)};
+static const StateLayout state_layout = STATE_LAYOUT(struct MultistartState, state_members);
+
+static Descent descent_at(const Multistart *self, size_t start)
+{
+    return descent_view(self->states + start * descent_size(self->least_squares.count),
+                        self->least_squares.count);
+}
+
+/* Draws a random initial value for free parameter j, uniformly between its bounds if it has both.
+ * Otherwise a coupling gets either sign and up to three times the size of the largest guessed coupling, a
+ * g factor stays within 10% of its guess, and any other parameter within 50%. */
+static double draw_initial_value(const Multistart *self, size_t j, double largest_coupling, Random *random)
+{
+    const Squares *least_squares = &self->least_squares;
+    const size_t row = self->problem->curves.free[j];
+    const int64_t kind = self->problem->curves.kinds[row];
+    const double guess = self->problem->targets[row], lower = least_squares->lower[j],
+                 upper = least_squares->upper[j], size = fmax(fabs(guess), least_squares->units[j]),
+                 width = kind == ROW_COUPLING
+                             ? 3 * size *
+                                   pow(fmax(largest_coupling * least_squares->units[j] / size, 1),
+                                       random_uniform(random))
+                         : kind == ROW_G ? 0.1 * size
+                                         : 0.5 * size,
+                 middle = kind == ROW_COUPLING ? 0 : guess, fraction = random_uniform(random);
+    if (isfinite(upper - lower))
+        return lower + fraction * (upper - lower);
+    return fmax(middle - width, lower) * (1 - fraction) + fmin(middle + width, upper) * fraction;
+}
+
+void multistart_reset(const Multistart *self)
+{
+    const Curves *curves = &self->problem->curves;
+    double largest_coupling = 0;
+    for (size_t j = 0; j < curves->coupled; j++)
+        largest_coupling = fmax(largest_coupling,
+                                fabs(self->problem->targets[curves->free[j]]) / self->least_squares.units[j]);
+    for (size_t start = 0; start < self->count; start++) {
+        const Descent descent = descent_at(self, start);
+        Random random = random_stream(self->settings->engine.seed, start);
+        for (size_t j = 0; j < curves->free_count; j++)
+            descent.point[j] = start ? draw_initial_value(self, j, largest_coupling, &random)
+                                     : self->problem->targets[curves->free[j]];
+        descent_start(&descent, descent.point, curves->free_count);
+    }
+    descent_at(self, self->count - 1).head->phase = DESCENT_LOST;
+}
+
+void multistart_restart(const Multistart *self)
+{
+    for (size_t start = 0; start < self->count; start++) {
+        const Descent descent = descent_at(self, start);
+        if (descent.head->phase != DESCENT_LOST)
+            descent_start(&descent, descent.point, self->least_squares.count);
+    }
+}
+
+static size_t batch_size(const Multistart *self)
+{
+    return size_min(self->settings->starts, (size_t)self->evaluator->engine->comm->size);
+}
+
+static bool set_up_least_squares(Multistart *self, Error *error)
+{
+    const Problem *problem = self->problem = self->evaluator->engine->problem;
+    const Curves *curves = &problem->curves;
+    const size_t count = curves->free_count;
+    if (!curves->values || !count || count > curves->count)
+        return REFUSE(error, "the run file is damaged: it has nothing to fit");
+    double *lower = TAKE(&self->pool, double, count), *upper = TAKE(&self->pool, double, count),
+           *units = TAKE(&self->pool, double, count), square = 0;
+    self->count = self->settings->starts + 1;
+    self->effective_points = (double)curves->count;
+    self->sigmas = TAKE(&self->pool, double, curves->count);
+    self->minima = TAKE(&self->pool, Ending, self->count);
+    self->coefficients = TAKE(&self->pool, double, batch_size(self) * problem->count);
+    self->jacobian = TAKE(&self->pool, double, (count + 1) * curves->count);
+    TRY(pool_check(&self->pool, error));
+    instrument_units(problem, units);
+    instrument_divisors(curves, self->sigmas);
+    for (size_t j = 0; j < count; j++) {
+        lower[j] = problem->lower[curves->free[j]];
+        upper[j] = problem->upper[curves->free[j]];
+    }
+    for (size_t i = 0; i < curves->count; i++)
+        square += pow(curves->values[i] / self->sigmas[i], 2);
+    square = fmax(square, (double)curves->count);
+    self->least_squares = (Squares){
+        count, curves->count, lower, upper, units, sqrt(square), self->settings->search.tolerance, 0};
+    self->rounding_chi2 = EXACT_FIT_RESIDUAL * EXACT_FIT_RESIDUAL * square;
+    return true;
+}
+
+/* A run file may have been saved before the first minimisation began, and then lacks their state. A
+ * changed --order goes back to the initial points, since the few data points that a lower order could
+ * describe may have led into another minimum. */
+bool multistart_open(Multistart *self, bool restarts, Error *error)
+{
+    Record *record = self->record;
+    TRY(set_up_least_squares(self, error));
+    const bool is_new = !record_find(record, CHECKPOINT_GROUP "descents"), was_restored = record->restored;
+    record->restored &= !is_new;
+    self->states = record_state(record, CHECKPOINT_GROUP "descents",
+                                self->count * descent_size(self->least_squares.count));
+    self->initial_curves = record_state(record, CHECKPOINT_GROUP "guessed", self->least_squares.points);
+    self->state = record_struct(record, CHECKPOINT_GROUP "progress", &state_layout);
+    self->work = record_added_state(record, CHECKPOINT_GROUP "work", self->count);
+    const bool is_open = record_check(record, error) && trajectory_open(record, self->problem->count, error);
+    record->restored = was_restored;
+    TRY(is_open);
+    const double accuracy = self->settings->engine.expansion.accuracy;
+    if (is_new || (restarts && expansion_has_fixed_order(&self->settings->engine.expansion))) {
+        multistart_reset(self);
+        record_put(record, "result/coefficient", ENTRY_REAL, VECTOR(self->problem->count),
+                   self->problem->targets);
+    } else if (restarts || self->least_squares.tolerance < self->state->tolerance ||
+               accuracy != self->state->accuracy)
+        multistart_restart(self);
+    self->state->tolerance = self->least_squares.tolerance;
+    self->state->accuracy = accuracy;
+    return record_check(record, error);
+}
+
+void multistart_charge_work(const Multistart *self, double work)
+{
+    for (size_t start = 0; start < self->count; start++)
+        self->work[start] += work / (double)self->settings->starts;
+}
+
+static bool is_out_of_work(const Multistart *self, size_t start)
+{
+    return self->work_limit > 0 && self->work[start] * (double)self->settings->starts > self->work_limit;
+}
+
+bool multistart_is_out_of_work(const Multistart *self)
+{
+    for (size_t start = 0; start < self->count; start++)
+        if (is_out_of_work(self, start))
+            return true;
+    return false;
+}
+
+static bool needs_evaluation(const Multistart *self, size_t start)
+{
+    const Descent descent = descent_at(self, start);
+    return !descent_has_ended(&descent) &&
+           (descent.head->phase != DESCENT_STEPPING ||
+            (descent.head->iterations < (double)self->settings->max_iterations &&
+             !is_out_of_work(self, start)));
+}
+
+size_t multistart_count_unconverged(const Multistart *self)
+{
+    size_t count = 0;
+    for (size_t start = 0; start < self->count; start++)
+        count += descent_at(self, start).head->phase == DESCENT_STEPPING;
+    return count;
+}
+
+Descent multistart_best(const Multistart *self)
+{
+    for (size_t start = 0; start < self->count; start++)
+        self->minima[start] = (Ending){descent_at(self, start).head->cost, descent_at(self, start).point};
+    return descent_at(self, minima_best(self->minima, self->count, self->rounding_chi2));
+}
+
+static void fill_coefficients(const Multistart *self, const double *point, double *coefficients)
+{
+    vector_copy(coefficients, self->problem->targets, self->problem->count);
+    for (size_t j = 0; j < self->least_squares.count; j++)
+        coefficients[self->problem->curves.free[j]] = point[j];
+}
+
+static void fill_jacobian(const Multistart *self, const CurveAnswer *answer, size_t set)
+{
+    const size_t count = self->least_squares.count, points = self->least_squares.points;
+    for (size_t i = 0; i < points; i++) {
+        const double *numbers = answer->numbers + (set * points + i) * answer->width;
+        for (size_t j = 0; j < count; j++)
+            self->jacobian[j * points + i] = numbers[1 + j] / self->sigmas[i];
+        self->jacobian[count * points + i] = (numbers[0] - self->problem->curves.values[i]) / self->sigmas[i];
+    }
+}
+
+/* Stores the best parameters so far and their misfit, sqrt(chi^2 / points), and extends the trajectory. */
+static bool store_best(const Multistart *self, Error *error)
+{
+    Record *record = self->record;
+    const Descent best = multistart_best(self);
+    const double misfit = sqrt(best.head->cost / fmax(self->effective_points, 1));
+    const bool is_new = misfit != record_number(record, "misfit", INFINITY);
+    fill_coefficients(self, best.point, self->coefficients);
+    record_put(record, "result/coefficient", ENTRY_REAL, VECTOR(self->problem->count), self->coefficients);
+    record_put_integer(record, "iterations", (int64_t)fmin(fmax(best.head->iterations, 0), 0x1p53));
+    record_put_integer(record, "evaluations", self->state->evaluations);
+    record_put_real(record, "misfit", misfit);
+    const Iterate iterate = {
+        self->state->evaluations - 1, best.head->residual, misfit, self->evaluator->seconds(self->evaluator),
+        self->coefficients,           self->problem->count};
+    return record_check(record, error) && (!is_new || trajectory_add(record, iterate, error));
+}
+
+static void announce_progress(const Multistart *self, Fineness fineness, size_t start)
+{
+    char activity[96];
+    int used = snprintf(activity, sizeof activity, "fitting");
+    if (fineness.order)
+        used += snprintf(activity + used, sizeof activity - (size_t)used, " at order %d", fineness.order);
+    if (self->settings->starts > 1)
+        used += snprintf(activity + used, sizeof activity - (size_t)used, ", start %zu", start + 1);
+    if (self->state->evaluations)
+        snprintf(activity + used, sizeof activity - (size_t)used, ", misfit %.6g",
+                 record_number(self->record, "misfit", NAN));
+    self->evaluator->announce(self->evaluator, activity);
+}
+
+/* Gives one descent the Jacobian at its trial point, so that it takes a step. If the first descent thereby
+ * leaves a saddle point, the spare descent starts down the opposite side. */
+static bool advance_descent(const Multistart *self, size_t start, Error *error)
+{
+    const Squares *least_squares = &self->least_squares;
+    const Descent descent = descent_at(self, start), spare = descent_at(self, self->count - 1);
+    const bool may_leave =
+        start == 0 && descent.head->phase == DESCENT_PROBING && spare.head->phase == DESCENT_LOST;
+    const double cost = descent.head->cost;
+    for (size_t j = 0; may_leave && j < least_squares->count; j++)
+        spare.point[j] = fmin(fmax(2 * descent.point[j] - descent.trial[j], least_squares->lower[j]),
+                              least_squares->upper[j]);
+    TRY(descent_tell(&descent, least_squares, self->jacobian, error));
+    if (may_leave && descent.head->cost < cost)
+        descent_start(&spare, spare.point, least_squares->count);
+    return true;
+}
+
+size_t multistart_count_started(const Multistart *self)
+{
+    return self->count - (descent_at(self, self->count - 1).head->phase == DESCENT_LOST);
+}
+
+bool multistart_run(Multistart *self, Fineness fineness, Error *error)
+{
+    SCOPED_POOL(scratch);
+    size_t *batch = TAKE(&scratch, size_t, batch_size(self));
+    TRY(pool_check(&scratch, error));
+    for (;;) {
+        size_t sets = 0;
+        for (size_t start = 0; start < self->count && sets < batch_size(self); start++)
+            if (needs_evaluation(self, start)) {
+                fill_coefficients(self, descent_at(self, start).trial,
+                                  self->coefficients + sets * self->problem->count);
+                batch[sets++] = start;
+            }
+        if (!sets)
+            return isfinite(multistart_best(self).head->cost) ||
+                   REFUSE(error, "the first guess gives curves beyond the range of floating point");
+        CurveAnswer answer;
+        announce_progress(self, fineness, batch[0]);
+        TRY(curves_evaluate(self->evaluator, self->coefficients,
+                            (CurveRequest){.fineness = fineness, .sets = sets, .wants_slopes = true}, &answer,
+                            error));
+        for (size_t i = 0; !self->state->evaluations && i < self->least_squares.points; i++)
+            self->initial_curves[i] = answer.numbers[i * answer.width];
+        for (size_t set = 0; set < sets; set++, self->state->evaluations++) {
+            self->work[batch[set]] += self->evaluator->engine->work / (double)sets;
+            fill_jacobian(self, &answer, set);
+            TRY(advance_descent(self, batch[set], error));
+        }
+        TRY(store_best(self, error));
+    }
+}
+
+bool multistart_evaluate_best(const Multistart *self, Fineness fineness, CurveAnswer *answer, Error *error)
+{
+    const CurveRequest request = {
+        .fineness = fineness, .sets = 1, .wants_slopes = true, .assesses = fineness.order || fineness.nodes};
+    fill_coefficients(self, multistart_best(self).point, self->coefficients);
+    self->evaluator->announce(self->evaluator, "finding the errors");
+    TRY(curves_evaluate(self->evaluator, self->coefficients, request, answer, error));
+    fill_jacobian(self, answer, 0);
+    return true;
+}

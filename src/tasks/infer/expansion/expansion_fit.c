@@ -1,0 +1,237 @@
+#include "tasks/infer/expansion/expansion_fit.h"
+
+#include "base/vector.h"
+#include "engine/expansion/forward.h"
+#include "method/list.h"
+#include "tasks/common/series_growth.h"
+#include "tasks/infer/expansion/inversion.h"
+#include "tasks/infer/expansion/tied_truncation.h"
+
+/* The first search uses rough averages: each Pauli product is accurate to this. */
+static const double ROUGH_ACCURACY = 1e-3;
+enum { MAX_SEARCHES = 6 };
+
+const Method *expansion_fit_method(const Settings *settings, const Problem *problem)
+{
+    return settings->method == method_listed(0) && pieces_are_local(problem) ? &method_inversion
+                                                                             : settings->method;
+}
+
+/* Estimates lambda as half of its value in first order of the high-temperature expansion, taking the terms
+ * to be orthogonal. */
+static void guess_lambda(const Problem *problem, double *lambda)
+{
+    const TermList *terms = &problem->terms;
+    for (size_t j = 0; j < terms->count; j++) {
+        double square = 0;
+        for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++)
+            square += pauli_is_identity(&terms->pauli[p])
+                          ? 0
+                          : pow(terms->weight[p], 2) * pauli_mean_square(&terms->pauli[p]);
+        lambda[j] = square > 0 ? 0.5 * (problem->targets[j] - term_identity(terms, j)) /
+                                     (square * problem_shares(problem))
+                               : 0;
+    }
+}
+
+bool expansion_fit_open(ExpansionFit *fit, const LambdaSolver *solver, Error *error)
+{
+    const int order = solver->settings->engine.expansion.order;
+    Search *search = solver->search;
+    Record *record = solver->record;
+    Engine *engine = solver->evaluator->engine;
+    *fit = (ExpansionFit){solver, engine, expansion_series(engine, DIRECTION_FORWARD),
+                          expansion_series(engine, DIRECTION_INVERSE),
+                          .has_local_terms = pieces_are_local(search->problem)};
+    if (search->method == &method_inversion)
+        return !search->problem->guess ||
+               REFUSE(error, "--start does not go with the inverse expansion, which has no search. Leave it "
+                             "out, or name another --method");
+    fit->grown_for_lambda = record_state(record, "checkpoint/forward/anchor", search->count);
+    fit->accuracy = record_state(record, "checkpoint/forward/accuracy", 1);
+    fit->order = record_counter(record, "checkpoint/forward/order");
+    fit->work = record_added_state(record, "checkpoint/forward/work", 1);
+    TRY(record_check(record, error));
+    if (!(*fit->accuracy > 0)) {
+        guess_lambda(search->problem, fit->grown_for_lambda);
+        *fit->accuracy = ROUGH_ACCURACY;
+    } else if (*fit->order != order) {
+        vector_copy(search->trial, search->lambda, search->count);
+        search_restart(search);
+    }
+    *fit->order = order;
+    return true;
+}
+
+/* Grows the forward series at lambda until each Pauli product has this accuracy. For tied terms the
+ * predicted observables come from this series too, so they are held to the same accuracy. */
+static bool grow_forward_series(const ExpansionFit *fit, const double *lambda, double accuracy, Error *error)
+{
+    SeriesJob job = forward_job(INFINITY);
+    Ground *ground;
+    job.most_work = search_limits_series_work(fit->engine);
+    TRY(expansion_ground(fit->engine, DIRECTION_FORWARD, &ground, error));
+    forward_set_weights(&ground->pieces, lambda);
+    for (size_t p = 0; p < ground->pieces.count; p++)
+        if (!fit->has_local_terms || ground->pieces.pieces[p].role == PIECE_TERM)
+            ground->wanted[p] = accuracy;
+    return series_growth_run(fit->solver->evaluator, DIRECTION_FORWARD, &job, error);
+}
+
+static void set_up_next_search(ExpansionFit *fit, double accuracy, bool is_grown)
+{
+    Search *search = fit->solver->search;
+    vector_copy(fit->grown_for_lambda, search->lambda, search->count);
+    vector_copy(search->trial, search->lambda, search->count);
+    search_restart(search);
+    *fit->accuracy = accuracy;
+    fit->is_grown = is_grown;
+}
+
+static const Series *if_incomplete(const Series *series)
+{
+    return series->end != SERIES_COMPLETE ? series : NULL;
+}
+
+/* Estimates the truncation error after a search, for local terms by the inverse expansion. `goes_on` says
+ * whether a more accurate search has been set up. */
+static bool check_local_truncation(ExpansionFit *fit, ResponseNeeds needs, Response *response, bool may_go_on,
+                                   bool *goes_on, Error *error)
+{
+    const double finest = requested_accuracy(fit->engine) * fit->solver->search->problem->beta / 4;
+    double excess = INFINITY;
+    /* The first, rough averages are certainly too poor for exact data, so the check is skipped. */
+    const bool is_rough = may_go_on && *fit->accuracy == ROUGH_ACCURACY && finest < ROUGH_ACCURACY / 100 &&
+                          !fit->solver->search->problem->errors;
+    TRY(is_rough || inversion_check(fit->solver, needs.needs_errors, response, &excess, error));
+    fit->incomplete_series = if_incomplete(fit->forward);
+    if (!fit->incomplete_series && !is_rough)
+        fit->incomplete_series = if_incomplete(fit->inverse);
+    fit->misses_accuracy = excess > 1;
+    if ((*goes_on = may_go_on && excess > 1 && (is_rough || !fit->incomplete_series)))
+        set_up_next_search(fit, is_rough ? finest : *fit->accuracy / fmax(4, 4 * excess), false);
+    return true;
+}
+
+/* The same for tied terms, by growing the forward series at the lambda that was found. */
+static bool check_tied_truncation(ExpansionFit *fit, ResponseNeeds needs, Response *response, bool may_go_on,
+                                  bool *goes_on, Error *error)
+{
+    SCOPED_POOL(scratch);
+    TiedTruncation check = {.solver = fit->solver, .pool = &scratch};
+    TRY(tied_truncation_open(&check, needs, response, error));
+    const double accuracy = fmin(check.product_accuracy, ROUGH_ACCURACY);
+    fit->is_grown = false;
+    TRY(grow_forward_series(fit, fit->solver->search->lambda, accuracy, error) &&
+        tied_truncation_finish(&check, fit->forward, response, error));
+    fit->incomplete_series = if_incomplete(fit->forward);
+    fit->misses_accuracy = check.excess > 1;
+    if ((*goes_on = may_go_on && check.excess > 1 && check.would_improve))
+        set_up_next_search(fit, accuracy, true);
+    return true;
+}
+
+/* A search may run away because its clusters were grown for weaker couplings than the data needs. This
+ * sets up another search, on clusters grown for twice those couplings. Returns false if the clusters
+ * cannot grow. */
+static bool retry_on_larger_clusters(ExpansionFit *fit)
+{
+    Search *search = fit->solver->search;
+    TRY(fit->forward->end == SERIES_COMPLETE && !engine_has_fixed_order(fit->engine));
+    vector_copy(search->lambda, fit->grown_for_lambda, search->count);
+    vector_scale(search->lambda, 2, search->count);
+    set_up_next_search(fit, *fit->accuracy, false);
+    return true;
+}
+
+static bool store_unknown_truncation(const ExpansionFit *fit, Error *error)
+{
+    const size_t count = fit->solver->search->count;
+    double *truncations =
+        record_put(fit->solver->record, "result/truncation", ENTRY_REAL, VECTOR(count), NULL);
+    TRY(record_check(fit->solver->record, error));
+    vector_fill(truncations, INFINITY, count);
+    return true;
+}
+
+static bool search_on_forward_series(ExpansionFit *fit, ResponseNeeds needs, Response *response,
+                                     Status *status, Error *error)
+{
+    bool goes_on = true;
+    for (int searches = 1; goes_on; searches++) {
+        response_free(response);
+        *response = (Response){0};
+        TRY((fit->is_grown || grow_forward_series(fit, fit->grown_for_lambda, *fit->accuracy, error)) &&
+            search_limits_solve(fit->solver, fit->work, &fit->limit, status, error));
+        fit->is_grown = true;
+        if (*status == STATUS_INFEASIBLE)
+            return true;
+        if (fit->limit == SEARCH_RAN_AWAY && searches < MAX_SEARCHES && retry_on_larger_clusters(fit))
+            continue;
+        if (fit->limit >= SEARCH_RAN_AWAY)
+            return store_unknown_truncation(fit, error);
+        const bool may_go_on =
+            status_is_met(*status) && searches < MAX_SEARCHES && !engine_has_fixed_order(fit->engine);
+        TRY((fit->has_local_terms ? check_local_truncation
+                                  : check_tied_truncation)(fit, needs, response, may_go_on, &goes_on, error));
+    }
+    return true;
+}
+
+bool expansion_fit_solve(ExpansionFit *fit, ResponseNeeds needs, Response *response, Status *status,
+                         Error *error)
+{
+    const bool inverts = fit->solver->search->method == &method_inversion;
+    const Series *series = inverts ? fit->inverse : fit->forward;
+    Record *record = fit->solver->record;
+    record_remove(record, "result/truncation");
+    record_remove(record, "truncation");
+    record_remove(record, "summary_truncation");
+    TRY(inverts ? inversion_solve(fit->solver, needs.needs_errors, response, status, error)
+                : search_on_forward_series(fit, needs, response, status, error));
+    if (inverts)
+        fit->misses_accuracy = (fit->incomplete_series = if_incomplete(series));
+    else if (engine_has_fixed_order(fit->engine))
+        fit->misses_accuracy = fit->incomplete_series;
+    series_growth_store(record, series,
+                        fit->limit >= SEARCH_RAN_AWAY ? INFINITY : forward_truncation_of_sums(series));
+    return record_check(record, error);
+}
+
+static void warn_of_inversion(const Search *search, const Series *series, Record *record, Notes *warnings)
+{
+    const Entry *column = record_find(record, "result/truncation");
+    size_t infinite = 0;
+    for (size_t j = 0; column && j < search->count; j++)
+        infinite += isinf(((const double *)column->data)[j]) != 0;
+    if (infinite && series->outcomes & OUTCOME_BOUNDARY)
+        notes_add(warnings,
+                  "the truncation and any error are inf for %zu of the couplings: they grow without bound",
+                  infinite);
+    if (series->outcomes & OUTCOME_DEPENDENT && !search->spectra->null_count)
+        notes_add(warnings, "the terms are linearly dependent: some combinations of them are undetermined");
+}
+
+void expansion_fit_finish(const ExpansionFit *fit, Status *status, Notes *warnings)
+{
+    const Series *inverse = fit->inverse;
+    Record *record = fit->solver->record;
+    if (inverse->ground)
+        warn_of_inversion(fit->solver->search, inverse, record, warnings);
+    if (fit->limit == SEARCH_WITHOUT_CLUSTERS)
+        series_growth_warn(fit->forward, record, warnings);
+    else if (fit->limit)
+        search_limits_warn(fit->limit, fit->engine, warnings);
+    else if (fit->misses_accuracy && !fit->incomplete_series && status_is_met(*status))
+        notes_add(warnings, "the accuracy is out of reach: the truncation stays at %.2g as the clusters grow",
+                  record_number(record, "truncation", NAN));
+    else if (fit->misses_accuracy && fit->incomplete_series)
+        series_growth_warn(fit->incomplete_series, record, warnings);
+    else if (engine_has_fixed_order(fit->engine))
+        series_growth_warn(fit->has_local_terms && inverse->ground ? inverse : fit->forward, record,
+                           warnings);
+    if (fit->misses_accuracy && status_is_met(*status))
+        *status = STATUS_STALLED;
+    if (status_is_met(*status))
+        record_remove(record, EXPANSION_STATE);
+}

@@ -1,0 +1,200 @@
+/* The shots begin as one row per basis. For each connected component of the Hamiltonian in turn, each
+ * row's shots are divided multinomially among that component's outcomes. So the work grows with the number
+ * of distinct rows, and not with the number of shots. */
+#include "tasks/simulate/drawn_shots.h"
+
+#include "base/random.h"
+#include "base/vector.h"
+#include "io/shots/basis_plan.h"
+#include "run/start.h"
+#include "tasks/common/inputs.h"
+#include "tasks/simulate/component.h"
+
+/* Limits on memory: the probabilities that are held at once, and the bytes of all rows. */
+enum { MAX_PROBABILITIES = 1 << 19 };
+static const double MAX_ROW_BYTES = 2e9;
+
+/* The words of a row of DrawnShots: the index of its basis, the number of shots with this outcome, and
+ * then one bit per site, which is set for the eigenvalue -1. */
+enum { WORD_OF_BASIS, WORD_OF_COUNT, FIRST_OUTCOME_WORD };
+
+typedef struct {
+    Pool pool;
+    size_t count, words;
+    uint64_t *rows; /* count x words; one per distinct outcome of each basis, in the order of the plan */
+} DrawnShots;
+
+static void drawn_shots_free(DrawnShots *drawn)
+{
+    pool_free(&drawn->pool);
+}
+
+typedef struct {
+    const SiteComponent *component;
+    Random random;
+    DrawnShots *to;
+    const uint64_t *row;
+    /* a binary tree whose leaves are the outcomes' probabilities; node n is the sum of nodes 2n and 2n + 1 */
+    double *tree;
+} ShotSampler;
+
+static bool add_row(ShotSampler *self, size_t outcome, int64_t count, Error *error)
+{
+    DrawnShots *to = self->to;
+    TRY(RESERVE(&to->pool, to->rows, (to->count + 1) * to->words, error));
+    uint64_t *row = memcpy(to->rows + to->count++ * to->words, self->row, to->words * sizeof *row);
+    row[WORD_OF_COUNT] = (uint64_t)count;
+    for (int i = 0; i < self->component->size; i++)
+        row[FIRST_OUTCOME_WORD + self->component->sites[i] / 64] |= (outcome >> i & 1)
+                                                                    << self->component->sites[i] % 64;
+    return true;
+}
+
+/* Divides the current row's shots among the component's outcomes, by a binomial draw at each node of the
+ * tree. */
+static bool divide_shots(ShotSampler *self, Error *error)
+{
+    const size_t leaves = (size_t)1 << self->component->size;
+    struct {
+        size_t node;
+        int64_t count;
+    } stack[MAX_CLASSICAL_SITES + 2] = {{1, (int64_t)self->row[WORD_OF_COUNT]}};
+    for (size_t height = 1; height;) {
+        const size_t node = stack[--height].node;
+        const int64_t count = stack[height].count;
+        if (!count || node >= leaves) {
+            TRY(!count || add_row(self, node - leaves, count, error));
+            continue;
+        }
+        const int64_t left = random_binomial(&self->random, count, self->tree[2 * node] / self->tree[node]);
+        stack[height].node = 2 * node + 1;
+        stack[height++].count = count - left;
+        stack[height].node = 2 * node;
+        stack[height++].count = left;
+    }
+    return true;
+}
+
+static void build_sum_tree(double *tree, const double *probabilities, size_t leaves)
+{
+    for (size_t i = 0; i < leaves; i++)
+        tree[leaves + i] = fmax(probabilities[i], 0);
+    for (size_t node = leaves; node-- > 1;)
+        tree[node] = tree[2 * node] + tree[2 * node + 1];
+}
+
+static bool draw_component(ShotSampler *self, const BasisPlan *plan, const DrawnShots *from, Error *error)
+{
+    SCOPED_POOL(scratch);
+    const SiteComponent *component = self->component;
+    const size_t size = (size_t)component->size, leaves = (size_t)1 << size,
+                 batch = size_min(plan->count, size_max(MAX_PROBABILITIES / leaves, 1));
+    char *letters = TAKE(&scratch, char, batch *size);
+    double *probabilities = TAKE(&scratch, double, batch *leaves);
+    self->tree = TAKE(&scratch, double, 2 * leaves);
+    TRY(pool_check(&scratch, error));
+    self->row = from->rows;
+    for (size_t b = 0; b < plan->count; b++) {
+        const size_t bases = b % batch ? 0 : size_min(batch, plan->count - b);
+        for (size_t i = 0; i < bases * size; i++)
+            letters[i] = plan->letters[(b + i / size) * plan->sites + (size_t)component->sites[i % size]];
+        TRY(!bases || component_probabilities(component, letters, bases, probabilities, error));
+        build_sum_tree(self->tree, probabilities + b % batch * leaves, leaves);
+        for (; self->row < from->rows + from->count * from->words && self->row[WORD_OF_BASIS] == b;
+             self->row += from->words)
+            TRY(divide_shots(self, error));
+    }
+    return true;
+}
+
+static bool draw_shots(DrawnShots *drawn, const Problem *problem, const BasisPlan *plan, uint64_t seed,
+                       Error *error)
+{
+    SCOPED_POOL(scratch);
+    SiteComponent *components;
+    size_t component_count;
+    double most_rows = 0;
+    *drawn = (DrawnShots){.count = plan->count, .words = FIRST_OUTCOME_WORD + (plan->sites + 63) / 64};
+    drawn->rows = TAKE(&drawn->pool, uint64_t, drawn->count * drawn->words);
+    TRY(pool_check(&drawn->pool, error) &&
+        split_into_components(problem, plan->sites, &scratch, &components, &component_count, error));
+    for (size_t b = 0; b < plan->count; b++) {
+        drawn->rows[b * drawn->words + WORD_OF_BASIS] = b;
+        drawn->rows[b * drawn->words + WORD_OF_COUNT] = (uint64_t)plan->shots[b];
+        most_rows += fmin((double)plan->shots[b], exp2((double)plan->sites));
+    }
+    if (most_rows * (double)(drawn->words * sizeof *drawn->rows) > MAX_ROW_BYTES)
+        return REFUSE(error,
+                      "the plan could give %.3g distinct records, which are too many. Draw it in parts, "
+                      "each with its own --seed",
+                      most_rows);
+    for (size_t i = 0; i < component_count; i++) {
+        AT_SCOPE_END(drawn_shots_free) DrawnShots from = *drawn;
+        *drawn = (DrawnShots){.words = from.words};
+        TRY(draw_component(
+            &(ShotSampler){.component = &components[i], .random = random_stream(seed, i), .to = drawn}, plan,
+            &from, error));
+    }
+    return true;
+}
+
+static bool check_options(const Options *options, Error *error)
+{
+    for (OptionId id = 0; id < OPTION_COUNT; id++)
+        if (options->values[id] &&
+            !text_among(option_name(id), "bases|beta|prior|lattice|per-bond|spins|sites|site0|seed|quiet"))
+            return REFUSE(error,
+                          "--bases draws the plan's records exactly and at once, so --%s does not go with it",
+                          option_name(id));
+    return true;
+}
+
+static bool write_shots(const DrawnShots *drawn, const BasisPlan *plan, Output *output, Error *error)
+{
+    SCOPED_POOL(scratch);
+    char *basis = TAKE(&scratch, char, plan->sites + 1), *bits = TAKE(&scratch, char, plan->sites + 1);
+    TRY(pool_check(&scratch, error));
+    output_titles(output, "basis,outcome,count");
+    for (const uint64_t *row = drawn->rows; row < drawn->rows + drawn->count * drawn->words;
+         row += drawn->words) {
+        for (size_t column = 0; column < plan->sites; column++) {
+            const size_t site = plan->side == SIDE_RIGHT ? plan->sites - 1 - column : column;
+            basis[column] = plan->letters[row[WORD_OF_BASIS] * plan->sites + site];
+            bits[column] = "01"[row[FIRST_OUTCOME_WORD + site / 64] >> site % 64 & 1];
+        }
+        output_text(output, basis);
+        output_text(output, bits);
+        output_count(output, (int64_t)row[WORD_OF_COUNT]);
+    }
+    return true;
+}
+
+bool print_drawn_shots(const Options *options, Outcome *outcome, Error *error)
+{
+    Output *output = &outcome->output;
+    Notes *notes = &outcome->notes;
+    AT_SCOPE_END(record_free) Record record = {0};
+    AT_SCOPE_END(basis_plan_free) BasisPlan plan = {0};
+    AT_SCOPE_END(drawn_shots_free) DrawnShots drawn = {0};
+    SCOPED_SOURCE(source);
+    Problem problem;
+    TRY(check_options(options, error) &&
+        inputs_read_spins(options, TASK_SIMULATE, &divergence_kl, &record, notes, error) &&
+        problem_view(&problem, &record, error));
+    const int64_t sites = problem_counted_sites(&problem);
+    if (problem.spins.count || problem.torus.sites || !problem.sites || sites > MOST_SITES ||
+        problem_site(&problem, problem.sites - 1) >= sites)
+        return REFUSE(error,
+                      "--bases needs 1 to %d spins 1/2, counted from 0: no larger spin, infinite lattice or "
+                      "--sites used",
+                      MOST_SITES);
+    const uint64_t seed =
+        options->values[OPTION_SEED] ? (uint64_t)option_number(options, OPTION_SEED, 0) : start_fresh_seed();
+    TRY(source_open(&source, options->values[OPTION_BASES], options->shelf, error) &&
+        basis_plan_read(&plan, &source, (size_t)sites, inputs_side(options), notes, error) &&
+        draw_shots(&drawn, &problem, &plan, seed, error));
+    output_summary(output, "site0", plan.side == SIDE_RIGHT ? "right" : "left");
+    output_summary_number(output, "beta", problem.is_at_ground ? INFINITY : problem.beta);
+    output_summary_count(output, "seed", (int64_t)seed);
+    return write_shots(&drawn, &plan, output, error);
+}
