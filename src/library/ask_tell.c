@@ -40,7 +40,7 @@ qis_code qis_ask(qis_solver *solver, double *coefficients, qis_status *status)
 {
     REQUIRE_ARGUMENTS(solver, coefficients && status);
     if (!open_ask_tell(solver))
-        return solver_return_code(solver, false);
+        return return_code(solver, false);
     Search *search = &solver->ask_tell.search;
     search->options = solver->ask_tell.settings.search;
     search->options.noise_is_fresh = true;
@@ -50,7 +50,7 @@ qis_code qis_ask(qis_solver *solver, double *coefficients, qis_status *status)
             -(found == STATUS_RUNNING ? search->trial : search->lambda)[j] / search->problem->beta;
     inference_store_results(&solver->outcome.record, search, found);
     *status = (qis_status)found;
-    return solver_return_code(solver, record_check(&solver->outcome.record, &solver->error));
+    return return_code(solver, record_check(&solver->outcome.record, &solver->error));
 }
 
 qis_code qis_tell(qis_solver *solver, const double *values, const double *errors)
@@ -58,14 +58,13 @@ qis_code qis_tell(qis_solver *solver, const double *values, const double *errors
     REQUIRE_ARGUMENTS(solver, values);
     AskTellState *ask_tell = &solver->ask_tell;
     if (!ask_tell->search.progress)
-        return solver_return_code(
-            solver, REFUSE(&solver->error, "qis_tell answers qis_ask, which has not been called"));
+        return return_code(solver,
+                           REFUSE(&solver->error, "qis_tell answers qis_ask, which has not been called"));
     vector_copy(ask_tell->external.values, values, ask_tell->search.count);
     if (errors)
         vector_copy(ask_tell->external.noise, errors, ask_tell->search.count);
     Averages averages;
     bool was_accepted;
-    return solver_return_code(solver,
-                              external_averages(&ask_tell->external, errors, &averages, &solver->error) &&
-                                  search_tell(&ask_tell->search, &averages, &was_accepted, &solver->error));
+    return return_code(solver, external_averages(&ask_tell->external, errors, &averages, &solver->error) &&
+                                   search_tell(&ask_tell->search, &averages, &was_accepted, &solver->error));
 }

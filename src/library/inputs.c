@@ -26,33 +26,33 @@ static bool add_row(qis_solver *solver, Table *table, const char *term, double n
 qis_code qis_add_term(qis_solver *solver, const char *term, double value, double error)
 {
     REQUIRE_ARGUMENTS(solver, term);
-    return solver_return_code(solver, add_row(solver, &solver->terms.data, term, value, error));
+    return return_code(solver, add_row(solver, &solver->terms.data, term, value, error));
 }
 
 qis_code qis_add_prior(qis_solver *solver, const char *term, double coefficient)
 {
     REQUIRE_ARGUMENTS(solver, term);
-    return solver_return_code(solver, add_row(solver, &solver->terms.prior, term, coefficient, 0));
+    return return_code(solver, add_row(solver, &solver->terms.prior, term, coefficient, 0));
 }
 
 /* A successful change of the inputs makes a new problem, so the run so far is discarded. */
-static qis_code finish_input_change(qis_solver *solver, bool success)
+static qis_code input_changed(qis_solver *solver, bool success)
 {
     if (success)
         solver_discard_run(solver);
-    return solver_return_code(solver, success);
+    return return_code(solver, success);
 }
 
 qis_code qis_add_operand(qis_solver *solver, const char *name)
 {
     REQUIRE_ARGUMENTS(solver, name);
-    return finish_input_change(
-        solver, (!(solver->terms.data.count || solver->terms.prior.count) ||
-                 REFUSE(&solver->error, "an operand and single terms exclude each other")) &&
-                    command_add_operand(solver->command, &solver->options, name, &solver->error));
+    return input_changed(solver,
+                         (!(solver->terms.data.count || solver->terms.prior.count) ||
+                          REFUSE(&solver->error, "an operand and single terms exclude each other")) &&
+                             command_add_operand(solver->command, &solver->options, name, &solver->error));
 }
 
-static Items input_array_of(const qis_array *array)
+static Items as_input(const qis_array *array)
 {
     return (Items){(ItemType)array->type,
                    {array->axes, {array->extent[0], array->extent[1], array->extent[2]}},
@@ -63,20 +63,19 @@ static Items input_array_of(const qis_array *array)
 qis_code qis_put_text(qis_solver *solver, const char *name, const char *text, size_t length)
 {
     REQUIRE_ARGUMENTS(solver, name && text);
-    return finish_input_change(solver, shelf_put_text(&solver->shelf, name, text, length, &solver->error));
+    return input_changed(solver, shelf_put_text(&solver->shelf, name, text, length, &solver->error));
 }
 
 qis_code qis_put_columns(qis_solver *solver, const char *name, const char *const *titles,
                          const qis_array *columns)
 {
     REQUIRE_ARGUMENTS(solver, name && titles && columns);
-    return finish_input_change(
-        solver, shelf_put_columns(&solver->shelf, name, titles, input_array_of(columns), &solver->error));
+    return input_changed(solver,
+                         shelf_put_columns(&solver->shelf, name, titles, as_input(columns), &solver->error));
 }
 
 qis_code qis_put_array(qis_solver *solver, const char *name, const qis_array *array)
 {
     REQUIRE_ARGUMENTS(solver, name && array);
-    return finish_input_change(solver,
-                               shelf_put_array(&solver->shelf, name, input_array_of(array), &solver->error));
+    return input_changed(solver, shelf_put_array(&solver->shelf, name, as_input(array), &solver->error));
 }

@@ -64,7 +64,7 @@ qis_code qis_find(qis_solver *solver, qis_part part, const char *name, qis_array
     REQUIRE_ARGUMENTS(solver, name && item);
     Entry entry;
     if (!find_entry(solver, part, name, &entry))
-        return solver_return_code(solver, REFUSE(&solver->error, "there is no result '%.60s'", name));
+        return return_code(solver, REFUSE(&solver->error, "there is no result '%.60s'", name));
     *item = array_of(&entry);
     return QIS_OK;
 }
@@ -81,11 +81,10 @@ qis_code qis_get(qis_solver *solver, const char *name, double *numbers, size_t c
           (!solver->has_exported && find_entry(solver, QIS_TABLE, name, &entry)) ||
           find_entry(solver, QIS_SUMMARY, name, &entry)) ||
         entry.type == ENTRY_TEXT || entry.type == ENTRY_COMPLEX)
-        return solver_return_code(solver, REFUSE(&solver->error, "there is no result '%.40s'", name));
+        return return_code(solver, REFUSE(&solver->error, "there is no result '%.40s'", name));
     if (entry_count(&entry) != count)
-        return solver_return_code(solver,
-                                  REFUSE(&solver->error, "the result '%.40s' has %zu numbers, not %zu", name,
-                                         entry_count(&entry), count));
+        return return_code(solver, REFUSE(&solver->error, "the result '%.40s' has %zu numbers, not %zu", name,
+                                          entry_count(&entry), count));
     for (size_t i = 0; i < count; i++)
         numbers[i] = entry.type == ENTRY_INTEGER ? (double)((const int64_t *)entry.data)[i]
                                                  : ((const double *)entry.data)[i];
@@ -108,5 +107,5 @@ qis_code qis_export(qis_solver *solver, const char *what)
     solver->has_exported |= success;
     /* an entry that the export lacked must not fail later checks of the record */
     *solver->outcome.record.misfit = '\0';
-    return solver_return_code(solver, success);
+    return return_code(solver, success);
 }

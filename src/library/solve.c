@@ -199,5 +199,5 @@ qis_code qis_solve(qis_solver *solver, qis_status *status)
     solver->shelf.is_interrupted = NULL;
     set_warnings_readable(solver, false);
     solver->is_interrupted = false;
-    return solver_return_code(solver, success);
+    return return_code(solver, success);
 }

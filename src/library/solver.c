@@ -21,7 +21,7 @@ qis_code qis_create(MPI_Comm communicator, qis_solver **solver)
                          .terms = {.data = {.name = "terms"}, .sites = &self->inputs.context.sites},
                          .reader = {.sites = &self->inputs.context.sites},
                          .report_lock = PTHREAD_MUTEX_INITIALIZER};
-    return solver_return_code(self, comm_open(&self->comm, &communicator, &self->error));
+    return return_code(self, comm_open(&self->comm, &communicator, &self->error));
 }
 
 qis_code qis_create_fortran(const MPI_Fint *communicator, qis_solver **solver)
@@ -104,7 +104,7 @@ qis_code qis_set_command(qis_solver *solver, const char *command)
     bool is_used = solver->options.operand || solver->terms.data.count || solver->terms.prior.count;
     for (OptionId id = 0; id < OPTION_COUNT; id++)
         is_used |= solver->options.values[id] != NULL;
-    return solver_return_code(
+    return return_code(
         solver,
         (!is_used || REFUSE(&solver->error, "the command must be set before any operand, term or option")) &&
             command_find(command, &solver->command, &solver->error));
@@ -185,16 +185,16 @@ static bool set_option(qis_solver *solver, const char *name, const char *text)
 qis_code qis_set_option(qis_solver *solver, const char *name, const char *value)
 {
     REQUIRE_ARGUMENTS(solver, name && value);
-    return solver_return_code(solver, set_option(solver, name, value));
+    return return_code(solver, set_option(solver, name, value));
 }
 
 qis_code qis_set_flag(qis_solver *solver, const char *name, int is_on)
 {
     REQUIRE_ARGUMENTS(solver, name);
     OptionId id;
-    return solver_return_code(solver, find_option(solver, name, &id, &solver->error) &&
-                                          (takes_yes_or_no(solver, id) ||
-                                           REFUSE(&solver->error, "--%s needs a value, as in --%s %s", name,
-                                                  name, option_table[id].argument)) &&
-                                          set_option(solver, name, is_on ? "yes" : "no"));
+    return return_code(solver, find_option(solver, name, &id, &solver->error) &&
+                                   (takes_yes_or_no(solver, id) ||
+                                    REFUSE(&solver->error, "--%s needs a value, as in --%s %s", name, name,
+                                           option_table[id].argument)) &&
+                                   set_option(solver, name, is_on ? "yes" : "no"));
 }

@@ -38,7 +38,7 @@ struct qis_solver {
     void *context;
     int most_threads;
     atomic_bool is_interrupted;
-    /* guards the next two members and the warnings, which other threads may read */
+    /* Guards the next two members and the warnings, which other threads may read */
     pthread_mutex_t report_lock;
     Report report;
     bool warnings_are_readable; /* the input has been read, so the warnings change only under the lock */
@@ -52,19 +52,19 @@ struct qis_solver {
     AskTellState ask_tell;
 };
 
-static inline qis_code solver_return_code(const qis_solver *solver, bool success)
+/* QIS_OK, or the code for the kind of the solver's error. */
+static inline qis_code return_code(const qis_solver *solver, bool success)
 {
     return success ? QIS_OK : solver->error.kind == ERROR_INPUT ? QIS_BAD_INPUT : QIS_FAILURE;
 }
 
 /* Returns QIS_BAD_INPUT from the calling function if the solver is NULL or `given` is false. */
-#define REQUIRE_ARGUMENTS(solver, given)                                                                  \
-    do {                                                                                                  \
-        if (!(solver))                                                                                    \
-            return QIS_BAD_INPUT;                                                                         \
-        if (!(given))                                                                                     \
-            return solver_return_code(solver,                                                             \
-                                      REFUSE(&(solver)->error, "%s was given a null pointer", __func__)); \
+#define REQUIRE_ARGUMENTS(solver, given)                                                                   \
+    do {                                                                                                   \
+        if (!(solver))                                                                                     \
+            return QIS_BAD_INPUT;                                                                          \
+        if (!(given))                                                                                      \
+            return return_code(solver, REFUSE(&(solver)->error, "%s was given a null pointer", __func__)); \
     } while (0)
 
 /* The caller's locale may write numbers with a decimal comma. IN_C_LOCALE switches this thread to the "C"

@@ -122,10 +122,9 @@ static void describe_correlations(const Series *series, char *text, size_t size)
  * that option, so its work is scaled up accordingly. */
 static double work_with_next_round(const Series *series)
 {
-    const Ground *ground = series->ground;
+    const Ground *input = series->ground;
     return (series->work + series->next_work) *
-           expansion_budget(&ground->engine->options.expansion, ground->pieces.problem) /
-           series_budget(series);
+           expansion_budget(&input->engine->options.expansion, input->pieces.problem) / series_budget(series);
 }
 
 static void describe_end_reason(const Series *series, bool is_large, char *text, size_t size)

@@ -15,6 +15,12 @@ static inline double requested_accuracy(const Engine *engine)
     return engine->options.expansion.accuracy > 0 ? engine->options.expansion.accuracy : USUAL_ACCURACY;
 }
 
+/* A truncation error of a fifth of the statistical error is small enough, unless --accuracy is given. */
+static inline double accuracy_for_error_bar(const Engine *engine, double error_bar)
+{
+    return engine->options.expansion.accuracy == 0 ? error_bar / 5 : 0;
+}
+
 static inline bool engine_has_fixed_order(const Engine *engine)
 {
     return expansion_has_fixed_order(&engine->options.expansion);

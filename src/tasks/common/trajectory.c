@@ -78,13 +78,3 @@ bool trajectory_add(Record *record, Iterate iterate, Error *error)
     vector_copy((double *)entries[LAMBDA]->data + row * iterate.count, iterate.lambda, iterate.count);
     return true;
 }
-
-bool trajectory_add_search(Record *record, const Search *search, double seconds, Error *error)
-{
-    const Progress *progress = search->progress;
-    const double idle = problem_is_normalized(search->problem) ? problem_idle_entropy(search->problem) : 0;
-    return trajectory_add(record,
-                          (Iterate){progress->iteration, progress->residual, progress->objective + idle,
-                                    seconds, search->lambda, search->count},
-                          error);
-}

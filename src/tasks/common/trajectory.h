@@ -4,7 +4,7 @@
 #ifndef QIS_TASKS_COMMON_TRAJECTORY_H
 #define QIS_TASKS_COMMON_TRAJECTORY_H
 
-#include "method/search.h"
+#include "base/record.h"
 
 /* Creates an empty trajectory for `count` parameters, or checks the shape of one from a run file. */
 bool trajectory_open(Record *record, size_t count, Error *error);
@@ -14,13 +14,10 @@ bool trajectory_clear(Record *record, Error *error);
 typedef struct {
     int64_t iteration;
     double residual, objective, seconds;
-    const double *lambda;
+    const double *lambda; /* the `count` parameters */
     size_t count;
 } Iterate;
 
 bool trajectory_add(Record *record, Iterate iterate, Error *error);
-
-/* Adds a row for the search's current iterate. */
-bool trajectory_add_search(Record *record, const Search *search, double seconds, Error *error);
 
 #endif

@@ -28,18 +28,16 @@ enum { EXPANSION, POWDER, APPROXIMATIONS };
 
 typedef struct {
     Multistart multistart;
-    PointWeights weights;              /* used only with the cluster expansion */
-    bool is_limited_to_weak_couplings; /* the points are too cold for the expansion to try stronger couplings
-                                        */
+    PointWeights weights;     /* used only with the cluster expansion */
+    bool only_weak_couplings; /* the points are too cold for the expansion to try stronger ones */
     Refinement refinement;
-    CurveAnswer answer;
     Spread covariance;
-    double *allowed_errors;                   /* the truncation error that each point may have */
-    double *parameter_shifts[APPROXIMATIONS]; /* how far the error of each approximation may move each
-                                                 parameter */
+    double *allowed_errors;         /* the truncation error that each point may have */
+    double *shifts[APPROXIMATIONS]; /* how far each approximation's error may move each parameter */
     /* Scratch space: each point's approximation error over its sigma */
     double *scaled_errors;
     bool *is_left_out;    /* whether each point is too cold for the expansion */
+    bool is_unconverged;  /* the best start has run out of iterations or of work */
     bool misses_accuracy; /* some parameter is less accurate than was asked for */
 } CurveFit;
 
@@ -55,12 +53,12 @@ static void check_approximations(CurveFit *self, bool is_too_coarse[APPROXIMATIO
 {
     const Curves *curves = &self->multistart.problem->curves;
     const Spread *covariance = &self->covariance;
-    const double *errors[] = {self->answer.of_order, self->answer.of_nodes},
+    const double *errors[] = {self->multistart.answer.of_order, self->multistart.answer.of_nodes},
                  *sigmas = self->multistart.sigmas;
     for (size_t kind = 0; kind < APPROXIMATIONS; kind++) {
         for (size_t i = 0; i < curves->count; i++)
             self->scaled_errors[i] = isinf(sigmas[i]) ? 0 : errors[kind][i] / sigmas[i];
-        spread_shifts(covariance, self->scaled_errors, self->parameter_shifts[kind]);
+        spread_shifts(covariance, self->scaled_errors, self->shifts[kind]);
     }
     const bool follows_errors = self->refinement.engine->options.expansion.accuracy == 0;
     bool leaves_out = false;
@@ -68,32 +66,26 @@ static void check_approximations(CurveFit *self, bool is_too_coarse[APPROXIMATIO
         leaves_out |= self->is_left_out[i] = point_is_left_out(&self->weights, i);
     /* A parameter that the included points leave undetermined might have been fixed by the points that
      * were left out, so its truncation error is infinite. */
-    self->is_limited_to_weak_couplings = leaves_out && point_weights_range_is_narrow(&self->weights);
-    for (size_t j = 0; leaves_out && j < curves->free_count; j++)
-        self->parameter_shifts[EXPANSION][j] =
-            self->is_limited_to_weak_couplings || spread_is_flat(covariance, j)
-                ? INFINITY
-                : self->parameter_shifts[EXPANSION][j];
-    self->misses_accuracy = leaves_out && follows_errors;
-    is_too_coarse[EXPANSION] = self->misses_accuracy;
-    for (size_t j = 0; j < curves->free_count; j++)
-        if (isinf(self->parameter_shifts[EXPANSION][j]) ||
-            self->parameter_shifts[EXPANSION][j] + self->parameter_shifts[POWDER][j] >
-                refinement_accuracy(&self->refinement, spread_scale(covariance, j),
-                                    isinf(covariance->variance) ? 0 : covariance->errors[j]))
-            self->misses_accuracy =
-                is_too_coarse[self->parameter_shifts[POWDER][j] > self->parameter_shifts[EXPANSION][j]] =
-                    true;
+    self->only_weak_couplings = leaves_out && point_weights_range_is_narrow(&self->weights);
+    is_too_coarse[EXPANSION] = self->misses_accuracy = leaves_out && follows_errors;
+    for (size_t j = 0; j < curves->free_count; j++) {
+        if (leaves_out && (self->only_weak_couplings || spread_is_flat(covariance, j)))
+            self->shifts[EXPANSION][j] = INFINITY;
+        const double by_order = self->shifts[EXPANSION][j], by_nodes = self->shifts[POWDER][j],
+                     error_bar = isinf(covariance->variance) ? 0 : covariance->errors[j];
+        if (isinf(by_order) ||
+            by_order + by_nodes >
+                refinement_accuracy(&self->refinement, spread_scale(covariance, j), error_bar))
+            self->misses_accuracy = is_too_coarse[by_nodes > by_order ? POWDER : EXPANSION] = true;
+    }
     instrument_sizes(curves, curves->values, self->allowed_errors);
     for (size_t i = 0; i < curves->count; i++) {
-        const double scatter =
-            isinf(covariance->variance)
-                ? 0
-                : sqrt(covariance->variance) * (self->weights.errors ? self->weights.errors : sigmas)[i];
+        const double error = (self->weights.errors ? self->weights.errors : sigmas)[i],
+                     scatter = isinf(covariance->variance) ? 0 : sqrt(covariance->variance) * error;
         self->allowed_errors[i] = fmax(refinement_accuracy(&self->refinement, self->allowed_errors[i], 0),
                                        SCATTER_FRACTION * scatter);
         if (errors[EXPANSION][i] + errors[POWDER][i] > self->allowed_errors[i] && follows_errors)
-            is_too_coarse[errors[POWDER][i] > errors[EXPANSION][i]] = true;
+            is_too_coarse[errors[POWDER][i] > errors[EXPANSION][i] ? POWDER : EXPANSION] = true;
     }
 }
 
@@ -105,9 +97,9 @@ static bool weigh_points_at_new_order(CurveFit *self, Error *error)
     if (!order)
         return true;
     if (self->weights.state->order != order) {
-        TRY(multistart_evaluate_best(&self->multistart, self->refinement.fineness, &self->answer, error));
+        TRY(multistart_evaluate_best(&self->multistart, error));
         multistart_charge_work(&self->multistart, self->refinement.engine->work);
-        point_weights_begin(&self->weights, order, self->answer.of_order);
+        point_weights_begin(&self->weights, order, self->multistart.answer.of_order);
         multistart_restart(&self->multistart);
     }
     self->multistart.effective_points = point_weights_sum(&self->weights);
@@ -132,21 +124,21 @@ static bool refine_or_reweigh(CurveFit *self, const bool is_too_coarse[APPROXIMA
                               Error *error)
 {
     Multistart *multistart = &self->multistart;
-    const double *truncations = self->answer.of_order;
-    const WeightsStatus weights_status =
+    const double *truncations = self->multistart.answer.of_order;
+    const WeightsStatus status =
         self->weights.curves ? point_weights_check(&self->weights, truncations, self->covariance.variance)
                              : WEIGHTS_UNCHANGED;
     *has_changed = false;
-    if (weights_status == WEIGHTS_UNCHANGED || weights_status == WEIGHTS_INEXACT)
+    if (status == WEIGHTS_UNCHANGED || status == WEIGHTS_INEXACT)
         TRY(refinement_advance(&self->refinement, is_too_coarse[EXPANSION], is_too_coarse[POWDER],
                                has_changed, error));
-    if (!*has_changed && weights_status != WEIGHTS_UNCHANGED) {
-        point_weights_revise(&self->weights, weights_status, truncations, self->covariance.variance);
+    if (!*has_changed && status != WEIGHTS_UNCHANGED) {
+        point_weights_revise(&self->weights, status, truncations, self->covariance.variance);
         *has_changed = true;
     }
     multistart_charge_work(multistart, *has_changed ? self->refinement.engine->work : 0);
     if (*has_changed)
-        (weights_status == WEIGHTS_FIT_OUT_OF_RANGE ? multistart_reset : multistart_restart)(multistart);
+        (status == WEIGHTS_FIT_OUT_OF_RANGE ? multistart_reset : multistart_restart)(multistart);
     return true;
 }
 
@@ -165,12 +157,11 @@ static bool minimise_and_refine(CurveFit *self, Error *error)
     }
     for (bool has_changed = true; has_changed;) {
         bool is_too_coarse[APPROXIMATIONS] = {false, false};
-        TRY(weigh_points_at_new_order(self, error) &&
-            multistart_run(multistart, self->refinement.fineness, error) &&
-            multistart_evaluate_best(multistart, self->refinement.fineness, &self->answer, error) &&
-            compute_covariance(self, error));
+        TRY(weigh_points_at_new_order(self, error) && multistart_run(multistart, error) &&
+            multistart_evaluate_best(multistart, error) && compute_covariance(self, error));
         check_approximations(self, is_too_coarse);
-        if (multistart_best(multistart).head->phase == DESCENT_STEPPING)
+        self->is_unconverged = multistart_best(multistart).head->phase == DESCENT_STEPPING;
+        if (self->is_unconverged)
             return true;
         TRY(refine_or_reweigh(self, is_too_coarse, &has_changed, error));
     }
@@ -179,8 +170,24 @@ static bool minimise_and_refine(CurveFit *self, Error *error)
 
 static bool ran_out_of_work(const CurveFit *self)
 {
-    return multistart_best(&self->multistart).head->phase == DESCENT_STEPPING &&
-           multistart_is_out_of_work(&self->multistart);
+    return self->is_unconverged && multistart_is_out_of_work(&self->multistart);
+}
+
+static bool store_truncations(const CurveFit *self, Error *error)
+{
+    Record *record = self->multistart.record;
+    const Problem *problem = self->multistart.problem;
+    const CurveAnswer *answer = &self->multistart.answer;
+    const size_t points = problem->curves.count;
+    double *of_points =
+               record_put(record, "result/curve_truncation", ENTRY_REAL, VECTOR(points), answer->of_order),
+           *of_parameters = record_put(record, "result/truncation", ENTRY_REAL, VECTOR(problem->count), NULL);
+    TRY(record_check(record, error));
+    vector_add(of_points, 1, answer->of_nodes, points);
+    for (size_t j = 0; j < problem->curves.free_count; j++)
+        of_parameters[problem->curves.free[j]] =
+            ran_out_of_work(self) ? INFINITY : self->shifts[EXPANSION][j] + self->shifts[POWDER][j];
+    return true;
 }
 
 static bool store_result(const CurveFit *self, Error *error)
@@ -188,14 +195,9 @@ static bool store_result(const CurveFit *self, Error *error)
     Record *record = self->multistart.record;
     const Problem *problem = self->multistart.problem;
     const Curves *curves = &problem->curves;
-    const bool is_approximate = refinement_is_needed(&self->refinement);
-    double *fitted = record_put(record, "result/curve", ENTRY_REAL, VECTOR(curves->count), NULL),
-           *point_truncations = is_approximate ? record_put(record, "result/curve_truncation", ENTRY_REAL,
-                                                            VECTOR(curves->count), self->answer.of_order)
-                                               : NULL,
-           *parameter_truncations = is_approximate ? record_put(record, "result/truncation", ENTRY_REAL,
-                                                                VECTOR(problem->count), NULL)
-                                                   : NULL;
+    const CurveAnswer *answer = &self->multistart.answer;
+    double *fitted = record_put(record, "result/curve", ENTRY_REAL, VECTOR(curves->count), NULL);
+    TRY(!refinement_is_needed(&self->refinement) || store_truncations(self, error));
     double *jacobian =
         record_put(record, "result/jacobian", ENTRY_REAL, TABLE(curves->count, problem->count), NULL);
     record_put(record, "result/coefficient", ENTRY_REAL, VECTOR(problem->count),
@@ -203,17 +205,11 @@ static bool store_result(const CurveFit *self, Error *error)
     record_put_integer(record, "points", (int64_t)curves->count);
     TRY(record_check(record, error));
     for (size_t i = 0; i < curves->count; i++) {
-        const double *numbers = self->answer.numbers + i * self->answer.width;
+        const double *numbers = answer->numbers + i * answer->width;
         fitted[i] = numbers[0];
         for (size_t j = 0; j < curves->free_count; j++)
             jacobian[i * problem->count + curves->free[j]] = numbers[1 + j];
     }
-    if (point_truncations)
-        vector_add(point_truncations, 1, self->answer.of_nodes, curves->count);
-    for (size_t j = 0; parameter_truncations && j < curves->free_count; j++)
-        parameter_truncations[curves->free[j]] =
-            ran_out_of_work(self) ? INFINITY
-                                  : self->parameter_shifts[EXPANSION][j] + self->parameter_shifts[POWDER][j];
     return spread_store(&self->covariance, record, error) && refinement_store(&self->refinement, error);
 }
 
@@ -257,9 +253,9 @@ static bool warn_and_store_minima(const CurveFit *self, Notes *warnings, Error *
     const size_t starts = multistart_count_started(multistart),
                  unfinished = multistart_count_unconverged(multistart);
     TRY(refinement_name_left_out(&self->refinement, self->is_left_out, warnings, error) &&
-        refinement_name_points(&self->refinement, &self->answer, self->allowed_errors, false, warnings,
+        refinement_name_points(&self->refinement, &multistart->answer, self->allowed_errors, false, warnings,
                                error));
-    if (self->is_limited_to_weak_couplings)
+    if (self->only_weak_couplings)
         notes_add(warnings, "even the hottest points are close to the lowest temperature that the expansion "
                             "reaches, so stronger couplings could not be tried, and the result may be off by "
                             "any amount. Add hotter points, or fit a finite lattice with an exact engine");
@@ -273,7 +269,7 @@ static bool warn_and_store_minima(const CurveFit *self, Notes *warnings, Error *
                   starts, starts == 1 ? "" : "s", (long long)multistart->settings->max_iterations);
     return check_curie_constant(self, warnings, error) &&
            spread_explain(&self->covariance, warnings, error) &&
-           chi2_profile_check(&self->covariance, multistart, self->refinement.fineness, warnings, error) &&
+           chi2_profile_check(&self->covariance, multistart, warnings, error) &&
            (starts == 1 || minima_store(multistart->minima, starts, multistart->rounding_chi2,
                                         &self->covariance, multistart->record, warnings, error));
 }
@@ -290,6 +286,7 @@ bool curve_fit_run(TaskRun *run, Error *error)
     const Curves *curves = &run->problem->curves;
     Pool *pool = &self.multistart.pool;
     bool has_changed;
+    self.multistart.fineness = &self.refinement.fineness;
     for (size_t i = 0; i < COUNT_OF(outdated); i++)
         record_remove(run->record, outdated[i]);
     refinement_warn_of_axis(&self.refinement, run->warnings);
@@ -297,13 +294,13 @@ bool curve_fit_run(TaskRun *run, Error *error)
     self.scaled_errors = TAKE(pool, double, curves->count);
     self.is_left_out = TAKE(pool, bool, curves->count);
     for (size_t kind = 0; kind < APPROXIMATIONS; kind++)
-        self.parameter_shifts[kind] = TAKE(pool, double, curves->free_count);
+        self.shifts[kind] = TAKE(pool, double, curves->free_count);
     TRY(pool_check(pool, error) && refinement_open(&self.refinement, &has_changed, error) &&
         multistart_open(&self.multistart, has_changed, error) && minimise_and_refine(&self, error) &&
         store_result(&self, error) && warn_and_store_minima(&self, run->warnings, error));
     run->status =
-        ran_out_of_work(&self)                                              ? STATUS_STALLED
-        : multistart_best(&self.multistart).head->phase == DESCENT_STEPPING ? STATUS_MAX_ITERATIONS
+        ran_out_of_work(&self) ? STATUS_STALLED
+        : self.is_unconverged  ? STATUS_MAX_ITERATIONS
         : self.misses_accuracy && (self.refinement.is_order_stuck || self.refinement.are_nodes_stuck)
             ? STATUS_STALLED
             : STATUS_CONVERGED;

@@ -1,5 +1,5 @@
-/* qis fit: the couplings and g factors whose thermodynamic curves fit measured ones best, by least squares.
- */
+/* qis fit: finds the couplings and g factors whose thermodynamic curves fit the measured ones best, by
+ * least squares. */
 #include <stdio.h>
 
 #include "run/task.h"

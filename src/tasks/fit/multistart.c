@@ -7,7 +7,7 @@
 #include "model/curves/instrument.h"
 #include "tasks/common/trajectory.h"
 
-#define CHECKPOINT_GROUP "checkpoint/curves/"
+#define CHECKPOINT "checkpoint/curves/"
 
 /* Residuals below this fraction of the data are rounding error, so fits that reach it are equally good. */
 static const double EXACT_FIT_RESIDUAL = 1e-7;
@@ -17,29 +17,21 @@ static const StateMember state_members[] = {STATE_MEMBER(struct MultistartState,
                                             STATE_MEMBER(struct MultistartState, accuracy)};
 static const StateLayout state_layout = STATE_LAYOUT(struct MultistartState, state_members);
 
-static Descent descent_at(const Multistart *self, size_t start)
-{
-    return descent_view(self->states + start * descent_size(self->least_squares.count),
-                        self->least_squares.count);
-}
-
 /* Draws a random initial value for free parameter j, uniformly between its bounds if it has both.
  * Otherwise a coupling gets either sign and up to three times the size of the largest guessed coupling, a
- * g factor stays within 10% of its guess, and any other parameter within 50%. */
-static double draw_initial_value(const Multistart *self, size_t j, double largest_coupling, Random *random)
+ * g factor stays within 10% of its guess, and any other parameter within 50%. `largest` is that
+ * coupling, in multiples of its unit. */
+static double draw_initial_value(const Multistart *self, size_t j, double largest, Random *random)
 {
-    const Squares *least_squares = &self->least_squares;
     const size_t row = self->problem->curves.free[j];
     const int64_t kind = self->problem->curves.kinds[row];
-    const double guess = self->problem->targets[row], lower = least_squares->lower[j],
-                 upper = least_squares->upper[j], size = fmax(fabs(guess), least_squares->units[j]),
-                 width = kind == ROW_COUPLING
-                             ? 3 * size *
-                                   pow(fmax(largest_coupling * least_squares->units[j] / size, 1),
-                                       random_uniform(random))
-                         : kind == ROW_G ? 0.1 * size
-                                         : 0.5 * size,
-                 middle = kind == ROW_COUPLING ? 0 : guess, fraction = random_uniform(random);
+    const double lower = self->least_squares.lower[j], upper = self->least_squares.upper[j],
+                 unit = self->least_squares.units[j], guess = self->problem->targets[row],
+                 size = fmax(fabs(guess), unit), middle = kind == ROW_COUPLING ? 0 : guess;
+    double width = (kind == ROW_G ? 0.1 : 0.5) * size;
+    if (kind == ROW_COUPLING)
+        width = 3 * size * pow(fmax(largest * unit / size, 1), random_uniform(random));
+    const double fraction = random_uniform(random);
     if (isfinite(upper - lower))
         return lower + fraction * (upper - lower);
     return fmax(middle - width, lower) * (1 - fraction) + fmin(middle + width, upper) * fraction;
@@ -48,28 +40,25 @@ static double draw_initial_value(const Multistart *self, size_t j, double larges
 void multistart_reset(const Multistart *self)
 {
     const Curves *curves = &self->problem->curves;
-    double largest_coupling = 0;
+    double largest = 0;
     for (size_t j = 0; j < curves->coupled; j++)
-        largest_coupling = fmax(largest_coupling,
-                                fabs(self->problem->targets[curves->free[j]]) / self->least_squares.units[j]);
+        largest = fmax(largest, fabs(self->problem->targets[curves->free[j]]) / self->least_squares.units[j]);
     for (size_t start = 0; start < self->count; start++) {
-        const Descent descent = descent_at(self, start);
+        const Descent descent = self->descents[start];
         Random random = random_stream(self->settings->engine.seed, start);
         for (size_t j = 0; j < curves->free_count; j++)
-            descent.point[j] = start ? draw_initial_value(self, j, largest_coupling, &random)
+            descent.point[j] = start ? draw_initial_value(self, j, largest, &random)
                                      : self->problem->targets[curves->free[j]];
         descent_start(&descent, descent.point, curves->free_count);
     }
-    descent_at(self, self->count - 1).head->phase = DESCENT_LOST;
+    self->descents[self->count - 1].head->phase = DESCENT_LOST;
 }
 
 void multistart_restart(const Multistart *self)
 {
-    for (size_t start = 0; start < self->count; start++) {
-        const Descent descent = descent_at(self, start);
-        if (descent.head->phase != DESCENT_LOST)
-            descent_start(&descent, descent.point, self->least_squares.count);
-    }
+    for (size_t start = 0; start < self->count; start++)
+        if (self->descents[start].head->phase != DESCENT_LOST)
+            descent_start(&self->descents[start], self->descents[start].point, self->least_squares.count);
 }
 
 static size_t batch_size(const Multistart *self)
@@ -89,6 +78,7 @@ static bool set_up_least_squares(Multistart *self, Error *error)
     self->count = self->settings->starts + 1;
     self->effective_points = (double)curves->count;
     self->sigmas = TAKE(&self->pool, double, curves->count);
+    self->descents = TAKE(&self->pool, Descent, self->count);
     self->minima = TAKE(&self->pool, Ending, self->count);
     self->coefficients = TAKE(&self->pool, double, batch_size(self) * problem->count);
     self->jacobian = TAKE(&self->pool, double, (count + 1) * curves->count);
@@ -115,16 +105,18 @@ bool multistart_open(Multistart *self, bool restarts, Error *error)
 {
     Record *record = self->record;
     TRY(set_up_least_squares(self, error));
-    const bool is_new = !record_find(record, CHECKPOINT_GROUP "descents"), was_restored = record->restored;
+    const bool is_new = !record_find(record, CHECKPOINT "descents"), was_restored = record->restored;
     record->restored &= !is_new;
-    self->states = record_state(record, CHECKPOINT_GROUP "descents",
-                                self->count * descent_size(self->least_squares.count));
-    self->initial_curves = record_state(record, CHECKPOINT_GROUP "guessed", self->least_squares.points);
-    self->state = record_struct(record, CHECKPOINT_GROUP "progress", &state_layout);
-    self->work = record_added_state(record, CHECKPOINT_GROUP "work", self->count);
+    const size_t parameters = self->least_squares.count, size = descent_size(parameters);
+    double *states = record_state(record, CHECKPOINT "descents", self->count * size);
+    self->initial_curves = record_state(record, CHECKPOINT "guessed", self->least_squares.points);
+    self->state = record_struct(record, CHECKPOINT "progress", &state_layout);
+    self->work = record_added_state(record, CHECKPOINT "work", self->count);
     const bool is_open = record_check(record, error) && trajectory_open(record, self->problem->count, error);
     record->restored = was_restored;
     TRY(is_open);
+    for (size_t start = 0; start < self->count; start++)
+        self->descents[start] = descent_view(states + start * size, parameters);
     const double accuracy = self->settings->engine.expansion.accuracy;
     if (is_new || (restarts && expansion_has_fixed_order(&self->settings->engine.expansion))) {
         multistart_reset(self);
@@ -159,7 +151,7 @@ bool multistart_is_out_of_work(const Multistart *self)
 
 static bool needs_evaluation(const Multistart *self, size_t start)
 {
-    const Descent descent = descent_at(self, start);
+    const Descent descent = self->descents[start];
     return !descent_has_ended(&descent) &&
            (descent.head->phase != DESCENT_STEPPING ||
             (descent.head->iterations < (double)self->settings->max_iterations &&
@@ -170,15 +162,15 @@ size_t multistart_count_unconverged(const Multistart *self)
 {
     size_t count = 0;
     for (size_t start = 0; start < self->count; start++)
-        count += descent_at(self, start).head->phase == DESCENT_STEPPING;
+        count += self->descents[start].head->phase == DESCENT_STEPPING;
     return count;
 }
 
 Descent multistart_best(const Multistart *self)
 {
     for (size_t start = 0; start < self->count; start++)
-        self->minima[start] = (Ending){descent_at(self, start).head->cost, descent_at(self, start).point};
-    return descent_at(self, minima_best(self->minima, self->count, self->rounding_chi2));
+        self->minima[start] = (Ending){self->descents[start].head->cost, self->descents[start].point};
+    return self->descents[minima_best(self->minima, self->count, self->rounding_chi2)];
 }
 
 static void fill_coefficients(const Multistart *self, const double *point, double *coefficients)
@@ -188,11 +180,11 @@ static void fill_coefficients(const Multistart *self, const double *point, doubl
         coefficients[self->problem->curves.free[j]] = point[j];
 }
 
-static void fill_jacobian(const Multistart *self, const CurveAnswer *answer, size_t set)
+static void fill_jacobian(const Multistart *self, size_t set)
 {
     const size_t count = self->least_squares.count, points = self->least_squares.points;
     for (size_t i = 0; i < points; i++) {
-        const double *numbers = answer->numbers + (set * points + i) * answer->width;
+        const double *numbers = self->answer.numbers + (set * points + i) * self->answer.width;
         for (size_t j = 0; j < count; j++)
             self->jacobian[j * points + i] = numbers[1 + j] / self->sigmas[i];
         self->jacobian[count * points + i] = (numbers[0] - self->problem->curves.values[i]) / self->sigmas[i];
@@ -217,12 +209,13 @@ static bool store_best(const Multistart *self, Error *error)
     return record_check(record, error) && (!is_new || trajectory_add(record, iterate, error));
 }
 
-static void announce_progress(const Multistart *self, Fineness fineness, size_t start)
+static void announce_progress(const Multistart *self, size_t start)
 {
     char activity[96];
     int used = snprintf(activity, sizeof activity, "fitting");
-    if (fineness.order)
-        used += snprintf(activity + used, sizeof activity - (size_t)used, " at order %d", fineness.order);
+    if (self->fineness->order)
+        used +=
+            snprintf(activity + used, sizeof activity - (size_t)used, " at order %d", self->fineness->order);
     if (self->settings->starts > 1)
         used += snprintf(activity + used, sizeof activity - (size_t)used, ", start %zu", start + 1);
     if (self->state->evaluations)
@@ -236,7 +229,7 @@ static void announce_progress(const Multistart *self, Fineness fineness, size_t 
 static bool advance_descent(const Multistart *self, size_t start, Error *error)
 {
     const Squares *least_squares = &self->least_squares;
-    const Descent descent = descent_at(self, start), spare = descent_at(self, self->count - 1);
+    const Descent descent = self->descents[start], spare = self->descents[self->count - 1];
     const bool may_leave =
         start == 0 && descent.head->phase == DESCENT_PROBING && spare.head->phase == DESCENT_LOST;
     const double cost = descent.head->cost;
@@ -251,10 +244,10 @@ static bool advance_descent(const Multistart *self, size_t start, Error *error)
 
 size_t multistart_count_started(const Multistart *self)
 {
-    return self->count - (descent_at(self, self->count - 1).head->phase == DESCENT_LOST);
+    return self->count - (self->descents[self->count - 1].head->phase == DESCENT_LOST);
 }
 
-bool multistart_run(Multistart *self, Fineness fineness, Error *error)
+bool multistart_run(Multistart *self, Error *error)
 {
     SCOPED_POOL(scratch);
     size_t *batch = TAKE(&scratch, size_t, batch_size(self));
@@ -263,36 +256,34 @@ bool multistart_run(Multistart *self, Fineness fineness, Error *error)
         size_t sets = 0;
         for (size_t start = 0; start < self->count && sets < batch_size(self); start++)
             if (needs_evaluation(self, start)) {
-                fill_coefficients(self, descent_at(self, start).trial,
+                fill_coefficients(self, self->descents[start].trial,
                                   self->coefficients + sets * self->problem->count);
                 batch[sets++] = start;
             }
         if (!sets)
             return isfinite(multistart_best(self).head->cost) ||
                    REFUSE(error, "the first guess gives curves beyond the range of floating point");
-        CurveAnswer answer;
-        announce_progress(self, fineness, batch[0]);
-        TRY(curves_evaluate(self->evaluator, self->coefficients,
-                            (CurveRequest){.fineness = fineness, .sets = sets, .wants_slopes = true}, &answer,
-                            error));
+        const CurveRequest request = {.fineness = *self->fineness, .sets = sets, .wants_slopes = true};
+        announce_progress(self, batch[0]);
+        TRY(curves_evaluate(self->evaluator, self->coefficients, request, &self->answer, error));
         for (size_t i = 0; !self->state->evaluations && i < self->least_squares.points; i++)
-            self->initial_curves[i] = answer.numbers[i * answer.width];
+            self->initial_curves[i] = self->answer.numbers[i * self->answer.width];
         for (size_t set = 0; set < sets; set++, self->state->evaluations++) {
             self->work[batch[set]] += self->evaluator->engine->work / (double)sets;
-            fill_jacobian(self, &answer, set);
+            fill_jacobian(self, set);
             TRY(advance_descent(self, batch[set], error));
         }
         TRY(store_best(self, error));
     }
 }
 
-bool multistart_evaluate_best(const Multistart *self, Fineness fineness, CurveAnswer *answer, Error *error)
+bool multistart_evaluate_best(Multistart *self, Error *error)
 {
-    const CurveRequest request = {
-        .fineness = fineness, .sets = 1, .wants_slopes = true, .assesses = fineness.order || fineness.nodes};
+    CurveRequest request = {.fineness = *self->fineness, .sets = 1, .wants_slopes = true};
+    request.assesses = request.fineness.order || request.fineness.nodes;
     fill_coefficients(self, multistart_best(self).point, self->coefficients);
     self->evaluator->announce(self->evaluator, "finding the errors");
-    TRY(curves_evaluate(self->evaluator, self->coefficients, request, answer, error));
-    fill_jacobian(self, answer, 0);
+    TRY(curves_evaluate(self->evaluator, self->coefficients, request, &self->answer, error));
+    fill_jacobian(self, 0);
     return true;
 }

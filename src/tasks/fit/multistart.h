@@ -14,7 +14,8 @@ typedef struct {
     Record *record;
     const Evaluator *evaluator;
     const Settings *settings;
-    double effective_points; /* the sum of the points' weights; their number, unless the caller changes it */
+    const Fineness *fineness; /* the current order of the expansion and nodes of the powder average */
+    double effective_points;  /* the sum of the points' weights; their number, unless the caller changes it */
     double work_limit; /* core-seconds that all evaluations may take, by the cost model; 0 for no limit */
 
     Pool pool;
@@ -28,8 +29,7 @@ typedef struct {
         double tolerance, accuracy; /* --tol and --accuracy of the job that ran the minimisations */
     } * state;
     size_t count; /* --starts plus a spare descent, which begins only if the first one meets a saddle point */
-    /* The states of the `count` descents, one after the other */
-    double *states;
+    Descent *descents;      /* views of their states in the record */
     double *work;           /* the core-seconds that each start has used */
     double *initial_curves; /* the model's curves at the first guess */
     /* Where each descent stands */
@@ -37,11 +37,13 @@ typedef struct {
     /* Scratch space: all coefficients of the model, for each start of a batch; and the Jacobian of the
      * residuals by columns, with the residuals as its last column. */
     double *coefficients, *jacobian;
+    CurveAnswer answer; /* the curves of the last evaluation */
 } Multistart;
 
 /* Takes up the minimisations in the record, or begins them. `restarts` says that chi^2 has changed since
  * they were saved. The caller frees the pool, also if this fails. */
 bool multistart_open(Multistart *self, bool restarts, Error *error);
+
 /* Restarts each minimisation from where it stands, after chi^2 has changed. */
 void multistart_restart(const Multistart *self);
 
@@ -55,14 +57,14 @@ bool multistart_is_out_of_work(const Multistart *self);
 
 /* Steps until each minimisation has converged, reached --max-iterations or used up its work. The record
  * always holds the best parameters so far. */
-bool multistart_run(Multistart *self, Fineness fineness, Error *error);
+bool multistart_run(Multistart *self, Error *error);
 
 Descent multistart_best(const Multistart *self);
 size_t multistart_count_started(const Multistart *self);
 size_t multistart_count_unconverged(const Multistart *self);
 
 /* Evaluates the curves and the errors of their approximations at the best parameters, and fills
- * `coefficients` and `jacobian` for them. */
-bool multistart_evaluate_best(const Multistart *self, Fineness fineness, CurveAnswer *answer, Error *error);
+ * `answer`, `coefficients` and `jacobian` for them. */
+bool multistart_evaluate_best(Multistart *self, Error *error);
 
 #endif

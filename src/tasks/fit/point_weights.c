@@ -2,7 +2,7 @@
 
 #include "base/vector.h"
 
-#define CHECKPOINT_GROUP "checkpoint/curves/"
+#define CHECKPOINT "checkpoint/curves/"
 
 /* The weights stay as they are unless a point's sigma is too small, or too large, by more than these
  * factors. */
@@ -35,20 +35,20 @@ static const StateLayout state_layout = STATE_LAYOUT(struct PointWeightsState, s
 static void update_sigmas(const PointWeights *self)
 {
     for (size_t i = 0; i < self->curves->count; i++)
-        self->sigmas[i] = self->errors[i] * hypot(1, self->truncation_ratios[i]);
+        self->sigmas[i] = self->errors[i] * hypot(1, self->ratios[i]);
 }
 
 /* A run file may lack the weights. They are then computed before its minimisations continue. */
 bool point_weights_open(PointWeights *self, const Curves *curves, double *sigmas, Record *record, Pool *pool,
                         Error *error)
 {
-    record_added_state(record, CHECKPOINT_GROUP "weights", state_layout.count);
+    record_added_state(record, CHECKPOINT "weights", state_layout.count);
     *self = (PointWeights){curves,
                            pool_copy(pool, sigmas, curves->count, sizeof *sigmas),
                            sigmas,
                            false,
-                           record_added_state(record, CHECKPOINT_GROUP "truncation_ratios", curves->count),
-                           record_struct(record, CHECKPOINT_GROUP "weights", &state_layout)};
+                           record_added_state(record, CHECKPOINT "truncation_ratios", curves->count),
+                           record_struct(record, CHECKPOINT "weights", &state_layout)};
     TRY(pool_check(pool, error) && record_check(record, error));
     if (!self->state->order)
         *self->state =
@@ -89,7 +89,7 @@ static double beta_of_rank(const Curves *curves, size_t rank)
 }
 
 /* Whether fewer points have a finite truncation error than there are free parameters. */
-static bool has_too_few_usable_points(const PointWeights *self, const double *truncations)
+static bool too_few_in_range(const PointWeights *self, const double *truncations)
 {
     size_t count = 0;
     for (size_t i = 0; i < self->curves->count; i++)
@@ -102,13 +102,12 @@ static bool has_too_few_usable_points(const PointWeights *self, const double *tr
 static void update_ratios(const PointWeights *self, const double *truncations, bool may_rise)
 {
     const Curves *curves = self->curves;
-    const double hottest =
-        has_too_few_usable_points(self, truncations) ? beta_of_rank(curves, curves->free_count) : 0;
+    const double hottest = too_few_in_range(self, truncations) ? beta_of_rank(curves, curves->free_count) : 0;
     for (size_t i = 0; i < curves->count; i++) {
         const double ratio = truncation_ratio(self, truncations, self->state->scatter, i);
-        self->truncation_ratios[i] = curves->beta[i] <= hottest ? fmin(ratio, FAR_OUT_RATIO)
-                                     : may_rise                 ? ratio
-                                                                : fmax(ratio, self->truncation_ratios[i]);
+        self->ratios[i] = curves->beta[i] <= hottest ? fmin(ratio, FAR_OUT_RATIO)
+                          : may_rise                 ? ratio
+                                                     : fmax(ratio, self->ratios[i]);
     }
     update_sigmas(self);
 }
@@ -123,7 +122,7 @@ static size_t count_weighted_points(const PointWeights *self)
 {
     size_t count = 0;
     for (size_t i = 0; i < self->curves->count; i++)
-        count += isfinite(self->truncation_ratios[i]);
+        count += isfinite(self->ratios[i]);
     return count;
 }
 
@@ -132,36 +131,35 @@ WeightsStatus point_weights_check(const PointWeights *self, const double *trunca
     const Curves *curves = self->curves;
     if (self->state->revisions >= MAX_REVISIONS)
         return WEIGHTS_UNCHANGED;
-    if (has_too_few_usable_points(self, truncations))
+    if (too_few_in_range(self, truncations))
         return count_weighted_points(self) / 2 > curves->free_count ? WEIGHTS_FIT_OUT_OF_RANGE
                                                                     : WEIGHTS_UNCHANGED;
+    const double scatter = estimate_scatter(self, variance);
     double least = INFINITY;
     for (size_t i = 0; i < curves->count; i++)
-        least = fmin(least, hypot(1, self->truncation_ratios[i]));
-    WeightsStatus weights_status = WEIGHTS_UNCHANGED;
+        least = fmin(least, hypot(1, self->ratios[i]));
+    WeightsStatus status = WEIGHTS_UNCHANGED;
     for (size_t i = 0; i < curves->count; i++) {
-        const double used = hypot(1, self->truncation_ratios[i]),
-                     proper =
-                         hypot(1, truncation_ratio(self, truncations, estimate_scatter(self, variance), i));
+        const double used = hypot(1, self->ratios[i]),
+                     proper = hypot(1, truncation_ratio(self, truncations, scatter, i));
         if (proper > SIGMA_TOO_SMALL * used &&
             (used < FAR_OUT_RATIO * least || proper > FAR_OUT_RATIO * used))
             return WEIGHTS_TOO_HIGH;
         if ((self->must_be_exact ? used != proper : used > SIGMA_TOO_LARGE * proper) &&
             proper < FAR_OUT_RATIO * least && self->state->revisions < MAX_RISING_REVISIONS)
-            weights_status = WEIGHTS_INEXACT;
+            status = WEIGHTS_INEXACT;
     }
-    return weights_status;
+    return status;
 }
 
-void point_weights_revise(const PointWeights *self, WeightsStatus weights_status, const double *truncations,
+void point_weights_revise(const PointWeights *self, WeightsStatus status, const double *truncations,
                           double variance)
 {
     const Curves *curves = self->curves;
-    if (weights_status == WEIGHTS_FIT_OUT_OF_RANGE) {
+    if (status == WEIGHTS_FIT_OUT_OF_RANGE) {
         self->state->max_beta = beta_of_rank(curves, count_weighted_points(self) / 2 - 1);
         for (size_t i = 0; i < curves->count; i++)
-            self->truncation_ratios[i] =
-                curves->beta[i] > self->state->max_beta ? INFINITY : self->truncation_ratios[i];
+            self->ratios[i] = curves->beta[i] > self->state->max_beta ? INFINITY : self->ratios[i];
         update_sigmas(self);
     } else {
         self->state->scatter = estimate_scatter(self, variance);
@@ -174,7 +172,7 @@ double point_weights_sum(const PointWeights *self)
 {
     double count = 0;
     for (size_t i = 0; i < self->curves->count; i++)
-        count += 1 / (1 + self->truncation_ratios[i] * self->truncation_ratios[i]);
+        count += 1 / (1 + self->ratios[i] * self->ratios[i]);
     return count;
 }
 
@@ -192,5 +190,5 @@ bool point_weights_range_is_narrow(const PointWeights *self)
 
 bool point_is_left_out(const PointWeights *self, size_t point)
 {
-    return self->truncation_ratios[point] > LEFT_OUT_RATIO;
+    return self->ratios[point] > LEFT_OUT_RATIO;
 }

@@ -13,11 +13,11 @@ typedef struct {
     bool must_be_exact;   /* otherwise the weights need only be near their proper values */
 
     /* Kept in the record, so that a run can resume */
-    double *truncation_ratios; /* each point's truncation error over its measurement error */
+    double *ratios; /* each point's truncation error over its measurement error */
     struct PointWeightsState {
         int64_t order;     /* the expansion's order at which the ratios were found; 0 at first */
         int64_t revisions; /* how often the weights have been revised at that order */
-        /* the factor on `errors`: 1 with an error column, else the data's relative scatter */
+        /* The factor on `errors`: 1 with an error column, else the data's relative scatter */
         double scatter;
         double max_beta; /* points with a larger inverse temperature are left out */
     } * state;
@@ -36,8 +36,7 @@ typedef enum {
     WEIGHTS_UNCHANGED,
     WEIGHTS_TOO_HIGH,         /* some points had more weight than their truncation error allows */
     WEIGHTS_INEXACT,          /* they differ from their proper values, but do not mislead the fit */
-    WEIGHTS_FIT_OUT_OF_RANGE, /* the fit has ended at couplings too strong for the expansion at almost all
-                                 points */
+    WEIGHTS_FIT_OUT_OF_RANGE, /* the fitted couplings are too strong for the expansion */
 } WeightsStatus;
 
 /* Compares the weights with the truncation errors at the end of a minimisation. `variance` is the variance
@@ -46,7 +45,7 @@ WeightsStatus point_weights_check(const PointWeights *self, const double *trunca
 
 /* Updates the weights after point_weights_check. For WEIGHTS_FIT_OUT_OF_RANGE it leaves out the colder
  * half of the points that had any weight. */
-void point_weights_revise(const PointWeights *self, WeightsStatus weights_status, const double *truncations,
+void point_weights_revise(const PointWeights *self, WeightsStatus status, const double *truncations,
                           double variance);
 
 /* The effective number of points: the sum of the weights 1 / (1 + ratio^2). */

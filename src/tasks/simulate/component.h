@@ -25,7 +25,7 @@ bool split_into_components(const Problem *problem, size_t sites, Pool *pool, Sit
 /* The probabilities of a component's 2^size outcomes in each of several bases, not normalised. `letters`
  * has a row of X, Y or Z per basis, with a letter for each site, and `probabilities` gets a row per basis.
  * Bit i of an outcome's index is set if site i gives the eigenvalue -1. */
-bool component_probabilities(const SiteComponent *component, const char *letters, size_t bases,
+bool component_probabilities(const SiteComponent *part, const char *letters, size_t bases,
                              double *probabilities, Error *error);
 
 #endif

@@ -30,11 +30,11 @@ static void drawn_shots_free(DrawnShots *drawn)
 }
 
 typedef struct {
-    const SiteComponent *component;
+    const SiteComponent *part;
     Random random;
     DrawnShots *to;
     const uint64_t *row;
-    /* a binary tree whose leaves are the outcomes' probabilities; node n is the sum of nodes 2n and 2n + 1 */
+    /* A binary tree whose leaves are the outcomes' probabilities; node n is the sum of nodes 2n and 2n + 1 */
     double *tree;
 } ShotSampler;
 
@@ -44,9 +44,9 @@ static bool add_row(ShotSampler *self, size_t outcome, int64_t count, Error *err
     TRY(RESERVE(&to->pool, to->rows, (to->count + 1) * to->words, error));
     uint64_t *row = memcpy(to->rows + to->count++ * to->words, self->row, to->words * sizeof *row);
     row[WORD_OF_COUNT] = (uint64_t)count;
-    for (int i = 0; i < self->component->size; i++)
-        row[FIRST_OUTCOME_WORD + self->component->sites[i] / 64] |= (outcome >> i & 1)
-                                                                    << self->component->sites[i] % 64;
+    for (int i = 0; i < self->part->size; i++)
+        row[FIRST_OUTCOME_WORD + self->part->sites[i] / 64] |= (outcome >> i & 1)
+                                                               << self->part->sites[i] % 64;
     return true;
 }
 
@@ -54,7 +54,7 @@ static bool add_row(ShotSampler *self, size_t outcome, int64_t count, Error *err
  * tree. */
 static bool divide_shots(ShotSampler *self, Error *error)
 {
-    const size_t leaves = (size_t)1 << self->component->size;
+    const size_t leaves = (size_t)1 << self->part->size;
     struct {
         size_t node;
         int64_t count;
@@ -86,8 +86,8 @@ static void build_sum_tree(double *tree, const double *probabilities, size_t lea
 static bool draw_component(ShotSampler *self, const BasisPlan *plan, const DrawnShots *from, Error *error)
 {
     SCOPED_POOL(scratch);
-    const SiteComponent *component = self->component;
-    const size_t size = (size_t)component->size, leaves = (size_t)1 << size,
+    const SiteComponent *part = self->part;
+    const size_t size = (size_t)part->size, leaves = (size_t)1 << size,
                  batch = size_min(plan->count, size_max(MAX_PROBABILITIES / leaves, 1));
     char *letters = TAKE(&scratch, char, batch *size);
     double *probabilities = TAKE(&scratch, double, batch *leaves);
@@ -97,8 +97,8 @@ static bool draw_component(ShotSampler *self, const BasisPlan *plan, const Drawn
     for (size_t b = 0; b < plan->count; b++) {
         const size_t bases = b % batch ? 0 : size_min(batch, plan->count - b);
         for (size_t i = 0; i < bases * size; i++)
-            letters[i] = plan->letters[(b + i / size) * plan->sites + (size_t)component->sites[i % size]];
-        TRY(!bases || component_probabilities(component, letters, bases, probabilities, error));
+            letters[i] = plan->letters[(b + i / size) * plan->sites + (size_t)part->sites[i % size]];
+        TRY(!bases || component_probabilities(part, letters, bases, probabilities, error));
         build_sum_tree(self->tree, probabilities + b % batch * leaves, leaves);
         for (; self->row < from->rows + from->count * from->words && self->row[WORD_OF_BASIS] == b;
              self->row += from->words)
@@ -113,7 +113,7 @@ static bool draw_shots(DrawnShots *drawn, const Problem *problem, const BasisPla
     SCOPED_POOL(scratch);
     SiteComponent *components;
     size_t component_count;
-    double most_rows = 0;
+    double max_rows = 0;
     *drawn = (DrawnShots){.count = plan->count, .words = FIRST_OUTCOME_WORD + (plan->sites + 63) / 64};
     drawn->rows = TAKE(&drawn->pool, uint64_t, drawn->count * drawn->words);
     TRY(pool_check(&drawn->pool, error) &&
@@ -121,18 +121,18 @@ static bool draw_shots(DrawnShots *drawn, const Problem *problem, const BasisPla
     for (size_t b = 0; b < plan->count; b++) {
         drawn->rows[b * drawn->words + WORD_OF_BASIS] = b;
         drawn->rows[b * drawn->words + WORD_OF_COUNT] = (uint64_t)plan->shots[b];
-        most_rows += fmin((double)plan->shots[b], exp2((double)plan->sites));
+        max_rows += fmin((double)plan->shots[b], exp2((double)plan->sites));
     }
-    if (most_rows * (double)(drawn->words * sizeof *drawn->rows) > MAX_ROW_BYTES)
+    if (max_rows * (double)(drawn->words * sizeof *drawn->rows) > MAX_ROW_BYTES)
         return REFUSE(error,
                       "the plan could give %.3g distinct records, which are too many. Draw it in parts, "
                       "each with its own --seed",
-                      most_rows);
+                      max_rows);
     for (size_t i = 0; i < component_count; i++) {
         AT_SCOPE_END(drawn_shots_free) DrawnShots from = *drawn;
         *drawn = (DrawnShots){.words = from.words};
         TRY(draw_component(
-            &(ShotSampler){.component = &components[i], .random = random_stream(seed, i), .to = drawn}, plan,
+            &(ShotSampler){.part = &components[i], .random = random_stream(seed, i), .to = drawn}, plan,
             &from, error));
     }
     return true;

@@ -232,17 +232,17 @@ static bool sum_forward_series(TaskRun *run, const double *lambda, Pool *pool, A
     /* The rows of the output table. With --shots, problem->observed has their single Pauli products
      * instead. */
     TermList rows;
-    Ground *ground;
+    Ground *input;
     TRY(terms_view(&rows, record, "problem/observed", problem->sites, error) &&
-        expansion_ground(evaluator->engine, DIRECTION_FORWARD, &ground, error));
+        expansion_ground(evaluator->engine, DIRECTION_FORWARD, &input, error));
     double *values = TAKE(pool, double, problem->observed.count), *errors = TAKE(pool, double, rows.count);
     TRY(pool_check(pool, error));
     const double noise = shots > 0 && engine->options.expansion.accuracy == 0 ? 1 / sqrt(shots) : 0;
     for (size_t j = 0; j < rows.count; j++)
         for (int64_t p = rows.start[j]; p < rows.start[j + 1]; p++)
             errors[j] = hypot(errors[j], pauli_is_identity(&rows.pauli[p]) ? 0 : noise * rows.weight[p]);
-    forward_set_weights(&ground->pieces, lambda);
-    forward_want(ground, &rows, requested_accuracy(engine), errors);
+    forward_set_weights(&input->pieces, lambda);
+    forward_want(input, &rows, requested_accuracy(engine), errors);
     const SeriesJob job = forward_job(fmax(requested_accuracy(engine), noise / 5));
     TRY(series_growth_run(evaluator, DIRECTION_FORWARD, &job, error));
 

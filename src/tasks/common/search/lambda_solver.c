@@ -26,9 +26,8 @@ bool lambda_solver_open(TaskRun *run, const Method *method, Error *error)
     const Engine *engine = run->evaluator->engine;
     const Settings *settings = run->settings;
     LambdaSolver *solver = run->state;
-    *solver = (LambdaSolver){
-        &solver->own_search, settings, run->record,
-        run->evaluator,      NULL,     settings_search(settings, run->problem, &engine->spectra)};
+    *solver = (LambdaSolver){&solver->own_search, settings, run->record, .evaluator = run->evaluator};
+    *solver->search = settings_search(settings, run->problem, &engine->spectra);
     solver->search->method = method;
     solver->search->options.noise_is_fresh = engine->type->is_external;
     TRY(search_open(solver->search, run->record, error));
@@ -74,7 +73,7 @@ static bool raise_sample_count(const LambdaSolver *solver)
 
 /* Stays at a guess that is more precise than the sampling noise, since a step would only lead away from
  * it. The guess is evaluated again with all samples, and ends the search if those confirm it. */
-static void keep_precise_guess(const LambdaSolver *solver, const Guess *guess)
+static void keep_precise_guess(const LambdaSolver *solver, const FirstGuess *guess)
 {
     Search *search = solver->search;
     if (guess->lambda && guess->truncation < search_relative_noise(search) && raise_sample_count(solver)) {
@@ -85,25 +84,37 @@ static void keep_precise_guess(const LambdaSolver *solver, const Guess *guess)
     }
 }
 
-static void guess_free(Guess *guess)
+bool lambda_solver_log_iterate(const LambdaSolver *solver, Error *error)
+{
+    const Search *search = solver->search;
+    const Progress *progress = search->progress;
+    const double idle = problem_is_normalized(search->problem) ? problem_idle_entropy(search->problem) : 0;
+    const Iterate row = {progress->iteration,
+                         progress->residual,
+                         progress->objective + idle,
+                         solver->evaluator->seconds(solver->evaluator),
+                         search->lambda,
+                         search->count};
+    return trajectory_add(solver->record, row, error);
+}
+
+static void guess_free(FirstGuess *guess)
 {
     pool_free(&guess->pool);
 }
 
 static bool take_search_step(const LambdaSolver *solver, Error *error)
 {
-    AT_SCOPE_END(guess_free) Guess guess = {0};
+    AT_SCOPE_END(guess_free) FirstGuess guess = {0};
     const Evaluator *evaluator = solver->evaluator;
     Search *search = solver->search;
     Record *record = solver->record;
     const size_t samples = (size_t)solver->state->samples;
     TRY(search->progress->evaluations ||
         starting_point_find(search, evaluator, samples, &guess, record, error));
-    Request request =
-        sampling_request(evaluator->engine,
-                         guess.lambda ? search_ask_near(search, guess.truncation * GUESS_RESIDUAL_FRACTION)
-                                      : search_ask(search),
-                         samples);
+    Request request = guess.lambda ? search_ask_near(search, guess.truncation * GUESS_RESIDUAL_FRACTION)
+                                   : search_ask(search);
+    request = sampling_request(evaluator->engine, request, samples);
     if (guess.hessian)
         request.wants &= ~(unsigned)WANT_CURVATURE;
     if (samples && search->count <= MAX_NOISE_COVARIANCE_TERMS)
@@ -124,10 +135,10 @@ static bool take_search_step(const LambdaSolver *solver, Error *error)
                    averages.noise_covariance);
     if (!guess.lambda || !starting_point_reject(search, record))
         keep_precise_guess(solver, &guess);
-    return trajectory_add_search(record, search, evaluator->seconds(evaluator), error);
+    return lambda_solver_log_iterate(solver, error);
 }
 
-static bool is_at_final_evaluation(const LambdaSolver *solver)
+static bool is_last_evaluation(const LambdaSolver *solver)
 {
     return solver->search->progress->evaluations == solver->state->final_evaluation;
 }
@@ -139,9 +150,8 @@ static Status current_status(const LambdaSolver *solver)
     if (!progress->has_iterate && progress->evaluations > 0 && progress->iteration >= most)
         return STATUS_MAX_ITERATIONS;
     const Status status = search_status(solver->search, most);
-    return progress->has_iterate && is_at_final_evaluation(solver) && !status_is_met(status)
-               ? STATUS_CONVERGED
-               : status;
+    return progress->has_iterate && is_last_evaluation(solver) && !status_is_met(status) ? STATUS_CONVERGED
+                                                                                         : status;
 }
 
 bool lambda_solve(const LambdaSolver *solver, Status *status, Error *error)
@@ -173,7 +183,7 @@ bool search_only_run(TaskRun *run, Error *error)
 bool lambda_solver_needs_final_step(const LambdaSolver *solver)
 {
     const Search *search = solver->search;
-    return search->options.noise_is_fresh && search->progress->is_noisy && !is_at_final_evaluation(solver) &&
+    return search->options.noise_is_fresh && search->progress->is_noisy && !is_last_evaluation(solver) &&
            search->progress->iteration < solver->settings->max_iterations;
 }
 
@@ -192,7 +202,7 @@ bool lambda_solver_set_final_step(const LambdaSolver *solver, const double *hess
 void lambda_solver_warn(const LambdaSolver *solver, Notes *warnings)
 {
     const Search *search = solver->search;
-    if (is_at_final_evaluation(solver) &&
+    if (is_last_evaluation(solver) &&
         search->progress->residual > 8 * vector_largest(search->noise, search->count))
         notes_add(warnings,
                   "the last Newton step left a residual far above the device's noise, so the device may not "

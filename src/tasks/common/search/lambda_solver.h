@@ -36,6 +36,9 @@ void lambda_solver_close(TaskRun *run);
 bool search_only_open(TaskRun *run, Error *error);
 bool search_only_run(TaskRun *run, Error *error);
 
+/* Adds a row for the search's current iterate to the trajectory. */
+bool lambda_solver_log_iterate(const LambdaSolver *solver, Error *error);
+
 /* Runs the search to its end, and gives the reason why it ended. */
 bool lambda_solve(const LambdaSolver *solver, Status *status, Error *error);
 

@@ -29,7 +29,7 @@ static bool can_be_guessed(const Search *search)
            search->method->needs_curvature && !search->progress->is_infeasible && pieces_are_local(problem);
 }
 
-bool starting_point_find(Search *search, const Evaluator *evaluator, size_t samples, Guess *guess,
+bool starting_point_find(Search *search, const Evaluator *evaluator, size_t samples, FirstGuess *guess,
                          Record *record, Error *error)
 {
     const Engine *engine = evaluator->engine;

@@ -17,11 +17,11 @@ typedef struct {
     Pool pool;
     double *lambda, *hessian;
     double truncation; /* the largest truncation error of any lambda_j scale_j */
-} Guess;
+} FirstGuess;
 
 /* Call before the first evaluation, which will use `samples` random vectors (0 for an exact engine). If a
  * guess is worth computing and is found, this fills it and makes it the search's trial point. */
-bool starting_point_find(Search *search, const Evaluator *evaluator, size_t samples, Guess *guess,
+bool starting_point_find(Search *search, const Evaluator *evaluator, size_t samples, FirstGuess *guess,
                          Record *record, Error *error);
 
 /* Call after the first evaluation at a guess. If the objective there is above that at lambda = 0, this

@@ -18,7 +18,7 @@ static const double SETTLED_VARIANCE = 0.01, CHEAP_HESSIAN_SECONDS = 2e-3;
 
 typedef struct {
     const ClusterTask *task;
-    Local *local;
+    Local *cluster;
     Evaluator evaluator;
     Record record;
     Search search;
@@ -35,13 +35,13 @@ static void cluster_fit_free(ClusterFit *fit)
 /* One section of the cluster's result (CHANNEL_...), with a number for each of its operators. */
 static double *result_section(const ClusterFit *fit, size_t channel)
 {
-    return fit->task->result + HEAD + channel * fit->local->count;
+    return fit->task->result + HEAD + channel * fit->cluster->count;
 }
 
 /* The same section of the sum of the subclusters' weights. */
 static const double *subcluster_sum(const ClusterFit *fit, size_t channel)
 {
-    return fit->task->inherited + HEAD + channel * fit->local->count;
+    return fit->task->inherited + HEAD + channel * fit->cluster->count;
 }
 
 /* Evaluator.call for a cluster, which is solved on one rank and is asked only for thermal averages. */
@@ -49,7 +49,7 @@ static bool evaluate_cluster(const Evaluator *evaluator, EngineCall *call, Error
 {
     const ClusterFit *fit = evaluator->context;
     fit->task->result[HEAD_EVALUATIONS]++;
-    return local_evaluate(fit->local, call->parameters, *(const Request *)call->arguments, call->result,
+    return local_evaluate(fit->cluster, call->parameters, *(const Request *)call->arguments, call->result,
                           error);
 }
 
@@ -73,7 +73,7 @@ static double pending_step_length(const ClusterFit *fit)
     const Search *search = &fit->search;
     double length = 0;
     for (size_t j = 0; j < search->count; j++)
-        if (isfinite(result_section(fit, CHANNEL_VARIANCE)[fit->local->term_place[j]]))
+        if (isfinite(result_section(fit, CHANNEL_VARIANCE)[fit->cluster->term_place[j]]))
             length = fmax(length, fabs(search->trial[j] - search->lambda[j]) * search->spectra->scale[j]);
     return length;
 }
@@ -86,7 +86,7 @@ static bool start_search(ClusterFit *fit, Error *error)
     TRY(search_open(search, &fit->record, error));
     for (size_t j = 0; j < search->count; j++) {
         const double lambda =
-            subcluster_sum(fit, CHANNEL_NUMBER)[fit->local->term_place[j]] / search->spectra->scale[j];
+            subcluster_sum(fit, CHANNEL_NUMBER)[fit->cluster->term_place[j]] / search->spectra->scale[j];
         search->trial[j] = isfinite(lambda > 0 ? search->lower[j] : search->upper[j]) ? lambda : 0;
     }
     TRY(take_newton_step(fit, error));
@@ -110,7 +110,7 @@ static bool search_for_lambda(ClusterFit *fit, Error *error)
         TRY(take_newton_step(fit, error));
     /* If a subcluster's values lie on the boundary of what states can have, so do the cluster's, even
      * though a search that starts at huge couplings seems to converge. */
-    for (size_t place = 0; fit->status == STATUS_CONVERGED && place < fit->local->count; place++)
+    for (size_t place = 0; fit->status == STATUS_CONVERGED && place < fit->cluster->count; place++)
         fit->status = isinf(subcluster_sum(fit, CHANNEL_VARIANCE)[place]) ? STATUS_BOUNDARY : fit->status;
     return true;
 }
@@ -118,8 +118,8 @@ static bool search_for_lambda(ClusterFit *fit, Error *error)
 static bool needs_hessian(const ClusterFit *fit)
 {
     const ClusterTask *task = fit->task;
-    const bool is_cheap = !fit->local->engine.solver ||
-                          fit->local->engine.work * (double)fit->search.count < CHEAP_HESSIAN_SECONDS;
+    const bool is_cheap = !fit->cluster->engine.solver ||
+                          fit->cluster->engine.work * (double)fit->search.count < CHEAP_HESSIAN_SECONDS;
     return fit->status == STATUS_BOUNDARY || (task->job->wants_errors && fit->status == STATUS_CONVERGED &&
                                               (is_cheap || task->variance_change > SETTLED_VARIANCE));
 }
@@ -127,57 +127,57 @@ static bool needs_hessian(const ClusterFit *fit)
 /* Propagates the covariance of lambda to the variances of the predicted observables: diag(J C J^T). */
 static void predict_variances(const ClusterFit *fit, const double *jacobian, const double *covariance)
 {
-    const size_t count = fit->search.count, observed = fit->local->problem.observed.count;
+    const size_t count = fit->search.count, observed = fit->cluster->problem.observed.count;
     for (size_t i = 0; i < observed; i++) {
         double variance = 0;
         for (size_t a = 0; a < count; a++)
             for (size_t b = 0; b < count; b++)
                 variance +=
                     jacobian[a * observed + i] * covariance[a * count + b] * jacobian[b * observed + i];
-        result_section(fit, CHANNEL_VARIANCE)[fit->local->observed_place[i]] = variance;
+        result_section(fit, CHANNEL_VARIANCE)[fit->cluster->observed_place[i]] = variance;
     }
 }
 
 /* If the data are single shots, estimates the covariance of the cluster's values from the shots on its
  * sites. So no rank ever holds the covariance of all values. */
-static bool estimate_covariance(Local *local, Error *error)
+static bool estimate_covariance(Local *cluster, Error *error)
 {
     AT_SCOPE_END(row_set_free) RowSet rows = {0};
     AT_SCOPE_END(estimator_close) Estimator estimator = {0};
-    const Records *records = &local->outer->problem->records;
-    const size_t count = local->problem.count, sites = (size_t)local->sites.count;
+    const Records *records = &cluster->outer->problem->records;
+    const size_t count = cluster->problem.count, sites = (size_t)cluster->sites.count;
     if (!records->count)
         return true;
-    double *covariance = TAKE(&local->pool, double, count *(count + 2)), *spare = covariance + count * count;
-    TRY(pool_check(&local->pool, error) &&
-        records_restrict(records, local->sites.site, sites, &rows, error) &&
-        estimator_open(&estimator, &local->problem.terms, sites, true, error));
+    double *covariance = TAKE(&cluster->pool, double, count *(count + 2)),
+           *spare = covariance + count * count;
+    TRY(pool_check(&cluster->pool, error) &&
+        records_restrict(records, cluster->sites.site, sites, &rows, error) &&
+        estimator_open(&estimator, &cluster->problem.terms, sites, true, error));
     estimator_add_rows(&estimator, &rows);
     estimator_finish(&estimator, 1, spare, spare + count, covariance);
-    local->problem.covariance = covariance;
+    cluster->problem.covariance = covariance;
     return true;
 }
 
 static bool measure_variances(ClusterFit *fit, Error *error)
 {
     AT_SCOPE_END(response_free) Response response = {0};
-    AT_SCOPE_END(notes_free) Notes ignored_warnings = {0};
+    AT_SCOPE_END(notes_free) Notes ignored = {0};
     const Search *search = &fit->search;
     vector_copy(result_section(fit, CHANNEL_VARIANCE), subcluster_sum(fit, CHANNEL_VARIANCE),
-                fit->local->count);
+                fit->cluster->count);
     if (!needs_hessian(fit))
         return true;
-    TRY(estimate_covariance(fit->local, error) &&
+    TRY(estimate_covariance(fit->cluster, error) &&
         response_measure(&response, search, &fit->evaluator, (ResponseNeeds){.needs_errors = true},
-                         &fit->record, &ignored_warnings, error) &&
-        uncertainty_store(&fit->record, search, &response, fit->status, &(BarAccuracy){0}, &ignored_warnings,
-                          error));
+                         &fit->record, &ignored, error) &&
+        uncertainty_store(&fit->record, search, &response, fit->status, &(BarAccuracy){0}, &ignored, error));
     const double *errors = record_require(&fit->record, "result/error", ENTRY_REAL, search->count),
                  *covariance = record_require(&fit->record, "result/covariance", ENTRY_REAL,
                                               search->count * search->count);
     TRY(record_check(&fit->record, error));
     for (size_t j = 0; j < search->count; j++) {
-        double *variance = &result_section(fit, CHANNEL_VARIANCE)[fit->local->term_place[j]];
+        double *variance = &result_section(fit, CHANNEL_VARIANCE)[fit->cluster->term_place[j]];
         *variance = isinf(*variance) ? *variance : pow(errors[j] * search->spectra->scale[j], 2);
         fit->status = isinf(*variance) ? STATUS_BOUNDARY : fit->status;
     }
@@ -192,7 +192,7 @@ static void write_witness(const ClusterFit *fit)
     result[HEAD_WITNESS_VALUE] = fit->search.progress->witness_measured;
     result[HEAD_WITNESS_BOUND] = fit->search.progress->witness_support;
     for (size_t j = 0; j < fit->search.count; j++)
-        result_section(fit, CHANNEL_NUMBER)[fit->local->term_place[j]] = fit->search.witness[j];
+        result_section(fit, CHANNEL_NUMBER)[fit->cluster->term_place[j]] = fit->search.witness[j];
 }
 
 static void write_solution(const ClusterFit *fit, const double *lambda)
@@ -216,7 +216,7 @@ static void write_solution(const ClusterFit *fit, const double *lambda)
         progress->entropy +
         (lambda == search->trial ? vector_dot(search->lambda, search->gradient, search->count) : 0);
     for (size_t j = 0; j < search->count; j++) {
-        const size_t place = fit->local->term_place[j];
+        const size_t place = fit->cluster->term_place[j];
         result[SUM_LOG_Z] += (lambda[j] - search->lambda[j]) * search->values[j];
         result_section(fit, CHANNEL_NUMBER)[place] = lambda[j] * search->spectra->scale[j];
         if (fit->task->job->channels > CHANNEL_FITTED)
@@ -233,27 +233,27 @@ static bool store_observables(ClusterFit *fit, const double *lambda, Error *erro
     TRY(evaluator_averages(&fit->evaluator, lambda, (Request){.wants = WANT_OBSERVED}, &averages, error));
     fit->task->result[SUM_LOG_Z] = averages.potential;
     fit->task->result[SUM_ENTROPY] = averages.entropy;
-    for (size_t i = 0; i < fit->local->problem.observed.count; i++)
-        result_section(fit, CHANNEL_NUMBER)[fit->local->observed_place[i]] = averages.observed[i];
+    for (size_t i = 0; i < fit->cluster->problem.observed.count; i++)
+        result_section(fit, CHANNEL_NUMBER)[fit->cluster->observed_place[i]] = averages.observed[i];
     return true;
 }
 
 bool cluster_fit(const ClusterTask *task, Error *error)
 {
-    Local *local = task->local;
-    AT_SCOPE_END(cluster_fit_free) ClusterFit fit = {.task = task, .local = local};
-    fit.evaluator = (Evaluator){.engine = &local->engine,
+    Local *cluster = task->local;
+    AT_SCOPE_END(cluster_fit_free) ClusterFit fit = {.task = task, .cluster = cluster};
+    fit.evaluator = (Evaluator){.engine = &cluster->engine,
                                 .context = &fit,
                                 .call = evaluate_cluster,
                                 .evaluate = evaluator_averages,
                                 .announce = announce_nothing};
     fit.search = (Search){.method = method_listed(0),
-                          .problem = &local->problem,
-                          .spectra = &local->engine.spectra,
+                          .problem = &cluster->problem,
+                          .spectra = &cluster->engine.spectra,
                           .options = {.tolerance = task->job->tolerance}};
     const double *lambda = NULL;
-    TRY(local_open_engine(local, error));
-    if (local->problem.count) {
+    TRY(local_open_engine(cluster, error));
+    if (cluster->problem.count) {
         TRY(search_for_lambda(&fit, error));
         if (fit.status == STATUS_INFEASIBLE) {
             write_witness(&fit);
@@ -264,7 +264,7 @@ bool cluster_fit(const ClusterTask *task, Error *error)
             fit.status == STATUS_CONVERGED && fit.has_pending_step ? fit.search.trial : fit.search.lambda;
         write_solution(&fit, lambda);
     }
-    return ((lambda && !local->problem.observed.count) || store_observables(&fit, lambda, error)) &&
+    return ((lambda && !cluster->problem.observed.count) || store_observables(&fit, lambda, error)) &&
            (!task->needs_strength ||
-            correlations_of_link(local, lambda, &task->result[HEAD_STRENGTH], error));
+            correlations_of_link(cluster, lambda, &task->result[HEAD_STRENGTH], error));
 }

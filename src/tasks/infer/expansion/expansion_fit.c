@@ -68,13 +68,13 @@ bool expansion_fit_open(ExpansionFit *fit, const LambdaSolver *solver, Error *er
 static bool grow_forward_series(const ExpansionFit *fit, const double *lambda, double accuracy, Error *error)
 {
     SeriesJob job = forward_job(INFINITY);
-    Ground *ground;
+    Ground *input;
     job.most_work = search_limits_series_work(fit->engine);
-    TRY(expansion_ground(fit->engine, DIRECTION_FORWARD, &ground, error));
-    forward_set_weights(&ground->pieces, lambda);
-    for (size_t p = 0; p < ground->pieces.count; p++)
-        if (!fit->has_local_terms || ground->pieces.pieces[p].role == PIECE_TERM)
-            ground->wanted[p] = accuracy;
+    TRY(expansion_ground(fit->engine, DIRECTION_FORWARD, &input, error));
+    forward_set_weights(&input->pieces, lambda);
+    for (size_t p = 0; p < input->pieces.count; p++)
+        if (!fit->has_local_terms || input->pieces.pieces[p].role == PIECE_TERM)
+            input->wanted[p] = accuracy;
     return series_growth_run(fit->solver->evaluator, DIRECTION_FORWARD, &job, error);
 }
 
@@ -95,8 +95,8 @@ static const Series *if_incomplete(const Series *series)
 
 /* Estimates the truncation error after a search, for local terms by the inverse expansion. `goes_on` says
  * whether a more accurate search has been set up. */
-static bool check_local_truncation(ExpansionFit *fit, ResponseNeeds needs, Response *response, bool may_go_on,
-                                   bool *goes_on, Error *error)
+static bool check_local_terms(ExpansionFit *fit, ResponseNeeds needs, Response *response, bool may_go_on,
+                              bool *goes_on, Error *error)
 {
     const double finest = requested_accuracy(fit->engine) * fit->solver->search->problem->beta / 4;
     double excess = INFINITY;
@@ -114,8 +114,8 @@ static bool check_local_truncation(ExpansionFit *fit, ResponseNeeds needs, Respo
 }
 
 /* The same for tied terms, by growing the forward series at the lambda that was found. */
-static bool check_tied_truncation(ExpansionFit *fit, ResponseNeeds needs, Response *response, bool may_go_on,
-                                  bool *goes_on, Error *error)
+static bool check_tied_terms(ExpansionFit *fit, ResponseNeeds needs, Response *response, bool may_go_on,
+                             bool *goes_on, Error *error)
 {
     SCOPED_POOL(scratch);
     TiedTruncation check = {.solver = fit->solver, .pool = &scratch};
@@ -172,8 +172,8 @@ static bool search_on_forward_series(ExpansionFit *fit, ResponseNeeds needs, Res
             return store_unknown_truncation(fit, error);
         const bool may_go_on =
             status_is_met(*status) && searches < MAX_SEARCHES && !engine_has_fixed_order(fit->engine);
-        TRY((fit->has_local_terms ? check_local_truncation
-                                  : check_tied_truncation)(fit, needs, response, may_go_on, &goes_on, error));
+        TRY((fit->has_local_terms ? check_local_terms : check_tied_terms)(fit, needs, response, may_go_on,
+                                                                          &goes_on, error));
     }
     return true;
 }

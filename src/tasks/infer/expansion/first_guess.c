@@ -26,7 +26,7 @@ static const double DENSE_LINKS_PER_SITE = 4.5, DENSE_WORK_SHARE = 0.1;
 static const double TOLERANCE_SHARE = 0.03, HESSIAN_WORK_FACTOR = 1.5;
 enum { MAX_HESSIAN_TERMS = 2000 };
 
-static bool begin_inverse_series(Engine *clusters, double accuracy, Error *error)
+static bool begin_guess_series(Engine *clusters, double accuracy, Error *error)
 {
     const Problem *problem = clusters->problem;
     SeriesJob job = {.solve = cluster_fit,
@@ -68,25 +68,25 @@ static bool should_give_up(const Series *series)
             largest_truncation(series) > DIVERGING_TRUNCATION);
 }
 
-static bool read_lambda(Guess *guess, const Series *series, const double *scale, Error *error)
+static bool read_lambda(FirstGuess *guess, const Series *series, const double *scale, Error *error)
 {
-    const Pieces *pieces = &series->ground->pieces;
+    const Pieces *operators = &series->ground->pieces;
     guess->truncation = largest_truncation(series);
-    guess->lambda = TAKE(&guess->pool, double, pieces->problem->count);
+    guess->lambda = TAKE(&guess->pool, double, operators->problem->count);
     TRY(pool_check(&guess->pool, error));
-    for (size_t j = 0; j < pieces->problem->count; j++) {
-        const uint32_t p = pieces->of_terms[j];
+    for (size_t j = 0; j < operators->problem->count; j++) {
+        const uint32_t p = operators->of_terms[j];
         /* Where an inequality holds lambda_j at zero, the sum over clusters is zero only within its
          * truncation error, so such a sum is left at zero. */
-        if (p != NO_PIECE && (pieces->data[p].lower == pieces->data[p].upper ||
-                              fabs(series->totals[p]) > series->truncation[pieces->pieces[p].link]))
+        if (p != NO_PIECE && (operators->data[p].lower == operators->data[p].upper ||
+                              fabs(series->totals[p]) > series->truncation[operators->pieces[p].link]))
             guess->lambda[j] = series->totals[p] / scale[j];
     }
     return true;
 }
 
 /* Sets the guess's Hessian from its inverse, unless that is not positive definite. */
-static bool set_hessian(Guess *guess, double *inverse_hessian, size_t count, Error *error)
+static bool set_hessian(FirstGuess *guess, double *inverse_hessian, size_t count, Error *error)
 {
     if (!small_factorise(inverse_hessian, count))
         return true;
@@ -98,7 +98,7 @@ static bool set_hessian(Guess *guess, double *inverse_hessian, size_t count, Err
     return true;
 }
 
-static bool find_hessian(Guess *guess, const Series *series, double work, Error *error)
+static bool find_hessian(FirstGuess *guess, const Series *series, double work, Error *error)
 {
     SCOPED_POOL(scratch);
     const Comm *comm = series->ground->engine->comm;
@@ -114,7 +114,7 @@ static bool find_hessian(Guess *guess, const Series *series, double work, Error 
                       error);
 }
 
-static bool compute_guess(const Engine *engine, GuessRequest request, Guess *guess, Error *error)
+static bool compute_guess(const Engine *engine, GuessRequest request, FirstGuess *guess, Error *error)
 {
     const Comm *comm = engine->comm;
     Problem problem = *engine->problem;
@@ -128,7 +128,7 @@ static bool compute_guess(const Engine *engine, GuessRequest request, Guess *gue
                        .options = {.name = "expansion",
                                    .kernel = engine->options.kernel,
                                    .expansion = {.accuracy = request.accuracy, .most_work = request.work}}};
-    TRY(engine_open(&clusters, error) && begin_inverse_series(&clusters, request.accuracy, error));
+    TRY(engine_open(&clusters, error) && begin_guess_series(&clusters, request.accuracy, error));
     const Series *series = expansion_series(&clusters, DIRECTION_INVERSE);
     while (!series->end && !should_give_up(series))
         TRY(expansion_step(&clusters, DIRECTION_INVERSE, error));
@@ -143,7 +143,7 @@ static bool compute_guess(const Engine *engine, GuessRequest request, Guess *gue
  * failure. */
 bool guess_by_clusters(Engine *engine, EngineCall *call, Error *error)
 {
-    Guess *guess = call->result;
+    FirstGuess *guess = call->result;
     if (compute_guess(engine, *(const GuessRequest *)call->arguments, guess, error))
         return true;
     guess->lambda = guess->hessian = NULL;

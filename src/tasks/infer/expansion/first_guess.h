@@ -5,8 +5,8 @@
 
 #include "tasks/common/search/starting_point.h"
 
-/* Answers REQUEST_FIRST_GUESS. Collective. Fills the Guess on rank 0, or leaves it empty if the expansion
- * fails or does not converge. */
+/* Answers REQUEST_FIRST_GUESS. Collective. Fills the FirstGuess on rank 0, or leaves it empty if the
+ * expansion fails or does not converge. */
 EngineAnswer guess_by_clusters;
 
 #endif

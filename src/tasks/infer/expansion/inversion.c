@@ -27,25 +27,24 @@ static double wanted_accuracy(const Search *search, const Engine *engine, size_t
 {
     const Problem *problem = search->problem;
     const double scale = search->spectra->scale[j];
-    const bool follows_errors = problem->errors && engine->options.expansion.accuracy == 0;
     return fmax(requested_accuracy(engine) * scale * problem->beta,
-                follows_errors ? problem->errors[j] / scale / 5 : 0);
+                problem->errors ? accuracy_for_error_bar(engine, problem->errors[j] / scale) : 0);
 }
 
-/* Sets the values that the clusters are to fit, and the job. With `checks` those are the values that the
- * search has reached, and otherwise the data. */
+/* Sets the values that the clusters are to fit, and begins the series. With `checks` those are the values
+ * that the search has reached, and otherwise the data. */
 static bool begin_inversion(const LambdaSolver *solver, bool needs_errors, bool checks, Error *error)
 {
     const Search *search = solver->search;
     const Problem *problem = search->problem;
     Engine *engine = solver->evaluator->engine;
     const double share = checks ? CHECK_ACCURACY_SHARE : 1;
-    Ground *ground;
-    TRY(expansion_ground(engine, DIRECTION_INVERSE, &ground, error));
-    Pieces *pieces = &ground->pieces;
-    forward_set_weights(pieces, NULL);
+    Ground *input;
+    TRY(expansion_ground(engine, DIRECTION_INVERSE, &input, error));
+    Pieces *operators = &input->pieces;
+    forward_set_weights(operators, NULL);
     forward_want(
-        ground, &problem->observed, requested_accuracy(engine),
+        input, &problem->observed, requested_accuracy(engine),
         record_optional(solver->record, "problem/observed/errors", ENTRY_REAL, problem->observed.count));
     double tolerance = search->options.tolerance;
     /* If the search is this close to the data, the check inverts the data itself, and so also counts the
@@ -53,18 +52,18 @@ static bool begin_inversion(const LambdaSolver *solver, bool needs_errors, bool 
     const bool is_close =
         checks && search->progress->residual <= 2 * TOLERANCE_SHARE * requested_accuracy(engine);
     for (size_t j = 0; j < problem->count; j++) {
-        const uint32_t p = pieces->of_terms[j];
+        const uint32_t p = operators->of_terms[j];
         if (p == NO_PIECE)
             continue;
         const double value =
             is_close ? fmin(fmax(search->values[j], search->lower[j]), search->upper[j]) : search->values[j];
-        pieces->data[p] = !checks                       ? (PieceData){search->lower[j], search->upper[j], 0}
-                          : search_is_active(search, j) ? (PieceData){value, value, 0}
-                                                        : (PieceData){-INFINITY, INFINITY, 0};
-        pieces->data[p].noise = problem->errors ? problem->errors[j] : 0;
-        ground->wanted[p] = share * wanted_accuracy(search, engine, j);
+        operators->data[p] = !checks ? (PieceData){search->lower[j], search->upper[j], 0}
+                             : search_is_active(search, j) ? (PieceData){value, value, 0}
+                                                           : (PieceData){-INFINITY, INFINITY, 0};
+        operators->data[p].noise = problem->errors ? problem->errors[j] : 0;
+        input->wanted[p] = share * wanted_accuracy(search, engine, j);
         tolerance =
-            fmin(tolerance, fmax(TOLERANCE_SHARE * ground->wanted[p], 1e-13) * search->spectra->scale[j]);
+            fmin(tolerance, fmax(TOLERANCE_SHARE * input->wanted[p], 1e-13) * search->spectra->scale[j]);
     }
     const bool wants_errors = problem->errors && (solver->settings->wants_errors || needs_errors);
     const SeriesJob job = {.solve = cluster_fit,
@@ -73,7 +72,7 @@ static bool begin_inversion(const LambdaSolver *solver, bool needs_errors, bool 
                            .usual_evaluations = wants_errors ? 6 : 4,
                            .tolerance = tolerance,
                            .wants_errors = wants_errors,
-                           .share_of_errors = engine->options.expansion.accuracy == 0 ? share / 5 : 0,
+                           .share_of_errors = accuracy_for_error_bar(engine, share),
                            .accuracy_of_sums = INFINITY,
                            .most_work = checks ? CHECK_WORK_SHARE * engine->options.expansion.most_work : 0};
     return series_growth_begin(solver->evaluator, DIRECTION_INVERSE, &job, error);
@@ -86,13 +85,13 @@ typedef struct {
 
 static CouplingEstimate coupling_estimate(const Series *series, size_t j)
 {
-    const Pieces *pieces = &series->ground->pieces;
-    const uint32_t p = pieces->of_terms[j];
-    if (p == NO_PIECE || (isinf(pieces->data[p].lower) && isinf(pieces->data[p].upper)))
+    const Pieces *operators = &series->ground->pieces;
+    const uint32_t p = operators->of_terms[j];
+    if (p == NO_PIECE || (isinf(operators->data[p].lower) && isinf(operators->data[p].upper)))
         return (CouplingEstimate){0};
-    const PieceData *data = &pieces->data[p];
+    const PieceData *data = &operators->data[p];
     const double value = series->totals[p], variance = series_channel(series, CHANNEL_VARIANCE)[p],
-                 truncation = series->truncation[pieces->pieces[p].link];
+                 truncation = series->truncation[operators->pieces[p].link];
     if (isinf(variance))
         return (CouplingEstimate){value, INFINITY, INFINITY};
     /* Where an inequality holds lambda_j at zero, the sum over clusters is zero only within its truncation
@@ -106,26 +105,26 @@ static CouplingEstimate coupling_estimate(const Series *series, size_t j)
 /* Copies the series' sums into the search. Returns the largest finite truncation error of a coefficient. */
 static double copy_sums_to_search(Search *search, const Series *series)
 {
-    const Pieces *pieces = &series->ground->pieces;
+    const Pieces *operators = &series->ground->pieces;
     Progress *progress = search->progress;
+    const bool has_fitted = series->job.channels > CHANNEL_FITTED;
     Averages sums;
     double largest = 0;
     for (size_t j = 0; j < search->count; j++) {
         const CouplingEstimate estimate = coupling_estimate(series, j);
-        const uint32_t p = pieces->of_terms[j];
-        search->trial[j] = search->lambda[j] = estimate.value / search->spectra->scale[j];
-        search->values[j] = p == NO_PIECE ? search->spectra->constant[j]
-                            : series->job.channels > CHANNEL_FITTED
-                                ? search->spectra->constant[j] +
-                                      series_channel(series, CHANNEL_FITTED)[p] * search->spectra->scale[j]
-                                : search->problem->targets[j];
+        const uint32_t p = operators->of_terms[j];
+        const double scale = search->spectra->scale[j], constant = search->spectra->constant[j];
+        search->trial[j] = search->lambda[j] = estimate.value / scale;
+        search->values[j] = p == NO_PIECE ? constant
+                            : has_fitted  ? constant + series_channel(series, CHANNEL_FITTED)[p] * scale
+                                          : search->problem->targets[j];
         if (isfinite(estimate.truncation))
-            largest = fmax(largest, estimate.truncation / search->spectra->scale[j] / search->problem->beta);
+            largest = fmax(largest, estimate.truncation / scale / search->problem->beta);
     }
     forward_read_sums(series, NULL, &sums);
     progress->iteration = series->rounds;
-    progress->evaluations =
-        (int64_t)fmax(series->evaluations, progress->evaluations > 0); /* 0 would mean a new search */
+    progress->evaluations = (int64_t)fmax(
+        series->evaluations, progress->evaluations > 0); /* a count of 0 would mark the search as not begun */
     progress->potential = sums.potential;
     progress->entropy = sums.entropy;
     progress->objective = search_objective(search, search->lambda, sums.potential);
@@ -142,8 +141,7 @@ static bool record_round(const LambdaSolver *solver, const Series *series, Error
     if (!series->rounds)
         progress->objective = problem_log_states(solver->search->problem);
     progress->residual = series->rounds ? truncation : NAN;
-    TRY(trajectory_add_search(solver->record, solver->search, solver->evaluator->seconds(solver->evaluator),
-                              error));
+    TRY(lambda_solver_log_iterate(solver, error));
     progress->residual = series->residual;
     return true;
 }
@@ -151,16 +149,16 @@ static bool record_round(const LambdaSolver *solver, const Series *series, Error
 /* Copies the proof that no state has the values from the cluster that found it. */
 static bool copy_witness(Search *search, const Series *series, Error *error)
 {
-    SCOPED_PATCH(patch);
-    const Pieces *pieces = &series->ground->pieces;
+    SCOPED_PATCH(subgraph);
+    const Pieces *operators = &series->ground->pieces;
     const double *result = series->weights + series->clusters[series->culprit].weights,
                  *weight = result + HEAD;
-    TRY(series_patch(series, series->culprit, &patch, error));
+    TRY(series_patch(series, series->culprit, &subgraph, error));
     vector_fill(search->witness, 0, search->count);
-    for (size_t i = 0; i < patch.link_count; i++)
-        FOR_PIECES (p, pieces, patch.links[i].link) {
-            if (pieces->pieces[p].role == PIECE_TERM)
-                search->witness[pieces->pieces[p].source] = *weight;
+    for (size_t i = 0; i < subgraph.link_count; i++)
+        FOR_PIECES (p, operators, subgraph.links[i].link) {
+            if (operators->pieces[p].role == PIECE_TERM)
+                search->witness[operators->pieces[p].source] = *weight;
             weight++;
         }
     search->progress->is_infeasible = true;
@@ -173,8 +171,8 @@ static bool copy_witness(Search *search, const Series *series, Error *error)
  * as if they were fully correlated. */
 static bool predict_observables(Response *predictions, const Series *series, Error *error)
 {
-    const Pieces *pieces = &series->ground->pieces;
-    const TermList *rows = &pieces->problem->observed;
+    const Pieces *operators = &series->ground->pieces;
+    const TermList *rows = &operators->problem->observed;
     if (!rows->count)
         return true;
     predictions->observed = TAKE(&predictions->pool, double, rows->count);
@@ -184,9 +182,9 @@ static bool predict_observables(Response *predictions, const Series *series, Err
     for (size_t i = 0; i < rows->count; i++) {
         double noise = 0;
         for (int64_t p = rows->start[i]; p < rows->start[i + 1]; p++)
-            if (pieces->of_observed[p] != NO_PIECE)
+            if (operators->of_observed[p] != NO_PIECE)
                 noise += fabs(rows->weight[p]) *
-                         sqrt(fabs(series_channel(series, CHANNEL_VARIANCE)[pieces->of_observed[p]]));
+                         sqrt(fabs(series_channel(series, CHANNEL_VARIANCE)[operators->of_observed[p]]));
         predictions->observed_noise[i] = hypot(predictions->observed_noise[i], noise);
     }
     return true;
@@ -194,8 +192,7 @@ static bool predict_observables(Response *predictions, const Series *series, Err
 
 /* Stores each coefficient's truncation error, which includes the distance of the search's lambda from the
  * series' sum, and its error bar. */
-static bool store_truncations_and_errors(const LambdaSolver *solver, const Series *series, double *excess,
-                                         Error *error)
+static bool store_errors(const LambdaSolver *solver, const Series *series, double *excess, Error *error)
 {
     const Search *search = solver->search;
     const Engine *engine = solver->evaluator->engine;
@@ -209,18 +206,17 @@ static bool store_truncations_and_errors(const LambdaSolver *solver, const Serie
     for (size_t j = 0; j < search->count; j++) {
         const CouplingEstimate estimate = coupling_estimate(series, j);
         const double scale = search->spectra->scale[j], unit = scale * search->problem->beta;
-        const double total_truncation =
+        const double truncation =
             series->end == SERIES_INFEASIBLE
                 ? INFINITY
                 : estimate.truncation + fabs(search->lambda[j] - estimate.value / scale) * scale;
-        truncations[j] = total_truncation / unit;
+        truncations[j] = truncation / unit;
         if (errors)
             errors[j] = estimate.error / unit;
+        const double wanted =
+            fmax(wanted_accuracy(search, engine, j), accuracy_for_error_bar(engine, estimate.error));
         if (isfinite(estimate.error))
-            *excess =
-                fmax(*excess, total_truncation /
-                                  fmax(wanted_accuracy(search, engine, j),
-                                       engine->options.expansion.accuracy == 0 ? estimate.error / 5 : 0));
+            *excess = fmax(*excess, truncation / wanted);
     }
     return true;
 }
@@ -243,8 +239,7 @@ bool inversion_solve(const LambdaSolver *solver, bool needs_errors, Response *pr
     *status = !series->end                          ? STATUS_MAX_ITERATIONS
               : series->outcomes & OUTCOME_BOUNDARY ? STATUS_BOUNDARY
                                                     : STATUS_CONVERGED;
-    return store_truncations_and_errors(solver, series, &excess, error) &&
-           predict_observables(predictions, series, error);
+    return store_errors(solver, series, &excess, error) && predict_observables(predictions, series, error);
 }
 
 bool inversion_check(const LambdaSolver *solver, bool needs_errors, Response *predictions, double *excess,
@@ -254,6 +249,5 @@ bool inversion_check(const LambdaSolver *solver, bool needs_errors, Response *pr
     TRY(begin_inversion(solver, needs_errors, true, error));
     while (!series->end)
         TRY(series_growth_finish_round(solver->evaluator, DIRECTION_INVERSE, error));
-    return store_truncations_and_errors(solver, series, excess, error) &&
-           predict_observables(predictions, series, error);
+    return store_errors(solver, series, excess, error) && predict_observables(predictions, series, error);
 }

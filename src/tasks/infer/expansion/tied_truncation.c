@@ -20,15 +20,15 @@ static bool invert_hessian(const TiedTruncation *check, const double *hessian, E
     SCOPED_POOL(scratch);
     const Search *search = check->solver->search;
     const size_t count = search->count;
-    double *eigenvectors = pool_copy(&scratch, hessian, count * count, sizeof *eigenvectors),
+    double *vectors = pool_copy(&scratch, hessian, count * count, sizeof *vectors),
            *eigenvalues = TAKE(&scratch, double, count);
     TRY(pool_check(&scratch, error));
     for (size_t n = 0; n < search->spectra->null_count; n++)
-        small_add_outer(eigenvectors, 1, search->spectra->null + n * count, count);
-    TRY(small_eigen(eigenvectors, eigenvalues, count, error));
+        small_add_outer(vectors, 1, search->spectra->null + n * count, count);
+    TRY(small_eigen(vectors, eigenvalues, count, error));
     for (size_t a = 0; a < count; a++)
-        small_add_outer(check->inverse_hessian, 1 / fmax(fabs(eigenvalues[a]), 1e-15),
-                        eigenvectors + a * count, count);
+        small_add_outer(check->inverse_hessian, 1 / fmax(fabs(eigenvalues[a]), 1e-15), vectors + a * count,
+                        count);
     for (size_t j = 0; j < count; j++)
         for (size_t i = 0; i < count; i++)
             check->inverse_hessian[j * count + i] *=
@@ -55,7 +55,7 @@ static double statistical_error(const TiedTruncation *check, size_t j)
 
 bool tied_truncation_open(TiedTruncation *check, ResponseNeeds needs, Response *response, Error *error)
 {
-    AT_SCOPE_END(notes_free) Notes ignored_warnings = {0};
+    AT_SCOPE_END(notes_free) Notes ignored = {0};
     const Search *search = check->solver->search;
     const Evaluator *evaluator = check->solver->evaluator;
     const size_t count = search->count;
@@ -64,13 +64,12 @@ bool tied_truncation_open(TiedTruncation *check, ResponseNeeds needs, Response *
     check->wanted_accuracy = TAKE(check->pool, double, count);
     needs.needs_hessian = true;
     TRY(pool_check(check->pool, error) &&
-        response_measure(response, search, evaluator, needs, check->solver->record, &ignored_warnings,
-                         error) &&
+        response_measure(response, search, evaluator, needs, check->solver->record, &ignored, error) &&
         invert_hessian(check, response->hessian, error));
     for (size_t j = 0; j < count; j++) {
         check->wanted_accuracy[j] =
             fmax(requested_accuracy(evaluator->engine) * search->spectra->scale[j] * search->problem->beta,
-                 evaluator->engine->options.expansion.accuracy == 0 ? statistical_error(check, j) / 5 : 0);
+                 accuracy_for_error_bar(evaluator->engine, statistical_error(check, j)));
         check->product_accuracy =
             fmin(check->product_accuracy, SERIES_FRACTION * check->wanted_accuracy[j] /
                                               vector_absolute_sum(check->inverse_hessian + j * count, count));
@@ -111,29 +110,25 @@ bool tied_truncation_finish(TiedTruncation *check, const Series *series, Respons
 {
     const Search *search = check->solver->search;
     const size_t count = search->count;
-    double *residuals = TAKE(check->pool, double, count),
-           *value_truncations = TAKE(check->pool, double, count),
+    double *residuals = TAKE(check->pool, double, count), *tails = TAKE(check->pool, double, count),
            *truncations =
                record_put(check->solver->record, "result/truncation", ENTRY_REAL, VECTOR(count), NULL);
     TRY(pool_check(check->pool, error) && record_check(check->solver->record, error));
-    forward_read(series, &search->problem->terms, residuals, value_truncations);
+    forward_read(series, &search->problem->terms, residuals, tails);
     for (size_t j = 0; j < count; j++) {
         residuals[j] =
             fabs(search_gradient(search, j, search->lambda[j], residuals[j])) / search->spectra->scale[j];
-        value_truncations[j] /= search->spectra->scale[j];
+        tails[j] /= search->spectra->scale[j];
     }
     for (size_t j = 0; j < count; j++) {
-        const double from_residuals = vector_dot(check->inverse_hessian + j * count, residuals, count),
-                     from_series =
-                         vector_finite(value_truncations, count)
-                             ? vector_dot(check->inverse_hessian + j * count, value_truncations, count)
-                             : INFINITY;
+        const double *row = check->inverse_hessian + j * count;
+        const double from_residuals = vector_dot(row, residuals, count),
+                     from_series = vector_finite(tails, count) ? vector_dot(row, tails, count) : INFINITY,
+                     total = from_residuals + from_series;
+        const bool is_nonlinear = total > LINEAR_RESPONSE_LIMIT * effective_product_count(search, j);
         truncations[j] =
-            (from_residuals + from_series > LINEAR_RESPONSE_LIMIT * effective_product_count(search, j)
-                 ? INFINITY
-                 : from_residuals + from_series) /
-            (search->spectra->scale[j] * search->problem->beta);
-        check->excess = fmax(check->excess, (from_residuals + from_series) / check->wanted_accuracy[j]);
+            (is_nonlinear ? INFINITY : total) / (search->spectra->scale[j] * search->problem->beta);
+        check->excess = fmax(check->excess, total / check->wanted_accuracy[j]);
         check->would_improve |= from_residuals > 0.3 * from_series;
     }
     return add_prediction_errors(search, series, truncations, response, error);

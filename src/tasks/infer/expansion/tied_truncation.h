@@ -1,6 +1,6 @@
 /* Estimates the truncation error of the coefficients of tied terms, which are sums over many sites with
- * one coefficient. The errors of their values are propagated through the inverse Hessian: d lambda_j =
- * sum_i |H^-1|_ji d value_i. */
+ * one coefficient. The errors of their values are propagated through the inverse Hessian:
+ *     d lambda_j = sum_i |H^-1|_ji d value_i. */
 #ifndef QIS_TASKS_INFER_EXPANSION_TIED_TRUNCATION_H
 #define QIS_TASKS_INFER_EXPANSION_TIED_TRUNCATION_H
 

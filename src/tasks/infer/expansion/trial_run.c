@@ -11,7 +11,7 @@
 #include "tasks/common/forecast.h"
 
 /* The trial runs on a ball of SAMPLE_SITES sites. Clusters are counted only on its first CORE_SITES sites,
- * far enough from the edge that none is missing. */
+ * the core, where the ball's edge cuts none off. */
 enum { SAMPLE_SITES = 160, CORE_SITES = 40 };
 
 /* The trial's --max-work in core-seconds. Tied terms get less, since their clusters are solved again in
@@ -24,7 +24,7 @@ static const double PRODUCT_BYTES = 700, WEIGHT_BYTES = 4 * sizeof(double), CLUS
 
 typedef struct {
     Pool pool;
-    Pieces pieces;
+    Pieces operators;
     int sites;
     int *sample_index; /* each site's index in the sample, or -1; NULL if the whole system is run */
     Record record;
@@ -40,7 +40,7 @@ typedef struct {
 static void trial_run_free(TrialRun *trial)
 {
     record_free(&trial->record);
-    pieces_free(&trial->pieces);
+    pieces_free(&trial->operators);
     pool_free(&trial->pool);
 }
 
@@ -48,7 +48,7 @@ static void trial_run_free(TrialRun *trial)
  * too small, the search continues from the next unused site. */
 static void choose_sites(TrialRun *trial)
 {
-    const Graph *graph = &trial->pieces.graph;
+    const Graph *graph = &trial->operators.graph;
     int32_t chosen[SAMPLE_SITES] = {0};
     for (int site = 0; site < graph->sites; site++)
         trial->sample_index[site] = -1;
@@ -99,8 +99,8 @@ static bool store_terms(TrialRun *trial, const TermList *terms, const char *grou
     return true;
 }
 
-static void store_kept_numbers(Record *record, const char *name, const double *all, const size_t *kept,
-                               size_t count)
+static void store_subset(Record *record, const char *name, const double *all, const size_t *kept,
+                         size_t count)
 {
     double *numbers = all ? record_put(record, name, ENTRY_REAL, VECTOR(count), NULL) : NULL;
     for (size_t j = 0; numbers && j < count; j++)
@@ -113,19 +113,17 @@ static bool store_sample(TrialRun *trial, const Problem *problem, Error *error)
     size_t *kept = TAKE(&trial->pool, size_t, problem->count), count = 0;
     const char **labels = TAKE(&trial->pool, const char *, problem->count);
     trial->sample_index = TAKE(&trial->pool, int, (size_t)problem->sites);
-    TRY(pool_check(&trial->pool, error) && pieces_open(&trial->pieces, problem, true, 0, error));
+    TRY(pool_check(&trial->pool, error) && pieces_open(&trial->operators, problem, true, 0, error));
     choose_sites(trial);
     TRY(store_terms(trial, &problem->terms, "problem/products", kept, &count, error) &&
         store_terms(trial, &problem->prior, "problem/prior", NULL, NULL, error));
     for (size_t j = 0; j < count; j++)
         labels[j] = entry_text(problem->labels, kept[j]);
     problem_begin(record, TASK_INFER, problem->divergence, labels, NULL, count);
-    store_kept_numbers(record, "problem/targets", problem->targets, kept, count);
-    store_kept_numbers(record, "problem/errors", problem->errors, kept, count);
-    store_kept_numbers(record, "problem/lower", problem_has_bounds(problem) ? problem->lower : NULL, kept,
-                       count);
-    store_kept_numbers(record, "problem/upper", problem_has_bounds(problem) ? problem->upper : NULL, kept,
-                       count);
+    store_subset(record, "problem/targets", problem->targets, kept, count);
+    store_subset(record, "problem/errors", problem->errors, kept, count);
+    store_subset(record, "problem/lower", problem_has_bounds(problem) ? problem->lower : NULL, kept, count);
+    store_subset(record, "problem/upper", problem_has_bounds(problem) ? problem->upper : NULL, kept, count);
     int64_t levels[SAMPLE_SITES];
     for (int site = 0; site < problem->sites; site++)
         if (trial->sample_index[site] >= 0)
