@@ -4,65 +4,55 @@
 #include "engine/planner.h"
 #include "engine/sparse/kernels/list.h"
 
-static size_t root_of(size_t *parents, size_t site)
+/* The root of a site's tree in a union-find forest, with path halving. */
+static size_t find_root(size_t *parents, size_t site)
 {
     while (parents[site] != site)
         site = parents[site] = parents[parents[site]];
     return site;
 }
 
-typedef struct {
-    const Problem *problem;
-    Pool *pool;
-    size_t *parents, *numbers; /* by site; the latter of a root's block */
-    int *places;
-    Block *blocks;
-} Splitting;
-
-static size_t site_of(const Splitting *self, Factor factor)
+static size_t site_of(const Problem *problem, Factor factor)
 {
-    return (size_t)problem_site(self->problem, factor_place(factor));
+    return (size_t)problem_site(problem, factor_place(factor));
 }
 
-static bool join(Splitting *self, double lambda, const Factor *factors, int count, Error *error)
+/* Collects the Pauli products of -beta H, the prior included, as one term. It leaves out the identity, and
+ * products with the coefficient 0. */
+static bool collect_products(const Problem *problem, TermList *all, Pool *pool, Error *error)
 {
-    (void)lambda, (void)error;
-    for (int i = 1; i < count; i++)
-        self->parents[root_of(self->parents, site_of(self, factors[i]))] =
-            root_of(self->parents, site_of(self, factors[0]));
-    return true;
-}
-
-static bool hand_out(Splitting *self, double lambda, const Factor *factors, int count, Error *error)
-{
-    Block *block = &self->blocks[self->numbers[root_of(self->parents, site_of(self, factors[0]))]];
-    Pauli pauli = {0};
-    for (int i = 0; i < count; i++)
-        pauli_put(&pauli, factor_moved(factors[i], self->places[site_of(self, factors[i])]));
-    block->is_diagonal &= pauli_is_diagonal(&pauli);
-    TRY(terms_begin(&block->products, self->pool, error) &&
-        terms_extend(&block->products, self->pool, 1, &pauli, error) &&
-        RESERVE(self->pool, block->lambda, block->products.count, error));
-    block->lambda[block->products.count - 1] = lambda;
-    return true;
-}
-
-static bool for_products(Splitting *self, bool (*visit)(Splitting *, double, const Factor *, int, Error *),
-                         Error *error)
-{
-    const Problem *problem = self->problem;
-    Factor factors[MOST_FACTORS];
+    TRY(terms_begin(all, pool, error));
     for (size_t n = 0; n < problem->count + problem->prior.count; n++) {
         const bool is_prior = n == problem->count;
         const TermList *terms = is_prior ? &problem->prior : &problem->terms;
         const size_t j = is_prior ? 0 : n;
         for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++) {
             const double lambda = -problem->beta * terms->weight[p] * (is_prior ? 1 : problem->targets[j]);
-            const int count = pauli_factors(&terms->pauli[p], factors);
-            TRY(lambda == 0 || !count || visit(self, lambda, factors, count, error));
+            TRY(lambda == 0 || pauli_is_identity(&terms->pauli[p]) ||
+                terms_extend(all, pool, lambda, &terms->pauli[p], error));
         }
     }
     return true;
+}
+
+/* Numbers the connected components, and sets `labels` to each site's. Returns their number. */
+static size_t label_sites(const Problem *problem, const TermList *all, size_t sites, size_t *parents,
+                          size_t *labels)
+{
+    Factor factors[MOST_FACTORS];
+    size_t count = 0;
+    for (size_t site = 0; site < sites; site++)
+        parents[site] = site;
+    for (size_t p = 0; p < terms_products(all); p++)
+        for (int i = 1, length = pauli_factors(&all->pauli[p], factors); i < length; i++)
+            parents[find_root(parents, site_of(problem, factors[i]))] =
+                find_root(parents, site_of(problem, factors[0]));
+    for (size_t site = 0; site < sites; site++)
+        if (parents[site] == site)
+            labels[site] = count++;
+    for (size_t site = 0; site < sites; site++)
+        labels[site] = labels[find_root(parents, site)];
+    return count;
 }
 
 static bool refuse_size(int64_t site, Error *error)
@@ -71,33 +61,40 @@ static bool refuse_size(int64_t site, Error *error)
         error,
         "--bases draws exactly, from parts that no term ties together. One may have %d sites, or %d if "
         "it has only Z, and that of site %lld has more",
-        MOST_QUANTUM_SITES, MOST_CLASSICAL_SITES, (long long)site);
+        MAX_QUANTUM_SITES, MAX_CLASSICAL_SITES, (long long)site);
 }
 
-bool block_split(const Problem *problem, size_t sites, Pool *pool, Block **blocks, size_t *count,
-                 Error *error)
+bool split_into_components(const Problem *problem, size_t sites, Pool *pool, SiteComponent **components,
+                           size_t *count, Error *error)
 {
-    Splitting self = {
-        problem, pool, TAKE(pool, size_t, sites), TAKE(pool, size_t, sites), TAKE(pool, int, sites), NULL};
-    TRY(pool_check(pool, error));
-    for (size_t site = 0; site < sites; site++)
-        self.parents[site] = site;
-    TRY(for_products(&self, join, error));
-    *count = 0;
-    for (size_t site = 0; site < sites; site++)
-        if (self.parents[site] == site)
-            self.numbers[site] = (*count)++;
-    *blocks = self.blocks = TAKE(pool, Block, *count);
+    TermList all = {0};
+    size_t *parents = TAKE(pool, size_t, sites), *labels = TAKE(pool, size_t, sites);
+    int *index_in_part = TAKE(pool, int, sites);
+    TRY(pool_check(pool, error) && collect_products(problem, &all, pool, error));
+    *count = label_sites(problem, &all, sites, parents, labels);
+    SiteComponent *parts = *components = TAKE(pool, SiteComponent, *count);
     TRY(pool_check(pool, error));
     for (size_t site = 0; site < sites; site++) {
-        Block *block = &self.blocks[self.numbers[root_of(self.parents, site)]];
-        TRY(block->size < MOST_CLASSICAL_SITES || refuse_size(block->sites[0], error));
-        block->is_diagonal = true;
-        block->sites[self.places[site] = block->size++] = (int64_t)site;
+        SiteComponent *part = &parts[labels[site]];
+        TRY(part->size < MAX_CLASSICAL_SITES || refuse_size(part->sites[0], error));
+        part->is_diagonal = true;
+        part->sites[index_in_part[site] = part->size++] = (int64_t)site;
     }
-    TRY(for_products(&self, hand_out, error));
-    for (const Block *block = self.blocks; block < self.blocks + *count; block++)
-        TRY(block->is_diagonal || block->size <= MOST_QUANTUM_SITES || refuse_size(block->sites[0], error));
+    for (size_t p = 0; p < terms_products(&all); p++) {
+        Factor factors[MOST_FACTORS];
+        const int length = pauli_factors(&all.pauli[p], factors);
+        SiteComponent *part = &parts[labels[site_of(problem, factors[0])]];
+        Pauli pauli = {0};
+        for (int i = 0; i < length; i++)
+            pauli_put(&pauli, factor_moved(factors[i], index_in_part[site_of(problem, factors[i])]));
+        part->is_diagonal &= pauli_is_diagonal(&pauli);
+        TRY(terms_begin(&part->products, pool, error) &&
+            terms_extend(&part->products, pool, 1, &pauli, error) &&
+            RESERVE(pool, part->lambda, part->products.count, error));
+        part->lambda[part->products.count - 1] = all.weight[p];
+    }
+    for (const SiteComponent *part = parts; part < parts + *count; part++)
+        TRY(part->is_diagonal || part->size <= MAX_QUANTUM_SITES || refuse_size(part->sites[0], error));
     return true;
 }
 
@@ -120,40 +117,44 @@ static void transform(double *values, int size)
         transform_site(values, (size_t)1 << size, site, false);
 }
 
-static void classical_chances(const Block *block, const char *letters, double *chances)
+/* The Boltzmann weights of a Hamiltonian that has only Z. A site that is measured in X or Y gives both
+ * outcomes with equal probability. */
+static void classical_probabilities(const SiteComponent *part, const char *letters, double *probabilities)
 {
-    const size_t length = (size_t)1 << block->size;
+    const size_t length = (size_t)1 << part->size;
     double highest = -INFINITY;
-    vector_fill(chances, 0, length);
-    for (size_t j = 0; j < block->products.count; j++)
-        chances[block->products.pauli[j].z[0]] += block->lambda[j];
-    transform(chances, block->size);
+    vector_fill(probabilities, 0, length);
+    for (size_t j = 0; j < part->products.count; j++)
+        probabilities[part->products.pauli[j].z[0]] += part->lambda[j];
+    transform(probabilities, part->size);
     for (size_t i = 0; i < length; i++)
-        highest = fmax(highest, chances[i]);
+        highest = fmax(highest, probabilities[i]);
     for (size_t i = 0; i < length; i++)
-        chances[i] = exp(chances[i] - highest);
-    for (int site = 0; site < block->size; site++)
+        probabilities[i] = exp(probabilities[i] - highest);
+    for (int site = 0; site < part->size; site++)
         if (letters[site] != 'Z')
-            transform_site(chances, length, site, true);
+            transform_site(probabilities, length, site, true);
 }
 
-/* The values of all products that a basis measures. */
-static bool list_products(const Block *block, const char *letters, TermList *observed, Pool *pool,
-                          Error *error)
+/* Appends the 2^size Pauli products that one basis measures, one for each subset of the sites. */
+static bool append_measured_products(const SiteComponent *part, const char *letters, TermList *observed,
+                                     Pool *pool, Error *error)
 {
     uint64_t x = 0, z = 0;
-    for (int site = 0; site < block->size; site++) {
+    for (int site = 0; site < part->size; site++) {
         x |= (uint64_t)(letters[site] != 'Z') << site;
         z |= (uint64_t)(letters[site] != 'X') << site;
     }
-    for (uint64_t subset = 0; subset < (uint64_t)1 << block->size; subset++)
+    for (uint64_t subset = 0; subset < (uint64_t)1 << part->size; subset++)
         TRY(terms_begin(observed, pool, error) &&
             terms_extend(observed, pool, 1, &(Pauli){.x = {x & subset}, .z = {z & subset}}, error));
     return true;
 }
 
-static bool quantum_chances(const Block *block, const char *letters, size_t bases, double *chances,
-                            Error *error)
+/* Diagonalises the component for the thermal averages of the products that each basis measures. Their
+ * Walsh-Hadamard transform is 2^size times the probabilities of the outcomes. */
+static bool quantum_probabilities(const SiteComponent *part, const char *letters, size_t bases,
+                                  double *probabilities, Error *error)
 {
     SCOPED_POOL(scratch);
     const Entry labels = {.type = ENTRY_TEXT, .data = ""};
@@ -161,16 +162,17 @@ static bool quantum_chances(const Block *block, const char *letters, size_t base
     const Monitor silent = {0};
     Problem problem = {.direction = DIRECTION_FORWARD,
                        .divergence = &divergence_kl,
-                       .count = block->products.count,
+                       .count = part->products.count,
                        .labels = &labels,
-                       .targets = block->lambda,
-                       .lower = block->lambda,
-                       .upper = block->lambda,
-                       .sites = block->size,
+                       .targets = part->lambda,
+                       .lower = part->lambda,
+                       .upper = part->lambda,
+                       .sites = part->size,
                        .beta = 1,
-                       .terms = block->products};
+                       .terms = part->products};
     for (size_t b = 0; b < bases; b++)
-        TRY(list_products(block, letters + b * (size_t)block->size, &problem.observed, &scratch, error));
+        TRY(append_measured_products(part, letters + b * (size_t)part->size, &problem.observed, &scratch,
+                                     error));
     AT_SCOPE_END(engine_close)
     Engine engine = {.problem = &problem,
                      .comm = &alone,
@@ -178,16 +180,17 @@ static bool quantum_chances(const Block *block, const char *letters, size_t base
                      .options = {.name = "dense", .is_inner = true}};
     Averages averages;
     TRY(kernel_find("auto", &engine.options.kernel, error) && engine_open(&engine, error) &&
-        engine.type->evaluate(&engine, block->lambda, (Request){.wants = WANT_OBSERVED}, &averages, error));
-    vector_copy(chances, averages.observed, problem.observed.count);
+        engine.type->evaluate(&engine, part->lambda, (Request){.wants = WANT_OBSERVED}, &averages, error));
+    vector_copy(probabilities, averages.observed, problem.observed.count);
     for (size_t b = 0; b < bases; b++)
-        transform(chances + (b << block->size), block->size);
+        transform(probabilities + (b << part->size), part->size);
     return true;
 }
 
-bool block_chances(const Block *block, const char *letters, size_t bases, double *chances, Error *error)
+bool component_probabilities(const SiteComponent *part, const char *letters, size_t bases,
+                             double *probabilities, Error *error)
 {
-    for (size_t b = 0; block->is_diagonal && b < bases; b++)
-        classical_chances(block, letters + b * (size_t)block->size, chances + (b << block->size));
-    return block->is_diagonal || quantum_chances(block, letters, bases, chances, error);
+    for (size_t b = 0; part->is_diagonal && b < bases; b++)
+        classical_probabilities(part, letters + b * (size_t)part->size, probabilities + (b << part->size));
+    return part->is_diagonal || quantum_probabilities(part, letters, bases, probabilities, error);
 }
