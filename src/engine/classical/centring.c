@@ -9,8 +9,8 @@ void centring_apply(const Design *design, const double *means, bool is_transpose
         if (!use->feature || use->term == design->terms || design->fields[use->site] < 0)
             continue;
         const SlotUse *field = &design->uses[design->fields[use->site]];
-        double *own = vectors + use->term * width, *of_field = vectors + field->term * width;
-        vector_add(is_transposed ? own : of_field, -use->weight * means[use->slot] / field->weight,
-                   is_transposed ? of_field : own, width);
+        double *own = vectors + use->term * width, *field_row = vectors + field->term * width;
+        vector_add(is_transposed ? own : field_row, -use->weight * means[use->slot] / field->weight,
+                   is_transposed ? field_row : own, width);
     }
 }

@@ -3,12 +3,13 @@
 #include "base/vector.h"
 #include "linalg/small.h"
 
-/* The features should stay in the cache. */
-enum { MOST_NUMBERS = 1 << 17, MOST_WORDS = 8 };
+/* Limits on a chunk, so that it stays in the cache: the doubles in its feature arrays, and its 64-shot
+ * words. */
+enum { MAX_DOUBLES = 1 << 17, MAX_WORDS = 8 };
 
 void chunk_open(Chunk *chunk, const Design *design, const ShotLoops *loops, Pool *pool)
 {
-    const size_t words = size_max(size_min(MOST_NUMBERS / 64 / design->feature_count, MOST_WORDS),
+    const size_t words = size_max(size_min(MAX_DOUBLES / 64 / design->feature_count, MAX_WORDS),
                                   design->is_dense ? 4 : 1),
                  room = 64 * words;
     *chunk = (Chunk){.design = design,
@@ -27,6 +28,8 @@ void chunk_open(Chunk *chunk, const Design *design, const ShotLoops *loops, Pool
 void chunk_set_couplings(Chunk *chunk, const double *slots)
 {
     chunk->couplings = slots;
+    /* Copies the spins of `count` rows into chunk->bits, and forms the products of several spins by
+     * exclusive or. */
     if (chunk->matrix)
         design_to_matrix(chunk->design, slots, chunk->matrix);
 }
@@ -55,7 +58,7 @@ static void load_bits(const Chunk *chunk, const Records *records, size_t first, 
         }
 }
 
-static void find_fields(const Chunk *chunk)
+static void compute_local_fields(const Chunk *chunk)
 {
     const Design *design = chunk->design;
     const size_t length = chunk->length;
@@ -85,7 +88,7 @@ size_t chunk_load(Chunk *chunk, const Records *records, size_t first, size_t str
             memcpy(chunk->features + feature * length + i, chunk->signs[bits[i / 64] >> i % 64 & 255],
                    sizeof *chunk->signs);
     }
-    find_fields(chunk);
+    compute_local_fields(chunk);
     return first + count * stride;
 }
 
@@ -94,15 +97,15 @@ size_t chunk_table_size(const Design *design)
     return design->is_dense ? design->sites * design->feature_count : design_slots(design);
 }
 
-void chunk_add_sums(const Chunk *chunk, const double *of_sites, double *table)
+void chunk_add_sums(const Chunk *chunk, const double *per_site, double *table)
 {
     const Design *design = chunk->design;
     const size_t length = chunk->length;
     if (design->is_dense)
-        small_add_table(table, of_sites, design->sites, chunk->features, design->feature_count, length);
+        small_add_table(table, per_site, design->sites, chunk->features, design->feature_count, length);
     for (size_t site = 0; !design->is_dense && site < design->sites; site++)
         for (size_t slot = design->first[site]; slot < design->first[site + 1]; slot++)
-            table[slot] += chunk->loops->dot(of_sites + site * length,
+            table[slot] += chunk->loops->dot(per_site + site * length,
                                              chunk->features + design->features[slot] * length, length);
 }
 

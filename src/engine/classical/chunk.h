@@ -1,4 +1,6 @@
-/* Some shots as arrays of +1 and -1, one for each feature of a design, and sums over them. */
+/* A chunk of shots, unpacked from bits into arrays of +1 and -1 for vectorised loops, with the local field
+ * on each site in each shot. There is one array for each feature (product of spins);
+ * model/records/design.h defines features and slots. */
 #ifndef QIS_ENGINE_CLASSICAL_CHUNK_H
 #define QIS_ENGINE_CLASSICAL_CHUNK_H
 
@@ -8,23 +10,25 @@
 typedef struct {
     const Design *design;
     const ShotLoops *loops;
-    size_t room;   /* for shots */
-    size_t length; /* of an array; the shots that fill it up have the weight 0 */
+    size_t room;   /* the largest number of shots in a chunk */
+    size_t length; /* the length of each array: the loaded shots, padded with shots of weight 0 */
     double *weights;
     double *features; /* features x length */
-    double *fields;   /* sites x length */
+    double *fields;   /* the local fields, sites x length */
+    /* The features in packed form, 64 shots to a word; a set bit means -1. */
     uint64_t *bits;
-    const double *couplings; /* of the slots */
-    double *matrix;          /* the same, if the design is dense */
-    double signs[256][8];    /* of each byte's bits */
+    const double *couplings; /* one for each slot */
+    double *matrix;          /* the couplings as a sites x features matrix if the design is dense, or NULL */
+    double signs[256][8];    /* a look-up table from a byte to its eight bits as +1 and -1 */
 } Chunk;
 
-/* Check the pool afterwards. */
+/* Allocates the arrays. The caller must check the pool afterwards. */
 void chunk_open(Chunk *chunk, const Design *design, const ShotLoops *loops, Pool *pool);
 
 void chunk_set_couplings(Chunk *chunk, const double *slots);
 
-/* Takes up to `room` rows, a stride apart and below `end`, and finds their local fields. Returns the next. */
+/* Loads the rows first, first + stride, ... below `end`, as many as the chunk holds, and computes their
+ * local fields. Returns the first row that was not loaded. */
 size_t chunk_load(Chunk *chunk, const Records *records, size_t first, size_t stride, size_t end);
 
 static inline const double *chunk_spins(const Chunk *chunk, size_t site)
@@ -32,11 +36,12 @@ static inline const double *chunk_spins(const Chunk *chunk, size_t site)
     return chunk->features + (1 + site) * chunk->length;
 }
 
-/* Sums of each site's array times each of its features are gathered in a table of this size. */
+/* chunk_add_sums adds to `table`, for each site and each of its features, the sum over the shots of the
+ * site's row of `per_site` (sites x length) times the feature. The table has chunk_table_size numbers. */
 size_t chunk_table_size(const Design *design);
-void chunk_add_sums(const Chunk *chunk, const double *of_sites, double *table);
+void chunk_add_sums(const Chunk *chunk, const double *per_site, double *table);
 
-/* In place, it becomes one number a slot. */
+/* Compacts such a table, in place, to one number for each slot. */
 void chunk_table_to_slots(const Design *design, double *table);
 
 #endif

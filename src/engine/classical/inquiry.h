@@ -1,5 +1,6 @@
-/* What the engines for classical spins are asked beside plain averages. Couplings are beta times the
- * coefficients, and NaN for a term that is left out. */
+/* The arguments and the result of REQUEST_PSEUDOLIKELIHOOD and REQUEST_MOMENTS, which the engines for
+ * classical spins answer. The parameters of these calls are the couplings: beta times each term's
+ * coefficient, or NaN for a term that is left out of the model. */
 #ifndef QIS_ENGINE_CLASSICAL_INQUIRY_H
 #define QIS_ENGINE_CLASSICAL_INQUIRY_H
 
@@ -8,36 +9,41 @@
 #include <stdint.h>
 
 typedef enum {
-    INQUIRE_LOSS,    /* the pseudolikelihood's, its gradient, and the means to solve with its curvature */
-    INQUIRE_SCORES,  /* by how many error bars each term that is left out would differ from zero */
-    INQUIRE_ERRORS,  /* by the sandwich formula */
-    INQUIRE_MOMENTS, /* by Monte Carlo; and Newton's step towards the targets */
-} InquiryKind;
+    CLASSICAL_LOSS,    /* minus the log pseudolikelihood, its gradient, and a solver for its Hessian */
+    CLASSICAL_SCORES,  /* by how many error bars each term that is left out would differ from zero */
+    CLASSICAL_ERRORS,  /* the error bars of the couplings, by the sandwich formula */
+    CLASSICAL_MOMENTS, /* the means of the terms by Monte Carlo, and a Newton step towards the data */
+} ClassicalRequestKind;
 
 typedef struct {
-    InquiryKind kind;
-    size_t samples;        /* probes of the errors, or 0 to have them chosen; sweeps for moments */
-    uint64_t round;        /* the inquiries before; each draw has its own random numbers */
-    bool wants_step;       /* with moments */
-    bool wants_covariance; /* of the couplings, with errors; of the terms, with moments */
+    ClassicalRequestKind kind;
+    /* For errors, the number of random probe vectors, or 0 to let the engine choose. For moments, the
+     * number of sweeps. */
+    size_t samples;
+    uint64_t round;        /* how many requests came before; it gives each sampling new random numbers */
+    bool wants_step;       /* with moments: also compute the Newton step */
+    bool wants_covariance; /* of the couplings with errors, and of the terms with moments */
 } Inquiry;
 
-/* On rank 0, with a number for each term. It holds until the next inquiry. */
+/* The result, on rank 0. Each vector has a number for each term, and stays valid until the next request. */
 typedef struct Findings {
     double loss;
     const double *gradient, *scores;
-    /* Replaces a vector with the inverse of the curvature times it, or of a rough one. */
+    /* Multiplies a vector by the inverse Hessian, in place; or by an approximation to it, unless
+     * `solves_exactly`. */
     bool (*solve)(const struct Findings *findings, double *vector, Error *error);
     bool solves_exactly;
     void *context;
 
-    const double *errors;  /* NULL if they would cost too much */
-    double error_accuracy; /* their own relative standard error */
+    const double *errors;  /* the error bars of the couplings, or NULL if they would cost too much */
+    double error_accuracy; /* the relative standard error of those error bars */
     const double *covariance;
 
+    /* From Monte Carlo: the means of the terms, their standard errors, and the Newton step of the
+     * couplings. */
     const double *values, *noise, *step;
-    const double *value_errors; /* the noise, or more where the runs have not mixed */
-    const char *doubt;          /* about the mixing, or NULL */
+    const double *value_errors; /* equal to `noise`, or larger if the runs have not mixed */
+    const char *doubt;          /* a warning that the errors are unreliable, or NULL */
 } Findings;
 
 #endif

@@ -1,4 +1,6 @@
-/* The spectra that the points of some curves need, and what is read from each. */
+/* The list of diagonalisations that some curves need. Each point of a curve is a weighted sum of
+ * contributions, one for each cluster and powder orientation. A contribution is a thermal average over one
+ * spectrum, and all those with the same system and field share their spectrum. */
 #ifndef QIS_ENGINE_CURVES_AGENDA_H
 #define QIS_ENGINE_CURVES_AGENDA_H
 
@@ -9,48 +11,51 @@ typedef enum {
     PROBE_ENTROPY,
     PROBE_VALUE,
     PROBE_MOMENT,
-    PROBE_RESPONSE, /* of the moment, to a field that is zero */
+    PROBE_RESPONSE, /* the linear response of the moment at zero field */
 } Probe;
 
+/* What identifies a spectrum. */
 typedef struct {
-    size_t subject;
-    unsigned components; /* of its mount */
-    bool is_finer;       /* it serves only to judge a powder's directions */
-    /* It is found without a field. If a reading has one, total Sz is conserved and only shifts the sectors.
-     */
+    /* The index of the system: a cluster, or the whole model. */
+    size_t system;
+    unsigned components; /* a bit for each component of the moment (x, y, z) that is needed as an operator */
+    bool is_finer;       /* belongs to the finer powder nodes, which serve only to estimate the error */
+    /* The spectrum is computed at zero field. If a contribution has a field, total Sz is conserved, and
+     * the field only shifts the energies of each sector. */
     bool is_shifted;
     double axis[AXES], field;
 } SpectrumKey;
 
+/* One thermal average over a spectrum, as it enters one point of a curve. */
 typedef struct {
     SpectrumKey key;
     Probe probe;
     int64_t observed;
-    double beta, field; /* the latter along z, where it shifts */
+    double beta, field; /* `field` is muB B; its z component if the key has is_shifted */
     size_t point;
-    double weight; /* in that point */
+    double weight; /* the factor with which the average enters the point */
 } Reading;
 
 typedef struct {
     SpectrumKey key;
     Mount *mount;
-    size_t first, count; /* its readings, ordered by probe and then by beta */
+    size_t first, count; /* the range of its contributions, which are sorted by observable and then by beta */
     bool has_slopes;
-    bool needs_diagonals; /* of operators in its eigenvectors */
-    size_t responses;     /* readings that need the elements between those */
+    bool needs_diagonals; /* diagonal matrix elements of operators in the eigenbasis are needed */
+    size_t responses;     /* the number of contributions that need off-diagonal elements too */
 } FieldSpectrum;
 
 typedef struct {
     const Curves *curves;
-    const Rotations *rotations;
-    Subject *subjects;
-    Pool *mount_pool;
-    size_t subject_count;
-    const double *weights; /* of the subjects in the whole */
-    int nodes;             /* of a powder */
+    const RotationSymmetry *rotations;
+    Subject *systems;
+    Pool *blocks_pool;
+    size_t system_count;
+    const double *weights; /* of each system in the linked-cluster sum */
+    int nodes;             /* the quadrature nodes per angle of a powder average */
     bool wants_slopes;
-    bool assesses; /* so that it takes the subjects of weight zero too, and finer nodes */
-} AgendaNeeds;
+    bool assesses; /* also list the systems of weight zero, and the finer powder nodes */
+} SpectrumListInput;
 
 typedef struct {
     Pool pool;
@@ -59,13 +64,15 @@ typedef struct {
     FieldSpectrum *spectra;
 } Agenda;
 
-/* Free it also if this fails. */
-bool agenda_make(Agenda *agenda, const AgendaNeeds *needs, Error *error);
-void agenda_free(Agenda *agenda);
+/* The caller must free the list even if this fails. */
+bool spectrum_list_build(Agenda *agenda, const SpectrumListInput *input, Error *error);
+void spectrum_list_free(Agenda *agenda);
 
-/* Whether a point is an average over directions that only approximates a powder. */
-bool agenda_needs_nodes(const Curves *curves, const Rotations *rotations, size_t point);
+/* Whether a point is a powder average that needs quadrature over directions, and so is only approximate. */
+bool point_needs_quadrature(const Curves *curves, const RotationSymmetry *rotations, size_t point);
 
+/* Whether a contribution needs off-diagonal matrix elements in the eigenbasis, for a Kubo sum or a
+ * derivative. */
 static inline bool reading_needs_response(const Reading *reading, const FieldSpectrum *spectrum)
 {
     return !mount_commutes(spectrum->mount) &&

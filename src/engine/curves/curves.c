@@ -1,57 +1,58 @@
 #include "engine/curves/curves.h"
 
 #include "base/vector.h"
-#include "engine/curves/pivots.h"
+#include "engine/curves/fixed_levels.h"
 #include "engine/curves/sums/sector_sums.h"
 #include "engine/expansion/census/phase_check.h"
 #include "model/curves/instrument.h"
 
-/* Core-seconds for listing clusters that no --max-work forbids. */
-static const double SLIGHT_LISTING = 0.05;
+/* Listing clusters for up to this many core-seconds is allowed whatever --max-work says. */
+static const double NEGLIGIBLE_LISTING = 0.05;
 
-/* For the matrices that are kept from one evaluation to the next. */
-static const double STORE_BYTES = 250e6;
+/* The memory for sector matrices that are cached from one evaluation to the next. */
+static const double CACHE_BYTES = 250e6;
 
-/* A powder's error is taken for this many times the change that finer nodes make. */
-static const double NODE_MARGIN = 2;
+/* The error of a powder average is estimated as this many times its change with the next finer set of
+ * nodes. */
+static const double POWDER_ERROR_FACTOR = 2;
 
-enum { FEWEST_NODES = 4 };
+enum { MIN_NODES = 4 };
 
 typedef struct {
     Specimen whole;
-    Rotations rotations;
-    Census census;
+    RotationSymmetry rotations;
+    Census clusters;
     Loops loops;
-    size_t subject_count;
-    Subject *subjects; /* the whole, or each kind of cluster */
-    double room;       /* that is left in the stores */
+    size_t system_count;
+    Subject *systems;   /* the whole system, or each distinct cluster of the expansion */
+    double cache_bytes; /* the bytes that are still free for cached matrices */
 
     bool is_prepared;
     CurveRequest request;
     Agenda agenda;
-    Labour labour;
+    Labour schedule;
 
     Pool results;
-    const double *parameters; /* the acting ones of each set */
-    Tally tally;
+    const double *parameters; /* for each set, the free couplings and then the free g factors */
+    Tally sums;
 } CurveEngine;
 
-static bool open_own(Engine *engine, Error *error)
+static bool open_on_rank(Engine *engine, Error *error)
 {
     CurveEngine *self = engine->state = TAKE(&engine->pool, CurveEngine, 1);
     TRY(pool_check(&engine->pool, error) && specimen_open(&self->whole, engine->problem, error));
-    self->rotations = rotations_find(&self->whole.problem.terms);
-    self->room = fmin(STORE_BYTES, engine->memory / 16);
+    self->rotations = rotation_symmetry_find(&self->whole.problem.terms);
+    self->cache_bytes = fmin(CACHE_BYTES, engine->memory / 16);
     return !engine->type->is_expansion ||
-           (census_open(&self->census, &self->whole, engine->options.expansion.order, error) &&
-            tail_find_loops(&self->loops, &self->census, error));
+           (census_open(&self->clusters, &self->whole, engine->options.expansion.order, error) &&
+            tail_find_loops(&self->loops, &self->clusters, error));
 }
 
-static bool check_coarsest(Engine *engine, Error *error)
+static bool check_lowest_resolution(Engine *engine, Error *error)
 {
     CurveRequest request = {.sets = 1, .wants_slopes = engine->problem->direction == DIRECTION_INVERSE};
     Plan plans[2];
-    TRY(curves_coarsest(engine, &request.fineness, error) &&
+    TRY(curves_lowest_resolution(engine, &request.fineness, error) &&
         curves_plan(engine, request, engine->comm->size, plans, error));
     for (size_t i = 0; i < COUNT_OF(plans); i++) {
         engine->has_large_matrices |= plans[i].solver && plans[i].order >= 512;
@@ -62,85 +63,88 @@ static bool check_coarsest(Engine *engine, Error *error)
 
 static bool open_engine(Engine *engine, Error *error)
 {
-    return comm_agree(
-        engine->comm,
-        open_own(engine, error) && (engine->options.is_planned || check_coarsest(engine, error)), error);
+    return comm_agree(engine->comm,
+                      open_on_rank(engine, error) &&
+                          (engine->options.is_planned || check_lowest_resolution(engine, error)),
+                      error);
 }
 
-static size_t subjects_at(const Engine *engine, int order)
+size_t curves_cluster_count(const Engine *engine, int order)
 {
-    return engine->type->is_expansion ? ((const CurveEngine *)engine->state)->census.kinds_by[order] : 1;
+    return engine->type->is_expansion ? ((const CurveEngine *)engine->state)->clusters.kinds_by[order] : 1;
 }
 
-/* NULL if the pool fails. */
-static double *weights_at(const Engine *engine, int order, Pool *pool)
+/* The weight of each system in the linked-cluster sum up to an order, or the single weight 1 without an
+ * expansion. Returns NULL if the allocation fails. */
+static double *cluster_weights(const Engine *engine, int order, Pool *pool)
 {
-    double *weights = TAKE(pool, double, subjects_at(engine, order));
+    double *weights = TAKE(pool, double, curves_cluster_count(engine, order));
     if (weights && engine->type->is_expansion)
-        census_weights(&((const CurveEngine *)engine->state)->census, order, weights);
+        census_weights(&((const CurveEngine *)engine->state)->clusters, order, weights);
     else if (weights)
         weights[0] = 1;
     return weights;
 }
 
-static bool make_agenda(Engine *engine, CurveRequest request, Agenda *agenda, Error *error)
+static bool list_spectra(Engine *engine, CurveRequest request, Agenda *agenda, Error *error)
 {
     SCOPED_POOL(scratch);
     CurveEngine *self = engine->state;
     const int order = request.fineness.order;
-    TRY(census_grow(&self->census, order, error) &&
-        (self->census.order >= order || REFUSE(error, "the clusters of %d sites cannot be listed", order)));
-    const size_t count = subjects_at(engine, order);
-    const double *weights = weights_at(engine, order, &scratch);
-    TRY(pool_check(&scratch, error) && RESERVE(&engine->pool, self->subjects, count, error));
-    for (size_t i = self->subject_count; i < count; i = ++self->subject_count)
-        self->subjects[i] = (Subject){
-            .specimen = engine->type->is_expansion ? &self->census.kinds[i]->specimen : &self->whole,
+    TRY(census_grow(&self->clusters, order, error) &&
+        (self->clusters.order >= order || REFUSE(error, "the clusters of %d sites cannot be listed", order)));
+    const size_t count = curves_cluster_count(engine, order);
+    const double *weights = cluster_weights(engine, order, &scratch);
+    TRY(pool_check(&scratch, error) && RESERVE(&engine->pool, self->systems, count, error));
+    for (size_t i = self->system_count; i < count; i = ++self->system_count)
+        self->systems[i] = (Subject){
+            .specimen = engine->type->is_expansion ? &self->clusters.kinds[i]->specimen : &self->whole,
             .uses_symmetry = !engine->options.ignores_symmetry};
-    const AgendaNeeds needs = {
-        &engine->problem->curves, &self->rotations,     self->subjects,  &engine->pool, count, weights,
+    const SpectrumListInput input = {
+        &engine->problem->curves, &self->rotations,     self->systems,   &engine->pool, count, weights,
         request.fineness.nodes,   request.wants_slopes, request.assesses};
-    return agenda_make(agenda, &needs, error);
+    return spectrum_list_build(agenda, &input, error);
 }
 
-static bool deal(const Engine *engine, Labour *labour, const Agenda *agenda, size_t sets, int ranks,
-                 Error *error)
+static bool make_schedule(const Engine *engine, Labour *schedule, const Agenda *agenda, size_t sets,
+                          int ranks, Error *error)
 {
     const Demand demand = {.options = &engine->options, .ranks = ranks, .memory = engine->memory};
-    crew_close(&labour->crew);
-    TRY(labour_deal(labour, agenda, sets, &demand, error));
-    labour->plan.engine = engine->type->name;
+    crew_close(&schedule->crew);
+    TRY(labour_deal(schedule, agenda, sets, &demand, error));
+    schedule->plan.engine = engine->type->name;
     if (engine->type->is_expansion)
-        labour->plan.remedy = "Use a lower --order";
+        schedule->plan.remedy = "Use a lower --order";
     return true;
 }
 
 bool curves_plan(Engine *engine, CurveRequest request, int ranks, Plan plans[2], Error *error)
 {
-    AT_SCOPE_END(agenda_free) Agenda agenda = {0};
-    Labour labour = {0};
-    bool success = make_agenda(engine, request, &agenda, error);
+    AT_SCOPE_END(spectrum_list_free) Agenda agenda = {0};
+    Labour schedule = {0};
+    bool success = list_spectra(engine, request, &agenda, error);
     for (size_t i = 0; success && i < 2; i++) {
-        success = deal(engine, &labour, &agenda, i * request.sets, ranks, error);
-        plans[i] = labour.plan;
+        success = make_schedule(engine, &schedule, &agenda, i * request.sets, ranks, error);
+        plans[i] = schedule.plan;
     }
-    crew_close(&labour.crew);
+    crew_close(&schedule.crew);
     return success;
 }
 
-static bool deal_and_check(Engine *engine, size_t sets, Error *error)
+static bool schedule_and_check(Engine *engine, size_t sets, Error *error)
 {
     CurveEngine *self = engine->state;
-    const Plan *plan = &self->labour.plan;
+    const Plan *plan = &self->schedule.plan;
     TRY(comm_agree(engine->comm,
-                   deal(engine, &self->labour, &self->agenda, sets, engine->comm->size, error) &&
+                   make_schedule(engine, &self->schedule, &self->agenda, sets, engine->comm->size, error) &&
                        plan_check(plan, engine->comm->size, engine->memory, engine->options.name, error),
                    error));
     engine->solver = plan->solver ? plan->solver : engine->solver;
     return true;
 }
 
-/* Refuses what is too large, and finds the levels that serve all parameters. */
+/* Collective. Lists and schedules the diagonalisations of a request, and refuses it if it is too large.
+ * Then it diagonalises the sectors that do not depend on the parameters. */
 static bool prepare(Engine *engine, CurveRequest request, Error *error)
 {
     CurveEngine *self = engine->state;
@@ -151,34 +155,34 @@ static bool prepare(Engine *engine, CurveRequest request, Error *error)
         return true;
     self->is_prepared = false;
     self->request = request;
-    agenda_free(&self->agenda);
-    TRY(comm_agree(engine->comm, make_agenda(engine, request, &self->agenda, error), error) &&
-        deal_and_check(engine, 0, error) &&
+    spectrum_list_free(&self->agenda);
+    TRY(comm_agree(engine->comm, list_spectra(engine, request, &self->agenda, error), error) &&
+        schedule_and_check(engine, 0, error) &&
         comm_agree(engine->comm, monitor_proceeds(engine->monitor, 0) || INTERRUPTED(error), error) &&
-        pivots_solve(&self->labour, engine->comm, engine->monitor, error) &&
-        deal_and_check(engine, request.sets, error));
-    engine->work = self->labour.plan.work;
+        fixed_levels_compute(&self->schedule, engine->comm, engine->monitor, error) &&
+        schedule_and_check(engine, request.sets, error));
+    engine->work = self->schedule.plan.work;
     if (!engine->type->is_expansion)
-        memcpy(engine->symmetry, self->labour.plan.symmetry, sizeof engine->symmetry);
+        memcpy(engine->symmetry, self->schedule.plan.symmetry, sizeof engine->symmetry);
     return self->is_prepared = true;
 }
 
-static bool do_chore(void *context, const Assignment *assignment, Error *error)
+static bool sum_sector(void *context, const Assignment *assignment, Error *error)
 {
     const Engine *engine = context;
     CurveEngine *self = engine->state;
-    const Chore *chore = &self->labour.chores[assignment->sector];
-    BlockStore *store = &chore->spectrum->mount->store;
-    const SectorJob job = {chore->spectrum,
-                           chore->sector,
-                           chore->set,
-                           self->parameters + chore->set * engine->problem->curves.acting,
+    const Chore *item = &self->schedule.chores[assignment->sector];
+    BlockStore *store = &item->spectrum->mount->store;
+    const SectorJob job = {item->spectrum,
+                           item->sector,
+                           item->set,
+                           self->parameters + item->set * engine->problem->curves.hamiltonian_count,
                            engine->options.kernel->sparse,
-                           &self->tally};
-    store->room = self->room;
+                           &self->sums};
+    store->room = self->cache_bytes;
     const bool success = sector_sums_add(&job, assignment, error);
-    store_leave(store, chore->sector);
-    self->room = store->room;
+    store_leave(store, item->sector);
+    self->cache_bytes = store->room;
     store->room = 0;
     return success;
 }
@@ -188,18 +192,18 @@ static bool begin_evaluation(Engine *engine, const double *rows, Error *error)
     CurveEngine *self = engine->state;
     const Curves *curves = &engine->problem->curves;
     pool_free(&self->results);
-    double *parameters = TAKE(&self->results, double, self->request.sets * curves->acting);
-    TRY(tally_open(&self->tally, &self->agenda, self->request.sets,
-                   1 + self->request.wants_slopes * curves->acting, &self->results, error));
+    double *parameters = TAKE(&self->results, double, self->request.sets * curves->hamiltonian_count);
+    TRY(tally_open(&self->sums, &self->agenda, self->request.sets,
+                   1 + self->request.wants_slopes * curves->hamiltonian_count, &self->results, error));
     self->parameters = parameters;
     for (size_t set = 0; set < self->request.sets; set++)
-        for (size_t j = 0; j < curves->acting; j++)
+        for (size_t j = 0; j < curves->hamiltonian_count; j++)
             *parameters++ = rows[set * engine->problem->count + curves->free[j]];
     return true;
 }
 
-/* What a change of ln Z by 1 would roughly be in a point. */
-static double size_of_point(const Engine *engine, const double *rows, size_t point)
+/* The natural size of a point's thermal function per site: roughly its change when ln Z changes by 1. */
+static double natural_size(const Engine *engine, const double *rows, size_t point)
 {
     const Problem *problem = engine->problem;
     const Curves *curves = &problem->curves;
@@ -213,20 +217,20 @@ static double size_of_point(const Engine *engine, const double *rows, size_t poi
                                                 : 1;
 }
 
-/* Of each subject at each point, as a mean over the directions of a powder; NaN for a point that needs no
- * spectrum. */
+/* Gives ln Z of each system at each point, averaged over the directions of a powder. It is NaN for a point
+ * that needs no spectrum. */
 static bool read_log_z(const Engine *engine, double **log_z, Pool *pool, Error *error)
 {
     const CurveEngine *self = engine->state;
     const size_t points = engine->problem->curves.count,
-                 count = subjects_at(engine, self->request.fineness.order) * points;
+                 count = curves_cluster_count(engine, self->request.fineness.order) * points;
     double *sums = *log_z = TAKE(pool, double, count), *weights = TAKE(pool, double, count);
     TRY(pool_check(pool, error));
     for (size_t i = 0; i < self->agenda.reading_count; i++) {
         const Reading *reading = &self->agenda.readings[i];
-        const size_t place = reading->key.subject * points + reading->point;
+        const size_t place = reading->key.system * points + reading->point;
         const double weight = reading->key.is_finer ? 0 : fabs(reading->weight);
-        sums[place] += weight * tally_log_z(&self->tally, i);
+        sums[place] += weight * tally_log_z(&self->sums, i);
         weights[place] += weight;
     }
     for (size_t place = 0; place < count; place++)
@@ -234,44 +238,46 @@ static bool read_log_z(const Engine *engine, double **log_z, Pool *pool, Error *
     return true;
 }
 
-/* `of_subjects` has each one's value at each point. */
-static bool assess_order(const Engine *engine, const double *rows, const double *of_subjects, double *errors,
-                         Error *error)
+/* Estimates the expansion's truncation error at each point. `system_values` holds the value of each
+ * cluster at each point. */
+static bool estimate_order_errors(const Engine *engine, const double *rows, const double *system_values,
+                                  double *errors, Error *error)
 {
     SCOPED_POOL(scratch);
     const CurveEngine *self = engine->state;
     const Curves *curves = &engine->problem->curves;
     const int order = self->request.fineness.order;
-    if (!engine->type->is_expansion || !census_next_order(&self->census, order))
+    if (!engine->type->is_expansion || !census_next_order(&self->clusters, order))
         return true;
     double *coefficients = TAKE(&scratch, double, 1 + curves->coupled),
-           *strengths = TAKE(&scratch, double, self->census.pieces.graph.link_count);
+           *strengths = TAKE(&scratch, double, self->clusters.pieces.graph.link_count);
     TRY(pool_check(&scratch, error));
     coefficients[0] = 1;
     vector_copy(coefficients + 1, self->parameters, curves->coupled);
-    tail_find_strengths(&self->census, coefficients, strengths);
+    tail_find_strengths(&self->clusters, coefficients, strengths);
     for (size_t i = 0; i < curves->count; i++) {
         const ThermalFunction function = curves_function(curves, i);
         const TailPoint point = {strengths,
                                  curves->beta[i],
-                                 of_subjects + i,
+                                 system_values + i,
                                  curves->count,
-                                 size_of_point(engine, rows, i),
+                                 natural_size(engine, rows, i),
                                  function == THERMAL_HEAT_CAPACITY || function == THERMAL_ENTROPY ||
                                      (function == THERMAL_SUSCEPTIBILITY && curves->zeeman[i] == 0)};
-        TRY(tail_estimate(&self->census, &self->loops, &point, order, &errors[i], error));
+        TRY(tail_estimate(&self->clusters, &self->loops, &point, order, &errors[i], error));
     }
     double *log_z;
     return read_log_z(engine, &log_z, &scratch, error) &&
-           phase_check_run(&(PhaseCheck){&self->census, &self->loops, curves, order,
+           phase_check_run(&(PhaseCheck){&self->clusters, &self->loops, curves, order,
                                          self->rotations.is_isotropic, coefficients,
                                          self->parameters + curves->coupled, strengths, log_z},
                            errors, error);
 }
 
-/* A stiff axis leaves a band about its equator in which the moment turns, so thin that both sets of nodes may
- * miss it. Returns what it could add, as far as the lowest of the finer nodes lies above it. */
-static double hidden_band(const Engine *engine, const double *rows, size_t point)
+/* With a strong easy axis, the moment turns only for fields in a thin band about the equator, which may
+ * lie below the lowest node of both sets. Estimates what this band could add to a point. The estimate
+ * falls exponentially once the band is wider than the lowest of the finer nodes. */
+static double equatorial_band_error(const Engine *engine, const double *rows, size_t point)
 {
     const Problem *problem = engine->problem;
     const Curves *curves = &problem->curves;
@@ -279,7 +285,7 @@ static double hidden_band(const Engine *engine, const double *rows, size_t point
     const double together = fineness.order ? fmin(fineness.order, problem->sites) : problem->sites,
                  moment = together * sqrt(3 * instrument_curie_constant(problem, rows) / problem->sites),
                  width = 1 / fabs(curves->beta[point] * curves->zeeman[point] * moment),
-                 lowest = 1.45 / pow(rotations_finer_nodes(fineness.nodes), 2);
+                 lowest = 1.45 / pow(powder_finer_nodes(fineness.nodes), 2);
     const ThermalFunction function = curves_function(curves, point);
     const double size =
         function != THERMAL_SUSCEPTIBILITY && function != THERMAL_MOMENT
@@ -288,42 +294,43 @@ static double hidden_band(const Engine *engine, const double *rows, size_t point
     return width < 10 * lowest ? problem->sites / together * size * exp(-2 * width / lowest) : 0;
 }
 
-static bool read_answer(const Engine *engine, const double *rows, CurveAnswer *answer, Error *error)
+static bool assemble_answer(const Engine *engine, const double *rows, CurveAnswer *answer, Error *error)
 {
     CurveEngine *self = engine->state;
     const Problem *problem = engine->problem;
     const Curves *curves = &problem->curves;
     const CurveRequest *request = &self->request;
     const size_t points = curves->count, width = 1 + request->wants_slopes * curves->free_count;
-    const double *weights = weights_at(engine, request->fineness.order, &self->results);
+    const double *weights = cluster_weights(engine, request->fineness.order, &self->results);
     double *numbers = TAKE(&self->results, double, request->sets *points *width),
            *own = TAKE(&self->results, double, width), *of_order = TAKE(&self->results, double, points),
            *of_nodes = TAKE(&self->results, double, points),
-           *of_subjects = TAKE(&self->results, double,
-                               request->assesses *subjects_at(engine, request->fineness.order) * points);
+           *system_values =
+               TAKE(&self->results, double,
+                    request->assesses *curves_cluster_count(engine, request->fineness.order) * points);
     TRY(pool_check(&self->results, error));
-    for (size_t i = 0; i < self->tally.count; i++) {
+    for (size_t i = 0; i < self->sums.count; i++) {
         const Reading *reading = &self->agenda.readings[i % self->agenda.reading_count];
-        const size_t point = reading->point, subject = reading->key.subject,
+        const size_t point = reading->point, system = reading->key.system,
                      set = i / self->agenda.reading_count;
-        tally_read(&self->tally, i, own);
+        tally_read(&self->sums, i, own);
         vector_scale(own, reading->weight, width);
-        if (request->assesses && agenda_needs_nodes(curves, &self->rotations, point))
-            of_nodes[point] +=
-                (reading->key.is_finer ? NODE_MARGIN : -NODE_MARGIN) * weights[subject] * own[0];
+        if (request->assesses && point_needs_quadrature(curves, &self->rotations, point))
+            of_nodes[point] += (reading->key.is_finer ? POWDER_ERROR_FACTOR : -POWDER_ERROR_FACTOR) *
+                               weights[system] * own[0];
         if (reading->key.is_finer)
             continue;
-        vector_add(numbers + (set * points + point) * width, weights[subject], own, self->tally.width);
+        vector_add(numbers + (set * points + point) * width, weights[system], own, self->sums.width);
         if (request->assesses)
-            of_subjects[subject * points + point] += own[0];
+            system_values[system * points + point] += own[0];
     }
-    TRY(!request->assesses || assess_order(engine, rows, of_subjects, of_order, error));
+    TRY(!request->assesses || estimate_order_errors(engine, rows, system_values, of_order, error));
     for (size_t point = 0; request->assesses && point < points; point++)
-        if (agenda_needs_nodes(curves, &self->rotations, point))
-            of_nodes[point] = fabs(of_nodes[point]) + hidden_band(engine, rows, point);
+        if (point_needs_quadrature(curves, &self->rotations, point))
+            of_nodes[point] = fabs(of_nodes[point]) + equatorial_band_error(engine, rows, point);
     for (size_t i = 0; i < request->sets * points; i++) {
-        const double gain = instrument_read(problem, i % points, rows + i / points * problem->count,
-                                            numbers + i * width, width);
+        const double gain = curve_value_from_thermal(problem, i % points, rows + i / points * problem->count,
+                                                     numbers + i * width, width);
         of_order[i % points] *= isinf(of_order[i % points]) ? 1 : fabs(gain);
         of_nodes[i % points] = fabs(gain * of_nodes[i % points]);
     }
@@ -331,7 +338,8 @@ static bool read_answer(const Engine *engine, const double *rows, CurveAnswer *a
     return true;
 }
 
-/* A call without parameters only prepares for the next. */
+/* A call with no evaluations only prepares for the request in its arguments. The next call brings the
+ * parameters. */
 static bool answer_curves(Engine *engine, EngineCall *call, Error *error)
 {
     CurveEngine *self = engine->state;
@@ -340,12 +348,12 @@ static bool answer_curves(Engine *engine, EngineCall *call, Error *error)
     if (!call->evaluations)
         return prepare(engine, *(const CurveRequest *)call->arguments, error);
     return comm_agree(comm, begin_evaluation(engine, rows, error), error) &&
-           crew_work(&self->labour.crew, comm, engine->monitor, do_chore, engine, error) &&
-           tally_reduce(&self->tally, comm, error) &&
-           comm_agree(comm, !comm_is_root(comm) || read_answer(engine, rows, call->result, error), error);
+           crew_work(&self->schedule.crew, comm, engine->monitor, sum_sector, engine, error) &&
+           tally_reduce(&self->sums, comm, error) &&
+           comm_agree(comm, !comm_is_root(comm) || assemble_answer(engine, rows, call->result, error), error);
 }
 
-/* The preparation is a call of its own, so that its time is not taken for that of an evaluation. */
+/* The preparation is a call of its own, so that its time is not mistaken for that of an evaluation. */
 bool curves_evaluate(const Evaluator *evaluator, const double *rows, CurveRequest request,
                      CurveAnswer *answer, Error *error)
 {
@@ -357,28 +365,28 @@ bool curves_evaluate(const Evaluator *evaluator, const double *rows, CurveReques
 
 bool curves_next_order(Engine *engine, int order, int *next, double *work, Error *error)
 {
-    Census *census = &((CurveEngine *)engine->state)->census;
+    Census *clusters = &((CurveEngine *)engine->state)->clusters;
     const ExpansionOptions *options = &engine->options.expansion;
-    TRY(census_grow(census, order, error));
-    *next = census_next_order(census, order);
+    TRY(census_grow(clusters, order, error));
+    *next = census_next_order(clusters, order);
     *next = options->order && *next > options->order ? 0 : *next;
-    *work = options->most_work > 0 && !expansion_has_fixed_order(options) ? census_work(census, *next) : 0;
-    *work = *work > fmax(options->most_work, SLIGHT_LISTING) ? *work : 0;
+    *work = options->most_work > 0 && !expansion_has_fixed_order(options) ? census_work(clusters, *next) : 0;
+    *work = *work > fmax(options->most_work, NEGLIGIBLE_LISTING) ? *work : 0;
     *next = *work > 0 ? 0 : *next;
-    TRY(census_grow(census, *next, error));
-    *next = census->order < *next ? -1 : *next;
+    TRY(census_grow(clusters, *next, error));
+    *next = clusters->order < *next ? -1 : *next;
     return true;
 }
 
-bool curves_coarsest(Engine *engine, Fineness *fineness, Error *error)
+bool curves_lowest_resolution(Engine *engine, Fineness *fineness, Error *error)
 {
     const CurveEngine *self = engine->state;
     const Curves *curves = &engine->problem->curves;
     const ExpansionOptions *options = &engine->options.expansion;
-    *fineness = (Fineness){self->census.least_order, 0};
+    *fineness = (Fineness){self->clusters.least_order, 0};
     for (size_t point = 0; point < curves->count; point++)
         fineness->nodes =
-            agenda_needs_nodes(curves, &self->rotations, point) ? FEWEST_NODES : fineness->nodes;
+            point_needs_quadrature(curves, &self->rotations, point) ? MIN_NODES : fineness->nodes;
     if (options->order && options->order < fineness->order)
         return REFUSE(error, "these terms need --order %d or more", fineness->order);
     for (int next = 1; expansion_has_fixed_order(options) && next > 0;) {
@@ -390,11 +398,6 @@ bool curves_coarsest(Engine *engine, Fineness *fineness, Error *error)
                           fineness->order);
     }
     return true;
-}
-
-size_t curves_clusters(const Engine *engine, int order)
-{
-    return subjects_at(engine, order);
 }
 
 bool curves_depend_on_axis(const Engine *engine)
@@ -409,12 +412,12 @@ bool curves_depend_on_axis(const Engine *engine)
 static void close_engine(Engine *engine)
 {
     CurveEngine *self = engine->state;
-    crew_close(&self->labour.crew);
-    agenda_free(&self->agenda);
+    crew_close(&self->schedule.crew);
+    spectrum_list_free(&self->agenda);
     pool_free(&self->results);
-    for (size_t i = 0; i < self->subject_count; i++)
-        subject_close(&self->subjects[i]);
-    census_free(&self->census);
+    for (size_t i = 0; i < self->system_count; i++)
+        subject_close(&self->systems[i]);
+    census_free(&self->clusters);
     specimen_free(&self->whole);
 }
 

@@ -2,30 +2,29 @@
 
 #include "base/vector.h"
 
-static double logit(double chance)
+static double logit(double probability)
 {
-    return log(chance / (1 - chance));
+    return log(probability / (1 - probability));
 }
 
-bool landscape_open(Landscape *self, const Design *design, const ShotLoops *loops, const double *couplings,
-                    double of_prior, Pool *pool, Error *error)
+bool ising_model_open(IsingModel *self, const Design *design, const ShotLoops *loops, const double *couplings,
+                      double prior_factor, Pool *pool, Error *error)
 {
     const size_t width = (design->sites + DOUBLE_LANES - 1) / DOUBLE_LANES * DOUBLE_LANES;
-    *self = (Landscape){design,
-                        loops,
-                        TAKE(pool, double, design_slots(design)),
-                        TAKE(pool, size_t, design->sites),
-                        width,
-                        design->is_dense ? TAKE(pool, double, design->sites *width) : NULL,
-                        {0}};
+    *self = (IsingModel){.design = design,
+                         .loops = loops,
+                         .couplings = TAKE(pool, double, design_slots(design)),
+                         .first_multispin = TAKE(pool, size_t, design->sites),
+                         .width = width,
+                         .pairs = design->is_dense ? TAKE(pool, double, design->sites *width) : NULL};
     TRY(pool_check(pool, error));
-    design_spread(design, couplings, of_prior, false, self->couplings);
+    design_spread(design, couplings, prior_factor, false, self->couplings);
     for (size_t site = 0; site < design->sites; site++) {
         size_t slot = design->first[site] + 1;
         for (; slot < design->first[site + 1] && design->features[slot] <= design->sites; slot++)
             if (self->pairs)
                 self->pairs[site * width + design->features[slot] - 1] = self->couplings[slot];
-        self->first_wide[site] = slot;
+        self->first_multispin[site] = slot;
     }
     for (int i = 0; i <= QUANTILES; i++)
         self->logits[i] = i == 0 ? -INFINITY : i == QUANTILES ? INFINITY : logit((double)i / QUANTILES);
@@ -33,15 +32,16 @@ bool landscape_open(Landscape *self, const Design *design, const ShotLoops *loop
            FAIL(error, "beta H is too large for floating point");
 }
 
-/* With `shares_out`, each product is divided by its sites. */
-static double wide_field(const Chain *chain, const Landscape *landscape, size_t site, bool shares_out)
+/* The local field on a site from the products of three or more spins. With `per_spin`, each product is
+ * divided by its number of spins, so that a sum over the sites counts it once. */
+static double multispin_field(const Chain *chain, const IsingModel *model, size_t site, bool per_spin)
 {
-    const Design *design = landscape->design;
+    const Design *design = model->design;
     double field = 0;
-    for (size_t slot = landscape->first_wide[site]; slot < design->first[site + 1]; slot++) {
+    for (size_t slot = model->first_multispin[site]; slot < design->first[site + 1]; slot++) {
         const size_t *start = design->wide_start + (design->features[slot] - 1 - design->sites);
-        double product = shares_out ? landscape->couplings[slot] / (double)(start[1] - start[0] + 1)
-                                    : landscape->couplings[slot];
+        double product =
+            per_spin ? model->couplings[slot] / (double)(start[1] - start[0] + 1) : model->couplings[slot];
         for (size_t i = start[0]; i < start[1]; i++)
             product *= chain->spins[design->wide_sites[i]];
         field += product;
@@ -49,68 +49,70 @@ static double wide_field(const Chain *chain, const Landscape *landscape, size_t 
     return field;
 }
 
-static void push_neighbours(const Chain *chain, const Landscape *landscape, size_t site, double change)
+/* Updates the fields on a site's neighbours when its spin changes by `change`. */
+static void update_neighbour_fields(const Chain *chain, const IsingModel *model, size_t site, double change)
 {
-    if (landscape->pairs) {
-        landscape->loops->add(chain->fields, change, landscape->pairs + site * landscape->width,
-                              landscape->width);
+    if (model->pairs) {
+        model->loops->add(chain->fields, change, model->pairs + site * model->width, model->width);
         return;
     }
-    for (size_t slot = landscape->design->first[site] + 1; slot < landscape->first_wide[site]; slot++)
-        chain->fields[landscape->design->features[slot] - 1] += change * landscape->couplings[slot];
+    for (size_t slot = model->design->first[site] + 1; slot < model->first_multispin[site]; slot++)
+        chain->fields[model->design->features[slot] - 1] += change * model->couplings[slot];
 }
 
-void chain_recompute(Chain *chain, const Landscape *landscape)
+void chain_recompute(Chain *chain, const IsingModel *model)
 {
-    const Design *design = landscape->design;
-    vector_fill(chain->fields, 0, landscape->width);
+    const Design *design = model->design;
+    vector_fill(chain->fields, 0, model->width);
     chain->energy = 0;
     for (size_t site = 0; site < design->sites; site++)
-        push_neighbours(chain, landscape, site, chain->spins[site]);
+        update_neighbour_fields(chain, model, site, chain->spins[site]);
     for (size_t site = 0; site < design->sites; site++) {
-        const double own = landscape->couplings[design->first[site]];
+        const double own = model->couplings[design->first[site]];
         chain->energy +=
-            chain->spins[site] * (own + chain->fields[site] / 2 + wide_field(chain, landscape, site, true));
+            chain->spins[site] * (own + chain->fields[site] / 2 + multispin_field(chain, model, site, true));
         chain->fields[site] += own;
     }
 }
 
-void chain_copy(Chain *chain, const Chain *from, const Landscape *landscape)
+void chain_copy(Chain *chain, const Chain *from, const IsingModel *model)
 {
-    vector_copy(chain->spins, from->spins, landscape->width);
-    vector_copy(chain->fields, from->fields, landscape->width);
+    vector_copy(chain->spins, from->spins, model->width);
+    vector_copy(chain->fields, from->fields, model->width);
     chain->energy = from->energy;
 }
 
-Chain chain_start(const Landscape *landscape, Random *random, Pool *pool)
+Chain chain_start(const IsingModel *model, Random *random, Pool *pool)
 {
-    Chain chain = {TAKE(pool, double, landscape->width), TAKE(pool, double, landscape->width), 0};
+    Chain chain = {TAKE(pool, double, model->width), TAKE(pool, double, model->width), 0};
     if (!chain.spins || !chain.fields)
         return (Chain){0};
-    for (size_t site = 0; site < landscape->design->sites; site++)
+    for (size_t site = 0; site < model->design->sites; site++)
         chain.spins[site] = random_bits(random) >> 63 ? -1 : 1;
-    chain_recompute(&chain, landscape);
+    chain_recompute(&chain, model);
     return chain;
 }
 
-/* A spin turns if the energy that it gives up is above the logit of a uniform number. The table mostly
- * decides that. */
-void chain_sweep(Chain *chain, const Landscape *landscape, double share, Random *random)
+/* The heat-bath rule: a spin flips if fraction * (decrease of the energy) > logit(u), for a uniform random
+ * u. One random byte picks the interval of u, and the tabulated logits at its ends nearly always decide
+ * without a logarithm. */
+void chain_sweep(Chain *chain, const IsingModel *model, double fraction, Random *random)
 {
-    const Design *design = landscape->design;
-    const bool has_wide = design->feature_count > 1 + design->sites;
+    const Design *design = model->design;
+    const bool has_multispin = design->feature_count > 1 + design->sites;
     for (size_t site = 0; site < design->sites; site += 8) {
         uint64_t bytes = random_bits(random);
         for (size_t i = site; i < size_min(site + 8, design->sites); i++, bytes >>= 8) {
-            const double fall = 2 * chain->spins[i] *
-                                (chain->fields[i] + (has_wide ? wide_field(chain, landscape, i, false) : 0));
-            const double *bounds = landscape->logits + (bytes & 255);
-            if (share * fall <= bounds[0] ||
-                (share * fall < bounds[1] &&
-                 share * fall <= logit(((double)(bytes & 255) + random_uniform(random)) / QUANTILES)))
+            const double decrease =
+                2 * chain->spins[i] *
+                (chain->fields[i] + (has_multispin ? multispin_field(chain, model, i, false) : 0));
+            const double *bounds = model->logits + (bytes & 255);
+            if (fraction * decrease <= bounds[0] ||
+                (fraction * decrease < bounds[1] &&
+                 fraction * decrease <= logit(((double)(bytes & 255) + random_uniform(random)) / QUANTILES)))
                 continue;
-            chain->energy -= fall;
-            push_neighbours(chain, landscape, i, 2 * (chain->spins[i] = -chain->spins[i]));
+            chain->energy -= decrease;
+            update_neighbour_fields(chain, model, i, 2 * (chain->spins[i] = -chain->spins[i]));
         }
     }
 }

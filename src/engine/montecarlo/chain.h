@@ -1,4 +1,6 @@
-/* One configuration of classical spins, moved by the heat bath. */
+/* A Markov chain of classical spins s = +1 or -1, with single-spin heat-bath updates. The energy is beta H
+ * = the sum of couplings times products of spins; model/records/design.h defines the slots in which they
+ * are stored. */
 #ifndef QIS_ENGINE_MONTECARLO_CHAIN_H
 #define QIS_ENGINE_MONTECARLO_CHAIN_H
 
@@ -8,34 +10,37 @@
 
 enum { QUANTILES = 256 };
 
-/* A design with its couplings. */
+/* An Ising model, whose products may have any number of spins, laid out for fast updates. */
 typedef struct {
     const Design *design;
     const ShotLoops *loops;
-    double *couplings;  /* of the slots */
-    size_t *first_wide; /* slot of each site */
-    size_t width;       /* the sites, rounded up */
-    double *pairs;      /* sites x width, if the design is dense */
+    double *couplings;       /* one for each slot */
+    size_t *first_multispin; /* each site's first slot whose product has three or more spins */
+    size_t width;            /* the number of sites, rounded up to whole SIMD vectors */
+    double *pairs; /* the pair couplings as a sites x width matrix if the design is dense, or NULL */
+    /* ln(p / (1 - p)) at p = i / QUANTILES. */
     double logits[QUANTILES + 1];
-} Landscape;
+} IsingModel;
 
-bool landscape_open(Landscape *self, const Design *design, const ShotLoops *loops, const double *couplings,
-                    double of_prior, Pool *pool, Error *error);
+/* `couplings` has one number for each term. The prior Hamiltonian is multiplied by `prior_factor`. */
+bool ising_model_open(IsingModel *self, const Design *design, const ShotLoops *loops, const double *couplings,
+                      double prior_factor, Pool *pool, Error *error);
 
 typedef struct {
     double *spins;
-    double *fields; /* from the terms of one and two sites */
-    double energy;  /* times beta, without the constant */
+    double *fields; /* the local fields from the terms of one and two spins */
+    double energy;  /* beta H, without its constant part */
 } Chain;
 
-/* From random spins. Check the pool afterwards, which a chain with no fields has failed. */
-Chain chain_start(const Landscape *landscape, Random *random, Pool *pool);
+/* Starts a chain from random spins. The caller must check the pool afterwards; if the allocation failed,
+ * the chain's arrays are NULL. */
+Chain chain_start(const IsingModel *model, Random *random, Pool *pool);
 
-/* Finds the fields and the energy, after the spins have been set. */
-void chain_recompute(Chain *chain, const Landscape *landscape);
-void chain_copy(Chain *chain, const Chain *from, const Landscape *landscape);
+/* Computes the local fields and the energy afresh, after the caller has set the spins. */
+void chain_recompute(Chain *chain, const IsingModel *model);
+void chain_copy(Chain *chain, const Chain *from, const IsingModel *model);
 
-/* Each spin in turn, at a share of the whole beta. */
-void chain_sweep(Chain *chain, const Landscape *landscape, double share, Random *random);
+/* Updates each spin once, in order, at the inverse temperature fraction * beta. */
+void chain_sweep(Chain *chain, const IsingModel *model, double fraction, Random *random);
 
 #endif

@@ -4,17 +4,19 @@
 
 #include "base/vector.h"
 
-/* The elimination takes up to sites^3 / 64 operations, which is about a second for this many sites. */
-enum { MOST_ELIMINATED_SITES = 8192 };
-enum { ANNEALING_SWEEPS = 100, MOST_QUENCHING_SWEEPS = 20 };
+/* Gaussian elimination takes up to sites^3 / 64 operations, which is about a second for this many sites. */
+enum { MAX_ELIMINATED_SITES = 8192 };
+enum { ANNEALING_SWEEPS = 100, MAX_QUENCHING_SWEEPS = 20 };
 
-/* So high a share of beta turns a spin just if that lowers the energy, or by chance if it costs nothing. */
-static const double QUENCHING_SHARE = 1e9;
+/* At this multiple of beta, a spin flips only if that lowers the energy, or by chance if the flip costs
+ * nothing. */
+static const double QUENCH_BETA_FACTOR = 1e9;
 
+/* A product of spins in H: the absolute value of its coupling, and its slot at its lowest site. */
 typedef struct {
     double strength;
     size_t site, slot;
-} Product;
+} RankedProduct;
 
 static bool bit_at(const uint64_t *row, size_t place)
 {
@@ -32,7 +34,8 @@ static void add_row(uint64_t *restrict to, const uint64_t *restrict row, size_t 
         to[word] ^= row[word];
 }
 
-/* The sites of a slot's product beside the slot's own. `single` is room for one. Returns their number. */
+/* Points `sites` to the sites of a slot's product other than the slot's own, and returns their number.
+ * `single` is storage for the case of one site. */
 static size_t other_sites(const Design *design, size_t slot, int32_t *single, const int32_t **sites)
 {
     const size_t feature = design->features[slot];
@@ -48,48 +51,51 @@ static size_t other_sites(const Design *design, size_t slot, int32_t *single, co
 
 static int stronger_first(const void *left, const void *right)
 {
-    const Product *a = left, *b = right;
+    const RankedProduct *a = left, *b = right;
     return a->strength != b->strength ? (a->strength < b->strength) - (a->strength > b->strength)
                                       : (a->slot > b->slot) - (a->slot < b->slot);
 }
 
-/* A product has a slot at each of its sites, and is listed for the lowest. Returns their number. */
-static size_t list_by_strength(const Landscape *landscape, Product *products)
+/* Lists the products of H, strongest first, and returns their number. A product has a slot at each of its
+ * sites, and is listed only for the lowest site. */
+static size_t list_by_strength(const IsingModel *model, RankedProduct *products)
 {
-    const Design *design = landscape->design;
+    const Design *design = model->design;
     size_t count = 0;
     for (size_t site = 0; site < design->sites; site++)
         for (size_t slot = design->first[site]; slot < design->first[site + 1]; slot++) {
             int32_t single;
             const int32_t *others;
-            bool is_listed = landscape->couplings[slot] != 0;
+            bool is_listed = model->couplings[slot] != 0;
             for (size_t i = other_sites(design, slot, &single, &others); i-- > 0;)
                 is_listed = is_listed && (size_t)others[i] > site;
             if (is_listed)
-                products[count++] = (Product){fabs(landscape->couplings[slot]), site, slot};
+                products[count++] = (RankedProduct){fabs(model->couplings[slot]), site, slot};
         }
     qsort(products, count, sizeof *products, stronger_first);
     return count;
 }
 
-/* Adds a spin to an equation, in terms of the free spins. */
+/* Adds a spin to the equation in `row`, expressed in terms of the free spins. */
 static void add_spin(const ParityEquations *self, size_t site, uint64_t *row)
 {
     toggle_bit(row, site);
     add_row(row, self->rows + site * self->words, self->words);
 }
 
-/* An equation that follows from the earlier ones, or contradicts them, is left out. `row` is room for it. */
-static void add_equation(ParityEquations *self, const Landscape *landscape, const Product *product,
+/* Adds the equation that gives a product its lower energy, and eliminates one spin with it. An equation
+ * that follows from the earlier ones, or contradicts them, is left out. `row` is scratch space for one
+ * row. */
+static void add_equation(ParityEquations *self, const IsingModel *model, const RankedProduct *product,
                          uint64_t *row)
 {
     int32_t single;
     const int32_t *others;
     memset(row, 0, self->words * sizeof *row);
     add_spin(self, product->site, row);
-    for (size_t i = other_sites(landscape->design, product->slot, &single, &others); i-- > 0;)
+    for (size_t i = other_sites(model->design, product->slot, &single, &others); i-- > 0;)
         add_spin(self, (size_t)others[i], row);
-    if (landscape->couplings[product->slot] > 0)
+    if (model->couplings[product->slot] > 0)
         toggle_bit(row, self->sites);
     size_t word = self->words;
     for (const uint64_t below_right_side = ((uint64_t)1 << self->sites % 64) - 1; word-- > 0;) {
@@ -104,40 +110,41 @@ static void add_equation(ParityEquations *self, const Landscape *landscape, cons
     }
 }
 
-static bool is_field(const Landscape *landscape, const Product *product)
+static bool is_field(const IsingModel *model, const RankedProduct *product)
 {
-    return !landscape->design->features[product->slot];
+    return !model->design->features[product->slot];
 }
 
-bool parity_equations_find(ParityEquations sets[EQUATION_SETS], const Landscape *landscape,
+bool parity_equations_find(ParityEquations sets[EQUATION_SETS], const IsingModel *model,
                            const Monitor *monitor, Pool *pool, Error *error)
 {
     SCOPED_POOL(scratch);
-    const size_t sites = landscape->design->sites, words = sites / 64 + 1;
+    const size_t sites = model->design->sites, words = sites / 64 + 1;
     sets[WITH_FIELDS] = sets[WITHOUT_FIELDS] = (ParityEquations){0};
-    if (sites > MOST_ELIMINATED_SITES)
+    if (sites > MAX_ELIMINATED_SITES)
         return true;
-    Product *products = TAKE(&scratch, Product, design_slots(landscape->design));
+    RankedProduct *products = TAKE(&scratch, RankedProduct, design_slots(model->design));
     uint64_t *row = TAKE(&scratch, uint64_t, words);
     TRY(pool_check(&scratch, error));
-    const size_t count = list_by_strength(landscape, products);
+    const size_t count = list_by_strength(model, products);
     bool has_fields = false;
     for (size_t i = 0; i < count; i++)
-        has_fields |= is_field(landscape, &products[i]);
+        has_fields |= is_field(model, &products[i]);
     for (int set = 0; set < (has_fields ? EQUATION_SETS : 1); set++) {
         sets[set] = (ParityEquations){sites, words, TAKE(pool, uint64_t, words * sites)};
         TRY(pool_check(pool, error));
         for (size_t i = 0; i < count; i++) {
             TRY((i + 1) % 1024 || monitor_proceeds(monitor, 0) || INTERRUPTED(error));
-            if (set == WITH_FIELDS || !is_field(landscape, &products[i]))
-                add_equation(&sets[set], landscape, &products[i], row);
+            if (set == WITH_FIELDS || !is_field(model, &products[i]))
+                add_equation(&sets[set], model, &products[i], row);
         }
     }
     return true;
 }
 
-/* Multiplies the spins by a random solution, of the equations or else of those with zeros on their right
- * sides. `free_spins` is room for a row. */
+/* Multiplies the spins by a random solution of the equations. Without `has_right_sides`, the right sides
+ * are taken as zero, so that the solution is a symmetry operation. `free_spins` is scratch space for one
+ * row. */
 static void multiply_by_solution(const ParityEquations *self, bool has_right_sides, Random *random,
                                  uint64_t *free_spins, double *spins)
 {
@@ -146,53 +153,52 @@ static void multiply_by_solution(const ParityEquations *self, bool has_right_sid
     if (self->sites && bit_at(free_spins, self->sites) != has_right_sides)
         toggle_bit(free_spins, self->sites);
     for (size_t site = 0; site < self->sites; site++) {
-        uint64_t sum = bit_at(free_spins, site); /* which the spin's own bit in its row cancels */
+        uint64_t sum = bit_at(free_spins, site); /* for a spin that is not free, its row cancels this bit */
         for (size_t word = 0; word < self->words; word++)
             sum ^= self->rows[site * self->words + word] & free_spins[word];
         spins[site] *= __builtin_parityll(sum) ? -1 : 1;
     }
 }
 
-static void quench(Chain *chain, const Landscape *landscape, Random *random)
+static void quench(Chain *chain, const IsingModel *model, Random *random)
 {
     double before = INFINITY;
-    for (int sweep = 0; sweep < MOST_QUENCHING_SWEEPS && chain->energy < before; sweep++) {
+    for (int sweep = 0; sweep < MAX_QUENCHING_SWEEPS && chain->energy < before; sweep++) {
         before = chain->energy;
-        chain_sweep(chain, landscape, QUENCHING_SHARE, random);
+        chain_sweep(chain, model, QUENCH_BETA_FACTOR, random);
     }
 }
 
-/* Rounding must not decide between states of equal energy. */
-static void keep_if_lower(Chain *lowest, Chain *trial, const Landscape *landscape, Random *random)
+/* Quenches the trial state, and copies it to `lowest` if its energy is lower by more than rounding. */
+static void keep_if_lower(Chain *lowest, Chain *trial, const IsingModel *model, Random *random)
 {
-    chain_recompute(trial, landscape);
-    quench(trial, landscape, random);
+    chain_recompute(trial, model);
+    quench(trial, model, random);
     if (trial->energy < lowest->energy - 1e-9 * fabs(lowest->energy))
-        chain_copy(lowest, trial, landscape);
+        chain_copy(lowest, trial, model);
 }
 
-bool ground_state_guess(Chain *chain, const Landscape *landscape,
-                        const ParityEquations equations[EQUATION_SETS], double hottest_share, Random *random,
-                        Error *error)
+bool ground_state_guess(Chain *chain, const IsingModel *model, const ParityEquations equations[EQUATION_SETS],
+                        double hottest_fraction, Random *random, Error *error)
 {
     SCOPED_POOL(scratch);
-    const size_t sites = landscape->design->sites;
-    Chain trial = chain_start(landscape, random, &scratch);
+    const size_t sites = model->design->sites;
+    Chain trial = chain_start(model, random, &scratch);
     uint64_t *free_spins = TAKE(&scratch, uint64_t, equations->words);
     TRY(pool_check(&scratch, error));
     for (int left = ANNEALING_SWEEPS; left-- > 0;)
-        chain_sweep(chain, landscape, pow(hottest_share, (double)left / ANNEALING_SWEEPS), random);
-    quench(chain, landscape, random);
+        chain_sweep(chain, model, pow(hottest_fraction, (double)left / ANNEALING_SWEEPS), random);
+    quench(chain, model, random);
     for (int set = 0; set < EQUATION_SETS && equations[set].sites; set++) {
         vector_fill(trial.spins, 1, sites);
         multiply_by_solution(&equations[set], true, random, free_spins, trial.spins);
-        keep_if_lower(chain, &trial, landscape, random);
+        keep_if_lower(chain, &trial, model, random);
     }
     const double first_sign = random_bits(random) >> 63 ? -1 : 1;
     for (int i = 0; i < 2; i++) {
         vector_fill(trial.spins, i ? -first_sign : first_sign, sites);
         multiply_by_solution(equations, false, random, free_spins, trial.spins);
-        keep_if_lower(chain, &trial, landscape, random);
+        keep_if_lower(chain, &trial, model, random);
     }
     return true;
 }

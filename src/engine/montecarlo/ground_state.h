@@ -16,18 +16,18 @@ typedef struct {
     uint64_t *rows; /* Row i gives spin i in terms of the free spins. It is zero if spin i is free. */
 } ParityEquations;
 
-/* The equations of all products, and those of the couplings alone. The latter are left empty if there are no
- * fields. They give the order that a field competes with, as in a metamagnet. */
+/* There are two sets of equations: one from all products, and one without the single-spin fields. The
+ * second is empty if H has no fields. It gives the order that a field competes with, as in a metamagnet. */
 enum { WITH_FIELDS, WITHOUT_FIELDS, EQUATION_SETS };
 
-bool parity_equations_find(ParityEquations sets[EQUATION_SETS], const Landscape *landscape,
+bool parity_equations_find(ParityEquations sets[EQUATION_SETS], const IsingModel *model,
                            const Monitor *monitor, Pool *pool, Error *error);
 
-/* Takes a chain of random spins to the lowest of five states, each followed to a local minimum of the energy:
- * one that is annealed from `hottest_share` of beta, a solution of each set of equations, and the two uniform
- * states. States that differ by a reversal of spins that is a symmetry are equally likely. */
-bool ground_state_guess(Chain *chain, const Landscape *landscape,
-                        const ParityEquations equations[EQUATION_SETS], double hottest_share, Random *random,
-                        Error *error);
+/* Replaces the random spins of a chain with the lowest of five states, each quenched to a local minimum of
+ * the energy: one annealed from the inverse temperature hottest_fraction * beta, a solution of each set of
+ * equations, and the two uniform states. States that are related by a spin-flip symmetry of H are equally
+ * likely. */
+bool ground_state_guess(Chain *chain, const IsingModel *model, const ParityEquations equations[EQUATION_SETS],
+                        double hottest_fraction, Random *random, Error *error);
 
 #endif

@@ -1,7 +1,8 @@
-/* The samples know the stiff, collective directions well, and those of rare events badly. So their covariance
- * is taken in the centred couplings, and its diagonal is filled up to what the moments say. Where there are
- * records, as many of those join the samples: the curvature is then that of the whole way from the model to
- * the data, which keeps a step from leaping into another phase. */
+/* The Hessian of ln Z is the covariance of the terms. The samples estimate it well in the stiff,
+ * collective directions, and badly in those of rare events. So the sample covariance is taken in the
+ * centred couplings, and its diagonal is raised to the variances that follow from the terms' means. If the
+ * data are shots, as many of them are added to the samples. The Hessian then averages over the way from
+ * the model to the data, which keeps a step from jumping into another phase. */
 #include "engine/montecarlo/matching.h"
 
 #include "base/vector.h"
@@ -10,29 +11,34 @@
 #include "linalg/conjugate.h"
 #include "linalg/small.h"
 
-/* Of the diagonal, it is damped by this many times the terms over the samples. */
-static const double DAMPING = 2, LEAST_DAMPING = 1e-3, TOLERANCE = 0.03;
-enum { MOST_STEPS = 60 };
+/* The diagonal of the Hessian is increased by the fraction max(DAMPING * terms / samples, MIN_DAMPING).
+ * Conjugate gradients stop at the relative residual TOLERANCE. */
+static const double DAMPING = 2, MIN_DAMPING = 1e-3, TOLERANCE = 0.03;
+enum { MAX_CG_ITERATIONS = 60 };
 
-/* Of a centred coupling, times its term's size. */
-static const double LONGEST_STEP = 0.5;
+/* The largest change in one step of a centred coupling times its term's largest weight. */
+static const double MAX_STEP = 0.5;
 
 typedef struct {
     const Engine *engine;
     const Tempering *tempering;
     const Design *design;
     double samples;
-    Records sets[2 * REPLICAS]; /* of each replica, its samples and its records */
+    Records sets[2 * RUNS]; /* for each run, its Monte Carlo samples and as many measured shots */
     Chunk chunk;
     double *slots, *table, *energies, *plain;
-    double *parts;         /* of each replica, so that the sum has one order */
-    double *means;         /* of the terms in the kept samples, without their constants */
-    double *feature_means; /* of each slot, by the targets */
-    double *precisions, *filling;
-} Matching;
+    /* the sums of each run, kept apart so that the total does not depend on the ranks */
+    double *parts;
+    double *means;         /* the means of the terms over `sets`, without their constant parts */
+    double *feature_means; /* the mean in the data of each slot's other spin, for centring */
+    /* Added to the Hessian's diagonal: the ridge prior's precision per shot, and the missing variance with
+     * the damping. */
+    double *precisions, *diagonal_shift;
+} SampledHessian;
 
-/* The mean of each term times an energy with these couplings; or, without any, times 1. */
-static bool average(Matching *self, const double *couplings, double *averages, Error *error)
+/* Collective. Computes the sample mean <F_j E> for each term F_j, where E = sum_k couplings[k] F_k, or E =
+ * 1 if `couplings` is NULL. */
+static bool average_with_energy(SampledHessian *self, const double *couplings, double *averages, Error *error)
 {
     const Design *design = self->design;
     const size_t count = design->terms;
@@ -41,7 +47,7 @@ static bool average(Matching *self, const double *couplings, double *averages, E
     if (couplings)
         design_spread(design, couplings, 0, true, self->slots);
     chunk_set_couplings(chunk, self->slots);
-    vector_fill(self->parts, 0, REPLICAS * count);
+    vector_fill(self->parts, 0, RUNS * count);
     for (size_t set = 0; set < COUNT_OF(self->sets); set++) {
         const Records *kept = &self->sets[set];
         if (!kept->count)
@@ -52,9 +58,9 @@ static bool average(Matching *self, const double *couplings, double *averages, E
             const size_t length = chunk->length;
             vector_fill(self->energies, !couplings, length);
             for (size_t site = 0; site < design->sites; site++) {
-                chunk->loops->multiply(chunk->fields + site * length, chunk->fields + site * length,
-                                       chunk_spins(chunk, site), length);
-                chunk->loops->add(self->energies, 1, chunk->fields + site * length, length);
+                double *field = chunk->fields + site * length;
+                chunk->loops->multiply(field, field, chunk_spins(chunk, site), length);
+                chunk->loops->add(self->energies, 1, field, length);
             }
             for (size_t site = 0; site < design->sites; site++)
                 chunk->loops->multiply(chunk->fields + site * length, self->energies,
@@ -67,36 +73,37 @@ static bool average(Matching *self, const double *couplings, double *averages, E
     }
     TRY(comm_agree(self->engine->comm, monitor_proceeds(self->engine->monitor, 0) || INTERRUPTED(error),
                    error) &&
-        comm_sum(self->engine->comm, self->parts, REPLICAS * count, error));
+        comm_sum(self->engine->comm, self->parts, RUNS * count, error));
     vector_fill(averages, 0, count);
-    for (size_t r = 0; r < REPLICAS; r++)
+    for (size_t r = 0; r < RUNS; r++)
         vector_add(averages, 1 / self->samples, self->parts + r * count, count);
     return true;
 }
 
-static bool apply(void *context, const double *vector, double *image, Error *error)
+static bool apply_hessian(void *context, const double *vector, double *image, Error *error)
 {
-    Matching *self = context;
+    SampledHessian *self = context;
     const size_t count = self->design->terms;
     vector_copy(self->plain, vector, count);
     centring_apply(self->design, self->feature_means, false, self->plain, 1);
-    TRY(average(self, self->plain, image, error));
+    TRY(average_with_energy(self, self->plain, image, error));
     vector_add(image, -vector_dot(self->means, self->plain, count), self->means, count);
     centring_apply(self->design, self->feature_means, true, image, 1);
     for (size_t j = 0; j < count; j++)
-        image[j] += (self->precisions[j] + self->filling[j]) * vector[j];
+        image[j] += (self->precisions[j] + self->diagonal_shift[j]) * vector[j];
     return true;
 }
 
-/* Of a spin, from the means of the terms; 0 if no term is its field. */
+/* The mean of one spin, taken from the means of the terms; or 0 if no term is a field on that spin. */
 static double spin_mean(const Design *design, const double *means, size_t site)
 {
     const SlotUse *field = design->fields[site] < 0 ? NULL : &design->uses[design->fields[site]];
     return field ? means[field->term] / field->weight : 0;
 }
 
-/* Of each centred term, as if its products were independent. For one pair it is exact. */
-static void find_variances(const Matching *self, const double *means, double *variances)
+/* Estimates the variance of each centred term from the terms' means, as if its products were independent.
+ * The estimate is exact for a term that is one pair of spins. */
+static void estimate_variances(const SampledHessian *self, const double *means, double *variances)
 {
     const Design *design = self->design;
     const TermList *terms = &self->engine->problem->terms;
@@ -115,46 +122,48 @@ static void find_variances(const Matching *self, const double *means, double *va
                      both = means[use->term] / use->weight,
                      c = design->fields[use->site] < 0 ? 0 : self->feature_means[use->slot],
                      d = design->fields[other] < 0 ? 0 : spin_mean(design, self->plain, use->site);
-        /* The term is s t - c s - d t. */
+        /* For spins s and t with the means a and b, the centred term is s t - c s - d t. */
         const double mean = both - c * a - d * b,
                      square = 1 + c * c + d * d - 2 * c * b - 2 * d * a + 2 * c * d * both;
         variances[use->term] = use->weight * use->weight * fmax(square - mean * mean, 0);
     }
 }
 
-static bool open_matching(Matching *self, const Engine *engine, const Tempering *tempering, bool adds_records,
-                          Pool *pool, Error *error)
+static bool open_hessian(SampledHessian *self, const Engine *engine, const Tempering *tempering,
+                         bool adds_records, Pool *pool, Error *error)
 {
-    const Design *design = tempering->landscape->design;
+    const Design *design = tempering->model->design;
     const size_t count = design->terms;
-    *self = (Matching){.engine = engine,
-                       .tempering = tempering,
-                       .design = design,
-                       .slots = TAKE(pool, double, design_slots(design)),
-                       .table = TAKE(pool, double, chunk_table_size(design)),
-                       .plain = TAKE(pool, double, count),
-                       .parts = TAKE(pool, double, REPLICAS *count),
-                       .means = TAKE(pool, double, count),
-                       .feature_means = TAKE(pool, double, design_slots(design)),
-                       .precisions = TAKE(pool, double, count),
-                       .filling = TAKE(pool, double, count)};
-    chunk_open(&self->chunk, design, tempering->landscape->loops, pool);
+    *self = (SampledHessian){.engine = engine,
+                             .tempering = tempering,
+                             .design = design,
+                             .slots = TAKE(pool, double, design_slots(design)),
+                             .table = TAKE(pool, double, chunk_table_size(design)),
+                             .plain = TAKE(pool, double, count),
+                             .parts = TAKE(pool, double, RUNS *count),
+                             .means = TAKE(pool, double, count),
+                             .feature_means = TAKE(pool, double, design_slots(design)),
+                             .precisions = TAKE(pool, double, count),
+                             .diagonal_shift = TAKE(pool, double, count)};
+    chunk_open(&self->chunk, design, tempering->model->loops, pool);
     self->energies = TAKE(pool, double, self->chunk.room);
-    for (size_t r = 0; r < REPLICAS; r++) {
+    for (size_t r = 0; r < RUNS; r++) {
         const size_t kept = tempering->kept[r].count;
-        Random random = random_stream(tempering->seed, REPLICAS + 1 + r);
+        Random random = random_stream(tempering->seed, RUNS + 1 + r);
         self->sets[2 * r] = tempering->kept[r];
         if (adds_records && kept)
             self->sets[2 * r + 1] = records_resample(&engine->problem->records, design->sites, kept,
-                                                     ((double)r + random_uniform(&random)) / REPLICAS, pool);
+                                                     ((double)r + random_uniform(&random)) / RUNS, pool);
         self->samples += (double)(kept + self->sets[2 * r + 1].count);
     }
     return comm_agree(engine->comm, pool_check(pool, error), error) &&
-           comm_sum(engine->comm, &self->samples, 1, error) && average(self, NULL, self->means, error);
+           comm_sum(engine->comm, &self->samples, 1, error) &&
+           average_with_energy(self, NULL, self->means, error);
 }
 
-/* The larger of the model's variance and the targets' keeps a step short where one of them is nearly 0. */
-static void find_diagonal(Matching *self, const double *couplings, double *diagonal, double *spare)
+/* Computes the diagonal of the Hessian, for the preconditioner. Each variance is the larger of the model's
+ * and the data's, which keeps the step short where one of the two is nearly 0. */
+static void compute_diagonal(SampledHessian *self, const double *couplings, double *diagonal, double *spare)
 {
     const Problem *problem = self->engine->problem;
     const Design *design = self->design;
@@ -162,21 +171,21 @@ static void find_diagonal(Matching *self, const double *couplings, double *diago
     double *targets = self->plain, active = 0, shots = records_shots(&problem->records);
     for (size_t j = 0; j < count; j++) {
         targets[j] = problem->targets[j] - term_identity(&problem->terms, j);
-        self->filling[j] = self->tempering->averages.values[j] - term_identity(&problem->terms, j);
+        self->diagonal_shift[j] = self->tempering->averages.values[j] - term_identity(&problem->terms, j);
         active += !isnan(couplings[j]);
     }
     for (const SlotUse *use = design->uses; use < design->uses + design->use_count; use++)
         self->feature_means[use->slot] = use->size == 2 ? spin_mean(design, targets, use->feature - 1) : 0;
-    find_variances(self, targets, diagonal);
-    find_variances(self, self->filling, spare);
-    find_variances(self, self->means, self->filling);
+    estimate_variances(self, targets, diagonal);
+    estimate_variances(self, self->diagonal_shift, spare);
+    estimate_variances(self, self->means, self->diagonal_shift);
     for (size_t j = 0; j < count; j++) {
         const double bound = term_bound(&problem->terms, j),
                      variance =
                          fmax(fmax(diagonal[j], spare[j]), bound * bound / (double)self->tempering->sweeps);
         self->precisions[j] = problem->ridge > 0 ? design_precision(problem, j) / shots : 0;
-        self->filling[j] = fmax(variance - self->filling[j], 0) +
-                           fmax(DAMPING * active / self->samples, LEAST_DAMPING) * variance;
+        self->diagonal_shift[j] = fmax(variance - self->diagonal_shift[j], 0) +
+                                  fmax(DAMPING * active / self->samples, MIN_DAMPING) * variance;
         diagonal[j] = isnan(couplings[j]) || bound == 0 ? INFINITY : variance + self->precisions[j];
     }
 }
@@ -187,30 +196,28 @@ bool matching_step(const Engine *engine, const Tempering *tempering, const doubl
     SCOPED_POOL(scratch);
     const Problem *problem = engine->problem;
     const size_t count = problem->count;
-    Matching self;
+    SampledHessian self;
     double *diagonal = TAKE(&scratch, double, count), shortfall;
-    TRY(open_matching(&self, engine, tempering, problem->measured == MEASURED_SHOTS, &scratch, error));
-    find_diagonal(&self, couplings, diagonal, step);
+    TRY(open_hessian(&self, engine, tempering, problem->measured == MEASURED_SHOTS, &scratch, error));
+    compute_diagonal(&self, couplings, diagonal, step);
     for (size_t j = 0; j < count; j++)
         step[j] = isnan(couplings[j]) ? 0
                                       : tempering->averages.values[j] - problem->targets[j] -
                                             self.precisions[j] * couplings[j];
     centring_apply(self.design, self.feature_means, true, step, 1);
-    TRY(conjugate_solve(&(Conjugate){count, 1, &self, apply, diagonal, TOLERANCE, MOST_STEPS}, step,
-                        &shortfall, error));
+    TRY(conjugate_solve(&(Conjugate){count, 1, &self, apply_hessian, diagonal, TOLERANCE, MAX_CG_ITERATIONS},
+                        step, &shortfall, error));
     for (size_t j = 0; j < count; j++) {
-        const double longest =
-            LONGEST_STEP /
-            fmax(vector_largest(problem->terms.weight + problem->terms.start[j],
-                                (size_t)(problem->terms.start[j + 1] - problem->terms.start[j])),
-                 1e-300);
+        const int64_t *start = problem->terms.start + j;
+        const double weight = vector_largest(problem->terms.weight + start[0], (size_t)(start[1] - start[0])),
+                     longest = MAX_STEP / fmax(weight, 1e-300);
         step[j] = fmin(fmax(step[j], -longest), longest);
     }
     centring_apply(self.design, self.feature_means, false, step, 1);
     return true;
 }
 
-static void fill_values(const Chunk *chunk, double *values, double *spare)
+static void evaluate_terms(const Chunk *chunk, double *values, double *spare)
 {
     const Design *design = chunk->design;
     const size_t length = chunk->length;
@@ -223,8 +230,8 @@ static void fill_values(const Chunk *chunk, double *values, double *spare)
         }
 }
 
-/* Each held-out term in each configuration of the chunk, without its constant. */
-static void fill_held_out(const Chunk *chunk, const TermList *terms, double *values, double *product)
+/* Evaluates each held-out term, without its constant part, in each configuration of the chunk. */
+static void evaluate_held_out(const Chunk *chunk, const TermList *terms, double *values, double *product)
 {
     const size_t length = chunk->length;
     Factor factors[MOST_FACTORS];
@@ -245,20 +252,20 @@ bool matching_covariance(const Engine *engine, const Tempering *tempering, doubl
     SCOPED_POOL(scratch);
     const TermList *observed = &engine->problem->observed;
     const size_t count = engine->problem->count, held_out = observed->count;
-    Matching self;
-    TRY(open_matching(&self, engine, tempering, false, &scratch, error));
+    SampledHessian self;
+    TRY(open_hessian(&self, engine, tempering, false, &scratch, error));
     double *values = TAKE(&scratch, double, count *self.chunk.room), *cross = covariance + count * count,
            *others = TAKE(&scratch, double, held_out *self.chunk.room);
     TRY(comm_agree(engine->comm, pool_check(&scratch, error), error));
-    for (const Records *kept = tempering->kept; kept < tempering->kept + REPLICAS; kept++)
+    for (const Records *kept = tempering->kept; kept < tempering->kept + RUNS; kept++)
         for (size_t row = 0; row < kept->count;) {
             row = chunk_load(&self.chunk, kept, row, 1, kept->count);
             const size_t length = self.chunk.length;
-            fill_values(&self.chunk, values, self.energies);
+            evaluate_terms(&self.chunk, values, self.energies);
             small_add_gram(covariance, 1 / self.samples, values, count, length);
             if (!held_out)
                 continue;
-            fill_held_out(&self.chunk, observed, others, self.energies);
+            evaluate_held_out(&self.chunk, observed, others, self.energies);
             for (size_t i = 0; i < count * length; i++)
                 values[i] = (values[i] - self.means[i / length]) / self.samples;
             small_add_table(cross, values, count, others, held_out, length);

@@ -1,16 +1,19 @@
-/* Newton's step towards given moments, with the covariance of the samples that a tempering has kept. */
+/* Moment matching (maximum likelihood) for classical spins. The Newton step of the couplings solves
+ *     Cov(F) step = <F> - targets,
+ * where the means and the covariance of the terms F come from parallel tempering. */
 #ifndef QIS_ENGINE_MONTECARLO_MATCHING_H
 #define QIS_ENGINE_MONTECARLO_MATCHING_H
 
 #include "engine/engine.h"
 #include "engine/montecarlo/tempering.h"
 
-/* Both are collective. The step is for the couplings, and lowers ln Z + couplings . targets and the prior. */
+/* Collective. Computes a step of the couplings that lowers ln Z + couplings . targets, plus the ridge
+ * penalty if there is one. */
 bool matching_step(const Engine *engine, const Tempering *tempering, const double *couplings, double *step,
                    Error *error);
 
-/* The covariance of the problem's terms, count x count. It is followed by their covariance with the held-out
- * terms, count x observed. */
+/* Collective. Computes the covariance of the problem's terms, count x count. It is followed by their
+ * covariance with the held-out terms, count x observed. The array must be zero on entry. */
 bool matching_covariance(const Engine *engine, const Tempering *tempering, double *covariance, Error *error);
 
 #endif

@@ -1,60 +1,60 @@
-/* The engine for terms that are all diagonal, at any size. For the task learn it has the pseudolikelihood
- * too. */
+/* The Monte Carlo engine, for classical spins (all terms diagonal) in systems of any size. It samples by
+ * parallel tempering. It also answers requests for the pseudolikelihood, from which qis learn starts its
+ * Monte Carlo fit. */
 #include "base/vector.h"
 #include "engine/montecarlo/matching.h"
 #include "engine/pseudolikelihood/pseudolikelihood.h"
 
-/* The samples that a replica keeps for the covariance, in words; and the bits that they may take. */
-enum { KEPT_WORDS = 64, FEWEST_KEPT_WORDS = 4, MOST_KEPT_BITS = 1 << 24 };
+/* Each run keeps KEPT_WORDS words of 64 samples for the covariance. A large system keeps fewer, to stay
+ * within MAX_KEPT_BITS. */
+enum { KEPT_WORDS = 64, MIN_KEPT_WORDS = 4, MAX_KEPT_BITS = 1 << 24 };
 
 typedef struct {
     Design design;
     Pool results;
-    Landscape landscape;
+    IsingModel model;
     Tempering tempering;
-    TermList measured; /* by the last request for moments */
+    TermList measured; /* the terms that the last request for moments measured */
     Pseudolikelihood pseudolikelihood;
 } MonteCarlo;
 
-static bool open_own(Engine *engine, Error *error)
+static bool open_engine(Engine *engine, Error *error)
 {
     const Problem *problem = engine->problem;
     MonteCarlo *self = engine->state = TAKE(&engine->pool, MonteCarlo, 1);
-    TRY(pool_check(&engine->pool, error) && design_open(&self->design, problem, NULL, error));
+    TRY(comm_agree(engine->comm,
+                   pool_check(&engine->pool, error) && design_open(&self->design, problem, NULL, error),
+                   error));
     engine->work =
         tempering_work(&self->design, problem_is_forward(problem) ? &problem->observed : &problem->terms);
     return true;
 }
 
-static bool open_engine(Engine *engine, Error *error)
-{
-    return comm_agree(engine->comm, open_own(engine, error), error);
-}
-
-static void forget(MonteCarlo *self)
+static void free_results(MonteCarlo *self)
 {
     pool_free(&self->results);
     pool_free(&self->tempering.pool);
 }
 
-/* Where terms are left out, the design has only the others. */
-static bool sample(Engine *engine, const double *couplings, const TermList *measured, Inquiry inquiry,
-                   Error *error)
+/* Collective. Runs parallel tempering and measures the given terms. If some couplings are NaN, the design
+ * is rebuilt without their terms. */
+static bool run_tempering(Engine *engine, const double *couplings, const TermList *measured, Inquiry inquiry,
+                          Error *error)
 {
     MonteCarlo *self = engine->state;
     const Problem *problem = engine->problem;
-    const bool is_chosen = inquiry.kind == INQUIRE_MOMENTS && !vector_finite(couplings, problem->count);
-    if (is_chosen)
+    const bool omits_terms = inquiry.kind == CLASSICAL_MOMENTS && !vector_finite(couplings, problem->count);
+    if (omits_terms)
         design_free(&self->design);
     TRY(comm_agree(engine->comm,
-                   (!is_chosen || design_open(&self->design, problem, couplings, error)) &&
-                       landscape_open(&self->landscape, &self->design, engine->options.kernel->shots,
-                                      couplings, problem->beta, &self->results, error),
+                   (!omits_terms || design_open(&self->design, problem, couplings, error)) &&
+                       ising_model_open(&self->model, &self->design, engine->options.kernel->shots, couplings,
+                                        problem->beta, &self->results, error),
                    error));
     engine->work = tempering_work(&self->design, measured);
     const size_t words =
-        size_max(size_min(KEPT_WORDS, MOST_KEPT_BITS / 64 / (self->design.sites + 1)), FEWEST_KEPT_WORDS);
-    self->tempering = (Tempering){.landscape = &self->landscape,
+        size_max(size_min(KEPT_WORDS, MAX_KEPT_BITS / 64 / (self->design.sites + 1)), MIN_KEPT_WORDS);
+    self->tempering = (Tempering){.model = &self->model,
                                   .terms = measured,
                                   .monitor = engine->monitor,
                                   .seed = scramble(engine->options.seed) + inquiry.round,
@@ -67,11 +67,11 @@ static bool evaluate(Engine *engine, const double *lambda, Request request, Aver
 {
     MonteCarlo *self = engine->state;
     const Problem *problem = engine->problem;
-    forget(self);
+    free_results(self);
     double *couplings = pool_copy(&self->results, lambda, problem->count, sizeof *lambda);
     TRY(comm_agree(engine->comm, pool_check(&self->results, error), error));
     vector_scale(couplings, -1, problem->count);
-    TRY(sample(engine, couplings, &problem->observed, (Inquiry){.samples = request.samples}, error));
+    TRY(run_tempering(engine, couplings, &problem->observed, (Inquiry){.samples = request.samples}, error));
     const RunAverages *sampled = &self->tempering.averages;
     double constant = problem->prior.count ? problem->beta * term_identity(&problem->prior, 0) : 0;
     for (size_t j = 0; j < problem->count; j++)
@@ -94,7 +94,7 @@ static bool answer_pseudolikelihood(Engine *engine, EngineCall *call, Error *err
     return pseudolikelihood_answer(&((MonteCarlo *)engine->state)->pseudolikelihood, engine, call, error);
 }
 
-/* The fitted terms, followed by the held-out ones. */
+/* Lists the fitted terms, followed by the held-out ones. */
 static bool join_terms(TermList *all, const Problem *problem, Pool *pool, Error *error)
 {
     const TermList *lists[] = {&problem->terms, &problem->observed};
@@ -116,27 +116,29 @@ static bool answer_moments(Engine *engine, EngineCall *call, Error *error)
     const double *couplings = call->parameters;
     const size_t count = problem->count, held_out = inquiry.wants_covariance ? problem->observed.count : 0;
     pseudolikelihood_free(&self->pseudolikelihood);
-    forget(self);
+    free_results(self);
     double *step = inquiry.wants_step ? TAKE(&self->results, double, count) : NULL,
            *covariance =
                inquiry.wants_covariance ? TAKE(&self->results, double, count *(count + held_out)) : NULL;
     self->measured = problem->terms;
     TRY(comm_agree(engine->comm, !held_out || join_terms(&self->measured, problem, &self->results, error),
                    error) &&
-        sample(engine, couplings, &self->measured, inquiry, error) &&
+        run_tempering(engine, couplings, &self->measured, inquiry, error) &&
         (!step || matching_step(engine, &self->tempering, couplings, step, error)) &&
         (!covariance || matching_covariance(engine, &self->tempering, covariance, error)));
-    *(Findings *)call->result = (Findings){.values = self->tempering.averages.values,
-                                           .noise = self->tempering.averages.noise,
-                                           .value_errors = self->tempering.averages.errors,
+    const RunAverages *sampled = &self->tempering.averages;
+    *(Findings *)call->result = (Findings){.values = sampled->values,
+                                           .noise = sampled->noise,
+                                           .value_errors = sampled->errors,
                                            .step = step,
                                            .covariance = covariance,
-                                           .doubt = self->tempering.averages.doubt};
+                                           .doubt = sampled->doubt};
     return true;
 }
 
-/* Only qis plan asks for the cost, since finding it takes as long as opening the engine. The work is that of
- * the sweeps at two temperatures. A cold system needs more of those, but that shows only at its couplings. */
+/* The cost is computed only for qis plan, since that takes as long as opening the engine. It counts the
+ * sweeps at two temperatures. A cold system needs more temperatures, but how many depends on couplings
+ * that are not yet known. */
 static bool cost(const Demand *demand, Plan *plan, Error *error)
 {
     AT_SCOPE_END(design_free) Design design = {0};
@@ -148,19 +150,19 @@ static bool cost(const Demand *demand, Plan *plan, Error *error)
     const double count = (double)problem->count, sites = (double)design.sites;
     plan->samples = demand->samples;
     plan->work = (double)demand->samples * tempering_work(&design, &problem->terms);
-    plan->busy_ranks = demand->ranks < REPLICAS ? demand->ranks : REPLICAS;
-    plan->seconds = plan->work / REPLICAS * ceil((double)REPLICAS / demand->ranks);
+    plan->busy_ranks = demand->ranks < RUNS ? demand->ranks : RUNS;
+    plan->seconds = plan->work / RUNS * ceil((double)RUNS / demand->ranks);
     plan->bytes +=
-        sizeof(double) * (2 * REPLICAS * count + design.is_dense * sites * sites +
+        sizeof(double) * (2 * RUNS * count + design.is_dense * sites * sites +
                           demand->counts_error_bars * 5 * count * count) +
-        2 * REPLICAS * fmin(KEPT_WORDS * sites * sizeof(uint64_t), MOST_KEPT_BITS / 8.0) / plan->busy_ranks;
+        2 * RUNS * fmin(KEPT_WORDS * sites * sizeof(uint64_t), MAX_KEPT_BITS / 8.0) / plan->busy_ranks;
     return true;
 }
 
 static void close_engine(Engine *engine)
 {
     MonteCarlo *self = engine->state;
-    forget(self);
+    free_results(self);
     pseudolikelihood_free(&self->pseudolikelihood);
     design_free(&self->design);
 }

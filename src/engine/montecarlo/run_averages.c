@@ -2,26 +2,27 @@
 
 #include "base/vector.h"
 
-/* The variance of the runs' means, over that of single sweeps, is 1 / n if a run has n independent samples.
- * It is 1 - 1 / R^2 for Gelman and Rubin's R. These are its limits for a product (n = 10) and for the energy
- * (R = 1.1), and the value above which the runs' energies are said to be those of different phases (R = 1.4).
- */
-static const double MOST_OF_PRODUCT = 0.1, MOST_OF_ENERGY = 0.174, LEAST_OF_PHASES = 0.5;
+/* Limits on the ratio (variance of the runs' means) / (variance of single sweeps). The ratio is 1 / n if
+ * each run has n independent samples, and equals 1 - 1 / R^2 for Gelman and Rubin's R. The runs have not
+ * mixed if it exceeds the limit for a product of spins (n = 10) or for the energy (R = 1.1). Above the
+ * last value (R = 1.4), the warning says that the runs are in different phases. */
+static const double MAX_PRODUCT_RATIO = 0.1, MAX_ENERGY_RATIO = 0.174, PHASES_RATIO = 0.5;
 
-/* In standard errors. By Student's distribution, chance exceeds each in about one case of 10,000. */
-static const double MOST_HYSTERESIS = 4.5, MOST_DRIFT = 5.2;
+/* Limits, in standard errors, on the difference in energy between the two kinds of start, and on its drift
+ * within the runs. By Student's distribution, chance exceeds each in about one case of 10,000. */
+static const double MAX_HYSTERESIS = 4.5, MAX_DRIFT = 5.2;
 
-/* Of the energy. */
+/* Relative differences of the energy below this are taken for rounding. */
 static const double ROUNDING = 1e-9;
 
-/* Of one number from each of several runs. */
+/* The statistics of one number over several runs. */
 typedef struct {
     double mean, variance, standard_error, largest_deviation;
-} Scatter;
+} RunScatter;
 
-static Scatter scatter_of(const double *numbers, size_t stride, size_t count)
+static RunScatter scatter_of(const double *numbers, size_t stride, size_t count)
 {
-    Scatter scatter = {0};
+    RunScatter scatter = {0};
     for (size_t r = 0; r < count; r++)
         scatter.mean += numbers[r * stride] / (double)count;
     for (size_t r = 0; r < count; r++) {
@@ -33,31 +34,32 @@ static Scatter scatter_of(const double *numbers, size_t stride, size_t count)
     return scatter;
 }
 
-static size_t stride_of(const RunResults *results)
+static size_t row_length(const RunResults *results)
 {
-    return results->terms->count + EXTRAS;
+    return results->terms->count + EXTRA_COLUMNS;
 }
 
-static Scatter over_all_runs(const RunResults *results, size_t column)
+static RunScatter over_all_runs(const RunResults *results, size_t column)
 {
-    return scatter_of(results->means + column, stride_of(results), REPLICAS);
+    return scatter_of(results->means + column, row_length(results), RUNS);
 }
 
-static Scatter over_runs_that_start(const RunResults *results, bool ordered, size_t column)
+static RunScatter over_runs_that_start(const RunResults *results, bool ordered, size_t column)
 {
     const size_t first = run_starts_ordered(0) == ordered ? 0 : 1;
-    return scatter_of(results->means + first * stride_of(results) + column, 2 * stride_of(results),
-                      REPLICAS / 2);
+    return scatter_of(results->means + first * row_length(results) + column, 2 * row_length(results),
+                      RUNS / 2);
 }
 
-/* A product's variance is 1 - mean^2, and a sum's is at most that of its bound. */
-static void find_values(RunAverages *self, const RunResults *results)
+/* Computes the mean and the standard error of each term. The autocorrelation time uses the variance
+ * bound^2 - mean^2, which is exact for one product of spins, and an upper limit for a sum of them. */
+static void compute_term_means(RunAverages *self, const RunResults *results)
 {
     const TermList *terms = results->terms;
-    const double samples = (double)results->sweeps * REPLICAS;
-    double longest = 1; /* autocorrelation time of a term, in sweeps */
+    const double samples = (double)results->sweeps * RUNS;
+    double longest = 1; /* the longest autocorrelation time of any term, in sweeps */
     for (size_t j = 0; j < terms->count; j++) {
-        const Scatter scatter = over_all_runs(results, j);
+        const RunScatter scatter = over_all_runs(results, j);
         const double bound = term_bound(terms, j),
                      variance = bound * bound - pow(scatter.mean - term_identity(terms, j), 2);
         self->values[j] = scatter.mean;
@@ -71,15 +73,17 @@ static void find_values(RunAverages *self, const RunResults *results)
         self->noise[j] = fmax(self->noise[j], term_bound(terms, j) * longest / samples);
 }
 
-/* A product that is -1 in a share q of the sweeps has the variance 4 q (1 - q). */
+/* Tests each product of term j. A product that is -1 in a fraction q of the sweeps has the variance 4 q (1
+ * - q). */
 static bool runs_disagree_on_term(const RunResults *results, size_t j)
 {
     const double sweeps = (double)results->sweeps;
     for (int64_t p = results->terms->start[j]; p < results->terms->start[j + 1]; p++) {
-        const double share = results->odd_sums[p] / (REPLICAS * sweeps),
-                     between_runs = (results->odd_squares[p] / (sweeps * sweeps) - REPLICAS * share * share) /
-                                    (REPLICAS - 1);
-        if (between_runs > MOST_OF_PRODUCT * share * (1 - share) + 1e-12)
+        const double fraction = results->odd_sums[p] / (RUNS * sweeps),
+                     between_runs =
+                         (results->odd_squares[p] / (sweeps * sweeps) - RUNS * fraction * fraction) /
+                         (RUNS - 1);
+        if (between_runs > MAX_PRODUCT_RATIO * fraction * (1 - fraction) + 1e-12)
             return true;
     }
     return false;
@@ -90,69 +94,72 @@ static bool runs_disagree_on_term(const RunResults *results, size_t j)
 static bool energy_drifts(const RunResults *results, double rounding)
 {
     for (int ordered = 0; ordered < 2; ordered++) {
-        const Scatter drift = over_runs_that_start(results, ordered, results->terms->count + OF_DRIFT);
-        if (fabs(drift.mean) > MOST_DRIFT * drift.standard_error + rounding)
+        const RunScatter drift = over_runs_that_start(results, ordered, results->terms->count + COLUMN_DRIFT);
+        if (fabs(drift.mean) > MAX_DRIFT * drift.standard_error + rounding)
             return true;
     }
     return false;
 }
 
-/* What the energy shows of runs that are not in equilibrium, as a part of the warning; or NULL. */
+/* Tests the energy for signs that the runs are not in equilibrium. Returns the words for the warning, or
+ * NULL if there is no such sign. */
 static const char *energy_symptom(const RunAverages *self, const RunResults *results, Pool *pool)
 {
-    const size_t column = results->terms->count + OF_ENERGY;
-    const Scatter all = over_all_runs(results, column), random = over_runs_that_start(results, false, column),
-                  ordered = over_runs_that_start(results, true, column);
+    const size_t column = results->terms->count + COLUMN_ENERGY;
+    const RunScatter all = over_all_runs(results, column),
+                     random = over_runs_that_start(results, false, column),
+                     ordered = over_runs_that_start(results, true, column);
     const double rounding = ROUNDING * fabs(all.mean), gap = fabs(random.mean - ordered.mean),
                  between_runs = all.variance - rounding * rounding;
-    const char *cause = between_runs > LEAST_OF_PHASES * self->variance
+    const char *cause = between_runs > PHASES_RATIO * self->variance
                             ? "its runs sit in different phases or metastable states, as near a first-order "
                               "transition or in a glass"
                             : "its runs have not reached equilibrium";
-    if (gap > MOST_HYSTERESIS * hypot(random.standard_error, ordered.standard_error) + rounding)
+    if (gap > MAX_HYSTERESIS * hypot(random.standard_error, ordered.standard_error) + rounding)
         return pool_format(
             pool,
             "%s. Those that start from random spins have %.3g kT %s energy than those that start "
             "from a low-energy state",
             cause, gap, random.mean > ordered.mean ? "more" : "less");
-    if (between_runs > MOST_OF_ENERGY * self->variance)
+    if (between_runs > MAX_ENERGY_RATIO * self->variance)
         return pool_format(pool, "%s. Their mean energies scatter by %.3g kT", cause, sqrt(all.variance));
     return energy_drifts(results, rounding) ? "its energy still drifts" : NULL;
 }
 
-/* Returns the largest distance of the variance within one run from that of all sweeps. */
-static double find_energy(RunAverages *self, const RunResults *results)
+/* Computes the mean and the variance of the energy, with their errors. Returns the largest difference
+ * between the variance within one run and that of all sweeps. */
+static double compute_energy_moments(RunAverages *self, const RunResults *results)
 {
     const double *extras = results->means + results->terms->count;
-    const Scatter energy = over_all_runs(results, results->terms->count + OF_ENERGY);
-    double about_the_mean[REPLICAS], within_run[REPLICAS], largest = 0;
-    for (size_t r = 0; r < REPLICAS; r++, extras += stride_of(results)) {
-        within_run[r] = extras[OF_SQUARE] - extras[OF_ENERGY] * extras[OF_ENERGY];
-        about_the_mean[r] = within_run[r] + pow(extras[OF_ENERGY] - energy.mean, 2);
+    const RunScatter energy = over_all_runs(results, results->terms->count + COLUMN_ENERGY);
+    double about_the_mean[RUNS], within_run[RUNS], largest = 0;
+    for (size_t r = 0; r < RUNS; r++, extras += row_length(results)) {
+        within_run[r] = extras[COLUMN_SQUARE] - extras[COLUMN_ENERGY] * extras[COLUMN_ENERGY];
+        about_the_mean[r] = within_run[r] + pow(extras[COLUMN_ENERGY] - energy.mean, 2);
     }
-    const Scatter variance = scatter_of(about_the_mean, 1, REPLICAS);
+    const RunScatter variance = scatter_of(about_the_mean, 1, RUNS);
     self->energy = energy.mean;
     self->energy_error = energy.standard_error;
     self->variance = fmax(variance.mean, 0);
     self->variance_error = variance.standard_error;
-    for (size_t r = 0; r < REPLICAS; r++)
+    for (size_t r = 0; r < RUNS; r++)
         largest = fmax(largest, fabs(within_run[r] - self->variance));
     return largest;
 }
 
-/* The share of the runs in a phase says nothing of its weight in equilibrium, so any one run may be the right
- * one. If the energy shows that, all errors are widened; else those of the terms on which the runs disagree,
- * and of the energy and its variance.
- */
-bool run_averages_find(RunAverages *self, const RunResults *results, Pool *pool, Error *error)
+/* If the runs have not mixed, the fraction of them in a phase says nothing of its weight in equilibrium,
+ * and any one run may be right. So errors are widened to cover every run: all errors if the energy shows
+ * the problem, and otherwise only those of the energy, its variance, and the terms on which the runs
+ * disagree. */
+bool run_averages_compute(RunAverages *self, const RunResults *results, Pool *pool, Error *error)
 {
     const size_t count = results->terms->count;
     *self = (RunAverages){.values = TAKE(pool, double, count),
                           .noise = TAKE(pool, double, count),
                           .errors = TAKE(pool, double, count)};
     TRY(pool_check(pool, error));
-    find_values(self, results);
-    const double variance_deviation = find_energy(self, results);
+    compute_term_means(self, results);
+    const double variance_deviation = compute_energy_moments(self, results);
     const char *symptom = energy_symptom(self, results, pool);
     size_t widened = 0;
     for (size_t j = 0; j < count; j++) {
@@ -162,7 +169,7 @@ bool run_averages_find(RunAverages *self, const RunResults *results, Pool *pool,
     }
     if (!symptom && !widened)
         return true;
-    self->energy_error = over_all_runs(results, count + OF_ENERGY).largest_deviation;
+    self->energy_error = over_all_runs(results, count + COLUMN_ENERGY).largest_deviation;
     self->variance_error = fmax(self->variance_error, variance_deviation);
     symptom = symptom
                   ? pool_format(pool, "%s. All errors are widened to cover every run", symptom)
@@ -176,6 +183,6 @@ bool run_averages_find(RunAverages *self, const RunResults *results, Pool *pool,
         pool_format(pool,
                     "the Monte Carlo has not mixed: %s. Raise --samples from %zu. If the runs stay apart, "
                     "they cannot tell which state is the stable one at this temperature",
-                    symptom, results->sweeps * REPLICAS);
+                    symptom, results->sweeps * RUNS);
     return pool_check(pool, error);
 }

@@ -3,12 +3,14 @@
 #include "base/vector.h"
 #include "engine/montecarlo/ground_state.h"
 
-/* From one rung to the next, beta changes by this over the energy's standard deviation. */
-static const double SPACING = 1.3;
-enum { COOLING_STEPS = 24, COOLING_SWEEPS = 100, MOST_TEMPERATURES = 256 };
+/* Neighbouring temperatures are spaced so that (difference of beta) * (standard deviation of the energy)
+ * is at most about this. */
+static const double TEMPERATURE_SPACING = 1.3;
+enum { COOLING_STEPS = 24, COOLING_SWEEPS = 100, MAX_TEMPERATURES = 256 };
 
-/* Sweeps are measured a word at a time. This share of their number comes before, and is not. */
-enum { WORD = 64, FEWEST_WORDS = 4, BURN_IN_DIVISOR = 4 };
+/* Sweeps are measured in words of 64, one bit for each sweep. The burn-in before them has a quarter as
+ * many words, and more if there are many temperatures. */
+enum { WORD = 64, MIN_WORDS = 4, BURN_IN_DIVISOR = 4 };
 
 double tempering_work(const Design *design, const TermList *terms)
 {
@@ -18,71 +20,76 @@ double tempering_work(const Design *design, const TermList *terms)
            4e-11 * (double)terms_products(terms);
 }
 
-/* By Dobrushin's condition, spins at this share of beta forget each other quickly. */
-static double safe_share(const Landscape *landscape)
+/* The fraction of beta at which Dobrushin's condition holds, so that the chain mixes quickly: 1 / (the
+ * largest sum of a site's absolute couplings to other spins), but at most 1. */
+static double dobrushin_fraction(const IsingModel *model)
 {
-    const Design *design = landscape->design;
+    const Design *design = model->design;
     double strongest = 1;
     for (size_t site = 0; site < design->sites; site++) {
         double sum = 0;
         for (size_t slot = design->first[site] + 1; slot < design->first[site + 1]; slot++) {
-            const size_t *start = slot < landscape->first_wide[site]
+            const size_t *start = slot < model->first_multispin[site]
                                       ? NULL
                                       : design->wide_start + (design->features[slot] - 1 - design->sites);
-            sum += fabs(landscape->couplings[slot]) * (start ? (double)(start[1] - start[0]) : 1);
+            sum += fabs(model->couplings[slot]) * (start ? (double)(start[1] - start[0]) : 1);
         }
         strongest = fmax(strongest, sum);
     }
     return 1 / strongest;
 }
 
-/* One chain is cooled, to see how the energy's scatter goes with beta. */
-static bool place_rungs(Tempering *self, Error *error)
+/* Chooses the temperatures. One chain is cooled to measure the thermodynamic length, the integral of the
+ * energy's standard deviation over beta, and the temperatures divide that length evenly. */
+static bool choose_temperatures(Tempering *self, Error *error)
 {
-    Random random = random_stream(self->seed, REPLICAS);
-    Chain chain = chain_start(self->landscape, &random, &self->pool);
-    self->shares = TAKE(&self->pool, double, MOST_TEMPERATURES);
+    Random random = random_stream(self->seed, RUNS);
+    Chain chain = chain_start(self->model, &random, &self->pool);
+    self->fractions = TAKE(&self->pool, double, MAX_TEMPERATURES);
     TRY(pool_check(&self->pool, error));
-    const double lowest = safe_share(self->landscape), growth = pow(lowest, -1.0 / COOLING_STEPS);
+    const double lowest = dobrushin_fraction(self->model), growth = pow(lowest, -1.0 / COOLING_STEPS);
     double lengths[COOLING_STEPS + 1] = {0};
     for (int step = 0; lowest < 1 && step < COOLING_STEPS; step++) {
-        const double share = lowest * pow(growth, step + 0.5);
+        const double fraction = lowest * pow(growth, step + 0.5);
         double sum = 0, square = 0, origin = 0;
         for (int sweep = -COOLING_SWEEPS / 4; sweep < COOLING_SWEEPS; sweep++) {
-            chain_sweep(&chain, self->landscape, share, &random);
+            chain_sweep(&chain, self->model, fraction, &random);
             origin = sweep < 0 ? chain.energy : origin;
             sum += (chain.energy - origin) / COOLING_SWEEPS;
             square += pow(chain.energy - origin, 2) / COOLING_SWEEPS;
         }
         lengths[step + 1] =
-            lengths[step] + fmax(share * sqrt(fmax(square - sum * sum, 0)), 0.5) * log(growth);
+            lengths[step] + fmax(fraction * sqrt(fmax(square - sum * sum, 0)), 0.5) * log(growth);
     }
-    self->rungs = 1 + (size_t)fmin(ceil(lengths[COOLING_STEPS] / SPACING), MOST_TEMPERATURES - 1);
-    self->shares[0] = 1;
-    for (size_t rung = 1, step = COOLING_STEPS - 1; rung < self->rungs; rung++) {
-        const double length = lengths[COOLING_STEPS] * (1 - (double)rung / (double)(self->rungs - 1));
+    self->temperature_count =
+        1 + (size_t)fmin(ceil(lengths[COOLING_STEPS] / TEMPERATURE_SPACING), MAX_TEMPERATURES - 1);
+    self->fractions[0] = 1;
+    for (size_t t = 1, step = COOLING_STEPS - 1; t < self->temperature_count; t++) {
+        const double length =
+            lengths[COOLING_STEPS] * (1 - (double)t / (double)(self->temperature_count - 1));
         while (step > 0 && lengths[step] > length)
             step--;
-        self->shares[rung] = lowest * pow(growth, (double)step + (length - lengths[step]) /
+        self->fractions[t] = lowest * pow(growth, (double)step + (length - lengths[step]) /
                                                                      (lengths[step + 1] - lengths[step]));
     }
     return true;
 }
 
+/* One independent run: a chain at each temperature, coldest first. */
 typedef struct {
-    Pool pool;
-    const Tempering *of;
+    const Tempering *tempering;
     Random random;
-    Chain *rungs;
-    size_t next;    /* rung to be swept, less one */
-    uint64_t *word; /* of each site */
-} Replica;
+    Chain *chains;
+    size_t next;    /* counts through the hotter chains, to pick the one that is swept next */
+    uint64_t *word; /* for each site, its spin in the last 64 sweeps */
+} TemperingRun;
 
-static void exchange(Replica *self, size_t colder)
+/* The replica-exchange move: swaps the chains at two neighbouring temperatures by the Metropolis rule. */
+static void exchange_replicas(TemperingRun *self, size_t colder)
 {
-    Chain *pair = self->rungs + colder;
-    const double gain =
-        (self->of->shares[colder] - self->of->shares[colder + 1]) * (pair[0].energy - pair[1].energy);
+    Chain *pair = self->chains + colder;
+    const double gain = (self->tempering->fractions[colder] - self->tempering->fractions[colder + 1]) *
+                        (pair[0].energy - pair[1].energy);
     if (gain >= 0 || random_uniform(&self->random) < exp(gain)) {
         const Chain first = pair[0];
         pair[0] = pair[1];
@@ -90,30 +97,31 @@ static void exchange(Replica *self, size_t colder)
     }
 }
 
-/* The coldest chain has as many sweeps as the others together. Those take turns, the odd rungs and then the
- * even, so that a configuration keeps its direction along the ladder. */
-static void advance(Replica *self)
+/* Sweeps the coldest chain and one of the others, so that the coldest gets half of all sweeps. The others
+ * take turns, first the odd temperatures and then the even, so that a configuration keeps moving in one
+ * direction through the temperatures. */
+static void sweep_and_exchange(TemperingRun *self)
 {
-    const size_t others = self->of->rungs - 1, odd = (others + 1) / 2;
+    const size_t others = self->tempering->temperature_count - 1, odd = (others + 1) / 2;
     if (others) {
-        const size_t rung = self->next < odd ? 2 * self->next + 1 : 2 * (self->next - odd) + 2;
+        const size_t t = self->next < odd ? 2 * self->next + 1 : 2 * (self->next - odd) + 2;
         self->next = (self->next + 1) % others;
-        chain_sweep(&self->rungs[rung], self->of->landscape, self->of->shares[rung], &self->random);
-        exchange(self, rung - 1);
+        chain_sweep(&self->chains[t], self->tempering->model, self->tempering->fractions[t], &self->random);
+        exchange_replicas(self, t - 1);
     }
-    chain_sweep(&self->rungs[0], self->of->landscape, 1, &self->random);
+    chain_sweep(&self->chains[0], self->tempering->model, 1, &self->random);
 }
 
-/* The sites of each product that is measured. */
+/* The sites of each measured product of spins. Those of product p begin at sites[start[p]]. */
 typedef struct {
     size_t count, *start;
     int32_t *sites;
-} Products;
+} ProductSites;
 
-static bool list_products(Products *products, const TermList *terms, Pool *pool, Error *error)
+static bool list_products(ProductSites *products, const TermList *terms, Pool *pool, Error *error)
 {
     Factor factors[MOST_FACTORS];
-    *products = (Products){terms_products(terms), TAKE(pool, size_t, terms_products(terms) + 1), NULL};
+    *products = (ProductSites){terms_products(terms), TAKE(pool, size_t, terms_products(terms) + 1), NULL};
     TRY(pool_check(pool, error));
     for (size_t p = 0; p < products->count; p++) {
         const int count = pauli_factors(&terms->pauli[p], factors);
@@ -125,26 +133,26 @@ static bool list_products(Products *products, const TermList *terms, Pool *pool,
     return true;
 }
 
-static size_t words_of(const Tempering *self)
+static size_t words_per_run(const Tempering *self)
 {
-    return size_max((self->sweeps + (size_t)WORD * REPLICAS - 1) / WORD / REPLICAS, FEWEST_WORDS);
+    return size_max((self->sweeps + (size_t)WORD * RUNS - 1) / WORD / RUNS, MIN_WORDS);
 }
 
-/* The kept samples are spread evenly over the measured ones. */
-static void measure_word(Replica *self, size_t word, double *extras, Records *kept)
+/* Makes 64 sweeps, packs their spins into self->word, and adds their energies to `extras`. Some
+ * configurations, spread evenly over the run, are appended to `kept`. */
+static void measure_word(TemperingRun *self, size_t word, double *extras, Records *kept)
 {
-    const size_t sites = self->of->landscape->design->sites, words = words_of(self->of);
-    const double *spins;
+    const size_t sites = self->tempering->model->design->sites, words = words_per_run(self->tempering);
     memset(self->word, 0, sites * sizeof *self->word);
     for (size_t lane = 0; lane < WORD; lane++) {
-        advance(self);
-        spins = self->rungs[0].spins;
+        sweep_and_exchange(self);
+        const double *spins = self->chains[0].spins;
         for (size_t site = 0; site < sites; site++)
             self->word[site] |= (uint64_t)(spins[site] < 0) << lane;
-        const double energy = self->rungs[0].energy;
-        extras[OF_ENERGY] += energy;
-        extras[OF_SQUARE] += energy * energy;
-        extras[OF_DRIFT] += word < words / 2 ? -energy : word >= words - words / 2 ? energy : 0;
+        const double energy = self->chains[0].energy;
+        extras[COLUMN_ENERGY] += energy;
+        extras[COLUMN_SQUARE] += energy * energy;
+        extras[COLUMN_DRIFT] += word < words / 2 ? -energy : word >= words - words / 2 ? energy : 0;
         if (kept->count * words >= (word * WORD + lane + 1) * kept->words)
             continue;
         for (size_t site = 0; site < sites; site++)
@@ -154,54 +162,51 @@ static void measure_word(Replica *self, size_t word, double *extras, Records *ke
     }
 }
 
-static void replica_free(Replica *self)
+static bool start_chains(TemperingRun *self, size_t index, const ParityEquations *equations, Pool *pool,
+                         Error *error)
 {
-    pool_free(&self->pool);
-}
-
-static bool start_chains(Replica *self, size_t index, const ParityEquations *equations, Error *error)
-{
-    const Tempering *of = self->of;
-    self->rungs = TAKE(&self->pool, Chain, of->rungs);
-    for (size_t rung = 0; self->rungs && rung < of->rungs; rung++)
-        self->rungs[rung] = chain_start(of->landscape, &self->random, &self->pool);
-    TRY(pool_check(&self->pool, error));
+    const Tempering *tempering = self->tempering;
+    self->chains = TAKE(pool, Chain, tempering->temperature_count);
+    for (size_t t = 0; self->chains && t < tempering->temperature_count; t++)
+        self->chains[t] = chain_start(tempering->model, &self->random, pool);
+    TRY(pool_check(pool, error));
     if (!run_starts_ordered(index))
         return true;
-    TRY(ground_state_guess(&self->rungs[0], of->landscape, equations, of->shares[of->rungs - 1],
-                           &self->random, error));
-    for (size_t rung = 1; rung < of->rungs; rung++)
-        chain_copy(&self->rungs[rung], &self->rungs[0], of->landscape);
+    TRY(ground_state_guess(&self->chains[0], tempering->model, equations,
+                           tempering->fractions[tempering->temperature_count - 1], &self->random, error));
+    for (size_t t = 1; t < tempering->temperature_count; t++)
+        chain_copy(&self->chains[t], &self->chains[0], tempering->model);
     return true;
 }
 
-static bool run_replica(Tempering *self, size_t index, const Products *products,
-                        const ParityEquations *equations, const RunResults *results, const Range *range,
-                        Error *error)
+static bool sample_one_run(Tempering *self, size_t index, const ProductSites *products,
+                           const ParityEquations *equations, const RunResults *results, const Range *range,
+                           Error *error)
 {
-    AT_SCOPE_END(replica_free) Replica replica = {.of = self, .random = random_stream(self->seed, index)};
+    SCOPED_POOL(scratch);
+    TemperingRun run = {.tempering = self, .random = random_stream(self->seed, index)};
     const TermList *terms = self->terms;
-    const size_t sites = self->landscape->design->sites, words = words_of(self),
-                 burn_in = words / BURN_IN_DIVISOR + self->rungs / 2;
+    const size_t sites = self->model->design->sites, words = words_per_run(self),
+                 burn_in = words / BURN_IN_DIVISOR + self->temperature_count / 2;
     Records *kept = &self->kept[index];
     kept->words = size_min(self->kept_words, words);
     kept->planes[PLANE_MINUS] = TAKE(&self->pool, uint64_t, sites * kept->words);
-    replica.word = TAKE(&replica.pool, uint64_t, sites);
-    double *odd = TAKE(&replica.pool, double, products->count),
-           *means = results->means + index * (terms->count + EXTRAS), *extras = means + terms->count;
-    TRY(start_chains(&replica, index, equations, error) && pool_check(&self->pool, error));
+    run.word = TAKE(&scratch, uint64_t, sites);
+    double *odd = TAKE(&scratch, double, products->count),
+           *means = results->means + index * (terms->count + EXTRA_COLUMNS), *extras = means + terms->count;
+    TRY(start_chains(&run, index, equations, &scratch, error) && pool_check(&self->pool, error));
     for (size_t word = 0; word < burn_in + words; word++) {
         const double done = ((double)(index - range->first) + (double)word / (double)(burn_in + words)) /
                             (double)(range->end - range->first);
         TRY(word % (1 + 4096 / (sites + 1)) ||
             monitor_proceeds(self->monitor, self->sweeps * sites > 1e8 ? done : 0) || INTERRUPTED(error));
-        for (size_t sweep = 0; word < burn_in && sweep < WORD; sweep++)
-            advance(&replica);
-        if (word < burn_in)
+        if (word < burn_in) {
+            for (size_t sweep = 0; sweep < WORD; sweep++)
+                sweep_and_exchange(&run);
             continue;
-        measure_word(&replica, word - burn_in, extras, kept);
-        self->landscape->loops->count_odd(odd, products->count, products->start, products->sites,
-                                          replica.word);
+        }
+        measure_word(&run, word - burn_in, extras, kept);
+        self->model->loops->count_odd(odd, products->count, products->start, products->sites, run.word);
     }
     const double samples = (double)(words * WORD);
     for (size_t j = 0; j < terms->count; j++)
@@ -211,29 +216,30 @@ static bool run_replica(Tempering *self, size_t index, const Products *products,
         results->odd_sums[p] += odd[p];
         results->odd_squares[p] += odd[p] * odd[p];
     }
-    vector_scale(extras, 1 / samples, EXTRAS);
+    vector_scale(extras, 1 / samples, EXTRA_COLUMNS);
     return true;
 }
 
 bool tempering_run(Tempering *self, const Comm *comm, Error *error)
 {
     SCOPED_POOL(scratch);
-    const size_t mean_count = REPLICAS * (self->terms->count + EXTRAS),
+    const size_t mean_count = RUNS * (self->terms->count + EXTRA_COLUMNS),
                  product_count = terms_products(self->terms);
-    const Range range = comm_share(comm, REPLICAS);
-    Products products;
+    const Range range = comm_share(comm, RUNS);
+    ProductSites products;
     ParityEquations equations[EQUATION_SETS];
     RunResults results = {.terms = self->terms,
-                          .sweeps = words_of(self) * WORD,
+                          .sweeps = words_per_run(self) * WORD,
                           .means = TAKE(&scratch, double, mean_count),
                           .odd_sums = TAKE(&scratch, double, product_count),
                           .odd_squares = TAKE(&scratch, double, product_count)};
-    bool success = list_products(&products, self->terms, &scratch, error) && place_rungs(self, error) &&
-                   parity_equations_find(equations, self->landscape, self->monitor, &scratch, error);
+    bool success = list_products(&products, self->terms, &scratch, error) &&
+                   choose_temperatures(self, error) &&
+                   parity_equations_find(equations, self->model, self->monitor, &scratch, error);
     for (size_t index = range.first; success && index < range.end; index++)
-        success = run_replica(self, index, &products, equations, &results, &range, error);
+        success = sample_one_run(self, index, &products, equations, &results, &range, error);
     TRY(comm_agree(comm, success, error) && comm_sum(comm, results.means, mean_count, error) &&
         comm_sum(comm, results.odd_sums, product_count, error) &&
         comm_sum(comm, results.odd_squares, product_count, error));
-    return comm_agree(comm, run_averages_find(&self->averages, &results, &self->pool, error), error);
+    return comm_agree(comm, run_averages_compute(&self->averages, &results, &self->pool, error), error);
 }

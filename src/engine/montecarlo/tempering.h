@@ -1,6 +1,7 @@
-/* Parallel tempering. Independent ladders of chains, each with its own random numbers, give the averages, and
- * their scatter gives errors that allow for any autocorrelation. Half of them start from random spins and
- * half from a low-energy state, so that hysteresis shows. No number depends on the ranks. */
+/* Parallel tempering. There are RUNS independent runs, each with a chain at every temperature and with its
+ * own random numbers. The scatter of their means gives errors that allow for any autocorrelation. Half of
+ * the runs start from random spins and half from a low-energy state, so that hysteresis shows. The results
+ * do not depend on the number of ranks. */
 #ifndef QIS_ENGINE_MONTECARLO_TEMPERING_H
 #define QIS_ENGINE_MONTECARLO_TEMPERING_H
 
@@ -11,24 +12,24 @@
 
 typedef struct {
     /* Set by the caller */
-    const Landscape *landscape;
-    const TermList *terms; /* to be measured */
+    const IsingModel *model;
+    const TermList *terms; /* the terms to measure */
     const Monitor *monitor;
     uint64_t seed;
-    size_t sweeps;     /* that are measured, in all replicas together */
-    size_t kept_words; /* of samples, in each replica */
+    size_t sweeps;     /* the number of measured sweeps, in all runs together */
+    size_t kept_words; /* each run keeps up to 64 times this many configurations */
 
     Pool pool;
-    size_t rungs;
-    double *shares; /* of beta, from 1 down */
+    size_t temperature_count;
+    double *fractions; /* each inverse temperature as a fraction of beta, descending from 1 */
     RunAverages averages;
-    Records kept[REPLICAS]; /* those of this rank; the others are empty */
+    Records kept[RUNS]; /* the configurations kept by each run; empty for the runs of other ranks */
 } Tempering;
 
-/* Collective, and all ranks get the results. Free the pool also if this fails. */
+/* Collective, and all ranks get the averages. The caller must free the pool even if this fails. */
 bool tempering_run(Tempering *self, const Comm *comm, Error *error);
 
-/* Core-seconds of a measured sweep. */
+/* Estimates the core-seconds of one measured sweep. */
 double tempering_work(const Design *design, const TermList *terms);
 
 #endif

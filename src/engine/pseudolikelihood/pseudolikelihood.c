@@ -5,38 +5,42 @@
 #include "engine/pseudolikelihood/sandwich.h"
 #include "engine/spins/workload.h"
 
-/* Newton's method pays while the Hessian takes less than this many core-seconds, or passes; or once L-BFGS
- * has spent a few times as much. Error bars may take the last, in core-seconds, unless --max-work says
- * otherwise. */
-static const double SLIGHT_WORK = 3, NEWTON_PASSES = 5, PATIENCE = 3, USUAL_ERROR_WORK = 600;
+/* The Hessian is computed, for Newton's method, if it takes less than NEGLIGIBLE_WORK core-seconds or less
+ * than NEWTON_PASSES passes over the shots. Otherwise L-BFGS is used, and every PASSES_PER_ALLOWANCE of
+ * its passes allow the Hessian one pass more. Error bars may take DEFAULT_ERROR_WORK core-seconds, unless
+ * --max-work is given. */
+static const double NEGLIGIBLE_WORK = 3, NEWTON_PASSES = 5, PASSES_PER_ALLOWANCE = 3,
+                    DEFAULT_ERROR_WORK = 600;
 
-/* The multiply-adds of the solves for error bars, by element of the blocks, in core-seconds. */
-static const double SOLVING = 2e-6;
+/* The core-seconds of the linear solves for error bars, per element of the Hessian's blocks. */
+static const double SOLVE_WORK = 2e-6;
 
-/* Of the memory: the blocks, and the sums by pairs. */
-static const double BYTES_AN_ELEMENT = 30;
+/* The memory per element of the Hessian's blocks, including the sums over pairs from which they are made. */
+static const double BYTES_PER_ELEMENT = 30;
 
-/* Measured: the bytes for each product of a term, and for each distinct shot beside the copies of its bits.
- */
+/* Measured memory use: the bytes for each product of a term and for each distinct shot, and the number of
+ * copies of a shot's bits. */
 static const double PRODUCT_BYTES = 700, SHOT_BYTES = 50, SHOT_COPIES = 3;
 
-static void forget(Pseudolikelihood *self)
+static void free_results(Pseudolikelihood *self)
 {
     pool_free(&self->results);
     pool_free(&self->pass.pool);
     pool_free(&self->hessian.pool);
 }
 
-/* Whether a pass also sums the blocks of the Hessian: that must fit in the memory, and be worth its time. */
-static bool takes_blocks(const Records *records, const Design *design, const EngineOptions *options,
-                         double memory, Inquiry inquiry)
+/* Whether a pass over the shots should also sum the blocks of the Hessian. They must fit in the memory,
+ * and be worth their time. */
+static bool should_sum_blocks(const Records *records, const Design *design, const EngineOptions *options,
+                              double memory, Inquiry inquiry)
 {
     const double work = blocks_work(design, records), most = options->expansion.most_work;
-    return inquiry.kind != INQUIRE_SCORES && BYTES_AN_ELEMENT * blocks_size(design) < memory &&
-           (inquiry.kind == INQUIRE_ERRORS
-                ? work + SOLVING * blocks_size(design) < (most > 0 ? most : USUAL_ERROR_WORK)
-                : work < fmax(SLIGHT_WORK, (NEWTON_PASSES + (double)inquiry.round / PATIENCE) *
-                                               blocks_work_of_pass(design, records)));
+    return inquiry.kind != CLASSICAL_SCORES && BYTES_PER_ELEMENT * blocks_size(design) < memory &&
+           (inquiry.kind == CLASSICAL_ERRORS
+                ? work + SOLVE_WORK * blocks_size(design) < (most > 0 ? most : DEFAULT_ERROR_WORK)
+                : work <
+                      fmax(NEGLIGIBLE_WORK, (NEWTON_PASSES + (double)inquiry.round / PASSES_PER_ALLOWANCE) *
+                                                blocks_work_of_pass(design, records)));
 }
 
 void pseudolikelihood_plan(const Demand *demand, const Design *design, Plan *plan)
@@ -45,44 +49,45 @@ void pseudolikelihood_plan(const Demand *demand, const Design *design, Plan *pla
     plan->bytes = BASE_BYTES + PRODUCT_BYTES * (double)terms_products(&demand->problem->terms);
     if (!records->count)
         return;
-    const bool in_steps = takes_blocks(records, design, demand->options, demand->memory,
-                                       (Inquiry){.kind = INQUIRE_LOSS}),
-               in_errors = takes_blocks(records, design, demand->options, demand->memory,
-                                        (Inquiry){.kind = INQUIRE_ERRORS});
+    const bool in_steps = should_sum_blocks(records, design, demand->options, demand->memory,
+                                            (Inquiry){.kind = CLASSICAL_LOSS}),
+               in_errors = should_sum_blocks(records, design, demand->options, demand->memory,
+                                             (Inquiry){.kind = CLASSICAL_ERRORS});
     plan->work = blocks_work_of_pass(design, records) + in_steps * blocks_work(design, records);
     plan->seconds = plan->work / demand->ranks;
     plan->bytes += (double)records->count * (SHOT_BYTES + SHOT_COPIES * (double)design->sites / 8) +
-                   (in_steps || in_errors) * BYTES_AN_ELEMENT * blocks_size(design);
+                   (in_steps || in_errors) * BYTES_PER_ELEMENT * blocks_size(design);
 }
 
-static bool begin(Pseudolikelihood *self, const Engine *engine, const double *couplings, Inquiry inquiry,
-                  Error *error)
+static bool open_pass(Pseudolikelihood *self, const Engine *engine, const double *couplings, Inquiry inquiry,
+                      Error *error)
 {
     const Problem *problem = engine->problem;
-    const bool has_all = inquiry.kind == INQUIRE_SCORES || vector_finite(couplings, problem->count);
+    const bool has_all = inquiry.kind == CLASSICAL_SCORES || vector_finite(couplings, problem->count);
     Design *design = has_all ? &self->whole : &self->chosen;
-    forget(self);
+    free_results(self);
     design_free(&self->chosen);
     TRY(design->first || design_open(design, problem, has_all ? NULL : couplings, error));
-    self->pass = (ShotPass){
-        .design = design,
-        .records = &problem->records,
-        .loops = engine->options.kernel->shots,
-        .monitor = engine->monitor,
-        .wants_means = true,
-        .wants_blocks = takes_blocks(&problem->records, design, &engine->options, engine->memory, inquiry)};
+    self->pass = (ShotPass){.design = design,
+                            .records = &problem->records,
+                            .loops = engine->options.kernel->shots,
+                            .monitor = engine->monitor,
+                            .wants_means = true,
+                            .wants_blocks = should_sum_blocks(&problem->records, design, &engine->options,
+                                                              engine->memory, inquiry)};
     return pass_open(&self->pass, couplings, problem->beta, error);
 }
 
-static bool solve(const Findings *findings, double *vector, Error *error)
+static bool solve_with_hessian(const Findings *findings, double *vector, Error *error)
 {
     double shortfall;
     return pseudo_hessian_solve(findings->context, vector, 1, &shortfall, error);
 }
 
-/* A score is a centred gradient over its error. Each site of a product sees the same shots, so their parts of
- * its variance may add up coherently. */
-static void find_scores(const Pseudolikelihood *self, const double *gradient, double *scores)
+/* A term's score is |gradient| / (standard deviation of the centred gradient). The sites of a product see
+ * the same shots, so their contributions may add up coherently. The variance is therefore taken as the
+ * Hessian's diagonal times the number of sites. */
+static void compute_scores(const Pseudolikelihood *self, const double *gradient, double *scores)
 {
     const Design *design = self->pass.design;
     for (const SlotUse *use = design->uses; use < design->uses + design->use_count; use++)
@@ -92,10 +97,10 @@ static void find_scores(const Pseudolikelihood *self, const double *gradient, do
         scores[j] = scores[j] > 0 ? fabs(gradient[j]) / sqrt(scores[j] * self->hessian.diagonal[j]) : 0;
 }
 
-static bool read_pass(Pseudolikelihood *self, const Problem *problem, const double *couplings,
-                      Inquiry inquiry, Findings *findings, Error *error)
+static bool collect_result(Pseudolikelihood *self, const Problem *problem, const double *couplings,
+                           Inquiry inquiry, Findings *findings, Error *error)
 {
-    const bool wants_scores = inquiry.kind == INQUIRE_SCORES;
+    const bool wants_scores = inquiry.kind == CLASSICAL_SCORES;
     double *gradient = TAKE(&self->results, double, problem->count),
            *scores = TAKE(&self->results, double, wants_scores * problem->count);
     TRY(pool_check(&self->results, error) &&
@@ -104,16 +109,16 @@ static bool read_pass(Pseudolikelihood *self, const Problem *problem, const doub
     *findings = (Findings){.loss = self->pass.loss,
                            .gradient = gradient,
                            .scores = scores,
-                           .solve = solve,
+                           .solve = solve_with_hessian,
                            .solves_exactly = self->pass.blocks,
                            .context = &self->hessian};
     for (size_t j = 0; j < problem->count; j++) {
-        const double pull = isnan(couplings[j]) ? 0 : design_precision(problem, j) * couplings[j];
-        gradient[j] += pull;
-        findings->loss += pull != 0 ? pull * couplings[j] / 2 : 0;
+        const double ridge_gradient = isnan(couplings[j]) ? 0 : design_precision(problem, j) * couplings[j];
+        gradient[j] += ridge_gradient;
+        findings->loss += ridge_gradient != 0 ? ridge_gradient * couplings[j] / 2 : 0;
     }
     if (wants_scores)
-        find_scores(self, gradient, scores);
+        compute_scores(self, gradient, scores);
     return true;
 }
 
@@ -124,16 +129,16 @@ bool pseudolikelihood_answer(Pseudolikelihood *self, const Engine *engine, const
     const double *couplings = call->parameters;
     Findings *findings = call->result;
     const Comm *comm = engine->comm;
-    TRY(comm_agree(comm, begin(self, engine, couplings, inquiry, error), error) &&
+    TRY(comm_agree(comm, open_pass(self, engine, couplings, inquiry, error), error) &&
         pass_run(&self->pass, comm, error) &&
-        comm_agree(comm, read_pass(self, engine->problem, couplings, inquiry, findings, error), error));
-    return inquiry.kind != INQUIRE_ERRORS || !self->pass.blocks ||
+        comm_agree(comm, collect_result(self, engine->problem, couplings, inquiry, findings, error), error));
+    return inquiry.kind != CLASSICAL_ERRORS || !self->pass.blocks ||
            sandwich_find(&self->pass, &self->hessian, inquiry, comm, &self->results, findings, error);
 }
 
 void pseudolikelihood_free(Pseudolikelihood *self)
 {
-    forget(self);
+    free_results(self);
     design_free(&self->whole);
     design_free(&self->chosen);
 }

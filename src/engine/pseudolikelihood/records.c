@@ -1,4 +1,5 @@
-/* The engine of the task learn, unless that is Monte Carlo. It has no averages to give. */
+/* The engine "records", which qis learn uses unless Monte Carlo is asked for. It evaluates the
+ * pseudolikelihood of measured shots, and cannot compute thermal averages. */
 #include "engine/pseudolikelihood/pseudolikelihood.h"
 
 static bool open_engine(Engine *engine, Error *error)
@@ -8,7 +9,7 @@ static bool open_engine(Engine *engine, Error *error)
     return comm_agree(engine->comm, pool_check(&engine->pool, error), error);
 }
 
-/* Only qis plan asks for the cost, since finding it takes as long as a pass over few shots. */
+/* The cost is computed only for qis plan, since that takes as long as a pass over a small set of shots. */
 static bool cost(const Demand *demand, Plan *plan, Error *error)
 {
     AT_SCOPE_END(design_free) Design design = {0};

@@ -16,27 +16,27 @@ typedef struct {
     TermReader terms;
     SiteOrder order;
     Fields row;
-    double *matrix;  /* in the file's order */
-    size_t *members; /* the data's row for each of the file's */
-    size_t *columns; /* ... and for each of its columns, if the header names them */
+    double *matrix;    /* the numbers in the order of the file */
+    size_t *data_rows; /* for each row of the file, the index of its term in the data */
+    size_t *columns;   /* the same for each column if a header names the terms, or NULL */
     bool *is_taken;
     size_t rows, named_rows;
     const Source *source;
     Notes *notes;
-} Reading;
+} CovarianceReader;
 
-static bool find_member(Reading *reading, const char *text, size_t *member, Error *error)
+static bool find_data_row(CovarianceReader *reader, const char *text, size_t *data_row, Error *error)
 {
     SCOPED_POOL(scratch);
     TermList own = {0};
     const char *label;
-    site_order_begin_row(&reading->order, &reading->terms, reading->source->line_number);
-    TRY(term_read(&reading->terms, text, &own, &scratch, &label, error));
-    site_order_end_row(&reading->order, &reading->terms, reading->source->line_number);
-    for (*member = 0; *member < reading->data->count; ++*member)
-        if (!reading->is_taken[*member] && term_compare(&own, 0, &reading->data->terms, *member) == 0)
+    site_order_begin_row(&reader->order, &reader->terms, reader->source->line_number);
+    TRY(term_read(&reader->terms, text, &own, &scratch, &label, error));
+    site_order_end_row(&reader->order, &reader->terms, reader->source->line_number);
+    for (*data_row = 0; *data_row < reader->data->count; ++*data_row)
+        if (!reader->is_taken[*data_row] && term_compare(&own, 0, &reader->data->terms, *data_row) == 0)
             return true;
-    return REFUSE(error, "the term '%.60s' is not in %s, or is here more often", text, reading->data->name);
+    return REFUSE(error, "the term '%.60s' is not in %s, or is here more often", text, reader->data->name);
 }
 
 static bool names_terms(const Fields *row, size_t count)
@@ -48,21 +48,22 @@ static bool names_terms(const Fields *row, size_t count)
     return true;
 }
 
-static bool read_header(Reading *reading, Error *error)
+static bool read_header(CovarianceReader *reader, Error *error)
 {
-    const size_t count = reading->data->count, first = fields_used(&reading->row) - count;
-    reading->columns = TAKE(&reading->pool, size_t, count);
-    TRY(pool_check(&reading->pool, error));
+    const size_t count = reader->data->count, first = fields_used(&reader->row) - count;
+    reader->columns = TAKE(&reader->pool, size_t, count);
+    TRY(pool_check(&reader->pool, error));
     for (size_t j = 0; j < count; j++) {
-        TRY(find_member(reading, reading->row.cells[first + j], &reading->columns[j], error));
-        reading->is_taken[reading->columns[j]] = true;
+        TRY(find_data_row(reader, reader->row.cells[first + j], &reader->columns[j], error));
+        reader->is_taken[reader->columns[j]] = true;
     }
-    memset(reading->is_taken, 0, count * sizeof *reading->is_taken);
+    memset(reader->is_taken, 0, count * sizeof *reader->is_taken);
     return true;
 }
 
-/* A data frame's 0, 1, 2 and so on, which no row of a covariance is. */
-static bool counts_columns(const Fields *row, size_t count)
+/* Whether a row is the header 0, 1, 2, ... that a data frame writes. No row of a covariance matrix looks
+ * like that. */
+static bool is_index_header(const Fields *row, size_t count)
 {
     const size_t first = !*fields_at(row, 0);
     TRY(fields_used(row) == first + count && (first || count > 1));
@@ -71,141 +72,143 @@ static bool counts_columns(const Fields *row, size_t count)
     return true;
 }
 
-static bool read_words(Reading *reading, const char *line, Error *error)
+static bool read_header_or_title(CovarianceReader *reader, const char *line, Error *error)
 {
-    const Fields *row = &reading->row;
-    if (names_terms(row, reading->data->count))
-        return read_header(reading, error);
+    const Fields *row = &reader->row;
+    if (names_terms(row, reader->data->count))
+        return read_header(reader, error);
     if (term_is_plausible(fields_at(row, fields_used(row) - 1)))
         return REFUSE(error,
                       "the header does not name the %zu terms of %s. If blanks part its columns, use commas",
-                      reading->data->count, reading->data->name);
-    notes_add(reading->notes, "%s:%zu: '%.60s' is taken for a title: it does not name the terms",
-              reading->source->name, reading->source->line_number, line);
+                      reader->data->count, reader->data->name);
+    notes_add(reader->notes, "%s:%zu: '%.60s' is taken for a title: it does not name the terms",
+              reader->source->name, reader->source->line_number, line);
     return true;
 }
 
-static bool read_row(Reading *reading, const char *line, Error *error)
+static bool read_row(CovarianceReader *reader, const char *line, Error *error)
 {
-    const size_t count = reading->data->count;
-    Fields *row = &reading->row;
+    const size_t count = reader->data->count;
+    Fields *row = &reader->row;
     TRY(fields_split(row, line, fields_separator(line), error));
-    if (!reading->rows && counts_columns(row, count))
+    if (!reader->rows && is_index_header(row, count))
         return true;
-    if (!reading->rows && !number_is_plausible(fields_at(row, fields_used(row) - 1)))
-        return read_words(reading, line, error);
+    if (!reader->rows && !number_is_plausible(fields_at(row, fields_used(row) - 1)))
+        return read_header_or_title(reader, line, error);
     if (fields_separator(line) == ' ' && row->count > count && !number_is_plausible(row->cells[0]))
         fields_join(row, 0, row->count - count);
     const size_t used = fields_used(row);
-    if (reading->rows == count || used < count || used > count + 1)
+    if (reader->rows == count || used < count || used > count + 1)
         return REFUSE(error, "the covariance must have %zu rows of %zu numbers, one for each term of %s",
-                      count, count, reading->data->name);
-    size_t member = reading->rows;
+                      count, count, reader->data->name);
+    size_t data_row = reader->rows;
     if (used > count && !number_is_index(row->cells[0])) {
-        TRY(find_member(reading, row->cells[0], &member, error));
-        reading->is_taken[member] = true;
-        reading->named_rows++;
+        TRY(find_data_row(reader, row->cells[0], &data_row, error));
+        reader->is_taken[data_row] = true;
+        reader->named_rows++;
     } else if (used > count) {
-        member = (size_t)name_site(row->cells[0]);
+        data_row = (size_t)name_site(row->cells[0]);
     }
     for (size_t j = 0; j < count; j++)
         TRY(number_read(row->cells[used - count + j], "the covariance",
-                        &reading->matrix[reading->rows * count + j], error));
-    reading->members[reading->rows++] = member;
+                        &reader->matrix[reader->rows * count + j], error));
+    reader->data_rows[reader->rows++] = data_row;
     return true;
 }
 
-/* A row without its term is that of the column with its number, from 0 or from 1, or else with its place. */
-static bool place_numbered_rows(Reading *reading, Error *error)
+/* Finds the terms of rows that do not name one. Such a row has the term of the column with the same
+ * number. The number is the row's first cell, counted from 0 or from 1, or else its position. */
+static bool place_numbered_rows(CovarianceReader *reader, Error *error)
 {
-    const size_t count = reading->data->count;
-    size_t *members = reading->members, least = SIZE_MAX;
+    const size_t count = reader->data->count;
+    size_t *data_rows = reader->data_rows, least = SIZE_MAX;
     for (size_t a = 0; a < count; a++)
-        least = size_min(least, members[a]);
+        least = size_min(least, data_rows[a]);
     for (size_t a = 0; a < count; a++) {
-        const size_t column = members[a] - least;
-        if (reading->named_rows || column >= count || reading->is_taken[column])
+        const size_t column = data_rows[a] - least;
+        if (reader->named_rows || column >= count || reader->is_taken[column])
             return REFUSE(
                 error, "%s: its rows must all begin with their terms, or all with their numbers, each once",
-                reading->source->name);
-        reading->is_taken[column] = true;
-        members[a] = reading->columns ? reading->columns[column] : column;
+                reader->source->name);
+        reader->is_taken[column] = true;
+        data_rows[a] = reader->columns ? reader->columns[column] : column;
     }
     return true;
 }
 
-/* A comment that has terms in it but is no header may still be meant to give their order. */
-static bool read_comments(Reading *reading, const Source *source, const char **doubtful, Error *error)
+/* Looks for the header among the leading comments. A comment that mentions the first term but is no valid
+ * header is returned in `suspect`, since it may be meant to give the order. */
+static bool read_comments(CovarianceReader *reader, const Source *source, const char **suspect, Error *error)
 {
-    for (size_t i = source->comment_count; i-- > 0 && !reading->columns;) {
+    for (size_t i = source->comment_count; i-- > 0 && !reader->columns;) {
         const char *comment = source->comments[i];
         Error cause;
-        TRY(fields_split(&reading->row, comment, fields_separator(comment), error));
-        if (names_terms(&reading->row, reading->data->count) && read_header(reading, &cause))
+        TRY(fields_split(&reader->row, comment, fields_separator(comment), error));
+        if (names_terms(&reader->row, reader->data->count) && read_header(reader, &cause))
             return true;
-        reading->columns = NULL;
-        memset(reading->is_taken, 0, reading->data->count * sizeof *reading->is_taken);
-        *doubtful = strstr(comment, reading->data->labels[0]) ? comment : *doubtful;
+        reader->columns = NULL;
+        memset(reader->is_taken, 0, reader->data->count * sizeof *reader->is_taken);
+        *suspect = strstr(comment, reader->data->labels[0]) ? comment : *suspect;
     }
     return true;
 }
 
-static bool check_matrix(const Reading *reading, const double *covariance, Error *error)
+static bool check_matrix(const CovarianceReader *reader, const double *covariance, Error *error)
 {
-    const size_t count = reading->data->count;
+    const size_t count = reader->data->count;
     const double largest = vector_largest(covariance, count * count);
     size_t impossible = 0;
-    double *shifted = reading->matrix, *zeros = reading->matrix + count * count;
+    double *shifted = reader->matrix, *zeros = reader->matrix + count * count;
     for (size_t i = 0; i < count; i++) {
         for (size_t j = 0; j < count; j++) {
             if (fabs(covariance[i * count + j] - covariance[j * count + i]) > 1e-6 * largest)
                 return REFUSE(error, "the covariance is not symmetric at the terms '%.60s' and '%.60s'",
-                              reading->data->labels[i], reading->data->labels[j]);
+                              reader->data->labels[i], reader->data->labels[j]);
             if (pow(covariance[i * count + j], 2) >
                     1.1 * covariance[i * count + i] * covariance[j * count + j] + pow(1e-12 * largest, 2) &&
                 !impossible++)
-                notes_add(reading->notes,
+                notes_add(reader->notes,
                           "%s: the correlation of '%.60s' and '%.60s' is above 1, so error bars may be "
                           "wrong. Has it too few digits?",
-                          reading->source->name, reading->data->labels[i], reading->data->labels[j]);
+                          reader->source->name, reader->data->labels[i], reader->data->labels[j]);
             shifted[i * count + j] = covariance[i * count + j] + (i == j ? 1e-3 * largest + 1e-300 : 0);
         }
         if (covariance[i * count + i] < 0)
-            return REFUSE(error, "the variance of '%.60s' is negative", reading->data->labels[i]);
+            return REFUSE(error, "the variance of '%.60s' is negative", reader->data->labels[i]);
     }
     return small_solve(shifted, zeros, count) ||
            REFUSE(error, "the covariance has a negative eigenvalue, which no covariance has");
 }
 
-static bool read_matrix(Reading *reading, double *covariance, Source *source, Error *error)
+static bool read_matrix(CovarianceReader *reader, double *covariance, Source *source, Error *error)
 {
-    const size_t count = reading->data->count;
-    reading->matrix = TAKE(&reading->pool, double, (count + 1) * count);
-    reading->members = TAKE(&reading->pool, size_t, count);
-    reading->is_taken = TAKE(&reading->pool, bool, count);
-    TRY(pool_check(&reading->pool, error) && source_next_content(source, error));
-    const char *doubtful = NULL;
-    TRY(read_comments(reading, source, &doubtful, error));
+    const size_t count = reader->data->count;
+    reader->matrix = TAKE(&reader->pool, double, (count + 1) * count);
+    reader->data_rows = TAKE(&reader->pool, size_t, count);
+    reader->is_taken = TAKE(&reader->pool, bool, count);
+    TRY(pool_check(&reader->pool, error) && source_next_content(source, error));
+    const char *suspect = NULL;
+    TRY(read_comments(reader, source, &suspect, error));
     while (source->line)
-        TRY((read_row(reading, source->line, error) || AT_SOURCE(error, source)) &&
+        TRY((read_row(reader, source->line, error) || AT_SOURCE(error, source)) &&
             source_next_content(source, error));
-    TRY(site_order_check(&reading->order, false, source->name, reading->notes, error));
-    if (reading->rows < count)
+    TRY(site_order_check(&reader->order, false, source->name, reader->notes, error));
+    if (reader->rows < count)
         return REFUSE(error, "%s: the covariance has %zu rows, but %s has %zu terms", source->name,
-                      reading->rows, reading->data->name, count);
-    TRY(reading->named_rows == count || place_numbered_rows(reading, error));
-    if (doubtful && !reading->columns && !reading->named_rows)
-        notes_add(reading->notes,
+                      reader->rows, reader->data->name, count);
+    TRY(reader->named_rows == count || place_numbered_rows(reader, error));
+    if (suspect && !reader->columns && !reader->named_rows)
+        notes_add(reader->notes,
                   "%s: the comment '%.60s' is not a header of terms parted by commas, so the matrix is taken "
                   "in the order of %s",
-                  source->name, doubtful, reading->data->name);
+                  source->name, suspect, reader->data->name);
     for (size_t a = 0; a < count; a++)
         for (size_t b = 0; b < count; b++)
-            covariance[reading->members[a] * count + (reading->columns      ? reading->columns[b]
-                                                      : reading->named_rows ? reading->members[b]
+            covariance[reader->data_rows[a] * count + (reader->columns      ? reader->columns[b]
+                                                       : reader->named_rows ? reader->data_rows[b]
                                                                             : b)] =
-                reading->matrix[a * count + b];
-    return check_matrix(reading, covariance, error) || WITHIN(error, "%s: ", source->name);
+                reader->matrix[a * count + b];
+    return check_matrix(reader, covariance, error) || WITHIN(error, "%s: ", source->name);
 }
 
 bool covariance_read(double *covariance, Source *source, const Table *data, const TableContext *context,
@@ -213,15 +216,15 @@ bool covariance_read(double *covariance, Source *source, const Table *data, cons
 {
     AT_SCOPE_END(site_map_free) SiteMap sites = {0};
     TRY(site_map_copy(&sites, &context->sites, error));
-    Reading reading = {
+    CovarianceReader reader = {
         .data = data,
         .source = source,
         .notes = context->notes,
         .order = {.statements = &source->statements, .given = context->site0},
         .terms = {.lattice = context->lattice.name ? &context->lattice : NULL, .sites = &sites}};
-    const bool success = read_matrix(&reading, covariance, source, error);
-    fields_free(&reading.row);
-    pool_free(&reading.pool);
+    const bool success = read_matrix(&reader, covariance, source, error);
+    fields_free(&reader.row);
+    pool_free(&reader.pool);
     return success;
 }
 
@@ -254,7 +257,7 @@ bool covariance_write(const char *path, const char *const *labels, const double 
     return whole_file_write(path, write_matrix, &(LabelledMatrix){labels, covariance, count}, error);
 }
 
-/* A pipe or a device has nothing to lose. */
+/* Only a regular file is protected, since writing to a pipe or a device destroys nothing. */
 bool covariance_check_path(const char *path, bool may_overwrite, Error *error)
 {
     struct stat status;

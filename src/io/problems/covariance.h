@@ -1,11 +1,15 @@
-/* The covariance of a table's values, as a square table with the terms above and beside it. */
+/* Reads and writes the covariance matrix of a table's values, as a square table with the terms above and
+ * beside it:
+ *     term,Z0,Z1
+ *     Z0,1e-4,2e-5
+ *     Z1,2e-5,1e-4 */
 #ifndef QIS_IO_PROBLEMS_COVARIANCE_H
 #define QIS_IO_PROBLEMS_COVARIANCE_H
 
 #include "io/tables/table.h"
 
-/* Terms above the columns or before the rows may come in any order; either serves for both if the other is
- * missing. A bare matrix is in the order of the data. */
+/* Fills `covariance` in the order of the data. The file may list the terms in any order, above the
+ * columns, before the rows, or both. If it names no terms, it must be in the order of the data. */
 bool covariance_read(double *covariance, Source *source, const Table *data, const TableContext *context,
                      Error *error);
 
@@ -13,7 +17,7 @@ bool covariance_read(double *covariance, Source *source, const Table *data, cons
 bool covariance_write(const char *path, const char *const *labels, const double *covariance, size_t count,
                       Error *error);
 
-/* Refuses to write over a file. The path may be NULL. */
+/* Refuses the path of an existing file, unless `may_overwrite`. The path may be NULL. */
 bool covariance_check_path(const char *path, bool may_overwrite, Error *error);
 
 #endif

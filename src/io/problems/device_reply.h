@@ -1,10 +1,11 @@
-/* The table that a device prints. */
+/* Reads the table of measured averages that the program of --device prints. */
 #ifndef QIS_IO_PROBLEMS_DEVICE_REPLY_H
 #define QIS_IO_PROBLEMS_DEVICE_REPLY_H
 
 #include "model/problem.h"
 
-/* Rows may come in any order, and others with them. Without errors they are zero. */
+/* Gives the value and the error of each term of the problem. The rows may come in any order, and rows of
+ * other terms are ignored. If the table has no errors, they are set to zero. */
 bool device_reply_read(const Problem *problem, const char *text, size_t length, double *values,
                        double *errors, Error *error);
 

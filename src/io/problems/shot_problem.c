@@ -2,7 +2,7 @@
 
 #include "base/vector.h"
 
-enum { MOST_NAMED = 5 };
+enum { MAX_LISTED_TERMS = 5 };
 
 bool shot_terms_check(const Table *table, Error *error)
 {
@@ -18,10 +18,10 @@ bool shot_terms_check(const Table *table, Error *error)
 
 bool shot_values_check(const Table *table, const double *values, const ShotReader *reader, Error *error)
 {
-    char names[MOST_NAMED * 70] = "", place[300];
+    char names[MAX_LISTED_TERMS * 70] = "", place[300];
     size_t missing = 0, first = 0, used = 0;
     for (size_t j = 0; j < table->count; j++)
-        if (isnan(values[j]) && missing++ < MOST_NAMED) {
+        if (isnan(values[j]) && missing++ < MAX_LISTED_TERMS) {
             first = used ? first : j;
             used += (size_t)snprintf(names + used, sizeof names - used, "%s'%.60s'", used ? ", " : "",
                                      table->labels[j]);
@@ -32,8 +32,8 @@ bool shot_values_check(const Table *table, const double *values, const ShotReade
     return REFUSE(error,
                   "%s: no record measures %s%s. The records of %s have %zu sites%s, and a term needs its own "
                   "bases on its sites",
-                  place, names, missing > MOST_NAMED ? " and more" : "", reader->source->name, reader->width,
-                  reader->has_named_sites ? ", which their header names" : "");
+                  place, names, missing > MAX_LISTED_TERMS ? " and more" : "", reader->source->name,
+                  reader->width, reader->has_named_sites ? ", which their header names" : "");
 }
 
 bool shot_pairs_fill(Table *table, TableContext *context, Error *error)

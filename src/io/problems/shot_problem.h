@@ -1,26 +1,29 @@
-/* From measured records and their terms to the entries of a problem. */
+/* Checks terms against measured shots, estimates their means, and stores the shots in a problem. */
 #ifndef QIS_IO_PROBLEMS_SHOT_PROBLEM_H
 #define QIS_IO_PROBLEMS_SHOT_PROBLEM_H
 
 #include "io/problems/spin_problem.h"
 #include "io/shots/shots.h"
 
-/* Refuses terms on large spins. */
+/* Refuses terms that act on a spin above 1/2. */
 bool shot_terms_check(const Table *table, Error *error);
 
-/* Refuses terms whose value is NaN. */
+/* Refuses the terms whose value is NaN, which means that no shot measures them. */
 bool shot_values_check(const Table *table, const double *values, const ShotReader *reader, Error *error);
 
-/* A field on each site that the context has, and then each pair. */
+/* Fills the table with the terms of --pairs: Z on each site of the context, and then Z Z on each pair of
+ * sites. */
 bool shot_pairs_fill(Table *table, TableContext *context, Error *error);
 
-/* Gives the table the values and errors that the reader's rows have. `covariance` may be NULL. */
+/* Sets the table's values and errors to the means and standard errors of its terms in the shots.
+ * `covariance` may be NULL. */
 bool shot_table_estimate(Table *table, const ShotReader *reader, double *covariance, Error *error);
 
-/* Refuses terms that the one basis of the reader's rows does not measure. */
+/* For shots that are all in one basis: refuses the terms that this basis does not measure. */
 bool shot_basis_check(const Table *table, const ShotReader *reader, Error *error);
 
-/* Adds the rows to a problem. The task learn gets its targets and errors from them. */
+/* Stores the shots in the record's problem. For the task learn, it also computes the problem's targets and
+ * errors from them. */
 bool shot_records_store(Record *record, const ShotReader *reader, Task task, Error *error);
 
 #endif

@@ -7,30 +7,34 @@
 #include "model/operators/term_store.h"
 #include "model/term_spectrum.h"
 
+/* Relative errors that are taken for rounding, in double and in single precision. */
 static const double DOUBLE_ROUNDING = 1e-11, SINGLE_ROUNDING = 1e-6;
 
-typedef struct {
-    const Table *table;
-    size_t row;
-} RowOf;
-
-static int by_term(const void *one, const void *other)
+static int by_term(const void *one, const void *other, void *terms)
 {
-    const RowOf *a = one, *b = other;
-    const int order = term_compare(&a->table->terms, a->row, &b->table->terms, b->row);
-    return order ? order : (a->row > b->row) - (a->row < b->row);
+    const size_t i = *(const size_t *)one, j = *(const size_t *)other;
+    const int order = term_compare(terms, i, terms, j);
+    return order ? order : (i > j) - (i < j);
+}
+
+size_t *table_sort_by_term(const Table *table, Pool *pool)
+{
+    size_t *rows = TAKE(pool, size_t, table->count);
+    for (size_t j = 0; rows && j < table->count; j++)
+        rows[j] = j;
+    if (rows)
+        qsort_r(rows, table->count, sizeof *rows, by_term, (void *)&table->terms);
+    return rows;
 }
 
 static bool check_repeats(const Table *table, const Problem *problem, Error *error)
 {
     SCOPED_POOL(scratch);
-    RowOf *rows = TAKE(&scratch, RowOf, table->count);
+    const size_t *rows = table_sort_by_term(table, &scratch);
     TRY(pool_check(&scratch, error));
-    for (size_t j = 0; j < table->count; j++)
-        rows[j] = (RowOf){table, j};
-    qsort(rows, table->count, sizeof *rows, by_term);
+
     for (size_t n = 1; n < table->count; n++) {
-        const size_t i = rows[n - 1].row, j = rows[n].row;
+        const size_t i = rows[n - 1], j = rows[n];
         const double gap = fmax(problem->lower[i] - problem->upper[j], problem->lower[j] - problem->upper[i]);
         if (term_compare(&table->terms, i, &table->terms, j) == 0 &&
             gap > 1e-12 * term_bound(&table->terms, j))
@@ -110,7 +114,8 @@ static bool store_bounds(Record *record, const SpinInput *input, Error *error)
     return true;
 }
 
-/* `new_place` is NULL unless the problem has labels. Then the sites that are named get the first places. */
+/* Stores terms under `group`. If the problem has site labels, `new_place` renumbers the sites in use as 0,
+ * 1, 2, ...; otherwise it is NULL. */
 static bool store_terms(Record *record, const TermList *terms, const char *group, const int *new_place,
                         Error *error)
 {
@@ -143,7 +148,7 @@ static void store_observed(Record *record, const Table *observed, Task task)
         record_put(record, "problem/observed/errors", ENTRY_REAL, VECTOR(observed->count), observed->errors);
 }
 
-static void note_idle_sites(const SpinInput *input, const TableContext *context, int64_t sites)
+static void note_unused_sites(const SpinInput *input, const TableContext *context, int64_t sites)
 {
     const int64_t idle = sites - context->sites.count;
     const bool may_count_from_one = idle == 1 && site_map_find(&context->sites, 0) < 0;
@@ -174,7 +179,7 @@ static bool store_sites(Record *record, const SpinInput *input, const TableConte
         return REFUSE(error, "there are %lld sites, but the lattice or the terms have %lld", (long long)sites,
                       (long long)(of_lattice > sites ? of_lattice : named));
     if (!context->given_sites && sites > (int64_t)context->lattice.site_count)
-        note_idle_sites(input, context, sites);
+        note_unused_sites(input, context, sites);
     if (counts_used && sites < named && context->spins.count > 1 && context->spins.count != (size_t)named)
         return REFUSE(error,
                       "%s: spins go by the sites' numbers, not by those in use. Give one for all, or one for "
@@ -213,7 +218,8 @@ static const char *beta_origin(const Table *table)
     return table->beta_origin ? table->beta_origin : table->name;
 }
 
-/* A column beta or temperature sets it, unless the option or another table says otherwise. */
+/* Stores beta. It comes from --beta, or from a table's column of beta or temperature. All that are given
+ * must agree. */
 static bool store_beta(Record *record, const SpinInput *input, Notes *notes, Error *error)
 {
     const Table *tables[] = {input->table, input->observed, input->prior};
@@ -252,7 +258,8 @@ static bool store_beta(Record *record, const SpinInput *input, Notes *notes, Err
     return true;
 }
 
-/* Single precision can put a value just past the end of its range, or a constant beside its value. */
+/* Data in single precision can lie just outside a term's range, or just off the value of a constant term.
+ * Such values are moved into the range. */
 static bool round_into_ranges(Record *record, const Table *table, Notes *notes, Error *error)
 {
     double *targets = record_require(record, "problem/targets", ENTRY_REAL, table->count);

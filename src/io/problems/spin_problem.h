@@ -1,4 +1,5 @@
-/* From tables of terms to the entries of a problem. */
+/* Checks the tables of terms that a command has read, and stores them in a record as a problem, under
+ * problem/. */
 #ifndef QIS_IO_PROBLEMS_SPIN_PROBLEM_H
 #define QIS_IO_PROBLEMS_SPIN_PROBLEM_H
 
@@ -9,17 +10,21 @@ typedef struct {
     Task task;
     const Divergence *divergence;
     double beta;
-    bool is_beta_given; /* else a column of the tables may set it */
+    bool is_beta_given; /* by --beta; otherwise a column of the tables may set beta */
     const Table *table;
-    const Table *prior;     /* or NULL */
-    const Table *observed;  /* to be simulated, or held out from a fit; or NULL */
-    const char *covariance; /* a path, or NULL */
-    bool is_of_records;     /* then the options have no say in the covariance, the slack and the shots */
-    double slack;           /* in errors; negative for none */
+    const Table *prior;     /* the known part of the Hamiltonian, or NULL */
+    const Table *observed;  /* the terms to simulate, or the data held out from a fit; or NULL */
+    const char *covariance; /* the path of a covariance file, or NULL */
+    /* The table was estimated from shots, so --covariance, --slack and --shots do not apply to it. */
+    bool is_of_records;
+    double slack; /* the allowed deviation from each value, in its errors; negative for none */
     bool refits;
-    double shots; /* 0 for exact values */
+    double shots; /* the number of shots to simulate, or 0 for exact values */
 } SpinInput;
 
 bool spin_problem_store(Record *record, const SpinInput *input, const TableContext *context, Error *error);
+
+/* The indices of a table's rows, sorted by term_compare and then by row. NULL if the allocation fails. */
+size_t *table_sort_by_term(const Table *table, Pool *pool);
 
 #endif

@@ -1,16 +1,11 @@
 #include "io/problems/start_table.h"
 
 #include <math.h>
-#include <stdlib.h>
 
-static int by_term(const void *one, const void *other, void *terms)
-{
-    const size_t i = *(const size_t *)one, j = *(const size_t *)other;
-    const int order = term_compare(terms, i, terms, j);
-    return order ? order : (i > j) - (i < j);
-}
+#include "io/problems/spin_problem.h"
 
-/* The first of the sorted rows that has this term, or the number of rows. */
+/* Finds the first row of the data that has the term of a row of the start, by binary search. Returns
+ * data->count if there is none. */
 static size_t find_row(const Table *data, const size_t *sorted, const Table *start, size_t row)
 {
     size_t low = 0;
@@ -37,20 +32,19 @@ static void note_missing(const Table *start, const Table *data, const bool *is_g
                   data->labels[first]);
 }
 
-static bool match(double *guess, double beta, const Table *start, const Table *data, Notes *notes,
-                  Error *error)
+static bool match_terms(double *guess, double beta, const Table *start, const Table *data, Notes *notes,
+                        Error *error)
 {
     SCOPED_POOL(scratch);
-    size_t *sorted = TAKE(&scratch, size_t, data->count), strangers = 0, first = 0;
+    const size_t *sorted = table_sort_by_term(data, &scratch);
+    size_t unmatched = 0, first = 0;
     bool *is_given = TAKE(&scratch, bool, data->count);
     TRY(pool_check(&scratch, error));
-    for (size_t j = 0; j < data->count; j++)
-        sorted[j] = j;
-    qsort_r(sorted, data->count, sizeof *sorted, by_term, (void *)&data->terms);
+
     for (size_t row = 0; row < start->count; row++) {
         const size_t j = find_row(data, sorted, start, row);
         if (j == data->count) {
-            first = strangers++ ? first : row;
+            first = unmatched++ ? first : row;
             continue;
         }
         is_given[j] = true;
@@ -59,17 +53,17 @@ static bool match(double *guess, double beta, const Table *start, const Table *d
             return REFUSE(error, "%s:%zu: the coefficient of '%.60s' is too large to start from", start->name,
                           start->lines[row], start->labels[row]);
     }
-    if (strangers == start->count)
+    if (unmatched == start->count)
         return REFUSE(error, "%s: none of its terms is among those of %s, so it gives no start", start->name,
                       data->name);
-    if (strangers)
+    if (unmatched)
         notes_add(notes, "%s:%zu: '%.60s' is not fitted, so the start leaves it out, and %zu more like it",
-                  start->name, start->lines[first], start->labels[first], strangers - 1);
+                  start->name, start->lines[first], start->labels[first], unmatched - 1);
     note_missing(start, data, is_given, notes);
     return true;
 }
 
-/* Of a context that shares all else with another. */
+/* Frees the sites and the pool of a copied context, which shares everything else with the original. */
 static void free_own_sites(TableContext *context)
 {
     site_map_free(&context->sites);
@@ -80,7 +74,8 @@ bool start_table_store(Record *record, const char *path, const Table *data, cons
                        Error *error)
 {
     SCOPED_TABLE(start);
-    /* Sites that only the start names must not join the problem. */
+    /* The start is read with a copy of the context, so that sites which only it names do not join the
+     * problem. */
     AT_SCOPE_END(free_own_sites) TableContext own = *context;
     own.pool = (Pool){0};
     own.sites = (SiteMap){0};
@@ -94,5 +89,5 @@ bool start_table_store(Record *record, const char *path, const Table *data, cons
     if (start.has_beta && start.beta != beta)
         notes_add(context->notes, "%s: its beta of %.9g is not used; the start is its Hamiltonian at %.9g",
                   start.name, start.beta, beta);
-    return match(guess, beta, &start, data, context->notes, error);
+    return match_terms(guess, beta, &start, data, context->notes, error);
 }

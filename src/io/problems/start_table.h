@@ -1,12 +1,12 @@
-/* The Hamiltonian of --start, as a coefficient for each term of a problem. */
+/* Reads the Hamiltonian of --start, which is the first guess of a fit. */
 #ifndef QIS_IO_PROBLEMS_START_TABLE_H
 #define QIS_IO_PROBLEMS_START_TABLE_H
 
 #include "base/record.h"
 #include "io/tables/table.h"
 
-/* Stores problem/guess, once the problem has its beta. The path "zero" names no file. Terms that only one of
- * the two tables has get a note. */
+/* Stores problem/guess = -beta * coefficient for each term of the data, so the problem must already have
+ * its beta. The path "zero" means a guess of zeros. Terms that only one of the two tables has get a note. */
 bool start_table_store(Record *record, const char *path, const Table *data, const TableContext *context,
                        Error *error);
 

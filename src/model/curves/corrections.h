@@ -14,13 +14,13 @@ typedef struct {
 typedef struct {
     const char *spellings; /* of its row in a model, separated by '|' */
     ThermalFunction acts_on;
-    /* `input` is the thermal function at the point, in its standard unit. */
+    /* Corrects the value `input` of the thermal function at a point, in its standard unit. */
     Corrected (*apply)(const Curves *curves, size_t point, double input, double parameter);
-    /* A change of the parameter that should show in the measured curves. */
+    /* The size of a change of the parameter that should be visible in the measured curves. */
     double (*typical_size)(const Curves *curves);
 } Correction;
 
-/* The rows of couplings and of g factors are empty. */
+/* Indexed by RowKind. The entries for couplings and g factors are empty. */
 extern const Correction correction_table[ROW_KINDS];
 
 #endif

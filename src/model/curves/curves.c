@@ -2,7 +2,7 @@
 
 #include "base/vector.h"
 
-static size_t length_of(const Record *record, const char *name)
+static size_t entry_length(const Record *record, const char *name)
 {
     const Entry *entry = record_find(record, name);
     return entry ? entry_count(entry) : 0;
@@ -22,7 +22,7 @@ static bool are_positive(const double *numbers, size_t count)
     return true;
 }
 
-static bool is_sound(const Curves *curves, ModelExtent within)
+static bool is_consistent(const Curves *curves, ModelExtent within)
 {
     const size_t count = curves->count;
     TRY(count && within.rows && are_within(curves->kinds, within.rows, 0, ROW_KINDS) &&
@@ -39,21 +39,21 @@ static bool is_sound(const Curves *curves, ModelExtent within)
            vector_finite(*curves->axes, AXES * count);
 }
 
-static void list_free(Curves *curves, ModelExtent within)
+static void list_free_rows(Curves *curves, ModelExtent within)
 {
     for (int64_t kind = 0; kind < ROW_KINDS; kind++) {
         for (size_t row = 0; row < within.rows; row++)
             if (curves->kinds[row] == kind && within.lower[row] < within.upper[row])
                 curves->free[curves->free_count++] = row;
         curves->coupled = kind == ROW_COUPLING ? curves->free_count : curves->coupled;
-        curves->acting = kind == ROW_G ? curves->free_count : curves->acting;
+        curves->hamiltonian_count = kind == ROW_G ? curves->free_count : curves->hamiltonian_count;
     }
 }
 
 bool curves_view(Curves *curves, Record *record, ModelExtent within, Error *error)
 {
-    const size_t files = length_of(record, "problem/curves/quantity"),
-                 count = length_of(record, "problem/points/curve");
+    const size_t files = entry_length(record, "problem/curves/quantity"),
+                 count = entry_length(record, "problem/points/curve");
     *curves =
         (Curves){.kinds = record_require(record, "problem/kinds", ENTRY_INTEGER, within.rows),
                  .g_rows = record_require(record, "problem/g_rows", ENTRY_INTEGER, (size_t)within.sites),
@@ -74,8 +74,8 @@ bool curves_view(Curves *curves, Record *record, ModelExtent within, Error *erro
                  .values = record_optional(record, "problem/points/value", ENTRY_REAL, count),
                  .errors = record_optional(record, "problem/points/error", ENTRY_REAL, count)};
     TRY(record_check(record, error) &&
-        (is_sound(curves, within) ||
+        (is_consistent(curves, within) ||
          REFUSE(error, "the run file is damaged: its curves do not fit together")));
-    list_free(curves, within);
+    list_free_rows(curves, within);
     return true;
 }

@@ -1,6 +1,6 @@
-/* Thermodynamic curves and the parameters of their model: a checked view of the entries under problem/.
- * A parameter is a row of the problem. Its target is the first guess, and it is fixed if its bounds are
- * equal. */
+/* Thermodynamic curves and the parameters of their model, as a checked view of the record's entries under
+ * problem/. Each row of the model is one parameter. Problem.targets holds its first guess, and it is fixed
+ * if its lower and upper bounds are equal. */
 #ifndef QIS_MODEL_CURVES_CURVES_H
 #define QIS_MODEL_CURVES_CURVES_H
 
@@ -11,33 +11,37 @@
  * hold these numbers, so a new one goes last. */
 typedef enum { ROW_COUPLING, ROW_G, ROW_THETA, ROW_CHI0, ROW_KINDS } RowKind;
 
-enum { AXES = 3, USUAL_G = 2 };
+enum { AXES = 3, DEFAULT_G = 2 };
 
 typedef struct {
-    const int64_t *kinds;  /* of each row */
-    const int64_t *g_rows; /* of each place, or -1 */
-    double kelvins;        /* in the unit of energy; 1 for pure numbers, like the next two */
+    const int64_t *kinds;  /* the RowKind of each row */
+    const int64_t *g_rows; /* the row of each site's g factor, or -1 for DEFAULT_G */
+    double kelvins;        /* the model's unit of energy in kelvin; 1 without units, like the next two */
     double curie;          /* N_A muB^2 / kB in cm3 K/mol */
-    double chi0_scale;     /* its unit in cm3/mol */
+    double chi0_scale;     /* the unit of chi0 in cm3/mol */
 
-    /* The rows that are not fixed, in the order of their kinds. The first `coupled` are couplings, and the
-     * first `acting` are those and g factors. */
-    size_t free_count, coupled, acting;
+    /* `free` lists the rows that are not fixed, sorted by kind. The first `coupling_count` are couplings.
+     * The first `hamiltonian_count` are the couplings and the g factors, on which H depends. The rest are
+     * corrections. */
+    size_t free_count, coupled, hamiltonian_count;
     size_t *free;
 
     size_t curve_count;
     const int64_t *quantities;
-    const double *scales; /* a curve's unit in the standard one */
-    const double *per;    /* the sites that its numbers are for */
+    const double *scales; /* each curve's unit, as a multiple of the standard unit of its quantity */
+    /* for each curve, the number of sites in the formula unit that its values refer to */
+    const double *per;
 
-    size_t count; /* of the points */
+    size_t count; /* the number of points; the arrays below have an entry for each */
     const int64_t *curve;
-    const int64_t *observed;       /* the term of a local value, or -1 */
-    const double *beta, *zeeman;   /* the second is muB B; both are in the unit of energy */
-    const double (*axes)[AXES];    /* of the field; zero for a powder */
-    const double *values, *errors; /* in their curve's unit; each may be NULL */
+    const int64_t *observed;       /* the index of the term whose average the point is, or -1 */
+    const double *beta, *zeeman;   /* 1 / (kB T) and muB B, in the model's unit of energy */
+    const double (*axes)[AXES];    /* the direction of the field; zero for a powder */
+    const double *values, *errors; /* the measured data, in the curve's unit; each may be NULL */
 } Curves;
 
+/* What curves_view needs to know of the problem: its rows with their bounds, its observed terms and its
+ * sites. */
 typedef struct {
     size_t rows, observed;
     int sites;

@@ -27,15 +27,15 @@ static double apply_corrections(const Problem *problem, size_t point, const doub
             const Corrected corrected = correction->apply(curves, point, numbers[0], rows[row]);
             gain *= scale_all(numbers, corrected.by_input, width);
             numbers[0] = corrected.value;
-            for (size_t j = curves->acting; j + 1 < width; j++)
+            for (size_t j = curves->hamiltonian_count; j + 1 < width; j++)
                 numbers[1 + j] = curves->free[j] == row ? corrected.by_parameter : numbers[1 + j];
         }
     }
     return gain;
 }
 
-double instrument_read(const Problem *problem, size_t point, const double *rows, double *numbers,
-                       size_t width)
+double curve_value_from_thermal(const Problem *problem, size_t point, const double *rows, double *numbers,
+                                size_t width)
 {
     const Curves *curves = &problem->curves;
     const QuantityType *type = &quantity_table[curves_quantity(curves, point)];
@@ -75,7 +75,8 @@ void instrument_divisors(const Curves *curves, double *divisors)
         instrument_sizes(curves, curves->values, divisors);
 }
 
-/* For S.S of two spins 1/2, whose products weigh 1/4, a coupling's unit is the lowest temperature. */
+/* The scale of a coupling is kB T_lowest / (4 * its term's largest weight). For S.S of two spins 1/2,
+ * whose Pauli products have the weight 1/4, that is the lowest temperature. */
 void instrument_units(const Problem *problem, double *units)
 {
     const Curves *curves = &problem->curves;
@@ -99,8 +100,8 @@ double instrument_curie_constant(const Problem *problem, const double *rows)
     double sum = 0;
     for (int place = 0; place < problem->sites; place++) {
         const int64_t row = problem->curves.g_rows[place];
-        sum += pow(row < 0 || !rows ? USUAL_G : rows[row], 2) * (pow(problem_levels(problem, place), 2) - 1) /
-               12;
+        sum += pow(row < 0 || !rows ? DEFAULT_G : rows[row], 2) *
+               (pow(problem_levels(problem, place), 2) - 1) / 12;
     }
     return sum;
 }

@@ -51,7 +51,7 @@ typedef struct {
 
 extern const QuantityType quantity_table[QUANTITIES];
 
-/* NULL past the last. */
+/* The name of a Quantity, or NULL if the number is past the last one. */
 const char *quantity_name(size_t quantity);
 
 static inline bool quantity_is_susceptibility(Quantity quantity)

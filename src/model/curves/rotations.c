@@ -4,7 +4,7 @@
 #include "linalg/small.h"
 #include "model/operators/polynomial.h"
 
-/* Of a commutator's weights, beside the term's. */
+/* A commutator counts as zero if its weights are below this fraction of the term's largest weight. */
 static const double ROUNDING = 1e-12;
 
 Pauli rotations_component(int axis, int levels, int place)
@@ -21,11 +21,12 @@ static bool add_product(Polynomial *sum, Pool *pool, Monomial left, Monomial rig
            polynomial_multiply(&product, pool, factor, error) && polynomial_add(sum, pool, 1, product, error);
 }
 
-/* A commutator that is too long to work out is taken not to vanish, which only costs time. */
+/* Whether term j commutes with the total spin along an axis. If the commutator is too long to work out,
+ * the answer is no, which only costs time. */
 static bool commutes_with_spin(const TermList *terms, size_t j, int axis)
 {
     SCOPED_POOL(scratch);
-    Error unheard;
+    Error ignored;
     Polynomial sum = {0};
     TermList commutator = {0};
     Factor factors[MOST_FACTORS];
@@ -37,16 +38,17 @@ static bool commutes_with_spin(const TermList *terms, size_t j, int axis)
                                    rotations_component(axis, levels, factor_place(factors[i]))};
             largest = fmax(largest, fabs(terms->weight[p]) * spin.real);
             TRY(add_product(&sum, &scratch, (Monomial){0, terms->weight[p], terms->pauli[p]}, spin,
-                            &unheard) &&
+                            &ignored) &&
                 add_product(&sum, &scratch, spin, (Monomial){0, -terms->weight[p], terms->pauli[p]},
-                            &unheard));
+                            &ignored));
         }
-    return polynomial_to_term(&sum, &commutator, &scratch, &unheard) &&
+    return polynomial_to_term(&sum, &commutator, &scratch, &ignored) &&
            vector_largest(commutator.weight, terms_products(&commutator)) <= ROUNDING * largest;
 }
 
-/* An odd number of signs is time reversal and a rotation by pi. That about z changes x, and that about x
- * changes z. */
+/* Whether a product is unchanged when the spin components in the bit mask `signs` are reversed. Reversing
+ * an odd number of them is time reversal and perhaps a rotation by pi. Bit 0 (x) of the rotation then
+ * marks one about z, and bit 2 (z) one about x. */
 static bool keeps_sign(const Pauli *pauli, int signs)
 {
     Factor factors[MOST_FACTORS];
@@ -60,24 +62,25 @@ static bool keeps_sign(const Pauli *pauli, int signs)
     return changes % 2 == 0;
 }
 
-Rotations rotations_find(const TermList *terms)
+RotationSymmetry rotation_symmetry_find(const TermList *terms)
 {
-    Rotations rotations = {.is_axial = true};
+    RotationSymmetry rotations = {.is_axial = true};
     for (size_t j = 0; j < terms->count && rotations.is_axial; j++)
         rotations.is_axial = commutes_with_spin(terms, j, 2);
     rotations.is_isotropic = rotations.is_axial;
     for (size_t j = 0; j < terms->count && rotations.is_isotropic; j++)
         rotations.is_isotropic = commutes_with_spin(terms, j, 0);
     for (int signs = 0; signs < OCTANTS; signs++) {
-        rotations.keeps[signs] = true;
-        for (size_t p = 0; p < terms_products(terms) && rotations.keeps[signs]; p++)
-            rotations.keeps[signs] = keeps_sign(&terms->pauli[p], signs);
+        rotations.is_invariant[signs] = true;
+        for (size_t p = 0; p < terms_products(terms) && rotations.is_invariant[signs]; p++)
+            rotations.is_invariant[signs] = keeps_sign(&terms->pauli[p], signs);
     }
     return rotations;
 }
 
-/* On (0, 1), by Golub and Welsch. A hard plane makes a kink at the equator, where these nodes crowd. */
-static bool find_nodes(size_t count, Pool *pool, double **nodes, double **weights, Error *error)
+/* Gauss-Legendre nodes and weights on (0, 1), by the method of Golub and Welsch. A hard plane makes a kink
+ * at the equator, cos(theta) = 0, where these nodes are dense. */
+static bool gauss_legendre(size_t count, Pool *pool, double **nodes, double **weights, Error *error)
 {
     double *vectors = TAKE(pool, double, count *count);
     *nodes = TAKE(pool, double, count);
@@ -93,45 +96,47 @@ static bool find_nodes(size_t count, Pool *pool, double **nodes, double **weight
     return true;
 }
 
-static bool is_first_of_its_kind(const Rotations *rotations, int octant)
+/* Whether an octant is the first of those that the symmetry makes equivalent. */
+static bool is_representative_octant(const RotationSymmetry *rotations, int octant)
 {
     for (int signs = 1; signs < OCTANTS; signs++)
-        TRY(!rotations->keeps[signs] || (octant ^ signs) > octant);
+        TRY(!rotations->is_invariant[signs] || (octant ^ signs) > octant);
     return !rotations->is_axial || octant % 4 == 0;
 }
 
-static size_t list_axes(const Rotations *rotations, Grain *list)
+static size_t list_axes(const RotationSymmetry *rotations, PowderOrientation *list)
 {
-    list[0] = (Grain){{0, 0, 1}, 1.0 / 3};
-    list[1] = (Grain){{1, 0, 0}, rotations->is_axial ? 2.0 / 3 : 1.0 / 3};
-    list[2] = (Grain){{0, 1, 0}, 1.0 / 3};
+    list[0] = (PowderOrientation){{0, 0, 1}, 1.0 / 3};
+    list[1] = (PowderOrientation){{1, 0, 0}, rotations->is_axial ? 2.0 / 3 : 1.0 / 3};
+    list[2] = (PowderOrientation){{0, 1, 0}, 1.0 / 3};
     return rotations->is_axial ? 2 : 3;
 }
 
-bool rotations_powder(const Rotations *rotations, int nodes, Pool *pool, Grain **list, size_t *count,
-                      Error *error)
+bool powder_orientations(const RotationSymmetry *rotations, int nodes, Pool *pool, Powder *powder,
+                         Error *error)
 {
     SCOPED_POOL(scratch);
-    const int turns = rotations->is_axial ? 1 : nodes;
-    double *heights, *weights, total = 0;
-    *list = TAKE(pool, Grain, (size_t)(OCTANTS * nodes * turns + AXES));
+    const int azimuths = rotations->is_axial ? 1 : nodes;
+    double *cosines, *weights, total = 0;
+    PowderOrientation *list = TAKE(pool, PowderOrientation, (size_t)(OCTANTS * nodes * azimuths + AXES));
     TRY(pool_check(pool, error));
-    *count = nodes ? 0 : list_axes(rotations, *list);
+    *powder = (Powder){list, nodes ? 0 : list_axes(rotations, list)};
     if (!nodes)
         return true;
-    TRY(find_nodes((size_t)nodes, &scratch, &heights, &weights, error));
+    TRY(gauss_legendre((size_t)nodes, &scratch, &cosines, &weights, error));
     for (int octant = 0; octant < OCTANTS; octant++)
-        for (int i = 0; i < nodes && is_first_of_its_kind(rotations, octant); i++)
-            for (int turn = 0; turn < turns; turn++) {
-                const double phi = rotations->is_axial ? 0 : M_PI_2 * (turn + 0.5) / turns,
-                             radius = sqrt(1 - heights[i] * heights[i]);
-                Grain *grain = &(*list)[(*count)++];
-                *grain = (Grain){{radius * cos(phi), radius * sin(phi), heights[i]}, weights[i]};
+        for (int i = 0; i < nodes && is_representative_octant(rotations, octant); i++)
+            for (int k = 0; k < azimuths; k++) {
+                const double phi = rotations->is_axial ? 0 : M_PI_2 * (k + 0.5) / azimuths,
+                             radius = sqrt(1 - cosines[i] * cosines[i]);
+                PowderOrientation *orientation = &list[powder->count++];
+                *orientation =
+                    (PowderOrientation){{radius * cos(phi), radius * sin(phi), cosines[i]}, weights[i]};
                 for (int axis = 0; axis < AXES; axis++)
-                    grain->axis[axis] *= octant >> axis & 1 ? -1 : 1;
+                    orientation->axis[axis] *= octant >> axis & 1 ? -1 : 1;
                 total += weights[i];
             }
-    for (size_t i = 0; i < *count; i++)
-        (*list)[i].weight /= total;
+    for (size_t i = 0; i < powder->count; i++)
+        list[i].weight /= total;
     return true;
 }

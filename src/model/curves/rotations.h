@@ -1,5 +1,5 @@
-/* The rotations of all spins that leave some terms as they are, and the directions that a powder then needs.
- */
+/* The symmetry of a Hamiltonian under rotations of all spins, and the field directions that a powder
+ * average needs given that symmetry. */
 #ifndef QIS_MODEL_CURVES_ROTATIONS_H
 #define QIS_MODEL_CURVES_ROTATIONS_H
 
@@ -9,33 +9,44 @@
 enum { OCTANTS = 1 << AXES };
 
 typedef struct {
-    bool is_axial; /* about z */
+    bool is_axial; /* invariant under rotations about z */
     bool is_isotropic;
-    bool keeps[OCTANTS]; /* a change of sign of the components with these bits; x is the lowest */
-} Rotations;
+    /* Invariant under reversing the spin components in the index's bit mask; bits 0, 1 and 2 are x, y and
+     * z. */
+    bool is_invariant[OCTANTS];
+} RotationSymmetry;
 
-Rotations rotations_find(const TermList *terms);
+RotationSymmetry rotation_symmetry_find(const TermList *terms);
 
-static inline bool rotations_reverse_time(const Rotations *rotations)
+static inline bool has_time_reversal(const RotationSymmetry *rotations)
 {
-    return rotations->keeps[OCTANTS - 1];
+    return rotations->is_invariant[OCTANTS - 1];
 }
 
-/* S / its size, along x, y or z. */
+/* The operator S_axis / S on one site, for a spin with 2 S + 1 = `levels`. The axes 0, 1 and 2 are x, y
+ * and z. */
 Pauli rotations_component(int axis, int levels, int place);
 
+/* A direction of the field, with its weight in the powder average. */
 typedef struct {
     double axis[AXES], weight;
-} Grain;
+} PowderOrientation;
 
-static inline int rotations_finer_nodes(int nodes)
+typedef struct {
+    PowderOrientation *orientations;
+    size_t count;
+} Powder;
+
+/* The next number of nodes in the sequence 4, 6, 8, 12, 16, 24, ... */
+static inline int powder_finer_nodes(int nodes)
 {
     return nodes % 3 ? nodes * 3 / 2 : nodes * 4 / 3;
 }
 
-/* Gauss-Legendre nodes in cos(theta) and even ones in phi, `nodes` of each in every octant that differs.
- * With 0 nodes, the three axes, which are enough for a linear response. */
-bool rotations_powder(const Rotations *rotations, int nodes, Pool *pool, Grain **list, size_t *count,
-                      Error *error);
+/* Lists the orientations of a powder: Gauss-Legendre nodes in cos(theta) times evenly spaced ones in phi,
+ * `nodes` of each in every inequivalent octant. With 0 nodes it lists the three axes, which are enough for
+ * a linear response. */
+bool powder_orientations(const RotationSymmetry *rotations, int nodes, Pool *pool, Powder *powder,
+                         Error *error);
 
 #endif

@@ -2,7 +2,8 @@
 
 #include "model/operators/polynomial.h"
 
-static bool gather(Polynomial *sum, Pool *pool, const TermList *terms, size_t j, double factor, Error *error)
+static bool append_term(Polynomial *sum, Pool *pool, const TermList *terms, size_t j, double factor,
+                        Error *error)
 {
     for (int64_t p = terms->start[j]; factor != 0 && p < terms->start[j + 1]; p++)
         TRY(pauli_is_identity(&terms->pauli[p]) ||
@@ -14,80 +15,80 @@ static bool copy_term(TermList *target, Pool *pool, const TermList *terms, size_
 {
     SCOPED_POOL(scratch);
     Polynomial sum = {0};
-    return gather(&sum, &scratch, terms, j, 1, error) && polynomial_to_term(&sum, target, pool, error);
+    return append_term(&sum, &scratch, terms, j, 1, error) && polynomial_to_term(&sum, target, pool, error);
 }
 
-static bool take_terms(Specimen *specimen, const Problem *problem, Error *error)
+static bool copy_terms(Specimen *system, const Problem *problem, Error *error)
 {
     SCOPED_POOL(scratch);
-    Problem *own = &specimen->problem;
+    Problem *own = &system->problem;
     Polynomial fixed = {0};
     for (size_t row = 0; row < problem->count; row++)
         TRY(problem->lower[row] < problem->upper[row] ||
-            gather(&fixed, &scratch, &problem->terms, row, problem->targets[row], error));
-    TRY(polynomial_to_term(&fixed, &own->terms, &specimen->pool, error));
+            append_term(&fixed, &scratch, &problem->terms, row, problem->targets[row], error));
+    TRY(polynomial_to_term(&fixed, &own->terms, &system->pool, error));
     for (size_t j = 0; j < problem->curves.coupled; j++)
-        TRY(copy_term(&own->terms, &specimen->pool, &problem->terms, problem->curves.free[j], error));
+        TRY(copy_term(&own->terms, &system->pool, &problem->terms, problem->curves.free[j], error));
     for (size_t j = 0; j < problem->observed.count; j++)
-        TRY(copy_term(&own->observed, &specimen->pool, &problem->observed, j, error));
+        TRY(copy_term(&own->observed, &system->pool, &problem->observed, j, error));
     return true;
 }
 
-/* `places` is NULL for all of them. */
-static bool take_sites(Specimen *specimen, const Problem *from, const int32_t *places, int count,
-                       Error *error)
+/* Sets up the sites, as a copy of `count` places of another problem. If `places` is NULL, they are its
+ * first `count`. */
+static bool copy_sites(Specimen *system, const Problem *from, const int32_t *places, int count, Error *error)
 {
-    int64_t *levels = TAKE(&specimen->pool, int64_t, (size_t)count);
-    specimen->moments = TAKE(&specimen->pool, SiteMoment, (size_t)count);
-    TRY(pool_check(&specimen->pool, error));
+    int64_t *levels = TAKE(&system->pool, int64_t, (size_t)count);
+    system->moments = TAKE(&system->pool, SiteMoment, (size_t)count);
+    TRY(pool_check(&system->pool, error));
     for (int i = 0; i < count; i++)
         levels[i] = problem_levels(from, places ? places[i] : i);
-    specimen->problem = (Problem){.direction = DIRECTION_INVERSE,
-                                  .measured = MEASURED_CURVES,
-                                  .divergence = &divergence_kl,
-                                  .sites = count,
-                                  .spins = {(size_t)count, levels},
-                                  .beta = 1};
+    system->problem = (Problem){.direction = DIRECTION_INVERSE,
+                                .measured = MEASURED_CURVES,
+                                .divergence = &divergence_kl,
+                                .sites = count,
+                                .spins = {(size_t)count, levels},
+                                .beta = 1};
     return true;
 }
 
-bool specimen_open(Specimen *specimen, const Problem *problem, Error *error)
+bool specimen_open(Specimen *system, const Problem *problem, Error *error)
 {
     const Curves *curves = &problem->curves;
-    *specimen = (Specimen){.factors = curves->acting - curves->coupled};
-    TRY(take_sites(specimen, problem, NULL, problem->sites, error));
-    specimen->problem.torus = problem->torus;
-    specimen->problem.count = 1 + curves->coupled;
+    *system = (Specimen){.factors = curves->hamiltonian_count - curves->coupled};
+    TRY(copy_sites(system, problem, NULL, problem->sites, error));
+    system->problem.torus = problem->torus;
+    system->problem.count = 1 + curves->coupled;
     for (int place = 0; place < problem->sites; place++) {
         const int64_t row = curves->g_rows[place];
-        specimen->moments[place] = (SiteMoment){-1, row < 0 ? USUAL_G : problem->targets[row]};
-        for (size_t k = 0; k < specimen->factors; k++)
+        system->moments[place] = (SiteMoment){-1, row < 0 ? DEFAULT_G : problem->targets[row]};
+        for (size_t k = 0; k < system->factors; k++)
             if ((int64_t)curves->free[curves->coupled + k] == row)
-                specimen->moments[place] = (SiteMoment){(int)k, 0};
+                system->moments[place] = (SiteMoment){(int)k, 0};
     }
-    return take_terms(specimen, problem, error);
+    return copy_terms(system, problem, error);
 }
 
 bool specimen_begin_part(Specimen *part, const Specimen *whole, const int32_t *places, int count,
                          Error *error)
 {
     *part = (Specimen){.factors = whole->factors};
-    TRY(take_sites(part, &whole->problem, places, count, error));
+    TRY(copy_sites(part, &whole->problem, places, count, error));
     part->problem.count = whole->problem.count;
     for (int i = 0; i < count; i++)
         part->moments[i] = whole->moments[places[i]];
     return true;
 }
 
-bool specimen_has_one_g(const Specimen *specimen)
+bool specimen_has_one_g(const Specimen *system)
 {
-    const SiteMoment *moments = specimen->moments;
-    for (int place = 1; place < specimen->problem.sites; place++)
+    const SiteMoment *moments = system->moments;
+    for (int place = 1; place < system->problem.sites; place++)
         TRY(moments[place].factor == moments[0].factor && moments[place].g == moments[0].g);
     return true;
 }
 
-void specimen_free(Specimen *specimen)
+void specimen_free(Specimen *system)
 {
-    pool_free(&specimen->pool);
+    pool_free(&system->pool);
 }

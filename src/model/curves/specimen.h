@@ -1,31 +1,33 @@
-/* The spins whose curves are computed: a whole model, or one cluster of it. */
+/* The spin system whose curves are computed: a whole model, or one cluster of it. */
 #ifndef QIS_MODEL_CURVES_SPECIMEN_H
 #define QIS_MODEL_CURVES_SPECIMEN_H
 
 #include "model/problem.h"
 
+/* The g factor of one site. */
 typedef struct {
-    int factor; /* among the free g factors, or -1 */
-    double g;   /* if it is fixed */
+    int factor; /* its index among the free g factors, or -1 if it is fixed */
+    double g;   /* its value if it is fixed, and otherwise 0 */
 } SiteMoment;
 
 typedef struct {
     Pool pool;
-    /* Term 0 is the sum of all that is fixed, which may have more symmetry than its parts. The free
-     * couplings follow. No term, and no observed one, has a constant. Spins go by places. */
+    /* Term 0 is the sum of all fixed couplings, which may have more symmetry than its parts. The terms of
+     * the free couplings follow. Constant parts are removed from all terms, the observed ones too. The
+     * spins are indexed by place, not by the user's site numbers. */
     Problem problem;
-    size_t factors; /* the free g factors */
+    size_t factors; /* the number of free g factors */
     SiteMoment *moments;
 } Specimen;
 
-/* Free it also if this fails. */
-bool specimen_open(Specimen *specimen, const Problem *problem, Error *error);
+/* Builds the spin system of a whole model. The caller must free it even if this fails. */
+bool specimen_open(Specimen *system, const Problem *problem, Error *error);
 
-/* Begins one on some of the places of another, without terms. */
+/* Begins a subsystem on some places of `whole`, with their spins and g factors. The caller adds the terms. */
 bool specimen_begin_part(Specimen *part, const Specimen *whole, const int32_t *places, int count,
                          Error *error);
 
-bool specimen_has_one_g(const Specimen *specimen);
-void specimen_free(Specimen *specimen);
+bool specimen_has_one_g(const Specimen *system);
+void specimen_free(Specimen *system);
 
 #endif

@@ -6,9 +6,9 @@
 #include "tasks/curve/curve_report.h"
 #include "tasks/curve/refinement.h"
 
-/* Of a curve: at a fixed order, a point with a larger truncation is named, as is one where it exceeds the
- * noise. */
-static const double NAMED_TRUNCATION = 1e-3;
+/* With a fixed --order, a warning names the points whose truncation error exceeds this fraction of the
+ * curve's root mean square, or exceeds the noise. */
+static const double TRUNCATION_WARNING_LEVEL = 1e-3;
 
 static bool store_curve(const Refinement *refinement, const CurveAnswer *answer, const double *sizes,
                         Error *error)
@@ -58,15 +58,15 @@ static bool simulate_curve(TaskRun *run, Error *error)
             (vector_finite(answer.numbers, count) ||
              FAIL(error, "the curve is beyond the range of floating point")));
         instrument_sizes(&problem->curves, answer.numbers, sizes);
-        bool of_order = false, of_nodes = false;
+        bool raises_order = false, raises_nodes = false;
         for (size_t i = 0; i < count; i++) {
             goals[i] = expansion_has_fixed_order(&evaluator->engine->options.expansion)
-                           ? fmin(NAMED_TRUNCATION, noise > 0 ? noise : 1) * sizes[i]
+                           ? fmin(TRUNCATION_WARNING_LEVEL, noise > 0 ? noise : 1) * sizes[i]
                            : refinement_accuracy(&refinement, sizes[i], noise * sizes[i]);
             if (answer.of_order[i] + answer.of_nodes[i] > goals[i])
-                *(answer.of_order[i] > answer.of_nodes[i] ? &of_order : &of_nodes) = true;
+                *(answer.of_order[i] > answer.of_nodes[i] ? &raises_order : &raises_nodes) = true;
         }
-        TRY(refinement_advance(&refinement, of_order, of_nodes, &has_changed, error));
+        TRY(refinement_advance(&refinement, raises_order, raises_nodes, &has_changed, error));
     } while (has_changed);
     run->status = refinement.is_order_stuck || refinement.are_nodes_stuck ? STATUS_STALLED : STATUS_CONVERGED;
     TRY(refinement_name_points(&refinement, &answer, goals, true, warnings, error) &&

@@ -19,17 +19,17 @@ static bool check_options(const Options *options, Task task, Error *error)
     static const struct {
         OptionId id;
         const char *instead;
-    } foreign[] = {{OPTION_BETA, "Each point has its own temperature"},
+    } refused[] = {{OPTION_BETA, "Each point has its own temperature"},
                    {OPTION_PRIOR, "Put its terms into the model"},
                    {OPTION_SHOTS, "See --noise"},
                    {OPTION_COVARIANCE, "Give each point an error"},
                    {OPTION_SLACK, "Give each point an error"},
                    {OPTION_METHOD, "They have one method"}};
     const char *const *values = options->values;
-    for (size_t i = 0; i < COUNT_OF(foreign); i++)
-        if (values[foreign[i].id])
-            return REFUSE(error, "--%s does not go with curves. %s", option_name(foreign[i].id),
-                          foreign[i].instead);
+    for (size_t i = 0; i < COUNT_OF(refused); i++)
+        if (values[refused[i].id])
+            return REFUSE(error, "--%s does not go with curves. %s", option_name(refused[i].id),
+                          refused[i].instead);
     if (task == TASK_FIT)
         return options->further_count ||
                REFUSE(error, "qis fit needs a MODEL and at least one CURVE; see qis fit --help");
@@ -42,7 +42,7 @@ static bool check_options(const Options *options, Task task, Error *error)
                          "--curve QUANTITY and --temperature LIST, or --like CURVE");
 }
 
-static bool take_units(CurveInput *input, const char *given, Error *error)
+static bool read_units(CurveInput *input, const char *given, Error *error)
 {
     const Statement *stated = &input->table->statements[STATED_UNITS];
     double kelvins = 0;
@@ -61,8 +61,9 @@ static bool take_units(CurveInput *input, const char *given, Error *error)
     return true;
 }
 
-/* A model with errors is the output of a fit, where a fixed row has none. */
-static void keep_fixed(const CurveInput *input)
+/* A model with a column of errors is the output of a fit, in which a fixed row has the error 0. Such rows
+ * stay fixed. */
+static void fix_rows_without_error(const CurveInput *input)
 {
     const Table *table = input->table;
     for (size_t row = 0; input->task == TASK_FIT && table->errors && row < table->count; row++)
@@ -73,20 +74,21 @@ static void keep_fixed(const CurveInput *input)
         }
 }
 
-/* The output of a fit states them, so that it gives the same curves again. */
-static bool take_settings(CurveInput *input, const Options *options, Error *error)
+/* Reads the units, the sites per mole and the axis from the model's comments and from the options. The
+ * output of a fit states them in comments, so that it gives the same curves again. */
+static bool read_settings(CurveInput *input, const Options *options, Error *error)
 {
     const Statement *stated = input->table->statements;
     const char *name = input->table->name;
     double axis[AXES];
-    TRY(take_units(input, options->values[OPTION_UNITS], error) &&
+    TRY(read_units(input, options->values[OPTION_UNITS], error) &&
         curve_per_read(&stated[STATED_PER], name, &input->per, error) &&
         statement_check(&stated[STATED_AXIS], name, error) &&
         (!stated[STATED_AXIS].text || axis_read(stated[STATED_AXIS].text, axis, error) ||
          AT_LINE(error, name, stated[STATED_AXIS].line)) &&
         (!options->values[OPTION_AXIS] || axis_read(options->values[OPTION_AXIS], axis, error) ||
          WITHIN(error, "--axis: ")));
-    keep_fixed(input);
+    fix_rows_without_error(input);
     input->per = option_number(options, OPTION_PER, input->per);
     input->axis = options->values[OPTION_AXIS] ? options->values[OPTION_AXIS] : stated[STATED_AXIS].text;
     if (stated[STATED_FIELD].text && strchr("0123456789.", *stated[STATED_FIELD].text))
@@ -96,18 +98,19 @@ static bool take_settings(CurveInput *input, const Options *options, Error *erro
     return true;
 }
 
-/* A measured curve knows best how it was measured; a simulated one is as the options say. */
-static void settle(const CurveInput *input, const Options *options, CurveFile *curve)
+/* Resolves a conflict between a curve file and --axis or --per. In a fit the file wins, since it says how
+ * the curve was measured. In a simulation the options win. */
+static void resolve_conflicts(const CurveInput *input, const Options *options, CurveFile *curve)
 {
     Notes *notes = input->context.tables->notes;
-    const bool yields = input->task == TASK_CURVE;
-    const char *outcome = yields ? "takes its place" : "does not apply to it";
+    const bool options_win = input->task == TASK_CURVE;
+    const char *outcome = options_win ? "takes its place" : "does not apply to it";
     if (curve->axis && options->values[OPTION_AXIS] && !text_among(curve->axis, input->axis))
         notes_add(notes, "%s states its own axis, and --axis %s", curve->name, outcome);
     if (curve->per > 0 && options->values[OPTION_PER] && curve->per != input->per)
         notes_add(notes, "%s says that it is per %g, and --per %s", curve->name, curve->per, outcome);
-    curve->axis = yields && options->values[OPTION_AXIS] ? NULL : curve->axis;
-    curve->per = yields && options->values[OPTION_PER] ? 0 : curve->per;
+    curve->axis = options_win && options->values[OPTION_AXIS] ? NULL : curve->axis;
+    curve->per = options_win && options->values[OPTION_PER] ? 0 : curve->per;
 }
 
 static bool observe_couplings(CurveInput *input, Error *error)
@@ -145,7 +148,7 @@ static bool read_curves(CurveInput *input, const Options *options, Pool *pool, E
         for (size_t c = 0; c + 1 < input->count; c++)
             if (text_equal(paths[c], path))
                 notes_add(input->context.tables->notes, "%s is given twice, so its points count twice", path);
-        settle(input, options, curve);
+        resolve_conflicts(input, options, curve);
     }
     return !options->values[OPTION_OBSERVE] ||
            (options->values[OPTION_CURVE] && input->context.observed.count) ||
@@ -172,7 +175,7 @@ bool curve_inputs_read(const Options *options, Task task, Record *record, Notes 
         record_put_real(record, "problem/noise", option_number(options, OPTION_NOISE, 0));
     return check_options(options, task, error) && inputs_open(&inputs, options, notes, error) &&
            table_read(&table, options->operand, TABLE_MODEL, &inputs.context, error) &&
-           take_settings(&input, options, error) &&
+           read_settings(&input, options, error) &&
            curve_model_read(&input.model, &table, &inputs.context, input.units, error) &&
            read_curves(&input, options, &inputs.pool, error) && curve_problem_store(record, &input, error);
 }

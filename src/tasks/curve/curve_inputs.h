@@ -1,4 +1,5 @@
-/* From options to a problem of curves. */
+/* Reads the model and the curves that the options of qis fit or qis simulate --curve name, and stores the
+ * problem. */
 #ifndef QIS_TASKS_CURVE_CURVE_INPUTS_H
 #define QIS_TASKS_CURVE_CURVE_INPUTS_H
 
@@ -8,7 +9,7 @@
 /* Whether the options of qis simulate ask for a curve. */
 bool curve_inputs_are_given(const Options *options);
 
-/* The operand is the model. For TASK_FIT the further ones are its curves. */
+/* The command's first operand is the model. For a fit, the further operands are the measured curves. */
 bool curve_inputs_read(const Options *options, Task task, Record *record, Notes *notes, Error *error);
 
 #endif

@@ -8,9 +8,9 @@
 #include "io/terms/parameter.h"
 #include "io/text/number.h"
 
-enum { MOST_FREE_SITES = 1000 };
+enum { MAX_FREE_SITES = 1000 };
 
-static bool give_g(CurveModel *model, TableContext *context, int64_t site, size_t row, Error *error)
+static bool assign_g_factor(CurveModel *model, TableContext *context, int64_t site, size_t row, Error *error)
 {
     int place;
     const int64_t sites = context->given_sites > 0 ? context->given_sites : lattice_span(&context->lattice);
@@ -23,18 +23,19 @@ static bool give_g(CurveModel *model, TableContext *context, int64_t site, size_
     return true;
 }
 
-static bool read_class(CurveModel *model, TableContext *context, const char *name, size_t row, Error *error)
+static bool read_g_class(CurveModel *model, TableContext *context, const char *name, size_t row, Error *error)
 {
     const Lattice *lattice = &context->lattice;
     int sites[2];
     TRY((lattice->name || REFUSE(error, "a class needs --lattice")) &&
         lattice_require(lattice, 1, name, error));
     for (size_t index = 0; index < lattice->site_count; index++)
-        TRY(!lattice_member(lattice, 1, index, name, sites) || give_g(model, context, sites[0], row, error));
+        TRY(!lattice_member(lattice, 1, index, name, sites) ||
+            assign_g_factor(model, context, sites[0], row, error));
     return true;
 }
 
-static bool read_sites(CurveModel *model, TableContext *context, const char *text, size_t row, Error *error)
+static bool read_g_sites(CurveModel *model, TableContext *context, const char *text, size_t row, Error *error)
 {
     const size_t before = model->count;
     if (context->lattice.torus.sites)
@@ -45,14 +46,15 @@ static bool read_sites(CurveModel *model, TableContext *context, const char *tex
         const size_t length = strcspn(text, " ,;)]");
         snprintf(number.text, sizeof number.text, "%.*s", (int)length, text);
         TRY(number_read_whole(number.text, "a site", 0, HIGHEST_SITE, &site, error) &&
-            give_g(model, context, (int64_t)site, row, error));
+            assign_g_factor(model, context, (int64_t)site, row, error));
         text += length;
     }
     return (*text && !text[1] && model->count > before) ||
            REFUSE(error, "write the sites of a g factor as in g(0 3)");
 }
 
-static bool read_constant(CurveModel *model, RowKind kind, const char *rest, bool has_units, Error *error)
+static bool read_parameter_unit(CurveModel *model, RowKind kind, const char *rest, bool has_units,
+                                Error *error)
 {
     const Phrase unit = heading_bare_unit(rest);
     if (!*rest)
@@ -74,12 +76,13 @@ static bool read_row(CurveModel *model, const Table *table, TableContext *contex
     if (kind == ROW_COUPLING)
         return true;
     if (kind == ROW_G && *rest)
-        return (*rest == '@' ? read_class : read_sites)(model, context, rest + (*rest == '@'), row, error);
+        return (*rest == '@' ? read_g_class : read_g_sites)(model, context, rest + (*rest == '@'), row,
+                                                            error);
     if (first_lines[kind])
         return REFUSE(error, "line %zu has given it already", first_lines[kind]);
     first_lines[kind] = table->lines[row];
-    model->usual_g_row = kind == ROW_G ? (int64_t)row : model->usual_g_row;
-    return read_constant(model, kind, rest, has_units, error);
+    model->common_g_row = kind == ROW_G ? (int64_t)row : model->common_g_row;
+    return read_parameter_unit(model, kind, rest, has_units, error);
 }
 
 static int by_site(const void *one, const void *other)
@@ -92,7 +95,7 @@ bool curve_model_read(CurveModel *model, const Table *table, TableContext *conte
                       Error *error)
 {
     size_t first_lines[ROW_KINDS] = {0};
-    *model = (CurveModel){.chi0_scale = 1, .coupled_sites = context->sites.count, .usual_g_row = -1};
+    *model = (CurveModel){.chi0_scale = 1, .coupled_sites = context->sites.count, .common_g_row = -1};
     model->kinds = TAKE(&model->pool, int64_t, table->count);
     TRY(pool_check(&model->pool, error));
     if (table->has_beta)
@@ -138,8 +141,7 @@ bool curve_model_add_sites(const CurveModel *model, const Table *table, TableCon
                                                          : listed;
     if (sites == SITES_USED && !context->sites.count)
         return REFUSE(error, "%s: with --sites used there is no site", table->name);
-    if (sites >
-        (int64_t)size_max((size_t)context->sites.count, context->lattice.site_count) + MOST_FREE_SITES)
+    if (sites > (int64_t)size_max((size_t)context->sites.count, context->lattice.site_count) + MAX_FREE_SITES)
         return REFUSE(error,
                       "%s: no term names most of the sites 0 to %lld, and each would be a free spin. Leave "
                       "them out with "
@@ -165,9 +167,9 @@ bool curve_model_store(const CurveModel *model, const Table *table, const TableC
         rows[place] =
             next < model->count && model->given[next].site == (labels ? labels[place] : (int64_t)place)
                 ? model->given[next++].row
-                : model->usual_g_row;
-    if (model->count && model->count < sites && model->usual_g_row < 0)
+                : model->common_g_row;
+    if (model->count && model->count < sites && model->common_g_row < 0)
         notes_add(context->notes, "%s: %zu of the sites have no g factor, so theirs is %d", table->name,
-                  sites - model->count, USUAL_G);
+                  sites - model->count, DEFAULT_G);
     return true;
 }

@@ -3,8 +3,8 @@
 #include "base/vector.h"
 #include "io/problems/spin_problem.h"
 
-/* A free Weiss temperature stays below this share of the lowest one of a susceptibility. */
-static const double MOST_THETA = 1 - 1e-6;
+/* A free Weiss temperature stays below this fraction of the lowest temperature of any susceptibility. */
+static const double MAX_THETA_FRACTION = 1 - 1e-6;
 
 static const char CONVENTION[] =
     "H = sum of coefficient * term + muB B sum of g Sz, so a positive coefficient of S0.S1 is "
@@ -27,7 +27,8 @@ static const char *title_of(const CurveHeading *heading, Pool *pool)
                                  : heading_name(heading);
 }
 
-/* A file's name is no part of the problem, so that a run can be resumed from another folder. */
+/* Stores what describes each curve. File names are stored outside problem/, so that a run can be resumed
+ * from another folder. */
 static bool store_curves(Record *record, const CurveInput *input, Error *error)
 {
     SCOPED_POOL(scratch);
@@ -97,7 +98,7 @@ static bool store_points(Record *record, const CurveInput *input, const double a
     return true;
 }
 
-static bool check_weights(const CurveInput *input, Error *error)
+static bool check_error_columns(const CurveInput *input, Error *error)
 {
     for (const CurveFile *curve = input->curves; curve < input->curves + input->count; curve++)
         if (curve->has_errors != input->curves->has_errors)
@@ -129,7 +130,7 @@ static bool check_points(const Problem *problem, const CurveInput *input, const 
                   input->table->name, curves->free_count, curves->count, curves->count == 1 ? "" : "s");
 }
 
-static bool check_constants(Record *record, const Problem *problem, const CurveInput *input, Error *error)
+static bool check_corrections(Record *record, const Problem *problem, const CurveInput *input, Error *error)
 {
     const Curves *curves = &problem->curves;
     const Table *table = input->table;
@@ -143,12 +144,13 @@ static bool check_constants(Record *record, const Problem *problem, const CurveI
         has_other_unit |= quantity <= QUANTITY_CHI_T && curves->scales[curves->curve[i]] != 1;
     }
     for (size_t row = 0; upper && row < table->count; row++) {
-        if (curves->kinds[row] == ROW_THETA && table->numbers[row] >= MOST_THETA * coldest)
+        if (curves->kinds[row] == ROW_THETA && table->numbers[row] >= MAX_THETA_FRACTION * coldest)
             return REFUSE(
                 error,
                 "%s:%zu: theta must be below the lowest temperature, %.6g, or T / (T - theta) diverges",
                 table->name, table->lines[row], coldest);
-        upper[row] = curves->kinds[row] == ROW_THETA ? fmin(upper[row], MOST_THETA * coldest) : upper[row];
+        upper[row] =
+            curves->kinds[row] == ROW_THETA ? fmin(upper[row], MAX_THETA_FRACTION * coldest) : upper[row];
         if (curves->kinds[row] >= ROW_THETA && has_moments &&
             table->numbers[row] * table->numbers[row] + (upper[row] > problem->lower[row]) > 0)
             notes_add(notes, "%s:%zu: %s acts on chi, chiT and mu_eff, and not on the magnetization",
@@ -162,8 +164,9 @@ static bool check_constants(Record *record, const Problem *problem, const CurveI
     return true;
 }
 
-/* The axis and the mole, as far as they were stated and all curves share them. */
-static void store_common(Record *record, const CurveInput *input)
+/* Stores the axis and the sites per mole for the summary, each only if it was stated and is the same for
+ * all curves. */
+static void store_common_settings(Record *record, const CurveInput *input)
 {
     const char *axis = NULL;
     double per = 0;
@@ -202,11 +205,11 @@ static bool store_summary(Record *record, const CurveInput *input, Error *error)
     if (input->units)
         record_put_text(record, "units", input->units);
     record_put_text(record, "convention", convention);
-    store_common(record, input);
+    store_common_settings(record, input);
     return true;
 }
 
-/* Curves hardly tell g from -g, so without a bound it keeps its sign. */
+/* Curves hardly distinguish g from -g, so a positive g without a lower bound gets the bound 0. */
 static void keep_signs_of_g(Record *record, const CurveInput *input)
 {
     const Table *table = input->table;
@@ -226,7 +229,7 @@ bool curve_problem_store(Record *record, CurveInput *input, Error *error)
                              .beta = 1,
                              .table = table,
                              .observed = observed->count ? observed : NULL};
-    TRY(axis_read(input->axis ? input->axis : "z", axis, error) && check_weights(input, error) &&
+    TRY(axis_read(input->axis ? input->axis : "z", axis, error) && check_error_columns(input, error) &&
         curve_model_add_sites(&input->model, table, tables, error) &&
         spin_problem_store(record, &spins, tables, error) &&
         curve_model_store(&input->model, table, tables, record, error) &&
@@ -242,5 +245,5 @@ bool curve_problem_store(Record *record, CurveInput *input, Error *error)
     Problem problem;
     return problem_view(&problem, record, error) &&
            check_points(&problem, input, record_find(record, "curves/line")->data, error) &&
-           check_constants(record, &problem, input, error);
+           check_corrections(record, &problem, input, error);
 }

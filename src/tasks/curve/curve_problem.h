@@ -1,4 +1,4 @@
-/* From a model and its curves to the entries of a problem. */
+/* Checks a model and its curves against each other, and stores them in a record as a problem. */
 #ifndef QIS_TASKS_CURVE_CURVE_PROBLEM_H
 #define QIS_TASKS_CURVE_CURVE_PROBLEM_H
 
@@ -14,9 +14,11 @@ typedef struct {
     size_t count;
     CurveFile *curves;
 
-    const char *units; /* NULL for pure numbers */
+    const char *units; /* the name of the model's unit of energy, or NULL for pure numbers */
+    /* The unit of energy in kelvin. */
     double kelvins;
-    /* For the curves that do not state their own. NULL and 0 if nothing has. */
+    /* The field's axis and the sites per mole, for the curves that do not state their own. NULL and 0 if
+     * they were not given. */
     const char *axis;
     double per;
 } CurveInput;

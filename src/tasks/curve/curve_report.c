@@ -5,7 +5,7 @@
 #include "base/text.h"
 #include "io/curves/units.h"
 
-/* NULL is a fault of the record. */
+/* Finds an entry of `count` texts. If it is missing, this returns NULL and record_check will fail. */
 static const Entry *require_texts(Record *record, const char *name, size_t count)
 {
     return record_require(record, name, ENTRY_TEXT, count) ? record_find(record, name) : NULL;
@@ -14,27 +14,27 @@ static const Entry *require_texts(Record *record, const char *name, size_t count
 typedef struct {
     const Entry *titles, *temperature_titles, *field_titles, *terms;
     const double *temperatures, *fields, *model;
-} Points;
+} PointColumns;
 
-static bool view_points(Points *points, Record *record, const Problem *problem, Error *error)
+static bool view_points(PointColumns *points, Record *record, const Problem *problem, Error *error)
 {
     const Curves *curves = &problem->curves;
     if (!record_find(record, "result/curve"))
         return REFUSE(error, "the run has no curve yet");
-    *points = (Points){require_texts(record, "problem/curves/title", curves->curve_count),
-                       require_texts(record, "problem/curves/temperature_title", curves->curve_count),
-                       require_texts(record, "problem/curves/field_title", curves->curve_count),
-                       problem->observed.count
-                           ? require_texts(record, "problem/observed/terms", problem->observed.count)
-                           : NULL,
-                       record_require(record, "problem/points/temperature", ENTRY_REAL, curves->count),
-                       record_require(record, "problem/points/field", ENTRY_REAL, curves->count),
-                       record_require(record, "result/curve", ENTRY_REAL, curves->count)};
+    *points = (PointColumns){require_texts(record, "problem/curves/title", curves->curve_count),
+                             require_texts(record, "problem/curves/temperature_title", curves->curve_count),
+                             require_texts(record, "problem/curves/field_title", curves->curve_count),
+                             problem->observed.count
+                                 ? require_texts(record, "problem/observed/terms", problem->observed.count)
+                                 : NULL,
+                             record_require(record, "problem/points/temperature", ENTRY_REAL, curves->count),
+                             record_require(record, "problem/points/field", ENTRY_REAL, curves->count),
+                             record_require(record, "result/curve", ENTRY_REAL, curves->count)};
     return record_check(record, error);
 }
 
-/* Without the rounding of a change of units. */
-static double tidy(double number)
+/* Rounds to 15 digits, which removes the rounding error of a change of units. */
+static double round_to_15_digits(double number)
 {
     Phrase digits;
     snprintf(digits.text, sizeof digits.text, "%.15g", number);
@@ -59,7 +59,7 @@ bool curve_report_curve(Record *record, const Problem *problem, Output *output, 
     const Curves *curves = &problem->curves;
     const double *errors = record_optional(record, "result/curve_error", ENTRY_REAL, curves->count),
                  *truncations = record_optional(record, "result/truncation", ENTRY_REAL, curves->count);
-    Points points;
+    PointColumns points;
     TRY(view_points(&points, record, problem, error));
     const bool has_field = *entry_text(points.field_titles, 0),
                has_axes = record_number(record, "curves/has_axis", 0) != 0 && !record_find(record, "axis");
@@ -94,7 +94,7 @@ bool curve_report_residuals(Record *record, const Problem *problem, Output *outp
     const double *truncations = record_optional(record, "result/curve_truncation", ENTRY_REAL, curves->count);
     const Entry *names = require_texts(record, "curves/name", curves->curve_count);
     record_require(record, "problem/points/value", ENTRY_REAL, curves->count);
-    Points points;
+    PointColumns points;
     TRY(view_points(&points, record, problem, error));
     const bool has_units = record_find(record, "units");
     const double tesla = has_units ? curves->kelvins / BOHR_KELVINS : 1;
@@ -108,8 +108,8 @@ bool curve_report_residuals(Record *record, const Problem *problem, Output *outp
         output_text(output, entry_text(names, curve));
         output_text(output, curves->observed[i] >= 0 ? entry_text(points.terms, (size_t)curves->observed[i])
                                                      : entry_text(points.titles, curve));
-        output_number(output, tidy(curves_kelvin(curves, i)));
-        output_number(output, tidy(curves->zeeman[i] * tesla));
+        output_number(output, round_to_15_digits(curves_kelvin(curves, i)));
+        output_number(output, round_to_15_digits(curves->zeeman[i] * tesla));
         put_axis(output, curves, i);
         output_number(output, curves->values[i]);
         output_number(output, points.model[i]);

@@ -5,30 +5,34 @@
 #include "base/vector.h"
 #include "tasks/common/series_growth.h"
 
-#define STATE "checkpoint/curves/fineness"
+#define RESOLUTION_ENTRY "checkpoint/curves/fineness"
 
-/* Core-seconds of an evaluation that cost next to nothing. Below the least order, steps say too little. */
-static const double SLIGHT_WORK = 0.03;
-enum { LEAST_ORDER = 4, MOST_FIRST_ORDER = 8, MOST_NODES = 128 };
+/* The first order is the highest, up to MAX_FIRST_ORDER, whose evaluation takes at most NEGLIGIBLE_WORK
+ * core-seconds. Up to MIN_USEFUL_ORDER it may take 100 times as long, since lower orders say too little
+ * about the truncation error. */
+static const double NEGLIGIBLE_WORK = 0.03;
+enum { MIN_USEFUL_ORDER = 4, MAX_FIRST_ORDER = 8, MAX_NODES = 128 };
 
-/* At each fineness, counting the assessment. */
+/* The expected number of evaluations at each resolution, including the one that estimates the errors. */
 static const double EVALUATIONS_OF_FIT = 6, EVALUATIONS_OF_CURVE = 2;
 
-/* By default, a powder of a large system may take this many times the work of its fewest nodes. */
-static const double POWDER_GROWTH = 10;
+/* Without --max-work, a powder average may always take this many times the work that it takes with the
+ * fewest nodes. */
+static const double POWDER_WORK_FACTOR = 10;
 
 static const ExpansionOptions *options_of(const Refinement *self)
 {
     return &self->engine->options.expansion;
 }
 
-static double evaluations_of(const Refinement *self)
+static double expected_evaluations(const Refinement *self)
 {
     return self->engine->problem->task == TASK_FIT ? EVALUATIONS_OF_FIT : EVALUATIONS_OF_CURVE;
 }
 
-/* Infinite if it does not fit into memory. */
-static bool work_of(const Refinement *self, Fineness fineness, double *work, Error *error)
+/* Estimates the core-seconds of all evaluations at a resolution. The result is infinite if they do not fit
+ * into memory. */
+static bool estimate_work(const Refinement *self, Fineness fineness, double *work, Error *error)
 {
     Engine *engine = self->engine;
     Plan plans[2];
@@ -37,7 +41,7 @@ static bool work_of(const Refinement *self, Fineness fineness, double *work, Err
         (CurveRequest){.fineness = fineness, .sets = 1, .wants_slopes = engine->problem->task == TASK_FIT},
         engine->comm->size, plans, error));
     *work = plan_fits(&plans[0], engine->memory) && plan_fits(&plans[1], engine->memory)
-                ? plans[0].work + evaluations_of(self) * plans[1].work
+                ? plans[0].work + expected_evaluations(self) * plans[1].work
                 : INFINITY;
     return true;
 }
@@ -50,19 +54,20 @@ static bool find_budget(const Refinement *self, double *budget, Error *error)
     *budget = expansion_budget(&options, self->engine->problem);
     if (options.most_work > 0 || !self->fineness.nodes)
         return true;
-    TRY(curves_coarsest(self->engine, &coarsest, error) && work_of(self, coarsest, &work, error));
-    *budget = fmax(*budget, POWDER_GROWTH * work);
+    TRY(curves_lowest_resolution(self->engine, &coarsest, error) &&
+        estimate_work(self, coarsest, &work, error));
+    *budget = fmax(*budget, POWDER_WORK_FACTOR * work);
     return true;
 }
 
-static bool keep(const Refinement *self, Error *error)
+static bool checkpoint_resolution(const Refinement *self, Error *error)
 {
     const int64_t numbers[] = {self->fineness.order, self->fineness.nodes};
-    record_put(self->record, STATE, ENTRY_INTEGER, VECTOR(COUNT_OF(numbers)), numbers);
+    record_put(self->record, RESOLUTION_ENTRY, ENTRY_INTEGER, VECTOR(COUNT_OF(numbers)), numbers);
     return record_check(self->record, error);
 }
 
-/* 0 if there is none to go to. */
+/* Gives the next order of the expansion, or 0 if no higher order is possible. */
 static bool next_order(Refinement *self, int *next, Error *error)
 {
     *next = 0;
@@ -72,16 +77,16 @@ static bool next_order(Refinement *self, int *next, Error *error)
     return true;
 }
 
-static bool choose_first(Refinement *self, Error *error)
+static bool choose_first_order(Refinement *self, Error *error)
 {
     for (;;) {
         Fineness finer = self->fineness;
         double work;
         TRY(next_order(self, &finer.order, error));
-        if (!finer.order || finer.order > MOST_FIRST_ORDER)
+        if (!finer.order || finer.order > MAX_FIRST_ORDER)
             return true;
-        TRY(work_of(self, finer, &work, error));
-        if (work > (finer.order <= LEAST_ORDER ? 100 : 1) * SLIGHT_WORK * evaluations_of(self))
+        TRY(estimate_work(self, finer, &work, error));
+        if (work > (finer.order <= MIN_USEFUL_ORDER ? 100 : 1) * NEGLIGIBLE_WORK * expected_evaluations(self))
             return true;
         self->fineness = finer;
     }
@@ -89,29 +94,27 @@ static bool choose_first(Refinement *self, Error *error)
 
 bool refinement_open(Refinement *self, bool *has_changed, Error *error)
 {
-    const int64_t *stored = record_optional(self->record, STATE, ENTRY_INTEGER, 2);
+    const int64_t *stored = record_optional(self->record, RESOLUTION_ENTRY, ENTRY_INTEGER, 2);
     const int most = options_of(self)->order;
-    TRY(curves_coarsest(self->engine, &self->fineness, error));
+    TRY(curves_lowest_resolution(self->engine, &self->fineness, error));
     if (!stored) {
         *has_changed = true;
-        return choose_first(self, error) && keep(self, error);
+        return choose_first_order(self, error) && checkpoint_resolution(self, error);
     }
-    if (stored[0] < 0 || stored[0] > MOST_SET_SITES || stored[1] < 0 || stored[1] > MOST_NODES ||
+    if (stored[0] < 0 || stored[0] > MOST_SET_SITES || stored[1] < 0 || stored[1] > MAX_NODES ||
         !stored[0] != !self->fineness.order || !stored[1] != !self->fineness.nodes)
-        return REFUSE(error, "the run file is damaged: /" STATE " is out of range");
+        return REFUSE(error, "the run file is damaged: /" RESOLUTION_ENTRY " is out of range");
     if (!expansion_has_fixed_order(options_of(self)) && !(most && stored[0] > most))
         self->fineness.order = (int)fmax((double)stored[0], self->fineness.order);
     self->fineness.nodes = (int)stored[1];
     *has_changed = self->fineness.order != stored[0];
-    return keep(self, error);
+    return checkpoint_resolution(self, error);
 }
 
 static bool try_finer(Refinement *self, Fineness finer, bool *is_stuck, bool *has_changed, Error *error)
 {
     double work, budget;
-    TRY(*is_stuck || (work_of(self, finer, &work, error) && find_budget(self, &budget, error)));
-    if (*is_stuck)
-        return true;
+    TRY(estimate_work(self, finer, &work, error) && find_budget(self, &budget, error));
     *is_stuck = work > budget;
     self->next_work = *is_stuck && isfinite(work) ? work : self->next_work;
     self->fineness = *is_stuck ? self->fineness : finer;
@@ -119,20 +122,22 @@ static bool try_finer(Refinement *self, Fineness finer, bool *is_stuck, bool *ha
     return true;
 }
 
-bool refinement_advance(Refinement *self, bool of_order, bool of_nodes, bool *has_changed, Error *error)
+bool refinement_advance(Refinement *self, bool raises_order, bool raises_nodes, bool *has_changed,
+                        Error *error)
 {
     Fineness finer = self->fineness;
     *has_changed = self->is_order_stuck = self->are_nodes_stuck = false;
     self->next_work = 0;
-    if (of_order && !expansion_has_fixed_order(options_of(self))) {
+    if (raises_order && !expansion_has_fixed_order(options_of(self))) {
         TRY(next_order(self, &finer.order, error));
         self->is_order_stuck = !finer.order;
-        TRY(try_finer(self, finer, &self->is_order_stuck, has_changed, error));
+        TRY(self->is_order_stuck || try_finer(self, finer, &self->is_order_stuck, has_changed, error));
     }
-    finer = (Fineness){self->fineness.order, rotations_finer_nodes(self->fineness.nodes)};
-    self->are_nodes_stuck = of_nodes && finer.nodes > MOST_NODES;
-    return (!of_nodes || try_finer(self, finer, &self->are_nodes_stuck, has_changed, error)) &&
-           keep(self, error);
+    finer = (Fineness){self->fineness.order, powder_finer_nodes(self->fineness.nodes)};
+    self->are_nodes_stuck = raises_nodes && finer.nodes > MAX_NODES;
+    return (!raises_nodes || self->are_nodes_stuck ||
+            try_finer(self, finer, &self->are_nodes_stuck, has_changed, error)) &&
+           checkpoint_resolution(self, error);
 }
 
 double refinement_accuracy(const Refinement *self, double size, double error)
@@ -147,7 +152,8 @@ bool refinement_store(const Refinement *self, Error *error)
     const Entry *column = record_find(record, "result/truncation");
     if (self->fineness.order) {
         record_put_integer(record, "order", self->fineness.order);
-        record_put_integer(record, "clusters", (int64_t)curves_clusters(self->engine, self->fineness.order));
+        record_put_integer(record, "clusters",
+                           (int64_t)curves_cluster_count(self->engine, self->fineness.order));
     }
     if (self->fineness.nodes)
         record_put_integer(record, "powder_nodes", self->fineness.nodes);
@@ -163,52 +169,49 @@ static const Entry *texts_of(const Refinement *self, const char *name)
                : NULL;
 }
 
-/* Appends to `text` which points of one curve are marked, and what is the matter with them. NULL if the pool
- * fails. */
-static const char *describe_curve(const Refinement *self, size_t curve, const bool *is_marked,
-                                  const char *matter, const char *text, Pool *pool)
+/* Adds one warning that says, for each curve, which of its points are marked, with the `complaint` about
+ * them. */
+static bool warn_of_marked_points(const Refinement *self, const bool *is_marked, const char *complaint,
+                                  Notes *warnings, Error *error)
 {
+    SCOPED_POOL(scratch);
     const Curves *curves = &self->engine->problem->curves;
     const double *given =
         record_optional(self->record, "problem/points/temperature", ENTRY_REAL, curves->count);
     const int64_t *lines = record_optional(self->record, "curves/line", ENTRY_INTEGER, curves->count);
     const Entry *names = texts_of(self, "curves/name"),
                 *titles = texts_of(self, "problem/curves/temperature_title");
-    size_t count = 0, first = 0, last = 0;
-    double lowest = INFINITY, highest = 0;
-    for (size_t i = 0; given && i < curves->count; i++)
-        if (curves->curve[i] == (int64_t)curve && is_marked[i]) {
-            first = count++ ? first : i;
-            last = i;
-            lowest = fmin(lowest, given[i]);
-            highest = fmax(highest, given[i]);
-        }
-    if (!count || !lines || !names || !titles || !text)
-        return text;
-    char where[64] = "";
-    if (lines[first])
-        snprintf(where, sizeof where, " (lines %lld to %lld)", (long long)lines[first],
-                 (long long)lines[last]);
-    return pool_format(pool, "%s%s%s: %zu point%s %s: %s from %.6g to %.6g%s", text, *text ? "; " : "",
-                       entry_text(names, curve), count, count == 1 ? " is" : "s are", matter,
-                       entry_text(titles, curve), lowest, highest, where);
-}
-
-static bool name_marked(const Refinement *self, const bool *is_marked, const char *matter, Notes *warnings,
-                        Error *error)
-{
-    SCOPED_POOL(scratch);
     const char *text = "";
-    for (size_t curve = 0; curve < self->engine->problem->curves.curve_count; curve++)
-        text = describe_curve(self, curve, is_marked, matter, text, &scratch);
-    TRY(pool_check(&scratch, error));
-    if (text && *text)
+    if (!given || !lines || !names || !titles)
+        return true;
+    for (size_t curve = 0; curve < curves->curve_count; curve++) {
+        size_t count = 0, first = 0, last = 0;
+        double lowest = INFINITY, highest = 0;
+        for (size_t i = 0; i < curves->count; i++)
+            if (curves->curve[i] == (int64_t)curve && is_marked[i]) {
+                first = count++ ? first : i;
+                last = i;
+                lowest = fmin(lowest, given[i]);
+                highest = fmax(highest, given[i]);
+            }
+        if (!count)
+            continue;
+        char where[64] = "";
+        if (lines[first])
+            snprintf(where, sizeof where, " (lines %lld to %lld)", (long long)lines[first],
+                     (long long)lines[last]);
+        text = pool_format(&scratch, "%s%s%s: %zu point%s %s: %s from %.6g to %.6g%s", text,
+                           *text ? "; " : "", entry_text(names, curve), count, count == 1 ? " is" : "s are",
+                           complaint, entry_text(titles, curve), lowest, highest, where);
+        TRY(pool_check(&scratch, error));
+    }
+    if (*text)
         notes_add(warnings, "%s", text);
     return true;
 }
 
 bool refinement_name_points(const Refinement *self, const CurveAnswer *answer, const double *goals,
-                            bool of_order, Notes *warnings, Error *error)
+                            bool blames_order, Notes *warnings, Error *error)
 {
     SCOPED_POOL(scratch);
     const size_t count = self->engine->problem->curves.count;
@@ -217,29 +220,29 @@ bool refinement_name_points(const Refinement *self, const CurveAnswer *answer, c
     double largest = 0;
     for (size_t i = 0; i < count; i++) {
         const double truncation = answer->of_order[i] + answer->of_nodes[i];
-        is_marked[i] = truncation > goals[i] && (answer->of_order[i] > answer->of_nodes[i]) == of_order;
+        is_marked[i] = truncation > goals[i] && (answer->of_order[i] > answer->of_nodes[i]) == blames_order;
         largest = fmax(largest, is_marked[i] ? truncation : 0);
     }
-    char matter[160], amount[32] = "any amount";
+    char complaint[160], amount[32] = "any amount";
     if (isfinite(largest))
         snprintf(amount, sizeof amount, "%.2g", largest);
-    snprintf(matter, sizeof matter,
-             of_order ? "too cold for clusters of up to %d sites, and may be off by %s"
-                      : "too anisotropic for %d nodes of the powder, and may be off by %s",
-             of_order ? self->fineness.order : self->fineness.nodes, amount);
-    return name_marked(self, is_marked, matter, warnings, error);
+    snprintf(complaint, sizeof complaint,
+             blames_order ? "too cold for clusters of up to %d sites, and may be off by %s"
+                          : "too anisotropic for %d nodes of the powder, and may be off by %s",
+             blames_order ? self->fineness.order : self->fineness.nodes, amount);
+    return warn_of_marked_points(self, is_marked, complaint, warnings, error);
 }
 
 bool refinement_name_left_out(const Refinement *self, const bool *is_left_out, Notes *warnings, Error *error)
 {
-    char matter[160];
-    snprintf(matter, sizeof matter,
+    char complaint[160];
+    snprintf(complaint, sizeof complaint,
              "too cold for clusters of up to %d sites, and effectively left out of the fit",
              self->fineness.order);
-    return name_marked(self, is_left_out, matter, warnings, error);
+    return warn_of_marked_points(self, is_left_out, complaint, warnings, error);
 }
 
-static void compare_with_errors(const Refinement *self, Notes *warnings)
+void refinement_explain(const Refinement *self, Notes *warnings)
 {
     const Problem *problem = self->engine->problem;
     const double *truncations =
@@ -247,11 +250,6 @@ static void compare_with_errors(const Refinement *self, Notes *warnings)
                  *errors = record_optional(self->record, "result/error", ENTRY_REAL, problem->count);
     if (problem->task == TASK_FIT && expansion_has_fixed_order(options_of(self)))
         growing_compare_with_errors(options_of(self)->order, truncations, errors, problem->count, warnings);
-}
-
-void refinement_explain(const Refinement *self, Notes *warnings)
-{
-    compare_with_errors(self, warnings);
     if (self->next_work > 0)
         notes_add(warnings,
                   "the accuracy is out of reach: the next %s would take about %s on one core. Raise "

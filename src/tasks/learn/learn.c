@@ -1,5 +1,5 @@
-/* qis learn: couplings from measurement records. Records in one basis are fitted by the pseudolikelihood, and
- * then perhaps by Monte Carlo. Any others become a problem of qis infer; see shot_inputs.h. */
+/* qis learn: couplings from measured shots. Shots in one basis can be fitted by the pseudolikelihood, and
+ * then perhaps by Monte Carlo. All others become a problem of qis infer; see shot_inputs.h. */
 #include "io/problems/covariance.h"
 #include "method/convex/minimiser.h"
 #include "run/task.h"
@@ -10,7 +10,8 @@
 #include "tasks/learn/pseudolikelihood_fit.h"
 #include "tasks/learn/shot_inputs.h"
 
-/* A job that is run again to go on may find the file of an earlier end. */
+/* With --resume the covariance file may be overwritten, since an earlier job of the same run may have
+ * written it. */
 static bool read_problem(const Options *options, Record *record, Notes *notes, Error *error)
 {
     return covariance_check_path(options_covariance_file(options),
@@ -41,16 +42,17 @@ static bool is_planned(const Options *options)
     return options->values[OPTION_TERMS] || options->values[OPTION_PAIRS];
 }
 
-/* Too many terms for a dense curvature keep the bars of the start, which are set aside for the end. */
+/* Monte Carlo gives no error bars if the terms are too many for a dense Hessian. Then the
+ * pseudolikelihood's error bars are computed here, and saved in the checkpoint for the final result. */
 static bool keep_start_errors(const Learning *self, Error *error)
 {
     const size_t count = self->problem->count;
     if (count <= MOST_SAMPLED_TERMS || !self->settings->wants_errors || !self->problem->records.has_shots)
         return true;
-    TRY(conditional_errors(self, error));
+    TRY(pseudolikelihood_errors(self, error));
     const double *errors = record_optional(self->record, "result/error", ENTRY_REAL, count);
     if (errors)
-        record_put(self->record, LEARNING_STATE "errors", ENTRY_REAL, VECTOR(count), errors);
+        record_put(self->record, CLASSICAL_STATE "errors", ENTRY_REAL, VECTOR(count), errors);
     record_remove(self->record, "result/error");
     record_remove(self->record, "result/covariance");
     return record_check(self->record, error);
@@ -69,9 +71,9 @@ static bool fit_by_monte_carlo(TaskRun *run, Error *error)
 {
     const Learning *self = run->state;
     if (self->state->phase < PHASE_SAMPLE) {
-        TRY(conditional_fit(self, true, &run->status, error));
+        TRY(pseudolikelihood_fit(self, true, &run->status, error));
         if (run->status != STATUS_CONVERGED)
-            return classical_conclude(run, error);
+            return classical_finish(run, error);
         TRY(keep_start_errors(self, error));
         record_remove(self->record, MINIMISER_STATE);
         self->state->phase = PHASE_SAMPLE;
@@ -85,14 +87,14 @@ static bool run_stages(TaskRun *run, Error *error)
     const Learning *self = run->state;
     if (classical_matches_moments(self))
         return fit_by_monte_carlo(run, error);
-    TRY(conditional_fit(self, false, &run->status, error));
+    TRY(pseudolikelihood_fit(self, false, &run->status, error));
     if (run->status != STATUS_CONVERGED)
-        return classical_conclude(run, error);
+        return classical_finish(run, error);
     return (!engine_answers(run->evaluator->engine->type, REQUEST_MOMENTS) ||
-            sampled_fit(self, false, &run->status, error)) &&
+            moment_matching_run(self, false, &run->status, error)) &&
            (!run->settings->wants_errors || !run->problem->records.has_shots ||
-            conditional_errors(self, error)) &&
-           classical_conclude(run, error);
+            pseudolikelihood_errors(self, error)) &&
+           classical_finish(run, error);
 }
 
 static bool write_residuals(Record *record, const Problem *problem, Output *output, Error *error)

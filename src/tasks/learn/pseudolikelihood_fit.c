@@ -4,158 +4,152 @@
 #include "method/convex/minimiser.h"
 #include "stats/records/support.h"
 
-/* Newton's decrement bounds the distance of any coupling from the minimum, in its error bars. A rough fit
- * stops at the first. A full one needs --tol of the gradient, and the second or that share of the shots. */
-static const double ROUGH_DECREMENT = 0.3, FINE_DECREMENT = 0.02, DECREMENT_A_TOLERANCE = 1e3;
+/* The Newton decrement bounds the distance of any coupling from the minimum, in its error bars. A rough
+ * fit stops at ROUGH_DECREMENT. A full fit needs a gradient per shot below --tol, and a decrement below
+ * max(FINE_DECREMENT, DECREMENT_PER_TOLERANCE * tol * sqrt(shots)). */
+static const double ROUGH_DECREMENT = 0.3, FINE_DECREMENT = 0.02, DECREMENT_PER_TOLERANCE = 1e3;
 enum { PRUNING_PROBES = 512 };
 
-/* The minimiser sees only the terms that are in. */
+/* The minimisation over the active terms, those that --sparse has not left out. `terms` lists them.
+ * `packed` is a vector over the active terms, and `full` one over all terms. */
 typedef struct {
-    const Learning *learning;
-    Pool pool;
+    const Learning *fit;
     size_t count, *terms;
-    double *scales, *own, *whole;
+    double *scales, *packed, *full;
     Findings findings;
     Minimiser minimiser;
-} Chosen;
+} ActiveFit;
 
-static void chosen_free(Chosen *chosen)
+static void gather(const ActiveFit *active, const double *full, double *packed)
 {
-    pool_free(&chosen->pool);
+    for (size_t i = 0; i < active->count; i++)
+        packed[i] = full[active->terms[i]];
 }
 
-static void gather(const Chosen *chosen, const double *whole, double *own)
+static void scatter(const ActiveFit *active, const double *packed, double inactive_value, double *full)
 {
-    for (size_t i = 0; i < chosen->count; i++)
-        own[i] = whole[chosen->terms[i]];
+    vector_fill(full, inactive_value, active->fit->problem->count);
+    for (size_t i = 0; i < active->count; i++)
+        full[active->terms[i]] = packed[i];
 }
 
-static void scatter(const Chosen *chosen, const double *own, double of_others, double *whole)
+static bool active_fit_open(ActiveFit *active, const Learning *fit, Pool *pool, Error *error)
 {
-    vector_fill(whole, of_others, chosen->learning->problem->count);
-    for (size_t i = 0; i < chosen->count; i++)
-        whole[chosen->terms[i]] = own[i];
-}
-
-static bool chosen_open(Chosen *chosen, const Learning *learning, Error *error)
-{
-    const TermList *terms = &learning->problem->terms;
-    *chosen = (Chosen){.learning = learning};
-    chosen->terms = TAKE(&chosen->pool, size_t, terms->count);
-    chosen->scales = TAKE(&chosen->pool, double, terms->count);
-    chosen->own = TAKE(&chosen->pool, double, terms->count);
-    chosen->whole = TAKE(&chosen->pool, double, terms->count);
-    TRY(pool_check(&chosen->pool, error));
+    const TermList *terms = &fit->problem->terms;
+    *active = (ActiveFit){.fit = fit,
+                          .terms = TAKE(pool, size_t, terms->count),
+                          .scales = TAKE(pool, double, terms->count),
+                          .packed = TAKE(pool, double, terms->count),
+                          .full = TAKE(pool, double, terms->count)};
+    TRY(pool_check(pool, error));
     for (size_t j = 0; j < terms->count; j++)
-        if (!isnan(learning->couplings[j])) {
-            chosen->scales[chosen->count] = vector_largest(terms->weight + terms->start[j],
+        if (!isnan(fit->couplings[j])) {
+            active->scales[active->count] = vector_largest(terms->weight + terms->start[j],
                                                            (size_t)(terms->start[j + 1] - terms->start[j]));
-            chosen->terms[chosen->count++] = j;
+            active->terms[active->count++] = j;
         }
-    gather(chosen, learning->couplings, chosen->own);
-    return minimiser_open(&chosen->minimiser, learning->record, chosen->own, chosen->scales, chosen->count,
+    gather(active, fit->couplings, active->packed);
+    return minimiser_open(&active->minimiser, fit->record, active->packed, active->scales, active->count,
                           error);
 }
 
-static bool solve(void *context, double *vector, Error *error)
+static bool solve_with_hessian(void *context, double *vector, Error *error)
 {
-    const Chosen *chosen = context;
-    scatter(chosen, vector, 0, chosen->whole);
-    TRY(chosen->findings.solve(&chosen->findings, chosen->whole, error));
-    gather(chosen, chosen->whole, vector);
+    const ActiveFit *active = context;
+    scatter(active, vector, 0, active->full);
+    TRY(active->findings.solve(&active->findings, active->full, error));
+    gather(active, active->full, vector);
     return true;
 }
 
-static bool step(Chosen *chosen, bool logs, Error *error)
+static bool take_step(ActiveFit *active, bool logs, Error *error)
 {
-    const Learning *learning = chosen->learning;
-    const Findings *findings = &chosen->findings;
-    const double shots = records_shots(&learning->problem->records);
-    LearningState *state = learning->state;
+    const Learning *fit = active->fit;
+    const Findings *findings = &active->findings;
+    const double shots = records_shots(&fit->problem->records);
+    ClassicalFitState *state = fit->state;
     bool is_accepted;
-    minimiser_ask(&chosen->minimiser, chosen->own);
-    scatter(chosen, chosen->own, NAN, chosen->whole);
-    TRY(learning_inquire(learning, chosen->whole,
-                         (Inquiry){.kind = INQUIRE_LOSS, .round = (uint64_t)state->evaluations},
-                         &chosen->findings, error));
-    gather(chosen, findings->gradient, chosen->own);
+    minimiser_ask(&active->minimiser, active->packed);
+    scatter(active, active->packed, NAN, active->full);
+    const Inquiry inquiry = {.kind = CLASSICAL_LOSS, .round = (uint64_t)state->evaluations};
+    TRY(classical_evaluate(fit, active->full, inquiry, &active->findings, error));
+    gather(active, findings->gradient, active->packed);
     state->evaluations++;
-    const bool had_iterate = chosen->minimiser.state->has_iterate;
-    TRY(minimiser_tell(&chosen->minimiser,
-                       &(Descent){findings->loss, chosen->own, chosen, solve, findings->solves_exactly},
-                       &is_accepted, error));
+    const bool had_iterate = active->minimiser.state->has_iterate;
+    TRY(minimiser_tell(
+        &active->minimiser,
+        &(Descent){findings->loss, active->packed, active, solve_with_hessian, findings->solves_exactly},
+        &is_accepted, error));
     if (!is_accepted)
         return true;
     state->iterations += had_iterate;
-    state->residual = vector_largest(chosen->minimiser.gradient, chosen->count) / shots;
-    scatter(chosen, chosen->minimiser.point, NAN, learning->couplings);
-    return logs ? learning_log(learning, findings->loss / shots, error) : learning_publish(learning, error);
+    state->residual = vector_largest(active->minimiser.gradient, active->count) / shots;
+    scatter(active, active->minimiser.point, NAN, fit->couplings);
+    return logs ? classical_log_iteration(fit, findings->loss / shots, error)
+                : classical_store_result(fit, error);
 }
 
-static Status status_of(const Chosen *chosen, bool is_rough)
+static Status status_of(const ActiveFit *active, bool is_rough)
 {
-    const Learning *learning = chosen->learning;
-    const MinimiserState *state = chosen->minimiser.state;
-    const double tolerance = learning->settings->search.tolerance, decrement = sqrt(fabs(state->slope)),
-                 allowed =
-                     DECREMENT_A_TOLERANCE * tolerance * sqrt(records_shots(&learning->problem->records));
+    const Learning *fit = active->fit;
+    const MinimiserState *state = active->minimiser.state;
+    const double tolerance = fit->settings->search.tolerance, decrement = sqrt(fabs(state->slope)),
+                 allowed = DECREMENT_PER_TOLERANCE * tolerance * sqrt(records_shots(&fit->problem->records));
     if (!state->has_iterate)
         return STATUS_RUNNING;
     if (is_rough ? decrement <= ROUGH_DECREMENT
-                 : learning->state->residual <= tolerance && decrement <= fmax(allowed, FINE_DECREMENT))
+                 : fit->state->residual <= tolerance && decrement <= fmax(allowed, FINE_DECREMENT))
         return STATUS_CONVERGED;
-    return state->is_stalled                                                   ? STATUS_STALLED
-           : learning->state->iterations >= learning->settings->max_iterations ? STATUS_MAX_ITERATIONS
-                                                                               : STATUS_RUNNING;
+    return state->is_stalled                                         ? STATUS_STALLED
+           : fit->state->iterations >= fit->settings->max_iterations ? STATUS_MAX_ITERATIONS
+                                                                     : STATUS_RUNNING;
 }
 
-/* It does nothing if the record holds a fit that is good enough. */
+/* Minimises the loss over the active terms. It evaluates nothing if the checkpoint already holds a
+ * converged fit. */
 static bool minimise(const Learning *self, bool is_rough, Status *status, Error *error)
 {
-    AT_SCOPE_END(chosen_free) Chosen chosen = {0};
-    TRY(chosen_open(&chosen, self, error));
-    while ((*status = status_of(&chosen, is_rough)) == STATUS_RUNNING)
-        TRY(step(&chosen, self->state->phase == PHASE_FIT, error));
+    SCOPED_POOL(scratch);
+    ActiveFit active;
+    TRY(active_fit_open(&active, self, &scratch, error));
+    while ((*status = status_of(&active, is_rough)) == STATUS_RUNNING)
+        TRY(take_step(&active, self->state->phase == PHASE_FIT, error));
     return true;
 }
 
-static bool refuse_cost(Error *error)
-{
-    return REFUSE(error, "--sparse has kept so many terms that their error bars take too long or too much "
-                         "memory. Allow more with --max-work, or use --ridge instead");
-}
-
-/* One move of the selection, from the fit of the terms that are in. */
+/* One round of --sparse, after a fit of the active terms: adds the terms with large scores, or drops those
+ * that are within their errors of zero. */
 static bool select_terms(const Learning *self, Error *error)
 {
-    LearningState *state = self->state;
+    ClassicalFitState *state = self->state;
     const size_t count = self->problem->count;
-    const Selection support = {self->problem, self->couplings,
-                               record_require(self->record, LEARNING_STATE "drops", ENTRY_REAL, count)};
-    const bool admits = state->phase == PHASE_ADMIT;
+    const Selection selection = {self->problem, self->couplings,
+                                 record_require(self->record, CLASSICAL_STATE "drops", ENTRY_REAL, count)};
+    const bool adds = state->phase == PHASE_ADD_TERMS;
     Findings findings;
     size_t changed = 0;
+    const Inquiry inquiry = {.kind = adds ? CLASSICAL_SCORES : CLASSICAL_ERRORS, .samples = PRUNING_PROBES};
     TRY(record_check(self->record, error) &&
-        learning_inquire(
-            self, self->couplings,
-            (Inquiry){.kind = admits ? INQUIRE_SCORES : INQUIRE_ERRORS, .samples = PRUNING_PROBES}, &findings,
-            error) &&
-        (admits || findings.errors || refuse_cost(error)));
+        classical_evaluate(self, self->couplings, inquiry, &findings, error));
+    if (!adds && !findings.errors)
+        return REFUSE(error,
+                      "--sparse has kept so many terms that their error bars take too long or too much "
+                      "memory. Allow more with --max-work, or use --ridge instead");
     state->evaluations++;
-    TRY(admits
-            ? learning_log(self, findings.loss / records_shots(&self->problem->records), error) &&
-                  support_admit(&support, findings.scores, &changed, error)
-            : support_prune(&support, findings.errors, state->phase == PHASE_PRUNE_FIELDS, &changed, error));
+    TRY(adds
+            ? classical_log_iteration(self, findings.loss / records_shots(&self->problem->records), error) &&
+                  support_admit(&selection, findings.scores, &changed, error)
+            : support_prune(&selection, findings.errors, state->phase == PHASE_DROP_FIELDS, &changed, error));
     if (changed)
         record_remove(self->record, MINIMISER_STATE);
-    if (admits)
-        state->phase = changed ? PHASE_PRUNE : PHASE_PRUNE_FIELDS;
+    if (adds)
+        state->phase = changed ? PHASE_DROP_TERMS : PHASE_DROP_FIELDS;
     else if (!changed)
-        state->phase = state->phase == PHASE_PRUNE ? PHASE_ADMIT : PHASE_FIT;
+        state->phase = state->phase == PHASE_DROP_TERMS ? PHASE_ADD_TERMS : PHASE_FIT;
     return true;
 }
 
-bool conditional_fit(const Learning *self, bool is_start, Status *status, Error *error)
+bool pseudolikelihood_fit(const Learning *self, bool is_start, Status *status, Error *error)
 {
     const Evaluator *evaluator = self->evaluator;
     evaluator->announce(evaluator, "choosing terms");
@@ -169,14 +163,13 @@ bool conditional_fit(const Learning *self, bool is_start, Status *status, Error 
     return minimise(self, is_start, status, error);
 }
 
-bool conditional_errors(const Learning *self, Error *error)
+bool pseudolikelihood_errors(const Learning *self, Error *error)
 {
-    const bool wants_covariance = record_find(self->record, "problem/wants_covariance");
+    const Inquiry inquiry = {.kind = CLASSICAL_ERRORS,
+                             .wants_covariance = record_find(self->record, "problem/wants_covariance")};
     Findings findings;
     self->evaluator->announce(self->evaluator, "error bars");
-    TRY(learning_inquire(self, self->couplings,
-                         (Inquiry){.kind = INQUIRE_ERRORS, .wants_covariance = wants_covariance}, &findings,
-                         error));
+    TRY(classical_evaluate(self, self->couplings, inquiry, &findings, error));
     if (!findings.errors) {
         notes_add(self->warnings, "there are no error bars: with so many terms on a site they take too long "
                                   "or too much memory. --max-work allows more time, and --sparse needs less");
@@ -186,5 +179,5 @@ bool conditional_errors(const Learning *self, Error *error)
         notes_add(self->warnings, "%s", findings.doubt);
     if (findings.error_accuracy > 0)
         record_put_real(self->record, "error_accuracy", findings.error_accuracy);
-    return learning_store_errors(self, findings.errors, findings.covariance, error);
+    return classical_store_errors(self, findings.errors, findings.covariance, error);
 }

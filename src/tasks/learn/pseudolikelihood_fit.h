@@ -1,14 +1,15 @@
-/* The stages that rest on the pseudolikelihood. */
+/* Maximum pseudolikelihood: the couplings minimise -sum over shots and sites i of ln P(s_i | all other
+ * spins). */
 #ifndef QIS_TASKS_LEARN_PSEUDOLIKELIHOOD_FIT_H
 #define QIS_TASKS_LEARN_PSEUDOLIKELIHOOD_FIT_H
 
 #include "tasks/common/classical/state.h"
 
-/* Chooses the terms, if the problem is sparse, and minimises the loss on them. As a start for Monte Carlo it
- * stops at a small share of the error bars. */
-bool conditional_fit(const Learning *self, bool is_start, Status *status, Error *error);
+/* Selects the terms, if --sparse was given, and minimises the loss. With `is_start`, the result is only a
+ * start for Monte Carlo, and the fit stops within a fraction of an error bar from the minimum. */
+bool pseudolikelihood_fit(const Learning *self, bool is_start, Status *status, Error *error);
 
-/* Stores the sandwich formula's errors, or says why there are none. */
-bool conditional_errors(const Learning *self, Error *error);
+/* Stores the error bars from the sandwich formula, or warns that they would cost too much. */
+bool pseudolikelihood_errors(const Learning *self, Error *error);
 
 #endif

@@ -5,11 +5,12 @@
 #include "io/problems/shot_problem.h"
 #include "stats/records/support.h"
 
-/* Past these, an exact fit with its error bars takes more than minutes. */
-enum { MOST_EXACT_SITES = 24, MOST_EXACT_TERMS = 2500 };
+/* With more sites or terms than these, an exact fit with its error bars takes more than minutes. */
+enum { MAX_EXACT_SITES = 24, MAX_EXACT_TERMS = 2500 };
 
-/* With more products than this, the expansion takes each cluster's covariance from the records. */
-enum { MOST_DENSE_PRODUCTS = 200 };
+/* With more Pauli products than this, no covariance matrix is stored. The expansion computes each
+ * cluster's from the shots. */
+enum { MAX_DENSE_PRODUCTS = 200 };
 
 ShotOptions shot_inputs_options(const Options *options, const TableContext *context)
 {
@@ -29,8 +30,8 @@ static const EngineType *given_engine(const Options *options)
     return options->values[OPTION_ENGINE] ? engine_named(options->values[OPTION_ENGINE]) : NULL;
 }
 
-/* The option that only the task learn serves, or NULL. */
-static const char *demand_for_learn(const Options *options)
+/* The name of a given option that needs the pseudolikelihood or Monte Carlo, or NULL if there is none. */
+static const char *classical_only_option(const Options *options)
 {
     const EngineType *engine = given_engine(options);
     const char *method = options->values[OPTION_METHOD];
@@ -43,7 +44,7 @@ static const char *demand_for_learn(const Options *options)
 static bool choose_task(const Options *options, const Table *table, const ShotReader *reader, Task *task,
                         Error *error)
 {
-    const char *demand = demand_for_learn(options), *method = options->values[OPTION_METHOD];
+    const char *demand = classical_only_option(options), *method = options->values[OPTION_METHOD];
     const EngineType *engine = given_engine(options);
     const bool has_one_basis = row_set_has_one_basis(reader->rows),
                names_other = (engine && !engine_answers(engine, REQUEST_PSEUDOLIKELIHOOD)) ||
@@ -55,8 +56,8 @@ static bool choose_task(const Options *options, const Table *table, const ShotRe
     if (demand && names_other)
         return REFUSE(error, "%s goes with no other method, and with no engine but montecarlo", demand);
     *task = demand || (has_one_basis && !names_other &&
-                       (option_is_on(options, OPTION_SPARSE) || reader->sites->count > MOST_EXACT_SITES ||
-                        table->count > MOST_EXACT_TERMS))
+                       (option_is_on(options, OPTION_SPARSE) || reader->sites->count > MAX_EXACT_SITES ||
+                        table->count > MAX_EXACT_TERMS))
                 ? TASK_LEARN
                 : TASK_INFER;
     return true;
@@ -93,7 +94,7 @@ static bool store_covariance(const Options *options, Table *table, const ShotRea
     Problem problem;
     TRY(problem_view(&problem, record, error));
     if (engine && engine_answers(engine, REQUEST_SERIES) && pieces_are_local(&problem) &&
-        terms_products(&table->terms) > MOST_DENSE_PRODUCTS)
+        terms_products(&table->terms) > MAX_DENSE_PRODUCTS)
         return shot_records_store(record, reader, TASK_INFER, error);
     if (count > MOST_COVARIANT_TERMS)
         return REFUSE(error,

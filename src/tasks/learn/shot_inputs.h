@@ -1,13 +1,15 @@
-/* The records that a command line names. */
+/* Reads the inputs of qis learn, which are a file of shots and a list of terms, into a problem. */
 #ifndef QIS_TASKS_LEARN_SHOT_INPUTS_H
 #define QIS_TASKS_LEARN_SHOT_INPUTS_H
 
 #include "io/shots/reader.h"
 #include "tasks/common/inputs.h"
 
+/* The options that say how a file of shots is to be read. */
 ShotOptions shot_inputs_options(const Options *options, const TableContext *context);
 
-/* The problem of qis learn. Its task is learn for the pseudolikelihood and Monte Carlo, and else infer. */
+/* Stores the problem in the record. Its task is learn if the pseudolikelihood or Monte Carlo is to fit it.
+ * Otherwise the shots are reduced to the means of the terms, and the task is infer. */
 bool shot_inputs_read(const Options *options, Record *record, Notes *notes, Error *error);
 
 #endif

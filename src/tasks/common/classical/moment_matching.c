@@ -1,5 +1,6 @@
-/* Newton's steps with sampled means and curvature. Few sweeps serve until their noise is all that is left,
- * and then they grow, until it is small beside the data's errors. */
+/* Each iteration samples the means of the terms and takes a Newton step; a residual is a sampled mean
+ * minus the data's. Few sweeps are used until the residuals are no larger than the sampling noise, the
+ * "noise floor". Then the sweeps are increased, until the noise is small beside the data's errors. */
 #include "tasks/common/classical/moment_matching.h"
 
 #include "base/vector.h"
@@ -7,99 +8,106 @@
 #include "stats/records/likelihood_errors.h"
 #include "stats/validation.h"
 
-#define LAST_DRAW LEARNING_STATE "draw/"
+#define LAST_SAMPLING CLASSICAL_STATE "draw/"
 
-enum { FIRST_SWEEPS = 1 << 15, GROWTH = 4, PATIENCE = 8, MOST_DRAWS_AT_SWEEPS = 40, MOST_FAR_DRAWS = 200 };
+enum {
+    FIRST_SWEEPS = 1 << 15,
+    SWEEP_GROWTH = 4,
+    PATIENT_SAMPLINGS = 8,
+    STALL_SAMPLINGS = 40,
+    MAX_FAR_SAMPLINGS = 200
+};
 
-/* The noise that is wanted: of a value's error, and of a term's size where it has none. */
-static const double SHARE_OF_ERROR = 0.5, USUAL_NOISE = 1e-3;
+/* The noise that is aimed at: this fraction of a value's error or, for data without errors, of the term's
+ * norm. */
+static const double NOISE_PER_ERROR = 0.5, DEFAULT_NOISE = 1e-3;
 
-/* In core-seconds, of one draw. */
-static const double USUAL_WORK = 200;
+/* The core-seconds that one sampling may take, unless --max-work is given. */
+static const double DEFAULT_WORK = 200;
 
-/* After a full step a miss is the difference of two noises, so its mean square is 2 of them. */
-static const double FLOOR = 3.5, WORST_AT_FLOOR = 10, FAR = 100;
+/* Thresholds on residuals in units of their noise. After a full Newton step a residual is the difference
+ * of two noises, so its mean square is 2. The noise floor is reached if the mean square is at most
+ * NOISE_FLOOR and no residual exceeds WORST_AT_FLOOR. The fit is far from the solution if the mean square
+ * exceeds FAR_FACTOR * NOISE_FLOOR. */
+static const double NOISE_FLOOR = 3.5, WORST_AT_FLOOR = 10, FAR_FACTOR = 100;
 
-/* Of Newton's step. Near the end a part of it averages the noise, and spares the rare events a swing. */
-static const double LONGEST = 64, CAREFUL = 0.6;
+/* Limits on the step length, as a multiple of the Newton step. The second holds once the sweeps have been
+ * increased: shorter steps average the noise, and keep the couplings of rare events from oscillating. */
+static const double MAX_LENGTH = 64, MAX_FINAL_LENGTH = 0.6;
 
-/* A step is taken back if the slope along it has turned and grown this much. */
+/* A step is mostly undone if the slope along it has changed sign and grown by this factor. */
 static const double OVERSHOOT = 3;
 
 typedef struct {
-    double largest;      /* miss */
-    double mean_square;  /* of the misses, in noises */
-    double worst;        /* in noises */
-    double excess_noise; /* over what is wanted, as a root mean square */
-    double slope;        /* along the last step */
-} Misses;
+    double largest;      /* the largest |residual| */
+    double mean_square;  /* the mean of (residual / noise)^2 */
+    double worst;        /* the largest |residual| / noise */
+    double excess_noise; /* the root mean square of noise / (the noise aimed at) */
+    double slope;        /* residuals . last step, which is positive while the objective still falls */
+} ResidualSummary;
 
-/* Where the likelihood has a prior, it is no miss to yield to that. */
-static double miss_of(const Learning *self, const Findings *findings, double shots, size_t j)
-{
-    const Problem *problem = self->problem;
-    return findings->values[j] - problem->targets[j] -
-           (problem->ridge > 0 ? design_precision(problem, j) * self->couplings[j] / shots : 0);
-}
-
-/* A rare event that the sweeps have not met has no scatter, so the noise is at least what one such sweep
- * would change. */
-static Misses judge(const Learning *self, const Findings *findings, const double *step)
+/* Compares the sampled means with the data. A rare event that no sweep has met leaves no scatter. So each
+ * noise is increased, in quadrature, by the change that one such sweep would make to the mean. */
+static ResidualSummary summarise_residuals(const Learning *self, const Findings *findings, const double *step)
 {
     const Problem *problem = self->problem;
     const double shots = records_shots(&problem->records), sweeps = (double)self->state->sweeps;
-    Misses misses = {0};
+    ResidualSummary residuals = {0};
     double count = 0;
     for (size_t j = 0; j < problem->count; j++) {
         const double size = term_bound(&problem->terms, j);
         if (isnan(self->couplings[j]) || size == 0)
             continue;
-        const double miss = miss_of(self, findings, shots, j),
+        /* The residual includes the gradient of the ridge prior, per shot. */
+        const double ridge =
+                         problem->ridge > 0 ? design_precision(problem, j) * self->couplings[j] / shots : 0,
+                     residual = findings->values[j] - problem->targets[j] - ridge,
                      noise = hypot(findings->noise[j], 2 * size / sweeps),
                      given = problem->errors ? problem->errors[j] : 0;
-        misses.largest = fmax(misses.largest, fabs(miss));
-        misses.mean_square += pow(miss / noise, 2);
-        misses.worst = fmax(misses.worst, fabs(miss) / noise);
-        misses.excess_noise +=
-            pow(findings->noise[j] / (given > 0 ? SHARE_OF_ERROR * given : USUAL_NOISE * size), 2);
-        misses.slope += miss * step[j];
+        residuals.largest = fmax(residuals.largest, fabs(residual));
+        residuals.mean_square += pow(residual / noise, 2);
+        residuals.worst = fmax(residuals.worst, fabs(residual) / noise);
+        residuals.excess_noise +=
+            pow(findings->noise[j] / (given > 0 ? NOISE_PER_ERROR * given : DEFAULT_NOISE * size), 2);
+        residuals.slope += residual * step[j];
         count++;
     }
-    misses.mean_square /= fmax(count, 1);
-    misses.excess_noise = sqrt(misses.excess_noise / fmax(count, 1));
-    return misses;
+    residuals.mean_square /= fmax(count, 1);
+    residuals.excess_noise = sqrt(residuals.excess_noise / fmax(count, 1));
+    return residuals;
 }
 
-/* Returns whether they have grown. */
-static bool take_more_sweeps(const Learning *self, double excess_noise)
+/* Increases the sweeps, if the noise calls for it and the options allow it. Returns whether they were
+ * increased. */
+static bool increase_sweeps(const Learning *self, double excess_noise)
 {
     const Settings *settings = self->settings;
     const double sweeps = (double)self->state->sweeps, work = settings->engine.expansion.most_work,
                  most = settings->samples
                             ? (double)settings->samples
-                            : fmin((work > 0 ? work : USUAL_WORK) / self->evaluator->engine->work,
+                            : fmin((work > 0 ? work : DEFAULT_WORK) / self->evaluator->engine->work,
                                    1.2 * sweeps * excess_noise * excess_noise);
     if (settings->samples ? sweeps >= most : excess_noise <= 1 || most < 1.1 * sweeps)
         return false;
-    self->state->sweeps = (int64_t)fmin(GROWTH * sweeps, most);
-    self->state->draws_at_sweeps = 0;
+    self->state->sweeps = (int64_t)fmin(SWEEP_GROWTH * sweeps, most);
+    self->state->samplings_at_sweeps = 0;
     return true;
 }
 
-static void move(const Learning *self, const Findings *findings, double *step)
+static void take_step(const Learning *self, const Findings *findings, double *step)
 {
-    LearningState *state = self->state;
+    ClassicalFitState *state = self->state;
     const size_t count = self->problem->count;
     vector_copy(step, findings->step, count);
     vector_scale(step, state->length, count);
-    state->slope = judge(self, findings, step).slope;
+    state->slope = summarise_residuals(self, findings, step).slope;
     vector_add(self->couplings, 1, step, count);
     state->iterations++;
 }
 
-static void take_back(const Learning *self, double *step)
+static void undo_most_of_step(const Learning *self, double *step)
 {
-    LearningState *state = self->state;
+    ClassicalFitState *state = self->state;
     vector_add(self->couplings, -0.75, step, self->problem->count);
     vector_scale(step, 0.25, self->problem->count);
     state->slope *= 0.25;
@@ -121,10 +129,10 @@ static bool store_comparison(const Learning *self, const Findings *findings, Err
     if (!problem->records.has_shots)
         return record_check(record, error);
     for (size_t j = 0; j < problem->count; j++) {
-        const double miss =
+        const double residual =
             fabs(findings->values[j] - problem->targets[j]) / fmax(problem->errors[j], 1e-300);
-        squares += miss * miss / (double)problem->count;
-        within += miss <= 3;
+        squares += residual * residual / (double)problem->count;
+        within += residual <= 3;
     }
     record_put_real(record, "misfit", sqrt(squares));
     record_put_real(record, "within_3_errors", within / (double)problem->count);
@@ -144,11 +152,12 @@ static bool store_errors(const Learning *self, const Findings *findings, Error *
     return pool_check(&scratch, error) &&
            likelihood_errors_find(self->problem, self->couplings, findings->covariance,
                                   findings->value_errors, covariance, errors, error) &&
-           learning_store_errors(self, errors, covariance, error);
+           classical_store_errors(self, errors, covariance, error);
 }
 
-/* The derivative of a held-out average <O> by lambda j is the covariance of O and Fj, which carries the
- * errors of the couplings over to the prediction. */
+/* Compares the held-out data with the model's predictions. The derivative of a held-out average <O> by
+ * lambda_j is the covariance of O and term j, which carries the errors of the couplings over to the
+ * prediction. */
 static bool validate(const Learning *self, const Findings *findings, Error *error)
 {
     const size_t count = self->problem->count;
@@ -159,128 +168,134 @@ static bool validate(const Learning *self, const Findings *findings, Error *erro
     return validation_store(self->record, &search, &response, self->warnings, error);
 }
 
-static bool conclude(const Learning *self, const Findings *findings, Misses misses, Status status,
-                     Error *error)
+static bool warn_and_store(const Learning *self, const Findings *findings, ResidualSummary residuals,
+                           Status status, Error *error)
 {
-    if (misses.excess_noise > 1.5 && !self->settings->samples && status == STATUS_CONVERGED)
+    if (residuals.excess_noise > 1.5 && !self->settings->samples && status == STATUS_CONVERGED)
         notes_add(self->warnings,
                   "the sampler's noise is %.2g times what was aimed at, since a draw may not take longer; "
                   "--max-work allows more",
-                  misses.excess_noise);
+                  residuals.excess_noise);
     if (status == STATUS_STALLED)
         notes_add(self->warnings,
                   "the sampled means stay up to %.2g times their noise from the data's. No state may have "
                   "those, or the sampler does not mix",
-                  misses.worst);
-    return store_comparison(self, findings, error) && learning_publish(self, error);
+                  residuals.worst);
+    return store_comparison(self, findings, error) && classical_store_result(self, error);
 }
 
-/* A model that is in another phase than the data has a steady slope, and needs ever longer steps to leave it.
- */
-static void adapt_length(LearningState *state, Misses misses, bool is_far)
+/* Lengthens the next step, or shortens it after an overshoot. A model that is in another phase than the
+ * data has a constant slope, and needs ever longer steps to leave that phase. */
+static void adapt_step_length(ClassicalFitState *state, ResidualSummary residuals, bool is_far)
 {
-    const bool has_swung = misses.mean_square > FLOOR && misses.slope < -0.7 * state->slope;
-    state->length =
-        is_far && state->slope > 0 && misses.slope > 0.8 * state->slope
-            ? fmin(2 * state->length, LONGEST)
-            : fmin(state->length * (has_swung ? 0.7 : 1.4), state->sweeps > FIRST_SWEEPS ? CAREFUL : 1);
+    const bool has_overshot = residuals.mean_square > NOISE_FLOOR && residuals.slope < -0.7 * state->slope;
+    state->length = is_far && state->slope > 0 && residuals.slope > 0.8 * state->slope
+                        ? fmin(2 * state->length, MAX_LENGTH)
+                        : fmin(state->length * (has_overshot ? 0.7 : 1.4),
+                               state->sweeps > FIRST_SWEEPS ? MAX_FINAL_LENGTH : 1);
 }
 
-/* What follows from a draw. */
-static bool advance(const Learning *self, const Findings *findings, Misses misses, double *step,
+/* Acts on one sampling: undoes the last step, ends the fit by setting `status`, or takes the next step,
+ * perhaps with more sweeps. */
+static bool iterate(const Learning *self, const Findings *findings, ResidualSummary residuals, double *step,
                     Status *status, Error *error)
 {
-    LearningState *state = self->state;
-    const bool is_at_floor = misses.mean_square <= FLOOR && misses.worst <= WORST_AT_FLOOR;
-    /* Replicas that have fallen into another phase make the noise as large as the misses. */
-    if ((!is_at_floor || misses.largest > OVERSHOOT * state->residual) && state->slope > 0 &&
-        misses.slope < -OVERSHOOT * state->slope && state->draws_at_sweeps < MOST_DRAWS_AT_SWEEPS) {
-        take_back(self, step);
+    ClassicalFitState *state = self->state;
+    const bool is_at_floor = residuals.mean_square <= NOISE_FLOOR && residuals.worst <= WORST_AT_FLOOR;
+    /* Runs that have fallen into another phase make the noise as large as the residuals, which then seem
+     * to be at the noise floor. So their absolute size is tested too. */
+    if ((!is_at_floor || residuals.largest > OVERSHOOT * state->residual) && state->slope > 0 &&
+        residuals.slope < -OVERSHOOT * state->slope && state->samplings_at_sweeps < STALL_SAMPLINGS) {
+        undo_most_of_step(self, step);
         return true;
     }
-    state->residual = misses.largest;
-    const bool is_near = state->draws_at_sweeps >= PATIENCE && misses.mean_square <= 4 * FLOOR;
-    if (!((is_at_floor || is_near) && take_more_sweeps(self, misses.excess_noise)))
-        *status = is_at_floor && state->draws_at_sweeps >= 2            ? STATUS_CONVERGED
-                  : state->draws_at_sweeps >= MOST_DRAWS_AT_SWEEPS      ? STATUS_STALLED
+    state->residual = residuals.largest;
+    const bool is_near =
+        state->samplings_at_sweeps >= PATIENT_SAMPLINGS && residuals.mean_square <= 4 * NOISE_FLOOR;
+    if (!((is_at_floor || is_near) && increase_sweeps(self, residuals.excess_noise)))
+        *status = is_at_floor && state->samplings_at_sweeps >= 2        ? STATUS_CONVERGED
+                  : state->samplings_at_sweeps >= STALL_SAMPLINGS       ? STATUS_STALLED
                   : state->iterations >= self->settings->max_iterations ? STATUS_MAX_ITERATIONS
                                                                         : STATUS_RUNNING;
     if (*status != STATUS_RUNNING)
         return true;
-    TRY(learning_log(self, misses.mean_square, error));
-    const bool is_far = misses.mean_square > FAR * FLOOR;
-    adapt_length(state, misses, is_far);
-    /* While the misses are large, so is the progress. */
-    state->draws_at_sweeps -=
-        is_far && misses.slope > 0 && state->length >= 1 && state->draws < MOST_FAR_DRAWS;
-    move(self, findings, step);
+    TRY(classical_log_iteration(self, residuals.mean_square, error));
+    const bool is_far = residuals.mean_square > FAR_FACTOR * NOISE_FLOOR;
+    adapt_step_length(state, residuals, is_far);
+    /* A step that makes progress far from the solution does not count towards the limit after which the
+     * fit has stalled. */
+    state->samplings_at_sweeps -=
+        is_far && residuals.slope > 0 && state->length >= 1 && state->samplings < MAX_FAR_SAMPLINGS;
+    take_step(self, findings, step);
     return true;
 }
 
-/* The last draw is kept until the state moves on, so that a job that stops in the error bars gets past it. */
-static bool draw(const Learning *self, bool moves, Findings *findings, Error *error)
+/* Samples at the present couplings, or reads that sampling from the checkpoint. It is kept there until the
+ * couplings change, so that a job that was stopped during the error bars need not repeat it. */
+static bool sample_means(const Learning *self, bool is_fit, Findings *findings, Error *error)
 {
     Record *record = self->record;
     const size_t count = self->problem->count;
-    if (!record_find(record, LAST_DRAW "values")) {
-        const Inquiry inquiry = {INQUIRE_MOMENTS, (size_t)self->state->sweeps, (uint64_t)self->state->draws,
-                                 moves, false};
-        TRY(learning_inquire(self, self->couplings, inquiry, findings, error));
-        record_put(record, LAST_DRAW "values", ENTRY_REAL, VECTOR(count), findings->values);
-        record_put(record, LAST_DRAW "noise", ENTRY_REAL, VECTOR(count), findings->noise);
-        record_put(record, LAST_DRAW "errors", ENTRY_REAL, VECTOR(count), findings->value_errors);
-        record_put(record, LAST_DRAW "step", ENTRY_REAL, VECTOR(count), findings->step);
+    if (!record_find(record, LAST_SAMPLING "values")) {
+        const Inquiry inquiry = {CLASSICAL_MOMENTS, (size_t)self->state->sweeps,
+                                 (uint64_t)self->state->samplings, is_fit, false};
+        TRY(classical_evaluate(self, self->couplings, inquiry, findings, error));
+        record_put(record, LAST_SAMPLING "values", ENTRY_REAL, VECTOR(count), findings->values);
+        record_put(record, LAST_SAMPLING "noise", ENTRY_REAL, VECTOR(count), findings->noise);
+        record_put(record, LAST_SAMPLING "errors", ENTRY_REAL, VECTOR(count), findings->value_errors);
+        record_put(record, LAST_SAMPLING "step", ENTRY_REAL, VECTOR(count), findings->step);
         if (findings->doubt)
-            record_put_text(record, LAST_DRAW "doubt", findings->doubt);
+            record_put_text(record, LAST_SAMPLING "doubt", findings->doubt);
     }
-    *findings = (Findings){.values = record_require(record, LAST_DRAW "values", ENTRY_REAL, count),
-                           .noise = record_require(record, LAST_DRAW "noise", ENTRY_REAL, count),
-                           .step = record_require(record, LAST_DRAW "step", ENTRY_REAL, count),
-                           .doubt = record_text(record, LAST_DRAW "doubt", NULL)};
+    *findings = (Findings){.values = record_require(record, LAST_SAMPLING "values", ENTRY_REAL, count),
+                           .noise = record_require(record, LAST_SAMPLING "noise", ENTRY_REAL, count),
+                           .step = record_require(record, LAST_SAMPLING "step", ENTRY_REAL, count),
+                           .doubt = record_text(record, LAST_SAMPLING "doubt", NULL)};
     /* A run file of release 1.1.0 has only the noise. */
-    const double *errors = record_optional(record, LAST_DRAW "errors", ENTRY_REAL, count);
+    const double *errors = record_optional(record, LAST_SAMPLING "errors", ENTRY_REAL, count);
     findings->value_errors = errors ? errors : findings->noise;
     return record_check(record, error);
 }
 
-bool sampled_fit(const Learning *self, bool moves, Status *status, Error *error)
+bool moment_matching_run(const Learning *self, bool is_fit, Status *status, Error *error)
 {
-    LearningState *state = self->state;
+    ClassicalFitState *state = self->state;
     const size_t count = self->problem->count, given = self->settings->samples;
     if (!state->sweeps) {
-        state->sweeps = given && (given < FIRST_SWEEPS || !moves) ? (int64_t)given : FIRST_SWEEPS;
+        state->sweeps = given && (given < FIRST_SWEEPS || !is_fit) ? (int64_t)given : FIRST_SWEEPS;
         state->length = 1;
-        record_put(self->record, LEARNING_STATE "step", ENTRY_REAL, VECTOR(count), NULL);
+        record_put(self->record, CLASSICAL_STATE "step", ENTRY_REAL, VECTOR(count), NULL);
     }
-    double *step = record_require(self->record, LEARNING_STATE "step", ENTRY_REAL, count);
+    double *step = record_require(self->record, CLASSICAL_STATE "step", ENTRY_REAL, count);
     TRY(record_check(self->record, error));
-    self->evaluator->announce(self->evaluator, moves ? "matching moments" : "checking");
+    self->evaluator->announce(self->evaluator, is_fit ? "matching moments" : "checking");
     Findings findings;
-    Misses misses;
-    for (*status = STATUS_RUNNING;; state->draws++, state->draws_at_sweeps++, state->evaluations++) {
-        TRY(draw(self, moves, &findings, error));
-        misses = judge(self, &findings, step);
-        if (moves)
-            TRY(advance(self, &findings, misses, step, status, error));
-        else if (!take_more_sweeps(self, misses.excess_noise))
+    ResidualSummary residuals;
+    for (*status = STATUS_RUNNING;; state->samplings++, state->samplings_at_sweeps++, state->evaluations++) {
+        TRY(sample_means(self, is_fit, &findings, error));
+        residuals = summarise_residuals(self, &findings, step);
+        if (is_fit)
+            TRY(iterate(self, &findings, residuals, step, status, error));
+        else if (!increase_sweeps(self, residuals.excess_noise))
             *status = STATUS_CONVERGED;
         if (*status != STATUS_RUNNING)
             break;
-        record_remove(self->record, LAST_DRAW);
+        record_remove(self->record, LAST_SAMPLING);
     }
-    TRY(conclude(self, &findings, misses, *status, error));
-    if (moves && findings.doubt)
+    TRY(warn_and_store(self, &findings, residuals, *status, error));
+    if (is_fit && findings.doubt)
         notes_add(self->warnings,
                   "the couplings were fitted with Monte Carlo that has not mixed, so they may be off by more "
                   "than their errors%s",
                   self->problem->records.has_shots ? ". --method pseudolikelihood needs no sampling" : "");
     const bool validates = self->problem->observed.count;
-    if (!moves || *status != STATUS_CONVERGED || !(self->settings->wants_errors || validates) ||
+    if (!is_fit || *status != STATUS_CONVERGED || !(self->settings->wants_errors || validates) ||
         count > MOST_SAMPLED_TERMS)
         return true;
     self->evaluator->announce(self->evaluator, "error bars");
-    const Inquiry inquiry = {INQUIRE_MOMENTS, (size_t)state->sweeps, (uint64_t)state->draws, false, true};
-    TRY(learning_inquire(self, self->couplings, inquiry, &findings, error) &&
+    const Inquiry inquiry = {CLASSICAL_MOMENTS, (size_t)state->sweeps, (uint64_t)state->samplings, false,
+                             true};
+    TRY(classical_evaluate(self, self->couplings, inquiry, &findings, error) &&
         store_errors(self, &findings, error) && (!validates || validate(self, &findings, error)));
     if (!self->settings->wants_errors) {
         record_remove(self->record, "result/error");

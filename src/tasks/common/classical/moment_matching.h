@@ -1,10 +1,11 @@
-/* The stages that rest on Monte Carlo. */
+/* Maximum likelihood for classical spins by Monte Carlo (Boltzmann-machine learning). */
 #ifndef QIS_TASKS_COMMON_CLASSICAL_MOMENT_MATCHING_H
 #define QIS_TASKS_COMMON_CLASSICAL_MOMENT_MATCHING_H
 
 #include "tasks/common/classical/state.h"
 
-/* Moves the couplings until the sampled means are the data's, or only compares the two. */
-bool sampled_fit(const Learning *self, bool moves, Status *status, Error *error);
+/* With `is_fit`, adjusts the couplings until the sampled means of the terms equal the data's. Otherwise it
+ * only compares the two at the present couplings. */
+bool moment_matching_run(const Learning *self, bool is_fit, Status *status, Error *error);
 
 #endif

@@ -34,18 +34,18 @@ static bool check_problem(const Problem *problem, const Settings *settings, Erro
                   settings->method->name);
 }
 
-static void begin(const Learning *self)
+static void initialise_couplings(const Learning *self)
 {
     const Problem *problem = self->problem;
     for (size_t j = 0; is_sparse(self) && j < problem->count; j++)
         self->couplings[j] = support_is_field(&problem->terms, j) ? 0 : NAN;
     if (is_sparse(self))
-        record_put(self->record, LEARNING_STATE "drops", ENTRY_REAL, VECTOR(problem->count), NULL);
-    learning_start_over(self);
+        record_put(self->record, CLASSICAL_STATE "drops", ENTRY_REAL, VECTOR(problem->count), NULL);
+    classical_reset_couplings(self);
     for (size_t j = 0; problem->guess && j < problem->count; j++)
         self->couplings[j] = isnan(self->couplings[j]) ? NAN : 0 - problem->guess[j];
     self->state->phase = problem->measured != MEASURED_SHOTS ? PHASE_SAMPLE
-                         : is_sparse(self)                   ? PHASE_ADMIT
+                         : is_sparse(self)                   ? PHASE_ADD_TERMS
                                                              : PHASE_FIT;
 }
 
@@ -55,9 +55,9 @@ bool classical_open(TaskRun *run, Error *error)
                                            "validation"};
     const Learning *self = run->state;
     Record *record = run->record;
-    TRY(check_problem(run->problem, run->settings, error) && learning_open(run, error));
+    TRY(check_problem(run->problem, run->settings, error) && classical_fit_open(run, error));
     if (self->state->phase == PHASE_START)
-        begin(self);
+        initialise_couplings(self);
     for (size_t i = 0; i < COUNT_OF(outdated); i++)
         record_remove(record, outdated[i]);
     record_put_text(record, "method", classical_matches_moments(self) ? "newton" : "pseudolikelihood");
@@ -65,13 +65,13 @@ bool classical_open(TaskRun *run, Error *error)
         record_put_integer(record, "shots", llround(records_shots(&self->problem->records)));
     if (self->problem->ridge > 0)
         record_put_real(record, "ridge", self->problem->ridge);
-    return learning_publish(self, error);
+    return classical_store_result(self, error);
 }
 
 static void restore_start_errors(const Learning *self)
 {
     const size_t count = self->problem->count;
-    const double *errors = record_optional(self->record, LEARNING_STATE "errors", ENTRY_REAL, count);
+    const double *errors = record_optional(self->record, CLASSICAL_STATE "errors", ENTRY_REAL, count);
     if (count <= MOST_SAMPLED_TERMS || !self->settings->wants_errors)
         return;
     if (errors)
@@ -81,7 +81,7 @@ static void restore_start_errors(const Learning *self)
                      : ", so there are none");
 }
 
-static bool explain_infinities(const Learning *self, Status *status, Error *error)
+static bool mark_diverging_couplings(const Learning *self, Status *status, Error *error)
 {
     SCOPED_POOL(scratch);
     const size_t count = self->problem->count;
@@ -109,28 +109,28 @@ static bool explain_infinities(const Learning *self, Status *status, Error *erro
     return true;
 }
 
-bool classical_conclude(TaskRun *run, Error *error)
+bool classical_finish(TaskRun *run, Error *error)
 {
     const Learning *self = run->state;
-    TRY(explain_infinities(self, &run->status, error));
+    TRY(mark_diverging_couplings(self, &run->status, error));
     if (run->status == STATUS_MAX_ITERATIONS)
         notes_add(self->warnings,
                   "the fit has not converged; qis resume --max-iterations continues a run file");
-    if (!is_sparse(self))
-        return learning_publish(self, error);
-    int64_t kept = 0;
-    for (size_t j = 0; j < self->problem->count; j++)
-        kept += !isnan(self->couplings[j]);
-    record_put_integer(self->record, "kept", kept);
-    record_put_real(self->record, "threshold", support_threshold(self->problem->count));
-    return learning_publish(self, error);
+    if (is_sparse(self)) {
+        int64_t kept = 0;
+        for (size_t j = 0; j < self->problem->count; j++)
+            kept += !isnan(self->couplings[j]);
+        record_put_integer(self->record, "kept", kept);
+        record_put_real(self->record, "threshold", support_threshold(self->problem->count));
+    }
+    return classical_store_result(self, error);
 }
 
 bool classical_match_moments(TaskRun *run, Error *error)
 {
-    TRY(sampled_fit(run->state, true, &run->status, error));
+    TRY(moment_matching_run(run->state, true, &run->status, error));
     restore_start_errors(run->state);
-    return classical_conclude(run, error);
+    return classical_finish(run, error);
 }
 
 void classical_progress(const TaskRun *run, Report *report)

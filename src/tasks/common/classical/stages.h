@@ -1,5 +1,5 @@
-/* The stages that all fits of classical spins share, whether of a table of averages or of the shots
- * themselves. Their state is a Learning. */
+/* The stages that all fits of classical spins share, whether the data are a table of averages or the shots
+ * themselves. TaskRun.state is a ClassicalFit. */
 #ifndef QIS_TASKS_COMMON_CLASSICAL_STAGES_H
 #define QIS_TASKS_COMMON_CLASSICAL_STAGES_H
 
@@ -14,10 +14,11 @@ bool classical_forecast(const Forecast *forecast, Error *error);
  */
 bool classical_matches_moments(const Learning *self);
 
-/* Moves the couplings until the means that Monte Carlo samples are those of the data, and concludes. */
+/* Adjusts the couplings until the means that Monte Carlo samples equal the data's, and then calls
+ * classical_finish. */
 bool classical_match_moments(TaskRun *run, Error *error);
 
-/* Finds the couplings that grow without bound, warns of those, and stores the result. */
-bool classical_conclude(TaskRun *run, Error *error);
+/* Finds the couplings that grow without bound, warns of them, and stores the result. */
+bool classical_finish(TaskRun *run, Error *error);
 
 #endif

@@ -3,18 +3,22 @@
 #include "base/vector.h"
 #include "tasks/common/trajectory.h"
 
-static const StateMember members[] = {
-    STATE_MEMBER(LearningState, phase),           STATE_MEMBER(LearningState, iterations),
-    STATE_MEMBER(LearningState, evaluations),     STATE_MEMBER(LearningState, residual),
-    STATE_MEMBER(LearningState, sweeps),          STATE_MEMBER(LearningState, draws),
-    STATE_MEMBER(LearningState, draws_at_sweeps), STATE_MEMBER(LearningState, slope),
-    STATE_MEMBER(LearningState, length)};
-static const StateLayout layout = STATE_LAYOUT(LearningState, members);
+static const StateMember members[] = {STATE_MEMBER(ClassicalFitState, phase),
+                                      STATE_MEMBER(ClassicalFitState, iterations),
+                                      STATE_MEMBER(ClassicalFitState, evaluations),
+                                      STATE_MEMBER(ClassicalFitState, residual),
+                                      STATE_MEMBER(ClassicalFitState, sweeps),
+                                      STATE_MEMBER(ClassicalFitState, samplings),
+                                      STATE_MEMBER(ClassicalFitState, samplings_at_sweeps),
+                                      STATE_MEMBER(ClassicalFitState, slope),
+                                      STATE_MEMBER(ClassicalFitState, length)};
+static const StateLayout layout = STATE_LAYOUT(ClassicalFitState, members);
 
-/* A site that never changes starts as if one shot in so many had. */
+/* The mean of a spin is limited to this, so that a spin that is the same in all shots starts from a finite
+ * field. */
 static const double LARGEST_MEAN = 1 - 1e-6;
 
-bool learning_open(TaskRun *run, Error *error)
+bool classical_fit_open(TaskRun *run, Error *error)
 {
     const Problem *problem = run->problem;
     Record *record = run->record;
@@ -24,14 +28,14 @@ bool learning_open(TaskRun *run, Error *error)
                        problem,
                        run->settings,
                        run->warnings,
-                       record_struct(record, LEARNING_STATE "state", &layout),
-                       record_state(record, LEARNING_STATE "couplings", problem->count)};
+                       record_struct(record, CLASSICAL_STATE "state", &layout),
+                       record_state(record, CLASSICAL_STATE "couplings", problem->count)};
     return trajectory_open(record, problem->count, error) &&
            (self->state->phase <= PHASE_SAMPLE ||
-            REFUSE(error, "the run file is damaged: /" LEARNING_STATE "state has no known phase"));
+            REFUSE(error, "the run file is damaged: /" CLASSICAL_STATE "state has no known phase"));
 }
 
-void learning_start_over(const Learning *self)
+void classical_reset_couplings(const Learning *self)
 {
     const TermList *terms = &self->problem->terms;
     for (size_t j = 0; j < terms->count; j++) {
@@ -44,10 +48,10 @@ void learning_start_over(const Learning *self)
     }
 }
 
-bool learning_inquire(const Learning *self, const double *couplings, Inquiry inquiry, Findings *findings,
-                      Error *error)
+bool classical_evaluate(const Learning *self, const double *couplings, Inquiry inquiry, Findings *findings,
+                        Error *error)
 {
-    EngineCall call = {inquiry.kind == INQUIRE_MOMENTS ? REQUEST_MOMENTS : REQUEST_PSEUDOLIKELIHOOD,
+    EngineCall call = {inquiry.kind == CLASSICAL_MOMENTS ? REQUEST_MOMENTS : REQUEST_PSEUDOLIKELIHOOD,
                        couplings,
                        self->problem->count,
                        CALL_ARGUMENTS(&inquiry),
@@ -57,7 +61,7 @@ bool learning_inquire(const Learning *self, const double *couplings, Inquiry inq
     return self->evaluator->call(self->evaluator, &call, error);
 }
 
-bool learning_publish(const Learning *self, Error *error)
+bool classical_store_result(const Learning *self, Error *error)
 {
     Record *record = self->record;
     const size_t count = self->problem->count;
@@ -74,10 +78,10 @@ bool learning_publish(const Learning *self, Error *error)
     return true;
 }
 
-bool learning_log(const Learning *self, double objective, Error *error)
+bool classical_log_iteration(const Learning *self, double objective, Error *error)
 {
     const size_t count = self->problem->count;
-    return learning_publish(self, error) &&
+    return classical_store_result(self, error) &&
            trajectory_add(self->record,
                           (Iterate){self->state->iterations, self->state->residual, objective,
                                     self->evaluator->seconds(self->evaluator),
@@ -85,7 +89,8 @@ bool learning_log(const Learning *self, double objective, Error *error)
                           error);
 }
 
-bool learning_store_errors(const Learning *self, const double *errors, const double *covariance, Error *error)
+bool classical_store_errors(const Learning *self, const double *errors, const double *covariance,
+                            Error *error)
 {
     const size_t count = self->problem->count;
     const double beta = self->problem->beta;

@@ -1,5 +1,5 @@
-/* What the stages of a fit of classical spins share. Couplings are beta times the coefficients, and NaN for a
- * term that --sparse has left out. */
+/* The state of a fit of classical spins, by the pseudolikelihood or by Monte Carlo. A coupling is beta
+ * times a term's coefficient, or NaN for a term that --sparse has left out. */
 #ifndef QIS_TASKS_COMMON_CLASSICAL_STATE_H
 #define QIS_TASKS_COMMON_CLASSICAL_STATE_H
 
@@ -7,17 +7,23 @@
 #include "method/stopping.h"
 #include "run/task.h"
 
-#define LEARNING_STATE "checkpoint/learning/"
+#define CLASSICAL_STATE "checkpoint/learning/"
 
-/* These numbers are part of the file format. */
-enum { PHASE_START, PHASE_ADMIT, PHASE_PRUNE, PHASE_PRUNE_FIELDS, PHASE_FIT, PHASE_SAMPLE };
+/* The phases of a fit. With --sparse, it alternately adds terms and drops them, and at last drops fields
+ * too. Then it minimises the pseudolikelihood loss, and may go on with Monte Carlo. These numbers are part
+ * of the file format. */
+enum { PHASE_START, PHASE_ADD_TERMS, PHASE_DROP_TERMS, PHASE_DROP_FIELDS, PHASE_FIT, PHASE_SAMPLE };
 
+/* The part of the state that is checkpointed, besides the couplings. */
 typedef struct {
     int64_t phase, iterations, evaluations;
     double residual;
-    int64_t sweeps, draws, draws_at_sweeps; /* a draw is one sampling, with random numbers of its own */
-    double slope, length;                   /* of the last step between draws */
-} LearningState;
+    /* The sweeps of one Monte Carlo sampling, the samplings so far, and those since the sweeps were last
+     * increased. */
+    int64_t sweeps, samplings, samplings_at_sweeps;
+    /* the last step's initial slope, and its length in Newton steps */
+    double slope, length;
+} ClassicalFitState;
 
 typedef struct {
     Record *record;
@@ -25,27 +31,28 @@ typedef struct {
     const Problem *problem;
     const Settings *settings;
     Notes *warnings;
-    LearningState *state;
+    ClassicalFitState *state;
     double *couplings;
 } Learning;
 
-/* Fills the Learning that is the state of the stages. */
-bool learning_open(TaskRun *run, Error *error);
+/* Initialises the ClassicalFit in run->state, from the checkpoint if there is one. */
+bool classical_fit_open(TaskRun *run, Error *error);
 
-/* Those of independent sites with the data's means. Terms that are out stay out. */
-void learning_start_over(const Learning *self);
+/* Sets the couplings to those of independent spins with the data's means. Terms that are left out stay
+ * out. */
+void classical_reset_couplings(const Learning *self);
 
-bool learning_inquire(const Learning *self, const double *couplings, Inquiry inquiry, Findings *findings,
-                      Error *error);
+bool classical_evaluate(const Learning *self, const double *couplings, Inquiry inquiry, Findings *findings,
+                        Error *error);
 
-/* Stores the couplings and the counts as the result so far. */
-bool learning_publish(const Learning *self, Error *error);
+/* Stores the couplings, the counters and the residual in the record, as the result so far. */
+bool classical_store_result(const Learning *self, Error *error);
 
-/* The same, with a row of the trajectory. */
-bool learning_log(const Learning *self, double objective, Error *error);
+/* Stores the result so far, and adds a row to the trajectory. */
+bool classical_log_iteration(const Learning *self, double objective, Error *error);
 
-/* Both are for the couplings, and `covariance` may be NULL. */
-bool learning_store_errors(const Learning *self, const double *errors, const double *covariance,
-                           Error *error);
+/* Takes the errors and the covariance (or NULL) of the couplings, and stores those of the coefficients. */
+bool classical_store_errors(const Learning *self, const double *errors, const double *covariance,
+                            Error *error);
 
 #endif
