@@ -16,26 +16,26 @@ typedef enum {
 
 /* What identifies a spectrum. */
 typedef struct {
-    /* The index of the system: a cluster, or the whole model. */
-    size_t system;
+    size_t system;       /* the index of a cluster, or 0 for the whole model */
     unsigned components; /* a bit for each component of the moment (x, y, z) that is needed as an operator */
     bool is_finer;       /* belongs to the finer powder nodes, which serve only to estimate the error */
     /* The spectrum is computed at zero field. If a contribution has a field, total Sz is conserved, and
      * the field only shifts the energies of each sector. */
     bool is_shifted;
-    double axis[AXES], field;
+    double axis[AXES], field; /* the field's direction and muB B; both are zero with is_shifted */
 } SpectrumKey;
 
 /* One thermal average over a spectrum, as it enters one point of a curve. */
 typedef struct {
     SpectrumKey key;
     Probe probe;
-    int64_t observed;
+    int64_t observed;   /* the index of the term whose average is wanted, or -1 */
     double beta, field; /* `field` is muB B; its z component if the key has is_shifted */
     size_t point;
     double weight; /* the factor with which the average enters the point */
 } Reading;
 
+/* One diagonalisation: the spectrum of one system in one field. */
 typedef struct {
     SpectrumKey key;
     Mount *mount;
@@ -51,7 +51,7 @@ typedef struct {
     Subject *systems;
     Pool *blocks_pool;
     size_t system_count;
-    const double *weights; /* of each system in the linked-cluster sum */
+    const double *weights; /* the weight of each system in the linked-cluster sum */
     int nodes;             /* the quadrature nodes per angle of a powder average */
     bool wants_slopes;
     bool assesses; /* also list the systems of weight zero, and the finer powder nodes */

@@ -208,13 +208,12 @@ static double natural_size(const Engine *engine, const double *rows, size_t poin
     const Problem *problem = engine->problem;
     const Curves *curves = &problem->curves;
     const ThermalFunction function = curves_function(curves, point);
-    const double square = instrument_curie_constant(problem, rows) / problem->sites;
-    return function == THERMAL_AVERAGE
-               ? term_bound(&problem->observed, (size_t)curves->observed[point]) / problem->sites
-           : function == THERMAL_MOMENT
-               ? fmin(sqrt(square), square * fabs(curves->beta[point] * curves->zeeman[point]))
-           : function == THERMAL_SUSCEPTIBILITY ? square * curves->beta[point]
-                                                : 1;
+    const double curie = instrument_curie_constant(problem, rows) / problem->sites;
+    if (function == THERMAL_AVERAGE)
+        return term_bound(&problem->observed, (size_t)curves->observed[point]) / problem->sites;
+    if (function == THERMAL_MOMENT)
+        return fmin(sqrt(curie), curie * fabs(curves->beta[point] * curves->zeeman[point]));
+    return function == THERMAL_SUSCEPTIBILITY ? curie * curves->beta[point] : 1;
 }
 
 /* Gives ln Z of each system at each point, averaged over the directions of a powder. It is NaN for a point
@@ -294,6 +293,8 @@ static double equatorial_band_error(const Engine *engine, const double *rows, si
     return width < 10 * lowest ? problem->sites / together * size * exp(-2 * width / lowest) : 0;
 }
 
+/* Sums the contributions to each point over the clusters and powder orientations, estimates the errors if
+ * they are asked for, and converts everything to the units of the curves. */
 static bool assemble_answer(const Engine *engine, const double *rows, CurveAnswer *answer, Error *error)
 {
     CurveEngine *self = engine->state;

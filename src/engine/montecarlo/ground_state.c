@@ -160,6 +160,7 @@ static void multiply_by_solution(const ParityEquations *self, bool has_right_sid
     }
 }
 
+/* Sweeps at zero temperature until the energy stops falling. */
 static void quench(Chain *chain, const IsingModel *model, Random *random)
 {
     double before = INFINITY;

@@ -80,6 +80,7 @@ static bool average_with_energy(SampledHessian *self, const double *couplings, d
     return true;
 }
 
+/* Multiplies a vector of centred couplings by the Hessian, for conjugate gradients. */
 static bool apply_hessian(void *context, const double *vector, double *image, Error *error)
 {
     SampledHessian *self = context;

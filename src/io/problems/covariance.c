@@ -19,7 +19,7 @@ typedef struct {
     double *matrix;    /* the numbers in the order of the file */
     size_t *data_rows; /* for each row of the file, the index of its term in the data */
     size_t *columns;   /* the same for each column if a header names the terms, or NULL */
-    bool *is_taken;
+    bool *is_taken;    /* for each term of the data, whether the file has named it already */
     size_t rows, named_rows;
     const Source *source;
     Notes *notes;

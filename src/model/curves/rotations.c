@@ -47,8 +47,9 @@ static bool commutes_with_spin(const TermList *terms, size_t j, int axis)
 }
 
 /* Whether a product is unchanged when the spin components in the bit mask `signs` are reversed. Reversing
- * an odd number of them is time reversal and perhaps a rotation by pi. Bit 0 (x) of the rotation then
- * marks one about z, and bit 2 (z) one about x. */
+ * an odd number of them is time reversal, which reverses all three, followed by the reversal of the
+ * others. Reversing two is a rotation by pi about z if x is among them, and one about x if z is among
+ * them. */
 static bool keeps_sign(const Pauli *pauli, int signs)
 {
     Factor factors[MOST_FACTORS];

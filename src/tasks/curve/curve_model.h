@@ -8,8 +8,8 @@
 
 typedef struct {
     Pool pool;
-    int64_t *kinds; /* the RowKind of each row */
-    double chi0_scale;
+    int64_t *kinds;    /* the RowKind of each row */
+    double chi0_scale; /* the unit of chi0 in cm3/mol */
     bool chi0_has_unit;
     int coupled_sites; /* the number of sites that the model's terms name */
     /* The row of a plain "g", which serves all sites without a g factor of their own; or -1. */

@@ -8,6 +8,7 @@
  * fit stops at ROUGH_DECREMENT. A full fit needs a gradient per shot below --tol, and a decrement below
  * max(FINE_DECREMENT, DECREMENT_PER_TOLERANCE * tol * sqrt(shots)). */
 static const double ROUGH_DECREMENT = 0.3, FINE_DECREMENT = 0.02, DECREMENT_PER_TOLERANCE = 1e3;
+/* The random probe vectors for the error bars that decide which terms --sparse drops. */
 enum { PRUNING_PROBES = 512 };
 
 /* The minimisation over the active terms, those that --sparse has not left out. `terms` lists them.
@@ -62,7 +63,7 @@ static bool solve_with_hessian(void *context, double *vector, Error *error)
     return true;
 }
 
-static bool take_step(ActiveFit *active, bool logs, Error *error)
+static bool take_step(ActiveFit *active, Error *error)
 {
     const Learning *fit = active->fit;
     const Findings *findings = &active->findings;
@@ -85,8 +86,8 @@ static bool take_step(ActiveFit *active, bool logs, Error *error)
     state->iterations += had_iterate;
     state->residual = vector_largest(active->minimiser.gradient, active->count) / shots;
     scatter(active, active->minimiser.point, NAN, fit->couplings);
-    return logs ? classical_log_iteration(fit, findings->loss / shots, error)
-                : classical_store_result(fit, error);
+    return state->phase == PHASE_FIT ? classical_log_iteration(fit, findings->loss / shots, error)
+                                     : classical_store_result(fit, error);
 }
 
 static Status status_of(const ActiveFit *active, bool is_rough)
@@ -113,7 +114,7 @@ static bool minimise(const Learning *self, bool is_rough, Status *status, Error 
     ActiveFit active;
     TRY(active_fit_open(&active, self, &scratch, error));
     while ((*status = status_of(&active, is_rough)) == STATUS_RUNNING)
-        TRY(take_step(&active, self->state->phase == PHASE_FIT, error));
+        TRY(take_step(&active, error));
     return true;
 }
 

@@ -10,13 +10,13 @@
 
 #define LAST_SAMPLING CLASSICAL_STATE "draw/"
 
-enum {
-    FIRST_SWEEPS = 1 << 15,
-    SWEEP_GROWTH = 4,
-    PATIENT_SAMPLINGS = 8,
-    STALL_SAMPLINGS = 40,
-    MAX_FAR_SAMPLINGS = 200
-};
+/* The sweeps of the first sampling, and the largest factor by which they grow at a time. */
+enum { FIRST_SWEEPS = 1 << 15, SWEEP_GROWTH = 4 };
+
+/* After PATIENT_SAMPLINGS at one number of sweeps, the sweeps may grow even somewhat above the noise floor.
+ * After STALL_SAMPLINGS, the fit has stalled. Among the first MAX_FAR_SAMPLINGS, those that make progress
+ * far from the solution are not counted. */
+enum { PATIENT_SAMPLINGS = 8, STALL_SAMPLINGS = 40, MAX_FAR_SAMPLINGS = 200 };
 
 /* The noise that is aimed at: this fraction of a value's error or, for data without errors, of the term's
  * norm. */
@@ -251,7 +251,7 @@ static bool sample_means(const Learning *self, bool is_fit, Findings *findings, 
                            .noise = record_require(record, LAST_SAMPLING "noise", ENTRY_REAL, count),
                            .step = record_require(record, LAST_SAMPLING "step", ENTRY_REAL, count),
                            .doubt = record_text(record, LAST_SAMPLING "doubt", NULL)};
-    /* A run file of release 1.1.0 has only the noise. */
+    /* A run file of release 1.1.0 has no entry "errors", so the noise stands in for it. */
     const double *errors = record_optional(record, LAST_SAMPLING "errors", ENTRY_REAL, count);
     findings->value_errors = errors ? errors : findings->noise;
     return record_check(record, error);
