@@ -103,14 +103,14 @@ static bool read_settings(CurveInput *input, const Options *options, Error *erro
 static void resolve_conflicts(const CurveInput *input, const Options *options, CurveFile *curve)
 {
     Notes *notes = input->context.tables->notes;
-    const bool options_win = input->task == TASK_CURVE;
-    const char *outcome = options_win ? "takes its place" : "does not apply to it";
+    const bool yields = input->task == TASK_CURVE;
+    const char *outcome = yields ? "takes its place" : "does not apply to it";
     if (curve->axis && options->values[OPTION_AXIS] && !text_among(curve->axis, input->axis))
         notes_add(notes, "%s states its own axis, and --axis %s", curve->name, outcome);
     if (curve->per > 0 && options->values[OPTION_PER] && curve->per != input->per)
         notes_add(notes, "%s says that it is per %g, and --per %s", curve->name, curve->per, outcome);
-    curve->axis = options_win && options->values[OPTION_AXIS] ? NULL : curve->axis;
-    curve->per = options_win && options->values[OPTION_PER] ? 0 : curve->per;
+    curve->axis = yields && options->values[OPTION_AXIS] ? NULL : curve->axis;
+    curve->per = yields && options->values[OPTION_PER] ? 0 : curve->per;
 }
 
 static bool observe_couplings(CurveInput *input, Error *error)
