@@ -42,27 +42,39 @@ libcore_la_SOURCES = \
     src/engine/planner.c src/engine/planner.h \
     src/engine/request.h \
     src/engine/sampling.c src/engine/sampling.h \
+    src/engine/algorithms/chebyshev.c src/engine/algorithms/chebyshev.h \
+    src/engine/algorithms/eigensystem.c src/engine/algorithms/eigensystem.h \
+    src/engine/algorithms/spectral_bounds.c src/engine/algorithms/spectral_bounds.h \
+    src/engine/algorithms/kubo/filter.c src/engine/algorithms/kubo/filter.h \
+    src/engine/algorithms/kubo/gram.c src/engine/algorithms/kubo/gram.h \
+    src/engine/algorithms/kubo/kubo.c src/engine/algorithms/kubo/kubo.h \
+    src/engine/algorithms/kubo/trace_vectors.c src/engine/algorithms/kubo/trace_vectors.h \
+    src/engine/algorithms/thermal/dense_trace.c src/engine/algorithms/thermal/dense_trace.h \
+    src/engine/algorithms/thermal/driver.c src/engine/algorithms/thermal/driver.h \
+    src/engine/algorithms/thermal/sampled_hessian.c src/engine/algorithms/thermal/sampled_hessian.h \
+    src/engine/algorithms/thermal/series_trace.c src/engine/algorithms/thermal/series_trace.h \
+    src/engine/algorithms/thermal/thermal_averages.c src/engine/algorithms/thermal/thermal_averages.h \
+    src/engine/algorithms/thermal/thermal_sums.c src/engine/algorithms/thermal/thermal_sums.h \
+    src/engine/algorithms/thermal/trace.c src/engine/algorithms/thermal/trace.h \
     src/engine/blocks/blocks.c \
+    src/engine/blocks/classical.c \
     src/engine/blocks/costs.c src/engine/blocks/costs.h \
     src/engine/blocks/diagonalise.c \
-    src/engine/blocks/eigenvectors.c src/engine/blocks/eigenvectors.h \
-    src/engine/blocks/propagate.c \
-    src/engine/blocks/states.c \
-    src/engine/blocks/trace.h \
+    src/engine/blocks/series.c \
+    src/engine/blocks/traces.h \
     src/engine/chebyshev/chebyshev.c \
     src/engine/classical/centring.c src/engine/classical/centring.h \
     src/engine/classical/chunk.c src/engine/classical/chunk.h \
     src/engine/classical/inquiry.h \
     src/engine/common/external_averages.c src/engine/common/external_averages.h \
-    src/engine/common/heavy_states.c src/engine/common/heavy_states.h \
     src/engine/common/hessian.c src/engine/common/hessian.h \
     src/engine/common/operator_spectra.c src/engine/common/operator_spectra.h \
     src/engine/common/subnormal.c src/engine/common/subnormal.h \
     src/engine/curves/agenda.c src/engine/curves/agenda.h \
     src/engine/curves/curves.c src/engine/curves/curves.h \
+    src/engine/curves/fixed_levels.c src/engine/curves/fixed_levels.h \
     src/engine/curves/labour.c src/engine/curves/labour.h \
     src/engine/curves/mount.c src/engine/curves/mount.h \
-    src/engine/curves/pivots.c src/engine/curves/pivots.h \
     src/engine/curves/sums/levels.c src/engine/curves/sums/levels.h \
     src/engine/curves/sums/sector_sums.c src/engine/curves/sums/sector_sums.h \
     src/engine/curves/sums/tally.c src/engine/curves/sums/tally.h \
@@ -71,39 +83,32 @@ libcore_la_SOURCES = \
     src/engine/dense/diagonalise.c \
     src/engine/dense/traces.h \
     src/engine/dense/walsh.c \
-    src/engine/device/child.c src/engine/device/child.h \
     src/engine/device/device.c \
+    src/engine/device/shell_command.c src/engine/device/shell_command.h \
     src/engine/diagonals/diagonals.c \
+    src/engine/expansion/cluster_problem.c src/engine/expansion/cluster_problem.h \
     src/engine/expansion/expansion.c src/engine/expansion/expansion.h \
     src/engine/expansion/forward.c src/engine/expansion/forward.h \
-    src/engine/expansion/likeness.c src/engine/expansion/likeness.h \
-    src/engine/expansion/local.c src/engine/expansion/local.h \
+    src/engine/expansion/graph_hash.c src/engine/expansion/graph_hash.h \
     src/engine/expansion/pieces.c src/engine/expansion/pieces.h \
     src/engine/expansion/stiffness.c src/engine/expansion/stiffness.h \
-    src/engine/expansion/census/census.c src/engine/expansion/census/census.h \
+    src/engine/expansion/census/lattice_constants.c src/engine/expansion/census/lattice_constants.h \
     src/engine/expansion/census/phase_check.c src/engine/expansion/census/phase_check.h \
-    src/engine/expansion/census/tail.c src/engine/expansion/census/tail.h \
-    src/engine/expansion/evidence/closed_products.c src/engine/expansion/evidence/closed_products.h \
+    src/engine/expansion/census/truncation_error.c src/engine/expansion/census/truncation_error.h \
+    src/engine/expansion/evidence/correlation_range.c src/engine/expansion/evidence/correlation_range.h \
     src/engine/expansion/evidence/correlations.c src/engine/expansion/evidence/correlations.h \
     src/engine/expansion/evidence/decay.c src/engine/expansion/evidence/decay.h \
-    src/engine/expansion/evidence/far_effects.c src/engine/expansion/evidence/far_effects.h \
+    src/engine/expansion/evidence/identity_products.c src/engine/expansion/evidence/identity_products.h \
     src/engine/expansion/evidence/mean_field.c src/engine/expansion/evidence/mean_field.h \
     src/engine/expansion/evidence/reversed_phase.c src/engine/expansion/evidence/reversed_phase.h \
     src/engine/expansion/evidence/site_state.c src/engine/expansion/evidence/site_state.h \
     src/engine/expansion/series/batch.c src/engine/expansion/series/batch.h \
-    src/engine/expansion/series/foresight.c src/engine/expansion/series/foresight.h \
+    src/engine/expansion/series/candidates.c src/engine/expansion/series/candidates.h \
     src/engine/expansion/series/growth.c src/engine/expansion/series/growth.h \
-    src/engine/expansion/series/outlook.c src/engine/expansion/series/outlook.h \
     src/engine/expansion/series/series.c src/engine/expansion/series/series.h \
     src/engine/expansion/series/sources.c src/engine/expansion/series/sources.h \
+    src/engine/expansion/series/truncation.c src/engine/expansion/series/truncation.h \
     src/engine/expansion/series/twins.c src/engine/expansion/series/twins.h \
-    src/engine/kubo/filter.c src/engine/kubo/filter.h \
-    src/engine/kubo/gram.c src/engine/kubo/gram.h \
-    src/engine/kubo/kubo.c src/engine/kubo/kubo.h \
-    src/engine/kubo/magnets.c src/engine/kubo/magnets.h \
-    src/engine/kubo/paulis.c src/engine/kubo/paulis.h \
-    src/engine/kubo/sector.h \
-    src/engine/kubo/vectors.c src/engine/kubo/vectors.h \
     src/engine/matrices/matrices.c \
     src/engine/matrices/operator_matrices.c src/engine/matrices/operator_matrices.h \
     src/engine/matrices/subspace.c src/engine/matrices/subspace.h \
@@ -119,16 +124,14 @@ libcore_la_SOURCES = \
     src/engine/pseudolikelihood/pseudolikelihood.c src/engine/pseudolikelihood/pseudolikelihood.h \
     src/engine/pseudolikelihood/records.c \
     src/engine/pseudolikelihood/sandwich.c src/engine/pseudolikelihood/sandwich.h \
-    src/engine/sectors/crew.c src/engine/sectors/crew.h \
+    src/engine/schedule/rank_groups.c src/engine/schedule/rank_groups.h \
+    src/engine/schedule/schedule.c src/engine/schedule/schedule.h \
+    src/engine/sector/block_sector.c src/engine/sector/block_sector.h \
+    src/engine/sector/block_store.c src/engine/sector/block_store.h \
+    src/engine/sector/pauli_sector.c src/engine/sector/pauli_sector.h \
+    src/engine/sector/sector.c src/engine/sector/sector.h \
     src/engine/sectors/eigenpairs.c src/engine/sectors/eigenpairs.h \
-    src/engine/sectors/shares.c src/engine/sectors/shares.h \
-    src/engine/sectors/store.c src/engine/sectors/store.h \
-    src/engine/sparse/cost.c src/engine/sparse/cost.h \
-    src/engine/sparse/propagator.c src/engine/sparse/propagator.h \
-    src/engine/sparse/series.c src/engine/sparse/series.h \
-    src/engine/sparse/spectrum.c src/engine/sparse/spectrum.h \
     src/engine/sparse/stencil.c src/engine/sparse/stencil.h \
-    src/engine/sparse/team.c src/engine/sparse/team.h \
     src/engine/sparse/kernels/avx2.c \
     src/engine/sparse/kernels/avx512.c \
     src/engine/sparse/kernels/kernel.c src/engine/sparse/kernels/kernel.h \
@@ -138,10 +141,8 @@ libcore_la_SOURCES = \
     src/engine/sparse/kernels/shot_loops.inc \
     src/engine/sparse/kernels/sparse_loops.inc \
     src/engine/sparse/kernels/template.h \
-    src/engine/spins/readout.c src/engine/spins/readout.h \
+    src/engine/spins/series_costs.c src/engine/spins/series_costs.h \
     src/engine/spins/spins.c src/engine/spins/spins.h \
-    src/engine/spins/thermal_sums.c src/engine/spins/thermal_sums.h \
-    src/engine/spins/tracer.c src/engine/spins/tracer.h \
     src/engine/spins/workload.c src/engine/spins/workload.h \
     src/engine/typicality/typicality.c \
     src/io/bytes/npy.c src/io/bytes/npy.h \
@@ -149,12 +150,12 @@ libcore_la_SOURCES = \
     src/io/bytes/whole_file.c src/io/bytes/whole_file.h \
     src/io/comments/site_order.c src/io/comments/site_order.h \
     src/io/comments/statements.c src/io/comments/statements.h \
+    src/io/curves/comment_values.c src/io/curves/comment_values.h \
     src/io/curves/curve_blocks.c src/io/curves/curve_blocks.h \
     src/io/curves/curve_file.c src/io/curves/curve_file.h \
     src/io/curves/curve_grid.c src/io/curves/curve_grid.h \
     src/io/curves/curve_layout.c src/io/curves/curve_layout.h \
     src/io/curves/heading.c src/io/curves/heading.h \
-    src/io/curves/mentions.c src/io/curves/mentions.h \
     src/io/curves/units.c src/io/curves/units.h \
     src/io/hdf5/handles.h \
     src/io/hdf5/image.h \
@@ -166,7 +167,7 @@ libcore_la_SOURCES = \
     src/io/lattices/edges.c src/io/lattices/edges.h \
     src/io/lattices/lattice_file.c src/io/lattices/lattice_file.h \
     src/io/lattices/lattice_text.c src/io/lattices/lattice_text.h \
-    src/io/memory/parcel_file.c src/io/memory/parcel_file.h \
+    src/io/memory/buffer_file.c src/io/memory/buffer_file.h \
     src/io/memory/shelf.c src/io/memory/shelf.h \
     src/io/output/output.c src/io/output/output.h \
     src/io/problems/covariance.c src/io/problems/covariance.h \
@@ -180,13 +181,13 @@ libcore_la_SOURCES = \
     src/io/shots/roles.c src/io/shots/roles.h \
     src/io/shots/shots.c src/io/shots/shots.h \
     src/io/shots/weights.c src/io/shots/weights.h \
-    src/io/shots/forms/form.c src/io/shots/forms/form.h \
-    src/io/shots/forms/guess.c src/io/shots/forms/guess.h \
-    src/io/shots/forms/heading.c src/io/shots/forms/heading.h \
-    src/io/shots/forms/joint_keys.c src/io/shots/forms/joint_keys.h \
-    src/io/shots/forms/json.c src/io/shots/forms/json.h \
-    src/io/shots/forms/lines.c src/io/shots/forms/lines.h \
-    src/io/shots/forms/sample.c src/io/shots/forms/sample.h \
+    src/io/shots/formats/column_layout.c src/io/shots/formats/column_layout.h \
+    src/io/shots/formats/guess_roles.c src/io/shots/formats/guess_roles.h \
+    src/io/shots/formats/header.c src/io/shots/formats/header.h \
+    src/io/shots/formats/joint_keys.c src/io/shots/formats/joint_keys.h \
+    src/io/shots/formats/json.c src/io/shots/formats/json.h \
+    src/io/shots/formats/preview.c src/io/shots/formats/preview.h \
+    src/io/shots/formats/table.c src/io/shots/formats/table.h \
     src/io/tables/columns.h \
     src/io/tables/conditions.c src/io/tables/conditions.h \
     src/io/tables/extra_columns.c src/io/tables/extra_columns.h \
@@ -194,12 +195,12 @@ libcore_la_SOURCES = \
     src/io/tables/layout.c src/io/tables/layout.h \
     src/io/tables/sheet.c src/io/tables/sheet.h \
     src/io/tables/table.c src/io/tables/table.h \
-    src/io/tables/dialects/dialects.c src/io/tables/dialects/dialects.h \
-    src/io/tables/dialects/json.c src/io/tables/dialects/json.h \
+    src/io/tables/dialects/dialects.h \
+    src/io/tables/dialects/json.c \
     src/io/tables/dialects/json_rows.c src/io/tables/dialects/json_rows.h \
-    src/io/tables/dialects/matrix.c src/io/tables/dialects/matrix.h \
-    src/io/tables/dialects/observables.c src/io/tables/dialects/observables.h \
-    src/io/tables/dialects/printed_sum.c src/io/tables/dialects/printed_sum.h \
+    src/io/tables/dialects/matrix.c \
+    src/io/tables/dialects/observables.c \
+    src/io/tables/dialects/printed_sum.c \
     src/io/tables/dialects/python.c src/io/tables/dialects/python.h \
     src/io/terms/members.c src/io/terms/members.h \
     src/io/terms/parameter.c src/io/terms/parameter.h \
@@ -214,6 +215,7 @@ libcore_la_SOURCES = \
     src/io/text/source.c src/io/text/source.h \
     src/io/text/writer.c src/io/text/writer.h \
     src/linalg/conjugate.c src/linalg/conjugate.h \
+    src/linalg/covariance.c src/linalg/covariance.h \
     src/linalg/fortran.h \
     src/linalg/grid.c src/linalg/grid.h \
     src/linalg/matrix.c src/linalg/matrix.h \
@@ -225,11 +227,12 @@ libcore_la_SOURCES = \
     src/linalg/eigensolvers/list.c src/linalg/eigensolvers/list.h \
     src/linalg/eigensolvers/scalapack.c \
     src/linalg/eigensolvers/workspace.c src/linalg/eigensolvers/workspace.h \
-    src/method/line.c src/method/line.h \
+    src/method/line_search.c src/method/line_search.h \
     src/method/list.c src/method/list.def src/method/list.h \
     src/method/method.h \
     src/method/search.c src/method/search.h \
     src/method/stopping.c src/method/stopping.h \
+    src/method/two_loop.c src/method/two_loop.h \
     src/method/accelerated/anderson.c \
     src/method/accelerated/curvature.c src/method/accelerated/curvature.h \
     src/method/accelerated/lbfgs.c \
@@ -249,19 +252,19 @@ libcore_la_SOURCES = \
     src/model/problem.c src/model/problem.h \
     src/model/term_matrix.c src/model/term_matrix.h \
     src/model/term_spectrum.c src/model/term_spectrum.h \
-    src/model/blocks/ladder.c src/model/blocks/ladder.h \
     src/model/blocks/magnet.c src/model/blocks/magnet.h \
+    src/model/blocks/operator_string.c src/model/blocks/operator_string.h \
     src/model/blocks/permutations.c src/model/blocks/permutations.h \
     src/model/blocks/sector.c src/model/blocks/sector.h \
     src/model/blocks/sparse.c src/model/blocks/sparse.h \
     src/model/blocks/symmetry.c src/model/blocks/symmetry.h \
+    src/model/clusters/chordless_loops.c src/model/clusters/chordless_loops.h \
+    src/model/clusters/convex_hull.c src/model/clusters/convex_hull.h \
     src/model/clusters/crossed_loops.c src/model/clusters/crossed_loops.h \
     src/model/clusters/graph.c src/model/clusters/graph.h \
-    src/model/clusters/hull.c src/model/clusters/hull.h \
-    src/model/clusters/loops.c src/model/clusters/loops.h \
-    src/model/clusters/paths.c src/model/clusters/paths.h \
     src/model/clusters/shells.c src/model/clusters/shells.h \
     src/model/clusters/site_set.c src/model/clusters/site_set.h \
+    src/model/clusters/source_paths.c src/model/clusters/source_paths.h \
     src/model/curves/corrections.c src/model/curves/corrections.h \
     src/model/curves/curves.c src/model/curves/curves.h \
     src/model/curves/instrument.c src/model/curves/instrument.h \
@@ -311,6 +314,7 @@ libcore_la_SOURCES = \
     src/stats/validation.c src/stats/validation.h \
     src/stats/bars/hessian_samples.c src/stats/bars/hessian_samples.h \
     src/stats/bars/response.c src/stats/bars/response.h \
+    src/stats/bars/store.c src/stats/bars/store.h \
     src/stats/bars/uncertainty.c src/stats/bars/uncertainty.h \
     src/stats/curves/curie.c src/stats/curves/curie.h \
     src/stats/curves/minima.c src/stats/curves/minima.h \
@@ -329,9 +333,8 @@ libcore_la_SOURCES = \
     src/tasks/common/classical/moment_matching.c src/tasks/common/classical/moment_matching.h \
     src/tasks/common/classical/stages.c src/tasks/common/classical/stages.h \
     src/tasks/common/classical/state.c src/tasks/common/classical/state.h \
-    src/tasks/common/search/head_start.c src/tasks/common/search/head_start.h \
-    src/tasks/common/search/results.c src/tasks/common/search/results.h \
-    src/tasks/common/search/solve.c src/tasks/common/search/solve.h \
+    src/tasks/common/search/lambda_solver.c src/tasks/common/search/lambda_solver.h \
+    src/tasks/common/search/starting_point.c src/tasks/common/search/starting_point.h \
     src/tasks/curve/curve.c src/tasks/curve/curve.h \
     src/tasks/curve/curve_inputs.c src/tasks/curve/curve_inputs.h \
     src/tasks/curve/curve_model.c src/tasks/curve/curve_model.h \
@@ -340,35 +343,33 @@ libcore_la_SOURCES = \
     src/tasks/curve/refinement.c src/tasks/curve/refinement.h \
     src/tasks/fit/chi2_profile.c src/tasks/fit/chi2_profile.h \
     src/tasks/fit/curve_fit.c src/tasks/fit/curve_fit.h \
-    src/tasks/fit/descents.c src/tasks/fit/descents.h \
     src/tasks/fit/fit.c \
     src/tasks/fit/forecast.c src/tasks/fit/forecast.h \
+    src/tasks/fit/multistart.c src/tasks/fit/multistart.h \
     src/tasks/fit/point_weights.c src/tasks/fit/point_weights.h \
     src/tasks/infer/forecast.c src/tasks/infer/forecast.h \
     src/tasks/infer/infer.c src/tasks/infer/infer.h \
     src/tasks/infer/stages.c src/tasks/infer/stages.h \
     src/tasks/infer/expansion/cluster_fit.c src/tasks/infer/expansion/cluster_fit.h \
-    src/tasks/infer/expansion/expanded_fit.c src/tasks/infer/expansion/expanded_fit.h \
+    src/tasks/infer/expansion/expansion_fit.c src/tasks/infer/expansion/expansion_fit.h \
     src/tasks/infer/expansion/first_guess.c src/tasks/infer/expansion/first_guess.h \
     src/tasks/infer/expansion/inversion.c src/tasks/infer/expansion/inversion.h \
     src/tasks/infer/expansion/search_limits.c src/tasks/infer/expansion/search_limits.h \
-    src/tasks/infer/expansion/tied_check.c src/tasks/infer/expansion/tied_check.h \
+    src/tasks/infer/expansion/tied_truncation.c src/tasks/infer/expansion/tied_truncation.h \
     src/tasks/infer/expansion/trial_run.c src/tasks/infer/expansion/trial_run.h \
     src/tasks/learn/learn.c \
     src/tasks/learn/pseudolikelihood_fit.c src/tasks/learn/pseudolikelihood_fit.h \
     src/tasks/learn/shot_inputs.c src/tasks/learn/shot_inputs.h \
     src/tasks/project/project.c \
     src/tasks/simulate/component.c src/tasks/simulate/component.h \
-    src/tasks/simulate/drawing.c src/tasks/simulate/drawing.h \
-    src/tasks/simulate/drawn_records.c src/tasks/simulate/drawn_records.h \
-    src/tasks/simulate/expanded_simulation.c src/tasks/simulate/expanded_simulation.h \
+    src/tasks/simulate/drawn_shots.c src/tasks/simulate/drawn_shots.h \
     src/tasks/simulate/simulate.c \
     src/tasks/simulate/stages.c src/tasks/simulate/stages.h
 
 lib_LTLIBRARIES = libqis.la
 include_HEADERS = src/qis.h
 libqis_la_SOURCES = \
-    src/library/dialogue.c \
+    src/library/ask_tell.c \
     src/library/inputs.c \
     src/library/results.c \
     src/library/solve.c \
