@@ -21,7 +21,7 @@ libcore_la_SOURCES = \
     src/comm/comm.c src/comm/comm.h \
     src/comm/launcher.c src/comm/launcher.h \
     src/comm/open_mpi.c src/comm/open_mpi.h \
-    src/comm/turns.c src/comm/turns.h \
+    src/comm/work_queue.c src/comm/work_queue.h \
     src/comm/world.c src/comm/world.h \
     src/commands/exports.c src/commands/exports.h \
     src/commands/list.c src/commands/list.h \
@@ -65,19 +65,19 @@ libcore_la_SOURCES = \
     src/engine/chebyshev/chebyshev.c \
     src/engine/classical/centring.c src/engine/classical/centring.h \
     src/engine/classical/chunk.c src/engine/classical/chunk.h \
-    src/engine/classical/inquiry.h \
+    src/engine/classical/request.h \
     src/engine/common/external_averages.c src/engine/common/external_averages.h \
     src/engine/common/hessian.c src/engine/common/hessian.h \
     src/engine/common/operator_spectra.c src/engine/common/operator_spectra.h \
     src/engine/common/subnormal.c src/engine/common/subnormal.h \
-    src/engine/curves/agenda.c src/engine/curves/agenda.h \
     src/engine/curves/curves.c src/engine/curves/curves.h \
     src/engine/curves/fixed_levels.c src/engine/curves/fixed_levels.h \
-    src/engine/curves/labour.c src/engine/curves/labour.h \
-    src/engine/curves/mount.c src/engine/curves/mount.h \
+    src/engine/curves/spectrum_list.c src/engine/curves/spectrum_list.h \
+    src/engine/curves/work_items.c src/engine/curves/work_items.h \
+    src/engine/curves/zeeman_blocks.c src/engine/curves/zeeman_blocks.h \
+    src/engine/curves/sums/boltzmann_sums.c src/engine/curves/sums/boltzmann_sums.h \
     src/engine/curves/sums/levels.c src/engine/curves/sums/levels.h \
     src/engine/curves/sums/sector_sums.c src/engine/curves/sums/sector_sums.h \
-    src/engine/curves/sums/tally.c src/engine/curves/sums/tally.h \
     src/engine/curves/sums/transitions.c src/engine/curves/sums/transitions.h \
     src/engine/dense/dense.c src/engine/dense/dense.h \
     src/engine/dense/diagonalise.c \
@@ -90,11 +90,11 @@ libcore_la_SOURCES = \
     src/engine/expansion/expansion.c src/engine/expansion/expansion.h \
     src/engine/expansion/forward.c src/engine/expansion/forward.h \
     src/engine/expansion/graph_hash.c src/engine/expansion/graph_hash.h \
-    src/engine/expansion/pieces.c src/engine/expansion/pieces.h \
-    src/engine/expansion/stiffness.c src/engine/expansion/stiffness.h \
-    src/engine/expansion/census/lattice_constants.c src/engine/expansion/census/lattice_constants.h \
-    src/engine/expansion/census/phase_check.c src/engine/expansion/census/phase_check.h \
-    src/engine/expansion/census/truncation_error.c src/engine/expansion/census/truncation_error.h \
+    src/engine/expansion/inverse_hessian.c src/engine/expansion/inverse_hessian.h \
+    src/engine/expansion/link_operators.c src/engine/expansion/link_operators.h \
+    src/engine/expansion/by_order/lattice_constants.c src/engine/expansion/by_order/lattice_constants.h \
+    src/engine/expansion/by_order/phase_check.c src/engine/expansion/by_order/phase_check.h \
+    src/engine/expansion/by_order/truncation_error.c src/engine/expansion/by_order/truncation_error.h \
     src/engine/expansion/evidence/correlation_range.c src/engine/expansion/evidence/correlation_range.h \
     src/engine/expansion/evidence/correlations.c src/engine/expansion/evidence/correlations.h \
     src/engine/expansion/evidence/decay.c src/engine/expansion/evidence/decay.h \
@@ -105,10 +105,10 @@ libcore_la_SOURCES = \
     src/engine/expansion/series/batch.c src/engine/expansion/series/batch.h \
     src/engine/expansion/series/candidates.c src/engine/expansion/series/candidates.h \
     src/engine/expansion/series/growth.c src/engine/expansion/series/growth.h \
+    src/engine/expansion/series/isomorphic.c src/engine/expansion/series/isomorphic.h \
     src/engine/expansion/series/series.c src/engine/expansion/series/series.h \
     src/engine/expansion/series/sources.c src/engine/expansion/series/sources.h \
     src/engine/expansion/series/truncation.c src/engine/expansion/series/truncation.h \
-    src/engine/expansion/series/twins.c src/engine/expansion/series/twins.h \
     src/engine/matrices/matrices.c \
     src/engine/matrices/operator_matrices.c src/engine/matrices/operator_matrices.h \
     src/engine/matrices/subspace.c src/engine/matrices/subspace.h \
@@ -129,8 +129,8 @@ libcore_la_SOURCES = \
     src/engine/sector/block_sector.c src/engine/sector/block_sector.h \
     src/engine/sector/block_store.c src/engine/sector/block_store.h \
     src/engine/sector/pauli_sector.c src/engine/sector/pauli_sector.h \
+    src/engine/sector/pivot_levels.c src/engine/sector/pivot_levels.h \
     src/engine/sector/sector.c src/engine/sector/sector.h \
-    src/engine/sectors/eigenpairs.c src/engine/sectors/eigenpairs.h \
     src/engine/sparse/stencil.c src/engine/sparse/stencil.h \
     src/engine/sparse/kernels/avx2.c \
     src/engine/sparse/kernels/avx512.c \
@@ -161,14 +161,13 @@ libcore_la_SOURCES = \
     src/io/hdf5/image.h \
     src/io/hdf5/image_decode.c \
     src/io/hdf5/image_encode.c \
-    src/io/hdf5/problem_file.c src/io/hdf5/problem_file.h \
     src/io/hdf5/run_file.c src/io/hdf5/run_file.h \
     src/io/hdf5/storage.c src/io/hdf5/storage.h \
     src/io/lattices/edges.c src/io/lattices/edges.h \
     src/io/lattices/lattice_file.c src/io/lattices/lattice_file.h \
     src/io/lattices/lattice_text.c src/io/lattices/lattice_text.h \
     src/io/memory/buffer_file.c src/io/memory/buffer_file.h \
-    src/io/memory/shelf.c src/io/memory/shelf.h \
+    src/io/memory/memory_inputs.c src/io/memory/memory_inputs.h \
     src/io/output/output.c src/io/output/output.h \
     src/io/problems/covariance.c src/io/problems/covariance.h \
     src/io/problems/device_reply.c src/io/problems/device_reply.h \
@@ -193,7 +192,7 @@ libcore_la_SOURCES = \
     src/io/tables/extra_columns.c src/io/tables/extra_columns.h \
     src/io/tables/header.c src/io/tables/header.h \
     src/io/tables/layout.c src/io/tables/layout.h \
-    src/io/tables/sheet.c src/io/tables/sheet.h \
+    src/io/tables/raw_table.c src/io/tables/raw_table.h \
     src/io/tables/table.c src/io/tables/table.h \
     src/io/tables/dialects/dialects.h \
     src/io/tables/dialects/json.c \
@@ -214,7 +213,7 @@ libcore_la_SOURCES = \
     src/io/text/number.c src/io/text/number.h \
     src/io/text/source.c src/io/text/source.h \
     src/io/text/writer.c src/io/text/writer.h \
-    src/linalg/conjugate.c src/linalg/conjugate.h \
+    src/linalg/conjugate_gradients.c src/linalg/conjugate_gradients.h \
     src/linalg/covariance.c src/linalg/covariance.h \
     src/linalg/fortran.h \
     src/linalg/grid.c src/linalg/grid.h \
@@ -270,7 +269,7 @@ libcore_la_SOURCES = \
     src/model/curves/instrument.c src/model/curves/instrument.h \
     src/model/curves/quantities.c src/model/curves/quantities.h \
     src/model/curves/rotations.c src/model/curves/rotations.h \
-    src/model/curves/specimen.c src/model/curves/specimen.h \
+    src/model/curves/spin_system.c src/model/curves/spin_system.h \
     src/model/divergences/burg.c \
     src/model/divergences/divergence.c src/model/divergences/divergence.h \
     src/model/divergences/euclidean.c \
@@ -290,7 +289,7 @@ libcore_la_SOURCES = \
     src/model/operators/term_store.c src/model/operators/term_store.h \
     src/model/records/cover.c src/model/records/cover.h \
     src/model/records/design.c src/model/records/design.h \
-    src/model/records/records.c src/model/records/records.h \
+    src/model/records/packed_shots.c src/model/records/packed_shots.h \
     src/model/records/row_set.c src/model/records/row_set.h \
     src/model/symmetry/algebra.c src/model/symmetry/algebra.h \
     src/model/symmetry/assemble.c src/model/symmetry/assemble.h \
@@ -316,12 +315,6 @@ libcore_la_SOURCES = \
     src/stats/bars/response.c src/stats/bars/response.h \
     src/stats/bars/store.c src/stats/bars/store.h \
     src/stats/bars/uncertainty.c src/stats/bars/uncertainty.h \
-    src/stats/curves/curie.c src/stats/curves/curie.h \
-    src/stats/curves/minima.c src/stats/curves/minima.h \
-    src/stats/curves/spread.c src/stats/curves/spread.h \
-    src/stats/records/likelihood_errors.c src/stats/records/likelihood_errors.h \
-    src/stats/records/missing.c src/stats/records/missing.h \
-    src/stats/records/support.c src/stats/records/support.h \
     src/tasks/list.c src/tasks/list.def src/tasks/list.h \
     src/tasks/boost/boost.c \
     src/tasks/boost/examples.c src/tasks/boost/examples.h \
@@ -330,6 +323,8 @@ libcore_la_SOURCES = \
     src/tasks/common/series_growth.c src/tasks/common/series_growth.h \
     src/tasks/common/tables.c src/tasks/common/tables.h \
     src/tasks/common/trajectory.c src/tasks/common/trajectory.h \
+    src/tasks/common/classical/likelihood_errors.c src/tasks/common/classical/likelihood_errors.h \
+    src/tasks/common/classical/missing_outcomes.c src/tasks/common/classical/missing_outcomes.h \
     src/tasks/common/classical/moment_matching.c src/tasks/common/classical/moment_matching.h \
     src/tasks/common/classical/stages.c src/tasks/common/classical/stages.h \
     src/tasks/common/classical/state.c src/tasks/common/classical/state.h \
@@ -342,9 +337,12 @@ libcore_la_SOURCES = \
     src/tasks/curve/curve_report.c src/tasks/curve/curve_report.h \
     src/tasks/curve/refinement.c src/tasks/curve/refinement.h \
     src/tasks/fit/chi2_profile.c src/tasks/fit/chi2_profile.h \
+    src/tasks/fit/curie.c src/tasks/fit/curie.h \
     src/tasks/fit/curve_fit.c src/tasks/fit/curve_fit.h \
     src/tasks/fit/fit.c \
+    src/tasks/fit/fit_covariance.c src/tasks/fit/fit_covariance.h \
     src/tasks/fit/forecast.c src/tasks/fit/forecast.h \
+    src/tasks/fit/minima.c src/tasks/fit/minima.h \
     src/tasks/fit/multistart.c src/tasks/fit/multistart.h \
     src/tasks/fit/point_weights.c src/tasks/fit/point_weights.h \
     src/tasks/infer/forecast.c src/tasks/infer/forecast.h \
@@ -360,6 +358,8 @@ libcore_la_SOURCES = \
     src/tasks/learn/learn.c \
     src/tasks/learn/pseudolikelihood_fit.c src/tasks/learn/pseudolikelihood_fit.h \
     src/tasks/learn/shot_inputs.c src/tasks/learn/shot_inputs.h \
+    src/tasks/learn/term_selection.c src/tasks/learn/term_selection.h \
+    src/tasks/project/problem_file.c src/tasks/project/problem_file.h \
     src/tasks/project/project.c \
     src/tasks/simulate/component.c src/tasks/simulate/component.h \
     src/tasks/simulate/drawn_shots.c src/tasks/simulate/drawn_shots.h \

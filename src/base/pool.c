@@ -15,7 +15,7 @@ typedef struct PoolBlock {
     size_t bytes;
 } PoolBlock;
 
-void *pool_take(Pool *pool, size_t count, size_t size)
+void *pool_alloc(Pool *pool, size_t count, size_t size)
 {
     const double wanted = (double)count * (double)size;
     char *allocation = wanted < 0x1p56 ? calloc(1, count * size + sizeof(PoolBlock) + CACHE_LINE) : NULL;
@@ -35,7 +35,7 @@ void *pool_take(Pool *pool, size_t count, size_t size)
 
 void *pool_copy(Pool *pool, const void *source, size_t count, size_t size)
 {
-    void *copy = pool_take(pool, count, size);
+    void *copy = pool_alloc(pool, count, size);
     if (copy && count)
         memcpy(copy, source, count * size);
     return copy;
@@ -47,7 +47,7 @@ char *pool_format(Pool *pool, const char *format, ...)
     va_start(arguments, format);
     const int length = vsnprintf(NULL, 0, format, arguments);
     va_end(arguments);
-    char *text = pool_take(pool, length < 0 ? SIZE_MAX : (size_t)length + 1, 1);
+    char *text = pool_alloc(pool, length < 0 ? SIZE_MAX : (size_t)length + 1, 1);
     if (text) {
         va_start(arguments, format);
         vsnprintf(text, (size_t)length + 1, format, arguments);
@@ -63,7 +63,7 @@ bool pool_reserve(Pool *pool, void *array, size_t count, size_t size, Error *err
     const size_t capacity = old ? ((PoolBlock *)old - 1)->bytes / size : 0;
     if (old && capacity >= count)
         return true;
-    void *grown = pool_take(pool, count > 2 * capacity ? count : 2 * capacity, size);
+    void *grown = pool_alloc(pool, count > 2 * capacity ? count : 2 * capacity, size);
     if (!grown)
         return pool_check(pool, error);
     if (old)

@@ -13,7 +13,7 @@ typedef struct {
 } Pool;
 
 /* Allocates `count` items of `size` bytes, zeroed and aligned to a cache line. Returns NULL on failure. */
-void *pool_take(Pool *pool, size_t count, size_t size);
+void *pool_alloc(Pool *pool, size_t count, size_t size);
 void *pool_copy(Pool *pool, const void *source, size_t count, size_t size);
 char *pool_format(Pool *pool, const char *format, ...) PRINTF_LIKE(2, 3);
 
@@ -27,7 +27,7 @@ void pool_drop(Pool *pool, void *data);
 bool pool_check(const Pool *pool, Error *error);
 void pool_free(Pool *pool);
 
-#define TAKE(pool, type, count) ((type *)pool_take(pool, count, sizeof(type)))
+#define ALLOC(pool, type, count) ((type *)pool_alloc(pool, count, sizeof(type)))
 #define RESERVE(pool, array, count, error) pool_reserve(pool, &(array), count, sizeof *(array), error)
 
 /* Calls `release` with the variable's address when it goes out of scope. */

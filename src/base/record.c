@@ -31,7 +31,7 @@ Entry *record_add(Record *record, const char *name, EntryType type, Shape shape,
     Entry added = {.type = type, .shape = shape};
     snprintf(added.name, sizeof added.name, "%s", name);
     added.item_bytes = type == ENTRY_TEXT ? text_bytes : type == ENTRY_COMPLEX ? 16 : 8;
-    added.data = pool_take(&record->pool, entry_count(&added), added.item_bytes);
+    added.data = pool_alloc(&record->pool, entry_count(&added), added.item_bytes);
     if (!added.data)
         return NULL;
 
@@ -138,7 +138,7 @@ void *record_struct(Record *record, const char *name, const StateLayout *layout)
     if (!numbers || entry->state)
         return numbers ? entry->state : NULL;
     entry->layout = layout;
-    entry->state = pool_take(&record->pool, 1, layout->bytes);
+    entry->state = pool_alloc(&record->pool, 1, layout->bytes);
     for (size_t i = 0; entry->state && i < layout->count; i++) {
         void *member = (char *)entry->state + layout->members[i].offset;
         if (layout->members[i].kind == MEMBER_REAL)

@@ -57,9 +57,9 @@ bool text_among(const char *word, const char *list)
     }
 }
 
-Phrase phrase_number(double value)
+ShortText format_number(double value)
 {
-    Phrase result;
+    ShortText result;
     value += 0.0; /* turns -0 into 0 */
     for (int digits = 15; digits <= 17; digits++) {
         snprintf(result.text, sizeof result.text, "%.*g", digits, isnan(value) ? NAN : value);
@@ -69,21 +69,21 @@ Phrase phrase_number(double value)
     return result;
 }
 
-Phrase phrase_bytes(double bytes)
+ShortText format_bytes(double bytes)
 {
     static const char *const units[] = {"MB", "GB", "TB", "PB", "EB"};
     size_t unit = 0;
     double amount = bytes / 1e6;
     for (; amount >= 999.5 && unit + 1 < COUNT_OF(units); unit++)
         amount /= 1000;
-    Phrase result;
+    ShortText result;
     snprintf(result.text, sizeof result.text, "%.3g %s", amount, units[unit]);
     return result;
 }
 
-Phrase phrase_seconds(double seconds)
+ShortText format_seconds(double seconds)
 {
-    Phrase result;
+    ShortText result;
     if (seconds < 120)
         snprintf(result.text, sizeof result.text, "%.3g s", seconds);
     else if (seconds < 7200)
@@ -136,7 +136,7 @@ const char *name_nearest(const char *word, NameList *names)
     return nearest;
 }
 
-void enumeration_add(Enumeration *list, const char *name)
+void list_text_add(LongText *list, const char *name)
 {
     const size_t used = strlen(list->text);
     snprintf(list->text + used, sizeof list->text - used, "%s%s", used ? ", " : "", name);
@@ -144,13 +144,13 @@ void enumeration_add(Enumeration *list, const char *name)
 
 bool name_find(const char *word, NameList *names, const char *what, size_t *index, Error *error)
 {
-    Enumeration choices = {""};
+    LongText choices = {""};
     for (size_t i = 0; names(i); i++) {
         if (text_equal(word, names(i))) {
             *index = i;
             return true;
         }
-        enumeration_add(&choices, names(i));
+        list_text_add(&choices, names(i));
     }
     const char *nearest = name_nearest(word, names);
     if (nearest)

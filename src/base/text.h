@@ -18,12 +18,12 @@ bool text_among(const char *word, const char *list);
 /* A short string that is returned by value, so that format_number(x).text can be an argument of printf. */
 typedef struct {
     char text[40];
-} Phrase;
+} ShortText;
 
 /* Formats a number with 15 significant digits, or with 16 or 17 if it needs them to read back exactly. */
-Phrase phrase_number(double value);
-Phrase phrase_bytes(double bytes);
-Phrase phrase_seconds(double seconds);
+ShortText format_number(double value);
+ShortText format_bytes(double bytes);
+ShortText format_seconds(double seconds);
 
 /* A function that returns the name at `index` of a list, or NULL past the end of the list. */
 typedef const char *NameList(size_t index);
@@ -31,9 +31,9 @@ typedef const char *NameList(size_t index);
 /* Names joined by commas for a message, as in "a, b, c". A list that is too long is truncated. */
 typedef struct {
     char text[512];
-} Enumeration;
+} LongText;
 
-void enumeration_add(Enumeration *list, const char *name);
+void list_text_add(LongText *list, const char *name);
 
 /* The name of which `word` is probably a misspelling, or NULL if no name is close. */
 const char *name_nearest(const char *word, NameList *names);

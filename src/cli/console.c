@@ -44,7 +44,7 @@ int console_fail(const Error *error)
     return error->kind == ERROR_INPUT ? EXIT_USAGE : EXIT_FAILED;
 }
 
-void console_progress(const Report *report)
+void console_progress(const RunProgress *report)
 {
     const double now = host_seconds();
     if (progress.first_call == 0) {

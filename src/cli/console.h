@@ -25,7 +25,7 @@ void console_warn(Notes *notes);
 int console_fail(const Error *error);
 
 /* On a terminal the progress line is redrawn in place. In a log, lines are printed at growing intervals. */
-void console_progress(const Report *report);
+void console_progress(const RunProgress *report);
 void console_end_progress(void);
 
 #endif

@@ -6,14 +6,14 @@
 enum { INDENT = 27, WIDTH = 90 };
 
 /* An option's choices, as in "greedy (default), quantum", followed by its help text. */
-static Enumeration describe_option(const Option *option)
+static LongText describe_option(const Option *option)
 {
-    Enumeration description = {""};
+    LongText description = {""};
     for (size_t i = 0; option->choices && option->choices(i); i++) {
-        Phrase choice;
+        ShortText choice;
         snprintf(choice.text, sizeof choice.text, "%s%s", option->choices(i),
                  option->usual && text_equal(option->usual, option->choices(i)) ? " (default)" : "");
-        enumeration_add(&description, choice.text);
+        list_text_add(&description, choice.text);
     }
     const size_t used = strlen(description.text);
     snprintf(description.text + used, sizeof description.text - used, "%s", option->help);
@@ -22,7 +22,7 @@ static Enumeration describe_option(const Option *option)
 
 static void print_option(const Option *option)
 {
-    const Enumeration description = describe_option(option);
+    const LongText description = describe_option(option);
     int used = option->letter ? printf("  -%c, ", option->letter) : printf("  ");
     used += printf("--%s %s", option->name, option->argument ? option->argument : "");
     for (const char *rest = description.text; *rest; used = 0) {

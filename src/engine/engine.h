@@ -89,7 +89,7 @@ typedef struct {
     /* These are collective, and all ranks agree on their success. `evaluate` answers REQUEST_AVERAGES, and
      * `answers` the other kinds. An engine leaves NULL those that it does not answer. */
     bool (*open)(Engine *engine, Error *error);
-    bool (*evaluate)(Engine *engine, const double *lambda, Request request, Averages *averages, Error *error);
+    bool (*evaluate)(Engine *engine, const double *lambda, AveragesRequest request, Averages *averages, Error *error);
     EngineAnswer *answers[REQUEST_KINDS];
     bool (*conclude)(Engine *engine, const double *lambda, Record *record, Error *error);
     void (*close)(Engine *engine);
@@ -141,7 +141,7 @@ static inline bool engine_answer(Engine *engine, EngineCall *call, Error *error)
     if (call->kind == REQUEST_EXTRA_RESULTS)
         return engine->type->conclude(engine, call->parameters, call->record, error);
     if (call->kind == REQUEST_AVERAGES)
-        return engine->type->evaluate(engine, call->parameters, *(const Request *)call->arguments,
+        return engine->type->evaluate(engine, call->parameters, *(const AveragesRequest *)call->arguments,
                                       call->result, error);
     return engine->type->answers[call->kind](engine, call, error);
 }

@@ -15,12 +15,12 @@ typedef struct Evaluator {
     void (*announce)(const struct Evaluator *evaluator, const char *activity);
     /* The seconds since the start of the run, earlier jobs included. */
     double (*seconds)(const struct Evaluator *evaluator);
-    bool (*evaluate)(const struct Evaluator *evaluator, const double *lambda, Request request,
+    bool (*evaluate)(const struct Evaluator *evaluator, const double *lambda, AveragesRequest request,
                      Averages *averages, Error *error);
 } Evaluator;
 
 /* The thermal averages at lambda. */
-static inline bool evaluator_averages(const Evaluator *evaluator, const double *lambda, Request request,
+static inline bool evaluator_averages(const Evaluator *evaluator, const double *lambda, AveragesRequest request,
                                       Averages *averages, Error *error)
 {
     EngineCall call = {

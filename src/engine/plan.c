@@ -26,21 +26,21 @@ bool plan_check(const Plan *plan, int ranks, double memory, bool was_named, Erro
         return REFUSE(error,
                       "the problem is too large: the %s engine would need %s of memory on each of %d rank%s, "
                       "and a rank has %s. %s",
-                      plan->engine, phrase_bytes(plan->bytes).text, ranks, ranks == 1 ? "" : "s",
-                      phrase_bytes(memory).text,
+                      plan->engine, format_bytes(plan->bytes).text, ranks, ranks == 1 ? "" : "s",
+                      format_bytes(memory).text,
                       plan->bytes - plan->curvature_bytes > memory
                           ? plan->remedy
                           : "Use --method lbfgs, which needs no curvature");
     if (!can_index(plan))
         return REFUSE(error,
                       "the problem is too large: a rank's %s of memory overflow the 32-bit indices of %s. %s",
-                      phrase_bytes(plan->bytes).text, plan->solver->name, plan->remedy);
+                      format_bytes(plan->bytes).text, plan->solver->name, plan->remedy);
     if (!was_named && plan->seconds > LONGEST_UNASKED_SECONDS)
         return REFUSE(error,
                       "the problem is too large for an exact trace: one evaluation would need about %s on %d "
                       "rank%s, with %s of memory each. %s, use more ranks, or insist with --engine %s",
-                      phrase_seconds(plan->seconds).text, ranks, ranks == 1 ? "" : "s",
-                      phrase_bytes(plan->bytes).text, plan->remedy, plan->engine);
+                      format_seconds(plan->seconds).text, ranks, ranks == 1 ? "" : "s",
+                      format_bytes(plan->bytes).text, plan->remedy, plan->engine);
     return true;
 }
 

@@ -24,7 +24,7 @@ typedef struct {
     const Eigensolver *solver;
     GridShape grid;
     int grids;      /* process grids that work side by side, each on its own sectors */
-    int team_bits;  /* 2^team_bits ranks share the rows of one vector */
+    int rank_bits;  /* 2^rank_bits ranks share the rows of one vector */
     int busy_ranks; /* the ranks that have work; any further ones stay idle */
     size_t samples;
     double curvature_bytes; /* the part of `bytes` that a method without curvature would not need */

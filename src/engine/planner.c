@@ -64,9 +64,9 @@ static const EngineType *next_candidate(size_t *index, const Problem *problem, c
 
 /* As in ". Use --engine dense or expansion"; empty if no engine serves the problem. A device is the user's
  * own apparatus, and is not suggested. */
-static Enumeration suggest_engines(const Problem *problem, unsigned requests)
+static LongText suggest_engines(const Problem *problem, unsigned requests)
 {
-    Enumeration advice = {""};
+    LongText advice = {""};
     Error ignored;
     for (size_t i = 1, used = 0; engine_name(i); i++) {
         const EngineOptions options = {.name = engine_name(i), .requests = requests};

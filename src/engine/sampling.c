@@ -22,10 +22,10 @@ size_t sampling_enough(const Engine *engine, const TermList *terms, const double
     return pilot * (size_t)ceil(fmin((double)pilot * excess * excess, most) / (double)pilot);
 }
 
-Request sampling_request(const Engine *engine, Request request, size_t samples)
+AveragesRequest sampling_request(const Engine *engine, AveragesRequest request, size_t samples)
 {
     if (!engine->type->is_sampled)
         return request;
-    return (Request){
+    return (AveragesRequest){
         .wants = request.wants, .accuracy = fmin(3e-3, 0.1 / sqrt((double)samples)), .samples = samples};
 }

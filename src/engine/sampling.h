@@ -28,6 +28,6 @@ size_t sampling_enough(const Engine *engine, const TermList *terms, const double
 
 /* Adds the samples to a request, and an accuracy that is well below their noise. For an engine that does
  * not sample, the request is returned as it is. */
-Request sampling_request(const Engine *engine, Request request, size_t samples);
+AveragesRequest sampling_request(const Engine *engine, AveragesRequest request, size_t samples);
 
 #endif

@@ -60,7 +60,7 @@ static void unlock(pthread_mutex_t *const *lock)
     __attribute__((unused)) AT_SCOPE_END(unlock) pthread_mutex_t *const lock = \
         pthread_mutex_lock(&(solver)->report_lock) == 0 ? &(solver)->report_lock : NULL
 
-static void copy_report(qis_solver *solver, Report *to, const Report *from)
+static void copy_report(qis_solver *solver, RunProgress *to, const RunProgress *from)
 {
     HOLD_REPORT_LOCK(solver);
     *to = *from;
@@ -74,7 +74,7 @@ static void set_warnings_readable(qis_solver *solver, bool are_readable)
 
 void qis_describe_progress(qis_solver *solver, char *text, size_t size)
 {
-    Report report = {0};
+    RunProgress report = {0};
     if (solver)
         copy_report(solver, &report, &solver->report);
     report.seconds = solver && solver->started > 0 ? fmax(report.seconds, host_seconds() - solver->started)
@@ -100,7 +100,7 @@ static void add_warning(void *context, const char *message)
     notes_add(&solver->outcome.notes, "%s", message);
 }
 
-static bool report_progress(void *context, const Report *report)
+static bool report_progress(void *context, const RunProgress *report)
 {
     qis_solver *solver = context;
     copy_report(solver, &solver->report, report);
@@ -192,11 +192,11 @@ qis_code qis_solve(qis_solver *solver, qis_status *status)
     REQUIRE_ARGUMENTS(solver, status);
     *status = QIS_RUNNING;
     solver->started = host_seconds();
-    copy_report(solver, &solver->report, &(Report){.activity = "reading"});
-    solver->shelf.is_interrupted = &solver->is_interrupted;
+    copy_report(solver, &solver->report, &(RunProgress){.activity = "reading"});
+    solver->memory_inputs.is_interrupted = &solver->is_interrupted;
     IN_C_LOCALE;
     const bool success = run_command(solver, status);
-    solver->shelf.is_interrupted = NULL;
+    solver->memory_inputs.is_interrupted = NULL;
     set_warnings_readable(solver, false);
     solver->is_interrupted = false;
     return return_code(solver, success);

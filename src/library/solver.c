@@ -16,7 +16,7 @@ qis_code qis_create(MPI_Comm communicator, qis_solver **solver)
     if (!solver || !(*solver = malloc(sizeof **solver)))
         return solver ? QIS_FAILURE : QIS_BAD_INPUT;
     qis_solver *self = *solver;
-    *self = (qis_solver){.options = {.shelf = &self->shelf},
+    *self = (qis_solver){.options = {.memory_inputs = &self->memory_inputs},
                          .command = command_listed(0),
                          .terms = {.data = {.name = "terms"}, .sites = &self->inputs.context.sites},
                          .reader = {.sites = &self->inputs.context.sites},
@@ -85,7 +85,7 @@ void qis_destroy(qis_solver *solver)
         return;
     solver_discard_run(solver);
     pool_free(&solver->options.pool);
-    pool_free(&solver->shelf.pool);
+    pool_free(&solver->memory_inputs.pool);
     inputs_close(&solver->inputs);
     table_free(&solver->terms.data);
     table_free(&solver->terms.prior);

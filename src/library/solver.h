@@ -27,7 +27,7 @@ struct qis_solver {
     Error error;
     const Command *command;
     Options options;
-    Shelf shelf;
+    MemoryInputs memory_inputs;
 
     /* The terms of qis_add_term and qis_add_prior */
     Inputs inputs; /* the lattice, the spins and the sites with which they are parsed */
@@ -40,7 +40,7 @@ struct qis_solver {
     atomic_bool is_interrupted;
     /* Guards the next two members and the warnings, which other threads may read */
     pthread_mutex_t report_lock;
-    Report report;
+    RunProgress report;
     bool warnings_are_readable; /* the input has been read, so the warnings change only under the lock */
     _Atomic double started;
 

@@ -25,7 +25,7 @@ Matrix matrix_layout(const Grid *grid, size_t order, bool is_complex)
 Matrix matrix_like(const Matrix *layout, Pool *pool)
 {
     Matrix matrix = matrix_layout(layout->grid, layout->order, layout->parts == 2);
-    matrix.data = TAKE(pool, double, matrix_size(&matrix));
+    matrix.data = ALLOC(pool, double, matrix_size(&matrix));
     return matrix;
 }
 
@@ -113,7 +113,7 @@ void matrix_project(const Matrix *vectors, const double *columns, size_t count, 
                                             columns, &rows, zero, result, &width, 1, 1);
 }
 
-void matrix_compose(Matrix *result, const Matrix *vectors, const double *values, Matrix *spare)
+void matrix_from_spectrum(Matrix *result, const Matrix *vectors, const double *values, Matrix *spare)
 {
     matrix_copy(spare, vectors);
     matrix_scale_columns(spare, values);
@@ -161,7 +161,7 @@ bool matrix_scatter(Matrix *matrix, const double *whole, Error *error)
     const Comm *comm = &matrix->grid->comm;
     const size_t width = matrix->order * matrix->parts;
     SCOPED_POOL(scratch);
-    double *band = TAKE(&scratch, double, width *BAND_ROWS);
+    double *band = ALLOC(&scratch, double, width *BAND_ROWS);
     TRY(comm_agree(comm, pool_check(&scratch, error), error));
     for (size_t first = 0; first < matrix->order; first += BAND_ROWS) {
         const size_t rows = size_min(BAND_ROWS, matrix->order - first);
@@ -178,7 +178,7 @@ bool matrix_gather(const Matrix *matrix, double *whole, Error *error)
     const Comm *comm = &matrix->grid->comm;
     const size_t width = matrix->order * matrix->parts;
     SCOPED_POOL(scratch);
-    double *band = TAKE(&scratch, double, width *BAND_ROWS);
+    double *band = ALLOC(&scratch, double, width *BAND_ROWS);
     TRY(comm_agree(comm, pool_check(&scratch, error), error));
     for (size_t first = 0; first < matrix->order; first += BAND_ROWS) {
         const size_t rows = size_min(BAND_ROWS, matrix->order - first);

@@ -81,7 +81,7 @@ void matrix_multiply(Matrix *product, const Matrix *left, MatrixForm left_form, 
 void matrix_project(const Matrix *vectors, const double *columns, size_t count, double *result);
 
 /* result = V diag(values) V^H. `spare` is overwritten. */
-void matrix_compose(Matrix *result, const Matrix *vectors, const double *values, Matrix *spare);
+void matrix_from_spectrum(Matrix *result, const Matrix *vectors, const double *values, Matrix *spare);
 
 /* image = A vector, or A^H vector. Every rank has both vectors in full. They are complex if the matrix is. */
 bool matrix_apply(const Matrix *matrix, MatrixForm form, const double *vector, double *image, Error *error);

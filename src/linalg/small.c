@@ -18,7 +18,7 @@ bool small_tridiagonal_eigen(double *diagonal, double *subdiagonal, double *vect
                              Error *error)
 {
     SCOPED_POOL(scratch);
-    double *work = TAKE(&scratch, double, 2 * order);
+    double *work = ALLOC(&scratch, double, 2 * order);
     TRY(pool_check(&scratch, error));
     const int size = (int)order;
     int info = 0;

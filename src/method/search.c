@@ -3,16 +3,16 @@
 #include "base/vector.h"
 
 static const StateMember progress_members[] = {
-    STATE_MEMBER(Progress, iteration),       STATE_MEMBER(Progress, evaluations),
-    STATE_MEMBER(Progress, has_iterate),     STATE_MEMBER(Progress, objective),
-    STATE_MEMBER(Progress, potential),       STATE_MEMBER(Progress, entropy),
-    STATE_MEMBER(Progress, residual),        STATE_MEMBER(Progress, accuracy),
-    STATE_MEMBER(Progress, is_noisy),        STATE_MEMBER(Progress, is_stalled),
-    STATE_MEMBER(Progress, is_infeasible),   STATE_MEMBER(Progress, witness_measured),
-    STATE_MEMBER(Progress, witness_support), STATE_MEMBER(Progress, best_objective),
-    STATE_MEMBER(Progress, best_residual),   STATE_MEMBER(Progress, last_improvement),
-    STATE_MEMBER(Progress, queries),         STATE_MEMBER(Progress, pending_queries)};
-static const StateLayout progress_layout = STATE_LAYOUT(Progress, progress_members);
+    STATE_MEMBER(SearchProgress, iteration),       STATE_MEMBER(SearchProgress, evaluations),
+    STATE_MEMBER(SearchProgress, has_iterate),     STATE_MEMBER(SearchProgress, objective),
+    STATE_MEMBER(SearchProgress, potential),       STATE_MEMBER(SearchProgress, entropy),
+    STATE_MEMBER(SearchProgress, residual),        STATE_MEMBER(SearchProgress, accuracy),
+    STATE_MEMBER(SearchProgress, is_noisy),        STATE_MEMBER(SearchProgress, is_stalled),
+    STATE_MEMBER(SearchProgress, is_infeasible),   STATE_MEMBER(SearchProgress, witness_measured),
+    STATE_MEMBER(SearchProgress, witness_support), STATE_MEMBER(SearchProgress, best_objective),
+    STATE_MEMBER(SearchProgress, best_residual),   STATE_MEMBER(SearchProgress, last_improvement),
+    STATE_MEMBER(SearchProgress, queries),         STATE_MEMBER(SearchProgress, pending_queries)};
+static const StateLayout progress_layout = STATE_LAYOUT(SearchProgress, progress_members);
 
 /* Returns the minimum of lambda . x over lower <= x <= upper. `size` gets the sum of |lambda_j x_j| there. */
 static double minimum_over_bounds(const Search *search, const double *lambda, double *size)
@@ -56,7 +56,7 @@ static void try_witness(Search *search, const double *weights, double support)
 static bool try_null_witnesses(Search *search, Error *error)
 {
     const OperatorSpectra *spectra = search->spectra;
-    double *weights = TAKE(&search->pool, double, search->count);
+    double *weights = ALLOC(&search->pool, double, search->count);
     TRY(pool_check(&search->pool, error));
     for (size_t n = 0; n < 2 * spectra->null_count; n++) {
         for (size_t j = 0; j < search->count; j++)
@@ -150,10 +150,10 @@ static double accuracy_needed(const Search *search, double residual)
     return residual < 500 * floor ? floor : fmin(0.03, 0.4 * residual);
 }
 
-Request search_ask_near(const Search *search, double residual)
+AveragesRequest search_ask_near(const Search *search, double residual)
 {
     const Method *method = search->method;
-    return (Request){.wants = method_base_wants(method, search->problem) |
+    return (AveragesRequest){.wants = method_base_wants(method, search->problem) |
                               (method->wants ? method->wants(search) : 0),
                      .accuracy = accuracy_needed(search, residual),
                      .states = search->progress->evaluations && problem_is_normalized(search->problem)
@@ -161,7 +161,7 @@ Request search_ask_near(const Search *search, double residual)
                                    : 0};
 }
 
-Request search_ask(const Search *search)
+AveragesRequest search_ask(const Search *search)
 {
     return search_ask_near(search, search_relative_residual(search));
 }
@@ -217,7 +217,7 @@ double search_length(const Search *search, const double *vector)
  * iterations. */
 static void update_stall_test(const Search *search)
 {
-    Progress *progress = search->progress;
+    SearchProgress *progress = search->progress;
     const double uncertainty = progress->accuracy + 1e-14 * fabs(progress->potential);
     if (!progress->has_iterate || progress->residual < progress->best_residual ||
         progress->objective < progress->best_objective - uncertainty)
@@ -238,7 +238,7 @@ static void update_stall_test(const Search *search)
 
 static void accept_trial(Search *search, const Averages *averages)
 {
-    Progress *progress = search->progress;
+    SearchProgress *progress = search->progress;
     const size_t count = search->count;
     vector_copy(search->lambda, search->trial, count);
     vector_copy(search->values, averages->values, count);
@@ -272,7 +272,7 @@ static bool needs_reevaluation(const Search *search, const Averages *at_trial)
 
 bool search_tell(Search *search, const Averages *averages, bool *was_accepted, Error *error)
 {
-    Progress *progress = search->progress;
+    SearchProgress *progress = search->progress;
     const bool is_finite = averages->potential != INFINITY && vector_finite(averages->values, search->count);
     if (!is_finite && (averages->potential != INFINITY || !progress->has_iterate))
         return FAIL(error, "the averages are not finite; the problem may be scaled beyond floating point");

@@ -21,7 +21,7 @@ typedef struct {
     double best_objective, best_residual;
     int64_t last_improvement;         /* the iteration of the last new best objective or residual */
     int64_t queries, pending_queries; /* oracle queries of the simulated quantum search */
-} Progress;
+} SearchProgress;
 
 typedef struct {
     double tolerance;
@@ -38,7 +38,7 @@ struct Search {
     SearchOptions options;
 
     size_t count;
-    Progress *progress;
+    SearchProgress *progress;
     double *lower, *upper;
     double *trial;                   /* the lambda at which the averages are needed next */
     double *lambda, *values, *noise; /* the iterate, its averages <Fj>, and their standard errors */
@@ -59,10 +59,10 @@ void search_close(Search *search);
 void search_begin_at(Search *search, const double *lambda);
 
 /* What the engine must compute at the trial point, and how accurately. */
-Request search_ask(const Search *search);
+AveragesRequest search_ask(const Search *search);
 
 /* Like search_ask, for a trial point whose relative residual is expected to be at most `residual`. */
-Request search_ask_near(const Search *search, double residual);
+AveragesRequest search_ask_near(const Search *search, double residual);
 
 /* Takes the averages at the trial point, accepts or rejects that point, and sets the next one. */
 bool search_tell(Search *search, const Averages *averages, bool *was_accepted, Error *error);

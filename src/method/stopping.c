@@ -26,7 +26,7 @@ static bool is_at_noise_floor(const Search *search)
 
 static bool meets_tolerance(const Search *search)
 {
-    const Progress *progress = search->progress;
+    const SearchProgress *progress = search->progress;
     const double tolerance = search->options.tolerance;
     if (progress->is_noisy && is_at_noise_floor(search))
         return true;
@@ -77,7 +77,7 @@ static bool is_on_boundary(const Search *search)
 
 Status search_status(const Search *search, int64_t max_iterations)
 {
-    const Progress *progress = search->progress;
+    const SearchProgress *progress = search->progress;
     if (!progress->has_iterate)
         return STATUS_RUNNING;
     if (meets_tolerance(search))

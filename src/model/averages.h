@@ -26,7 +26,7 @@ typedef struct {
     size_t samples; /* the random vectors or sweeps, for an engine that samples */
     /* about how many states share the thermal weight, judging by the last entropy; 0 if not known */
     double states;
-} Request;
+} AveragesRequest;
 
 typedef enum {
     CURVATURE_NONE,
@@ -67,7 +67,7 @@ typedef struct {
     /* Standard errors of a noisy engine, else NULL */
     const double *noise, *observed_noise, *noise_covariance;
     double mean_noise, variance_noise; /* 0 where unknown */
-    const char *doubt;                 /* a warning that the sampling has not converged, or NULL */
+    const char *warning;                 /* a warning that the sampling has not converged, or NULL */
 } Averages;
 
 /* Bounds on the spectra of the terms Fj, from which a method takes its step sizes. */

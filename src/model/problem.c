@@ -37,13 +37,13 @@ double problem_idle_entropy(const Problem *problem)
 {
     const SpinList spins = problem->spins;
     if (!spins.count || !problem->idle_sites)
-        return (double)problem->idle_sites * M_LN2 / problem_shares(problem);
+        return (double)problem->idle_sites * M_LN2 / problem_extensive_divisor(problem);
     double of_list = 0;
     for (size_t i = 0; i < spins.count; i++)
         of_list += log((double)spins.levels[i]);
     return (of_list * (double)(problem->sites + problem->idle_sites) / (double)spins.count -
             problem_log_states(problem)) /
-           problem_shares(problem);
+           problem_extensive_divisor(problem);
 }
 
 static bool factors_match_spins(const Problem *problem, const TermList *terms)
@@ -92,7 +92,7 @@ static bool view_spins(Problem *problem, Record *record, Error *error)
     problem->site_labels = record_optional(record, "problem/site_labels", ENTRY_INTEGER, (size_t)seen);
     problem->idle_sites = (int64_t)(sites - seen);
     problem->ridge = record_number(record, "problem/ridge", 0);
-    TRY(records_view(&problem->records, record, (size_t)seen, error) &&
+    TRY(packed_shots_view(&problem->records, record, (size_t)seen, error) &&
         torus_view(&problem->torus, record, error) && spins_view(&problem->spins, record, error) &&
         terms_view(&problem->terms, record, "problem/products", problem->sites, error) &&
         terms_view(&problem->prior, record, "problem/prior", problem->sites, error) &&

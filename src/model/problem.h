@@ -14,7 +14,7 @@
 #include "model/lattices/torus.h"
 #include "model/operators/spin_list.h"
 #include "model/operators/term_list.h"
-#include "model/records/records.h"
+#include "model/records/packed_shots.h"
 
 typedef enum { TASK_INFER, TASK_SIMULATE, TASK_BOOST, TASK_PROJECT, TASK_FIT, TASK_CURVE, TASK_LEARN } Task;
 
@@ -72,7 +72,7 @@ typedef struct {
     TermList prior;    /* the known part of the Hamiltonian, as one term; or empty */
     TermList observed; /* terms whose averages are predicted but not fitted */
     Curves curves;
-    Records records; /* the shots; a problem of averages may have them in place of its covariance */
+    PackedShots records; /* the shots; a problem of averages may have them in place of its covariance */
     double ridge;    /* the width of a Gaussian prior on each coupling of several sites, or 0 */
 
     /* Diagonal and matrix operators, row-major; NULL away from rank 0 */
@@ -120,7 +120,7 @@ static inline bool problem_is_of_spins(const Problem *problem)
 }
 
 /* What an extensive result is divided by: the sites of the torus for an infinite lattice, and else 1. */
-static inline double problem_shares(const Problem *problem)
+static inline double problem_extensive_divisor(const Problem *problem)
 {
     return problem->torus.sites ? (double)problem->torus.sites : 1;
 }

@@ -27,14 +27,14 @@ static bool allocate_matrices(TermEigensystem *term, size_t order, Error *error)
     const Matrix layout = matrix_layout(&term->grid, order, true);
     term->matrix = matrix_like(&layout, &term->pool);
     term->vectors = matrix_like(&layout, &term->pool);
-    term->levels = TAKE(&term->pool, double, order);
+    term->levels = ALLOC(&term->pool, double, order);
     return pool_check(&term->pool, error);
 }
 
 static bool diagonalise(TermEigensystem *term, const TermList *terms, size_t j, int most_bits, Error *error)
 {
     const int64_t first = terms->start[j], end = terms->start[j + 1];
-    term->frame = TAKE(&term->pool, Frame, 1);
+    term->frame = ALLOC(&term->pool, Frame, 1);
     TRY(pool_check(&term->pool, error) &&
         frame_find(term->frame, terms->pauli + first, (size_t)(end - first), error));
     if (term->frame->bits > most_bits)
@@ -141,7 +141,7 @@ bool term_absolute(const TermList *terms, size_t j, TermList *absolutes, Pool *p
         term.levels[i] = fabs(term.levels[i]);
     Matrix spare = matrix_like(&term.matrix, &term.pool);
     TRY(pool_check(&term.pool, error));
-    matrix_compose(&term.matrix, &term.vectors, term.levels, &spare);
+    matrix_from_spectrum(&term.matrix, &term.vectors, term.levels, &spare);
     for (Word word = {0}; word.x < (uint64_t)1 << term.frame->qubits; word.x++)
         for (word.z = 0; word.z < order; word.z++) {
             Pauli pauli;

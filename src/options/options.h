@@ -2,7 +2,7 @@
 #ifndef QIS_OPTIONS_OPTIONS_H
 #define QIS_OPTIONS_OPTIONS_H
 
-#include "io/memory/shelf.h"
+#include "io/memory/memory_inputs.h"
 #include "io/tables/table.h"
 #include "options/option_table.h"
 
@@ -17,7 +17,7 @@ typedef struct {
     const char **further; /* any further inputs */
     size_t further_count;
     const char *values[OPTION_COUNT]; /* NULL if not given; for a flag "yes" or "no" */
-    const Shelf *shelf;               /* the inputs that a library's caller holds in memory; else NULL */
+    const MemoryInputs *memory_inputs;               /* the inputs that a library's caller holds in memory; else NULL */
     const SingleTerms *single_terms; /* that a library's caller has added in place of an operand; else NULL */
     Pool pool;
 } Options;
@@ -36,7 +36,7 @@ bool option_is_on(const Options *options, OptionId id);
 static inline const char *options_covariance_file(const Options *options)
 {
     const char *value = options->values[OPTION_COVARIANCE];
-    return value && options->shelf && text_among(value, "yes") ? NULL : value;
+    return value && options->memory_inputs && text_among(value, "yes") ? NULL : value;
 }
 
 #endif

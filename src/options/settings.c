@@ -8,9 +8,9 @@
 #include "linalg/eigensolvers/list.h"
 #include "method/list.h"
 
-static Phrase setting_path(OptionId id)
+static ShortText setting_path(OptionId id)
 {
-    Phrase path;
+    ShortText path;
     snprintf(path.text, sizeof path.text, "settings/%s", option_table[id].name);
     return path;
 }
@@ -39,7 +39,7 @@ bool settings_store(Record *record, const Options *options, Error *error)
         if (options->values[id] && is_setting(id))
             record_put_text(record, setting_path(id).text,
                             is_word ? options->values[id]
-                                    : phrase_number(option_number(options, id, 0)).text);
+                                    : format_number(option_number(options, id, 0)).text);
     }
     return record_check(record, error) &&
            (!options->values[OPTION_DEVICE] || text_equal(setting_text(record, OPTION_ENGINE), "device") ||
@@ -61,12 +61,12 @@ static bool takes_any_divergence(const Method *method)
     return !method->needs_kl;
 }
 
-static Enumeration methods_with(bool (*qualifies)(const Method *method))
+static LongText methods_with(bool (*qualifies)(const Method *method))
 {
-    Enumeration names = {""};
+    LongText names = {""};
     for (size_t i = 0; method_listed(i); i++)
         if (qualifies(method_listed(i)))
-            enumeration_add(&names, method_name(i));
+            list_text_add(&names, method_name(i));
     return names;
 }
 

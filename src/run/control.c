@@ -2,9 +2,9 @@
 
 #include <stdio.h>
 
-Enumeration control_describe(const Report *report)
+LongText control_describe(const RunProgress *report)
 {
-    Enumeration line;
+    LongText line;
     char state[80] = "", part[40] = "";
     if (report->evaluations > 0)
         snprintf(state, sizeof state, ", iteration %lld, residual %.2e", (long long)report->iteration,
@@ -14,6 +14,6 @@ Enumeration control_describe(const Report *report)
     if (report->fraction > 0)
         snprintf(part, sizeof part, ", evaluation at %.0f%%", 100 * report->fraction);
     snprintf(line.text, sizeof line.text, "%s%s, %s%s", *report->activity ? report->activity : "working",
-             state, phrase_seconds(report->seconds).text, part);
+             state, format_seconds(report->seconds).text, part);
     return line;
 }

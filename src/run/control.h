@@ -12,10 +12,10 @@ typedef struct {
     int64_t iteration, evaluations;
     double residual, seconds;
     double fraction; /* how much of the current evaluation is done */
-} Report;
+} RunProgress;
 
 /* The progress line, as in "fitting, iteration 3, residual 1.20e-03, 2 s". */
-Enumeration control_describe(const Report *report);
+LongText control_describe(const RunProgress *report);
 
 /* Each callback may be NULL. */
 typedef struct {
@@ -27,15 +27,15 @@ typedef struct {
 
     void *context;
     /* Reports progress on every rank. It returns false to interrupt the run. */
-    bool (*proceed)(void *context, const Report *report);
+    bool (*proceed)(void *context, const RunProgress *report);
     void (*opened)(void *context, const Engine *engine); /* on every rank, once the engine is open */
     void (*warn)(void *context, const char *message);
     /* Called on every rank when an evaluation begins and ends. In between rank 0 does not touch the
      * record, so another thread may save it with run_suspend. */
     void (*evaluating)(void *context, bool begins);
-} Control;
+} RunControl;
 
-static inline void control_tell_evaluating(const Control *control, bool begins)
+static inline void control_tell_evaluating(const RunControl *control, bool begins)
 {
     if (control->evaluating)
         control->evaluating(control->context, begins);

@@ -84,7 +84,7 @@ static bool call_engine(const Evaluator *evaluator, EngineCall *call, Error *err
 
 static void announce(const Evaluator *evaluator, const char *activity)
 {
-    Report *report = &((Run *)evaluator->context)->report;
+    RunProgress *report = &((Run *)evaluator->context)->report;
     *(char *)mempcpy(report->activity, activity, strnlen(activity, sizeof report->activity - 1)) = '\0';
 }
 
@@ -96,7 +96,7 @@ static double seconds(const Evaluator *evaluator)
 static bool proceed_within_evaluation(void *context, double fraction)
 {
     Run *run = context;
-    const Control *control = &run->control;
+    const RunControl *control = &run->control;
     run->report.fraction = fraction;
     run->report.seconds = schedule_seconds(&run->schedule);
     const bool is_late = fraction > 0 && schedule_is_late(&run->schedule);
@@ -163,7 +163,7 @@ static bool run_stages(Run *run, const Evaluator *evaluator, Error *error)
                           evaluator,
                           &run->warnings,
                           STATUS_RUNNING,
-                          TAKE(&run->pool, char, stages->state_bytes)};
+                          ALLOC(&run->pool, char, stages->state_bytes)};
     TRY(pool_check(&run->pool, error));
     bool success = !stages->open || stages->open(task_run, error);
     if (success) {
@@ -176,7 +176,7 @@ static bool run_stages(Run *run, const Evaluator *evaluator, Error *error)
     return success;
 }
 
-static bool lead_run(Run *run, Error *error)
+static bool run_on_root(Run *run, Error *error)
 {
     const Evaluator evaluator = {&run->engine, run->record,       run, call_engine, announce,
                                  seconds,      evaluator_averages};
@@ -194,7 +194,7 @@ bool run_execute(Run *run, Error *error)
     run->callers_floats = subnormals_flush();
     const bool success =
         open_run(run, error) &&
-        (comm_is_root(run->comm) ? lead_run(run, error)
+        (comm_is_root(run->comm) ? run_on_root(run, error)
                                  : workers_serve(run->task, &run->engine, &run->control, error));
     engine_close(&run->engine);
     notes_free(&run->warnings);

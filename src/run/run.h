@@ -13,7 +13,7 @@ typedef struct {
     const Comm *comm;
     Record *record;
     TaskFinder *find_task;
-    Control control;
+    RunControl control;
 
     /* Private */
     const TaskType *task;
@@ -25,7 +25,7 @@ typedef struct {
     Monitor monitor;
     Pool pool;
     Schedule schedule;
-    Report report;
+    RunProgress report;
     Notes warnings;
     int64_t all_evaluations;   /* that this job and the earlier ones have finished, error bars included */
     FloatState callers_floats; /* the caller's floating-point mode, in which its callbacks run */

@@ -23,7 +23,7 @@ static bool draw_seed(Record *record, Error *error)
 {
     if ((record_find(record, "problem/shots") || record_find(record, "problem/noise")) &&
         !record_find(record, "settings/seed"))
-        record_put_text(record, "settings/seed", phrase_number((double)start_fresh_seed()).text);
+        record_put_text(record, "settings/seed", format_number((double)start_fresh_seed()).text);
     return record_check(record, error);
 }
 
@@ -74,10 +74,10 @@ bool start_record(Record *record, const Storage *storage, Record *given, const O
     return draw_seed(record, error);
 }
 
-Control start_control(const Options *options, double now)
+RunControl start_control(const Options *options, double now)
 {
     const char *device = options->values[OPTION_DEVICE];
-    return (Control){
+    return (RunControl){
         .deadline = options->values[OPTION_WALL_TIME] ? now + option_number(options, OPTION_WALL_TIME, 0) : 0,
         .checkpoint_every = option_number(options, OPTION_CHECKPOINT_EVERY, device ? 0 : -1),
         .device = device,

@@ -9,7 +9,7 @@
 
 /* A Control with the deadline, the checkpoint interval and the device from the options, and no callbacks.
  * `now` is the time by host_seconds. */
-Control start_control(const Options *options, double now);
+RunControl start_control(const Options *options, double now);
 
 /* Opens the storage if the job is to write a run file. Call it before reading the inputs, so that a file
  * that exists is refused at once. */

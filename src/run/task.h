@@ -45,7 +45,7 @@ typedef struct {
     /* Brings the results in the record up to date, before each time that the record is saved. */
     void (*store)(const TaskRun *run, Status status);
     /* Fills in the iteration, the evaluations and the residual for the progress line. */
-    void (*progress)(const TaskRun *run, Report *report);
+    void (*progress)(const TaskRun *run, RunProgress *report);
     void (*close)(TaskRun *run); /* also if `open` has failed */
     bool (*forecast)(const Forecast *forecast, Error *error);
 } Stages;

@@ -5,9 +5,9 @@ static bool share_call(const Engine *engine, EngineCall *call, Pool *pool, Error
 {
     const Comm *comm = engine->comm;
     if (!comm_is_root(comm)) {
-        call->parameters = TAKE(pool, double, call->parameter_count);
-        call->arguments = TAKE(pool, char, call->argument_bytes);
-        call->result = TAKE(pool, char, call->result_bytes);
+        call->parameters = ALLOC(pool, double, call->parameter_count);
+        call->arguments = ALLOC(pool, char, call->argument_bytes);
+        call->result = ALLOC(pool, char, call->result_bytes);
         call->record = NULL;
     }
     /* A signal may have reached one rank alone, so all agree on whether to evaluate. */
@@ -36,7 +36,7 @@ bool workers_dismiss(const Comm *comm, Error *error)
     return comm_broadcast(comm, &none, sizeof none, error);
 }
 
-bool workers_serve(const TaskType *task, Engine *engine, const Control *control, Error *error)
+bool workers_serve(const TaskType *task, Engine *engine, const RunControl *control, Error *error)
 {
     for (;;) {
         EngineCall call;

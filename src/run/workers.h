@@ -11,6 +11,6 @@ bool workers_call(const TaskType *task, Engine *engine, EngineCall *call, Error 
 bool workers_dismiss(const Comm *comm, Error *error);
 
 /* On the other ranks. Takes part in every call, until rank 0 dismisses them. */
-bool workers_serve(const TaskType *task, Engine *engine, const Control *control, Error *error);
+bool workers_serve(const TaskType *task, Engine *engine, const RunControl *control, Error *error);
 
 #endif

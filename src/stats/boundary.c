@@ -110,14 +110,14 @@ static double probability_of(const Marginal *marginal, const double *weights)
 static void warn_of_outcome(const Marginal *marginal, int outcome, Notes *warnings)
 {
 
-    Enumeration values = {""};
+    LongText values = {""};
     char bits[MARGINAL_SITES + 1] = "";
     for (int i = 0; i < marginal->sites; i++) {
         const int place = marginal->places[i];
-        Phrase value;
+        ShortText value;
         snprintf(value.text, sizeof value.text, "%c%lld = %s", pauli_letter(&marginal->basis, place),
                  (long long)problem_site(marginal->search->problem, place), outcome >> i & 1 ? "-1" : "+1");
-        enumeration_add(&values, value.text);
+        list_text_add(&values, value.text);
         bits[i] = (char)('0' + (outcome >> i & 1));
     }
     notes_add(warnings,
@@ -153,7 +153,7 @@ bool boundary_find(const Search *search, bool *diverges, Notes *warnings, Error 
     const TermList *terms = &search->problem->terms;
     const size_t count = terms_products(terms) <= MOST_PRODUCTS ? terms_products(terms) : 0;
     Pauli *bases = pool_copy(&scratch, terms->pauli, count, sizeof *bases);
-    Marginal *marginal = TAKE(&scratch, Marginal, 1);
+    Marginal *marginal = ALLOC(&scratch, Marginal, 1);
     TRY(pool_check(&scratch, error));
     for (size_t j = 0; j < terms->count; j++)
         diverges[j] = search_is_at_end_of_range(search, j);

@@ -32,7 +32,7 @@ CombinationText diagnosis_combination(const Search *search, const double *direct
 
 static void explain_status(Notes *warnings, const Search *search, Status status)
 {
-    const Progress *progress = search->progress;
+    const SearchProgress *progress = search->progress;
     const Problem *problem = search->problem;
     if (status == STATUS_BOUNDARY && problem->task == TASK_BOOST)
         notes_add(warnings, "the data is separable, so the minimum lies on the boundary: lambda grows "

@@ -27,13 +27,13 @@ bool estimator_open(Estimator *estimator, const TermList *terms, size_t places, 
     if (pairs > MOST_PAIRS)
         return REFUSE(error, "the covariances of %.3g pairs of Pauli products are needed; the limit is %.3g",
                       pairs, MOST_PAIRS);
-    estimator->x = TAKE(&estimator->pool, uint64_t, places);
-    estimator->z = TAKE(&estimator->pool, uint64_t, places);
-    estimator->minus = TAKE(&estimator->pool, uint64_t, places);
-    estimator->matches = TAKE(&estimator->pool, uint64_t, terms_products(terms));
-    estimator->signs = TAKE(&estimator->pool, uint64_t, terms_products(terms));
-    estimator->own = TAKE(&estimator->pool, PairCounts, terms_products(terms));
-    estimator->pairs = TAKE(&estimator->pool, PairCounts, (size_t)pairs);
+    estimator->x = ALLOC(&estimator->pool, uint64_t, places);
+    estimator->z = ALLOC(&estimator->pool, uint64_t, places);
+    estimator->minus = ALLOC(&estimator->pool, uint64_t, places);
+    estimator->matches = ALLOC(&estimator->pool, uint64_t, terms_products(terms));
+    estimator->signs = ALLOC(&estimator->pool, uint64_t, terms_products(terms));
+    estimator->own = ALLOC(&estimator->pool, PairCounts, terms_products(terms));
+    estimator->pairs = ALLOC(&estimator->pool, PairCounts, (size_t)pairs);
     return pool_check(&estimator->pool, error);
 }
 

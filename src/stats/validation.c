@@ -20,7 +20,7 @@ static double variance_bound(const Search *search, const Response *response, con
     double largest = 0, *image = vector + count;
     for (size_t j = 0; j < count; j++)
         vector[j] = cos((double)j);
-    for (int round = 0; covariance && response->hessian && !response->observed_slopes && round < 30;
+    for (int round = 0; covariance && response->hessian && !response->observed_jacobian && round < 30;
          round++) {
         for (size_t j = 0; j < count; j++)
             vector[j] *= search->problem->beta * search->spectra->scale[j];
@@ -38,7 +38,7 @@ static double prediction_variance(const Search *search, const Response *response
                                   size_t i)
 {
     const size_t count = search->count, observed = search->problem->observed.count;
-    const double *jacobian = response->observed_slopes;
+    const double *jacobian = response->observed_jacobian;
     /* Even exact data is fitted only to within the tolerance. */
     double variance = pow(100 * fmax(search->options.tolerance, 1e-12), 2) +
                       (response->observed_noise ? pow(response->observed_noise[i], 2) : 0);
@@ -85,8 +85,8 @@ bool validation_store(Record *record, const Search *search, const Response *resp
     record_require(record, "problem/observed/terms", ENTRY_TEXT, count);
     record_put(record, "result/observed", ENTRY_REAL, VECTOR(count), response->observed);
     double *own_errors = record_put(record, "result/observed_error", ENTRY_REAL, VECTOR(count), NULL),
-           *scores = TAKE(&record->pool, double, count),
-           *work = TAKE(&record->pool, double, 2 * search->count);
+           *scores = ALLOC(&record->pool, double, count),
+           *work = ALLOC(&record->pool, double, 2 * search->count);
     TRY(record_check(record, error));
     const double bound = variance_bound(search, response, covariance, work);
     for (size_t i = 0; i < count; i++) {

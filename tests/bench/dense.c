@@ -19,7 +19,7 @@ static bool time_bare_call(const Comm *comm, const Problem *problem, const Eigen
         (!solver->is_distributed || grid_open(&grid, comm, grid_shape(order, comm->size), error)));
     const Matrix layout = matrix_layout(&grid, order, !algebra.is_real);
     Matrix matrix = matrix_like(&layout, &pool), vectors = matrix_like(&layout, &pool);
-    double *levels = TAKE(&pool, double, order);
+    double *levels = ALLOC(&pool, double, order);
     TRY(comm_agree(comm, pool_check(&pool, error), error));
     for (size_t j = 0; j < problem->count; j++)
         assemble_operator(&matrix, &algebra, &algebra.terms, j, problem->targets[j], 0);
@@ -35,7 +35,7 @@ static bool time_evaluation(Engine *engine, double *seconds, Error *error)
 {
     Averages averages;
     const double start = host_seconds();
-    TRY(engine->type->evaluate(engine, engine->problem->targets, (Request){.wants = WANT_CURVATURE},
+    TRY(engine->type->evaluate(engine, engine->problem->targets, (AveragesRequest){.wants = WANT_CURVATURE},
                                &averages, error));
     *seconds = fmin(*seconds, host_seconds() - start);
     return true;

@@ -54,9 +54,9 @@ bool measure_kernel(const Comm *comm, Problem *problem, const char *name, Error 
     TRY(algebra_build(&algebra, problem, true, error) && kernel_find(name, &kernel, error) &&
         stencil_build(&stencil, &pool, algebra.set.words, algebra.active, algebra.frame.qubits,
                       !algebra.is_real, error));
-    char *panels = pool_take(&pool, 2 * stencil.rows + 20, ROW_BYTES);
+    char *panels = pool_alloc(&pool, 2 * stencil.rows + 20, ROW_BYTES);
     StencilStep step = {.stencil = &stencil,
-                        .table = TAKE(&pool, double, stencil.slot_count),
+                        .table = ALLOC(&pool, double, stencil.slot_count),
                         .gain = 1,
                         .previous_weight = 1};
     TRY(pool_check(&pool, error));

@@ -8,10 +8,10 @@ START_TEST(printed_numbers_read_back_exactly)
     size_t misread = 0;
     for (int round = 0; round < 20000; round++) {
         const double value = ldexp(random_normal(&random), (int)(random_bits(&random) % 2080) - 1070);
-        misread += strtod(phrase_number(value).text, NULL) != value;
+        misread += strtod(format_number(value).text, NULL) != value;
     }
     EXPECT(misread == 0);
-    EXPECT(text_equal(phrase_number(0.1).text, "0.1"));
+    EXPECT(text_equal(format_number(0.1).text, "0.1"));
 }
 END_TEST
 
@@ -35,8 +35,8 @@ END_TEST
 START_TEST(a_pool_remembers_a_size_that_overflows)
 {
     SCOPED_POOL(pool);
-    EXPECT(!TAKE(&pool, double, SIZE_MAX / 8 + 2));
-    TAKE(&pool, double, 1);
+    EXPECT(!ALLOC(&pool, double, SIZE_MAX / 8 + 2));
+    ALLOC(&pool, double, 1);
     EXPECT(!pool_check(&pool, &error) && strstr(error.message, "memory"));
 }
 END_TEST

@@ -1,5 +1,5 @@
 /* Tests of the collective calls in src/comm. */
-#include "comm/turns.h"
+#include "comm/work_queue.h"
 #include "unit.h"
 
 START_TEST(a_failure_on_one_rank_reaches_all)
@@ -30,8 +30,8 @@ END_TEST
 START_TEST(turns_give_each_piece_to_one_rank)
 {
     SCOPED_POOL(pool);
-    Turns turns;
-    EXPECT(turns_open(&turns, &world, &pool, &error));
+    WorkQueue turns;
+    EXPECT(work_queue_open(&turns, &world, &pool, &error));
     EXPECT((turns.shared != NULL) == (world.node_size > 1));
     atomic_size_t *shared = turns.shared;
     turns.shared = _i % 2 ? NULL : shared;
@@ -39,9 +39,9 @@ START_TEST(turns_give_each_piece_to_one_rank)
         double visits[11] = {0}, once[11], own = 0;
         const bool is_last = world.rank == world.size - 1;
         vector_fill(once, 1, COUNT_OF(once));
-        EXPECT(turns_restart(&turns, &error));
+        EXPECT(work_queue_restart(&turns, &error));
         bool has_met = is_last || comm_agree(&world, true, &error);
-        for (size_t piece = turns_take(&turns); piece < COUNT_OF(visits); piece = turns_take(&turns))
+        for (size_t piece = work_queue_next(&turns); piece < COUNT_OF(visits); piece = work_queue_next(&turns))
             own += ++visits[piece];
         has_met = is_last ? comm_agree(&world, true, &error) : has_met;
         EXPECT(has_met && comm_sum(&world, visits, COUNT_OF(visits), &error));
@@ -49,7 +49,7 @@ START_TEST(turns_give_each_piece_to_one_rank)
         EXPECT(turns.shared ? own == (is_last ? 11 : 0) : fabs(own - 11.0 / world.size) < 1);
     }
     turns.shared = shared;
-    turns_close(&turns);
+    work_queue_close(&turns);
 }
 END_TEST
 

@@ -30,7 +30,7 @@ static bool make_ring(Problem *problem, Pool *pool, const double *lambda)
     return true;
 }
 
-static bool evaluate_ring(EngineOptions options, const double *lambda, Request request, RingAverages *answer)
+static bool evaluate_ring(EngineOptions options, const double *lambda, AveragesRequest request, RingAverages *answer)
 {
     SCOPED_POOL(pool);
     Problem problem;
@@ -56,12 +56,12 @@ START_TEST(values_and_hessian_are_derivatives)
     const size_t j = (size_t)_i;
     RingAverages at, above, below;
     fill_randomly(lambda, TERMS, &random);
-    EXPECT(evaluate_ring(dense, lambda, (Request){.wants = WANT_CURVATURE | WANT_HESSIAN}, &at) &&
+    EXPECT(evaluate_ring(dense, lambda, (AveragesRequest){.wants = WANT_CURVATURE | WANT_HESSIAN}, &at) &&
            at.kind == CURVATURE_EXACT);
     lambda[j] += 1e-5;
-    EXPECT(evaluate_ring(dense, lambda, (Request){0}, &above));
+    EXPECT(evaluate_ring(dense, lambda, (AveragesRequest){0}, &above));
     lambda[j] -= 2e-5;
-    EXPECT(evaluate_ring(dense, lambda, (Request){0}, &below));
+    EXPECT(evaluate_ring(dense, lambda, (AveragesRequest){0}, &below));
     EXPECT_NEAR((above.potential - below.potential) / 2e-5, at.values[j], 1e-8);
     for (size_t i = 0; i < TERMS; i++)
         derivatives[i] = (above.values[i] - below.values[i]) / 2e-5;
@@ -77,8 +77,8 @@ START_TEST(a_series_is_as_accurate_as_asked)
     RingAverages exact, series;
     fill_randomly(lambda, TERMS, &random);
     vector_scale(lambda, _i < 6 ? 1 : 10, TERMS);
-    EXPECT(evaluate_ring((EngineOptions){.name = "dense"}, lambda, (Request){0}, &exact));
-    EXPECT(evaluate_ring((EngineOptions){.name = "chebyshev"}, lambda, (Request){.accuracy = accuracy},
+    EXPECT(evaluate_ring((EngineOptions){.name = "dense"}, lambda, (AveragesRequest){0}, &exact));
+    EXPECT(evaluate_ring((EngineOptions){.name = "chebyshev"}, lambda, (AveragesRequest){.accuracy = accuracy},
                          &series));
     EXPECT(distance(series.values, exact.values, TERMS) <= accuracy);
     EXPECT_NEAR(series.potential, exact.potential, accuracy);

@@ -58,8 +58,8 @@ static bool make_sample(KernelSample *sample, int qubits, bool is_complex, Preci
     }
     TRY(stencil_build(&sample->stencil, &sample->pool, sample->words, WORDS, qubits, is_complex, &error));
     sample->size = sample->stencil.rows * sample->lanes;
-    sample->panel = TAKE(&sample->pool, double, sample->size);
-    sample->image = TAKE(&sample->pool, double, sample->size);
+    sample->panel = ALLOC(&sample->pool, double, sample->size);
+    sample->image = ALLOC(&sample->pool, double, sample->size);
     TRY(pool_check(&sample->pool, &error));
     fill_randomly(sample->weights, WORDS, &random);
     fill_randomly(sample->panel, sample->size, &random);
@@ -70,7 +70,7 @@ static bool make_sample(KernelSample *sample, int qubits, bool is_complex, Preci
 
 static void *in_precision(const KernelSample *sample, const double *values, size_t count, Pool *pool)
 {
-    float *narrow = sample->precision == SINGLE ? TAKE(pool, float, count) : NULL;
+    float *narrow = sample->precision == SINGLE ? ALLOC(pool, float, count) : NULL;
     for (size_t i = 0; narrow && i < count; i++)
         narrow[i] = (float)values[i];
     return narrow ? narrow : pool_copy(pool, values, count, sizeof(double));
@@ -80,7 +80,7 @@ static void *in_precision(const KernelSample *sample, const double *values, size
 static double error_of_step(const KernelSample *sample, const KernelLoops *loops)
 {
     SCOPED_POOL(pool);
-    double *table = TAKE(&pool, double, sample->stencil.slot_count), worst = 0;
+    double *table = ALLOC(&pool, double, sample->stencil.slot_count), worst = 0;
     stencil_fill(&sample->stencil, sample->weights, 0, table);
     const StencilStep step = {.stencil = &sample->stencil,
                               .table = in_precision(sample, table, sample->stencil.slot_count, &pool),
@@ -104,7 +104,7 @@ static double error_of_step(const KernelSample *sample, const KernelLoops *loops
 static double error_of_chain(const KernelSample *sample, const KernelLoops *loops)
 {
     SCOPED_POOL(pool);
-    double *table = TAKE(&pool, double, sample->stencil.slot_count), *sums[2], worst = 0;
+    double *table = ALLOC(&pool, double, sample->stencil.slot_count), *sums[2], worst = 0;
     stencil_fill(&sample->stencil, sample->weights, 0, table);
     for (int is_fused = 0; is_fused < 2; is_fused++) {
         void *panels[] = {in_precision(sample, sample->panel, sample->size, &pool),
@@ -112,7 +112,7 @@ static double error_of_chain(const KernelSample *sample, const KernelLoops *loop
         StepChain chain = {.loops = loops};
         StencilStep step = {.stencil = &sample->stencil,
                             .table = in_precision(sample, table, sample->stencil.slot_count, &pool),
-                            .sum = sums[is_fused] = TAKE(&pool, double, sample->size),
+                            .sum = sums[is_fused] = ALLOC(&pool, double, sample->size),
                             .gain = 0.2,
                             .previous_weight = 1,
                             .next_weight = 0.3,
@@ -133,7 +133,7 @@ static double error_of_one_vector(const KernelSample *sample)
 {
     SCOPED_POOL(pool);
     const size_t rows = sample->stencil.rows;
-    double *table = TAKE(&pool, double, sample->stencil.slot_count), *vector = TAKE(&pool, double, 3 * rows);
+    double *table = ALLOC(&pool, double, sample->stencil.slot_count), *vector = ALLOC(&pool, double, 3 * rows);
     stencil_fill(&sample->stencil, sample->weights, 0, table);
     for (size_t r = 0; r < rows; r++) {
         vector[r] = sample->panel[r * sample->lanes];
@@ -148,7 +148,7 @@ static double error_of_measures(const KernelSample *sample, const KernelLoops *l
     SCOPED_POOL(pool);
     const Stencil *stencil = &sample->stencil;
     const void *panel = in_precision(sample, sample->panel, sample->size, &pool);
-    double *measured = TAKE(&pool, double, 2 * stencil->slot_count), sums[WORDS] = {0},
+    double *measured = ALLOC(&pool, double, 2 * stencil->slot_count), sums[WORDS] = {0},
            lane_sums[WORDS] = {0}, by_lane[WORDS * SINGLE_LANES] = {0};
     loops->measure(stencil, panel, measured);
     stencil_collect(stencil, measured, 0, sums);

@@ -21,7 +21,7 @@ static bool has_chain_levels(const Eigensolver *solver, const Grid *grid, size_t
     SCOPED_POOL(pool);
     const Matrix layout = matrix_layout(grid, order, is_complex);
     Matrix matrix = matrix_like(&layout, &pool), vectors = matrix_like(&layout, &pool);
-    double *levels = TAKE(&pool, double, order), *expected = TAKE(&pool, double, order);
+    double *levels = ALLOC(&pool, double, order), *expected = ALLOC(&pool, double, order);
     TRY(pool_check(&pool, &error));
     fill_chain(&matrix);
     for (size_t i = 0; i < order; i++)

@@ -81,8 +81,8 @@ static bool ring_open(TestRing *ring, int test_case)
                                    .targets = lambda,
                                    .sites = SITES,
                                    .beta = 1}};
-    ring->plain_terms = pool_take(&ring->pool, TERMS, sizeof *ring->plain_terms);
-    ring->weights = TAKE(&ring->pool, double, 100);
+    ring->plain_terms = pool_alloc(&ring->pool, TERMS, sizeof *ring->plain_terms);
+    ring->weights = ALLOC(&ring->pool, double, 100);
     TRY(pool_check(&ring->pool, &error) && add_terms(ring, test_case % RINGS) &&
         kernel_find("auto", &ring->kernel, &error));
     if (test_case < RINGS) {
@@ -326,7 +326,7 @@ START_TEST(panels_agree_with_the_matrices)
         Matrix matrix = matrix_like(&layout, &ring.pool);
         double *panels[3];
         for (size_t i = 0; i < COUNT_OF(panels); i++)
-            panels[i] = pool_take(&ring.pool, sector.rows, ROW_BYTES);
+            panels[i] = pool_alloc(&ring.pool, sector.rows, ROW_BYTES);
         EXPECT(pool_check(&ring.pool, &error) && sector.back_end->build_exponent(&sector, &error));
         for (size_t i = 0; i < COUNT_OF(panels); i++)
             fill_randomly(panels[i], sector.rows * DOUBLE_LANES, &random);
@@ -382,7 +382,7 @@ START_TEST(the_recurrence_gives_chebyshev_polynomials_within_the_bounds)
         EXPECT(number < sector.sector_count && sector_select(&sector, number, &error));
     Eigensystem eigen = {.sector = &sector, .grid = GRID_ALONE};
     void *panels[3];
-    sector_take_panels(&sector, panels, COUNT_OF(panels), &eigen.pool);
+    sector_alloc_panels(&sector, panels, COUNT_OF(panels), &eigen.pool);
     EXPECT(eigensystem_solve(&eigen, (LinearCombination){0, sector.active_count, sector.weights}, true,
                              &error) &&
            sector.back_end->build_exponent(&sector, &error) &&

@@ -70,7 +70,7 @@ static bool is_flushing(void)
     return half == 0;
 }
 
-static bool look_at_state(void *context, const Report *report)
+static bool look_at_state(void *context, const RunProgress *report)
 {
     (void)report;
     ((WatchedRun *)context)->has_flushed_in_callback |= is_flushing();

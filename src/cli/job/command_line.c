@@ -12,7 +12,7 @@ bool command_line_store(Record *record, char **words, Error *error)
     size_t capacity = 1;
     for (char **word = words; *word; word++)
         capacity += 4 * strlen(*word) + 3;
-    char *line = TAKE(&scratch, char, capacity), *end = line;
+    char *line = ALLOC(&scratch, char, capacity), *end = line;
     TRY(pool_check(&scratch, error));
     for (char **word = words; *word; word++) {
         const char *quote = **word && !(*word)[strspn(*word, SAFE_UNQUOTED)] ? "" : "'";

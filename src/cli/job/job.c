@@ -25,7 +25,7 @@ typedef struct {
     Run run;
 } Job;
 
-static bool show_progress(void *context, const Report *report)
+static bool show_progress(void *context, const RunProgress *report)
 {
     const Job *job = context;
     if (comm_is_root(&job->comm) && !job->options->values[OPTION_QUIET])
@@ -46,7 +46,7 @@ static void print_warning(void *context, const char *message)
 
 static void set_control(Job *job, double started)
 {
-    Control *control = &job->run.control;
+    RunControl *control = &job->run.control;
     if (comm_is_root(&job->comm)) {
         *control = start_control(job->options, started);
         control->warn = print_warning;

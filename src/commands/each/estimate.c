@@ -53,12 +53,12 @@ static bool estimate_terms(const Options *options, Outcome *outcome, Error *erro
         shot_terms_check(&table, error));
     const bool wants_covariance =
         options->values[OPTION_COVARIANCE] ||
-        (options->shelf && terms_products(&table.terms) <= MAX_PRODUCTS_FOR_FREE_COVARIANCE);
+        (options->memory_inputs && terms_products(&table.terms) <= MAX_PRODUCTS_FOR_FREE_COVARIANCE);
     TRY(estimator_open(&estimator, &table.terms, site_map_places(&inputs.context.sites), wants_covariance,
                        error));
     const char *spins =
         spins_are_large(inputs.context.spins) ? spins_format(inputs.context.spins, &table.pool) : NULL;
-    double *values = TAKE(&table.pool, double, table.count), *errors = TAKE(&table.pool, double, table.count);
+    double *values = ALLOC(&table.pool, double, table.count), *errors = ALLOC(&table.pool, double, table.count);
     double *covariance = wants_covariance ? record_put(&outcome->record, "result/covariance", ENTRY_REAL,
                                                        TABLE(table.count, table.count), NULL)
                                           : NULL;
@@ -69,7 +69,7 @@ static bool estimate_terms(const Options *options, Outcome *outcome, Error *erro
                          .options = shot_inputs_options(options, &inputs.context),
                          .notes = notes};
     TRY(pool_check(&table.pool, error) && record_check(&outcome->record, error) &&
-        source_open(&source, options->operand, options->shelf, error) && shots_read(&reader, error));
+        source_open(&source, options->operand, options->memory_inputs, error) && shots_read(&reader, error));
     if (options->values[OPTION_COVARIANCE] && reader.unit_shots == 0)
         return REFUSE(error, "%s: --covariance needs counts, or probabilities with --shots", source.name);
     estimator_finish(&estimator, reader.unit_shots > 0 ? reader.unit_shots : 1, values, errors, covariance);

@@ -14,7 +14,7 @@ static bool put_bases(Output *output, const Cover *cover, const TermList *terms,
     SCOPED_POOL(scratch);
     const bool is_reversed = context->site0 == SIDE_RIGHT;
     const int64_t bases = (int64_t)cover->count;
-    char *basis = TAKE(&scratch, char, (size_t)width + 1);
+    char *basis = ALLOC(&scratch, char, (size_t)width + 1);
     TRY(pool_check(&scratch, error));
     output_summary(output, "site0", is_reversed ? "right" : "left");
     output_summary_count(output, "bases", bases);

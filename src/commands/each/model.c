@@ -9,11 +9,11 @@
 #include "run/command.h"
 #include "tasks/common/inputs.h"
 
-static Enumeration parameter_names(const SpinModel *model)
+static LongText parameter_names(const SpinModel *model)
 {
-    Enumeration names = {""};
+    LongText names = {""};
     for (size_t p = 0; p < MOST_PARAMETERS && model->parameters[p].name; p++)
-        enumeration_add(&names, model->parameters[p].name);
+        list_text_add(&names, model->parameters[p].name);
     return names;
 }
 
@@ -53,10 +53,10 @@ static bool add_rows(Table *table, const char *term, double coefficient, TableCo
 static void put_summary(Output *output, const SpinModel *model, const Lattice *lattice, double disorder,
                         double seed)
 {
-    char parameters[2 * sizeof(Phrase) * MOST_PARAMETERS] = "";
+    char parameters[2 * sizeof(ShortText) * MOST_PARAMETERS] = "";
     for (size_t p = 0, used = 0; p < MOST_PARAMETERS && model->parameters[p].name; p++)
         used += (size_t)snprintf(parameters + used, sizeof parameters - used, "%s%s=%s", p ? "," : "",
-                                 model->parameters[p].name, phrase_number(model->parameters[p].value).text);
+                                 model->parameters[p].name, format_number(model->parameters[p].value).text);
     output_summary(output, "model", model->name);
     output_summary(output, "formula", model->formula);
     output_summary(output, "parameters", parameters);

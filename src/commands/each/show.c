@@ -22,7 +22,7 @@ static void write_json(FILE *file, const Record *record, size_t terms)
         else if (entry->type == ENTRY_INTEGER && isfinite(number))
             fprintf(file, "%.0f", number);
         else
-            fputs(isfinite(number) ? phrase_number(number).text : "null", file);
+            fputs(isfinite(number) ? format_number(number).text : "null", file);
         fputc(',', file);
     }
     fprintf(file, "\n  \"terms\": %zu,\n  \"warnings\": [", terms);

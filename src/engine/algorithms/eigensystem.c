@@ -13,7 +13,7 @@ bool eigensystem_solve(Eigensystem *eigen, LinearCombination combination, bool n
     SCOPED_POOL(scratch);
     const Matrix layout = matrix_layout(&eigen->grid, eigen->sector->order, eigen->sector->parts == 2);
     Matrix matrix = matrix_like(&layout, &scratch);
-    eigen->levels = TAKE(&eigen->pool, double, layout.order);
+    eigen->levels = ALLOC(&eigen->pool, double, layout.order);
     if (needs_vectors)
         eigen->vectors = matrix_like(&layout, &eigen->pool);
     TRY(comm_agree(&eigen->grid.comm, pool_check(&scratch, error) && pool_check(&eigen->pool, error), error));
@@ -30,7 +30,7 @@ bool eigensystem_visit(const Eigensystem *eigen, EigenvectorVisitor *visit, void
     const Matrix *vectors = &eigen->vectors;
     const Grid *grid = &eigen->grid;
     const size_t length = eigen->sector->rows * DOUBLE_LANES;
-    double *own = TAKE(&scratch, double, length), *sent = TAKE(&scratch, double, length);
+    double *own = ALLOC(&scratch, double, length), *sent = ALLOC(&scratch, double, length);
     TRY(comm_agree(&grid->comm, pool_check(&scratch, error), error));
     for (size_t column = 0; column < vectors->columns;) {
         size_t states[DOUBLE_LANES], count = 0;

@@ -19,7 +19,7 @@ static bool bound_by_ritz_values(LanczosMatrix matrix, size_t rows, SpectralBoun
     SCOPED_POOL(scratch);
     const size_t order = matrix.steps, last = order - 1;
     const double residual = matrix.coupling[last], *levels = matrix.diagonal;
-    double *vectors = TAKE(&scratch, double, order *order);
+    double *vectors = ALLOC(&scratch, double, order *order);
     TRY(pool_check(&scratch, error) &&
         small_tridiagonal_eigen(matrix.diagonal, matrix.coupling, vectors, order, error));
 

@@ -86,7 +86,7 @@ static bool is_symmetry_worth_seeking(const Demand *demand)
 static void close_system(void *system)
 {
     BlockSystem *self = system;
-    crew_close(&self->groups);
+    rank_groups_close(&self->groups);
     block_store_close(&self->store);
     magnet_free(&self->magnet);
 }
@@ -106,7 +106,7 @@ static bool find_cost(const TraceMethod *method, const Demand *demand, Plan *pla
         (magnet->is_diagonal || (!symmetry_conserves_sz(&magnet->symmetry) && magnet->symmetry.order <= 2)))
         return true;
     TRY(magnet_complete(magnet, &(TermList){0}, error) &&
-        (method->is_series || costs_of_dense(magnet, demand, &system.dense, &system.groups.shares, error)));
+        (method->is_series || costs_of_dense(magnet, demand, &system.dense, &system.groups.schedule, error)));
     *plan = method->plan(&system);
     const KuboJob job = kubo_usual_job(demand, plan);
     if (job.samples)
@@ -141,12 +141,12 @@ static bool open_system(void *system, Engine *engine, const Demand *demand, cons
     TRY(magnet_open(&self->magnet, problem, !engine->options.ignores_symmetry, error) &&
         magnet_complete(&self->magnet, absolutes, error) &&
         block_store_open(&self->store, &self->magnet, fmin(STORE_BYTES, engine->memory / 16), error) &&
-        costs_of_dense(&self->magnet, &self->demand, &self->dense, &self->groups.shares, error));
+        costs_of_dense(&self->magnet, &self->demand, &self->dense, &self->groups.schedule, error));
     engine->has_large_matrices =
         (!method->is_series && self->dense.solver && self->dense.order >= 512) || problem->count >= 512;
     if (!engine->options.is_inner)
         engine->hessian = costs_of_hessian(self, method);
-    self->weights = TAKE(&engine->pool, double, self->magnet.active);
+    self->weights = ALLOC(&engine->pool, double, self->magnet.active);
     return pool_check(&engine->pool, error);
 }
 
@@ -200,7 +200,7 @@ static bool add_curvature(const Trace *exact, Pool *pool, Averages *averages, Er
     const Plan plan = costs_of_series(&self->magnet, &self->demand, samples);
     Trace trace = *exact;
     trace.plan = &plan;
-    trace.request = (Request){.accuracy = 1e-3};
+    trace.request = (AveragesRequest){.accuracy = 1e-3};
     trace.sampled = NULL;
     trace.measured_count = self->magnet.active;
     trace.hessian_size = 2 * count * count;

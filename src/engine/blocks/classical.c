@@ -57,13 +57,13 @@ static bool sum_chunk(void *context, size_t chunk, Error *error)
 static bool compile_diagonal_strings(ClassicalTrace *self, Pool *pool, Error *error)
 {
     const Magnet *magnet = self->magnet;
-    self->diagonals = TAKE(pool, SpinOperator, self->trace->measured_count);
-    self->strings = TAKE(pool, CompiledString *, self->trace->measured_count);
-    self->values = TAKE(pool, double, self->trace->measured_count *CHUNK);
+    self->diagonals = ALLOC(pool, SpinOperator, self->trace->measured_count);
+    self->strings = ALLOC(pool, CompiledString *, self->trace->measured_count);
+    self->values = ALLOC(pool, double, self->trace->measured_count *CHUNK);
     TRY(pool_check(pool, error));
     for (size_t o = 0; o < self->trace->measured_count; o++) {
         SpinOperator *diagonal = &self->diagonals[o];
-        diagonal->strings = TAKE(pool, OperatorString, magnet->operators[o].count);
+        diagonal->strings = ALLOC(pool, OperatorString, magnet->operators[o].count);
         TRY(pool_check(pool, error));
         for (size_t i = 0; i < magnet->operators[o].count; i++)
             if (string_is_diagonal(&magnet->operators[o].strings[i]))

@@ -61,7 +61,7 @@ static double bytes_of_block(const SectorLabel *sector, double elements)
 static Plan plan_outline(const Magnet *magnet, const char *remedy)
 {
     Plan plan = {.remedy = remedy, .is_real = true, .sectors = (double)magnet->sector_count};
-    Enumeration names = {""};
+    LongText names = {""};
     for (const SectorLabel *sector = magnet->sectors; sector < magnet->sectors + magnet->sector_count;
          sector++) {
         plan.order = fmax(plan.order, sector->order);
@@ -103,7 +103,7 @@ bool costs_of_dense(const Magnet *magnet, const Demand *demand, Plan *plan, Sect
                needs_vectors = is_fit ? !magnet_pivot_suffices(magnet, magnet->active) : ever_needs_vectors;
     const double in_a_row =
         elements_a_row(magnet, ever_needs_vectors ? magnet->count : magnet->active, false);
-    schedule->items = TAKE(&schedule->pool, ScheduledItem, schedule->count = magnet->sector_count);
+    schedule->items = ALLOC(&schedule->pool, ScheduledItem, schedule->count = magnet->sector_count);
     TRY(pool_check(&schedule->pool, error));
     for (size_t s = 0; s < schedule->count; s++) {
         const SectorLabel *sector = &magnet->sectors[s];

@@ -4,7 +4,7 @@
 #include "base/vector.h"
 #include "engine/algorithms/thermal/dense_trace.h"
 #include "engine/blocks/traces.h"
-#include "engine/sectors/eigenpairs.h"
+#include "engine/sector/pivot_levels.h"
 #include "linalg/small.h"
 
 /* A sampled Hessian may take SAMPLED_CUBES order^3 + FREE_WORK multiply-adds in each block. */
@@ -44,14 +44,14 @@ static bool trace_by_pivot(void *context, const Assignment *assignment, Error *e
     BlockSystem *system = trace->system;
     const Magnet *magnet = &system->magnet;
     const SectorLabel *label = &magnet->sectors[assignment->sector];
-    const Block *block = &system->store.blocks[assignment->sector];
-    TRY(block->levels || eigenpairs_of_pivot(assignment, &system->store, assignment->sector, error));
+    const StoredBlock *block = &system->store.blocks[assignment->sector];
+    TRY(block->levels || block_store_pivot_levels(assignment, &system->store, assignment->sector, error));
     const size_t order = block->order, count = trace->measured_count;
     if (!order)
         return true;
     const double *levels = block->levels;
-    double *weights = TAKE(&scratch, double, order), *slopes = TAKE(&scratch, double, count),
-           *means = TAKE(&scratch, double, count);
+    double *weights = ALLOC(&scratch, double, order), *slopes = ALLOC(&scratch, double, count),
+           *means = ALLOC(&scratch, double, count);
     TRY(pool_check(&scratch, error));
     for (size_t o = 0; o < count; o++) {
         slopes[o] = magnet->pivot_form[o].of_pivot;
@@ -83,7 +83,7 @@ bool blocks_trace_by_diagonalising(const Trace *trace, ThermalSums *sums, Error 
 {
     BlockSystem *system = trace->system;
     const bool pivot_suffices = magnet_pivot_suffices(&system->magnet, trace->measured_count);
-    return crew_work(&system->groups, trace->comm, trace->monitor,
+    return rank_groups_work(&system->groups, trace->comm, trace->monitor,
                      pivot_suffices ? trace_by_pivot : trace_by_eigenvectors,
                      &(BlockDiagonalisation){trace, sums}, error);
 }

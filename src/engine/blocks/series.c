@@ -41,7 +41,7 @@ static void apply_term_to_pair(const SparseMatrix *term, const double *pairs, do
 static void add_curvature_of_lane(SeriesTrace *series, const CurvatureWork *work, size_t own_lane)
 {
     Sector *sector = &series->sector;
-    const Block *block = &((const BlockSystem *)series->trace->system)->store.blocks[sector->number];
+    const StoredBlock *block = &((const BlockSystem *)series->trace->system)->store.blocks[sector->number];
     const size_t count = sector->terms->count, rows = sector->rows;
     const double *thermal = series->panels[THERMAL_PANEL], *scaled = series->panels[SPARE_PANEL];
     double *terms = series->panels[START_PANEL], *hessian = series->sums->hessian;
@@ -75,8 +75,8 @@ static bool add_with_curvature(SeriesTrace *series, Range vectors, Error *error)
     SCOPED_POOL(scratch);
     Sector *sector = &series->sector;
     const size_t length = sector->terms->count * sector->rows;
-    const CurvatureWork work = {pool_take(&scratch, sector->rows, ROW_BYTES), TAKE(&scratch, double, length),
-                                TAKE(&scratch, double, length)};
+    const CurvatureWork work = {pool_alloc(&scratch, sector->rows, ROW_BYTES), ALLOC(&scratch, double, length),
+                                ALLOC(&scratch, double, length)};
     TRY(pool_check(&scratch, error));
     for (size_t first = vectors.first; first < vectors.end; first += DOUBLE_LANES) {
         const size_t lanes = size_min(DOUBLE_LANES, vectors.end - first);

@@ -12,7 +12,7 @@ typedef struct {
     BlockStore store;
     Demand demand;   /* its samples are those of the present evaluation */
     Plan dense;      /* for diagonalising */
-    Crew groups;     /* likewise */
+    RankGroups groups;     /* likewise */
     double *weights; /* of the active operators in K */
 } BlockSystem;
 

@@ -15,11 +15,11 @@ void chunk_open(Chunk *chunk, const Design *design, const ShotLoops *loops, Pool
     *chunk = (Chunk){.design = design,
                      .loops = loops,
                      .room = room,
-                     .weights = TAKE(pool, double, room),
-                     .features = TAKE(pool, double, room * design->feature_count),
-                     .fields = TAKE(pool, double, room * design->sites),
-                     .bits = TAKE(pool, uint64_t, words * design->feature_count),
-                     .matrix = design->is_dense ? TAKE(pool, double, chunk_table_size(design)) : NULL};
+                     .weights = ALLOC(pool, double, room),
+                     .features = ALLOC(pool, double, room * design->feature_count),
+                     .fields = ALLOC(pool, double, room * design->sites),
+                     .bits = ALLOC(pool, uint64_t, words * design->feature_count),
+                     .matrix = design->is_dense ? ALLOC(pool, double, chunk_table_size(design)) : NULL};
     for (int byte = 0; byte < 256; byte++)
         for (int bit = 0; bit < 8; bit++)
             chunk->signs[byte][bit] = 1 - 2 * (byte >> bit & 1);
@@ -34,7 +34,7 @@ void chunk_set_couplings(Chunk *chunk, const double *slots)
         design_to_matrix(chunk->design, slots, chunk->matrix);
 }
 
-static void load_bits(const Chunk *chunk, const Records *records, size_t first, size_t stride, size_t count)
+static void load_bits(const Chunk *chunk, const PackedShots *records, size_t first, size_t stride, size_t count)
 {
     const Design *design = chunk->design;
     const size_t each = chunk->room / 64, words = (count + 63) / 64;
@@ -75,7 +75,7 @@ static void compute_local_fields(const Chunk *chunk)
                                   chunk->features + design->features[slot] * length, length);
 }
 
-size_t chunk_load(Chunk *chunk, const Records *records, size_t first, size_t stride, size_t end)
+size_t chunk_load(Chunk *chunk, const PackedShots *records, size_t first, size_t stride, size_t end)
 {
     const size_t count = size_min(chunk->room, (end - first + stride - 1) / stride);
     const size_t length = chunk->length = (count + DOUBLE_LANES - 1) / DOUBLE_LANES * DOUBLE_LANES;

@@ -29,7 +29,7 @@ void chunk_set_couplings(Chunk *chunk, const double *slots);
 
 /* Loads the rows first, first + stride, ... below `end`, as many as the chunk holds, and computes their
  * local fields. Returns the first row that was not loaded. */
-size_t chunk_load(Chunk *chunk, const Records *records, size_t first, size_t stride, size_t end);
+size_t chunk_load(Chunk *chunk, const PackedShots *records, size_t first, size_t stride, size_t end);
 
 static inline const double *chunk_spins(const Chunk *chunk, size_t site)
 {

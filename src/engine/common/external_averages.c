@@ -11,10 +11,10 @@ bool external_open(ExternalAverages *external, const Problem *problem, OperatorS
     const size_t count = problem->count;
     *external = (ExternalAverages){problem,
                                    spectra,
-                                   TAKE(pool, double, count),
-                                   TAKE(pool, double, count),
-                                   TAKE(pool, double, count),
-                                   TAKE(pool, double, count)};
+                                   ALLOC(pool, double, count),
+                                   ALLOC(pool, double, count),
+                                   ALLOC(pool, double, count),
+                                   ALLOC(pool, double, count)};
     TRY(spectra_of_terms(spectra, pool, problem, error));
     spectra->norm_of_sum = vector_absolute_sum(spectra->norm, count);
     return true;

@@ -9,7 +9,7 @@ bool hessian_add(double *hessian, const OperatorSource *operators, const Matrix 
     SCOPED_POOL(scratch);
     Matrix half = matrix_like(vectors, &scratch), roots = matrix_like(vectors, &scratch), rotated = half;
     const size_t size = matrix_size(&half);
-    double *all = TAKE(&scratch, double, operators->count *size);
+    double *all = ALLOC(&scratch, double, operators->count *size);
     TRY(comm_agree(&vectors->grid->comm, pool_check(&scratch, error), error));
     for (size_t column = 0; column < roots.columns; column++)
         for (size_t row = 0; row < roots.rows; row++) {

@@ -15,7 +15,7 @@ bool spectra_open(OperatorSpectra *spectra, Pool *pool, size_t count, Error *err
     double **arrays[] = {&spectra->center, &spectra->radius, &spectra->lowest,  &spectra->highest,
                          &spectra->scale,  &spectra->norm,   &spectra->constant};
     for (size_t i = 0; i < COUNT_OF(arrays); i++)
-        *arrays[i] = TAKE(pool, double, count);
+        *arrays[i] = ALLOC(pool, double, count);
     return pool_check(pool, error);
 }
 
@@ -55,7 +55,7 @@ bool spectra_find_null(OperatorSpectra *spectra, Pool *pool, size_t count, doubl
                        const size_t *members, size_t member_count, Error *error)
 {
     SCOPED_POOL(scratch);
-    double *lengths = TAKE(&scratch, double, member_count), *levels = TAKE(&scratch, double, member_count);
+    double *lengths = ALLOC(&scratch, double, member_count), *levels = ALLOC(&scratch, double, member_count);
     TRY(pool_check(&scratch, error));
     for (size_t a = 0; a < member_count; a++)
         lengths[a] = gram[a * member_count + a] > 0 ? sqrt(gram[a * member_count + a]) : 1;
@@ -66,7 +66,7 @@ bool spectra_find_null(OperatorSpectra *spectra, Pool *pool, size_t count, doubl
     while (spectra->null_count < member_count &&
            levels[spectra->null_count] <= 2e-15 * (levels[member_count - 1] + 1))
         spectra->null_count++;
-    spectra->null = TAKE(pool, double, spectra->null_count *count);
+    spectra->null = ALLOC(pool, double, spectra->null_count *count);
     TRY(pool_check(pool, error));
     for (size_t n = 0; n < spectra->null_count; n++)
         for (size_t a = 0; a < member_count; a++) {
@@ -121,9 +121,9 @@ static bool find_dependences(OperatorSpectra *spectra, Pool *pool, const Problem
 {
     SCOPED_POOL(scratch);
     const TermList *terms = &problem->terms;
-    ProductOccurrence *occurrences = TAKE(&scratch, ProductOccurrence, terms_products(terms));
-    bool *is_independent = TAKE(&scratch, bool, terms->count);
-    size_t *members = TAKE(&scratch, size_t, terms->count), *place = TAKE(&scratch, size_t, terms->count);
+    ProductOccurrence *occurrences = ALLOC(&scratch, ProductOccurrence, terms_products(terms));
+    bool *is_independent = ALLOC(&scratch, bool, terms->count);
+    size_t *members = ALLOC(&scratch, size_t, terms->count), *place = ALLOC(&scratch, size_t, terms->count);
     TRY(pool_check(&scratch, error));
     size_t count = 0, size = 0;
     for (size_t j = 0; j < terms->count; j++)
@@ -138,7 +138,7 @@ static bool find_dependences(OperatorSpectra *spectra, Pool *pool, const Problem
     if (size == 0 || size > LARGEST_GRAM || size * terms->count > MOST_NULL_NUMBERS)
         return true;
 
-    double *gram = TAKE(&scratch, double, size *size);
+    double *gram = ALLOC(&scratch, double, size *size);
     TRY(pool_check(&scratch, error));
     for (size_t first = 0, end; first < count; first = end) {
         end = end_of_product(occurrences, count, first);

@@ -3,7 +3,7 @@
 #include "base/vector.h"
 #include "engine/curves/fixed_levels.h"
 #include "engine/curves/sums/sector_sums.h"
-#include "engine/expansion/census/phase_check.h"
+#include "engine/expansion/by_order/phase_check.h"
 #include "model/curves/instrument.h"
 
 /* Listing clusters for up to this many core-seconds is allowed whatever --max-work says. */
@@ -19,40 +19,40 @@ static const double POWDER_ERROR_FACTOR = 2;
 enum { MIN_NODES = 4 };
 
 typedef struct {
-    Specimen whole;
+    SpinSystem whole;
     RotationSymmetry rotations;
-    Census clusters;
-    Loops loops;
+    LatticeConstants clusters;
+    LoopClasses loops;
     size_t system_count;
-    Subject *systems;   /* the whole system, or each distinct cluster of the expansion */
+    ZeemanCache *systems;   /* the whole system, or each distinct cluster of the expansion */
     double cache_bytes; /* the bytes that are still free for cached matrices */
 
     bool is_prepared;
     CurveRequest request;
-    Agenda agenda;
-    Labour schedule;
+    SpectrumList list;
+    CurveSchedule schedule;
 
     Pool results;
     const double *parameters; /* for each set, the free couplings and then the free g factors */
-    Tally sums;
+    BoltzmannSums sums;
 } CurveEngine;
 
 static bool open_on_rank(Engine *engine, Error *error)
 {
-    CurveEngine *self = engine->state = TAKE(&engine->pool, CurveEngine, 1);
-    TRY(pool_check(&engine->pool, error) && specimen_open(&self->whole, engine->problem, error));
+    CurveEngine *self = engine->state = ALLOC(&engine->pool, CurveEngine, 1);
+    TRY(pool_check(&engine->pool, error) && spin_system_open(&self->whole, engine->problem, error));
     self->rotations = rotation_symmetry_find(&self->whole.problem.terms);
     self->cache_bytes = fmin(CACHE_BYTES, engine->memory / 16);
     return !engine->type->is_expansion ||
-           (census_open(&self->clusters, &self->whole, engine->options.expansion.order, error) &&
-            tail_find_loops(&self->loops, &self->clusters, error));
+           (lattice_constants_open(&self->clusters, &self->whole, engine->options.expansion.order, error) &&
+            truncation_find_loops(&self->loops, &self->clusters, error));
 }
 
 static bool check_lowest_resolution(Engine *engine, Error *error)
 {
-    CurveRequest request = {.sets = 1, .wants_slopes = engine->problem->direction == DIRECTION_INVERSE};
+    CurveRequest request = {.sets = 1, .wants_jacobian = engine->problem->direction == DIRECTION_INVERSE};
     Plan plans[2];
-    TRY(curves_lowest_resolution(engine, &request.fineness, error) &&
+    TRY(curves_lowest_resolution(engine, &request.resolution, error) &&
         curves_plan(engine, request, engine->comm->size, plans, error));
     for (size_t i = 0; i < COUNT_OF(plans); i++) {
         engine->has_large_matrices |= plans[i].solver && plans[i].order >= 512;
@@ -71,47 +71,47 @@ static bool open_engine(Engine *engine, Error *error)
 
 size_t curves_cluster_count(const Engine *engine, int order)
 {
-    return engine->type->is_expansion ? ((const CurveEngine *)engine->state)->clusters.kinds_by[order] : 1;
+    return engine->type->is_expansion ? ((const CurveEngine *)engine->state)->clusters.classes_up_to[order] : 1;
 }
 
 /* The weight of each system in the linked-cluster sum up to an order, or the single weight 1 without an
  * expansion. Returns NULL if the allocation fails. */
 static double *cluster_weights(const Engine *engine, int order, Pool *pool)
 {
-    double *weights = TAKE(pool, double, curves_cluster_count(engine, order));
+    double *weights = ALLOC(pool, double, curves_cluster_count(engine, order));
     if (weights && engine->type->is_expansion)
-        census_weights(&((const CurveEngine *)engine->state)->clusters, order, weights);
+        lattice_constants_multipliers(&((const CurveEngine *)engine->state)->clusters, order, weights);
     else if (weights)
         weights[0] = 1;
     return weights;
 }
 
-static bool list_spectra(Engine *engine, CurveRequest request, Agenda *agenda, Error *error)
+static bool list_spectra(Engine *engine, CurveRequest request, SpectrumList *list, Error *error)
 {
     SCOPED_POOL(scratch);
     CurveEngine *self = engine->state;
-    const int order = request.fineness.order;
-    TRY(census_grow(&self->clusters, order, error) &&
+    const int order = request.resolution.order;
+    TRY(lattice_constants_grow(&self->clusters, order, error) &&
         (self->clusters.order >= order || REFUSE(error, "the clusters of %d sites cannot be listed", order)));
     const size_t count = curves_cluster_count(engine, order);
     const double *weights = cluster_weights(engine, order, &scratch);
     TRY(pool_check(&scratch, error) && RESERVE(&engine->pool, self->systems, count, error));
     for (size_t i = self->system_count; i < count; i = ++self->system_count)
-        self->systems[i] = (Subject){
-            .specimen = engine->type->is_expansion ? &self->clusters.kinds[i]->specimen : &self->whole,
+        self->systems[i] = (ZeemanCache){
+            .system = engine->type->is_expansion ? &self->clusters.classes[i]->system : &self->whole,
             .uses_symmetry = !engine->options.ignores_symmetry};
     const SpectrumListInput input = {
         &engine->problem->curves, &self->rotations,     self->systems,   &engine->pool, count, weights,
-        request.fineness.nodes,   request.wants_slopes, request.assesses};
-    return spectrum_list_build(agenda, &input, error);
+        request.resolution.nodes,   request.wants_jacobian, request.estimates_errors};
+    return spectrum_list_build(list, &input, error);
 }
 
-static bool make_schedule(const Engine *engine, Labour *schedule, const Agenda *agenda, size_t sets,
+static bool make_schedule(const Engine *engine, CurveSchedule *schedule, const SpectrumList *list, size_t sets,
                           int ranks, Error *error)
 {
     const Demand demand = {.options = &engine->options, .ranks = ranks, .memory = engine->memory};
-    crew_close(&schedule->crew);
-    TRY(labour_deal(schedule, agenda, sets, &demand, error));
+    rank_groups_close(&schedule->groups);
+    TRY(curve_schedule_make(schedule, list, sets, &demand, error));
     schedule->plan.engine = engine->type->name;
     if (engine->type->is_expansion)
         schedule->plan.remedy = "Use a lower --order";
@@ -120,14 +120,14 @@ static bool make_schedule(const Engine *engine, Labour *schedule, const Agenda *
 
 bool curves_plan(Engine *engine, CurveRequest request, int ranks, Plan plans[2], Error *error)
 {
-    AT_SCOPE_END(spectrum_list_free) Agenda agenda = {0};
-    Labour schedule = {0};
-    bool success = list_spectra(engine, request, &agenda, error);
+    AT_SCOPE_END(spectrum_list_free) SpectrumList list = {0};
+    CurveSchedule schedule = {0};
+    bool success = list_spectra(engine, request, &list, error);
     for (size_t i = 0; success && i < 2; i++) {
-        success = make_schedule(engine, &schedule, &agenda, i * request.sets, ranks, error);
+        success = make_schedule(engine, &schedule, &list, i * request.sets, ranks, error);
         plans[i] = schedule.plan;
     }
-    crew_close(&schedule.crew);
+    rank_groups_close(&schedule.groups);
     return success;
 }
 
@@ -136,7 +136,7 @@ static bool schedule_and_check(Engine *engine, size_t sets, Error *error)
     CurveEngine *self = engine->state;
     const Plan *plan = &self->schedule.plan;
     TRY(comm_agree(engine->comm,
-                   make_schedule(engine, &self->schedule, &self->agenda, sets, engine->comm->size, error) &&
+                   make_schedule(engine, &self->schedule, &self->list, sets, engine->comm->size, error) &&
                        plan_check(plan, engine->comm->size, engine->memory, engine->options.name, error),
                    error));
     engine->solver = plan->solver ? plan->solver : engine->solver;
@@ -149,14 +149,14 @@ static bool prepare(Engine *engine, CurveRequest request, Error *error)
 {
     CurveEngine *self = engine->state;
     const CurveRequest *last = &self->request;
-    if (self->is_prepared && last->fineness.order == request.fineness.order &&
-        last->fineness.nodes == request.fineness.nodes && last->sets == request.sets &&
-        last->wants_slopes == request.wants_slopes && last->assesses == request.assesses)
+    if (self->is_prepared && last->resolution.order == request.resolution.order &&
+        last->resolution.nodes == request.resolution.nodes && last->sets == request.sets &&
+        last->wants_jacobian == request.wants_jacobian && last->estimates_errors == request.estimates_errors)
         return true;
     self->is_prepared = false;
     self->request = request;
-    spectrum_list_free(&self->agenda);
-    TRY(comm_agree(engine->comm, list_spectra(engine, request, &self->agenda, error), error) &&
+    spectrum_list_free(&self->list);
+    TRY(comm_agree(engine->comm, list_spectra(engine, request, &self->list, error), error) &&
         schedule_and_check(engine, 0, error) &&
         comm_agree(engine->comm, monitor_proceeds(engine->monitor, 0) || INTERRUPTED(error), error) &&
         fixed_levels_compute(&self->schedule, engine->comm, engine->monitor, error) &&
@@ -171,8 +171,8 @@ static bool sum_sector(void *context, const Assignment *assignment, Error *error
 {
     const Engine *engine = context;
     CurveEngine *self = engine->state;
-    const Chore *item = &self->schedule.chores[assignment->sector];
-    BlockStore *store = &item->spectrum->mount->store;
+    const CurveWorkItem *item = &self->schedule.items[assignment->sector];
+    BlockStore *store = &item->spectrum->blocks->store;
     const SectorJob job = {item->spectrum,
                            item->sector,
                            item->set,
@@ -181,7 +181,7 @@ static bool sum_sector(void *context, const Assignment *assignment, Error *error
                            &self->sums};
     store->room = self->cache_bytes;
     const bool success = sector_sums_add(&job, assignment, error);
-    store_leave(store, item->sector);
+    block_store_release(store, item->sector);
     self->cache_bytes = store->room;
     store->room = 0;
     return success;
@@ -192,9 +192,9 @@ static bool begin_evaluation(Engine *engine, const double *rows, Error *error)
     CurveEngine *self = engine->state;
     const Curves *curves = &engine->problem->curves;
     pool_free(&self->results);
-    double *parameters = TAKE(&self->results, double, self->request.sets * curves->hamiltonian_count);
-    TRY(tally_open(&self->sums, &self->agenda, self->request.sets,
-                   1 + self->request.wants_slopes * curves->hamiltonian_count, &self->results, error));
+    double *parameters = ALLOC(&self->results, double, self->request.sets * curves->hamiltonian_count);
+    TRY(boltzmann_sums_open(&self->sums, &self->list, self->request.sets,
+                   1 + self->request.wants_jacobian * curves->hamiltonian_count, &self->results, error));
     self->parameters = parameters;
     for (size_t set = 0; set < self->request.sets; set++)
         for (size_t j = 0; j < curves->hamiltonian_count; j++)
@@ -222,14 +222,14 @@ static bool read_log_z(const Engine *engine, double **log_z, Pool *pool, Error *
 {
     const CurveEngine *self = engine->state;
     const size_t points = engine->problem->curves.count,
-                 count = curves_cluster_count(engine, self->request.fineness.order) * points;
-    double *sums = *log_z = TAKE(pool, double, count), *weights = TAKE(pool, double, count);
+                 count = curves_cluster_count(engine, self->request.resolution.order) * points;
+    double *sums = *log_z = ALLOC(pool, double, count), *weights = ALLOC(pool, double, count);
     TRY(pool_check(pool, error));
-    for (size_t i = 0; i < self->agenda.reading_count; i++) {
-        const Reading *reading = &self->agenda.readings[i];
+    for (size_t i = 0; i < self->list.reading_count; i++) {
+        const Reading *reading = &self->list.readings[i];
         const size_t place = reading->key.system * points + reading->point;
         const double weight = reading->key.is_finer ? 0 : fabs(reading->weight);
-        sums[place] += weight * tally_log_z(&self->sums, i);
+        sums[place] += weight * boltzmann_sums_log_z(&self->sums, i);
         weights[place] += weight;
     }
     for (size_t place = 0; place < count; place++)
@@ -245,31 +245,31 @@ static bool estimate_order_errors(const Engine *engine, const double *rows, cons
     SCOPED_POOL(scratch);
     const CurveEngine *self = engine->state;
     const Curves *curves = &engine->problem->curves;
-    const int order = self->request.fineness.order;
-    if (!engine->type->is_expansion || !census_next_order(&self->clusters, order))
+    const int order = self->request.resolution.order;
+    if (!engine->type->is_expansion || !lattice_constants_next_order(&self->clusters, order))
         return true;
-    double *coefficients = TAKE(&scratch, double, 1 + curves->coupled),
-           *strengths = TAKE(&scratch, double, self->clusters.pieces.graph.link_count);
+    double *coefficients = ALLOC(&scratch, double, 1 + curves->coupling_count),
+           *strengths = ALLOC(&scratch, double, self->clusters.operators.graph.link_count);
     TRY(pool_check(&scratch, error));
     coefficients[0] = 1;
-    vector_copy(coefficients + 1, self->parameters, curves->coupled);
-    tail_find_strengths(&self->clusters, coefficients, strengths);
+    vector_copy(coefficients + 1, self->parameters, curves->coupling_count);
+    truncation_find_couplings(&self->clusters, coefficients, strengths);
     for (size_t i = 0; i < curves->count; i++) {
         const ThermalFunction function = curves_function(curves, i);
-        const TailPoint point = {strengths,
+        const TruncationPoint point = {strengths,
                                  curves->beta[i],
                                  system_values + i,
                                  curves->count,
                                  natural_size(engine, rows, i),
                                  function == THERMAL_HEAT_CAPACITY || function == THERMAL_ENTROPY ||
                                      (function == THERMAL_SUSCEPTIBILITY && curves->zeeman[i] == 0)};
-        TRY(tail_estimate(&self->clusters, &self->loops, &point, order, &errors[i], error));
+        TRY(truncation_at_order(&self->clusters, &self->loops, &point, order, &errors[i], error));
     }
     double *log_z;
     return read_log_z(engine, &log_z, &scratch, error) &&
            phase_check_run(&(PhaseCheck){&self->clusters, &self->loops, curves, order,
                                          self->rotations.is_isotropic, coefficients,
-                                         self->parameters + curves->coupled, strengths, log_z},
+                                         self->parameters + curves->coupling_count, strengths, log_z},
                            errors, error);
 }
 
@@ -280,11 +280,11 @@ static double equatorial_band_error(const Engine *engine, const double *rows, si
 {
     const Problem *problem = engine->problem;
     const Curves *curves = &problem->curves;
-    const Fineness fineness = ((const CurveEngine *)engine->state)->request.fineness;
-    const double together = fineness.order ? fmin(fineness.order, problem->sites) : problem->sites,
+    const Resolution resolution = ((const CurveEngine *)engine->state)->request.resolution;
+    const double together = resolution.order ? fmin(resolution.order, problem->sites) : problem->sites,
                  moment = together * sqrt(3 * instrument_curie_constant(problem, rows) / problem->sites),
                  width = 1 / fabs(curves->beta[point] * curves->zeeman[point] * moment),
-                 lowest = 1.45 / pow(powder_finer_nodes(fineness.nodes), 2);
+                 lowest = 1.45 / pow(powder_finer_nodes(resolution.nodes), 2);
     const ThermalFunction function = curves_function(curves, point);
     const double size =
         function != THERMAL_SUSCEPTIBILITY && function != THERMAL_MOMENT
@@ -301,32 +301,32 @@ static bool assemble_answer(const Engine *engine, const double *rows, CurveAnswe
     const Problem *problem = engine->problem;
     const Curves *curves = &problem->curves;
     const CurveRequest *request = &self->request;
-    const size_t points = curves->count, width = 1 + request->wants_slopes * curves->free_count;
-    const double *weights = cluster_weights(engine, request->fineness.order, &self->results);
-    double *numbers = TAKE(&self->results, double, request->sets *points *width),
-           *own = TAKE(&self->results, double, width), *of_order = TAKE(&self->results, double, points),
-           *of_nodes = TAKE(&self->results, double, points),
+    const size_t points = curves->count, width = 1 + request->wants_jacobian * curves->free_count;
+    const double *weights = cluster_weights(engine, request->resolution.order, &self->results);
+    double *numbers = ALLOC(&self->results, double, request->sets *points *width),
+           *own = ALLOC(&self->results, double, width), *of_order = ALLOC(&self->results, double, points),
+           *of_nodes = ALLOC(&self->results, double, points),
            *system_values =
-               TAKE(&self->results, double,
-                    request->assesses *curves_cluster_count(engine, request->fineness.order) * points);
+               ALLOC(&self->results, double,
+                    request->estimates_errors *curves_cluster_count(engine, request->resolution.order) * points);
     TRY(pool_check(&self->results, error));
     for (size_t i = 0; i < self->sums.count; i++) {
-        const Reading *reading = &self->agenda.readings[i % self->agenda.reading_count];
+        const Reading *reading = &self->list.readings[i % self->list.reading_count];
         const size_t point = reading->point, system = reading->key.system,
-                     set = i / self->agenda.reading_count;
-        tally_read(&self->sums, i, own);
+                     set = i / self->list.reading_count;
+        boltzmann_sums_read(&self->sums, i, own);
         vector_scale(own, reading->weight, width);
-        if (request->assesses && point_needs_quadrature(curves, &self->rotations, point))
+        if (request->estimates_errors && point_needs_quadrature(curves, &self->rotations, point))
             of_nodes[point] += (reading->key.is_finer ? POWDER_ERROR_FACTOR : -POWDER_ERROR_FACTOR) *
                                weights[system] * own[0];
         if (reading->key.is_finer)
             continue;
         vector_add(numbers + (set * points + point) * width, weights[system], own, self->sums.width);
-        if (request->assesses)
+        if (request->estimates_errors)
             system_values[system * points + point] += own[0];
     }
-    TRY(!request->assesses || estimate_order_errors(engine, rows, system_values, of_order, error));
-    for (size_t point = 0; request->assesses && point < points; point++)
+    TRY(!request->estimates_errors || estimate_order_errors(engine, rows, system_values, of_order, error));
+    for (size_t point = 0; request->estimates_errors && point < points; point++)
         if (point_needs_quadrature(curves, &self->rotations, point))
             of_nodes[point] = fabs(of_nodes[point]) + equatorial_band_error(engine, rows, point);
     for (size_t i = 0; i < request->sets * points; i++) {
@@ -349,8 +349,8 @@ static bool answer_curves(Engine *engine, EngineCall *call, Error *error)
     if (!call->evaluations)
         return prepare(engine, *(const CurveRequest *)call->arguments, error);
     return comm_agree(comm, begin_evaluation(engine, rows, error), error) &&
-           crew_work(&self->schedule.crew, comm, engine->monitor, sum_sector, engine, error) &&
-           tally_reduce(&self->sums, comm, error) &&
+           rank_groups_work(&self->schedule.groups, comm, engine->monitor, sum_sector, engine, error) &&
+           boltzmann_sums_reduce(&self->sums, comm, error) &&
            comm_agree(comm, !comm_is_root(comm) || assemble_answer(engine, rows, call->result, error), error);
 }
 
@@ -366,37 +366,37 @@ bool curves_evaluate(const Evaluator *evaluator, const double *rows, CurveReques
 
 bool curves_next_order(Engine *engine, int order, int *next, double *work, Error *error)
 {
-    Census *clusters = &((CurveEngine *)engine->state)->clusters;
+    LatticeConstants *clusters = &((CurveEngine *)engine->state)->clusters;
     const ExpansionOptions *options = &engine->options.expansion;
-    TRY(census_grow(clusters, order, error));
-    *next = census_next_order(clusters, order);
+    TRY(lattice_constants_grow(clusters, order, error));
+    *next = lattice_constants_next_order(clusters, order);
     *next = options->order && *next > options->order ? 0 : *next;
-    *work = options->most_work > 0 && !expansion_has_fixed_order(options) ? census_work(clusters, *next) : 0;
+    *work = options->most_work > 0 && !expansion_has_fixed_order(options) ? lattice_constants_work(clusters, *next) : 0;
     *work = *work > fmax(options->most_work, NEGLIGIBLE_LISTING) ? *work : 0;
     *next = *work > 0 ? 0 : *next;
-    TRY(census_grow(clusters, *next, error));
+    TRY(lattice_constants_grow(clusters, *next, error));
     *next = clusters->order < *next ? -1 : *next;
     return true;
 }
 
-bool curves_lowest_resolution(Engine *engine, Fineness *fineness, Error *error)
+bool curves_lowest_resolution(Engine *engine, Resolution *resolution, Error *error)
 {
     const CurveEngine *self = engine->state;
     const Curves *curves = &engine->problem->curves;
     const ExpansionOptions *options = &engine->options.expansion;
-    *fineness = (Fineness){self->clusters.least_order, 0};
+    *resolution = (Resolution){self->clusters.least_order, 0};
     for (size_t point = 0; point < curves->count; point++)
-        fineness->nodes =
-            point_needs_quadrature(curves, &self->rotations, point) ? MIN_NODES : fineness->nodes;
-    if (options->order && options->order < fineness->order)
-        return REFUSE(error, "these terms need --order %d or more", fineness->order);
+        resolution->nodes =
+            point_needs_quadrature(curves, &self->rotations, point) ? MIN_NODES : resolution->nodes;
+    if (options->order && options->order < resolution->order)
+        return REFUSE(error, "these terms need --order %d or more", resolution->order);
     for (int next = 1; expansion_has_fixed_order(options) && next > 0;) {
         double work;
-        TRY(curves_next_order(engine, fineness->order, &next, &work, error));
-        fineness->order = next > 0 ? next : fineness->order;
+        TRY(curves_next_order(engine, resolution->order, &next, &work, error));
+        resolution->order = next > 0 ? next : resolution->order;
         if (next < 0)
             return REFUSE(error, "the clusters of more than %d sites cannot be listed; use a lower --order",
-                          fineness->order);
+                          resolution->order);
     }
     return true;
 }
@@ -413,13 +413,13 @@ bool curves_depend_on_axis(const Engine *engine)
 static void close_engine(Engine *engine)
 {
     CurveEngine *self = engine->state;
-    crew_close(&self->schedule.crew);
-    spectrum_list_free(&self->agenda);
+    rank_groups_close(&self->schedule.groups);
+    spectrum_list_free(&self->list);
     pool_free(&self->results);
     for (size_t i = 0; i < self->system_count; i++)
-        subject_close(&self->systems[i]);
-    census_free(&self->clusters);
-    specimen_free(&self->whole);
+        zeeman_cache_close(&self->systems[i]);
+    lattice_constants_free(&self->clusters);
+    spin_system_free(&self->whole);
 }
 
 const EngineType engine_dense_curves = {.name = "dense",

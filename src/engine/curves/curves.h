@@ -10,13 +10,13 @@
 typedef struct {
     int order; /* the sites of the largest clusters of the expansion */
     int nodes; /* the quadrature nodes per angle of the powder average */
-} Fineness;
+} Resolution;
 
 typedef struct {
-    Fineness fineness;
+    Resolution resolution;
     size_t sets; /* the number of parameter sets that are evaluated at once */
-    bool wants_slopes;
-    bool assesses; /* also estimate the errors of the approximations; needs sets = 1 */
+    bool wants_jacobian;
+    bool estimates_errors; /* also estimate the errors of the approximations; needs sets = 1 */
     /* The request ends a run and leaves nothing in the checkpoint, so it is not postponed at a deadline. */
     bool is_last;
 } CurveRequest;
@@ -40,7 +40,7 @@ bool curves_evaluate(const Evaluator *evaluator, const double *rows, CurveReques
 bool curves_plan(Engine *engine, CurveRequest request, int ranks, Plan plans[2], Error *error);
 
 /* Gives the lowest resolution that the problem allows, or the order that the options fix. */
-bool curves_lowest_resolution(Engine *engine, Fineness *fineness, Error *error);
+bool curves_lowest_resolution(Engine *engine, Resolution *resolution, Error *error);
 
 /* Gives the next order of the expansion. It is 0 if the clusters already cover the whole system or the
  * options allow no larger ones, and negative if the larger ones cannot be listed. If listing them would

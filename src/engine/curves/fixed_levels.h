@@ -4,10 +4,10 @@
 #ifndef QIS_ENGINE_CURVES_FIXED_LEVELS_H
 #define QIS_ENGINE_CURVES_FIXED_LEVELS_H
 
-#include "engine/curves/labour.h"
+#include "engine/curves/work_items.h"
 
 /* Collective. Diagonalises the sectors of a schedule that was made for zero parameter sets, and gives
  * every rank their levels. */
-bool fixed_levels_compute(Labour *schedule, const Comm *comm, const Monitor *monitor, Error *error);
+bool fixed_levels_compute(CurveSchedule *schedule, const Comm *comm, const Monitor *monitor, Error *error);
 
 #endif

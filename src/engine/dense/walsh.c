@@ -36,7 +36,7 @@ static bool trace_sector(void *context, size_t sector, Error *error)
 bool trace_by_walsh(const Trace *trace, ThermalSums *sums, Error *error)
 {
     SCOPED_POOL(scratch);
-    WalshTrace self = {trace, sums, TAKE(&scratch, double, (size_t)1 << trace->plan->qubits)};
+    WalshTrace self = {trace, sums, ALLOC(&scratch, double, (size_t)1 << trace->plan->qubits)};
     return comm_agree(trace->comm, pool_check(&scratch, error), error) &&
            trace_share_units(trace, (size_t)1 << trace->plan->sector_bits, trace_sector, &self, error);
 }

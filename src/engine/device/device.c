@@ -38,7 +38,7 @@ static bool write_row(FILE *file, const TermList *terms, size_t j, const SiteMap
     SCOPED_POOL(scratch);
     const char *text = term_format(terms, j, sites, &scratch);
     TRY(pool_check(&scratch, error));
-    fprintf(file, "%s,%s\n", text, phrase_number(coefficient).text);
+    fprintf(file, "%s,%s\n", text, format_number(coefficient).text);
     return true;
 }
 
@@ -80,7 +80,7 @@ static bool run_device(Engine *engine, const double *lambda, Averages *averages,
     return WITHIN(error, "the device failed: ");
 }
 
-static bool evaluate(Engine *engine, const double *lambda, Request request, Averages *averages, Error *error)
+static bool evaluate(Engine *engine, const double *lambda, AveragesRequest request, Averages *averages, Error *error)
 {
     (void)request;
     return comm_agree(engine->comm,

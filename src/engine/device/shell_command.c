@@ -19,7 +19,7 @@ static char **environment_without_mpi(Pool *pool)
     size_t count = 0, kept = 0;
     while (environ[count])
         count++;
-    char **variables = TAKE(pool, char *, count + 1);
+    char **variables = ALLOC(pool, char *, count + 1);
     for (size_t i = 0; variables && i < count; i++)
         if (!launcher_owns_variable(environ[i]))
             variables[kept++] = environ[i];

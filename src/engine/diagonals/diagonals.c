@@ -71,14 +71,14 @@ static bool allocate_state(Engine *engine, Error *error)
                              ? count * problem->dimension
                              : count;
     Pool *pool = &engine->pool;
-    const DiagonalEngine self = {.levels = TAKE(pool, double, problem->dimension),
-                                 .weights = TAKE(pool, double, problem->dimension),
-                                 .band = TAKE(pool, double, count *BAND),
-                                 .values = TAKE(pool, double, count),
+    const DiagonalEngine self = {.levels = ALLOC(pool, double, problem->dimension),
+                                 .weights = ALLOC(pool, double, problem->dimension),
+                                 .band = ALLOC(pool, double, count *BAND),
+                                 .values = ALLOC(pool, double, count),
                                  .hessian =
-                                     count <= MOST_WITH_HESSIAN ? TAKE(pool, double, count *count) : NULL,
-                                 .plus = TAKE(pool, double, parts),
-                                 .minus = TAKE(pool, double, parts)};
+                                     count <= MOST_WITH_HESSIAN ? ALLOC(pool, double, count *count) : NULL,
+                                 .plus = ALLOC(pool, double, parts),
+                                 .minus = ALLOC(pool, double, parts)};
     engine->state = pool_copy(pool, &self, 1, sizeof self);
     TRY(problem->operators || REFUSE(error, "the run file is damaged: it holds no examples"));
     return pool_check(pool, error) && find_spectra(engine, engine->state, error);
@@ -107,7 +107,7 @@ static void average_parts(const double *diagonal, const double *weights, size_t 
     }
 }
 
-static bool evaluate(Engine *engine, const double *lambda, Request request, Averages *averages, Error *error)
+static bool evaluate(Engine *engine, const double *lambda, AveragesRequest request, Averages *averages, Error *error)
 {
     (void)error;
     if (!comm_is_root(engine->comm))

@@ -7,8 +7,8 @@ enum { MOST_DENSE_SITES = 7 };
 
 static TermList allocate_term_list(Pool *pool, size_t terms, size_t products)
 {
-    return (TermList){0, TAKE(pool, int64_t, terms + 2), TAKE(pool, double, products),
-                      TAKE(pool, Pauli, products)};
+    return (TermList){0, ALLOC(pool, int64_t, terms + 2), ALLOC(pool, double, products),
+                      ALLOC(pool, Pauli, products)};
 }
 
 /* Appends `factor` times an operator to a list, either as a new term or as more of the last term. */
@@ -24,32 +24,32 @@ static void append_operator(TermList *list, bool begins_term, const LinkOperator
     list->start[list->count] = (int64_t)end;
 }
 
-static bool allocate_lists(Local *local, const Pieces *operators, const Patch *subgraph, Error *error)
+static bool allocate_lists(ClusterProblem *local, const LinkOperators *operators, const Subgraph *subgraph, Error *error)
 {
     Pool *pool = &local->pool;
     size_t products[ROLE_KNOWN + 1] = {0};
-    local->operators = TAKE(pool, uint32_t, link_operators_count_within(operators, subgraph));
+    local->operators = ALLOC(pool, uint32_t, link_operators_count_within(operators, subgraph));
     TRY(pool_check(pool, error));
     for (size_t i = 0; i < subgraph->link_count; i++)
-        FOR_PIECES (p, operators, subgraph->links[i].link) {
+        FOR_OPERATORS (p, operators, subgraph->links[i].link) {
             local->operators[local->count++] = (uint32_t)p;
-            products[operators->pieces[p].role] += operators->pieces[p].products;
+            products[operators->operators[p].role] += operators->operators[p].products;
         }
-    local->problem.terms = allocate_term_list(pool, local->count, products[PIECE_TERM]);
+    local->problem.terms = allocate_term_list(pool, local->count, products[ROLE_TERM]);
     local->problem.observed = allocate_term_list(pool, local->count, products[ROLE_OBSERVED]);
     local->problem.prior = allocate_term_list(pool, 1, products[ROLE_KNOWN]);
-    local->term_place = TAKE(pool, uint32_t, local->count);
-    local->observed_place = TAKE(pool, uint32_t, local->count);
+    local->term_place = ALLOC(pool, uint32_t, local->count);
+    local->observed_place = ALLOC(pool, uint32_t, local->count);
     return pool_check(pool, error);
 }
 
-static bool copy_operator_data(Local *local, const Pieces *operators, Error *error)
+static bool copy_operator_data(ClusterProblem *local, const LinkOperators *operators, Error *error)
 {
     Problem *problem = &local->problem;
     const Problem *whole = operators->problem;
     const size_t count = problem->count;
     const bool has_covariance = whole->covariance && problem_matches_averages(problem);
-    double *targets = TAKE(&local->pool, double, 4 * count + (has_covariance ? count * count : 0));
+    double *targets = ALLOC(&local->pool, double, 4 * count + (has_covariance ? count * count : 0));
     TRY(pool_check(&local->pool, error));
     double *lower = targets + count, *upper = lower + count, *errors = upper + count,
            *covariance = errors + count;
@@ -63,8 +63,8 @@ static bool copy_operator_data(Local *local, const Pieces *operators, Error *err
         has_bounds |= lower[j] != upper[j];
         for (size_t i = 0; has_covariance && i < count; i++)
             covariance[j * count + i] =
-                whole->covariance[operators->pieces[op].source * whole->count +
-                                  operators->pieces[local->operators[local->term_place[i]]].source];
+                whole->covariance[operators->operators[op].source * whole->count +
+                                  operators->operators[local->operators[local->term_place[i]]].source];
     }
     problem->targets = targets;
     problem->lower = has_bounds ? lower : targets;
@@ -74,10 +74,10 @@ static bool copy_operator_data(Local *local, const Pieces *operators, Error *err
     return true;
 }
 
-bool cluster_problem_build(Local *local, const Engine *outer, const Pieces *operators, const Patch *subgraph,
+bool cluster_problem_build(ClusterProblem *local, const Engine *outer, const LinkOperators *operators, const Subgraph *subgraph,
                            Direction direction, Error *error)
 {
-    *local = (Local){.outer = outer,
+    *local = (ClusterProblem){.outer = outer,
                      .sites = subgraph->sites,
                      .labels = {.type = ENTRY_TEXT, .data = ""},
                      .alone = COMM_ALONE};
@@ -93,21 +93,21 @@ bool cluster_problem_build(Local *local, const Engine *outer, const Pieces *oper
     problem->spins = spins_are_large(spins) ? spins : (SpinList){0};
     TRY(allocate_lists(local, operators, subgraph, error));
     for (uint32_t place = 0; place < local->count; place++) {
-        const LinkOperator *op = &operators->pieces[local->operators[place]];
+        const LinkOperator *op = &operators->operators[local->operators[place]];
         if (op->role == ROLE_KNOWN) {
             append_operator(&problem->prior, !problem->prior.count, op,
                             -operators->data[local->operators[place]].lower, &subgraph->sites);
             continue;
         }
-        TermList *list = op->role == PIECE_TERM ? &problem->terms : &problem->observed;
-        (op->role == PIECE_TERM ? local->term_place : local->observed_place)[list->count] = place;
+        TermList *list = op->role == ROLE_TERM ? &problem->terms : &problem->observed;
+        (op->role == ROLE_TERM ? local->term_place : local->observed_place)[list->count] = place;
         append_operator(list, true, op, 1, &subgraph->sites);
     }
     problem->count = problem->terms.count;
     return copy_operator_data(local, operators, error);
 }
 
-static Engine cluster_engine(const Local *local)
+static Engine cluster_engine(const ClusterProblem *local)
 {
     const Engine *outer = local->outer;
     const bool is_small = problem_log_states(&local->problem) <= MOST_DENSE_SITES * M_LN2;
@@ -121,7 +121,7 @@ static Engine cluster_engine(const Local *local)
                                 .is_inner = true}};
 }
 
-bool cluster_problem_plan(const Local *local, Plan *plan, Error *error)
+bool cluster_problem_plan(const ClusterProblem *local, Plan *plan, Error *error)
 {
     const Engine engine = cluster_engine(local);
     const Demand demand = {.problem = &local->problem, .options = &engine.options, .ranks = 1, .samples = 1};
@@ -129,19 +129,19 @@ bool cluster_problem_plan(const Local *local, Plan *plan, Error *error)
     return local->outer->planner->choose(&demand, INFINITY, &type, plan, error);
 }
 
-bool local_open_engine(Local *local, Error *error)
+bool cluster_problem_open_engine(ClusterProblem *local, Error *error)
 {
     local->engine = cluster_engine(local);
     return local->outer->planner->open(&local->engine, error);
 }
 
-bool local_evaluate(Local *local, const double *lambda, Request request, Averages *averages, Error *error)
+bool cluster_problem_evaluate(ClusterProblem *local, const double *lambda, AveragesRequest request, Averages *averages, Error *error)
 {
     return (monitor_proceeds(local->outer->monitor, 0) || INTERRUPTED(error)) &&
            local->engine.type->evaluate(&local->engine, lambda, request, averages, error);
 }
 
-void cluster_problem_free(Local *local)
+void cluster_problem_free(ClusterProblem *local)
 {
     if (local->engine.problem)
         local->outer->planner->close(&local->engine);

@@ -3,7 +3,7 @@
 #define QIS_ENGINE_EXPANSION_CLUSTER_PROBLEM_H
 
 #include "engine/engine.h"
-#include "engine/expansion/pieces.h"
+#include "engine/expansion/link_operators.h"
 
 typedef struct {
     Pool pool;
@@ -20,19 +20,19 @@ typedef struct {
     uint32_t *term_place, *observed_place;
     Comm alone;
     Engine engine;
-} Local;
+} ClusterProblem;
 
 /* Builds the problem of a cluster. In the inverse direction, the operators' data become the bounds on the
  * expectation values. In the forward direction, problem.targets gets their coefficients in K = -beta H. */
-bool cluster_problem_build(Local *local, const Engine *outer, const Pieces *operators, const Patch *subgraph,
+bool cluster_problem_build(ClusterProblem *local, const Engine *outer, const LinkOperators *operators, const Subgraph *subgraph,
                            Direction direction, Error *error);
 
 /* Plans the cheapest engine for the cluster. The plan's `work` is the core-seconds for one evaluation. */
-bool cluster_problem_plan(const Local *local, Plan *plan, Error *error);
-bool local_open_engine(Local *local, Error *error);
-bool local_evaluate(Local *local, const double *lambda, Request request, Averages *averages, Error *error);
+bool cluster_problem_plan(const ClusterProblem *local, Plan *plan, Error *error);
+bool cluster_problem_open_engine(ClusterProblem *local, Error *error);
+bool cluster_problem_evaluate(ClusterProblem *local, const double *lambda, AveragesRequest request, Averages *averages, Error *error);
 
-void cluster_problem_free(Local *local);
-#define SCOPED_CLUSTER_PROBLEM(name) AT_SCOPE_END(cluster_problem_free) Local name = {0}
+void cluster_problem_free(ClusterProblem *local);
+#define SCOPED_CLUSTER_PROBLEM(name) AT_SCOPE_END(cluster_problem_free) ClusterProblem name = {0}
 
 #endif

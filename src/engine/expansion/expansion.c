@@ -5,13 +5,13 @@
 #include "engine/expansion/forward.h"
 #include "engine/expansion/series/batch.h"
 #include "engine/expansion/series/growth.h"
-#include "engine/expansion/series/twins.h"
+#include "engine/expansion/series/isomorphic.h"
 
 typedef struct {
-    Ground grounds[2];
+    SeriesInput grounds[2];
     Series series[2];
     size_t stored[2]; /* how many cluster weights of each series the record holds */
-    Turns turns;
+    WorkQueue queue;
     ExternalAverages external;
     double *observed;
 } Expansion;
@@ -25,7 +25,7 @@ static bool takes(const Problem *problem, Error *error)
 {
     if (!problem_is_of_spins(problem) || !problem_is_normalized(problem))
         return REFUSE(error, "it takes only the thermal states of spins");
-    if (problem_matches_averages(problem) && problem->count > MOST_TIED_TERMS && !pieces_are_local(problem))
+    if (problem_matches_averages(problem) && problem->count > MOST_TIED_TERMS && !link_operators_are_local(problem))
         return REFUSE(error,
                       "beside a term that sums over many sites it fits at most %d terms, not %zu. Split the "
                       "sums, as --per-bond does",
@@ -35,9 +35,9 @@ static bool takes(const Problem *problem, Error *error)
 
 static bool allocate_state(Engine *engine, Error *error)
 {
-    Expansion *self = engine->state = TAKE(&engine->pool, Expansion, 1);
+    Expansion *self = engine->state = ALLOC(&engine->pool, Expansion, 1);
     TRY(pool_check(&engine->pool, error));
-    self->observed = TAKE(&engine->pool, double, engine->problem->observed.count);
+    self->observed = ALLOC(&engine->pool, double, engine->problem->observed.count);
     return !comm_is_root(engine->comm) ||
            external_open(&self->external, engine->problem, &engine->spectra, &engine->pool, error);
 }
@@ -46,36 +46,36 @@ static bool open_engine(Engine *engine, Error *error)
 {
     TRY(comm_agree(engine->comm, allocate_state(engine, error), error));
     Expansion *self = engine->state;
-    return comm_agree(engine->comm, turns_open(&self->turns, engine->comm, &engine->pool, error), error);
+    return comm_agree(engine->comm, work_queue_open(&self->queue, engine->comm, &engine->pool, error), error);
 }
 
-bool expansion_ground(Engine *engine, Direction direction, Ground **ground, Error *error)
+bool expansion_input(Engine *engine, Direction direction, SeriesInput **input, Error *error)
 {
-    Ground *own = *ground = &((Expansion *)engine->state)->grounds[direction];
+    SeriesInput *own = *input = &((Expansion *)engine->state)->grounds[direction];
     if (!own->wanted) {
         own->engine = engine;
-        TRY(pieces_open(&own->pieces, engine->problem, direction == DIRECTION_INVERSE,
+        TRY(link_operators_open(&own->operators, engine->problem, direction == DIRECTION_INVERSE,
                         engine->options.expansion.order, error));
-        own->wanted = TAKE(&own->pieces.pool, double, own->pieces.count);
-        TRY(pool_check(&own->pieces.pool, error));
+        own->wanted = ALLOC(&own->operators.pool, double, own->operators.count);
+        TRY(pool_check(&own->operators.pool, error));
     }
-    vector_fill(own->wanted, INFINITY, own->pieces.count);
+    vector_fill(own->wanted, INFINITY, own->operators.count);
     return true;
 }
 
 static bool broadcast_series_input(Engine *engine, Direction direction, Error *error)
 {
     const Comm *comm = engine->comm;
-    Ground *ground = &((Expansion *)engine->state)->grounds[direction];
-    return comm_agree(comm, comm_is_root(comm) || expansion_ground(engine, direction, &ground, error),
+    SeriesInput *input = &((Expansion *)engine->state)->grounds[direction];
+    return comm_agree(comm, comm_is_root(comm) || expansion_input(engine, direction, &input, error),
                       error) &&
-           comm_broadcast(comm, ground->pieces.data, ground->pieces.count * sizeof(PieceData), error) &&
-           comm_broadcast(comm, ground->wanted, ground->pieces.count * sizeof(double), error);
+           comm_broadcast(comm, input->operators.data, input->operators.count * sizeof(OperatorData), error) &&
+           comm_broadcast(comm, input->wanted, input->operators.count * sizeof(double), error);
 }
 
 static bool restore_weights(Series *series, const Entry *entry, Error *error)
 {
-    const Comm *comm = series->ground->engine->comm;
+    const Comm *comm = series->input->engine->comm;
     size_t count = entry && entry->type == ENTRY_REAL && entry->shape.axes == 1 ? entry_count(entry) : 0;
     TRY(comm_broadcast(comm, &count, sizeof count, error) &&
         comm_agree(comm, RESERVE(&series->pool, series->weights, count + 1, error), error));
@@ -94,7 +94,7 @@ bool expansion_begin(Engine *engine, Direction direction, const SeriesJob *job, 
     return broadcast_series_input(engine, direction, error) &&
            comm_agree(engine->comm,
                       series_reset(series, &self->grounds[direction], job, error) &&
-                          twins_open(series, error) && growth_start(series, error),
+                          isomorphic_open(series, error) && growth_start(series, error),
                       error) &&
            restore_weights(series, record ? record_find(record, entry_names[direction]) : NULL, error);
 }
@@ -104,7 +104,7 @@ bool expansion_step(Engine *engine, Direction direction, Error *error)
     Expansion *self = engine->state;
     Series *series = &self->series[direction];
     if (series->solved < series->queued)
-        return batch_solve(series, &self->turns, error);
+        return batch_solve(series, &self->queue, error);
     TRY(growth_advance(series, error));
     engine->work = direction == DIRECTION_FORWARD && series->end ? series->work : 0;
     return true;
@@ -145,24 +145,24 @@ static void read_averages(const Engine *engine, const double *lambda, Averages *
     forward_read(series, &problem->observed, self->observed, NULL);
     *averages = external_bare_averages(&self->external);
     averages->observed = self->observed;
-    averages->accuracy = fmin(1e-15 * (double)series->solved / problem_shares(problem), 1e-11);
+    averages->accuracy = fmin(1e-15 * (double)series->solved / problem_extensive_divisor(problem), 1e-11);
     forward_read_sums(series, lambda, averages);
 }
 
-static bool evaluate(Engine *engine, const double *lambda, Request request, Averages *averages, Error *error)
+static bool evaluate(Engine *engine, const double *lambda, AveragesRequest request, Averages *averages, Error *error)
 {
     (void)request;
     Expansion *self = engine->state;
     Series *series = &self->series[DIRECTION_FORWARD];
     if (!series->end)
         return FAIL(error, "the expansion has no clusters yet");
-    forward_set_weights(&self->grounds[DIRECTION_FORWARD].pieces, lambda);
+    forward_set_weights(&self->grounds[DIRECTION_FORWARD].operators, lambda);
     TRY(comm_agree(engine->comm, batch_rewind(series, error), error));
     while (series->solved < series->queued) {
         const double fraction = engine->work > 1 ? (double)series->solved / (double)series->queued : 0;
         TRY(comm_agree(engine->comm, monitor_proceeds(engine->monitor, fraction) || INTERRUPTED(error),
                        error) &&
-            batch_solve(series, &self->turns, error));
+            batch_solve(series, &self->queue, error));
     }
     if (comm_is_root(engine->comm))
         read_averages(engine, lambda, averages);
@@ -189,9 +189,9 @@ static void close_engine(Engine *engine)
     Expansion *self = engine->state;
     for (size_t i = 0; i < COUNT_OF(self->series); i++) {
         series_free(&self->series[i]);
-        pieces_free(&self->grounds[i].pieces);
+        link_operators_free(&self->grounds[i].operators);
     }
-    turns_close(&self->turns);
+    work_queue_close(&self->queue);
 }
 
 const EngineType engine_expansion = {.name = "expansion",

@@ -18,7 +18,7 @@ typedef struct {
 
 /* On rank 0. Gives the input of a series, in which the caller then sets the operators' data and the wanted
  * accuracies. Those accuracies are all infinite so far. */
-bool expansion_ground(Engine *engine, Direction direction, Ground **ground, Error *error);
+bool expansion_input(Engine *engine, Direction direction, SeriesInput **input, Error *error);
 
 /* Collective. Begins a series. On rank 0 the record may hold cluster weights from an earlier job, which
  * are then not computed again. */

@@ -3,65 +3,65 @@
 #include "base/vector.h"
 #include "engine/expansion/evidence/correlations.h"
 
-static void add_term_coefficients(Pieces *operators, const TermList *terms, const uint32_t *operator_of,
+static void add_term_coefficients(LinkOperators *operators, const TermList *terms, const uint32_t *operator_of,
                                   size_t j, double factor)
 {
     for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++)
-        if (operator_of[p] != NO_PIECE)
+        if (operator_of[p] != NO_OPERATOR)
             operators->data[operator_of[p]].upper = operators->data[operator_of[p]].lower +=
                 factor * terms->weight[p];
 }
 
-void forward_set_weights(Pieces *operators, const double *lambda)
+void forward_set_weights(LinkOperators *operators, const double *lambda)
 {
     const Problem *problem = operators->problem;
     memset(operators->data, 0, operators->count * sizeof *operators->data);
     for (size_t j = 0; lambda && j < problem->count; j++)
         add_term_coefficients(operators, &problem->terms, operators->of_terms, j,
-                              problem_shares(problem) * lambda[j]);
+                              problem_extensive_divisor(problem) * lambda[j]);
     if (problem->prior.count)
         add_term_coefficients(operators, &problem->prior, operators->of_prior, 0,
-                              -problem_shares(problem) * problem->beta);
+                              -problem_extensive_divisor(problem) * problem->beta);
 }
 
-static const uint32_t *operators_of_rows(const Pieces *operators, const TermList *rows)
+static const uint32_t *operators_of_rows(const LinkOperators *operators, const TermList *rows)
 {
     return rows == &operators->problem->terms ? operators->of_terms : operators->of_observed;
 }
 
-void forward_want(Ground *ground, const TermList *rows, double accuracy, const double *errors)
+void forward_want(SeriesInput *input, const TermList *rows, double accuracy, const double *errors)
 {
-    const uint32_t *operator_of = operators_of_rows(&ground->pieces, rows);
+    const uint32_t *operator_of = operators_of_rows(&input->operators, rows);
     for (size_t j = 0; j < rows->count; j++) {
         const double wanted = fmax(accuracy, errors ? errors[j] / 5 : 0) / term_bound(rows, j);
         for (int64_t p = rows->start[j]; p < rows->start[j + 1]; p++)
-            if (operator_of[p] != NO_PIECE)
-                ground->wanted[operator_of[p]] = fmin(ground->wanted[operator_of[p]], wanted);
+            if (operator_of[p] != NO_OPERATOR)
+                input->wanted[operator_of[p]] = fmin(input->wanted[operator_of[p]], wanted);
     }
 }
 
 static bool solve_thermal_cluster(const ClusterTask *task, Error *error)
 {
-    Local *local = task->local;
+    ClusterProblem *local = task->local;
     const Problem *problem = &local->problem;
-    const Request request = {.wants =
+    const AveragesRequest request = {.wants =
                                  WANT_OBSERVED | (isfinite(task->job->accuracy_of_sums) ? WANT_VARIANCE : 0)};
     double *result = task->result;
     Averages averages;
-    TRY(local_open_engine(local, error) &&
-        local_evaluate(local, problem->targets, request, &averages, error));
+    TRY(cluster_problem_open_engine(local, error) &&
+        cluster_problem_evaluate(local, problem->targets, request, &averages, error));
     result[SUM_LOG_Z] = averages.potential;
     result[SUM_ENTROPY] = averages.entropy;
     result[SUM_MEAN] = averages.mean;
     result[SUM_VARIANCE] = request.wants & WANT_VARIANCE ? averages.variance : 0;
     result[HEAD_EVALUATIONS] = 1;
-    result[HEAD_DOUBT] = averages.accuracy;
+    result[HEAD_SOLVER_ERROR] = averages.accuracy;
     for (size_t j = 0; j < problem->count; j++)
-        result[HEAD + local->term_place[j]] = averages.values[j];
+        result[HEAD_LENGTH + local->term_place[j]] = averages.values[j];
     for (size_t i = 0; i < problem->observed.count; i++)
-        result[HEAD + local->observed_place[i]] = averages.observed[i];
-    return !task->needs_strength ||
-           correlations_of_link(local, problem->targets, &result[HEAD_STRENGTH], error);
+        result[HEAD_LENGTH + local->observed_place[i]] = averages.observed[i];
+    return !task->needs_correlation ||
+           correlations_of_link(local, problem->targets, &result[HEAD_CORRELATION], error);
 }
 
 SeriesJob forward_job(double accuracy_of_sums)
@@ -75,16 +75,16 @@ SeriesJob forward_job(double accuracy_of_sums)
 
 void forward_read(const Series *series, const TermList *rows, double *values, double *truncation)
 {
-    const Pieces *operators = series_operators(series);
+    const LinkOperators *operators = series_operators(series);
     const uint32_t *operator_of = operators_of_rows(operators, rows);
     for (size_t j = 0; j < rows->count; j++) {
         double value = 0, error_bound = 0;
         for (int64_t p = rows->start[j]; p < rows->start[j + 1]; p++) {
-            const bool is_identity = operator_of[p] == NO_PIECE;
+            const bool is_identity = operator_of[p] == NO_OPERATOR;
             value += rows->weight[p] * (is_identity ? 1 : series->totals[operator_of[p]]);
             error_bound += is_identity ? 0
                                        : fabs(rows->weight[p]) *
-                                             series->truncation[operators->pieces[operator_of[p]].link];
+                                             series->truncation[operators->operators[operator_of[p]].link];
         }
         if (values)
             values[j] = value;
@@ -96,7 +96,7 @@ void forward_read(const Series *series, const TermList *rows, double *values, do
 void forward_read_sums(const Series *series, const double *lambda, Averages *averages)
 {
     const Problem *problem = series_problem(series);
-    const double shares = problem_shares(problem);
+    const double shares = problem_extensive_divisor(problem);
     double constant = problem->prior.count ? -problem->beta * term_identity(&problem->prior, 0) : 0;
     for (size_t j = 0; lambda && j < problem->count; j++)
         constant += lambda[j] * term_identity(&problem->terms, j);
@@ -108,5 +108,5 @@ void forward_read_sums(const Series *series, const double *lambda, Averages *ave
 
 double forward_truncation_of_sums(const Series *series)
 {
-    return series_truncation_of_sums(series) / problem_shares(series_problem(series));
+    return series_truncation_of_sums(series) / problem_extensive_divisor(series_problem(series));
 }

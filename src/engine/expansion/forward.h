@@ -7,12 +7,12 @@
 #include "engine/expansion/series/series.h"
 
 /* Sets the coefficient of each operator in K. If lambda is NULL, only the prior contributes. */
-void forward_set_weights(Pieces *operators, const double *lambda);
+void forward_set_weights(LinkOperators *operators, const double *lambda);
 
 /* Tightens the accuracy wanted of each operator, so that the value of every row gets `accuracy`, or a
  * fifth of its entry of `errors` if that is larger. `rows` is the problem's list of terms or of observed
  * terms. `errors` may be NULL. */
-void forward_want(Ground *ground, const TermList *rows, double accuracy, const double *errors);
+void forward_want(SeriesInput *input, const TermList *rows, double accuracy, const double *errors);
 
 /* The job that finds each cluster's thermal averages. `accuracy_of_sums` is the accuracy per site that is
  * wanted of ln Z, the entropy and the moments of K, or infinity. */

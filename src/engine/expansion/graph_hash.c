@@ -13,11 +13,11 @@ uint64_t hash_mix_double(uint64_t hash, double number)
 
 /* The hash of operator p and its data. If `colours` is not NULL, it also depends on the colours of the
  * sites that the operator acts on. */
-static uint64_t hash_operator(const Pieces *operators, size_t p, const SiteSet *sites,
+static uint64_t hash_operator(const LinkOperators *operators, size_t p, const SiteSet *sites,
                               const uint64_t *colours)
 {
-    const LinkOperator *op = &operators->pieces[p];
-    const PieceData *data = &operators->data[p];
+    const LinkOperator *op = &operators->operators[p];
+    const OperatorData *data = &operators->data[p];
     Factor factors[MOST_FACTORS];
     uint64_t hash = 0;
     for (size_t q = 0; q < op->products; q++) {
@@ -31,7 +31,7 @@ static uint64_t hash_operator(const Pieces *operators, size_t p, const SiteSet *
                            data->noise);
 }
 
-uint64_t graph_hash_of_link(const Pieces *operators, size_t link)
+uint64_t graph_hash_of_link(const LinkOperators *operators, size_t link)
 {
     const IndexLists members = operators->graph.members;
     uint64_t hash =
@@ -39,19 +39,19 @@ uint64_t graph_hash_of_link(const Pieces *operators, size_t link)
     if (hash == 1)
         hash +=
             (uint64_t)64 * (uint64_t)problem_levels(operators->problem, members.item[members.start[link]]);
-    FOR_PIECES (p, operators, link)
+    FOR_OPERATORS (p, operators, link)
         hash += hash_operator(operators, p, NULL, NULL);
     return hash;
 }
 
-uint64_t graph_hash_in_site_order(const Pieces *operators, const Patch *subgraph)
+uint64_t graph_hash_in_site_order(const LinkOperators *operators, const Subgraph *subgraph)
 {
     uint64_t colours[MOST_SET_SITES], hash = 0;
     for (int i = 0; i < subgraph->sites.count; i++)
         hash += colours[i] = hash_mix_double(scramble((uint64_t)i + 1),
                                              problem_levels(operators->problem, subgraph->sites.site[i]));
     for (size_t i = 0; i < subgraph->link_count; i++)
-        FOR_PIECES (p, operators, subgraph->links[i].link)
+        FOR_OPERATORS (p, operators, subgraph->links[i].link)
             hash = scramble(hash + hash_operator(operators, p, &subgraph->sites, colours));
     return hash;
 }
@@ -76,7 +76,7 @@ static int count_colours(const uint64_t *colours, int count, int *shared)
 /* Gives each site a different colour by colour refinement (Weisfeiler and Leman): a site's colour is
  * hashed with the colours of its neighbours until no more sites are told apart, and then one tie is
  * broken. Two isomorphic clusters may get different colours, but then they are merely solved twice. */
-static void colour_sites(const uint64_t *link_hashes, const Patch *subgraph, uint64_t *colours)
+static void colour_sites(const uint64_t *link_hashes, const Subgraph *subgraph, uint64_t *colours)
 {
     const int count = subgraph->sites.count;
     memset(colours, 0, (size_t)count * sizeof *colours);
@@ -98,7 +98,7 @@ static void colour_sites(const uint64_t *link_hashes, const Patch *subgraph, uin
     }
 }
 
-Word graph_hash_of_cluster(const Pieces *operators, const uint64_t *link_hashes, const Patch *subgraph,
+Word graph_hash_of_cluster(const LinkOperators *operators, const uint64_t *link_hashes, const Subgraph *subgraph,
                            HashedOperator *hashed)
 {
     uint64_t colours[MOST_SET_SITES];
@@ -106,7 +106,7 @@ Word graph_hash_of_cluster(const Pieces *operators, const uint64_t *link_hashes,
     Word whole = {(uint64_t)subgraph->sites.count, link_operators_count_within(operators, subgraph)};
     size_t place = 0;
     for (size_t i = 0; i < subgraph->link_count; i++)
-        FOR_PIECES (p, operators, subgraph->links[i].link) {
+        FOR_OPERATORS (p, operators, subgraph->links[i].link) {
             const uint64_t hash = hash_operator(operators, p, &subgraph->sites, colours);
             whole = (Word){whole.x + scramble(~hash), whole.z + hash};
             if (hashed)

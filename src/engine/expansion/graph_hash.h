@@ -3,7 +3,7 @@
 #ifndef QIS_ENGINE_EXPANSION_GRAPH_HASH_H
 #define QIS_ENGINE_EXPANSION_GRAPH_HASH_H
 
-#include "engine/expansion/pieces.h"
+#include "engine/expansion/link_operators.h"
 #include "model/symmetry/word.h"
 
 /* Mixes the bits of a number into a hash. */
@@ -12,11 +12,11 @@ uint64_t hash_mix_double(uint64_t hash, double number);
 /* The hash of a link's operators and their data, and for a single site also of the size of its spin. A
  * further-neighbour bond differs from a nearest-neighbour bond with the same coupling, since the
  * subclusters of a cluster depend on which bonds are the nearest. */
-uint64_t graph_hash_of_link(const Pieces *operators, size_t link);
+uint64_t graph_hash_of_link(const LinkOperators *operators, size_t link);
 
 /* The hash of a cluster's problem with its sites in ascending order. It is equal for translated clusters,
  * but not for all isomorphic ones. */
-uint64_t graph_hash_in_site_order(const Pieces *operators, const Patch *subgraph);
+uint64_t graph_hash_in_site_order(const LinkOperators *operators, const Subgraph *subgraph);
 
 /* The hash of an operator, and its position among the operators of its cluster. */
 typedef struct {
@@ -28,7 +28,7 @@ typedef struct {
  * it is NULL, gets a hash of each operator and its location, so that the operators of isomorphic clusters can
  * be matched. `link_hashes` has a hash for each link of the graph, and links match only if these are equal.
  */
-Word graph_hash_of_cluster(const Pieces *operators, const uint64_t *link_hashes, const Patch *subgraph,
+Word graph_hash_of_cluster(const LinkOperators *operators, const uint64_t *link_hashes, const Subgraph *subgraph,
                            HashedOperator *hashed);
 
 #endif

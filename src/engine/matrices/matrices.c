@@ -13,10 +13,10 @@ typedef struct {
 
 static bool open_matrices(Engine *engine, Error *error)
 {
-    MatrixEngine *self = engine->state = TAKE(&engine->pool, MatrixEngine, 1);
+    MatrixEngine *self = engine->state = ALLOC(&engine->pool, MatrixEngine, 1);
     TRY(comm_agree(engine->comm, pool_check(&engine->pool, error), error) &&
         operator_matrices_open(&self->matrices, engine, error));
-    self->weights = TAKE(&engine->pool, double, self->matrices.dual.order);
+    self->weights = ALLOC(&engine->pool, double, self->matrices.dual.order);
     return comm_agree(engine->comm, pool_check(&engine->pool, error), error);
 }
 
@@ -45,7 +45,7 @@ static bool compute_state(const Engine *engine, const double *lambda, double *po
         self->weights[i] = divergence->to_primal(matrices->levels[i]);
     }
     if (isfinite(*potential))
-        matrix_compose(&matrices->work, &matrices->vectors, self->weights, &matrices->spare);
+        matrix_from_spectrum(&matrices->work, &matrices->vectors, self->weights, &matrices->spare);
     return true;
 }
 
@@ -80,7 +80,7 @@ static double support_bound(const OperatorMatrices *matrices, const Divergence *
     return support;
 }
 
-static bool compute_averages(Engine *engine, const double *lambda, Request request, Averages *averages,
+static bool compute_averages(Engine *engine, const double *lambda, AveragesRequest request, Averages *averages,
                              Error *error)
 {
     MatrixEngine *self = engine->state;
@@ -91,7 +91,7 @@ static bool compute_averages(Engine *engine, const double *lambda, Request reque
     const size_t each = !(request.wants & WANT_PARTS) ? 0 : by_level ? order : 1;
     const size_t size = count * (1 + 2 * each + (request.wants & WANT_CURVATURE ? count : 0));
     pool_free(&self->results);
-    double *values = TAKE(&self->results, double, size), potential;
+    double *values = ALLOC(&self->results, double, size), potential;
     TRY(comm_agree(&matrices->grid.comm, pool_check(&self->results, error), error) &&
         compute_state(engine, lambda, &potential, error));
     *averages = (Averages){.potential = INFINITY, .values = values, .support = NAN};
@@ -136,7 +136,7 @@ static bool compute_averages(Engine *engine, const double *lambda, Request reque
     return true;
 }
 
-static bool evaluate(Engine *engine, const double *lambda, Request request, Averages *averages, Error *error)
+static bool evaluate(Engine *engine, const double *lambda, AveragesRequest request, Averages *averages, Error *error)
 {
     const MatrixEngine *self = engine->state;
     return comm_agree(engine->comm,
@@ -177,7 +177,7 @@ static bool store_state(Engine *engine, const double *lambda, Record *record, Er
     OperatorMatrices *matrices = &((MatrixEngine *)engine->state)->matrices;
     const Problem *problem = engine->problem;
     const bool is_root = comm_is_root(engine->comm);
-    double potential, *block = TAKE(&scratch, double, is_root ? matrix_size(&matrices->subspace.work) : 0);
+    double potential, *block = ALLOC(&scratch, double, is_root ? matrix_size(&matrices->subspace.work) : 0);
     TRY(comm_agree(&matrices->grid.comm, pool_check(&scratch, error), error) &&
         compute_state(engine, lambda, &potential, error) && matrix_gather(&matrices->work, block, error));
     if (!is_root)

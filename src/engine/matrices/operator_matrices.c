@@ -24,7 +24,7 @@ static bool allocate_matrices(OperatorMatrices *matrices, Engine *engine, double
         return REFUSE(error,
                       "the problem is too large: %zu dense matrices of order %.0f would need %s of memory on "
                       "each rank, and a rank has %s. Use more nodes",
-                      count, order, phrase_bytes(bytes).text, phrase_bytes(memory).text);
+                      count, order, format_bytes(bytes).text, format_bytes(memory).text);
     engine->has_large_matrices = order >= 256;
     matrices->grid = GRID_ALONE;
     if (engine->solver->is_distributed)
@@ -37,10 +37,10 @@ static bool allocate_matrices(OperatorMatrices *matrices, Engine *engine, double
     Matrix *all[] = {&matrices->dual, &matrices->work, &matrices->vectors, &matrices->spare};
     for (size_t i = 0; i < COUNT_OF(all); i++)
         *all[i] = matrix_like(&layout, pool);
-    matrices->levels = TAKE(pool, double, layout.order);
-    matrices->operators = TAKE(pool, double, count *matrix_size(&layout));
+    matrices->levels = ALLOC(pool, double, layout.order);
+    matrices->operators = ALLOC(pool, double, count *matrix_size(&layout));
     if (engine->options.needs_parts)
-        matrices->positive_parts = TAKE(pool, double, count *matrix_size(&layout));
+        matrices->positive_parts = ALLOC(pool, double, count *matrix_size(&layout));
     return comm_agree(comm, spectra_open(&engine->spectra, pool, count, error), error);
 }
 
@@ -118,7 +118,7 @@ static bool find_spectra(OperatorMatrices *matrices, Engine *engine, Error *erro
         for (size_t i = 0; i < order; i++)
             levels[i] = fmax(levels[i], 0);
         Matrix part = operator_matrix(matrices, matrices->positive_parts, j);
-        matrix_compose(&part, &matrices->vectors, levels, &matrices->spare);
+        matrix_from_spectrum(&part, &matrices->vectors, levels, &matrices->spare);
     }
     if (!matrices->positive_parts)
         return true;
@@ -139,7 +139,7 @@ static bool find_null_space(const OperatorMatrices *matrices, Engine *engine, Er
 {
     SCOPED_POOL(scratch);
     const size_t count = engine->problem->count;
-    double *gram = TAKE(&scratch, double, count *count);
+    double *gram = ALLOC(&scratch, double, count *count);
     TRY(comm_agree(&matrices->grid.comm, pool_check(&scratch, error), error));
     small_add_gram(gram, 1, matrices->operators, count, matrix_size(&matrices->dual));
     return comm_sum(&matrices->grid.comm, gram, count * count, error) &&

@@ -60,7 +60,7 @@ static bool diagonalise_start(Subspace *subspace, Error *error)
 {
     const Problem *problem = subspace->problem;
     const size_t dimension = problem->dimension;
-    double *ascending = TAKE(subspace->pool, double, dimension);
+    double *ascending = ALLOC(subspace->pool, double, dimension);
     subspace->basis = matrix_like(&subspace->work, subspace->pool);
     TRY(pool_check(subspace->pool, error) &&
         spectrum_in_domain(subspace, "Y0", problem->start, ascending, &subspace->spare, error));
@@ -90,7 +90,7 @@ static bool compute_dual_start(Subspace *subspace, Error *error)
     const size_t order = subspace->order;
     Matrix dual = matrix_view(subspace, NULL, order);
     dual = matrix_like(&dual, subspace->pool);
-    double *levels = TAKE(subspace->pool, double, order);
+    double *levels = ALLOC(subspace->pool, double, order);
     TRY(pool_check(subspace->pool, error));
     for (size_t i = 0; i < order; i++) {
         matrix_at(&dual, i, i)[0] = levels[i] = divergence->to_dual(subspace->levels[i]);
@@ -100,7 +100,7 @@ static bool compute_dual_start(Subspace *subspace, Error *error)
     subspace->dual_lowest = levels[0];
     subspace->dual_highest = levels[order - 1];
     if (subspace->basis.data && order == subspace->problem->dimension) {
-        matrix_compose(&dual, &subspace->basis, levels, &subspace->spare);
+        matrix_from_spectrum(&dual, &subspace->basis, levels, &subspace->spare);
         subspace->basis.data = NULL;
     }
     return true;
@@ -119,7 +119,7 @@ static void rotate_to_eigenbasis(Subspace *subspace, const double *whole)
 static bool restrict_reference(Subspace *subspace, Error *error)
 {
     const Problem *problem = subspace->problem;
-    double *levels = TAKE(subspace->pool, double, problem->dimension), edge_part;
+    double *levels = ALLOC(subspace->pool, double, problem->dimension), edge_part;
     TRY(pool_check(subspace->pool, error) &&
         spectrum_in_domain(subspace, "X0", problem->reference, levels, &subspace->spare, error));
     const double *block = subspace_compress(subspace, problem->reference, &edge_part);
@@ -147,7 +147,7 @@ bool subspace_open(Subspace *subspace, const Problem *problem, Pool *pool, Error
     const Matrix layout = matrix_view(subspace, NULL, problem->dimension);
     subspace->work = matrix_like(&layout, subspace->pool);
     subspace->spare = matrix_like(&layout, subspace->pool);
-    subspace->levels = TAKE(subspace->pool, double, problem->dimension);
+    subspace->levels = ALLOC(subspace->pool, double, problem->dimension);
     TRY(pool_check(subspace->pool, error));
     vector_fill(subspace->levels, problem->divergence->neutral, problem->dimension);
     return (!problem->start || diagonalise_start(subspace, error)) && compute_dual_start(subspace, error) &&

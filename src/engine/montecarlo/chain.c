@@ -13,12 +13,12 @@ bool ising_model_open(IsingModel *self, const Design *design, const ShotLoops *l
     const size_t width = (design->sites + DOUBLE_LANES - 1) / DOUBLE_LANES * DOUBLE_LANES;
     *self = (IsingModel){.design = design,
                          .loops = loops,
-                         .couplings = TAKE(pool, double, design_slots(design)),
-                         .first_multispin = TAKE(pool, size_t, design->sites),
+                         .couplings = ALLOC(pool, double, design_slots(design)),
+                         .first_multispin = ALLOC(pool, size_t, design->sites),
                          .width = width,
-                         .pairs = design->is_dense ? TAKE(pool, double, design->sites *width) : NULL};
+                         .pairs = design->is_dense ? ALLOC(pool, double, design->sites *width) : NULL};
     TRY(pool_check(pool, error));
-    design_spread(design, couplings, prior_factor, false, self->couplings);
+    design_slot_couplings(design, couplings, prior_factor, false, self->couplings);
     for (size_t site = 0; site < design->sites; site++) {
         size_t slot = design->first[site] + 1;
         for (; slot < design->first[site + 1] && design->features[slot] <= design->sites; slot++)
@@ -84,7 +84,7 @@ void chain_copy(Chain *chain, const Chain *from, const IsingModel *model)
 
 Chain chain_start(const IsingModel *model, Random *random, Pool *pool)
 {
-    Chain chain = {TAKE(pool, double, model->width), TAKE(pool, double, model->width), 0};
+    Chain chain = {ALLOC(pool, double, model->width), ALLOC(pool, double, model->width), 0};
     if (!chain.spins || !chain.fields)
         return (Chain){0};
     for (size_t site = 0; site < model->design->sites; site++)

@@ -123,15 +123,15 @@ bool parity_equations_find(ParityEquations sets[EQUATION_SETS], const IsingModel
     sets[WITH_FIELDS] = sets[WITHOUT_FIELDS] = (ParityEquations){0};
     if (sites > MAX_ELIMINATED_SITES)
         return true;
-    RankedProduct *products = TAKE(&scratch, RankedProduct, design_slots(model->design));
-    uint64_t *row = TAKE(&scratch, uint64_t, words);
+    RankedProduct *products = ALLOC(&scratch, RankedProduct, design_slots(model->design));
+    uint64_t *row = ALLOC(&scratch, uint64_t, words);
     TRY(pool_check(&scratch, error));
     const size_t count = list_by_strength(model, products);
     bool has_fields = false;
     for (size_t i = 0; i < count; i++)
         has_fields |= is_field(model, &products[i]);
     for (int set = 0; set < (has_fields ? EQUATION_SETS : 1); set++) {
-        sets[set] = (ParityEquations){sites, words, TAKE(pool, uint64_t, words * sites)};
+        sets[set] = (ParityEquations){sites, words, ALLOC(pool, uint64_t, words * sites)};
         TRY(pool_check(pool, error));
         for (size_t i = 0; i < count; i++) {
             TRY((i + 1) % 1024 || monitor_proceeds(monitor, 0) || INTERRUPTED(error));
@@ -185,7 +185,7 @@ bool ground_state_guess(Chain *chain, const IsingModel *model, const ParityEquat
     SCOPED_POOL(scratch);
     const size_t sites = model->design->sites;
     Chain trial = chain_start(model, random, &scratch);
-    uint64_t *free_spins = TAKE(&scratch, uint64_t, equations->words);
+    uint64_t *free_spins = ALLOC(&scratch, uint64_t, equations->words);
     TRY(pool_check(&scratch, error));
     for (int left = ANNEALING_SWEEPS; left-- > 0;)
         chain_sweep(chain, model, pow(hottest_fraction, (double)left / ANNEALING_SWEEPS), random);

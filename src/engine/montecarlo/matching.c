@@ -8,7 +8,7 @@
 #include "base/vector.h"
 #include "engine/classical/centring.h"
 #include "engine/classical/chunk.h"
-#include "linalg/conjugate.h"
+#include "linalg/conjugate_gradients.h"
 #include "linalg/small.h"
 
 /* The diagonal of the Hessian is increased by the fraction max(DAMPING * terms / samples, MIN_DAMPING).
@@ -24,7 +24,7 @@ typedef struct {
     const Tempering *tempering;
     const Design *design;
     double samples;
-    Records sets[2 * RUNS]; /* for each run, its Monte Carlo samples and as many measured shots */
+    PackedShots sets[2 * RUNS]; /* for each run, its Monte Carlo samples and as many measured shots */
     Chunk chunk;
     double *slots, *table, *energies, *plain;
     /* the sums of each run, kept apart so that the total does not depend on the ranks */
@@ -45,11 +45,11 @@ static bool average_with_energy(SampledHessian *self, const double *couplings, d
     Chunk *chunk = &self->chunk;
     vector_fill(self->slots, 0, design_slots(design));
     if (couplings)
-        design_spread(design, couplings, 0, true, self->slots);
+        design_slot_couplings(design, couplings, 0, true, self->slots);
     chunk_set_couplings(chunk, self->slots);
     vector_fill(self->parts, 0, RUNS * count);
     for (size_t set = 0; set < COUNT_OF(self->sets); set++) {
-        const Records *kept = &self->sets[set];
+        const PackedShots *kept = &self->sets[set];
         if (!kept->count)
             continue;
         vector_fill(self->table, 0, chunk_table_size(design));
@@ -68,7 +68,7 @@ static bool average_with_energy(SampledHessian *self, const double *couplings, d
             chunk_add_sums(chunk, chunk->fields, self->table);
         }
         chunk_table_to_slots(design, self->table);
-        design_collect(design, self->table, true, averages);
+        design_sum_to_terms(design, self->table, true, averages);
         vector_add(self->parts + set / 2 * count, 1, averages, count);
     }
     TRY(comm_agree(self->engine->comm, monitor_proceeds(self->engine->monitor, 0) || INTERRUPTED(error),
@@ -138,22 +138,22 @@ static bool open_hessian(SampledHessian *self, const Engine *engine, const Tempe
     *self = (SampledHessian){.engine = engine,
                              .tempering = tempering,
                              .design = design,
-                             .slots = TAKE(pool, double, design_slots(design)),
-                             .table = TAKE(pool, double, chunk_table_size(design)),
-                             .plain = TAKE(pool, double, count),
-                             .parts = TAKE(pool, double, RUNS *count),
-                             .means = TAKE(pool, double, count),
-                             .feature_means = TAKE(pool, double, design_slots(design)),
-                             .precisions = TAKE(pool, double, count),
-                             .diagonal_shift = TAKE(pool, double, count)};
+                             .slots = ALLOC(pool, double, design_slots(design)),
+                             .table = ALLOC(pool, double, chunk_table_size(design)),
+                             .plain = ALLOC(pool, double, count),
+                             .parts = ALLOC(pool, double, RUNS *count),
+                             .means = ALLOC(pool, double, count),
+                             .feature_means = ALLOC(pool, double, design_slots(design)),
+                             .precisions = ALLOC(pool, double, count),
+                             .diagonal_shift = ALLOC(pool, double, count)};
     chunk_open(&self->chunk, design, tempering->model->loops, pool);
-    self->energies = TAKE(pool, double, self->chunk.room);
+    self->energies = ALLOC(pool, double, self->chunk.room);
     for (size_t r = 0; r < RUNS; r++) {
         const size_t kept = tempering->kept[r].count;
         Random random = random_stream(tempering->seed, RUNS + 1 + r);
         self->sets[2 * r] = tempering->kept[r];
         if (adds_records && kept)
-            self->sets[2 * r + 1] = records_resample(&engine->problem->records, design->sites, kept,
+            self->sets[2 * r + 1] = packed_shots_resample(&engine->problem->records, design->sites, kept,
                                                      ((double)r + random_uniform(&random)) / RUNS, pool);
         self->samples += (double)(kept + self->sets[2 * r + 1].count);
     }
@@ -169,7 +169,7 @@ static void compute_diagonal(SampledHessian *self, const double *couplings, doub
     const Problem *problem = self->engine->problem;
     const Design *design = self->design;
     const size_t count = design->terms;
-    double *targets = self->plain, active = 0, shots = records_shots(&problem->records);
+    double *targets = self->plain, active = 0, shots = packed_shots_total(&problem->records);
     for (size_t j = 0; j < count; j++) {
         targets[j] = problem->targets[j] - term_identity(&problem->terms, j);
         self->diagonal_shift[j] = self->tempering->averages.values[j] - term_identity(&problem->terms, j);
@@ -198,7 +198,7 @@ bool matching_step(const Engine *engine, const Tempering *tempering, const doubl
     const Problem *problem = engine->problem;
     const size_t count = problem->count;
     SampledHessian self;
-    double *diagonal = TAKE(&scratch, double, count), shortfall;
+    double *diagonal = ALLOC(&scratch, double, count), shortfall;
     TRY(open_hessian(&self, engine, tempering, problem->measured == MEASURED_SHOTS, &scratch, error));
     compute_diagonal(&self, couplings, diagonal, step);
     for (size_t j = 0; j < count; j++)
@@ -206,7 +206,7 @@ bool matching_step(const Engine *engine, const Tempering *tempering, const doubl
                                       : tempering->averages.values[j] - problem->targets[j] -
                                             self.precisions[j] * couplings[j];
     centring_apply(self.design, self.feature_means, true, step, 1);
-    TRY(conjugate_solve(&(Conjugate){count, 1, &self, apply_hessian, diagonal, TOLERANCE, MAX_CG_ITERATIONS},
+    TRY(conjugate_gradients_solve(&(LinearSystem){count, 1, &self, apply_hessian, diagonal, TOLERANCE, MAX_CG_ITERATIONS},
                         step, &shortfall, error));
     for (size_t j = 0; j < count; j++) {
         const int64_t *start = problem->terms.start + j;
@@ -255,10 +255,10 @@ bool matching_covariance(const Engine *engine, const Tempering *tempering, doubl
     const size_t count = engine->problem->count, held_out = observed->count;
     SampledHessian self;
     TRY(open_hessian(&self, engine, tempering, false, &scratch, error));
-    double *values = TAKE(&scratch, double, count *self.chunk.room), *cross = covariance + count * count,
-           *others = TAKE(&scratch, double, held_out *self.chunk.room);
+    double *values = ALLOC(&scratch, double, count *self.chunk.room), *cross = covariance + count * count,
+           *others = ALLOC(&scratch, double, held_out *self.chunk.room);
     TRY(comm_agree(engine->comm, pool_check(&scratch, error), error));
-    for (const Records *kept = tempering->kept; kept < tempering->kept + RUNS; kept++)
+    for (const PackedShots *kept = tempering->kept; kept < tempering->kept + RUNS; kept++)
         for (size_t row = 0; row < kept->count;) {
             row = chunk_load(&self.chunk, kept, row, 1, kept->count);
             const size_t length = self.chunk.length;

@@ -21,7 +21,7 @@ typedef struct {
 static bool open_engine(Engine *engine, Error *error)
 {
     const Problem *problem = engine->problem;
-    MonteCarlo *self = engine->state = TAKE(&engine->pool, MonteCarlo, 1);
+    MonteCarlo *self = engine->state = ALLOC(&engine->pool, MonteCarlo, 1);
     TRY(comm_agree(engine->comm,
                    pool_check(&engine->pool, error) && design_open(&self->design, problem, NULL, error),
                    error));
@@ -38,12 +38,12 @@ static void free_results(MonteCarlo *self)
 
 /* Collective. Runs parallel tempering and measures the given terms. If some couplings are NaN, the design
  * is rebuilt without their terms. */
-static bool run_tempering(Engine *engine, const double *couplings, const TermList *measured, Inquiry inquiry,
+static bool run_tempering(Engine *engine, const double *couplings, const TermList *measured, ClassicalRequest request,
                           Error *error)
 {
     MonteCarlo *self = engine->state;
     const Problem *problem = engine->problem;
-    const bool omits_terms = inquiry.kind == CLASSICAL_MOMENTS && !vector_finite(couplings, problem->count);
+    const bool omits_terms = request.kind == CLASSICAL_MOMENTS && !vector_finite(couplings, problem->count);
     if (omits_terms)
         design_free(&self->design);
     TRY(comm_agree(engine->comm,
@@ -57,13 +57,13 @@ static bool run_tempering(Engine *engine, const double *couplings, const TermLis
     self->tempering = (Tempering){.model = &self->model,
                                   .terms = measured,
                                   .monitor = engine->monitor,
-                                  .seed = scramble(engine->options.seed) + inquiry.round,
-                                  .sweeps = inquiry.samples,
-                                  .kept_words = inquiry.wants_step || inquiry.wants_covariance ? words : 0};
+                                  .seed = scramble(engine->options.seed) + request.round,
+                                  .sweeps = request.samples,
+                                  .kept_words = request.wants_step || request.wants_covariance ? words : 0};
     return tempering_run(&self->tempering, engine->comm, error);
 }
 
-static bool evaluate(Engine *engine, const double *lambda, Request request, Averages *averages, Error *error)
+static bool evaluate(Engine *engine, const double *lambda, AveragesRequest request, Averages *averages, Error *error)
 {
     MonteCarlo *self = engine->state;
     const Problem *problem = engine->problem;
@@ -71,7 +71,7 @@ static bool evaluate(Engine *engine, const double *lambda, Request request, Aver
     double *couplings = pool_copy(&self->results, lambda, problem->count, sizeof *lambda);
     TRY(comm_agree(engine->comm, pool_check(&self->results, error), error));
     vector_scale(couplings, -1, problem->count);
-    TRY(run_tempering(engine, couplings, &problem->observed, (Inquiry){.samples = request.samples}, error));
+    TRY(run_tempering(engine, couplings, &problem->observed, (ClassicalRequest){.samples = request.samples}, error));
     const RunAverages *sampled = &self->tempering.averages;
     double constant = problem->prior.count ? problem->beta * term_identity(&problem->prior, 0) : 0;
     for (size_t j = 0; j < problem->count; j++)
@@ -85,7 +85,7 @@ static bool evaluate(Engine *engine, const double *lambda, Request request, Aver
                            .observed_noise = sampled->errors,
                            .mean_noise = sampled->energy_error,
                            .variance_noise = sampled->variance_error,
-                           .doubt = sampled->doubt};
+                           .warning = sampled->warning};
     return true;
 }
 
@@ -112,27 +112,27 @@ static bool answer_moments(Engine *engine, EngineCall *call, Error *error)
 {
     MonteCarlo *self = engine->state;
     const Problem *problem = engine->problem;
-    const Inquiry inquiry = *(const Inquiry *)call->arguments;
+    const ClassicalRequest request = *(const ClassicalRequest *)call->arguments;
     const double *couplings = call->parameters;
-    const size_t count = problem->count, held_out = inquiry.wants_covariance ? problem->observed.count : 0;
+    const size_t count = problem->count, held_out = request.wants_covariance ? problem->observed.count : 0;
     pseudolikelihood_free(&self->pseudolikelihood);
     free_results(self);
-    double *step = inquiry.wants_step ? TAKE(&self->results, double, count) : NULL,
+    double *step = request.wants_step ? ALLOC(&self->results, double, count) : NULL,
            *covariance =
-               inquiry.wants_covariance ? TAKE(&self->results, double, count *(count + held_out)) : NULL;
+               request.wants_covariance ? ALLOC(&self->results, double, count *(count + held_out)) : NULL;
     self->measured = problem->terms;
     TRY(comm_agree(engine->comm, !held_out || join_terms(&self->measured, problem, &self->results, error),
                    error) &&
-        run_tempering(engine, couplings, &self->measured, inquiry, error) &&
+        run_tempering(engine, couplings, &self->measured, request, error) &&
         (!step || matching_step(engine, &self->tempering, couplings, step, error)) &&
         (!covariance || matching_covariance(engine, &self->tempering, covariance, error)));
     const RunAverages *sampled = &self->tempering.averages;
-    *(Findings *)call->result = (Findings){.values = sampled->values,
+    *(ClassicalResult *)call->result = (ClassicalResult){.values = sampled->values,
                                            .noise = sampled->noise,
                                            .value_errors = sampled->errors,
                                            .step = step,
                                            .covariance = covariance,
-                                           .doubt = sampled->doubt};
+                                           .warning = sampled->warning};
     return true;
 }
 

@@ -154,9 +154,9 @@ static double compute_energy_moments(RunAverages *self, const RunResults *result
 bool run_averages_compute(RunAverages *self, const RunResults *results, Pool *pool, Error *error)
 {
     const size_t count = results->terms->count;
-    *self = (RunAverages){.values = TAKE(pool, double, count),
-                          .noise = TAKE(pool, double, count),
-                          .errors = TAKE(pool, double, count)};
+    *self = (RunAverages){.values = ALLOC(pool, double, count),
+                          .noise = ALLOC(pool, double, count),
+                          .errors = ALLOC(pool, double, count)};
     TRY(pool_check(pool, error));
     compute_term_means(self, results);
     const double variance_deviation = compute_energy_moments(self, results);
@@ -179,7 +179,7 @@ bool run_averages_compute(RunAverages *self, const RunResults *results, Pool *po
                         "ordered phase or a glass. The errors of those terms are widened to cover every run",
                         widened, count);
     TRY(pool_check(pool, error));
-    self->doubt =
+    self->warning =
         pool_format(pool,
                     "the Monte Carlo has not mixed: %s. Raise --samples from %zu. If the runs stay apart, "
                     "they cannot tell which state is the stable one at this temperature",

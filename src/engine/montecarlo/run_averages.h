@@ -30,7 +30,7 @@ typedef struct {
 typedef struct {
     double *values, *noise, *errors;
     double energy, energy_error, variance, variance_error; /* the mean and the variance of beta H */
-    const char *doubt; /* a warning that the runs have not mixed, or NULL */
+    const char *warning; /* a warning that the runs have not mixed, or NULL */
 } RunAverages;
 
 bool run_averages_compute(RunAverages *self, const RunResults *results, Pool *pool, Error *error);

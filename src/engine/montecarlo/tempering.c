@@ -45,7 +45,7 @@ static bool choose_temperatures(Tempering *self, Error *error)
 {
     Random random = random_stream(self->seed, RUNS);
     Chain chain = chain_start(self->model, &random, &self->pool);
-    self->fractions = TAKE(&self->pool, double, MAX_TEMPERATURES);
+    self->fractions = ALLOC(&self->pool, double, MAX_TEMPERATURES);
     TRY(pool_check(&self->pool, error));
     const double lowest = dobrushin_fraction(self->model), growth = pow(lowest, -1.0 / COOLING_STEPS);
     double lengths[COOLING_STEPS + 1] = {0};
@@ -121,7 +121,7 @@ typedef struct {
 static bool list_products(ProductSites *products, const TermList *terms, Pool *pool, Error *error)
 {
     Factor factors[MOST_FACTORS];
-    *products = (ProductSites){terms_products(terms), TAKE(pool, size_t, terms_products(terms) + 1), NULL};
+    *products = (ProductSites){terms_products(terms), ALLOC(pool, size_t, terms_products(terms) + 1), NULL};
     TRY(pool_check(pool, error));
     for (size_t p = 0; p < products->count; p++) {
         const int count = pauli_factors(&terms->pauli[p], factors);
@@ -140,7 +140,7 @@ static size_t words_per_run(const Tempering *self)
 
 /* Makes 64 sweeps, packs their spins into self->word, and adds their energies to `extras`. Some
  * configurations, spread evenly over the run, are appended to `kept`. */
-static void measure_word(TemperingRun *self, size_t word, double *extras, Records *kept)
+static void measure_word(TemperingRun *self, size_t word, double *extras, PackedShots *kept)
 {
     const size_t sites = self->tempering->model->design->sites, words = words_per_run(self->tempering);
     memset(self->word, 0, sites * sizeof *self->word);
@@ -166,7 +166,7 @@ static bool start_chains(TemperingRun *self, size_t index, const ParityEquations
                          Error *error)
 {
     const Tempering *tempering = self->tempering;
-    self->chains = TAKE(pool, Chain, tempering->temperature_count);
+    self->chains = ALLOC(pool, Chain, tempering->temperature_count);
     for (size_t t = 0; self->chains && t < tempering->temperature_count; t++)
         self->chains[t] = chain_start(tempering->model, &self->random, pool);
     TRY(pool_check(pool, error));
@@ -188,11 +188,11 @@ static bool sample_one_run(Tempering *self, size_t index, const ProductSites *pr
     const TermList *terms = self->terms;
     const size_t sites = self->model->design->sites, words = words_per_run(self),
                  burn_in = words / BURN_IN_DIVISOR + self->temperature_count / 2;
-    Records *kept = &self->kept[index];
+    PackedShots *kept = &self->kept[index];
     kept->words = size_min(self->kept_words, words);
-    kept->planes[PLANE_MINUS] = TAKE(&self->pool, uint64_t, sites * kept->words);
-    run.word = TAKE(&scratch, uint64_t, sites);
-    double *odd = TAKE(&scratch, double, products->count),
+    kept->planes[PLANE_MINUS] = ALLOC(&self->pool, uint64_t, sites * kept->words);
+    run.word = ALLOC(&scratch, uint64_t, sites);
+    double *odd = ALLOC(&scratch, double, products->count),
            *means = results->means + index * (terms->count + EXTRA_COLUMNS), *extras = means + terms->count;
     TRY(start_chains(&run, index, equations, &scratch, error) && pool_check(&self->pool, error));
     for (size_t word = 0; word < burn_in + words; word++) {
@@ -230,9 +230,9 @@ bool tempering_run(Tempering *self, const Comm *comm, Error *error)
     ParityEquations equations[EQUATION_SETS];
     RunResults results = {.terms = self->terms,
                           .sweeps = words_per_run(self) * WORD,
-                          .means = TAKE(&scratch, double, mean_count),
-                          .odd_sums = TAKE(&scratch, double, product_count),
-                          .odd_squares = TAKE(&scratch, double, product_count)};
+                          .means = ALLOC(&scratch, double, mean_count),
+                          .odd_sums = ALLOC(&scratch, double, product_count),
+                          .odd_squares = ALLOC(&scratch, double, product_count)};
     bool success = list_products(&products, self->terms, &scratch, error) &&
                    choose_temperatures(self, error) &&
                    parity_equations_find(equations, self->model, self->monitor, &scratch, error);

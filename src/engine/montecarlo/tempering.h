@@ -23,7 +23,7 @@ typedef struct {
     size_t temperature_count;
     double *fractions; /* each inverse temperature as a fraction of beta, descending from 1 */
     RunAverages averages;
-    Records kept[RUNS]; /* the configurations kept by each run; empty for the runs of other ranks */
+    PackedShots kept[RUNS]; /* the configurations kept by each run; empty for the runs of other ranks */
 } Tempering;
 
 /* Collective, and all ranks get the averages. The caller must free the pool even if this fails. */

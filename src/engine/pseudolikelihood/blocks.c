@@ -18,12 +18,12 @@ double blocks_size(const Design *design)
     return size;
 }
 
-static bool bit_at(const Records *records, size_t site, size_t row)
+static bool bit_at(const PackedShots *records, size_t site, size_t row)
 {
     return records->planes[PLANE_MINUS][site * records->words + row / 64] >> row % 64 & 1;
 }
 
-static bool is_mostly_minus(const Records *records, size_t site)
+static bool is_mostly_minus(const PackedShots *records, size_t site)
 {
     size_t minus = 0, all = 0;
     for (size_t row = 0; row < records->count; row += records->count / SAMPLED_ROWS + 1, all++)
@@ -31,13 +31,13 @@ static bool is_mostly_minus(const Records *records, size_t site)
     return 2 * minus > all;
 }
 
-static double dense_work(const Design *design, const Records *records)
+static double dense_work(const Design *design, const PackedShots *records)
 {
     return (double)records->count *
            (PRODUCT_SECONDS * blocks_size(design) + 3 * LOOP_SECONDS * (double)design_slots(design));
 }
 
-static double sparse_work(const Design *design, const Records *records)
+static double sparse_work(const Design *design, const PackedShots *records)
 {
     double unusual[SAMPLED_ROWS + 1] = {0};
     const size_t stride = records->count / SAMPLED_ROWS + 1, sampled = (records->count + stride - 1) / stride;
@@ -54,12 +54,12 @@ static double sparse_work(const Design *design, const Records *records)
     return (double)records->count * pairs * ADDITION_SECONDS * (double)design->sites;
 }
 
-double blocks_work(const Design *design, const Records *records)
+double blocks_work(const Design *design, const PackedShots *records)
 {
     return fmin(dense_work(design, records), sparse_work(design, records));
 }
 
-double blocks_work_of_pass(const Design *design, const Records *records)
+double blocks_work_of_pass(const Design *design, const PackedShots *records)
 {
     return (double)records->count *
            (SITE_SECONDS * (double)design->sites +
@@ -71,7 +71,7 @@ static size_t pair_index(size_t larger, size_t smaller)
     return larger * (larger + 1) / 2 + smaller;
 }
 
-bool hessian_blocks_open(HessianBlocks *self, const Chunk *chunk, const Records *records, double *blocks,
+bool hessian_blocks_open(HessianBlocks *self, const Chunk *chunk, const PackedShots *records, double *blocks,
                          Error *error)
 {
     const Design *design = chunk->design;
@@ -83,13 +83,13 @@ bool hessian_blocks_open(HessianBlocks *self, const Chunk *chunk, const Records 
         size_t widest = 0;
         for (size_t site = 0; site < design->sites; site++)
             widest = size_max(widest, design_degree(design, site));
-        self->weighted = TAKE(pool, double, widest * chunk->room);
+        self->weighted = ALLOC(pool, double, widest * chunk->room);
         return pool_check(pool, error);
     }
-    self->usual = TAKE(pool, double, design->feature_count);
-    self->unusual = TAKE(pool, uint32_t, design->feature_count);
-    self->shot_curvatures = TAKE(pool, double, self->width);
-    self->pair_sums = TAKE(pool, double, pair_index(design->feature_count, 0) * self->width);
+    self->usual = ALLOC(pool, double, design->feature_count);
+    self->unusual = ALLOC(pool, uint32_t, design->feature_count);
+    self->shot_curvatures = ALLOC(pool, double, self->width);
+    self->pair_sums = ALLOC(pool, double, pair_index(design->feature_count, 0) * self->width);
     TRY(pool_check(pool, error));
     self->usual[0] = -1; /* so that the constant feature always counts as unusual */
     for (size_t site = 0; site < design->sites; site++)

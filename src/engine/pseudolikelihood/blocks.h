@@ -10,8 +10,8 @@
 double blocks_size(const Design *design);
 
 /* Estimated core-seconds: for summing the blocks, and for a pass over the records without them. */
-double blocks_work(const Design *design, const Records *records);
-double blocks_work_of_pass(const Design *design, const Records *records);
+double blocks_work(const Design *design, const PackedShots *records);
+double blocks_work_of_pass(const Design *design, const PackedShots *records);
 
 typedef struct {
     Pool pool;
@@ -26,7 +26,7 @@ typedef struct {
     uint32_t *unusual;
 } HessianBlocks;
 
-bool hessian_blocks_open(HessianBlocks *self, const Chunk *chunk, const Records *records, double *blocks,
+bool hessian_blocks_open(HessianBlocks *self, const Chunk *chunk, const PackedShots *records, double *blocks,
                          Error *error);
 
 /* Adds the shots of the current chunk. `curvatures` has the weighted second derivatives, as sites x shots. */

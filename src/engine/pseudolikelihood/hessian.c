@@ -2,7 +2,7 @@
 
 #include "base/vector.h"
 #include "engine/classical/centring.h"
-#include "linalg/conjugate.h"
+#include "linalg/conjugate_gradients.h"
 #include "linalg/small.h"
 
 /* The floor added to a diagonal element is the first share of that element, plus the second share of one
@@ -18,12 +18,12 @@ bool pseudo_hessian_open(PseudoHessian *self, const ShotPass *pass, const Proble
     const Design *design = pass->design;
     const size_t count = problem->count;
     *self = (PseudoHessian){.design = design, .blocks = pass->blocks};
-    self->means = TAKE(&self->pool, double, design_slots(design));
-    self->added = TAKE(&self->pool, double, count);
-    self->floors = TAKE(&self->pool, double, count);
-    self->diagonal = TAKE(&self->pool, double, count);
-    self->scales = TAKE(&self->pool, double, count);
-    self->rows = TAKE(&self->pool, size_t, count);
+    self->means = ALLOC(&self->pool, double, design_slots(design));
+    self->added = ALLOC(&self->pool, double, count);
+    self->floors = ALLOC(&self->pool, double, count);
+    self->diagonal = ALLOC(&self->pool, double, count);
+    self->scales = ALLOC(&self->pool, double, count);
+    self->rows = ALLOC(&self->pool, size_t, count);
     TRY(pool_check(&self->pool, error));
     for (const SlotUse *use = design->uses; use < design->uses + design->use_count; use++) {
         const double total = pass->means[design->first[use->site]],
@@ -150,11 +150,11 @@ static bool solve_by_conjugate_gradients(const PseudoHessian *self, double *righ
 {
     SCOPED_POOL(scratch);
     const Design *design = self->design;
-    HessianProduct product = {self, width, TAKE(&scratch, double, design->terms *width),
-                              TAKE(&scratch, double, design->feature_count *width),
-                              TAKE(&scratch, double, design->feature_count *width)};
+    HessianProduct product = {self, width, ALLOC(&scratch, double, design->terms *width),
+                              ALLOC(&scratch, double, design->feature_count *width),
+                              ALLOC(&scratch, double, design->feature_count *width)};
     return pool_check(&scratch, error) &&
-           conjugate_solve(&(Conjugate){design->terms, width, &product, apply_hessian, self->diagonal,
+           conjugate_gradients_solve(&(LinearSystem){design->terms, width, &product, apply_hessian, self->diagonal,
                                         TOLERANCE, MOST_STEPS},
                            rights, residual, error);
 }

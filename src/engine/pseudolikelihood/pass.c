@@ -12,15 +12,15 @@ bool pass_open(ShotPass *pass, const double *couplings, double prior_factor, Err
     const Design *design = pass->design;
     Pool *pool = &pass->pool;
     chunk_open(&pass->chunk, design, pass->loops, pool);
-    pass->couplings = TAKE(pool, double, design_slots(design));
-    pass->curvatures = TAKE(pool, double, design->sites * pass->chunk.room);
-    pass->excess = TAKE(pool, double, pass->chunk.room);
-    pass->product = TAKE(pool, double, pass->chunk.room);
-    pass->gradient = TAKE(pool, double, chunk_table_size(design));
-    pass->means = pass->wants_means ? TAKE(pool, double, chunk_table_size(design)) : NULL;
-    pass->blocks = pass->wants_blocks ? TAKE(pool, double, (size_t)blocks_size(design)) : NULL;
+    pass->couplings = ALLOC(pool, double, design_slots(design));
+    pass->curvatures = ALLOC(pool, double, design->sites * pass->chunk.room);
+    pass->excess = ALLOC(pool, double, pass->chunk.room);
+    pass->product = ALLOC(pool, double, pass->chunk.room);
+    pass->gradient = ALLOC(pool, double, chunk_table_size(design));
+    pass->means = pass->wants_means ? ALLOC(pool, double, chunk_table_size(design)) : NULL;
+    pass->blocks = pass->wants_blocks ? ALLOC(pool, double, (size_t)blocks_size(design)) : NULL;
     TRY(pool_check(pool, error));
-    design_spread(design, couplings, prior_factor, false, pass->couplings);
+    design_slot_couplings(design, couplings, prior_factor, false, pass->couplings);
     chunk_set_couplings(&pass->chunk, pass->couplings);
     return true;
 }
@@ -49,7 +49,7 @@ static double sum_chunk(const ShotPass *pass)
 static bool sum_own_rows(ShotPass *pass, const Comm *comm, Error *error)
 {
     AT_SCOPE_END(hessian_blocks_free) HessianBlocks blocks = {0};
-    const Records *records = pass->records;
+    const PackedShots *records = pass->records;
     const size_t room = pass->chunk.room;
     TRY(!pass->blocks || hessian_blocks_open(&blocks, &pass->chunk, records, pass->blocks, error));
     for (size_t first = (size_t)comm->rank * room, done = 1; first < records->count;

@@ -11,7 +11,7 @@
 typedef struct {
     /* Set by the caller */
     const Design *design;
-    const Records *records;
+    const PackedShots *records;
     const ShotLoops *loops;
     const Monitor *monitor;
     bool wants_means, wants_blocks;

@@ -31,39 +31,39 @@ static void free_results(Pseudolikelihood *self)
 
 /* Whether a pass over the shots should also sum the blocks of the Hessian. They must fit in the memory,
  * and be worth their time. */
-static bool should_sum_blocks(const Records *records, const Design *design, const EngineOptions *options,
-                              double memory, Inquiry inquiry)
+static bool should_sum_blocks(const PackedShots *records, const Design *design, const EngineOptions *options,
+                              double memory, ClassicalRequest request)
 {
     const double work = blocks_work(design, records), most = options->expansion.most_work;
-    return inquiry.kind != CLASSICAL_SCORES && BYTES_PER_ELEMENT * blocks_size(design) < memory &&
-           (inquiry.kind == CLASSICAL_ERRORS
+    return request.kind != CLASSICAL_SCORES && BYTES_PER_ELEMENT * blocks_size(design) < memory &&
+           (request.kind == CLASSICAL_ERRORS
                 ? work + SOLVE_WORK * blocks_size(design) < (most > 0 ? most : DEFAULT_ERROR_WORK)
                 : work <
-                      fmax(NEGLIGIBLE_WORK, (NEWTON_PASSES + (double)inquiry.round / PASSES_PER_ALLOWANCE) *
+                      fmax(NEGLIGIBLE_WORK, (NEWTON_PASSES + (double)request.round / PASSES_PER_ALLOWANCE) *
                                                 blocks_work_of_pass(design, records)));
 }
 
 void pseudolikelihood_plan(const Demand *demand, const Design *design, Plan *plan)
 {
-    const Records *records = &demand->problem->records;
+    const PackedShots *records = &demand->problem->records;
     plan->bytes = BASE_BYTES + PRODUCT_BYTES * (double)terms_products(&demand->problem->terms);
     if (!records->count)
         return;
     const bool in_steps = should_sum_blocks(records, design, demand->options, demand->memory,
-                                            (Inquiry){.kind = CLASSICAL_LOSS}),
+                                            (ClassicalRequest){.kind = CLASSICAL_LOSS}),
                in_errors = should_sum_blocks(records, design, demand->options, demand->memory,
-                                             (Inquiry){.kind = CLASSICAL_ERRORS});
+                                             (ClassicalRequest){.kind = CLASSICAL_ERRORS});
     plan->work = blocks_work_of_pass(design, records) + in_steps * blocks_work(design, records);
     plan->seconds = plan->work / demand->ranks;
     plan->bytes += (double)records->count * (SHOT_BYTES + SHOT_COPIES * (double)design->sites / 8) +
                    (in_steps || in_errors) * BYTES_PER_ELEMENT * blocks_size(design);
 }
 
-static bool open_pass(Pseudolikelihood *self, const Engine *engine, const double *couplings, Inquiry inquiry,
+static bool open_pass(Pseudolikelihood *self, const Engine *engine, const double *couplings, ClassicalRequest request,
                       Error *error)
 {
     const Problem *problem = engine->problem;
-    const bool has_all = inquiry.kind == CLASSICAL_SCORES || vector_finite(couplings, problem->count);
+    const bool has_all = request.kind == CLASSICAL_SCORES || vector_finite(couplings, problem->count);
     Design *design = has_all ? &self->whole : &self->chosen;
     free_results(self);
     design_free(&self->chosen);
@@ -74,14 +74,14 @@ static bool open_pass(Pseudolikelihood *self, const Engine *engine, const double
                             .monitor = engine->monitor,
                             .wants_means = true,
                             .wants_blocks = should_sum_blocks(&problem->records, design, &engine->options,
-                                                              engine->memory, inquiry)};
+                                                              engine->memory, request)};
     return pass_open(&self->pass, couplings, problem->beta, error);
 }
 
-static bool solve_with_hessian(const Findings *findings, double *vector, Error *error)
+static bool solve_with_hessian(const ClassicalResult *result, double *vector, Error *error)
 {
     double shortfall;
-    return pseudo_hessian_solve(findings->context, vector, 1, &shortfall, error);
+    return pseudo_hessian_solve(result->context, vector, 1, &shortfall, error);
 }
 
 /* A term's score is |gradient| / (standard deviation of the centred gradient). The sites of a product see
@@ -98,15 +98,15 @@ static void compute_scores(const Pseudolikelihood *self, const double *gradient,
 }
 
 static bool collect_result(Pseudolikelihood *self, const Problem *problem, const double *couplings,
-                           Inquiry inquiry, Findings *findings, Error *error)
+                           ClassicalRequest request, ClassicalResult *result, Error *error)
 {
-    const bool wants_scores = inquiry.kind == CLASSICAL_SCORES;
-    double *gradient = TAKE(&self->results, double, problem->count),
-           *scores = TAKE(&self->results, double, wants_scores * problem->count);
+    const bool wants_scores = request.kind == CLASSICAL_SCORES;
+    double *gradient = ALLOC(&self->results, double, problem->count),
+           *scores = ALLOC(&self->results, double, wants_scores * problem->count);
     TRY(pool_check(&self->results, error) &&
         pseudo_hessian_open(&self->hessian, &self->pass, problem, wants_scores ? NULL : couplings, error));
-    design_collect(self->pass.design, self->pass.gradient, false, gradient);
-    *findings = (Findings){.loss = self->pass.loss,
+    design_sum_to_terms(self->pass.design, self->pass.gradient, false, gradient);
+    *result = (ClassicalResult){.loss = self->pass.loss,
                            .gradient = gradient,
                            .scores = scores,
                            .solve = solve_with_hessian,
@@ -115,7 +115,7 @@ static bool collect_result(Pseudolikelihood *self, const Problem *problem, const
     for (size_t j = 0; j < problem->count; j++) {
         const double ridge_gradient = isnan(couplings[j]) ? 0 : design_precision(problem, j) * couplings[j];
         gradient[j] += ridge_gradient;
-        findings->loss += ridge_gradient != 0 ? ridge_gradient * couplings[j] / 2 : 0;
+        result->loss += ridge_gradient != 0 ? ridge_gradient * couplings[j] / 2 : 0;
     }
     if (wants_scores)
         compute_scores(self, gradient, scores);
@@ -125,15 +125,15 @@ static bool collect_result(Pseudolikelihood *self, const Problem *problem, const
 bool pseudolikelihood_answer(Pseudolikelihood *self, const Engine *engine, const EngineCall *call,
                              Error *error)
 {
-    const Inquiry inquiry = *(const Inquiry *)call->arguments;
+    const ClassicalRequest request = *(const ClassicalRequest *)call->arguments;
     const double *couplings = call->parameters;
-    Findings *findings = call->result;
+    ClassicalResult *result = call->result;
     const Comm *comm = engine->comm;
-    TRY(comm_agree(comm, open_pass(self, engine, couplings, inquiry, error), error) &&
+    TRY(comm_agree(comm, open_pass(self, engine, couplings, request, error), error) &&
         pass_run(&self->pass, comm, error) &&
-        comm_agree(comm, collect_result(self, engine->problem, couplings, inquiry, findings, error), error));
-    return inquiry.kind != CLASSICAL_ERRORS || !self->pass.blocks ||
-           sandwich_find(&self->pass, &self->hessian, inquiry, comm, &self->results, findings, error);
+        comm_agree(comm, collect_result(self, engine->problem, couplings, request, result, error), error));
+    return request.kind != CLASSICAL_ERRORS || !self->pass.blocks ||
+           sandwich_find(&self->pass, &self->hessian, request, comm, &self->results, result, error);
 }
 
 void pseudolikelihood_free(Pseudolikelihood *self)

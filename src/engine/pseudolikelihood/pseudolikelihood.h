@@ -3,7 +3,7 @@
 #ifndef QIS_ENGINE_PSEUDOLIKELIHOOD_PSEUDOLIKELIHOOD_H
 #define QIS_ENGINE_PSEUDOLIKELIHOOD_PSEUDOLIKELIHOOD_H
 
-#include "engine/classical/inquiry.h"
+#include "engine/classical/request.h"
 #include "engine/engine.h"
 #include "engine/pseudolikelihood/hessian.h"
 

@@ -4,7 +4,7 @@
 
 static bool open_engine(Engine *engine, Error *error)
 {
-    engine->state = TAKE(&engine->pool, Pseudolikelihood, 1);
+    engine->state = ALLOC(&engine->pool, Pseudolikelihood, 1);
     engine->has_large_matrices = engine->problem->count >= 1000;
     return comm_agree(engine->comm, pool_check(&engine->pool, error), error);
 }

@@ -14,7 +14,7 @@ enum { FEWEST_GROUPS = 512, MOST_TABLE_DOUBLES = 1 << 21, MOST_SOLVES_AT_ONCE = 
  * on the way to an infinite coupling. */
 static const double LONG_STEP = 0.03;
 
-static size_t count_groups(const ShotPass *pass, const PseudoHessian *hessian, Inquiry inquiry)
+static size_t count_groups(const ShotPass *pass, const PseudoHessian *hessian, ClassicalRequest request)
 {
     const Design *design = pass->design;
     const size_t items = pass->records->count + design->terms;
@@ -22,10 +22,10 @@ static size_t count_groups(const ShotPass *pass, const PseudoHessian *hessian, I
                              ? pow((double)hessian->active, 2)
                              : USUAL_STEPS * (blocks_size(design) + 50 * (double)design->terms)) +
                         50 * (double)(chunk_table_size(design) + design->terms);
-    return inquiry.wants_covariance
+    return request.wants_covariance
                ? items
                : size_min(items,
-                          inquiry.samples ? inquiry.samples : (size_t)fmax(USUAL_WORK / each, FEWEST_GROUPS));
+                          request.samples ? request.samples : (size_t)fmax(USUAL_WORK / each, FEWEST_GROUPS));
 }
 
 /* Fills `vector` with the randomly signed sum of one group's gradients. The prior on each term counts as
@@ -35,7 +35,7 @@ static void sum_group(ShotPass *pass, const PseudoHessian *hessian, size_t group
 {
     const size_t rows = pass->records->count;
     pass_random_sum(pass, group, groups);
-    design_collect(pass->design, pass->gradient, false, vector);
+    design_sum_to_terms(pass->design, pass->gradient, false, vector);
     for (size_t j = (group + groups - rows % groups) % groups; j < pass->design->terms; j += groups)
         vector[j] += (scramble(rows + j + 1) >> 63 ? -1 : 1) * sqrt(hessian->added[j]);
 }
@@ -55,7 +55,7 @@ static bool solve_own_groups(ShotPass *pass, PseudoHessian *hessian, size_t grou
                                                                        : MOST_SOLVES_AT_ONCE / 4),
                               1);
     const Range range = comm_share(comm, groups);
-    double *table = TAKE(&scratch, double, count *widest), *vector = TAKE(&scratch, double, count), residual;
+    double *table = ALLOC(&scratch, double, count *widest), *vector = ALLOC(&scratch, double, count), residual;
     TRY(pool_check(&scratch, error));
     for (size_t first = range.first; first < range.end; first += widest) {
         const size_t width = size_min(widest, range.end - first);
@@ -75,13 +75,13 @@ static bool solve_own_groups(ShotPass *pass, PseudoHessian *hessian, size_t grou
     return true;
 }
 
-bool sandwich_find(ShotPass *pass, PseudoHessian *hessian, Inquiry inquiry, const Comm *comm, Pool *pool,
-                   Findings *findings, Error *error)
+bool sandwich_find(ShotPass *pass, PseudoHessian *hessian, ClassicalRequest request, const Comm *comm, Pool *pool,
+                   ClassicalResult *result, Error *error)
 {
-    const size_t count = pass->design->terms, groups = count_groups(pass, hessian, inquiry);
-    SandwichSums sums = {TAKE(pool, double, count),
-                         inquiry.wants_covariance ? TAKE(pool, double, count *count) : NULL, 0};
-    double *step = pool_copy(pool, findings->gradient, count, sizeof *step), residual;
+    const size_t count = pass->design->terms, groups = count_groups(pass, hessian, request);
+    SandwichSums sums = {ALLOC(pool, double, count),
+                         request.wants_covariance ? ALLOC(pool, double, count *count) : NULL, 0};
+    double *step = pool_copy(pool, result->gradient, count, sizeof *step), residual;
     TRY(comm_agree(comm,
                    pool_check(pool, error) && pseudo_hessian_solve(hessian, step, 1, &residual, error) &&
                        solve_own_groups(pass, hessian, groups, comm, &sums, error),
@@ -90,13 +90,13 @@ bool sandwich_find(ShotPass *pass, PseudoHessian *hessian, Inquiry inquiry, cons
         (!sums.covariance || comm_sum(comm, sums.covariance, count * count, error)));
     for (size_t j = 0; j < count; j++) {
         const bool is_unbounded = covariance_is_set_by_floor(sums.variances[j], hessian->floors[j]) ||
-                                  (!inquiry.samples && fabs(step[j]) * hessian->scales[j] > LONG_STEP);
+                                  (!request.samples && fabs(step[j]) * hessian->scales[j] > LONG_STEP);
         sums.variances[j] = is_unbounded ? INFINITY : sqrt(sums.variances[j]);
     }
-    findings->errors = sums.variances;
-    findings->covariance = sums.covariance;
-    findings->error_accuracy = groups < pass->records->count + count ? 1 / sqrt(2 * (double)groups) : 0;
-    findings->doubt = sums.residual > 0.01 ? "the error bars may be too small: the solves for them did not "
+    result->errors = sums.variances;
+    result->covariance = sums.covariance;
+    result->error_accuracy = groups < pass->records->count + count ? 1 / sqrt(2 * (double)groups) : 0;
+    result->warning = sums.residual > 0.01 ? "the error bars may be too small: the solves for them did not "
                                              "converge, since some terms are nearly dependent"
                                            : NULL;
     return true;

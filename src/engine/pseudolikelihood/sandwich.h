@@ -5,12 +5,12 @@
 #ifndef QIS_ENGINE_PSEUDOLIKELIHOOD_SANDWICH_H
 #define QIS_ENGINE_PSEUDOLIKELIHOOD_SANDWICH_H
 
-#include "engine/classical/inquiry.h"
+#include "engine/classical/request.h"
 #include "engine/pseudolikelihood/hessian.h"
 
 /* Collective. Every rank must have the pass and its Hessian, with blocks. The arrays of the result are
  * allocated from `pool`. */
-bool sandwich_find(ShotPass *pass, PseudoHessian *hessian, Inquiry inquiry, const Comm *comm, Pool *pool,
-                   Findings *findings, Error *error);
+bool sandwich_find(ShotPass *pass, PseudoHessian *hessian, ClassicalRequest request, const Comm *comm, Pool *pool,
+                   ClassicalResult *result, Error *error);
 
 #endif

@@ -2,25 +2,25 @@
 
 #include <math.h>
 
-static bool open_grids(Crew *groups, const Comm *comm, Error *error)
+static bool open_grids(RankGroups *groups, const Comm *comm, Error *error)
 {
-    if (groups->has_grid || schedule_group_of(&groups->shares, 0) < 0)
+    if (groups->has_grid || schedule_group_of(&groups->schedule, 0) < 0)
         return true;
-    const int group = schedule_group_of(&groups->shares, comm->rank);
+    const int group = schedule_group_of(&groups->schedule, comm->rank);
     groups->has_grid = true;
     return comm_agree(comm, comm_open_group(&groups->group, comm, group, error), error) &&
            comm_agree(comm,
                       group < 0 || grid_open(&groups->grid, &groups->group,
-                                             schedule_grid(&groups->shares, group), error),
+                                             schedule_grid(&groups->schedule, group), error),
                       error);
 }
 
 /* Does this rank's items. Those of groups come first, so that no rank keeps its group waiting. */
-static bool do_own_items(const Crew *groups, const Comm *comm, const Monitor *monitor, SectorWork *work,
+static bool do_own_items(const RankGroups *groups, const Comm *comm, const Monitor *monitor, SectorWork *work,
                          void *context, Error *error)
 {
     const Grid alone = GRID_ALONE;
-    const SectorSchedule *schedule = &groups->shares;
+    const SectorSchedule *schedule = &groups->schedule;
     double seconds = 0;
     for (int has_grid = 1; has_grid >= 0; has_grid--)
         for (const ScheduledItem *item = schedule->items; item < schedule->items + schedule->count; item++) {
@@ -40,19 +40,19 @@ static bool do_own_items(const Crew *groups, const Comm *comm, const Monitor *mo
     return true;
 }
 
-bool crew_work(Crew *groups, const Comm *comm, const Monitor *monitor, SectorWork *work, void *context,
+bool rank_groups_work(RankGroups *groups, const Comm *comm, const Monitor *monitor, SectorWork *work, void *context,
                Error *error)
 {
     return open_grids(groups, comm, error) &&
            comm_agree(comm, do_own_items(groups, comm, monitor, work, context, error), error);
 }
 
-void crew_close(Crew *groups)
+void rank_groups_close(RankGroups *groups)
 {
     grid_close(&groups->grid);
     comm_close(&groups->group);
-    pool_free(&groups->shares.pool);
-    *groups = (Crew){0};
+    pool_free(&groups->schedule.pool);
+    *groups = (RankGroups){0};
 }
 
 Grid assignment_fit_grid(const Assignment *assignment, size_t order)

@@ -6,11 +6,11 @@
 #include "engine/schedule/schedule.h"
 
 typedef struct {
-    SectorSchedule shares; /* the caller fills it in */
+    SectorSchedule schedule; /* the caller fills it in */
     Comm group;
     Grid grid;
     bool has_grid;
-} Crew;
+} RankGroups;
 
 /* A work item, as the ranks that do it see it. A single rank has GRID_ALONE. */
 typedef struct {
@@ -22,11 +22,11 @@ typedef struct {
 typedef bool SectorWork(void *context, const Assignment *assignment, Error *error);
 
 /* Collective. Calls `work` for each item on the ranks that it is assigned to. */
-bool crew_work(Crew *groups, const Comm *comm, const Monitor *monitor, SectorWork *work, void *context,
+bool rank_groups_work(RankGroups *groups, const Comm *comm, const Monitor *monitor, SectorWork *work, void *context,
                Error *error);
 
 /* Collective. Afterwards the groups may be given another schedule. */
-void crew_close(Crew *groups);
+void rank_groups_close(RankGroups *groups);
 
 /* The grid on which to diagonalise a matrix of this order. Every rank of a grid needs a block of the matrix,
  * so the blocks may be made smaller. A matrix that is too small even so is left to the first rank, and an

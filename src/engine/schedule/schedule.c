@@ -172,8 +172,8 @@ bool schedule_assign(SectorSchedule *schedule, const Demand *demand, Error *erro
     schedule->solver = named ? named : eigensolver_choose(SIZE_MAX, demand->ranks);
     Scheduler scheduler = {.demand = demand,
                            .solver = schedule->solver,
-                           .loads = TAKE(&scratch, double, (size_t)demand->ranks),
-                           .sizes = TAKE(&scratch, int, (size_t)demand->ranks)};
+                           .loads = ALLOC(&scratch, double, (size_t)demand->ranks),
+                           .sizes = ALLOC(&scratch, int, (size_t)demand->ranks)};
     TRY(pool_check(&scratch, error));
     qsort(schedule->items, schedule->count, sizeof *schedule->items, by_work);
     double work = 0;

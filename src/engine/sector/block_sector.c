@@ -15,7 +15,7 @@ static void release_matrices(Sector *sector)
 {
     BlockSector *self = sector->state;
     if (self->held != NO_SECTOR)
-        store_leave(self->store, self->held);
+        block_store_release(self->store, self->held);
     self->held = NO_SECTOR;
     pool_free(&self->pool);
 }
@@ -23,7 +23,7 @@ static void release_matrices(Sector *sector)
 static bool select_sector(Sector *sector, Error *error)
 {
     BlockSector *self = sector->state;
-    const Block *block = &self->store->blocks[sector->number];
+    const StoredBlock *block = &self->store->blocks[sector->number];
     release_matrices(sector);
     TRY(block_store_acquire(self->store, sector->number, sector->measured_count, error));
     self->held = sector->number;

@@ -3,16 +3,16 @@
 bool block_store_open(BlockStore *store, const Magnet *magnet, double budget, Error *error)
 {
     *store = (BlockStore){.magnet = magnet, .room = budget};
-    store->blocks = TAKE(&store->pool, Block, magnet->sector_count);
+    store->blocks = ALLOC(&store->pool, StoredBlock, magnet->sector_count);
     return pool_check(&store->pool, error);
 }
 
-static void free_matrices(BlockStore *store, Block *block)
+static void free_matrices(BlockStore *store, StoredBlock *block)
 {
     basis_free(&block->basis);
     pool_free(&block->pool);
     store->room += block->bytes;
-    *block = (Block){.levels = block->levels, .order = block->order};
+    *block = (StoredBlock){.levels = block->levels, .order = block->order};
 }
 
 void block_store_close(BlockStore *store)
@@ -25,9 +25,9 @@ void block_store_close(BlockStore *store)
 static bool build_matrices(BlockStore *store, size_t sector, size_t count, Error *error)
 {
     const Magnet *magnet = store->magnet;
-    Block *block = &store->blocks[sector];
+    StoredBlock *block = &store->blocks[sector];
     if (!block->matrices) {
-        block->matrices = TAKE(&block->pool, SparseMatrix, magnet->count);
+        block->matrices = ALLOC(&block->pool, SparseMatrix, magnet->count);
         TRY(pool_check(&block->pool, error) &&
             basis_open(&block->basis, &magnet->symmetry, &magnet->sectors[sector], error));
         block->bytes = magnet->sectors[sector].states * sizeof(struct OrbitMember) +
@@ -43,7 +43,7 @@ static bool build_matrices(BlockStore *store, size_t sector, size_t count, Error
 
 bool block_store_acquire(BlockStore *store, size_t sector, size_t count, Error *error)
 {
-    Block *block = &store->blocks[sector];
+    StoredBlock *block = &store->blocks[sector];
     store->room += block->bytes;
     const bool success = build_matrices(store, sector, count, error);
     store->room -= block->bytes;
@@ -52,7 +52,7 @@ bool block_store_acquire(BlockStore *store, size_t sector, size_t count, Error *
     return success;
 }
 
-void store_leave(BlockStore *store, size_t sector)
+void block_store_release(BlockStore *store, size_t sector)
 {
     if (store->room < 0)
         free_matrices(store, &store->blocks[sector]);

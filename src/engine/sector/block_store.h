@@ -15,12 +15,12 @@ typedef struct {
     /* The eigenvalues of the magnet's pivot operator, which are always kept */
     double *levels;
     size_t order;
-} Block;
+} StoredBlock;
 
 typedef struct {
     Pool pool;
     const Magnet *magnet;
-    Block *blocks;
+    StoredBlock *blocks;
     double room; /* the bytes that are left of the budget; negative if it is exceeded */
 } BlockStore;
 
@@ -30,6 +30,6 @@ void block_store_close(BlockStore *store);
 /* Builds what is missing of a sector's basis and of the matrices of the first `count` operators. Releasing
  * the sector frees them again if the budget is exceeded. */
 bool block_store_acquire(BlockStore *store, size_t sector, size_t count, Error *error);
-void store_leave(BlockStore *store, size_t sector);
+void block_store_release(BlockStore *store, size_t sector);
 
 #endif

@@ -286,9 +286,9 @@ static bool add_partner(PauliSector *self, int partner, Pool *pool, Error *error
     SCOPED_POOL(scratch);
     const Algebra *algebra = self->setup.algebra;
     PartnerWords *added = &self->partners[self->partner_count++];
-    Word *words = TAKE(&scratch, Word, algebra->active);
+    Word *words = ALLOC(&scratch, Word, algebra->active);
     size_t count = 0;
-    *added = (PartnerWords){.partner = partner, .numbers = TAKE(pool, size_t, algebra->active)};
+    *added = (PartnerWords){.partner = partner, .numbers = ALLOC(pool, size_t, algebra->active)};
     TRY(pool_check(&scratch, error) && pool_check(pool, error));
     for (size_t w = 0; w < algebra->active; w++)
         if (partner_of(self, w) == partner) {
@@ -296,10 +296,10 @@ static bool add_partner(PauliSector *self, int partner, Pool *pool, Error *error
             words[count++] = word_of(self, w);
         }
     TRY(stencil_build(&added->stencil, pool, words, count, self->own_qubits, !algebra->is_real, error));
-    added->weights = TAKE(pool, double, count);
-    added->table = added->step_table = TAKE(pool, double, added->stencil.slot_count);
+    added->weights = ALLOC(pool, double, count);
+    added->table = added->step_table = ALLOC(pool, double, added->stencil.slot_count);
     if (self->setup.uses & PAULI_APPLY_AMONG_STEPS)
-        added->step_table = TAKE(pool, double, added->stencil.slot_count);
+        added->step_table = ALLOC(pool, double, added->stencil.slot_count);
     return pool_check(pool, error);
 }
 
@@ -307,10 +307,10 @@ static bool open_steps(Sector *sector, PauliSector *self, Error *error)
 {
     const Algebra *algebra = self->setup.algebra;
     Pool *pool = &sector->pool;
-    self->partners = TAKE(pool, PartnerWords, 1 + pauli_sector_partners(algebra, self->own_qubits));
-    self->distances = self->setup.uses & PAULI_REACH ? TAKE(pool, uint8_t, sector->rows / BLOCK_ROWS) : NULL;
+    self->partners = ALLOC(pool, PartnerWords, 1 + pauli_sector_partners(algebra, self->own_qubits));
+    self->distances = self->setup.uses & PAULI_REACH ? ALLOC(pool, uint8_t, sector->rows / BLOCK_ROWS) : NULL;
     if (sector->comm.size > 1)
-        sector_take_panels(sector, &self->received, 1, pool);
+        sector_alloc_panels(sector, &self->received, 1, pool);
     TRY(pool_check(pool, error));
     for (size_t w = 0; w < algebra->active; w++)
         if (is_first_of_partner(algebra->set.words, w, self->own_qubits))
@@ -328,7 +328,7 @@ static bool open_totals(Sector *sector, PauliSector *self, Error *error)
     const Algebra *algebra = self->setup.algebra;
     TRY(stencil_build(&self->measured_stencil, &sector->pool, algebra->set.words, sector->measured_count,
                       self->own_qubits, !algebra->is_real, error));
-    self->slot_sums = TAKE(&sector->pool, double, 2 * self->measured_stencil.slot_count);
+    self->slot_sums = ALLOC(&sector->pool, double, 2 * self->measured_stencil.slot_count);
     return pool_check(&sector->pool, error);
 }
 
@@ -342,9 +342,9 @@ static int by_partner(const void *one, const void *other, void *self)
 static bool open_lanes(Sector *sector, PauliSector *self, Error *error)
 {
     const size_t count = sector->measured_count;
-    self->lane_words = TAKE(&sector->pool, RealWord, count);
-    self->lane_numbers = TAKE(&sector->pool, size_t, count);
-    self->lane_sums = TAKE(&sector->pool, double, count *SINGLE_LANES);
+    self->lane_words = ALLOC(&sector->pool, RealWord, count);
+    self->lane_numbers = ALLOC(&sector->pool, size_t, count);
+    self->lane_sums = ALLOC(&sector->pool, double, count *SINGLE_LANES);
     TRY(pool_check(&sector->pool, error));
     for (size_t w = 0; w < count; w++)
         self->lane_numbers[w] = w;
@@ -371,7 +371,7 @@ bool pauli_sector_open(Sector *sector, const PauliSectorSetup *setup, Error *err
                        .parts = algebra->is_real ? 1 : 2,
                        .rows = (size_t)1 << stencil_row_bits(own_qubits, !algebra->is_real),
                        .multiplicity = 1};
-    PauliSector *self = sector->state = TAKE(&sector->pool, PauliSector, 1);
+    PauliSector *self = sector->state = ALLOC(&sector->pool, PauliSector, 1);
     TRY(pool_check(&sector->pool, error));
     self->setup = *setup;
     self->own_qubits = own_qubits;

@@ -53,10 +53,10 @@ TermExpansion sector_term(const Sector *sector, size_t j)
     return (TermExpansion){start[1] - start[0], list->word + start[0], list->weight + start[0]};
 }
 
-void sector_take_panels(const Sector *sector, void **panels, size_t count, Pool *pool)
+void sector_alloc_panels(const Sector *sector, void **panels, size_t count, Pool *pool)
 {
     const size_t rows = sector->rows + PANEL_GAP;
-    char *block = pool_take(pool, count * rows, ROW_BYTES);
+    char *block = pool_alloc(pool, count * rows, ROW_BYTES);
     for (size_t i = 0; i < count; i++)
         panels[i] = block ? block + i * rows * ROW_BYTES : NULL;
     if (block)

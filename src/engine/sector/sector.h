@@ -155,6 +155,6 @@ static inline void panel_add(const Sector *sector, void *panel, size_t row, size
 }
 
 /* Allocates `count` zeroed panels as one block, which panels[0] points to. Check the pool afterwards. */
-void sector_take_panels(const Sector *sector, void **panels, size_t count, Pool *pool);
+void sector_alloc_panels(const Sector *sector, void **panels, size_t count, Pool *pool);
 
 #endif

@@ -164,9 +164,9 @@ static bool build_stencil(Stencil *stencil, Pool *pool, const Word *words, size_
                          .rows = (size_t)1 << row_bits,
                          .blocks = (size_t)1 << (row_bits - BLOCK_BITS),
                          .word_count = count,
-                         .words = TAKE(pool, RealWord, count),
-                         .word_slots = TAKE(pool, uint32_t, count)};
-    FlipEntry *entries = TAKE(&scratch, FlipEntry, count);
+                         .words = ALLOC(pool, RealWord, count),
+                         .word_slots = ALLOC(pool, uint32_t, count)};
+    FlipEntry *entries = ALLOC(&scratch, FlipEntry, count);
     TRY(pool_check(pool, error) && pool_check(&scratch, error));
     for (size_t w = 0; w < count; w++) {
         stencil->words[w] = real_word(words[w], qubits, is_complex);
@@ -179,10 +179,10 @@ static bool build_stencil(Stencil *stencil, Pool *pool, const Word *words, size_
         stencil->constant_count += is_constant;
     }
 
-    stencil->groups = TAKE(pool, FlipGroup, stencil->group_count);
+    stencil->groups = ALLOC(pool, FlipGroup, stencil->group_count);
     if (with_patterns)
         stencil->patterns =
-            TAKE(pool, uint32_t, stencil->blocks * (stencil->group_count - stencil->constant_count));
+            ALLOC(pool, uint32_t, stencil->blocks * (stencil->group_count - stencil->constant_count));
     TRY(pool_check(pool, error));
     place_groups(stencil, entries);
     split_passes(stencil);

@@ -32,7 +32,7 @@ static Plan with_shared_rows(const Workload *workload, Plan plan, double units, 
                  groups = fmin(workload->ranks >> bits, units),
                  exchanges = (double)pauli_sector_partners(workload->algebra, plan.qubits - bits) *
                              (chebyshev_usual_degree(workload->norm, workload->accuracy) + FURTHER_EXCHANGES);
-    plan.team_bits = bits;
+    plan.rank_bits = bits;
     plan.busy_ranks = (int)groups << bits;
     plan.seconds = COLLECTIVES_SECONDS +
                    ceil(units / groups) * (ldexp(plan.work / units, -bits) +

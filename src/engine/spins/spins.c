@@ -81,7 +81,7 @@ static bool open_system(void *system, Engine *engine, const Demand *demand, cons
     self->correlator_curvature = correlators_affordable(&self->algebra);
     if (!engine->options.is_inner)
         engine->hessian = costs_of_hessian(self, &plan);
-    self->weights = TAKE(&engine->pool, double, self->algebra.active);
+    self->weights = ALLOC(&engine->pool, double, self->algebra.active);
     return pool_check(&engine->pool, error);
 }
 
@@ -129,7 +129,7 @@ static bool takes_exact_hessian(const PauliSystem *self, const Plan *plan, unsig
 
 /* The eigenvectors for a sampled Hessian, or 0 for none. At low temperature the estimate from the correlators
  * is poor, while a few eigenvectors give nearly all of the Hessian. */
-static double states_for_hessian(const PauliSystem *self, const Plan *plan, Request request)
+static double states_for_hessian(const PauliSystem *self, const Plan *plan, AveragesRequest request)
 {
     const double states =
         DOUBLE_LANES * ceil(fmax(LEAST_STATES, STATES_MARGIN * request.states) / DOUBLE_LANES);

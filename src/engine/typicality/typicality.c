@@ -17,7 +17,7 @@ static bool trace_batch(void *context, size_t unit, Error *error)
 {
     Typicality *self = context;
     const Plan *plan = self->series.trace->plan;
-    const size_t group = unit / self->batches_a_group >> plan->team_bits,
+    const size_t group = unit / self->batches_a_group >> plan->rank_bits,
                  batch = group * self->batches_a_group + unit % self->batches_a_group,
                  first = batch % self->batches_a_sector * SINGLE_LANES;
     if (!self->group.size || batch >= self->batches)
@@ -30,7 +30,7 @@ static bool trace_batch(void *context, size_t unit, Error *error)
 static bool add_sums(const Trace *trace, ThermalSums *sums, Error *error)
 {
     const Comm *comm = trace->comm;
-    const int bits = trace->plan->team_bits, own = comm->rank >> bits;
+    const int bits = trace->plan->rank_bits, own = comm->rank >> bits;
     const size_t batches_a_sector = (trace->plan->samples + SINGLE_LANES - 1) / SINGLE_LANES,
                  batches = batches_a_sector << trace->plan->sector_bits,
                  groups = size_min((size_t)comm->size >> bits, batches);

@@ -6,7 +6,7 @@
 #include "base/text.h"
 #include "base/vector.h"
 
-enum { LONGEST_HEADER = 1 << 16, LONGEST_ROW = 1 << 22, BYTES_PER_NUMBER = 2 * sizeof(Phrase) };
+enum { LONGEST_HEADER = 1 << 16, LONGEST_ROW = 1 << 22, BYTES_PER_NUMBER = 2 * sizeof(ShortText) };
 
 /* The text that follows a key in the header, which is a Python dict; "" if the key is absent. */
 static const char *header_value(const char *header, const char *key)
@@ -50,7 +50,7 @@ static bool read_shape(NpyArray *array, const char *text, Error *error)
         return REFUSE(error, "the array is empty, or a single value");
     if (bytes + (double)array->stream->unpacked > fmin(stream_size_bound(array->stream), 0x1p53))
         return REFUSE(error, "the .npy header promises %s, which the file does not hold. Is it cut short?",
-                      phrase_bytes(bytes).text);
+                      format_bytes(bytes).text);
     array->blocks = axes == 3 ? (size_t)extents[0] : 1;
     array->rows = (size_t)extents[axes == 3];
     array->columns = axes == 1 ? 1 : (size_t)extents[axes - 1];
@@ -151,7 +151,7 @@ bool npy_open(NpyArray *array, Stream *stream, Pool *pool, bool expects_bases, E
         return REFUSE(error,
                       "the array would have to be held whole, and its %s are too much. Save it in C order, "
                       "with two axes",
-                      phrase_bytes((double)bytes).text);
+                      format_bytes((double)bytes).text);
     TRY(!array->is_in_memory || read_bytes(array, bytes, error));
     bool has_z = false;
     const bool has_bases = could_be_shadow(array, &has_z);
@@ -182,8 +182,8 @@ static bool write_item(const NpyArray *array, size_t row, size_t column, char **
     } else if (array->kind == 'c') {
         const double imaginary = number_at(array, item + half, 'f', half);
         *to +=
-            snprintf(*to, BYTES_PER_NUMBER, "%s%s%sj", phrase_number(number_at(array, item, 'f', half)).text,
-                     imaginary < 0 ? "" : "+", phrase_number(imaginary).text);
+            snprintf(*to, BYTES_PER_NUMBER, "%s%s%sj", format_number(number_at(array, item, 'f', half)).text,
+                     imaginary < 0 ? "" : "+", format_number(imaginary).text);
     } else if (array->is_shadow) {
         *(*to)++ = "XYZ"[(int)real_at(array, array->rows + row, column)];
         *to = stpcpy(*to, real_at(array, row, column) ? "\t-1" : "\t1");
@@ -197,7 +197,7 @@ static bool write_item(const NpyArray *array, size_t row, size_t column, char **
             *to += value < 0;
             *(*to)++ = (char)('0' + (value != 0));
         } else {
-            *to = stpcpy(*to, phrase_number(value).text);
+            *to = stpcpy(*to, format_number(value).text);
         }
     }
     return true;

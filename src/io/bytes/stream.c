@@ -30,7 +30,7 @@ bool stream_open(Stream *stream, FILE *file, Error *error)
         return REFUSE(error, "cannot be read: %s", strerror(errno));
     stream->start = fileno(file) < 0 ? -1 : ftello(file);
     stream->allowance = stream->start < 0 ? PIPE_ALLOWANCE : TRIAL_ALLOWANCE;
-    stream->buffer = TAKE(&stream->pool, unsigned char, CHUNK);
+    stream->buffer = ALLOC(&stream->pool, unsigned char, CHUNK);
     return pool_check(&stream->pool, error);
 }
 
@@ -52,7 +52,7 @@ static bool refill_buffer(Stream *stream, Error *error)
         return REFUSE(error, "cannot be read: %s", strerror(errno));
     if (stream->packed || stream->inflater || !bytes_are_gzip(stream->buffer, stream->end))
         return true;
-    stream->inflater = TAKE(&stream->pool, z_stream, 1);
+    stream->inflater = ALLOC(&stream->pool, z_stream, 1);
     return pool_check(&stream->pool, error) && (inflateInit2(stream->inflater, 16 + MAX_WBITS) == Z_OK ||
                                                 FAIL(error, "zlib could not be started"));
 }
@@ -66,7 +66,7 @@ static bool decompress_on_trial(Stream *stream, Error *error)
     bool success = (fseeko(stream->file, stream->start, SEEK_SET) == 0 ||
                     FAIL(error, "cannot be read again: %s", strerror(errno))) &&
                    stream_open(&trial, stream->file, error);
-    char *discarded = TAKE(&trial.pool, char, CHUNK);
+    char *discarded = ALLOC(&trial.pool, char, CHUNK);
     trial.allowance = FILE_ALLOWANCE;
     for (size_t got = CHUNK; success && got == CHUNK;)
         success = pool_check(&trial.pool, error) && stream_read(&trial, discarded, CHUNK, &got, error);

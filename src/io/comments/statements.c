@@ -72,7 +72,7 @@ static char *unquote(char *text)
  * unit. */
 static bool leading_number(const char *text, double *number, const char **rest)
 {
-    Phrase word;
+    ShortText word;
     double imaginary;
     const size_t length = strcspn(text, " \t");
     snprintf(word.text, sizeof word.text, "%.*s", (int)length, text);
@@ -364,7 +364,7 @@ void statements_compare_sites(const Statements *statements, size_t sites, const 
     const Statement *statement = &statements->of[STATED_SITES];
     if (!statement->text || !number_is_index(statement->text))
         return;
-    const bool first_differs = !text_equal(statement->text, phrase_number((double)sites).text);
+    const bool first_differs = !text_equal(statement->text, format_number((double)sites).text);
     if (first_differs || statement->contrary_line)
         notes_add(notes, "%s:%zu: this comment is not used: the file is read with %zu sites", file,
                   first_differs ? statement->line : statement->contrary_line, sites);

@@ -31,7 +31,7 @@ static AsciiText ascii_between(const char *first, const char *end)
 }
 
 /* Copies a signed number into `digits` and returns its end, or returns NULL if there is none. */
-static const char *read_digits(const char *at, Phrase *digits)
+static const char *read_digits(const char *at, ShortText *digits)
 {
     const char *end = number_scan(at + (*at == '-' || *at == '+'), &(double){0});
     if (!end || (size_t)(end - at) >= sizeof digits->text)
@@ -40,7 +40,7 @@ static const char *read_digits(const char *at, Phrase *digits)
     return end;
 }
 
-static bool is_zero(const Phrase *digits)
+static bool is_zero(const ShortText *digits)
 {
     return *digits->text && !digits->text[strspn(digits->text, "+-0.,")];
 }
@@ -52,7 +52,7 @@ static const char *read_name(const char *at, CurveHeading *heading)
     const char *end = at;
     int depth = 0;
     for (; *end && end - at < LONGEST_NAME && !strchr(":=" CELL_ENDS, *end); end++) {
-        if (!depth && *end == ' ' && read_digits(end + 1, &(Phrase){""}))
+        if (!depth && *end == ' ' && read_digits(end + 1, &(ShortText){""}))
             break;
         depth += (strchr("([", *end) != NULL) - (strchr(")]", *end) != NULL);
     }
@@ -69,7 +69,7 @@ static const char *read_name(const char *at, CurveHeading *heading)
 
 /* Reads the unit after a named number, and returns its end. Another name may follow it, as in "T = 2 K H =
  * 1 T". */
-static const char *read_unit(const char *at, UnitKind kind, Phrase *unit)
+static const char *read_unit(const char *at, UnitKind kind, ShortText *unit)
 {
     at += strspn(at, " ");
     const bool has_brackets = *at == '(' || *at == '[';
@@ -144,7 +144,7 @@ static const char *read_named(CommentValues *candidates, const char *name, bool 
                *end = read_digits(value, &candidate.digits);
     const bool has_sign = strcspn(after_name, ":=") < (size_t)(value - after_name);
     const UnitKind kind = heading_unit_kind(&candidate.heading);
-    Phrase own = {""}, *unit = &candidate.heading.unit;
+    ShortText own = {""}, *unit = &candidate.heading.unit;
     end = end ? read_unit(end, kind, &own) : NULL;
     const bool has_two_units = *own.text && *unit->text && !units_agree(own.text, unit->text),
                is_list = end && !*own.text && *end == ',' && is_digit(end[1]);

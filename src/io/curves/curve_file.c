@@ -57,70 +57,70 @@ bool curve_per_read(const Statement *statement, const char *file, double *per, E
 
 /* Refuses a statement that first appears between the rows. It could be meant only for the rows below it,
  * as when two files were joined. */
-static bool check_statement_position(const Statement *statement, const Sheet *sheet, size_t first_row,
+static bool check_statement_position(const Statement *statement, const RawTable *raw, size_t first_row,
                                      Error *error)
 {
-    return statement->line <= first_row || statement->line > sheet->lines[sheet->count - 1].number ||
+    return statement->line <= first_row || statement->line > raw->lines[raw->count - 1].number ||
            REFUSE(error,
                   "%s:%zu: this comment gives '%s', but the rows above it have none. Put such a line first",
-                  sheet->name, statement->line, statement->label);
+                  raw->name, statement->line, statement->label);
 }
 
-static bool read_axis_statement(CurveReader *self, const Sheet *sheet, size_t first_row, Error *error)
+static bool read_axis_statement(CurveReader *self, const RawTable *raw, size_t first_row, Error *error)
 {
-    const Statement *axis = &sheet->statements->of[STATED_AXIS];
+    const Statement *axis = &raw->statements->of[STATED_AXIS];
     if (self->layout.column_of[ROLE_AXIS] != NO_COLUMN) {
         self->curve->axis = "";
         if (axis->text)
             notes_add(self->blocks.notes,
-                      "%s:%zu: this comment is not taken for the axis, which has a column", sheet->name,
+                      "%s:%zu: this comment is not taken for the axis, which has a column", raw->name,
                       axis->line);
         return true;
     }
-    TRY(statement_check_stray(axis, sheet->name, self->blocks.notes, error));
+    TRY(statement_check_stray(axis, raw->name, self->blocks.notes, error));
     if (!axis->text)
         return true;
     self->curve->axis = pool_format(&self->curve->pool, "%s", axis->count > 1 ? "" : axis->text);
     for (const StatedValue *value = axis->values; value < axis->values + axis->count; value++)
-        TRY(axis_read(value->text, (double[AXES]){0}, error) || AT_LINE(error, sheet->name, value->line));
-    return check_statement_position(axis, sheet, first_row, error) &&
-           statements_check_blocks(sheet->statements, STATED_AXIS, sheet->name, error) &&
+        TRY(axis_read(value->text, (double[AXES]){0}, error) || AT_LINE(error, raw->name, value->line));
+    return check_statement_position(axis, raw, first_row, error) &&
+           statements_check_blocks(raw->statements, STATED_AXIS, raw->name, error) &&
            pool_check(&self->curve->pool, error);
 }
 
 /* Above the rows, "# units:" gives the model's unit, which qis simulate copies into its output. Between
  * the rows it could be meant to change a column's unit, which is refused. */
-static bool check_units(const CurveReader *self, const Sheet *sheet, size_t first_row, Error *error)
+static bool check_units(const CurveReader *self, const RawTable *raw, size_t first_row, Error *error)
 {
-    const Statement *units = &sheet->statements->of[STATED_UNITS];
+    const Statement *units = &raw->statements->of[STATED_UNITS];
     if (!units->text || !unit_is_known(units->text))
         return true;
     if (!self->context->has_units)
         notes_add(self->blocks.notes,
                   "%s:%zu: this comment is not used: the model has no units, so all are pure numbers",
-                  sheet->name, units->line);
+                  raw->name, units->line);
     bool is_harmless = units->line <= first_row;
     for (CurveRole role = 0; role <= ROLE_FIELD; role++)
         is_harmless |= units_agree(units->text, self->curve->headings[role].unit.text);
     const size_t line = is_harmless ? units->contrary_line : units->line;
-    return !line || line > sheet->lines[sheet->count - 1].number ||
+    return !line || line > raw->lines[raw->count - 1].number ||
            REFUSE(error,
                   "%s:%zu: this comment cannot change the units of a curve, which stand in its header. Give "
                   "each part its own file",
-                  sheet->name, line);
+                  raw->name, line);
 }
 
-static bool read_statements(CurveReader *self, const Sheet *sheet, size_t first_row, Error *error)
+static bool read_statements(CurveReader *self, const RawTable *raw, size_t first_row, Error *error)
 {
-    const Statement *per = &sheet->statements->of[STATED_PER];
+    const Statement *per = &raw->statements->of[STATED_PER];
     for (CurveRole role = ROLE_TEMPERATURE; role <= ROLE_FIELD; role++)
         if (self->blocks.values[role].line)
             self->curve->headings[role] = self->blocks.values[role].heading;
-    return check_units(self, sheet, first_row, error) &&
-           statement_check_stray(per, sheet->name, self->blocks.notes, error) &&
-           curve_per_read(per, sheet->name, &self->curve->per, error) &&
-           check_statement_position(per, sheet, first_row, error) &&
-           read_axis_statement(self, sheet, first_row, error);
+    return check_units(self, raw, first_row, error) &&
+           statement_check_stray(per, raw->name, self->blocks.notes, error) &&
+           curve_per_read(per, raw->name, &self->curve->per, error) &&
+           check_statement_position(per, raw, first_row, error) &&
+           read_axis_statement(self, raw, first_row, error);
 }
 
 /* Warns of MK and MT, which a file written in capitals may use for mK and mT. */
@@ -162,7 +162,7 @@ static bool find_scales(CurveReader *self, Error *error)
 
 static bool read_cell(CurveReader *self, CurveRole role, size_t line, double *value, Error *error)
 {
-    Phrase what;
+    ShortText what;
     snprintf(what.text, sizeof what.text, "the %s", heading_name(&self->layout.headings[role]));
     return self->layout.column_of[role] == NO_COLUMN ||
            marks_read(&self->marks, fields_at(&self->row, self->layout.column_of[role]), what.text, line,
@@ -211,7 +211,7 @@ static bool read_axis(const CurveReader *self, CurvePoint *point, Error *error)
     return !stated->text || axis_read(above ? above->text : stated->text, point->axis, error);
 }
 
-static bool read_row(CurveReader *self, const SheetLine *line, Error *error)
+static bool read_row(CurveReader *self, const RawLine *line, Error *error)
 {
     CurveLayout *layout = &self->layout;
     CurvePoint point = {.temperature = self->blocks.values[ROLE_TEMPERATURE].value,
@@ -280,10 +280,10 @@ static bool is_block_title(const CurveReader *self, const char *text, CommentVal
 
 /* Sets `is_row` if the line is a row of data. Otherwise reads it as a title, or as the header or the row
  * of units, which are repeated where files were joined. */
-static bool classify_line(CurveReader *self, const Sheet *sheet, size_t index, bool *is_row, Error *error)
+static bool classify_line(CurveReader *self, const RawTable *raw, size_t index, bool *is_row, Error *error)
 {
     const CurveLayout *layout = &self->layout;
-    const SheetLine *line = &sheet->lines[index];
+    const RawLine *line = &raw->lines[index];
     const bool is_header = text_equal(line->text, layout->header),
                is_known = is_header || (layout->units && text_equal(line->text, layout->units));
     *is_row = index >= layout->first_row && !is_known;
@@ -298,7 +298,7 @@ static bool classify_line(CurveReader *self, const Sheet *sheet, size_t index, b
     if (is_header && self->blocks.has_rows)
         self->blocks.header_line = line->number;
     if (!is_known && !is_title_of_block && !text_starts_with(line->text, "sep="))
-        notes_add(self->blocks.notes, "%s:%zu: '%.60s' is taken for a title, not for data", sheet->name,
+        notes_add(self->blocks.notes, "%s:%zu: '%.60s' is taken for a title, not for data", raw->name,
                   line->number, line->text);
     return curve_blocks_add(&self->blocks, &candidates, line->text, line->number, error);
 }
@@ -320,48 +320,48 @@ static void warn_of_inherited_statements(CurveReader *self)
     }
 }
 
-static bool read_lines(CurveReader *self, const Sheet *sheet, Error *error)
+static bool read_lines(CurveReader *self, const RawTable *raw, Error *error)
 {
-    for (size_t i = 0; i < sheet->count; i++) {
-        const SheetLine *line = &sheet->lines[i];
+    for (size_t i = 0; i < raw->count; i++) {
+        const RawLine *line = &raw->lines[i];
         bool is_row;
-        TRY(read_comments(self, line->number, error) && classify_line(self, sheet, i, &is_row, error));
+        TRY(read_comments(self, line->number, error) && classify_line(self, raw, i, &is_row, error));
         if (!is_row)
             continue;
         warn_of_inherited_statements(self);
         TRY(curve_blocks_update(&self->blocks, line->number, error) &&
             (self->curve->count ||
-             (read_statements(self, sheet, line->number, error) &&
-              (find_scales(self, error) || AT_LINE(error, sheet->name, self->layout.header_line)))) &&
-            (read_row(self, line, error) || AT_LINE(error, sheet->name, line->number)));
+             (read_statements(self, raw, line->number, error) &&
+              (find_scales(self, error) || AT_LINE(error, raw->name, self->layout.header_line)))) &&
+            (read_row(self, line, error) || AT_LINE(error, raw->name, line->number)));
     }
     return (self->curve->count ||
-            REFUSE(error, "%s: the curve is empty: it has no rows of numbers", sheet->name)) &&
+            REFUSE(error, "%s: the curve is empty: it has no rows of numbers", raw->name)) &&
            read_comments(self, SIZE_MAX, error) && curve_blocks_update(&self->blocks, AFTER_LAST_ROW, error);
 }
 
-static bool read_sheet(CurveReader *self, const Sheet *sheet, Error *error)
+static bool read_raw_table(CurveReader *self, const RawTable *raw, Error *error)
 {
     CurveFile *curve = self->curve;
     const CurveLayout *layout = &self->layout;
     Notes *notes = self->context->tables->notes;
-    TRY(curve_layout_find(&self->layout, sheet, notes, error));
+    TRY(curve_layout_find(&self->layout, raw, notes, error));
     for (CurveRole role = 0; role <= ROLE_FIELD; role++)
         curve->headings[role] =
             layout->column_of[role] == NO_COLUMN ? (CurveHeading){.role = ROLE_NONE} : layout->headings[role];
     curve->has_errors = self->context->needs_values && layout->column_of[ROLE_ERROR] != NO_COLUMN;
     self->blocks = (CurveBlocks){
-        .file = sheet->name, .has_units = self->context->has_units, .marks = &self->marks, .notes = notes};
+        .file = raw->name, .has_units = self->context->has_units, .marks = &self->marks, .notes = notes};
     for (CurveRole role = ROLE_TEMPERATURE; role <= ROLE_FIELD; role++)
         self->blocks.values[role].has_column = layout->column_of[role] != NO_COLUMN;
-    TRY(read_lines(self, sheet, error) && site_order_check(&self->order, true, sheet->name, notes, error));
-    conditions_explain(&layout->conditions, sheet->name, notes);
-    return marks_check(&self->marks, sheet->name, notes, error);
+    TRY(read_lines(self, raw, error) && site_order_check(&self->order, true, raw->name, notes, error));
+    conditions_explain(&layout->conditions, raw->name, notes);
+    return marks_check(&self->marks, raw->name, notes, error);
 }
 
 bool curve_file_read_source(CurveFile *curve, Source *source, CurveContext *context, Error *error)
 {
-    AT_SCOPE_END(sheet_free) Sheet sheet;
+    AT_SCOPE_END(raw_table_free) RawTable raw;
     CurveReader reader = {.curve = curve,
                           .context = context,
                           .source = source,
@@ -369,8 +369,8 @@ bool curve_file_read_source(CurveFile *curve, Source *source, CurveContext *cont
                           .terms = table_term_reader(context->tables)};
     *curve = (CurveFile){.name = source->name};
     source->keeps_remarks = true;
-    const bool success = sheet_open(&sheet, source, error) && sheet_read(&sheet, source, error) &&
-                         read_sheet(&reader, &sheet, error);
+    const bool success = raw_table_open(&raw, source, error) && raw_table_read(&raw, source, error) &&
+                         read_raw_table(&reader, &raw, error);
     fields_free(&reader.row);
     pool_free(&reader.blocks.pool);
     return success;
@@ -379,6 +379,6 @@ bool curve_file_read_source(CurveFile *curve, Source *source, CurveContext *cont
 bool curve_file_read(CurveFile *curve, const char *path, CurveContext *context, Error *error)
 {
     SCOPED_SOURCE(source);
-    return source_open(&source, path, context->tables->shelf, error) &&
+    return source_open(&source, path, context->tables->memory_inputs, error) &&
            curve_file_read_source(curve, &source, context, error);
 }

@@ -12,7 +12,7 @@ typedef struct {
 } NumberList;
 
 /* Returns the unit that follows the last number of a list, and cuts it off the text. */
-static Phrase cut_unit(char *text)
+static ShortText cut_unit(char *text)
 {
     char *last = text;
     for (char *at = text; *at; at++)
@@ -20,7 +20,7 @@ static Phrase cut_unit(char *text)
     double number;
     last += strspn(last, " +-");
     const char *end = text_starts_with(last, "log") ? last + strlen("log") : number_scan(last, &number);
-    const Phrase unit = heading_bare_unit(end ? text_to_ascii(end).text : "");
+    const ShortText unit = heading_bare_unit(end ? text_to_ascii(end).text : "");
     if (end)
         last[end - last] = '\0';
     return unit;
@@ -39,7 +39,7 @@ static bool read_range(const Fields *cells, NumberList *list, Pool *pool, Error 
         RESERVE(pool, list->values, list->count = (size_t)count, error));
     for (size_t i = 0; i < list->count; i++) {
         const double share = (double)i / fmax(count - 1, 1);
-        Phrase rounded; /* so that 0.3 is not printed as 0.30000000000000004 */
+        ShortText rounded; /* so that 0.3 is not printed as 0.30000000000000004 */
         snprintf(rounded.text, sizeof rounded.text, "%.15g",
                  is_log ? ends[0] * pow(ends[1] / ends[0], share)
                         : (ends[0] * (count - 1 - (double)i) + ends[1] * (double)i) / fmax(count - 1, 1));

@@ -84,16 +84,16 @@ static bool detect_unit_row(const CurveLayout *layout, const char *line, Fields 
 
 /* Finds the last header row before the first row of data; an earlier one may be a title that names
  * quantities. If there is none, finds the most similar line, for the error message. */
-static bool find_header(HeaderCandidate *header, size_t *index, const Sheet *sheet, Fields *row, Error *error)
+static bool find_header(HeaderCandidate *header, size_t *index, const RawTable *raw, Fields *row, Error *error)
 {
-    for (size_t i = 0; i < size_min(sheet->count, MOST_TITLE_LINES); i++) {
+    for (size_t i = 0; i < size_min(raw->count, MOST_TITLE_LINES); i++) {
         HeaderCandidate own;
-        TRY(!is_header(header) || fields_split(row, sheet->lines[i].text, header->separator, error));
+        TRY(!is_header(header) || fields_split(row, raw->lines[i].text, header->separator, error));
         if (is_header(header) && number_is_plausible(fields_at(row, header->quantity)) &&
             (header->separator != ' ' || number_is_plausible(fields_at(row, 0)) ||
              number_is_plausible(fields_at(row, row->count - 1))))
             break;
-        TRY(rate_as_header(&own, sheet->lines[i].text, row, error));
+        TRY(rate_as_header(&own, raw->lines[i].text, row, error));
         if (is_header(&own) || (!is_header(header) && own.score > header->score)) {
             *header = own;
             *index = i;
@@ -102,18 +102,18 @@ static bool find_header(HeaderCandidate *header, size_t *index, const Sheet *she
     return true;
 }
 
-static bool find_in_lines(CurveLayout *layout, const Sheet *sheet, Fields *row, Error *error)
+static bool find_in_lines(CurveLayout *layout, const RawTable *raw, Fields *row, Error *error)
 {
     HeaderCandidate header = {0};
     size_t index = 0;
-    TRY(find_header(&header, &index, sheet, row, error));
+    TRY(find_header(&header, &index, raw, row, error));
     if (!header.text)
         return true;
     layout->header = header.text;
     layout->separator = header.separator;
-    layout->header_line = sheet->lines[index].number;
-    for (layout->first_row = index + 1; layout->first_row < sheet->count; layout->first_row++) {
-        const char *line = sheet->lines[layout->first_row].text;
+    layout->header_line = raw->lines[index].number;
+    for (layout->first_row = index + 1; layout->first_row < raw->count; layout->first_row++) {
+        const char *line = raw->lines[layout->first_row].text;
         bool has_units;
         TRY(detect_unit_row(layout, line, row, &has_units, error));
         if (has_number(row))
@@ -125,30 +125,30 @@ static bool find_in_lines(CurveLayout *layout, const Sheet *sheet, Fields *row, 
 
 /* Looks for the header in the comments, where NumPy's savetxt writes it. It must have as many cells as the
  * first row. */
-static bool find_in_comments(CurveLayout *layout, const Sheet *sheet, Fields *row, Error *error)
+static bool find_in_comments(CurveLayout *layout, const RawTable *raw, Fields *row, Error *error)
 {
-    for (size_t i = sheet->comment_count; i-- > 0 && !layout->header;) {
+    for (size_t i = raw->comment_count; i-- > 0 && !layout->header;) {
         HeaderCandidate header;
-        TRY(rate_as_header(&header, sheet->comments[i], row, error));
+        TRY(rate_as_header(&header, raw->comments[i], row, error));
         if (!is_header(&header) || strpbrk(header.text, ":="))
             continue;
         layout->separator = header.separator;
         TRY(split_names(row, header.text, header.separator, true, error));
         const size_t width = fields_used(row);
         bool has_units = false;
-        TRY((i + 1 == sheet->comment_count ||
-             detect_unit_row(layout, sheet->comments[i + 1], row, &has_units, error)) &&
-            fields_split(row, sheet->lines[0].text, layout->separator, error));
-        layout->units = has_units ? sheet->comments[i + 1] : NULL;
+        TRY((i + 1 == raw->comment_count ||
+             detect_unit_row(layout, raw->comments[i + 1], row, &has_units, error)) &&
+            fields_split(row, raw->lines[0].text, layout->separator, error));
+        layout->units = has_units ? raw->comments[i + 1] : NULL;
         layout->header = fields_used(row) == width ? header.text : NULL;
-        layout->header_line = sheet->lines[0].number - 1;
+        layout->header_line = raw->lines[0].number - 1;
     }
     return true;
 }
 
 static bool set_unit(CurveHeading *heading, const char *cell, Error *error)
 {
-    const Phrase unit = heading_bare_unit(text_to_ascii(cell).text);
+    const ShortText unit = heading_bare_unit(text_to_ascii(cell).text);
     if (text_among(unit.text, "|-|1|none"))
         return true;
     if (*heading->unit.text && !units_agree(unit.text, heading->unit.text))
@@ -160,7 +160,7 @@ static bool set_unit(CurveHeading *heading, const char *cell, Error *error)
 /* Handles a column whose name has no role. It is refused if it seems to be the field, and otherwise mostly
  * ignored with a warning. */
 static bool check_unknown_column(CurveLayout *layout, const CurveHeading *heading, const char *name,
-                                 size_t column, const Sheet *sheet, Notes *notes, Error *error)
+                                 size_t column, const RawTable *raw, Notes *notes, Error *error)
 {
     Condition *condition;
     if (layout->column_of[ROLE_FIELD] == NO_COLUMN && unit_suggests_field(heading->unit.text))
@@ -173,11 +173,11 @@ static bool check_unknown_column(CurveLayout *layout, const CurveHeading *headin
     if (!text_equal(name, "truncation") && !(column == 0 && name_is_index(name)))
         notes_add(notes,
                   *name ? "%s: the column '%.40s' is not used" : "%s: a column without a name%s is not used",
-                  sheet->name, name);
+                  raw->name, name);
     return true;
 }
 
-static bool assign_columns(CurveLayout *layout, const Sheet *sheet, Notes *notes, Error *error)
+static bool assign_columns(CurveLayout *layout, const RawTable *raw, Notes *notes, Error *error)
 {
     SCOPED_FIELDS(header);
     SCOPED_FIELDS(units);
@@ -195,7 +195,7 @@ static bool assign_columns(CurveLayout *layout, const Sheet *sheet, Notes *notes
                 continue;
             TRY(set_unit(&heading, fields_at(&units, i), error) &&
                 (are_named ||
-                 check_unknown_column(layout, &heading, header.cells[i], i, sheet, notes, error)));
+                 check_unknown_column(layout, &heading, header.cells[i], i, raw, notes, error)));
             if (!are_named)
                 continue;
             if (layout->column_of[heading.role] != NO_COLUMN)
@@ -205,7 +205,7 @@ static bool assign_columns(CurveLayout *layout, const Sheet *sheet, Notes *notes
                               header.cells[layout->column_of[heading.role]], header.cells[i],
                               heading.role == ROLE_QUANTITY ? "quantity" : heading_name(&heading));
             if (heading.role == ROLE_ERROR && heading.is_difference)
-                notes_add(notes, "%s: the column '%.40s' is taken for the error", sheet->name,
+                notes_add(notes, "%s: the column '%.40s' is taken for the error", raw->name,
                           header.cells[i]);
             layout->column_of[heading.role] = i;
             layout->headings[heading.role] = heading;
@@ -230,23 +230,23 @@ static bool check_columns(const CurveLayout *layout, Error *error)
                   quantity_name(quantity));
 }
 
-bool curve_layout_find(CurveLayout *layout, const Sheet *sheet, Notes *notes, Error *error)
+bool curve_layout_find(CurveLayout *layout, const RawTable *raw, Notes *notes, Error *error)
 {
     SCOPED_FIELDS(row);
     *layout = (CurveLayout){0};
     for (CurveRole role = 0; role < ROLES; role++)
         layout->column_of[role] = NO_COLUMN;
-    TRY(find_in_lines(layout, sheet, &row, error));
-    if (layout->first_row == sheet->count)
-        return REFUSE(error, "%s: the curve is empty: it has no rows of numbers", sheet->name);
-    TRY(layout->header || find_in_comments(layout, sheet, &row, error));
+    TRY(find_in_lines(layout, raw, &row, error));
+    if (layout->first_row == raw->count)
+        return REFUSE(error, "%s: the curve is empty: it has no rows of numbers", raw->name);
+    TRY(layout->header || find_in_comments(layout, raw, &row, error));
     if (!layout->header)
         return REFUSE(error,
                       "%s:%zu: a curve needs a header with its columns and units, as in 'temperature "
                       "[K],chiT [cm3 K/mol]'",
-                      sheet->name, sheet->lines[0].number);
-    return (assign_columns(layout, sheet, notes, error) && check_columns(layout, error)) ||
-           AT_LINE(error, sheet->name, layout->header_line);
+                      raw->name, raw->lines[0].number);
+    return (assign_columns(layout, raw, notes, error) && check_columns(layout, error)) ||
+           AT_LINE(error, raw->name, layout->header_line);
 }
 
 bool curve_layout_check_comment(const CurveLayout *layout, const char *file, const StatedValue *comment,
@@ -270,7 +270,7 @@ bool curve_layout_check_comment(const CurveLayout *layout, const char *file, con
         const CurveHeading *first = &layout->headings[role];
         const char *cell = row.cells[layout->column_of[role]];
         const CurveHeading named = has_names ? heading_read(cell) : *first;
-        const Phrase unit = has_names ? named.unit : heading_bare_unit(text_to_ascii(cell).text);
+        const ShortText unit = has_names ? named.unit : heading_bare_unit(text_to_ascii(cell).text);
         if (named.role != role || named.quantity != first->quantity || named.is_beta != first->is_beta ||
             (*unit.text && (has_names || unit_is_known(unit.text)) &&
              !units_agree(unit.text, first->unit.text)))

@@ -5,7 +5,7 @@
 
 #include "io/curves/heading.h"
 #include "io/tables/columns.h"
-#include "io/tables/sheet.h"
+#include "io/tables/raw_table.h"
 #include "io/text/fields.h"
 
 typedef struct {
@@ -19,7 +19,7 @@ typedef struct {
     Conditions conditions; /* other columns that would change what a row means */
 } CurveLayout;
 
-bool curve_layout_find(CurveLayout *layout, const Sheet *sheet, Notes *notes, Error *error);
+bool curve_layout_find(CurveLayout *layout, const RawTable *raw, Notes *notes, Error *error);
 
 /* Refuses a comment between the rows that is a header or a row of units, and differs from the first one. */
 bool curve_layout_check_comment(const CurveLayout *layout, const char *file, const StatedValue *comment,

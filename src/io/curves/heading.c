@@ -86,10 +86,10 @@ static char *last_brackets(char *text)
     return NULL;
 }
 
-Phrase heading_bare_unit(const char *text)
+ShortText heading_bare_unit(const char *text)
 {
     AsciiText copy;
-    Phrase unit;
+    ShortText unit;
     snprintf(copy.text, sizeof copy.text, "%s", text);
     char *bare = text_trim(copy.text);
     if (last_brackets(bare) == bare) {
@@ -177,7 +177,7 @@ bool axis_read(const char *text, double axis[AXES], Error *error)
     const char *at = text;
     bool is_read = true;
     for (int i = 0; i < AXES && is_read; i++) {
-        Phrase cell;
+        ShortText cell;
         double imaginary;
         at += strspn(at, " ,");
         const size_t length = strcspn(at, " ,");

@@ -22,14 +22,14 @@ typedef struct {
     bool is_beta;       /* the temperature is given as its inverse */
     bool is_difference; /* an error column with a name such as dM, which could also mean a difference */
     Quantity quantity;  /* the quantity, or the one whose error this is; QUANTITIES if none is named */
-    Phrase unit;        /* as it is written, or empty */
+    ShortText unit;        /* as it is written, or empty */
 } CurveHeading;
 
 /* The role is ROLE_NONE if the name is not recognised. */
 CurveHeading heading_read(const char *cell);
 
 /* Returns the unit in a text without the blanks or brackets around it, and without a leading "in". */
-Phrase heading_bare_unit(const char *text);
+ShortText heading_bare_unit(const char *text);
 
 const char *heading_name(const CurveHeading *heading);
 UnitKind heading_unit_kind(const CurveHeading *heading);

@@ -17,9 +17,9 @@ typedef struct {
 /* HDF5 requires a name even for a file in memory, and no file on disk may have that name. The name is made
  * unique by an address, because HDF5 treats open images of the same name as one file, even in different
  * threads. */
-static inline Enumeration image_name(const void *own_address)
+static inline LongText image_name(const void *own_address)
 {
-    Enumeration name;
+    LongText name;
     snprintf(name.text, sizeof name.text, "/dev/null/image-%p", own_address);
     return name;
 }

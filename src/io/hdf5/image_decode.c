@@ -153,10 +153,10 @@ static bool read_group(const GroupWalk *walk, hid_t group)
                                                   available, H5P_DEFAULT);
         TRY(length >= 0);
         if (walk->names && !text_among(name, walk->names)) {
-            Enumeration others;
+            LongText others;
             snprintf(others.text, sizeof others.text, "%s",
                      record_text(walk->record, IMAGE_SKIPPED_NAMES, ""));
-            enumeration_add(&others, name);
+            list_text_add(&others, name);
             record_put_text(walk->record, IMAGE_SKIPPED_NAMES, others.text);
             continue;
         }

@@ -38,7 +38,7 @@ static bool add_edge(EdgeReader *reader, const char *from, const char *to, const
     if ((is_colour &&
          !(colour >= 0 && colour <= HIGHEST_SITE && colour == floor(colour) && imaginary == 0)) ||
         (size_t)snprintf(names, sizeof names, "%s",
-                         is_colour  ? phrase_number(colour).text
+                         is_colour  ? format_number(colour).text
                          : *classes ? classes
                                     : "nn") >= sizeof names)
         return REFUSE(error,

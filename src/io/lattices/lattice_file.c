@@ -119,7 +119,7 @@ static char *cut_at_colon(char *text)
     return rest;
 }
 
-bool lattice_load(Lattice *lattice, const char *specification, const char *const *paths, const Shelf *shelf,
+bool lattice_load(Lattice *lattice, const char *specification, const char *const *paths, const MemoryInputs *memory_inputs,
                   Notes *notes, Error *error)
 {
     SCOPED_POOL(scratch);
@@ -134,10 +134,10 @@ bool lattice_load(Lattice *lattice, const char *specification, const char *const
          *boundaries = cut_at_colon(size);
     if (text_equal(name, "complete"))
         return make_complete(lattice, size, error);
-    const char *path = memory_inputs_find(shelf, name) ? name : lattice_path(name, paths, &scratch);
+    const char *path = memory_inputs_find(memory_inputs, name) ? name : lattice_path(name, paths, &scratch);
     if (!path && access(name, F_OK) != 0)
         return refuse_name(name, paths, error);
-    TRY(source_open(&source, path ? path : name, shelf, error) && lattice_read(&cell, &source, notes, error));
+    TRY(source_open(&source, path ? path : name, memory_inputs, error) && lattice_read(&cell, &source, notes, error));
     cell.name = name;
     if (cell.axes)
         return tile_cell(lattice, &cell, size, boundaries, notes, error);

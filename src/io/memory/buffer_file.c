@@ -22,7 +22,7 @@ typedef struct {
     size_t left;
 } BufferReader;
 
-static void write_array_header(FILE *file, const Items *items)
+static void write_array_header(FILE *file, const ArrayView *items)
 {
     char header[200];
     int length = snprintf(header, sizeof header, "{'descr': '=%c%zu', 'fortran_order': False, 'shape': (",
@@ -46,7 +46,7 @@ static void write_titles(FILE *file, const InputBuffer *buffer)
 }
 
 /* Writes one CSV cell. NaN is written as an empty cell, as pandas does. */
-static void write_item(FILE *file, const Items *items, size_t index)
+static void write_item(FILE *file, const ArrayView *items, size_t index)
 {
     if (items->type == ITEM_TEXT || items->type == ITEM_STRING) {
         const char *text;
@@ -57,7 +57,7 @@ static void write_item(FILE *file, const Items *items, size_t index)
         if (items->type == ITEM_COMPLEX && parts[1] != 0)
             fprintf(file, "(%.17g%+.17gj)", parts[0], parts[1]);
         else if (!isnan(*parts))
-            fputs(phrase_number(*parts).text, file);
+            fputs(format_number(*parts).text, file);
     } else {
         const long long whole = items->type == ITEM_BYTE ? (long long)((const int8_t *)items->data)[index]
                                                          : ((const int64_t *)items->data)[index];
@@ -77,7 +77,7 @@ static void write_rows(BufferReader *reader)
     for (; reader->row < rows && ftell(reader->batch) < BATCH_BYTES && !ferror(reader->batch);
          reader->row++) {
         for (size_t p = 0; p < buffer->count; p++) {
-            const Items *items = &buffer->parts[p].items;
+            const ArrayView *items = &buffer->parts[p].items;
             for (size_t c = 0, columns = array_columns(items); c < columns; c++) {
                 if (p || c)
                     fputc(',', reader->batch);
@@ -93,7 +93,7 @@ static bool next_piece(BufferReader *reader)
 {
     const InputBuffer *buffer = reader->buffer;
 
-    const Items *first = &buffer->parts->items;
+    const ArrayView *first = &buffer->parts->items;
     if (reader->piece == PIECE_BODY && !buffer->parts->titles) {
         reader->at = first->data;
         reader->left = entry_count(&(Entry){.shape = first->shape}) * array_item_bytes(first);

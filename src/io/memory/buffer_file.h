@@ -3,7 +3,7 @@
 #ifndef QIS_IO_MEMORY_BUFFER_FILE_H
 #define QIS_IO_MEMORY_BUFFER_FILE_H
 
-#include "io/memory/shelf.h"
+#include "io/memory/memory_inputs.h"
 
 /* Opens the buffer for reading. Like fopen, returns NULL on failure; close the file with fclose. */
 FILE *buffer_open(const InputBuffer *buffer);

@@ -25,7 +25,7 @@ void output_summary_count(Output *output, const char *key, int64_t count)
 void output_summary_number(Output *output, const char *key, double number)
 {
     if (output->file)
-        write_summary(output->file, key, phrase_number(number).text);
+        write_summary(output->file, key, format_number(number).text);
     else
         record_put_real(&output->summary, key, number);
 }
@@ -42,7 +42,7 @@ void output_summary_whole(Output *output, const char *key, double number)
 
 void output_summary_rough(Output *output, const char *key, double number, int digits)
 {
-    Phrase rough;
+    ShortText rough;
     snprintf(rough.text, sizeof rough.text, "%.*g", digits, number);
     if (output->file)
         write_summary(output->file, key, rough.text);
@@ -92,7 +92,7 @@ void output_title(Output *output, const char *title)
 void output_titles(Output *output, const char *titles)
 {
     while (*titles) {
-        Phrase title;
+        ShortText title;
         const size_t length = strcspn(titles, ",");
         snprintf(title.text, sizeof title.text, "%.*s", (int)length, titles);
         output_title(output, title.text);
@@ -110,7 +110,7 @@ static void add_cell(Output *output, OutputCell cell, const char *text)
         else if (cell.kind == CELL_COUNT)
             fprintf(file, "%.0f", cell.number);
         else if (cell.kind == CELL_NUMBER)
-            fputs(phrase_number(cell.number).text, file);
+            fputs(format_number(cell.number).text, file);
     } else {
         store_cell(output, cell, text);
     }
@@ -154,9 +154,9 @@ void output_free(Output *output)
     *output = (Output){0};
 }
 
-static Phrase column_name(size_t index)
+static ShortText column_name(size_t index)
 {
-    Phrase name;
+    ShortText name;
     snprintf(name.text, sizeof name.text, "column/%zu", index);
     return name;
 }

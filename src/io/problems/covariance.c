@@ -51,7 +51,7 @@ static bool names_terms(const Fields *row, size_t count)
 static bool read_header(CovarianceReader *reader, Error *error)
 {
     const size_t count = reader->data->count, first = fields_used(&reader->row) - count;
-    reader->columns = TAKE(&reader->pool, size_t, count);
+    reader->columns = ALLOC(&reader->pool, size_t, count);
     TRY(pool_check(&reader->pool, error));
     for (size_t j = 0; j < count; j++) {
         TRY(find_data_row(reader, reader->row.cells[first + j], &reader->columns[j], error));
@@ -68,7 +68,7 @@ static bool is_index_header(const Fields *row, size_t count)
     const size_t first = !*fields_at(row, 0);
     TRY(fields_used(row) == first + count && (first || count > 1));
     for (size_t j = 0; j < count; j++)
-        TRY(text_equal(row->cells[first + j], phrase_number((double)j).text));
+        TRY(text_equal(row->cells[first + j], format_number((double)j).text));
     return true;
 }
 
@@ -183,9 +183,9 @@ static bool check_matrix(const CovarianceReader *reader, const double *covarianc
 static bool read_matrix(CovarianceReader *reader, double *covariance, Source *source, Error *error)
 {
     const size_t count = reader->data->count;
-    reader->matrix = TAKE(&reader->pool, double, (count + 1) * count);
-    reader->data_rows = TAKE(&reader->pool, size_t, count);
-    reader->is_taken = TAKE(&reader->pool, bool, count);
+    reader->matrix = ALLOC(&reader->pool, double, (count + 1) * count);
+    reader->data_rows = ALLOC(&reader->pool, size_t, count);
+    reader->is_taken = ALLOC(&reader->pool, bool, count);
     TRY(pool_check(&reader->pool, error) && source_next_content(source, error));
     const char *suspect = NULL;
     TRY(read_comments(reader, source, &suspect, error));

@@ -65,7 +65,7 @@ bool shot_pairs_fill(Table *table, TableContext *context, Error *error)
 bool shot_table_estimate(Table *table, const ShotReader *reader, double *covariance, Error *error)
 {
     AT_SCOPE_END(estimator_close) Estimator estimator = {0};
-    double *errors = TAKE(&table->pool, double, table->count);
+    double *errors = ALLOC(&table->pool, double, table->count);
     TRY(pool_check(&table->pool, error) &&
         estimator_open(&estimator, &table->terms, site_map_places(reader->sites), covariance, error));
     estimator_add_rows(&estimator, reader->rows);
@@ -79,7 +79,7 @@ bool shot_basis_check(const Table *table, const ShotReader *reader, Error *error
 {
     SCOPED_POOL(scratch);
     const TermList *terms = &table->terms;
-    double *values = TAKE(&scratch, double, table->count);
+    double *values = ALLOC(&scratch, double, table->count);
     Factor factors[MOST_FACTORS];
     TRY(pool_check(&scratch, error));
     for (size_t j = 0; j < table->count; j++)
@@ -95,12 +95,12 @@ static bool store_targets(Record *record, Error *error)
 {
     Problem problem;
     TRY(problem_view(&problem, record, error));
-    const double shots = records_shots(&problem.records);
+    const double shots = packed_shots_total(&problem.records);
     double *targets = record_require(record, "problem/targets", ENTRY_REAL, problem.count),
            *errors = record_put(record, "problem/errors", ENTRY_REAL, VECTOR(problem.count), NULL);
     TRY(record_check(record, error));
     for (size_t j = 0; j < problem.count; j++)
-        records_average(&problem.records, &problem.terms, j, shots, &targets[j], &errors[j]);
+        packed_shots_average(&problem.records, &problem.terms, j, shots, &targets[j], &errors[j]);
     if (!problem.records.has_shots)
         record_remove(record, "problem/errors");
     return true;
@@ -111,7 +111,7 @@ bool shot_records_store(Record *record, const ShotReader *reader, Task task, Err
     SCOPED_POOL(scratch);
     const Entry *labels = record_find(record, "problem/site_labels");
     const size_t places = labels ? entry_count(labels) : (size_t)record_number(record, "problem/sites", 0);
-    int *row_places = TAKE(&scratch, int, places);
+    int *row_places = ALLOC(&scratch, int, places);
     TRY(pool_check(&scratch, error));
     for (size_t row = 0; row < reader->rows->count; row++)
         if (reader->rows->weights[row] < 0)
@@ -122,7 +122,7 @@ bool shot_records_store(Record *record, const ShotReader *reader, Task task, Err
     for (size_t i = 0; i < places; i++)
         row_places[i] =
             site_map_find(reader->sites, labels ? ((const int64_t *)labels->data)[i] : (int64_t)i);
-    return records_store(record, reader->rows, row_places, places, reader->unit_shots, task != TASK_LEARN,
+    return packed_shots_store(record, reader->rows, row_places, places, reader->unit_shots, task != TASK_LEARN,
                          error) &&
            (task != TASK_LEARN || store_targets(record, error));
 }

@@ -19,7 +19,7 @@ static int by_term(const void *one, const void *other, void *terms)
 
 size_t *table_sort_by_term(const Table *table, Pool *pool)
 {
-    size_t *rows = TAKE(pool, size_t, table->count);
+    size_t *rows = ALLOC(pool, size_t, table->count);
     for (size_t j = 0; rows && j < table->count; j++)
         rows[j] = j;
     if (rows)
@@ -78,7 +78,7 @@ static bool store_errors(Record *record, const SpinInput *input, const TableCont
         return REFUSE(error, "--covariance takes at most %d terms", MOST_COVARIANT_TERMS);
     SCOPED_SOURCE(source);
     double *covariance = record_put(record, "problem/covariance", ENTRY_REAL, TABLE(count, count), NULL);
-    TRY(record_check(record, error) && source_open(&source, input->covariance, context->shelf, error) &&
+    TRY(record_check(record, error) && source_open(&source, input->covariance, context->memory_inputs, error) &&
         covariance_read(covariance, &source, table, context, error));
     size_t differing = 0;
     for (size_t j = 0; j < count; j++) {
@@ -201,7 +201,7 @@ static bool store_operators(Record *record, const SpinInput *input, const Table 
 {
     SCOPED_POOL(scratch);
     int64_t *labels = record_optional(record, "problem/site_labels", ENTRY_INTEGER, (size_t)sites->count);
-    int *new_place = labels ? TAKE(&scratch, int, site_map_places(sites)) : NULL;
+    int *new_place = labels ? ALLOC(&scratch, int, site_map_places(sites)) : NULL;
     const NamedSite *sorted = site_map_sort(sites, &scratch);
     TRY(pool_check(&scratch, error));
     for (int i = 0; labels && i < sites->count; i++) {

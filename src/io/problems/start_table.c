@@ -38,7 +38,7 @@ static bool match_terms(double *guess, double beta, const Table *start, const Ta
     SCOPED_POOL(scratch);
     const size_t *sorted = table_sort_by_term(data, &scratch);
     size_t unmatched = 0, first = 0;
-    bool *is_given = TAKE(&scratch, bool, data->count);
+    bool *is_given = ALLOC(&scratch, bool, data->count);
     TRY(pool_check(&scratch, error));
 
     for (size_t row = 0; row < start->count; row++) {

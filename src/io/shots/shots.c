@@ -14,7 +14,7 @@ static void warn_large_spins(ShotReader *reader)
     const Statement *stated = &reader->source->statements.of[STATED_SPINS];
     SpinList spins;
     Error ignored;
-    if (stated->text && !text_equal(stated->text, phrase_number((double)reader->width).text) &&
+    if (stated->text && !text_equal(stated->text, format_number((double)reader->width).text) &&
         spins_read(&spins, stated->text, &reader->pool, &ignored) && spins_are_large(spins))
         notes_add(reader->notes, "%s:%zu: this comment is not used: records are read as those of spins 1/2",
                   reader->source->name, stated->line);

@@ -22,7 +22,7 @@ static bool has_thousands_marks(const char *text)
     return !*rest;
 }
 
-static void remember_first(Phrase *phrase, size_t *first_line, const char *text, size_t line)
+static void remember_first(ShortText *phrase, size_t *first_line, const char *text, size_t line)
 {
     if (*first_line)
         return;

@@ -14,7 +14,7 @@ typedef struct {
     bool has_point, has_fraction; /* some weight is written with a point; some is no integer */
     /* For messages: the first weight that is negative or fractional, and the first that was read with a
      * thousands separator which could be a decimal mark. A line number of 0 means that there is none. */
-    Phrase non_count, grouped;
+    ShortText non_count, grouped;
     size_t non_count_line, grouped_line;
 } ShotWeights;
 

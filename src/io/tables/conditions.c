@@ -20,9 +20,9 @@ ConditionKind condition_named(const char *name)
                                                                            : CONDITION_NONE;
 }
 
-static Phrase short_text_of(const char *text)
+static ShortText short_text_of(const char *text)
 {
-    Phrase result;
+    ShortText result;
     snprintf(result.text, sizeof result.text, "%s", text);
     return result;
 }

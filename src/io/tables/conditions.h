@@ -21,7 +21,7 @@ enum { MOST_CONDITIONS = 8 };
 
 typedef struct {
     ConditionKind kind;
-    Phrase name, first; /* the column's name, and its cell in the first row */
+    ShortText name, first; /* the column's name, and its cell in the first row */
     size_t column;
     bool has_cell;
 } Condition;

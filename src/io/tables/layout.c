@@ -80,7 +80,7 @@ static CellCounts count_cells(const Fields *row)
 }
 
 /* Chooses the separator that splits the most lines into a term and a number. */
-static bool choose_separator(TableLayout *layout, const Sheet *raw, Fields *row, Error *error)
+static bool choose_separator(TableLayout *layout, const RawTable *raw, Fields *row, Error *error)
 {
     if (raw->is_rewritten) {
         layout->separator = '\t';
@@ -124,7 +124,7 @@ static bool might_be_data(const Fields *row)
 
 /* Looks for the header row among the leading comments. A comment that also has unknown names counts only
  * if it cannot be a sentence. */
-static bool find_comment_header(TableLayout *layout, const Sheet *raw, Fields *row, Error *error)
+static bool find_comment_header(TableLayout *layout, const RawTable *raw, Fields *row, Error *error)
 {
     TRY(fields_split(row, raw->lines[0].text, layout->separator, error));
     const size_t cells = row->count;
@@ -137,7 +137,7 @@ static bool find_comment_header(TableLayout *layout, const Sheet *raw, Fields *r
     return true;
 }
 
-static bool find_header(TableLayout *layout, const Sheet *raw, Fields *row, Error *error)
+static bool find_header(TableLayout *layout, const RawTable *raw, Fields *row, Error *error)
 {
     size_t first_data = raw->count;
     for (size_t i = 0; i < raw->count; i++) {
@@ -162,7 +162,7 @@ static bool find_header(TableLayout *layout, const Sheet *raw, Fields *row, Erro
 
 /* Detects a first column of row numbers, as pandas writes. That column has no name in the header. In a
  * table separated by blanks, a row number differs from a term's weight only in that it counts up. */
-static bool detect_row_numbers(TableLayout *layout, const Sheet *raw, Fields *row, Error *error)
+static bool detect_row_numbers(TableLayout *layout, const RawTable *raw, Fields *row, Error *error)
 {
     bool counts_from_zero = true, ascends = true, is_unnamed = layout->header != NULL;
     long previous = -1;
@@ -195,7 +195,7 @@ static bool detect_row_numbers(TableLayout *layout, const Sheet *raw, Fields *ro
 
 /* Refuses rows such as "Z,0,0.5" and "0.5 Z 0", where the integer is more likely the letter's site than a
  * value. */
-static bool check_for_site_column(const TableLayout *layout, const Sheet *raw, Fields *row, size_t term,
+static bool check_for_site_column(const TableLayout *layout, const RawTable *raw, Fields *row, size_t term,
                                   const size_t numbers[2], Error *error)
 {
     for (size_t i = layout->first_row; i < raw->count; i++) {
@@ -212,7 +212,7 @@ static bool check_for_site_column(const TableLayout *layout, const Sheet *raw, F
 
 /* Finds the columns of a table without a header. The order is term, number and optionally error; or
  * number, term. */
-static bool guess_columns(TableLayout *layout, const Sheet *raw, Fields *row, Error *error)
+static bool guess_columns(TableLayout *layout, const RawTable *raw, Fields *row, Error *error)
 {
     bool has_fraction = false;
     for (size_t i = raw->count; i-- > layout->first_row;) {
@@ -255,7 +255,7 @@ static bool is_default_header(const char *line)
     return true;
 }
 
-bool layout_find(TableLayout *layout, const Sheet *raw, TableKind kind, Notes *notes, Error *error)
+bool layout_find(TableLayout *layout, const RawTable *raw, TableKind kind, Notes *notes, Error *error)
 {
     SCOPED_FIELDS(row);
     *layout = (TableLayout){.kind = kind};

@@ -204,7 +204,7 @@ TermReader table_term_reader(TableContext *context)
 }
 
 /* Adopts the spins of the comment "# spins:", or checks them against the spins that are already known. */
-static bool apply_stated_spins(TableContext *context, const Sheet *raw, Error *error)
+static bool apply_stated_spins(TableContext *context, const RawTable *raw, Error *error)
 {
     SpinList stated;
     const Statement *spins = &raw->statements->of[STATED_SPINS];
@@ -233,7 +233,7 @@ static bool apply_stated_spins(TableContext *context, const Sheet *raw, Error *e
 
 /* If the term is a class term and --lattice was not given, loads the lattice that the table's comment "#
  * lattice:" names. */
-static bool load_stated_lattice(TableContext *context, const Sheet *raw, const char *term, size_t line,
+static bool load_stated_lattice(TableContext *context, const RawTable *raw, const char *term, size_t line,
                                 Error *error)
 {
     const Statement *stated = &raw->statements->of[STATED_LATTICE];
@@ -242,14 +242,14 @@ static bool load_stated_lattice(TableContext *context, const Sheet *raw, const c
     TRY(statement_check(stated, raw->name, error) &&
         statement_check_stray(stated, raw->name, context->notes, error));
     return context->lattice.name ||
-           lattice_load(&context->lattice, stated->text, context->lattice_paths, context->shelf, NULL,
+           lattice_load(&context->lattice, stated->text, context->lattice_paths, context->memory_inputs, NULL,
                         error) ||
            WITHIN(error,
                   "%s:%zu: a class term needs --lattice; the one that the table names fails: ", raw->name,
                   line);
 }
 
-static bool read_rows(TableReader *self, const Sheet *raw, Error *error)
+static bool read_rows(TableReader *self, const RawTable *raw, Error *error)
 {
     const TableLayout *layout = &self->layout;
     TableContext *context = self->context;
@@ -262,7 +262,7 @@ static bool read_rows(TableReader *self, const Sheet *raw, Error *error)
     self->order = (SiteOrder){.statements = raw->statements, .given = context->site0};
     self->has_bounds = layout->kind == TABLE_MODEL || layout->place[COLUMN_LOWER] != NO_COLUMN ||
                        layout->place[COLUMN_UPPER] != NO_COLUMN;
-    for (const SheetLine *line = raw->lines + layout->first_row; line < raw->lines + raw->count; line++) {
+    for (const RawLine *line = raw->lines + layout->first_row; line < raw->lines + raw->count; line++) {
         if (layout->header && text_equal(line->text, layout->header))
             continue; /* a repeated header row, from tables that were concatenated */
         const char *term;
@@ -292,7 +292,7 @@ static bool read_rows(TableReader *self, const Sheet *raw, Error *error)
 /* Refuses a field comment that changes between rows, because all data must be of one state. A comment such
  * as "h = 0.5" on a row's own line gets only a warning, since it may be the local field at that row's
  * site. */
-static bool check_field(const Sheet *raw, Notes *notes, Error *error)
+static bool check_field(const RawTable *raw, Notes *notes, Error *error)
 {
     const Statement *field = &raw->statements->of[STATED_FIELD];
     for (size_t i = 0; field->change_line && i < raw->count; i++)
@@ -305,7 +305,7 @@ static bool check_field(const Sheet *raw, Notes *notes, Error *error)
     return statement_check_rows(field, raw->name, error);
 }
 
-static bool check_stray_statements(const Sheet *raw, TableKind kind, Notes *notes, Error *error)
+static bool check_stray_statements(const RawTable *raw, TableKind kind, Notes *notes, Error *error)
 {
     static const StatedKey keys[] = {STATED_AXIS, STATED_UNITS, STATED_PER, STATED_SPINS};
     for (size_t i = 0; i < COUNT_OF(keys); i++)
@@ -317,7 +317,7 @@ static bool check_stray_statements(const Sheet *raw, TableKind kind, Notes *note
 /* Copies the comments' statements to the table, and checks beta, the temperature and the units. Those
  * checks are skipped for a list of terms, which has no numbers, and for a model, whose curves each have
  * their own temperature. */
-static bool copy_statements(Table *table, const Sheet *raw, TableKind kind, Notes *notes, Error *error)
+static bool copy_statements(Table *table, const RawTable *raw, TableKind kind, Notes *notes, Error *error)
 {
     const Statements *statements = raw->statements;
     for (size_t i = 0; i < STATED_KEYS; i++) {
@@ -339,20 +339,20 @@ static bool copy_statements(Table *table, const Sheet *raw, TableKind kind, Note
 }
 
 /* Reads the lines of a table, converting any dialect to rows and columns. Free `raw` even if this fails. */
-static bool read_any_dialect(Sheet *raw, Source *source, TableKind kind, Notes *notes, Error *error)
+static bool read_any_dialect(RawTable *raw, Source *source, TableKind kind, Notes *notes, Error *error)
 {
-    TRY(sheet_open(raw, source, error));
+    TRY(raw_table_open(raw, source, error));
     if (source->line && json_table_begins(source->line))
         TRY(json_table_read(raw, source, kind, error));
     else
-        TRY(sheet_read(raw, source, error) && observables_rewrite(raw, kind, notes, error) &&
+        TRY(raw_table_read(raw, source, error) && observables_rewrite(raw, kind, notes, error) &&
             (kind != TABLE_HAMILTONIAN || printed_sum_rewrite(raw, notes, error)));
     return kind == TABLE_HAMILTONIAN || matrix_rewrite(raw, kind, notes, error);
 }
 
 bool table_read_source(Table *table, Source *source, TableKind kind, TableContext *context, Error *error)
 {
-    AT_SCOPE_END(sheet_free) Sheet raw;
+    AT_SCOPE_END(raw_table_free) RawTable raw;
     TableReader self = {.table = table, .context = context, .extra = {.pool = &raw.pool}};
     *table = (Table){.name = source->name};
     const bool success = read_any_dialect(&raw, source, kind == TABLE_MODEL ? TABLE_HAMILTONIAN : kind,
@@ -370,7 +370,7 @@ bool table_read_source(Table *table, Source *source, TableKind kind, TableContex
 bool table_read(Table *table, const char *path, TableKind kind, TableContext *context, Error *error)
 {
     SCOPED_SOURCE(source);
-    return source_open(&source, path, context->shelf, error) &&
+    return source_open(&source, path, context->memory_inputs, error) &&
            table_read_source(table, &source, kind, context, error);
 }
 

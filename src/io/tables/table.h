@@ -14,7 +14,7 @@ enum { SITES_USED = -1 };
 typedef struct {
     Lattice lattice;                  /* its name is NULL if there is no lattice */
     const char *const *lattice_paths; /* the folders in which lattice_load looks for unit cells */
-    const Shelf *shelf;               /* a library caller's in-memory inputs, or NULL */
+    const MemoryInputs *memory_inputs;               /* a library caller's in-memory inputs, or NULL */
     Side site0;
     Pool pool;
     SpinList spins;

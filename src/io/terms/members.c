@@ -72,11 +72,11 @@ bool term_per_member(const char *text, const Lattice *lattice, Pool *pool, const
     TRY(lattice_require_finite(lattice, "--per-bond", error) &&
         spelling_class(find_class(text), &factor, error) &&
         lattice_require(lattice, factor.arity, factor.name, error));
-    *texts = TAKE(pool, const char *, lattice_size(lattice, factor.arity));
+    *texts = ALLOC(pool, const char *, lattice_size(lattice, factor.arity));
     int sites[2];
     for (size_t index = 0; index < lattice_size(lattice, factor.arity); index++)
         if (lattice_member(lattice, factor.arity, index, factor.name, sites)) {
-            char *member = TAKE(pool, char, 12 * strlen(text) + LONGEST_MEMBER);
+            char *member = ALLOC(pool, char, 12 * strlen(text) + LONGEST_MEMBER);
             TRY(pool_check(pool, error) && write_on_member(text, &factor, sites, member, error));
             (*texts)[(*count)++] = member;
         }

@@ -11,7 +11,7 @@ static const char DELIMITERS[] = ",; \t";
 
 bool spins_read(SpinList *spins, const char *text, Pool *pool, Error *error)
 {
-    int64_t *levels = TAKE(pool, int64_t, strlen(text) / 2 + 1);
+    int64_t *levels = ALLOC(pool, int64_t, strlen(text) / 2 + 1);
     TRY(pool_check(pool, error));
     *spins = (SpinList){0, levels};
     for (const char *at = text; *(at += strspn(at, DELIMITERS));) {

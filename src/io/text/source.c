@@ -13,18 +13,18 @@ static bool open_file(Source *source, const char *name, FILE *file, Error *error
 {
     *source = (Source){.name = name};
     TRY(stream_open(&source->stream, file, error) || WITHIN(error, "%s: ", name));
-    source->raw = TAKE(&source->pool, char, CHUNK);
-    source->decoded = TAKE(&source->pool, char, (size_t)2 * CHUNK);
+    source->raw = ALLOC(&source->pool, char, CHUNK);
+    source->decoded = ALLOC(&source->pool, char, (size_t)2 * CHUNK);
     return pool_check(&source->pool, error);
 }
 
-bool source_open(Source *source, const char *path, const Shelf *shelf, Error *error)
+bool source_open(Source *source, const char *path, const MemoryInputs *memory_inputs, Error *error)
 {
-    const InputBuffer *buffer = memory_inputs_find(shelf, path);
+    const InputBuffer *buffer = memory_inputs_find(memory_inputs, path);
     TRY(buffer                  ? open_file(source, path, buffer_open(buffer), error)
         : text_equal(path, "-") ? open_file(source, "<stdin>", stdin, error)
                                 : open_file(source, path, fopen(path, "rbe"), error));
-    source->is_interrupted = shelf ? shelf->is_interrupted : NULL;
+    source->is_interrupted = memory_inputs ? memory_inputs->is_interrupted : NULL;
     return true;
 }
 
@@ -117,7 +117,7 @@ static bool decode_chunk(Source *source, Error *error)
 static bool convert_windows_1252(Source *source, size_t length, Error *error)
 {
     size_t space = 3 * length;
-    char *converted = TAKE(&source->pool, char, space + 1), *from = source->text, *to = converted;
+    char *converted = ALLOC(&source->pool, char, space + 1), *from = source->text, *to = converted;
     TRY(pool_check(&source->pool, error));
     iconv_t converter = iconv_open("UTF-8", "CP1252");
     if (!is_valid_converter(converter))

@@ -7,7 +7,7 @@
 
 #include "io/bytes/npy.h"
 #include "io/comments/statements.h"
-#include "io/memory/shelf.h"
+#include "io/memory/memory_inputs.h"
 
 enum { LONGEST_LINE = 64 << 20, MOST_COMMENTS = 32 };
 
@@ -47,7 +47,7 @@ typedef struct {
 
 /* Opens a file, standard input if the path is "-", or the in-memory input of that name. `memory_inputs`
  * may be NULL. Call source_close even if this fails. */
-bool source_open(Source *source, const char *path, const Shelf *shelf, Error *error);
+bool source_open(Source *source, const char *path, const MemoryInputs *memory_inputs, Error *error);
 bool source_open_memory(Source *source, const char *name, const void *bytes, size_t length, Error *error);
 void source_close(Source *source);
 #define SCOPED_SOURCE(name) AT_SCOPE_END(source_close) Source name = {0}

@@ -27,7 +27,7 @@ void write_cell(FILE *file, const char *text)
 
 void write_number(FILE *file, double value)
 {
-    fprintf(file, ",%s", phrase_number(value).text);
+    fprintf(file, ",%s", format_number(value).text);
 }
 
 void write_summary(FILE *file, const char *key, const char *text)

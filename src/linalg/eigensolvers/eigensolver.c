@@ -63,7 +63,7 @@ bool eigensolver_decompose(const Eigensolver *solver, Matrix *matrix, double *le
     const Comm *comm = &matrix->grid->comm;
     const size_t length = matrix->order * matrix->parts;
     SCOPED_POOL(scratch);
-    double *probe = TAKE(&scratch, double, 4 * length);
+    double *probe = ALLOC(&scratch, double, 4 * length);
     TRY(comm_agree(comm, pool_check(&scratch, error), error));
     double *image = probe + length, *rotated = image + length, *rebuilt = rotated + length;
     Random random = random_stream(0, 0);

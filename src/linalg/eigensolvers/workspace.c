@@ -10,9 +10,9 @@ static bool allocate_arrays(Workspace *space, Pool *pool, size_t parts, double p
     space->size = (int)size;
     space->real_size = (int)real_size;
     space->integer_size = *space->integer_work + (int)padding;
-    space->work = TAKE(pool, double, (size_t)size *parts);
-    space->real_work = TAKE(pool, double, (size_t)real_size);
-    space->integer_work = TAKE(pool, int, (size_t)space->integer_size);
+    space->work = ALLOC(pool, double, (size_t)size *parts);
+    space->real_work = ALLOC(pool, double, (size_t)real_size);
+    space->integer_work = ALLOC(pool, int, (size_t)space->integer_size);
     return pool_check(pool, error);
 }
 

@@ -20,7 +20,7 @@ typedef struct {
 
 static bool open_anderson(Search *search, Record *record, Error *error)
 {
-    Anderson *self = search->state = TAKE(&search->pool, Anderson, 1);
+    Anderson *self = search->state = ALLOC(&search->pool, Anderson, 1);
     TRY(pool_check(&search->pool, error));
     line_search_open(&self->line, search, record);
     secants_open(&self->secants, search, record);

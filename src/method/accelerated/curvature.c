@@ -23,8 +23,8 @@ static bool apply_falk_bruch(double *covariance, double *commutator, size_t coun
                              Error *error)
 {
     SCOPED_POOL(scratch);
-    double *roots = TAKE(&scratch, double, count), *levels = TAKE(&scratch, double, count),
-           *work = TAKE(&scratch, double, count *count);
+    double *roots = ALLOC(&scratch, double, count), *levels = ALLOC(&scratch, double, count),
+           *work = ALLOC(&scratch, double, count *count);
     double *axes = covariance;
     TRY(pool_check(&scratch, error) && small_eigen(axes, roots, count, error));
     const double floor = fmax(1e-13 * roots[count - 1], 0.01 * accuracy) + 1e-300;
@@ -49,7 +49,7 @@ bool curvature_estimate(const Averages *averages, const double *scale, size_t co
     if (averages->curvature_kind != CURVATURE_COMMUTATOR)
         return true;
     SCOPED_POOL(scratch);
-    double *commutator = TAKE(&scratch, double, count *count);
+    double *commutator = ALLOC(&scratch, double, count *count);
     TRY(pool_check(&scratch, error));
     covariance_rescale(commutator, averages->commutator, count, scale, count);
     return apply_falk_bruch(hessian, commutator, count, averages->accuracy, error);

@@ -10,7 +10,7 @@ typedef struct {
 
 static bool open_lbfgs(Search *search, Record *record, Error *error)
 {
-    Lbfgs *self = search->state = TAKE(&search->pool, Lbfgs, 1);
+    Lbfgs *self = search->state = ALLOC(&search->pool, Lbfgs, 1);
     TRY(pool_check(&search->pool, error));
     line_search_open(&self->line, search, record);
     secants_open_long(&self->secants, search, record);

@@ -37,7 +37,7 @@ typedef struct {
 
 static bool open_newton(Search *search, Record *record, Error *error)
 {
-    Newton *self = search->state = TAKE(&search->pool, Newton, 1);
+    Newton *self = search->state = ALLOC(&search->pool, Newton, 1);
     TRY(pool_check(&search->pool, error));
     line_search_open(&self->line, search, record);
     secants_open(&self->secants, search, record);
@@ -118,7 +118,7 @@ static bool newton_direction(Search *search, const Averages *averages, Error *er
     const Newton *self = search->state;
     const size_t count = search->count;
     const CurvatureKind kind = averages->curvature_kind;
-    double *hessian = TAKE(&scratch, double, count *count), *work = TAKE(&scratch, double, 3 * count);
+    double *hessian = ALLOC(&scratch, double, count *count), *work = ALLOC(&scratch, double, 3 * count);
     TRY(pool_check(&scratch, error));
     if (kind == CURVATURE_NONE) {
         vector_copy(hessian, self->stored_hessian, count * count);

@@ -135,10 +135,10 @@ bool quadratic_step(const Search *search, double *hessian, double *step, Error *
     QuadraticModel model = {search,
                             hessian,
                             step,
-                            TAKE(&scratch, double, count),
-                            TAKE(&scratch, size_t, count),
-                            TAKE(&scratch, double, count *count),
-                            TAKE(&scratch, double, count)};
+                            ALLOC(&scratch, double, count),
+                            ALLOC(&scratch, size_t, count),
+                            ALLOC(&scratch, double, count *count),
+                            ALLOC(&scratch, double, count)};
     TRY(pool_check(&scratch, error));
     double ridge = regularise(search, hessian);
     for (bool is_solved = false; !is_solved; ridge *= 30) {

@@ -14,7 +14,7 @@ void secants_open(Secants *secants, Search *search, Record *record)
                   .steps = record_state(record, METHOD_STATE "steps", RECENT_PAIRS * search->count),
                   .changes = record_state(record, METHOD_STATE "changes", RECENT_PAIRS * search->count),
                   .used = record_counter(record, METHOD_STATE "secants"),
-                  .is_free = TAKE(&search->pool, bool, search->count)};
+                  .is_free = ALLOC(&search->pool, bool, search->count)};
 }
 
 static void open_older_pairs(Secants *secants, Record *record)
@@ -42,7 +42,7 @@ void secants_open_separate(Secants *secants, Search *search, Record *record)
                          .steps = record_added_state(record, METHOD_STATE "other_steps", size),
                          .changes = record_added_state(record, METHOD_STATE "other_changes", size),
                          .used = record_counter(record, METHOD_STATE "other_secants"),
-                         .is_free = TAKE(&search->pool, bool, search->count)};
+                         .is_free = ALLOC(&search->pool, bool, search->count)};
     open_older_pairs(secants, record);
 }
 

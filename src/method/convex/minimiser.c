@@ -64,7 +64,7 @@ static void add_pair(Minimiser *self, const double *gradient)
 static bool apply_first_matrix(const InverseHessian *inverse, const double *change, double curvature,
                                double *vector, Error *error)
 {
-    const Descent *at_trial = inverse->context;
+    const TrialLoss *at_trial = inverse->context;
     const size_t count = inverse->unknowns;
     TRY(at_trial->solve(at_trial->context, vector, error));
     if (!change)
@@ -76,7 +76,7 @@ static bool apply_first_matrix(const InverseHessian *inverse, const double *chan
     return true;
 }
 
-static bool find_direction(Minimiser *self, const Descent *at_trial, Error *error)
+static bool find_direction(Minimiser *self, const TrialLoss *at_trial, Error *error)
 {
     const size_t count = self->count,
                  used = at_trial->solves_exactly ? 0 : size_min((size_t)self->state->secants, PAIRS);
@@ -105,7 +105,7 @@ static void backtrack(Minimiser *self, double loss)
                               .slope = state->slope};
 }
 
-bool minimiser_tell(Minimiser *self, const Descent *at_trial, bool *is_accepted, Error *error)
+bool minimiser_tell(Minimiser *self, const TrialLoss *at_trial, bool *is_accepted, Error *error)
 {
     MinimiserState *state = self->state;
     const size_t count = self->count;

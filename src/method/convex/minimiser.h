@@ -30,7 +30,7 @@ typedef struct {
     void *context;
     bool (*solve)(void *context, double *vector, Error *error);
     bool solves_exactly;
-} Descent;
+} TrialLoss;
 
 /* Resumes the minimisation that the record holds, or begins one at `start`. */
 bool minimiser_open(Minimiser *self, Record *record, const double *start, const double *scales, size_t count,
@@ -40,6 +40,6 @@ bool minimiser_open(Minimiser *self, Record *record, const double *start, const 
 void minimiser_ask(const Minimiser *self, double *trial);
 
 /* Takes the loss at that point. Accepts the point and finds a new direction, or else shortens the step. */
-bool minimiser_tell(Minimiser *self, const Descent *at_trial, bool *is_accepted, Error *error);
+bool minimiser_tell(Minimiser *self, const TrialLoss *at_trial, bool *is_accepted, Error *error);
 
 #endif

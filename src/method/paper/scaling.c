@@ -131,7 +131,7 @@ void scaling_steps(const Search *search, const Averages *averages, double *steps
 
 bool scaling_open(Search *search, Record *record, Error *error)
 {
-    search->state = TAKE(&search->pool, LineSearch, 1);
+    search->state = ALLOC(&search->pool, LineSearch, 1);
     TRY(pool_check(&search->pool, error));
     line_search_open(search->state, search, record);
     return true;

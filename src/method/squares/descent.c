@@ -187,7 +187,7 @@ static bool choose_probe(StepWorkspace *self, Error *error)
     if (!(head->probes >= 0 && head->probes < (double)probes))
         return true;
     SCOPED_POOL(scratch);
-    double *gram = TAKE(&scratch, double, count *count), *levels = self->right;
+    double *gram = ALLOC(&scratch, double, count *count), *levels = self->right;
     TRY(pool_check(&scratch, error));
     memset(self->is_held, 0, count * sizeof *self->is_held);
     gather_columns(self);
@@ -248,14 +248,14 @@ bool descent_tell(const Descent *descent, const Squares *squares, double *column
     StepWorkspace self = {descent,
                           squares,
                           0,
-                          TAKE(&scratch, int, count),
-                          TAKE(&scratch, int, count + 1),
-                          TAKE(&scratch, bool, count),
-                          TAKE(&scratch, double, count *count),
-                          TAKE(&scratch, double, count),
-                          TAKE(&scratch, double, count),
-                          TAKE(&scratch, double, count),
-                          TAKE(&scratch, double, 3 * (count + 1))};
+                          ALLOC(&scratch, int, count),
+                          ALLOC(&scratch, int, count + 1),
+                          ALLOC(&scratch, bool, count),
+                          ALLOC(&scratch, double, count *count),
+                          ALLOC(&scratch, double, count),
+                          ALLOC(&scratch, double, count),
+                          ALLOC(&scratch, double, count),
+                          ALLOC(&scratch, double, 3 * (count + 1))};
     TRY(pool_check(&scratch, error));
     vector_fill(self.ones, 1, count);
     struct DescentHead *head = descent->head;

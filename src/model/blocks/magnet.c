@@ -32,7 +32,7 @@ static int mark_sites(const Problem *problem, int *marks)
 bool magnet_check_size(const Problem *problem, Error *error)
 {
     SCOPED_POOL(scratch);
-    int *marks = TAKE(&scratch, int, (size_t)problem->sites);
+    int *marks = ALLOC(&scratch, int, (size_t)problem->sites);
     TRY(pool_check(&scratch, error));
     const int sites = mark_sites(problem, marks);
     if (sites > MOST_BLOCK_SITES)
@@ -58,8 +58,8 @@ static bool add_operator(Magnet *magnet, SpinOperator sum, Error *error)
 static bool open_expansions(Magnet *magnet, OperatorExpansions *expansions, size_t count, Error *error)
 {
     Pool *pool = &magnet->pool;
-    *expansions = (OperatorExpansions){count, TAKE(pool, size_t, count + 1), TAKE(pool, uint32_t, 2 * count),
-                                       TAKE(pool, double, 2 * count), magnet->count};
+    *expansions = (OperatorExpansions){count, ALLOC(pool, size_t, count + 1), ALLOC(pool, uint32_t, 2 * count),
+                                       ALLOC(pool, double, 2 * count), magnet->count};
     TRY(pool_check(pool, error));
     for (size_t j = 0; j <= count; j++)
         expansions->start[j] = 2 * j;
@@ -126,7 +126,7 @@ bool magnet_open(Magnet *magnet, const Problem *problem, bool uses_symmetry, Err
     OperatorSet set = {0};
     const SpinOperator identity = {
         1, pool_copy(pool, &(OperatorString){.weight = 1}, 1, sizeof(OperatorString))};
-    magnet->site_of = TAKE(pool, int, (size_t)problem->sites);
+    magnet->site_of = ALLOC(pool, int, (size_t)problem->sites);
     TRY(pool_check(pool, error));
     mark_sites(problem, magnet->site_of);
     for (int place = 0; place < problem->sites; place++) {
@@ -179,7 +179,7 @@ static bool split_off_charge(const Magnet *magnet, const SpinOperator *sum, Pool
 {
     const BlockSymmetry *symmetry = &magnet->symmetry;
     const OperatorString on_first = {.factors = {1, {{0, 1, 0}}}};
-    *rest = (SpinOperator){0, TAKE(pool, OperatorString, sum->count + (size_t)symmetry->sites)};
+    *rest = (SpinOperator){0, ALLOC(pool, OperatorString, sum->count + (size_t)symmetry->sites)};
     TRY(pool_check(pool, error));
     *pivot_form = (PivotForm){.constant = creal(operator_weight(sum, &(OperatorString){0}))};
     if (symmetry_conserves_sz(symmetry))
@@ -219,7 +219,7 @@ bool magnet_complete(Magnet *magnet, const TermList *absolutes, Error *error)
     TRY((!problem_is_forward(problem) || add_measured(magnet, &problem->terms, &magnet->terms, error)) &&
         add_measured(magnet, absolutes, &magnet->absolutes, error) &&
         add_measured(magnet, &problem->observed, &magnet->observed, error));
-    magnet->pivot_form = TAKE(&magnet->pool, PivotForm, magnet->count);
+    magnet->pivot_form = ALLOC(&magnet->pool, PivotForm, magnet->count);
     TRY(pool_check(&magnet->pool, error));
     for (size_t o = 0; o < magnet->count; o++)
         TRY(find_pivot_form(magnet, o, error));

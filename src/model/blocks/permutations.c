@@ -79,8 +79,8 @@ static void try_image(PermutationSearch *self, int depth, int image)
 bool permutations_list(const OperatorSet *set, Pool *pool, Transformation **transforms, size_t *count,
                        Error *error)
 {
-    PermutationSearch *self = TAKE(pool, PermutationSearch, 1);
-    *transforms = TAKE(pool, Transformation, (size_t)set->sites * MOST_FOUND);
+    PermutationSearch *self = ALLOC(pool, PermutationSearch, 1);
+    *transforms = ALLOC(pool, Transformation, (size_t)set->sites * MOST_FOUND);
     TRY(pool_check(pool, error));
     self->sites = set->sites;
     self->transform = transformation_identity();

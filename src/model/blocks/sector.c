@@ -160,12 +160,12 @@ static bool list_states(SectorBasis *basis, const SectorLabel *sector, Pool *scr
         basis->strides[site] = (ProductState)sizes[half] << 32 * half;
         sizes[half] *= (size_t)symmetry->levels[site];
     }
-    basis->low_rank = TAKE(&basis->pool, size_t, sizes[0]);
-    basis->high_offset = TAKE(&basis->pool, size_t, sizes[1]);
+    basis->low_rank = ALLOC(&basis->pool, size_t, sizes[0]);
+    basis->high_offset = ALLOC(&basis->pool, size_t, sizes[1]);
     for (int half = 0; half < 2; half++)
-        basis->digits[half] = TAKE(&basis->pool, uint8_t, sizes[half] * (size_t)symmetry->sites);
-    ProductState *lows = TAKE(scratch, ProductState, sizes[0]);
-    *states = TAKE(scratch, ProductState, (size_t)sector->states);
+        basis->digits[half] = ALLOC(&basis->pool, uint8_t, sizes[half] * (size_t)symmetry->sites);
+    ProductState *lows = ALLOC(scratch, ProductState, sizes[0]);
+    *states = ALLOC(scratch, ProductState, (size_t)sector->states);
     TRY(pool_check(&basis->pool, error) && pool_check(scratch, error));
     for (int half = 0; half < 2; half++)
         list_digits(basis, half, sizes[half]);
@@ -273,13 +273,13 @@ bool basis_open(SectorBasis *basis, const BlockSymmetry *symmetry, const SectorL
     SCOPED_POOL(scratch);
     *basis = (SectorBasis){.symmetry = symmetry, .parts = sector->is_complex ? 2 : 1};
     ProductState *states;
-    Projector *projector = TAKE(&scratch, Projector, 1);
-    basis->members = TAKE(&basis->pool, struct OrbitMember, (size_t)sector->states);
+    Projector *projector = ALLOC(&scratch, Projector, 1);
+    basis->members = ALLOC(&basis->pool, struct OrbitMember, (size_t)sector->states);
     TRY(list_states(basis, sector, &scratch, &states, error));
     make_projector(projector, symmetry, sector);
     const size_t count = find_orbits(basis, projector, states, (size_t)sector->states);
-    basis->orbits = TAKE(&basis->pool, struct Orbit, count);
-    basis->representatives = TAKE(&basis->pool, struct Representative, count * basis->parts);
+    basis->orbits = ALLOC(&basis->pool, struct Orbit, count);
+    basis->representatives = ALLOC(&basis->pool, struct Representative, count * basis->parts);
     TRY(pool_check(&basis->pool, error));
     make_rows(basis, sector, states, count);
     return true;

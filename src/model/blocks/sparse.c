@@ -8,8 +8,8 @@ CompiledString *strings_compile(const SpinOperator *sum, const int *levels, Pool
     size_t factor_count = 0;
     for (size_t i = 0; i < sum->count; i++)
         factor_count += sum->strings[i].factors.count;
-    CompiledString *ready = TAKE(pool, CompiledString, sum->count);
-    struct FactorTable *table = TAKE(pool, struct FactorTable, factor_count);
+    CompiledString *ready = ALLOC(pool, CompiledString, sum->count);
+    struct FactorTable *table = ALLOC(pool, struct FactorTable, factor_count);
     for (size_t i = 0; ready && table && i < sum->count; i++) {
         const OperatorString *string = &sum->strings[i];
         ready[i] = (CompiledString){string->weight, string->factors.count, table};
@@ -38,8 +38,8 @@ typedef struct {
 static bool builder_open(SparseBuilder *self, SparseMatrix *matrix, size_t rows, Pool *pool, Pool *scratch,
                          Error *error)
 {
-    *matrix = (SparseMatrix){.rows = rows, .start = TAKE(pool, size_t, rows + 1)};
-    *self = (SparseBuilder){.pool = pool, .matrix = matrix, .last = TAKE(scratch, size_t, rows)};
+    *matrix = (SparseMatrix){.rows = rows, .start = ALLOC(pool, size_t, rows + 1)};
+    *self = (SparseBuilder){.pool = pool, .matrix = matrix, .last = ALLOC(scratch, size_t, rows)};
     return pool_check(pool, error) && pool_check(scratch, error);
 }
 
@@ -81,7 +81,7 @@ static bool add_image(SparseBuilder *self, const SectorBasis *basis, ProductStat
 static bool list_upper(SparseMatrix *matrix, Pool *pool, Error *error)
 {
     for (int fills = 0; fills < 2; fills++) {
-        matrix->upper = fills ? TAKE(pool, struct MatrixElement, matrix->upper_count) : NULL;
+        matrix->upper = fills ? ALLOC(pool, struct MatrixElement, matrix->upper_count) : NULL;
         matrix->upper_count = 0;
         TRY(pool_check(pool, error));
         for (uint32_t row = 0; row < matrix->rows; row++)

@@ -215,8 +215,8 @@ bool symmetry_find(BlockSymmetry *symmetry, const OperatorSet *set, bool searche
     Transformation *transforms = NULL;
     size_t count = 0, holding = 0;
     TRY(!searches || permutations_list(set, &scratch, &transforms, &count, error));
-    PermutationGroup *groups = TAKE(&scratch, PermutationGroup, 2);
-    Transformation *exact = TAKE(&scratch, Transformation, count);
+    PermutationGroup *groups = ALLOC(&scratch, PermutationGroup, 2);
+    Transformation *exact = ALLOC(&scratch, Transformation, count);
     TRY(pool_check(&scratch, error));
     for (size_t i = 0; i < count; i++)
         if (operator_set_is_invariant(set, &transforms[i]))
@@ -224,7 +224,7 @@ bool symmetry_find(BlockSymmetry *symmetry, const OperatorSet *set, bool searche
     find_group(&groups[0], &groups[1], symmetry->sites, exact, holding);
     symmetry->order = groups[0].order;
     symmetry->group = pool_copy(pool, groups[0].elements, symmetry->order, sizeof(Transformation));
-    symmetry->turns = TAKE(pool, double, symmetry->order * symmetry->order);
+    symmetry->turns = ALLOC(pool, double, symmetry->order * symmetry->order);
     TRY(pool_check(pool, error));
     find_characters(symmetry, &groups[0], &groups[1]);
     find_inversion(symmetry, set, &groups[0], transforms, count);
@@ -266,26 +266,26 @@ bool symmetry_project(const BlockSymmetry *symmetry, const SpinOperator *sum, Po
     return pool_check(pool, error);
 }
 
-void symmetry_describe(const BlockSymmetry *symmetry, Enumeration *names)
+void symmetry_describe(const BlockSymmetry *symmetry, LongText *names)
 {
     const bool *has = symmetry->has_involution;
     bool moves_all = true;
-    Phrase name;
+    ShortText name;
     snprintf(name.text, sizeof name.text, "Sz modulo %d", symmetry->modulus);
     if (symmetry->modulus > 1)
-        enumeration_add(names, symmetry_conserves_sz(symmetry) ? "Sz" : name.text);
+        list_text_add(names, symmetry_conserves_sz(symmetry) ? "Sz" : name.text);
     if (has[INVOLUTION_FLIPS] || has[INVOLUTION_FLIPS | INVOLUTION_CONJUGATES])
-        enumeration_add(names, has[INVOLUTION_FLIPS] ? "spin flip" : "time reversal");
+        list_text_add(names, has[INVOLUTION_FLIPS] ? "spin flip" : "time reversal");
     for (size_t g = 1; g < symmetry->order; g++)
         for (int site = 0; site < symmetry->sites; site++)
             moves_all &= symmetry->group[g].image[site] != site;
     snprintf(name.text, sizeof name.text, "%zu %s", symmetry->order,
              moves_all && symmetry->order > 2 ? "translations" : "permutations");
     if (symmetry->order > 1)
-        enumeration_add(names, name.text);
+        list_text_add(names, name.text);
     for (int involution = INVOLUTION_INVERTS; involution < INVOLUTIONS; involution++)
         if (has[involution]) {
-            enumeration_add(names, "inversion");
+            list_text_add(names, "inversion");
             return;
         }
 }

@@ -40,6 +40,6 @@ bool symmetry_project(const BlockSymmetry *symmetry, const SpinOperator *sum, Po
                       Error *error);
 
 /* Appends the names of the symmetries, for a summary. */
-void symmetry_describe(const BlockSymmetry *symmetry, Enumeration *names);
+void symmetry_describe(const BlockSymmetry *symmetry, LongText *names);
 
 #endif

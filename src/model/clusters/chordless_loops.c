@@ -174,10 +174,10 @@ bool chordless_loops_visit(const Graph *graph, const float *correlation, LoopVis
                                 .correlation = correlation,
                                 .visitor = visitor,
                                 .error = error,
-                                .visited = TAKE(&scratch, int32_t, sites),
-                                .distance = TAKE(&scratch, int32_t, sites),
-                                .path_neighbours = TAKE(&scratch, int32_t, sites),
-                                .links = TAKE(&scratch, uint32_t, MOST_VISITS + 2)};
+                                .visited = ALLOC(&scratch, int32_t, sites),
+                                .distance = ALLOC(&scratch, int32_t, sites),
+                                .path_neighbours = ALLOC(&scratch, int32_t, sites),
+                                .links = ALLOC(&scratch, uint32_t, MOST_VISITS + 2)};
     TRY(pool_check(&scratch, error));
     for (size_t link = 0; link < graph->link_count; link++) {
         self.links[0] = self.weakest = (uint32_t)link;

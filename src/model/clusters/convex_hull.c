@@ -142,9 +142,9 @@ static bool reach_gives_small_hulls(const HullFinder *hulls, int most_sites)
 bool hull_finder_open(HullFinder *hulls, const Graph *graph, int most_sites, Error *error)
 {
     *hulls = (HullFinder){.graph = graph, .reach = 3};
-    hulls->adjacent = TAKE(&hulls->pool, Subset, (size_t)graph->sites);
-    hulls->is_member = TAKE(&hulls->pool, bool, (size_t)graph->sites);
-    hulls->touched = TAKE(&hulls->pool, int32_t, (size_t)graph->sites);
+    hulls->adjacent = ALLOC(&hulls->pool, Subset, (size_t)graph->sites);
+    hulls->is_member = ALLOC(&hulls->pool, bool, (size_t)graph->sites);
+    hulls->touched = ALLOC(&hulls->pool, int32_t, (size_t)graph->sites);
     TRY(pool_check(&hulls->pool, error));
     while (hulls->reach && !reach_gives_small_hulls(hulls, most_sites))
         hulls->reach = hulls->reach == 3 ? 2 : 0;
@@ -167,7 +167,7 @@ static Subset link_as_subset(const Graph *graph, size_t link, const SiteSet *set
     return members;
 }
 
-bool subgraph_fill(Patch *subgraph, const Graph *graph, const SiteSet *sites, Error *error)
+bool subgraph_fill(Subgraph *subgraph, const Graph *graph, const SiteSet *sites, Error *error)
 {
     subgraph->sites = *sites;
     subgraph->link_count = 0;
@@ -187,12 +187,12 @@ bool subgraph_fill(Patch *subgraph, const Graph *graph, const SiteSet *sites, Er
     return true;
 }
 
-void subgraph_free(Patch *subgraph)
+void subgraph_free(Subgraph *subgraph)
 {
     pool_free(&subgraph->pool);
 }
 
-bool subgraph_is_connected(const Patch *subgraph, const Graph *graph)
+bool subgraph_is_connected(const Subgraph *subgraph, const Graph *graph)
 {
     Subset reached = 1;
     for (Subset before = 0; reached != before;) {
@@ -206,7 +206,7 @@ bool subgraph_is_connected(const Patch *subgraph, const Graph *graph)
 
 /* The convex hull of a subset, as convex_hull_complete finds it. The subgraph is convex itself, so no
  * shortest path leaves it. */
-static Subset hull_within_subgraph(const Patch *subgraph, int reach, Subset set)
+static Subset hull_within_subgraph(const Subgraph *subgraph, int reach, Subset set)
 {
     const Subset *neighbours = subgraph->neighbours;
     for (Subset added = reach > 0; added; set |= added) {
@@ -227,14 +227,14 @@ static Subset hull_within_subgraph(const Patch *subgraph, int reach, Subset set)
     return set;
 }
 
-bool subgraph_is_hull_of(const Patch *subgraph, const HullFinder *hulls, Subset some)
+bool subgraph_is_hull_of(const Subgraph *subgraph, const HullFinder *hulls, Subset some)
 {
     const Subset all = subset_of_all(subgraph->sites.count);
     return some == all || hull_within_subgraph(subgraph, hulls->reach, some) == all;
 }
 
 /* The hash slot that holds the subcluster, or else the empty slot where it would go. */
-static Subset *find_slot(const Patch *subgraph, size_t slot_count, Subset subcluster)
+static Subset *find_slot(const Subgraph *subgraph, size_t slot_count, Subset subcluster)
 {
     size_t slot = scramble(subcluster) & (slot_count - 1);
     while (subgraph->slots[slot] && subgraph->slots[slot] != subcluster)
@@ -243,7 +243,7 @@ static Subset *find_slot(const Patch *subgraph, size_t slot_count, Subset subclu
 }
 
 /* Lists the hull of `seed` as a subcluster, unless it is listed already or is the whole subgraph. */
-static bool add_subcluster(Patch *subgraph, int reach, Subset seed, size_t *slot_count, Error *error)
+static bool add_subcluster(Subgraph *subgraph, int reach, Subset seed, size_t *slot_count, Error *error)
 {
     if (2 * subgraph->subcluster_count >= *slot_count) {
         *slot_count = *slot_count ? 4 * *slot_count : 128;
@@ -262,7 +262,7 @@ static bool add_subcluster(Patch *subgraph, int reach, Subset seed, size_t *slot
     return true;
 }
 
-bool subgraph_find_subclusters(Patch *subgraph, const HullFinder *hulls, size_t most, Error *error)
+bool subgraph_find_subclusters(Subgraph *subgraph, const HullFinder *hulls, size_t most, Error *error)
 {
     size_t slot_count = subgraph->subcluster_count = 0;
     for (const SubgraphLink *link = subgraph->links; link < subgraph->links_end; link++)

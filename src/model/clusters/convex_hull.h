@@ -52,22 +52,22 @@ typedef struct {
     /* Set by subgraph_find_subclusters; `slots` is its hash table. */
     size_t subcluster_count;
     Subset *subclusters, *slots;
-} Patch;
+} Subgraph;
 
 /* Fills a subgraph from its sites. A subgraph may be filled again, and keeps its memory until
  * subgraph_free. */
-bool subgraph_fill(Patch *subgraph, const Graph *graph, const SiteSet *sites, Error *error);
-void subgraph_free(Patch *subgraph);
-#define SCOPED_PATCH(name) AT_SCOPE_END(subgraph_free) Patch name = {0}
+bool subgraph_fill(Subgraph *subgraph, const Graph *graph, const SiteSet *sites, Error *error);
+void subgraph_free(Subgraph *subgraph);
+#define SCOPED_SUBGRAPH(name) AT_SCOPE_END(subgraph_free) Subgraph name = {0}
 
 /* Whether the links of the Hamiltonian connect all the sites, without those that are only observed. */
-bool subgraph_is_connected(const Patch *subgraph, const Graph *graph);
+bool subgraph_is_connected(const Subgraph *subgraph, const Graph *graph);
 
 /* Whether the convex hull of some of the sites is the whole subgraph. */
-bool subgraph_is_hull_of(const Patch *subgraph, const HullFinder *hulls, Subset some);
+bool subgraph_is_hull_of(const Subgraph *subgraph, const HullFinder *hulls, Subset some);
 
 /* Lists the proper subclusters: the hulls of the links, and all hulls that grow from those by adding links
  * of the Hamiltonian. Stops early once it has found more than `most`. */
-bool subgraph_find_subclusters(Patch *subgraph, const HullFinder *hulls, size_t most, Error *error);
+bool subgraph_find_subclusters(Subgraph *subgraph, const HullFinder *hulls, size_t most, Error *error);
 
 #endif

@@ -92,7 +92,7 @@ bool crossed_loops_visit(const Graph *graph, const float *correlation, LoopVisit
                               .correlation = correlation,
                               .visitor = visitor,
                               .error = error,
-                              .position = TAKE(&scratch, int8_t, (size_t)graph->sites)};
+                              .position = ALLOC(&scratch, int8_t, (size_t)graph->sites)};
     TRY(pool_check(&scratch, error));
     for (size_t link = 0; link < graph->link_count; link++)
         self.strongest = fmax(self.strongest, correlation[link]);

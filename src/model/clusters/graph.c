@@ -39,9 +39,9 @@ static bool list_links(Graph *graph, OperatorSupport *supports, size_t count, Er
     }
     IndexLists *members = &graph->members;
     *members =
-        (IndexLists){TAKE(&graph->pool, size_t, graph->link_count + 1), TAKE(&graph->pool, int32_t, length)};
-    graph->in_hamiltonian = TAKE(&graph->pool, bool, graph->link_count);
-    graph->own = TAKE(&graph->pool, size_t, (size_t)graph->sites + 1);
+        (IndexLists){ALLOC(&graph->pool, size_t, graph->link_count + 1), ALLOC(&graph->pool, int32_t, length)};
+    graph->in_hamiltonian = ALLOC(&graph->pool, bool, graph->link_count);
+    graph->own = ALLOC(&graph->pool, size_t, (size_t)graph->sites + 1);
     TRY(pool_check(&graph->pool, error));
     for (const OperatorSupport *support = supports; support < supports + count; support++) {
         memcpy(members->item + members->start[support->link], support->sites,
@@ -67,12 +67,12 @@ static void append_to_list(IndexLists *lists, size_t list, int32_t item)
 static bool make_lists(Graph *graph, IndexLists *lists, size_t count,
                        void (*pass)(const Graph *, IndexLists *), Error *error)
 {
-    *lists = (IndexLists){TAKE(&graph->pool, size_t, count + 2), NULL};
+    *lists = (IndexLists){ALLOC(&graph->pool, size_t, count + 2), NULL};
     TRY(pool_check(&graph->pool, error));
     pass(graph, lists);
     for (size_t i = 2; i < count + 2; i++)
         lists->start[i] += lists->start[i - 1];
-    lists->item = TAKE(&graph->pool, int32_t, lists->start[count + 1]);
+    lists->item = ALLOC(&graph->pool, int32_t, lists->start[count + 1]);
     TRY(pool_check(&graph->pool, error));
     pass(graph, lists);
     return true;
@@ -136,9 +136,9 @@ static void classify_bonds(Graph *graph, int32_t *bond_to, int32_t *common, bool
 static bool find_nearest_bonds(Graph *graph, Error *error)
 {
     SCOPED_POOL(scratch);
-    int32_t *bond_to = TAKE(&scratch, int32_t, (size_t)graph->sites),
-            *common = TAKE(&scratch, int32_t, graph->link_count);
-    graph->is_nearest = TAKE(&graph->pool, bool, graph->link_count);
+    int32_t *bond_to = ALLOC(&scratch, int32_t, (size_t)graph->sites),
+            *common = ALLOC(&scratch, int32_t, graph->link_count);
+    graph->is_nearest = ALLOC(&graph->pool, bool, graph->link_count);
     TRY(pool_check(&scratch, error) && pool_check(&graph->pool, error));
     bool has_further = false;
     classify_bonds(graph, bond_to, common, false);
@@ -160,9 +160,9 @@ static void list_component_sites(const Graph *graph, IndexLists *lists)
 static bool find_components(Graph *graph, Error *error)
 {
     SCOPED_POOL(scratch);
-    bool *is_seen = TAKE(&scratch, bool, (size_t)graph->sites);
-    int32_t *order = graph->breadth_first = TAKE(&graph->pool, int32_t, (size_t)graph->sites);
-    graph->component = TAKE(&graph->pool, int32_t, (size_t)graph->sites);
+    bool *is_seen = ALLOC(&scratch, bool, (size_t)graph->sites);
+    int32_t *order = graph->breadth_first = ALLOC(&graph->pool, int32_t, (size_t)graph->sites);
+    graph->component = ALLOC(&graph->pool, int32_t, (size_t)graph->sites);
     TRY(pool_check(&scratch, error) && pool_check(&graph->pool, error));
     for (int32_t first = 0, count = 0, next = 0; first < graph->sites; first++) {
         if (is_seen[first])

@@ -18,9 +18,9 @@ typedef struct ShellSite {
 
 bool shells_open(ShellSearch *self, Error *error)
 {
-    self->order = TAKE(self->pool, int32_t, (size_t)self->graph->sites);
-    self->sites = TAKE(self->pool, ShellSite, (size_t)self->graph->sites);
-    self->links = TAKE(self->pool, uint32_t, 2 * (size_t)self->graph->sites);
+    self->order = ALLOC(self->pool, int32_t, (size_t)self->graph->sites);
+    self->sites = ALLOC(self->pool, ShellSite, (size_t)self->graph->sites);
+    self->links = ALLOC(self->pool, uint32_t, 2 * (size_t)self->graph->sites);
     return pool_check(self->pool, error);
 }
 

@@ -72,7 +72,7 @@ uint32_t set_table_find(const SetTable *table, const SiteSet *set)
 static bool grow_slots(SetTable *table, Error *error)
 {
     const size_t slot_count = table->slot_count ? 2 * table->slot_count : 256;
-    uint32_t *slots = TAKE(&table->pool, uint32_t, slot_count);
+    uint32_t *slots = ALLOC(&table->pool, uint32_t, slot_count);
     TRY(pool_check(&table->pool, error));
     pool_drop(&table->pool, table->slots);
     table->slots = slots;

@@ -24,10 +24,10 @@ typedef struct StrongestPath {
 bool source_paths_open(SourcePathSearch *self, Pool *pool, Error *error)
 {
     const size_t sites = (size_t)self->graph->sites;
-    self->sources = pool_take(pool, sites, sizeof *self->sources);
-    self->reached = TAKE(pool, StrongestPath, sites);
-    self->order = TAKE(pool, int32_t, sites);
-    self->links = TAKE(pool, uint32_t, MOST_PATH_LINKS);
+    self->sources = pool_alloc(pool, sites, sizeof *self->sources);
+    self->reached = ALLOC(pool, StrongestPath, sites);
+    self->order = ALLOC(pool, int32_t, sites);
+    self->links = ALLOC(pool, uint32_t, MOST_PATH_LINKS);
     return pool_check(pool, error);
 }
 

@@ -45,7 +45,7 @@ static void list_free_rows(Curves *curves, ModelExtent within)
         for (size_t row = 0; row < within.rows; row++)
             if (curves->kinds[row] == kind && within.lower[row] < within.upper[row])
                 curves->free[curves->free_count++] = row;
-        curves->coupled = kind == ROW_COUPLING ? curves->free_count : curves->coupled;
+        curves->coupling_count = kind == ROW_COUPLING ? curves->free_count : curves->coupling_count;
         curves->hamiltonian_count = kind == ROW_G ? curves->free_count : curves->hamiltonian_count;
     }
 }
@@ -60,7 +60,7 @@ bool curves_view(Curves *curves, Record *record, ModelExtent within, Error *erro
                  .kelvins = record_number(record, "problem/kelvins", 1),
                  .curie = record_number(record, "problem/curie", 1),
                  .chi0_scale = record_number(record, "problem/chi0_scale", 1),
-                 .free = TAKE(&record->pool, size_t, within.rows),
+                 .free = ALLOC(&record->pool, size_t, within.rows),
                  .curve_count = files,
                  .quantities = record_require(record, "problem/curves/quantity", ENTRY_INTEGER, files),
                  .scales = record_require(record, "problem/curves/scale", ENTRY_REAL, files),

@@ -23,7 +23,7 @@ typedef struct {
     /* `free` lists the rows that are not fixed, sorted by kind. The first `coupling_count` are couplings.
      * The first `hamiltonian_count` are the couplings and the g factors, on which H depends. The rest are
      * corrections. */
-    size_t free_count, coupled, hamiltonian_count;
+    size_t free_count, coupling_count, hamiltonian_count;
     size_t *free;
 
     size_t curve_count;

@@ -90,7 +90,7 @@ void instrument_units(const Problem *problem, double *units)
         const Correction *correction = &correction_table[curves->kinds[row]];
         units[j] = correction->typical_size ? correction->typical_size(curves)
                    : curves->kinds[row] == ROW_COUPLING && weight > 0
-                       ? coldest / (4 * weight * problem_shares(problem))
+                       ? coldest / (4 * weight * problem_extensive_divisor(problem))
                        : 1;
     }
 }

@@ -83,9 +83,9 @@ RotationSymmetry rotation_symmetry_find(const TermList *terms)
  * at the equator, cos(theta) = 0, where these nodes are dense. */
 static bool gauss_legendre(size_t count, Pool *pool, double **nodes, double **weights, Error *error)
 {
-    double *vectors = TAKE(pool, double, count *count);
-    *nodes = TAKE(pool, double, count);
-    *weights = TAKE(pool, double, count);
+    double *vectors = ALLOC(pool, double, count *count);
+    *nodes = ALLOC(pool, double, count);
+    *weights = ALLOC(pool, double, count);
     TRY(pool_check(pool, error));
     for (size_t i = 1; i < count; i++)
         (*weights)[i - 1] = (double)i / sqrt(4 * (double)(i * i) - 1);
@@ -119,7 +119,7 @@ bool powder_orientations(const RotationSymmetry *rotations, int nodes, Pool *poo
     SCOPED_POOL(scratch);
     const int azimuths = rotations->is_axial ? 1 : nodes;
     double *cosines, *weights, total = 0;
-    PowderOrientation *list = TAKE(pool, PowderOrientation, (size_t)(OCTANTS * nodes * azimuths + AXES));
+    PowderOrientation *list = ALLOC(pool, PowderOrientation, (size_t)(OCTANTS * nodes * azimuths + AXES));
     TRY(pool_check(pool, error));
     *powder = (Powder){list, nodes ? 0 : list_axes(rotations, list)};
     if (!nodes)

@@ -69,8 +69,8 @@ static int by_ends_and_index(const void *one, const void *other)
 
 bool *lattice_find_repeats(const Lattice *lattice, Pool *pool)
 {
-    SortedBond *sorted = TAKE(pool, SortedBond, lattice->bond_count);
-    bool *repeats = TAKE(pool, bool, lattice->bond_count);
+    SortedBond *sorted = ALLOC(pool, SortedBond, lattice->bond_count);
+    bool *repeats = ALLOC(pool, bool, lattice->bond_count);
     if (!sorted || !repeats)
         return NULL;
     for (size_t b = 0; b < lattice->bond_count; b++) {
@@ -250,7 +250,7 @@ void lattice_store(const Lattice *lattice, Record *record)
         record_put(record, "problem/lattice/bonds", ENTRY_INTEGER, TABLE(lattice->bond_count, 2), NULL);
     int64_t *wraps =
         record_put(record, "problem/lattice/wraps", ENTRY_INTEGER, VECTOR(lattice->bond_count), NULL);
-    const char **classes = TAKE(&record->pool, const char *, lattice->bond_count);
+    const char **classes = ALLOC(&record->pool, const char *, lattice->bond_count);
     if (!positions || !bonds || !wraps || !classes)
         return;
     for (size_t s = 0; s < lattice->site_count; s++)

@@ -27,7 +27,7 @@ static bool has_gap(const int64_t *sites, int count, int64_t stride, int64_t len
     return false;
 }
 
-bool torus_is_girdled(const Torus *torus, const int64_t *sites, int count)
+bool torus_is_wrapped(const Torus *torus, const int64_t *sites, int count)
 {
     TRY(torus->sites);
     int64_t stride = torus->sites / cell_count(torus);

@@ -15,7 +15,7 @@ typedef struct {
 } Torus;
 
 /* Whether bonds could join these sites into a loop that winds round the torus. */
-bool torus_is_girdled(const Torus *torus, const int64_t *sites, int count);
+bool torus_is_wrapped(const Torus *torus, const int64_t *sites, int count);
 
 /* Whether the site's cell has the coordinate 0 along every infinite axis. Always true on a finite lattice. */
 bool torus_is_in_first_cell(const Torus *torus, int64_t site);

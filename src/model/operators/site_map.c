@@ -26,7 +26,7 @@ static bool grow_tables(SiteMap *map, Error *error)
     if (2 * (size_t)map->count < map->slot_count)
         return true;
     const size_t slot_count = map->slot_count ? 2 * map->slot_count : 64;
-    int32_t *slots = TAKE(&map->pool, int32_t, slot_count);
+    int32_t *slots = ALLOC(&map->pool, int32_t, slot_count);
     TRY(pool_check(&map->pool, error));
     pool_drop(&map->pool, map->slots);
     map->slots = slots;

@@ -24,7 +24,7 @@ bool spins_equal(SpinList one, SpinList other)
 
 const char *spins_format(SpinList spins, Pool *pool)
 {
-    char *text = TAKE(pool, char, (spins.count + 1) * sizeof ",21/2"), *end = text;
+    char *text = ALLOC(pool, char, (spins.count + 1) * sizeof ",21/2"), *end = text;
     for (size_t i = 0; text && i < size_max(spins.count, 1); i++) {
         const int twice = spins_levels(spins, (int64_t)i) - 1;
         end += snprintf(end, sizeof ",21/2", "%s%d%s", i ? "," : "", twice % 2 ? twice : twice / 2,

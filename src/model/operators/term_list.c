@@ -63,14 +63,14 @@ static void write_product(char *end, const Pauli *pauli, const SiteMap *sites)
 
 char *term_format(const TermList *terms, size_t j, const SiteMap *sites, Pool *pool)
 {
-    char *text = NULL, piece[sizeof(Phrase) + (size_t)MOST_FACTORS * LONGEST_FACTOR + 8];
+    char *text = NULL, piece[sizeof(ShortText) + (size_t)MOST_FACTORS * LONGEST_FACTOR + 8];
     size_t length = 0;
     Error error; /* not reported, since the pool remembers the failure */
     for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++) {
         const Pauli *pauli = &terms->pauli[p];
         char *end = stpcpy(piece, length ? " + " : "");
         if (terms->weight[p] != 1)
-            end = stpcpy(stpcpy(end, phrase_number(terms->weight[p]).text), " ");
+            end = stpcpy(stpcpy(end, format_number(terms->weight[p]).text), " ");
         write_product(end, pauli, sites);
         if (!RESERVE(pool, text, length + strlen(piece) + 1, &error))
             return NULL;
@@ -116,8 +116,8 @@ bool terms_move(TermList *moved, const TermList *terms, const int *new_place, Po
 {
     SCOPED_POOL(scratch);
     WeightedPauli *products = NULL;
-    *moved = (TermList){terms->count, terms->start, TAKE(pool, double, terms_products(terms)),
-                        TAKE(pool, Pauli, terms_products(terms))};
+    *moved = (TermList){terms->count, terms->start, ALLOC(pool, double, terms_products(terms)),
+                        ALLOC(pool, Pauli, terms_products(terms))};
     TRY(pool_check(pool, error));
     for (size_t j = 0; j < terms->count; j++) {
         const size_t first = (size_t)terms->start[j], count = (size_t)terms->start[j + 1] - first;

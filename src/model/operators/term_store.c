@@ -90,7 +90,7 @@ static bool view_products(TermList *terms, Record *record, const TermEntryNames 
           *entry = factors ? factors : record_find(record, names->masks);
     if (entry && (terms->pauli = entry->decoded))
         return true;
-    terms->pauli = TAKE(&record->pool, Pauli, count);
+    terms->pauli = ALLOC(&record->pool, Pauli, count);
     TRY(record_check(record, error));
     bool is_valid = entry && entry->type == ENTRY_INTEGER &&
                     (factors ? decode_factors : decode_masks)(terms->pauli, count, entry);

@@ -47,7 +47,7 @@ static bool colour_places(SiteColouring *self, Error *error)
     struct {
         size_t product, next;
     } *links = NULL;
-    size_t *newest = TAKE(&scratch, size_t, self->places), *barred = TAKE(&scratch, size_t, self->places + 1),
+    size_t *newest = ALLOC(&scratch, size_t, self->places), *barred = ALLOC(&scratch, size_t, self->places + 1),
            used = 0;
     Factor factors[MOST_FACTORS];
     TRY(pool_check(&scratch, error) && RESERVE(&scratch, links, 1, error));
@@ -142,7 +142,7 @@ static bool drop_redundant_bases(const SiteColouring *self, Cover *cover, Error 
 {
     SCOPED_POOL(scratch);
     const Pauli *paulis = self->terms->pauli;
-    size_t *counts = TAKE(&scratch, size_t, self->products), kept = 0;
+    size_t *counts = ALLOC(&scratch, size_t, self->products), kept = 0;
     TRY(pool_check(&scratch, error));
     for (size_t p = 0; p < self->products; p++)
         counts[p] = count_bases(cover, &paulis[p]);
@@ -162,7 +162,7 @@ static bool drop_redundant_bases(const SiteColouring *self, Cover *cover, Error 
 
 bool cover_find(Cover *cover, const TermList *terms, size_t places, Pool *pool, Error *error)
 {
-    SiteColouring colouring = {terms, terms_products(terms), places, 0, TAKE(pool, size_t, places)};
+    SiteColouring colouring = {terms, terms_products(terms), places, 0, ALLOC(pool, size_t, places)};
     TRY(pool_check(pool, error) && colour_places(&colouring, error));
     for (CoverScheme scheme = 0; scheme < SCHEMES; scheme++) {
         Cover own = {.places = places};

@@ -16,7 +16,7 @@ bool design_takes(const Problem *problem, Error *error)
         problem->torus.sites)
         return REFUSE(error, "it takes only the thermal states of finitely many spins 1/2");
     const TermList *lists[] = {&problem->terms, &problem->prior, &problem->observed};
-    char *letters = TAKE(&scratch, char, (size_t)problem->sites);
+    char *letters = ALLOC(&scratch, char, (size_t)problem->sites);
     Factor factors[MOST_FACTORS];
     TRY(pool_check(&scratch, error));
     for (size_t l = 0; l < COUNT_OF(lists); l++)
@@ -121,9 +121,9 @@ bool design_open(Design *design, const Problem *problem, const double *couplings
         TRY((couplings && isnan(couplings[j])) || add_uses(design, &wide, &problem->terms, j, j, error));
     TRY(!problem->prior.count || add_uses(design, &wide, &problem->prior, 0, problem->count, error));
     design->feature_count = 1 + design->sites + wide.count;
-    design->first = TAKE(&design->pool, size_t, design->sites + 1);
-    design->fields = TAKE(&design->pool, int64_t, design->sites);
-    design->features = TAKE(&design->pool, uint32_t, design->sites + design->use_count);
+    design->first = ALLOC(&design->pool, size_t, design->sites + 1);
+    design->fields = ALLOC(&design->pool, int64_t, design->sites);
+    design->features = ALLOC(&design->pool, uint32_t, design->sites + design->use_count);
     TRY(pool_check(&design->pool, error));
     qsort(design->uses, design->use_count, sizeof *design->uses, by_slot);
     make_slots(design, problem);
@@ -136,7 +136,7 @@ void design_free(Design *design)
     *design = (Design){0};
 }
 
-void design_spread(const Design *design, const double *couplings, double prior_factor, bool per_spin,
+void design_slot_couplings(const Design *design, const double *couplings, double prior_factor, bool per_spin,
                    double *slots)
 {
     vector_fill(slots, 0, design_slots(design));
@@ -146,7 +146,7 @@ void design_spread(const Design *design, const double *couplings, double prior_f
     }
 }
 
-void design_collect(const Design *design, const double *slots, bool per_spin, double *terms)
+void design_sum_to_terms(const Design *design, const double *slots, bool per_spin, double *terms)
 {
     vector_fill(terms, 0, design->terms);
     for (const SlotUse *use = design->uses; use < design->uses + design->use_count; use++)

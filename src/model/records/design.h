@@ -55,12 +55,12 @@ static inline size_t design_degree(const Design *design, size_t site)
 /* Computes each slot's coupling from the terms' couplings, where NaN counts as 0, and from the factor of
  * the prior. With `per_spin`, a product's coupling is divided by its number of spins, so that the sum of
  * spin times field over the sites is the energy. */
-void design_spread(const Design *design, const double *couplings, double prior_factor, bool per_spin,
+void design_slot_couplings(const Design *design, const double *couplings, double prior_factor, bool per_spin,
                    double *slots);
 
 /* The transpose of design_slot_couplings, without the prior: sums numbers of the slots into numbers of the
  * terms. */
-void design_collect(const Design *design, const double *slots, bool per_spin, double *terms);
+void design_sum_to_terms(const Design *design, const double *slots, bool per_spin, double *terms);
 
 /* Scatters a number for each slot into a sites x features matrix. The other elements are left unchanged. */
 void design_to_matrix(const Design *design, const double *slots, double *matrix);

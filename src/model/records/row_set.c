@@ -30,7 +30,7 @@ static bool grow_hash_table(RowSet *rows, Error *error)
     if (rows->count >= MOST_ROWS)
         return REFUSE(error, "there are more than %d different shots, which is the limit", MOST_ROWS);
     pool_drop(&rows->pool, rows->slots);
-    rows->slots = TAKE(&rows->pool, uint32_t, rows->slot_count = size_max(4 * rows->slot_count, 256));
+    rows->slots = ALLOC(&rows->pool, uint32_t, rows->slot_count = size_max(4 * rows->slot_count, 256));
     TRY(pool_check(&rows->pool, error));
     for (size_t row = 0; row < rows->count; row++)
         *slot_of(rows, row) = (uint32_t)row + 1;

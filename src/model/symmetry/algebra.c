@@ -13,7 +13,7 @@ static bool choose_frame(Frame *frame, const Problem *problem, bool use_symmetry
                       "would need more memory than any machine has. Use --engine expansion",
                       problem->sites);
     const size_t own = terms_products(&problem->terms), known = terms_products(&problem->prior);
-    Pauli *paulis = TAKE(&scratch, Pauli, own + known);
+    Pauli *paulis = ALLOC(&scratch, Pauli, own + known);
     TRY(pool_check(&scratch, error));
     for (size_t p = 0; p < own + known; p++)
         paulis[p] = p < own ? problem->terms.pauli[p] : problem->prior.pauli[p - own];
@@ -33,9 +33,9 @@ bool algebra_expand(Algebra *algebra, const TermList *terms, OperatorExpansions 
 {
     Pool *pool = &algebra->pool;
     *expansions = (OperatorExpansions){.count = terms->count,
-                                       .start = TAKE(pool, size_t, terms->count + 1),
-                                       .word = TAKE(pool, uint32_t, terms_products(terms)),
-                                       .weight = TAKE(pool, double, terms_products(terms))};
+                                       .start = ALLOC(pool, size_t, terms->count + 1),
+                                       .word = ALLOC(pool, uint32_t, terms_products(terms)),
+                                       .weight = ALLOC(pool, double, terms_products(terms))};
     TRY(pool_check(pool, error));
     size_t used = 0;
     for (size_t j = 0; j < terms->count; j++) {

@@ -99,7 +99,7 @@ static void split_off_qubits(Frame *frame, Pauli *basis, int size)
 bool frame_find(Frame *frame, const Pauli *paulis, size_t count, Error *error)
 {
     SCOPED_POOL(scratch);
-    Pauli *basis = TAKE(&scratch, Pauli, (size_t)2 * MASK_SITES);
+    Pauli *basis = ALLOC(&scratch, Pauli, (size_t)2 * MASK_SITES);
     TRY(pool_check(&scratch, error));
     int pivot[2 * MASK_SITES], size = 0, commuting = 0;
     for (size_t p = 0; p < count; p++)

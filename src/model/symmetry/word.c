@@ -15,7 +15,7 @@ static bool grow(WordSet *set, Pool *pool, Error *error)
 {
     pool_drop(pool, set->slots);
     set->slot_count = set->slot_count ? 2 * set->slot_count : 64;
-    set->slots = TAKE(pool, uint32_t, set->slot_count);
+    set->slots = ALLOC(pool, uint32_t, set->slot_count);
     TRY(pool_check(pool, error) && RESERVE(pool, set->words, set->slot_count / 2, error));
     for (size_t i = 0; i < set->count; i++)
         *slot_of(set, set->words[i]) = (uint32_t)i + 1;

@@ -35,7 +35,7 @@ typedef struct {
     size_t count, observed, samples;
 } ResponseContext;
 
-static bool evaluate(const ResponseContext *context, const double *lambda, Request request,
+static bool evaluate(const ResponseContext *context, const double *lambda, AveragesRequest request,
                      Averages *averages, Error *error)
 {
     return context->evaluator.evaluate(&context->evaluator, lambda, request, averages, error);
@@ -53,7 +53,7 @@ static bool fill_row(const ResponseContext *context, FiniteDifferences *state, d
     lambda[row ? row - 1 : 0] += step;
     Averages averages;
     TRY(evaluate(context, lambda,
-                 (Request){.wants = (row ? 0 : WANT_HESSIAN) | (context->observed ? WANT_OBSERVED : 0)},
+                 (AveragesRequest){.wants = (row ? 0 : WANT_HESSIAN) | (context->observed ? WANT_OBSERVED : 0)},
                  &averages, error));
     for (size_t i = state->has_hessian ? count : 0; i < width; i++) {
         const double value = i < count ? averages.values[i] : averages.observed[i - count];
@@ -70,14 +70,14 @@ static bool read_table(const ResponseContext *context, const double *table, Erro
     Response *response = context->response;
     const Search *search = context->search;
     const size_t count = context->count, width = count + context->observed;
-    response->hessian = TAKE(&response->pool, double, count *count);
+    response->hessian = ALLOC(&response->pool, double, count *count);
     response->observed = context->observed
                              ? pool_copy(&response->pool, table + count, context->observed, sizeof(double))
                              : NULL;
-    response->observed_slopes = TAKE(&response->pool, double, count * context->observed);
+    response->observed_jacobian = ALLOC(&response->pool, double, count * context->observed);
     TRY(pool_check(&response->pool, error));
     for (size_t j = 0; j < count; j++) {
-        vector_copy(response->observed_slopes + j * context->observed, table + (1 + j) * width + count,
+        vector_copy(response->observed_jacobian + j * context->observed, table + (1 + j) * width + count,
                     context->observed);
         for (size_t i = 0; i < count; i++) {
             const double mean = (table[(1 + j) * width + i] + table[(1 + i) * width + j]) / 2;
@@ -113,7 +113,7 @@ static bool measure_exactly(const ResponseContext *context, Error *error)
     const size_t count = context->count, width = count + context->observed;
     FiniteDifferences *state = open_differences(context);
     double *table = record_require(context->record, RESPONSE_STATE "table", ENTRY_REAL, (count + 1) * width),
-           *lambda = TAKE(&context->response->pool, double, count);
+           *lambda = ALLOC(&context->response->pool, double, count);
     TRY(record_check(context->record, error) && pool_check(&context->response->pool, error));
     for (; (size_t)state->rows_done <= count; state->rows_done++) {
         const size_t row = (size_t)state->rows_done;
@@ -154,7 +154,7 @@ static bool measure_observed(const ResponseContext *context, double *sampling, E
     if (!sampling[SAMPLING_HAS_OBSERVED]) {
         Averages averages;
         TRY(evaluate(context, context->search->lambda,
-                     sampling_request(engine, (Request){.wants = WANT_OBSERVED}, context->samples), &averages,
+                     sampling_request(engine, (AveragesRequest){.wants = WANT_OBSERVED}, context->samples), &averages,
                      error));
         vector_copy(values, averages.observed, context->observed);
         if (averages.observed_noise)
@@ -177,7 +177,7 @@ static bool measure_noise(const ResponseContext *context, Error *error)
     if (!covariance || covariance[0] != search->noise[0] * search->noise[0]) {
         Averages averages;
         TRY(evaluate(context, search->lambda,
-                     sampling_request(context->evaluator.engine, (Request){.wants = WANT_NOISE},
+                     sampling_request(context->evaluator.engine, (AveragesRequest){.wants = WANT_NOISE},
                                       size_min(context->samples, (size_t)2 * PILOT_SAMPLES)),
                      &averages, error));
         covariance = record_put(context->record, KEPT_NOISE, ENTRY_REAL, TABLE(count, count), NULL);
@@ -201,14 +201,14 @@ static bool measure_rough_hessian(const ResponseContext *context, Error *error)
 {
     Response *response = context->response;
     const Search *search = context->search;
-    const Request request = sampling_request(context->evaluator.engine, (Request){.wants = WANT_CURVATURE},
+    const AveragesRequest request = sampling_request(context->evaluator.engine, (AveragesRequest){.wants = WANT_CURVATURE},
                                              size_min(context->samples, (size_t)2 * PILOT_SAMPLES));
     Averages averages;
     TRY(evaluate(context, search->lambda, request, &averages, error));
     if (averages.curvature_kind == CURVATURE_NONE)
         return true;
     response->is_rough = averages.curvature_kind != CURVATURE_EXACT;
-    response->hessian = TAKE(&response->pool, double, context->count * context->count);
+    response->hessian = ALLOC(&response->pool, double, context->count * context->count);
     return pool_check(&response->pool, error) &&
            curvature_estimate(&averages, search->spectra->scale, context->count, response->hessian, error);
 }
@@ -220,7 +220,7 @@ static bool measure_by_samples(const ResponseContext *context, size_t samples, E
     const size_t count = context->count, square = count * count,
                  observed = count + context->observed <= MOST_COVARIANT_TERMS ? context->observed : 0,
                  order = count + observed;
-    const Request request = {.wants = WANT_SAMPLED_HESSIAN | (observed ? WANT_OBSERVED : 0),
+    const AveragesRequest request = {.wants = WANT_SAMPLED_HESSIAN | (observed ? WANT_OBSERVED : 0),
                              .samples = samples};
     Averages averages;
     TRY(evaluate(context, context->search->lambda, request, &averages, error));
@@ -229,10 +229,10 @@ static bool measure_by_samples(const ResponseContext *context, size_t samples, E
     response->samples = samples;
     response->bias = averages.curvature_bias;
     response->hessian_error = 1e-12 * sqrt((double)count);
-    response->hessian = TAKE(&response->pool, double, square);
+    response->hessian = ALLOC(&response->pool, double, square);
     response->deviation_count = averages.deviation_count;
-    response->deviations = TAKE(&response->pool, double, averages.deviation_count *square);
-    response->observed_slopes = observed ? TAKE(&response->pool, double, count *observed) : NULL;
+    response->deviations = ALLOC(&response->pool, double, averages.deviation_count *square);
+    response->observed_jacobian = observed ? ALLOC(&response->pool, double, count *observed) : NULL;
     TRY(pool_check(&response->pool, error));
     const double *scale = context->search->spectra->scale;
     covariance_rescale(response->hessian, averages.curvature, order, scale, count);
@@ -240,7 +240,7 @@ static bool measure_by_samples(const ResponseContext *context, size_t samples, E
         covariance_rescale(response->deviations + d * square, averages.deviations + d * order * order, order,
                            scale, count);
     for (size_t j = 0; observed && j < count; j++)
-        vector_copy(response->observed_slopes + j * observed, averages.curvature + j * order + count,
+        vector_copy(response->observed_jacobian + j * observed, averages.curvature + j * order + count,
                     observed);
     return true;
 }

@@ -25,7 +25,7 @@ typedef struct {
 
     double *noise_covariance; /* of the averages from a stochastic trace */
     double *observed, *observed_noise;
-    double *observed_slopes; /* d<observable i> / d lambda_j, in row j and column i */
+    double *observed_jacobian; /* d<observable i> / d lambda_j, in row j and column i */
 } Response;
 
 typedef struct {

@@ -146,8 +146,8 @@ static bool estimate_error_bar_accuracy(const ErrorAnalysis *analysis, const Res
     SCOPED_POOL(scratch);
     const size_t count = analysis->search->count, square = count * count;
     const double *covariance = analysis->sigma;
-    double *inverse = TAKE(&scratch, double, square), *scatter = TAKE(&scratch, double, count),
-           *widening = TAKE(&scratch, double, count), *m = analysis->basis.vectors, *mc = analysis->work,
+    double *inverse = ALLOC(&scratch, double, square), *scatter = ALLOC(&scratch, double, count),
+           *widening = ALLOC(&scratch, double, count), *m = analysis->basis.vectors, *mc = analysis->work,
            counted = 0;
     TRY(pool_check(&scratch, error));
     eigenbasis_invert(&analysis->basis, inverse);
@@ -214,10 +214,10 @@ bool uncertainty_store(Record *record, const Search *search, const Response *res
     const bool has_errors = response->hessian && (search->problem->errors || search->progress->is_noisy);
     const ErrorAnalysis analysis = {
         search,
-        {count, TAKE(&scratch, double, square), TAKE(&scratch, double, count), TAKE(&scratch, double, count)},
-        TAKE(&scratch, double, square),
-        TAKE(&scratch, double, square),
-        TAKE(&scratch, bool, count)};
+        {count, ALLOC(&scratch, double, square), ALLOC(&scratch, double, count), ALLOC(&scratch, double, count)},
+        ALLOC(&scratch, double, square),
+        ALLOC(&scratch, double, square),
+        ALLOC(&scratch, bool, count)};
     TRY(pool_check(&scratch, error));
     if ((has_errors || status == STATUS_BOUNDARY) && count <= MOST_COVARIANT_TERMS)
         TRY(boundary_find(search, analysis.diverges, warnings, error));

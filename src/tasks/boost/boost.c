@@ -15,7 +15,7 @@ static bool read_problem(const Options *options, Record *record, Notes *notes, E
     if (!options->values[OPTION_EXAMPLES])
         return inputs_read_spins(options, TASK_BOOST, divergence, record, notes, error);
     SCOPED_SOURCE(source);
-    return source_open(&source, options->operand, options->shelf, error) &&
+    return source_open(&source, options->operand, options->memory_inputs, error) &&
            examples_read(record, &source, divergence, notes, error);
 }
 

@@ -73,7 +73,7 @@ bool forecast_time_factor(const Plan *plan, EngineOptions options, double *time_
     for (const double first = host_seconds();
          isinf(*time_factor) || host_seconds() - first < TIMING_SECONDS;) {
         const double start = host_seconds();
-        TRY(engine.type->evaluate(&engine, lambda, (Request){0}, &averages, error) ||
+        TRY(engine.type->evaluate(&engine, lambda, (AveragesRequest){0}, &averages, error) ||
             error->kind == ERROR_INTERRUPTED);
         *time_factor = fmin(*time_factor, (host_seconds() - start) / fraction / engine.work);
     }
@@ -91,7 +91,7 @@ void forecast_put_plan(const Forecast *forecast, const Plan *plan)
     const int ranks = forecast->ranks;
     Output *output = forecast->output;
     const bool has_grid = plan->solver && plan->solver->is_distributed;
-    Phrase grid;
+    ShortText grid;
     snprintf(grid.text, sizeof grid.text, "%dx%d", has_grid ? plan->grid.rows : 1,
              has_grid ? plan->grid.columns : ranks);
     output_summary(output, "engine", plan->engine);
@@ -103,8 +103,8 @@ void forecast_put_plan(const Forecast *forecast, const Plan *plan)
     output_summary(output, "grid", grid.text);
     if (has_grid && plan->grids > 1)
         output_summary_count(output, "grids", plan->grids);
-    if (plan->team_bits)
-        output_summary_count(output, "ranks_per_vector", 1 << plan->team_bits);
+    if (plan->rank_bits)
+        output_summary_count(output, "ranks_per_vector", 1 << plan->rank_bits);
     if (plan->busy_ranks && plan->busy_ranks < ranks)
         output_summary_count(output, "idle_ranks", ranks - plan->busy_ranks);
     output_summary_count(output, "sites", problem_counted_sites(problem));
@@ -113,7 +113,7 @@ void forecast_put_plan(const Forecast *forecast, const Plan *plan)
     output_summary(output, "symmetry", plan->symmetry);
     output_summary_whole(output, "sectors", plan->sectors);
     output_summary_whole(output, "sector_size", plan->order);
-    output_summary(output, "memory_per_rank", phrase_bytes(plan->bytes).text);
+    output_summary(output, "memory_per_rank", format_bytes(plan->bytes).text);
     output_summary_rough(output, "seconds_per_evaluation", plan->seconds, 3);
     if (plan->speedup > 0 && ranks > 1)
         output_summary_rough(output, "speedup", plan->speedup, 3);
@@ -122,7 +122,7 @@ void forecast_put_plan(const Forecast *forecast, const Plan *plan)
 void forecast_put_total_time(const Forecast *forecast, const char *before, double seconds, const char *after)
 {
     char text[128];
-    snprintf(text, sizeof text, "%s %s%s", before, phrase_seconds(seconds).text, after);
+    snprintf(text, sizeof text, "%s %s%s", before, format_seconds(seconds).text, after);
     output_summary(forecast->output, "total_time", text);
 }
 

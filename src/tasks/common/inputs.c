@@ -28,7 +28,7 @@ const char *const *inputs_lattice_paths(Pool *pool)
 {
     const char *own = getenv("QIS_LATTICE_PATH");
     char *list = pool_format(pool, "%s", own ? own : "");
-    const char **paths = list ? TAKE(pool, const char *, strlen(list) + 4) : NULL;
+    const char **paths = list ? ALLOC(pool, const char *, strlen(list) + 4) : NULL;
     if (!paths)
         return NULL;
     size_t count = 0;
@@ -64,7 +64,7 @@ bool inputs_open(Inputs *inputs, const Options *options, Notes *notes, Error *er
     const char *lattice = options->values[OPTION_LATTICE];
     TRY(check_standard_input(options, error));
     inputs->context = (TableContext){.lattice_paths = inputs_lattice_paths(&inputs->pool),
-                                     .shelf = options->shelf,
+                                     .memory_inputs = options->memory_inputs,
                                      .site0 = inputs_side(options),
                                      .per_bond = option_is_on(options, OPTION_PER_BOND),
                                      .given_sites = (int64_t)option_number(options, OPTION_SITES, 0),
@@ -77,7 +77,7 @@ bool inputs_open(Inputs *inputs, const Options *options, Notes *notes, Error *er
     }
     return pool_check(&inputs->pool, error) &&
            (!lattice || lattice_load(&inputs->context.lattice, lattice, inputs->context.lattice_paths,
-                                     options->shelf, notes, error));
+                                     options->memory_inputs, notes, error));
 }
 
 void inputs_close(Inputs *inputs)

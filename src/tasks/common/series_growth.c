@@ -59,13 +59,13 @@ void series_growth_store(Record *record, const Series *series, double truncation
 }
 
 /* The sites of the first cluster that could not be solved, as text. */
-static Enumeration failed_cluster_sites(const Series *series)
+static LongText failed_cluster_sites(const Series *series)
 {
     const SiteSet sites = set_table_get(&series->sets, series->culprit);
-    Enumeration names = {""};
+    LongText names = {""};
     for (int i = 0; i < sites.count; i++)
-        enumeration_add(
-            &names, phrase_number((double)problem_site(series->ground->pieces.problem, sites.site[i])).text);
+        list_text_add(
+            &names, format_number((double)problem_site(series->input->operators.problem, sites.site[i])).text);
     return names;
 }
 
@@ -89,15 +89,15 @@ static void describe_correlations(const Series *series, char *text, size_t size)
     const Graph *graph = series_graph(series);
     double range = 0, loops = 0, reversed = 0, goal = INFINITY;
     for (int site = 0; site < graph->sites; site++) {
-        range = fmax(range, series->evidence.range[site]);
-        loops = fmax(loops, series->evidence.long_loops[site]);
+        range = fmax(range, series->long_range.range[site]);
+        loops = fmax(loops, series->long_range.long_loops[site]);
         reversed = fmax(reversed, series->components[graph->component[site]].reversed_weight *
                                       pow(series->sensitivity[graph->own[site]], 2));
     }
     for (size_t slot = 0; slot < series_slots(series); slot++)
         goal = fmin(goal, series->goal[slot]);
     *text = '\0';
-    if (series->evidence.misses_phase)
+    if (series->long_range.misses_phase)
         snprintf(text, size,
                  ". A mean-field state has a lower free energy than the clusters give, so their open "
                  "boundaries favour the wrong phase, as near a first-order transition");
@@ -122,23 +122,23 @@ static void describe_correlations(const Series *series, char *text, size_t size)
  * that option, so its work is scaled up accordingly. */
 static double work_with_next_round(const Series *series)
 {
-    const Ground *input = series->ground;
+    const SeriesInput *input = series->input;
     return (series->work + series->next_work) *
-           expansion_budget(&input->engine->options.expansion, input->pieces.problem) / series_budget(series);
+           expansion_budget(&input->engine->options.expansion, input->operators.problem) / series_budget(series);
 }
 
 static void describe_end_reason(const Series *series, bool is_large, char *text, size_t size)
 {
     static const char likely_causes[] = "The state may be too cold for it, or too many pairs coupled";
-    const ExpansionOptions *options = &series->ground->engine->options.expansion;
-    const double budget = expansion_budget(options, series->ground->pieces.problem);
+    const ExpansionOptions *options = &series->input->engine->options.expansion;
+    const double budget = expansion_budget(options, series->input->operators.problem);
     if (series->end == SERIES_DIVERGES)
         snprintf(text, size, "the expansion does not converge. %s. --max-work makes it try on",
                  likely_causes);
     else if (series->end == SERIES_TOO_COSTLY)
         snprintf(text, size,
                  "the next, of %d, would bring the work on one core to about %s, past --max-work %.3g. %s",
-                 series->next_order, phrase_seconds(work_with_next_round(series)).text, budget,
+                 series->next_order, format_seconds(work_with_next_round(series)).text, budget,
                  is_large && series->order ? "The expansion does not converge so far: the state may be too "
                                              "cold, or too many pairs coupled"
                                            : "Raise that, or --accuracy");
@@ -149,7 +149,7 @@ static void describe_end_reason(const Series *series, bool is_large, char *text,
     else if (series->end == SERIES_CROWDED)
         snprintf(text, size, "larger ones are too many to list%s, so the expansion does not converge. %s",
                  series_may_list(series) ? "" : " within --max-work", likely_causes);
-    else if (series->end == SERIES_UNPHYSICAL && series->evidence.misses_phase)
+    else if (series->end == SERIES_UNPHYSICAL && series->long_range.misses_phase)
         snprintf(text, size, "the expansion does not converge to the thermal state");
     else if (series->end == SERIES_UNPHYSICAL)
         snprintf(text, size,
@@ -164,7 +164,7 @@ static void describe_end_reason(const Series *series, bool is_large, char *text,
 
 static void warn_at_fixed_order(const Series *series, Record *record, const char *cause, Notes *warnings)
 {
-    const int order = series->ground->engine->options.expansion.order;
+    const int order = series->input->engine->options.expansion.order;
     const Entry *column = record_find(record, "result/truncation");
     const size_t count = column ? entry_count(column) : 0;
     const double *errors = record_optional(record, "result/error", ENTRY_REAL, count);
@@ -193,7 +193,7 @@ void series_growth_warn(const Series *series, Record *record, Notes *warnings)
         notes_add(warnings,
                   "the accuracy is out of reach, and the table means nothing: the smallest clusters alone "
                   "would take about %s on one core. Raise --max-work",
-                  phrase_seconds(work_with_next_round(series)).text);
+                  format_seconds(work_with_next_round(series)).text);
     } else if (series->end > SERIES_COMPLETE) {
         if (isfinite(series->job.accuracy_of_sums))
             snprintf(summary, sizeof summary, " (%.2g in the summary)",
@@ -203,7 +203,7 @@ void series_growth_warn(const Series *series, Record *record, Notes *warnings)
                   "the accuracy is out of reach: with clusters of up to %d sites the truncation is %.2g%s, "
                   "and %s%s",
                   series->order, truncation, summary, end, cause);
-    } else if (engine_has_fixed_order(series->ground->engine)) {
+    } else if (engine_has_fixed_order(series->input->engine)) {
         warn_at_fixed_order(series, record, cause, warnings);
     }
 }

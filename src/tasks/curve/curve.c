@@ -45,7 +45,7 @@ static bool simulate_curve(TaskRun *run, Error *error)
     const size_t count = problem->curves.count;
     Refinement refinement = {.engine = evaluator->engine, .record = run->record};
     CurveAnswer answer;
-    double *sizes = TAKE(&scratch, double, count), *goals = TAKE(&scratch, double, count);
+    double *sizes = ALLOC(&scratch, double, count), *goals = ALLOC(&scratch, double, count);
     const double noise = record_number(run->record, "problem/noise", 0);
     bool has_changed;
     refinement_warn_of_axis(&refinement, warnings);
@@ -53,7 +53,7 @@ static bool simulate_curve(TaskRun *run, Error *error)
     do {
         evaluator->announce(evaluator, "simulating");
         const CurveRequest request = {
-            .fineness = refinement.fineness, .sets = 1, .assesses = refinement_is_needed(&refinement)};
+            .resolution = refinement.resolution, .sets = 1, .estimates_errors = refinement_is_needed(&refinement)};
         TRY(curves_evaluate(evaluator, problem->targets, request, &answer, error) &&
             (vector_finite(answer.numbers, count) ||
              FAIL(error, "the curve is beyond the range of floating point")));

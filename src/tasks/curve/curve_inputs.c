@@ -139,7 +139,7 @@ static bool read_curves(CurveInput *input, const Options *options, Pool *pool, E
 {
     const size_t count = input->task == TASK_FIT ? options->further_count : 1;
     const char *const *paths = input->task == TASK_FIT ? options->further : &options->values[OPTION_LIKE];
-    input->curves = TAKE(pool, CurveFile, count);
+    input->curves = ALLOC(pool, CurveFile, count);
     TRY(pool_check(pool, error));
     while (input->count < count) {
         CurveFile *curve = &input->curves[input->count];

@@ -41,7 +41,7 @@ static bool read_g_sites(CurveModel *model, TableContext *context, const char *t
     if (context->lattice.torus.sites)
         return REFUSE(error, "on an infinite lattice the sites of a g factor are a class, as in g@A");
     for (text++; *(text += strspn(text, " ,;")) && !strchr(")]", *text);) {
-        Phrase number;
+        ShortText number;
         double site;
         const size_t length = strcspn(text, " ,;)]");
         snprintf(number.text, sizeof number.text, "%.*s", (int)length, text);
@@ -56,7 +56,7 @@ static bool read_g_sites(CurveModel *model, TableContext *context, const char *t
 static bool read_parameter_unit(CurveModel *model, RowKind kind, const char *rest, bool has_units,
                                 Error *error)
 {
-    const Phrase unit = heading_bare_unit(rest);
+    const ShortText unit = heading_bare_unit(rest);
     if (!*rest)
         return true;
     if (!has_units)
@@ -96,7 +96,7 @@ bool curve_model_read(CurveModel *model, const Table *table, TableContext *conte
 {
     size_t first_lines[ROW_KINDS] = {0};
     *model = (CurveModel){.chi0_scale = 1, .coupled_sites = context->sites.count, .common_g_row = -1};
-    model->kinds = TAKE(&model->pool, int64_t, table->count);
+    model->kinds = ALLOC(&model->pool, int64_t, table->count);
     TRY(pool_check(&model->pool, error));
     if (table->has_beta)
         return REFUSE(error, "%s: a model has no column of beta or temperature; each curve has its own",
@@ -118,9 +118,9 @@ bool curve_model_read(CurveModel *model, const Table *table, TableContext *conte
 static void note_free_sites(const CurveModel *model, const Table *table, const TableContext *context)
 {
     const SiteMap *sites = &context->sites;
-    Enumeration names = {""};
+    LongText names = {""};
     for (int i = model->coupled_sites; i < sites->count && i < model->coupled_sites + 8; i++)
-        enumeration_add(&names, phrase_number(sites->named[i].site).text);
+        list_text_add(&names, format_number(sites->named[i].site).text);
     if (model->coupled_sites && model->coupled_sites < sites->count)
         notes_add(context->notes, "%s: no term names the site%s %s%s, so the curves include %s%s",
                   table->name, sites->count > model->coupled_sites + 1 ? "s" : "", names.text,

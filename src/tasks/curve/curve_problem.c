@@ -36,7 +36,7 @@ static bool store_curves(Record *record, const CurveInput *input, Error *error)
                                         "problem/curves/field_title", "curves/name"};
     const size_t count = input->count;
     const TableContext *tables = input->context.tables;
-    const char **texts = TAKE(&scratch, const char *, count);
+    const char **texts = ALLOC(&scratch, const char *, count);
     int64_t *quantities = put_integers(record, "problem/curves/quantity", count);
     double *scales = put_reals(record, "problem/curves/scale", count),
            *per = put_reals(record, "problem/curves/per", count);

@@ -36,17 +36,17 @@ static bool view_points(PointColumns *points, Record *record, const Problem *pro
 /* Rounds to 15 digits, which removes the rounding error of a change of units. */
 static double round_to_15_digits(double number)
 {
-    Phrase digits;
+    ShortText digits;
     snprintf(digits.text, sizeof digits.text, "%.15g", number);
     return strtod(digits.text, NULL);
 }
 
 static void put_axis(Output *output, const Curves *curves, size_t point)
 {
-    char text[AXES * sizeof(Phrase)];
+    char text[AXES * sizeof(ShortText)];
     const double *axis = curves->axes[point];
-    snprintf(text, sizeof text, "%s %s %s", phrase_number(axis[0]).text, phrase_number(axis[1]).text,
-             phrase_number(axis[2]).text);
+    snprintf(text, sizeof text, "%s %s %s", format_number(axis[0]).text, format_number(axis[1]).text,
+             format_number(axis[2]).text);
     output_text(output, curves_is_powder(curves, point) ? "powder"
                         : axis[0] == 1                  ? "x"
                         : axis[1] == 1                  ? "y"

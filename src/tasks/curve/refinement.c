@@ -32,13 +32,13 @@ static double expected_evaluations(const Refinement *self)
 
 /* Estimates the core-seconds of all evaluations at a resolution. The result is infinite if they do not fit
  * into memory. */
-static bool estimate_work(const Refinement *self, Fineness fineness, double *work, Error *error)
+static bool estimate_work(const Refinement *self, Resolution resolution, double *work, Error *error)
 {
     Engine *engine = self->engine;
     Plan plans[2];
     TRY(curves_plan(
         engine,
-        (CurveRequest){.fineness = fineness, .sets = 1, .wants_slopes = engine->problem->task == TASK_FIT},
+        (CurveRequest){.resolution = resolution, .sets = 1, .wants_jacobian = engine->problem->task == TASK_FIT},
         engine->comm->size, plans, error));
     *work = plan_fits(&plans[0], engine->memory) && plan_fits(&plans[1], engine->memory)
                 ? plans[0].work + expected_evaluations(self) * plans[1].work
@@ -49,10 +49,10 @@ static bool estimate_work(const Refinement *self, Fineness fineness, double *wor
 static bool find_budget(const Refinement *self, double *budget, Error *error)
 {
     ExpansionOptions options = {.most_work = options_of(self)->most_work};
-    Fineness coarsest;
+    Resolution coarsest;
     double work;
     *budget = expansion_budget(&options, self->engine->problem);
-    if (options.most_work > 0 || !self->fineness.nodes)
+    if (options.most_work > 0 || !self->resolution.nodes)
         return true;
     TRY(curves_lowest_resolution(self->engine, &coarsest, error) &&
         estimate_work(self, coarsest, &work, error));
@@ -62,7 +62,7 @@ static bool find_budget(const Refinement *self, double *budget, Error *error)
 
 static bool checkpoint_resolution(const Refinement *self, Error *error)
 {
-    const int64_t numbers[] = {self->fineness.order, self->fineness.nodes};
+    const int64_t numbers[] = {self->resolution.order, self->resolution.nodes};
     record_put(self->record, RESOLUTION_ENTRY, ENTRY_INTEGER, VECTOR(COUNT_OF(numbers)), numbers);
     return record_check(self->record, error);
 }
@@ -71,8 +71,8 @@ static bool checkpoint_resolution(const Refinement *self, Error *error)
 static bool next_order(Refinement *self, int *next, Error *error)
 {
     *next = 0;
-    TRY(!self->fineness.order ||
-        curves_next_order(self->engine, self->fineness.order, next, &self->next_work, error));
+    TRY(!self->resolution.order ||
+        curves_next_order(self->engine, self->resolution.order, next, &self->next_work, error));
     *next = *next < 0 ? 0 : *next;
     return true;
 }
@@ -80,7 +80,7 @@ static bool next_order(Refinement *self, int *next, Error *error)
 static bool choose_first_order(Refinement *self, Error *error)
 {
     for (;;) {
-        Fineness finer = self->fineness;
+        Resolution finer = self->resolution;
         double work;
         TRY(next_order(self, &finer.order, error));
         if (!finer.order || finer.order > MAX_FIRST_ORDER)
@@ -88,7 +88,7 @@ static bool choose_first_order(Refinement *self, Error *error)
         TRY(estimate_work(self, finer, &work, error));
         if (work > (finer.order <= MIN_USEFUL_ORDER ? 100 : 1) * NEGLIGIBLE_WORK * expected_evaluations(self))
             return true;
-        self->fineness = finer;
+        self->resolution = finer;
     }
 }
 
@@ -96,28 +96,28 @@ bool refinement_open(Refinement *self, bool *has_changed, Error *error)
 {
     const int64_t *stored = record_optional(self->record, RESOLUTION_ENTRY, ENTRY_INTEGER, 2);
     const int most = options_of(self)->order;
-    TRY(curves_lowest_resolution(self->engine, &self->fineness, error));
+    TRY(curves_lowest_resolution(self->engine, &self->resolution, error));
     if (!stored) {
         *has_changed = true;
         return choose_first_order(self, error) && checkpoint_resolution(self, error);
     }
     if (stored[0] < 0 || stored[0] > MOST_SET_SITES || stored[1] < 0 || stored[1] > MAX_NODES ||
-        !stored[0] != !self->fineness.order || !stored[1] != !self->fineness.nodes)
+        !stored[0] != !self->resolution.order || !stored[1] != !self->resolution.nodes)
         return REFUSE(error, "the run file is damaged: /" RESOLUTION_ENTRY " is out of range");
     if (!expansion_has_fixed_order(options_of(self)) && !(most && stored[0] > most))
-        self->fineness.order = (int)fmax((double)stored[0], self->fineness.order);
-    self->fineness.nodes = (int)stored[1];
-    *has_changed = self->fineness.order != stored[0];
+        self->resolution.order = (int)fmax((double)stored[0], self->resolution.order);
+    self->resolution.nodes = (int)stored[1];
+    *has_changed = self->resolution.order != stored[0];
     return checkpoint_resolution(self, error);
 }
 
-static bool try_finer(Refinement *self, Fineness finer, bool *is_stuck, bool *has_changed, Error *error)
+static bool try_finer(Refinement *self, Resolution finer, bool *is_stuck, bool *has_changed, Error *error)
 {
     double work, budget;
     TRY(estimate_work(self, finer, &work, error) && find_budget(self, &budget, error));
     *is_stuck = work > budget;
     self->next_work = *is_stuck && isfinite(work) ? work : self->next_work;
-    self->fineness = *is_stuck ? self->fineness : finer;
+    self->resolution = *is_stuck ? self->resolution : finer;
     *has_changed |= !*is_stuck;
     return true;
 }
@@ -125,7 +125,7 @@ static bool try_finer(Refinement *self, Fineness finer, bool *is_stuck, bool *ha
 bool refinement_advance(Refinement *self, bool raises_order, bool raises_nodes, bool *has_changed,
                         Error *error)
 {
-    Fineness finer = self->fineness;
+    Resolution finer = self->resolution;
     *has_changed = self->is_order_stuck = self->are_nodes_stuck = false;
     self->next_work = 0;
     if (raises_order && !expansion_has_fixed_order(options_of(self))) {
@@ -133,7 +133,7 @@ bool refinement_advance(Refinement *self, bool raises_order, bool raises_nodes, 
         self->is_order_stuck = !finer.order;
         TRY(self->is_order_stuck || try_finer(self, finer, &self->is_order_stuck, has_changed, error));
     }
-    finer = (Fineness){self->fineness.order, powder_finer_nodes(self->fineness.nodes)};
+    finer = (Resolution){self->resolution.order, powder_finer_nodes(self->resolution.nodes)};
     self->are_nodes_stuck = raises_nodes && finer.nodes > MAX_NODES;
     return (!raises_nodes || self->are_nodes_stuck ||
             try_finer(self, finer, &self->are_nodes_stuck, has_changed, error)) &&
@@ -150,13 +150,13 @@ bool refinement_store(const Refinement *self, Error *error)
 {
     Record *record = self->record;
     const Entry *column = record_find(record, "result/truncation");
-    if (self->fineness.order) {
-        record_put_integer(record, "order", self->fineness.order);
+    if (self->resolution.order) {
+        record_put_integer(record, "order", self->resolution.order);
         record_put_integer(record, "clusters",
-                           (int64_t)curves_cluster_count(self->engine, self->fineness.order));
+                           (int64_t)curves_cluster_count(self->engine, self->resolution.order));
     }
-    if (self->fineness.nodes)
-        record_put_integer(record, "powder_nodes", self->fineness.nodes);
+    if (self->resolution.nodes)
+        record_put_integer(record, "powder_nodes", self->resolution.nodes);
     if (column)
         record_put_real(record, "truncation", vector_largest(column->data, entry_count(column)));
     return record_check(record, error);
@@ -215,7 +215,7 @@ bool refinement_name_points(const Refinement *self, const CurveAnswer *answer, c
 {
     SCOPED_POOL(scratch);
     const size_t count = self->engine->problem->curves.count;
-    bool *is_marked = TAKE(&scratch, bool, count);
+    bool *is_marked = ALLOC(&scratch, bool, count);
     TRY(pool_check(&scratch, error));
     double largest = 0;
     for (size_t i = 0; i < count; i++) {
@@ -229,7 +229,7 @@ bool refinement_name_points(const Refinement *self, const CurveAnswer *answer, c
     snprintf(complaint, sizeof complaint,
              blames_order ? "too cold for clusters of up to %d sites, and may be off by %s"
                           : "too anisotropic for %d nodes of the powder, and may be off by %s",
-             blames_order ? self->fineness.order : self->fineness.nodes, amount);
+             blames_order ? self->resolution.order : self->resolution.nodes, amount);
     return warn_of_marked_points(self, is_marked, complaint, warnings, error);
 }
 
@@ -238,7 +238,7 @@ bool refinement_name_left_out(const Refinement *self, const bool *is_left_out, N
     char complaint[160];
     snprintf(complaint, sizeof complaint,
              "too cold for clusters of up to %d sites, and effectively left out of the fit",
-             self->fineness.order);
+             self->resolution.order);
     return warn_of_marked_points(self, is_left_out, complaint, warnings, error);
 }
 
@@ -254,7 +254,7 @@ void refinement_explain(const Refinement *self, Notes *warnings)
         notes_add(warnings,
                   "the accuracy is out of reach: the next %s would take about %s on one core. Raise "
                   "--max-work or --accuracy%s",
-                  self->is_order_stuck ? "order" : "finer powder", phrase_seconds(self->next_work).text,
+                  self->is_order_stuck ? "order" : "finer powder", format_seconds(self->next_work).text,
                   self->is_order_stuck && self->engine->problem->task != TASK_FIT
                       ? ", or leave out the coldest points"
                       : "");

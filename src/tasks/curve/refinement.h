@@ -11,7 +11,7 @@ typedef struct {
     Engine *engine;
     Record *record;
 
-    Fineness fineness;
+    Resolution resolution;
     /* Whether the last call of refinement_advance was asked to raise the order, or the nodes, and could
      * not. */
     bool is_order_stuck, are_nodes_stuck;
@@ -34,7 +34,7 @@ double refinement_accuracy(const Refinement *self, double size, double error);
 
 static inline bool refinement_is_needed(const Refinement *self)
 {
-    return self->fineness.order || self->fineness.nodes;
+    return self->resolution.order || self->resolution.nodes;
 }
 
 /* Stores the order, the clusters, the nodes, and the largest entry of result/truncation, for the summary. */

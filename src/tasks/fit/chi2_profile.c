@@ -13,14 +13,14 @@ enum { MAX_CHECKED = 4, SIDES = 2 };
 
 /* The error bar of parameter j over its scale. It is 0 if that ratio is 1 or more, because such a
  * parameter gets another warning. */
-static double relative_error(const Spread *fit, size_t j)
+static double relative_error(const FitCovariance *fit, size_t j)
 {
-    const double width = fit->errors[j] / spread_scale(fit, j);
+    const double width = fit->errors[j] / fit_covariance_scale(fit, j);
     return width < 1 ? width : 0;
 }
 
 /* Lists the parameters with the widest relative error bars, widest first, and returns their number. */
-static size_t choose_widest(const Spread *fit, size_t chosen[MAX_CHECKED + 1])
+static size_t choose_widest(const FitCovariance *fit, size_t chosen[MAX_CHECKED + 1])
 {
     size_t count = 0;
     for (size_t j = 0; j < fit->problem->curves.free_count; j++) {
@@ -37,7 +37,7 @@ static size_t choose_widest(const Spread *fit, size_t chosen[MAX_CHECKED + 1])
 
 /* Moves parameter j by `steps` error bars, and the others along with it as the covariance matrix says.
  * Writes all coefficients to `probe`. Returns false if that takes a parameter beyond its bounds. */
-static bool displace_parameter(const Spread *fit, size_t j, double steps, double *probe)
+static bool displace_parameter(const FitCovariance *fit, size_t j, double steps, double *probe)
 {
     const Problem *problem = fit->problem;
     const size_t count = problem->curves.free_count;
@@ -50,20 +50,20 @@ static bool displace_parameter(const Spread *fit, size_t j, double steps, double
     return true;
 }
 
-bool chi2_profile_check(const Spread *fit, const Multistart *multistart, Notes *warnings, Error *error)
+bool chi2_profile_check(const FitCovariance *fit, const Multistart *multistart, Notes *warnings, Error *error)
 {
     SCOPED_POOL(scratch);
     const Problem *problem = fit->problem;
     const Curves *curves = &problem->curves;
     size_t chosen[MAX_CHECKED + 1], moved[MAX_CHECKED * SIDES], sets = 0;
-    double *probe = TAKE(&scratch, double, COUNT_OF(moved) * problem->count);
+    double *probe = ALLOC(&scratch, double, COUNT_OF(moved) * problem->count);
     TRY(pool_check(&scratch, error));
     for (size_t i = 0, count = choose_widest(fit, chosen); i < SIDES * count; i++)
         if (displace_parameter(fit, chosen[i / SIDES], i % SIDES ? -PROBE_ERROR_BARS : PROBE_ERROR_BARS,
                                probe + sets * problem->count))
             moved[sets++] = chosen[i / SIDES];
     CurveAnswer answer;
-    const CurveRequest request = {.fineness = *multistart->fineness, .sets = sets, .is_last = true};
+    const CurveRequest request = {.resolution = *multistart->resolution, .sets = sets, .is_last = true};
     TRY(!sets || curves_evaluate(multistart->evaluator, probe, request, &answer, error));
     for (size_t set = 0; set < sets; set++, probe += problem->count) {
         const size_t row = curves->free[moved[set]];

@@ -2,7 +2,7 @@
 
 #include "base/vector.h"
 #include "model/curves/instrument.h"
-#include "stats/curves/curie.h"
+#include "tasks/fit/curie.h"
 #include "tasks/curve/refinement.h"
 #include "tasks/fit/chi2_profile.h"
 #include "tasks/fit/point_weights.h"
@@ -31,7 +31,7 @@ typedef struct {
     PointWeights weights;     /* used only with the cluster expansion */
     bool only_weak_couplings; /* the points are too cold for the expansion to try stronger ones */
     Refinement refinement;
-    Spread covariance;
+    FitCovariance covariance;
     double *allowed_errors;         /* the truncation error that each point may have */
     double *shifts[APPROXIMATIONS]; /* how far each approximation's error may move each parameter */
     /* Scratch space: each point's approximation error over its sigma */
@@ -43,7 +43,7 @@ typedef struct {
 
 static void curve_fit_free(CurveFit *self)
 {
-    spread_free(&self->covariance);
+    fit_covariance_free(&self->covariance);
     pool_free(&self->multistart.pool);
 }
 
@@ -52,13 +52,13 @@ static void curve_fit_free(CurveFit *self)
 static void check_approximations(CurveFit *self, bool is_too_coarse[APPROXIMATIONS])
 {
     const Curves *curves = &self->multistart.problem->curves;
-    const Spread *covariance = &self->covariance;
+    const FitCovariance *covariance = &self->covariance;
     const double *errors[] = {self->multistart.answer.of_order, self->multistart.answer.of_nodes},
                  *sigmas = self->multistart.sigmas;
     for (size_t kind = 0; kind < APPROXIMATIONS; kind++) {
         for (size_t i = 0; i < curves->count; i++)
             self->scaled_errors[i] = isinf(sigmas[i]) ? 0 : errors[kind][i] / sigmas[i];
-        spread_shifts(covariance, self->scaled_errors, self->shifts[kind]);
+        fit_covariance_shifts(covariance, self->scaled_errors, self->shifts[kind]);
     }
     const bool follows_errors = self->refinement.engine->options.expansion.accuracy == 0;
     bool leaves_out = false;
@@ -69,13 +69,13 @@ static void check_approximations(CurveFit *self, bool is_too_coarse[APPROXIMATIO
     self->only_weak_couplings = leaves_out && point_weights_range_is_narrow(&self->weights);
     is_too_coarse[EXPANSION] = self->misses_accuracy = leaves_out && follows_errors;
     for (size_t j = 0; j < curves->free_count; j++) {
-        if (leaves_out && (self->only_weak_couplings || spread_is_flat(covariance, j)))
+        if (leaves_out && (self->only_weak_couplings || fit_covariance_is_flat(covariance, j)))
             self->shifts[EXPANSION][j] = INFINITY;
         const double by_order = self->shifts[EXPANSION][j], by_nodes = self->shifts[POWDER][j],
                      error_bar = isinf(covariance->variance) ? 0 : covariance->errors[j];
         if (isinf(by_order) ||
             by_order + by_nodes >
-                refinement_accuracy(&self->refinement, spread_scale(covariance, j), error_bar))
+                refinement_accuracy(&self->refinement, fit_covariance_scale(covariance, j), error_bar))
             self->misses_accuracy = is_too_coarse[by_nodes > by_order ? POWDER : EXPANSION] = true;
     }
     instrument_sizes(curves, curves->values, self->allowed_errors);
@@ -93,7 +93,7 @@ static void check_approximations(CurveFit *self, bool is_too_coarse[APPROXIMATIO
  * parameters so far. */
 static bool weigh_points_at_new_order(CurveFit *self, Error *error)
 {
-    const int order = self->refinement.fineness.order;
+    const int order = self->refinement.resolution.order;
     if (!order)
         return true;
     if (self->weights.state->order != order) {
@@ -109,13 +109,13 @@ static bool weigh_points_at_new_order(CurveFit *self, Error *error)
 static bool compute_covariance(CurveFit *self, Error *error)
 {
     const Multistart *multistart = &self->multistart;
-    spread_free(&self->covariance);
-    self->covariance = (Spread){.problem = multistart->problem,
+    fit_covariance_free(&self->covariance);
+    self->covariance = (FitCovariance){.problem = multistart->problem,
                                 .rows = multistart->coefficients,
                                 .units = multistart->least_squares.units,
                                 .columns = multistart->jacobian,
                                 .points = multistart->effective_points};
-    return spread_find(&self->covariance, error);
+    return fit_covariance_find(&self->covariance, error);
 }
 
 /* Refines the approximations or revises the weights, if either is needed, and then restarts the
@@ -148,7 +148,7 @@ static bool minimise_and_refine(CurveFit *self, Error *error)
     const ExpansionOptions *options = &self->refinement.engine->options.expansion;
     if (refinement_is_needed(&self->refinement) && options->accuracy == 0 && !options->order)
         multistart->least_squares.share_of_miss = STOPPING_FRACTION;
-    if (self->refinement.fineness.order) {
+    if (self->refinement.resolution.order) {
         multistart->work_limit =
             fmax(WORK_LIMIT_FACTOR * options->most_work, options->most_work > 0 ? MIN_WORK_LIMIT : 0);
         TRY(point_weights_open(&self->weights, &multistart->problem->curves, multistart->sigmas,
@@ -210,7 +210,7 @@ static bool store_result(const CurveFit *self, Error *error)
         for (size_t j = 0; j < curves->free_count; j++)
             jacobian[i * problem->count + curves->free[j]] = numbers[1 + j];
     }
-    return spread_store(&self->covariance, record, error) && refinement_store(&self->refinement, error);
+    return fit_covariance_store(&self->covariance, record, error) && refinement_store(&self->refinement, error);
 }
 
 /* Warns if a susceptibility has the wrong size for the model, as if its units or its mole were mistaken. */
@@ -268,7 +268,7 @@ static bool warn_and_store_minima(const CurveFit *self, Notes *warnings, Error *
         notes_add(warnings, "%zu of %zu start%s had not converged after --max-iterations %lld", unfinished,
                   starts, starts == 1 ? "" : "s", (long long)multistart->settings->max_iterations);
     return check_curie_constant(self, warnings, error) &&
-           spread_explain(&self->covariance, warnings, error) &&
+           fit_covariance_explain(&self->covariance, warnings, error) &&
            chi2_profile_check(&self->covariance, multistart, warnings, error) &&
            (starts == 1 || minima_store(multistart->minima, starts, multistart->rounding_chi2,
                                         &self->covariance, multistart->record, warnings, error));
@@ -286,15 +286,15 @@ bool curve_fit_run(TaskRun *run, Error *error)
     const Curves *curves = &run->problem->curves;
     Pool *pool = &self.multistart.pool;
     bool has_changed;
-    self.multistart.fineness = &self.refinement.fineness;
+    self.multistart.resolution = &self.refinement.resolution;
     for (size_t i = 0; i < COUNT_OF(outdated); i++)
         record_remove(run->record, outdated[i]);
     refinement_warn_of_axis(&self.refinement, run->warnings);
-    self.allowed_errors = TAKE(pool, double, curves->count);
-    self.scaled_errors = TAKE(pool, double, curves->count);
-    self.is_left_out = TAKE(pool, bool, curves->count);
+    self.allowed_errors = ALLOC(pool, double, curves->count);
+    self.scaled_errors = ALLOC(pool, double, curves->count);
+    self.is_left_out = ALLOC(pool, bool, curves->count);
     for (size_t kind = 0; kind < APPROXIMATIONS; kind++)
-        self.shifts[kind] = TAKE(pool, double, curves->free_count);
+        self.shifts[kind] = ALLOC(pool, double, curves->free_count);
     TRY(pool_check(pool, error) && refinement_open(&self.refinement, &has_changed, error) &&
         multistart_open(&self.multistart, has_changed, error) && minimise_and_refine(&self, error) &&
         store_result(&self, error) && warn_and_store_minima(&self, run->warnings, error));

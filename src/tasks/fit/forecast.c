@@ -6,7 +6,7 @@
 
 /* Plans the coarsest approximations, with which a fit begins. plans[0] is for the diagonalisation that serves
  * all parameters, and plans[1] for one evaluation of one start. */
-static bool plan_curves(const Forecast *forecast, Fineness *fineness, Plan plans[2], Error *error)
+static bool plan_curves(const Forecast *forecast, Resolution *resolution, Plan plans[2], Error *error)
 {
     const Comm alone = COMM_ALONE;
     AT_SCOPE_END(record_free) Record record = {0};
@@ -20,18 +20,18 @@ static bool plan_curves(const Forecast *forecast, Fineness *fineness, Plan plans
     engine.options.is_planned = true;
     TRY(engine_open(&engine, error) && refinement_open(&refinement, &has_changed, error));
     engine.memory = forecast_memory_per_rank(forecast);
-    *fineness = refinement.fineness;
-    return curves_plan(&engine, (CurveRequest){.fineness = *fineness, .sets = 1, .wants_slopes = true},
+    *resolution = refinement.resolution;
+    return curves_plan(&engine, (CurveRequest){.resolution = *resolution, .sets = 1, .wants_jacobian = true},
                        forecast->ranks, plans, error);
 }
 
 bool forecast_curve_fit(const Forecast *forecast, Error *error)
 {
     const Settings *settings = forecast->settings;
-    Fineness fineness;
+    Resolution resolution;
     Plan plans[2];
     double time_factor;
-    TRY(plan_curves(forecast, &fineness, plans, error));
+    TRY(plan_curves(forecast, &resolution, plans, error));
     const Plan once = plans[0], each = plans[1];
     Plan largest = once.order >= each.order ? once : each;
     TRY(forecast_time_factor(
@@ -40,20 +40,20 @@ bool forecast_curve_fit(const Forecast *forecast, Error *error)
     largest.seconds = time_factor * each.seconds;
     largest.bytes = fmax(once.bytes, each.bytes);
     forecast_put_plan(forecast, &largest);
-    if (fineness.order)
-        output_summary_count(forecast->output, "order", fineness.order);
-    if (fineness.nodes)
-        output_summary_count(forecast->output, "powder_nodes", fineness.nodes);
+    if (resolution.order)
+        output_summary_count(forecast->output, "order", resolution.order);
+    if (resolution.nodes)
+        output_summary_count(forecast->output, "powder_nodes", resolution.nodes);
     if (time_factor * once.seconds > 0)
         output_summary_rough(forecast->output, "seconds_once", time_factor * once.seconds, 3);
     forecast_put_total_time(forecast, "about",
                             time_factor * once.seconds + 15 * largest.seconds * (double)settings->starts,
                             " for 15 evaluations of each start");
-    if (fineness.nodes || (fineness.order && !expansion_has_fixed_order(&settings->engine.expansion)))
+    if (resolution.nodes || (resolution.order && !expansion_has_fixed_order(&settings->engine.expansion)))
         notes_add(forecast->notes,
                   "this is the time at the first %s. The fit refines that as far as the data calls for, "
                   "within --max-work",
-                  fineness.nodes ? "nodes of the powder" : "order");
+                  resolution.nodes ? "nodes of the powder" : "order");
     forecast_fits_memory(forecast, largest.bytes);
     return true;
 }

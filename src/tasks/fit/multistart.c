@@ -41,7 +41,7 @@ void multistart_reset(const Multistart *self)
 {
     const Curves *curves = &self->problem->curves;
     double largest = 0;
-    for (size_t j = 0; j < curves->coupled; j++)
+    for (size_t j = 0; j < curves->coupling_count; j++)
         largest = fmax(largest, fabs(self->problem->targets[curves->free[j]]) / self->least_squares.units[j]);
     for (size_t start = 0; start < self->count; start++) {
         const Descent descent = self->descents[start];
@@ -73,15 +73,15 @@ static bool set_up_least_squares(Multistart *self, Error *error)
     const size_t count = curves->free_count;
     if (!curves->values || !count || count > curves->count)
         return REFUSE(error, "the run file is damaged: it has nothing to fit");
-    double *lower = TAKE(&self->pool, double, count), *upper = TAKE(&self->pool, double, count),
-           *units = TAKE(&self->pool, double, count), square = 0;
+    double *lower = ALLOC(&self->pool, double, count), *upper = ALLOC(&self->pool, double, count),
+           *units = ALLOC(&self->pool, double, count), square = 0;
     self->count = self->settings->starts + 1;
     self->effective_points = (double)curves->count;
-    self->sigmas = TAKE(&self->pool, double, curves->count);
-    self->descents = TAKE(&self->pool, Descent, self->count);
-    self->minima = TAKE(&self->pool, Ending, self->count);
-    self->coefficients = TAKE(&self->pool, double, batch_size(self) * problem->count);
-    self->jacobian = TAKE(&self->pool, double, (count + 1) * curves->count);
+    self->sigmas = ALLOC(&self->pool, double, curves->count);
+    self->descents = ALLOC(&self->pool, Descent, self->count);
+    self->minima = ALLOC(&self->pool, LocalMinimum, self->count);
+    self->coefficients = ALLOC(&self->pool, double, batch_size(self) * problem->count);
+    self->jacobian = ALLOC(&self->pool, double, (count + 1) * curves->count);
     TRY(pool_check(&self->pool, error));
     instrument_units(problem, units);
     instrument_divisors(curves, self->sigmas);
@@ -169,7 +169,7 @@ size_t multistart_count_unconverged(const Multistart *self)
 Descent multistart_best(const Multistart *self)
 {
     for (size_t start = 0; start < self->count; start++)
-        self->minima[start] = (Ending){self->descents[start].head->cost, self->descents[start].point};
+        self->minima[start] = (LocalMinimum){self->descents[start].head->cost, self->descents[start].point};
     return self->descents[minima_best(self->minima, self->count, self->rounding_chi2)];
 }
 
@@ -213,9 +213,9 @@ static void announce_progress(const Multistart *self, size_t start)
 {
     char activity[96];
     int used = snprintf(activity, sizeof activity, "fitting");
-    if (self->fineness->order)
+    if (self->resolution->order)
         used +=
-            snprintf(activity + used, sizeof activity - (size_t)used, " at order %d", self->fineness->order);
+            snprintf(activity + used, sizeof activity - (size_t)used, " at order %d", self->resolution->order);
     if (self->settings->starts > 1)
         used += snprintf(activity + used, sizeof activity - (size_t)used, ", start %zu", start + 1);
     if (self->state->evaluations)
@@ -250,7 +250,7 @@ size_t multistart_count_started(const Multistart *self)
 bool multistart_run(Multistart *self, Error *error)
 {
     SCOPED_POOL(scratch);
-    size_t *batch = TAKE(&scratch, size_t, batch_size(self));
+    size_t *batch = ALLOC(&scratch, size_t, batch_size(self));
     TRY(pool_check(&scratch, error));
     for (;;) {
         size_t sets = 0;
@@ -263,7 +263,7 @@ bool multistart_run(Multistart *self, Error *error)
         if (!sets)
             return isfinite(multistart_best(self).head->cost) ||
                    REFUSE(error, "the first guess gives curves beyond the range of floating point");
-        const CurveRequest request = {.fineness = *self->fineness, .sets = sets, .wants_slopes = true};
+        const CurveRequest request = {.resolution = *self->resolution, .sets = sets, .wants_jacobian = true};
         announce_progress(self, batch[0]);
         TRY(curves_evaluate(self->evaluator, self->coefficients, request, &self->answer, error));
         for (size_t i = 0; !self->state->evaluations && i < self->least_squares.points; i++)
@@ -279,8 +279,8 @@ bool multistart_run(Multistart *self, Error *error)
 
 bool multistart_evaluate_best(Multistart *self, Error *error)
 {
-    CurveRequest request = {.fineness = *self->fineness, .sets = 1, .wants_slopes = true};
-    request.assesses = request.fineness.order || request.fineness.nodes;
+    CurveRequest request = {.resolution = *self->resolution, .sets = 1, .wants_jacobian = true};
+    request.estimates_errors = request.resolution.order || request.resolution.nodes;
     fill_coefficients(self, multistart_best(self).point, self->coefficients);
     self->evaluator->announce(self->evaluator, "finding the errors");
     TRY(curves_evaluate(self->evaluator, self->coefficients, request, &self->answer, error));

@@ -7,14 +7,14 @@
 #include "engine/curves/curves.h"
 #include "method/squares/descent.h"
 #include "options/settings.h"
-#include "stats/curves/minima.h"
+#include "tasks/fit/minima.h"
 
 typedef struct {
     /* Set by the caller */
     Record *record;
     const Evaluator *evaluator;
     const Settings *settings;
-    const Fineness *fineness; /* the current order of the expansion and nodes of the powder average */
+    const Resolution *resolution; /* the current order of the expansion and nodes of the powder average */
     double effective_points;  /* the sum of the points' weights; their number, unless the caller changes it */
     double work_limit; /* core-seconds that all evaluations may take, by the cost model; 0 for no limit */
 
@@ -33,7 +33,7 @@ typedef struct {
     double *work;           /* the core-seconds that each start has used */
     double *initial_curves; /* the model's curves at the first guess */
     /* Where each descent stands */
-    Ending *minima;
+    LocalMinimum *minima;
     /* Scratch space: all coefficients of the model, for each start of a batch; and the Jacobian of the
      * residuals by columns, with the residuals as its last column. */
     double *coefficients, *jacobian;

@@ -44,7 +44,7 @@ static bool begin_inverse_series(Engine *engine, EngineCall *call, Error *error)
     return expansion_begin(engine, DIRECTION_INVERSE, &job, call->record, error);
 }
 
-static const Stages by_moments = {sizeof(Learning), classical_open, classical_match_moments,
+static const Stages by_moments = {sizeof(ClassicalFit), classical_open, classical_match_moments,
                                   .progress = classical_progress, .forecast = classical_forecast};
 
 const TaskType task_infer = {

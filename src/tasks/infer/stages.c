@@ -132,7 +132,7 @@ static bool run_inference(TaskRun *run, Error *error)
 
 void inference_store_results(Record *record, const Search *search, Status status)
 {
-    const Progress *progress = search->progress;
+    const SearchProgress *progress = search->progress;
     const double idle = progress->evaluations > 0 ? problem_idle_entropy(search->problem) : NAN;
     /* Adding lambda . gradient gives the entropy of the dual problem, ln Z - lambda . targets, whose error
      * is of second order in the residual. */

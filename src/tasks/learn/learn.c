@@ -3,7 +3,7 @@
 #include "io/problems/covariance.h"
 #include "method/convex/minimiser.h"
 #include "run/task.h"
-#include "stats/records/likelihood_errors.h"
+#include "tasks/common/classical/likelihood_errors.h"
 #include "tasks/common/classical/moment_matching.h"
 #include "tasks/common/classical/stages.h"
 #include "tasks/common/tables.h"
@@ -29,7 +29,7 @@ static bool write_covariance(const Options *options, Record *record, Error *erro
         return true;
     const size_t count = entry_count(terms);
     const double *covariance = record_optional(record, "result/covariance", ENTRY_REAL, count * count);
-    const char **labels = TAKE(&scratch, const char *, count);
+    const char **labels = ALLOC(&scratch, const char *, count);
     TRY(pool_check(&scratch, error) &&
         (covariance || FAIL(error, "%s is not written, since this fit has no covariance", path)));
     for (size_t j = 0; j < count; j++)
@@ -44,7 +44,7 @@ static bool is_planned(const Options *options)
 
 /* Monte Carlo gives no error bars if the terms are too many for a dense Hessian. Then the
  * pseudolikelihood's error bars are computed here, and saved in the checkpoint for the final result. */
-static bool keep_start_errors(const Learning *self, Error *error)
+static bool keep_start_errors(const ClassicalFit *self, Error *error)
 {
     const size_t count = self->problem->count;
     if (count <= MOST_SAMPLED_TERMS || !self->settings->wants_errors || !self->problem->records.has_shots)
@@ -69,7 +69,7 @@ static bool open_stages(TaskRun *run, Error *error)
 /* The pseudolikelihood's couplings are the start for Monte Carlo. */
 static bool fit_by_monte_carlo(TaskRun *run, Error *error)
 {
-    const Learning *self = run->state;
+    const ClassicalFit *self = run->state;
     if (self->state->phase < PHASE_SAMPLE) {
         TRY(pseudolikelihood_fit(self, true, &run->status, error));
         if (run->status != STATUS_CONVERGED)
@@ -84,7 +84,7 @@ static bool fit_by_monte_carlo(TaskRun *run, Error *error)
 /* With --method pseudolikelihood, Monte Carlo only compares the means of the fitted model with the data's. */
 static bool run_stages(TaskRun *run, Error *error)
 {
-    const Learning *self = run->state;
+    const ClassicalFit *self = run->state;
     if (classical_matches_moments(self))
         return fit_by_monte_carlo(run, error);
     TRY(pseudolikelihood_fit(self, false, &run->status, error));
@@ -106,7 +106,7 @@ static bool write_residuals(Record *record, const Problem *problem, Output *outp
     return table_of_residuals(record, problem, output, error);
 }
 
-static const Stages stages = {sizeof(Learning), open_stages, run_stages, .progress = classical_progress,
+static const Stages stages = {sizeof(ClassicalFit), open_stages, run_stages, .progress = classical_progress,
                               .forecast = classical_forecast};
 
 const TaskType task_learn = {

@@ -2,7 +2,7 @@
 
 #include "base/vector.h"
 #include "method/convex/minimiser.h"
-#include "stats/records/support.h"
+#include "tasks/learn/term_selection.h"
 
 /* The Newton decrement bounds the distance of any coupling from the minimum, in its error bars. A rough
  * fit stops at ROUGH_DECREMENT. A full fit needs a gradient per shot below --tol, and a decrement below
@@ -14,10 +14,10 @@ enum { PRUNING_PROBES = 512 };
 /* The minimisation over the active terms, those that --sparse has not left out. `terms` lists them.
  * `packed` is a vector over the active terms, and `full` one over all terms. */
 typedef struct {
-    const Learning *fit;
+    const ClassicalFit *fit;
     size_t count, *terms;
     double *scales, *packed, *full;
-    Findings findings;
+    ClassicalResult result;
     Minimiser minimiser;
 } ActiveFit;
 
@@ -34,14 +34,14 @@ static void scatter(const ActiveFit *active, const double *packed, double inacti
         full[active->terms[i]] = packed[i];
 }
 
-static bool active_fit_open(ActiveFit *active, const Learning *fit, Pool *pool, Error *error)
+static bool active_fit_open(ActiveFit *active, const ClassicalFit *fit, Pool *pool, Error *error)
 {
     const TermList *terms = &fit->problem->terms;
     *active = (ActiveFit){.fit = fit,
-                          .terms = TAKE(pool, size_t, terms->count),
-                          .scales = TAKE(pool, double, terms->count),
-                          .packed = TAKE(pool, double, terms->count),
-                          .full = TAKE(pool, double, terms->count)};
+                          .terms = ALLOC(pool, size_t, terms->count),
+                          .scales = ALLOC(pool, double, terms->count),
+                          .packed = ALLOC(pool, double, terms->count),
+                          .full = ALLOC(pool, double, terms->count)};
     TRY(pool_check(pool, error));
     for (size_t j = 0; j < terms->count; j++)
         if (!isnan(fit->couplings[j])) {
@@ -58,44 +58,44 @@ static bool solve_with_hessian(void *context, double *vector, Error *error)
 {
     const ActiveFit *active = context;
     scatter(active, vector, 0, active->full);
-    TRY(active->findings.solve(&active->findings, active->full, error));
+    TRY(active->result.solve(&active->result, active->full, error));
     gather(active, active->full, vector);
     return true;
 }
 
 static bool take_step(ActiveFit *active, Error *error)
 {
-    const Learning *fit = active->fit;
-    const Findings *findings = &active->findings;
-    const double shots = records_shots(&fit->problem->records);
+    const ClassicalFit *fit = active->fit;
+    const ClassicalResult *result = &active->result;
+    const double shots = packed_shots_total(&fit->problem->records);
     ClassicalFitState *state = fit->state;
     bool is_accepted;
     minimiser_ask(&active->minimiser, active->packed);
     scatter(active, active->packed, NAN, active->full);
-    const Inquiry inquiry = {.kind = CLASSICAL_LOSS, .round = (uint64_t)state->evaluations};
-    TRY(classical_evaluate(fit, active->full, inquiry, &active->findings, error));
-    gather(active, findings->gradient, active->packed);
+    const ClassicalRequest request = {.kind = CLASSICAL_LOSS, .round = (uint64_t)state->evaluations};
+    TRY(classical_evaluate(fit, active->full, request, &active->result, error));
+    gather(active, result->gradient, active->packed);
     state->evaluations++;
     const bool had_iterate = active->minimiser.state->has_iterate;
     TRY(minimiser_tell(
         &active->minimiser,
-        &(Descent){findings->loss, active->packed, active, solve_with_hessian, findings->solves_exactly},
+        &(TrialLoss){result->loss, active->packed, active, solve_with_hessian, result->solves_exactly},
         &is_accepted, error));
     if (!is_accepted)
         return true;
     state->iterations += had_iterate;
     state->residual = vector_largest(active->minimiser.gradient, active->count) / shots;
     scatter(active, active->minimiser.point, NAN, fit->couplings);
-    return state->phase == PHASE_FIT ? classical_log_iteration(fit, findings->loss / shots, error)
+    return state->phase == PHASE_FIT ? classical_log_iteration(fit, result->loss / shots, error)
                                      : classical_store_result(fit, error);
 }
 
 static Status status_of(const ActiveFit *active, bool is_rough)
 {
-    const Learning *fit = active->fit;
+    const ClassicalFit *fit = active->fit;
     const MinimiserState *state = active->minimiser.state;
     const double tolerance = fit->settings->search.tolerance, decrement = sqrt(fabs(state->slope)),
-                 allowed = DECREMENT_PER_TOLERANCE * tolerance * sqrt(records_shots(&fit->problem->records));
+                 allowed = DECREMENT_PER_TOLERANCE * tolerance * sqrt(packed_shots_total(&fit->problem->records));
     if (!state->has_iterate)
         return STATUS_RUNNING;
     if (is_rough ? decrement <= ROUGH_DECREMENT
@@ -108,7 +108,7 @@ static Status status_of(const ActiveFit *active, bool is_rough)
 
 /* Minimises the loss over the active terms. It evaluates nothing if the checkpoint already holds a
  * converged fit. */
-static bool minimise(const Learning *self, bool is_rough, Status *status, Error *error)
+static bool minimise(const ClassicalFit *self, bool is_rough, Status *status, Error *error)
 {
     SCOPED_POOL(scratch);
     ActiveFit active;
@@ -120,27 +120,27 @@ static bool minimise(const Learning *self, bool is_rough, Status *status, Error 
 
 /* One round of --sparse, after a fit of the active terms: adds the terms with large scores, or drops those
  * that are within their errors of zero. */
-static bool select_terms(const Learning *self, Error *error)
+static bool select_terms(const ClassicalFit *self, Error *error)
 {
     ClassicalFitState *state = self->state;
     const size_t count = self->problem->count;
     const Selection selection = {self->problem, self->couplings,
                                  record_require(self->record, CLASSICAL_STATE "drops", ENTRY_REAL, count)};
     const bool adds = state->phase == PHASE_ADD_TERMS;
-    Findings findings;
+    ClassicalResult result;
     size_t changed = 0;
-    const Inquiry inquiry = {.kind = adds ? CLASSICAL_SCORES : CLASSICAL_ERRORS, .samples = PRUNING_PROBES};
+    const ClassicalRequest request = {.kind = adds ? CLASSICAL_SCORES : CLASSICAL_ERRORS, .samples = PRUNING_PROBES};
     TRY(record_check(self->record, error) &&
-        classical_evaluate(self, self->couplings, inquiry, &findings, error));
-    if (!adds && !findings.errors)
+        classical_evaluate(self, self->couplings, request, &result, error));
+    if (!adds && !result.errors)
         return REFUSE(error,
                       "--sparse has kept so many terms that their error bars take too long or too much "
                       "memory. Allow more with --max-work, or use --ridge instead");
     state->evaluations++;
     TRY(adds
-            ? classical_log_iteration(self, findings.loss / records_shots(&self->problem->records), error) &&
-                  support_admit(&selection, findings.scores, &changed, error)
-            : support_prune(&selection, findings.errors, state->phase == PHASE_DROP_FIELDS, &changed, error));
+            ? classical_log_iteration(self, result.loss / packed_shots_total(&self->problem->records), error) &&
+                  support_admit(&selection, result.scores, &changed, error)
+            : support_prune(&selection, result.errors, state->phase == PHASE_DROP_FIELDS, &changed, error));
     if (changed)
         record_remove(self->record, MINIMISER_STATE);
     if (adds)
@@ -150,7 +150,7 @@ static bool select_terms(const Learning *self, Error *error)
     return true;
 }
 
-bool pseudolikelihood_fit(const Learning *self, bool is_start, Status *status, Error *error)
+bool pseudolikelihood_fit(const ClassicalFit *self, bool is_start, Status *status, Error *error)
 {
     const Evaluator *evaluator = self->evaluator;
     evaluator->announce(evaluator, "choosing terms");
@@ -164,21 +164,21 @@ bool pseudolikelihood_fit(const Learning *self, bool is_start, Status *status, E
     return minimise(self, is_start, status, error);
 }
 
-bool pseudolikelihood_errors(const Learning *self, Error *error)
+bool pseudolikelihood_errors(const ClassicalFit *self, Error *error)
 {
-    const Inquiry inquiry = {.kind = CLASSICAL_ERRORS,
+    const ClassicalRequest request = {.kind = CLASSICAL_ERRORS,
                              .wants_covariance = record_find(self->record, "problem/wants_covariance")};
-    Findings findings;
+    ClassicalResult result;
     self->evaluator->announce(self->evaluator, "error bars");
-    TRY(classical_evaluate(self, self->couplings, inquiry, &findings, error));
-    if (!findings.errors) {
+    TRY(classical_evaluate(self, self->couplings, request, &result, error));
+    if (!result.errors) {
         notes_add(self->warnings, "there are no error bars: with so many terms on a site they take too long "
                                   "or too much memory. --max-work allows more time, and --sparse needs less");
         return true;
     }
-    if (findings.doubt)
-        notes_add(self->warnings, "%s", findings.doubt);
-    if (findings.error_accuracy > 0)
-        record_put_real(self->record, "error_accuracy", findings.error_accuracy);
-    return classical_store_errors(self, findings.errors, findings.covariance, error);
+    if (result.warning)
+        notes_add(self->warnings, "%s", result.warning);
+    if (result.error_accuracy > 0)
+        record_put_real(self->record, "error_accuracy", result.error_accuracy);
+    return classical_store_errors(self, result.errors, result.covariance, error);
 }

@@ -7,9 +7,9 @@
 
 /* Selects the terms, if --sparse was given, and minimises the loss. With `is_start`, the result is only a
  * start for Monte Carlo, and the fit stops within a fraction of an error bar from the minimum. */
-bool pseudolikelihood_fit(const Learning *self, bool is_start, Status *status, Error *error);
+bool pseudolikelihood_fit(const ClassicalFit *self, bool is_start, Status *status, Error *error);
 
 /* Stores the error bars from the sandwich formula, or warns that they would cost too much. */
-bool pseudolikelihood_errors(const Learning *self, Error *error);
+bool pseudolikelihood_errors(const ClassicalFit *self, Error *error);
 
 #endif

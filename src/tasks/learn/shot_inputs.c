@@ -1,9 +1,9 @@
 #include "tasks/learn/shot_inputs.h"
 
-#include "engine/expansion/pieces.h"
+#include "engine/expansion/link_operators.h"
 #include "engine/list.h"
 #include "io/problems/shot_problem.h"
-#include "stats/records/support.h"
+#include "tasks/learn/term_selection.h"
 
 /* With more sites or terms than these, an exact fit with its error bars takes more than minutes. */
 enum { MAX_EXACT_SITES = 24, MAX_EXACT_TERMS = 2500 };
@@ -93,7 +93,7 @@ static bool store_covariance(const Options *options, Table *table, const ShotRea
     const size_t count = table->count;
     Problem problem;
     TRY(problem_view(&problem, record, error));
-    if (engine && engine_answers(engine, REQUEST_SERIES) && pieces_are_local(&problem) &&
+    if (engine && engine_answers(engine, REQUEST_SERIES) && link_operators_are_local(&problem) &&
         terms_products(&table->terms) > MAX_DENSE_PRODUCTS)
         return shot_records_store(record, reader, TASK_INFER, error);
     if (count > MOST_COVARIANT_TERMS)
@@ -167,7 +167,7 @@ bool shot_inputs_read(const Options *options, Record *record, Notes *notes, Erro
                          .takes_all_sites = !terms,
                          .options = shot_inputs_options(options, context),
                          .notes = notes};
-    TRY(shot_terms_check(&table, error) && source_open(&source, options->operand, options->shelf, error) &&
+    TRY(shot_terms_check(&table, error) && source_open(&source, options->operand, options->memory_inputs, error) &&
         shots_read(&reader, error) && (terms || shot_pairs_fill(&table, context, error)) &&
         (rows.count || REFUSE(error, "%s: all its weights are 0", source.name)) &&
         check_shots(options, &table, &reader, error) && choose_task(options, &table, &reader, &task, error));

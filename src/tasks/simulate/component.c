@@ -68,11 +68,11 @@ bool split_into_components(const Problem *problem, size_t sites, Pool *pool, Sit
                            size_t *count, Error *error)
 {
     TermList all = {0};
-    size_t *parents = TAKE(pool, size_t, sites), *labels = TAKE(pool, size_t, sites);
-    int *index_in_part = TAKE(pool, int, sites);
+    size_t *parents = ALLOC(pool, size_t, sites), *labels = ALLOC(pool, size_t, sites);
+    int *index_in_part = ALLOC(pool, int, sites);
     TRY(pool_check(pool, error) && collect_products(problem, &all, pool, error));
     *count = label_sites(problem, &all, sites, parents, labels);
-    SiteComponent *parts = *components = TAKE(pool, SiteComponent, *count);
+    SiteComponent *parts = *components = ALLOC(pool, SiteComponent, *count);
     TRY(pool_check(pool, error));
     for (size_t site = 0; site < sites; site++) {
         SiteComponent *part = &parts[labels[site]];
@@ -180,7 +180,7 @@ static bool quantum_probabilities(const SiteComponent *part, const char *letters
                      .options = {.name = "dense", .is_inner = true}};
     Averages averages;
     TRY(kernel_find("auto", &engine.options.kernel, error) && engine_open(&engine, error) &&
-        engine.type->evaluate(&engine, part->lambda, (Request){.wants = WANT_OBSERVED}, &averages, error));
+        engine.type->evaluate(&engine, part->lambda, (AveragesRequest){.wants = WANT_OBSERVED}, &averages, error));
     vector_copy(probabilities, averages.observed, problem.observed.count);
     for (size_t b = 0; b < bases; b++)
         transform(probabilities + (b << part->size), part->size);

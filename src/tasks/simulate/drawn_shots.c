@@ -89,9 +89,9 @@ static bool draw_component(ShotSampler *self, const BasisPlan *plan, const Drawn
     const SiteComponent *part = self->part;
     const size_t size = (size_t)part->size, leaves = (size_t)1 << size,
                  batch = size_min(plan->count, size_max(MAX_PROBABILITIES / leaves, 1));
-    char *letters = TAKE(&scratch, char, batch *size);
-    double *probabilities = TAKE(&scratch, double, batch *leaves);
-    self->tree = TAKE(&scratch, double, 2 * leaves);
+    char *letters = ALLOC(&scratch, char, batch *size);
+    double *probabilities = ALLOC(&scratch, double, batch *leaves);
+    self->tree = ALLOC(&scratch, double, 2 * leaves);
     TRY(pool_check(&scratch, error));
     self->row = from->rows;
     for (size_t b = 0; b < plan->count; b++) {
@@ -115,7 +115,7 @@ static bool draw_shots(DrawnShots *drawn, const Problem *problem, const BasisPla
     size_t component_count;
     double max_rows = 0;
     *drawn = (DrawnShots){.count = plan->count, .words = FIRST_OUTCOME_WORD + (plan->sites + 63) / 64};
-    drawn->rows = TAKE(&drawn->pool, uint64_t, drawn->count * drawn->words);
+    drawn->rows = ALLOC(&drawn->pool, uint64_t, drawn->count * drawn->words);
     TRY(pool_check(&drawn->pool, error) &&
         split_into_components(problem, plan->sites, &scratch, &components, &component_count, error));
     for (size_t b = 0; b < plan->count; b++) {
@@ -152,7 +152,7 @@ static bool check_options(const Options *options, Error *error)
 static bool write_shots(const DrawnShots *drawn, const BasisPlan *plan, Output *output, Error *error)
 {
     SCOPED_POOL(scratch);
-    char *basis = TAKE(&scratch, char, plan->sites + 1), *bits = TAKE(&scratch, char, plan->sites + 1);
+    char *basis = ALLOC(&scratch, char, plan->sites + 1), *bits = ALLOC(&scratch, char, plan->sites + 1);
     TRY(pool_check(&scratch, error));
     output_titles(output, "basis,outcome,count");
     for (const uint64_t *row = drawn->rows; row < drawn->rows + drawn->count * drawn->words;
@@ -190,7 +190,7 @@ bool print_drawn_shots(const Options *options, Outcome *outcome, Error *error)
                       MOST_SITES);
     const uint64_t seed =
         options->values[OPTION_SEED] ? (uint64_t)option_number(options, OPTION_SEED, 0) : start_fresh_seed();
-    TRY(source_open(&source, options->values[OPTION_BASES], options->shelf, error) &&
+    TRY(source_open(&source, options->values[OPTION_BASES], options->memory_inputs, error) &&
         basis_plan_read(&plan, &source, (size_t)sites, inputs_side(options), notes, error) &&
         draw_shots(&drawn, &problem, &plan, seed, error));
     output_summary(output, "site0", plan.side == SIDE_RIGHT ? "right" : "left");

@@ -142,8 +142,8 @@ static void store_monte_carlo_errors(Record *record, const Problem *problem, con
     record_remove(record, "entropy");
     record_put_real(record, "energy_error", problem->beta > 0 ? averages->mean_noise / problem->beta : 0);
     record_put_real(record, "heat_capacity_error", averages->variance_noise);
-    if (averages->doubt)
-        notes_add(warnings, "%s", averages->doubt);
+    if (averages->warning)
+        notes_add(warnings, "%s", averages->warning);
 }
 
 /* Corrects the results for a ground state (--beta inf), which was computed at a large finite beta. The
@@ -200,7 +200,7 @@ static bool store_results(const TaskRun *run, const Averages *averages, Error *e
 bool simulation_by_averages(TaskRun *run, Error *error)
 {
     const Engine *engine = run->evaluator->engine;
-    const Request request = {.wants = WANT_OBSERVED | WANT_VARIANCE};
+    const AveragesRequest request = {.wants = WANT_OBSERVED | WANT_VARIANCE};
     const size_t given = run->settings->samples, first = given ? given : sampling_pilot(engine);
     double *lambda;
     Averages averages;
@@ -232,16 +232,16 @@ static bool sum_forward_series(TaskRun *run, const double *lambda, Pool *pool, A
     /* The rows of the output table. With --shots, problem->observed has their single Pauli products
      * instead. */
     TermList rows;
-    Ground *input;
+    SeriesInput *input;
     TRY(terms_view(&rows, record, "problem/observed", problem->sites, error) &&
-        expansion_ground(evaluator->engine, DIRECTION_FORWARD, &input, error));
-    double *values = TAKE(pool, double, problem->observed.count), *errors = TAKE(pool, double, rows.count);
+        expansion_input(evaluator->engine, DIRECTION_FORWARD, &input, error));
+    double *values = ALLOC(pool, double, problem->observed.count), *errors = ALLOC(pool, double, rows.count);
     TRY(pool_check(pool, error));
     const double noise = shots > 0 && engine->options.expansion.accuracy == 0 ? 1 / sqrt(shots) : 0;
     for (size_t j = 0; j < rows.count; j++)
         for (int64_t p = rows.start[j]; p < rows.start[j + 1]; p++)
             errors[j] = hypot(errors[j], pauli_is_identity(&rows.pauli[p]) ? 0 : noise * rows.weight[p]);
-    forward_set_weights(&input->pieces, lambda);
+    forward_set_weights(&input->operators, lambda);
     forward_want(input, &rows, requested_accuracy(engine), errors);
     const SeriesJob job = forward_job(fmax(requested_accuracy(engine), noise / 5));
     TRY(series_growth_run(evaluator, DIRECTION_FORWARD, &job, error));

@@ -16,8 +16,8 @@ bool filter_expand(double *coefficients, size_t degree, double half_width, Error
 {
     SCOPED_POOL(scratch);
     const size_t order = degree + 1, nodes = order + order / 2 + 4;
-    double *values = TAKE(&scratch, double, nodes *nodes), *cosines = TAKE(&scratch, double, order *nodes),
-           *half_done = TAKE(&scratch, double, order *nodes), *levels = TAKE(&scratch, double, nodes);
+    double *values = ALLOC(&scratch, double, nodes *nodes), *cosines = ALLOC(&scratch, double, order *nodes),
+           *half_done = ALLOC(&scratch, double, order *nodes), *levels = ALLOC(&scratch, double, nodes);
     TRY(pool_check(&scratch, error));
     for (size_t i = 0; i < nodes; i++) {
         const double angle = M_PI * ((double)i + 0.5) / (double)nodes;

@@ -57,14 +57,14 @@ bool gram_open(Gram **gram, const KuboJob *job, Sector *sector, Pool *pool, Erro
                           .sector = sector,
                           .degree = degree,
                           .length = length,
-                          .filter = TAKE(pool, double, (degree + 1) * (degree + 1)),
-                          .thermal = TAKE(pool, double, rows),
-                          .chunk = TAKE(pool, double, CHUNK *size_max(order, 2 * (degree + 1))),
-                          .sources = TAKE(pool, float, (degree + 1) * rows),
-                          .sketches = TAKE(pool, float, order *(length + PADDING))},
+                          .filter = ALLOC(pool, double, (degree + 1) * (degree + 1)),
+                          .thermal = ALLOC(pool, double, rows),
+                          .chunk = ALLOC(pool, double, CHUNK *size_max(order, 2 * (degree + 1))),
+                          .sources = ALLOC(pool, float, (degree + 1) * rows),
+                          .sketches = ALLOC(pool, float, order *(length + PADDING))},
                   1, sizeof(Gram));
     TRY(pool_check(pool, error));
-    sector_take_panels(sector, self->panels, 2, pool);
+    sector_alloc_panels(sector, self->panels, 2, pool);
     return pool_check(pool, error) && filter_expand(self->filter, degree, half, error) &&
            trace_vectors_open(&self->vectors, sector, job->samples,
                               (size_t)gram_most_exact(job, (double)rows), job->seed, pool, error);

@@ -10,7 +10,7 @@ enum { USUAL_SAMPLES = 16 };
 /* Seconds on the reference core: for a flop of the Gram matrix, and to add one number to a sketch. */
 static const double GRAM_FLOP = 5e-11, SKETCHED_NUMBER = 2e-9;
 
-KuboJob kubo_job(const Problem *problem, Request request, uint64_t seed)
+KuboJob kubo_job(const Problem *problem, AveragesRequest request, uint64_t seed)
 {
     return (KuboJob){.operators =
                          problem->count + (request.wants & WANT_OBSERVED ? problem->observed.count : 0),
@@ -71,7 +71,7 @@ static bool select_sector(KuboSampling *self, size_t number, Error *error)
     TRY(sector_select(sector, number, error));
     if (!sector->order)
         return true;
-    double *work = TAKE(&self->pool, double, 3 * sector->rows);
+    double *work = ALLOC(&self->pool, double, 3 * sector->rows);
     TRY(pool_check(&self->pool, error) && sector->back_end->build_exponent(sector, error));
     if (!self->uses_rigorous_bounds && bounds_half_width(sector->bounds) >= NARROW_SPECTRUM)
         TRY(spectral_bounds_tighten(sector, work, error));
@@ -142,7 +142,7 @@ static bool read_hessian(const KuboJob *job, const ThermalSums *sums, Pool *pool
                          Error *error)
 {
     const size_t count = job->operators, size = (count + 1) * (count + 1);
-    double *all = TAKE(pool, double, size), *hessian = TAKE(pool, double, count *count);
+    double *all = ALLOC(pool, double, size), *hessian = ALLOC(pool, double, count *count);
     TRY(pool_check(pool, error));
     for (size_t group = 0; group <= gram_groups(job); group++)
         vector_add(all, 1, sums->hessian + group * size, size);
@@ -161,7 +161,7 @@ bool kubo_measure(const Trace *trace, Sector *sector, KuboJob job, Pool *pool, A
                   Error *error)
 {
     const Problem *problem = trace->problem;
-    double *factors = TAKE(pool, double, job.operators);
+    double *factors = ALLOC(pool, double, job.operators);
     TRY(comm_agree(trace->comm, pool_check(pool, error), error));
     for (size_t j = 0; j < job.operators; j++) {
         const double bound = j < problem->count ? term_bound(&problem->terms, j)

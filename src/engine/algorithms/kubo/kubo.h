@@ -25,7 +25,7 @@ double kubo_work(const KuboJob *job, const KuboSectorCosts *costs);
 double kubo_bytes(const KuboJob *job, const KuboSectorCosts *costs);
 
 /* The job for a request with WANT_SAMPLED_HESSIAN. kubo_measure fills in its factors. */
-KuboJob kubo_job(const Problem *problem, Request request, uint64_t seed);
+KuboJob kubo_job(const Problem *problem, AveragesRequest request, uint64_t seed);
 
 /* The job whose memory a plan should allow for. It has no samples if the run will sample no Hessian. */
 KuboJob kubo_usual_job(const Demand *demand, const Plan *plan);

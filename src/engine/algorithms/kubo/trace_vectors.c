@@ -90,9 +90,9 @@ bool trace_vectors_open(TraceVectors *self, Sector *sector, size_t samples, size
                            .exact_count = order <= samples ? order
                                           : is_cold        ? size_min(samples / 2, most_exact)
                                                            : 0,
-                           .work = TAKE(pool, double, 3 * sector->rows)};
+                           .work = ALLOC(pool, double, 3 * sector->rows)};
     self->random_count = order <= samples ? 0 : samples - self->exact_count;
-    self->basis = self->random_count ? TAKE(pool, double, self->exact_count * sector->rows) : NULL;
+    self->basis = self->random_count ? ALLOC(pool, double, self->exact_count * sector->rows) : NULL;
     TRY(pool_check(pool, error) &&
         chebyshev_expand_exp(&self->series, pool, bounds_half_width(sector->bounds) / 2,
                              fmax(THERMAL_ACCURACY * sqrt(mean_weight), 1e-16), error));

@@ -77,9 +77,9 @@ bool dense_trace_add(Sector *sector, Grid grid, const Eigensolver *solver, Hessi
     AT_SCOPE_END(dense_trace_free)
     DenseTrace self = {.eigen = {.sector = sector, .grid = grid, .solver = solver}, .sums = sums};
     const LinearCombination exponent = {1, sector->active_count - 1, sector->weights + 1};
-    self.weights = TAKE(&self.eigen.pool, double, sector->order);
+    self.weights = ALLOC(&self.eigen.pool, double, sector->order);
     if (sums->hessian && sampling.has_exact_diagonal)
-        self.values = pool_take(&self.eigen.pool, sector->measured_count, ROW_BYTES);
+        self.values = pool_alloc(&self.eigen.pool, sector->measured_count, ROW_BYTES);
     TRY(eigensystem_solve(&self.eigen, exponent, true, error)); /* which checks the pool */
 
     vector_copy(self.weights, self.eigen.levels, sector->order);

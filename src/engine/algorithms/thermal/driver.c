@@ -20,7 +20,7 @@ static bool open_driver(Engine *engine, ThermalDriver driver, Error *error)
                            .samples = 1,
                            .memory = engine->memory};
     TermList absolutes = {0};
-    driver.system = pool_take(&engine->pool, 1, driver.representation->system_bytes);
+    driver.system = pool_alloc(&engine->pool, 1, driver.representation->system_bytes);
     engine->state = driver.system ? pool_copy(&engine->pool, &driver, 1, sizeof driver) : NULL;
     return pool_check(&engine->pool, error) &&
            spectra_of_terms(&engine->spectra, &engine->pool, problem, error) &&
@@ -145,7 +145,7 @@ static bool sample_hessian(Engine *engine, Trace trace, Averages *averages, Erro
             kubo_measure(&trace, &sector, job, &self->results, averages, error));
 }
 
-bool thermal_evaluate(Engine *engine, const double *lambda, Request request, Averages *averages, Error *error)
+bool thermal_evaluate(Engine *engine, const double *lambda, AveragesRequest request, Averages *averages, Error *error)
 {
     ThermalDriver *self = engine->state;
     Trace trace = {.problem = engine->problem,

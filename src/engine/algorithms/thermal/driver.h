@@ -37,7 +37,7 @@ typedef struct {
 /* These three are the functions of an EngineType, and are collective. */
 bool thermal_open(Engine *engine, const SpinRepresentation *representation, const TraceMethod *method,
                   Error *error);
-bool thermal_evaluate(Engine *engine, const double *lambda, Request request, Averages *averages,
+bool thermal_evaluate(Engine *engine, const double *lambda, AveragesRequest request, Averages *averages,
                       Error *error);
 void thermal_close(Engine *engine);
 

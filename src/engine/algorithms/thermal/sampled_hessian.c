@@ -73,11 +73,11 @@ bool sampled_hessian_add(const Eigensystem *eigen, const double *weights, double
     HessianSampler self = {.eigen = eigen,
                            .skips_diagonal = skips_diagonal,
                            .hessian = sums->hessian,
-                           .panel = pool_take(&scratch, sector->rows, ROW_BYTES),
-                           .spare = pool_take(&scratch, sector->rows, ROW_BYTES),
-                           .images = pool_take(&scratch, each * eigen->vectors.rows, ROW_BYTES),
-                           .elements = pool_take(&scratch, each * eigen->vectors.columns, ROW_BYTES)};
-    double *cumulative = TAKE(&scratch, double, order);
+                           .panel = pool_alloc(&scratch, sector->rows, ROW_BYTES),
+                           .spare = pool_alloc(&scratch, sector->rows, ROW_BYTES),
+                           .images = pool_alloc(&scratch, each * eigen->vectors.rows, ROW_BYTES),
+                           .elements = pool_alloc(&scratch, each * eigen->vectors.columns, ROW_BYTES)};
+    double *cumulative = ALLOC(&scratch, double, order);
     TRY(comm_agree(&eigen->grid.comm, pool_check(&scratch, error), error));
     for (size_t a = 0; a < order; a++)
         cumulative[a] = weights[a] + (a ? cumulative[a - 1] : 0);

@@ -38,10 +38,10 @@ static bool take_arrays(SeriesTrace *self, Error *error)
     pool_free(&self->pool);
     self->series = (ChebyshevSeries){0};
     self->panel_rows = sector->rows;
-    sector_take_panels(sector, self->panels, COUNT_OF(self->panels), &self->pool);
-    self->totals = TAKE(&self->pool, double, sector->measured_count);
-    self->lane_values = TAKE(&self->pool, double, sampled ? sector->measured_count *SINGLE_LANES : 0);
-    self->term_values = TAKE(&self->pool, double, sampled ? sampled->count + 1 : 0);
+    sector_alloc_panels(sector, self->panels, COUNT_OF(self->panels), &self->pool);
+    self->totals = ALLOC(&self->pool, double, sector->measured_count);
+    self->lane_values = ALLOC(&self->pool, double, sampled ? sector->measured_count *SINGLE_LANES : 0);
+    self->term_values = ALLOC(&self->pool, double, sampled ? sampled->count + 1 : 0);
     return pool_check(&self->pool, error);
 }
 

@@ -14,7 +14,7 @@ double thermal_averages_accuracy(const ThermalSums *sums)
 
 static double *expanded_values(const OperatorExpansions *expansions, const ThermalSums *sums, Pool *pool)
 {
-    double *values = expansions ? TAKE(pool, double, expansions->count) : NULL;
+    double *values = expansions ? ALLOC(pool, double, expansions->count) : NULL;
     if (values)
         expansions_values(expansions, sums->operators, values);
     return values;
@@ -26,8 +26,8 @@ static bool read_noise(const Trace *trace, const ThermalSums *sums, Pool *pool, 
 {
     const size_t count = trace->sampled->count, samples = trace->plan->samples;
     const double *means = trace->sampled == trace->observed ? averages->observed : averages->values;
-    double *noise = TAKE(pool, double, count), *deviations = TAKE(pool, double, count *samples);
-    double *covariance = trace->request.wants & WANT_NOISE ? TAKE(pool, double, count *count) : NULL;
+    double *noise = ALLOC(pool, double, count), *deviations = ALLOC(pool, double, count *samples);
+    double *covariance = trace->request.wants & WANT_NOISE ? ALLOC(pool, double, count *count) : NULL;
     TRY(pool_check(pool, error));
     const double factor = (double)(samples - 1) / (double)samples;
     for (size_t j = 0; j < count; j++) {
@@ -61,9 +61,9 @@ static bool read_curvature(const Trace *trace, ThermalSums *sums, Pool *pool, Av
     if (averages->curvature_kind == CURVATURE_NONE)
         return true;
     if (!curvature) {
-        curvature = TAKE(pool, double, count *count);
+        curvature = ALLOC(pool, double, count *count);
         commutator =
-            averages->curvature_kind == CURVATURE_COMMUTATOR ? TAKE(pool, double, count *count) : NULL;
+            averages->curvature_kind == CURVATURE_COMMUTATOR ? ALLOC(pool, double, count *count) : NULL;
         TRY(pool_check(pool, error));
         correlators_evaluate(trace->correlators, count, trace->weights, sums->operators, curvature,
                              commutator);

@@ -8,7 +8,7 @@ bool thermal_sums_open(ThermalSums *sums, Pool *pool, size_t operators, size_t h
                        size_t samples_size, Error *error)
 {
     *sums = (ThermalSums){.shift = -DBL_MAX, .size = MOMENT_COUNT + operators + hessian_size + samples_size};
-    sums->all = sums->moments = TAKE(pool, double, sums->size);
+    sums->all = sums->moments = ALLOC(pool, double, sums->size);
     TRY(pool_check(pool, error));
     sums->operators = sums->moments + MOMENT_COUNT;
     sums->hessian = hessian_size ? sums->operators + operators : NULL;

@@ -15,7 +15,7 @@ typedef struct {
     const Monitor *monitor;
     const Kernel *kernel;
     uint64_t seed;
-    Request request;
+    AveragesRequest request;
     void *system; /* the engine's own form of the problem: a PauliSystem or a BlockSystem */
 
     /* The exponent K */

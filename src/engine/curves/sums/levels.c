@@ -6,7 +6,7 @@
 static bool take_diagonals(EnergyLevels *levels, size_t order, Error *error)
 {
     levels->order = order;
-    levels->diagonals = TAKE(&levels->eigen.pool, double, levels->system->magnet.count *order);
+    levels->diagonals = ALLOC(&levels->eigen.pool, double, levels->system->magnet.count *order);
     return pool_check(&levels->eigen.pool, error);
 }
 
@@ -14,7 +14,7 @@ static bool take_diagonals(EnergyLevels *levels, size_t order, Error *error)
 static bool diagonals_from_pivot(EnergyLevels *levels, Error *error)
 {
     const Magnet *magnet = &levels->system->magnet;
-    const Block *block = &levels->system->store.blocks[levels->number];
+    const StoredBlock *block = &levels->system->store.blocks[levels->number];
     TRY(take_diagonals(levels, block->order, error));
     for (size_t o = 1; o < magnet->count; o++) {
         const PivotForm *form = &magnet->pivot_form[o];
@@ -44,7 +44,7 @@ static bool diagonals_from_matrices(EnergyLevels *levels, Error *error)
 static bool find_commuting(EnergyLevels *levels, LinearCombination hamiltonian, Error *error)
 {
     TRY((levels->system->has_pivot ? diagonals_from_pivot : diagonals_from_matrices)(levels, error));
-    levels->eigen.levels = TAKE(&levels->eigen.pool, double, levels->order);
+    levels->eigen.levels = ALLOC(&levels->eigen.pool, double, levels->order);
     TRY(pool_check(&levels->eigen.pool, error));
     levels_diagonal(levels, hamiltonian, levels->eigen.levels);
     return true;
@@ -72,7 +72,7 @@ static bool diagonalise(EnergyLevels *levels, const Assignment *assignment, Line
     TRY(eigensystem_solve(eigen, hamiltonian, levels->needs_diagonals, error));
     if (!levels->needs_diagonals)
         return true;
-    levels->lane_values = pool_take(&eigen->pool, count, ROW_BYTES);
+    levels->lane_values = pool_alloc(&eigen->pool, count, ROW_BYTES);
     return comm_agree(&eigen->grid.comm, take_diagonals(levels, order, error), error) &&
            eigensystem_visit(eigen, measure_panel, levels, error) &&
            comm_sum(&eigen->grid.comm, levels->diagonals, count * order, error);
@@ -81,7 +81,7 @@ static bool diagonalise(EnergyLevels *levels, const Assignment *assignment, Line
 bool levels_find(EnergyLevels *levels, const Assignment *assignment, LinearCombination hamiltonian,
                  Error *error)
 {
-    Mount *system = levels->system;
+    ZeemanBlocks *system = levels->system;
     Sector *sector = &levels->sector;
     levels->eigen = (Eigensystem){.sector = sector, .grid = GRID_ALONE, .solver = assignment->solver};
     TRY(system->has_pivot || comm_agree(&assignment->grid->comm,
@@ -89,7 +89,7 @@ bool levels_find(EnergyLevels *levels, const Assignment *assignment, LinearCombi
                                                           system->magnet.count, error) &&
                                             sector_select(sector, levels->number, error),
                                         error));
-    TRY(mount_commutes(system) ? find_commuting(levels, hamiltonian, error)
+    TRY(zeeman_commutes(system) ? find_commuting(levels, hamiltonian, error)
                                : diagonalise(levels, assignment, hamiltonian, error));
     levels->lowest = INFINITY;
     for (size_t a = 0; a < levels->order; a++)

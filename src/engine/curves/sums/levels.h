@@ -4,12 +4,12 @@
 #define QIS_ENGINE_CURVES_SUMS_LEVELS_H
 
 #include "engine/algorithms/eigensystem.h"
-#include "engine/curves/mount.h"
+#include "engine/curves/zeeman_blocks.h"
 #include "engine/schedule/rank_groups.h"
 
 typedef struct {
     /* Set by the caller */
-    Mount *system;
+    ZeemanBlocks *system;
     size_t number; /* of the sector */
     const SparseLoops *loops;
     bool needs_diagonals;

@@ -4,14 +4,14 @@
 #define QIS_ENGINE_CURVES_SUMS_SECTOR_SUMS_H
 
 #include "engine/curves/sums/levels.h"
-#include "engine/curves/sums/tally.h"
+#include "engine/curves/sums/boltzmann_sums.h"
 
 typedef struct {
     const FieldSpectrum *spectrum;
     size_t sector, set;       /* the numbers of the sector, and of the set of parameters */
     const double *parameters; /* the free couplings, and then the free g factors */
     const SparseLoops *loops;
-    Tally *totals;
+    BoltzmannSums *totals;
 } SectorJob;
 
 /* Collective over the assigned grid. */

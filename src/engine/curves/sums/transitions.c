@@ -29,7 +29,7 @@ typedef struct {
 static void fill_divided_differences(const TransitionSum *self, size_t reading, double energy, bool is_second,
                                      double *differences)
 {
-    const size_t rows = self->transitions->probe.rows;
+    const size_t rows = self->transitions->observable.rows;
     const double beta = self->readings[reading].beta, *weights = self->weights + reading * rows,
                  own = boltzmann_factor(beta * (energy - self->transitions->levels->lowest));
     for (size_t r = 0; r < rows; r++) {
@@ -46,11 +46,11 @@ static void fill_divided_differences(const TransitionSum *self, size_t reading, 
     }
 }
 
-static void fill_products(const Matrix *probe, const Matrix *other, size_t column, double *products)
+static void fill_products(const Matrix *observable, const Matrix *other, size_t column, double *products)
 {
-    const double *left = matrix_at(probe, 0, column), *right = matrix_at(other, 0, column);
-    for (size_t r = 0; r < probe->rows; r++)
-        products[r] = probe->parts == 1 ? left[r] * right[r]
+    const double *left = matrix_at(observable, 0, column), *right = matrix_at(other, 0, column);
+    for (size_t r = 0; r < observable->rows; r++)
+        products[r] = observable->parts == 1 ? left[r] * right[r]
                                         : left[2 * r] * right[2 * r] + left[2 * r + 1] * right[2 * r + 1];
 }
 
@@ -58,19 +58,19 @@ static void fill_products(const Matrix *probe, const Matrix *other, size_t colum
  * the measured operator. */
 static void sum_over_pairs(const TransitionSum *self, const Matrix *matrices, size_t count, bool is_second)
 {
-    const Matrix *probe = &self->transitions->probe;
-    const size_t rows = probe->rows;
+    const Matrix *observable = &self->transitions->observable;
+    const size_t rows = observable->rows;
     vector_fill(self->table, 0, self->count * count);
     vector_fill(self->products, 0, rows * count);
-    for (size_t column = 0; column < probe->columns; column++) {
-        const double energy = self->transitions->levels->eigen.levels[matrix_column(probe, column)];
+    for (size_t column = 0; column < observable->columns; column++) {
+        const double energy = self->transitions->levels->eigen.levels[matrix_column(observable, column)];
         for (size_t r = 0; r < rows; r++)
             self->inverse_gaps[r] = self->energies[r] != energy ? 1 / (self->energies[r] - energy) : 0;
         for (size_t t = 0; t < self->count; t++)
             fill_divided_differences(self, t, energy, is_second, self->differences + t * rows);
         for (size_t i = 0; i < count; i++)
             if (matrices[i].data)
-                fill_products(probe, &matrices[i], column, self->products + i * rows);
+                fill_products(observable, &matrices[i], column, self->products + i * rows);
         small_add_table(self->table, self->differences, self->count, self->products, count, rows);
     }
 }
@@ -92,14 +92,14 @@ static void multiply_near_or_far(Transitions *self, const Matrix *parameter_oper
                 matrix_at(&self->spare, row, column)[part] =
                     factor * matrix_at(parameter_operator, row, column)[part];
         }
-    matrix_multiply(product, &self->probe, AS_IS, &self->spare, AS_IS);
+    matrix_multiply(product, &self->observable, AS_IS, &self->spare, AS_IS);
 }
 
 static void add_kubo(Transitions *self, const TransitionSum *transition_sum, Matrix *parts, double *sums)
 {
     const size_t width = self->width, count = self->parameter_count;
     double *kubo = sums + 2 * width;
-    sum_over_pairs(transition_sum, &self->probe, 1, false);
+    sum_over_pairs(transition_sum, &self->observable, 1, false);
     for (size_t t = 0; t < transition_sum->count; t++)
         kubo[t * SUMS_A_READING * width] -= transition_sum->table[t];
     for (int takes_near = 0; count && takes_near < 2; takes_near++) {
@@ -122,7 +122,7 @@ static void add_derivatives(const Transitions *self, const TransitionSum *transi
     for (size_t t = 0; t < transition_sum->count; t++, sums += SUMS_A_READING * self->width)
         for (size_t j = 0; j < self->parameter_count; j++, table++) {
             sums[self->width + 1 + j] += self->parameters[j].gain * *table;
-            if (self->parameters[j].is_g_factor && transition_sum->readings->probe == PROBE_RESPONSE)
+            if (self->parameters[j].is_g_factor && transition_sum->readings->observable == OBSERVE_RESPONSE)
                 sums[2 * self->width + 1 + j] += 2 * *table;
         }
 }
@@ -130,9 +130,9 @@ static void add_derivatives(const Transitions *self, const TransitionSum *transi
 bool transitions_open(Transitions *self, Error *error)
 {
     const EnergyLevels *levels = self->levels;
-    self->probe = matrix_like(&levels->eigen.vectors, &self->pool);
+    self->observable = matrix_like(&levels->eigen.vectors, &self->pool);
     self->spare = matrix_like(&levels->eigen.vectors, &self->pool);
-    self->parameter_matrices = TAKE(&self->pool, Matrix, self->parameter_count);
+    self->parameter_matrices = ALLOC(&self->pool, Matrix, self->parameter_count);
     for (size_t j = 0; self->parameter_matrices && j < self->parameter_count; j++)
         if (!levels_combination_is_zero(levels, self->parameters[j].combination))
             self->parameter_matrices[j] = matrix_like(&levels->eigen.vectors, &self->pool);
@@ -144,34 +144,34 @@ bool transitions_open(Transitions *self, Error *error)
     return true;
 }
 
-bool transitions_add(Transitions *self, LinearCombination probe, const Reading *readings, size_t count,
+bool transitions_add(Transitions *self, LinearCombination observable, const Reading *readings, size_t count,
                      double *sums, Error *error)
 {
     SCOPED_POOL(scratch);
     const EnergyLevels *levels = self->levels;
-    const size_t rows = self->probe.rows, matrices = size_max(self->parameter_count, 1);
-    const bool is_kubo = readings->probe == PROBE_RESPONSE;
+    const size_t rows = self->observable.rows, matrices = size_max(self->parameter_count, 1);
+    const bool is_kubo = readings->observable == OBSERVE_RESPONSE;
     const TransitionSum transition_sum = {self,
                                           readings,
                                           count,
-                                          TAKE(&scratch, double, rows),
-                                          TAKE(&scratch, double, rows *count),
-                                          TAKE(&scratch, double, rows),
-                                          TAKE(&scratch, double, rows *count),
-                                          TAKE(&scratch, double, rows *matrices),
-                                          TAKE(&scratch, double, count *matrices)};
-    Matrix *parts = TAKE(&scratch, Matrix, self->parameter_count);
+                                          ALLOC(&scratch, double, rows),
+                                          ALLOC(&scratch, double, rows *count),
+                                          ALLOC(&scratch, double, rows),
+                                          ALLOC(&scratch, double, rows *count),
+                                          ALLOC(&scratch, double, rows *matrices),
+                                          ALLOC(&scratch, double, count *matrices)};
+    Matrix *parts = ALLOC(&scratch, Matrix, self->parameter_count);
     for (size_t j = 0; parts && is_kubo && j < self->parameter_count; j++)
         if (self->parameter_matrices[j].data && !self->parameters[j].is_g_factor)
-            parts[j] = matrix_like(&self->probe, &scratch);
+            parts[j] = matrix_like(&self->observable, &scratch);
     TRY(comm_agree(&levels->eigen.grid.comm, pool_check(&scratch, error), error));
     for (size_t r = 0; r < rows; r++) {
-        transition_sum.energies[r] = levels->eigen.levels[matrix_row(&self->probe, r)];
+        transition_sum.energies[r] = levels->eigen.levels[matrix_row(&self->observable, r)];
         for (size_t t = 0; t < count; t++)
             transition_sum.weights[t * rows + r] =
                 boltzmann_factor(readings[t].beta * (transition_sum.energies[r] - levels->lowest));
     }
-    eigensystem_transform(&levels->eigen, probe, &self->probe, &self->spare);
+    eigensystem_transform(&levels->eigen, observable, &self->observable, &self->spare);
     if (self->parameter_count)
         add_derivatives(self, &transition_sum, sums);
     if (is_kubo)

@@ -5,7 +5,7 @@
 #define QIS_ENGINE_CURVES_SUMS_TRANSITIONS_H
 
 #include "engine/curves/sums/levels.h"
-#include "engine/curves/sums/tally.h"
+#include "engine/curves/sums/boltzmann_sums.h"
 
 /* How a free parameter enters: dH / d parameter is `gain` times the combination. For a g factor, the
  * moment's derivative is minus the combination. */
@@ -21,7 +21,7 @@ typedef struct {
     const FreeParameter *parameters;
     Pool pool;
     Matrix *parameter_matrices; /* each parameter's operator in the eigenbasis; no data if it is zero */
-    Matrix probe, spare;
+    Matrix observable, spare;
 } Transitions;
 
 /* Both functions are collective over the levels' grid. This one transforms the parameters' operators to
@@ -30,7 +30,7 @@ bool transitions_open(Transitions *self, Error *error);
 
 /* Adds this rank's part to the sums of some readings that all measure the operator `probe`. They must be
  * sorted by ascending beta. */
-bool transitions_add(Transitions *self, LinearCombination probe, const Reading *readings, size_t count,
+bool transitions_add(Transitions *self, LinearCombination observable, const Reading *readings, size_t count,
                      double *sums, Error *error);
 
 #endif

@@ -48,8 +48,8 @@ double correlation_goal_at_site(const Series *series, int32_t site)
 
 static void record_long_loop(Series *series, int32_t site, double weight)
 {
-    series->evidence.long_loops[site] =
-        fmaxf(series->evidence.long_loops[site], (float)pow(weight, 1 / LENGTH_MARGIN));
+    series->long_range.long_loops[site] =
+        fmaxf(series->long_range.long_loops[site], (float)pow(weight, 1 / LENGTH_MARGIN));
 }
 
 bool correlation_record_loop(Series *series, const SiteSet *sites, double weight, Error *error)
@@ -121,17 +121,17 @@ static bool search_shells_of_site(Series *series, ShellSearch *shells, int32_t c
     }
     if (series->effects_propagate) {
         const double whole = torus->sites ? INFINITY : series_graph(series)->sites / first;
-        series->evidence.range[centre] = fminf(range_of(sum, first, shells->sum, ratio), (float)whole);
+        series->long_range.range[centre] = fminf(range_of(sum, first, shells->sum, ratio), (float)whole);
     }
     if (series->has_loops && !torus->sites)
-        series->evidence.long_loops[centre] += (float)shells->later_loops_bound;
+        series->long_range.long_loops[centre] += (float)shells->later_loops_bound;
     return true;
 }
 
 bool correlation_range_find(Series *series, Error *error)
 {
     SCOPED_POOL(scratch);
-    ShellSearch shells = {.pool = &scratch, .graph = series_graph(series), .decay = series->evidence.decay};
+    ShellSearch shells = {.pool = &scratch, .graph = series_graph(series), .decay = series->long_range.decay};
     TRY(shells_open(&shells, error));
     for (int32_t site = 0; site < shells.graph->sites; site++)
         TRY(!series_has_long_range(series, site) || search_shells_of_site(series, &shells, site, error));

@@ -58,7 +58,7 @@ static bool is_diagonal(const TermList *terms)
 
 /* One component of the spin on a site. Classical spins are correlated only along z, and for them `axes` is
  * 1. */
-static Factor spin_factor(const Local *local, int site, size_t axis, size_t axes)
+static Factor spin_factor(const ClusterProblem *local, int site, size_t axis, size_t axes)
 {
     const Tensor component =
         spin_component(axes > 1 ? (int)axis : SPIN_COMPONENT_Z, (int)local->levels[site]);
@@ -93,7 +93,7 @@ static bool add_square(TermList *observables, Pool *pool, Factor factor, Error *
 /* Lists the operators to observe: the components of each spin, then their products for each pair of sites,
  * and then their squares if there are large spins. Each component is scaled to a mean square of 1 at
  * infinite temperature. */
-static bool list_observables(const Local *local, size_t axes, Pool *pool, TermList *observables, Error *error)
+static bool list_observables(const ClusterProblem *local, size_t axes, Pool *pool, TermList *observables, Error *error)
 {
     const int sites = local->problem.sites;
     *observables = (TermList){0};
@@ -112,25 +112,25 @@ static bool list_observables(const Local *local, size_t axes, Pool *pool, TermLi
     return true;
 }
 
-static SpinMoments moments_of(const Local *probed, const Local *local, const double *observed, size_t site,
+static SpinMoments moments_of(const ClusterProblem *probed, const ClusterProblem *local, const double *observed, size_t site,
                               size_t axes)
 {
     const double *squares = observed + probed->problem.observed.count - axes * (size_t)local->problem.sites;
     return (SpinMoments){observed + axes * site, local->levels[site] > 2 ? squares + axes * site : NULL};
 }
 
-bool correlations_measure(const Local *local, const double *lambda, SitePairTable correlations, Error *error)
+bool correlations_measure(const ClusterProblem *local, const double *lambda, SitePairTable correlations, Error *error)
 {
     SCOPED_CLUSTER_PROBLEM(probed);
     Averages averages;
     const size_t sites = (size_t)local->problem.sites,
                  axes = is_diagonal(&local->problem.terms) && is_diagonal(&local->problem.prior) ? 1 : AXES;
-    probed = (Local){.outer = local->outer, .problem = local->problem, .alone = COMM_ALONE};
+    probed = (ClusterProblem){.outer = local->outer, .problem = local->problem, .alone = COMM_ALONE};
     probed.problem.direction = DIRECTION_FORWARD;
     probed.problem.targets = lambda;
     TRY(list_observables(local, axes, &probed.pool, &probed.problem.observed, error) &&
-        local_open_engine(&probed, error) &&
-        local_evaluate(&probed, lambda, (Request){.wants = WANT_OBSERVED}, &averages, error));
+        cluster_problem_open_engine(&probed, error) &&
+        cluster_problem_evaluate(&probed, lambda, (AveragesRequest){.wants = WANT_OBSERVED}, &averages, error));
     const double *products = averages.observed + axes * sites;
     for (size_t one = 0; one < sites; one++) {
         correlations[one][one] = 1;
@@ -161,7 +161,7 @@ static double strongest_hidden_coupling(const TermList *terms, const double *lam
     return strongest;
 }
 
-bool correlations_of_link(const Local *local, const double *lambda, double *correlation, Error *error)
+bool correlations_of_link(const ClusterProblem *local, const double *lambda, double *correlation, Error *error)
 {
     SitePairTable correlations;
     correlations[0][1] = 0;

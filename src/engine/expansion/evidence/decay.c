@@ -65,9 +65,9 @@ static int32_t strongest_neighbour(const PatchCover *cover, const SiteSet *membe
     return best;
 }
 
-static bool patch_is_affordable(const PatchCover *cover, const Patch *patch)
+static bool patch_is_affordable(const PatchCover *cover, const Subgraph *patch)
 {
-    const Pieces *operators = series_operators(cover->series);
+    const LinkOperators *operators = series_operators(cover->series);
     const double patches = 2.0 * operators->graph.sites / patch->sites.count;
     double states = 1;
     for (int i = 0; i < patch->sites.count; i++)
@@ -81,7 +81,7 @@ static bool patch_is_affordable(const PatchCover *cover, const Patch *patch)
 
 /* Grows the largest affordable patch from a seed. Only the first half of its sites count as covered, so
  * that neighbouring patches overlap. */
-static bool grow_patch(const PatchCover *cover, int32_t seed, Patch *patch, Error *error)
+static bool grow_patch(const PatchCover *cover, int32_t seed, Subgraph *patch, Error *error)
 {
     const Graph *graph = series_graph(cover->series);
     SiteSet sites = {1, {seed}};
@@ -106,7 +106,7 @@ typedef struct {
     SitePairTable product, links;
 } StrongestPaths;
 
-static void find_strongest_paths(const Series *series, const Patch *patch, StrongestPaths *paths)
+static void find_strongest_paths(const Series *series, const Subgraph *patch, StrongestPaths *paths)
 {
     const int count = patch->sites.count;
     for (int one = 0; one < count; one++)
@@ -143,7 +143,7 @@ static double without_amplitude(SitePairTable correlations, int count, int one, 
 /* Raises the decay factors along the strong paths between two sites, until their product is the measured
  * one. A link with the correlation s gets the factor 1 - (1 - s)^n, as if n such links stood in parallel.
  * The exponent n is the one that is right for the geometric mean of s along the path. */
-static void raise_decay_factors(const Series *series, const Patch *patch, const StrongestPaths *paths,
+static void raise_decay_factors(const Series *series, const Subgraph *patch, const StrongestPaths *paths,
                                 int one, int other, double measured, double *factors)
 {
     const double strongest = paths->product[one][other], power = 1 / paths->links[one][other],
@@ -161,7 +161,7 @@ static void raise_decay_factors(const Series *series, const Patch *patch, const 
     }
 }
 
-static void find_decay_factors(const Series *series, const Patch *patch, SitePairTable correlations,
+static void find_decay_factors(const Series *series, const Subgraph *patch, SitePairTable correlations,
                                double *factors)
 {
     StrongestPaths paths;
@@ -186,13 +186,13 @@ static double fitted_coupling(const Series *series, size_t op)
     return (float)fmin(fmax(series->totals[op], -LARGEST_COUPLING), LARGEST_COUPLING);
 }
 
-static Word hash_problem(const Series *series, const Patch *patch)
+static Word hash_problem(const Series *series, const Subgraph *patch)
 {
-    const Pieces *operators = series_operators(series);
+    const LinkOperators *operators = series_operators(series);
     uint64_t hash = graph_hash_in_site_order(operators, patch), of_fit = 0;
     for (size_t i = 0; i < patch->link_count; i++) {
         of_fit = hash_mix_double(of_fit, series->correlation[patch->links[i].link]);
-        FOR_PIECES (p, operators, patch->links[i].link)
+        FOR_OPERATORS (p, operators, patch->links[i].link)
             of_fit = series->job.direction == DIRECTION_INVERSE
                          ? hash_mix_double(of_fit, fitted_coupling(series, p))
                          : of_fit;
@@ -200,7 +200,7 @@ static Word hash_problem(const Series *series, const Patch *patch)
     return (Word){hash, of_fit};
 }
 
-static bool solve_patch(const Series *series, const Patch *patch, double *factors, Error *error)
+static bool solve_patch(const Series *series, const Subgraph *patch, double *factors, Error *error)
 {
     SCOPED_CLUSTER_PROBLEM(local);
     SitePairTable correlations;
@@ -208,7 +208,7 @@ static bool solve_patch(const Series *series, const Patch *patch, double *factor
     double *lambda = pool_copy(&local.pool, local.problem.targets, local.problem.count, sizeof(double));
     TRY(pool_check(&local.pool, error));
     if (series->job.direction == DIRECTION_INVERSE) {
-        TRY(local_open_engine(&local, error));
+        TRY(cluster_problem_open_engine(&local, error));
         for (size_t j = 0; j < local.problem.count; j++)
             lambda[j] =
                 fitted_coupling(series, local.operators[local.term_place[j]]) / local.engine.spectra.scale[j];
@@ -218,7 +218,7 @@ static bool solve_patch(const Series *series, const Patch *patch, double *factor
     return true;
 }
 
-static bool measure_patch(PatchCover *cover, const Patch *patch, Error *error)
+static bool measure_patch(PatchCover *cover, const Subgraph *patch, Error *error)
 {
     Series *series = cover->series;
     const size_t known = cover->problems.count;
@@ -232,7 +232,7 @@ static bool measure_patch(PatchCover *cover, const Patch *patch, Error *error)
         cover->factor_count += patch->link_count;
     }
     for (size_t i = 0; i < patch->link_count; i++) {
-        double *decay = &series->evidence.decay[patch->links[i].link];
+        double *decay = &series->long_range.decay[patch->links[i].link];
         *decay = fmax(*decay, cover->factors[cover->first_factor[number] + i]);
     }
     return true;
@@ -241,14 +241,14 @@ static bool measure_patch(PatchCover *cover, const Patch *patch, Error *error)
 /* Covers the system with patches, and measures those that fall to this rank. */
 static bool measure_rank_patches(Series *series, Error *error)
 {
-    SCOPED_PATCH(patch);
+    SCOPED_SUBGRAPH(patch);
     const Graph *graph = series_graph(series);
-    const Comm *comm = series->ground->engine->comm;
+    const Comm *comm = series->input->engine->comm;
     SCOPED_POOL(scratch);
     PatchCover cover = {
         .pool = &scratch, .series = series, .allowance = fmax(WORK_SHARE * series->work, LEAST_WORK)};
-    cover.is_covered = TAKE(&scratch, bool, (size_t)graph->sites);
-    cover.attachment = TAKE(&scratch, double, (size_t)graph->sites);
+    cover.is_covered = ALLOC(&scratch, bool, (size_t)graph->sites);
+    cover.attachment = ALLOC(&scratch, double, (size_t)graph->sites);
     TRY(pool_check(&scratch, error));
     for (int32_t seed = 0, turn = 0; seed < graph->sites; seed++) {
         if (cover.is_covered[seed] || !series_has_long_range(series, seed))
@@ -262,10 +262,10 @@ static bool measure_rank_patches(Series *series, Error *error)
 
 bool decay_measure(Series *series, Error *error)
 {
-    const Comm *comm = series->ground->engine->comm;
+    const Comm *comm = series->input->engine->comm;
     const size_t links = series_graph(series)->link_count;
     for (size_t link = 0; link < links; link++)
-        series->evidence.decay[link] = series->correlation[link];
+        series->long_range.decay[link] = series->correlation[link];
     return comm_agree(comm, measure_rank_patches(series, error), error) &&
-           comm_max(comm, series->evidence.decay, links, error);
+           comm_max(comm, series->long_range.decay, links, error);
 }

@@ -28,7 +28,7 @@ typedef struct {
 typedef struct {
     Pool *pool;
     Series *series;
-    Patch *subgraph;
+    Subgraph *subgraph;
     size_t count;
     NearbyTerm *terms; /* the first is the central term */
 } TermNeighbourhood;
@@ -65,24 +65,24 @@ static NearbyTerm term_of(const TermNeighbourhood *self, const SubgraphLink *lin
 
 static bool list_nearby_terms(TermNeighbourhood *self, size_t central, Error *error)
 {
-    const Pieces *operators = series_operators(self->series);
+    const LinkOperators *operators = series_operators(self->series);
     SiteSet sites;
     int32_t order[MOST_SET_SITES];
     int distances[MOST_SET_SITES];
     for (int i = 0,
-             count = list_nearby_sites(&operators->graph, operators->pieces[central].link, &sites, order);
+             count = list_nearby_sites(&operators->graph, operators->operators[central].link, &sites, order);
          i < count; i++)
         distances[site_set_find(&sites, order[i])] = i;
     TRY(subgraph_fill(self->subgraph, &operators->graph, &sites, error) &&
         RESERVE(self->pool, self->terms, 1, error));
     self->count = 1;
     for (const SubgraphLink *link = self->subgraph->links; link < self->subgraph->links_end; link++)
-        FOR_PIECES (p, operators, link->link)
+        FOR_OPERATORS (p, operators, link->link)
             for (size_t q = 0;
-                 operators->pieces[p].role != ROLE_OBSERVED && q < operators->pieces[p].products; q++) {
+                 operators->operators[p].role != ROLE_OBSERVED && q < operators->operators[p].products; q++) {
                 TRY(RESERVE(self->pool, self->terms, self->count + 1, error));
                 self->terms[p == central && !q ? 0 : self->count++] =
-                    term_of(self, link, p, &operators->pieces[p].pauli[q], distances);
+                    term_of(self, link, p, &operators->operators[p].pauli[q], distances);
             }
     self->series->listing_work += ELIMINATION_WORK * (double)self->count;
     return true;
@@ -178,12 +178,12 @@ static bool search_near_term(TermNeighbourhood *self, size_t central, Error *err
 bool identity_products_find(Series *series, Error *error)
 {
     SCOPED_POOL(scratch);
-    SCOPED_PATCH(subgraph);
+    SCOPED_SUBGRAPH(subgraph);
     TermNeighbourhood self = {.pool = &scratch, .series = series, .subgraph = &subgraph};
-    const Pieces *operators = series_operators(series);
+    const LinkOperators *operators = series_operators(series);
     for (size_t p = 0; p < operators->count; p++) {
-        const SiteSet sites = graph_link_sites(&operators->graph, operators->pieces[p].link);
-        if (sites.count > 2 && operators->pieces[p].role != ROLE_OBSERVED &&
+        const SiteSet sites = graph_link_sites(&operators->graph, operators->operators[p].link);
+        if (sites.count > 2 && operators->operators[p].role != ROLE_OBSERVED &&
             !series->components[operators->graph.component[sites.site[0]]].is_whole)
             TRY(search_near_term(&self, p, error));
     }

@@ -19,7 +19,7 @@ static const struct StartingField {
 } starts[] = {{{2, 5, 1}, true}, {{-2, -5, -1}, true}, {{5, 0.5, 1}, true}, {{2, 5, 1}, false}};
 
 typedef struct {
-    const Pieces *operators;
+    const LinkOperators *operators;
     const double *weights, *spin_fields;
 
     /* The single-site factors of all operators, sorted by site, with the operator that each belongs to. */
@@ -34,16 +34,16 @@ typedef struct {
 
 static int factors_of(const MeanFieldState *self, size_t p, Factor *factors)
 {
-    return self->weights[p] == 0 ? 0 : pauli_factors(self->operators->pieces[p].pauli, factors);
+    return self->weights[p] == 0 ? 0 : pauli_factors(self->operators->operators[p].pauli, factors);
 }
 
 static bool list_site_factors(MeanFieldState *self, Pool *pool, Error *error)
 {
-    const Pieces *operators = self->operators;
+    const LinkOperators *operators = self->operators;
     const size_t sites = (size_t)operators->graph.sites;
     Factor factors[MOST_FACTORS];
-    self->first_of_site = TAKE(pool, size_t, sites + 2);
-    self->first_of_operator = TAKE(pool, size_t, operators->count + 1);
+    self->first_of_site = ALLOC(pool, size_t, sites + 2);
+    self->first_of_operator = ALLOC(pool, size_t, operators->count + 1);
     TRY(pool_check(pool, error));
     for (size_t p = 0; p < operators->count; p++) {
         const int count = factors_of(self, p, factors);
@@ -54,10 +54,10 @@ static bool list_site_factors(MeanFieldState *self, Pool *pool, Error *error)
     for (size_t site = 0; site < sites; site++)
         self->first_of_site[site + 2] += self->first_of_site[site + 1];
     const size_t total = self->first_of_operator[operators->count];
-    self->site_factors = TAKE(pool, SiteOperator, total);
-    self->operator_of_factor = TAKE(pool, uint32_t, total);
-    self->factor_of = TAKE(pool, size_t, total);
-    self->log_z_share = TAKE(pool, double, sites);
+    self->site_factors = ALLOC(pool, SiteOperator, total);
+    self->operator_of_factor = ALLOC(pool, uint32_t, total);
+    self->factor_of = ALLOC(pool, size_t, total);
+    self->log_z_share = ALLOC(pool, double, sites);
     TRY(pool_check(pool, error));
     for (size_t p = 0; p < operators->count; p++)
         for (int i = 0, count = factors_of(self, p, factors); i < count; i++) {
@@ -132,7 +132,7 @@ static double product_state_log_z(const MeanFieldState *self)
     return sum;
 }
 
-bool mean_field_bound(const Pieces *operators, const double *weights, const double *spin_fields,
+bool mean_field_bound(const LinkOperators *operators, const double *weights, const double *spin_fields,
                       double *log_z, Error *error)
 {
     SCOPED_POOL(scratch);

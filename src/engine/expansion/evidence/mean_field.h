@@ -8,12 +8,12 @@
 #ifndef QIS_ENGINE_EXPANSION_EVIDENCE_MEAN_FIELD_H
 #define QIS_ENGINE_EXPANSION_EVIDENCE_MEAN_FIELD_H
 
-#include "engine/expansion/pieces.h"
+#include "engine/expansion/link_operators.h"
 
 /* Finds the bound. Each operator must be a single product, and `weights` has its coefficient in K.
  * `spin_fields` is NULL, or has further coefficients of the spin components X, Z and Y, in that order, for
  * each site. */
-bool mean_field_bound(const Pieces *operators, const double *weights, const double *spin_fields,
+bool mean_field_bound(const LinkOperators *operators, const double *weights, const double *spin_fields,
                       double *log_z, Error *error);
 
 /* Whether the bound is so far above a partial sum for ln Z that it disproves the sum's truncation error. */

@@ -16,11 +16,11 @@ static bool is_odd_under_reversal(const LinkOperator *op)
 /* The sum of lambda <F> over the time-reversal-odd terms whose lowest site is this one. */
 static double odd_sum_at(const Series *series, int32_t site)
 {
-    const Pieces *operators = series_operators(series);
+    const LinkOperators *operators = series_operators(series);
     double sum = 0;
     for (size_t p = operators->first[operators->graph.own[site]];
          p < operators->first[operators->graph.own[site + 1]]; p++)
-        if (operators->pieces[p].role == PIECE_TERM && is_odd_under_reversal(&operators->pieces[p]))
+        if (operators->operators[p].role == ROLE_TERM && is_odd_under_reversal(&operators->operators[p]))
             sum += series->totals[p] * link_operators_least_value(operators, p);
     return sum;
 }

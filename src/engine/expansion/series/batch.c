@@ -1,7 +1,7 @@
 #include "engine/expansion/series/batch.h"
 
 #include "base/vector.h"
-#include "engine/expansion/series/twins.h"
+#include "engine/expansion/series/isomorphic.h"
 
 /* A batch has at least BATCH_WORK core-seconds and FEWEST_IN_BATCH clusters for each rank, if there are so
  * many, since at its end all ranks wait for the slowest. */
@@ -18,7 +18,7 @@ static double cluster_key(const Series *series, uint32_t cluster)
 /* The sum of the weights of a cluster's subclusters, while it is being added up. */
 typedef struct {
     const Series *series;
-    const Patch *subgraph;
+    const Subgraph *subgraph;
     size_t operator_count;
     double *sum;
     /* For each operator, the sum of |weight| in its variance over the largest subclusters. */
@@ -44,18 +44,18 @@ static void add_subcluster_weights(SubclusterSum *self, uint32_t number, Subset 
         const size_t count = first[link->link + 1] - first[link->link];
         if (!(link->members & ~members)) {
             for (size_t channel = 0; channel < series->job.channels; channel++)
-                vector_add(self->sum + HEAD + channel * self->operator_count + place, 1,
-                           weights + HEAD + channel * subcluster->operator_count + own_place, count);
+                vector_add(self->sum + HEAD_LENGTH + channel * self->operator_count + place, 1,
+                           weights + HEAD_LENGTH + channel * subcluster->operator_count + own_place, count);
             for (size_t i = 0; series->job.wants_errors && size == self->largest_size && i < count; i++)
                 self->last_change[place + i] +=
-                    fabs(weights[HEAD + subcluster->operator_count + own_place + i]);
+                    fabs(weights[HEAD_LENGTH + subcluster->operator_count + own_place + i]);
             own_place += count;
         }
         place += count;
     }
 }
 
-static bool add_all_subcluster_weights(SubclusterSum *self, uint32_t cluster, Patch *subgraph, Error *error)
+static bool add_all_subcluster_weights(SubclusterSum *self, uint32_t cluster, Subgraph *subgraph, Error *error)
 {
     const Series *series = self->series;
     if (series_is_whole(series, cluster)) {
@@ -82,19 +82,19 @@ static double variance_change_of(const SubclusterSum *self)
     double change = self->largest_size > 2 ? 0 : 1;
     for (size_t i = 0; self->series->job.wants_errors && i < self->operator_count; i++)
         if (self->last_change[i] > 0)
-            change = fmax(change, self->last_change[i] / fabs(self->sum[HEAD + self->operator_count + i]));
+            change = fmax(change, self->last_change[i] / fabs(self->sum[HEAD_LENGTH + self->operator_count + i]));
     return change;
 }
 
 /* Builds the problem of a cluster, and adds the weights of its subclusters to `sum`. */
-static bool prepare_cluster(const Series *series, uint32_t number, Local *local, double *sum,
+static bool prepare_cluster(const Series *series, uint32_t number, ClusterProblem *local, double *sum,
                             double *variance_change, Error *error)
 {
     SCOPED_POOL(scratch);
-    SCOPED_PATCH(subgraph);
+    SCOPED_SUBGRAPH(subgraph);
     const size_t count = series->clusters[number].operator_count;
-    SubclusterSum inherited = {series, &subgraph, count, sum, TAKE(&scratch, double, count), 0};
-    TRY(pool_check(&scratch, error) && series_patch(series, number, &subgraph, error) &&
+    SubclusterSum inherited = {series, &subgraph, count, sum, ALLOC(&scratch, double, count), 0};
+    TRY(pool_check(&scratch, error) && series_subgraph(series, number, &subgraph, error) &&
         add_all_subcluster_weights(&inherited, number, &subgraph, error));
     *variance_change = variance_change_of(&inherited);
     return series_build_problem(series, &subgraph, local, error);
@@ -105,10 +105,10 @@ static bool solve_cluster(const Series *series, uint32_t number, Error *error)
     SCOPED_POOL(scratch);
     SCOPED_CLUSTER_PROBLEM(local);
     const size_t length = series_result_length(series, number);
-    const bool needs_strength = series->rounds == 0 && set_table_size(&series->sets, number) > 1;
+    const bool needs_correlation = series->rounds == 0 && set_table_size(&series->sets, number) > 1;
     double *result = series->weights + series->clusters[number].weights,
-           *sum = TAKE(&scratch, double, length);
-    ClusterTask task = {&series->job, &local, sum, 0, needs_strength, result};
+           *sum = ALLOC(&scratch, double, length);
+    ClusterTask task = {&series->job, &local, sum, 0, needs_correlation, result};
     TRY(pool_check(&scratch, error) &&
         prepare_cluster(series, number, &local, sum, &task.variance_change, error) &&
         series->job.solve(&task, error));
@@ -122,7 +122,7 @@ static bool solve_cluster(const Series *series, uint32_t number, Error *error)
     return true;
 }
 
-bool batch_rebuild_cluster(const Series *series, uint32_t number, Local *local, double *result, Error *error)
+bool batch_rebuild_cluster(const Series *series, uint32_t number, ClusterProblem *local, double *result, Error *error)
 {
     const size_t length = series_result_length(series, number);
     double variance_change;
@@ -145,7 +145,7 @@ static void record_outcome(Series *series, uint32_t number)
     series->outcomes |= outcome;
     series->residual = fmax(series->residual, head[HEAD_RESIDUAL]);
     series->evaluations += head[HEAD_EVALUATIONS];
-    series->distinct += series->clusters[number].twin == number;
+    series->distinct += series->clusters[number].representative == number;
     series->order = (int)fmax(series->order, set_table_size(&series->sets, number));
     if (outcome & OUTCOME_INFEASIBLE)
         series->end = SERIES_INFEASIBLE;
@@ -155,23 +155,23 @@ static void record_outcome(Series *series, uint32_t number)
  * those of the lambda that grow without bound. */
 static float add_link_weights(Series *series, const Cluster *cluster, uint32_t link, size_t *place)
 {
-    const double *weights = series->weights + cluster->weights + HEAD;
+    const double *weights = series->weights + cluster->weights + HEAD_LENGTH;
     double largest = 0;
-    FOR_PIECES (p, series_operators(series), link) {
+    FOR_OPERATORS (p, series_operators(series), link) {
         for (size_t channel = 0; channel < series->job.channels; channel++)
             series_channel(series, channel)[p] += weights[channel * cluster->operator_count + *place];
         if (series->job.channels <= CHANNEL_VARIANCE || isfinite(series_channel(series, CHANNEL_VARIANCE)[p]))
             largest = fmax(largest, fabs(weights[*place]));
         /* A term that is only bounded, and not fixed to a value, may have lambda = 0. Whether it stays
          * within its bounds depends on its expectation value, so that must converge too. */
-        if (series->job.channels > CHANNEL_FITTED && series_operators(series)->pieces[p].role == PIECE_TERM)
+        if (series->job.channels > CHANNEL_FITTED && series_operators(series)->operators[p].role == ROLE_TERM)
             largest = fmax(largest, fabs(weights[(size_t)CHANNEL_FITTED * cluster->operator_count + *place]));
         ++*place;
     }
     return (float)largest;
 }
 
-static bool add_to_partial_sums(Series *series, uint32_t number, Patch *subgraph, Error *error)
+static bool add_to_partial_sums(Series *series, uint32_t number, Subgraph *subgraph, Error *error)
 {
     Cluster *cluster = &series->clusters[number];
     SeriesComponent *component = &series->components[series_component_index(series, number)];
@@ -180,7 +180,7 @@ static bool add_to_partial_sums(Series *series, uint32_t number, Patch *subgraph
     series->solved++;
     if (series->end == SERIES_INFEASIBLE)
         return true;
-    TRY(series_patch(series, number, subgraph, error) &&
+    TRY(series_subgraph(series, number, subgraph, error) &&
         RESERVE(&series->pool, series->link_weights, series->link_weight_count + subgraph->link_count,
                 error));
     vector_add(series->sums, 1, head, EXTENSIVE_SUMS);
@@ -200,8 +200,8 @@ static bool add_to_partial_sums(Series *series, uint32_t number, Patch *subgraph
         cluster->largest_weight = fmaxf(cluster->largest_weight, largest);
         cluster->has_wide_link |= list_length(series_graph(series)->members, link) > 2;
         series->solver_error[link] =
-            (component->is_whole ? 0 : series->solver_error[link]) + (float)fmax(head[HEAD_DOUBT], 1e-15);
-        series->correlation[link] = is_first ? (float)head[HEAD_STRENGTH] : series->correlation[link];
+            (component->is_whole ? 0 : series->solver_error[link]) + (float)fmax(head[HEAD_SOLVER_ERROR], 1e-15);
+        series->correlation[link] = is_first ? (float)head[HEAD_CORRELATION] : series->correlation[link];
     }
     return true;
 }
@@ -215,7 +215,7 @@ static bool is_restored(const Series *series, uint32_t number)
 
 static bool add_restored_clusters(Series *series, Error *error)
 {
-    SCOPED_PATCH(subgraph);
+    SCOPED_SUBGRAPH(subgraph);
     while (series->solved < series->queued && series->end != SERIES_INFEASIBLE &&
            is_restored(series, series->queue[series->solved]))
         TRY(add_to_partial_sums(series, series->queue[series->solved], &subgraph, error));
@@ -226,13 +226,13 @@ static bool add_restored_clusters(Series *series, Error *error)
  * none of those is a subcluster of another. */
 static size_t end_of_batch(const Series *series)
 {
-    const size_t ranks = (size_t)series->ground->engine->comm->size;
+    const size_t ranks = (size_t)series->input->engine->comm->size;
     const int size = set_table_size(&series->sets, series->queue[series->solved]);
     size_t end = series->solved, distinct = 0;
     for (double work = 0; end < series->queued && set_table_size(&series->sets, series->queue[end]) == size;
          end++) {
         const Cluster *cluster = &series->clusters[series->queue[end]];
-        if (cluster->twin != series->queue[end])
+        if (cluster->representative != series->queue[end])
             continue;
         if (work >= BATCH_WORK * (double)ranks && distinct >= FEWEST_IN_BATCH * ranks &&
             distinct % ranks == 0)
@@ -244,13 +244,13 @@ static size_t end_of_batch(const Series *series)
 }
 
 /* Solves the clusters of a batch that fall to this rank. */
-static bool solve_rank_clusters(Series *series, Turns *turns, size_t end, Error *error)
+static bool solve_rank_clusters(Series *series, WorkQueue *queue, size_t end, Error *error)
 {
-    for (size_t i = series->solved, distinct = 0, own = turns_take(turns); i < end; i++) {
+    for (size_t i = series->solved, distinct = 0, own = work_queue_next(queue); i < end; i++) {
         const uint32_t number = series->queue[i];
-        if (series->clusters[number].twin == number && distinct++ == own) {
+        if (series->clusters[number].representative == number && distinct++ == own) {
             TRY(solve_cluster(series, number, error));
-            own = turns_take(turns);
+            own = work_queue_next(queue);
         }
     }
     return true;
@@ -258,11 +258,11 @@ static bool solve_rank_clusters(Series *series, Turns *turns, size_t end, Error 
 
 static bool add_batch(Series *series, size_t end, Error *error)
 {
-    SCOPED_PATCH(subgraph);
+    SCOPED_SUBGRAPH(subgraph);
     const double evaluations = series->evaluations;
     while (series->solved < end && series->end != SERIES_INFEASIBLE) {
         const uint32_t number = series->queue[series->solved];
-        TRY(series->clusters[number].twin == number || isomorphic_copy_weights(series, number, error));
+        TRY(series->clusters[number].representative == number || isomorphic_copy_weights(series, number, error));
         series->weights[series->clusters[number].weights + HEAD_KEY] = cluster_key(series, number);
         TRY(add_to_partial_sums(series, number, &subgraph, error));
     }
@@ -270,9 +270,9 @@ static bool add_batch(Series *series, size_t end, Error *error)
     return true;
 }
 
-bool batch_solve(Series *series, Turns *turns, Error *error)
+bool batch_solve(Series *series, WorkQueue *queue, Error *error)
 {
-    const Comm *comm = series->ground->engine->comm;
+    const Comm *comm = series->input->engine->comm;
     if (is_restored(series, series->queue[series->solved]))
         return comm_agree(comm, add_restored_clusters(series, error), error);
     const size_t end = end_of_batch(series), first = series->clusters[series->queue[series->solved]].weights,
@@ -281,7 +281,7 @@ bool batch_solve(Series *series, Turns *turns, Error *error)
                           first;
     series->restored_count = size_min(series->restored_count, first);
     vector_fill(series->weights + first, 0, length);
-    return comm_agree(comm, turns_restart(turns, error) && solve_rank_clusters(series, turns, end, error),
+    return comm_agree(comm, work_queue_restart(queue, error) && solve_rank_clusters(series, queue, end, error),
                       error) &&
            comm_sum(comm, series->weights + first, length, error) &&
            comm_agree(comm, add_batch(series, end, error), error);
@@ -294,7 +294,7 @@ bool batch_rewind(Series *series, Error *error)
     vector_fill(series->totals, 0, series->job.channels * series_operators(series)->count);
     memset(series->solver_error, 0, series_graph(series)->link_count * sizeof *series->solver_error);
     memset(series->components, 0, series_graph(series)->component_count * sizeof *series->components);
-    TRY(twins_open(series, error));
+    TRY(isomorphic_open(series, error));
     for (size_t i = 0; i < series->queued; i++)
         TRY(isomorphic_find_representative(series, series->queue[i], error));
     return true;

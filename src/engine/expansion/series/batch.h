@@ -4,16 +4,16 @@
 #ifndef QIS_ENGINE_EXPANSION_SERIES_BATCH_H
 #define QIS_ENGINE_EXPANSION_SERIES_BATCH_H
 
-#include "comm/turns.h"
+#include "comm/work_queue.h"
 #include "engine/expansion/series/series.h"
 
 /* Collective. Takes the next clusters from the weights restored from a checkpoint, if they are there.
  * Otherwise solves about a second's worth of them. */
-bool batch_solve(Series *series, Turns *turns, Error *error);
+bool batch_solve(Series *series, WorkQueue *queue, Error *error);
 
 /* Rebuilds the problem of a solved cluster, and its result before the subclusters' weights were
  * subtracted. `result` has series_result_length numbers. */
-bool batch_rebuild_cluster(const Series *series, uint32_t cluster, Local *local, double *result,
+bool batch_rebuild_cluster(const Series *series, uint32_t cluster, ClusterProblem *local, double *result,
                            Error *error);
 
 /* Resets the partial sums, so that the same clusters are solved again with other data. The candidate

@@ -22,18 +22,18 @@ enum { MOST_CLUSTERS = 1000000, MOST_CLUSTERS_PER_LINK = 40 };
 
 static void set_goals(Series *series)
 {
-    const Pieces *operators = series_operators(series);
+    const LinkOperators *operators = series_operators(series);
     const SeriesJob *job = &series->job;
     vector_fill(series->goal + operators->graph.link_count, job->accuracy_of_sums,
                 (size_t)operators->graph.sites);
     for (size_t link = 0; link < operators->graph.link_count; link++) {
         series->goal[link] = INFINITY;
-        FOR_PIECES (p, operators, link) {
+        FOR_OPERATORS (p, operators, link) {
             const double variance =
                 job->channels > CHANNEL_VARIANCE ? series_channel(series, CHANNEL_VARIANCE)[p] : 0;
             const double by_noise =
                 isinf(variance) ? INFINITY : job->share_of_errors * sqrt(fmax(variance, 0));
-            series->goal[link] = fmin(series->goal[link], fmax(series->ground->wanted[p], by_noise));
+            series->goal[link] = fmin(series->goal[link], fmax(series->input->wanted[p], by_noise));
         }
     }
 }
@@ -60,7 +60,7 @@ static bool has_too_many_links(const Graph *graph)
 }
 
 /* Counts the weights of a cluster as truncation error, in place of the clusters that would grow from it. */
-static void count_as_truncation(Series *series, const Cluster *cluster, const Patch *subgraph)
+static void count_as_truncation(Series *series, const Cluster *cluster, const Subgraph *subgraph)
 {
     for (size_t i = 0; i < subgraph->link_count; i++)
         series->unlisted_weight[subgraph->links[i].link] +=
@@ -70,7 +70,7 @@ static void count_as_truncation(Series *series, const Cluster *cluster, const Pa
             cluster->largest_sum_weight / (double)subgraph->sites.count;
 }
 
-static bool is_negligible(const Series *series, const Cluster *cluster, const Patch *subgraph)
+static bool is_negligible(const Series *series, const Cluster *cluster, const Subgraph *subgraph)
 {
     TRY(!expansion_has_fixed_order(series_options(series)));
     for (size_t i = 0; i < subgraph->link_count; i++)
@@ -106,7 +106,7 @@ static bool add_candidate(Series *series, uint32_t parent, uint32_t loop_cluster
 
 /* Lists the candidates that one more link makes of a solved cluster. A cluster that needs two observed
  * links to be connected has no weight, and is left out. tried[s] is parent + 1 once site s has been tried. */
-static bool grow_by_one_link(Series *series, uint32_t parent, const Patch *subgraph, uint32_t *tried,
+static bool grow_by_one_link(Series *series, uint32_t parent, const Subgraph *subgraph, uint32_t *tried,
                              Error *error)
 {
     const Graph *graph = series_graph(series);
@@ -143,7 +143,7 @@ static bool lies_within(const Series *series, uint32_t cluster, const SiteSet *s
 
 /* Whether a connected cluster has a loop. A link of n sites counts as n - 1 bonds, and a tree has one bond
  * less than it has sites. */
-static bool has_loop(const Patch *subgraph)
+static bool has_loop(const Subgraph *subgraph)
 {
     size_t bonds = 0;
     for (size_t i = 0; i < subgraph->link_count; i++)
@@ -154,7 +154,7 @@ static bool has_loop(const Patch *subgraph)
 /* Whether a solved cluster is a loop that should be joined to others. In a fit where effects do not
  * propagate, that needs a link of three or more sites: two loops of pair couplings that share one bond add
  * nothing for classical spins, and for quantum spins their union is reached link by link anyway. */
-static bool is_loop_cluster(const Series *series, const Cluster *cluster, const Patch *subgraph)
+static bool is_loop_cluster(const Series *series, const Cluster *cluster, const Subgraph *subgraph)
 {
     return cluster->loop_weight > 0 && has_loop(subgraph) &&
            (series->effects_propagate ||
@@ -171,7 +171,7 @@ static void append_loop_cluster(uint32_t *loop_clusters, uint32_t number)
 }
 
 /* Records a loop cluster on each of its links of several sites, unless it contains a smaller loop cluster. */
-static void record_loop_cluster(Series *series, uint32_t number, const Patch *subgraph)
+static void record_loop_cluster(Series *series, uint32_t number, const Subgraph *subgraph)
 {
     for (const SubgraphLink *link = subgraph->links; link < subgraph->links_end; link++)
         for (const uint32_t *loop = series->loop_clusters[link->link];
@@ -186,7 +186,7 @@ static void record_loop_cluster(Series *series, uint32_t number, const Patch *su
 /* Lists the convex hull of a parent and a loop cluster as a candidate. In a fit, two loops together may
  * have no weight although three have. So if `passes_weight_on`, the candidate is expected to have the
  * product of the two weights. */
-static bool join_clusters(Series *series, uint32_t parent, uint32_t loop_cluster, const Patch *subgraph,
+static bool join_clusters(Series *series, uint32_t parent, uint32_t loop_cluster, const Subgraph *subgraph,
                           bool passes_weight_on, Error *error)
 {
     SiteSet child = set_table_get(&series->sets, loop_cluster);
@@ -208,7 +208,7 @@ static bool join_clusters(Series *series, uint32_t parent, uint32_t loop_cluster
 /* Joins a cluster that has a loop to each loop cluster that shares a link with it. Under a symmetry, a
  * cluster with a dangling bond may have no weight, and then growth link by link would never lead from one
  * loop to two. */
-static bool join_loops(Series *series, uint32_t parent, const Patch *subgraph, Error *error)
+static bool join_loops(Series *series, uint32_t parent, const Subgraph *subgraph, Error *error)
 {
     const bool is_fit = series->job.direction == DIRECTION_INVERSE;
     if (!has_loop(subgraph))
@@ -222,7 +222,7 @@ static bool join_loops(Series *series, uint32_t parent, const Patch *subgraph, E
 
 /* Joins a cluster to each path between symmetry-breaking terms that begins at one of its sites, for the
  * same reason as join_loops. */
-static bool join_paths(Series *series, uint32_t parent, const Patch *subgraph, Error *error)
+static bool join_paths(Series *series, uint32_t parent, const Subgraph *subgraph, Error *error)
 {
     const size_t *site_links = series_graph(series)->own;
     for (int i = 0; i < subgraph->sites.count; i++)
@@ -305,20 +305,20 @@ static bool list_loop_candidates(Series *series, Error *error)
 bool candidates_extend(Series *series, Error *error)
 {
     SCOPED_POOL(scratch);
-    SCOPED_PATCH(subgraph);
-    uint32_t *tried = TAKE(&scratch, uint32_t, (size_t)series_graph(series)->sites);
+    SCOPED_SUBGRAPH(subgraph);
+    uint32_t *tried = ALLOC(&scratch, uint32_t, (size_t)series_graph(series)->sites);
     TRY(pool_check(&scratch, error));
     set_goals(series);
     if (!series->rounds && has_too_many_links(series_graph(series))) {
         series->end = SERIES_CROWDED;
-        series->evidence.state = LONG_RANGE_MEASURED;
+        series->long_range.state = LONG_RANGE_MEASURED;
         vector_fill(series->unlisted_weight, INFINITY, series_slots(series));
     }
     for (; series->grown < series->solved; series->grown++) {
         const uint32_t number = series->queue[series->grown];
         if (set_table_size(&series->sets, number) == 1 || series_is_whole(series, number))
             continue;
-        TRY(series_patch(series, number, &subgraph, error));
+        TRY(series_subgraph(series, number, &subgraph, error));
         const Cluster cluster = series->clusters[number];
         const bool grows = !is_negligible(series, &cluster, &subgraph) && may_add_candidates(series);
         if (is_loop_cluster(series, &cluster, &subgraph))
@@ -336,13 +336,13 @@ bool candidates_extend(Series *series, Error *error)
 
 bool candidates_join_sources(Series *series, Error *error)
 {
-    SCOPED_PATCH(subgraph);
+    SCOPED_SUBGRAPH(subgraph);
     TRY(sources_visit_paths(series, (LoopVisitor){add_loop_candidate, series, LEAST_LOOP_WEIGHT}, error));
     for (size_t i = 0; i < series->grown && series_may_list(series); i++) {
         const uint32_t number = series->queue[i];
         if (set_table_size(&series->sets, number) == 1 || series_is_whole(series, number))
             continue;
-        TRY(series_patch(series, number, &subgraph, error));
+        TRY(series_subgraph(series, number, &subgraph, error));
         TRY(is_negligible(series, &series->clusters[number], &subgraph) ||
             join_paths(series, number, &subgraph, error));
     }

@@ -10,7 +10,7 @@
 #include "engine/expansion/evidence/reversed_phase.h"
 #include "engine/expansion/series/candidates.h"
 #include "engine/expansion/series/truncation.h"
-#include "engine/expansion/series/twins.h"
+#include "engine/expansion/series/isomorphic.h"
 
 /* A candidate cluster is needed if, on some link or site whose truncation error is above the goal, its
  * expected weight is at least NEEDED_SHARE of the largest one there. A round takes the needed clusters
@@ -66,11 +66,11 @@ static bool enqueue_cluster(Series *series, uint32_t cluster, Error *error)
 
 /* Queues a cluster with all its subclusters, whose weights it must subtract. A whole connected component
  * is queued alone, since no larger cluster depends on its weight. */
-static bool enqueue_with_subclusters(Series *series, uint32_t cluster, Patch *subgraph, Error *error)
+static bool enqueue_with_subclusters(Series *series, uint32_t cluster, Subgraph *subgraph, Error *error)
 {
     if (series->clusters[cluster].state != CLUSTER_CANDIDATE || series_is_whole(series, cluster))
         return enqueue_cluster(series, cluster, error);
-    TRY(series_patch(series, cluster, subgraph, error) &&
+    TRY(series_subgraph(series, cluster, subgraph, error) &&
         subgraph_find_subclusters(subgraph, &series_operators(series)->hulls,
                                   series->solved ? MOST_SUBCLUSTERS : SIZE_MAX, error));
     series->listing_work += SUBCLUSTER_WORK * (double)(subgraph->subcluster_count * subgraph->link_count);
@@ -96,7 +96,7 @@ static int compare_sizes_and_numbers(const void *one, const void *other, void *s
 
 double growth_work(const Series *series, uint32_t cluster)
 {
-    return series->clusters[cluster].twin == cluster
+    return series->clusters[cluster].representative == cluster
                ? series->clusters[cluster].cost
                : COPY_WORK + COPY_WORK_PER_OPERATOR * series->clusters[cluster].operator_count;
 }
@@ -152,7 +152,7 @@ static bool find_whole_component(Series *series, size_t component, uint32_t *clu
 
 bool growth_start(Series *series, Error *error)
 {
-    SCOPED_PATCH(subgraph);
+    SCOPED_SUBGRAPH(subgraph);
     const Graph *graph = series_graph(series);
     for (size_t link = 0; link < graph->link_count; link++) {
         const IndexLists components = graph->component_sites;
@@ -279,11 +279,11 @@ static bool round_is_affordable(const Series *series)
 
 static bool choose_next_round(Series *series, const TruncationEstimate *estimate, Error *error)
 {
-    SCOPED_PATCH(subgraph);
+    SCOPED_SUBGRAPH(subgraph);
     SCOPED_POOL(scratch);
     NeededClusters needed = {.pool = &scratch};
-    needed.work = TAKE(&scratch, double, series_graph(series)->component_count);
-    needed.misses_goal = TAKE(&scratch, bool, series_graph(series)->component_count);
+    needed.work = ALLOC(&scratch, double, series_graph(series)->component_count);
+    needed.misses_goal = ALLOC(&scratch, bool, series_graph(series)->component_count);
     TRY(pool_check(&scratch, error));
     double largest;
     const double excess = find_missed_goals(&needed, series, &largest);
@@ -337,21 +337,21 @@ static bool is_unphysical(const Series *series)
 static bool is_below_mean_field(const Series *series)
 {
     return series->job.direction == DIRECTION_FORWARD &&
-           mean_field_disproves(series->evidence.least_log_z, series->sums[SUM_LOG_Z],
+           mean_field_disproves(series->long_range.least_log_z, series->sums[SUM_LOG_Z],
                                 series_truncation_of_sums(series), series_graph(series)->sites);
 }
 
 static bool bound_log_z(Series *series, Error *error)
 {
     SCOPED_POOL(scratch);
-    const Pieces *operators = series_operators(series);
+    const LinkOperators *operators = series_operators(series);
     if (series->job.direction != DIRECTION_FORWARD)
         return true;
-    double *weights = TAKE(&scratch, double, operators->count);
+    double *weights = ALLOC(&scratch, double, operators->count);
     TRY(pool_check(&scratch, error));
     for (size_t p = 0; p < operators->count; p++)
         weights[p] = operators->data[p].lower;
-    return mean_field_bound(operators, weights, NULL, &series->evidence.least_log_z, error);
+    return mean_field_bound(operators, weights, NULL, &series->long_range.least_log_z, error);
 }
 
 /* Estimates the truncation errors, and then begins another round, asks for the long-range correlations to
@@ -361,20 +361,20 @@ static bool decide_after_round(Series *series, Error *error)
     SCOPED_POOL(scratch);
     TruncationEstimate estimate = {.pool = &scratch};
     const SeriesEnd before = series->end;
-    if (series->evidence.state == LONG_RANGE_MEASURED)
+    if (series->long_range.state == LONG_RANGE_MEASURED)
         reversed_phase_find_weights(series);
     TRY(truncation_estimate(&estimate, series, error));
     if (series->outcomes & OUTCOME_UNSOLVED)
         series->end = SERIES_UNSOLVED;
     else
         TRY(choose_next_round(series, &estimate, error));
-    if (series->end && series->evidence.state == LONG_RANGE_UNMEASURED) {
-        series->evidence.state = LONG_RANGE_DUE;
+    if (series->end && series->long_range.state == LONG_RANGE_UNMEASURED) {
+        series->long_range.state = LONG_RANGE_DUE;
         series->end = before;
         return true;
     }
-    series->evidence.misses_phase = is_below_mean_field(series);
-    if (series->end && (series->evidence.misses_phase || is_unphysical(series))) {
+    series->long_range.misses_phase = is_below_mean_field(series);
+    if (series->end && (series->long_range.misses_phase || is_unphysical(series))) {
         series->end =
             series->end == SERIES_COMPLETE && !has_fixed_order(series) ? SERIES_UNPHYSICAL : series->end;
         vector_fill(series->truncation, INFINITY, series_slots(series));
@@ -385,11 +385,11 @@ static bool decide_after_round(Series *series, Error *error)
 
 bool growth_advance(Series *series, Error *error)
 {
-    const Comm *comm = series->ground->engine->comm;
+    const Comm *comm = series->input->engine->comm;
     TRY(comm_agree(comm, candidates_extend(series, error) && decide_after_round(series, error), error));
-    if (series->evidence.state != LONG_RANGE_DUE)
+    if (series->long_range.state != LONG_RANGE_DUE)
         return true;
-    series->evidence.state = LONG_RANGE_MEASURED;
+    series->long_range.state = LONG_RANGE_MEASURED;
     return decay_measure(series, error) &&
            comm_agree(comm,
                       bound_log_z(series, error) && identity_products_find(series, error) &&

@@ -29,15 +29,15 @@ bool series_find_or_add(Series *series, const SiteSet *sites, uint32_t *cluster,
            RESERVE(&series->pool, series->clusters, series->sets.count, error);
 }
 
-bool series_patch(const Series *series, uint32_t cluster, Patch *subgraph, Error *error)
+bool series_subgraph(const Series *series, uint32_t cluster, Subgraph *subgraph, Error *error)
 {
     const SiteSet sites = set_table_get(&series->sets, cluster);
     return subgraph_fill(subgraph, series_graph(series), &sites, error);
 }
 
-bool series_build_problem(const Series *series, const Patch *subgraph, Local *local, Error *error)
+bool series_build_problem(const Series *series, const Subgraph *subgraph, ClusterProblem *local, Error *error)
 {
-    return cluster_problem_build(local, series->ground->engine, series_operators(series), subgraph,
+    return cluster_problem_build(local, series->input->engine, series_operators(series), subgraph,
                                  series->job.direction, error);
 }
 
@@ -46,7 +46,7 @@ double expansion_budget(const ExpansionOptions *options, const Problem *problem)
     return options->most_work > 0 ? options->most_work
            : expansion_has_fixed_order(options)
                ? INFINITY
-               : DEFAULT_BUDGET + DEFAULT_BUDGET_PER_SITE * problem->sites / problem_shares(problem);
+               : DEFAULT_BUDGET + DEFAULT_BUDGET_PER_SITE * problem->sites / problem_extensive_divisor(problem);
 }
 
 double series_budget(const Series *series)
@@ -74,7 +74,7 @@ bool series_may_list(const Series *series)
            LISTING_SHARE * fmax(series_budget(series), LEAST_JOB_SHARE * whole) + EXTRA_LISTING_WORK;
 }
 
-static bool plan_evaluation_work(Series *series, const Patch *subgraph, double *work, Error *error)
+static bool plan_evaluation_work(Series *series, const Subgraph *subgraph, double *work, Error *error)
 {
     SCOPED_CLUSTER_PROBLEM(local);
     Plan plan;
@@ -84,9 +84,9 @@ static bool plan_evaluation_work(Series *series, const Patch *subgraph, double *
 }
 
 /* Plans a cluster unless a translated copy of it has been planned. */
-static bool cached_evaluation_work(Series *series, const Patch *subgraph, double *work, Error *error)
+static bool cached_evaluation_work(Series *series, const Subgraph *subgraph, double *work, Error *error)
 {
-    const Pieces *operators = series_operators(series);
+    const LinkOperators *operators = series_operators(series);
     const size_t known = series->planned_hashes.count;
     uint32_t number;
     TRY(word_set_add(&series->planned_hashes, &series->pool,
@@ -103,17 +103,17 @@ static bool cached_evaluation_work(Series *series, const Patch *subgraph, double
 
 bool series_cost(Series *series, uint32_t number, double *cost, Error *error)
 {
-    SCOPED_PATCH(subgraph);
+    SCOPED_SUBGRAPH(subgraph);
     Cluster *cluster = &series->clusters[number];
     if ((*cost = cluster->cost) > 0)
         return true;
-    TRY(series_patch(series, number, &subgraph, error));
+    TRY(series_subgraph(series, number, &subgraph, error));
     const int size = subgraph.sites.count;
     const bool is_classical = link_operators_are_diagonal(series_operators(series), &subgraph);
     const Problem *problem = series_problem(series);
     const bool shares_cost = (is_classical || size <= MOST_SITES_SHARING_COST) && problem->spins.count <= 1 &&
                              (!problem->spins.count || size <= MOST_LARGE_SPINS_SHARING_COST);
-    double own = 0, *work = shares_cost ? &series->ground->evaluation_work[is_classical][size] : &own;
+    double own = 0, *work = shares_cost ? &series->input->evaluation_work[is_classical][size] : &own;
     if (cluster_wraps_torus(problem, &subgraph.sites) || (!is_classical && size > MOST_QUANTUM_SITES))
         *(work = &own) = INFINITY;
     cluster->operator_count = (uint32_t)link_operators_count_within(series_operators(series), &subgraph);
@@ -125,29 +125,29 @@ bool series_cost(Series *series, uint32_t number, double *cost, Error *error)
     return true;
 }
 
-bool series_reset(Series *series, Ground *ground, const SeriesJob *job, Error *error)
+bool series_reset(Series *series, SeriesInput *input, const SeriesJob *job, Error *error)
 {
-    const Graph *graph = &ground->pieces.graph;
+    const Graph *graph = &input->operators.graph;
     series_free(series);
-    *series = (Series){.ground = ground,
+    *series = (Series){.input = input,
                        .job = *job,
                        .parent_count = 1,
                        .effects_propagate = job->direction == DIRECTION_FORWARD,
                        .has_loops = graph_has_loops(graph),
                        .best_error_ratio = INFINITY};
     Pool *pool = &series->pool;
-    series->components = TAKE(pool, SeriesComponent, graph->component_count);
-    series->totals = TAKE(pool, double, job->channels * ground->pieces.count);
-    series->truncation = TAKE(pool, double, series_slots(series));
-    series->goal = TAKE(pool, double, series_slots(series));
-    series->unlisted_weight = TAKE(pool, double, series_slots(series));
-    series->loop_clusters = pool_take(pool, graph->link_count, sizeof *series->loop_clusters);
-    series->solver_error = TAKE(pool, float, graph->link_count);
-    series->correlation = TAKE(pool, float, graph->link_count);
-    series->sensitivity = TAKE(pool, float, graph->link_count);
-    series->evidence.decay = TAKE(pool, double, graph->link_count);
-    series->evidence.range = TAKE(pool, float, (size_t)graph->sites);
-    series->evidence.long_loops = TAKE(pool, float, (size_t)graph->sites);
+    series->components = ALLOC(pool, SeriesComponent, graph->component_count);
+    series->totals = ALLOC(pool, double, job->channels * input->operators.count);
+    series->truncation = ALLOC(pool, double, series_slots(series));
+    series->goal = ALLOC(pool, double, series_slots(series));
+    series->unlisted_weight = ALLOC(pool, double, series_slots(series));
+    series->loop_clusters = pool_alloc(pool, graph->link_count, sizeof *series->loop_clusters);
+    series->solver_error = ALLOC(pool, float, graph->link_count);
+    series->correlation = ALLOC(pool, float, graph->link_count);
+    series->sensitivity = ALLOC(pool, float, graph->link_count);
+    series->long_range.decay = ALLOC(pool, double, graph->link_count);
+    series->long_range.range = ALLOC(pool, float, (size_t)graph->sites);
+    series->long_range.long_loops = ALLOC(pool, float, (size_t)graph->sites);
     return pool_check(pool, error);
 }
 

@@ -23,14 +23,14 @@ enum {
     /* A combination of the OUTCOME flags. */
     HEAD_OUTCOME,
     /* The correlation across a link, for the smallest cluster that contains the link. */
-    HEAD_STRENGTH,
+    HEAD_CORRELATION,
     HEAD_RESIDUAL,
-    HEAD_DOUBT, /* an estimate of the error that the solver has left in the cluster's numbers */
+    HEAD_SOLVER_ERROR, /* an estimate of the error that the solver has left in the cluster's numbers */
     HEAD_EVALUATIONS,
     /* For infeasible data: the measured value of the witness, and the most that any state can give it. */
     HEAD_WITNESS_VALUE,
     HEAD_WITNESS_BOUND,
-    HEAD
+    HEAD_LENGTH
 };
 enum {
     /* An expectation value. For a fitted term it is lambda times the term's scale, or the term's
@@ -51,12 +51,12 @@ typedef struct SeriesJob SeriesJob;
 /* What a job's solver gets for one cluster. */
 typedef struct {
     const SeriesJob *job;
-    Local *local;
+    ClusterProblem *local;
     /* The sum of the subclusters' weights, which is the result if the cluster's own weight is 0. */
     const double *inherited;
     double variance_change; /* the largest relative change of a variance by the largest subclusters */
     /* Whether HEAD_CORRELATION is wanted. */
-    bool needs_strength;
+    bool needs_correlation;
     double *result;
 } ClusterTask;
 
@@ -81,7 +81,7 @@ typedef struct {
      * one step. */
     uint32_t first_parent;
     /* The first queued cluster that is isomorphic to this one, and is solved for both. */
-    uint32_t twin;
+    uint32_t representative;
     uint32_t previous_solved; /* the cluster solved before this one in its connected component, plus one */
     uint32_t operator_count;
     float cost;        /* core-seconds to solve it; 0 until that is known */
@@ -146,15 +146,15 @@ typedef struct {
 /* What a series is given. It lasts from one job to the next. */
 typedef struct {
     const Engine *engine;
-    Pieces pieces;
+    LinkOperators operators;
     double *wanted; /* for each operator, the accuracy wanted of its result */
     /* The core-seconds for one evaluation of a cluster, indexed by whether it is classical and by its
      * number of sites; 0 if not yet known. */
     double evaluation_work[2][MOST_SET_SITES + 1];
-} Ground;
+} SeriesInput;
 
 typedef struct {
-    Ground *ground;
+    SeriesInput *input;
     SeriesJob job;
     Pool pool;
     SetTable sets; /* the sites of each cluster; a cluster's number is that of its set */
@@ -202,7 +202,7 @@ typedef struct {
      * stops at a site on which every relevant field is fitted. */
     bool effects_propagate;
     bool has_loops;
-    LongRange evidence;
+    LongRange long_range;
     SeriesEnd end;
     /* The number of finished rounds, and the sites of the largest cluster so far and in the next round. */
     int rounds, order, next_order;
@@ -221,22 +221,22 @@ typedef struct {
 
 static inline const Graph *series_graph(const Series *series)
 {
-    return &series->ground->pieces.graph;
+    return &series->input->operators.graph;
 }
 
-static inline const Pieces *series_operators(const Series *series)
+static inline const LinkOperators *series_operators(const Series *series)
 {
-    return &series->ground->pieces;
+    return &series->input->operators;
 }
 
 static inline const Problem *series_problem(const Series *series)
 {
-    return series->ground->pieces.problem;
+    return series->input->operators.problem;
 }
 
 static inline const ExpansionOptions *series_options(const Series *series)
 {
-    return &series->ground->engine->options.expansion;
+    return &series->input->engine->options.expansion;
 }
 
 /* The length of Series.truncation and Series.goal. */
@@ -261,12 +261,12 @@ static inline size_t series_link_of_entry(const Series *series, size_t entry)
 /* The partial sums of one channel, for every operator. */
 static inline double *series_channel(const Series *series, size_t channel)
 {
-    return series->totals + channel * series->ground->pieces.count;
+    return series->totals + channel * series->input->operators.count;
 }
 
 static inline size_t series_result_length(const Series *series, uint32_t cluster)
 {
-    return HEAD + series->job.channels * series->clusters[cluster].operator_count;
+    return HEAD_LENGTH + series->job.channels * series->clusters[cluster].operator_count;
 }
 
 static inline size_t series_component_index(const Series *series, uint32_t cluster)
@@ -291,10 +291,10 @@ static inline bool series_has_long_range(const Series *series, int32_t site)
 
 /* Finds the number of the cluster with these sites, and adds it as a candidate if it is new. */
 bool series_find_or_add(Series *series, const SiteSet *sites, uint32_t *cluster, Error *error);
-bool series_patch(const Series *series, uint32_t cluster, Patch *subgraph, Error *error);
+bool series_subgraph(const Series *series, uint32_t cluster, Subgraph *subgraph, Error *error);
 
 /* Builds the problem of a cluster, in the direction of the series' job. */
-bool series_build_problem(const Series *series, const Patch *subgraph, Local *local, Error *error);
+bool series_build_problem(const Series *series, const Subgraph *subgraph, ClusterProblem *local, Error *error);
 
 /* The largest |weight| of the cluster with these sites, or 0 if that has not been solved. For a single site
  * it is an expectation value or, in a fit, a field. */
@@ -314,7 +314,7 @@ double series_budget(const Series *series);
 bool series_may_list(const Series *series);
 
 /* Begins a series and forgets any earlier job. The operators' data and the wanted accuracies must be set. */
-bool series_reset(Series *series, Ground *ground, const SeriesJob *job, Error *error);
+bool series_reset(Series *series, SeriesInput *input, const SeriesJob *job, Error *error);
 void series_free(Series *series);
 
 #endif

@@ -9,10 +9,10 @@ static int charge_of(Factor factor)
  * sees that whole value, whatever causes it. */
 double sources_strength(const Series *series, size_t p)
 {
-    const Pieces *operators = series_operators(series);
-    const PieceData *data = &operators->data[p];
-    if (operators->pieces[p].role != PIECE_TERM || series->job.direction != DIRECTION_INVERSE)
-        return operators->pieces[p].role == ROLE_OBSERVED ? 0 : tanh(fabs(data->lower));
+    const LinkOperators *operators = series_operators(series);
+    const OperatorData *data = &operators->data[p];
+    if (operators->operators[p].role != ROLE_TERM || series->job.direction != DIRECTION_INVERSE)
+        return operators->operators[p].role == ROLE_OBSERVED ? 0 : tanh(fabs(data->lower));
     return fmax(tanh(fabs(series->totals[p])), fabs(link_operators_least_value(operators, p)));
 }
 
@@ -30,9 +30,9 @@ static void record_source(SymmetrySource *source, SymmetrySource one)
  * reverse. */
 static bool record_operator(SourcePathSearch *paths, const Series *series, size_t p)
 {
-    const LinkOperator *op = &series_operators(series)->pieces[p];
-    const PieceData *data = &series_operators(series)->data[p];
-    const bool is_fitted = op->role == PIECE_TERM && series->job.direction == DIRECTION_INVERSE;
+    const LinkOperator *op = &series_operators(series)->operators[p];
+    const OperatorData *data = &series_operators(series)->data[p];
+    const bool is_fitted = op->role == ROLE_TERM && series->job.direction == DIRECTION_INVERSE;
     const float strength = (float)sources_strength(series, p);
     Factor factors[MOST_FACTORS];
     bool differ = false;
@@ -87,7 +87,7 @@ static bool has_unscreened_site(const SourcePathSearch *paths)
 }
 
 static bool visit_observed_product(SourcePathSearch *paths, const Series *series, const LinkOperator *op,
-                                   Patch *subgraph, Error *error)
+                                   Subgraph *subgraph, Error *error)
 {
     SiteSet hull = graph_link_sites(paths->graph, op->link);
     Factor factors[MOST_FACTORS];
@@ -122,11 +122,11 @@ bool sources_can_propagate(const Series *series, bool *can_pass, Error *error)
 
 bool sources_visit_paths(const Series *series, LoopVisitor visitor, Error *error)
 {
-    SCOPED_PATCH(subgraph);
-    const Pieces *operators = series_operators(series);
+    SCOPED_SUBGRAPH(subgraph);
+    const LinkOperators *operators = series_operators(series);
     SCOPED_POOL(scratch);
     SourcePathSearch paths = {
-        .graph = &operators->graph, .decay = series->evidence.decay, .visitor = visitor};
+        .graph = &operators->graph, .decay = series->long_range.decay, .visitor = visitor};
     bool needs_reversal; /* if false, the paths for time reversal would only repeat those for the rotations */
     TRY(record_all_sources(&paths, &scratch, series, &needs_reversal, error));
     for (int site = 0; site < operators->graph.sites; site++) {
@@ -134,7 +134,7 @@ bool sources_visit_paths(const Series *series, LoopVisitor visitor, Error *error
         if (!needs_reversal)
             paths.sources[site][CHARGE_OF_REVERSAL] = (SymmetrySource){0};
     }
-    for (const LinkOperator *op = operators->pieces; op < operators->pieces + operators->count; op++)
+    for (const LinkOperator *op = operators->operators; op < operators->operators + operators->count; op++)
         TRY(operators->graph.in_hamiltonian[op->link] ||
             visit_observed_product(&paths, series, op, &subgraph, error));
     return source_paths_visit(&paths, error);

@@ -57,7 +57,7 @@ typedef struct {
 typedef struct {
     const Series *series;
     Pool *pool;
-    Patch *subgraph;
+    Subgraph *subgraph;
     size_t count;
     ParentEstimate *parents;
     /* For each of its links, the weight extrapolated from the parents, and the weight induced by the
@@ -223,7 +223,7 @@ static bool add_expected_weight(TruncationEstimate *estimate, Series *series, ui
 static void add_field_induced_weights(CandidateEstimate *self, const ParentEstimate *parent,
                                       const float *alone)
 {
-    const Patch *subgraph = self->subgraph;
+    const Subgraph *subgraph = self->subgraph;
     const float *link_weights = self->series->link_weights + parent->cluster->first_link_weight;
     float at_site[MOST_SET_SITES] = {0};
     for (const SubgraphLink *link = subgraph->links; link < subgraph->links_end; link++)
@@ -247,7 +247,7 @@ static void add_field_induced_weights(CandidateEstimate *self, const ParentEstim
 
 static bool estimate_field_induced_weights(CandidateEstimate *self, Error *error)
 {
-    const Patch *subgraph = self->subgraph;
+    const Subgraph *subgraph = self->subgraph;
     float alone[MOST_SET_SITES] = {0};
     TRY(RESERVE(self->pool, self->field_induced, subgraph->link_count, error));
     memset(self->field_induced, 0, subgraph->link_count * sizeof *self->field_induced);
@@ -266,15 +266,15 @@ static bool estimate_candidate(TruncationEstimate *estimate, Series *series, uin
                                CandidateEstimate *candidate, Error *error)
 {
     const Cluster *cluster = &series->clusters[number];
-    const Patch *subgraph = candidate->subgraph;
-    TRY(series_patch(series, number, candidate->subgraph, error) && list_parents(candidate, cluster, error) &&
+    const Subgraph *subgraph = candidate->subgraph;
+    TRY(series_subgraph(series, number, candidate->subgraph, error) && list_parents(candidate, cluster, error) &&
         estimate_field_induced_weights(candidate, error) &&
         RESERVE(candidate->pool, candidate->expected, subgraph->link_count, error));
     series->listing_work +=
         ESTIMATING_WORK * (double)(subgraph->link_count + candidate->count * candidate->count);
     candidate->range = 0;
     for (int i = 0; i < subgraph->sites.count; i++)
-        candidate->range = fmax(candidate->range, series->evidence.range[subgraph->sites.site[i]]);
+        candidate->range = fmax(candidate->range, series->long_range.range[subgraph->sites.site[i]]);
     const float loops = fmaxf(cluster->loop_weight, cluster->measured_loop_weight);
     const double most = extrapolate_weight(candidate),
                  least = series->effects_propagate ? LEAST_LINK_SHARE * most : 0;
@@ -321,8 +321,8 @@ static double error_beyond_candidates(const Series *series, size_t entry)
         return 0;
     double range = 1, loops = 0;
     FOR_LISTED (site, graph->members, link) {
-        range = fmax(range, series->evidence.range[*site]);
-        loops = fmax(loops, series->evidence.long_loops[*site]);
+        range = fmax(range, series->long_range.range[*site]);
+        loops = fmax(loops, series->long_range.long_loops[*site]);
     }
     const double sensitivity = entry == link ? series->sensitivity[link] : 1;
     return range * series->unlisted_weight[entry] +
@@ -331,9 +331,9 @@ static double error_beyond_candidates(const Series *series, size_t entry)
 
 bool truncation_estimate(TruncationEstimate *estimate, Series *series, Error *error)
 {
-    SCOPED_PATCH(subgraph);
+    SCOPED_SUBGRAPH(subgraph);
     CandidateEstimate candidate = {.series = series, .pool = estimate->pool, .subgraph = &subgraph};
-    estimate->largest = TAKE(estimate->pool, float, series_slots(series));
+    estimate->largest = ALLOC(estimate->pool, float, series_slots(series));
     TRY(pool_check(estimate->pool, error));
     for (size_t entry = 0; entry < series_slots(series); entry++)
         series->truncation[entry] = series->solver_error[series_link_of_entry(series, entry)] +
@@ -353,7 +353,7 @@ bool truncation_add_margins(Series *series, Error *error)
 {
     SCOPED_POOL(scratch);
     const Graph *graph = series_graph(series);
-    double *at_site = TAKE(&scratch, double, (size_t)graph->sites);
+    double *at_site = ALLOC(&scratch, double, (size_t)graph->sites);
     TRY(pool_check(&scratch, error));
     const bool has_stalled = series->end != SERIES_COMPLETE;
     const double spread = has_stalled                 ? STALLED_NEIGHBOUR_SHARE

@@ -48,7 +48,7 @@ static bool use_columns_option(RoleSearch *search, Error *error)
     SCOPED_FIELDS(given);
     const char *list = search->reader->options.columns;
     TRY(fields_split(&given, list, ',', error));
-    search->names = TAKE(&search->preview->pool, const char *, search->cells);
+    search->names = ALLOC(&search->preview->pool, const char *, search->cells);
     TRY(pool_check(&search->preview->pool, error));
     size_t c = 0;
     for (size_t i = 0; i < given.count && given.count <= search->cells; i++) {
@@ -111,7 +111,7 @@ static void choose_between_sites_and_outcome(const RoleSearch *search)
  * its name is refused, since the name may mean another site than the position does. */
 static bool check_guessed_names(const RoleSearch *search, Error *error)
 {
-    Enumeration names = {""};
+    LongText names = {""};
     for (size_t c = 0; c < search->cells; c++) {
         const char *name = search->names[c];
         if (search->roles[c] == ROLE_SPIN && strpbrk(name, "0123456789"))
@@ -121,7 +121,7 @@ static bool check_guessed_names(const RoleSearch *search, Error *error)
                           name);
         if (*name && (search->roles[c] == ROLE_SPIN || search->roles[c] == ROLE_OUTCOME ||
                       (search->roles[c] == ROLE_FREQUENCY && !role_of_name(name))))
-            enumeration_add(&names, name);
+            list_text_add(&names, name);
     }
     if (*names.text)
         reader_warn(
@@ -132,9 +132,9 @@ static bool check_guessed_names(const RoleSearch *search, Error *error)
 }
 
 /* The part of a name before its first digit, such as "qubit_" of "qubit_3". */
-static Phrase stem_of_name(const char *name)
+static ShortText stem_of_name(const char *name)
 {
-    Phrase stem;
+    ShortText stem;
     snprintf(stem.text, sizeof stem.text, "%.*s", (int)strcspn(name, "0123456789"), name);
     return stem;
 }
@@ -156,7 +156,7 @@ static NumberedNames count_numbered_names(const RoleSearch *search)
         if (search->roles[c] != ROLE_SITE)
             continue;
         naming.first_numbered = naming.numbered++ ? naming.first_numbered : c;
-        const Phrase stem = stem_of_name(search->names[c]);
+        const ShortText stem = stem_of_name(search->names[c]);
         const int64_t site = name_site(search->names[c]);
         naming.highest = site > naming.highest ? site : naming.highest;
         naming.have_one_stem &=
@@ -186,12 +186,12 @@ static bool check_numbered_names(const RoleSearch *search, Error *error)
             "the number in '%.30s' could be that of its site, but '%.30s' has spins too and names no site. "
             "Give --columns spins to go by the places, or --columns with skip for a column that is no site",
             search->names[naming.first_numbered], search->names[naming.first_other]);
-    Enumeration names = {""};
+    LongText names = {""};
     for (size_t c = 0; c < search->cells; c++)
         if (search->roles[c] == ROLE_SITE || search->roles[c] == ROLE_UNKNOWN) {
             search->roles[c] = has_mostly_spins(search, c) ? ROLE_SPIN : ROLE_UNUSED;
             if (has_mostly_spins(search, c))
-                enumeration_add(&names, search->names[c]);
+                list_text_add(&names, search->names[c]);
         }
     reader_warn(search->reader,
                 "the number in '%.30s' is taken for part of a name, so these columns are read by their "
@@ -282,7 +282,7 @@ static bool add_to_layout(const RoleSearch *search, size_t c, Error *error)
     return true;
 }
 
-static Phrase stem_of_site(const RoleSearch *search, size_t index)
+static ShortText stem_of_site(const RoleSearch *search, size_t index)
 {
     return stem_of_name(search->names[search->layout->columns[index]]);
 }
@@ -292,7 +292,7 @@ static Phrase stem_of_site(const RoleSearch *search, size_t index)
 static bool find_basis_letters(const RoleSearch *search, Error *error)
 {
     ColumnLayout *layout = search->layout;
-    char *letters = TAKE(&search->preview->pool, char, layout->count + 1);
+    char *letters = ALLOC(&search->preview->pool, char, layout->count + 1);
     TRY(pool_check(&search->preview->pool, error));
     for (size_t i = 0; i < layout->count; i++)
         letters[i] = (char)(name_is(stem_of_site(search, i).text, "x|sx|sigmax|paulix")   ? 'X'
@@ -332,7 +332,7 @@ static bool find_sites(const RoleSearch *search, Error *error)
 {
     ColumnLayout *layout = search->layout;
     size_t *columns = layout->columns;
-    layout->sites = TAKE(&search->preview->pool, int64_t, layout->count);
+    layout->sites = ALLOC(&search->preview->pool, int64_t, layout->count);
     TRY(pool_check(&search->preview->pool, error));
 
     if (reader_side(search->reader) == SIDE_RIGHT && layout->basis == NO_COLUMN && layout->count > 1 &&
@@ -380,9 +380,9 @@ bool column_layout_find(ColumnLayout *layout, ShotPreview *preview, ShotReader *
         return true;
     reader->line = preview->lines[header->first_record - (header->names && header->first_record)].number;
     TRY(joint_keys_expand(&layout->header, preview, reader, error));
-    ColumnRole *roles = TAKE(&preview->pool, ColumnRole, header->cells);
+    ColumnRole *roles = ALLOC(&preview->pool, ColumnRole, header->cells);
     RoleSearch search = {layout, preview, reader, header->names, roles, NULL, header->cells};
-    layout->columns = TAKE(&preview->pool, size_t, header->cells + 1);
+    layout->columns = ALLOC(&preview->pool, size_t, header->cells + 1);
     TRY(preview_column_stats(preview, header->first_record, header->cells, &search.stats, error) &&
         find_roles(&search, error));
     for (size_t c = 0; c < header->cells; c++)

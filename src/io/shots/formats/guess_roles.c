@@ -228,7 +228,7 @@ static bool may_be_packed_bits(const RoleGuess *guess)
 bool guess_roles(ColumnRole *roles, const ColumnStats *stats, const ShotHeader *header, ShotPreview *preview,
                  ShotReader *reader, Error *error)
 {
-    size_t *undecided = TAKE(&preview->pool, size_t, header->cells);
+    size_t *undecided = ALLOC(&preview->pool, size_t, header->cells);
     RoleGuess guess = {roles, stats, header, preview, reader, .undecided = undecided};
     size_t basis_length = 0;
     TRY(pool_check(&preview->pool, error));

@@ -57,7 +57,7 @@ static bool read_column_names(ShotHeader *header, ShotPreview *preview, char *li
     header->row_text = line;
     header->is_default = kinds->is_default;
     header->cells = size_max(kinds->cells, preview->cells);
-    header->names = TAKE(&preview->pool, const char *, header->cells);
+    header->names = ALLOC(&preview->pool, const char *, header->cells);
     TRY(preview_column_stats(preview, header->first_record, header->cells, &stats, error) &&
         preview_split(preview, line, error));
     size_t extra = header->cells - kinds->cells, c = 0;

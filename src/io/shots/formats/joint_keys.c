@@ -98,7 +98,7 @@ bool joint_keys_expand(ShotHeader *header, ShotPreview *preview, ShotReader *rea
     ColumnStats *stats;
     const char **names = NULL;
     size_t count = 0;
-    JointColumn *joints = TAKE(&preview->pool, JointColumn, header->cells);
+    JointColumn *joints = ALLOC(&preview->pool, JointColumn, header->cells);
     TRY(preview_column_stats(preview, header->first_record, header->cells, &stats, error));
     const bool is_alone = count_measured_columns(header, stats) == 1;
     for (size_t c = 0; c < header->cells; c++) {

@@ -18,9 +18,9 @@ typedef struct {
     int depth;
     size_t added, added_plain;             /* the records added so far, and those of them without a basis */
     size_t plain_sets;                     /* the number of dicts of counts without a basis */
-    Phrase stray_basis;                    /* a basis with X or Y, found in an object that has no records */
-    Enumeration unused;                    /* the keys that were skipped, for a warning */
-    char unused_list[sizeof(Enumeration)]; /* the unused keys again, separated by '|' */
+    ShortText stray_basis;                    /* a basis with X or Y, found in an object that has no records */
+    LongText unused;                    /* the keys that were skipped, for a warning */
+    char unused_list[sizeof(LongText)]; /* the unused keys again, separated by '|' */
     size_t unused_count;
 } JsonShotParser;
 
@@ -40,8 +40,8 @@ typedef struct {
     bool outcome_is_integer, has_two_outcomes, may_have_counts, has_counts, has_stray_number;
     size_t added_before, plain_before; /* the parser's counts of records when the object began */
     ColumnRole weight_role;
-    Phrase weight_key;
-    Phrase records_key; /* the first key under which records were found */
+    ShortText weight_key;
+    ShortText records_key; /* the first key under which records were found */
 } JsonShotObject;
 
 /* What the key above a value says about that value. */
@@ -140,7 +140,7 @@ static void list_unused_key(JsonShotParser *parser, const char *key)
         parser->unused_count++ >= MOST_NAMED)
         return;
     snprintf(parser->unused_list + used, sizeof parser->unused_list - used, "|%s", key);
-    enumeration_add(&parser->unused, key);
+    list_text_add(&parser->unused, key);
 }
 
 static bool skip_value(JsonShotParser *parser, Error *error)

@@ -158,8 +158,8 @@ static void count_cell(ColumnStats *stats, const char *cell, uint64_t *previous)
 bool preview_column_stats(ShotPreview *preview, size_t first, size_t cells, ColumnStats **stats, Error *error)
 {
     SCOPED_POOL(scratch);
-    uint64_t *previous = TAKE(&scratch, uint64_t, cells);
-    *stats = TAKE(&preview->pool, ColumnStats, cells);
+    uint64_t *previous = ALLOC(&scratch, uint64_t, cells);
+    *stats = ALLOC(&preview->pool, ColumnStats, cells);
     TRY(pool_check(&scratch, error) && pool_check(&preview->pool, error));
     for (size_t i = first; i < preview->count; i++) {
         TRY(preview_split(preview, preview->lines[i].text, error));

@@ -217,8 +217,8 @@ bool shot_table_read(ShotReader *reader, Error *error)
         (reader->options.chosen_register > 0 || (reader->options.base && !table.preview.joints)))
         return REFUSE(error, "--register and --outcomes are for outcomes that are one word, not for rows of "
                              "spins. --columns outcome makes a column that");
-    table.word = TAKE(&table.pool, char, layout->header.cells + 1);
-    table.basis = TAKE(&table.pool, char, layout->header.cells + 1);
+    table.word = ALLOC(&table.pool, char, layout->header.cells + 1);
+    table.basis = ALLOC(&table.pool, char, layout->header.cells + 1);
     if (layout->sites)
         TRY(reader_set_sites(reader, layout->sites, layout->count, error));
     TRY(pool_check(&table.pool, error) && read_records(&table, error) &&

@@ -4,18 +4,18 @@
 #define QIS_IO_TABLES_DIALECTS_DIALECTS_H
 
 #include "io/tables/columns.h"
-#include "io/tables/sheet.h"
+#include "io/tables/raw_table.h"
 
 /* Whether a file whose first line of data is `line` is JSON or a Python literal. */
 bool json_table_begins(const char *line);
 
 /* Reads such a file, from the source's current line to its end. */
-bool json_table_read(Sheet *raw, Source *source, TableKind kind, Error *error);
+bool json_table_read(RawTable *raw, Source *source, TableKind kind, Error *error);
 
 /* Each of these converts the table's lines if they are in its dialect, and otherwise leaves them unchanged:
  * Huang's list of observables, a Hamiltonian printed as one sum, and a matrix of <Zi Zj>. */
-bool observables_rewrite(Sheet *raw, TableKind kind, Notes *notes, Error *error);
-bool printed_sum_rewrite(Sheet *raw, Notes *notes, Error *error);
-bool matrix_rewrite(Sheet *raw, TableKind kind, Notes *notes, Error *error);
+bool observables_rewrite(RawTable *raw, TableKind kind, Notes *notes, Error *error);
+bool printed_sum_rewrite(RawTable *raw, Notes *notes, Error *error);
+bool matrix_rewrite(RawTable *raw, TableKind kind, Notes *notes, Error *error);
 
 #endif

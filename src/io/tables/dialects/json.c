@@ -63,12 +63,12 @@ static bool parse_json(const char *name, const char *text, Pool *pool, json_t **
 
 /* Appends a JSON value to the last row as a cell. A list of numbers, such as a term's sites, is written as
  * [0, 1]. */
-static bool add_json_cell(Sheet *raw, const json_t *value, Error *error)
+static bool add_json_cell(RawTable *raw, const json_t *value, Error *error)
 {
     SCOPED_POOL(scratch);
     char *text = pool_format(&scratch, "%s",
                              json_is_string(value)    ? json_string_value(value)
-                             : json_is_number(value)  ? phrase_number(json_number_value(value)).text
+                             : json_is_number(value)  ? format_number(json_number_value(value)).text
                              : json_is_boolean(value) ? (json_is_true(value) ? "true" : "false")
                              : json_is_object(value)  ? "{...}"
                              : json_is_array(value)   ? "["
@@ -76,7 +76,7 @@ static bool add_json_cell(Sheet *raw, const json_t *value, Error *error)
     for (size_t i = 0; text && i < json_array_size(value) && strlen(text) < LONGEST_CELL; i++) {
         const json_t *item = json_array_get(value, i);
         char *longer = pool_format(&scratch, "%s%s%s", text, i ? ", " : "",
-                                   json_is_number(item) ? phrase_number(json_number_value(item)).text : "?");
+                                   json_is_number(item) ? format_number(json_number_value(item)).text : "?");
         pool_drop(&scratch, text);
         text = longer;
     }
@@ -110,7 +110,7 @@ static void move_to_row(LineCursor *cursor, const json_t *row)
     }
 }
 
-static bool add_json_rows(Sheet *raw, const json_t *rows, bool has_header, const char *text, Error *error)
+static bool add_json_rows(RawTable *raw, const json_t *rows, bool has_header, const char *text, Error *error)
 {
     LineCursor cursor = {text + strspn(text, "\n"), 1 + strspn(text, "\n"), 0};
     for (size_t r = 0; r < json_array_size(rows); r++) {
@@ -124,7 +124,7 @@ static bool add_json_rows(Sheet *raw, const json_t *rows, bool has_header, const
     return true;
 }
 
-bool json_table_read(Sheet *raw, Source *source, TableKind kind, Error *error)
+bool json_table_read(RawTable *raw, Source *source, TableKind kind, Error *error)
 {
     SCOPED_POOL(scratch);
     json_auto_t *root = NULL, *rows = NULL;

@@ -1,6 +1,6 @@
 #include "io/tables/dialects/json_rows.h"
 
-#include "io/tables/sheet.h"
+#include "io/tables/raw_table.h"
 #include "io/terms/term.h"
 #include "io/text/number.h"
 
@@ -52,7 +52,7 @@ static json_t *row_for_key(JsonTable *table, const char *key)
 
 static json_t *row_for_index(JsonTable *table, size_t index)
 {
-    return row_for_key(table, phrase_number((double)index).text);
+    return row_for_key(table, format_number((double)index).text);
 }
 
 static bool is_container(const json_t *value)
@@ -113,7 +113,7 @@ static bool add_split_frame(JsonTable *table, json_t *frame)
                *values = json_array_get(data, r);
         for (size_t c = 0; c < json_array_size(values); c++) {
             const char *name = json_string_value(json_array_get(names, c));
-            set_cell(table, row, name ? name : phrase_number((double)c).text, json_array_get(values, c));
+            set_cell(table, row, name ? name : format_number((double)c).text, json_array_get(values, c));
         }
     }
     return true;
@@ -126,7 +126,7 @@ static void add_list(JsonTable *table, json_t *list, TableKind kind)
     for (size_t r = 0; r < json_array_size(list); r++) {
         json_t *item = json_array_get(list, r), *row = row_for_index(table, r);
         if (json_is_object(item)) {
-            add_keyed_row(table, phrase_number((double)r).text, item, kind);
+            add_keyed_row(table, format_number((double)r).text, item, kind);
             continue;
         }
         const size_t shift = json_is_array(json_array_get(item, 1));

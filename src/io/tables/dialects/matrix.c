@@ -27,7 +27,7 @@ typedef struct {
 
 /* Detects a matrix, and its header and index column. The order stays 0 unless the last row is all numbers
  * and the header, if any, names sites. */
-static bool find_shape(CorrelationTable *matrix, const Sheet *raw, Error *error)
+static bool find_shape(CorrelationTable *matrix, const RawTable *raw, Error *error)
 {
     Fields *row = matrix->row;
     const char *last = raw->lines[raw->count - 1].text;
@@ -66,7 +66,7 @@ static bool find_row(const CorrelationTable *matrix, size_t place, size_t *row, 
            REFUSE(error, "the row's site '%.30s' is not in the header, or is here twice", name);
 }
 
-static bool read_row(CorrelationTable *matrix, const SheetLine *line, size_t place, Error *error)
+static bool read_row(CorrelationTable *matrix, const RawLine *line, size_t place, Error *error)
 {
     size_t row;
     TRY(fields_split(matrix->row, line->text, matrix->separator, error));
@@ -99,17 +99,17 @@ static bool check_row(const CorrelationTable *matrix, size_t i, Error *error)
     return true;
 }
 
-static bool add_pair(Sheet *raw, const CorrelationTable *matrix, size_t i, size_t j, TableKind kind,
+static bool add_pair(RawTable *raw, const CorrelationTable *matrix, size_t i, size_t j, TableKind kind,
                      Error *error)
 {
     char term[64];
     snprintf(term, sizeof term, "Z%lld Z%lld", (long long)matrix->sites[i], (long long)matrix->sites[j]);
     return raw_table_begin_row(raw, matrix->lines[i], error) && raw_table_add_cell(raw, term, error) &&
            (kind == TABLE_TERMS ||
-            raw_table_add_cell(raw, phrase_number(matrix->values[i * matrix->order + j]).text, error));
+            raw_table_add_cell(raw, format_number(matrix->values[i * matrix->order + j]).text, error));
 }
 
-bool matrix_rewrite(Sheet *raw, TableKind kind, Notes *notes, Error *error)
+bool matrix_rewrite(RawTable *raw, TableKind kind, Notes *notes, Error *error)
 {
     SCOPED_POOL(scratch);
     SCOPED_FIELDS(row);
@@ -118,8 +118,8 @@ bool matrix_rewrite(Sheet *raw, TableKind kind, Notes *notes, Error *error)
     if (!matrix.order)
         return true;
     size_t count, by_site[LARGEST_ORDER];
-    const SheetLine *lines = raw_table_detach_lines(raw, &count) + matrix.has_header;
-    matrix.values = TAKE(&scratch, double, matrix.order *matrix.order);
+    const RawLine *lines = raw_table_detach_lines(raw, &count) + matrix.has_header;
+    matrix.values = ALLOC(&scratch, double, matrix.order *matrix.order);
     TRY(pool_check(&scratch, error));
     for (size_t i = 0; i < matrix.order; i++)
         TRY(read_row(&matrix, &lines[i], i, error) || AT_LINE(error, raw->name, lines[i].number));

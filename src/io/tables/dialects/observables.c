@@ -15,18 +15,18 @@ static bool has_factor_at(const Fields *words, size_t first)
 
 /* Converts one line. A number after the factors, which Huang's code uses as a weight when choosing bases,
  * becomes a second cell. */
-static bool add_observable(Sheet *raw, Fields *words, size_t line, double sites, Error *error)
+static bool add_observable(RawTable *raw, Fields *words, size_t line, double sites, Error *error)
 {
     SCOPED_POOL(scratch);
     size_t factors = 0, bytes = 1;
     for (; has_factor_at(words, 1 + 2 * factors); factors++)
         bytes += strlen(words->cells[2 + 2 * factors]) + 2;
     const size_t end = 1 + 2 * factors;
-    if (!factors || !text_equal(words->cells[0], phrase_number((double)factors).text) ||
+    if (!factors || !text_equal(words->cells[0], format_number((double)factors).text) ||
         words->count > end + 1 || (words->count > end && !number_is_plausible(words->cells[end])))
         return REFUSE(error, "an observable is the number of its factors, and then a letter and a site for "
                              "each, as in '2 X 0 Y 1'");
-    char *term = TAKE(&scratch, char, bytes), *to = term;
+    char *term = ALLOC(&scratch, char, bytes), *to = term;
     TRY(pool_check(&scratch, error));
     for (size_t i = 1; i < end; i += 2) {
         if ((double)strtoull(words->cells[i + 1], NULL, 10) >= sites)
@@ -39,7 +39,7 @@ static bool add_observable(Sheet *raw, Fields *words, size_t line, double sites,
            (words->count == end || raw_table_add_cell(raw, words->cells[end], error));
 }
 
-bool observables_rewrite(Sheet *raw, TableKind kind, Notes *notes, Error *error)
+bool observables_rewrite(RawTable *raw, TableKind kind, Notes *notes, Error *error)
 {
     SCOPED_FIELDS(words);
     const size_t first = raw->count > 1 && number_is_index(text_trim(raw->lines[0].text));
@@ -50,7 +50,7 @@ bool observables_rewrite(Sheet *raw, TableKind kind, Notes *notes, Error *error)
         notes_add(notes, "%s: the number after each observable is taken for its %s", raw->name,
                   kind == TABLE_DATA ? "value" : "coefficient");
     size_t count;
-    const SheetLine *lines = raw_table_detach_lines(raw, &count);
+    const RawLine *lines = raw_table_detach_lines(raw, &count);
     const double sites = first ? (double)strtoull(lines[0].text, NULL, 10) : INFINITY;
     for (size_t i = first; i < count; i++)
         TRY((fields_split(&words, lines[i].text, ' ', error) &&

@@ -78,7 +78,7 @@ static char *strip_sum(const char *line, Pool *pool)
 
 /* Whether the lines are a printed sum. In a table the number is a cell of its own, whereas in a sum it
  * multiplies an operator. */
-static bool is_printed_sum(const Sheet *raw, Pool *pool)
+static bool is_printed_sum(const RawTable *raw, Pool *pool)
 {
     bool has_weighted_factor = false;
     for (size_t i = 0; i < raw->count; i++) {
@@ -96,7 +96,7 @@ static bool is_printed_sum(const Sheet *raw, Pool *pool)
     return has_weighted_factor;
 }
 
-static bool add_summand(Sheet *raw, Summand summand, size_t line, Error *error)
+static bool add_summand(RawTable *raw, Summand summand, size_t line, Error *error)
 {
     SCOPED_POOL(scratch);
     char *term = pool_format(&scratch, "%.*s", (int)(summand.end - summand.term), summand.term);
@@ -111,17 +111,17 @@ static bool add_summand(Sheet *raw, Summand summand, size_t line, Error *error)
                       "%s:%zu: the coefficient of '%.60s' is not real, as that of a Hermitian term must be",
                       raw->name, line, term);
     return raw_table_begin_row(raw, line, error) && raw_table_add_cell(raw, *term ? term : "I", error) &&
-           raw_table_add_cell(raw, phrase_number(summand.real).text, error);
+           raw_table_add_cell(raw, format_number(summand.real).text, error);
 }
 
-bool printed_sum_rewrite(Sheet *raw, Notes *notes, Error *error)
+bool printed_sum_rewrite(RawTable *raw, Notes *notes, Error *error)
 {
     SCOPED_POOL(scratch);
     if (!is_printed_sum(raw, &scratch))
         return pool_check(&scratch, error);
     size_t count;
     bool is_rounded = true;
-    const SheetLine *lines = raw_table_detach_lines(raw, &count);
+    const RawLine *lines = raw_table_detach_lines(raw, &count);
     for (size_t i = 0; i < count; i++) {
         const char *rest = strip_sum(lines[i].text, &scratch);
         TRY(pool_check(&scratch, error));

@@ -28,7 +28,7 @@ static bool append_scalar(JsonBuilder *out, const Lexer *lexer, Error *error)
     const bool is_key = lexer->at[strspn(lexer->at, " ")] == ':';
     if (lexer->kind == TOKEN_BARE && !is_key && number_parse(text, &real, &imaginary) && isfinite(real) &&
         imaginary == 0)
-        return append(out, phrase_number(real).text, strlen(phrase_number(real).text), error);
+        return append(out, format_number(real).text, strlen(format_number(real).text), error);
     if (lexer->kind == TOKEN_BARE && text_among(text, "None|null"))
         return append(out, "null", 4, error);
     TRY(append(out, "\"", 1, error));

@@ -5,7 +5,7 @@
 
 #include "base/vector.h"
 #include "model/records/design.h"
-#include "stats/records/likelihood_errors.h"
+#include "tasks/common/classical/likelihood_errors.h"
 #include "stats/validation.h"
 
 #define LAST_SAMPLING CLASSICAL_STATE "draw/"
@@ -48,10 +48,10 @@ typedef struct {
 
 /* Compares the sampled means with the data. A rare event that no sweep has met leaves no scatter. So each
  * noise is increased, in quadrature, by the change that one such sweep would make to the mean. */
-static ResidualSummary summarise_residuals(const Learning *self, const Findings *findings, const double *step)
+static ResidualSummary summarise_residuals(const ClassicalFit *self, const ClassicalResult *result, const double *step)
 {
     const Problem *problem = self->problem;
-    const double shots = records_shots(&problem->records), sweeps = (double)self->state->sweeps;
+    const double shots = packed_shots_total(&problem->records), sweeps = (double)self->state->sweeps;
     ResidualSummary residuals = {0};
     double count = 0;
     for (size_t j = 0; j < problem->count; j++) {
@@ -61,14 +61,14 @@ static ResidualSummary summarise_residuals(const Learning *self, const Findings 
         /* The residual includes the gradient of the ridge prior, per shot. */
         const double ridge =
                          problem->ridge > 0 ? design_precision(problem, j) * self->couplings[j] / shots : 0,
-                     residual = findings->values[j] - problem->targets[j] - ridge,
-                     noise = hypot(findings->noise[j], 2 * size / sweeps),
+                     residual = result->values[j] - problem->targets[j] - ridge,
+                     noise = hypot(result->noise[j], 2 * size / sweeps),
                      given = problem->errors ? problem->errors[j] : 0;
         residuals.largest = fmax(residuals.largest, fabs(residual));
         residuals.mean_square += pow(residual / noise, 2);
         residuals.worst = fmax(residuals.worst, fabs(residual) / noise);
         residuals.excess_noise +=
-            pow(findings->noise[j] / (given > 0 ? NOISE_PER_ERROR * given : DEFAULT_NOISE * size), 2);
+            pow(result->noise[j] / (given > 0 ? NOISE_PER_ERROR * given : DEFAULT_NOISE * size), 2);
         residuals.slope += residual * step[j];
         count++;
     }
@@ -79,7 +79,7 @@ static ResidualSummary summarise_residuals(const Learning *self, const Findings 
 
 /* Increases the sweeps, if the noise calls for it and the options allow it. Returns whether they were
  * increased. */
-static bool increase_sweeps(const Learning *self, double excess_noise)
+static bool increase_sweeps(const ClassicalFit *self, double excess_noise)
 {
     const Settings *settings = self->settings;
     const double sweeps = (double)self->state->sweeps, work = settings->engine.expansion.most_work,
@@ -94,18 +94,18 @@ static bool increase_sweeps(const Learning *self, double excess_noise)
     return true;
 }
 
-static void take_step(const Learning *self, const Findings *findings, double *step)
+static void take_step(const ClassicalFit *self, const ClassicalResult *result, double *step)
 {
     ClassicalFitState *state = self->state;
     const size_t count = self->problem->count;
-    vector_copy(step, findings->step, count);
+    vector_copy(step, result->step, count);
     vector_scale(step, state->length, count);
-    state->slope = summarise_residuals(self, findings, step).slope;
+    state->slope = summarise_residuals(self, result, step).slope;
     vector_add(self->couplings, 1, step, count);
     state->iterations++;
 }
 
-static void undo_most_of_step(const Learning *self, double *step)
+static void undo_most_of_step(const ClassicalFit *self, double *step)
 {
     ClassicalFitState *state = self->state;
     vector_add(self->couplings, -0.75, step, self->problem->count);
@@ -114,23 +114,23 @@ static void undo_most_of_step(const Learning *self, double *step)
     state->length *= 0.5;
 }
 
-static bool store_comparison(const Learning *self, const Findings *findings, Error *error)
+static bool store_comparison(const ClassicalFit *self, const ClassicalResult *result, Error *error)
 {
     const Problem *problem = self->problem;
     Record *record = self->record;
     double squares = 0, within = 0;
-    record_put(record, "result/fitted", ENTRY_REAL, VECTOR(problem->count), findings->values);
-    record_put(record, "result/fitted_error", ENTRY_REAL, VECTOR(problem->count), findings->value_errors);
-    record_put_real(record, "noise", vector_largest(findings->value_errors, problem->count));
+    record_put(record, "result/fitted", ENTRY_REAL, VECTOR(problem->count), result->values);
+    record_put(record, "result/fitted_error", ENTRY_REAL, VECTOR(problem->count), result->value_errors);
+    record_put_real(record, "noise", vector_largest(result->value_errors, problem->count));
     record_put_integer(record, "samples", self->state->sweeps);
     record_put_integer(record, "seed", (int64_t)self->settings->engine.seed);
-    if (findings->doubt)
-        notes_add(self->warnings, "%s", findings->doubt);
+    if (result->warning)
+        notes_add(self->warnings, "%s", result->warning);
     if (!problem->records.has_shots)
         return record_check(record, error);
     for (size_t j = 0; j < problem->count; j++) {
         const double residual =
-            fabs(findings->values[j] - problem->targets[j]) / fmax(problem->errors[j], 1e-300);
+            fabs(result->values[j] - problem->targets[j]) / fmax(problem->errors[j], 1e-300);
         squares += residual * residual / (double)problem->count;
         within += residual <= 3;
     }
@@ -144,31 +144,31 @@ static bool store_comparison(const Learning *self, const Findings *findings, Err
     return record_check(record, error);
 }
 
-static bool store_errors(const Learning *self, const Findings *findings, Error *error)
+static bool store_errors(const ClassicalFit *self, const ClassicalResult *result, Error *error)
 {
     SCOPED_POOL(scratch);
     const size_t count = self->problem->count;
-    double *covariance = TAKE(&scratch, double, count *count), *errors = TAKE(&scratch, double, count);
+    double *covariance = ALLOC(&scratch, double, count *count), *errors = ALLOC(&scratch, double, count);
     return pool_check(&scratch, error) &&
-           likelihood_errors_find(self->problem, self->couplings, findings->covariance,
-                                  findings->value_errors, covariance, errors, error) &&
+           likelihood_errors_find(self->problem, self->couplings, result->covariance,
+                                  result->value_errors, covariance, errors, error) &&
            classical_store_errors(self, errors, covariance, error);
 }
 
 /* Compares the held-out data with the model's predictions. The derivative of a held-out average <O> by
  * lambda_j is the covariance of O and term j, which carries the errors of the couplings over to the
  * prediction. */
-static bool validate(const Learning *self, const Findings *findings, Error *error)
+static bool validate(const ClassicalFit *self, const ClassicalResult *result, Error *error)
 {
     const size_t count = self->problem->count;
     const Search search = {.problem = self->problem, .count = count, .options = self->settings->search};
-    const Response response = {.observed = (double *)findings->values + count,
-                               .observed_noise = (double *)findings->value_errors + count,
-                               .observed_slopes = (double *)findings->covariance + count * count};
+    const Response response = {.observed = (double *)result->values + count,
+                               .observed_noise = (double *)result->value_errors + count,
+                               .observed_jacobian = (double *)result->covariance + count * count};
     return validation_store(self->record, &search, &response, self->warnings, error);
 }
 
-static bool warn_and_store(const Learning *self, const Findings *findings, ResidualSummary residuals,
+static bool warn_and_store(const ClassicalFit *self, const ClassicalResult *result, ResidualSummary residuals,
                            Status status, Error *error)
 {
     if (residuals.excess_noise > 1.5 && !self->settings->samples && status == STATUS_CONVERGED)
@@ -181,7 +181,7 @@ static bool warn_and_store(const Learning *self, const Findings *findings, Resid
                   "the sampled means stay up to %.2g times their noise from the data's. No state may have "
                   "those, or the sampler does not mix",
                   residuals.worst);
-    return store_comparison(self, findings, error) && classical_store_result(self, error);
+    return store_comparison(self, result, error) && classical_store_result(self, error);
 }
 
 /* Lengthens the next step, or shortens it after an overshoot. A model that is in another phase than the
@@ -197,7 +197,7 @@ static void adapt_step_length(ClassicalFitState *state, ResidualSummary residual
 
 /* Acts on one sampling: undoes the last step, ends the fit by setting `status`, or takes the next step,
  * perhaps with more sweeps. */
-static bool iterate(const Learning *self, const Findings *findings, ResidualSummary residuals, double *step,
+static bool iterate(const ClassicalFit *self, const ClassicalResult *result, ResidualSummary residuals, double *step,
                     Status *status, Error *error)
 {
     ClassicalFitState *state = self->state;
@@ -226,38 +226,38 @@ static bool iterate(const Learning *self, const Findings *findings, ResidualSumm
      * fit has stalled. */
     state->samplings_at_sweeps -=
         is_far && residuals.slope > 0 && state->length >= 1 && state->samplings < MAX_FAR_SAMPLINGS;
-    take_step(self, findings, step);
+    take_step(self, result, step);
     return true;
 }
 
 /* Samples at the present couplings, or reads that sampling from the checkpoint. It is kept there until the
  * couplings change, so that a job that was stopped during the error bars need not repeat it. */
-static bool sample_means(const Learning *self, bool is_fit, Findings *findings, Error *error)
+static bool sample_means(const ClassicalFit *self, bool is_fit, ClassicalResult *result, Error *error)
 {
     Record *record = self->record;
     const size_t count = self->problem->count;
     if (!record_find(record, LAST_SAMPLING "values")) {
-        const Inquiry inquiry = {CLASSICAL_MOMENTS, (size_t)self->state->sweeps,
+        const ClassicalRequest request = {CLASSICAL_MOMENTS, (size_t)self->state->sweeps,
                                  (uint64_t)self->state->samplings, is_fit, false};
-        TRY(classical_evaluate(self, self->couplings, inquiry, findings, error));
-        record_put(record, LAST_SAMPLING "values", ENTRY_REAL, VECTOR(count), findings->values);
-        record_put(record, LAST_SAMPLING "noise", ENTRY_REAL, VECTOR(count), findings->noise);
-        record_put(record, LAST_SAMPLING "errors", ENTRY_REAL, VECTOR(count), findings->value_errors);
-        record_put(record, LAST_SAMPLING "step", ENTRY_REAL, VECTOR(count), findings->step);
-        if (findings->doubt)
-            record_put_text(record, LAST_SAMPLING "doubt", findings->doubt);
+        TRY(classical_evaluate(self, self->couplings, request, result, error));
+        record_put(record, LAST_SAMPLING "values", ENTRY_REAL, VECTOR(count), result->values);
+        record_put(record, LAST_SAMPLING "noise", ENTRY_REAL, VECTOR(count), result->noise);
+        record_put(record, LAST_SAMPLING "errors", ENTRY_REAL, VECTOR(count), result->value_errors);
+        record_put(record, LAST_SAMPLING "step", ENTRY_REAL, VECTOR(count), result->step);
+        if (result->warning)
+            record_put_text(record, LAST_SAMPLING "doubt", result->warning);
     }
-    *findings = (Findings){.values = record_require(record, LAST_SAMPLING "values", ENTRY_REAL, count),
+    *result = (ClassicalResult){.values = record_require(record, LAST_SAMPLING "values", ENTRY_REAL, count),
                            .noise = record_require(record, LAST_SAMPLING "noise", ENTRY_REAL, count),
                            .step = record_require(record, LAST_SAMPLING "step", ENTRY_REAL, count),
-                           .doubt = record_text(record, LAST_SAMPLING "doubt", NULL)};
+                           .warning = record_text(record, LAST_SAMPLING "doubt", NULL)};
     /* A run file of release 1.1.0 has no entry "errors", so the noise stands in for it. */
     const double *errors = record_optional(record, LAST_SAMPLING "errors", ENTRY_REAL, count);
-    findings->value_errors = errors ? errors : findings->noise;
+    result->value_errors = errors ? errors : result->noise;
     return record_check(record, error);
 }
 
-bool moment_matching_run(const Learning *self, bool is_fit, Status *status, Error *error)
+bool moment_matching_run(const ClassicalFit *self, bool is_fit, Status *status, Error *error)
 {
     ClassicalFitState *state = self->state;
     const size_t count = self->problem->count, given = self->settings->samples;
@@ -269,21 +269,21 @@ bool moment_matching_run(const Learning *self, bool is_fit, Status *status, Erro
     double *step = record_require(self->record, CLASSICAL_STATE "step", ENTRY_REAL, count);
     TRY(record_check(self->record, error));
     self->evaluator->announce(self->evaluator, is_fit ? "matching moments" : "checking");
-    Findings findings;
+    ClassicalResult result;
     ResidualSummary residuals;
     for (*status = STATUS_RUNNING;; state->samplings++, state->samplings_at_sweeps++, state->evaluations++) {
-        TRY(sample_means(self, is_fit, &findings, error));
-        residuals = summarise_residuals(self, &findings, step);
+        TRY(sample_means(self, is_fit, &result, error));
+        residuals = summarise_residuals(self, &result, step);
         if (is_fit)
-            TRY(iterate(self, &findings, residuals, step, status, error));
+            TRY(iterate(self, &result, residuals, step, status, error));
         else if (!increase_sweeps(self, residuals.excess_noise))
             *status = STATUS_CONVERGED;
         if (*status != STATUS_RUNNING)
             break;
         record_remove(self->record, LAST_SAMPLING);
     }
-    TRY(warn_and_store(self, &findings, residuals, *status, error));
-    if (is_fit && findings.doubt)
+    TRY(warn_and_store(self, &result, residuals, *status, error));
+    if (is_fit && result.warning)
         notes_add(self->warnings,
                   "the couplings were fitted with Monte Carlo that has not mixed, so they may be off by more "
                   "than their errors%s",
@@ -293,10 +293,10 @@ bool moment_matching_run(const Learning *self, bool is_fit, Status *status, Erro
         count > MOST_SAMPLED_TERMS)
         return true;
     self->evaluator->announce(self->evaluator, "error bars");
-    const Inquiry inquiry = {CLASSICAL_MOMENTS, (size_t)state->sweeps, (uint64_t)state->samplings, false,
+    const ClassicalRequest request = {CLASSICAL_MOMENTS, (size_t)state->sweeps, (uint64_t)state->samplings, false,
                              true};
-    TRY(classical_evaluate(self, self->couplings, inquiry, &findings, error) &&
-        store_errors(self, &findings, error) && (!validates || validate(self, &findings, error)));
+    TRY(classical_evaluate(self, self->couplings, request, &result, error) &&
+        store_errors(self, &result, error) && (!validates || validate(self, &result, error)));
     if (!self->settings->wants_errors) {
         record_remove(self->record, "result/error");
         record_remove(self->record, "result/covariance");

@@ -6,6 +6,6 @@
 
 /* With `is_fit`, adjusts the couplings until the sampled means of the terms equal the data's. Otherwise it
  * only compares the two at the present couplings. */
-bool moment_matching_run(const Learning *self, bool is_fit, Status *status, Error *error);
+bool moment_matching_run(const ClassicalFit *self, bool is_fit, Status *status, Error *error);
 
 #endif

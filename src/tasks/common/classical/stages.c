@@ -3,19 +3,19 @@
 #include "engine/planner.h"
 #include "engine/sampling.h"
 #include "stats/bars/uncertainty.h"
-#include "stats/records/likelihood_errors.h"
-#include "stats/records/missing.h"
-#include "stats/records/support.h"
+#include "tasks/common/classical/likelihood_errors.h"
+#include "tasks/common/classical/missing_outcomes.h"
+#include "tasks/learn/term_selection.h"
 #include "tasks/common/classical/moment_matching.h"
 #include "tasks/common/forecast.h"
 
-bool classical_matches_moments(const Learning *self)
+bool classical_matches_moments(const ClassicalFit *self)
 {
     return engine_answers(self->evaluator->engine->type, REQUEST_MOMENTS) &&
            !self->settings->is_pseudolikelihood;
 }
 
-static bool is_sparse(const Learning *self)
+static bool is_sparse(const ClassicalFit *self)
 {
     return record_find(self->record, "problem/sparse");
 }
@@ -34,7 +34,7 @@ static bool check_problem(const Problem *problem, const Settings *settings, Erro
                   settings->method->name);
 }
 
-static void initialise_couplings(const Learning *self)
+static void initialise_couplings(const ClassicalFit *self)
 {
     const Problem *problem = self->problem;
     for (size_t j = 0; is_sparse(self) && j < problem->count; j++)
@@ -53,7 +53,7 @@ bool classical_open(TaskRun *run, Error *error)
 {
     static const char *const outdated[] = {"result/", "error_accuracy", "misfit", "within_3_errors",
                                            "validation"};
-    const Learning *self = run->state;
+    const ClassicalFit *self = run->state;
     Record *record = run->record;
     TRY(check_problem(run->problem, run->settings, error) && classical_fit_open(run, error));
     if (self->state->phase == PHASE_START)
@@ -62,13 +62,13 @@ bool classical_open(TaskRun *run, Error *error)
         record_remove(record, outdated[i]);
     record_put_text(record, "method", classical_matches_moments(self) ? "newton" : "pseudolikelihood");
     if (self->problem->records.has_shots)
-        record_put_integer(record, "shots", llround(records_shots(&self->problem->records)));
+        record_put_integer(record, "shots", llround(packed_shots_total(&self->problem->records)));
     if (self->problem->ridge > 0)
         record_put_real(record, "ridge", self->problem->ridge);
     return classical_store_result(self, error);
 }
 
-static void restore_start_errors(const Learning *self)
+static void restore_start_errors(const ClassicalFit *self)
 {
     const size_t count = self->problem->count;
     const double *errors = record_optional(self->record, CLASSICAL_STATE "errors", ENTRY_REAL, count);
@@ -81,11 +81,11 @@ static void restore_start_errors(const Learning *self)
                      : ", so there are none");
 }
 
-static bool mark_diverging_couplings(const Learning *self, Status *status, Error *error)
+static bool mark_diverging_couplings(const ClassicalFit *self, Status *status, Error *error)
 {
     SCOPED_POOL(scratch);
     const size_t count = self->problem->count;
-    bool *diverges = TAKE(&scratch, bool, count);
+    bool *diverges = ALLOC(&scratch, bool, count);
     double *errors = record_optional(self->record, "result/error", ENTRY_REAL, count);
     size_t infinite = 0, unexplained = 0, first = 0;
     TRY(pool_check(&scratch, error) &&
@@ -111,7 +111,7 @@ static bool mark_diverging_couplings(const Learning *self, Status *status, Error
 
 bool classical_finish(TaskRun *run, Error *error)
 {
-    const Learning *self = run->state;
+    const ClassicalFit *self = run->state;
     TRY(mark_diverging_couplings(self, &run->status, error));
     if (run->status == STATUS_MAX_ITERATIONS)
         notes_add(self->warnings,
@@ -133,7 +133,7 @@ bool classical_match_moments(TaskRun *run, Error *error)
     return classical_finish(run, error);
 }
 
-void classical_progress(const TaskRun *run, Report *report)
+void classical_progress(const TaskRun *run, RunProgress *report)
 {
     report->iteration = (int64_t)record_number(run->record, "iterations", 0);
     report->evaluations = (int64_t)record_number(run->record, "evaluations", 0);
@@ -167,7 +167,7 @@ bool classical_forecast(const Forecast *forecast, Error *error)
         output_summary_count(output, "idle_ranks", forecast->ranks - plan.busy_ranks);
     output_summary_count(output, "sites", problem_counted_sites(problem));
     output_summary_count(output, "terms", (int64_t)problem->count);
-    output_summary(output, "memory_per_rank", phrase_bytes(plan.bytes).text);
+    output_summary(output, "memory_per_rank", format_bytes(plan.bytes).text);
     output_summary_rough(output, "seconds_per_evaluation", pace * plan.seconds, 3);
     if (plan.samples)
         notes_add(forecast->notes,

@@ -7,12 +7,12 @@
 
 /* For Stages.open, Stages.progress and Stages.forecast. */
 bool classical_open(TaskRun *run, Error *error);
-void classical_progress(const TaskRun *run, Report *report);
+void classical_progress(const TaskRun *run, RunProgress *report);
 bool classical_forecast(const Forecast *forecast, Error *error);
 
 /* Whether the result is to be that of maximum likelihood by Monte Carlo, rather than of the pseudolikelihood.
  */
-bool classical_matches_moments(const Learning *self);
+bool classical_matches_moments(const ClassicalFit *self);
 
 /* Adjusts the couplings until the means that Monte Carlo samples equal the data's, and then calls
  * classical_finish. */

@@ -22,8 +22,8 @@ bool classical_fit_open(TaskRun *run, Error *error)
 {
     const Problem *problem = run->problem;
     Record *record = run->record;
-    Learning *self = run->state;
-    *self = (Learning){record,
+    ClassicalFit *self = run->state;
+    *self = (ClassicalFit){record,
                        run->evaluator,
                        problem,
                        run->settings,
@@ -35,7 +35,7 @@ bool classical_fit_open(TaskRun *run, Error *error)
             REFUSE(error, "the run file is damaged: /" CLASSICAL_STATE "state has no known phase"));
 }
 
-void classical_reset_couplings(const Learning *self)
+void classical_reset_couplings(const ClassicalFit *self)
 {
     const TermList *terms = &self->problem->terms;
     for (size_t j = 0; j < terms->count; j++) {
@@ -48,20 +48,20 @@ void classical_reset_couplings(const Learning *self)
     }
 }
 
-bool classical_evaluate(const Learning *self, const double *couplings, Inquiry inquiry, Findings *findings,
+bool classical_evaluate(const ClassicalFit *self, const double *couplings, ClassicalRequest request, ClassicalResult *result,
                         Error *error)
 {
-    EngineCall call = {inquiry.kind == CLASSICAL_MOMENTS ? REQUEST_MOMENTS : REQUEST_PSEUDOLIKELIHOOD,
+    EngineCall call = {request.kind == CLASSICAL_MOMENTS ? REQUEST_MOMENTS : REQUEST_PSEUDOLIKELIHOOD,
                        couplings,
                        self->problem->count,
-                       CALL_ARGUMENTS(&inquiry),
-                       CALL_RESULT(findings),
+                       CALL_ARGUMENTS(&request),
+                       CALL_RESULT(result),
                        .evaluations = 1,
                        .can_be_postponed = true};
     return self->evaluator->call(self->evaluator, &call, error);
 }
 
-bool classical_store_result(const Learning *self, Error *error)
+bool classical_store_result(const ClassicalFit *self, Error *error)
 {
     Record *record = self->record;
     const size_t count = self->problem->count;
@@ -78,7 +78,7 @@ bool classical_store_result(const Learning *self, Error *error)
     return true;
 }
 
-bool classical_log_iteration(const Learning *self, double objective, Error *error)
+bool classical_log_iteration(const ClassicalFit *self, double objective, Error *error)
 {
     const size_t count = self->problem->count;
     return classical_store_result(self, error) &&
@@ -89,7 +89,7 @@ bool classical_log_iteration(const Learning *self, double objective, Error *erro
                           error);
 }
 
-bool classical_store_errors(const Learning *self, const double *errors, const double *covariance,
+bool classical_store_errors(const ClassicalFit *self, const double *errors, const double *covariance,
                             Error *error)
 {
     const size_t count = self->problem->count;

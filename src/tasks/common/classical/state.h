@@ -3,7 +3,7 @@
 #ifndef QIS_TASKS_COMMON_CLASSICAL_STATE_H
 #define QIS_TASKS_COMMON_CLASSICAL_STATE_H
 
-#include "engine/classical/inquiry.h"
+#include "engine/classical/request.h"
 #include "method/stopping.h"
 #include "run/task.h"
 
@@ -33,26 +33,26 @@ typedef struct {
     Notes *warnings;
     ClassicalFitState *state;
     double *couplings;
-} Learning;
+} ClassicalFit;
 
 /* Initialises the ClassicalFit in run->state, from the checkpoint if there is one. */
 bool classical_fit_open(TaskRun *run, Error *error);
 
 /* Sets the couplings to those of independent spins with the data's means. Terms that are left out stay
  * out. */
-void classical_reset_couplings(const Learning *self);
+void classical_reset_couplings(const ClassicalFit *self);
 
-bool classical_evaluate(const Learning *self, const double *couplings, Inquiry inquiry, Findings *findings,
+bool classical_evaluate(const ClassicalFit *self, const double *couplings, ClassicalRequest request, ClassicalResult *result,
                         Error *error);
 
 /* Stores the couplings, the counters and the residual in the record, as the result so far. */
-bool classical_store_result(const Learning *self, Error *error);
+bool classical_store_result(const ClassicalFit *self, Error *error);
 
 /* Stores the result so far, and adds a row to the trajectory. */
-bool classical_log_iteration(const Learning *self, double objective, Error *error);
+bool classical_log_iteration(const ClassicalFit *self, double objective, Error *error);
 
 /* Takes the errors and the covariance (or NULL) of the couplings, and stores those of the coefficients. */
-bool classical_store_errors(const Learning *self, const double *errors, const double *covariance,
+bool classical_store_errors(const ClassicalFit *self, const double *errors, const double *covariance,
                             Error *error);
 
 #endif

@@ -41,9 +41,9 @@ bool lambda_solver_open(TaskRun *run, const Method *method, Error *error)
     return true;
 }
 
-void lambda_solver_progress(const TaskRun *run, Report *report)
+void lambda_solver_progress(const TaskRun *run, RunProgress *report)
 {
-    const Progress *progress = ((const LambdaSolver *)run->state)->search->progress;
+    const SearchProgress *progress = ((const LambdaSolver *)run->state)->search->progress;
     report->iteration = progress->iteration;
     report->evaluations = progress->evaluations;
     report->residual = progress->evaluations > 0 ? progress->residual : NAN;
@@ -87,7 +87,7 @@ static void keep_precise_guess(const LambdaSolver *solver, const FirstGuess *gue
 bool lambda_solver_log_iterate(const LambdaSolver *solver, Error *error)
 {
     const Search *search = solver->search;
-    const Progress *progress = search->progress;
+    const SearchProgress *progress = search->progress;
     const double idle = problem_is_normalized(search->problem) ? problem_idle_entropy(search->problem) : 0;
     const Iterate row = {progress->iteration,
                          progress->residual,
@@ -112,7 +112,7 @@ static bool take_search_step(const LambdaSolver *solver, Error *error)
     const size_t samples = (size_t)solver->state->samples;
     TRY(search->progress->evaluations ||
         starting_point_find(search, evaluator, samples, &guess, record, error));
-    Request request = guess.lambda ? search_ask_near(search, guess.truncation * GUESS_RESIDUAL_FRACTION)
+    AveragesRequest request = guess.lambda ? search_ask_near(search, guess.truncation * GUESS_RESIDUAL_FRACTION)
                                    : search_ask(search);
     request = sampling_request(evaluator->engine, request, samples);
     if (guess.hessian)
@@ -145,7 +145,7 @@ static bool is_last_evaluation(const LambdaSolver *solver)
 
 static Status current_status(const LambdaSolver *solver)
 {
-    const Progress *progress = solver->search->progress;
+    const SearchProgress *progress = solver->search->progress;
     const int64_t most = solver->settings->max_iterations;
     if (!progress->has_iterate && progress->evaluations > 0 && progress->iteration >= most)
         return STATUS_MAX_ITERATIONS;
@@ -213,7 +213,7 @@ void store_search_results(Record *record, const Search *search, Status status)
 {
     const size_t count = search->count;
     const Problem *problem = search->problem;
-    const Progress *progress = search->progress;
+    const SearchProgress *progress = search->progress;
     record_put_text(record, "method", search->method->name);
     record_put_integer(record, "iterations", progress->iteration);
     record_put_integer(record, "evaluations", progress->evaluations);

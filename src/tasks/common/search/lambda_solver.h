@@ -29,7 +29,7 @@ typedef struct {
 bool lambda_solver_open(TaskRun *run, const Method *method, Error *error);
 
 /* For Stages.progress and Stages.close. */
-void lambda_solver_progress(const TaskRun *run, Report *report);
+void lambda_solver_progress(const TaskRun *run, RunProgress *report);
 void lambda_solver_close(TaskRun *run);
 
 /* Stages.open and Stages.run for a task that needs nothing but the search. */

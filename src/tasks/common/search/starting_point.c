@@ -1,7 +1,7 @@
 #include "tasks/common/search/starting_point.h"
 
 #include "base/vector.h"
-#include "engine/expansion/pieces.h"
+#include "engine/expansion/link_operators.h"
 #include "engine/sampling.h"
 
 /* The guess may cost the fraction WORK_SHARE of one evaluation. Below MIN_WORK core-seconds no series gets
@@ -26,7 +26,7 @@ static bool can_be_guessed(const Search *search)
 {
     const Problem *problem = search->problem;
     return problem_matches_averages(problem) && problem_is_of_spins(problem) &&
-           search->method->needs_curvature && !search->progress->is_infeasible && pieces_are_local(problem);
+           search->method->needs_curvature && !search->progress->is_infeasible && link_operators_are_local(problem);
 }
 
 bool starting_point_find(Search *search, const Evaluator *evaluator, size_t samples, FirstGuess *guess,

@@ -18,7 +18,7 @@ static const double SETTLED_VARIANCE = 0.01, CHEAP_HESSIAN_SECONDS = 2e-3;
 
 typedef struct {
     const ClusterTask *task;
-    Local *cluster;
+    ClusterProblem *cluster;
     Evaluator evaluator;
     Record record;
     Search search;
@@ -35,13 +35,13 @@ static void cluster_fit_free(ClusterFit *fit)
 /* One section of the cluster's result (CHANNEL_...), with a number for each of its operators. */
 static double *result_section(const ClusterFit *fit, size_t channel)
 {
-    return fit->task->result + HEAD + channel * fit->cluster->count;
+    return fit->task->result + HEAD_LENGTH + channel * fit->cluster->count;
 }
 
 /* The same section of the sum of the subclusters' weights. */
 static const double *subcluster_sum(const ClusterFit *fit, size_t channel)
 {
-    return fit->task->inherited + HEAD + channel * fit->cluster->count;
+    return fit->task->inherited + HEAD_LENGTH + channel * fit->cluster->count;
 }
 
 /* Evaluator.call for a cluster, which is solved on one rank and is asked only for thermal averages. */
@@ -49,7 +49,7 @@ static bool evaluate_cluster(const Evaluator *evaluator, EngineCall *call, Error
 {
     const ClusterFit *fit = evaluator->context;
     fit->task->result[HEAD_EVALUATIONS]++;
-    return local_evaluate(fit->cluster, call->parameters, *(const Request *)call->arguments, call->result,
+    return cluster_problem_evaluate(fit->cluster, call->parameters, *(const AveragesRequest *)call->arguments, call->result,
                           error);
 }
 
@@ -140,18 +140,18 @@ static void predict_variances(const ClusterFit *fit, const double *jacobian, con
 
 /* If the data are single shots, estimates the covariance of the cluster's values from the shots on its
  * sites. So no rank ever holds the covariance of all values. */
-static bool estimate_covariance(Local *cluster, Error *error)
+static bool estimate_covariance(ClusterProblem *cluster, Error *error)
 {
     AT_SCOPE_END(row_set_free) RowSet rows = {0};
     AT_SCOPE_END(estimator_close) Estimator estimator = {0};
-    const Records *records = &cluster->outer->problem->records;
+    const PackedShots *records = &cluster->outer->problem->records;
     const size_t count = cluster->problem.count, sites = (size_t)cluster->sites.count;
     if (!records->count)
         return true;
-    double *covariance = TAKE(&cluster->pool, double, count *(count + 2)),
+    double *covariance = ALLOC(&cluster->pool, double, count *(count + 2)),
            *spare = covariance + count * count;
     TRY(pool_check(&cluster->pool, error) &&
-        records_restrict(records, cluster->sites.site, sites, &rows, error) &&
+        packed_shots_restrict(records, cluster->sites.site, sites, &rows, error) &&
         estimator_open(&estimator, &cluster->problem.terms, sites, true, error));
     estimator_add_rows(&estimator, &rows);
     estimator_finish(&estimator, 1, spare, spare + count, covariance);
@@ -181,7 +181,7 @@ static bool measure_variances(ClusterFit *fit, Error *error)
         *variance = isinf(*variance) ? *variance : pow(errors[j] * search->spectra->scale[j], 2);
         fit->status = isinf(*variance) ? STATUS_BOUNDARY : fit->status;
     }
-    predict_variances(fit, response.observed_slopes, covariance);
+    predict_variances(fit, response.observed_jacobian, covariance);
     return true;
 }
 
@@ -198,7 +198,7 @@ static void write_witness(const ClusterFit *fit)
 static void write_solution(const ClusterFit *fit, const double *lambda)
 {
     const Search *search = &fit->search;
-    const Progress *progress = search->progress;
+    const SearchProgress *progress = search->progress;
     const double length = pending_step_length(fit), residual = search_relative_residual(search);
     /* Rounding may stall a search just short of a tight tolerance, and that still counts as solved. */
     const bool is_solved = status_is_met(fit->status) || residual < 1e-11;
@@ -207,7 +207,7 @@ static void write_solution(const ClusterFit *fit, const double *lambda)
                            (is_solved ? 0 : OUTCOME_UNSOLVED) |
                            (search->spectra->null_count ? OUTCOME_DEPENDENT : 0);
     result[HEAD_RESIDUAL] = progress->residual;
-    result[HEAD_DOUBT] = !is_solved
+    result[HEAD_SOLVER_ERROR] = !is_solved
                              ? fmax(length, 1)
                              : (lambda == search->trial ? STEP_ERROR : 1) * length +
                                    fmax(progress->accuracy, ROUNDING) * length / fmax(residual, ROUNDING);
@@ -230,7 +230,7 @@ static void write_solution(const ClusterFit *fit, const double *lambda)
 static bool store_observables(ClusterFit *fit, const double *lambda, Error *error)
 {
     Averages averages;
-    TRY(evaluator_averages(&fit->evaluator, lambda, (Request){.wants = WANT_OBSERVED}, &averages, error));
+    TRY(evaluator_averages(&fit->evaluator, lambda, (AveragesRequest){.wants = WANT_OBSERVED}, &averages, error));
     fit->task->result[SUM_LOG_Z] = averages.potential;
     fit->task->result[SUM_ENTROPY] = averages.entropy;
     for (size_t i = 0; i < fit->cluster->problem.observed.count; i++)
@@ -240,7 +240,7 @@ static bool store_observables(ClusterFit *fit, const double *lambda, Error *erro
 
 bool cluster_fit(const ClusterTask *task, Error *error)
 {
-    Local *cluster = task->local;
+    ClusterProblem *cluster = task->local;
     AT_SCOPE_END(cluster_fit_free) ClusterFit fit = {.task = task, .cluster = cluster};
     fit.evaluator = (Evaluator){.engine = &cluster->engine,
                                 .context = &fit,
@@ -252,7 +252,7 @@ bool cluster_fit(const ClusterTask *task, Error *error)
                           .spectra = &cluster->engine.spectra,
                           .options = {.tolerance = task->job->tolerance}};
     const double *lambda = NULL;
-    TRY(local_open_engine(cluster, error));
+    TRY(cluster_problem_open_engine(cluster, error));
     if (cluster->problem.count) {
         TRY(search_for_lambda(&fit, error));
         if (fit.status == STATUS_INFEASIBLE) {
@@ -265,6 +265,6 @@ bool cluster_fit(const ClusterTask *task, Error *error)
         write_solution(&fit, lambda);
     }
     return ((lambda && !cluster->problem.observed.count) || store_observables(&fit, lambda, error)) &&
-           (!task->needs_strength ||
-            correlations_of_link(cluster, lambda, &task->result[HEAD_STRENGTH], error));
+           (!task->needs_correlation ||
+            correlations_of_link(cluster, lambda, &task->result[HEAD_CORRELATION], error));
 }

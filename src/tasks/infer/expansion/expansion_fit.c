@@ -13,7 +13,7 @@ enum { MAX_SEARCHES = 6 };
 
 const Method *expansion_fit_method(const Settings *settings, const Problem *problem)
 {
-    return settings->method == method_listed(0) && pieces_are_local(problem) ? &method_inversion
+    return settings->method == method_listed(0) && link_operators_are_local(problem) ? &method_inversion
                                                                              : settings->method;
 }
 
@@ -29,7 +29,7 @@ static void guess_lambda(const Problem *problem, double *lambda)
                           ? 0
                           : pow(terms->weight[p], 2) * pauli_mean_square(&terms->pauli[p]);
         lambda[j] = square > 0 ? 0.5 * (problem->targets[j] - term_identity(terms, j)) /
-                                     (square * problem_shares(problem))
+                                     (square * problem_extensive_divisor(problem))
                                : 0;
     }
 }
@@ -42,7 +42,7 @@ bool expansion_fit_open(ExpansionFit *fit, const LambdaSolver *solver, Error *er
     Engine *engine = solver->evaluator->engine;
     *fit = (ExpansionFit){solver, engine, expansion_series(engine, DIRECTION_FORWARD),
                           expansion_series(engine, DIRECTION_INVERSE),
-                          .has_local_terms = pieces_are_local(search->problem)};
+                          .has_local_terms = link_operators_are_local(search->problem)};
     if (search->method == &method_inversion)
         return !search->problem->guess ||
                REFUSE(error, "--start does not go with the inverse expansion, which has no search. Leave it "
@@ -68,12 +68,12 @@ bool expansion_fit_open(ExpansionFit *fit, const LambdaSolver *solver, Error *er
 static bool grow_forward_series(const ExpansionFit *fit, const double *lambda, double accuracy, Error *error)
 {
     SeriesJob job = forward_job(INFINITY);
-    Ground *input;
+    SeriesInput *input;
     job.most_work = search_limits_series_work(fit->engine);
-    TRY(expansion_ground(fit->engine, DIRECTION_FORWARD, &input, error));
-    forward_set_weights(&input->pieces, lambda);
-    for (size_t p = 0; p < input->pieces.count; p++)
-        if (!fit->has_local_terms || input->pieces.pieces[p].role == PIECE_TERM)
+    TRY(expansion_input(fit->engine, DIRECTION_FORWARD, &input, error));
+    forward_set_weights(&input->operators, lambda);
+    for (size_t p = 0; p < input->operators.count; p++)
+        if (!fit->has_local_terms || input->operators.operators[p].role == ROLE_TERM)
             input->wanted[p] = accuracy;
     return series_growth_run(fit->solver->evaluator, DIRECTION_FORWARD, &job, error);
 }
@@ -216,7 +216,7 @@ void expansion_fit_finish(const ExpansionFit *fit, Status *status, Notes *warnin
 {
     const Series *inverse = fit->inverse;
     Record *record = fit->solver->record;
-    if (inverse->ground)
+    if (inverse->input)
         warn_of_inversion(fit->solver->search, inverse, record, warnings);
     if (fit->limit == SEARCH_WITHOUT_CLUSTERS)
         series_growth_warn(fit->forward, record, warnings);
@@ -228,7 +228,7 @@ void expansion_fit_finish(const ExpansionFit *fit, Status *status, Notes *warnin
     else if (fit->misses_accuracy && fit->incomplete_series)
         series_growth_warn(fit->incomplete_series, record, warnings);
     else if (engine_has_fixed_order(fit->engine))
-        series_growth_warn(fit->has_local_terms && inverse->ground ? inverse : fit->forward, record,
+        series_growth_warn(fit->has_local_terms && inverse->input ? inverse : fit->forward, record,
                            warnings);
     if (fit->misses_accuracy && status_is_met(*status))
         *status = STATUS_STALLED;

@@ -4,7 +4,7 @@
 #include "engine/expansion/expansion.h"
 #include "engine/expansion/forward.h"
 #include "engine/expansion/series/growth.h"
-#include "engine/expansion/stiffness.h"
+#include "engine/expansion/inverse_hessian.h"
 #include "engine/planner.h"
 #include "linalg/small.h"
 #include "tasks/infer/expansion/cluster_fit.h"
@@ -35,17 +35,17 @@ static bool begin_guess_series(Engine *clusters, double accuracy, Error *error)
                      .usual_evaluations = 4,
                      .tolerance = INFINITY,
                      .accuracy_of_sums = INFINITY};
-    Ground *input;
-    TRY(comm_agree(clusters->comm, expansion_ground(clusters, DIRECTION_INVERSE, &input, error), error));
-    const Graph *graph = &input->pieces.graph;
+    SeriesInput *input;
+    TRY(comm_agree(clusters->comm, expansion_input(clusters, DIRECTION_INVERSE, &input, error), error));
+    const Graph *graph = &input->operators.graph;
     if ((double)graph->link_count >= DENSE_LINKS_PER_SITE * graph->sites)
         clusters->options.expansion.most_work *= DENSE_WORK_SHARE;
-    forward_set_weights(&input->pieces, NULL);
+    forward_set_weights(&input->operators, NULL);
     for (size_t j = 0; j < problem->count; j++) {
-        const uint32_t p = input->pieces.of_terms[j];
-        if (p == NO_PIECE)
+        const uint32_t p = input->operators.of_terms[j];
+        if (p == NO_OPERATOR)
             continue;
-        input->pieces.data[p] = (PieceData){problem->lower[j], problem->upper[j], 0};
+        input->operators.data[p] = (OperatorData){problem->lower[j], problem->upper[j], 0};
         input->wanted[p] = accuracy;
         job.tolerance =
             fmin(job.tolerance, fmax(TOLERANCE_SHARE * accuracy, 1e-13) * term_bound(&problem->terms, j));
@@ -70,16 +70,16 @@ static bool should_give_up(const Series *series)
 
 static bool read_lambda(FirstGuess *guess, const Series *series, const double *scale, Error *error)
 {
-    const Pieces *operators = &series->ground->pieces;
+    const LinkOperators *operators = &series->input->operators;
     guess->truncation = largest_truncation(series);
-    guess->lambda = TAKE(&guess->pool, double, operators->problem->count);
+    guess->lambda = ALLOC(&guess->pool, double, operators->problem->count);
     TRY(pool_check(&guess->pool, error));
     for (size_t j = 0; j < operators->problem->count; j++) {
         const uint32_t p = operators->of_terms[j];
         /* Where an inequality holds lambda_j at zero, the sum over clusters is zero only within its
          * truncation error, so such a sum is left at zero. */
-        if (p != NO_PIECE && (operators->data[p].lower == operators->data[p].upper ||
-                              fabs(series->totals[p]) > series->truncation[operators->pieces[p].link]))
+        if (p != NO_OPERATOR && (operators->data[p].lower == operators->data[p].upper ||
+                              fabs(series->totals[p]) > series->truncation[operators->operators[p].link]))
             guess->lambda[j] = series->totals[p] / scale[j];
     }
     return true;
@@ -90,7 +90,7 @@ static bool set_hessian(FirstGuess *guess, double *inverse_hessian, size_t count
 {
     if (!small_factorise(inverse_hessian, count))
         return true;
-    guess->hessian = TAKE(&guess->pool, double, count *count);
+    guess->hessian = ALLOC(&guess->pool, double, count *count);
     TRY(pool_check(&guess->pool, error));
     for (size_t j = 0; j < count; j++)
         guess->hessian[j * count + j] = 1;
@@ -101,14 +101,14 @@ static bool set_hessian(FirstGuess *guess, double *inverse_hessian, size_t count
 static bool find_hessian(FirstGuess *guess, const Series *series, double work, Error *error)
 {
     SCOPED_POOL(scratch);
-    const Comm *comm = series->ground->engine->comm;
-    const size_t count = series->ground->pieces.problem->count;
+    const Comm *comm = series->input->engine->comm;
+    const size_t count = series->input->operators.problem->count;
     if (count > MAX_HESSIAN_TERMS || series->outcomes)
         return true;
-    double *inverse_hessian = TAKE(&scratch, double, count *count);
+    double *inverse_hessian = ALLOC(&scratch, double, count *count);
     bool is_found;
     return comm_agree(comm, pool_check(&scratch, error), error) &&
-           stiffness_add(series, work, inverse_hessian, &is_found, error) &&
+           inverse_hessian_add(series, work, inverse_hessian, &is_found, error) &&
            comm_agree(comm,
                       !is_found || !comm_is_root(comm) || set_hessian(guess, inverse_hessian, count, error),
                       error);

@@ -39,9 +39,9 @@ static bool begin_inversion(const LambdaSolver *solver, bool needs_errors, bool 
     const Problem *problem = search->problem;
     Engine *engine = solver->evaluator->engine;
     const double share = checks ? CHECK_ACCURACY_SHARE : 1;
-    Ground *input;
-    TRY(expansion_ground(engine, DIRECTION_INVERSE, &input, error));
-    Pieces *operators = &input->pieces;
+    SeriesInput *input;
+    TRY(expansion_input(engine, DIRECTION_INVERSE, &input, error));
+    LinkOperators *operators = &input->operators;
     forward_set_weights(operators, NULL);
     forward_want(
         input, &problem->observed, requested_accuracy(engine),
@@ -53,13 +53,13 @@ static bool begin_inversion(const LambdaSolver *solver, bool needs_errors, bool 
         checks && search->progress->residual <= 2 * TOLERANCE_SHARE * requested_accuracy(engine);
     for (size_t j = 0; j < problem->count; j++) {
         const uint32_t p = operators->of_terms[j];
-        if (p == NO_PIECE)
+        if (p == NO_OPERATOR)
             continue;
         const double value =
             is_close ? fmin(fmax(search->values[j], search->lower[j]), search->upper[j]) : search->values[j];
-        operators->data[p] = !checks ? (PieceData){search->lower[j], search->upper[j], 0}
-                             : search_is_active(search, j) ? (PieceData){value, value, 0}
-                                                           : (PieceData){-INFINITY, INFINITY, 0};
+        operators->data[p] = !checks ? (OperatorData){search->lower[j], search->upper[j], 0}
+                             : search_is_active(search, j) ? (OperatorData){value, value, 0}
+                                                           : (OperatorData){-INFINITY, INFINITY, 0};
         operators->data[p].noise = problem->errors ? problem->errors[j] : 0;
         input->wanted[p] = share * wanted_accuracy(search, engine, j);
         tolerance =
@@ -85,13 +85,13 @@ typedef struct {
 
 static CouplingEstimate coupling_estimate(const Series *series, size_t j)
 {
-    const Pieces *operators = &series->ground->pieces;
+    const LinkOperators *operators = &series->input->operators;
     const uint32_t p = operators->of_terms[j];
-    if (p == NO_PIECE || (isinf(operators->data[p].lower) && isinf(operators->data[p].upper)))
+    if (p == NO_OPERATOR || (isinf(operators->data[p].lower) && isinf(operators->data[p].upper)))
         return (CouplingEstimate){0};
-    const PieceData *data = &operators->data[p];
+    const OperatorData *data = &operators->data[p];
     const double value = series->totals[p], variance = series_channel(series, CHANNEL_VARIANCE)[p],
-                 truncation = series->truncation[operators->pieces[p].link];
+                 truncation = series->truncation[operators->operators[p].link];
     if (isinf(variance))
         return (CouplingEstimate){value, INFINITY, INFINITY};
     /* Where an inequality holds lambda_j at zero, the sum over clusters is zero only within its truncation
@@ -105,8 +105,8 @@ static CouplingEstimate coupling_estimate(const Series *series, size_t j)
 /* Copies the series' sums into the search. Returns the largest finite truncation error of a coefficient. */
 static double copy_sums_to_search(Search *search, const Series *series)
 {
-    const Pieces *operators = &series->ground->pieces;
-    Progress *progress = search->progress;
+    const LinkOperators *operators = &series->input->operators;
+    SearchProgress *progress = search->progress;
     const bool has_fitted = series->job.channels > CHANNEL_FITTED;
     Averages sums;
     double largest = 0;
@@ -115,7 +115,7 @@ static double copy_sums_to_search(Search *search, const Series *series)
         const uint32_t p = operators->of_terms[j];
         const double scale = search->spectra->scale[j], constant = search->spectra->constant[j];
         search->trial[j] = search->lambda[j] = estimate.value / scale;
-        search->values[j] = p == NO_PIECE ? constant
+        search->values[j] = p == NO_OPERATOR ? constant
                             : has_fitted  ? constant + series_channel(series, CHANNEL_FITTED)[p] * scale
                                           : search->problem->targets[j];
         if (isfinite(estimate.truncation))
@@ -136,7 +136,7 @@ static double copy_sums_to_search(Search *search, const Series *series)
  * error in place of the residual. */
 static bool record_round(const LambdaSolver *solver, const Series *series, Error *error)
 {
-    Progress *progress = solver->search->progress;
+    SearchProgress *progress = solver->search->progress;
     const double truncation = copy_sums_to_search(solver->search, series);
     if (!series->rounds)
         progress->objective = problem_log_states(solver->search->problem);
@@ -149,16 +149,16 @@ static bool record_round(const LambdaSolver *solver, const Series *series, Error
 /* Copies the proof that no state has the values from the cluster that found it. */
 static bool copy_witness(Search *search, const Series *series, Error *error)
 {
-    SCOPED_PATCH(subgraph);
-    const Pieces *operators = &series->ground->pieces;
+    SCOPED_SUBGRAPH(subgraph);
+    const LinkOperators *operators = &series->input->operators;
     const double *result = series->weights + series->clusters[series->culprit].weights,
-                 *weight = result + HEAD;
-    TRY(series_patch(series, series->culprit, &subgraph, error));
+                 *weight = result + HEAD_LENGTH;
+    TRY(series_subgraph(series, series->culprit, &subgraph, error));
     vector_fill(search->witness, 0, search->count);
     for (size_t i = 0; i < subgraph.link_count; i++)
-        FOR_PIECES (p, operators, subgraph.links[i].link) {
-            if (operators->pieces[p].role == PIECE_TERM)
-                search->witness[operators->pieces[p].source] = *weight;
+        FOR_OPERATORS (p, operators, subgraph.links[i].link) {
+            if (operators->operators[p].role == ROLE_TERM)
+                search->witness[operators->operators[p].source] = *weight;
             weight++;
         }
     search->progress->is_infeasible = true;
@@ -171,18 +171,18 @@ static bool copy_witness(Search *search, const Series *series, Error *error)
  * as if they were fully correlated. */
 static bool predict_observables(Response *predictions, const Series *series, Error *error)
 {
-    const Pieces *operators = &series->ground->pieces;
+    const LinkOperators *operators = &series->input->operators;
     const TermList *rows = &operators->problem->observed;
     if (!rows->count)
         return true;
-    predictions->observed = TAKE(&predictions->pool, double, rows->count);
-    predictions->observed_noise = TAKE(&predictions->pool, double, rows->count);
+    predictions->observed = ALLOC(&predictions->pool, double, rows->count);
+    predictions->observed_noise = ALLOC(&predictions->pool, double, rows->count);
     TRY(pool_check(&predictions->pool, error));
     forward_read(series, rows, predictions->observed, predictions->observed_noise);
     for (size_t i = 0; i < rows->count; i++) {
         double noise = 0;
         for (int64_t p = rows->start[i]; p < rows->start[i + 1]; p++)
-            if (operators->of_observed[p] != NO_PIECE)
+            if (operators->of_observed[p] != NO_OPERATOR)
                 noise += fabs(rows->weight[p]) *
                          sqrt(fabs(series_channel(series, CHANNEL_VARIANCE)[operators->of_observed[p]]));
         predictions->observed_noise[i] = hypot(predictions->observed_noise[i], noise);

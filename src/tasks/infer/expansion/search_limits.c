@@ -33,14 +33,14 @@ static bool has_run_away(const Search *search, const double *lambda)
     const TermList *terms = &problem->terms;
     for (size_t j = 0; j < terms->count; j++) {
         const size_t products = (size_t)(terms->start[j + 1] - terms->start[j]);
-        if (!(fabs(lambda[j]) * problem_shares(problem) *
+        if (!(fabs(lambda[j]) * problem_extensive_divisor(problem) *
                   vector_largest(terms->weight + terms->start[j], products) <=
               LARGEST_COUPLING))
             return true;
     }
     return search->progress->has_iterate &&
            search->progress->objective + problem_prior_ceiling(problem) <
-               -NEGATIVE_ENTROPY_PER_SITE * problem->sites / problem_shares(problem);
+               -NEGATIVE_ENTROPY_PER_SITE * problem->sites / problem_extensive_divisor(problem);
 }
 
 static bool call_within_limits(const Evaluator *evaluator, EngineCall *call, Error *error)

@@ -21,7 +21,7 @@ static bool invert_hessian(const TiedTruncation *check, const double *hessian, E
     const Search *search = check->solver->search;
     const size_t count = search->count;
     double *vectors = pool_copy(&scratch, hessian, count * count, sizeof *vectors),
-           *eigenvalues = TAKE(&scratch, double, count);
+           *eigenvalues = ALLOC(&scratch, double, count);
     TRY(pool_check(&scratch, error));
     for (size_t n = 0; n < search->spectra->null_count; n++)
         small_add_outer(vectors, 1, search->spectra->null + n * count, count);
@@ -60,8 +60,8 @@ bool tied_truncation_open(TiedTruncation *check, ResponseNeeds needs, Response *
     const Evaluator *evaluator = check->solver->evaluator;
     const size_t count = search->count;
     check->product_accuracy = INFINITY;
-    check->inverse_hessian = TAKE(check->pool, double, count *count);
-    check->wanted_accuracy = TAKE(check->pool, double, count);
+    check->inverse_hessian = ALLOC(check->pool, double, count *count);
+    check->wanted_accuracy = ALLOC(check->pool, double, count);
     needs.needs_hessian = true;
     TRY(pool_check(check->pool, error) &&
         response_measure(response, search, evaluator, needs, check->solver->record, &ignored, error) &&
@@ -85,14 +85,14 @@ static bool add_prediction_errors(const Search *search, const Series *series, co
     const TermList *rows = &search->problem->observed;
     if (!rows->count)
         return true;
-    response->observed_noise = TAKE(&response->pool, double, rows->count);
+    response->observed_noise = ALLOC(&response->pool, double, rows->count);
     TRY(pool_check(&response->pool, error));
     forward_read(series, rows, response->observed, response->observed_noise);
     for (size_t i = 0; i < rows->count; i++)
         for (size_t j = 0; j < search->count; j++)
             response->observed_noise[i] += isinf(truncations[j])
                                                ? INFINITY
-                                               : fabs(response->observed_slopes[j * rows->count + i]) *
+                                               : fabs(response->observed_jacobian[j * rows->count + i]) *
                                                      truncations[j] * search->problem->beta;
     return true;
 }
@@ -103,14 +103,14 @@ static double effective_product_count(const Search *search, size_t j)
     const TermList *terms = &search->problem->terms;
     const double weight =
         vector_largest(terms->weight + terms->start[j], (size_t)(terms->start[j + 1] - terms->start[j]));
-    return search->spectra->scale[j] / (weight * problem_shares(search->problem));
+    return search->spectra->scale[j] / (weight * problem_extensive_divisor(search->problem));
 }
 
 bool tied_truncation_finish(TiedTruncation *check, const Series *series, Response *response, Error *error)
 {
     const Search *search = check->solver->search;
     const size_t count = search->count;
-    double *residuals = TAKE(check->pool, double, count), *tails = TAKE(check->pool, double, count),
+    double *residuals = ALLOC(check->pool, double, count), *tails = ALLOC(check->pool, double, count),
            *truncations =
                record_put(check->solver->record, "result/truncation", ENTRY_REAL, VECTOR(count), NULL);
     TRY(pool_check(check->pool, error) && record_check(check->solver->record, error));

@@ -24,7 +24,7 @@ static const double PRODUCT_BYTES = 700, WEIGHT_BYTES = 4 * sizeof(double), CLUS
 
 typedef struct {
     Pool pool;
-    Pieces operators;
+    LinkOperators operators;
     int sites;
     int *sample_index; /* each site's index in the sample, or -1; NULL if the whole system is run */
     Record record;
@@ -40,7 +40,7 @@ typedef struct {
 static void trial_run_free(TrialRun *trial)
 {
     record_free(&trial->record);
-    pieces_free(&trial->operators);
+    link_operators_free(&trial->operators);
     pool_free(&trial->pool);
 }
 
@@ -110,10 +110,10 @@ static void store_subset(Record *record, const char *name, const double *all, co
 static bool store_sample(TrialRun *trial, const Problem *problem, Error *error)
 {
     Record *record = &trial->record;
-    size_t *kept = TAKE(&trial->pool, size_t, problem->count), count = 0;
-    const char **labels = TAKE(&trial->pool, const char *, problem->count);
-    trial->sample_index = TAKE(&trial->pool, int, (size_t)problem->sites);
-    TRY(pool_check(&trial->pool, error) && pieces_open(&trial->operators, problem, true, 0, error));
+    size_t *kept = ALLOC(&trial->pool, size_t, problem->count), count = 0;
+    const char **labels = ALLOC(&trial->pool, const char *, problem->count);
+    trial->sample_index = ALLOC(&trial->pool, int, (size_t)problem->sites);
+    TRY(pool_check(&trial->pool, error) && link_operators_open(&trial->operators, problem, true, 0, error));
     choose_sites(trial);
     TRY(store_terms(trial, &problem->terms, "problem/products", kept, &count, error) &&
         store_terms(trial, &problem->prior, "problem/prior", NULL, NULL, error));
@@ -150,7 +150,7 @@ static void measure_series(void *context, bool begins)
     for (size_t i = 0; i < series->solved; i++) {
         const uint32_t number = series->queue[i];
         const SiteSet sites = set_table_get(&series->sets, number);
-        const bool is_distinct = series->clusters[number].twin == number;
+        const bool is_distinct = series->clusters[number].representative == number;
         double share = 0;
         for (int s = 0; s < sites.count; s++)
             share += (double)(!trial->sample_index || sites.site[s] < CORE_SITES) / sites.count;
@@ -172,14 +172,14 @@ bool forecast_expansion(const Forecast *forecast, Error *error)
     const Settings *settings = forecast->settings;
     Output *output = forecast->output;
     AT_SCOPE_END(trial_run_free) TrialRun trial = {0};
-    const bool is_local = pieces_are_local(problem), uses_sample = is_local && problem->sites > SAMPLE_SITES;
+    const bool is_local = link_operators_are_local(problem), uses_sample = is_local && problem->sites > SAMPLE_SITES;
     Record *record = uses_sample ? &trial.record : forecast->record;
     trial.direction = is_local ? DIRECTION_INVERSE : DIRECTION_FORWARD;
     TRY(!uses_sample ||
         (store_sample(&trial, problem, error) && settings_store(record, forecast->options, error)));
     const double budget = expansion_budget(&settings->engine.expansion, problem);
     record_put_text(record, "settings/max-work",
-                    phrase_number(fmin(is_local ? LOCAL_TRIAL_WORK : TIED_TRIAL_WORK, budget)).text);
+                    format_number(fmin(is_local ? LOCAL_TRIAL_WORK : TIED_TRIAL_WORK, budget)).text);
     record_put_text(record, "settings/method", method_listed(0)->name);
     const Comm alone = COMM_ALONE;
     Run run = {.comm = &alone,
@@ -206,7 +206,7 @@ bool forecast_expansion(const Forecast *forecast, Error *error)
     output_summary_count(output, "order", (int64_t)record_number(record, "order", 0));
     output_summary_whole(output, "clusters", scale * trial.clusters);
     output_summary_rough(output, "truncation", record_number(record, "truncation", INFINITY), 2);
-    output_summary(output, "memory_per_rank", phrase_bytes(bytes).text);
+    output_summary(output, "memory_per_rank", format_bytes(bytes).text);
     /* Any method but the default searches on a forward series, with an unknown number of evaluations, so
      * no total time is given. */
     if (is_local && settings->method != method_listed(0)) {
@@ -220,7 +220,7 @@ bool forecast_expansion(const Forecast *forecast, Error *error)
         notes_add(forecast->notes,
                   "the run will go on to larger clusters than were tried here, for at most about %s unless "
                   "--max-work is raised",
-                  phrase_seconds(time_factor * budget).text);
+                  format_seconds(time_factor * budget).text);
     else if (goes_on)
         notes_add(forecast->notes, "the run will go on to larger clusters than were tried here");
     else if (trial.end != SERIES_COMPLETE || work > budget)

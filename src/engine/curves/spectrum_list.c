@@ -1,0 +1,195 @@
+#include "engine/curves/spectrum_list.h"
+
+#include <stdlib.h>
+
+#include "base/vector.h"
+
+/* Below this beta muB B, M / B equals the zero-field susceptibility to 1e-10, and the division would lose
+ * more than that to rounding. */
+static const double LINEAR_FIELD = 2e-7;
+
+enum { ALONG_Z = 1 << 2 };
+
+typedef struct {
+    SpectrumList *list;
+    const SpectrumListInput *input;
+    /* The three axes for a linear response, the nodes of the average, and the finer ones for its error. */
+    Powder axes, usual, finer;
+} ListBuilder;
+
+static Observable point_observable(const Curves *curves, const RotationSymmetry *rotations, size_t point)
+{
+    const ThermalFunction function = curves_function(curves, point);
+    const double strength = fabs(curves->beta[point] * curves->zeeman[point]);
+    if (function == THERMAL_SUSCEPTIBILITY &&
+        (strength == 0 || (strength < LINEAR_FIELD && has_time_reversal(rotations))))
+        return OBSERVE_RESPONSE;
+    return function == THERMAL_HEAT_CAPACITY ? OBSERVE_HEAT_CAPACITY
+           : function == THERMAL_ENTROPY     ? OBSERVE_ENTROPY
+           : function == THERMAL_AVERAGE     ? OBSERVE_VALUE
+                                             : OBSERVE_MOMENT;
+}
+
+bool point_needs_quadrature(const Curves *curves, const RotationSymmetry *rotations, size_t point)
+{
+    const Observable observable = point_observable(curves, rotations, point);
+    return curves_is_powder(curves, point) && curves->zeeman[point] != 0 && observable != OBSERVE_RESPONSE &&
+           (!rotations->is_isotropic || observable == OBSERVE_VALUE);
+}
+
+/* Whether a field along z only shifts the sectors: all sites have one g factor, and total Sz is conserved. */
+static bool field_only_shifts(const ListBuilder *builder, size_t index, bool *can, Error *error)
+{
+    ZeemanCache *cache = &builder->input->systems[index];
+    ZeemanBlocks *blocks;
+    *can = false;
+    if (!spin_system_has_one_g(cache->system))
+        return true;
+    TRY(zeeman_cache_get(cache, 0, builder->input->blocks_pool, &blocks, error));
+    *can = symmetry_conserves_sz(&blocks->magnet.symmetry);
+    return true;
+}
+
+/* Adds a contribution for a field along `axis`, and chooses its spectrum. A term's average in a field
+ * differs between the sectors Sz and -Sz. Its spectrum therefore includes the z component of the moment,
+ * so that spin-flip symmetry does not merge those sectors. */
+static bool add_contribution(const ListBuilder *builder, Reading reading, const double axis[AXES],
+                             Error *error)
+{
+    SpectrumList *list = builder->list;
+    SpectrumKey *key = &reading.key;
+    key->is_shifted = reading.field == 0 && reading.observable < OBSERVE_MOMENT;
+    TRY(key->is_shifted || axis[0] != 0 || axis[1] != 0 ||
+        field_only_shifts(builder, key->system, &key->is_shifted, error));
+    if (key->is_shifted) {
+        key->components = reading.observable == OBSERVE_VALUE && reading.field != 0 ? ALONG_Z : 0;
+        reading.field *= axis[2];
+        reading.weight *= reading.observable == OBSERVE_MOMENT ? axis[2] : 1;
+    } else {
+        for (int i = 0; i < AXES; i++)
+            key->components |= (unsigned)((key->axis[i] = axis[i]) != 0) << i;
+        key->field = reading.field;
+    }
+    TRY(RESERVE(&list->pool, list->readings, list->reading_count + 1, error));
+    list->readings[list->reading_count++] = reading;
+    return true;
+}
+
+static bool add_powder(const ListBuilder *builder, Reading reading, const Powder *powder, Error *error)
+{
+    const double weight = reading.weight;
+    for (const PowderOrientation *orientation = powder->orientations;
+         orientation < powder->orientations + powder->count; orientation++) {
+        reading.weight = weight * orientation->weight;
+        TRY(add_contribution(builder, reading, orientation->axis, error));
+    }
+    return true;
+}
+
+static bool add_point(const ListBuilder *builder, size_t system, size_t point, Error *error)
+{
+    const SpectrumListInput *input = builder->input;
+    const Curves *curves = input->curves;
+    const Observable observable = point_observable(curves, input->rotations, point);
+    const double field = observable == OBSERVE_RESPONSE ? 0 : curves->zeeman[point];
+    const bool is_ratio = observable == OBSERVE_MOMENT && curves_function(curves, point) == THERMAL_SUSCEPTIBILITY;
+    Reading reading = {.key = {.system = system},
+                       .observable = observable,
+                       .observed = curves->observed[point],
+                       .beta = curves->beta[point],
+                       .field = field,
+                       .point = point,
+                       .weight = is_ratio ? 1 / field : 1};
+    if (observable == OBSERVE_MOMENT && field == 0 &&
+        (curves_is_powder(curves, point) || has_time_reversal(input->rotations)))
+        return true;
+    if ((input->rotations->is_isotropic && observable != OBSERVE_VALUE) || (field == 0 && observable < OBSERVE_MOMENT))
+        return add_contribution(builder, reading, (const double[]){0, 0, 1}, error);
+    if (!curves_is_powder(curves, point))
+        return add_contribution(builder, reading, curves->axes[point], error);
+    TRY(add_powder(builder, reading, observable == OBSERVE_RESPONSE ? &builder->axes : &builder->usual, error));
+    reading.key.is_finer = true;
+    return observable == OBSERVE_RESPONSE || !input->estimates_errors || input->weights[system] == 0 ||
+           add_powder(builder, reading, &builder->finer, error);
+}
+
+/* Contributions are sorted by SORT_KEYS numbers, of which the first SPECTRUM_KEYS identify the spectrum. */
+enum { SPECTRUM_KEYS = 8, SORT_KEYS = SPECTRUM_KEYS + 4 };
+
+static void fill_sort_keys(const Reading *reading, double keys[SORT_KEYS])
+{
+    const SpectrumKey *key = &reading->key;
+    const double all[SORT_KEYS] = {
+        (double)key->system, key->components,       key->is_finer, key->is_shifted, key->axis[0],
+        key->axis[1],        key->axis[2],          key->field,    reading->observable,  (double)reading->observed,
+        reading->beta,       (double)reading->point};
+    memcpy(keys, all, sizeof all);
+}
+
+static int compare_contributions(const Reading *one, const Reading *other, size_t depth)
+{
+    double keys[2][SORT_KEYS];
+    fill_sort_keys(one, keys[0]);
+    fill_sort_keys(other, keys[1]);
+    for (size_t i = 0; i < depth; i++)
+        if (keys[0][i] != keys[1][i])
+            return keys[0][i] < keys[1][i] ? -1 : 1;
+    return 0;
+}
+
+static int by_spectrum(const void *one, const void *other)
+{
+    return compare_contributions(one, other, SORT_KEYS);
+}
+
+static bool add_spectrum(SpectrumList *list, const SpectrumListInput *input, size_t first, size_t end,
+                         Error *error)
+{
+    const SpectrumKey key = list->readings[first].key;
+    FieldSpectrum spectrum = {.key = key,
+                              .first = first,
+                              .count = end - first,
+                              .has_jacobian = input->wants_jacobian && input->curves->hamiltonian_count &&
+                                            !key.is_finer && input->weights[key.system] != 0};
+    TRY(zeeman_cache_get(&input->systems[key.system], key.components, input->blocks_pool, &spectrum.blocks,
+                      error) &&
+        RESERVE(&list->pool, list->spectra, list->count + 1, error));
+    spectrum.needs_diagonals = spectrum.has_jacobian;
+    for (const Reading *reading = list->readings + first; reading < list->readings + end; reading++) {
+        spectrum.needs_diagonals |=
+            reading->observable == OBSERVE_VALUE || (reading->observable >= OBSERVE_MOMENT && !key.is_shifted);
+        spectrum.responses += reading_needs_response(reading, &spectrum);
+    }
+    list->spectra[list->count++] = spectrum;
+    return true;
+}
+
+bool spectrum_list_build(SpectrumList *list, const SpectrumListInput *input, Error *error)
+{
+    SCOPED_POOL(scratch);
+    *list = (SpectrumList){0};
+    ListBuilder builder = {.list = list, .input = input};
+    TRY(powder_orientations(input->rotations, 0, &scratch, &builder.axes, error) &&
+        powder_orientations(input->rotations, input->nodes, &scratch, &builder.usual, error) &&
+        powder_orientations(input->rotations, powder_finer_nodes(input->nodes), &scratch, &builder.finer,
+                            error));
+    for (size_t system = 0; system < input->system_count; system++)
+        for (size_t point = 0;
+             (input->estimates_errors || input->weights[system] != 0) && point < input->curves->count; point++)
+            TRY(add_point(&builder, system, point, error));
+    if (list->reading_count)
+        qsort(list->readings, list->reading_count, sizeof *list->readings, by_spectrum);
+    for (size_t first = 0, end = 0; first < list->reading_count; first = end) {
+        while (end < list->reading_count &&
+               compare_contributions(&list->readings[first], &list->readings[end], SPECTRUM_KEYS) == 0)
+            end++;
+        TRY(add_spectrum(list, input, first, end, error));
+    }
+    return true;
+}
+
+void spectrum_list_free(SpectrumList *list)
+{
+    pool_free(&list->pool);
+    *list = (SpectrumList){0};
+}

@@ -1,0 +1,137 @@
+#include "engine/curves/work_items.h"
+
+#include <stdio.h>
+
+#include "engine/dense/dense.h"
+#include "engine/spins/workload.h"
+
+/* Seconds on the reference core: the overheads of a work item and of a reading; for one level in a
+ * reading, and in each of its derivatives; likewise for one pair of levels; and for a multiply-add in a
+ * product of matrices. */
+static const double WORK_ITEM = 1e-5, READING = 5e-7, LEVEL = 1.5e-8, LEVEL_DERIVATIVE = 3e-9, PAIR = 3e-9,
+                    PAIR_DERIVATIVE = 5e-10, MULTIPLY_ADD = 7e-11;
+
+/* The time for the eigenvalues alone, relative to that with eigenvectors. Then the seconds and the bytes
+ * to build one row of one operator string, and the most product states that 32-bit indices allow. */
+static const double EIGENVALUES_FRACTION = 0.3, STRING_ROW = 1e-8, STRING_ROW_BYTES = 20, MOST_STATES = 2e9;
+
+static double count_strings(const Magnet *magnet)
+{
+    double count = 0;
+    for (size_t o = 1; o < magnet->count; o++)
+        count += (double)magnet->operators[o].count;
+    return count;
+}
+
+/* Adds the cost of the matrix products and the memory of the matrices in sums/transitions.c. */
+static void add_transition_costs(ScheduledItem *item, const FieldSpectrum *spectrum, const Reading *readings,
+                                 double derivatives, double parts)
+{
+    const double square = item->order * item->order;
+    double products = 2 * derivatives, passes = 1, matrices = 3 + derivatives;
+    for (size_t i = 0; i < spectrum->count; i++) {
+        if (!reading_needs_response(&readings[i], spectrum) ||
+            (i && readings[i].observable == readings[i - 1].observable &&
+             readings[i].observed == readings[i - 1].observed))
+            continue;
+        const bool is_kubo = readings[i].observable == OBSERVE_RESPONSE && derivatives > 0;
+        products += 2 + 2 * is_kubo * derivatives;
+        matrices += is_kubo * derivatives;
+        passes += 3 * is_kubo;
+    }
+    item->work += square * (products * item->order * parts * parts * MULTIPLY_ADD +
+                            passes * (double)spectrum->responses * (PAIR + derivatives * PAIR_DERIVATIVE));
+    item->shared_bytes = fmax(item->shared_bytes, matrices * 8 * parts * square);
+}
+
+static ScheduledItem estimate_item(const SpectrumList *list, CurveWorkItem work_item, bool is_pivot)
+{
+    const FieldSpectrum *spectrum = work_item.spectrum;
+    const ZeemanBlocks *blocks = spectrum->blocks;
+    const SectorLabel *sector = &blocks->magnet.sectors[work_item.sector];
+    const double order = sector->order, parts = sector->is_complex ? 2 : 1,
+                 strings =
+                     blocks->has_pivot && !is_pivot ? 0 : count_strings(&blocks->magnet) * order * parts,
+                 derivatives = spectrum->has_jacobian
+                                   ? (double)(blocks->system->problem.count - 1 + blocks->system->factors)
+                                   : 0;
+    ScheduledItem item = {
+        .work = WORK_ITEM + STRING_ROW * strings +
+                (is_pivot ? 0
+                          : (double)spectrum->count *
+                                (READING + order * (LEVEL + derivatives * LEVEL_DERIVATIVE))),
+        .bytes = BASE_BYTES + (sector->states > MOST_STATES ? 1e18 : 32 * sector->states) +
+                 STRING_ROW_BYTES * strings + 16 * order * (double)(blocks->magnet.count + 10)};
+    if (zeeman_commutes(blocks) && !is_pivot)
+        return item;
+    const bool has_vectors = !is_pivot && spectrum->needs_diagonals;
+    item.order = order;
+    item.work += dense_work(order, sector->is_complex) * (has_vectors ? 1 : EIGENVALUES_FRACTION);
+    item.shared_bytes = (has_vectors ? 4.25 : 1.1) * 8 * parts * order * order;
+    if (!is_pivot && spectrum->responses)
+        add_transition_costs(&item, spectrum, list->readings + spectrum->first, derivatives, parts);
+    return item;
+}
+
+static bool add_work_items(CurveSchedule *curves, const SpectrumList *list, const FieldSpectrum *spectrum, size_t sets,
+                           Error *error)
+{
+    SectorSchedule *schedule = &curves->groups.schedule;
+    for (size_t sector = 0; sector < spectrum->blocks->magnet.sector_count; sector++) {
+        ScheduledItem item = estimate_item(list, (CurveWorkItem){spectrum, sector, 0}, !sets);
+        for (size_t set = 0; set < sets + !sets; set++) {
+            TRY(RESERVE(&schedule->pool, schedule->items, schedule->count + 1, error) &&
+                RESERVE(&schedule->pool, curves->items, schedule->count + 1, error));
+            curves->items[item.number = schedule->count] = (CurveWorkItem){spectrum, sector, set};
+            schedule->items[schedule->count++] = item;
+        }
+    }
+    return true;
+}
+
+static void summarise_in_plan(CurveSchedule *curves)
+{
+    const SectorSchedule *schedule = &curves->groups.schedule;
+    Plan *plan = &curves->plan;
+    const CurveWorkItem *largest = NULL;
+    plan->seconds = schedule->seconds;
+    plan->busy_ranks = schedule->busy_ranks;
+    for (const ScheduledItem *item = schedule->items; item < schedule->items + schedule->count; item++) {
+        const CurveWorkItem *work_item = &curves->items[item->number];
+        const SectorLabel *sector = &work_item->spectrum->blocks->magnet.sectors[work_item->sector];
+        plan->work += item->work;
+        plan->bytes = fmax(plan->bytes, item->bytes + item->shared_bytes / item->ranks);
+        plan->is_real &= !sector->is_complex;
+        if (sector->order <= plan->order)
+            continue;
+        largest = work_item;
+        plan->order = sector->order;
+        plan->solver = item->has_grid ? schedule->solver : item->order > 0 ? &eigensolver_lapack : NULL;
+        plan->grid = item->has_grid ? schedule_grid(schedule, item->first_rank) : GRID_ALONE.shape;
+    }
+    LongText names = {""};
+    if (largest) {
+        symmetry_describe(&largest->spectrum->blocks->magnet.symmetry, &names);
+        plan->sectors = (double)largest->spectrum->blocks->magnet.sector_count;
+        plan->qubits = (int)ceil(log2(plan->order));
+    }
+    snprintf(plan->symmetry, sizeof plan->symmetry, "%.90s", *names.text ? names.text : "none");
+}
+
+/* Spectra that share their blocks are consecutive in the list, so only the first of them schedules the
+ * pivot. */
+bool curve_schedule_make(CurveSchedule *curves, const SpectrumList *list, size_t sets, const Demand *demand, Error *error)
+{
+    *curves = (CurveSchedule){.plan = {.engine = "dense",
+                                .is_real = true,
+                                .remedy = "Use more nodes, or --engine expansion for local terms"}};
+    for (const FieldSpectrum *spectrum = list->spectra; spectrum < list->spectra + list->count; spectrum++) {
+        const ZeemanBlocks *blocks = spectrum->blocks;
+        if (sets || (blocks->has_pivot && !blocks->has_levels &&
+                     (spectrum == list->spectra || spectrum[-1].blocks != blocks)))
+            TRY(add_work_items(curves, list, spectrum, sets, error));
+    }
+    TRY(!curves->groups.schedule.count || schedule_assign(&curves->groups.schedule, demand, error));
+    summarise_in_plan(curves);
+    return true;
+}

@@ -1,0 +1,77 @@
+#include "engine/curves/zeeman_blocks.h"
+
+/* Adds a term: one component of the total spin of the sites with this free g factor, or for -1, of g S summed
+ * over the sites with a fixed one. */
+static bool add_moment(ZeemanBlocks *blocks, int factor, int axis, Error *error)
+{
+    const SpinSystem *system = blocks->system;
+    TRY(terms_begin(&blocks->problem.terms, &blocks->pool, error));
+    for (int place = 0; place < system->problem.sites; place++) {
+        const SiteMoment *moment = &system->moments[place];
+        const int levels = problem_levels(&system->problem, place);
+        const Pauli component = rotations_component(axis, levels, place);
+        TRY(moment->factor != factor ||
+            terms_extend(&blocks->problem.terms, &blocks->pool,
+                         (factor < 0 ? moment->g : 1) * (levels - 1) / 2, &component, error));
+    }
+    return true;
+}
+
+static bool list_terms(ZeemanBlocks *blocks, Error *error)
+{
+    const TermList *given = &blocks->system->problem.terms;
+    TermList *terms = &blocks->problem.terms;
+    *terms = (TermList){0};
+    for (size_t j = 0; j < given->count; j++) {
+        TRY(terms_begin(terms, &blocks->pool, error));
+        for (int64_t p = given->start[j]; p < given->start[j + 1]; p++)
+            TRY(terms_extend(terms, &blocks->pool, given->weight[p], &given->pauli[p], error));
+    }
+    for (int factor = -1; factor < (int)blocks->system->factors; factor++)
+        for (size_t i = 0; i < blocks->component_count; i++)
+            TRY(add_moment(blocks, factor, blocks->components[i], error));
+    blocks->problem.count = terms->count;
+    return true;
+}
+
+static bool open_blocks(ZeemanBlocks *blocks, const ZeemanCache *cache, unsigned components, Error *error)
+{
+    *blocks = (ZeemanBlocks){.system = cache->system, .problem = cache->system->problem};
+    for (int axis = 0; axis < AXES; axis++)
+        if (components >> axis & 1)
+            blocks->components[blocks->component_count++] = axis;
+    Magnet *magnet = &blocks->magnet;
+    TRY(magnet_check_size(&blocks->problem, error) && list_terms(blocks, error) &&
+        magnet_open(magnet, &blocks->problem, cache->uses_symmetry, error) &&
+        magnet_complete(magnet, &(TermList){0}, error));
+    blocks->has_pivot = !magnet->is_diagonal && magnet_pivot_suffices(magnet, magnet->count);
+    return block_store_open(&blocks->store, magnet, 0, error);
+}
+
+static void close_blocks(ZeemanBlocks *blocks)
+{
+    block_store_close(&blocks->store);
+    magnet_free(&blocks->magnet);
+    pool_free(&blocks->pool);
+}
+
+bool zeeman_cache_get(ZeemanCache *cache, unsigned components, Pool *pool, ZeemanBlocks **blocks, Error *error)
+{
+    if ((*blocks = cache->by_components[components]))
+        return true;
+    *blocks = ALLOC(pool, ZeemanBlocks, 1);
+    TRY(pool_check(pool, error));
+    if (!open_blocks(*blocks, cache, components, error)) {
+        close_blocks(*blocks);
+        return false;
+    }
+    cache->by_components[components] = *blocks;
+    return true;
+}
+
+void zeeman_cache_close(ZeemanCache *cache)
+{
+    for (size_t i = 0; i < OCTANTS; i++)
+        if (cache->by_components[i])
+            close_blocks(cache->by_components[i]);
+}

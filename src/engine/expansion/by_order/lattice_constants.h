@@ -1,0 +1,87 @@
+/* Sorts the clusters of a spin system into classes of isomorphic ones, order by order, and counts each
+ * class. That count L(c) is the lattice constant of class c, here for the whole system and not per site.
+ * The order is the number of sites. Any extensive quantity P, at any temperature and field, then has the
+ * partial sum
+ *
+ * P = sum of L(c) W(c), with the cluster weights W(c) = P(c) - sum of W(s) over the proper subclusters s. */
+#ifndef QIS_ENGINE_EXPANSION_BY_ORDER_LATTICE_CONSTANTS_H
+#define QIS_ENGINE_EXPANSION_BY_ORDER_LATTICE_CONSTANTS_H
+
+#include "engine/expansion/graph_hash.h"
+#include "model/curves/spin_system.h"
+
+/* A group of equivalent links that lead out of the clusters of one class, into larger clusters of one
+ * size. */
+typedef struct {
+    uint32_t link; /* one link of the group */
+    /* The larger cluster, as a number in the table `sets`; NO_SET if it is too large to be listed. */
+    uint32_t larger;
+    int size;     /* its number of sites; more than any order if it is not listed */
+    double count; /* the number of such links in the whole system */
+} OutgoingLinks;
+
+/* A class of isomorphic clusters. */
+typedef struct {
+    SpinSystem system;
+    double count; /* the lattice constant: the number of these clusters in the whole system */
+    size_t subcluster_count;
+    uint32_t *subclusters; /* the class of each proper subcluster; all come before this class */
+    size_t outgoing_count;
+    OutgoingLinks *outgoing_links;
+} ClusterClass;
+
+typedef struct {
+    Pool pool;
+    const SpinSystem *whole;
+    LinkOperators operators;
+    uint64_t *link_hashes;
+    /* For each operator p, the terms that contain it are uses[first_use[p]] up to just before
+     * uses[first_use[p + 1]]. Observed terms are numbered after the Hamiltonian's. */
+    size_t *first_use;
+    struct OperatorUse {
+        size_t term;
+        double weight;
+    } * uses;
+
+    /* On an infinite lattice, the anchors are the sites of one unit cell, and only clusters that contain
+     * an anchor are listed. In a finite system every site is an anchor. */
+    bool *is_anchor;
+    double sites_per_anchor;
+    SetTable sets;
+    uint32_t *class_of_set; /* the class of each cluster in `sets` that has been counted */
+    bool has_overflowed;    /* some cluster exceeded MOST_SET_SITES, or wrapped round the torus */
+
+    int least_order; /* the lowest order at which every link lies within a cluster */
+    int order;       /* all clusters of up to this many sites have been counted */
+    int limit;       /* the lowest order that cannot be counted */
+    WordSet graph_hashes;
+    uint32_t *class_of_hash; /* the class for each of the graph hashes */
+    size_t class_count;
+    ClusterClass **classes;
+    size_t classes_up_to[MOST_SET_SITES + 1]; /* for each order, the number of classes up to that order */
+} LatticeConstants;
+
+/* `order` is the most sites of a cluster, or 0 for no limit. Call lattice_constants_free even if this
+ * fails. */
+bool lattice_constants_open(LatticeConstants *self, const SpinSystem *whole, int order, Error *error);
+void lattice_constants_free(LatticeConstants *self);
+
+/* Counts the clusters of up to `order` sites, or as far as they can be listed. */
+bool lattice_constants_grow(LatticeConstants *self, int order, Error *error);
+
+/* The size of the smallest clusters with more than `order` sites, or 0 if there are none. That order must
+ * have been counted. */
+int lattice_constants_next_order(const LatticeConstants *self, int order);
+
+/* The core-seconds that it takes to count the clusters of one size, once all smaller ones have been
+ * counted. */
+double lattice_constants_work(const LatticeConstants *self, int size);
+
+/* The coefficient of operator p in the Hamiltonian, given the coefficients of the spin system's terms. */
+double lattice_constants_coefficient(const LatticeConstants *self, const double *coefficients, size_t p);
+
+/* Sets the multiplier m(c) of each class up to an order, such that the partial sum is the sum of m(c) P(c)
+ * over the classes' own results. */
+void lattice_constants_multipliers(const LatticeConstants *self, int order, double *multipliers);
+
+#endif

@@ -1,0 +1,271 @@
+#include "engine/expansion/by_order/truncation_error.h"
+
+#include "base/vector.h"
+#include "model/clusters/shells.h"
+
+/* The safety factor by which the estimate of the remainder is multiplied. */
+static const double SAFETY_FACTOR = 1.5;
+
+/* The decay of the weights is measured twice: over the last orders whose |weights| add up to each of these
+ * multiples of the boundary sum F. */
+static const double MEASURING_SPANS[] = {0.25, 1};
+
+/* The ratio of the remainder to the boundary sum F is at least LEAST_FACTOR, since a symmetry that has
+ * cancelled the weights so far need not cancel the next ones. A ratio measured at an earlier order counts
+ * up to MOST_EARLIER_FACTOR. */
+static const double LEAST_FACTOR = 0.15, MOST_EARLIER_FACTOR = 1;
+
+/* A boundary sum below ROUNDING times the partial sum may be rounding error, which does not fall with the
+ * order. For this test, LEAST_SIZE times the quantity's unit is added to the partial sum for each site. */
+static const double ROUNDING = 1e-9, LEAST_SIZE = 1e-3;
+
+/* A weight below this fraction of W t^2 is taken to vanish by a symmetry. W is the weight of a smaller
+ * cluster, and t the correlation across the link that is added to it. */
+static const double VANISHING_SHARE = 0.01;
+
+/* The lower limit of a site's decay factor in the geometric mean over the sites. */
+static const double LEAST_DECAY = 1e-3;
+
+/* Loops are sought round at most MOST_CENTRES sites, and all searches together visit about MOST_VISITS
+ * sites at most. */
+enum { MOST_CENTRES = 256, MOST_VISITS = 4000000 };
+
+static bool add_to_loop_class(LoopClasses *loops, LatticeConstants *constants, struct LoopClass loop, Error *error)
+{
+    size_t i = 0;
+    while (i < loops->count &&
+           (loops->classes[i].length != loop.length || loops->classes[i].sites != loop.sites ||
+            loops->classes[i].further_bonds != loop.further_bonds))
+        i++;
+    if (i == loops->count) {
+        TRY(RESERVE(&constants->pool, loops->classes, ++loops->count, error));
+        loops->classes[i] = (struct LoopClass){loop.length, loop.further_bonds, loop.sites, 0};
+    }
+    loops->classes[i].number += loop.number;
+    loops->has_loops = true;
+    return true;
+}
+
+/* Counts the loops through the centre of a search, which stands for `share` sites. A loop would be found
+ * from each of its sites, so it counts 1 / length each time. */
+static bool count_loops(LoopClasses *loops, LatticeConstants *constants, ShellSearch *shells, double share, Error *error)
+{
+    const int64_t girth = torus_girth(&constants->whole->problem.torus);
+    while (!shells_are_exhausted(shells) && 2 * (int64_t)shells->radius + 2 < girth) {
+        TRY(shells_advance(shells, error));
+        for (const ShellLoop *loop = shells->loops; loop < shells->loops + shells->loop_count; loop++) {
+            SiteSet sites;
+            const size_t count = shells_list_links(shells, loop);
+            int further_bonds = 0;
+            for (size_t i = 0; i < count; i++)
+                further_bonds += graph_is_further_bond(shells->graph, shells->links[i]);
+            const bool fits = graph_sites_of_links(shells->graph, shells->links, count, &sites) &&
+                              convex_hull_complete(&constants->operators.hulls, &sites);
+            const struct LoopClass found = {loop->length, further_bonds,
+                                            fits ? sites.count : MOST_SET_SITES + 1, share / loop->length};
+            TRY(add_to_loop_class(loops, constants, found, error));
+        }
+    }
+    return true;
+}
+
+bool truncation_find_loops(LoopClasses *loops, LatticeConstants *constants, Error *error)
+{
+    const Graph *graph = &constants->operators.graph;
+    const bool is_infinite = constants->whole->problem.torus.sites;
+    const int centres = (int)fmin(MOST_CENTRES, 1 + MOST_VISITS / (double)graph->sites),
+              step = is_infinite ? 1 : 1 + (graph->sites - 1) / centres;
+    SCOPED_POOL(scratch);
+    ShellSearch shells = {.pool = &scratch, .graph = graph};
+    *loops = (LoopClasses){.has_loops = !is_infinite && graph_has_loops(graph)};
+    TRY(shells_open(&shells, error));
+    for (int32_t site = 0; site < graph->sites && (is_infinite || loops->has_loops); site += step)
+        if (constants->is_anchor[site]) {
+            shells_start(&shells, site);
+            TRY(count_loops(loops, constants, &shells, step * constants->sites_per_anchor, error));
+        }
+    return true;
+}
+
+void truncation_find_couplings(const LatticeConstants *constants, const double *coefficients, double *couplings)
+{
+    const LinkOperators *operators = &constants->operators;
+    for (size_t p = 0; p < operators->count; p++) {
+        double *strength = &couplings[operators->operators[p].link];
+        *strength = fmax(*strength, fabs(lattice_constants_coefficient(constants, coefficients, p)) *
+                                        sqrt(pauli_mean_square(operators->operators[p].pauli)));
+    }
+}
+
+/* The factor by which a correlation falls across one bond, as a geometric mean over the sites. It is
+ * tanh(K) exp(2 K'), where K is beta times a site's strongest coupling, and K' is beta times the sum of
+ * its other couplings on one side. That is exact for Ising spins on a chain, and along the axes of the
+ * square lattice. */
+static double decay_along_loops(const LatticeConstants *constants, const TruncationPoint *point)
+{
+    const Graph *graph = &constants->operators.graph;
+    double sum = 0, sites = 0;
+    for (int32_t site = 0; site < graph->sites; site++) {
+        double strongest = 0, all = 0;
+        if (!constants->is_anchor[site] || !list_length(graph->touching, (size_t)site))
+            continue;
+        FOR_LISTED (link, graph->touching, site) {
+            strongest = fmax(strongest, point->beta * point->couplings[*link]);
+            all += point->beta * point->couplings[*link];
+        }
+        sum += log(
+            fmax(fmin(tanh(strongest) * exp(fmin(all - 2 * strongest, 100)), tanh(all / 2)), LEAST_DECAY));
+        sites++;
+    }
+    return sites > 0 ? exp(sum / sites) : 0;
+}
+
+/* The correlation across the strongest further-neighbour bond, divided by that across the strongest link. */
+static double further_bond_ratio(const LatticeConstants *constants, const TruncationPoint *point)
+{
+    const Graph *graph = &constants->operators.graph;
+    double further = 0, any = 0;
+    for (int32_t site = 0; site < graph->sites; site++)
+        if (constants->is_anchor[site])
+            FOR_LISTED (link, graph->touching, site) {
+                any = fmax(any, point->couplings[*link]);
+                further =
+                    fmax(further, graph_is_further_bond(graph, (size_t)*link) ? point->couplings[*link] : 0);
+            }
+    return point->beta * any > 0 ? tanh(point->beta * further) / tanh(point->beta * any) : 0;
+}
+
+/* The truncation error from the loops that no cluster up to this order contains, and of which smaller
+ * clusters show no sign. A loop adds the product of the correlations round it to ln Z, for each of the
+ * three spin components, and that times the square of its length to a second derivative. A field at the
+ * two ends of a bond can replace one of the correlations, so one factor is left out. */
+static double weight_of_unclosed_loops(const LatticeConstants *constants, const LoopClasses *loops, const TruncationPoint *point,
+                                       int order)
+{
+    double sum = 0, decay = NAN, share = NAN;
+    for (const struct LoopClass *loop = loops->classes; loop < loops->classes + loops->count; loop++)
+        if (loop->sites > order) {
+            decay = isnan(decay) ? decay_along_loops(constants, point) : decay;
+            share = isnan(share) ? further_bond_ratio(constants, point) : share;
+            sum += AXES * loop->number * loop->length * loop->length * pow(decay, loop->length - 1) *
+                   pow(share, loop->further_bonds);
+        }
+    return point->unit * sum;
+}
+
+/* The sums over the clusters, for one quantity up to one order. */
+typedef struct {
+    const LatticeConstants *constants;
+    const TruncationPoint *point;
+    int order;
+    double sum;                       /* the partial sum */
+    double added[MOST_SET_SITES + 1]; /* the sum of |W| over the clusters of that size */
+    /* The boundary sum F: |W| times the correlation, over the links that lead beyond that order. */
+    double boundary_sum[MOST_SET_SITES + 1];
+} OrderSums;
+
+/* Adds one class of clusters to the sums. For classical spins only clusters with loops have a weight. So a
+ * cluster whose weight vanishes counts with the weight of a loop that runs out along its newest link and
+ * back, which `hidden` holds for each class. */
+static void add_class_weights(OrderSums *orders, size_t number, double weight, double *hidden)
+{
+    const LatticeConstants *constants = orders->constants;
+    const TruncationPoint *point = orders->point;
+    const int order = orders->order;
+    const ClusterClass *cluster_class = constants->classes[number];
+    const int size = cluster_class->system.problem.sites;
+    const double counted =
+        hidden && fabs(weight) < VANISHING_SHARE * hidden[number] ? hidden[number] : fabs(weight);
+    orders->sum += cluster_class->count * weight;
+    orders->added[size] += cluster_class->count * counted;
+    for (const OutgoingLinks *outgoing = cluster_class->outgoing_links;
+         outgoing < cluster_class->outgoing_links + cluster_class->outgoing_count; outgoing++) {
+        const double correlation = tanh(point->beta * point->couplings[outgoing->link]);
+        for (int n = size; n < outgoing->size && n <= order; n++)
+            orders->boundary_sum[n] += outgoing->count * counted * correlation;
+        if (hidden && outgoing->size <= order) {
+            double *next = &hidden[constants->class_of_set[outgoing->larger]];
+            *next = fmax(*next, counted * correlation * correlation);
+        }
+    }
+}
+
+static bool sum_orders(OrderSums *orders, bool has_loops, Error *error)
+{
+    SCOPED_POOL(scratch);
+    const size_t count = orders->constants->classes_up_to[orders->order];
+    double *weights = ALLOC(&scratch, double, count),
+           *hidden = has_loops ? ALLOC(&scratch, double, count) : NULL;
+    TRY(pool_check(&scratch, error));
+    for (size_t i = 0; i < count; i++) {
+        const ClusterClass *cluster_class = orders->constants->classes[i];
+        weights[i] = orders->point->values[i * orders->point->stride];
+        for (size_t s = 0; s < cluster_class->subcluster_count; s++)
+            weights[i] -= weights[cluster_class->subclusters[s]];
+        add_class_weights(orders, i, weights[i], hidden);
+    }
+    return true;
+}
+
+/* The largest order below this one that has any clusters; 0 if there is none. */
+static int order_before(const LatticeConstants *constants, int order)
+{
+    while (--order > 0 && constants->classes_up_to[order] == constants->classes_up_to[order - 1])
+        continue;
+    return order > 0 ? order : 0;
+}
+
+/* The boundary sum F, with a safeguard. The last weights may be small by accident, as where they change
+ * sign. So F is taken to fall at most 1.5 times as fast as it did one order before. */
+static double guarded_boundary_sum(const LatticeConstants *constants, const OrderSums *orders, int order)
+{
+    const int previous = order_before(constants, order);
+    const double last = orders->boundary_sum[previous],
+                 first = orders->boundary_sum[order_before(constants, previous)];
+    return fmax(orders->boundary_sum[order], first > 0 ? last * fmin(last / first, 1) / 1.5 : 0);
+}
+
+/* The ratio of the remainder to the boundary sum, M / (F0 - F). M is the sum of |W| over the last orders up
+ * to this one, and F0 the boundary sum before those orders. */
+static double remainder_ratio(const OrderSums *orders, int order, double boundary_sum)
+{
+    const double *earlier = orders->boundary_sum;
+    double ratio = 0;
+    for (size_t i = 0; i < COUNT_OF(MEASURING_SPANS); i++) {
+        double added = 0;
+        int n = order;
+        while (n > 1 && (added < MEASURING_SPANS[i] * boundary_sum ||
+                         (earlier[n] <= boundary_sum && 2 * n > order + 1)))
+            added += orders->added[n--];
+        ratio = fmax(ratio, earlier[n] > boundary_sum ? added / (earlier[n] - boundary_sum) : INFINITY);
+    }
+    return ratio;
+}
+
+/* The same ratio, with a safeguard. Weights that approach a change of sign fall ever faster, and then
+ * rise. So the ratios at the two previous orders count too, up to a limit, since the series may not have
+ * begun to converge there. */
+static double guarded_remainder_ratio(const OrderSums *orders, double boundary_sum)
+{
+    double factor = fmax(remainder_ratio(orders, orders->order, boundary_sum), LEAST_FACTOR);
+    for (int i = 0, n = orders->order; i < 2 && (n = order_before(orders->constants, n)) > 2; i++)
+        factor = fmax(factor, fmin(remainder_ratio(orders, n, orders->boundary_sum[n]), MOST_EARLIER_FACTOR));
+    return factor;
+}
+
+bool truncation_at_order(const LatticeConstants *constants, const LoopClasses *loops, const TruncationPoint *point, int order,
+                   double *truncation, Error *error)
+{
+    OrderSums orders = {.constants = constants, .point = point, .order = order};
+    TRY(sum_orders(&orders, loops->has_loops, error));
+    const double boundary_sum = guarded_boundary_sum(constants, &orders, order),
+                 rounding =
+                     ROUNDING * (fabs(orders.sum) + LEAST_SIZE * point->unit * constants->operators.graph.sites);
+    const double ratio =
+        boundary_sum > rounding ? SAFETY_FACTOR * guarded_remainder_ratio(&orders, boundary_sum) : 1;
+    *truncation = boundary_sum * ratio;
+    *truncation += weight_of_unclosed_loops(constants, loops, point, order);
+    if (point->is_positive && orders.sum < -(*truncation + rounding))
+        *truncation = INFINITY;
+    return true;
+}

@@ -1,0 +1,15 @@
+/* The inverse Hessian of ln Z from the inverse expansion, which is the derivative of the fitted lambda
+ * with respect to the expectation values. By inclusion-exclusion it is the sum over clusters R of c_R
+ * times the inverse of R's own Hessian, with the counting numbers c_R = 1 - (sum of c over the clusters
+ * that strictly contain R). */
+#ifndef QIS_ENGINE_EXPANSION_INVERSE_HESSIAN_H
+#define QIS_ENGINE_EXPANSION_INVERSE_HESSIAN_H
+
+#include "engine/expansion/series/series.h"
+
+/* Collective. Adds the inverse Hessian to a matrix with a row and a column for each of the problem's
+ * terms. It uses the clusters up to the largest size that `work` core-seconds pay for. `is_found` is false
+ * if a cluster's Hessian is singular, or if the work pays for too few clusters. */
+bool inverse_hessian_add(const Series *series, double work, double *matrix, bool *is_found, Error *error);
+
+#endif

@@ -1,0 +1,92 @@
+/* The operators of a problem, sorted by the links of their interaction graph. A link is the set of sites
+ * on which an operator acts, so a cluster has the operators of all links within it. The thermal state is
+ * exp(K) / Z, with K = -beta H. */
+#ifndef QIS_ENGINE_EXPANSION_LINK_OPERATORS_H
+#define QIS_ENGINE_EXPANSION_LINK_OPERATORS_H
+
+#include "model/clusters/convex_hull.h"
+#include "model/problem.h"
+
+/* The most sites that one operator may act on. */
+enum { MOST_OPERATOR_SITES = 16 };
+
+/* An operator is a term of K whose coefficient may vary, or is only observed, or is a known part of the
+ * Hamiltonian beside the terms that are fitted. */
+typedef enum { ROLE_TERM, ROLE_OBSERVED, ROLE_KNOWN } OperatorRole;
+
+/* One product of Pauli matrices or, in a fit, a whole term, which is a weighted sum of products. */
+typedef struct {
+    const Pauli *pauli;
+    const double *weight; /* of each product; NULL for a single product of weight 1 */
+    uint32_t products;
+    OperatorRole role;
+    uint32_t source; /* for a fitted term, its index among the problem's terms */
+    uint32_t link;
+} LinkOperator;
+
+/* The numbers that go with an operator. They may change from one expansion to the next. */
+typedef struct {
+    /* For a fitted term, the bounds on its expectation value. For any other operator, both are its
+     * coefficient in K. */
+    double lower, upper;
+    double noise; /* the error bar of that expectation value */
+} OperatorData;
+
+#define NO_OPERATOR UINT32_MAX
+
+typedef struct {
+    Pool pool;
+    const Problem *problem;
+    Graph graph;
+    HullFinder hulls;
+    size_t count;
+    LinkOperator *operators; /* sorted by link */
+    OperatorData *data;
+    size_t *first; /* for each link, the index of its first operator */
+
+    /* The index of the operator for each product in the problem's terms, prior and observed terms;
+     * NO_OPERATOR for the identity. In a fit the terms stay whole, and `of_terms` has one entry for each
+     * term. */
+    uint32_t *of_terms, *of_prior, *of_observed;
+} LinkOperators;
+
+/* Whether every term acts on so few sites that a single cluster can fit its coefficient. */
+bool link_operators_are_local(const Problem *problem);
+
+/* `order` is the most sites of a cluster, or 0 for no limit. Call link_operators_free even if this fails. */
+bool link_operators_open(LinkOperators *self, const Problem *problem, bool keeps_terms_whole, int order, Error *error);
+void link_operators_free(LinkOperators *self);
+
+/* Loops over the indices p of the operators on one link. */
+// NOLINTBEGIN(bugprone-macro-parentheses): it declares its first argument
+#define FOR_OPERATORS(p, operators, link) \
+    for (size_t p = (operators)->first[link]; p < (operators)->first[(link) + 1]; p++)
+// NOLINTEND(bugprone-macro-parentheses)
+
+static inline double operator_product_weight(const LinkOperator *op, size_t product)
+{
+    return op->weight ? op->weight[product] : 1;
+}
+
+/* The sum of the tensor ranks of a product's factors. An odd sum means a change of sign under time
+ * reversal. */
+int product_total_rank(const Pauli *product);
+
+/* A product with each site replaced by its index in `sites`. */
+Pauli product_within_cluster(const Pauli *product, const SiteSet *sites);
+
+/* Whether a cluster wraps round the torus that stands for an infinite lattice. */
+bool cluster_wraps_torus(const Problem *problem, const SiteSet *sites);
+
+/* For fitted term p: (value - constant) / bound, where the constant is the term's multiple of the
+ * identity, the bound limits the norm of the rest, and the value is the one nearest to the constant that
+ * the data allows. */
+double link_operators_least_value(const LinkOperators *operators, size_t p);
+
+/* Whether the Hamiltonian within a cluster is diagonal, and so classical. */
+bool link_operators_are_diagonal(const LinkOperators *operators, const Subgraph *subgraph);
+
+/* The number of operators within a cluster. */
+size_t link_operators_count_within(const LinkOperators *operators, const Subgraph *subgraph);
+
+#endif

@@ -1,0 +1,25 @@
+/* Solves A X = B for a symmetric positive definite A, by conjugate gradients with a diagonal (Jacobi)
+ * preconditioner. Several right-hand sides are solved at once: they are the columns of the row-major array
+ * B. */
+#ifndef QIS_LINALG_CONJUGATE_GRADIENTS_H
+#define QIS_LINALG_CONJUGATE_GRADIENTS_H
+
+#include "base/pool.h"
+
+typedef struct {
+    /* A is order x order, and B is order x width. */
+    size_t order, width;
+    void *context;
+    /* Computes products = A vectors, for order x width arrays. */
+    bool (*apply)(void *context, const double *vectors, double *products, Error *error);
+    const double *diagonal; /* the preconditioner D; an infinite element leaves its row out of the system */
+    /* The largest accepted |residual| / |right-hand side|, in the norm |r|^2 = r . D^-1 r. */
+    double tolerance;
+    size_t most_steps;
+} LinearSystem;
+
+/* Replaces the right-hand sides with the solutions. `worst_residual` gets the largest relative residual,
+ * which is above the tolerance if the steps ran out. */
+bool conjugate_gradients_solve(const LinearSystem *system, double *rights, double *worst_residual, Error *error);
+
+#endif

@@ -1,0 +1,94 @@
+#include "model/curves/spin_system.h"
+
+#include "model/operators/polynomial.h"
+
+static bool append_term(Polynomial *sum, Pool *pool, const TermList *terms, size_t j, double factor,
+                        Error *error)
+{
+    for (int64_t p = terms->start[j]; factor != 0 && p < terms->start[j + 1]; p++)
+        TRY(pauli_is_identity(&terms->pauli[p]) ||
+            polynomial_append(sum, pool, (Monomial){factor * terms->weight[p], 0, terms->pauli[p]}, error));
+    return true;
+}
+
+static bool copy_term(TermList *target, Pool *pool, const TermList *terms, size_t j, Error *error)
+{
+    SCOPED_POOL(scratch);
+    Polynomial sum = {0};
+    return append_term(&sum, &scratch, terms, j, 1, error) && polynomial_to_term(&sum, target, pool, error);
+}
+
+static bool copy_terms(SpinSystem *system, const Problem *problem, Error *error)
+{
+    SCOPED_POOL(scratch);
+    Problem *own = &system->problem;
+    Polynomial fixed = {0};
+    for (size_t row = 0; row < problem->count; row++)
+        TRY(problem->lower[row] < problem->upper[row] ||
+            append_term(&fixed, &scratch, &problem->terms, row, problem->targets[row], error));
+    TRY(polynomial_to_term(&fixed, &own->terms, &system->pool, error));
+    for (size_t j = 0; j < problem->curves.coupling_count; j++)
+        TRY(copy_term(&own->terms, &system->pool, &problem->terms, problem->curves.free[j], error));
+    for (size_t j = 0; j < problem->observed.count; j++)
+        TRY(copy_term(&own->observed, &system->pool, &problem->observed, j, error));
+    return true;
+}
+
+/* Sets up the sites, as a copy of `count` places of another problem. If `places` is NULL, they are its
+ * first `count`. */
+static bool copy_sites(SpinSystem *system, const Problem *from, const int32_t *places, int count, Error *error)
+{
+    int64_t *levels = ALLOC(&system->pool, int64_t, (size_t)count);
+    system->moments = ALLOC(&system->pool, SiteMoment, (size_t)count);
+    TRY(pool_check(&system->pool, error));
+    for (int i = 0; i < count; i++)
+        levels[i] = problem_levels(from, places ? places[i] : i);
+    system->problem = (Problem){.direction = DIRECTION_INVERSE,
+                                .measured = MEASURED_CURVES,
+                                .divergence = &divergence_kl,
+                                .sites = count,
+                                .spins = {(size_t)count, levels},
+                                .beta = 1};
+    return true;
+}
+
+bool spin_system_open(SpinSystem *system, const Problem *problem, Error *error)
+{
+    const Curves *curves = &problem->curves;
+    *system = (SpinSystem){.factors = curves->hamiltonian_count - curves->coupling_count};
+    TRY(copy_sites(system, problem, NULL, problem->sites, error));
+    system->problem.torus = problem->torus;
+    system->problem.count = 1 + curves->coupling_count;
+    for (int place = 0; place < problem->sites; place++) {
+        const int64_t row = curves->g_rows[place];
+        system->moments[place] = (SiteMoment){-1, row < 0 ? DEFAULT_G : problem->targets[row]};
+        for (size_t k = 0; k < system->factors; k++)
+            if ((int64_t)curves->free[curves->coupling_count + k] == row)
+                system->moments[place] = (SiteMoment){(int)k, 0};
+    }
+    return copy_terms(system, problem, error);
+}
+
+bool spin_system_begin_part(SpinSystem *part, const SpinSystem *whole, const int32_t *places, int count,
+                         Error *error)
+{
+    *part = (SpinSystem){.factors = whole->factors};
+    TRY(copy_sites(part, &whole->problem, places, count, error));
+    part->problem.count = whole->problem.count;
+    for (int i = 0; i < count; i++)
+        part->moments[i] = whole->moments[places[i]];
+    return true;
+}
+
+bool spin_system_has_one_g(const SpinSystem *system)
+{
+    const SiteMoment *moments = system->moments;
+    for (int place = 1; place < system->problem.sites; place++)
+        TRY(moments[place].factor == moments[0].factor && moments[place].g == moments[0].g);
+    return true;
+}
+
+void spin_system_free(SpinSystem *system)
+{
+    pool_free(&system->pool);
+}

@@ -1,0 +1,33 @@
+/* The spin system whose curves are computed: a whole model, or one cluster of it. */
+#ifndef QIS_MODEL_CURVES_SPIN_SYSTEM_H
+#define QIS_MODEL_CURVES_SPIN_SYSTEM_H
+
+#include "model/problem.h"
+
+/* The g factor of one site. */
+typedef struct {
+    int factor; /* its index among the free g factors, or -1 if it is fixed */
+    double g;   /* its value if it is fixed, and otherwise 0 */
+} SiteMoment;
+
+typedef struct {
+    Pool pool;
+    /* Term 0 is the sum of all fixed couplings, which may have more symmetry than its parts. The terms of
+     * the free couplings follow. Constant parts are removed from all terms, the observed ones too. The
+     * spins are indexed by place, not by the user's site numbers. */
+    Problem problem;
+    size_t factors; /* the number of free g factors */
+    SiteMoment *moments;
+} SpinSystem;
+
+/* Builds the spin system of a whole model. The caller must free it even if this fails. */
+bool spin_system_open(SpinSystem *system, const Problem *problem, Error *error);
+
+/* Begins a subsystem on some places of `whole`, with their spins and g factors. The caller adds the terms. */
+bool spin_system_begin_part(SpinSystem *part, const SpinSystem *whole, const int32_t *places, int count,
+                         Error *error);
+
+bool spin_system_has_one_g(const SpinSystem *system);
+void spin_system_free(SpinSystem *system);
+
+#endif

@@ -1,0 +1,157 @@
+#include "model/records/packed_shots.h"
+
+#include <stdlib.h>
+
+#include "base/vector.h"
+
+#define GROUP "problem/records/"
+
+static const char *const plane_names[PLANES] = {GROUP "x", GROUP "z", GROUP "minus"};
+
+static int by_weight(const void *one, const void *other, void *weights)
+{
+    const uint32_t a = *(const uint32_t *)one, b = *(const uint32_t *)other;
+    const double first = ((const double *)weights)[a], second = ((const double *)weights)[b];
+    return first != second ? (first < second) - (first > second) : (a > b) - (a < b);
+}
+
+bool packed_shots_store(Record *record, const RowSet *rows, const int *row_places, size_t places,
+                   double unit_shots, bool has_bases, Error *error)
+{
+    SCOPED_POOL(scratch);
+    const size_t count = rows->count, words = (count + 63) / 64;
+    uint32_t *order = ALLOC(&scratch, uint32_t, count);
+    double *weights = record_put(record, GROUP "weight", ENTRY_REAL, VECTOR(count), NULL);
+    record_put_integer(record, GROUP "has_shots", unit_shots > 0);
+    TRY(pool_check(&scratch, error) && record_check(record, error));
+    for (uint32_t row = 0; row < count; row++)
+        order[row] = row;
+    qsort_r(order, count, sizeof *order, by_weight, rows->weights);
+    unit_shots = unit_shots > 0 ? unit_shots : NOMINAL_SHOTS / vector_absolute_sum(rows->weights, count);
+    for (size_t row = 0; row < count; row++)
+        weights[row] = unit_shots * rows->weights[order[row]];
+    for (int plane = has_bases ? 0 : PLANE_MINUS; plane < PLANES; plane++) {
+        uint64_t *bits = record_put(record, plane_names[plane], ENTRY_INTEGER, TABLE(places, words), NULL);
+        TRY(record_check(record, error));
+        for (size_t row = 0; row < count; row++)
+            for (size_t place = 0; place < places; place++)
+                if (row_places[place] >= 0)
+                    bits[place * words + row / 64] |=
+                        (uint64_t)row_set_bit(rows, order[row], plane, (size_t)row_places[place]) << row % 64;
+    }
+    return true;
+}
+
+bool packed_shots_view(PackedShots *records, Record *record, size_t places, Error *error)
+{
+    const Entry *entry = record_find(record, GROUP "weight");
+    *records = (PackedShots){0};
+    if (!entry)
+        return true;
+    records->count = entry_count(entry);
+    records->words = (records->count + 63) / 64;
+    records->weights = record_require(record, entry->name, ENTRY_REAL, records->count);
+    records->has_shots = record_number(record, GROUP "has_shots", 0) != 0;
+    for (int plane = record_find(record, plane_names[PLANE_X]) ? 0 : PLANE_MINUS; plane < PLANES; plane++)
+        records->planes[plane] =
+            record_require(record, plane_names[plane], ENTRY_INTEGER, places * records->words);
+    return record_check(record, error) &&
+           (vector_finite(records->weights, records->count) ||
+            REFUSE(error, "the run file is damaged: /" GROUP "weight is not finite"));
+}
+
+double packed_shots_total(const PackedShots *records)
+{
+    return records->weights ? vector_absolute_sum(records->weights, records->count) : (double)records->count;
+}
+
+static uint64_t product_signs(const PackedShots *records, const Factor *factors, int count, size_t word)
+{
+    uint64_t signs = 0;
+    for (int i = 0; i < count; i++)
+        signs ^= records->planes[PLANE_MINUS][(size_t)factor_place(factors[i]) * records->words + word];
+    return signs;
+}
+
+/* The mean of a product of spins. The weights are sorted, so in most words all 64 are equal and counting
+ * bits is enough. */
+static double product_mean(const PackedShots *records, const Pauli *pauli, double shots)
+{
+    Factor factors[MOST_FACTORS];
+    const int count = pauli_factors(pauli, factors);
+    double minus = 0;
+    for (size_t word = 0; word < records->words; word++) {
+        const double *weights = records->weights + 64 * word;
+        uint64_t signs = product_signs(records, factors, count, word);
+        if (word + 1 < records->words && weights[0] == weights[63])
+            minus += weights[0] * __builtin_popcountll(signs);
+        else
+            for (; signs; signs &= signs - 1)
+                minus += weights[size_min((size_t)__builtin_ctzll(signs), records->count - 1 - 64 * word)];
+    }
+    return (shots - 2 * minus) / shots;
+}
+
+static double term_variance(const PackedShots *records, const TermList *terms, size_t j, double mean,
+                            double shots)
+{
+    Factor factors[MOST_FACTORS];
+    double sum = 0;
+    for (size_t word = 0; word < records->words; word++) {
+        double values[64] = {0};
+        for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++) {
+            const uint64_t signs =
+                product_signs(records, factors, pauli_factors(&terms->pauli[p], factors), word);
+            for (int lane = 0; lane < 64; lane++)
+                values[lane] += terms->weight[p] * (1 - 2 * (double)(signs >> lane & 1));
+        }
+        for (size_t row = 64 * word; row < size_min(64 * word + 64, records->count); row++)
+            sum += records->weights[row] * (values[row % 64] - mean) * (values[row % 64] - mean);
+    }
+    return sum / shots;
+}
+
+/* The error is at least the largest weight over the shots: even if all shots agree, one more could have
+ * differed. */
+void packed_shots_average(const PackedShots *records, const TermList *terms, size_t j, double shots, double *mean,
+                     double *error)
+{
+    const int64_t first = terms->start[j], products = terms->start[j + 1] - first;
+    *mean = 0;
+    for (int64_t p = first; p < first + products; p++)
+        *mean += terms->weight[p] * product_mean(records, &terms->pauli[p], shots);
+    const double largest = vector_largest(terms->weight + first, (size_t)products),
+                 variance = products == 1 ? largest * largest - *mean * *mean
+                                          : term_variance(records, terms, j, *mean, shots);
+    *error = fmax(sqrt(fmax(variance, 0) / shots), largest / shots);
+}
+
+PackedShots packed_shots_resample(const PackedShots *records, size_t places, size_t count, double start, Pool *pool)
+{
+    const size_t words = (count + 63) / 64;
+    const double spacing = packed_shots_total(records) / (double)count;
+    uint64_t *bits = ALLOC(pool, uint64_t, places * words);
+    double below = records->weights[0];
+    for (size_t i = 0, row = 0; bits && i < count; i++) {
+        while (row + 1 < records->count && below < ((double)i + start) * spacing)
+            below += records->weights[++row];
+        for (size_t place = 0; place < places; place++)
+            bits[place * words + i / 64] |=
+                (records->planes[PLANE_MINUS][place * records->words + row / 64] >> row % 64 & 1) << i % 64;
+    }
+    return (PackedShots){.count = count, .words = words, .planes[PLANE_MINUS] = bits};
+}
+
+bool packed_shots_restrict(const PackedShots *records, const int32_t *places, size_t count, RowSet *rows, Error *error)
+{
+    TRY(row_set_open(rows, count, error));
+    for (size_t row = 0; row < records->count; row++) {
+        for (int plane = 0; plane < PLANES; plane++)
+            for (size_t i = 0; i < count; i++)
+                row_set_put(
+                    rows, plane, i,
+                    records->planes[plane][(size_t)places[i] * records->words + row / 64] >> row % 64 & 1);
+        TRY(row_set_add(rows, records->weights[row], error));
+    }
+    return true;
+}

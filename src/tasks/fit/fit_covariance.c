@@ -1,0 +1,226 @@
+#include "tasks/fit/fit_covariance.h"
+
+#include <stdio.h>
+
+#include "base/vector.h"
+#include "stats/bars/store.h"
+
+/* A column of J has no effect if it is below the first share of the data's norm or of the strongest
+ * column. An eigenvector of the normalised J^T J is flat if its eigenvalue is below the second share of
+ * the largest. */
+static const double NO_EFFECT = 1e-11, FLAT_EIGENVALUE = 1e-13;
+
+/* A parameter takes part in a flat direction if its component exceeds the first number. A warning about a
+ * loosely determined combination names the components above the second share of the largest. */
+static const double FLAT_SHARE = 1e-4, NAMED_SHARE = 0.25;
+
+/* The Weiss temperature theta is near the pole of T / (T - theta) above this share of the lowest
+ * temperature, which is its unit. */
+static const double NEAR_POLE = 0.9;
+
+/* For curves without errors, a relative root mean square residual above this is too large to be noise. */
+static const double GROSS_MISFIT = 0.1;
+
+/* Fills `cosines` with J^T J, normalised to a diagonal of ones, and `norms` with the norms of J's columns.
+ * A column that has no effect gets an infinite norm, and so cosines of zero. */
+static void normalise_hessian(const FitCovariance *fit, double *cosines, double *norms)
+{
+    const size_t count = fit->problem->curves.free_count;
+    double strongest = sqrt((double)fit->problem->curves.count);
+    small_add_gram(cosines, 1, fit->columns, count, fit->problem->curves.count);
+    for (size_t j = 0; j < count; j++)
+        strongest = fmax(strongest, (norms[j] = sqrt(cosines[j * count + j])) * fit_covariance_scale(fit, j));
+    for (size_t j = 0; j < count; j++)
+        norms[j] = norms[j] * fit_covariance_scale(fit, j) > NO_EFFECT * strongest ? norms[j] : INFINITY;
+    covariance_rescale(cosines, cosines, count, norms, count);
+}
+
+/* Drops eigenvector k from the inverse, and lists its significant components as a flat direction. */
+static void add_flat_direction(FitCovariance *fit, size_t k, const double *norms)
+{
+    const size_t count = fit->basis.order;
+    double *direction = fit->basis.vectors + k * count, *flat = fit->flat + fit->flat_count++ * count;
+    for (size_t j = 0; j < count; j++) {
+        direction[j] = fabs(direction[j]) > FLAT_SHARE ? direction[j] : 0;
+        flat[j] = isinf(norms[j]) ? direction[j] : direction[j] / norms[j] / fit_covariance_scale(fit, j);
+    }
+    eigenbasis_drop_flat(&fit->basis, k);
+}
+
+static double degrees_of_freedom(const FitCovariance *fit)
+{
+    return fit->points - (double)(fit->problem->curves.free_count - fit->flat_count);
+}
+
+bool fit_covariance_find(FitCovariance *fit, Error *error)
+{
+    const Curves *curves = &fit->problem->curves;
+    const size_t count = curves->free_count;
+    Pool *pool = &fit->pool;
+    double *vectors = ALLOC(pool, double, count *count), *eigenvalues = ALLOC(pool, double, count),
+           *norms = ALLOC(pool, double, count);
+    fit->basis = (Eigenbasis){count, vectors, eigenvalues, ALLOC(pool, double, count)};
+    fit->inverse = ALLOC(pool, double, count *count);
+    fit->flat = ALLOC(pool, double, count *count);
+    fit->errors = ALLOC(pool, double, count);
+    TRY(pool_check(pool, error));
+    normalise_hessian(fit, vectors, norms);
+    TRY(small_eigen(vectors, eigenvalues, count, error));
+    for (size_t k = 0; k < count && eigenvalues[k] <= FLAT_EIGENVALUE * eigenvalues[count - 1]; k++)
+        add_flat_direction(fit, k, norms);
+    eigenbasis_invert(&fit->basis, fit->inverse);
+    covariance_rescale(fit->inverse, fit->inverse, count, norms, count);
+    const double *residuals = fit->columns + count * curves->count, freedom = degrees_of_freedom(fit);
+    fit->cost = vector_dot(residuals, residuals, curves->count);
+    fit->variance = curves->errors ? 1 : freedom > 0.5 ? fit->cost / freedom : INFINITY;
+    for (size_t j = 0; j < count; j++)
+        fit->errors[j] =
+            fit_covariance_is_flat(fit, j) ? INFINITY : sqrt(fit->variance * fit->inverse[j * count + j]);
+    return true;
+}
+
+void fit_covariance_free(FitCovariance *fit)
+{
+    pool_free(&fit->pool);
+}
+
+void fit_covariance_shifts(const FitCovariance *fit, const double *sizes, double *shifts)
+{
+    const size_t count = fit->problem->curves.free_count, points = fit->problem->curves.count;
+    vector_fill(shifts, 0, count);
+    for (size_t j = 0; j < count; j++)
+        for (size_t point = 0; point < points; point++) {
+            double gain = 0;
+            for (size_t k = 0; sizes[point] > 0 && k < count; k++)
+                gain += fit->inverse[j * count + k] * fit->columns[k * points + point];
+            shifts[j] += isinf(sizes[point]) ? INFINITY : fabs(gain) * sizes[point];
+        }
+}
+
+bool fit_covariance_store(const FitCovariance *fit, Record *record, Error *error)
+{
+    const Curves *curves = &fit->problem->curves;
+    const size_t rows = fit->problem->count, count = curves->free_count;
+    const ErrorBars bars = error_bars_put(record, rows, true);
+    double *correlation = record_put(record, "result/correlation", ENTRY_REAL, TABLE(rows, rows), NULL);
+    TRY(record_check(record, error));
+    for (size_t i = 0; i < count; i++) {
+        bars.errors[curves->free[i]] = fit->errors[i];
+        for (size_t j = 0; j < count; j++) {
+            const size_t place = curves->free[i] * rows + curves->free[j];
+            const double *inverse = fit->inverse;
+            const bool is_known = !fit_covariance_is_flat(fit, i) && !fit_covariance_is_flat(fit, j);
+            bars.covariance[place] = is_known ? fit->variance * inverse[i * count + j]
+                                     : i == j ? INFINITY
+                                              : NAN;
+            correlation[place] = i == j     ? 1
+                                 : is_known ? inverse[i * count + j] / sqrt(inverse[i * count + i]) /
+                                                  sqrt(inverse[j * count + j])
+                                            : NAN;
+        }
+    }
+    return true;
+}
+
+static const char *label_of(const FitCovariance *fit, size_t j)
+{
+    return entry_text(fit->problem->labels, fit->problem->curves.free[j]);
+}
+
+/* Warns of an undetermined parameter or combination. `direction` is in the parameters' scales, and `error`
+ * is the error bar along it. */
+static void warn_of_undetermined(const FitCovariance *fit, const double *direction, double error, Notes *warnings)
+{
+    const size_t count = fit->problem->curves.free_count;
+    const double largest = vector_largest(direction, count), least = isinf(error) ? 1e-3 : NAMED_SHARE;
+    LongText names = {""};
+    size_t named = 0, first = 0;
+    for (size_t j = 0; j < count; j++) {
+        if (fabs(direction[j]) < least * largest)
+            continue;
+        char name[100];
+        first = named++ ? first : j;
+        snprintf(name, sizeof name, "'%.60s' by %.3g", label_of(fit, j),
+                 direction[j] * fit_covariance_scale(fit, j) /
+                     (isinf(error) ? direction[first] * fit_covariance_scale(fit, first)
+                                   : copysign(1, direction[first]) / error));
+        list_text_add(&names, name);
+    }
+    if (named > 1)
+        notes_add(
+            warnings,
+            "a combination is undetermined: the curves allow moving %s together%s. Fix one, or measure more",
+            names.text, isinf(error) ? ", or by any multiple" : "");
+    else if (isinf(error))
+        notes_add(warnings,
+                  "'%.200s' is undetermined: at %.6g the curves do not depend on it, at least to first order",
+                  label_of(fit, first), fit->rows[fit->problem->curves.free[first]]);
+    else
+        notes_add(warnings,
+                  "'%.200s' is undetermined: it is %.3g with an error of %.3g, and so large an error is only "
+                  "rough. Fix it, or measure more",
+                  label_of(fit, first), fit->rows[fit->problem->curves.free[first]], fit->errors[first]);
+}
+
+/* Warns of each direction along which the error bar exceeds the parameters' scales: their sizes or their
+ * units, whichever are larger. */
+static bool warn_of_large_errors(const FitCovariance *fit, Notes *warnings, Error *error)
+{
+    SCOPED_POOL(scratch);
+    const size_t count = fit->problem->curves.free_count;
+    double *vectors = ALLOC(&scratch, double, count *count), *eigenvalues = ALLOC(&scratch, double, count);
+    TRY(pool_check(&scratch, error));
+    for (size_t i = 0; i < count * count; i++)
+        vectors[i] =
+            fit->variance * fit->inverse[i] / fit_covariance_scale(fit, i / count) / fit_covariance_scale(fit, i % count);
+    TRY(small_eigen(vectors, eigenvalues, count, error));
+    for (size_t k = count; k-- > 0 && eigenvalues[k] > 1;)
+        warn_of_undetermined(fit, vectors + k * count, sqrt(eigenvalues[k]), warnings);
+    return true;
+}
+
+/* Warns of a poor fit. With errors, the limit is about three standard deviations of chi^2, in Wilson and
+ * Hilferty's approximation. */
+static void warn_of_misfit(const FitCovariance *fit, Notes *warnings)
+{
+    const Curves *curves = &fit->problem->curves;
+    const double freedom = degrees_of_freedom(fit), misfit = sqrt(fit->cost / fmax(fit->points, 1)),
+                 width = 2 / (9 * fmax(freedom, 1));
+    if (curves->errors && fit->cost > fmax(freedom, 1) * pow(1 - width + 3.3 * sqrt(width), 3))
+        notes_add(warnings,
+                  "the misses are %.3g times the curves' errors, so either the model or the errors are "
+                  "wrong, and the error bars are "
+                  "too small. If this is only a local minimum, --starts may find a better",
+                  misfit);
+    else if (!curves->errors && misfit > GROSS_MISFIT)
+        notes_add(warnings,
+                  "the misses are %.0f%% of the curves, so the model does not describe them. If this is only "
+                  "a local minimum, "
+                  "--starts may find a better",
+                  100 * misfit);
+}
+
+bool fit_covariance_explain(const FitCovariance *fit, Notes *warnings, Error *error)
+{
+    const Problem *problem = fit->problem;
+    const size_t count = problem->curves.free_count;
+    warn_of_misfit(fit, warnings);
+    for (size_t j = 0; j < count; j++) {
+        const size_t row = problem->curves.free[j];
+        if (problem->curves.kinds[row] == ROW_THETA && fit->rows[row] > NEAR_POLE * fit->units[j])
+            notes_add(warnings, "theta has come near the lowest temperature, where T / (T - theta) diverges, "
+                                "so the fit means little. Give it an upper bound");
+        if (fit->rows[row] <= problem->lower[row] || fit->rows[row] >= problem->upper[row])
+            notes_add(warnings,
+                      "'%.200s' has ended on its %s bound, %.9g. The error bars are those without that bound",
+                      label_of(fit, j), fit->rows[row] <= problem->lower[row] ? "lower" : "upper",
+                      fit->rows[row]);
+    }
+    for (size_t k = 0; k < fit->flat_count; k++)
+        warn_of_undetermined(fit, fit->flat + k * count, INFINITY, warnings);
+    if (isfinite(fit->variance))
+        return warn_of_large_errors(fit, warnings, error);
+    notes_add(warnings, "the errors are undetermined: with as many parameters as points that count, no "
+                        "scatter is left to judge them by. Give the points errors");
+    return true;
+}

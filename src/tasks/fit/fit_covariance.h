@@ -1,0 +1,55 @@
+/* The covariance of the free parameters of a fit to curves, variance * (J^T J)^-1, where J is the Jacobian
+ * of the weighted residuals. It gives the error bars, the correlations, and the combinations that the
+ * curves leave undetermined. */
+#ifndef QIS_TASKS_FIT_FIT_COVARIANCE_H
+#define QIS_TASKS_FIT_FIT_COVARIANCE_H
+
+#include "base/text.h"
+#include "linalg/covariance.h"
+#include "model/problem.h"
+
+typedef struct {
+    /* Set by the caller */
+    const Problem *problem;
+    const double *rows;    /* the coefficients of all rows of the model, fixed or free */
+    const double *units;   /* each free parameter's natural unit, from instrument_units */
+    const double *columns; /* J, with a column for each free parameter, followed by the weighted residuals */
+    double points;         /* the effective number of points, given their weights */
+
+    Pool pool;
+    double cost;      /* the sum of the squared residuals */
+    double variance;  /* of one weighted residual; 1 if the curves have errors */
+    double *inverse;  /* (J^T J)^-1, without the flat directions */
+    double *errors;   /* infinite for a parameter that takes part in a flat direction */
+    Eigenbasis basis; /* of J^T J, normalised to a diagonal of ones */
+    size_t flat_count;
+    double *flat; /* the directions that change no curve, one a row, in the parameters' scales */
+} FitCovariance;
+
+/* Computes the members that the caller has not set. Free it even if this fails. */
+bool fit_covariance_find(FitCovariance *fit, Error *error);
+void fit_covariance_free(FitCovariance *fit);
+
+/* Whether a free parameter takes part in a direction that changes no curve. */
+static inline bool fit_covariance_is_flat(const FitCovariance *fit, size_t j)
+{
+    return eigenbasis_is_undetermined(&fit->basis, j, 0);
+}
+
+/* Fills `shifts` with the most that each parameter can move if weighted residual i errs by up to sizes[i]. */
+void fit_covariance_shifts(const FitCovariance *fit, const double *sizes, double *shifts);
+
+/* Stores result/error, result/covariance and result/correlation for all rows of the model. Fixed rows get
+ * zeros. */
+bool fit_covariance_store(const FitCovariance *fit, Record *record, Error *error);
+
+/* Warns of a poor fit, of parameters on their bounds, and of undetermined ones. */
+bool fit_covariance_explain(const FitCovariance *fit, Notes *warnings, Error *error);
+
+/* The scale of free parameter j: its size or its unit, whichever is larger. */
+static inline double fit_covariance_scale(const FitCovariance *fit, size_t j)
+{
+    return fmax(fabs(fit->rows[fit->problem->curves.free[j]]), fit->units[j]);
+}
+
+#endif

@@ -1,0 +1,113 @@
+#include "tasks/fit/minima.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "base/vector.h"
+
+/* Two descents into the same minimum may differ by these shares of the cost and of a parameter's scale. */
+static const double SAME_COST = 1e-8, SAME_PARAMETER = 1e-3;
+
+/* The rise of chi^2 that bounds the region of three standard deviations for two parameters. */
+static const double ABOUT_AS_GOOD = 11.8;
+
+enum { MOST_NAMED = 8 };
+
+size_t minima_best(const LocalMinimum *minima, size_t count, double floor)
+{
+    double least = INFINITY;
+    size_t best = 0;
+    for (size_t i = 0; i < count; i++)
+        least = fmin(least, minima[i].cost);
+    while (best + 1 < count && !(minima[best].cost <= least * (1 + SAME_COST) + floor))
+        best++;
+    return best;
+}
+
+/* Two minima are distinct if their costs differ, or a parameter differs by more than its error bar. An
+ * error bar counts at most as the parameter's own size, since a larger one is unreliable. */
+static bool are_distinct(const LocalMinimum *one, const LocalMinimum *other, const FitCovariance *fit)
+{
+    for (size_t j = 0; j < fit->problem->curves.free_count; j++) {
+        const double size = fmax(fmax(fabs(one->point[j]), fabs(other->point[j])), fit->units[j]),
+                     error = isinf(fit->variance) ? 0 : fit->errors[j];
+        if (isfinite(error) &&
+            fabs(one->point[j] - other->point[j]) > fmax(fmin(error, size), SAME_PARAMETER * size))
+            return true;
+    }
+    return fabs(one->cost - other->cost) > fmax(fit->variance, 1e-3 * fmax(one->cost, other->cost) + 1e-9);
+}
+
+static int by_cost(const void *one, const void *other)
+{
+    const LocalMinimum *a = one, *b = other;
+    return a->cost != b->cost ? (a->cost > b->cost) - (a->cost < b->cost)
+                              : (a->point > b->point) - (a->point < b->point);
+}
+
+static void warn_of_other_minimum(const LocalMinimum *minimum, const FitCovariance *fit, Notes *warnings)
+{
+    const Problem *problem = fit->problem;
+    LongText values = {""};
+    for (size_t j = 0; j < problem->curves.free_count; j++) {
+        char value[100];
+        snprintf(value, sizeof value, "'%.40s' = %.6g", entry_text(problem->labels, problem->curves.free[j]),
+                 minimum->point[j]);
+        list_text_add(&values, value);
+    }
+    notes_add(warnings, "another minimum fits about as well, with a misfit of %.6g: %s",
+              sqrt(minimum->cost / (double)problem->curves.count), values.text);
+}
+
+/* Moves the distinct minima to the front, counts in `hits` the descents that reached each, and returns
+ * their number. */
+static size_t merge_equal_minima(LocalMinimum *sorted, size_t count, const FitCovariance *fit, int64_t *hits)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < count && isfinite(sorted[i].cost); i++) {
+        size_t same = 0;
+        while (same < kept && are_distinct(&sorted[i], &sorted[same], fit))
+            same++;
+        if (same == kept)
+            sorted[kept++] = sorted[i];
+        hits[same]++;
+    }
+    return kept;
+}
+
+bool minima_store(const LocalMinimum *minima, size_t count, double floor, const FitCovariance *fit, Record *record,
+                  Notes *warnings, Error *error)
+{
+    SCOPED_POOL(scratch);
+    const Problem *problem = fit->problem;
+    const size_t best = minima_best(minima, count, floor);
+    LocalMinimum *sorted = pool_copy(&scratch, minima, count, sizeof *minima);
+    int64_t *hits = ALLOC(&scratch, int64_t, count);
+    TRY(pool_check(&scratch, error));
+    sorted[best] = minima[0];
+    sorted[0] = minima[best];
+    qsort(sorted + 1, count - 1, sizeof *sorted, by_cost);
+    const size_t kept = merge_equal_minima(sorted, count, fit, hits);
+    double *rows =
+               record_put(record, "result/minima/coefficient", ENTRY_REAL, TABLE(kept, problem->count), NULL),
+           *misfits = record_put(record, "result/minima/misfit", ENTRY_REAL, VECTOR(kept), NULL);
+    record_put(record, "result/minima/starts", ENTRY_INTEGER, VECTOR(kept), hits);
+    TRY(record_check(record, error));
+    size_t alternatives = 0;
+    for (size_t i = 0; i < kept; i++, rows += problem->count) {
+        vector_copy(rows, problem->targets, problem->count);
+        for (size_t j = 0; j < problem->curves.free_count; j++)
+            rows[problem->curves.free[j]] = sorted[i].point[j];
+        misfits[i] = sqrt(sorted[i].cost / (double)problem->curves.count);
+        const double margin = isinf(fit->variance) ? 0 : ABOUT_AS_GOOD * fit->variance;
+        if (i > 0 && sorted[i].cost <= sorted[0].cost + margin + floor && alternatives++ < MOST_NAMED)
+            warn_of_other_minimum(&sorted[i], fit, warnings);
+    }
+    if (alternatives > MOST_NAMED)
+        notes_add(warnings,
+                  "%zu more minima fit about as well; qis export --what minima lists all from a run file",
+                  alternatives - MOST_NAMED);
+    record_put_integer(record, "starts", (int64_t)count);
+    record_put_integer(record, "minima", (int64_t)alternatives + 1);
+    return true;
+}
