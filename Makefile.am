@@ -169,11 +169,6 @@ libcore_la_SOURCES = \
     src/io/memory/buffer_file.c src/io/memory/buffer_file.h \
     src/io/memory/memory_inputs.c src/io/memory/memory_inputs.h \
     src/io/output/output.c src/io/output/output.h \
-    src/io/problems/covariance.c src/io/problems/covariance.h \
-    src/io/problems/device_reply.c src/io/problems/device_reply.h \
-    src/io/problems/shot_problem.c src/io/problems/shot_problem.h \
-    src/io/problems/spin_problem.c src/io/problems/spin_problem.h \
-    src/io/problems/start_table.c src/io/problems/start_table.h \
     src/io/shots/basis_plan.c src/io/shots/basis_plan.h \
     src/io/shots/outcomes.c src/io/shots/outcomes.h \
     src/io/shots/reader.c src/io/shots/reader.h \
@@ -189,6 +184,8 @@ libcore_la_SOURCES = \
     src/io/shots/formats/table.c src/io/shots/formats/table.h \
     src/io/tables/columns.h \
     src/io/tables/conditions.c src/io/tables/conditions.h \
+    src/io/tables/covariance.c src/io/tables/covariance.h \
+    src/io/tables/device_reply.c src/io/tables/device_reply.h \
     src/io/tables/extra_columns.c src/io/tables/extra_columns.h \
     src/io/tables/header.c src/io/tables/header.h \
     src/io/tables/layout.c src/io/tables/layout.h \
@@ -321,6 +318,8 @@ libcore_la_SOURCES = \
     src/tasks/common/forecast.c src/tasks/common/forecast.h \
     src/tasks/common/inputs.c src/tasks/common/inputs.h \
     src/tasks/common/series_growth.c src/tasks/common/series_growth.h \
+    src/tasks/common/spin_problem.c src/tasks/common/spin_problem.h \
+    src/tasks/common/start_table.c src/tasks/common/start_table.h \
     src/tasks/common/tables.c src/tasks/common/tables.h \
     src/tasks/common/trajectory.c src/tasks/common/trajectory.h \
     src/tasks/common/classical/likelihood_errors.c src/tasks/common/classical/likelihood_errors.h \
@@ -330,7 +329,7 @@ libcore_la_SOURCES = \
     src/tasks/common/classical/state.c src/tasks/common/classical/state.h \
     src/tasks/common/search/lambda_solver.c src/tasks/common/search/lambda_solver.h \
     src/tasks/common/search/starting_point.c src/tasks/common/search/starting_point.h \
-    src/tasks/curve/curve.c src/tasks/curve/curve.h \
+    src/tasks/curve/curve.c \
     src/tasks/curve/curve_inputs.c src/tasks/curve/curve_inputs.h \
     src/tasks/curve/curve_model.c src/tasks/curve/curve_model.h \
     src/tasks/curve/curve_problem.c src/tasks/curve/curve_problem.h \
@@ -346,7 +345,7 @@ libcore_la_SOURCES = \
     src/tasks/fit/multistart.c src/tasks/fit/multistart.h \
     src/tasks/fit/point_weights.c src/tasks/fit/point_weights.h \
     src/tasks/infer/forecast.c src/tasks/infer/forecast.h \
-    src/tasks/infer/infer.c src/tasks/infer/infer.h \
+    src/tasks/infer/infer.c \
     src/tasks/infer/stages.c src/tasks/infer/stages.h \
     src/tasks/infer/expansion/cluster_fit.c src/tasks/infer/expansion/cluster_fit.h \
     src/tasks/infer/expansion/expansion_fit.c src/tasks/infer/expansion/expansion_fit.h \
@@ -358,6 +357,7 @@ libcore_la_SOURCES = \
     src/tasks/learn/learn.c \
     src/tasks/learn/pseudolikelihood_fit.c src/tasks/learn/pseudolikelihood_fit.h \
     src/tasks/learn/shot_inputs.c src/tasks/learn/shot_inputs.h \
+    src/tasks/learn/shot_problem.c src/tasks/learn/shot_problem.h \
     src/tasks/learn/term_selection.c src/tasks/learn/term_selection.h \
     src/tasks/project/problem_file.c src/tasks/project/problem_file.h \
     src/tasks/project/project.c \

@@ -105,11 +105,12 @@ static TableWriter *const exports[] = {
 
 bool export_table(Record *record, size_t what, Output *output, Notes *notes, Error *error)
 {
+    const TaskType *task;
     Problem problem;
     if (what == EXPORT_RESIDUALS && text_equal(record_text(record, "expansion", ""), "inverse"))
         notes_add(notes, "these are the values that the clusters were fitted to. For those of the couplings, "
                          "give them to qis simulate");
-    return problem_view(&problem, record, error) &&
+    return task_of_record(record, &task, error) && problem_view(&problem, &task->problem, record, error) &&
            (what == EXPORT_COEFFICIENTS || !problem_is_forward(&problem) ||
             REFUSE(error, "a simulation has no %s", option_table[OPTION_WHAT].choices(what))) &&
            exports[what](record, &problem, output, error);

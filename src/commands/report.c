@@ -73,9 +73,12 @@ void report_summary(const Record *record, Output *output)
                                        "validation_chi2",
                                        "validation_terms",
                                        "validation_worst"};
-    const char *task = record_text(record, "task", "");
-    const bool has_state = text_among(task, "infer|learn|simulate|fit|curve"),
-               omits_status = text_among(task, "simulate|curve") && run_status(record) == STATUS_CONVERGED;
+    const TaskType *task;
+    Error ignored;
+    const ProblemType *type = task_of_record(record, &task, &ignored) ? &task->problem : NULL;
+    const bool has_state = type && type->potential == POTENTIAL_LOG_TRACE,
+               omits_status =
+                   type && type->direction == DIRECTION_FORWARD && run_status(record) == STATUS_CONVERGED;
     for (size_t i = 0; i < COUNT_OF(keys); i++)
         if ((has_state || !text_among(keys[i], "sites|beta")) &&
             !(omits_status && text_equal(keys[i], "status")))
@@ -86,7 +89,7 @@ bool report_table(Record *record, Output *output, Error *error)
 {
     const TaskType *task;
     Problem problem;
-    return task_of_record(record, &task, error) && problem_view(&problem, record, error) &&
+    return task_of_record(record, &task, error) && problem_view(&problem, &task->problem, record, error) &&
            task->table(record, &problem, output, error);
 }
 

@@ -89,9 +89,9 @@ typedef struct {
     /* These are collective, and all ranks agree on their success. `evaluate` answers REQUEST_AVERAGES, and
      * `answers` the other kinds. An engine leaves NULL those that it does not answer. */
     bool (*open)(Engine *engine, Error *error);
-    bool (*evaluate)(Engine *engine, const double *lambda, AveragesRequest request, Averages *averages, Error *error);
+    bool (*evaluate)(Engine *engine, const double *lambda, AveragesRequest request, Averages *averages,
+                     Error *error);
     EngineAnswer *answers[REQUEST_KINDS];
-    bool (*conclude)(Engine *engine, const double *lambda, Record *record, Error *error);
     void (*close)(Engine *engine);
 } EngineType;
 
@@ -130,16 +130,12 @@ struct Engine { /* Set by the caller of engine_open */
 
 static inline bool engine_answers(const EngineType *type, RequestKind kind)
 {
-    if (kind == REQUEST_EXTRA_RESULTS)
-        return type->conclude;
     return kind == REQUEST_AVERAGES ? type->evaluate != NULL : type->answers[kind] != NULL;
 }
 
 /* Collective. The engine must be one that answers this kind of request. */
 static inline bool engine_answer(Engine *engine, EngineCall *call, Error *error)
 {
-    if (call->kind == REQUEST_EXTRA_RESULTS)
-        return engine->type->conclude(engine, call->parameters, call->record, error);
     if (call->kind == REQUEST_AVERAGES)
         return engine->type->evaluate(engine, call->parameters, *(const AveragesRequest *)call->arguments,
                                       call->result, error);

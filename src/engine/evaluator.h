@@ -15,13 +15,11 @@ typedef struct Evaluator {
     void (*announce)(const struct Evaluator *evaluator, const char *activity);
     /* The seconds since the start of the run, earlier jobs included. */
     double (*seconds)(const struct Evaluator *evaluator);
-    bool (*evaluate)(const struct Evaluator *evaluator, const double *lambda, AveragesRequest request,
-                     Averages *averages, Error *error);
 } Evaluator;
 
 /* The thermal averages at lambda. */
-static inline bool evaluator_averages(const Evaluator *evaluator, const double *lambda, AveragesRequest request,
-                                      Averages *averages, Error *error)
+static inline bool evaluator_averages(const Evaluator *evaluator, const double *lambda,
+                                      AveragesRequest request, Averages *averages, Error *error)
 {
     EngineCall call = {
         REQUEST_AVERAGES,      lambda,           evaluator->engine->problem->count, CALL_ARGUMENTS(&request),

@@ -89,10 +89,9 @@ bool planner_check(const Problem *problem, const EngineOptions *options, const E
     error_set(&obstacle, ERROR_INPUT, "%s", lacking[problem->measured]);
     if ((*type = next_candidate(&(size_t){0}, problem, options, &obstacle)))
         return true;
-    error_set(error, obstacle.kind, "qis %s cannot use the %s engine: %s%s",
-              problem->task == TASK_CURVE ? "simulate" : task_name(problem->task),
-              options->name ? options->name : "auto", obstacle.message,
-              suggest_engines(problem, options->requests).text);
+    error_set(error, obstacle.kind, "%s cannot use the %s engine: %s%s",
+              problem->type ? problem->type->command : "qis", options->name ? options->name : "auto",
+              obstacle.message, suggest_engines(problem, options->requests).text);
     return false;
 }
 

@@ -2,8 +2,8 @@
  * thermal averages. */
 #include "base/vector.h"
 #include "library/solver.h"
-#include "tasks/infer/infer.h"
 #include "tasks/infer/stages.h"
+#include "tasks/list.h"
 
 /* Refuses the options that need an engine, and opens the search unless it is open. */
 static bool open_ask_tell(qis_solver *solver)

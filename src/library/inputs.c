@@ -55,27 +55,29 @@ qis_code qis_add_operand(qis_solver *solver, const char *name)
 static ArrayView as_input(const qis_array *array)
 {
     return (ArrayView){(ItemType)array->type,
-                   {array->axes, {array->extent[0], array->extent[1], array->extent[2]}},
-                   array->text_bytes,
-                   array->data};
+                       {array->axes, {array->extent[0], array->extent[1], array->extent[2]}},
+                       array->text_bytes,
+                       array->data};
 }
 
 qis_code qis_put_text(qis_solver *solver, const char *name, const char *text, size_t length)
 {
     REQUIRE_ARGUMENTS(solver, name && text);
-    return input_changed(solver, memory_inputs_put_text(&solver->memory_inputs, name, text, length, &solver->error));
+    return input_changed(solver,
+                         memory_inputs_put_text(&solver->memory_inputs, name, text, length, &solver->error));
 }
 
 qis_code qis_put_columns(qis_solver *solver, const char *name, const char *const *titles,
                          const qis_array *columns)
 {
     REQUIRE_ARGUMENTS(solver, name && titles && columns);
-    return input_changed(solver,
-                         memory_inputs_put_columns(&solver->memory_inputs, name, titles, as_input(columns), &solver->error));
+    return input_changed(solver, memory_inputs_put_columns(&solver->memory_inputs, name, titles,
+                                                           as_input(columns), &solver->error));
 }
 
 qis_code qis_put_array(qis_solver *solver, const char *name, const qis_array *array)
 {
     REQUIRE_ARGUMENTS(solver, name && array);
-    return input_changed(solver, memory_inputs_put_array(&solver->memory_inputs, name, as_input(array), &solver->error));
+    return input_changed(
+        solver, memory_inputs_put_array(&solver->memory_inputs, name, as_input(array), &solver->error));
 }

@@ -15,7 +15,8 @@ static void column_dots(const LinearSystem *system, const double *one, const dou
     }
 }
 
-bool conjugate_gradients_solve(const LinearSystem *system, double *rights, double *worst_residual, Error *error)
+bool conjugate_gradients_solve(const LinearSystem *system, double *rights, double *worst_residual,
+                               Error *error)
 {
     SCOPED_POOL(scratch);
     const size_t width = system->width, size = system->order * width;

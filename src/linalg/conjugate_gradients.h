@@ -20,6 +20,7 @@ typedef struct {
 
 /* Replaces the right-hand sides with the solutions. `worst_residual` gets the largest relative residual,
  * which is above the tolerance if the steps ran out. */
-bool conjugate_gradients_solve(const LinearSystem *system, double *rights, double *worst_residual, Error *error);
+bool conjugate_gradients_solve(const LinearSystem *system, double *rights, double *worst_residual,
+                               Error *error);
 
 #endif

@@ -154,11 +154,11 @@ AveragesRequest search_ask_near(const Search *search, double residual)
 {
     const Method *method = search->method;
     return (AveragesRequest){.wants = method_base_wants(method, search->problem) |
-                              (method->wants ? method->wants(search) : 0),
-                     .accuracy = accuracy_needed(search, residual),
-                     .states = search->progress->evaluations && problem_is_normalized(search->problem)
-                                   ? exp(search->progress->entropy)
-                                   : 0};
+                                      (method->wants ? method->wants(search) : 0),
+                             .accuracy = accuracy_needed(search, residual),
+                             .states = search->progress->evaluations && problem_is_normalized(search->problem)
+                                           ? exp(search->progress->entropy)
+                                           : 0};
 }
 
 AveragesRequest search_ask(const Search *search)

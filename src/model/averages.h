@@ -67,7 +67,7 @@ typedef struct {
     /* Standard errors of a noisy engine, else NULL */
     const double *noise, *observed_noise, *noise_covariance;
     double mean_noise, variance_noise; /* 0 where unknown */
-    const char *warning;                 /* a warning that the sampling has not converged, or NULL */
+    const char *warning;               /* a warning that the sampling has not converged, or NULL */
 } Averages;
 
 /* Bounds on the spectra of the terms Fj, from which a method takes its step sizes. */

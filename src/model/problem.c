@@ -4,16 +4,10 @@
 #include "model/divergences/list.h"
 #include "model/operators/term_store.h"
 
-const char *task_name(size_t task)
+void problem_begin(Record *record, const ProblemType *type, const Divergence *divergence,
+                   const char *const *labels, const double *targets, size_t count)
 {
-    static const char *const names[] = {"infer", "simulate", "boost", "project", "fit", "curve", "learn"};
-    return task < COUNT_OF(names) ? names[task] : NULL;
-}
-
-void problem_begin(Record *record, Task task, const Divergence *divergence, const char *const *labels,
-                   const double *targets, size_t count)
-{
-    record_put_text(record, "problem/task", task_name(task));
+    record_put_text(record, "problem/task", type->task);
     record_put_text(record, "problem/divergence", divergence->name);
     record_put_texts(record, "problem/terms", labels, count);
     record_put(record, "problem/targets", ENTRY_REAL, VECTOR(count), targets);
@@ -99,7 +93,7 @@ static bool view_spins(Problem *problem, Record *record, Error *error)
         terms_view(&problem->observed, record, "problem/observed", problem->sites, error));
     const bool has_bases = problem->records.planes[PLANE_X];
     return (problem->terms.count == problem->count &&
-            (problem->task == TASK_LEARN) == (problem->records.count && !has_bases) &&
+            (problem->measured == MEASURED_SHOTS) == (problem->records.count && !has_bases) &&
             factors_match_spins(problem, &problem->terms) && factors_match_spins(problem, &problem->prior) &&
             factors_match_spins(problem, &problem->observed)) ||
            REFUSE(error, misfit);
@@ -108,7 +102,7 @@ static bool view_spins(Problem *problem, Record *record, Error *error)
 static void view_matrices(Problem *problem, Record *record)
 {
     const size_t dimension = (size_t)record_number(record, "problem/dimension", 0);
-    problem->kind = problem->task == TASK_BOOST ? OPERATORS_DIAGONAL : OPERATORS_MATRIX;
+    problem->kind = problem->potential == POTENTIAL_MEAN_TRACE ? OPERATORS_DIAGONAL : OPERATORS_MATRIX;
     problem->dimension = dimension;
     problem->is_complex = record_number(record, "problem/complex", 0) != 0;
     const EntryType type = problem->is_complex ? ENTRY_COMPLEX : ENTRY_REAL;
@@ -118,22 +112,16 @@ static void view_matrices(Problem *problem, Record *record)
     problem->reference = record_optional(record, PROBLEM_BULK "X0", type, each);
 }
 
-bool problem_view(Problem *problem, Record *record, Error *error)
+bool problem_view(Problem *problem, const ProblemType *type, Record *record, Error *error)
 {
     TRY(record_check(record, error));
-    *problem = (Problem){.labels = record_find(record, "problem/terms")};
-    size_t task;
-    if (!problem->labels || problem->labels->type != ENTRY_TEXT ||
-        !name_find(record_text(record, "problem/task", ""), task_name, "task", &task, error))
+    *problem = (Problem){.type = type,
+                         .direction = type->direction,
+                         .potential = type->potential,
+                         .measured = type->measured,
+                         .labels = record_find(record, "problem/terms")};
+    if (!problem->labels || problem->labels->type != ENTRY_TEXT)
         return REFUSE(error, "the run file is damaged: it holds no problem");
-    problem->task = (Task)task;
-    problem->direction = task == TASK_SIMULATE || task == TASK_CURVE ? DIRECTION_FORWARD : DIRECTION_INVERSE;
-    problem->potential = task == TASK_BOOST     ? POTENTIAL_MEAN_TRACE
-                         : task == TASK_PROJECT ? POTENTIAL_TRACE
-                                                : POTENTIAL_LOG_TRACE;
-    problem->measured = task == TASK_FIT || task == TASK_CURVE ? MEASURED_CURVES
-                        : task == TASK_LEARN                   ? MEASURED_SHOTS
-                                                               : MEASURED_AVERAGES;
     TRY(divergence_find(record_text(record, "problem/divergence", ""), &problem->divergence, error));
 
     const size_t count = problem->count = entry_count(problem->labels);
@@ -150,7 +138,7 @@ bool problem_view(Problem *problem, Record *record, Error *error)
         view_matrices(problem, record);
     else
         TRY(view_spins(problem, record, error));
-    if (problem->task == TASK_SIMULATE && isinf(problem->beta) && record_check(record, error))
+    if (problem_is_forward(problem) && isinf(problem->beta) && record_check(record, error))
         set_ground_state_beta(problem);
     const ModelExtent extent = {count, problem->observed.count, problem->sites, problem->lower,
                                 problem->upper};

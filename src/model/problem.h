@@ -16,8 +16,6 @@
 #include "model/operators/term_list.h"
 #include "model/records/packed_shots.h"
 
-typedef enum { TASK_INFER, TASK_SIMULATE, TASK_BOOST, TASK_PROJECT, TASK_FIT, TASK_CURVE, TASK_LEARN } Task;
-
 /* Forward: the parameters are given, and measurements are predicted. Inverse: parameters are sought that
  * explain the measurements. */
 typedef enum { DIRECTION_FORWARD, DIRECTION_INVERSE } Direction;
@@ -36,6 +34,15 @@ typedef enum {
     MEASURED_SHOTS,    /* single configurations of classical spins */
 } Measured;
 
+/* The kind of problem that a task poses. */
+typedef struct {
+    const char *task;    /* the task's name in a run file */
+    const char *command; /* that solves it, for messages */
+    Direction direction;
+    Potential potential;
+    Measured measured;
+} ProblemType;
+
 typedef enum { OPERATORS_PAULI, OPERATORS_DIAGONAL, OPERATORS_MATRIX } OperatorKind;
 
 enum { MOST_COVARIANT_TERMS = 5000 };
@@ -44,7 +51,7 @@ enum { MOST_COVARIANT_TERMS = 5000 };
 #define PROBLEM_BULK "problem/operators/"
 
 typedef struct {
-    Task task;
+    const ProblemType *type; /* NULL for a problem that is part of another, such as a cluster's */
     Direction direction;
     Potential potential;
     Measured measured;
@@ -73,7 +80,7 @@ typedef struct {
     TermList observed; /* terms whose averages are predicted but not fitted */
     Curves curves;
     PackedShots records; /* the shots; a problem of averages may have them in place of its covariance */
-    double ridge;    /* the width of a Gaussian prior on each coupling of several sites, or 0 */
+    double ridge;        /* the width of a Gaussian prior on each coupling of several sites, or 0 */
 
     /* Diagonal and matrix operators, row-major; NULL away from rank 0 */
     size_t dimension;
@@ -82,8 +89,6 @@ typedef struct {
     /* the matrix Y0 to project and a matrix X0 that meets the constraints, or NULL */
     const double *start, *reference;
 } Problem;
-
-const char *task_name(size_t task);
 
 /* Whether the problem's states have trace one. */
 static inline bool problem_is_normalized(const Problem *problem)
@@ -156,9 +161,9 @@ bool problem_site_map(const Problem *problem, SiteMap *map, Error *error);
 double problem_prior_ceiling(const Problem *problem);
 
 /* Puts the entries that every problem has. Targets may be NULL for zeros. */
-void problem_begin(Record *record, Task task, const Divergence *divergence, const char *const *labels,
-                   const double *targets, size_t count);
+void problem_begin(Record *record, const ProblemType *type, const Divergence *divergence,
+                   const char *const *labels, const double *targets, size_t count);
 
-bool problem_view(Problem *problem, Record *record, Error *error);
+bool problem_view(Problem *problem, const ProblemType *type, Record *record, Error *error);
 
 #endif

@@ -16,8 +16,8 @@ typedef struct {
     const char *operand;  /* the command's first input */
     const char **further; /* any further inputs */
     size_t further_count;
-    const char *values[OPTION_COUNT]; /* NULL if not given; for a flag "yes" or "no" */
-    const MemoryInputs *memory_inputs;               /* the inputs that a library's caller holds in memory; else NULL */
+    const char *values[OPTION_COUNT];  /* NULL if not given; for a flag "yes" or "no" */
+    const MemoryInputs *memory_inputs; /* the inputs that a library's caller holds in memory; else NULL */
     const SingleTerms *single_terms; /* that a library's caller has added in place of an operand; else NULL */
     Pool pool;
 } Options;

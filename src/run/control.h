@@ -22,8 +22,7 @@ typedef struct {
     Storage *storage;        /* on rank 0; NULL to keep no file */
     double deadline;         /* on the clock of host_seconds; 0 for none */
     double checkpoint_every; /* seconds; negative to have it chosen */
-    const char *device;
-    double device_timeout;
+    DeviceLink device;
 
     void *context;
     /* Reports progress on every rank. It returns false to interrupt the run. */

@@ -6,15 +6,16 @@
 #include "base/host.h"
 #include "engine/planner.h"
 #include "io/hdf5/run_file.h"
-#include "io/problems/device_reply.h"
 #include "run/workers.h"
 
 /* The attributes that every run has, and the warnings of one that has ended. */
-static void describe_run(Record *record, const Engine *engine, Status status, const Notes *warnings)
+static void describe_run(const Run *run, Status status)
 {
+    Record *record = run->record;
+    const Engine *engine = &run->engine;
     const Problem *problem = engine->problem;
     record_put_text(record, "status", status_name(status));
-    record_put_text(record, "task", task_name(problem->task));
+    record_put_text(record, "task", run->task->problem.task);
     record_put_text(record, "engine", engine->name);
     record_remove(record, "eigensolver");
     if (engine->solver)
@@ -28,15 +29,15 @@ static void describe_run(Record *record, const Engine *engine, Status status, co
                         : problem->kind == OPERATORS_PAULI ? problem->beta
                                                            : 1);
     record_put_integer(record, "ranks", engine->comm->size);
-    record_put_texts(record, "result/warnings", warnings->lines,
-                     status_is_final(status) ? warnings->count : 0);
+    record_put_texts(record, "result/warnings", run->warnings.lines,
+                     status_is_final(status) ? run->warnings.count : 0);
 }
 
 static bool save(Run *run, Status status, Error *error)
 {
     const double start = host_seconds();
     Record *record = run->record;
-    describe_run(record, &run->engine, status, &run->warnings);
+    describe_run(run, status);
     record_put_integer(record, "all_evaluations", run->all_evaluations);
     record_put_real(record, "seconds", schedule_seconds(&run->schedule));
     if (run->stages->store)
@@ -115,8 +116,7 @@ static bool read_task(Run *run, Error *error)
                            .comm = run->comm,
                            .monitor = &run->monitor,
                            .options = run->settings.engine};
-    run->engine.options.device =
-        (DeviceLink){run->control.device, run->control.device_timeout, device_reply_read};
+    run->engine.options.device = run->control.device;
     return !run->task->prepare || run->task->prepare(&run->problem, run->record, &run->pool, error);
 }
 
@@ -178,8 +178,7 @@ static bool run_stages(Run *run, const Evaluator *evaluator, Error *error)
 
 static bool run_on_root(Run *run, Error *error)
 {
-    const Evaluator evaluator = {&run->engine, run->record,       run, call_engine, announce,
-                                 seconds,      evaluator_averages};
+    const Evaluator evaluator = {&run->engine, run->record, run, call_engine, announce, seconds};
     const bool success = run_stages(run, &evaluator, error);
     return workers_dismiss(run->comm, error) && success;
 }

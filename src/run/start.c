@@ -5,6 +5,7 @@
 
 #include "base/random.h"
 #include "io/hdf5/run_file.h"
+#include "io/tables/device_reply.h"
 #include "options/settings.h"
 
 uint64_t start_fresh_seed(void)
@@ -80,8 +81,7 @@ RunControl start_control(const Options *options, double now)
     return (RunControl){
         .deadline = options->values[OPTION_WALL_TIME] ? now + option_number(options, OPTION_WALL_TIME, 0) : 0,
         .checkpoint_every = option_number(options, OPTION_CHECKPOINT_EVERY, device ? 0 : -1),
-        .device = device,
-        .device_timeout = option_number(options, OPTION_DEVICE_TIMEOUT, 0)};
+        .device = {device, option_number(options, OPTION_DEVICE_TIMEOUT, 0), device_reply_read}};
 }
 
 Status run_status(const Record *record)

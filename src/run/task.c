@@ -2,7 +2,7 @@
 
 bool task_view(const TaskType *task, Record *record, Problem *problem, Settings *settings, Error *error)
 {
-    TRY(problem_view(problem, record, error) &&
+    TRY(problem_view(problem, &task->problem, record, error) &&
         settings_view(settings, record, problem, task->default_iterations, error));
     for (RequestKind kind = 0; kind < REQUEST_KINDS; kind++)
         settings->engine.requests |= task->stages[kind] ? 1U << kind : 0;

@@ -54,7 +54,7 @@ typedef bool TableWriter(Record *record, const Problem *problem, Output *output,
 
 struct TaskType {
     Command command; /* it has no name if the task is reached through another's command */
-    const char *name;
+    ProblemType problem;
 
     /* The stages that solve the task with each kind of request, or NULL. An engine serves the task if it
      * answers one of these kinds. */

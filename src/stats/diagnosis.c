@@ -34,7 +34,7 @@ static void explain_status(Notes *warnings, const Search *search, Status status)
 {
     const SearchProgress *progress = search->progress;
     const Problem *problem = search->problem;
-    if (status == STATUS_BOUNDARY && problem->task == TASK_BOOST)
+    if (status == STATUS_BOUNDARY && problem->potential == POTENTIAL_MEAN_TRACE)
         notes_add(warnings, "the data is separable, so the minimum lies on the boundary: lambda grows "
                             "without bound as --tol shrinks");
     else if (status == STATUS_BOUNDARY)
@@ -56,8 +56,8 @@ static void explain_status(Notes *warnings, const Search *search, Status status)
                   "that sum of terms the value %.10g, and no state more than %.10g.%s",
                   progress->witness_measured, progress->witness_support,
                   problem->start ? " Only matrices that keep Y0's eigenvalues on the edge of the domain count"
-                  : problem->task != TASK_INFER ? ""
-                  : problem_has_bounds(problem) ? " Try a larger --slack, or wider bounds"
+                  : !problem_matches_averages(problem) ? ""
+                  : problem_has_bounds(problem)        ? " Try a larger --slack, or wider bounds"
                                                 : " If the data is noisy, give its errors and try --slack 1");
 }
 

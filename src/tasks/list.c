@@ -1,9 +1,5 @@
 #include "tasks/list.h"
 
-#define TASK(table) extern const TaskType table;
-#include "tasks/list.def"
-#undef TASK
-
 const TaskType *task_listed(size_t index)
 {
     static const TaskType *const tasks[] = {
@@ -16,7 +12,7 @@ const TaskType *task_listed(size_t index)
 bool task_of_record(const Record *record, const TaskType **task, Error *error)
 {
     for (size_t i = 0; (*task = task_listed(i)); i++)
-        if (text_equal((*task)->name, record_text(record, "problem/task", "")))
+        if (text_equal((*task)->problem.task, record_text(record, "problem/task", "")))
             return true;
     return REFUSE(error, "the run file is damaged: it holds no problem");
 }

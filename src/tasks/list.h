@@ -4,6 +4,10 @@
 
 #include "run/task.h"
 
+#define TASK(table) extern const TaskType table;
+#include "tasks/list.def"
+#undef TASK
+
 /* NULL past the end. */
 const TaskType *task_listed(size_t index);
 

@@ -3,8 +3,9 @@
 
 #include "bench.h"
 #include "comm/world.h"
-#include "io/problems/spin_problem.h"
 #include "linalg/threads.h"
+#include "tasks/common/spin_problem.h"
+#include "tasks/list.h"
 
 static bool run(const Comm *comm, char **words, Error *error)
 {
@@ -12,10 +13,12 @@ static bool run(const Comm *comm, char **words, Error *error)
     AT_SCOPE_END(record_free) Record record = {0};
     AT_SCOPE_END(table_context_free) TableContext context = {0};
     Problem problem;
-    const SpinInput input = {.task = TASK_SIMULATE, .divergence = &divergence_kl, .beta = 1, .table = &table};
+    const SpinInput input = {
+        .type = &task_simulate.problem, .divergence = &divergence_kl, .beta = 1, .table = &table};
     blas_share_cores(comm, ALL_THREADS);
     return table_read(&table, words[2], TABLE_HAMILTONIAN, &context, error) &&
-           spin_problem_store(&record, &input, &context, error) && problem_view(&problem, &record, error) &&
+           spin_problem_store(&record, &input, &context, error) &&
+           problem_view(&problem, input.type, &record, error) &&
            (text_equal(words[1], "dense") ? measure_dense : measure_kernel)(comm, &problem, words[3], error);
 }
 

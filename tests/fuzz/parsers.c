@@ -3,11 +3,12 @@
 #include <stdlib.h>
 
 #include "io/lattices/lattice_file.h"
-#include "io/problems/covariance.h"
-#include "io/problems/spin_problem.h"
 #include "io/shots/shots.h"
+#include "io/tables/covariance.h"
 #include "tasks/boost/examples.h"
+#include "tasks/common/spin_problem.h"
 #include "tasks/curve/curve_problem.h"
+#include "tasks/list.h"
 
 static const char *const paths[] = {SOURCE_LATTICES, NULL};
 
@@ -25,7 +26,7 @@ static bool parse_table(Source *source, TableContext *context, size_t variant, E
     SCOPED_TABLE(table);
     AT_SCOPE_END(record_free) Record record = {0};
     const TableKind kind = (TableKind)(variant / 3 % 3);
-    const SpinInput input = {.task = kind == TABLE_DATA ? TASK_INFER : TASK_SIMULATE,
+    const SpinInput input = {.type = kind == TABLE_DATA ? &task_infer.problem : &task_simulate.problem,
                              .divergence = &divergence_kl,
                              .beta = 1,
                              .table = &table,
@@ -84,7 +85,7 @@ static bool parse_examples(Source *source, TableContext *context, size_t variant
 {
     (void)variant;
     AT_SCOPE_END(record_free) Record record = {0};
-    return examples_read(&record, source, &divergence_kl, context->notes, error);
+    return examples_read(&record, &task_boost.problem, source, &divergence_kl, context->notes, error);
 }
 
 /* One of the model and the curve is the input, and the other is known. */
@@ -93,7 +94,7 @@ static bool read_fit(Source *model, Source *curve, TableContext *context, size_t
     SCOPED_TABLE(table);
     AT_SCOPE_END(record_free) Record record = {0};
     CurveFile file = {0};
-    CurveInput input = {.task = TASK_FIT,
+    CurveInput input = {.type = &task_fit.problem,
                         .table = &table,
                         .context = {context, variant % 4, true, {.count = 0}},
                         .count = 1,

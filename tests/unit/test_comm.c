@@ -41,7 +41,8 @@ START_TEST(turns_give_each_piece_to_one_rank)
         vector_fill(once, 1, COUNT_OF(once));
         EXPECT(work_queue_restart(&turns, &error));
         bool has_met = is_last || comm_agree(&world, true, &error);
-        for (size_t piece = work_queue_next(&turns); piece < COUNT_OF(visits); piece = work_queue_next(&turns))
+        for (size_t piece = work_queue_next(&turns); piece < COUNT_OF(visits);
+             piece = work_queue_next(&turns))
             own += ++visits[piece];
         has_met = is_last ? comm_agree(&world, true, &error) : has_met;
         EXPECT(has_met && comm_sum(&world, visits, COUNT_OF(visits), &error));

@@ -30,7 +30,8 @@ static bool make_ring(Problem *problem, Pool *pool, const double *lambda)
     return true;
 }
 
-static bool evaluate_ring(EngineOptions options, const double *lambda, AveragesRequest request, RingAverages *answer)
+static bool evaluate_ring(EngineOptions options, const double *lambda, AveragesRequest request,
+                          RingAverages *answer)
 {
     SCOPED_POOL(pool);
     Problem problem;
@@ -78,8 +79,8 @@ START_TEST(a_series_is_as_accurate_as_asked)
     fill_randomly(lambda, TERMS, &random);
     vector_scale(lambda, _i < 6 ? 1 : 10, TERMS);
     EXPECT(evaluate_ring((EngineOptions){.name = "dense"}, lambda, (AveragesRequest){0}, &exact));
-    EXPECT(evaluate_ring((EngineOptions){.name = "chebyshev"}, lambda, (AveragesRequest){.accuracy = accuracy},
-                         &series));
+    EXPECT(evaluate_ring((EngineOptions){.name = "chebyshev"}, lambda,
+                         (AveragesRequest){.accuracy = accuracy}, &series));
     EXPECT(distance(series.values, exact.values, TERMS) <= accuracy);
     EXPECT_NEAR(series.potential, exact.potential, accuracy);
 }

@@ -133,7 +133,8 @@ static double error_of_one_vector(const KernelSample *sample)
 {
     SCOPED_POOL(pool);
     const size_t rows = sample->stencil.rows;
-    double *table = ALLOC(&pool, double, sample->stencil.slot_count), *vector = ALLOC(&pool, double, 3 * rows);
+    double *table = ALLOC(&pool, double, sample->stencil.slot_count),
+           *vector = ALLOC(&pool, double, 3 * rows);
     stencil_fill(&sample->stencil, sample->weights, 0, table);
     for (size_t r = 0; r < rows; r++) {
         vector[r] = sample->panel[r * sample->lanes];

@@ -4,6 +4,7 @@
 
 #include "options/option_table.h"
 #include "qis.h"
+#include "tasks/list.h"
 #include "unit.h"
 
 static const double TRUTH[] = {0.3, -0.4}, BETA = 2;
@@ -129,7 +130,7 @@ START_TEST(every_option_of_infer_is_taken)
                                                                     : "2";
         EXPECT(!qis_create(MPI_COMM_NULL, &solver));
         EXPECT((qis_set_option(solver, option->name, value) == QIS_OK) ==
-               text_among("infer", option->commands));
+               command_has_option(&task_infer.command, (OptionId)(option - option_table)));
         qis_destroy(solver);
     }
 }

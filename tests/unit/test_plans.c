@@ -3,6 +3,7 @@
 
 #include "engine/planner.h"
 #include "tasks/common/inputs.h"
+#include "tasks/list.h"
 #include "unit.h"
 
 static const char *const cases[] = {"local4",  "ladder6",  "cold7",    "local10", "pairs10",
@@ -13,8 +14,9 @@ static bool read_case(const char *name, Record *record, Problem *problem)
 {
     char path[4096];
     snprintf(path, sizeof path, SOURCE_LATTICES "/../data/%s.data.csv", name);
-    return inputs_read_spins(&(Options){.operand = path}, TASK_INFER, &divergence_kl, record, NULL, &error) &&
-           problem_view(problem, record, &error);
+    return inputs_read_spins(&(Options){.operand = path}, &task_infer.problem, &divergence_kl, record, NULL,
+                             &error) &&
+           problem_view(problem, &task_infer.problem, record, &error);
 }
 
 static bool plan_on(const Problem *problem, const char *engine, int ranks, Plan *plan)

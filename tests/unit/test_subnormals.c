@@ -7,6 +7,7 @@
 
 #include "run/run.h"
 #include "tasks/common/inputs.h"
+#include "tasks/list.h"
 #include "unit.h"
 
 static size_t subnormals;
@@ -78,7 +79,7 @@ static bool look_at_state(void *context, const RunProgress *report)
 }
 
 /* A chain whose transverse field is so weak that its square is subnormal. */
-static bool run_chain(WatchedRun *watched, Task task, const char *field)
+static bool run_chain(WatchedRun *watched, const ProblemType *type, const char *field)
 {
     AT_SCOPE_END(record_free) Record record = {0};
     char path[] = "/tmp/qis-chain-XXXXXX";
@@ -89,9 +90,10 @@ static bool run_chain(WatchedRun *watched, Task task, const char *field)
     const Options options = {.operand = path, .values = {[OPTION_ENGINE] = "chebyshev"}};
     watched->run = (Run){.comm = &world,
                          .record = &record,
+                         .find_task = task_of_record,
                          .control = {.context = watched, .proceed = look_at_state, .opened = begin_counting}};
     const bool is_read = fclose(file) == 0 && settings_store(&record, &options, &error) &&
-                         inputs_read_spins(&options, task, &divergence_kl, &record, NULL, &error);
+                         inputs_read_spins(&options, type, &divergence_kl, &record, NULL, &error);
     unlink(path);
     return is_read && run_execute(&watched->run, &error);
 }
@@ -99,11 +101,11 @@ static bool run_chain(WatchedRun *watched, Task task, const char *field)
 /* A fit begins in single precision, and a simulation is in double. */
 START_TEST(kernels_meet_no_subnormal_numbers)
 {
-    const Task task = _i ? TASK_SIMULATE : TASK_INFER;
+    const ProblemType *type = _i ? &task_simulate.problem : &task_infer.problem;
     const char *field = _i ? "1e-157" : "1e-20";
     WatchedRun control = {.stops_flushing = true}, watched = {0};
-    EXPECT(run_chain(&control, task, field) && subnormals > 100);
-    EXPECT(fesetround(FE_DOWNWARD) == 0 && run_chain(&watched, task, field));
+    EXPECT(run_chain(&control, type, field) && subnormals > 100);
+    EXPECT(fesetround(FE_DOWNWARD) == 0 && run_chain(&watched, type, field));
     const int rounding = fegetround();
     fesetround(FE_TONEAREST);
     EXPECT(subnormals == 0);

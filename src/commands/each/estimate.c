@@ -1,9 +1,9 @@
 /* qis estimate: the mean and the standard error of each term of a table, from single shots or their
  * counts. */
-#include "io/problems/covariance.h"
-#include "io/problems/shot_problem.h"
+#include "io/tables/covariance.h"
 #include "run/command.h"
 #include "tasks/learn/shot_inputs.h"
+#include "tasks/learn/shot_problem.h"
 
 /* Up to this many Pauli products, a caller of the library gets the covariance without asking, since it
  * costs less than reading the shots. */
@@ -58,7 +58,8 @@ static bool estimate_terms(const Options *options, Outcome *outcome, Error *erro
                        error));
     const char *spins =
         spins_are_large(inputs.context.spins) ? spins_format(inputs.context.spins, &table.pool) : NULL;
-    double *values = ALLOC(&table.pool, double, table.count), *errors = ALLOC(&table.pool, double, table.count);
+    double *values = ALLOC(&table.pool, double, table.count),
+           *errors = ALLOC(&table.pool, double, table.count);
     double *covariance = wants_covariance ? record_put(&outcome->record, "result/covariance", ENTRY_REAL,
                                                        TABLE(table.count, table.count), NULL)
                                           : NULL;

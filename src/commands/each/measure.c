@@ -1,10 +1,10 @@
 /* qis measure: finds a small set of measurement bases, such as XXZY, in which every Pauli product of a
  * table's terms can be measured, and divides the shots evenly among them. */
 #include "base/vector.h"
-#include "io/problems/shot_problem.h"
 #include "model/records/cover.h"
 #include "run/command.h"
 #include "tasks/common/inputs.h"
+#include "tasks/learn/shot_problem.h"
 
 enum { DEFAULT_SHOTS_PER_BASIS = 1000 };
 

@@ -84,6 +84,6 @@ bool blocks_trace_by_diagonalising(const Trace *trace, ThermalSums *sums, Error 
     BlockSystem *system = trace->system;
     const bool pivot_suffices = magnet_pivot_suffices(&system->magnet, trace->measured_count);
     return rank_groups_work(&system->groups, trace->comm, trace->monitor,
-                     pivot_suffices ? trace_by_pivot : trace_by_eigenvectors,
-                     &(BlockDiagonalisation){trace, sums}, error);
+                            pivot_suffices ? trace_by_pivot : trace_by_eigenvectors,
+                            &(BlockDiagonalisation){trace, sums}, error);
 }

@@ -75,8 +75,8 @@ static bool add_with_curvature(SeriesTrace *series, Range vectors, Error *error)
     SCOPED_POOL(scratch);
     Sector *sector = &series->sector;
     const size_t length = sector->terms->count * sector->rows;
-    const CurvatureWork work = {pool_alloc(&scratch, sector->rows, ROW_BYTES), ALLOC(&scratch, double, length),
-                                ALLOC(&scratch, double, length)};
+    const CurvatureWork work = {pool_alloc(&scratch, sector->rows, ROW_BYTES),
+                                ALLOC(&scratch, double, length), ALLOC(&scratch, double, length)};
     TRY(pool_check(&scratch, error));
     for (size_t first = vectors.first; first < vectors.end; first += DOUBLE_LANES) {
         const size_t lanes = size_min(DOUBLE_LANES, vectors.end - first);

@@ -10,10 +10,10 @@
 typedef struct {
     Magnet magnet;
     BlockStore store;
-    Demand demand;   /* its samples are those of the present evaluation */
-    Plan dense;      /* for diagonalising */
-    RankGroups groups;     /* likewise */
-    double *weights; /* of the active operators in K */
+    Demand demand;     /* its samples are those of the present evaluation */
+    Plan dense;        /* for diagonalising */
+    RankGroups groups; /* likewise */
+    double *weights;   /* of the active operators in K */
 } BlockSystem;
 
 static inline bool blocks_open_sector(const Trace *trace, size_t measured_count, Sector *sector, Error *error)

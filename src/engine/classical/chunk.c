@@ -34,7 +34,8 @@ void chunk_set_couplings(Chunk *chunk, const double *slots)
         design_to_matrix(chunk->design, slots, chunk->matrix);
 }
 
-static void load_bits(const Chunk *chunk, const PackedShots *records, size_t first, size_t stride, size_t count)
+static void load_bits(const Chunk *chunk, const PackedShots *records, size_t first, size_t stride,
+                      size_t count)
 {
     const Design *design = chunk->design;
     const size_t each = chunk->room / 64, words = (count + 63) / 64;

@@ -43,7 +43,7 @@ typedef struct ClassicalResult {
      * couplings. */
     const double *values, *noise, *step;
     const double *value_errors; /* equal to `noise`, or larger if the runs have not mixed */
-    const char *warning;          /* a warning that the errors are unreliable, or NULL */
+    const char *warning;        /* a warning that the errors are unreliable, or NULL */
 } ClassicalResult;
 
 #endif

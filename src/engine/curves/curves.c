@@ -24,8 +24,8 @@ typedef struct {
     LatticeConstants clusters;
     LoopClasses loops;
     size_t system_count;
-    ZeemanCache *systems;   /* the whole system, or each distinct cluster of the expansion */
-    double cache_bytes; /* the bytes that are still free for cached matrices */
+    ZeemanCache *systems; /* the whole system, or each distinct cluster of the expansion */
+    double cache_bytes;   /* the bytes that are still free for cached matrices */
 
     bool is_prepared;
     CurveRequest request;
@@ -71,7 +71,8 @@ static bool open_engine(Engine *engine, Error *error)
 
 size_t curves_cluster_count(const Engine *engine, int order)
 {
-    return engine->type->is_expansion ? ((const CurveEngine *)engine->state)->clusters.classes_up_to[order] : 1;
+    return engine->type->is_expansion ? ((const CurveEngine *)engine->state)->clusters.classes_up_to[order]
+                                      : 1;
 }
 
 /* The weight of each system in the linked-cluster sum up to an order, or the single weight 1 without an
@@ -100,14 +101,20 @@ static bool list_spectra(Engine *engine, CurveRequest request, SpectrumList *lis
         self->systems[i] = (ZeemanCache){
             .system = engine->type->is_expansion ? &self->clusters.classes[i]->system : &self->whole,
             .uses_symmetry = !engine->options.ignores_symmetry};
-    const SpectrumListInput input = {
-        &engine->problem->curves, &self->rotations,     self->systems,   &engine->pool, count, weights,
-        request.resolution.nodes,   request.wants_jacobian, request.estimates_errors};
+    const SpectrumListInput input = {&engine->problem->curves,
+                                     &self->rotations,
+                                     self->systems,
+                                     &engine->pool,
+                                     count,
+                                     weights,
+                                     request.resolution.nodes,
+                                     request.wants_jacobian,
+                                     request.estimates_errors};
     return spectrum_list_build(list, &input, error);
 }
 
-static bool make_schedule(const Engine *engine, CurveSchedule *schedule, const SpectrumList *list, size_t sets,
-                          int ranks, Error *error)
+static bool make_schedule(const Engine *engine, CurveSchedule *schedule, const SpectrumList *list,
+                          size_t sets, int ranks, Error *error)
 {
     const Demand demand = {.options = &engine->options, .ranks = ranks, .memory = engine->memory};
     rank_groups_close(&schedule->groups);
@@ -194,7 +201,8 @@ static bool begin_evaluation(Engine *engine, const double *rows, Error *error)
     pool_free(&self->results);
     double *parameters = ALLOC(&self->results, double, self->request.sets * curves->hamiltonian_count);
     TRY(boltzmann_sums_open(&self->sums, &self->list, self->request.sets,
-                   1 + self->request.wants_jacobian * curves->hamiltonian_count, &self->results, error));
+                            1 + self->request.wants_jacobian * curves->hamiltonian_count, &self->results,
+                            error));
     self->parameters = parameters;
     for (size_t set = 0; set < self->request.sets; set++)
         for (size_t j = 0; j < curves->hamiltonian_count; j++)
@@ -257,12 +265,12 @@ static bool estimate_order_errors(const Engine *engine, const double *rows, cons
     for (size_t i = 0; i < curves->count; i++) {
         const ThermalFunction function = curves_function(curves, i);
         const TruncationPoint point = {strengths,
-                                 curves->beta[i],
-                                 system_values + i,
-                                 curves->count,
-                                 natural_size(engine, rows, i),
-                                 function == THERMAL_HEAT_CAPACITY || function == THERMAL_ENTROPY ||
-                                     (function == THERMAL_SUSCEPTIBILITY && curves->zeeman[i] == 0)};
+                                       curves->beta[i],
+                                       system_values + i,
+                                       curves->count,
+                                       natural_size(engine, rows, i),
+                                       function == THERMAL_HEAT_CAPACITY || function == THERMAL_ENTROPY ||
+                                           (function == THERMAL_SUSCEPTIBILITY && curves->zeeman[i] == 0)};
         TRY(truncation_at_order(&self->clusters, &self->loops, &point, order, &errors[i], error));
     }
     double *log_z;
@@ -306,14 +314,13 @@ static bool assemble_answer(const Engine *engine, const double *rows, CurveAnswe
     double *numbers = ALLOC(&self->results, double, request->sets *points *width),
            *own = ALLOC(&self->results, double, width), *of_order = ALLOC(&self->results, double, points),
            *of_nodes = ALLOC(&self->results, double, points),
-           *system_values =
-               ALLOC(&self->results, double,
-                    request->estimates_errors *curves_cluster_count(engine, request->resolution.order) * points);
+           *system_values = ALLOC(
+               &self->results, double,
+               request->estimates_errors *curves_cluster_count(engine, request->resolution.order) * points);
     TRY(pool_check(&self->results, error));
     for (size_t i = 0; i < self->sums.count; i++) {
         const Reading *reading = &self->list.readings[i % self->list.reading_count];
-        const size_t point = reading->point, system = reading->key.system,
-                     set = i / self->list.reading_count;
+        const size_t point = reading->point, system = reading->key.system, set = i / self->list.reading_count;
         boltzmann_sums_read(&self->sums, i, own);
         vector_scale(own, reading->weight, width);
         if (request->estimates_errors && point_needs_quadrature(curves, &self->rotations, point))
@@ -371,7 +378,9 @@ bool curves_next_order(Engine *engine, int order, int *next, double *work, Error
     TRY(lattice_constants_grow(clusters, order, error));
     *next = lattice_constants_next_order(clusters, order);
     *next = options->order && *next > options->order ? 0 : *next;
-    *work = options->most_work > 0 && !expansion_has_fixed_order(options) ? lattice_constants_work(clusters, *next) : 0;
+    *work = options->most_work > 0 && !expansion_has_fixed_order(options)
+                ? lattice_constants_work(clusters, *next)
+                : 0;
     *work = *work > fmax(options->most_work, NEGLIGIBLE_LISTING) ? *work : 0;
     *next = *work > 0 ? 0 : *next;
     TRY(lattice_constants_grow(clusters, *next, error));

@@ -19,7 +19,8 @@ static bool diagonalise_sector(void *context, const Assignment *assignment, Erro
 }
 
 /* Stores every sector's energy levels on this rank. `orders` holds the number of levels in each sector. */
-static bool store_levels(const CurveSchedule *schedule, const double *orders, const double *levels, Error *error)
+static bool store_levels(const CurveSchedule *schedule, const double *orders, const double *levels,
+                         Error *error)
 {
     for (size_t i = 0; i < schedule->groups.schedule.count; levels += (size_t)orders[i++]) {
         ZeemanBlocks *blocks = schedule->items[i].spectrum->blocks;

@@ -92,7 +92,8 @@ static bool add_point(const ListBuilder *builder, size_t system, size_t point, E
     const Curves *curves = input->curves;
     const Observable observable = point_observable(curves, input->rotations, point);
     const double field = observable == OBSERVE_RESPONSE ? 0 : curves->zeeman[point];
-    const bool is_ratio = observable == OBSERVE_MOMENT && curves_function(curves, point) == THERMAL_SUSCEPTIBILITY;
+    const bool is_ratio =
+        observable == OBSERVE_MOMENT && curves_function(curves, point) == THERMAL_SUSCEPTIBILITY;
     Reading reading = {.key = {.system = system},
                        .observable = observable,
                        .observed = curves->observed[point],
@@ -103,11 +104,13 @@ static bool add_point(const ListBuilder *builder, size_t system, size_t point, E
     if (observable == OBSERVE_MOMENT && field == 0 &&
         (curves_is_powder(curves, point) || has_time_reversal(input->rotations)))
         return true;
-    if ((input->rotations->is_isotropic && observable != OBSERVE_VALUE) || (field == 0 && observable < OBSERVE_MOMENT))
+    if ((input->rotations->is_isotropic && observable != OBSERVE_VALUE) ||
+        (field == 0 && observable < OBSERVE_MOMENT))
         return add_contribution(builder, reading, (const double[]){0, 0, 1}, error);
     if (!curves_is_powder(curves, point))
         return add_contribution(builder, reading, curves->axes[point], error);
-    TRY(add_powder(builder, reading, observable == OBSERVE_RESPONSE ? &builder->axes : &builder->usual, error));
+    TRY(add_powder(builder, reading, observable == OBSERVE_RESPONSE ? &builder->axes : &builder->usual,
+                   error));
     reading.key.is_finer = true;
     return observable == OBSERVE_RESPONSE || !input->estimates_errors || input->weights[system] == 0 ||
            add_powder(builder, reading, &builder->finer, error);
@@ -119,10 +122,12 @@ enum { SPECTRUM_KEYS = 8, SORT_KEYS = SPECTRUM_KEYS + 4 };
 static void fill_sort_keys(const Reading *reading, double keys[SORT_KEYS])
 {
     const SpectrumKey *key = &reading->key;
-    const double all[SORT_KEYS] = {
-        (double)key->system, key->components,       key->is_finer, key->is_shifted, key->axis[0],
-        key->axis[1],        key->axis[2],          key->field,    reading->observable,  (double)reading->observed,
-        reading->beta,       (double)reading->point};
+    const double all[SORT_KEYS] = {(double)key->system, key->components,
+                                   key->is_finer,       key->is_shifted,
+                                   key->axis[0],        key->axis[1],
+                                   key->axis[2],        key->field,
+                                   reading->observable, (double)reading->observed,
+                                   reading->beta,       (double)reading->point};
     memcpy(keys, all, sizeof all);
 }
 
@@ -150,14 +155,14 @@ static bool add_spectrum(SpectrumList *list, const SpectrumListInput *input, siz
                               .first = first,
                               .count = end - first,
                               .has_jacobian = input->wants_jacobian && input->curves->hamiltonian_count &&
-                                            !key.is_finer && input->weights[key.system] != 0};
+                                              !key.is_finer && input->weights[key.system] != 0};
     TRY(zeeman_cache_get(&input->systems[key.system], key.components, input->blocks_pool, &spectrum.blocks,
-                      error) &&
+                         error) &&
         RESERVE(&list->pool, list->spectra, list->count + 1, error));
     spectrum.needs_diagonals = spectrum.has_jacobian;
     for (const Reading *reading = list->readings + first; reading < list->readings + end; reading++) {
-        spectrum.needs_diagonals |=
-            reading->observable == OBSERVE_VALUE || (reading->observable >= OBSERVE_MOMENT && !key.is_shifted);
+        spectrum.needs_diagonals |= reading->observable == OBSERVE_VALUE ||
+                                    (reading->observable >= OBSERVE_MOMENT && !key.is_shifted);
         spectrum.responses += reading_needs_response(reading, &spectrum);
     }
     list->spectra[list->count++] = spectrum;
@@ -175,7 +180,8 @@ bool spectrum_list_build(SpectrumList *list, const SpectrumListInput *input, Err
                             error));
     for (size_t system = 0; system < input->system_count; system++)
         for (size_t point = 0;
-             (input->estimates_errors || input->weights[system] != 0) && point < input->curves->count; point++)
+             (input->estimates_errors || input->weights[system] != 0) && point < input->curves->count;
+             point++)
             TRY(add_point(&builder, system, point, error));
     if (list->reading_count)
         qsort(list->readings, list->reading_count, sizeof *list->readings, by_spectrum);

@@ -78,8 +78,9 @@ static inline bool reading_needs_response(const Reading *reading, const FieldSpe
     return !zeeman_commutes(spectrum->blocks) &&
            (reading->observable == OBSERVE_VALUE
                 ? spectrum->has_jacobian
-                : !spectrum->key.is_shifted && (reading->observable == OBSERVE_RESPONSE ||
-                                                (reading->observable == OBSERVE_MOMENT && spectrum->has_jacobian)));
+                : !spectrum->key.is_shifted &&
+                      (reading->observable == OBSERVE_RESPONSE ||
+                       (reading->observable == OBSERVE_MOMENT && spectrum->has_jacobian)));
 }
 
 #endif

@@ -73,8 +73,8 @@ static ScheduledItem estimate_item(const SpectrumList *list, CurveWorkItem work_
     return item;
 }
 
-static bool add_work_items(CurveSchedule *curves, const SpectrumList *list, const FieldSpectrum *spectrum, size_t sets,
-                           Error *error)
+static bool add_work_items(CurveSchedule *curves, const SpectrumList *list, const FieldSpectrum *spectrum,
+                           size_t sets, Error *error)
 {
     SectorSchedule *schedule = &curves->groups.schedule;
     for (size_t sector = 0; sector < spectrum->blocks->magnet.sector_count; sector++) {
@@ -120,11 +120,12 @@ static void summarise_in_plan(CurveSchedule *curves)
 
 /* Spectra that share their blocks are consecutive in the list, so only the first of them schedules the
  * pivot. */
-bool curve_schedule_make(CurveSchedule *curves, const SpectrumList *list, size_t sets, const Demand *demand, Error *error)
+bool curve_schedule_make(CurveSchedule *curves, const SpectrumList *list, size_t sets, const Demand *demand,
+                         Error *error)
 {
     *curves = (CurveSchedule){.plan = {.engine = "dense",
-                                .is_real = true,
-                                .remedy = "Use more nodes, or --engine expansion for local terms"}};
+                                       .is_real = true,
+                                       .remedy = "Use more nodes, or --engine expansion for local terms"}};
     for (const FieldSpectrum *spectrum = list->spectra; spectrum < list->spectra + list->count; spectrum++) {
         const ZeemanBlocks *blocks = spectrum->blocks;
         if (sets || (blocks->has_pivot && !blocks->has_levels &&

@@ -12,7 +12,7 @@ typedef struct {
 } CurveWorkItem;
 
 typedef struct {
-    RankGroups groups;     /* a scheduled item's number is its index in the next array */
+    RankGroups groups;    /* a scheduled item's number is its index in the next array */
     CurveWorkItem *items; /* in the schedule's pool */
     Plan plan;
 } CurveSchedule;
@@ -20,6 +20,7 @@ typedef struct {
 /* Schedules an evaluation of so many sets of parameters. With 0 sets it schedules the eigenvalues of the
  * pivot operators that still lack them, which do not depend on the parameters. Close the rank groups also
  * if this fails. */
-bool curve_schedule_make(CurveSchedule *curves, const SpectrumList *list, size_t sets, const Demand *demand, Error *error);
+bool curve_schedule_make(CurveSchedule *curves, const SpectrumList *list, size_t sets, const Demand *demand,
+                         Error *error);
 
 #endif

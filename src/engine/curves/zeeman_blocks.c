@@ -55,7 +55,8 @@ static void close_blocks(ZeemanBlocks *blocks)
     pool_free(&blocks->pool);
 }
 
-bool zeeman_cache_get(ZeemanCache *cache, unsigned components, Pool *pool, ZeemanBlocks **blocks, Error *error)
+bool zeeman_cache_get(ZeemanCache *cache, unsigned components, Pool *pool, ZeemanBlocks **blocks,
+                      Error *error)
 {
     if ((*blocks = cache->by_components[components]))
         return true;

@@ -41,7 +41,8 @@ typedef struct {
 } ZeemanCache;
 
 /* Finds the blocks for these components of the moment, and builds them if they are new. */
-bool zeeman_cache_get(ZeemanCache *cache, unsigned components, Pool *pool, ZeemanBlocks **blocks, Error *error);
+bool zeeman_cache_get(ZeemanCache *cache, unsigned components, Pool *pool, ZeemanBlocks **blocks,
+                      Error *error);
 void zeeman_cache_close(ZeemanCache *cache);
 
 #endif

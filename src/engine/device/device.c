@@ -80,7 +80,8 @@ static bool run_device(Engine *engine, const double *lambda, Averages *averages,
     return WITHIN(error, "the device failed: ");
 }
 
-static bool evaluate(Engine *engine, const double *lambda, AveragesRequest request, Averages *averages, Error *error)
+static bool evaluate(Engine *engine, const double *lambda, AveragesRequest request, Averages *averages,
+                     Error *error)
 {
     (void)request;
     return comm_agree(engine->comm,

@@ -107,7 +107,8 @@ static void average_parts(const double *diagonal, const double *weights, size_t 
     }
 }
 
-static bool evaluate(Engine *engine, const double *lambda, AveragesRequest request, Averages *averages, Error *error)
+static bool evaluate(Engine *engine, const double *lambda, AveragesRequest request, Averages *averages,
+                     Error *error)
 {
     (void)error;
     if (!comm_is_root(engine->comm))

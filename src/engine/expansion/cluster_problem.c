@@ -24,7 +24,8 @@ static void append_operator(TermList *list, bool begins_term, const LinkOperator
     list->start[list->count] = (int64_t)end;
 }
 
-static bool allocate_lists(ClusterProblem *local, const LinkOperators *operators, const Subgraph *subgraph, Error *error)
+static bool allocate_lists(ClusterProblem *local, const LinkOperators *operators, const Subgraph *subgraph,
+                           Error *error)
 {
     Pool *pool = &local->pool;
     size_t products[ROLE_KNOWN + 1] = {0};
@@ -74,13 +75,13 @@ static bool copy_operator_data(ClusterProblem *local, const LinkOperators *opera
     return true;
 }
 
-bool cluster_problem_build(ClusterProblem *local, const Engine *outer, const LinkOperators *operators, const Subgraph *subgraph,
-                           Direction direction, Error *error)
+bool cluster_problem_build(ClusterProblem *local, const Engine *outer, const LinkOperators *operators,
+                           const Subgraph *subgraph, Direction direction, Error *error)
 {
     *local = (ClusterProblem){.outer = outer,
-                     .sites = subgraph->sites,
-                     .labels = {.type = ENTRY_TEXT, .data = ""},
-                     .alone = COMM_ALONE};
+                              .sites = subgraph->sites,
+                              .labels = {.type = ENTRY_TEXT, .data = ""},
+                              .alone = COMM_ALONE};
     Problem *problem = &local->problem;
     *problem = (Problem){.direction = direction,
                          .divergence = &divergence_kl,
@@ -135,7 +136,8 @@ bool cluster_problem_open_engine(ClusterProblem *local, Error *error)
     return local->outer->planner->open(&local->engine, error);
 }
 
-bool cluster_problem_evaluate(ClusterProblem *local, const double *lambda, AveragesRequest request, Averages *averages, Error *error)
+bool cluster_problem_evaluate(ClusterProblem *local, const double *lambda, AveragesRequest request,
+                              Averages *averages, Error *error)
 {
     return (monitor_proceeds(local->outer->monitor, 0) || INTERRUPTED(error)) &&
            local->engine.type->evaluate(&local->engine, lambda, request, averages, error);

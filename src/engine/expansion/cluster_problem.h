@@ -24,15 +24,16 @@ typedef struct {
 
 /* Builds the problem of a cluster. In the inverse direction, the operators' data become the bounds on the
  * expectation values. In the forward direction, problem.targets gets their coefficients in K = -beta H. */
-bool cluster_problem_build(ClusterProblem *local, const Engine *outer, const LinkOperators *operators, const Subgraph *subgraph,
-                           Direction direction, Error *error);
+bool cluster_problem_build(ClusterProblem *cluster, const Engine *outer, const LinkOperators *operators,
+                           const Subgraph *subgraph, Direction direction, Error *error);
 
 /* Plans the cheapest engine for the cluster. The plan's `work` is the core-seconds for one evaluation. */
-bool cluster_problem_plan(const ClusterProblem *local, Plan *plan, Error *error);
-bool cluster_problem_open_engine(ClusterProblem *local, Error *error);
-bool cluster_problem_evaluate(ClusterProblem *local, const double *lambda, AveragesRequest request, Averages *averages, Error *error);
+bool cluster_problem_plan(const ClusterProblem *cluster, Plan *plan, Error *error);
+bool cluster_problem_open_engine(ClusterProblem *cluster, Error *error);
+bool cluster_problem_evaluate(ClusterProblem *cluster, const double *lambda, AveragesRequest request,
+                              Averages *averages, Error *error);
 
-void cluster_problem_free(ClusterProblem *local);
+void cluster_problem_free(ClusterProblem *cluster);
 #define SCOPED_CLUSTER_PROBLEM(name) AT_SCOPE_END(cluster_problem_free) ClusterProblem name = {0}
 
 #endif

@@ -25,7 +25,8 @@ static bool takes(const Problem *problem, Error *error)
 {
     if (!problem_is_of_spins(problem) || !problem_is_normalized(problem))
         return REFUSE(error, "it takes only the thermal states of spins");
-    if (problem_matches_averages(problem) && problem->count > MOST_TIED_TERMS && !link_operators_are_local(problem))
+    if (problem_matches_averages(problem) && problem->count > MOST_TIED_TERMS &&
+        !link_operators_are_local(problem))
         return REFUSE(error,
                       "beside a term that sums over many sites it fits at most %d terms, not %zu. Split the "
                       "sums, as --per-bond does",
@@ -55,7 +56,7 @@ bool expansion_input(Engine *engine, Direction direction, SeriesInput **input, E
     if (!own->wanted) {
         own->engine = engine;
         TRY(link_operators_open(&own->operators, engine->problem, direction == DIRECTION_INVERSE,
-                        engine->options.expansion.order, error));
+                                engine->options.expansion.order, error));
         own->wanted = ALLOC(&own->operators.pool, double, own->operators.count);
         TRY(pool_check(&own->operators.pool, error));
     }
@@ -67,9 +68,9 @@ static bool broadcast_series_input(Engine *engine, Direction direction, Error *e
 {
     const Comm *comm = engine->comm;
     SeriesInput *input = &((Expansion *)engine->state)->grounds[direction];
-    return comm_agree(comm, comm_is_root(comm) || expansion_input(engine, direction, &input, error),
-                      error) &&
-           comm_broadcast(comm, input->operators.data, input->operators.count * sizeof(OperatorData), error) &&
+    return comm_agree(comm, comm_is_root(comm) || expansion_input(engine, direction, &input, error), error) &&
+           comm_broadcast(comm, input->operators.data, input->operators.count * sizeof(OperatorData),
+                          error) &&
            comm_broadcast(comm, input->wanted, input->operators.count * sizeof(double), error);
 }
 
@@ -149,7 +150,8 @@ static void read_averages(const Engine *engine, const double *lambda, Averages *
     forward_read_sums(series, lambda, averages);
 }
 
-static bool evaluate(Engine *engine, const double *lambda, AveragesRequest request, Averages *averages, Error *error)
+static bool evaluate(Engine *engine, const double *lambda, AveragesRequest request, Averages *averages,
+                     Error *error)
 {
     (void)request;
     Expansion *self = engine->state;

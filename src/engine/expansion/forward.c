@@ -3,8 +3,8 @@
 #include "base/vector.h"
 #include "engine/expansion/evidence/correlations.h"
 
-static void add_term_coefficients(LinkOperators *operators, const TermList *terms, const uint32_t *operator_of,
-                                  size_t j, double factor)
+static void add_term_coefficients(LinkOperators *operators, const TermList *terms,
+                                  const uint32_t *operator_of, size_t j, double factor)
 {
     for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++)
         if (operator_of[p] != NO_OPERATOR)
@@ -42,14 +42,14 @@ void forward_want(SeriesInput *input, const TermList *rows, double accuracy, con
 
 static bool solve_thermal_cluster(const ClusterTask *task, Error *error)
 {
-    ClusterProblem *local = task->local;
-    const Problem *problem = &local->problem;
-    const AveragesRequest request = {.wants =
-                                 WANT_OBSERVED | (isfinite(task->job->accuracy_of_sums) ? WANT_VARIANCE : 0)};
+    ClusterProblem *cluster = task->cluster;
+    const Problem *problem = &cluster->problem;
+    const AveragesRequest request = {.wants = WANT_OBSERVED |
+                                              (isfinite(task->job->accuracy_of_sums) ? WANT_VARIANCE : 0)};
     double *result = task->result;
     Averages averages;
-    TRY(cluster_problem_open_engine(local, error) &&
-        cluster_problem_evaluate(local, problem->targets, request, &averages, error));
+    TRY(cluster_problem_open_engine(cluster, error) &&
+        cluster_problem_evaluate(cluster, problem->targets, request, &averages, error));
     result[SUM_LOG_Z] = averages.potential;
     result[SUM_ENTROPY] = averages.entropy;
     result[SUM_MEAN] = averages.mean;
@@ -57,11 +57,11 @@ static bool solve_thermal_cluster(const ClusterTask *task, Error *error)
     result[HEAD_EVALUATIONS] = 1;
     result[HEAD_SOLVER_ERROR] = averages.accuracy;
     for (size_t j = 0; j < problem->count; j++)
-        result[HEAD_LENGTH + local->term_place[j]] = averages.values[j];
+        result[HEAD_LENGTH + cluster->term_place[j]] = averages.values[j];
     for (size_t i = 0; i < problem->observed.count; i++)
-        result[HEAD_LENGTH + local->observed_place[i]] = averages.observed[i];
+        result[HEAD_LENGTH + cluster->observed_place[i]] = averages.observed[i];
     return !task->needs_correlation ||
-           correlations_of_link(local, problem->targets, &result[HEAD_CORRELATION], error);
+           correlations_of_link(cluster, problem->targets, &result[HEAD_CORRELATION], error);
 }
 
 SeriesJob forward_job(double accuracy_of_sums)

@@ -98,8 +98,8 @@ static void colour_sites(const uint64_t *link_hashes, const Subgraph *subgraph, 
     }
 }
 
-Word graph_hash_of_cluster(const LinkOperators *operators, const uint64_t *link_hashes, const Subgraph *subgraph,
-                           HashedOperator *hashed)
+Word graph_hash_of_cluster(const LinkOperators *operators, const uint64_t *link_hashes,
+                           const Subgraph *subgraph, HashedOperator *hashed)
 {
     uint64_t colours[MOST_SET_SITES];
     colour_sites(link_hashes, subgraph, colours);

@@ -28,7 +28,7 @@ typedef struct {
  * it is NULL, gets a hash of each operator and its location, so that the operators of isomorphic clusters can
  * be matched. `link_hashes` has a hash for each link of the graph, and links match only if these are equal.
  */
-Word graph_hash_of_cluster(const LinkOperators *operators, const uint64_t *link_hashes, const Subgraph *subgraph,
-                           HashedOperator *hashed);
+Word graph_hash_of_cluster(const LinkOperators *operators, const uint64_t *link_hashes,
+                           const Subgraph *subgraph, HashedOperator *hashed);
 
 #endif

@@ -36,8 +36,9 @@ static double find_counting_numbers(const Series *series, const SiteSet *sets, i
     return work;
 }
 
-static bool add_inverse_hessian(const ClusterProblem *local, const LinkOperators *operators, const double *hessian,
-                                double weight, double *matrix, bool *is_found, Error *error)
+static bool add_inverse_hessian(const ClusterProblem *local, const LinkOperators *operators,
+                                const double *hessian, double weight, double *matrix, bool *is_found,
+                                Error *error)
 {
     SCOPED_POOL(scratch);
     const size_t count = local->problem.count;
@@ -72,7 +73,8 @@ static bool add_cluster(const Series *series, uint32_t cluster, double weight, d
     for (size_t j = 0; j < local.problem.count; j++)
         lambda[j] = result[HEAD_LENGTH + local.term_place[j]] / local.engine.spectra.scale[j];
     Averages averages;
-    TRY(cluster_problem_evaluate(&local, lambda, (AveragesRequest){.wants = WANT_CURVATURE | WANT_HESSIAN}, &averages, error));
+    TRY(cluster_problem_evaluate(&local, lambda, (AveragesRequest){.wants = WANT_CURVATURE | WANT_HESSIAN},
+                                 &averages, error));
     *is_found = averages.curvature_kind >= CURVATURE_SAMPLED;
     return !*is_found || add_inverse_hessian(&local, series_operators(series), averages.curvature, weight,
                                              matrix, is_found, error);

@@ -70,9 +70,12 @@ static void list_distinct_operators(LinkOperators *self, LinkOperator *operators
         const int64_t first = terms->start[j];
         self->of_terms[j] = term_bound(terms, j) > 0 ? (uint32_t)self->count : NO_OPERATOR;
         if (self->of_terms[j] != NO_OPERATOR)
-            operators[self->count++] = (LinkOperator){
-                terms->pauli + first, terms->weight + first, (uint32_t)(terms->start[j + 1] - first),
-                ROLE_TERM,           (uint32_t)j,           0};
+            operators[self->count++] = (LinkOperator){terms->pauli + first,
+                                                      terms->weight + first,
+                                                      (uint32_t)(terms->start[j + 1] - first),
+                                                      ROLE_TERM,
+                                                      (uint32_t)j,
+                                                      0};
     }
     ProductUse *end = keeps_terms_whole ? uses : list_uses(uses, terms, self->of_terms, ROLE_TERM);
     end = list_uses(end, &problem->prior, self->of_prior, keeps_terms_whole ? ROLE_KNOWN : ROLE_TERM);
@@ -96,8 +99,8 @@ static bool refuse_wide_operator(const LinkOperators *self, const LinkOperator *
                   order ? "--order allows a cluster" : "the expansion takes");
 }
 
-static bool build_graph(LinkOperators *self, const LinkOperator *operators, OperatorSupport *supports, int order,
-                        Pool *scratch, Error *error)
+static bool build_graph(LinkOperators *self, const LinkOperator *operators, OperatorSupport *supports,
+                        int order, Pool *scratch, Error *error)
 {
     const size_t sites = (size_t)self->problem->sites, count = self->count + sites;
     int32_t *all = NULL;
@@ -129,7 +132,8 @@ static void renumber_operators(uint32_t *operators, size_t count, const uint32_t
         operators[i] = operators[i] == NO_OPERATOR ? NO_OPERATOR : new_number[operators[i]];
 }
 
-bool link_operators_open(LinkOperators *self, const Problem *problem, bool keeps_terms_whole, int order, Error *error)
+bool link_operators_open(LinkOperators *self, const Problem *problem, bool keeps_terms_whole, int order,
+                         Error *error)
 {
     SCOPED_POOL(scratch);
     *self = (LinkOperators){.problem = problem};

@@ -54,7 +54,8 @@ typedef struct {
 bool link_operators_are_local(const Problem *problem);
 
 /* `order` is the most sites of a cluster, or 0 for no limit. Call link_operators_free even if this fails. */
-bool link_operators_open(LinkOperators *self, const Problem *problem, bool keeps_terms_whole, int order, Error *error);
+bool link_operators_open(LinkOperators *self, const Problem *problem, bool keeps_terms_whole, int order,
+                         Error *error);
 void link_operators_free(LinkOperators *self);
 
 /* Loops over the indices p of the operators on one link. */

@@ -80,8 +80,8 @@ static double support_bound(const OperatorMatrices *matrices, const Divergence *
     return support;
 }
 
-static bool compute_averages(Engine *engine, const double *lambda, AveragesRequest request, Averages *averages,
-                             Error *error)
+static bool compute_averages(Engine *engine, const double *lambda, AveragesRequest request,
+                             Averages *averages, Error *error)
 {
     MatrixEngine *self = engine->state;
     OperatorMatrices *matrices = &self->matrices;
@@ -136,7 +136,8 @@ static bool compute_averages(Engine *engine, const double *lambda, AveragesReque
     return true;
 }
 
-static bool evaluate(Engine *engine, const double *lambda, AveragesRequest request, Averages *averages, Error *error)
+static bool evaluate(Engine *engine, const double *lambda, AveragesRequest request, Averages *averages,
+                     Error *error)
 {
     const MatrixEngine *self = engine->state;
     return comm_agree(engine->comm,
@@ -190,12 +191,13 @@ static bool store_state(Engine *engine, const double *lambda, Record *record, Er
     return true;
 }
 
-static bool conclude(Engine *engine, const double *lambda, Record *record, Error *error)
+static bool answer_extra_results(Engine *engine, EngineCall *call, Error *error)
 {
     const MatrixEngine *self = engine->state;
     return engine->problem->potential != POTENTIAL_TRACE ||
            comm_agree(engine->comm,
-                      !grid_has_me(&self->matrices.grid) || store_state(engine, lambda, record, error),
+                      !grid_has_me(&self->matrices.grid) ||
+                          store_state(engine, call->parameters, call->record, error),
                       error);
 }
 
@@ -219,5 +221,5 @@ const EngineType engine_matrices = {.name = "dense",
                                     .takes = takes,
                                     .open = open_matrices,
                                     .evaluate = evaluate,
-                                    .conclude = conclude,
+                                    .answers = {[REQUEST_EXTRA_RESULTS] = answer_extra_results},
                                     .close = close_matrices};

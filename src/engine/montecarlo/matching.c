@@ -154,7 +154,7 @@ static bool open_hessian(SampledHessian *self, const Engine *engine, const Tempe
         self->sets[2 * r] = tempering->kept[r];
         if (adds_records && kept)
             self->sets[2 * r + 1] = packed_shots_resample(&engine->problem->records, design->sites, kept,
-                                                     ((double)r + random_uniform(&random)) / RUNS, pool);
+                                                          ((double)r + random_uniform(&random)) / RUNS, pool);
         self->samples += (double)(kept + self->sets[2 * r + 1].count);
     }
     return comm_agree(engine->comm, pool_check(pool, error), error) &&
@@ -206,8 +206,9 @@ bool matching_step(const Engine *engine, const Tempering *tempering, const doubl
                                       : tempering->averages.values[j] - problem->targets[j] -
                                             self.precisions[j] * couplings[j];
     centring_apply(self.design, self.feature_means, true, step, 1);
-    TRY(conjugate_gradients_solve(&(LinearSystem){count, 1, &self, apply_hessian, diagonal, TOLERANCE, MAX_CG_ITERATIONS},
-                        step, &shortfall, error));
+    TRY(conjugate_gradients_solve(
+        &(LinearSystem){count, 1, &self, apply_hessian, diagonal, TOLERANCE, MAX_CG_ITERATIONS}, step,
+        &shortfall, error));
     for (size_t j = 0; j < count; j++) {
         const int64_t *start = problem->terms.start + j;
         const double weight = vector_largest(problem->terms.weight + start[0], (size_t)(start[1] - start[0])),

@@ -38,8 +38,8 @@ static void free_results(MonteCarlo *self)
 
 /* Collective. Runs parallel tempering and measures the given terms. If some couplings are NaN, the design
  * is rebuilt without their terms. */
-static bool run_tempering(Engine *engine, const double *couplings, const TermList *measured, ClassicalRequest request,
-                          Error *error)
+static bool run_tempering(Engine *engine, const double *couplings, const TermList *measured,
+                          ClassicalRequest request, Error *error)
 {
     MonteCarlo *self = engine->state;
     const Problem *problem = engine->problem;
@@ -63,7 +63,8 @@ static bool run_tempering(Engine *engine, const double *couplings, const TermLis
     return tempering_run(&self->tempering, engine->comm, error);
 }
 
-static bool evaluate(Engine *engine, const double *lambda, AveragesRequest request, Averages *averages, Error *error)
+static bool evaluate(Engine *engine, const double *lambda, AveragesRequest request, Averages *averages,
+                     Error *error)
 {
     MonteCarlo *self = engine->state;
     const Problem *problem = engine->problem;
@@ -71,7 +72,8 @@ static bool evaluate(Engine *engine, const double *lambda, AveragesRequest reque
     double *couplings = pool_copy(&self->results, lambda, problem->count, sizeof *lambda);
     TRY(comm_agree(engine->comm, pool_check(&self->results, error), error));
     vector_scale(couplings, -1, problem->count);
-    TRY(run_tempering(engine, couplings, &problem->observed, (ClassicalRequest){.samples = request.samples}, error));
+    TRY(run_tempering(engine, couplings, &problem->observed, (ClassicalRequest){.samples = request.samples},
+                      error));
     const RunAverages *sampled = &self->tempering.averages;
     double constant = problem->prior.count ? problem->beta * term_identity(&problem->prior, 0) : 0;
     for (size_t j = 0; j < problem->count; j++)
@@ -128,11 +130,11 @@ static bool answer_moments(Engine *engine, EngineCall *call, Error *error)
         (!covariance || matching_covariance(engine, &self->tempering, covariance, error)));
     const RunAverages *sampled = &self->tempering.averages;
     *(ClassicalResult *)call->result = (ClassicalResult){.values = sampled->values,
-                                           .noise = sampled->noise,
-                                           .value_errors = sampled->errors,
-                                           .step = step,
-                                           .covariance = covariance,
-                                           .warning = sampled->warning};
+                                                         .noise = sampled->noise,
+                                                         .value_errors = sampled->errors,
+                                                         .step = step,
+                                                         .covariance = covariance,
+                                                         .warning = sampled->warning};
     return true;
 }
 

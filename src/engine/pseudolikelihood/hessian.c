@@ -154,9 +154,9 @@ static bool solve_by_conjugate_gradients(const PseudoHessian *self, double *righ
                               ALLOC(&scratch, double, design->feature_count *width),
                               ALLOC(&scratch, double, design->feature_count *width)};
     return pool_check(&scratch, error) &&
-           conjugate_gradients_solve(&(LinearSystem){design->terms, width, &product, apply_hessian, self->diagonal,
-                                        TOLERANCE, MOST_STEPS},
-                           rights, residual, error);
+           conjugate_gradients_solve(&(LinearSystem){design->terms, width, &product, apply_hessian,
+                                                     self->diagonal, TOLERANCE, MOST_STEPS},
+                                     rights, residual, error);
 }
 
 bool pseudo_hessian_solve(PseudoHessian *self, double *rights, size_t width, double *residual, Error *error)

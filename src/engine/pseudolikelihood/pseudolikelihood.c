@@ -59,8 +59,8 @@ void pseudolikelihood_plan(const Demand *demand, const Design *design, Plan *pla
                    (in_steps || in_errors) * BYTES_PER_ELEMENT * blocks_size(design);
 }
 
-static bool open_pass(Pseudolikelihood *self, const Engine *engine, const double *couplings, ClassicalRequest request,
-                      Error *error)
+static bool open_pass(Pseudolikelihood *self, const Engine *engine, const double *couplings,
+                      ClassicalRequest request, Error *error)
 {
     const Problem *problem = engine->problem;
     const bool has_all = request.kind == CLASSICAL_SCORES || vector_finite(couplings, problem->count);
@@ -107,11 +107,11 @@ static bool collect_result(Pseudolikelihood *self, const Problem *problem, const
         pseudo_hessian_open(&self->hessian, &self->pass, problem, wants_scores ? NULL : couplings, error));
     design_sum_to_terms(self->pass.design, self->pass.gradient, false, gradient);
     *result = (ClassicalResult){.loss = self->pass.loss,
-                           .gradient = gradient,
-                           .scores = scores,
-                           .solve = solve_with_hessian,
-                           .solves_exactly = self->pass.blocks,
-                           .context = &self->hessian};
+                                .gradient = gradient,
+                                .scores = scores,
+                                .solve = solve_with_hessian,
+                                .solves_exactly = self->pass.blocks,
+                                .context = &self->hessian};
     for (size_t j = 0; j < problem->count; j++) {
         const double ridge_gradient = isnan(couplings[j]) ? 0 : design_precision(problem, j) * couplings[j];
         gradient[j] += ridge_gradient;

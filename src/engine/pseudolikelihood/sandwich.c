@@ -55,7 +55,8 @@ static bool solve_own_groups(ShotPass *pass, PseudoHessian *hessian, size_t grou
                                                                        : MOST_SOLVES_AT_ONCE / 4),
                               1);
     const Range range = comm_share(comm, groups);
-    double *table = ALLOC(&scratch, double, count *widest), *vector = ALLOC(&scratch, double, count), residual;
+    double *table = ALLOC(&scratch, double, count *widest), *vector = ALLOC(&scratch, double, count),
+           residual;
     TRY(pool_check(&scratch, error));
     for (size_t first = range.first; first < range.end; first += widest) {
         const size_t width = size_min(widest, range.end - first);
@@ -75,8 +76,8 @@ static bool solve_own_groups(ShotPass *pass, PseudoHessian *hessian, size_t grou
     return true;
 }
 
-bool sandwich_find(ShotPass *pass, PseudoHessian *hessian, ClassicalRequest request, const Comm *comm, Pool *pool,
-                   ClassicalResult *result, Error *error)
+bool sandwich_find(ShotPass *pass, PseudoHessian *hessian, ClassicalRequest request, const Comm *comm,
+                   Pool *pool, ClassicalResult *result, Error *error)
 {
     const size_t count = pass->design->terms, groups = count_groups(pass, hessian, request);
     SandwichSums sums = {ALLOC(pool, double, count),

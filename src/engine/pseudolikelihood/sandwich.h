@@ -10,7 +10,7 @@
 
 /* Collective. Every rank must have the pass and its Hessian, with blocks. The arrays of the result are
  * allocated from `pool`. */
-bool sandwich_find(ShotPass *pass, PseudoHessian *hessian, ClassicalRequest request, const Comm *comm, Pool *pool,
-                   ClassicalResult *result, Error *error);
+bool sandwich_find(ShotPass *pass, PseudoHessian *hessian, ClassicalRequest request, const Comm *comm,
+                   Pool *pool, ClassicalResult *result, Error *error);
 
 #endif

@@ -40,8 +40,8 @@ static bool do_own_items(const RankGroups *groups, const Comm *comm, const Monit
     return true;
 }
 
-bool rank_groups_work(RankGroups *groups, const Comm *comm, const Monitor *monitor, SectorWork *work, void *context,
-               Error *error)
+bool rank_groups_work(RankGroups *groups, const Comm *comm, const Monitor *monitor, SectorWork *work,
+                      void *context, Error *error)
 {
     return open_grids(groups, comm, error) &&
            comm_agree(comm, do_own_items(groups, comm, monitor, work, context, error), error);

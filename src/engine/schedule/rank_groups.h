@@ -22,8 +22,8 @@ typedef struct {
 typedef bool SectorWork(void *context, const Assignment *assignment, Error *error);
 
 /* Collective. Calls `work` for each item on the ranks that it is assigned to. */
-bool rank_groups_work(RankGroups *groups, const Comm *comm, const Monitor *monitor, SectorWork *work, void *context,
-               Error *error);
+bool rank_groups_work(RankGroups *groups, const Comm *comm, const Monitor *monitor, SectorWork *work,
+                      void *context, Error *error);
 
 /* Collective. Afterwards the groups may be given another schedule. */
 void rank_groups_close(RankGroups *groups);

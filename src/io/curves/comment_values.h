@@ -22,7 +22,7 @@ typedef enum {
 typedef struct {
     CommentValueKind kind;
     CurveHeading heading; /* whether it is a field or a temperature, and its unit */
-    ShortText digits;        /* the number as written; empty if it is unclear */
+    ShortText digits;     /* the number as written; empty if it is unclear */
     bool lacks_unit;      /* it is a symbol and a number without a unit, after other words */
 } CommentValue;
 

@@ -84,7 +84,8 @@ static bool detect_unit_row(const CurveLayout *layout, const char *line, Fields 
 
 /* Finds the last header row before the first row of data; an earlier one may be a title that names
  * quantities. If there is none, finds the most similar line, for the error message. */
-static bool find_header(HeaderCandidate *header, size_t *index, const RawTable *raw, Fields *row, Error *error)
+static bool find_header(HeaderCandidate *header, size_t *index, const RawTable *raw, Fields *row,
+                        Error *error)
 {
     for (size_t i = 0; i < size_min(raw->count, MOST_TITLE_LINES); i++) {
         HeaderCandidate own;
@@ -194,8 +195,7 @@ static bool assign_columns(CurveLayout *layout, const RawTable *raw, Notes *note
             if ((heading.role != ROLE_NONE) != are_named)
                 continue;
             TRY(set_unit(&heading, fields_at(&units, i), error) &&
-                (are_named ||
-                 check_unknown_column(layout, &heading, header.cells[i], i, raw, notes, error)));
+                (are_named || check_unknown_column(layout, &heading, header.cells[i], i, raw, notes, error)));
             if (!are_named)
                 continue;
             if (layout->column_of[heading.role] != NO_COLUMN)
@@ -205,8 +205,7 @@ static bool assign_columns(CurveLayout *layout, const RawTable *raw, Notes *note
                               header.cells[layout->column_of[heading.role]], header.cells[i],
                               heading.role == ROLE_QUANTITY ? "quantity" : heading_name(&heading));
             if (heading.role == ROLE_ERROR && heading.is_difference)
-                notes_add(notes, "%s: the column '%.40s' is taken for the error", raw->name,
-                          header.cells[i]);
+                notes_add(notes, "%s: the column '%.40s' is taken for the error", raw->name, header.cells[i]);
             layout->column_of[heading.role] = i;
             layout->headings[heading.role] = heading;
         }

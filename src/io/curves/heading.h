@@ -22,7 +22,7 @@ typedef struct {
     bool is_beta;       /* the temperature is given as its inverse */
     bool is_difference; /* an error column with a name such as dM, which could also mean a difference */
     Quantity quantity;  /* the quantity, or the one whose error this is; QUANTITIES if none is named */
-    ShortText unit;        /* as it is written, or empty */
+    ShortText unit;     /* as it is written, or empty */
 } CurveHeading;
 
 /* The role is ROLE_NONE if the name is not recognised. */

@@ -119,8 +119,8 @@ static char *cut_at_colon(char *text)
     return rest;
 }
 
-bool lattice_load(Lattice *lattice, const char *specification, const char *const *paths, const MemoryInputs *memory_inputs,
-                  Notes *notes, Error *error)
+bool lattice_load(Lattice *lattice, const char *specification, const char *const *paths,
+                  const MemoryInputs *memory_inputs, Notes *notes, Error *error)
 {
     SCOPED_POOL(scratch);
     SCOPED_SOURCE(source);
@@ -137,7 +137,8 @@ bool lattice_load(Lattice *lattice, const char *specification, const char *const
     const char *path = memory_inputs_find(memory_inputs, name) ? name : lattice_path(name, paths, &scratch);
     if (!path && access(name, F_OK) != 0)
         return refuse_name(name, paths, error);
-    TRY(source_open(&source, path ? path : name, memory_inputs, error) && lattice_read(&cell, &source, notes, error));
+    TRY(source_open(&source, path ? path : name, memory_inputs, error) &&
+        lattice_read(&cell, &source, notes, error));
     cell.name = name;
     if (cell.axes)
         return tile_cell(lattice, &cell, size, boundaries, notes, error);

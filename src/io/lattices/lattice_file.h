@@ -10,8 +10,8 @@
 /* The specification is NAME:3x4[:open], complete:N, FILE:3x4[:open] or FILE, and a length may be inf. NAME
  * stands for the file NAME.cell in one of the folders `paths`, a list that ends with NULL. Free the
  * lattice even if this fails. */
-bool lattice_load(Lattice *lattice, const char *specification, const char *const *paths, const MemoryInputs *memory_inputs,
-                  Notes *notes, Error *error);
+bool lattice_load(Lattice *lattice, const char *specification, const char *const *paths,
+                  const MemoryInputs *memory_inputs, Notes *notes, Error *error);
 
 /* Gives the sorted names of the unit cell files in the folders `paths`. */
 bool lattice_names(const char *const *paths, Pool *pool, const char ***names, size_t *count, Error *error);

@@ -36,18 +36,21 @@ const InputBuffer *memory_inputs_find(const MemoryInputs *memory_inputs, const c
     return NULL;
 }
 
-static bool find_or_add_buffer(MemoryInputs *memory_inputs, const char *name, InputBuffer **buffer, Error *error)
+static bool find_or_add_buffer(MemoryInputs *memory_inputs, const char *name, InputBuffer **buffer,
+                               Error *error)
 {
     if ((*buffer = (InputBuffer *)memory_inputs_find(memory_inputs, name)))
         return true;
     const char *copy = pool_format(&memory_inputs->pool, "%s", name);
-    TRY(pool_check(&memory_inputs->pool, error) && RESERVE(&memory_inputs->pool, memory_inputs->buffers, memory_inputs->count + 1, error));
+    TRY(pool_check(&memory_inputs->pool, error) &&
+        RESERVE(&memory_inputs->pool, memory_inputs->buffers, memory_inputs->count + 1, error));
     *buffer = &memory_inputs->buffers[memory_inputs->count++];
     **buffer = (InputBuffer){.name = copy};
     return true;
 }
 
-bool memory_inputs_put_text(MemoryInputs *memory_inputs, const char *name, const char *text, size_t length, Error *error)
+bool memory_inputs_put_text(MemoryInputs *memory_inputs, const char *name, const char *text, size_t length,
+                            Error *error)
 {
     InputBuffer *buffer;
     TRY(find_or_add_buffer(memory_inputs, name, &buffer, error));
@@ -98,12 +101,14 @@ static bool check_first_column(const ArrayView *items, const char *title, const 
 
 static bool add_part(MemoryInputs *memory_inputs, InputBuffer *buffer, BufferPart part, Error *error)
 {
-    TRY(pool_check(&memory_inputs->pool, error) && RESERVE(&memory_inputs->pool, buffer->parts, buffer->count + 1, error));
+    TRY(pool_check(&memory_inputs->pool, error) &&
+        RESERVE(&memory_inputs->pool, buffer->parts, buffer->count + 1, error));
     buffer->parts[buffer->count++] = part;
     return true;
 }
 
-bool memory_inputs_put_columns(MemoryInputs *memory_inputs, const char *name, const char *const *titles, ArrayView items, Error *error)
+bool memory_inputs_put_columns(MemoryInputs *memory_inputs, const char *name, const char *const *titles,
+                               ArrayView items, Error *error)
 {
     InputBuffer *buffer;
     TRY(check_items(&items, 2, name, error) && find_or_add_buffer(memory_inputs, name, &buffer, error) &&

@@ -42,8 +42,10 @@ typedef struct {
     const atomic_bool *is_interrupted; /* once this flag is set, reading any input fails; may be NULL */
 } MemoryInputs;
 
-bool memory_inputs_put_text(MemoryInputs *memory_inputs, const char *name, const char *text, size_t length, Error *error);
-bool memory_inputs_put_columns(MemoryInputs *memory_inputs, const char *name, const char *const *titles, ArrayView items, Error *error);
+bool memory_inputs_put_text(MemoryInputs *memory_inputs, const char *name, const char *text, size_t length,
+                            Error *error);
+bool memory_inputs_put_columns(MemoryInputs *memory_inputs, const char *name, const char *const *titles,
+                               ArrayView items, Error *error);
 bool memory_inputs_put_array(MemoryInputs *memory_inputs, const char *name, ArrayView items, Error *error);
 
 /* The input with this name, or NULL if there is none. `memory_inputs` may be NULL. */

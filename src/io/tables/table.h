@@ -12,9 +12,9 @@ enum { SITES_USED = -1 };
 
 /* The settings and the site numbering that all tables of one command share. */
 typedef struct {
-    Lattice lattice;                  /* its name is NULL if there is no lattice */
-    const char *const *lattice_paths; /* the folders in which lattice_load looks for unit cells */
-    const MemoryInputs *memory_inputs;               /* a library caller's in-memory inputs, or NULL */
+    Lattice lattice;                   /* its name is NULL if there is no lattice */
+    const char *const *lattice_paths;  /* the folders in which lattice_load looks for unit cells */
+    const MemoryInputs *memory_inputs; /* a library caller's in-memory inputs, or NULL */
     Side site0;
     Pool pool;
     SpinList spins;

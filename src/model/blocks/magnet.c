@@ -58,8 +58,9 @@ static bool add_operator(Magnet *magnet, SpinOperator sum, Error *error)
 static bool open_expansions(Magnet *magnet, OperatorExpansions *expansions, size_t count, Error *error)
 {
     Pool *pool = &magnet->pool;
-    *expansions = (OperatorExpansions){count, ALLOC(pool, size_t, count + 1), ALLOC(pool, uint32_t, 2 * count),
-                                       ALLOC(pool, double, 2 * count), magnet->count};
+    *expansions =
+        (OperatorExpansions){count, ALLOC(pool, size_t, count + 1), ALLOC(pool, uint32_t, 2 * count),
+                             ALLOC(pool, double, 2 * count), magnet->count};
     TRY(pool_check(pool, error));
     for (size_t j = 0; j <= count; j++)
         expansions->start[j] = 2 * j;

@@ -38,8 +38,8 @@ static bool list_links(Graph *graph, OperatorSupport *supports, size_t count, Er
         supports[i].link = (uint32_t)graph->link_count - 1;
     }
     IndexLists *members = &graph->members;
-    *members =
-        (IndexLists){ALLOC(&graph->pool, size_t, graph->link_count + 1), ALLOC(&graph->pool, int32_t, length)};
+    *members = (IndexLists){ALLOC(&graph->pool, size_t, graph->link_count + 1),
+                            ALLOC(&graph->pool, int32_t, length)};
     graph->in_hamiltonian = ALLOC(&graph->pool, bool, graph->link_count);
     graph->own = ALLOC(&graph->pool, size_t, (size_t)graph->sites + 1);
     TRY(pool_check(&graph->pool, error));

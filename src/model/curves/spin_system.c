@@ -36,7 +36,8 @@ static bool copy_terms(SpinSystem *system, const Problem *problem, Error *error)
 
 /* Sets up the sites, as a copy of `count` places of another problem. If `places` is NULL, they are its
  * first `count`. */
-static bool copy_sites(SpinSystem *system, const Problem *from, const int32_t *places, int count, Error *error)
+static bool copy_sites(SpinSystem *system, const Problem *from, const int32_t *places, int count,
+                       Error *error)
 {
     int64_t *levels = ALLOC(&system->pool, int64_t, (size_t)count);
     system->moments = ALLOC(&system->pool, SiteMoment, (size_t)count);
@@ -70,7 +71,7 @@ bool spin_system_open(SpinSystem *system, const Problem *problem, Error *error)
 }
 
 bool spin_system_begin_part(SpinSystem *part, const SpinSystem *whole, const int32_t *places, int count,
-                         Error *error)
+                            Error *error)
 {
     *part = (SpinSystem){.factors = whole->factors};
     TRY(copy_sites(part, &whole->problem, places, count, error));

@@ -25,7 +25,7 @@ bool spin_system_open(SpinSystem *system, const Problem *problem, Error *error);
 
 /* Begins a subsystem on some places of `whole`, with their spins and g factors. The caller adds the terms. */
 bool spin_system_begin_part(SpinSystem *part, const SpinSystem *whole, const int32_t *places, int count,
-                         Error *error);
+                            Error *error);
 
 bool spin_system_has_one_g(const SpinSystem *system);
 void spin_system_free(SpinSystem *system);

@@ -47,8 +47,8 @@ static bool colour_places(SiteColouring *self, Error *error)
     struct {
         size_t product, next;
     } *links = NULL;
-    size_t *newest = ALLOC(&scratch, size_t, self->places), *barred = ALLOC(&scratch, size_t, self->places + 1),
-           used = 0;
+    size_t *newest = ALLOC(&scratch, size_t, self->places),
+           *barred = ALLOC(&scratch, size_t, self->places + 1), used = 0;
     Factor factors[MOST_FACTORS];
     TRY(pool_check(&scratch, error) && RESERVE(&scratch, links, 1, error));
     for (size_t p = 0; p < self->products; p++)

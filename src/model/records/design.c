@@ -137,7 +137,7 @@ void design_free(Design *design)
 }
 
 void design_slot_couplings(const Design *design, const double *couplings, double prior_factor, bool per_spin,
-                   double *slots)
+                           double *slots)
 {
     vector_fill(slots, 0, design_slots(design));
     for (const SlotUse *use = design->uses; use < design->uses + design->use_count; use++) {

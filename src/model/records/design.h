@@ -56,7 +56,7 @@ static inline size_t design_degree(const Design *design, size_t site)
  * the prior. With `per_spin`, a product's coupling is divided by its number of spins, so that the sum of
  * spin times field over the sites is the energy. */
 void design_slot_couplings(const Design *design, const double *couplings, double prior_factor, bool per_spin,
-                   double *slots);
+                           double *slots);
 
 /* The transpose of design_slot_couplings, without the prior: sums numbers of the slots into numbers of the
  * terms. */

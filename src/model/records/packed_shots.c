@@ -16,7 +16,7 @@ static int by_weight(const void *one, const void *other, void *weights)
 }
 
 bool packed_shots_store(Record *record, const RowSet *rows, const int *row_places, size_t places,
-                   double unit_shots, bool has_bases, Error *error)
+                        double unit_shots, bool has_bases, Error *error)
 {
     SCOPED_POOL(scratch);
     const size_t count = rows->count, words = (count + 63) / 64;
@@ -113,8 +113,8 @@ static double term_variance(const PackedShots *records, const TermList *terms, s
 
 /* The error is at least the largest weight over the shots: even if all shots agree, one more could have
  * differed. */
-void packed_shots_average(const PackedShots *records, const TermList *terms, size_t j, double shots, double *mean,
-                     double *error)
+void packed_shots_average(const PackedShots *records, const TermList *terms, size_t j, double shots,
+                          double *mean, double *error)
 {
     const int64_t first = terms->start[j], products = terms->start[j + 1] - first;
     *mean = 0;
@@ -126,7 +126,8 @@ void packed_shots_average(const PackedShots *records, const TermList *terms, siz
     *error = fmax(sqrt(fmax(variance, 0) / shots), largest / shots);
 }
 
-PackedShots packed_shots_resample(const PackedShots *records, size_t places, size_t count, double start, Pool *pool)
+PackedShots packed_shots_resample(const PackedShots *records, size_t places, size_t count, double start,
+                                  Pool *pool)
 {
     const size_t words = (count + 63) / 64;
     const double spacing = packed_shots_total(records) / (double)count;
@@ -142,7 +143,8 @@ PackedShots packed_shots_resample(const PackedShots *records, size_t places, siz
     return (PackedShots){.count = count, .words = words, .planes[PLANE_MINUS] = bits};
 }
 
-bool packed_shots_restrict(const PackedShots *records, const int32_t *places, size_t count, RowSet *rows, Error *error)
+bool packed_shots_restrict(const PackedShots *records, const int32_t *places, size_t count, RowSet *rows,
+                           Error *error)
 {
     TRY(row_set_open(rows, count, error));
     for (size_t row = 0; row < records->count; row++) {

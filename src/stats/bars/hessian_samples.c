@@ -72,7 +72,7 @@ size_t hessian_samples_first(const Search *search, const Engine *engine, size_t 
                  affordable = fmin(samples, fmax(SMALL_WORK, fit) / sample_work(search, engine));
     /* With a stochastic trace the vectors may be so long that rounding up to a multiple of 8 is too
      * costly. */
-    return engine->type->is_sampled && sample_work(search, engine) > SMALL_WORK / 8
+    return trace_samples && sample_work(search, engine) > SMALL_WORK / 8
                ? 2 * (size_t)ceil(affordable / 2)
                : samples_or_exact(search, engine, samples);
 }

@@ -38,7 +38,7 @@ typedef struct {
 static bool evaluate(const ResponseContext *context, const double *lambda, AveragesRequest request,
                      Averages *averages, Error *error)
 {
-    return context->evaluator.evaluate(&context->evaluator, lambda, request, averages, error);
+    return evaluator_averages(&context->evaluator, lambda, request, averages, error);
 }
 
 /* Computes the next row of the table. Row 0 has the averages of the terms and the observables, and row 1 +
@@ -52,9 +52,10 @@ static bool fill_row(const ResponseContext *context, FiniteDifferences *state, d
     vector_copy(lambda, search->lambda, count);
     lambda[row ? row - 1 : 0] += step;
     Averages averages;
-    TRY(evaluate(context, lambda,
-                 (AveragesRequest){.wants = (row ? 0 : WANT_HESSIAN) | (context->observed ? WANT_OBSERVED : 0)},
-                 &averages, error));
+    TRY(evaluate(
+        context, lambda,
+        (AveragesRequest){.wants = (row ? 0 : WANT_HESSIAN) | (context->observed ? WANT_OBSERVED : 0)},
+        &averages, error));
     for (size_t i = state->has_hessian ? count : 0; i < width; i++) {
         const double value = i < count ? averages.values[i] : averages.observed[i - count];
         table[row * width + i] = row ? (value - table[i]) / step : value;
@@ -154,15 +155,15 @@ static bool measure_observed(const ResponseContext *context, double *sampling, E
     if (!sampling[SAMPLING_HAS_OBSERVED]) {
         Averages averages;
         TRY(evaluate(context, context->search->lambda,
-                     sampling_request(engine, (AveragesRequest){.wants = WANT_OBSERVED}, context->samples), &averages,
-                     error));
+                     sampling_request(engine, (AveragesRequest){.wants = WANT_OBSERVED}, context->samples),
+                     &averages, error));
         vector_copy(values, averages.observed, context->observed);
         if (averages.observed_noise)
             vector_copy(noise, averages.observed_noise, context->observed);
         sampling[SAMPLING_HAS_OBSERVED] = true;
     }
     response->observed = pool_copy(&response->pool, values, context->observed, sizeof(double));
-    if (engine->type->is_sampled)
+    if (context->samples)
         response->observed_noise = pool_copy(&response->pool, noise, context->observed, sizeof(double));
     return pool_check(&response->pool, error);
 }
@@ -201,8 +202,9 @@ static bool measure_rough_hessian(const ResponseContext *context, Error *error)
 {
     Response *response = context->response;
     const Search *search = context->search;
-    const AveragesRequest request = sampling_request(context->evaluator.engine, (AveragesRequest){.wants = WANT_CURVATURE},
-                                             size_min(context->samples, (size_t)2 * PILOT_SAMPLES));
+    const AveragesRequest request =
+        sampling_request(context->evaluator.engine, (AveragesRequest){.wants = WANT_CURVATURE},
+                         size_min(context->samples, (size_t)2 * PILOT_SAMPLES));
     Averages averages;
     TRY(evaluate(context, search->lambda, request, &averages, error));
     if (averages.curvature_kind == CURVATURE_NONE)
@@ -221,7 +223,7 @@ static bool measure_by_samples(const ResponseContext *context, size_t samples, E
                  observed = count + context->observed <= MOST_COVARIANT_TERMS ? context->observed : 0,
                  order = count + observed;
     const AveragesRequest request = {.wants = WANT_SAMPLED_HESSIAN | (observed ? WANT_OBSERVED : 0),
-                             .samples = samples};
+                                     .samples = samples};
     Averages averages;
     TRY(evaluate(context, context->search->lambda, request, &averages, error));
     if (averages.curvature_kind == CURVATURE_NONE)
@@ -249,7 +251,7 @@ static bool measure_with_engine(const ResponseContext *context, bool needs_hessi
                                 bool is_cheap, Error *error)
 {
     const Engine *engine = context->evaluator.engine;
-    const bool is_sampled = engine->type->is_sampled;
+    const bool is_sampled = context->samples > 0;
     double *sampling = open_sampling_state(context->search, context->record);
     TRY(record_check(context->record, error));
     if (!(sampling[SAMPLING_VECTORS] >= 0 && sampling[SAMPLING_VECTORS] <= 1e9))
@@ -303,7 +305,7 @@ bool response_measure(Response *response, const Search *search, const Evaluator 
     if (engine->type->is_external)
         return measure_by_simulation(context, needs_hessian, warnings, error);
     const bool is_cheap =
-        !engine->type->is_sampled && engine->work < CHEAP_WORK && context.count <= 300 && needs.wants_errors;
+        !needs.samples && engine->work < CHEAP_WORK && context.count <= 300 && needs.wants_errors;
     return measure_with_engine(&context, needs_hessian, needs.may_sample, is_cheap, error);
 }
 

@@ -212,12 +212,12 @@ bool uncertainty_store(Record *record, const Search *search, const Response *res
     *accuracy = (BarAccuracy){0};
     const size_t count = search->count, square = response->hessian ? count * count : 0;
     const bool has_errors = response->hessian && (search->problem->errors || search->progress->is_noisy);
-    const ErrorAnalysis analysis = {
-        search,
-        {count, ALLOC(&scratch, double, square), ALLOC(&scratch, double, count), ALLOC(&scratch, double, count)},
-        ALLOC(&scratch, double, square),
-        ALLOC(&scratch, double, square),
-        ALLOC(&scratch, bool, count)};
+    const ErrorAnalysis analysis = {search,
+                                    {count, ALLOC(&scratch, double, square), ALLOC(&scratch, double, count),
+                                     ALLOC(&scratch, double, count)},
+                                    ALLOC(&scratch, double, square),
+                                    ALLOC(&scratch, double, square),
+                                    ALLOC(&scratch, bool, count)};
     TRY(pool_check(&scratch, error));
     if ((has_errors || status == STATUS_BOUNDARY) && count <= MOST_COVARIANT_TERMS)
         TRY(boundary_find(search, analysis.diverges, warnings, error));

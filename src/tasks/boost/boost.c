@@ -5,6 +5,7 @@
 #include "tasks/common/inputs.h"
 #include "tasks/common/search/lambda_solver.h"
 #include "tasks/common/tables.h"
+#include "tasks/list.h"
 
 /* The exponential loss is the convex conjugate of the Kullback-Leibler divergence, and the logistic loss
  * that of the Fermi-Dirac divergence. */
@@ -13,10 +14,10 @@ static bool read_problem(const Options *options, Record *record, Notes *notes, E
     const Divergence *divergence =
         option_choice(options, OPTION_LOSS) == LOSS_LOGISTIC ? &divergence_fermi_dirac : &divergence_kl;
     if (!options->values[OPTION_EXAMPLES])
-        return inputs_read_spins(options, TASK_BOOST, divergence, record, notes, error);
+        return inputs_read_spins(options, &task_boost.problem, divergence, record, notes, error);
     SCOPED_SOURCE(source);
     return source_open(&source, options->operand, options->memory_inputs, error) &&
-           examples_read(record, &source, divergence, notes, error);
+           examples_read(record, &task_boost.problem, &source, divergence, notes, error);
 }
 
 /* The engine's potential is the mean loss per state or example. The summary reports the total. */
@@ -37,7 +38,7 @@ static const Stages stages = {sizeof(LambdaSolver), search_only_open,       sear
                               store_results,        lambda_solver_progress, .close = lambda_solver_close};
 
 const TaskType task_boost = {
-    .name = "boost",
+    .problem = {"boost", "qis boost", DIRECTION_INVERSE, POTENTIAL_MEAN_TRACE, MEASURED_AVERAGES},
     .command = {.name = "boost",
                 .operand = "INPUT",
                 .purpose = "Minimises a partition function over terms, or a loss over examples",

@@ -86,7 +86,8 @@ static bool read_example(ExamplesReader *reader, const char *line, Error *error)
     return true;
 }
 
-bool examples_read(Record *record, Source *source, const Divergence *divergence, Notes *notes, Error *error)
+bool examples_read(Record *record, const ProblemType *type, Source *source, const Divergence *divergence,
+                   Notes *notes, Error *error)
 {
     AT_SCOPE_END(reader_free) ExamplesReader self = {.notes = notes};
     TRY(find_header(&self, source, error));
@@ -103,7 +104,7 @@ bool examples_read(Record *record, Source *source, const Divergence *divergence,
         return REFUSE(error, "%s: there are no examples below the header", source->name);
 
     memmove(names + self.label, names + self.label + 1, (self.width - self.label - 1) * sizeof *names);
-    problem_begin(record, TASK_BOOST, divergence, (const char *const *)names + self.first, NULL, count);
+    problem_begin(record, type, divergence, (const char *const *)names + self.first, NULL, count);
     record_put_integer(record, "problem/dimension", (int64_t)self.examples);
     double *operators = record_put(record, PROBLEM_BULK "F", ENTRY_REAL, TABLE(count, self.examples), NULL);
     TRY(record_check(record, error));

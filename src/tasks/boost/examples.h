@@ -12,6 +12,7 @@
 
 /* Stores the problem whose operators are the diagonal matrices Fj = diag(-label * prediction of hypothesis
  * j), with an entry for each example. */
-bool examples_read(Record *record, Source *source, const Divergence *divergence, Notes *notes, Error *error);
+bool examples_read(Record *record, const ProblemType *type, Source *source, const Divergence *divergence,
+                   Notes *notes, Error *error);
 
 #endif

@@ -7,8 +7,8 @@
 #include <string.h>
 
 #include "io/lattices/lattice_file.h"
-#include "io/problems/start_table.h"
 #include "io/terms/spin_text.h"
+#include "tasks/common/start_table.h"
 
 /* The folder of lattices relative to the running program or library, which finds them even in an
  * installation that has been moved. */
@@ -90,7 +90,7 @@ bool inputs_store_spins(Inputs *inputs, const Options *options, SpinInput input,
 {
     SCOPED_TABLE(prior);
     SCOPED_TABLE(observed);
-    const bool simulates = input.task == TASK_SIMULATE;
+    const bool simulates = input.type->direction == DIRECTION_FORWARD;
     const char *prior_path = options->values[OPTION_PRIOR],
                *observed_path = options->values[simulates ? OPTION_OBSERVE : OPTION_VALIDATE];
     input.beta = option_number(options, OPTION_BETA, 1);
@@ -111,17 +111,17 @@ bool inputs_store_spins(Inputs *inputs, const Options *options, SpinInput input,
             start_table_store(record, options->values[OPTION_START], input.table, &inputs->context, error));
 }
 
-bool inputs_read_spins(const Options *options, Task task, const Divergence *divergence, Record *record,
-                       Notes *notes, Error *error)
+bool inputs_read_spins(const Options *options, const ProblemType *type, const Divergence *divergence,
+                       Record *record, Notes *notes, Error *error)
 {
     SCOPED_INPUTS(inputs);
     SCOPED_TABLE(table);
-    const TableKind kind = task == TASK_INFER      ? TABLE_DATA
-                           : task == TASK_SIMULATE ? TABLE_HAMILTONIAN
-                                                   : TABLE_TERMS;
+    const TableKind kind = type->direction == DIRECTION_FORWARD     ? TABLE_HAMILTONIAN
+                           : type->potential == POTENTIAL_LOG_TRACE ? TABLE_DATA
+                                                                    : TABLE_TERMS;
     return inputs_open(&inputs, options, notes, error) &&
            table_read(&table, options->operand, kind, &inputs.context, error) &&
            inputs_store_spins(&inputs, options,
-                              (SpinInput){.task = task, .divergence = divergence, .table = &table}, record,
+                              (SpinInput){.type = type, .divergence = divergence, .table = &table}, record,
                               error);
 }

@@ -2,8 +2,8 @@
 #ifndef QIS_TASKS_COMMON_INPUTS_H
 #define QIS_TASKS_COMMON_INPUTS_H
 
-#include "io/problems/spin_problem.h"
 #include "options/options.h"
+#include "tasks/common/spin_problem.h"
 
 /* The folders in which lattices are looked for: those of $QIS_LATTICE_PATH, then the installed ones, then
  * that of the source tree. The list ends with NULL. */
@@ -19,8 +19,8 @@ void inputs_close(Inputs *inputs);
 #define SCOPED_INPUTS(name) AT_SCOPE_END(inputs_close) Inputs name = {0}
 
 /* Reads the operand, and the tables that options name, as a problem of this task. */
-bool inputs_read_spins(const Options *options, Task task, const Divergence *divergence, Record *record,
-                       Notes *notes, Error *error);
+bool inputs_read_spins(const Options *options, const ProblemType *type, const Divergence *divergence,
+                       Record *record, Notes *notes, Error *error);
 
 /* As inputs_read_spins, for a table that has been read already. The caller sets the kind of problem, the
  * divergence, the table and any prior of `input`, and the options fill in the rest. */

@@ -65,7 +65,8 @@ static LongText failed_cluster_sites(const Series *series)
     LongText names = {""};
     for (int i = 0; i < sites.count; i++)
         list_text_add(
-            &names, format_number((double)problem_site(series->input->operators.problem, sites.site[i])).text);
+            &names,
+            format_number((double)problem_site(series->input->operators.problem, sites.site[i])).text);
     return names;
 }
 
@@ -124,7 +125,8 @@ static double work_with_next_round(const Series *series)
 {
     const SeriesInput *input = series->input;
     return (series->work + series->next_work) *
-           expansion_budget(&input->engine->options.expansion, input->operators.problem) / series_budget(series);
+           expansion_budget(&input->engine->options.expansion, input->operators.problem) /
+           series_budget(series);
 }
 
 static void describe_end_reason(const Series *series, bool is_large, char *text, size_t size)

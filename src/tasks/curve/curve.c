@@ -1,8 +1,8 @@
-#include "tasks/curve/curve.h"
-
+/* qis simulate --curve: a thermodynamic quantity of a given model against temperature and field. */
 #include "base/random.h"
 #include "base/vector.h"
 #include "model/curves/instrument.h"
+#include "run/task.h"
 #include "tasks/curve/curve_report.h"
 #include "tasks/curve/refinement.h"
 
@@ -52,8 +52,9 @@ static bool simulate_curve(TaskRun *run, Error *error)
     TRY(pool_check(&scratch, error) && refinement_open(&refinement, &has_changed, error));
     do {
         evaluator->announce(evaluator, "simulating");
-        const CurveRequest request = {
-            .resolution = refinement.resolution, .sets = 1, .estimates_errors = refinement_is_needed(&refinement)};
+        const CurveRequest request = {.resolution = refinement.resolution,
+                                      .sets = 1,
+                                      .estimates_errors = refinement_is_needed(&refinement)};
         TRY(curves_evaluate(evaluator, problem->targets, request, &answer, error) &&
             (vector_finite(answer.numbers, count) ||
              FAIL(error, "the curve is beyond the range of floating point")));
@@ -78,4 +79,6 @@ static bool simulate_curve(TaskRun *run, Error *error)
 static const Stages stages = {.run = simulate_curve};
 
 const TaskType task_curve = {
-    .name = "curve", .stages = {[REQUEST_CURVES] = &stages}, .table = curve_report_curve};
+    .problem = {"curve", "qis simulate", DIRECTION_FORWARD, POTENTIAL_LOG_TRACE, MEASURED_CURVES},
+    .stages = {[REQUEST_CURVES] = &stages},
+    .table = curve_report_curve};

@@ -14,7 +14,7 @@ bool curve_inputs_are_given(const Options *options)
     return false;
 }
 
-static bool check_options(const Options *options, Task task, Error *error)
+static bool check_options(const Options *options, const ProblemType *type, Error *error)
 {
     static const struct {
         OptionId id;
@@ -30,7 +30,7 @@ static bool check_options(const Options *options, Task task, Error *error)
         if (values[refused[i].id])
             return REFUSE(error, "--%s does not go with curves. %s", option_name(refused[i].id),
                           refused[i].instead);
-    if (task == TASK_FIT)
+    if (type->direction == DIRECTION_INVERSE)
         return options->further_count ||
                REFUSE(error, "qis fit needs a MODEL and at least one CURVE; see qis fit --help");
     if (values[OPTION_LIKE] && (values[OPTION_CURVE] || values[OPTION_TEMPERATURE] || values[OPTION_FIELD]))
@@ -66,7 +66,8 @@ static bool read_units(CurveInput *input, const char *given, Error *error)
 static void fix_rows_without_error(const CurveInput *input)
 {
     const Table *table = input->table;
-    for (size_t row = 0; input->task == TASK_FIT && table->errors && row < table->count; row++)
+    for (size_t row = 0; input->type->direction == DIRECTION_INVERSE && table->errors && row < table->count;
+         row++)
         if (table->errors[row] == 0 && table->lower[row] < table->upper[row]) {
             table->lower[row] = table->upper[row] = table->numbers[row];
             notes_add(input->context.tables->notes, "%s:%zu: '%.60s' stays fixed, since its error is 0",
@@ -103,7 +104,7 @@ static bool read_settings(CurveInput *input, const Options *options, Error *erro
 static void resolve_conflicts(const CurveInput *input, const Options *options, CurveFile *curve)
 {
     Notes *notes = input->context.tables->notes;
-    const bool yields = input->task == TASK_CURVE;
+    const bool yields = input->type->direction == DIRECTION_FORWARD;
     const char *outcome = yields ? "takes its place" : "does not apply to it";
     if (curve->axis && options->values[OPTION_AXIS] && !text_among(curve->axis, input->axis))
         notes_add(notes, "%s states its own axis, and --axis %s", curve->name, outcome);
@@ -137,8 +138,9 @@ static bool make_grid(CurveInput *input, const Options *options, Error *error)
 
 static bool read_curves(CurveInput *input, const Options *options, Pool *pool, Error *error)
 {
-    const size_t count = input->task == TASK_FIT ? options->further_count : 1;
-    const char *const *paths = input->task == TASK_FIT ? options->further : &options->values[OPTION_LIKE];
+    const size_t count = input->type->direction == DIRECTION_INVERSE ? options->further_count : 1;
+    const char *const *paths =
+        input->type->direction == DIRECTION_INVERSE ? options->further : &options->values[OPTION_LIKE];
     input->curves = ALLOC(pool, CurveFile, count);
     TRY(pool_check(pool, error));
     while (input->count < count) {
@@ -163,17 +165,19 @@ static void free_input(CurveInput *input)
     pool_free(&input->model.pool);
 }
 
-bool curve_inputs_read(const Options *options, Task task, Record *record, Notes *notes, Error *error)
+bool curve_inputs_read(const Options *options, const ProblemType *type, Record *record, Notes *notes,
+                       Error *error)
 {
     SCOPED_INPUTS(inputs);
     SCOPED_TABLE(table);
     AT_SCOPE_END(free_input)
-    CurveInput input = {.task = task,
-                        .table = &table,
-                        .context = {.tables = &inputs.context, .needs_values = task == TASK_FIT}};
+    CurveInput input = {
+        .type = type,
+        .table = &table,
+        .context = {.tables = &inputs.context, .needs_values = type->direction == DIRECTION_INVERSE}};
     if (option_number(options, OPTION_NOISE, 0) > 0)
         record_put_real(record, "problem/noise", option_number(options, OPTION_NOISE, 0));
-    return check_options(options, task, error) && inputs_open(&inputs, options, notes, error) &&
+    return check_options(options, type, error) && inputs_open(&inputs, options, notes, error) &&
            table_read(&table, options->operand, TABLE_MODEL, &inputs.context, error) &&
            read_settings(&input, options, error) &&
            curve_model_read(&input.model, &table, &inputs.context, input.units, error) &&

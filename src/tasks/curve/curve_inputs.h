@@ -10,6 +10,7 @@
 bool curve_inputs_are_given(const Options *options);
 
 /* The command's first operand is the model. For a fit, the further operands are the measured curves. */
-bool curve_inputs_read(const Options *options, Task task, Record *record, Notes *notes, Error *error);
+bool curve_inputs_read(const Options *options, const ProblemType *type, Record *record, Notes *notes,
+                       Error *error);
 
 #endif

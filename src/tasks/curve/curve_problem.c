@@ -1,7 +1,7 @@
 #include "tasks/curve/curve_problem.h"
 
 #include "base/vector.h"
-#include "io/problems/spin_problem.h"
+#include "tasks/common/spin_problem.h"
 
 /* A free Weiss temperature stays below this fraction of the lowest temperature of any susceptibility. */
 static const double MAX_THETA_FRACTION = 1 - 1e-6;
@@ -72,7 +72,9 @@ static bool store_points(Record *record, const CurveInput *input, const double a
            *fields = put_reals(record, "problem/points/field", count),
            *beta = put_reals(record, "problem/points/beta", count),
            *zeeman = put_reals(record, "problem/points/zeeman", count),
-           *values = input->task == TASK_FIT ? put_reals(record, "problem/points/value", count) : NULL,
+           *values = input->type->direction == DIRECTION_INVERSE
+                         ? put_reals(record, "problem/points/value", count)
+                         : NULL,
            *errors = input->curves->has_errors ? put_reals(record, "problem/points/error", count) : NULL,
            *axes = record_put(record, "problem/points/axis", ENTRY_REAL, TABLE(count, AXES), NULL);
     TRY(record_check(record, error));
@@ -118,7 +120,7 @@ static bool check_points(const Problem *problem, const CurveInput *input, const 
         if (curves->observed[i] >= 0 && curves->zeeman[i] != 0 && curves_is_powder(curves, i))
             return REFUSE(error, "%s:%lld: a local value in a field needs an axis; a powder has none",
                           input->curves[curves->curve[i]].name, (long long)lines[i]);
-    if (input->task == TASK_FIT && !curves->free_count)
+    if (input->type->direction == DIRECTION_INVERSE && !curves->free_count)
         return REFUSE(error,
                       "%s: every row is fixed, so there is nothing to fit. For the model's curve, see qis "
                       "simulate --like",
@@ -224,7 +226,7 @@ bool curve_problem_store(Record *record, CurveInput *input, Error *error)
     const Table *table = input->table, *observed = &input->context.observed;
     TableContext *tables = input->context.tables;
     double axis[AXES];
-    const SpinInput spins = {.task = input->task,
+    const SpinInput spins = {.type = input->type,
                              .divergence = &divergence_kl,
                              .beta = 1,
                              .table = table,
@@ -236,14 +238,14 @@ bool curve_problem_store(Record *record, CurveInput *input, Error *error)
         store_curves(record, input, error) && store_points(record, input, axis, error) &&
         store_summary(record, input, error));
     record_put(record, "problem/lower", ENTRY_REAL, VECTOR(table->count),
-               input->task == TASK_FIT ? table->lower : table->numbers);
+               input->type->direction == DIRECTION_INVERSE ? table->lower : table->numbers);
     record_put(record, "problem/upper", ENTRY_REAL, VECTOR(table->count),
-               input->task == TASK_FIT ? table->upper : table->numbers);
+               input->type->direction == DIRECTION_INVERSE ? table->upper : table->numbers);
     keep_signs_of_g(record, input);
     record_put_real(record, "problem/kelvins", input->kelvins);
     record_put_real(record, "problem/curie", input->units ? CURIE_CONSTANT : 1);
     Problem problem;
-    return problem_view(&problem, record, error) &&
+    return problem_view(&problem, input->type, record, error) &&
            check_points(&problem, input, record_find(record, "curves/line")->data, error) &&
            check_corrections(record, &problem, input, error);
 }

@@ -7,7 +7,7 @@
 #include "tasks/curve/curve_model.h"
 
 typedef struct {
-    Task task;
+    const ProblemType *type;
     Table *table;
     CurveModel model;
     CurveContext context;

@@ -27,7 +27,7 @@ static const ExpansionOptions *options_of(const Refinement *self)
 
 static double expected_evaluations(const Refinement *self)
 {
-    return self->engine->problem->task == TASK_FIT ? EVALUATIONS_OF_FIT : EVALUATIONS_OF_CURVE;
+    return !problem_is_forward(self->engine->problem) ? EVALUATIONS_OF_FIT : EVALUATIONS_OF_CURVE;
 }
 
 /* Estimates the core-seconds of all evaluations at a resolution. The result is infinite if they do not fit
@@ -36,10 +36,11 @@ static bool estimate_work(const Refinement *self, Resolution resolution, double 
 {
     Engine *engine = self->engine;
     Plan plans[2];
-    TRY(curves_plan(
-        engine,
-        (CurveRequest){.resolution = resolution, .sets = 1, .wants_jacobian = engine->problem->task == TASK_FIT},
-        engine->comm->size, plans, error));
+    TRY(curves_plan(engine,
+                    (CurveRequest){.resolution = resolution,
+                                   .sets = 1,
+                                   .wants_jacobian = !problem_is_forward(engine->problem)},
+                    engine->comm->size, plans, error));
     *work = plan_fits(&plans[0], engine->memory) && plan_fits(&plans[1], engine->memory)
                 ? plans[0].work + expected_evaluations(self) * plans[1].work
                 : INFINITY;
@@ -248,14 +249,14 @@ void refinement_explain(const Refinement *self, Notes *warnings)
     const double *truncations =
                      record_optional(self->record, "result/truncation", ENTRY_REAL, problem->count),
                  *errors = record_optional(self->record, "result/error", ENTRY_REAL, problem->count);
-    if (problem->task == TASK_FIT && expansion_has_fixed_order(options_of(self)))
+    if (!problem_is_forward(problem) && expansion_has_fixed_order(options_of(self)))
         growing_compare_with_errors(options_of(self)->order, truncations, errors, problem->count, warnings);
     if (self->next_work > 0)
         notes_add(warnings,
                   "the accuracy is out of reach: the next %s would take about %s on one core. Raise "
                   "--max-work or --accuracy%s",
                   self->is_order_stuck ? "order" : "finer powder", format_seconds(self->next_work).text,
-                  self->is_order_stuck && self->engine->problem->task != TASK_FIT
+                  self->is_order_stuck && problem_is_forward(self->engine->problem)
                       ? ", or leave out the coldest points"
                       : "");
     else if (self->is_order_stuck || self->are_nodes_stuck)

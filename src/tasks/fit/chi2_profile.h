@@ -8,6 +8,7 @@
 
 /* Warns of each parameter that the data bounds on one side only. This costs one evaluation without
  * derivatives, and none if all error bars are narrow. */
-bool chi2_profile_check(const FitCovariance *fit, const Multistart *multistart, Notes *warnings, Error *error);
+bool chi2_profile_check(const FitCovariance *fit, const Multistart *multistart, Notes *warnings,
+                        Error *error);
 
 #endif

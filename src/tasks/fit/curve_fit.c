@@ -2,9 +2,9 @@
 
 #include "base/vector.h"
 #include "model/curves/instrument.h"
-#include "tasks/fit/curie.h"
 #include "tasks/curve/refinement.h"
 #include "tasks/fit/chi2_profile.h"
+#include "tasks/fit/curie.h"
 #include "tasks/fit/point_weights.h"
 
 /* The approximations may shift a parameter by a fifth of its error bar, so a minimisation may stop once it
@@ -111,10 +111,10 @@ static bool compute_covariance(CurveFit *self, Error *error)
     const Multistart *multistart = &self->multistart;
     fit_covariance_free(&self->covariance);
     self->covariance = (FitCovariance){.problem = multistart->problem,
-                                .rows = multistart->coefficients,
-                                .units = multistart->least_squares.units,
-                                .columns = multistart->jacobian,
-                                .points = multistart->effective_points};
+                                       .rows = multistart->coefficients,
+                                       .units = multistart->least_squares.units,
+                                       .columns = multistart->jacobian,
+                                       .points = multistart->effective_points};
     return fit_covariance_find(&self->covariance, error);
 }
 
@@ -210,7 +210,8 @@ static bool store_result(const CurveFit *self, Error *error)
         for (size_t j = 0; j < curves->free_count; j++)
             jacobian[i * problem->count + curves->free[j]] = numbers[1 + j];
     }
-    return fit_covariance_store(&self->covariance, record, error) && refinement_store(&self->refinement, error);
+    return fit_covariance_store(&self->covariance, record, error) &&
+           refinement_store(&self->refinement, error);
 }
 
 /* Warns if a susceptibility has the wrong size for the model, as if its units or its mole were mistaken. */

@@ -8,10 +8,11 @@
 #include "tasks/curve/curve_report.h"
 #include "tasks/fit/curve_fit.h"
 #include "tasks/fit/forecast.h"
+#include "tasks/list.h"
 
 static bool read_problem(const Options *options, Record *record, Notes *notes, Error *error)
 {
-    return curve_inputs_read(options, TASK_FIT, record, notes, error);
+    return curve_inputs_read(options, &task_fit.problem, record, notes, error);
 }
 
 static void print_input_formats(FILE *file)
@@ -31,7 +32,7 @@ static bool is_planned(const Options *options)
 static const Stages stages = {.run = curve_fit_run, .forecast = forecast_curve_fit};
 
 const TaskType task_fit = {
-    .name = "fit",
+    .problem = {"fit", "qis fit", DIRECTION_INVERSE, POTENTIAL_LOG_TRACE, MEASURED_CURVES},
     .command = {.name = "fit",
                 .operand = "MODEL CURVE...",
                 .purpose = "Fits couplings and g factors to curves over temperature and field",

@@ -129,7 +129,8 @@ static const char *label_of(const FitCovariance *fit, size_t j)
 
 /* Warns of an undetermined parameter or combination. `direction` is in the parameters' scales, and `error`
  * is the error bar along it. */
-static void warn_of_undetermined(const FitCovariance *fit, const double *direction, double error, Notes *warnings)
+static void warn_of_undetermined(const FitCovariance *fit, const double *direction, double error,
+                                 Notes *warnings)
 {
     const size_t count = fit->problem->curves.free_count;
     const double largest = vector_largest(direction, count), least = isinf(error) ? 1e-3 : NAMED_SHARE;
@@ -171,8 +172,8 @@ static bool warn_of_large_errors(const FitCovariance *fit, Notes *warnings, Erro
     double *vectors = ALLOC(&scratch, double, count *count), *eigenvalues = ALLOC(&scratch, double, count);
     TRY(pool_check(&scratch, error));
     for (size_t i = 0; i < count * count; i++)
-        vectors[i] =
-            fit->variance * fit->inverse[i] / fit_covariance_scale(fit, i / count) / fit_covariance_scale(fit, i % count);
+        vectors[i] = fit->variance * fit->inverse[i] / fit_covariance_scale(fit, i / count) /
+                     fit_covariance_scale(fit, i % count);
     TRY(small_eigen(vectors, eigenvalues, count, error));
     for (size_t k = count; k-- > 0 && eigenvalues[k] > 1;)
         warn_of_undetermined(fit, vectors + k * count, sqrt(eigenvalues[k]), warnings);

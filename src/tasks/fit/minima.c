@@ -75,8 +75,8 @@ static size_t merge_equal_minima(LocalMinimum *sorted, size_t count, const FitCo
     return kept;
 }
 
-bool minima_store(const LocalMinimum *minima, size_t count, double floor, const FitCovariance *fit, Record *record,
-                  Notes *warnings, Error *error)
+bool minima_store(const LocalMinimum *minima, size_t count, double floor, const FitCovariance *fit,
+                  Record *record, Notes *warnings, Error *error)
 {
     SCOPED_POOL(scratch);
     const Problem *problem = fit->problem;

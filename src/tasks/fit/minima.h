@@ -16,7 +16,7 @@ size_t minima_best(const LocalMinimum *minima, size_t count, double floor);
 
 /* Stores the distinct minima under result/minima/, the best first, and warns of each other one that fits
  * about as well. */
-bool minima_store(const LocalMinimum *minima, size_t count, double floor, const FitCovariance *fit, Record *record,
-                  Notes *warnings, Error *error);
+bool minima_store(const LocalMinimum *minima, size_t count, double floor, const FitCovariance *fit,
+                  Record *record, Notes *warnings, Error *error);
 
 #endif

@@ -214,8 +214,8 @@ static void announce_progress(const Multistart *self, size_t start)
     char activity[96];
     int used = snprintf(activity, sizeof activity, "fitting");
     if (self->resolution->order)
-        used +=
-            snprintf(activity + used, sizeof activity - (size_t)used, " at order %d", self->resolution->order);
+        used += snprintf(activity + used, sizeof activity - (size_t)used, " at order %d",
+                         self->resolution->order);
     if (self->settings->starts > 1)
         used += snprintf(activity + used, sizeof activity - (size_t)used, ", start %zu", start + 1);
     if (self->state->evaluations)

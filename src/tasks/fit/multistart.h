@@ -15,7 +15,7 @@ typedef struct {
     const Evaluator *evaluator;
     const Settings *settings;
     const Resolution *resolution; /* the current order of the expansion and nodes of the powder average */
-    double effective_points;  /* the sum of the points' weights; their number, unless the caller changes it */
+    double effective_points; /* the sum of the points' weights; their number, unless the caller changes it */
     double work_limit; /* core-seconds that all evaluations may take, by the cost model; 0 for no limit */
 
     Pool pool;

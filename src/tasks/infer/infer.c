@@ -1,5 +1,5 @@
-#include "tasks/infer/infer.h"
-
+/* qis infer: the Hamiltonian whose thermal state has given averages. That is the state of maximum entropy,
+ * and its lambda minimises ln tr exp(lambda . F) - lambda . targets. */
 #include "base/vector.h"
 #include "engine/expansion/expansion.h"
 #include "tasks/common/classical/stages.h"
@@ -8,6 +8,7 @@
 #include "tasks/infer/expansion/cluster_fit.h"
 #include "tasks/infer/expansion/first_guess.h"
 #include "tasks/infer/stages.h"
+#include "tasks/list.h"
 
 static bool read_single_terms(const Options *options, Record *record, Notes *notes, Error *error)
 {
@@ -23,7 +24,7 @@ static bool read_single_terms(const Options *options, Record *record, Notes *not
         data.errors = NULL;
     TRY(inputs_open(&inputs, options, notes, error) &&
         site_map_copy(&inputs.context.sites, given->sites, error));
-    const SpinInput input = {.task = TASK_INFER,
+    const SpinInput input = {.type = &task_infer.problem,
                              .divergence = &divergence_kl,
                              .table = &data,
                              .prior = given->prior.count ? &given->prior : NULL};
@@ -32,8 +33,9 @@ static bool read_single_terms(const Options *options, Record *record, Notes *not
 
 static bool read_problem(const Options *options, Record *record, Notes *notes, Error *error)
 {
-    return options->operand ? inputs_read_spins(options, TASK_INFER, &divergence_kl, record, notes, error)
-                            : read_single_terms(options, record, notes, error);
+    return options->operand
+               ? inputs_read_spins(options, &task_infer.problem, &divergence_kl, record, notes, error)
+               : read_single_terms(options, record, notes, error);
 }
 
 /* Each cluster of the inverse expansion is an inference of its own. */
@@ -48,7 +50,7 @@ static const Stages by_moments = {sizeof(ClassicalFit), classical_open, classica
                                   .progress = classical_progress, .forecast = classical_forecast};
 
 const TaskType task_infer = {
-    .name = "infer",
+    .problem = {"infer", "qis infer", DIRECTION_INVERSE, POTENTIAL_LOG_TRACE, MEASURED_AVERAGES},
     .command = {.name = "infer",
                 .operand = "DATA",
                 .purpose = "Finds the Hamiltonian whose thermal state has the values of a table",

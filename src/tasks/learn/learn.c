@@ -1,6 +1,6 @@
 /* qis learn: couplings from measured shots. Shots in one basis can be fitted by the pseudolikelihood, and
  * then perhaps by Monte Carlo. All others become a problem of qis infer; see shot_inputs.h. */
-#include "io/problems/covariance.h"
+#include "io/tables/covariance.h"
 #include "method/convex/minimiser.h"
 #include "run/task.h"
 #include "tasks/common/classical/likelihood_errors.h"
@@ -9,6 +9,7 @@
 #include "tasks/common/tables.h"
 #include "tasks/learn/pseudolikelihood_fit.h"
 #include "tasks/learn/shot_inputs.h"
+#include "tasks/list.h"
 
 /* With --resume the covariance file may be overwritten, since an earlier job of the same run may have
  * written it. */
@@ -17,7 +18,7 @@ static bool read_problem(const Options *options, Record *record, Notes *notes, E
     return covariance_check_path(options_covariance_file(options),
                                  option_is_on(options, OPTION_FORCE) || option_is_on(options, OPTION_RESUME),
                                  error) &&
-           shot_inputs_read(options, record, notes, error);
+           shot_inputs_read(options, &task_learn.problem, record, notes, error);
 }
 
 static bool write_covariance(const Options *options, Record *record, Error *error)
@@ -110,7 +111,7 @@ static const Stages stages = {sizeof(ClassicalFit), open_stages, run_stages, .pr
                               .forecast = classical_forecast};
 
 const TaskType task_learn = {
-    .name = "learn",
+    .problem = {"learn", "qis learn", DIRECTION_INVERSE, POTENTIAL_LOG_TRACE, MEASURED_SHOTS},
     .command = {.name = "learn",
                 .operand = "SHOTS",
                 .purpose = "Finds couplings and their errors from measurement records",

@@ -95,7 +95,8 @@ static Status status_of(const ActiveFit *active, bool is_rough)
     const ClassicalFit *fit = active->fit;
     const MinimiserState *state = active->minimiser.state;
     const double tolerance = fit->settings->search.tolerance, decrement = sqrt(fabs(state->slope)),
-                 allowed = DECREMENT_PER_TOLERANCE * tolerance * sqrt(packed_shots_total(&fit->problem->records));
+                 allowed =
+                     DECREMENT_PER_TOLERANCE * tolerance * sqrt(packed_shots_total(&fit->problem->records));
     if (!state->has_iterate)
         return STATUS_RUNNING;
     if (is_rough ? decrement <= ROUGH_DECREMENT
@@ -129,7 +130,8 @@ static bool select_terms(const ClassicalFit *self, Error *error)
     const bool adds = state->phase == PHASE_ADD_TERMS;
     ClassicalResult result;
     size_t changed = 0;
-    const ClassicalRequest request = {.kind = adds ? CLASSICAL_SCORES : CLASSICAL_ERRORS, .samples = PRUNING_PROBES};
+    const ClassicalRequest request = {.kind = adds ? CLASSICAL_SCORES : CLASSICAL_ERRORS,
+                                      .samples = PRUNING_PROBES};
     TRY(record_check(self->record, error) &&
         classical_evaluate(self, self->couplings, request, &result, error));
     if (!adds && !result.errors)
@@ -137,10 +139,10 @@ static bool select_terms(const ClassicalFit *self, Error *error)
                       "--sparse has kept so many terms that their error bars take too long or too much "
                       "memory. Allow more with --max-work, or use --ridge instead");
     state->evaluations++;
-    TRY(adds
-            ? classical_log_iteration(self, result.loss / packed_shots_total(&self->problem->records), error) &&
-                  support_admit(&selection, result.scores, &changed, error)
-            : support_prune(&selection, result.errors, state->phase == PHASE_DROP_FIELDS, &changed, error));
+    TRY(adds ? classical_log_iteration(self, result.loss / packed_shots_total(&self->problem->records),
+                                       error) &&
+                   support_admit(&selection, result.scores, &changed, error)
+             : support_prune(&selection, result.errors, state->phase == PHASE_DROP_FIELDS, &changed, error));
     if (changed)
         record_remove(self->record, MINIMISER_STATE);
     if (adds)
@@ -166,8 +168,8 @@ bool pseudolikelihood_fit(const ClassicalFit *self, bool is_start, Status *statu
 
 bool pseudolikelihood_errors(const ClassicalFit *self, Error *error)
 {
-    const ClassicalRequest request = {.kind = CLASSICAL_ERRORS,
-                             .wants_covariance = record_find(self->record, "problem/wants_covariance")};
+    const ClassicalRequest request = {
+        .kind = CLASSICAL_ERRORS, .wants_covariance = record_find(self->record, "problem/wants_covariance")};
     ClassicalResult result;
     self->evaluator->announce(self->evaluator, "error bars");
     TRY(classical_evaluate(self, self->couplings, request, &result, error));

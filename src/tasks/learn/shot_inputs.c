@@ -2,8 +2,9 @@
 
 #include "engine/expansion/link_operators.h"
 #include "engine/list.h"
-#include "io/problems/shot_problem.h"
+#include "tasks/learn/shot_problem.h"
 #include "tasks/learn/term_selection.h"
+#include "tasks/list.h"
 
 /* With more sites or terms than these, an exact fit with its error bars takes more than minutes. */
 enum { MAX_EXACT_SITES = 24, MAX_EXACT_TERMS = 2500 };
@@ -41,8 +42,10 @@ static const char *classical_only_option(const Options *options)
                                                                         : NULL;
 }
 
-static bool choose_task(const Options *options, const Table *table, const ShotReader *reader, Task *task,
-                        Error *error)
+/* Decides between a fit of classical spins to the shots themselves, and one to their averages, as by qis
+ * infer. */
+static bool choose_task(const Options *options, const Table *table, const ShotReader *reader,
+                        bool *is_classical, Error *error)
 {
     const char *demand = classical_only_option(options), *method = options->values[OPTION_METHOD];
     const EngineType *engine = given_engine(options);
@@ -55,11 +58,9 @@ static bool choose_task(const Options *options, const Table *table, const ShotRe
                       reader->source->name, demand);
     if (demand && names_other)
         return REFUSE(error, "%s goes with no other method, and with no engine but montecarlo", demand);
-    *task = demand || (has_one_basis && !names_other &&
-                       (option_is_on(options, OPTION_SPARSE) || reader->sites->count > MAX_EXACT_SITES ||
-                        table->count > MAX_EXACT_TERMS))
-                ? TASK_LEARN
-                : TASK_INFER;
+    *is_classical = demand || (has_one_basis && !names_other &&
+                               (option_is_on(options, OPTION_SPARSE) ||
+                                reader->sites->count > MAX_EXACT_SITES || table->count > MAX_EXACT_TERMS));
     return true;
 }
 
@@ -92,10 +93,10 @@ static bool store_covariance(const Options *options, Table *table, const ShotRea
     const EngineType *engine = given_engine(options);
     const size_t count = table->count;
     Problem problem;
-    TRY(problem_view(&problem, record, error));
+    TRY(problem_view(&problem, &task_infer.problem, record, error));
     if (engine && engine_answers(engine, REQUEST_SERIES) && link_operators_are_local(&problem) &&
         terms_products(&table->terms) > MAX_DENSE_PRODUCTS)
-        return shot_records_store(record, reader, TASK_INFER, error);
+        return shot_records_store(record, reader, &task_infer.problem, error);
     if (count > MOST_COVARIANT_TERMS)
         return REFUSE(error,
                       "%s: more than %d terms need --engine expansion, and must each act on a few sites",
@@ -108,7 +109,7 @@ static bool store_for_infer(Inputs *inputs, const Options *options, Table *table
                             Record *record, Error *error)
 {
     const bool is_sparse = option_is_on(options, OPTION_SPARSE);
-    const SpinInput input = {.task = TASK_INFER,
+    const SpinInput input = {.type = &task_infer.problem,
                              .divergence = &divergence_kl,
                              .table = table,
                              .is_of_records = true,
@@ -122,11 +123,11 @@ static bool store_for_infer(Inputs *inputs, const Options *options, Table *table
     return store_covariance(options, table, reader, record, error);
 }
 
-static bool store_for_learn(Inputs *inputs, const Options *options, const Table *table,
-                            const ShotReader *reader, Record *record, Error *error)
+static bool store_for_learn(Inputs *inputs, const ProblemType *type, const Options *options,
+                            const Table *table, const ShotReader *reader, Record *record, Error *error)
 {
     const SpinInput input = {
-        .task = TASK_LEARN, .divergence = &divergence_kl, .table = table, .is_of_records = true, .slack = -1};
+        .type = type, .divergence = &divergence_kl, .table = table, .is_of_records = true, .slack = -1};
     const EngineType *engine = given_engine(options);
     const char *method = options->values[OPTION_METHOD];
     const int measured_sites = inputs->context.sites.count;
@@ -138,7 +139,7 @@ static bool store_for_learn(Inputs *inputs, const Options *options, const Table 
         return REFUSE(
             error,
             "with --validate, the held-out terms and the prior may name only the sites of the fitted terms");
-    TRY(shot_records_store(record, reader, TASK_LEARN, error));
+    TRY(shot_records_store(record, reader, type, error));
     if (options->values[OPTION_RIDGE])
         record_put_real(record, "problem/ridge", option_number(options, OPTION_RIDGE, 0));
     if (option_is_on(options, OPTION_SPARSE))
@@ -148,7 +149,8 @@ static bool store_for_learn(Inputs *inputs, const Options *options, const Table 
     return record_check(record, error);
 }
 
-bool shot_inputs_read(const Options *options, Record *record, Notes *notes, Error *error)
+bool shot_inputs_read(const Options *options, const ProblemType *type, Record *record, Notes *notes,
+                      Error *error)
 {
     SCOPED_INPUTS(inputs);
     SCOPED_TABLE(table);
@@ -156,7 +158,7 @@ bool shot_inputs_read(const Options *options, Record *record, Notes *notes, Erro
     AT_SCOPE_END(row_set_free) RowSet rows = {0};
     TableContext *context = &inputs.context;
     const char *terms = options->values[OPTION_TERMS];
-    Task task;
+    bool is_classical;
     TRY(check_options(options, error) && inputs_open(&inputs, options, notes, error) &&
         (!terms || table_read(&table, terms, TABLE_TERMS, context, error)) &&
         lattice_require_finite(&context->lattice, "qis learn", error));
@@ -167,15 +169,17 @@ bool shot_inputs_read(const Options *options, Record *record, Notes *notes, Erro
                          .takes_all_sites = !terms,
                          .options = shot_inputs_options(options, context),
                          .notes = notes};
-    TRY(shot_terms_check(&table, error) && source_open(&source, options->operand, options->memory_inputs, error) &&
-        shots_read(&reader, error) && (terms || shot_pairs_fill(&table, context, error)) &&
+    TRY(shot_terms_check(&table, error) &&
+        source_open(&source, options->operand, options->memory_inputs, error) && shots_read(&reader, error) &&
+        (terms || shot_pairs_fill(&table, context, error)) &&
         (rows.count || REFUSE(error, "%s: all its weights are 0", source.name)) &&
-        check_shots(options, &table, &reader, error) && choose_task(options, &table, &reader, &task, error));
+        check_shots(options, &table, &reader, error) &&
+        choose_task(options, &table, &reader, &is_classical, error));
     table.name = terms ? table.name : source.name;
     table.has_beta = reader.conditions.has_beta;
     table.beta = reader.conditions.beta;
     table.stated_beta = reader.stated_beta;
     table.beta_origin = source.name;
-    return task == TASK_LEARN ? store_for_learn(&inputs, options, &table, &reader, record, error)
-                              : store_for_infer(&inputs, options, &table, &reader, record, error);
+    return is_classical ? store_for_learn(&inputs, type, options, &table, &reader, record, error)
+                        : store_for_infer(&inputs, options, &table, &reader, record, error);
 }

@@ -3,6 +3,7 @@
 #define QIS_TASKS_LEARN_SHOT_INPUTS_H
 
 #include "io/shots/reader.h"
+#include "model/problem.h"
 #include "tasks/common/inputs.h"
 
 /* The options that say how a file of shots is to be read. */
@@ -10,6 +11,7 @@ ShotOptions shot_inputs_options(const Options *options, const TableContext *cont
 
 /* Stores the problem in the record. Its task is learn if the pseudolikelihood or Monte Carlo is to fit it.
  * Otherwise the shots are reduced to the means of the terms, and the task is infer. */
-bool shot_inputs_read(const Options *options, Record *record, Notes *notes, Error *error);
+bool shot_inputs_read(const Options *options, const ProblemType *type, Record *record, Notes *notes,
+                      Error *error);
 
 #endif

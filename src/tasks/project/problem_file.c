@@ -82,10 +82,10 @@ static bool store_matrices(Record *record, const Entry *entry, const char *name,
     return true;
 }
 
-static bool store_targets(Record *record, const Entry *given, Error *error)
+static bool store_targets(Record *record, const ProblemType *type, const Entry *given, Error *error)
 {
     Problem problem;
-    TRY(problem_view(&problem, record, error));
+    TRY(problem_view(&problem, type, record, error));
     double *targets = (double *)problem.targets;
     const size_t size = problem.dimension * problem.dimension * (problem.is_complex ? 2 : 1);
     if (given)
@@ -107,7 +107,8 @@ static const Entry *find_dataset(const Record *file, const char *name)
     return entry;
 }
 
-static bool store_problem(Record *record, Record *file, const Divergence *divergence, Error *error)
+static bool store_problem(Record *record, const ProblemType *type, Record *file, const Divergence *divergence,
+                          Error *error)
 {
     const Entry *operators = find_dataset(file, "F"), *reference = find_dataset(file, "X0"),
                 *start = find_dataset(file, "Y0"), *targets = find_dataset(file, "targets");
@@ -132,13 +133,13 @@ static bool store_problem(Record *record, Record *file, const Divergence *diverg
                             (reference && reference->type == ENTRY_COMPLEX) ||
                             (start && start->type == ENTRY_COMPLEX);
     const size_t parts = is_complex ? 2 : 1;
-    problem_begin(record, TASK_PROJECT, divergence, labels, NULL, count);
+    problem_begin(record, type, divergence, labels, NULL, count);
     record_put_integer(record, "problem/dimension", (int64_t)order);
     record_put_integer(record, "problem/complex", is_complex);
     return store_matrices(record, operators, PROBLEM_BULK "F", parts, error) &&
            store_matrices(record, reference, PROBLEM_BULK "X0", parts, error) &&
            store_matrices(record, start, PROBLEM_BULK "Y0", parts, error) &&
-           store_targets(record, targets, error);
+           store_targets(record, type, targets, error);
 }
 
 static bool read_datasets(Record *file, const char *path, Error *error)
@@ -149,11 +150,11 @@ static bool read_datasets(Record *file, const char *path, Error *error)
            image_decode(file, image, "F|X0|Y0|targets", error);
 }
 
-bool problem_file_read(Record *record, const char *path, const Divergence *divergence, Notes *notes,
-                       Error *error)
+bool problem_file_read(Record *record, const ProblemType *type, const char *path,
+                       const Divergence *divergence, Notes *notes, Error *error)
 {
     AT_SCOPE_END(record_free) Record file = {0};
-    TRY((read_datasets(&file, path, error) && store_problem(record, &file, divergence, error)) ||
+    TRY((read_datasets(&file, path, error) && store_problem(record, type, &file, divergence, error)) ||
         WITHIN(error, "%s: ", path));
     if (record_find(&file, IMAGE_SKIPPED_NAMES))
         notes_add(notes, "%s: only F, X0, Y0 and targets are used, not %s", path,

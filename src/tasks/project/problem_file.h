@@ -9,7 +9,7 @@
 
 /* Stores the problem in the record, after checking shapes, finiteness and Hermiticity. The engine checks
  * the eigenvalues later. */
-bool problem_file_read(Record *record, const char *path, const Divergence *divergence, Notes *notes,
-                       Error *error);
+bool problem_file_read(Record *record, const ProblemType *type, const char *path,
+                       const Divergence *divergence, Notes *notes, Error *error);
 
 #endif

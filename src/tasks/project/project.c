@@ -1,17 +1,18 @@
 /* qis project: the Legendre-Bregman projection of a matrix Y0 onto the constraints tr(Fj X) = targets, for a
  * chosen divergence. */
-#include "tasks/project/problem_file.h"
 #include "model/divergences/list.h"
 #include "run/task.h"
 #include "tasks/common/search/lambda_solver.h"
 #include "tasks/common/tables.h"
+#include "tasks/list.h"
+#include "tasks/project/problem_file.h"
 
 static bool read_problem(const Options *options, Record *record, Notes *notes, Error *error)
 {
     const char *name = options->values[OPTION_DIVERGENCE];
     const Divergence *divergence = &divergence_kl;
     return (!name || divergence_find(name, &divergence, error)) &&
-           problem_file_read(record, options->operand, divergence, notes, error);
+           problem_file_read(record, &task_project.problem, options->operand, divergence, notes, error);
 }
 
 static void store_results(const TaskRun *run, Status status)
@@ -24,7 +25,7 @@ static const Stages stages = {sizeof(LambdaSolver), search_only_open,       sear
                               store_results,        lambda_solver_progress, .close = lambda_solver_close};
 
 const TaskType task_project = {
-    .name = "project",
+    .problem = {"project", "qis project", DIRECTION_INVERSE, POTENTIAL_TRACE, MEASURED_AVERAGES},
     .command = {.name = "project",
                 .operand = "PROBLEM.h5",
                 .purpose = "Makes the Legendre-Bregman projection of a matrix onto linear constraints",

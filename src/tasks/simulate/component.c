@@ -180,7 +180,8 @@ static bool quantum_probabilities(const SiteComponent *part, const char *letters
                      .options = {.name = "dense", .is_inner = true}};
     Averages averages;
     TRY(kernel_find("auto", &engine.options.kernel, error) && engine_open(&engine, error) &&
-        engine.type->evaluate(&engine, part->lambda, (AveragesRequest){.wants = WANT_OBSERVED}, &averages, error));
+        engine.type->evaluate(&engine, part->lambda, (AveragesRequest){.wants = WANT_OBSERVED}, &averages,
+                              error));
     vector_copy(probabilities, averages.observed, problem.observed.count);
     for (size_t b = 0; b < bases; b++)
         transform(probabilities + (b << part->size), part->size);

@@ -169,7 +169,7 @@ static bool write_shots(const DrawnShots *drawn, const BasisPlan *plan, Output *
     return true;
 }
 
-bool print_drawn_shots(const Options *options, Outcome *outcome, Error *error)
+bool print_drawn_shots(const Options *options, const ProblemType *type, Outcome *outcome, Error *error)
 {
     Output *output = &outcome->output;
     Notes *notes = &outcome->notes;
@@ -179,8 +179,8 @@ bool print_drawn_shots(const Options *options, Outcome *outcome, Error *error)
     SCOPED_SOURCE(source);
     Problem problem;
     TRY(check_options(options, error) &&
-        inputs_read_spins(options, TASK_SIMULATE, &divergence_kl, &record, notes, error) &&
-        problem_view(&problem, &record, error));
+        inputs_read_spins(options, type, &divergence_kl, &record, notes, error) &&
+        problem_view(&problem, type, &record, error));
     const int64_t sites = problem_counted_sites(&problem);
     if (problem.spins.count || problem.torus.sites || !problem.sites || sites > MOST_SITES ||
         problem_site(&problem, problem.sites - 1) >= sites)

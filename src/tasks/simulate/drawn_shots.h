@@ -3,8 +3,9 @@
 #ifndef QIS_TASKS_SIMULATE_DRAWN_SHOTS_H
 #define QIS_TASKS_SIMULATE_DRAWN_SHOTS_H
 
+#include "model/problem.h"
 #include "run/command.h"
 
-bool print_drawn_shots(const Options *options, Outcome *outcome, Error *error);
+bool print_drawn_shots(const Options *options, const ProblemType *type, Outcome *outcome, Error *error);
 
 #endif

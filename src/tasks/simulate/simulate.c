@@ -4,14 +4,20 @@
 #include "tasks/common/inputs.h"
 #include "tasks/common/tables.h"
 #include "tasks/curve/curve_inputs.h"
+#include "tasks/list.h"
 #include "tasks/simulate/drawn_shots.h"
 #include "tasks/simulate/stages.h"
 
 static bool read_problem(const Options *options, Record *record, Notes *notes, Error *error)
 {
     return curve_inputs_are_given(options)
-               ? curve_inputs_read(options, TASK_CURVE, record, notes, error)
-               : inputs_read_spins(options, TASK_SIMULATE, &divergence_kl, record, notes, error);
+               ? curve_inputs_read(options, &task_curve.problem, record, notes, error)
+               : inputs_read_spins(options, &task_simulate.problem, &divergence_kl, record, notes, error);
+}
+
+static bool draw_shots(const Options *options, Outcome *outcome, Error *error)
+{
+    return print_drawn_shots(options, &task_simulate.problem, outcome, error);
 }
 
 static bool draws_shots(const Options *options)
@@ -30,14 +36,14 @@ static bool write_table(Record *record, const Problem *problem, Output *output, 
 static const Stages by_series = {.run = simulation_by_series}, by_averages = {.run = simulation_by_averages};
 
 const TaskType task_simulate = {
-    .name = "simulate",
+    .problem = {"simulate", "qis simulate", DIRECTION_FORWARD, POTENTIAL_LOG_TRACE, MEASURED_AVERAGES},
     .command = {.name = "simulate",
                 .operand = "HAMILTONIAN",
                 .purpose = "Computes the thermal values of a Hamiltonian's terms, a curve, or records",
                 .example = "qis simulate hamiltonian.csv --beta 0.5 --shots 10000 --seed 1",
                 .options = "beta|prior|observe|shots|bases|curve|temperature|field|like|noise|units|per|axis|"
                            "kernel|no-symmetry|samples" OPTIONS_OF_TERMS OPTIONS_OF_RUN OPTIONS_OF_EXPANSION,
-                .act = print_drawn_shots,
+                .act = draw_shots,
                 .read = read_problem,
                 .is_act = draws_shots},
     .stages = {[REQUEST_SERIES] = &by_series, [REQUEST_AVERAGES] = &by_averages},

@@ -6,10 +6,9 @@ from collections import Counter, defaultdict
 import pytest
 from support import BUILD, SOURCE, execute
 
-LAYERS = ["base", "comm", "linalg", "model", "engine", "method", "stats", "io", "run", "commands", "qis", "library",
-          "cli"]
-SUFFIXES = {".c", ".h", ".inc", ".def", ".py"}
-MOST_FILES = 14
+LAYERS = ["base", "comm", "linalg", "model", "engine", "method", "stats", "io", "options", "run", "tasks", "commands",
+          "qis", "library", "cli"]
+SUFFIXES = {".c", ".h", ".inc", ".def"}
 
 
 def module_of(path):
@@ -17,17 +16,37 @@ def module_of(path):
 
 
 @pytest.fixture(scope="module")
-def needs():
-    needs, owners, used = defaultdict(set), {}, {}
-    for path in (SOURCE / "src").rglob("*"):
-        if path.suffix in SUFFIXES:
-            needs[module_of(path)] |= set(re.findall(r'(?m)^#include "(.*)\.\w+"', path.read_text()))
+def code():
+    """The text of each file of src/, without comments."""
+    return {path: re.sub(r'(?s)("(?:\\.|[^"\\\n])*"|\'"\')|/\*.*?\*/', lambda found: found[1] or "", path.read_text())
+            for path in sorted((SOURCE / "src").rglob("*")) if path.suffix in SUFFIXES}
+
+
+def lines_outside(folder, pattern, code):
+    return [f"{module_of(path)}: {line.strip()}" for path, text in code.items() for line in text.splitlines()
+            if not module_of(path).startswith(folder) and re.search(pattern, line)]
+
+
+@pytest.fixture(scope="module")
+def includes(code):
+    includes = defaultdict(set)
+    for path, text in code.items():
+        includes[module_of(path)] |= set(re.findall(r'(?m)^#include "(.*)\.\w+"', text))
+    return includes
+
+
+@pytest.fixture(scope="module")
+def needs(includes):
+    needs = defaultdict(set, {module: set(others) for module, others in includes.items()})
+    objects, owners, used = {}, {}, defaultdict(list)
     for module in map(module_of, (SOURCE / "src").rglob("*.c")):
         plain = BUILD / "src" / f"{module}.o"
-        built = plain if plain.exists() else plain.parent / ".libs" / plain.name
-        symbols = [line.split()[:2] for line in execute(["nm", "-gP", built]).text.splitlines()]
-        owners.update({name: module for name, kind in symbols if kind != "U"})
-        used[module] = [name for name, kind in symbols if kind == "U"]
+        objects[str(plain if plain.exists() else plain.parent / ".libs" / plain.name)] = module
+    for built, name, kind in re.findall(r"(?m)^(.*): (\S+) (\w)", execute(["nm", "-gPA", *objects]).text):
+        if kind == "U":
+            used[objects[built]].append(name)
+        else:
+            owners[name] = objects[built]
     for module, names in used.items():
         needs[module] |= {owners[name] for name in names if name in owners}
     return {module: others - {module} for module, others in needs.items()}
@@ -59,7 +78,31 @@ def test_a_layer_needs_only_those_before_it(needs):
     assert len(out_of_order({"engine/a": {"io/b", "base/c"}, "method/d": {"engine/a"}})) == 2
 
 
-def test_no_folder_is_a_heap():
-    sizes = Counter(path.parent for top in ["src", "tests"] for path in (SOURCE / top).rglob("*")
-                    if path.suffix in SUFFIXES)
-    assert {folder: size for folder, size in sizes.items() if size > MOST_FILES} == {}
+def test_few_lines_outside_the_tasks_name_one(code):
+    """By its table, by its name as a whole string, or as one of a list such as "infer|learn"."""
+    tasks = "|".join(re.findall(r"TASK\(task_(\w+)\)", code[SOURCE / "src/tasks/list.def"]))
+    pattern = rf'(?i)\btask_({tasks})\b|["|]({tasks})["|]'
+    assert len(lines_outside("commands/", pattern, code)) > 20  # the pattern finds the tasks' own lines
+    naming = lines_outside("tasks/", pattern, code)
+    assert len(naming) <= 20, naming
+
+
+def test_few_lines_outside_the_engines_test_a_flag_of_one(code):
+    table = re.search(r"(?s)typedef struct \{([^{]*)\} EngineType;", code[SOURCE / "src/engine/engine.h"])[1]
+    flags = re.findall(r"bool (\w+);", table)
+    assert "is_sampled" in flags
+    testing = lines_outside("engine/", rf"(->|\.)({'|'.join(flags)})\b", code)
+    assert 0 < len(testing) <= 5, testing
+
+
+def test_a_run_knows_no_engine_and_no_kind_of_data(includes):
+    """Of engine/ it includes only the interface, which is the files at the top of that folder."""
+    included = {other for module in includes if module.startswith("run/") for other in includes[module]}
+    assert "engine/evaluator" in included
+    assert [other for other in included if re.search(r"^engine/(?!common/)\w+/|curves|records|shots|expansion", other)] == []
+
+
+def test_one_name_is_one_type(code):
+    types = Counter(name for text in code.values() for name in re.findall(r"(?m)^(?:typedef .*)?\} (\w+);", text))
+    assert "Problem" in types
+    assert [name for name, count in types.items() if count > 1] == []

@@ -145,7 +145,8 @@ static bool sample_hessian(Engine *engine, Trace trace, Averages *averages, Erro
             kubo_measure(&trace, &sector, job, &self->results, averages, error));
 }
 
-bool thermal_evaluate(Engine *engine, const double *lambda, AveragesRequest request, Averages *averages, Error *error)
+bool thermal_evaluate(Engine *engine, const double *lambda, AveragesRequest request, Averages *averages,
+                      Error *error)
 {
     ThermalDriver *self = engine->state;
     Trace trace = {.problem = engine->problem,

@@ -4,11 +4,12 @@
 
 #include "base/vector.h"
 
-bool boltzmann_sums_open(BoltzmannSums *totals, const SpectrumList *list, size_t sets, size_t width, Pool *pool, Error *error)
+bool boltzmann_sums_open(BoltzmannSums *totals, const SpectrumList *list, size_t sets, size_t width,
+                         Pool *pool, Error *error)
 {
     const size_t count = sets * list->reading_count;
     *totals = (BoltzmannSums){list, width, count, ALLOC(pool, double, 2 * count),
-                      ALLOC(pool, double, count *SUMS_A_READING *width)};
+                              ALLOC(pool, double, count *SUMS_A_READING *width)};
     TRY(pool_check(pool, error));
     vector_fill(totals->minus_lowest, -DBL_MAX, count);
     return true;
@@ -70,7 +71,8 @@ void boltzmann_sums_read(const BoltzmannSums *totals, size_t index, double *numb
     const double *sums = totals->sums + index * SUMS_A_READING * width, total = sums[0],
                  mean = sums[width] / total, second = sums[2 * width] / total,
                  factor = reading->observable == OBSERVE_RESPONSE ? reading->beta : 1;
-    const bool is_variance = reading->observable == OBSERVE_HEAT_CAPACITY || reading->observable == OBSERVE_RESPONSE,
+    const bool is_variance =
+                   reading->observable == OBSERVE_HEAT_CAPACITY || reading->observable == OBSERVE_RESPONSE,
                has_log = reading->observable == OBSERVE_ENTROPY;
     numbers[0] = is_variance ? second - factor * mean * mean : has_log ? mean + log(total) : mean;
     for (size_t j = 1; j < width; j++) {

@@ -21,7 +21,8 @@ typedef struct {
     double *sums;
 } BoltzmannSums;
 
-bool boltzmann_sums_open(BoltzmannSums *totals, const SpectrumList *list, size_t sets, size_t width, Pool *pool, Error *error);
+bool boltzmann_sums_open(BoltzmannSums *totals, const SpectrumList *list, size_t sets, size_t width,
+                         Pool *pool, Error *error);
 
 /* Adds the three sums of a sector whose lowest energy is `lowest`. They are overwritten. */
 void boltzmann_sums_add(BoltzmannSums *totals, size_t index, double lowest, double *sums);

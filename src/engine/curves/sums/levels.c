@@ -90,7 +90,7 @@ bool levels_find(EnergyLevels *levels, const Assignment *assignment, LinearCombi
                                             sector_select(sector, levels->number, error),
                                         error));
     TRY(zeeman_commutes(system) ? find_commuting(levels, hamiltonian, error)
-                               : diagonalise(levels, assignment, hamiltonian, error));
+                                : diagonalise(levels, assignment, hamiltonian, error));
     levels->lowest = INFINITY;
     for (size_t a = 0; a < levels->order; a++)
         levels->lowest = fmin(levels->lowest, levels->eigen.levels[a]);

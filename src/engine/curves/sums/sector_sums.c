@@ -17,7 +17,7 @@ typedef struct {
     FreeParameter *parameters;
 
     double *parameter_diagonals; /* <a|O|a> in each level a, for each parameter's operator O */
-    double *observable;               /* <a|O|a> for the operator that is measured */
+    double *observable;          /* <a|O|a> for the operator that is measured */
     double *weights, *weighted;
     double *sums; /* the Boltzmann sums of each reading, and room for one more */
 } SectorSums;
@@ -140,7 +140,8 @@ static void sum_levels(const SectorSums *self, const Reading *reading, double *s
     add_weighted_sum(self, beta, true, sums);
     if (reading->observable < OBSERVE_VALUE)
         add_energy_moments(self, beta, sums);
-    if (reading->observable < OBSERVE_VALUE || (reading->observable > OBSERVE_VALUE && reading->key.is_shifted))
+    if (reading->observable < OBSERVE_VALUE ||
+        (reading->observable > OBSERVE_VALUE && reading->key.is_shifted))
         return;
     if (reading->observable > OBSERVE_VALUE)
         add_level_derivatives(self, -1, true, sums + width);
@@ -207,7 +208,8 @@ static void add_to_totals(const SectorSums *self, size_t index)
     const SectorLabel *sector = &self->blocks->magnet.sectors[self->job->sector];
     const Reading *reading = &self->readings[index];
     const size_t size = SUMS_A_READING * self->width;
-    const bool is_shifted = reading->key.is_shifted && (reading->field != 0 || reading->observable > OBSERVE_VALUE);
+    const bool is_shifted =
+        reading->key.is_shifted && (reading->field != 0 || reading->observable > OBSERVE_VALUE);
     int signs = 1;
     for (int involution = INVOLUTION_FLIPS; is_shifted && involution < INVOLUTIONS; involution += 2)
         signs = symmetry->has_involution[involution] ? 2 : signs;
@@ -219,8 +221,9 @@ static void add_to_totals(const SectorSums *self, size_t index)
         vector_scale(copy, (double)sector->multiplicity / signs, size);
         const double lowest =
             self->levels.lowest + (is_shifted ? apply_zeeman_shift(self, reading, sz, copy) : 0);
-        boltzmann_sums_add(totals, self->job->set * totals->list->reading_count + self->job->spectrum->first + index,
-                  lowest, copy);
+        boltzmann_sums_add(totals,
+                           self->job->set * totals->list->reading_count + self->job->spectrum->first + index,
+                           lowest, copy);
     }
 }
 

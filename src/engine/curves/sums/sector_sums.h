@@ -3,8 +3,8 @@
 #ifndef QIS_ENGINE_CURVES_SUMS_SECTOR_SUMS_H
 #define QIS_ENGINE_CURVES_SUMS_SECTOR_SUMS_H
 
-#include "engine/curves/sums/levels.h"
 #include "engine/curves/sums/boltzmann_sums.h"
+#include "engine/curves/sums/levels.h"
 
 typedef struct {
     const FieldSpectrum *spectrum;

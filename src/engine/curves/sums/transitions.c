@@ -50,8 +50,9 @@ static void fill_products(const Matrix *observable, const Matrix *other, size_t 
 {
     const double *left = matrix_at(observable, 0, column), *right = matrix_at(other, 0, column);
     for (size_t r = 0; r < observable->rows; r++)
-        products[r] = observable->parts == 1 ? left[r] * right[r]
-                                        : left[2 * r] * right[2 * r] + left[2 * r + 1] * right[2 * r + 1];
+        products[r] = observable->parts == 1
+                          ? left[r] * right[r]
+                          : left[2 * r] * right[2 * r] + left[2 * r + 1] * right[2 * r + 1];
 }
 
 /* For each reading and each matrix X, sums Re(conj(O_rc) X_rc) times the divided difference, where O is

@@ -4,8 +4,8 @@
 #ifndef QIS_ENGINE_CURVES_SUMS_TRANSITIONS_H
 #define QIS_ENGINE_CURVES_SUMS_TRANSITIONS_H
 
-#include "engine/curves/sums/levels.h"
 #include "engine/curves/sums/boltzmann_sums.h"
+#include "engine/curves/sums/levels.h"
 
 /* How a free parameter enters: dH / d parameter is `gain` times the combination. For a g factor, the
  * moment's derivative is minus the combination. */

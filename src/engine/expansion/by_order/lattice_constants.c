@@ -36,7 +36,7 @@ static bool hash_links(LatticeConstants *self, Error *error)
     LinkOperators *operators = &self->operators;
     self->first_use = ALLOC(&self->pool, size_t, operators->count + 2);
     self->uses = ALLOC(&self->pool, struct OperatorUse,
-                      terms_products(&problem->terms) + terms_products(&problem->observed));
+                       terms_products(&problem->terms) + terms_products(&problem->observed));
     self->link_hashes = ALLOC(&self->pool, uint64_t, operators->graph.link_count);
     TRY(pool_check(&self->pool, error));
     list_uses(self, false);
@@ -82,7 +82,8 @@ static int anchors_in(const LatticeConstants *self, const SiteSet *sites)
 /* Lists a cluster if it fits and contains an anchor. Otherwise `number` gets NO_SET. Only the longest
  * straight clusters wrap round the torus, and their weights are far below those of compact clusters of the
  * same size. */
-static bool list_cluster(LatticeConstants *self, const SiteSet *sites, bool fits, uint32_t *number, Error *error)
+static bool list_cluster(LatticeConstants *self, const SiteSet *sites, bool fits, uint32_t *number,
+                         Error *error)
 {
     const bool has_room = fits && !cluster_wraps_torus(&self->whole->problem, sites);
     *number = NO_SET;
@@ -114,8 +115,8 @@ static bool list_link_clusters(LatticeConstants *self, Error *error)
 bool lattice_constants_open(LatticeConstants *self, const SpinSystem *whole, int order, Error *error)
 {
     *self = (LatticeConstants){.whole = whole, .limit = MOST_SET_SITES + 1};
-    return link_operators_open(&self->operators, &whole->problem, false, order, error) && hash_links(self, error) &&
-           find_anchors(self, error) && list_link_clusters(self, error);
+    return link_operators_open(&self->operators, &whole->problem, false, order, error) &&
+           hash_links(self, error) && find_anchors(self, error) && list_link_clusters(self, error);
 }
 
 void lattice_constants_free(LatticeConstants *self)
@@ -128,12 +129,13 @@ void lattice_constants_free(LatticeConstants *self)
 }
 
 /* Adds to a cluster's spin system the part of one term that lies within the cluster. */
-static bool restrict_term(const LatticeConstants *self, const Subgraph *subgraph, size_t term, SpinSystem *cluster,
-                          Error *error)
+static bool restrict_term(const LatticeConstants *self, const Subgraph *subgraph, size_t term,
+                          SpinSystem *cluster, Error *error)
 {
     TermList *list =
         term < self->whole->problem.terms.count ? &cluster->problem.terms : &cluster->problem.observed;
-    const double shares = list == &cluster->problem.terms ? problem_extensive_divisor(&self->whole->problem) : 1;
+    const double shares =
+        list == &cluster->problem.terms ? problem_extensive_divisor(&self->whole->problem) : 1;
     TRY(terms_begin(list, &cluster->pool, error));
     for (size_t i = 0; i < subgraph->link_count; i++)
         FOR_OPERATORS (p, &self->operators, subgraph->links[i].link)
@@ -141,13 +143,15 @@ static bool restrict_term(const LatticeConstants *self, const Subgraph *subgraph
                  use < self->uses + self->first_use[p + 1]; use++) {
                 if (use->term != term)
                     continue;
-                const Pauli moved = product_within_cluster(self->operators.operators[p].pauli, &subgraph->sites);
+                const Pauli moved =
+                    product_within_cluster(self->operators.operators[p].pauli, &subgraph->sites);
                 TRY(terms_extend(list, &cluster->pool, shares * use->weight, &moved, error));
             }
     return true;
 }
 
-static bool classify_cluster(LatticeConstants *self, const SiteSet *sites, uint32_t *cluster_class, Error *error);
+static bool classify_cluster(LatticeConstants *self, const SiteSet *sites, uint32_t *cluster_class,
+                             Error *error);
 
 static bool add_class(LatticeConstants *self, Subgraph *subgraph, Error *error)
 {
@@ -165,14 +169,15 @@ static bool add_class(LatticeConstants *self, Subgraph *subgraph, Error *error)
     TRY(pool_reserve(&self->pool, &self->classes, self->class_count + 1, sizeof(void *), error));
     self->classes[self->class_count++] = cluster_class;
     TRY(spin_system_begin_part(&cluster_class->system, self->whole, subgraph->sites.site,
-                            subgraph->sites.count, error));
+                               subgraph->sites.count, error));
     for (size_t term = 0; term < problem->terms.count + problem->observed.count; term++)
         TRY(restrict_term(self, subgraph, term, &cluster_class->system, error));
     return true;
 }
 
 /* Finds the class of a cluster by its graph hash, and adds the class if it is new. */
-static bool classify_cluster(LatticeConstants *self, const SiteSet *sites, uint32_t *cluster_class, Error *error)
+static bool classify_cluster(LatticeConstants *self, const SiteSet *sites, uint32_t *cluster_class,
+                             Error *error)
 {
     SCOPED_SUBGRAPH(subgraph);
     uint32_t number;

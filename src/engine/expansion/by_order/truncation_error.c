@@ -30,7 +30,8 @@ static const double LEAST_DECAY = 1e-3;
  * sites at most. */
 enum { MOST_CENTRES = 256, MOST_VISITS = 4000000 };
 
-static bool add_to_loop_class(LoopClasses *loops, LatticeConstants *constants, struct LoopClass loop, Error *error)
+static bool add_to_loop_class(LoopClasses *loops, LatticeConstants *constants, struct LoopClass loop,
+                              Error *error)
 {
     size_t i = 0;
     while (i < loops->count &&
@@ -48,7 +49,8 @@ static bool add_to_loop_class(LoopClasses *loops, LatticeConstants *constants, s
 
 /* Counts the loops through the centre of a search, which stands for `share` sites. A loop would be found
  * from each of its sites, so it counts 1 / length each time. */
-static bool count_loops(LoopClasses *loops, LatticeConstants *constants, ShellSearch *shells, double share, Error *error)
+static bool count_loops(LoopClasses *loops, LatticeConstants *constants, ShellSearch *shells, double share,
+                        Error *error)
 {
     const int64_t girth = torus_girth(&constants->whole->problem.torus);
     while (!shells_are_exhausted(shells) && 2 * (int64_t)shells->radius + 2 < girth) {
@@ -87,7 +89,8 @@ bool truncation_find_loops(LoopClasses *loops, LatticeConstants *constants, Erro
     return true;
 }
 
-void truncation_find_couplings(const LatticeConstants *constants, const double *coefficients, double *couplings)
+void truncation_find_couplings(const LatticeConstants *constants, const double *coefficients,
+                               double *couplings)
 {
     const LinkOperators *operators = &constants->operators;
     for (size_t p = 0; p < operators->count; p++) {
@@ -139,8 +142,8 @@ static double further_bond_ratio(const LatticeConstants *constants, const Trunca
  * clusters show no sign. A loop adds the product of the correlations round it to ln Z, for each of the
  * three spin components, and that times the square of its length to a second derivative. A field at the
  * two ends of a bond can replace one of the correlations, so one factor is left out. */
-static double weight_of_unclosed_loops(const LatticeConstants *constants, const LoopClasses *loops, const TruncationPoint *point,
-                                       int order)
+static double weight_of_unclosed_loops(const LatticeConstants *constants, const LoopClasses *loops,
+                                       const TruncationPoint *point, int order)
 {
     double sum = 0, decay = NAN, share = NAN;
     for (const struct LoopClass *loop = loops->classes; loop < loops->classes + loops->count; loop++)
@@ -253,14 +256,14 @@ static double guarded_remainder_ratio(const OrderSums *orders, double boundary_s
     return factor;
 }
 
-bool truncation_at_order(const LatticeConstants *constants, const LoopClasses *loops, const TruncationPoint *point, int order,
-                   double *truncation, Error *error)
+bool truncation_at_order(const LatticeConstants *constants, const LoopClasses *loops,
+                         const TruncationPoint *point, int order, double *truncation, Error *error)
 {
     OrderSums orders = {.constants = constants, .point = point, .order = order};
     TRY(sum_orders(&orders, loops->has_loops, error));
     const double boundary_sum = guarded_boundary_sum(constants, &orders, order),
-                 rounding =
-                     ROUNDING * (fabs(orders.sum) + LEAST_SIZE * point->unit * constants->operators.graph.sites);
+                 rounding = ROUNDING *
+                            (fabs(orders.sum) + LEAST_SIZE * point->unit * constants->operators.graph.sites);
     const double ratio =
         boundary_sum > rounding ? SAFETY_FACTOR * guarded_remainder_ratio(&orders, boundary_sum) : 1;
     *truncation = boundary_sum * ratio;

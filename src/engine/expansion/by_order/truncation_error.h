@@ -31,7 +31,8 @@ bool truncation_find_loops(LoopClasses *loops, LatticeConstants *constants, Erro
 /* Sets, for each link, the largest |coefficient| times root mean square among its operators. At high
  * temperature, beta times this is the correlation across the link. `coefficients` are those of the spin
  * system's terms. */
-void truncation_find_couplings(const LatticeConstants *constants, const double *coefficients, double *couplings);
+void truncation_find_couplings(const LatticeConstants *constants, const double *coefficients,
+                               double *couplings);
 
 /* One quantity at one temperature and field, whose truncation error is wanted. */
 typedef struct {
@@ -44,7 +45,7 @@ typedef struct {
     bool is_positive; /* the quantity cannot be negative in any state, as for a heat capacity */
 } TruncationPoint;
 
-bool truncation_at_order(const LatticeConstants *constants, const LoopClasses *loops, const TruncationPoint *point, int order,
-                   double *truncation, Error *error);
+bool truncation_at_order(const LatticeConstants *constants, const LoopClasses *loops,
+                         const TruncationPoint *point, int order, double *truncation, Error *error);
 
 #endif

@@ -93,7 +93,8 @@ static bool add_square(TermList *observables, Pool *pool, Factor factor, Error *
 /* Lists the operators to observe: the components of each spin, then their products for each pair of sites,
  * and then their squares if there are large spins. Each component is scaled to a mean square of 1 at
  * infinite temperature. */
-static bool list_observables(const ClusterProblem *local, size_t axes, Pool *pool, TermList *observables, Error *error)
+static bool list_observables(const ClusterProblem *local, size_t axes, Pool *pool, TermList *observables,
+                             Error *error)
 {
     const int sites = local->problem.sites;
     *observables = (TermList){0};
@@ -112,14 +113,15 @@ static bool list_observables(const ClusterProblem *local, size_t axes, Pool *poo
     return true;
 }
 
-static SpinMoments moments_of(const ClusterProblem *probed, const ClusterProblem *local, const double *observed, size_t site,
-                              size_t axes)
+static SpinMoments moments_of(const ClusterProblem *probed, const ClusterProblem *local,
+                              const double *observed, size_t site, size_t axes)
 {
     const double *squares = observed + probed->problem.observed.count - axes * (size_t)local->problem.sites;
     return (SpinMoments){observed + axes * site, local->levels[site] > 2 ? squares + axes * site : NULL};
 }
 
-bool correlations_measure(const ClusterProblem *local, const double *lambda, SitePairTable correlations, Error *error)
+bool correlations_measure(const ClusterProblem *local, const double *lambda, SitePairTable correlations,
+                          Error *error)
 {
     SCOPED_CLUSTER_PROBLEM(probed);
     Averages averages;
@@ -130,7 +132,8 @@ bool correlations_measure(const ClusterProblem *local, const double *lambda, Sit
     probed.problem.targets = lambda;
     TRY(list_observables(local, axes, &probed.pool, &probed.problem.observed, error) &&
         cluster_problem_open_engine(&probed, error) &&
-        cluster_problem_evaluate(&probed, lambda, (AveragesRequest){.wants = WANT_OBSERVED}, &averages, error));
+        cluster_problem_evaluate(&probed, lambda, (AveragesRequest){.wants = WANT_OBSERVED}, &averages,
+                                 error));
     const double *products = averages.observed + axes * sites;
     for (size_t one = 0; one < sites; one++) {
         correlations[one][one] = 1;
@@ -161,7 +164,8 @@ static double strongest_hidden_coupling(const TermList *terms, const double *lam
     return strongest;
 }
 
-bool correlations_of_link(const ClusterProblem *local, const double *lambda, double *correlation, Error *error)
+bool correlations_of_link(const ClusterProblem *local, const double *lambda, double *correlation,
+                          Error *error)
 {
     SitePairTable correlations;
     correlations[0][1] = 0;

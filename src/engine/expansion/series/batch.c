@@ -55,7 +55,8 @@ static void add_subcluster_weights(SubclusterSum *self, uint32_t number, Subset 
     }
 }
 
-static bool add_all_subcluster_weights(SubclusterSum *self, uint32_t cluster, Subgraph *subgraph, Error *error)
+static bool add_all_subcluster_weights(SubclusterSum *self, uint32_t cluster, Subgraph *subgraph,
+                                       Error *error)
 {
     const Series *series = self->series;
     if (series_is_whole(series, cluster)) {
@@ -82,7 +83,8 @@ static double variance_change_of(const SubclusterSum *self)
     double change = self->largest_size > 2 ? 0 : 1;
     for (size_t i = 0; self->series->job.wants_errors && i < self->operator_count; i++)
         if (self->last_change[i] > 0)
-            change = fmax(change, self->last_change[i] / fabs(self->sum[HEAD_LENGTH + self->operator_count + i]));
+            change =
+                fmax(change, self->last_change[i] / fabs(self->sum[HEAD_LENGTH + self->operator_count + i]));
     return change;
 }
 
@@ -122,7 +124,8 @@ static bool solve_cluster(const Series *series, uint32_t number, Error *error)
     return true;
 }
 
-bool batch_rebuild_cluster(const Series *series, uint32_t number, ClusterProblem *local, double *result, Error *error)
+bool batch_rebuild_cluster(const Series *series, uint32_t number, ClusterProblem *local, double *result,
+                           Error *error)
 {
     const size_t length = series_result_length(series, number);
     double variance_change;
@@ -199,8 +202,8 @@ static bool add_to_partial_sums(Series *series, uint32_t number, Subgraph *subgr
         const bool is_first = series->solver_error[link] == 0;
         cluster->largest_weight = fmaxf(cluster->largest_weight, largest);
         cluster->has_wide_link |= list_length(series_graph(series)->members, link) > 2;
-        series->solver_error[link] =
-            (component->is_whole ? 0 : series->solver_error[link]) + (float)fmax(head[HEAD_SOLVER_ERROR], 1e-15);
+        series->solver_error[link] = (component->is_whole ? 0 : series->solver_error[link]) +
+                                     (float)fmax(head[HEAD_SOLVER_ERROR], 1e-15);
         series->correlation[link] = is_first ? (float)head[HEAD_CORRELATION] : series->correlation[link];
     }
     return true;
@@ -262,7 +265,8 @@ static bool add_batch(Series *series, size_t end, Error *error)
     const double evaluations = series->evaluations;
     while (series->solved < end && series->end != SERIES_INFEASIBLE) {
         const uint32_t number = series->queue[series->solved];
-        TRY(series->clusters[number].representative == number || isomorphic_copy_weights(series, number, error));
+        TRY(series->clusters[number].representative == number ||
+            isomorphic_copy_weights(series, number, error));
         series->weights[series->clusters[number].weights + HEAD_KEY] = cluster_key(series, number);
         TRY(add_to_partial_sums(series, number, &subgraph, error));
     }
@@ -281,7 +285,8 @@ bool batch_solve(Series *series, WorkQueue *queue, Error *error)
                           first;
     series->restored_count = size_min(series->restored_count, first);
     vector_fill(series->weights + first, 0, length);
-    return comm_agree(comm, work_queue_restart(queue, error) && solve_rank_clusters(series, queue, end, error),
+    return comm_agree(comm,
+                      work_queue_restart(queue, error) && solve_rank_clusters(series, queue, end, error),
                       error) &&
            comm_sum(comm, series->weights + first, length, error) &&
            comm_agree(comm, add_batch(series, end, error), error);

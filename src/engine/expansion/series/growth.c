@@ -9,8 +9,8 @@
 #include "engine/expansion/evidence/mean_field.h"
 #include "engine/expansion/evidence/reversed_phase.h"
 #include "engine/expansion/series/candidates.h"
-#include "engine/expansion/series/truncation.h"
 #include "engine/expansion/series/isomorphic.h"
+#include "engine/expansion/series/truncation.h"
 
 /* A candidate cluster is needed if, on some link or site whose truncation error is above the goal, its
  * expected weight is at least NEEDED_SHARE of the largest one there. A round takes the needed clusters

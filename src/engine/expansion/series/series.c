@@ -43,10 +43,10 @@ bool series_build_problem(const Series *series, const Subgraph *subgraph, Cluste
 
 double expansion_budget(const ExpansionOptions *options, const Problem *problem)
 {
-    return options->most_work > 0 ? options->most_work
-           : expansion_has_fixed_order(options)
-               ? INFINITY
-               : DEFAULT_BUDGET + DEFAULT_BUDGET_PER_SITE * problem->sites / problem_extensive_divisor(problem);
+    return options->most_work > 0               ? options->most_work
+           : expansion_has_fixed_order(options) ? INFINITY
+                                                : DEFAULT_BUDGET + DEFAULT_BUDGET_PER_SITE * problem->sites /
+                                                                       problem_extensive_divisor(problem);
 }
 
 double series_budget(const Series *series)

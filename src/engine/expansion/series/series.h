@@ -51,7 +51,7 @@ typedef struct SeriesJob SeriesJob;
 /* What a job's solver gets for one cluster. */
 typedef struct {
     const SeriesJob *job;
-    ClusterProblem *local;
+    ClusterProblem *cluster;
     /* The sum of the subclusters' weights, which is the result if the cluster's own weight is 0. */
     const double *inherited;
     double variance_change; /* the largest relative change of a variance by the largest subclusters */
@@ -294,7 +294,8 @@ bool series_find_or_add(Series *series, const SiteSet *sites, uint32_t *cluster,
 bool series_subgraph(const Series *series, uint32_t cluster, Subgraph *subgraph, Error *error);
 
 /* Builds the problem of a cluster, in the direction of the series' job. */
-bool series_build_problem(const Series *series, const Subgraph *subgraph, ClusterProblem *local, Error *error);
+bool series_build_problem(const Series *series, const Subgraph *subgraph, ClusterProblem *cluster,
+                          Error *error);
 
 /* The largest |weight| of the cluster with these sites, or 0 if that has not been solved. For a single site
  * it is an expectation value or, in a fit, a field. */

@@ -267,8 +267,8 @@ static bool estimate_candidate(TruncationEstimate *estimate, Series *series, uin
 {
     const Cluster *cluster = &series->clusters[number];
     const Subgraph *subgraph = candidate->subgraph;
-    TRY(series_subgraph(series, number, candidate->subgraph, error) && list_parents(candidate, cluster, error) &&
-        estimate_field_induced_weights(candidate, error) &&
+    TRY(series_subgraph(series, number, candidate->subgraph, error) &&
+        list_parents(candidate, cluster, error) && estimate_field_induced_weights(candidate, error) &&
         RESERVE(candidate->pool, candidate->expected, subgraph->link_count, error));
     series->listing_work +=
         ESTIMATING_WORK * (double)(subgraph->link_count + candidate->count * candidate->count);

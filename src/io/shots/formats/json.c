@@ -16,9 +16,9 @@ typedef struct {
     Lexer lexer;
     OutcomeParser outcomes;
     int depth;
-    size_t added, added_plain;             /* the records added so far, and those of them without a basis */
-    size_t plain_sets;                     /* the number of dicts of counts without a basis */
-    ShortText stray_basis;                    /* a basis with X or Y, found in an object that has no records */
+    size_t added, added_plain;          /* the records added so far, and those of them without a basis */
+    size_t plain_sets;                  /* the number of dicts of counts without a basis */
+    ShortText stray_basis;              /* a basis with X or Y, found in an object that has no records */
     LongText unused;                    /* the keys that were skipped, for a warning */
     char unused_list[sizeof(LongText)]; /* the unused keys again, separated by '|' */
     size_t unused_count;

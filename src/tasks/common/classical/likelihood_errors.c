@@ -45,7 +45,7 @@ bool likelihood_errors_find(const Problem *problem, const double *couplings, con
             varying++;
         }
     vector_fill(covariance, 0, count * count);
-    if (problem->task != TASK_LEARN && problem->errors) {
+    if (problem->measured != MEASURED_SHOTS && problem->errors) {
         for (size_t i = 0; i < count * count; i++)
             covariance[i] = data_covariance(problem, i / count, i % count);
         covariance_transform(covariance, inverse, PLAIN, work, count);

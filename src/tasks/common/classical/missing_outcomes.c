@@ -105,9 +105,10 @@ bool missing_find(const Problem *problem, const double *couplings, bool *diverge
     warn_of_terms(problem, never_changes, "sites never change",
                   "so their fields are infinite and their couplings unknown", warnings);
     warn_of_terms(problem, is_missing, "pairs have an outcome that never occurs",
-                  problem->ridge > 0            ? "so only --ridge keeps their couplings finite"
-                  : problem->task == TASK_LEARN ? "so their couplings are infinite; --ridge keeps them finite"
-                                                : "so their couplings are infinite",
+                  problem->ridge > 0 ? "so only --ridge keeps their couplings finite"
+                  : problem->measured == MEASURED_SHOTS
+                      ? "so their couplings are infinite; --ridge keeps them finite"
+                      : "so their couplings are infinite",
                   warnings);
     return true;
 }

@@ -5,8 +5,8 @@
 
 #include "base/vector.h"
 #include "model/records/design.h"
-#include "tasks/common/classical/likelihood_errors.h"
 #include "stats/validation.h"
+#include "tasks/common/classical/likelihood_errors.h"
 
 #define LAST_SAMPLING CLASSICAL_STATE "draw/"
 
@@ -48,7 +48,8 @@ typedef struct {
 
 /* Compares the sampled means with the data. A rare event that no sweep has met leaves no scatter. So each
  * noise is increased, in quadrature, by the change that one such sweep would make to the mean. */
-static ResidualSummary summarise_residuals(const ClassicalFit *self, const ClassicalResult *result, const double *step)
+static ResidualSummary summarise_residuals(const ClassicalFit *self, const ClassicalResult *result,
+                                           const double *step)
 {
     const Problem *problem = self->problem;
     const double shots = packed_shots_total(&problem->records), sweeps = (double)self->state->sweeps;
@@ -150,8 +151,8 @@ static bool store_errors(const ClassicalFit *self, const ClassicalResult *result
     const size_t count = self->problem->count;
     double *covariance = ALLOC(&scratch, double, count *count), *errors = ALLOC(&scratch, double, count);
     return pool_check(&scratch, error) &&
-           likelihood_errors_find(self->problem, self->couplings, result->covariance,
-                                  result->value_errors, covariance, errors, error) &&
+           likelihood_errors_find(self->problem, self->couplings, result->covariance, result->value_errors,
+                                  covariance, errors, error) &&
            classical_store_errors(self, errors, covariance, error);
 }
 
@@ -197,8 +198,8 @@ static void adapt_step_length(ClassicalFitState *state, ResidualSummary residual
 
 /* Acts on one sampling: undoes the last step, ends the fit by setting `status`, or takes the next step,
  * perhaps with more sweeps. */
-static bool iterate(const ClassicalFit *self, const ClassicalResult *result, ResidualSummary residuals, double *step,
-                    Status *status, Error *error)
+static bool iterate(const ClassicalFit *self, const ClassicalResult *result, ResidualSummary residuals,
+                    double *step, Status *status, Error *error)
 {
     ClassicalFitState *state = self->state;
     const bool is_at_floor = residuals.mean_square <= NOISE_FLOOR && residuals.worst <= WORST_AT_FLOOR;
@@ -238,7 +239,7 @@ static bool sample_means(const ClassicalFit *self, bool is_fit, ClassicalResult 
     const size_t count = self->problem->count;
     if (!record_find(record, LAST_SAMPLING "values")) {
         const ClassicalRequest request = {CLASSICAL_MOMENTS, (size_t)self->state->sweeps,
-                                 (uint64_t)self->state->samplings, is_fit, false};
+                                          (uint64_t)self->state->samplings, is_fit, false};
         TRY(classical_evaluate(self, self->couplings, request, result, error));
         record_put(record, LAST_SAMPLING "values", ENTRY_REAL, VECTOR(count), result->values);
         record_put(record, LAST_SAMPLING "noise", ENTRY_REAL, VECTOR(count), result->noise);
@@ -248,9 +249,9 @@ static bool sample_means(const ClassicalFit *self, bool is_fit, ClassicalResult 
             record_put_text(record, LAST_SAMPLING "doubt", result->warning);
     }
     *result = (ClassicalResult){.values = record_require(record, LAST_SAMPLING "values", ENTRY_REAL, count),
-                           .noise = record_require(record, LAST_SAMPLING "noise", ENTRY_REAL, count),
-                           .step = record_require(record, LAST_SAMPLING "step", ENTRY_REAL, count),
-                           .warning = record_text(record, LAST_SAMPLING "doubt", NULL)};
+                                .noise = record_require(record, LAST_SAMPLING "noise", ENTRY_REAL, count),
+                                .step = record_require(record, LAST_SAMPLING "step", ENTRY_REAL, count),
+                                .warning = record_text(record, LAST_SAMPLING "doubt", NULL)};
     /* A run file of release 1.1.0 has no entry "errors", so the noise stands in for it. */
     const double *errors = record_optional(record, LAST_SAMPLING "errors", ENTRY_REAL, count);
     result->value_errors = errors ? errors : result->noise;
@@ -293,8 +294,8 @@ bool moment_matching_run(const ClassicalFit *self, bool is_fit, Status *status, 
         count > MOST_SAMPLED_TERMS)
         return true;
     self->evaluator->announce(self->evaluator, "error bars");
-    const ClassicalRequest request = {CLASSICAL_MOMENTS, (size_t)state->sweeps, (uint64_t)state->samplings, false,
-                             true};
+    const ClassicalRequest request = {CLASSICAL_MOMENTS, (size_t)state->sweeps, (uint64_t)state->samplings,
+                                      false, true};
     TRY(classical_evaluate(self, self->couplings, request, &result, error) &&
         store_errors(self, &result, error) && (!validates || validate(self, &result, error)));
     if (!self->settings->wants_errors) {

@@ -5,9 +5,9 @@
 #include "stats/bars/uncertainty.h"
 #include "tasks/common/classical/likelihood_errors.h"
 #include "tasks/common/classical/missing_outcomes.h"
-#include "tasks/learn/term_selection.h"
 #include "tasks/common/classical/moment_matching.h"
 #include "tasks/common/forecast.h"
+#include "tasks/learn/term_selection.h"
 
 bool classical_matches_moments(const ClassicalFit *self)
 {
@@ -150,15 +150,16 @@ bool classical_forecast(const Forecast *forecast, Error *error)
     const Demand demand = {.problem = problem,
                            .options = &options,
                            .ranks = forecast->ranks,
-                           .memory = forecast_memory(forecast),
+                           .memory = forecast_memory_per_rank(forecast),
                            .samples = settings->samples ? settings->samples : PILOT_SWEEPS,
                            .counts_error_bars =
                                settings->wants_errors && problem->count <= MOST_SAMPLED_TERMS};
     const EngineType *type;
     Plan plan;
-    double pace;
+    double time_factor;
     TRY(check_problem(problem, settings, error) && planner_choose(&demand, INFINITY, &type, &plan, error) &&
-        forecast_pace(&(Plan){.is_classical = true, .qubits = MASK_SITES}, options, &pace, error));
+        forecast_time_factor(&(Plan){.is_classical = true, .qubits = MASK_SITES}, options, &time_factor,
+                             error));
     output_summary(output, "engine", plan.engine);
     if (plan.samples)
         output_summary_count(output, "samples", (int64_t)plan.samples);
@@ -168,7 +169,7 @@ bool classical_forecast(const Forecast *forecast, Error *error)
     output_summary_count(output, "sites", problem_counted_sites(problem));
     output_summary_count(output, "terms", (int64_t)problem->count);
     output_summary(output, "memory_per_rank", format_bytes(plan.bytes).text);
-    output_summary_rough(output, "seconds_per_evaluation", pace * plan.seconds, 3);
+    output_summary_rough(output, "seconds_per_evaluation", time_factor * plan.seconds, 3);
     if (plan.samples)
         notes_add(forecast->notes,
                   "this is the time of %zu sweeps in a warm system. A cold one needs more temperatures in "

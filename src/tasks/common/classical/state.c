@@ -24,12 +24,12 @@ bool classical_fit_open(TaskRun *run, Error *error)
     Record *record = run->record;
     ClassicalFit *self = run->state;
     *self = (ClassicalFit){record,
-                       run->evaluator,
-                       problem,
-                       run->settings,
-                       run->warnings,
-                       record_struct(record, CLASSICAL_STATE "state", &layout),
-                       record_state(record, CLASSICAL_STATE "couplings", problem->count)};
+                           run->evaluator,
+                           problem,
+                           run->settings,
+                           run->warnings,
+                           record_struct(record, CLASSICAL_STATE "state", &layout),
+                           record_state(record, CLASSICAL_STATE "couplings", problem->count)};
     return trajectory_open(record, problem->count, error) &&
            (self->state->phase <= PHASE_SAMPLE ||
             REFUSE(error, "the run file is damaged: /" CLASSICAL_STATE "state has no known phase"));
@@ -48,8 +48,8 @@ void classical_reset_couplings(const ClassicalFit *self)
     }
 }
 
-bool classical_evaluate(const ClassicalFit *self, const double *couplings, ClassicalRequest request, ClassicalResult *result,
-                        Error *error)
+bool classical_evaluate(const ClassicalFit *self, const double *couplings, ClassicalRequest request,
+                        ClassicalResult *result, Error *error)
 {
     EngineCall call = {request.kind == CLASSICAL_MOMENTS ? REQUEST_MOMENTS : REQUEST_PSEUDOLIKELIHOOD,
                        couplings,

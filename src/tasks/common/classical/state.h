@@ -42,8 +42,8 @@ bool classical_fit_open(TaskRun *run, Error *error);
  * out. */
 void classical_reset_couplings(const ClassicalFit *self);
 
-bool classical_evaluate(const ClassicalFit *self, const double *couplings, ClassicalRequest request, ClassicalResult *result,
-                        Error *error);
+bool classical_evaluate(const ClassicalFit *self, const double *couplings, ClassicalRequest request,
+                        ClassicalResult *result, Error *error);
 
 /* Stores the couplings, the counters and the residual in the record, as the result so far. */
 bool classical_store_result(const ClassicalFit *self, Error *error);

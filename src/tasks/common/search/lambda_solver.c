@@ -112,8 +112,9 @@ static bool take_search_step(const LambdaSolver *solver, Error *error)
     const size_t samples = (size_t)solver->state->samples;
     TRY(search->progress->evaluations ||
         starting_point_find(search, evaluator, samples, &guess, record, error));
-    AveragesRequest request = guess.lambda ? search_ask_near(search, guess.truncation * GUESS_RESIDUAL_FRACTION)
-                                   : search_ask(search);
+    AveragesRequest request = guess.lambda
+                                  ? search_ask_near(search, guess.truncation * GUESS_RESIDUAL_FRACTION)
+                                  : search_ask(search);
     request = sampling_request(evaluator->engine, request, samples);
     if (guess.hessian)
         request.wants &= ~(unsigned)WANT_CURVATURE;

@@ -26,7 +26,8 @@ static bool can_be_guessed(const Search *search)
 {
     const Problem *problem = search->problem;
     return problem_matches_averages(problem) && problem_is_of_spins(problem) &&
-           search->method->needs_curvature && !search->progress->is_infeasible && link_operators_are_local(problem);
+           search->method->needs_curvature && !search->progress->is_infeasible &&
+           link_operators_are_local(problem);
 }
 
 bool starting_point_find(Search *search, const Evaluator *evaluator, size_t samples, FirstGuess *guess,

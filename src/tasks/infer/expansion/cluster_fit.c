@@ -49,8 +49,8 @@ static bool evaluate_cluster(const Evaluator *evaluator, EngineCall *call, Error
 {
     const ClusterFit *fit = evaluator->context;
     fit->task->result[HEAD_EVALUATIONS]++;
-    return cluster_problem_evaluate(fit->cluster, call->parameters, *(const AveragesRequest *)call->arguments, call->result,
-                          error);
+    return cluster_problem_evaluate(fit->cluster, call->parameters, *(const AveragesRequest *)call->arguments,
+                                    call->result, error);
 }
 
 static void announce_nothing(const Evaluator *evaluator, const char *activity)
@@ -207,10 +207,10 @@ static void write_solution(const ClusterFit *fit, const double *lambda)
                            (is_solved ? 0 : OUTCOME_UNSOLVED) |
                            (search->spectra->null_count ? OUTCOME_DEPENDENT : 0);
     result[HEAD_RESIDUAL] = progress->residual;
-    result[HEAD_SOLVER_ERROR] = !is_solved
-                             ? fmax(length, 1)
-                             : (lambda == search->trial ? STEP_ERROR : 1) * length +
-                                   fmax(progress->accuracy, ROUNDING) * length / fmax(residual, ROUNDING);
+    result[HEAD_SOLVER_ERROR] =
+        !is_solved ? fmax(length, 1)
+                   : (lambda == search->trial ? STEP_ERROR : 1) * length +
+                         fmax(progress->accuracy, ROUNDING) * length / fmax(residual, ROUNDING);
     result[SUM_LOG_Z] = progress->potential;
     result[SUM_ENTROPY] =
         progress->entropy +
@@ -230,7 +230,8 @@ static void write_solution(const ClusterFit *fit, const double *lambda)
 static bool store_observables(ClusterFit *fit, const double *lambda, Error *error)
 {
     Averages averages;
-    TRY(evaluator_averages(&fit->evaluator, lambda, (AveragesRequest){.wants = WANT_OBSERVED}, &averages, error));
+    TRY(evaluator_averages(&fit->evaluator, lambda, (AveragesRequest){.wants = WANT_OBSERVED}, &averages,
+                           error));
     fit->task->result[SUM_LOG_Z] = averages.potential;
     fit->task->result[SUM_ENTROPY] = averages.entropy;
     for (size_t i = 0; i < fit->cluster->problem.observed.count; i++)
@@ -240,13 +241,10 @@ static bool store_observables(ClusterFit *fit, const double *lambda, Error *erro
 
 bool cluster_fit(const ClusterTask *task, Error *error)
 {
-    ClusterProblem *cluster = task->local;
+    ClusterProblem *cluster = task->cluster;
     AT_SCOPE_END(cluster_fit_free) ClusterFit fit = {.task = task, .cluster = cluster};
-    fit.evaluator = (Evaluator){.engine = &cluster->engine,
-                                .context = &fit,
-                                .call = evaluate_cluster,
-                                .evaluate = evaluator_averages,
-                                .announce = announce_nothing};
+    fit.evaluator = (Evaluator){
+        .engine = &cluster->engine, .context = &fit, .call = evaluate_cluster, .announce = announce_nothing};
     fit.search = (Search){.method = method_listed(0),
                           .problem = &cluster->problem,
                           .spectra = &cluster->engine.spectra,

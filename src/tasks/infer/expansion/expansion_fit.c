@@ -14,7 +14,7 @@ enum { MAX_SEARCHES = 6 };
 const Method *expansion_fit_method(const Settings *settings, const Problem *problem)
 {
     return settings->method == method_listed(0) && link_operators_are_local(problem) ? &method_inversion
-                                                                             : settings->method;
+                                                                                     : settings->method;
 }
 
 /* Estimates lambda as half of its value in first order of the high-temperature expansion, taking the terms
@@ -228,8 +228,7 @@ void expansion_fit_finish(const ExpansionFit *fit, Status *status, Notes *warnin
     else if (fit->misses_accuracy && fit->incomplete_series)
         series_growth_warn(fit->incomplete_series, record, warnings);
     else if (engine_has_fixed_order(fit->engine))
-        series_growth_warn(fit->has_local_terms && inverse->input ? inverse : fit->forward, record,
-                           warnings);
+        series_growth_warn(fit->has_local_terms && inverse->input ? inverse : fit->forward, record, warnings);
     if (fit->misses_accuracy && status_is_met(*status))
         *status = STATUS_STALLED;
     if (status_is_met(*status))

@@ -3,8 +3,8 @@
 #include "base/vector.h"
 #include "engine/expansion/expansion.h"
 #include "engine/expansion/forward.h"
-#include "engine/expansion/series/growth.h"
 #include "engine/expansion/inverse_hessian.h"
+#include "engine/expansion/series/growth.h"
 #include "engine/planner.h"
 #include "linalg/small.h"
 #include "tasks/infer/expansion/cluster_fit.h"
@@ -79,7 +79,7 @@ static bool read_lambda(FirstGuess *guess, const Series *series, const double *s
         /* Where an inequality holds lambda_j at zero, the sum over clusters is zero only within its
          * truncation error, so such a sum is left at zero. */
         if (p != NO_OPERATOR && (operators->data[p].lower == operators->data[p].upper ||
-                              fabs(series->totals[p]) > series->truncation[operators->operators[p].link]))
+                                 fabs(series->totals[p]) > series->truncation[operators->operators[p].link]))
             guess->lambda[j] = series->totals[p] / scale[j];
     }
     return true;

@@ -116,8 +116,8 @@ static double copy_sums_to_search(Search *search, const Series *series)
         const double scale = search->spectra->scale[j], constant = search->spectra->constant[j];
         search->trial[j] = search->lambda[j] = estimate.value / scale;
         search->values[j] = p == NO_OPERATOR ? constant
-                            : has_fitted  ? constant + series_channel(series, CHANNEL_FITTED)[p] * scale
-                                          : search->problem->targets[j];
+                            : has_fitted     ? constant + series_channel(series, CHANNEL_FITTED)[p] * scale
+                                             : search->problem->targets[j];
         if (isfinite(estimate.truncation))
             largest = fmax(largest, estimate.truncation / scale / search->problem->beta);
     }

@@ -119,7 +119,7 @@ static bool store_sample(TrialRun *trial, const Problem *problem, Error *error)
         store_terms(trial, &problem->prior, "problem/prior", NULL, NULL, error));
     for (size_t j = 0; j < count; j++)
         labels[j] = entry_text(problem->labels, kept[j]);
-    problem_begin(record, TASK_INFER, problem->divergence, labels, NULL, count);
+    problem_begin(record, problem->type, problem->divergence, labels, NULL, count);
     store_subset(record, "problem/targets", problem->targets, kept, count);
     store_subset(record, "problem/errors", problem->errors, kept, count);
     store_subset(record, "problem/lower", problem_has_bounds(problem) ? problem->lower : NULL, kept, count);
@@ -172,7 +172,8 @@ bool forecast_expansion(const Forecast *forecast, Error *error)
     const Settings *settings = forecast->settings;
     Output *output = forecast->output;
     AT_SCOPE_END(trial_run_free) TrialRun trial = {0};
-    const bool is_local = link_operators_are_local(problem), uses_sample = is_local && problem->sites > SAMPLE_SITES;
+    const bool is_local = link_operators_are_local(problem),
+               uses_sample = is_local && problem->sites > SAMPLE_SITES;
     Record *record = uses_sample ? &trial.record : forecast->record;
     trial.direction = is_local ? DIRECTION_INVERSE : DIRECTION_FORWARD;
     TRY(!uses_sample ||

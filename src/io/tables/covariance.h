@@ -3,8 +3,8 @@
  *     term,Z0,Z1
  *     Z0,1e-4,2e-5
  *     Z1,2e-5,1e-4 */
-#ifndef QIS_IO_PROBLEMS_COVARIANCE_H
-#define QIS_IO_PROBLEMS_COVARIANCE_H
+#ifndef QIS_IO_TABLES_COVARIANCE_H
+#define QIS_IO_TABLES_COVARIANCE_H
 
 #include "io/tables/table.h"
 

@@ -1,4 +1,4 @@
-#include "io/problems/covariance.h"
+#include "io/tables/covariance.h"
 
 #include <sys/stat.h>
 

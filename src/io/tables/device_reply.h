@@ -1,6 +1,6 @@
 /* Reads the table of measured averages that the program of --device prints. */
-#ifndef QIS_IO_PROBLEMS_DEVICE_REPLY_H
-#define QIS_IO_PROBLEMS_DEVICE_REPLY_H
+#ifndef QIS_IO_TABLES_DEVICE_REPLY_H
+#define QIS_IO_TABLES_DEVICE_REPLY_H
 
 #include "model/problem.h"
 

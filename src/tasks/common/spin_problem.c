@@ -1,9 +1,9 @@
-#include "io/problems/spin_problem.h"
+#include "tasks/common/spin_problem.h"
 
 #include <stdlib.h>
 
 #include "base/vector.h"
-#include "io/problems/covariance.h"
+#include "io/tables/covariance.h"
 #include "model/operators/term_store.h"
 #include "model/term_spectrum.h"
 
@@ -78,7 +78,8 @@ static bool store_errors(Record *record, const SpinInput *input, const TableCont
         return REFUSE(error, "--covariance takes at most %d terms", MOST_COVARIANT_TERMS);
     SCOPED_SOURCE(source);
     double *covariance = record_put(record, "problem/covariance", ENTRY_REAL, TABLE(count, count), NULL);
-    TRY(record_check(record, error) && source_open(&source, input->covariance, context->memory_inputs, error) &&
+    TRY(record_check(record, error) &&
+        source_open(&source, input->covariance, context->memory_inputs, error) &&
         covariance_read(covariance, &source, table, context, error));
     size_t differing = 0;
     for (size_t j = 0; j < count; j++) {
@@ -138,14 +139,32 @@ static bool store_prior(Record *record, const Table *prior, const int *new_place
     return store_terms(record, &sum, "problem/prior", new_place, error);
 }
 
-static void store_observed(Record *record, const Table *observed, Task task)
+static void store_observed(Record *record, const Table *observed, bool has_values)
 {
-
     record_put_texts(record, "problem/observed/terms", observed->labels, observed->count);
-    if (task == TASK_INFER || task == TASK_LEARN)
+    if (has_values)
         record_put(record, "problem/observed/values", ENTRY_REAL, VECTOR(observed->count), observed->numbers);
-    if ((task == TASK_INFER || task == TASK_LEARN) && observed->errors)
+    if (has_values && observed->errors)
         record_put(record, "problem/observed/errors", ENTRY_REAL, VECTOR(observed->count), observed->errors);
+}
+
+/* Whether the table holds the values of terms in a thermal state, to which a Hamiltonian is fitted. */
+static bool fits_thermal_state(const SpinInput *input)
+{
+    return input->type->direction == DIRECTION_INVERSE && input->type->potential == POTENTIAL_LOG_TRACE &&
+           input->type->measured != MEASURED_CURVES;
+}
+
+/* Whether the table is a Hamiltonian, whose thermal averages at one temperature are wanted. */
+static bool predicts_averages(const SpinInput *input)
+{
+    return input->type->direction == DIRECTION_FORWARD && input->type->measured == MEASURED_AVERAGES;
+}
+
+/* Whether the table only lists terms, over whose coefficients tr exp(lambda . F) is minimised. */
+static bool minimises_trace(const SpinInput *input)
+{
+    return input->type->potential == POTENTIAL_MEAN_TRACE;
 }
 
 static void note_unused_sites(const SpinInput *input, const TableContext *context, int64_t sites)
@@ -157,10 +176,10 @@ static void note_unused_sites(const SpinInput *input, const TableContext *contex
                   "%s: no term names %lld of the sites 0 to %lld%s. %s; --sites used leaves %s out",
                   input->table->name, (long long)idle, (long long)sites - 1,
                   may_count_from_one ? ": sites count from 0, not 1" : "",
-                  input->task == TASK_LEARN         ? "The model leaves them free"
-                  : spins_are_large(context->spins) ? "Their states count in the summary"
-                  : input->task == TASK_BOOST       ? "Each doubles the loss"
-                                                    : "Each adds ln 2 to the entropy and to log_z",
+                  input->type->measured == MEASURED_SHOTS ? "The model leaves them free"
+                  : spins_are_large(context->spins)       ? "Their states count in the summary"
+                  : minimises_trace(input)                ? "Each doubles the loss"
+                                                          : "Each adds ln 2 to the entropy and to log_z",
                   idle == 1 ? "it" : "them");
 }
 
@@ -174,7 +193,7 @@ static bool store_sites(Record *record, const SpinInput *input, const TableConte
                                                  : named;
     TRY((!context->given_sites || lattice_require_finite(&context->lattice, "--sites", error)) &&
         (input->shots == 0 || lattice_require_finite(&context->lattice, "--shots", error)) &&
-        (input->task != TASK_BOOST || lattice_require_finite(&context->lattice, "qis boost", error)));
+        (!minimises_trace(input) || lattice_require_finite(&context->lattice, input->type->command, error)));
     if (!counts_used && (sites < of_lattice || sites < named))
         return REFUSE(error, "there are %lld sites, but the lattice or the terms have %lld", (long long)sites,
                       (long long)(of_lattice > sites ? of_lattice : named));
@@ -224,7 +243,7 @@ static bool store_beta(Record *record, const SpinInput *input, Notes *notes, Err
 {
     const Table *tables[] = {input->table, input->observed, input->prior};
     const char *origin = input->is_beta_given ? "--beta" : NULL;
-    const bool fits = input->task == TASK_INFER || input->task == TASK_LEARN;
+    const bool fits = fits_thermal_state(input);
     double beta = input->beta;
     for (size_t i = 0; i < COUNT_OF(tables); i++) {
         const Table *table = tables[i];
@@ -238,7 +257,7 @@ static bool store_beta(Record *record, const SpinInput *input, Notes *notes, Err
         beta = origin ? beta : table->beta;
         origin = origin ? origin : beta_origin(table);
     }
-    if (isinf(beta) && input->task != TASK_SIMULATE)
+    if (isinf(beta) && !predicts_averages(input))
         return REFUSE(
             error,
             "--beta inf is for qis simulate: a ground state does not tell the size of the Hamiltonian");
@@ -250,7 +269,7 @@ static bool store_beta(Record *record, const SpinInput *input, Notes *notes, Err
     if (fits && input->table->stated_beta > 0 && input->table->stated_beta != beta)
         notes_add(notes, "%s says that beta is %g, but the couplings are for --beta %g",
                   beta_origin(input->table), input->table->stated_beta, beta);
-    if (input->task == TASK_SIMULATE && !origin && input->table->stated_beta > 0 &&
+    if (predicts_averages(input) && !origin && input->table->stated_beta > 0 &&
         input->table->stated_beta != beta)
         notes_add(notes, "%s says that beta is %g, but the values are for beta %g, since there is no --beta",
                   beta_origin(input->table), input->table->stated_beta, beta);
@@ -288,20 +307,20 @@ bool spin_problem_store(Record *record, const SpinInput *input, const TableConte
     const Table *table = input->table, *observed = input->observed;
     if (observed && observed->lower)
         return REFUSE(error, "%s: held-out data needs values, not bounds", observed->name);
-    problem_begin(record, input->task, input->divergence, table->labels,
-                  input->task == TASK_BOOST ? NULL : table->numbers, table->count);
-    observed = observed || input->task != TASK_SIMULATE ? observed : table;
+    problem_begin(record, input->type, input->divergence, table->labels,
+                  minimises_trace(input) ? NULL : table->numbers, table->count);
+    observed = observed || !predicts_averages(input) ? observed : table;
     if (observed)
-        store_observed(record, observed, input->task);
+        store_observed(record, observed, fits_thermal_state(input));
     if (input->shots > 0)
         record_put_integer(record, "problem/shots", (int64_t)input->shots);
     TRY(store_beta(record, input, context->notes, error) && store_sites(record, input, context, error) &&
         store_operators(record, input, observed, &context->sites, error));
     Problem problem;
-    if (input->task == TASK_INFER)
+    if (fits_thermal_state(input) && input->type->measured == MEASURED_AVERAGES)
         TRY(store_errors(record, input, context, error) && store_bounds(record, input, error) &&
             round_into_ranges(record, table, context->notes, error) &&
-            problem_view(&problem, record, error) && check_ranges(table, &problem, error) &&
+            problem_view(&problem, input->type, record, error) && check_ranges(table, &problem, error) &&
             check_repeats(table, &problem, error));
     return record_check(record, error);
 }

@@ -1,4 +1,4 @@
-#include "io/problems/device_reply.h"
+#include "io/tables/device_reply.h"
 
 #include "io/tables/table.h"
 

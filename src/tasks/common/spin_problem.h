@@ -1,13 +1,13 @@
 /* Checks the tables of terms that a command has read, and stores them in a record as a problem, under
  * problem/. */
-#ifndef QIS_IO_PROBLEMS_SPIN_PROBLEM_H
-#define QIS_IO_PROBLEMS_SPIN_PROBLEM_H
+#ifndef QIS_TASKS_COMMON_SPIN_PROBLEM_H
+#define QIS_TASKS_COMMON_SPIN_PROBLEM_H
 
 #include "io/tables/table.h"
 #include "model/problem.h"
 
 typedef struct {
-    Task task;
+    const ProblemType *type;
     const Divergence *divergence;
     double beta;
     bool is_beta_given; /* by --beta; otherwise a column of the tables may set beta */

@@ -1,4 +1,4 @@
-#include "io/problems/shot_problem.h"
+#include "tasks/learn/shot_problem.h"
 
 #include "base/vector.h"
 
@@ -91,10 +91,10 @@ bool shot_basis_check(const Table *table, const ShotReader *reader, Error *error
     return shot_values_check(table, values, reader, error);
 }
 
-static bool store_targets(Record *record, Error *error)
+static bool store_targets(Record *record, const ProblemType *type, Error *error)
 {
     Problem problem;
-    TRY(problem_view(&problem, record, error));
+    TRY(problem_view(&problem, type, record, error));
     const double shots = packed_shots_total(&problem.records);
     double *targets = record_require(record, "problem/targets", ENTRY_REAL, problem.count),
            *errors = record_put(record, "problem/errors", ENTRY_REAL, VECTOR(problem.count), NULL);
@@ -106,7 +106,7 @@ static bool store_targets(Record *record, Error *error)
     return true;
 }
 
-bool shot_records_store(Record *record, const ShotReader *reader, Task task, Error *error)
+bool shot_records_store(Record *record, const ShotReader *reader, const ProblemType *type, Error *error)
 {
     SCOPED_POOL(scratch);
     const Entry *labels = record_find(record, "problem/site_labels");
@@ -122,7 +122,7 @@ bool shot_records_store(Record *record, const ShotReader *reader, Task task, Err
     for (size_t i = 0; i < places; i++)
         row_places[i] =
             site_map_find(reader->sites, labels ? ((const int64_t *)labels->data)[i] : (int64_t)i);
-    return packed_shots_store(record, reader->rows, row_places, places, reader->unit_shots, task != TASK_LEARN,
-                         error) &&
-           (task != TASK_LEARN || store_targets(record, error));
+    return packed_shots_store(record, reader->rows, row_places, places, reader->unit_shots,
+                              type->measured != MEASURED_SHOTS, error) &&
+           (type->measured != MEASURED_SHOTS || store_targets(record, type, error));
 }

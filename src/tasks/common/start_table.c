@@ -1,8 +1,8 @@
-#include "io/problems/start_table.h"
+#include "tasks/common/start_table.h"
 
 #include <math.h>
 
-#include "io/problems/spin_problem.h"
+#include "tasks/common/spin_problem.h"
 
 /* Finds the first row of the data that has the term of a row of the start, by binary search. Returns
  * data->count if there is none. */

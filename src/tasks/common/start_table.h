@@ -1,6 +1,6 @@
 /* Reads the Hamiltonian of --start, which is the first guess of a fit. */
-#ifndef QIS_IO_PROBLEMS_START_TABLE_H
-#define QIS_IO_PROBLEMS_START_TABLE_H
+#ifndef QIS_TASKS_COMMON_START_TABLE_H
+#define QIS_TASKS_COMMON_START_TABLE_H
 
 #include "base/record.h"
 #include "io/tables/table.h"

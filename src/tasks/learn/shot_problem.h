@@ -1,9 +1,9 @@
 /* Checks terms against measured shots, estimates their means, and stores the shots in a problem. */
-#ifndef QIS_IO_PROBLEMS_SHOT_PROBLEM_H
-#define QIS_IO_PROBLEMS_SHOT_PROBLEM_H
+#ifndef QIS_TASKS_LEARN_SHOT_PROBLEM_H
+#define QIS_TASKS_LEARN_SHOT_PROBLEM_H
 
-#include "io/problems/spin_problem.h"
 #include "io/shots/shots.h"
+#include "tasks/common/spin_problem.h"
 
 /* Refuses terms that act on a spin above 1/2. */
 bool shot_terms_check(const Table *table, Error *error);
@@ -24,6 +24,6 @@ bool shot_basis_check(const Table *table, const ShotReader *reader, Error *error
 
 /* Stores the shots in the record's problem. For the task learn, it also computes the problem's targets and
  * errors from them. */
-bool shot_records_store(Record *record, const ShotReader *reader, Task task, Error *error);
+bool shot_records_store(Record *record, const ShotReader *reader, const ProblemType *type, Error *error);
 
 #endif
