@@ -313,6 +313,7 @@ libcore_la_SOURCES = \
     src/stats/bars/store.c src/stats/bars/store.h \
     src/stats/bars/uncertainty.c src/stats/bars/uncertainty.h \
     src/tasks/list.c src/tasks/list.def src/tasks/list.h \
+    src/tasks/tasks.h \
     src/tasks/boost/boost.c \
     src/tasks/boost/examples.c src/tasks/boost/examples.h \
     src/tasks/common/forecast.c src/tasks/common/forecast.h \

@@ -3,7 +3,7 @@
 #include "base/vector.h"
 #include "library/solver.h"
 #include "tasks/infer/stages.h"
-#include "tasks/list.h"
+#include "tasks/tasks.h"
 
 /* Refuses the options that need an engine, and opens the search unless it is open. */
 static bool open_ask_tell(qis_solver *solver)

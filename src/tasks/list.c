@@ -1,5 +1,7 @@
 #include "tasks/list.h"
 
+#include "tasks/tasks.h"
+
 const TaskType *task_listed(size_t index)
 {
     static const TaskType *const tasks[] = {

@@ -4,11 +4,7 @@
 
 #include "run/task.h"
 
-#define TASK(table) extern const TaskType table;
-#include "tasks/list.def"
-#undef TASK
-
-/* NULL past the end. */
+/* The task at an index of list.def, or NULL past the end. */
 const TaskType *task_listed(size_t index);
 
 /* The task that /problem/task of the record names. */

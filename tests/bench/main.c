@@ -5,7 +5,7 @@
 #include "comm/world.h"
 #include "linalg/threads.h"
 #include "tasks/common/spin_problem.h"
-#include "tasks/list.h"
+#include "tasks/tasks.h"
 
 static bool run(const Comm *comm, char **words, Error *error)
 {

@@ -8,7 +8,7 @@
 #include "tasks/boost/examples.h"
 #include "tasks/common/spin_problem.h"
 #include "tasks/curve/curve_problem.h"
-#include "tasks/list.h"
+#include "tasks/tasks.h"
 
 static const char *const paths[] = {SOURCE_LATTICES, NULL};
 

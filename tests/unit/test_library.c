@@ -4,7 +4,7 @@
 
 #include "options/option_table.h"
 #include "qis.h"
-#include "tasks/list.h"
+#include "tasks/tasks.h"
 #include "unit.h"
 
 static const double TRUTH[] = {0.3, -0.4}, BETA = 2;

@@ -3,7 +3,7 @@
 
 #include "engine/planner.h"
 #include "tasks/common/inputs.h"
-#include "tasks/list.h"
+#include "tasks/tasks.h"
 #include "unit.h"
 
 static const char *const cases[] = {"local4",  "ladder6",  "cold7",    "local10", "pairs10",

@@ -8,6 +8,7 @@
 #include "run/run.h"
 #include "tasks/common/inputs.h"
 #include "tasks/list.h"
+#include "tasks/tasks.h"
 #include "unit.h"
 
 static size_t subnormals;

@@ -5,7 +5,7 @@
 #include "tasks/common/inputs.h"
 #include "tasks/common/search/lambda_solver.h"
 #include "tasks/common/tables.h"
-#include "tasks/list.h"
+#include "tasks/tasks.h"
 
 /* The exponential loss is the convex conjugate of the Kullback-Leibler divergence, and the logistic loss
  * that of the Fermi-Dirac divergence. */

@@ -8,7 +8,7 @@
 #include "tasks/curve/curve_report.h"
 #include "tasks/fit/curve_fit.h"
 #include "tasks/fit/forecast.h"
-#include "tasks/list.h"
+#include "tasks/tasks.h"
 
 static bool read_problem(const Options *options, Record *record, Notes *notes, Error *error)
 {

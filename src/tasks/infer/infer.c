@@ -8,7 +8,7 @@
 #include "tasks/infer/expansion/cluster_fit.h"
 #include "tasks/infer/expansion/first_guess.h"
 #include "tasks/infer/stages.h"
-#include "tasks/list.h"
+#include "tasks/tasks.h"
 
 static bool read_single_terms(const Options *options, Record *record, Notes *notes, Error *error)
 {

@@ -9,7 +9,7 @@
 #include "tasks/common/tables.h"
 #include "tasks/learn/pseudolikelihood_fit.h"
 #include "tasks/learn/shot_inputs.h"
-#include "tasks/list.h"
+#include "tasks/tasks.h"
 
 /* With --resume the covariance file may be overwritten, since an earlier job of the same run may have
  * written it. */

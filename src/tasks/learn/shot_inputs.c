@@ -4,7 +4,7 @@
 #include "engine/list.h"
 #include "tasks/learn/shot_problem.h"
 #include "tasks/learn/term_selection.h"
-#include "tasks/list.h"
+#include "tasks/tasks.h"
 
 /* With more sites or terms than these, an exact fit with its error bars takes more than minutes. */
 enum { MAX_EXACT_SITES = 24, MAX_EXACT_TERMS = 2500 };

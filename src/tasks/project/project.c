@@ -4,8 +4,8 @@
 #include "run/task.h"
 #include "tasks/common/search/lambda_solver.h"
 #include "tasks/common/tables.h"
-#include "tasks/list.h"
 #include "tasks/project/problem_file.h"
+#include "tasks/tasks.h"
 
 static bool read_problem(const Options *options, Record *record, Notes *notes, Error *error)
 {

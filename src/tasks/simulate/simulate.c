@@ -4,9 +4,9 @@
 #include "tasks/common/inputs.h"
 #include "tasks/common/tables.h"
 #include "tasks/curve/curve_inputs.h"
-#include "tasks/list.h"
 #include "tasks/simulate/drawn_shots.h"
 #include "tasks/simulate/stages.h"
+#include "tasks/tasks.h"
 
 static bool read_problem(const Options *options, Record *record, Notes *notes, Error *error)
 {
