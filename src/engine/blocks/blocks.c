@@ -53,7 +53,7 @@ static const TraceMethod by_samples = {
 static bool takes(const Problem *problem, Error *error)
 {
     return (problem_is_of_spins(problem) && problem_is_normalized(problem)) ||
-           REFUSE(error, "it takes only thermal states of spins");
+           REFUSE(error, "it takes only the thermal states of spins");
 }
 
 static bool takes_large_spins(const Problem *problem, Error *error)

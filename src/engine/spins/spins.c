@@ -16,9 +16,7 @@ static const double LEAST_STATES = 16, STATES_MARGIN = 10, STATES_WORK = 1.3;
 bool spins_check_problem(const Problem *problem, Error *error)
 {
     return (problem_is_of_spins(problem) && !problem->spins.count) ||
-           REFUSE(
-               error,
-               "it takes only exponentials of spin terms, and boosts only on spins 1/2; use --engine dense");
+           REFUSE(error, "it takes only exponentials of spin terms, and boosts only on spins 1/2");
 }
 
 static bool build_algebra(PauliSystem *self, const Demand *demand, Error *error)

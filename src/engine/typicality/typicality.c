@@ -64,7 +64,7 @@ static const TraceMethod typicality_method = {.plan = plan_trace, .add_sums = ad
 static bool takes(const Problem *problem, Error *error)
 {
     return (problem_is_normalized(problem) && !problem->spins.count) ||
-           REFUSE(error, "it takes only thermal states of spins");
+           REFUSE(error, "it takes only the thermal states of spins");
 }
 
 static bool cost(const Demand *demand, Plan *plan, Error *error)

@@ -31,7 +31,7 @@ def lines_outside(folder, pattern, code):
 def includes(code):
     includes = defaultdict(set)
     for path, text in code.items():
-        includes[module_of(path)] |= set(re.findall(r'(?m)^#include "(.*)\.\w+"', text))
+        includes[module_of(path)] |= set(re.findall(r'(?m)^#include "(.*)\.(?:h|inc)"', text))
     return includes
 
 
