@@ -87,7 +87,12 @@ def resume(path: FilePath, **options: Any) -> Result:
 
 
 def plan(data: Any, *curves: Any, **options: Any) -> Result:
-    """Estimates the engine, memory and time that infer would take, or with curves fit. See the result's summary."""
+    """Estimates the engine, memory and time that infer would take. See the result's summary.
+
+    With curves it estimates those of fit. With terms=... or pairs=True, `data` is records, as for learn.
+    """
+    if options.get("terms") is not None or options.get("pairs"):
+        return run("plan", [("records", "records", data), *fit_operands(data, curves)[1:]], options)
     return run("plan", fit_operands(data, curves) if curves else [("data", "data", data)], options)
 
 

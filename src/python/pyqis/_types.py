@@ -19,6 +19,9 @@ class InputBuffer:
     sites: int = 0  # the number of qubits that an operator declares, or 0
 
 
+Parcel = InputBuffer  # the name under which a Result that release 1.1.0 has pickled holds its lattice
+
+
 @dataclass
 class Request:
     """A command line, and the inputs in memory that it names."""

@@ -118,6 +118,8 @@ def test_fit_and_a_prediction_from_it():
           bleaney_bowers(-40, 2.1, np.array([33., 44.])), 1e-8)
     close(pyqis.simulate(found, like=DIMER).values, found.fitted, 1e-12)
     assert pyqis.plan(CELL, DIMER).summary["engine"] == "dense"
+    shots = np.random.default_rng(0).choice([-1, 1], (200, 30))
+    assert pyqis.plan(shots, pairs=True).summary["terms"] == 30 * 31 // 2
 
 
 def test_a_result_keeps_its_spins_beta_and_lattice():
@@ -127,6 +129,9 @@ def test_a_result_keeps_its_spins_beta_and_lattice():
     close(data.values[0], pyqis.simulate({written: 0.7, "Sz0 + Sz1 + Sz2 + Sz3": 0.2}, spins="1,1/2",
                                          beta=0.4).values[0], 1e-12)
     close(pyqis.infer(pickle.loads(pickle.dumps(data)), beta=0.4).coefficients, [0.7, 0.2], 1e-7)
+    as_released = pickle.dumps(data, protocol=0).replace(b"\nInputBuffer\n", b"\nParcel\n")
+    assert b"Parcel" in as_released
+    close(pyqis.infer(pickle.loads(as_released), beta=0.4).coefficients, [0.7, 0.2], 1e-7)
     with pytest.warns(pyqis.QisWarning, match="says that beta is 0.4"):
         close(pyqis.infer(data).coefficients, [0.28, 0.08], 1e-7)
     client("pandas")

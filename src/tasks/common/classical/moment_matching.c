@@ -174,8 +174,8 @@ static bool warn_and_store(const ClassicalFit *self, const ClassicalResult *resu
 {
     if (residuals.excess_noise > 1.5 && !self->settings->samples && status == STATUS_CONVERGED)
         notes_add(self->warnings,
-                  "the sampler's noise is %.2g times what was aimed at, since a draw may not take longer; "
-                  "--max-work allows more",
+                  "the sampler's noise is %.2g times what was aimed at, since more sweeps would exceed "
+                  "--max-work",
                   residuals.excess_noise);
     if (status == STATUS_STALLED)
         notes_add(self->warnings,
