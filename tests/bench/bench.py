@@ -1,6 +1,6 @@
 """Times qis beside what it is compared with, in one run, and prints Markdown tables.
 
-    make bench [BENCH_FLAGS='[--full] [--case NAME] [SECTION]...']
+    make bench [BENCH_FLAGS='[--full] [--case NAME] [--against PROGRAM] [SECTION]...']
 
 Where the NumPy script is not run to its end, its time is that of one evaluation, times the number that its optimiser
 takes.
@@ -29,7 +29,7 @@ from gibbs import Family, read_table  # noqa: E402
 from problems import examples, save_examples  # noqa: E402
 from support import (BUILD, DATA, DISTRIBUTED, QIS, REAL_PAIRS, Output, all_pairs, case, chain,  # noqa: E402
                      data_table, hamiltonian_table, local2, qis, stored, write)
-from timing import header, released, row, timed  # noqa: E402
+from timing import Comparison, print_comparison, header, released, row, timed  # noqa: E402
 
 ONE_EVALUATION = """
 import sys, time, gibbs
@@ -118,7 +118,7 @@ def cases():
 
 def bars():
     """Sampled error bars on two ranks, beside the fit without them and the exact ones"""
-    header("Case", "Terms", "Fit, s", "With bars, s", "Ratio", "With exact ones, s", "Median miss", "Largest",
+    header("Case", "Terms", "Fit, s", "With bars, s", "Ratio", "With exact ones, s", "Median deviation", "Largest",
            "error_accuracy")
     for name, terms, size in [("pairs10", None, 0), ("A cold chain of 10", local2(10), 1.5),
                               ("All real pairs of 10", all_pairs(10, REAL_PAIRS, "XZ"), 0.2),
@@ -165,7 +165,7 @@ def kernels():
 
 
 def plan():
-    """Growth with sites and terms on two ranks, and what qis plan foretold"""
+    """Growth with sites and terms on two ranks, and what qis plan predicted"""
     header("Sites", "Terms", "Engine", "Seconds an evaluation", "Planned", "MB a rank", "Planned")
     real, every_pair = (["ZZ"], "XZ"), ([p + q for p in "XYZ" for q in "XYZ"], "XYZ")
     for engine, sites, kinds in ([("chebyshev", sites, kinds) for kinds in [real, every_pair] for sites in [11, 12, 13]]
@@ -218,10 +218,17 @@ SECTIONS = {one.__name__: one for one in [baseline, cases, bars, ranks, eigensol
 parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
 parser.add_argument("--full", action="store_true", help="run the script to its end, and the largest cases: two hours")
 parser.add_argument("--case", action="append", dest="cases", help="of baseline, or a large one of cases")
+parser.add_argument("--against", type=Path, metavar="PROGRAM",
+                    help="also time each command with this other build of qis, in turns, and list the ratios")
 parser.add_argument("sections", nargs="*", choices=[*SECTIONS, []], metavar="SECTION", help=", ".join(SECTIONS))
 ARGUMENTS = parser.parse_args()
+Comparison.program = ARGUMENTS.against and ARGUMENTS.against.resolve()
 with tempfile.TemporaryDirectory() as folder:
     os.chdir(folder)
     for section in ARGUMENTS.sections or SECTIONS:
         print(f"\n{section}: {SECTIONS[section].__doc__}\n")
         SECTIONS[section]()
+
+if Comparison.program:
+    print(f"\nBeside {ARGUMENTS.against}: the least time of each\n")
+    print_comparison()

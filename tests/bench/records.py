@@ -3,7 +3,7 @@ import numpy as np
 from large import glass
 from phases import complete_ferromagnet, multispin_ferromagnet, ordered_energy, square_ferromagnet
 from shots import SAMPLED, misses, pairs, save, save_bits, save_terms
-from support import hamiltonian_table, local2, qis, write
+from support import hamiltonian_table, local2, qis, stored, write
 from timing import header, row, timed, timed_peer
 
 
@@ -65,9 +65,29 @@ def records():
         coverage(found, truth), "", "")
 
 
+def record_plans():
+    """Fits of classical spins on two ranks, and what qis plan predicted"""
+    header("Spins", "Shots", "Options", "Terms", "Seconds an evaluation", "Planned", "MB a rank", "Planned")
+    sweeps = [*SAMPLED, "--samples", 50000]
+    for width, height, shots, words in [(12, 80, 100000, ["--terms", "terms.txt"]),
+                                        (8, 8, 1000000, ["--terms", "terms.txt"]),
+                                        (8, 8, 200000, ["--pairs"]), (10, 16, 100000, ["--pairs"]),
+                                        (10, 40, 20000, ["--pairs", "--ridge", 1]),
+                                        (10, 6, 100000, ["--pairs", *sweeps]),
+                                        (10, 40, 100000, ["--terms", "terms.txt", *sweeps])]:
+        terms, _, _, bits = glass(width, height, 0.5, 1, shots)
+        save_bits(bits), save_terms(terms)
+        planned = qis("plan", "shots.txt", *words, "--ranks", 2)
+        peak = timed("learn", "shots.txt", *words)[2]
+        found = qis("learn", "shots.txt", *words, "--no-errors", "-o", "run.h5", "--force", ranks=2)
+        times = np.diff(stored("run.h5", "trajectory/seconds"))
+        row(width * height, shots, f"`{' '.join(map(str, words))}`", len(found.terms),
+            float(times[-1]), planned["seconds_per_evaluation"], peak, planned.summary["memory_per_rank"])
+
+
 def sampling():
     """Monte Carlo on a glass of 200 spins, against its transfer matrix"""
-    header("Couplings up to", "Sweeps", "Seconds", "Largest error", "Misses in error bars, root mean square", "Largest")
+    header("Couplings up to", "Sweeps", "Seconds", "Largest error", "Deviations in error bars, root mean square", "Largest")
     for strength in [0.5, 1.5, 3]:
         terms, coefficients, values, _ = glass(10, 20, strength, 1, 1)
         found, seconds, _ = timed("simulate", write("h.csv", hamiltonian_table(terms, coefficients)), *SAMPLED)
@@ -105,4 +125,4 @@ def mixing():
             try_seeds(f"A ferromagnet of 20 x 20, J = {coupling}", *square_ferromagnet(20, coupling), sweeps)
 
 
-SECTIONS = [logistic, records, sampling, mixing]
+SECTIONS = [logistic, records, record_plans, sampling, mixing]

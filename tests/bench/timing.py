@@ -9,8 +9,39 @@ from pathlib import Path
 from support import QIS, SOURCE, Output, write
 
 
+class Comparison:
+    """For --against: another build of qis, and the times of both for each command."""
+    program = None
+    times = {}
+    SECONDS, MOST_TURNS = 12, 15  # a command is repeated until it has taken so long, or so often
+
+
 def timed(*words, ranks=2, program=QIS, repeats=1):
     """The output, the least time of the whole process, and the largest rank's peak memory in MB."""
+    if program != QIS or not Comparison.program:
+        return time_process(words, ranks, program, repeats)
+    others, own = Comparison.times.setdefault((" ".join(Path(str(word)).name for word in words), ranks,
+                                               hash_inputs(words)), ([], []))
+    while True:
+        others.append(time_process(words, ranks, Comparison.program, 1)[1])
+        found, seconds, peak = time_process(words, ranks, QIS, 1)
+        own.append(seconds)
+        if sum(others + own) > Comparison.SECONDS or len(own) >= Comparison.MOST_TURNS:
+            return found, min(own), peak
+
+
+def hash_inputs(words):
+    return hash(tuple(Path(word).read_bytes() for word in map(str, words)
+                      if os.path.isfile(word) and not word.endswith(".h5")))
+
+
+def print_comparison():
+    header("Command", "Ranks", "Turns", "The other build, s", "This one, s", "Ratio")
+    for (command, ranks, _), (others, own) in Comparison.times.items():
+        row(f"`{command}`", max(ranks, 1), len(own), min(others), min(own), min(own) / min(others))
+
+
+def time_process(words, ranks, program, repeats):
     launcher, times = ["mpirun", "-np", str(ranks)] if ranks else [], []
     for _ in range(repeats):
         start = time.perf_counter()
