@@ -178,7 +178,7 @@ static const char *read_quantity(const char *at, CommentValue *candidate)
     if (end == first || is_digit(*end) || *end == '/' || *end == '^' ||
         (*end == '-' && (end[1] == '1' || isupper((unsigned char)end[1]))) || end[strspn(end, " ")] == '=')
         return NULL;
-    const bool is_kelvin = unit_is_of_kind(unit.text, MEASURE_ENERGY) &&
+    const bool is_kelvin = unit_is_of_kind(unit.text, UNIT_ENERGY) &&
                            (strchr(unit.text, '\0')[-1] == 'K' || strcasestr(unit.text, "kelvin"));
     candidate->heading = (CurveHeading){.role = is_kelvin ? ROLE_TEMPERATURE : ROLE_FIELD,
                                         .unit = heading_bare_unit(unit.text)};

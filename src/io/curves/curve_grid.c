@@ -87,7 +87,7 @@ bool curve_grid_make(CurveFile *curve, const char *quantity, const char *tempera
          WITHIN(error, "--field: ")));
     for (CurveRole role = 0; role <= ROLE_FIELD && headings[role].role == role; role++) {
         CurveHeading *heading = &headings[role];
-        if (context->has_units && !*heading->unit.text && heading_unit_kind(heading) < UNIT_KINDS)
+        if (context->has_units && !*heading->unit.text && heading_unit_kind(heading) != UNIT_NONE)
             heading->unit = heading_bare_unit(unit_usual(heading_unit_kind(heading)));
         TRY(heading_scale(heading, context->has_units, &curve->scales[role], error));
     }

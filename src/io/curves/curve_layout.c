@@ -216,12 +216,13 @@ static bool check_columns(const CurveLayout *layout, Error *error)
 {
     const Quantity quantity = layout->headings[ROLE_QUANTITY].quantity,
                    of_error = layout->headings[ROLE_ERROR].quantity;
+    LongText names = {""};
+    for (Quantity other = 0; other < QUANTITIES; other++)
+        if (other != QUANTITY_VALUE)
+            list_text_add(&names, quantity_name(other));
     if (layout->column_of[ROLE_QUANTITY] == NO_COLUMN)
-        return REFUSE(error,
-                      "the header '%.80s' names no quantity: chi, chiT, mu_eff, magnetization, "
-                      "heat_capacity, entropy, or "
-                      "term and value",
-                      layout->header);
+        return REFUSE(error, "the header '%.80s' names no quantity: %s, or term and value", layout->header,
+                      names.text);
     if ((quantity == QUANTITY_VALUE) != (layout->column_of[ROLE_TERM] != NO_COLUMN))
         return REFUSE(error, "the columns 'term' and 'value' go together, for local values");
     return layout->column_of[ROLE_ERROR] == NO_COLUMN || of_error == QUANTITIES || of_error == quantity ||

@@ -6,16 +6,7 @@
 #include "io/text/names.h"
 #include "io/text/number.h"
 
-/* The accepted names of each quantity. Only letters and digits are compared. */
-static const char *const quantity_names[QUANTITIES] = {
-    "chi|chim|chimol|x|xm|susceptibility|molarsusceptibility|magneticsusceptibility",
-    "chit|chimt|chimolt|xt|xmt",
-    "mueff|ueff|effectivemoment|effectivemagneticmoment",
-    "magnetization|magnetisation|m|mmol|moment|magneticmoment",
-    "heatcapacity|specificheat|c|cp|cv|cm|cmag",
-    "entropy|s|sm|smag",
-    "value|values|mean|expectation|expectationvalue|expval"};
-
+/* The accepted names of each role. Only letters and digits are compared. */
 static const char *const role_names[ROLES] = {"",
                                               "temperature|temperatures|temp|t|sampletemp|sampletemperature",
                                               "field|magneticfield|appliedfield|dcfield|b|h|mu0h|u0h|hdc",
@@ -32,7 +23,7 @@ static bool read_plain_name(const char *name, CurveHeading *heading)
     heading->quantity = text_among(name, "M/H|M/B|M / H|M / B") ? QUANTITY_CHI : QUANTITIES;
     TRY(heading->quantity == QUANTITY_CHI || !strpbrk(name, "/'\"^"));
     for (Quantity quantity = 0; quantity < QUANTITIES; quantity++)
-        heading->quantity = name_is(name, quantity_names[quantity]) ? quantity : heading->quantity;
+        heading->quantity = name_is(name, quantity_table[quantity].headings) ? quantity : heading->quantity;
     heading->role = heading->quantity < QUANTITIES ? ROLE_QUANTITY
                     : heading->is_beta             ? ROLE_TEMPERATURE
                                                    : ROLE_NONE;
@@ -60,8 +51,8 @@ static bool read_name(const char *name, CurveHeading *heading)
             /* In calorimetry these are not errors: delta C is the magnetic heat capacity, and delta S the
              * change of entropy with the field. */
             heading->is_difference = begins && name_is(first.text, "d|delta");
-            const bool is_thermal = heading->is_difference && heading->quantity >= QUANTITY_HEAT_CAPACITY &&
-                                    heading->quantity != QUANTITY_VALUE;
+            const bool is_thermal =
+                heading->is_difference && quantity_table[heading->quantity].unit == UNIT_ENTROPY;
             heading->role = !is_thermal                                            ? ROLE_ERROR
                             : heading->quantity == QUANTITY_ENTROPY || length == 1 ? ROLE_NONE
                                                                                    : ROLE_QUANTITY;
@@ -137,12 +128,10 @@ const char *heading_name(const CurveHeading *heading)
 
 UnitKind heading_unit_kind(const CurveHeading *heading)
 {
-    static const UnitKind of_quantities[QUANTITIES] = {
-        MEASURE_CHI, UNIT_CHI_T, UNIT_MU_EFF, UNIT_MAGNETIZATION, UNIT_ENTROPY, UNIT_ENTROPY, UNIT_KINDS};
     return heading->role == ROLE_FIELD         ? UNIT_FIELD
-           : heading->role != ROLE_TEMPERATURE ? of_quantities[heading->quantity]
+           : heading->role != ROLE_TEMPERATURE ? quantity_table[heading->quantity].unit
            : heading->is_beta                  ? UNIT_BETA
-                                               : MEASURE_ENERGY;
+                                               : UNIT_ENERGY;
 }
 
 bool heading_scale(const CurveHeading *heading, bool has_units, double *scale, Error *error)
@@ -150,7 +139,7 @@ bool heading_scale(const CurveHeading *heading, bool has_units, double *scale, E
     const UnitKind kind = heading_unit_kind(heading);
     const char *name = heading_name(heading), *unit = heading->unit.text;
     *scale = 1;
-    if (kind == UNIT_KINDS)
+    if (kind == UNIT_NONE)
         return !*unit ||
                REFUSE(error, "a local value is a pure number, so it cannot have the unit '%s'", unit);
     if (!has_units)

@@ -105,16 +105,16 @@ static const struct UnitForm {
     UnitKind kind;
     Unit unit;
 } forms[] = {
-    {MEASURE_ENERGY, {{[KELVIN] = 1}, 1}},
-    {MEASURE_ENERGY, {{[CM] = -1}, PLANCK * 2.99792458e10 / BOLTZMANN}},
-    {MEASURE_ENERGY, {{[JOULE] = 1}, 1 / BOLTZMANN}},
-    {MEASURE_ENERGY, {{[HERTZ] = 1}, PLANCK / BOLTZMANN}},
+    {UNIT_ENERGY, {{[KELVIN] = 1}, 1}},
+    {UNIT_ENERGY, {{[CM] = -1}, PLANCK * 2.99792458e10 / BOLTZMANN}},
+    {UNIT_ENERGY, {{[JOULE] = 1}, 1 / BOLTZMANN}},
+    {UNIT_ENERGY, {{[HERTZ] = 1}, PLANCK / BOLTZMANN}},
     {UNIT_FIELD, {{[TESLA] = 1}, 1}},
-    {MEASURE_CHI, {{[CM] = 3, [MOLE] = -1}, 1}},
-    {MEASURE_CHI, {{[EMU] = 1, [MOLE] = -1}, 1}},
-    {MEASURE_CHI, {{[EMU] = 1, [MOLE] = -1, [TESLA] = -1}, 1e-4}},
-    {MEASURE_CHI, {{[METRE] = 3, [MOLE] = -1}, 1e6 / (4 * M_PI)}},
-    {MEASURE_CHI, {{[BOHR_MAGNETON] = 1, [TESLA] = -1}, 1e-4 * BOHR_MOLAR}},
+    {UNIT_CHI, {{[CM] = 3, [MOLE] = -1}, 1}},
+    {UNIT_CHI, {{[EMU] = 1, [MOLE] = -1}, 1}},
+    {UNIT_CHI, {{[EMU] = 1, [MOLE] = -1, [TESLA] = -1}, 1e-4}},
+    {UNIT_CHI, {{[METRE] = 3, [MOLE] = -1}, 1e6 / (4 * M_PI)}},
+    {UNIT_CHI, {{[BOHR_MAGNETON] = 1, [TESLA] = -1}, 1e-4 * BOHR_MOLAR}},
     {UNIT_MU_EFF, {{[BOHR_MAGNETON] = 1}, 1}},
     {UNIT_MAGNETIZATION, {{[BOHR_MAGNETON] = 1}, 1}},
     {UNIT_MAGNETIZATION, {{[BOHR_MAGNETON] = 1, [MOLE] = -1}, 1}},
@@ -254,7 +254,7 @@ static bool convert_to_standard(const UnitParse *parse, UnitKind kind, double *s
         unit.scale *= pow(parse->kelvin_scale, unit.powers[KELVIN] - 1);
         unit.powers[KELVIN] = 0;
     }
-    const UnitKind wanted = is_inverse ? MEASURE_ENERGY : kind == UNIT_CHI_T ? MEASURE_CHI : kind;
+    const UnitKind wanted = is_inverse ? UNIT_ENERGY : kind == UNIT_CHI_T ? UNIT_CHI : kind;
     for (const struct UnitForm *form = forms; form < forms + COUNT_OF(forms); form++)
         if (form->kind == wanted &&
             memcmp(form->unit.powers, unit.powers, BASES * sizeof *unit.powers) == 0) {
@@ -359,7 +359,7 @@ bool unit_read(const char *text, UnitKind kind, double *scale, Error *error)
     if (!search_parses(text, kind, &search))
         return REFUSE(error, "the unit '%.40s' is not one such as %s%s%s", text, examples[kind].usual,
                       examples[kind].others,
-                      kind >= MEASURE_CHI && kind != UNIT_MU_EFF
+                      kind >= UNIT_CHI && kind != UNIT_MU_EFF
                           ? ". It must be for a mole, not a sample or a gram; --per says of how many sites"
                           : "");
     *scale = search.scale;

@@ -4,25 +4,12 @@
 #define QIS_IO_CURVES_UNITS_H
 
 #include "base/text.h"
+#include "model/curves/quantities.h"
 
 /* CODATA 2018: muB / kB in K/T, and N_A muB^2 / kB in cm3 K/mol. */
 #define BOHR_KELVINS (9.2740100783e-24 / 1.380649e-23)
 #define BOHR_MOLAR (9.2740100783e-21 * 6.02214076e23) /* N_A muB in emu/mol */
 #define CURIE_CONSTANT (BOHR_MOLAR * BOHR_KELVINS * 1e-4)
-
-/* What a unit measures. The standard units of the first three are K, 1/K and T; model/curves/curves.h
- * gives the others. */
-typedef enum {
-    MEASURE_ENERGY,
-    UNIT_BETA,
-    UNIT_FIELD,
-    MEASURE_CHI,
-    UNIT_CHI_T,
-    UNIT_MU_EFF,
-    UNIT_MAGNETIZATION,
-    UNIT_ENTROPY,
-    UNIT_KINDS
-} UnitKind;
 
 /* `scale` gets the size of the unit in the standard unit of its kind. Refuses an unknown or ambiguous
  * unit. */

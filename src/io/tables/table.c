@@ -156,10 +156,8 @@ static bool add_rows(TableReader *self, const char *term, size_t line, Error *er
     }
     if (kind == TABLE_MODEL && !is_parameter && isalpha((unsigned char)*term) && strlen(term) <= 4 &&
         !term_is_plausible(term))
-        return REFUSE(error,
-                      "the row '%s' is none of a model's: those are terms such as -2 S0.S1, and g, g(0 3), "
-                      "theta and chi0",
-                      term);
+        return REFUSE(error, "the row '%s' is none of a model's: those are terms such as -2 S0.S1, and %s",
+                      term, parameter_names().text);
     size_t members = 1;
     TRY(is_parameter && kind == TABLE_MODEL ? table_add_term(self->table, term, line, NULL, error)
                                             : table_add_members(self->table, term, line, &self->terms,

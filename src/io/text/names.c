@@ -1,12 +1,18 @@
 #include "io/text/names.h"
 
 #include <ctype.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/text.h"
-
 #define DIGITS "0123456789"
+
+ShortText text_before(const char *text, const char *stops)
+{
+    ShortText start;
+    snprintf(start.text, sizeof start.text, "%.*s", (int)strcspn(text, stops), text);
+    return start;
+}
 
 bool name_is(const char *name, const char *list)
 {

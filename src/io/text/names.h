@@ -2,8 +2,12 @@
 #ifndef QIS_IO_TEXT_NAMES_H
 #define QIS_IO_TEXT_NAMES_H
 
-#include <stdbool.h>
 #include <stdint.h>
+
+#include "base/text.h"
+
+/* The start of the text, up to the first of the characters `stops`, or as much of that as fits. */
+ShortText text_before(const char *text, const char *stops);
 
 /* Whether `name` is in a list such as "value|mean". Only letters and digits are compared, ignoring case,
  * and a unit in brackets after the name is ignored. */

@@ -12,7 +12,7 @@ typedef struct {
 } Corrected;
 
 typedef struct {
-    const char *spellings; /* of its row in a model, separated by '|' */
+    const char *spellings; /* of its row in a model, separated by '|'; messages use the first */
     ThermalFunction acts_on;
     /* Corrects the value `input` of the thermal function at a point, in its standard unit. */
     Corrected (*apply)(const Curves *curves, size_t point, double input, double parameter);

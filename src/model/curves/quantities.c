@@ -27,17 +27,17 @@ static double chi_of_moment(double moment, PointConstants point)
 
 const QuantityType quantity_table[QUANTITIES] = {
     [QUANTITY_CHI] = {"chi", "chi|chim|chimol|x|xm|susceptibility|molarsusceptibility|magneticsusceptibility",
-                      .function = THERMAL_SUSCEPTIBILITY},
-    [QUANTITY_CHI_T] = {"chiT", "chit|chimt|chimolt|xt|xmt", THERMAL_SUSCEPTIBILITY, times_temperature,
-                        over_temperature},
-    [QUANTITY_MU_EFF] = {"mu_eff", "mueff|ueff|effectivemoment|effectivemagneticmoment",
+                      UNIT_CHI, .function = THERMAL_SUSCEPTIBILITY},
+    [QUANTITY_CHI_T] = {"chiT", "chit|chimt|chimolt|xt|xmt", UNIT_CHI_T, THERMAL_SUSCEPTIBILITY,
+                        times_temperature, over_temperature},
+    [QUANTITY_MU_EFF] = {"mu_eff", "mueff|ueff|effectivemoment|effectivemagneticmoment", UNIT_MU_EFF,
                          THERMAL_SUSCEPTIBILITY, effective_moment, chi_of_moment},
     [QUANTITY_MAGNETIZATION] = {"magnetization", "magnetization|magnetisation|m|mmol|moment|magneticmoment",
-                                .function = THERMAL_MOMENT},
-    [QUANTITY_HEAT_CAPACITY] = {"heat_capacity", "heatcapacity|specificheat|c|cp|cv|cm|cmag",
+                                UNIT_MAGNETIZATION, .function = THERMAL_MOMENT},
+    [QUANTITY_HEAT_CAPACITY] = {"heat_capacity", "heatcapacity|specificheat|c|cp|cv|cm|cmag", UNIT_ENTROPY,
                                 .function = THERMAL_HEAT_CAPACITY},
-    [QUANTITY_ENTROPY] = {"entropy", "entropy|s|sm|smag", .function = THERMAL_ENTROPY},
-    [QUANTITY_VALUE] = {"value", "value|values|mean|expectation|expectationvalue|expval",
+    [QUANTITY_ENTROPY] = {"entropy", "entropy|s|sm|smag", UNIT_ENTROPY, .function = THERMAL_ENTROPY},
+    [QUANTITY_VALUE] = {"value", "value|values|mean|expectation|expectationvalue|expval", UNIT_NONE,
                         .function = THERMAL_AVERAGE},
 };
 

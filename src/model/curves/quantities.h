@@ -14,6 +14,21 @@ typedef enum {
     THERMAL_AVERAGE,        /* <O> of one term O */
 } ThermalFunction;
 
+/* What a unit measures; io/curves/units.c has the units of each kind. The standard units of the first three
+ * are K, 1/K and T. UNIT_ENTROPY is that of a heat capacity too, and UNIT_NONE stands for a pure number. */
+typedef enum {
+    UNIT_ENERGY,
+    UNIT_BETA,
+    UNIT_FIELD,
+    UNIT_CHI,
+    UNIT_CHI_T,
+    UNIT_MU_EFF,
+    UNIT_MAGNETIZATION,
+    UNIT_ENTROPY,
+    UNIT_KINDS,
+    UNIT_NONE = UNIT_KINDS
+} UnitKind;
+
 /* The rows of the table. Run files hold these numbers, so a new one goes last. */
 typedef enum {
     QUANTITY_CHI,
@@ -41,6 +56,7 @@ typedef struct {
 typedef struct {
     const char *name;
     const char *headings; /* its names in a file's header, as letters and digits only, separated by '|' */
+    UnitKind unit;
     ThermalFunction function;
     /* From the thermal function, in its standard unit, to the quantity in its own; and back. The standard
      * units are cm3/mol for a susceptibility, muB for a moment and R for the others. NULL if the two are the

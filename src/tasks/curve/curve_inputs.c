@@ -50,8 +50,8 @@ static bool read_units(CurveInput *input, const char *given, Error *error)
     input->kelvins = 1;
     input->context.has_units = input->units;
     TRY(statement_check(stated, input->table->name, error) &&
-        (!given || unit_read(given, MEASURE_ENERGY, &input->kelvins, error) || WITHIN(error, "--units: ")) &&
-        (!stated->text || unit_read(stated->text, MEASURE_ENERGY, &kelvins, error) ||
+        (!given || unit_read(given, UNIT_ENERGY, &input->kelvins, error) || WITHIN(error, "--units: ")) &&
+        (!stated->text || unit_read(stated->text, UNIT_ENERGY, &kelvins, error) ||
          AT_LINE(error, input->table->name, stated->line)));
     if (given && stated->text && kelvins != input->kelvins)
         return REFUSE(

@@ -64,7 +64,7 @@ static bool read_parameter_unit(CurveModel *model, RowKind kind, const char *res
     if (kind == ROW_THETA)
         return text_among(unit.text, "K") || REFUSE(error, "a Weiss temperature is in K");
     model->chi0_has_unit = true;
-    return unit_read(unit.text, MEASURE_CHI, &model->chi0_scale, error);
+    return unit_read(unit.text, UNIT_CHI, &model->chi0_scale, error);
 }
 
 static bool read_row(CurveModel *model, const Table *table, TableContext *context, size_t row, bool has_units,
