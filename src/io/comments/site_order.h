@@ -4,11 +4,11 @@
 #ifndef QIS_IO_COMMENTS_SITE_ORDER_H
 #define QIS_IO_COMMENTS_SITE_ORDER_H
 
-#include "io/comments/statements.h"
 #include "io/terms/term.h"
+#include "io/text/source.h"
 
 typedef struct {
-    const Statements *statements;
+    const Source *source;
     /* The value of --site0, or SIDE_UNKNOWN. */
     Side given;
     /* The line of the first row whose meaning depended on the side (0 if none has), and the side that was
@@ -24,14 +24,12 @@ Side site_order_at(const SiteOrder *order, size_t line);
 /* Records that the meaning of the row at this line depended on the side. */
 void site_order_use(SiteOrder *order, size_t line, Side side);
 
-/* Call these before and after reading a row's terms. They pass the side to the term reader, and record
- * whether a label such as IXZ used it. */
-void site_order_begin_row(const SiteOrder *order, TermReader *terms, size_t line);
+/* Call this after reading a row's terms. It records whether a label such as IXZ has used the side. */
 void site_order_end_row(SiteOrder *order, const TermReader *terms, size_t line);
 
 /* Call this after the last row. It refuses the file if a row may have been read from the wrong side.
  * `may_change` says whether the side may differ between rows, and is false for a format that is not read
  * row by row. */
-bool site_order_check(const SiteOrder *order, bool may_change, const char *file, Notes *notes, Error *error);
+bool site_order_check(const SiteOrder *order, bool may_change, Error *error);
 
 #endif

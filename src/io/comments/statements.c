@@ -7,14 +7,14 @@
 #include <strings.h>
 
 #include "base/vector.h"
+#include "io/text/names.h"
 #include "io/text/number.h"
 
 enum { MOST_CHANGES = 1000000, LONGEST_KEY = 32 };
 
 static const struct KeySpelling {
     const char *label, *names;
-    bool ends_with_clause; /* the value ends with its clause, so several such statements can share one comment
-                            */
+    bool ends_with_clause; /* the value ends with its clause, so a comment can hold several statements */
 } keys[STATED_KEYS] = {
     [STATED_SITE0] = {"site0", "site0|site_0|site 0", true},
     [STATED_AXIS] = {"axis", "axis", false},
@@ -72,12 +72,9 @@ static char *unquote(char *text)
  * unit. */
 static bool leading_number(const char *text, double *number, const char **rest)
 {
-    ShortText word;
-    double imaginary;
     const size_t length = strcspn(text, " \t");
-    snprintf(word.text, sizeof word.text, "%.*s", (int)length, text);
     *rest = text + length + strspn(text + length, " \t");
-    return length < sizeof word.text && number_parse(word.text, number, &imaginary) && imaginary == 0;
+    return length < sizeof(ShortText) && number_parse_real(text_before(text, " \t").text, number);
 }
 
 /* Whether two values mean the same, as 2 and 2.0 do. Letter case matters only for keys whose value may
@@ -250,8 +247,8 @@ static bool read_clause(Statements *statements, const char **at, ClausePosition 
         return add_stray(statements, key, value, line, error);
     if (validate_value(key, value))
         return add_value(statements, key, value, line, error);
-    statements->of[key].invalid_line =
-        statements->of[key].invalid_line ? statements->of[key].invalid_line : line;
+    if (!statements->of[key].invalid_line)
+        statements->of[key].invalid_line = line;
     return true;
 }
 

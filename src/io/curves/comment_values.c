@@ -85,14 +85,14 @@ static const char *read_unit(const char *at, UnitKind kind, ShortText *unit)
     return at;
 }
 
-static void add_value(CommentValues *candidates, CommentValue candidate)
+static void add_value(CommentValues *found, CommentValue candidate)
 {
-    if (candidates->count < MOST_COMMENT_VALUES)
-        candidates->items[candidates->count++] = candidate;
+    if (found->count < MOST_COMMENT_VALUES)
+        found->items[found->count++] = candidate;
     else /* a line with so many values cannot describe a single block of rows */
-        candidates->items[MOST_COMMENT_VALUES - 1] =
+        found->items[MOST_COMMENT_VALUES - 1] =
             (CommentValue){.kind = COMMENT_IN_PROSE, .heading.role = ROLE_FIELD};
-    candidates->has_prose |= candidate.kind > COMMENT_BARE;
+    found->has_prose |= candidate.kind > COMMENT_BARE;
 }
 
 /* Whether a name is a symbol, such as H or mu0H, rather than a word: it has fewer than four letters. */
@@ -106,23 +106,23 @@ static bool is_symbol(const char *name)
 
 /* Adds "symbol = number" without a unit. The symbols b and beta may be a crystal's lattice parameters, and
  * t, which is skipped, a time. */
-static void add_symbol(CommentValues *candidates, CommentValue candidate, const char *name)
+static void add_symbol(CommentValues *found, CommentValue candidate, const char *name)
 {
     candidate.kind =
         candidate.heading.role == ROLE_FIELD && *name != 'b' ? COMMENT_UNRELATED : COMMENT_SYMBOL;
     candidate.lacks_unit = true;
     if (*candidate.digits.text && *name != 't')
-        add_value(candidates, candidate);
+        add_value(found, candidate);
 }
 
 /* Adds a name whose value is missing, or does not clearly belong to it. */
-static void add_unclear(CommentValues *candidates, CommentValue candidate, const char *name, bool is_first)
+static void add_unclear(CommentValues *found, CommentValue candidate, const char *name, bool is_first)
 {
     const bool is_word = !candidate.heading.is_beta && !is_symbol(name),
                has_own_unit =
                    isupper((unsigned char)*name) && !strpbrk(candidate.heading.unit.text, " *.0123456789");
     if (!is_first && !is_word) {
-        add_symbol(candidates, candidate, name);
+        add_symbol(found, candidate, name);
         return;
     }
     candidate.kind = *candidate.digits.text && (is_word || has_own_unit) ? COMMENT_IN_PROSE
@@ -130,11 +130,11 @@ static void add_unclear(CommentValues *candidates, CommentValue candidate, const
                                                                          : COMMENT_UNRELATED;
     if (!is_zero(&candidate.digits))
         *candidate.digits.text = '\0';
-    add_value(candidates, candidate);
+    add_value(found, candidate);
 }
 
 /* Reads a clause that is a name, a number and a unit, such as "H = 3 T". Returns its end, or NULL. */
-static const char *read_named(CommentValues *candidates, const char *name, bool is_first, bool has_units)
+static const char *read_named(CommentValues *found, const char *name, bool is_first, bool has_units)
 {
     CommentValue candidate = {.kind = COMMENT_NAMED};
     const char *after_name = read_name(name, &candidate.heading);
@@ -151,14 +151,14 @@ static const char *read_named(CommentValues *candidates, const char *name, bool 
     *unit = *own.text ? own : *unit;
     const bool may_lack_unit =
         (has_sign || !is_symbol(name)) &&
-        (is_first || (!has_units && *name != 'b' && !(*name == 'h' && candidates->has_prose)));
+        (is_first || (!has_units && *name != 'b' && !(*name == 'h' && found->has_prose)));
     if (end && !has_two_units && !is_list &&
         (*unit->text ? unit_is_of_kind(unit->text, kind) : may_lack_unit)) {
-        add_value(candidates, candidate);
+        add_value(found, candidate);
         return end;
     }
     if (has_sign)
-        add_unclear(candidates, candidate, name, is_first);
+        add_unclear(found, candidate, name, is_first);
     return NULL;
 }
 
@@ -185,14 +185,14 @@ static const char *read_quantity(const char *at, CommentValue *candidate)
     return is_kelvin || unit_suggests_field(unit.text) ? end : NULL;
 }
 
-static const char *read_bare(CommentValues *candidates, const char *at)
+static const char *read_bare(CommentValues *found, const char *at)
 {
     CommentValue candidate = {.kind = COMMENT_BARE};
     at += *at == '@' ? 1 : strncasecmp(at, "at ", 3) == 0 || strncasecmp(at, "in ", 3) == 0 ? 3 : 0;
     const char *end = read_quantity(at + strspn(at, " "), &candidate);
     if (!end || !strchr(CLAUSE_ENDS, end[strspn(end, " ")]))
         return NULL;
-    add_value(candidates, candidate);
+    add_value(found, candidate);
     return end;
 }
 
@@ -237,7 +237,7 @@ static bool is_property(const char *line, const char *at, const char *end)
 }
 
 /* Reads "T = 4" within a sentence, where no unit follows. Returns its end, or NULL. */
-static const char *read_symbol_in_prose(CommentValues *candidates, const char *name)
+static const char *read_symbol_in_prose(CommentValues *found, const char *name)
 {
     CommentValue candidate = {0};
     const char *sign = read_name(name, &candidate.heading);
@@ -246,17 +246,17 @@ static const char *read_symbol_in_prose(CommentValues *candidates, const char *n
     const char *value = sign + 1 + strspn(sign + 1, " "), *end = read_digits(value, &candidate.digits);
     if (!end || read_quantity(value, &(CommentValue){0}))
         return NULL;
-    add_symbol(candidates, candidate, name);
+    add_symbol(found, candidate, name);
     return end;
 }
 
 /* Scans a clause of free text for values, and returns its end. */
-static const char *read_prose(CommentValues *candidates, const char *line, const char *at)
+static const char *read_prose(CommentValues *found, const char *line, const char *at)
 {
-    candidates->has_prose = true;
+    found->has_prose = true;
     for (const char *first = at; !strchr(CLAUSE_ENDS, *at);) {
         const char *after_symbol =
-            at > first && at[-1] == ' ' && is_letter(*at) ? read_symbol_in_prose(candidates, at) : NULL;
+            at > first && at[-1] == ' ' && is_letter(*at) ? read_symbol_in_prose(found, at) : NULL;
         if (after_symbol) {
             at = after_symbol;
             continue;
@@ -268,7 +268,7 @@ static const char *read_prose(CommentValues *candidates, const char *line, const
         if (end && (follows(line, at, "^") || follows(line, at, "-")))
             *candidate.digits.text = '\0';
         if (end)
-            add_value(candidates, candidate);
+            add_value(found, candidate);
         end = end ? end : number_scan(at, &(double){0});
         at = end ? end : at + 1;
     }
@@ -277,10 +277,10 @@ static const char *read_prose(CommentValues *candidates, const char *line, const
 
 /* Handles the word "field" in a line where no field was found. "zero field" gives the value 0, but
  * "zero-field cooled" and "zero-field splitting" do not. */
-static void read_field_word(CommentValues *candidates, const char *line)
+static void read_field_word(CommentValues *found, const char *line)
 {
-    for (size_t i = 0; i < candidates->count; i++)
-        if (candidates->items[i].heading.role == ROLE_FIELD && candidates->items[i].kind != COMMENT_SYMBOL)
+    for (size_t i = 0; i < found->count; i++)
+        if (found->items[i].heading.role == ROLE_FIELD && found->items[i].kind != COMMENT_SYMBOL)
             return;
     const char *word = strcasestr(line, "field");
     if (!word)
@@ -289,31 +289,30 @@ static void read_field_word(CommentValues *candidates, const char *line)
                         follows(line, word, "no ") || follows(line, word, "without ") ||
                         strcasestr(word, " off");
     if (is_off && !strcasestr(word, "cool") && !strcasestr(word, "split"))
-        add_value(candidates,
+        add_value(found,
                   (CommentValue){.kind = COMMENT_IN_PROSE, .heading.role = ROLE_FIELD, .digits = {"0"}});
     else if (strpbrk(line, "123456789"))
-        add_value(candidates, (CommentValue){.kind = COMMENT_SAMPLE_PROPERTY, .heading.role = ROLE_FIELD});
+        add_value(found, (CommentValue){.kind = COMMENT_SAMPLE_PROPERTY, .heading.role = ROLE_FIELD});
 }
 
 CommentValues comment_values_find(const char *line, bool has_units)
 {
-    CommentValues candidates = {0};
+    CommentValues found = {0};
     bool is_first = true;
     if (strlen(line) > LONGEST_COMMENT) {
-        add_value(&candidates, (CommentValue){.kind = COMMENT_UNRELATED, .heading.role = ROLE_FIELD});
-        return candidates;
+        add_value(&found, (CommentValue){.kind = COMMENT_UNRELATED, .heading.role = ROLE_FIELD});
+        return found;
     }
     for (const char *at = line; *(at += strspn(at, " " CLAUSE_ENDS)); is_first = false) {
-        const char *end = read_named(&candidates, at, is_first, has_units);
-        end = end ? end : read_bare(&candidates, at);
-        at = end ? end : read_prose(&candidates, line, at);
+        const char *end = read_named(&found, at, is_first, has_units);
+        end = end ? end : read_bare(&found, at);
+        at = end ? end : read_prose(&found, line, at);
     }
-    read_field_word(&candidates, line);
-    for (CommentValue *candidate = candidates.items; candidate < candidates.items + candidates.count;
-         candidate++)
+    read_field_word(&found, line);
+    for (CommentValue *candidate = found.items; candidate < found.items + found.count; candidate++)
         candidate->kind =
-            candidate->kind == COMMENT_BARE && candidates.has_prose ? COMMENT_IN_PROSE : candidate->kind;
-    return candidates;
+            candidate->kind == COMMENT_BARE && found.has_prose ? COMMENT_IN_PROSE : candidate->kind;
+    return found;
 }
 
 bool comment_has_direction(const char *line)

@@ -41,9 +41,9 @@ CommentValues comment_values_find(const char *line, bool has_units);
 bool comment_has_direction(const char *line);
 
 /* Whether the line has at least one value, and nothing but values. */
-static inline bool comment_has_only_values(const CommentValues *candidates)
+static inline bool comment_has_only_values(const CommentValues *found)
 {
-    return candidates->count && !candidates->has_prose;
+    return found->count && !found->has_prose;
 }
 
 #endif

@@ -20,23 +20,22 @@ static const char *role_name(CurveRole role)
     return role == ROLE_FIELD ? "field" : "temperature";
 }
 
-bool curve_blocks_add(CurveBlocks *blocks, const CommentValues *candidates, const char *text, size_t line,
+bool curve_blocks_add(CurveBlocks *blocks, const CommentValues *found, const char *text, size_t line,
                       Error *error)
 {
-    for (const CommentValue *candidate = candidates->items; candidate < candidates->items + candidates->count;
-         candidate++) {
+    for (const CommentValue *candidate = found->items; candidate < found->items + found->count; candidate++) {
         BlockValue *own = &blocks->values[candidate->heading.role];
         if (!own->has_column) {
             if (blocks->count == MOST_QUEUED)
                 return REFUSE(error, "%s:%zu: more than %d fields and temperatures stand above one row",
-                              blocks->file, line, MOST_QUEUED);
-            TRY(RESERVE(&blocks->pool, blocks->queued, blocks->count + 1, error));
-            blocks->queued[blocks->count++] = (QueuedValue){*candidate, text, line, !candidates->has_prose};
+                              blocks->source->name, line, MOST_QUEUED);
+            TRY(RESERVE(&blocks->source->pool, blocks->queued, blocks->count + 1, error));
+            blocks->queued[blocks->count++] = (QueuedValue){*candidate, text, line, !found->has_prose};
         } else if (!own->has_warned &&
                    (candidate->kind == COMMENT_NAMED || candidate->kind == COMMENT_UNREADABLE)) {
             own->has_warned = true;
-            notes_add(blocks->notes, "%s:%zu: this comment is not taken for the %s, which has a column",
-                      blocks->file, line, role_name(candidate->heading.role));
+            source_warn_at(blocks->source, line, "this comment is not taken for the %s, which has a column",
+                           role_name(candidate->heading.role));
         }
     }
     return true;
@@ -99,9 +98,9 @@ static bool apply_value(CurveBlocks *blocks, const QueuedValue *queued, bool is_
     if (!own->has_warned && (queued->candidate.kind == COMMENT_BARE || !queued->is_alone)) {
         own->has_warned = true;
         const CurveHeading *heading = &queued->candidate.heading;
-        notes_add(blocks->notes, "%s:%zu: %s%s%s is taken for the %s of the rows below", blocks->file,
-                  queued->line, queued->candidate.digits.text, *heading->unit.text ? " " : "",
-                  heading->unit.text, heading->is_beta ? "inverse temperature" : role_name(role));
+        source_warn_at(blocks->source, queued->line, "%s%s%s is taken for the %s of the rows below",
+                       queued->candidate.digits.text, *heading->unit.text ? " " : "", heading->unit.text,
+                       heading->is_beta ? "inverse temperature" : role_name(role));
     }
     own->line = queued->line;
     own->value = value;
@@ -139,14 +138,13 @@ static bool check_unclear_value(const CurveBlocks *blocks, const QueuedValue *qu
     if (candidate->kind == COMMENT_SYMBOL)
         return true;
     if (candidate->kind == COMMENT_SAMPLE_PROPERTY && role == ROLE_FIELD && !own->line)
-        notes_add(blocks->notes,
-                  "%s: the field is 0, since the comment '%.60s' is not read. Give it as in '# field: 0.1 T'",
-                  blocks->file, queued->text);
+        source_warn(blocks->source,
+                    "the field is 0, since the comment '%.60s' is not read. Give it as in '# field: 0.1 T'",
+                    queued->text);
     else if (role == ROLE_FIELD ? candidate->kind != COMMENT_SAMPLE_PROPERTY || could_change
                                 : candidate->kind == COMMENT_UNREADABLE ||
                                       (candidate->kind == COMMENT_SAMPLE_PROPERTY && could_change))
-        notes_add(blocks->notes, "%s:%zu: this comment is not taken for the %s", blocks->file, queued->line,
-                  role_name(role));
+        source_warn_at(blocks->source, queued->line, "this comment is not taken for the %s", role_name(role));
     return true;
 }
 
@@ -156,12 +154,12 @@ static void warn_of_inherited_value(CurveBlocks *blocks, CurveRole role, size_t 
 {
     const BlockValue *own = &blocks->values[role];
     if (blocks->header_line)
-        notes_add(blocks->notes,
-                  "%s:%zu: the rows under this header state no %s, so they keep that of line %zu",
-                  blocks->file, blocks->header_line, role_name(role), own->line);
+        source_warn_at(blocks->source, blocks->header_line,
+                       "the rows under this header state no %s, so they keep that of line %zu",
+                       role_name(role), own->line);
     else if (own->is_beside_row)
-        notes_add(blocks->notes, "%s:%zu: this row states no %s, so it keeps that of line %zu", blocks->file,
-                  row_line, role_name(role), own->line);
+        source_warn_at(blocks->source, row_line, "this row states no %s, so it keeps that of line %zu",
+                       role_name(role), own->line);
 }
 
 static bool update_value(CurveBlocks *blocks, CurveRole role, size_t row_line, Error *error)
@@ -174,7 +172,7 @@ static bool update_value(CurveBlocks *blocks, CurveRole role, size_t row_line, E
         if (queued->candidate.heading.role != role || queued->candidate.kind > COMMENT_BARE)
             continue;
         TRY(apply_value(blocks, queued, is_stated, is_at_end, error) ||
-            AT_LINE(error, blocks->file, queued->line));
+            AT_LINE(error, blocks->source->name, queued->line));
         is_stated = true;
     }
     /* The kinds that can be refused come first, so that no warning precedes a refusal of the same line. */
@@ -183,7 +181,7 @@ static bool update_value(CurveBlocks *blocks, CurveRole role, size_t row_line, E
             const QueuedValue *queued = &blocks->queued[i];
             TRY(queued->candidate.heading.role != role || queued->candidate.kind != kind ||
                 check_unclear_value(blocks, queued, is_stated, is_at_end, error) ||
-                AT_LINE(error, blocks->file, queued->line));
+                AT_LINE(error, blocks->source->name, queued->line));
         }
     if (own->line && !is_stated && !is_at_end)
         warn_of_inherited_value(blocks, role, row_line);

@@ -19,14 +19,12 @@ enum { AFTER_LAST_ROW = 0 };
 
 typedef struct {
     /* Set by the caller, as is each value's `has_column` */
-    const char *file;
+    Source *source; /* its pool owns `queued` */
     bool has_units;
     DecimalMarks *marks;
-    Notes *notes;
 
     BlockValue values[ROLE_FIELD + 1]; /* indexed by ROLE_TEMPERATURE and ROLE_FIELD */
 
-    Pool pool;
     bool has_rows;
     size_t header_line; /* the line of a header that has been repeated since the last row, or 0 */
     size_t count;
@@ -34,7 +32,7 @@ typedef struct {
 } CurveBlocks;
 
 /* Queues the values that were found in a comment or a title. */
-bool curve_blocks_add(CurveBlocks *blocks, const CommentValues *candidates, const char *text, size_t line,
+bool curve_blocks_add(CurveBlocks *blocks, const CommentValues *found, const char *text, size_t line,
                       Error *error);
 
 /* Sets the field and the temperature from the queued values. Call it before each row with that row's line,

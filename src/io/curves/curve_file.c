@@ -1,8 +1,7 @@
 #include "io/curves/curve_file.h"
 
-#include <strings.h>
-
 #include <stdio.h>
+#include <strings.h>
 
 #include "base/vector.h"
 #include "io/comments/site_order.h"
@@ -68,23 +67,22 @@ static bool check_statement_position(const Statement *statement, const RawTable 
 
 static bool read_axis_statement(CurveReader *self, const RawTable *raw, size_t first_row, Error *error)
 {
-    const Statement *axis = &raw->statements->of[STATED_AXIS];
+    const Statement *axis = &raw->source->statements.of[STATED_AXIS];
     if (self->layout.column_of[ROLE_AXIS] != NO_COLUMN) {
         self->curve->axis = "";
         if (axis->text)
-            notes_add(self->blocks.notes,
-                      "%s:%zu: this comment is not taken for the axis, which has a column", raw->name,
-                      axis->line);
+            source_warn_at(self->source, axis->line,
+                           "this comment is not taken for the axis, which has a column");
         return true;
     }
-    TRY(statement_check_stray(axis, raw->name, self->blocks.notes, error));
+    TRY(statement_check_stray(axis, raw->name, raw->source->notes, error));
     if (!axis->text)
         return true;
     self->curve->axis = pool_format(&self->curve->pool, "%s", axis->count > 1 ? "" : axis->text);
     for (const StatedValue *value = axis->values; value < axis->values + axis->count; value++)
         TRY(axis_read(value->text, (double[AXES]){0}, error) || AT_LINE(error, raw->name, value->line));
     return check_statement_position(axis, raw, first_row, error) &&
-           statements_check_blocks(raw->statements, STATED_AXIS, raw->name, error) &&
+           statements_check_blocks(&raw->source->statements, STATED_AXIS, raw->name, error) &&
            pool_check(&self->curve->pool, error);
 }
 
@@ -92,13 +90,12 @@ static bool read_axis_statement(CurveReader *self, const RawTable *raw, size_t f
  * the rows it could be meant to change a column's unit, which is refused. */
 static bool check_units(const CurveReader *self, const RawTable *raw, size_t first_row, Error *error)
 {
-    const Statement *units = &raw->statements->of[STATED_UNITS];
+    const Statement *units = &raw->source->statements.of[STATED_UNITS];
     if (!units->text || !unit_is_known(units->text))
         return true;
     if (!self->context->has_units)
-        notes_add(self->blocks.notes,
-                  "%s:%zu: this comment is not used: the model has no units, so all are pure numbers",
-                  raw->name, units->line);
+        source_warn_at(self->source, units->line,
+                       "this comment is not used: the model has no units, so all are pure numbers");
     bool is_harmless = units->line <= first_row;
     for (CurveRole role = 0; role <= ROLE_FIELD; role++)
         is_harmless |= units_agree(units->text, self->curve->headings[role].unit.text);
@@ -112,12 +109,12 @@ static bool check_units(const CurveReader *self, const RawTable *raw, size_t fir
 
 static bool read_statements(CurveReader *self, const RawTable *raw, size_t first_row, Error *error)
 {
-    const Statement *per = &raw->statements->of[STATED_PER];
+    const Statement *per = &raw->source->statements.of[STATED_PER];
     for (CurveRole role = ROLE_TEMPERATURE; role <= ROLE_FIELD; role++)
         if (self->blocks.values[role].line)
             self->curve->headings[role] = self->blocks.values[role].heading;
     return check_units(self, raw, first_row, error) &&
-           statement_check_stray(per, raw->name, self->blocks.notes, error) &&
+           statement_check_stray(per, raw->name, raw->source->notes, error) &&
            curve_per_read(per, raw->name, &self->curve->per, error) &&
            check_statement_position(per, raw, first_row, error) &&
            read_axis_statement(self, raw, first_row, error);
@@ -129,8 +126,7 @@ static void warn_of_mega(const CurveReader *self)
     for (CurveRole role = ROLE_TEMPERATURE; role <= ROLE_FIELD; role++) {
         const char *unit = self->curve->headings[role].unit.text;
         if (text_equal(unit, "MK") || text_equal(unit, "MT"))
-            notes_add(self->blocks.notes, "%s: the M of '%s' is read as mega; milli is a small m",
-                      self->curve->name, unit);
+            source_warn(self->source, "the M of '%s' is read as mega; milli is a small m", unit);
     }
 }
 
@@ -180,7 +176,7 @@ static bool find_term(CurveReader *self, CurvePoint *point, Error *error)
         if (text_equal(observed->labels[point->observed = (int64_t)((last + i) % observed->count)], text))
             return true;
     point->observed = (int64_t)observed->count;
-    site_order_begin_row(&self->order, &self->terms, point->line);
+    self->terms.site0 = site_order_at(&self->order, point->line);
     TRY(table_add_term(observed, text, point->line, &self->terms, error));
     site_order_end_row(&self->order, &self->terms, point->line);
     return true;
@@ -218,11 +214,8 @@ static bool read_row(CurveReader *self, const RawLine *line, Error *error)
                         .field = self->blocks.values[ROLE_FIELD].value,
                         .observed = -1,
                         .line = line->number};
-    TRY(curve_layout_split(layout, line->text, &self->row, error));
-    for (Condition *condition = layout->conditions.items;
-         condition < layout->conditions.items + layout->conditions.count; condition++)
-        TRY(conditions_check(&layout->conditions, condition, fields_at(&self->row, condition->column),
-                             error));
+    TRY(curve_layout_split(layout, line->text, &self->row, error) &&
+        conditions_check_row(&layout->conditions, &self->row, error));
     return read_cell(self, ROLE_TEMPERATURE, line->number, &point.temperature, error) &&
            read_cell(self, ROLE_FIELD, line->number, &point.field, error) && read_axis(self, &point, error) &&
            (layout->column_of[ROLE_TERM] == NO_COLUMN || find_term(self, &point, error)) &&
@@ -244,12 +237,11 @@ static bool read_comments(CurveReader *self, size_t last_line, Error *error)
         self->is_restated[STATED_AXIS] |= strncasecmp(remark->text, "axis", strlen("axis")) == 0;
         self->is_restated[STATED_PER] |= strncasecmp(remark->text, "per", strlen("per")) == 0;
         if (self->blocks.has_rows && last_line != SIZE_MAX && comment_has_direction(remark->text))
-            notes_add(
-                self->blocks.notes,
-                "%s:%zu: this comment is not taken for the field's direction; a line such as '# axis: x' is",
-                source->name, remark->line);
-        const CommentValues candidates = comment_values_find(remark->text, self->context->has_units);
-        TRY(curve_blocks_add(&self->blocks, &candidates, remark->text, remark->line, error));
+            source_warn_at(
+                self->source, remark->line,
+                "this comment is not taken for the field's direction; a line such as '# axis: x' is");
+        const CommentValues found = comment_values_find(remark->text, self->context->has_units);
+        TRY(curve_blocks_add(&self->blocks, &found, remark->text, remark->line, error));
     }
     return true;
 }
@@ -264,11 +256,10 @@ static bool has_its_numbers(const CurveReader *self)
 
 /* Whether a line is the title of a block: it has only fields or temperatures, and those have no column. If
  * commas are the delimiter, "2,5 T" could also be two cells, so it is marked as unclear. */
-static bool is_block_title(const CurveReader *self, const char *text, CommentValues *candidates)
+static bool is_block_title(const CurveReader *self, const char *text, CommentValues *found)
 {
-    bool is_title = comment_has_only_values(candidates);
-    for (CommentValue *candidate = candidates->items; candidate < candidates->items + candidates->count;
-         candidate++) {
+    bool is_title = comment_has_only_values(found);
+    for (CommentValue *candidate = found->items; candidate < found->items + found->count; candidate++) {
         if (candidate->kind == COMMENT_BARE && self->layout.separator == ',' &&
             strchr(candidate->digits.text, ',') && !strchr(text, '"'))
             *candidate = (CommentValue){.kind = COMMENT_IN_PROSE, .heading = candidate->heading};
@@ -290,17 +281,16 @@ static bool classify_line(CurveReader *self, const RawTable *raw, size_t index, 
     TRY(fields_split(&self->row, line->text, layout->separator, error));
     if (*is_row && has_its_numbers(self))
         return true;
-    CommentValues candidates = comment_values_find(line->text, self->context->has_units);
-    const bool is_title_of_block = is_block_title(self, line->text, &candidates);
+    CommentValues found = comment_values_find(line->text, self->context->has_units);
+    const bool is_title_of_block = is_block_title(self, line->text, &found);
     *is_row &= !is_title_of_block;
     if (*is_row)
         return true;
     if (is_header && self->blocks.has_rows)
         self->blocks.header_line = line->number;
     if (!is_known && !is_title_of_block && !text_starts_with(line->text, "sep="))
-        notes_add(self->blocks.notes, "%s:%zu: '%.60s' is taken for a title, not for data", raw->name,
-                  line->number, line->text);
-    return curve_blocks_add(&self->blocks, &candidates, line->text, line->number, error);
+        source_warn_at(self->source, line->number, "'%.60s' is taken for a title, not for data", line->text);
+    return curve_blocks_add(&self->blocks, &found, line->text, line->number, error);
 }
 
 /* Warns if a repeated header is not followed by its own "# per:" or "# axis:". The second of two joined
@@ -312,10 +302,10 @@ static void warn_of_inherited_statements(CurveReader *self)
         const size_t header_line = self->blocks.header_line;
         if ((key == STATED_PER || (key == STATED_AXIS && self->layout.column_of[ROLE_AXIS] == NO_COLUMN)) &&
             stated->text && stated->line < header_line && !self->is_restated[key])
-            notes_add(self->blocks.notes,
-                      "%s:%zu: the rows under this header have no line '# %s:', so they keep that of the "
-                      "rows above",
-                      self->blocks.file, header_line, stated->label);
+            source_warn_at(
+                self->source, header_line,
+                "the rows under this header have no line '# %s:', so they keep that of the rows above",
+                stated->label);
         self->is_restated[key] = false;
     }
 }
@@ -344,35 +334,34 @@ static bool read_raw_table(CurveReader *self, const RawTable *raw, Error *error)
 {
     CurveFile *curve = self->curve;
     const CurveLayout *layout = &self->layout;
-    Notes *notes = self->context->tables->notes;
-    TRY(curve_layout_find(&self->layout, raw, notes, error));
+    TRY(curve_layout_find(&self->layout, raw, error));
     for (CurveRole role = 0; role <= ROLE_FIELD; role++)
         curve->headings[role] =
             layout->column_of[role] == NO_COLUMN ? (CurveHeading){.role = ROLE_NONE} : layout->headings[role];
     curve->has_errors = self->context->needs_values && layout->column_of[ROLE_ERROR] != NO_COLUMN;
-    self->blocks = (CurveBlocks){
-        .file = raw->name, .has_units = self->context->has_units, .marks = &self->marks, .notes = notes};
     for (CurveRole role = ROLE_TEMPERATURE; role <= ROLE_FIELD; role++)
         self->blocks.values[role].has_column = layout->column_of[role] != NO_COLUMN;
-    TRY(read_lines(self, raw, error) && site_order_check(&self->order, true, raw->name, notes, error));
-    conditions_explain(&layout->conditions, raw->name, notes);
-    return marks_check(&self->marks, raw->name, notes, error);
+    TRY(read_lines(self, raw, error) && site_order_check(&self->order, true, error));
+    conditions_explain(&layout->conditions, raw->source);
+    return marks_check(&self->marks, raw->source, error);
 }
 
 bool curve_file_read_source(CurveFile *curve, Source *source, CurveContext *context, Error *error)
 {
-    AT_SCOPE_END(raw_table_free) RawTable raw;
-    CurveReader reader = {.curve = curve,
-                          .context = context,
-                          .source = source,
-                          .order = {.statements = &source->statements, .given = context->tables->site0},
-                          .terms = table_term_reader(context->tables)};
+    RawTable raw;
+    CurveReader reader = {
+        .curve = curve,
+        .context = context,
+        .source = source,
+        .blocks = {.source = source, .has_units = context->has_units, .marks = &reader.marks},
+        .order = {.source = source, .given = context->tables->site0},
+        .terms = table_term_reader(context->tables)};
     *curve = (CurveFile){.name = source->name};
+    source->notes = context->tables->notes;
     source->keeps_remarks = true;
-    const bool success = raw_table_open(&raw, source, error) && raw_table_read(&raw, source, error) &&
+    const bool success = raw_table_open(&raw, source, error) && raw_table_read(&raw, error) &&
                          read_raw_table(&reader, &raw, error);
     fields_free(&reader.row);
-    pool_free(&reader.blocks.pool);
     return success;
 }
 

@@ -77,8 +77,8 @@ static bool detect_unit_row(const CurveLayout *layout, const char *line, Fields 
     TRY(split_names(row, line, layout->separator, false, error));
     for (size_t i = 0; i < row->count; i++)
         *is_unit_row |= unit_is_known(heading_bare_unit(row->cells[i]).text);
-    const CommentValues candidates = comment_values_find(line, true); /* 1 T alone is a field, not a unit */
-    *is_unit_row &= !has_number(row) && !comment_has_only_values(&candidates);
+    const CommentValues found = comment_values_find(line, true); /* 1 T alone is a field, not a unit */
+    *is_unit_row &= !has_number(row) && !comment_has_only_values(&found);
     return true;
 }
 
@@ -128,19 +128,19 @@ static bool find_in_lines(CurveLayout *layout, const RawTable *raw, Fields *row,
  * first row. */
 static bool find_in_comments(CurveLayout *layout, const RawTable *raw, Fields *row, Error *error)
 {
-    for (size_t i = raw->comment_count; i-- > 0 && !layout->header;) {
+    for (size_t i = raw->source->comment_count; i-- > 0 && !layout->header;) {
         HeaderCandidate header;
-        TRY(rate_as_header(&header, raw->comments[i], row, error));
+        TRY(rate_as_header(&header, raw->source->comments[i], row, error));
         if (!is_header(&header) || strpbrk(header.text, ":="))
             continue;
         layout->separator = header.separator;
         TRY(split_names(row, header.text, header.separator, true, error));
         const size_t width = fields_used(row);
         bool has_units = false;
-        TRY((i + 1 == raw->comment_count ||
-             detect_unit_row(layout, raw->comments[i + 1], row, &has_units, error)) &&
+        TRY((i + 1 == raw->source->comment_count ||
+             detect_unit_row(layout, raw->source->comments[i + 1], row, &has_units, error)) &&
             fields_split(row, raw->lines[0].text, layout->separator, error));
-        layout->units = has_units ? raw->comments[i + 1] : NULL;
+        layout->units = has_units ? raw->source->comments[i + 1] : NULL;
         layout->header = fields_used(row) == width ? header.text : NULL;
         layout->header_line = raw->lines[0].number - 1;
     }
@@ -161,24 +161,22 @@ static bool set_unit(CurveHeading *heading, const char *cell, Error *error)
 /* Handles a column whose name has no role. It is refused if it seems to be the field, and otherwise mostly
  * ignored with a warning. */
 static bool check_unknown_column(CurveLayout *layout, const CurveHeading *heading, const char *name,
-                                 size_t column, const RawTable *raw, Notes *notes, Error *error)
+                                 size_t column, const Source *source, Error *error)
 {
-    Condition *condition;
     if (layout->column_of[ROLE_FIELD] == NO_COLUMN && unit_suggests_field(heading->unit.text))
         return REFUSE(
             error,
             "the column '%.40s' has the unit of a field. If it is the field, name it so; if not, remove it",
             name);
     if (condition_named(name) >= CONDITION_SETTING)
-        return conditions_add(&layout->conditions, name, column, &condition, error);
+        return conditions_add(&layout->conditions, name, column, error);
     if (!text_equal(name, "truncation") && !(column == 0 && name_is_index(name)))
-        notes_add(notes,
-                  *name ? "%s: the column '%.40s' is not used" : "%s: a column without a name%s is not used",
-                  raw->name, name);
+        source_warn(source,
+                    *name ? "the column '%.40s' is not used" : "a column without a name%s is not used", name);
     return true;
 }
 
-static bool assign_columns(CurveLayout *layout, const RawTable *raw, Notes *notes, Error *error)
+static bool assign_columns(CurveLayout *layout, const Source *source, Error *error)
 {
     SCOPED_FIELDS(header);
     SCOPED_FIELDS(units);
@@ -189,26 +187,29 @@ static bool assign_columns(CurveLayout *layout, const RawTable *raw, Notes *note
         (layout->separator == ' ' ? units.count != layout->width : fields_used(&units) > layout->width))
         return REFUSE(error,
                       "the line of units does not have a cell for each column. Put each unit in brackets");
-    for (int are_named = 1; are_named >= 0; are_named--)
-        for (size_t i = 0; i < layout->width; i++) {
-            CurveHeading heading = heading_read(header.cells[i]);
-            if ((heading.role != ROLE_NONE) != are_named)
-                continue;
+    for (size_t i = 0; i < layout->width; i++) {
+        CurveHeading heading = heading_read(header.cells[i]);
+        if (heading.role == ROLE_NONE)
+            continue;
+        TRY(set_unit(&heading, fields_at(&units, i), error));
+        if (layout->column_of[heading.role] != NO_COLUMN)
+            return REFUSE(error,
+                          "both '%.40s' and '%.40s' could be the %s, and a curve has one. Remove one, or "
+                          "give each its own file",
+                          header.cells[layout->column_of[heading.role]], header.cells[i],
+                          heading.role == ROLE_QUANTITY ? "quantity" : heading_name(&heading));
+        if (heading.role == ROLE_ERROR && heading.is_difference)
+            source_warn(source, "the column '%.40s' is taken for the error", header.cells[i]);
+        layout->column_of[heading.role] = i;
+        layout->headings[heading.role] = heading;
+    }
+    /* The unknown columns come second, since their check needs to know whether the field has a column. */
+    for (size_t i = 0; i < layout->width; i++) {
+        CurveHeading heading = heading_read(header.cells[i]);
+        if (heading.role == ROLE_NONE)
             TRY(set_unit(&heading, fields_at(&units, i), error) &&
-                (are_named || check_unknown_column(layout, &heading, header.cells[i], i, raw, notes, error)));
-            if (!are_named)
-                continue;
-            if (layout->column_of[heading.role] != NO_COLUMN)
-                return REFUSE(error,
-                              "both '%.40s' and '%.40s' could be the %s, and a curve has one. Remove one, or "
-                              "give each its own file",
-                              header.cells[layout->column_of[heading.role]], header.cells[i],
-                              heading.role == ROLE_QUANTITY ? "quantity" : heading_name(&heading));
-            if (heading.role == ROLE_ERROR && heading.is_difference)
-                notes_add(notes, "%s: the column '%.40s' is taken for the error", raw->name, header.cells[i]);
-            layout->column_of[heading.role] = i;
-            layout->headings[heading.role] = heading;
-        }
+                check_unknown_column(layout, &heading, header.cells[i], i, source, error));
+    }
     return true;
 }
 
@@ -230,7 +231,7 @@ static bool check_columns(const CurveLayout *layout, Error *error)
                   quantity_name(quantity));
 }
 
-bool curve_layout_find(CurveLayout *layout, const RawTable *raw, Notes *notes, Error *error)
+bool curve_layout_find(CurveLayout *layout, const RawTable *raw, Error *error)
 {
     SCOPED_FIELDS(row);
     *layout = (CurveLayout){0};
@@ -245,7 +246,7 @@ bool curve_layout_find(CurveLayout *layout, const RawTable *raw, Notes *notes, E
                       "%s:%zu: a curve needs a header with its columns and units, as in 'temperature "
                       "[K],chiT [cm3 K/mol]'",
                       raw->name, raw->lines[0].number);
-    return (assign_columns(layout, raw, notes, error) && check_columns(layout, error)) ||
+    return (assign_columns(layout, raw->source, error) && check_columns(layout, error)) ||
            AT_LINE(error, raw->name, layout->header_line);
 }
 

@@ -4,7 +4,7 @@
 #define QIS_IO_CURVES_CURVE_LAYOUT_H
 
 #include "io/curves/heading.h"
-#include "io/tables/columns.h"
+#include "io/tables/conditions.h"
 #include "io/tables/raw_table.h"
 #include "io/text/fields.h"
 
@@ -12,20 +12,20 @@ typedef struct {
     char separator;
     const char *header, *units; /* the header row, and the row of units or NULL */
     size_t header_line;
-    size_t first_row; /* the index of the first row of data among the sheet's lines */
+    size_t first_row; /* the index of the first row of data among the RawTable's lines */
     /* The number of columns, and the column that has each role, or NO_COLUMN. */
     size_t width, column_of[ROLES];
     CurveHeading headings[ROLES];
     Conditions conditions; /* other columns that would change what a row means */
 } CurveLayout;
 
-bool curve_layout_find(CurveLayout *layout, const RawTable *raw, Notes *notes, Error *error);
+bool curve_layout_find(CurveLayout *layout, const RawTable *raw, Error *error);
 
 /* Refuses a comment between the rows that is a header or a row of units, and differs from the first one. */
 bool curve_layout_check_comment(const CurveLayout *layout, const char *file, const StatedValue *comment,
                                 Error *error);
 
-/* Splits a row of data so that fields_at(row, place[role]) is the cell with that role. */
+/* Splits a row of data so that fields_at(row, column_of[role]) is the cell with that role. */
 bool curve_layout_split(const CurveLayout *layout, const char *line, Fields *row, Error *error);
 
 #endif

@@ -80,15 +80,13 @@ static char *last_brackets(char *text)
 ShortText heading_bare_unit(const char *text)
 {
     AsciiText copy;
-    ShortText unit;
     snprintf(copy.text, sizeof copy.text, "%s", text);
     char *bare = text_trim(copy.text);
     if (last_brackets(bare) == bare) {
         strchr(bare, '\0')[-1] = '\0';
         bare = text_trim(bare + 1);
     }
-    snprintf(unit.text, sizeof unit.text, "%s", bare + (text_starts_with(bare, "in ") ? strlen("in ") : 0));
-    return unit;
+    return text_before(bare + (text_starts_with(bare, "in ") ? strlen("in ") : 0), "");
 }
 
 /* Reads the first `length` characters as a name, skips `gap` more, and takes the rest as the unit. */
@@ -166,13 +164,9 @@ bool axis_read(const char *text, double axis[AXES], Error *error)
     const char *at = text;
     bool is_read = true;
     for (int i = 0; i < AXES && is_read; i++) {
-        ShortText cell;
-        double imaginary;
         at += strspn(at, " ,");
-        const size_t length = strcspn(at, " ,");
-        snprintf(cell.text, sizeof cell.text, "%.*s", (int)length, at);
-        is_read = number_parse(cell.text, &axis[i], &imaginary) && imaginary == 0;
-        at += length;
+        is_read = number_parse_real(text_before(at, " ,").text, &axis[i]);
+        at += strcspn(at, " ,");
     }
     const double size = sqrt(vector_dot(axis, axis, AXES));
     if (!is_read || *at || !(size > 0) || !isfinite(size))

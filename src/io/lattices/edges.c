@@ -10,12 +10,10 @@
 #include "model/operators/site_map.h"
 
 enum { FROM, TO, CLASS, WEIGHT, ROLES, MOST_WORDS = 2 * MOST_BONDS };
-#define ABSENT SIZE_MAX
 
 typedef struct {
     Lattice *lattice;
     Source *source;
-    Notes *notes;
     Fields words;
     SiteMap sites;
     size_t repeats;
@@ -35,12 +33,11 @@ static bool add_edge(EdgeReader *reader, const char *from, const char *to, const
         number_read_whole(to, "a site", 0, HIGHEST_SITE, &ends[1], error));
     double colour, imaginary;
     const bool is_colour = number_parse(classes, &colour, &imaginary);
-    if ((is_colour &&
-         !(colour >= 0 && colour <= HIGHEST_SITE && colour == floor(colour) && imaginary == 0)) ||
-        (size_t)snprintf(names, sizeof names, "%s",
-                         is_colour  ? format_number(colour).text
-                         : *classes ? classes
-                                    : "nn") >= sizeof names)
+    const bool is_whole =
+        is_colour && colour >= 0 && colour <= HIGHEST_SITE && colour == floor(colour) && imaginary == 0;
+    const char *name = *classes ? classes : "nn";
+    const int length = snprintf(names, sizeof names, "%s", is_colour ? format_number(colour).text : name);
+    if ((is_colour && !is_whole) || (size_t)length >= sizeof names)
         return REFUSE(error,
                       "'%.40s' is no class or colour. A bond has no weight of its own: give each its term",
                       classes);
@@ -69,7 +66,7 @@ static bool add_group(EdgeReader *reader, char *const *words, size_t count, bool
 static bool read_brackets(EdgeReader *reader, Error *error)
 {
     SCOPED_POOL(pool);
-    AT_SCOPE_END(lexer_close) Lexer lexer = {0};
+    Lexer lexer;
     char **words = NULL;
     size_t count = 0;
     int depth = 0;
@@ -108,13 +105,13 @@ static bool read_header(EdgeReader *reader, Error *error)
     for (size_t i = 0; i < reader->width; i++)
         has_capital_i |= text_equal(header->cells[i], "I");
     for (size_t role = 0; role < ROLES; role++)
-        place[role] = ABSENT;
+        place[role] = NO_COLUMN;
     for (size_t i = 0; i < reader->width; i++) {
         size_t role = 0;
         while (role < ROLES && !name_is(header->cells[i], names[role]))
             role++;
         role = text_equal(header->cells[i], "J") && reader->width > 2 && !has_capital_i ? WEIGHT : role;
-        if (role < ROLES && place[role] != ABSENT)
+        if (role < ROLES && place[role] != NO_COLUMN)
             return REFUSE(error, "the columns '%.30s' and '%.30s' mean the same; rename one",
                           header->cells[place[role]], header->cells[i]);
         if (role < ROLES)
@@ -122,7 +119,7 @@ static bool read_header(EdgeReader *reader, Error *error)
         else if (!name_is_index(header->cells[i]) && other_count++ < 3)
             others[other_count - 1] = i;
     }
-    if (place[FROM] == ABSENT && place[TO] == ABSENT &&
+    if (place[FROM] == NO_COLUMN && place[TO] == NO_COLUMN &&
         (other_count == 2 ||
          (other_count == 3 && others[2] == 2 && others[1] == 1 && name_site(header->cells[2]) < 0))) {
         const bool is_reversed = name_site(header->cells[others[0]]) > name_site(header->cells[others[1]]);
@@ -130,16 +127,15 @@ static bool read_header(EdgeReader *reader, Error *error)
         place[TO] = others[!is_reversed];
     }
     /* A third column with an unknown name is read as the class in those rows where it holds a word. */
-    reader->third_may_be_class = place[CLASS] == ABSENT && place[WEIGHT] == ABSENT &&
+    reader->third_may_be_class = place[CLASS] == NO_COLUMN && place[WEIGHT] == NO_COLUMN &&
                                  place[FROM] + place[TO] == 1 && reader->width <= 3;
-    if (place[FROM] == ABSENT || place[TO] == ABSENT)
+    if (place[FROM] == NO_COLUMN || place[TO] == NO_COLUMN)
         return REFUSE(error, "the header does not say which columns are an edge's ends; name them i and j, "
                              "and a class 'class'");
     for (size_t i = 0; i < reader->width; i++)
         if (i != place[FROM] && i != place[TO] && i != place[CLASS] && !name_is_index(fields_at(header, i)))
-            notes_add(reader->notes, "%s: the column '%.30s' is not used%s", reader->source->name,
-                      header->cells[i],
-                      reader->third_may_be_class ? ", unless it has the names of classes" : "");
+            source_warn(reader->source, "the column '%.30s' is not used%s", header->cells[i],
+                        reader->third_may_be_class ? ", unless it has the names of classes" : "");
     return true;
 }
 
@@ -152,7 +148,8 @@ static bool read_named_row(EdgeReader *reader, Error *error)
     if (fields_used(row) > (has_third ? 3 : reader->width))
         return REFUSE(error, "the row has %zu cells, but the header has %zu", fields_used(row),
                       reader->width);
-    TRY(place[WEIGHT] == ABSENT || number_read(fields_at(row, place[WEIGHT]), "the weight", &weight, error));
+    TRY(place[WEIGHT] == NO_COLUMN ||
+        number_read(fields_at(row, place[WEIGHT]), "the weight", &weight, error));
     if (reader->lattice->bond_count && weight != reader->weight)
         return REFUSE(error, "the edges differ in their weights, but a class term has all its bonds alike. "
                              "Give each bond its own term");
@@ -189,8 +186,7 @@ static bool read_line(EdgeReader *reader, char *line, Error *error)
     if (reader->lattice->bond_count || !words->count || !isalpha((unsigned char)*words->cells[0]) ||
         number_is_index(fields_at(words, 1)))
         return add_group(reader, words->cells, words->count, has_brackets, error);
-    notes_add(reader->notes, "%s:%zu: the line is taken for a title", reader->source->name,
-              reader->source->line_number);
+    source_warn_at(reader->source, reader->source->line_number, "the line is taken for a title");
     return true;
 }
 
@@ -235,12 +231,11 @@ static bool add_sites(const EdgeReader *reader, Error *error)
     for (int s = 0; map->span > MASK_SITES && s < map->count; s++)
         reader->lattice->sites[s].skipped = sorted[s].site - s;
     if (map->span <= MASK_SITES && map->count < map->span)
-        notes_add(reader->notes,
-                  site_map_find(map, 0) < 0 && map->count + 1 == map->span
-                      ? "%s: no edge has site 0. Sites count from 0; if these count from 1, there is an idle "
-                        "extra site"
-                      : "%s: some numbers below the highest have no edge. They are sites all the same",
-                  reader->source->name);
+        source_warn(
+            reader->source,
+            site_map_find(map, 0) < 0 && map->count + 1 == map->span
+                ? "no edge has site 0. Sites count from 0; if these count from 1, there is an idle extra site"
+                : "some numbers below the highest have no edge. They are sites all the same");
     return true;
 }
 
@@ -269,26 +264,23 @@ static bool may_begin_with_sizes(const Lattice *lattice)
     return true;
 }
 
-bool edges_read(Lattice *lattice, Source *source, Notes *notes, Error *error)
+bool edges_read(Lattice *lattice, Source *source, Error *error)
 {
-    EdgeReader reader = {.lattice = lattice, .source = source, .notes = notes};
+    EdgeReader reader = {.lattice = lattice, .source = source};
     const bool success =
         read_edges(&reader, error) && remove_duplicates(&reader, error) && add_sites(&reader, error);
     fields_free(&reader.words);
     site_map_free(&reader.sites);
     TRY(success && name_single_colour(lattice, error));
     if (may_begin_with_sizes(lattice))
-        notes_add(notes,
-                  "%s: the first pair is taken for an edge, though it could be the numbers of sites and "
-                  "edges. If so, remove it",
-                  source->name);
+        source_warn(source, "the first pair is taken for an edge, though it could be the numbers of sites "
+                            "and edges. If so, remove it");
     if (reader.has_bare_colour)
-        notes_add(notes,
-                  "%s: the third number of an edge is taken for its colour, a class as in ZZ@0, and not for "
-                  "a weight",
-                  source->name);
+        source_warn(
+            source,
+            "the third number of an edge is taken for its colour, a class as in ZZ@0, and not for a weight");
     if (reader.repeats)
-        notes_add(notes, "%s: %zu edges repeat earlier ones, or reverse them; each bond is taken once",
-                  source->name, reader.repeats);
+        source_warn(source, "%zu edges repeat earlier ones, or reverse them; each bond is taken once",
+                    reader.repeats);
     return true;
 }

@@ -8,6 +8,6 @@
 #include "model/lattices/lattice.h"
 
 /* Reads the edges from the source's current line to its end. */
-bool edges_read(Lattice *lattice, Source *source, Notes *notes, Error *error);
+bool edges_read(Lattice *lattice, Source *source, Error *error);
 
 #endif

@@ -2,10 +2,15 @@
 #ifndef QIS_IO_LATTICES_LATTICE_FILE_H
 #define QIS_IO_LATTICES_LATTICE_FILE_H
 
-#include "io/lattices/lattice_text.h"
+#include "io/text/source.h"
 #include "model/lattices/lattice.h"
 
 #define CELL_SUFFIX ".cell"
+
+/* Parses a lattice file. The file is either a unit cell, with lines such as "vector 1 0", "site A 0 0" and
+ * "bond nn 0 0 1 0", or an edge list (see edges.h). The result is a unit cell if it has lattice vectors
+ * (axes > 0), and otherwise a complete lattice. */
+bool lattice_read(Lattice *lattice, Source *source, Notes *notes, Error *error);
 
 /* The specification is NAME:3x4[:open], complete:N, FILE:3x4[:open] or FILE, and a length may be inf. NAME
  * stands for the file NAME.cell in one of the folders `paths`, a list that ends with NULL. Free the

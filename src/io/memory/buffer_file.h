@@ -3,6 +3,8 @@
 #ifndef QIS_IO_MEMORY_BUFFER_FILE_H
 #define QIS_IO_MEMORY_BUFFER_FILE_H
 
+#include <stdio.h>
+
 #include "io/memory/memory_inputs.h"
 
 /* Opens the buffer for reading. Like fopen, returns NULL on failure; close the file with fclose. */

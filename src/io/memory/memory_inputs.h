@@ -5,7 +5,6 @@
 #define QIS_IO_MEMORY_MEMORY_INPUTS_H
 
 #include <stdatomic.h>
-#include <stdio.h>
 
 #include "base/record.h"
 

@@ -1,10 +1,21 @@
 #include "io/output/output.h"
 
+#include <errno.h>
 #include <stdlib.h>
 
 #include "base/text.h"
 #include "base/vector.h"
+#include "io/text/names.h"
 #include "io/text/writer.h"
+
+/* Writes the summary line "# key: text". Control characters become spaces. */
+static void write_summary(FILE *file, const char *key, const char *text)
+{
+    fprintf(file, "# %s: ", key);
+    for (; *text; text++)
+        fputc((unsigned char)*text < ' ' ? ' ' : *text, file);
+    fputc('\n', file);
+}
 
 void output_summary(Output *output, const char *key, const char *text)
 {
@@ -91,12 +102,9 @@ void output_title(Output *output, const char *title)
 
 void output_titles(Output *output, const char *titles)
 {
-    while (*titles) {
-        ShortText title;
-        const size_t length = strcspn(titles, ",");
-        snprintf(title.text, sizeof title.text, "%.*s", (int)length, titles);
-        output_title(output, title.text);
-        titles += length + (titles[length] == ',');
+    for (; *titles; titles += *titles == ',') {
+        output_title(output, text_before(titles, ",").text);
+        titles += strcspn(titles, ",");
     }
 }
 
@@ -144,7 +152,8 @@ bool output_finish(Output *output, const char *name, Error *error)
     if (output->columns && !output->has_ended)
         fputc('\n', output->file);
     output->has_ended = true;
-    return write_finish(output->file, name, error);
+    return (fflush(output->file) == 0 && !ferror(output->file)) ||
+           FAIL(error, "%s could not be written: %s", name, strerror(errno));
 }
 
 void output_free(Output *output)

@@ -51,14 +51,15 @@ bool basis_plan_read(BasisPlan *plan, Source *source, size_t sites, Side side, N
 {
     SCOPED_FIELDS(row);
     size_t basis_column = 0;
-    SiteOrder order = {.statements = &source->statements, .given = side};
+    SiteOrder order = {.source = source, .given = side};
+    source->notes = notes;
     *plan = (BasisPlan){.sites = sites};
     TRY(source_next_content(source, error));
     while (source->line)
         TRY((read_line(plan, source, &order, &row, &basis_column, error) || AT_SOURCE(error, source)) &&
             source_next_content(source, error));
     plan->side = order.first_side;
-    TRY(site_order_check(&order, true, source->name, notes, error));
+    TRY(site_order_check(&order, true, error));
     return plan->count || REFUSE(error, "%s: the plan has no shots", source->name);
 }
 

@@ -1,9 +1,9 @@
 #include "io/shots/outcomes.h"
 
 #include <ctype.h>
-#include <stdio.h>
 
 #include "base/vector.h"
+#include "io/text/names.h"
 
 enum { MOST_DEFERRED = 4096, MOST_DEFERRED_BYTES = 1 << 22, WIDEST_INTEGER = 4096 };
 
@@ -50,7 +50,7 @@ static Side side_of_strings(OutcomeParser *parser)
     if (side != SIDE_UNKNOWN || !parser->assumes_qiskit)
         return side;
     if (!reader->width)
-        reader_warn(reader,
+        source_warn(reader->source,
                     "JSON counts are read as Qiskit's, with site 0 on the right; --site0 says otherwise");
     return SIDE_RIGHT;
 }
@@ -58,16 +58,14 @@ static Side side_of_strings(OutcomeParser *parser)
 /* Converts each item of a tuple by cell_spin, and writes the characters to `bits`. */
 static bool read_tuple(OutcomeParser *parser, const char *text, size_t *width, Error *error)
 {
-    TRY(RESERVE(&parser->pool, parser->bits, strlen(text) + 1, error));
+    TRY(RESERVE(&parser->reader->pool, parser->bits, strlen(text) + 1, error));
     *width = 0;
     for (const char *at = text; *(at += strspn(at, BETWEEN_ITEMS));) {
-        char item[40];
-        const size_t length = strcspn(at, BETWEEN_ITEMS);
-        snprintf(item, sizeof item, "%.*s", (int)length, at);
-        at += length;
-        if (*at == '(' && text_starts_with(item, "np."))
+        const ShortText item = text_before(at, BETWEEN_ITEMS);
+        at += strcspn(at, BETWEEN_ITEMS);
+        if (*at == '(' && text_starts_with(item.text, "np."))
             continue;
-        if (!(parser->bits[(*width)++] = cell_spin(item)))
+        if (!(parser->bits[(*width)++] = cell_spin(item.text)))
             return REFUSE(error, "the outcome '%.60s' has an item that is none of 0, 1, +1 and -1", text);
     }
     parser->bits[*width] = '\0';
@@ -102,7 +100,7 @@ static bool join_registers(OutcomeParser *parser, const char *text, size_t *widt
 {
     const int chosen = parser->reader->options.chosen_register;
     size_t index = 0;
-    TRY(RESERVE(&parser->pool, parser->bits, strlen(text) + 1, error));
+    TRY(RESERVE(&parser->reader->pool, parser->bits, strlen(text) + 1, error));
     *width = 0;
     for (const char *at = text; *(at += strspn(at, " |>")); at += strcspn(at, " |>"), index++) {
         const size_t length = strcspn(at, " |>");
@@ -135,7 +133,7 @@ static bool add_string(OutcomeParser *parser, const WeightedOutcome *outcome, Er
 /* Converts an integer to binary. `digits` gets its `count` bits, lowest first. */
 static bool read_integer(OutcomeParser *parser, const char *text, int base, size_t *count, Error *error)
 {
-    TRY(RESERVE(&parser->pool, parser->digits, WIDEST_INTEGER + 8, error));
+    TRY(RESERVE(&parser->reader->pool, parser->digits, WIDEST_INTEGER + 8, error));
     *count = 0;
     for (const char *at = text; *at; at++) {
         int carry = isdigit((unsigned char)*at) ? *at - '0' : tolower((unsigned char)*at) - 'a' + 10;
@@ -176,7 +174,7 @@ static bool add_integer(OutcomeParser *parser, const WeightedOutcome *outcome, c
     const size_t width = stated ? stated : size_max(1, size_min((size_t)reader->sites->span, WIDEST_INTEGER));
     size_t count;
     TRY(read_integer(parser, digits, base, &count, error) &&
-        RESERVE(&parser->pool, parser->bits, width, error));
+        RESERVE(&reader->pool, parser->bits, width, error));
     if (stated && count > stated)
         return REFUSE(error, "the outcome '%.60s' has %zu bits, but there are %zu sites", outcome->text,
                       count, stated);
@@ -229,7 +227,7 @@ static bool decide_digit_strings(OutcomeParser *parser, Error *error)
                           (strlen(deferred[0].text) > 1 && 2 * binary >= parser->deferred_count));
     parser->digits_are = is_string ? DIGITS_STRING : DIGITS_DECIMAL;
     if (!is_string)
-        reader_warn(reader,
+        source_warn(reader->source,
                     "the outcomes are read as decimal integers, each the bit string that it is in binary");
     return true;
 }
@@ -245,7 +243,7 @@ static bool add_deferred(OutcomeParser *parser, Error *error)
 
 static bool defer_outcome(OutcomeParser *parser, WeightedOutcome outcome, Error *error)
 {
-    Pool *pool = &parser->pool;
+    Pool *pool = &parser->reader->pool;
     TRY(RESERVE(pool, parser->deferred, parser->deferred_count + 1, error));
     parser->deferred_bytes += strlen(outcome.text) + (outcome.basis ? strlen(outcome.basis) : 0);
     outcome.text = pool_format(pool, "%s", outcome.text);
@@ -316,12 +314,13 @@ static bool check_registers(const OutcomeParser *parser, Error *error)
             parser->register_has_one[r] && width >= span && empty < count && filled == count ? r : filled;
         offset += width;
     }
-    return filled == count || REFUSE(error,
-                                     "register %zu from the left is 0 in every outcome, as after "
-                                     "measure_all() on a circuit that had one. The terms' sites "
-                                     "could be those of the other register, or count through this one: give "
-                                     "--register %zu or --register all",
-                                     empty + 1, filled + 1);
+    if (filled < count)
+        return REFUSE(error,
+                      "register %zu from the left is 0 in every outcome, as after measure_all() on a circuit "
+                      "that had one. The terms' sites could be those of the other register, or count through "
+                      "this one: give --register %zu or --register all",
+                      empty + 1, filled + 1);
+    return true;
 }
 
 bool outcome_parser_finish(OutcomeParser *parser, Error *error)
@@ -337,14 +336,9 @@ bool outcome_parser_finish(OutcomeParser *parser, Error *error)
                       "to say how many there are",
                       reader->width - 1);
     if (lacks_sites)
-        reader_warn(reader,
-                    "no outcome has a bit for site %zu, so it is taken to be always 0. --sites says how "
-                    "many there are",
+        source_warn(reader->source,
+                    "no outcome has a bit for site %zu, so it is taken to be always 0. --sites says how many "
+                    "there are",
                     reader->width - 1);
     return check_registers(parser, error);
-}
-
-void outcome_parser_free(OutcomeParser *parser)
-{
-    pool_free(&parser->pool);
 }

@@ -18,8 +18,7 @@ typedef struct {
     ShotReader *reader;
     bool assumes_qiskit; /* site 0 is on the right, as in Qiskit, unless its side is given */
 
-    Pool pool;
-    char *bits, *digits;
+    char *bits, *digits; /* buffers in the reader's pool */
     /* An outcome such as 10 could be a bit string or an integer. Such outcomes are deferred until enough
      * have been read to decide. */
     enum { DIGITS_UNDECIDED, DIGITS_STRING, DIGITS_BINARY, DIGITS_DECIMAL } digits_are;
@@ -38,6 +37,5 @@ bool outcome_parser_add(OutcomeParser *parser, OutcomeCells outcome, Error *erro
 
 /* Call this after the last record. It adds the deferred outcomes, and checks the widths and the registers. */
 bool outcome_parser_finish(OutcomeParser *parser, Error *error);
-void outcome_parser_free(OutcomeParser *parser);
 
 #endif

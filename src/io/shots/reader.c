@@ -1,7 +1,5 @@
 #include "io/shots/reader.h"
 
-#include <stdarg.h>
-#include <stdio.h>
 #include <string.h>
 
 #include "base/vector.h"
@@ -12,16 +10,6 @@ typedef struct RowOfOnes {
     double weight;
     Side side;
 } RowOfOnes;
-
-void reader_warn(const ShotReader *reader, const char *format, ...)
-{
-    char text[1024];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(text, sizeof text, format, arguments);
-    va_end(arguments);
-    notes_add(reader->notes, "%s: %s", reader->source->name, text);
-}
 
 bool cell_is_basis(const char *text)
 {
@@ -36,10 +24,9 @@ char cell_spin(const char *text)
         return *text;
     if (text_among(text, "true|false|np.true_|np.false_"))
         return strpbrk(text, "fF") ? '0' : '1';
-    double spin, imaginary;
+    double spin;
     const char *digits = text + (*text == '\'');
-    if (strspn(digits, "0123456789") > 1 || *text == '(' || !number_parse(text, &spin, &imaginary) ||
-        imaginary != 0)
+    if (strspn(digits, "0123456789") > 1 || *text == '(' || !number_parse_real(text, &spin))
         return 0;
     return (char)(spin == 0 ? '0' : spin == -1 ? '-' : spin != 1 ? 0 : *digits == '+' ? '+' : '1');
 }
@@ -131,8 +118,8 @@ static bool add_record(ShotReader *reader, const char *outcomes, char minus, con
                        Error *error)
 {
     for (size_t i = 0; i < reader->used_count; i++) {
-        const size_t column = reader->side == SIDE_RIGHT ? reader->width - 1 - reader->used_columns[i].column
-                                                         : reader->used_columns[i].column;
+        const size_t from_side = reader->used_columns[i].column;
+        const size_t column = reader->side == SIDE_RIGHT ? reader->width - 1 - from_side : from_side;
         const char outcome = (char)(outcomes ? outcomes[column] : '1'),
                    letter = (char)(basis ? basis[basis[1] ? column : 0] & ~0x20 : 'Z');
         const bool is_minus = (outcome == '-') | (outcome == minus);

@@ -43,7 +43,7 @@ typedef struct {
     Conditions conditions;
     double stated_beta; /* from a comment "# beta:", or 0 */
 
-    Pool pool;
+    Pool pool;               /* also for the readers of the formats; freed after the last record */
     size_t line, first_line; /* the line numbers of the current record and of the first */
     SiteOrder order;
     ShotWeights weights;
@@ -61,9 +61,6 @@ typedef struct {
     size_t deferred_count;
     struct RowOfOnes *deferred;
 } ShotReader;
-
-/* Adds a warning that begins with the file's name. */
-void reader_warn(const ShotReader *reader, const char *format, ...) PRINTF_LIKE(2, 3);
 
 /* Whether the text has only the letters X, Y, Z and I, in either case. */
 bool cell_is_basis(const char *text);

@@ -2,10 +2,8 @@
 
 #include <string.h>
 
-#include "io/shots/formats/json.h"
-#include "io/shots/formats/table.h"
+#include "io/shots/formats/formats.h"
 #include "io/terms/spin_text.h"
-#include "io/text/number.h"
 
 /* Warns that a comment such as "# spins: 3/2" is ignored. One such as "# spins: 20" may only count the
  * sites. */
@@ -16,8 +14,8 @@ static void warn_large_spins(ShotReader *reader)
     Error ignored;
     if (stated->text && !text_equal(stated->text, format_number((double)reader->width).text) &&
         spins_read(&spins, stated->text, &reader->pool, &ignored) && spins_are_large(spins))
-        notes_add(reader->notes, "%s:%zu: this comment is not used: records are read as those of spins 1/2",
-                  reader->source->name, stated->line);
+        source_warn_at(reader->source, stated->line,
+                       "this comment is not used: records are read as those of spins 1/2");
 }
 
 /* A record without a basis is read as a measurement of Z. Warns if a comment "# basis:" says otherwise. */
@@ -28,10 +26,9 @@ static bool check_stated_basis(const ShotReader *reader, Error *error)
         return true;
     TRY(statement_check_rows(stated, reader->source->name, error));
     if (strpbrk(stated->text, "XYxy"))
-        notes_add(reader->notes,
-                  "%s:%zu: this comment does not set the basis, so every shot is read as one of Z; a column "
-                  "'basis' does",
-                  reader->source->name, stated->line);
+        source_warn_at(
+            reader->source, stated->line,
+            "this comment does not set the basis, so every shot is read as one of Z; a column 'basis' does");
     return true;
 }
 
@@ -40,17 +37,15 @@ static bool check_statements(ShotReader *reader, bool is_row_by_row, Error *erro
 {
     const Statements *statements = &reader->source->statements;
     const char *name = reader->source->name;
-    TRY(site_order_check(&reader->order, is_row_by_row, name, reader->notes, error) &&
+    TRY(site_order_check(&reader->order, is_row_by_row, error) &&
         statements_beta(statements, name, reader->notes, &reader->stated_beta, error) &&
         statement_check_rows(&statements->of[STATED_FIELD], name, error) &&
         check_stated_basis(reader, error) &&
         statements_check_temperature(statements, reader->conditions.has_beta || reader->stated_beta > 0, name,
                                      reader->notes, error));
     if (statements->of[STATED_QUBITS].text)
-        notes_add(
-            reader->notes,
-            "%s:%zu: this comment does not set the order of the sites; a header such as 'q2 q1 q0' does",
-            name, statements->of[STATED_QUBITS].line);
+        source_warn_at(reader->source, statements->of[STATED_QUBITS].line,
+                       "this comment does not set the order of the sites; a header such as 'q2 q1 q0' does");
     statements_compare_sites(statements, reader->width, name, reader->notes);
     warn_large_spins(reader);
     return true;
@@ -59,7 +54,8 @@ static bool check_statements(ShotReader *reader, bool is_row_by_row, Error *erro
 static bool read_records(ShotReader *reader, Error *error)
 {
     Source *source = reader->source;
-    reader->order = (SiteOrder){.statements = &source->statements, .given = reader->options.site0};
+    source->notes = reader->notes;
+    reader->order = (SiteOrder){.source = source, .given = reader->options.site0};
     source->expects_bases = !reader->options.columns && !reader_has_only_z(reader);
     TRY(source_next_content(source, error));
     if (source->array.may_be_shadow && source->array.kind != 'f' && source->array.rows > 1 &&
@@ -82,21 +78,21 @@ static bool read_records(ShotReader *reader, Error *error)
 
 static void warn_assumptions(const ShotReader *reader)
 {
-    const char *name = reader->source->name;
-    const NpyArray *array = &reader->source->array;
-    conditions_explain(&reader->conditions, name, reader->notes);
+    const Source *source = reader->source;
+    const NpyArray *array = &source->array;
+    conditions_explain(&reader->conditions, source);
     if (reader->records == 1 && reader->weights.sum == 1 && reader->width > 1 && !reader->has_named_sites)
-        notes_add(reader->notes, "%s is taken for a single shot of %zu sites", name, reader->width);
+        notes_add(reader->notes, "%s is taken for a single shot of %zu sites", source->name, reader->width);
     if (reader->post_selects)
-        reader_warn(reader,
+        source_warn(source,
                     "%.6g of %.6g shots are left out, since their pre_sequence has an empty trap. In the "
                     "others' post_sequence, 0 (the Rydberg state) is Z = +1, and 1 is Z = -1",
                     reader->discarded, reader->weights.sum);
     if (array->blocks > 1 && array->rows > 1 && !array->is_shadow)
-        reader_warn(reader, "the array's first two axes, %zu and %zu long, are both taken for shots",
+        source_warn(source, "the array's first two axes, %zu and %zu long, are both taken for shots",
                     array->blocks, array->rows);
     if (reader->options.sites && reader->options.sites != reader->width && !reader->has_named_sites)
-        reader_warn(reader, "its records have %zu sites, not the %zu of --sites", reader->width,
+        source_warn(source, "its records have %zu sites, not the %zu of --sites", reader->width,
                     reader->options.sites);
 }
 
@@ -107,8 +103,8 @@ bool shots_read(ShotReader *reader, Error *error)
     pool_free(&reader->pool);
     if (success) {
         warn_assumptions(reader);
-        return weights_find_unit_shots(&reader->weights, reader->options.shots, reader->has_bases, name,
-                                       reader->notes, &reader->unit_shots, error);
+        return weights_find_unit_shots(&reader->weights, reader->options.shots, reader->has_bases,
+                                       reader->source, &reader->unit_shots, error);
     }
     if (text_starts_with(error->message, name) && error->message[strlen(name)] == ':')
         return false; /* the message names the file already */

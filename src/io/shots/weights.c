@@ -95,18 +95,20 @@ static bool check_fractions(const ShotWeights *weights, double given_shots, bool
            REFUSE(error, "%s: the weights add up to %g, so there is no mean", file, weights->sum);
 }
 
-bool weights_find_unit_shots(const ShotWeights *weights, double given_shots, bool has_bases, const char *file,
-                             Notes *notes, double *unit_shots, Error *error)
+bool weights_find_unit_shots(const ShotWeights *weights, double given_shots, bool has_bases,
+                             const Source *source, double *unit_shots, Error *error)
 {
+    const char *file = source->name;
     *unit_shots = 1;
     if (!weights->non_count_line && weights->role != ROLE_PROBABILITY &&
         !(weights->has_point && weights->sum == 1)) {
         if (weights->grouped_line)
-            notes_add(notes, "%s:%zu: the count '%s' is read as %.*s%s, and others like it likewise", file,
-                      weights->grouped_line, weights->grouped.text, (int)strlen(weights->grouped.text) - 4,
-                      weights->grouped.text, strpbrk(weights->grouped.text, ".,") + 1);
+            source_warn_at(source, weights->grouped_line,
+                           "the count '%s' is read as %.*s%s, and others like it likewise",
+                           weights->grouped.text, (int)strlen(weights->grouped.text) - 4,
+                           weights->grouped.text, strpbrk(weights->grouped.text, ".,") + 1);
         if (given_shots > 0 && given_shots != weights->sum)
-            notes_add(notes, "%s has counts of its own, %.0f in all, so --shots is not used", file,
+            notes_add(source->notes, "%s has counts of its own, %.0f in all, so --shots is not used", file,
                       weights->sum);
         return true;
     }
@@ -116,17 +118,14 @@ bool weights_find_unit_shots(const ShotWeights *weights, double given_shots, boo
         return REFUSE(error, "%s: --shots needs probabilities that add up to 1 in each basis", file);
     *unit_shots = weights->negative_sum > 0 ? 0 : given_shots / (is_by_basis ? 1 : weights->sum);
     if (fabs(weights->sum - (is_by_basis ? round(weights->sum) : 1)) > 1e-6)
-        notes_add(notes, "%s: the weights add up to %.7g, and each mean is divided by its own part of that",
-                  file, weights->sum);
+        source_warn(source, "the weights add up to %.7g, and each mean is divided by its own part of that",
+                    weights->sum);
     if (weights->negative_sum > 0)
-        notes_add(notes,
-                  "%s:%zu: there are no error bars: weights below 0 are quasi-probabilities, whose noise no "
-                  "number of shots tells",
-                  file, weights->non_count_line);
+        source_warn_at(source, weights->non_count_line,
+                       "there are no error bars: weights below 0 are quasi-probabilities, whose noise no "
+                       "number of shots tells");
     else if (*unit_shots == 0)
-        notes_add(notes,
-                  "%s: there are no error bars: the weights are no counts, and the number of shots is "
-                  "unknown. --shots gives it",
-                  file);
+        source_warn(source, "there are no error bars: the weights are no counts, and the number of shots is "
+                            "unknown. --shots gives it");
     return true;
 }

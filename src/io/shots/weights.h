@@ -3,8 +3,8 @@
 #ifndef QIS_IO_SHOTS_WEIGHTS_H
 #define QIS_IO_SHOTS_WEIGHTS_H
 
-#include "base/text.h"
 #include "io/shots/roles.h"
+#include "io/text/source.h"
 
 typedef struct {
     ColumnRole role;
@@ -24,7 +24,7 @@ bool weights_read(ShotWeights *weights, const char *text, size_t line, double *w
 /* Call this after the last record. `unit_shots` gets the shots that a weight of 1 stands for, or 0 if that
  * is unknown. `given_shots` is the value of --shots, or 0; if the records have bases, it counts the shots
  * in each basis. An error message names its file, and its line if it has one. */
-bool weights_find_unit_shots(const ShotWeights *weights, double given_shots, bool has_bases, const char *file,
-                             Notes *notes, double *unit_shots, Error *error);
+bool weights_find_unit_shots(const ShotWeights *weights, double given_shots, bool has_bases,
+                             const Source *source, double *unit_shots, Error *error);
 
 #endif

@@ -4,7 +4,6 @@
 
 #include <stdbool.h>
 #include <stddef.h>
-#include <stdint.h>
 
 #include "io/tables/conditions.h"
 
@@ -23,8 +22,6 @@ typedef enum {
     COLUMN_FIXED,
     COLUMN_COUNT
 } Column;
-
-#define NO_COLUMN SIZE_MAX
 
 enum { MOST_SITE_COLUMNS = 6 };
 

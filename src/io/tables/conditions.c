@@ -1,7 +1,6 @@
 #include "io/tables/conditions.h"
 
 #include <math.h>
-#include <stdio.h>
 #include <string.h>
 
 #include "io/text/names.h"
@@ -20,20 +19,9 @@ ConditionKind condition_named(const char *name)
                                                                            : CONDITION_NONE;
 }
 
-static ShortText short_text_of(const char *text)
+bool conditions_add(Conditions *conditions, const char *name, size_t column, Error *error)
 {
-    ShortText result;
-    snprintf(result.text, sizeof result.text, "%s", text);
-    return result;
-}
-
-bool conditions_add(Conditions *conditions, const char *name, size_t column, Condition **condition,
-                    Error *error)
-{
-    const Condition fresh = {.kind = condition_named(name), .name = short_text_of(name), .column = column};
-    for (*condition = conditions->items; *condition < conditions->items + conditions->count; ++*condition)
-        if ((*condition)->column == column && text_equal((*condition)->name.text, fresh.name.text))
-            return true;
+    const Condition fresh = {.kind = condition_named(name), .name = text_before(name, ""), .column = column};
     if (conditions->count == MOST_CONDITIONS)
         return REFUSE(error, "more than %d columns, such as '%s', change what a row means", MOST_CONDITIONS,
                       fresh.name.text);
@@ -43,32 +31,31 @@ bool conditions_add(Conditions *conditions, const char *name, size_t column, Con
 
 static bool check_beta(Conditions *conditions, const Condition *condition, const char *cell, Error *error)
 {
+    const char *name = condition->name.text;
     double value;
-    TRY(number_read(cell, condition->name.text, &value, error));
-    if (strstr(condition->name.text, "\u00b0") || strstr(condition->name.text, "(C)") ||
-        strstr(condition->name.text, "[C]"))
-        return REFUSE(error, "the column '%s' must be an absolute temperature", condition->name.text);
+    TRY(number_read(cell, name, &value, error));
+    if (strstr(name, "\u00b0") || strstr(name, "(C)") || strstr(name, "[C]"))
+        return REFUSE(error, "the column '%s' must be an absolute temperature", name);
     const double beta = condition->kind == CONDITION_BETA ? value : 1 / value;
     if (!(beta >= 0 && isfinite(beta)))
-        return REFUSE(error, "the column '%s' has %.30s, which no thermal state has", condition->name.text,
-                      cell);
+        return REFUSE(error, "the column '%s' has %.30s, which no thermal state has", name, cell);
     if (conditions->has_beta && fabs(beta - conditions->beta) > 1e-6 * beta)
         return REFUSE(error,
                       "the column '%s' gives beta = %.9g here, but it was %.9g before. One run has one "
                       "temperature: give each its own file",
-                      condition->name.text, beta, conditions->beta);
+                      name, beta, conditions->beta);
     conditions->beta = conditions->has_beta ? conditions->beta : beta;
     conditions->has_beta = true;
     return true;
 }
 
-bool conditions_check(Conditions *conditions, Condition *condition, const char *cell, Error *error)
+static bool check_cell(Conditions *conditions, Condition *condition, const char *cell, Error *error)
 {
     const char *name = condition->name.text;
-    double value, first, imaginary;
-    if (condition->has_cell && (!*cell || text_equal(short_text_of(cell).text, condition->first.text)))
+    double value, first;
+    if (condition->has_cell && (!*cell || text_equal(text_before(cell, "").text, condition->first.text)))
         return true;
-    const bool is_number = number_parse(cell, &value, &imaginary) && imaginary == 0;
+    const bool is_number = number_parse_real(cell, &value);
     if (condition->kind == CONDITION_BETA || condition->kind == CONDITION_TEMPERATURE)
         TRY(check_beta(conditions, condition, cell, error));
     if (condition->kind == CONDITION_FACTOR &&
@@ -81,26 +68,43 @@ bool conditions_check(Conditions *conditions, Condition *condition, const char *
         return REFUSE(error, "the column '%s' has %.30s, but the number of a Hermitian term is real", name,
                       cell);
     if (condition->kind == CONDITION_SETTING && condition->has_cell &&
-        !(is_number && number_parse(condition->first.text, &first, &imaginary) && first == value))
+        !(is_number && number_parse(condition->first.text, &first, &(double){0}) && first == value))
         return REFUSE(error,
                       "the column '%s' has %.30s here, but %s before. All rows must be of one state: give "
                       "each its own file",
                       name, cell, condition->first.text);
-    condition->first = condition->has_cell ? condition->first : short_text_of(cell);
+    condition->first = condition->has_cell ? condition->first : text_before(cell, "");
     condition->has_cell = true;
     return true;
 }
 
-void conditions_explain(const Conditions *conditions, const char *file, Notes *notes)
+bool conditions_check_row(Conditions *conditions, const Fields *row, Error *error)
+{
+    for (size_t i = 0; i < conditions->count; i++)
+        TRY(check_cell(conditions, &conditions->items[i], fields_at(row, conditions->items[i].column),
+                       error));
+    return true;
+}
+
+bool conditions_check_key(Conditions *conditions, const char *key, const char *value, Error *error)
+{
+    size_t i = 0;
+    while (i < conditions->count && !text_equal(conditions->items[i].name.text, text_before(key, "").text))
+        i++;
+    return (i < conditions->count || conditions_add(conditions, key, 0, error)) &&
+           check_cell(conditions, &conditions->items[i], value, error);
+}
+
+void conditions_explain(const Conditions *conditions, const Source *source)
 {
     for (const Condition *condition = conditions->items; condition < conditions->items + conditions->count;
          condition++)
         if (condition->kind == CONDITION_TEMPERATURE)
-            notes_add(notes, "%s: '%s' is taken for 1/beta, with kB = 1, so coefficients are in its unit",
-                      file, condition->name.text);
+            source_warn(source, "'%s' is taken for 1/beta, with kB = 1, so coefficients are in its unit",
+                        condition->name.text);
         else if (condition->kind == CONDITION_FACTOR && !number_is_plausible(condition->first.text))
-            notes_add(notes, "%s: the column '%s' is not used", file, condition->name.text);
+            source_warn(source, "the column '%s' is not used", condition->name.text);
         else if (condition->kind == CONDITION_SETTING)
-            notes_add(notes, "%s: '%s' is %s throughout, and is not used", file, condition->name.text,
-                      condition->first.text);
+            source_warn(source, "'%s' is %s throughout, and is not used", condition->name.text,
+                        condition->first.text);
 }

@@ -4,7 +4,8 @@
 #ifndef QIS_IO_TABLES_CONDITIONS_H
 #define QIS_IO_TABLES_CONDITIONS_H
 
-#include "base/text.h"
+#include "io/text/fields.h"
+#include "io/text/source.h"
 
 typedef enum {
     CONDITION_NONE,
@@ -33,14 +34,17 @@ typedef struct {
     double beta;
 } Conditions;
 
-/* Finds the condition with this name and column, adding it if it is new. */
-bool conditions_add(Conditions *conditions, const char *name, size_t column, Condition **condition,
-                    Error *error);
+/* Adds a column whose name is that of a condition. */
+bool conditions_add(Conditions *conditions, const char *name, size_t column, Error *error);
 
-/* Checks one row's cell in a condition's column. A temperature or a beta also sets conditions->beta. */
-bool conditions_check(Conditions *conditions, Condition *condition, const char *cell, Error *error);
+/* Checks a row's cells in the columns of all conditions. A temperature or a beta also sets conditions->beta.
+ */
+bool conditions_check_row(Conditions *conditions, const Fields *row, Error *error);
+
+/* The same for a condition that is a key of a JSON object, and so has no column. */
+bool conditions_check_key(Conditions *conditions, const char *key, const char *value, Error *error);
 
 /* Adds warnings that say how the condition columns were interpreted, or that they were not used. */
-void conditions_explain(const Conditions *conditions, const char *file, Notes *notes);
+void conditions_explain(const Conditions *conditions, const Source *source);
 
 #endif

@@ -22,7 +22,6 @@ typedef struct {
     bool *is_taken;    /* for each term of the data, whether the file has named it already */
     size_t rows, named_rows;
     const Source *source;
-    Notes *notes;
 } CovarianceReader;
 
 static bool find_data_row(CovarianceReader *reader, const char *text, size_t *data_row, Error *error)
@@ -30,7 +29,7 @@ static bool find_data_row(CovarianceReader *reader, const char *text, size_t *da
     SCOPED_POOL(scratch);
     TermList own = {0};
     const char *label;
-    site_order_begin_row(&reader->order, &reader->terms, reader->source->line_number);
+    reader->terms.site0 = site_order_at(&reader->order, reader->source->line_number);
     TRY(term_read(&reader->terms, text, &own, &scratch, &label, error));
     site_order_end_row(&reader->order, &reader->terms, reader->source->line_number);
     for (*data_row = 0; *data_row < reader->data->count; ++*data_row)
@@ -81,8 +80,8 @@ static bool read_header_or_title(CovarianceReader *reader, const char *line, Err
         return REFUSE(error,
                       "the header does not name the %zu terms of %s. If blanks part its columns, use commas",
                       reader->data->count, reader->data->name);
-    notes_add(reader->notes, "%s:%zu: '%.60s' is taken for a title: it does not name the terms",
-              reader->source->name, reader->source->line_number, line);
+    source_warn_at(reader->source, reader->source->line_number,
+                   "'%.60s' is taken for a title: it does not name the terms", line);
     return true;
 }
 
@@ -156,6 +155,7 @@ static bool read_comments(CovarianceReader *reader, const Source *source, const 
 static bool check_matrix(const CovarianceReader *reader, const double *covariance, Error *error)
 {
     const size_t count = reader->data->count;
+    const char *const *labels = reader->data->labels;
     const double largest = vector_largest(covariance, count * count);
     size_t impossible = 0;
     double *shifted = reader->matrix, *zeros = reader->matrix + count * count;
@@ -163,18 +163,18 @@ static bool check_matrix(const CovarianceReader *reader, const double *covarianc
         for (size_t j = 0; j < count; j++) {
             if (fabs(covariance[i * count + j] - covariance[j * count + i]) > 1e-6 * largest)
                 return REFUSE(error, "the covariance is not symmetric at the terms '%.60s' and '%.60s'",
-                              reader->data->labels[i], reader->data->labels[j]);
+                              labels[i], labels[j]);
             if (pow(covariance[i * count + j], 2) >
                     1.1 * covariance[i * count + i] * covariance[j * count + j] + pow(1e-12 * largest, 2) &&
                 !impossible++)
-                notes_add(reader->notes,
-                          "%s: the correlation of '%.60s' and '%.60s' is above 1, so error bars may be "
-                          "wrong. Has it too few digits?",
-                          reader->source->name, reader->data->labels[i], reader->data->labels[j]);
+                source_warn(reader->source,
+                            "the correlation of '%.60s' and '%.60s' is above 1, so error bars may be wrong. "
+                            "Has it too few digits?",
+                            labels[i], labels[j]);
             shifted[i * count + j] = covariance[i * count + j] + (i == j ? 1e-3 * largest + 1e-300 : 0);
         }
         if (covariance[i * count + i] < 0)
-            return REFUSE(error, "the variance of '%.60s' is negative", reader->data->labels[i]);
+            return REFUSE(error, "the variance of '%.60s' is negative", labels[i]);
     }
     return small_solve(shifted, zeros, count) ||
            REFUSE(error, "the covariance has a negative eigenvalue, which no covariance has");
@@ -192,22 +192,22 @@ static bool read_matrix(CovarianceReader *reader, double *covariance, Source *so
     while (source->line)
         TRY((read_row(reader, source->line, error) || AT_SOURCE(error, source)) &&
             source_next_content(source, error));
-    TRY(site_order_check(&reader->order, false, source->name, reader->notes, error));
+    TRY(site_order_check(&reader->order, false, error));
     if (reader->rows < count)
         return REFUSE(error, "%s: the covariance has %zu rows, but %s has %zu terms", source->name,
                       reader->rows, reader->data->name, count);
     TRY(reader->named_rows == count || place_numbered_rows(reader, error));
     if (suspect && !reader->columns && !reader->named_rows)
-        notes_add(reader->notes,
-                  "%s: the comment '%.60s' is not a header of terms parted by commas, so the matrix is taken "
-                  "in the order of %s",
-                  source->name, suspect, reader->data->name);
+        source_warn(reader->source,
+                    "the comment '%.60s' is not a header of terms parted by commas, so the matrix is taken "
+                    "in the order of %s",
+                    suspect, reader->data->name);
+    const size_t *rows = reader->data_rows, *columns = reader->columns;
+    if (!columns && reader->named_rows)
+        columns = rows;
     for (size_t a = 0; a < count; a++)
         for (size_t b = 0; b < count; b++)
-            covariance[reader->data_rows[a] * count + (reader->columns      ? reader->columns[b]
-                                                       : reader->named_rows ? reader->data_rows[b]
-                                                                            : b)] =
-                reader->matrix[a * count + b];
+            covariance[rows[a] * count + (columns ? columns[b] : b)] = reader->matrix[a * count + b];
     return check_matrix(reader, covariance, error) || WITHIN(error, "%s: ", source->name);
 }
 
@@ -216,11 +216,11 @@ bool covariance_read(double *covariance, Source *source, const Table *data, cons
 {
     AT_SCOPE_END(site_map_free) SiteMap sites = {0};
     TRY(site_map_copy(&sites, &context->sites, error));
+    source->notes = context->notes;
     CovarianceReader reader = {
         .data = data,
         .source = source,
-        .notes = context->notes,
-        .order = {.statements = &source->statements, .given = context->site0},
+        .order = {.source = source, .given = context->site0},
         .terms = {.lattice = context->lattice.name ? &context->lattice : NULL, .sites = &sites}};
     const bool success = read_matrix(&reader, covariance, source, error);
     fields_free(&reader.row);
@@ -246,7 +246,7 @@ static void write_matrix(FILE *file, const void *content)
         fputc('\n', file);
         write_cell(file, matrix->labels[i]);
         for (size_t j = 0; j < matrix->count; j++)
-            write_number(file, matrix->elements[i * matrix->count + j]);
+            fprintf(file, ",%s", format_number(matrix->elements[i * matrix->count + j]).text);
     }
     fputc('\n', file);
 }

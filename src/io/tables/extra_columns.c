@@ -81,7 +81,6 @@ static void mark_unused(struct UnusedColumn *column, const char *cell)
 bool extra_columns_read(ExtraColumns *extra, TableLayout *layout, const Fields *row, const char **term,
                         Error *error)
 {
-    Conditions *conditions = &layout->conditions;
     *term = fields_at(row, layout->place[COLUMN_TERM]);
     const bool needs_sites = layout->site_column_count && is_bare_label(*term);
     extra->width = size_max(extra->width, row->count);
@@ -89,9 +88,7 @@ bool extra_columns_read(ExtraColumns *extra, TableLayout *layout, const Fields *
     for (size_t column = 0; column < row->count; column++)
         if (*row->cells[column] && !is_used(layout, column, needs_sites))
             mark_unused(&extra->unused_columns[column], row->cells[column]);
-    for (Condition *condition = conditions->items; condition < conditions->items + conditions->count;
-         condition++)
-        TRY(conditions_check(conditions, condition, fields_at(row, condition->column), error));
+    TRY(conditions_check_row(&layout->conditions, row, error));
     return !needs_sites || merge_sites_into_term(extra, layout, row, term, error);
 }
 
@@ -107,7 +104,7 @@ static const char *advice_for_column(const char *name, const TableLayout *layout
     return "";
 }
 
-bool extra_columns_warn(const ExtraColumns *extra, const TableLayout *layout, const char *file, Notes *notes,
+bool extra_columns_warn(const ExtraColumns *extra, const TableLayout *layout, const Source *source,
                         Error *error)
 {
     SCOPED_FIELDS(header);
@@ -120,14 +117,12 @@ bool extra_columns_warn(const ExtraColumns *extra, const TableLayout *layout, co
             (layout->header && column == 0 && name_is_index(name)) || unused++ >= MOST_COLUMN_WARNINGS)
             continue;
         if (*name)
-            notes_add(notes, "%s: the column '%.30s' is not used%s", file, name,
-                      advice_for_column(name, layout));
+            source_warn(source, "the column '%.30s' is not used%s", name, advice_for_column(name, layout));
         else
-            notes_add(notes, "%s: column %zu, which has no name, is not used", file,
-                      column + 1 + layout->has_index);
+            source_warn(source, "column %zu, which has no name, is not used", column + 1 + layout->has_index);
     }
     if (unused > MOST_COLUMN_WARNINGS)
-        notes_add(notes, "%s: %zu more columns are not used", file, unused - MOST_COLUMN_WARNINGS);
-    conditions_explain(&layout->conditions, file, notes);
+        source_warn(source, "%zu more columns are not used", unused - MOST_COLUMN_WARNINGS);
+    conditions_explain(&layout->conditions, source);
     return true;
 }

@@ -22,7 +22,7 @@ bool extra_columns_read(ExtraColumns *extra, TableLayout *layout, const Fields *
                         Error *error);
 
 /* Call this after the last row, to add the warnings about unused columns and conditions. */
-bool extra_columns_warn(const ExtraColumns *extra, const TableLayout *layout, const char *file, Notes *notes,
+bool extra_columns_warn(const ExtraColumns *extra, const TableLayout *layout, const Source *source,
                         Error *error);
 
 #endif

@@ -187,12 +187,11 @@ bool header_find_columns(TableLayout *layout, const Fields *header, Notes *notes
         return REFUSE(error, "the header has no column 'term'");
     if (layout->place[COLUMN_TERM] == NO_COLUMN)
         layout->place[COLUMN_TERM] = 0;
-    Condition *condition;
     for (size_t i = 0; i < header->count; i++) {
         const ConditionKind kind =
             i == layout->place[COLUMN_TERM] ? CONDITION_NONE : condition_named(header->cells[i]);
         if (layout->kind == TABLE_TERMS ? kind == CONDITION_FACTOR : kind != CONDITION_NONE)
-            TRY(conditions_add(&layout->conditions, header->cells[i], i, &condition, error));
+            TRY(conditions_add(&layout->conditions, header->cells[i], i, error));
     }
     return find_site_columns(layout, header, error) &&
            (layout->kind == TABLE_TERMS || find_number_columns(layout, header, notes, error)) &&

@@ -128,11 +128,12 @@ static bool find_comment_header(TableLayout *layout, const RawTable *raw, Fields
 {
     TRY(fields_split(row, raw->lines[0].text, layout->separator, error));
     const size_t cells = row->count;
-    for (size_t i = raw->comment_count; i-- > 0 && !layout->header;) {
-        TRY(fields_split(row, raw->comments[i], layout->separator, error));
+    for (size_t i = raw->source->comment_count; i-- > 0 && !layout->header;) {
+        TRY(fields_split(row, raw->source->comments[i], layout->separator, error));
         if (header_is_plausible(row, layout->separator, true) ||
-            (row->count <= cells && !strchr(raw->comments[i], ':') && header_has_term_and_number(row)))
-            layout->header = raw->comments[i];
+            (row->count <= cells && !strchr(raw->source->comments[i], ':') &&
+             header_has_term_and_number(row)))
+            layout->header = raw->source->comments[i];
     }
     return true;
 }
@@ -255,7 +256,7 @@ static bool is_default_header(const char *line)
     return true;
 }
 
-bool layout_find(TableLayout *layout, const RawTable *raw, TableKind kind, Notes *notes, Error *error)
+bool layout_find(TableLayout *layout, const RawTable *raw, TableKind kind, Error *error)
 {
     SCOPED_FIELDS(row);
     *layout = (TableLayout){.kind = kind};
@@ -269,7 +270,7 @@ bool layout_find(TableLayout *layout, const RawTable *raw, TableKind kind, Notes
         layout->first_row--; /* read the last line as data, so that its error is reported */
     const size_t first_line = raw->lines[layout->first_row].number;
     if (layout->header && !(fields_split(&row, layout->header, layout->separator, error) &&
-                            header_find_columns(layout, &row, notes, error)))
+                            header_find_columns(layout, &row, raw->source->notes, error)))
         return AT_LINE(error, raw->name,
                        layout->first_row ? raw->lines[layout->first_row - 1].number : first_line - 1);
     if (!detect_row_numbers(layout, raw, &row, error) ||
@@ -277,8 +278,8 @@ bool layout_find(TableLayout *layout, const RawTable *raw, TableKind kind, Notes
         return AT_LINE(error, raw->name, first_line);
     for (size_t i = 0; i + (layout->header != NULL) < layout->first_row; i++)
         if (!text_starts_with(raw->lines[i].text, "sep=") && !is_default_header(raw->lines[i].text))
-            notes_add(notes, "%s:%zu: '%.60s' is taken for a title, not for data", raw->name,
-                      raw->lines[i].number, raw->lines[i].text);
+            source_warn_at(raw->source, raw->lines[i].number, "'%.60s' is taken for a title, not for data",
+                           raw->lines[i].text);
     return true;
 }
 

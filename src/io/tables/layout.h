@@ -3,12 +3,11 @@
 #ifndef QIS_IO_TABLES_LAYOUT_H
 #define QIS_IO_TABLES_LAYOUT_H
 
-#include "base/text.h"
 #include "io/tables/columns.h"
 #include "io/tables/raw_table.h"
 #include "io/text/fields.h"
 
-bool layout_find(TableLayout *layout, const RawTable *raw, TableKind kind, Notes *notes, Error *error);
+bool layout_find(TableLayout *layout, const RawTable *raw, TableKind kind, Error *error);
 
 /* Splits a data row into cells, so that fields_at(row, layout->place[column]) is the cell of that column. */
 bool layout_split(const TableLayout *layout, const char *line, Fields *row, Error *error);

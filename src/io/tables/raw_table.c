@@ -1,35 +1,35 @@
 #include "io/tables/raw_table.h"
 
-#include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
 #include "base/text.h"
+#include "io/text/names.h"
 #include "io/text/number.h"
 
 enum { MOST_TITLE_LINES = 1000, MOST_CELL_LINES = 50 };
 
-bool raw_table_add_line(RawTable *raw, const char *text, size_t number, Error *error)
+static bool add_line(RawTable *raw, const char *text, size_t number, Error *error)
 {
     if (raw->count == MOST_TERMS + MOST_TITLE_LINES)
         return REFUSE(error, "%s:%zu: the table has more than %d terms, which is the limit", raw->name,
                       number, MOST_TERMS);
-    TRY(RESERVE(&raw->pool, raw->lines, raw->count + 1, error));
-    raw->lines[raw->count++] = (RawLine){pool_format(&raw->pool, "%s", text), number, false};
-    return pool_check(&raw->pool, error);
+    TRY(RESERVE(&raw->source->pool, raw->lines, raw->count + 1, error));
+    raw->lines[raw->count++] = (RawLine){pool_format(&raw->source->pool, "%s", text), number, false};
+    return pool_check(&raw->source->pool, error);
 }
 
 bool raw_table_begin_row(RawTable *raw, size_t number, Error *error)
 {
     raw->is_rewritten = true;
-    return raw_table_add_line(raw, "", number, error);
+    return add_line(raw, "", number, error);
 }
 
 bool raw_table_add_cell(RawTable *raw, const char *cell, Error *error)
 {
     char **text = &raw->lines[raw->count - 1].text;
     const size_t length = strlen(*text);
-    TRY(RESERVE(&raw->pool, *text, length + 2 * strlen(cell) + sizeof "\t\"\"", error));
+    TRY(RESERVE(&raw->source->pool, *text, length + 2 * strlen(cell) + sizeof "\t\"\"", error));
     char *to = stpcpy(*text + length, length ? "\t\"" : "\"");
     for (; *cell; cell++)
         to = *cell == '"' ? stpcpy(to, "\"\"") : mempcpy(to, (unsigned char)*cell < ' ' ? " " : cell, 1);
@@ -62,9 +62,9 @@ static bool add_qubit_operator(RawTable *raw, char *line, size_t number, Error *
 {
     for (char *end; (end = strstr(line, "] +")); line = text_trim(end + 3)) {
         end[1] = '\0';
-        TRY(raw_table_add_line(raw, line, number, error));
+        TRY(add_line(raw, line, number, error));
     }
-    return !*line || raw_table_add_line(raw, line, number, error);
+    return !*line || add_line(raw, line, number, error);
 }
 
 static bool ends_within_quotes(const char *line)
@@ -89,12 +89,12 @@ static bool join_quoted(RawTable *raw, Error *error)
                 last++;
             const char *quote = last < raw->count ? strchr(raw->lines[last].text, '"') : NULL;
             while (quote && strchr(",;\t\"", quote[1]) && i < last && line.text)
-                line.text = pool_format(&raw->pool, "%s %s", line.text, raw->lines[++i].text);
+                line.text = pool_format(&raw->source->pool, "%s %s", line.text, raw->lines[++i].text);
         }
         raw->lines[kept++] = line;
     }
     raw->count = kept;
-    return pool_check(&raw->pool, error);
+    return pool_check(&raw->source->pool, error);
 }
 
 /* Whether a comment resembles "spins: 1,1/2", as "spin 1" and "S = 3/2" do. */
@@ -114,11 +114,10 @@ static bool check_comment(RawTable *raw, const Source *source, Error *error)
     const char *line = source->line + strspn(source->line, " \t\"");
     if (*line != '#')
         return true;
-    char cell[12];
-    snprintf(cell, sizeof cell, "%.*s", (int)strcspn(line, ",;\t\" "), line);
-    if (text_among(cell, "#DIV/0!|#N/A|#NAME?|#NULL!|#NUM!|#REF!|#VALUE!"))
+    const ShortText cell = text_before(line, ",;\t\" ");
+    if (text_among(cell.text, "#DIV/0!|#N/A|#NAME?|#NULL!|#NUM!|#REF!|#VALUE!"))
         return REFUSE(error, "%s:%zu: the row begins with a spreadsheet's error, %s", raw->name,
-                      source->line_number, cell);
+                      source->line_number, cell.text);
     if (resembles_spins_comment(line + strspn(line, "# \t")))
         raw->line_like_spins = source->line_number;
     return true;
@@ -133,31 +132,26 @@ static bool next_data_line(RawTable *raw, Source *source, Error *error)
         if (!source->is_plain)
             line_normalise(source->line);
         TRY(check_comment(raw, source, error) && source_cut_comment(source, &has_content, error));
-        raw->comment_count = source->comment_count;
     }
     return true;
 }
 
 bool raw_table_open(RawTable *raw, Source *source, Error *error)
 {
-    *raw = (RawTable){.name = source->name, .comments = source->comments, .statements = &source->statements};
+    *raw = (RawTable){.source = source, .name = source->name};
     return next_data_line(raw, source, error);
 }
 
-bool raw_table_read(RawTable *raw, Source *source, Error *error)
+bool raw_table_read(RawTable *raw, Error *error)
 {
+    Source *source = raw->source;
     for (char *line; (line = source->line);) {
         if (!strchr(line, '\t') && is_qubit_operator(line = text_trim(line)))
             TRY(add_qubit_operator(raw, line, source->line_number, error));
         else
-            TRY(raw_table_add_line(raw, line, source->line_number, error));
+            TRY(add_line(raw, line, source->line_number, error));
         raw->lines[raw->count - 1].is_indented = *source->line == ' ';
         TRY(next_data_line(raw, source, error));
     }
     return join_quoted(raw, error);
-}
-
-void raw_table_free(RawTable *raw)
-{
-    pool_free(&raw->pool);
 }

@@ -14,14 +14,11 @@ typedef struct {
 } RawLine;
 
 typedef struct {
-    Pool pool;
-    const char *name;
+    Source *source;   /* its pool owns the lines */
+    const char *name; /* the source's name */
     size_t count;
     RawLine *lines;
-    char *const *comments; /* the comments before the first data; owned by the Source */
-    size_t comment_count;
-    const Statements *statements; /* owned by the Source */
-    size_t line_like_spins;       /* the line of a comment that looks like an attempt at "# spins:", or 0 */
+    size_t line_like_spins; /* the line of a comment that looks like an attempt at "# spins:", or 0 */
     /* the lines were converted from another format, and have tabs between their cells */
     bool is_rewritten;
 } RawTable;
@@ -31,9 +28,7 @@ bool raw_table_open(RawTable *raw, Source *source, Error *error);
 
 /* Reads the rest of the source. The lines of a quoted cell that spans several are joined, and each term of
  * a printed OpenFermion QubitOperator gets a line of its own. */
-bool raw_table_read(RawTable *raw, Source *source, Error *error);
-
-bool raw_table_add_line(RawTable *raw, const char *text, size_t number, Error *error);
+bool raw_table_read(RawTable *raw, Error *error);
 
 /* For converting another format to rows: starts a new row for source line `number`, and appends a cell to
  * the last row. */
@@ -43,7 +38,5 @@ bool raw_table_add_cell(RawTable *raw, const char *cell, Error *error);
 /* Empties the table and returns its lines, which stay valid, so that the caller can add converted rows in
  * their place. */
 const RawLine *raw_table_detach_lines(RawTable *raw, size_t *count);
-
-void raw_table_free(RawTable *raw);
 
 #endif

@@ -17,6 +17,8 @@
 typedef struct {
     Table *table;
     TableContext *context;
+    const Source *source;
+    size_t line; /* the number of the current row's line */
     TableLayout layout;
     TermReader terms;
     SiteOrder order;
@@ -32,33 +34,31 @@ static const char *cell_of(const TableReader *self, Column column)
     return fields_at(&self->row, self->layout.place[column]);
 }
 
-static bool read_cell(TableReader *self, Column column, const char *what, size_t line, double *value,
-                      Error *error)
+static bool read_cell(TableReader *self, Column column, const char *what, double *value, Error *error)
 {
-    return marks_read(&self->marks, cell_of(self, column), what, line, value, error);
+    return marks_read(&self->marks, cell_of(self, column), what, self->line, value, error);
 }
 
-static bool read_bound(TableReader *self, Column column, size_t line, double *bound, Error *error)
+static bool read_bound(TableReader *self, Column column, double *bound, Error *error)
 {
     const bool is_lower = column == COLUMN_LOWER;
     *bound = is_lower ? -INFINITY : INFINITY;
     return text_among(cell_of(self, column), is_lower ? "|-|-inf|-infinity" : "|-|inf|+inf|infinity") ||
-           read_cell(self, column, is_lower ? "the lower bound" : "the upper bound", line, bound, error);
+           read_cell(self, column, is_lower ? "the lower bound" : "the upper bound", bound, error);
 }
 
 /* Reads a model's row: the initial guess of a parameter, and whether it is fixed. A fixed parameter gets
  * equal bounds. */
-static bool read_initial_guess(TableReader *self, size_t line, RowNumbers *numbers, Error *error)
+static bool read_initial_guess(TableReader *self, RowNumbers *numbers, Error *error)
 {
     const char *fixed = cell_of(self, COLUMN_FIXED);
-    TRY(read_cell(self, COLUMN_NUMBER, "the coefficient", line, &numbers->number, error));
+    TRY(read_cell(self, COLUMN_NUMBER, "the coefficient", &numbers->number, error));
     if (numbers->lower > numbers->upper)
         return REFUSE(error, "the lower bound is above the upper one");
     if (numbers->number < numbers->lower || numbers->number > numbers->upper)
         return REFUSE(error, "the first guess %.9g is not within its bounds", numbers->number);
-    double imaginary;
     self->has_errors = self->layout.place[COLUMN_ERROR] != NO_COLUMN;
-    if (!number_parse(cell_of(self, COLUMN_ERROR), &numbers->error, &imaginary))
+    if (!number_parse(cell_of(self, COLUMN_ERROR), &numbers->error, &(double){0}))
         numbers->error = INFINITY;
     if (text_among(fixed, "yes|y|true|1|1.0|x|fixed"))
         numbers->lower = numbers->upper = numbers->number;
@@ -67,18 +67,18 @@ static bool read_initial_guess(TableReader *self, size_t line, RowNumbers *numbe
     return true;
 }
 
-static bool read_numbers(TableReader *self, size_t line, RowNumbers *numbers, Error *error)
+static bool read_numbers(TableReader *self, RowNumbers *numbers, Error *error)
 {
     const TableKind kind = self->layout.kind;
     if (kind == TABLE_TERMS)
         return true;
-    TRY(read_bound(self, COLUMN_LOWER, line, &numbers->lower, error) &&
-        read_bound(self, COLUMN_UPPER, line, &numbers->upper, error));
+    TRY(read_bound(self, COLUMN_LOWER, &numbers->lower, error) &&
+        read_bound(self, COLUMN_UPPER, &numbers->upper, error));
     if (kind == TABLE_MODEL)
-        return read_initial_guess(self, line, numbers, error);
+        return read_initial_guess(self, numbers, error);
     const bool has_lower = isfinite(numbers->lower), has_upper = isfinite(numbers->upper);
     if (*cell_of(self, COLUMN_NUMBER) || !self->has_bounds) {
-        TRY(read_cell(self, COLUMN_NUMBER, kind == TABLE_DATA ? "the value" : "the coefficient", line,
+        TRY(read_cell(self, COLUMN_NUMBER, kind == TABLE_DATA ? "the value" : "the coefficient",
                       &numbers->number, error));
         if (has_lower || has_upper)
             return REFUSE(
@@ -94,11 +94,11 @@ static bool read_numbers(TableReader *self, size_t line, RowNumbers *numbers, Er
                                                  : 0;
     }
     if (kind != TABLE_DATA || !*cell_of(self, COLUMN_ERROR)) {
-        self->line_without_error = self->line_without_error ? self->line_without_error : line;
+        self->line_without_error = self->line_without_error ? self->line_without_error : self->line;
         return true;
     }
     self->has_errors = true;
-    return read_cell(self, COLUMN_ERROR, "the error", line, &numbers->error, error) &&
+    return read_cell(self, COLUMN_ERROR, "the error", &numbers->error, error) &&
            (numbers->error >= 0 || REFUSE(error, "the error is negative"));
 }
 
@@ -144,14 +144,14 @@ bool table_fill_members(Table *table, size_t members, TableKind kind, RowNumbers
     return true;
 }
 
-static bool add_rows(TableReader *self, const char *term, size_t line, Error *error)
+static bool add_rows(TableReader *self, const char *term, Error *error)
 {
+    const TableContext *context = self->context;
     const TableKind kind = self->layout.kind;
     const char *rest;
     const bool is_parameter = parameter_kind(term, &rest) != ROW_COUPLING;
     if (is_parameter && (kind == TABLE_HAMILTONIAN || kind == TABLE_TERMS)) {
-        notes_add(self->context->notes, "%s:%zu: the row '%.30s' belongs to curves, and is not used",
-                  self->table->name, line, term);
+        source_warn_at(self->source, self->line, "the row '%.30s' belongs to curves, and is not used", term);
         return true;
     }
     if (kind == TABLE_MODEL && !is_parameter && isalpha((unsigned char)*term) && strlen(term) <= 4 &&
@@ -159,25 +159,26 @@ static bool add_rows(TableReader *self, const char *term, size_t line, Error *er
         return REFUSE(error, "the row '%s' is none of a model's: those are terms such as -2 S0.S1, and %s",
                       term, parameter_names().text);
     size_t members = 1;
-    TRY(is_parameter && kind == TABLE_MODEL ? table_add_term(self->table, term, line, NULL, error)
-                                            : table_add_members(self->table, term, line, &self->terms,
-                                                                self->context->per_bond, &members, error));
-    const int64_t sites =
-        self->context->given_sites > 0 ? self->context->given_sites : lattice_span(&self->context->lattice);
-    if (sites && self->terms.sites->span > sites)
+    if (is_parameter && kind == TABLE_MODEL)
+        TRY(table_add_term(self->table, term, self->line, NULL, error));
+    else
+        TRY(table_add_members(self->table, term, self->line, &self->terms, context->per_bond, &members,
+                              error));
+    const int64_t sites = context->given_sites > 0 ? context->given_sites : lattice_span(&context->lattice);
+    if (sites && context->sites.span > sites)
         return REFUSE(error, "the term names site %lld, but there are %lld sites, counted from 0",
-                      (long long)self->terms.sites->span - 1, (long long)sites);
+                      (long long)context->sites.span - 1, (long long)sites);
 
     RowNumbers numbers = {0};
     self->has_split_value |= kind == TABLE_DATA && members > 1;
-    return read_numbers(self, line, &numbers, error) &&
+    return read_numbers(self, &numbers, error) &&
            table_fill_members(self->table, members, kind, numbers, error);
 }
 
 static bool finish_table(TableReader *self, Error *error)
 {
     Table *table = self->table;
-    TRY(marks_check(&self->marks, table->name, self->context->notes, error));
+    TRY(marks_check(&self->marks, self->source, error));
     if (self->has_errors && self->line_without_error)
         return REFUSE(error,
                       "%s:%zu: the error is missing, though other rows have one. Write 0 for an exact value",
@@ -187,9 +188,8 @@ static bool finish_table(TableReader *self, Error *error)
     if (!self->has_bounds)
         table->lower = table->upper = NULL;
     if (self->has_split_value)
-        notes_add(self->context->notes,
-                  "%s: with --per-bond, each member of a class gets an equal share of the class's value",
-                  table->name);
+        source_warn(self->source,
+                    "with --per-bond, each member of a class gets an equal share of the class's value");
     return true;
 }
 
@@ -205,12 +205,11 @@ TermReader table_term_reader(TableContext *context)
 static bool apply_stated_spins(TableContext *context, const RawTable *raw, Error *error)
 {
     SpinList stated;
-    const Statement *spins = &raw->statements->of[STATED_SPINS];
+    const Statement *spins = &raw->source->statements.of[STATED_SPINS];
     if (raw->line_like_spins && !spins->text && !context->spins_origin)
-        notes_add(
-            context->notes,
-            "%s:%zu: this comment is not read, so every spin is 1/2. Spins are given as in '# spins: 1,1/2'",
-            raw->name, raw->line_like_spins);
+        source_warn_at(
+            raw->source, raw->line_like_spins,
+            "this comment is not read, so every spin is 1/2. Spins are given as in '# spins: 1,1/2'");
     if (!spins->text)
         return true;
     TRY(statement_check(spins, raw->name, error));
@@ -229,12 +228,12 @@ static bool apply_stated_spins(TableContext *context, const RawTable *raw, Error
     return pool_check(&context->pool, error);
 }
 
-/* If the term is a class term and --lattice was not given, loads the lattice that the table's comment "#
- * lattice:" names. */
+/* If the term is a class term and --lattice was not given, loads the lattice that the table's comment
+ * "# lattice:" names. */
 static bool load_stated_lattice(TableContext *context, const RawTable *raw, const char *term, size_t line,
                                 Error *error)
 {
-    const Statement *stated = &raw->statements->of[STATED_LATTICE];
+    const Statement *stated = &raw->source->statements.of[STATED_LATTICE];
     if (!stated->text || !(term_has_class(term) || strncasecmp(term, "g@", 2) == 0))
         return true;
     TRY(statement_check(stated, raw->name, error) &&
@@ -251,38 +250,38 @@ static bool read_rows(TableReader *self, const RawTable *raw, Error *error)
 {
     const TableLayout *layout = &self->layout;
     TableContext *context = self->context;
-    const char *spins = raw->statements->of[STATED_SPINS].text, *half = spins ? strstr(spins, ",5") : NULL;
+    const char *spins = raw->source->statements.of[STATED_SPINS].text,
+               *half = spins ? strstr(spins, ",5") : NULL;
     if (half && half[2] != '/' && layout->separator == ';')
-        notes_add(context->notes,
-                  "%s: the commas in its line '# spins:' are taken to part the spins; write a half as in 5/2",
-                  raw->name);
+        source_warn(raw->source,
+                    "the commas in its line '# spins:' are taken to part the spins; write a half as in 5/2");
     self->terms = table_term_reader(context);
-    self->order = (SiteOrder){.statements = raw->statements, .given = context->site0};
+    self->order = (SiteOrder){.source = raw->source, .given = context->site0};
     self->has_bounds = layout->kind == TABLE_MODEL || layout->place[COLUMN_LOWER] != NO_COLUMN ||
                        layout->place[COLUMN_UPPER] != NO_COLUMN;
     for (const RawLine *line = raw->lines + layout->first_row; line < raw->lines + raw->count; line++) {
         if (layout->header && text_equal(line->text, layout->header))
             continue; /* a repeated header row, from tables that were concatenated */
         const char *term;
+        self->line = line->number;
         TRY((layout_split(layout, line->text, &self->row, error) &&
              extra_columns_read(&self->extra, &self->layout, &self->row, &term, error)) ||
             AT_LINE(error, raw->name, line->number));
         TRY(load_stated_lattice(context, raw, term, line->number, error));
-        site_order_begin_row(&self->order, &self->terms, line->number);
+        self->terms.site0 = site_order_at(&self->order, line->number);
         self->terms.lattice = context->lattice.name ? &context->lattice : NULL;
-        TRY(add_rows(self, term, line->number, error) || AT_LINE(error, raw->name, line->number));
+        TRY(add_rows(self, term, error) || AT_LINE(error, raw->name, line->number));
         site_order_end_row(&self->order, &self->terms, line->number);
     }
-    TRY(site_order_check(&self->order, !raw->is_rewritten, raw->name, context->notes, error));
+    TRY(site_order_check(&self->order, !raw->is_rewritten, error));
     if (self->extra.term && context->site0 != SIDE_UNKNOWN)
-        notes_add(
-            context->notes,
-            "%s: the letters go to the sites beside them in their order, so --site0 does not apply to it",
-            raw->name);
+        source_warn(
+            raw->source,
+            "the letters go to the sites beside them in their order, so --site0 does not apply to it");
 
     self->table->has_beta = layout->conditions.has_beta;
     self->table->beta = layout->conditions.beta;
-    TRY(extra_columns_warn(&self->extra, layout, raw->name, context->notes, error));
+    TRY(extra_columns_warn(&self->extra, layout, raw->source, error));
     return (self->table->count || REFUSE(error, "%s: the table is empty", raw->name)) &&
            finish_table(self, error);
 }
@@ -290,34 +289,26 @@ static bool read_rows(TableReader *self, const RawTable *raw, Error *error)
 /* Refuses a field comment that changes between rows, because all data must be of one state. A comment such
  * as "h = 0.5" on a row's own line gets only a warning, since it may be the local field at that row's
  * site. */
-static bool check_field(const RawTable *raw, Notes *notes, Error *error)
+static bool check_field(const RawTable *raw, Error *error)
 {
-    const Statement *field = &raw->statements->of[STATED_FIELD];
+    const Statement *field = &raw->source->statements.of[STATED_FIELD];
     for (size_t i = 0; field->change_line && i < raw->count; i++)
         if (raw->lines[i].number == field->change_line) {
-            notes_add(notes,
-                      "%s:%zu: the field in this comment is not used: all rows are taken to be of one state",
-                      raw->name, field->change_line);
+            source_warn_at(raw->source, field->change_line,
+                           "the field in this comment is not used: all rows are taken to be of one state");
             return true;
         }
     return statement_check_rows(field, raw->name, error);
 }
 
-static bool check_stray_statements(const RawTable *raw, TableKind kind, Notes *notes, Error *error)
-{
-    static const StatedKey keys[] = {STATED_AXIS, STATED_UNITS, STATED_PER, STATED_SPINS};
-    for (size_t i = 0; i < COUNT_OF(keys); i++)
-        if (keys[i] == STATED_SPINS || kind == TABLE_MODEL)
-            TRY(statement_check_stray(&raw->statements->of[keys[i]], raw->name, notes, error));
-    return true;
-}
-
 /* Copies the comments' statements to the table, and checks beta, the temperature and the units. Those
  * checks are skipped for a list of terms, which has no numbers, and for a model, whose curves each have
  * their own temperature. */
-static bool copy_statements(Table *table, const RawTable *raw, TableKind kind, Notes *notes, Error *error)
+static bool copy_statements(Table *table, const RawTable *raw, TableKind kind, Error *error)
 {
-    const Statements *statements = raw->statements;
+    static const StatedKey model_keys[] = {STATED_AXIS, STATED_UNITS, STATED_PER};
+    const Statements *statements = &raw->source->statements;
+    Notes *notes = raw->source->notes;
     for (size_t i = 0; i < STATED_KEYS; i++) {
         const Statement *own = &statements->of[i];
         if (own->text)
@@ -326,42 +317,43 @@ static bool copy_statements(Table *table, const RawTable *raw, TableKind kind, N
                                                .line = own->line,
                                                .contrary_line = own->contrary_line};
     }
-    TRY(pool_check(&table->pool, error) && check_stray_statements(raw, kind, notes, error));
+    TRY(pool_check(&table->pool, error));
+    for (size_t i = 0; kind == TABLE_MODEL && i < COUNT_OF(model_keys); i++)
+        TRY(statement_check_stray(&statements->of[model_keys[i]], raw->name, notes, error));
+    TRY(statement_check_stray(&statements->of[STATED_SPINS], raw->name, notes, error));
     if (kind == TABLE_TERMS || kind == TABLE_MODEL)
         return true;
     return statements_beta(statements, raw->name, notes, &table->stated_beta, error) &&
            statement_check(&statements->of[STATED_UNITS], raw->name, error) &&
            statements_check_temperature(statements, table->has_beta || table->stated_beta > 0, raw->name,
                                         notes, error) &&
-           (kind != TABLE_DATA || check_field(raw, notes, error));
+           (kind != TABLE_DATA || check_field(raw, error));
 }
 
-/* Reads the lines of a table, converting any dialect to rows and columns. Free `raw` even if this fails. */
-static bool read_any_dialect(RawTable *raw, Source *source, TableKind kind, Notes *notes, Error *error)
+/* Reads the lines of a table, converting any dialect to rows and columns. */
+static bool read_any_dialect(RawTable *raw, Source *source, TableKind kind, Error *error)
 {
     TRY(raw_table_open(raw, source, error));
     if (source->line && json_table_begins(source->line))
-        TRY(json_table_read(raw, source, kind, error));
+        TRY(json_table_read(raw, kind, error));
     else
-        TRY(raw_table_read(raw, source, error) && observables_rewrite(raw, kind, notes, error) &&
-            (kind != TABLE_HAMILTONIAN || printed_sum_rewrite(raw, notes, error)));
-    return kind == TABLE_HAMILTONIAN || matrix_rewrite(raw, kind, notes, error);
+        TRY(raw_table_read(raw, error) && observables_rewrite(raw, kind, error) &&
+            (kind != TABLE_HAMILTONIAN || printed_sum_rewrite(raw, error)));
+    return kind == TABLE_HAMILTONIAN || matrix_rewrite(raw, kind, error);
 }
 
 bool table_read_source(Table *table, Source *source, TableKind kind, TableContext *context, Error *error)
 {
-    AT_SCOPE_END(raw_table_free) RawTable raw;
-    TableReader self = {.table = table, .context = context, .extra = {.pool = &raw.pool}};
+    RawTable raw;
+    TableReader self = {.table = table, .context = context, .source = source, .extra.pool = &source->pool};
     *table = (Table){.name = source->name};
-    const bool success = read_any_dialect(&raw, source, kind == TABLE_MODEL ? TABLE_HAMILTONIAN : kind,
-                                          context->notes, error) &&
-                         apply_stated_spins(context, &raw, error) &&
-                         layout_find(&self.layout, &raw, kind, context->notes, error) &&
-                         (raw.is_rewritten || layout_check_comments(&self.layout, source, error)) &&
-                         read_rows(&self, &raw, error) &&
-                         copy_statements(table, &raw, kind, context->notes, error);
+    source->notes = context->notes;
+    const bool success =
+        read_any_dialect(&raw, source, kind == TABLE_MODEL ? TABLE_HAMILTONIAN : kind, error) &&
+        apply_stated_spins(context, &raw, error) && layout_find(&self.layout, &raw, kind, error) &&
+        (raw.is_rewritten || layout_check_comments(&self.layout, source, error)) &&
+        read_rows(&self, &raw, error) && copy_statements(table, &raw, kind, error);
     fields_free(&self.row);
-
     return success;
 }
 

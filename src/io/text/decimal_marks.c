@@ -13,18 +13,17 @@ bool marks_read(DecimalMarks *marks, const char *cell, const char *what, size_t 
     return number_read(cell, what, value, error);
 }
 
-bool marks_check(const DecimalMarks *marks, const char *file, Notes *notes, Error *error)
+bool marks_check(const DecimalMarks *marks, const Source *source, Error *error)
 {
     for (size_t mark = 0; mark < 2; mark++)
         if (marks->line_maybe_grouped[mark] && !marks->line_with[mark] && marks->line_with[!mark])
             return REFUSE(error,
                           "%s:%zu: the '%c' in a number could part thousands, since line %zu has a decimal "
                           "'%c'. Use one decimal mark and no grouping",
-                          file, marks->line_maybe_grouped[mark], ".,"[mark], marks -> line_with[!mark],
-                          ".,"[!mark]);
+                          source->name, marks->line_maybe_grouped[mark], ".,"[mark],
+                          marks -> line_with[!mark], ".,"[!mark]);
     if (marks->line_maybe_grouped[1] && !marks->line_with[1])
-        notes_add(notes,
-                  "%s:%zu: the comma in a number is taken for a decimal one, though it could part thousands",
-                  file, marks->line_maybe_grouped[1]);
+        source_warn_at(source, marks->line_maybe_grouped[1],
+                       "the comma in a number is taken for a decimal one, though it could part thousands");
     return true;
 }

@@ -3,7 +3,7 @@
 #ifndef QIS_IO_TEXT_DECIMAL_MARKS_H
 #define QIS_IO_TEXT_DECIMAL_MARKS_H
 
-#include "base/text.h"
+#include "io/text/source.h"
 
 /* Index 0 is for the point, and 1 for the comma. `line_with` is the last line where that mark was
  * certainly a decimal mark, and `line_maybe_grouped` the last line where it could also have separated
@@ -17,6 +17,6 @@ bool marks_read(DecimalMarks *marks, const char *cell, const char *what, size_t 
                 Error *error);
 /* Call this after the last number. It refuses the file, or warns, if a mark could have been a thousands
  * separator. */
-bool marks_check(const DecimalMarks *marks, const char *file, Notes *notes, Error *error);
+bool marks_check(const DecimalMarks *marks, const Source *source, Error *error);
 
 #endif

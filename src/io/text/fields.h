@@ -2,7 +2,12 @@
 #ifndef QIS_IO_TEXT_FIELDS_H
 #define QIS_IO_TEXT_FIELDS_H
 
+#include <stdint.h>
+
 #include "base/pool.h"
+
+/* The position of a column that a table does not have. */
+#define NO_COLUMN SIZE_MAX
 
 typedef struct {
     Pool pool;

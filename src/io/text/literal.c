@@ -30,7 +30,7 @@ const char *literal_skip_call(const char *line)
 
 static bool set_token(Lexer *lexer, char kind, const char *first, const char *end, Error *error)
 {
-    TRY(RESERVE(&lexer->pool, lexer->text, (size_t)(end - first) + 1, error));
+    TRY(RESERVE(&lexer->source->pool, lexer->text, (size_t)(end - first) + 1, error));
     char *to = lexer->text;
     for (; first < end; first++)
         if (kind == TOKEN_QUOTED || *first != ' ')
@@ -96,7 +96,7 @@ bool lexer_next(Lexer *lexer, Error *error)
     Source *source = lexer->source;
     while (lexer->at && (!*(lexer->at += strspn(lexer->at, " \t")) || *lexer->at == '#' ||
                          text_starts_with(lexer->at, "```"))) {
-        TRY((*lexer->at != '#' || source_collect_comment(source, lexer->at, error)) &&
+        TRY((*lexer->at != '#' || source_collect_comment(source, lexer->at, false, error)) &&
             source_next(source, error));
         if (source->line && !source->is_plain)
             line_normalise(source->line);
@@ -111,9 +111,4 @@ bool lexer_open(Lexer *lexer, Source *source, Error *error)
 {
     *lexer = (Lexer){.source = source, .at = source->line};
     return lexer_next(lexer, error);
-}
-
-void lexer_close(Lexer *lexer)
-{
-    pool_free(&lexer->pool);
 }

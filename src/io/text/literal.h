@@ -8,8 +8,7 @@
 enum { TOKEN_END = 0, TOKEN_QUOTED = '"', TOKEN_BARE = 'b' };
 
 typedef struct {
-    Pool pool;
-    Source *source;
+    Source *source; /* its pool owns `text` */
     const char *at;
     char kind;  /* the current token: a TOKEN_ constant, or one of the characters { } [ ] ( ) : , */
     char *text; /* the text of a quoted or unquoted token; backslash escapes are not decoded */
@@ -18,7 +17,6 @@ typedef struct {
 /* Starts at the source's current line, and reads the first token. The lexer's error messages include the
  * file and the line. */
 bool lexer_open(Lexer *lexer, Source *source, Error *error);
-void lexer_close(Lexer *lexer);
 
 bool lexer_next(Lexer *lexer, Error *error);
 

@@ -78,6 +78,12 @@ bool number_parse(const char *text, double *real, double *imaginary)
     return end && text_equal(end, has_parentheses ? ")" : "");
 }
 
+bool number_parse_real(const char *text, double *value)
+{
+    double imaginary;
+    return number_parse(text, value, &imaginary) && imaginary == 0;
+}
+
 bool number_is_plausible(const char *text)
 {
     double real, imaginary;

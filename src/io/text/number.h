@@ -13,6 +13,8 @@ const char *number_scan(const char *text, double *value);
 /* Parses a whole cell as a real or complex number. Also accepts a sign, nan, inf, (0.25+0j) and
  * np.float64(0.25). */
 bool number_parse(const char *text, double *real, double *imaginary);
+/* Like number_parse, but false for a number with an imaginary part. */
+bool number_parse_real(const char *text, double *value);
 /* Whether number_parse accepts the text. */
 bool number_is_plausible(const char *text);
 

@@ -1,6 +1,7 @@
 #include "io/text/source.h"
 
 #include <errno.h>
+#include <stdarg.h>
 #include <stdint.h>
 #include <string.h>
 
@@ -36,13 +37,32 @@ bool source_open_memory(Source *source, const char *name, const void *bytes, siz
 
 void source_close(Source *source)
 {
-
     stream_close(&source->stream);
     if (source->is_wide)
         iconv_close(source->from_wide);
     pool_free(&source->statements.pool);
     pool_free(&source->pool);
     *source = (Source){0};
+}
+
+void source_warn(const Source *source, const char *format, ...)
+{
+    char text[1024];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    notes_add(source->notes, "%s: %s", source->name, text);
+}
+
+void source_warn_at(const Source *source, size_t line, const char *format, ...)
+{
+    char text[1024];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    notes_add(source->notes, "%s:%zu: %s", source->name, line, text);
 }
 
 static bool starts_with_bytes(const Source *source, const char *bytes, size_t length)
@@ -197,14 +217,14 @@ static bool keep_leading_comment(Source *source, Error *error)
     return true;
 }
 
-static bool collect_comment(Source *source, const char *comment, bool is_beside_row, Error *error)
+bool source_collect_comment(Source *source, const char *comment, bool is_beside_row, Error *error)
 {
     comment += strspn(comment, "# \t");
     TRY(statements_read(&source->statements, comment, is_beside_row, source->line_number, error) ||
         AT_SOURCE(error, source));
     const bool may_be_header =
-        source->has_content && source->remark_bytes < MOST_HEADER_BYTES && strpbrk(comment, ",; \t") &&
-        !strpbrk(comment, ":=") &&
+        source->statements.content_line && source->remark_bytes < MOST_HEADER_BYTES &&
+        strpbrk(comment, ",; \t") && !strpbrk(comment, ":=") &&
         !(source->remark_count && text_equal(comment, source->remarks[source->remark_count - 1].text));
     if (!*comment || !(source->keeps_remarks || may_be_header))
         return true;
@@ -216,11 +236,6 @@ static bool collect_comment(Source *source, const char *comment, bool is_beside_
     source->remarks[source->remark_count++] =
         (StatedValue){pool_format(&source->pool, "%s", comment), source->line_number};
     return pool_check(&source->pool, error);
-}
-
-bool source_collect_comment(Source *source, const char *comment, Error *error)
-{
-    return collect_comment(source, comment, false, error);
 }
 
 /* The '#' that starts the line's comment, or NULL. The '#' may follow a quote, because spreadsheets quote
@@ -253,13 +268,12 @@ bool source_cut_comment(Source *source, bool *has_content, Error *error)
     if (!*has_content && *line && !text_starts_with(line, "```")) {
         char *comment = find_comment(line);
         const bool is_beside_row = comment && comment > line + strspn(line, " \t,;\"");
-        TRY((!comment || collect_comment(source, comment, is_beside_row, error)) &&
-            (comment != line || source->has_content || keep_leading_comment(source, error)));
+        TRY((!comment || source_collect_comment(source, comment, is_beside_row, error)) &&
+            (comment != line || source->statements.content_line || keep_leading_comment(source, error)));
         if (comment)
             *comment = '\0';
         *has_content = line[strspn(line, " \t,;\"")] != '\0';
     }
-    source->has_content |= *has_content;
     source->statements.content_line = *has_content ? source->line_number : source->statements.content_line;
     return true;
 }

@@ -13,6 +13,7 @@ enum { LONGEST_LINE = 64 << 20, MOST_COMMENTS = 32 };
 
 typedef struct {
     const char *name;
+    Notes *notes; /* receives the warnings about this input; set by its reader, and may be NULL */
     size_t line_number;
     char *line; /* the current line, which the caller may modify; NULL at the end of the input */
 
@@ -36,9 +37,8 @@ typedef struct {
     Stream stream;
     const atomic_bool *is_interrupted; /* reading fails once this flag is set; may be NULL */
     NpyArray array;
-    /* `is_wide` means UTF-16 or UTF-32, and `after_return` that the last line ended with a carriage return.
-     */
-    bool has_started, has_content, is_wide, after_return;
+    /* `is_wide` means UTF-16 or UTF-32; `after_return` that the last line ended with a carriage return. */
+    bool has_started, is_wide, after_return;
     bool is_plain; /* the current line has only printable ASCII characters and tabs */
     iconv_t from_wide;
     char *raw, *decoded, *text;
@@ -63,9 +63,13 @@ bool source_next_content(Source *source, Error *error);
  * says whether anything other than blanks and separators is left. */
 bool source_cut_comment(Source *source, bool *has_content, Error *error);
 
-/* Records a comment of the current line, given from its '#' on. This is for readers that find the comments
- * themselves. */
-bool source_collect_comment(Source *source, const char *comment, Error *error);
+/* Records a comment of the current line, given from its '#' on. `is_beside_row` says that the comment
+ * follows data. This is for readers that find the comments themselves. */
+bool source_collect_comment(Source *source, const char *comment, bool is_beside_row, Error *error);
+
+/* Adds a warning that begins with "file: ", or with "file:line: ". */
+void source_warn(const Source *source, const char *format, ...) PRINTF_LIKE(2, 3);
+void source_warn_at(const Source *source, size_t line, const char *format, ...) PRINTF_LIKE(3, 4);
 
 /* Refuses a comment between the rows that is a header with different columns, as happens when files are
  * concatenated. */

@@ -1,6 +1,5 @@
 #include "io/text/writer.h"
 
-#include <errno.h>
 #include <string.h>
 
 #include "base/text.h"
@@ -25,19 +24,6 @@ void write_cell(FILE *file, const char *text)
     write_quoted(file, *text && strchr("=+-@\t\r", *text) ? "'" : "", text, strlen(text));
 }
 
-void write_number(FILE *file, double value)
-{
-    fprintf(file, ",%s", format_number(value).text);
-}
-
-void write_summary(FILE *file, const char *key, const char *text)
-{
-    fprintf(file, "# %s: ", key);
-    for (; *text; text++)
-        fputc((unsigned char)*text < ' ' ? ' ' : *text, file);
-    fputc('\n', file);
-}
-
 /* Text that is not valid UTF-8, as a file name may be, is interpreted as Latin-1. */
 void write_json_string(FILE *file, const char *text)
 {
@@ -50,10 +36,4 @@ void write_json_string(FILE *file, const char *text)
             fprintf(file, *at == '"' || *at == '\\' ? "\\%c" : "%c", *at);
     }
     fputc('"', file);
-}
-
-bool write_finish(FILE *file, const char *name, Error *error)
-{
-    return (fflush(file) == 0 && !ferror(file)) ||
-           FAIL(error, "%s could not be written: %s", name, strerror(errno));
 }

@@ -1,6 +1,5 @@
 #include "io/shots/formats/column_layout.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 
 #include "base/vector.h"
@@ -16,6 +15,7 @@ typedef struct {
     ColumnLayout *layout;
     ShotPreview *preview;
     ShotReader *reader;
+    const Source *source;
     const char **names;
     ColumnRole *roles;
     ColumnStats *stats;
@@ -74,15 +74,14 @@ static bool use_columns_option(RoleSearch *search, Error *error)
  * positions, and do not name sites. */
 static void drop_default_names(const RoleSearch *search)
 {
-    const ShotReader *reader = search->reader;
     bool are_spins = true;
     for (size_t c = 0; c < search->cells; c++)
         are_spins &= search->roles[c] != ROLE_SITE ||
                      (search->stats[c].spins == search->stats[c].rows && search->stats[c].rows);
-    if (are_spins && reader_side(reader) == SIDE_RIGHT && count_role(search, ROLE_SITE) > 1)
-        reader_warn(reader,
-                    "with --site0 right the last column is site 0, although the header numbers them from "
-                    "the left");
+    if (are_spins && reader_side(search->reader) == SIDE_RIGHT && count_role(search, ROLE_SITE) > 1)
+        source_warn(
+            search->source,
+            "with --site0 right the last column is site 0, although the header numbers them from the left");
     change_role(search, ROLE_SITE, are_spins ? ROLE_SPIN : ROLE_UNKNOWN);
 }
 
@@ -124,19 +123,11 @@ static bool check_guessed_names(const RoleSearch *search, Error *error)
             list_text_add(&names, name);
     }
     if (*names.text)
-        reader_warn(
-            search->reader,
+        source_warn(
+            search->source,
             "the header names no site and no outcome, so these columns are read by their places: %.200s",
             names.text);
     return true;
-}
-
-/* The part of a name before its first digit, such as "qubit_" of "qubit_3". */
-static ShortText stem_of_name(const char *name)
-{
-    ShortText stem;
-    snprintf(stem.text, sizeof stem.text, "%.*s", (int)strcspn(name, "0123456789"), name);
-    return stem;
 }
 
 /* Counts the columns whose names contain a number ("numbered"), and the columns of spins whose names give
@@ -156,11 +147,11 @@ static NumberedNames count_numbered_names(const RoleSearch *search)
         if (search->roles[c] != ROLE_SITE)
             continue;
         naming.first_numbered = naming.numbered++ ? naming.first_numbered : c;
-        const ShortText stem = stem_of_name(search->names[c]);
+        const ShortText stem = text_before(search->names[c], "0123456789");
         const int64_t site = name_site(search->names[c]);
         naming.highest = site > naming.highest ? site : naming.highest;
         naming.have_one_stem &=
-            text_equal(stem.text, stem_of_name(search->names[naming.first_numbered]).text);
+            text_equal(stem.text, text_before(search->names[naming.first_numbered], "0123456789").text);
         naming.have_site_words &=
             name_is(stem.text, "|q|qubit|site|spin|wire|atom|ion|bit|s|x|y|z|sx|sy|sz|sigma|"
                                "sigmax|sigmay|sigmaz|paulix|pauliy|pauliz");
@@ -193,7 +184,7 @@ static bool check_numbered_names(const RoleSearch *search, Error *error)
             if (has_mostly_spins(search, c))
                 list_text_add(&names, search->names[c]);
         }
-    reader_warn(search->reader,
+    source_warn(search->source,
                 "the number in '%.30s' is taken for part of a name, so these columns are read by their "
                 "places: %.200s",
                 search->names[naming.first_numbered], names.text);
@@ -222,7 +213,7 @@ static bool find_roles(RoleSearch *search, Error *error)
     TRY(!header->names || check_numbered_names(search, error));
     if (count_role(search, ROLE_SITE) + count_role(search, ROLE_OUTCOME) + count_role(search, ROLE_SPIN))
         return true;
-    return guess_roles(search->roles, search->stats, header, search->preview, search->reader, error) &&
+    return guess_roles(search->roles, search->stats, header, search->preview, error) &&
            (!header->names || header->is_default || check_guessed_names(search, error));
 }
 
@@ -258,11 +249,10 @@ static bool add_to_layout(const RoleSearch *search, size_t c, Error *error)
 {
     ColumnLayout *layout = search->layout;
     const ColumnRole role = search->roles[c];
-    Condition *condition;
     if (role_is_weight(role))
         return choose_weight_column(search, c, error);
     if (role == ROLE_CONDITION)
-        return conditions_add(&search->reader->conditions, column_name(search, c), c, &condition, error);
+        return conditions_add(&search->reader->conditions, column_name(search, c), c, error);
     if (role == ROLE_BASIS || role == ROLE_PRE_SEQUENCE) {
         size_t *chosen = role == ROLE_BASIS ? &layout->basis : &layout->pre_sequence;
         TRY(*chosen == NO_COLUMN ||
@@ -282,9 +272,10 @@ static bool add_to_layout(const RoleSearch *search, size_t c, Error *error)
     return true;
 }
 
+/* The part of a site's name before its first digit, such as "qubit_" of "qubit_3". */
 static ShortText stem_of_site(const RoleSearch *search, size_t index)
 {
-    return stem_of_name(search->names[search->layout->columns[index]]);
+    return text_before(search->names[search->layout->columns[index]], "0123456789");
 }
 
 /* Takes each site's basis from names such as X0 and sy1. But x0, x1 and so on are also common names of
@@ -300,7 +291,7 @@ static bool find_basis_letters(const RoleSearch *search, Error *error)
                                                                                           : 'Z');
     for (size_t i = 1; i < layout->count && strspn(letters, "Z") == layout->count; i++)
         if (!text_equal(stem_of_site(search, i).text, stem_of_site(search, 0).text)) {
-            reader_warn(search->reader,
+            source_warn(search->source,
                         "'%.30s' and '%.30s' are named unlike each other, but both are taken for sites",
                         search->names[layout->columns[0]], search->names[layout->columns[i]]);
             break;
@@ -309,7 +300,7 @@ static bool find_basis_letters(const RoleSearch *search, Error *error)
                                name_is(stem_of_site(search, 0).text, "x") &&
                                (layout->basis != NO_COLUMN || reader_has_only_z(search->reader));
     if (are_variables && layout->basis == NO_COLUMN)
-        reader_warn(search->reader,
+        source_warn(search->source,
                     "the X in '%.30s' is taken for a name and not for a basis, since the terms have only Z",
                     search->names[layout->columns[0]]);
     layout->letters = are_variables || strspn(letters, "Z") == layout->count ? NULL : letters;
@@ -337,7 +328,7 @@ static bool find_sites(const RoleSearch *search, Error *error)
 
     if (reader_side(search->reader) == SIDE_RIGHT && layout->basis == NO_COLUMN && layout->count > 1 &&
         by_named_site(&columns[0], &columns[1], search->names) < 0)
-        reader_warn(search->reader, "its header names the sites, so --site0 does not apply to it");
+        source_warn(search->source, "its header names the sites, so --site0 does not apply to it");
     qsort_r(columns, layout->count, sizeof *columns, by_named_site, search->names);
     for (size_t i = 0; i < layout->count; i++) {
         layout->sites[i] = name_site(search->names[columns[i]]);
@@ -345,7 +336,7 @@ static bool find_sites(const RoleSearch *search, Error *error)
             return refuse_two_columns(search, columns[i - 1], columns[i], "the same site", error);
     }
     if (layout->sites[0] == 1 && layout->sites[layout->count - 1] == (int64_t)layout->count)
-        reader_warn(search->reader,
+        source_warn(search->source,
                     "its header counts from 1, so the column '%.30s' is site 1 and there is no site 0. "
                     "--columns spins counts from 0",
                     search->names[layout->columns[0]]);
@@ -354,18 +345,17 @@ static bool find_sites(const RoleSearch *search, Error *error)
 
 static void warn_unused_columns(const RoleSearch *search)
 {
-    const ShotReader *reader = search->reader;
     size_t unused = 0;
-    for (size_t c = 0; c < search->cells && !reader->options.columns; c++) {
+    for (size_t c = 0; c < search->cells && !search->reader->options.columns; c++) {
         const ColumnRole role = search->roles[c];
         const bool is_unused = role == ROLE_UNUSED || role == ROLE_UNKNOWN ||
                                (role == ROLE_INDEX && c > 0 && search->stats[c].longest);
         if (is_unused && unused++ < MOST_NAMED)
-            reader_warn(reader, "the column '%.30s' is not used: rows count alike, whatever it has",
+            source_warn(search->source, "the column '%.30s' is not used: rows count alike, whatever it has",
                         column_name(search, c));
     }
     if (unused > MOST_NAMED)
-        reader_warn(reader, "%zu more columns are not used", unused - MOST_NAMED);
+        source_warn(search->source, "%zu more columns are not used", unused - MOST_NAMED);
 }
 
 bool column_layout_find(ColumnLayout *layout, ShotPreview *preview, ShotReader *reader, Error *error)
@@ -381,7 +371,7 @@ bool column_layout_find(ColumnLayout *layout, ShotPreview *preview, ShotReader *
     reader->line = preview->lines[header->first_record - (header->names && header->first_record)].number;
     TRY(joint_keys_expand(&layout->header, preview, reader, error));
     ColumnRole *roles = ALLOC(&preview->pool, ColumnRole, header->cells);
-    RoleSearch search = {layout, preview, reader, header->names, roles, NULL, header->cells};
+    RoleSearch search = {layout, preview, reader, reader->source, header->names, roles, NULL, header->cells};
     layout->columns = ALLOC(&preview->pool, size_t, header->cells + 1);
     TRY(preview_column_stats(preview, header->first_record, header->cells, &search.stats, error) &&
         find_roles(&search, error));
@@ -395,7 +385,7 @@ bool column_layout_find(ColumnLayout *layout, ShotPreview *preview, ShotReader *
     reader->weights.role = layout->weight == NO_COLUMN ? ROLE_COUNT : roles[layout->weight];
     warn_unused_columns(&search);
     if (layout->weight != NO_COLUMN && name_is(column_name(&search, layout->weight), "n|p|value|values"))
-        reader_warn(reader, "the column '%.30s' is taken for the weight of its row",
+        source_warn(reader->source, "the column '%.30s' is taken for the weight of its row",
                     column_name(&search, layout->weight));
     return roles[layout->columns[0]] != ROLE_SITE || find_sites(&search, error);
 }

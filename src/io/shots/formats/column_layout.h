@@ -6,8 +6,6 @@
 
 #include "io/shots/formats/header.h"
 
-#define NO_COLUMN SIZE_MAX
-
 typedef struct {
     ShotHeader header;
     size_t basis, pre_sequence, weight; /* column indices, or NO_COLUMN */

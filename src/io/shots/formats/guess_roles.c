@@ -12,7 +12,7 @@ typedef struct {
     const ColumnStats *stats;
     const ShotHeader *header;
     ShotPreview *preview;
-    ShotReader *reader;
+    const Source *source;
     size_t count, *undecided; /* the columns that have no role yet */
     bool has_weight;
 } RoleGuess;
@@ -29,11 +29,6 @@ static void assign_role(RoleGuess *guess, bool is_last, ColumnRole role)
     guess->has_weight |= role_is_weight(role);
     guess->undecided += !is_last;
     guess->count--;
-}
-
-static void warn(const RoleGuess *guess, const char *message)
-{
-    reader_warn(guess->reader, "%s", message);
 }
 
 static bool holds_spins(const ColumnStats *stats)
@@ -96,25 +91,26 @@ static bool assign_spin_columns(RoleGuess *guess, Error *error)
     bool is_first, is_last;
     if (guess->count > 2 && undecided_stats(guess, 0)->counts_up && undecided_stats(guess, 0)->rows > 2) {
         assign_role(guess, false, ROLE_INDEX);
-        warn(guess, "the first column counts up, so it is taken for a row number. If it has counts, give "
-                    "--columns count,spins");
+        source_warn(guess->source, "the first column counts up, so it is taken for a row number. If it has "
+                                   "counts, give --columns count,spins");
     }
     TRY(could_be_counts(guess, 0, &is_first, error) &&
         could_be_counts(guess, guess->count - 1, &is_last, error));
     if (is_first != is_last && guess->count > 1) {
         assign_role(guess, is_last, ROLE_FREQUENCY);
-        warn(guess, is_last ? "the last column is no spin, so it is taken for each row's count"
-                            : "the first column is no spin, so it is taken for each row's count");
+        source_warn(guess->source, is_last
+                                       ? "the last column is no spin, so it is taken for each row's count"
+                                       : "the first column is no spin, so it is taken for each row's count");
     }
-    for (size_t end = 0; end < 2 && !guess->has_weight && !guess->header->names &&
-                         !guess->reader->source->is_array && guess->count > 2;
+    for (size_t end = 0; end < 2 && !guess->has_weight && !guess->header->names && !guess->source->is_array &&
+                         guess->count > 2;
          end++) {
         const ColumnStats *stats = undecided_stats(guess, end * (guess->count - 1));
         if (stats->rows >= SUSPECT_ROWS_OF_ONES && !stats->zeros && !stats->signs)
-            warn(guess, end ? "the last column begins with nothing but 1, and is taken for a site. If it has "
-                              "counts, give --columns spins,count"
-                            : "the first column begins with nothing but 1, and is taken for a site. If it "
-                              "has counts, give --columns count,spins");
+            source_warn(guess->source, end ? "the last column begins with nothing but 1, and is taken for a "
+                                             "site. If it has counts, give --columns spins,count"
+                                           : "the first column begins with nothing but 1, and is taken for a "
+                                             "site. If it has counts, give --columns count,spins");
     }
     while (guess->count)
         assign_role(guess, false, ROLE_SPIN);
@@ -133,14 +129,15 @@ static bool decide_last_column(RoleGuess *guess, Error *error)
                             &has_repeats, error));
     const bool is_register = holds_register(last) && has_repeats && (last->longest > 1 || last->zeros);
     if (holds_register(last))
-        warn(guess, is_register ? "the last cell could be a count, but is taken for a register, since "
-                                  "outcomes repeat. --columns outcome,count says otherwise"
-                                : "the last cell could be a register, but is taken for a count. --columns "
-                                  "outcome,outcome says otherwise");
-    else if (has_repeats && guess->reader->source->is_array && guess->count == 2 &&
-             last->integers == last->rows &&
+        source_warn(guess->source, is_register
+                                       ? "the last cell could be a count, but is taken for a register, since "
+                                         "outcomes repeat. --columns outcome,count says otherwise"
+                                       : "the last cell could be a register, but is taken for a count. "
+                                         "--columns outcome,outcome says otherwise");
+    else if (has_repeats && guess->source->is_array && guess->count == 2 && last->integers == last->rows &&
              size_max(undecided_stats(guess, 0)->longest, last->longest) <= strlen("255"))
-        warn(guess, "the two columns are taken for an outcome and its count, although outcomes repeat. If "
+        source_warn(guess->source,
+                    "the two columns are taken for an outcome and its count, although outcomes repeat. If "
                     "they are Qiskit's packed bytes, use to_bool_array(order=\"little\"); if not, --columns "
                     "outcome,count says so");
     if (!is_register)
@@ -159,7 +156,8 @@ static bool assign_string_columns(RoleGuess *guess, Error *error)
             guess->has_weight || guess->count > 2 ? first->counts_up : first->counts_up && first->rows > 2;
         if (is_index || !guess->has_weight) {
             assign_role(guess, false, is_index ? ROLE_INDEX : ROLE_FREQUENCY);
-            warn(guess, is_index ? "the first column counts up, so it is taken for a row number. If it has "
+            source_warn(guess->source,
+                        is_index ? "the first column counts up, so it is taken for a row number. If it has "
                                    "counts, give --columns count,outcome"
                                  : "the first column is taken for the count of the outcome beside it");
         }
@@ -173,8 +171,8 @@ static bool assign_string_columns(RoleGuess *guess, Error *error)
                           "--columns can name the columns");
     if (guess->count > 1 && (guess->preview->separator != ' ' ||
                              (holds_spins(undecided_stats(guess, 0)) && !undecided_stats(guess, 0)->zeros)))
-        warn(guess, "the cells of a line are joined as the registers of one outcome. If they are something "
-                    "else, such as a count, give --columns");
+        source_warn(guess->source, "the cells of a line are joined as the registers of one outcome. If they "
+                                   "are something else, such as a count, give --columns");
     while (guess->count)
         assign_role(guess, false, ROLE_OUTCOME);
     return true;
@@ -218,7 +216,7 @@ static void drop_unknown_columns(RoleGuess *guess)
 /* Whether the input is an array of bytes that may each hold eight outcomes, as in Qiskit's BitArray. */
 static bool may_be_packed_bits(const RoleGuess *guess)
 {
-    const NpyArray *array = &guess->reader->source->array;
+    const NpyArray *array = &guess->source->array;
     size_t spins = 0;
     for (size_t i = 0; i < guess->count; i++)
         spins += holds_spins(undecided_stats(guess, i));
@@ -226,10 +224,10 @@ static bool may_be_packed_bits(const RoleGuess *guess)
 }
 
 bool guess_roles(ColumnRole *roles, const ColumnStats *stats, const ShotHeader *header, ShotPreview *preview,
-                 ShotReader *reader, Error *error)
+                 Error *error)
 {
     size_t *undecided = ALLOC(&preview->pool, size_t, header->cells);
-    RoleGuess guess = {roles, stats, header, preview, reader, .undecided = undecided};
+    RoleGuess guess = {roles, stats, header, preview, preview->source, .undecided = undecided};
     size_t basis_length = 0;
     TRY(pool_check(&preview->pool, error));
     for (size_t c = 0; c < header->cells; c++) {

@@ -8,6 +8,6 @@
 /* Decides the role of every column that has ROLE_UNKNOWN, and whether a column with ROLE_INDEX holds the
  * outcomes. */
 bool guess_roles(ColumnRole *roles, const ColumnStats *stats, const ShotHeader *header, ShotPreview *preview,
-                 ShotReader *reader, Error *error);
+                 Error *error);
 
 #endif

@@ -1,11 +1,9 @@
 #include "io/shots/formats/header.h"
 
 #include <ctype.h>
-#include <stdlib.h>
 
 #include "base/vector.h"
 #include "io/text/names.h"
-#include "io/text/number.h"
 
 /* Counts the cells of one line by kind, to tell a header row from a record. */
 typedef struct {
@@ -39,12 +37,11 @@ static bool count_cell_kinds(ShotPreview *preview, char *line, LineStats *kinds,
     return true;
 }
 
-static void warn_title(const ShotPreview *preview, size_t index, const ShotReader *reader)
+static void warn_title(const ShotPreview *preview, size_t index)
 {
     const PreviewLine *line = &preview->lines[index];
     if (!text_starts_with(line->text, "sep="))
-        notes_add(reader->notes, "%s:%zu: the line is taken for a title, not for a record",
-                  reader->source->name, line->number);
+        source_warn_at(preview->source, line->number, "the line is taken for a title, not for a record");
 }
 
 /* Takes the columns' names from a header row, which may have fewer cells than the records. A printed data
@@ -152,7 +149,7 @@ static bool find_shadows(ShotHeader *header, ShotPreview *preview, ShotReader *r
         if (first.data && (first.cells == preview->cells || is_shadow_row(&preview->row, 1)))
             break;
         if (first.cells != 1 || !first.data)
-            warn_title(preview, header->first_record, reader);
+            warn_title(preview, header->first_record);
         else if (name_site(preview->row.cells[0]) != (int64_t)preview->cells / 2)
             return REFUSE(error, "the shadows have %zu sites, but the line says %.20s", preview->cells / 2,
                           preview->row.cells[0]);
@@ -176,19 +173,17 @@ static bool try_comment_as_header(ShotHeader *header, ShotPreview *preview, char
 }
 
 static void warn_line_of_numbers(const LineStats *kinds, bool is_header, const PreviewLine *line,
-                                 const ShotPreview *preview, const ShotReader *reader)
+                                 const ShotPreview *preview)
 {
     if (is_header && !kinds->is_default && !kinds->begins_empty)
-        notes_add(
-            reader->notes,
-            "%s:%zu: the line is taken for the numbers of the sites. If it is a record, --columns says so",
-            reader->source->name, line->number);
+        source_warn_at(
+            preview->source, line->number,
+            "the line is taken for the numbers of the sites. If it is a record, --columns says so");
     if (!is_header && kinds->is_default && kinds->cells >= 2 && preview->separator != ' ' &&
         preview->count > 1)
-        notes_add(reader->notes,
-                  "%s:%zu: the line could be a data frame's header, but is taken for a record. If it is one, "
-                  "remove it or name the columns; if not, --columns says so",
-                  reader->source->name, line->number);
+        source_warn_at(preview->source, line->number,
+                       "the line could be a data frame's header, but is taken for a record. If it is one, "
+                       "remove it or name the columns; if not, --columns says so");
 }
 
 bool shot_header_find(ShotHeader *header, ShotPreview *preview, ShotReader *reader, Error *error)
@@ -206,14 +201,14 @@ bool shot_header_find(ShotHeader *header, ShotPreview *preview, ShotReader *read
         bool is_header = !is_of_numbers && is_header_of_words(preview, &own, &next);
         if (is_of_numbers && (own.begins_empty || !reader->options.columns)) {
             TRY(is_header_of_numbers(preview, i, &own, &is_header, error));
-            warn_line_of_numbers(&own, is_header, line, preview, reader);
+            warn_line_of_numbers(&own, is_header, line, preview);
         }
         header->first_record = i + is_header;
         if (is_header)
             return read_column_names(header, preview, line->text, &own, error);
         if (is_of_numbers || (own.cells == preview->cells && (own.data || own.begins_with_digit)))
             break;
-        warn_title(preview, i, reader);
+        warn_title(preview, i);
     }
     for (size_t i = reader->source->comment_count;
          i-- > 0 && !header->row_text && header->first_record < preview->count;)
@@ -231,9 +226,9 @@ static bool names_same_columns(const ShotHeader *header, const Fields *names)
     return true;
 }
 
-bool shot_header_check_comments(const ShotHeader *header, ShotPreview *preview, const Source *source,
-                                Error *error)
+bool shot_header_check_comments(const ShotHeader *header, ShotPreview *preview, Error *error)
 {
+    const Source *source = preview->source;
     for (size_t i = 0; i < source->remark_count; i++) {
         const StatedValue *remark = &source->remarks[i];
         LineStats kinds;

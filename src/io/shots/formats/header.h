@@ -20,7 +20,6 @@ typedef struct {
 bool shot_header_find(ShotHeader *header, ShotPreview *preview, ShotReader *reader, Error *error);
 
 /* Call this after the last record. It refuses a later comment that is a header row with other columns. */
-bool shot_header_check_comments(const ShotHeader *header, ShotPreview *preview, const Source *source,
-                                Error *error);
+bool shot_header_check_comments(const ShotHeader *header, ShotPreview *preview, Error *error);
 
 #endif

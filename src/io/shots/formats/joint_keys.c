@@ -58,7 +58,7 @@ static bool refuse_joint_key(const char *key, Pool *pool, Error *error)
 /* Appends the names of a joint key's qubits. Qubits without site numbers become sites 0, 1, 2 and so on,
  * but only if they are in Cirq's sorted order and no other column has a measurement (`is_alone`). */
 static bool add_qubits(const char ***names, size_t *count, const char *key, bool is_alone,
-                       ShotPreview *preview, const ShotReader *reader, Error *error)
+                       ShotPreview *preview, Error *error)
 {
     SCOPED_FIELDS(qubits);
     TRY(fields_split(&qubits, key, ',', error));
@@ -67,7 +67,7 @@ static bool add_qubits(const char ***names, size_t *count, const char *key, bool
     const bool has_sites = have_site_numbers(&qubits);
     TRY(has_sites || (is_alone && are_sorted(&qubits)) || refuse_joint_key(key, &preview->pool, error));
     if (!has_sites)
-        reader_warn(reader,
+        source_warn(preview->source,
                     "the qubits of the joint measurement are taken for the sites 0 to %zu, in their order",
                     qubits.count - 1);
     TRY(RESERVE(&preview->pool, *names, *count + qubits.count, error));
@@ -92,7 +92,8 @@ bool joint_keys_expand(ShotHeader *header, ShotPreview *preview, ShotReader *rea
     if (!has_joint_key(header))
         return true;
     if (reader->options.columns) {
-        reader_warn(reader, "its header lists the qubits of a joint measurement, but --columns is followed");
+        source_warn(preview->source,
+                    "its header lists the qubits of a joint measurement, but --columns is followed");
         return true;
     }
     ColumnStats *stats;
@@ -108,7 +109,7 @@ bool joint_keys_expand(ShotHeader *header, ShotPreview *preview, ShotReader *rea
             names[count++] = header->names[c];
             continue;
         }
-        TRY(add_qubits(&names, &count, header->names[c], is_alone, preview, reader, error));
+        TRY(add_qubits(&names, &count, header->names[c], is_alone, preview, error));
         /* For n > 1, no integer of n bits has n decimal digits, so n digits 0 and 1 are binary. */
         const bool is_binary = reader->options.base == BASE_BINARY ||
                                (stats[c].binaries == stats[c].rows && stats[c].longest == count - first);

@@ -1,4 +1,7 @@
-#include "io/shots/formats/json.h"
+/* Reads shots from JSON, or from dicts and lists as Python prints them, such as {"XZ": {"01": 5, "10": 3}}
+ * or [{"outcome": "01", "count": 5}]. The text is parsed as a stream, since its tree might not fit in
+ * memory. */
+#include "io/shots/formats/formats.h"
 
 #include <ctype.h>
 #include <stdio.h>
@@ -6,6 +9,7 @@
 
 #include "io/shots/formats/joint_keys.h"
 #include "io/shots/outcomes.h"
+#include "io/text/builder.h"
 #include "io/text/literal.h"
 #include "io/text/names.h"
 
@@ -24,19 +28,12 @@ typedef struct {
     size_t unused_count;
 } JsonShotParser;
 
-/* A growing buffer for the text of one key or value. */
-typedef struct {
-    char *text;
-    size_t length;
-    bool is_set;
-} JsonShotText;
-
 /* What has been read so far of one JSON object. */
 typedef struct {
     Pool *pool;
     const char *basis;
-    JsonShotText key, own_basis;
-    JsonShotText outcome, pre_sequence, weight; /* the fields of an object that is a single record */
+    TextBuilder key, own_basis;
+    TextBuilder outcome, pre_sequence, weight; /* the fields of an object that is a single record */
     bool outcome_is_integer, has_two_outcomes, may_have_counts, has_counts, has_stray_number;
     size_t added_before, plain_before; /* the parser's counts of records when the object began */
     ColumnRole weight_role;
@@ -91,17 +88,16 @@ static bool refuse_stray_basis(const char *basis, Error *error)
         basis);
 }
 
-static bool append_text(JsonShotText *buffer, Pool *pool, const char *text, Error *error)
+static bool append_text(TextBuilder *buffer, Pool *pool, const char *text, Error *error)
 {
-    TRY((buffer->length <= LONGEST_LINE ||
-         REFUSE(error, "an outcome is longer than the limit of %d MiB", LONGEST_LINE >> 20)) &&
-        RESERVE(pool, buffer->text, buffer->length + strlen(text) + 1, error));
-    buffer->length = (size_t)(stpcpy(buffer->text + buffer->length, text) - buffer->text);
-    return buffer->is_set = true;
+    if (buffer->length > LONGEST_LINE)
+        return REFUSE(error, "an outcome is longer than the limit of %d MiB", LONGEST_LINE >> 20);
+    text_append(buffer, pool, text);
+    return pool_check(pool, error);
 }
 
 /* Reads the unquoted items up to the closing bracket, and writes them as a tuple such as "(0 , 1 )". */
-static bool read_tuple_items(JsonShotParser *parser, char closer, JsonShotText *buffer, Pool *pool,
+static bool read_tuple_items(JsonShotParser *parser, char closer, TextBuilder *buffer, Pool *pool,
                              Error *error)
 {
     const Lexer *lexer = &parser->lexer;
@@ -116,7 +112,7 @@ static bool read_tuple_items(JsonShotParser *parser, char closer, JsonShotText *
 }
 
 /* Reads a scalar or a tuple as one text. */
-static bool read_value_text(JsonShotParser *parser, JsonShotText *buffer, Pool *pool, Error *error)
+static bool read_value_text(JsonShotParser *parser, TextBuilder *buffer, Pool *pool, Error *error)
 {
     const char closer = lexer_closer(&parser->lexer);
     buffer->length = 0;
@@ -171,7 +167,7 @@ static bool parse_strings(JsonShotParser *parser, char closer, JsonContext conte
 {
     SCOPED_POOL(pool);
     const Lexer *lexer = &parser->lexer;
-    JsonShotText outcome = {0};
+    TextBuilder outcome = {0};
     while (lexer->kind != closer) {
         TRY(read_value_text(parser, &outcome, &pool, error) &&
             (lexer->kind != ',' || next_token(parser, error)));
@@ -192,7 +188,7 @@ static bool parse_list(JsonShotParser *parser, JsonContext context, Error *error
     SCOPED_POOL(pool);
     const Lexer *lexer = &parser->lexer;
     const char closer = lexer_closer(lexer);
-    JsonShotText row = {0};
+    TextBuilder row = {0};
     TRY(next_token(parser, error));
     if (lexer->kind == TOKEN_QUOTED && context.lists_records)
         return parse_strings(parser, closer, context, error);
@@ -226,14 +222,6 @@ static bool read_count(JsonShotParser *parser, JsonShotObject *object, bool is_i
                       (OutcomeCells){object->key.text, object->basis, NULL, parser->lexer.text, is_integer},
                       error) &&
            next_token(parser, error);
-}
-
-static bool read_condition(JsonShotParser *parser, const char *key, Error *error)
-{
-    Conditions *conditions = &parser->reader->conditions;
-    Condition *condition;
-    return conditions_add(conditions, key, 0, &condition, error) &&
-           conditions_check(conditions, condition, parser->lexer.text, error) && next_token(parser, error);
 }
 
 static bool read_basis(JsonShotParser *parser, JsonShotObject *object, Error *error)
@@ -279,7 +267,8 @@ static bool parse_nested_value(JsonShotParser *parser, JsonShotObject *object, C
                       "the key '%.60s' seems to list the qubits of a joint measurement, which JSON does not "
                       "keep apart. Save Cirq's result.data as CSV",
                       key);
-    if (*first_key && role_is_weight(role) && parser->lexer.kind == '[' && !name_is(key, "shots"))
+    const bool lists_weights = role_is_weight(role) && parser->lexer.kind == '[' && !name_is(key, "shots");
+    if (*first_key && lists_weights)
         return refuse_columns(key, error);
     if (*first_key &&
         (names_records(first_key) ? has_plain || names_records(key) : has_plain && role == ROLE_OUTCOME)) {
@@ -291,7 +280,6 @@ static bool parse_nested_value(JsonShotParser *parser, JsonShotObject *object, C
     const JsonContext context = {is_basis ? key : object->basis,
                                  is_basis || role == ROLE_OUTCOME || name_is(key, "shots"),
                                  role == ROLE_OUTCOME};
-    const bool lists_weights = role_is_weight(role) && parser->lexer.kind == '[' && !name_is(key, "shots");
     TRY(parse_container(parser, context, error));
     if (lists_weights && parser->added == before)
         return refuse_columns(key, error);
@@ -314,7 +302,7 @@ static bool parse_nested_value(JsonShotParser *parser, JsonShotObject *object, C
         list_unused_key(parser, key);
     }
     if (!*first_key)
-        snprintf(object->records_key.text, sizeof object->records_key.text, "%s", key);
+        object->records_key = text_before(key, "");
     return true;
 }
 
@@ -343,19 +331,20 @@ static bool parse_member(JsonShotParser *parser, JsonShotObject *object, bool ke
     if (role == ROLE_BASIS && lexer->kind != '{')
         return read_basis(parser, object, error);
     if (role == ROLE_CONDITION && is_scalar)
-        return read_condition(parser, key, error);
+        return conditions_check_key(&parser->reader->conditions, key, lexer->text, error) &&
+               next_token(parser, error);
     if (role == ROLE_PRE_SEQUENCE)
         return read_value_text(parser, &object->pre_sequence, object->pool, error);
     if (role == ROLE_OUTCOME && is_one_outcome(lexer, key)) {
         object->outcome_is_integer = lexer->kind == TOKEN_BARE;
-        object->has_two_outcomes |= object->outcome.is_set;
+        object->has_two_outcomes |= object->outcome.text != NULL;
         return read_value_text(parser, &object->outcome, object->pool, error);
     }
-    if (role_is_weight(role) && is_scalar && (!object->weight.is_set || role < object->weight_role)) {
-        if (object->weight.is_set)
+    if (role_is_weight(role) && is_scalar && (!object->weight.text || role < object->weight_role)) {
+        if (object->weight.text)
             list_unused_key(parser, object->weight_key.text);
         object->weight_role = role;
-        snprintf(object->weight_key.text, sizeof object->weight_key.text, "%s", key);
+        object->weight_key = text_before(key, "");
         return read_value_text(parser, &object->weight, object->pool, error);
     }
     if (lexer->kind == '[' && name_is(key, "measuredqubits|variablelabels|qubits|wires|sites"))
@@ -369,25 +358,24 @@ static bool parse_member(JsonShotParser *parser, JsonShotObject *object, bool ke
 
 static bool finish_object(JsonShotParser *parser, const JsonShotObject *object, Error *error)
 {
-    const bool has_failed = object->pre_sequence.is_set && text_among(object->pre_sequence.text, "null|None");
+    const bool has_failed = object->pre_sequence.text && text_among(object->pre_sequence.text, "null|None");
     /* In an object that contains records, keys such as "state" and "shots" describe the whole set. */
     const bool has_records = parser->added > object->added_before;
     const bool is_record =
-        object->outcome.is_set && !has_records &&
-        (object->pre_sequence.is_set || !text_among(object->outcome.text, "true|false|null|None"));
+        object->outcome.text && !has_records &&
+        (object->pre_sequence.text || !text_among(object->outcome.text, "true|false|null|None"));
     if (!is_record) {
-        if (object->weight.is_set)
+        if (object->weight.text)
             list_unused_key(parser, object->weight_key.text);
-        if (object->outcome.is_set)
+        if (object->outcome.text)
             list_unused_key(parser, "a single outcome");
-        if (!has_records && object->own_basis.is_set && strpbrk(object->basis, "XYxy"))
-            snprintf(parser->stray_basis.text, sizeof parser->stray_basis.text, "%s", object->basis);
-        return !object->pre_sequence.is_set ||
-               REFUSE(error, "a pre_sequence needs a post_sequence beside it");
+        if (!has_records && object->own_basis.text && strpbrk(object->basis, "XYxy"))
+            parser->stray_basis = text_before(object->basis, "");
+        return !object->pre_sequence.text || REFUSE(error, "a pre_sequence needs a post_sequence beside it");
     }
     if (object->has_two_outcomes)
         return REFUSE(error, "the record has two keys that could be its outcome; rename one");
-    if (object->weight.is_set && object->weight_role != ROLE_FREQUENCY)
+    if (object->weight.text && object->weight_role != ROLE_FREQUENCY)
         parser->reader->weights.role = object->weight_role;
     return add_record(parser,
                       (OutcomeCells){object->outcome.text, object->basis,
@@ -426,15 +414,8 @@ static bool parse_container(JsonShotParser *parser, JsonContext context, Error *
     return true;
 }
 
-static void parser_free(JsonShotParser *parser)
-{
-    lexer_close(&parser->lexer);
-    outcome_parser_free(&parser->outcomes);
-}
-
 bool json_shots_read(ShotReader *reader, Error *error)
 {
-    AT_SCOPE_END(parser_free)
     JsonShotParser parser = {.reader = reader, .outcomes = {.reader = reader, .assumes_qiskit = true}};
     if (reader->options.columns || reader->options.transposes)
         return REFUSE(error, "--columns and --transpose are for tables and arrays, not for JSON");
@@ -445,7 +426,7 @@ bool json_shots_read(ShotReader *reader, Error *error)
     if (*parser.stray_basis.text && parser.added_plain)
         return refuse_stray_basis(parser.stray_basis.text, error);
     if (parser.unused_count)
-        reader_warn(reader, "these fields are not used: %s%s", parser.unused.text,
+        source_warn(reader->source, "these fields are not used: %s%s", parser.unused.text,
                     parser.unused_count > MOST_NAMED ? ", and more" : "");
     return outcome_parser_finish(&parser.outcomes, error);
 }

@@ -106,6 +106,7 @@ static bool find_separator(ShotPreview *preview, Error *error)
 
 bool preview_read(ShotPreview *preview, Source *source, Error *error)
 {
+    preview->source = source;
     for (size_t bytes = 0; source->line && preview->count < MOST_LINES &&
                            (bytes < MOST_BYTES || preview->count < FEWEST_LINES);) {
         TRY(RESERVE(&preview->pool, preview->lines, preview->count + 1, error));

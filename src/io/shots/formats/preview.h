@@ -19,6 +19,7 @@ typedef struct {
 
 typedef struct {
     Pool pool;
+    const Source *source;
     size_t count;
     PreviewLine *lines;
     char separator;

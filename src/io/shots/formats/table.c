@@ -1,4 +1,7 @@
-#include "io/shots/formats/table.h"
+/* Reads shots from a table with a record in each line of text, or in each row of an array. A record is an
+ * outcome such as "XZ,01,5", a row of spins such as "1 -1 1", or a row of a classical shadow such as "X 1
+ * Z -1". */
+#include "io/shots/formats/formats.h"
 
 #include "base/vector.h"
 #include "io/shots/formats/column_layout.h"
@@ -11,45 +14,35 @@ enum { SUSPECT_WIDTH = 16, REFUSED_WIDTH = 32, REFUSED_RATIO = 4 };
 
 typedef struct {
     ShotReader *reader;
-    ShotPreview preview;
+    ShotPreview *preview;
     ColumnLayout layout;
     OutcomeParser outcomes;
-    Pool pool;
     char *word, *basis; /* buffers for the current row's outcome and basis */
     size_t rows;
     char *all_spins; /* with --transpose, the spins of all rows so far */
 } ShotTable;
 
-static void shot_table_free(ShotTable *table)
-{
-    preview_free(&table->preview);
-    outcome_parser_free(&table->outcomes);
-    pool_free(&table->pool);
-}
-
 static const char *cell_at(const ShotTable *table, size_t column)
 {
-    return column == NO_COLUMN ? NULL : fields_at(&table->preview.row, column);
+    return column == NO_COLUMN ? NULL : fields_at(&table->preview->row, column);
 }
 
 static bool add_text_outcome(ShotTable *table, Error *error)
 {
     const ColumnLayout *layout = &table->layout;
-    const char *text = cell_at(table, layout->columns[0]);
+    const Source *source = table->reader->source;
+    Pool *pool = &table->reader->pool;
+    OutcomeCells outcome = {cell_at(table, layout->columns[0]), cell_at(table, layout->basis),
+                            cell_at(table, layout->pre_sequence), cell_at(table, layout->weight),
+                            .is_integer = source->is_array && !strchr("US", source->array.kind)};
     for (size_t i = 0, length = 0; layout->count > 1 && i < layout->count; i++) {
         const char *cell = cell_at(table, layout->columns[i]);
-        TRY(RESERVE(&table->pool, table->word, length + strlen(cell) + 2, error));
-        length = (size_t)(stpcpy(stpcpy(table->word + length, i ? " " : ""), cell + (*cell == '\'')) -
-                          table->word);
-        text = table->word;
+        TRY(RESERVE(pool, table->word, length + strlen(cell) + 2, error));
+        const char *end = stpcpy(stpcpy(table->word + length, i ? " " : ""), cell + (*cell == '\''));
+        length = (size_t)(end - table->word);
+        outcome.text = table->word;
     }
-    const bool is_integer =
-        table->reader->source->is_array && !strchr("US", table->reader->source->array.kind);
-    return outcome_parser_add(&table->outcomes,
-                              (OutcomeCells){text, cell_at(table, layout->basis),
-                                             cell_at(table, layout->pre_sequence),
-                                             cell_at(table, layout->weight), is_integer},
-                              error);
+    return outcome_parser_add(&table->outcomes, outcome, error);
 }
 
 /* Gives the basis of the current row. If the header names the sites, the letters go by ascending site,
@@ -90,7 +83,7 @@ static bool add_spins(ShotTable *table, Error *error)
                     ? ". A name with a number in it is a site's"
                     : ", and no packed bits. A column of counts needs the header 'count', or --columns");
     if (reader->options.transposes) {
-        TRY(RESERVE(&table->pool, table->all_spins, (table->rows + 1) * layout->count, error));
+        TRY(RESERVE(&reader->pool, table->all_spins, (table->rows + 1) * layout->count, error));
         memcpy(table->all_spins + table->rows * layout->count, table->word, layout->count);
         return true;
     }
@@ -125,23 +118,20 @@ static bool read_record(ShotTable *table, char *line, Error *error)
 {
     const ColumnLayout *layout = &table->layout;
     const ShotHeader *header = &layout->header;
-    Conditions *conditions = &table->reader->conditions;
-    TRY(preview_split(&table->preview, line, error));
-    const size_t cells = fields_used(&table->preview.row);
+    TRY(preview_split(table->preview, line, error));
+    const size_t cells = fields_used(&table->preview->row);
     if (!cells || (header->row_text && text_equal(line, header->row_text) &&
                    !(header->is_default && cells <= 2 && *cell_at(table, 0))))
         return true; /* an empty row, or the header again, as in files joined with cat */
-    if (table->preview.bad_joint_cell)
+    if (table->preview->bad_joint_cell)
         return REFUSE(error,
                       "'%.40s' is no outcome of a joint measurement: that is an integer with a bit for each "
                       "qubit of its title",
-                      table->preview.bad_joint_cell);
+                      table->preview->bad_joint_cell);
     if (cells > header->cells || (cells < header->cells && !header->names))
         return REFUSE(error, "the record has %zu cells, but %s %zu", cells,
                       header->names ? "the header has" : "the others have", header->cells);
-    for (Condition *condition = conditions->items; condition < conditions->items + conditions->count;
-         condition++)
-        TRY(conditions_check(conditions, condition, cell_at(table, condition->column), error));
+    TRY(conditions_check_row(&table->reader->conditions, &table->preview->row, error));
     TRY((header->is_shadow   ? add_shadow
          : layout->has_spins ? add_spins
                              : add_text_outcome)(table, error) ||
@@ -155,7 +145,7 @@ static bool add_transposed(ShotTable *table, Error *error)
     ShotReader *reader = table->reader;
     const size_t shots = table->layout.count;
     double weight;
-    TRY(RESERVE(&table->pool, table->word, table->rows, error) &&
+    TRY(RESERVE(&reader->pool, table->word, table->rows, error) &&
         reader_set_row_width(reader, table->rows, error));
     for (size_t shot = 0; shot < shots; shot++) {
         for (size_t site = 0; site < table->rows; site++)
@@ -178,7 +168,7 @@ static bool check_orientation(const ShotTable *table, Error *error)
               "--transpose if it is a site",
               rows, width, width);
     TRY(reader->options.sites != rows && (width <= REFUSED_WIDTH || width < REFUSED_RATIO * rows));
-    reader_warn(reader, "a row is taken for a shot, but %s", error->message);
+    source_warn(reader->source, "a row is taken for a shot, but %s", error->message);
     return true;
 }
 
@@ -186,7 +176,7 @@ static bool read_records(ShotTable *table, Error *error)
 {
     ShotReader *reader = table->reader;
     Source *source = reader->source;
-    const ShotPreview *preview = &table->preview;
+    const ShotPreview *preview = table->preview;
     for (size_t i = table->layout.header.first_record; i < preview->count; i++) {
         reader->line = preview->lines[i].number;
         TRY(read_record(table, preview->lines[i].text, error));
@@ -201,12 +191,13 @@ static bool read_records(ShotTable *table, Error *error)
 
 bool shot_table_read(ShotReader *reader, Error *error)
 {
-    AT_SCOPE_END(shot_table_free) ShotTable table = {.reader = reader, .outcomes = {.reader = reader}};
+    AT_SCOPE_END(preview_free) ShotPreview preview = {0};
+    ShotTable table = {.reader = reader, .preview = &preview, .outcomes = {.reader = reader}};
     const ColumnLayout *layout = &table.layout;
     reader->weights.may_be_grouped = !reader->source->is_array;
-    TRY(preview_read(&table.preview, reader->source, error) &&
-        column_layout_find(&table.layout, &table.preview, reader, error));
-    if (layout->header.first_record == table.preview.count)
+    TRY(preview_read(&preview, reader->source, error) &&
+        column_layout_find(&table.layout, &preview, reader, error));
+    if (layout->header.first_record == preview.count)
         return true;
     const bool is_plain_table =
         layout->has_spins && !layout->sites && layout->weight == NO_COLUMN && layout->basis == NO_COLUMN;
@@ -214,15 +205,15 @@ bool shot_table_read(ShotReader *reader, Error *error)
         return REFUSE(error,
                       "--transpose needs rows of spins alone, without names of sites, weights or bases");
     if ((layout->has_spins || layout->header.is_shadow) &&
-        (reader->options.chosen_register > 0 || (reader->options.base && !table.preview.joints)))
+        (reader->options.chosen_register > 0 || (reader->options.base && !preview.joints)))
         return REFUSE(error, "--register and --outcomes are for outcomes that are one word, not for rows of "
                              "spins. --columns outcome makes a column that");
-    table.word = ALLOC(&table.pool, char, layout->header.cells + 1);
-    table.basis = ALLOC(&table.pool, char, layout->header.cells + 1);
+    table.word = ALLOC(&reader->pool, char, layout->header.cells + 1);
+    table.basis = ALLOC(&reader->pool, char, layout->header.cells + 1);
     if (layout->sites)
         TRY(reader_set_sites(reader, layout->sites, layout->count, error));
-    TRY(pool_check(&table.pool, error) && read_records(&table, error) &&
-        shot_header_check_comments(&layout->header, &table.preview, reader->source, error));
+    TRY(pool_check(&reader->pool, error) && read_records(&table, error) &&
+        shot_header_check_comments(&layout->header, &preview, error));
     return reader->options.transposes ? add_transposed(&table, error)
                                       : !is_plain_table || check_orientation(&table, error);
 }

@@ -10,12 +10,12 @@
 bool json_table_begins(const char *line);
 
 /* Reads such a file, from the source's current line to its end. */
-bool json_table_read(RawTable *raw, Source *source, TableKind kind, Error *error);
+bool json_table_read(RawTable *raw, TableKind kind, Error *error);
 
 /* Each of these converts the table's lines if they are in its dialect, and otherwise leaves them unchanged:
  * Huang's list of observables, a Hamiltonian printed as one sum, and a matrix of <Zi Zj>. */
-bool observables_rewrite(RawTable *raw, TableKind kind, Notes *notes, Error *error);
-bool printed_sum_rewrite(RawTable *raw, Notes *notes, Error *error);
-bool matrix_rewrite(RawTable *raw, TableKind kind, Notes *notes, Error *error);
+bool observables_rewrite(RawTable *raw, TableKind kind, Error *error);
+bool printed_sum_rewrite(RawTable *raw, Error *error);
+bool matrix_rewrite(RawTable *raw, TableKind kind, Error *error);
 
 #endif

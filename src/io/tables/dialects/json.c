@@ -3,11 +3,13 @@
 #include "io/tables/dialects/dialects.h"
 
 #include <jansson.h>
+#include <math.h>
 #include <string.h>
 
 #include "io/tables/dialects/json_rows.h"
-#include "io/tables/dialects/python.h"
+#include "io/text/builder.h"
 #include "io/text/literal.h"
+#include "io/text/number.h"
 
 enum { LONGEST_CELL = 1 << 16 };
 
@@ -23,38 +25,84 @@ bool json_table_begins(const char *line)
 
 /* Reads the rest of the source into one string. Lines that were already read become empty lines, so that
  * line numbers stay right. */
-static bool read_text(Source *source, Pool *pool, char **text, Error *error)
+static bool read_text(Source *source, Pool *pool, TextBuilder *text, Error *error)
 {
-    size_t length = 0;
     for (size_t line = 1; source->line; line++) {
         const char *content = line < source->line_number ? "" : source->line;
-        if (length + strlen(content) > LONGEST_LINE)
+        if (text->length + strlen(content) > LONGEST_LINE)
             return REFUSE(error, "%s: a table as JSON is longer than the limit of %d MiB", source->name,
                           LONGEST_LINE >> 20);
         const char *comment = content + strspn(content, " \t");
         if (*comment == '#')
-            TRY(source_collect_comment(source, comment, error));
+            TRY(source_collect_comment(source, comment, false, error));
         else if (*comment)
             source->statements.content_line = line;
-        TRY(RESERVE(pool, *text, length + strlen(content) + 2, error));
-        length = (size_t)(stpcpy(stpcpy(*text + length, content), "\n") - *text);
-        TRY(line < source->line_number || source_next(source, error));
+        text_append(text, pool, content);
+        text_append(text, pool, "\n");
+        TRY(pool_check(pool, error) && (line < source->line_number || source_next(source, error)));
     }
     return true;
+}
+
+/* Appends the lexer's token as a JSON value. What JSON cannot express, such as a complex number, becomes a
+ * string. */
+static void append_scalar(TextBuilder *json, Pool *pool, const Lexer *lexer)
+{
+    const char *text = lexer->text;
+    const bool is_key = lexer->at[strspn(lexer->at, " ")] == ':';
+    double number;
+    if (lexer->kind == TOKEN_BARE && !is_key && number_parse_real(text, &number) && isfinite(number)) {
+        text_append(json, pool, format_number(number).text);
+    } else if (lexer->kind == TOKEN_BARE && text_among(text, "None|null")) {
+        text_append(json, pool, "null");
+    } else {
+        text_append(json, pool, "\"");
+        for (const char *at = text; *at; at++)
+            text_append(json, pool,
+                        *at == '"' && (at == text || at[-1] != '\\') ? "\\\"" : (char[]){*at, '\0'});
+        text_append(json, pool, "\"");
+    }
+}
+
+/* Translates the dicts, lists and arrays that Python prints into JSON. Every token keeps its line number.
+ * Commas are written anew between values, because Python allows a trailing comma and NumPy prints none. */
+static bool python_to_json(const char *name, const char *text, Pool *pool, TextBuilder *json, Error *error)
+{
+    SCOPED_SOURCE(source);
+    Lexer lexer;
+    size_t line = 1;
+    text_append(json, pool, "");
+    TRY(source_open_memory(&source, name, text, strlen(text), error) && source_next(&source, error) &&
+        lexer_open(&lexer, &source, error));
+    for (bool follows_value = false; lexer.kind != TOKEN_END;) {
+        const bool is_scalar = lexer_has_scalar(&lexer);
+        const char mark = (char)(lexer.kind == '(' ? '[' : lexer.kind == ')' ? ']' : lexer.kind);
+        if (follows_value && (is_scalar || lexer_closer(&lexer)))
+            text_append(json, pool, ",");
+        for (; line < source.line_number; line++)
+            text_append(json, pool, "\n");
+        if (is_scalar)
+            append_scalar(json, pool, &lexer);
+        else if (mark != ',' || !follows_value)
+            text_append(json, pool, (char[]){mark, '\0'});
+        follows_value = is_scalar || mark == ']' || mark == '}' || (mark == ',' && follows_value);
+        TRY(lexer_next(&lexer, error));
+    }
+    return pool_check(pool, error);
 }
 
 static bool parse_json(const char *name, const char *text, Pool *pool, json_t **root, Error *error)
 {
     const size_t flags = JSON_REJECT_DUPLICATES | JSON_DECODE_INT_AS_REAL;
     json_error_t cause;
-    char *translated;
+    TextBuilder translated = {0};
     if ((*root = json_loads(text, flags, &cause)))
         return true;
     TRY(python_to_json(name, text, pool, &translated, error));
-    *root = json_loads(translated, flags, &cause);
+    *root = json_loads(translated.text, flags, &cause);
     /* The text may be JSON Lines, with one value after another. Parse those as a list. */
     const char *list = !*root && json_error_code(&cause) == json_error_end_of_input_expected
-                           ? pool_format(pool, "[%s]", translated)
+                           ? pool_format(pool, "[%s]", translated.text)
                            : NULL;
     TRY(pool_check(pool, error));
     return *root || (list && (*root = json_loads(list, flags, &cause))) ||
@@ -66,24 +114,24 @@ static bool parse_json(const char *name, const char *text, Pool *pool, json_t **
 static bool add_json_cell(RawTable *raw, const json_t *value, Error *error)
 {
     SCOPED_POOL(scratch);
-    char *text = pool_format(&scratch, "%s",
-                             json_is_string(value)    ? json_string_value(value)
-                             : json_is_number(value)  ? format_number(json_number_value(value)).text
-                             : json_is_boolean(value) ? (json_is_true(value) ? "true" : "false")
-                             : json_is_object(value)  ? "{...}"
-                             : json_is_array(value)   ? "["
-                                                      : "");
-    for (size_t i = 0; text && i < json_array_size(value) && strlen(text) < LONGEST_CELL; i++) {
+    TextBuilder cell = {0};
+    text_append(&cell, &scratch,
+                json_is_string(value)    ? json_string_value(value)
+                : json_is_number(value)  ? format_number(json_number_value(value)).text
+                : json_is_boolean(value) ? (json_is_true(value) ? "true" : "false")
+                : json_is_object(value)  ? "{...}"
+                : json_is_array(value)   ? "["
+                                         : "");
+    for (size_t i = 0; i < json_array_size(value) && cell.length < LONGEST_CELL; i++) {
         const json_t *item = json_array_get(value, i);
-        char *longer = pool_format(&scratch, "%s%s%s", text, i ? ", " : "",
-                                   json_is_number(item) ? format_number(json_number_value(item)).text : "?");
-        pool_drop(&scratch, text);
-        text = longer;
+        text_append(&cell, &scratch, i ? ", " : "");
+        text_append(&cell, &scratch,
+                    json_is_number(item) ? format_number(json_number_value(item)).text : "?");
     }
-    text = text && json_is_array(value) ? pool_format(&scratch, "%s]", text) : text;
+    text_append(&cell, &scratch, json_is_array(value) ? "]" : "");
     TRY(pool_check(&scratch, error));
-    line_normalise(text);
-    return raw_table_add_cell(raw, text, error);
+    line_normalise(cell.text);
+    return raw_table_add_cell(raw, cell.text, error);
 }
 
 /* Tracks line numbers for error messages. Jansson does not report the position of a value, so a row's line
@@ -124,14 +172,14 @@ static bool add_json_rows(RawTable *raw, const json_t *rows, bool has_header, co
     return true;
 }
 
-bool json_table_read(RawTable *raw, Source *source, TableKind kind, Error *error)
+bool json_table_read(RawTable *raw, TableKind kind, Error *error)
 {
     SCOPED_POOL(scratch);
     json_auto_t *root = NULL, *rows = NULL;
-    char *text = NULL;
+    TextBuilder content = {0};
     bool has_header;
-    return read_text(source, &scratch, &text, error) &&
-           parse_json(source->name, text ? text : "", &scratch, &root, error) &&
-           (json_rows_of(root, kind, &rows, &has_header, error) || WITHIN(error, "%s: ", source->name)) &&
-           add_json_rows(raw, rows, has_header, text ? text : "", error);
+    return read_text(raw->source, &scratch, &content, error) &&
+           parse_json(raw->name, content.text, &scratch, &root, error) &&
+           (json_rows_of(root, kind, &rows, &has_header, error) || WITHIN(error, "%s: ", raw->name)) &&
+           add_json_rows(raw, rows, has_header, content.text, error);
 }

@@ -109,7 +109,7 @@ static bool add_pair(RawTable *raw, const CorrelationTable *matrix, size_t i, si
             raw_table_add_cell(raw, format_number(matrix->values[i * matrix->order + j]).text, error));
 }
 
-bool matrix_rewrite(RawTable *raw, TableKind kind, Notes *notes, Error *error)
+bool matrix_rewrite(RawTable *raw, TableKind kind, Error *error)
 {
     SCOPED_POOL(scratch);
     SCOPED_FIELDS(row);
@@ -133,7 +133,7 @@ bool matrix_rewrite(RawTable *raw, TableKind kind, Notes *notes, Error *error)
     for (size_t a = 0; a < matrix.order; a++)
         for (size_t b = a + 1; b < matrix.order; b++)
             TRY(add_pair(raw, &matrix, by_site[a], by_site[b], kind, error));
-    notes_add(notes,
+    notes_add(raw->source->notes,
               "%s is read as the matrix of <Zi Zj> of %zu sites, with no means taken off and no terms Zi",
               raw->name, matrix.order);
     return true;

@@ -39,7 +39,7 @@ static bool add_observable(RawTable *raw, Fields *words, size_t line, double sit
            (words->count == end || raw_table_add_cell(raw, words->cells[end], error));
 }
 
-bool observables_rewrite(RawTable *raw, TableKind kind, Notes *notes, Error *error)
+bool observables_rewrite(RawTable *raw, TableKind kind, Error *error)
 {
     SCOPED_FIELDS(words);
     const size_t first = raw->count > 1 && number_is_index(text_trim(raw->lines[0].text));
@@ -47,8 +47,8 @@ bool observables_rewrite(RawTable *raw, TableKind kind, Notes *notes, Error *err
     if (!number_is_index(fields_at(&words, 0)) || !has_factor_at(&words, 1))
         return true;
     if (kind != TABLE_TERMS && words.count % 2 == 0)
-        notes_add(notes, "%s: the number after each observable is taken for its %s", raw->name,
-                  kind == TABLE_DATA ? "value" : "coefficient");
+        source_warn(raw->source, "the number after each observable is taken for its %s",
+                    kind == TABLE_DATA ? "value" : "coefficient");
     size_t count;
     const RawLine *lines = raw_table_detach_lines(raw, &count);
     const double sites = first ? (double)strtoull(lines[0].text, NULL, 10) : INFINITY;

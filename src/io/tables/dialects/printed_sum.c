@@ -114,7 +114,7 @@ static bool add_summand(RawTable *raw, Summand summand, size_t line, Error *erro
            raw_table_add_cell(raw, format_number(summand.real).text, error);
 }
 
-bool printed_sum_rewrite(RawTable *raw, Notes *notes, Error *error)
+bool printed_sum_rewrite(RawTable *raw, Error *error)
 {
     SCOPED_POOL(scratch);
     if (!is_printed_sum(raw, &scratch))
@@ -133,8 +133,7 @@ bool printed_sum_rewrite(RawTable *raw, Notes *notes, Error *error)
         }
     }
     if (is_rounded)
-        notes_add(notes,
-                  "%s: every coefficient has three decimals, to which Cirq rounds when it prints a sum",
-                  raw->name);
+        source_warn(raw->source,
+                    "every coefficient has three decimals, to which Cirq rounds when it prints a sum");
     return true;
 }
