@@ -1,44 +1,46 @@
 #include "method/line_search.h"
 
-#include "base/vector.h"
+#include <math.h>
+#include <string.h>
 
 enum { MOST_RETRIES = 40 };
 static const double SUFFICIENT_DECREASE = 1e-4;
 
-void line_search_open(LineSearch *line, const Search *search, Record *record)
+bool line_search_open(Search *search, Record *record, Error *error)
 {
-    line->direction = record_state(record, METHOD_STATE "direction", search->count);
-    line->retries = record_counter(record, METHOD_STATE "retries");
+    search->direction = record_state(record, METHOD_STATE "direction", search->count);
+    search->retries = record_counter(record, METHOD_STATE "retries");
+    return record_check(record, error);
 }
 
-static void scale_step(const LineSearch *line, Search *search, double factor)
+static void scale_step(Search *search, double factor)
 {
     for (size_t j = 0; j < search->count; j++) {
-        line->direction[j] *= factor;
-        search->trial[j] = search->lambda[j] + line->direction[j];
+        search->direction[j] *= factor;
+        search->trial[j] = search->lambda[j] + search->direction[j];
     }
 }
 
-void line_search_start_full_step(const LineSearch *line, Search *search)
+void line_search_start_full_step(Search *search)
 {
-    *line->retries = 0;
-    scale_step(line, search, 1);
+    *search->retries = 0;
+    scale_step(search, 1);
 }
 
-void line_search_start(const LineSearch *line, Search *search)
+void line_search_start(Search *search)
 {
     const double longest = fmax(2, search_length(search, search->lambda)),
-                 length = search_length(search, line->direction);
-    *line->retries = 0;
-    scale_step(line, search,
+                 length = search_length(search, search->direction);
+    *search->retries = 0;
+    scale_step(search,
                search->problem->divergence->has_fixed_scale && length > longest ? longest / length : 1);
 }
 
-static TrialDecision backtrack(const LineSearch *line, Search *search, double factor)
+static TrialDecision backtrack(Search *search, double factor)
 {
-    scale_step(line, search, factor);
+    scale_step(search, factor);
     const bool has_moved = memcmp(search->trial, search->lambda, search->count * sizeof(double)) != 0;
-    return has_moved && ++*line->retries <= MOST_RETRIES ? TRIAL_RETRY : TRIAL_STALL;
+    return has_moved && ++*search->retries <= MOST_RETRIES ? TRIAL_RETRY : TRIAL_STALL;
 }
 
 double line_search_noise(const Search *search, const Averages *at_trial)
@@ -49,11 +51,11 @@ double line_search_noise(const Search *search, const Averages *at_trial)
     return sqrt(variance);
 }
 
-TrialDecision line_search_check_armijo(const LineSearch *line, Search *search, const Averages *at_trial)
+TrialDecision line_search_check_armijo(Search *search, const Averages *at_trial)
 {
     double change = search_measured_change(search, at_trial);
     if (change == INFINITY)
-        return backtrack(line, search, 0.3);
+        return backtrack(search, 0.3);
     const double first_slope = search_linear_change(search, search->values),
                  last_slope = search_linear_change(search, at_trial->values);
     /* If the change cannot be measured, integrate the slopes at both ends by the trapezoidal rule, which
@@ -63,10 +65,10 @@ TrialDecision line_search_check_armijo(const LineSearch *line, Search *search, c
     if (change <= SUFFICIENT_DECREASE * first_slope)
         return TRIAL_ACCEPT;
     const double vertex = last_slope > 0 ? first_slope / (first_slope - last_slope) : 0.5;
-    return backtrack(line, search, fmin(fmax(vertex, 0.1), 0.5));
+    return backtrack(search, fmin(fmax(vertex, 0.1), 0.5));
 }
 
-TrialDecision line_search_check_no_rise(const LineSearch *line, Search *search, const Averages *at_trial)
+TrialDecision line_search_check_no_rise(Search *search, const Averages *at_trial)
 {
-    return search_measured_change(search, at_trial) > 0 ? backtrack(line, search, 0.5) : TRIAL_ACCEPT;
+    return search_measured_change(search, at_trial) > 0 ? backtrack(search, 0.5) : TRIAL_ACCEPT;
 }

@@ -96,8 +96,7 @@ bool search_open(Search *search, Record *record, Error *error)
     search->witness = record_state(record, "checkpoint/witness", count);
     TRY(record_check(record, error));
     /* A resumed run may have a larger tolerance, under which the stored witness proves nothing. */
-    search->progress->is_infeasible =
-        search->progress->is_infeasible &&
+    search->progress->is_infeasible &=
         proves_infeasible(search, search->witness, search->progress->witness_support);
     if (search->progress->evaluations == 0) {
         vector_copy(search->lower, search->problem->lower, count);
@@ -153,12 +152,12 @@ static double accuracy_needed(const Search *search, double residual)
 AveragesRequest search_ask_near(const Search *search, double residual)
 {
     const Method *method = search->method;
-    return (AveragesRequest){.wants = method_base_wants(method, search->problem) |
-                                      (method->wants ? method->wants(search) : 0),
+    const unsigned wants =
+        method_base_wants(method, search->problem) | (method->wants ? method->wants(search) : 0);
+    const bool has_entropy = search->progress->evaluations && problem_is_normalized(search->problem);
+    return (AveragesRequest){.wants = wants,
                              .accuracy = accuracy_needed(search, residual),
-                             .states = search->progress->evaluations && problem_is_normalized(search->problem)
-                                           ? exp(search->progress->entropy)
-                                           : 0};
+                             .states = has_entropy ? exp(search->progress->entropy) : 0};
 }
 
 AveragesRequest search_ask(const Search *search)

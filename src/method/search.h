@@ -46,6 +46,9 @@ struct Search {
     double *gradient;
     /* if infeasible: weights for which no state reaches the data's value of witness . F */
     double *witness;
+    /* For line_search.h: the step from the iterate to the trial, and how often it has been shortened */
+    double *direction;
+    int64_t *retries;
     void *state; /* private to the method */
     Pool pool;
 };

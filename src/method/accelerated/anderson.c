@@ -5,12 +5,12 @@
 #include "base/vector.h"
 #include "linalg/small.h"
 #include "method/accelerated/secants.h"
+#include "method/line_search.h"
 #include "method/paper/scaling.h"
 
 enum { MOST_RETRIES = 3, ITERATIONS_BEFORE_LBFGS = 40 };
 
 typedef struct {
-    LineSearch line;
     Secants secants; /* the past steps, with the changes of -f */
     /* The past steps with the changes of the averages, for L-BFGS. */
     Secants lbfgs_pairs;
@@ -21,8 +21,7 @@ typedef struct {
 static bool open_anderson(Search *search, Record *record, Error *error)
 {
     Anderson *self = search->state = ALLOC(&search->pool, Anderson, 1);
-    TRY(pool_check(&search->pool, error));
-    line_search_open(&self->line, search, record);
+    TRY(pool_check(&search->pool, error) && line_search_open(search, record, error));
     secants_open(&self->secants, search, record);
     secants_open_separate(&self->lbfgs_pairs, search, record);
     self->plain = record_state(record, METHOD_STATE "plain", search->count);
@@ -33,8 +32,8 @@ static bool open_anderson(Search *search, Record *record, Error *error)
 static void start_plain_step(Search *search, const Anderson *self)
 {
     *self->is_mixed = false;
-    vector_copy(self->line.direction, self->plain, search->count);
-    line_search_start_full_step(&self->line, search);
+    vector_copy(search->direction, self->plain, search->count);
+    line_search_start_full_step(search);
 }
 
 static bool uses_lbfgs(const Search *search)
@@ -45,13 +44,13 @@ static bool uses_lbfgs(const Search *search)
 static TrialDecision check_trial(Search *search, const Averages *at_trial)
 {
     const Anderson *self = search->state;
-    const TrialDecision decision = (*self->is_mixed ? line_search_check_armijo : line_search_check_no_rise)(
-        &self->line, search, at_trial);
+    const TrialDecision decision =
+        (*self->is_mixed ? line_search_check_armijo : line_search_check_no_rise)(search, at_trial);
     if (decision == TRIAL_ACCEPT) {
         vector_copy(secants_push(&self->secants, search), self->plain, search->count);
         secants_add_pair(&self->lbfgs_pairs, search, at_trial);
     } else if (*self->is_mixed &&
-               (decision == TRIAL_STALL || (*self->line.retries > MOST_RETRIES && !uses_lbfgs(search)))) {
+               (decision == TRIAL_STALL || (*search->retries > MOST_RETRIES && !uses_lbfgs(search)))) {
         *self->secants.used = 0;
         start_plain_step(search, self);
         return TRIAL_RETRY;
@@ -83,7 +82,7 @@ static bool mix_steps(const Search *search, const Anderson *self, size_t depth)
     }
     const double gain = fmax(1, scaled_dot(search, steps, changes) / normal[0]);
     TRY(small_solve(normal, weights, depth));
-    double *direction = self->line.direction;
+    double *direction = search->direction;
     for (size_t j = 0; j < count; j++)
         direction[j] = gain * self->plain[j];
     for (size_t a = 0; a < depth; a++) {
@@ -101,8 +100,8 @@ static bool propose(Search *search, const Averages *averages, Error *error)
     vector_add(self->secants.changes, -1, self->plain, search->count);
     if (uses_lbfgs(search) && *self->lbfgs_pairs.used) {
         *self->is_mixed = true;
-        secants_direction(&self->lbfgs_pairs, search, self->line.direction);
-        line_search_start(&self->line, search);
+        secants_direction(&self->lbfgs_pairs, search);
+        line_search_start(search);
         return true;
     }
     for (size_t depth = size_min((size_t)*self->secants.used, size_min(RECENT_PAIRS, search->count));
@@ -110,7 +109,7 @@ static bool propose(Search *search, const Averages *averages, Error *error)
         if (mix_steps(search, self, depth)) {
             *self->is_mixed = true;
             *self->secants.used = (int64_t)depth;
-            line_search_start(&self->line, search);
+            line_search_start(search);
             return true;
         }
     start_plain_step(search, self);

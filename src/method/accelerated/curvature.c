@@ -17,19 +17,23 @@ static double falk_bruch(double y)
     return tanh(x) / x;
 }
 
-/* Replaces the covariance G with an estimate of the Hessian, and destroys the commutator C. With C u = 4 y
- * G u and U^T G U = 1, the estimate is U^-T diag(falk_bruch(y)) U^-1. */
-static bool apply_falk_bruch(double *covariance, double *commutator, size_t count, double accuracy,
-                             Error *error)
+/* For the covariance G and the commutator C, with C u = 4 y G u and U^T G U = 1, the estimate is
+ * U^-T diag(falk_bruch(y)) U^-1. */
+bool curvature_estimate(const Averages *averages, const double *scale, size_t count, double *hessian,
+                        Error *error)
 {
+    covariance_rescale(hessian, averages->curvature, count, scale, count);
+    if (averages->curvature_kind != CURVATURE_COMMUTATOR)
+        return true;
     SCOPED_POOL(scratch);
     double *roots = ALLOC(&scratch, double, count), *levels = ALLOC(&scratch, double, count),
-           *work = ALLOC(&scratch, double, count *count);
-    double *axes = covariance;
+           *commutator = ALLOC(&scratch, double, count *count), *work = ALLOC(&scratch, double, count *count);
+    double *axes = hessian; /* the eigenvectors of G */
     TRY(pool_check(&scratch, error) && small_eigen(axes, roots, count, error));
-    const double floor = fmax(1e-13 * roots[count - 1], 0.01 * accuracy) + 1e-300;
+    const double floor = fmax(1e-13 * roots[count - 1], 0.01 * averages->accuracy) + 1e-300;
     for (size_t a = 0; a < count; a++)
         roots[a] = sqrt(fmax(roots[a], floor));
+    covariance_rescale(commutator, averages->commutator, count, scale, count);
     covariance_transform(commutator, axes, PLAIN, work, count);
     covariance_rescale(commutator, commutator, count, roots, count);
     TRY(small_eigen(commutator, levels, count, error));
@@ -38,19 +42,6 @@ static bool apply_falk_bruch(double *covariance, double *commutator, size_t coun
         vector_scale(commutator + a * count, sqrt(falk_bruch(levels[a] / 4)), count);
     }
     small_multiply(work, commutator, PLAIN, axes, PLAIN, count);
-    small_multiply(covariance, work, TRANSPOSED, work, PLAIN, count);
+    small_multiply(hessian, work, TRANSPOSED, work, PLAIN, count);
     return true;
-}
-
-bool curvature_estimate(const Averages *averages, const double *scale, size_t count, double *hessian,
-                        Error *error)
-{
-    covariance_rescale(hessian, averages->curvature, count, scale, count);
-    if (averages->curvature_kind != CURVATURE_COMMUTATOR)
-        return true;
-    SCOPED_POOL(scratch);
-    double *commutator = ALLOC(&scratch, double, count *count);
-    TRY(pool_check(&scratch, error));
-    covariance_rescale(commutator, averages->commutator, count, scale, count);
-    return apply_falk_bruch(hessian, commutator, count, averages->accuracy, error);
 }

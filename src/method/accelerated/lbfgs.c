@@ -3,35 +3,28 @@
 #include "method/accelerated/secants.h"
 #include "method/line_search.h"
 
-typedef struct {
-    LineSearch line;
-    Secants secants;
-} Lbfgs;
-
 static bool open_lbfgs(Search *search, Record *record, Error *error)
 {
-    Lbfgs *self = search->state = ALLOC(&search->pool, Lbfgs, 1);
-    TRY(pool_check(&search->pool, error));
-    line_search_open(&self->line, search, record);
-    secants_open_long(&self->secants, search, record);
+    Secants *secants = search->state = ALLOC(&search->pool, Secants, 1);
+    TRY(pool_check(&search->pool, error) && line_search_open(search, record, error));
+    secants_open(secants, search, record);
+    secants_lengthen(secants, record);
     return true;
 }
 
 static TrialDecision check_trial(Search *search, const Averages *at_trial)
 {
-    const Lbfgs *self = search->state;
-    const TrialDecision decision = line_search_check_armijo(&self->line, search, at_trial);
+    const TrialDecision decision = line_search_check_armijo(search, at_trial);
     if (decision == TRIAL_ACCEPT)
-        secants_add_pair(&self->secants, search, at_trial);
+        secants_add_pair(search->state, search, at_trial);
     return decision;
 }
 
 static bool propose(Search *search, const Averages *averages, Error *error)
 {
     (void)averages, (void)error;
-    const Lbfgs *self = search->state;
-    secants_direction(&self->secants, search, self->line.direction);
-    line_search_start(&self->line, search);
+    secants_direction(search->state, search);
+    line_search_start(search);
     return true;
 }
 

@@ -20,7 +20,7 @@ static const double LEAST_CURVATURE_RATIO = 1.1, MOST_STRETCH = 1.5;
 
 typedef struct {
     bool is_reusable;
-    double distance; /* that lambda has moved since the Hessian was computed */
+    double distance; /* how far lambda has moved since the Hessian was computed */
     int64_t age;     /* the steps accepted since then */
 } HessianAge;
 
@@ -29,7 +29,6 @@ static const StateMember age_members[] = {STATE_MEMBER(HessianAge, is_reusable),
 static const StateLayout age_layout = STATE_LAYOUT(HessianAge, age_members);
 
 typedef struct {
-    LineSearch line;
     Secants secants;
     HessianAge *stored;
     double *stored_hessian;
@@ -38,8 +37,7 @@ typedef struct {
 static bool open_newton(Search *search, Record *record, Error *error)
 {
     Newton *self = search->state = ALLOC(&search->pool, Newton, 1);
-    TRY(pool_check(&search->pool, error));
-    line_search_open(&self->line, search, record);
+    TRY(pool_check(&search->pool, error) && line_search_open(search, record, error));
     secants_open(&self->secants, search, record);
     self->stored = record_struct(record, METHOD_STATE "memory", &age_layout);
     if (search->count <= MOST_TERMS_TO_STORE)
@@ -52,17 +50,17 @@ static unsigned wants(const Search *search)
     const Newton *self = search->state;
     if (search->progress->iteration >= ITERATIONS_BEFORE_EXACT)
         return WANT_CURVATURE | WANT_HESSIAN;
-    const double distance = self->stored->distance + search_length(search, self->line.direction);
+    const double distance = self->stored->distance + search_length(search, search->direction);
     return self->stored->is_reusable && distance < REUSE_DISTANCE ? 0 : WANT_CURVATURE;
 }
 
 static TrialDecision check_trial(Search *search, const Averages *at_trial)
 {
     const Newton *self = search->state;
-    const TrialDecision decision = line_search_check_armijo(&self->line, search, at_trial);
+    const TrialDecision decision = line_search_check_armijo(search, at_trial);
     if (decision == TRIAL_ACCEPT) {
         secants_add_pair(&self->secants, search, at_trial);
-        self->stored->distance += search_length(search, self->line.direction);
+        self->stored->distance += search_length(search, search->direction);
         self->stored->age++;
     }
     return decision;
@@ -92,8 +90,7 @@ static void apply_bfgs_updates(const Search *search, size_t depth, double *hessi
 /* Returns the factor by which to lengthen Newton's step. In a cold state the curvature falls exponentially
  * along the path, so the plain step falls short. The rate of that fall follows from the ratio of the mean
  * curvature over the last step to the present one. */
-static double stretch_factor(const Search *search, const double *hessian, const double *direction,
-                             double *work)
+static double stretch_factor(const Search *search, const double *hessian, double *work)
 {
     const Secants *secants = &((const Newton *)search->state)->secants;
     const size_t count = search->count;
@@ -102,7 +99,7 @@ static double stretch_factor(const Search *search, const double *hessian, const 
         step[j] = secants->steps[j] * search->spectra->scale[j];
     small_apply(image, hessian, step, count);
     for (size_t j = 0; j < count; j++)
-        overlap += image[j] * direction[j] * search->spectra->scale[j];
+        overlap += image[j] * search->direction[j] * search->spectra->scale[j];
     const double now = vector_dot(step, image, count),
                  ratio = vector_dot(secants->steps, secants->changes, count) / now;
     if (!(now > 0 && ratio > LEAST_CURVATURE_RATIO && overlap > 0))
@@ -127,18 +124,17 @@ static bool newton_direction(Search *search, const Averages *averages, Error *er
         *self->stored = (HessianAge){
             .is_reusable = self->stored_hessian && kind != CURVATURE_EXACT,
             .distance = kind == CURVATURE_SAMPLED ? REUSE_DISTANCE - REUSE_DISTANCE_IF_SAMPLED : 0};
-        if (self->stored_hessian && kind != CURVATURE_EXACT)
+        if (self->stored->is_reusable)
             vector_copy(self->stored_hessian, hessian, count * count);
     }
+    const size_t depth =
+        kind == CURVATURE_COVARIANCE ? RECENT_PAIRS : EARLIER_PAIRS + (size_t)self->stored->age;
     if (kind < CURVATURE_SAMPLED)
-        apply_bfgs_updates(
-            search, kind == CURVATURE_COVARIANCE ? RECENT_PAIRS : EARLIER_PAIRS + (size_t)self->stored->age,
-            hessian, work);
-    TRY(quadratic_step(search, hessian, self->line.direction, error));
+        apply_bfgs_updates(search, depth, hessian, work);
+    TRY(quadratic_step(search, hessian, search->direction, error));
     if (kind >= CURVATURE_SAMPLED && *self->secants.used && problem_is_normalized(search->problem) &&
         !problem_has_bounds(search->problem) && !search->progress->is_noisy)
-        vector_scale(self->line.direction, stretch_factor(search, hessian, self->line.direction, work),
-                     count);
+        vector_scale(search->direction, stretch_factor(search, hessian, work), count);
     /* A sampled Hessian is accurate enough that updates along earlier steps would not improve it. */
     *self->secants.used *= kind != CURVATURE_SAMPLED;
     return true;
@@ -150,8 +146,8 @@ static bool propose(Search *search, const Averages *averages, Error *error)
     if (averages->curvature_kind != CURVATURE_NONE || (self->stored->is_reusable && self->stored_hessian))
         TRY(newton_direction(search, averages, error));
     else
-        secants_direction(&self->secants, search, self->line.direction);
-    line_search_start(&self->line, search);
+        secants_direction(&self->secants, search);
+    line_search_start(search);
     return true;
 }
 

@@ -132,13 +132,13 @@ bool quadratic_step(const Search *search, double *hessian, double *step, Error *
 {
     SCOPED_POOL(scratch);
     const size_t count = search->count;
-    QuadraticModel model = {search,
-                            hessian,
-                            step,
-                            ALLOC(&scratch, double, count),
-                            ALLOC(&scratch, size_t, count),
-                            ALLOC(&scratch, double, count *count),
-                            ALLOC(&scratch, double, count)};
+    QuadraticModel model = {.search = search,
+                            .hessian = hessian,
+                            .step = step,
+                            .gradient_change = ALLOC(&scratch, double, count),
+                            .free_indices = ALLOC(&scratch, size_t, count),
+                            .free_hessian = ALLOC(&scratch, double, count *count),
+                            .free_step = ALLOC(&scratch, double, count)};
     TRY(pool_check(&scratch, error));
     double ridge = regularise(search, hessian);
     for (bool is_solved = false; !is_solved; ridge *= 30) {

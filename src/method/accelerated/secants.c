@@ -8,30 +8,23 @@ enum { PAIRS_PER_TERM = 4, MOST_STORED_DOUBLES = 250000 };
 
 void secants_open(Secants *secants, Search *search, Record *record)
 {
-    *secants =
-        (Secants){.count = search->count,
-                  .depth = RECENT_PAIRS,
-                  .steps = record_state(record, METHOD_STATE "steps", RECENT_PAIRS * search->count),
-                  .changes = record_state(record, METHOD_STATE "changes", RECENT_PAIRS * search->count),
-                  .used = record_counter(record, METHOD_STATE "secants"),
-                  .is_free = ALLOC(&search->pool, bool, search->count)};
+    const size_t size = RECENT_PAIRS * search->count;
+    *secants = (Secants){.count = search->count,
+                         .depth = RECENT_PAIRS,
+                         .steps = record_state(record, METHOD_STATE "steps", size),
+                         .changes = record_state(record, METHOD_STATE "changes", size),
+                         .used = record_counter(record, METHOD_STATE "secants"),
+                         .is_free = ALLOC(&search->pool, bool, search->count)};
 }
 
-static void open_older_pairs(Secants *secants, Record *record)
+void secants_lengthen(Secants *secants, Record *record)
 {
     const size_t count = size_max(secants->count, 1);
-    secants->depth =
-        size_max(RECENT_PAIRS,
-                 size_min(PAIRS_PER_TERM * count, size_min(MOST_LBFGS_PAIRS, MOST_STORED_DOUBLES / count)));
+    const size_t most = size_min(MOST_LBFGS_PAIRS, MOST_STORED_DOUBLES / count);
+    secants->depth = size_max(RECENT_PAIRS, size_min(PAIRS_PER_TERM * count, most));
     if (secants->depth > RECENT_PAIRS)
         secants->older =
             record_added_state(record, METHOD_STATE "older", 2 * (secants->depth - RECENT_PAIRS) * count);
-}
-
-void secants_open_long(Secants *secants, Search *search, Record *record)
-{
-    secants_open(secants, search, record);
-    open_older_pairs(secants, record);
 }
 
 void secants_open_separate(Secants *secants, Search *search, Record *record)
@@ -43,7 +36,7 @@ void secants_open_separate(Secants *secants, Search *search, Record *record)
                          .changes = record_added_state(record, METHOD_STATE "other_changes", size),
                          .used = record_counter(record, METHOD_STATE "other_secants"),
                          .is_free = ALLOC(&search->pool, bool, search->count)};
-    open_older_pairs(secants, record);
+    secants_lengthen(secants, record);
 }
 
 /* The newest pair has the age 0. */
@@ -126,8 +119,8 @@ static bool find_direction(const Secants *secants, const Search *search, size_t 
     return vector_dot(direction, search->gradient, search->count) < 0;
 }
 
-void secants_direction(const Secants *secants, const Search *search, double *direction)
+void secants_direction(const Secants *secants, const Search *search)
 {
-    if (!find_direction(secants, search, size_min((size_t)*secants->used, secants->depth), direction))
-        find_direction(secants, search, 0, direction);
+    if (!find_direction(secants, search, size_min((size_t)*secants->used, secants->depth), search->direction))
+        find_direction(secants, search, 0, search->direction);
 }

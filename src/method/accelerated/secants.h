@@ -21,9 +21,10 @@ typedef struct {
 void secants_open(Secants *secants, Search *search, Record *record);
 
 /* Near the boundary the Hessian's eigenvalues span many orders of magnitude, and L-BFGS is slow unless it
- * remembers a few pairs for each term. These two open such a longer history. The second stores it under
- * other names, so that it can exist beside one of secants_open. */
-void secants_open_long(Secants *secants, Search *search, Record *record);
+ * remembers a few pairs for each term. This function extends an open history to that length. */
+void secants_lengthen(Secants *secants, Record *record);
+
+/* Opens a long history under other names in the record, so that it can exist beside one of secants_open. */
 void secants_open_separate(Secants *secants, Search *search, Record *record);
 
 /* Adds the step from the iterate to the trial as the newest pair. Returns the array for its change y,
@@ -33,8 +34,8 @@ double *secants_push(const Secants *secants, const Search *search);
 /* Adds that step and the change of the averages, if their curvature s . y is well above the noise. */
 void secants_add_pair(const Secants *secants, const Search *search, const Averages *at_trial);
 
-/* The L-BFGS direction. The multiplier of an inequality stops at zero rather than change sign, as in
- * OWL-QN. */
-void secants_direction(const Secants *secants, const Search *search, double *direction);
+/* Sets the search's direction to that of L-BFGS. The multiplier of an inequality stops at zero rather than
+ * change sign, as in OWL-QN. */
+void secants_direction(const Secants *secants, const Search *search);
 
 #endif

@@ -109,9 +109,8 @@ bool minimiser_tell(Minimiser *self, const TrialLoss *at_trial, bool *is_accepte
 {
     MinimiserState *state = self->state;
     const size_t count = self->count;
-    *is_accepted = !state->has_iterate || at_trial->loss <= state->loss +
-                                                                ARMIJO * state->length * state->slope +
-                                                                LOSS_ROUNDING * fabs(state->loss);
+    const double armijo_bound = state->loss + ARMIJO * state->length * state->slope;
+    *is_accepted = !state->has_iterate || at_trial->loss <= armijo_bound + LOSS_ROUNDING * fabs(state->loss);
     if (!*is_accepted) {
         backtrack(self, at_trial->loss);
         return true;

@@ -1,6 +1,7 @@
 #include "method/paper/scaling.h"
 
 #include "base/vector.h"
+#include "method/line_search.h"
 #include "method/paper/selection.h"
 
 /* Replaces an infinite step. It is long enough, since exp(-20) is below the default tolerance. */
@@ -129,41 +130,76 @@ void scaling_steps(const Search *search, const Averages *averages, double *steps
         steps[j] = scaling_step(search, averages, j, damping);
 }
 
-bool scaling_open(Search *search, Record *record, Error *error)
+static bool propose_all(Search *search, const Averages *averages, Error *error)
 {
-    search->state = ALLOC(&search->pool, LineSearch, 1);
-    TRY(pool_check(&search->pool, error));
-    line_search_open(search->state, search, record);
+    (void)error;
+    scaling_steps(search, averages, search->direction);
+    line_search_start_full_step(search);
     return true;
 }
 
-TrialDecision scaling_check_trial(Search *search, const Averages *at_trial)
-{
-    return line_search_check_no_rise(search->state, search, at_trial);
-}
-
-bool scaling_propose_all(Search *search, const Averages *averages, Error *error)
+/* Moves only the term that is farthest from its target. */
+static bool propose_one(Search *search, const Averages *averages, Error *error)
 {
     (void)error;
-    const LineSearch *line = search->state;
-    scaling_steps(search, averages, line->direction);
-    line_search_start_full_step(line, search);
-    return true;
-}
-
-bool scaling_propose_one(Search *search, const Averages *averages, Error *error)
-{
-    (void)error;
-    const LineSearch *line = search->state;
     const OperatorSpectra *spectra = search->spectra;
-    double *violations = line->direction;
+    double *violations = search->direction;
     for (size_t j = 0; j < search->count; j++)
         violations[j] = fabs(search->gradient[j]) /
                         (uses_parts(search) ? scaling_divisor(spectra->norm[j]) : spectra->scale[j]);
     const size_t j = select_term(search, violations);
-    vector_fill(line->direction, 0, search->count);
-    line->direction[j] =
+    vector_fill(search->direction, 0, search->count);
+    search->direction[j] =
         scaling_step(search, averages, j, uses_parts(search) ? scaling_divisor(spectra->norm[j]) : 1);
-    line_search_start_full_step(line, search);
+    line_search_start_full_step(search);
     return true;
 }
+
+/* Each method halves a step that raises the objective, since descent is proved only for the KL divergence or
+ * for commuting operators. */
+
+/* Quantum iterative scaling (section 5.3 of the paper). All terms take povm_step at once.
+ * Where the trace is free, as in `project`, the step is ln(target / <Fj>), which is parts_step for a
+ * positive operator. */
+const Method method_qis = {.name = "qis",
+                           .source = STEPS_FROM_SCALING,
+                           .needs_kl = true,
+                           .default_iterations = 1000000,
+                           .is_projection = true,
+                           .open = line_search_open,
+                           .check_trial = line_search_check_no_rise,
+                           .propose = propose_all};
+
+/* Sequential quantum iterative scaling. In each iteration, only the term that is farthest from its target
+ * moves, by povm_step with k = 1. */
+const Method method_qis_sequential = {.name = "qis-sequential",
+                                      .source = STEPS_FROM_SCALING,
+                                      .needs_kl = true,
+                                      .is_sequential = true,
+                                      .default_iterations = 1000000,
+                                      .is_projection = true,
+                                      .open = line_search_open,
+                                      .check_trial = line_search_check_no_rise,
+                                      .propose = propose_one};
+
+/* The parallel approximate projection (section 4.2 of the paper). All terms take
+ * parts_step at once, with the operators scaled so that the sum of all |Fj| is at most the identity. */
+const Method method_parallel = {.name = "parallel",
+                                .source = STEPS_FROM_PARTS,
+                                .default_iterations = 1000000,
+                                .is_projection = true,
+                                .open = line_search_open,
+                                .check_trial = line_search_check_no_rise,
+                                .propose = propose_all};
+
+/* The sequential approximate projection (section 4.2 of the paper). The term that is
+ * farthest from its target is scaled to a norm of at most one, and takes parts_step. For the KL divergence
+ * and targets of zero this is AdaBoost. */
+const Method method_sequential = {.name = "sequential",
+                                  .source = STEPS_FROM_PARTS,
+                                  .is_sequential = true,
+                                  .default_iterations = 1000000,
+                                  .is_projection = true,
+                                  .open = line_search_open,
+                                  .check_trial = line_search_check_no_rise,
+                                  .propose = propose_one};

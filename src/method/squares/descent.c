@@ -55,7 +55,8 @@ typedef struct {
     int moving; /* the number of parameters that no bound holds */
     int *moving_indices, *pivots;
     bool *is_held;
-    double *matrix, *right; /* their scaled columns of the Jacobian, factorised; and the right-hand side */
+    double *matrix,
+        *right; /* the moving columns of the Jacobian, scaled and factorised; the right-hand side */
     double *step, *ones, *spare;
 } StepWorkspace;
 
@@ -194,9 +195,8 @@ static bool choose_probe(StepWorkspace *self, Error *error)
     small_add_gram(gram, 1, self->matrix, count, count);
     TRY(small_eigen(gram, levels, count, error));
     vector_fill(self->step, 0, count);
-    for (size_t k = 0; k < count && levels[k] <= fmax(FLAT * levels[count - 1],
-                                                      pow(SINGULAR * self->squares->data_norm, 2));
-         k++) {
+    const double flat = fmax(FLAT * levels[count - 1], pow(SINGULAR * self->squares->data_norm, 2));
+    for (size_t k = 0; k < count && levels[k] <= flat; k++) {
         vector_add(self->step, 1 / sqrt((double)k + 1), gram + k * count, count);
         head->phase = DESCENT_PROBING;
     }
@@ -217,25 +217,26 @@ static double length_of_step(const StepWorkspace *self)
  * falling, as it does in an endless valley. */
 static bool check_step(const StepWorkspace *self, double *columns, double cost)
 {
+    const Squares *squares = self->squares;
+    const double *trial = self->descent->trial, *point = self->descent->point;
     struct DescentHead *head = self->descent->head;
     const double fall = head->cost - cost, ratio = fall / head->predicted_fall, length = length_of_step(self),
-                 negligible = 1e-2 * self->squares->tolerance * head->cost +
-                              ROUNDING * self->squares->data_norm * sqrt(head->cost);
+                 negligible = 1e-2 * squares->tolerance * head->cost +
+                              ROUNDING * squares->data_norm * sqrt(head->cost);
     if (ratio < 0.25)
         head->radius = fmin(head->radius, length) * (ratio < 0 ? 0.25 : 0.5);
     else if (ratio > 0.75)
         head->radius = fmin(fmax(head->radius, 2 * length), MOST_RADIUS);
     /* A step that a bound has cut short may gain little, even far from the minimum. */
     bool has_met_bound = false;
-    for (size_t j = 0; j < self->squares->count; j++)
-        has_met_bound |= self->descent->trial[j] != self->descent->point[j] &&
-                         (self->descent->trial[j] == self->squares->lower[j] ||
-                          self->descent->trial[j] == self->squares->upper[j]);
+    for (size_t j = 0; j < squares->count; j++)
+        has_met_bound |=
+            trial[j] != point[j] && (trial[j] == squares->lower[j] || trial[j] == squares->upper[j]);
     if (ratio > 1e-4)
         accept_trial(self, columns, cost);
     head->iterations++;
     if (fmod(head->iterations, SLOW_STEPS) == 0) {
-        TRY(head->earlier_cost - head->cost > SLOW_GAIN * head->cost / (double)self->squares->points);
+        TRY(head->earlier_cost - head->cost > SLOW_GAIN * head->cost / (double)squares->points);
         head->earlier_cost = head->cost;
     }
     return fabs(fall) > negligible || head->predicted_fall > negligible || has_met_bound;
@@ -245,17 +246,16 @@ bool descent_tell(const Descent *descent, const Squares *squares, double *column
 {
     SCOPED_POOL(scratch);
     const size_t count = squares->count, points = squares->points;
-    StepWorkspace self = {descent,
-                          squares,
-                          0,
-                          ALLOC(&scratch, int, count),
-                          ALLOC(&scratch, int, count + 1),
-                          ALLOC(&scratch, bool, count),
-                          ALLOC(&scratch, double, count *count),
-                          ALLOC(&scratch, double, count),
-                          ALLOC(&scratch, double, count),
-                          ALLOC(&scratch, double, count),
-                          ALLOC(&scratch, double, 3 * (count + 1))};
+    StepWorkspace self = {.descent = descent,
+                          .squares = squares,
+                          .moving_indices = ALLOC(&scratch, int, count),
+                          .pivots = ALLOC(&scratch, int, count + 1),
+                          .is_held = ALLOC(&scratch, bool, count),
+                          .matrix = ALLOC(&scratch, double, count *count),
+                          .right = ALLOC(&scratch, double, count),
+                          .step = ALLOC(&scratch, double, count),
+                          .ones = ALLOC(&scratch, double, count),
+                          .spare = ALLOC(&scratch, double, 3 * (count + 1))};
     TRY(pool_check(&scratch, error));
     vector_fill(self.ones, 1, count);
     struct DescentHead *head = descent->head;

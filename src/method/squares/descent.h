@@ -4,8 +4,6 @@
 #ifndef QIS_METHOD_SQUARES_DESCENT_H
 #define QIS_METHOD_SQUARES_DESCENT_H
 
-#include <stdint.h>
-
 #include "base/pool.h"
 
 /* A problem with `count` parameters and `points` residuals, each of which is (model - data) / its error or
