@@ -1,7 +1,5 @@
 #include "model/problem.h"
 
-#include "base/text.h"
-#include "model/divergences/list.h"
 #include "model/operators/term_store.h"
 
 void problem_begin(Record *record, const ProblemType *type, const Divergence *divergence,

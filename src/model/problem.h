@@ -10,7 +10,7 @@
 
 #include "base/record.h"
 #include "model/curves/curves.h"
-#include "model/divergences/divergence.h"
+#include "model/divergence.h"
 #include "model/lattices/torus.h"
 #include "model/operators/spin_list.h"
 #include "model/operators/term_list.h"
@@ -37,7 +37,7 @@ typedef enum {
 /* The kind of problem that a task poses. */
 typedef struct {
     const char *task;    /* the task's name in a run file */
-    const char *command; /* that solves it, for messages */
+    const char *command; /* the command that solves the problem, for messages */
     Direction direction;
     Potential potential;
     Measured measured;
@@ -66,8 +66,8 @@ typedef struct {
 
     /* Pauli operators */
     int sites; /* The sites that the engines see. Their places count from 0. */
-    const int64_t
-        *site_labels;   /* the user's site number at each place, ascending; NULL if it equals the place */
+    /* the user's site number at each place, ascending; NULL if it equals the place */
+    const int64_t *site_labels;
     int64_t idle_sites; /* further sites that no term acts on, which only add to the entropy */
     SpinList spins;     /* the spin of each site, by the user's numbers; empty unless one is above 1/2 */
     /* Stands in for an infinite lattice, on which terms and results are per site. It has no sites

@@ -4,7 +4,7 @@
 #include "engine/sparse/kernels/list.h"
 #include "linalg/eigensolvers/list.h"
 #include "method/list.h"
-#include "model/divergences/list.h"
+#include "model/divergence.h"
 
 #define NAME_LIST(function, ...)                              \
     static const char *function(size_t index)                 \

@@ -1,6 +1,5 @@
 /* Tests of the Pauli algebra and the divergences in src/model. */
-#include "model/divergences/divergence.h"
-#include "model/divergences/list.h"
+#include "model/divergence.h"
 #include "model/symmetry/frame.h"
 #include "unit.h"
 

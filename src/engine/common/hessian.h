@@ -6,7 +6,7 @@
 #define QIS_ENGINE_COMMON_HESSIAN_H
 
 #include "linalg/matrix.h"
-#include "model/divergences/divergence.h"
+#include "model/divergence.h"
 
 typedef struct {
     size_t count;

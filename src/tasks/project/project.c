@@ -1,6 +1,6 @@
 /* qis project: the Legendre-Bregman projection of a matrix Y0 onto the constraints tr(Fj X) = targets, for a
  * chosen divergence. */
-#include "model/divergences/list.h"
+#include "model/divergence.h"
 #include "run/task.h"
 #include "tasks/common/search/lambda_solver.h"
 #include "tasks/common/tables.h"
