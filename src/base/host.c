@@ -25,13 +25,13 @@ void host_sleep(double seconds)
 
 /* The lowest memory limit of a control group and its ancestors. The ancestors matter because batch systems
  * set the limit on the job, above the job step. Overwrites `group`. */
-static double cgroup_memory_limit(const char *blocks, char *group, const char *limit_file)
+static double cgroup_memory_limit(const char *mount, char *group, const char *limit_file)
 {
     double lowest = INFINITY;
     for (char *cut = group + strlen(group); cut; cut = strrchr(group, '/')) {
         *cut = '\0';
         char path[1200], line[64];
-        snprintf(path, sizeof path, "%s%s/%s", blocks, group, limit_file);
+        snprintf(path, sizeof path, "%s%s/%s", mount, group, limit_file);
         FILE *file = fopen(path, "re");
         if (!file)
             continue;

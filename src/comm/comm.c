@@ -52,11 +52,11 @@ bool comm_open_group(Comm *part, const Comm *whole, int group, Error *error)
     if (!whole->has_mpi)
         return FAIL(error, "a distributed eigensolver needs MPI. Give the library a communicator, in Python "
                            "as comm=MPI.COMM_SELF, or take the eigensolver auto");
-    MPI_Comm first;
+    MPI_Comm own;
     TRY(check_mpi(
-        MPI_Comm_split(mpi_communicator(whole), group < 0 ? MPI_UNDEFINED : group, whole->rank, &first),
+        MPI_Comm_split(mpi_communicator(whole), group < 0 ? MPI_UNDEFINED : group, whole->rank, &own),
         error));
-    return first == MPI_COMM_NULL || init_comm(part, first, error);
+    return own == MPI_COMM_NULL || init_comm(part, own, error);
 }
 
 bool comm_open_node(Comm *node, const Comm *whole, Error *error)

@@ -11,7 +11,7 @@
 
 /* What Open MPI's configuration files and OMPI_MCA_ variables have already set. */
 typedef struct {
-    bool has_system_file, has_chosen_transport, has_chosen_daemon;
+    bool has_chosen_transport, has_chosen_daemon;
 } McaSettings;
 
 /* Whether a list of Open MPI components only excludes some, as "^ucx,ofi" does, and still allows ob1 over
@@ -54,11 +54,10 @@ static bool read_config_file(McaSettings *settings, const char *folder, const ch
     return true;
 }
 
-/* Reads the system-wide configuration file. Its folder is fixed when Open MPI is built: ../etc from the
- * libraries, or /etc/openmpi on Debian. */
-static void read_system_file(McaSettings *settings)
+/* Reads the system-wide configuration file, and returns whether it was found. Its folder is fixed when Open
+ * MPI is built: ../etc from the libraries, or /etc/openmpi on Debian. */
+static bool read_system_file(McaSettings *settings)
 {
-    static const char name[] = "openmpi-mca-params.conf";
     char folder[4096] = "";
     Dl_info library = {0};
     const void *symbol = dlsym(RTLD_DEFAULT, "ompi_mpi_init");
@@ -72,7 +71,7 @@ static void read_system_file(McaSettings *settings)
         snprintf(folder, sizeof folder, "/etc/openmpi");
     else if (slash)
         snprintf(folder, sizeof folder, "%.*s/../etc", (int)(slash - library.dli_fname), library.dli_fname);
-    settings->has_system_file = *folder && read_config_file(settings, folder, name);
+    return *folder && read_config_file(settings, folder, "openmpi-mca-params.conf");
 }
 
 static void read_environment(McaSettings *settings)
@@ -93,11 +92,10 @@ void open_mpi_skip_network_search(void)
 {
     const char *size = getenv("OMPI_COMM_WORLD_SIZE"), *local = getenv("OMPI_COMM_WORLD_LOCAL_SIZE");
     McaSettings settings = {0};
-    read_system_file(&settings);
+    if (!read_system_file(&settings))
+        return;
     read_config_file(&settings, getenv("HOME"), ".openmpi/mca-params.conf");
     read_environment(&settings);
-    if (!settings.has_system_file)
-        return;
     if (!launcher_is_there() && !settings.has_chosen_daemon)
         setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
     if ((!launcher_is_there() || (size && local && text_equal(size, local))) &&

@@ -76,13 +76,6 @@ void matrix_put_column(const Matrix *matrix, size_t column, double *whole, size_
                 matrix_at(matrix, row, column)[part];
 }
 
-void matrix_scale_columns(Matrix *matrix, const double *factors)
-{
-    for (size_t column = 0; column < matrix->columns; column++)
-        vector_scale(matrix_at(matrix, 0, column), factors[matrix_column(matrix, column)],
-                     matrix->rows * matrix->parts);
-}
-
 void matrix_multiply(Matrix *product, const Matrix *left, MatrixForm left_form, const Matrix *right,
                      MatrixForm right_form)
 {
@@ -116,7 +109,9 @@ void matrix_project(const Matrix *vectors, const double *columns, size_t count, 
 void matrix_from_spectrum(Matrix *result, const Matrix *vectors, const double *values, Matrix *spare)
 {
     matrix_copy(spare, vectors);
-    matrix_scale_columns(spare, values);
+    for (size_t column = 0; column < spare->columns; column++)
+        vector_scale(matrix_at(spare, 0, column), values[matrix_column(spare, column)],
+                     spare->rows * spare->parts);
     matrix_multiply(result, spare, AS_IS, vectors, ADJOINT);
 }
 

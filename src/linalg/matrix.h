@@ -64,9 +64,6 @@ void matrix_copy(Matrix *target, const Matrix *source);
  * doubles are `stride` apart. */
 void matrix_put_column(const Matrix *matrix, size_t column, double *whole, size_t stride);
 
-/* Multiplies each global column c by factors[c]. */
-void matrix_scale_columns(Matrix *matrix, const double *factors);
-
 /* target += factor * source */
 void matrix_add(Matrix *target, double factor, const Matrix *source);
 

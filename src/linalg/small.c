@@ -83,21 +83,13 @@ void small_add_gram(double *gram, double factor, const double *rows, size_t coun
             gram[i * count + j] = gram[j * count + i];
 }
 
-void small_add_products(double *products, double factor, const double *left, const double *right,
-                        size_t count, size_t length)
-{
-    const int n = (int)count, k = (int)length;
-    const double one = 1;
-    dgemm_("T", "N", &n, &n, &k, &factor, right, &k, left, &k, &one, products, &n, 1, 1);
-}
-
-void small_add_table(double *table, const double *left, size_t rows, const double *right, size_t columns,
-                     size_t length)
+void small_add_table(double *table, double factor, const double *left, size_t rows, const double *right,
+                     size_t columns, size_t length)
 {
     const int m = (int)columns, n = (int)rows, k = (int)length;
     const double one = 1;
     if (m && n && k)
-        dgemm_("T", "N", &m, &n, &k, &one, right, &k, left, &k, &one, table, &m, 1, 1);
+        dgemm_("T", "N", &m, &n, &k, &factor, right, &k, left, &k, &one, table, &m, 1, 1);
 }
 
 void small_add_outer(double *matrix, double factor, const double *vector, size_t order)

@@ -2,8 +2,9 @@
 #ifndef QIS_LINALG_SMALL_H
 #define QIS_LINALG_SMALL_H
 
-#include "base/error.h"
 #include <stddef.h>
+
+#include "base/error.h"
 
 /* Diagonalises a symmetric matrix. `levels` gets the eigenvalues in ascending order, and the rows of
  * `matrix` become the eigenvectors. */
@@ -36,15 +37,10 @@ void small_multiply(double *product, const double *left, Orientation left_is, co
 /* gram[i][j] += factor * (row i) . (row j), for `count` rows of `length` numbers. */
 void small_add_gram(double *gram, double factor, const double *rows, size_t count, size_t length);
 
-/* products[i][j] += factor * (row i of left) . (row j of right), where each has `count` rows of `length`
- * numbers. */
-void small_add_products(double *products, double factor, const double *left, const double *right,
-                        size_t count, size_t length);
-
-/* table[i][j] += (row i of left) . (row j of right). `left` is rows x length, and `right` is columns x
- * length. */
-void small_add_table(double *table, const double *left, size_t rows, const double *right, size_t columns,
-                     size_t length);
+/* table[i][j] += factor * (row i of left) . (row j of right). `left` is rows x length, and `right` is
+ * columns x length. */
+void small_add_table(double *table, double factor, const double *left, size_t rows, const double *right,
+                     size_t columns, size_t length);
 
 /* matrix += factor * v v^T */
 void small_add_outer(double *matrix, double factor, const double *vector, size_t order);

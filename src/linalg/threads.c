@@ -8,15 +8,12 @@
 
 static long cores_per_rank(const Comm *comm)
 {
-    long cores = sysconf(_SC_NPROCESSORS_ONLN) / comm->node_size;
+    long cores = sysconf(_SC_NPROCESSORS_ONLN);
     cpu_set_t allowed;
-    if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) {
-        /* Assume that the node's other ranks are bound to the same cores, since their binding is not
-         * known. */
-        const long mine = CPU_COUNT(&allowed) / comm->node_size;
-        cores = mine < cores ? mine : cores;
-    }
-    return cores > 1 ? cores : 1;
+    /* Assume that the node's other ranks are bound to the same cores, since their binding is not known. */
+    if (sched_getaffinity(0, sizeof allowed, &allowed) == 0 && CPU_COUNT(&allowed) < cores)
+        cores = CPU_COUNT(&allowed);
+    return cores > comm->node_size ? cores / comm->node_size : 1;
 }
 
 static const struct {

@@ -6,6 +6,7 @@
 #include "base/vector.h"
 #include "linalg/small.h"
 #include "method/stopping.h"
+#include "model/symmetry/word.h"
 
 enum { MARGINAL_SITES = 5, MOST_SUBSETS = 1 << MARGINAL_SITES, MOST_PRODUCTS = 20000, MOST_NAMED = 6 };
 
@@ -62,11 +63,6 @@ static bool collect_terms(Marginal *marginal)
     return marginal->sites > 0 && marginal->count > 0;
 }
 
-static double sign_of(int outcome, int subset)
-{
-    return __builtin_parity((unsigned)(outcome & subset)) ? -1 : 1;
-}
-
 /* Writes the projector on an outcome of n sites as 2^-n plus a weighted sum of the terms, by least
  * squares. The projector is 2^-n times the sum over subsets of sign * product. Returns false unless the
  * terms span it exactly. */
@@ -75,7 +71,7 @@ static bool expand_projector(const Marginal *marginal, int outcome, double *weig
     const size_t count = marginal->count, subsets = (size_t)1 << marginal->sites;
     double projector[MOST_SUBSETS] = {0}, gram[COUNT_OF(marginal->members) * COUNT_OF(marginal->members)];
     for (size_t subset = 1; subset < subsets; subset++)
-        projector[subset] = sign_of(outcome, (int)subset) / (double)subsets;
+        projector[subset] = parity_sign((size_t)outcome & subset) / (double)subsets;
     vector_fill(weights, 0, count);
     /* A small ridge allows for linearly dependent terms, and a second round removes its bias. */
     for (int round = 0; round < 2; round++) {
@@ -109,7 +105,6 @@ static double probability_of(const Marginal *marginal, const double *weights)
 
 static void warn_of_outcome(const Marginal *marginal, int outcome, Notes *warnings)
 {
-
     LongText values = {""};
     char bits[MARGINAL_SITES + 1] = "";
     for (int i = 0; i < marginal->sites; i++) {

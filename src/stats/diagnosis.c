@@ -6,9 +6,9 @@
 
 enum { MOST_NAMED = 6 };
 
-CombinationText diagnosis_combination(const Search *search, const double *direction)
+LongText diagnosis_combination(const Search *search, const double *direction)
 {
-    CombinationText combination = {""};
+    LongText combination = {""};
     const double largest = vector_largest(direction, search->count);
     size_t named = 0, used = 0;
     double unit = 0;

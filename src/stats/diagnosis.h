@@ -9,12 +9,8 @@
  * dependent terms. */
 void diagnosis_explain(Notes *warnings, const Search *search, Status status);
 
-/* A combination of terms as text, such as "1 (Z0) - 0.5 (Z1)". */
-typedef struct {
-    char text[512];
-} CombinationText;
-
-/* Writes out the largest components of a direction, which is given in terms of the operators Fj / scale_j. */
-CombinationText diagnosis_combination(const Search *search, const double *direction);
+/* Writes out the largest components of a direction, as in "1 (Z0) - 0.5 (Z1)". The direction is given in
+ * terms of the operators Fj / scale_j. */
+LongText diagnosis_combination(const Search *search, const double *direction);
 
 #endif

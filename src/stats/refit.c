@@ -18,8 +18,8 @@ static void return_to_slack(const Refit *refit, int phase)
     Search *search = refit->search;
     *refit->phase = phase;
     search->progress->is_infeasible = false;
-    vector_copy(search->lower, refit->search->problem->lower, search->count);
-    vector_copy(search->upper, refit->search->problem->upper, search->count);
+    vector_copy(search->lower, search->problem->lower, search->count);
+    vector_copy(search->upper, search->problem->upper, search->count);
     vector_copy(search->trial, refit->slack_lambda, search->count);
 }
 
@@ -32,9 +32,9 @@ bool refit_open(Refit *refit, Search *search, Record *record, Error *error)
     refit->tolerance = record_state(record, "checkpoint/refit/tolerance", 1);
     refit->slack_lambda = record_state(record, "checkpoint/refit/slack_lambda", search->count);
     TRY(record_check(record, error));
-    if (*refit->phase != WITH_SLACK && refit->search->options.tolerance < *refit->tolerance) {
+    if (*refit->phase != WITH_SLACK && search->options.tolerance < *refit->tolerance) {
         return_to_slack(refit, WITH_SLACK);
-        search_restart(refit->search);
+        search_restart(search);
     }
     return true;
 }
@@ -91,20 +91,15 @@ bool refit_prune(const Refit *refit, const double *errors)
     return true;
 }
 
-static bool abandon_exact_fit(const Refit *refit)
-{
-    TRY(is_in_phase(refit, PRUNING) || is_in_phase(refit, FINISHED));
-    return_to_slack(refit, ABANDONED);
-    return true;
-}
-
 bool refit_advance(const Refit *refit, Status status)
 {
     if (status_is_met(status))
         return begin_exact_fit(refit);
     const bool is_hopeless =
         status == STATUS_INFEASIBLE || (status == STATUS_STALLED && refit->search->progress->is_noisy);
-    return is_hopeless && abandon_exact_fit(refit);
+    TRY(is_hopeless && (is_in_phase(refit, PRUNING) || is_in_phase(refit, FINISHED)));
+    return_to_slack(refit, ABANDONED);
+    return true;
 }
 
 void refit_explain(const Refit *refit, Notes *warnings)

@@ -11,7 +11,7 @@ typedef struct {
     Search *search;
     double slack;
     int64_t *phase;       /* NULL without --refit */
-    double *tolerance;    /* that of the fit with slack */
+    double *tolerance;    /* the tolerance of the fit with slack */
     double *slack_lambda; /* the result of that fit; nonzero for the terms that survive */
 } Refit;
 

@@ -66,8 +66,8 @@ static void add_curvature_of_lane(SeriesTrace *series, const CurvatureWork *work
     }
     const double factor = series->share * thermal_sums_raise_shift(series->sums, sector->bounds.top);
     small_add_gram(hessian, factor, work->images, count, rows);
-    small_add_products(hessian + count * count, -factor * bounds_half_width(sector->bounds), work->commuted,
-                       work->images, count, rows);
+    small_add_table(hessian + count * count, -factor * bounds_half_width(sector->bounds), work->commuted,
+                    count, work->images, count, rows);
 }
 
 static bool add_with_curvature(SeriesTrace *series, Range vectors, Error *error)

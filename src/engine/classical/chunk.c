@@ -103,7 +103,7 @@ void chunk_add_sums(const Chunk *chunk, const double *per_site, double *table)
     const Design *design = chunk->design;
     const size_t length = chunk->length;
     if (design->is_dense)
-        small_add_table(table, per_site, design->sites, chunk->features, design->feature_count, length);
+        small_add_table(table, 1, per_site, design->sites, chunk->features, design->feature_count, length);
     for (size_t site = 0; !design->is_dense && site < design->sites; site++)
         for (size_t slot = design->first[site]; slot < design->first[site + 1]; slot++)
             table[slot] += chunk->loops->dot(per_site + site * length,

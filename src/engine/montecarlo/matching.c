@@ -270,7 +270,7 @@ bool matching_covariance(const Engine *engine, const Tempering *tempering, doubl
             evaluate_held_out(&self.chunk, observed, others, self.energies);
             for (size_t i = 0; i < count * length; i++)
                 values[i] = (values[i] - self.means[i / length]) / self.samples;
-            small_add_table(cross, values, count, others, held_out, length);
+            small_add_table(cross, 1, values, count, others, held_out, length);
         }
     TRY(comm_sum(engine->comm, covariance, count * (count + held_out), error));
     small_add_outer(covariance, -1, self.means, count);

@@ -152,7 +152,7 @@ static bool choose_sums(Trace *trace, Error *error)
         !with_hessian &&
         (wants & WANT_CURVATURE || (wants & WANT_HESSIAN && self->correlator_curvature == CURVATURE_EXACT));
     if (with_correlators && !self->correlators.words_needed)
-        TRY(correlators_build(&self->correlators, &self->algebra, error));
+        TRY(correlators_build(&self->correlators, &self->algebra, false, error));
     trace->correlators = with_correlators ? &self->correlators : NULL;
     trace->hessian_size = with_hessian ? trace->terms->count * trace->terms->count : 0;
     trace->measured_count = with_correlators  ? self->correlators.words_needed

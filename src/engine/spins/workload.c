@@ -83,7 +83,7 @@ bool workload_add_curvature(Plan *plan, Algebra *algebra, Error *error)
     SCOPED_POOL(scratch);
     Correlators correlators;
     Stencil probe;
-    TRY(correlators_count(&correlators, algebra, error) &&
+    TRY(correlators_build(&correlators, algebra, true, error) &&
         stencil_outline(&probe, &scratch, algebra->set.words, algebra->set.count, plan->qubits,
                         !algebra->is_real, error));
     plan->curvature_bytes =

@@ -22,13 +22,13 @@ static double relative_distance(const double *one, const double *other, size_t c
 static bool check_defect(const Eigensolver *solver, const Matrix *matrix, const double *levels, double defect,
                          Error *error)
 {
-    return comm_agree(&matrix->grid->comm,
-                      (defect < 1e-11 && vector_finite(levels, matrix->order)) ||
-                          FAIL(error,
-                               "%s returned a wrong decomposition of a matrix of order %zu (relative error "
-                               "%.1e); try another --eigensolver",
-                               solver->name, matrix->order, defect),
-                      error);
+    const bool is_right =
+        (defect < 1e-11 && vector_finite(levels, matrix->order)) ||
+        FAIL(error,
+             "%s returned a wrong decomposition of a matrix of order %zu (relative error %.1e); try "
+             "another --eigensolver",
+             solver->name, matrix->order, defect);
+    return comm_agree(&matrix->grid->comm, is_right, error);
 }
 
 /* Computes only the eigenvalues w, and checks that sum w = tr A and sum w^2 = sum |A_ij|^2. */
@@ -37,11 +37,10 @@ static bool solve_eigenvalues_only(const Eigensolver *solver, Matrix *matrix, do
     const Comm *comm = &matrix->grid->comm;
     double traces[2] = {0}, sum = 0;
     for (size_t column = 0, row; column < matrix->columns; column++) {
-        traces[0] += matrix_holds_row(matrix, matrix_column(matrix, column), &row)
-                         ? *matrix_at(matrix, row, column)
-                         : 0;
-        traces[1] += vector_dot(matrix_at(matrix, 0, column), matrix_at(matrix, 0, column),
-                                matrix->rows * matrix->parts);
+        const double *elements = matrix_at(matrix, 0, column);
+        if (matrix_holds_row(matrix, matrix_column(matrix, column), &row))
+            traces[0] += *matrix_at(matrix, row, column);
+        traces[1] += vector_dot(elements, elements, matrix->rows * matrix->parts);
     }
     TRY(comm_sum(comm, traces, COUNT_OF(traces), error) &&
         (isfinite(traces[1]) || FAIL(error, "the matrix has overflowed")) &&
@@ -49,10 +48,9 @@ static bool solve_eigenvalues_only(const Eigensolver *solver, Matrix *matrix, do
     for (size_t i = 0; i < matrix->order; i++)
         sum += levels[i];
     const double square = fmax(traces[1], 1e-280);
-    return check_defect(solver, matrix, levels,
-                        fabs(sum - traces[0]) / sqrt(square * (double)matrix->order) +
-                            fabs(vector_dot(levels, levels, matrix->order) - traces[1]) / square,
-                        error);
+    const double defect = fabs(sum - traces[0]) / sqrt(square * (double)matrix->order) +
+                          fabs(vector_dot(levels, levels, matrix->order) - traces[1]) / square;
+    return check_defect(solver, matrix, levels, defect, error);
 }
 
 bool eigensolver_decompose(const Eigensolver *solver, Matrix *matrix, double *levels, Matrix *vectors,

@@ -38,10 +38,9 @@ static bool run_elpa(elpa_t handle, Matrix *matrix, double *levels, Matrix *vect
 {
     const Comm *comm = &matrix->grid->comm;
     TRY(comm_agree(comm, set_matrix_layout(handle, matrix, error), error));
-    TRY(comm_agree(comm,
-                   check_elpa(elpa_setup(handle), "setup", error) &&
-                       set_option(handle, "solver", ELPA_SOLVER_1STAGE, error),
-                   error));
+    const bool is_set_up = check_elpa(elpa_setup(handle), "setup", error) &&
+                           set_option(handle, "solver", ELPA_SOLVER_1STAGE, error);
+    TRY(comm_agree(comm, is_set_up, error));
     int code = ELPA_OK;
     if (!vectors && matrix->parts == 2)
         elpa_eigenvalues(handle, (double complex *)matrix->data, levels, &code);

@@ -28,7 +28,6 @@ static int call_scalapack(Matrix *matrix, double *levels, Matrix *vectors, const
 
 static bool solve(Matrix *matrix, double *levels, Matrix *vectors, Error *error)
 {
-
     /* The workspace query omits what pdormtr and pdlasrt need. Without this padding the eigenvectors
      * are wrong, although INFO is 0. */
     const double block = matrix->grid->shape.block;

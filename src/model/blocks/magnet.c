@@ -1,7 +1,5 @@
 #include "model/blocks/magnet.h"
 
-#include <stdlib.h>
-
 #include "base/vector.h"
 
 static bool terms_fit_strings(const TermList *terms)

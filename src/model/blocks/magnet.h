@@ -35,7 +35,7 @@ typedef struct {
     PivotForm *pivot_form;
     SpinOperator pivot;
     bool is_diagonal; /* whether K is diagonal in the basis of Sz */
-    /* The problem's operators, each as the identity and one of the above, in that order */
+    /* The problem's operators, each as a multiple of the identity and then one of `operators` */
     OperatorExpansions terms, prior, observed, absolutes;
 } Magnet;
 
@@ -46,8 +46,7 @@ bool magnet_check_size(const Problem *problem, Error *error);
  * symmetry; a fit uses only what every term has. Free the magnet also if this fails. */
 bool magnet_open(Magnet *magnet, const Problem *problem, bool uses_symmetry, Error *error);
 
-/* Call it after magnet_open. Adds the operators that are only measured. `absolutes` has each |F_j|, or is
- * empty. */
+/* Adds the operators that are only measured to an open magnet. `absolutes` has each |F_j|, or is empty. */
 bool magnet_complete(Magnet *magnet, const TermList *absolutes, Error *error);
 void magnet_free(Magnet *magnet);
 

@@ -13,7 +13,7 @@ typedef struct {
     int sites;
     /* a hash of the terms on each pair, and on each site */
     uint64_t hashes[MOST_BLOCK_SITES][MOST_BLOCK_SITES];
-    int order[MOST_BLOCK_SITES]; /* of the search: breadth first over the bonds */
+    int order[MOST_BLOCK_SITES]; /* the sites as the search takes them: breadth first over the bonds */
     Transformation transform;
     bool is_taken[MOST_BLOCK_SITES];
     int steps;
@@ -29,10 +29,9 @@ static void hash_couplings(PermutationSearch *self, const OperatorSet *set)
             int exponent;
             const double fraction = frexp(cabs(string->weight) * M_PI, &exponent);
             const uint64_t hash = scramble(scramble(o + 1) + (uint64_t)(fraction * 1e9)) + (uint64_t)exponent;
-            for (const StringFactor *a = string->factors.on; a < string->factors.on + string->factors.count;
-                 a++)
-                for (const StringFactor *b = string->factors.on;
-                     b < string->factors.on + string->factors.count; b++)
+            const StringFactor *first = string->factors.on, *end = first + string->factors.count;
+            for (const StringFactor *a = first; a < end; a++)
+                for (const StringFactor *b = first; b < end; b++)
                     self->hashes[a->site][b->site] += scramble(
                         scramble(hash) +
                         (uint64_t)(((a->rank * 32 + abs(a->shift)) * 32 + b->rank) * 32 + abs(b->shift)));
@@ -44,11 +43,11 @@ static void hash_couplings(PermutationSearch *self, const OperatorSet *set)
 static void order_sites(PermutationSearch *self)
 {
     bool is_listed[MOST_BLOCK_SITES] = {false};
-    for (int count = 0, next = 0, representative = 0; count < self->sites; next++) {
+    for (int count = 0, next = 0, root = 0; count < self->sites; next++) {
         if (next == count) {
-            while (is_listed[representative])
-                representative++;
-            is_listed[self->order[count++] = representative] = true;
+            while (is_listed[root])
+                root++;
+            is_listed[self->order[count++] = root] = true;
         }
         for (int site = 0; site < self->sites; site++)
             if (self->hashes[self->order[next]][site] && !is_listed[site])

@@ -8,10 +8,10 @@
 
 typedef struct {
     int charge;
-    size_t character;    /* of the permutation group: for translations, the momentum */
+    size_t character;    /* the permutation group's character: for translations, the momentum */
     unsigned stabiliser; /* a bit for each involution that maps the sector to itself */
     int odd; /* a unitary involution has the eigenvalue -1 if it has an odd number of these bits */
-    /* of sectors related by involutions, which have the same spectrum; only one is listed */
+    /* the number of sectors related by involutions, which have the same spectrum; only one is listed */
     int multiplicity;
     bool is_complex;
     double states; /* the number of product states with this charge */

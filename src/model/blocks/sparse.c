@@ -8,11 +8,11 @@ CompiledString *strings_compile(const SpinOperator *sum, const int *levels, Pool
     size_t factor_count = 0;
     for (size_t i = 0; i < sum->count; i++)
         factor_count += sum->strings[i].factors.count;
-    CompiledString *ready = ALLOC(pool, CompiledString, sum->count);
+    CompiledString *compiled = ALLOC(pool, CompiledString, sum->count);
     struct FactorTable *table = ALLOC(pool, struct FactorTable, factor_count);
-    for (size_t i = 0; ready && table && i < sum->count; i++) {
+    for (size_t i = 0; compiled && table && i < sum->count; i++) {
         const OperatorString *string = &sum->strings[i];
-        ready[i] = (CompiledString){string->weight, string->factors.count, table};
+        compiled[i] = (CompiledString){string->weight, string->factors.count, table};
         for (const StringFactor *factor = string->factors.on;
              factor < string->factors.on + string->factors.count; factor++, table++) {
             const Tensor tensor = {levels[factor->site], factor->rank, abs(factor->shift), false};
@@ -24,7 +24,7 @@ CompiledString *strings_compile(const SpinOperator *sum, const int *levels, Pool
                 table->by_digit[row + (factor->shift > 0 ? tensor.shift : 0)] = band[row];
         }
     }
-    return table ? ready : NULL;
+    return table ? compiled : NULL;
 }
 
 /* Fills a sparse matrix row by row, and adds up the contributions to the same element. */
@@ -133,9 +133,10 @@ bool sparse_combine(SparseMatrix *sum, const SparseMatrix *matrices, const doubl
     TRY(builder_open(&builder, sum, rows, pool, &scratch, error));
     for (size_t row = 0; row < rows; row++) {
         for (size_t m = 0; m < count; m++)
-            for (size_t i = weights[m] != 0 ? matrices[m].start[row] : 0;
-                 weights[m] != 0 && i < matrices[m].start[row + 1]; i++)
-                TRY(add_element(&builder, matrices[m].column[i], weights[m] * matrices[m].value[i], error));
+            if (weights[m] != 0)
+                for (size_t i = matrices[m].start[row]; i < matrices[m].start[row + 1]; i++)
+                    TRY(add_element(&builder, matrices[m].column[i], weights[m] * matrices[m].value[i],
+                                    error));
         builder.first = sum->start[row + 1] = builder.count;
     }
     return true;

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { STARTS_A_SCORE = 3 };
+enum { STARTS_PER_SCORE = 3 };
 
 static Transformation product_of(const Transformation *later, const Transformation *first, int sites)
 {
@@ -18,6 +18,14 @@ static Transformation product_of(const Transformation *later, const Transformati
 static bool are_equal(const Transformation *one, const Transformation *other)
 {
     return memcmp(one->image, other->image, sizeof one->image) == 0;
+}
+
+static int moved_sites(const Transformation *transform, int sites)
+{
+    int moved = 0;
+    for (int site = 0; site < sites; site++)
+        moved += transform->image[site] != site;
+    return moved;
 }
 
 typedef struct {
@@ -53,12 +61,11 @@ static void extend_group(PermutationGroup *group, const Transformation *transfor
 /* Whether the permutation P has P g = g P for each generator g, or with `inverts`, g P g = P. */
 static bool commutes_or_inverts(const PermutationGroup *group, const Transformation *transform, bool inverts)
 {
-    for (const Transformation *generator = group->generators;
-         generator < group->generators + group->generator_count; generator++)
+    for (size_t i = 0; i < group->generator_count; i++) {
+        const uint8_t *g = group->generators[i].image, *p = transform->image;
         for (int site = 0; site < group->sites; site++)
-            TRY(inverts
-                    ? generator->image[transform->image[generator->image[site]]] == transform->image[site]
-                    : generator->image[transform->image[site]] == transform->image[generator->image[site]]);
+            TRY(inverts ? g[p[g[site]]] == p[site] : g[p[site]] == p[g[site]]);
+    }
     return true;
 }
 
@@ -67,12 +74,9 @@ static bool commutes_or_inverts(const PermutationGroup *group, const Transformat
 static double generator_score(const PermutationGroup *group, const Transformation *transform)
 {
     size_t element;
-    int moved = 0;
     const size_t period =
         commutes_or_inverts(group, transform, false) ? period_modulo_group(group, transform, &element) : 0;
-    for (int site = 0; site < group->sites; site++)
-        moved += transform->image[site] != site;
-    return period > 1 ? (double)period * moved : 0;
+    return period > 1 ? (double)period * moved_sites(transform, group->sites) : 0;
 }
 
 static size_t find_best_generator(const PermutationGroup *group, const Transformation *transforms,
@@ -101,13 +105,8 @@ static void make_trivial_group(PermutationGroup *group, int sites)
 static double reduction_factor(const PermutationGroup *group)
 {
     double fixed_states = 0;
-    for (const Transformation *transform = group->elements; transform < group->elements + group->order;
-         transform++) {
-        int moved = 0;
-        for (int site = 0; site < group->sites; site++)
-            moved += transform->image[site] != site;
-        fixed_states += exp2(-moved / 2.0);
-    }
+    for (size_t g = 0; g < group->order; g++)
+        fixed_states += exp2(-moved_sites(&group->elements[g], group->sites) / 2.0);
     return (double)group->order / fixed_states;
 }
 
@@ -120,7 +119,7 @@ static void find_group(PermutationGroup *best, PermutationGroup *trial, int site
     for (size_t start = 0, element; start < count; start++) {
         make_trivial_group(trial, sites);
         double score = generator_score(trial, &transforms[start]);
-        if (tried[(size_t)score] == STARTS_A_SCORE)
+        if (tried[(size_t)score] == STARTS_PER_SCORE)
             continue;
         tried[(size_t)score]++;
         for (size_t next = start; score > 0; next = find_best_generator(trial, transforms, count, &score))
@@ -137,8 +136,8 @@ static void find_characters(BlockSymmetry *symmetry, const PermutationGroup *who
     const size_t width = whole->order;
     double *turns = symmetry->turns;
     make_trivial_group(group, whole->sites);
-    for (const Transformation *transform = whole->generators;
-         transform < whole->generators + whole->generator_count; transform++) {
+    for (size_t g = 0; g < whole->generator_count; g++) {
+        const Transformation *transform = &whole->generators[g];
         size_t element;
         const size_t order = group->order, period = period_modulo_group(group, transform, &element);
         for (size_t character = period * order; character-- > 0;) {
@@ -213,15 +212,15 @@ bool symmetry_find(BlockSymmetry *symmetry, const OperatorSet *set, bool searche
             symmetry->has_involution[INVOLUTION_FLIPS | INVOLUTION_CONJUGATES] = false;
 
     Transformation *transforms = NULL;
-    size_t count = 0, holding = 0;
+    size_t count = 0, exact_count = 0;
     TRY(!searches || permutations_list(set, &scratch, &transforms, &count, error));
     PermutationGroup *groups = ALLOC(&scratch, PermutationGroup, 2);
     Transformation *exact = ALLOC(&scratch, Transformation, count);
     TRY(pool_check(&scratch, error));
     for (size_t i = 0; i < count; i++)
         if (operator_set_is_invariant(set, &transforms[i]))
-            exact[holding++] = transforms[i];
-    find_group(&groups[0], &groups[1], symmetry->sites, exact, holding);
+            exact[exact_count++] = transforms[i];
+    find_group(&groups[0], &groups[1], symmetry->sites, exact, exact_count);
     symmetry->order = groups[0].order;
     symmetry->group = pool_copy(pool, groups[0].elements, symmetry->order, sizeof(Transformation));
     symmetry->turns = ALLOC(pool, double, symmetry->order * symmetry->order);
@@ -277,8 +276,7 @@ void symmetry_describe(const BlockSymmetry *symmetry, LongText *names)
     if (has[INVOLUTION_FLIPS] || has[INVOLUTION_FLIPS | INVOLUTION_CONJUGATES])
         list_text_add(names, has[INVOLUTION_FLIPS] ? "spin flip" : "time reversal");
     for (size_t g = 1; g < symmetry->order; g++)
-        for (int site = 0; site < symmetry->sites; site++)
-            moves_all &= symmetry->group[g].image[site] != site;
+        moves_all &= moved_sites(&symmetry->group[g], symmetry->sites) == symmetry->sites;
     snprintf(name.text, sizeof name.text, "%zu %s", symmetry->order,
              moves_all && symmetry->order > 2 ? "translations" : "permutations");
     if (symmetry->order > 1)

@@ -52,7 +52,7 @@ static void list_free_rows(Curves *curves, ModelExtent within)
 
 bool curves_view(Curves *curves, Record *record, ModelExtent within, Error *error)
 {
-    const size_t files = entry_length(record, "problem/curves/quantity"),
+    const size_t curve_count = entry_length(record, "problem/curves/quantity"),
                  count = entry_length(record, "problem/points/curve");
     *curves =
         (Curves){.kinds = record_require(record, "problem/kinds", ENTRY_INTEGER, within.rows),
@@ -61,10 +61,10 @@ bool curves_view(Curves *curves, Record *record, ModelExtent within, Error *erro
                  .curie = record_number(record, "problem/curie", 1),
                  .chi0_scale = record_number(record, "problem/chi0_scale", 1),
                  .free = ALLOC(&record->pool, size_t, within.rows),
-                 .curve_count = files,
-                 .quantities = record_require(record, "problem/curves/quantity", ENTRY_INTEGER, files),
-                 .scales = record_require(record, "problem/curves/scale", ENTRY_REAL, files),
-                 .per = record_require(record, "problem/curves/per", ENTRY_REAL, files),
+                 .curve_count = curve_count,
+                 .quantities = record_require(record, "problem/curves/quantity", ENTRY_INTEGER, curve_count),
+                 .scales = record_require(record, "problem/curves/scale", ENTRY_REAL, curve_count),
+                 .per = record_require(record, "problem/curves/per", ENTRY_REAL, curve_count),
                  .count = count,
                  .curve = record_require(record, "problem/points/curve", ENTRY_INTEGER, count),
                  .observed = record_require(record, "problem/points/observed", ENTRY_INTEGER, count),

@@ -14,13 +14,6 @@ Pauli rotations_component(int axis, int levels, int place)
     return pauli;
 }
 
-static bool add_product(Polynomial *sum, Pool *pool, Monomial left, Monomial right, Error *error)
-{
-    Polynomial product = {0}, factor = {0};
-    return polynomial_append(&product, pool, left, error) && polynomial_append(&factor, pool, right, error) &&
-           polynomial_multiply(&product, pool, factor, error) && polynomial_add(sum, pool, 1, product, error);
-}
-
 /* Whether term j commutes with the total spin along an axis. If the commutator is too long to work out,
  * the answer is no, which only costs time. */
 static bool commutes_with_spin(const TermList *terms, size_t j, int axis)
@@ -37,10 +30,10 @@ static bool commutes_with_spin(const TermList *terms, size_t j, int axis)
             const Monomial spin = {levels - 1, 0,
                                    rotations_component(axis, levels, factor_place(factors[i]))};
             largest = fmax(largest, fabs(terms->weight[p]) * spin.real);
-            TRY(add_product(&sum, &scratch, (Monomial){0, terms->weight[p], terms->pauli[p]}, spin,
-                            &ignored) &&
-                add_product(&sum, &scratch, spin, (Monomial){0, -terms->weight[p], terms->pauli[p]},
-                            &ignored));
+            const Monomial plus = {0, terms->weight[p], terms->pauli[p]},
+                           minus = {0, -plus.imaginary, plus.pauli};
+            TRY(polynomial_append_product(&sum, &scratch, &plus, &spin, &ignored) &&
+                polynomial_append_product(&sum, &scratch, &spin, &minus, &ignored));
         }
     return polynomial_to_term(&sum, &commutator, &scratch, &ignored) &&
            vector_largest(commutator.weight, terms_products(&commutator)) <= ROUNDING * largest;

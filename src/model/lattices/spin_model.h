@@ -3,8 +3,9 @@
 #ifndef QIS_MODEL_LATTICES_SPIN_MODEL_H
 #define QIS_MODEL_LATTICES_SPIN_MODEL_H
 
-#include "base/error.h"
 #include <stddef.h>
+
+#include "base/error.h"
 
 enum { MOST_PARAMETERS = 6, MOST_MODEL_TERMS = 12 };
 

@@ -57,9 +57,6 @@ static void sum_equal_products(Polynomial *polynomial)
     polynomial->count = kept;
 }
 
-static bool append_product(Polynomial *sum, Pool *pool, const Monomial *left, const Monomial *right,
-                           Error *error);
-
 /* Appends left * right * taken[0] * taken[1], where the last two act on the same large spin. Their product
  * is a sum of tensors, each of which gives its own monomials. */
 static bool append_tensor_product(Polynomial *sum, Pool *pool, const Monomial *left, const Monomial *right,
@@ -72,13 +69,13 @@ static bool append_tensor_product(Polynomial *sum, Pool *pool, const Monomial *l
         Monomial one = {creal(weight), cimag(weight), left->pauli};
         if (part->kind)
             pauli_put(&one.pauli, factor_moved(part->kind, factor_place(taken[0])));
-        TRY(append_product(sum, pool, &one, right, error));
+        TRY(polynomial_append_product(sum, pool, &one, right, error));
     }
     return true;
 }
 
-static bool append_product(Polynomial *sum, Pool *pool, const Monomial *left, const Monomial *right,
-                           Error *error)
+bool polynomial_append_product(Polynomial *sum, Pool *pool, const Monomial *left, const Monomial *right,
+                               Error *error)
 {
     if (left->pauli.far[0] && right->pauli.far[0]) {
         Monomial rests[] = {*left, *right};
@@ -100,7 +97,7 @@ bool polynomial_multiply(Polynomial *left, Pool *pool, Polynomial right, Error *
     Polynomial product = {0};
     for (size_t i = 0; i < left->count; i++)
         for (size_t j = 0; j < right.count; j++)
-            TRY(append_product(&product, pool, &left->items[i], &right.items[j], error));
+            TRY(polynomial_append_product(&product, pool, &left->items[i], &right.items[j], error));
     if ((left->count > 1 && right.count > 1) || product.count > left->count * right.count)
         sum_equal_products(&product);
     pool_drop(pool, left->items);

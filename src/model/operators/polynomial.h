@@ -19,6 +19,10 @@ typedef struct {
 
 bool polynomial_append(Polynomial *sum, Pool *pool, Monomial monomial, Error *error);
 
+/* sum += left * right, which is several monomials if both act on one large spin. */
+bool polynomial_append_product(Polynomial *sum, Pool *pool, const Monomial *left, const Monomial *right,
+                               Error *error);
+
 /* sum += factor * addend, and left *= right. They free `addend` and `right`. */
 bool polynomial_add(Polynomial *sum, Pool *pool, double factor, Polynomial addend, Error *error);
 bool polynomial_multiply(Polynomial *left, Pool *pool, Polynomial right, Error *error);

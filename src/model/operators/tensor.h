@@ -36,7 +36,6 @@ static inline int tensor_charge(Tensor tensor)
 double tensor_mean_square(Tensor tensor);
 
 /* A linear combination of the tensors of one spin. */
-
 typedef struct {
     int count;
     struct TensorShare {

@@ -166,11 +166,11 @@ bool cover_find(Cover *cover, const TermList *terms, size_t places, Pool *pool, 
     TRY(pool_check(pool, error) && colour_places(&colouring, error));
     for (CoverScheme scheme = 0; scheme < SCHEMES; scheme++) {
         Cover own = {.places = places};
-        TRY((scheme == FIRST_FIT_ONLY ||
-             (scheme == ALL_COMBINATIONS
-                  ? add_all_bases(&colouring, &own, pool, error)
-                  : add_pair_bases(&colouring, scheme == FOUR_COLUMNS ? 4 : 3, &own, pool, error))) &&
-            add_missing_products(&colouring, &own, pool, error) &&
+        if (scheme == ALL_COMBINATIONS)
+            TRY(add_all_bases(&colouring, &own, pool, error));
+        else if (scheme != FIRST_FIT_ONLY)
+            TRY(add_pair_bases(&colouring, scheme == FOUR_COLUMNS ? 4 : 3, &own, pool, error));
+        TRY(add_missing_products(&colouring, &own, pool, error) &&
             drop_redundant_bases(&colouring, &own, error));
         if (!scheme || own.count < cover->count)
             *cover = own;

@@ -42,7 +42,7 @@ static bool find_feature(Design *design, WordSet *wide, const Factor *factors, i
     *feature = count == 2 ? 1 + (uint32_t)factor_place(factors[1 - own]) : 0;
     if (count <= 2)
         return true;
-    Word name = {0, 0};
+    Word key = {0, 0};
     const size_t known = wide->count, end = design->wide_start[known];
     TRY(RESERVE(&design->pool, design->wide_sites, end + (size_t)count, error) &&
         RESERVE(&design->pool, design->wide_start, known + 2, error));
@@ -50,9 +50,9 @@ static bool find_feature(Design *design, WordSet *wide, const Factor *factors, i
     for (int i = 0; i < count; i++)
         if (i != own) {
             design->wide_sites[design->wide_start[known + 1]++] = factor_place(factors[i]);
-            name = (Word){scramble(name.x + factors[i]), name.z + scramble(factors[i])};
+            key = (Word){scramble(key.x + factors[i]), key.z + scramble(factors[i])};
         }
-    TRY(word_set_add(wide, &design->pool, name, feature, error));
+    TRY(word_set_add(wide, &design->pool, key, feature, error));
     *feature += 1 + (uint32_t)design->sites;
     return true;
 }

@@ -42,118 +42,118 @@ bool packed_shots_store(Record *record, const RowSet *rows, const int *row_place
     return true;
 }
 
-bool packed_shots_view(PackedShots *records, Record *record, size_t places, Error *error)
+bool packed_shots_view(PackedShots *packed, Record *record, size_t places, Error *error)
 {
     const Entry *entry = record_find(record, GROUP "weight");
-    *records = (PackedShots){0};
+    *packed = (PackedShots){0};
     if (!entry)
         return true;
-    records->count = entry_count(entry);
-    records->words = (records->count + 63) / 64;
-    records->weights = record_require(record, entry->name, ENTRY_REAL, records->count);
-    records->has_shots = record_number(record, GROUP "has_shots", 0) != 0;
+    packed->count = entry_count(entry);
+    packed->words = (packed->count + 63) / 64;
+    packed->weights = record_require(record, entry->name, ENTRY_REAL, packed->count);
+    packed->has_shots = record_number(record, GROUP "has_shots", 0) != 0;
     for (int plane = record_find(record, plane_names[PLANE_X]) ? 0 : PLANE_MINUS; plane < PLANES; plane++)
-        records->planes[plane] =
-            record_require(record, plane_names[plane], ENTRY_INTEGER, places * records->words);
+        packed->planes[plane] =
+            record_require(record, plane_names[plane], ENTRY_INTEGER, places * packed->words);
     return record_check(record, error) &&
-           (vector_finite(records->weights, records->count) ||
+           (vector_finite(packed->weights, packed->count) ||
             REFUSE(error, "the run file is damaged: /" GROUP "weight is not finite"));
 }
 
-double packed_shots_total(const PackedShots *records)
+double packed_shots_total(const PackedShots *packed)
 {
-    return records->weights ? vector_absolute_sum(records->weights, records->count) : (double)records->count;
+    return packed->weights ? vector_absolute_sum(packed->weights, packed->count) : (double)packed->count;
 }
 
-static uint64_t product_signs(const PackedShots *records, const Factor *factors, int count, size_t word)
+static uint64_t product_signs(const PackedShots *packed, const Factor *factors, int count, size_t word)
 {
     uint64_t signs = 0;
     for (int i = 0; i < count; i++)
-        signs ^= records->planes[PLANE_MINUS][(size_t)factor_place(factors[i]) * records->words + word];
+        signs ^= packed->planes[PLANE_MINUS][(size_t)factor_place(factors[i]) * packed->words + word];
     return signs;
 }
 
 /* The mean of a product of spins. The weights are sorted, so in most words all 64 are equal and counting
  * bits is enough. */
-static double product_mean(const PackedShots *records, const Pauli *pauli, double shots)
+static double product_mean(const PackedShots *packed, const Pauli *pauli, double shots)
 {
     Factor factors[MOST_FACTORS];
     const int count = pauli_factors(pauli, factors);
     double minus = 0;
-    for (size_t word = 0; word < records->words; word++) {
-        const double *weights = records->weights + 64 * word;
-        uint64_t signs = product_signs(records, factors, count, word);
-        if (word + 1 < records->words && weights[0] == weights[63])
+    for (size_t word = 0; word < packed->words; word++) {
+        const double *weights = packed->weights + 64 * word;
+        uint64_t signs = product_signs(packed, factors, count, word);
+        if (word + 1 < packed->words && weights[0] == weights[63])
             minus += weights[0] * __builtin_popcountll(signs);
         else
             for (; signs; signs &= signs - 1)
-                minus += weights[size_min((size_t)__builtin_ctzll(signs), records->count - 1 - 64 * word)];
+                minus += weights[size_min((size_t)__builtin_ctzll(signs), packed->count - 1 - 64 * word)];
     }
     return (shots - 2 * minus) / shots;
 }
 
-static double term_variance(const PackedShots *records, const TermList *terms, size_t j, double mean,
+static double term_variance(const PackedShots *packed, const TermList *terms, size_t j, double mean,
                             double shots)
 {
     Factor factors[MOST_FACTORS];
     double sum = 0;
-    for (size_t word = 0; word < records->words; word++) {
+    for (size_t word = 0; word < packed->words; word++) {
         double values[64] = {0};
         for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++) {
             const uint64_t signs =
-                product_signs(records, factors, pauli_factors(&terms->pauli[p], factors), word);
+                product_signs(packed, factors, pauli_factors(&terms->pauli[p], factors), word);
             for (int lane = 0; lane < 64; lane++)
                 values[lane] += terms->weight[p] * (1 - 2 * (double)(signs >> lane & 1));
         }
-        for (size_t row = 64 * word; row < size_min(64 * word + 64, records->count); row++)
-            sum += records->weights[row] * (values[row % 64] - mean) * (values[row % 64] - mean);
+        for (size_t row = 64 * word; row < size_min(64 * word + 64, packed->count); row++)
+            sum += packed->weights[row] * (values[row % 64] - mean) * (values[row % 64] - mean);
     }
     return sum / shots;
 }
 
 /* The error is at least the largest weight over the shots: even if all shots agree, one more could have
  * differed. */
-void packed_shots_average(const PackedShots *records, const TermList *terms, size_t j, double shots,
+void packed_shots_average(const PackedShots *packed, const TermList *terms, size_t j, double shots,
                           double *mean, double *error)
 {
     const int64_t first = terms->start[j], products = terms->start[j + 1] - first;
     *mean = 0;
     for (int64_t p = first; p < first + products; p++)
-        *mean += terms->weight[p] * product_mean(records, &terms->pauli[p], shots);
+        *mean += terms->weight[p] * product_mean(packed, &terms->pauli[p], shots);
     const double largest = vector_largest(terms->weight + first, (size_t)products),
                  variance = products == 1 ? largest * largest - *mean * *mean
-                                          : term_variance(records, terms, j, *mean, shots);
+                                          : term_variance(packed, terms, j, *mean, shots);
     *error = fmax(sqrt(fmax(variance, 0) / shots), largest / shots);
 }
 
-PackedShots packed_shots_resample(const PackedShots *records, size_t places, size_t count, double start,
+PackedShots packed_shots_resample(const PackedShots *packed, size_t places, size_t count, double start,
                                   Pool *pool)
 {
     const size_t words = (count + 63) / 64;
-    const double spacing = packed_shots_total(records) / (double)count;
+    const double spacing = packed_shots_total(packed) / (double)count;
     uint64_t *bits = ALLOC(pool, uint64_t, places * words);
-    double below = records->weights[0];
+    double below = packed->weights[0];
     for (size_t i = 0, row = 0; bits && i < count; i++) {
-        while (row + 1 < records->count && below < ((double)i + start) * spacing)
-            below += records->weights[++row];
+        while (row + 1 < packed->count && below < ((double)i + start) * spacing)
+            below += packed->weights[++row];
         for (size_t place = 0; place < places; place++)
             bits[place * words + i / 64] |=
-                (records->planes[PLANE_MINUS][place * records->words + row / 64] >> row % 64 & 1) << i % 64;
+                (packed->planes[PLANE_MINUS][place * packed->words + row / 64] >> row % 64 & 1) << i % 64;
     }
     return (PackedShots){.count = count, .words = words, .planes[PLANE_MINUS] = bits};
 }
 
-bool packed_shots_restrict(const PackedShots *records, const int32_t *places, size_t count, RowSet *rows,
+bool packed_shots_restrict(const PackedShots *packed, const int32_t *places, size_t count, RowSet *rows,
                            Error *error)
 {
     TRY(row_set_open(rows, count, error));
-    for (size_t row = 0; row < records->count; row++) {
+    for (size_t row = 0; row < packed->count; row++) {
         for (int plane = 0; plane < PLANES; plane++)
             for (size_t i = 0; i < count; i++)
-                row_set_put(
-                    rows, plane, i,
-                    records->planes[plane][(size_t)places[i] * records->words + row / 64] >> row % 64 & 1);
-        TRY(row_set_add(rows, records->weights[row], error));
+                row_set_put(rows, plane, i,
+                            packed->planes[plane][(size_t)places[i] * packed->words + row / 64] >> row % 64 &
+                                1);
+        TRY(row_set_add(rows, packed->weights[row], error));
     }
     return true;
 }

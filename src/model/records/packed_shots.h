@@ -24,23 +24,23 @@ bool packed_shots_store(Record *record, const RowSet *rows, const int *row_place
                         double unit_shots, bool has_bases, Error *error);
 
 /* Points at the arrays in the record. The result is empty if the record has no shots. */
-bool packed_shots_view(PackedShots *records, Record *record, size_t places, Error *error);
+bool packed_shots_view(PackedShots *packed, Record *record, size_t places, Error *error);
 
 /* The number of shots: the sum of the weights. */
-double packed_shots_total(const PackedShots *records);
+double packed_shots_total(const PackedShots *packed);
 
 /* The mean of term j and its standard error, for shots in one basis. `shots` is packed_shots_total. */
-void packed_shots_average(const PackedShots *records, const TermList *terms, size_t j, double shots,
+void packed_shots_average(const PackedShots *packed, const TermList *terms, size_t j, double shots,
                           double *mean, double *error);
 
 /* Systematic resampling: picks `count` rows of weight 1, evenly spaced along the cumulative weight, with
  * the offset `start` in (0, 1). Check the pool afterwards. */
-PackedShots packed_shots_resample(const PackedShots *records, size_t places, size_t count, double start,
+PackedShots packed_shots_resample(const PackedShots *packed, size_t places, size_t count, double start,
                                   Pool *pool);
 
 /* Opens `rows`, and fills it with the shots on only some places, which become 0, 1, 2 and so on. The shots
  * must have bases. */
-bool packed_shots_restrict(const PackedShots *records, const int32_t *places, size_t count, RowSet *rows,
+bool packed_shots_restrict(const PackedShots *packed, const int32_t *places, size_t count, RowSet *rows,
                            Error *error);
 
 #endif

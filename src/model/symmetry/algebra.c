@@ -1,7 +1,5 @@
 #include "model/symmetry/algebra.h"
 
-#include <string.h>
-
 #include "base/vector.h"
 
 static bool choose_frame(Frame *frame, const Problem *problem, bool use_symmetry, Error *error)
@@ -20,7 +18,7 @@ static bool choose_frame(Frame *frame, const Problem *problem, bool use_symmetry
     TRY(frame_find(frame, paulis, own + known, error));
     if (!use_symmetry || frame->qubits == problem->sites)
         frame_of_sites(frame, problem->sites);
-    if (frame->bits > FRAME_MAX_BITS)
+    if (frame->bits > MOST_FRAME_BITS)
         return REFUSE(
             error,
             "the problem is too large: its terms span 2^%d states, and one vector of them would need "
@@ -55,15 +53,13 @@ bool algebra_expand(Algebra *algebra, const TermList *terms, OperatorExpansions 
 
 bool algebra_build(Algebra *algebra, const Problem *problem, bool use_symmetry, Error *error)
 {
-    memset(algebra, 0, sizeof *algebra);
-    algebra->beta = problem->beta;
+    *algebra = (Algebra){.beta = problem->beta, .is_real = true};
     uint32_t identity;
     TRY(choose_frame(&algebra->frame, problem, use_symmetry, error) &&
         word_set_add(&algebra->set, &algebra->pool, (Word){0}, &identity, error) &&
         algebra_expand(algebra, &problem->terms, &algebra->terms, error) &&
         algebra_expand(algebra, &problem->prior, &algebra->prior, error));
     algebra->active = algebra->set.count;
-    algebra->is_real = true;
     for (size_t w = 0; w < algebra->active; w++)
         algebra->is_real &= word_turns(algebra->set.words[w]) % 2 == 0;
     return true;

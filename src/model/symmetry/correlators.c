@@ -69,10 +69,11 @@ static bool add_commutators(ContributionList *list, Algebra *algebra, LeftFactor
     return true;
 }
 
-static bool list_products(Correlators *correlators, Algebra *algebra, Error *error)
+bool correlators_build(Correlators *correlators, Algebra *algebra, bool only_counts, Error *error)
 {
     const OperatorExpansions *terms = &algebra->terms;
-    correlators->kind = correlators_affordable(algebra);
+    const ContributionList empty = {.is_only_counted = only_counts};
+    *correlators = (Correlators){correlators_affordable(algebra), empty, empty, 0};
     for (size_t i = 0; correlators->kind != CURVATURE_NONE && i < terms->count; i++)
         for (size_t p = terms->start[i]; p < terms->start[i + 1]; p++) {
             const LeftFactor product = {
@@ -83,18 +84,6 @@ static bool list_products(Correlators *correlators, Algebra *algebra, Error *err
         }
     correlators->words_needed = algebra->set.count;
     return true;
-}
-
-bool correlators_build(Correlators *correlators, Algebra *algebra, Error *error)
-{
-    *correlators = (Correlators){0};
-    return list_products(correlators, algebra, error);
-}
-
-bool correlators_count(Correlators *correlators, Algebra *algebra, Error *error)
-{
-    *correlators = (Correlators){.covariance.is_only_counted = true, .commutator.is_only_counted = true};
-    return list_products(correlators, algebra, error);
 }
 
 static void sum_list(const ContributionList *list, size_t count, const double *weights,

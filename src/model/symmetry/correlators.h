@@ -29,11 +29,9 @@ typedef struct {
  * overlap, the list for C grows as the cube of the number of products. */
 CurvatureKind correlators_affordable(const Algebra *algebra);
 
-/* Builds the lists, and adds the words that they need to the algebra. */
-bool correlators_build(Correlators *correlators, Algebra *algebra, Error *error);
-
-/* Like correlators_build, but only counts the entries of the lists. */
-bool correlators_count(Correlators *correlators, Algebra *algebra, Error *error);
+/* Builds the lists, and adds the words that they need to the algebra. With `only_counts`, the lists get their
+ * lengths but no entries. */
+bool correlators_build(Correlators *correlators, Algebra *algebra, bool only_counts, Error *error);
 
 /* Fills count x count matrices. G is not yet centred: it lacks -<Fi><Fj>. */
 void correlators_evaluate(const Correlators *correlators, size_t count, const double *weights,

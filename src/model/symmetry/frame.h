@@ -8,7 +8,7 @@
 #include "model/symmetry/word.h"
 
 /* The most bits of a frame. No machine has the time for more than 2^48 states. */
-enum { FRAME_MAX_BITS = 48 };
+enum { MOST_FRAME_BITS = 48 };
 
 typedef struct {
     int qubits; /* bits 0 .. qubits - 1 of a word */
@@ -25,7 +25,7 @@ void frame_of_sites(Frame *frame, int sites);
 bool frame_find(Frame *frame, const Pauli *paulis, size_t count, Error *error);
 
 /* Writes pauli = sign * word and returns the sign. Returns 0 if the product is outside the algebra, so
- * that its thermal average is 0. Needs bits <= FRAME_MAX_BITS. */
+ * that its thermal average is 0. Needs bits <= MOST_FRAME_BITS. */
 int frame_express(const Frame *frame, const Pauli *pauli, Word *word);
 
 /* The inverse of frame_express: writes word = sign * pauli and returns the sign. */

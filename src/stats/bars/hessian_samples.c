@@ -1,6 +1,7 @@
 #include "stats/bars/hessian_samples.h"
 
-#include "base/vector.h"
+#include <math.h>
+
 #include "engine/sampling.h"
 
 /* In core-seconds: an exact Hessian may always cost the first, and a sampled one the second. */

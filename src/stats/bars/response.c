@@ -15,6 +15,9 @@ static const double DIFFERENCE_STEP = 2e-7;
  * a device in all. */
 static const double CHEAP_WORK = 0.03, SIMULATION_WORK = 300;
 
+/* The most vectors of a stochastic trace that only gives correlations or a rough Hessian. */
+enum { FEW_SAMPLES = 2 * PILOT_SAMPLES };
+
 /* The progress of the finite differences. */
 typedef struct {
     int64_t evaluations; /* the search's count when these began; a different count makes them outdated */
@@ -35,10 +38,13 @@ typedef struct {
     size_t count, observed, samples;
 } ResponseContext;
 
-static bool evaluate(const ResponseContext *context, const double *lambda, AveragesRequest request,
-                     Averages *averages, Error *error)
+/* Evaluates at the solution, with `samples` random vectors if the engine samples. */
+static bool evaluate(const ResponseContext *context, unsigned wants, size_t samples, Averages *averages,
+                     Error *error)
 {
-    return evaluator_averages(&context->evaluator, lambda, request, averages, error);
+    const AveragesRequest request =
+        sampling_request(context->evaluator.engine, (AveragesRequest){.wants = wants}, samples);
+    return evaluator_averages(&context->evaluator, context->search->lambda, request, averages, error);
 }
 
 /* Computes the next row of the table. Row 0 has the averages of the terms and the observables, and row 1 +
@@ -51,11 +57,10 @@ static bool fill_row(const ResponseContext *context, FiniteDifferences *state, d
     const double step = row ? DIFFERENCE_STEP / search->spectra->scale[row - 1] : 0;
     vector_copy(lambda, search->lambda, count);
     lambda[row ? row - 1 : 0] += step;
+    const AveragesRequest request = {.wants =
+                                         (row ? 0 : WANT_HESSIAN) | (context->observed ? WANT_OBSERVED : 0)};
     Averages averages;
-    TRY(evaluate(
-        context, lambda,
-        (AveragesRequest){.wants = (row ? 0 : WANT_HESSIAN) | (context->observed ? WANT_OBSERVED : 0)},
-        &averages, error));
+    TRY(evaluator_averages(&context->evaluator, lambda, request, &averages, error));
     for (size_t i = state->has_hessian ? count : 0; i < width; i++) {
         const double value = i < count ? averages.values[i] : averages.observed[i - count];
         table[row * width + i] = row ? (value - table[i]) / step : value;
@@ -70,16 +75,13 @@ static bool read_table(const ResponseContext *context, const double *table, Erro
 {
     Response *response = context->response;
     const Search *search = context->search;
-    const size_t count = context->count, width = count + context->observed;
+    const size_t count = context->count, observed = context->observed, width = count + observed;
     response->hessian = ALLOC(&response->pool, double, count *count);
-    response->observed = context->observed
-                             ? pool_copy(&response->pool, table + count, context->observed, sizeof(double))
-                             : NULL;
-    response->observed_jacobian = ALLOC(&response->pool, double, count * context->observed);
+    response->observed = observed ? pool_copy(&response->pool, table + count, observed, sizeof *table) : NULL;
+    response->observed_jacobian = ALLOC(&response->pool, double, count *observed);
     TRY(pool_check(&response->pool, error));
     for (size_t j = 0; j < count; j++) {
-        vector_copy(response->observed_jacobian + j * context->observed, table + (1 + j) * width + count,
-                    context->observed);
+        vector_copy(response->observed_jacobian + j * observed, table + (1 + j) * width + count, observed);
         for (size_t i = 0; i < count; i++) {
             const double mean = (table[(1 + j) * width + i] + table[(1 + i) * width + j]) / 2;
             const bool is_known = search_is_active(search, i) && search_is_active(search, j);
@@ -150,13 +152,10 @@ static double *open_sampling_state(const Search *search, Record *record)
 static bool measure_observed(const ResponseContext *context, double *sampling, Error *error)
 {
     Response *response = context->response;
-    const Engine *engine = context->evaluator.engine;
     double *values = sampling + SAMPLING_OBSERVED, *noise = values + context->observed;
     if (!sampling[SAMPLING_HAS_OBSERVED]) {
         Averages averages;
-        TRY(evaluate(context, context->search->lambda,
-                     sampling_request(engine, (AveragesRequest){.wants = WANT_OBSERVED}, context->samples),
-                     &averages, error));
+        TRY(evaluate(context, WANT_OBSERVED, context->samples, &averages, error));
         vector_copy(values, averages.observed, context->observed);
         if (averages.observed_noise)
             vector_copy(noise, averages.observed_noise, context->observed);
@@ -177,20 +176,16 @@ static bool measure_noise(const ResponseContext *context, Error *error)
     double *covariance = record_optional(context->record, KEPT_NOISE, ENTRY_REAL, count * count);
     if (!covariance || covariance[0] != search->noise[0] * search->noise[0]) {
         Averages averages;
-        TRY(evaluate(context, search->lambda,
-                     sampling_request(context->evaluator.engine, (AveragesRequest){.wants = WANT_NOISE},
-                                      size_min(context->samples, (size_t)2 * PILOT_SAMPLES)),
-                     &averages, error));
+        TRY(evaluate(context, WANT_NOISE, size_min(context->samples, FEW_SAMPLES), &averages, error));
         covariance = record_put(context->record, KEPT_NOISE, ENTRY_REAL, TABLE(count, count), NULL);
         TRY(record_check(context->record, error));
         for (size_t i = 0; averages.noise && i < count; i++)
-            for (size_t j = 0; j < count; j++)
-                covariance[i * count + j] =
-                    search->noise[i] * search->noise[j] *
-                    (i == j ? 1
-                     : averages.noise[i] * averages.noise[j] > 0
-                         ? averages.noise_covariance[i * count + j] / (averages.noise[i] * averages.noise[j])
-                         : 0);
+            for (size_t j = 0; j < count; j++) {
+                const double product = averages.noise[i] * averages.noise[j];
+                const double correlation =
+                    product > 0 ? averages.noise_covariance[i * count + j] / product : 0;
+                covariance[i * count + j] = search->noise[i] * search->noise[j] * (i == j ? 1 : correlation);
+            }
     }
     context->response->noise_covariance =
         pool_copy(&context->response->pool, covariance, count * count, sizeof(double));
@@ -202,11 +197,8 @@ static bool measure_rough_hessian(const ResponseContext *context, Error *error)
 {
     Response *response = context->response;
     const Search *search = context->search;
-    const AveragesRequest request =
-        sampling_request(context->evaluator.engine, (AveragesRequest){.wants = WANT_CURVATURE},
-                         size_min(context->samples, (size_t)2 * PILOT_SAMPLES));
     Averages averages;
-    TRY(evaluate(context, search->lambda, request, &averages, error));
+    TRY(evaluate(context, WANT_CURVATURE, size_min(context->samples, FEW_SAMPLES), &averages, error));
     if (averages.curvature_kind == CURVATURE_NONE)
         return true;
     response->is_rough = averages.curvature_kind != CURVATURE_EXACT;
@@ -225,7 +217,7 @@ static bool measure_by_samples(const ResponseContext *context, size_t samples, E
     const AveragesRequest request = {.wants = WANT_SAMPLED_HESSIAN | (observed ? WANT_OBSERVED : 0),
                                      .samples = samples};
     Averages averages;
-    TRY(evaluate(context, context->search->lambda, request, &averages, error));
+    TRY(evaluator_averages(&context->evaluator, context->search->lambda, request, &averages, error));
     if (averages.curvature_kind == CURVATURE_NONE)
         return true;
     response->samples = samples;

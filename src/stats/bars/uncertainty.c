@@ -32,21 +32,19 @@ static bool diagonalise_hessian(const ErrorAnalysis *analysis, const double *hes
 {
     const Search *search = analysis->search;
     const size_t count = search->count;
+    double *vectors = analysis->basis.vectors, *curvatures = analysis->basis.curvatures;
     for (size_t i = 0; i < count; i++)
         for (size_t j = 0; j < count; j++)
-            analysis->basis.vectors[i * count + j] =
-                search_is_active(search, i) && search_is_active(search, j) ? hessian[i * count + j]
-                : i == j                                                   ? -1
-                                                                           : 0;
-    TRY(small_eigen(analysis->basis.vectors, analysis->basis.curvatures, count, error));
+            vectors[i * count + j] = search_is_active(search, i) && search_is_active(search, j)
+                                         ? hessian[i * count + j]
+                                         : -(i == j);
+    TRY(small_eigen(vectors, curvatures, count, error));
     for (size_t a = 0; a < count; a++) {
         double null_part = 0;
         for (size_t n = 0; n < search->spectra->null_count; n++)
-            null_part += pow(
-                vector_dot(search->spectra->null + n * count, analysis->basis.vectors + a * count, count), 2);
-        analysis->basis.curvatures[a] = analysis->basis.curvatures[a] < -0.5 || null_part > 0.999
-                                            ? INFINITY
-                                            : fmax(fabs(analysis->basis.curvatures[a]), 1e-15);
+            null_part += pow(vector_dot(search->spectra->null + n * count, vectors + a * count, count), 2);
+        curvatures[a] =
+            curvatures[a] < -0.5 || null_part > 0.999 ? INFINITY : fmax(fabs(curvatures[a]), 1e-15);
     }
     return true;
 }

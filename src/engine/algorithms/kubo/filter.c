@@ -32,6 +32,6 @@ bool filter_expand(double *coefficients, size_t degree, double half_width, Error
     small_product(half_done, cosines, values, order, nodes, nodes);
     for (size_t i = 0; i < order * order; i++)
         coefficients[i] = 0;
-    small_add_table(coefficients, half_done, order, cosines, order, nodes);
+    small_add_table(coefficients, 1, half_done, order, cosines, order, nodes);
     return true;
 }

@@ -72,7 +72,7 @@ static void sum_over_pairs(const TransitionSum *self, const Matrix *matrices, si
         for (size_t i = 0; i < count; i++)
             if (matrices[i].data)
                 fill_products(observable, &matrices[i], column, self->products + i * rows);
-        small_add_table(self->table, self->differences, self->count, self->products, count, rows);
+        small_add_table(self->table, 1, self->differences, self->count, self->products, count, rows);
     }
 }
 
