@@ -34,8 +34,8 @@ typedef struct {
     const char *name;          /* NULL to have an exact engine chosen */
     const Eigensolver *solver; /* NULL to have one chosen */
     const Kernel *kernel;
-    unsigned
-        requests; /* the engine must answer a kind whose bit 1 << kind is set; 0 means REQUEST_AVERAGES */
+    /* The engine must answer a kind whose bit 1 << kind is set; 0 means REQUEST_AVERAGES. */
+    unsigned requests;
     bool ignores_symmetry;
     bool needs_parts, needs_curvature; /* WANT_PARTS and WANT_CURVATURE will be asked for */
     /* the problem is one of many clusters, whose search starts near its solution */
@@ -71,20 +71,21 @@ typedef struct Engine Engine;
 /* Answers a request. It is collective, and all ranks agree on its success. */
 typedef bool EngineAnswer(Engine *engine, EngineCall *call, Error *error);
 
-typedef struct {
+typedef struct EngineType {
     const char *name;  /* several tables, for different kinds of problem, may share a name */
     bool is_exact;     /* --engine auto may choose it, and a resumed run may change to it */
     bool is_sampled;   /* its averages are over random vectors or Monte Carlo sweeps, and have noise */
     bool is_external;  /* the user's device: it gives no curvature, and new noise in each evaluation */
     bool is_expansion; /* its averages are sums over linked clusters */
     bool takes_eigensolver;
+    const struct TraceMethod *method; /* for an engine of algorithms/thermal/driver.h; otherwise NULL */
 
     /* Refuses a problem of a kind that the engine cannot solve at any size. NULL if it takes every problem
      * that makes one of its requests. */
     bool (*takes)(const Problem *problem, Error *error);
     /* Fills in the time and memory. NULL if those are known only once the engine is open; `open` then
      * refuses what is too large. */
-    bool (*cost)(const Demand *demand, Plan *plan, Error *error);
+    bool (*cost)(const struct EngineType *type, const Demand *demand, Plan *plan, Error *error);
 
     /* These are collective, and all ranks agree on their success. `evaluate` answers REQUEST_AVERAGES, and
      * `answers` the other kinds. An engine leaves NULL those that it does not answer. */
@@ -112,6 +113,7 @@ struct Engine { /* Set by the caller of engine_open */
      * engine. */
     const Planner *planner;
     const EngineType *type;
+    Demand demand;     /* of an evaluation with one sample */
     double memory;     /* the bytes that a rank may use; the caller may set it */
     double work;       /* rough core-seconds of an evaluation, or of one sample */
     double pilot_work; /* the same for an evaluation with PILOT_SAMPLES, if the engine samples */

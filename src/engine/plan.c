@@ -9,10 +9,9 @@ static const double LONGEST_UNASKED_SECONDS = 7200;
 
 static bool can_index(const Plan *plan)
 {
+    const int ranks = plan->grid.rows * plan->grid.columns;
     return !plan->solver ||
-           eigensolver_can_index(plan->solver,
-                                 plan->order * plan->order / (plan->grid.rows * plan->grid.columns),
-                                 !plan->is_real);
+           eigensolver_can_index(plan->solver, plan->order * plan->order / ranks, !plan->is_real);
 }
 
 bool plan_fits(const Plan *plan, double memory)

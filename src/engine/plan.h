@@ -5,6 +5,9 @@
 
 #include "linalg/eigensolvers/eigensolver.h"
 
+/* The memory of the program itself, its libraries and MPI's buffers. */
+#define BASE_BYTES 26e6
+
 typedef struct {
     const char *engine;
     double work;        /* core-seconds of an evaluation, on a 2.5 GHz core with AVX2 */

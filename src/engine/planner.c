@@ -101,7 +101,7 @@ bool planner_choose(const Demand *demand, double memory, const EngineType **type
     *type = NULL;
     for (size_t i = 0; (candidate = next_candidate(&i, demand->problem, demand->options, error)); i++) {
         Plan own = {0};
-        TRY(!candidate->cost || candidate->cost(demand, &own, error));
+        TRY(!candidate->cost || candidate->cost(candidate, demand, &own, error));
         own.engine = candidate->name;
         if (!*type || is_better(&own, plan, memory)) {
             *type = candidate;
@@ -120,6 +120,7 @@ static bool choose_and_check(Engine *engine, Error *error)
                      .samples = 1,
                      .memory = engine->memory};
     Plan plan = {0};
+    engine->demand = demand;
     TRY(planner_choose(&demand, engine->memory, &engine->type, &plan, error));
     demand.counts_curvature =
         options->needs_curvature && plan.bytes + most_curvature_bytes(&plan) > engine->memory;
@@ -132,16 +133,15 @@ static bool choose_and_check(Engine *engine, Error *error)
     memcpy(engine->symmetry, plan.symmetry, sizeof plan.symmetry);
     Plan pilot = plan;
     demand.samples = PILOT_SAMPLES;
-    TRY(!plan.samples || engine->type->cost(&demand, &pilot, error));
+    TRY(!plan.samples || engine->type->cost(engine->type, &demand, &pilot, error));
     engine->pilot_work = pilot.work;
     return plan_check(&plan, demand.ranks, engine->memory, options->name, error);
 }
 
-const Planner the_planner = {planner_choose, engine_open, engine_close};
-
 bool engine_open(Engine *engine, Error *error)
 {
-    engine->planner = &the_planner;
+    static const Planner planner = {planner_choose, engine_open, engine_close};
+    engine->planner = &planner;
     return (engine->memory > 0 || plan_memory(engine->comm, &engine->memory, error)) &&
            comm_agree(engine->comm, choose_and_check(engine, error), error) &&
            engine->type->open(engine, error);

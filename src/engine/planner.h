@@ -19,6 +19,4 @@ bool planner_choose(const Demand *demand, double memory, const EngineType **type
 bool engine_open(Engine *engine, Error *error);
 void engine_close(Engine *engine);
 
-extern const Planner the_planner;
-
 #endif

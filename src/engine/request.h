@@ -12,12 +12,11 @@ typedef enum {
     REQUEST_CURVES,           /* thermodynamic curves and their Jacobian: CurveRequest -> CurveAnswer */
     REQUEST_PSEUDOLIKELIHOOD, /* the pseudolikelihood of shots and its derivatives: ClassicalRequest ->
                                  ClassicalResult */
-    REQUEST_MOMENTS,  /* sampled means and covariances of classical terms: ClassicalRequest -> ClassicalResult
-                       */
-    REQUEST_AVERAGES, /* ln Z and the thermal averages of the terms: AveragesRequest -> Averages */
-    REQUEST_EXTRA_RESULTS,  /* the engine adds results of its own to the record; no arguments or result */
-    REQUEST_FIRST_GUESS,    /* lambda from a short inverse expansion: GuessRequest -> FirstGuess */
-    REQUEST_INVERSE_SERIES, /* begins an inverse linked-cluster expansion: SeriesRequest; no result */
+    REQUEST_MOMENTS,          /* sampled moments of classical terms: ClassicalRequest -> ClassicalResult */
+    REQUEST_AVERAGES,         /* ln Z and the thermal averages of the terms: AveragesRequest -> Averages */
+    REQUEST_EXTRA_RESULTS,    /* the engine adds results of its own to the record; no arguments or result */
+    REQUEST_FIRST_GUESS,      /* lambda from a short inverse expansion: GuessRequest -> FirstGuess */
+    REQUEST_INVERSE_SERIES,   /* begins an inverse linked-cluster expansion: SeriesRequest; no result */
     REQUEST_KINDS
 } RequestKind;
 

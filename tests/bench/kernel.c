@@ -53,7 +53,7 @@ bool measure_kernel(const Comm *comm, Problem *problem, const char *name, Error 
     Stencil stencil;
     TRY(algebra_build(&algebra, problem, true, error) && kernel_find(name, &kernel, error) &&
         stencil_build(&stencil, &pool, algebra.set.words, algebra.active, algebra.frame.qubits,
-                      !algebra.is_real, error));
+                      !algebra.is_real, STENCIL_WHOLE, error));
     char *panels = pool_alloc(&pool, 2 * stencil.rows + 20, ROW_BYTES);
     StencilStep step = {.stencil = &stencil,
                         .table = ALLOC(&pool, double, stencil.slot_count),

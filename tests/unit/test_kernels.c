@@ -56,7 +56,8 @@ static bool make_sample(KernelSample *sample, int qubits, bool is_complex, Preci
         word.z ^= !is_complex && word_turns(word) % 2 ? word.x & -word.x : 0;
         sample->words[w] = word;
     }
-    TRY(stencil_build(&sample->stencil, &sample->pool, sample->words, WORDS, qubits, is_complex, &error));
+    TRY(stencil_build(&sample->stencil, &sample->pool, sample->words, WORDS, qubits, is_complex,
+                      STENCIL_WHOLE, &error));
     sample->size = sample->stencil.rows * sample->lanes;
     sample->panel = ALLOC(&sample->pool, double, sample->size);
     sample->image = ALLOC(&sample->pool, double, sample->size);

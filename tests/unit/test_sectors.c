@@ -412,7 +412,8 @@ static bool sum_series(TestRing *ring, Comm sharing, size_t samples, double accu
     const Plan plan = {.samples = samples};
     Trace trace = {.seed = 3, .request = {.wants = WANT_VARIANCE, .accuracy = accuracy}, .plan = &plan};
     ThermalSums sums;
-    SeriesTrace series = {.trace = &trace, .sums = &sums};
+    trace.sums = &sums;
+    SeriesTrace series = {.trace = &trace};
     bool success = open_sector(ring, sharing, &series.sector) &&
                    open_sums(&sums, &series.sector, 0, samples * (TERMS + 1), &pool);
     const OperatorExpansions *terms = series.sector.terms;

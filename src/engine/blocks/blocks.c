@@ -36,19 +36,24 @@ static Plan plan_typicality(const void *system)
     return costs_of_series(&self->magnet, &self->demand, self->demand.samples);
 }
 
-static bool trace_densely(const Trace *trace, ThermalSums *sums, Error *error)
+static bool trace_densely(const Trace *trace, Error *error)
 {
-    return (trace->plan->is_classical ? blocks_trace_classically : blocks_trace_by_diagonalising)(trace, sums,
-                                                                                                  error);
+    return trace->plan->is_classical ? blocks_trace_classically(trace, error)
+                                     : blocks_trace_by_diagonalising(trace, error);
 }
 
-static const TraceMethod by_diagonalising = {.plan = plan_dense, .add_sums = trace_densely};
-static const TraceMethod by_basis_states = {.plan = plan_chebyshev,
+static const SpinRepresentation block_representation;
+static const TraceMethod by_diagonalising = {
+    .representation = &block_representation, .plan = plan_dense, .add_sums = trace_densely};
+static const TraceMethod by_basis_states = {.representation = &block_representation,
+                                            .plan = plan_chebyshev,
                                             .add_sums = blocks_trace_by_series,
                                             .is_series = true,
                                             .fallback = &by_diagonalising};
-static const TraceMethod by_samples = {
-    .plan = plan_typicality, .add_sums = blocks_trace_by_series, .is_series = true};
+static const TraceMethod by_samples = {.representation = &block_representation,
+                                       .plan = plan_typicality,
+                                       .add_sums = blocks_trace_by_series,
+                                       .is_series = true};
 
 static bool takes(const Problem *problem, Error *error)
 {
@@ -62,11 +67,13 @@ static bool takes_large_spins(const Problem *problem, Error *error)
            (problem->spins.count || REFUSE(error, "spins 1/2 have a quicker engine"));
 }
 
-static double count_strings(const TermList *terms)
+static double count_strings(const Problem *problem)
 {
+    const TermList *lists[] = {&problem->terms, &problem->prior, &problem->observed};
     double count = 0;
-    for (size_t p = 0; p < terms_products(terms) && count <= MOST_SEARCHED_STRINGS; p++)
-        count += pauli_string_count(&terms->pauli[p]);
+    for (size_t l = 0; l < COUNT_OF(lists); l++)
+        for (size_t p = 0; p < terms_products(lists[l]) && count <= MOST_SEARCHED_STRINGS; p++)
+            count += pauli_string_count(&lists[l]->pauli[p]);
     return count;
 }
 
@@ -77,10 +84,7 @@ static bool is_symmetry_worth_seeking(const Demand *demand)
     return !demand->options->ignores_symmetry &&
            (!demand->options->is_inner || problem->sites >= LEAST_CLUSTER_SITES) &&
            (!demand->options->needs_curvature || problem->count <= MOST_HESSIAN_TERMS) &&
-           count_strings(&problem->terms) + count_strings(&problem->prior) +
-                   count_strings(&problem->observed) <=
-               MOST_SEARCHED_STRINGS &&
-           magnet_check_size(problem, &ignored);
+           count_strings(problem) <= MOST_SEARCHED_STRINGS && magnet_check_size(problem, &ignored);
 }
 
 static void close_system(void *system)
@@ -92,9 +96,10 @@ static void close_system(void *system)
 }
 
 /* An infinite cost leaves the problem to the engines for Pauli words. */
-static bool find_cost(const TraceMethod *method, const Demand *demand, Plan *plan, Error *error)
+static bool find_cost(const EngineType *type, const Demand *demand, Plan *plan, Error *error)
 {
     AT_SCOPE_END(close_system) BlockSystem system = {.demand = *demand};
+    const TraceMethod *method = type->method;
     Magnet *magnet = &system.magnet;
     const bool has_large_spins = demand->problem->spins.count;
     *plan = (Plan){.work = INFINITY, .bytes = INFINITY};
@@ -122,22 +127,20 @@ static HessianCosts costs_of_hessian(const BlockSystem *self, const TraceMethod 
     const KuboJob job = {.operators = magnet->terms.count, .samples = 2};
     const bool has_exact = !method->is_series && job.operators <= MOST_HESSIAN_TERMS,
                needs_no_vectors = self->dense.is_classical || magnet_pivot_suffices(magnet, magnet->active);
-    return (HessianCosts){.exact = !has_exact         ? INFINITY
-                                   : needs_no_vectors ? self->dense.work
-                                                      : costs_of_exact_hessian(magnet),
-                          .a_sample =
-                              self->dense.is_classical
-                                  ? 0
-                                  : costs_of_kubo(magnet, &job, workload_norm(magnet->problem)).work / 2,
-                          .order = self->dense.order};
+    HessianCosts costs = {.exact = INFINITY, .order = self->dense.order};
+    if (has_exact)
+        costs.exact = needs_no_vectors ? self->dense.work : costs_of_exact_hessian(magnet);
+    if (!self->dense.is_classical)
+        costs.a_sample = costs_of_kubo(magnet, &job, workload_norm(magnet->problem)).work / 2;
+    return costs;
 }
 
-static bool open_system(void *system, Engine *engine, const Demand *demand, const TraceMethod *method,
-                        const TermList *absolutes, Error *error)
+static bool open_system(void *system, Engine *engine, const TermList *absolutes, Error *error)
 {
     BlockSystem *self = system;
     const Problem *problem = engine->problem;
-    self->demand = *demand;
+    const TraceMethod *method = engine->type->method;
+    self->demand = engine->demand;
     TRY(magnet_open(&self->magnet, problem, !engine->options.ignores_symmetry, error) &&
         magnet_complete(&self->magnet, absolutes, error) &&
         block_store_open(&self->store, &self->magnet, fmin(STORE_BYTES, engine->memory / 16), error) &&
@@ -188,7 +191,7 @@ static bool choose_sums(Trace *trace, Error *error)
 
 /* The matrices G and C of model/averages.h come from a second, coarse trace over a few random vectors. The
  * means that are subtracted from G are those of the same vectors. */
-static bool add_curvature(const Trace *exact, Pool *pool, Averages *averages, Error *error)
+static bool add_curvature(const Trace *exact, Averages *averages, Error *error)
 {
     const BlockSystem *self = exact->system;
     const size_t count = exact->problem->count;
@@ -205,8 +208,9 @@ static bool add_curvature(const Trace *exact, Pool *pool, Averages *averages, Er
     trace.measured_count = self->magnet.active;
     trace.hessian_size = 2 * count * count;
     ThermalSums sums;
+    trace.sums = &sums;
     bool is_accurate;
-    TRY(thermal_sum_series(&trace, &by_samples, pool, &sums, &is_accurate, error));
+    TRY(thermal_sum_series(&trace, &by_samples, &is_accurate, error));
     if (!is_accurate || !comm_is_root(trace.comm))
         return true;
     vector_scale(sums.all, 1 / sums.operators[0], sums.size);
@@ -226,11 +230,11 @@ static Plan plan_kubo(const Trace *trace, const KuboJob *job)
     return costs_of_kubo(&((const BlockSystem *)trace->system)->magnet, job, trace->norm);
 }
 
-static bool open_kubo_sector(const Trace *trace, const KuboJob *job, Sector *sector, Error *error)
+static bool open_kubo_sector(const Trace *trace, Sector *sector, Error *error)
 {
     const Magnet *magnet = &((const BlockSystem *)trace->system)->magnet;
-    return blocks_open_sector(trace, job->operators > magnet->terms.count ? magnet->count : magnet->active,
-                              sector, error);
+    const bool has_observed = trace->observed && trace->observed->count;
+    return blocks_open_sector(trace, has_observed ? magnet->count : magnet->active, sector, error);
 }
 
 static const SpinRepresentation block_representation = {.system_bytes = sizeof(BlockSystem),
@@ -243,43 +247,22 @@ static const SpinRepresentation block_representation = {.system_bytes = sizeof(B
                                                         .plan_kubo = plan_kubo,
                                                         .open_kubo_sector = open_kubo_sector};
 
-/* Defines the `cost` and `open` of an EngineType. */
-#define DEFINE_ENGINE_FUNCTIONS(method, cost_name, open_name)                 \
-    static bool cost_name(const Demand *demand, Plan *plan, Error *error)     \
-    {                                                                         \
-        return find_cost(&(method), demand, plan, error);                     \
-    }                                                                         \
-    static bool open_name(Engine *engine, Error *error)                       \
-    {                                                                         \
-        return thermal_open(engine, &block_representation, &(method), error); \
-    }
-
-DEFINE_ENGINE_FUNCTIONS(by_diagonalising, cost_dense, open_dense)
-DEFINE_ENGINE_FUNCTIONS(by_basis_states, cost_chebyshev, open_chebyshev)
-DEFINE_ENGINE_FUNCTIONS(by_samples, cost_typicality, open_typicality)
-
 const EngineType engine_dense_blocks = {.name = "dense",
                                         .is_exact = true,
                                         .takes_eigensolver = true,
                                         .takes = takes,
-                                        .cost = cost_dense,
-                                        .open = open_dense,
-                                        .evaluate = thermal_evaluate,
-                                        .close = thermal_close};
+                                        .cost = find_cost,
+                                        THERMAL_ENGINE(by_diagonalising)};
 
 const EngineType engine_chebyshev_blocks = {.name = "chebyshev",
                                             .is_exact = true,
                                             .takes = takes,
-                                            .cost = cost_chebyshev,
-                                            .open = open_chebyshev,
-                                            .evaluate = thermal_evaluate,
-                                            .close = thermal_close};
+                                            .cost = find_cost,
+                                            THERMAL_ENGINE(by_basis_states)};
 
 /* For spins 1/2 a seed must give the same random vectors in every release, so they stay with Pauli words. */
 const EngineType engine_typicality_blocks = {.name = "typicality",
                                              .is_sampled = true,
                                              .takes = takes_large_spins,
-                                             .cost = cost_typicality,
-                                             .open = open_typicality,
-                                             .evaluate = thermal_evaluate,
-                                             .close = thermal_close};
+                                             .cost = find_cost,
+                                             THERMAL_ENGINE(by_samples)};

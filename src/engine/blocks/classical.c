@@ -8,7 +8,6 @@ enum { CHUNK = 256 };
 
 typedef struct {
     const Trace *trace;
-    ThermalSums *sums;
     const Magnet *magnet;
     size_t states;
     SpinOperator *diagonals;
@@ -34,23 +33,23 @@ static bool sum_chunk(void *context, size_t chunk, Error *error)
     const ClassicalTrace *self = context;
     const Trace *trace = self->trace;
     const size_t count = size_min(CHUNK, self->states - chunk * CHUNK),
-                 terms = self->sums->hessian ? trace->terms->count : 0;
+                 terms = trace->sums->hessian ? trace->terms->count : 0;
     double weights[CHUNK] = {0};
     vector_fill(self->values, 0, trace->measured_count * CHUNK);
     for (size_t i = 0; i < count; i++)
         evaluate_operators(self, chunk * CHUNK + i, self->values + i);
     for (size_t o = 1; o < self->magnet->active; o++)
         vector_add(weights, trace->weights[o], self->values + o * CHUNK, count);
-    thermal_sums_weigh(self->sums, weights, count, 1);
+    thermal_sums_weigh(trace->sums, weights, count, 1);
     for (size_t o = 0; o < trace->measured_count; o++)
-        self->sums->operators[o] += vector_dot(weights, self->values + o * CHUNK, count);
+        trace->sums->operators[o] += vector_dot(weights, self->values + o * CHUNK, count);
     for (size_t i = 0; terms && i < count; i++) {
         const double root = sqrt(weights[i]);
         for (size_t j = 0; j < terms; j++)
             self->values[(1 + j) * CHUNK + i] *= root;
     }
     if (terms)
-        small_add_gram(self->sums->hessian, 1, self->values + CHUNK, terms, CHUNK);
+        small_add_gram(trace->sums->hessian, 1, self->values + CHUNK, terms, CHUNK);
     return true;
 }
 
@@ -73,11 +72,11 @@ static bool compile_diagonal_strings(ClassicalTrace *self, Pool *pool, Error *er
     return pool_check(pool, error);
 }
 
-bool blocks_trace_classically(const Trace *trace, ThermalSums *sums, Error *error)
+bool blocks_trace_classically(const Trace *trace, Error *error)
 {
     SCOPED_POOL(scratch);
-    ClassicalTrace self = {
-        .trace = trace, .sums = sums, .magnet = &((const BlockSystem *)trace->system)->magnet, .states = 1};
+    const BlockSystem *system = trace->system;
+    ClassicalTrace self = {.trace = trace, .magnet = &system->magnet, .states = 1};
     for (int site = 0; site < self.magnet->symmetry.sites; site++)
         self.states *= (size_t)self.magnet->symmetry.levels[site];
     return comm_agree(trace->comm, compile_diagonal_strings(&self, &scratch, error), error) &&

@@ -21,7 +21,7 @@ static const double USUAL_EVALUATIONS = 10;
 static const double ELEMENT_BYTES = 30, MOST_ROWS = 2e9;
 
 /* The mean number of matrix elements in a row of the product basis, for the first `count` operators. If
- * they are summed into one matrix, they fraction one diagonal. */
+ * they are summed into one matrix, they share one diagonal. */
 static double elements_a_row(const Magnet *magnet, size_t count, bool are_summed)
 {
     double elements = are_summed ? 1 : (double)count;
@@ -46,10 +46,8 @@ static double parts_of(const SectorLabel *sector)
 static double elements_in_sector(const Magnet *magnet, const SectorLabel *sector, double in_a_row)
 {
     const bool has_pairs = !(sector->stabiliser >> INVOLUTION_CONJUGATES & 1);
-    return sector->order * parts_of(sector) * in_a_row *
-           (has_pairs && magnet->symmetry.order > 1 ? 2
-            : has_pairs                             ? 1.5
-                                                    : 1);
+    const double pair_factor = magnet->symmetry.order > 1 ? 2 : 1.5;
+    return sector->order * parts_of(sector) * in_a_row * (has_pairs ? pair_factor : 1);
 }
 
 static double bytes_of_block(const SectorLabel *sector, double elements)
@@ -94,7 +92,7 @@ bool costs_of_dense(const Magnet *magnet, const Demand *demand, Plan *plan, Sect
     *plan = plan_outline(magnet, "Use more nodes, --engine chebyshev, --engine expansion for local terms, or "
                                  "--engine typicality for a statistical trace");
     plan->engine = "dense";
-    if (costs_are_classical(magnet, demand)) {
+    if (magnet->is_diagonal && !demand->options->solver) {
         add_classical_costs(magnet, demand, plan);
         return true;
     }
@@ -147,9 +145,8 @@ Plan costs_of_series(const Magnet *magnet, const Demand *demand, size_t samples)
         samples ? "Use fewer ranks on a node, or --engine expansion for local terms"
                 : "Use --engine expansion for local terms, or --engine typicality for a statistical trace");
     const bool is_fit = !problem_is_forward(demand->problem);
-    const double degree = chebyshev_usual_degree(workload_norm(demand->problem), samples  ? 1e-3
-                                                                                 : is_fit ? 1e-4
-                                                                                          : 0),
+    const double norm = workload_norm(demand->problem), exact_accuracy = is_fit ? 1e-4 : 0;
+    const double degree = chebyshev_usual_degree(norm, samples ? 1e-3 : exact_accuracy),
                  of_k = elements_a_row(magnet, magnet->active, true),
                  measured = elements_a_row(magnet, magnet->count, false);
     double set_up = 0, all_panels = 0;
@@ -166,10 +163,10 @@ Plan costs_of_series(const Magnet *magnet, const Demand *demand, size_t samples)
         plan.work +=
             own_set_up / (samples == 1 ? DOUBLE_LANES : 1) +
             panels * element_seconds * elements_in_sector(magnet, sector, degree * (of_k + 3) + measured);
-        plan.bytes =
-            fmax(plan.bytes, bytes_of_block(sector, elements_in_sector(magnet, sector, of_k + measured)) +
-                                 (4 * ROW_BYTES + 16 * is_fit * (double)magnet->active) * sector->order *
-                                     parts_of(sector));
+        const double row_bytes = 4 * ROW_BYTES + 16 * is_fit * (double)magnet->active,
+                     block_bytes =
+                         bytes_of_block(sector, elements_in_sector(magnet, sector, of_k + measured));
+        plan.bytes = fmax(plan.bytes, block_bytes + row_bytes * sector->order * parts_of(sector));
     }
     /* Every rank that works on a sector has to set it up. */
     set_up = fmin(set_up, plan.work);
@@ -186,19 +183,18 @@ Plan costs_of_kubo(const Magnet *magnet, const KuboJob *job, double norm)
     Plan plan = plan_outline(magnet, NULL);
     for (const SectorLabel *sector = magnet->sectors; sector < magnet->sectors + magnet->sector_count;
          sector++) {
-        const double step = ELEMENT_SECONDS * elements_in_sector(magnet, sector, of_k);
+        const double step = ELEMENT_SECONDS * elements_in_sector(magnet, sector, of_k),
+                     terms = ELEMENT_SECONDS * elements_in_sector(magnet, sector, of_all);
         const KuboSectorCosts costs = {.order = sector->order,
                                        .parts = parts_of(sector),
                                        .half_width = USUAL_WIDTH * norm,
                                        .lanes = DOUBLE_LANES,
                                        .step_seconds = step,
                                        .apply_seconds = step,
-                                       .terms_seconds =
-                                           ELEMENT_SECONDS * elements_in_sector(magnet, sector, of_all)};
+                                       .terms_seconds = terms};
         plan.work += kubo_work(job, &costs);
-        plan.bytes =
-            fmax(plan.bytes, kubo_bytes(job, &costs) +
-                                 bytes_of_block(sector, elements_in_sector(magnet, sector, of_k + of_all)));
+        const double elements = elements_in_sector(magnet, sector, of_k + of_all);
+        plan.bytes = fmax(plan.bytes, kubo_bytes(job, &costs) + bytes_of_block(sector, elements));
     }
     return plan;
 }

@@ -6,12 +6,6 @@
 #include "engine/schedule/schedule.h"
 #include "model/blocks/magnet.h"
 
-/* Whether the engine dense only sums over product states, because the Hamiltonian is diagonal. */
-static inline bool costs_are_classical(const Magnet *magnet, const Demand *demand)
-{
-    return magnet->is_diagonal && !demand->options->solver;
-}
-
 /* The plan for diagonalising. This also assigns the sectors to ranks; the caller frees the schedule's
  * pool. */
 bool costs_of_dense(const Magnet *magnet, const Demand *demand, Plan *plan, SectorSchedule *schedule,

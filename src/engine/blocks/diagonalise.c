@@ -10,11 +10,6 @@
 /* A sampled Hessian may take SAMPLED_CUBES order^3 + FREE_WORK multiply-adds in each block. */
 static const double SAMPLED_CUBES = 3, FREE_WORK = 3e6;
 
-typedef struct {
-    const Trace *trace;
-    ThermalSums *sums;
-} BlockDiagonalisation;
-
 static double states_for_hessian(const Trace *trace, double order)
 {
     const double terms = (double)trace->terms->count,
@@ -24,23 +19,22 @@ static double states_for_hessian(const Trace *trace, double order)
 
 static bool trace_by_eigenvectors(void *context, const Assignment *assignment, Error *error)
 {
-    const BlockDiagonalisation *self = context;
+    const Trace *trace = context;
     AT_SCOPE_END(sector_close) Sector sector;
-    TRY(comm_agree(&assignment->grid->comm,
-                   blocks_open_sector(self->trace, self->trace->measured_count, &sector, error) &&
-                       sector_select(&sector, assignment->sector, error),
-                   error));
-    const HessianSampling sampling = {states_for_hessian(self->trace, (double)sector.order), true};
+    const bool is_selected = blocks_open_sector(trace, trace->measured_count, &sector, error) &&
+                             sector_select(&sector, assignment->sector, error);
+    TRY(comm_agree(&assignment->grid->comm, is_selected, error));
+    const HessianSampling sampling = {states_for_hessian(trace, (double)sector.order), true};
     return dense_trace_add(&sector, assignment_fit_grid(assignment, sector.order), assignment->solver,
-                           sampling, self->sums, error);
+                           sampling, trace->sums, error);
 }
 
 /* Within the block, operator o is slopes[o] times the pivot, plus a constant. */
 static bool trace_by_pivot(void *context, const Assignment *assignment, Error *error)
 {
     SCOPED_POOL(scratch);
-    const Trace *trace = ((const BlockDiagonalisation *)context)->trace;
-    ThermalSums *sums = ((const BlockDiagonalisation *)context)->sums;
+    const Trace *trace = context;
+    ThermalSums *sums = trace->sums;
     BlockSystem *system = trace->system;
     const Magnet *magnet = &system->magnet;
     const SectorLabel *label = &magnet->sectors[assignment->sector];
@@ -79,11 +73,10 @@ static bool trace_by_pivot(void *context, const Assignment *assignment, Error *e
     return true;
 }
 
-bool blocks_trace_by_diagonalising(const Trace *trace, ThermalSums *sums, Error *error)
+bool blocks_trace_by_diagonalising(const Trace *trace, Error *error)
 {
     BlockSystem *system = trace->system;
-    const bool pivot_suffices = magnet_pivot_suffices(&system->magnet, trace->measured_count);
-    return rank_groups_work(&system->groups, trace->comm, trace->monitor,
-                            pivot_suffices ? trace_by_pivot : trace_by_eigenvectors,
-                            &(BlockDiagonalisation){trace, sums}, error);
+    SectorWork *work = magnet_pivot_suffices(&system->magnet, trace->measured_count) ? trace_by_pivot
+                                                                                     : trace_by_eigenvectors;
+    return rank_groups_work(&system->groups, trace->comm, trace->monitor, work, (void *)trace, error);
 }

@@ -8,7 +8,7 @@
 
 /* The costs of the blocks are laid end to end, and cut into equal units of work. */
 typedef struct {
-    SeriesTrace series;
+    SeriesTrace *series;
     double total_cost;
     size_t units;
 } BlockSeries;
@@ -44,7 +44,7 @@ static void add_curvature_of_lane(SeriesTrace *series, const CurvatureWork *work
     const StoredBlock *block = &((const BlockSystem *)series->trace->system)->store.blocks[sector->number];
     const size_t count = sector->terms->count, rows = sector->rows;
     const double *thermal = series->panels[THERMAL_PANEL], *scaled = series->panels[SPARE_PANEL];
-    double *terms = series->panels[START_PANEL], *hessian = series->sums->hessian;
+    double *terms = series->panels[START_PANEL], *hessian = series->trace->sums->hessian;
     for (size_t row = 0; row < rows; row++) {
         work->panel[2 * row] = thermal[row * DOUBLE_LANES + own_lane];
         work->panel[2 * row + 1] = scaled[row * DOUBLE_LANES + own_lane];
@@ -64,7 +64,7 @@ static void add_curvature_of_lane(SeriesTrace *series, const CurvatureWork *work
                 *commuted = work->panel[row * DOUBLE_LANES + lane] - *commuted;
             }
     }
-    const double factor = series->share * thermal_sums_raise_shift(series->sums, sector->bounds.top);
+    const double factor = series->share * thermal_sums_raise_shift(series->trace->sums, sector->bounds.top);
     small_add_gram(hessian, factor, work->images, count, rows);
     small_add_products(hessian + count * count, -factor * bounds_half_width(sector->bounds), work->commuted,
                        work->images, count, rows);
@@ -84,7 +84,7 @@ static bool add_with_curvature(SeriesTrace *series, Range vectors, Error *error)
         sector_step(sector, &(RecurrenceStep){.current = series->panels[THERMAL_PANEL],
                                               .next = series->panels[SPARE_PANEL],
                                               .gain = 0.5});
-        for (size_t lane = 0; lane < lanes && !series->sums->escaped_bounds; lane++)
+        for (size_t lane = 0; lane < lanes && !series->trace->sums->escaped_bounds; lane++)
             add_curvature_of_lane(series, &work, lane);
     }
     return true;
@@ -100,13 +100,13 @@ static bool trace_part_of_block(SeriesTrace *series, size_t number, double from,
     const Range vectors = {(size_t)round(from * panels) * DOUBLE_LANES,
                            size_min((size_t)round(to * panels) * DOUBLE_LANES, count)};
     return vectors.first >= vectors.end ||
-           (series->sums->hessian ? add_with_curvature : series_trace_add)(series, vectors, error);
+           (series->trace->sums->hessian ? add_with_curvature : series_trace_add)(series, vectors, error);
 }
 
 static bool trace_unit(void *context, size_t unit, Error *error)
 {
     BlockSeries *self = context;
-    const Trace *trace = self->series.trace;
+    const Trace *trace = self->series->trace;
     const Magnet *magnet = &((const BlockSystem *)trace->system)->magnet;
     const double start = self->total_cost * (double)unit / (double)self->units,
                  end = unit + 1 < self->units ? self->total_cost * (double)(unit + 1) / (double)self->units
@@ -116,23 +116,20 @@ static bool trace_unit(void *context, size_t unit, Error *error)
         const double cost = costs_of_sector(&magnet->sectors[number], trace->plan->samples),
                      from = fmax((start - before) / cost, 0), to = fmin((end - before) / cost, 1);
         before += cost;
-        TRY(from >= to || trace_part_of_block(&self->series, number, from, to, error));
+        TRY(from >= to || trace_part_of_block(self->series, number, from, to, error));
     }
     return true;
 }
 
-bool blocks_trace_by_series(const Trace *trace, ThermalSums *sums, Error *error)
+bool blocks_trace_by_series(const Trace *trace, Error *error)
 {
     const Magnet *magnet = &((const BlockSystem *)trace->system)->magnet;
-    BlockSeries self = {.series = {.trace = trace, .sums = sums, .first_stream = 1},
-                        .units = (size_t)trace->comm->size *
-                                 (size_t)ceil(fmin(fmax(trace->plan->seconds, 1), 1e6))};
+    const size_t rounds = (size_t)ceil(fmin(fmax(trace->plan->seconds, 1), 1e6));
+    AT_SCOPE_END(series_trace_close) SeriesTrace series = {.trace = trace, .first_stream = 1};
+    BlockSeries self = {.series = &series, .units = (size_t)trace->comm->size * rounds};
     for (size_t number = 0; number < magnet->sector_count; number++)
         self.total_cost += costs_of_sector(&magnet->sectors[number], trace->plan->samples);
-    const bool success =
-        comm_agree(trace->comm, blocks_open_sector(trace, trace->measured_count, &self.series.sector, error),
-                   error) &&
-        trace_share_units(trace, self.units, trace_unit, &self, error);
-    series_trace_close(&self.series);
-    return success;
+    const bool is_open = blocks_open_sector(trace, trace->measured_count, &series.sector, error);
+    return comm_agree(trace->comm, is_open, error) &&
+           trace_share_units(trace, self.units, trace_unit, &self, error);
 }

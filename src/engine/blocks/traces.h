@@ -22,13 +22,13 @@ static inline bool blocks_open_sector(const Trace *trace, size_t measured_count,
                              trace->weights, measured_count, error);
 }
 
-bool blocks_trace_by_diagonalising(const Trace *trace, ThermalSums *sums, Error *error);
+bool blocks_trace_by_diagonalising(const Trace *trace, Error *error);
 
 /* For a K that is diagonal in the product basis. */
-bool blocks_trace_classically(const Trace *trace, ThermalSums *sums, Error *error);
+bool blocks_trace_classically(const Trace *trace, Error *error);
 
 /* In place of a Hessian this gives two matrices: the covariance G of model/averages.h before the means are
  * subtracted, and a matrix that gives the double commutator C when its transpose is added. */
-bool blocks_trace_by_series(const Trace *trace, ThermalSums *sums, Error *error);
+bool blocks_trace_by_series(const Trace *trace, Error *error);
 
 #endif

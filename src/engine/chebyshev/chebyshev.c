@@ -13,9 +13,9 @@ static bool trace_basis_states(void *context, size_t unit, Error *error)
            series_trace_add(series, (Range){first, first + BLOCK_ROWS}, error);
 }
 
-static bool add_sums(const Trace *trace, ThermalSums *sums, Error *error)
+static bool add_sums(const Trace *trace, Error *error)
 {
-    AT_SCOPE_END(series_trace_close) SeriesTrace series = {.trace = trace, .sums = sums};
+    AT_SCOPE_END(series_trace_close) SeriesTrace series = {.trace = trace};
     const unsigned uses = PAULI_STEPS | PAULI_REACH | PAULI_TOTALS;
     return comm_agree(trace->comm, spins_open_sector(trace, COMM_ALONE, uses, &series.sector, error),
                       error) &&
@@ -31,23 +31,14 @@ static Plan plan_trace(const void *system)
     return plan;
 }
 
-static const TraceMethod chebyshev_method = {
-    .plan = plan_trace, .add_sums = add_sums, .is_series = true, .fallback = &dense_method};
-
-static bool cost(const Demand *demand, Plan *plan, Error *error)
-{
-    return spins_cost(&chebyshev_method, demand, plan, error);
-}
-
-static bool open_engine(Engine *engine, Error *error)
-{
-    return thermal_open(engine, &pauli_representation, &chebyshev_method, error);
-}
+static const TraceMethod chebyshev_method = {.representation = &pauli_representation,
+                                             .plan = plan_trace,
+                                             .add_sums = add_sums,
+                                             .is_series = true,
+                                             .fallback = &dense_method};
 
 const EngineType engine_chebyshev = {.name = "chebyshev",
                                      .is_exact = true,
                                      .takes = spins_check_problem,
-                                     .cost = cost,
-                                     .open = open_engine,
-                                     .evaluate = thermal_evaluate,
-                                     .close = thermal_close};
+                                     .cost = spins_cost,
+                                     THERMAL_ENGINE(chebyshev_method)};

@@ -5,11 +5,11 @@
 
 /* Limits on a chunk, so that it stays in the cache: the doubles in its feature arrays, and its 64-shot
  * words. */
-enum { MAX_DOUBLES = 1 << 17, MAX_WORDS = 8 };
+enum { MOST_DOUBLES = 1 << 17, MOST_WORDS = 8 };
 
 void chunk_open(Chunk *chunk, const Design *design, const ShotLoops *loops, Pool *pool)
 {
-    const size_t words = size_max(size_min(MAX_DOUBLES / 64 / design->feature_count, MAX_WORDS),
+    const size_t words = size_max(size_min(MOST_DOUBLES / 64 / design->feature_count, MOST_WORDS),
                                   design->is_dense ? 4 : 1),
                  room = 64 * words;
     *chunk = (Chunk){.design = design,
@@ -28,12 +28,12 @@ void chunk_open(Chunk *chunk, const Design *design, const ShotLoops *loops, Pool
 void chunk_set_couplings(Chunk *chunk, const double *slots)
 {
     chunk->couplings = slots;
-    /* Copies the spins of `count` rows into chunk->bits, and forms the products of several spins by
-     * exclusive or. */
     if (chunk->matrix)
         design_to_matrix(chunk->design, slots, chunk->matrix);
 }
 
+/* Copies the spins of `count` rows into chunk->bits, and forms the products of several spins by exclusive
+ * or. */
 static void load_bits(const Chunk *chunk, const PackedShots *records, size_t first, size_t stride,
                       size_t count)
 {

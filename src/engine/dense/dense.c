@@ -49,10 +49,9 @@ static Plan plan_on_grids(const Workload *workload, Plan plan, const Eigensolver
     const int sharing = plan.grid.rows * plan.grid.columns;
     plan.grids = (int)fmin(plan.sectors, floor((double)workload->ranks / sharing));
     plan.busy_ranks = plan.grids * sharing;
-    plan.seconds =
-        COLLECTIVES_SECONDS +
-        ceil(plan.sectors / plan.grids) *
-            (solver->is_distributed ? dense_shared_seconds(own_work, plan.order, sharing) : own_work);
+    const double seconds =
+        solver->is_distributed ? dense_shared_seconds(own_work, plan.order, sharing) : own_work;
+    plan.seconds = COLLECTIVES_SECONDS + ceil(plan.sectors / plan.grids) * seconds;
     plan.bytes = BASE_BYTES + (plan.is_real ? solver->real_shares : solver->complex_shares) * 8 * parts *
                                   plan.order * plan.order / sharing;
     return plan;
@@ -82,9 +81,9 @@ static Plan plan_diagonalising(const Workload *workload)
                                                                                : clamp(frame->bits, 0, 3));
     plan.remedy = "Use more nodes, --engine chebyshev, --engine expansion for local terms, or --engine "
                   "typicality for a statistical trace";
-    const double rows = plan.order * (plan.is_real ? 1 : 2),
-                 measuring =
-                     plan.order / DOUBLE_LANES * rows * workload->measured_groups * CACHED_ROW_SECONDS;
+    const double rows = plan.order * (plan.is_real ? 1 : 2);
+    const double measuring =
+        plan.order / DOUBLE_LANES * rows * workload->measured_groups * CACHED_ROW_SECONDS;
     plan.work = plan.sectors * (dense_work(plan.order, !plan.is_real) + measuring + 1e-5);
     return best_layout(workload, plan);
 }
@@ -98,28 +97,17 @@ static Plan plan_trace(const void *system)
     return plan;
 }
 
-static bool trace_dense(const Trace *trace, ThermalSums *sums, Error *error)
+static bool trace_dense(const Trace *trace, Error *error)
 {
-    return (trace->plan->is_classical ? trace_by_walsh : trace_by_diagonalising)(trace, sums, error);
+    return (trace->plan->is_classical ? trace_by_walsh : trace_by_diagonalising)(trace, error);
 }
 
-const TraceMethod dense_method = {.plan = plan_trace, .add_sums = trace_dense};
-
-static bool cost(const Demand *demand, Plan *plan, Error *error)
-{
-    return spins_cost(&dense_method, demand, plan, error);
-}
-
-static bool open_engine(Engine *engine, Error *error)
-{
-    return thermal_open(engine, &pauli_representation, &dense_method, error);
-}
+const TraceMethod dense_method = {
+    .representation = &pauli_representation, .plan = plan_trace, .add_sums = trace_dense};
 
 const EngineType engine_dense = {.name = "dense",
                                  .is_exact = true,
                                  .takes_eigensolver = true,
                                  .takes = spins_check_problem,
-                                 .cost = cost,
-                                 .open = open_engine,
-                                 .evaluate = thermal_evaluate,
-                                 .close = thermal_close};
+                                 .cost = spins_cost,
+                                 THERMAL_ENGINE(dense_method)};

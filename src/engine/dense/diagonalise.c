@@ -5,17 +5,17 @@
 
 typedef struct {
     const Trace *trace;
-    ThermalSums *sums;
-    Sector sector;
+    Sector *sector;
     Grid grid;
 } PauliDiagonalisation;
 
 static bool trace_sector(void *context, size_t number, Error *error)
 {
     PauliDiagonalisation *self = context;
-    return sector_select(&self->sector, number, error) &&
-           dense_trace_add(&self->sector, self->grid, self->trace->plan->solver,
-                           (HessianSampling){.states = self->trace->hessian_states}, self->sums, error);
+    return sector_select(self->sector, number, error) &&
+           dense_trace_add(self->sector, self->grid, self->trace->plan->solver,
+                           (HessianSampling){.states = self->trace->hessian_states}, self->trace->sums,
+                           error);
 }
 
 static bool trace_on_grids(PauliDiagonalisation *self, Error *error)
@@ -28,7 +28,7 @@ static bool trace_on_grids(PauliDiagonalisation *self, Error *error)
         TRY(grid_open_among(&system->grid, trace->comm, plan->grid, plan->grids, error));
     }
     self->grid = system->grid;
-    const size_t sectors = self->sector.sector_count;
+    const size_t sectors = self->sector->sector_count;
     for (size_t first = 0; first < sectors; first += (size_t)plan->grids) {
         const size_t number = first + (size_t)(trace->comm->rank / (plan->grid.rows * plan->grid.columns));
         const bool proceeds = first == 0 || monitor_proceeds(trace->monitor, (double)first / (double)sectors);
@@ -38,15 +38,12 @@ static bool trace_on_grids(PauliDiagonalisation *self, Error *error)
     return true;
 }
 
-bool trace_by_diagonalising(const Trace *trace, ThermalSums *sums, Error *error)
+bool trace_by_diagonalising(const Trace *trace, Error *error)
 {
-    PauliDiagonalisation self = {.trace = trace, .sums = sums, .grid = GRID_ALONE};
-    const bool success =
-        comm_agree(trace->comm, spins_open_sector(trace, COMM_ALONE, PAULI_TOTALS, &self.sector, error),
-                   error) &&
-        (trace->plan->solver->is_distributed
-             ? trace_on_grids(&self, error)
-             : trace_share_units(trace, self.sector.sector_count, trace_sector, &self, error));
-    sector_close(&self.sector);
-    return success;
+    AT_SCOPE_END(sector_close) Sector sector;
+    PauliDiagonalisation self = {trace, &sector, GRID_ALONE};
+    TRY(comm_agree(trace->comm, spins_open_sector(trace, COMM_ALONE, PAULI_TOTALS, &sector, error), error));
+    return trace->plan->solver->is_distributed
+               ? trace_on_grids(&self, error)
+               : trace_share_units(trace, sector.sector_count, trace_sector, &self, error);
 }

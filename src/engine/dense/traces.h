@@ -4,9 +4,9 @@
 
 #include "engine/spins/spins.h"
 
-bool trace_by_diagonalising(const Trace *trace, ThermalSums *sums, Error *error);
+bool trace_by_diagonalising(const Trace *trace, Error *error);
 
 /* For words that all commute. */
-bool trace_by_walsh(const Trace *trace, ThermalSums *sums, Error *error);
+bool trace_by_walsh(const Trace *trace, Error *error);
 
 #endif

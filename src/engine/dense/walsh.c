@@ -6,7 +6,6 @@
 
 typedef struct {
     const Trace *trace;
-    ThermalSums *sums;
     double *levels;
 } WalshTrace;
 
@@ -24,19 +23,19 @@ static bool trace_sector(void *context, size_t sector, Error *error)
         self->levels[word.signs] += sign_in_sector(&word, sector) * trace->weights[w];
     }
     walsh_hadamard(self->levels, bits);
-    thermal_sums_weigh(self->sums, self->levels, (size_t)1 << bits, 1);
+    thermal_sums_weigh(trace->sums, self->levels, (size_t)1 << bits, 1);
     walsh_hadamard(self->levels, bits);
     for (size_t w = 0; w < trace->measured_count; w++) {
         const RealWord word = real_word(algebra->set.words[w], bits, false);
-        self->sums->operators[w] += sign_in_sector(&word, sector) * self->levels[word.signs];
+        trace->sums->operators[w] += sign_in_sector(&word, sector) * self->levels[word.signs];
     }
     return true;
 }
 
-bool trace_by_walsh(const Trace *trace, ThermalSums *sums, Error *error)
+bool trace_by_walsh(const Trace *trace, Error *error)
 {
     SCOPED_POOL(scratch);
-    WalshTrace self = {trace, sums, ALLOC(&scratch, double, (size_t)1 << trace->plan->qubits)};
+    WalshTrace self = {trace, ALLOC(&scratch, double, (size_t)1 << trace->plan->qubits)};
     return comm_agree(trace->comm, pool_check(&scratch, error), error) &&
            trace_share_units(trace, (size_t)1 << trace->plan->sector_bits, trace_sector, &self, error);
 }

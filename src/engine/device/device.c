@@ -9,22 +9,14 @@
 #include "engine/device/shell_command.h"
 #include "engine/engine.h"
 
-typedef struct {
-    ShellCommand shell;
-    ExternalAverages external;
-} Device;
-
 static bool open_on_root(Engine *engine, Error *error)
 {
-    const DeviceLink *link = &engine->options.device;
-    if (!link->command)
+    if (!engine->options.device.command)
         return REFUSE(error, "the device engine needs --device COMMAND, also to resume: a command stored in "
                              "a run file is never run");
-    Device *self = engine->state =
-        pool_copy(&engine->pool, &(Device){.shell = {link->command, link->timeout, engine->monitor}}, 1,
-                  sizeof(Device));
+    engine->state = ALLOC(&engine->pool, ExternalAverages, 1);
     return pool_check(&engine->pool, error) &&
-           external_open(&self->external, engine->problem, &engine->spectra, &engine->pool, error);
+           external_open(engine->state, engine->problem, &engine->spectra, &engine->pool, error);
 }
 
 static bool open_device(Engine *engine, Error *error)
@@ -62,16 +54,17 @@ static bool write_hamiltonian(FILE *file, const Problem *problem, const double *
 static bool run_device(Engine *engine, const double *lambda, Averages *averages, Error *error)
 {
     SCOPED_POOL(scratch);
-    Device *self = engine->state;
+    const DeviceLink *link = &engine->options.device;
+    const ShellCommand shell = {link->command, link->timeout, engine->monitor};
+    const ExternalAverages *reply = engine->state;
     FILE *input = tmpfile();
     ShellOutput output;
     const bool success =
         (input || FAIL(error, "there is no temporary file for its input: %s", strerror(errno))) &&
         write_hamiltonian(input, engine->problem, lambda, error) &&
-        shell_command_run(&self->shell, input, &scratch, &output, error) &&
-        engine->options.device.read_reply(engine->problem, output.bytes, output.size, self->external.values,
-                                          self->external.noise, error) &&
-        external_averages(&self->external, true, averages, error);
+        shell_command_run(&shell, input, &scratch, &output, error) &&
+        link->read_reply(engine->problem, output.bytes, output.size, reply->values, reply->noise, error) &&
+        external_averages(reply, true, averages, error);
     if (input)
         fclose(input);
     if (success || error->kind == ERROR_INTERRUPTED)

@@ -12,7 +12,7 @@
 #include "base/host.h"
 #include "comm/launcher.h"
 
-enum { CHUNK_BYTES = 1 << 16, MAX_OUTPUT_BYTES = 1 << 27 };
+enum { CHUNK_BYTES = 1 << 16, MOST_OUTPUT_BYTES = 1 << 27 };
 
 static char **environment_without_mpi(Pool *pool)
 {
@@ -54,8 +54,8 @@ static int spawn_shell(const char *command, int input, int output, char **variab
 
 static bool read_chunk(struct pollfd *pipe_end, Pool *pool, ShellOutput *output, Error *error)
 {
-    if (output->size > MAX_OUTPUT_BYTES)
-        return FAIL(error, "it printed more than %d MiB", MAX_OUTPUT_BYTES >> 20);
+    if (output->size > MOST_OUTPUT_BYTES)
+        return FAIL(error, "it printed more than %d MiB", MOST_OUTPUT_BYTES >> 20);
     TRY(pool_reserve(pool, &output->bytes, output->size + CHUNK_BYTES, 1, error));
     const ssize_t length = read(pipe_end->fd, output->bytes + output->size, CHUNK_BYTES);
     output->size += length > 0 ? (size_t)length : 0;

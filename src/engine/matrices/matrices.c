@@ -5,19 +5,11 @@
 #include "engine/common/hessian.h"
 #include "engine/matrices/operator_matrices.h"
 
-typedef struct {
-    OperatorMatrices matrices;
-    double *weights; /* the eigenvalues of Y */
-    Pool results;
-} MatrixEngine;
-
 static bool open_matrices(Engine *engine, Error *error)
 {
-    MatrixEngine *self = engine->state = ALLOC(&engine->pool, MatrixEngine, 1);
-    TRY(comm_agree(engine->comm, pool_check(&engine->pool, error), error) &&
-        operator_matrices_open(&self->matrices, engine, error));
-    self->weights = ALLOC(&engine->pool, double, self->matrices.dual.order);
-    return comm_agree(engine->comm, pool_check(&engine->pool, error), error);
+    engine->state = ALLOC(&engine->pool, OperatorMatrices, 1);
+    return comm_agree(engine->comm, pool_check(&engine->pool, error), error) &&
+           operator_matrices_open(engine->state, engine, error);
 }
 
 static void add_operator(const void *context, size_t j, double weight, Matrix *matrix)
@@ -31,8 +23,7 @@ static void add_operator(const void *context, size_t j, double weight, Matrix *m
  * matrices->work. */
 static bool compute_state(const Engine *engine, const double *lambda, double *potential, Error *error)
 {
-    MatrixEngine *self = engine->state;
-    OperatorMatrices *matrices = &self->matrices;
+    OperatorMatrices *matrices = engine->state;
     const Divergence *divergence = engine->problem->divergence;
     matrix_copy(&matrices->work, &matrices->dual);
     for (size_t j = 0; j < engine->problem->count; j++)
@@ -42,10 +33,10 @@ static bool compute_state(const Engine *engine, const double *lambda, double *po
     for (size_t i = 0; i < matrices->dual.order; i++) {
         *potential += matrices->levels[i] < divergence->dual_end ? divergence->conjugate(matrices->levels[i])
                                                                  : INFINITY;
-        self->weights[i] = divergence->to_primal(matrices->levels[i]);
+        matrices->weights[i] = divergence->to_primal(matrices->levels[i]);
     }
     if (isfinite(*potential))
-        matrix_from_spectrum(&matrices->work, &matrices->vectors, self->weights, &matrices->spare);
+        matrix_from_spectrum(&matrices->work, &matrices->vectors, matrices->weights, &matrices->spare);
     return true;
 }
 
@@ -83,16 +74,16 @@ static double support_bound(const OperatorMatrices *matrices, const Divergence *
 static bool compute_averages(Engine *engine, const double *lambda, AveragesRequest request,
                              Averages *averages, Error *error)
 {
-    MatrixEngine *self = engine->state;
-    OperatorMatrices *matrices = &self->matrices;
+    OperatorMatrices *matrices = engine->state;
     const Problem *problem = engine->problem;
     const size_t count = problem->count, order = matrices->dual.order;
-    const bool by_level = problem->divergence != &divergence_kl;
+    const bool by_level = problem->divergence != &divergence_kl,
+               wants_curvature = request.wants & WANT_CURVATURE;
     const size_t each = !(request.wants & WANT_PARTS) ? 0 : by_level ? order : 1;
-    const size_t size = count * (1 + 2 * each + (request.wants & WANT_CURVATURE ? count : 0));
-    pool_free(&self->results);
-    double *values = ALLOC(&self->results, double, size), potential;
-    TRY(comm_agree(&matrices->grid.comm, pool_check(&self->results, error), error) &&
+    const size_t size = count * (1 + 2 * each + (wants_curvature ? count : 0));
+    pool_free(&matrices->results);
+    double *values = ALLOC(&matrices->results, double, size), potential;
+    TRY(comm_agree(&matrices->grid.comm, pool_check(&matrices->results, error), error) &&
         compute_state(engine, lambda, &potential, error));
     *averages = (Averages){.potential = INFINITY, .values = values, .support = NAN};
     if (!isfinite(potential))
@@ -106,7 +97,7 @@ static bool compute_averages(Engine *engine, const double *lambda, AveragesReque
             measure_operator(matrices, matrices->operators, j, by_level, minus + j * each);
         }
     }
-    if (request.wants & WANT_CURVATURE)
+    if (wants_curvature)
         TRY(hessian_add(hessian, &(OperatorSource){count, add_operator, matrices}, &matrices->vectors,
                         matrices->levels, problem->divergence, error));
     TRY(comm_sum(&matrices->grid.comm, values, size, error));
@@ -118,31 +109,29 @@ static bool compute_averages(Engine *engine, const double *lambda, AveragesReque
     }
     vector_add(values, 1, engine->spectra.constant, count);
     const double fixed = vector_dot(lambda, engine->spectra.constant, count);
-    const double rounding = 1e-15 * (fabs(potential) + vector_absolute_sum(self->weights, order) *
+    const double rounding = 1e-15 * (fabs(potential) + vector_absolute_sum(matrices->weights, order) *
                                                            (1 + vector_largest(matrices->levels, order)));
-    *averages =
-        (Averages){.potential = share * potential + fixed,
-                   .values = values,
-                   .accuracy = share * rounding,
-                   .support = problem->potential == POTENTIAL_TRACE
-                                  ? support_bound(matrices, problem->divergence) + fixed
-                                  : NAN,
-                   .curvature_kind = request.wants & WANT_CURVATURE ? CURVATURE_EXACT : CURVATURE_NONE,
-                   .curvature = hessian,
-                   .plus = plus,
-                   .minus = minus,
-                   .levels = matrices->levels,
-                   .level_count = order};
+    *averages = (Averages){.potential = share * potential + fixed,
+                           .values = values,
+                           .accuracy = share * rounding,
+                           .support = NAN,
+                           .curvature_kind = wants_curvature ? CURVATURE_EXACT : CURVATURE_NONE,
+                           .curvature = hessian,
+                           .plus = plus,
+                           .minus = minus,
+                           .levels = matrices->levels,
+                           .level_count = order};
+    if (problem->potential == POTENTIAL_TRACE)
+        averages->support = support_bound(matrices, problem->divergence) + fixed;
     return true;
 }
 
 static bool evaluate(Engine *engine, const double *lambda, AveragesRequest request, Averages *averages,
                      Error *error)
 {
-    const MatrixEngine *self = engine->state;
-    return comm_agree(engine->comm,
-                      !grid_has_me(&self->matrices.grid) ||
-                          compute_averages(engine, lambda, request, averages, error),
+    const OperatorMatrices *matrices = engine->state;
+    const bool is_idle = !grid_has_me(&matrices->grid);
+    return comm_agree(engine->comm, is_idle || compute_averages(engine, lambda, request, averages, error),
                       error);
 }
 
@@ -152,13 +141,13 @@ static bool evaluate(Engine *engine, const double *lambda, AveragesRequest reque
 static void store_divergences(const Engine *engine, const double *lambda, const double *state,
                               double potential, Record *record)
 {
-    const MatrixEngine *self = engine->state;
+    const OperatorMatrices *matrices = engine->state;
     const Problem *problem = engine->problem;
-    const Subspace *subspace = &self->matrices.subspace;
+    const Subspace *subspace = &matrices->subspace;
     const size_t size = subspace->order * subspace->order * subspace->work.parts;
     double primal = 0;
     for (size_t i = 0; i < subspace->order; i++)
-        primal += problem->divergence->primal(self->weights[i]);
+        primal += problem->divergence->primal(matrices->weights[i]);
     const double from_start = primal + subspace->dual_potential - vector_dot(subspace->dual, state, size);
     record_put_real(record, "divergence_result_start", from_start);
     if (!subspace->reference)
@@ -175,7 +164,7 @@ static void store_divergences(const Engine *engine, const double *lambda, const 
 static bool store_state(Engine *engine, const double *lambda, Record *record, Error *error)
 {
     SCOPED_POOL(scratch);
-    OperatorMatrices *matrices = &((MatrixEngine *)engine->state)->matrices;
+    OperatorMatrices *matrices = engine->state;
     const Problem *problem = engine->problem;
     const bool is_root = comm_is_root(engine->comm);
     double potential, *block = ALLOC(&scratch, double, is_root ? matrix_size(&matrices->subspace.work) : 0);
@@ -193,19 +182,18 @@ static bool store_state(Engine *engine, const double *lambda, Record *record, Er
 
 static bool answer_extra_results(Engine *engine, EngineCall *call, Error *error)
 {
-    const MatrixEngine *self = engine->state;
+    const OperatorMatrices *matrices = engine->state;
+    const bool is_idle = !grid_has_me(&matrices->grid);
     return engine->problem->potential != POTENTIAL_TRACE ||
-           comm_agree(engine->comm,
-                      !grid_has_me(&self->matrices.grid) ||
-                          store_state(engine, call->parameters, call->record, error),
+           comm_agree(engine->comm, is_idle || store_state(engine, call->parameters, call->record, error),
                       error);
 }
 
 static void close_matrices(Engine *engine)
 {
-    MatrixEngine *self = engine->state;
-    grid_close(&self->matrices.grid);
-    pool_free(&self->results);
+    OperatorMatrices *matrices = engine->state;
+    grid_close(&matrices->grid);
+    pool_free(&matrices->results);
 }
 
 static bool takes(const Problem *problem, Error *error)

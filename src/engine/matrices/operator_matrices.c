@@ -38,6 +38,7 @@ static bool allocate_matrices(OperatorMatrices *matrices, Engine *engine, double
     for (size_t i = 0; i < COUNT_OF(all); i++)
         *all[i] = matrix_like(&layout, pool);
     matrices->levels = ALLOC(pool, double, layout.order);
+    matrices->weights = ALLOC(pool, double, layout.order);
     matrices->operators = ALLOC(pool, double, count *matrix_size(&layout));
     if (engine->options.needs_parts)
         matrices->positive_parts = ALLOC(pool, double, count *matrix_size(&layout));
@@ -76,13 +77,13 @@ static bool scatter_operators(OperatorMatrices *matrices, Engine *engine, Error 
 {
     const Problem *problem = engine->problem;
     const size_t size = problem->dimension * problem->dimension * (problem->is_complex ? 2 : 1);
+    double *constants = engine->spectra.constant;
     TRY(matrix_scatter(&matrices->dual, matrices->subspace.dual, error));
     for (size_t j = 0; j < problem->count; j++) {
         Matrix member = operator_matrix(matrices, matrices->operators, j);
-        const double *block = comm_is_root(engine->comm)
-                                  ? subspace_compress(&matrices->subspace, problem->operators + j * size,
-                                                      &engine->spectra.constant[j])
-                                  : NULL;
+        const double *block = NULL;
+        if (comm_is_root(engine->comm))
+            block = subspace_compress(&matrices->subspace, problem->operators + j * size, &constants[j]);
         TRY(matrix_scatter(&member, block, error));
     }
     return true;
@@ -149,10 +150,9 @@ static bool find_null_space(const OperatorMatrices *matrices, Engine *engine, Er
 
 bool operator_matrices_open(OperatorMatrices *matrices, Engine *engine, Error *error)
 {
-    TRY((engine->problem->kind == OPERATORS_PAULI ? assemble_terms : distribute_from_root)(matrices, engine,
-                                                                                           error));
-    return comm_agree(engine->comm,
-                      !grid_has_me(&matrices->grid) ||
-                          (find_spectra(matrices, engine, error) && find_null_space(matrices, engine, error)),
-                      error);
+    const bool has_terms = engine->problem->kind == OPERATORS_PAULI;
+    TRY(has_terms ? assemble_terms(matrices, engine, error) : distribute_from_root(matrices, engine, error));
+    const bool success = !grid_has_me(&matrices->grid) ||
+                         (find_spectra(matrices, engine, error) && find_null_space(matrices, engine, error));
+    return comm_agree(engine->comm, success, error);
 }

@@ -11,7 +11,8 @@ typedef struct {
     Subspace subspace; /* used only on rank 0, and only for matrices that come from a file */
     Matrix dual;       /* K0 = f'(Y0), the constant part of K = K0 + lambda . F */
     Matrix work, vectors, spare;
-    double *levels;
+    double *levels, *weights; /* the eigenvalues of K, and of the state Y */
+    Pool results;             /* of the last evaluation */
     /* This rank's blocks of each F_j, one operator after another; and the same for the positive part of
      * each F_j, or NULL. */
     double *operators, *positive_parts;

@@ -32,6 +32,12 @@ bool ising_model_open(IsingModel *self, const Design *design, const ShotLoops *l
            FAIL(error, "beta H is too large for floating point");
 }
 
+size_t slot_other_spins(const Design *design, size_t slot)
+{
+    const size_t feature = design->features[slot], wide = feature - 1 - design->sites;
+    return feature <= design->sites ? feature > 0 : design->wide_start[wide + 1] - design->wide_start[wide];
+}
+
 /* The local field on a site from the products of three or more spins. With `per_spin`, each product is
  * divided by its number of spins, so that a sum over the sites counts it once. */
 static double multispin_field(const Chain *chain, const IsingModel *model, size_t site, bool per_spin)

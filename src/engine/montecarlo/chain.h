@@ -26,6 +26,9 @@ typedef struct {
 bool ising_model_open(IsingModel *self, const Design *design, const ShotLoops *loops, const double *couplings,
                       double prior_factor, Pool *pool, Error *error);
 
+/* The number of spins in a slot's product, without the slot's own. */
+size_t slot_other_spins(const Design *design, size_t slot);
+
 typedef struct {
     double *spins;
     double *fields; /* the local fields from the terms of one and two spins */

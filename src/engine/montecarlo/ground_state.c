@@ -5,8 +5,8 @@
 #include "base/vector.h"
 
 /* Gaussian elimination takes up to sites^3 / 64 operations, which is about a second for this many sites. */
-enum { MAX_ELIMINATED_SITES = 8192 };
-enum { ANNEALING_SWEEPS = 100, MAX_QUENCHING_SWEEPS = 20 };
+enum { MOST_ELIMINATED_SITES = 8192 };
+enum { ANNEALING_SWEEPS = 100, MOST_QUENCHING_SWEEPS = 20 };
 
 /* At this multiple of beta, a spin flips only if that lowers the energy, or by chance if the flip costs
  * nothing. */
@@ -34,19 +34,11 @@ static void add_row(uint64_t *restrict to, const uint64_t *restrict row, size_t 
         to[word] ^= row[word];
 }
 
-/* Points `sites` to the sites of a slot's product other than the slot's own, and returns their number.
- * `single` is storage for the case of one site. */
-static size_t other_sites(const Design *design, size_t slot, int32_t *single, const int32_t **sites)
+/* The site of spin i in a slot's product, for i < slot_other_spins. */
+static size_t other_site(const Design *design, size_t slot, size_t i)
 {
-    const size_t feature = design->features[slot];
-    if (feature <= design->sites) {
-        *single = (int32_t)feature - 1;
-        *sites = single;
-        return feature > 0;
-    }
-    const size_t *start = design->wide_start + (feature - 1 - design->sites);
-    *sites = design->wide_sites + start[0];
-    return start[1] - start[0];
+    const size_t feature = design->features[slot], wide = feature - 1 - design->sites;
+    return feature <= design->sites ? feature - 1 : (size_t)design->wide_sites[design->wide_start[wide] + i];
 }
 
 static int stronger_first(const void *left, const void *right)
@@ -64,11 +56,9 @@ static size_t list_by_strength(const IsingModel *model, RankedProduct *products)
     size_t count = 0;
     for (size_t site = 0; site < design->sites; site++)
         for (size_t slot = design->first[site]; slot < design->first[site + 1]; slot++) {
-            int32_t single;
-            const int32_t *others;
             bool is_listed = model->couplings[slot] != 0;
-            for (size_t i = other_sites(design, slot, &single, &others); i-- > 0;)
-                is_listed = is_listed && (size_t)others[i] > site;
+            for (size_t i = slot_other_spins(design, slot); i-- > 0;)
+                is_listed = is_listed && other_site(design, slot, i) > site;
             if (is_listed)
                 products[count++] = (RankedProduct){fabs(model->couplings[slot]), site, slot};
         }
@@ -89,12 +79,10 @@ static void add_spin(const ParityEquations *self, size_t site, uint64_t *row)
 static void add_equation(ParityEquations *self, const IsingModel *model, const RankedProduct *product,
                          uint64_t *row)
 {
-    int32_t single;
-    const int32_t *others;
     memset(row, 0, self->words * sizeof *row);
     add_spin(self, product->site, row);
-    for (size_t i = other_sites(model->design, product->slot, &single, &others); i-- > 0;)
-        add_spin(self, (size_t)others[i], row);
+    for (size_t i = slot_other_spins(model->design, product->slot); i-- > 0;)
+        add_spin(self, other_site(model->design, product->slot, i), row);
     if (model->couplings[product->slot] > 0)
         toggle_bit(row, self->sites);
     size_t word = self->words;
@@ -121,7 +109,7 @@ bool parity_equations_find(ParityEquations sets[EQUATION_SETS], const IsingModel
     SCOPED_POOL(scratch);
     const size_t sites = model->design->sites, words = sites / 64 + 1;
     sets[WITH_FIELDS] = sets[WITHOUT_FIELDS] = (ParityEquations){0};
-    if (sites > MAX_ELIMINATED_SITES)
+    if (sites > MOST_ELIMINATED_SITES)
         return true;
     RankedProduct *products = ALLOC(&scratch, RankedProduct, design_slots(model->design));
     uint64_t *row = ALLOC(&scratch, uint64_t, words);
@@ -164,7 +152,7 @@ static void multiply_by_solution(const ParityEquations *self, bool has_right_sid
 static void quench(Chain *chain, const IsingModel *model, Random *random)
 {
     double before = INFINITY;
-    for (int sweep = 0; sweep < MAX_QUENCHING_SWEEPS && chain->energy < before; sweep++) {
+    for (int sweep = 0; sweep < MOST_QUENCHING_SWEEPS && chain->energy < before; sweep++) {
         before = chain->energy;
         chain_sweep(chain, model, QUENCH_BETA_FACTOR, random);
     }

@@ -11,13 +11,13 @@
 #include "linalg/conjugate_gradients.h"
 #include "linalg/small.h"
 
-/* The diagonal of the Hessian is increased by the fraction max(DAMPING * terms / samples, MIN_DAMPING).
+/* The diagonal of the Hessian is increased by the fraction max(DAMPING * terms / samples, LEAST_DAMPING).
  * Conjugate gradients stop at the relative residual TOLERANCE. */
-static const double DAMPING = 2, MIN_DAMPING = 1e-3, TOLERANCE = 0.03;
-enum { MAX_CG_ITERATIONS = 60 };
+static const double DAMPING = 2, LEAST_DAMPING = 1e-3, TOLERANCE = 0.03;
+enum { MOST_CG_ITERATIONS = 60 };
 
 /* The largest change in one step of a centred coupling times its term's largest weight. */
-static const double MAX_STEP = 0.5;
+static const double LONGEST_STEP = 0.5;
 
 typedef struct {
     const Engine *engine;
@@ -182,11 +182,11 @@ static void compute_diagonal(SampledHessian *self, const double *couplings, doub
     estimate_variances(self, self->means, self->diagonal_shift);
     for (size_t j = 0; j < count; j++) {
         const double bound = term_bound(&problem->terms, j),
-                     variance =
-                         fmax(fmax(diagonal[j], spare[j]), bound * bound / (double)self->tempering->sweeps);
+                     least = bound * bound / (double)self->tempering->sweeps,
+                     variance = fmax(fmax(diagonal[j], spare[j]), least);
         self->precisions[j] = problem->ridge > 0 ? design_precision(problem, j) / shots : 0;
         self->diagonal_shift[j] = fmax(variance - self->diagonal_shift[j], 0) +
-                                  fmax(DAMPING * active / self->samples, MIN_DAMPING) * variance;
+                                  fmax(DAMPING * active / self->samples, LEAST_DAMPING) * variance;
         diagonal[j] = isnan(couplings[j]) || bound == 0 ? INFINITY : variance + self->precisions[j];
     }
 }
@@ -206,39 +206,29 @@ bool matching_step(const Engine *engine, const Tempering *tempering, const doubl
                                       : tempering->averages.values[j] - problem->targets[j] -
                                             self.precisions[j] * couplings[j];
     centring_apply(self.design, self.feature_means, true, step, 1);
-    TRY(conjugate_gradients_solve(
-        &(LinearSystem){count, 1, &self, apply_hessian, diagonal, TOLERANCE, MAX_CG_ITERATIONS}, step,
-        &shortfall, error));
+    const LinearSystem system = {count, 1, &self, apply_hessian, diagonal, TOLERANCE, MOST_CG_ITERATIONS};
+    TRY(conjugate_gradients_solve(&system, step, &shortfall, error));
     for (size_t j = 0; j < count; j++) {
         const int64_t *start = problem->terms.start + j;
         const double weight = vector_largest(problem->terms.weight + start[0], (size_t)(start[1] - start[0])),
-                     longest = MAX_STEP / fmax(weight, 1e-300);
+                     longest = LONGEST_STEP / fmax(weight, 1e-300);
         step[j] = fmin(fmax(step[j], -longest), longest);
     }
     centring_apply(self.design, self.feature_means, false, step, 1);
     return true;
 }
 
-static void evaluate_terms(const Chunk *chunk, double *values, double *spare)
-{
-    const Design *design = chunk->design;
-    const size_t length = chunk->length;
-    vector_fill(values, 0, design->terms * length);
-    for (const SlotUse *use = design->uses; use < design->uses + design->use_count; use++)
-        if (use->term < design->terms) {
-            chunk->loops->multiply(spare, chunk_spins(chunk, use->site),
-                                   chunk->features + use->feature * length, length);
-            chunk->loops->add(values + use->term * length, use->weight / use->size, spare, length);
-        }
-}
-
-/* Evaluates each held-out term, without its constant part, in each configuration of the chunk. */
-static void evaluate_held_out(const Chunk *chunk, const TermList *terms, double *values, double *product)
+/* Evaluates each term, without its constant part, in each configuration of the chunk. A term whose coupling
+ * is NaN is left out of the model, and gets 0. `couplings` may be NULL. */
+static void evaluate_terms(const Chunk *chunk, const TermList *terms, const double *couplings, double *values,
+                           double *product)
 {
     const size_t length = chunk->length;
     Factor factors[MOST_FACTORS];
     vector_fill(values, 0, terms->count * length);
-    for (size_t i = 0; i < terms->count; i++)
+    for (size_t i = 0; i < terms->count; i++) {
+        if (couplings && isnan(couplings[i]))
+            continue;
         for (int64_t p = terms->start[i]; p < terms->start[i + 1]; p++) {
             const int count = pauli_factors(&terms->pauli[p], factors);
             vector_fill(product, count > 0, length);
@@ -247,9 +237,11 @@ static void evaluate_held_out(const Chunk *chunk, const TermList *terms, double 
                                        length);
             chunk->loops->add(values + i * length, terms->weight[p], product, length);
         }
+    }
 }
 
-bool matching_covariance(const Engine *engine, const Tempering *tempering, double *covariance, Error *error)
+bool matching_covariance(const Engine *engine, const Tempering *tempering, const double *couplings,
+                         double *covariance, Error *error)
 {
     SCOPED_POOL(scratch);
     const TermList *observed = &engine->problem->observed;
@@ -263,11 +255,11 @@ bool matching_covariance(const Engine *engine, const Tempering *tempering, doubl
         for (size_t row = 0; row < kept->count;) {
             row = chunk_load(&self.chunk, kept, row, 1, kept->count);
             const size_t length = self.chunk.length;
-            evaluate_terms(&self.chunk, values, self.energies);
+            evaluate_terms(&self.chunk, &engine->problem->terms, couplings, values, self.energies);
             small_add_gram(covariance, 1 / self.samples, values, count, length);
             if (!held_out)
                 continue;
-            evaluate_held_out(&self.chunk, observed, others, self.energies);
+            evaluate_terms(&self.chunk, observed, NULL, others, self.energies);
             for (size_t i = 0; i < count * length; i++)
                 values[i] = (values[i] - self.means[i / length]) / self.samples;
             small_add_table(cross, values, count, others, held_out, length);

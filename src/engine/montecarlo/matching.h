@@ -14,6 +14,7 @@ bool matching_step(const Engine *engine, const Tempering *tempering, const doubl
 
 /* Collective. Computes the covariance of the problem's terms, count x count. It is followed by their
  * covariance with the held-out terms, count x observed. The array must be zero on entry. */
-bool matching_covariance(const Engine *engine, const Tempering *tempering, double *covariance, Error *error);
+bool matching_covariance(const Engine *engine, const Tempering *tempering, const double *couplings,
+                         double *covariance, Error *error);
 
 #endif

@@ -6,15 +6,14 @@
 #include "engine/pseudolikelihood/pseudolikelihood.h"
 
 /* Each run keeps KEPT_WORDS words of 64 samples for the covariance. A large system keeps fewer, to stay
- * within MAX_KEPT_BITS. */
-enum { KEPT_WORDS = 64, MIN_KEPT_WORDS = 4, MAX_KEPT_BITS = 1 << 24 };
+ * within MOST_KEPT_BITS. */
+enum { KEPT_WORDS = 64, FEWEST_KEPT_WORDS = 4, MOST_KEPT_BITS = 1 << 24 };
 
 typedef struct {
     Design design;
     Pool results;
     IsingModel model;
     Tempering tempering;
-    TermList measured; /* the terms that the last request for moments measured */
     Pseudolikelihood pseudolikelihood;
 } MonteCarlo;
 
@@ -22,18 +21,11 @@ static bool open_engine(Engine *engine, Error *error)
 {
     const Problem *problem = engine->problem;
     MonteCarlo *self = engine->state = ALLOC(&engine->pool, MonteCarlo, 1);
-    TRY(comm_agree(engine->comm,
-                   pool_check(&engine->pool, error) && design_open(&self->design, problem, NULL, error),
-                   error));
+    const bool is_open = pool_check(&engine->pool, error) && design_open(&self->design, problem, NULL, error);
+    TRY(comm_agree(engine->comm, is_open, error));
     engine->work =
         tempering_work(&self->design, problem_is_forward(problem) ? &problem->observed : &problem->terms);
     return true;
-}
-
-static void free_results(MonteCarlo *self)
-{
-    pool_free(&self->results);
-    pool_free(&self->tempering.pool);
 }
 
 /* Collective. Runs parallel tempering and measures the given terms. If some couplings are NaN, the design
@@ -53,8 +45,9 @@ static bool run_tempering(Engine *engine, const double *couplings, const TermLis
                    error));
     engine->work = tempering_work(&self->design, measured);
     const size_t words =
-        size_max(size_min(KEPT_WORDS, MAX_KEPT_BITS / 64 / (self->design.sites + 1)), MIN_KEPT_WORDS);
-    self->tempering = (Tempering){.model = &self->model,
+        size_max(size_min(KEPT_WORDS, MOST_KEPT_BITS / 64 / (self->design.sites + 1)), FEWEST_KEPT_WORDS);
+    self->tempering = (Tempering){.pool = &self->results,
+                                  .model = &self->model,
                                   .terms = measured,
                                   .monitor = engine->monitor,
                                   .seed = scramble(engine->options.seed) + request.round,
@@ -68,7 +61,7 @@ static bool evaluate(Engine *engine, const double *lambda, AveragesRequest reque
 {
     MonteCarlo *self = engine->state;
     const Problem *problem = engine->problem;
-    free_results(self);
+    pool_free(&self->results);
     double *couplings = pool_copy(&self->results, lambda, problem->count, sizeof *lambda);
     TRY(comm_agree(engine->comm, pool_check(&self->results, error), error));
     vector_scale(couplings, -1, problem->count);
@@ -118,16 +111,15 @@ static bool answer_moments(Engine *engine, EngineCall *call, Error *error)
     const double *couplings = call->parameters;
     const size_t count = problem->count, held_out = request.wants_covariance ? problem->observed.count : 0;
     pseudolikelihood_free(&self->pseudolikelihood);
-    free_results(self);
+    pool_free(&self->results);
     double *step = request.wants_step ? ALLOC(&self->results, double, count) : NULL,
            *covariance =
                request.wants_covariance ? ALLOC(&self->results, double, count *(count + held_out)) : NULL;
-    self->measured = problem->terms;
-    TRY(comm_agree(engine->comm, !held_out || join_terms(&self->measured, problem, &self->results, error),
-                   error) &&
-        run_tempering(engine, couplings, &self->measured, request, error) &&
+    TermList measured = problem->terms;
+    TRY(comm_agree(engine->comm, !held_out || join_terms(&measured, problem, &self->results, error), error) &&
+        run_tempering(engine, couplings, &measured, request, error) &&
         (!step || matching_step(engine, &self->tempering, couplings, step, error)) &&
-        (!covariance || matching_covariance(engine, &self->tempering, covariance, error)));
+        (!covariance || matching_covariance(engine, &self->tempering, couplings, covariance, error)));
     const RunAverages *sampled = &self->tempering.averages;
     *(ClassicalResult *)call->result = (ClassicalResult){.values = sampled->values,
                                                          .noise = sampled->noise,
@@ -141,8 +133,9 @@ static bool answer_moments(Engine *engine, EngineCall *call, Error *error)
 /* The cost is computed only for qis plan, since that takes as long as opening the engine. It counts the
  * sweeps at two temperatures. A cold system needs more temperatures, but how many depends on couplings
  * that are not yet known. */
-static bool cost(const Demand *demand, Plan *plan, Error *error)
+static bool cost(const EngineType *type, const Demand *demand, Plan *plan, Error *error)
 {
+    (void)type;
     AT_SCOPE_END(design_free) Design design = {0};
     const Problem *problem = demand->problem;
     if (!demand->options->is_planned)
@@ -157,14 +150,14 @@ static bool cost(const Demand *demand, Plan *plan, Error *error)
     plan->bytes +=
         sizeof(double) * (2 * RUNS * count + design.is_dense * sites * sites +
                           demand->counts_error_bars * 5 * count * count) +
-        2 * RUNS * fmin(KEPT_WORDS * sites * sizeof(uint64_t), MAX_KEPT_BITS / 8.0) / plan->busy_ranks;
+        2 * RUNS * fmin(KEPT_WORDS * sites * sizeof(uint64_t), MOST_KEPT_BITS / 8.0) / plan->busy_ranks;
     return true;
 }
 
 static void close_engine(Engine *engine)
 {
     MonteCarlo *self = engine->state;
-    free_results(self);
+    pool_free(&self->results);
     pseudolikelihood_free(&self->pseudolikelihood);
     design_free(&self->design);
 }

@@ -6,11 +6,11 @@
  * each run has n independent samples, and equals 1 - 1 / R^2 for Gelman and Rubin's R. The runs have not
  * mixed if it exceeds the limit for a product of spins (n = 10) or for the energy (R = 1.1). Above the
  * last value (R = 1.4), the warning says that the runs are in different phases. */
-static const double MAX_PRODUCT_RATIO = 0.1, MAX_ENERGY_RATIO = 0.174, PHASES_RATIO = 0.5;
+static const double MOST_PRODUCT_RATIO = 0.1, MOST_ENERGY_RATIO = 0.174, PHASES_RATIO = 0.5;
 
 /* Limits, in standard errors, on the difference in energy between the two kinds of start, and on its drift
  * within the runs. By Student's distribution, chance exceeds each in about one case of 10,000. */
-static const double MAX_HYSTERESIS = 4.5, MAX_DRIFT = 5.2;
+static const double MOST_HYSTERESIS = 4.5, MOST_DRIFT = 5.2;
 
 /* Relative differences of the energy below this are taken for rounding. */
 static const double ROUNDING = 1e-9;
@@ -80,10 +80,9 @@ static bool runs_disagree_on_term(const RunResults *results, size_t j)
     const double sweeps = (double)results->sweeps;
     for (int64_t p = results->terms->start[j]; p < results->terms->start[j + 1]; p++) {
         const double fraction = results->odd_sums[p] / (RUNS * sweeps),
-                     between_runs =
-                         (results->odd_squares[p] / (sweeps * sweeps) - RUNS * fraction * fraction) /
-                         (RUNS - 1);
-        if (between_runs > MAX_PRODUCT_RATIO * fraction * (1 - fraction) + 1e-12)
+                     squares = results->odd_squares[p] / (sweeps * sweeps),
+                     between_runs = (squares - RUNS * fraction * fraction) / (RUNS - 1);
+        if (between_runs > MOST_PRODUCT_RATIO * fraction * (1 - fraction) + 1e-12)
             return true;
     }
     return false;
@@ -95,7 +94,7 @@ static bool energy_drifts(const RunResults *results, double rounding)
 {
     for (int ordered = 0; ordered < 2; ordered++) {
         const RunScatter drift = over_runs_that_start(results, ordered, results->terms->count + COLUMN_DRIFT);
-        if (fabs(drift.mean) > MAX_DRIFT * drift.standard_error + rounding)
+        if (fabs(drift.mean) > MOST_DRIFT * drift.standard_error + rounding)
             return true;
     }
     return false;
@@ -115,13 +114,13 @@ static const char *energy_symptom(const RunAverages *self, const RunResults *res
                             ? "its runs sit in different phases or metastable states, as near a first-order "
                               "transition or in a glass"
                             : "its runs have not reached equilibrium";
-    if (gap > MAX_HYSTERESIS * hypot(random.standard_error, ordered.standard_error) + rounding)
+    if (gap > MOST_HYSTERESIS * hypot(random.standard_error, ordered.standard_error) + rounding)
         return pool_format(
             pool,
             "%s. Those that start from random spins have %.3g kT %s energy than those that start "
             "from a low-energy state",
             cause, gap, random.mean > ordered.mean ? "more" : "less");
-    if (between_runs > MAX_ENERGY_RATIO * self->variance)
+    if (between_runs > MOST_ENERGY_RATIO * self->variance)
         return pool_format(pool, "%s. Their mean energies scatter by %.3g kT", cause, sqrt(all.variance));
     return energy_drifts(results, rounding) ? "its energy still drifts" : NULL;
 }

@@ -6,11 +6,11 @@
 /* Neighbouring temperatures are spaced so that (difference of beta) * (standard deviation of the energy)
  * is at most about this. */
 static const double TEMPERATURE_SPACING = 1.3;
-enum { COOLING_STEPS = 24, COOLING_SWEEPS = 100, MAX_TEMPERATURES = 256 };
+enum { COOLING_STEPS = 24, COOLING_SWEEPS = 100, MOST_TEMPERATURES = 256 };
 
 /* Sweeps are measured in words of 64, one bit for each sweep. The burn-in before them has a quarter as
  * many words, and more if there are many temperatures. */
-enum { WORD = 64, MIN_WORDS = 4, BURN_IN_DIVISOR = 4 };
+enum { WORD = 64, FEWEST_WORDS = 4, BURN_IN_DIVISOR = 4 };
 
 double tempering_work(const Design *design, const TermList *terms)
 {
@@ -28,12 +28,8 @@ static double dobrushin_fraction(const IsingModel *model)
     double strongest = 1;
     for (size_t site = 0; site < design->sites; site++) {
         double sum = 0;
-        for (size_t slot = design->first[site] + 1; slot < design->first[site + 1]; slot++) {
-            const size_t *start = slot < model->first_multispin[site]
-                                      ? NULL
-                                      : design->wide_start + (design->features[slot] - 1 - design->sites);
-            sum += fabs(model->couplings[slot]) * (start ? (double)(start[1] - start[0]) : 1);
-        }
+        for (size_t slot = design->first[site] + 1; slot < design->first[site + 1]; slot++)
+            sum += fabs(model->couplings[slot]) * (double)slot_other_spins(design, slot);
         strongest = fmax(strongest, sum);
     }
     return 1 / strongest;
@@ -44,9 +40,9 @@ static double dobrushin_fraction(const IsingModel *model)
 static bool choose_temperatures(Tempering *self, Error *error)
 {
     Random random = random_stream(self->seed, RUNS);
-    Chain chain = chain_start(self->model, &random, &self->pool);
-    self->fractions = ALLOC(&self->pool, double, MAX_TEMPERATURES);
-    TRY(pool_check(&self->pool, error));
+    Chain chain = chain_start(self->model, &random, self->pool);
+    self->fractions = ALLOC(self->pool, double, MOST_TEMPERATURES);
+    TRY(pool_check(self->pool, error));
     const double lowest = dobrushin_fraction(self->model), growth = pow(lowest, -1.0 / COOLING_STEPS);
     double lengths[COOLING_STEPS + 1] = {0};
     for (int step = 0; lowest < 1 && step < COOLING_STEPS; step++) {
@@ -62,7 +58,7 @@ static bool choose_temperatures(Tempering *self, Error *error)
             lengths[step] + fmax(fraction * sqrt(fmax(square - sum * sum, 0)), 0.5) * log(growth);
     }
     self->temperature_count =
-        1 + (size_t)fmin(ceil(lengths[COOLING_STEPS] / TEMPERATURE_SPACING), MAX_TEMPERATURES - 1);
+        1 + (size_t)fmin(ceil(lengths[COOLING_STEPS] / TEMPERATURE_SPACING), MOST_TEMPERATURES - 1);
     self->fractions[0] = 1;
     for (size_t t = 1, step = COOLING_STEPS - 1; t < self->temperature_count; t++) {
         const double length =
@@ -135,7 +131,7 @@ static bool list_products(ProductSites *products, const TermList *terms, Pool *p
 
 static size_t words_per_run(const Tempering *self)
 {
-    return size_max((self->sweeps + (size_t)WORD * RUNS - 1) / WORD / RUNS, MIN_WORDS);
+    return size_max((self->sweeps + (size_t)WORD * RUNS - 1) / WORD / RUNS, FEWEST_WORDS);
 }
 
 /* Makes 64 sweeps, packs their spins into self->word, and adds their energies to `extras`. Some
@@ -190,11 +186,11 @@ static bool sample_one_run(Tempering *self, size_t index, const ProductSites *pr
                  burn_in = words / BURN_IN_DIVISOR + self->temperature_count / 2;
     PackedShots *kept = &self->kept[index];
     kept->words = size_min(self->kept_words, words);
-    kept->planes[PLANE_MINUS] = ALLOC(&self->pool, uint64_t, sites * kept->words);
+    kept->planes[PLANE_MINUS] = ALLOC(self->pool, uint64_t, sites * kept->words);
     run.word = ALLOC(&scratch, uint64_t, sites);
     double *odd = ALLOC(&scratch, double, products->count),
            *means = results->means + index * (terms->count + EXTRA_COLUMNS), *extras = means + terms->count;
-    TRY(start_chains(&run, index, equations, &scratch, error) && pool_check(&self->pool, error));
+    TRY(start_chains(&run, index, equations, &scratch, error) && pool_check(self->pool, error));
     for (size_t word = 0; word < burn_in + words; word++) {
         const double done = ((double)(index - range->first) + (double)word / (double)(burn_in + words)) /
                             (double)(range->end - range->first);
@@ -241,5 +237,5 @@ bool tempering_run(Tempering *self, const Comm *comm, Error *error)
     TRY(comm_agree(comm, success, error) && comm_sum(comm, results.means, mean_count, error) &&
         comm_sum(comm, results.odd_sums, product_count, error) &&
         comm_sum(comm, results.odd_squares, product_count, error));
-    return comm_agree(comm, run_averages_compute(&self->averages, &results, &self->pool, error), error);
+    return comm_agree(comm, run_averages_compute(&self->averages, &results, self->pool, error), error);
 }

@@ -12,6 +12,7 @@
 
 typedef struct {
     /* Set by the caller */
+    Pool *pool; /* for the results */
     const IsingModel *model;
     const TermList *terms; /* the terms to measure */
     const Monitor *monitor;
@@ -19,14 +20,13 @@ typedef struct {
     size_t sweeps;     /* the number of measured sweeps, in all runs together */
     size_t kept_words; /* each run keeps up to 64 times this many configurations */
 
-    Pool pool;
     size_t temperature_count;
     double *fractions; /* each inverse temperature as a fraction of beta, descending from 1 */
     RunAverages averages;
     PackedShots kept[RUNS]; /* the configurations kept by each run; empty for the runs of other ranks */
 } Tempering;
 
-/* Collective, and all ranks get the averages. The caller must free the pool even if this fails. */
+/* Collective, and all ranks get the averages. */
 bool tempering_run(Tempering *self, const Comm *comm, Error *error);
 
 /* Estimates the core-seconds of one measured sweep. */

@@ -48,9 +48,9 @@ static double sparse_work(const Design *design, const PackedShots *records)
         for (size_t i = 0; i < sampled; i++)
             unusual[i] += bit_at(records, site, i * stride) != usual;
     }
-    const double pairs = (vector_dot(unusual, unusual, sampled) + 3 * vector_absolute_sum(unusual, sampled)) /
-                             2 / (double)sampled +
-                         8;
+    const double twice_pairs =
+        vector_dot(unusual, unusual, sampled) + 3 * vector_absolute_sum(unusual, sampled);
+    const double pairs = twice_pairs / 2 / (double)sampled + 8;
     return (double)records->count * pairs * ADDITION_SECONDS * (double)design->sites;
 }
 
@@ -72,10 +72,9 @@ static size_t pair_index(size_t larger, size_t smaller)
 }
 
 bool hessian_blocks_open(HessianBlocks *self, const Chunk *chunk, const PackedShots *records, double *blocks,
-                         Error *error)
+                         Pool *pool, Error *error)
 {
     const Design *design = chunk->design;
-    Pool *pool = &self->pool;
     *self = (HessianBlocks){.chunk = chunk,
                             .blocks = blocks,
                             .width = (design->sites + DOUBLE_LANES - 1) / DOUBLE_LANES * DOUBLE_LANES};
@@ -176,9 +175,4 @@ void hessian_blocks_finish(const HessianBlocks *self, double *first_rows)
         vector_copy(first_rows + design->first[site], block, degree);
         block += degree * degree;
     }
-}
-
-void hessian_blocks_free(HessianBlocks *self)
-{
-    pool_free(&self->pool);
 }

@@ -14,7 +14,6 @@ double blocks_work(const Design *design, const PackedShots *records);
 double blocks_work_of_pass(const Design *design, const PackedShots *records);
 
 typedef struct {
-    Pool pool;
     const Chunk *chunk;
     double *blocks, *weighted;
 
@@ -27,13 +26,12 @@ typedef struct {
 } HessianBlocks;
 
 bool hessian_blocks_open(HessianBlocks *self, const Chunk *chunk, const PackedShots *records, double *blocks,
-                         Error *error);
+                         Pool *pool, Error *error);
 
 /* Adds the shots of the current chunk. `curvatures` has the weighted second derivatives, as sites x shots. */
 void hessian_blocks_add(const HessianBlocks *self, const double *curvatures);
 
 /* Completes the symmetric blocks, and copies the first row of each into `first_rows`. */
 void hessian_blocks_finish(const HessianBlocks *self, double *first_rows);
-void hessian_blocks_free(HessianBlocks *self);
 
 #endif

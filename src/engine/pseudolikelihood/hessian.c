@@ -17,14 +17,14 @@ bool pseudo_hessian_open(PseudoHessian *self, const ShotPass *pass, const Proble
 {
     const Design *design = pass->design;
     const size_t count = problem->count;
-    *self = (PseudoHessian){.design = design, .blocks = pass->blocks};
-    self->means = ALLOC(&self->pool, double, design_slots(design));
-    self->added = ALLOC(&self->pool, double, count);
-    self->floors = ALLOC(&self->pool, double, count);
-    self->diagonal = ALLOC(&self->pool, double, count);
-    self->scales = ALLOC(&self->pool, double, count);
-    self->rows = ALLOC(&self->pool, size_t, count);
-    TRY(pool_check(&self->pool, error));
+    *self = (PseudoHessian){.pool = pass->pool, .design = design, .blocks = pass->blocks};
+    self->means = ALLOC(self->pool, double, design_slots(design));
+    self->added = ALLOC(self->pool, double, count);
+    self->floors = ALLOC(self->pool, double, count);
+    self->diagonal = ALLOC(self->pool, double, count);
+    self->scales = ALLOC(self->pool, double, count);
+    self->rows = ALLOC(self->pool, size_t, count);
+    TRY(pool_check(self->pool, error));
     for (const SlotUse *use = design->uses; use < design->uses + design->use_count; use++) {
         const double total = pass->means[design->first[use->site]],
                      square = use->weight * use->weight * total;
@@ -88,7 +88,7 @@ static bool solve_by_cholesky(PseudoHessian *self, double *rights, size_t width,
 {
     const size_t count = self->design->terms;
     for (int raises = 0; !self->factor || raises; raises++) {
-        TRY(RESERVE(&self->pool, self->factor, self->active * self->active + 1, error) &&
+        TRY(RESERVE(self->pool, self->factor, self->active * self->active + 1, error) &&
             (raises < MOST_RAISES || FAIL(error, "the pseudolikelihood's curvature is not positive")));
         assemble_hessian(self, pow(100, raises) - 1);
         if (small_factorise(self->factor, self->active))
@@ -153,10 +153,9 @@ static bool solve_by_conjugate_gradients(const PseudoHessian *self, double *righ
     HessianProduct product = {self, width, ALLOC(&scratch, double, design->terms *width),
                               ALLOC(&scratch, double, design->feature_count *width),
                               ALLOC(&scratch, double, design->feature_count *width)};
-    return pool_check(&scratch, error) &&
-           conjugate_gradients_solve(&(LinearSystem){design->terms, width, &product, apply_hessian,
-                                                     self->diagonal, TOLERANCE, MOST_STEPS},
-                                     rights, residual, error);
+    const LinearSystem system = {design->terms,  width,     &product,  apply_hessian,
+                                 self->diagonal, TOLERANCE, MOST_STEPS};
+    return pool_check(&scratch, error) && conjugate_gradients_solve(&system, rights, residual, error);
 }
 
 bool pseudo_hessian_solve(PseudoHessian *self, double *rights, size_t width, double *residual, Error *error)

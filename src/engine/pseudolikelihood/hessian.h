@@ -10,7 +10,7 @@
 enum { MOST_FACTORISED_TERMS = 2500 };
 
 typedef struct {
-    Pool pool;
+    Pool *pool;
     const Design *design;
     const double *blocks;
     double *means;    /* the mean of each slot's feature, with the shots weighted by the site's curvature */
@@ -23,7 +23,7 @@ typedef struct {
     double *factor;       /* the Cholesky factor, or NULL before the first solve */
 } PseudoHessian;
 
-/* The pass must have been run with `wants_means`. Free the pool even if this fails. */
+/* The pass must have been run. Its pool gives the memory. */
 bool pseudo_hessian_open(PseudoHessian *self, const ShotPass *pass, const Problem *problem,
                          const double *couplings, Error *error);
 

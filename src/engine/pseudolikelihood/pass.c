@@ -10,18 +10,18 @@ enum { MOST_FACTORS_AT_ONCE = 512, CHUNKS_PER_INTERRUPT_CHECK = 64 };
 bool pass_open(ShotPass *pass, const double *couplings, double prior_factor, Error *error)
 {
     const Design *design = pass->design;
-    Pool *pool = &pass->pool;
+    Pool *pool = pass->pool;
     chunk_open(&pass->chunk, design, pass->loops, pool);
-    pass->couplings = ALLOC(pool, double, design_slots(design));
+    double *slots = ALLOC(pool, double, design_slots(design));
     pass->curvatures = ALLOC(pool, double, design->sites * pass->chunk.room);
     pass->excess = ALLOC(pool, double, pass->chunk.room);
     pass->product = ALLOC(pool, double, pass->chunk.room);
     pass->gradient = ALLOC(pool, double, chunk_table_size(design));
-    pass->means = pass->wants_means ? ALLOC(pool, double, chunk_table_size(design)) : NULL;
+    pass->means = ALLOC(pool, double, chunk_table_size(design));
     pass->blocks = pass->wants_blocks ? ALLOC(pool, double, (size_t)blocks_size(design)) : NULL;
     TRY(pool_check(pool, error));
-    design_slot_couplings(design, couplings, prior_factor, false, pass->couplings);
-    chunk_set_couplings(&pass->chunk, pass->couplings);
+    design_slot_couplings(design, couplings, prior_factor, false, slots);
+    chunk_set_couplings(&pass->chunk, slots);
     return true;
 }
 
@@ -48,24 +48,25 @@ static double sum_chunk(const ShotPass *pass)
 
 static bool sum_own_rows(ShotPass *pass, const Comm *comm, Error *error)
 {
-    AT_SCOPE_END(hessian_blocks_free) HessianBlocks blocks = {0};
+    SCOPED_POOL(scratch);
+    HessianBlocks blocks = {0};
     const PackedShots *records = pass->records;
     const size_t room = pass->chunk.room;
-    TRY(!pass->blocks || hessian_blocks_open(&blocks, &pass->chunk, records, pass->blocks, error));
+    TRY(!pass->blocks || hessian_blocks_open(&blocks, &pass->chunk, records, pass->blocks, &scratch, error));
     for (size_t first = (size_t)comm->rank * room, done = 1; first < records->count;
          first += (size_t)comm->size * room, done++) {
         TRY(done % CHUNKS_PER_INTERRUPT_CHECK || monitor_proceeds(pass->monitor, 0) || INTERRUPTED(error));
         chunk_load(&pass->chunk, records, first, 1, records->count);
         pass->loss += sum_chunk(pass);
-        if (pass->means && !pass->blocks)
-            chunk_add_sums(&pass->chunk, pass->curvatures, pass->means);
         if (pass->blocks)
             hessian_blocks_add(&blocks, pass->curvatures);
+        else
+            chunk_add_sums(&pass->chunk, pass->curvatures, pass->means);
     }
     chunk_table_to_slots(pass->design, pass->gradient);
     if (pass->blocks)
         hessian_blocks_finish(&blocks, pass->means);
-    else if (pass->means)
+    else
         chunk_table_to_slots(pass->design, pass->means);
     return true;
 }
@@ -75,7 +76,7 @@ bool pass_run(ShotPass *pass, const Comm *comm, Error *error)
     const size_t slots = design_slots(pass->design);
     return comm_agree(comm, sum_own_rows(pass, comm, error), error) &&
            comm_sum(comm, &pass->loss, 1, error) && comm_sum(comm, pass->gradient, slots, error) &&
-           (!pass->means || comm_sum(comm, pass->means, slots, error)) &&
+           comm_sum(comm, pass->means, slots, error) &&
            (!pass->blocks || comm_sum(comm, pass->blocks, (size_t)blocks_size(pass->design), error));
 }
 

@@ -14,17 +14,17 @@ typedef struct {
     const PackedShots *records;
     const ShotLoops *loops;
     const Monitor *monitor;
-    bool wants_means, wants_blocks;
+    Pool *pool; /* for the sums, and for what is computed from them */
+    bool wants_blocks;
 
-    Pool pool;
     Chunk chunk;
-    double *couplings, *curvatures, *excess, *product;
+    double *curvatures, *excess, *product;
     double loss, *gradient;
     double *means;  /* for each slot, the sum over shots of the site's curvature times the feature */
     double *blocks; /* the Hessian among each site's slots, site after site */
 } ShotPass;
 
-/* `prior_factor` multiplies the fixed part of the Hamiltonian. Free the pool even if this fails. */
+/* `prior_factor` multiplies the fixed part of the Hamiltonian. */
 bool pass_open(ShotPass *pass, const double *couplings, double prior_factor, Error *error);
 
 /* Collective. The ranks divide the rows among them, and all get the sums. */

@@ -3,7 +3,6 @@
 #include "base/vector.h"
 #include "engine/pseudolikelihood/blocks.h"
 #include "engine/pseudolikelihood/sandwich.h"
-#include "engine/spins/workload.h"
 
 /* The Hessian is computed, for Newton's method, if it takes less than NEGLIGIBLE_WORK core-seconds or less
  * than NEWTON_PASSES passes over the shots. Otherwise L-BFGS is used, and every PASSES_PER_ALLOWANCE of
@@ -21,13 +20,6 @@ static const double BYTES_PER_ELEMENT = 30;
 /* Measured memory use: the bytes for each product of a term and for each distinct shot, and the number of
  * copies of a shot's bits. */
 static const double PRODUCT_BYTES = 700, SHOT_BYTES = 50, SHOT_COPIES = 3;
-
-static void free_results(Pseudolikelihood *self)
-{
-    pool_free(&self->results);
-    pool_free(&self->pass.pool);
-    pool_free(&self->hessian.pool);
-}
 
 /* Whether a pass over the shots should also sum the blocks of the Hessian. They must fit in the memory,
  * and be worth their time. */
@@ -65,14 +57,14 @@ static bool open_pass(Pseudolikelihood *self, const Engine *engine, const double
     const Problem *problem = engine->problem;
     const bool has_all = request.kind == CLASSICAL_SCORES || vector_finite(couplings, problem->count);
     Design *design = has_all ? &self->whole : &self->chosen;
-    free_results(self);
+    pool_free(&self->results);
     design_free(&self->chosen);
     TRY(design->first || design_open(design, problem, has_all ? NULL : couplings, error));
     self->pass = (ShotPass){.design = design,
                             .records = &problem->records,
                             .loops = engine->options.kernel->shots,
                             .monitor = engine->monitor,
-                            .wants_means = true,
+                            .pool = &self->results,
                             .wants_blocks = should_sum_blocks(&problem->records, design, &engine->options,
                                                               engine->memory, request)};
     return pass_open(&self->pass, couplings, problem->beta, error);
@@ -133,12 +125,12 @@ bool pseudolikelihood_answer(Pseudolikelihood *self, const Engine *engine, const
         pass_run(&self->pass, comm, error) &&
         comm_agree(comm, collect_result(self, engine->problem, couplings, request, result, error), error));
     return request.kind != CLASSICAL_ERRORS || !self->pass.blocks ||
-           sandwich_find(&self->pass, &self->hessian, request, comm, &self->results, result, error);
+           sandwich_find(&self->pass, &self->hessian, request, comm, result, error);
 }
 
 void pseudolikelihood_free(Pseudolikelihood *self)
 {
-    free_results(self);
+    pool_free(&self->results);
     design_free(&self->whole);
     design_free(&self->chosen);
 }

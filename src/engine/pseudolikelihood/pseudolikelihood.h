@@ -18,6 +18,7 @@ typedef struct {
 /* Collective. */
 bool pseudolikelihood_answer(Pseudolikelihood *self, const Engine *engine, const EngineCall *call,
                              Error *error);
+
 /* The work of one pass over the shots and the memory of a fit, for qis plan. A problem without shots has only
  * the memory of its terms. */
 void pseudolikelihood_plan(const Demand *demand, const Design *design, Plan *plan);

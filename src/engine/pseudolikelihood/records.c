@@ -10,8 +10,9 @@ static bool open_engine(Engine *engine, Error *error)
 }
 
 /* The cost is computed only for qis plan, since that takes as long as a pass over a small set of shots. */
-static bool cost(const Demand *demand, Plan *plan, Error *error)
+static bool cost(const EngineType *type, const Demand *demand, Plan *plan, Error *error)
 {
+    (void)type;
     AT_SCOPE_END(design_free) Design design = {0};
     if (!demand->options->is_planned)
         return true;

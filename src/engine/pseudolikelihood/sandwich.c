@@ -22,10 +22,8 @@ static size_t count_groups(const ShotPass *pass, const PseudoHessian *hessian, C
                              ? pow((double)hessian->active, 2)
                              : USUAL_STEPS * (blocks_size(design) + 50 * (double)design->terms)) +
                         50 * (double)(chunk_table_size(design) + design->terms);
-    return request.wants_covariance
-               ? items
-               : size_min(items,
-                          request.samples ? request.samples : (size_t)fmax(USUAL_WORK / each, FEWEST_GROUPS));
+    const size_t wanted = request.samples ? request.samples : (size_t)fmax(USUAL_WORK / each, FEWEST_GROUPS);
+    return request.wants_covariance ? items : size_min(items, wanted);
 }
 
 /* Fills `vector` with the randomly signed sum of one group's gradients. The prior on each term counts as
@@ -49,11 +47,8 @@ static bool solve_own_groups(ShotPass *pass, PseudoHessian *hessian, size_t grou
 {
     SCOPED_POOL(scratch);
     const size_t count = pass->design->terms,
-                 widest =
-                     size_max(size_min(MOST_TABLE_DOUBLES / count, hessian->active <= MOST_FACTORISED_TERMS
-                                                                       ? MOST_SOLVES_AT_ONCE
-                                                                       : MOST_SOLVES_AT_ONCE / 4),
-                              1);
+                 at_once = MOST_SOLVES_AT_ONCE / (hessian->active <= MOST_FACTORISED_TERMS ? 1 : 4),
+                 widest = size_max(size_min(MOST_TABLE_DOUBLES / count, at_once), 1);
     const Range range = comm_share(comm, groups);
     double *table = ALLOC(&scratch, double, count *widest), *vector = ALLOC(&scratch, double, count),
            residual;
@@ -77,8 +72,9 @@ static bool solve_own_groups(ShotPass *pass, PseudoHessian *hessian, size_t grou
 }
 
 bool sandwich_find(ShotPass *pass, PseudoHessian *hessian, ClassicalRequest request, const Comm *comm,
-                   Pool *pool, ClassicalResult *result, Error *error)
+                   ClassicalResult *result, Error *error)
 {
+    Pool *pool = pass->pool;
     const size_t count = pass->design->terms, groups = count_groups(pass, hessian, request);
     SandwichSums sums = {ALLOC(pool, double, count),
                          request.wants_covariance ? ALLOC(pool, double, count *count) : NULL, 0};

@@ -9,8 +9,8 @@
 #include "engine/pseudolikelihood/hessian.h"
 
 /* Collective. Every rank must have the pass and its Hessian, with blocks. The arrays of the result are
- * allocated from `pool`. */
+ * allocated from the pass's pool. */
 bool sandwich_find(ShotPass *pass, PseudoHessian *hessian, ClassicalRequest request, const Comm *comm,
-                   Pool *pool, ClassicalResult *result, Error *error);
+                   ClassicalResult *result, Error *error);
 
 #endif

@@ -2,17 +2,24 @@
 
 #include <math.h>
 
+/* The first rank of the group that a rank is in, or -1. */
+static int group_of(const SectorSchedule *schedule, int rank)
+{
+    for (const ScheduledItem *item = schedule->items; item < schedule->items + schedule->count; item++)
+        if (item->has_grid && rank >= item->first_rank && rank < item->first_rank + item->ranks)
+            return item->first_rank;
+    return -1;
+}
+
 static bool open_grids(RankGroups *groups, const Comm *comm, Error *error)
 {
-    if (groups->has_grid || schedule_group_of(&groups->schedule, 0) < 0)
+    if (groups->has_grid || group_of(&groups->schedule, 0) < 0)
         return true;
-    const int group = schedule_group_of(&groups->schedule, comm->rank);
+    const int group = group_of(&groups->schedule, comm->rank);
+    const GridShape shape = schedule_grid(&groups->schedule, group);
     groups->has_grid = true;
     return comm_agree(comm, comm_open_group(&groups->group, comm, group, error), error) &&
-           comm_agree(comm,
-                      group < 0 || grid_open(&groups->grid, &groups->group,
-                                             schedule_grid(&groups->schedule, group), error),
-                      error);
+           comm_agree(comm, group < 0 || grid_open(&groups->grid, &groups->group, shape, error), error);
 }
 
 /* Does this rank's items. Those of groups come first, so that no rank keeps its group waiting. */
@@ -28,13 +35,11 @@ static bool do_own_items(const RankGroups *groups, const Comm *comm, const Monit
             const Grid *grid = has_grid ? &groups->grid : &alone;
             if (item->has_grid != has_grid || rank < 0 || rank >= item->ranks || !grid_has_me(grid))
                 continue;
-            TRY(comm_agree(&grid->comm,
-                           seconds == 0 || schedule->seconds < 1 ||
-                               monitor_proceeds(monitor, fmin(seconds / schedule->seconds, 1)) ||
-                               INTERRUPTED(error),
-                           error) &&
-                comm_agree(&grid->comm,
-                           work(context, &(Assignment){item->number, grid, schedule->solver}, error), error));
+            const Assignment assignment = {item->number, grid, schedule->solver};
+            const bool proceeds = seconds == 0 || schedule->seconds < 1 ||
+                                  monitor_proceeds(monitor, fmin(seconds / schedule->seconds, 1));
+            TRY(comm_agree(&grid->comm, proceeds || INTERRUPTED(error), error) &&
+                comm_agree(&grid->comm, work(context, &assignment, error), error));
             seconds += item->work / item->ranks;
         }
     return true;

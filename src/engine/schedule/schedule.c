@@ -19,7 +19,7 @@ enum { LEAST_SIDE = 4 };
 
 typedef struct {
     const Demand *demand;
-    const Eigensolver *solver;
+    const SectorSchedule *schedule;
     int ranks;     /* the number that may be used */
     double *loads; /* the seconds of work that each rank has so far */
     int *sizes;    /* the size of the group that begins at each rank */
@@ -35,8 +35,8 @@ static bool must_use_grid(const Scheduler *scheduler, const ScheduledItem *item)
 static int most_ranks(const Scheduler *scheduler, const ScheduledItem *item)
 {
     const bool may_share =
-        must_use_grid(scheduler, item) ||
-        (scheduler->solver->is_distributed && eigensolver_choose((size_t)item->order, 2)->is_distributed);
+        must_use_grid(scheduler, item) || (scheduler->schedule->solver->is_distributed &&
+                                           eigensolver_choose((size_t)item->order, 2)->is_distributed);
     return may_share ? (int)fmin(scheduler->ranks, fmax(pow(item->order / LEAST_SIDE, 2), 1)) : 1;
 }
 
@@ -50,7 +50,7 @@ static double ranks_needed(const Scheduler *scheduler, const ScheduledItem *item
 {
     const double free_bytes =
         scheduler->demand->memory > 0 ? scheduler->demand->memory - item->bytes : INFINITY;
-    const double by_indices = scheduler->solver->largest_array[1] * item->order * item->order / 2e9;
+    const double by_indices = scheduler->schedule->solver->largest_array[1] * item->order * item->order / 2e9;
     return ceil(fmax(free_bytes > 0 ? item->shared_bytes / free_bytes : INFINITY, by_indices));
 }
 
@@ -91,12 +91,13 @@ static bool assign_to_group(Scheduler *scheduler, ScheduledItem *item, int ranks
 
 /* Assigns all items, each to as few ranks as meet the deadline. Returns the seconds until the last rank is
  * done, or infinity if the groups cannot meet the deadline. */
-static double assign_by_deadline(Scheduler *scheduler, ScheduledItem *items, size_t count, double deadline)
+static double assign_by_deadline(Scheduler *scheduler, double deadline)
 {
+    ScheduledItem *items = scheduler->schedule->items, *end = items + scheduler->schedule->count;
     const int all = scheduler->ranks;
     vector_fill(scheduler->loads, 0, (size_t)all);
     scheduler->grouped = 0;
-    for (ScheduledItem *item = items; item < items + count; item++) {
+    for (ScheduledItem *item = items; item < end; item++) {
         int ranks = isinf(deadline) ? most_ranks(scheduler, item) : least_ranks(scheduler, item);
         while (ranks < most_ranks(scheduler, item) && seconds_on(item, ranks) > deadline)
             ranks = (int)fmin(ceil(1.05 * ranks), most_ranks(scheduler, item));
@@ -105,7 +106,7 @@ static double assign_by_deadline(Scheduler *scheduler, ScheduledItem *items, siz
             !assign_to_group(scheduler, item, ranks, deadline))
             return INFINITY;
     }
-    for (ScheduledItem *item = items; item < items + count; item++) {
+    for (ScheduledItem *item = items; item < end; item++) {
         int idlest = all - 1;
         for (int rank = all - 1; !item->ranks && rank-- > 0;)
             idlest = scheduler->loads[rank] < scheduler->loads[idlest] ? rank : idlest;
@@ -128,16 +129,15 @@ typedef struct {
     bool fits;
 } ScheduleTrial;
 
-static ScheduleTrial best_trial_on(Scheduler *scheduler, SectorSchedule *schedule, int ranks, double work)
+static ScheduleTrial best_trial_on(Scheduler *scheduler, int ranks, double work)
 {
+    const SectorSchedule *schedule = scheduler->schedule;
     scheduler->ranks = ranks;
-    ScheduleTrial best = {ranks, INFINITY,
-                          assign_by_deadline(scheduler, schedule->items, schedule->count, INFINITY), true};
+    ScheduleTrial best = {ranks, INFINITY, assign_by_deadline(scheduler, INFINITY), true};
     for (int step = 0; ranks > 1 && pow(DEADLINE_STEP, step) <= 2 * ranks; step++) {
-        const double deadline = work / ranks * pow(DEADLINE_STEP, step),
-                     seconds = deadline < best.seconds * DEADLINE_STEP
-                                   ? assign_by_deadline(scheduler, schedule->items, schedule->count, deadline)
-                                   : INFINITY;
+        const double deadline = work / ranks * pow(DEADLINE_STEP, step);
+        const double seconds =
+            deadline < best.seconds * DEADLINE_STEP ? assign_by_deadline(scheduler, deadline) : INFINITY;
         if (seconds < best.seconds)
             best = (ScheduleTrial){ranks, deadline, seconds, true};
     }
@@ -171,7 +171,7 @@ bool schedule_assign(SectorSchedule *schedule, const Demand *demand, Error *erro
     const Eigensolver *named = demand->options->solver;
     schedule->solver = named ? named : eigensolver_choose(SIZE_MAX, demand->ranks);
     Scheduler scheduler = {.demand = demand,
-                           .solver = schedule->solver,
+                           .schedule = schedule,
                            .loads = ALLOC(&scratch, double, (size_t)demand->ranks),
                            .sizes = ALLOC(&scratch, int, (size_t)demand->ranks)};
     TRY(pool_check(&scratch, error));
@@ -180,16 +180,15 @@ bool schedule_assign(SectorSchedule *schedule, const Demand *demand, Error *erro
     for (size_t i = 0; i < schedule->count; i++)
         work += schedule->items[i].work;
     const double floor = schedule->count ? NEAR_ENOUGH * least_seconds(&scheduler, schedule->items) : 0;
-    ScheduleTrial best = best_trial_on(
-        &scheduler, schedule,
-        named && named->is_distributed ? (int)fmin(demand->ranks, NAMED_SOLVER_RANKS) : 1, work);
+    const int fewest = named && named->is_distributed ? (int)fmin(demand->ranks, NAMED_SOLVER_RANKS) : 1;
+    ScheduleTrial best = best_trial_on(&scheduler, fewest, work);
     for (int ranks = next_rank_count(best.ranks);
          ranks <= demand->ranks && !(best.fits && best.seconds <= floor); ranks = next_rank_count(ranks)) {
-        const ScheduleTrial own = best_trial_on(&scheduler, schedule, ranks, work);
+        const ScheduleTrial own = best_trial_on(&scheduler, ranks, work);
         best = !best.fits || own.seconds < best.seconds ? own : best;
     }
     scheduler.ranks = best.ranks;
-    schedule->seconds = assign_by_deadline(&scheduler, schedule->items, schedule->count, best.deadline);
+    schedule->seconds = assign_by_deadline(&scheduler, best.deadline);
     schedule->busy_ranks = 0;
     for (int rank = 0; rank < best.ranks; rank++)
         schedule->busy_ranks += scheduler.loads[rank] > 0;
@@ -202,12 +201,4 @@ GridShape schedule_grid(const SectorSchedule *schedule, int first_rank)
         if (item->has_grid && item->first_rank == first_rank)
             return grid_shape((size_t)item->order, item->ranks);
     return GRID_ALONE.shape;
-}
-
-int schedule_group_of(const SectorSchedule *schedule, int rank)
-{
-    for (const ScheduledItem *item = schedule->items; item < schedule->items + schedule->count; item++)
-        if (item->has_grid && rank >= item->first_rank && rank < item->first_rank + item->ranks)
-            return item->first_rank;
-    return -1;
 }

@@ -29,7 +29,4 @@ bool schedule_assign(SectorSchedule *schedule, const Demand *demand, Error *erro
 /* The grid of the group that begins at a rank. It may leave some of the group's ranks out. */
 GridShape schedule_grid(const SectorSchedule *schedule, int first_rank);
 
-/* The first rank of the group that a rank is in, or -1. */
-int schedule_group_of(const SectorSchedule *schedule, int rank);
-
 #endif

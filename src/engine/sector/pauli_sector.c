@@ -59,13 +59,6 @@ static const KernelLoops *loops_of(const Sector *sector)
     return ((const PauliSector *)sector->state)->setup.kernel->loops[sector->precision];
 }
 
-/* All sectors have the size that pauli_sector_open has set. */
-static bool select_sector(Sector *sector, Error *error)
-{
-    (void)sector, (void)error;
-    return true;
-}
-
 static void add_to_matrix(const Sector *sector, size_t o, double weight, Matrix *matrix)
 {
     assemble_word(matrix, word_of(sector->state, o), weight, sector->number);
@@ -250,7 +243,6 @@ static void apply_terms_to_lanes(const Sector *sector, Range terms, const double
 
 static const SectorBackEnd pauli_back_end = {.lowest_precision = SINGLE,
                                              .adds_two_terms = true,
-                                             .select = select_sector,
                                              .add_to_matrix = add_to_matrix,
                                              .build_exponent = build_exponent,
                                              .apply_exponent = apply_exponent,
@@ -295,7 +287,8 @@ static bool add_partner(PauliSector *self, int partner, Pool *pool, Error *error
             added->numbers[count] = w;
             words[count++] = word_of(self, w);
         }
-    TRY(stencil_build(&added->stencil, pool, words, count, self->own_qubits, !algebra->is_real, error));
+    TRY(stencil_build(&added->stencil, pool, words, count, self->own_qubits, !algebra->is_real, STENCIL_WHOLE,
+                      error));
     added->weights = ALLOC(pool, double, count);
     added->table = added->step_table = ALLOC(pool, double, added->stencil.slot_count);
     if (self->setup.uses & PAULI_APPLY_AMONG_STEPS)
@@ -327,7 +320,7 @@ static bool open_totals(Sector *sector, PauliSector *self, Error *error)
 {
     const Algebra *algebra = self->setup.algebra;
     TRY(stencil_build(&self->measured_stencil, &sector->pool, algebra->set.words, sector->measured_count,
-                      self->own_qubits, !algebra->is_real, error));
+                      self->own_qubits, !algebra->is_real, STENCIL_WHOLE, error));
     self->slot_sums = ALLOC(&sector->pool, double, 2 * self->measured_stencil.slot_count);
     return pool_check(&sector->pool, error);
 }

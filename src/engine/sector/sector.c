@@ -9,7 +9,7 @@ bool sector_select(Sector *sector, size_t number, Error *error)
 {
     sector->number = number;
     sector->precision = DOUBLE;
-    return sector->back_end->select(sector, error);
+    return !sector->back_end->select || sector->back_end->select(sector, error);
 }
 
 void sector_close(Sector *sector)

@@ -54,7 +54,8 @@ typedef struct {
     bool adds_two_terms;          /* a step's current_weight costs nothing extra */
     double narrowest_for_lanczos; /* bounds of a smaller half width are not worth tightening */
 
-    /* Sets the sector's order, parts, rows and multiplicity from its number. Call it by sector_select. */
+    /* Sets the sector's order, parts, rows and multiplicity from its number. Call it by sector_select.
+     * NULL if all sectors have the size that was set on opening. */
     bool (*select)(Sector *sector, Error *error);
     void (*close)(Sector *sector); /* may be NULL */
 

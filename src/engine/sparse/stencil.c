@@ -72,7 +72,7 @@ static void fill_patterns(const Stencil *stencil, size_t group, const ParityBasi
     }
 }
 
-/* Finds where the group that begins at members[first] ends, and whether no word of it has signs. */
+/* Finds where the group that begins at entries[first] ends, and whether no word of it has signs. */
 static size_t group_end(const Stencil *stencil, const FlipEntry *entries, size_t first, bool *is_constant)
 {
     size_t end = first;
@@ -154,8 +154,8 @@ static void split_passes(Stencil *stencil)
         order_visits(stencil, far, RUN_BITS, near_bits);
 }
 
-static bool build_stencil(Stencil *stencil, Pool *pool, const Word *words, size_t count, int qubits,
-                          bool is_complex, bool with_patterns, Error *error)
+bool stencil_build(Stencil *stencil, Pool *pool, const Word *words, size_t count, int qubits, bool is_complex,
+                   StencilDetail detail, Error *error)
 {
     SCOPED_POOL(scratch);
     const int row_bits = stencil_row_bits(qubits, is_complex);
@@ -180,26 +180,14 @@ static bool build_stencil(Stencil *stencil, Pool *pool, const Word *words, size_
     }
 
     stencil->groups = ALLOC(pool, FlipGroup, stencil->group_count);
-    if (with_patterns)
+    if (detail == STENCIL_WHOLE)
         stencil->patterns =
             ALLOC(pool, uint32_t, stencil->blocks * (stencil->group_count - stencil->constant_count));
     TRY(pool_check(pool, error));
     place_groups(stencil, entries);
     split_passes(stencil);
-    return !with_patterns || stencil->slot_count <= UINT32_MAX ||
+    return detail == STENCIL_OUTLINE || stencil->slot_count <= UINT32_MAX ||
            FAIL(error, "the terms' tables of coefficients have more than 2^32 entries");
-}
-
-bool stencil_build(Stencil *stencil, Pool *pool, const Word *words, size_t count, int qubits, bool is_complex,
-                   Error *error)
-{
-    return build_stencil(stencil, pool, words, count, qubits, is_complex, true, error);
-}
-
-bool stencil_outline(Stencil *stencil, Pool *pool, const Word *words, size_t count, int qubits,
-                     bool is_complex, Error *error)
-{
-    return build_stencil(stencil, pool, words, count, qubits, is_complex, false, error);
 }
 
 static void walsh_transform_groups(const Stencil *stencil, double *table)

@@ -66,14 +66,12 @@ static inline int stencil_row_bits(int qubits, bool is_complex)
     return qubits + is_complex < BLOCK_BITS ? BLOCK_BITS : qubits + is_complex;
 }
 
+/* An outline serves the cost model: it counts the groups and slots, but omits what grows with the rows. */
+typedef enum { STENCIL_WHOLE, STENCIL_OUTLINE } StencilDetail;
+
 /* The bits of a word above `qubits` tell the sectors apart. */
 bool stencil_build(Stencil *stencil, Pool *pool, const Word *words, size_t count, int qubits, bool is_complex,
-                   Error *error);
-
-/* Like stencil_build, for the cost model: it counts the groups and slots, but omits what grows with the
- * rows. */
-bool stencil_outline(Stencil *stencil, Pool *pool, const Word *words, size_t count, int qubits,
-                     bool is_complex, Error *error);
+                   StencilDetail detail, Error *error);
 
 /* Fills the table of coefficients for the sum of weights[w] words[w] in a sector. */
 void stencil_fill(const Stencil *stencil, const double *weights, uint64_t sector, double *table);

@@ -50,11 +50,9 @@ Plan series_plan(const Workload *workload, bool is_exact)
     const double vectors = is_exact ? ldexp(1, plan.qubits) : (double)workload->samples;
     const double panels =
         vectors / (is_exact ? DOUBLE_LANES * (workload->accuracy >= 1e-4 ? COARSE_GAIN : 1) : SINGLE_LANES);
-    const double row_seconds = series_row_seconds(rows);
     const double probing = is_exact ? workload->measured_groups : 4 * workload->measured_groups;
-    const double per_panel =
-        rows * row_seconds *
-        (chebyshev_usual_degree(workload->norm, workload->accuracy) * (workload->groups + 3) + probing);
+    const double degree = chebyshev_usual_degree(workload->norm, workload->accuracy);
+    const double per_panel = rows * series_row_seconds(rows) * (degree * (workload->groups + 3) + probing);
     plan.work = sectors * (panels * per_panel + 25 * rows * workload->groups * 1e-9 + 1e-4);
     const double units = sectors * ceil(vectors / BLOCK_ROWS);
     workload_share_work(workload, units, &plan);

@@ -33,11 +33,11 @@ static void close_system(void *system)
     algebra_free(&self->algebra);
 }
 
-bool spins_cost(const TraceMethod *method, const Demand *demand, Plan *plan, Error *error)
+bool spins_cost(const EngineType *type, const Demand *demand, Plan *plan, Error *error)
 {
     AT_SCOPE_END(close_system) PauliSystem system = {0};
     TRY(build_algebra(&system, demand, error));
-    *plan = method->plan(&system);
+    *plan = type->method->plan(&system);
     TRY(!demand->counts_curvature || plan->is_classical || plan->samples ||
         workload_add_curvature(plan, &system.algebra, error));
     const KuboJob job = kubo_usual_job(demand, plan);
@@ -65,16 +65,15 @@ static HessianCosts costs_of_hessian(const PauliSystem *self, const Plan *plan)
                           .order = sampled.order};
 }
 
-static bool open_system(void *system, Engine *engine, const Demand *demand, const TraceMethod *method,
-                        const TermList *absolutes, Error *error)
+static bool open_system(void *system, Engine *engine, const TermList *absolutes, Error *error)
 {
     PauliSystem *self = system;
     const Problem *problem = engine->problem;
     self->engine = engine;
-    TRY(build_algebra(self, demand, error) &&
+    TRY(build_algebra(self, &engine->demand, error) &&
         algebra_expand(&self->algebra, absolutes, &self->absolutes, error) &&
         algebra_expand(&self->algebra, &problem->observed, &self->observed, error));
-    const Plan plan = method->plan(self);
+    const Plan plan = engine->type->method->plan(self);
     engine->has_large_matrices = (plan.solver && plan.qubits >= 9) || problem->count >= 512;
     self->correlator_curvature = correlators_affordable(&self->algebra);
     if (!engine->options.is_inner)
@@ -132,11 +131,10 @@ static double states_for_hessian(const PauliSystem *self, const Plan *plan, Aver
     const double states =
         DOUBLE_LANES * ceil(fmax(LEAST_STATES, STATES_MARGIN * request.states) / DOUBLE_LANES);
     const double flops = exact_hessian_flops(self, plan) / 2 * fmin(states / plan->order, 1);
-    return plan->solver && request.wants & WANT_CURVATURE && request.states > 0 &&
-                   !self->engine->options.is_inner && self->correlator_curvature != CURVATURE_EXACT &&
-                   flops <= fmax(1.5 * CHEAP_FLOPS, STATES_WORK * plan->work * FLOPS_A_SECOND)
-               ? states
-               : 0;
+    const bool is_useful = plan->solver && request.wants & WANT_CURVATURE && request.states > 0 &&
+                           !self->engine->options.is_inner && self->correlator_curvature != CURVATURE_EXACT;
+    const double most_flops = fmax(1.5 * CHEAP_FLOPS, STATES_WORK * plan->work * FLOPS_A_SECOND);
+    return is_useful && flops <= most_flops ? states : 0;
 }
 
 /* The curvature comes from all eigenvectors, from a sample of them, or from the averages of further words. */
@@ -184,9 +182,8 @@ static Plan plan_kubo(const Trace *trace, const KuboJob *job)
     return series_plan_kubo(&((const PauliSystem *)trace->system)->workload, job);
 }
 
-static bool open_kubo_sector(const Trace *trace, const KuboJob *job, Sector *sector, Error *error)
+static bool open_kubo_sector(const Trace *trace, Sector *sector, Error *error)
 {
-    (void)job;
     return spins_open_sector(trace, COMM_ALONE, PAULI_STEPS | PAULI_APPLY_AMONG_STEPS, sector, error);
 }
 

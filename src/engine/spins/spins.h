@@ -23,7 +23,7 @@ extern const SpinRepresentation pauli_representation;
 
 /* The `takes` and `cost` of an EngineType. */
 bool spins_check_problem(const Problem *problem, Error *error);
-bool spins_cost(const TraceMethod *method, const Demand *demand, Plan *plan, Error *error);
+bool spins_cost(const EngineType *type, const Demand *demand, Plan *plan, Error *error);
 
 /* Opens the sectors of the trace's plan, whose rows the ranks of `comm` share, for the uses of
  * pauli_sector.h. */

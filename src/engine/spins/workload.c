@@ -26,8 +26,8 @@ bool workload_estimate(Workload *workload, const Demand *demand, const Algebra *
     SCOPED_POOL(scratch);
     const Problem *problem = demand->problem;
     Stencil outline;
-    TRY(stencil_outline(&outline, &scratch, algebra->set.words, algebra->active, algebra->frame.qubits,
-                        !algebra->is_real, error));
+    TRY(stencil_build(&outline, &scratch, algebra->set.words, algebra->active, algebra->frame.qubits,
+                      !algebra->is_real, STENCIL_OUTLINE, error));
     const double groups = (double)outline.group_count;
     const bool is_fit = !problem_is_forward(problem);
     /* Some of a fit's evaluations measure the products of all pairs of terms. */
@@ -84,8 +84,8 @@ bool workload_add_curvature(Plan *plan, Algebra *algebra, Error *error)
     Correlators correlators;
     Stencil probe;
     TRY(correlators_count(&correlators, algebra, error) &&
-        stencil_outline(&probe, &scratch, algebra->set.words, algebra->set.count, plan->qubits,
-                        !algebra->is_real, error));
+        stencil_build(&probe, &scratch, algebra->set.words, algebra->set.count, plan->qubits,
+                      !algebra->is_real, STENCIL_OUTLINE, error));
     plan->curvature_bytes =
         1.5 * sizeof(Contribution) * (double)(correlators.covariance.count + correlators.commutator.count) +
         BYTES_A_WORD * (double)probe.word_count + 2 * sizeof(double) * (double)probe.slot_count +

@@ -13,9 +13,6 @@
 #define COLLECTIVES_SECONDS (30 * MESSAGE_SECONDS) /* the collective calls of one evaluation */
 #define FLOPS_A_SECOND 2e10
 
-/* The memory of the program itself, its libraries and MPI's buffers. */
-#define BASE_BYTES 26e6
-
 typedef struct {
     const Algebra *algebra;
     const Eigensolver *named_solver;

@@ -27,7 +27,7 @@ static bool trace_batch(void *context, size_t unit, Error *error)
                             error);
 }
 
-static bool add_sums(const Trace *trace, ThermalSums *sums, Error *error)
+static bool add_sums(const Trace *trace, Error *error)
 {
     const Comm *comm = trace->comm;
     const int bits = trace->plan->rank_bits, own = comm->rank >> bits;
@@ -35,7 +35,7 @@ static bool add_sums(const Trace *trace, ThermalSums *sums, Error *error)
                  batches = batches_a_sector << trace->plan->sector_bits,
                  groups = size_min((size_t)comm->size >> bits, batches);
     const bool is_busy = (size_t)own < groups;
-    Typicality self = {.series = {.trace = trace, .sums = sums},
+    Typicality self = {.series = {.trace = trace},
                        .group = is_busy ? COMM_ALONE : (Comm){0},
                        .batches_a_sector = batches_a_sector,
                        .batches = batches,
@@ -59,7 +59,8 @@ static Plan plan_trace(const void *system)
     return plan;
 }
 
-static const TraceMethod typicality_method = {.plan = plan_trace, .add_sums = add_sums, .is_series = true};
+static const TraceMethod typicality_method = {
+    .representation = &pauli_representation, .plan = plan_trace, .add_sums = add_sums, .is_series = true};
 
 static bool takes(const Problem *problem, Error *error)
 {
@@ -67,20 +68,8 @@ static bool takes(const Problem *problem, Error *error)
            REFUSE(error, "it takes only the thermal states of spins");
 }
 
-static bool cost(const Demand *demand, Plan *plan, Error *error)
-{
-    return spins_cost(&typicality_method, demand, plan, error);
-}
-
-static bool open_engine(Engine *engine, Error *error)
-{
-    return thermal_open(engine, &pauli_representation, &typicality_method, error);
-}
-
 const EngineType engine_typicality = {.name = "typicality",
                                       .is_sampled = true,
                                       .takes = takes,
-                                      .cost = cost,
-                                      .open = open_engine,
-                                      .evaluate = thermal_evaluate,
-                                      .close = thermal_close};
+                                      .cost = spins_cost,
+                                      THERMAL_ENGINE(typicality_method)};

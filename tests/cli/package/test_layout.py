@@ -88,7 +88,7 @@ def test_few_lines_outside_the_tasks_name_one(code):
 
 
 def test_few_lines_outside_the_engines_test_a_flag_of_one(code):
-    table = re.search(r"(?s)typedef struct \{([^{]*)\} EngineType;", code[SOURCE / "src/engine/engine.h"])[1]
+    table = re.search(r"(?s)typedef struct EngineType \{([^{]*)\} EngineType;", code[SOURCE / "src/engine/engine.h"])[1]
     flags = re.findall(r"bool (\w+);", table)
     assert "is_sampled" in flags
     testing = lines_outside("engine/", rf"(->|\.)({'|'.join(flags)})\b", code)

@@ -3,7 +3,6 @@
 #include "base/random.h"
 #include "base/vector.h"
 #include "engine/algorithms/kubo/filter.h"
-#include "engine/algorithms/kubo/trace_vectors.h"
 #include "linalg/small.h"
 
 /* Vectors w with more than ROWS_AN_OPERATOR rows for each operator are compressed to that length: each row is
@@ -17,17 +16,6 @@ static const double MOST_SKETCH_BYTES = 250e6, MOST_BASIS_BYTES = 200e6;
 enum { CHUNK = 512, PADDING = 16 };
 
 enum { MOST_GROUPS = 8, MANY_OPERATORS = 1000 };
-
-struct Gram {
-    const KuboJob *job;
-    Sector *sector;
-    TraceVectors vectors;
-    size_t degree, length;
-    double *filter, *thermal, *chunk;
-    float *sources; /* a vector for each degree of the filter's series */
-    void *panels[2];
-    float *sketches;
-};
 
 size_t gram_groups(const KuboJob *job)
 {
@@ -46,24 +34,20 @@ double gram_most_exact(const KuboJob *job, double rows)
     return fmin((double)(job->samples - gram_groups(job)), floor(MOST_BASIS_BYTES / sizeof(double) / rows));
 }
 
-bool gram_open(Gram **gram, const KuboJob *job, Sector *sector, Pool *pool, Error *error)
+bool gram_open(Gram *self, const KuboJob *job, Sector *sector, Pool *pool, Error *error)
 {
     const double half = bounds_half_width(sector->bounds);
     const size_t rows = sector->rows, degree = filter_degree(half), order = job->operators + 1,
                  length = (size_t)gram_sketch_length(job, (double)rows);
-    Gram *self = *gram =
-        pool_copy(pool,
-                  &(Gram){.job = job,
-                          .sector = sector,
-                          .degree = degree,
-                          .length = length,
-                          .filter = ALLOC(pool, double, (degree + 1) * (degree + 1)),
-                          .thermal = ALLOC(pool, double, rows),
-                          .chunk = ALLOC(pool, double, CHUNK *size_max(order, 2 * (degree + 1))),
-                          .sources = ALLOC(pool, float, (degree + 1) * rows),
-                          .sketches = ALLOC(pool, float, order *(length + PADDING))},
-                  1, sizeof(Gram));
-    TRY(pool_check(pool, error));
+    *self = (Gram){.job = job,
+                   .sector = sector,
+                   .degree = degree,
+                   .length = length,
+                   .filter = ALLOC(pool, double, (degree + 1) * (degree + 1)),
+                   .thermal = ALLOC(pool, double, rows),
+                   .chunk = ALLOC(pool, double, CHUNK *size_max(order, 2 * (degree + 1))),
+                   .sources = ALLOC(pool, float, (degree + 1) * rows),
+                   .sketches = ALLOC(pool, float, order *(length + PADDING))};
     sector_alloc_panels(sector, self->panels, 2, pool);
     return pool_check(pool, error) && filter_expand(self->filter, degree, half, error) &&
            trace_vectors_open(&self->vectors, sector, job->samples,

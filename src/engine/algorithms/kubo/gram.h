@@ -3,8 +3,8 @@
 #ifndef QIS_ENGINE_ALGORITHMS_KUBO_GRAM_H
 #define QIS_ENGINE_ALGORITHMS_KUBO_GRAM_H
 
+#include "engine/algorithms/kubo/trace_vectors.h"
 #include "engine/algorithms/thermal/thermal_sums.h"
-#include "engine/sector/sector.h"
 
 typedef struct {
     size_t operators;      /* without the identity */
@@ -24,10 +24,19 @@ double gram_sketch_length(const KuboJob *job, double rows);
 /* The most basis vectors that trace_vectors.h may take. */
 double gram_most_exact(const KuboJob *job, double rows);
 
-typedef struct Gram Gram;
+typedef struct {
+    const KuboJob *job;
+    Sector *sector;
+    TraceVectors vectors;
+    size_t degree, length;
+    double *filter, *thermal, *chunk;
+    float *sources; /* a vector for each degree of the filter's series */
+    void *panels[2];
+    float *sketches;
+} Gram;
 
 /* For the selected sector, whose steps are prepared. The job and the sector must last as long as the pool. */
-bool gram_open(Gram **gram, const KuboJob *job, Sector *sector, Pool *pool, Error *error);
+bool gram_open(Gram *self, const KuboJob *job, Sector *sector, Pool *pool, Error *error);
 void gram_add(Gram *self, size_t sample, ThermalSums *sums);
 
 #endif

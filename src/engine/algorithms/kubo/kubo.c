@@ -58,16 +58,13 @@ typedef struct {
     size_t ranks, units_a_rank;
 
     Pool pool; /* for the selected sector */
-    size_t selected;
-    Gram *gram; /* NULL if the sector is empty */
+    Gram gram; /* unless the sector is empty */
 } KuboSampling;
 
 static bool select_sector(KuboSampling *self, size_t number, Error *error)
 {
     Sector *sector = self->sector;
     pool_free(&self->pool);
-    self->gram = NULL;
-    self->selected = number;
     TRY(sector_select(sector, number, error));
     if (!sector->order)
         return true;
@@ -88,23 +85,25 @@ static bool add_sample(void *context, size_t unit, Error *error)
                  number = index / self->job->samples;
     if (number >= self->sector->sector_count)
         return true;
-    TRY(self->selected == number || select_sector(self, number, error));
-    if (self->gram)
-        gram_add(self->gram, index % self->job->samples, self->sums);
+    TRY(self->sector->number == number || select_sector(self, number, error));
+    if (self->sector->order)
+        gram_add(&self->gram, index % self->job->samples, self->sums);
     return true;
 }
 
-static bool sum_gram_matrices(const Trace *trace, KuboSampling self, Pool *pool, Error *error)
+static bool sum_gram_matrices(const Trace *trace, Sector *sector, const KuboJob *job,
+                              bool uses_rigorous_bounds, Error *error)
 {
-    const size_t order = self.job->operators + 1, size = (1 + gram_groups(self.job)) * order * order;
-    self.ranks = (size_t)trace->comm->size;
-    self.units_a_rank = (self.sector->sector_count * self.job->samples + self.ranks - 1) / self.ranks;
-    self.selected = NO_SECTOR;
+    const Comm *comm = trace->comm;
+    const size_t order = job->operators + 1, size = (1 + gram_groups(job)) * order * order;
+    KuboSampling self = {job, sector, trace->sums, uses_rigorous_bounds, .ranks = (size_t)comm->size};
+    self.units_a_rank = (sector->sector_count * job->samples + self.ranks - 1) / self.ranks;
+    sector->number = NO_SECTOR; /* so that a second round finds the bounds anew */
     const bool success =
-        comm_agree(trace->comm, thermal_sums_open(self.sums, pool, 1, size, 0, error), error) &&
+        comm_agree(comm, thermal_sums_open(self.sums, trace->pool, 1, size, 0, error), error) &&
         trace_share_units(trace, self.units_a_rank * self.ranks, add_sample, &self, error);
     pool_free(&self.pool);
-    return success && thermal_sums_reduce(self.sums, trace->comm, error);
+    return success && thermal_sums_reduce(self.sums, comm, error);
 }
 
 /* Normalises a Gram matrix, subtracts the products of the means, which stand in its last row, and undoes the
@@ -138,12 +137,12 @@ static void find_deviations(const KuboJob *job, double *grams, double *all, cons
     }
 }
 
-static bool read_hessian(const KuboJob *job, const ThermalSums *sums, Pool *pool, Averages *averages,
-                         Error *error)
+static bool read_hessian(const Trace *trace, const KuboJob *job, Averages *averages, Error *error)
 {
+    const ThermalSums *sums = trace->sums;
     const size_t count = job->operators, size = (count + 1) * (count + 1);
-    double *all = ALLOC(pool, double, size), *hessian = ALLOC(pool, double, count *count);
-    TRY(pool_check(pool, error));
+    double *all = ALLOC(trace->pool, double, size), *hessian = ALLOC(trace->pool, double, count *count);
+    TRY(pool_check(trace->pool, error));
     for (size_t group = 0; group <= gram_groups(job); group++)
         vector_add(all, 1, sums->hessian + group * size, size);
     gram_to_hessian(hessian, all, job);
@@ -157,12 +156,12 @@ static bool read_hessian(const KuboJob *job, const ThermalSums *sums, Pool *pool
     return true;
 }
 
-bool kubo_measure(const Trace *trace, Sector *sector, KuboJob job, Pool *pool, Averages *averages,
-                  Error *error)
+bool kubo_measure(const Trace *trace, Sector *sector, KuboJob job, Averages *averages, Error *error)
 {
     const Problem *problem = trace->problem;
-    double *factors = ALLOC(pool, double, job.operators);
-    TRY(comm_agree(trace->comm, pool_check(pool, error), error));
+    const Comm *comm = trace->comm;
+    double *factors = ALLOC(trace->pool, double, job.operators);
+    TRY(comm_agree(comm, pool_check(trace->pool, error), error));
     for (size_t j = 0; j < job.operators; j++) {
         const double bound = j < problem->count ? term_bound(&problem->terms, j)
                                                 : term_bound(&problem->observed, j - problem->count);
@@ -170,15 +169,10 @@ bool kubo_measure(const Trace *trace, Sector *sector, KuboJob job, Pool *pool, A
     }
     job.factors = factors;
     for (int round = 0; round < 2; round++) {
-        ThermalSums sums;
-        const KuboSampling sampling = {
-            .job = &job, .sector = sector, .sums = &sums, .uses_rigorous_bounds = round > 0};
-        TRY(sum_gram_matrices(trace, sampling, pool, error));
-        if (thermal_sums_are_valid(&sums))
-            return comm_agree(trace->comm,
-                              !comm_is_root(trace->comm) || read_hessian(&job, &sums, pool, averages, error),
-                              error);
-        pool_drop(pool, sums.all);
+        TRY(sum_gram_matrices(trace, sector, &job, round > 0, error));
+        if (thermal_sums_are_valid(trace->sums))
+            return comm_agree(comm, !comm_is_root(comm) || read_hessian(trace, &job, averages, error), error);
+        pool_drop(trace->pool, trace->sums->all);
     }
     return true;
 }

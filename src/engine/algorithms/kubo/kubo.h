@@ -30,9 +30,8 @@ KuboJob kubo_job(const Problem *problem, AveragesRequest request, uint64_t seed)
 /* The job whose memory a plan should allow for. It has no samples if the run will sample no Hessian. */
 KuboJob kubo_usual_job(const Demand *demand, const Plan *plan);
 
-/* Collective. Gives the averages on rank 0 a curvature, from the pool, or leaves them as they are if rounding
+/* Collective. Gives the averages on rank 0 a curvature, or leaves them as they are if rounding
  * has spoilt the sums. Each rank must hold whole vectors of its sector. */
-bool kubo_measure(const Trace *trace, Sector *sector, KuboJob job, Pool *pool, Averages *averages,
-                  Error *error);
+bool kubo_measure(const Trace *trace, Sector *sector, KuboJob job, Averages *averages, Error *error);
 
 #endif

@@ -9,8 +9,8 @@
 
 /* How the Hessian is taken, if the sums have room for one. */
 typedef struct {
-    double
-        states; /* the most eigenvectors of sampled_hessian.h; 0 for the formula of engine/common/hessian.h */
+    /* The most eigenvectors of sampled_hessian.h; 0 for the formula of engine/common/hessian.h. */
+    double states;
     /* With `states`: the part <a|F_i|a><a|F_j|a> comes from every eigenvector a, and only the rest is
      * sampled. F_j must be the basic operator 1 + j, up to a constant, and the sector must measure lanes. */
     bool has_exact_diagonal;

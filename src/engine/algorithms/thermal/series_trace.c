@@ -10,11 +10,12 @@
 static double add_totals_to_sums(const SeriesTrace *self)
 {
     const Sector *sector = &self->sector;
+    ThermalSums *sums = self->trace->sums;
     const double top = sector->bounds.top, *totals = self->totals,
                  first_moment = vector_dot(sector->weights, totals, sector->active_count) - top * totals[0],
-                 factor = self->share * thermal_sums_raise_shift(self->sums, top);
-    thermal_sums_add_moments(self->sums, top, self->share * totals[0], self->share * first_moment, 0);
-    vector_add(self->sums->operators, factor, totals, sector->measured_count);
+                 factor = self->share * thermal_sums_raise_shift(sums, top);
+    thermal_sums_add_moments(sums, top, self->share * totals[0], self->share * first_moment, 0);
+    vector_add(sums->operators, factor, totals, sector->measured_count);
     return factor;
 }
 
@@ -90,9 +91,8 @@ static void draw_random_signs(const SeriesTrace *self, size_t first_sample, size
     Random streams[SINGLE_LANES];
     uint64_t signs[SINGLE_LANES];
     for (size_t lane = 0; lane < lanes; lane++) {
-        streams[lane] =
-            random_stream(self->trace->seed,
-                          self->first_stream + (first_sample + lane) * sector->sector_count + sector->number);
+        const size_t index = (first_sample + lane) * sector->sector_count + sector->number;
+        streams[lane] = random_stream(self->trace->seed, self->first_stream + index);
         random_skip(&streams[lane], (size_t)sector->comm.rank * sector->rows / 64);
     }
     for (size_t row = 0; row < sector->rows; row++)
@@ -113,7 +113,8 @@ static void measure_samples(SeriesTrace *self, size_t first_sample, size_t lanes
         const double factor = add_totals_to_sums(self);
         self->term_values[0] = self->totals[0];
         expansions_values(self->trace->sampled, self->totals, self->term_values + 1);
-        vector_add(self->sums->samples + (first_sample + lane) * width, factor, self->term_values, width);
+        vector_add(self->trace->sums->samples + (first_sample + lane) * width, factor, self->term_values,
+                   width);
     }
 }
 
@@ -133,7 +134,7 @@ static double second_moment(SeriesTrace *self)
 static void add_panel(SeriesTrace *self, size_t first, size_t lanes)
 {
     Sector *sector = &self->sector;
-    ThermalSums *sums = self->sums;
+    ThermalSums *sums = self->trace->sums;
     const bool is_exact = !self->trace->plan->samples;
     const ChebyshevRecurrence recurrence = {.degree = self->series.degree,
                                             .start = self->panels[START_PANEL],
@@ -165,7 +166,8 @@ static void add_panel(SeriesTrace *self, size_t first, size_t lanes)
 bool series_trace_add(SeriesTrace *self, Range vectors, Error *error)
 {
     const size_t lanes = sector_lanes(&self->sector);
-    for (size_t first = vectors.first; first < vectors.end && !self->sums->escaped_bounds; first += lanes)
+    for (size_t first = vectors.first; first < vectors.end && !self->trace->sums->escaped_bounds;
+         first += lanes)
         add_panel(self, first, size_min(lanes, vectors.end - first));
     if (self->sector.has_failed)
         *error = self->sector.failure;

@@ -14,7 +14,6 @@
 typedef struct {
     /* Set by the caller */
     const Trace *trace;
-    ThermalSums *sums;
     Sector sector;       /* opened; it measures lanes if trace->sampled is set, and otherwise totals */
     size_t first_stream; /* sample s in sector n has the random stream first_stream + s sector_count + n */
 
@@ -25,16 +24,16 @@ typedef struct {
     double vector_error;   /* bounds the error of each v, relative to the norm of its r */
     double rounding_error; /* bounds the change of K by rounding */
     double share;          /* of one vector in the trace */
-    bool has_totals;       /* that are not yet in the sums */
+    bool has_totals;       /* whether `totals` has sums that the trace still lacks */
     double *totals, *lane_values, *term_values;
 } SeriesTrace;
 
-/* After series_trace_add, the last holds the v of its last panel, divided by exp(bounds.top / 2). The others
- * may be overwritten. */
+/* After series_trace_add, THERMAL_PANEL holds the last vectors v, divided by exp(bounds.top / 2). The other
+ * two panels may be overwritten. */
 enum { START_PANEL, SPARE_PANEL, THERMAL_PANEL };
 
-/* The first two are collective over the sector's ranks. This one does nothing if the sector is selected
- * already. Otherwise it chooses the bounds, degree and precision for the accuracy requested. */
+/* Selects a sector, unless it is selected already, and chooses the bounds, degree and precision for the
+ * accuracy requested. Collective over the sector's ranks, as is series_trace_add. */
 bool series_trace_select(SeriesTrace *self, size_t sector, Error *error);
 
 /* Adds a range of basis states or samples of the selected sector. It must start at a multiple of the lanes.

@@ -12,28 +12,28 @@ double thermal_averages_accuracy(const ThermalSums *sums)
     return 2 * sqrt(sums->moments[SQUARED_ERROR] / sums->operators[0]) + sums->rounding_error + 1e-15;
 }
 
-static double *expanded_values(const OperatorExpansions *expansions, const ThermalSums *sums, Pool *pool)
+static double *expanded_values(const Trace *trace, const OperatorExpansions *expansions)
 {
-    double *values = expansions ? ALLOC(pool, double, expansions->count) : NULL;
+    double *values = expansions ? ALLOC(trace->pool, double, expansions->count) : NULL;
     if (values)
-        expansions_values(expansions, sums->operators, values);
+        expansions_values(expansions, trace->sums->operators, values);
     return values;
 }
 
 /* Each average is a ratio of two sums over the random vectors, so the jackknife gives its standard error. */
-static bool read_noise(const Trace *trace, const ThermalSums *sums, Pool *pool, Averages *averages,
-                       Error *error)
+static bool read_noise(const Trace *trace, Averages *averages, Error *error)
 {
     const size_t count = trace->sampled->count, samples = trace->plan->samples;
     const double *means = trace->sampled == trace->observed ? averages->observed : averages->values;
-    double *noise = ALLOC(pool, double, count), *deviations = ALLOC(pool, double, count *samples);
-    double *covariance = trace->request.wants & WANT_NOISE ? ALLOC(pool, double, count *count) : NULL;
-    TRY(pool_check(pool, error));
+    double *noise = ALLOC(trace->pool, double, count),
+           *deviations = ALLOC(trace->pool, double, count *samples);
+    double *covariance = trace->request.wants & WANT_NOISE ? ALLOC(trace->pool, double, count *count) : NULL;
+    TRY(pool_check(trace->pool, error));
     const double factor = (double)(samples - 1) / (double)samples;
     for (size_t j = 0; j < count; j++) {
         double *row = deviations + j * samples;
         for (size_t s = 0; s < samples; s++) {
-            const double *sample = sums->samples + s * (count + 1);
+            const double *sample = trace->sums->samples + s * (count + 1);
             row[s] = (sample[j + 1] - means[j] * sample[0]) / fmax(1 - sample[0], 1e-9);
         }
         const size_t *start = trace->sampled->start + j;
@@ -50,10 +50,10 @@ static bool read_noise(const Trace *trace, const ThermalSums *sums, Pool *pool, 
     return true;
 }
 
-static bool read_curvature(const Trace *trace, ThermalSums *sums, Pool *pool, Averages *averages,
-                           Error *error)
+static bool read_curvature(const Trace *trace, Averages *averages, Error *error)
 {
     const size_t count = trace->problem->count;
+    const ThermalSums *sums = trace->sums;
     double *curvature = sums->hessian, *commutator = NULL;
     averages->curvature_kind = curvature ? (sums->is_hessian_sampled ? CURVATURE_SAMPLED : CURVATURE_EXACT)
                                : trace->correlators ? trace->correlators->kind
@@ -61,10 +61,10 @@ static bool read_curvature(const Trace *trace, ThermalSums *sums, Pool *pool, Av
     if (averages->curvature_kind == CURVATURE_NONE)
         return true;
     if (!curvature) {
-        curvature = ALLOC(pool, double, count *count);
-        commutator =
-            averages->curvature_kind == CURVATURE_COMMUTATOR ? ALLOC(pool, double, count *count) : NULL;
-        TRY(pool_check(pool, error));
+        curvature = ALLOC(trace->pool, double, count *count);
+        if (averages->curvature_kind == CURVATURE_COMMUTATOR)
+            commutator = ALLOC(trace->pool, double, count *count);
+        TRY(pool_check(trace->pool, error));
         correlators_evaluate(trace->correlators, count, trace->weights, sums->operators, curvature,
                              commutator);
     }
@@ -77,12 +77,11 @@ static bool read_curvature(const Trace *trace, ThermalSums *sums, Pool *pool, Av
 }
 
 /* The averages of the positive and negative parts (|F| + F) / 2 and (|F| - F) / 2. */
-static bool read_parts(const Trace *trace, const ThermalSums *sums, Pool *pool, Averages *averages,
-                       Error *error)
+static bool read_parts(const Trace *trace, Averages *averages, Error *error)
 {
-    double *plus = expanded_values(trace->absolutes, sums, pool),
-           *minus = expanded_values(trace->absolutes, sums, pool);
-    TRY(pool_check(pool, error));
+    double *plus = expanded_values(trace, trace->absolutes),
+           *minus = expanded_values(trace, trace->absolutes);
+    TRY(pool_check(trace->pool, error));
     for (size_t j = 0; j < trace->problem->count; j++) {
         plus[j] = fmax(0, (plus[j] + averages->values[j]) / 2);
         minus[j] = fmax(0, (minus[j] - averages->values[j]) / 2);
@@ -92,9 +91,9 @@ static bool read_parts(const Trace *trace, const ThermalSums *sums, Pool *pool, 
     return true;
 }
 
-bool thermal_averages_read(const Trace *trace, ThermalSums *sums, Pool *pool, Averages *averages,
-                           Error *error)
+static bool read_all(const Trace *trace, Averages *averages, Error *error)
 {
+    const ThermalSums *sums = trace->sums;
     const Problem *problem = trace->problem;
     const double sum = sums->operators[0], accuracy = thermal_averages_accuracy(sums);
     const double top = sums->shift + trace->identity_weight, log_states = log(sum) + trace->idle_entropy;
@@ -115,9 +114,14 @@ bool thermal_averages_read(const Trace *trace, ThermalSums *sums, Pool *pool, Av
     }
     for (size_t i = 0; i < sums->size; i++)
         sums->all[i] = sums->all[i] / sum * state_trace;
-    averages->values = expanded_values(trace->terms, sums, pool);
-    averages->observed = expanded_values(trace->observed, sums, pool);
-    return pool_check(pool, error) && read_curvature(trace, sums, pool, averages, error) &&
-           (!trace->absolutes || read_parts(trace, sums, pool, averages, error)) &&
-           (!sums->samples || read_noise(trace, sums, pool, averages, error));
+    averages->values = expanded_values(trace, trace->terms);
+    averages->observed = expanded_values(trace, trace->observed);
+    return pool_check(trace->pool, error) && read_curvature(trace, averages, error) &&
+           (!trace->absolutes || read_parts(trace, averages, error)) &&
+           (!sums->samples || read_noise(trace, averages, error));
+}
+
+bool thermal_averages_read(const Trace *trace, Averages *averages, Error *error)
+{
+    return comm_agree(trace->comm, !comm_is_root(trace->comm) || read_all(trace, averages, error), error);
 }

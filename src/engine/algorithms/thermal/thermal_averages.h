@@ -5,9 +5,9 @@
 
 #include "engine/algorithms/thermal/trace.h"
 
-/* The averages point into the pool, and into the sums, which are normalised in place. */
-bool thermal_averages_read(const Trace *trace, ThermalSums *sums, Pool *pool, Averages *averages,
-                           Error *error);
+/* Collective. Gives rank 0 the averages. They point into the trace's pool, and into its sums, which are
+ * normalised in place. */
+bool thermal_averages_read(const Trace *trace, Averages *averages, Error *error);
 
 /* A bound on the error of an average that comes from cutting off a series, and from rounding. */
 double thermal_averages_accuracy(const ThermalSums *sums);

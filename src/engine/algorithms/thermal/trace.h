@@ -28,8 +28,7 @@ typedef struct {
     size_t measured_count;                          /* of the basic operators, from the first */
     const OperatorExpansions *terms;                /* the F_j, as sums of those */
     const OperatorExpansions *observed, *absolutes; /* likewise further operators, and the |F_j|; or NULL */
-    const OperatorExpansions
-        *sampled;                   /* or NULL: operators whose sums are also kept for each random vector */
+    const OperatorExpansions *sampled;              /* or NULL: those whose sums are kept for each vector */
     const Correlators *correlators; /* or NULL: the products that give an approximate Hessian */
     size_t hessian_size;            /* of ThermalSums.hessian; 0 for none */
     double hessian_states;          /* eigenvectors of a sector for a sampled Hessian; 0 for all */
@@ -39,13 +38,18 @@ typedef struct {
     const Plan *plan;
     bool uses_rigorous_bounds; /* on the spectrum, for a series, rather than those of the Lanczos method */
     double uniform_states;     /* if not 0, K = 0 and nothing is traced: the identity's sum is this number */
+
+    /* Where the results go */
+    ThermalSums *sums;
+    Pool *pool; /* of the sums and the averages, which last until the next evaluation */
 } Trace;
 
 /* A way to take the trace. */
 typedef struct TraceMethod {
+    const struct SpinRepresentation *representation; /* see driver.h */
     Plan (*plan)(const void *system);
     /* Collective. Adds this rank's part to the sums. */
-    bool (*add_sums)(const Trace *trace, ThermalSums *sums, Error *error);
+    bool (*add_sums)(const Trace *trace, Error *error);
     bool is_series;                     /* its error is known only afterwards, and may prove too large */
     const struct TraceMethod *fallback; /* the method for that case; may be NULL */
 } TraceMethod;
