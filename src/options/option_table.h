@@ -1,76 +1,14 @@
-/* Every option, in the one table that the command line, its help, the library and a run's settings all read.
- */
+/* The table of options, which the command line, its help, the library and a run's settings all read. Its rows
+ * are in list.def. */
 #ifndef QIS_OPTIONS_OPTION_TABLE_H
 #define QIS_OPTIONS_OPTION_TABLE_H
 
 #include "base/text.h"
 
 typedef enum {
-    OPTION_BETA,
-    OPTION_PRIOR,
-    OPTION_START,
-    OPTION_OBSERVE,
-    OPTION_SHOTS,
-    OPTION_BASES,
-    OPTION_CURVE,
-    OPTION_TEMPERATURE,
-    OPTION_FIELD,
-    OPTION_LIKE,
-    OPTION_NOISE,
-    OPTION_UNITS,
-    OPTION_PER,
-    OPTION_AXIS,
-    OPTION_STARTS,
-    OPTION_DIVERGENCE,
-    OPTION_EXAMPLES,
-    OPTION_LOSS,
-    OPTION_TERMS,
-    OPTION_PAIRS,
-    OPTION_SPARSE,
-    OPTION_RIDGE,
-    OPTION_COLUMNS,
-    OPTION_OUTCOMES,
-    OPTION_REGISTER,
-    OPTION_TRANSPOSE,
-    OPTION_SET,
-    OPTION_TIED,
-    OPTION_DISORDER,
-    OPTION_RANKS,
-    OPTION_WHAT,
-    OPTION_JSON,
-    OPTION_LATTICE,
-    OPTION_PER_BOND,
-    OPTION_SPINS,
-    OPTION_SITES,
-    OPTION_SITE0,
-    OPTION_COVARIANCE,
-    OPTION_SLACK,
-    OPTION_REFIT,
-    OPTION_VALIDATE,
-    OPTION_NO_ERRORS,
-    OPTION_EXACT_ERRORS,
-    OPTION_METHOD,
-    OPTION_SELECT,
-    OPTION_TOL,
-    OPTION_MAX_ITERATIONS,
-    OPTION_ENGINE,
-    OPTION_EIGENSOLVER,
-    OPTION_KERNEL,
-    OPTION_NO_SYMMETRY,
-    OPTION_ACCURACY,
-    OPTION_ORDER,
-    OPTION_MAX_WORK,
-    OPTION_SAMPLES,
-    OPTION_SEED,
-    OPTION_DEVICE,
-    OPTION_DEVICE_TIMEOUT,
-    OPTION_OUTPUT,
-    OPTION_FORCE,
-    OPTION_RESUME,
-    OPTION_WALL_TIME,
-    OPTION_CHECKPOINT_EVERY,
-    OPTION_QUIET,
-    OPTION_HELP,
+#define OPTION(id, ...) id,
+#include "options/list.def"
+#undef OPTION
     OPTION_COUNT
 } OptionId;
 

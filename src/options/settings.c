@@ -46,42 +46,27 @@ bool settings_store(Record *record, const Options *options, Error *error)
             REFUSE(error, "--device belongs to --engine device"));
 }
 
-static bool picks_one_term(const Method *method)
-{
-    return method->is_sequential;
-}
-
-static bool takes_bounds(const Method *method)
-{
-    return !method->refuses_bounds;
-}
-
-static bool takes_any_divergence(const Method *method)
-{
-    return !method->needs_kl;
-}
-
-static LongText methods_with(bool (*qualifies)(const Method *method))
-{
-    LongText names = {""};
-    for (size_t i = 0; method_listed(i); i++)
-        if (qualifies(method_listed(i)))
-            list_text_add(&names, method_name(i));
-    return names;
-}
-
 static bool check_method(const Settings *settings, const Problem *problem, Error *error)
 {
     const Method *method = settings->method;
-    if (settings->search.selects_quantum && !picks_one_term(method))
+    LongText sequential = {""}, with_bounds = {""}, with_any_divergence = {""};
+    for (size_t i = 0; method_listed(i); i++) {
+        if (method_listed(i)->is_sequential)
+            list_text_add(&sequential, method_name(i));
+        if (!method_listed(i)->refuses_bounds)
+            list_text_add(&with_bounds, method_name(i));
+        if (!method_listed(i)->needs_kl)
+            list_text_add(&with_any_divergence, method_name(i));
+    }
+    if (settings->search.selects_quantum && !method->is_sequential)
         return REFUSE(error, "--select quantum needs a method that picks one term a step: %s",
-                      methods_with(picks_one_term).text);
-    if (problem_has_bounds(problem) && !takes_bounds(method))
+                      sequential.text);
+    if (problem_has_bounds(problem) && method->refuses_bounds)
         return REFUSE(error, "the method %s cannot handle bounds or --slack; use one of %s", method->name,
-                      methods_with(takes_bounds).text);
-    if (problem->divergence != &divergence_kl && !takes_any_divergence(method))
+                      with_bounds.text);
+    if (problem->divergence != &divergence_kl && method->needs_kl)
         return REFUSE(error, "the method %s is for the kl divergence; for %s use one of %s", method->name,
-                      problem->divergence->name, methods_with(takes_any_divergence).text);
+                      problem->divergence->name, with_any_divergence.text);
     return true;
 }
 
@@ -121,6 +106,7 @@ bool settings_view(Settings *settings, const Record *record, const Problem *prob
     const Method *method = method_listed(is_pseudolikelihood ? 0 : option_choice(&stored, OPTION_METHOD));
     const uint64_t seed = (uint64_t)option_number(&stored, OPTION_SEED, 0);
     const bool searches = !problem_is_forward(problem);
+    const double iterations = (double)(default_iterations ? default_iterations : method->default_iterations);
     *settings =
         (Settings){.method = method,
                    .engine = {.ignores_symmetry = option_is_on(&stored, OPTION_NO_SYMMETRY),
@@ -130,9 +116,7 @@ bool settings_view(Settings *settings, const Record *record, const Problem *prob
                    .search = {.tolerance = option_number(&stored, OPTION_TOL, 0),
                               .seed = seed,
                               .selects_quantum = text_equal(setting_text(record, OPTION_SELECT), "quantum")},
-                   .max_iterations = (int64_t)option_number(
-                       &stored, OPTION_MAX_ITERATIONS,
-                       (double)(default_iterations ? default_iterations : method->default_iterations)),
+                   .max_iterations = (int64_t)option_number(&stored, OPTION_MAX_ITERATIONS, iterations),
                    .samples = (size_t)option_number(&stored, OPTION_SAMPLES, 0),
                    .starts = (size_t)option_number(&stored, OPTION_STARTS, 1),
                    .wants_errors = !option_is_on(&stored, OPTION_NO_ERRORS),
