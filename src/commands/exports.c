@@ -2,20 +2,19 @@
 
 #include <math.h>
 
-#include "commands/report.h"
 #include "options/option_table.h"
 #include "tasks/common/tables.h"
 #include "tasks/curve/curve_report.h"
 #include "tasks/list.h"
 
-static bool put_coefficients(Record *record, const Problem *problem, Output *output, Error *error)
+/* The summary lines that a table of coefficients needs to be read back as an input. */
+static void describe_coefficients(const Record *record, const Problem *problem, Output *output)
 {
     static const char *const of_curves[] = {"lattice", "spins", "units", "convention", "per", "axis"};
     if (!problem_has_curves(problem))
         table_put_spins(record, problem, output);
     for (size_t i = 0; problem_has_curves(problem) && i < COUNT_OF(of_curves); i++)
         output_summary_from(output, record, of_curves[i]);
-    return report_table(record, output, error);
 }
 
 static bool put_trajectory(Record *record, const Problem *problem, Output *output, Error *error)
@@ -40,12 +39,6 @@ static bool put_trajectory(Record *record, const Problem *problem, Output *outpu
             output_number(output, lambda[row * problem->count + j]);
     }
     return true;
-}
-
-static bool put_residuals(Record *record, const Problem *problem, Output *output, Error *error)
-{
-    const TaskType *task;
-    return task_of_record(record, &task, error) && task->residuals(record, problem, output, error);
 }
 
 static bool put_validation(Record *record, const Problem *problem, Output *output, Error *error)
@@ -98,11 +91,6 @@ static bool put_correlations(Record *record, const Problem *problem, Output *out
     return true;
 }
 
-static TableWriter *const exports[] = {
-    [EXPORT_COEFFICIENTS] = put_coefficients, [EXPORT_TRAJECTORY] = put_trajectory,
-    [EXPORT_RESIDUALS] = put_residuals,       [EXPORT_VALIDATION] = put_validation,
-    [EXPORT_CORRELATIONS] = put_correlations, [EXPORT_MINIMA] = curve_report_minima};
-
 bool export_table(Record *record, size_t what, Output *output, Notes *notes, Error *error)
 {
     const TaskType *task;
@@ -110,8 +98,14 @@ bool export_table(Record *record, size_t what, Output *output, Notes *notes, Err
     if (what == EXPORT_RESIDUALS && text_equal(record_text(record, "expansion", ""), "inverse"))
         notes_add(notes, "these are the values that the clusters were fitted to. For those of the couplings, "
                          "give them to qis simulate");
-    return task_of_record(record, &task, error) && problem_view(&problem, &task->problem, record, error) &&
-           (what == EXPORT_COEFFICIENTS || !problem_is_forward(&problem) ||
-            REFUSE(error, "a simulation has no %s", option_table[OPTION_WHAT].choices(what))) &&
-           exports[what](record, &problem, output, error);
+    TRY(task_of_record(record, &task, error) && problem_view(&problem, &task->problem, record, error));
+    if (what == EXPORT_COEFFICIENTS)
+        describe_coefficients(record, &problem, output);
+    else if (problem_is_forward(&problem))
+        return REFUSE(error, "a simulation has no %s", option_table[OPTION_WHAT].choices(what));
+    TableWriter *const writers[] = {
+        [EXPORT_COEFFICIENTS] = task->table,      [EXPORT_TRAJECTORY] = put_trajectory,
+        [EXPORT_RESIDUALS] = task->residuals,     [EXPORT_VALIDATION] = put_validation,
+        [EXPORT_CORRELATIONS] = put_correlations, [EXPORT_MINIMA] = curve_report_minima};
+    return writers[what](record, &problem, output, error);
 }

@@ -5,7 +5,7 @@
 extern const Command command_model, command_lattice, command_measure, command_estimate, command_paulis,
     command_plan, command_show, command_export;
 
-/* This command has no function of its own, which tells command_open_run to resume the run file that its
+/* This command has no function of its own, which tells start_run to resume the run file that its
  * operand names. */
 static const Command command_resume = {
     .name = "resume",

@@ -11,8 +11,11 @@ bool execute_unless_finished(Run *run, const Options *options, Storage *storage,
     TRY(comm_broadcast(run->comm, &is_finished, sizeof is_finished, error));
     if (is_finished)
         return true;
-    return (!before || before(run->control.context, error)) &&
-           (run_execute(run, error) || command_blame_input(options, run->record, storage, error));
+    TRY(!before || before(run->control.context, error));
+    if (run_execute(run, error))
+        return true;
+    const char *input = storage->name && run->record->restored ? storage->name : options->operand;
+    return error->kind == ERROR_INPUT && input && WITHIN(error, "%s: ", input);
 }
 
 void report_summary(const Record *record, Output *output)
@@ -85,18 +88,15 @@ void report_summary(const Record *record, Output *output)
             output_summary_from(output, record, keys[i]);
 }
 
-bool report_table(Record *record, Output *output, Error *error)
+bool report_result(Record *record, Output *output, Error *error)
 {
     const TaskType *task;
     Problem problem;
+    report_summary(record, output);
+    if (!status_is_final(run_status(record)))
+        return true;
     return task_of_record(record, &task, error) && problem_view(&problem, &task->problem, record, error) &&
            task->table(record, &problem, output, error);
-}
-
-bool report_result(Record *record, Output *output, Error *error)
-{
-    report_summary(record, output);
-    return !status_is_final(run_status(record)) || report_table(record, output, error);
 }
 
 const char *report_warning(const Record *record, size_t index)

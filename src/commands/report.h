@@ -5,16 +5,14 @@
 
 #include "run/run.h"
 
-/* Collective. Executes the run that command_open_run has put into rank 0's record, unless it has already
- * finished. `before` may be NULL; otherwise every rank first calls it with the context of run->control. */
+/* Collective. Executes the run that start_run has put into rank 0's record, unless it has already
+ * finished. `before` may be NULL; otherwise every rank first calls it with the context of run->control.
+ * A message about bad input gets the name of the input as its prefix. */
 bool execute_unless_finished(Run *run, const Options *options, Storage *storage,
                              bool (*before)(void *context, Error *error), Error *error);
 
 /* Writes the summary lines. They hold nothing that differs between a resumed run and an uninterrupted one. */
 void report_summary(const Record *record, Output *output);
-
-/* Writes the table of results of the record's task. */
-bool report_table(Record *record, Output *output, Error *error);
 
 /* Writes the summary, and also the table if the run has finished. */
 bool report_result(Record *record, Output *output, Error *error);

@@ -11,17 +11,17 @@ static bool open_ask_tell(qis_solver *solver)
     IN_C_LOCALE;
     AskTellState *ask_tell = &solver->ask_tell;
     Error *error = &solver->error;
+    const char *const *values = solver->options.values;
     static const OptionId needs_engine[] = {OPTION_REFIT, OPTION_VALIDATE, OPTION_DEVICE, OPTION_OUTPUT,
                                             OPTION_WALL_TIME};
     if (!solver->command->takes_single_terms)
         return REFUSE(error, "qis_ask is for infer; the command '%s' needs qis_solve", solver->command->name);
     for (size_t i = 0; i < COUNT_OF(needs_engine); i++)
-        if (solver->options.values[needs_engine[i]] &&
+        if (values[needs_engine[i]] &&
             (needs_engine[i] != OPTION_REFIT || option_is_on(&solver->options, OPTION_REFIT)))
             return REFUSE(error, "the option '%s' needs qis_solve, not qis_ask",
                           option_name(needs_engine[i]));
-    if (solver->options.values[OPTION_ENGINE] &&
-        text_equal(solver->options.values[OPTION_ENGINE], "expansion"))
+    if (values[OPTION_ENGINE] && text_equal(values[OPTION_ENGINE], "expansion"))
         return REFUSE(error, "the engine 'expansion' needs qis_solve, not qis_ask");
     if (ask_tell->search.progress)
         return settings_view(&ask_tell->settings, &solver->outcome.record, &ask_tell->problem, 0, error);

@@ -68,8 +68,8 @@ bool solver_open_run(qis_solver *solver)
     notes_free(&outcome->notes);
     solver->options.single_terms = solver->command->takes_single_terms ? &solver->terms : NULL;
     if (command_check_operand(solver->command, &solver->options, &solver->error) &&
-        command_open_run(solver->command, &solver->options, &outcome->record, &solver->storage,
-                         &outcome->notes, &solver->error))
+        start_run(solver->command, &solver->options, &outcome->record, &solver->storage, &outcome->notes,
+                  &solver->error))
         return true;
     /* The warnings are kept, since they may explain why the input was refused. */
     const Notes warnings = outcome->notes;

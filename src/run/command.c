@@ -1,8 +1,5 @@
 #include "run/command.h"
 
-#include "options/settings.h"
-#include "run/start.h"
-
 void outcome_free(Outcome *outcome)
 {
     output_free(&outcome->output);
@@ -43,21 +40,4 @@ bool command_check_operand(const Command *command, const Options *options, Error
     return options->operand || options->single_terms || *command->operand == '[' ||
            REFUSE(error, "qis %s needs %s; see qis %s --help", command->name, command->operand,
                   command->name);
-}
-
-bool command_open_run(const Command *command, const Options *options, Record *record, Storage *storage,
-                      Notes *notes, Error *error)
-{
-    AT_SCOPE_END(record_free) Record given = {0};
-    TRY(settings_store(&given, options, error));
-    if (!command->read)
-        return start_from_file(record, storage, options->operand, &given, error);
-    return start_output(storage, options, error) && command->read(options, &given, notes, error) &&
-           start_record(record, storage, &given, options, error);
-}
-
-bool command_blame_input(const Options *options, const Record *record, const Storage *storage, Error *error)
-{
-    const char *input = storage->name && record->restored ? storage->name : options->operand;
-    return error->kind == ERROR_INPUT && input && WITHIN(error, "%s: ", input);
 }

@@ -2,7 +2,6 @@
 #ifndef QIS_RUN_COMMAND_H
 #define QIS_RUN_COMMAND_H
 
-#include "io/hdf5/storage.h"
 #include "io/output/output.h"
 #include "options/options.h"
 
@@ -19,14 +18,14 @@ typedef struct {
     const char *name;
     const char *operand; /* its name in the help; in brackets if it may be left out */
     const char *purpose, *example;
-    const char *options; /* the names of those that it takes besides --help, separated by '|' */
+    const char *options; /* the names of its options besides --help, separated by '|' */
     bool takes_several_operands;
     bool takes_single_terms;       /* whether qis_add_term may give the input, in place of an operand */
     bool writes_covariance;        /* whether --covariance names a file to write, rather than one to read */
     void (*more_help)(FILE *file); /* prints more text for --help; may be NULL */
-    /* it works on large matrices before its engine is open, so BLAS gets threads */
+    /* the command works on large matrices before its engine is open, so BLAS gets threads */
     bool starts_with_matrices;
-    bool times_one_core; /* it measures the speed of one core, so BLAS gets one thread */
+    bool times_one_core; /* the command times one core, so BLAS gets one thread */
 
     /* A command either does all its work in this function, on one process and without MPI... */
     bool (*act)(const Options *options, Outcome *outcome, Error *error);
@@ -45,14 +44,5 @@ bool command_has_option(const Command *command, OptionId id);
 bool command_check_option(const Command *command, OptionId id, Error *error);
 bool command_add_operand(const Command *command, Options *options, const char *word, Error *error);
 bool command_check_operand(const Command *command, const Options *options, Error *error);
-
-/* On rank 0, for a command that makes a run. Fills the record with a new problem or from a run file, and
- * opens the storage if there is a file to write. */
-bool command_open_run(const Command *command, const Options *options, Record *record, Storage *storage,
-                      Notes *notes, Error *error);
-
-/* After a run has failed on bad input, puts the name of the input before the message. It always returns
- * false. */
-bool command_blame_input(const Options *options, const Record *record, const Storage *storage, Error *error);
 
 #endif

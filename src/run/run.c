@@ -153,17 +153,14 @@ static bool end_job(Run *run, bool success, Status status, Error *error)
     return false;
 }
 
-static bool run_stages(Run *run, const Evaluator *evaluator, Error *error)
+static bool run_stages(Run *run, Error *error)
 {
+    const Evaluator evaluator = {&run->engine, run->record, run, call_engine, announce, seconds};
     const Stages *stages = run->stages = task_stages(run->task, run->engine.type);
     TaskRun *task_run = &run->task_run;
-    *task_run = (TaskRun){run->record,
-                          &run->problem,
-                          &run->settings,
-                          evaluator,
-                          &run->warnings,
-                          STATUS_RUNNING,
-                          ALLOC(&run->pool, char, stages->state_bytes)};
+    void *state = ALLOC(&run->pool, char, stages->state_bytes);
+    *task_run = (TaskRun){run->record,    &run->problem,  &run->settings, &evaluator,
+                          &run->warnings, STATUS_RUNNING, state};
     TRY(pool_check(&run->pool, error));
     bool success = !stages->open || stages->open(task_run, error);
     if (success) {
@@ -178,8 +175,7 @@ static bool run_stages(Run *run, const Evaluator *evaluator, Error *error)
 
 static bool run_on_root(Run *run, Error *error)
 {
-    const Evaluator evaluator = {&run->engine, run->record, run, call_engine, announce, seconds};
-    const bool success = run_stages(run, &evaluator, error);
+    const bool success = run_stages(run, error);
     return workers_dismiss(run->comm, error) && success;
 }
 

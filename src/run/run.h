@@ -1,6 +1,6 @@
 /* A run of any task. Rank 0 goes through the task's stages, and the other ranks help to answer the requests
- * that those make. The run writes the checkpoints and keeps the deadline; it can do so because all that the
- * stages have achieved is in the record whenever they make a request. */
+ * that the stages make. The run writes the checkpoints and keeps the deadline; it can do so because all that
+ * the stages have achieved is in the record whenever they make a request. */
 #ifndef QIS_RUN_RUN_H
 #define QIS_RUN_RUN_H
 

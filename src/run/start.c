@@ -42,7 +42,8 @@ static bool resume(Record *record, const char *path, const Record *given, Error 
 }
 
 /* A run that has finished is only printed, so its file is neither locked nor required to be writable. */
-bool start_from_file(Record *record, Storage *storage, const char *path, const Record *given, Error *error)
+static bool start_from_file(Record *record, Storage *storage, const char *path, const Record *given,
+                            Error *error)
 {
     TRY(resume(record, path, given, error));
     if (status_is_final(run_status(record)))
@@ -51,7 +52,8 @@ bool start_from_file(Record *record, Storage *storage, const char *path, const R
     return storage_open(storage, path, error) && resume(record, path, given, error);
 }
 
-bool start_output(Storage *storage, const Options *options, Error *error)
+/* Opens the storage if the job is to write a run file. */
+static bool open_output(Storage *storage, const Options *options, Error *error)
 {
     const char *path = options->values[OPTION_OUTPUT];
     const bool forces = option_is_on(options, OPTION_FORCE), resumes = option_is_on(options, OPTION_RESUME);
@@ -66,12 +68,19 @@ bool start_output(Storage *storage, const Options *options, Error *error)
     return true;
 }
 
-bool start_record(Record *record, const Storage *storage, Record *given, const Options *options, Error *error)
+/* The output is opened before the inputs are read, so that a file that exists is refused at once. */
+bool start_run(const Command *command, const Options *options, Record *record, Storage *storage, Notes *notes,
+               Error *error)
 {
+    AT_SCOPE_END(record_free) Record given = {0};
+    TRY(settings_store(&given, options, error));
+    if (!command->read)
+        return start_from_file(record, storage, options->operand, &given, error);
+    TRY(open_output(storage, options, error) && command->read(options, &given, notes, error));
     if (option_is_on(options, OPTION_RESUME) && storage_exists(storage))
-        return resume(record, storage->name, given, error);
-    *record = *given;
-    *given = (Record){0};
+        return resume(record, storage->name, &given, error);
+    *record = given;
+    given = (Record){0};
     return draw_seed(record, error);
 }
 

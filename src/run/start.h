@@ -4,24 +4,17 @@
 #define QIS_RUN_START_H
 
 #include "method/stopping.h"
-#include "options/options.h"
+#include "run/command.h"
 #include "run/control.h"
 
-/* A Control with the deadline, the checkpoint interval and the device from the options, and no callbacks.
+/* A RunControl with the deadline, the checkpoint interval and the device from the options, and no callbacks.
  * `now` is the time by host_seconds. */
 RunControl start_control(const Options *options, double now);
 
-/* Opens the storage if the job is to write a run file. Call it before reading the inputs, so that a file
- * that exists is refused at once. */
-bool start_output(Storage *storage, const Options *options, Error *error);
-
-/* Moves the given problem and settings into the record. With --resume and an existing run file, it loads
- * that instead, and checks that it holds the same problem. */
-bool start_record(Record *record, const Storage *storage, Record *given, const Options *options,
-                  Error *error);
-
-/* Loads a run file and brings the given settings into it. Opens the storage unless the run has ended. */
-bool start_from_file(Record *record, Storage *storage, const char *path, const Record *given, Error *error);
+/* Fills the record with the command's new problem, or from a run file, and opens the storage if there is a
+ * file to write. With --resume, an existing run file must hold the problem that the command has read. */
+bool start_run(const Command *command, const Options *options, Record *record, Storage *storage, Notes *notes,
+               Error *error);
 
 /* The status that a record states. */
 Status run_status(const Record *record);

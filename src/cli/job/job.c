@@ -3,10 +3,10 @@
 #include <errno.h>
 #include <math.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "base/host.h"
 #include "cli/console.h"
-#include "cli/job/command_line.h"
 #include "cli/job/signals.h"
 #include "comm/launcher.h"
 #include "comm/world.h"
@@ -126,13 +126,36 @@ static bool start_mpi_if_needed(Job *job, Error *error)
     return job->comm.has_mpi || !solver || !solver->is_distributed || world_start(&job->comm, error);
 }
 
+static const char SAFE_UNQUOTED[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_=+.,:/@";
+
+/* Stores the attribute "command_line", quoted so that a shell would read the same words back. */
+static bool store_command_line(Record *record, char **words, Error *error)
+{
+    SCOPED_POOL(scratch);
+    size_t capacity = 1;
+    for (char **word = words; *word; word++)
+        capacity += 4 * strlen(*word) + 3;
+    char *line = ALLOC(&scratch, char, capacity), *end = line;
+    TRY(pool_check(&scratch, error));
+    for (char **word = words; *word; word++) {
+        const char *quote = **word && !(*word)[strspn(*word, SAFE_UNQUOTED)] ? "" : "'";
+        const bool is_utf8 = text_is_utf8(*word);
+        end = stpcpy(stpcpy(end, word == words ? "" : " "), quote);
+        for (const char *at = *word; *at; at++)
+            end = *at == '\'' ? stpcpy(end, "'\\''")
+                              : mempcpy(end, is_utf8 || (unsigned char)*at <= '~' ? at : "?", 1);
+        end = stpcpy(end, quote);
+    }
+    record_put_text(record, "command_line", line);
+    return true;
+}
+
 /* On rank 0: reads the problem or its run file into the record. */
 static bool load_run(Job *job, char **words, Error *error)
 {
     Notes notes = {0};
-    const bool is_read =
-        command_open_run(job->command, job->options, &job->record, &job->storage, &notes, error) &&
-        (job->record.restored || command_line_store(&job->record, words, error));
+    const bool is_read = start_run(job->command, job->options, &job->record, &job->storage, &notes, error) &&
+                         (job->record.restored || store_command_line(&job->record, words, error));
     console_warn(&notes);
     if (!is_read) {
         record_free(&job->record);
@@ -149,8 +172,7 @@ static bool start_watchdog_and_threads(void *context, Error *error)
     const double deadline = job->run.control.deadline;
     double left = deadline > 0 ? deadline - host_seconds() : INFINITY;
     TRY(comm_broadcast(&job->comm, &left, sizeof left, error));
-    const WatchdogSetup setup = {&job->run, host_seconds() + left, job->storage.stop_path, job->comm.size > 1,
-                                 save_and_stop};
+    const WatchdogSetup setup = {&job->run, host_seconds() + left, job->storage.stop_path, save_and_stop};
     TRY(comm_agree(&job->comm, watchdog_start(setup, error), error));
     blas_share_cores(&job->comm, job->command->starts_with_matrices ? ALL_THREADS : 1);
     return true;

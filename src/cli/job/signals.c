@@ -71,7 +71,7 @@ static void stop_if_stuck(double due, double saving)
     if (pthread_mutex_trylock(&watchdog.record_lock) != 0)
         return;
     const int code = watchdog.setup.save_and_stop(watchdog.setup.run);
-    host_sleep(watchdog.setup.has_other_ranks ? fmax(due + saving - host_seconds(), 0) : 0);
+    host_sleep(watchdog.setup.run->comm->size > 1 ? fmax(due + saving - host_seconds(), 0) : 0);
     _exit(code);
 }
 

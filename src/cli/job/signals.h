@@ -13,7 +13,6 @@ typedef struct {
     Run *run;
     double deadline;       /* on the clock of host_seconds; infinite for none */
     const char *stop_path; /* if this file appears, it is removed and counts as a signal; may be NULL */
-    bool has_other_ranks;
     int (*save_and_stop)(Run *run); /* saves the run, and returns the exit code */
 } WatchdogSetup;
 
@@ -24,7 +23,7 @@ typedef struct {
 bool watchdog_start(WatchdogSetup setup, Error *error);
 void watchdog_stop(void);
 
-/* For Control.evaluating: the watchdog may save the record only during an evaluation. */
+/* For RunControl.evaluating: the watchdog may save the record only during an evaluation. */
 void watchdog_evaluating(void *context, bool begins);
 
 #endif

@@ -37,14 +37,9 @@ static bool forecast_cost(const Options *options, Outcome *outcome, Error *error
         check_inputs(&task->command, options, error) && task_of_record(&record, &task, error) &&
         task_view(task, &record, &problem, &settings, error) &&
         planner_check(&problem, &settings.engine, &engine, error));
-    const Forecast forecast = {options,
-                               &record,
-                               &problem,
-                               &settings,
-                               (int)option_number(options, OPTION_RANKS, 1),
-                               &outcome->output,
-                               &outcome->notes,
-                               task_of_record};
+    const int ranks = (int)option_number(options, OPTION_RANKS, 1);
+    const Forecast forecast = {options, &record,          &problem,        &settings,
+                               ranks,   &outcome->output, &outcome->notes, task_of_record};
     return task_stages(task, engine)->forecast(&forecast, error);
 }
 
