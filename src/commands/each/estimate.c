@@ -7,10 +7,10 @@
 
 /* Up to this many Pauli products, a caller of the library gets the covariance without asking, since it
  * costs less than reading the shots. */
-enum { MAX_PRODUCTS_FOR_FREE_COVARIANCE = 300 };
+enum { MOST_PRODUCTS_FOR_FREE_COVARIANCE = 300 };
 
 static void put_estimates(Output *output, const Table *table, const Lattice *lattice, const char *spins,
-                          const ShotReader *reader, const double *values, const double *errors)
+                          const ShotReader *reader)
 {
     const Conditions *conditions = &reader->conditions;
     const bool has_errors = reader->unit_shots > 0;
@@ -28,9 +28,9 @@ static void put_estimates(Output *output, const Table *table, const Lattice *lat
     output_titles(output, conditions->has_beta ? "beta" : "");
     for (size_t j = 0; j < table->count; j++) {
         output_text(output, table->labels[j]);
-        output_number(output, values[j]);
+        output_number(output, table->numbers[j]);
         if (has_errors)
-            output_number(output, errors[j]);
+            output_number(output, table->errors[j]);
         if (conditions->has_beta)
             output_number(output, conditions->beta);
     }
@@ -40,6 +40,7 @@ static bool estimate_terms(const Options *options, Outcome *outcome, Error *erro
 {
     Notes *notes = &outcome->notes;
     SCOPED_INPUTS(inputs);
+    TableContext *context = &inputs.context;
     SCOPED_TABLE(table);
     SCOPED_SOURCE(source);
     AT_SCOPE_END(estimator_close) Estimator estimator = {0};
@@ -48,40 +49,34 @@ static bool estimate_terms(const Options *options, Outcome *outcome, Error *erro
         return REFUSE(error, "qis estimate needs --terms TABLE, which lists the terms to estimate");
     TRY(covariance_check_path(covariance_path, option_is_on(options, OPTION_FORCE), error) &&
         inputs_open(&inputs, options, notes, error) &&
-        table_read(&table, options->values[OPTION_TERMS], TABLE_TERMS, &inputs.context, error) &&
-        lattice_require_finite(&inputs.context.lattice, "qis estimate", error) &&
-        shot_terms_check(&table, error));
+        table_read(&table, options->values[OPTION_TERMS], TABLE_TERMS, context, error) &&
+        lattice_require_finite(&context->lattice, "qis estimate", error) && shot_terms_check(&table, error));
     const bool wants_covariance =
         options->values[OPTION_COVARIANCE] ||
-        (options->memory_inputs && terms_products(&table.terms) <= MAX_PRODUCTS_FOR_FREE_COVARIANCE);
-    TRY(estimator_open(&estimator, &table.terms, site_map_places(&inputs.context.sites), wants_covariance,
-                       error));
-    const char *spins =
-        spins_are_large(inputs.context.spins) ? spins_format(inputs.context.spins, &table.pool) : NULL;
-    double *values = ALLOC(&table.pool, double, table.count),
-           *errors = ALLOC(&table.pool, double, table.count);
+        (options->memory_inputs && terms_products(&table.terms) <= MOST_PRODUCTS_FOR_FREE_COVARIANCE);
+    TRY(estimator_open(&estimator, &table.terms, site_map_places(&context->sites), wants_covariance, error));
+    const char *spins = spins_are_large(context->spins) ? spins_format(context->spins, &table.pool) : NULL;
     double *covariance = wants_covariance ? record_put(&outcome->record, "result/covariance", ENTRY_REAL,
                                                        TABLE(table.count, table.count), NULL)
                                           : NULL;
     ShotReader reader = {.source = &source,
                          .estimator = &estimator,
                          .terms = &table.terms,
-                         .sites = &inputs.context.sites,
-                         .options = shot_inputs_options(options, &inputs.context),
+                         .sites = &context->sites,
+                         .options = shot_inputs_options(options, context),
                          .notes = notes};
     TRY(pool_check(&table.pool, error) && record_check(&outcome->record, error) &&
         source_open(&source, options->operand, options->memory_inputs, error) && shots_read(&reader, error));
     if (options->values[OPTION_COVARIANCE] && reader.unit_shots == 0)
         return REFUSE(error, "%s: --covariance needs counts, or probabilities with --shots", source.name);
-    estimator_finish(&estimator, reader.unit_shots > 0 ? reader.unit_shots : 1, values, errors, covariance);
-    TRY(shot_values_check(&table, values, &reader, error));
+    TRY(shot_table_fill(&table, &reader, &estimator, covariance, error));
     if (reader.unit_shots == 0)
         record_remove(&outcome->record, "result/covariance");
     /* The covariance is written first, so that it cannot land in the middle of the table if both go to the
      * same stream. */
     const bool is_written =
         !covariance_path || covariance_write(covariance_path, table.labels, covariance, table.count, error);
-    put_estimates(&outcome->output, &table, &inputs.context.lattice, spins, &reader, values, errors);
+    put_estimates(&outcome->output, &table, &context->lattice, spins, &reader);
     return is_written;
 }
 

@@ -24,7 +24,9 @@ static const char *lattices_beside_code(Pool *pool)
     return slash ? pool_format(pool, "%.*s/../share/qis/lattices", (int)(slash - path), path) : "";
 }
 
-const char *const *inputs_lattice_paths(Pool *pool)
+/* The folders in which lattices are looked for: those of $QIS_LATTICE_PATH, then the installed ones, then
+ * that of the source tree. The list ends with NULL. */
+static const char *const *lattice_folders(Pool *pool)
 {
     const char *own = getenv("QIS_LATTICE_PATH");
     char *list = pool_format(pool, "%s", own ? own : "");
@@ -63,20 +65,20 @@ bool inputs_open(Inputs *inputs, const Options *options, Notes *notes, Error *er
 {
     const char *lattice = options->values[OPTION_LATTICE];
     TRY(check_standard_input(options, error));
-    inputs->context = (TableContext){.lattice_paths = inputs_lattice_paths(&inputs->pool),
-                                     .memory_inputs = options->memory_inputs,
-                                     .site0 = inputs_side(options),
-                                     .per_bond = option_is_on(options, OPTION_PER_BOND),
-                                     .given_sites = (int64_t)option_number(options, OPTION_SITES, 0),
-                                     .notes = notes};
     TableContext *context = &inputs->context;
+    *context = (TableContext){.lattice_paths = lattice_folders(&inputs->pool),
+                              .memory_inputs = options->memory_inputs,
+                              .site0 = inputs_side(options),
+                              .per_bond = option_is_on(options, OPTION_PER_BOND),
+                              .given_sites = (int64_t)option_number(options, OPTION_SITES, 0),
+                              .notes = notes};
     if (options->values[OPTION_SPINS]) {
         context->spins_origin = "--spins";
         TRY(spins_read(&context->spins, options->values[OPTION_SPINS], &context->pool, error) ||
             WITHIN(error, "--spins: "));
     }
     return pool_check(&inputs->pool, error) &&
-           (!lattice || lattice_load(&inputs->context.lattice, lattice, inputs->context.lattice_paths,
+           (!lattice || lattice_load(&context->lattice, lattice, context->lattice_paths,
                                      options->memory_inputs, notes, error));
 }
 
@@ -119,9 +121,8 @@ bool inputs_read_spins(const Options *options, const ProblemType *type, const Di
     const TableKind kind = type->direction == DIRECTION_FORWARD     ? TABLE_HAMILTONIAN
                            : type->potential == POTENTIAL_LOG_TRACE ? TABLE_DATA
                                                                     : TABLE_TERMS;
+    const SpinInput input = {.type = type, .divergence = divergence, .table = &table};
     return inputs_open(&inputs, options, notes, error) &&
            table_read(&table, options->operand, kind, &inputs.context, error) &&
-           inputs_store_spins(&inputs, options,
-                              (SpinInput){.type = type, .divergence = divergence, .table = &table}, record,
-                              error);
+           inputs_store_spins(&inputs, options, input, record, error);
 }

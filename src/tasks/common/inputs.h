@@ -5,10 +5,6 @@
 #include "options/options.h"
 #include "tasks/common/spin_problem.h"
 
-/* The folders in which lattices are looked for: those of $QIS_LATTICE_PATH, then the installed ones, then
- * that of the source tree. The list ends with NULL. */
-const char *const *inputs_lattice_paths(Pool *pool);
-
 typedef struct {
     Pool pool;
     TableContext context;

@@ -4,6 +4,8 @@
 
 bool table_of_terms(Record *record, TermColumns columns, Output *output, Error *error)
 {
+    if (run_status(record) == STATUS_INFEASIBLE)
+        columns = (TermColumns){columns.labels, columns.title, "result/witness", ""};
     const Entry *labels = record_find(record, columns.labels);
     const size_t count = labels ? entry_count(labels) : 0;
     if (!record_find(record, columns.numbers) && !status_is_final(run_status(record)))
@@ -28,25 +30,18 @@ bool table_of_terms(Record *record, TermColumns columns, Output *output, Error *
     return true;
 }
 
-static bool table_of_solution(Record *record, const char *title, const char *numbers, Output *output,
-                              Error *error)
-{
-    const bool is_infeasible = run_status(record) == STATUS_INFEASIBLE;
-    const TermColumns columns = {"problem/terms", title, is_infeasible ? "result/witness" : numbers,
-                                 is_infeasible ? "" : "result/error"};
-    return table_of_terms(record, columns, output, error);
-}
-
 bool table_of_coefficients(Record *record, const Problem *problem, Output *output, Error *error)
 {
     (void)problem;
-    return table_of_solution(record, "coefficient", "result/coefficient", output, error);
+    const TermColumns columns = {"problem/terms", "coefficient", "result/coefficient", "result/error"};
+    return table_of_terms(record, columns, output, error);
 }
 
 bool table_of_lambda(Record *record, const Problem *problem, Output *output, Error *error)
 {
     (void)problem;
-    return table_of_solution(record, "lambda", "result/lambda", output, error);
+    const TermColumns columns = {"problem/terms", "lambda", "result/lambda", "result/error"};
+    return table_of_terms(record, columns, output, error);
 }
 
 void table_put_spins(const Record *record, const Problem *problem, Output *output)

@@ -11,11 +11,11 @@ typedef struct {
     const char *numbers, *errors;
 } TermColumns;
 
-/* Writes the columns term and the numbers, then error and truncation if the record has them. */
+/* Writes the columns term and the numbers, then error and truncation if the record has them. If no state has
+ * the data's values, the numbers are the witness that proves it. */
 bool table_of_terms(Record *record, TermColumns columns, Output *output, Error *error);
 
-/* The fitted coefficients of the Hamiltonian, or lambda = -beta times them. If no state has the data's
- * values, both write the witness that proves it. */
+/* The fitted coefficients of the Hamiltonian, or lambda = -beta times them. */
 TableWriter table_of_coefficients, table_of_lambda;
 
 /* The targets, the fitted averages and their differences. */

@@ -7,14 +7,14 @@ static const char *const column_paths[COLUMNS] = {"trajectory/iteration", "traje
                                                   "trajectory/objective", "trajectory/seconds",
                                                   "trajectory/lambda"};
 
-enum { MIN_ROWS = 256, MAX_ROWS = 1 << 15, MAX_NUMBERS = 1 << 20 };
+enum { FEWEST_ROWS = 256, MOST_ROWS = 1 << 15, MOST_NUMBERS = 1 << 20 };
 
 /* The most rows that are kept for `count` parameters. A large system gets fewer, but at least the 16 that
  * thinning needs. */
-static size_t max_rows(size_t count)
+static size_t most_rows(size_t count)
 {
-    const size_t fewest = size_min(MIN_ROWS, size_max(16, 32 * (size_t)MAX_NUMBERS / count));
-    return size_max(fewest, size_min(MAX_ROWS, MAX_NUMBERS / count));
+    const size_t fewest = size_min(FEWEST_ROWS, size_max(16, 32 * (size_t)MOST_NUMBERS / count));
+    return size_max(fewest, size_min(MOST_ROWS, MOST_NUMBERS / count));
 }
 
 bool trajectory_open(Record *record, size_t count, Error *error)
@@ -61,20 +61,22 @@ static size_t thin_rows(Entry *const *entries, size_t rows, size_t count)
     return kept;
 }
 
-bool trajectory_add(Record *record, Iterate iterate, Error *error)
+bool trajectory_add(const Evaluator *evaluator, Iterate iterate, Error *error)
 {
+    Record *record = evaluator->record;
     Entry *entries[COLUMNS];
     for (size_t c = 0; c < COLUMNS; c++)
         entries[c] = record_find(record, column_paths[c]);
+    const size_t count = entries[LAMBDA]->shape.extent[1];
     size_t row = entry_count(entries[ITERATION]);
-    if (row >= max_rows(iterate.count))
-        row = thin_rows(entries, row, iterate.count);
+    if (row >= most_rows(count))
+        row = thin_rows(entries, row, count);
     for (size_t c = 0; c < COLUMNS; c++)
         TRY(record_resize(record, entries[c], row + 1, error));
     ((int64_t *)entries[ITERATION]->data)[row] = iterate.iteration;
     ((double *)entries[RESIDUAL]->data)[row] = iterate.residual;
     ((double *)entries[OBJECTIVE]->data)[row] = iterate.objective;
-    ((double *)entries[SECONDS]->data)[row] = iterate.seconds;
-    vector_copy((double *)entries[LAMBDA]->data + row * iterate.count, iterate.lambda, iterate.count);
+    ((double *)entries[SECONDS]->data)[row] = evaluator->seconds(evaluator);
+    vector_copy((double *)entries[LAMBDA]->data + row * count, iterate.lambda, count);
     return true;
 }

@@ -5,6 +5,7 @@
 #define QIS_TASKS_COMMON_TRAJECTORY_H
 
 #include "base/record.h"
+#include "engine/evaluator.h"
 
 /* Creates an empty trajectory for `count` parameters, or checks the shape of one from a run file. */
 bool trajectory_open(Record *record, size_t count, Error *error);
@@ -13,11 +14,11 @@ bool trajectory_clear(Record *record, Error *error);
 
 typedef struct {
     int64_t iteration;
-    double residual, objective, seconds;
-    const double *lambda; /* the `count` parameters */
-    size_t count;
+    double residual, objective;
+    const double *lambda; /* as many parameters as trajectory_open was told */
 } Iterate;
 
-bool trajectory_add(Record *record, Iterate iterate, Error *error);
+/* Adds a row, with the run's time so far, to the trajectory in the evaluator's record. */
+bool trajectory_add(const Evaluator *evaluator, Iterate iterate, Error *error);
 
 #endif

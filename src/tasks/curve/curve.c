@@ -18,22 +18,16 @@ static bool store_curve(const Refinement *refinement, const CurveAnswer *answer,
     const size_t count = problem->curves.count;
     const double noise = record_number(record, "problem/noise", 0);
     record_put(record, "result/coefficient", ENTRY_REAL, VECTOR(problem->count), problem->targets);
-    double *values = record_put(record, "result/curve", ENTRY_REAL, VECTOR(count), answer->numbers),
-           *errors =
-               noise > 0 ? record_put(record, "result/curve_error", ENTRY_REAL, VECTOR(count), NULL) : NULL,
-           *truncation =
-               refinement_is_needed(refinement)
-                   ? record_put(record, "result/truncation", ENTRY_REAL, VECTOR(count), answer->of_order)
-                   : NULL;
-    TRY(record_check(record, error));
-    if (truncation)
-        vector_add(truncation, 1, answer->of_nodes, count);
-    Random random = random_stream(refinement->engine->options.seed, 0);
-    for (size_t i = 0; errors && i < count; i++)
-        values[i] += (errors[i] = noise * sizes[i]) * random_normal(&random);
-    if (errors)
+    double *values = record_put(record, "result/curve", ENTRY_REAL, VECTOR(count), answer->numbers);
+    if (noise > 0) {
+        double *errors = record_put(record, "result/curve_error", ENTRY_REAL, VECTOR(count), NULL);
+        Random random = random_stream(refinement->engine->options.seed, 0);
+        TRY(record_check(record, error));
+        for (size_t i = 0; i < count; i++)
+            values[i] += (errors[i] = noise * sizes[i]) * random_normal(&random);
         record_put_integer(record, "seed", (int64_t)refinement->engine->options.seed);
-    return refinement_store(refinement, error);
+    }
+    return refinement_store(refinement, answer, "result/truncation", error);
 }
 
 static bool simulate_curve(TaskRun *run, Error *error)

@@ -38,8 +38,7 @@ static bool check_options(const Options *options, const ProblemType *type, Error
                              "--curve, --temperature or --field");
     return values[OPTION_LIKE] || (values[OPTION_CURVE] && values[OPTION_TEMPERATURE]) ||
            REFUSE(error, "--curve, --temperature, --field, --noise, --units, --per and --axis are for a "
-                         "curve, which needs both "
-                         "--curve QUANTITY and --temperature LIST, or --like CURVE");
+                         "curve, which needs both --curve QUANTITY and --temperature LIST, or --like CURVE");
 }
 
 static bool read_units(CurveInput *input, const char *given, Error *error)
@@ -138,9 +137,9 @@ static bool make_grid(CurveInput *input, const Options *options, Error *error)
 
 static bool read_curves(CurveInput *input, const Options *options, Pool *pool, Error *error)
 {
-    const size_t count = input->type->direction == DIRECTION_INVERSE ? options->further_count : 1;
-    const char *const *paths =
-        input->type->direction == DIRECTION_INVERSE ? options->further : &options->values[OPTION_LIKE];
+    const bool is_fit = input->type->direction == DIRECTION_INVERSE;
+    const size_t count = is_fit ? options->further_count : 1;
+    const char *const *paths = is_fit ? options->further : &options->values[OPTION_LIKE];
     input->curves = ALLOC(pool, CurveFile, count);
     TRY(pool_check(pool, error));
     while (input->count < count) {

@@ -8,7 +8,7 @@
 #include "io/terms/parameter.h"
 #include "io/text/number.h"
 
-enum { MAX_FREE_SITES = 1000 };
+enum { MOST_FREE_SITES = 1000 };
 
 static bool assign_g_factor(CurveModel *model, TableContext *context, int64_t site, size_t row, Error *error)
 {
@@ -141,11 +141,11 @@ bool curve_model_add_sites(const CurveModel *model, const Table *table, TableCon
                                                          : listed;
     if (sites == SITES_USED && !context->sites.count)
         return REFUSE(error, "%s: with --sites used there is no site", table->name);
-    if (sites > (int64_t)size_max((size_t)context->sites.count, context->lattice.site_count) + MAX_FREE_SITES)
+    if (sites >
+        (int64_t)size_max((size_t)context->sites.count, context->lattice.site_count) + MOST_FREE_SITES)
         return REFUSE(error,
                       "%s: no term names most of the sites 0 to %lld, and each would be a free spin. Leave "
-                      "them out with "
-                      "--sites used",
+                      "them out with --sites used",
                       table->name, (long long)sites - 1);
     int place;
     for (int64_t site = 0; site < sites; site++)

@@ -4,7 +4,7 @@
 #include "tasks/common/spin_problem.h"
 
 /* A free Weiss temperature stays below this fraction of the lowest temperature of any susceptibility. */
-static const double MAX_THETA_FRACTION = 1 - 1e-6;
+static const double MOST_THETA_FRACTION = 1 - 1e-6;
 
 static const char CONVENTION[] =
     "H = sum of coefficient * term + muB B sum of g Sz, so a positive coefficient of S0.S1 is "
@@ -72,9 +72,7 @@ static bool store_points(Record *record, const CurveInput *input, const double a
            *fields = put_reals(record, "problem/points/field", count),
            *beta = put_reals(record, "problem/points/beta", count),
            *zeeman = put_reals(record, "problem/points/zeeman", count),
-           *values = input->type->direction == DIRECTION_INVERSE
-                         ? put_reals(record, "problem/points/value", count)
-                         : NULL,
+           *values = input->context.needs_values ? put_reals(record, "problem/points/value", count) : NULL,
            *errors = input->curves->has_errors ? put_reals(record, "problem/points/error", count) : NULL,
            *axes = record_put(record, "problem/points/axis", ENTRY_REAL, TABLE(count, AXES), NULL);
     TRY(record_check(record, error));
@@ -106,8 +104,7 @@ static bool check_error_columns(const CurveInput *input, Error *error)
         if (curve->has_errors != input->curves->has_errors)
             return REFUSE(error,
                           "%s has a column 'error' and %s has none, so their points cannot be weighed "
-                          "against each other. "
-                          "Give errors in every curve, or in none",
+                          "against each other. Give errors in every curve, or in none",
                           (curve->has_errors ? curve : input->curves)->name,
                           (curve->has_errors ? input->curves : curve)->name);
     return true;
@@ -146,13 +143,13 @@ static bool check_corrections(Record *record, const Problem *problem, const Curv
         has_other_unit |= quantity <= QUANTITY_CHI_T && curves->scales[curves->curve[i]] != 1;
     }
     for (size_t row = 0; upper && row < table->count; row++) {
-        if (curves->kinds[row] == ROW_THETA && table->numbers[row] >= MAX_THETA_FRACTION * coldest)
+        if (curves->kinds[row] == ROW_THETA && table->numbers[row] >= MOST_THETA_FRACTION * coldest)
             return REFUSE(
                 error,
                 "%s:%zu: theta must be below the lowest temperature, %.6g, or T / (T - theta) diverges",
                 table->name, table->lines[row], coldest);
         upper[row] =
-            curves->kinds[row] == ROW_THETA ? fmin(upper[row], MAX_THETA_FRACTION * coldest) : upper[row];
+            curves->kinds[row] == ROW_THETA ? fmin(upper[row], MOST_THETA_FRACTION * coldest) : upper[row];
         if (curves->kinds[row] >= ROW_THETA && has_moments &&
             table->numbers[row] * table->numbers[row] + (upper[row] > problem->lower[row]) > 0)
             notes_add(notes, "%s:%zu: %s acts on chi, chiT and mu_eff, and not on the magnetization",
@@ -211,11 +208,16 @@ static bool store_summary(Record *record, const CurveInput *input, Error *error)
     return true;
 }
 
-/* Curves hardly distinguish g from -g, so a positive g without a lower bound gets the bound 0. */
-static void keep_signs_of_g(Record *record, const CurveInput *input)
+/* A simulation has every row fixed. Curves hardly distinguish g from -g, so a positive g without a lower
+ * bound gets the bound 0. */
+static void store_bounds(Record *record, const CurveInput *input)
 {
     const Table *table = input->table;
-    double *lower = record_require(record, "problem/lower", ENTRY_REAL, table->count);
+    const bool is_fit = input->type->direction == DIRECTION_INVERSE;
+    const Shape rows = VECTOR(table->count);
+    double *lower =
+        record_put(record, "problem/lower", ENTRY_REAL, rows, is_fit ? table->lower : table->numbers);
+    record_put(record, "problem/upper", ENTRY_REAL, rows, is_fit ? table->upper : table->numbers);
     for (size_t row = 0; lower && row < table->count; row++)
         if (input->model.kinds[row] == ROW_G && isinf(lower[row]) && table->numbers[row] > 0)
             lower[row] = 0;
@@ -237,11 +239,7 @@ bool curve_problem_store(Record *record, CurveInput *input, Error *error)
         curve_model_store(&input->model, table, tables, record, error) &&
         store_curves(record, input, error) && store_points(record, input, axis, error) &&
         store_summary(record, input, error));
-    record_put(record, "problem/lower", ENTRY_REAL, VECTOR(table->count),
-               input->type->direction == DIRECTION_INVERSE ? table->lower : table->numbers);
-    record_put(record, "problem/upper", ENTRY_REAL, VECTOR(table->count),
-               input->type->direction == DIRECTION_INVERSE ? table->upper : table->numbers);
-    keep_signs_of_g(record, input);
+    store_bounds(record, input);
     record_put_real(record, "problem/kelvins", input->kelvins);
     record_put_real(record, "problem/curie", input->units ? CURIE_CONSTANT : 1);
     Problem problem;

@@ -7,11 +7,11 @@
 
 #define RESOLUTION_ENTRY "checkpoint/curves/fineness"
 
-/* The first order is the highest, up to MAX_FIRST_ORDER, whose evaluation takes at most NEGLIGIBLE_WORK
- * core-seconds. Up to MIN_USEFUL_ORDER it may take 100 times as long, since lower orders say too little
+/* The first order is the highest, up to MOST_FIRST_ORDER, whose evaluation takes at most NEGLIGIBLE_WORK
+ * core-seconds. Up to LEAST_USEFUL_ORDER it may take 100 times as long, since lower orders say too little
  * about the truncation error. */
 static const double NEGLIGIBLE_WORK = 0.03;
-enum { MIN_USEFUL_ORDER = 4, MAX_FIRST_ORDER = 8, MAX_NODES = 128 };
+enum { LEAST_USEFUL_ORDER = 4, MOST_FIRST_ORDER = 8, MOST_NODES = 128 };
 
 /* The expected number of evaluations at each resolution, including the one that estimates the errors. */
 static const double EVALUATIONS_OF_FIT = 6, EVALUATIONS_OF_CURVE = 2;
@@ -36,11 +36,9 @@ static bool estimate_work(const Refinement *self, Resolution resolution, double 
 {
     Engine *engine = self->engine;
     Plan plans[2];
-    TRY(curves_plan(engine,
-                    (CurveRequest){.resolution = resolution,
-                                   .sets = 1,
-                                   .wants_jacobian = !problem_is_forward(engine->problem)},
-                    engine->comm->size, plans, error));
+    const CurveRequest request = {
+        .resolution = resolution, .sets = 1, .wants_jacobian = !problem_is_forward(engine->problem)};
+    TRY(curves_plan(engine, request, engine->comm->size, plans, error));
     *work = plan_fits(&plans[0], engine->memory) && plan_fits(&plans[1], engine->memory)
                 ? plans[0].work + expected_evaluations(self) * plans[1].work
                 : INFINITY;
@@ -84,10 +82,11 @@ static bool choose_first_order(Refinement *self, Error *error)
         Resolution finer = self->resolution;
         double work;
         TRY(next_order(self, &finer.order, error));
-        if (!finer.order || finer.order > MAX_FIRST_ORDER)
+        if (!finer.order || finer.order > MOST_FIRST_ORDER)
             return true;
         TRY(estimate_work(self, finer, &work, error));
-        if (work > (finer.order <= MIN_USEFUL_ORDER ? 100 : 1) * NEGLIGIBLE_WORK * expected_evaluations(self))
+        if (work >
+            (finer.order <= LEAST_USEFUL_ORDER ? 100 : 1) * NEGLIGIBLE_WORK * expected_evaluations(self))
             return true;
         self->resolution = finer;
     }
@@ -102,7 +101,7 @@ bool refinement_open(Refinement *self, bool *has_changed, Error *error)
         *has_changed = true;
         return choose_first_order(self, error) && checkpoint_resolution(self, error);
     }
-    if (stored[0] < 0 || stored[0] > MOST_SET_SITES || stored[1] < 0 || stored[1] > MAX_NODES ||
+    if (stored[0] < 0 || stored[0] > MOST_SET_SITES || stored[1] < 0 || stored[1] > MOST_NODES ||
         !stored[0] != !self->resolution.order || !stored[1] != !self->resolution.nodes)
         return REFUSE(error, "the run file is damaged: /" RESOLUTION_ENTRY " is out of range");
     if (!expansion_has_fixed_order(options_of(self)) && !(most && stored[0] > most))
@@ -135,7 +134,7 @@ bool refinement_advance(Refinement *self, bool raises_order, bool raises_nodes, 
         TRY(self->is_order_stuck || try_finer(self, finer, &self->is_order_stuck, has_changed, error));
     }
     finer = (Resolution){self->resolution.order, powder_finer_nodes(self->resolution.nodes)};
-    self->are_nodes_stuck = raises_nodes && finer.nodes > MAX_NODES;
+    self->are_nodes_stuck = raises_nodes && finer.nodes > MOST_NODES;
     return (!raises_nodes || self->are_nodes_stuck ||
             try_finer(self, finer, &self->are_nodes_stuck, has_changed, error)) &&
            checkpoint_resolution(self, error);
@@ -147,9 +146,15 @@ double refinement_accuracy(const Refinement *self, double size, double error)
     return given > 0 ? given * fmin(size, 1) : fmax(USUAL_ACCURACY * fmin(size, 1), error / 5);
 }
 
-bool refinement_store(const Refinement *self, Error *error)
+bool refinement_store(const Refinement *self, const CurveAnswer *answer, const char *path, Error *error)
 {
     Record *record = self->record;
+    const size_t count = self->engine->problem->curves.count;
+    if (refinement_is_needed(self)) {
+        double *truncations = record_put(record, path, ENTRY_REAL, VECTOR(count), answer->of_order);
+        TRY(record_check(record, error));
+        vector_add(truncations, 1, answer->of_nodes, count);
+    }
     const Entry *column = record_find(record, "result/truncation");
     if (self->resolution.order) {
         record_put_integer(record, "order", self->resolution.order);
@@ -256,9 +261,8 @@ void refinement_explain(const Refinement *self, Notes *warnings)
                   "the accuracy is out of reach: the next %s would take about %s on one core. Raise "
                   "--max-work or --accuracy%s",
                   self->is_order_stuck ? "order" : "finer powder", format_seconds(self->next_work).text,
-                  self->is_order_stuck && problem_is_forward(self->engine->problem)
-                      ? ", or leave out the coldest points"
-                      : "");
+                  self->is_order_stuck && problem_is_forward(problem) ? ", or leave out the coldest points"
+                                                                      : "");
     else if (self->is_order_stuck || self->are_nodes_stuck)
         notes_add(warnings, "the accuracy is out of reach: it needs %s",
                   !self->is_order_stuck     ? "more nodes than a powder can have"

@@ -37,8 +37,9 @@ static inline bool refinement_is_needed(const Refinement *self)
     return self->resolution.order || self->resolution.nodes;
 }
 
-/* Stores the order, the clusters, the nodes, and the largest entry of result/truncation, for the summary. */
-bool refinement_store(const Refinement *self, Error *error);
+/* Stores each point's truncation error under `path`, if the curves are approximate. For the summary, stores
+ * the order, the clusters, the nodes, and the largest entry of result/truncation. */
+bool refinement_store(const Refinement *self, const CurveAnswer *answer, const char *path, Error *error);
 
 /* Warns of the points whose errors exceed their `goals`. With `blames_order` it lists those whose error is
  * mostly from the expansion, and otherwise those whose error is mostly from the powder average. */

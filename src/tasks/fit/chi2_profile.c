@@ -3,13 +3,13 @@
 #include "base/vector.h"
 
 /* Where chi^2 is a parabola, it rises by 9 over three error bars. A rise of less than 4 gets a warning. */
-static const double PROBE_ERROR_BARS = 3, MIN_CHI2_RISE = 4;
+static const double PROBE_ERROR_BARS = 3, LEAST_CHI2_RISE = 4;
 
 /* Error bars below this fraction of their parameter's scale are trusted without a check. */
 static const double TRUSTED_RELATIVE_ERROR = 0.03;
 
 /* At most four parameters are checked, each on both sides. */
-enum { MAX_CHECKED = 4, SIDES = 2 };
+enum { MOST_CHECKED = 4, SIDES = 2 };
 
 /* The error bar of parameter j over its scale. It is 0 if that ratio is 1 or more, because such a
  * parameter gets another warning. */
@@ -20,7 +20,7 @@ static double relative_error(const FitCovariance *fit, size_t j)
 }
 
 /* Lists the parameters with the widest relative error bars, widest first, and returns their number. */
-static size_t choose_widest(const FitCovariance *fit, size_t chosen[MAX_CHECKED + 1])
+static size_t choose_widest(const FitCovariance *fit, size_t chosen[MOST_CHECKED + 1])
 {
     size_t count = 0;
     for (size_t j = 0; j < fit->problem->curves.free_count; j++) {
@@ -30,7 +30,7 @@ static size_t choose_widest(const FitCovariance *fit, size_t chosen[MAX_CHECKED 
         for (; place > 0 && relative_error(fit, chosen[place - 1]) < relative_error(fit, j); place--)
             chosen[place] = chosen[place - 1];
         chosen[place] = j;
-        count += count < MAX_CHECKED;
+        count += count < MOST_CHECKED;
     }
     return count;
 }
@@ -55,7 +55,7 @@ bool chi2_profile_check(const FitCovariance *fit, const Multistart *multistart, 
     SCOPED_POOL(scratch);
     const Problem *problem = fit->problem;
     const Curves *curves = &problem->curves;
-    size_t chosen[MAX_CHECKED + 1], moved[MAX_CHECKED * SIDES], sets = 0;
+    size_t chosen[MOST_CHECKED + 1], moved[MOST_CHECKED * SIDES], sets = 0;
     double *probe = ALLOC(&scratch, double, COUNT_OF(moved) * problem->count);
     TRY(pool_check(&scratch, error));
     for (size_t i = 0, count = choose_widest(fit, chosen); i < SIDES * count; i++)
@@ -71,7 +71,7 @@ bool chi2_profile_check(const FitCovariance *fit, const Multistart *multistart, 
         for (size_t i = 0; i < curves->count; i++)
             chi2 +=
                 pow((answer.numbers[set * curves->count + i] - curves->values[i]) / multistart->sigmas[i], 2);
-        if (chi2 - fit->cost < MIN_CHI2_RISE * fit->variance)
+        if (chi2 - fit->cost < LEAST_CHI2_RISE * fit->variance)
             notes_add(warnings,
                       "'%.200s' is undetermined from %s: %.4g, which is three error bars away, fits about as "
                       "well as %.4g",

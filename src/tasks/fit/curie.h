@@ -3,19 +3,10 @@
 #ifndef QIS_TASKS_FIT_CURIE_H
 #define QIS_TASKS_FIT_CURIE_H
 
-#include "base/text.h"
-#include "model/problem.h"
+#include "tasks/fit/multistart.h"
 
-typedef struct {
-    const Problem *problem;
-    const Entry *names; /* of the curves */
-    /* The fitted coefficients of all rows of the model. */
-    const double *rows;
-    /* the model's value at each point, after the fit and at the first guess */
-    const double *fitted, *guessed;
-} CurieCheck;
-
-/* Warns only of a curve that is fitted badly, or that is fitted with implausible g factors. */
-void curie_explain(const CurieCheck *check, Notes *warnings);
+/* Call it after multistart_evaluate_best. Warns only of a curve that is fitted badly, or that is fitted with
+ * implausible g factors. */
+bool curie_explain(const Multistart *fit, Notes *warnings, Error *error);
 
 #endif

@@ -1,6 +1,7 @@
 #include "tasks/fit/curve_fit.h"
 
-#include "base/vector.h"
+#include <math.h>
+
 #include "model/curves/instrument.h"
 #include "tasks/curve/refinement.h"
 #include "tasks/fit/chi2_profile.h"
@@ -16,12 +17,12 @@ static const double STOPPING_FRACTION = 0.01;
 static const double SCATTER_FRACTION = 0.5;
 
 /* The minimisations end when their evaluations have cost WORK_LIMIT_FACTOR times --max-work, or
- * MIN_WORK_LIMIT core-seconds if that is more. */
-static const double WORK_LIMIT_FACTOR = 2, MIN_WORK_LIMIT = 0.5;
+ * LEAST_WORK_LIMIT core-seconds if that is more. */
+static const double WORK_LIMIT_FACTOR = 2, LEAST_WORK_LIMIT = 0.5;
 
 /* If a finite model has at least this many sites, and a curve is normalised to fewer, then the model is
  * probably a piece of an extended lattice. */
-enum { MIN_LATTICE_SITES = 6 };
+enum { FEWEST_LATTICE_SITES = 6 };
 
 /* The two approximations: the order of the cluster expansion, and the directions of the powder average. */
 enum { EXPANSION, POWDER, APPROXIMATIONS };
@@ -43,7 +44,7 @@ typedef struct {
 
 static void curve_fit_free(CurveFit *self)
 {
-    fit_covariance_free(&self->covariance);
+    pool_free(&self->covariance.pool);
     pool_free(&self->multistart.pool);
 }
 
@@ -109,7 +110,7 @@ static bool weigh_points_at_new_order(CurveFit *self, Error *error)
 static bool compute_covariance(CurveFit *self, Error *error)
 {
     const Multistart *multistart = &self->multistart;
-    fit_covariance_free(&self->covariance);
+    pool_free(&self->covariance.pool);
     self->covariance = (FitCovariance){.problem = multistart->problem,
                                        .rows = multistart->coefficients,
                                        .units = multistart->least_squares.units,
@@ -150,7 +151,7 @@ static bool minimise_and_refine(CurveFit *self, Error *error)
         multistart->least_squares.share_of_miss = STOPPING_FRACTION;
     if (self->refinement.resolution.order) {
         multistart->work_limit =
-            fmax(WORK_LIMIT_FACTOR * options->most_work, options->most_work > 0 ? MIN_WORK_LIMIT : 0);
+            fmax(WORK_LIMIT_FACTOR * options->most_work, options->most_work > 0 ? LEAST_WORK_LIMIT : 0);
         TRY(point_weights_open(&self->weights, &multistart->problem->curves, multistart->sigmas,
                                multistart->record, &multistart->pool, error));
         self->weights.must_be_exact = multistart->least_squares.share_of_miss == 0;
@@ -177,15 +178,10 @@ static bool store_truncations(const CurveFit *self, Error *error)
 {
     Record *record = self->multistart.record;
     const Problem *problem = self->multistart.problem;
-    const CurveAnswer *answer = &self->multistart.answer;
-    const size_t points = problem->curves.count;
-    double *of_points =
-               record_put(record, "result/curve_truncation", ENTRY_REAL, VECTOR(points), answer->of_order),
-           *of_parameters = record_put(record, "result/truncation", ENTRY_REAL, VECTOR(problem->count), NULL);
+    double *truncations = record_put(record, "result/truncation", ENTRY_REAL, VECTOR(problem->count), NULL);
     TRY(record_check(record, error));
-    vector_add(of_points, 1, answer->of_nodes, points);
     for (size_t j = 0; j < problem->curves.free_count; j++)
-        of_parameters[problem->curves.free[j]] =
+        truncations[problem->curves.free[j]] =
             ran_out_of_work(self) ? INFINITY : self->shifts[EXPANSION][j] + self->shifts[POWDER][j];
     return true;
 }
@@ -211,25 +207,7 @@ static bool store_result(const CurveFit *self, Error *error)
             jacobian[i * problem->count + curves->free[j]] = numbers[1 + j];
     }
     return fit_covariance_store(&self->covariance, record, error) &&
-           refinement_store(&self->refinement, error);
-}
-
-/* Warns if a susceptibility has the wrong size for the model, as if its units or its mole were mistaken. */
-static bool check_curie_constant(const CurveFit *self, Notes *warnings, Error *error)
-{
-    const Multistart *multistart = &self->multistart;
-    const Problem *problem = multistart->problem;
-    Record *record = multistart->record;
-    const CurieCheck check = {.guessed = multistart->initial_curves,
-                              .problem = problem,
-                              .names = record_find(record, "curves/name"),
-                              .rows = multistart->coefficients,
-                              .fitted =
-                                  record_require(record, "result/curve", ENTRY_REAL, problem->curves.count)};
-    record_require(record, "curves/name", ENTRY_TEXT, problem->curves.curve_count);
-    TRY(record_check(record, error));
-    curie_explain(&check, warnings);
-    return true;
+           refinement_store(&self->refinement, answer, "result/curve_truncation", error);
 }
 
 static void warn_of_finite_size(const CurveFit *self, Notes *warnings)
@@ -240,7 +218,7 @@ static void warn_of_finite_size(const CurveFit *self, Notes *warnings)
     for (size_t curve = 0; curve < problem->curves.curve_count; curve++)
         is_for_fewer |= problem->curves.quantities[curve] != QUANTITY_VALUE &&
                         problem->curves.per[curve] < problem->sites;
-    if (is_for_fewer && !problem->torus.sites && (is_lattice || problem->sites >= MIN_LATTICE_SITES))
+    if (is_for_fewer && !problem->torus.sites && (is_lattice || problem->sites >= FEWEST_LATTICE_SITES))
         notes_add(warnings,
                   "the model has only %d sites. If the sample is an extended lattice, that finite size is a "
                   "systematic error which the error bars do not include. Compare the fit on a larger "
@@ -251,8 +229,7 @@ static void warn_of_finite_size(const CurveFit *self, Notes *warnings)
 static bool warn_and_store_minima(const CurveFit *self, Notes *warnings, Error *error)
 {
     const Multistart *multistart = &self->multistart;
-    const size_t starts = multistart_count_started(multistart),
-                 unfinished = multistart_count_unconverged(multistart);
+    const size_t starts = multistart_count_started(multistart);
     TRY(refinement_name_left_out(&self->refinement, self->is_left_out, warnings, error) &&
         refinement_name_points(&self->refinement, &multistart->answer, self->allowed_errors, false, warnings,
                                error));
@@ -262,13 +239,8 @@ static bool warn_and_store_minima(const CurveFit *self, Notes *warnings, Error *
                             "any amount. Add hotter points, or fit a finite lattice with an exact engine");
     refinement_explain(&self->refinement, warnings);
     warn_of_finite_size(self, warnings);
-    if (unfinished && multistart_is_out_of_work(multistart))
-        notes_add(warnings, "%zu of %zu start%s had not converged when --max-work was used up", unfinished,
-                  starts, starts == 1 ? "" : "s");
-    else if (unfinished)
-        notes_add(warnings, "%zu of %zu start%s had not converged after --max-iterations %lld", unfinished,
-                  starts, starts == 1 ? "" : "s", (long long)multistart->settings->max_iterations);
-    return check_curie_constant(self, warnings, error) &&
+    multistart_warn_of_unconverged(multistart, warnings);
+    return curie_explain(multistart, warnings, error) &&
            fit_covariance_explain(&self->covariance, warnings, error) &&
            chi2_profile_check(&self->covariance, multistart, warnings, error) &&
            (starts == 1 || minima_store(multistart->minima, starts, multistart->rounding_chi2,

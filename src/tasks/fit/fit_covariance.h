@@ -26,9 +26,8 @@ typedef struct {
     double *flat; /* the directions that change no curve, one a row, in the parameters' scales */
 } FitCovariance;
 
-/* Computes the members that the caller has not set. Free it even if this fails. */
+/* Computes the members that the caller has not set. Free the pool even if this fails. */
 bool fit_covariance_find(FitCovariance *fit, Error *error);
-void fit_covariance_free(FitCovariance *fit);
 
 /* Whether a free parameter takes part in a direction that changes no curve. */
 static inline bool fit_covariance_is_flat(const FitCovariance *fit, size_t j)

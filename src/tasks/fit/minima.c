@@ -13,6 +13,13 @@ static const double ABOUT_AS_GOOD = 11.8;
 
 enum { MOST_NAMED = 8 };
 
+void parameters_to_rows(const Problem *problem, const double *point, double *rows)
+{
+    vector_copy(rows, problem->targets, problem->count);
+    for (size_t j = 0; j < problem->curves.free_count; j++)
+        rows[problem->curves.free[j]] = point[j];
+}
+
 size_t minima_best(const LocalMinimum *minima, size_t count, double floor)
 {
     double least = INFINITY;
@@ -95,9 +102,7 @@ bool minima_store(const LocalMinimum *minima, size_t count, double floor, const 
     TRY(record_check(record, error));
     size_t alternatives = 0;
     for (size_t i = 0; i < kept; i++, rows += problem->count) {
-        vector_copy(rows, problem->targets, problem->count);
-        for (size_t j = 0; j < problem->curves.free_count; j++)
-            rows[problem->curves.free[j]] = sorted[i].point[j];
+        parameters_to_rows(problem, sorted[i].point, rows);
         misfits[i] = sqrt(sorted[i].cost / (double)problem->curves.count);
         const double margin = isinf(fit->variance) ? 0 : ABOUT_AS_GOOD * fit->variance;
         if (i > 0 && sorted[i].cost <= sorted[0].cost + margin + floor && alternatives++ < MOST_NAMED)

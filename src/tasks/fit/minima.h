@@ -10,6 +10,10 @@ typedef struct {
     const double *point; /* the values of the free parameters */
 } LocalMinimum;
 
+/* Fills in the coefficients of all rows of the model: `point` for the free ones, and the given values for the
+ * rest. */
+void parameters_to_rows(const Problem *problem, const double *point, double *rows);
+
 /* Returns the index of the first minimum whose cost is the lowest, to within the accuracy of a descent.
  * Costs below `floor` are rounding error. */
 size_t minima_best(const LocalMinimum *minima, size_t count, double floor);

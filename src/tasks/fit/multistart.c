@@ -98,7 +98,7 @@ static bool set_up_least_squares(Multistart *self, Error *error)
     return true;
 }
 
-/* A run file may have been saved before the first minimisation began, and then lacks their state. A
+/* A run file may have been saved before the first minimisation began, and then lacks the descents' state. A
  * changed --order goes back to the initial points, since the few data points that a lower order could
  * describe may have led into another minimum. */
 bool multistart_open(Multistart *self, bool restarts, Error *error)
@@ -158,26 +158,11 @@ static bool needs_evaluation(const Multistart *self, size_t start)
              !is_out_of_work(self, start)));
 }
 
-size_t multistart_count_unconverged(const Multistart *self)
-{
-    size_t count = 0;
-    for (size_t start = 0; start < self->count; start++)
-        count += self->descents[start].head->phase == DESCENT_STEPPING;
-    return count;
-}
-
 Descent multistart_best(const Multistart *self)
 {
     for (size_t start = 0; start < self->count; start++)
         self->minima[start] = (LocalMinimum){self->descents[start].head->cost, self->descents[start].point};
     return self->descents[minima_best(self->minima, self->count, self->rounding_chi2)];
-}
-
-static void fill_coefficients(const Multistart *self, const double *point, double *coefficients)
-{
-    vector_copy(coefficients, self->problem->targets, self->problem->count);
-    for (size_t j = 0; j < self->least_squares.count; j++)
-        coefficients[self->problem->curves.free[j]] = point[j];
 }
 
 static void fill_jacobian(const Multistart *self, size_t set)
@@ -198,15 +183,13 @@ static bool store_best(const Multistart *self, Error *error)
     const Descent best = multistart_best(self);
     const double misfit = sqrt(best.head->cost / fmax(self->effective_points, 1));
     const bool is_new = misfit != record_number(record, "misfit", INFINITY);
-    fill_coefficients(self, best.point, self->coefficients);
+    parameters_to_rows(self->problem, best.point, self->coefficients);
     record_put(record, "result/coefficient", ENTRY_REAL, VECTOR(self->problem->count), self->coefficients);
     record_put_integer(record, "iterations", (int64_t)fmin(fmax(best.head->iterations, 0), 0x1p53));
     record_put_integer(record, "evaluations", self->state->evaluations);
     record_put_real(record, "misfit", misfit);
-    const Iterate iterate = {
-        self->state->evaluations - 1, best.head->residual, misfit, self->evaluator->seconds(self->evaluator),
-        self->coefficients,           self->problem->count};
-    return record_check(record, error) && (!is_new || trajectory_add(record, iterate, error));
+    const Iterate row = {self->state->evaluations - 1, best.head->residual, misfit, self->coefficients};
+    return record_check(record, error) && (!is_new || trajectory_add(self->evaluator, row, error));
 }
 
 static void announce_progress(const Multistart *self, size_t start)
@@ -247,6 +230,20 @@ size_t multistart_count_started(const Multistart *self)
     return self->count - (self->descents[self->count - 1].head->phase == DESCENT_LOST);
 }
 
+void multistart_warn_of_unconverged(const Multistart *self, Notes *warnings)
+{
+    const size_t starts = multistart_count_started(self);
+    size_t unfinished = 0;
+    for (size_t start = 0; start < self->count; start++)
+        unfinished += self->descents[start].head->phase == DESCENT_STEPPING;
+    if (unfinished && multistart_is_out_of_work(self))
+        notes_add(warnings, "%zu of %zu start%s had not converged when --max-work was used up", unfinished,
+                  starts, starts == 1 ? "" : "s");
+    else if (unfinished)
+        notes_add(warnings, "%zu of %zu start%s had not converged after --max-iterations %lld", unfinished,
+                  starts, starts == 1 ? "" : "s", (long long)self->settings->max_iterations);
+}
+
 bool multistart_run(Multistart *self, Error *error)
 {
     SCOPED_POOL(scratch);
@@ -256,8 +253,8 @@ bool multistart_run(Multistart *self, Error *error)
         size_t sets = 0;
         for (size_t start = 0; start < self->count && sets < batch_size(self); start++)
             if (needs_evaluation(self, start)) {
-                fill_coefficients(self, self->descents[start].trial,
-                                  self->coefficients + sets * self->problem->count);
+                parameters_to_rows(self->problem, self->descents[start].trial,
+                                   self->coefficients + sets * self->problem->count);
                 batch[sets++] = start;
             }
         if (!sets)
@@ -281,7 +278,7 @@ bool multistart_evaluate_best(Multistart *self, Error *error)
 {
     CurveRequest request = {.resolution = *self->resolution, .sets = 1, .wants_jacobian = true};
     request.estimates_errors = request.resolution.order || request.resolution.nodes;
-    fill_coefficients(self, multistart_best(self).point, self->coefficients);
+    parameters_to_rows(self->problem, multistart_best(self).point, self->coefficients);
     self->evaluator->announce(self->evaluator, "finding the errors");
     TRY(curves_evaluate(self->evaluator, self->coefficients, request, &self->answer, error));
     fill_jacobian(self, 0);

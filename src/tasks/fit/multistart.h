@@ -61,7 +61,7 @@ bool multistart_run(Multistart *self, Error *error);
 
 Descent multistart_best(const Multistart *self);
 size_t multistart_count_started(const Multistart *self);
-size_t multistart_count_unconverged(const Multistart *self);
+void multistart_warn_of_unconverged(const Multistart *self, Notes *warnings);
 
 /* Evaluates the curves and the errors of their approximations at the best parameters, and fills
  * `answer`, `coefficients` and `jacobian` for them. */

@@ -1,6 +1,6 @@
 #include "tasks/fit/point_weights.h"
 
-#include "base/vector.h"
+#include <math.h>
 
 #define CHECKPOINT "checkpoint/curves/"
 
@@ -21,15 +21,15 @@ static const double NARROW_TEMPERATURE_RANGE = 2.5;
 
 /* For data without an error column: the scatter that is assumed at first, and the smallest that is ever
  * assumed, as fractions of a curve's root mean square. */
-static const double INITIAL_SCATTER = 0.01, MIN_SCATTER = 1e-4;
+static const double INITIAL_SCATTER = 0.01, LEAST_SCATTER = 1e-4;
 
 /* At each order, weights may rise only in the first 4 revisions and fall only in the first 10, so that the
  * revisions come to an end. */
-enum { MAX_RISING_REVISIONS = 4, MAX_REVISIONS = 10 };
+enum { MOST_RISING_REVISIONS = 4, MOST_REVISIONS = 10 };
 
 static const StateMember state_members[] = {
     STATE_MEMBER(struct PointWeightsState, order), STATE_MEMBER(struct PointWeightsState, revisions),
-    STATE_MEMBER(struct PointWeightsState, scatter), STATE_MEMBER(struct PointWeightsState, max_beta)};
+    STATE_MEMBER(struct PointWeightsState, scatter), STATE_MEMBER(struct PointWeightsState, most_beta)};
 static const StateLayout state_layout = STATE_LAYOUT(struct PointWeightsState, state_members);
 
 static void update_sigmas(const PointWeights *self)
@@ -51,8 +51,8 @@ bool point_weights_open(PointWeights *self, const Curves *curves, double *sigmas
                            record_struct(record, CHECKPOINT "weights", &state_layout)};
     TRY(pool_check(pool, error) && record_check(record, error));
     if (!self->state->order)
-        *self->state =
-            (struct PointWeightsState){.scatter = curves->errors ? 1 : INITIAL_SCATTER, .max_beta = INFINITY};
+        *self->state = (struct PointWeightsState){.scatter = curves->errors ? 1 : INITIAL_SCATTER,
+                                                  .most_beta = INFINITY};
     update_sigmas(self);
     return true;
 }
@@ -60,7 +60,7 @@ bool point_weights_open(PointWeights *self, const Curves *curves, double *sigmas
 static double estimate_scatter(const PointWeights *self, double variance)
 {
     return self->curves->errors || !isfinite(variance) ? self->state->scatter
-                                                       : fmax(sqrt(variance), MIN_SCATTER);
+                                                       : fmax(sqrt(variance), LEAST_SCATTER);
 }
 
 /* Point i's truncation error over its measurement error. It is rounded to a power of two, so that repeated
@@ -68,9 +68,9 @@ static double estimate_scatter(const PointWeights *self, double variance)
 static double truncation_ratio(const PointWeights *self, const double *truncations, double scatter, size_t i)
 {
     const double ratio = truncations[i] / (scatter * self->errors[i]);
-    return self->curves->beta[i] > self->state->max_beta || isnan(ratio) ? INFINITY
-           : ratio < NEGLIGIBLE_RATIO                                    ? 0
-                                                                         : exp2(round(log2(ratio)));
+    return self->curves->beta[i] > self->state->most_beta || isnan(ratio) ? INFINITY
+           : ratio < NEGLIGIBLE_RATIO                                     ? 0
+                                                                          : exp2(round(log2(ratio)));
 }
 
 /* The inverse temperature of point number `rank`, counted from 0 in order of falling temperature. */
@@ -129,7 +129,7 @@ static size_t count_weighted_points(const PointWeights *self)
 WeightsStatus point_weights_check(const PointWeights *self, const double *truncations, double variance)
 {
     const Curves *curves = self->curves;
-    if (self->state->revisions >= MAX_REVISIONS)
+    if (self->state->revisions >= MOST_REVISIONS)
         return WEIGHTS_UNCHANGED;
     if (too_few_in_range(self, truncations))
         return count_weighted_points(self) / 2 > curves->free_count ? WEIGHTS_FIT_OUT_OF_RANGE
@@ -146,7 +146,7 @@ WeightsStatus point_weights_check(const PointWeights *self, const double *trunca
             (used < FAR_OUT_RATIO * least || proper > FAR_OUT_RATIO * used))
             return WEIGHTS_TOO_HIGH;
         if ((self->must_be_exact ? used != proper : used > SIGMA_TOO_LARGE * proper) &&
-            proper < FAR_OUT_RATIO * least && self->state->revisions < MAX_RISING_REVISIONS)
+            proper < FAR_OUT_RATIO * least && self->state->revisions < MOST_RISING_REVISIONS)
             status = WEIGHTS_INEXACT;
     }
     return status;
@@ -157,13 +157,13 @@ void point_weights_revise(const PointWeights *self, WeightsStatus status, const 
 {
     const Curves *curves = self->curves;
     if (status == WEIGHTS_FIT_OUT_OF_RANGE) {
-        self->state->max_beta = beta_of_rank(curves, count_weighted_points(self) / 2 - 1);
+        self->state->most_beta = beta_of_rank(curves, count_weighted_points(self) / 2 - 1);
         for (size_t i = 0; i < curves->count; i++)
-            self->ratios[i] = curves->beta[i] > self->state->max_beta ? INFINITY : self->ratios[i];
+            self->ratios[i] = curves->beta[i] > self->state->most_beta ? INFINITY : self->ratios[i];
         update_sigmas(self);
     } else {
         self->state->scatter = estimate_scatter(self, variance);
-        update_ratios(self, truncations, self->state->revisions < MAX_RISING_REVISIONS);
+        update_ratios(self, truncations, self->state->revisions < MOST_RISING_REVISIONS);
     }
     self->state->revisions++;
 }

@@ -19,7 +19,7 @@ typedef struct {
         int64_t revisions; /* how often the weights have been revised at that order */
         /* The factor on `errors`: 1 with an error column, else the data's relative scatter */
         double scatter;
-        double max_beta; /* points with a larger inverse temperature are left out */
+        double most_beta; /* points with a larger inverse temperature are left out */
     } * state;
 } PointWeights;
 

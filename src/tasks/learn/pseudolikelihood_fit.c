@@ -8,8 +8,6 @@
  * fit stops at ROUGH_DECREMENT. A full fit needs a gradient per shot below --tol, and a decrement below
  * max(FINE_DECREMENT, DECREMENT_PER_TOLERANCE * tol * sqrt(shots)). */
 static const double ROUGH_DECREMENT = 0.3, FINE_DECREMENT = 0.02, DECREMENT_PER_TOLERANCE = 1e3;
-/* The random probe vectors for the error bars that decide which terms --sparse drops. */
-enum { PRUNING_PROBES = 512 };
 
 /* The minimisation over the active terms, those that --sparse has not left out. `terms` lists them.
  * `packed` is a vector over the active terms, and `full` one over all terms. */
@@ -119,39 +117,6 @@ static bool minimise(const ClassicalFit *self, bool is_rough, Status *status, Er
     return true;
 }
 
-/* One round of --sparse, after a fit of the active terms: adds the terms with large scores, or drops those
- * that are within their errors of zero. */
-static bool select_terms(const ClassicalFit *self, Error *error)
-{
-    ClassicalFitState *state = self->state;
-    const size_t count = self->problem->count;
-    const Selection selection = {self->problem, self->couplings,
-                                 record_require(self->record, CLASSICAL_STATE "drops", ENTRY_REAL, count)};
-    const bool adds = state->phase == PHASE_ADD_TERMS;
-    ClassicalResult result;
-    size_t changed = 0;
-    const ClassicalRequest request = {.kind = adds ? CLASSICAL_SCORES : CLASSICAL_ERRORS,
-                                      .samples = PRUNING_PROBES};
-    TRY(record_check(self->record, error) &&
-        classical_evaluate(self, self->couplings, request, &result, error));
-    if (!adds && !result.errors)
-        return REFUSE(error,
-                      "--sparse has kept so many terms that their error bars take too long or too much "
-                      "memory. Allow more with --max-work, or use --ridge instead");
-    state->evaluations++;
-    TRY(adds ? classical_log_iteration(self, result.loss / packed_shots_total(&self->problem->records),
-                                       error) &&
-                   support_admit(&selection, result.scores, &changed, error)
-             : support_prune(&selection, result.errors, state->phase == PHASE_DROP_FIELDS, &changed, error));
-    if (changed)
-        record_remove(self->record, MINIMISER_STATE);
-    if (adds)
-        state->phase = changed ? PHASE_DROP_TERMS : PHASE_DROP_FIELDS;
-    else if (!changed)
-        state->phase = state->phase == PHASE_DROP_TERMS ? PHASE_ADD_TERMS : PHASE_FIT;
-    return true;
-}
-
 bool pseudolikelihood_fit(const ClassicalFit *self, bool is_start, Status *status, Error *error)
 {
     const Evaluator *evaluator = self->evaluator;
@@ -160,7 +125,7 @@ bool pseudolikelihood_fit(const ClassicalFit *self, bool is_start, Status *statu
         TRY(minimise(self, true, status, error));
         if (*status != STATUS_CONVERGED)
             return true;
-        TRY(select_terms(self, error));
+        TRY(support_revise(self, error));
     }
     evaluator->announce(evaluator, "fitting");
     return minimise(self, is_start, status, error);

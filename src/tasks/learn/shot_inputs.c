@@ -7,11 +7,11 @@
 #include "tasks/tasks.h"
 
 /* With more sites or terms than these, an exact fit with its error bars takes more than minutes. */
-enum { MAX_EXACT_SITES = 24, MAX_EXACT_TERMS = 2500 };
+enum { MOST_EXACT_SITES = 24, MOST_EXACT_TERMS = 2500 };
 
 /* With more Pauli products than this, no covariance matrix is stored. The expansion computes each
  * cluster's from the shots. */
-enum { MAX_DENSE_PRODUCTS = 200 };
+enum { MOST_DENSE_PRODUCTS = 200 };
 
 ShotOptions shot_inputs_options(const Options *options, const TableContext *context)
 {
@@ -60,7 +60,7 @@ static bool choose_task(const Options *options, const Table *table, const ShotRe
         return REFUSE(error, "%s goes with no other method, and with no engine but montecarlo", demand);
     *is_classical = demand || (has_one_basis && !names_other &&
                                (option_is_on(options, OPTION_SPARSE) ||
-                                reader->sites->count > MAX_EXACT_SITES || table->count > MAX_EXACT_TERMS));
+                                reader->sites->count > MOST_EXACT_SITES || table->count > MOST_EXACT_TERMS));
     return true;
 }
 
@@ -95,7 +95,7 @@ static bool store_covariance(const Options *options, Table *table, const ShotRea
     Problem problem;
     TRY(problem_view(&problem, &task_infer.problem, record, error));
     if (engine && engine_answers(engine, REQUEST_SERIES) && link_operators_are_local(&problem) &&
-        terms_products(&table->terms) > MAX_DENSE_PRODUCTS)
+        terms_products(&table->terms) > MOST_DENSE_PRODUCTS)
         return shot_records_store(record, reader, &task_infer.problem, error);
     if (count > MOST_COVARIANT_TERMS)
         return REFUSE(error,

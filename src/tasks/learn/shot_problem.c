@@ -2,7 +2,7 @@
 
 #include "base/vector.h"
 
-enum { MAX_LISTED_TERMS = 5 };
+enum { MOST_LISTED_TERMS = 5 };
 
 bool shot_terms_check(const Table *table, Error *error)
 {
@@ -16,12 +16,13 @@ bool shot_terms_check(const Table *table, Error *error)
     return true;
 }
 
-bool shot_values_check(const Table *table, const double *values, const ShotReader *reader, Error *error)
+/* Refuses the terms whose value is NaN, which means that no shot measures them. */
+static bool check_measured(const Table *table, const double *values, const ShotReader *reader, Error *error)
 {
-    char names[MAX_LISTED_TERMS * 70] = "", place[300];
+    char names[MOST_LISTED_TERMS * 70] = "", place[300];
     size_t missing = 0, first = 0, used = 0;
     for (size_t j = 0; j < table->count; j++)
-        if (isnan(values[j]) && missing++ < MAX_LISTED_TERMS) {
+        if (isnan(values[j]) && missing++ < MOST_LISTED_TERMS) {
             first = used ? first : j;
             used += (size_t)snprintf(names + used, sizeof names - used, "%s'%.60s'", used ? ", " : "",
                                      table->labels[j]);
@@ -32,7 +33,7 @@ bool shot_values_check(const Table *table, const double *values, const ShotReade
     return REFUSE(error,
                   "%s: no record measures %s%s. The records of %s have %zu sites%s, and a term needs its own "
                   "bases on its sites",
-                  place, names, missing > MAX_LISTED_TERMS ? " and more" : "", reader->source->name,
+                  place, names, missing > MOST_LISTED_TERMS ? " and more" : "", reader->source->name,
                   reader->width, reader->has_named_sites ? ", which their header names" : "");
 }
 
@@ -62,17 +63,23 @@ bool shot_pairs_fill(Table *table, TableContext *context, Error *error)
     return true;
 }
 
+bool shot_table_fill(Table *table, const ShotReader *reader, Estimator *estimator, double *covariance,
+                     Error *error)
+{
+    double *errors = ALLOC(&table->pool, double, table->count);
+    TRY(pool_check(&table->pool, error));
+    estimator_finish(estimator, reader->unit_shots > 0 ? reader->unit_shots : 1, table->numbers, errors,
+                     covariance);
+    table->errors = reader->unit_shots > 0 ? errors : NULL;
+    return check_measured(table, table->numbers, reader, error);
+}
+
 bool shot_table_estimate(Table *table, const ShotReader *reader, double *covariance, Error *error)
 {
     AT_SCOPE_END(estimator_close) Estimator estimator = {0};
-    double *errors = ALLOC(&table->pool, double, table->count);
-    TRY(pool_check(&table->pool, error) &&
-        estimator_open(&estimator, &table->terms, site_map_places(reader->sites), covariance, error));
+    TRY(estimator_open(&estimator, &table->terms, site_map_places(reader->sites), covariance, error));
     estimator_add_rows(&estimator, reader->rows);
-    estimator_finish(&estimator, reader->unit_shots > 0 ? reader->unit_shots : 1, table->numbers, errors,
-                     covariance);
-    table->errors = reader->unit_shots > 0 ? errors : NULL;
-    return shot_values_check(table, table->numbers, reader, error);
+    return shot_table_fill(table, reader, &estimator, covariance, error);
 }
 
 bool shot_basis_check(const Table *table, const ShotReader *reader, Error *error)
@@ -88,7 +95,7 @@ bool shot_basis_check(const Table *table, const ShotReader *reader, Error *error
                 if (row_set_letter(reader->rows, 0, (size_t)factor_place(factors[i])) !=
                     factor_letter(factors[i]))
                     values[j] = NAN;
-    return shot_values_check(table, values, reader, error);
+    return check_measured(table, values, reader, error);
 }
 
 static bool store_targets(Record *record, const ProblemType *type, Error *error)

@@ -8,15 +8,16 @@
 /* Refuses terms that act on a spin above 1/2. */
 bool shot_terms_check(const Table *table, Error *error);
 
-/* Refuses the terms whose value is NaN, which means that no shot measures them. */
-bool shot_values_check(const Table *table, const double *values, const ShotReader *reader, Error *error);
-
 /* Fills the table with the terms of --pairs: Z on each site of the context, and then Z Z on each pair of
  * sites. */
 bool shot_pairs_fill(Table *table, TableContext *context, Error *error);
 
-/* Sets the table's values and errors to the means and standard errors of its terms in the shots.
- * `covariance` may be NULL. */
+/* Sets the table's values and errors to the means and standard errors that the estimator has gathered, and
+ * refuses the terms that no shot measures. `covariance` may be NULL. */
+bool shot_table_fill(Table *table, const ShotReader *reader, Estimator *estimator, double *covariance,
+                     Error *error);
+
+/* As shot_table_fill, from the rows that the reader has kept. */
 bool shot_table_estimate(Table *table, const ShotReader *reader, double *covariance, Error *error);
 
 /* For shots that are all in one basis: refuses the terms that this basis does not measure. */

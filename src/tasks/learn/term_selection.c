@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "base/vector.h"
+#include "method/convex/minimiser.h"
 
 static const double FALSE_ALARM_RATE = 0.05;
 
@@ -10,6 +11,9 @@ static const double FALSE_ALARM_RATE = 0.05;
  * add one. */
 static const double ADMISSION_SHARE = 0.8;
 enum { ADMITTED_PER_SITE = 2, MOST_DROPS = 2 };
+
+/* The random probe vectors for the error bars that decide which terms are dropped. */
+enum { PRUNING_PROBES = 512 };
 
 double support_threshold(size_t terms)
 {
@@ -54,64 +58,69 @@ static bool count_change(const TermList *terms, size_t j, size_t most, size_t *c
     return true;
 }
 
-/* Goes through the candidates by ascending rank, and adds each to the model, or drops it if it is in. A
- * site gets at most `per_site` changes. */
-static bool toggle_terms(const Selection *selection, RankedTerm *candidates, size_t count, size_t per_site,
-                         size_t *toggled, Error *error)
+/* A term with an infinite error bar is kept: its coupling diverges, so it is far from zero. Fields are
+ * dropped only in the last rounds, since a site's couplings would otherwise imitate its missing field. */
+static bool may_drop(const ClassicalFit *fit, size_t j, double error_bar, double threshold)
+{
+    return isfinite(error_bar) && fabs(fit->couplings[j]) < threshold * error_bar &&
+           (fit->state->phase == PHASE_DROP_FIELDS || !support_is_field(&fit->problem->terms, j));
+}
+
+/* Adds the terms with the largest scores, or drops the least significant ones. `drops` counts how often each
+ * term has been dropped. The more terms a site has on average, the more of them may change in a round, so
+ * that a dense graph takes few rounds. */
+static bool change_terms(const ClassicalFit *fit, const ClassicalResult *result, double *drops,
+                         bool *has_changed, Error *error)
 {
     SCOPED_POOL(scratch);
-    size_t *changes = ALLOC(&scratch, size_t, (size_t)selection->problem->sites);
+    const Problem *problem = fit->problem;
+    const bool adds = fit->state->phase == PHASE_ADD_TERMS;
+    const double threshold = support_threshold(problem->count);
+    RankedTerm *candidates = ALLOC(&scratch, RankedTerm, problem->count);
+    size_t *changes = ALLOC(&scratch, size_t, (size_t)problem->sites), count = 0, present = 0;
     TRY(pool_check(&scratch, error));
-    qsort(candidates, count, sizeof *candidates, by_rank);
-    *toggled = 0;
-    for (const RankedTerm *candidate = candidates; candidate < candidates + count; candidate++) {
-        const size_t j = candidate->term;
-        if (!count_change(&selection->problem->terms, j, per_site, changes))
-            continue;
-        const bool is_out = isnan(selection->couplings[j]);
-        selection->couplings[j] = is_out ? 0 : NAN;
-        selection->drops[j] += !is_out;
-        ++*toggled;
+    for (size_t j = 0; j < problem->count; j++) {
+        const bool is_out = isnan(fit->couplings[j]);
+        present += !is_out;
+        if (adds && is_out && result->scores[j] >= ADMISSION_SHARE * threshold && drops[j] < MOST_DROPS)
+            candidates[count++] = (RankedTerm){-result->scores[j], j};
+        else if (!adds && may_drop(fit, j, result->errors[j], threshold))
+            candidates[count++] = (RankedTerm){fabs(fit->couplings[j]) / result->errors[j], j};
     }
+    qsort(candidates, count, sizeof *candidates, by_rank);
+    const size_t per_site = present / (size_t)problem->sites,
+                 most = adds ? size_max(ADMITTED_PER_SITE, per_site) : 1 + per_site / 4;
+    for (size_t i = 0; i < count; i++)
+        if (count_change(&problem->terms, candidates[i].term, most, changes)) {
+            fit->couplings[candidates[i].term] = adds ? 0 : NAN;
+            drops[candidates[i].term] += !adds;
+            *has_changed = true;
+        }
     return true;
 }
 
-/* The more terms a site has on average, the more it may gain in a round, so that a dense graph takes few
- * rounds. */
-bool support_admit(const Selection *selection, const double *scores, size_t *admitted, Error *error)
+bool support_revise(const ClassicalFit *fit, Error *error)
 {
-    SCOPED_POOL(scratch);
-    const Problem *problem = selection->problem;
-    const double least = ADMISSION_SHARE * support_threshold(problem->count);
-    RankedTerm *candidates = ALLOC(&scratch, RankedTerm, problem->count);
-    size_t count = 0, present = 0;
-    TRY(pool_check(&scratch, error));
-    for (size_t j = 0; j < problem->count; j++)
-        if (!isnan(selection->couplings[j]))
-            present++;
-        else if (scores[j] >= least && selection->drops[j] < MOST_DROPS)
-            candidates[count++] = (RankedTerm){-scores[j], j};
-    return toggle_terms(selection, candidates, count,
-                        size_max(ADMITTED_PER_SITE, present / (size_t)problem->sites), admitted, error);
-}
-
-/* A term with an infinite error bar is kept: its coupling diverges, so it is far from zero. */
-bool support_prune(const Selection *selection, const double *errors, bool prunes_fields, size_t *dropped,
-                   Error *error)
-{
-    SCOPED_POOL(scratch);
-    const Problem *problem = selection->problem;
-    const double least = support_threshold(problem->count);
-    RankedTerm *candidates = ALLOC(&scratch, RankedTerm, problem->count);
-    size_t count = 0, present = 0;
-    TRY(pool_check(&scratch, error));
-    for (size_t j = 0; j < problem->count; j++) {
-        const double size = fabs(selection->couplings[j]);
-        present += !isnan(size);
-        if (isfinite(errors[j]) && size < least * errors[j] &&
-            (prunes_fields || !support_is_field(&problem->terms, j)))
-            candidates[count++] = (RankedTerm){size / errors[j], j};
-    }
-    return toggle_terms(selection, candidates, count, 1 + present / (size_t)problem->sites / 4, dropped,
-                        error);
+    ClassicalFitState *state = fit->state;
+    double *drops = record_require(fit->record, CLASSICAL_STATE "drops", ENTRY_REAL, fit->problem->count);
+    const bool adds = state->phase == PHASE_ADD_TERMS;
+    const ClassicalRequest request = {adds ? CLASSICAL_SCORES : CLASSICAL_ERRORS, .samples = PRUNING_PROBES};
+    ClassicalResult result;
+    bool has_changed = false;
+    TRY(record_check(fit->record, error) && classical_evaluate(fit, fit->couplings, request, &result, error));
+    if (!adds && !result.errors)
+        return REFUSE(error,
+                      "--sparse has kept so many terms that their error bars take too long or too much "
+                      "memory. Allow more with --max-work, or use --ridge instead");
+    state->evaluations++;
+    if (adds)
+        TRY(classical_log_iteration(fit, result.loss / packed_shots_total(&fit->problem->records), error));
+    TRY(change_terms(fit, &result, drops, &has_changed, error));
+    if (has_changed)
+        record_remove(fit->record, MINIMISER_STATE);
+    if (adds)
+        state->phase = has_changed ? PHASE_DROP_TERMS : PHASE_DROP_FIELDS;
+    else if (!has_changed)
+        state->phase = state->phase == PHASE_DROP_TERMS ? PHASE_ADD_TERMS : PHASE_FIT;
+    return true;
 }

@@ -3,6 +3,7 @@
 #include "base/vector.h"
 #include "engine/planner.h"
 #include "engine/sparse/kernels/list.h"
+#include "model/symmetry/word.h"
 
 /* The root of a site's tree in a union-find forest, with path halving. */
 static size_t find_root(size_t *parents, size_t site)
@@ -61,7 +62,7 @@ static bool refuse_size(int64_t site, Error *error)
         error,
         "--bases draws exactly, from parts that no term ties together. One may have %d sites, or %d if "
         "it has only Z, and that of site %lld has more",
-        MAX_QUANTUM_SITES, MAX_CLASSICAL_SITES, (long long)site);
+        MOST_QUANTUM_SITES, MOST_CLASSICAL_SITES, (long long)site);
 }
 
 bool split_into_components(const Problem *problem, size_t sites, Pool *pool, SiteComponent **components,
@@ -76,7 +77,7 @@ bool split_into_components(const Problem *problem, size_t sites, Pool *pool, Sit
     TRY(pool_check(pool, error));
     for (size_t site = 0; site < sites; site++) {
         SiteComponent *part = &parts[labels[site]];
-        TRY(part->size < MAX_CLASSICAL_SITES || refuse_size(part->sites[0], error));
+        TRY(part->size < MOST_CLASSICAL_SITES || refuse_size(part->sites[0], error));
         part->is_diagonal = true;
         part->sites[index_in_part[site] = part->size++] = (int64_t)site;
     }
@@ -94,27 +95,17 @@ bool split_into_components(const Problem *problem, size_t sites, Pool *pool, Sit
         part->lambda[part->products.count - 1] = all.weight[p];
     }
     for (const SiteComponent *part = parts; part < parts + *count; part++)
-        TRY(part->is_diagonal || part->size <= MAX_QUANTUM_SITES || refuse_size(part->sites[0], error));
+        TRY(part->is_diagonal || part->size <= MOST_QUANTUM_SITES || refuse_size(part->sites[0], error));
     return true;
 }
 
-/* With `averages`, a site's two outcomes become alike instead. */
-static void transform_site(double *values, size_t length, int site, bool averages)
+/* Makes the two outcomes of a site equally likely. */
+static void average_over_site(double *probabilities, size_t length, int site)
 {
     const size_t bit = (size_t)1 << site;
     for (size_t i = 0; i < length; i++)
-        if (!(i & bit)) {
-            const double one = values[i], other = values[i | bit];
-            values[i] = averages ? (one + other) / 2 : one + other;
-            values[i | bit] = averages ? values[i] : one - other;
-        }
-}
-
-/* Walsh's transform takes the coefficients of products to their sum at each outcome. */
-static void transform(double *values, int size)
-{
-    for (int site = 0; site < size; site++)
-        transform_site(values, (size_t)1 << size, site, false);
+        if (!(i & bit))
+            probabilities[i] = probabilities[i | bit] = (probabilities[i] + probabilities[i | bit]) / 2;
 }
 
 /* The Boltzmann weights of a Hamiltonian that has only Z. A site that is measured in X or Y gives both
@@ -126,14 +117,14 @@ static void classical_probabilities(const SiteComponent *part, const char *lette
     vector_fill(probabilities, 0, length);
     for (size_t j = 0; j < part->products.count; j++)
         probabilities[part->products.pauli[j].z[0]] += part->lambda[j];
-    transform(probabilities, part->size);
+    walsh_hadamard(probabilities, part->size); /* now -beta times the energy of each outcome */
     for (size_t i = 0; i < length; i++)
         highest = fmax(highest, probabilities[i]);
     for (size_t i = 0; i < length; i++)
         probabilities[i] = exp(probabilities[i] - highest);
     for (int site = 0; site < part->size; site++)
         if (letters[site] != 'Z')
-            transform_site(probabilities, length, site, true);
+            average_over_site(probabilities, length, site);
 }
 
 /* Appends the 2^size Pauli products that one basis measures, one for each subset of the sites. */
@@ -184,7 +175,7 @@ static bool quantum_probabilities(const SiteComponent *part, const char *letters
                               error));
     vector_copy(probabilities, averages.observed, problem.observed.count);
     for (size_t b = 0; b < bases; b++)
-        transform(probabilities + (b << part->size), part->size);
+        walsh_hadamard(probabilities + (b << part->size), part->size);
     return true;
 }
 

@@ -4,13 +4,13 @@
 #ifndef QIS_TASKS_SIMULATE_COMPONENT_H
 #define QIS_TASKS_SIMULATE_COMPONENT_H
 
-#include "engine/engine.h"
+#include "model/problem.h"
 
-enum { MAX_QUANTUM_SITES = 13, MAX_CLASSICAL_SITES = 24 };
+enum { MOST_QUANTUM_SITES = 13, MOST_CLASSICAL_SITES = 24 };
 
 typedef struct {
     int size;
-    int64_t sites[MAX_CLASSICAL_SITES]; /* as the user numbers them */
+    int64_t sites[MOST_CLASSICAL_SITES]; /* as the user numbers them */
     /* the Hamiltonian's Pauli products, one per term, with the sites renumbered from 0 */
     TermList products;
     /* -beta times each product's coefficient */

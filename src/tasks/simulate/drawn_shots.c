@@ -11,8 +11,8 @@
 #include "tasks/simulate/component.h"
 
 /* Limits on memory: the probabilities that are held at once, and the bytes of all rows. */
-enum { MAX_PROBABILITIES = 1 << 19 };
-static const double MAX_ROW_BYTES = 2e9;
+enum { MOST_PROBABILITIES = 1 << 19 };
+static const double MOST_ROW_BYTES = 2e9;
 
 /* The words of a row of DrawnShots: the index of its basis, the number of shots with this outcome, and
  * then one bit per site, which is set for the eigenvalue -1. */
@@ -50,29 +50,15 @@ static bool add_row(ShotSampler *self, size_t outcome, int64_t count, Error *err
     return true;
 }
 
-/* Divides the current row's shots among the component's outcomes, by a binomial draw at each node of the
- * tree. */
-static bool divide_shots(ShotSampler *self, Error *error)
+/* Divides `count` of the current row's shots among the outcomes below a node of the tree, by a binomial draw
+ * at each node. */
+static bool divide_shots(ShotSampler *self, size_t node, int64_t count, Error *error)
 {
     const size_t leaves = (size_t)1 << self->part->size;
-    struct {
-        size_t node;
-        int64_t count;
-    } stack[MAX_CLASSICAL_SITES + 2] = {{1, (int64_t)self->row[WORD_OF_COUNT]}};
-    for (size_t height = 1; height;) {
-        const size_t node = stack[--height].node;
-        const int64_t count = stack[height].count;
-        if (!count || node >= leaves) {
-            TRY(!count || add_row(self, node - leaves, count, error));
-            continue;
-        }
-        const int64_t left = random_binomial(&self->random, count, self->tree[2 * node] / self->tree[node]);
-        stack[height].node = 2 * node + 1;
-        stack[height++].count = count - left;
-        stack[height].node = 2 * node;
-        stack[height++].count = left;
-    }
-    return true;
+    if (!count || node >= leaves)
+        return !count || add_row(self, node - leaves, count, error);
+    const int64_t left = random_binomial(&self->random, count, self->tree[2 * node] / self->tree[node]);
+    return divide_shots(self, 2 * node, left, error) && divide_shots(self, 2 * node + 1, count - left, error);
 }
 
 static void build_sum_tree(double *tree, const double *probabilities, size_t leaves)
@@ -88,7 +74,7 @@ static bool draw_component(ShotSampler *self, const BasisPlan *plan, const Drawn
     SCOPED_POOL(scratch);
     const SiteComponent *part = self->part;
     const size_t size = (size_t)part->size, leaves = (size_t)1 << size,
-                 batch = size_min(plan->count, size_max(MAX_PROBABILITIES / leaves, 1));
+                 batch = size_min(plan->count, size_max(MOST_PROBABILITIES / leaves, 1));
     char *letters = ALLOC(&scratch, char, batch *size);
     double *probabilities = ALLOC(&scratch, double, batch *leaves);
     self->tree = ALLOC(&scratch, double, 2 * leaves);
@@ -102,7 +88,7 @@ static bool draw_component(ShotSampler *self, const BasisPlan *plan, const Drawn
         build_sum_tree(self->tree, probabilities + b % batch * leaves, leaves);
         for (; self->row < from->rows + from->count * from->words && self->row[WORD_OF_BASIS] == b;
              self->row += from->words)
-            TRY(divide_shots(self, error));
+            TRY(divide_shots(self, 1, (int64_t)self->row[WORD_OF_COUNT], error));
     }
     return true;
 }
@@ -113,7 +99,7 @@ static bool draw_shots(DrawnShots *drawn, const Problem *problem, const BasisPla
     SCOPED_POOL(scratch);
     SiteComponent *components;
     size_t component_count;
-    double max_rows = 0;
+    double most_rows = 0;
     *drawn = (DrawnShots){.count = plan->count, .words = FIRST_OUTCOME_WORD + (plan->sites + 63) / 64};
     drawn->rows = ALLOC(&drawn->pool, uint64_t, drawn->count * drawn->words);
     TRY(pool_check(&drawn->pool, error) &&
@@ -121,19 +107,18 @@ static bool draw_shots(DrawnShots *drawn, const Problem *problem, const BasisPla
     for (size_t b = 0; b < plan->count; b++) {
         drawn->rows[b * drawn->words + WORD_OF_BASIS] = b;
         drawn->rows[b * drawn->words + WORD_OF_COUNT] = (uint64_t)plan->shots[b];
-        max_rows += fmin((double)plan->shots[b], exp2((double)plan->sites));
+        most_rows += fmin((double)plan->shots[b], exp2((double)plan->sites));
     }
-    if (max_rows * (double)(drawn->words * sizeof *drawn->rows) > MAX_ROW_BYTES)
+    if (most_rows * (double)(drawn->words * sizeof *drawn->rows) > MOST_ROW_BYTES)
         return REFUSE(error,
                       "the plan could give %.3g distinct records, which are too many. Draw it in parts, "
                       "each with its own --seed",
-                      max_rows);
+                      most_rows);
     for (size_t i = 0; i < component_count; i++) {
         AT_SCOPE_END(drawn_shots_free) DrawnShots from = *drawn;
         *drawn = (DrawnShots){.words = from.words};
-        TRY(draw_component(
-            &(ShotSampler){.part = &components[i], .random = random_stream(seed, i), .to = drawn}, plan,
-            &from, error));
+        ShotSampler sampler = {.part = &components[i], .random = random_stream(seed, i), .to = drawn};
+        TRY(draw_component(&sampler, plan, &from, error));
     }
     return true;
 }

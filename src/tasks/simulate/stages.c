@@ -62,13 +62,10 @@ static void add_shot_noise(double shots, uint64_t seed, const TermList *terms, c
         double variance = values[j] = 0;
         for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++) {
             const bool is_large = pauli_has_large_spin(&terms->pauli[p]);
-            const double value = averages->observed[p],
-                         shot_variance =
-                             is_large
-                                 ? fmax(averages->observed[terms_products(terms) + (size_t)p] - value * value,
-                                        0)
-                                 : 0,
-                         mean = draw_product_mean(&terms->pauli[p], value, shot_variance, shots, seed);
+            const double value = averages->observed[p];
+            const double square = is_large ? averages->observed[terms_products(terms) + (size_t)p] : 0;
+            const double shot_variance = fmax(square - value * value, 0);
+            const double mean = draw_product_mean(&terms->pauli[p], value, shot_variance, shots, seed);
             const double noise = averages->observed_noise ? averages->observed_noise[p] : 0;
             values[j] += terms->weight[p] * mean;
             /* The variance is at least 1 / shots: even if all shots agree, one more could have differed. */
@@ -88,18 +85,17 @@ static bool store_values(Record *record, const Engine *engine, const Averages *a
     const bool has_shots = record_find(record, "problem/shots"), is_noisy = averages->observed_noise;
     double *values = record_put(record, "result/observed", ENTRY_REAL, VECTOR(terms.count),
                                 has_shots ? NULL : averages->observed);
-    double *errors = has_shots || is_noisy
-                         ? record_put(record, "result/observed_error", ENTRY_REAL, VECTOR(terms.count),
-                                      has_shots ? NULL : averages->observed_noise)
-                         : NULL;
+    if (!has_shots && !is_noisy)
+        return record_check(record, error);
+    double *errors = record_put(record, "result/observed_error", ENTRY_REAL, VECTOR(terms.count),
+                                has_shots ? NULL : averages->observed_noise);
     TRY(record_check(record, error));
-    if (has_shots && errors) {
-        add_shot_noise(record_number(record, "problem/shots", 1), engine->options.seed, &terms, averages,
-                       values, errors);
-        record_put_integer(record, "shots", (int64_t)record_number(record, "problem/shots", 0));
+    if (has_shots) {
+        const double shots = record_number(record, "problem/shots", 1);
+        add_shot_noise(shots, engine->options.seed, &terms, averages, values, errors);
+        record_put_integer(record, "shots", (int64_t)shots);
     }
-    if (has_shots || is_noisy)
-        record_put_integer(record, "seed", (int64_t)engine->options.seed);
+    record_put_integer(record, "seed", (int64_t)engine->options.seed);
     return true;
 }
 

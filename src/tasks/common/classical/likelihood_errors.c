@@ -13,38 +13,40 @@ static double floor_of(const Problem *problem, size_t j)
     return FLOOR * fmax(pow(term_bound(&problem->terms, j), 2), 1e-200);
 }
 
-static bool invert_hessian(const Problem *problem, const double *couplings, const double *term_covariance,
-                           double *work, double *inverse, Error *error)
+static bool invert_hessian(const ClassicalFit *fit, const double *hessian, double *work, double *inverse,
+                           Error *error)
 {
+    const Problem *problem = fit->problem;
     const size_t count = problem->count;
     const double shots = packed_shots_total(&problem->records);
     for (size_t i = 0; i < count; i++) {
         for (size_t j = 0; j < count; j++)
-            work[i * count + j] = isnan(couplings[i] + couplings[j]) ? 0 : term_covariance[i * count + j];
+            work[i * count + j] = isnan(fit->couplings[i] + fit->couplings[j]) ? 0 : hessian[i * count + j];
         work[i * (count + 1)] +=
             floor_of(problem, i) + (problem->ridge > 0 ? design_precision(problem, i) / shots : 0);
-        inverse[i * (count + 1)] = !isnan(couplings[i]);
+        inverse[i * (count + 1)] = !isnan(fit->couplings[i]);
     }
     TRY(small_factorise(work, count) || FAIL(error, "the sampled covariance of the terms is not positive"));
     small_solve_factorised(work, count, inverse, count);
     return true;
 }
 
-bool likelihood_errors_find(const Problem *problem, const double *couplings, const double *term_covariance,
-                            const double *noise, double *covariance, double *errors, Error *error)
+bool likelihood_errors_store(const ClassicalFit *fit, const ClassicalResult *sampled, Error *error)
 {
     SCOPED_POOL(scratch);
+    const Problem *problem = fit->problem;
     const size_t count = problem->count;
     double *inverse = ALLOC(&scratch, double, count *count), *work = ALLOC(&scratch, double, count *count);
+    double *covariance = ALLOC(&scratch, double, count *count), *errors = ALLOC(&scratch, double, count);
     double noise_share = 0, varying = 0;
-    TRY(pool_check(&scratch, error) &&
-        invert_hessian(problem, couplings, term_covariance, work, inverse, error));
-    for (size_t j = 0; j < count; j++)
-        if (!isnan(couplings[j]) && term_covariance[j * (count + 1)] > floor_of(problem, j)) {
-            noise_share += noise[j] * noise[j] / term_covariance[j * (count + 1)];
+    TRY(pool_check(&scratch, error) && invert_hessian(fit, sampled->covariance, work, inverse, error));
+    for (size_t j = 0; j < count; j++) {
+        const double variance = sampled->covariance[j * (count + 1)], noise = sampled->value_errors[j];
+        if (!isnan(fit->couplings[j]) && variance > floor_of(problem, j)) {
+            noise_share += noise * noise / variance;
             varying++;
         }
-    vector_fill(covariance, 0, count * count);
+    }
     if (problem->measured != MEASURED_SHOTS && problem->errors) {
         for (size_t i = 0; i < count * count; i++)
             covariance[i] = data_covariance(problem, i / count, i % count);
@@ -58,5 +60,6 @@ bool likelihood_errors_find(const Problem *problem, const double *couplings, con
         errors[j] = covariance_is_set_by_floor(inverse[j * (count + 1)], floor_of(problem, j))
                         ? INFINITY
                         : sqrt(fmax(covariance[j * (count + 1)], 0));
-    return true;
+    pool_drop(&scratch, work); /* to make room for the record's copy of the covariance */
+    return classical_store_errors(fit, errors, covariance, error);
 }

@@ -5,14 +5,12 @@
 #ifndef QIS_TASKS_COMMON_CLASSICAL_LIKELIHOOD_ERRORS_H
 #define QIS_TASKS_COMMON_CLASSICAL_LIKELIHOOD_ERRORS_H
 
-#include "model/problem.h"
+#include "tasks/common/classical/state.h"
 
 enum { MOST_SAMPLED_TERMS = 2500 };
 
-/* `term_covariance` is H, and `noise` has the standard errors of the sampled means. The couplings, and the
- * resulting covariance and errors, are for beta times the coefficients. A term whose coupling is NaN is
- * left out, and gets zeros. */
-bool likelihood_errors_find(const Problem *problem, const double *couplings, const double *term_covariance,
-                            const double *noise, double *covariance, double *errors, Error *error);
+/* Stores the error bars and the covariance, from a sampling that has H as its covariance. A term whose
+ * coupling is NaN is left out, and gets zeros. */
+bool likelihood_errors_store(const ClassicalFit *fit, const ClassicalResult *sampled, Error *error);
 
 #endif

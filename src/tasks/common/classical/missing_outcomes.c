@@ -1,9 +1,7 @@
 #include "tasks/common/classical/missing_outcomes.h"
 
+#include <math.h>
 #include <stdio.h>
-#include <string.h>
-
-#include "base/vector.h"
 
 /* A probability below this is zero to within rounding. */
 static const double ZERO_PROBABILITY = 1e-13;

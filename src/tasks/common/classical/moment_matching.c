@@ -14,9 +14,9 @@
 enum { FIRST_SWEEPS = 1 << 15, SWEEP_GROWTH = 4 };
 
 /* After PATIENT_SAMPLINGS at one number of sweeps, the sweeps may grow even somewhat above the noise floor.
- * After STALL_SAMPLINGS, the fit has stalled. Among the first MAX_FAR_SAMPLINGS, those that make progress
+ * After STALL_SAMPLINGS, the fit has stalled. Among the first MOST_FAR_SAMPLINGS, the ones that make progress
  * far from the solution are not counted. */
-enum { PATIENT_SAMPLINGS = 8, STALL_SAMPLINGS = 40, MAX_FAR_SAMPLINGS = 200 };
+enum { PATIENT_SAMPLINGS = 8, STALL_SAMPLINGS = 40, MOST_FAR_SAMPLINGS = 200 };
 
 /* The noise that is aimed at: this fraction of a value's error or, for data without errors, of the term's
  * norm. */
@@ -33,7 +33,7 @@ static const double NOISE_FLOOR = 3.5, WORST_AT_FLOOR = 10, FAR_FACTOR = 100;
 
 /* Limits on the step length, as a multiple of the Newton step. The second holds once the sweeps have been
  * increased: shorter steps average the noise, and keep the couplings of rare events from oscillating. */
-static const double MAX_LENGTH = 64, MAX_FINAL_LENGTH = 0.6;
+static const double MOST_LENGTH = 64, MOST_FINAL_LENGTH = 0.6;
 
 /* A step is mostly undone if the slope along it has changed sign and grown by this factor. */
 static const double OVERSHOOT = 3;
@@ -145,17 +145,6 @@ static bool store_comparison(const ClassicalFit *self, const ClassicalResult *re
     return record_check(record, error);
 }
 
-static bool store_errors(const ClassicalFit *self, const ClassicalResult *result, Error *error)
-{
-    SCOPED_POOL(scratch);
-    const size_t count = self->problem->count;
-    double *covariance = ALLOC(&scratch, double, count *count), *errors = ALLOC(&scratch, double, count);
-    return pool_check(&scratch, error) &&
-           likelihood_errors_find(self->problem, self->couplings, result->covariance, result->value_errors,
-                                  covariance, errors, error) &&
-           classical_store_errors(self, errors, covariance, error);
-}
-
 /* Compares the held-out data with the model's predictions. The derivative of a held-out average <O> by
  * lambda_j is the covariance of O and term j, which carries the errors of the couplings over to the
  * prediction. */
@@ -191,9 +180,9 @@ static void adapt_step_length(ClassicalFitState *state, ResidualSummary residual
 {
     const bool has_overshot = residuals.mean_square > NOISE_FLOOR && residuals.slope < -0.7 * state->slope;
     state->length = is_far && state->slope > 0 && residuals.slope > 0.8 * state->slope
-                        ? fmin(2 * state->length, MAX_LENGTH)
+                        ? fmin(2 * state->length, MOST_LENGTH)
                         : fmin(state->length * (has_overshot ? 0.7 : 1.4),
-                               state->sweeps > FIRST_SWEEPS ? MAX_FINAL_LENGTH : 1);
+                               state->sweeps > FIRST_SWEEPS ? MOST_FINAL_LENGTH : 1);
 }
 
 /* Acts on one sampling: undoes the last step, ends the fit by setting `status`, or takes the next step,
@@ -226,7 +215,7 @@ static bool iterate(const ClassicalFit *self, const ClassicalResult *result, Res
     /* A step that makes progress far from the solution does not count towards the limit after which the
      * fit has stalled. */
     state->samplings_at_sweeps -=
-        is_far && residuals.slope > 0 && state->length >= 1 && state->samplings < MAX_FAR_SAMPLINGS;
+        is_far && residuals.slope > 0 && state->length >= 1 && state->samplings < MOST_FAR_SAMPLINGS;
     take_step(self, result, step);
     return true;
 }
@@ -297,7 +286,7 @@ bool moment_matching_run(const ClassicalFit *self, bool is_fit, Status *status, 
     const ClassicalRequest request = {CLASSICAL_MOMENTS, (size_t)state->sweeps, (uint64_t)state->samplings,
                                       false, true};
     TRY(classical_evaluate(self, self->couplings, request, &result, error) &&
-        store_errors(self, &result, error) && (!validates || validate(self, &result, error)));
+        likelihood_errors_store(self, &result, error) && (!validates || validate(self, &result, error)));
     if (!self->settings->wants_errors) {
         record_remove(self->record, "result/error");
         record_remove(self->record, "result/covariance");

@@ -1,13 +1,18 @@
 #include "tasks/common/classical/stages.h"
 
+#include "base/vector.h"
 #include "engine/planner.h"
 #include "engine/sampling.h"
-#include "stats/bars/uncertainty.h"
+#include "stats/bars/store.h"
 #include "tasks/common/classical/likelihood_errors.h"
 #include "tasks/common/classical/missing_outcomes.h"
 #include "tasks/common/classical/moment_matching.h"
 #include "tasks/common/forecast.h"
 #include "tasks/learn/term_selection.h"
+
+/* The mean of a spin is limited to this, so that a spin that is the same in all shots starts from a finite
+ * field. */
+static const double LARGEST_MEAN = 1 - 1e-6;
 
 bool classical_matches_moments(const ClassicalFit *self)
 {
@@ -34,18 +39,31 @@ static bool check_problem(const Problem *problem, const Settings *settings, Erro
                   settings->method->name);
 }
 
+/* The coupling of term j for independent spins with the data's means: -atanh(mean) for a field, else 0. */
+static double independent_coupling(const Problem *problem, size_t j)
+{
+    const TermList *terms = &problem->terms;
+    const int64_t p = terms->start[j];
+    if (terms->start[j + 1] != p + 1 || pauli_weight(&terms->pauli[p]) != 1)
+        return 0;
+    const double mean = problem->targets[j] / terms->weight[p];
+    return -atanh(fmin(fmax(mean, -LARGEST_MEAN), LARGEST_MEAN)) / terms->weight[p];
+}
+
+/* With --sparse, the fit begins with the fields alone. */
 static void initialise_couplings(const ClassicalFit *self)
 {
     const Problem *problem = self->problem;
-    for (size_t j = 0; is_sparse(self) && j < problem->count; j++)
-        self->couplings[j] = support_is_field(&problem->terms, j) ? 0 : NAN;
-    if (is_sparse(self))
+    const bool selects = is_sparse(self);
+    for (size_t j = 0; j < problem->count; j++)
+        if (selects && !support_is_field(&problem->terms, j))
+            self->couplings[j] = NAN;
+        else
+            self->couplings[j] = problem->guess ? 0 - problem->guess[j] : independent_coupling(problem, j);
+    if (selects)
         record_put(self->record, CLASSICAL_STATE "drops", ENTRY_REAL, VECTOR(problem->count), NULL);
-    classical_reset_couplings(self);
-    for (size_t j = 0; problem->guess && j < problem->count; j++)
-        self->couplings[j] = isnan(self->couplings[j]) ? NAN : 0 - problem->guess[j];
     self->state->phase = problem->measured != MEASURED_SHOTS ? PHASE_SAMPLE
-                         : is_sparse(self)                   ? PHASE_ADD_TERMS
+                         : selects                           ? PHASE_ADD_TERMS
                                                              : PHASE_FIT;
 }
 
@@ -74,8 +92,9 @@ static void restore_start_errors(const ClassicalFit *self)
     const double *errors = record_optional(self->record, CLASSICAL_STATE "errors", ENTRY_REAL, count);
     if (count <= MOST_SAMPLED_TERMS || !self->settings->wants_errors)
         return;
-    if (errors)
-        record_put(self->record, "result/error", ENTRY_REAL, VECTOR(count), errors);
+    double *stored = errors ? error_bars_put(self->record, count, false).errors : NULL;
+    if (stored)
+        vector_copy(stored, errors, count);
     notes_add(self->warnings, "Monte Carlo gives error bars for at most %d terms%s", MOST_SAMPLED_TERMS,
               errors ? ", so these are the pseudolikelihood's, without the sampler's noise"
                      : ", so there are none");

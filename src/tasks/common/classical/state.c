@@ -1,6 +1,6 @@
 #include "tasks/common/classical/state.h"
 
-#include "base/vector.h"
+#include "stats/bars/store.h"
 #include "tasks/common/trajectory.h"
 
 static const StateMember members[] = {STATE_MEMBER(ClassicalFitState, phase),
@@ -13,10 +13,6 @@ static const StateMember members[] = {STATE_MEMBER(ClassicalFitState, phase),
                                       STATE_MEMBER(ClassicalFitState, slope),
                                       STATE_MEMBER(ClassicalFitState, length)};
 static const StateLayout layout = STATE_LAYOUT(ClassicalFitState, members);
-
-/* The mean of a spin is limited to this, so that a spin that is the same in all shots starts from a finite
- * field. */
-static const double LARGEST_MEAN = 1 - 1e-6;
 
 bool classical_fit_open(TaskRun *run, Error *error)
 {
@@ -35,23 +31,11 @@ bool classical_fit_open(TaskRun *run, Error *error)
             REFUSE(error, "the run file is damaged: /" CLASSICAL_STATE "state has no known phase"));
 }
 
-void classical_reset_couplings(const ClassicalFit *self)
-{
-    const TermList *terms = &self->problem->terms;
-    for (size_t j = 0; j < terms->count; j++) {
-        const int64_t p = terms->start[j];
-        const bool is_field = terms->start[j + 1] == p + 1 && pauli_weight(&terms->pauli[p]) == 1;
-        const double mean = is_field ? self->problem->targets[j] / terms->weight[p] : 0;
-        if (!isnan(self->couplings[j]))
-            self->couplings[j] =
-                is_field ? -atanh(fmin(fmax(mean, -LARGEST_MEAN), LARGEST_MEAN)) / terms->weight[p] : 0;
-    }
-}
-
 bool classical_evaluate(const ClassicalFit *self, const double *couplings, ClassicalRequest request,
                         ClassicalResult *result, Error *error)
 {
-    EngineCall call = {request.kind == CLASSICAL_MOMENTS ? REQUEST_MOMENTS : REQUEST_PSEUDOLIKELIHOOD,
+    const RequestKind kind = request.kind == CLASSICAL_MOMENTS ? REQUEST_MOMENTS : REQUEST_PSEUDOLIKELIHOOD;
+    EngineCall call = {kind,
                        couplings,
                        self->problem->count,
                        CALL_ARGUMENTS(&request),
@@ -80,13 +64,10 @@ bool classical_store_result(const ClassicalFit *self, Error *error)
 
 bool classical_log_iteration(const ClassicalFit *self, double objective, Error *error)
 {
-    const size_t count = self->problem->count;
-    return classical_store_result(self, error) &&
-           trajectory_add(self->record,
-                          (Iterate){self->state->iterations, self->state->residual, objective,
-                                    self->evaluator->seconds(self->evaluator),
-                                    record_require(self->record, "result/lambda", ENTRY_REAL, count), count},
-                          error);
+    TRY(classical_store_result(self, error));
+    const double *lambda = record_find(self->record, "result/lambda")->data;
+    const Iterate row = {self->state->iterations, self->state->residual, objective, lambda};
+    return trajectory_add(self->evaluator, row, error);
 }
 
 bool classical_store_errors(const ClassicalFit *self, const double *errors, const double *covariance,
@@ -94,12 +75,11 @@ bool classical_store_errors(const ClassicalFit *self, const double *errors, cons
 {
     const size_t count = self->problem->count;
     const double beta = self->problem->beta;
-    double *own = record_put(self->record, "result/error", ENTRY_REAL, VECTOR(count), errors),
-           *square = covariance ? record_put(self->record, "result/covariance", ENTRY_REAL,
-                                             TABLE(count, count), covariance)
-                                : NULL;
+    const ErrorBars bars = error_bars_put(self->record, count, covariance);
     TRY(record_check(self->record, error));
-    vector_scale(own, 1 / beta, count);
-    vector_scale(square, 1 / (beta * beta), square ? count * count : 0);
+    for (size_t j = 0; j < count; j++)
+        bars.errors[j] = errors[j] * (1 / beta);
+    for (size_t i = 0; covariance && i < count * count; i++)
+        bars.covariance[i] = covariance[i] * (1 / (beta * beta));
     return true;
 }

@@ -4,7 +4,6 @@
 #define QIS_TASKS_COMMON_CLASSICAL_STATE_H
 
 #include "engine/classical/request.h"
-#include "method/stopping.h"
 #include "run/task.h"
 
 #define CLASSICAL_STATE "checkpoint/learning/"
@@ -37,10 +36,6 @@ typedef struct {
 
 /* Initialises the ClassicalFit in run->state, from the checkpoint if there is one. */
 bool classical_fit_open(TaskRun *run, Error *error);
-
-/* Sets the couplings to those of independent spins with the data's means. Terms that are left out stay
- * out. */
-void classical_reset_couplings(const ClassicalFit *self);
 
 bool classical_evaluate(const ClassicalFit *self, const double *couplings, ClassicalRequest request,
                         ClassicalResult *result, Error *error);

@@ -12,7 +12,7 @@
 static const double GUESS_RESIDUAL_FRACTION = 0.03;
 
 /* The covariance matrix of the sampling noise is kept for up to this many terms. */
-enum { MAX_NOISE_COVARIANCE_TERMS = 1000 };
+enum { MOST_NOISE_COVARIANCE_TERMS = 1000 };
 
 static const StateMember state_members[] = {STATE_MEMBER(LambdaSolverState, samples),
                                             STATE_MEMBER(LambdaSolverState, has_all_samples),
@@ -89,13 +89,8 @@ bool lambda_solver_log_iterate(const LambdaSolver *solver, Error *error)
     const Search *search = solver->search;
     const SearchProgress *progress = search->progress;
     const double idle = problem_is_normalized(search->problem) ? problem_idle_entropy(search->problem) : 0;
-    const Iterate row = {progress->iteration,
-                         progress->residual,
-                         progress->objective + idle,
-                         solver->evaluator->seconds(solver->evaluator),
-                         search->lambda,
-                         search->count};
-    return trajectory_add(solver->record, row, error);
+    const Iterate row = {progress->iteration, progress->residual, progress->objective + idle, search->lambda};
+    return trajectory_add(solver->evaluator, row, error);
 }
 
 static void guess_free(FirstGuess *guess)
@@ -118,7 +113,7 @@ static bool take_search_step(const LambdaSolver *solver, Error *error)
     request = sampling_request(evaluator->engine, request, samples);
     if (guess.hessian)
         request.wants &= ~(unsigned)WANT_CURVATURE;
-    if (samples && search->count <= MAX_NOISE_COVARIANCE_TERMS)
+    if (samples && search->count <= MOST_NOISE_COVARIANCE_TERMS)
         request.wants |= WANT_NOISE;
     Averages averages;
     bool was_accepted;

@@ -2,6 +2,7 @@
 
 #include "base/vector.h"
 #include "engine/expansion/forward.h"
+#include "stats/bars/store.h"
 #include "tasks/common/series_growth.h"
 #include "tasks/common/trajectory.h"
 #include "tasks/infer/expansion/cluster_fit.h"
@@ -198,9 +199,8 @@ static bool store_errors(const LambdaSolver *solver, const Series *series, doubl
     const Engine *engine = solver->evaluator->engine;
     double *truncations =
                record_put(solver->record, "result/truncation", ENTRY_REAL, VECTOR(search->count), NULL),
-           *errors = series->job.wants_errors
-                         ? record_put(solver->record, "result/error", ENTRY_REAL, VECTOR(search->count), NULL)
-                         : NULL;
+           *errors =
+               series->job.wants_errors ? error_bars_put(solver->record, search->count, false).errors : NULL;
     TRY(record_check(solver->record, error));
     *excess = 0;
     for (size_t j = 0; j < search->count; j++) {
