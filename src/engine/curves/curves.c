@@ -16,7 +16,7 @@ static const double CACHE_BYTES = 250e6;
  * nodes. */
 static const double POWDER_ERROR_FACTOR = 2;
 
-enum { MIN_NODES = 4 };
+enum { FEWEST_NODES = 4 };
 
 typedef struct {
     SpinSystem whole;
@@ -75,42 +75,32 @@ size_t curves_cluster_count(const Engine *engine, int order)
                                       : 1;
 }
 
-/* The weight of each system in the linked-cluster sum up to an order, or the single weight 1 without an
- * expansion. Returns NULL if the allocation fails. */
-static double *cluster_weights(const Engine *engine, int order, Pool *pool)
-{
-    double *weights = ALLOC(pool, double, curves_cluster_count(engine, order));
-    if (weights && engine->type->is_expansion)
-        lattice_constants_multipliers(&((const CurveEngine *)engine->state)->clusters, order, weights);
-    else if (weights)
-        weights[0] = 1;
-    return weights;
-}
-
 static bool list_spectra(Engine *engine, CurveRequest request, SpectrumList *list, Error *error)
 {
-    SCOPED_POOL(scratch);
     CurveEngine *self = engine->state;
     const int order = request.resolution.order;
     TRY(lattice_constants_grow(&self->clusters, order, error) &&
         (self->clusters.order >= order || REFUSE(error, "the clusters of %d sites cannot be listed", order)));
     const size_t count = curves_cluster_count(engine, order);
-    const double *weights = cluster_weights(engine, order, &scratch);
-    TRY(pool_check(&scratch, error) && RESERVE(&engine->pool, self->systems, count, error));
+    *list = (SpectrumList){.curves = &engine->problem->curves,
+                           .rotations = &self->rotations,
+                           .blocks_pool = &engine->pool,
+                           .system_count = count,
+                           .nodes = request.resolution.nodes,
+                           .wants_jacobian = request.wants_jacobian,
+                           .estimates_errors = request.estimates_errors};
+    list->weights = ALLOC(&list->pool, double, count);
+    TRY(pool_check(&list->pool, error) && RESERVE(&engine->pool, self->systems, count, error));
+    if (engine->type->is_expansion)
+        lattice_constants_multipliers(&self->clusters, order, list->weights);
+    else
+        list->weights[0] = 1;
     for (size_t i = self->system_count; i < count; i = ++self->system_count)
         self->systems[i] = (ZeemanCache){
             .system = engine->type->is_expansion ? &self->clusters.classes[i]->system : &self->whole,
             .uses_symmetry = !engine->options.ignores_symmetry};
-    const SpectrumListInput input = {&engine->problem->curves,
-                                     &self->rotations,
-                                     self->systems,
-                                     &engine->pool,
-                                     count,
-                                     weights,
-                                     request.resolution.nodes,
-                                     request.wants_jacobian,
-                                     request.estimates_errors};
-    return spectrum_list_build(list, &input, error);
+    list->systems = self->systems;
+    return spectrum_list_build(list, error);
 }
 
 static bool make_schedule(const Engine *engine, CurveSchedule *schedule, const SpectrumList *list,
@@ -180,12 +170,8 @@ static bool sum_sector(void *context, const Assignment *assignment, Error *error
     CurveEngine *self = engine->state;
     const CurveWorkItem *item = &self->schedule.items[assignment->sector];
     BlockStore *store = &item->spectrum->blocks->store;
-    const SectorJob job = {item->spectrum,
-                           item->sector,
-                           item->set,
-                           self->parameters + item->set * engine->problem->curves.hamiltonian_count,
-                           engine->options.kernel->sparse,
-                           &self->sums};
+    const double *parameters = self->parameters + item->set * engine->problem->curves.hamiltonian_count;
+    const SectorJob job = {*item, parameters, engine->options.kernel->sparse, &self->sums};
     store->room = self->cache_bytes;
     const bool success = sector_sums_add(&job, assignment, error);
     block_store_release(store, item->sector);
@@ -200,9 +186,8 @@ static bool begin_evaluation(Engine *engine, const double *rows, Error *error)
     const Curves *curves = &engine->problem->curves;
     pool_free(&self->results);
     double *parameters = ALLOC(&self->results, double, self->request.sets * curves->hamiltonian_count);
-    TRY(boltzmann_sums_open(&self->sums, &self->list, self->request.sets,
-                            1 + self->request.wants_jacobian * curves->hamiltonian_count, &self->results,
-                            error));
+    const size_t width = 1 + self->request.wants_jacobian * curves->hamiltonian_count;
+    TRY(boltzmann_sums_open(&self->sums, &self->list, self->request.sets, width, &self->results, error));
     self->parameters = parameters;
     for (size_t set = 0; set < self->request.sets; set++)
         for (size_t j = 0; j < curves->hamiltonian_count; j++)
@@ -229,8 +214,7 @@ static double natural_size(const Engine *engine, const double *rows, size_t poin
 static bool read_log_z(const Engine *engine, double **log_z, Pool *pool, Error *error)
 {
     const CurveEngine *self = engine->state;
-    const size_t points = engine->problem->curves.count,
-                 count = curves_cluster_count(engine, self->request.resolution.order) * points;
+    const size_t points = engine->problem->curves.count, count = self->list.system_count * points;
     double *sums = *log_z = ALLOC(pool, double, count), *weights = ALLOC(pool, double, count);
     TRY(pool_check(pool, error));
     for (size_t i = 0; i < self->list.reading_count; i++) {
@@ -257,28 +241,26 @@ static bool estimate_order_errors(const Engine *engine, const double *rows, cons
     if (!engine->type->is_expansion || !lattice_constants_next_order(&self->clusters, order))
         return true;
     double *coefficients = ALLOC(&scratch, double, 1 + curves->coupling_count),
-           *strengths = ALLOC(&scratch, double, self->clusters.operators.graph.link_count);
+           *couplings = ALLOC(&scratch, double, self->clusters.operators.graph.link_count);
     TRY(pool_check(&scratch, error));
     coefficients[0] = 1;
     vector_copy(coefficients + 1, self->parameters, curves->coupling_count);
-    truncation_find_couplings(&self->clusters, coefficients, strengths);
+    truncation_find_couplings(&self->clusters, coefficients, couplings);
+    const TruncatedExpansion expansion = {&self->clusters, &self->loops, order, couplings};
     for (size_t i = 0; i < curves->count; i++) {
         const ThermalFunction function = curves_function(curves, i);
-        const TruncationPoint point = {strengths,
-                                       curves->beta[i],
-                                       system_values + i,
-                                       curves->count,
-                                       natural_size(engine, rows, i),
-                                       function == THERMAL_HEAT_CAPACITY || function == THERMAL_ENTROPY ||
-                                           (function == THERMAL_SUSCEPTIBILITY && curves->zeeman[i] == 0)};
-        TRY(truncation_at_order(&self->clusters, &self->loops, &point, order, &errors[i], error));
+        const bool is_positive = function == THERMAL_HEAT_CAPACITY || function == THERMAL_ENTROPY ||
+                                 (function == THERMAL_SUSCEPTIBILITY && curves->zeeman[i] == 0);
+        const TruncationPoint point = {curves->beta[i], system_values + i, curves->count,
+                                       natural_size(engine, rows, i), is_positive};
+        double sum;
+        TRY(truncation_at_order(&expansion, &point, &sum, &errors[i], error));
     }
     double *log_z;
-    return read_log_z(engine, &log_z, &scratch, error) &&
-           phase_check_run(&(PhaseCheck){&self->clusters, &self->loops, curves, order,
-                                         self->rotations.is_isotropic, coefficients,
-                                         self->parameters + curves->coupling_count, strengths, log_z},
-                           errors, error);
+    TRY(read_log_z(engine, &log_z, &scratch, error));
+    const double *g_factors = self->parameters + curves->coupling_count;
+    PhaseCheck check = {expansion, curves, self->rotations.is_isotropic, coefficients, g_factors, log_z};
+    return phase_check_run(&check, errors, error);
 }
 
 /* With a strong easy axis, the moment turns only for fields in a thin band about the equator, which may
@@ -310,13 +292,12 @@ static bool assemble_answer(const Engine *engine, const double *rows, CurveAnswe
     const Curves *curves = &problem->curves;
     const CurveRequest *request = &self->request;
     const size_t points = curves->count, width = 1 + request->wants_jacobian * curves->free_count;
-    const double *weights = cluster_weights(engine, request->resolution.order, &self->results);
+    const double *weights = self->list.weights;
     double *numbers = ALLOC(&self->results, double, request->sets *points *width),
            *own = ALLOC(&self->results, double, width), *of_order = ALLOC(&self->results, double, points),
            *of_nodes = ALLOC(&self->results, double, points),
-           *system_values = ALLOC(
-               &self->results, double,
-               request->estimates_errors *curves_cluster_count(engine, request->resolution.order) * points);
+           *system_values =
+               ALLOC(&self->results, double, request->estimates_errors ? self->list.system_count *points : 0);
     TRY(pool_check(&self->results, error));
     for (size_t i = 0; i < self->sums.count; i++) {
         const Reading *reading = &self->list.readings[i % self->list.reading_count];
@@ -395,8 +376,8 @@ bool curves_lowest_resolution(Engine *engine, Resolution *resolution, Error *err
     const ExpansionOptions *options = &engine->options.expansion;
     *resolution = (Resolution){self->clusters.least_order, 0};
     for (size_t point = 0; point < curves->count; point++)
-        resolution->nodes =
-            point_needs_quadrature(curves, &self->rotations, point) ? MIN_NODES : resolution->nodes;
+        if (point_needs_quadrature(curves, &self->rotations, point))
+            resolution->nodes = FEWEST_NODES;
     if (options->order && options->order < resolution->order)
         return REFUSE(error, "these terms need --order %d or more", resolution->order);
     for (int next = 1; expansion_has_fixed_order(options) && next > 0;) {

@@ -10,13 +10,6 @@ static const double LINEAR_FIELD = 2e-7;
 
 enum { ALONG_Z = 1 << 2 };
 
-typedef struct {
-    SpectrumList *list;
-    const SpectrumListInput *input;
-    /* The three axes for a linear response, the nodes of the average, and the finer ones for its error. */
-    Powder axes, usual, finer;
-} ListBuilder;
-
 static Observable point_observable(const Curves *curves, const RotationSymmetry *rotations, size_t point)
 {
     const ThermalFunction function = curves_function(curves, point);
@@ -38,29 +31,27 @@ bool point_needs_quadrature(const Curves *curves, const RotationSymmetry *rotati
 }
 
 /* Whether a field along z only shifts the sectors: all sites have one g factor, and total Sz is conserved. */
-static bool field_only_shifts(const ListBuilder *builder, size_t index, bool *can, Error *error)
+static bool field_only_shifts(SpectrumList *list, size_t index, bool *only_shifts, Error *error)
 {
-    ZeemanCache *cache = &builder->input->systems[index];
+    ZeemanCache *cache = &list->systems[index];
     ZeemanBlocks *blocks;
-    *can = false;
+    *only_shifts = false;
     if (!spin_system_has_one_g(cache->system))
         return true;
-    TRY(zeeman_cache_get(cache, 0, builder->input->blocks_pool, &blocks, error));
-    *can = symmetry_conserves_sz(&blocks->magnet.symmetry);
+    TRY(zeeman_cache_get(cache, 0, list->blocks_pool, &blocks, error));
+    *only_shifts = symmetry_conserves_sz(&blocks->magnet.symmetry);
     return true;
 }
 
-/* Adds a contribution for a field along `axis`, and chooses its spectrum. A term's average in a field
+/* Adds a reading for a field along `axis`, and chooses its spectrum. A term's average in a field
  * differs between the sectors Sz and -Sz. Its spectrum therefore includes the z component of the moment,
  * so that spin-flip symmetry does not merge those sectors. */
-static bool add_contribution(const ListBuilder *builder, Reading reading, const double axis[AXES],
-                             Error *error)
+static bool add_reading(SpectrumList *list, Reading reading, const double axis[AXES], Error *error)
 {
-    SpectrumList *list = builder->list;
     SpectrumKey *key = &reading.key;
     key->is_shifted = reading.field == 0 && reading.observable < OBSERVE_MOMENT;
     TRY(key->is_shifted || axis[0] != 0 || axis[1] != 0 ||
-        field_only_shifts(builder, key->system, &key->is_shifted, error));
+        field_only_shifts(list, key->system, &key->is_shifted, error));
     if (key->is_shifted) {
         key->components = reading.observable == OBSERVE_VALUE && reading.field != 0 ? ALONG_Z : 0;
         reading.field *= axis[2];
@@ -75,22 +66,20 @@ static bool add_contribution(const ListBuilder *builder, Reading reading, const 
     return true;
 }
 
-static bool add_powder(const ListBuilder *builder, Reading reading, const Powder *powder, Error *error)
+static bool add_powder(SpectrumList *list, Reading reading, const Powder *powder, Error *error)
 {
     const double weight = reading.weight;
-    for (const PowderOrientation *orientation = powder->orientations;
-         orientation < powder->orientations + powder->count; orientation++) {
-        reading.weight = weight * orientation->weight;
-        TRY(add_contribution(builder, reading, orientation->axis, error));
+    for (size_t i = 0; i < powder->count; i++) {
+        reading.weight = weight * powder->orientations[i].weight;
+        TRY(add_reading(list, reading, powder->orientations[i].axis, error));
     }
     return true;
 }
 
-static bool add_point(const ListBuilder *builder, size_t system, size_t point, Error *error)
+static bool add_point(SpectrumList *list, size_t system, size_t point, Error *error)
 {
-    const SpectrumListInput *input = builder->input;
-    const Curves *curves = input->curves;
-    const Observable observable = point_observable(curves, input->rotations, point);
+    const Curves *curves = list->curves;
+    const Observable observable = point_observable(curves, list->rotations, point);
     const double field = observable == OBSERVE_RESPONSE ? 0 : curves->zeeman[point];
     const bool is_ratio =
         observable == OBSERVE_MOMENT && curves_function(curves, point) == THERMAL_SUSCEPTIBILITY;
@@ -102,21 +91,20 @@ static bool add_point(const ListBuilder *builder, size_t system, size_t point, E
                        .point = point,
                        .weight = is_ratio ? 1 / field : 1};
     if (observable == OBSERVE_MOMENT && field == 0 &&
-        (curves_is_powder(curves, point) || has_time_reversal(input->rotations)))
+        (curves_is_powder(curves, point) || has_time_reversal(list->rotations)))
         return true;
-    if ((input->rotations->is_isotropic && observable != OBSERVE_VALUE) ||
+    if ((list->rotations->is_isotropic && observable != OBSERVE_VALUE) ||
         (field == 0 && observable < OBSERVE_MOMENT))
-        return add_contribution(builder, reading, (const double[]){0, 0, 1}, error);
+        return add_reading(list, reading, (const double[]){0, 0, 1}, error);
     if (!curves_is_powder(curves, point))
-        return add_contribution(builder, reading, curves->axes[point], error);
-    TRY(add_powder(builder, reading, observable == OBSERVE_RESPONSE ? &builder->axes : &builder->usual,
-                   error));
+        return add_reading(list, reading, curves->axes[point], error);
+    TRY(add_powder(list, reading, observable == OBSERVE_RESPONSE ? &list->axes : &list->usual, error));
     reading.key.is_finer = true;
-    return observable == OBSERVE_RESPONSE || !input->estimates_errors || input->weights[system] == 0 ||
-           add_powder(builder, reading, &builder->finer, error);
+    return observable == OBSERVE_RESPONSE || !list->estimates_errors || list->weights[system] == 0 ||
+           add_powder(list, reading, &list->finer, error);
 }
 
-/* Contributions are sorted by SORT_KEYS numbers, of which the first SPECTRUM_KEYS identify the spectrum. */
+/* Readings are sorted by SORT_KEYS numbers, of which the first SPECTRUM_KEYS identify the spectrum. */
 enum { SPECTRUM_KEYS = 8, SORT_KEYS = SPECTRUM_KEYS + 4 };
 
 static void fill_sort_keys(const Reading *reading, double keys[SORT_KEYS])
@@ -131,7 +119,7 @@ static void fill_sort_keys(const Reading *reading, double keys[SORT_KEYS])
     memcpy(keys, all, sizeof all);
 }
 
-static int compare_contributions(const Reading *one, const Reading *other, size_t depth)
+static int compare_readings(const Reading *one, const Reading *other, size_t depth)
 {
     double keys[2][SORT_KEYS];
     fill_sort_keys(one, keys[0]);
@@ -144,19 +132,18 @@ static int compare_contributions(const Reading *one, const Reading *other, size_
 
 static int by_spectrum(const void *one, const void *other)
 {
-    return compare_contributions(one, other, SORT_KEYS);
+    return compare_readings(one, other, SORT_KEYS);
 }
 
-static bool add_spectrum(SpectrumList *list, const SpectrumListInput *input, size_t first, size_t end,
-                         Error *error)
+static bool add_spectrum(SpectrumList *list, size_t first, size_t end, Error *error)
 {
     const SpectrumKey key = list->readings[first].key;
     FieldSpectrum spectrum = {.key = key,
                               .first = first,
                               .count = end - first,
-                              .has_jacobian = input->wants_jacobian && input->curves->hamiltonian_count &&
-                                              !key.is_finer && input->weights[key.system] != 0};
-    TRY(zeeman_cache_get(&input->systems[key.system], key.components, input->blocks_pool, &spectrum.blocks,
+                              .has_jacobian = list->wants_jacobian && list->curves->hamiltonian_count &&
+                                              !key.is_finer && list->weights[key.system] != 0};
+    TRY(zeeman_cache_get(&list->systems[key.system], key.components, list->blocks_pool, &spectrum.blocks,
                          error) &&
         RESERVE(&list->pool, list->spectra, list->count + 1, error));
     spectrum.needs_diagonals = spectrum.has_jacobian;
@@ -169,27 +156,23 @@ static bool add_spectrum(SpectrumList *list, const SpectrumListInput *input, siz
     return true;
 }
 
-bool spectrum_list_build(SpectrumList *list, const SpectrumListInput *input, Error *error)
+bool spectrum_list_build(SpectrumList *list, Error *error)
 {
-    SCOPED_POOL(scratch);
-    *list = (SpectrumList){0};
-    ListBuilder builder = {.list = list, .input = input};
-    TRY(powder_orientations(input->rotations, 0, &scratch, &builder.axes, error) &&
-        powder_orientations(input->rotations, input->nodes, &scratch, &builder.usual, error) &&
-        powder_orientations(input->rotations, powder_finer_nodes(input->nodes), &scratch, &builder.finer,
+    TRY(powder_orientations(list->rotations, 0, &list->pool, &list->axes, error) &&
+        powder_orientations(list->rotations, list->nodes, &list->pool, &list->usual, error) &&
+        powder_orientations(list->rotations, powder_finer_nodes(list->nodes), &list->pool, &list->finer,
                             error));
-    for (size_t system = 0; system < input->system_count; system++)
-        for (size_t point = 0;
-             (input->estimates_errors || input->weights[system] != 0) && point < input->curves->count;
-             point++)
-            TRY(add_point(&builder, system, point, error));
+    for (size_t system = 0; system < list->system_count; system++)
+        if (list->estimates_errors || list->weights[system] != 0)
+            for (size_t point = 0; point < list->curves->count; point++)
+                TRY(add_point(list, system, point, error));
     if (list->reading_count)
         qsort(list->readings, list->reading_count, sizeof *list->readings, by_spectrum);
     for (size_t first = 0, end = 0; first < list->reading_count; first = end) {
         while (end < list->reading_count &&
-               compare_contributions(&list->readings[first], &list->readings[end], SPECTRUM_KEYS) == 0)
+               compare_readings(&list->readings[first], &list->readings[end], SPECTRUM_KEYS) == 0)
             end++;
-        TRY(add_spectrum(list, input, first, end, error));
+        TRY(add_spectrum(list, first, end, error));
     }
     return true;
 }

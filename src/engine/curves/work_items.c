@@ -51,17 +51,15 @@ static ScheduledItem estimate_item(const SpectrumList *list, CurveWorkItem work_
     const SectorLabel *sector = &blocks->magnet.sectors[work_item.sector];
     const double order = sector->order, parts = sector->is_complex ? 2 : 1,
                  strings =
-                     blocks->has_pivot && !is_pivot ? 0 : count_strings(&blocks->magnet) * order * parts,
-                 derivatives = spectrum->has_jacobian
-                                   ? (double)(blocks->system->problem.count - 1 + blocks->system->factors)
-                                   : 0;
-    ScheduledItem item = {
-        .work = WORK_ITEM + STRING_ROW * strings +
-                (is_pivot ? 0
-                          : (double)spectrum->count *
-                                (READING + order * (LEVEL + derivatives * LEVEL_DERIVATIVE))),
-        .bytes = BASE_BYTES + (sector->states > MOST_STATES ? 1e18 : 32 * sector->states) +
-                 STRING_ROW_BYTES * strings + 16 * order * (double)(blocks->magnet.count + 10)};
+                     blocks->has_pivot && !is_pivot ? 0 : count_strings(&blocks->magnet) * order * parts;
+    const size_t parameters = blocks->system->problem.count - 1 + blocks->system->factors;
+    const double derivatives = spectrum->has_jacobian ? (double)parameters : 0,
+                 readings = is_pivot ? 0 : (double)spectrum->count;
+    ScheduledItem item = {.work = WORK_ITEM + STRING_ROW * strings +
+                                  readings * (READING + order * (LEVEL + derivatives * LEVEL_DERIVATIVE)),
+                          .bytes = BASE_BYTES + (sector->states > MOST_STATES ? 1e18 : 32 * sector->states) +
+                                   STRING_ROW_BYTES * strings +
+                                   16 * order * (double)(blocks->magnet.count + 10)};
     if (zeeman_commutes(blocks) && !is_pivot)
         return item;
     const bool has_vectors = !is_pivot && spectrum->needs_diagonals;
@@ -73,31 +71,31 @@ static ScheduledItem estimate_item(const SpectrumList *list, CurveWorkItem work_
     return item;
 }
 
-static bool add_work_items(CurveSchedule *curves, const SpectrumList *list, const FieldSpectrum *spectrum,
+static bool add_work_items(CurveSchedule *self, const SpectrumList *list, const FieldSpectrum *spectrum,
                            size_t sets, Error *error)
 {
-    SectorSchedule *schedule = &curves->groups.schedule;
+    SectorSchedule *schedule = &self->groups.schedule;
     for (size_t sector = 0; sector < spectrum->blocks->magnet.sector_count; sector++) {
         ScheduledItem item = estimate_item(list, (CurveWorkItem){spectrum, sector, 0}, !sets);
         for (size_t set = 0; set < sets + !sets; set++) {
             TRY(RESERVE(&schedule->pool, schedule->items, schedule->count + 1, error) &&
-                RESERVE(&schedule->pool, curves->items, schedule->count + 1, error));
-            curves->items[item.number = schedule->count] = (CurveWorkItem){spectrum, sector, set};
+                RESERVE(&schedule->pool, self->items, schedule->count + 1, error));
+            self->items[item.number = schedule->count] = (CurveWorkItem){spectrum, sector, set};
             schedule->items[schedule->count++] = item;
         }
     }
     return true;
 }
 
-static void summarise_in_plan(CurveSchedule *curves)
+static void summarise_in_plan(CurveSchedule *self)
 {
-    const SectorSchedule *schedule = &curves->groups.schedule;
-    Plan *plan = &curves->plan;
+    const SectorSchedule *schedule = &self->groups.schedule;
+    Plan *plan = &self->plan;
     const CurveWorkItem *largest = NULL;
     plan->seconds = schedule->seconds;
     plan->busy_ranks = schedule->busy_ranks;
     for (const ScheduledItem *item = schedule->items; item < schedule->items + schedule->count; item++) {
-        const CurveWorkItem *work_item = &curves->items[item->number];
+        const CurveWorkItem *work_item = &self->items[item->number];
         const SectorLabel *sector = &work_item->spectrum->blocks->magnet.sectors[work_item->sector];
         plan->work += item->work;
         plan->bytes = fmax(plan->bytes, item->bytes + item->shared_bytes / item->ranks);
@@ -120,19 +118,19 @@ static void summarise_in_plan(CurveSchedule *curves)
 
 /* Spectra that share their blocks are consecutive in the list, so only the first of them schedules the
  * pivot. */
-bool curve_schedule_make(CurveSchedule *curves, const SpectrumList *list, size_t sets, const Demand *demand,
+bool curve_schedule_make(CurveSchedule *self, const SpectrumList *list, size_t sets, const Demand *demand,
                          Error *error)
 {
-    *curves = (CurveSchedule){.plan = {.engine = "dense",
-                                       .is_real = true,
-                                       .remedy = "Use more nodes, or --engine expansion for local terms"}};
+    *self = (CurveSchedule){.plan = {.engine = "dense",
+                                     .is_real = true,
+                                     .remedy = "Use more nodes, or --engine expansion for local terms"}};
     for (const FieldSpectrum *spectrum = list->spectra; spectrum < list->spectra + list->count; spectrum++) {
         const ZeemanBlocks *blocks = spectrum->blocks;
         if (sets || (blocks->has_pivot && !blocks->has_levels &&
                      (spectrum == list->spectra || spectrum[-1].blocks != blocks)))
-            TRY(add_work_items(curves, list, spectrum, sets, error));
+            TRY(add_work_items(self, list, spectrum, sets, error));
     }
-    TRY(!curves->groups.schedule.count || schedule_assign(&curves->groups.schedule, demand, error));
-    summarise_in_plan(curves);
+    TRY(!self->groups.schedule.count || schedule_assign(&self->groups.schedule, demand, error));
+    summarise_in_plan(self);
     return true;
 }

@@ -8,7 +8,7 @@
 
 typedef struct {
     const FieldSpectrum *spectrum;
-    size_t sector, set;
+    size_t sector, set; /* the numbers of the sector, and of the set of parameters */
 } CurveWorkItem;
 
 typedef struct {
@@ -20,7 +20,7 @@ typedef struct {
 /* Schedules an evaluation of so many sets of parameters. With 0 sets it schedules the eigenvalues of the
  * pivot operators that still lack them, which do not depend on the parameters. Close the rank groups also
  * if this fails. */
-bool curve_schedule_make(CurveSchedule *curves, const SpectrumList *list, size_t sets, const Demand *demand,
+bool curve_schedule_make(CurveSchedule *self, const SpectrumList *list, size_t sets, const Demand *demand,
                          Error *error);
 
 #endif

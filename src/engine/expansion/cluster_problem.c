@@ -1,9 +1,11 @@
 #include "engine/expansion/cluster_problem.h"
 
-#include "base/vector.h"
+#include <math.h>
 
 /* Up to this many spins 1/2 no engine is quicker than the dense one, so the planner is not asked. */
 enum { MOST_DENSE_SITES = 7 };
+
+static const Entry EMPTY_LABELS = {.type = ENTRY_TEXT, .data = ""};
 
 static TermList allocate_term_list(Pool *pool, size_t terms, size_t products)
 {
@@ -24,39 +26,39 @@ static void append_operator(TermList *list, bool begins_term, const LinkOperator
     list->start[list->count] = (int64_t)end;
 }
 
-static bool allocate_lists(ClusterProblem *local, const LinkOperators *operators, const Subgraph *subgraph,
+static bool allocate_lists(ClusterProblem *cluster, const LinkOperators *operators, const Subgraph *subgraph,
                            Error *error)
 {
-    Pool *pool = &local->pool;
+    Pool *pool = &cluster->pool;
     size_t products[ROLE_KNOWN + 1] = {0};
-    local->operators = ALLOC(pool, uint32_t, link_operators_count_within(operators, subgraph));
+    cluster->operators = ALLOC(pool, uint32_t, link_operators_count_within(operators, subgraph));
     TRY(pool_check(pool, error));
     for (size_t i = 0; i < subgraph->link_count; i++)
         FOR_OPERATORS (p, operators, subgraph->links[i].link) {
-            local->operators[local->count++] = (uint32_t)p;
-            products[operators->operators[p].role] += operators->operators[p].products;
+            cluster->operators[cluster->count++] = (uint32_t)p;
+            products[operators->items[p].role] += operators->items[p].products;
         }
-    local->problem.terms = allocate_term_list(pool, local->count, products[ROLE_TERM]);
-    local->problem.observed = allocate_term_list(pool, local->count, products[ROLE_OBSERVED]);
-    local->problem.prior = allocate_term_list(pool, 1, products[ROLE_KNOWN]);
-    local->term_place = ALLOC(pool, uint32_t, local->count);
-    local->observed_place = ALLOC(pool, uint32_t, local->count);
+    cluster->problem.terms = allocate_term_list(pool, cluster->count, products[ROLE_TERM]);
+    cluster->problem.observed = allocate_term_list(pool, cluster->count, products[ROLE_OBSERVED]);
+    cluster->problem.prior = allocate_term_list(pool, 1, products[ROLE_KNOWN]);
+    cluster->term_place = ALLOC(pool, uint32_t, cluster->count);
+    cluster->observed_place = ALLOC(pool, uint32_t, cluster->count);
     return pool_check(pool, error);
 }
 
-static bool copy_operator_data(ClusterProblem *local, const LinkOperators *operators, Error *error)
+static bool copy_operator_data(ClusterProblem *cluster, const LinkOperators *operators, Error *error)
 {
-    Problem *problem = &local->problem;
+    Problem *problem = &cluster->problem;
     const Problem *whole = operators->problem;
     const size_t count = problem->count;
     const bool has_covariance = whole->covariance && problem_matches_averages(problem);
-    double *targets = ALLOC(&local->pool, double, 4 * count + (has_covariance ? count * count : 0));
-    TRY(pool_check(&local->pool, error));
+    double *targets = ALLOC(&cluster->pool, double, 4 * count + (has_covariance ? count * count : 0));
+    TRY(pool_check(&cluster->pool, error));
     double *lower = targets + count, *upper = lower + count, *errors = upper + count,
            *covariance = errors + count;
     bool has_bounds = false;
     for (size_t j = 0; j < count; j++) {
-        const uint32_t op = local->operators[local->term_place[j]];
+        const uint32_t op = cluster->operators[cluster->term_place[j]];
         lower[j] = operators->data[op].lower;
         upper[j] = operators->data[op].upper;
         errors[j] = operators->data[op].noise;
@@ -64,8 +66,8 @@ static bool copy_operator_data(ClusterProblem *local, const LinkOperators *opera
         has_bounds |= lower[j] != upper[j];
         for (size_t i = 0; has_covariance && i < count; i++)
             covariance[j * count + i] =
-                whole->covariance[operators->operators[op].source * whole->count +
-                                  operators->operators[local->operators[local->term_place[i]]].source];
+                whole->covariance[operators->items[op].source * whole->count +
+                                  operators->items[cluster->operators[cluster->term_place[i]]].source];
     }
     problem->targets = targets;
     problem->lower = has_bounds ? lower : targets;
@@ -75,45 +77,42 @@ static bool copy_operator_data(ClusterProblem *local, const LinkOperators *opera
     return true;
 }
 
-bool cluster_problem_build(ClusterProblem *local, const Engine *outer, const LinkOperators *operators,
+bool cluster_problem_build(ClusterProblem *cluster, const Engine *outer, const LinkOperators *operators,
                            const Subgraph *subgraph, Direction direction, Error *error)
 {
-    *local = (ClusterProblem){.outer = outer,
-                              .sites = subgraph->sites,
-                              .labels = {.type = ENTRY_TEXT, .data = ""},
-                              .alone = COMM_ALONE};
-    Problem *problem = &local->problem;
+    *cluster = (ClusterProblem){.outer = outer, .sites = subgraph->sites, .alone = COMM_ALONE};
+    Problem *problem = &cluster->problem;
     *problem = (Problem){.direction = direction,
                          .divergence = &divergence_kl,
-                         .labels = &local->labels,
+                         .labels = &EMPTY_LABELS,
                          .sites = subgraph->sites.count,
                          .beta = 1};
     for (int i = 0; i < subgraph->sites.count; i++)
-        local->levels[i] = problem_levels(operators->problem, subgraph->sites.site[i]);
-    const SpinList spins = {(size_t)subgraph->sites.count, local->levels};
+        cluster->levels[i] = problem_levels(operators->problem, subgraph->sites.site[i]);
+    const SpinList spins = {(size_t)subgraph->sites.count, cluster->levels};
     problem->spins = spins_are_large(spins) ? spins : (SpinList){0};
-    TRY(allocate_lists(local, operators, subgraph, error));
-    for (uint32_t place = 0; place < local->count; place++) {
-        const LinkOperator *op = &operators->operators[local->operators[place]];
+    TRY(allocate_lists(cluster, operators, subgraph, error));
+    for (uint32_t place = 0; place < cluster->count; place++) {
+        const LinkOperator *op = &operators->items[cluster->operators[place]];
         if (op->role == ROLE_KNOWN) {
             append_operator(&problem->prior, !problem->prior.count, op,
-                            -operators->data[local->operators[place]].lower, &subgraph->sites);
+                            -operators->data[cluster->operators[place]].lower, &subgraph->sites);
             continue;
         }
         TermList *list = op->role == ROLE_TERM ? &problem->terms : &problem->observed;
-        (op->role == ROLE_TERM ? local->term_place : local->observed_place)[list->count] = place;
+        (op->role == ROLE_TERM ? cluster->term_place : cluster->observed_place)[list->count] = place;
         append_operator(list, true, op, 1, &subgraph->sites);
     }
     problem->count = problem->terms.count;
-    return copy_operator_data(local, operators, error);
+    return copy_operator_data(cluster, operators, error);
 }
 
-static Engine cluster_engine(const ClusterProblem *local)
+static Engine cluster_engine(const ClusterProblem *cluster)
 {
-    const Engine *outer = local->outer;
-    const bool is_small = problem_log_states(&local->problem) <= MOST_DENSE_SITES * M_LN2;
-    return (Engine){.problem = &local->problem,
-                    .comm = &local->alone,
+    const Engine *outer = cluster->outer;
+    const bool is_small = problem_log_states(&cluster->problem) <= MOST_DENSE_SITES * M_LN2;
+    return (Engine){.problem = &cluster->problem,
+                    .comm = &cluster->alone,
                     .monitor = outer->monitor,
                     .memory = outer->memory,
                     .options = {.name = is_small ? "dense" : NULL,
@@ -122,30 +121,34 @@ static Engine cluster_engine(const ClusterProblem *local)
                                 .is_inner = true}};
 }
 
-bool cluster_problem_plan(const ClusterProblem *local, Plan *plan, Error *error)
+bool cluster_problem_work(const ClusterProblem *cluster, double *work, Error *error)
 {
-    const Engine engine = cluster_engine(local);
-    const Demand demand = {.problem = &local->problem, .options = &engine.options, .ranks = 1, .samples = 1};
+    const Engine engine = cluster_engine(cluster);
+    const Demand demand = {
+        .problem = &cluster->problem, .options = &engine.options, .ranks = 1, .samples = 1};
     const EngineType *type;
-    return local->outer->planner->choose(&demand, INFINITY, &type, plan, error);
+    Plan plan;
+    TRY(cluster->outer->planner->choose(&demand, INFINITY, &type, &plan, error));
+    *work = plan.work;
+    return true;
 }
 
-bool cluster_problem_open_engine(ClusterProblem *local, Error *error)
+bool cluster_problem_open_engine(ClusterProblem *cluster, Error *error)
 {
-    local->engine = cluster_engine(local);
-    return local->outer->planner->open(&local->engine, error);
+    cluster->engine = cluster_engine(cluster);
+    return cluster->outer->planner->open(&cluster->engine, error);
 }
 
-bool cluster_problem_evaluate(ClusterProblem *local, const double *lambda, AveragesRequest request,
+bool cluster_problem_evaluate(ClusterProblem *cluster, const double *lambda, AveragesRequest request,
                               Averages *averages, Error *error)
 {
-    return (monitor_proceeds(local->outer->monitor, 0) || INTERRUPTED(error)) &&
-           local->engine.type->evaluate(&local->engine, lambda, request, averages, error);
+    return (monitor_proceeds(cluster->outer->monitor, 0) || INTERRUPTED(error)) &&
+           cluster->engine.type->evaluate(&cluster->engine, lambda, request, averages, error);
 }
 
-void cluster_problem_free(ClusterProblem *local)
+void cluster_problem_free(ClusterProblem *cluster)
 {
-    if (local->engine.problem)
-        local->outer->planner->close(&local->engine);
-    pool_free(&local->pool);
+    if (cluster->engine.problem)
+        cluster->outer->planner->close(&cluster->engine);
+    pool_free(&cluster->pool);
 }

@@ -11,7 +11,6 @@ typedef struct {
     const Engine *outer;
     Problem problem; /* at beta = 1, with the cluster's sites numbered from 0 */
     SiteSet sites;
-    Entry labels; /* the problem's labels, which are all empty */
     int64_t levels[MOST_SET_SITES];
     size_t count; /* the number of operators within the cluster */
     /* The index of each of them in the LinkOperators of the whole system. */
@@ -27,8 +26,8 @@ typedef struct {
 bool cluster_problem_build(ClusterProblem *cluster, const Engine *outer, const LinkOperators *operators,
                            const Subgraph *subgraph, Direction direction, Error *error);
 
-/* Plans the cheapest engine for the cluster. The plan's `work` is the core-seconds for one evaluation. */
-bool cluster_problem_plan(const ClusterProblem *cluster, Plan *plan, Error *error);
+/* The core-seconds for one evaluation of the cluster by the cheapest engine. */
+bool cluster_problem_work(const ClusterProblem *cluster, double *work, Error *error);
 bool cluster_problem_open_engine(ClusterProblem *cluster, Error *error);
 bool cluster_problem_evaluate(ClusterProblem *cluster, const double *lambda, AveragesRequest request,
                               Averages *averages, Error *error);

@@ -8,7 +8,7 @@
 #include "engine/expansion/series/isomorphic.h"
 
 typedef struct {
-    SeriesInput grounds[2];
+    SeriesInput inputs[2];
     Series series[2];
     size_t stored[2]; /* how many cluster weights of each series the record holds */
     WorkQueue queue;
@@ -52,7 +52,7 @@ static bool open_engine(Engine *engine, Error *error)
 
 bool expansion_input(Engine *engine, Direction direction, SeriesInput **input, Error *error)
 {
-    SeriesInput *own = *input = &((Expansion *)engine->state)->grounds[direction];
+    SeriesInput *own = *input = &((Expansion *)engine->state)->inputs[direction];
     if (!own->wanted) {
         own->engine = engine;
         TRY(link_operators_open(&own->operators, engine->problem, direction == DIRECTION_INVERSE,
@@ -67,7 +67,7 @@ bool expansion_input(Engine *engine, Direction direction, SeriesInput **input, E
 static bool broadcast_series_input(Engine *engine, Direction direction, Error *error)
 {
     const Comm *comm = engine->comm;
-    SeriesInput *input = &((Expansion *)engine->state)->grounds[direction];
+    SeriesInput *input = &((Expansion *)engine->state)->inputs[direction];
     return comm_agree(comm, comm_is_root(comm) || expansion_input(engine, direction, &input, error), error) &&
            comm_broadcast(comm, input->operators.data, input->operators.count * sizeof(OperatorData),
                           error) &&
@@ -76,7 +76,7 @@ static bool broadcast_series_input(Engine *engine, Direction direction, Error *e
 
 static bool restore_weights(Series *series, const Entry *entry, Error *error)
 {
-    const Comm *comm = series->input->engine->comm;
+    const Comm *comm = series->comm;
     size_t count = entry && entry->type == ENTRY_REAL && entry->shape.axes == 1 ? entry_count(entry) : 0;
     TRY(comm_broadcast(comm, &count, sizeof count, error) &&
         comm_agree(comm, RESERVE(&series->pool, series->weights, count + 1, error), error));
@@ -86,17 +86,16 @@ static bool restore_weights(Series *series, const Entry *entry, Error *error)
     return comm_broadcast(comm, series->weights, count * sizeof *series->weights, error);
 }
 
-bool expansion_begin(Engine *engine, Direction direction, const SeriesJob *job, const Record *record,
-                     Error *error)
+bool expansion_begin(Engine *engine, const SeriesJob *job, const Record *record, Error *error)
 {
+    const Direction direction = job->direction;
     Expansion *self = engine->state;
     Series *series = &self->series[direction];
     self->stored[direction] = 0;
-    return broadcast_series_input(engine, direction, error) &&
-           comm_agree(engine->comm,
-                      series_reset(series, &self->grounds[direction], job, error) &&
-                          isomorphic_open(series, error) && growth_start(series, error),
-                      error) &&
+    TRY(broadcast_series_input(engine, direction, error));
+    const bool is_started = series_reset(series, &self->inputs[direction], job, error) &&
+                            isomorphic_open(series, error) && growth_start(series, error);
+    return comm_agree(engine->comm, is_started, error) &&
            restore_weights(series, record ? record_find(record, entry_names[direction]) : NULL, error);
 }
 
@@ -115,9 +114,7 @@ bool expansion_store(Engine *engine, Direction direction, Record *record, Error 
 {
     Expansion *self = engine->state;
     const Series *series = &self->series[direction];
-    const size_t count = series->solved < series->queued
-                             ? series->clusters[series->queue[series->solved]].weights
-                             : series->weight_count;
+    const size_t count = series_weights_before(series, series->solved);
     size_t *stored = &self->stored[direction];
     if (count <= series->restored_count) {
         *stored = count;
@@ -158,7 +155,7 @@ static bool evaluate(Engine *engine, const double *lambda, AveragesRequest reque
     Series *series = &self->series[DIRECTION_FORWARD];
     if (!series->end)
         return FAIL(error, "the expansion has no clusters yet");
-    forward_set_weights(&self->grounds[DIRECTION_FORWARD].operators, lambda);
+    forward_set_weights(&self->inputs[DIRECTION_FORWARD].operators, lambda);
     TRY(comm_agree(engine->comm, batch_rewind(series, error), error));
     while (series->solved < series->queued) {
         const double fraction = engine->work > 1 ? (double)series->solved / (double)series->queued : 0;
@@ -174,14 +171,14 @@ static bool evaluate(Engine *engine, const double *lambda, AveragesRequest reque
 static bool answer_series(Engine *engine, EngineCall *call, Error *error)
 {
     SeriesRequest request = *(const SeriesRequest *)call->arguments;
-    const Series *series = expansion_series(engine, request.direction);
+    const Series *series = expansion_series(engine, request.job.direction);
     if (request.begins) {
         request.job.solve = forward_job(0).solve;
-        return expansion_begin(engine, DIRECTION_FORWARD, &request.job, call->record, error);
+        return expansion_begin(engine, &request.job, call->record, error);
     }
     /* Clusters that come from the record count as no evaluation, so that every job gets past them. */
     const double before = series->own_evaluations;
-    TRY(expansion_step(engine, request.direction, error));
+    TRY(expansion_step(engine, request.job.direction, error));
     call->evaluations = (size_t)(series->own_evaluations - before);
     return true;
 }
@@ -191,7 +188,7 @@ static void close_engine(Engine *engine)
     Expansion *self = engine->state;
     for (size_t i = 0; i < COUNT_OF(self->series); i++) {
         series_free(&self->series[i]);
-        link_operators_free(&self->grounds[i].operators);
+        link_operators_free(&self->inputs[i].operators);
     }
     work_queue_close(&self->queue);
 }

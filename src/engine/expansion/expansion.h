@@ -11,8 +11,7 @@
 /* The arguments of REQUEST_SERIES and REQUEST_INVERSE_SERIES. The address in job.solve holds for one process
  * only, so whoever answers sets it anew. */
 typedef struct {
-    Direction direction;
-    bool begins; /* a series with this job; otherwise the series takes its next step */
+    bool begins; /* a series with this job; otherwise the series of job.direction takes its next step */
     SeriesJob job;
 } SeriesRequest;
 
@@ -22,8 +21,7 @@ bool expansion_input(Engine *engine, Direction direction, SeriesInput **input, E
 
 /* Collective. Begins a series. On rank 0 the record may hold cluster weights from an earlier job, which
  * are then not computed again. */
-bool expansion_begin(Engine *engine, Direction direction, const SeriesJob *job, const Record *record,
-                     Error *error);
+bool expansion_begin(Engine *engine, const SeriesJob *job, const Record *record, Error *error);
 
 /* Collective. Solves a batch of clusters, or chooses the next ones if none is waiting. */
 bool expansion_step(Engine *engine, Direction direction, Error *error);

@@ -75,16 +75,15 @@ SeriesJob forward_job(double accuracy_of_sums)
 
 void forward_read(const Series *series, const TermList *rows, double *values, double *truncation)
 {
-    const LinkOperators *operators = series_operators(series);
+    const LinkOperators *operators = series->operators;
     const uint32_t *operator_of = operators_of_rows(operators, rows);
     for (size_t j = 0; j < rows->count; j++) {
         double value = 0, error_bound = 0;
         for (int64_t p = rows->start[j]; p < rows->start[j + 1]; p++) {
-            const bool is_identity = operator_of[p] == NO_OPERATOR;
-            value += rows->weight[p] * (is_identity ? 1 : series->totals[operator_of[p]]);
-            error_bound += is_identity ? 0
-                                       : fabs(rows->weight[p]) *
-                                             series->truncation[operators->operators[operator_of[p]].link];
+            const uint32_t op = operator_of[p];
+            value += rows->weight[p] * (op == NO_OPERATOR ? 1 : series->totals[op]);
+            if (op != NO_OPERATOR)
+                error_bound += fabs(rows->weight[p]) * series->truncation[operators->items[op].link];
         }
         if (values)
             values[j] = value;
@@ -95,7 +94,7 @@ void forward_read(const Series *series, const TermList *rows, double *values, do
 
 void forward_read_sums(const Series *series, const double *lambda, Averages *averages)
 {
-    const Problem *problem = series_problem(series);
+    const Problem *problem = series->problem;
     const double shares = problem_extensive_divisor(problem);
     double constant = problem->prior.count ? -problem->beta * term_identity(&problem->prior, 0) : 0;
     for (size_t j = 0; lambda && j < problem->count; j++)
@@ -108,5 +107,5 @@ void forward_read_sums(const Series *series, const double *lambda, Averages *ave
 
 double forward_truncation_of_sums(const Series *series)
 {
-    return series_truncation_of_sums(series) / problem_extensive_divisor(series_problem(series));
+    return series_truncation_of_sums(series) / problem_extensive_divisor(series->problem);
 }

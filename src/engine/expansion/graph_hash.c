@@ -16,7 +16,7 @@ uint64_t hash_mix_double(uint64_t hash, double number)
 static uint64_t hash_operator(const LinkOperators *operators, size_t p, const SiteSet *sites,
                               const uint64_t *colours)
 {
-    const LinkOperator *op = &operators->operators[p];
+    const LinkOperator *op = &operators->items[p];
     const OperatorData *data = &operators->data[p];
     Factor factors[MOST_FACTORS];
     uint64_t hash = 0;
@@ -37,8 +37,7 @@ uint64_t graph_hash_of_link(const LinkOperators *operators, size_t link)
     uint64_t hash =
         list_length(members, link) + (graph_is_further_bond(&operators->graph, link) ? scramble(1) : 0);
     if (hash == 1)
-        hash +=
-            (uint64_t)64 * (uint64_t)problem_levels(operators->problem, members.item[members.start[link]]);
+        hash += 64 * (uint64_t)problem_levels(operators->problem, list_items(members, link)[0]);
     FOR_OPERATORS (p, operators, link)
         hash += hash_operator(operators, p, NULL, NULL);
     return hash;

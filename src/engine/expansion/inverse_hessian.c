@@ -7,14 +7,9 @@
 /* The Hessian of a cluster with this many terms costs about as much as fitting the cluster. */
 static const double TERMS_PER_FIT_COST = 12;
 
-/* The limit on the number of clusters, since finding the counting numbers compares all pairs of them. */
-enum { MOST_CLUSTERS = 4000 };
-
-static double hessian_cost(const Series *series, size_t index)
-{
-    const Cluster *cluster = &series->clusters[series->queue[index]];
-    return (double)cluster->cost * cluster->operator_count / TERMS_PER_FIT_COST;
-}
+/* The clusters are limited since finding the counting numbers compares all pairs of them, and the terms since
+ * the matrix is dense. */
+enum { MOST_CLUSTERS = 4000, MOST_TERMS = 2000 };
 
 /* Sets the counting number c of each solved cluster of up to `most_sites` sites, and 0 for the larger
  * ones. Returns the core-seconds for the Hessians of the clusters whose c is not 0. */
@@ -31,60 +26,64 @@ static double find_counting_numbers(const Series *series, const SiteSet *sets, i
                 if (counts[k] != 0 && sets[k].count > size &&
                     site_set_intersect(&sets[i], &sets[k]) == subset_of_all(size))
                     counts[i] -= counts[k];
-            work += counts[i] != 0 ? hessian_cost(series, i) : 0;
+            const Cluster *cluster = &series->clusters[series->queue[i]];
+            work += counts[i] != 0 ? (double)cluster->cost * cluster->operator_count / TERMS_PER_FIT_COST : 0;
         }
     return work;
 }
 
-static bool add_inverse_hessian(const ClusterProblem *local, const LinkOperators *operators,
-                                const double *hessian, double weight, double *matrix, bool *is_found,
-                                Error *error)
+/* Sets `inverse` to a new matrix, factor * matrix^-1, or to NULL if the matrix is not positive definite. The
+ * matrix is destroyed. */
+static bool invert(double *matrix, size_t count, double factor, Pool *pool, double **inverse, Error *error)
 {
-    SCOPED_POOL(scratch);
-    const size_t count = local->problem.count;
-    double *factor = pool_copy(&scratch, hessian, count * count, sizeof(double)),
-           *inverse = ALLOC(&scratch, double, count *count);
-    size_t *term = ALLOC(&scratch, size_t, count);
-    TRY(pool_check(&scratch, error));
-    if (!(*is_found = small_factorise(factor, count)))
+    *inverse = NULL;
+    if (!small_factorise(matrix, count))
         return true;
-    for (size_t j = 0; j < count; j++) {
-        inverse[j * count + j] = weight;
-        term[j] = operators->operators[local->operators[local->term_place[j]]].source;
-    }
-    small_solve_factorised(factor, count, inverse, count);
-    for (size_t i = 0; i < count; i++)
-        for (size_t j = 0; j < count; j++)
-            matrix[term[i] * operators->problem->count + term[j]] += inverse[i * count + j];
+    *inverse = ALLOC(pool, double, count *count);
+    TRY(pool_check(pool, error));
+    for (size_t j = 0; j < count; j++)
+        (*inverse)[j * count + j] = factor;
+    small_solve_factorised(matrix, count, *inverse, count);
     return true;
 }
 
-static bool add_cluster(const Series *series, uint32_t cluster, double weight, double *matrix, bool *is_found,
+/* Adds `weight` times the inverse Hessian of one cluster to the matrix of all terms. */
+static bool add_cluster(const Series *series, uint32_t number, double weight, double *matrix, bool *is_found,
                         Error *error)
 {
     SCOPED_POOL(scratch);
-    SCOPED_CLUSTER_PROBLEM(local);
-    double *result = ALLOC(&scratch, double, series_result_length(series, cluster)),
-           *lambda = ALLOC(&scratch, double, series->clusters[cluster].operator_count);
-    TRY(pool_check(&scratch, error) && batch_rebuild_cluster(series, cluster, &local, result, error));
-    if (!local.problem.count)
+    SCOPED_CLUSTER_PROBLEM(cluster);
+    double *result = ALLOC(&scratch, double, series_result_length(series, number)),
+           *lambda = ALLOC(&scratch, double, series->clusters[number].operator_count);
+    size_t *term = ALLOC(&scratch, size_t, series->clusters[number].operator_count);
+    TRY(pool_check(&scratch, error) && batch_rebuild_cluster(series, number, &cluster, result, error));
+    const size_t count = cluster.problem.count;
+    if (!count)
         return true;
-    TRY(cluster_problem_open_engine(&local, error));
-    for (size_t j = 0; j < local.problem.count; j++)
-        lambda[j] = result[HEAD_LENGTH + local.term_place[j]] / local.engine.spectra.scale[j];
+    TRY(cluster_problem_open_engine(&cluster, error));
+    for (size_t j = 0; j < count; j++) {
+        lambda[j] = result[HEAD_LENGTH + cluster.term_place[j]] / cluster.engine.spectra.scale[j];
+        term[j] = series->operators->items[cluster.operators[cluster.term_place[j]]].source;
+    }
     Averages averages;
-    TRY(cluster_problem_evaluate(&local, lambda, (AveragesRequest){.wants = WANT_CURVATURE | WANT_HESSIAN},
+    TRY(cluster_problem_evaluate(&cluster, lambda, (AveragesRequest){.wants = WANT_CURVATURE | WANT_HESSIAN},
                                  &averages, error));
-    *is_found = averages.curvature_kind >= CURVATURE_SAMPLED;
-    return !*is_found || add_inverse_hessian(&local, series_operators(series), averages.curvature, weight,
-                                             matrix, is_found, error);
+    if (!(*is_found = averages.curvature_kind >= CURVATURE_SAMPLED))
+        return true;
+    double *hessian = pool_copy(&scratch, averages.curvature, count * count, sizeof(double)), *inverse;
+    TRY(pool_check(&scratch, error) && invert(hessian, count, weight, &scratch, &inverse, error));
+    *is_found = inverse != NULL;
+    for (size_t i = 0; inverse && i < count; i++)
+        for (size_t j = 0; j < count; j++)
+            matrix[term[i] * series->problem->count + term[j]] += inverse[i * count + j];
+    return true;
 }
 
 /* Adds the clusters that fall to this rank. */
 static bool add_rank_clusters(const Series *series, double work, double *matrix, bool *is_found, Error *error)
 {
     SCOPED_POOL(scratch);
-    const Comm *comm = series->input->engine->comm;
+    const Comm *comm = series->comm;
     SiteSet *sets = ALLOC(&scratch, SiteSet, series->solved);
     double *counts = ALLOC(&scratch, double, series->solved);
     TRY(pool_check(&scratch, error));
@@ -103,15 +102,21 @@ static bool add_rank_clusters(const Series *series, double work, double *matrix,
     return true;
 }
 
-bool inverse_hessian_add(const Series *series, double work, double *matrix, bool *is_found, Error *error)
+bool hessian_from_clusters(const Series *series, double work, Pool *pool, double **hessian, Error *error)
 {
-    const Comm *comm = series->input->engine->comm;
-    const size_t count = series_problem(series)->count;
-    if (!(*is_found = series->solved <= MOST_CLUSTERS))
+    SCOPED_POOL(scratch);
+    const Comm *comm = series->comm;
+    const size_t count = series->problem->count;
+    *hessian = NULL;
+    if (count > MOST_TERMS || series->solved > MOST_CLUSTERS || series->outcomes)
         return true;
-    TRY(comm_agree(comm, add_rank_clusters(series, work, matrix, is_found, error), error));
-    double failures = !*is_found;
-    TRY(comm_sum(comm, &failures, 1, error));
-    *is_found = failures == 0;
-    return comm_sum(comm, matrix, count * count, error);
+    double *inverse = ALLOC(&scratch, double, count *count);
+    bool is_found = false;
+    TRY(comm_agree(comm,
+                   pool_check(&scratch, error) && add_rank_clusters(series, work, inverse, &is_found, error),
+                   error));
+    double failures = !is_found;
+    TRY(comm_sum(comm, &failures, 1, error) && comm_sum(comm, inverse, count * count, error));
+    const bool inverts = failures == 0 && comm_is_root(comm);
+    return comm_agree(comm, !inverts || invert(inverse, count, 1, pool, hessian, error), error);
 }

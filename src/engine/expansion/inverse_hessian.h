@@ -7,9 +7,9 @@
 
 #include "engine/expansion/series/series.h"
 
-/* Collective. Adds the inverse Hessian to a matrix with a row and a column for each of the problem's
- * terms. It uses the clusters up to the largest size that `work` core-seconds pay for. `is_found` is false
- * if a cluster's Hessian is singular, or if the work pays for too few clusters. */
-bool inverse_hessian_add(const Series *series, double work, double *matrix, bool *is_found, Error *error);
+/* Collective. On rank 0, allocates the Hessian from `pool`, with a row and a column for each of the problem's
+ * terms. It uses the clusters up to the largest size that `work` core-seconds pay for. `hessian` gets NULL if
+ * a Hessian is not positive definite, or if the work pays for too few clusters. */
+bool hessian_from_clusters(const Series *series, double work, Pool *pool, double **hessian, Error *error);
 
 #endif

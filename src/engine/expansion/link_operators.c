@@ -66,16 +66,12 @@ static void list_distinct_operators(LinkOperators *self, LinkOperator *operators
 {
     const Problem *problem = self->problem;
     const TermList *terms = &problem->terms;
-    for (size_t j = 0; keeps_terms_whole && j < terms->count; j++) {
-        const int64_t first = terms->start[j];
+    for (uint32_t j = 0; keeps_terms_whole && j < terms->count; j++) {
+        const uint32_t first = (uint32_t)terms->start[j], products = (uint32_t)terms->start[j + 1] - first;
         self->of_terms[j] = term_bound(terms, j) > 0 ? (uint32_t)self->count : NO_OPERATOR;
         if (self->of_terms[j] != NO_OPERATOR)
-            operators[self->count++] = (LinkOperator){terms->pauli + first,
-                                                      terms->weight + first,
-                                                      (uint32_t)(terms->start[j + 1] - first),
-                                                      ROLE_TERM,
-                                                      (uint32_t)j,
-                                                      0};
+            operators[self->count++] =
+                (LinkOperator){terms->pauli + first, terms->weight + first, products, ROLE_TERM, j, 0};
     }
     ProductUse *end = keeps_terms_whole ? uses : list_uses(uses, terms, self->of_terms, ROLE_TERM);
     end = list_uses(end, &problem->prior, self->of_prior, keeps_terms_whole ? ROLE_KNOWN : ROLE_TERM);
@@ -151,15 +147,15 @@ bool link_operators_open(LinkOperators *self, const Problem *problem, bool keeps
     list_distinct_operators(self, operators, uses, keeps_terms_whole);
     TRY(build_graph(self, operators, supports, order, &scratch, error));
 
-    self->operators = ALLOC(&self->pool, LinkOperator, self->count);
+    self->items = ALLOC(&self->pool, LinkOperator, self->count);
     self->data = ALLOC(&self->pool, OperatorData, self->count);
     self->first = ALLOC(&self->pool, size_t, self->graph.link_count + 1);
     TRY(pool_check(&self->pool, error));
     for (size_t i = 0, placed = 0; i < self->count + (size_t)problem->sites; i++) {
         if (supports[i].tag != NO_OPERATOR) {
             new_number[supports[i].tag] = (uint32_t)placed;
-            self->operators[placed] = operators[supports[i].tag];
-            self->operators[placed++].link = supports[i].link;
+            self->items[placed] = operators[supports[i].tag];
+            self->items[placed++].link = supports[i].link;
         }
         self->first[supports[i].link + 1] = placed;
     }
@@ -207,18 +203,18 @@ double link_operators_least_value(const LinkOperators *operators, size_t p)
 {
     const TermList *terms = &operators->problem->terms;
     const OperatorData *data = &operators->data[p];
-    const double constant = term_identity(terms, operators->operators[p].source);
+    const double constant = term_identity(terms, operators->items[p].source);
     return (fmin(fmax(constant, data->lower), data->upper) - constant) /
-           term_bound(terms, operators->operators[p].source);
+           term_bound(terms, operators->items[p].source);
 }
 
 bool link_operators_are_diagonal(const LinkOperators *operators, const Subgraph *subgraph)
 {
     for (size_t i = 0; i < subgraph->link_count; i++)
         FOR_OPERATORS (p, operators, subgraph->links[i].link)
-            for (size_t q = 0;
-                 operators->operators[p].role != ROLE_OBSERVED && q < operators->operators[p].products; q++)
-                TRY(pauli_is_diagonal(&operators->operators[p].pauli[q]));
+            for (size_t q = 0; operators->items[p].role != ROLE_OBSERVED && q < operators->items[p].products;
+                 q++)
+                TRY(pauli_is_diagonal(&operators->items[p].pauli[q]));
     return true;
 }
 

@@ -40,7 +40,7 @@ typedef struct {
     Graph graph;
     HullFinder hulls;
     size_t count;
-    LinkOperator *operators; /* sorted by link */
+    LinkOperator *items; /* sorted by link */
     OperatorData *data;
     size_t *first; /* for each link, the index of its first operator */
 

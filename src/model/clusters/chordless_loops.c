@@ -109,9 +109,8 @@ static bool close_loop(ChordlessLoopSearch *self, int32_t site, size_t length, d
 {
     FOR_LISTED (link, self->graph->touching, site)
         if (may_use_link(self, *link) && link_has_site(self->graph, *link, self->goal)) {
-            self->links[length] = (uint32_t)*link;
-            const WeightedLoop loop = {self->links, length + 1, weight * self->correlation[*link], true,
-                                       false};
+            self->links[length++] = (uint32_t)*link;
+            const WeightedLoop loop = {self->links, length, weight * self->correlation[*link], true, false};
             return loop.count < self->shortest || loop.weight < self->visitor.least_weight ||
                    self->visitor.visit(self->visitor.context, &loop, self->error);
         }
@@ -149,14 +148,13 @@ static bool visit_loops_between(ChordlessLoopSearch *self, int32_t goal, int32_t
     self->goal = goal;
     measure_distances(self, start);
     if (self->distance[start]) {
-        const size_t shortest = (size_t)self->distance[start];
+        const size_t shortest = (size_t)self->distance[start],
+                     limit = longest_loop_length(self->distance[start]);
         self->steps_left = MOST_STEPS;
         count_as_neighbour(self, goal, GOAL_MARK);
-        for (self->shortest = shortest;
-             success && self->steps_left > 0 && self->shortest <= longest_loop_length((int)shortest);
+        for (self->shortest = shortest; success && self->steps_left > 0 && self->shortest <= limit;
              self->shortest = self->longest + 1) {
-            self->longest = size_min(self->shortest + (self->shortest == shortest ? 0 : 3),
-                                     longest_loop_length((int)shortest));
+            self->longest = size_min(self->shortest + (self->shortest == shortest ? 0 : 3), limit);
             success = extend_path(self, start, 1, 1);
         }
         count_as_neighbour(self, goal, -GOAL_MARK);
@@ -182,7 +180,7 @@ bool chordless_loops_visit(const Graph *graph, const float *correlation, LoopVis
     for (size_t link = 0; link < graph->link_count; link++) {
         self.links[0] = self.weakest = (uint32_t)link;
         FOR_LISTED (start, graph->members, link)
-            for (const int32_t *goal = graph->members.item + graph->members.start[link]; goal < start; goal++)
+            for (const int32_t *goal = list_items(graph->members, link); goal < start; goal++)
                 TRY(visit_loops_between(&self, *goal, *start));
     }
     return true;

@@ -128,7 +128,7 @@ static bool reach_gives_small_hulls(const HullFinder *hulls, int most_sites)
             TRY(hull_is_small(hulls, graph_link_sites(graph, link), most_sites));
     int corners = 0, large = 0;
     for (int32_t site = 0; site < graph->sites; site += 1 + graph->sites / SAMPLED_SITES) {
-        const int32_t *neighbours = graph->neighbours.item + graph->neighbours.start[site];
+        const int32_t *neighbours = list_items(graph->neighbours, (size_t)site);
         for (size_t a = 1; a < list_length(graph->neighbours, (size_t)site) && a < SAMPLED_BONDS; a++)
             for (size_t b = 0; b < a; b++, corners++) {
                 SiteSet corner = {1, {site}};
@@ -173,7 +173,8 @@ bool subgraph_fill(Subgraph *subgraph, const Graph *graph, const SiteSet *sites,
     subgraph->link_count = 0;
     memset(subgraph->neighbours, 0, sizeof subgraph->neighbours);
     for (int i = 0; i < sites->count; i++)
-        for (size_t link = graph->own[sites->site[i]]; link < graph->own[sites->site[i] + 1]; link++) {
+        for (size_t link = graph->site_link[sites->site[i]]; link < graph->site_link[sites->site[i] + 1];
+             link++) {
             const Subset members = link_as_subset(graph, link, sites, i);
             if (!members)
                 continue;

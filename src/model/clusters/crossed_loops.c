@@ -61,9 +61,9 @@ static bool extend_path(CrossedLoopSearch *self, int32_t site, int count, double
     self->chords[count] = 0;
     self->steps_left -= (long)list_length(graph->touching, (size_t)site);
     FOR_LISTED (link, graph->touching, site) {
-        const int position =
-            graph_is_bond(graph, (size_t)*link) ? self->position[graph_other_end(graph, *link, site)] : 0;
-        self->chords[count] |= position && position < count ? (Subset)1 << (position - 1) : 0;
+        const int position = self->position[graph_other_end(graph, *link, site)];
+        if (graph_is_bond(graph, (size_t)*link) && position && position < count)
+            self->chords[count] |= (Subset)1 << (position - 1);
     }
     self->position[site] = (int8_t)++count;
     FOR_LISTED (link, graph->touching, site) {
@@ -73,10 +73,9 @@ static bool extend_path(CrossedLoopSearch *self, int32_t site, int count, double
             continue;
         const int32_t next = graph_other_end(graph, *link, site);
         self->links[count - 1] = (uint32_t)*link;
+        const WeightedLoop loop = {self->links, (size_t)count, longer, true, false};
         if (self->position[next] == 1 && has_only_crossed_chords(self, count))
-            success = self->visitor.visit(self->visitor.context,
-                                          &(WeightedLoop){self->links, (size_t)count, longer, true, false},
-                                          self->error);
+            success = self->visitor.visit(self->visitor.context, &loop, self->error);
         else if (!self->position[next] && count < MOST_LOOP_BONDS &&
                  longer * self->strongest >= self->visitor.least_weight)
             success = extend_path(self, next, count, longer);

@@ -41,7 +41,7 @@ static bool list_links(Graph *graph, OperatorSupport *supports, size_t count, Er
     *members = (IndexLists){ALLOC(&graph->pool, size_t, graph->link_count + 1),
                             ALLOC(&graph->pool, int32_t, length)};
     graph->in_hamiltonian = ALLOC(&graph->pool, bool, graph->link_count);
-    graph->own = ALLOC(&graph->pool, size_t, (size_t)graph->sites + 1);
+    graph->site_link = ALLOC(&graph->pool, size_t, (size_t)graph->sites + 1);
     TRY(pool_check(&graph->pool, error));
     for (const OperatorSupport *support = supports; support < supports + count; support++) {
         memcpy(members->item + members->start[support->link], support->sites,
@@ -49,9 +49,9 @@ static bool list_links(Graph *graph, OperatorSupport *supports, size_t count, Er
         members->start[support->link + 1] = members->start[support->link] + (size_t)support->count;
         graph->in_hamiltonian[support->link] |= support->in_hamiltonian;
         if (support->count == 1)
-            graph->own[support->sites[0]] = support->link;
+            graph->site_link[support->sites[0]] = support->link;
     }
-    graph->own[graph->sites] = graph->link_count;
+    graph->site_link[graph->sites] = graph->link_count;
     return true;
 }
 
@@ -64,9 +64,11 @@ static void append_to_list(IndexLists *lists, size_t list, int32_t item)
         lists->start[list + 2]++;
 }
 
-static bool make_lists(Graph *graph, IndexLists *lists, size_t count,
-                       void (*pass)(const Graph *, IndexLists *), Error *error)
+/* Makes a list for each site. */
+static bool make_lists(Graph *graph, IndexLists *lists, void (*pass)(const Graph *, IndexLists *),
+                       Error *error)
 {
+    const size_t count = (size_t)graph->sites;
     *lists = (IndexLists){ALLOC(&graph->pool, size_t, count + 2), NULL};
     TRY(pool_check(&graph->pool, error));
     pass(graph, lists);
@@ -90,7 +92,7 @@ static void list_nearest_neighbours(const Graph *graph, IndexLists *lists)
 {
     for (size_t link = 0; link < graph->link_count; link++)
         if (graph->is_nearest[link]) {
-            const int32_t *ends = graph->members.item + graph->members.start[link];
+            const int32_t *ends = list_items(graph->members, link);
             append_to_list(lists, (size_t)ends[0], ends[1]);
             append_to_list(lists, (size_t)ends[1], ends[0]);
         }
@@ -148,20 +150,15 @@ static bool find_nearest_bonds(Graph *graph, Error *error)
     }
     if (has_further)
         classify_bonds(graph, bond_to, common, true);
-    return make_lists(graph, &graph->neighbours, (size_t)graph->sites, list_nearest_neighbours, error);
-}
-
-static void list_component_sites(const Graph *graph, IndexLists *lists)
-{
-    for (int32_t site = 0; site < graph->sites; site++)
-        append_to_list(lists, (size_t)graph->component[site], site);
+    return make_lists(graph, &graph->neighbours, list_nearest_neighbours, error);
 }
 
 static bool find_components(Graph *graph, Error *error)
 {
     SCOPED_POOL(scratch);
     bool *is_seen = ALLOC(&scratch, bool, (size_t)graph->sites);
-    int32_t *order = graph->breadth_first = ALLOC(&graph->pool, int32_t, (size_t)graph->sites);
+    IndexLists *components = &graph->component_sites;
+    int32_t *order = components->item = ALLOC(&graph->pool, int32_t, (size_t)graph->sites);
     graph->component = ALLOC(&graph->pool, int32_t, (size_t)graph->sites);
     TRY(pool_check(&scratch, error) && pool_check(&graph->pool, error));
     for (int32_t first = 0, count = 0, next = 0; first < graph->sites; first++) {
@@ -175,17 +172,18 @@ static bool find_components(Graph *graph, Error *error)
                     if (!is_seen[*other])
                         is_seen[order[count++] = *other] = true;
         }
-        graph->component_count++;
+        TRY(RESERVE(&graph->pool, components->start, graph->component_count + 2, error));
+        components->start[++graph->component_count] = (size_t)count;
     }
-    return make_lists(graph, &graph->component_sites, graph->component_count, list_component_sites, error);
+    return true;
 }
 
 bool graph_build(Graph *graph, int sites, OperatorSupport *supports, size_t count, Error *error)
 {
     *graph = (Graph){.sites = sites};
     return list_links(graph, supports, count, error) &&
-           make_lists(graph, &graph->touching, (size_t)sites, list_touching, error) &&
-           find_nearest_bonds(graph, error) && find_components(graph, error);
+           make_lists(graph, &graph->touching, list_touching, error) && find_nearest_bonds(graph, error) &&
+           find_components(graph, error);
 }
 
 SiteSet graph_link_sites(const Graph *graph, size_t link)

@@ -19,6 +19,11 @@ typedef struct {
          at++)
 // NOLINTEND(bugprone-macro-parentheses)
 
+static inline const int32_t *list_items(IndexLists lists, size_t i)
+{
+    return lists.item + lists.start[i];
+}
+
 static inline size_t list_length(IndexLists lists, size_t i)
 {
     return lists.start[i + 1] - lists.start[i];
@@ -33,7 +38,7 @@ typedef struct {
     /* The sites of each link, ascending. */
     IndexLists members;
     /* For each site, the link that consists of that site alone. */
-    size_t *own;
+    size_t *site_link;
     bool *in_hamiltonian; /* per link; false if its operators are only observed */
     IndexLists touching;  /* for each site, the links of two or more sites that contain it */
 
@@ -43,9 +48,8 @@ typedef struct {
     IndexLists neighbours; /* the nearest neighbours of each site */
 
     size_t component_count;
-    int32_t *component; /* the connected component of each site */
-    IndexLists component_sites;
-    int32_t *breadth_first; /* all sites, component by component, from the lowest site of each */
+    int32_t *component;         /* the connected component of each site */
+    IndexLists component_sites; /* the sites of each component, breadth first from its lowest site */
 } Graph;
 
 /* The sites on which one operator acts, ascending. */
@@ -77,7 +81,7 @@ static inline bool graph_is_bond(const Graph *graph, size_t link)
 
 static inline int32_t graph_other_end(const Graph *graph, int32_t bond, int32_t site)
 {
-    const int32_t *ends = graph->members.item + graph->members.start[bond];
+    const int32_t *ends = list_items(graph->members, (size_t)bond);
     return ends[ends[0] == site];
 }
 
@@ -89,7 +93,7 @@ static inline bool graph_is_further_bond(const Graph *graph, size_t link)
 
 static inline int32_t graph_first_site(const Graph *graph, size_t link)
 {
-    return graph->members.item[graph->members.start[link]];
+    return list_items(graph->members, link)[0];
 }
 
 static inline int32_t graph_component_of_link(const Graph *graph, size_t link)

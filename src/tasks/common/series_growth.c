@@ -12,17 +12,17 @@ static const double LARGE_TRUNCATION = 0.1;
  * as infinite. */
 static const double LONG_CORRELATION_LENGTH = 10, INFINITE_CORRELATION_LENGTH = 1e4;
 
-bool series_growth_begin(const Evaluator *evaluator, Direction direction, const SeriesJob *job, Error *error)
+bool series_growth_begin(const Evaluator *evaluator, const SeriesJob *job, Error *error)
 {
-    const SeriesRequest request = {direction, true, *job};
-    EngineCall call = {direction == DIRECTION_INVERSE ? REQUEST_INVERSE_SERIES : REQUEST_SERIES,
+    const SeriesRequest request = {true, *job};
+    EngineCall call = {job->direction == DIRECTION_INVERSE ? REQUEST_INVERSE_SERIES : REQUEST_SERIES,
                        CALL_ARGUMENTS(&request), .uses_record = true};
     return evaluator->call(evaluator, &call, error);
 }
 
 bool series_growth_finish_round(const Evaluator *evaluator, Direction direction, Error *error)
 {
-    const SeriesRequest request = {.direction = direction};
+    const SeriesRequest request = {.job.direction = direction};
     const Series *series = expansion_series(evaluator->engine, direction);
     for (const int round = series->rounds; series->rounds == round && !series->end;) {
         char activity[96] = "choosing clusters";
@@ -38,11 +38,11 @@ bool series_growth_finish_round(const Evaluator *evaluator, Direction direction,
     return true;
 }
 
-bool series_growth_run(const Evaluator *evaluator, Direction direction, const SeriesJob *job, Error *error)
+bool series_growth_run(const Evaluator *evaluator, const SeriesJob *job, Error *error)
 {
-    TRY(series_growth_begin(evaluator, direction, job, error));
-    while (!expansion_series(evaluator->engine, direction)->end)
-        TRY(series_growth_finish_round(evaluator, direction, error));
+    TRY(series_growth_begin(evaluator, job, error));
+    while (!expansion_series(evaluator->engine, job->direction)->end)
+        TRY(series_growth_finish_round(evaluator, job->direction, error));
     return true;
 }
 
@@ -64,14 +64,12 @@ static LongText failed_cluster_sites(const Series *series)
     const SiteSet sites = set_table_get(&series->sets, series->culprit);
     LongText names = {""};
     for (int i = 0; i < sites.count; i++)
-        list_text_add(
-            &names,
-            format_number((double)problem_site(series->input->operators.problem, sites.site[i])).text);
+        list_text_add(&names, format_number((double)problem_site(series->problem, sites.site[i])).text);
     return names;
 }
 
-void growing_compare_with_errors(int order, const double *truncations, const double *errors, size_t count,
-                                 Notes *warnings)
+void warn_of_large_truncations(int order, const double *truncations, const double *errors, size_t count,
+                               Notes *warnings)
 {
     size_t above = 0;
     for (size_t j = 0; truncations && errors && j < count; j++)
@@ -87,16 +85,16 @@ void growing_compare_with_errors(int order, const double *truncations, const dou
  * they are not the cause. */
 static void describe_correlations(const Series *series, char *text, size_t size)
 {
-    const Graph *graph = series_graph(series);
+    const Graph *graph = series->graph;
     double range = 0, loops = 0, reversed = 0, goal = INFINITY;
     for (int site = 0; site < graph->sites; site++) {
         range = fmax(range, series->long_range.range[site]);
         loops = fmax(loops, series->long_range.long_loops[site]);
         reversed = fmax(reversed, series->components[graph->component[site]].reversed_weight *
-                                      pow(series->sensitivity[graph->own[site]], 2));
+                                      pow(series->sensitivity[graph->site_link[site]], 2));
     }
-    for (size_t slot = 0; slot < series_slots(series); slot++)
-        goal = fmin(goal, series->goal[slot]);
+    for (size_t entry = 0; entry < series->entry_count; entry++)
+        goal = fmin(goal, series->goal[entry]);
     *text = '\0';
     if (series->long_range.misses_phase)
         snprintf(text, size,
@@ -123,17 +121,14 @@ static void describe_correlations(const Series *series, char *text, size_t size)
  * that option, so its work is scaled up accordingly. */
 static double work_with_next_round(const Series *series)
 {
-    const SeriesInput *input = series->input;
-    return (series->work + series->next_work) *
-           expansion_budget(&input->engine->options.expansion, input->operators.problem) /
-           series_budget(series);
+    return (series->work + series->next_work) * expansion_budget(series->options, series->problem) /
+           series->budget;
 }
 
 static void describe_end_reason(const Series *series, bool is_large, char *text, size_t size)
 {
     static const char likely_causes[] = "The state may be too cold for it, or too many pairs coupled";
-    const ExpansionOptions *options = &series->input->engine->options.expansion;
-    const double budget = expansion_budget(options, series->input->operators.problem);
+    const double budget = expansion_budget(series->options, series->problem);
     if (series->end == SERIES_DIVERGES)
         snprintf(text, size, "the expansion does not converge. %s. --max-work makes it try on",
                  likely_causes);
@@ -147,7 +142,7 @@ static void describe_end_reason(const Series *series, bool is_large, char *text,
     else if (series->end == SERIES_AT_LIMIT)
         snprintf(text, size,
                  "the expansion does not converge further without clusters or loops that are larger than %s",
-                 options->order ? "--order allows" : "can be solved");
+                 series->options->order ? "--order allows" : "can be solved");
     else if (series->end == SERIES_CROWDED)
         snprintf(text, size, "larger ones are too many to list%s, so the expansion does not converge. %s",
                  series_may_list(series) ? "" : " within --max-work", likely_causes);
@@ -166,7 +161,7 @@ static void describe_end_reason(const Series *series, bool is_large, char *text,
 
 static void warn_at_fixed_order(const Series *series, Record *record, const char *cause, Notes *warnings)
 {
-    const int order = series->input->engine->options.expansion.order;
+    const int order = series->options->order;
     const Entry *column = record_find(record, "result/truncation");
     const size_t count = column ? entry_count(column) : 0;
     const double *errors = record_optional(record, "result/error", ENTRY_REAL, count);
@@ -180,7 +175,7 @@ static void warn_at_fixed_order(const Series *series, Record *record, const char
         notes_add(warnings, "at --order %d the truncation is %.2g, so the expansion has not converged%s",
                   order, largest, cause);
     else
-        growing_compare_with_errors(order, column ? column->data : NULL, errors, count, warnings);
+        warn_of_large_truncations(order, column ? column->data : NULL, errors, count, warnings);
 }
 
 void series_growth_warn(const Series *series, Record *record, Notes *warnings)
@@ -205,7 +200,7 @@ void series_growth_warn(const Series *series, Record *record, Notes *warnings)
                   "the accuracy is out of reach: with clusters of up to %d sites the truncation is %.2g%s, "
                   "and %s%s",
                   series->order, truncation, summary, end, cause);
-    } else if (engine_has_fixed_order(series->input->engine)) {
+    } else if (series->has_fixed_order) {
         warn_at_fixed_order(series, record, cause, warnings);
     }
 }

@@ -27,13 +27,13 @@ static inline bool engine_has_fixed_order(const Engine *engine)
 }
 
 /* Begins a series. Cluster weights that an earlier job has left in the record are reused. */
-bool series_growth_begin(const Evaluator *evaluator, Direction direction, const SeriesJob *job, Error *error);
+bool series_growth_begin(const Evaluator *evaluator, const SeriesJob *job, Error *error);
 
 /* Continues a series until one more round of clusters has been solved and summed, or the series has ended. */
 bool series_growth_finish_round(const Evaluator *evaluator, Direction direction, Error *error);
 
 /* Begins a series and continues it until it ends. */
-bool series_growth_run(const Evaluator *evaluator, Direction direction, const SeriesJob *job, Error *error);
+bool series_growth_run(const Evaluator *evaluator, const SeriesJob *job, Error *error);
 
 /* Stores the summary's figures: the direction, the order, the number of clusters and the largest entry of
  * result/truncation. `truncation_of_sums` is the truncation error of ln Z, the entropy and the energy. */
@@ -44,7 +44,7 @@ void series_growth_warn(const Series *series, Record *record, Notes *warnings);
 
 /* Warns if truncation errors at a fixed --order exceed the statistical error bars. Either array may be
  * NULL. */
-void growing_compare_with_errors(int order, const double *truncations, const double *errors, size_t count,
-                                 Notes *warnings);
+void warn_of_large_truncations(int order, const double *truncations, const double *errors, size_t count,
+                               Notes *warnings);
 
 #endif

@@ -250,7 +250,7 @@ void refinement_explain(const Refinement *self, Notes *warnings)
                      record_optional(self->record, "result/truncation", ENTRY_REAL, problem->count),
                  *errors = record_optional(self->record, "result/error", ENTRY_REAL, problem->count);
     if (!problem_is_forward(problem) && expansion_has_fixed_order(options_of(self)))
-        growing_compare_with_errors(options_of(self)->order, truncations, errors, problem->count, warnings);
+        warn_of_large_truncations(options_of(self)->order, truncations, errors, problem->count, warnings);
     if (self->next_work > 0)
         notes_add(warnings,
                   "the accuracy is out of reach: the next %s would take about %s on one core. Raise "

@@ -43,7 +43,7 @@ static bool begin_inverse_series(Engine *engine, EngineCall *call, Error *error)
 {
     SeriesJob job = ((const SeriesRequest *)call->arguments)->job;
     job.solve = cluster_fit;
-    return expansion_begin(engine, DIRECTION_INVERSE, &job, call->record, error);
+    return expansion_begin(engine, &job, call->record, error);
 }
 
 static const Stages by_moments = {sizeof(ClassicalFit), classical_open, classical_match_moments,

@@ -244,7 +244,7 @@ static bool sum_forward_series(TaskRun *run, const double *lambda, Pool *pool, A
     forward_set_weights(&input->operators, lambda);
     forward_want(input, &rows, requested_accuracy(engine), errors);
     const SeriesJob job = forward_job(fmax(requested_accuracy(engine), noise / 5));
-    TRY(series_growth_run(evaluator, DIRECTION_FORWARD, &job, error));
+    TRY(series_growth_run(evaluator, &job, error));
 
     double *truncation = record_put(record, "result/truncation", ENTRY_REAL, VECTOR(rows.count), NULL);
     TRY(record_check(record, error));
@@ -270,8 +270,8 @@ bool simulation_by_series(TaskRun *run, Error *error)
     const Entry *truncation = record_find(run->record, "result/truncation");
     const size_t count = entry_count(truncation);
     if (engine_has_fixed_order(run->evaluator->engine))
-        growing_compare_with_errors(run->evaluator->engine->options.expansion.order, truncation->data,
-                                    record_optional(run->record, "result/observed_error", ENTRY_REAL, count),
-                                    count, run->warnings);
+        warn_of_large_truncations(run->evaluator->engine->options.expansion.order, truncation->data,
+                                  record_optional(run->record, "result/observed_error", ENTRY_REAL, count),
+                                  count, run->warnings);
     return true;
 }

@@ -6,15 +6,15 @@
 static bool take_diagonals(EnergyLevels *levels, size_t order, Error *error)
 {
     levels->order = order;
-    levels->diagonals = ALLOC(&levels->eigen.pool, double, levels->system->magnet.count *order);
+    levels->diagonals = ALLOC(&levels->eigen.pool, double, levels->blocks->magnet.count *order);
     return pool_check(&levels->eigen.pool, error);
 }
 
 /* Each operator is a linear combination of the pivot operator, total Sz and the identity. */
 static bool diagonals_from_pivot(EnergyLevels *levels, Error *error)
 {
-    const Magnet *magnet = &levels->system->magnet;
-    const StoredBlock *block = &levels->system->store.blocks[levels->number];
+    const Magnet *magnet = &levels->blocks->magnet;
+    const StoredBlock *block = &levels->blocks->store.blocks[levels->number];
     TRY(take_diagonals(levels, block->order, error));
     for (size_t o = 1; o < magnet->count; o++) {
         const PivotForm *form = &magnet->pivot_form[o];
@@ -31,8 +31,8 @@ static bool diagonals_from_matrices(EnergyLevels *levels, Error *error)
 {
     const size_t parts = levels->sector.parts;
     TRY(take_diagonals(levels, levels->sector.order, error));
-    for (size_t o = 1; o < levels->system->magnet.count; o++) {
-        const SparseMatrix *matrix = &levels->system->store.blocks[levels->number].matrices[o];
+    for (size_t o = 1; o < levels->blocks->magnet.count; o++) {
+        const SparseMatrix *matrix = &levels->blocks->store.blocks[levels->number].matrices[o];
         for (size_t row = 0; row < matrix->rows; row += parts)
             for (size_t i = matrix->start[row]; i < matrix->start[row + 1]; i++)
                 levels->diagonals[o * levels->order + row / parts] +=
@@ -43,7 +43,7 @@ static bool diagonals_from_matrices(EnergyLevels *levels, Error *error)
 
 static bool find_commuting(EnergyLevels *levels, LinearCombination hamiltonian, Error *error)
 {
-    TRY((levels->system->has_pivot ? diagonals_from_pivot : diagonals_from_matrices)(levels, error));
+    TRY((levels->blocks->has_pivot ? diagonals_from_pivot : diagonals_from_matrices)(levels, error));
     levels->eigen.levels = ALLOC(&levels->eigen.pool, double, levels->order);
     TRY(pool_check(&levels->eigen.pool, error));
     levels_diagonal(levels, hamiltonian, levels->eigen.levels);
@@ -81,15 +81,15 @@ static bool diagonalise(EnergyLevels *levels, const Assignment *assignment, Line
 bool levels_find(EnergyLevels *levels, const Assignment *assignment, LinearCombination hamiltonian,
                  Error *error)
 {
-    ZeemanBlocks *system = levels->system;
+    ZeemanBlocks *blocks = levels->blocks;
     Sector *sector = &levels->sector;
     levels->eigen = (Eigensystem){.sector = sector, .grid = GRID_ALONE, .solver = assignment->solver};
-    TRY(system->has_pivot || comm_agree(&assignment->grid->comm,
-                                        block_sector_open(sector, &system->store, levels->loops, NULL,
-                                                          system->magnet.count, error) &&
+    TRY(blocks->has_pivot || comm_agree(&assignment->grid->comm,
+                                        block_sector_open(sector, &blocks->store, levels->loops, NULL,
+                                                          blocks->magnet.count, error) &&
                                             sector_select(sector, levels->number, error),
                                         error));
-    TRY(zeeman_commutes(system) ? find_commuting(levels, hamiltonian, error)
+    TRY(zeeman_commutes(blocks) ? find_commuting(levels, hamiltonian, error)
                                 : diagonalise(levels, assignment, hamiltonian, error));
     levels->lowest = INFINITY;
     for (size_t a = 0; a < levels->order; a++)
@@ -114,6 +114,6 @@ void levels_diagonal(const EnergyLevels *levels, LinearCombination combination, 
 bool levels_combination_is_zero(const EnergyLevels *levels, LinearCombination combination)
 {
     for (size_t i = 0; i < combination.count; i++)
-        TRY(!levels->system->magnet.operators[combination.first + i].count);
+        TRY(!levels->blocks->magnet.operators[combination.first + i].count);
     return true;
 }

@@ -9,7 +9,7 @@
 
 typedef struct {
     /* Set by the caller */
-    ZeemanBlocks *system;
+    ZeemanBlocks *blocks;
     size_t number; /* of the sector */
     const SparseLoops *loops;
     bool needs_diagonals;

@@ -7,6 +7,7 @@ static const double ONE = 1;
 
 typedef struct {
     const SectorJob *job;
+    const FieldSpectrum *spectrum;
     const ZeemanBlocks *blocks;
     const Reading *readings;
     Pool pool;
@@ -34,7 +35,7 @@ static void sector_sums_free(SectorSums *self)
 static bool make_combinations(SectorSums *self, Error *error)
 {
     const ZeemanBlocks *blocks = self->blocks;
-    const SpectrumKey *key = &self->job->spectrum->key;
+    const SpectrumKey *key = &self->spectrum->key;
     const size_t first = zeeman_first_moment(blocks), couplings = first - 2, each = blocks->component_count,
                  moments = blocks->magnet.active - first;
     double *weights = ALLOC(&self->pool, double, first + 2 * moments + each);
@@ -51,7 +52,7 @@ static bool make_combinations(SectorSums *self, Error *error)
     vector_add(weights + first, -key->field, of_moment, moments);
     self->hamiltonian = (LinearCombination){1, blocks->magnet.active - 1, weights + 1};
     self->moment = (LinearCombination){first, moments, of_moment};
-    if (!self->job->spectrum->has_jacobian)
+    if (!self->spectrum->has_jacobian)
         return true;
     for (size_t j = 0; j < couplings; j++)
         self->parameters[self->parameter_count++] = (FreeParameter){{2 + j, 1, &ONE}, 1, false};
@@ -68,7 +69,7 @@ static bool take_arrays(SectorSums *self, Error *error)
     self->observable = ALLOC(&self->pool, double, order);
     self->weights = ALLOC(&self->pool, double, order);
     self->weighted = ALLOC(&self->pool, double, order);
-    self->sums = ALLOC(&self->pool, double, (self->job->spectrum->count + 1) * SUMS_A_READING * self->width);
+    self->sums = ALLOC(&self->pool, double, (self->spectrum->count + 1) * SUMS_A_READING * self->width);
     TRY(pool_check(&self->pool, error));
     for (size_t j = 0; j < self->parameter_count; j++)
         levels_diagonal(&self->levels, self->parameters[j].combination,
@@ -133,7 +134,7 @@ static void sum_levels(const SectorSums *self, const Reading *reading, double *s
 {
     const size_t order = self->levels.order, width = self->width;
     const double beta = reading->beta;
-    const bool commutes = !reading_needs_response(reading, self->job->spectrum);
+    const bool commutes = !reading_needs_response(reading, self->spectrum);
     for (size_t a = 0; a < order; a++)
         self->weighted[a] = self->weights[a] =
             boltzmann_factor(beta * (self->levels.eigen.levels[a] - self->levels.lowest));
@@ -170,7 +171,7 @@ static bool sum_observable(SectorSums *self, size_t first, size_t end, Error *er
             vector_copy(self->sums + i * size, self->sums + (i - 1) * size, size);
         else
             sum_levels(self, &readings[i], self->sums + i * size);
-    return !reading_needs_response(&readings[first], self->job->spectrum) ||
+    return !reading_needs_response(&readings[first], self->spectrum) ||
            transitions_add(&self->transitions, observable, readings + first, end - first,
                            self->sums + first * size, error);
 }
@@ -184,7 +185,7 @@ static double apply_zeeman_shift(const SectorSums *self, const Reading *reading,
     const double g = site->factor < 0 ? site->g : self->job->parameters[place], moment = -g * sz,
                  rate = reading->beta * reading->field * sz;
     double *first = sums + width, *second = first + width;
-    const bool has_free_g = site->factor >= 0 && self->job->spectrum->has_jacobian,
+    const bool has_free_g = site->factor >= 0 && self->spectrum->has_jacobian,
                is_thermal = reading->observable < OBSERVE_VALUE;
     if (reading->observable > OBSERVE_VALUE) {
         vector_add(first, moment, sums, width);
@@ -205,7 +206,7 @@ static double apply_zeeman_shift(const SectorSums *self, const Reading *reading,
 static void add_to_totals(const SectorSums *self, size_t index)
 {
     const BlockSymmetry *symmetry = &self->blocks->magnet.symmetry;
-    const SectorLabel *sector = &self->blocks->magnet.sectors[self->job->sector];
+    const SectorLabel *sector = &self->blocks->magnet.sectors[self->job->item.sector];
     const Reading *reading = &self->readings[index];
     const size_t size = SUMS_A_READING * self->width;
     const bool is_shifted =
@@ -214,29 +215,29 @@ static void add_to_totals(const SectorSums *self, size_t index)
     for (int involution = INVOLUTION_FLIPS; is_shifted && involution < INVOLUTIONS; involution += 2)
         signs = symmetry->has_involution[involution] ? 2 : signs;
     BoltzmannSums *totals = self->job->totals;
-    double *copy = self->sums + self->job->spectrum->count * size;
+    const size_t first = self->job->item.set * totals->list->reading_count + self->spectrum->first;
+    double *copy = self->sums + self->spectrum->count * size;
     for (int sign = 0; sign < signs; sign++) {
         const double sz = (sign ? -1 : 1) * (symmetry->top_charge / 2.0 - sector->charge);
         vector_copy(copy, self->sums + index * size, size);
         vector_scale(copy, (double)sector->multiplicity / signs, size);
         const double lowest =
             self->levels.lowest + (is_shifted ? apply_zeeman_shift(self, reading, sz, copy) : 0);
-        boltzmann_sums_add(totals,
-                           self->job->set * totals->list->reading_count + self->job->spectrum->first + index,
-                           lowest, copy);
+        boltzmann_sums_add(totals, first + index, lowest, copy);
     }
 }
 
 bool sector_sums_add(const SectorJob *job, const Assignment *assignment, Error *error)
 {
-    const FieldSpectrum *spectrum = job->spectrum;
+    const FieldSpectrum *spectrum = job->item.spectrum;
     const Reading *readings = job->totals->list->readings + spectrum->first;
     AT_SCOPE_END(sector_sums_free)
     SectorSums self = {.job = job,
+                       .spectrum = spectrum,
                        .blocks = spectrum->blocks,
                        .readings = readings,
-                       .levels = {.system = spectrum->blocks,
-                                  .number = job->sector,
+                       .levels = {.blocks = spectrum->blocks,
+                                  .number = job->item.sector,
                                   .loops = job->loops,
                                   .needs_diagonals = spectrum->needs_diagonals},
                        .width = job->totals->width};

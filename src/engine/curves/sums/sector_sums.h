@@ -5,10 +5,10 @@
 
 #include "engine/curves/sums/boltzmann_sums.h"
 #include "engine/curves/sums/levels.h"
+#include "engine/curves/work_items.h"
 
 typedef struct {
-    const FieldSpectrum *spectrum;
-    size_t sector, set;       /* the numbers of the sector, and of the set of parameters */
+    CurveWorkItem item;
     const double *parameters; /* the free couplings, and then the free g factors */
     const SparseLoops *loops;
     BoltzmannSums *totals;

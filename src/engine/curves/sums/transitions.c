@@ -76,54 +76,51 @@ static void sum_over_pairs(const TransitionSum *self, const Matrix *matrices, si
     }
 }
 
-/* product = O F', where O is the measured operator. With `takes_near`, F' has only the elements of F
- * between near levels. Otherwise it has only the others, each divided by its gap. */
-static void multiply_near_or_far(Transitions *self, const Matrix *parameter_operator, double near_gap,
-                                 bool takes_near, Matrix *product)
+/* product = O F', where O is the measured operator and F is `change`. With `takes_near`, F' has only the
+ * elements of F between near levels. Otherwise it has only the others, each divided by its gap. */
+static void multiply_near_or_far(Transitions *self, const Matrix *change, double near_gap, bool takes_near,
+                                 Matrix *product)
 {
     const double *energies = self->levels->eigen.levels;
-    for (size_t column = 0; column < parameter_operator->columns; column++)
-        for (size_t row = 0; row < parameter_operator->rows; row++) {
-            const double gap = energies[matrix_column(parameter_operator, column)] -
-                               energies[matrix_row(parameter_operator, row)],
+    for (size_t column = 0; column < change->columns; column++)
+        for (size_t row = 0; row < change->rows; row++) {
+            const double gap = energies[matrix_column(change, column)] - energies[matrix_row(change, row)],
                          factor = fabs(gap) < near_gap ? takes_near
                                   : takes_near         ? 0
                                                        : 1 / gap;
-            for (size_t part = 0; part < parameter_operator->parts; part++)
-                matrix_at(&self->spare, row, column)[part] =
-                    factor * matrix_at(parameter_operator, row, column)[part];
+            for (size_t part = 0; part < change->parts; part++)
+                matrix_at(&self->spare, row, column)[part] = factor * matrix_at(change, row, column)[part];
         }
     matrix_multiply(product, &self->observable, AS_IS, &self->spare, AS_IS);
 }
 
-static void add_kubo(Transitions *self, const TransitionSum *transition_sum, Matrix *parts, double *sums)
+static void add_kubo(Transitions *self, const TransitionSum *sum, Matrix *parts, double *sums)
 {
     const size_t width = self->width, count = self->parameter_count;
     double *kubo = sums + 2 * width;
-    sum_over_pairs(transition_sum, &self->observable, 1, false);
-    for (size_t t = 0; t < transition_sum->count; t++)
-        kubo[t * SUMS_A_READING * width] -= transition_sum->table[t];
+    sum_over_pairs(sum, &self->observable, 1, false);
+    for (size_t t = 0; t < sum->count; t++)
+        kubo[t * SUMS_A_READING * width] -= sum->table[t];
     for (int takes_near = 0; count && takes_near < 2; takes_near++) {
         for (size_t j = 0; j < count; j++)
             if (parts[j].data)
                 multiply_near_or_far(self, &self->parameter_matrices[j],
-                                     NEAR_GAP / transition_sum->readings[transition_sum->count - 1].beta,
-                                     takes_near, &parts[j]);
-        sum_over_pairs(transition_sum, parts, count, takes_near);
-        for (size_t t = 0; t < transition_sum->count; t++)
-            vector_add(kubo + t * SUMS_A_READING * width + 1, takes_near ? -2 : -4,
-                       transition_sum->table + t * count, count);
+                                     NEAR_GAP / sum->readings[sum->count - 1].beta, takes_near, &parts[j]);
+        sum_over_pairs(sum, parts, count, takes_near);
+        for (size_t t = 0; t < sum->count; t++)
+            vector_add(kubo + t * SUMS_A_READING * width + 1, takes_near ? -2 : -4, sum->table + t * count,
+                       count);
     }
 }
 
-static void add_derivatives(const Transitions *self, const TransitionSum *transition_sum, double *sums)
+static void add_derivatives(const Transitions *self, const TransitionSum *sum, double *sums)
 {
-    sum_over_pairs(transition_sum, self->parameter_matrices, self->parameter_count, false);
-    const double *table = transition_sum->table;
-    for (size_t t = 0; t < transition_sum->count; t++, sums += SUMS_A_READING * self->width)
+    sum_over_pairs(sum, self->parameter_matrices, self->parameter_count, false);
+    const double *table = sum->table;
+    for (size_t t = 0; t < sum->count; t++, sums += SUMS_A_READING * self->width)
         for (size_t j = 0; j < self->parameter_count; j++, table++) {
             sums[self->width + 1 + j] += self->parameters[j].gain * *table;
-            if (self->parameters[j].is_g_factor && transition_sum->readings->observable == OBSERVE_RESPONSE)
+            if (self->parameters[j].is_g_factor && sum->readings->observable == OBSERVE_RESPONSE)
                 sums[2 * self->width + 1 + j] += 2 * *table;
         }
 }
@@ -152,30 +149,30 @@ bool transitions_add(Transitions *self, LinearCombination observable, const Read
     const EnergyLevels *levels = self->levels;
     const size_t rows = self->observable.rows, matrices = size_max(self->parameter_count, 1);
     const bool is_kubo = readings->observable == OBSERVE_RESPONSE;
-    const TransitionSum transition_sum = {self,
-                                          readings,
-                                          count,
-                                          ALLOC(&scratch, double, rows),
-                                          ALLOC(&scratch, double, rows *count),
-                                          ALLOC(&scratch, double, rows),
-                                          ALLOC(&scratch, double, rows *count),
-                                          ALLOC(&scratch, double, rows *matrices),
-                                          ALLOC(&scratch, double, count *matrices)};
+    const TransitionSum sum = {self,
+                               readings,
+                               count,
+                               ALLOC(&scratch, double, rows),
+                               ALLOC(&scratch, double, rows *count),
+                               ALLOC(&scratch, double, rows),
+                               ALLOC(&scratch, double, rows *count),
+                               ALLOC(&scratch, double, rows *matrices),
+                               ALLOC(&scratch, double, count *matrices)};
     Matrix *parts = ALLOC(&scratch, Matrix, self->parameter_count);
     for (size_t j = 0; parts && is_kubo && j < self->parameter_count; j++)
         if (self->parameter_matrices[j].data && !self->parameters[j].is_g_factor)
             parts[j] = matrix_like(&self->observable, &scratch);
     TRY(comm_agree(&levels->eigen.grid.comm, pool_check(&scratch, error), error));
     for (size_t r = 0; r < rows; r++) {
-        transition_sum.energies[r] = levels->eigen.levels[matrix_row(&self->observable, r)];
+        sum.energies[r] = levels->eigen.levels[matrix_row(&self->observable, r)];
         for (size_t t = 0; t < count; t++)
-            transition_sum.weights[t * rows + r] =
-                boltzmann_factor(readings[t].beta * (transition_sum.energies[r] - levels->lowest));
+            sum.weights[t * rows + r] =
+                boltzmann_factor(readings[t].beta * (sum.energies[r] - levels->lowest));
     }
     eigensystem_transform(&levels->eigen, observable, &self->observable, &self->spare);
     if (self->parameter_count)
-        add_derivatives(self, &transition_sum, sums);
+        add_derivatives(self, &sum, sums);
     if (is_kubo)
-        add_kubo(self, &transition_sum, parts, sums);
+        add_kubo(self, &sum, parts, sums);
     return true;
 }

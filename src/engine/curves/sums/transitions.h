@@ -28,7 +28,7 @@ typedef struct {
  * the eigenbasis. */
 bool transitions_open(Transitions *self, Error *error);
 
-/* Adds this rank's part to the sums of some readings that all measure the operator `probe`. They must be
+/* Adds this rank's part to the sums of some readings that all measure the operator `observable`. They must be
  * sorted by ascending beta. */
 bool transitions_add(Transitions *self, LinearCombination observable, const Reading *readings, size_t count,
                      double *sums, Error *error);

@@ -52,7 +52,7 @@ static bool hash_links(LatticeConstants *self, Error *error)
     for (size_t link = 0; link < operators->graph.link_count; link++)
         self->link_hashes[link] = scramble(graph_hash_of_link(operators, link));
     for (int site = 0; site < problem->sites; site++) {
-        uint64_t *hash = &self->link_hashes[operators->graph.own[site]];
+        uint64_t *hash = &self->link_hashes[operators->graph.site_link[site]];
         *hash = hash_mix_double(hash_mix_double(*hash, self->whole->moments[site].factor),
                                 self->whole->moments[site].g);
     }
@@ -114,7 +114,7 @@ static bool list_link_clusters(LatticeConstants *self, Error *error)
 
 bool lattice_constants_open(LatticeConstants *self, const SpinSystem *whole, int order, Error *error)
 {
-    *self = (LatticeConstants){.whole = whole, .limit = MOST_SET_SITES + 1};
+    *self = (LatticeConstants){.whole = whole};
     return link_operators_open(&self->operators, &whole->problem, false, order, error) &&
            hash_links(self, error) && find_anchors(self, error) && list_link_clusters(self, error);
 }
@@ -132,20 +132,17 @@ void lattice_constants_free(LatticeConstants *self)
 static bool restrict_term(const LatticeConstants *self, const Subgraph *subgraph, size_t term,
                           SpinSystem *cluster, Error *error)
 {
-    TermList *list =
-        term < self->whole->problem.terms.count ? &cluster->problem.terms : &cluster->problem.observed;
-    const double shares =
-        list == &cluster->problem.terms ? problem_extensive_divisor(&self->whole->problem) : 1;
+    const bool is_observed = term >= self->whole->problem.terms.count;
+    TermList *list = is_observed ? &cluster->problem.observed : &cluster->problem.terms;
+    const double shares = is_observed ? 1 : problem_extensive_divisor(&self->whole->problem);
     TRY(terms_begin(list, &cluster->pool, error));
     for (size_t i = 0; i < subgraph->link_count; i++)
         FOR_OPERATORS (p, &self->operators, subgraph->links[i].link)
-            for (const struct OperatorUse *use = self->uses + self->first_use[p];
-                 use < self->uses + self->first_use[p + 1]; use++) {
-                if (use->term != term)
+            for (size_t u = self->first_use[p]; u < self->first_use[p + 1]; u++) {
+                if (self->uses[u].term != term)
                     continue;
-                const Pauli moved =
-                    product_within_cluster(self->operators.operators[p].pauli, &subgraph->sites);
-                TRY(terms_extend(list, &cluster->pool, shares * use->weight, &moved, error));
+                const Pauli moved = product_within_cluster(self->operators.items[p].pauli, &subgraph->sites);
+                TRY(terms_extend(list, &cluster->pool, shares * self->uses[u].weight, &moved, error));
             }
     return true;
 }
@@ -242,12 +239,9 @@ static bool count_and_grow_cluster(LatticeConstants *self, const SiteSet *sites,
 
 bool lattice_constants_grow(LatticeConstants *self, int order, Error *error)
 {
-    while (self->order < order && self->order + 1 < self->limit) {
+    const size_t most_sets = MOST_SETS + MOST_SETS_PER_SITE * (size_t)self->operators.graph.sites;
+    while (self->order < order && self->order < MOST_SET_SITES && self->sets.count <= most_sets) {
         const int size = self->order + 1;
-        if (self->sets.count > MOST_SETS + MOST_SETS_PER_SITE * (size_t)self->whole->problem.sites) {
-            self->limit = size;
-            break;
-        }
         for (uint32_t number = 0, cluster_class; number < self->sets.count; number++) {
             if (set_table_size(&self->sets, number) != size)
                 continue;
@@ -287,9 +281,9 @@ double lattice_constants_coefficient(const LatticeConstants *self, const double 
 {
     const Problem *problem = &self->whole->problem;
     double weight = 0;
-    for (const struct OperatorUse *use = self->uses + self->first_use[p];
-         use < self->uses + self->first_use[p + 1]; use++)
-        weight += use->term < problem->count ? coefficients[use->term] * use->weight : 0;
+    for (size_t u = self->first_use[p]; u < self->first_use[p + 1]; u++)
+        if (self->uses[u].term < problem->count)
+            weight += coefficients[self->uses[u].term] * self->uses[u].weight;
     return weight * problem_extensive_divisor(problem);
 }
 
@@ -303,8 +297,8 @@ void lattice_constants_multipliers(const LatticeConstants *self, int order, doub
     for (size_t i = count; i-- > 0;) {
         /* The graph hash may put translated copies of a cluster in different classes, so a count need not
          * be an integer. Only one that is close to an integer is rounded. */
-        multipliers[i] =
-            fabs(multipliers[i] - round(multipliers[i])) < 1e-6 ? round(multipliers[i]) : multipliers[i];
+        if (fabs(multipliers[i] - round(multipliers[i])) < 1e-6)
+            multipliers[i] = round(multipliers[i]);
         for (size_t s = 0; s < self->classes[i]->subcluster_count; s++)
             multipliers[self->classes[i]->subclusters[s]] -= multipliers[i];
     }

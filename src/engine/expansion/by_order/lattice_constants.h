@@ -53,7 +53,6 @@ typedef struct {
 
     int least_order; /* the lowest order at which every link lies within a cluster */
     int order;       /* all clusters of up to this many sites have been counted */
-    int limit;       /* the lowest order that cannot be counted */
     WordSet graph_hashes;
     uint32_t *class_of_hash; /* the class for each of the graph hashes */
     size_t class_count;

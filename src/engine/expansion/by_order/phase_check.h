@@ -7,18 +7,15 @@
 #include "engine/expansion/by_order/truncation_error.h"
 
 typedef struct {
-    const LatticeConstants *constants;
-    const LoopClasses *loops;
+    TruncatedExpansion expansion;
     const Curves *curves;
-    int order;
     bool is_isotropic;
     const double *coefficients; /* of the terms of the spin system */
     const double *g_factors;    /* the g factors that are parameters */
-    const double *couplings;    /* for each link, from truncation_find_couplings */
     const double *log_z;        /* for each class of clusters, ln Z at every point */
 } PhaseCheck;
 
 /* Sets the truncation error of each such point to infinity. */
-bool phase_check_run(const PhaseCheck *check, double *truncations, Error *error);
+bool phase_check_run(PhaseCheck *check, double *truncations, Error *error);
 
 #endif

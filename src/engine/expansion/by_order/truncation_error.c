@@ -94,9 +94,9 @@ void truncation_find_couplings(const LatticeConstants *constants, const double *
 {
     const LinkOperators *operators = &constants->operators;
     for (size_t p = 0; p < operators->count; p++) {
-        double *strength = &couplings[operators->operators[p].link];
+        double *strength = &couplings[operators->items[p].link];
         *strength = fmax(*strength, fabs(lattice_constants_coefficient(constants, coefficients, p)) *
-                                        sqrt(pauli_mean_square(operators->operators[p].pauli)));
+                                        sqrt(pauli_mean_square(operators->items[p].pauli)));
     }
 }
 
@@ -104,7 +104,7 @@ void truncation_find_couplings(const LatticeConstants *constants, const double *
  * tanh(K) exp(2 K'), where K is beta times a site's strongest coupling, and K' is beta times the sum of
  * its other couplings on one side. That is exact for Ising spins on a chain, and along the axes of the
  * square lattice. */
-static double decay_along_loops(const LatticeConstants *constants, const TruncationPoint *point)
+static double decay_along_loops(const LatticeConstants *constants, const double *couplings, double beta)
 {
     const Graph *graph = &constants->operators.graph;
     double sum = 0, sites = 0;
@@ -113,8 +113,8 @@ static double decay_along_loops(const LatticeConstants *constants, const Truncat
         if (!constants->is_anchor[site] || !list_length(graph->touching, (size_t)site))
             continue;
         FOR_LISTED (link, graph->touching, site) {
-            strongest = fmax(strongest, point->beta * point->couplings[*link]);
-            all += point->beta * point->couplings[*link];
+            strongest = fmax(strongest, beta * couplings[*link]);
+            all += beta * couplings[*link];
         }
         sum += log(
             fmax(fmin(tanh(strongest) * exp(fmin(all - 2 * strongest, 100)), tanh(all / 2)), LEAST_DECAY));
@@ -124,43 +124,41 @@ static double decay_along_loops(const LatticeConstants *constants, const Truncat
 }
 
 /* The correlation across the strongest further-neighbour bond, divided by that across the strongest link. */
-static double further_bond_ratio(const LatticeConstants *constants, const TruncationPoint *point)
+static double further_bond_ratio(const LatticeConstants *constants, const double *couplings, double beta)
 {
     const Graph *graph = &constants->operators.graph;
     double further = 0, any = 0;
     for (int32_t site = 0; site < graph->sites; site++)
         if (constants->is_anchor[site])
             FOR_LISTED (link, graph->touching, site) {
-                any = fmax(any, point->couplings[*link]);
-                further =
-                    fmax(further, graph_is_further_bond(graph, (size_t)*link) ? point->couplings[*link] : 0);
+                any = fmax(any, couplings[*link]);
+                further = fmax(further, graph_is_further_bond(graph, (size_t)*link) ? couplings[*link] : 0);
             }
-    return point->beta * any > 0 ? tanh(point->beta * further) / tanh(point->beta * any) : 0;
+    return beta * any > 0 ? tanh(beta * further) / tanh(beta * any) : 0;
 }
 
 /* The truncation error from the loops that no cluster up to this order contains, and of which smaller
  * clusters show no sign. A loop adds the product of the correlations round it to ln Z, for each of the
  * three spin components, and that times the square of its length to a second derivative. A field at the
  * two ends of a bond can replace one of the correlations, so one factor is left out. */
-static double weight_of_unclosed_loops(const LatticeConstants *constants, const LoopClasses *loops,
-                                       const TruncationPoint *point, int order)
+static double weight_of_unclosed_loops(const TruncatedExpansion *expansion, double beta)
 {
+    const LoopClasses *loops = expansion->loops;
     double sum = 0, decay = NAN, share = NAN;
     for (const struct LoopClass *loop = loops->classes; loop < loops->classes + loops->count; loop++)
-        if (loop->sites > order) {
-            decay = isnan(decay) ? decay_along_loops(constants, point) : decay;
-            share = isnan(share) ? further_bond_ratio(constants, point) : share;
+        if (loop->sites > expansion->order) {
+            decay =
+                isnan(decay) ? decay_along_loops(expansion->constants, expansion->couplings, beta) : decay;
+            share =
+                isnan(share) ? further_bond_ratio(expansion->constants, expansion->couplings, beta) : share;
             sum += AXES * loop->number * loop->length * loop->length * pow(decay, loop->length - 1) *
                    pow(share, loop->further_bonds);
         }
-    return point->unit * sum;
+    return sum;
 }
 
 /* The sums over the clusters, for one quantity up to one order. */
 typedef struct {
-    const LatticeConstants *constants;
-    const TruncationPoint *point;
-    int order;
     double sum;                       /* the partial sum */
     double added[MOST_SET_SITES + 1]; /* the sum of |W| over the clusters of that size */
     /* The boundary sum F: |W| times the correlation, over the links that lead beyond that order. */
@@ -170,20 +168,20 @@ typedef struct {
 /* Adds one class of clusters to the sums. For classical spins only clusters with loops have a weight. So a
  * cluster whose weight vanishes counts with the weight of a loop that runs out along its newest link and
  * back, which `hidden` holds for each class. */
-static void add_class_weights(OrderSums *orders, size_t number, double weight, double *hidden)
+static void add_class_weights(OrderSums *orders, const TruncatedExpansion *expansion, double beta,
+                              size_t number, double weight, double *hidden)
 {
-    const LatticeConstants *constants = orders->constants;
-    const TruncationPoint *point = orders->point;
-    const int order = orders->order;
+    const LatticeConstants *constants = expansion->constants;
+    const int order = expansion->order;
     const ClusterClass *cluster_class = constants->classes[number];
     const int size = cluster_class->system.problem.sites;
     const double counted =
         hidden && fabs(weight) < VANISHING_SHARE * hidden[number] ? hidden[number] : fabs(weight);
     orders->sum += cluster_class->count * weight;
     orders->added[size] += cluster_class->count * counted;
-    for (const OutgoingLinks *outgoing = cluster_class->outgoing_links;
-         outgoing < cluster_class->outgoing_links + cluster_class->outgoing_count; outgoing++) {
-        const double correlation = tanh(point->beta * point->couplings[outgoing->link]);
+    for (size_t i = 0; i < cluster_class->outgoing_count; i++) {
+        const OutgoingLinks *outgoing = &cluster_class->outgoing_links[i];
+        const double correlation = tanh(beta * expansion->couplings[outgoing->link]);
         for (int n = size; n < outgoing->size && n <= order; n++)
             orders->boundary_sum[n] += outgoing->count * counted * correlation;
         if (hidden && outgoing->size <= order) {
@@ -193,19 +191,20 @@ static void add_class_weights(OrderSums *orders, size_t number, double weight, d
     }
 }
 
-static bool sum_orders(OrderSums *orders, bool has_loops, Error *error)
+static bool sum_orders(OrderSums *orders, const TruncatedExpansion *expansion, const TruncationPoint *point,
+                       Error *error)
 {
     SCOPED_POOL(scratch);
-    const size_t count = orders->constants->classes_up_to[orders->order];
+    const size_t count = expansion->constants->classes_up_to[expansion->order];
     double *weights = ALLOC(&scratch, double, count),
-           *hidden = has_loops ? ALLOC(&scratch, double, count) : NULL;
+           *hidden = expansion->loops->has_loops ? ALLOC(&scratch, double, count) : NULL;
     TRY(pool_check(&scratch, error));
     for (size_t i = 0; i < count; i++) {
-        const ClusterClass *cluster_class = orders->constants->classes[i];
-        weights[i] = orders->point->values[i * orders->point->stride];
+        const ClusterClass *cluster_class = expansion->constants->classes[i];
+        weights[i] = point->values[i * point->stride];
         for (size_t s = 0; s < cluster_class->subcluster_count; s++)
             weights[i] -= weights[cluster_class->subclusters[s]];
-        add_class_weights(orders, i, weights[i], hidden);
+        add_class_weights(orders, expansion, point->beta, i, weights[i], hidden);
     }
     return true;
 }
@@ -248,26 +247,29 @@ static double remainder_ratio(const OrderSums *orders, int order, double boundar
 /* The same ratio, with a safeguard. Weights that approach a change of sign fall ever faster, and then
  * rise. So the ratios at the two previous orders count too, up to a limit, since the series may not have
  * begun to converge there. */
-static double guarded_remainder_ratio(const OrderSums *orders, double boundary_sum)
+static double guarded_remainder_ratio(const LatticeConstants *constants, const OrderSums *orders, int order,
+                                      double boundary_sum)
 {
-    double factor = fmax(remainder_ratio(orders, orders->order, boundary_sum), LEAST_FACTOR);
-    for (int i = 0, n = orders->order; i < 2 && (n = order_before(orders->constants, n)) > 2; i++)
+    double factor = fmax(remainder_ratio(orders, order, boundary_sum), LEAST_FACTOR);
+    for (int i = 0, n = order; i < 2 && (n = order_before(constants, n)) > 2; i++)
         factor = fmax(factor, fmin(remainder_ratio(orders, n, orders->boundary_sum[n]), MOST_EARLIER_FACTOR));
     return factor;
 }
 
-bool truncation_at_order(const LatticeConstants *constants, const LoopClasses *loops,
-                         const TruncationPoint *point, int order, double *truncation, Error *error)
+bool truncation_at_order(const TruncatedExpansion *expansion, const TruncationPoint *point, double *sum,
+                         double *truncation, Error *error)
 {
-    OrderSums orders = {.constants = constants, .point = point, .order = order};
-    TRY(sum_orders(&orders, loops->has_loops, error));
+    const LatticeConstants *constants = expansion->constants;
+    const int order = expansion->order, sites = constants->operators.graph.sites;
+    OrderSums orders = {0};
+    TRY(sum_orders(&orders, expansion, point, error));
     const double boundary_sum = guarded_boundary_sum(constants, &orders, order),
-                 rounding = ROUNDING *
-                            (fabs(orders.sum) + LEAST_SIZE * point->unit * constants->operators.graph.sites);
-    const double ratio =
-        boundary_sum > rounding ? SAFETY_FACTOR * guarded_remainder_ratio(&orders, boundary_sum) : 1;
-    *truncation = boundary_sum * ratio;
-    *truncation += weight_of_unclosed_loops(constants, loops, point, order);
+                 rounding = ROUNDING * (fabs(orders.sum) + LEAST_SIZE * point->unit * sites);
+    *sum = orders.sum;
+    *truncation = boundary_sum;
+    if (boundary_sum > rounding)
+        *truncation *= SAFETY_FACTOR * guarded_remainder_ratio(constants, &orders, order, boundary_sum);
+    *truncation += point->unit * weight_of_unclosed_loops(expansion, point->beta);
     if (point->is_positive && orders.sum < -(*truncation + rounding))
         *truncation = INFINITY;
     return true;

@@ -34,10 +34,16 @@ bool truncation_find_loops(LoopClasses *loops, LatticeConstants *constants, Erro
 void truncation_find_couplings(const LatticeConstants *constants, const double *coefficients,
                                double *couplings);
 
+/* The expansion of one Hamiltonian up to one order. */
+typedef struct {
+    const LatticeConstants *constants;
+    const LoopClasses *loops;
+    int order;
+    const double *couplings; /* for each link, from truncation_find_couplings */
+} TruncatedExpansion;
+
 /* One quantity at one temperature and field, whose truncation error is wanted. */
 typedef struct {
-    /* For each link, from truncation_find_couplings. */
-    const double *couplings;
     double beta;
     const double *values; /* the quantity for each class of clusters, `stride` apart */
     size_t stride;
@@ -45,7 +51,8 @@ typedef struct {
     bool is_positive; /* the quantity cannot be negative in any state, as for a heat capacity */
 } TruncationPoint;
 
-bool truncation_at_order(const LatticeConstants *constants, const LoopClasses *loops,
-                         const TruncationPoint *point, int order, double *truncation, Error *error);
+/* Gives the partial sum of a quantity, and the truncation error of that sum. */
+bool truncation_at_order(const TruncatedExpansion *expansion, const TruncationPoint *point, double *sum,
+                         double *truncation, Error *error);
 
 #endif

@@ -38,9 +38,10 @@ static const double FEWEST_VISITS = 64, MOST_VISITS = 8192, ALL_VISITS = 3e6;
 
 double correlation_goal_at_site(const Series *series, int32_t site)
 {
-    const Graph *graph = series_graph(series);
-    double goal = fmin(fmin(series->goal[graph->own[site]], series->goal[series_entry_of_site(series, site)]),
-                       LARGEST_GOAL);
+    const Graph *graph = series->graph;
+    double goal =
+        fmin(fmin(series->goal[graph->site_link[site]], series->goal[series_entry_of_site(series, site)]),
+             LARGEST_GOAL);
     FOR_LISTED (link, graph->touching, site)
         goal = fmin(goal, series->goal[*link] / series->sensitivity[*link]);
     return goal;
@@ -56,7 +57,7 @@ bool correlation_record_loop(Series *series, const SiteSet *sites, double weight
 {
     SiteSet hull = *sites;
     uint32_t number;
-    if (!convex_hull_complete(&series_operators(series)->hulls, &hull)) {
+    if (!convex_hull_complete(&series->operators->hulls, &hull)) {
         for (int i = 0; i < sites->count; i++)
             record_long_loop(series, sites->site[i], weight);
         return true;
@@ -97,10 +98,9 @@ static float range_of(double sum, double first, double last, double ratio)
  * search stops before the shells meet round the torus. */
 static bool search_shells_of_site(Series *series, ShellSearch *shells, int32_t centre, Error *error)
 {
-    const Torus *torus = &series_problem(series)->torus;
+    const Torus *torus = &series->problem->torus;
     const double least_loop = LOOP_SHARE * correlation_goal_at_site(series, centre),
-                 most_visits =
-                     fmin(fmax(ALL_VISITS / series_graph(series)->sites, FEWEST_VISITS), MOST_VISITS);
+                 most_visits = fmin(fmax(ALL_VISITS / series->graph->sites, FEWEST_VISITS), MOST_VISITS);
     const int64_t most_radius = torus->sites ? (torus_girth(torus) - 1) / 2 : INT64_MAX;
     double sum = 0, first = 0, before[2] = {1, 1}, ratio = 0;
     bool wants_range = series->effects_propagate, wants_loops = series->has_loops;
@@ -120,7 +120,7 @@ static bool search_shells_of_site(Series *series, ShellSearch *shells, int32_t c
         wants_loops &= shells->later_loops_bound > least_loop;
     }
     if (series->effects_propagate) {
-        const double whole = torus->sites ? INFINITY : series_graph(series)->sites / first;
+        const double whole = torus->sites ? INFINITY : series->graph->sites / first;
         series->long_range.range[centre] = fminf(range_of(sum, first, shells->sum, ratio), (float)whole);
     }
     if (series->has_loops && !torus->sites)
@@ -131,7 +131,7 @@ static bool search_shells_of_site(Series *series, ShellSearch *shells, int32_t c
 bool correlation_range_find(Series *series, Error *error)
 {
     SCOPED_POOL(scratch);
-    ShellSearch shells = {.pool = &scratch, .graph = series_graph(series), .decay = series->long_range.decay};
+    ShellSearch shells = {.pool = &scratch, .graph = series->graph, .decay = series->long_range.decay};
     TRY(shells_open(&shells, error));
     for (int32_t site = 0; site < shells.graph->sites; site++)
         TRY(!series_has_long_range(series, site) || search_shells_of_site(series, &shells, site, error));

@@ -29,7 +29,7 @@ static void apply_inverse_covariance(double *vector, SpinMoments spin, size_t ax
 
 /* The canonical correlation of two spins, by the power method. `products` has the means of the products of
  * their components. */
-static double canonical_correlation(const SpinMoments spins[2], const double *products, size_t axes)
+static double canonical_correlation(SpinMoments one, SpinMoments other, const double *products, size_t axes)
 {
     double vector[AXES] = {0.8, 0.5, 0.3}, square = 0;
     for (int round = 0; round < (axes > 1 ? POWER_ROUNDS : 4); round++) {
@@ -38,8 +38,8 @@ static double canonical_correlation(const SpinMoments spins[2], const double *pr
         for (size_t a = 0; a < axes; a++)
             for (size_t b = 0; b < axes; b++)
                 image[from ? a : b] +=
-                    (products[axes * a + b] - spins[0].means[a] * spins[1].means[b]) * vector[from ? b : a];
-        apply_inverse_covariance(image, spins[!from], axes);
+                    (products[axes * a + b] - one.means[a] * other.means[b]) * vector[from ? b : a];
+        apply_inverse_covariance(image, from ? one : other, axes);
         vector_copy(vector, image, axes);
         if (from) {
             square = sqrt(vector_dot(vector, vector, axes));
@@ -54,15 +54,6 @@ static bool is_diagonal(const TermList *terms)
     for (size_t p = 0; p < terms_products(terms); p++)
         TRY(pauli_is_diagonal(&terms->pauli[p]));
     return true;
-}
-
-/* One component of the spin on a site. Classical spins are correlated only along z, and for them `axes` is
- * 1. */
-static Factor spin_factor(const ClusterProblem *local, int site, size_t axis, size_t axes)
-{
-    const Tensor component =
-        spin_component(axes > 1 ? (int)axis : SPIN_COMPONENT_Z, (int)local->levels[site]);
-    return factor_moved(tensor_kind(component), site);
 }
 
 static bool add_product(TermList *observables, Pool *pool, const Factor *factors, int count, Error *error)
@@ -92,57 +83,57 @@ static bool add_square(TermList *observables, Pool *pool, Factor factor, Error *
 
 /* Lists the operators to observe: the components of each spin, then their products for each pair of sites,
  * and then their squares if there are large spins. Each component is scaled to a mean square of 1 at
- * infinite temperature. */
-static bool list_observables(const ClusterProblem *local, size_t axes, Pool *pool, TermList *observables,
+ * infinite temperature. Classical spins are correlated only along z, and for them `axes` is 1. */
+static bool list_observables(const ClusterProblem *cluster, size_t axes, Pool *pool, TermList *observables,
                              Error *error)
 {
-    const int sites = local->problem.sites;
+    const int sites = cluster->problem.sites;
+    Factor spin[MOST_SET_SITES][AXES];
     *observables = (TermList){0};
-    for (size_t i = 0; i < axes * (size_t)sites; i++)
-        TRY(add_product(observables, pool, (Factor[]){spin_factor(local, (int)(i / axes), i % axes, axes)}, 1,
-                        error));
+    for (int site = 0; site < sites; site++)
+        for (size_t a = 0; a < axes; a++) {
+            const Tensor component =
+                spin_component(axes > 1 ? (int)a : SPIN_COMPONENT_Z, (int)cluster->levels[site]);
+            spin[site][a] = factor_moved(tensor_kind(component), site);
+            TRY(add_product(observables, pool, &spin[site][a], 1, error));
+        }
     for (int one = 0; one < sites; one++)
         for (int other = one + 1; other < sites; other++)
-            for (size_t i = 0; i < axes * axes; i++)
-                TRY(add_product(observables, pool,
-                                (Factor[]){spin_factor(local, one, i / axes, axes),
-                                           spin_factor(local, other, i % axes, axes)},
-                                2, error));
-    for (size_t i = 0; local->problem.spins.count && i < axes * (size_t)sites; i++)
-        TRY(add_square(observables, pool, spin_factor(local, (int)(i / axes), i % axes, axes), error));
+            for (size_t i = 0; i < axes * axes; i++) {
+                const Factor pair[] = {spin[one][i / axes], spin[other][i % axes]};
+                TRY(add_product(observables, pool, pair, 2, error));
+            }
+    for (size_t i = 0; cluster->problem.spins.count && i < axes * (size_t)sites; i++)
+        TRY(add_square(observables, pool, spin[i / axes][i % axes], error));
     return true;
 }
 
-static SpinMoments moments_of(const ClusterProblem *probed, const ClusterProblem *local,
-                              const double *observed, size_t site, size_t axes)
-{
-    const double *squares = observed + probed->problem.observed.count - axes * (size_t)local->problem.sites;
-    return (SpinMoments){observed + axes * site, local->levels[site] > 2 ? squares + axes * site : NULL};
-}
-
-bool correlations_measure(const ClusterProblem *local, const double *lambda, SitePairTable correlations,
+bool correlations_measure(const ClusterProblem *cluster, const double *lambda, SitePairTable correlations,
                           Error *error)
 {
     SCOPED_CLUSTER_PROBLEM(probed);
     Averages averages;
-    const size_t sites = (size_t)local->problem.sites,
-                 axes = is_diagonal(&local->problem.terms) && is_diagonal(&local->problem.prior) ? 1 : AXES;
-    probed = (ClusterProblem){.outer = local->outer, .problem = local->problem, .alone = COMM_ALONE};
+    const size_t sites = (size_t)cluster->problem.sites,
+                 axes =
+                     is_diagonal(&cluster->problem.terms) && is_diagonal(&cluster->problem.prior) ? 1 : AXES;
+    probed = (ClusterProblem){.outer = cluster->outer, .problem = cluster->problem, .alone = COMM_ALONE};
     probed.problem.direction = DIRECTION_FORWARD;
     probed.problem.targets = lambda;
-    TRY(list_observables(local, axes, &probed.pool, &probed.problem.observed, error) &&
+    TRY(list_observables(cluster, axes, &probed.pool, &probed.problem.observed, error) &&
         cluster_problem_open_engine(&probed, error) &&
         cluster_problem_evaluate(&probed, lambda, (AveragesRequest){.wants = WANT_OBSERVED}, &averages,
                                  error));
-    const double *products = averages.observed + axes * sites;
+    const double *means = averages.observed, *products = means + axes * sites,
+                 *squares = means + probed.problem.observed.count - axes * sites;
+    SpinMoments spins[MOST_SET_SITES];
+    for (size_t site = 0; site < sites; site++)
+        spins[site] =
+            (SpinMoments){means + axes * site, cluster->levels[site] > 2 ? squares + axes * site : NULL};
     for (size_t one = 0; one < sites; one++) {
         correlations[one][one] = 1;
-        for (size_t other = one + 1; other < sites; other++, products += axes * axes) {
-            const SpinMoments spins[] = {moments_of(&probed, local, averages.observed, one, axes),
-                                         moments_of(&probed, local, averages.observed, other, axes)};
+        for (size_t other = one + 1; other < sites; other++, products += axes * axes)
             correlations[one][other] = correlations[other][one] =
-                canonical_correlation(spins, products, axes);
-        }
+                canonical_correlation(spins[one], spins[other], products, axes);
     }
     return true;
 }
@@ -164,14 +155,14 @@ static double strongest_hidden_coupling(const TermList *terms, const double *lam
     return strongest;
 }
 
-bool correlations_of_link(const ClusterProblem *local, const double *lambda, double *correlation,
+bool correlations_of_link(const ClusterProblem *cluster, const double *lambda, double *correlation,
                           Error *error)
 {
     SitePairTable correlations;
     correlations[0][1] = 0;
-    TRY(local->problem.sites != 2 || correlations_measure(local, lambda, correlations, error));
+    TRY(cluster->problem.sites != 2 || correlations_measure(cluster, lambda, correlations, error));
     *correlation =
-        fmax(correlations[0][1], tanh(fmax(strongest_hidden_coupling(&local->problem.terms, lambda),
-                                           strongest_hidden_coupling(&local->problem.prior, NULL))));
+        fmax(correlations[0][1], tanh(fmax(strongest_hidden_coupling(&cluster->problem.terms, lambda),
+                                           strongest_hidden_coupling(&cluster->problem.prior, NULL))));
     return true;
 }

@@ -10,13 +10,13 @@ typedef double SitePairTable[MOST_SET_SITES][MOST_SET_SITES];
 /* For each pair of sites, finds the canonical correlation of the two spins: the largest correlation
  * coefficient between a component of one and a component of the other, over all directions. Those
  * components need not occur in the terms. */
-bool correlations_measure(const ClusterProblem *local, const double *lambda, SitePairTable correlations,
+bool correlations_measure(const ClusterProblem *cluster, const double *lambda, SitePairTable correlations,
                           Error *error);
 
 /* The correlation across a link, from the smallest cluster that contains the link. For two sites it is
  * their canonical correlation. It is at least tanh of the strongest coupling that such a correlation would
  * miss: a product of three or more factors, or of two with a higher power of a spin. */
-bool correlations_of_link(const ClusterProblem *local, const double *lambda, double *correlation,
+bool correlations_of_link(const ClusterProblem *cluster, const double *lambda, double *correlation,
                           Error *error);
 
 #endif

@@ -48,7 +48,7 @@ typedef struct {
  * the site that joined the patch first. */
 static int32_t strongest_neighbour(const PatchCover *cover, const SiteSet *members, const int32_t *order)
 {
-    const Graph *graph = series_graph(cover->series);
+    const Graph *graph = cover->series->graph;
     int32_t best = -1;
     double most = 0;
     for (int pass = 0; pass < 2; pass++)
@@ -67,15 +67,14 @@ static int32_t strongest_neighbour(const PatchCover *cover, const SiteSet *membe
 
 static bool patch_is_affordable(const PatchCover *cover, const Subgraph *patch)
 {
-    const LinkOperators *operators = series_operators(cover->series);
-    const double patches = 2.0 * operators->graph.sites / patch->sites.count;
+    const Series *series = cover->series;
+    const double patches = 2.0 * series->graph->sites / patch->sites.count,
+                 state_work = series->problem->spins.count ? LARGE_SPIN_STATE_WORK : CLASSICAL_STATE_WORK;
     double states = 1;
     for (int i = 0; i < patch->sites.count; i++)
-        states *= problem_levels(operators->problem, patch->sites.site[i]);
-    const double work =
-        link_operators_are_diagonal(operators, patch)
-            ? (operators->problem->spins.count ? LARGE_SPIN_STATE_WORK : CLASSICAL_STATE_WORK) * states
-            : dense_work(states, true);
+        states *= problem_levels(series->problem, patch->sites.site[i]);
+    const double work = link_operators_are_diagonal(series->operators, patch) ? state_work * states
+                                                                              : dense_work(states, true);
     return work <= fmax(cover->allowance / patches, LEAST_PATCH_WORK);
 }
 
@@ -83,7 +82,7 @@ static bool patch_is_affordable(const PatchCover *cover, const Subgraph *patch)
  * that neighbouring patches overlap. */
 static bool grow_patch(const PatchCover *cover, int32_t seed, Subgraph *patch, Error *error)
 {
-    const Graph *graph = series_graph(cover->series);
+    const Graph *graph = cover->series->graph;
     SiteSet sites = {1, {seed}};
     int32_t order[MOST_PATCH_SITES] = {seed};
     for (int32_t next;
@@ -113,7 +112,7 @@ static void find_strongest_paths(const Series *series, const Subgraph *patch, St
         for (int other = 0; other < count; other++)
             paths->links[one][other] = !(paths->product[one][other] = one == other);
     for (const SubgraphLink *link = patch->links; link < patch->links_end; link++)
-        FOR_MEMBERS (one, series_graph(series)->in_hamiltonian[link->link] ? link->members : 0)
+        FOR_MEMBERS (one, series->graph->in_hamiltonian[link->link] ? link->members : 0)
             FOR_MEMBERS (other, link->members)
                 paths->product[one][other] =
                     fmax(paths->product[one][other], series->correlation[link->link]);
@@ -188,32 +187,30 @@ static double fitted_coupling(const Series *series, size_t op)
 
 static Word hash_problem(const Series *series, const Subgraph *patch)
 {
-    const LinkOperators *operators = series_operators(series);
-    uint64_t hash = graph_hash_in_site_order(operators, patch), of_fit = 0;
+    uint64_t of_fit = 0;
     for (size_t i = 0; i < patch->link_count; i++) {
         of_fit = hash_mix_double(of_fit, series->correlation[patch->links[i].link]);
-        FOR_OPERATORS (p, operators, patch->links[i].link)
-            of_fit = series->job.direction == DIRECTION_INVERSE
-                         ? hash_mix_double(of_fit, fitted_coupling(series, p))
-                         : of_fit;
+        if (series->job.direction == DIRECTION_INVERSE)
+            FOR_OPERATORS (p, series->operators, patch->links[i].link)
+                of_fit = hash_mix_double(of_fit, fitted_coupling(series, p));
     }
-    return (Word){hash, of_fit};
+    return (Word){graph_hash_in_site_order(series->operators, patch), of_fit};
 }
 
 static bool solve_patch(const Series *series, const Subgraph *patch, double *factors, Error *error)
 {
-    SCOPED_CLUSTER_PROBLEM(local);
+    SCOPED_CLUSTER_PROBLEM(cluster);
     SitePairTable correlations;
-    TRY(series_build_problem(series, patch, &local, error));
-    double *lambda = pool_copy(&local.pool, local.problem.targets, local.problem.count, sizeof(double));
-    TRY(pool_check(&local.pool, error));
+    TRY(series_build_problem(series, patch, &cluster, error));
+    double *lambda = pool_copy(&cluster.pool, cluster.problem.targets, cluster.problem.count, sizeof(double));
+    TRY(pool_check(&cluster.pool, error));
     if (series->job.direction == DIRECTION_INVERSE) {
-        TRY(cluster_problem_open_engine(&local, error));
-        for (size_t j = 0; j < local.problem.count; j++)
-            lambda[j] =
-                fitted_coupling(series, local.operators[local.term_place[j]]) / local.engine.spectra.scale[j];
+        TRY(cluster_problem_open_engine(&cluster, error));
+        for (size_t j = 0; j < cluster.problem.count; j++)
+            lambda[j] = fitted_coupling(series, cluster.operators[cluster.term_place[j]]) /
+                        cluster.engine.spectra.scale[j];
     }
-    TRY(correlations_measure(&local, lambda, correlations, error));
+    TRY(correlations_measure(&cluster, lambda, correlations, error));
     find_decay_factors(series, patch, correlations, factors);
     return true;
 }
@@ -242,8 +239,8 @@ static bool measure_patch(PatchCover *cover, const Subgraph *patch, Error *error
 static bool measure_rank_patches(Series *series, Error *error)
 {
     SCOPED_SUBGRAPH(patch);
-    const Graph *graph = series_graph(series);
-    const Comm *comm = series->input->engine->comm;
+    const Graph *graph = series->graph;
+    const Comm *comm = series->comm;
     SCOPED_POOL(scratch);
     PatchCover cover = {
         .pool = &scratch, .series = series, .allowance = fmax(WORK_SHARE * series->work, LEAST_WORK)};
@@ -262,8 +259,8 @@ static bool measure_rank_patches(Series *series, Error *error)
 
 bool decay_measure(Series *series, Error *error)
 {
-    const Comm *comm = series->input->engine->comm;
-    const size_t links = series_graph(series)->link_count;
+    const Comm *comm = series->comm;
+    const size_t links = series->graph->link_count;
     for (size_t link = 0; link < links; link++)
         series->long_range.decay[link] = series->correlation[link];
     return comm_agree(comm, measure_rank_patches(series, error), error) &&

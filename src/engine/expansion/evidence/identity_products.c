@@ -34,20 +34,20 @@ typedef struct {
 } TermNeighbourhood;
 
 /* Collects up to MOST_SET_SITES sites round a link, breadth first. `order` gets them in the order in which
- * they were reached. Returns their number. */
-static int list_nearby_sites(const Graph *graph, size_t link, SiteSet *sites, int32_t *order)
+ * they were reached. */
+static SiteSet list_nearby_sites(const Graph *graph, size_t link, int32_t *order)
 {
-    *sites = graph_link_sites(graph, link);
-    memcpy(order, sites->site, (size_t)sites->count * sizeof *order);
-    for (int next = 0; next < sites->count; next++)
+    SiteSet sites = graph_link_sites(graph, link);
+    memcpy(order, sites.site, (size_t)sites.count * sizeof *order);
+    for (int next = 0; next < sites.count; next++)
         FOR_LISTED (other, graph->touching, order[next])
             FOR_LISTED (site, graph->members, *other)
-                if (graph->in_hamiltonian[*other] && sites->count < MOST_SET_SITES &&
-                    site_set_find(sites, *site) < 0) {
-                    order[sites->count] = *site;
-                    site_set_add(sites, *site);
+                if (graph->in_hamiltonian[*other] && sites.count < MOST_SET_SITES &&
+                    site_set_find(&sites, *site) < 0) {
+                    order[sites.count] = *site;
+                    site_set_add(&sites, *site);
                 }
-    return sites->count;
+    return sites;
 }
 
 static NearbyTerm term_of(const TermNeighbourhood *self, const SubgraphLink *link, size_t p,
@@ -65,24 +65,22 @@ static NearbyTerm term_of(const TermNeighbourhood *self, const SubgraphLink *lin
 
 static bool list_nearby_terms(TermNeighbourhood *self, size_t central, Error *error)
 {
-    const LinkOperators *operators = series_operators(self->series);
-    SiteSet sites;
+    const LinkOperators *operators = self->series->operators;
     int32_t order[MOST_SET_SITES];
     int distances[MOST_SET_SITES];
-    for (int i = 0,
-             count = list_nearby_sites(&operators->graph, operators->operators[central].link, &sites, order);
-         i < count; i++)
+    const SiteSet sites = list_nearby_sites(&operators->graph, operators->items[central].link, order);
+    for (int i = 0; i < sites.count; i++)
         distances[site_set_find(&sites, order[i])] = i;
     TRY(subgraph_fill(self->subgraph, &operators->graph, &sites, error) &&
         RESERVE(self->pool, self->terms, 1, error));
     self->count = 1;
     for (const SubgraphLink *link = self->subgraph->links; link < self->subgraph->links_end; link++)
         FOR_OPERATORS (p, operators, link->link)
-            for (size_t q = 0;
-                 operators->operators[p].role != ROLE_OBSERVED && q < operators->operators[p].products; q++) {
+            for (size_t q = 0; operators->items[p].role != ROLE_OBSERVED && q < operators->items[p].products;
+                 q++) {
                 TRY(RESERVE(self->pool, self->terms, self->count + 1, error));
                 self->terms[p == central && !q ? 0 : self->count++] =
-                    term_of(self, link, p, &operators->operators[p].pauli[q], distances);
+                    term_of(self, link, p, &operators->items[p].pauli[q], distances);
             }
     self->series->listing_work += ELIMINATION_WORK * (double)self->count;
     return true;
@@ -111,7 +109,7 @@ static bool record_identity_product(TermNeighbourhood *self, const NearbyTerm *c
     }
     SiteSet sites = site_set_select(&self->subgraph->sites, members);
     return weight < LEAST_GOAL_SHARE * correlation_goal_at_site(self->series, sites.site[0]) ||
-           cluster_wraps_torus(series_problem(self->series), &sites) ||
+           cluster_wraps_torus(self->series->problem, &sites) ||
            correlation_record_loop(self->series, &sites, weight, error);
 }
 
@@ -146,15 +144,11 @@ static bool eliminate_modulo_two(TermNeighbourhood *self, Error *error)
     return true;
 }
 
-static int compare_charges(const NearbyTerm *a, const NearbyTerm *b)
-{
-    return (a->charges > b->charges) - (a->charges < b->charges);
-}
-
 static int nearest_first(const void *one, const void *other)
 {
     const NearbyTerm *a = one, *b = other;
-    return a->distance != b->distance ? a->distance - b->distance : compare_charges(a, b);
+    return a->distance != b->distance ? a->distance - b->distance
+                                      : (a->charges > b->charges) - (a->charges < b->charges);
 }
 
 static int strongest_first(const void *one, const void *other)
@@ -180,10 +174,10 @@ bool identity_products_find(Series *series, Error *error)
     SCOPED_POOL(scratch);
     SCOPED_SUBGRAPH(subgraph);
     TermNeighbourhood self = {.pool = &scratch, .series = series, .subgraph = &subgraph};
-    const LinkOperators *operators = series_operators(series);
+    const LinkOperators *operators = series->operators;
     for (size_t p = 0; p < operators->count; p++) {
-        const SiteSet sites = graph_link_sites(&operators->graph, operators->operators[p].link);
-        if (sites.count > 2 && operators->operators[p].role != ROLE_OBSERVED &&
+        const SiteSet sites = graph_link_sites(&operators->graph, operators->items[p].link);
+        if (sites.count > 2 && operators->items[p].role != ROLE_OBSERVED &&
             !series->components[operators->graph.component[sites.site[0]]].is_whole)
             TRY(search_near_term(&self, p, error));
     }

@@ -34,7 +34,7 @@ typedef struct {
 
 static int factors_of(const MeanFieldState *self, size_t p, Factor *factors)
 {
-    return self->weights[p] == 0 ? 0 : pauli_factors(self->operators->operators[p].pauli, factors);
+    return self->weights[p] == 0 ? 0 : pauli_factors(self->operators->items[p].pauli, factors);
 }
 
 static bool list_site_factors(MeanFieldState *self, Pool *pool, Error *error)
@@ -93,8 +93,7 @@ static bool polarise_spins(const MeanFieldState *self, const struct StartingFiel
     for (size_t i = 0; i < self->first_of_site[graph->sites]; i++)
         self->site_factors[i].field = 0;
     for (int32_t site = 0; site < graph->sites; site++) {
-        const bool is_seed =
-            site == graph->component_sites.item[graph->component_sites.start[graph->component[site]]];
+        const bool is_seed = site == list_items(graph->component_sites, (size_t)graph->component[site])[0];
         TRY(thermalise_site(self, site, start->is_uniform || is_seed ? start->field : NULL, error));
     }
     return true;
@@ -105,7 +104,7 @@ static bool polarise_spins(const MeanFieldState *self, const struct StartingFiel
 static bool sweep_sites(const MeanFieldState *self, bool has_site_terms, Error *error)
 {
     for (int32_t turn = 0; turn < self->operators->graph.sites; turn++) {
-        const int32_t site = self->operators->graph.breadth_first[turn];
+        const int32_t site = self->operators->graph.component_sites.item[turn];
         bool feels_field = has_site_terms;
         for (size_t i = self->first_of_site[site]; i < self->first_of_site[site + 1]; i++) {
             const size_t p = self->operator_of_factor[i];
@@ -114,10 +113,9 @@ static bool sweep_sites(const MeanFieldState *self, bool has_site_terms, Error *
                 has_site_terms || is_coupling ? mean_field_on_factor(self, p, i) : 0;
             feels_field |= fabs(self->site_factors[i].field) > 1e-9;
         }
-        TRY(!feels_field ||
-            thermalise_site(
-                self, site,
-                has_site_terms && self->spin_fields ? self->spin_fields + AXES * (size_t)site : NULL, error));
+        const double *spin_field =
+            has_site_terms && self->spin_fields ? self->spin_fields + AXES * (size_t)site : NULL;
+        TRY(!feels_field || thermalise_site(self, site, spin_field, error));
     }
     return true;
 }

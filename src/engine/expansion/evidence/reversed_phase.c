@@ -16,24 +16,24 @@ static bool is_odd_under_reversal(const LinkOperator *op)
 /* The sum of lambda <F> over the time-reversal-odd terms whose lowest site is this one. */
 static double odd_sum_at(const Series *series, int32_t site)
 {
-    const LinkOperators *operators = series_operators(series);
+    const LinkOperators *operators = series->operators;
     double sum = 0;
-    for (size_t p = operators->first[operators->graph.own[site]];
-         p < operators->first[operators->graph.own[site + 1]]; p++)
-        if (operators->operators[p].role == ROLE_TERM && is_odd_under_reversal(&operators->operators[p]))
+    for (size_t p = operators->first[operators->graph.site_link[site]];
+         p < operators->first[operators->graph.site_link[site + 1]]; p++)
+        if (operators->items[p].role == ROLE_TERM && is_odd_under_reversal(&operators->items[p]))
             sum += series->totals[p] * link_operators_least_value(operators, p);
     return sum;
 }
 
 void reversed_phase_find_weights(Series *series)
 {
-    const Graph *graph = series_graph(series);
+    const Graph *graph = series->graph;
     for (size_t component = 0;
          series->job.direction == DIRECTION_INVERSE && component < graph->component_count; component++) {
         double polarisation = 0, odd_sum = 0;
         FOR_LISTED (site, graph->component_sites, component) {
             polarisation += series_has_long_range(series, *site)
-                                ? log(series->sensitivity[graph->own[*site]] / POLARISATION_THRESHOLD)
+                                ? log(series->sensitivity[graph->site_link[*site]] / POLARISATION_THRESHOLD)
                                 : 0;
             odd_sum += odd_sum_at(series, *site);
         }

@@ -5,50 +5,32 @@
 
 enum { MOST_MATRIX_ORDER = 2 * MOST_LEVELS };
 
-/* A Hermitian matrix A + i B is stored as the real matrix ((A, -B), (B, A)), which has each of its
- * eigenvalues twice. This lists the nonzero elements of a tensor operator in that form. */
-typedef struct {
-    int count;
-    struct {
-        int place;
-        double value;
-    } items[4 * MOST_LEVELS];
-} TensorElements;
-
-static void list_elements(Tensor tensor, TensorElements *elements)
+/* Adds factor * tensor to a Hermitian matrix. A + i B is stored as the real matrix ((A, -B), (B, A)), which
+ * has each of its eigenvalues twice. */
+static void add_tensor(double *matrix, Tensor tensor, double factor)
 {
     const int levels = tensor.levels, order = 2 * levels;
     double band[MOST_LEVELS];
     tensor_band(tensor, band);
-    elements->count = 0;
     for (int i = 0; i + tensor.shift < levels; i++)
         for (int half = 0; half < 2; half++) {
             const int row = i + half * levels,
                       column = i + tensor.shift + (half ^ tensor.is_imaginary) * levels;
-            for (int mirrors = 0; mirrors < (tensor.shift ? 2 : 1); mirrors++, elements->count++) {
-                elements->items[elements->count].place =
-                    mirrors ? column * order + row : row * order + column;
-                elements->items[elements->count].value = tensor.is_imaginary && half ? -band[i] : band[i];
-            }
+            const double element = factor * (tensor.is_imaginary && half ? -band[i] : band[i]);
+            matrix[row * order + column] += element;
+            if (tensor.shift)
+                matrix[column * order + row] += element;
         }
 }
 
-static void add_tensor(double *matrix, Tensor tensor, double factor)
-{
-    TensorElements elements;
-    list_elements(tensor, &elements);
-    for (int i = 0; i < elements.count; i++)
-        matrix[elements.items[i].place] += factor * elements.items[i].value;
-}
-
+/* tr(state tensor), for a density matrix that is stored in the same way. */
 static double mean_of(const double *state, Tensor tensor)
 {
-    TensorElements elements;
-    double mean = 0;
-    list_elements(tensor, &elements);
-    for (int i = 0; i < elements.count; i++)
-        mean += state[elements.items[i].place] * elements.items[i].value;
-    return mean;
+    const size_t size = 4 * (size_t)(tensor.levels * tensor.levels);
+    double matrix[MOST_MATRIX_ORDER * MOST_MATRIX_ORDER];
+    vector_fill(matrix, 0, size);
+    add_tensor(matrix, tensor, 1);
+    return vector_dot(state, matrix, size);
 }
 
 static int axis_of(Tensor tensor)

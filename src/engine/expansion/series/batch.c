@@ -33,7 +33,7 @@ static void add_subcluster_weights(SubclusterSum *self, uint32_t number, Subset 
     const Series *series = self->series;
     const Cluster *subcluster = &series->clusters[number];
     const double *weights = series->weights + subcluster->weights;
-    const size_t *first = series_operators(series)->first;
+    const size_t *first = series->operators->first;
     const int size = __builtin_popcount(members);
     if (size > self->largest_size)
         vector_fill(self->last_change, 0, self->operator_count);
@@ -67,7 +67,7 @@ static bool add_all_subcluster_weights(SubclusterSum *self, uint32_t cluster, Su
         }
         return true;
     }
-    TRY(subgraph_find_subclusters(subgraph, &series_operators(series)->hulls, SIZE_MAX, error));
+    TRY(subgraph_find_subclusters(subgraph, &series->operators->hulls, SIZE_MAX, error));
     for (size_t i = 0; i < subgraph->subcluster_count; i++) {
         const SiteSet sites = site_set_select(&subgraph->sites, subgraph->subclusters[i]);
         const uint32_t subcluster = set_table_find(&series->sets, &sites);
@@ -89,7 +89,7 @@ static double variance_change_of(const SubclusterSum *self)
 }
 
 /* Builds the problem of a cluster, and adds the weights of its subclusters to `sum`. */
-static bool prepare_cluster(const Series *series, uint32_t number, ClusterProblem *local, double *sum,
+static bool prepare_cluster(const Series *series, uint32_t number, ClusterProblem *cluster, double *sum,
                             double *variance_change, Error *error)
 {
     SCOPED_POOL(scratch);
@@ -99,20 +99,19 @@ static bool prepare_cluster(const Series *series, uint32_t number, ClusterProble
     TRY(pool_check(&scratch, error) && series_subgraph(series, number, &subgraph, error) &&
         add_all_subcluster_weights(&inherited, number, &subgraph, error));
     *variance_change = variance_change_of(&inherited);
-    return series_build_problem(series, &subgraph, local, error);
+    return series_build_problem(series, &subgraph, cluster, error);
 }
 
 static bool solve_cluster(const Series *series, uint32_t number, Error *error)
 {
     SCOPED_POOL(scratch);
-    SCOPED_CLUSTER_PROBLEM(local);
+    SCOPED_CLUSTER_PROBLEM(cluster);
     const size_t length = series_result_length(series, number);
     const bool needs_correlation = series->rounds == 0 && set_table_size(&series->sets, number) > 1;
-    double *result = series->weights + series->clusters[number].weights,
-           *sum = ALLOC(&scratch, double, length);
-    ClusterTask task = {&series->job, &local, sum, 0, needs_correlation, result};
+    double *result = series_weights(series, number), *sum = ALLOC(&scratch, double, length);
+    ClusterTask task = {&series->job, &cluster, sum, 0, needs_correlation, result};
     TRY(pool_check(&scratch, error) &&
-        prepare_cluster(series, number, &local, sum, &task.variance_change, error) &&
+        prepare_cluster(series, number, &cluster, sum, &task.variance_change, error) &&
         series->job.solve(&task, error));
     /* Subtracts the subclusters' weights. Adding 0.0 turns -0 into +0, as the sum over ranks does, so that
      * one rank gives the same bits as several. */
@@ -124,23 +123,22 @@ static bool solve_cluster(const Series *series, uint32_t number, Error *error)
     return true;
 }
 
-bool batch_rebuild_cluster(const Series *series, uint32_t number, ClusterProblem *local, double *result,
+bool batch_rebuild_cluster(const Series *series, uint32_t number, ClusterProblem *cluster, double *result,
                            Error *error)
 {
     const size_t length = series_result_length(series, number);
     double variance_change;
     vector_fill(result, 0, length);
-    TRY(prepare_cluster(series, number, local, result, &variance_change, error));
+    TRY(prepare_cluster(series, number, cluster, result, &variance_change, error));
     /* The sum for a whole connected component runs over all its solved clusters, so it has the cluster's
      * own weight already. */
-    vector_add(result, !series_is_whole(series, number), series->weights + series->clusters[number].weights,
-               length);
+    vector_add(result, !series_is_whole(series, number), series_weights(series, number), length);
     return true;
 }
 
 static void record_outcome(Series *series, uint32_t number)
 {
-    const double *head = series->weights + series->clusters[number].weights;
+    const double *head = series_weights(series, number);
     const unsigned outcome = (unsigned)head[HEAD_OUTCOME];
     if (outcome & OUTCOME_INFEASIBLE ||
         (outcome & OUTCOME_UNSOLVED && !(series->outcomes & OUTCOME_UNSOLVED)))
@@ -160,14 +158,14 @@ static float add_link_weights(Series *series, const Cluster *cluster, uint32_t l
 {
     const double *weights = series->weights + cluster->weights + HEAD_LENGTH;
     double largest = 0;
-    FOR_OPERATORS (p, series_operators(series), link) {
+    FOR_OPERATORS (p, series->operators, link) {
         for (size_t channel = 0; channel < series->job.channels; channel++)
             series_channel(series, channel)[p] += weights[channel * cluster->operator_count + *place];
         if (series->job.channels <= CHANNEL_VARIANCE || isfinite(series_channel(series, CHANNEL_VARIANCE)[p]))
             largest = fmax(largest, fabs(weights[*place]));
         /* A term that is only bounded, and not fixed to a value, may have lambda = 0. Whether it stays
          * within its bounds depends on its expectation value, so that must converge too. */
-        if (series->job.channels > CHANNEL_FITTED && series_operators(series)->operators[p].role == ROLE_TERM)
+        if (series->job.channels > CHANNEL_FITTED && series->operators->items[p].role == ROLE_TERM)
             largest = fmax(largest, fabs(weights[(size_t)CHANNEL_FITTED * cluster->operator_count + *place]));
         ++*place;
     }
@@ -178,7 +176,7 @@ static bool add_to_partial_sums(Series *series, uint32_t number, Subgraph *subgr
 {
     Cluster *cluster = &series->clusters[number];
     SeriesComponent *component = &series->components[series_component_index(series, number)];
-    const double *head = series->weights + cluster->weights, beta = series_problem(series)->beta;
+    const double *head = series->weights + cluster->weights, beta = series->problem->beta;
     record_outcome(series, number);
     series->solved++;
     if (series->end == SERIES_INFEASIBLE)
@@ -201,7 +199,7 @@ static bool add_to_partial_sums(Series *series, uint32_t number, Subgraph *subgr
             add_link_weights(series, cluster, link, &place);
         const bool is_first = series->solver_error[link] == 0;
         cluster->largest_weight = fmaxf(cluster->largest_weight, largest);
-        cluster->has_wide_link |= list_length(series_graph(series)->members, link) > 2;
+        cluster->has_wide_link |= list_length(series->graph->members, link) > 2;
         series->solver_error[link] = (component->is_whole ? 0 : series->solver_error[link]) +
                                      (float)fmax(head[HEAD_SOLVER_ERROR], 1e-15);
         series->correlation[link] = is_first ? (float)head[HEAD_CORRELATION] : series->correlation[link];
@@ -229,7 +227,7 @@ static bool add_restored_clusters(Series *series, Error *error)
  * none of those is a subcluster of another. */
 static size_t end_of_batch(const Series *series)
 {
-    const size_t ranks = (size_t)series->input->engine->comm->size;
+    const size_t ranks = (size_t)series->comm->size;
     const int size = set_table_size(&series->sets, series->queue[series->solved]);
     size_t end = series->solved, distinct = 0;
     for (double work = 0; end < series->queued && set_table_size(&series->sets, series->queue[end]) == size;
@@ -249,6 +247,7 @@ static size_t end_of_batch(const Series *series)
 /* Solves the clusters of a batch that fall to this rank. */
 static bool solve_rank_clusters(Series *series, WorkQueue *queue, size_t end, Error *error)
 {
+    TRY(work_queue_restart(queue, error));
     for (size_t i = series->solved, distinct = 0, own = work_queue_next(queue); i < end; i++) {
         const uint32_t number = series->queue[i];
         if (series->clusters[number].representative == number && distinct++ == own) {
@@ -267,7 +266,7 @@ static bool add_batch(Series *series, size_t end, Error *error)
         const uint32_t number = series->queue[series->solved];
         TRY(series->clusters[number].representative == number ||
             isomorphic_copy_weights(series, number, error));
-        series->weights[series->clusters[number].weights + HEAD_KEY] = cluster_key(series, number);
+        series_weights(series, number)[HEAD_KEY] = cluster_key(series, number);
         TRY(add_to_partial_sums(series, number, &subgraph, error));
     }
     series->own_evaluations += series->evaluations - evaluations;
@@ -276,18 +275,14 @@ static bool add_batch(Series *series, size_t end, Error *error)
 
 bool batch_solve(Series *series, WorkQueue *queue, Error *error)
 {
-    const Comm *comm = series->input->engine->comm;
+    const Comm *comm = series->comm;
     if (is_restored(series, series->queue[series->solved]))
         return comm_agree(comm, add_restored_clusters(series, error), error);
-    const size_t end = end_of_batch(series), first = series->clusters[series->queue[series->solved]].weights,
-                 length = (end < series->queued ? series->clusters[series->queue[end]].weights
-                                                : series->weight_count) -
-                          first;
+    const size_t end = end_of_batch(series), first = series_weights_before(series, series->solved),
+                 length = series_weights_before(series, end) - first;
     series->restored_count = size_min(series->restored_count, first);
     vector_fill(series->weights + first, 0, length);
-    return comm_agree(comm,
-                      work_queue_restart(queue, error) && solve_rank_clusters(series, queue, end, error),
-                      error) &&
+    return comm_agree(comm, solve_rank_clusters(series, queue, end, error), error) &&
            comm_sum(comm, series->weights + first, length, error) &&
            comm_agree(comm, add_batch(series, end, error), error);
 }
@@ -296,9 +291,9 @@ bool batch_rewind(Series *series, Error *error)
 {
     series->solved = series->restored_count = series->link_weight_count = series->distinct = 0;
     vector_fill(series->sums, 0, EXTENSIVE_SUMS);
-    vector_fill(series->totals, 0, series->job.channels * series_operators(series)->count);
-    memset(series->solver_error, 0, series_graph(series)->link_count * sizeof *series->solver_error);
-    memset(series->components, 0, series_graph(series)->component_count * sizeof *series->components);
+    vector_fill(series->totals, 0, series->job.channels * series->operators->count);
+    memset(series->solver_error, 0, series->graph->link_count * sizeof *series->solver_error);
+    memset(series->components, 0, series->graph->component_count * sizeof *series->components);
     TRY(isomorphic_open(series, error));
     for (size_t i = 0; i < series->queued; i++)
         TRY(isomorphic_find_representative(series, series->queue[i], error));

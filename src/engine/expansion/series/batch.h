@@ -13,7 +13,7 @@ bool batch_solve(Series *series, WorkQueue *queue, Error *error);
 
 /* Rebuilds the problem of a solved cluster, and its result before the subclusters' weights were
  * subtracted. `result` has series_result_length numbers. */
-bool batch_rebuild_cluster(const Series *series, uint32_t cluster, ClusterProblem *local, double *result,
+bool batch_rebuild_cluster(const Series *series, uint32_t number, ClusterProblem *cluster, double *result,
                            Error *error);
 
 /* Resets the partial sums, so that the same clusters are solved again with other data. The candidate

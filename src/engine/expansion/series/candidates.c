@@ -22,13 +22,12 @@ enum { MOST_CLUSTERS = 1000000, MOST_CLUSTERS_PER_LINK = 40 };
 
 static void set_goals(Series *series)
 {
-    const LinkOperators *operators = series_operators(series);
     const SeriesJob *job = &series->job;
-    vector_fill(series->goal + operators->graph.link_count, job->accuracy_of_sums,
-                (size_t)operators->graph.sites);
-    for (size_t link = 0; link < operators->graph.link_count; link++) {
+    vector_fill(series->goal + series->graph->link_count, job->accuracy_of_sums,
+                (size_t)series->graph->sites);
+    for (size_t link = 0; link < series->graph->link_count; link++) {
         series->goal[link] = INFINITY;
-        FOR_OPERATORS (p, operators, link) {
+        FOR_OPERATORS (p, series->operators, link) {
             const double variance =
                 job->channels > CHANNEL_VARIANCE ? series_channel(series, CHANNEL_VARIANCE)[p] : 0;
             const double by_noise =
@@ -41,10 +40,8 @@ static void set_goals(Series *series)
 /* Whether more candidates may be listed. If not, it ends the series. */
 static bool may_add_candidates(Series *series)
 {
-    if (!series_may_list(series) ||
-        series->sets.count >
-            MOST_CLUSTERS + MOST_CLUSTERS_PER_LINK * size_min(series_graph(series)->link_count,
-                                                              8 * (size_t)series_graph(series)->sites))
+    const size_t links = size_min(series->graph->link_count, 8 * (size_t)series->graph->sites);
+    if (!series_may_list(series) || series->sets.count > MOST_CLUSTERS + MOST_CLUSTERS_PER_LINK * links)
         series->end = SERIES_CROWDED;
     return series->end != SERIES_CROWDED;
 }
@@ -72,7 +69,7 @@ static void count_as_truncation(Series *series, const Cluster *cluster, const Su
 
 static bool is_negligible(const Series *series, const Cluster *cluster, const Subgraph *subgraph)
 {
-    TRY(!expansion_has_fixed_order(series_options(series)));
+    TRY(!series->has_fixed_order);
     for (size_t i = 0; i < subgraph->link_count; i++)
         TRY(cluster->largest_weight <= NEGLIGIBLE_SHARE * series->goal[subgraph->links[i].link]);
     return cluster->largest_sum_weight <= NEGLIGIBLE_SHARE * series->job.accuracy_of_sums;
@@ -80,7 +77,7 @@ static bool is_negligible(const Series *series, const Cluster *cluster, const Su
 
 static bool complete_hull(Series *series, SiteSet *sites)
 {
-    const bool fits = convex_hull_complete(&series_operators(series)->hulls, sites);
+    const bool fits = convex_hull_complete(&series->operators->hulls, sites);
     series->listing_work += HULL_WORK * sites->count;
     return fits;
 }
@@ -109,7 +106,7 @@ static bool add_candidate(Series *series, uint32_t parent, uint32_t loop_cluster
 static bool grow_by_one_link(Series *series, uint32_t parent, const Subgraph *subgraph, uint32_t *tried,
                              Error *error)
 {
-    const Graph *graph = series_graph(series);
+    const Graph *graph = series->graph;
     const bool is_connected = subgraph_is_connected(subgraph, graph);
     bool has_overflowed = false;
     for (int i = 0; i < subgraph->sites.count; i++)
@@ -224,7 +221,7 @@ static bool join_loops(Series *series, uint32_t parent, const Subgraph *subgraph
  * same reason as join_loops. */
 static bool join_paths(Series *series, uint32_t parent, const Subgraph *subgraph, Error *error)
 {
-    const size_t *site_links = series_graph(series)->own;
+    const size_t *site_links = series->graph->site_link;
     for (int i = 0; i < subgraph->sites.count; i++)
         for (const uint32_t *path = series->loop_clusters[site_links[subgraph->sites.site[i]]]; *path; path++)
             TRY(join_clusters(series, parent, *path - 1, subgraph, false, error));
@@ -236,7 +233,7 @@ static bool join_paths(Series *series, uint32_t parent, const Subgraph *subgraph
 static bool add_loop_candidate(void *context, const WeightedLoop *loop, Error *error)
 {
     Series *series = context;
-    const Graph *graph = series_graph(series);
+    const Graph *graph = series->graph;
     SiteSet sites;
     const bool in_hamiltonian = graph->in_hamiltonian[loop->links[0]];
     if (loop->is_complete && may_add_candidates(series) &&
@@ -245,13 +242,13 @@ static bool add_loop_candidate(void *context, const WeightedLoop *loop, Error *e
         TRY(series_find_or_add(series, &sites, &number, error));
         Cluster *cluster = &series->clusters[number];
         *(in_hamiltonian ? &cluster->loop_weight : &cluster->observed_path_weight) +=
-            cluster_wraps_torus(series_problem(series), &sites) ? 0 : (float)loop->weight;
+            cluster_wraps_torus(series->problem, &sites) ? 0 : (float)loop->weight;
         if (loop->joins_sources)
-            append_loop_cluster(series->loop_clusters[graph->own[graph_first_site(graph, loop->links[0])]],
-                                number);
+            append_loop_cluster(
+                series->loop_clusters[graph->site_link[graph_first_site(graph, loop->links[0])]], number);
         return true;
     }
-    const Torus *torus = &series_problem(series)->torus;
+    const Torus *torus = &series->problem->torus;
     if (torus->sites && (int64_t)loop->count >= torus_girth(torus))
         return true;
     if (!in_hamiltonian)
@@ -269,7 +266,7 @@ static bool add_loop_candidate(void *context, const WeightedLoop *loop, Error *e
  * magnetisation tanh(h). */
 static void find_sensitivities(Series *series)
 {
-    const Graph *graph = series_graph(series);
+    const Graph *graph = series->graph;
     for (size_t link = 0; link < graph->link_count; link++) {
         const bool is_site = list_length(graph->members, link) == 1;
         double sensitivity = 1;
@@ -290,7 +287,7 @@ static void find_sensitivities(Series *series)
  * propagate. If they do, joining loop clusters leads to the loops with chords. */
 static bool list_loop_candidates(Series *series, Error *error)
 {
-    const Graph *graph = series_graph(series);
+    const Graph *graph = series->graph;
     double goal = INFINITY;
     for (size_t link = 0; link < graph->link_count; link++)
         goal = fmin(goal, series->goal[link] / series->sensitivity[link]);
@@ -306,13 +303,13 @@ bool candidates_extend(Series *series, Error *error)
 {
     SCOPED_POOL(scratch);
     SCOPED_SUBGRAPH(subgraph);
-    uint32_t *tried = ALLOC(&scratch, uint32_t, (size_t)series_graph(series)->sites);
+    uint32_t *tried = ALLOC(&scratch, uint32_t, (size_t)series->graph->sites);
     TRY(pool_check(&scratch, error));
     set_goals(series);
-    if (!series->rounds && has_too_many_links(series_graph(series))) {
+    if (!series->rounds && has_too_many_links(series->graph)) {
         series->end = SERIES_CROWDED;
         series->long_range.state = LONG_RANGE_MEASURED;
-        vector_fill(series->unlisted_weight, INFINITY, series_slots(series));
+        vector_fill(series->unlisted_weight, INFINITY, series->entry_count);
     }
     for (; series->grown < series->solved; series->grown++) {
         const uint32_t number = series->queue[series->grown];
@@ -325,9 +322,9 @@ bool candidates_extend(Series *series, Error *error)
             record_loop_cluster(series, number, &subgraph);
         if (!grows)
             count_as_truncation(series, &cluster, &subgraph);
-        TRY((!grows || grow_by_one_link(series, number, &subgraph, tried, error)) &&
-            (!(grows || (cluster.joined_loops_weight > 0 && may_add_candidates(series))) ||
-             (join_loops(series, number, &subgraph, error) && join_paths(series, number, &subgraph, error))));
+        TRY(!grows || grow_by_one_link(series, number, &subgraph, tried, error));
+        if (grows || (cluster.joined_loops_weight > 0 && may_add_candidates(series)))
+            TRY(join_loops(series, number, &subgraph, error) && join_paths(series, number, &subgraph, error));
     }
     if (!series->rounds)
         find_sensitivities(series);

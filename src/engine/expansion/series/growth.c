@@ -38,28 +38,23 @@ static const double SUBCLUSTER_WORK = 6e-8;
 
 enum { MOST_SUBCLUSTERS = 1 << 16 };
 
-static bool has_fixed_order(const Series *series)
-{
-    return expansion_has_fixed_order(series_options(series));
-}
-
 /* The core-seconds to solve a cluster; infinite if it is larger than --order allows or than can be solved. */
 static bool allowed_cluster_cost(Series *series, uint32_t cluster, double *cost, Error *error)
 {
-    *cost = INFINITY;
-    return (series_options(series)->order &&
-            set_table_size(&series->sets, cluster) > series_options(series)->order) ||
-           series_cost(series, cluster, cost, error);
+    const bool is_allowed =
+        !series->options->order || set_table_size(&series->sets, cluster) <= series->options->order;
+    TRY(!is_allowed || series_find_cost(series, cluster, error));
+    *cost = is_allowed ? series->clusters[cluster].cost : INFINITY;
+    return true;
 }
 
 static bool enqueue_cluster(Series *series, uint32_t cluster, Error *error)
 {
-    double cost;
     if (series->clusters[cluster].state != CLUSTER_CANDIDATE)
         return true;
     series->clusters[cluster].state = CLUSTER_QUEUED;
     TRY(RESERVE(&series->pool, series->queue, series->queued + 1, error) &&
-        series_cost(series, cluster, &cost, error));
+        series_find_cost(series, cluster, error));
     series->queue[series->queued++] = cluster;
     return true;
 }
@@ -71,7 +66,7 @@ static bool enqueue_with_subclusters(Series *series, uint32_t cluster, Subgraph 
     if (series->clusters[cluster].state != CLUSTER_CANDIDATE || series_is_whole(series, cluster))
         return enqueue_cluster(series, cluster, error);
     TRY(series_subgraph(series, cluster, subgraph, error) &&
-        subgraph_find_subclusters(subgraph, &series_operators(series)->hulls,
+        subgraph_find_subclusters(subgraph, &series->operators->hulls,
                                   series->solved ? MOST_SUBCLUSTERS : SIZE_MAX, error));
     series->listing_work += SUBCLUSTER_WORK * (double)(subgraph->subcluster_count * subgraph->link_count);
     if (series->solved && subgraph->subcluster_count > MOST_SUBCLUSTERS) {
@@ -142,10 +137,10 @@ static bool find_whole_component(Series *series, size_t component, uint32_t *clu
     SiteSet sites = {0};
     *cluster = NO_SET;
     *cost = INFINITY;
-    if (list_length(series_graph(series)->component_sites, component) > MOST_SET_SITES)
+    if (list_length(series->graph->component_sites, component) > MOST_SET_SITES)
         return true;
-    FOR_LISTED (site, series_graph(series)->component_sites, component)
-        sites.site[sites.count++] = *site;
+    FOR_LISTED (site, series->graph->component_sites, component)
+        site_set_add(&sites, *site);
     return series_find_or_add(series, &sites, cluster, error) &&
            allowed_cluster_cost(series, *cluster, cost, error);
 }
@@ -153,27 +148,26 @@ static bool find_whole_component(Series *series, size_t component, uint32_t *clu
 bool growth_start(Series *series, Error *error)
 {
     SCOPED_SUBGRAPH(subgraph);
-    const Graph *graph = series_graph(series);
+    const Graph *graph = series->graph;
     for (size_t link = 0; link < graph->link_count; link++) {
-        const IndexLists components = graph->component_sites;
         const size_t component = (size_t)graph_component_of_link(graph, link);
         SiteSet sites;
         uint32_t cluster = NO_SET;
         double cost = INFINITY;
-        TRY(!has_fixed_order(series) ||
-            list_length(components, component) > (size_t)series_options(series)->order ||
+        TRY(!series->has_fixed_order ||
+            list_length(graph->component_sites, component) > (size_t)series->options->order ||
             find_whole_component(series, component, &cluster, &cost, error));
-        convex_hull_of_link(&series_operators(series)->hulls, link, &sites);
+        convex_hull_of_link(&series->operators->hulls, link, &sites);
         TRY((isfinite(cost) || series_find_or_add(series, &sites, &cluster, error)) &&
             enqueue_with_subclusters(series, cluster, &subgraph, error));
     }
     if (!series->queued)
         series->end = SERIES_COMPLETE;
     TRY(find_round_cost(series, error));
-    if (series->next_work <= fmax(FIRST_ROUND_SHARE * series_budget(series), FIRST_ROUND_WORK))
+    if (series->next_work <= fmax(FIRST_ROUND_SHARE * series->budget, FIRST_ROUND_WORK))
         return begin_round(series, error);
     cancel_round(series);
-    vector_fill(series->truncation, INFINITY, series_slots(series));
+    vector_fill(series->truncation, INFINITY, series->entry_count);
     series->end = SERIES_TOO_COSTLY;
     return true;
 }
@@ -202,11 +196,11 @@ static bool add_needed_cluster(NeededClusters *needed, Series *series, uint32_t 
 static bool find_needed_clusters(NeededClusters *needed, Series *series, const TruncationEstimate *estimate,
                                  Error *error)
 {
-    for (uint32_t cluster = 0; has_fixed_order(series) && cluster < series->sets.count; cluster++)
+    for (uint32_t cluster = 0; series->has_fixed_order && cluster < series->sets.count; cluster++)
         if (series->clusters[cluster].state == CLUSTER_CANDIDATE &&
             !series->components[series_component_index(series, cluster)].is_whole)
             TRY(add_needed_cluster(needed, series, cluster, error));
-    for (size_t i = 0; !has_fixed_order(series) && i < estimate->count; i++) {
+    for (size_t i = 0; !series->has_fixed_order && i < estimate->count; i++) {
         const ExpectedWeight *one = &estimate->expected[i];
         if (series->truncation[one->entry] > series->goal[one->entry] &&
             one->weight >= NEEDED_SHARE * estimate->largest[one->entry])
@@ -231,14 +225,14 @@ static bool find_needed_clusters(NeededClusters *needed, Series *series, const T
 static bool enqueue_whole_components(NeededClusters *needed, Series *series, bool is_last_resort,
                                      Error *error)
 {
-    for (size_t component = 0; !has_fixed_order(series) && component < series_graph(series)->component_count;
+    for (size_t component = 0; !series->has_fixed_order && component < series->graph->component_count;
          component++) {
         uint32_t cluster;
         double cost;
         if (!needed->misses_goal[component] || series->components[component].is_whole)
             continue;
         TRY(find_whole_component(series, component, &cluster, &cost, error));
-        if (cost < series_budget(series) - series->work &&
+        if (cost < series->budget - series->work &&
             (is_last_resort || cost <= 2 * (series->components[component].work + needed->work[component]))) {
             TRY(enqueue_cluster(series, cluster, error));
             needed->misses_goal[component] = false;
@@ -251,9 +245,9 @@ static bool enqueue_whole_components(NeededClusters *needed, Series *series, boo
  * goal. `largest` gets the largest truncation error that is above its goal. */
 static double find_missed_goals(NeededClusters *needed, const Series *series, double *largest)
 {
-    const Graph *graph = series_graph(series);
+    const Graph *graph = series->graph;
     double excess = *largest = 0;
-    for (size_t entry = 0; entry < series_slots(series); entry++) {
+    for (size_t entry = 0; entry < series->entry_count; entry++) {
         const bool misses = !(series->truncation[entry] <= series->goal[entry]);
         excess = fmax(excess, series->truncation[entry] / series->goal[entry]);
         *largest = fmax(*largest, misses ? series->truncation[entry] : 0);
@@ -268,13 +262,13 @@ static bool seems_to_diverge(Series *series, double excess, double largest)
         series->best_error_ratio = excess;
         series->work_at_best_ratio = series->work;
     }
-    return series_options(series)->most_work == 0 && !has_fixed_order(series) && largest > GROSS_ERROR &&
+    return series->options->most_work == 0 && !series->has_fixed_order && largest > GROSS_ERROR &&
            series->work > FRUITLESS_GROWTH * fmax(series->work_at_best_ratio, LEAST_WORK_TO_GIVE_UP);
 }
 
 static bool round_is_affordable(const Series *series)
 {
-    return series->queued > series->solved && series->work + series->next_work <= series_budget(series);
+    return series->queued > series->solved && series->work + series->next_work <= series->budget;
 }
 
 static bool choose_next_round(Series *series, const TruncationEstimate *estimate, Error *error)
@@ -282,23 +276,23 @@ static bool choose_next_round(Series *series, const TruncationEstimate *estimate
     SCOPED_SUBGRAPH(subgraph);
     SCOPED_POOL(scratch);
     NeededClusters needed = {.pool = &scratch};
-    needed.work = ALLOC(&scratch, double, series_graph(series)->component_count);
-    needed.misses_goal = ALLOC(&scratch, bool, series_graph(series)->component_count);
+    needed.work = ALLOC(&scratch, double, series->graph->component_count);
+    needed.misses_goal = ALLOC(&scratch, bool, series->graph->component_count);
     TRY(pool_check(&scratch, error));
     double largest;
     const double excess = find_missed_goals(&needed, series, &largest);
-    if (excess <= 1 && !has_fixed_order(series)) {
+    if (excess <= 1 && !series->has_fixed_order) {
         series->end = SERIES_COMPLETE;
         return true;
     }
-    SeriesEnd end = series->end                                 ? series->end
-                    : seems_to_diverge(series, excess, largest) ? SERIES_DIVERGES
-                                                                : SERIES_GROWING;
+    SeriesEnd end = series->end;
+    if (!end && seems_to_diverge(series, excess, largest))
+        end = SERIES_DIVERGES;
     if (!end) {
         TRY(find_needed_clusters(&needed, series, estimate, error) &&
             enqueue_whole_components(&needed, series, false, error));
         for (size_t i = 0; i < needed.count && series_may_list(series); i++)
-            if (has_fixed_order(series) ||
+            if (series->has_fixed_order ||
                 needed.misses_goal[series_component_index(series, needed.clusters[i])])
                 TRY(enqueue_with_subclusters(series, needed.clusters[i], &subgraph, error));
         TRY(find_round_cost(series, error));
@@ -306,7 +300,7 @@ static bool choose_next_round(Series *series, const TruncationEstimate *estimate
             return begin_round(series, error);
         end = !series_may_list(series)          ? SERIES_CROWDED
               : series->queued > series->solved ? SERIES_TOO_COSTLY
-              : has_fixed_order(series)         ? SERIES_COMPLETE
+              : series->has_fixed_order         ? SERIES_COMPLETE
                                                 : SERIES_AT_LIMIT;
         cancel_round(series);
         find_missed_goals(&needed, series, &largest);
@@ -329,8 +323,8 @@ static bool choose_next_round(Series *series, const TruncationEstimate *estimate
  * proves their estimate wrong. */
 static bool is_unphysical(const Series *series)
 {
-    const double allowed = UNPHYSICAL_MARGIN * vector_absolute_sum(series->truncation, series_slots(series)) +
-                           ROUNDING_PER_SITE * series_graph(series)->sites;
+    const double allowed = UNPHYSICAL_MARGIN * vector_absolute_sum(series->truncation, series->entry_count) +
+                           ROUNDING_PER_SITE * series->graph->sites;
     return !series->outcomes && fmin(series->sums[SUM_ENTROPY], series->sums[SUM_VARIANCE]) < -allowed;
 }
 
@@ -338,13 +332,13 @@ static bool is_below_mean_field(const Series *series)
 {
     return series->job.direction == DIRECTION_FORWARD &&
            mean_field_disproves(series->long_range.least_log_z, series->sums[SUM_LOG_Z],
-                                series_truncation_of_sums(series), series_graph(series)->sites);
+                                series_truncation_of_sums(series), series->graph->sites);
 }
 
 static bool bound_log_z(Series *series, Error *error)
 {
     SCOPED_POOL(scratch);
-    const LinkOperators *operators = series_operators(series);
+    const LinkOperators *operators = series->operators;
     if (series->job.direction != DIRECTION_FORWARD)
         return true;
     double *weights = ALLOC(&scratch, double, operators->count);
@@ -375,9 +369,9 @@ static bool decide_after_round(Series *series, Error *error)
     }
     series->long_range.misses_phase = is_below_mean_field(series);
     if (series->end && (series->long_range.misses_phase || is_unphysical(series))) {
-        series->end =
-            series->end == SERIES_COMPLETE && !has_fixed_order(series) ? SERIES_UNPHYSICAL : series->end;
-        vector_fill(series->truncation, INFINITY, series_slots(series));
+        if (series->end == SERIES_COMPLETE && !series->has_fixed_order)
+            series->end = SERIES_UNPHYSICAL;
+        vector_fill(series->truncation, INFINITY, series->entry_count);
     }
     series->rounds++;
     return !series->end || truncation_add_margins(series, error);
@@ -385,7 +379,7 @@ static bool decide_after_round(Series *series, Error *error)
 
 bool growth_advance(Series *series, Error *error)
 {
-    const Comm *comm = series->input->engine->comm;
+    const Comm *comm = series->comm;
     TRY(comm_agree(comm, candidates_extend(series, error) && decide_after_round(series, error), error));
     if (series->long_range.state != LONG_RANGE_DUE)
         return true;

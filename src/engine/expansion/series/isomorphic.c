@@ -9,15 +9,14 @@
 bool isomorphic_open(Series *series, Error *error)
 {
     SCOPED_POOL(scratch);
-    const LinkOperators *operators = series_operators(series);
-    const Graph *graph = &operators->graph;
+    const Graph *graph = series->graph;
     WordSet seen = {0};
     bool has_repeats = false;
     TRY(RESERVE(&series->pool, series->link_hashes, graph->link_count + 1, error));
     series->key = hash_mix_double(hash_mix_double(series->job.channels, series->job.tolerance),
                                   series->job.wants_errors);
     for (size_t link = 0; link < graph->link_count; link++) {
-        const uint64_t hash = graph_hash_of_link(operators, link);
+        const uint64_t hash = graph_hash_of_link(series->operators, link);
         series->key = scramble(series->key + (series->link_hashes[link] = scramble(hash)));
         uint32_t number;
         const size_t before = seen.count;
@@ -26,7 +25,7 @@ bool isomorphic_open(Series *series, Error *error)
         TRY(word_set_add(&seen, &scratch, (Word){hash, 0}, &number, error));
         has_repeats = seen.count == before;
     }
-    if (!has_repeats || operators->problem->covariance || operators->problem->records.count) {
+    if (!has_repeats || series->problem->covariance || series->problem->records.count) {
         pool_drop(&series->pool, series->link_hashes);
         series->link_hashes = NULL;
     }
@@ -41,7 +40,7 @@ static bool hash_cluster(const Series *series, uint32_t cluster, HashedOperator 
 {
     SCOPED_SUBGRAPH(subgraph);
     TRY(series_subgraph(series, cluster, &subgraph, error));
-    *whole = graph_hash_of_cluster(series_operators(series), series->link_hashes, &subgraph, hashed);
+    *whole = graph_hash_of_cluster(series->operators, series->link_hashes, &subgraph, hashed);
     return true;
 }
 
@@ -75,7 +74,7 @@ bool isomorphic_copy_weights(Series *series, uint32_t number, Error *error)
 {
     SCOPED_POOL(scratch);
     const Cluster *cluster = &series->clusters[number];
-    const double *source = series->weights + series->clusters[cluster->representative].weights;
+    const double *source = series_weights(series, cluster->representative);
     const size_t count = cluster->operator_count;
     double *target = series->weights + cluster->weights;
     HashedOperator *own = ALLOC(&scratch, HashedOperator, 2 * count);

@@ -32,27 +32,23 @@ bool series_find_or_add(Series *series, const SiteSet *sites, uint32_t *cluster,
 bool series_subgraph(const Series *series, uint32_t cluster, Subgraph *subgraph, Error *error)
 {
     const SiteSet sites = set_table_get(&series->sets, cluster);
-    return subgraph_fill(subgraph, series_graph(series), &sites, error);
+    return subgraph_fill(subgraph, series->graph, &sites, error);
 }
 
-bool series_build_problem(const Series *series, const Subgraph *subgraph, ClusterProblem *local, Error *error)
+bool series_build_problem(const Series *series, const Subgraph *subgraph, ClusterProblem *cluster,
+                          Error *error)
 {
-    return cluster_problem_build(local, series->input->engine, series_operators(series), subgraph,
+    return cluster_problem_build(cluster, series->input->engine, series->operators, subgraph,
                                  series->job.direction, error);
 }
 
 double expansion_budget(const ExpansionOptions *options, const Problem *problem)
 {
-    return options->most_work > 0               ? options->most_work
-           : expansion_has_fixed_order(options) ? INFINITY
-                                                : DEFAULT_BUDGET + DEFAULT_BUDGET_PER_SITE * problem->sites /
-                                                                       problem_extensive_divisor(problem);
-}
-
-double series_budget(const Series *series)
-{
-    return series->job.most_work > 0 ? series->job.most_work
-                                     : expansion_budget(series_options(series), series_problem(series));
+    if (options->most_work > 0)
+        return options->most_work;
+    const double usual =
+        DEFAULT_BUDGET + DEFAULT_BUDGET_PER_SITE * problem->sites / problem_extensive_divisor(problem);
+    return expansion_has_fixed_order(options) ? INFINITY : usual;
 }
 
 float series_largest_weight(const Series *series, SiteSet sites)
@@ -64,29 +60,27 @@ float series_largest_weight(const Series *series, SiteSet sites)
 double series_truncation_of_sums(const Series *series)
 {
     return vector_absolute_sum(series->truncation + series_entry_of_site(series, 0),
-                               (size_t)series_graph(series)->sites);
+                               (size_t)series->graph->sites);
 }
 
 bool series_may_list(const Series *series)
 {
-    const double whole = expansion_budget(series_options(series), series_problem(series));
+    const double whole = expansion_budget(series->options, series->problem);
     return series->listing_work <=
-           LISTING_SHARE * fmax(series_budget(series), LEAST_JOB_SHARE * whole) + EXTRA_LISTING_WORK;
+           LISTING_SHARE * fmax(series->budget, LEAST_JOB_SHARE * whole) + EXTRA_LISTING_WORK;
 }
 
 static bool plan_evaluation_work(Series *series, const Subgraph *subgraph, double *work, Error *error)
 {
-    SCOPED_CLUSTER_PROBLEM(local);
-    Plan plan;
-    TRY(series_build_problem(series, subgraph, &local, error) && cluster_problem_plan(&local, &plan, error));
-    *work = plan.work;
-    return true;
+    SCOPED_CLUSTER_PROBLEM(cluster);
+    return series_build_problem(series, subgraph, &cluster, error) &&
+           cluster_problem_work(&cluster, work, error);
 }
 
 /* Plans a cluster unless a translated copy of it has been planned. */
 static bool cached_evaluation_work(Series *series, const Subgraph *subgraph, double *work, Error *error)
 {
-    const LinkOperators *operators = series_operators(series);
+    const LinkOperators *operators = series->operators;
     const size_t known = series->planned_hashes.count;
     uint32_t number;
     TRY(word_set_add(&series->planned_hashes, &series->pool,
@@ -101,27 +95,26 @@ static bool cached_evaluation_work(Series *series, const Subgraph *subgraph, dou
     return true;
 }
 
-bool series_cost(Series *series, uint32_t number, double *cost, Error *error)
+bool series_find_cost(Series *series, uint32_t number, Error *error)
 {
     SCOPED_SUBGRAPH(subgraph);
     Cluster *cluster = &series->clusters[number];
-    if ((*cost = cluster->cost) > 0)
+    if (cluster->cost > 0)
         return true;
     TRY(series_subgraph(series, number, &subgraph, error));
     const int size = subgraph.sites.count;
-    const bool is_classical = link_operators_are_diagonal(series_operators(series), &subgraph);
-    const Problem *problem = series_problem(series);
+    const bool is_classical = link_operators_are_diagonal(series->operators, &subgraph);
+    const Problem *problem = series->problem;
     const bool shares_cost = (is_classical || size <= MOST_SITES_SHARING_COST) && problem->spins.count <= 1 &&
                              (!problem->spins.count || size <= MOST_LARGE_SPINS_SHARING_COST);
     double own = 0, *work = shares_cost ? &series->input->evaluation_work[is_classical][size] : &own;
     if (cluster_wraps_torus(problem, &subgraph.sites) || (!is_classical && size > MOST_QUANTUM_SITES))
         *(work = &own) = INFINITY;
-    cluster->operator_count = (uint32_t)link_operators_count_within(series_operators(series), &subgraph);
+    cluster->operator_count = (uint32_t)link_operators_count_within(series->operators, &subgraph);
     TRY(*work > 0 ||
         (work == &own ? cached_evaluation_work : plan_evaluation_work)(series, &subgraph, work, error));
-    *cost = cluster->cost =
-        (float)(CLUSTER_OVERHEAD +
-                series->job.usual_evaluations * (OPERATOR_OVERHEAD * cluster->operator_count + *work));
+    const double evaluation = OPERATOR_OVERHEAD * cluster->operator_count + *work;
+    cluster->cost = (float)(CLUSTER_OVERHEAD + series->job.usual_evaluations * evaluation);
     return true;
 }
 
@@ -130,17 +123,25 @@ bool series_reset(Series *series, SeriesInput *input, const SeriesJob *job, Erro
     const Graph *graph = &input->operators.graph;
     series_free(series);
     *series = (Series){.input = input,
+                       .operators = &input->operators,
+                       .graph = graph,
+                       .problem = input->operators.problem,
+                       .options = &input->engine->options.expansion,
+                       .comm = input->engine->comm,
                        .job = *job,
+                       .entry_count = graph->link_count + (size_t)graph->sites,
                        .parent_count = 1,
                        .effects_propagate = job->direction == DIRECTION_FORWARD,
                        .has_loops = graph_has_loops(graph),
                        .best_error_ratio = INFINITY};
+    series->has_fixed_order = expansion_has_fixed_order(series->options);
+    series->budget = job->most_work > 0 ? job->most_work : expansion_budget(series->options, series->problem);
     Pool *pool = &series->pool;
     series->components = ALLOC(pool, SeriesComponent, graph->component_count);
     series->totals = ALLOC(pool, double, job->channels * input->operators.count);
-    series->truncation = ALLOC(pool, double, series_slots(series));
-    series->goal = ALLOC(pool, double, series_slots(series));
-    series->unlisted_weight = ALLOC(pool, double, series_slots(series));
+    series->truncation = ALLOC(pool, double, series->entry_count);
+    series->goal = ALLOC(pool, double, series->entry_count);
+    series->unlisted_weight = ALLOC(pool, double, series->entry_count);
     series->loop_clusters = pool_alloc(pool, graph->link_count, sizeof *series->loop_clusters);
     series->solver_error = ALLOC(pool, float, graph->link_count);
     series->correlation = ALLOC(pool, float, graph->link_count);

@@ -155,6 +155,14 @@ typedef struct {
 
 typedef struct {
     SeriesInput *input;
+    /* These five point into the input and its engine. */
+    const LinkOperators *operators;
+    const Graph *graph;
+    const Problem *problem;
+    const ExpansionOptions *options;
+    const Comm *comm;
+    bool has_fixed_order; /* --order is given without --accuracy */
+
     SeriesJob job;
     Pool pool;
     SetTable sets; /* the sites of each cluster; a cluster's number is that of its set */
@@ -193,6 +201,7 @@ typedef struct {
     /* The estimated truncation errors, and the accuracies wanted. Each array has an entry for every link,
      * and then one for every site's share of the extensive sums. */
     double *truncation, *goal;
+    size_t entry_count;
     /* For each entry, the weight expected of clusters that are not listed as candidates. */
     double *unlisted_weight;
     /* For each link: the sum of the solvers' errors, and the correlation across it. */
@@ -216,52 +225,40 @@ typedef struct {
     /* Core-seconds: spent so far, needed for the next round, and spent when the largest ratio of
      * truncation error to goal last halved. `best_error_ratio` is the value of that ratio then. */
     double work, next_work, work_at_best_ratio, best_error_ratio;
+    double budget;       /* the core-seconds that the clusters of this job may take */
     double listing_work; /* core-seconds spent on finding clusters and estimating their weights */
 } Series;
-
-static inline const Graph *series_graph(const Series *series)
-{
-    return &series->input->operators.graph;
-}
-
-static inline const LinkOperators *series_operators(const Series *series)
-{
-    return &series->input->operators;
-}
-
-static inline const Problem *series_problem(const Series *series)
-{
-    return series->input->operators.problem;
-}
-
-static inline const ExpansionOptions *series_options(const Series *series)
-{
-    return &series->input->engine->options.expansion;
-}
-
-/* The length of Series.truncation and Series.goal. */
-static inline size_t series_slots(const Series *series)
-{
-    return series_graph(series)->link_count + (size_t)series_graph(series)->sites;
-}
 
 /* The entry of Series.truncation for a site's share of the extensive sums. */
 static inline size_t series_entry_of_site(const Series *series, int32_t site)
 {
-    return series_graph(series)->link_count + (size_t)site;
+    return series->graph->link_count + (size_t)site;
 }
 
 /* The link that an entry of Series.truncation belongs to. For a site's entry, that is the site alone. */
 static inline size_t series_link_of_entry(const Series *series, size_t entry)
 {
-    const Graph *graph = series_graph(series);
-    return entry < graph->link_count ? entry : graph->own[entry - graph->link_count];
+    const Graph *graph = series->graph;
+    return entry < graph->link_count ? entry : graph->site_link[entry - graph->link_count];
 }
 
 /* The partial sums of one channel, for every operator. */
 static inline double *series_channel(const Series *series, size_t channel)
 {
-    return series->totals + channel * series->input->operators.count;
+    return series->totals + channel * series->operators->count;
+}
+
+/* The weights of a queued cluster: series_result_length numbers. */
+static inline double *series_weights(const Series *series, uint32_t cluster)
+{
+    return series->weights + series->clusters[cluster].weights;
+}
+
+/* The length of Series.weights for the clusters before a position in the queue. */
+static inline size_t series_weights_before(const Series *series, size_t position)
+{
+    return position < series->queued ? series->clusters[series->queue[position]].weights
+                                     : series->weight_count;
 }
 
 static inline size_t series_result_length(const Series *series, uint32_t cluster)
@@ -271,14 +268,14 @@ static inline size_t series_result_length(const Series *series, uint32_t cluster
 
 static inline size_t series_component_index(const Series *series, uint32_t cluster)
 {
-    return (size_t)series_graph(series)->component[series->sets.sites[series->sets.start[cluster]]];
+    return (size_t)series->graph->component[series->sets.sites[series->sets.start[cluster]]];
 }
 
 /* Whether a cluster is a whole connected component. */
 static inline bool series_is_whole(const Series *series, uint32_t cluster)
 {
     return (size_t)set_table_size(&series->sets, cluster) ==
-           list_length(series_graph(series)->component_sites, series_component_index(series, cluster));
+           list_length(series->graph->component_sites, series_component_index(series, cluster));
 }
 
 /* Whether distant correlations may affect the results at a site, either round a loop or from terms that no
@@ -286,7 +283,7 @@ static inline bool series_is_whole(const Series *series, uint32_t cluster)
 static inline bool series_has_long_range(const Series *series, int32_t site)
 {
     return (series->has_loops || series->effects_propagate) &&
-           !series->components[series_graph(series)->component[site]].is_whole;
+           !series->components[series->graph->component[site]].is_whole;
 }
 
 /* Finds the number of the cluster with these sites, and adds it as a candidate if it is new. */
@@ -304,12 +301,12 @@ float series_largest_weight(const Series *series, SiteSet sites);
 /* The truncation error of the extensive sums, added up over the sites. */
 double series_truncation_of_sums(const Series *series);
 
-/* The core-seconds to solve a cluster, by the cost model; infinite if the cluster cannot be solved. */
-bool series_cost(Series *series, uint32_t cluster, double *cost, Error *error);
+/* Sets Cluster.cost by the cost model, to infinity if the cluster cannot be solved, and
+ * Cluster.operator_count. */
+bool series_find_cost(Series *series, uint32_t cluster, Error *error);
 
 /* The core-seconds that all clusters of an expansion may take, by the cost model. */
 double expansion_budget(const ExpansionOptions *options, const Problem *problem);
-double series_budget(const Series *series);
 
 /* Whether time is left for finding more clusters, which has its own share of the budget. */
 bool series_may_list(const Series *series);

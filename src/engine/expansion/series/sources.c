@@ -9,11 +9,10 @@ static int charge_of(Factor factor)
  * sees that whole value, whatever causes it. */
 double sources_strength(const Series *series, size_t p)
 {
-    const LinkOperators *operators = series_operators(series);
-    const OperatorData *data = &operators->data[p];
-    if (operators->operators[p].role != ROLE_TERM || series->job.direction != DIRECTION_INVERSE)
-        return operators->operators[p].role == ROLE_OBSERVED ? 0 : tanh(fabs(data->lower));
-    return fmax(tanh(fabs(series->totals[p])), fabs(link_operators_least_value(operators, p)));
+    const OperatorRole role = series->operators->items[p].role;
+    if (role != ROLE_TERM || series->job.direction != DIRECTION_INVERSE)
+        return role == ROLE_OBSERVED ? 0 : tanh(fabs(series->operators->data[p].lower));
+    return fmax(tanh(fabs(series->totals[p])), fabs(link_operators_least_value(series->operators, p)));
 }
 
 static void record_source(SymmetrySource *source, SymmetrySource one)
@@ -30,8 +29,8 @@ static void record_source(SymmetrySource *source, SymmetrySource one)
  * reverse. */
 static bool record_operator(SourcePathSearch *paths, const Series *series, size_t p)
 {
-    const LinkOperator *op = &series_operators(series)->operators[p];
-    const OperatorData *data = &series_operators(series)->data[p];
+    const LinkOperator *op = &series->operators->items[p];
+    const OperatorData *data = &series->operators->data[p];
     const bool is_fitted = op->role == ROLE_TERM && series->job.direction == DIRECTION_INVERSE;
     const float strength = (float)sources_strength(series, p);
     Factor factors[MOST_FACTORS];
@@ -92,7 +91,7 @@ static bool visit_observed_product(SourcePathSearch *paths, const Series *series
     SiteSet hull = graph_link_sites(paths->graph, op->link);
     Factor factors[MOST_FACTORS];
     int charges[MOST_SET_SITES];
-    convex_hull_complete(&series_operators(series)->hulls, &hull);
+    convex_hull_complete(&series->operators->hulls, &hull);
     TRY(subgraph_fill(subgraph, paths->graph, &hull, error));
     for (int i = 0, count = pauli_factors(op->pauli, factors); i < count; i++)
         charges[i] = charge_of(factors[i]);
@@ -100,42 +99,39 @@ static bool visit_observed_product(SourcePathSearch *paths, const Series *series
            source_paths_visit_observed(paths, op->link, charges, error);
 }
 
-static bool record_all_sources(SourcePathSearch *paths, Pool *pool, const Series *series,
-                               bool *needs_reversal, Error *error)
+/* Lists the sources of all operators. Those for time reversal are dropped if their paths would only repeat
+ * the paths for the rotations. */
+static bool record_all_sources(SourcePathSearch *paths, Pool *pool, const Series *series, Error *error)
 {
+    bool needs_reversal = false;
     TRY(source_paths_open(paths, pool, error));
-    *needs_reversal = false;
-    for (size_t p = 0; p < series_operators(series)->count; p++)
-        *needs_reversal |= record_operator(paths, series, p);
+    for (size_t p = 0; p < series->operators->count; p++)
+        needs_reversal |= record_operator(paths, series, p);
+    for (int site = 0; !needs_reversal && site < series->graph->sites; site++)
+        paths->sources[site][CHARGE_OF_REVERSAL] = (SymmetrySource){0};
     return true;
 }
 
-bool sources_can_propagate(const Series *series, bool *can_pass, Error *error)
+bool sources_can_propagate(const Series *series, bool *can_propagate, Error *error)
 {
     SCOPED_POOL(scratch);
-    SourcePathSearch paths = {.graph = series_graph(series)};
-    bool needs_reversal;
-    TRY(record_all_sources(&paths, &scratch, series, &needs_reversal, error));
-    *can_pass = has_unscreened_site(&paths);
+    SourcePathSearch paths = {.graph = series->graph};
+    TRY(record_all_sources(&paths, &scratch, series, error));
+    *can_propagate = has_unscreened_site(&paths);
     return true;
 }
 
 bool sources_visit_paths(const Series *series, LoopVisitor visitor, Error *error)
 {
     SCOPED_SUBGRAPH(subgraph);
-    const LinkOperators *operators = series_operators(series);
+    const LinkOperators *operators = series->operators;
     SCOPED_POOL(scratch);
-    SourcePathSearch paths = {
-        .graph = &operators->graph, .decay = series->long_range.decay, .visitor = visitor};
-    bool needs_reversal; /* if false, the paths for time reversal would only repeat those for the rotations */
-    TRY(record_all_sources(&paths, &scratch, series, &needs_reversal, error));
-    for (int site = 0; site < operators->graph.sites; site++) {
-        combine_charges(&operators->graph, paths.sources[site]);
-        if (!needs_reversal)
-            paths.sources[site][CHARGE_OF_REVERSAL] = (SymmetrySource){0};
-    }
-    for (const LinkOperator *op = operators->operators; op < operators->operators + operators->count; op++)
-        TRY(operators->graph.in_hamiltonian[op->link] ||
+    SourcePathSearch paths = {.graph = series->graph, .decay = series->long_range.decay, .visitor = visitor};
+    TRY(record_all_sources(&paths, &scratch, series, error));
+    for (int site = 0; site < series->graph->sites; site++)
+        combine_charges(series->graph, paths.sources[site]);
+    for (const LinkOperator *op = operators->items; op < operators->items + operators->count; op++)
+        TRY(series->graph->in_hamiltonian[op->link] ||
             visit_observed_product(&paths, series, op, &subgraph, error));
     return source_paths_visit(&paths, error);
 }

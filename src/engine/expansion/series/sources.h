@@ -8,7 +8,7 @@
 
 /* Finds whether the effect of a source can propagate, which needs a site that no fitted field screens. The
  * first round of clusters must have been solved. */
-bool sources_can_propagate(const Series *series, bool *can_pass, Error *error);
+bool sources_can_propagate(const Series *series, bool *can_propagate, Error *error);
 
 /* Visits the paths between sources, and those from observed products on distant sites. The decay of
  * correlations must have been measured. */

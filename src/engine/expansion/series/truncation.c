@@ -55,8 +55,9 @@ typedef struct {
 
 /* A candidate while its weight is being estimated. */
 typedef struct {
-    const Series *series;
-    Pool *pool;
+    Series *series;
+    TruncationEstimate *estimate;
+    uint32_t number;
     Subgraph *subgraph;
     size_t count;
     ParentEstimate *parents;
@@ -77,7 +78,7 @@ static bool list_parents(CandidateEstimate *self, const Cluster *cluster, Error 
     self->count = 0;
     for (uint32_t at = cluster->first_parent; at; at = self->series->parents[at].next) {
         const ClusterParent *parent = &self->series->parents[at];
-        TRY(RESERVE(self->pool, self->parents, self->count + 1, error));
+        TRY(RESERVE(self->estimate->pool, self->parents, self->count + 1, error));
         const Cluster *solved = &self->series->clusters[parent->cluster];
         self->parents[self->count++] =
             (ParentEstimate){solved, solved->largest_weight, sites_as_subset(self, parent->cluster),
@@ -97,7 +98,7 @@ static double geometric_tail(const CandidateEstimate *self, double ratio)
 /* Whether a link has two or more sites and belongs to the Hamiltonian. */
 static bool is_coupling(const Series *series, const SubgraphLink *link)
 {
-    return link->members & (link->members - 1) && series_graph(series)->in_hamiltonian[link->link];
+    return link->members & (link->members - 1) && series->graph->in_hamiltonian[link->link];
 }
 
 static double strongest_correlation(const CandidateEstimate *self)
@@ -154,8 +155,7 @@ static bool weight_from_pair(const CandidateEstimate *self, const ParentEstimate
     const double smaller = fminf(one->weight, other->weight), larger = fmaxf(one->weight, other->weight);
     if (one->loop_cluster || other->loop_cluster || !shared || shared == one->members ||
         shared == other->members || smaller == 0 ||
-        !subgraph_is_hull_of(self->subgraph, &series_operators(self->series)->hulls,
-                             one->members | other->members))
+        !subgraph_is_hull_of(self->subgraph, &self->series->operators->hulls, one->members | other->members))
         return false;
     const SiteSet overlap = site_set_select(&self->subgraph->sites, shared);
     double ratio = larger / fmax(series_largest_weight(self->series, overlap), larger);
@@ -203,17 +203,17 @@ static double extrapolate_weight(CandidateEstimate *self)
 
 /* Adds a candidate's expected weight to one entry of Series.truncation, and lists it unless it is
  * negligible. */
-static bool add_expected_weight(TruncationEstimate *estimate, Series *series, uint32_t cluster, size_t entry,
-                                double weight, Error *error)
+static bool add_expected_weight(const CandidateEstimate *self, size_t entry, double weight, Error *error)
 {
+    TruncationEstimate *estimate = self->estimate;
     if (weight == 0)
         return true;
-    series->truncation[entry] += weight;
+    self->series->truncation[entry] += weight;
     estimate->largest[entry] = fmaxf(estimate->largest[entry], (float)weight);
-    if (weight < NEGLIGIBLE_SHARE * series->goal[entry])
+    if (weight < NEGLIGIBLE_SHARE * self->series->goal[entry])
         return true;
     TRY(RESERVE(estimate->pool, estimate->expected, estimate->count + 1, error));
-    estimate->expected[estimate->count++] = (ExpectedWeight){cluster, (uint32_t)entry, (float)weight};
+    estimate->expected[estimate->count++] = (ExpectedWeight){self->number, (uint32_t)entry, (float)weight};
     return true;
 }
 
@@ -249,7 +249,7 @@ static bool estimate_field_induced_weights(CandidateEstimate *self, Error *error
 {
     const Subgraph *subgraph = self->subgraph;
     float alone[MOST_SET_SITES] = {0};
-    TRY(RESERVE(self->pool, self->field_induced, subgraph->link_count, error));
+    TRY(RESERVE(self->estimate->pool, self->field_induced, subgraph->link_count, error));
     memset(self->field_induced, 0, subgraph->link_count * sizeof *self->field_induced);
     if (self->series->job.direction != DIRECTION_FORWARD)
         return true;
@@ -262,51 +262,46 @@ static bool estimate_field_induced_weights(CandidateEstimate *self, Error *error
 
 /* Adds a candidate's expected weights to the truncation errors. Each link gets the weight that the parents
  * have there, times their factors. A link that no parent has gets the largest expected weight. */
-static bool estimate_candidate(TruncationEstimate *estimate, Series *series, uint32_t number,
-                               CandidateEstimate *candidate, Error *error)
+static bool estimate_candidate(CandidateEstimate *self, uint32_t number, Error *error)
 {
-    const Cluster *cluster = &series->clusters[number];
-    const Subgraph *subgraph = candidate->subgraph;
-    TRY(series_subgraph(series, number, candidate->subgraph, error) &&
-        list_parents(candidate, cluster, error) && estimate_field_induced_weights(candidate, error) &&
-        RESERVE(candidate->pool, candidate->expected, subgraph->link_count, error));
-    series->listing_work +=
-        ESTIMATING_WORK * (double)(subgraph->link_count + candidate->count * candidate->count);
-    candidate->range = 0;
+    Series *series = self->series;
+    const Cluster *cluster = &series->clusters[self->number = number];
+    const Subgraph *subgraph = self->subgraph;
+    TRY(series_subgraph(series, number, self->subgraph, error) && list_parents(self, cluster, error) &&
+        estimate_field_induced_weights(self, error) &&
+        RESERVE(self->estimate->pool, self->expected, subgraph->link_count, error));
+    series->listing_work += ESTIMATING_WORK * (double)(subgraph->link_count + self->count * self->count);
+    self->range = 0;
     for (int i = 0; i < subgraph->sites.count; i++)
-        candidate->range = fmax(candidate->range, series->long_range.range[subgraph->sites.site[i]]);
+        self->range = fmax(self->range, series->long_range.range[subgraph->sites.site[i]]);
     const float loops = fmaxf(cluster->loop_weight, cluster->measured_loop_weight);
-    const double most = extrapolate_weight(candidate),
+    const double most = extrapolate_weight(self),
                  least = series->effects_propagate ? LEAST_LINK_SHARE * most : 0;
     /* A correlated domain adds to every site that it covers, so weights may grow with the length of a
      * cluster, up to the range of the correlations. */
-    const double growth = fmax(candidate->range / subgraph->sites.count, 1);
+    const double growth = fmax(self->range / subgraph->sites.count, 1);
     double largest_sum_weight = 0;
     for (size_t i = 0; i < subgraph->link_count; i++)
-        candidate->expected[i] = -1;
-    for (const ParentEstimate *parent = candidate->parents; parent < candidate->parents + candidate->count;
-         parent++) {
+        self->expected[i] = -1;
+    for (const ParentEstimate *parent = self->parents; parent < self->parents + self->count; parent++) {
         const float *link_weights = series->link_weights + parent->cluster->first_link_weight;
         largest_sum_weight = fmax(largest_sum_weight, parent->factor * parent->cluster->largest_sum_weight);
         for (size_t i = 0; parent->factor > 0 && i < subgraph->link_count; i++)
             if (!(subgraph->links[i].members & ~parent->members))
-                candidate->expected[i] =
-                    fmaxf(candidate->expected[i], (float)parent->factor * *link_weights++);
+                self->expected[i] = fmaxf(self->expected[i], (float)parent->factor * *link_weights++);
     }
     for (size_t i = 0; i < subgraph->link_count; i++) {
         const uint32_t link = subgraph->links[i].link;
-        const double from_parents = candidate->expected[i] < 0 ? most : fmax(candidate->expected[i], least);
+        const double from_parents = self->expected[i] < 0 ? most : fmax(self->expected[i], least);
         const float from_loops = fmaxf(loops * series->sensitivity[link], cluster->joined_loops_weight),
-                    from_paths =
-                        series_graph(series)->in_hamiltonian[link] ? 0 : cluster->observed_path_weight,
-                    from_others = fmaxf(candidate->field_induced[i], from_loops) + from_paths;
-        TRY(add_expected_weight(estimate, series, number, link, fmax(growth * from_parents, from_others),
-                                error));
+                    from_paths = series->graph->in_hamiltonian[link] ? 0 : cluster->observed_path_weight,
+                    from_others = fmaxf(self->field_induced[i], from_loops) + from_paths;
+        TRY(add_expected_weight(self, link, fmax(growth * from_parents, from_others), error));
     }
+    const double per_site = fmax(growth * largest_sum_weight / subgraph->sites.count, loops);
     for (int i = 0; i < subgraph->sites.count; i++)
-        TRY(add_expected_weight(estimate, series, number,
-                                series_entry_of_site(series, subgraph->sites.site[i]),
-                                fmax(growth * largest_sum_weight / subgraph->sites.count, loops), error));
+        TRY(add_expected_weight(self, series_entry_of_site(series, subgraph->sites.site[i]), per_site,
+                                error));
     return true;
 }
 
@@ -314,7 +309,7 @@ static bool estimate_candidate(TruncationEstimate *estimate, Series *series, uin
  * not grown, from loops too long for any cluster, and from the phase with all spins reversed. */
 static double error_beyond_candidates(const Series *series, size_t entry)
 {
-    const Graph *graph = series_graph(series);
+    const Graph *graph = series->graph;
     const size_t link = series_link_of_entry(series, entry);
     const SeriesComponent *component = &series->components[graph_component_of_link(graph, link)];
     if (component->is_whole)
@@ -332,10 +327,10 @@ static double error_beyond_candidates(const Series *series, size_t entry)
 bool truncation_estimate(TruncationEstimate *estimate, Series *series, Error *error)
 {
     SCOPED_SUBGRAPH(subgraph);
-    CandidateEstimate candidate = {.series = series, .pool = estimate->pool, .subgraph = &subgraph};
-    estimate->largest = ALLOC(estimate->pool, float, series_slots(series));
+    CandidateEstimate candidate = {.series = series, .estimate = estimate, .subgraph = &subgraph};
+    estimate->largest = ALLOC(estimate->pool, float, series->entry_count);
     TRY(pool_check(estimate->pool, error));
-    for (size_t entry = 0; entry < series_slots(series); entry++)
+    for (size_t entry = 0; entry < series->entry_count; entry++)
         series->truncation[entry] = series->solver_error[series_link_of_entry(series, entry)] +
                                     error_beyond_candidates(series, entry);
     for (uint32_t number = 0; number < series->sets.count; number++) {
@@ -344,7 +339,7 @@ bool truncation_estimate(TruncationEstimate *estimate, Series *series, Error *er
             (cluster->first_parent || cluster->loop_weight > 0 || cluster->measured_loop_weight > 0 ||
              cluster->observed_path_weight > 0) &&
             !series->components[series_component_index(series, number)].is_whole)
-            TRY(estimate_candidate(estimate, series, number, &candidate, error));
+            TRY(estimate_candidate(&candidate, number, error));
     }
     return true;
 }
@@ -352,14 +347,14 @@ bool truncation_estimate(TruncationEstimate *estimate, Series *series, Error *er
 bool truncation_add_margins(Series *series, Error *error)
 {
     SCOPED_POOL(scratch);
-    const Graph *graph = series_graph(series);
+    const Graph *graph = series->graph;
     double *at_site = ALLOC(&scratch, double, (size_t)graph->sites);
     TRY(pool_check(&scratch, error));
     const bool has_stalled = series->end != SERIES_COMPLETE;
     const double spread = has_stalled                 ? STALLED_NEIGHBOUR_SHARE
                           : series->effects_propagate ? PROPAGATING_NEIGHBOUR_SHARE
                                                       : NEIGHBOUR_SHARE;
-    vector_scale(series->truncation, has_stalled ? STALLED_MARGIN : 1, series_slots(series));
+    vector_scale(series->truncation, has_stalled ? STALLED_MARGIN : 1, series->entry_count);
     for (int round = 0; round < SPREADING_ROUNDS; round++) {
         for (size_t link = 0; link < graph->link_count; link++)
             FOR_LISTED (site, graph->members, link)
@@ -369,7 +364,7 @@ bool truncation_add_margins(Series *series, Error *error)
             FOR_LISTED (site, graph->members, link)
                 series->truncation[link] = fmax(series->truncation[link], spread * at_site[*site]);
     }
-    for (size_t entry = 0; entry < series_slots(series); entry++)
+    for (size_t entry = 0; entry < series->entry_count; entry++)
         series->truncation[entry] =
             series->truncation[entry] <= LARGEST_MEANINGFUL_ERROR ? series->truncation[entry] : INFINITY;
     return true;

@@ -6,7 +6,7 @@
 #include "stats/bars/uncertainty.h"
 #include "stats/estimator.h"
 
-enum { MAX_ITERATIONS = 300, MAX_EXTRA_STEPS = 4 };
+enum { MOST_ITERATIONS = 300, MOST_EXTRA_STEPS = 4 };
 
 /* The last Newton step is taken without evaluating where it leads. Its error is taken to be STEP_ERROR
  * times its length. */
@@ -32,13 +32,13 @@ static void cluster_fit_free(ClusterFit *fit)
     record_free(&fit->record);
 }
 
-/* One section of the cluster's result (CHANNEL_...), with a number for each of its operators. */
-static double *result_section(const ClusterFit *fit, size_t channel)
+/* One channel of the cluster's result (CHANNEL_...), with a number for each of its operators. */
+static double *result_channel(const ClusterFit *fit, size_t channel)
 {
     return fit->task->result + HEAD_LENGTH + channel * fit->cluster->count;
 }
 
-/* The same section of the sum of the subclusters' weights. */
+/* The same channel of the sum of the subclusters' weights. */
 static const double *subcluster_sum(const ClusterFit *fit, size_t channel)
 {
     return fit->task->inherited + HEAD_LENGTH + channel * fit->cluster->count;
@@ -63,7 +63,7 @@ static bool take_newton_step(ClusterFit *fit, Error *error)
     Averages averages;
     TRY(evaluator_averages(&fit->evaluator, fit->search.trial, search_ask(&fit->search), &averages, error) &&
         search_tell(&fit->search, &averages, &fit->has_pending_step, error));
-    fit->status = search_status(&fit->search, MAX_ITERATIONS);
+    fit->status = search_status(&fit->search, MOST_ITERATIONS);
     return true;
 }
 
@@ -73,7 +73,7 @@ static double pending_step_length(const ClusterFit *fit)
     const Search *search = &fit->search;
     double length = 0;
     for (size_t j = 0; j < search->count; j++)
-        if (isfinite(result_section(fit, CHANNEL_VARIANCE)[fit->cluster->term_place[j]]))
+        if (isfinite(result_channel(fit, CHANNEL_VARIANCE)[fit->cluster->term_place[j]]))
             length = fmax(length, fabs(search->trial[j] - search->lambda[j]) * search->spectra->scale[j]);
     return length;
 }
@@ -104,7 +104,7 @@ static bool search_for_lambda(ClusterFit *fit, Error *error)
     TRY(start_search(fit, error));
     while (fit->status == STATUS_RUNNING)
         TRY(take_newton_step(fit, error));
-    for (int i = 0; i < MAX_EXTRA_STEPS && fit->status == STATUS_CONVERGED && fit->has_pending_step &&
+    for (int i = 0; i < MOST_EXTRA_STEPS && fit->status == STATUS_CONVERGED && fit->has_pending_step &&
                     pending_step_length(fit) > 5 * fit->search.options.tolerance;
          i++)
         TRY(take_newton_step(fit, error));
@@ -134,7 +134,7 @@ static void predict_variances(const ClusterFit *fit, const double *jacobian, con
             for (size_t b = 0; b < count; b++)
                 variance +=
                     jacobian[a * observed + i] * covariance[a * count + b] * jacobian[b * observed + i];
-        result_section(fit, CHANNEL_VARIANCE)[fit->cluster->observed_place[i]] = variance;
+        result_channel(fit, CHANNEL_VARIANCE)[fit->cluster->observed_place[i]] = variance;
     }
 }
 
@@ -162,22 +162,21 @@ static bool estimate_covariance(ClusterProblem *cluster, Error *error)
 static bool measure_variances(ClusterFit *fit, Error *error)
 {
     AT_SCOPE_END(response_free) Response response = {0};
-    AT_SCOPE_END(notes_free) Notes ignored = {0};
     const Search *search = &fit->search;
-    vector_copy(result_section(fit, CHANNEL_VARIANCE), subcluster_sum(fit, CHANNEL_VARIANCE),
+    vector_copy(result_channel(fit, CHANNEL_VARIANCE), subcluster_sum(fit, CHANNEL_VARIANCE),
                 fit->cluster->count);
     if (!needs_hessian(fit))
         return true;
     TRY(estimate_covariance(fit->cluster, error) &&
         response_measure(&response, search, &fit->evaluator, (ResponseNeeds){.needs_errors = true},
-                         &fit->record, &ignored, error) &&
-        uncertainty_store(&fit->record, search, &response, fit->status, &(BarAccuracy){0}, &ignored, error));
+                         &fit->record, NULL, error) &&
+        uncertainty_store(&fit->record, search, &response, fit->status, &(BarAccuracy){0}, NULL, error));
     const double *errors = record_require(&fit->record, "result/error", ENTRY_REAL, search->count),
                  *covariance = record_require(&fit->record, "result/covariance", ENTRY_REAL,
                                               search->count * search->count);
     TRY(record_check(&fit->record, error));
     for (size_t j = 0; j < search->count; j++) {
-        double *variance = &result_section(fit, CHANNEL_VARIANCE)[fit->cluster->term_place[j]];
+        double *variance = &result_channel(fit, CHANNEL_VARIANCE)[fit->cluster->term_place[j]];
         *variance = isinf(*variance) ? *variance : pow(errors[j] * search->spectra->scale[j], 2);
         fit->status = isinf(*variance) ? STATUS_BOUNDARY : fit->status;
     }
@@ -192,7 +191,7 @@ static void write_witness(const ClusterFit *fit)
     result[HEAD_WITNESS_VALUE] = fit->search.progress->witness_measured;
     result[HEAD_WITNESS_BOUND] = fit->search.progress->witness_support;
     for (size_t j = 0; j < fit->search.count; j++)
-        result_section(fit, CHANNEL_NUMBER)[fit->cluster->term_place[j]] = fit->search.witness[j];
+        result_channel(fit, CHANNEL_NUMBER)[fit->cluster->term_place[j]] = fit->search.witness[j];
 }
 
 static void write_solution(const ClusterFit *fit, const double *lambda)
@@ -207,20 +206,19 @@ static void write_solution(const ClusterFit *fit, const double *lambda)
                            (is_solved ? 0 : OUTCOME_UNSOLVED) |
                            (search->spectra->null_count ? OUTCOME_DEPENDENT : 0);
     result[HEAD_RESIDUAL] = progress->residual;
-    result[HEAD_SOLVER_ERROR] =
-        !is_solved ? fmax(length, 1)
-                   : (lambda == search->trial ? STEP_ERROR : 1) * length +
-                         fmax(progress->accuracy, ROUNDING) * length / fmax(residual, ROUNDING);
+    const double from_step = (lambda == search->trial ? STEP_ERROR : 1) * length,
+                 from_rounding = fmax(progress->accuracy, ROUNDING) * length / fmax(residual, ROUNDING);
+    result[HEAD_SOLVER_ERROR] = is_solved ? from_step + from_rounding : fmax(length, 1);
     result[SUM_LOG_Z] = progress->potential;
-    result[SUM_ENTROPY] =
-        progress->entropy +
-        (lambda == search->trial ? vector_dot(search->lambda, search->gradient, search->count) : 0);
+    result[SUM_ENTROPY] = progress->entropy;
+    if (lambda == search->trial)
+        result[SUM_ENTROPY] += vector_dot(search->lambda, search->gradient, search->count);
     for (size_t j = 0; j < search->count; j++) {
         const size_t place = fit->cluster->term_place[j];
         result[SUM_LOG_Z] += (lambda[j] - search->lambda[j]) * search->values[j];
-        result_section(fit, CHANNEL_NUMBER)[place] = lambda[j] * search->spectra->scale[j];
+        result_channel(fit, CHANNEL_NUMBER)[place] = lambda[j] * search->spectra->scale[j];
         if (fit->task->job->channels > CHANNEL_FITTED)
-            result_section(fit, CHANNEL_FITTED)[place] =
+            result_channel(fit, CHANNEL_FITTED)[place] =
                 (search->values[j] - search->spectra->constant[j]) / search->spectra->scale[j];
     }
 }
@@ -235,7 +233,7 @@ static bool store_observables(ClusterFit *fit, const double *lambda, Error *erro
     fit->task->result[SUM_LOG_Z] = averages.potential;
     fit->task->result[SUM_ENTROPY] = averages.entropy;
     for (size_t i = 0; i < fit->cluster->problem.observed.count; i++)
-        result_section(fit, CHANNEL_NUMBER)[fit->cluster->observed_place[i]] = averages.observed[i];
+        result_channel(fit, CHANNEL_NUMBER)[fit->cluster->observed_place[i]] = averages.observed[i];
     return true;
 }
 

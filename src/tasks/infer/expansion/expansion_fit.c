@@ -9,7 +9,7 @@
 
 /* The first search uses rough averages: each Pauli product is accurate to this. */
 static const double ROUGH_ACCURACY = 1e-3;
-enum { MAX_SEARCHES = 6 };
+enum { MOST_SEARCHES = 6 };
 
 const Method *expansion_fit_method(const Settings *settings, const Problem *problem)
 {
@@ -73,9 +73,9 @@ static bool grow_forward_series(const ExpansionFit *fit, const double *lambda, d
     TRY(expansion_input(fit->engine, DIRECTION_FORWARD, &input, error));
     forward_set_weights(&input->operators, lambda);
     for (size_t p = 0; p < input->operators.count; p++)
-        if (!fit->has_local_terms || input->operators.operators[p].role == ROLE_TERM)
+        if (!fit->has_local_terms || input->operators.items[p].role == ROLE_TERM)
             input->wanted[p] = accuracy;
-    return series_growth_run(fit->solver->evaluator, DIRECTION_FORWARD, &job, error);
+    return series_growth_run(fit->solver->evaluator, &job, error);
 }
 
 static void set_up_next_search(ExpansionFit *fit, double accuracy, bool is_grown)
@@ -166,12 +166,12 @@ static bool search_on_forward_series(ExpansionFit *fit, ResponseNeeds needs, Res
         fit->is_grown = true;
         if (*status == STATUS_INFEASIBLE)
             return true;
-        if (fit->limit == SEARCH_RAN_AWAY && searches < MAX_SEARCHES && retry_on_larger_clusters(fit))
+        if (fit->limit == SEARCH_RAN_AWAY && searches < MOST_SEARCHES && retry_on_larger_clusters(fit))
             continue;
         if (fit->limit >= SEARCH_RAN_AWAY)
             return store_unknown_truncation(fit, error);
         const bool may_go_on =
-            status_is_met(*status) && searches < MAX_SEARCHES && !engine_has_fixed_order(fit->engine);
+            status_is_met(*status) && searches < MOST_SEARCHES && !engine_has_fixed_order(fit->engine);
         TRY((fit->has_local_terms ? check_local_terms : check_tied_terms)(fit, needs, response, may_go_on,
                                                                           &goes_on, error));
     }

@@ -4,9 +4,7 @@
 #include "engine/expansion/expansion.h"
 #include "engine/expansion/forward.h"
 #include "engine/expansion/inverse_hessian.h"
-#include "engine/expansion/series/growth.h"
 #include "engine/planner.h"
-#include "linalg/small.h"
 #include "tasks/infer/expansion/cluster_fit.h"
 
 /* A guess with a larger truncation error than this is no better than the first Newton steps from zero. */
@@ -24,7 +22,6 @@ static const double DENSE_LINKS_PER_SITE = 4.5, DENSE_WORK_SHARE = 0.1;
 /* A cluster's residual may be TOLERANCE_SHARE times the accuracy, and the Hessian may cost
  * HESSIAN_WORK_FACTOR times the work allowed for the series. */
 static const double TOLERANCE_SHARE = 0.03, HESSIAN_WORK_FACTOR = 1.5;
-enum { MAX_HESSIAN_TERMS = 2000 };
 
 static bool begin_guess_series(Engine *clusters, double accuracy, Error *error)
 {
@@ -50,12 +47,12 @@ static bool begin_guess_series(Engine *clusters, double accuracy, Error *error)
         job.tolerance =
             fmin(job.tolerance, fmax(TOLERANCE_SHARE * accuracy, 1e-13) * term_bound(&problem->terms, j));
     }
-    return expansion_begin(clusters, DIRECTION_INVERSE, &job, NULL, error);
+    return expansion_begin(clusters, &job, NULL, error);
 }
 
 static double largest_truncation(const Series *series)
 {
-    return vector_largest(series->truncation, series_graph(series)->link_count);
+    return vector_largest(series->truncation, series->graph->link_count);
 }
 
 /* Whether to give the expansion up: it has exceeded its budget, as the first round may; it diverges; or a
@@ -63,55 +60,26 @@ static double largest_truncation(const Series *series)
  * engine. */
 static bool should_give_up(const Series *series)
 {
-    return series->work > series_budget(series) || series->outcomes & ~(unsigned)OUTCOME_DEPENDENT ||
+    return series->work > series->budget || series->outcomes & ~(unsigned)OUTCOME_DEPENDENT ||
            (series->order >= DIVERGENCE_TEST_ORDER && series->grown == series->solved &&
             largest_truncation(series) > DIVERGING_TRUNCATION);
 }
 
 static bool read_lambda(FirstGuess *guess, const Series *series, const double *scale, Error *error)
 {
-    const LinkOperators *operators = &series->input->operators;
+    const LinkOperators *operators = series->operators;
     guess->truncation = largest_truncation(series);
-    guess->lambda = ALLOC(&guess->pool, double, operators->problem->count);
+    guess->lambda = ALLOC(&guess->pool, double, series->problem->count);
     TRY(pool_check(&guess->pool, error));
-    for (size_t j = 0; j < operators->problem->count; j++) {
+    for (size_t j = 0; j < series->problem->count; j++) {
         const uint32_t p = operators->of_terms[j];
         /* Where an inequality holds lambda_j at zero, the sum over clusters is zero only within its
          * truncation error, so such a sum is left at zero. */
         if (p != NO_OPERATOR && (operators->data[p].lower == operators->data[p].upper ||
-                                 fabs(series->totals[p]) > series->truncation[operators->operators[p].link]))
+                                 fabs(series->totals[p]) > series->truncation[operators->items[p].link]))
             guess->lambda[j] = series->totals[p] / scale[j];
     }
     return true;
-}
-
-/* Sets the guess's Hessian from its inverse, unless that is not positive definite. */
-static bool set_hessian(FirstGuess *guess, double *inverse_hessian, size_t count, Error *error)
-{
-    if (!small_factorise(inverse_hessian, count))
-        return true;
-    guess->hessian = ALLOC(&guess->pool, double, count *count);
-    TRY(pool_check(&guess->pool, error));
-    for (size_t j = 0; j < count; j++)
-        guess->hessian[j * count + j] = 1;
-    small_solve_factorised(inverse_hessian, count, guess->hessian, count);
-    return true;
-}
-
-static bool find_hessian(FirstGuess *guess, const Series *series, double work, Error *error)
-{
-    SCOPED_POOL(scratch);
-    const Comm *comm = series->input->engine->comm;
-    const size_t count = series->input->operators.problem->count;
-    if (count > MAX_HESSIAN_TERMS || series->outcomes)
-        return true;
-    double *inverse_hessian = ALLOC(&scratch, double, count *count);
-    bool is_found;
-    return comm_agree(comm, pool_check(&scratch, error), error) &&
-           inverse_hessian_add(series, work, inverse_hessian, &is_found, error) &&
-           comm_agree(comm,
-                      !is_found || !comm_is_root(comm) || set_hessian(guess, inverse_hessian, count, error),
-                      error);
 }
 
 static bool compute_guess(const Engine *engine, GuessRequest request, FirstGuess *guess, Error *error)
@@ -136,7 +104,8 @@ static bool compute_guess(const Engine *engine, GuessRequest request, FirstGuess
         return true;
     return comm_agree(comm, !comm_is_root(comm) || read_lambda(guess, series, engine->spectra.scale, error),
                       error) &&
-           find_hessian(guess, series, HESSIAN_WORK_FACTOR * request.work, error);
+           hessian_from_clusters(series, HESSIAN_WORK_FACTOR * request.work, &guess->pool, &guess->hessian,
+                                 error);
 }
 
 /* A problem that the expansion refuses may still suit the engine, so only an interruption counts as a

@@ -31,9 +31,10 @@ static double wanted_accuracy(const Search *search, const Engine *engine, size_t
                 problem->errors ? accuracy_for_error_bar(engine, problem->errors[j] / scale) : 0);
 }
 
-/* Sets the values that the clusters are to fit, and begins the series. With `checks` those are the values
- * that the search has reached, and otherwise the data. */
-static bool begin_inversion(const LambdaSolver *solver, bool needs_errors, bool checks, Error *error)
+/* Sets the values that the clusters are to fit, and gives the job that fits them. With `checks` the values
+ * are those that the search has reached, and otherwise the data. */
+static bool set_up_inversion(const LambdaSolver *solver, bool needs_errors, bool checks, SeriesJob *job,
+                             Error *error)
 {
     const Search *search = solver->search;
     const Problem *problem = search->problem;
@@ -66,16 +67,16 @@ static bool begin_inversion(const LambdaSolver *solver, bool needs_errors, bool 
             fmin(tolerance, fmax(TOLERANCE_SHARE * input->wanted[p], 1e-13) * search->spectra->scale[j]);
     }
     const bool wants_errors = problem->errors && (solver->settings->wants_errors || needs_errors);
-    const SeriesJob job = {.solve = cluster_fit,
-                           .direction = DIRECTION_INVERSE,
-                           .channels = CHANNEL_FITTED + (!checks && problem_has_bounds(problem)),
-                           .usual_evaluations = wants_errors ? 6 : 4,
-                           .tolerance = tolerance,
-                           .wants_errors = wants_errors,
-                           .share_of_errors = accuracy_for_error_bar(engine, share),
-                           .accuracy_of_sums = INFINITY,
-                           .most_work = checks ? CHECK_WORK_SHARE * engine->options.expansion.most_work : 0};
-    return series_growth_begin(solver->evaluator, DIRECTION_INVERSE, &job, error);
+    *job = (SeriesJob){.solve = cluster_fit,
+                       .direction = DIRECTION_INVERSE,
+                       .channels = CHANNEL_FITTED + (!checks && problem_has_bounds(problem)),
+                       .usual_evaluations = wants_errors ? 6 : 4,
+                       .tolerance = tolerance,
+                       .wants_errors = wants_errors,
+                       .share_of_errors = accuracy_for_error_bar(engine, share),
+                       .accuracy_of_sums = INFINITY,
+                       .most_work = checks ? CHECK_WORK_SHARE * engine->options.expansion.most_work : 0};
+    return true;
 }
 
 /* lambda_j scale_j, as the series sums it, with its statistical error and its truncation error. */
@@ -85,13 +86,13 @@ typedef struct {
 
 static CouplingEstimate coupling_estimate(const Series *series, size_t j)
 {
-    const LinkOperators *operators = &series->input->operators;
+    const LinkOperators *operators = series->operators;
     const uint32_t p = operators->of_terms[j];
     if (p == NO_OPERATOR || (isinf(operators->data[p].lower) && isinf(operators->data[p].upper)))
         return (CouplingEstimate){0};
     const OperatorData *data = &operators->data[p];
     const double value = series->totals[p], variance = series_channel(series, CHANNEL_VARIANCE)[p],
-                 truncation = series->truncation[operators->operators[p].link];
+                 truncation = series->truncation[operators->items[p].link];
     if (isinf(variance))
         return (CouplingEstimate){value, INFINITY, INFINITY};
     /* Where an inequality holds lambda_j at zero, the sum over clusters is zero only within its truncation
@@ -105,14 +106,13 @@ static CouplingEstimate coupling_estimate(const Series *series, size_t j)
 /* Copies the series' sums into the search. Returns the largest finite truncation error of a coefficient. */
 static double copy_sums_to_search(Search *search, const Series *series)
 {
-    const LinkOperators *operators = &series->input->operators;
     SearchProgress *progress = search->progress;
     const bool has_fitted = series->job.channels > CHANNEL_FITTED;
     Averages sums;
     double largest = 0;
     for (size_t j = 0; j < search->count; j++) {
         const CouplingEstimate estimate = coupling_estimate(series, j);
-        const uint32_t p = operators->of_terms[j];
+        const uint32_t p = series->operators->of_terms[j];
         const double scale = search->spectra->scale[j], constant = search->spectra->constant[j];
         search->trial[j] = search->lambda[j] = estimate.value / scale;
         search->values[j] = p == NO_OPERATOR ? constant
@@ -123,8 +123,8 @@ static double copy_sums_to_search(Search *search, const Series *series)
     }
     forward_read_sums(series, NULL, &sums);
     progress->iteration = series->rounds;
-    progress->evaluations = (int64_t)fmax(
-        series->evaluations, progress->evaluations > 0); /* a count of 0 would mark the search as not begun */
+    /* A count of 0 would mark the search as not begun. */
+    progress->evaluations = (int64_t)fmax(series->evaluations, progress->evaluations > 0);
     progress->potential = sums.potential;
     progress->entropy = sums.entropy;
     progress->objective = search_objective(search, search->lambda, sums.potential);
@@ -150,15 +150,14 @@ static bool record_round(const LambdaSolver *solver, const Series *series, Error
 static bool copy_witness(Search *search, const Series *series, Error *error)
 {
     SCOPED_SUBGRAPH(subgraph);
-    const LinkOperators *operators = &series->input->operators;
-    const double *result = series->weights + series->clusters[series->culprit].weights,
-                 *weight = result + HEAD_LENGTH;
+    const LinkOperators *operators = series->operators;
+    const double *result = series_weights(series, series->culprit), *weight = result + HEAD_LENGTH;
     TRY(series_subgraph(series, series->culprit, &subgraph, error));
     vector_fill(search->witness, 0, search->count);
     for (size_t i = 0; i < subgraph.link_count; i++)
         FOR_OPERATORS (p, operators, subgraph.links[i].link) {
-            if (operators->operators[p].role == ROLE_TERM)
-                search->witness[operators->operators[p].source] = *weight;
+            if (operators->items[p].role == ROLE_TERM)
+                search->witness[operators->items[p].source] = *weight;
             weight++;
         }
     search->progress->is_infeasible = true;
@@ -171,7 +170,7 @@ static bool copy_witness(Search *search, const Series *series, Error *error)
  * as if they were fully correlated. */
 static bool predict_observables(Response *predictions, const Series *series, Error *error)
 {
-    const LinkOperators *operators = &series->input->operators;
+    const LinkOperators *operators = series->operators;
     const TermList *rows = &operators->problem->observed;
     if (!rows->count)
         return true;
@@ -196,20 +195,19 @@ static bool store_errors(const LambdaSolver *solver, const Series *series, doubl
 {
     const Search *search = solver->search;
     const Engine *engine = solver->evaluator->engine;
-    double *truncations =
-               record_put(solver->record, "result/truncation", ENTRY_REAL, VECTOR(search->count), NULL),
+    const Shape shape = VECTOR(search->count);
+    double *truncations = record_put(solver->record, "result/truncation", ENTRY_REAL, shape, NULL),
            *errors = series->job.wants_errors
-                         ? record_put(solver->record, "result/error", ENTRY_REAL, VECTOR(search->count), NULL)
+                         ? record_put(solver->record, "result/error", ENTRY_REAL, shape, NULL)
                          : NULL;
     TRY(record_check(solver->record, error));
     *excess = 0;
     for (size_t j = 0; j < search->count; j++) {
         const CouplingEstimate estimate = coupling_estimate(series, j);
         const double scale = search->spectra->scale[j], unit = scale * search->problem->beta;
-        const double truncation =
-            series->end == SERIES_INFEASIBLE
-                ? INFINITY
-                : estimate.truncation + fabs(search->lambda[j] - estimate.value / scale) * scale;
+        const double distance = fabs(search->lambda[j] - estimate.value / scale) * scale,
+                     truncation =
+                         series->end == SERIES_INFEASIBLE ? INFINITY : estimate.truncation + distance;
         truncations[j] = truncation / unit;
         if (errors)
             errors[j] = estimate.error / unit;
@@ -225,9 +223,11 @@ bool inversion_solve(const LambdaSolver *solver, bool needs_errors, Response *pr
                      Error *error)
 {
     const Series *series = expansion_series(solver->evaluator->engine, DIRECTION_INVERSE);
+    SeriesJob job;
     double excess;
     solver->search->progress->is_infeasible = false;
-    TRY(begin_inversion(solver, needs_errors, false, error) && trajectory_clear(solver->record, error) &&
+    TRY(set_up_inversion(solver, needs_errors, false, &job, error) &&
+        series_growth_begin(solver->evaluator, &job, error) && trajectory_clear(solver->record, error) &&
         record_round(solver, series, error));
     while (!series->end && (!series->rounds || series->rounds < solver->settings->max_iterations))
         TRY(series_growth_finish_round(solver->evaluator, DIRECTION_INVERSE, error) &&
@@ -246,8 +246,8 @@ bool inversion_check(const LambdaSolver *solver, bool needs_errors, Response *pr
                      Error *error)
 {
     const Series *series = expansion_series(solver->evaluator->engine, DIRECTION_INVERSE);
-    TRY(begin_inversion(solver, needs_errors, true, error));
-    while (!series->end)
-        TRY(series_growth_finish_round(solver->evaluator, DIRECTION_INVERSE, error));
+    SeriesJob job;
+    TRY(set_up_inversion(solver, needs_errors, true, &job, error) &&
+        series_growth_run(solver->evaluator, &job, error));
     return store_errors(solver, series, excess, error) && predict_observables(predictions, series, error);
 }

@@ -33,9 +33,8 @@ static bool has_run_away(const Search *search, const double *lambda)
     const TermList *terms = &problem->terms;
     for (size_t j = 0; j < terms->count; j++) {
         const size_t products = (size_t)(terms->start[j + 1] - terms->start[j]);
-        if (!(fabs(lambda[j]) * problem_extensive_divisor(problem) *
-                  vector_largest(terms->weight + terms->start[j], products) <=
-              LARGEST_COUPLING))
+        const double weight = vector_largest(terms->weight + terms->start[j], products);
+        if (!(fabs(lambda[j]) * problem_extensive_divisor(problem) * weight <= LARGEST_COUPLING))
             return true;
     }
     return search->progress->has_iterate &&

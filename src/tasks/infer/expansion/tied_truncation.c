@@ -55,7 +55,6 @@ static double statistical_error(const TiedTruncation *check, size_t j)
 
 bool tied_truncation_open(TiedTruncation *check, ResponseNeeds needs, Response *response, Error *error)
 {
-    AT_SCOPE_END(notes_free) Notes ignored = {0};
     const Search *search = check->solver->search;
     const Evaluator *evaluator = check->solver->evaluator;
     const size_t count = search->count;
@@ -64,7 +63,7 @@ bool tied_truncation_open(TiedTruncation *check, ResponseNeeds needs, Response *
     check->wanted_accuracy = ALLOC(check->pool, double, count);
     needs.needs_hessian = true;
     TRY(pool_check(check->pool, error) &&
-        response_measure(response, search, evaluator, needs, check->solver->record, &ignored, error) &&
+        response_measure(response, search, evaluator, needs, check->solver->record, NULL, error) &&
         invert_hessian(check, response->hessian, error));
     for (size_t j = 0; j < count; j++) {
         check->wanted_accuracy[j] =
