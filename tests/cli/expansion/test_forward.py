@@ -53,6 +53,27 @@ def test_the_heat_capacity_of_the_heisenberg_chain():
     assert abs(found["heat_capacity"] - 0.3497121) < found["summary_truncation"] + 1e-7 < 1.01e-5
 
 
+def ising_chain_summary(coupling, field):
+    """From the larger eigenvalue of the transfer matrix, at beta = 1."""
+    def log_z(beta):
+        bond, site = beta * coupling, beta * field
+        return bond + np.log(np.cosh(site) + np.sqrt(np.sinh(site)**2 + np.exp(-4 * bond)))
+    step = 1e-4
+    energy = (log_z(1 - step) - log_z(1 + step)) / (2 * step)
+    return {"log_z": log_z(1), "energy": energy, "entropy": log_z(1) + energy,
+            "heat_capacity": (log_z(1 + step) - 2 * log_z(1) + log_z(1 - step)) / step**2}
+
+
+@pytest.mark.parametrize("coupling, field, is_known", [(3, 1e-4, False), (2, 1e-3, True)])
+@pytest.mark.parametrize("limit, code", [(["--accuracy", 1e-3, "--max-work", 0.2], 3), (["--order", 12], 0)])
+def test_the_summary_of_a_cold_chain_in_a_weak_field(coupling, field, is_known, limit, code):
+    """The correlations reach far beyond the clusters, and the heat capacity feels that most."""
+    found = simulate(f"ZZ@nn,{-coupling}\nZ@site,{-field}\n", "--lattice", "chain:inf", *limit, code=code)
+    assert np.isfinite(found["truncation"]) == np.isfinite(found["summary_truncation"]) == is_known
+    for name, exact in ising_chain_summary(coupling, field).items():
+        assert abs(found[name] - exact) <= found["summary_truncation"]
+
+
 def onsager(coupling):
     """The energy of a site, over J."""
     modulus = 2 * np.sinh(2 * coupling) / np.cosh(2 * coupling)**2

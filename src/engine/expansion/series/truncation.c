@@ -344,6 +344,16 @@ bool truncation_estimate(TruncationEstimate *estimate, Series *series, Error *er
     return true;
 }
 
+/* The heat capacity is a second derivative of ln Z by beta. The weights beyond the clusters add up to a
+ * multiple of the range, and each derivative of that sum gives a factor d ln(range) / d ln(beta). That factor
+ * is about ln(range) where the range grows exponentially, as on a cold Ising chain. */
+static void add_heat_capacity_margins(Series *series)
+{
+    for (int32_t site = 0; site < series->graph->sites; site++)
+        series->truncation[series_entry_of_site(series, site)] *=
+            pow(log(fmax(series->long_range.range[site], M_E)), 2);
+}
+
 bool truncation_add_margins(Series *series, Error *error)
 {
     SCOPED_POOL(scratch);
@@ -355,6 +365,8 @@ bool truncation_add_margins(Series *series, Error *error)
                           : series->effects_propagate ? PROPAGATING_NEIGHBOUR_SHARE
                                                       : NEIGHBOUR_SHARE;
     vector_scale(series->truncation, has_stalled ? STALLED_MARGIN : 1, series->entry_count);
+    if (series->job.direction == DIRECTION_FORWARD && (has_stalled || series->has_fixed_order))
+        add_heat_capacity_margins(series);
     for (int round = 0; round < SPREADING_ROUNDS; round++) {
         for (size_t link = 0; link < graph->link_count; link++)
             FOR_LISTED (site, graph->members, link)
@@ -367,5 +379,10 @@ bool truncation_add_margins(Series *series, Error *error)
     for (size_t entry = 0; entry < series->entry_count; entry++)
         series->truncation[entry] =
             series->truncation[entry] <= LARGEST_MEANINGFUL_ERROR ? series->truncation[entry] : INFINITY;
+    /* The mean of K is a sum of coefficients times expectation values, so its error is unknown if one of
+     * theirs is. */
+    for (int32_t site = 0; site < graph->sites; site++)
+        if (at_site[site] > LARGEST_MEANINGFUL_ERROR)
+            series->truncation[series_entry_of_site(series, site)] = INFINITY;
     return true;
 }

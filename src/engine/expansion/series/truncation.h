@@ -25,7 +25,8 @@ typedef struct {
 bool truncation_estimate(TruncationEstimate *estimate, Series *series, Error *error);
 
 /* Adds the safety margins when a series ends. The truncation error of a link is raised to a fraction of
- * that of its neighbouring links, and an error too large to mean anything becomes infinite. */
+ * that of its neighbouring links, and an error too large to mean anything becomes infinite, together with
+ * that of the extensive sums on its sites. */
 bool truncation_add_margins(Series *series, Error *error);
 
 #endif
