@@ -165,7 +165,6 @@ libcore_la_SOURCES = \
     src/io/hdf5/storage.c src/io/hdf5/storage.h \
     src/io/lattices/edges.c src/io/lattices/edges.h \
     src/io/lattices/lattice_file.c src/io/lattices/lattice_file.h \
-    src/io/lattices/lattice_text.c src/io/lattices/lattice_text.h \
     src/io/memory/buffer_file.c src/io/memory/buffer_file.h \
     src/io/memory/memory_inputs.c src/io/memory/memory_inputs.h \
     src/io/output/output.c src/io/output/output.h \
@@ -176,12 +175,13 @@ libcore_la_SOURCES = \
     src/io/shots/shots.c src/io/shots/shots.h \
     src/io/shots/weights.c src/io/shots/weights.h \
     src/io/shots/formats/column_layout.c src/io/shots/formats/column_layout.h \
+    src/io/shots/formats/formats.h \
     src/io/shots/formats/guess_roles.c src/io/shots/formats/guess_roles.h \
     src/io/shots/formats/header.c src/io/shots/formats/header.h \
     src/io/shots/formats/joint_keys.c src/io/shots/formats/joint_keys.h \
-    src/io/shots/formats/json.c src/io/shots/formats/json.h \
+    src/io/shots/formats/json.c \
     src/io/shots/formats/preview.c src/io/shots/formats/preview.h \
-    src/io/shots/formats/table.c src/io/shots/formats/table.h \
+    src/io/shots/formats/table.c \
     src/io/tables/columns.h \
     src/io/tables/conditions.c src/io/tables/conditions.h \
     src/io/tables/covariance.c src/io/tables/covariance.h \
@@ -197,12 +197,12 @@ libcore_la_SOURCES = \
     src/io/tables/dialects/matrix.c \
     src/io/tables/dialects/observables.c \
     src/io/tables/dialects/printed_sum.c \
-    src/io/tables/dialects/python.c src/io/tables/dialects/python.h \
     src/io/terms/members.c src/io/terms/members.h \
     src/io/terms/parameter.c src/io/terms/parameter.h \
     src/io/terms/spelling.c src/io/terms/spelling.h \
     src/io/terms/spin_text.c src/io/terms/spin_text.h \
     src/io/terms/term.c src/io/terms/term.h \
+    src/io/text/builder.h \
     src/io/text/decimal_marks.c src/io/text/decimal_marks.h \
     src/io/text/fields.c src/io/text/fields.h \
     src/io/text/literal.c src/io/text/literal.h \
@@ -237,14 +237,11 @@ libcore_la_SOURCES = \
     src/method/accelerated/secants.c src/method/accelerated/secants.h \
     src/method/convex/minimiser.c src/method/convex/minimiser.h \
     src/method/paper/exact.c \
-    src/method/paper/parallel.c \
-    src/method/paper/qis.c \
-    src/method/paper/qis_sequential.c \
     src/method/paper/scaling.c src/method/paper/scaling.h \
     src/method/paper/selection.c src/method/paper/selection.h \
-    src/method/paper/sequential.c \
     src/method/squares/descent.c src/method/squares/descent.h \
     src/model/averages.h \
+    src/model/divergence.c src/model/divergence.h \
     src/model/problem.c src/model/problem.h \
     src/model/term_matrix.c src/model/term_matrix.h \
     src/model/term_spectrum.c src/model/term_spectrum.h \
@@ -267,13 +264,6 @@ libcore_la_SOURCES = \
     src/model/curves/quantities.c src/model/curves/quantities.h \
     src/model/curves/rotations.c src/model/curves/rotations.h \
     src/model/curves/spin_system.c src/model/curves/spin_system.h \
-    src/model/divergences/burg.c \
-    src/model/divergences/divergence.c src/model/divergences/divergence.h \
-    src/model/divergences/euclidean.c \
-    src/model/divergences/fermi_dirac.c \
-    src/model/divergences/hellinger.c \
-    src/model/divergences/kl.c \
-    src/model/divergences/list.c src/model/divergences/list.h \
     src/model/lattices/lattice.c src/model/lattices/lattice.h \
     src/model/lattices/spin_model.c src/model/lattices/spin_model.h \
     src/model/lattices/torus.c src/model/lattices/torus.h \
@@ -293,6 +283,7 @@ libcore_la_SOURCES = \
     src/model/symmetry/correlators.c src/model/symmetry/correlators.h \
     src/model/symmetry/frame.c src/model/symmetry/frame.h \
     src/model/symmetry/word.c src/model/symmetry/word.h \
+    src/options/list.def \
     src/options/option_table.c src/options/option_table.h \
     src/options/options.c src/options/options.h \
     src/options/settings.c src/options/settings.h \
