@@ -378,7 +378,6 @@ qis_SOURCES = \
     src/cli/console.c src/cli/console.h \
     src/cli/help.c src/cli/help.h \
     src/cli/main.c \
-    src/cli/job/command_line.c src/cli/job/command_line.h \
     src/cli/job/job.c src/cli/job/job.h \
     src/cli/job/signals.c src/cli/job/signals.h
 

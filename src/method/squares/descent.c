@@ -162,7 +162,7 @@ static bool choose_step(StepWorkspace *self)
         head->residual = removable / squares->data_norm;
         TRY(head->residual > fmin(squares->tolerance,
                                   fmax(REMOVABLE_SHARE * sqrt(head->cost) / squares->data_norm, ROUNDING)));
-        TRY(removable > squares->share_of_miss * fmin(sqrt(head->cost / (double)squares->points), 1));
+        TRY(removable > squares->residual_fraction * fmin(sqrt(head->cost / (double)squares->points), 1));
         for (bool has_held = true; has_held && self->moving;) {
             lmpar(self->moving, self->matrix, (int)count, self->pivots, self->ones, self->right, head->radius,
                   &head->damping, self->step, self->spare, self->spare + count, self->spare + 2 * count);

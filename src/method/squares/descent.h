@@ -19,7 +19,7 @@ typedef struct {
     double tolerance;
     /* It also ends once that norm is below this share of min(1, root mean square residual). 0 turns this
      * test off. */
-    double share_of_miss;
+    double residual_fraction;
 } Squares;
 
 typedef enum {

@@ -96,7 +96,7 @@ static void describe_correlations(const Series *series, char *text, size_t size)
     for (size_t entry = 0; entry < series->entry_count; entry++)
         goal = fmin(goal, series->goal[entry]);
     *text = '\0';
-    if (series->long_range.misses_phase)
+    if (series->long_range.overlooks_phase)
         snprintf(text, size,
                  ". A mean-field state has a lower free energy than the clusters give, so their open "
                  "boundaries favour the wrong phase, as near a first-order transition");
@@ -146,7 +146,7 @@ static void describe_end_reason(const Series *series, bool is_large, char *text,
     else if (series->end == SERIES_CROWDED)
         snprintf(text, size, "larger ones are too many to list%s, so the expansion does not converge. %s",
                  series_may_list(series) ? "" : " within --max-work", likely_causes);
-    else if (series->end == SERIES_UNPHYSICAL && series->long_range.misses_phase)
+    else if (series->end == SERIES_UNPHYSICAL && series->long_range.overlooks_phase)
         snprintf(text, size, "the expansion does not converge to the thermal state");
     else if (series->end == SERIES_UNPHYSICAL)
         snprintf(text, size,

@@ -37,9 +37,9 @@ typedef struct {
     double *shifts[APPROXIMATIONS]; /* how far each approximation's error may move each parameter */
     /* Scratch space: each point's approximation error over its sigma */
     double *scaled_errors;
-    bool *is_left_out;    /* whether each point is too cold for the expansion */
-    bool is_unconverged;  /* the best start has run out of iterations or of work */
-    bool misses_accuracy; /* some parameter is less accurate than was asked for */
+    bool *is_left_out;         /* whether each point is too cold for the expansion */
+    bool is_unconverged;       /* the best start has run out of iterations or of work */
+    bool is_short_of_accuracy; /* some parameter is less accurate than was asked for */
 } CurveFit;
 
 static void curve_fit_free(CurveFit *self)
@@ -68,7 +68,7 @@ static void check_approximations(CurveFit *self, bool is_too_coarse[APPROXIMATIO
     /* A parameter that the included points leave undetermined might have been fixed by the points that
      * were left out, so its truncation error is infinite. */
     self->only_weak_couplings = leaves_out && point_weights_range_is_narrow(&self->weights);
-    is_too_coarse[EXPANSION] = self->misses_accuracy = leaves_out && follows_errors;
+    is_too_coarse[EXPANSION] = self->is_short_of_accuracy = leaves_out && follows_errors;
     for (size_t j = 0; j < curves->free_count; j++) {
         if (leaves_out && (self->only_weak_couplings || fit_covariance_is_flat(covariance, j)))
             self->shifts[EXPANSION][j] = INFINITY;
@@ -77,7 +77,7 @@ static void check_approximations(CurveFit *self, bool is_too_coarse[APPROXIMATIO
         if (isinf(by_order) ||
             by_order + by_nodes >
                 refinement_accuracy(&self->refinement, fit_covariance_scale(covariance, j), error_bar))
-            self->misses_accuracy = is_too_coarse[by_nodes > by_order ? POWDER : EXPANSION] = true;
+            self->is_short_of_accuracy = is_too_coarse[by_nodes > by_order ? POWDER : EXPANSION] = true;
     }
     instrument_sizes(curves, curves->values, self->allowed_errors);
     for (size_t i = 0; i < curves->count; i++) {
@@ -148,13 +148,13 @@ static bool minimise_and_refine(CurveFit *self, Error *error)
     Multistart *multistart = &self->multistart;
     const ExpansionOptions *options = &self->refinement.engine->options.expansion;
     if (refinement_is_needed(&self->refinement) && options->accuracy == 0 && !options->order)
-        multistart->least_squares.share_of_miss = STOPPING_FRACTION;
+        multistart->least_squares.residual_fraction = STOPPING_FRACTION;
     if (self->refinement.resolution.order) {
         multistart->work_limit =
             fmax(WORK_LIMIT_FACTOR * options->most_work, options->most_work > 0 ? LEAST_WORK_LIMIT : 0);
         TRY(point_weights_open(&self->weights, &multistart->problem->curves, multistart->sigmas,
                                multistart->record, &multistart->pool, error));
-        self->weights.must_be_exact = multistart->least_squares.share_of_miss == 0;
+        self->weights.must_be_exact = multistart->least_squares.residual_fraction == 0;
     }
     for (bool has_changed = true; has_changed;) {
         bool is_too_coarse[APPROXIMATIONS] = {false, false};
@@ -274,7 +274,7 @@ bool curve_fit_run(TaskRun *run, Error *error)
     run->status =
         ran_out_of_work(&self) ? STATUS_STALLED
         : self.is_unconverged  ? STATUS_MAX_ITERATIONS
-        : self.misses_accuracy && (self.refinement.is_order_stuck || self.refinement.are_nodes_stuck)
+        : self.is_short_of_accuracy && (self.refinement.is_order_stuck || self.refinement.are_nodes_stuck)
             ? STATUS_STALLED
             : STATUS_CONVERGED;
     return true;

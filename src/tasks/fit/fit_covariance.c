@@ -183,16 +183,17 @@ static void warn_of_misfit(const FitCovariance *fit, Notes *warnings)
     const double freedom = degrees_of_freedom(fit), misfit = sqrt(fit->cost / fmax(fit->points, 1)),
                  width = 2 / (9 * fmax(freedom, 1));
     if (curves->errors && fit->cost > fmax(freedom, 1) * pow(1 - width + 3.3 * sqrt(width), 3))
+        notes_add(warnings,
+                  "the residuals are %.3g times the curves' errors, so either the model or the errors are "
+                  "wrong, and "
+                  "the error bars are too small. If this is only a local minimum, --starts may find a better",
+                  misfit);
+    else if (!curves->errors && misfit > GROSS_MISFIT)
         notes_add(
             warnings,
-            "the misses are %.3g times the curves' errors, so either the model or the errors are wrong, and "
-            "the error bars are too small. If this is only a local minimum, --starts may find a better",
-            misfit);
-    else if (!curves->errors && misfit > GROSS_MISFIT)
-        notes_add(warnings,
-                  "the misses are %.0f%% of the curves, so the model does not describe them. If this is only "
-                  "a local minimum, --starts may find a better",
-                  100 * misfit);
+            "the residuals are %.0f%% of the curves, so the model does not describe them. If this is only "
+            "a local minimum, --starts may find a better",
+            100 * misfit);
 }
 
 bool fit_covariance_explain(const FitCovariance *fit, Notes *warnings, Error *error)

@@ -177,8 +177,9 @@ typedef struct {
     Pool *pool;
     size_t count;
     uint32_t *clusters;
-    double *work;      /* for each connected component, the core-seconds of the clusters needed in it */
-    bool *misses_goal; /* for each connected component, whether a truncation error in it is above its goal */
+    double *work; /* for each connected component, the core-seconds of the clusters needed in it */
+    bool
+        *is_above_goal; /* for each connected component, whether a truncation error in it is above its goal */
 } NeededClusters;
 
 static bool add_needed_cluster(NeededClusters *needed, Series *series, uint32_t cluster, Error *error)
@@ -229,13 +230,13 @@ static bool enqueue_whole_components(NeededClusters *needed, Series *series, boo
          component++) {
         uint32_t cluster;
         double cost;
-        if (!needed->misses_goal[component] || series->components[component].is_whole)
+        if (!needed->is_above_goal[component] || series->components[component].is_whole)
             continue;
         TRY(find_whole_component(series, component, &cluster, &cost, error));
         if (cost < series->budget - series->work &&
             (is_last_resort || cost <= 2 * (series->components[component].work + needed->work[component]))) {
             TRY(enqueue_cluster(series, cluster, error));
-            needed->misses_goal[component] = false;
+            needed->is_above_goal[component] = false;
         }
     }
     return true;
@@ -251,7 +252,7 @@ static double find_missed_goals(NeededClusters *needed, const Series *series, do
         const bool misses = !(series->truncation[entry] <= series->goal[entry]);
         excess = fmax(excess, series->truncation[entry] / series->goal[entry]);
         *largest = fmax(*largest, misses ? series->truncation[entry] : 0);
-        needed->misses_goal[graph_component_of_link(graph, series_link_of_entry(series, entry))] |= misses;
+        needed->is_above_goal[graph_component_of_link(graph, series_link_of_entry(series, entry))] |= misses;
     }
     return excess;
 }
@@ -277,7 +278,7 @@ static bool choose_next_round(Series *series, const TruncationEstimate *estimate
     SCOPED_POOL(scratch);
     NeededClusters needed = {.pool = &scratch};
     needed.work = ALLOC(&scratch, double, series->graph->component_count);
-    needed.misses_goal = ALLOC(&scratch, bool, series->graph->component_count);
+    needed.is_above_goal = ALLOC(&scratch, bool, series->graph->component_count);
     TRY(pool_check(&scratch, error));
     double largest;
     const double excess = find_missed_goals(&needed, series, &largest);
@@ -293,7 +294,7 @@ static bool choose_next_round(Series *series, const TruncationEstimate *estimate
             enqueue_whole_components(&needed, series, false, error));
         for (size_t i = 0; i < needed.count && series_may_list(series); i++)
             if (series->has_fixed_order ||
-                needed.misses_goal[series_component_index(series, needed.clusters[i])])
+                needed.is_above_goal[series_component_index(series, needed.clusters[i])])
                 TRY(enqueue_with_subclusters(series, needed.clusters[i], &subgraph, error));
         TRY(find_round_cost(series, error));
         if (round_is_affordable(series) && series_may_list(series))
@@ -367,8 +368,8 @@ static bool decide_after_round(Series *series, Error *error)
         series->end = before;
         return true;
     }
-    series->long_range.misses_phase = is_below_mean_field(series);
-    if (series->end && (series->long_range.misses_phase || is_unphysical(series))) {
+    series->long_range.overlooks_phase = is_below_mean_field(series);
+    if (series->end && (series->long_range.overlooks_phase || is_unphysical(series))) {
         if (series->end == SERIES_COMPLETE && !series->has_fixed_order)
             series->end = SERIES_UNPHYSICAL;
         vector_fill(series->truncation, INFINITY, series->entry_count);

@@ -138,9 +138,9 @@ typedef struct {
     /* For each site, the range of its correlations in links: their sum over all distances from 2 on,
      * divided by their sum at distance 2. */
     float *range;
-    float *long_loops;  /* for each site, the weight of the loops through it that no cluster can contain */
-    double least_log_z; /* in a simulation, the mean-field lower bound on ln Z; see mean_field.h */
-    bool misses_phase;  /* the partial sum for ln Z is below that bound */
+    float *long_loops;    /* for each site, the weight of the loops through it that no cluster can contain */
+    double least_log_z;   /* in a simulation, the mean-field lower bound on ln Z; see mean_field.h */
+    bool overlooks_phase; /* the partial sum for ln Z is below that bound */
 } LongRange;
 
 /* What a series is given. It lasts from one job to the next. */

@@ -107,7 +107,7 @@ static bool check_local_terms(ExpansionFit *fit, ResponseNeeds needs, Response *
     fit->incomplete_series = if_incomplete(fit->forward);
     if (!fit->incomplete_series && !is_rough)
         fit->incomplete_series = if_incomplete(fit->inverse);
-    fit->misses_accuracy = excess > 1;
+    fit->is_short_of_accuracy = excess > 1;
     if ((*goes_on = may_go_on && excess > 1 && (is_rough || !fit->incomplete_series)))
         set_up_next_search(fit, is_rough ? finest : *fit->accuracy / fmax(4, 4 * excess), false);
     return true;
@@ -125,7 +125,7 @@ static bool check_tied_terms(ExpansionFit *fit, ResponseNeeds needs, Response *r
     TRY(grow_forward_series(fit, fit->solver->search->lambda, accuracy, error) &&
         tied_truncation_finish(&check, fit->forward, response, error));
     fit->incomplete_series = if_incomplete(fit->forward);
-    fit->misses_accuracy = check.excess > 1;
+    fit->is_short_of_accuracy = check.excess > 1;
     if ((*goes_on = may_go_on && check.excess > 1 && check.would_improve))
         set_up_next_search(fit, accuracy, true);
     return true;
@@ -190,9 +190,9 @@ bool expansion_fit_solve(ExpansionFit *fit, ResponseNeeds needs, Response *respo
     TRY(inverts ? inversion_solve(fit->solver, needs.needs_errors, response, status, error)
                 : search_on_forward_series(fit, needs, response, status, error));
     if (inverts)
-        fit->misses_accuracy = (fit->incomplete_series = if_incomplete(series));
+        fit->is_short_of_accuracy = (fit->incomplete_series = if_incomplete(series));
     else if (engine_has_fixed_order(fit->engine))
-        fit->misses_accuracy = fit->incomplete_series;
+        fit->is_short_of_accuracy = fit->incomplete_series;
     series_growth_store(record, series,
                         fit->limit >= SEARCH_RAN_AWAY ? INFINITY : forward_truncation_of_sums(series));
     return record_check(record, error);
@@ -222,14 +222,14 @@ void expansion_fit_finish(const ExpansionFit *fit, Status *status, Notes *warnin
         series_growth_warn(fit->forward, record, warnings);
     else if (fit->limit)
         search_limits_warn(fit->limit, fit->engine, warnings);
-    else if (fit->misses_accuracy && !fit->incomplete_series && status_is_met(*status))
+    else if (fit->is_short_of_accuracy && !fit->incomplete_series && status_is_met(*status))
         notes_add(warnings, "the accuracy is out of reach: the truncation stays at %.2g as the clusters grow",
                   record_number(record, "truncation", NAN));
-    else if (fit->misses_accuracy && fit->incomplete_series)
+    else if (fit->is_short_of_accuracy && fit->incomplete_series)
         series_growth_warn(fit->incomplete_series, record, warnings);
     else if (engine_has_fixed_order(fit->engine))
         series_growth_warn(fit->has_local_terms && inverse->input ? inverse : fit->forward, record, warnings);
-    if (fit->misses_accuracy && status_is_met(*status))
+    if (fit->is_short_of_accuracy && status_is_met(*status))
         *status = STATUS_STALLED;
     if (status_is_met(*status))
         record_remove(record, EXPANSION_STATE);

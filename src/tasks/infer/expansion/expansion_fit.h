@@ -17,7 +17,7 @@ typedef struct {
      * coefficient. */
     bool has_local_terms;
     const Series *incomplete_series; /* the series that ended short of its accuracy, or NULL */
-    bool misses_accuracy;
+    bool is_short_of_accuracy;
     SearchLimit limit;
     double *work; /* the core-seconds that the searches have used so far */
 
