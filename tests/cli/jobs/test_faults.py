@@ -10,7 +10,7 @@ import h5py
 import numpy as np
 import pytest
 from namespaces import require_namespaces
-from support import IS_OPEN_MPI, QIS, case, close, command, execute, qis, refusal, stored, write
+from support import IS_OPEN_MPI, QIS, case, chain, close, command, execute, qis, refusal, stored, write
 
 
 @pytest.mark.parametrize("path", ["missing/run.h5", ".", "/proc/run.h5"])
@@ -49,9 +49,9 @@ def test_a_result_that_cannot_be_printed_is_a_failure():
 
 @pytest.mark.skipif("sanitize" in os.environ.get("CFLAGS", ""), reason="a sanitizer cannot start within the limit")
 def test_an_error_on_one_rank_alone():
-    words = shlex.join(command("infer", case("tfim24")[0], "--engine", "typicality", "--start", "zero",
-                               "-o", "run.h5"))
-    found = execute(["mpirun", "-np", "2", "sh", "-c", f"[ $OMPI_COMM_WORLD_RANK = 0 ] || ulimit -d 1000000; {words}"],
+    write("data.csv", "".join(f"{term},0.3\n" for term in chain(22, ["ZZ"], "X")))
+    words = shlex.join(command("infer", "data.csv", "--engine", "typicality", "--start", "zero", "-o", "run.h5"))
+    found = execute(["mpirun", "-np", "2", "sh", "-c", f"[ $OMPI_COMM_WORLD_RANK = 0 ] || ulimit -d 300000; {words}"],
                     code=1)
     assert found.messages.count("qis: error") == 1 and "memory" in found.messages
     assert stored("run.h5", "status") == "failed"

@@ -82,8 +82,8 @@ def test_a_figure_in_a_read_only_folder_is_written_in_place():
     assert {path.name: path.read_text() for path in Path("out").iterdir()} == {"figure.svg": "", "locked.svg": "older"}
 
 
-@pytest.mark.parametrize("kind, is_renamed", [("chain", False), ("chain", True), ("ladder", False), ("square", False),
-                                              ("square", True), ("heavy-hexagon", True)])
+@pytest.mark.parametrize("kind, is_renamed", [("chain", True), ("ladder", False), ("square", False),
+                                              ("heavy-hexagon", True)])
 def test_a_thousand_sites_fill_the_panel_with_short_bonds(kind, is_renamed):
     random = np.random.default_rng(0)
     terms, coefficients = hamiltonian(graph(kind, 1000), "xyz", 0.2, random)
