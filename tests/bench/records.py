@@ -71,18 +71,17 @@ def record_plans():
     sweeps = [*SAMPLED, "--samples", 50000]
     for width, height, shots, words in [(12, 80, 100000, ["--terms", "terms.txt"]),
                                         (8, 8, 1000000, ["--terms", "terms.txt"]),
-                                        (8, 8, 200000, ["--pairs"]), (10, 16, 100000, ["--pairs"]),
-                                        (10, 40, 20000, ["--pairs", "--ridge", 1]),
+                                        (8, 8, 200000, ["--pairs"]), (10, 16, 50000, ["--pairs"]),
                                         (10, 6, 100000, ["--pairs", *sweeps]),
                                         (10, 40, 100000, ["--terms", "terms.txt", *sweeps])]:
         terms, _, _, bits = glass(width, height, 0.5, 1, shots)
         save_bits(bits), save_terms(terms)
         planned = qis("plan", "shots.txt", *words, "--ranks", 2)
-        peak = timed("learn", "shots.txt", *words)[2]
-        found = qis("learn", "shots.txt", *words, "--no-errors", "-o", "run.h5", "--force", ranks=2)
+        found, _, peak = timed("learn", "shots.txt", *words, "-o", "run.h5", "--force")
         times = np.diff(stored("run.h5", "trajectory/seconds"))
+        # Only the last evaluation of Monte Carlo is sure to have all the sweeps.
         row(width * height, shots, f"`{' '.join(map(str, words))}`", len(found.terms),
-            float(times[-1]), planned["seconds_per_evaluation"], peak, planned.summary["memory_per_rank"])
+            float(times[-1] if "montecarlo" in words else np.median(times)), planned["seconds_per_evaluation"], peak, planned.summary["memory_per_rank"])
 
 
 def sampling():

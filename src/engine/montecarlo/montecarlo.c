@@ -3,11 +3,15 @@
  * Monte Carlo fit. */
 #include "base/vector.h"
 #include "engine/montecarlo/matching.h"
+#include "engine/pseudolikelihood/blocks.h"
 #include "engine/pseudolikelihood/pseudolikelihood.h"
 
 /* Each run keeps KEPT_WORDS words of 64 samples for the covariance. A large system keeps fewer, to stay
  * within MOST_KEPT_BITS. */
 enum { KEPT_WORDS = 64, FEWEST_KEPT_WORDS = 4, MOST_KEPT_BITS = 1 << 24 };
+
+/* A Newton step takes about as long as this many passes of the pseudolikelihood over the kept samples. */
+static const double PASSES_PER_STEP = 4;
 
 typedef struct {
     Design design;
@@ -28,6 +32,11 @@ static bool open_engine(Engine *engine, Error *error)
     return true;
 }
 
+static size_t kept_words(const Design *design)
+{
+    return size_max(size_min(KEPT_WORDS, MOST_KEPT_BITS / 64 / (design->sites + 1)), FEWEST_KEPT_WORDS);
+}
+
 /* Collective. Runs parallel tempering and measures the given terms. If some couplings are NaN, the design
  * is rebuilt without their terms. */
 static bool run_tempering(Engine *engine, const double *couplings, const TermList *measured,
@@ -44,8 +53,7 @@ static bool run_tempering(Engine *engine, const double *couplings, const TermLis
                                         problem->beta, &self->results, error),
                    error));
     engine->work = tempering_work(&self->design, measured);
-    const size_t words =
-        size_max(size_min(KEPT_WORDS, MOST_KEPT_BITS / 64 / (self->design.sites + 1)), FEWEST_KEPT_WORDS);
+    const size_t words = kept_words(&self->design);
     self->tempering = (Tempering){.pool = &self->results,
                                   .model = &self->model,
                                   .terms = measured,
@@ -131,8 +139,8 @@ static bool answer_moments(Engine *engine, EngineCall *call, Error *error)
 }
 
 /* The cost is computed only for qis plan, since that takes as long as opening the engine. It counts the
- * sweeps at two temperatures. A cold system needs more temperatures, but how many depends on couplings
- * that are not yet known. */
+ * sweeps at two temperatures, and a Newton step. A cold system needs more temperatures, but how many depends
+ * on couplings that are not yet known. */
 static bool cost(const EngineType *type, const Demand *demand, Plan *plan, Error *error)
 {
     (void)type;
@@ -144,13 +152,16 @@ static bool cost(const EngineType *type, const Demand *demand, Plan *plan, Error
     pseudolikelihood_plan(demand, &design, plan);
     const double count = (double)problem->count, sites = (double)design.sites;
     plan->samples = demand->samples;
-    plan->work = (double)demand->samples * tempering_work(&design, &problem->terms);
+    /* The step sees the kept samples and, if there are records, as many of their shots. */
+    const PackedShots in_step = {.count = size_min(demand->samples, kept_words(&design) * 64 * RUNS) *
+                                          (problem->records.count ? 2 : 1)};
+    plan->work = (double)demand->samples * tempering_work(&design, &problem->terms) +
+                 PASSES_PER_STEP * blocks_work_of_pass(&design, &in_step);
     plan->busy_ranks = demand->ranks < RUNS ? demand->ranks : RUNS;
     plan->seconds = plan->work / RUNS * ceil((double)RUNS / demand->ranks);
-    plan->bytes +=
-        sizeof(double) * (2 * RUNS * count + design.is_dense * sites * sites +
-                          demand->counts_error_bars * 5 * count * count) +
-        2 * RUNS * fmin(KEPT_WORDS * sites * sizeof(uint64_t), MOST_KEPT_BITS / 8.0) / plan->busy_ranks;
+    plan->bytes += sizeof(double) * (2 * RUNS * count + design.is_dense * sites * sites +
+                                     demand->counts_error_bars * 5 * count * count) +
+                   2 * RUNS * sites * (double)(kept_words(&design) * sizeof(uint64_t)) / plan->busy_ranks;
     return true;
 }
 

@@ -17,9 +17,10 @@ static const double SOLVE_WORK = 2e-6;
 /* The memory per element of the Hessian's blocks, including the sums over pairs from which they are made. */
 static const double BYTES_PER_ELEMENT = 30;
 
-/* Measured memory use: the bytes for each product of a term and for each distinct shot, and the number of
- * copies of a shot's bits. */
-static const double PRODUCT_BYTES = 700, SHOT_BYTES = 50, SHOT_COPIES = 3;
+/* The memory for qis plan: the bytes for each product of a term and for each distinct shot, the number of
+ * copies of a shot's bits, and the bytes of the buffers of a pass and of the error bars. The benchmark's
+ * section record_plans compares the total with runs. */
+static const double PRODUCT_BYTES = 700, SHOT_BYTES = 50, SHOT_COPIES = 3, BUFFER_BYTES = 18e6;
 
 /* Whether a pass over the shots should also sum the blocks of the Hessian. They must fit in the memory,
  * and be worth their time. */
@@ -47,8 +48,11 @@ void pseudolikelihood_plan(const Demand *demand, const Design *design, Plan *pla
                                              (ClassicalRequest){.kind = CLASSICAL_ERRORS});
     plan->work = blocks_work_of_pass(design, records) + in_steps * blocks_work(design, records);
     plan->seconds = plan->work / demand->ranks;
-    plan->bytes += (double)records->count * (SHOT_BYTES + SHOT_COPIES * (double)design->sites / 8) +
-                   (in_steps || in_errors) * BYTES_PER_ELEMENT * blocks_size(design);
+    const double terms = (double)design->terms,
+                 cholesky_bytes = terms <= MOST_FACTORISED_TERMS ? sizeof(double) * terms * terms : 0;
+    plan->bytes += BUFFER_BYTES +
+                   (double)records->count * (SHOT_BYTES + SHOT_COPIES * (double)design->sites / 8) +
+                   (in_steps || in_errors) * (BYTES_PER_ELEMENT * blocks_size(design) + cholesky_bytes);
 }
 
 static bool open_pass(Pseudolikelihood *self, const Engine *engine, const double *couplings,
