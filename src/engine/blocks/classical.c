@@ -40,7 +40,7 @@ static bool sum_chunk(void *context, size_t chunk, Error *error)
         evaluate_operators(self, chunk * CHUNK + i, self->values + i);
     for (size_t o = 1; o < self->magnet->active; o++)
         vector_add(weights, trace->weights[o], self->values + o * CHUNK, count);
-    thermal_sums_weigh(trace->sums, weights, count, 1);
+    thermal_sums_weigh(trace->sums, weights, count, 1, NULL);
     for (size_t o = 0; o < trace->measured_count; o++)
         trace->sums->operators[o] += vector_dot(weights, self->values + o * CHUNK, count);
     for (size_t i = 0; terms && i < count; i++) {

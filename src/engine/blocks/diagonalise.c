@@ -56,7 +56,7 @@ static bool trace_by_pivot(void *context, const Assignment *assignment, Error *e
     for (size_t i = 0; i < order; i++)
         weights[i] = slope * levels[i] + offset;
     thermal_sums_note_rounding(sums, 2e-16 * vector_largest(weights, order));
-    thermal_sums_weigh(sums, weights, order, label->multiplicity);
+    thermal_sums_weigh(sums, weights, order, label->multiplicity, NULL);
     const double total = vector_absolute_sum(weights, order);
     if (total == 0)
         return true;

@@ -23,7 +23,7 @@ static bool trace_sector(void *context, size_t sector, Error *error)
         self->levels[word.signs] += sign_in_sector(&word, sector) * trace->weights[w];
     }
     walsh_hadamard(self->levels, bits);
-    thermal_sums_weigh(trace->sums, self->levels, (size_t)1 << bits, 1);
+    thermal_sums_weigh(trace->sums, self->levels, (size_t)1 << bits, 1, trace->kernel);
     walsh_hadamard(self->levels, bits);
     for (size_t w = 0; w < trace->measured_count; w++) {
         const RealWord word = real_word(algebra->set.words[w], bits, false);

@@ -35,12 +35,23 @@ bool word_set_add(WordSet *set, Pool *pool, Word word, uint32_t *number, Error *
     return true;
 }
 
-static void butterflies(double *restrict a, double *restrict b, double *restrict c, double *restrict d,
-                        size_t count)
+/* Two neighbouring values, in one SIMD register. */
+typedef double ValuePair __attribute__((vector_size(16), aligned(8), may_alias));
+
+/* The transform over the lowest bit: (a, b) becomes (a + b, a - b). */
+static ValuePair transform_pair(ValuePair pair)
 {
-    for (size_t i = 0; i < count; i++) {
-        const double sum = a[i] + b[i], difference = a[i] - b[i];
-        const double other_sum = c[i] + d[i], other_difference = c[i] - d[i];
+    return (ValuePair){pair[0], pair[0]} + (ValuePair){pair[1], -pair[1]};
+}
+
+/* The transform over two bits at once, which halves the traffic to memory. The four pairs that it combines
+ * are `span` apart. */
+static void transform_two_bits(ValuePair *pairs, size_t span)
+{
+    ValuePair *a = pairs, *b = a + span, *c = b + span, *d = c + span;
+    for (size_t i = 0; i < span; i++) {
+        const ValuePair sum = a[i] + b[i], difference = a[i] - b[i];
+        const ValuePair other_sum = c[i] + d[i], other_difference = c[i] - d[i];
         a[i] = sum + other_sum;
         b[i] = difference + other_difference;
         c[i] = sum - other_sum;
@@ -50,14 +61,17 @@ static void butterflies(double *restrict a, double *restrict b, double *restrict
 
 void walsh_hadamard(double *values, int bits)
 {
-    const size_t count = (size_t)1 << bits;
-    for (size_t i = 0; bits % 2 && i < count; i += 2) {
-        const double even = values[i], odd = values[i + 1];
-        values[i] = even + odd;
-        values[i + 1] = even - odd;
+    ValuePair *pairs = (ValuePair *)values;
+    const size_t count = ((size_t)1 << bits) / 2;
+    /* The first pass takes one bit or two, so that an even number is left. */
+    for (size_t i = 0; bits % 2 == 1 && i < count; i++)
+        pairs[i] = transform_pair(pairs[i]);
+    for (size_t i = 0; bits % 2 == 0 && i < count; i += 2) {
+        const ValuePair even = transform_pair(pairs[i]), odd = transform_pair(pairs[i + 1]);
+        pairs[i] = even + odd;
+        pairs[i + 1] = even - odd;
     }
-    /* Two bits a pass halve the traffic to memory. */
-    for (size_t span = bits % 2 ? 2 : 1; span < count; span *= 4)
-        for (double *at = values; at < values + count; at += 4 * span)
-            butterflies(at, at + span, at + 2 * span, at + 3 * span, span);
+    for (size_t span = bits % 2 ? 1 : 2; span < count; span *= 4)
+        for (size_t i = 0; i < count; i += 4 * span)
+            transform_two_bits(pairs + i, span);
 }

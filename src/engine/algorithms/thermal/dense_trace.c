@@ -84,7 +84,7 @@ bool dense_trace_add(Sector *sector, Grid grid, const Eigensolver *solver, Hessi
 
     vector_copy(self.weights, self.eigen.levels, sector->order);
     thermal_sums_note_rounding(sums, 2e-16 * vector_largest(self.weights, sector->order));
-    thermal_sums_weigh(sums, self.weights, sector->order, sector->multiplicity / grid.comm.size);
+    thermal_sums_weigh(sums, self.weights, sector->order, sector->multiplicity / grid.comm.size, NULL);
     vector_scale(self.weights, sector->multiplicity, sector->order);
     /* The ranks of a grid may have different shifts. So each needs the same share of the partition function
      * as of the moments, whichever eigenvectors it measures. */

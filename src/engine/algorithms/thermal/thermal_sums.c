@@ -51,20 +51,23 @@ void thermal_sums_add_moments(ThermalSums *sums, double top, double weight, doub
     sums->moments[SECOND_MOMENT] += factor * second;
 }
 
-void thermal_sums_weigh(ThermalSums *sums, double *levels, size_t count, double share)
+void thermal_sums_weigh(ThermalSums *sums, double *levels, size_t count, double share, const Kernel *kernel)
 {
-    double top = levels[0], first = 0, second = 0;
+    double top = levels[0], moments[2] = {0};
     for (size_t i = 1; i < count; i++)
         top = levels[i] > top ? levels[i] : top;
     thermal_sums_raise_shift(sums, top);
-    for (size_t i = 0; i < count; i++) {
+    const size_t by_kernel = kernel && !sums->keeps_top_only ? count - count % DOUBLE_LANES : 0;
+    if (by_kernel)
+        kernel->shots->boltzmann(levels, sums->shift, by_kernel, moments);
+    for (size_t i = by_kernel; i < count; i++) {
         const double depth = levels[i] - sums->shift;
         levels[i] = weight_at(sums, depth);
-        first += levels[i] * depth;
-        second += levels[i] * depth * depth;
+        moments[0] += levels[i] * depth;
+        moments[1] += levels[i] * depth * depth;
     }
-    sums->moments[FIRST_MOMENT] += share * first;
-    sums->moments[SECOND_MOMENT] += share * second;
+    sums->moments[FIRST_MOMENT] += share * moments[0];
+    sums->moments[SECOND_MOMENT] += share * moments[1];
 }
 
 bool thermal_sums_are_valid(const ThermalSums *sums)

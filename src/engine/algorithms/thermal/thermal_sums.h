@@ -7,6 +7,7 @@
 #include <math.h>
 
 #include "comm/comm.h"
+#include "engine/sparse/kernels/kernel.h"
 
 typedef struct {
     double shift;
@@ -23,8 +24,8 @@ typedef struct {
 } ThermalSums;
 
 enum {
-    FIRST_MOMENT,  /* the sum of level - shift */
-    SECOND_MOMENT, /* and of its square */
+    FIRST_MOMENT,  /* the weighted sum of level - shift */
+    SECOND_MOMENT, /* the weighted sum of (level - shift)^2 */
     SQUARED_ERROR, /* a bound on the squared error of the vectors that were measured */
     MOMENT_COUNT
 };
@@ -38,8 +39,10 @@ double thermal_sums_raise_shift(ThermalSums *sums, double top);
 /* Adds the first and second moments of level - top of such a sum, whose weights add up to `weight`. */
 void thermal_sums_add_moments(ThermalSums *sums, double top, double weight, double first, double second);
 
-/* Replaces levels with their weights, and adds their moments times `share`. */
-void thermal_sums_weigh(ThermalSums *sums, double *levels, size_t count, double share);
+/* Replaces levels with their Boltzmann weights, and adds their moments times `share`. With a kernel, which
+ * may be NULL, the exponentials are taken by its SIMD loop; `levels` must then be aligned as a Pool's arrays
+ * are. */
+void thermal_sums_weigh(ThermalSums *sums, double *levels, size_t count, double share, const Kernel *kernel);
 
 static inline void thermal_sums_note_rounding(ThermalSums *sums, double change)
 {

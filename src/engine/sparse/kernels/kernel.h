@@ -74,6 +74,9 @@ typedef struct {
  * DOUBLE_LANES. */
 typedef struct {
     void (*logistic)(const LogisticStep *step, size_t length);
+    /* Replaces each level with its weight w = exp(d), for d = level - shift <= 0; w is 0 for d < -300. Adds
+     * the sums of w d and w d^2 to `moments`. */
+    void (*boltzmann)(double *levels, double shift, size_t length, double moments[2]);
     void (*add)(double *target, double factor, const double *source, size_t length);
     void (*multiply)(double *target, const double *one, const double *other, size_t length);
     double (*dot)(const double *one, const double *other, size_t length);

@@ -44,6 +44,23 @@ TARGET static void shot_logistic(const LogisticStep *given, size_t length)
     }
 }
 
+TARGET static void shot_boltzmann(double *levels, double shift, size_t length, double moments[2])
+{
+    const Vector_double zero = {0};
+    Vector_double first = zero, second = zero;
+    EACH_VECTOR
+    {
+        const Vector_double depth = AT(levels) - shift;
+        AT(levels) = choose(depth < -300, zero, exp_of_negative(depth));
+        first += AT(levels) * depth;
+        second += AT(levels) * depth * depth;
+    }
+    for (size_t lane = 0; lane < VECTOR_BYTES / sizeof(double); lane++) {
+        moments[0] += first[lane];
+        moments[1] += second[lane];
+    }
+}
+
 TARGET static void shot_add(double *target, double factor, const double *source, size_t length)
 {
     EACH_VECTOR AT(target) += factor * AT(source);
@@ -81,4 +98,5 @@ TARGET static void shot_count_odd(double *counts, size_t length, const size_t *s
     }
 }
 
-static const ShotLoops shot_loops = {shot_logistic, shot_add, shot_multiply, shot_dot, shot_count_odd};
+static const ShotLoops shot_loops = {shot_logistic, shot_boltzmann, shot_add,
+                                     shot_multiply, shot_dot,       shot_count_odd};
