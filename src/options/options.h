@@ -18,7 +18,7 @@ typedef struct {
     size_t further_count;
     const char *values[OPTION_COUNT];  /* NULL if not given; for a flag "yes" or "no" */
     const MemoryInputs *memory_inputs; /* the inputs that a library's caller holds in memory; else NULL */
-    const SingleTerms *single_terms; /* that a library's caller has added in place of an operand; else NULL */
+    const SingleTerms *single_terms;   /* the terms from qis_add_term, perhaps none; NULL in the program */
     Pool pool;
 } Options;
 

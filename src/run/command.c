@@ -37,7 +37,8 @@ bool command_add_operand(const Command *command, Options *options, const char *w
 
 bool command_check_operand(const Command *command, const Options *options, Error *error)
 {
-    return options->operand || options->single_terms || *command->operand == '[' ||
+    return options->operand || (command->takes_single_terms && options->single_terms) ||
+           *command->operand == '[' ||
            REFUSE(error, "qis %s needs %s; see qis %s --help", command->name, command->operand,
                   command->name);
 }

@@ -338,8 +338,20 @@ START_TEST(inputs_in_memory_are_checked)
 }
 END_TEST
 
+START_TEST(a_new_command_needs_its_own_operand)
+{
+    qis_solver *solver;
+    qis_status status = QIS_RUNNING;
+    EXPECT(!qis_create(MPI_COMM_WORLD, &solver) && qis_solve(solver, &status) == QIS_BAD_INPUT);
+    EXPECT(!qis_set_command(solver, "model") && qis_solve(solver, &status) == QIS_BAD_INPUT);
+    EXPECT(strstr(qis_message(solver), "qis model needs NAME"));
+    qis_destroy(solver);
+}
+END_TEST
+
 void add_library_tests(TCase *tests)
 {
+    tcase_add_test(tests, a_new_command_needs_its_own_operand);
     tcase_add_test(tests, simulate_takes_columns_and_gives_every_rank_its_table);
     tcase_add_loop_test(tests, estimate_and_learn_take_an_array, 0, 2);
     tcase_add_test(tests, an_exported_column_is_not_taken_for_a_result);

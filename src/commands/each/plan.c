@@ -18,7 +18,8 @@ static const TaskType *planned_task(const Options *options)
 static bool check_inputs(const Command *command, const Options *options, Error *error)
 {
     for (OptionId id = 0; id < OPTION_COUNT; id++)
-        if (options->values[id] && id != OPTION_RANKS && option_table[id].scope == OF_PROBLEM)
+        if (options->values[id] && id != OPTION_RANKS &&
+            (option_table[id].scope == OF_PROBLEM || id == OPTION_STARTS))
             TRY(command_check_option(command, id, error) ||
                 WITHIN(error, "this is the plan of qis %s, and ", command->name));
     return !options->further_count || command->takes_several_operands ||
@@ -32,6 +33,9 @@ static bool forecast_cost(const Options *options, Outcome *outcome, Error *error
     const EngineType *engine;
     Problem problem;
     Settings settings;
+    if (task->command.writes_covariance && options->values[OPTION_COVARIANCE])
+        return REFUSE(error, "this is the plan of qis %s, whose --covariance is an output; leave it out",
+                      task->command.name);
     TRY(settings_store(&record, options, error) &&
         task->command.read(options, &record, &outcome->notes, error) &&
         check_inputs(&task->command, options, error) && task_of_record(&record, &task, error) &&

@@ -92,7 +92,9 @@ def plan(data: Any, *curves: Any, **options: Any) -> Result:
     With curves it estimates those of fit. With terms=... or pairs=True, `data` is records, as for learn.
     """
     if options.get("terms") is not None or options.get("pairs"):
-        return run("plan", [("records", "records", data), *fit_operands(data, curves)[1:]], options)
+        if curves:
+            raise TypeError("a plan of records takes no curves; give the terms as terms=...")
+        return run("plan", [("records", "records", data)], options)
     return run("plan", fit_operands(data, curves) if curves else [("data", "data", data)], options)
 
 

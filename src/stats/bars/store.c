@@ -10,6 +10,13 @@ ErrorBars error_bars_put(Record *record, size_t count, bool has_covariance)
     return bars;
 }
 
+void error_bars_remove(Record *record)
+{
+    record_remove(record, "result/error");
+    record_remove(record, "result/covariance");
+    record_remove(record, "error_accuracy");
+}
+
 void uncertainty_mark_covariance(Record *record, size_t count)
 {
     const double *errors = record_optional(record, ERRORS_ENTRY, ENTRY_REAL, count);

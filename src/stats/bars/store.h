@@ -13,6 +13,9 @@ typedef struct {
  * the second is NULL. Check the record afterwards. */
 ErrorBars error_bars_put(Record *record, size_t count, bool has_covariance);
 
+/* Removes the error bars, their covariance and their stated accuracy from the record. */
+void error_bars_remove(Record *record);
+
 /* Gives each coefficient with an infinite error bar an infinite variance, and covariances of NaN. Call it
  * after the predictions' errors have been computed, since they need the finite part. */
 void uncertainty_mark_covariance(Record *record, size_t count);

@@ -1,6 +1,7 @@
 #include "tasks/curve/curve_problem.h"
 
 #include "base/vector.h"
+#include "model/curves/corrections.h"
 #include "tasks/common/spin_problem.h"
 
 /* A free Weiss temperature stays below this fraction of the lowest temperature of any susceptibility. */
@@ -140,7 +141,8 @@ static bool check_corrections(Record *record, const Problem *problem, const Curv
         const Quantity quantity = curves_quantity(curves, i);
         coldest = quantity_is_susceptibility(quantity) ? fmin(coldest, curves_kelvin(curves, i)) : coldest;
         has_moments |= quantity == QUANTITY_MAGNETIZATION;
-        has_other_unit |= quantity <= QUANTITY_CHI_T && curves->scales[curves->curve[i]] != 1;
+        const UnitKind unit = quantity_table[quantity].unit;
+        has_other_unit |= (unit == UNIT_CHI || unit == UNIT_CHI_T) && curves->scales[curves->curve[i]] != 1;
     }
     for (size_t row = 0; upper && row < table->count; row++) {
         if (curves->kinds[row] == ROW_THETA && table->numbers[row] >= MOST_THETA_FRACTION * coldest)
@@ -150,7 +152,8 @@ static bool check_corrections(Record *record, const Problem *problem, const Curv
                 table->name, table->lines[row], coldest);
         upper[row] =
             curves->kinds[row] == ROW_THETA ? fmin(upper[row], MOST_THETA_FRACTION * coldest) : upper[row];
-        if (curves->kinds[row] >= ROW_THETA && has_moments &&
+        const Correction *correction = &correction_table[curves->kinds[row]];
+        if (correction->apply && correction->acts_on == THERMAL_SUSCEPTIBILITY && has_moments &&
             table->numbers[row] * table->numbers[row] + (upper[row] > problem->lower[row]) > 0)
             notes_add(notes, "%s:%zu: %s acts on chi, chiT and mu_eff, and not on the magnetization",
                       table->name, table->lines[row], table->labels[row]);

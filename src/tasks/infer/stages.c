@@ -1,6 +1,7 @@
 #include "tasks/infer/stages.h"
 
 #include "base/vector.h"
+#include "stats/bars/store.h"
 #include "stats/bars/uncertainty.h"
 #include "stats/diagnosis.h"
 #include "stats/refit.h"
@@ -28,13 +29,6 @@ static bool open_inference(TaskRun *run, Error *error)
     return lambda_solver_open(run, method, error) &&
            refit_open(&self->refit, self->solver.search, run->record, error) &&
            (!self->uses_expansion || expansion_fit_open(&self->expansion, &self->solver, error));
-}
-
-static void remove_error_bars(Record *record)
-{
-    record_remove(record, "result/error");
-    record_remove(record, "result/covariance");
-    record_remove(record, "error_accuracy");
 }
 
 static void report_error_bar_accuracy(Record *record, const Response *response, BarAccuracy accuracy,
@@ -65,7 +59,7 @@ static bool find_error_bars(const LambdaSolver *solver, ResponseNeeds needs, Sta
         TRY(uncertainty_store(record, search, response, status, &accuracy, warnings, error));
         if (!response_refine(response, accuracy, search, evaluator->engine, needs, record))
             break;
-        remove_error_bars(record);
+        error_bars_remove(record);
         notes_free(warnings);
         response_free(response);
         *response = (Response){0};
@@ -88,7 +82,7 @@ static bool repeat_stages(TaskRun *run, Error *error)
         ResponseNeeds needs = {.wants_errors = run->settings->wants_errors,
                                .needs_errors = self->refit.phase || run->problem->observed.count,
                                .may_sample = !self->uses_expansion && !run->settings->wants_exact_errors};
-        remove_error_bars(record);
+        error_bars_remove(record);
         TRY(self->uses_expansion
                 ? expansion_fit_solve(&self->expansion, needs, &response, &run->status, error)
                 : lambda_solve(solver, &run->status, error));
@@ -118,7 +112,7 @@ static bool run_inference(TaskRun *run, Error *error)
     record_remove(run->record, RESPONSE_STATE);
     uncertainty_mark_covariance(run->record, solver->search->count);
     if (!run->settings->wants_errors)
-        remove_error_bars(run->record);
+        error_bars_remove(run->record);
     if (solver->state->samples)
         record_put_integer(run->record, "samples", solver->state->samples);
     lambda_solver_warn(solver, run->warnings);

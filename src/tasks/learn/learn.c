@@ -3,6 +3,7 @@
 #include "io/tables/covariance.h"
 #include "method/convex/minimiser.h"
 #include "run/task.h"
+#include "stats/bars/store.h"
 #include "tasks/common/classical/likelihood_errors.h"
 #include "tasks/common/classical/moment_matching.h"
 #include "tasks/common/classical/stages.h"
@@ -54,17 +55,8 @@ static bool keep_start_errors(const ClassicalFit *self, Error *error)
     const double *errors = record_optional(self->record, "result/error", ENTRY_REAL, count);
     if (errors)
         record_put(self->record, CLASSICAL_STATE "errors", ENTRY_REAL, VECTOR(count), errors);
-    record_remove(self->record, "result/error");
-    record_remove(self->record, "result/covariance");
+    error_bars_remove(self->record);
     return record_check(self->record, error);
-}
-
-static bool open_stages(TaskRun *run, Error *error)
-{
-    if (run->settings->wants_exact_errors)
-        return REFUSE(error, "--exact-errors does not go with the pseudolikelihood, whose error bars "
-                             "--covariance makes exact");
-    return classical_open(run, error);
 }
 
 /* The pseudolikelihood's couplings are the start for Monte Carlo. */
@@ -107,8 +99,8 @@ static bool write_residuals(Record *record, const Problem *problem, Output *outp
     return table_of_residuals(record, problem, output, error);
 }
 
-static const Stages stages = {sizeof(ClassicalFit), open_stages, run_stages, .progress = classical_progress,
-                              .forecast = classical_forecast};
+static const Stages stages = {sizeof(ClassicalFit), classical_open, run_stages,
+                              .progress = classical_progress, .forecast = classical_forecast};
 
 const TaskType task_learn = {
     .problem = {"learn", "qis learn", DIRECTION_INVERSE, POTENTIAL_LOG_TRACE, MEASURED_SHOTS},

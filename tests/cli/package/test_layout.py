@@ -92,7 +92,8 @@ def test_few_lines_outside_the_engines_test_a_flag_of_one(code):
     flags = re.findall(r"bool (\w+);", table)
     assert "is_sampled" in flags
     testing = lines_outside("engine/", rf"(->|\.)({'|'.join(flags)})\b", code)
-    assert 0 < len(testing) <= 5, testing
+    assert len(testing) <= 5, testing
+    assert lines_outside("base/", rf"(->|\.)({'|'.join(flags)})\b", code)  # the pattern finds the engines' own lines
 
 
 def test_a_run_knows_no_engine_and_no_kind_of_data(includes):

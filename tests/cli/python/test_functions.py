@@ -120,6 +120,8 @@ def test_fit_and_a_prediction_from_it():
     assert pyqis.plan(CELL, DIMER).summary["engine"] == "dense"
     shots = np.random.default_rng(0).choice([-1, 1], (200, 30))
     assert pyqis.plan(shots, pairs=True).summary["terms"] == 30 * 31 // 2
+    labelled = dict(terms=["Z0", "Z0 Z1"], site_order=range(30))
+    assert pyqis.plan(shots, **labelled).summary["sites"] == pyqis.learn(shots, **labelled).summary["sites"] == 2
 
 
 def test_a_result_keeps_its_spins_beta_and_lattice():

@@ -78,6 +78,9 @@ def test_a_plan_of_records_names_the_engine_that_learn_takes(words):
 def test_a_plan_refuses_the_inputs_of_another_task():
     sample(RING, 6, 500, 1)
     assert "plan of qis learn, and qis learn has no option --slack" in refusal("plan", "shots.txt", "--pairs", "--slack", 1)
+    for words, message in [(["--starts", 3], "has no option --starts"), (["--covariance", "shots.txt"], "is an output"),
+                           ([*PSEUDO, "--exact-errors"], "--exact-errors does not go with the pseudolikelihood")]:
+        assert message in refusal("plan", "shots.txt", "--pairs", *words)
     assert "has no option --sparse" in refusal("plan", save_averages(RING, np.full(12, 0.2), 0.01), "--sparse")
 
 

@@ -132,6 +132,8 @@ def make_request(command: str, operands: list[Operand], options: Mapping[str, An
         request.buffers["<lattice>"], request.options["lattice"] = builder.lattice, "<lattice>"
     # Qubits on which an operator does not act still count as sites.
     width = max([len(request.site_labels or []), *(buffer.sites for buffer in request.buffers.values())])
-    if width and command in ("infer", "simulate", "measure", "plan") and "lattice" not in request.options:
+    has_records = any(kind == "records" for _, kind, _ in operands)
+    takes_sites = command in ("infer", "simulate", "measure", "plan") and not has_records
+    if width and takes_sites and "lattice" not in request.options:
         request.options.setdefault("sites", str(width))
     return request

@@ -5,6 +5,7 @@
 
 #include "base/vector.h"
 #include "model/records/design.h"
+#include "stats/bars/store.h"
 #include "stats/validation.h"
 #include "tasks/common/classical/likelihood_errors.h"
 
@@ -287,9 +288,7 @@ bool moment_matching_run(const ClassicalFit *self, bool is_fit, Status *status, 
                                       false, true};
     TRY(classical_evaluate(self, self->couplings, request, &result, error) &&
         likelihood_errors_store(self, &result, error) && (!validates || validate(self, &result, error)));
-    if (!self->settings->wants_errors) {
-        record_remove(self->record, "result/error");
-        record_remove(self->record, "result/covariance");
-    }
+    if (!self->settings->wants_errors)
+        error_bars_remove(self->record);
     return true;
 }

@@ -27,6 +27,9 @@ static bool is_sparse(const ClassicalFit *self)
 
 static bool check_problem(const Problem *problem, const Settings *settings, Error *error)
 {
+    if (settings->wants_exact_errors && problem->measured == MEASURED_SHOTS)
+        return REFUSE(error, "--exact-errors does not go with the pseudolikelihood, whose error bars "
+                             "--covariance makes exact");
     if (problem_has_bounds(problem))
         return REFUSE(error, "bounds and --slack do not go with --engine montecarlo");
     if (problem->observed.count && problem->count > MOST_SAMPLED_TERMS)
