@@ -8,7 +8,9 @@ bool chebyshev_expand_exp(ChebyshevSeries *series, Pool *pool, double rate, doub
     TRY(RESERVE(pool, series->coefficients, count, error));
     double *coefficients = series->coefficients;
 
-    /* The recurrence for the ratios I_n / I_(n-1) is stable downwards, and the coefficients add up to one. */
+    /* The ratios r_n = I_n / I_(n-1) of the Bessel functions obey r_n = rate / (2 n + rate r_(n+1)), which is
+     * stable for falling n. Their products give the coefficients up to a factor, which follows from the
+     * series being 1 at x = 1: the coefficients add up to 1. */
     double ratio = 0;
     for (size_t n = count - 1; n > 0; n--)
         coefficients[n] = ratio = rate / (2 * (double)n + rate * ratio);
@@ -28,11 +30,14 @@ bool chebyshev_expand_exp(ChebyshevSeries *series, Pool *pool, double rate, doub
 
 double chebyshev_usual_degree(double norm, double accuracy)
 {
-    const double rate = USUAL_WIDTH / 2 * norm, digits = 3 - log(fmax(accuracy, 1e-14));
-    return sqrt(2 * rate * digits) + digits / 4;
+    const double rate = USUAL_HALF_WIDTH_RATIO / 2 * norm, log_precision = 3 - log(fmax(accuracy, 1e-14));
+    return sqrt(2 * rate * log_precision) + log_precision / 4;
 }
 
-/* What a back end's `step` does to a panel, for one vector. */
+/* One step of the recurrence on a single vector of doubles, with x = (K - centre) / half width:
+ *   next = 2 gain x current - previous_weight next,
+ *   sum += current_weight current + next_weight next, unless `sum` is NULL.
+ * `image` is scratch space for K current. */
 static void step_one_vector(Sector *sector, const RecurrenceStep *step, double *image)
 {
     const double half = bounds_half_width(sector->bounds), centre = sector->bounds.top - half,
@@ -48,13 +53,15 @@ static void step_one_vector(Sector *sector, const RecurrenceStep *step, double *
         vector_add(step->sum, step->next_weight, next, sector->rows);
 }
 
-/* Where a step can add two terms to the sum, only every second one does, which saves traffic to memory. */
+/* Sets which terms c_n T_n v step n adds to the sum; step 1 also adds that of T_0 v. With `adds_two_terms`,
+ * an odd step adds the terms n - 1 and n, and an even step adds none unless it is the last. This halves the
+ * passes over the sum in memory. */
 static void add_terms_in_step(RecurrenceStep *step, const ChebyshevRecurrence *recurrence, size_t n,
-                              bool adds_two)
+                              bool adds_two_terms)
 {
-    step->sum = !adds_two || n % 2 || n == recurrence->degree ? recurrence->sum : NULL;
+    step->sum = !adds_two_terms || n % 2 || n == recurrence->degree ? recurrence->sum : NULL;
     step->next_weight = recurrence->coefficients[n];
-    step->current_weight = n == 1 || (adds_two && n % 2) ? recurrence->coefficients[n - 1] : 0;
+    step->current_weight = n == 1 || (adds_two_terms && n % 2) ? recurrence->coefficients[n - 1] : 0;
 }
 
 bool chebyshev_recur(Sector *sector, const ChebyshevRecurrence *recurrence)
@@ -88,7 +95,8 @@ bool chebyshev_recur(Sector *sector, const ChebyshevRecurrence *recurrence)
         }
     }
     sector_finish_steps(sector);
-    /* |T_n| <= 1 within the bounds, and it grows exponentially outside. */
+    /* |T_n(x)| <= 1 for an eigenvalue within the spectral bounds, and grows exponentially with n for one
+     * outside. So |T_n v|^2 > 1.5 |v|^2 shows that the bounds are wrong. */
     double excess = (is_panel ? sector->back_end->square_norm(sector, current)
                               : vector_dot(current, current, sector->rows)) -
                     1.5 * recurrence->square_norm;

@@ -1,7 +1,8 @@
-/* Functions of K applied to vectors of a sector, by the Chebyshev recurrence
+/* Functions of K = -beta H applied to vectors of a symmetry sector, by the Chebyshev recurrence
  *   T_0 v = v,   T_1 v = x v,   T_n v = 2 x T_(n-1) v - T_(n-2) v,
  * where x = (K - centre) / half width has its eigenvalues in [-1, 1] (Weisse, Wellein, Alvermann and Fehske,
- * Rev. Mod. Phys. 78, 275, 2006). */
+ * Rev. Mod. Phys. 78, 275, 2006). The centre and half width are those of the sector's spectral bounds. A
+ * panel is several vectors side by side, one in each lane (engine/sector/sector.h). */
 #ifndef QIS_ENGINE_ALGORITHMS_CHEBYSHEV_H
 #define QIS_ENGINE_ALGORITHMS_CHEBYSHEV_H
 
@@ -10,11 +11,12 @@
 /* Beyond this norm of K a series would need a degree of millions. */
 #define LARGEST_SERIES_NORM 1e10
 
-/* The usual half width of K's spectrum, divided by the sum of K's absolute weights. */
-#define USUAL_WIDTH 0.7
+/* For the cost model: the usual ratio of the half width of K's spectrum to the sum of the absolute values of
+ * K's coefficients. */
+#define USUAL_HALF_WIDTH_RATIO 0.7
 
 typedef struct {
-    double *coefficients; /* grows in the pool */
+    double *coefficients; /* coefficients[n] multiplies T_n; the array is enlarged as needed */
     size_t degree;
     double tail; /* the sum of the coefficients beyond the degree, which bounds the error on [-1, 1] */
 } ChebyshevSeries;
@@ -23,33 +25,37 @@ typedef struct {
  * are the scaled Bessel functions (2 - delta_n0) exp(-rate) I_n(rate). */
 bool chebyshev_expand_exp(ChebyshevSeries *series, Pool *pool, double rate, double tolerance, Error *error);
 
-/* For the cost model: about the degree that exp(K / 2) needs, if K's absolute weights add up to `norm`. */
+/* For the cost model: the approximate degree of the series for exp(K / 2), if the absolute values of K's
+ * coefficients add up to `norm`. */
 double chebyshev_usual_degree(double norm, double accuracy);
 
 typedef struct {
-    size_t degree;       /* at least one step is taken */
-    void *start, *spare; /* panels, which are overwritten; the first holds v */
-    double square_norm;  /* of this rank's rows of v, over all lanes */
+    size_t degree;       /* the highest n; T_1 v is computed even if this is 0 */
+    void *start, *spare; /* two panels, both overwritten; `start` holds v on entry */
+    double square_norm;  /* |v|^2 on this rank's rows, summed over the lanes */
 
-    /* Unless this is NULL, the panels are single vectors of doubles, and this is room for one more. */
+    /* NULL to work on panels. Otherwise `start`, `spare` and `sum` are single vectors of doubles, and
+     * `vector_work` is scratch space for one more such vector. */
     double *vector_work;
 
     /* Unless `sum` is NULL, it is set to the sum of coefficients[n] T_n v. */
     const double *coefficients;
     void *sum;
 
-    /* Unless NULL, this sees each T_n v in turn. It serves several sums at once, or complex coefficients. */
+    /* Unless it is NULL, `visit` is called with `context` and each T_n v in turn, from n = 0. A caller can so
+     * form several sums at once, or use complex coefficients. */
     void (*visit)(void *context, size_t n, const void *polynomial);
     void *context;
 
-    /* Whether v is zero outside the aligned run of BLOCK_ROWS basis states that contains the state `origin`
-     */
+    /* Whether v is zero on every basis state i with i / BLOCK_ROWS != origin / BLOCK_ROWS. The first steps
+     * can then skip the rows that are still zero. */
     bool is_localised;
     size_t origin;
 } ChebyshevRecurrence;
 
-/* The sector's steps must be prepared. Returns false if T_n v has grown, which proves that an eigenvalue lies
- * outside the sector's bounds. Collective over the sector's ranks. */
+/* Runs the recurrence up to its degree. Call sector_prepare_steps first. Returns false if the last T_n v is
+ * clearly longer than v, which proves that an eigenvalue lies outside the sector's spectral bounds.
+ * Collective over the sector's ranks. */
 bool chebyshev_recur(Sector *sector, const ChebyshevRecurrence *recurrence);
 
 #endif

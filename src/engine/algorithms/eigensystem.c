@@ -22,8 +22,9 @@ bool eigensystem_solve(Eigensystem *eigen, LinearCombination combination, bool n
                                  eigen->levels, needs_vectors ? &eigen->vectors : NULL, error);
 }
 
-/* The ranks of a grid column each hold some rows of the same eigenvectors, and take turns to receive a whole
- * panel. They all visit their panels at the same time. */
+/* The ranks of a grid column each hold some rows of the same eigenvectors. Each rank in turn receives all
+ * rows of DOUBLE_LANES eigenvectors, side by side in a panel. Then all ranks call `visit` at the same
+ * time. */
 bool eigensystem_visit(const Eigensystem *eigen, EigenvectorVisitor *visit, void *context, Error *error)
 {
     SCOPED_POOL(scratch);

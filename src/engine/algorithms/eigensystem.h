@@ -6,7 +6,7 @@
 #include "engine/sector/sector.h"
 #include "linalg/eigensolvers/eigensolver.h"
 
-/* The sum of weights[i] times the sector's basic operator first + i, for i < count. */
+/* The sum over i < count of weights[i] O_(first + i), for the basic operators O_o of sector.h. */
 typedef struct {
     size_t first, count;
     const double *weights;
@@ -14,22 +14,23 @@ typedef struct {
 
 typedef struct {
     /* Set by the caller */
-    Sector *sector; /* selected, and not empty */
+    Sector *sector; /* after sector_select; it must have at least one basis state */
     Grid grid;
     const Eigensolver *solver; /* for a grid with a BLACS context; any other grid gets LAPACK */
 
-    Pool pool;      /* the caller frees it */
+    Pool pool;      /* holds `levels` and `vectors`; the caller frees it */
     double *levels; /* the eigenvalues, ascending */
     Matrix vectors; /* the eigenvectors, as columns */
 } Eigensystem;
 
+/* Diagonalises the combination: sets `levels`, and with `needs_vectors` also `vectors`. */
 bool eigensystem_solve(Eigensystem *eigen, LinearCombination combination, bool needs_vectors, Error *error);
 
-/* Gets a panel of eigenvectors, which it may overwrite. Lane i holds the eigenvector states[i], for i <
- * count, and the other lanes are zero. */
+/* Is called with a panel of eigenvectors, which it may overwrite. panel[row * DOUBLE_LANES + i] is a
+ * component of eigenvector number states[i] for i < count, and is zero for the other i. */
 typedef void EigenvectorVisitor(void *context, double *panel, const size_t *states, size_t count);
 
-/* Each eigenvector is visited once, on one rank. */
+/* Passes all eigenvectors to `visit`, a panel at a time. Each eigenvector goes to exactly one rank. */
 bool eigensystem_visit(const Eigensystem *eigen, EigenvectorVisitor *visit, void *context, Error *error);
 
 /* result = V^H combination V, for the eigenvectors V. `spare` is overwritten. */

@@ -4,12 +4,14 @@
 #include "base/vector.h"
 #include "linalg/small.h"
 
+/* The most Lanczos steps, and the number after which convergence is first checked. */
 enum { MOST_STEPS = 400, STEPS_BEFORE_FIRST_CHECK = 12 };
 
-/* K in the basis of the Lanczos vectors. */
+/* The tridiagonal matrix of K = -beta H in the basis of the Lanczos vectors. The last off-diagonal element is
+ * the norm of the residual vector. */
 typedef struct {
-    double diagonal[MOST_STEPS], coupling[MOST_STEPS];
-    size_t steps;
+    double diagonal[MOST_STEPS], off_diagonal[MOST_STEPS];
+    size_t step_count;
 } LanczosMatrix;
 
 /* Narrows the bounds to the extreme Ritz values, widened by their residuals and a margin. */
@@ -17,11 +19,11 @@ static bool bound_by_ritz_values(LanczosMatrix matrix, size_t rows, SpectralBoun
                                  Error *error)
 {
     SCOPED_POOL(scratch);
-    const size_t order = matrix.steps, last = order - 1;
-    const double residual = matrix.coupling[last], *levels = matrix.diagonal;
+    const size_t order = matrix.step_count, last = order - 1;
+    const double residual = matrix.off_diagonal[last], *levels = matrix.diagonal;
     double *vectors = ALLOC(&scratch, double, order *order);
     TRY(pool_check(&scratch, error) &&
-        small_tridiagonal_eigen(matrix.diagonal, matrix.coupling, vectors, order, error));
+        small_tridiagonal_eigen(matrix.diagonal, matrix.off_diagonal, vectors, order, error));
 
     const double half = (levels[last] - levels[0]) / 2;
     const double below = residual * fabs(vectors[last]),
@@ -31,6 +33,8 @@ static bool bound_by_ritz_values(LanczosMatrix matrix, size_t rows, SpectralBoun
     bounds->top =
         fmin(bounds->top, levels[last] + above + 0.02 * fmin(half, 50) + 1e-12 * fabs(levels[last]));
 
+    /* Gauss quadrature estimates the mean of exp(eigenvalue - top) from the one random start vector. A third
+     * of that is taken, to err on the low side, but no less than the highest Ritz value alone contributes. */
     double quadrature = 0;
     for (size_t i = 0; i < order; i++)
         quadrature += vectors[i * order] * vectors[i * order] * exp(levels[i] - bounds->top);
@@ -65,18 +69,18 @@ bool spectral_bounds_tighten(Sector *sector, double *work, Error *error)
         sector->back_end->apply_exponent(sector, current, next);
         vector_add(next, -length, previous, rows);
         TRY(inner_product(sector, next, current, &level, error));
-        matrix.diagonal[matrix.steps] = level;
+        matrix.diagonal[matrix.step_count] = level;
         vector_add(next, -level, current, rows);
         TRY(inner_product(sector, next, next, &length, error));
-        length = matrix.coupling[matrix.steps++] = sqrt(length);
+        length = matrix.off_diagonal[matrix.step_count++] = sqrt(length);
 
-        const bool is_over = length <= 1e-13 * scale || matrix.steps == MOST_STEPS;
-        if (is_over || matrix.steps == next_check) {
+        const bool is_finished = length <= 1e-13 * scale || matrix.step_count == MOST_STEPS;
+        if (is_finished || matrix.step_count == next_check) {
             SpectralBounds found = sector->bounds;
             bool is_tight;
             TRY(comm_agree(&sector->comm, bound_by_ritz_values(matrix, all_rows, &found, &is_tight, error),
                            error));
-            if (is_over || is_tight) {
+            if (is_finished || is_tight) {
                 sector->bounds = found;
                 return true;
             }

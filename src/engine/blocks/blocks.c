@@ -1,5 +1,6 @@
 /* The engines dense, chebyshev and typicality for spins of any size, in the blocks of total Sz and of
- * permutations. For spins 1/2 they compete with the engines for Pauli words, and only where there is such a
+ * permutations. A Magnet is the problem prepared for such blocks (model/blocks/magnet.h). For spins 1/2 the
+ * planner also has the engines for Pauli words, and considers these here only if the problem has such a
  * symmetry. */
 #include "base/vector.h"
 #include "engine/algorithms/thermal/driver.h"
@@ -8,16 +9,22 @@
 #include "engine/spins/workload.h"
 #include "linalg/small.h"
 
-/* For spins 1/2, no symmetry is sought in a problem with more operator strings than the first, or in a
- * cluster of an expansion with fewer sites than the second. */
-enum { MOST_SEARCHED_STRINGS = 10000, LEAST_CLUSTER_SITES = 9 };
+/* For spins 1/2, no symmetry is sought in a problem with more operator strings (products such as S+_0 S-_1)
+ * than this. */
+enum { MOST_SEARCHED_STRINGS = 10000 };
 
-/* The most terms that get a Hessian, and the random vectors for the approximate one of a series. A block of
- * more than LARGE_ORDER states needs half as many vectors, and error bars twice as many. */
-enum { MOST_HESSIAN_TERMS = 2000, CURVATURE_SAMPLES = 16, LARGE_ORDER = 10000 };
+/* For spins 1/2, no symmetry is sought in a cluster of an expansion that has fewer sites than this. */
+enum { LEAST_CLUSTER_SITES = 9 };
+
+/* A problem with more terms than this gets no Hessian from eigenvectors, and none from add_curvature. */
+enum { MOST_HESSIAN_TERMS = 2000 };
+
+/* The number of random vectors from which add_curvature approximates the Hessian. It is doubled for error
+ * bars (WANT_NOISE), and otherwise halved if the largest block has more than LARGE_ORDER states. */
+enum { CURVATURE_SAMPLES = 16, LARGE_ORDER = 10000 };
 
 /* The most memory for sparse matrices that are kept from one evaluation to the next. */
-static const double STORE_BYTES = 250e6;
+static const double MOST_STORE_BYTES = 250e6;
 
 static Plan plan_dense(const void *system)
 {
@@ -55,7 +62,7 @@ static const TraceMethod by_samples = {.representation = &block_representation,
                                        .add_sums = blocks_trace_by_series,
                                        .is_series = true};
 
-static bool takes(const Problem *problem, Error *error)
+static bool takes_thermal_spins(const Problem *problem, Error *error)
 {
     return (problem_is_of_spins(problem) && problem_is_normalized(problem)) ||
            REFUSE(error, "it takes only the thermal states of spins");
@@ -63,7 +70,7 @@ static bool takes(const Problem *problem, Error *error)
 
 static bool takes_large_spins(const Problem *problem, Error *error)
 {
-    return takes(problem, error) &&
+    return takes_thermal_spins(problem, error) &&
            (problem->spins.count || REFUSE(error, "spins 1/2 have a quicker engine"));
 }
 
@@ -95,7 +102,8 @@ static void close_system(void *system)
     magnet_free(&self->magnet);
 }
 
-/* An infinite cost leaves the problem to the engines for Pauli words. */
+/* Estimates the engine's time and memory. For spins 1/2 they are infinite where blocks do not help or cannot
+ * be used, so that the planner chooses an engine for Pauli words. */
 static bool find_cost(const EngineType *type, const Demand *demand, Plan *plan, Error *error)
 {
     AT_SCOPE_END(close_system) BlockSystem system = {.demand = *demand};
@@ -114,7 +122,7 @@ static bool find_cost(const EngineType *type, const Demand *demand, Plan *plan, 
         (method->is_series || costs_of_dense(magnet, demand, &system.dense, &system.groups.schedule, error)));
     *plan = method->plan(&system);
     const KuboJob job = kubo_usual_job(demand, plan);
-    if (job.samples)
+    if (job.sample_count)
         plan->bytes = fmax(plan->bytes, costs_of_kubo(magnet, &job, workload_norm(demand->problem)).bytes);
     if (!has_large_spins && demand->options->solver && plan->solver != demand->options->solver)
         plan->work = plan->bytes = INFINITY;
@@ -124,8 +132,8 @@ static bool find_cost(const EngineType *type, const Demand *demand, Plan *plan, 
 static HessianCosts costs_of_hessian(const BlockSystem *self, const TraceMethod *method)
 {
     const Magnet *magnet = &self->magnet;
-    const KuboJob job = {.operators = magnet->terms.count, .samples = 2};
-    const bool has_exact = !method->is_series && job.operators <= MOST_HESSIAN_TERMS,
+    const KuboJob job = {.operator_count = magnet->terms.count, .sample_count = 2};
+    const bool has_exact = !method->is_series && job.operator_count <= MOST_HESSIAN_TERMS,
                needs_no_vectors = self->dense.is_classical || magnet_pivot_suffices(magnet, magnet->active);
     HessianCosts costs = {.exact = INFINITY, .order = self->dense.order};
     if (has_exact)
@@ -143,7 +151,7 @@ static bool open_system(void *system, Engine *engine, const TermList *absolutes,
     self->demand = engine->demand;
     TRY(magnet_open(&self->magnet, problem, !engine->options.ignores_symmetry, error) &&
         magnet_complete(&self->magnet, absolutes, error) &&
-        block_store_open(&self->store, &self->magnet, fmin(STORE_BYTES, engine->memory / 16), error) &&
+        block_store_open(&self->store, &self->magnet, fmin(MOST_STORE_BYTES, engine->memory / 16), error) &&
         costs_of_dense(&self->magnet, &self->demand, &self->dense, &self->groups.schedule, error));
     engine->has_large_matrices =
         (!method->is_series && self->dense.solver && self->dense.order >= 512) || problem->count >= 512;
@@ -189,8 +197,9 @@ static bool choose_sums(Trace *trace, Error *error)
     return true;
 }
 
-/* The matrices G and C of model/averages.h come from a second, coarse trace over a few random vectors. The
- * means that are subtracted from G are those of the same vectors. */
+/* Approximates the Hessian by the covariance G_ij = <{F_i, F_j}> / 2 - <F_i><F_j> and the double commutator
+ * C_ij = <[[K, F_i], F_j]>. Both come from a second, coarse trace over a few random vectors, which also gives
+ * the means <F_i> in G. */
 static bool add_curvature(const Trace *exact, Averages *averages, Error *error)
 {
     const BlockSystem *self = exact->system;
@@ -250,17 +259,18 @@ static const SpinRepresentation block_representation = {.system_bytes = sizeof(B
 const EngineType engine_dense_blocks = {.name = "dense",
                                         .is_exact = true,
                                         .takes_eigensolver = true,
-                                        .takes = takes,
+                                        .takes = takes_thermal_spins,
                                         .cost = find_cost,
                                         THERMAL_ENGINE(by_diagonalising)};
 
 const EngineType engine_chebyshev_blocks = {.name = "chebyshev",
                                             .is_exact = true,
-                                            .takes = takes,
+                                            .takes = takes_thermal_spins,
                                             .cost = find_cost,
                                             THERMAL_ENGINE(by_basis_states)};
 
-/* For spins 1/2 a seed must give the same random vectors in every release, so they stay with Pauli words. */
+/* This engine refuses problems of only spins 1/2, and leaves them to typicality for Pauli words: a seed must
+ * give the same random vectors in every release. */
 const EngineType engine_typicality_blocks = {.name = "typicality",
                                              .is_sampled = true,
                                              .takes = takes_large_spins,

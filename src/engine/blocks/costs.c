@@ -6,23 +6,30 @@
 #include "engine/algorithms/chebyshev.h"
 #include "engine/dense/dense.h"
 
-/* Seconds on the reference core: to apply one matrix element to a panel, to build one element, to list one
- * product state, and the overhead of a sector. */
-static const double ELEMENT_SECONDS = 0.9e-9, BUILD_SECONDS = 2e-8, STATE_SECONDS = 3e-8,
-                    SECTOR_SECONDS = 2e-5;
+/* Seconds on the cost model's reference core (engine/plan.h) */
+static const double ELEMENT_SECONDS = 0.9e-9; /* to apply one matrix element to DOUBLE_LANES vectors */
+static const double BUILD_SECONDS = 2e-8;     /* to build one matrix element */
+static const double STATE_SECONDS = 3e-8;     /* to list one product state */
+static const double SECTOR_SECONDS = 2e-5;    /* the overhead of one sector */
 
-/* Relative to the time for all eigenvectors: the time for the eigenvalues alone, and that with a fit's
- * Hessian. */
-static const double EIGENVALUES_FRACTION = 0.3, CURVATURE_FACTOR = 1.5;
+/* The time for the eigenvalues alone, divided by the time for all eigenvectors. */
+static const double EIGENVALUES_FRACTION = 0.3;
+
+/* The time for all eigenvectors and a fit's Hessian, divided by the time for the eigenvectors alone. */
+static const double CURVATURE_FACTOR = 1.5;
+
+/* The usual number of evaluations in a fit. */
 static const double USUAL_EVALUATIONS = 10;
 
-/* The bytes of a sparse matrix for each element, with its room to grow. Its column indices have 32 bits,
- * which limits the rows. */
-static const double ELEMENT_BYTES = 30, MOST_ROWS = 2e9;
+/* The bytes of a sparse matrix for each nonzero element, including spare room in its growing arrays. */
+static const double ELEMENT_BYTES = 30;
 
-/* The mean number of matrix elements in a row of the product basis, for the first `count` operators. If
- * they are summed into one matrix, they share one diagonal. */
-static double elements_a_row(const Magnet *magnet, size_t count, bool are_summed)
+/* The most rows of a sparse matrix, whose column indices have 32 bits. */
+static const double MOST_ROWS = 2e9;
+
+/* The mean number of nonzero matrix elements in a row, in the basis of product states, for the magnet's first
+ * `count` operators together. If they are summed into one matrix, they share one diagonal. */
+static double elements_per_row(const Magnet *magnet, size_t count, bool are_summed)
 {
     double elements = are_summed ? 1 : (double)count;
     for (const SpinOperator *sum = magnet->operators; sum < magnet->operators + count; sum++)
@@ -36,18 +43,21 @@ static double elements_a_row(const Magnet *magnet, size_t count, bool are_summed
     return elements;
 }
 
+/* The real numbers in one component of a vector. */
 static double parts_of(const SectorLabel *sector)
 {
     return sector->is_complex ? 2 : 1;
 }
 
-/* The elements in a sector's real matrix. A complex element counts twice, in twice as many rows. Where
- * basis vectors combine two orbits, there are up to twice as many. */
-static double elements_in_sector(const Magnet *magnet, const SectorLabel *sector, double in_a_row)
+/* An estimate of the nonzero elements in a sector's real matrix, if a row has `per_row` in the basis of
+ * product states. A complex sector has twice as many rows. Unless complex conjugation maps the sector to
+ * itself, a row has up to twice as many elements: each is complex, or a basis vector combines two orbits of
+ * product states. */
+static double elements_in_sector(const Magnet *magnet, const SectorLabel *sector, double per_row)
 {
     const bool has_pairs = !(sector->stabiliser >> INVOLUTION_CONJUGATES & 1);
     const double pair_factor = magnet->symmetry.order > 1 ? 2 : 1.5;
-    return sector->order * parts_of(sector) * in_a_row * (has_pairs ? pair_factor : 1);
+    return sector->order * parts_of(sector) * per_row * (has_pairs ? pair_factor : 1);
 }
 
 static double bytes_of_block(const SectorLabel *sector, double elements)
@@ -99,13 +109,13 @@ bool costs_of_dense(const Magnet *magnet, const Demand *demand, Plan *plan, Sect
     const bool is_fit = !problem_is_forward(demand->problem),
                ever_needs_vectors = !magnet_pivot_suffices(magnet, magnet->count),
                needs_vectors = is_fit ? !magnet_pivot_suffices(magnet, magnet->active) : ever_needs_vectors;
-    const double in_a_row =
-        elements_a_row(magnet, ever_needs_vectors ? magnet->count : magnet->active, false);
+    const double per_row =
+        elements_per_row(magnet, ever_needs_vectors ? magnet->count : magnet->active, false);
     schedule->items = ALLOC(&schedule->pool, ScheduledItem, schedule->count = magnet->sector_count);
     TRY(pool_check(&schedule->pool, error));
     for (size_t s = 0; s < schedule->count; s++) {
         const SectorLabel *sector = &magnet->sectors[s];
-        const double order = sector->order, elements = elements_in_sector(magnet, sector, in_a_row),
+        const double order = sector->order, elements = elements_in_sector(magnet, sector, per_row),
                      solving = dense_work(order, sector->is_complex);
         schedule->items[s] = (ScheduledItem){
             .number = s,
@@ -122,7 +132,8 @@ bool costs_of_dense(const Magnet *magnet, const Demand *demand, Plan *plan, Sect
     for (const ScheduledItem *item = schedule->items; item < schedule->items + schedule->count; item++)
         plan->bytes = fmax(plan->bytes, item->bytes + item->shared_bytes / item->ranks);
     const ScheduledItem *largest = &schedule->items[0];
-    /* A fit's evaluations all use the same eigenvalues of the pivot. */
+    /* A fit that needs no eigenvectors diagonalises only once, for the eigenvalues of Magnet.pivot. That cost
+     * is spread over its evaluations. */
     const double repeats = is_fit && !needs_vectors ? USUAL_EVALUATIONS : 1;
     plan->work /= repeats;
     plan->seconds = schedule->seconds / repeats;
@@ -132,7 +143,7 @@ bool costs_of_dense(const Magnet *magnet, const Demand *demand, Plan *plan, Sect
     return true;
 }
 
-double costs_of_sector(const SectorLabel *sector, size_t samples)
+double relative_cost_of_sector(const SectorLabel *sector, size_t samples)
 {
     return ceil((samples ? (double)samples : sector->order) / DOUBLE_LANES) * sector->order *
            pow(parts_of(sector), 2);
@@ -147,8 +158,8 @@ Plan costs_of_series(const Magnet *magnet, const Demand *demand, size_t samples)
     const bool is_fit = !problem_is_forward(demand->problem);
     const double norm = workload_norm(demand->problem), exact_accuracy = is_fit ? 1e-4 : 0;
     const double degree = chebyshev_usual_degree(norm, samples ? 1e-3 : exact_accuracy),
-                 of_k = elements_a_row(magnet, magnet->active, true),
-                 measured = elements_a_row(magnet, magnet->count, false);
+                 k_per_row = elements_per_row(magnet, magnet->active, true),
+                 measured_per_row = elements_per_row(magnet, magnet->count, false);
     double set_up = 0, all_panels = 0;
     plan.engine = samples ? "typicality" : "chebyshev";
     plan.samples = samples;
@@ -157,15 +168,15 @@ Plan costs_of_series(const Magnet *magnet, const Demand *demand, size_t samples)
         const double panels = (samples ? (double)samples : sector->order + DOUBLE_LANES) / DOUBLE_LANES,
                      element_seconds = ELEMENT_SECONDS * (sector->order * ROW_BYTES > 1e6 ? 2 : 1),
                      own_set_up = 5 * SECTOR_SECONDS + STATE_SECONDS * sector->states +
-                                  3 * BUILD_SECONDS * elements_in_sector(magnet, sector, measured);
+                                  3 * BUILD_SECONDS * elements_in_sector(magnet, sector, measured_per_row);
         set_up = fmax(set_up, own_set_up);
         all_panels += panels;
-        plan.work +=
-            own_set_up / (samples == 1 ? DOUBLE_LANES : 1) +
-            panels * element_seconds * elements_in_sector(magnet, sector, degree * (of_k + 3) + measured);
+        plan.work += own_set_up / (samples == 1 ? DOUBLE_LANES : 1) +
+                     panels * element_seconds *
+                         elements_in_sector(magnet, sector, degree * (k_per_row + 3) + measured_per_row);
         const double row_bytes = 4 * ROW_BYTES + 16 * is_fit * (double)magnet->active,
-                     block_bytes =
-                         bytes_of_block(sector, elements_in_sector(magnet, sector, of_k + measured));
+                     block_bytes = bytes_of_block(
+                         sector, elements_in_sector(magnet, sector, k_per_row + measured_per_row));
         plan.bytes = fmax(plan.bytes, block_bytes + row_bytes * sector->order * parts_of(sector));
     }
     /* Every rank that works on a sector has to set it up. */
@@ -177,23 +188,23 @@ Plan costs_of_series(const Magnet *magnet, const Demand *demand, size_t samples)
 
 Plan costs_of_kubo(const Magnet *magnet, const KuboJob *job, double norm)
 {
-    const size_t used = job->operators > magnet->terms.count ? magnet->count : magnet->active;
-    const double of_k = elements_a_row(magnet, magnet->active, true) + 3,
-                 of_all = elements_a_row(magnet, used, false);
+    const size_t used = job->operator_count > magnet->terms.count ? magnet->count : magnet->active;
+    const double k_per_row = elements_per_row(magnet, magnet->active, true) + 3,
+                 all_per_row = elements_per_row(magnet, used, false);
     Plan plan = plan_outline(magnet, NULL);
     for (const SectorLabel *sector = magnet->sectors; sector < magnet->sectors + magnet->sector_count;
          sector++) {
-        const double step = ELEMENT_SECONDS * elements_in_sector(magnet, sector, of_k),
-                     terms = ELEMENT_SECONDS * elements_in_sector(magnet, sector, of_all);
+        const double step = ELEMENT_SECONDS * elements_in_sector(magnet, sector, k_per_row),
+                     terms = ELEMENT_SECONDS * elements_in_sector(magnet, sector, all_per_row);
         const KuboSectorCosts costs = {.order = sector->order,
                                        .parts = parts_of(sector),
-                                       .half_width = USUAL_WIDTH * norm,
+                                       .half_width = USUAL_HALF_WIDTH_RATIO * norm,
                                        .lanes = DOUBLE_LANES,
                                        .step_seconds = step,
                                        .apply_seconds = step,
                                        .terms_seconds = terms};
         plan.work += kubo_work(job, &costs);
-        const double elements = elements_in_sector(magnet, sector, of_k + of_all);
+        const double elements = elements_in_sector(magnet, sector, k_per_row + all_per_row);
         plan.bytes = fmax(plan.bytes, kubo_bytes(job, &costs) + bytes_of_block(sector, elements));
     }
     return plan;

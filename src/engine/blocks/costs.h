@@ -11,16 +11,18 @@
 bool costs_of_dense(const Magnet *magnet, const Demand *demand, Plan *plan, SectorSchedule *schedule,
                     Error *error);
 
-/* The plan for a Chebyshev series on so many random vectors, or with 0 on every basis vector. */
+/* The plan for a Chebyshev series on `samples` random vectors, or on every basis state if `samples` is 0. */
 Plan costs_of_series(const Magnet *magnet, const Demand *demand, size_t samples);
 
-/* The work and the bytes of a Hessian from random vectors, if K's absolute weights add up to `norm`. */
+/* The plan for the Hessian from random vectors of kubo.h, with its `work` and `bytes` but no `seconds`.
+ * `norm` is the sum of the absolute values of the coefficients of K = -beta H. */
 Plan costs_of_kubo(const Magnet *magnet, const KuboJob *job, double norm);
 
 /* Core-seconds for the Hessian from all eigenvectors. */
 double costs_of_exact_hessian(const Magnet *magnet);
 
-/* The relative cost of a series in one sector, for sharing the sectors among the ranks. */
-double costs_of_sector(const SectorLabel *sector, size_t samples);
+/* The cost of a Chebyshev series in one sector, in arbitrary units, for sharing the sectors among the
+ * ranks. */
+double relative_cost_of_sector(const SectorLabel *sector, size_t samples);
 
 #endif

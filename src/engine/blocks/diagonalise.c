@@ -1,19 +1,21 @@
-/* The exact trace by diagonalising each block. If every operator is a linear combination of the magnet's
- * pivot operator, total Sz and the identity, then the pivot's eigenvalues are enough, and serve all later
- * evaluations. */
+/* The exact trace by diagonalising each block. The pivot is the first operator of K = -beta H without its
+ * constant and Zeeman parts (model/blocks/magnet.h). If every operator is a linear combination of the pivot,
+ * total Sz and the identity, then the pivot's eigenvalues are enough, and serve all later evaluations. */
 #include "base/vector.h"
 #include "engine/algorithms/thermal/dense_trace.h"
 #include "engine/blocks/traces.h"
 #include "engine/sector/pivot_levels.h"
 #include "linalg/small.h"
 
-/* A sampled Hessian may take SAMPLED_CUBES order^3 + FREE_WORK multiply-adds in each block. */
-static const double SAMPLED_CUBES = 3, FREE_WORK = 3e6;
+/* In a block of dimension n, a Hessian from a sample of the eigenvectors may take
+ * SAMPLED_CUBES n^3 + FREE_MULTIPLY_ADDS multiply-adds. */
+static const double SAMPLED_CUBES = 3, FREE_MULTIPLY_ADDS = 3e6;
 
-static double states_for_hessian(const Trace *trace, double order)
+static double eigenvectors_for_hessian(const Trace *trace, double order)
 {
     const double terms = (double)trace->terms->count,
-                 affordable = (SAMPLED_CUBES * order * order + FREE_WORK / order) / (terms * (order + terms));
+                 affordable =
+                     (SAMPLED_CUBES * order * order + FREE_MULTIPLY_ADDS / order) / (terms * (order + terms));
     return trace->request.wants & WANT_HESSIAN ? order : ceil(fmax(affordable, DOUBLE_LANES));
 }
 
@@ -24,12 +26,13 @@ static bool trace_by_eigenvectors(void *context, const Assignment *assignment, E
     const bool is_selected = blocks_open_sector(trace, trace->measured_count, &sector, error) &&
                              sector_select(&sector, assignment->sector, error);
     TRY(comm_agree(&assignment->grid->comm, is_selected, error));
-    const HessianSampling sampling = {states_for_hessian(trace, (double)sector.order), true};
+    const HessianSampling sampling = {eigenvectors_for_hessian(trace, (double)sector.order), true};
     return dense_trace_add(&sector, assignment_fit_grid(assignment, sector.order), assignment->solver,
                            sampling, trace->sums, error);
 }
 
-/* Within the block, operator o is slopes[o] times the pivot, plus a constant. */
+/* Adds one block to the sums from the pivot's eigenvalues alone. Total Sz is fixed in the block, so operator
+ * o is slopes[o] times the pivot, plus a constant. */
 static bool trace_by_pivot(void *context, const Assignment *assignment, Error *error)
 {
     SCOPED_POOL(scratch);

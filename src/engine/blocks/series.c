@@ -1,25 +1,29 @@
 /* The trace of each block by a Chebyshev series (engine/algorithms/thermal/series_trace.h). This file shares
- * blocks of unequal size among the ranks, and measures the two matrices that approximate the Hessian. */
+ * blocks of unequal size among the ranks. It also measures the two matrices that approximate the Hessian: the
+ * covariance G of the terms F_j, and their double commutator C with K = -beta H. A panel is several vectors
+ * side by side, one in each lane. */
 #include "base/vector.h"
 #include "engine/algorithms/thermal/series_trace.h"
 #include "engine/blocks/costs.h"
 #include "engine/blocks/traces.h"
 #include "linalg/small.h"
 
-/* The costs of the blocks are laid end to end, and cut into equal units of work. */
+/* The work on all blocks, in their order, is divided into `units` parts of equal cost. A unit may cover part
+ * of a block, or several blocks. */
 typedef struct {
     SeriesTrace *series;
     double total_cost;
     size_t units;
 } BlockSeries;
 
-/* Room for the curvature of one block. */
+/* Scratch space for the matrices G and C in one block. */
 typedef struct {
     double *panel;
-    double *images, *commuted; /* F_j v and [x, F_j] v: a vector for each term */
-} CurvatureWork;
+    /* One vector for each term j, at j * rows: F_j v, and [x, F_j] v with x = K scaled to [-1, 1] */
+    double *images, *commutator_images;
+} CurvatureScratch;
 
-/* Applies a term to two vectors whose rows are interleaved. */
+/* one = term a and other = term b, for two vectors stored as pairs[2 r] = a[r] and pairs[2 r + 1] = b[r]. */
 static void apply_term_to_pair(const SparseMatrix *term, const double *pairs, double *one, double *other)
 {
     vector_fill(one, 0, term->rows);
@@ -35,10 +39,10 @@ static void apply_term_to_pair(const SparseMatrix *term, const double *pairs, do
     }
 }
 
-/* With u_j = F_j v and y_j = [K, F_j] v, G_ij = <u_i|u_j> and C_ij = -<y_i|u_j> - <u_i|y_j>. This adds G and
- * the first half of C, for the vector v in one lane. The spare panel holds x v, where x is K scaled to [-1,
- * 1]. To apply x to the u_j, they are put into the lanes of a panel. */
-static void add_curvature_of_lane(SeriesTrace *series, const CurvatureWork *work, size_t own_lane)
+/* With u_j = F_j v and y_j = [K, F_j] v, G_ij = <u_i|u_j> and C_ij = -<y_i|u_j> - <u_i|y_j>. This adds
+ * <u_i|u_j> and -<y_i|u_j> to the sums, for the vector v in one lane of THERMAL_PANEL. SPARE_PANEL must hold
+ * x v, where x is K scaled to [-1, 1]. To apply x to the u_j, they are put into the lanes of a panel. */
+static void add_curvature_of_lane(SeriesTrace *series, const CurvatureScratch *work, size_t own_lane)
 {
     Sector *sector = &series->sector;
     const StoredBlock *block = &((const BlockSystem *)series->trace->system)->store.blocks[sector->number];
@@ -51,7 +55,7 @@ static void add_curvature_of_lane(SeriesTrace *series, const CurvatureWork *work
     }
     for (size_t j = 0; j < count; j++)
         apply_term_to_pair(&block->matrices[1 + j], work->panel, work->images + j * rows,
-                           work->commuted + j * rows);
+                           work->commutator_images + j * rows);
     for (size_t first = 0; first < count; first += DOUBLE_LANES) {
         const size_t lanes = size_min(DOUBLE_LANES, count - first);
         for (size_t row = 0; row < rows; row++)
@@ -60,14 +64,15 @@ static void add_curvature_of_lane(SeriesTrace *series, const CurvatureWork *work
         sector_step(sector, &(RecurrenceStep){.current = terms, .next = work->panel, .gain = 0.5});
         for (size_t row = 0; row < rows; row++)
             for (size_t lane = 0; lane < lanes; lane++) {
-                double *commuted = &work->commuted[(first + lane) * rows + row];
-                *commuted = work->panel[row * DOUBLE_LANES + lane] - *commuted;
+                double *commutator_images = &work->commutator_images[(first + lane) * rows + row];
+                *commutator_images = work->panel[row * DOUBLE_LANES + lane] - *commutator_images;
             }
     }
-    const double factor = series->share * thermal_sums_raise_shift(series->trace->sums, sector->bounds.top);
+    const double factor =
+        series->vector_factor * thermal_sums_raise_shift(series->trace->sums, sector->bounds.top);
     small_add_gram(hessian, factor, work->images, count, rows);
-    small_add_table(hessian + count * count, -factor * bounds_half_width(sector->bounds), work->commuted,
-                    count, work->images, count, rows);
+    small_add_table(hessian + count * count, -factor * bounds_half_width(sector->bounds),
+                    work->commutator_images, count, work->images, count, rows);
 }
 
 static bool add_with_curvature(SeriesTrace *series, Range vectors, Error *error)
@@ -75,8 +80,8 @@ static bool add_with_curvature(SeriesTrace *series, Range vectors, Error *error)
     SCOPED_POOL(scratch);
     Sector *sector = &series->sector;
     const size_t length = sector->terms->count * sector->rows;
-    const CurvatureWork work = {pool_alloc(&scratch, sector->rows, ROW_BYTES),
-                                ALLOC(&scratch, double, length), ALLOC(&scratch, double, length)};
+    const CurvatureScratch work = {pool_alloc(&scratch, sector->rows, ROW_BYTES),
+                                   ALLOC(&scratch, double, length), ALLOC(&scratch, double, length)};
     TRY(pool_check(&scratch, error));
     for (size_t first = vectors.first; first < vectors.end; first += DOUBLE_LANES) {
         const size_t lanes = size_min(DOUBLE_LANES, vectors.end - first);
@@ -90,7 +95,8 @@ static bool add_with_curvature(SeriesTrace *series, Range vectors, Error *error)
     return true;
 }
 
-/* Adds the panels of a block between two fractions of their number. */
+/* Adds part of a block's trace. Of the block's n panels of start vectors, it takes those from round(from * n)
+ * up to, but not including, round(to * n). */
 static bool trace_part_of_block(SeriesTrace *series, size_t number, double from, double to, Error *error)
 {
     TRY(series_trace_select(series, number, error));
@@ -113,7 +119,7 @@ static bool trace_unit(void *context, size_t unit, Error *error)
                                               : INFINITY;
     double before = 0;
     for (size_t number = 0; number < magnet->sector_count; number++) {
-        const double cost = costs_of_sector(&magnet->sectors[number], trace->plan->samples),
+        const double cost = relative_cost_of_sector(&magnet->sectors[number], trace->plan->samples),
                      from = fmax((start - before) / cost, 0), to = fmin((end - before) / cost, 1);
         before += cost;
         TRY(from >= to || trace_part_of_block(self->series, number, from, to, error));
@@ -128,7 +134,7 @@ bool blocks_trace_by_series(const Trace *trace, Error *error)
     AT_SCOPE_END(series_trace_close) SeriesTrace series = {.trace = trace, .first_stream = 1};
     BlockSeries self = {.series = &series, .units = (size_t)trace->comm->size * rounds};
     for (size_t number = 0; number < magnet->sector_count; number++)
-        self.total_cost += costs_of_sector(&magnet->sectors[number], trace->plan->samples);
+        self.total_cost += relative_cost_of_sector(&magnet->sectors[number], trace->plan->samples);
     const bool is_open = blocks_open_sector(trace, trace->measured_count, &series.sector, error);
     return comm_agree(trace->comm, is_open, error) &&
            trace_share_units(trace, self.units, trace_unit, &self, error);

@@ -10,10 +10,10 @@
 typedef struct {
     Magnet magnet;
     BlockStore store;
-    Demand demand;     /* its samples are those of the present evaluation */
-    Plan dense;        /* for diagonalising */
-    RankGroups groups; /* likewise */
-    double *weights;   /* of the active operators in K */
+    Demand demand;     /* demand.samples is that of the present evaluation */
+    Plan dense;        /* the plan for diagonalising */
+    RankGroups groups; /* which ranks diagonalise which block */
+    double *weights;   /* weights[o] is the coefficient of the magnet's operator o in K = -beta H */
 } BlockSystem;
 
 static inline bool blocks_open_sector(const Trace *trace, size_t measured_count, Sector *sector, Error *error)
@@ -24,11 +24,12 @@ static inline bool blocks_open_sector(const Trace *trace, size_t measured_count,
 
 bool blocks_trace_by_diagonalising(const Trace *trace, Error *error);
 
-/* For a K that is diagonal in the product basis. */
+/* Sums over the product states of Sz. K must be diagonal in those states. */
 bool blocks_trace_classically(const Trace *trace, Error *error);
 
-/* In place of a Hessian this gives two matrices: the covariance G of model/averages.h before the means are
- * subtracted, and a matrix that gives the double commutator C when its transpose is added. */
+/* Takes the trace by Chebyshev series. If ThermalSums.hessian is not NULL, it gets two matrices, one after
+ * the other: the sums for <{F_i, F_j}> / 2, and those for a matrix M such that M + M^T is the double
+ * commutator <[[K, F_i], F_j]>. */
 bool blocks_trace_by_series(const Trace *trace, Error *error);
 
 #endif

@@ -1,5 +1,6 @@
-/* The engine chebyshev for Pauli words: the exact trace without a matrix. tr(W exp K) is the sum over the
- * basis states i of <v|W|v>, where v = exp(K / 2)|i> comes from a Chebyshev series. */
+/* The engine chebyshev for spins 1/2: the exact trace without a matrix. For a Pauli word W and K = -beta H,
+ * tr(W exp K) is the sum over the basis states i of <v|W|v>, where v = exp(K / 2)|i> comes from a Chebyshev
+ * series. */
 #include "engine/algorithms/thermal/series_trace.h"
 #include "engine/dense/dense.h"
 #include "engine/spins/series_costs.h"

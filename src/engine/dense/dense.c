@@ -5,11 +5,13 @@
 #include "engine/dense/traces.h"
 #include "linalg/eigensolvers/list.h"
 
-/* On the reference core, all eigenvectors of a real matrix of order n take CUBE n^3 + SQUARE n^2 seconds. */
+/* On the cost model's reference core, all eigenvectors of a real n x n matrix take
+ * EIGENSOLVER_CUBE n^3 + EIGENSOLVER_SQUARE n^2 seconds, and those of a complex one COMPLEX_FACTOR times as
+ * long. */
 static const double EIGENSOLVER_CUBE = 2.2e-10, EIGENSOLVER_SQUARE = 1e-7, COMPLEX_FACTOR = 3;
 
-/* On p ranks, a distributed eigensolver takes this factor over p times the seconds of one core. */
-static const double SHARING_LOSS = 1.35;
+/* On p ranks, a distributed eigensolver computes for PARALLEL_OVERHEAD / p times as long as one core. */
+static const double PARALLEL_OVERHEAD = 1.35;
 
 double dense_work(double order, bool is_complex)
 {
@@ -17,10 +19,10 @@ double dense_work(double order, bool is_complex)
            (is_complex ? COMPLEX_FACTOR : 1);
 }
 
-/* The second part is the latency: tridiagonalisation takes a few collective calls for each column. */
+/* The second summand is the latency: tridiagonalisation takes a few collective calls for each column. */
 double dense_shared_seconds(double work, double order, double ranks)
 {
-    return SHARING_LOSS * work / ranks + order * 8 * MESSAGE_SECONDS * log2(ranks);
+    return PARALLEL_OVERHEAD * work / ranks + order * 8 * MESSAGE_SECONDS * log2(ranks);
 }
 
 static int clamp(int value, int least, int most)
@@ -28,6 +30,7 @@ static int clamp(int value, int least, int most)
     return value < least ? least : value > most ? most : value;
 }
 
+/* The plan for terms that all commute, which Walsh-Hadamard transforms trace without diagonalising. */
 static Plan plan_walsh(const Workload *workload)
 {
     const Frame *frame = &workload->algebra->frame;
@@ -40,7 +43,8 @@ static Plan plan_walsh(const Workload *workload)
     return plan;
 }
 
-/* The plan with as many grids of `ranks` ranks each as there are ranks and sectors for. */
+/* Completes the plan for process grids of up to `ranks` ranks each, which diagonalise different sectors at
+ * the same time. There are as many grids as the ranks allow, but no more than sectors. */
 static Plan plan_on_grids(const Workload *workload, Plan plan, const Eigensolver *solver, int ranks)
 {
     const double parts = plan.is_real ? 1 : 2, own_work = plan.work / plan.sectors;
@@ -57,17 +61,20 @@ static Plan plan_on_grids(const Workload *workload, Plan plan, const Eigensolver
     return plan;
 }
 
-/* Every layout that fewer ranks could take is among those tried, so more ranks are never slower. */
+/* Chooses the eigensolver and the size of its process grids. Every size that a run with fewer ranks would try
+ * is tried too, so the plan for more ranks is never slower. */
 static Plan best_layout(const Workload *workload, Plan outline)
 {
     const Eigensolver *named = workload->named_solver,
-                      *shared = named ? named : eigensolver_choose((size_t)outline.order, workload->ranks);
+                      *shared_solver =
+                          named ? named : eigensolver_choose((size_t)outline.order, workload->ranks);
     const int least = named && named->is_distributed ? clamp(workload->ranks, 1, NAMED_SOLVER_RANKS) : 1;
     Plan best = plan_on_grids(workload, outline, named ? named : &eigensolver_lapack, least);
-    for (int rows = 1; shared->is_distributed && rows * rows <= workload->ranks; rows++)
+    for (int rows = 1; shared_solver->is_distributed && rows * rows <= workload->ranks; rows++)
         for (int columns = rows; columns <= 2 * rows + 1 && rows * columns <= workload->ranks; columns++) {
-            const Plan plan =
-                rows * columns > least ? plan_on_grids(workload, outline, shared, rows * columns) : best;
+            const Plan plan = rows * columns > least
+                                  ? plan_on_grids(workload, outline, shared_solver, rows * columns)
+                                  : best;
             best = workload_prefers(workload, &plan, &best) ? plan : best;
         }
     return best;
@@ -83,7 +90,7 @@ static Plan plan_diagonalising(const Workload *workload)
                   "typicality for a statistical trace";
     const double rows = plan.order * (plan.is_real ? 1 : 2);
     const double measuring =
-        plan.order / DOUBLE_LANES * rows * workload->measured_groups * CACHED_ROW_SECONDS;
+        plan.order / DOUBLE_LANES * rows * workload->measured_flip_count * CACHED_ROW_SECONDS;
     plan.work = plan.sectors * (dense_work(plan.order, !plan.is_real) + measuring + 1e-5);
     return best_layout(workload, plan);
 }

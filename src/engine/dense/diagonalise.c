@@ -1,5 +1,5 @@
-/* The exact trace of Pauli words by diagonalising each sector. The sectors are all of one size, so they are
- * shared equally among the ranks, or among the plan's grids of ranks. */
+/* The exact thermal trace for spins 1/2 as Pauli words, by diagonalising each sector. The sectors are all of
+ * one size, so they are shared equally among the ranks, or among the plan's grids of ranks. */
 #include "engine/algorithms/thermal/dense_trace.h"
 #include "engine/dense/traces.h"
 

@@ -1,4 +1,5 @@
-/* The two ways in which the engine dense traces Pauli words. Each is a TraceMethod's add_sums. */
+/* The two ways in which the engine dense takes a thermal trace for spins 1/2 as Pauli words. Each serves as
+ * TraceMethod.add_sums: it is collective, and adds this rank's part to trace->sums. */
 #ifndef QIS_ENGINE_DENSE_TRACES_H
 #define QIS_ENGINE_DENSE_TRACES_H
 
@@ -6,7 +7,7 @@
 
 bool trace_by_diagonalising(const Trace *trace, Error *error);
 
-/* For words that all commute. */
+/* Takes the trace by Walsh-Hadamard transforms, if the Hamiltonian's Pauli words all commute. */
 bool trace_by_walsh(const Trace *trace, Error *error);
 
 #endif

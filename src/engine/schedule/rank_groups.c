@@ -22,7 +22,8 @@ static bool open_grids(RankGroups *groups, const Comm *comm, Error *error)
            comm_agree(comm, group < 0 || grid_open(&groups->grid, &groups->group, shape, error), error);
 }
 
-/* Does this rank's items. Those of groups come first, so that no rank keeps its group waiting. */
+/* Works on this rank's items. Items that a group of ranks shares come before those of this rank alone, so
+ * that no rank keeps its group waiting. */
 static bool do_own_items(const RankGroups *groups, const Comm *comm, const Monitor *monitor, SectorWork *work,
                          void *context, Error *error)
 {

@@ -1,5 +1,5 @@
-/* Carries out a schedule: forms the groups of ranks and their process grids, and has each do its work
- * items. */
+/* Carries out a schedule (schedule.h): forms the groups of ranks and their process grids, and has each group
+ * or single rank work on the sectors that are assigned to it. */
 #ifndef QIS_ENGINE_SCHEDULE_RANK_GROUPS_H
 #define QIS_ENGINE_SCHEDULE_RANK_GROUPS_H
 
@@ -7,15 +7,15 @@
 
 typedef struct {
     SectorSchedule schedule; /* the caller fills it in */
-    Comm group;
-    Grid grid;
-    bool has_grid;
+    Comm group;              /* the group that this rank belongs to, if any */
+    Grid grid;               /* the process grid of this rank's group */
+    bool has_grid;           /* whether the groups have been formed, even if this rank is in none */
 } RankGroups;
 
-/* A work item, as the ranks that do it see it. A single rank has GRID_ALONE. */
+/* One item of the schedule, as it is passed to the ranks that work on it. */
 typedef struct {
-    size_t sector;
-    const Grid *grid;
+    size_t sector;             /* the item's ScheduledItem.number */
+    const Grid *grid;          /* GRID_ALONE for an item without a process grid */
     const Eigensolver *solver; /* for a grid with a BLACS context */
 } Assignment;
 
@@ -28,9 +28,9 @@ bool rank_groups_work(RankGroups *groups, const Comm *comm, const Monitor *monit
 /* Collective. Afterwards the groups may be given another schedule. */
 void rank_groups_close(RankGroups *groups);
 
-/* The grid on which to diagonalise a matrix of this order. Every rank of a grid needs a block of the matrix,
- * so the blocks may be made smaller. A matrix that is too small even so is left to the first rank, and an
- * empty one to none. */
+/* The grid on which to diagonalise a matrix of this order. Every rank of a grid needs a block of the
+ * block-cyclic distribution, so the block size may be reduced. A matrix that is too small even so is left to
+ * the first rank, and an empty one to none: grid_has_me tells whether this rank takes part. */
 Grid assignment_fit_grid(const Assignment *assignment, size_t order);
 
 #endif

@@ -7,23 +7,24 @@
 #include "engine/dense/dense.h"
 #include "linalg/eigensolvers/list.h"
 
-/* The ratio of one trial deadline to the one before. */
-static const double DEADLINE_STEP = 1.08;
+/* A deadline here is a target for the seconds in which all items are done. The search tries a geometric
+ * sequence of deadlines with this ratio. */
+static const double DEADLINE_RATIO = 1.08;
 
-/* More ranks are not tried once the time is within this factor of the least that the costliest item can
- * take. */
+/* More ranks are not tried once a schedule fits into the memory and takes at most NEAR_ENOUGH times the least
+ * time of the costliest item on any number of ranks. */
 static const double NEAR_ENOUGH = 1.03;
 
 /* Each rank of a grid needs at least this many rows and columns of the matrix. */
-enum { LEAST_SIDE = 4 };
+enum { LEAST_ROWS_PER_RANK = 4 };
 
 typedef struct {
     const Demand *demand;
     const SectorSchedule *schedule;
-    int ranks;     /* the number that may be used */
-    double *loads; /* the seconds of work that each rank has so far */
-    int *sizes;    /* the size of the group that begins at each rank */
-    int grouped;   /* the number of ranks in groups, which are the first ones */
+    int ranks;         /* the number of ranks that the present trial may use */
+    double *loads;     /* the seconds of work that each rank has so far */
+    int *group_sizes;  /* the size of the group that begins at each rank */
+    int grouped_count; /* the number of ranks in groups, which are the first ones */
 } Scheduler;
 
 static bool must_use_grid(const Scheduler *scheduler, const ScheduledItem *item)
@@ -37,7 +38,7 @@ static int most_ranks(const Scheduler *scheduler, const ScheduledItem *item)
     const bool may_share =
         must_use_grid(scheduler, item) || (scheduler->schedule->solver->is_distributed &&
                                            eigensolver_choose((size_t)item->order, 2)->is_distributed);
-    return may_share ? (int)fmin(scheduler->ranks, fmax(pow(item->order / LEAST_SIDE, 2), 1)) : 1;
+    return may_share ? (int)fmin(scheduler->ranks, fmax(pow(item->order / LEAST_ROWS_PER_RANK, 2), 1)) : 1;
 }
 
 static double seconds_on(const ScheduledItem *item, int ranks)
@@ -74,18 +75,19 @@ static void assign_ranks(Scheduler *scheduler, ScheduledItem *item, int first_ra
 /* Assigns the item to a new group, or else to an existing one that can still meet the deadline. */
 static bool assign_to_group(Scheduler *scheduler, ScheduledItem *item, int ranks, double deadline)
 {
-    if (scheduler->grouped + ranks <= scheduler->ranks) {
-        assign_ranks(scheduler, item, scheduler->grouped, scheduler->sizes[scheduler->grouped] = ranks);
-        scheduler->grouped += ranks;
+    if (scheduler->grouped_count + ranks <= scheduler->ranks) {
+        assign_ranks(scheduler, item, scheduler->grouped_count,
+                     scheduler->group_sizes[scheduler->grouped_count] = ranks);
+        scheduler->grouped_count += ranks;
         return true;
     }
     int best = -1;
-    for (int first = 0; first < scheduler->grouped; first += scheduler->sizes[first])
-        if (scheduler->sizes[first] >= least_ranks(scheduler, item) &&
+    for (int first = 0; first < scheduler->grouped_count; first += scheduler->group_sizes[first])
+        if (scheduler->group_sizes[first] >= least_ranks(scheduler, item) &&
             (best < 0 || scheduler->loads[first] < scheduler->loads[best]))
             best = first;
-    TRY(best >= 0 && scheduler->loads[best] + seconds_on(item, scheduler->sizes[best]) <= deadline);
-    assign_ranks(scheduler, item, best, scheduler->sizes[best]);
+    TRY(best >= 0 && scheduler->loads[best] + seconds_on(item, scheduler->group_sizes[best]) <= deadline);
+    assign_ranks(scheduler, item, best, scheduler->group_sizes[best]);
     return true;
 }
 
@@ -96,7 +98,7 @@ static double assign_by_deadline(Scheduler *scheduler, double deadline)
     ScheduledItem *items = scheduler->schedule->items, *end = items + scheduler->schedule->count;
     const int all = scheduler->ranks;
     vector_fill(scheduler->loads, 0, (size_t)all);
-    scheduler->grouped = 0;
+    scheduler->grouped_count = 0;
     for (ScheduledItem *item = items; item < end; item++) {
         int ranks = isinf(deadline) ? most_ranks(scheduler, item) : least_ranks(scheduler, item);
         while (ranks < most_ranks(scheduler, item) && seconds_on(item, ranks) > deadline)
@@ -126,7 +128,7 @@ static int by_work(const void *one, const void *other)
 typedef struct {
     int ranks;
     double deadline, seconds;
-    bool fits;
+    bool fits; /* whether every item can get enough ranks for its memory and its 32-bit indices */
 } ScheduleTrial;
 
 static ScheduleTrial best_trial_on(Scheduler *scheduler, int ranks, double work)
@@ -134,10 +136,10 @@ static ScheduleTrial best_trial_on(Scheduler *scheduler, int ranks, double work)
     const SectorSchedule *schedule = scheduler->schedule;
     scheduler->ranks = ranks;
     ScheduleTrial best = {ranks, INFINITY, assign_by_deadline(scheduler, INFINITY), true};
-    for (int step = 0; ranks > 1 && pow(DEADLINE_STEP, step) <= 2 * ranks; step++) {
-        const double deadline = work / ranks * pow(DEADLINE_STEP, step);
+    for (int step = 0; ranks > 1 && pow(DEADLINE_RATIO, step) <= 2 * ranks; step++) {
+        const double deadline = work / ranks * pow(DEADLINE_RATIO, step);
         const double seconds =
-            deadline < best.seconds * DEADLINE_STEP ? assign_by_deadline(scheduler, deadline) : INFINITY;
+            deadline < best.seconds * DEADLINE_RATIO ? assign_by_deadline(scheduler, deadline) : INFINITY;
         if (seconds < best.seconds)
             best = (ScheduleTrial){ranks, deadline, seconds, true};
     }
@@ -146,11 +148,11 @@ static ScheduleTrial best_trial_on(Scheduler *scheduler, int ranks, double work)
     return best;
 }
 
-/* The least time in which any number of ranks can do an item. */
+/* The least time for an item, over all numbers of ranks that could share it. */
 static double least_seconds(Scheduler *scheduler, const ScheduledItem *item)
 {
     double seconds = item->work;
-    scheduler->ranks = INT_MAX / 2; /* halved, so that a step past it does not overflow */
+    scheduler->ranks = INT_MAX / 2; /* no limit; halved so that the loop's counter cannot overflow */
     for (int ranks = 2; ranks <= most_ranks(scheduler, item) && seconds_on(item, ranks) < 2 * seconds;
          ranks += 1 + ranks / 16)
         seconds = fmin(seconds, seconds_on(item, ranks));
@@ -173,17 +175,19 @@ bool schedule_assign(SectorSchedule *schedule, const Demand *demand, Error *erro
     Scheduler scheduler = {.demand = demand,
                            .schedule = schedule,
                            .loads = ALLOC(&scratch, double, (size_t)demand->ranks),
-                           .sizes = ALLOC(&scratch, int, (size_t)demand->ranks)};
+                           .group_sizes = ALLOC(&scratch, int, (size_t)demand->ranks)};
     TRY(pool_check(&scratch, error));
     qsort(schedule->items, schedule->count, sizeof *schedule->items, by_work);
     double work = 0;
     for (size_t i = 0; i < schedule->count; i++)
         work += schedule->items[i].work;
-    const double floor = schedule->count ? NEAR_ENOUGH * least_seconds(&scheduler, schedule->items) : 0;
+    const double good_enough_seconds =
+        schedule->count ? NEAR_ENOUGH * least_seconds(&scheduler, schedule->items) : 0;
     const int fewest = named && named->is_distributed ? (int)fmin(demand->ranks, NAMED_SOLVER_RANKS) : 1;
     ScheduleTrial best = best_trial_on(&scheduler, fewest, work);
     for (int ranks = next_rank_count(best.ranks);
-         ranks <= demand->ranks && !(best.fits && best.seconds <= floor); ranks = next_rank_count(ranks)) {
+         ranks <= demand->ranks && !(best.fits && best.seconds <= good_enough_seconds);
+         ranks = next_rank_count(ranks)) {
         const ScheduleTrial own = best_trial_on(&scheduler, ranks, work);
         best = !best.fits || own.seconds < best.seconds ? own : best;
     }

@@ -7,10 +7,10 @@
 
 typedef struct {
     size_t number;              /* the caller's number for the item */
-    double order, work;         /* of its matrix; and core-seconds */
-    double bytes, shared_bytes; /* needed on each of its ranks; and divided among them */
-    int first_rank, ranks;
-    bool has_grid;
+    double order, work;         /* the dimension of the item's matrix, and the item's core-seconds */
+    double bytes, shared_bytes; /* memory that each of its ranks needs, and memory divided among them */
+    int first_rank, ranks; /* schedule_assign gives the item `ranks` consecutive ranks from first_rank on */
+    bool has_grid;         /* whether those ranks form a process grid for a distributed eigensolver */
 } ScheduledItem;
 
 typedef struct {
@@ -18,15 +18,16 @@ typedef struct {
     size_t count;
     ScheduledItem *items;      /* sorted by work, the costliest first */
     const Eigensolver *solver; /* for the items that have a grid */
-    double seconds;
-    int busy_ranks;
+    double seconds;            /* the estimated wall time until the last rank is done */
+    int busy_ranks;            /* the number of ranks that have work */
 } SectorSchedule;
 
-/* Assigns ranks to items whose costs are filled in, so that the last rank is done as early as possible.
- * Groups do not overlap. */
+/* Sorts the items and assigns ranks to them, so that the last rank is done as early as possible. The caller
+ * has set each item's number, order, work and memory. No rank belongs to two groups. */
 bool schedule_assign(SectorSchedule *schedule, const Demand *demand, Error *error);
 
-/* The grid of the group that begins at a rank. It may leave some of the group's ranks out. */
+/* The shape of the process grid of the group that begins at `first_rank`. The grid may leave some of the
+ * group's ranks out. */
 GridShape schedule_grid(const SectorSchedule *schedule, int first_rank);
 
 #endif

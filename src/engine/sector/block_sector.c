@@ -5,18 +5,18 @@
 typedef struct {
     BlockStore *store;
     const SparseLoops *loops;
-    size_t held; /* the sector whose matrices are taken from the store, or NO_SECTOR */
-    const SparseMatrix *matrices;
-    Pool pool; /* of the next two, which last until another sector is selected */
-    SparseMatrix exponent, pivot;
+    size_t held_sector;           /* the sector whose matrices are taken from the store, or NO_SECTOR */
+    const SparseMatrix *matrices; /* matrices[o] is basic operator o in the selected sector */
+    Pool pool; /* holds `exponent` and `pivot`, which last until another sector is selected */
+    SparseMatrix exponent, pivot; /* the matrices of K = -beta H and of Magnet.pivot */
 } BlockSector;
 
 static void release_matrices(Sector *sector)
 {
     BlockSector *self = sector->state;
-    if (self->held != NO_SECTOR)
-        block_store_release(self->store, self->held);
-    self->held = NO_SECTOR;
+    if (self->held_sector != NO_SECTOR)
+        block_store_release(self->store, self->held_sector);
+    self->held_sector = NO_SECTOR;
     pool_free(&self->pool);
 }
 
@@ -26,7 +26,7 @@ static bool select_sector(Sector *sector, Error *error)
     const StoredBlock *block = &self->store->blocks[sector->number];
     release_matrices(sector);
     TRY(block_store_acquire(self->store, sector->number, sector->measured_count, error));
-    self->held = sector->number;
+    self->held_sector = sector->number;
     self->matrices = block->matrices;
     sector->rows = block->basis.rows;
     sector->parts = block->basis.parts;
@@ -45,8 +45,9 @@ static const SparseLoops *loops_of(const Sector *sector)
     return ((const BlockSector *)sector->state)->loops;
 }
 
-/* In a complex sector, row 2 j of the real sparse matrix holds the conjugate of the complex row j, as pairs
- * of real and imaginary parts. For a Hermitian operator that is column j. */
+/* matrix += weight times basic operator o. In a complex sector, row 2 j of the real sparse matrix holds the
+ * conjugate of the complex row j, as pairs of real and imaginary parts. For a Hermitian operator that is the
+ * complex column j. */
 static void add_to_matrix(const Sector *sector, size_t o, double weight, Matrix *matrix)
 {
     const SparseMatrix *sparse = matrix_of(sector, o);
@@ -127,7 +128,8 @@ static void measure_totals(Sector *sector, const void *panel, double *totals)
     }
 }
 
-/* A magnet's term is a constant plus one of its operators, in that order. */
+/* image = F_j panel, without the constant of F_j. The expansion of each term has two entries: first the
+ * identity, and then the one basic operator that is applied here. */
 static void apply_term(const Sector *sector, size_t j, const double *panel, double *image)
 {
     loops_of(sector)->step(&(SparseStep){.matrix = matrix_of(sector, sector_term(sector, j).operators[1]),
@@ -179,7 +181,7 @@ bool block_sector_open(Sector *sector, BlockStore *store, const SparseLoops *loo
                        .terms = &magnet->terms,
                        .observed = &magnet->observed,
                        .number = NO_SECTOR};
-    const BlockSector state = {.store = store, .loops = loops, .held = NO_SECTOR};
+    const BlockSector state = {.store = store, .loops = loops, .held_sector = NO_SECTOR};
     sector->state = pool_copy(&sector->pool, &state, 1, sizeof state);
     return pool_check(&sector->pool, error);
 }

@@ -33,9 +33,9 @@ static bool build_matrices(BlockStore *store, size_t sector, size_t count, Error
         block->bytes = magnet->sectors[sector].states * sizeof(struct OrbitMember) +
                        (double)block->basis.rows * (sizeof(struct Orbit) + sizeof(struct Representative));
     }
-    for (; block->built < count; block->built++) {
-        SparseMatrix *matrix = &block->matrices[block->built];
-        TRY(sparse_build(matrix, &magnet->operators[block->built], &block->basis, &block->pool, error));
+    for (; block->built_count < count; block->built_count++) {
+        SparseMatrix *matrix = &block->matrices[block->built_count];
+        TRY(sparse_build(matrix, &magnet->operators[block->built_count], &block->basis, &block->pool, error));
         block->bytes += 8 * (double)matrix->rows + 30 * (double)matrix->start[matrix->rows] + 400;
     }
     return true;

@@ -1,5 +1,6 @@
-/* A cache of the bases and sparse matrices of a magnet's sectors. They are built when they are first
- * needed, and kept between evaluations as long as they fit into a budget of memory. */
+/* A cache of the symmetry-adapted bases and the sparse matrices in the sectors of a Magnet, a spin problem
+ * prepared for block diagonalisation (model/blocks/magnet.h). They are built when they are first needed, and
+ * kept between evaluations as long as they fit into a budget of memory. */
 #ifndef QIS_ENGINE_SECTOR_BLOCK_STORE_H
 #define QIS_ENGINE_SECTOR_BLOCK_STORE_H
 
@@ -8,11 +9,12 @@
 typedef struct {
     SectorBasis basis;
     Pool pool;
-    SparseMatrix *matrices; /* of the magnet's first `built` operators */
-    size_t built;
-    double bytes;
+    SparseMatrix *matrices; /* of the magnet's first `built_count` operators */
+    size_t built_count;
+    double bytes; /* the estimated memory of the basis and the matrices */
 
-    /* The eigenvalues of the magnet's pivot operator, which are always kept */
+    /* The `order` eigenvalues of the operator Magnet.pivot in this sector, or NULL until pivot_levels.h finds
+     * them. They are kept even when the matrices are freed. */
     double *levels;
     size_t order;
 } StoredBlock;
@@ -20,8 +22,8 @@ typedef struct {
 typedef struct {
     Pool pool;
     const Magnet *magnet;
-    StoredBlock *blocks;
-    double room; /* the bytes that are left of the budget; negative if it is exceeded */
+    StoredBlock *blocks; /* one for each of the magnet's sectors */
+    double room;         /* the bytes that are left of the memory budget; negative if it is exceeded */
 } BlockStore;
 
 bool block_store_open(BlockStore *store, const Magnet *magnet, double budget, Error *error);

@@ -5,32 +5,35 @@
 #include "base/vector.h"
 #include "model/symmetry/assemble.h"
 
-/* The words of K that read the rows of one rank. */
+/* The Pauli words of K that read the rows of one rank, the partner (see pauli_sector.h). Their sum is applied
+ * as a stencil, without a matrix (engine/sparse/stencil.h). */
 typedef struct {
     int partner; /* that rank's number xor this one's; 0 for this rank itself */
     Stencil stencil;
-    size_t *numbers; /* of the words in the algebra */
-    double *weights;
-    double *table, *step_table; /* the stencil's coefficients for K and for 2 x; they may be one array */
+    size_t *word_numbers; /* the number in the algebra of each of the stencil's words */
+    double *weights;      /* scratch space for the coefficient of each of those words */
+    /* The stencil's tables of coefficients: `table` for K, and `step_table` for the Chebyshev step's
+     * 2 (K - centre) / half width. They are one array unless PAULI_APPLY_AMONG_STEPS is set. */
+    double *table, *step_table;
 } PartnerWords;
 
 typedef struct {
     PauliSectorSetup setup;
-    int own_qubits; /* that number the basis states on one rank */
+    int own_qubits; /* each rank holds 2^own_qubits basis states */
 
     size_t partner_count;
-    PartnerWords *partners; /* the first is this rank itself, and begins with the identity */
-    void *received;         /* a partner's panel */
-    uint8_t *distances;     /* see stencil_distances */
-    StepChain chain;
-    float signs[BLOCK_ROWS][BLOCK_ROWS]; /* (-1)^|i & j| */
+    PartnerWords *partners; /* the first is this rank itself, and its first word is the identity */
+    void *received;         /* room for a partner's rows of a vector or panel (sector.h) */
+    uint8_t *distances;     /* the result of stencil_distances; NULL without PAULI_REACH */
+    StepChain chain;        /* holds a Chebyshev step that is not yet complete */
+    float signs[BLOCK_ROWS][BLOCK_ROWS]; /* signs[i][j] = (-1)^(the number of set bits in i & j) */
 
-    Stencil measured_stencil; /* of the measured words, for their totals */
-    double *slot_sums;
+    Stencil measured_stencil; /* the measured words, for measure_totals */
+    double *slot_sums; /* what measure_totals has gathered: two sums for each entry of that stencil's table */
 
-    RealWord *lane_words; /* the measured words, sorted by their partners */
-    size_t *lane_numbers; /* of those in the algebra */
-    double *lane_sums;
+    RealWord *lane_words; /* the measured words for measure_lanes, sorted by their partners */
+    size_t *lane_numbers; /* the number in the algebra of each of the lane_words */
+    double *lane_sums; /* [w * lanes + lane]: the average of lane_words[w] in one vector, without its sign */
 } PauliSector;
 
 static Word word_of(const PauliSector *self, size_t number)
@@ -64,12 +67,13 @@ static void add_to_matrix(const Sector *sector, size_t o, double weight, Matrix 
     assemble_word(matrix, word_of(sector->state, o), weight, sector->number);
 }
 
-/* Fills a table with the coefficients of factor K + constant, as far as the partner's words make it up. */
+/* Fills the stencil's table for the part of factor * K + constant that consists of this partner's words. */
 static void fill_table(const Sector *sector, const PartnerWords *words, double factor, double constant,
                        double *table)
 {
     for (size_t w = 0; w < words->stencil.word_count; w++)
-        words->weights[w] = words->numbers[w] ? factor * sector->weights[words->numbers[w]] : constant;
+        words->weights[w] =
+            words->word_numbers[w] ? factor * sector->weights[words->word_numbers[w]] : constant;
     stencil_fill(&words->stencil, words->weights, high_bits(sector), table);
 }
 
@@ -125,7 +129,9 @@ static void finish_steps(Sector *sector)
     chain_finish_steps(&((PauliSector *)sector->state)->chain);
 }
 
-/* The partners' words come first, and each later part adds to `next`. */
+/* Does one step of the Chebyshev recurrence. The words that read other ranks' rows are applied first, and
+ * this rank's own last. Only the first part subtracts the previous vector; previous_weight = -1 makes each
+ * later part add to `next`. */
 static void take_step(Sector *sector, const RecurrenceStep *step)
 {
     PauliSector *self = sector->state;
@@ -207,7 +213,8 @@ static void apply_term(const Sector *sector, size_t j, const double *panel, doub
     }
 }
 
-/* lane += weight word vector, on a range of whole blocks of rows. */
+/* Adds weight * (word applied to `vector`) to one lane of a panel of floats, which is one of the vectors that
+ * lie side by side in it. The range of rows must begin and end at multiples of BLOCK_ROWS. */
 static void apply_word_to_lane(const PauliSector *self, RealWord word, float weight, Range rows,
                                const float *vector, float *lane)
 {
@@ -223,7 +230,8 @@ static void apply_word_to_lane(const PauliSector *self, RealWord word, float wei
     }
 }
 
-/* All terms visit one run of rows while it is in the first-level cache. */
+/* Adds factors[j] F_j vector to lane j - terms.first of the panel. The rows are taken 256 at a time, so that
+ * they stay in the first-level cache while all terms are applied. */
 static void apply_terms_to_lanes(const Sector *sector, Range terms, const double *factors,
                                  const float *vector, void *panel)
 {
@@ -256,6 +264,7 @@ static const SectorBackEnd pauli_back_end = {.lowest_precision = SINGLE,
                                              .apply_term = apply_term,
                                              .apply_terms_to_lanes = apply_terms_to_lanes};
 
+/* Whether word w is the first in the list that reads the rows of its partner rank. */
 static bool is_first_of_partner(const Word *words, size_t w, int own_qubits)
 {
     if (!(words[w].x >> own_qubits))
@@ -265,7 +274,7 @@ static bool is_first_of_partner(const Word *words, size_t w, int own_qubits)
     return true;
 }
 
-size_t pauli_sector_partners(const Algebra *algebra, int own_qubits)
+size_t pauli_sector_partner_count(const Algebra *algebra, int own_qubits)
 {
     size_t count = 0;
     for (size_t w = 1; w < algebra->active; w++)
@@ -280,11 +289,11 @@ static bool add_partner(PauliSector *self, int partner, Pool *pool, Error *error
     PartnerWords *added = &self->partners[self->partner_count++];
     Word *words = ALLOC(&scratch, Word, algebra->active);
     size_t count = 0;
-    *added = (PartnerWords){.partner = partner, .numbers = ALLOC(pool, size_t, algebra->active)};
+    *added = (PartnerWords){.partner = partner, .word_numbers = ALLOC(pool, size_t, algebra->active)};
     TRY(pool_check(&scratch, error) && pool_check(pool, error));
     for (size_t w = 0; w < algebra->active; w++)
         if (partner_of(self, w) == partner) {
-            added->numbers[count] = w;
+            added->word_numbers[count] = w;
             words[count++] = word_of(self, w);
         }
     TRY(stencil_build(&added->stencil, pool, words, count, self->own_qubits, !algebra->is_real, STENCIL_WHOLE,
@@ -300,7 +309,7 @@ static bool open_steps(Sector *sector, PauliSector *self, Error *error)
 {
     const Algebra *algebra = self->setup.algebra;
     Pool *pool = &sector->pool;
-    self->partners = ALLOC(pool, PartnerWords, 1 + pauli_sector_partners(algebra, self->own_qubits));
+    self->partners = ALLOC(pool, PartnerWords, 1 + pauli_sector_partner_count(algebra, self->own_qubits));
     self->distances = self->setup.uses & PAULI_REACH ? ALLOC(pool, uint8_t, sector->rows / BLOCK_ROWS) : NULL;
     if (sector->comm.size > 1)
         sector_alloc_panels(sector, &self->received, 1, pool);

@@ -2,7 +2,8 @@
 
 #include "base/host.h"
 
-/* The rows between two panels, which keep their equal rows out of one set of the cache. */
+/* Unused rows between two panels (see sector.h), so that the same row of each falls into a different set of
+ * the CPU cache. */
 enum { PANEL_GAP = 20 };
 
 bool sector_select(Sector *sector, size_t number, Error *error)

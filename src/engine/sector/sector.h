@@ -1,13 +1,14 @@
 /* The interface through which every algorithm sees one symmetry sector of a spin system.
  *
  * The state is proportional to exp K, with K = -beta H. The system has a list of basic operators O_o, of
- * which O_0 is the identity, and K is the sum of weights[o] O_o over the first `active_count`. The two back
- * ends are pauli_sector.h, whose basic operators are Pauli words, and block_sector.h, whose are sparse
- * matrices in the blocks of total Sz and of permutations.
+ * which O_0 is the identity, and K is the sum of weights[o] O_o over o < active_count. The interface has two
+ * implementations, called back ends. In pauli_sector.h the basic operators are Pauli words (products of Pauli
+ * matrices), and in block_sector.h they are sparse matrices in the blocks of total Sz and of permutations.
  *
  * All vectors are real: in a complex sector each basis state has two rows, its real and its imaginary part. A
- * panel holds several vectors side by side. Each of its rows is one cache line of ROW_BYTES, with one vector
- * in each lane. Every call handles a whole vector, panel or matrix, so the indirection costs nothing. */
+ * panel holds several vectors side by side. Each of its rows is one cache line of ROW_BYTES, and each of its
+ * columns, called a lane, is one vector. Every call handles a whole vector, panel or matrix, so the
+ * indirection costs nothing. */
 #ifndef QIS_ENGINE_SECTOR_SECTOR_H
 #define QIS_ENGINE_SECTOR_SECTOR_H
 
@@ -29,7 +30,8 @@ static inline double bounds_half_width(SpectralBounds bounds)
     return fmax((bounds.top - bounds.bottom) / 2, 1e-6);
 }
 
-/* Bounds of a smaller half width may be a single point, where the Lanczos method breaks down. */
+/* Spectral bounds whose half width is below this are not tightened: the spectrum may be a single point, where
+ * the Lanczos method breaks down. */
 #define NARROW_SPECTRUM 1e-3
 
 /* One step of a three-term recurrence, where x = (K - centre) / half width has its eigenvalues in [-1, 1]:
@@ -40,8 +42,9 @@ typedef struct {
     const void *current;
     void *next, *sum;
     double gain, previous_weight, next_weight, current_weight;
-    /* A hint, unless `reach` is 0: all three panels stay zero on the basis states that `reach` products with
-     * K cannot connect to the aligned run of BLOCK_ROWS states that contains the state `origin`. */
+    /* Unless `reach` is 0, these let the step skip rows. The caller promises that all three panels are zero
+     * on every basis state that at most `reach` products with K cannot reach from the states i with
+     * i / BLOCK_ROWS = origin / BLOCK_ROWS. */
     size_t origin, reach;
 } RecurrenceStep;
 
@@ -50,9 +53,9 @@ typedef struct Sector Sector;
 /* The functions of a back end. Those that multiply by K or measure are collective over the sector's `comm`.
  */
 typedef struct {
-    Precision lowest_precision;   /* that its panels can have */
-    bool adds_two_terms;          /* a step's current_weight costs nothing extra */
-    double narrowest_for_lanczos; /* bounds of a smaller half width are not worth tightening */
+    Precision lowest_precision;   /* SINGLE if the back end's panels may hold floats */
+    bool adds_two_terms;          /* whether a step adds `current` to the sum at no extra cost */
+    double narrowest_for_lanczos; /* spectral bounds of a smaller half width are not worth tightening */
 
     /* Sets the sector's order, parts, rows and multiplicity from its number. Call it by sector_select.
      * NULL if all sectors have the size that was set on opening. */
@@ -62,7 +65,8 @@ typedef struct {
     /* matrix += weight O_o, on the elements that this rank holds. */
     void (*add_to_matrix)(const Sector *sector, size_t o, double weight, Matrix *matrix);
 
-    /* Builds K and sets `bounds` to a rigorous interval, which may be loose. */
+    /* Builds K, and sets `bounds` to an interval that is certain to contain its spectrum, but may be
+     * loose. */
     bool (*build_exponent)(Sector *sector, Error *error);
     /* image = K vector, for one vector of doubles. */
     void (*apply_exponent)(Sector *sector, const double *vector, double *image);
@@ -70,12 +74,13 @@ typedef struct {
     /* Prepares the steps for the sector's present `bounds` and `precision`. Call it by sector_prepare_steps.
      * May be NULL. */
     void (*prepare_steps)(Sector *sector);
-    /* Each step must read the result of the one before. The last one may stay incomplete until
-     * sector_finish_steps. */
+    /* Does a RecurrenceStep on panels. A step may stay incomplete until the next one, whose `current` must be
+     * this one's `next`, or until sector_finish_steps. */
     void (*step)(Sector *sector, const RecurrenceStep *step);
     void (*finish_steps)(Sector *sector); /* may be NULL */
 
-    /* The measurements cover this rank's rows, and the first `measured_count` basic operators. */
+    /* The sum of <v|v> over the lanes. This and the measurements below cover only this rank's rows, and the
+     * measurements only the first `measured_count` basic operators. */
     double (*square_norm)(const Sector *sector, const void *panel);
     /* values[o * lanes + lane] = <v|O_o|v>, for the vector v in each lane. */
     void (*measure_lanes)(Sector *sector, const void *panel, double *values);
@@ -84,11 +89,11 @@ typedef struct {
     void (*measure_totals)(Sector *sector, const void *panel, double *totals);
     void (*flush_totals)(Sector *sector, double *totals); /* may be NULL */
 
-    /* These two apply the problem's operators F_j, of which they may leave out a multiple of the identity.
-     * image = F_j panel, in double precision. */
+    /* image = F_j panel, in double precision, for the problem's term F_j. Here and in apply_terms_to_lanes,
+     * the part of F_j that is a multiple of the identity may be left out. */
     void (*apply_term)(const Sector *sector, size_t j, const double *panel, double *image);
-    /* Adds factors[j] F_j vector to lane j - terms.first of a panel in the lowest precision, for each j in
-     * the range. The observed operators are numbered after the terms. */
+    /* Adds factors[j] F_j vector to lane j - terms.first of a panel in `lowest_precision`, for each j in the
+     * range. The operators of Sector.observed are numbered after the terms. */
     void (*apply_terms_to_lanes)(const Sector *sector, Range terms, const double *factors,
                                  const float *vector, void *panel);
 } SectorBackEnd;
@@ -97,17 +102,19 @@ struct Sector {
     /* Set when a back end opens it */
     const SectorBackEnd *back_end;
     Pool pool;
-    void *state;
-    Comm comm; /* the ranks that share the rows of each vector; usually one alone */
+    void *state; /* the back end's own data */
+    Comm comm;   /* the ranks that share the rows of each vector; usually one alone */
+    /* The number of sectors; and how many basic operators, from the first on, make up K and are measured */
     size_t sector_count, active_count, measured_count;
-    const double *weights;                      /* weights[0] must be 0 */
-    const OperatorExpansions *terms, *observed; /* the problem's operators as sums of basic ones */
+    const double *weights; /* the coefficient of each O_o in K; weights[0] must be 0 */
+    /* As sums of the O_o: the problem's terms F_j, and the operators that are only predicted */
+    const OperatorExpansions *terms, *observed;
 
     /* Of the selected sector */
     size_t number;       /* NO_SECTOR before the first selection */
-    size_t order, parts; /* basis states, which may be none; and rows for each, 2 if complex */
+    size_t order, parts; /* the dimension, which may be 0; and rows per basis state: 2 if complex, else 1 */
     size_t rows;         /* of a vector or panel on this rank; a tiny sector is padded with zeros */
-    double multiplicity; /* of symmetry-related sectors with the same spectrum, which it stands for */
+    double multiplicity; /* the number of sectors with this spectrum, by symmetry, that this one stands for */
     SpectralBounds bounds;
     Precision precision; /* of the panels */
 
@@ -124,11 +131,11 @@ bool sector_select(Sector *sector, size_t number, Error *error);
 /* Also safe on a zeroed Sector, and after a failure to open. */
 void sector_close(Sector *sector);
 
-/* Call it once the bounds are final. */
+/* Sets the precision of the panels, and prepares the recurrence steps. Call it once `bounds` is final. */
 void sector_prepare_steps(Sector *sector, Precision precision);
 void sector_finish_steps(Sector *sector);
 
-/* One step, completed. */
+/* Does one step of the recurrence, and completes it at once. */
 void sector_step(Sector *sector, const RecurrenceStep *step);
 
 void sector_flush_totals(Sector *sector, double *totals);

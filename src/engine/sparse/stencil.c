@@ -4,10 +4,16 @@
 
 #include "base/vector.h"
 
-/* From 2^17 rows on, the panels are larger than a last-level cache, and K is applied in two passes. A tile
- * of the first pass has at least 2^13 rows, and more if a tile of the second would otherwise have over 2^9
- * runs of rows. Memory is read in runs of two blocks. */
-enum { TWO_PASS_BITS = 17, NEAR_BITS = 13, FAR_BITS = 9, RUN_BITS = 1 };
+/* From 2^TWO_PASS_BITS rows on, the vectors that are processed together are larger than a last-level cache. K
+ * is then applied in two passes, each of which works on one tile of rows at a time (see stencil.h). */
+enum { TWO_PASS_BITS = 17 };
+
+/* The first pass has the groups that flip only the low, "near" bits of a row's number, and the second those
+ * that flip a "far" bit. At least NEAR_BITS bits are near, and at most FAR_BITS are far. */
+enum { NEAR_BITS = 13, FAR_BITS = 9 };
+
+/* The second pass reads the memory in runs of 2^RUN_BITS consecutive blocks. */
+enum { RUN_BITS = 1 };
 
 RealWord real_word(Word word, int qubits, bool is_complex)
 {
@@ -38,8 +44,8 @@ typedef struct {
     uint64_t masks[64];
 } ParityBasis;
 
-/* Returns a bit for each basis mask in the xor that equals `mask`. A mask outside the span joins the basis
- * first. */
+/* Writes `mask` as an xor of the basis's masks, and returns the number whose bit i tells whether masks[i] is
+ * among them. If `mask` is outside their span, the basis is first extended. */
 static uint64_t basis_coordinates(ParityBasis *basis, uint64_t mask)
 {
     uint64_t coordinates = 0;
@@ -55,8 +61,8 @@ static uint64_t basis_coordinates(ParityBasis *basis, uint64_t mask)
     return coordinates;
 }
 
-/* Fills in the first slot of a group's coefficients for each block. It is linear over GF(2) in the block's
- * number. */
+/* Fills in the group's column of stencil->patterns: for each block of rows, the slot (table entry) of its
+ * first row's coefficient. The slot's offset within the group is linear over GF(2) in the block's number. */
 static void fill_patterns(const Stencil *stencil, size_t group, const ParityBasis *basis)
 {
     const size_t stride = stencil->group_count - stencil->constant_count;
@@ -72,7 +78,8 @@ static void fill_patterns(const Stencil *stencil, size_t group, const ParityBasi
     }
 }
 
-/* Finds where the group that begins at entries[first] ends, and whether no word of it has signs. */
+/* Returns the end of the group of words with equal flips that begins at entries[first]. Sets `is_constant` if
+ * no word of the group has a sign that depends on the row. */
 static size_t group_end(const Stencil *stencil, const FlipEntry *entries, size_t first, bool *is_constant)
 {
     size_t end = first;
@@ -81,7 +88,7 @@ static size_t group_end(const Stencil *stencil, const FlipEntry *entries, size_t
     return end;
 }
 
-static void place_groups(Stencil *stencil, const FlipEntry *entries)
+static void assign_group_slots(Stencil *stencil, const FlipEntry *entries)
 {
     size_t next_constant = 0, next_patterned = stencil->constant_count;
     for (size_t first = 0, end; first < stencil->word_count; first = end) {
@@ -103,6 +110,7 @@ static void place_groups(Stencil *stencil, const FlipEntry *entries)
     }
 }
 
+/* Extends the pass's order of visits by the xor with `blocks`, unless earlier directions already span it. */
 static void add_visit_direction(StencilPass *pass, ParityBasis *basis, size_t blocks)
 {
     const int size = basis->size;
@@ -111,9 +119,9 @@ static void add_visit_direction(StencilPass *pass, ParityBasis *basis, size_t bl
         pass->moves[size] = blocks ^ (size ? pass->moves[size - 1] : 0);
 }
 
-/* Chooses the order in which a pass visits the blocks. Flips that lie wholly among the far bits come
- * first, so that the blocks they connect are visited close in time even if the tile is too large for the
- * cache. */
+/* Chooses the order in which a pass visits the blocks. The lowest `low_bits` bits of a block's number change
+ * fastest. Next come the flips that change no other near bit, so that the blocks they connect are visited
+ * close in time even if the tile is too large for the cache, and then the pass's other flips. */
 static void order_visits(const Stencil *stencil, StencilPass *pass, int low_bits, int near_bits)
 {
     ParityBasis basis = {0};
@@ -184,7 +192,7 @@ bool stencil_build(Stencil *stencil, Pool *pool, const Word *words, size_t count
         stencil->patterns =
             ALLOC(pool, uint32_t, stencil->blocks * (stencil->group_count - stencil->constant_count));
     TRY(pool_check(pool, error));
-    place_groups(stencil, entries);
+    assign_group_slots(stencil, entries);
     split_passes(stencil);
     return detail == STENCIL_OUTLINE || stencil->slot_count <= UINT32_MAX ||
            FAIL(error, "the terms' tables of coefficients have more than 2^32 entries");
@@ -219,7 +227,9 @@ void stencil_collect(const Stencil *stencil, double *measured, uint64_t sector, 
     walsh_transform_groups(stencil, measured);
     for (size_t w = 0; w < stencil->word_count; w++) {
         const RealWord *word = &stencil->words[w];
-        const double both_blocks = word->flip >> BLOCK_BITS ? 2 : 1; /* kernels visit one of each pair */
+        /* A word that flips a bit of the block's number joins two blocks, of which the kernels measure only
+         * one. */
+        const double both_blocks = word->flip >> BLOCK_BITS ? 2 : 1;
         sums[w] += both_blocks * sign_in_sector(word, sector) * measured[stencil->word_slots[w]];
     }
     vector_fill(measured, 0, 2 * stencil->slot_count);

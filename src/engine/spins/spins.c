@@ -4,14 +4,20 @@
 #include "engine/algorithms/chebyshev.h"
 #include "engine/spins/series_costs.h"
 
-/* The most flops for the exact Hessian where the correlators give a good approximation; the same in one
- * cluster of an expansion; where the exact one is asked for; and where the correlators give a poor one or
- * none. */
-static const double CHEAP_FLOPS = 3e8, CHEAP_CLUSTER_FLOPS = 1e6, REQUESTED_FLOPS = 5e10, MOST_FLOPS = 1e12;
+/* The most flops that are spent on the exact Hessian. The alternative is an approximation from the
+ * correlators, the averages of products of terms (model/symmetry/correlators.h), which is good if they
+ * include the double commutator. */
+static const double CHEAP_FLOPS = 3e8;         /* if the approximation is good */
+static const double CHEAP_CLUSTER_FLOPS = 1e6; /* if it is good, in one cluster of an expansion */
+static const double REQUESTED_FLOPS = 5e10;    /* if it is good, but the exact Hessian is asked for */
+static const double MOST_FLOPS = 1e12;         /* if the approximation is poor, or there is none */
 
-/* A sampled Hessian takes at least LEAST_STATES eigenvectors, and STATES_MARGIN for each thermally occupied
- * state. It may cost STATES_WORK times an evaluation's work, which runs at fewer flops a second. */
-static const double LEAST_STATES = 16, STATES_MARGIN = 10, STATES_WORK = 1.3;
+/* A Hessian from a sample of eigenvectors takes, in each sector, at least
+ *   max(LEAST_EIGENVECTORS, EIGENVECTORS_PER_OCCUPIED_STATE * the number of thermally occupied states). */
+static const double LEAST_EIGENVECTORS = 16, EIGENVECTORS_PER_OCCUPIED_STATE = 10;
+
+/* A Hessian from a sample of eigenvectors may take this many times the core-seconds of an evaluation. */
+static const double SAMPLED_WORK_RATIO = 1.3;
 
 bool spins_check_problem(const Problem *problem, Error *error)
 {
@@ -41,7 +47,7 @@ bool spins_cost(const EngineType *type, const Demand *demand, Plan *plan, Error 
     TRY(!demand->counts_curvature || plan->is_classical || plan->samples ||
         workload_add_curvature(plan, &system.algebra, error));
     const KuboJob job = kubo_usual_job(demand, plan);
-    if (job.samples)
+    if (job.sample_count)
         plan->bytes = fmax(plan->bytes, series_plan_kubo(&system.workload, &job).bytes);
     return true;
 }
@@ -56,7 +62,7 @@ static HessianCosts costs_of_hessian(const PauliSystem *self, const Plan *plan)
 {
     const Problem *problem = self->engine->problem;
     const Plan sampled =
-        series_plan_kubo(&self->workload, &(KuboJob){.operators = problem->count, .samples = 2});
+        series_plan_kubo(&self->workload, &(KuboJob){.operator_count = problem->count, .sample_count = 2});
     return (HessianCosts){.exact = self->correlator_curvature == CURVATURE_EXACT && !plan->samples
                                        ? plan->work
                                    : plan->solver ? exact_hessian_flops(self, plan) / FLOPS_A_SECOND
@@ -97,7 +103,9 @@ static void set_exponent(Trace *trace, const double *lambda)
     self->workload.samples = size_max(trace->request.samples, 1);
 }
 
-/* A series that the user has asked for by name may take much longer than diagonalising would. */
+/* Diagonalising is preferred if the Chebyshev series would take over twice as long, or if K's norm is too
+ * large for a series. If the user has named the engine, its series may take 100 times as long, plus 10
+ * core-seconds. */
 static bool prefers_dense(const Trace *trace, const Plan *dense)
 {
     const PauliSystem *self = trace->system;
@@ -124,27 +132,29 @@ static bool takes_exact_hessian(const PauliSystem *self, const Plan *plan, unsig
                                                                         : CHEAP_FLOPS);
 }
 
-/* The eigenvectors for a sampled Hessian, or 0 for none. At low temperature the estimate from the correlators
- * is poor, while a few eigenvectors give nearly all of the Hessian. */
-static double states_for_hessian(const PauliSystem *self, const Plan *plan, AveragesRequest request)
+/* The number of eigenvectors from which to estimate the Hessian, or 0 not to do so. At low temperature the
+ * estimate from the correlators is poor, while a few eigenvectors give nearly all of the Hessian. */
+static double eigenvectors_for_hessian(const PauliSystem *self, const Plan *plan, AveragesRequest request)
 {
     const double states =
-        DOUBLE_LANES * ceil(fmax(LEAST_STATES, STATES_MARGIN * request.states) / DOUBLE_LANES);
+        DOUBLE_LANES *
+        ceil(fmax(LEAST_EIGENVECTORS, EIGENVECTORS_PER_OCCUPIED_STATE * request.states) / DOUBLE_LANES);
     const double flops = exact_hessian_flops(self, plan) / 2 * fmin(states / plan->order, 1);
     const bool is_useful = plan->solver && request.wants & WANT_CURVATURE && request.states > 0 &&
                            !self->engine->options.is_inner && self->correlator_curvature != CURVATURE_EXACT;
-    const double most_flops = fmax(1.5 * CHEAP_FLOPS, STATES_WORK * plan->work * FLOPS_A_SECOND);
+    const double most_flops = fmax(1.5 * CHEAP_FLOPS, SAMPLED_WORK_RATIO * plan->work * FLOPS_A_SECOND);
     return is_useful && flops <= most_flops ? states : 0;
 }
 
-/* The curvature comes from all eigenvectors, from a sample of them, or from the averages of further words. */
+/* Chooses which Pauli words are measured, and whether the Hessian comes from all eigenvectors, from a sample
+ * of them, or from the correlators, which need the averages of further words. */
 static bool choose_sums(Trace *trace, Error *error)
 {
     PauliSystem *self = trace->system;
     const Plan *plan = trace->plan;
     const unsigned wants = trace->request.wants;
     const bool is_exact = takes_exact_hessian(self, plan, wants);
-    trace->hessian_states = is_exact ? 0 : states_for_hessian(self, plan, trace->request);
+    trace->hessian_states = is_exact ? 0 : eigenvectors_for_hessian(self, plan, trace->request);
     const bool with_hessian = is_exact || trace->hessian_states > 0;
     const bool with_correlators =
         !with_hessian &&

@@ -5,7 +5,7 @@
 
 #include "model/symmetry/correlators.h"
 
-enum { BYTES_A_WORD = 120 };
+enum { BYTES_PER_PAULI_WORD = 120 };
 
 double workload_norm(const Problem *problem)
 {
@@ -30,15 +30,16 @@ bool workload_estimate(Workload *workload, const Demand *demand, const Algebra *
                       !algebra->is_real, STENCIL_OUTLINE, error));
     const double groups = (double)outline.group_count;
     const bool is_fit = !problem_is_forward(problem);
-    /* Some of a fit's evaluations measure the products of all pairs of terms. */
+    /* Some of a fit's evaluations measure the products of all pairs of terms, for the Hessian. `pairs`
+     * estimates how many further distinct bit flips those products have. */
     const double pairs =
         is_fit && correlators_affordable(algebra) != CURVATURE_NONE ? groups * groups / 4 : 0;
     *workload = (Workload){.algebra = algebra,
                            .named_solver = demand->options->solver,
                            .ranks = demand->ranks,
                            .memory = demand->memory,
-                           .groups = groups,
-                           .measured_groups = fmin(groups + pairs, (double)outline.rows),
+                           .flip_count = groups,
+                           .measured_flip_count = fmin(groups + pairs, (double)outline.rows),
                            .norm = workload_norm(problem),
                            .accuracy = is_fit ? 1e-4 : 0,
                            .samples = demand->samples};
@@ -82,13 +83,13 @@ bool workload_add_curvature(Plan *plan, Algebra *algebra, Error *error)
 {
     SCOPED_POOL(scratch);
     Correlators correlators;
-    Stencil probe;
+    Stencil outline;
     TRY(correlators_build(&correlators, algebra, true, error) &&
-        stencil_build(&probe, &scratch, algebra->set.words, algebra->set.count, plan->qubits,
+        stencil_build(&outline, &scratch, algebra->set.words, algebra->set.count, plan->qubits,
                       !algebra->is_real, STENCIL_OUTLINE, error));
     plan->curvature_bytes =
         1.5 * sizeof(Contribution) * (double)(correlators.covariance.count + correlators.commutator.count) +
-        BYTES_A_WORD * (double)probe.word_count + 2 * sizeof(double) * (double)probe.slot_count +
+        BYTES_PER_PAULI_WORD * (double)outline.word_count + 2 * sizeof(double) * (double)outline.slot_count +
         6 * sizeof(double) * pow((double)algebra->terms.count, 2);
     plan->bytes += plan->curvature_bytes;
     return true;

@@ -6,44 +6,45 @@
 #include "engine/engine.h"
 #include "model/symmetry/algebra.h"
 
-/* Seconds on the reference core: to apply one group of words to one row of a panel that is in the cache,
- * and the latency of a message. */
+/* Seconds on the cost model's reference core (engine/plan.h) to apply Pauli words that flip the same bits to
+ * one row of a panel (several vectors side by side) that is in the cache. */
 #define CACHED_ROW_SECONDS 0.7e-9
-#define MESSAGE_SECONDS 2e-6
+#define MESSAGE_SECONDS 2e-6                       /* the latency of one MPI message */
 #define COLLECTIVES_SECONDS (30 * MESSAGE_SECONDS) /* the collective calls of one evaluation */
-#define FLOPS_A_SECOND 2e10
+#define FLOPS_A_SECOND 2e10                        /* of the reference core, in products of dense matrices */
 
 typedef struct {
     const Algebra *algebra;
-    const Eigensolver *named_solver;
+    const Eigensolver *named_solver; /* the one that the user has named, or NULL */
     int ranks;
-    double memory;                  /* of a rank; 0 if it is not known */
-    double groups, measured_groups; /* distinct bit flips among K's words, and among the measured words */
-    double norm;                    /* the sum of K's absolute weights */
-    double accuracy;
-    size_t samples;
+    double memory; /* the bytes that a rank may use; 0 if not known */
+    /* The number of distinct sets of bits that are flipped by K's words, and by the measured words */
+    double flip_count, measured_flip_count;
+    double norm;     /* the sum of |coefficient| over K's words */
+    double accuracy; /* the error allowed in an average; 0 for full precision */
+    size_t samples;  /* the random vectors, for the engine typicality */
 } Workload;
 
-/* An estimate of the sum of K's absolute weights. For a fit it is that of the solution if the terms were
- * independent. */
+/* An estimate of the sum of |coefficient| over the products of spin operators in K. For a fit, each term gets
+ * the coefficient that would give its measured average if it were the only term. */
 double workload_norm(const Problem *problem);
 
 /* Fills in the workload of a typical evaluation of the problem. */
 bool workload_estimate(Workload *workload, const Demand *demand, const Algebra *algebra, Error *error);
 
-/* A plan with its sectors but no costs yet. The sectors have the frame's qubits, or `least` if that is
- * more. */
+/* A plan with the number and size of its sectors, but no costs yet. A sector has the qubits that remain once
+ * the symmetry is split off (model/symmetry/frame.h), or `least` qubits if that is more. */
 Plan workload_plan_sectors(const Workload *workload, int least);
 
-/* Sets the seconds and the busy ranks of a plan whose work comes in equal units. */
+/* Sets plan->seconds and plan->busy_ranks, if plan->work is shared among the ranks in `units` equal parts. */
 void workload_share_work(const Workload *workload, double units, Plan *plan);
 
 /* Whether `plan` is better than `other`: it alone fits into the memory, or both fit and it is quicker, or
  * neither fits and it is smaller. */
 bool workload_prefers(const Workload *workload, const Plan *plan, const Plan *other);
 
-/* Adds to the plan the memory for the products of terms that Newton's method measures. This adds their
- * words to the algebra. */
+/* Adds to the plan the memory for the products of terms from which Newton's method approximates the Hessian.
+ * As a side effect, the Pauli words of those products are added to the algebra. */
 bool workload_add_curvature(Plan *plan, Algebra *algebra, Error *error);
 
 #endif

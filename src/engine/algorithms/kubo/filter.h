@@ -1,5 +1,6 @@
-/* The function phi(a - b) = sqrt(tanh(y) / y) with y = (a - b) / 2, for two eigenvalues a and b of K, as a
- * double Chebyshev series in a and b. Its square turns a thermal covariance into the Kubo-Mori product. */
+/* The filter: the function phi(a - b) = sqrt(tanh(y) / y) with y = (a - b) / 2, for two eigenvalues a and b
+ * of K = -beta H, as a double Chebyshev series in a and b. Weighting the matrix elements by phi^2 turns the
+ * thermal covariance of two operators into their Kubo-Mori product. */
 #ifndef QIS_ENGINE_ALGORITHMS_KUBO_FILTER_H
 #define QIS_ENGINE_ALGORITHMS_KUBO_FILTER_H
 
@@ -8,11 +9,12 @@
 /* Cutting off the series changes an error bar by less than this fraction. */
 #define FILTER_ERROR 0.007
 
-/* The degree needed. phi is singular at +-i pi, so the degree grows linearly with the spectrum's half
- * width. */
+/* The degree of the series that keeps to FILTER_ERROR. phi is singular at a - b = +-i pi, so the degree grows
+ * linearly with the half width of K's spectrum. */
 size_t filter_degree(double half_width);
 
-/* Fills in the coefficients of T_m(a) T_n(b), a symmetric matrix of order degree + 1. */
+/* Sets coefficients[m * (degree + 1) + n] to the coefficient of T_m(a) T_n(b) in phi, with a and b scaled to
+ * [-1, 1]. The matrix is symmetric. */
 bool filter_expand(double *coefficients, size_t degree, double half_width, Error *error);
 
 #endif

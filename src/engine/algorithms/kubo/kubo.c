@@ -5,16 +5,18 @@
 #include "engine/algorithms/kubo/filter.h"
 #include "engine/algorithms/spectral_bounds.h"
 
+/* The number of trace vectors in each sector that the estimate of memory assumes. */
 enum { USUAL_SAMPLES = 16 };
 
-/* Seconds on the reference core: for a flop of the Gram matrix, and to add one number to a sketch. */
-static const double GRAM_FLOP = 5e-11, SKETCHED_NUMBER = 2e-9;
+/* Seconds on the cost model's reference core: for one flop of the Gram matrix, and to add one row of a vector
+ * to its compressed copy (the sketch of gram.h). */
+static const double GRAM_FLOP_SECONDS = 5e-11, SKETCH_ROW_SECONDS = 2e-9;
 
 KuboJob kubo_job(const Problem *problem, AveragesRequest request, uint64_t seed)
 {
-    return (KuboJob){.operators =
+    return (KuboJob){.operator_count =
                          problem->count + (request.wants & WANT_OBSERVED ? problem->observed.count : 0),
-                     .samples = size_max(request.samples, 2),
+                     .sample_count = size_max(request.samples, 2),
                      .seed = seed};
 }
 
@@ -23,30 +25,31 @@ KuboJob kubo_usual_job(const Demand *demand, const Plan *plan)
     const Problem *problem = demand->problem;
     const bool is_needed =
         demand->counts_error_bars && (problem->errors || plan->samples) && !plan->is_classical;
-    return (KuboJob){.operators = size_min(problem->count + problem->observed.count, MOST_COVARIANT_TERMS),
-                     .samples = is_needed ? USUAL_SAMPLES : 0};
+    return (KuboJob){.operator_count =
+                         size_min(problem->count + problem->observed.count, MOST_COVARIANT_TERMS),
+                     .sample_count = is_needed ? USUAL_SAMPLES : 0};
 }
 
 double kubo_work(const KuboJob *job, const KuboSectorCosts *costs)
 {
-    const double rows = costs->order * costs->parts, order = (double)job->operators + 1,
+    const double rows = costs->order * costs->parts, order = (double)job->operator_count + 1,
                  degree = (double)filter_degree(costs->half_width);
     const double applications = 1.5 * chebyshev_usual_degree(costs->half_width, 1e-7) + degree;
-    const double a_sample =
+    const double sample_seconds =
         degree * (ceil(order / costs->lanes) * costs->step_seconds + costs->terms_seconds) +
         applications * costs->apply_seconds +
-        order * (rows * SKETCHED_NUMBER + order * gram_sketch_length(job, rows) * GRAM_FLOP);
-    return fmin((double)job->samples, costs->order) * a_sample + 25 * costs->apply_seconds + 1e-4;
+        order * (rows * SKETCH_ROW_SECONDS + order * gram_sketch_length(job, rows) * GRAM_FLOP_SECONDS);
+    return fmin((double)job->sample_count, costs->order) * sample_seconds + 25 * costs->apply_seconds + 1e-4;
 }
 
 double kubo_bytes(const KuboJob *job, const KuboSectorCosts *costs)
 {
-    const double rows = costs->order * costs->parts, order = (double)job->operators + 1,
+    const double rows = costs->order * costs->parts, order = (double)job->operator_count + 1,
                  degree = (double)filter_degree(costs->half_width),
-                 vectors = 4 + fmin(gram_most_exact(job, rows), (double)job->samples / 2);
+                 vectors = 4 + fmin(gram_most_exact_vectors(job, rows), (double)job->sample_count / 2);
     return rows * (2 * ROW_BYTES + sizeof(float) * (degree + 1) + sizeof(double) * vectors) +
            order * (sizeof(float) * gram_sketch_length(job, rows) +
-                    sizeof(double) * order * (double)(gram_groups(job) + 3)) +
+                    sizeof(double) * order * (double)(gram_group_count(job) + 3)) +
            6 * sizeof(double) * degree * degree;
 }
 
@@ -54,11 +57,11 @@ typedef struct {
     const KuboJob *job;
     Sector *sector;
     ThermalSums *sums;
-    bool uses_rigorous_bounds;
-    size_t ranks, units_a_rank;
+    bool uses_rigorous_bounds;    /* on K's spectrum, rather than the tighter ones of the Lanczos method */
+    size_t ranks, units_per_rank; /* a unit of work is one trace vector in one sector */
 
-    Pool pool; /* for the selected sector */
-    Gram gram; /* unless the sector is empty */
+    Pool pool; /* the memory of `gram`, freed when another sector is selected */
+    Gram gram; /* of the selected sector; not opened if that sector has no states */
 } KuboSampling;
 
 static bool select_sector(KuboSampling *self, size_t number, Error *error)
@@ -77,17 +80,18 @@ static bool select_sector(KuboSampling *self, size_t number, Error *error)
     return gram_open(&self->gram, self->job, sector, &self->pool, error);
 }
 
-/* Sectors differ in cost, so the samples of each are dealt to the ranks in turn. */
+/* Adds one trace vector to the Gram matrices. A rank's units of work are consecutive, but sectors differ in
+ * cost. So the units are renumbered such that the vectors of each sector go to the ranks in turn. */
 static bool add_sample(void *context, size_t unit, Error *error)
 {
     KuboSampling *self = context;
-    const size_t index = unit % self->units_a_rank * self->ranks + unit / self->units_a_rank,
-                 number = index / self->job->samples;
+    const size_t index = unit % self->units_per_rank * self->ranks + unit / self->units_per_rank,
+                 number = index / self->job->sample_count;
     if (number >= self->sector->sector_count)
         return true;
     TRY(self->sector->number == number || select_sector(self, number, error));
     if (self->sector->order)
-        gram_add(&self->gram, index % self->job->samples, self->sums);
+        gram_add(&self->gram, index % self->job->sample_count, self->sums);
     return true;
 }
 
@@ -95,22 +99,22 @@ static bool sum_gram_matrices(const Trace *trace, Sector *sector, const KuboJob 
                               bool uses_rigorous_bounds, Error *error)
 {
     const Comm *comm = trace->comm;
-    const size_t order = job->operators + 1, size = (1 + gram_groups(job)) * order * order;
+    const size_t order = job->operator_count + 1, size = (1 + gram_group_count(job)) * order * order;
     KuboSampling self = {job, sector, trace->sums, uses_rigorous_bounds, .ranks = (size_t)comm->size};
-    self.units_a_rank = (sector->sector_count * job->samples + self.ranks - 1) / self.ranks;
-    sector->number = NO_SECTOR; /* so that a second round finds the bounds anew */
+    self.units_per_rank = (sector->sector_count * job->sample_count + self.ranks - 1) / self.ranks;
+    sector->number = NO_SECTOR; /* so that a second attempt selects the sector and finds its bounds anew */
     const bool success =
         comm_agree(comm, thermal_sums_open(self.sums, trace->pool, 1, size, 0, error), error) &&
-        trace_share_units(trace, self.units_a_rank * self.ranks, add_sample, &self, error);
+        trace_share_units(trace, self.units_per_rank * self.ranks, add_sample, &self, error);
     pool_free(&self.pool);
     return success && thermal_sums_reduce(self.sums, comm, error);
 }
 
-/* Normalises a Gram matrix, subtracts the products of the means, which stand in its last row, and undoes the
- * factors. */
+/* hessian_ij = (gram_ij / Z - m_i m_j) / (factors[i] factors[j]). The last row of the Gram matrix belongs to
+ * the identity: it holds Z m_j for the means m_j of the scaled operators, and then Z itself. */
 static void gram_to_hessian(double *hessian, const double *gram, const KuboJob *job)
 {
-    const size_t count = job->operators;
+    const size_t count = job->operator_count;
     const double *means = gram + count * (count + 1), weight = means[count];
     for (size_t i = 0; i < count; i++)
         for (size_t j = 0; j < count; j++)
@@ -118,12 +122,13 @@ static void gram_to_hessian(double *hessian, const double *gram, const KuboJob *
                                      job->factors[i] / job->factors[j];
 }
 
-/* The jackknife: the scaled change of the Hessian when each group is left out. A group's deviation overwrites
- * the Gram matrix before its own. */
-static void find_deviations(const KuboJob *job, double *grams, double *all, const double *hessian)
+/* The deviation of jackknife group g is sqrt((groups - 1) / groups) (Hessian without g - Hessian). On entry
+ * `grams` holds the Gram matrix of the exactly summed vectors and then one for each group, and `all` holds
+ * their sum. On return `grams` holds the deviations, each count x count, and `all` is overwritten. */
+static void find_jackknife_deviations(const KuboJob *job, double *grams, double *all, const double *hessian)
 {
-    const size_t count = job->operators, square = count * count, size = (count + 1) * (count + 1),
-                 groups = gram_groups(job);
+    const size_t count = job->operator_count, square = count * count, size = (count + 1) * (count + 1),
+                 groups = gram_group_count(job);
     const double others = (double)groups - 1;
     vector_add(all, -1, grams, size);
     for (double *without = grams + size; without <= grams + groups * size; without += size)
@@ -137,20 +142,20 @@ static void find_deviations(const KuboJob *job, double *grams, double *all, cons
     }
 }
 
-static bool read_hessian(const Trace *trace, const KuboJob *job, Averages *averages, Error *error)
+static bool report_hessian(const Trace *trace, const KuboJob *job, Averages *averages, Error *error)
 {
     const ThermalSums *sums = trace->sums;
-    const size_t count = job->operators, size = (count + 1) * (count + 1);
+    const size_t count = job->operator_count, size = (count + 1) * (count + 1);
     double *all = ALLOC(trace->pool, double, size), *hessian = ALLOC(trace->pool, double, count *count);
     TRY(pool_check(trace->pool, error));
-    for (size_t group = 0; group <= gram_groups(job); group++)
+    for (size_t group = 0; group <= gram_group_count(job); group++)
         vector_add(all, 1, sums->hessian + group * size, size);
     gram_to_hessian(hessian, all, job);
-    find_deviations(job, sums->hessian, all, hessian);
+    find_jackknife_deviations(job, sums->hessian, all, hessian);
     averages->curvature_kind = CURVATURE_SAMPLED;
     averages->curvature = hessian;
     averages->deviations = sums->hessian;
-    averages->deviation_count = gram_groups(job);
+    averages->deviation_count = gram_group_count(job);
     averages->curvature_bias =
         FILTER_ERROR + 1.5 * (double)count * sums->moments[SQUARED_ERROR] / sums->operators[0];
     return true;
@@ -160,9 +165,9 @@ bool kubo_measure(const Trace *trace, Sector *sector, KuboJob job, Averages *ave
 {
     const Problem *problem = trace->problem;
     const Comm *comm = trace->comm;
-    double *factors = ALLOC(trace->pool, double, job.operators);
+    double *factors = ALLOC(trace->pool, double, job.operator_count);
     TRY(comm_agree(comm, pool_check(trace->pool, error), error));
-    for (size_t j = 0; j < job.operators; j++) {
+    for (size_t j = 0; j < job.operator_count; j++) {
         const double bound = j < problem->count ? term_bound(&problem->terms, j)
                                                 : term_bound(&problem->observed, j - problem->count);
         factors[j] = bound > 0 ? 1 / bound : 1;
@@ -171,7 +176,8 @@ bool kubo_measure(const Trace *trace, Sector *sector, KuboJob job, Averages *ave
     for (int round = 0; round < 2; round++) {
         TRY(sum_gram_matrices(trace, sector, &job, round > 0, error));
         if (thermal_sums_are_valid(trace->sums))
-            return comm_agree(comm, !comm_is_root(comm) || read_hessian(trace, &job, averages, error), error);
+            return comm_agree(comm, !comm_is_root(comm) || report_hessian(trace, &job, averages, error),
+                              error);
         pool_drop(trace->pool, trace->sums->all);
     }
     return true;

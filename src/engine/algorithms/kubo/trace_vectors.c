@@ -3,12 +3,16 @@
 #include "base/random.h"
 #include "base/vector.h"
 
-/* The error allowed in exp(K / 2) r. Its square is the least curvature that can be told from zero. */
+/* The relative error allowed in exp(K / 2) r, for a trace vector r. An eigenvalue of the Hessian below the
+ * square of this error cannot be told from zero. */
 static const double THERMAL_ACCURACY = 1e-7;
 
-/* A basis is worth its cost if the heaviest eigenstate's fraction of the weight exceeds this over the number
- * of samples. */
-static const double HEAVY_SHARE = 0.3;
+/* Part of the trace is taken exactly, over a basis of the most probable eigenstates, if
+ *   p_max > HEAVY_PROBABILITY / samples,
+ * where p_max is the largest Boltzmann probability of an eigenstate within the sector. */
+static const double HEAVY_PROBABILITY = 0.3;
+
+/* How many times exp(K / 2) is applied to a random vector to make a vector of the exact basis. */
 enum { BASIS_ROUNDS = 2 };
 
 ChebyshevRecurrence trace_vectors_recurrence(const TraceVectors *self, const double *vector, size_t degree)
@@ -22,7 +26,8 @@ ChebyshevRecurrence trace_vectors_recurrence(const TraceVectors *self, const dou
                                  .vector_work = self->work + 2 * rows};
 }
 
-static bool make_thermal(const TraceVectors *self, double *vector)
+/* vector = exp((K - top) / 2) vector. Returns false if an eigenvalue lies outside the spectral bounds. */
+static bool apply_half_exponential(const TraceVectors *self, double *vector)
 {
     ChebyshevRecurrence recurrence = trace_vectors_recurrence(self, vector, self->series.degree);
     recurrence.coefficients = self->series.coefficients;
@@ -30,7 +35,8 @@ static bool make_thermal(const TraceVectors *self, double *vector)
     return chebyshev_recur(self->sector, &recurrence);
 }
 
-/* The random streams differ from those of the engine typicality. */
+/* Fills the vector with random signs, scaled so that each component has the modulus 1. The seed is changed,
+ * so that the vectors are independent of those with which the engine typicality takes the averages. */
 static void draw_random_signs(const TraceVectors *self, size_t index, double *vector)
 {
     Random random = random_stream(scramble(self->seed + 1) + self->sector->number, index);
@@ -42,39 +48,40 @@ static void draw_random_signs(const TraceVectors *self, size_t index, double *ve
     }
 }
 
-/* Makes the vector orthogonal to the first `count` basis vectors. */
+/* Makes the vector orthogonal to the first `count` vectors of the exact basis. In a complex sector the rows
+ * are real and imaginary parts in turn. */
 static void project_out_basis(const TraceVectors *self, size_t count, double *vector)
 {
     const size_t rows = self->sector->rows;
-    for (const double *axis = self->basis; count-- > 0; axis += rows) {
-        vector_add(vector, -vector_dot(axis, vector, rows), axis, rows);
+    for (const double *basis_vector = self->basis; count-- > 0; basis_vector += rows) {
+        vector_add(vector, -vector_dot(basis_vector, vector, rows), basis_vector, rows);
         if (self->sector->parts == 1)
             continue;
         double imaginary = 0;
         for (size_t r = 0; r < rows; r += 2)
-            imaginary += axis[r] * vector[r + 1] - axis[r + 1] * vector[r];
+            imaginary += basis_vector[r] * vector[r + 1] - basis_vector[r + 1] * vector[r];
         for (size_t r = 0; r < rows; r += 2) {
-            vector[r] += imaginary * axis[r + 1];
-            vector[r + 1] -= imaginary * axis[r];
+            vector[r] += imaginary * basis_vector[r + 1];
+            vector[r + 1] -= imaginary * basis_vector[r];
         }
     }
 }
 
-/* Applies exp(K / 2) to random vectors, and orthonormalises them. Any orthonormal vectors leave the trace
- * unbiased, so a vector that is lost to rounding is simply set to zero. */
+/* Builds the exact basis: applies exp(K / 2) to random vectors, and orthonormalises them. Any orthonormal
+ * vectors leave the trace unbiased, so a vector that is lost to rounding is simply set to zero. */
 static void find_basis(const TraceVectors *self)
 {
     const size_t rows = self->sector->rows;
     for (size_t i = 0; i < self->exact_count; i++) {
-        double *axis = self->basis + i * rows;
-        draw_random_signs(self, i, axis);
+        double *basis_vector = self->basis + i * rows;
+        draw_random_signs(self, i, basis_vector);
         for (int round = 0; round < BASIS_ROUNDS; round++) {
-            make_thermal(self, axis);
-            const double before = vector_dot(axis, axis, rows);
-            project_out_basis(self, i, axis);
-            project_out_basis(self, i, axis);
-            const double after = vector_dot(axis, axis, rows);
-            vector_scale(axis, after > 1e-26 * before ? 1 / sqrt(after) : 0, rows);
+            apply_half_exponential(self, basis_vector);
+            const double before = vector_dot(basis_vector, basis_vector, rows);
+            project_out_basis(self, i, basis_vector);
+            project_out_basis(self, i, basis_vector);
+            const double after = vector_dot(basis_vector, basis_vector, rows);
+            vector_scale(basis_vector, after > 1e-26 * before ? 1 / sqrt(after) : 0, rows);
         }
     }
 }
@@ -84,7 +91,10 @@ bool trace_vectors_open(TraceVectors *self, Sector *sector, size_t samples, size
 {
     const size_t order = sector->order;
     const double mean_weight = sector->bounds.mean_weight;
-    const bool is_cold = 3 * mean_weight * (double)order * HEAVY_SHARE < (double)samples;
+    /* This tests p_max > HEAVY_PROBABILITY / samples, where 1 / p_max is about the sum of exp(eigenvalue -
+     * top) over the sector. That sum is about 3 mean_weight order, because spectral_bounds.c divides its
+     * estimate of the mean by 3 to keep it low. */
+    const bool is_cold = 3 * mean_weight * (double)order * HEAVY_PROBABILITY < (double)samples;
     *self = (TraceVectors){.sector = sector,
                            .seed = seed,
                            .exact_count = order <= samples ? order
@@ -101,7 +111,7 @@ bool trace_vectors_open(TraceVectors *self, Sector *sector, size_t samples, size
     return true;
 }
 
-bool trace_vectors_thermal(const TraceVectors *self, size_t index, double *vector)
+bool trace_vectors_make_thermal(const TraceVectors *self, size_t index, double *vector)
 {
     const size_t rows = self->sector->rows;
     if (!self->basis) {
@@ -113,5 +123,5 @@ bool trace_vectors_thermal(const TraceVectors *self, size_t index, double *vecto
         draw_random_signs(self, index, vector);
         project_out_basis(self, self->exact_count, vector);
     }
-    return make_thermal(self, vector);
+    return apply_half_exponential(self, vector);
 }

@@ -1,7 +1,8 @@
-/* The vectors over which the trace of a sector is summed for kubo.h. At low temperature the weight lies in a
- * few eigenstates, which random vectors would sample with a large variance. So the trace is taken exactly
- * over an orthonormal basis that roughly spans those, and random vectors sample only the rest of the space
- * (Hutch++: Meyer, Musco, Musco and Woodruff, 2021). */
+/* The vectors over which the trace of a sector is summed for the Hessian of kubo.h. At low temperature the
+ * Boltzmann weight lies in a few eigenstates of K = -beta H, which random vectors would sample with a large
+ * variance. So the trace is taken exactly over some orthonormal vectors that roughly span those eigenstates,
+ * the exact basis. Random vectors sample only the rest of the space (Hutch++: Meyer, Musco, Musco and
+ * Woodruff, 2021). */
 #ifndef QIS_ENGINE_ALGORITHMS_KUBO_TRACE_VECTORS_H
 #define QIS_ENGINE_ALGORITHMS_KUBO_TRACE_VECTORS_H
 
@@ -10,23 +11,23 @@
 typedef struct {
     Sector *sector;
     uint64_t seed;
-    size_t exact_count, random_count; /* of the basis vectors, and of the random ones */
-    double *basis;                    /* NULL if it is the sector's own basis, taken in full */
-    ChebyshevSeries series;           /* of exp((K - top) / 2) */
-    double *work;                     /* three vectors */
+    size_t exact_count, random_count; /* the vectors of the exact basis, and the random vectors */
+    double *basis; /* the exact basis, vector by vector; NULL if it is all of the sector's basis states */
+    ChebyshevSeries series; /* of exp((K - top) / 2), where top is the upper bound on K's spectrum */
+    double *work;           /* scratch space for three vectors */
 } TraceVectors;
 
-/* There are at most `samples` vectors in all. Unless they span the sector, at most `most_exact` are basis
- * vectors.
- */
+/* Chooses at most `samples` vectors. A sector of dimension <= samples is traced over all its basis states. In
+ * a larger one, at most `most_exact` vectors form the exact basis, and the rest are random. */
 bool trace_vectors_open(TraceVectors *self, Sector *sector, size_t samples, size_t most_exact, uint64_t seed,
                         Pool *pool, Error *error);
 
-/* Gives exp((K - top) / 2) times one of the vectors, of which the basis vectors come first. Returns false if
- * an eigenvalue proves to lie outside the sector's bounds. */
-bool trace_vectors_thermal(const TraceVectors *self, size_t index, double *vector);
+/* Sets `vector` to exp((K - top) / 2) times trace vector number `index`; those of the exact basis come first.
+ * Returns false if an eigenvalue proves to lie outside the sector's spectral bounds. */
+bool trace_vectors_make_thermal(const TraceVectors *self, size_t index, double *vector);
 
-/* A recurrence on a copy of the vector, in the work vectors. The caller adds what becomes of the T_n v. */
+/* Returns a Chebyshev recurrence that starts from a copy of `vector`, and runs in self->work. The caller
+ * still has to set its `coefficients` and `sum`, or its `visit`. */
 ChebyshevRecurrence trace_vectors_recurrence(const TraceVectors *self, const double *vector, size_t degree);
 
 #endif

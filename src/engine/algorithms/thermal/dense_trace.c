@@ -8,8 +8,11 @@
 typedef struct {
     Eigensystem eigen;
     ThermalSums *sums;
-    double *weights; /* exp(level - shift) times the sector's multiplicity */
-    double *values;  /* <a|O_o|a> in each lane, for the Hessian's exact diagonal part; otherwise NULL */
+    /* the Boltzmann weights exp(eigenvalue - sums->shift), times the sector's multiplicity */
+    double *weights;
+    /* values[o * DOUBLE_LANES + i] = <a|O_o|a> for basic operator o and the i-th eigenvector a of a panel
+     * (see engine/sector/sector.h). NULL unless the Hessian's diagonal part is taken exactly. */
+    double *values;
 } DenseTrace;
 
 static void dense_trace_free(DenseTrace *self)
@@ -17,36 +20,38 @@ static void dense_trace_free(DenseTrace *self)
     pool_free(&self->eigen.pool);
 }
 
-/* Adds the weighted averages in each eigenvector, and to the Hessian their products. */
-static void measure_each_state(const DenseTrace *self, const double *panel, const double *roots)
+/* For each eigenvector a of the panel, with the Boltzmann weight p_a = root_weights[lane]^2, adds
+ * p_a <a|O_o|a> to the sum of each operator o, and p_a <a|F_i|a><a|F_j|a> to the Hessian. */
+static void measure_each_state(const DenseTrace *self, const double *panel, const double *root_weights)
 {
     Sector *sector = self->eigen.sector;
     sector->back_end->measure_lanes(sector, panel, self->values);
     for (size_t o = 0; o < sector->measured_count; o++) {
         double *values = self->values + o * DOUBLE_LANES;
         for (size_t lane = 0; lane < DOUBLE_LANES; lane++)
-            values[lane] *= roots[lane];
-        self->sums->operators[o] += vector_dot(values, roots, DOUBLE_LANES);
+            values[lane] *= root_weights[lane];
+        self->sums->operators[o] += vector_dot(values, root_weights, DOUBLE_LANES);
     }
     small_add_gram(self->sums->hessian, 1, self->values + DOUBLE_LANES, sector->terms->count, DOUBLE_LANES);
 }
 
+/* Adds a panel of eigenvectors to the thermal sums, unless all their Boltzmann weights are negligible. */
 static void measure_panel(void *context, double *panel, const size_t *states, size_t count)
 {
     const DenseTrace *self = context;
     Sector *sector = self->eigen.sector;
     if (self->weights[states[count - 1]] <= NEGLIGIBLE_WEIGHT * self->weights[sector->order - 1])
         return;
-    double roots[DOUBLE_LANES] = {0};
+    double root_weights[DOUBLE_LANES] = {0};
     for (size_t lane = 0; lane < count; lane++)
-        roots[lane] = sqrt(self->weights[states[lane]]);
+        root_weights[lane] = sqrt(self->weights[states[lane]]);
     if (self->values) {
-        measure_each_state(self, panel, roots);
+        measure_each_state(self, panel, root_weights);
         return;
     }
     for (size_t row = 0; row < sector->rows; row++)
         for (size_t lane = 0; lane < DOUBLE_LANES; lane++)
-            panel[row * DOUBLE_LANES + lane] *= roots[lane];
+            panel[row * DOUBLE_LANES + lane] *= root_weights[lane];
     sector->back_end->measure_totals(sector, panel, self->sums->operators);
 }
 
@@ -80,14 +85,15 @@ bool dense_trace_add(Sector *sector, Grid grid, const Eigensolver *solver, Hessi
     self.weights = ALLOC(&self.eigen.pool, double, sector->order);
     if (sums->hessian && sampling.has_exact_diagonal)
         self.values = pool_alloc(&self.eigen.pool, sector->measured_count, ROW_BYTES);
-    TRY(eigensystem_solve(&self.eigen, exponent, true, error)); /* which checks the pool */
+    TRY(eigensystem_solve(&self.eigen, exponent, true, error)); /* also checks the allocations above */
 
     vector_copy(self.weights, self.eigen.levels, sector->order);
     thermal_sums_note_rounding(sums, 2e-16 * vector_largest(self.weights, sector->order));
     thermal_sums_weigh(sums, self.weights, sector->order, sector->multiplicity / grid.comm.size);
     vector_scale(self.weights, sector->multiplicity, sector->order);
-    /* The ranks of a grid may have different shifts. So each needs the same share of the partition function
-     * as of the moments, whichever eigenvectors it measures. */
+    /* The ranks of a grid may have different sums->shift, and the moments in the sums are relative to that
+     * shift. So each rank must add the same fraction of the partition function as of the moments, 1 / ranks,
+     * whichever eigenvectors it measures. */
     const double partition_function =
         sums->operators[0] + vector_absolute_sum(self.weights, sector->order) / grid.comm.size;
     TRY(eigensystem_visit(&self.eigen, measure_panel, &self, error));

@@ -6,8 +6,8 @@
 #include "engine/common/operator_spectra.h"
 
 typedef struct {
-    void *system;
-    Pool results; /* of the last evaluation */
+    void *system; /* the state of the SpinRepresentation */
+    Pool results; /* holds the sums and averages of the last evaluation */
 } ThermalDriver;
 
 static bool open_driver(Engine *engine, Error *error)
@@ -105,7 +105,8 @@ static bool average_by_series(Engine *engine, Trace trace, Averages *averages, E
                              "dense matrices do not fit");
 }
 
-/* Gives no Hessian if its vectors do not fit into the memory. */
+/* Estimates only the Hessian, from random vectors (kubo.h). If they do not fit into the memory, this succeeds
+ * and leaves the averages empty. */
 static bool sample_hessian(Engine *engine, Trace trace, Averages *averages, Error *error)
 {
     const SpinRepresentation *representation = engine->type->method->representation;

@@ -1,7 +1,7 @@
-/* What the engines dense, chebyshev and typicality share, for Pauli words and for blocks of total Sz alike.
- * An evaluation forms K = lambda . F - beta prior, takes the trace by the engine's method, checks the
- * accuracy of a series and if need be repeats it or falls back on diagonalisation, and reads the averages
- * from the sums. */
+/* The evaluation that the engines dense, chebyshev and typicality share, whether the spins are represented by
+ * Pauli words or in blocks of total Sz. It forms K = lambda . F - beta prior, takes the trace of exp K by the
+ * engine's TraceMethod (trace.h), and reads the averages from the sums. A Chebyshev series that misses its
+ * accuracy is repeated, or replaced with diagonalisation. */
 #ifndef QIS_ENGINE_ALGORITHMS_THERMAL_DRIVER_H
 #define QIS_ENGINE_ALGORITHMS_THERMAL_DRIVER_H
 
@@ -9,42 +9,43 @@
 #include "engine/algorithms/thermal/trace.h"
 #include "engine/engine.h"
 
-/* What depends on how the spin system is represented. No function but add_curvature is collective. */
+/* The functions that depend on how the spin system is represented. Only add_curvature is collective. */
 typedef struct SpinRepresentation {
-    size_t system_bytes; /* of the state that the functions get as `system`, zeroed at first */
+    size_t system_bytes; /* the size of the struct that the functions get as `system`, zeroed at first */
 
-    /* Sets up the system, and the engine's `hessian` and `has_large_matrices`. `absolutes` has each |F_j|, or
-     * is empty. */
+    /* Sets up the system, and the engine's `hessian` and `has_large_matrices`. `absolutes` lists the absolute
+     * value |F_j| of each term as an operator, or is empty. */
     bool (*open)(void *system, Engine *engine, const TermList *absolutes, Error *error);
     void (*close)(void *system);
 
-    /* Sets the trace's exponent K, and its terms, observed operators and absolutes. */
+    /* Sets the members of the trace that describe K, and its `terms`, `observed` and `absolutes`. */
     void (*set_exponent)(Trace *trace, const double *lambda);
-    /* Whether the trace's series is so long that diagonalising by this plan is better from the start. */
+    /* Whether the Chebyshev series would be so long that it is better to diagonalise at once, by the plan
+     * `dense`. */
     bool (*prefers_dense)(const Trace *trace, const Plan *dense);
-    /* Sets what else is measured, once the trace has its plan. */
+    /* Once the trace has its plan, sets how many operators are measured and how the Hessian is found. */
     bool (*choose_sums)(Trace *trace, Error *error);
-    /* Adds an approximate Hessian to the averages of a series, if the sums could not give one. May be NULL.
-     */
+    /* Adds an approximate Hessian to averages that a Chebyshev series has given. May be NULL. */
     bool (*add_curvature)(const Trace *trace, Averages *averages, Error *error);
 
-    /* For a Hessian from random vectors: its cost, and the sectors to take it in. */
+    /* For the Hessian from random vectors of kubo.h: estimate its cost, and open the Sector that it uses. */
     Plan (*plan_kubo)(const Trace *trace, const KuboJob *job);
     bool (*open_kubo_sector)(const Trace *trace, Sector *sector, Error *error);
 } SpinRepresentation;
 
-/* These three are the functions of an EngineType that has a `method`, and are collective. */
+/* The `open`, `evaluate` and `close` of an EngineType that has a TraceMethod. All three are collective. */
 bool thermal_open(Engine *engine, Error *error);
 bool thermal_evaluate(Engine *engine, const double *lambda, AveragesRequest request, Averages *averages,
                       Error *error);
 void thermal_close(Engine *engine);
 
 /* Initialisers of the EngineType that takes its traces by a TraceMethod. */
-#define THERMAL_ENGINE(way) \
-    .method = &(way), .open = thermal_open, .evaluate = thermal_evaluate, .close = thermal_close
+#define THERMAL_ENGINE(trace_method) \
+    .method = &(trace_method), .open = thermal_open, .evaluate = thermal_evaluate, .close = thermal_close
 
-/* Collective. Takes the sums by a series, and again with rigorous bounds on the spectrum if they fail their
- * checks. `is_accurate` tells whether they have passed in the end. */
+/* Collective. Takes the thermal sums by a Chebyshev series, with bounds on the spectrum from the Lanczos
+ * method. If the sums are invalid or too inaccurate, takes them again with rigorous bounds. `is_accurate`
+ * tells whether the last attempt succeeded. */
 bool thermal_sum_series(const Trace *trace, const TraceMethod *method, bool *is_accurate, Error *error);
 
 #endif

@@ -5,17 +5,19 @@
 
 typedef struct {
     const Eigensystem *eigen;
-    bool skips_diagonal;
+    bool skips_diagonal; /* whether the part with b = a is left out; see sampled_hessian.h */
     double *hessian;
-    double *panel, *spare;
-    double *images;   /* this rank's rows of F_j |a>, for each term j and each state a of the batch */
-    double *elements; /* <b|F_j|a> likewise, for this rank's eigenvectors b */
+    double *panel, *spare; /* the batch's eigenvectors side by side, and scratch space of the same size */
+    double *images;        /* [term j][state a of the batch][row]: this rank's rows of F_j |a> */
+    double *elements;      /* [term j][state a of the batch][b]: <b|F_j|a> for this rank's eigenvectors b */
 
-    /* The batch of states a that fills one panel */
-    size_t count, states[DOUBLE_LANES];
+    /* The batch: the numbers of up to DOUBLE_LANES sampled eigenvectors a, and the Boltzmann weight that each
+     * stands for */
+    size_t state_count, states[DOUBLE_LANES];
     double weights[DOUBLE_LANES];
 } HessianSampler;
 
+/* Gathers the batch's eigenvectors into `panel` on every rank, and fills `images`. */
 static bool apply_terms(const HessianSampler *self, Error *error)
 {
     const Sector *sector = self->eigen->sector;
@@ -23,14 +25,14 @@ static bool apply_terms(const HessianSampler *self, Error *error)
     const size_t parts = vectors->parts;
     vector_fill(self->panel, 0, sector->rows * DOUBLE_LANES);
     for (size_t column = 0; column < vectors->columns; column++)
-        for (size_t lane = 0; lane < self->count; lane++)
+        for (size_t lane = 0; lane < self->state_count; lane++)
             if (matrix_column(vectors, column) == self->states[lane])
                 matrix_put_column(vectors, column, self->panel + lane, DOUBLE_LANES);
     TRY(comm_sum(&vectors->grid->comm, self->panel, sector->rows * DOUBLE_LANES, error));
     double *next = self->images;
     for (size_t j = 0; j < sector->terms->count; j++) {
         sector->back_end->apply_term(sector, j, self->panel, self->spare);
-        for (size_t lane = 0; lane < self->count; lane++)
+        for (size_t lane = 0; lane < self->state_count; lane++)
             for (size_t row = 0; row < vectors->rows; row++)
                 for (size_t part = 0; part < parts; part++)
                     *next++ = self->spare[(matrix_row(vectors, row) * parts + part) * DOUBLE_LANES + lane];
@@ -38,19 +40,20 @@ static bool apply_terms(const HessianSampler *self, Error *error)
     return true;
 }
 
-/* The batch's part is the Gram matrix of the <b|F_j|a>, each times the root of its factor in the formula. */
+/* Adds the batch's part of the Hessian, which is the Gram matrix of the vectors with the components
+ * <b|F_j|a> sqrt(weight_a tanh(y) / y), where y is half the gap between the eigenvalues of a and b. */
 static bool add_batch(const HessianSampler *self, Error *error)
 {
     const Matrix *vectors = &self->eigen->vectors;
     const size_t terms = self->eigen->sector->terms->count,
-                 length = self->count * vectors->columns * vectors->parts;
+                 length = self->state_count * vectors->columns * vectors->parts;
     TRY(apply_terms(self, error));
-    matrix_project(vectors, self->images, terms * self->count, self->elements);
+    matrix_project(vectors, self->images, terms * self->state_count, self->elements);
     grid_sum_to_row(vectors->grid, self->elements, terms * length, 0);
     if (vectors->grid->row != 0)
         return true;
     double *root = self->spare;
-    for (size_t lane = 0; lane < self->count; lane++)
+    for (size_t lane = 0; lane < self->state_count; lane++)
         for (size_t column = 0; column < vectors->columns; column++, root += vectors->parts) {
             const size_t a = self->states[lane], b = matrix_column(vectors, column);
             const double half = (self->eigen->levels[a] - self->eigen->levels[b]) / 2,
@@ -69,32 +72,37 @@ bool sampled_hessian_add(const Eigensystem *eigen, const double *weights, double
 {
     SCOPED_POOL(scratch);
     const Sector *sector = eigen->sector;
-    const size_t order = sector->order, each = sector->terms->count * sector->parts;
+    const size_t order = sector->order, numbers_per_row = sector->terms->count * sector->parts;
     HessianSampler self = {.eigen = eigen,
                            .skips_diagonal = skips_diagonal,
                            .hessian = sums->hessian,
                            .panel = pool_alloc(&scratch, sector->rows, ROW_BYTES),
                            .spare = pool_alloc(&scratch, sector->rows, ROW_BYTES),
-                           .images = pool_alloc(&scratch, each * eigen->vectors.rows, ROW_BYTES),
-                           .elements = pool_alloc(&scratch, each * eigen->vectors.columns, ROW_BYTES)};
+                           .images = pool_alloc(&scratch, numbers_per_row * eigen->vectors.rows, ROW_BYTES),
+                           .elements =
+                               pool_alloc(&scratch, numbers_per_row * eigen->vectors.columns, ROW_BYTES)};
     double *cumulative = ALLOC(&scratch, double, order);
     TRY(comm_agree(&eigen->grid.comm, pool_check(&scratch, error), error));
     for (size_t a = 0; a < order; a++)
         cumulative[a] = weights[a] + (a ? cumulative[a - 1] : 0);
-    double left = most_states, stratum = 0, gathered = 0;
+    /* Going down from the largest weight, each eigenvector is taken until one weighs less than an equal share
+     * of what remains, or only one more may be taken. That share is then the stratum, and one eigenvector is
+     * taken from the middle of each. */
+    double states_left = most_states, stratum = 0, gathered_weight = 0;
     for (size_t a = order; a-- > 0 && weights[a] > NEGLIGIBLE_WEIGHT * weights[order - 1];) {
-        if (stratum == 0 && left <= (double)a && (weights[a] * left < cumulative[a] || left == 1)) {
-            gathered = (stratum = cumulative[a] / left) / 2;
+        if (stratum == 0 && states_left <= (double)a &&
+            (weights[a] * states_left < cumulative[a] || states_left == 1)) {
+            gathered_weight = (stratum = cumulative[a] / states_left) / 2;
             sums->is_hessian_sampled = true;
         }
-        left--;
-        if (stratum > 0 && (gathered += weights[a]) < stratum)
+        states_left--;
+        if (stratum > 0 && (gathered_weight += weights[a]) < stratum)
             continue;
-        gathered -= stratum;
-        self.states[self.count] = a;
-        self.weights[self.count++] = stratum > 0 ? stratum : weights[a];
-        TRY(self.count < DOUBLE_LANES || add_batch(&self, error));
-        self.count %= DOUBLE_LANES;
+        gathered_weight -= stratum;
+        self.states[self.state_count] = a;
+        self.weights[self.state_count++] = stratum > 0 ? stratum : weights[a];
+        TRY(self.state_count < DOUBLE_LANES || add_batch(&self, error));
+        self.state_count %= DOUBLE_LANES;
     }
-    return !self.count || add_batch(&self, error);
+    return !self.state_count || add_batch(&self, error);
 }

@@ -8,12 +8,13 @@
 #include "engine/algorithms/eigensystem.h"
 #include "engine/algorithms/thermal/thermal_sums.h"
 
-/* A state with less than this fraction of the largest weight in its sector is left out. */
+/* An eigenvector is left out if its Boltzmann weight is below this fraction of the largest in its sector. */
 #define NEGLIGIBLE_WEIGHT 1e-22
 
-/* Adds this rank's part, from at most `most_states` eigenvectors a with the given p_a. The heaviest are all
- * taken. The weight of the rest is cut into equal strata, and one eigenvector stands for each. With
- * `skips_diagonal` the part with b = a is left to the caller. Collective over the grid. */
+/* Adds this rank's part of the Hessian, from at most `most_states` eigenvectors a, with p_a = weights[a].
+ * Those of the largest p_a are all taken. The total p_a of the rest is cut into equal strata, and one
+ * eigenvector stands for each stratum. With `skips_diagonal` the part with b = a is left to the caller.
+ * Collective over the grid. */
 bool sampled_hessian_add(const Eigensystem *eigen, const double *weights, double most_states,
                          bool skips_diagonal, ThermalSums *sums, Error *error);
 

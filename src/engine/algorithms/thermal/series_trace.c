@@ -6,31 +6,33 @@
 #include "base/vector.h"
 #include "engine/algorithms/spectral_bounds.h"
 
-/* Adds `totals`, the sums of <v|O_o|v> over some vectors, to the thermal sums. Returns their factor there. */
+/* Adds `totals`, the sums of <v|O_o|v> over some vectors v for each basic operator O_o (see series_trace.h),
+ * to the thermal sums. Returns the factor by which the totals were multiplied. */
 static double add_totals_to_sums(const SeriesTrace *self)
 {
     const Sector *sector = &self->sector;
     ThermalSums *sums = self->trace->sums;
     const double top = sector->bounds.top, *totals = self->totals,
                  first_moment = vector_dot(sector->weights, totals, sector->active_count) - top * totals[0],
-                 factor = self->share * thermal_sums_raise_shift(sums, top);
-    thermal_sums_add_moments(sums, top, self->share * totals[0], self->share * first_moment, 0);
+                 factor = self->vector_factor * thermal_sums_raise_shift(sums, top);
+    thermal_sums_add_moments(sums, top, self->vector_factor * totals[0], self->vector_factor * first_moment,
+                             0);
     vector_add(sums->operators, factor, totals, sector->measured_count);
     return factor;
 }
 
 static void flush_totals(SeriesTrace *self)
 {
-    if (!self->has_totals)
+    if (!self->has_pending_totals)
         return;
     sector_flush_totals(&self->sector, self->totals);
     add_totals_to_sums(self);
     vector_fill(self->totals, 0, self->sector.measured_count);
-    self->has_totals = false;
+    self->has_pending_totals = false;
 }
 
-/* The arrays serve on for the next sector if it has the same size. */
-static bool take_arrays(SeriesTrace *self, Error *error)
+/* Allocates the panels and other arrays, unless those of the previous sector have the same number of rows. */
+static bool allocate_arrays(SeriesTrace *self, Error *error)
 {
     const Sector *sector = &self->sector;
     const OperatorExpansions *sampled = self->trace->sampled;
@@ -46,7 +48,8 @@ static bool take_arrays(SeriesTrace *self, Error *error)
     return pool_check(&self->pool, error);
 }
 
-/* An error d in every vector changes an average by at most 2 d / sqrt(mean weight). */
+/* Chooses the precision and the degree of the series. An error d in every vector v, relative to the norm of
+ * its start vector, changes an average by at most 2 d / sqrt(bounds.mean_weight). */
 static bool choose_series(SeriesTrace *self, Error *error)
 {
     Sector *sector = &self->sector;
@@ -74,9 +77,9 @@ bool series_trace_select(SeriesTrace *self, size_t number, Error *error)
     TRY(comm_agree(&sector->comm, sector_select(sector, number, error), error));
     if (!sector->order)
         return true;
-    TRY(comm_agree(&sector->comm, take_arrays(self, error) && sector->back_end->build_exponent(sector, error),
-                   error));
-    self->share = sector->multiplicity / (samples ? (double)(samples * sector->parts) : 1);
+    TRY(comm_agree(&sector->comm,
+                   allocate_arrays(self, error) && sector->back_end->build_exponent(sector, error), error));
+    self->vector_factor = sector->multiplicity / (samples ? (double)(samples * sector->parts) : 1);
     const double half = bounds_half_width(sector->bounds);
     if (!(half < LARGEST_SERIES_NORM))
         return FAIL(error, "the norm of beta H, %.3g, is too large for a Chebyshev series", half);
@@ -102,10 +105,12 @@ static void draw_random_signs(const SeriesTrace *self, size_t first_sample, size
         }
 }
 
+/* Measures each random vector of the panel by itself. Adds it to the thermal sums, and to its own row of
+ * ThermalSums.samples, from which the statistical errors are found. */
 static void measure_samples(SeriesTrace *self, size_t first_sample, size_t lanes)
 {
     Sector *sector = &self->sector;
-    const size_t width = self->trace->sampled->count + 1;
+    const size_t sums_per_sample = self->trace->sampled->count + 1;
     sector->back_end->measure_lanes(sector, self->panels[THERMAL_PANEL], self->lane_values);
     for (size_t lane = 0; lane < lanes; lane++) {
         for (size_t o = 0; o < sector->measured_count; o++)
@@ -113,12 +118,13 @@ static void measure_samples(SeriesTrace *self, size_t first_sample, size_t lanes
         const double factor = add_totals_to_sums(self);
         self->term_values[0] = self->totals[0];
         expansions_values(self->trace->sampled, self->totals, self->term_values + 1);
-        vector_add(self->trace->sums->samples + (first_sample + lane) * width, factor, self->term_values,
-                   width);
+        vector_add(self->trace->sums->samples + (first_sample + lane) * sums_per_sample, factor,
+                   self->term_values, sums_per_sample);
     }
 }
 
-/* The squared norm of this rank's rows of (K - top) v = half width (x - 1) v, over all lanes. */
+/* Returns |(K - top) v|^2 on this rank's rows, summed over the vectors v of THERMAL_PANEL. With x = K scaled
+ * to [-1, 1], K - top = half width (x - 1), which takes one step of the recurrence. */
 static double second_moment(SeriesTrace *self)
 {
     Sector *sector = &self->sector;
@@ -130,7 +136,8 @@ static double second_moment(SeriesTrace *self)
     return half * half * sector->back_end->square_norm(sector, spare);
 }
 
-/* Every sum is linear in a rank's rows, so ranks that share the rows need no reduction of their own. */
+/* Adds the `lanes` basis states or samples from number `first` on to the thermal sums. Ranks that share the
+ * rows of a vector each add the part of their own rows, which the final sum over all ranks completes. */
 static void add_panel(SeriesTrace *self, size_t first, size_t lanes)
 {
     Sector *sector = &self->sector;
@@ -151,14 +158,14 @@ static void add_panel(SeriesTrace *self, size_t first, size_t lanes)
         draw_random_signs(self, first, lanes);
     sums->escaped_bounds = !chebyshev_recur(sector, &recurrence);
 
-    self->has_totals = !self->trace->sampled;
-    if (self->has_totals)
+    self->has_pending_totals = !self->trace->sampled;
+    if (self->has_pending_totals)
         sector->back_end->measure_totals(sector, recurrence.sum, self->totals);
     else
         measure_samples(self, first, lanes);
     if (self->trace->request.wants & WANT_VARIANCE)
-        thermal_sums_add_moments(sums, sector->bounds.top, 0, 0, self->share * second_moment(self));
-    const double factor = self->share * thermal_sums_raise_shift(sums, sector->bounds.top);
+        thermal_sums_add_moments(sums, sector->bounds.top, 0, 0, self->vector_factor * second_moment(self));
+    const double factor = self->vector_factor * thermal_sums_raise_shift(sums, sector->bounds.top);
     sums->moments[SQUARED_ERROR] += factor * recurrence.square_norm * self->vector_error * self->vector_error;
     thermal_sums_note_rounding(sums, self->rounding_error);
 }

@@ -1,10 +1,14 @@
-/* The thermal trace without dense matrices: tr(O exp K) is the sum of <v|O|v> with v = exp(K / 2) r, and v
- * comes from a Chebyshev series. The trace is exact if r runs over all basis states. If the plan has samples,
- * it is the mean over that many vectors r of random signs (quantum typicality). Those depend only on the
- * seed, the sample and the sector, so every evaluation sees the same ones, on any number of ranks.
+/* The thermal trace without dense matrices. With K = -beta H, tr(O exp K) is the sum of <v|O|v> with
+ * v = exp(K / 2) r, and v comes from a Chebyshev series. The trace is exact if r runs over all basis states.
+ * If the plan has samples, it is the mean over that many vectors r of random signs (quantum typicality). The
+ * signs depend only on the seed, the sample and the sector, so every evaluation sees the same ones, on any
+ * number of ranks.
  *
- * The half exponent needs a lower degree than the whole. And since averages are then quadratic forms,
- * rounding cannot make a weight negative. */
+ * exp(K / 2) needs a lower degree than exp K. And since averages are then quadratic forms, rounding cannot
+ * make a Boltzmann weight negative.
+ *
+ * The vectors are processed in panels: several side by side, one in each lane. The O_o are the basic
+ * operators. See engine/sector/sector.h for both. */
 #ifndef QIS_ENGINE_ALGORITHMS_THERMAL_SERIES_TRACE_H
 #define QIS_ENGINE_ALGORITHMS_THERMAL_SERIES_TRACE_H
 
@@ -14,17 +18,20 @@
 typedef struct {
     /* Set by the caller */
     const Trace *trace;
-    Sector sector;       /* opened; it measures lanes if trace->sampled is set, and otherwise totals */
+    Sector sector;       /* open; it must support measure_lanes if trace->sampled, else measure_totals */
     size_t first_stream; /* sample s in sector n has the random stream first_stream + s sector_count + n */
 
     Pool pool;
-    size_t panel_rows;
-    void *panels[3]; /* by the names below */
-    ChebyshevSeries series;
-    double vector_error;   /* bounds the error of each v, relative to the norm of its r */
-    double rounding_error; /* bounds the change of K by rounding */
-    double share;          /* of one vector in the trace */
-    bool has_totals;       /* whether `totals` has sums that the trace still lacks */
+    size_t panel_rows;       /* the rows for which the panels are allocated */
+    void *panels[3];         /* indexed by START_PANEL, SPARE_PANEL and THERMAL_PANEL */
+    ChebyshevSeries series;  /* of exp((K - top) / 2), where top = sector.bounds.top */
+    double vector_error;     /* bounds the error of each v, relative to the norm of its r */
+    double rounding_error;   /* bounds the change of K by rounding */
+    double vector_factor;    /* the factor of each <v|O|v> in the trace */
+    bool has_pending_totals; /* whether measured totals have yet to be added to trace->sums */
+    /* totals[o] is the sum of <v|O_o|v> over some vectors. The other two serve only trace->sampled:
+     * lane_values[o * lanes + lane] is <v|O_o|v> in one lane, and term_values holds <v|v> and then <v|F_j|v>
+     * for each sampled operator F_j, for one v. */
     double *totals, *lane_values, *term_values;
 } SeriesTrace;
 
@@ -36,8 +43,8 @@ enum { START_PANEL, SPARE_PANEL, THERMAL_PANEL };
  * accuracy requested. Collective over the sector's ranks, as is series_trace_add. */
 bool series_trace_select(SeriesTrace *self, size_t sector, Error *error);
 
-/* Adds a range of basis states or samples of the selected sector. It must start at a multiple of the lanes.
- */
+/* Adds a range of basis states or samples of the selected sector to trace->sums. vectors.first must be a
+ * multiple of the number of lanes. */
 bool series_trace_add(SeriesTrace *self, Range vectors, Error *error);
 
 /* Completes the sums, and closes the sector. */

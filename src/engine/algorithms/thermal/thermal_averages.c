@@ -3,8 +3,8 @@
 #include "base/vector.h"
 #include "linalg/small.h"
 
-/* The usual error of a series, as a fraction of its bound. A term that commutes with all others has no other
- * noise. */
+/* The usual truncation error of a Chebyshev series, as a fraction of the bound on that error. It is counted
+ * as noise, because random vectors may give no scatter at all to a term that commutes with all others. */
 static const double USUAL_ERROR_FRACTION = 0.1;
 
 double thermal_averages_accuracy(const ThermalSums *sums)
@@ -12,6 +12,8 @@ double thermal_averages_accuracy(const ThermalSums *sums)
     return 2 * sqrt(sums->moments[SQUARED_ERROR] / sums->operators[0]) + sums->rounding_error + 1e-15;
 }
 
+/* Returns the averages of some operators, from those of the basic operators that they are sums of. Returns
+ * NULL if there are no expansions or no memory. */
 static double *expanded_values(const Trace *trace, const OperatorExpansions *expansions)
 {
     double *values = expansions ? ALLOC(trace->pool, double, expansions->count) : NULL;
@@ -21,7 +23,7 @@ static double *expanded_values(const Trace *trace, const OperatorExpansions *exp
 }
 
 /* Each average is a ratio of two sums over the random vectors, so the jackknife gives its standard error. */
-static bool read_noise(const Trace *trace, Averages *averages, Error *error)
+static bool set_noise(const Trace *trace, Averages *averages, Error *error)
 {
     const size_t count = trace->sampled->count, samples = trace->plan->samples;
     const double *means = trace->sampled == trace->observed ? averages->observed : averages->values;
@@ -50,7 +52,7 @@ static bool read_noise(const Trace *trace, Averages *averages, Error *error)
     return true;
 }
 
-static bool read_curvature(const Trace *trace, Averages *averages, Error *error)
+static bool set_curvature(const Trace *trace, Averages *averages, Error *error)
 {
     const size_t count = trace->problem->count;
     const ThermalSums *sums = trace->sums;
@@ -76,8 +78,8 @@ static bool read_curvature(const Trace *trace, Averages *averages, Error *error)
     return true;
 }
 
-/* The averages of the positive and negative parts (|F| + F) / 2 and (|F| - F) / 2. */
-static bool read_parts(const Trace *trace, Averages *averages, Error *error)
+/* Sets the averages of each term's positive part (|F| + F) / 2 and negative part (|F| - F) / 2. */
+static bool set_parts(const Trace *trace, Averages *averages, Error *error)
 {
     double *plus = expanded_values(trace, trace->absolutes),
            *minus = expanded_values(trace, trace->absolutes);
@@ -91,37 +93,39 @@ static bool read_parts(const Trace *trace, Averages *averages, Error *error)
     return true;
 }
 
-static bool read_all(const Trace *trace, Averages *averages, Error *error)
+static bool set_averages(const Trace *trace, Averages *averages, Error *error)
 {
     const ThermalSums *sums = trace->sums;
     const Problem *problem = trace->problem;
     const double sum = sums->operators[0], accuracy = thermal_averages_accuracy(sums);
     const double top = sums->shift + trace->identity_weight, log_states = log(sum) + trace->idle_entropy;
-    const double depth = sums->moments[FIRST_MOMENT] / sum;
-    *averages = (Averages){.potential = top + log_states,
-                           .accuracy = accuracy,
-                           .support = NAN,
-                           .entropy = fmax(0, log_states - (sums->keeps_top_only ? 0 : depth)),
-                           .mean = top + depth,
-                           .variance = fmax(0, sums->moments[SECOND_MOMENT] / sum - depth * depth)};
+    const double mean_below_top = sums->moments[FIRST_MOMENT] / sum;
+    *averages =
+        (Averages){.potential = top + log_states,
+                   .accuracy = accuracy,
+                   .support = NAN,
+                   .entropy = fmax(0, log_states - (sums->keeps_top_only ? 0 : mean_below_top)),
+                   .mean = top + mean_below_top,
+                   .variance = fmax(0, sums->moments[SECOND_MOMENT] / sum - mean_below_top * mean_below_top)};
     double state_trace = 1;
     if (!problem_is_normalized(problem)) {
         state_trace = averages->potential = exp(averages->potential - problem->sites * M_LN2);
         averages->accuracy *= state_trace;
     } else if (!trace->sampled) {
-        /* No eigenvalue of lambda . F exceeds K's highest by more than the norm of the prior's part. */
+        /* `support` bounds the highest eigenvalue of lambda . F = K + beta prior. K's highest eigenvalue is
+         * at most ln tr exp K, and problem_prior_ceiling bounds what beta prior adds to it. */
         averages->support = top + log(sum) + accuracy + problem_prior_ceiling(problem);
     }
     for (size_t i = 0; i < sums->size; i++)
         sums->all[i] = sums->all[i] / sum * state_trace;
     averages->values = expanded_values(trace, trace->terms);
     averages->observed = expanded_values(trace, trace->observed);
-    return pool_check(trace->pool, error) && read_curvature(trace, averages, error) &&
-           (!trace->absolutes || read_parts(trace, averages, error)) &&
-           (!sums->samples || read_noise(trace, averages, error));
+    return pool_check(trace->pool, error) && set_curvature(trace, averages, error) &&
+           (!trace->absolutes || set_parts(trace, averages, error)) &&
+           (!sums->samples || set_noise(trace, averages, error));
 }
 
 bool thermal_averages_read(const Trace *trace, Averages *averages, Error *error)
 {
-    return comm_agree(trace->comm, !comm_is_root(trace->comm) || read_all(trace, averages, error), error);
+    return comm_agree(trace->comm, !comm_is_root(trace->comm) || set_averages(trace, averages, error), error);
 }

@@ -1,12 +1,13 @@
-/* From the thermal sums of the basic operators to what an engine reports: ln Z, the entropy, the averages of
- * the terms, their Hessian, and the statistical errors of a trace over random vectors. */
+/* From the sums tr(O_o exp K) of the basic operators O_o (engine/sector/sector.h) to what an engine reports:
+ * ln Z, the entropy, the averages of the terms, their Hessian, and the statistical errors of a trace over
+ * random vectors. */
 #ifndef QIS_ENGINE_ALGORITHMS_THERMAL_THERMAL_AVERAGES_H
 #define QIS_ENGINE_ALGORITHMS_THERMAL_THERMAL_AVERAGES_H
 
 #include "engine/algorithms/thermal/trace.h"
 
-/* Collective. Gives rank 0 the averages. They point into the trace's pool, and into its sums, which are
- * normalised in place. */
+/* Collective. Fills in the averages on rank 0. Their arrays point into trace->pool and into trace->sums,
+ * which this normalises in place. */
 bool thermal_averages_read(const Trace *trace, Averages *averages, Error *error);
 
 /* A bound on the error of an average that comes from cutting off a series, and from rounding. */

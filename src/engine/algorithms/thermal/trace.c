@@ -6,8 +6,9 @@ bool trace_share_units(const Trace *trace, size_t units, UnitWork *work, void *c
 {
     const Range mine = comm_share(trace->comm, units);
     const double most_units = ceil((double)units / trace->comm->size);
-    /* The number of rounds comes from the plan and not from the clock, so that all ranks agree on it. After
-     * each round all wait for the slowest, so rounds are kept long. */
+    /* The work is done in rounds, between which it can be interrupted. Their number comes from the plan and
+     * not from the clock, so that all ranks agree on it. After each round all ranks wait for the slowest, so
+     * a round is planned to last at least a second. */
     const size_t rounds = (size_t)fmax(1, fmin(most_units, trace->plan->seconds));
     size_t unit = mine.first;
     for (size_t round = 1; round <= rounds; round++) {

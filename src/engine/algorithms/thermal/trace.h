@@ -19,44 +19,49 @@ typedef struct {
     void *system; /* the engine's own form of the problem: a PauliSystem or a BlockSystem */
 
     /* The exponent K */
-    const double *weights;  /* of the active basic operators, with 0 for the identity */
-    double identity_weight; /* the constant of K, which the sums leave out */
-    double norm;            /* roughly the sum of the absolute weights of K's products */
+    const double *weights;  /* weights[o] is the coefficient of O_o in K; weights[0], of the identity, is 0 */
+    double identity_weight; /* the coefficient of the identity in K, which the sums leave out */
+    double norm;            /* roughly the sum of |coefficient| over the products of spin operators in K */
     double idle_entropy;    /* ln of the number of states of the sites that the sectors leave out */
 
     /* What is measured */
-    size_t measured_count;                          /* of the basic operators, from the first */
-    const OperatorExpansions *terms;                /* the F_j, as sums of those */
-    const OperatorExpansions *observed, *absolutes; /* likewise further operators, and the |F_j|; or NULL */
-    const OperatorExpansions *sampled;              /* or NULL: those whose sums are kept for each vector */
+    size_t measured_count;           /* the O_o with o < measured_count are measured */
+    const OperatorExpansions *terms; /* the terms F_j, as sums of the O_o */
+    /* Also as sums of the O_o, or NULL if not wanted: the operators that are predicted but not fitted, and
+     * the absolute values |F_j| of the terms. */
+    const OperatorExpansions *observed, *absolutes;
+    /* `terms` or `observed`, to be summed for each random vector; or NULL */
+    const OperatorExpansions *sampled;
     const Correlators *correlators; /* or NULL: the products that give an approximate Hessian */
-    size_t hessian_size;            /* of ThermalSums.hessian; 0 for none */
-    double hessian_states;          /* eigenvectors of a sector for a sampled Hessian; 0 for all */
-    bool hessian_omits_constants;   /* it is of the basic operators 1 + j, which are the F_j less constants */
+    size_t hessian_size;            /* the number of doubles in ThermalSums.hessian; 0 for none */
+    double hessian_states;        /* how many eigenvectors of a sector the Hessian is taken from; 0 for all */
+    bool hessian_omits_constants; /* the Hessian's sums use O_(1 + j), which is F_j less its constant */
 
-    /* How */
+    /* How the trace is taken */
     const Plan *plan;
-    bool uses_rigorous_bounds; /* on the spectrum, for a series, rather than those of the Lanczos method */
-    double uniform_states;     /* if not 0, K = 0 and nothing is traced: the identity's sum is this number */
+    bool uses_rigorous_bounds; /* a series uses rigorous bounds on K's spectrum, not Lanczos estimates */
+    double uniform_states; /* if K = 0, this may be set to tr 1, and nothing is then traced; otherwise 0 */
 
     /* Where the results go */
     ThermalSums *sums;
-    Pool *pool; /* of the sums and the averages, which last until the next evaluation */
+    Pool *pool; /* holds the sums and the averages, which last until the next evaluation */
 } Trace;
 
 /* A way to take the trace. */
 typedef struct TraceMethod {
     const struct SpinRepresentation *representation; /* see driver.h */
-    Plan (*plan)(const void *system);
+    Plan (*plan)(const void *system); /* estimates the time and memory, and lays out the work */
     /* Collective. Adds this rank's part to the sums. */
     bool (*add_sums)(const Trace *trace, Error *error);
-    bool is_series;                     /* its error is known only afterwards, and may prove too large */
-    const struct TraceMethod *fallback; /* the method for that case; may be NULL */
+    bool is_series;                     /* a Chebyshev series, whose error may afterwards prove too large */
+    const struct TraceMethod *fallback; /* the method to use if the series is too inaccurate; may be NULL */
 } TraceMethod;
 
-/* Collective. Calls `work` on this rank's share of some equal units of work, which are consecutive, and lets
- * the monitor interrupt about once a second. */
+/* Does the unit of work with this number. */
 typedef bool UnitWork(void *context, size_t unit, Error *error);
+
+/* Collective. Divides the units of work 0 .. units - 1, of equal cost, into a consecutive range for each
+ * rank, and calls `work` on each of this rank's. The monitor may interrupt about once a second. */
 bool trace_share_units(const Trace *trace, size_t units, UnitWork *work, void *context, Error *error);
 
 #endif

@@ -1,12 +1,13 @@
 #include "engine/sparse/kernels/kernel.h"
 
-/* Does one pass of a step, tile by tile. Unless `second` is NULL, that step does the same pass on each
- * tile right afterwards. */
-static void sweep(const KernelLoops *loops, size_t number, const StencilStep *first,
+/* Does one pass of the step `first` over the rows, tile by tile (see engine/sparse/stencil.h). Unless
+ * `second` is NULL, that step does the same pass on each tile right afterwards, while the tile is in the
+ * cache. */
+static void sweep(const KernelLoops *loops, size_t pass_number, const StencilStep *first,
                   const StencilStep *second)
 {
     const Stencil *stencil = first->stencil;
-    const StencilPass *pass = &stencil->passes[number];
+    const StencilPass *pass = &stencil->passes[pass_number];
     const size_t tiles = stencil->blocks >> pass->tile_bits,
                  across = pass->tile_bits ? pass->moves[pass->tile_bits - 1] : 0;
     for (size_t tile = 1, block = 0; tile <= tiles; tile++) {

@@ -1,4 +1,7 @@
-/* The KernelLoops of kernel.h, written once for every register width and precision. See template.h. */
+/* The KernelLoops of kernel.h, written once for every register width and precision; template.h has the
+ * macros. A panel is several vectors side by side, one in each lane. Pauli words that flip the same bits form
+ * a group, rows come in blocks, and a slot is an entry of the table of coefficients
+ * (engine/sparse/stencil.h). */
 
 #define Scalar SCALAR_TYPE
 #define Vector NAMED(Vector)
@@ -7,6 +10,7 @@
 typedef Scalar Vector __attribute__((vector_size(VECTOR_BYTES), may_alias));
 typedef Scalar Narrow __attribute__((vector_size(16)));
 
+/* Does the step with the groups of one pass, on the SUMMED_ROWS rows from `row` on. */
 INLINED void NAMED(apply_to_rows)(const StencilStep *step, const StencilPass *pass, size_t row,
                                   const uint32_t *patterns)
 {
@@ -38,14 +42,15 @@ INLINED void NAMED(apply_to_rows)(const StencilStep *step, const StencilPass *pa
     EACH_SUM total[t * PARTS + part] += next_weight * sum[t][part] + current_weight * own[t * PARTS + part];
 }
 
-/* The hardware prefetcher can predict neither the order of the tiles nor that of a large table's slots. So
- * a few rows at a time are prefetched while others are computed; more at once would stall the processor. */
-INLINED void NAMED(fetch_rows)(const void *panel, size_t row)
+/* The hardware prefetcher can predict neither the order in which the blocks are visited nor that of a large
+ * table's slots. So a few rows at a time are prefetched while others are computed; more at once would stall
+ * the processor. */
+INLINED void NAMED(prefetch_rows)(const void *panel, size_t row)
 {
     UNROLLED for (size_t t = 0; t < SUMMED_ROWS; t++) __builtin_prefetch(ROW(panel, (row + t) * ROW_BYTES));
 }
 
-INLINED void NAMED(fetch_slots)(const StencilStep *step, const StencilPass *pass, const uint32_t *patterns)
+INLINED void NAMED(prefetch_slots)(const StencilStep *step, const StencilPass *pass, const uint32_t *patterns)
 {
     for (size_t g = pass->first_patterned;
          g < pass->end_patterned && step->stencil->groups[g].bits > CACHED_SLOT_BITS; g++) {
@@ -69,18 +74,19 @@ TARGET static void NAMED(pass)(const StencilStep *shared_step, const StencilPass
         if (step.distances && step.distances[block ^ step.origin] > step.radius)
             continue;
         if (tile.ahead)
-            NAMED(fetch_slots)(&step, &pass, patterns + (block ^ tile.ahead) * patterned);
+            NAMED(prefetch_slots)(&step, &pass, patterns + (block ^ tile.ahead) * patterned);
         for (size_t row = block * BLOCK_ROWS; row < (block + 1) * BLOCK_ROWS; row += SUMMED_ROWS) {
             if (tile.ahead)
-                NAMED(fetch_rows)(step.current, row ^ tile.ahead * BLOCK_ROWS);
+                NAMED(prefetch_rows)(step.current, row ^ tile.ahead * BLOCK_ROWS);
             if (tile.ahead && tile.fetches_next)
-                NAMED(fetch_rows)(step.next, row ^ tile.ahead * BLOCK_ROWS);
+                NAMED(prefetch_rows)(step.next, row ^ tile.ahead * BLOCK_ROWS);
             NAMED(apply_to_rows)(&step, &pass, row, patterns + block * patterned);
         }
     }
 }
 
-/* The lane-wise product of row t of one block with the row that a flip maps it to. */
+/* The lane-wise product of row t of a block with the row that a flip maps it to. `own` is the byte offset of
+ * the block's first row, and `source` that of the row to which the flip maps the first. */
 INLINED Vector NAMED(product_at)(const void *panel, size_t own, size_t source, size_t t)
 {
     const Vector *one = ROW(panel, own + t * ROW_BYTES), *other = ROW(panel, source ^ (t * ROW_BYTES));
@@ -89,8 +95,8 @@ INLINED Vector NAMED(product_at)(const void *panel, size_t own, size_t source, s
     return product;
 }
 
-/* Reduces a register to two doubles that add up to the sum of its lanes. The last addition waits until all
- * panels are done. */
+/* Reduces a register to two doubles that add up to the sum of its lanes. Adding those two is left to the end,
+ * when all rows have been summed. */
 INLINED Pair NAMED(sum_to_pair)(Vector vector)
 {
     const union {
@@ -114,7 +120,7 @@ INLINED void NAMED(measure_block)(const Stencil *stencil, size_t g, size_t block
 {
     const size_t own = block * BLOCK_ROWS * ROW_BYTES, source = own ^ (stencil->groups[g].flip * ROW_BYTES);
     if (source < own)
-        return; /* a word is symmetric, so the other block of the pair has given the same sum */
+        return; /* a word is a symmetric matrix, so the block at `source` has given the same sum */
     if (g < stencil->constant_count) {
         pairs[stencil->groups[g].slot] += NAMED(block_product)(panel, own, source);
         return;
@@ -126,14 +132,15 @@ INLINED void NAMED(measure_block)(const Stencil *stencil, size_t g, size_t block
             NAMED(sum_to_pair)(NAMED(product_at)(panel, own, source, t));
         return;
     }
-    /* All words of a group give the imaginary rows the same sign, so a state's two rows share one fold. */
+    /* All words of a group give a state's imaginary row the same sign relative to its real row. So the two
+     * rows' products are combined first, and reduced by one sum_to_pair. */
     const Scalar sign = stencil->groups[g].flip % 2 ? -1 : 1;
     UNROLLED for (size_t t = 0; t < BLOCK_ROWS; t += 2) slots[t] += NAMED(sum_to_pair)(
         NAMED(product_at)(panel, own, source, t) + sign * NAMED(product_at)(panel, own, source, t + 1));
 }
 
-/* Groups are sorted by their flips, so one after another reads the same two runs of blocks, which stay
- * in the first-level cache. */
+/* Measures all groups on a run of 8 blocks before going on to the next run. The groups are sorted by their
+ * flips, so consecutive groups read the same two runs, which stay in the first-level cache. */
 TARGET static void NAMED(measure)(const Stencil *shared_stencil, const void *panel, double *measured)
 {
     const Stencil stencil = *shared_stencil;
@@ -149,7 +156,8 @@ TARGET static void NAMED(measure_lanes)(const RealWord *words, size_t count, con
                                         size_t rows, double *measured)
 {
     enum { LANES = ROW_BYTES / sizeof(Scalar) };
-    /* A run of rows is short enough for sums in single precision, and for the first-level cache. */
+    /* At most 128 rows are summed at a time: few enough for sums in single precision to stay accurate, and
+     * for the rows to stay in the first-level cache. */
     const size_t run = rows < 128 ? rows : 128;
     for (size_t first = 0; first < rows; first += run)
         for (size_t w = 0; w < count; w++) {

@@ -1,4 +1,5 @@
-/* The ShotLoops of kernel.h, for every register width. See template.h. */
+/* The ShotLoops of kernel.h, over classical spins in many shots (measured outcomes), for every register
+ * width. See template.h. */
 
 typedef int64_t Bits __attribute__((vector_size(VECTOR_BYTES), may_alias));
 
@@ -56,17 +57,17 @@ TARGET static void shot_multiply(double *target, const double *one, const double
 
 TARGET static double shot_dot(const double *one, const double *other, size_t length)
 {
-    Vector_double sum = {0}, before = {0};
+    Vector_double sum = {0}, other_sum = {0};
     EACH_VECTOR
     {
         const Vector_double next =
-            before + AT(one) * AT(other); /* two sums take turns, to hide the latency */
-        before = sum;
+            other_sum + AT(one) * AT(other); /* two sums take turns, to hide the latency */
+        other_sum = sum;
         sum = next;
     }
     double total = 0;
     for (size_t lane = 0; lane < VECTOR_BYTES / sizeof(double); lane++)
-        total += sum[lane] + before[lane];
+        total += sum[lane] + other_sum[lane];
     return total;
 }
 

@@ -3,7 +3,8 @@
 #define Vector Vector_double
 #define EACH_PART UNROLLED for (size_t part = 0; part < PARTS; part++)
 
-/* One row of the matrix times the panel. Two independent sums hide the latency of a multiply-add. */
+/* sum = one row of the matrix times the panel, which is several vectors side by side. Two independent sums
+ * hide the latency of a multiply-add. */
 INLINED void apply_row(const SparseMatrix *matrix, size_t row, const double *panel, Vector sum[PARTS])
 {
     const size_t end = matrix->start[row + 1];

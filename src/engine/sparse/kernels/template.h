@@ -2,8 +2,10 @@
  * as VECTOR_BYTES, and the attribute that enables its instructions as TARGET. */
 #include "engine/sparse/kernels/kernel.h"
 
+/* The number of registers that one row of a panel (vectors side by side, see kernel.h) fills. */
 #define PARTS (ROW_BYTES / VECTOR_BYTES)
-#define SUMMED_ROWS (8 / PARTS) /* eight independent sums hide the latency of a multiply-add */
+#define SUMMED_ROWS (8 / PARTS) /* rows at a time: eight independent sums hide a multiply-add's latency */
+/* A group of Pauli words with more than 2^CACHED_SLOT_BITS coefficients has them prefetched. */
 #define CACHED_SLOT_BITS 13
 #define UNROLLED _Pragma("GCC unroll 16")
 #define EACH_SUM \
