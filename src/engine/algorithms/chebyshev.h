@@ -42,8 +42,8 @@ typedef struct {
     const double *coefficients;
     void *sum;
 
-    /* Unless it is NULL, `visit` is called with `context` and each T_n v in turn, from n = 0. A caller can so
-     * form several sums at once, or use complex coefficients. */
+    /* Unless it is NULL, `visit` is called with `context` and each T_n v in turn, from n = 0. With it a
+     * caller can form several sums at once, or use complex coefficients. */
     void (*visit)(void *context, size_t n, const void *polynomial);
     void *context;
 

@@ -23,7 +23,7 @@ typedef struct {
     const Algebra *algebra;
     const OperatorExpansions *observed; /* the operators that are predicted but not fitted */
     const double *weights;              /* weights[w] is the coefficient of the algebra's word w in K */
-    size_t measured_count;              /* the algebra's first so many words are measured */
+    size_t measured_count;              /* the words w < measured_count are measured */
     const Kernel *kernel;
     /* There are 2^sector_bits sectors of dimension 2^qubits. For `step`, each rank must hold at least
      * 2^BLOCK_BITS basis states. */

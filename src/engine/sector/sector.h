@@ -42,16 +42,15 @@ typedef struct {
     const void *current;
     void *next, *sum;
     double gain, previous_weight, next_weight, current_weight;
-    /* Unless `reach` is 0, these let the step skip rows. The caller promises that all three panels are zero
-     * on every basis state that at most `reach` products with K cannot reach from the states i with
-     * i / BLOCK_ROWS = origin / BLOCK_ROWS. */
+    /* Unless `reach` is 0, `origin` and `reach` let the step skip rows. The start states are those i with
+     * i / BLOCK_ROWS = origin / BLOCK_ROWS. The caller promises that all three panels are zero on every basis
+     * state that takes more than `reach` products with K to get to from a start state. */
     size_t origin, reach;
 } RecurrenceStep;
 
 typedef struct Sector Sector;
 
-/* The functions of a back end. Those that multiply by K or measure are collective over the sector's `comm`.
- */
+/* The functions of a back end. Those that multiply by K or measure are collective over Sector.comm. */
 typedef struct {
     Precision lowest_precision;   /* SINGLE if the back end's panels may hold floats */
     bool adds_two_terms;          /* whether a step adds `current` to the sum at no extra cost */

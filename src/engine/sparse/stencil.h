@@ -46,7 +46,7 @@ typedef struct {
      * coefficient depends on the row. */
     size_t first_constant, end_constant, first_patterned, end_patterned;
     int tile_bits; /* a tile has 2^tile_bits blocks */
-    /* The v-th block visited is the one before xor moves[the number of trailing zero bits of v]. */
+    /* The order of the visits: block(v) = block(v - 1) xor moves[the number of trailing zero bits of v]. */
     size_t moves[64];
 } StencilPass;
 

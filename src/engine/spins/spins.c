@@ -16,7 +16,8 @@ static const double MOST_FLOPS = 1e12;         /* if the approximation is poor, 
  *   max(LEAST_EIGENVECTORS, EIGENVECTORS_PER_OCCUPIED_STATE * the number of thermally occupied states). */
 static const double LEAST_EIGENVECTORS = 16, EIGENVECTORS_PER_OCCUPIED_STATE = 10;
 
-/* A Hessian from a sample of eigenvectors may take this many times the core-seconds of an evaluation. */
+/* A Hessian from a sample of eigenvectors may take this many times the core-seconds of an evaluation, or
+ * 1.5 CHEAP_FLOPS flops if that is more. */
 static const double SAMPLED_WORK_RATIO = 1.3;
 
 bool spins_check_problem(const Problem *problem, Error *error)

@@ -32,7 +32,7 @@ typedef struct {
     const OperatorExpansions *observed, *absolutes;
     /* `terms` or `observed`, to be summed for each random vector; or NULL */
     const OperatorExpansions *sampled;
-    const Correlators *correlators; /* or NULL: the products that give an approximate Hessian */
+    const Correlators *correlators; /* products of terms for an approximate Hessian; or NULL */
     size_t hessian_size;            /* the number of doubles in ThermalSums.hessian; 0 for none */
     double hessian_states;        /* how many eigenvectors of a sector the Hessian is taken from; 0 for all */
     bool hessian_omits_constants; /* the Hessian's sums use O_(1 + j), which is F_j less its constant */
@@ -40,7 +40,9 @@ typedef struct {
     /* How the trace is taken */
     const Plan *plan;
     bool uses_rigorous_bounds; /* a series uses rigorous bounds on K's spectrum, not Lanczos estimates */
-    double uniform_states; /* if K = 0, this may be set to tr 1, and nothing is then traced; otherwise 0 */
+    /* 0 to take the trace. If K = 0 it may be the number of states instead, which then serves as tr exp K,
+     * and nothing is traced. */
+    double uniform_states;
 
     /* Where the results go */
     ThermalSums *sums;
