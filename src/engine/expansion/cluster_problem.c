@@ -2,7 +2,8 @@
 
 #include <math.h>
 
-/* Up to this many spins 1/2 no engine is quicker than the dense one, so the planner is not asked. */
+/* Up to this many spins 1/2, no engine is quicker than dense diagonalisation, so that is used without
+ * comparing the engines' costs. */
 enum { MOST_DENSE_SITES = 7 };
 
 static const Entry EMPTY_LABELS = {.type = ENTRY_TEXT, .data = ""};
@@ -13,7 +14,8 @@ static TermList allocate_term_list(Pool *pool, size_t terms, size_t products)
                       ALLOC(pool, Pauli, products)};
 }
 
-/* Appends `factor` times an operator to a list, either as a new term or as more of the last term. */
+/* Appends `factor` times an operator to a list of terms, with its sites renumbered by their indices in
+ * `sites`. It becomes a new term if `begins_term`, and otherwise is added to the last term. */
 static void append_operator(TermList *list, bool begins_term, const LinkOperator *op, double factor,
                             const SiteSet *sites)
 {

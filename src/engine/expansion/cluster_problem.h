@@ -1,4 +1,6 @@
-/* The problem restricted to one cluster, and an exact engine that solves it on one rank. */
+/* The problem restricted to one cluster of a linked-cluster expansion, and an exact engine that solves it on
+ * one rank. The forward direction finds averages from coefficients, and the inverse direction fits
+ * coefficients to averages. */
 #ifndef QIS_ENGINE_EXPANSION_CLUSTER_PROBLEM_H
 #define QIS_ENGINE_EXPANSION_CLUSTER_PROBLEM_H
 
@@ -11,22 +13,23 @@ typedef struct {
     const Engine *outer;
     Problem problem; /* at beta = 1, with the cluster's sites numbered from 0 */
     SiteSet sites;
-    int64_t levels[MOST_SET_SITES];
+    int64_t levels[MOST_SET_SITES]; /* 2 S + 1 for each site of the cluster */
     size_t count; /* the number of operators within the cluster */
-    /* The index of each of them in the LinkOperators of the whole system. */
+    /* For each operator of the cluster, its index in the LinkOperators of the whole system. */
     uint32_t *operators;
     /* For each term and each observed term of `problem`, its position in `operators`. */
     uint32_t *term_place, *observed_place;
-    Comm alone;
-    Engine engine;
+    Comm alone; /* a communicator of this rank only */
+    Engine engine; /* the exact engine for this cluster */
 } ClusterProblem;
 
-/* Builds the problem of a cluster. In the inverse direction, the operators' data become the bounds on the
- * expectation values. In the forward direction, problem.targets gets their coefficients in K = -beta H. */
+/* Builds the problem of a cluster. In the inverse direction, LinkOperators.data gives the bounds on the
+ * terms' expectation values. In the forward direction, problem.targets gets the terms' coefficients in K =
+ * -beta H. */
 bool cluster_problem_build(ClusterProblem *cluster, const Engine *outer, const LinkOperators *operators,
                            const Subgraph *subgraph, Direction direction, Error *error);
 
-/* The core-seconds for one evaluation of the cluster by the cheapest engine. */
+/* Finds the core-seconds that the cheapest engine needs to compute the cluster's thermal averages once. */
 bool cluster_problem_work(const ClusterProblem *cluster, double *work, Error *error);
 bool cluster_problem_open_engine(ClusterProblem *cluster, Error *error);
 bool cluster_problem_evaluate(ClusterProblem *cluster, const double *lambda, AveragesRequest request,

@@ -8,17 +8,18 @@
 #include "engine/expansion/series/isomorphic.h"
 
 typedef struct {
-    SeriesInput inputs[2];
+    SeriesInput inputs[2]; /* this array and the next two are indexed by Direction: forward or inverse */
     Series series[2];
-    size_t stored[2]; /* how many cluster weights of each series the record holds */
-    WorkQueue queue;
-    ExternalAverages external;
-    double *observed;
+    size_t stored[2]; /* how many numbers of Series.weights have been copied to the record */
+    WorkQueue queue; /* hands out the clusters of a batch to the ranks */
+    ExternalAverages external; /* on rank 0, holds the expectation values of the terms */
+    double *observed; /* the expectation value of each term that is predicted but not fitted */
 } Expansion;
 
 static const char *const entry_names[] = {EXPANSION_STATE "forward", EXPANSION_STATE "inverse"};
 
-/* The Hessian of terms that sum over many sites is dense, and takes one evaluation for each term. */
+/* The most terms in a fit where some term is tied, which means that it sums over many sites with one
+ * coefficient. The Hessian is then dense, and takes one pass over all clusters for each term. */
 enum { MOST_TIED_TERMS = 200 };
 
 static bool takes(const Problem *problem, Error *error)
@@ -133,7 +134,8 @@ const Series *expansion_series(const Engine *engine, Direction direction)
     return &((const Expansion *)engine->state)->series[direction];
 }
 
-/* A truncated series may give any average, even one outside a term's range, so the range is not checked. */
+/* Fills `averages` from the partial sums of the forward series. Their truncation error may put an average
+ * outside the spectrum of its term. */
 static void read_averages(const Engine *engine, const double *lambda, Averages *averages)
 {
     const Expansion *self = engine->state;
@@ -176,7 +178,8 @@ static bool answer_series(Engine *engine, EngineCall *call, Error *error)
         request.job.solve = forward_job(0).solve;
         return expansion_begin(engine, &request.job, call->record, error);
     }
-    /* Clusters that come from the record count as no evaluation, so that every job gets past them. */
+    /* Clusters restored from a checkpoint do not count as evaluations. So a resumed run whose evaluations are
+     * limited still gets beyond them. */
     const double before = series->own_evaluations;
     TRY(expansion_step(engine, request.job.direction, error));
     call->evaluations = (size_t)(series->own_evaluations - before);

@@ -1,17 +1,18 @@
-/* The forward linked-cluster expansion, from the coefficients lambda to thermal averages. The state is
- * exp(K) / Z, with K = sum of lambda_j F_j - beta H_prior. Each cluster is solved exactly, and the
- * averages of the whole system are sums of cluster weights. */
+/* The forward linked-cluster expansion, from the coefficients lambda to thermal averages. The state is exp(K)
+ * / Z, with K = sum of lambda_j F_j - beta H_prior. Each cluster is solved exactly, and the averages of the
+ * whole system are sums of cluster weights (series/series.h). An operator here is one Pauli product of a term
+ * F_j. */
 #ifndef QIS_ENGINE_EXPANSION_FORWARD_H
 #define QIS_ENGINE_EXPANSION_FORWARD_H
 
 #include "engine/expansion/series/series.h"
 
-/* Sets the coefficient of each operator in K. If lambda is NULL, only the prior contributes. */
+/* Sets the coefficient of each operator in K. If lambda is NULL, only the known part H_prior contributes. */
 void forward_set_weights(LinkOperators *operators, const double *lambda);
 
-/* Tightens the accuracy wanted of each operator, so that the value of every row gets `accuracy`, or a
- * fifth of its entry of `errors` if that is larger. `rows` is the problem's list of terms or of observed
- * terms. `errors` may be NULL. */
+/* Tightens the accuracy wanted of each operator, so that the expectation value of term j of `rows` is
+ * accurate to max(accuracy, errors[j] / 5). `rows` is the problem's list of terms or of observed terms.
+ * `errors` has their error bars, or is NULL. */
 void forward_want(SeriesInput *input, const TermList *rows, double accuracy, const double *errors);
 
 /* The job that finds each cluster's thermal averages. `accuracy_of_sums` is the accuracy per site that is
@@ -22,7 +23,8 @@ SeriesJob forward_job(double accuracy_of_sums);
  * Either output may be NULL. */
 void forward_read(const Series *series, const TermList *rows, double *values, double *truncation);
 
-/* Reads ln Z (the potential), the entropy, and the mean and variance of K. */
+/* Copies the partial sums for ln Z, the entropy, and the mean and variance of K into `averages`, whose member
+ * `potential` is ln Z. They are per site for an infinite lattice. */
 void forward_read_sums(const Series *series, const double *lambda, Averages *averages);
 
 /* The truncation error of ln Z, the entropy, the moments of K and the energy: one number for them all. */

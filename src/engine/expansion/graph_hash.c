@@ -1,3 +1,5 @@
+/* A link is a set of sites on which an operator acts. The colour of a site is a hash that labels the site
+ * within its cluster. */
 #include "engine/expansion/graph_hash.h"
 
 #include <string.h>
@@ -11,8 +13,8 @@ uint64_t hash_mix_double(uint64_t hash, double number)
     return scramble(hash + bits + 1);
 }
 
-/* The hash of operator p and its data. If `colours` is not NULL, it also depends on the colours of the
- * sites that the operator acts on. */
+/* The hash of operator p and its coefficient or measured value. If `colours` is not NULL, the hash also
+ * depends on the colours of the sites that the operator acts on. */
 static uint64_t hash_operator(const LinkOperators *operators, size_t p, const SiteSet *sites,
                               const uint64_t *colours)
 {

@@ -1,5 +1,6 @@
-/* Graph hashes, which tell whether two clusters are isomorphic: whether they have the same operators with
- * the same data, however their sites are numbered. */
+/* Graph hashes, which tell whether two clusters are isomorphic: whether they have the same operators with the
+ * same data (coefficients or measured values), however their sites are numbered. A link is a set of sites on
+ * which an operator acts. */
 #ifndef QIS_ENGINE_EXPANSION_GRAPH_HASH_H
 #define QIS_ENGINE_EXPANSION_GRAPH_HASH_H
 
@@ -24,10 +25,10 @@ typedef struct {
     size_t place;
 } HashedOperator;
 
-/* Returns a hash of a cluster's problem that does not depend on the numbering of the sites. `hashed`, unless
- * it is NULL, gets a hash of each operator and its location, so that the operators of isomorphic clusters can
- * be matched. `link_hashes` has a hash for each link of the graph, and links match only if these are equal.
- */
+/* Returns a 128-bit hash, held in a Word, of a cluster's problem. It does not depend on the numbering of the
+ * sites. `hashed`, unless it is NULL, gets a hash of each operator and its location, so that the operators of
+ * isomorphic clusters can be matched. `link_hashes` has a hash for each link of the graph, and links match
+ * only if these are equal. */
 Word graph_hash_of_cluster(const LinkOperators *operators, const uint64_t *link_hashes,
                            const Subgraph *subgraph, HashedOperator *hashed);
 

@@ -1,3 +1,5 @@
+/* The inverse Hessian is the sum over clusters R of c_R times the inverse Hessian of R. The counting number
+ * is c_R = 1 - (sum of c over the clusters that strictly contain R). */
 #include "engine/expansion/inverse_hessian.h"
 
 #include "base/vector.h"
@@ -7,9 +9,11 @@
 /* The Hessian of a cluster with this many terms costs about as much as fitting the cluster. */
 static const double TERMS_PER_FIT_COST = 12;
 
-/* The clusters are limited since finding the counting numbers compares all pairs of them, and the terms since
- * the matrix is dense. */
-enum { MOST_CLUSTERS = 4000, MOST_TERMS = 2000 };
+/* With more clusters than this no Hessian is computed, since finding the counting numbers compares all pairs
+ * of clusters. */
+enum { MOST_CLUSTERS = 4000 };
+/* With more terms than this no Hessian is computed, since the matrix is dense. */
+enum { MOST_TERMS = 2000 };
 
 /* Sets the counting number c of each solved cluster of up to `most_sites` sites, and 0 for the larger
  * ones. Returns the core-seconds for the Hessians of the clusters whose c is not 0. */
@@ -47,7 +51,8 @@ static bool invert(double *matrix, size_t count, double factor, Pool *pool, doub
     return true;
 }
 
-/* Adds `weight` times the inverse Hessian of one cluster to the matrix of all terms. */
+/* Adds `weight` times the inverse Hessian of one cluster to the matrix of all terms. `is_found` becomes false
+ * if the cluster's Hessian is not available or not positive definite. */
 static bool add_cluster(const Series *series, uint32_t number, double weight, double *matrix, bool *is_found,
                         Error *error)
 {
@@ -79,7 +84,8 @@ static bool add_cluster(const Series *series, uint32_t number, double weight, do
     return true;
 }
 
-/* Adds the clusters that fall to this rank. */
+/* Adds to `matrix` the inverse Hessians of the clusters that fall to this rank, times their counting numbers.
+ * It takes clusters up to the largest size that `work` core-seconds pay for. */
 static bool add_rank_clusters(const Series *series, double work, double *matrix, bool *is_found, Error *error)
 {
     SCOPED_POOL(scratch);
@@ -92,8 +98,8 @@ static bool add_rank_clusters(const Series *series, double work, double *matrix,
     int most_sites = series->order;
     while (most_sites > 0 && find_counting_numbers(series, sets, most_sites, counts) > work)
         most_sites--;
-    /* If the clusters are much smaller than those that the solution needed, their Hessian is worse than a
-     * measured one. */
+    /* If the affordable clusters are much smaller than those that the fit needed, their sum is a worse
+     * Hessian than one measured on the whole system, and is not used. */
     *is_found = most_sites == series->order ||
                 (most_sites > 3 && (most_sites == series->order - 1 || series->end == SERIES_COMPLETE));
     for (size_t i = 0, turn = 0; *is_found && i < series->solved; i++)

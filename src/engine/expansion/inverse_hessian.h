@@ -1,7 +1,7 @@
-/* The inverse Hessian of ln Z from the inverse expansion, which is the derivative of the fitted lambda
- * with respect to the expectation values. By inclusion-exclusion it is the sum over clusters R of c_R
- * times the inverse of R's own Hessian, with the counting numbers c_R = 1 - (sum of c over the clusters
- * that strictly contain R). */
+/* The inverse Hessian of ln Z from the linked-cluster expansion of a fit. It is d(lambda) / d(expectation
+ * values), for the fitted coefficients lambda. By inclusion-exclusion it is the sum over clusters R of c_R
+ * times the inverse of R's own Hessian, with the counting numbers c_R = 1 - (sum of c over the clusters that
+ * strictly contain R). */
 #ifndef QIS_ENGINE_EXPANSION_INVERSE_HESSIAN_H
 #define QIS_ENGINE_EXPANSION_INVERSE_HESSIAN_H
 

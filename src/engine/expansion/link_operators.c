@@ -3,9 +3,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* A term that sums over more than MOST_SUM_SITES sites is taken to tie distant places together, as a class
- * term does. The convex hull of a link should have at most LARGEST_LINK_HULL sites. */
-enum { MOST_SUM_SITES = 4, LARGEST_LINK_HULL = 12 };
+/* A term that is a sum of products counts as local if it covers at most this many sites, or no more than its
+ * largest product. Any other term ties distant sites to one coefficient, as a sum over all bonds does. */
+enum { MOST_SUM_SITES = 4 };
+/* The shapes of the clusters are chosen so that the smallest cluster round an operator's sites, their convex
+ * hull, has at most this many sites, unless the operator itself has more. */
+enum { LARGEST_LINK_HULL = 12 };
 
 /* Collects the sites on which some products act. Returns false if they are more than MOST_SET_SITES. */
 static bool find_sites(const Pauli *paulis, size_t count, SiteSet *sites)
@@ -34,8 +37,8 @@ bool link_operators_are_local(const Problem *problem)
     return true;
 }
 
-/* One occurrence of a product in the problem's terms, prior or observed terms, and where the index of its
- * operator is to be stored. */
+/* One occurrence of a product in the problem's terms, its prior (the known part of the Hamiltonian) or its
+ * observed terms, and where the index of its operator is to be stored. */
 typedef struct {
     const Pauli *pauli;
     uint32_t *op;

@@ -10,26 +10,29 @@
 /* The most sites that one operator may act on. */
 enum { MOST_OPERATOR_SITES = 16 };
 
-/* An operator is a term of K whose coefficient may vary, or is only observed, or is a known part of the
- * Hamiltonian beside the terms that are fitted. */
-typedef enum { ROLE_TERM, ROLE_OBSERVED, ROLE_KNOWN } OperatorRole;
+/* What an operator is for. */
+typedef enum {
+    ROLE_TERM, /* in a fit, a term whose coefficient is fitted; otherwise any product in the Hamiltonian */
+    ROLE_OBSERVED, /* it is not in the Hamiltonian, and only its expectation value is wanted */
+    ROLE_KNOWN /* in a fit, a product in the known part of the Hamiltonian, which is called the prior */
+} OperatorRole;
 
 /* One product of Pauli matrices or, in a fit, a whole term, which is a weighted sum of products. */
 typedef struct {
     const Pauli *pauli;
-    const double *weight; /* of each product; NULL for a single product of weight 1 */
+    const double *weight; /* the coefficient of each product; NULL for a single product with coefficient 1 */
     uint32_t products;
     OperatorRole role;
     uint32_t source; /* for a fitted term, its index among the problem's terms */
-    uint32_t link;
+    uint32_t link; /* the link of `graph` on which it acts */
 } LinkOperator;
 
-/* The numbers that go with an operator. They may change from one expansion to the next. */
+/* The measured value or the coefficient of an operator. It may change from one expansion to the next. */
 typedef struct {
     /* For a fitted term, the bounds on its expectation value. For any other operator, both are its
      * coefficient in K. */
     double lower, upper;
-    double noise; /* the error bar of that expectation value */
+    double noise; /* for a fitted term, the error bar of its expectation value */
 } OperatorData;
 
 #define NO_OPERATOR UINT32_MAX
@@ -38,10 +41,10 @@ typedef struct {
     Pool pool;
     const Problem *problem;
     Graph graph;
-    HullFinder hulls;
+    HullFinder hulls; /* finds the smallest cluster that contains given sites */
     size_t count;
     LinkOperator *items; /* sorted by link */
-    OperatorData *data;
+    OperatorData *data; /* data[p] belongs to items[p] */
     size_t *first; /* for each link, the index of its first operator */
 
     /* The index of the operator for each product in the problem's terms, prior and observed terms;
@@ -53,7 +56,9 @@ typedef struct {
 /* Whether every term acts on so few sites that a single cluster can fit its coefficient. */
 bool link_operators_are_local(const Problem *problem);
 
-/* `order` is the most sites of a cluster, or 0 for no limit. Call link_operators_free even if this fails. */
+/* Lists the operators and builds their graph. `keeps_terms_whole` is for a fit, where a term is one operator;
+ * otherwise each Pauli product is. `order` is the most sites of a cluster, or 0 for no limit. Call
+ * link_operators_free even if this fails. */
 bool link_operators_open(LinkOperators *self, const Problem *problem, bool keeps_terms_whole, int order,
                          Error *error);
 void link_operators_free(LinkOperators *self);
@@ -79,9 +84,9 @@ Pauli product_within_cluster(const Pauli *product, const SiteSet *sites);
 /* Whether a cluster wraps round the torus that stands for an infinite lattice. */
 bool cluster_wraps_torus(const Problem *problem, const SiteSet *sites);
 
-/* For fitted term p: (value - constant) / bound, where the constant is the term's multiple of the
- * identity, the bound limits the norm of the rest, and the value is the one nearest to the constant that
- * the data allows. */
+/* The measured value of fitted term p on a scale from -1 to 1: (value - c) / b, where the term is c times the
+ * identity plus a traceless part of norm at most b. If the data gives an interval, the value is its point
+ * nearest to c. */
 double link_operators_least_value(const LinkOperators *operators, size_t p);
 
 /* Whether the Hamiltonian within a cluster is diagonal, and so classical. */

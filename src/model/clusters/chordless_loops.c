@@ -1,13 +1,19 @@
+/* A link is a set of sites on which an operator acts, such as a bond. The weakest link of a loop is the one
+ * with the smallest correlation across it. */
 #include "model/clusters/chordless_loops.h"
 
 #include <math.h>
 
 #include "base/vector.h"
 
-/* Limits of the search from one link. The shortest loops that enclose a site of the triangular, square,
- * honeycomb and kagome lattices have 6, 8, 12 and 10 links. So loops are sought up to twice the length of
- * the shortest one, or up to LONG_LOOP links if that is more. */
-enum { MOST_VISITS = 2048, MOST_STEPS = 30000, LONG_LOOP = 10 };
+/* The breadth-first search from one link stops once it has reached this many sites. */
+enum { MOST_VISITS = 2048 };
+/* The most links that may be examined, in each of the two stages of the search from one link. */
+enum { MOST_STEPS = 30000 };
+/* Loops are sought up to max(2 * length of the shortest loop, LONG_LOOP) links. That includes the shortest
+ * loops round a site of the triangular, square, honeycomb and kagome lattices, which have 6, 8, 12 and 10
+ * links. */
+enum { LONG_LOOP = 10 };
 
 /* Each loop is found from its weakest link, as a path from one site of that link back to another, the
  * goal. */
@@ -17,23 +23,24 @@ typedef struct {
     LoopVisitor visitor;
     Error *error;
 
-    uint32_t weakest;
+    uint32_t weakest; /* the link from which loops are being sought */
     int32_t goal;
-    /* `distance` is a site's distance from the goal plus one, or 0 beyond `depth`. `visited` lists the
-     * sites that have one. */
+    /* distance[site] is the site's distance from the goal plus one, or 0 if the breadth-first search has not
+     * reached it. `visited` lists the sites that it has reached. */
     int32_t *visited, *distance;
-    size_t visits;
-    int depth;
-    double strongest;
+    size_t visits; /* the length of `visited` */
+    int depth; /* every site that was not reached is at least this far from the goal */
+    double strongest; /* the largest correlation across a link that the search has met */
 
-    /* For each site, the number of its neighbours on the path. The goal counts as GOAL_MARK, which is more
-     * than any path has. */
+    /* For each site, the number of its neighbours on the path. Being a neighbour of the goal adds GOAL_MARK
+     * instead of 1. */
     int32_t *path_neighbours;
-    uint32_t *links;
+    uint32_t *links; /* the links of the path so far */
     size_t shortest, longest; /* the range of loop lengths that this pass visits */
     long steps_left;
 } ChordlessLoopSearch;
 
+/* Marks the neighbours of the goal in path_neighbours. It is more than any true count of neighbours. */
 enum { GOAL_MARK = 1 << 20 };
 
 /* Whether a link may be on a loop whose weakest link is self->weakest. Ties are broken by the links'
@@ -81,8 +88,8 @@ static void measure_distances(ChordlessLoopSearch *self, int32_t start)
     }
 }
 
-/* Adds `change` to the count of each neighbour of a site, once only, however many links lead to that
- * neighbour. A count is stored complemented between the two passes, to show that it has been changed. */
+/* Adds `change` to path_neighbours[n] for each neighbour n of a site, once only, however many links lead to
+ * that neighbour. A count is stored complemented between the two passes, to show that it has been changed. */
 static void count_as_neighbour(ChordlessLoopSearch *self, int32_t site, int32_t change)
 {
     for (int pass = 0; pass < 2; pass++)
@@ -117,7 +124,8 @@ static bool close_loop(ChordlessLoopSearch *self, int32_t site, size_t length, d
     return true;
 }
 
-/* Continues a path that ends at `site` and has `length` links, of which the first is the weakest. */
+/* Continues a path that ends at `site` and has `length` links, of which the first is the weakest. `weight` is
+ * the product of the correlations across the other links. */
 static bool extend_path(ChordlessLoopSearch *self, int32_t site, size_t length, double weight)
 {
     bool success = true;

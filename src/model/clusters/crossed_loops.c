@@ -1,22 +1,26 @@
+/* A chord of a loop is a bond between two of its sites that are not consecutive on it. A bond is the weaker
+ * the smaller the correlation across it. */
 #include "model/clusters/crossed_loops.h"
 
 #include <math.h>
 
-/* The length of the longest loop, and the most steps of the search from one bond. */
-enum { MOST_LOOP_BONDS = 7, MOST_STEPS = 5000 };
+/* The number of bonds of the longest loop that is sought. */
+enum { MOST_LOOP_BONDS = 7 };
+/* The most links that the search from one bond may examine. */
+enum { MOST_STEPS = 5000 };
 
 /* Each loop is found from its weakest bond, as a path from that bond's second site back to its first. */
 typedef struct {
     const Graph *graph;
     const float *correlation;
-    double strongest;
+    double strongest; /* the largest correlation across any link of the graph */
     LoopVisitor visitor;
     Error *error;
 
     int8_t *position; /* for each site, its position on the path plus one; 0 if it is not on the path */
-    uint32_t links[MOST_LOOP_BONDS];
-    /* For each position on the path, the earlier positions that are bonded to it, except the one just
-     * before it. */
+    uint32_t links[MOST_LOOP_BONDS]; /* the bonds of the path so far, beginning with the weakest */
+    /* Bit j of chords[i] is set if the sites at the positions j and i of the path are bonded, for j < i -
+     * 1. */
     Subset chords[MOST_LOOP_BONDS];
     long steps_left;
 } CrossedLoopSearch;
@@ -53,7 +57,8 @@ static bool may_use_link(const CrossedLoopSearch *self, int32_t link)
            (own > weakest || (own == weakest && own > 0 && (uint32_t)link > self->links[0]));
 }
 
-/* Puts a site at position `count` of the path, and continues the path from there. */
+/* Puts a site at position `count` of the path, and continues the path from there. `weight` is the product of
+ * the correlations across the path's bonds except the first. */
 static bool extend_path(CrossedLoopSearch *self, int32_t site, int count, double weight)
 {
     const Graph *graph = self->graph;

@@ -1,3 +1,5 @@
+/* A link is a set of sites on which some operator acts, and a bond is a link of two sites in the
+ * Hamiltonian. */
 #include "model/clusters/graph.h"
 
 #include <stdlib.h>
@@ -55,7 +57,8 @@ static bool list_links(Graph *graph, OperatorSupport *supports, size_t count, Er
     return true;
 }
 
-/* Lists are built in two passes over their items. The first pass, while `item` is NULL, only counts them. */
+/* Appends an item to one of the lists. They are built in two passes over their items. In the first pass
+ * lists->item is NULL, and the item is only counted. */
 static void append_to_list(IndexLists *lists, size_t list, int32_t item)
 {
     if (lists->item)
@@ -64,7 +67,8 @@ static void append_to_list(IndexLists *lists, size_t list, int32_t item)
         lists->start[list + 2]++;
 }
 
-/* Makes a list for each site. */
+/* Builds one list for each site. `pass` appends all items, and is called twice: to count them, and to store
+ * them. */
 static bool make_lists(Graph *graph, IndexLists *lists, void (*pass)(const Graph *, IndexLists *),
                        Error *error)
 {
@@ -107,9 +111,10 @@ static void mark_neighbours(const Graph *graph, int32_t site, int32_t *bond_to, 
             bond_to[graph_other_end(graph, *link, site)] = sets ? *link + 1 : 0;
 }
 
-/* The first pass counts the common neighbours of the two ends of each bond. The second pass marks a bond
- * as a further-neighbour bond if some common neighbour is closer to both ends than the ends are to each
- * other. The other bonds form the relative neighbourhood graph. */
+/* Tells nearest-neighbour bonds from further ones, in two calls. With `has_counted` false, it sets
+ * common[bond] to the number of neighbours that the bond's two ends share; the more they share, the closer
+ * they are. With `has_counted` true, it clears is_nearest for a bond if some shared neighbour is closer to
+ * both ends than the ends are to each other. The remaining bonds form the relative neighbourhood graph. */
 static void classify_bonds(Graph *graph, int32_t *bond_to, int32_t *common, bool has_counted)
 {
     for (int32_t site = 0; site < graph->sites; site++) {

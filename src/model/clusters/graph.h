@@ -31,7 +31,7 @@ static inline size_t list_length(IndexLists lists, size_t i)
 
 typedef struct {
     Pool pool;
-    int sites;
+    int sites; /* the number of sites */
     /* Links are sorted lexicographically by their sites, and each single site is a link too. So the links
      * whose lowest site is s are those from site_link[s] to just before site_link[s + 1]. */
     size_t link_count;
@@ -39,7 +39,8 @@ typedef struct {
     IndexLists members;
     /* For each site, the link that consists of that site alone. */
     size_t *site_link;
-    bool *in_hamiltonian; /* per link; false if its operators are only observed */
+    /* For each link; false if the Hamiltonian has no term on it, but true for a single site. */
+    bool *in_hamiltonian;
     IndexLists touching;  /* for each site, the links of two or more sites that contain it */
 
     /* Bonds between nearest neighbours are told from those between further ones by the graph alone,
@@ -58,7 +59,7 @@ typedef struct {
     int count;
     bool in_hamiltonian;
     uint32_t tag;  /* the caller's number for the operator */
-    uint32_t link; /* set by graph_build */
+    uint32_t link; /* the link that consists of these sites; set by graph_build */
 } OperatorSupport;
 
 /* Builds the graph, and sorts the supports by link and then by tag. The supports must include every single

@@ -1,3 +1,6 @@
+/* A breadth-first search from a centre site; see shells.h. A link is a set of coupled sites, and its decay
+ * factor multiplies a correlation that crosses it. The strongest path has the largest product of those
+ * factors. */
 #include "model/clusters/shells.h"
 
 #include <math.h>
@@ -12,7 +15,8 @@ typedef struct ShellSite {
     int32_t link;            /* the last link of the strongest shortest path from the centre */
     int32_t previous;        /* the previous site on that path; -1 at the centre */
     double product, weakest; /* the product and the minimum of the decay factors on that path */
-    /* A bit for each link at the centre with which a shortest path to this site begins. */
+    /* Bit k is set if some shortest path to this site leaves the centre by the centre's k-th link (modulo
+     * 64). */
     uint64_t first_links;
 } ShellSite;
 
@@ -34,8 +38,9 @@ void shells_start(ShellSearch *self, int32_t centre)
     self->sum = self->later_loops_bound = 1;
 }
 
-/* Follows a link from the site `from` to the site `to`. If `to` has been reached before, the two paths
- * form a loop. That loop has no shortcut if no shortest paths to its two sides begin with the same link. */
+/* Follows a link from the site `from` to the site `to`. If `to` has been reached before, the two paths form a
+ * loop. The loop is recorded only if it has no shortcut: no shortest path to `from` leaves the centre by the
+ * same link as an earlier one to `to`. */
 static bool follow_link(ShellSearch *self, int32_t from, int32_t link, uint64_t first_links, int32_t to,
                         Error *error)
 {

@@ -1,7 +1,8 @@
-/* A breadth-first search through the coordination shells of a site, which are the sites at a distance of
- * one, two and more links from it. Each link multiplies a correlation by its decay factor. The correlation
- * of a site with the centre is estimated as the largest product of those factors along a shortest path.
- * The search also finds the loops that pass through the centre. */
+/* A breadth-first search through the coordination shells of a site, which are the sites at a distance of one,
+ * two and more links from it. A link is a set of coupled sites, such as a bond (graph.h). Each link
+ * multiplies a correlation by its decay factor. The correlation of a site with the centre is estimated as the
+ * largest product of those factors along a shortest path. The search also finds the loops that pass through
+ * the centre. */
 #ifndef QIS_MODEL_CLUSTERS_SHELLS_H
 #define QIS_MODEL_CLUSTERS_SHELLS_H
 
@@ -12,7 +13,7 @@
  * continued by one of `links` to the site where they meet. */
 typedef struct {
     int32_t ends[2], links[2];
-    int length;
+    int length; /* in links */
     double weight; /* the product of all its decay factors except the smallest */
 } ShellLoop;
 
@@ -22,8 +23,8 @@ typedef struct {
     const Graph *graph;
     const double *decay; /* the decay factor of each link; NULL if all are 1 */
 
-    /* These describe the outermost shell reached so far. */
-    int radius;
+    /* The members from here to `loops` describe the outermost shell reached so far. */
+    int radius; /* its distance from the centre, in links */
     double sum;               /* the sum of the correlations of its sites with the centre */
     double later_loops_bound; /* an upper bound on the weight of the loops that later shells will close */
     size_t loop_count;        /* the number of loops that this shell has closed */
@@ -32,7 +33,7 @@ typedef struct {
     size_t first, count; /* the outermost shell is order[first] to order[count - 1] */
     /* The sites that have been reached, nearest first. */
     int32_t *order;
-    struct ShellSite *sites;
+    struct ShellSite *sites; /* for each site of the graph, the best path to it from the centre */
     uint32_t *links; /* the links of one loop, set by shells_list_links */
 } ShellSearch;
 

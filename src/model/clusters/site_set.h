@@ -23,6 +23,7 @@ typedef uint32_t Subset;
          rest_##i &= rest_##i - 1)
 // NOLINTEND(bugprone-macro-parentheses)
 
+/* The subset that has all sites of a set of `count` sites. */
 static inline Subset subset_of_all(int count)
 {
     return (Subset)(((uint64_t)1 << count) - 1);
@@ -34,6 +35,7 @@ bool site_set_add(SiteSet *set, int32_t site);
 /* The index of a site in the set, or -1 if the set lacks it. */
 int site_set_find(const SiteSet *set, int32_t site);
 
+/* The sites of `set` whose bits are set in `members`. */
 SiteSet site_set_select(const SiteSet *set, Subset members);
 
 /* The intersection of two sets, as a subset of `set`. */

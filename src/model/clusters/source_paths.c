@@ -1,8 +1,14 @@
+/* A source is a symmetry-breaking term, such as a field, and its charge says which symmetries change its sign
+ * (source_paths.h). A link is a set of coupled sites, and its decay factor multiplies a correlation that
+ * crosses it. The strongest path has the largest product of those factors. */
 #include "model/clusters/source_paths.h"
 
 #include <math.h>
 
-enum { MOST_REACHED = 2048, MOST_PATH_LINKS = MOST_REACHED + MOST_SET_SITES + 2 };
+/* The most sites that one search may reach. */
+enum { MOST_REACHED = 2048 };
+/* The most links in a path that is passed to the visitor. */
+enum { MOST_PATH_LINKS = MOST_REACHED + MOST_SET_SITES + 2 };
 
 /* A search from one source stops at another that has at least this fraction of its strength. Beyond that
  * site the first source has no effect that the second would not have too. */
@@ -18,7 +24,7 @@ typedef struct StrongestPath {
     double weakest; /* the smallest of those factors */
     /* The last link of the path, and the site before it; -1 at the start. */
     int32_t link, previous;
-    bool is_settled;
+    bool is_settled; /* no stronger path to this site can be found any more */
 } StrongestPath;
 
 bool source_paths_open(SourcePathSearch *self, Pool *pool, Error *error)
@@ -99,8 +105,9 @@ static bool path_passes_through(const SourcePathSearch *self, int32_t site, int3
     return site >= 0;
 }
 
-/* Visits the paths that end at another source, one link beyond `site`. As for a loop, the weight is the
- * product of all factors except the weakest, which is either the far source or a link. */
+/* Visits the paths that end at another source, one link beyond `site`. A path's weight is the product of the
+ * two sources' strengths and the links' decay factors, leaving out the smallest among the decay factors and
+ * the far source's strength. */
 static bool visit_paths_to_sources(SourcePathSearch *self, const SymmetrySource *source, int charge,
                                    int32_t site, Error *error)
 {
@@ -159,9 +166,11 @@ bool source_paths_visit(SourcePathSearch *self, Error *error)
     return true;
 }
 
-/* Appends to `loop` the path from the site `first` to its best anchor, and returns that site's factor in
- * the weight. If the anchor is another of `sites`, the two share the path, and each gets the square root
- * of its product. */
+/* Appends to `loop` the path from the site `first` of an observed product to its best anchor, and returns the
+ * factor that `first` contributes to the weight. An anchor is a site that can give the operator on `first` a
+ * nonzero mean. It is either a source, with the factor strength * P, or another of the product's `sites`,
+ * with the factor sqrt(P) since the two share the path. P is the product of the decay factors along the
+ * path. */
 static double find_anchor(SourcePathSearch *self, const SiteSet *sites, int32_t first, int charge,
                           WeightedLoop *loop)
 {

@@ -1,8 +1,8 @@
-/* Finds the paths between terms that break a symmetry, such as fields on a few sites. Such a term is
- * called a source here. If the bonds alone are invariant under a rotation by pi or under time reversal, a
- * source has no effect on another source, or on an operator that is odd under that symmetry, until one
- * cluster contains both. The weight of that cluster is then about the product of the correlations along
- * the path between them. */
+/* Finds the paths between terms that break a symmetry, such as fields on a few sites. Such a term is called a
+ * source here. If the bonds alone are invariant under a rotation by pi or under time reversal, a source has
+ * no effect on another source, or on an operator that is odd under that symmetry, until one cluster contains
+ * both. The weight of that cluster in a linked-cluster expansion is then about the product of the
+ * correlations along the path between them. A link is a set of sites on which an operator acts (graph.h). */
 #ifndef QIS_MODEL_CLUSTERS_SOURCE_PATHS_H
 #define QIS_MODEL_CLUSTERS_SOURCE_PATHS_H
 
@@ -15,24 +15,24 @@ enum { ROTATION_CHARGES = 4, CHARGE_OF_REVERSAL = ROTATION_CHARGES, CHARGES };
 
 /* The strongest symmetry-breaking operator of one charge on one site. */
 typedef struct {
-    bool exists;
+    bool exists; /* whether the site has any operator of this charge */
     bool screens;   /* no effect of another source passes this site, however weak this operator is */
-    float strength; /* between 0 and 1; 0 if the operator is only observed */
-    uint32_t link;
+    float strength; /* about tanh |coefficient in -beta H|; 0 if the operator is only observed */
+    uint32_t link; /* the link on which the operator acts */
 } SymmetrySource;
 
 typedef struct {
     const Graph *graph;
     const double *decay; /* for each link, the factor by which a correlation decays across it */
-    /* For each site and charge. */
+    /* sources[site][charge] is the strongest source of that charge on that site. */
     SymmetrySource (*sources)[CHARGES];
     LoopVisitor visitor;
 
     /* Work space */
-    struct StrongestPath *reached;
-    uint32_t *links;
-    int32_t *order;
-    size_t count, settled;
+    struct StrongestPath *reached; /* for each site, the strongest path found to it */
+    uint32_t *links; /* the links of the path that is passed to the visitor */
+    int32_t *order; /* the sites reached so far, beginning with the settled ones, whose paths are final */
+    size_t count, settled; /* the numbers of reached and of settled sites */
 } SourcePathSearch;
 
 /* Allocates the sources, which the caller then fills, and the work space. */
@@ -42,9 +42,9 @@ bool source_paths_open(SourcePathSearch *self, Pool *pool, Error *error);
  * similar strength lies between them. */
 bool source_paths_visit(SourcePathSearch *self, Error *error);
 
-/* For an observed product of operators on distant sites, whose factors have these charges. Visits the
- * product's link together with a path from each of its sites to an anchor, which is another of its sites
- * or a source. */
+/* Visits the paths that give a mean to a product of operators on distant sites, which is observed but is not
+ * in the Hamiltonian. `link` has its sites, and `charges` the charge of its factor on each. The visitor gets
+ * that link together with a path from each of its sites, either to another of its sites or to a source. */
 bool source_paths_visit_observed(SourcePathSearch *self, uint32_t link, const int *charges, Error *error);
 
 #endif

@@ -8,9 +8,10 @@
 /* At a fixed --order, a truncation error above this gets a warning that the expansion has not converged. */
 static const double LARGE_TRUNCATION = 0.1;
 
-/* Correlation lengths in bonds. One above the first is named in a warning, and one above the second counts
- * as infinite. */
-static const double LONG_CORRELATION_LENGTH = 10, INFINITE_CORRELATION_LENGTH = 1e4;
+/* A correlation length above this many bonds is named in a warning. */
+static const double LONG_CORRELATION_LENGTH = 10;
+/* A correlation length above this many bonds counts as infinite. */
+static const double INFINITE_CORRELATION_LENGTH = 1e4;
 
 bool series_growth_begin(const Evaluator *evaluator, const SeriesJob *job, Error *error)
 {
@@ -58,7 +59,8 @@ void series_growth_store(Record *record, const Series *series, double truncation
     record_put_real(record, "summary_truncation", truncation_of_sums);
 }
 
-/* The sites of the first cluster that could not be solved, as text. */
+/* The sites, as text, of the cluster whose data no state has, or else of the first whose fit did not
+ * converge. */
 static LongText failed_cluster_sites(const Series *series)
 {
     const SiteSet sites = set_table_get(&series->sets, series->culprit);
@@ -117,8 +119,9 @@ static void describe_correlations(const Series *series, char *text, size_t size)
         snprintf(text, size, ". The state is so cold that correlations reach over about %.0f bonds", range);
 }
 
-/* The --max-work that the next round of clusters would need. A search's series gets only a fraction of
- * that option, so its work is scaled up accordingly. */
+/* The --max-work that the series would need to solve its next round of clusters. A series that serves an
+ * iterative search for the couplings gets only a fraction of --max-work, so its work is divided by that
+ * fraction. */
 static double work_with_next_round(const Series *series)
 {
     return (series->work + series->next_work) * expansion_budget(series->options, series->problem) /

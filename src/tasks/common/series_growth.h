@@ -1,5 +1,6 @@
 /* Drives a linked-cluster series from rank 0: adds rounds of larger clusters until the series ends, stores
- * its order and truncation error, and explains why it ended short of its accuracy. */
+ * its order and truncation error, and explains why it ended short of its accuracy. The order is the number of
+ * sites of the largest cluster. See engine/expansion/series/series.h for cluster weights. */
 #ifndef QIS_TASKS_COMMON_SERIES_GROWTH_H
 #define QIS_TASKS_COMMON_SERIES_GROWTH_H
 
@@ -15,7 +16,8 @@ static inline double requested_accuracy(const Engine *engine)
     return engine->options.expansion.accuracy > 0 ? engine->options.expansion.accuracy : USUAL_ACCURACY;
 }
 
-/* A truncation error of a fifth of the statistical error is small enough, unless --accuracy is given. */
+/* The truncation error that is small enough beside a statistical error bar: a fifth of it. Returns 0 if
+ * --accuracy is given, which then applies alone. */
 static inline double accuracy_for_error_bar(const Engine *engine, double error_bar)
 {
     return engine->options.expansion.accuracy == 0 ? error_bar / 5 : 0;
@@ -35,8 +37,9 @@ bool series_growth_finish_round(const Evaluator *evaluator, Direction direction,
 /* Begins a series and continues it until it ends. */
 bool series_growth_run(const Evaluator *evaluator, const SeriesJob *job, Error *error);
 
-/* Stores the summary's figures: the direction, the order, the number of clusters and the largest entry of
- * result/truncation. `truncation_of_sums` is the truncation error of ln Z, the entropy and the energy. */
+/* Stores the figures for the run's summary: whether the series is forward or inverse, the order, the number
+ * of clusters and the largest entry of result/truncation. `truncation_of_sums` is the truncation error of ln
+ * Z, the entropy and the energy. */
 void series_growth_store(Record *record, const Series *series, double truncation_of_sums);
 
 /* If the series has ended short of its accuracy, warns and says why. */

@@ -1,15 +1,19 @@
+/* A link is a set of sites on which an operator acts. On an infinite lattice, which a torus represents, the
+ * anchors are the sites of one unit cell. In a finite system every site is an anchor. */
 #include "engine/expansion/by_order/lattice_constants.h"
 
 #include "base/random.h"
 #include "base/vector.h"
 
-/* Core-seconds for listing, per link that touches a cluster and per site of that cluster. */
+/* Listing the clusters that grow from one cluster takes LISTING_WORK * (links that touch it) * (its sites)
+ * core-seconds. */
 static const double LISTING_WORK = 2e-7;
 
+/* No further order is counted once more than MOST_SETS + MOST_SETS_PER_SITE * sites clusters are listed. */
 enum { MOST_SETS = 200000, MOST_SETS_PER_SITE = 40 };
 
-/* Lists the terms that contain each operator, in two passes. The first, with `fills` false, only counts
- * them. */
+/* Builds self->uses, the list of the terms that contain each operator. It is called twice: with `fills` false
+ * to count them, and with `fills` true to store them. */
 static void list_uses(LatticeConstants *self, bool fills)
 {
     const Problem *problem = &self->whole->problem;
@@ -27,9 +31,9 @@ static void list_uses(LatticeConstants *self, bool fills)
     }
 }
 
-/* Hashes the links. An operator's data is set to a hash of the terms that contain it, so that clusters
- * count as isomorphic only if they are so for all values of the parameters. The hash of a site includes
- * its g factor. */
+/* Sets self->link_hashes. Each operator is hashed by the terms that contain it, rather than by its
+ * coefficient, so that clusters count as isomorphic only if they are so for all values of the parameters. The
+ * hash of a site includes its g factor. */
 static bool hash_links(LatticeConstants *self, Error *error)
 {
     const Problem *problem = &self->whole->problem;
@@ -79,9 +83,10 @@ static int anchors_in(const LatticeConstants *self, const SiteSet *sites)
     return count;
 }
 
-/* Lists a cluster if it fits and contains an anchor. Otherwise `number` gets NO_SET. Only the longest
- * straight clusters wrap round the torus, and their weights are far below those of compact clusters of the
- * same size. */
+/* Adds a cluster to self->sets and gives its `number`, if it contains an anchor, does not wrap round the
+ * torus, and `fits` in MOST_SET_SITES sites. Otherwise `number` gets NO_SET. Only the longest straight
+ * clusters wrap round the torus, and their weights are far below those of compact clusters of the same
+ * size. */
 static bool list_cluster(LatticeConstants *self, const SiteSet *sites, bool fits, uint32_t *number,
                          Error *error)
 {
@@ -190,8 +195,9 @@ static bool classify_cluster(LatticeConstants *self, const SiteSet *sites, uint3
     return true;
 }
 
-/* Merges an outgoing link into an equivalent group. The links of the first cluster of a class are not
- * merged, so that there is one that leads to each class of larger cluster. */
+/* Records a link that leads out of a cluster of this class, merging it into a group of equivalent links if
+ * there is one. The links of the first cluster of a class are not merged, so that each class of larger
+ * cluster has an entry that leads to it. */
 static bool add_outgoing_links(LatticeConstants *self, ClusterClass *cluster_class, OutgoingLinks outgoing,
                                Error *error)
 {
@@ -208,9 +214,9 @@ static bool add_outgoing_links(LatticeConstants *self, ClusterClass *cluster_cla
     return true;
 }
 
-/* Adds a cluster to the lattice constant of its class, and lists the clusters that one more link makes of
- * it. A cluster of n sites is listed once for each translation that puts one of its sites on an anchor, so
- * each anchor in it counts 1 / n. */
+/* Adds a cluster to the lattice constant of its class, and lists the clusters that result from adding one
+ * link to it. A cluster of n sites is listed once for each translation that puts one of its sites on an
+ * anchor, so each anchor in it counts 1 / n. */
 static bool count_and_grow_cluster(LatticeConstants *self, const SiteSet *sites, ClusterClass *cluster_class,
                                    Error *error)
 {
@@ -287,8 +293,9 @@ double lattice_constants_coefficient(const LatticeConstants *self, const double 
     return weight * problem_extensive_divisor(problem);
 }
 
-/* A weight is the cluster's result minus its subclusters' weights. So, from the largest class down, each
- * class subtracts its multiplier from those of its subclusters. */
+/* A cluster's weight is its result minus its subclusters' weights. So each multiplier begins as the lattice
+ * constant, and then, from the largest class down, each class subtracts its multiplier from those of its
+ * subclusters. */
 void lattice_constants_multipliers(const LatticeConstants *self, int order, double *multipliers)
 {
     const size_t count = self->classes_up_to[order];

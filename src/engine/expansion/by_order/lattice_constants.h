@@ -1,22 +1,24 @@
-/* Sorts the clusters of a spin system into classes of isomorphic ones, order by order, and counts each
- * class. That count L(c) is the lattice constant of class c, here for the whole system and not per site.
- * The order is the number of sites. Any extensive quantity P, at any temperature and field, then has the
- * partial sum
+/* Sorts the clusters of a spin system into classes of isomorphic ones, order by order, and counts each class.
+ * That count L(c) is the lattice constant of class c, here for the whole system and not per site. The order
+ * is the number of sites. Any extensive quantity P, at any temperature and field, then has the partial sum
  *
- * P = sum of L(c) W(c), with the cluster weights W(c) = P(c) - sum of W(s) over the proper subclusters s. */
+ * * P = sum of L(c) W(c), with the cluster weights W(c) = P(c) - sum of W(s) over the proper subclusters s.
+ *
+ * A link is a set of sites on which an operator acts, such as a bond. An infinite lattice is represented by a
+ * large torus. */
 #ifndef QIS_ENGINE_EXPANSION_BY_ORDER_LATTICE_CONSTANTS_H
 #define QIS_ENGINE_EXPANSION_BY_ORDER_LATTICE_CONSTANTS_H
 
 #include "engine/expansion/graph_hash.h"
 #include "model/curves/spin_system.h"
 
-/* A group of equivalent links that lead out of the clusters of one class, into larger clusters of one
- * size. */
+/* A group of equivalent links that cross the edge of the clusters of one class. Adding one of these links to
+ * its cluster gives a larger cluster, whose size is the same for the whole group. */
 typedef struct {
     uint32_t link; /* one link of the group */
-    /* The larger cluster, as a number in the table `sets`; NO_SET if it is too large to be listed. */
+    /* The larger cluster's number in LatticeConstants.sets; NO_SET if it is too large to be listed. */
     uint32_t larger;
-    int size;     /* its number of sites; more than any order if it is not listed */
+    int size; /* the number of sites of the larger cluster; more than any order if it is not listed */
     double count; /* the number of such links in the whole system */
 } OutgoingLinks;
 
@@ -32,28 +34,28 @@ typedef struct {
 
 typedef struct {
     Pool pool;
-    const SpinSystem *whole;
+    const SpinSystem *whole; /* the system of which the clusters are parts */
     LinkOperators operators;
-    uint64_t *link_hashes;
+    uint64_t *link_hashes; /* for each link, a hash that is equal for equivalent links */
     /* For each operator p, the terms that contain it are uses[first_use[p]] up to just before
      * uses[first_use[p + 1]]. Observed terms are numbered after the Hamiltonian's. */
     size_t *first_use;
     struct OperatorUse {
         size_t term;
-        double weight;
+        double weight; /* the operator's coefficient within that term */
     } * uses;
 
     /* On an infinite lattice, the anchors are the sites of one unit cell, and only clusters that contain
      * an anchor are listed. In a finite system every site is an anchor. */
     bool *is_anchor;
     double sites_per_anchor;
-    SetTable sets;
+    SetTable sets; /* the sites of each cluster that has been listed */
     uint32_t *class_of_set; /* the class of each cluster in `sets` that has been counted */
     bool has_overflowed;    /* some cluster exceeded MOST_SET_SITES, or wrapped round the torus */
 
     int least_order; /* the lowest order at which every link lies within a cluster */
     int order;       /* all clusters of up to this many sites have been counted */
-    WordSet graph_hashes;
+    WordSet graph_hashes; /* the distinct hashes of the clusters; isomorphic clusters share one */
     uint32_t *class_of_hash; /* the class for each of the graph hashes */
     size_t class_count;
     ClusterClass **classes;
@@ -79,8 +81,8 @@ double lattice_constants_work(const LatticeConstants *self, int size);
 /* The coefficient of operator p in the Hamiltonian, given the coefficients of the spin system's terms. */
 double lattice_constants_coefficient(const LatticeConstants *self, const double *coefficients, size_t p);
 
-/* Sets the multiplier m(c) of each class up to an order, such that the partial sum is the sum of m(c) P(c)
- * over the classes' own results. */
+/* Sets multipliers[c] = m(c) for each class c up to an order, such that the partial sum is the sum of m(c)
+ * P(c), where P(c) is the exact result of a cluster of that class. */
 void lattice_constants_multipliers(const LatticeConstants *self, int order, double *multipliers);
 
 #endif

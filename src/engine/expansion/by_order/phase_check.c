@@ -5,16 +5,17 @@
 #include "base/vector.h"
 #include "engine/expansion/evidence/mean_field.h"
 
-/* While beta times the sum of the couplings at every site is below this, there is only one mean-field
- * state, and no check is needed. */
+/* While beta * (sum of |couplings| at a site) is below this at every site, there is only one mean-field
+ * state, so the expansion cannot converge to a wrong phase. */
 static const double SINGLE_PHASE_LIMIT = 1;
 
 typedef struct {
     double field[AXES];
 } ZeemanField;
 
-/* The field muB B at a point, in the order X, Z, Y. It is 0 for an anisotropic powder, since the bound
- * without a field also holds for the powder average of ln Z. */
+/* The field muB B at a point of the curves, with its components in the order X, Z, Y. It is 0 for an
+ * anisotropic powder, since the lower bound on ln Z without a field also holds for the powder average of ln
+ * Z. */
 static ZeemanField zeeman_field_at(const PhaseCheck *check, size_t point)
 {
     const double *axis = check->curves->axes[point], size = check->curves->zeeman[point];

@@ -1,3 +1,6 @@
+/* W is a cluster's weight, an order is a number of sites, and the remainder is what the partial sum leaves
+ * out. The boundary sum F adds up |W| * correlation over the links by which clusters would grow beyond the
+ * order; see truncation_error.h. */
 #include "engine/expansion/by_order/truncation_error.h"
 
 #include "base/vector.h"
@@ -6,29 +9,32 @@
 /* The safety factor by which the estimate of the remainder is multiplied. */
 static const double SAFETY_FACTOR = 1.5;
 
-/* The decay of the weights is measured twice: over the last orders whose |weights| add up to each of these
- * multiples of the boundary sum F. */
+/* The decay of the weights is measured once for each of these spans: over the highest orders whose |W| add up
+ * to span * F. */
 static const double MEASURING_SPANS[] = {0.25, 1};
 
-/* The ratio of the remainder to the boundary sum F is at least LEAST_FACTOR, since a symmetry that has
- * cancelled the weights so far need not cancel the next ones. A ratio measured at an earlier order counts
- * up to MOST_EARLIER_FACTOR. */
-static const double LEAST_FACTOR = 0.15, MOST_EARLIER_FACTOR = 1;
+/* The ratio remainder / F is taken to be at least this, since a symmetry that has cancelled the weights so
+ * far need not cancel the next ones. */
+static const double LEAST_FACTOR = 0.15;
+/* A ratio remainder / F that was measured at a lower order is capped at this. */
+static const double MOST_EARLIER_FACTOR = 1;
 
-/* A boundary sum below ROUNDING times the partial sum may be rounding error, which does not fall with the
- * order. For this test, LEAST_SIZE times the quantity's unit is added to the partial sum for each site. */
+/* If F <= ROUNDING * (|partial sum| + LEAST_SIZE * unit * sites), it may be rounding error, which does not
+ * fall with the order. The unit is TruncationPoint.unit. */
 static const double ROUNDING = 1e-9, LEAST_SIZE = 1e-3;
 
 /* A weight below this fraction of W t^2 is taken to vanish by a symmetry. W is the weight of a smaller
  * cluster, and t the correlation across the link that is added to it. */
 static const double VANISHING_SHARE = 0.01;
 
-/* The lower limit of a site's decay factor in the geometric mean over the sites. */
+/* The factor by which a correlation falls across a bond counts as at least this at each site, so that one
+ * weakly coupled site does not dominate the geometric mean. */
 static const double LEAST_DECAY = 1e-3;
 
-/* Loops are sought round at most MOST_CENTRES sites, and all searches together visit about MOST_VISITS
- * sites at most. */
-enum { MOST_CENTRES = 256, MOST_VISITS = 4000000 };
+/* In a finite system, the search for loops starts from at most this many sites. */
+enum { MOST_CENTRES = 256 };
+/* In a finite system, all searches for loops together visit at most about this many sites. */
+enum { MOST_VISITS = 4000000 };
 
 static bool add_to_loop_class(LoopClasses *loops, LatticeConstants *constants, struct LoopClass loop,
                               Error *error)
@@ -47,8 +53,8 @@ static bool add_to_loop_class(LoopClasses *loops, LatticeConstants *constants, s
     return true;
 }
 
-/* Counts the loops through the centre of a search, which stands for `share` sites. A loop would be found
- * from each of its sites, so it counts 1 / length each time. */
+/* Counts the loops through the site at the centre of a breadth-first search. That site represents `share`
+ * sites of the system. A loop would be found from each of its sites, so it counts 1 / length each time. */
 static bool count_loops(LoopClasses *loops, LatticeConstants *constants, ShellSearch *shells, double share,
                         Error *error)
 {
@@ -101,9 +107,9 @@ void truncation_find_couplings(const LatticeConstants *constants, const double *
 }
 
 /* The factor by which a correlation falls across one bond, as a geometric mean over the sites. It is
- * tanh(K) exp(2 K'), where K is beta times a site's strongest coupling, and K' is beta times the sum of
- * its other couplings on one side. That is exact for Ising spins on a chain, and along the axes of the
- * square lattice. */
+ * min(tanh(K) exp(2 K'), tanh(K + K')), where K is beta times a site's strongest coupling, and K' is beta
+ * times the sum of its other couplings on one side, so that all its couplings add up to 2 (K + K') / beta.
+ * That is exact for Ising spins on a chain, and along the axes of the square lattice. */
 static double decay_along_loops(const LatticeConstants *constants, const double *couplings, double beta)
 {
     const Graph *graph = &constants->operators.graph;
@@ -160,14 +166,16 @@ static double weight_of_unclosed_loops(const TruncatedExpansion *expansion, doub
 /* The sums over the clusters, for one quantity up to one order. */
 typedef struct {
     double sum;                       /* the partial sum */
-    double added[MOST_SET_SITES + 1]; /* the sum of |W| over the clusters of that size */
-    /* The boundary sum F: |W| times the correlation, over the links that lead beyond that order. */
+    double added[MOST_SET_SITES + 1]; /* added[n] is the sum of |W| over the clusters of n sites */
+    /* boundary_sum[n] is F at order n: the sum of |W| * correlation over the links that lead to clusters of
+     * more than n sites. */
     double boundary_sum[MOST_SET_SITES + 1];
 } OrderSums;
 
-/* Adds one class of clusters to the sums. For classical spins only clusters with loops have a weight. So a
- * cluster whose weight vanishes counts with the weight of a loop that runs out along its newest link and
- * back, which `hidden` holds for each class. */
+/* Adds the class `number`, whose clusters each have this weight, to the sums. For classical spins only
+ * clusters with loops have a weight. So in the error estimate, a weight that vanishes is replaced by
+ * hidden[number] = |W| t^2, where W belongs to a smaller cluster and t is the correlation across the link
+ * added to it. This function also sets `hidden` for the larger classes; it is NULL if there are no loops. */
 static void add_class_weights(OrderSums *orders, const TruncatedExpansion *expansion, double beta,
                               size_t number, double weight, double *hidden)
 {
@@ -244,9 +252,9 @@ static double remainder_ratio(const OrderSums *orders, int order, double boundar
     return ratio;
 }
 
-/* The same ratio, with a safeguard. Weights that approach a change of sign fall ever faster, and then
- * rise. So the ratios at the two previous orders count too, up to a limit, since the series may not have
- * begun to converge there. */
+/* The ratio of the remainder to the boundary sum F, with a safeguard. Weights that approach a change of sign
+ * fall ever faster, and then rise. So the largest ratio at this and the two previous orders is taken. The
+ * previous ones are capped, since the series may not have begun to converge there. */
 static double guarded_remainder_ratio(const LatticeConstants *constants, const OrderSums *orders, int order,
                                       double boundary_sum)
 {

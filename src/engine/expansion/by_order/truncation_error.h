@@ -1,26 +1,28 @@
 /* The truncation error of a partial sum over all clusters up to one order, from the measured decay of the
  * cluster weights W.
  *
- * A boundary link leads out of a cluster into one that is beyond the order. With t the correlation across
- * it, the boundary sum F = sum of |W| t over all boundary links is proportional to what the partial sum
- * leaves out. The factor is measured too: while F has fallen from F0 at a lower order to its present
- * value, the clusters in between have added M = sum of |W|. So the remainder is M F / (F0 - F), and
- * infinite if F has not fallen. On a chain this is the sum of a geometric series. Clusters that add
- * nothing, such as thin ones, do not lower F. */
+ * * The order is the most sites of a cluster, and a link is a set of sites on which an operator acts. A
+ * boundary link is one whose addition to a cluster gives a cluster beyond the order. With t the correlation
+ * across it, the boundary sum F = sum of |W| t over all boundary links is proportional to what the partial
+ * sum leaves out. The factor is measured too: while F has fallen from F0 at a lower order to its present
+ * value, the clusters in between have added M = sum of |W|. So the remainder is M F / (F0 - F), and infinite
+ * if F has not fallen. On a chain this is the sum of a geometric series. Clusters that add nothing, such as
+ * thin ones, do not lower F. */
 #ifndef QIS_ENGINE_EXPANSION_BY_ORDER_TRUNCATION_ERROR_H
 #define QIS_ENGINE_EXPANSION_BY_ORDER_TRUNCATION_ERROR_H
 
 #include "engine/expansion/by_order/lattice_constants.h"
 
-/* The loops that are not made up of smaller ones: plaquettes, the rims of holes, and ways round a ring.
- * Those that agree in all of length, further bonds and hull size form one class. */
+/* The loops that are not made up of smaller ones: plaquettes, the rims of holes, and ways round a ring. Loops
+ * form one class if they agree in `length`, `further_bonds` and `sites`. */
 typedef struct {
     bool has_loops;
     size_t count;
     struct LoopClass {
-        int length;
+        int length; /* in links */
         int further_bonds; /* the number of its bonds that join second or further neighbours */
-        /* The size of the smallest cluster that contains it; more than any order if none does. */
+        /* The number of sites of the smallest cluster that contains the loop; more than any order if none
+         * does. */
         int sites;
         double number; /* the number of such loops in the whole system */
     } * classes;
@@ -28,9 +30,9 @@ typedef struct {
 
 bool truncation_find_loops(LoopClasses *loops, LatticeConstants *constants, Error *error);
 
-/* Sets, for each link, the largest |coefficient| times root mean square among its operators. At high
- * temperature, beta times this is the correlation across the link. `coefficients` are those of the spin
- * system's terms. */
+/* Sets couplings[link], which must begin as 0, to the largest |coefficient| * sqrt(tr(O^2) / tr(1)) among the
+ * link's operators O. At high temperature, beta times this is the correlation across the link. `coefficients`
+ * are those of the spin system's terms. */
 void truncation_find_couplings(const LatticeConstants *constants, const double *coefficients,
                                double *couplings);
 
@@ -45,7 +47,7 @@ typedef struct {
 /* One quantity at one temperature and field, whose truncation error is wanted. */
 typedef struct {
     double beta;
-    const double *values; /* the quantity for each class of clusters, `stride` apart */
+    const double *values; /* the quantity for cluster class c is values[c * stride] */
     size_t stride;
     double unit;      /* roughly the change in the quantity that goes with a change of 1 in ln Z */
     bool is_positive; /* the quantity cannot be negative in any state, as for a heat capacity */

@@ -1,5 +1,7 @@
-/* Shell r of a site consists of the sites at a distance of r links, and C(r) is the sum of their
- * correlations with it. */
+/* A link is a set of sites on which an operator acts, such as a bond. Shell r of a site consists of the sites
+ * at a distance of r links, and C(r) is the sum of their correlations with it. The weight of a loop is the
+ * product of its links' decay factors (decay.h) except the smallest. A long loop is one that no cluster
+ * accounts for. */
 #include "engine/expansion/evidence/correlation_range.h"
 
 #include "base/vector.h"
@@ -13,27 +15,28 @@ enum { FIRST_SHELL = 2 };
  * all. */
 enum { SHORTEST_LOOP = 7 };
 
-/* A correlation counts as running along a loop's own links if their measured decay factors exceed their
- * own correlations by at most this factor, in the geometric mean. */
+/* A correlation counts as running along a loop's own links, and not through other sites, if the loop's weight
+ * is at most MOST_DECAY_RATIO^length times the weight from the links' correlations in isolation. */
 static const double MOST_DECAY_RATIO = 2;
 
-/* The decay round a long loop is extrapolated from small patches, so the correlation length is multiplied
- * by this safety factor. */
+/* The decay round a long loop is extrapolated from exact solutions of a few sites, so the correlation length
+ * is multiplied by this safety factor. */
 static const double LENGTH_MARGIN = 1.5;
 
 /* The sum over shells ends once C(r) is below this fraction of C(FIRST_SHELL). A geometric series stands
  * for the later shells. */
 static const double LAST_SHELL_SHARE = 0.05;
 
-/* The range that is reported for correlations that do not decay. */
+/* The correlation range that is reported if the correlations do not decay. */
 static const double ENDLESS_RANGE = 1e9;
 
-/* The search for loops ends once those still to be found weigh less than LOOP_SHARE of the wanted
- * accuracy. That accuracy is taken to be LARGEST_GOAL or better. */
-static const double LOOP_SHARE = 1e-5, LARGEST_GOAL = 1e-3;
+/* A loop is ignored if its weight is below this fraction of the wanted accuracy. */
+static const double LOOP_SHARE = 1e-5;
+/* The wanted accuracy of the correlations is capped at this, however coarse the user's is. */
+static const double LARGEST_GOAL = 1e-3;
 
-/* The number of sites that the search round one site may visit is ALL_VISITS divided by the number of
- * sites, but within the other two limits. */
+/* The search round one site may visit ALL_VISITS / (number of sites) sites, clamped between FEWEST_VISITS and
+ * MOST_VISITS. */
 static const double FEWEST_VISITS = 64, MOST_VISITS = 8192, ALL_VISITS = 3e6;
 
 double correlation_goal_at_site(const Series *series, int32_t site)
@@ -86,16 +89,17 @@ static bool record_shell_loop(Series *series, ShellSearch *shells, const ShellLo
     return true;
 }
 
-/* The range (sum + rest) / first. The rest is the geometric series last * ratio / (1 - ratio), for the
- * shells that were not visited. */
+/* Returns the correlation range (sum + rest) / first. `sum` adds up C(r) over the visited shells, from the
+ * value `first` to the value `last`. rest = last * ratio / (1 - ratio) is a geometric series for the shells
+ * that were not visited. */
 static float range_of(double sum, double first, double last, double ratio)
 {
     const double rest = last == 0 ? 0 : ratio < 1 ? last * ratio / (1 - ratio) : INFINITY;
     return first > 0 ? (float)fmin((sum + rest) / first, ENDLESS_RANGE) : 0;
 }
 
-/* Finds the range and the long loops at one site. On the torus that stands for an infinite lattice, the
- * search stops before the shells meet round the torus. */
+/* Finds the correlation range and the weight of the long loops at one site. On the torus that stands for an
+ * infinite lattice, the search stops before the shells meet round the torus. */
 static bool search_shells_of_site(Series *series, ShellSearch *shells, int32_t centre, Error *error)
 {
     const Torus *torus = &series->problem->torus;

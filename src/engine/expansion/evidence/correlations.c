@@ -3,6 +3,7 @@
 #include "base/vector.h"
 #include "engine/expansion/evidence/site_state.h"
 
+/* The number of matrix-vector products in the power method of canonical_correlation. */
 enum { POWER_ROUNDS = 24 };
 
 /* The lower limit of a variance, since a smaller one may be rounding error. */
@@ -27,8 +28,9 @@ static void apply_inverse_covariance(double *vector, SpinMoments spin, size_t ax
         vector[a] /= fmax(spin.squares[a] - mean[a] * mean[a], LEAST_VARIANCE);
 }
 
-/* The canonical correlation of two spins, by the power method. `products` has the means of the products of
- * their components. */
+/* The canonical correlation of two spins: the largest correlation coefficient between a component of one and
+ * a component of the other. It is found by the power method. products[axes * a + b] is the mean of component
+ * a of `one` times component b of `other`. */
 static double canonical_correlation(SpinMoments one, SpinMoments other, const double *products, size_t axes)
 {
     double vector[AXES] = {0.8, 0.5, 0.3}, square = 0;

@@ -13,9 +13,10 @@ typedef double SitePairTable[MOST_SET_SITES][MOST_SET_SITES];
 bool correlations_measure(const ClusterProblem *cluster, const double *lambda, SitePairTable correlations,
                           Error *error);
 
-/* The correlation across a link, from the smallest cluster that contains the link. For two sites it is
- * their canonical correlation. It is at least tanh of the strongest coupling that such a correlation would
- * miss: a product of three or more factors, or of two with a higher power of a spin. */
+/* Finds the correlation across a link, which is the set of sites of an operator, from the smallest cluster
+ * that contains the link. If that cluster has two sites, it is their canonical correlation. In any case it is
+ * at least tanh |coupling| for each coupling that a correlation of two spin components would miss: a product
+ * of three or more factors, or of two with a higher power of a spin. */
 bool correlations_of_link(const ClusterProblem *cluster, const double *lambda, double *correlation,
                           Error *error);
 

@@ -1,3 +1,6 @@
+/* A patch is a compact set of sites that is solved exactly to measure correlations. A link is a set of sites
+ * on which an operator acts, such as a bond. Its decay factor q is the factor by which a correlation falls
+ * across it. A link's own correlation is that in the smallest cluster that contains it. */
 #include "engine/expansion/evidence/decay.h"
 
 #include "base/random.h"
@@ -6,25 +9,30 @@
 #include "engine/expansion/evidence/correlations.h"
 #include "engine/expansion/graph_hash.h"
 
-/* All patches together may take WORK_SHARE of the work spent on clusters, but at least LEAST_WORK
- * core-seconds, and each may take at least LEAST_PATCH_WORK. The last two constants are the core-seconds
- * for each state of a classical patch, with spins 1/2 and with larger ones. */
-static const double WORK_SHARE = 0.15, LEAST_WORK = 0.02, LEAST_PATCH_WORK = 4e-4,
-                    CLASSICAL_STATE_WORK = 2e-8, LARGE_SPIN_STATE_WORK = 2e-7;
+/* All patches together may take this fraction of the work that the series has spent on clusters. */
+static const double WORK_SHARE = 0.15;
+/* All patches together may always take this many core-seconds. */
+static const double LEAST_WORK = 0.02;
+/* One patch may always take this many core-seconds. */
+static const double LEAST_PATCH_WORK = 4e-4;
+/* Core-seconds for each configuration of a classical patch of spins 1/2. */
+static const double CLASSICAL_STATE_WORK = 2e-8;
+/* Core-seconds for each configuration of a classical patch, if the problem has spins above 1/2. */
+static const double LARGE_SPIN_STATE_WORK = 2e-7;
 enum { MOST_PATCH_SITES = 20 };
 
 /* A correlation below this is ignored, since it may be the solver's error. */
 static const double LEAST_CORRELATION = 1e-7;
 
-/* The amplitude A of a correlation A q^r at the distance r is taken to be at least this to the power r.
- * Where correlations oscillate, A would otherwise be read at one of their nodes. */
+/* For a correlation A q^r at the distance r, the amplitude is taken to be A >= LEAST_AMPLITUDE^r. Where
+ * correlations oscillate, A would otherwise be read at one of their nodes. */
 static const double LEAST_AMPLITUDE = 0.92;
 
 /* A path between two sites also carries their correlation if its product of link correlations is at least
  * this fraction of that of the strongest path. */
 static const double PARALLEL_SHARE = 0.5;
 
-/* A fitted lambda times its scale is clipped to this magnitude, since a series that diverges may give any
+/* A fitted dimensionless coupling is clipped to this magnitude, since a series that diverges may give any
  * number. */
 static const double LARGEST_COUPLING = 30;
 
@@ -33,12 +41,12 @@ typedef struct {
     Pool *pool;
     Series *series;
     double allowance; /* the core-seconds for all patches together */
-    bool *is_covered; /* for each site, whether a patch stands for it */
+    bool *is_covered; /* for each site, whether it lies in the inner half of some patch */
     /* For each site outside a growing patch, the sum of the correlations across its links to the patch. */
     double *attachment;
 
-    /* Patches with the same problem, site by site, are solved once. The decay factors for hash n begin at
-     * factors[first_factor[n]]. */
+    /* The distinct hashes of the patches, so that patches with the same problem, site by site, are solved
+     * once. The decay factors of the links for hash n begin at factors[first_factor[n]]. */
     WordSet problems;
     size_t *first_factor, factor_count;
     double *factors;
@@ -99,10 +107,11 @@ static bool grow_patch(const PatchCover *cover, int32_t seed, Subgraph *patch, E
     return subgraph_fill(patch, graph, &sites, error);
 }
 
-/* For each pair of sites of a patch, the path with the largest product of link correlations: that product,
- * and the number of its links. It is found by the method of Floyd and Warshall. */
+/* For each pair of sites of a patch, the path with the largest product of link correlations. It is found by
+ * the method of Floyd and Warshall. */
 typedef struct {
-    SitePairTable product, links;
+    SitePairTable product; /* product[a][b] is that product for the path from site a to site b */
+    SitePairTable links; /* links[a][b] is the number of links on that path */
 } StrongestPaths;
 
 static void find_strongest_paths(const Series *series, const Subgraph *patch, StrongestPaths *paths)
@@ -139,9 +148,10 @@ static double without_amplitude(SitePairTable correlations, int count, int one, 
     return fmin(own / fmin(amplitude, 1), 1);
 }
 
-/* Raises the decay factors along the strong paths between two sites, until their product is the measured
- * one. A link with the correlation s gets the factor 1 - (1 - s)^n, as if n such links stood in parallel.
- * The exponent n is the one that is right for the geometric mean of s along the path. */
+/* Raises the decay factors along the strong paths between two sites, until their product is `measured`, the
+ * correlation of the two sites without its amplitude. A link with the correlation s gets the factor 1 - (1 -
+ * s)^n, as if n such links stood in parallel. The exponent n is the one that is right for the geometric mean
+ * of s along the path. */
 static void raise_decay_factors(const Series *series, const Subgraph *patch, const StrongestPaths *paths,
                                 int one, int other, double measured, double *factors)
 {
@@ -178,8 +188,9 @@ static void find_decay_factors(const Series *series, const Subgraph *patch, Site
                     without_amplitude(correlations, count, one, other, paths.links[one][other]), factors);
 }
 
-/* The fitted lambda times its scale. It is rounded to single precision, so that patches whose couplings
- * differ only by rounding count as the same problem. */
+/* The fitted dimensionless coupling of an operator: its coefficient lambda in -beta H, times the operator's
+ * scale. It is rounded to single precision, so that patches whose couplings differ only by rounding count as
+ * the same problem. */
 static double fitted_coupling(const Series *series, size_t op)
 {
     return (float)fmin(fmax(series->totals[op], -LARGEST_COUPLING), LARGEST_COUPLING);

@@ -1,3 +1,6 @@
+/* Finds sets of commuting terms whose product is the identity, such as Z0 Z1, Z0 Z1 Z2 and Z2. The weight of
+ * a set is the cluster weight that it is expected to cause. A link is the set of sites on which a term
+ * acts. */
 #include "engine/expansion/evidence/identity_products.h"
 
 #include <stdlib.h>
@@ -9,6 +12,7 @@
 /* A product of operators as a vector modulo 2. It has two bits for each site of a neighbourhood, which say
  * whether the rotations by pi about z and x change the sign of its factor there (see tensor_charge). */
 typedef uint64_t ChargeVector;
+/* The most ChargeVectors that can be linearly independent, which is their number of bits. */
 enum { MOST_INDEPENDENT = 2 * MOST_SET_SITES };
 
 /* A set of terms is ignored if its weight is below this fraction of the wanted accuracy. */
@@ -19,8 +23,8 @@ static const double ELIMINATION_WORK = 3e-7;
 
 typedef struct {
     ChargeVector charges;
-    Subset members;
-    float strength;
+    Subset members; /* its sites, among those of the neighbourhood */
+    float strength; /* about tanh |coefficient in -beta H|; see sources_strength */
     int distance; /* the position of its farthest site in the breadth-first order of the neighbourhood */
 } NearbyTerm;
 
@@ -120,7 +124,7 @@ static bool eliminate_modulo_two(TermNeighbourhood *self, Error *error)
     const NearbyTerm *independent[MOST_INDEPENDENT + 1], *closed[MOST_INDEPENDENT + 1];
     struct {
         ChargeVector charges;
-        uint64_t factors; /* a bit for each of the independent terms whose product this row is */
+        uint64_t factors; /* bit i is set if independent[i] is a factor of this row's product */
     } pivots[MOST_INDEPENDENT] = {{0}};
     int rank = 0;
     for (const NearbyTerm *term = self->terms; term < self->terms + self->count; term++) {

@@ -7,8 +7,9 @@
 
 #include "engine/expansion/series/series.h"
 
-/* Records the weight of each such set: as the expected weight of the cluster that contains it, or else as
- * a long loop. */
+/* Estimates the cluster weight that each set of terms with the product 1 causes. It is recorded as the
+ * expected weight of the smallest cluster that contains the set, or in LongRange.long_loops if that cluster
+ * is too large. */
 bool identity_products_find(Series *series, Error *error);
 
 #endif

@@ -3,8 +3,11 @@
 #include "base/vector.h"
 #include "engine/expansion/evidence/site_state.h"
 
-/* The number of sweeps with the couplings alone, and the most sweeps with all terms. */
-enum { ORDERING_SWEEPS = 2, MOST_SWEEPS = 8 };
+/* The number of first sweeps over the sites, which leave out the single-site terms so that the spins take the
+ * order that the couplings prefer. */
+enum { ORDERING_SWEEPS = 2 };
+/* The most sweeps with all terms that follow them. */
+enum { MOST_SWEEPS = 8 };
 
 /* The iteration ends when a sweep raises the bound on ln Z by less than this per site. */
 static const double LEAST_GAIN = 1e-3;
@@ -20,15 +23,19 @@ static const struct StartingField {
 
 typedef struct {
     const LinkOperators *operators;
+    /* each operator's coefficient in -beta H, and further fields by site. */
     const double *weights, *spin_fields;
 
-    /* The single-site factors of all operators, sorted by site, with the operator that each belongs to. */
+    /* Each operator is a product of single-site factors. Those on site s are site_factors[i] for
+     * first_of_site[s] <= i < first_of_site[s + 1], and factor i belongs to operator_of_factor[i]. */
     size_t *first_of_site;
     SiteOperator *site_factors;
     uint32_t *operator_of_factor;
 
-    size_t *first_of_operator, *factor_of; /* the indices of the same factors, sorted by operator */
-    /* For each site, its entropy plus the mean of its term from `spin_fields`. */
+    /* The factors of operator p are site_factors[factor_of[k]] for first_of_operator[p] <= k <
+     * first_of_operator[p + 1]. */
+    size_t *first_of_operator, *factor_of;
+    /* For each site, entropy + spin_field . <S> / S: its part of ln Z without the operators' energy. */
     double *log_z_share;
 } MeanFieldState;
 
@@ -99,8 +106,9 @@ static bool polarise_spins(const MeanFieldState *self, const struct StartingFiel
     return true;
 }
 
-/* Gives each site in turn, breadth first, its thermal state in the mean field of the others. Without the
- * single-site terms, a site that feels no mean field keeps its state. */
+/* Gives each site in turn, breadth first, its thermal state in the mean field of the others. If
+ * `has_site_terms` is false, the single-site terms are left out, and a site that feels no mean field keeps
+ * its state. */
 static bool sweep_sites(const MeanFieldState *self, bool has_site_terms, Error *error)
 {
     for (int32_t turn = 0; turn < self->operators->graph.sites; turn++) {

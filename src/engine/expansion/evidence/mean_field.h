@@ -10,13 +10,14 @@
 
 #include "engine/expansion/link_operators.h"
 
-/* Finds the bound. Each operator must be a single product, and `weights` has its coefficient in K.
- * `spin_fields` is NULL, or has further coefficients of the spin components X, Z and Y, in that order, for
- * each site. */
+/* Sets `log_z` to the mean-field lower bound on ln Z. Each operator must be a single product, and weights[p]
+ * is the coefficient of operator p in K. `spin_fields` is NULL, or has further coefficients of the spin
+ * components X, Z and Y, in that order, for each site. */
 bool mean_field_bound(const LinkOperators *operators, const double *weights, const double *spin_fields,
                       double *log_z, Error *error);
 
-/* Whether the bound is so far above a partial sum for ln Z that it disproves the sum's truncation error. */
+/* Whether the lower bound exceeds the partial sum `log_z` by far more than that sum's truncation error, which
+ * proves the sum wrong. */
 static inline bool mean_field_disproves(double bound, double log_z, double truncation, int sites)
 {
     return bound > log_z + 3 * truncation + 1e-6 * sites;

@@ -3,7 +3,8 @@
 #include <math.h>
 
 /* Spins count as polarised if the geometric mean of 1 / (1 - m^2) over the sites is above this, for the
- * magnetisations m. Below it, the reversed state is among the fluctuations that the clusters contain. */
+ * magnetisations m. Below it, the state with all spins reversed is among the fluctuations that the clusters
+ * contain. */
 static const double POLARISATION_THRESHOLD = 4;
 
 static bool is_odd_under_reversal(const LinkOperator *op)
@@ -13,7 +14,8 @@ static bool is_odd_under_reversal(const LinkOperator *op)
     return true;
 }
 
-/* The sum of lambda <F> over the time-reversal-odd terms whose lowest site is this one. */
+/* The sum of lambda <F> over the fitted terms F that are odd under time reversal, and whose lowest-numbered
+ * site is `site`. lambda is the coefficient of F in -beta H. */
 static double odd_sum_at(const Series *series, int32_t site)
 {
     const LinkOperators *operators = series->operators;

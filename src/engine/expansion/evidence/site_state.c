@@ -3,10 +3,11 @@
 #include "base/vector.h"
 #include "linalg/small.h"
 
+/* The most rows of the real matrix that stores a complex operator on one spin. */
 enum { MOST_MATRIX_ORDER = 2 * MOST_LEVELS };
 
-/* Adds factor * tensor to a Hermitian matrix. A + i B is stored as the real matrix ((A, -B), (B, A)), which
- * has each of its eigenvalues twice. */
+/* Adds factor * tensor, an operator on one spin, to a Hermitian matrix. A + i B is stored as the real matrix
+ * ((A, -B), (B, A)), which has each of its eigenvalues twice. */
 static void add_tensor(double *matrix, Tensor tensor, double factor)
 {
     const int levels = tensor.levels, order = 2 * levels;
@@ -23,7 +24,8 @@ static void add_tensor(double *matrix, Tensor tensor, double factor)
         }
 }
 
-/* tr(state tensor), for a density matrix that is stored in the same way. */
+/* The expectation value tr(state tensor). The density matrix `state` is stored as a real matrix of twice the
+ * size, as in add_tensor. */
 static double mean_of(const double *state, Tensor tensor)
 {
     const size_t size = 4 * (size_t)(tensor.levels * tensor.levels);

@@ -9,7 +9,8 @@
 
 enum { SPIN_COMPONENT_X, SPIN_COMPONENT_Z, SPIN_COMPONENT_Y };
 
-/* Sx / S, Sz / S or Sy / S, for a spin with so many levels. */
+/* Sx / S, Sz / S or Sy / S, for a spin with levels = 2 S + 1. `axis` is one of the SPIN_COMPONENT
+ * constants. */
 static inline Tensor spin_component(int axis, int levels)
 {
     return (Tensor){levels, 1, axis != SPIN_COMPONENT_Z, axis == SPIN_COMPONENT_Y};
@@ -21,9 +22,9 @@ typedef struct {
     double field, mean;
 } SiteOperator;
 
-/* Sets each operator's mean in the state exp(sum of field * tensor) / Z. `spin_field` is NULL, or has
- * further fields on the spin components X, Z and Y. `log_z_share` gets the state's entropy plus the mean
- * of the term from `spin_field`. */
+/* Sets each operator's mean in the state exp(sum of field * tensor) / Z. `spin_field` is NULL, or has further
+ * fields on the spin components X, Z and Y. `log_z_share` gets entropy + spin_field . <S> / S, which is this
+ * site's part of the mean-field ln Z without the operators' energy. */
 bool site_state_thermalise(int levels, const double *spin_field, SiteOperator *operators, size_t count,
                            double *log_z_share, Error *error);
 

@@ -1,14 +1,17 @@
+/* series.h defines links, cluster weights, and the layout of a cluster's result as a head and channels. */
 #include "engine/expansion/series/batch.h"
 
 #include "base/vector.h"
 #include "engine/expansion/series/isomorphic.h"
 
-/* A batch has at least BATCH_WORK core-seconds and FEWEST_IN_BATCH clusters for each rank, if there are so
- * many, since at its end all ranks wait for the slowest. */
+/* A batch has at least this many core-seconds of work for each rank, if the queue has so much, since at the
+ * end of a batch all ranks wait for the slowest. */
 static const double BATCH_WORK = 0.6;
+/* The fewest clusters for each rank in a batch, if the queue has so many of one size. */
 enum { FEWEST_IN_BATCH = 2 };
 
-/* The hash for HEAD_KEY. It is not 0, and fits in a double exactly. */
+/* A hash of the cluster's sites and the job, which shows whether a weight from a checkpoint belongs to them.
+ * It is not 0, and fits in a double exactly. */
 static double cluster_key(const Series *series, uint32_t cluster)
 {
     const SiteSet sites = set_table_get(&series->sets, cluster);
@@ -21,13 +24,14 @@ typedef struct {
     const Subgraph *subgraph;
     size_t operator_count;
     double *sum;
-    /* For each operator, the sum of |weight| in its variance over the largest subclusters. */
+    /* For each operator, the sum of |weight in CHANNEL_VARIANCE| over the subclusters of `largest_size`
+     * sites. */
     double *last_change;
-    int largest_size;
+    int largest_size; /* the number of sites of the largest subcluster added so far */
 } SubclusterSum;
 
-/* Adds the weights of one subcluster. Its links are those of the cluster that lie within `members`, in the
- * same order. */
+/* Adds the weights of subcluster `number` to self->sum. `members` marks its sites among those of the cluster.
+ * Its links are the cluster's links within those sites, in the same order. */
 static void add_subcluster_weights(SubclusterSum *self, uint32_t number, Subset members)
 {
     const Series *series = self->series;
@@ -152,8 +156,9 @@ static void record_outcome(Series *series, uint32_t number)
         series->end = SERIES_INFEASIBLE;
 }
 
-/* Adds a cluster's weights on one link to the partial sums. Returns the largest |weight| there, without
- * those of the lambda that grow without bound. */
+/* Adds a cluster's weights on one link to the partial sums. Returns the largest |weight| there, leaving out
+ * the couplings that grow without bound. `place` is the index of the link's first operator within the
+ * cluster, and is advanced past the link. */
 static float add_link_weights(Series *series, const Cluster *cluster, uint32_t link, size_t *place)
 {
     const double *weights = series->weights + cluster->weights + HEAD_LENGTH;

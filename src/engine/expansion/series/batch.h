@@ -1,14 +1,15 @@
-/* Solves the queued clusters, subtracts the weights of their subclusters, and adds their weights to the
- * partial sums. Each cluster is solved by one rank alone. All ranks add up the weights in the order of the
- * queue, so the sums do not depend on the number of ranks. */
+/* Solves the queued clusters of a linked-cluster series (series.h) in batches. A cluster's weight is its
+ * exact result minus the weights of its subclusters, and is added to the partial sums. Each cluster is solved
+ * by one rank alone. All ranks add up the weights in the order of the queue, so the sums do not depend on the
+ * number of ranks. */
 #ifndef QIS_ENGINE_EXPANSION_SERIES_BATCH_H
 #define QIS_ENGINE_EXPANSION_SERIES_BATCH_H
 
 #include "comm/work_queue.h"
 #include "engine/expansion/series/series.h"
 
-/* Collective. Takes the next clusters from the weights restored from a checkpoint, if they are there.
- * Otherwise solves about a second's worth of them. */
+/* Collective. Adds the next queued clusters to the partial sums. If a checkpoint has supplied their weights,
+ * those are used. Otherwise about a second's worth of clusters is solved. */
 bool batch_solve(Series *series, WorkQueue *queue, Error *error);
 
 /* Rebuilds the problem of a solved cluster, and its result before the subclusters' weights were

@@ -1,23 +1,31 @@
-/* A loop cluster is the convex hull of a loop, or of a path between two symmetry-breaking terms. The goal
- * is the accuracy that is wanted. */
+/* series.h defines links and cluster weights. A candidate is an unsolved cluster whose weight is estimated,
+ * and its parents are the solved clusters that grow into it. The convex hull of some sites is the smallest
+ * cluster that contains them. A loop cluster is the convex hull of a loop, or of a path between two
+ * symmetry-breaking terms. The goal is the accuracy that is wanted. */
 #include "engine/expansion/series/candidates.h"
 
 #include "base/vector.h"
 #include "engine/expansion/series/sources.h"
 #include "model/clusters/crossed_loops.h"
 
-/* Loops below LEAST_LOOP_WEIGHT are ignored. Candidates are not listed at all if the first of them would
- * take more than MOST_STEPS steps, plus MOST_STEPS_PER_SITE for each site. */
-static const double LEAST_LOOP_WEIGHT = 1e-14, MOST_SENSITIVITY = 1e12, MOST_STEPS = 1e9,
-                    MOST_STEPS_PER_SITE = 1e5;
+/* A loop whose expected cluster weight is below this is ignored. */
+static const double LEAST_LOOP_WEIGHT = 1e-14;
+/* The upper limit of Series.sensitivity, which is d(fitted coupling) / d(correlation). */
+static const double MOST_SENSITIVITY = 1e12;
+/* No candidates are listed if the first listing would take more than MOST_STEPS + MOST_STEPS_PER_SITE * sites
+ * steps. A step is one look at a link. */
+static const double MOST_STEPS = 1e9;
+/* The steps that each site adds to the limit MOST_STEPS. */
+static const double MOST_STEPS_PER_SITE = 1e5;
 
-/* Loops with chords are so many that only those whose weight is above this fraction of the goal are
- * listed. */
+/* A chord is a bond between two sites of a loop that are not consecutive on it. Loops with crossing chords
+ * are so many that only those with weight >= CROSSED_LOOP_SHARE * goal are listed. */
 static const double CROSSED_LOOP_SHARE = 0.1;
 
 /* Core-seconds to find a convex hull, for each of its sites. */
 static const double HULL_WORK = 2e-7;
 
+/* Listing ends beyond MOST_CLUSTERS + MOST_CLUSTERS_PER_LINK * min(links, 8 * sites) clusters. */
 enum { MOST_CLUSTERS = 1000000, MOST_CLUSTERS_PER_LINK = 40 };
 
 static void set_goals(Series *series)
@@ -37,7 +45,8 @@ static void set_goals(Series *series)
     }
 }
 
-/* Whether more candidates may be listed. If not, it ends the series. */
+/* Returns whether more candidates may be listed. If the time or the room for them has run out, it also ends
+ * the series. */
 static bool may_add_candidates(Series *series)
 {
     const size_t links = size_min(series->graph->link_count, 8 * (size_t)series->graph->sites);
@@ -82,7 +91,8 @@ static bool complete_hull(Series *series, SiteSet *sites)
     return fits;
 }
 
-/* Lists a candidate, and records a parent that grows into it. */
+/* Lists a candidate, and records a parent that grows into it. `loop_cluster` is the number plus one of the
+ * loop cluster that is joined to the parent, or 0 if a link is added instead. */
 static bool add_candidate(Series *series, uint32_t parent, uint32_t loop_cluster, const SiteSet *sites,
                           Error *error)
 {
@@ -101,8 +111,9 @@ static bool add_candidate(Series *series, uint32_t parent, uint32_t loop_cluster
     return true;
 }
 
-/* Lists the candidates that one more link makes of a solved cluster. A cluster that needs two observed
- * links to be connected has no weight, and is left out. tried[s] is parent + 1 once site s has been tried. */
+/* Lists as candidates the solved cluster `parent` enlarged by each link that touches it. An observed link has
+ * no term of the Hamiltonian. A cluster that needs two such links to be connected has no weight, and is left
+ * out. tried[s] is parent + 1 once site s has been tried. */
 static bool grow_by_one_link(Series *series, uint32_t parent, const Subgraph *subgraph, uint32_t *tried,
                              Error *error)
 {
@@ -148,9 +159,10 @@ static bool has_loop(const Subgraph *subgraph)
     return bonds >= (size_t)subgraph->sites.count;
 }
 
-/* Whether a solved cluster is a loop that should be joined to others. In a fit where effects do not
- * propagate, that needs a link of three or more sites: two loops of pair couplings that share one bond add
- * nothing for classical spins, and for quantum spins their union is reached link by link anyway. */
+/* Whether a solved cluster is a loop that should be joined to other loops. That is always so if
+ * Series.effects_propagate. Otherwise the loop must have a weight that is not negligible, and a link of three
+ * or more sites: two loops of pair couplings that share one bond add nothing for classical spins, and for
+ * quantum spins their union is reached link by link anyway. */
 static bool is_loop_cluster(const Series *series, const Cluster *cluster, const Subgraph *subgraph)
 {
     return cluster->loop_weight > 0 && has_loop(subgraph) &&
@@ -180,9 +192,9 @@ static void record_loop_cluster(Series *series, uint32_t number, const Subgraph 
             append_loop_cluster(series->loop_clusters[link->link], number);
 }
 
-/* Lists the convex hull of a parent and a loop cluster as a candidate. In a fit, two loops together may
- * have no weight although three have. So if `passes_weight_on`, the candidate is expected to have the
- * product of the two weights. */
+/* Lists the convex hull of a parent and a loop cluster as a candidate. In a fit, the union of two loops may
+ * have no weight although that of three has. So if `passes_weight_on`, the candidate's joined_loops_weight
+ * gets the product of the two clusters' weights, which keeps it growing. */
 static bool join_clusters(Series *series, uint32_t parent, uint32_t loop_cluster, const Subgraph *subgraph,
                           bool passes_weight_on, Error *error)
 {
@@ -217,8 +229,8 @@ static bool join_loops(Series *series, uint32_t parent, const Subgraph *subgraph
     return true;
 }
 
-/* Joins a cluster to each path between symmetry-breaking terms that begins at one of its sites, for the
- * same reason as join_loops. */
+/* Joins a cluster to each path between symmetry-breaking terms that begins at one of its sites. The clusters
+ * in between may have no weight by symmetry, so growth link by link would not get there. */
 static bool join_paths(Series *series, uint32_t parent, const Subgraph *subgraph, Error *error)
 {
     const size_t *site_links = series->graph->site_link;
@@ -228,8 +240,8 @@ static bool join_paths(Series *series, uint32_t parent, const Subgraph *subgraph
     return true;
 }
 
-/* Lists the convex hull of a loop as a candidate with the loop's weight. If there is no room for it, that
- * weight goes straight to the truncation error. */
+/* Lists the convex hull of a loop as a candidate, and expects it to have the loop's weight. If the hull is
+ * too large, or no more candidates may be listed, that weight is counted as truncation error instead. */
 static bool add_loop_candidate(void *context, const WeightedLoop *loop, Error *error)
 {
     Series *series = context;
@@ -275,16 +287,16 @@ static void find_sensitivities(Series *series)
                 sensitivity *=
                     pow(cosh((double)series_largest_weight(series, (SiteSet){1, {*site}})), is_site ? 2 : 1);
         series->sensitivity[link] = (float)fmin(sensitivity, MOST_SENSITIVITY);
-        /* A correlation below the solver's tolerance times the sensitivity would not be seen, so at least
-         * that much is assumed. */
+        /* With data on the boundary of what states can give, a fit cannot resolve a correlation below
+         * tolerance * sensitivity. So at least that much is assumed. */
         if (series->outcomes & OUTCOME_BOUNDARY && !is_site && graph->in_hamiltonian[link])
             series->correlation[link] =
                 (float)fmax(series->correlation[link], fmin(series->job.tolerance * sensitivity, 1));
     }
 }
 
-/* Lists the hulls of the chordless loops, and those of the loops with crossed chords unless effects
- * propagate. If they do, joining loop clusters leads to the loops with chords. */
+/* Lists as candidates the convex hulls of the loops without a chord. It also lists those of the loops with
+ * crossing chords, unless Series.effects_propagate: in that case join_loops reaches them. */
 static bool list_loop_candidates(Series *series, Error *error)
 {
     const Graph *graph = series->graph;

@@ -1,3 +1,5 @@
+/* series.h defines links and cluster weights. A candidate is an unsolved cluster whose weight has been
+ * estimated, and a goal is the accuracy wanted on one link or site. */
 #include "engine/expansion/series/growth.h"
 
 #include <stdlib.h>
@@ -12,30 +14,40 @@
 #include "engine/expansion/series/isomorphic.h"
 #include "engine/expansion/series/truncation.h"
 
-/* A candidate cluster is needed if, on some link or site whose truncation error is above the goal, its
- * expected weight is at least NEEDED_SHARE of the largest one there. A round takes the needed clusters
- * that cost at most COST_SPREAD times the cheapest, or at most SMALL_COST core-seconds. */
-static const double NEEDED_SHARE = 0.2, COST_SPREAD = 5, SMALL_COST = 2e-3;
+/* A candidate is needed if, on some link or site whose truncation error is above the goal, its expected
+ * weight is at least this fraction of the largest expected weight there. */
+static const double NEEDED_SHARE = 0.2;
+/* A round takes the needed clusters that cost at most this multiple of the cheapest one. */
+static const double COST_SPREAD = 5;
+/* A round also takes every needed cluster that costs at most this many core-seconds. */
+static const double SMALL_COST = 2e-3;
 
-/* Core-seconds for copying the weights of an isomorphic cluster, per cluster and per operator. A series is
- * not judged to diverge on less work than LEAST_WORK_TO_GIVE_UP. */
-static const double COPY_WORK = 1e-5, COPY_WORK_PER_OPERATOR = 5e-7, LEAST_WORK_TO_GIVE_UP = 1;
+/* Core-seconds per cluster for copying the weights of an isomorphic cluster. */
+static const double COPY_WORK = 1e-5;
+/* Further core-seconds per operator for copying those weights. */
+static const double COPY_WORK_PER_OPERATOR = 5e-7;
+/* In the test for divergence, the work at the last halving of the truncation error counts as at least this
+ * many core-seconds, so that a cheap series is not given up early. */
+static const double LEAST_WORK_TO_GIVE_UP = 1;
 
-/* A series is taken to diverge if its truncation error is above GROSS_ERROR, and the work has grown by the
- * factor FRUITLESS_GROWTH since that error last halved. */
-static const double GROSS_ERROR = 0.03, FRUITLESS_GROWTH = 8;
+/* A series is taken to diverge only if a truncation error is above both its goal and this number. */
+static const double GROSS_ERROR = 0.03;
+/* A series is taken to diverge only if its work has grown by this factor since the largest ratio of
+ * truncation error to goal last halved. With --max-work or a fixed --order, it never is. */
+static const double FRUITLESS_GROWTH = 8;
 
-/* An entropy or a variance is unphysical if it is below 0 by more than UNPHYSICAL_MARGIN times the sum of
- * the truncation errors, plus ROUNDING_PER_SITE for each site. */
+/* The entropy or the variance of K = -beta H is unphysical if it is below -(UNPHYSICAL_MARGIN * sum of the
+ * truncation errors + ROUNDING_PER_SITE * sites). */
 static const double UNPHYSICAL_MARGIN = 30, ROUNDING_PER_SITE = 1e-6;
 
-/* The first round may take FIRST_ROUND_SHARE times the budget, or FIRST_ROUND_WORK core-seconds if that is
- * more, since there is no result without it. */
+/* The first round may take max(FIRST_ROUND_SHARE * budget, FIRST_ROUND_WORK) core-seconds. It may exceed the
+ * budget because there is no result without it. */
 static const double FIRST_ROUND_SHARE = 1.5, FIRST_ROUND_WORK = 0.3;
 
 /* Core-seconds to find one subcluster, for each link of the cluster. */
 static const double SUBCLUSTER_WORK = 6e-8;
 
+/* After the first round, a cluster with more subclusters than this counts as unsolvable. */
 enum { MOST_SUBCLUSTERS = 1 << 16 };
 
 /* The core-seconds to solve a cluster; infinite if it is larger than --order allows or than can be solved. */
@@ -221,8 +233,9 @@ static bool find_needed_clusters(NeededClusters *needed, Series *series, const T
     return true;
 }
 
-/* Queues a connected component as a single cluster once its smaller clusters would take half as long as
- * that, or as a last resort. */
+/* Queues, as a single cluster, each connected component that misses a goal and whose exact solution fits in
+ * the remaining budget. Unless `is_last_resort`, that solution must also cost at most twice the work spent
+ * on, and needed next for, the component's smaller clusters. */
 static bool enqueue_whole_components(NeededClusters *needed, Series *series, bool is_last_resort,
                                      Error *error)
 {
@@ -257,6 +270,8 @@ static double find_missed_goals(NeededClusters *needed, const Series *series, do
     return excess;
 }
 
+/* Records when `excess`, the largest ratio of truncation error to goal, has halved, and returns whether the
+ * series seems to diverge. `largest` is the largest truncation error that is above its goal. */
 static bool seems_to_diverge(Series *series, double excess, double largest)
 {
     if (excess < series->best_error_ratio / 2) {
@@ -320,8 +335,8 @@ static bool choose_next_round(Series *series, const TruncationEstimate *estimate
     return true;
 }
 
-/* Whether the entropy or the variance of K is negative by far more than the truncation errors allow, which
- * proves their estimate wrong. */
+/* Whether the entropy or the variance of K = -beta H is negative by far more than the truncation errors
+ * allow, which proves that those errors are underestimated. */
 static bool is_unphysical(const Series *series)
 {
     const double allowed = UNPHYSICAL_MARGIN * vector_absolute_sum(series->truncation, series->entry_count) +

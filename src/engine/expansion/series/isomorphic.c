@@ -44,8 +44,9 @@ static bool hash_cluster(const Series *series, uint32_t cluster, HashedOperator 
     return true;
 }
 
-/* A whole connected component subtracts the weights of whichever of its subclusters have been solved.
- * Those may differ between isomorphic components, so it always represents itself. */
+/* A cluster that is a whole connected component of the graph subtracts the weights of whichever of its
+ * subclusters have been solved. Those may differ between isomorphic components, so such a cluster is always
+ * solved itself, and never copies another's weights. */
 bool isomorphic_find_representative(Series *series, uint32_t cluster, Error *error)
 {
     uint32_t number;

@@ -5,13 +5,16 @@
 
 #include "engine/expansion/series/series.h"
 
-/* Hashes the links, forgets all representatives, and sets Series.key. The operators' data must be set. */
+/* Prepares the search for isomorphic clusters: hashes the operators on each link (set of sites), forgets all
+ * representatives, and sets Series.job_hash. The coefficients or measured values in LinkOperators.data must
+ * be set. */
 bool isomorphic_open(Series *series, Error *error);
 
 /* Sets the representative of a cluster that has been queued. */
 bool isomorphic_find_representative(Series *series, uint32_t cluster, Error *error);
 
-/* Copies the weights of a cluster's representative to the cluster, operator by matching operator. */
+/* Copies the cluster weights of a cluster's representative to the cluster. Each operator gets the weight of
+ * the operator that corresponds to it in the representative. */
 bool isomorphic_copy_weights(Series *series, uint32_t cluster, Error *error);
 
 #endif

@@ -3,25 +3,37 @@
 #include "base/vector.h"
 #include "engine/expansion/graph_hash.h"
 
-/* Core-seconds for each cluster beside its evaluations, and for each operator in each evaluation. */
-static const double CLUSTER_OVERHEAD = 5e-5, OPERATOR_OVERHEAD = 4e-6;
+/* Core-seconds for each cluster, beside the time for computing its thermal averages. */
+static const double CLUSTER_OVERHEAD = 5e-5;
+/* Core-seconds for each operator, each time that a cluster's thermal averages are computed. */
+static const double OPERATOR_OVERHEAD = 4e-6;
 
 /* Core-seconds for choosing a cluster's engine, per operator and per pair of sites. Most of that time is
  * the search for symmetries. */
 static const double PLANNING_WORK = 1.5e-6;
 
-/* The default budget in core-seconds, which --max-work replaces: a constant, and an amount for each site. */
+/* Without --max-work, the budget in core-seconds is DEFAULT_BUDGET + DEFAULT_BUDGET_PER_SITE * sites. An
+ * infinite lattice counts as one site. */
 static const double DEFAULT_BUDGET = 60, DEFAULT_BUDGET_PER_SITE = 0.04;
 
-/* Finding clusters may take LISTING_SHARE of the budget, plus EXTRA_LISTING_WORK core-seconds. A search
- * for lambda has a small budget for each evaluation, but finds its clusters only a few times. So for this
- * purpose a job's budget counts as at least LEAST_JOB_SHARE of the whole budget. */
-static const double LISTING_SHARE = 0.6, EXTRA_LISTING_WORK = 0.1, LEAST_JOB_SHARE = 0.6;
+/* Listing candidate clusters may take this fraction of the budget. */
+static const double LISTING_SHARE = 0.6;
+/* Listing may take these core-seconds on top of its fraction of the budget. */
+static const double EXTRA_LISTING_WORK = 0.1;
+/* When the time for listing is reckoned, a job's budget counts as at least this fraction of the whole
+ * expansion's. A search for lambda gives its series only a small budget, since it solves the clusters many
+ * times, but it lists them only a few times. */
+static const double LEAST_JOB_SHARE = 0.6;
 
-/* Quantum clusters of one size share a cost estimate up to MOST_SITES_SHARING_COST sites. Larger ones
- * differ too much in their symmetries. With large spins the limit is MOST_LARGE_SPINS_SHARING_COST, for
- * classical clusters too. No machine solves more than MOST_QUANTUM_SITES. */
-enum { MOST_SITES_SHARING_COST = 10, MOST_LARGE_SPINS_SHARING_COST = 3, MOST_QUANTUM_SITES = 22 };
+/* Quantum clusters of spins 1/2 with up to this many sites reuse the cost estimate of the first cluster of
+ * their size. Larger ones differ too much in their symmetries. Classical clusters of spins 1/2 reuse it at
+ * any size. */
+enum { MOST_SITES_SHARING_COST = 10 };
+/* If all sites have the same spin above 1/2, clusters of up to this many sites reuse the cost estimate for
+ * their size, whether quantum or classical. With mixed spins, no cluster does. */
+enum { MOST_LARGE_SPINS_SHARING_COST = 3 };
+/* A quantum cluster with more sites than this is taken to be unsolvable. */
+enum { MOST_QUANTUM_SITES = 22 };
 
 bool series_find_or_add(Series *series, const SiteSet *sites, uint32_t *cluster, Error *error)
 {
@@ -77,7 +89,8 @@ static bool plan_evaluation_work(Series *series, const Subgraph *subgraph, doubl
            cluster_problem_work(&cluster, work, error);
 }
 
-/* Plans a cluster unless a translated copy of it has been planned. */
+/* Finds the core-seconds for computing a cluster's thermal averages once. The result is cached, so that
+ * translated copies of the cluster are not planned again. */
 static bool cached_evaluation_work(Series *series, const Subgraph *subgraph, double *work, Error *error)
 {
     const LinkOperators *operators = series->operators;

@@ -1,11 +1,16 @@
-/* The state of a numerical linked-cluster expansion (Rigol, Bryant and Singh, Phys. Rev. Lett. 97,
- * 187202). The weight of a cluster c follows from its own exact result P(c) by inclusion-exclusion:
+/* The state of a numerical linked-cluster expansion (Rigol, Bryant and Singh, Phys. Rev. Lett. 97, 187202).
+ * The weight of a cluster c follows from its own exact result P(c) by inclusion-exclusion:
  *
- * W(c) = P(c) - sum of W(s) over the proper subclusters s of c.
+ * * W(c) = P(c) - sum of W(s) over the proper subclusters s of c.
  *
- * The sum of W over all clusters is the result for the whole system. The sum over the solved clusters is a
- * partial sum, and the weights of the others are its truncation error. A link is a set of sites on which
- * an operator acts, and the state is exp(K) / Z. Every rank holds the whole series. */
+ * * The sum of W over all clusters is the result for the whole system. The sum over the solved clusters is a
+ * partial sum, and the weights of the others are its truncation error. Every rank holds the whole series.
+ *
+ * The state is exp(K) / Z, with K = -beta H. A simulation (the forward direction) finds expectation values
+ * from K. A fit (the inverse direction) finds the coefficients lambda in K from expectation values. A link is
+ * a set of sites on which an operator acts; it is observed if the Hamiltonian has no term on it. The convex
+ * hull of some sites is the smallest cluster that contains them (model/clusters/convex_hull.h). A term's
+ * scale is how much a unit of its lambda changes K. */
 #ifndef QIS_ENGINE_EXPANSION_SERIES_SERIES_H
 #define QIS_ENGINE_EXPANSION_SERIES_SERIES_H
 
@@ -13,61 +18,71 @@
 #include "model/symmetry/word.h"
 
 /* The result of a cluster, and likewise its weight, is an array of doubles. It begins with a head of
- * HEAD_LENGTH numbers, and then has one number for each operator of the cluster in each channel. The head
- * begins with the extensive sums: ln Z, the entropy, and the mean and variance of K. */
+ * HEAD_LENGTH numbers. Then come the channels, which are the kinds of result for an operator: operator i of
+ * the cluster is at [HEAD_LENGTH + channel * operator_count + i]. The head begins with the extensive sums: ln
+ * Z, the entropy, and the mean and variance of K. */
 enum { SUM_LOG_Z, SUM_ENTROPY, SUM_MEAN, SUM_VARIANCE, EXTENSIVE_SUMS };
 enum {
-    /* The rest of the head is not summed over clusters. The key is a hash of the cluster and the job, by
-     * which a restored weight is recognised. */
+    /* The rest of the head is not summed over clusters. HEAD_KEY is a hash of the cluster and the job, which
+     * shows whether a weight from a checkpoint belongs to them. */
     HEAD_KEY = EXTENSIVE_SUMS,
     /* A combination of the OUTCOME flags. */
     HEAD_OUTCOME,
     /* The correlation across a link, for the smallest cluster that contains the link. */
     HEAD_CORRELATION,
-    HEAD_RESIDUAL,
+    HEAD_RESIDUAL, /* the residual that is left by the cluster's fit */
     HEAD_SOLVER_ERROR, /* an estimate of the error that the solver has left in the cluster's numbers */
-    HEAD_EVALUATIONS,
-    /* For infeasible data: the measured value of the witness, and the most that any state can give it. */
+    HEAD_EVALUATIONS, /* how often the cluster's thermal averages were computed */
+    /* If no state has the data, a witness proves it: a sum of terms whose measured value is impossible. This
+     * is that measured value. */
     HEAD_WITNESS_VALUE,
-    HEAD_WITNESS_BOUND,
+    HEAD_WITNESS_BOUND, /* the largest value that any state can give the witness */
     HEAD_LENGTH
 };
 enum {
-    /* An expectation value. For a fitted term it is lambda times the term's scale, or the term's
-     * coefficient in the witness if the data is infeasible. */
+    /* The operator's main result: its expectation value or, for a fitted term, lambda * scale. If the data is
+     * infeasible, a fitted term has its coefficient in the witness here. */
     CHANNEL_NUMBER,
-    /* The variance of that result from the noise in the data; infinite if lambda grows without bound. */
+    /* The variance of the main result from the noise in the data; infinite if lambda grows without bound. */
     CHANNEL_VARIANCE,
-    CHANNEL_FITTED, /* for a fitted term, (expectation value - constant) / scale */
+    /* For a fitted term, (expectation value - the term's multiple of the identity) / scale. */
+    CHANNEL_FITTED,
 };
-/* What may happen in the fit of a cluster: the data is on the boundary of what states can give, the fit
- * does not converge, no state has the data, or the terms are linearly dependent. */
-enum { OUTCOME_BOUNDARY = 1, OUTCOME_UNSOLVED = 2, OUTCOME_INFEASIBLE = 4, OUTCOME_DEPENDENT = 8 };
+/* Flags for what may happen in the fit of a cluster. */
+enum {
+    OUTCOME_BOUNDARY = 1, /* the data is on the boundary of what states can give */
+    OUTCOME_UNSOLVED = 2, /* the fit does not converge */
+    OUTCOME_INFEASIBLE = 4, /* no state has the data */
+    OUTCOME_DEPENDENT = 8 /* the terms are linearly dependent */
+};
 
+/* The most entries that Series.loop_clusters keeps for one link. */
 enum { MOST_LOOP_CLUSTERS = 4 };
 
 typedef struct SeriesJob SeriesJob;
 
-/* What a job's solver gets for one cluster. */
+/* The input and the output of SeriesJob.solve for one cluster. */
 typedef struct {
     const SeriesJob *job;
     ClusterProblem *cluster;
     /* The sum of the subclusters' weights, which is the result if the cluster's own weight is 0. */
     const double *inherited;
-    double variance_change; /* the largest relative change of a variance by the largest subclusters */
+    /* How far the error bars are from converged: the largest fraction of an operator's variance that comes
+     * from the weights of the largest subclusters. */
+    double variance_change;
     /* Whether HEAD_CORRELATION is wanted. */
     bool needs_correlation;
-    double *result;
+    double *result; /* gets the cluster's exact result P(c), as a head and channels */
 } ClusterTask;
 
 /* What a series computes for each cluster, and how accurately. */
 struct SeriesJob {
     bool (*solve)(const ClusterTask *task, Error *error);
     Direction direction;
-    size_t channels;
-    double usual_evaluations; /* the expected number of evaluations for one cluster */
-    double tolerance;         /* for the residual of a cluster's fit */
-    bool wants_errors;
+    size_t channels; /* how many of the CHANNEL_ kinds of result are computed */
+    double usual_evaluations; /* how often one cluster's thermal averages are expected to be computed */
+    double tolerance; /* the largest residual at which a cluster's fit has converged */
+    bool wants_errors; /* whether the variances for statistical error bars are computed */
     /* A truncation error below this fraction of a result's error bar is small enough. */
     double share_of_errors;
     double accuracy_of_sums; /* the accuracy wanted of the extensive sums, per site */
@@ -77,33 +92,39 @@ struct SeriesJob {
 typedef struct {
     /* A candidate is a cluster whose weight is estimated, but which is not yet chosen to be solved. */
     enum { CLUSTER_CANDIDATE, CLUSTER_QUEUED, CLUSTER_SOLVED } state;
-    /* The head of a linked list in Series.parents, or 0: the solved clusters that grow into this one by
-     * one step. */
+    /* The start of this cluster's linked list in Series.parents, or 0 if it is empty. Its parents are the
+     * solved clusters that grow into it by one link or one loop. */
     uint32_t first_parent;
     /* The first queued cluster that is isomorphic to this one, and is solved for both. */
     uint32_t representative;
     uint32_t previous_solved; /* the cluster solved before this one in its connected component, plus one */
     uint32_t operator_count;
     float cost;        /* core-seconds to solve it; 0 until that is known */
-    float loop_weight; /* the weight expected from the loops and paths whose convex hull this cluster is */
-    /* The weight expected from loops and paths that an observed link closes. Only observed links get it. */
+    /* The weight expected from the loops, and the paths between symmetry-breaking terms, whose convex hull
+     * this cluster is. */
+    float loop_weight;
+    /* The weight expected from the loops and paths in this cluster that are closed by an observed link. It
+     * counts only towards the truncation errors of observed links. */
     float observed_path_weight;
-    /* The weight expected from the loop clusters that were joined to make this one. */
+    /* If this cluster is the union of two clusters with loops, the product of their weights, as an estimate
+     * of its own weight. */
     float joined_loops_weight;
-    float measured_loop_weight; /* the weight of a loop through it, by the measured decay of correlations */
+    /* The largest weight of a loop whose convex hull this cluster is, estimated from LongRange.decay. */
+    float measured_loop_weight;
 
     /* Whether one of its links has more than two sites. */
     bool has_wide_link;
-    /* The largest |weight| among its operators, and among the extensive sums. */
-    float largest_weight, largest_sum_weight;
+    float largest_weight; /* the largest |weight| among its operators */
+    float largest_sum_weight; /* the largest |weight| among the extensive sums and the energy */
     size_t weights, first_link_weight; /* where its entries begin in Series.weights and Series.link_weights */
 } Cluster;
 
-/* A solved cluster that grows into a candidate, by one more link or by its union with a loop cluster. */
+/* A solved cluster that grows into a candidate, by one more link or by its union with a loop cluster (see
+ * Series.loop_clusters). */
 typedef struct {
     uint32_t cluster;
     uint32_t loop_cluster; /* the loop cluster that is joined to it, plus one; 0 if a link is added instead */
-    uint32_t next;
+    uint32_t next; /* the index in Series.parents of the same candidate's next parent, or 0 */
 } ClusterParent;
 
 /* A connected component of the graph. */
@@ -112,21 +133,22 @@ typedef struct {
     bool is_whole;        /* it has been solved exactly, as a single cluster */
     /* The core-seconds spent on its clusters. */
     double work;
-    /* The relative weight of the phase with all spins reversed; see reversed_phase.h. */
+    /* The Boltzmann weight of the ordered phase with all spins reversed, relative to the fitted phase; see
+     * evidence/reversed_phase.h. */
     double reversed_weight;
 } SeriesComponent;
 
 /* Why a series has ended; SERIES_GROWING until it has. */
 typedef enum {
     SERIES_GROWING,
-    SERIES_COMPLETE,
-    SERIES_DIVERGES,
-    SERIES_TOO_COSTLY,
+    SERIES_COMPLETE, /* it has reached the wanted accuracy, or the fixed --order */
+    SERIES_DIVERGES, /* the truncation error is large, and more work does not lower it */
+    SERIES_TOO_COSTLY, /* the next round would exceed the budget */
     /* The clusters that are needed are larger than can be solved, or than --order allows. */
     SERIES_AT_LIMIT,
-    SERIES_CROWDED,
-    SERIES_UNSOLVED,
-    SERIES_INFEASIBLE,
+    SERIES_CROWDED, /* the candidates are too many to list */
+    SERIES_UNSOLVED, /* the fit of a cluster does not converge */
+    SERIES_INFEASIBLE, /* no state of some cluster has the data */
     SERIES_UNPHYSICAL, /* the partial sums are impossible for the thermal state */
 } SeriesEnd;
 
@@ -135,21 +157,21 @@ typedef enum {
 typedef struct {
     enum { LONG_RANGE_UNMEASURED, LONG_RANGE_DUE, LONG_RANGE_MEASURED } state;
     double *decay; /* for each link, the factor by which a correlation decays across it; see decay.h */
-    /* For each site, the range of its correlations in links: their sum over all distances from 2 on,
-     * divided by their sum at distance 2. */
+    /* For each site, how far its correlations reach, in links: sum of C(r) over r >= 2, divided by C(2),
+     * where C(r) adds up its correlations with the sites at the distance r. */
     float *range;
     float *long_loops;    /* for each site, the weight of the loops through it that no cluster can contain */
     double least_log_z;   /* in a simulation, the mean-field lower bound on ln Z; see mean_field.h */
-    bool overlooks_phase; /* the partial sum for ln Z is below that bound */
+    bool overlooks_phase; /* the partial sum for ln Z is below least_log_z, so it describes the wrong phase */
 } LongRange;
 
-/* What a series is given. It lasts from one job to the next. */
+/* The input of a series, which is kept when the series begins again with another job. */
 typedef struct {
     const Engine *engine;
     LinkOperators operators;
     double *wanted; /* for each operator, the accuracy wanted of its result */
-    /* The core-seconds for one evaluation of a cluster, indexed by whether it is classical and by its
-     * number of sites; 0 if not yet known. */
+    /* evaluation_work[is_classical][sites] is the core-seconds for computing the thermal averages of such a
+     * cluster once; 0 if not yet known. */
     double evaluation_work[2][MOST_SET_SITES + 1];
 } SeriesInput;
 
@@ -173,9 +195,10 @@ typedef struct {
 
     /* Clusters are solved in the order of this queue, which does not depend on the number of ranks. */
     uint32_t *queue;
-    /* How many clusters of the queue there are, have been solved, and have had their candidates listed. */
-    size_t queued, solved, grown;
-    double *weights;
+    size_t queued; /* the length of the queue, including the solved clusters */
+    size_t solved; /* how many clusters at the start of the queue have been solved */
+    size_t grown; /* how many of the solved clusters have been grown into candidates */
+    double *weights; /* the weights of the queued clusters, one after another; see series_weights */
     /* The length of `weights`, and how much of it came from a checkpoint. */
     size_t weight_count, restored_count;
     /* For each link of each solved cluster, the largest |weight| among the link's operators. */
@@ -183,53 +206,61 @@ typedef struct {
     size_t link_weight_count;
     uint64_t key; /* a hash of the job and its data */
 
-    /* For each link, the numbers plus one of its loop clusters, ended by 0. A loop cluster is the convex
-     * hull of a loop through the link that contains no smaller loop cluster. For a single site it is the
-     * hull of a path that begins there, between two symmetry-breaking terms. */
+    /* loop_clusters[link] lists the loop clusters through a link, each as its number plus one, and ends with
+     * 0. A loop cluster is the convex hull of a loop, and contains no smaller loop cluster. For the link of a
+     * single site, the list has the hulls of the paths between two symmetry-breaking terms that begin
+     * there. */
     uint32_t (*loop_clusters)[MOST_LOOP_CLUSTERS + 1];
 
-    uint64_t *link_hashes; /* the graph hash of each link; NULL if isomorphic clusters are not looked for */
-    /* The graph hashes of the queued clusters. */
+    /* A hash of each link's operators; NULL if isomorphic clusters are not looked for. */
+    uint64_t *link_hashes;
+    /* The distinct hashes of the queued clusters. Isomorphic clusters share one; see graph_hash.h. */
     WordSet problem_hashes;
-    uint32_t *representative_of; /* for each of those hashes, the first cluster that has it */
+    uint32_t *representative_of; /* for each of problem_hashes, the first cluster that has it */
     WordSet planned_hashes;      /* the hashes of the large clusters whose cost is known */
-    /* For each of those hashes, the core-seconds of one evaluation. */
+    /* For each of planned_hashes, the core-seconds for computing the cluster's thermal averages once. */
     double *planned_work;
 
-    /* The partial sums. `totals` has one row for each channel, with an entry for each operator. */
-    double sums[EXTENSIVE_SUMS], *totals;
-    /* The estimated truncation errors, and the accuracies wanted. Each array has an entry for every link,
-     * and then one for every site's share of the extensive sums. */
+    double sums[EXTENSIVE_SUMS]; /* the partial sums of ln Z, the entropy and the moments of K */
+    double *totals; /* the partial sum for operator p is at [channel * operators->count + p] */
+    /* The estimated truncation errors, and the goals, which are the accuracies wanted. In each array, entry
+     * [link] is for the operators on a link, and [link_count + site] for a site's part of the extensive
+     * sums. */
     double *truncation, *goal;
     size_t entry_count;
-    /* For each entry, the weight expected of clusters that are not listed as candidates. */
+    /* For each entry of `truncation`, the weight expected of clusters that are not listed as candidates. */
     double *unlisted_weight;
-    /* For each link: the sum of the solvers' errors, and the correlation across it. */
-    float *solver_error, *correlation;
-    float *sensitivity; /* for each link, the change in its results per unit change in its correlation */
-    /* Whether the effect of a term propagates from site to site. It does in a simulation. In a fit it
-     * stops at a site on which every relevant field is fitted. */
+    float *solver_error; /* for each link, the sum of HEAD_SOLVER_ERROR over the clusters that contain it */
+    float *correlation; /* for each link, the correlation between its sites, from 0 to 1 */
+    /* For each link, d(fitted coupling) / d(correlation), which turns an error of the correlation into one of
+     * the coupling. For a single site it is d(fitted field) / d(magnetisation). It is 1 in a simulation, and
+     * for an observed link. */
+    float *sensitivity;
+    /* Whether a term can affect the results at distant sites along a chain of bonds, without a loop. That is
+     * always so in a simulation. In a fit it needs a symmetry-breaking term, and a site where the
+     * corresponding field is not fitted; see sources.h. */
     bool effects_propagate;
     bool has_loops;
     LongRange long_range;
     SeriesEnd end;
-    /* The number of finished rounds, and the sites of the largest cluster so far and in the next round. */
-    int rounds, order, next_order;
+    int rounds; /* the number of finished rounds, in each of which a set of clusters is chosen and solved */
+    int order, next_order; /* the number of sites of the largest cluster: so far, and in the next round */
     /* The number of solved clusters, where isomorphic ones count once. */
     size_t distinct;
     /* The OUTCOME flags of all solved clusters. */
     unsigned outcomes;
     uint32_t culprit; /* the infeasible cluster, or else the first that could not be solved */
-    double residual, evaluations;
+    double residual, evaluations; /* the largest HEAD_RESIDUAL, and the sum of HEAD_EVALUATIONS */
     double own_evaluations; /* the evaluations of this process, without those restored from a checkpoint */
-    /* Core-seconds: spent so far, needed for the next round, and spent when the largest ratio of
-     * truncation error to goal last halved. `best_error_ratio` is the value of that ratio then. */
-    double work, next_work, work_at_best_ratio, best_error_ratio;
+    /* The core-seconds spent so far, and those needed for the next round. */
+    double work, next_work;
+    /* The work spent, and the largest ratio of truncation error to goal, when that ratio last halved. */
+    double work_at_best_ratio, best_error_ratio;
     double budget;       /* the core-seconds that the clusters of this job may take */
     double listing_work; /* core-seconds spent on finding clusters and estimating their weights */
 } Series;
 
-/* The entry of Series.truncation for a site's share of the extensive sums. */
+/* The index in Series.truncation of a site's part of the extensive sums. */
 static inline size_t series_entry_of_site(const Series *series, int32_t site)
 {
     return series->graph->link_count + (size_t)site;
@@ -278,8 +309,8 @@ static inline bool series_is_whole(const Series *series, uint32_t cluster)
            list_length(series->graph->component_sites, series_component_index(series, cluster));
 }
 
-/* Whether distant correlations may affect the results at a site, either round a loop or from terms that no
- * fitted field screens. */
+/* Whether distant correlations may affect the results at a site: the graph has loops or effects propagate
+ * along bonds, and the site's connected component has not been solved exactly. */
 static inline bool series_has_long_range(const Series *series, int32_t site)
 {
     return (series->has_loops || series->effects_propagate) &&
@@ -290,28 +321,30 @@ static inline bool series_has_long_range(const Series *series, int32_t site)
 bool series_find_or_add(Series *series, const SiteSet *sites, uint32_t *cluster, Error *error);
 bool series_subgraph(const Series *series, uint32_t cluster, Subgraph *subgraph, Error *error);
 
-/* Builds the problem of a cluster, in the direction of the series' job. */
+/* Builds the problem of a cluster, as a simulation or a fit according to job.direction. */
 bool series_build_problem(const Series *series, const Subgraph *subgraph, ClusterProblem *cluster,
                           Error *error);
 
-/* The largest |weight| of the cluster with these sites, or 0 if that has not been solved. For a single site
- * it is an expectation value or, in a fit, a field. */
+/* The largest |weight| among the operators of the cluster with these sites, or 0 if that cluster has not been
+ * solved. The weight of a single site is an expectation value or, in a fit, a field. */
 float series_largest_weight(const Series *series, SiteSet sites);
 
 /* The truncation error of the extensive sums, added up over the sites. */
 double series_truncation_of_sums(const Series *series);
 
-/* Sets Cluster.cost by the cost model, to infinity if the cluster cannot be solved, and
- * Cluster.operator_count. */
+/* Sets Cluster.operator_count, and sets Cluster.cost from the cost model. The cost is infinite if the cluster
+ * cannot be solved. */
 bool series_find_cost(Series *series, uint32_t cluster, Error *error);
 
 /* The core-seconds that all clusters of an expansion may take, by the cost model. */
 double expansion_budget(const ExpansionOptions *options, const Problem *problem);
 
-/* Whether time is left for finding more clusters, which has its own share of the budget. */
+/* Whether more candidate clusters may be listed: Series.listing_work is still within its part of the
+ * budget. */
 bool series_may_list(const Series *series);
 
-/* Begins a series and forgets any earlier job. The operators' data and the wanted accuracies must be set. */
+/* Begins a series and forgets any earlier job. input->operators.data and input->wanted_accuracy must be
+ * set. */
 bool series_reset(Series *series, SeriesInput *input, const SeriesJob *job, Error *error);
 void series_free(Series *series);
 

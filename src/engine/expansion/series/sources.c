@@ -1,3 +1,5 @@
+/* A source is an operator that breaks a symmetry, such as a field. Its charge says which spin rotations by
+ * pi, or whether time reversal, change its sign; see model/clusters/source_paths.h. */
 #include "engine/expansion/series/sources.h"
 
 static int charge_of(Factor factor)

@@ -1,21 +1,22 @@
-/* Finds the operators of a series that break a rotation by pi or time reversal, such as fields. They are
- * the sources between which model/clusters/source_paths.h finds paths. */
+/* Finds the sources of a linked-cluster series: the operators, such as fields, that change sign under a spin
+ * rotation by pi or under time reversal. model/clusters/source_paths.h finds the paths between them. */
 #ifndef QIS_ENGINE_EXPANSION_SERIES_SOURCES_H
 #define QIS_ENGINE_EXPANSION_SERIES_SOURCES_H
 
 #include "engine/expansion/series/series.h"
 #include "model/clusters/source_paths.h"
 
-/* Finds whether the effect of a source can propagate, which needs a site that no fitted field screens. The
- * first round of clusters must have been solved. */
+/* Finds whether the effect of a source can travel along bonds in a fit. A site whose field is fitted to a
+ * fixed value blocks that effect, so some coupled site must lack such a field. The first round of clusters
+ * must have been solved. */
 bool sources_can_propagate(const Series *series, bool *can_propagate, Error *error);
 
-/* Visits the paths between sources, and those from observed products on distant sites. The decay of
- * correlations must have been measured. */
+/* Calls the visitor for the paths between sources, and for the paths that start at the sites of an observed
+ * product on distant sites. Call decay_measure (evidence/decay.h) first. */
 bool sources_visit_paths(const Series *series, LoopVisitor visitor, Error *error);
 
-/* The magnitude of the expectation value that operator p would have by itself, relative to its bound: tanh
- * of its coefficient. It is 0 for an operator that is only observed. */
+/* The strength of operator p, from 0 to 1: tanh |coefficient in -beta H|, which is the relative size of the
+ * expectation value that the operator would have by itself. It is 0 for an operator that is only observed. */
 double sources_strength(const Series *series, size_t p);
 
 #endif

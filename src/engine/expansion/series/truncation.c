@@ -1,26 +1,32 @@
-/* A candidate is an unsolved cluster, and its parents are the solved clusters that grow into it by one
- * link or one loop. The range is the measured range of the correlations, in links. */
+/* series.h defines links and cluster weights. A candidate is an unsolved cluster, and its parents are the
+ * solved clusters that grow into it by one link, or by their union with a loop cluster, which is the smallest
+ * cluster round a loop. The correlation range is the measured distance, in links, over which correlations
+ * reach. Effects propagate if a term affects distant sites along a chain of bonds, as in any simulation. */
 #include "engine/expansion/series/truncation.h"
 
 #include "base/vector.h"
 #include "engine/expansion/series/candidates.h"
 
-/* Bounds on the ratio of the next cluster weight to the last one. All later weights are summed as a
- * geometric series, whose ratio is at most MOST_TAIL_RATIO. */
-static const double LEAST_RATIO = 0.03, MOST_TAIL_RATIO = 0.75;
+/* The next cluster weight is expected to be at least this fraction of the last one. */
+static const double LEAST_RATIO = 0.03;
+/* All later weights are summed as a geometric series, whose ratio is limited to this. */
+static const double MOST_TAIL_RATIO = 0.75;
 
-/* Weights that decay only as fast as the correlations add up to (range - 1) times the last weight. Larger
- * weights that decay faster may hide them. So SLOW_TAIL_SHARE of that sum is always expected, and at least
- * (range - SHORT_RANGE) times the last weight. */
-static const double SLOW_TAIL_SHARE = 0.15, SHORT_RANGE = 4;
+/* Weights that decay only as fast as the correlations add up to (correlation range - 1) * last weight. Larger
+ * weights that decay faster may hide them, so this fraction of that sum is always expected. */
+static const double SLOW_TAIL_SHARE = 0.15;
+/* The later weights are also expected to add up to at least (correlation range - SHORT_RANGE) * last
+ * weight. */
+static const double SHORT_RANGE = 4;
 
 /* A truncation error above this is reported as infinite, since the series then says nothing about its own
- * error. The unit is a term's bound for an expectation value, and the inverse of its scale for lambda. */
+ * error. The limit applies to expectation values of operators of norm 1, and to their dimensionless
+ * couplings. */
 static const double LARGEST_MEANINGFUL_ERROR = 1;
 
-/* The weight in an expectation value is proportional to the field at the far end of the cluster, which may
- * be small by accident. So every link of a candidate expects at least this fraction of the candidate's
- * largest weight. */
+/* A cluster's weight in an expectation value is proportional to the field at the far end of the cluster,
+ * which may be small by accident. So where effects propagate, each link of a candidate is expected to get at
+ * least this fraction of the candidate's largest weight. */
 static const double LEAST_LINK_SHARE = 0.3;
 
 /* The weight of a single site is its field, which says nothing about how fast weights decay. So if two
@@ -32,24 +38,25 @@ static const double SINGLE_SITE_RATIO = 2;
  * with it. The fraction is larger where effects propagate, as expectation values vary more by accident
  * than fitted couplings do. */
 static const double NEIGHBOUR_SHARE = 0.25, PROPAGATING_NEIGHBOUR_SHARE = 0.4;
+/* How many times the truncation errors are passed on to neighbouring links. */
 enum { SPREADING_ROUNDS = 3 };
 
-/* A series that stalls has solved only some of the clusters that it needs. Their weights would cancel in
- * part against those of the others, so its error is larger and less local than after a finished round. Its
- * truncation errors are multiplied by STALLED_MARGIN, and spread to neighbouring links by
- * STALLED_NEIGHBOUR_SHARE. */
-static const double STALLED_MARGIN = 2, STALLED_NEIGHBOUR_SHARE = 0.7;
+/* The truncation errors are multiplied by this if a series stalls, which means that it ends short of its
+ * accuracy. It has then solved only some of the clusters that it needs, whose weights would cancel in part
+ * against those of the others. */
+static const double STALLED_MARGIN = 2;
+/* This replaces NEIGHBOUR_SHARE for a stalled series, whose error is less local. */
+static const double STALLED_NEIGHBOUR_SHARE = 0.7;
 
-/* Core-seconds for each link of a candidate, and for each pair of its parents. */
+/* Core-seconds for estimating a candidate's weight, per link and per pair of its parents. */
 static const double ESTIMATING_WORK = 2e-7;
 
 /* One parent of a candidate. */
 typedef struct {
     const Cluster *cluster;
     float weight; /* the largest |weight| among its operators */
-    /* Subsets of the candidate's sites: those of the parent, and those of the loop cluster that is joined
-     * to the parent, or 0. */
-    Subset members, loop_cluster;
+    Subset members; /* the parent's sites, among those of the candidate */
+    Subset loop_cluster; /* the sites of the loop cluster that is joined to the parent, or 0 if none is */
     double factor; /* the ratio of the candidate's expected weights to this parent's weights */
 } ParentEstimate;
 
@@ -57,13 +64,12 @@ typedef struct {
 typedef struct {
     Series *series;
     TruncationEstimate *estimate;
-    uint32_t number;
+    uint32_t number; /* the candidate's index in Series.clusters */
     Subgraph *subgraph;
-    size_t count;
+    size_t parent_count;
     ParentEstimate *parents;
-    /* For each of its links, the weight extrapolated from the parents, and the weight induced by the
-     * fields. */
-    float *expected, *field_induced;
+    float *expected; /* for each link, the weight extrapolated from the parents; -1 if no parent gives one */
+    float *field_induced; /* for each link, the weight from add_field_induced_weights */
     double range; /* the largest range of correlations among its sites */
 } CandidateEstimate;
 
@@ -119,8 +125,10 @@ static double correlation_outside_parent(const CandidateEstimate *self, const Pa
     return product;
 }
 
-/* The factor from a parent's weight to that of its union with a loop cluster. The longer loop runs along
- * the other links of the loop cluster, instead of those that it shares with the parent. */
+/* Estimates W(union of parent and loop cluster) / W(parent), with all later weights included. The longer loop
+ * that the union closes runs along the loop cluster's other links, instead of the links that it shares with
+ * the parent. So the ratio is the product of the correlations across the former, divided by that across the
+ * latter. */
 static double factor_for_joined_loop(const CandidateEstimate *self, const ParentEstimate *parent)
 {
     double product = 1, strongest = 0;
@@ -163,9 +171,10 @@ static bool weight_from_pair(const CandidateEstimate *self, const ParentEstimate
         ratio = fmin(ratio, SINGLE_SITE_RATIO * strongest_correlation(self));
     ratio = fmax(ratio, LEAST_RATIO);
     *weight = smaller * geometric_tail(self, ratio);
-    /* A weight in an expectation value propagates along a dangling bond, however small the other parent's
-     * weight has come out. And for an overlap of one or two sites, the ratio so far says little about the
-     * next. */
+    /* In an expectation value, the larger parent weight passes along the bonds that this parent lacks,
+     * reduced only by their correlations, however small the other parent's weight is. `ratio` limits that
+     * estimate only if the overlap has more than two sites, since for smaller ones it says little about the
+     * next ratio. */
     if (self->series->effects_propagate) {
         const double outside = correlation_outside_parent(self, one->weight == larger ? one : other);
         *weight = fmax(*weight, larger * fmin(overlap.count <= 2 ? 1 : ratio, outside));
@@ -173,7 +182,7 @@ static bool weight_from_pair(const CandidateEstimate *self, const ParentEstimate
     return true;
 }
 
-/* Sets each parent's factor, and returns the largest weight expected of the candidate. */
+/* Sets ParentEstimate.factor for each parent, and returns the largest weight expected of the candidate. */
 static double extrapolate_weight(CandidateEstimate *self)
 {
     ParentEstimate *const first = self->parents, *const end = first + self->count;
@@ -190,8 +199,8 @@ static double extrapolate_weight(CandidateEstimate *self)
                 most = fmax(most, weight);
                 has_pair = true;
             }
-    /* Without such a pair, each parent is extrapolated alone. That happens if the other parents have no
-     * weight or are unsolved, as when an effect spreads from one place. */
+    /* If no two parents overlap and span the candidate, each parent is extrapolated alone. That happens if
+     * the other parents have no weight or are unsolved, as when an effect spreads from one place. */
     for (ParentEstimate *one = first; !has_pair && one < end; one++)
         if (!one->loop_cluster) {
             one->factor = fmin(correlation_outside_parent(self, one), last_weight_ratio(self, one)) *
@@ -217,9 +226,10 @@ static bool add_expected_weight(const CandidateEstimate *self, size_t entry, dou
     return true;
 }
 
-/* However weak a link that leads out of a parent, its expectation value is about the product of those of
- * its sites. So the link gets the parent's weight at its inner site, times the values `alone` of its outer
- * sites. */
+/* Raises self->field_induced for the links that lead out of a parent. However weak such a link is, its
+ * expectation value is about the product of those of its sites. So it gets the parent's weight on its site
+ * inside the parent, times alone[s] for each site s outside. alone[s] is the size of the expectation value
+ * that site s has in its own field. */
 static void add_field_induced_weights(CandidateEstimate *self, const ParentEstimate *parent,
                                       const float *alone)
 {
@@ -305,8 +315,10 @@ static bool estimate_candidate(CandidateEstimate *self, uint32_t number, Error *
     return true;
 }
 
-/* The truncation error that no candidate accounts for. It comes from the successors of clusters that were
- * not grown, from loops too long for any cluster, and from the phase with all spins reversed. */
+/* The part of Series.truncation[entry] that no candidate accounts for. It has three sources: the larger
+ * clusters that were never listed as candidates; loops that are too long for any cluster; and, in a fit of an
+ * ordered state, the Boltzmann weight of the state with all spins reversed, which no cluster sees
+ * (evidence/reversed_phase.h). */
 static double error_beyond_candidates(const Series *series, size_t entry)
 {
     const Graph *graph = series->graph;
@@ -344,9 +356,10 @@ bool truncation_estimate(TruncationEstimate *estimate, Series *series, Error *er
     return true;
 }
 
-/* The heat capacity is a second derivative of ln Z by beta. The weights beyond the clusters add up to a
- * multiple of the range, and each derivative of that sum gives a factor d ln(range) / d ln(beta). That factor
- * is about ln(range) where the range grows exponentially, as on a cold Ising chain. */
+/* Multiplies the truncation errors of the extensive sums by ln(R)^2, where R is the correlation range, so
+ * that they also cover the heat capacity. That is a second derivative of ln Z by beta. The omitted weights
+ * add up to a multiple of R, and each derivative gives a factor d ln(R) / d ln(beta). That factor is about
+ * ln(R) where R grows exponentially, as on a cold Ising chain. */
 static void add_heat_capacity_margins(Series *series)
 {
     for (int32_t site = 0; site < series->graph->sites; site++)
@@ -379,8 +392,8 @@ bool truncation_add_margins(Series *series, Error *error)
     for (size_t entry = 0; entry < series->entry_count; entry++)
         series->truncation[entry] =
             series->truncation[entry] <= LARGEST_MEANINGFUL_ERROR ? series->truncation[entry] : INFINITY;
-    /* The mean of K is a sum of coefficients times expectation values, so its error is unknown if one of
-     * theirs is. */
+    /* The mean of K = -beta H is a sum of coefficients times expectation values, so its error is unknown if
+     * one of theirs is. */
     for (int32_t site = 0; site < graph->sites; site++)
         if (at_site[site] > LARGEST_MEANINGFUL_ERROR)
             series->truncation[series_entry_of_site(series, site)] = INFINITY;

@@ -1,13 +1,13 @@
-/* Estimates the truncation error of a linked-cluster series, as the sum of the weights that are expected
- * of the unsolved clusters. The weight of a candidate cluster is extrapolated from the solved clusters
- * that grow into it. The estimate also has the weights of loops, the solvers' errors, and the measured
- * long-range correlations. */
+/* Estimates the truncation error of a linked-cluster series, as the sum of the weights that are expected of
+ * the unsolved clusters. The weight of a candidate cluster is extrapolated from the solved clusters that grow
+ * into it. The estimate also includes the weights expected of loops, the numerical errors of the clusters'
+ * solutions, and the measured long-range correlations. See series.h for cluster weights and links. */
 #ifndef QIS_ENGINE_EXPANSION_SERIES_TRUNCATION_H
 #define QIS_ENGINE_EXPANSION_SERIES_TRUNCATION_H
 
 #include "engine/expansion/series/series.h"
 
-/* The weight that is expected of a candidate cluster in one entry of Series.truncation. */
+/* The cluster weight that an unsolved candidate is expected to add to Series.truncation[entry]. */
 typedef struct {
     uint32_t cluster, entry;
     float weight;
@@ -24,9 +24,9 @@ typedef struct {
 /* Sets Series.truncation, and lists the expected weights. */
 bool truncation_estimate(TruncationEstimate *estimate, Series *series, Error *error);
 
-/* Adds the safety margins when a series ends. The truncation error of a link is raised to a fraction of
- * that of its neighbouring links, and an error too large to mean anything becomes infinite, together with
- * that of the extensive sums on its sites. */
+/* Adds the safety margins when a series ends. The truncation error of a link is raised to a fraction of that
+ * of its neighbouring links. An error that is too large to mean anything becomes infinite, and so does the
+ * error of ln Z and the other extensive sums on the link's sites. */
 bool truncation_add_margins(Series *series, Error *error);
 
 #endif

@@ -1,3 +1,5 @@
+/* lambda_j is the coefficient of term j in K = -beta H, and scale_j is how much a unit of lambda_j changes K.
+ * See engine/expansion/series/series.h for cluster weights, and for the layout of a cluster's result. */
 #include "tasks/infer/expansion/cluster_fit.h"
 
 #include "base/vector.h"
@@ -6,15 +8,22 @@
 #include "stats/bars/uncertainty.h"
 #include "stats/estimator.h"
 
-enum { MOST_ITERATIONS = 300, MOST_EXTRA_STEPS = 4 };
+/* The most Newton iterations for one cluster. */
+enum { MOST_ITERATIONS = 300 };
+/* The most further Newton steps after the residual has converged, while the steps are still long. */
+enum { MOST_EXTRA_STEPS = 4 };
 
-/* The last Newton step is taken without evaluating where it leads. Its error is taken to be STEP_ERROR
- * times its length. */
-static const double STEP_ERROR = 0.5, ROUNDING = 1e-15;
+/* The last Newton step is taken without evaluating where it leads. Its error is taken to be this fraction of
+ * its length. */
+static const double STEP_ERROR = 0.5;
+/* The least relative rounding error that is assumed for a cluster's averages. */
+static const double ROUNDING = 1e-15;
 
-/* The Hessian is always measured if it costs less than CHEAP_HESSIAN_SECONDS. Otherwise it is skipped once
- * the largest subclusters have changed the variances by less than the fraction SETTLED_VARIANCE. */
-static const double SETTLED_VARIANCE = 0.01, CHEAP_HESSIAN_SECONDS = 2e-3;
+/* A cluster's Hessian, which gives the error bars, is skipped once its largest subclusters have changed the
+ * variances by at most this fraction, unless the Hessian is cheap. */
+static const double SETTLED_VARIANCE = 0.01;
+/* A Hessian counts as cheap if it costs less than this many core-seconds. */
+static const double CHEAP_HESSIAN_SECONDS = 2e-3;
 
 typedef struct {
     const ClusterTask *task;
@@ -32,19 +41,22 @@ static void cluster_fit_free(ClusterFit *fit)
     record_free(&fit->record);
 }
 
-/* One channel of the cluster's result (CHANNEL_...), with a number for each of its operators. */
+/* One kind of result, chosen by a CHANNEL_ constant, as an array with a number for each operator of the
+ * cluster. */
 static double *result_channel(const ClusterFit *fit, size_t channel)
 {
     return fit->task->result + HEAD_LENGTH + channel * fit->cluster->count;
 }
 
-/* The same channel of the sum of the subclusters' weights. */
+/* The sum of the subclusters' weights for one kind of result (CHANNEL_...), with a number for each
+ * operator. */
 static const double *subcluster_sum(const ClusterFit *fit, size_t channel)
 {
     return fit->task->inherited + HEAD_LENGTH + channel * fit->cluster->count;
 }
 
-/* Evaluator.call for a cluster, which is solved on one rank and is asked only for thermal averages. */
+/* Computes the cluster's thermal averages on this rank, and counts the evaluation. It serves as
+ * Evaluator.call. */
 static bool evaluate_cluster(const Evaluator *evaluator, EngineCall *call, Error *error)
 {
     const ClusterFit *fit = evaluator->context;
@@ -78,8 +90,8 @@ static double pending_step_length(const ClusterFit *fit)
     return length;
 }
 
-/* Evaluates the subclusters' estimate of lambda. If lambda = 0 has a lower objective, as it may where the
- * expansion diverges, the search starts from there instead. */
+/* Starts the search at the lambda that the subclusters' weights add up to. If lambda = 0 has a lower
+ * objective, as it may where the expansion diverges, the search starts from 0 instead. */
 static bool start_search(ClusterFit *fit, Error *error)
 {
     Search *search = &fit->search;
@@ -124,7 +136,8 @@ static bool needs_hessian(const ClusterFit *fit)
                                               (is_cheap || task->variance_change > SETTLED_VARIANCE));
 }
 
-/* Propagates the covariance of lambda to the variances of the predicted observables: diag(J C J^T). */
+/* Propagates the covariance of lambda to the variances of the predicted observables: diag(J C J^T), with the
+ * Jacobian J = d(observables) / d(lambda) and the covariance C. */
 static void predict_variances(const ClusterFit *fit, const double *jacobian, const double *covariance)
 {
     const size_t count = fit->search.count, observed = fit->cluster->problem.observed.count;
@@ -223,8 +236,8 @@ static void write_solution(const ClusterFit *fit, const double *lambda)
     }
 }
 
-/* Stores the predicted observables at lambda, and ln Z and the entropy. A cluster without fitted terms
- * gets those two only from here. */
+/* Stores the predicted observables, ln Z and the entropy at lambda in the cluster's result. For a cluster
+ * without fitted terms, nothing else computes ln Z and the entropy. */
 static bool store_observables(ClusterFit *fit, const double *lambda, Error *error)
 {
     Averages averages;

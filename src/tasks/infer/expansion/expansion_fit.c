@@ -1,3 +1,6 @@
+/* lambda holds the coefficients of the terms in -beta H. The forward series gives averages from lambda, and
+ * the inverse series gives lambda from averages. A local term acts on a few sites, and a tied term sums over
+ * many sites with one coefficient. To grow a series is to add clusters until it is accurate enough. */
 #include "tasks/infer/expansion/expansion_fit.h"
 
 #include "base/vector.h"
@@ -7,8 +10,9 @@
 #include "tasks/infer/expansion/inversion.h"
 #include "tasks/infer/expansion/tied_truncation.h"
 
-/* The first search uses rough averages: each Pauli product is accurate to this. */
+/* The accuracy of each Pauli product's average in the first search for lambda. Later searches tighten it. */
 static const double ROUGH_ACCURACY = 1e-3;
+/* The most searches for lambda, between which the clusters are chosen again. */
 enum { MOST_SEARCHES = 6 };
 
 const Method *expansion_fit_method(const Settings *settings, const Problem *problem)
@@ -93,8 +97,8 @@ static const Series *if_incomplete(const Series *series)
     return series->end != SERIES_COMPLETE ? series : NULL;
 }
 
-/* Estimates the truncation error after a search, for local terms by the inverse expansion. `goes_on` says
- * whether a more accurate search has been set up. */
+/* Estimates the truncation error of lambda after a search with local terms, by comparing it with the inverse
+ * expansion. `goes_on` gets whether a more accurate search has been set up, which needs `may_go_on`. */
 static bool check_local_terms(ExpansionFit *fit, ResponseNeeds needs, Response *response, bool may_go_on,
                               bool *goes_on, Error *error)
 {
@@ -113,7 +117,9 @@ static bool check_local_terms(ExpansionFit *fit, ResponseNeeds needs, Response *
     return true;
 }
 
-/* The same for tied terms, by growing the forward series at the lambda that was found. */
+/* Estimates the truncation error of lambda after a search with tied terms, by growing the forward series at
+ * the lambda that was found. `goes_on` gets whether another search has been set up, which needs
+ * `may_go_on`. */
 static bool check_tied_terms(ExpansionFit *fit, ResponseNeeds needs, Response *response, bool may_go_on,
                              bool *goes_on, Error *error)
 {
@@ -131,9 +137,9 @@ static bool check_tied_terms(ExpansionFit *fit, ResponseNeeds needs, Response *r
     return true;
 }
 
-/* A search may run away because its clusters were grown for weaker couplings than the data needs. This
- * sets up another search, on clusters grown for twice those couplings. Returns false if the clusters
- * cannot grow. */
+/* A search may run away to ever stronger couplings because its clusters were grown for weaker couplings than
+ * the data needs. This sets up another search, on clusters grown for 2 * grown_for_lambda. Returns false if
+ * the clusters cannot grow. */
 static bool retry_on_larger_clusters(ExpansionFit *fit)
 {
     Search *search = fit->solver->search;

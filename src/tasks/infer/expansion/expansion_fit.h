@@ -1,7 +1,8 @@
-/* The search for lambda, and its error bars, with --engine expansion. There are two routes. With local
- * terms and the default method, the inverse expansion gives lambda directly (inversion.h). Otherwise the
- * method searches with averages from the forward expansion. Its clusters are fixed during a search, and
- * are then grown again for the lambda that was found, until the truncation error is small enough. */
+/* Finds the coefficients lambda of the terms, and their error bars, with --engine expansion. There are two
+ * routes. If each term acts on a few sites and the method is the default, the inverse linked-cluster
+ * expansion gives lambda directly (inversion.h). Otherwise the method searches iteratively, with averages
+ * from the forward expansion. The clusters are fixed during a search, and are then chosen again for the
+ * lambda that was found, until the truncation error is small enough. */
 #ifndef QIS_TASKS_INFER_EXPANSION_EXPANSION_FIT_H
 #define QIS_TASKS_INFER_EXPANSION_EXPANSION_FIT_H
 
@@ -18,13 +19,13 @@ typedef struct {
     bool has_local_terms;
     const Series *incomplete_series; /* the series that ended short of its accuracy, or NULL */
     bool is_short_of_accuracy;
-    SearchLimit limit;
+    SearchLimit limit; /* the limit, if any, that has stopped the last search */
     double *work; /* the core-seconds that the searches have used so far */
 
-    /* The lambda, the accuracy of a Pauli product and the --order for which the forward series is grown */
-    double *grown_for_lambda, *accuracy;
-    int64_t *order;
-    bool is_grown;
+    double *grown_for_lambda; /* the lambda for which the forward series chooses its clusters */
+    double *accuracy; /* the accuracy that the forward series must give each Pauli product */
+    int64_t *order; /* the --order with which the forward series is grown */
+    bool is_grown; /* the forward series already has its clusters for grown_for_lambda */
 } ExpansionFit;
 
 /* The method of the settings, or method_inversion if the inverse expansion replaces the search. */
@@ -32,8 +33,9 @@ const Method *expansion_fit_method(const Settings *settings, const Problem *prob
 
 bool expansion_fit_open(ExpansionFit *fit, const LambdaSolver *solver, Error *error);
 
-/* Like lambda_solve, and also stores result/truncation and fills the response. For local terms the
- * response has only the predicted observables, and result/error is stored here. */
+/* Finds lambda, stores its truncation errors in result/truncation, and fills `response`, which holds the
+ * predicted observables and the derivatives for the error bars. For local terms `response` gets only the
+ * predictions, and this function stores the error bars in result/error itself. */
 bool expansion_fit_solve(ExpansionFit *fit, ResponseNeeds needs, Response *response, Status *status,
                          Error *error);
 

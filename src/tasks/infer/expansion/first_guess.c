@@ -1,3 +1,5 @@
+/* The guess for the coefficients lambda comes from the inverse linked-cluster expansion, whose series
+ * (engine/expansion/series/series.h) fits each cluster separately. */
 #include "tasks/infer/expansion/first_guess.h"
 
 #include "base/vector.h"
@@ -15,13 +17,16 @@ static const double USELESS_TRUNCATION = 0.3;
 static const double DIVERGING_TRUNCATION = 1.5;
 enum { DIVERGENCE_TEST_ORDER = 4 };
 
-/* In a graph with DENSE_LINKS_PER_SITE couplings per site, a site's own field included, the series seldom
- * gets far. It then gets only the fraction DENSE_WORK_SHARE of the work. */
-static const double DENSE_LINKS_PER_SITE = 4.5, DENSE_WORK_SHARE = 0.1;
+/* A graph counts as dense if it has at least this many links per site. A link is a set of sites on which a
+ * term acts, and each single site counts as one. */
+static const double DENSE_LINKS_PER_SITE = 4.5;
+/* On a dense graph the series seldom gets far, so it gets only this fraction of the work. */
+static const double DENSE_WORK_SHARE = 0.1;
 
-/* A cluster's residual may be TOLERANCE_SHARE times the accuracy, and the Hessian may cost
- * HESSIAN_WORK_FACTOR times the work allowed for the series. */
-static const double TOLERANCE_SHARE = 0.03, HESSIAN_WORK_FACTOR = 1.5;
+/* The residual of a cluster's fit may be this fraction of the accuracy wanted of the guess. */
+static const double TOLERANCE_SHARE = 0.03;
+/* The Hessian of the guess may cost this multiple of the work allowed for the series. */
+static const double HESSIAN_WORK_FACTOR = 1.5;
 
 static bool begin_guess_series(Engine *clusters, double accuracy, Error *error)
 {
@@ -56,8 +61,8 @@ static double largest_truncation(const Series *series)
 }
 
 /* Whether to give the expansion up: it has exceeded its budget, as the first round may; it diverges; or a
- * cluster's values are on or beyond the boundary of what states can have, which is left to the exact
- * engine. */
+ * cluster's fit has not converged, or has values on or beyond the boundary of what states can have. Those
+ * cases are left to the main engine. */
 static bool should_give_up(const Series *series)
 {
     return series->work > series->budget || series->outcomes & ~(unsigned)OUTCOME_DEPENDENT ||
@@ -108,8 +113,8 @@ static bool compute_guess(const Engine *engine, GuessRequest request, FirstGuess
                                  error);
 }
 
-/* A problem that the expansion refuses may still suit the engine, so only an interruption counts as a
- * failure. */
+/* A problem that the expansion refuses may still suit the engine that asks for the guess. So any failure
+ * except an interruption only leaves the guess empty. */
 bool guess_by_clusters(Engine *engine, EngineCall *call, Error *error)
 {
     FirstGuess *guess = call->result;

@@ -1,5 +1,6 @@
-/* Gives the search of another engine its starting point, by summing as much of the inverse linked-cluster
- * expansion as costs less than one evaluation of that engine. */
+/* Gives an engine other than the expansion a starting point for its search for the couplings. It sums the
+ * inverse linked-cluster expansion as far as costs less than one computation of the averages by that
+ * engine. */
 #ifndef QIS_TASKS_INFER_EXPANSION_FIRST_GUESS_H
 #define QIS_TASKS_INFER_EXPANSION_FIRST_GUESS_H
 

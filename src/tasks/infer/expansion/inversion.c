@@ -1,3 +1,5 @@
+/* lambda_j is the coefficient of term j in K = -beta H, and scale_j is how much a unit of lambda_j changes K.
+ * The series (engine/expansion/series/series.h) sums lambda_j scale_j over the clusters. */
 #include "tasks/infer/expansion/inversion.h"
 
 #include "base/vector.h"
@@ -7,11 +9,14 @@
 #include "tasks/common/trajectory.h"
 #include "tasks/infer/expansion/cluster_fit.h"
 
-/* Fractions of the accuracy wanted: the residual allowed in a cluster's fit, and the truncation error
- * allowed in inversion_check itself. */
-static const double TOLERANCE_SHARE = 0.01, CHECK_ACCURACY_SHARE = 0.4;
+/* The residual of a cluster's fit may be this fraction of the wanted accuracy. */
+static const double TOLERANCE_SHARE = 0.01;
+/* The series of inversion_check may itself have this fraction of the wanted accuracy as its truncation
+ * error. */
+static const double CHECK_ACCURACY_SHARE = 0.4;
 
-/* The fraction of --max-work that inversion_check may use. The search has most of the rest. */
+/* The fraction of --max-work that inversion_check may use. The search that it checks has a separate limit;
+ * see search_limits.c. */
 static const double CHECK_WORK_SHARE = 0.4;
 
 static bool open_nothing(Search *search, Record *record, Error *error)
@@ -23,7 +28,8 @@ static bool open_nothing(Search *search, Record *record, Error *error)
 const Method method_inversion = {.name = "newton", .open = open_nothing};
 
 /* The accuracy wanted for lambda_j scale_j: that of --accuracy, or by default a fifth of the error bar if
- * that is more. The Hessian is at most scale_j^2, so the error bar is at least error_j / scale_j. */
+ * that is more. The Hessian is at most scale_j^2, so the error bar is at least error_j / scale_j, where
+ * error_j is that of the term's measured value. */
 static double wanted_accuracy(const Search *search, const Engine *engine, size_t j)
 {
     const Problem *problem = search->problem;
@@ -32,8 +38,8 @@ static double wanted_accuracy(const Search *search, const Engine *engine, size_t
                 problem->errors ? accuracy_for_error_bar(engine, problem->errors[j] / scale) : 0);
 }
 
-/* Sets the values that the clusters are to fit, and gives the job that fits them. With `checks` the values
- * are those that the search has reached, and otherwise the data. */
+/* Sets the values that the clusters are to fit, and gives the job that fits them. If `checks` is true, they
+ * are the expectation values that a search has reached, and otherwise the data. */
 static bool set_up_inversion(const LambdaSolver *solver, bool needs_errors, bool checks, SeriesJob *job,
                              Error *error)
 {
@@ -133,8 +139,8 @@ static double copy_sums_to_search(Search *search, const Series *series)
     return largest;
 }
 
-/* Updates the search after a round of clusters, and adds a row to the trajectory, with the truncation
- * error in place of the residual. */
+/* Updates the search after a round of clusters, and adds a row to the trajectory, which is the log of
+ * iterations, with the truncation error in place of the residual. */
 static bool record_round(const LambdaSolver *solver, const Series *series, Error *error)
 {
     SearchProgress *progress = solver->search->progress;
@@ -147,7 +153,8 @@ static bool record_round(const LambdaSolver *solver, const Series *series, Error
     return true;
 }
 
-/* Copies the proof that no state has the values from the cluster that found it. */
+/* Copies the witness to the search from the cluster that found it. A witness is a sum of terms whose measured
+ * value no state can have, which proves the data infeasible. */
 static bool copy_witness(Search *search, const Series *series, Error *error)
 {
     SCOPED_SUBGRAPH(subgraph);
@@ -167,8 +174,9 @@ static bool copy_witness(Search *search, const Series *series, Error *error)
     return true;
 }
 
-/* Predicts the held-out observables. The statistical errors of a term's Pauli products are added linearly,
- * as if they were fully correlated. */
+/* Predicts the observables that are not fitted, with errors that combine truncation and noise. The
+ * statistical errors of an observable's Pauli products are added linearly, as if they were fully
+ * correlated. */
 static bool predict_observables(Response *predictions, const Series *series, Error *error)
 {
     const LinkOperators *operators = series->operators;
@@ -190,8 +198,9 @@ static bool predict_observables(Response *predictions, const Series *series, Err
     return true;
 }
 
-/* Stores each coefficient's truncation error, which includes the distance of the search's lambda from the
- * series' sum, and its error bar. */
+/* Stores each coefficient's truncation error, and its error bar if one is wanted. The truncation error
+ * includes the distance between the search's lambda and the series' sum. `excess` gets the largest ratio of
+ * truncation error to wanted accuracy. */
 static bool store_errors(const LambdaSolver *solver, const Series *series, double *excess, Error *error)
 {
     const Search *search = solver->search;

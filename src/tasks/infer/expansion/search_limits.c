@@ -3,23 +3,27 @@
 #include "base/vector.h"
 #include "engine/expansion/expansion.h"
 
-/* Multiples of --max-work: for the clusters of one evaluation, and for all evaluations together. */
-static const double SERIES_WORK_FACTOR = 0.15, SEARCH_WORK_FACTOR = 1.5;
+/* Solving all clusters once may take this multiple of --max-work. */
+static const double SERIES_WORK_FACTOR = 0.15;
+/* All steps of the search together may take this multiple of --max-work. */
+static const double SEARCH_WORK_FACTOR = 1.5;
 
-/* A limit on |lambda_j| times the weight of a Pauli product. Beyond it, a cluster's thermal state does not
- * change in floating point. */
+/* A search has run away if a Pauli product's coefficient in -beta H exceeds this in magnitude. Beyond it, a
+ * cluster's thermal state does not change in floating point. */
 static const double LARGEST_COUPLING = 300;
 
-/* The objective is an upper bound on the entropy, so it is never truly negative. A value this far below
- * zero, per site, cannot be rounding error. */
+/* The objective that the search minimises, ln Z - lambda . data, bounds the entropy from above, once the
+ * known part of the Hamiltonian is allowed for. So it is never truly negative, and a value this far below
+ * zero, per site, shows that the search has run away. */
 static const double NEGATIVE_ENTROPY_PER_SITE = 0.05;
 
+/* An Evaluator that passes each call on to `unlimited`, unless the search has reached a limit. */
 typedef struct {
     Evaluator evaluator; /* must come first, because call_within_limits casts its address to this struct */
     const Evaluator *unlimited;
     const Search *search;
-    double *work;
-    SearchLimit *limit;
+    double *work; /* the core-seconds used so far */
+    SearchLimit *limit; /* gets the limit that was reached */
 } LimitedEvaluator;
 
 double search_limits_series_work(const Engine *engine)

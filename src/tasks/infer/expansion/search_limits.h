@@ -1,6 +1,6 @@
-/* Ends a search on the forward expansion that has used up --max-work, or that runs away to ever stronger
- * couplings. Where the expansion does not converge, its ln Z is not convex, and a search can lower the
- * objective without end. */
+/* Stops a search for the couplings whose averages come from the forward linked-cluster expansion, once it has
+ * used up --max-work or runs away to ever stronger couplings. Where the expansion does not converge, its ln Z
+ * is not convex, and a search can lower the objective without end. */
 #ifndef QIS_TASKS_INFER_EXPANSION_SEARCH_LIMITS_H
 #define QIS_TASKS_INFER_EXPANSION_SEARCH_LIMITS_H
 
@@ -14,12 +14,12 @@ typedef enum {
     SEARCH_WITHOUT_CLUSTERS
 } SearchLimit;
 
-/* The core-seconds that the clusters of one evaluation may cost, a fraction of --max-work because each
- * evaluation solves them again. 0 means the default budget. */
+/* The core-seconds that solving all clusters once may cost. It is only a fraction of --max-work, because each
+ * step of the search solves them again. It is 0, for the default budget, if --max-work is not given. */
 double search_limits_series_work(const Engine *engine);
 
-/* Like lambda_solve, but it stops with the status "stalled" at a limit. Adds the core-seconds of its
- * evaluations to `work`. */
+/* Searches for the couplings with lambda_solve, but stops with the status "stalled" at a limit, which is
+ * stored in `limit`. Adds the core-seconds of the search to `work`. */
 bool search_limits_solve(const LambdaSolver *solver, double *work, SearchLimit *limit, Status *status,
                          Error *error);
 

@@ -1,3 +1,5 @@
+/* lambda_j is the coefficient of term j in the exponent K of the thermal state, and scale_j is how much a
+ * unit of lambda_j changes K. H is the Hessian of ln Z with respect to the lambda_j scale_j. */
 #include "tasks/infer/expansion/tied_truncation.h"
 
 #include "base/vector.h"
@@ -9,12 +11,13 @@
  * having stopped short of the solution. */
 static const double SERIES_FRACTION = 0.7;
 
-/* Linear response is trusted up to this change of lambda_j times a Pauli product's weight. A larger
+/* Linear response is trusted up to this change in the coefficient that a Pauli product has in K. A larger
  * truncation error is reported as infinite. */
 static const double LINEAR_RESPONSE_LIMIT = 0.1;
 
-/* Inverts the Hessian. Combinations of terms that do not change the state are first given the eigenvalue
- * 1, so that they cause no divergence. A term that an inequality holds at zero gets no error. */
+/* Inverts the Hessian. Combinations of terms that do not change the state are first given the eigenvalue 1,
+ * so that they cause no divergence. A term whose lambda an inequality holds at zero gets a row and a column
+ * of zeros. */
 static bool invert_hessian(const TiedTruncation *check, const double *hessian, Error *error)
 {
     SCOPED_POOL(scratch);
@@ -96,7 +99,8 @@ static bool add_prediction_errors(const Search *search, const Series *series, co
     return true;
 }
 
-/* A term's scale over the weight of its largest Pauli product: roughly the number of its products. */
+/* A term's scale divided by the largest coefficient among its Pauli products: roughly the number of its
+ * products. */
 static double effective_product_count(const Search *search, size_t j)
 {
     const TermList *terms = &search->problem->terms;

@@ -1,6 +1,10 @@
-/* Estimates the truncation error of the coefficients of tied terms, which are sums over many sites with
- * one coefficient. The errors of their values are propagated through the inverse Hessian:
- *     d lambda_j = sum_i |H^-1|_ji d value_i. */
+/* Estimates the truncation error of the coefficients lambda of tied terms, which are sums over many sites
+ * with one coefficient. The linked-cluster expansion leaves errors in the terms' expectation values, and
+ * those are propagated through the inverse of the Hessian H of ln Z:
+ *
+ * d lambda_j = sum_i |H^-1|_ji d value_i.
+ *
+ * scale_j is how much a unit of lambda_j changes -beta times the Hamiltonian. */
 #ifndef QIS_TASKS_INFER_EXPANSION_TIED_TRUNCATION_H
 #define QIS_TASKS_INFER_EXPANSION_TIED_TRUNCATION_H
 
@@ -11,22 +15,22 @@
 typedef struct {
     /* Set by the caller */
     const LambdaSolver *solver;
-    Pool *pool; /* for the arrays */
+    Pool *pool; /* the arrays below are allocated from it */
 
-    double *inverse_hessian; /* |H^-1| by elements, for the terms divided by their scales */
+    double *inverse_hessian; /* |(H^-1)_ji| at [j * terms + i], for the terms divided by their scales */
     double *wanted_accuracy; /* the accuracy wanted for each lambda_j scale_j */
-    double product_accuracy; /* the accuracy of the Pauli products that would give it */
+    double product_accuracy; /* the accuracy of each Pauli product's average that gives wanted_accuracy */
 
     double excess;      /* the largest ratio of a truncation error to the accuracy wanted */
     bool would_improve; /* whether another search, on the newly grown series, would lower the error */
 } TiedTruncation;
 
-/* Measures the Hessian on the clusters that the search has used, fills the response, and sets
- * product_accuracy. */
+/* Measures the Hessian on the clusters that the search has used, fills `response` with the Hessian and the
+ * predicted observables, and sets product_accuracy. */
 bool tied_truncation_open(TiedTruncation *check, ResponseNeeds needs, Response *response, Error *error);
 
 /* Call this once the forward series has been grown at the search's lambda. Stores result/truncation, sets
- * the last two members, and gives the response's predicted observables their truncation errors. */
+ * `excess` and `would_improve`, and gives the response's predicted observables their truncation errors. */
 bool tied_truncation_finish(TiedTruncation *check, const Series *series, Response *response, Error *error);
 
 #endif

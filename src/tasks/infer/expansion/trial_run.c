@@ -1,3 +1,5 @@
+/* The trial runs the linked-cluster expansion on a sample of the sites, to estimate the cost of the whole
+ * system. A local term acts on a few sites, and a tied term sums over many sites with one coefficient. */
 #include "tasks/infer/expansion/trial_run.h"
 
 #include "base/host.h"
@@ -10,30 +12,39 @@
 #include "run/run.h"
 #include "tasks/common/forecast.h"
 
-/* The trial runs on a ball of SAMPLE_SITES sites. Clusters are counted only on its first CORE_SITES sites,
- * the core, where the ball's edge cuts none off. */
-enum { SAMPLE_SITES = 160, CORE_SITES = 40 };
+/* The number of sites in the sample, which is a ball round one site of the interaction graph. */
+enum { SAMPLE_SITES = 160 };
+/* The core is this many sites at the centre of the sample. Only the clusters there are counted, since the
+ * sample's edge cuts none of them off. */
+enum { CORE_SITES = 40 };
 
 /* The trial's --max-work in core-seconds. Tied terms get less, since their clusters are solved again in
  * each evaluation of a search. */
 static const double LOCAL_TRIAL_WORK = 8, TIED_TRIAL_WORK = 1;
 
-/* Measured memory per Pauli product, per number of a cluster's weight, and per cluster. The series, the
- * record and the image of the run file each hold a copy of the weights. */
-static const double PRODUCT_BYTES = 700, WEIGHT_BYTES = 4 * sizeof(double), CLUSTER_BYTES = 200;
+/* The measured memory for each Pauli product of the problem's terms. */
+static const double PRODUCT_BYTES = 700;
+/* The measured memory for each number in a cluster's weights. The series, the record and the image of the run
+ * file each hold a copy. */
+static const double WEIGHT_BYTES = 4 * sizeof(double);
+/* The measured memory for each listed cluster, apart from its weights. */
+static const double CLUSTER_BYTES = 200;
 
 typedef struct {
     Pool pool;
     LinkOperators operators;
-    int sites;
+    int sites; /* the number of sites chosen for the sample so far */
     int *sample_index; /* each site's index in the sample, or -1; NULL if the whole system is run */
     Record record;
     const Engine *engine;
     Direction direction;
 
-    /* Figures of the series that ended last */
-    double clusters, bytes, work; /* only the core's share */
-    double all_work, next_work, all_clusters, evaluations;
+    /* The members from here on describe the series that ended last. */
+    /* The distinct clusters, their memory and their core-seconds, in the core only. */
+    double clusters, bytes, work;
+    double all_work; /* the core-seconds of all clusters, not only those in the core */
+    double next_work; /* the core-seconds of the round that the trial could not afford, or 0 */
+    double all_clusters, evaluations; /* all distinct clusters, and how often their averages were computed */
     SeriesEnd end;
 } TrialRun;
 
@@ -139,7 +150,8 @@ static void remember_engine(void *context, const Engine *engine)
     ((TrialRun *)context)->engine = engine;
 }
 
-/* For Control.evaluating: takes the figures of a series that has just ended. */
+/* Copies the size and the cost of the series into the TrialRun, if the series has ended. It serves as
+ * RunControl.evaluating, and so is called when each evaluation begins and ends. */
 static void measure_series(void *context, bool begins)
 {
     TrialRun *trial = context;
