@@ -20,7 +20,7 @@ static void append_operator(TermList *list, bool begins_term, const LinkOperator
                             const SiteSet *sites)
 {
     size_t end = terms_products(list);
-    for (size_t p = 0; p < op->products; p++, end++) {
+    for (size_t p = 0; p < op->product_count; p++, end++) {
         list->weight[end] = factor * operator_product_weight(op, p);
         list->pauli[end] = product_within_cluster(&op->pauli[p], sites);
     }
@@ -38,7 +38,7 @@ static bool allocate_lists(ClusterProblem *cluster, const LinkOperators *operato
     for (size_t i = 0; i < subgraph->link_count; i++)
         FOR_OPERATORS (p, operators, subgraph->links[i].link) {
             cluster->operators[cluster->count++] = (uint32_t)p;
-            products[operators->items[p].role] += operators->items[p].products;
+            products[operators->items[p].role] += operators->items[p].product_count;
         }
     cluster->problem.terms = allocate_term_list(pool, cluster->count, products[ROLE_TERM]);
     cluster->problem.observed = allocate_term_list(pool, cluster->count, products[ROLE_OBSERVED]);
@@ -68,8 +68,8 @@ static bool copy_operator_data(ClusterProblem *cluster, const LinkOperators *ope
         has_bounds |= lower[j] != upper[j];
         for (size_t i = 0; has_covariance && i < count; i++)
             covariance[j * count + i] =
-                whole->covariance[operators->items[op].source * whole->count +
-                                  operators->items[cluster->operators[cluster->term_place[i]]].source];
+                whole->covariance[operators->items[op].term_index * whole->count +
+                                  operators->items[cluster->operators[cluster->term_place[i]]].term_index];
     }
     problem->targets = targets;
     problem->lower = has_bounds ? lower : targets;

@@ -14,12 +14,12 @@ typedef struct {
     Problem problem; /* at beta = 1, with the cluster's sites numbered from 0 */
     SiteSet sites;
     int64_t levels[MOST_SET_SITES]; /* 2 S + 1 for each site of the cluster */
-    size_t count; /* the number of operators within the cluster */
+    size_t count;                   /* the number of operators within the cluster */
     /* For each operator of the cluster, its index in the LinkOperators of the whole system. */
     uint32_t *operators;
     /* For each term and each observed term of `problem`, its position in `operators`. */
     uint32_t *term_place, *observed_place;
-    Comm alone; /* a communicator of this rank only */
+    Comm alone;    /* a communicator of this rank only */
     Engine engine; /* the exact engine for this cluster */
 } ClusterProblem;
 

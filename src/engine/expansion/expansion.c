@@ -10,10 +10,10 @@
 typedef struct {
     SeriesInput inputs[2]; /* this array and the next two are indexed by Direction: forward or inverse */
     Series series[2];
-    size_t stored[2]; /* how many numbers of Series.weights have been copied to the record */
-    WorkQueue queue; /* hands out the clusters of a batch to the ranks */
+    size_t stored[2];          /* how many numbers of Series.weights have been copied to the record */
+    WorkQueue queue;           /* hands out the clusters of a batch to the ranks */
     ExternalAverages external; /* on rank 0, holds the expectation values of the terms */
-    double *observed; /* the expectation value of each term that is predicted but not fitted */
+    double *observed;          /* the expectation value of each term that is predicted but not fitted */
 } Expansion;
 
 static const char *const entry_names[] = {EXPANSION_STATE "forward", EXPANSION_STATE "inverse"};
@@ -22,7 +22,7 @@ static const char *const entry_names[] = {EXPANSION_STATE "forward", EXPANSION_S
  * coefficient. The Hessian is then dense, and takes one pass over all clusters for each term. */
 enum { MOST_TIED_TERMS = 200 };
 
-static bool takes(const Problem *problem, Error *error)
+static bool accepts_problem(const Problem *problem, Error *error)
 {
     if (!problem_is_of_spins(problem) || !problem_is_normalized(problem))
         return REFUSE(error, "it takes only the thermal states of spins");
@@ -54,14 +54,14 @@ static bool open_engine(Engine *engine, Error *error)
 bool expansion_input(Engine *engine, Direction direction, SeriesInput **input, Error *error)
 {
     SeriesInput *own = *input = &((Expansion *)engine->state)->inputs[direction];
-    if (!own->wanted) {
+    if (!own->wanted_accuracy) {
         own->engine = engine;
         TRY(link_operators_open(&own->operators, engine->problem, direction == DIRECTION_INVERSE,
                                 engine->options.expansion.order, error));
-        own->wanted = ALLOC(&own->operators.pool, double, own->operators.count);
+        own->wanted_accuracy = ALLOC(&own->operators.pool, double, own->operators.count);
         TRY(pool_check(&own->operators.pool, error));
     }
-    vector_fill(own->wanted, INFINITY, own->operators.count);
+    vector_fill(own->wanted_accuracy, INFINITY, own->operators.count);
     return true;
 }
 
@@ -72,7 +72,7 @@ static bool broadcast_series_input(Engine *engine, Direction direction, Error *e
     return comm_agree(comm, comm_is_root(comm) || expansion_input(engine, direction, &input, error), error) &&
            comm_broadcast(comm, input->operators.data, input->operators.count * sizeof(OperatorData),
                           error) &&
-           comm_broadcast(comm, input->wanted, input->operators.count * sizeof(double), error);
+           comm_broadcast(comm, input->wanted_accuracy, input->operators.count * sizeof(double), error);
 }
 
 static bool restore_weights(Series *series, const Entry *entry, Error *error)
@@ -104,7 +104,7 @@ bool expansion_step(Engine *engine, Direction direction, Error *error)
 {
     Expansion *self = engine->state;
     Series *series = &self->series[direction];
-    if (series->solved < series->queued)
+    if (series->solved_count < series->queued_count)
         return batch_solve(series, &self->queue, error);
     TRY(growth_advance(series, error));
     engine->work = direction == DIRECTION_FORWARD && series->end ? series->work : 0;
@@ -115,7 +115,7 @@ bool expansion_store(Engine *engine, Direction direction, Record *record, Error 
 {
     Expansion *self = engine->state;
     const Series *series = &self->series[direction];
-    const size_t count = series_weights_before(series, series->solved);
+    const size_t count = series_weights_before(series, series->solved_count);
     size_t *stored = &self->stored[direction];
     if (count <= series->restored_count) {
         *stored = count;
@@ -145,7 +145,8 @@ static void read_averages(const Engine *engine, const double *lambda, Averages *
     forward_read(series, &problem->observed, self->observed, NULL);
     *averages = external_bare_averages(&self->external);
     averages->observed = self->observed;
-    averages->accuracy = fmin(1e-15 * (double)series->solved / problem_extensive_divisor(problem), 1e-11);
+    averages->accuracy =
+        fmin(1e-15 * (double)series->solved_count / problem_extensive_divisor(problem), 1e-11);
     forward_read_sums(series, lambda, averages);
 }
 
@@ -159,8 +160,9 @@ static bool evaluate(Engine *engine, const double *lambda, AveragesRequest reque
         return FAIL(error, "the expansion has no clusters yet");
     forward_set_weights(&self->inputs[DIRECTION_FORWARD].operators, lambda);
     TRY(comm_agree(engine->comm, batch_rewind(series, error), error));
-    while (series->solved < series->queued) {
-        const double fraction = engine->work > 1 ? (double)series->solved / (double)series->queued : 0;
+    while (series->solved_count < series->queued_count) {
+        const double fraction =
+            engine->work > 1 ? (double)series->solved_count / (double)series->queued_count : 0;
         TRY(comm_agree(engine->comm, monitor_proceeds(engine->monitor, fraction) || INTERRUPTED(error),
                        error) &&
             batch_solve(series, &self->queue, error));
@@ -178,8 +180,8 @@ static bool answer_series(Engine *engine, EngineCall *call, Error *error)
         request.job.solve = forward_job(0).solve;
         return expansion_begin(engine, &request.job, call->record, error);
     }
-    /* Clusters restored from a checkpoint do not count as evaluations. So a resumed run whose evaluations are
-     * limited still gets beyond them. */
+    /* Clusters restored from a checkpoint do not count as evaluations. A run stops for its deadline only
+     * after an evaluation, so a resumed run always gets beyond the restored clusters. */
     const double before = series->own_evaluations;
     TRY(expansion_step(engine, request.job.direction, error));
     call->evaluations = (size_t)(series->own_evaluations - before);
@@ -198,7 +200,7 @@ static void close_engine(Engine *engine)
 
 const EngineType engine_expansion = {.name = "expansion",
                                      .is_expansion = true,
-                                     .takes = takes,
+                                     .takes = accepts_problem,
                                      .open = open_engine,
                                      .evaluate = evaluate,
                                      .answers = {[REQUEST_SERIES] = answer_series},

@@ -36,7 +36,7 @@ void forward_want(SeriesInput *input, const TermList *rows, double accuracy, con
         const double wanted = fmax(accuracy, errors ? errors[j] / 5 : 0) / term_bound(rows, j);
         for (int64_t p = rows->start[j]; p < rows->start[j + 1]; p++)
             if (operator_of[p] != NO_OPERATOR)
-                input->wanted[operator_of[p]] = fmin(input->wanted[operator_of[p]], wanted);
+                input->wanted_accuracy[operator_of[p]] = fmin(input->wanted_accuracy[operator_of[p]], wanted);
     }
 }
 
@@ -68,8 +68,8 @@ SeriesJob forward_job(double accuracy_of_sums)
 {
     return (SeriesJob){.solve = solve_thermal_cluster,
                        .direction = DIRECTION_FORWARD,
-                       .channels = 1,
-                       .usual_evaluations = 1,
+                       .channel_count = 1,
+                       .expected_evaluations = 1,
                        .accuracy_of_sums = accuracy_of_sums};
 }
 
@@ -81,7 +81,7 @@ void forward_read(const Series *series, const TermList *rows, double *values, do
         double value = 0, error_bound = 0;
         for (int64_t p = rows->start[j]; p < rows->start[j + 1]; p++) {
             const uint32_t op = operator_of[p];
-            value += rows->weight[p] * (op == NO_OPERATOR ? 1 : series->totals[op]);
+            value += rows->weight[p] * (op == NO_OPERATOR ? 1 : series->operator_sums[op]);
             if (op != NO_OPERATOR)
                 error_bound += fabs(rows->weight[p]) * series->truncation[operators->items[op].link];
         }
@@ -95,14 +95,14 @@ void forward_read(const Series *series, const TermList *rows, double *values, do
 void forward_read_sums(const Series *series, const double *lambda, Averages *averages)
 {
     const Problem *problem = series->problem;
-    const double shares = problem_extensive_divisor(problem);
+    const double divisor = problem_extensive_divisor(problem);
     double constant = problem->prior.count ? -problem->beta * term_identity(&problem->prior, 0) : 0;
     for (size_t j = 0; lambda && j < problem->count; j++)
         constant += lambda[j] * term_identity(&problem->terms, j);
-    averages->potential = series->sums[SUM_LOG_Z] / shares + constant;
-    averages->entropy = series->sums[SUM_ENTROPY] / shares;
-    averages->mean = series->sums[SUM_MEAN] / shares + constant;
-    averages->variance = series->sums[SUM_VARIANCE] / shares;
+    averages->potential = series->sums[SUM_LOG_Z] / divisor + constant;
+    averages->entropy = series->sums[SUM_ENTROPY] / divisor;
+    averages->mean = series->sums[SUM_MEAN] / divisor + constant;
+    averages->variance = series->sums[SUM_VARIANCE] / divisor;
 }
 
 double forward_truncation_of_sums(const Series *series)

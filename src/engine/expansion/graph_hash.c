@@ -22,7 +22,7 @@ static uint64_t hash_operator(const LinkOperators *operators, size_t p, const Si
     const OperatorData *data = &operators->data[p];
     Factor factors[MOST_FACTORS];
     uint64_t hash = 0;
-    for (size_t q = 0; q < op->products; q++) {
+    for (size_t q = 0; q < op->product_count; q++) {
         uint64_t product = 0;
         for (int i = 0, count = pauli_factors(&op->pauli[q], factors); i < count; i++)
             product += scramble(factor_kind(factors[i]) +

@@ -17,21 +17,24 @@ enum { MOST_TERMS = 2000 };
 
 /* Sets the counting number c of each solved cluster of up to `most_sites` sites, and 0 for the larger
  * ones. Returns the core-seconds for the Hessians of the clusters whose c is not 0. */
-static double find_counting_numbers(const Series *series, const SiteSet *sets, int most_sites, double *counts)
+static double find_counting_numbers(const Series *series, const SiteSet *sets, int most_sites,
+                                    double *counting_numbers)
 {
     double work = 0;
-    vector_fill(counts, 0, series->solved);
+    vector_fill(counting_numbers, 0, series->solved_count);
     for (int size = most_sites; size > 0; size--)
-        for (size_t i = 0; i < series->solved; i++) {
+        for (size_t i = 0; i < series->solved_count; i++) {
             if (sets[i].count != size)
                 continue;
-            counts[i] = 1;
-            for (size_t k = 0; k < series->solved; k++)
-                if (counts[k] != 0 && sets[k].count > size &&
+            counting_numbers[i] = 1;
+            for (size_t k = 0; k < series->solved_count; k++)
+                if (counting_numbers[k] != 0 && sets[k].count > size &&
                     site_set_intersect(&sets[i], &sets[k]) == subset_of_all(size))
-                    counts[i] -= counts[k];
+                    counting_numbers[i] -= counting_numbers[k];
             const Cluster *cluster = &series->clusters[series->queue[i]];
-            work += counts[i] != 0 ? (double)cluster->cost * cluster->operator_count / TERMS_PER_FIT_COST : 0;
+            work += counting_numbers[i] != 0
+                        ? (double)cluster->cost * cluster->operator_count / TERMS_PER_FIT_COST
+                        : 0;
         }
     return work;
 }
@@ -53,8 +56,8 @@ static bool invert(double *matrix, size_t count, double factor, Pool *pool, doub
 
 /* Adds `weight` times the inverse Hessian of one cluster to the matrix of all terms. `is_found` becomes false
  * if the cluster's Hessian is not available or not positive definite. */
-static bool add_cluster(const Series *series, uint32_t number, double weight, double *matrix, bool *is_found,
-                        Error *error)
+static bool add_cluster_inverse(const Series *series, uint32_t number, double weight, double *matrix,
+                                bool *is_found, Error *error)
 {
     SCOPED_POOL(scratch);
     SCOPED_CLUSTER_PROBLEM(cluster);
@@ -68,7 +71,7 @@ static bool add_cluster(const Series *series, uint32_t number, double weight, do
     TRY(cluster_problem_open_engine(&cluster, error));
     for (size_t j = 0; j < count; j++) {
         lambda[j] = result[HEAD_LENGTH + cluster.term_place[j]] / cluster.engine.spectra.scale[j];
-        term[j] = series->operators->items[cluster.operators[cluster.term_place[j]]].source;
+        term[j] = series->operators->items[cluster.operators[cluster.term_place[j]]].term_index;
     }
     Averages averages;
     TRY(cluster_problem_evaluate(&cluster, lambda, (AveragesRequest){.wants = WANT_CURVATURE | WANT_HESSIAN},
@@ -90,21 +93,21 @@ static bool add_rank_clusters(const Series *series, double work, double *matrix,
 {
     SCOPED_POOL(scratch);
     const Comm *comm = series->comm;
-    SiteSet *sets = ALLOC(&scratch, SiteSet, series->solved);
-    double *counts = ALLOC(&scratch, double, series->solved);
+    SiteSet *sets = ALLOC(&scratch, SiteSet, series->solved_count);
+    double *counting_numbers = ALLOC(&scratch, double, series->solved_count);
     TRY(pool_check(&scratch, error));
-    for (size_t i = 0; i < series->solved; i++)
+    for (size_t i = 0; i < series->solved_count; i++)
         sets[i] = set_table_get(&series->sets, series->queue[i]);
     int most_sites = series->order;
-    while (most_sites > 0 && find_counting_numbers(series, sets, most_sites, counts) > work)
+    while (most_sites > 0 && find_counting_numbers(series, sets, most_sites, counting_numbers) > work)
         most_sites--;
     /* If the affordable clusters are much smaller than those that the fit needed, their sum is a worse
      * Hessian than one measured on the whole system, and is not used. */
     *is_found = most_sites == series->order ||
                 (most_sites > 3 && (most_sites == series->order - 1 || series->end == SERIES_COMPLETE));
-    for (size_t i = 0, turn = 0; *is_found && i < series->solved; i++)
-        if (counts[i] != 0 && turn++ % (size_t)comm->size == (size_t)comm->rank)
-            TRY(add_cluster(series, series->queue[i], counts[i], matrix, is_found, error));
+    for (size_t i = 0, turn = 0; *is_found && i < series->solved_count; i++)
+        if (counting_numbers[i] != 0 && turn++ % (size_t)comm->size == (size_t)comm->rank)
+            TRY(add_cluster_inverse(series, series->queue[i], counting_numbers[i], matrix, is_found, error));
     return true;
 }
 
@@ -114,7 +117,7 @@ bool hessian_from_clusters(const Series *series, double work, Pool *pool, double
     const Comm *comm = series->comm;
     const size_t count = series->problem->count;
     *hessian = NULL;
-    if (count > MOST_TERMS || series->solved > MOST_CLUSTERS || series->outcomes)
+    if (count > MOST_TERMS || series->solved_count > MOST_CLUSTERS || series->outcomes)
         return true;
     double *inverse = ALLOC(&scratch, double, count *count);
     bool is_found = false;

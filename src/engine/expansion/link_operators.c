@@ -52,7 +52,8 @@ static int compare_products_and_roles(const void *one, const void *other)
     return order ? order : (int)a->role - (int)b->role;
 }
 
-static ProductUse *list_uses(ProductUse *next, const TermList *terms, uint32_t *operators, OperatorRole role)
+static ProductUse *list_product_uses(ProductUse *next, const TermList *terms, uint32_t *operators,
+                                     OperatorRole role)
 {
     for (size_t p = 0; p < terms_products(terms); p++) {
         operators[p] = NO_OPERATOR;
@@ -76,14 +77,15 @@ static void list_distinct_operators(LinkOperators *self, LinkOperator *operators
             operators[self->count++] =
                 (LinkOperator){terms->pauli + first, terms->weight + first, products, ROLE_TERM, j, 0};
     }
-    ProductUse *end = keeps_terms_whole ? uses : list_uses(uses, terms, self->of_terms, ROLE_TERM);
-    end = list_uses(end, &problem->prior, self->of_prior, keeps_terms_whole ? ROLE_KNOWN : ROLE_TERM);
-    end = list_uses(end, &problem->observed, self->of_observed, ROLE_OBSERVED);
+    ProductUse *end = keeps_terms_whole ? uses : list_product_uses(uses, terms, self->of_terms, ROLE_TERM);
+    end = list_product_uses(end, &problem->prior, self->of_prior, keeps_terms_whole ? ROLE_KNOWN : ROLE_TERM);
+    end = list_product_uses(end, &problem->observed, self->of_observed, ROLE_OBSERVED);
     qsort(uses, (size_t)(end - uses), sizeof *uses, compare_products_and_roles);
     for (const ProductUse *use = uses; use < end; use++) {
         if (use == uses || pauli_compare(use[-1].pauli, use->pauli) != 0 ||
             (keeps_terms_whole && use[-1].role != use->role))
-            operators[self->count++] = (LinkOperator){.pauli = use->pauli, .products = 1, .role = use->role};
+            operators[self->count++] =
+                (LinkOperator){.pauli = use->pauli, .product_count = 1, .role = use->role};
         *use->op = (uint32_t)self->count - 1;
     }
 }
@@ -91,7 +93,7 @@ static void list_distinct_operators(LinkOperators *self, LinkOperator *operators
 static bool refuse_wide_operator(const LinkOperators *self, const LinkOperator *op, int order, Error *error)
 {
     Factor factors[MOST_FACTORS];
-    const int count = pauli_factors(&op->pauli[op->products - 1], factors);
+    const int count = pauli_factors(&op->pauli[op->product_count - 1], factors);
     return REFUSE(error, "an operator on site %lld and others acts on more than the %d sites that %s",
                   (long long)problem_site(self->problem, count ? factor_place(factors[0]) : 0),
                   order ? order : MOST_OPERATOR_SITES,
@@ -108,7 +110,7 @@ static bool build_graph(LinkOperators *self, const LinkOperator *operators, Oper
     for (size_t i = 0; i < count; i++) {
         const bool is_operator = i < self->count;
         SiteSet set = {1, {(int32_t)(i - self->count)}};
-        if (is_operator && !(find_sites(operators[i].pauli, operators[i].products, &set) &&
+        if (is_operator && !(find_sites(operators[i].pauli, operators[i].product_count, &set) &&
                              set.count <= (order ? order : MOST_OPERATOR_SITES)))
             return refuse_wide_operator(self, &operators[i], order, error);
         TRY(RESERVE(scratch, all, used + (size_t)set.count, error));
@@ -202,21 +204,21 @@ bool cluster_wraps_torus(const Problem *problem, const SiteSet *sites)
     return problem->torus.sites && torus_is_wrapped(&problem->torus, numbers, sites->count);
 }
 
-double link_operators_least_value(const LinkOperators *operators, size_t p)
+double link_operators_scaled_value(const LinkOperators *operators, size_t p)
 {
     const TermList *terms = &operators->problem->terms;
     const OperatorData *data = &operators->data[p];
-    const double constant = term_identity(terms, operators->items[p].source);
+    const double constant = term_identity(terms, operators->items[p].term_index);
     return (fmin(fmax(constant, data->lower), data->upper) - constant) /
-           term_bound(terms, operators->items[p].source);
+           term_bound(terms, operators->items[p].term_index);
 }
 
 bool link_operators_are_diagonal(const LinkOperators *operators, const Subgraph *subgraph)
 {
     for (size_t i = 0; i < subgraph->link_count; i++)
         FOR_OPERATORS (p, operators, subgraph->links[i].link)
-            for (size_t q = 0; operators->items[p].role != ROLE_OBSERVED && q < operators->items[p].products;
-                 q++)
+            for (size_t q = 0;
+                 operators->items[p].role != ROLE_OBSERVED && q < operators->items[p].product_count; q++)
                 TRY(pauli_is_diagonal(&operators->items[p].pauli[q]));
     return true;
 }

@@ -14,17 +14,17 @@ enum { MOST_OPERATOR_SITES = 16 };
 typedef enum {
     ROLE_TERM, /* in a fit, a term whose coefficient is fitted; otherwise any product in the Hamiltonian */
     ROLE_OBSERVED, /* it is not in the Hamiltonian, and only its expectation value is wanted */
-    ROLE_KNOWN /* in a fit, a product in the known part of the Hamiltonian, which is called the prior */
+    ROLE_KNOWN     /* in a fit, a product in the known part of the Hamiltonian, which is called the prior */
 } OperatorRole;
 
 /* One product of Pauli matrices or, in a fit, a whole term, which is a weighted sum of products. */
 typedef struct {
     const Pauli *pauli;
     const double *weight; /* the coefficient of each product; NULL for a single product with coefficient 1 */
-    uint32_t products;
+    uint32_t product_count;
     OperatorRole role;
-    uint32_t source; /* for a fitted term, its index among the problem's terms */
-    uint32_t link; /* the link of `graph` on which it acts */
+    uint32_t term_index; /* for a fitted term, its index among the problem's terms */
+    uint32_t link;       /* the link of `graph` on which it acts */
 } LinkOperator;
 
 /* The measured value or the coefficient of an operator. It may change from one expansion to the next. */
@@ -44,8 +44,8 @@ typedef struct {
     HullFinder hulls; /* finds the smallest cluster that contains given sites */
     size_t count;
     LinkOperator *items; /* sorted by link */
-    OperatorData *data; /* data[p] belongs to items[p] */
-    size_t *first; /* for each link, the index of its first operator */
+    OperatorData *data;  /* data[p] belongs to items[p] */
+    size_t *first;       /* for each link, the index of its first operator */
 
     /* The index of the operator for each product in the problem's terms, prior and observed terms;
      * NO_OPERATOR for the identity. In a fit the terms stay whole, and `of_terms` has one entry for each
@@ -87,7 +87,7 @@ bool cluster_wraps_torus(const Problem *problem, const SiteSet *sites);
 /* The measured value of fitted term p on a scale from -1 to 1: (value - c) / b, where the term is c times the
  * identity plus a traceless part of norm at most b. If the data gives an interval, the value is its point
  * nearest to c. */
-double link_operators_least_value(const LinkOperators *operators, size_t p);
+double link_operators_scaled_value(const LinkOperators *operators, size_t p);
 
 /* Whether the Hamiltonian within a cluster is diagonal, and so classical. */
 bool link_operators_are_diagonal(const LinkOperators *operators, const Subgraph *subgraph);

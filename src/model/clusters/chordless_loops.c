@@ -23,19 +23,19 @@ typedef struct {
     LoopVisitor visitor;
     Error *error;
 
-    uint32_t weakest; /* the link from which loops are being sought */
+    uint32_t weakest_link; /* the link from which loops are being sought */
     int32_t goal;
     /* distance[site] is the site's distance from the goal plus one, or 0 if the breadth-first search has not
      * reached it. `visited` lists the sites that it has reached. */
     int32_t *visited, *distance;
-    size_t visits; /* the length of `visited` */
-    int depth; /* every site that was not reached is at least this far from the goal */
-    double strongest; /* the largest correlation across a link that the search has met */
+    size_t visited_count;         /* the length of `visited` */
+    int depth;                    /* every site that was not reached is at least this far from the goal */
+    double strongest_correlation; /* the largest correlation across a link that the search has met */
 
     /* For each site, the number of its neighbours on the path. Being a neighbour of the goal adds GOAL_MARK
      * instead of 1. */
     int32_t *path_neighbours;
-    uint32_t *links; /* the links of the path so far */
+    uint32_t *links;          /* the links of the path so far */
     size_t shortest, longest; /* the range of loop lengths that this pass visits */
     long steps_left;
 } ChordlessLoopSearch;
@@ -43,14 +43,14 @@ typedef struct {
 /* Marks the neighbours of the goal in path_neighbours. It is more than any true count of neighbours. */
 enum { GOAL_MARK = 1 << 20 };
 
-/* Whether a link may be on a loop whose weakest link is self->weakest. Ties are broken by the links'
+/* Whether a link may be on a loop whose weakest link is self->weakest_link. Ties are broken by the links'
  * numbers. */
 static bool may_use_link(const ChordlessLoopSearch *self, int32_t link)
 {
-    const float own = self->correlation[link], weakest = self->correlation[self->weakest];
+    const float own = self->correlation[link], weakest = self->correlation[self->weakest_link];
     return self->graph->in_hamiltonian[link] && own > 0 &&
-           (!self->graph->in_hamiltonian[self->weakest] || own > weakest ||
-            (own == weakest && (uint32_t)link > self->weakest));
+           (!self->graph->in_hamiltonian[self->weakest_link] || own > weakest ||
+            (own == weakest && (uint32_t)link > self->weakest_link));
 }
 
 static size_t longest_loop_length(int shortest)
@@ -60,7 +60,7 @@ static size_t longest_loop_length(int shortest)
 
 static bool search_is_exhausted(const ChordlessLoopSearch *self)
 {
-    return self->visits >= MOST_VISITS || self->steps_left < 0;
+    return self->visited_count >= MOST_VISITS || self->steps_left < 0;
 }
 
 /* Finds the distances from the goal breadth first, until `start` is reached, and then on to half the
@@ -68,22 +68,23 @@ static bool search_is_exhausted(const ChordlessLoopSearch *self)
 static void measure_distances(ChordlessLoopSearch *self, int32_t start)
 {
     self->distance[self->visited[0] = self->goal] = 1;
-    self->visits = 1;
-    self->strongest = 0;
+    self->visited_count = 1;
+    self->strongest_correlation = 0;
     self->steps_left = MOST_STEPS;
-    for (size_t next = 0; next < self->visits; next++) {
+    for (size_t next = 0; next < self->visited_count; next++) {
         const int32_t site = self->visited[next];
         self->depth = self->distance[site];
         self->steps_left -= (long)list_length(self->graph->touching, (size_t)site);
-        if (search_is_exhausted(self) || pow(self->strongest, self->depth - 1) < self->visitor.least_weight ||
+        if (search_is_exhausted(self) ||
+            pow(self->strongest_correlation, self->depth - 1) < self->visitor.least_weight ||
             (self->distance[start] && 2 * (size_t)self->depth > longest_loop_length(self->distance[start])))
             return;
         FOR_LISTED (link, self->graph->touching, site)
             if (may_use_link(self, *link)) {
-                self->strongest = fmax(self->strongest, self->correlation[*link]);
+                self->strongest_correlation = fmax(self->strongest_correlation, self->correlation[*link]);
                 FOR_LISTED (other, self->graph->members, *link)
                     if (!self->distance[*other])
-                        self->distance[self->visited[self->visits++] = *other] = self->depth + 1;
+                        self->distance[self->visited[self->visited_count++] = *other] = self->depth + 1;
             }
     }
 }
@@ -138,7 +139,7 @@ static bool extend_path(ChordlessLoopSearch *self, int32_t site, size_t length, 
                 if (!success || self->steps_left < 0 || *next == site || *next == self->goal ||
                     self->path_neighbours[*next] % GOAL_MARK != 1 ||
                     length + 1 + (size_t)left > self->longest ||
-                    longer * pow(self->strongest, left) < self->visitor.least_weight)
+                    longer * pow(self->strongest_correlation, left) < self->visitor.least_weight)
                     continue;
                 self->links[length] = (uint32_t)*link;
                 success = (self->path_neighbours[*next] > GOAL_MARK ? close_loop : extend_path)(
@@ -167,7 +168,7 @@ static bool visit_loops_between(ChordlessLoopSearch *self, int32_t goal, int32_t
         }
         count_as_neighbour(self, goal, -GOAL_MARK);
     }
-    for (size_t i = 0; i < self->visits; i++)
+    for (size_t i = 0; i < self->visited_count; i++)
         self->distance[self->visited[i]] = 0;
     return success;
 }
@@ -186,7 +187,7 @@ bool chordless_loops_visit(const Graph *graph, const float *correlation, LoopVis
                                 .links = ALLOC(&scratch, uint32_t, MOST_VISITS + 2)};
     TRY(pool_check(&scratch, error));
     for (size_t link = 0; link < graph->link_count; link++) {
-        self.links[0] = self.weakest = (uint32_t)link;
+        self.links[0] = self.weakest_link = (uint32_t)link;
         FOR_LISTED (start, graph->members, link)
             for (const int32_t *goal = list_items(graph->members, link); goal < start; goal++)
                 TRY(visit_loops_between(&self, *goal, *start));

@@ -14,7 +14,7 @@
  * weight. */
 typedef struct {
     const uint32_t *links; /* all are links of the Hamiltonian, except perhaps the first */
-    size_t count; /* the number of links */
+    size_t count;          /* the number of links */
     double weight;
     /* False if the search for a path was cut short, so that these are only its first links. */
     bool is_complete;

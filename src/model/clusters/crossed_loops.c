@@ -13,7 +13,7 @@ enum { MOST_STEPS = 5000 };
 typedef struct {
     const Graph *graph;
     const float *correlation;
-    double strongest; /* the largest correlation across any link of the graph */
+    double strongest_correlation; /* the largest correlation across any link of the graph */
     LoopVisitor visitor;
     Error *error;
 
@@ -82,7 +82,7 @@ static bool extend_path(CrossedLoopSearch *self, int32_t site, int count, double
         if (self->position[next] == 1 && has_only_crossed_chords(self, count))
             success = self->visitor.visit(self->visitor.context, &loop, self->error);
         else if (!self->position[next] && count < MOST_LOOP_BONDS &&
-                 longer * self->strongest >= self->visitor.least_weight)
+                 longer * self->strongest_correlation >= self->visitor.least_weight)
             success = extend_path(self, next, count, longer);
     }
     self->position[site] = 0;
@@ -99,7 +99,7 @@ bool crossed_loops_visit(const Graph *graph, const float *correlation, LoopVisit
                               .position = ALLOC(&scratch, int8_t, (size_t)graph->sites)};
     TRY(pool_check(&scratch, error));
     for (size_t link = 0; link < graph->link_count; link++)
-        self.strongest = fmax(self.strongest, correlation[link]);
+        self.strongest_correlation = fmax(self.strongest_correlation, correlation[link]);
     for (size_t link = 0; link < graph->link_count; link++)
         if (graph_is_bond(graph, link)) {
             const SiteSet ends = graph_link_sites(graph, link);

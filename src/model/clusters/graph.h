@@ -41,7 +41,7 @@ typedef struct {
     size_t *site_link;
     /* For each link; false if the Hamiltonian has no term on it, but true for a single site. */
     bool *in_hamiltonian;
-    IndexLists touching;  /* for each site, the links of two or more sites that contain it */
+    IndexLists touching; /* for each site, the links of two or more sites that contain it */
 
     /* Bonds between nearest neighbours are told from those between further ones by the graph alone,
      * without coordinates: the more neighbours two sites have in common, the closer they are. */

@@ -35,7 +35,7 @@ void shells_start(ShellSearch *self, int32_t centre)
     self->sites[self->order[self->count++] = centre] = (ShellSite){1, -1, -1, 1, 1, 0};
     self->first = self->loop_count = 0;
     self->radius = 0;
-    self->sum = self->later_loops_bound = 1;
+    self->correlation_sum = self->later_loops_bound = 1;
 }
 
 /* Follows a link from the site `from` to the site `to`. If `to` has been reached before, the two paths form a
@@ -87,10 +87,10 @@ bool shells_advance(ShellSearch *self, Error *error)
         }
     }
     double largest = 0, without_weakest = 0;
-    self->sum = 0;
+    self->correlation_sum = 0;
     for (size_t i = self->first = end; i < self->count; i++) {
         const ShellSite *site = &self->sites[self->order[i]];
-        self->sum += site->product;
+        self->correlation_sum += site->product;
         largest = fmax(largest, site->product);
         without_weakest = fmax(without_weakest, site->product / site->weakest);
     }

@@ -13,7 +13,7 @@
  * continued by one of `links` to the site where they meet. */
 typedef struct {
     int32_t ends[2], links[2];
-    int length; /* in links */
+    int length;    /* in links */
     double weight; /* the product of all its decay factors except the smallest */
 } ShellLoop;
 
@@ -24,8 +24,8 @@ typedef struct {
     const double *decay; /* the decay factor of each link; NULL if all are 1 */
 
     /* The members from here to `loops` describe the outermost shell reached so far. */
-    int radius; /* its distance from the centre, in links */
-    double sum;               /* the sum of the correlations of its sites with the centre */
+    int radius;               /* its distance from the centre, in links */
+    double correlation_sum;   /* the sum of the correlations of its sites with the centre */
     double later_loops_bound; /* an upper bound on the weight of the loops that later shells will close */
     size_t loop_count;        /* the number of loops that this shell has closed */
     ShellLoop *loops;
@@ -34,7 +34,7 @@ typedef struct {
     /* The sites that have been reached, nearest first. */
     int32_t *order;
     struct ShellSite *sites; /* for each site of the graph, the best path to it from the centre */
-    uint32_t *links; /* the links of one loop, set by shells_list_links */
+    uint32_t *links;         /* the links of one loop, set by shells_list_links */
 } ShellSearch;
 
 bool shells_open(ShellSearch *self, Error *error);

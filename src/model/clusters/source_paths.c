@@ -39,25 +39,25 @@ bool source_paths_open(SourcePathSearch *self, Pool *pool, Error *error)
 
 static void start_search(SourcePathSearch *self, int32_t site)
 {
-    while (self->count)
-        self->reached[self->order[--self->count]] = (StrongestPath){0};
+    while (self->reached_count)
+        self->reached[self->order[--self->reached_count]] = (StrongestPath){0};
     self->reached[site] = (StrongestPath){1, 1, -1, -1, false};
-    self->order[self->count++] = site;
-    self->settled = 0;
+    self->order[self->reached_count++] = site;
+    self->settled_count = 0;
 }
 
 /* One step of Dijkstra's method: marks the unsettled site with the strongest path as settled, and returns
  * it. Returns -1 if there is none. */
 static int32_t settle_strongest_site(SourcePathSearch *self)
 {
-    size_t next = self->settled;
-    if (next == self->count)
+    size_t next = self->settled_count;
+    if (next == self->reached_count)
         return -1;
-    for (size_t i = next + 1; i < self->count; i++)
+    for (size_t i = next + 1; i < self->reached_count; i++)
         next = self->reached[self->order[i]].product > self->reached[self->order[next]].product ? i : next;
     const int32_t site = self->order[next];
-    self->order[next] = self->order[self->settled];
-    self->reached[self->order[self->settled++] = site].is_settled = true;
+    self->order[next] = self->order[self->settled_count];
+    self->reached[self->order[self->settled_count++] = site].is_settled = true;
     return site;
 }
 
@@ -80,9 +80,9 @@ static bool extend_paths(SourcePathSearch *self, int32_t site)
             StrongestPath *next = &self->reached[*other];
             if (next->is_settled || own->product * decay == 0)
                 continue;
-            TRY(self->count < MOST_REACHED);
+            TRY(self->reached_count < MOST_REACHED);
             if (next->product == 0)
-                self->order[self->count++] = *other;
+                self->order[self->reached_count++] = *other;
             if (own->product * decay > next->product)
                 *next = (StrongestPath){own->product * decay, weakest, *link, site, false};
         }

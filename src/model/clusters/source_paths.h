@@ -15,10 +15,10 @@ enum { ROTATION_CHARGES = 4, CHARGE_OF_REVERSAL = ROTATION_CHARGES, CHARGES };
 
 /* The strongest symmetry-breaking operator of one charge on one site. */
 typedef struct {
-    bool exists; /* whether the site has any operator of this charge */
+    bool exists;    /* whether the site has any operator of this charge */
     bool screens;   /* no effect of another source passes this site, however weak this operator is */
     float strength; /* about tanh |coefficient in -beta H|; 0 if the operator is only observed */
-    uint32_t link; /* the link on which the operator acts */
+    uint32_t link;  /* the link on which the operator acts */
 } SymmetrySource;
 
 typedef struct {
@@ -30,9 +30,9 @@ typedef struct {
 
     /* Work space */
     struct StrongestPath *reached; /* for each site, the strongest path found to it */
-    uint32_t *links; /* the links of the path that is passed to the visitor */
+    uint32_t *links;               /* the links of the path that is passed to the visitor */
     int32_t *order; /* the sites reached so far, beginning with the settled ones, whose paths are final */
-    size_t count, settled; /* the numbers of reached and of settled sites */
+    size_t reached_count, settled_count; /* the numbers of reached and of settled sites */
 } SourcePathSearch;
 
 /* Allocates the sources, which the caller then fills, and the work space. */

@@ -25,11 +25,12 @@ bool series_growth_finish_round(const Evaluator *evaluator, Direction direction,
 {
     const SeriesRequest request = {.job.direction = direction};
     const Series *series = expansion_series(evaluator->engine, direction);
-    for (const int round = series->rounds; series->rounds == round && !series->end;) {
+    for (const int round = series->round_count; series->round_count == round && !series->end;) {
         char activity[96] = "choosing clusters";
-        if (series->solved < series->queued)
-            snprintf(activity, sizeof activity, "cluster %zu of %zu, of size %d", series->solved + 1,
-                     series->queued, set_table_size(&series->sets, series->queue[series->solved]));
+        if (series->solved_count < series->queued_count)
+            snprintf(activity, sizeof activity, "cluster %zu of %zu, of size %d", series->solved_count + 1,
+                     series->queued_count,
+                     set_table_size(&series->sets, series->queue[series->solved_count]));
         evaluator->announce(evaluator, activity);
         EngineCall call = {REQUEST_SERIES, CALL_ARGUMENTS(&request), .evaluations = 1,
                            .can_be_postponed = true};
@@ -52,7 +53,7 @@ void series_growth_store(Record *record, const Series *series, double truncation
     const Entry *column = record_find(record, "result/truncation");
     record_put_text(record, "expansion", series->job.direction == DIRECTION_INVERSE ? "inverse" : "forward");
     record_put_integer(record, "order", series->order);
-    record_put_integer(record, "clusters", (int64_t)series->distinct);
+    record_put_integer(record, "clusters", (int64_t)series->distinct_count);
     if (!column)
         return;
     record_put_real(record, "truncation", vector_largest(column->data, entry_count(column)));
@@ -63,7 +64,7 @@ void series_growth_store(Record *record, const Series *series, double truncation
  * converge. */
 static LongText failed_cluster_sites(const Series *series)
 {
-    const SiteSet sites = set_table_get(&series->sets, series->culprit);
+    const SiteSet sites = set_table_get(&series->sets, series->failed_cluster);
     LongText names = {""};
     for (int i = 0; i < sites.count; i++)
         list_text_add(&names, format_number((double)problem_site(series->problem, sites.site[i])).text);
@@ -90,15 +91,15 @@ static void describe_correlations(const Series *series, char *text, size_t size)
     const Graph *graph = series->graph;
     double range = 0, loops = 0, reversed = 0, goal = INFINITY;
     for (int site = 0; site < graph->sites; site++) {
-        range = fmax(range, series->long_range.range[site]);
-        loops = fmax(loops, series->long_range.long_loops[site]);
+        range = fmax(range, series->long_range.correlation_range[site]);
+        loops = fmax(loops, series->long_range.long_loop_weight[site]);
         reversed = fmax(reversed, series->components[graph->component[site]].reversed_weight *
                                       pow(series->sensitivity[graph->site_link[site]], 2));
     }
     for (size_t entry = 0; entry < series->entry_count; entry++)
         goal = fmin(goal, series->goal[entry]);
     *text = '\0';
-    if (series->long_range.overlooks_phase)
+    if (series->long_range.is_wrong_phase)
         snprintf(text, size,
                  ". A mean-field state has a lower free energy than the clusters give, so their open "
                  "boundaries favour the wrong phase, as near a first-order transition");
@@ -146,10 +147,10 @@ static void describe_end_reason(const Series *series, bool is_large, char *text,
         snprintf(text, size,
                  "the expansion does not converge further without clusters or loops that are larger than %s",
                  series->options->order ? "--order allows" : "can be solved");
-    else if (series->end == SERIES_CROWDED)
+    else if (series->end == SERIES_TOO_MANY_CLUSTERS)
         snprintf(text, size, "larger ones are too many to list%s, so the expansion does not converge. %s",
-                 series_may_list(series) ? "" : " within --max-work", likely_causes);
-    else if (series->end == SERIES_UNPHYSICAL && series->long_range.overlooks_phase)
+                 series_may_list_more(series) ? "" : " within --max-work", likely_causes);
+    else if (series->end == SERIES_UNPHYSICAL && series->long_range.is_wrong_phase)
         snprintf(text, size, "the expansion does not converge to the thermal state");
     else if (series->end == SERIES_UNPHYSICAL)
         snprintf(text, size,
@@ -189,7 +190,7 @@ void series_growth_warn(const Series *series, Record *record, Notes *warnings)
     if (series->end == SERIES_INFEASIBLE) {
         notes_add(warnings, "no state of the sites %s alone has their values",
                   failed_cluster_sites(series).text);
-    } else if (series->end > SERIES_COMPLETE && !series->solved) {
+    } else if (series->end > SERIES_COMPLETE && !series->solved_count) {
         notes_add(warnings,
                   "the accuracy is out of reach, and the table means nothing: the smallest clusters alone "
                   "would take about %s on one core. Raise --max-work",

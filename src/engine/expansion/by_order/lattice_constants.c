@@ -14,7 +14,7 @@ enum { MOST_SETS = 200000, MOST_SETS_PER_SITE = 40 };
 
 /* Builds self->uses, the list of the terms that contain each operator. It is called twice: with `fills` false
  * to count them, and with `fills` true to store them. */
-static void list_uses(LatticeConstants *self, bool fills)
+static void list_operator_uses(LatticeConstants *self, bool fills)
 {
     const Problem *problem = &self->whole->problem;
     for (size_t term = 0; term < problem->terms.count + problem->observed.count; term++) {
@@ -43,10 +43,10 @@ static bool hash_links(LatticeConstants *self, Error *error)
                        terms_products(&problem->terms) + terms_products(&problem->observed));
     self->link_hashes = ALLOC(&self->pool, uint64_t, operators->graph.link_count);
     TRY(pool_check(&self->pool, error));
-    list_uses(self, false);
+    list_operator_uses(self, false);
     for (size_t p = 0; p < operators->count; p++)
         self->first_use[p + 2] += self->first_use[p + 1];
-    list_uses(self, true);
+    list_operator_uses(self, true);
     for (size_t p = 0; p < operators->count; p++) {
         uint64_t hash = 0;
         for (size_t u = self->first_use[p]; u < self->first_use[p + 1]; u++)
@@ -134,12 +134,12 @@ void lattice_constants_free(LatticeConstants *self)
 }
 
 /* Adds to a cluster's spin system the part of one term that lies within the cluster. */
-static bool restrict_term(const LatticeConstants *self, const Subgraph *subgraph, size_t term,
-                          SpinSystem *cluster, Error *error)
+static bool add_term_within_cluster(const LatticeConstants *self, const Subgraph *subgraph, size_t term,
+                                    SpinSystem *cluster, Error *error)
 {
     const bool is_observed = term >= self->whole->problem.terms.count;
     TermList *list = is_observed ? &cluster->problem.observed : &cluster->problem.terms;
-    const double shares = is_observed ? 1 : problem_extensive_divisor(&self->whole->problem);
+    const double divisor = is_observed ? 1 : problem_extensive_divisor(&self->whole->problem);
     TRY(terms_begin(list, &cluster->pool, error));
     for (size_t i = 0; i < subgraph->link_count; i++)
         FOR_OPERATORS (p, &self->operators, subgraph->links[i].link)
@@ -147,7 +147,7 @@ static bool restrict_term(const LatticeConstants *self, const Subgraph *subgraph
                 if (self->uses[u].term != term)
                     continue;
                 const Pauli moved = product_within_cluster(self->operators.items[p].pauli, &subgraph->sites);
-                TRY(terms_extend(list, &cluster->pool, shares * self->uses[u].weight, &moved, error));
+                TRY(terms_extend(list, &cluster->pool, divisor * self->uses[u].weight, &moved, error));
             }
     return true;
 }
@@ -173,7 +173,7 @@ static bool add_class(LatticeConstants *self, Subgraph *subgraph, Error *error)
     TRY(spin_system_begin_part(&cluster_class->system, self->whole, subgraph->sites.site,
                                subgraph->sites.count, error));
     for (size_t term = 0; term < problem->terms.count + problem->observed.count; term++)
-        TRY(restrict_term(self, subgraph, term, &cluster_class->system, error));
+        TRY(add_term_within_cluster(self, subgraph, term, &cluster_class->system, error));
     return true;
 }
 

@@ -18,7 +18,7 @@ typedef struct {
     uint32_t link; /* one link of the group */
     /* The larger cluster's number in LatticeConstants.sets; NO_SET if it is too large to be listed. */
     uint32_t larger;
-    int size; /* the number of sites of the larger cluster; more than any order if it is not listed */
+    int size;     /* the number of sites of the larger cluster; more than any order if it is not listed */
     double count; /* the number of such links in the whole system */
 } OutgoingLinks;
 
@@ -49,13 +49,13 @@ typedef struct {
      * an anchor are listed. In a finite system every site is an anchor. */
     bool *is_anchor;
     double sites_per_anchor;
-    SetTable sets; /* the sites of each cluster that has been listed */
+    SetTable sets;          /* the sites of each cluster that has been listed */
     uint32_t *class_of_set; /* the class of each cluster in `sets` that has been counted */
     bool has_overflowed;    /* some cluster exceeded MOST_SET_SITES, or wrapped round the torus */
 
-    int least_order; /* the lowest order at which every link lies within a cluster */
-    int order;       /* all clusters of up to this many sites have been counted */
-    WordSet graph_hashes; /* the distinct hashes of the clusters; isomorphic clusters share one */
+    int least_order;         /* the lowest order at which every link lies within a cluster */
+    int order;               /* all clusters of up to this many sites have been counted */
+    WordSet graph_hashes;    /* the distinct hashes of the clusters; isomorphic clusters share one */
     uint32_t *class_of_hash; /* the class for each of the graph hashes */
     size_t class_count;
     ClusterClass **classes;

@@ -9,10 +9,10 @@
 typedef struct {
     TruncatedExpansion expansion;
     const Curves *curves;
-    bool is_isotropic; /* the Hamiltonian is the same for every direction of the field */
+    bool is_isotropic;          /* the Hamiltonian is the same for every direction of the field */
     const double *coefficients; /* the coefficient of each term of the spin system's Hamiltonian */
     const double *g_factors;    /* the g factors that are parameters */
-    const double *log_z; /* ln Z of cluster class c at a point is log_z[c * curves->count + point] */
+    const double *log_z;        /* ln Z of cluster class c at a point is log_z[c * curves->count + point] */
 } PhaseCheck;
 
 /* Sets truncations[point] to infinity at each point where the expansion describes the wrong phase. */

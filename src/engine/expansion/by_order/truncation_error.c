@@ -15,13 +15,13 @@ static const double MEASURING_SPANS[] = {0.25, 1};
 
 /* The ratio remainder / F is taken to be at least this, since a symmetry that has cancelled the weights so
  * far need not cancel the next ones. */
-static const double LEAST_FACTOR = 0.15;
+static const double LEAST_REMAINDER_RATIO = 0.15;
 /* A ratio remainder / F that was measured at a lower order is capped at this. */
-static const double MOST_EARLIER_FACTOR = 1;
+static const double MOST_EARLIER_RATIO = 1;
 
-/* If F <= ROUNDING * (|partial sum| + LEAST_SIZE * unit * sites), it may be rounding error, which does not
- * fall with the order. The unit is TruncationPoint.unit. */
-static const double ROUNDING = 1e-9, LEAST_SIZE = 1e-3;
+/* If F <= RELATIVE_ROUNDING * (|partial sum| + LEAST_VALUE_PER_SITE * unit * sites), it may be rounding
+ * error, which does not fall with the order. The unit is TruncationPoint.unit. */
+static const double RELATIVE_ROUNDING = 1e-9, LEAST_VALUE_PER_SITE = 1e-3;
 
 /* A weight below this fraction of W t^2 is taken to vanish by a symmetry. W is the weight of a smaller
  * cluster, and t the correlation across the link that is added to it. */
@@ -53,10 +53,11 @@ static bool add_to_loop_class(LoopClasses *loops, LatticeConstants *constants, s
     return true;
 }
 
-/* Counts the loops through the site at the centre of a breadth-first search. That site represents `share`
- * sites of the system. A loop would be found from each of its sites, so it counts 1 / length each time. */
-static bool count_loops(LoopClasses *loops, LatticeConstants *constants, ShellSearch *shells, double share,
-                        Error *error)
+/* Counts the loops through the site at the centre of a breadth-first search. That site represents
+ * `multiplicity` sites of the system. A loop would be found from each of its sites, so it counts 1 / length
+ * each time. */
+static bool count_loops(LoopClasses *loops, LatticeConstants *constants, ShellSearch *shells,
+                        double multiplicity, Error *error)
 {
     const int64_t girth = torus_girth(&constants->whole->problem.torus);
     while (!shells_are_exhausted(shells) && 2 * (int64_t)shells->radius + 2 < girth) {
@@ -70,7 +71,8 @@ static bool count_loops(LoopClasses *loops, LatticeConstants *constants, ShellSe
             const bool fits = graph_sites_of_links(shells->graph, shells->links, count, &sites) &&
                               convex_hull_complete(&constants->operators.hulls, &sites);
             const struct LoopClass found = {loop->length, further_bonds,
-                                            fits ? sites.count : MOST_SET_SITES + 1, share / loop->length};
+                                            fits ? sites.count : MOST_SET_SITES + 1,
+                                            multiplicity / loop->length};
             TRY(add_to_loop_class(loops, constants, found, error));
         }
     }
@@ -109,7 +111,7 @@ void truncation_find_couplings(const LatticeConstants *constants, const double *
 /* The factor by which a correlation falls across one bond, as a geometric mean over the sites. It is
  * min(tanh(K) exp(2 K'), tanh(K + K')), where K is beta times a site's strongest coupling, and K' is beta
  * times the sum of its other couplings on one side, so that all its couplings add up to 2 (K + K') / beta.
- * That is exact for Ising spins on a chain, and along the axes of the square lattice. */
+ * The first expression is exact for Ising spins on a chain, and along the axes of the square lattice. */
 static double decay_along_loops(const LatticeConstants *constants, const double *couplings, double beta)
 {
     const Graph *graph = &constants->operators.graph;
@@ -150,15 +152,16 @@ static double further_bond_ratio(const LatticeConstants *constants, const double
 static double weight_of_unclosed_loops(const TruncatedExpansion *expansion, double beta)
 {
     const LoopClasses *loops = expansion->loops;
-    double sum = 0, decay = NAN, share = NAN;
+    double sum = 0, decay = NAN, further_ratio = NAN;
     for (const struct LoopClass *loop = loops->classes; loop < loops->classes + loops->count; loop++)
         if (loop->sites > expansion->order) {
             decay =
                 isnan(decay) ? decay_along_loops(expansion->constants, expansion->couplings, beta) : decay;
-            share =
-                isnan(share) ? further_bond_ratio(expansion->constants, expansion->couplings, beta) : share;
+            further_ratio = isnan(further_ratio)
+                                ? further_bond_ratio(expansion->constants, expansion->couplings, beta)
+                                : further_ratio;
             sum += AXES * loop->number * loop->length * loop->length * pow(decay, loop->length - 1) *
-                   pow(share, loop->further_bonds);
+                   pow(further_ratio, loop->further_bonds);
         }
     return sum;
 }
@@ -174,17 +177,19 @@ typedef struct {
 
 /* Adds the class `number`, whose clusters each have this weight, to the sums. For classical spins only
  * clusters with loops have a weight. So in the error estimate, a weight that vanishes is replaced by
- * hidden[number] = |W| t^2, where W belongs to a smaller cluster and t is the correlation across the link
- * added to it. This function also sets `hidden` for the larger classes; it is NULL if there are no loops. */
+ * loop_weights[number] = |W| t^2, where W belongs to a smaller cluster and t is the correlation across the
+ * link added to it. This function also sets `loop_weights` for the larger classes; it is NULL if there are no
+ * loops. */
 static void add_class_weights(OrderSums *orders, const TruncatedExpansion *expansion, double beta,
-                              size_t number, double weight, double *hidden)
+                              size_t number, double weight, double *loop_weights)
 {
     const LatticeConstants *constants = expansion->constants;
     const int order = expansion->order;
     const ClusterClass *cluster_class = constants->classes[number];
     const int size = cluster_class->system.problem.sites;
-    const double counted =
-        hidden && fabs(weight) < VANISHING_SHARE * hidden[number] ? hidden[number] : fabs(weight);
+    const double counted = loop_weights && fabs(weight) < VANISHING_SHARE * loop_weights[number]
+                               ? loop_weights[number]
+                               : fabs(weight);
     orders->sum += cluster_class->count * weight;
     orders->added[size] += cluster_class->count * counted;
     for (size_t i = 0; i < cluster_class->outgoing_count; i++) {
@@ -192,8 +197,8 @@ static void add_class_weights(OrderSums *orders, const TruncatedExpansion *expan
         const double correlation = tanh(beta * expansion->couplings[outgoing->link]);
         for (int n = size; n < outgoing->size && n <= order; n++)
             orders->boundary_sum[n] += outgoing->count * counted * correlation;
-        if (hidden && outgoing->size <= order) {
-            double *next = &hidden[constants->class_of_set[outgoing->larger]];
+        if (loop_weights && outgoing->size <= order) {
+            double *next = &loop_weights[constants->class_of_set[outgoing->larger]];
             *next = fmax(*next, counted * correlation * correlation);
         }
     }
@@ -205,14 +210,14 @@ static bool sum_orders(OrderSums *orders, const TruncatedExpansion *expansion, c
     SCOPED_POOL(scratch);
     const size_t count = expansion->constants->classes_up_to[expansion->order];
     double *weights = ALLOC(&scratch, double, count),
-           *hidden = expansion->loops->has_loops ? ALLOC(&scratch, double, count) : NULL;
+           *loop_weights = expansion->loops->has_loops ? ALLOC(&scratch, double, count) : NULL;
     TRY(pool_check(&scratch, error));
     for (size_t i = 0; i < count; i++) {
         const ClusterClass *cluster_class = expansion->constants->classes[i];
         weights[i] = point->values[i * point->stride];
         for (size_t s = 0; s < cluster_class->subcluster_count; s++)
             weights[i] -= weights[cluster_class->subclusters[s]];
-        add_class_weights(orders, expansion, point->beta, i, weights[i], hidden);
+        add_class_weights(orders, expansion, point->beta, i, weights[i], loop_weights);
     }
     return true;
 }
@@ -258,9 +263,9 @@ static double remainder_ratio(const OrderSums *orders, int order, double boundar
 static double guarded_remainder_ratio(const LatticeConstants *constants, const OrderSums *orders, int order,
                                       double boundary_sum)
 {
-    double factor = fmax(remainder_ratio(orders, order, boundary_sum), LEAST_FACTOR);
+    double factor = fmax(remainder_ratio(orders, order, boundary_sum), LEAST_REMAINDER_RATIO);
     for (int i = 0, n = order; i < 2 && (n = order_before(constants, n)) > 2; i++)
-        factor = fmax(factor, fmin(remainder_ratio(orders, n, orders->boundary_sum[n]), MOST_EARLIER_FACTOR));
+        factor = fmax(factor, fmin(remainder_ratio(orders, n, orders->boundary_sum[n]), MOST_EARLIER_RATIO));
     return factor;
 }
 
@@ -272,7 +277,8 @@ bool truncation_at_order(const TruncatedExpansion *expansion, const TruncationPo
     OrderSums orders = {0};
     TRY(sum_orders(&orders, expansion, point, error));
     const double boundary_sum = guarded_boundary_sum(constants, &orders, order),
-                 rounding = ROUNDING * (fabs(orders.sum) + LEAST_SIZE * point->unit * sites);
+                 rounding =
+                     RELATIVE_ROUNDING * (fabs(orders.sum) + LEAST_VALUE_PER_SITE * point->unit * sites);
     *sum = orders.sum;
     *truncation = boundary_sum;
     if (boundary_sum > rounding)

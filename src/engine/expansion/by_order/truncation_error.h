@@ -19,7 +19,7 @@ typedef struct {
     bool has_loops;
     size_t count;
     struct LoopClass {
-        int length; /* in links */
+        int length;        /* in links */
         int further_bonds; /* the number of its bonds that join second or further neighbours */
         /* The number of sites of the smallest cluster that contains the loop; more than any order if none
          * does. */

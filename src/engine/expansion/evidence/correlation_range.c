@@ -21,14 +21,14 @@ static const double MOST_DECAY_RATIO = 2;
 
 /* The decay round a long loop is extrapolated from exact solutions of a few sites, so the correlation length
  * is multiplied by this safety factor. */
-static const double LENGTH_MARGIN = 1.5;
+static const double CORRELATION_LENGTH_MARGIN = 1.5;
 
 /* The sum over shells ends once C(r) is below this fraction of C(FIRST_SHELL). A geometric series stands
  * for the later shells. */
 static const double LAST_SHELL_SHARE = 0.05;
 
 /* The correlation range that is reported if the correlations do not decay. */
-static const double ENDLESS_RANGE = 1e9;
+static const double ENDLESS_CORRELATION_RANGE = 1e9;
 
 /* A loop is ignored if its weight is below this fraction of the wanted accuracy. */
 static const double LOOP_SHARE = 1e-5;
@@ -52,8 +52,8 @@ double correlation_goal_at_site(const Series *series, int32_t site)
 
 static void record_long_loop(Series *series, int32_t site, double weight)
 {
-    series->long_range.long_loops[site] =
-        fmaxf(series->long_range.long_loops[site], (float)pow(weight, 1 / LENGTH_MARGIN));
+    series->long_range.long_loop_weight[site] =
+        fmaxf(series->long_range.long_loop_weight[site], (float)pow(weight, 1 / CORRELATION_LENGTH_MARGIN));
 }
 
 bool correlation_record_loop(Series *series, const SiteSet *sites, double weight, Error *error)
@@ -92,10 +92,10 @@ static bool record_shell_loop(Series *series, ShellSearch *shells, const ShellLo
 /* Returns the correlation range (sum + rest) / first. `sum` adds up C(r) over the visited shells, from the
  * value `first` to the value `last`. rest = last * ratio / (1 - ratio) is a geometric series for the shells
  * that were not visited. */
-static float range_of(double sum, double first, double last, double ratio)
+static float correlation_range_of(double sum, double first, double last, double ratio)
 {
     const double rest = last == 0 ? 0 : ratio < 1 ? last * ratio / (1 - ratio) : INFINITY;
-    return first > 0 ? (float)fmin((sum + rest) / first, ENDLESS_RANGE) : 0;
+    return first > 0 ? (float)fmin((sum + rest) / first, ENDLESS_CORRELATION_RANGE) : 0;
 }
 
 /* Finds the correlation range and the weight of the long loops at one site. On the torus that stands for an
@@ -115,20 +115,22 @@ static bool search_shells_of_site(Series *series, ShellSearch *shells, int32_t c
         for (const ShellLoop *loop = shells->loops; loop < shells->loops + shells->loop_count; loop++)
             TRY(loop->length < SHORTEST_LOOP || loop->weight < least_loop ||
                 record_shell_loop(series, shells, loop, centre, error));
-        first = shells->radius == FIRST_SHELL ? shells->sum : first;
-        sum += shells->radius >= FIRST_SHELL ? shells->sum : 0;
-        ratio = before[1] > 0 ? sqrt(shells->sum / before[1]) : 0;
+        first = shells->radius == FIRST_SHELL ? shells->correlation_sum : first;
+        sum += shells->radius >= FIRST_SHELL ? shells->correlation_sum : 0;
+        ratio = before[1] > 0 ? sqrt(shells->correlation_sum / before[1]) : 0;
         before[1] = before[0];
-        before[0] = shells->sum;
-        wants_range &= shells->radius <= FIRST_SHELL || shells->sum > LAST_SHELL_SHARE * first || ratio >= 1;
+        before[0] = shells->correlation_sum;
+        wants_range &=
+            shells->radius <= FIRST_SHELL || shells->correlation_sum > LAST_SHELL_SHARE * first || ratio >= 1;
         wants_loops &= shells->later_loops_bound > least_loop;
     }
     if (series->effects_propagate) {
         const double whole = torus->sites ? INFINITY : series->graph->sites / first;
-        series->long_range.range[centre] = fminf(range_of(sum, first, shells->sum, ratio), (float)whole);
+        series->long_range.correlation_range[centre] =
+            fminf(correlation_range_of(sum, first, shells->correlation_sum, ratio), (float)whole);
     }
     if (series->has_loops && !torus->sites)
-        series->long_range.long_loops[centre] += (float)shells->later_loops_bound;
+        series->long_range.long_loop_weight[centre] += (float)shells->later_loops_bound;
     return true;
 }
 

@@ -6,15 +6,15 @@
 
 #include "engine/expansion/series/series.h"
 
-/* Sets LongRange.range and LongRange.long_loops from LongRange.decay. If a loop fits in a cluster, its weight
- * becomes that cluster's measured_loop_weight instead. */
+/* Sets LongRange.correlation_range and LongRange.long_loop_weight from LongRange.decay. If a loop fits in a
+ * cluster, its weight becomes that cluster's measured_loop_weight instead. */
 bool correlation_range_find(Series *series, Error *error);
 
 /* The accuracy that is wanted of the correlations at a site. */
 double correlation_goal_at_site(const Series *series, int32_t site);
 
 /* Records the weight of a loop through these sites as the expected weight of the smallest cluster that
- * contains them. If that cluster would be too large, the weight goes into LongRange.long_loops. */
+ * contains them. If that cluster would be too large, the weight goes into LongRange.long_loop_weight. */
 bool correlation_record_loop(Series *series, const SiteSet *sites, double weight, Error *error);
 
 #endif

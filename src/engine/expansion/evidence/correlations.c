@@ -4,7 +4,7 @@
 #include "engine/expansion/evidence/site_state.h"
 
 /* The number of matrix-vector products in the power method of canonical_correlation. */
-enum { POWER_ROUNDS = 24 };
+enum { POWER_METHOD_STEPS = 24 };
 
 /* The lower limit of a variance, since a smaller one may be rounding error. */
 static const double LEAST_VARIANCE = 1e-9;
@@ -34,7 +34,7 @@ static void apply_inverse_covariance(double *vector, SpinMoments spin, size_t ax
 static double canonical_correlation(SpinMoments one, SpinMoments other, const double *products, size_t axes)
 {
     double vector[AXES] = {0.8, 0.5, 0.3}, square = 0;
-    for (int round = 0; round < (axes > 1 ? POWER_ROUNDS : 4); round++) {
+    for (int round = 0; round < (axes > 1 ? POWER_METHOD_STEPS : 4); round++) {
         const int from = round % 2;
         double image[AXES] = {0};
         for (size_t a = 0; a < axes; a++)
@@ -58,7 +58,8 @@ static bool is_diagonal(const TermList *terms)
     return true;
 }
 
-static bool add_product(TermList *observables, Pool *pool, const Factor *factors, int count, Error *error)
+static bool add_observed_product(TermList *observables, Pool *pool, const Factor *factors, int count,
+                                 Error *error)
 {
     Pauli product = {0};
     for (int i = 0; i < count; i++)
@@ -67,7 +68,7 @@ static bool add_product(TermList *observables, Pool *pool, const Factor *factors
            terms_extend(observables, pool, 1 / sqrt(pauli_mean_square(&product)), &product, error);
 }
 
-static bool add_square(TermList *observables, Pool *pool, Factor factor, Error *error)
+static bool add_observed_square(TermList *observables, Pool *pool, Factor factor, Error *error)
 {
     const Tensor tensor = tensor_of(factor_kind(factor));
     TensorSum square;
@@ -97,16 +98,16 @@ static bool list_observables(const ClusterProblem *cluster, size_t axes, Pool *p
             const Tensor component =
                 spin_component(axes > 1 ? (int)a : SPIN_COMPONENT_Z, (int)cluster->levels[site]);
             spin[site][a] = factor_moved(tensor_kind(component), site);
-            TRY(add_product(observables, pool, &spin[site][a], 1, error));
+            TRY(add_observed_product(observables, pool, &spin[site][a], 1, error));
         }
     for (int one = 0; one < sites; one++)
         for (int other = one + 1; other < sites; other++)
             for (size_t i = 0; i < axes * axes; i++) {
                 const Factor pair[] = {spin[one][i / axes], spin[other][i % axes]};
-                TRY(add_product(observables, pool, pair, 2, error));
+                TRY(add_observed_product(observables, pool, pair, 2, error));
             }
     for (size_t i = 0; cluster->problem.spins.count && i < axes * (size_t)sites; i++)
-        TRY(add_square(observables, pool, spin[i / axes][i % axes], error));
+        TRY(add_observed_square(observables, pool, spin[i / axes][i % axes], error));
     return true;
 }
 
@@ -146,7 +147,7 @@ static bool is_multispin_or_multipolar(const Pauli *pauli)
     return pauli_weight(pauli) > 1 && product_total_rank(pauli) > 2;
 }
 
-static double strongest_hidden_coupling(const TermList *terms, const double *lambda)
+static double strongest_multispin_or_multipolar(const TermList *terms, const double *lambda)
 {
     double strongest = 0;
     for (size_t j = 0; j < terms->count; j++)
@@ -163,8 +164,8 @@ bool correlations_of_link(const ClusterProblem *cluster, const double *lambda, d
     SitePairTable correlations;
     correlations[0][1] = 0;
     TRY(cluster->problem.sites != 2 || correlations_measure(cluster, lambda, correlations, error));
-    *correlation =
-        fmax(correlations[0][1], tanh(fmax(strongest_hidden_coupling(&cluster->problem.terms, lambda),
-                                           strongest_hidden_coupling(&cluster->problem.prior, NULL))));
+    *correlation = fmax(correlations[0][1],
+                        tanh(fmax(strongest_multispin_or_multipolar(&cluster->problem.terms, lambda),
+                                  strongest_multispin_or_multipolar(&cluster->problem.prior, NULL))));
     return true;
 }

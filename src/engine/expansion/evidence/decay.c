@@ -40,14 +40,14 @@ static const double LARGEST_COUPLING = 30;
 typedef struct {
     Pool *pool;
     Series *series;
-    double allowance; /* the core-seconds for all patches together */
+    double budget;    /* the core-seconds for all patches together */
     bool *is_covered; /* for each site, whether it lies in the inner half of some patch */
     /* For each site outside a growing patch, the sum of the correlations across its links to the patch. */
-    double *attachment;
+    double *coupling_to_patch;
 
     /* The distinct hashes of the patches, so that patches with the same problem, site by site, are solved
      * once. The decay factors of the links for hash n begin at factors[first_factor[n]]. */
-    WordSet problems;
+    WordSet problem_hashes;
     size_t *first_factor, factor_count;
     double *factors;
 } PatchCover;
@@ -63,12 +63,12 @@ static int32_t strongest_neighbour(const PatchCover *cover, const SiteSet *membe
         for (int i = 0; i < members->count; i++)
             FOR_LISTED (link, graph->touching, order[i])
                 FOR_LISTED (site, graph->members, *link) {
-                    double *attachment = &cover->attachment[*site];
+                    double *coupling_to_patch = &cover->coupling_to_patch[*site];
                     if (pass == 0 && graph->in_hamiltonian[*link] && site_set_find(members, *site) < 0)
-                        *attachment += cover->series->correlation[*link];
-                    if (pass == 1 && *attachment > most * (1 + 1e-4))
-                        most = cover->attachment[best = *site];
-                    *attachment = pass == 0 ? *attachment : 0;
+                        *coupling_to_patch += cover->series->correlation[*link];
+                    if (pass == 1 && *coupling_to_patch > most * (1 + 1e-4))
+                        most = cover->coupling_to_patch[best = *site];
+                    *coupling_to_patch = pass == 0 ? *coupling_to_patch : 0;
                 }
     return best;
 }
@@ -83,7 +83,7 @@ static bool patch_is_affordable(const PatchCover *cover, const Subgraph *patch)
         states *= problem_levels(series->problem, patch->sites.site[i]);
     const double work = link_operators_are_diagonal(series->operators, patch) ? state_work * states
                                                                               : dense_work(states, true);
-    return work <= fmax(cover->allowance / patches, LEAST_PATCH_WORK);
+    return work <= fmax(cover->budget / patches, LEAST_PATCH_WORK);
 }
 
 /* Grows the largest affordable patch from a seed. Only the first half of its sites count as covered, so
@@ -111,7 +111,7 @@ static bool grow_patch(const PatchCover *cover, int32_t seed, Subgraph *patch, E
  * the method of Floyd and Warshall. */
 typedef struct {
     SitePairTable product; /* product[a][b] is that product for the path from site a to site b */
-    SitePairTable links; /* links[a][b] is the number of links on that path */
+    SitePairTable links;   /* links[a][b] is the number of links on that path */
 } StrongestPaths;
 
 static void find_strongest_paths(const Series *series, const Subgraph *patch, StrongestPaths *paths)
@@ -193,7 +193,7 @@ static void find_decay_factors(const Series *series, const Subgraph *patch, Site
  * the same problem. */
 static double fitted_coupling(const Series *series, size_t op)
 {
-    return (float)fmin(fmax(series->totals[op], -LARGEST_COUPLING), LARGEST_COUPLING);
+    return (float)fmin(fmax(series->operator_sums[op], -LARGEST_COUPLING), LARGEST_COUPLING);
 }
 
 static Word hash_problem(const Series *series, const Subgraph *patch)
@@ -229,9 +229,9 @@ static bool solve_patch(const Series *series, const Subgraph *patch, double *fac
 static bool measure_patch(PatchCover *cover, const Subgraph *patch, Error *error)
 {
     Series *series = cover->series;
-    const size_t known = cover->problems.count;
+    const size_t known = cover->problem_hashes.count;
     uint32_t number;
-    TRY(word_set_add(&cover->problems, cover->pool, hash_problem(series, patch), &number, error));
+    TRY(word_set_add(&cover->problem_hashes, cover->pool, hash_problem(series, patch), &number, error));
     if (number == known) {
         TRY(RESERVE(cover->pool, cover->first_factor, known + 1, error) &&
             RESERVE(cover->pool, cover->factors, cover->factor_count + patch->link_count, error) &&
@@ -254,9 +254,9 @@ static bool measure_rank_patches(Series *series, Error *error)
     const Comm *comm = series->comm;
     SCOPED_POOL(scratch);
     PatchCover cover = {
-        .pool = &scratch, .series = series, .allowance = fmax(WORK_SHARE * series->work, LEAST_WORK)};
+        .pool = &scratch, .series = series, .budget = fmax(WORK_SHARE * series->work, LEAST_WORK)};
     cover.is_covered = ALLOC(&scratch, bool, (size_t)graph->sites);
-    cover.attachment = ALLOC(&scratch, double, (size_t)graph->sites);
+    cover.coupling_to_patch = ALLOC(&scratch, double, (size_t)graph->sites);
     TRY(pool_check(&scratch, error));
     for (int32_t seed = 0, turn = 0; seed < graph->sites; seed++) {
         if (cover.is_covered[seed] || !series_has_long_range(series, seed))

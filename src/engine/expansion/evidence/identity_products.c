@@ -25,7 +25,7 @@ typedef struct {
     ChargeVector charges;
     Subset members; /* its sites, among those of the neighbourhood */
     float strength; /* about tanh |coefficient in -beta H|; see sources_strength */
-    int distance; /* the position of its farthest site in the breadth-first order of the neighbourhood */
+    int distance;   /* the position of its farthest site in the breadth-first order of the neighbourhood */
 } NearbyTerm;
 
 /* The sites and the terms near one central term. */
@@ -54,8 +54,8 @@ static SiteSet list_nearby_sites(const Graph *graph, size_t link, int32_t *order
     return sites;
 }
 
-static NearbyTerm term_of(const TermNeighbourhood *self, const SubgraphLink *link, size_t p,
-                          const Pauli *product, const int *distances)
+static NearbyTerm make_nearby_term(const TermNeighbourhood *self, const SubgraphLink *link, size_t p,
+                                   const Pauli *product, const int *distances)
 {
     Factor factors[MOST_FACTORS];
     NearbyTerm term = {0, link->members, (float)sources_strength(self->series, p), 0};
@@ -80,11 +80,11 @@ static bool list_nearby_terms(TermNeighbourhood *self, size_t central, Error *er
     self->count = 1;
     for (const SubgraphLink *link = self->subgraph->links; link < self->subgraph->links_end; link++)
         FOR_OPERATORS (p, operators, link->link)
-            for (size_t q = 0; operators->items[p].role != ROLE_OBSERVED && q < operators->items[p].products;
-                 q++) {
+            for (size_t q = 0;
+                 operators->items[p].role != ROLE_OBSERVED && q < operators->items[p].product_count; q++) {
                 TRY(RESERVE(self->pool, self->terms, self->count + 1, error));
                 self->terms[p == central && !q ? 0 : self->count++] =
-                    term_of(self, link, p, &operators->items[p].pauli[q], distances);
+                    make_nearby_term(self, link, p, &operators->items[p].pauli[q], distances);
             }
     self->series->listing_work += ELIMINATION_WORK * (double)self->count;
     return true;

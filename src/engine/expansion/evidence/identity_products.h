@@ -8,8 +8,8 @@
 #include "engine/expansion/series/series.h"
 
 /* Estimates the cluster weight that each set of terms with the product 1 causes. It is recorded as the
- * expected weight of the smallest cluster that contains the set, or in LongRange.long_loops if that cluster
- * is too large. */
+ * expected weight of the smallest cluster that contains the set, or in LongRange.long_loop_weight if that
+ * cluster is too large. */
 bool identity_products_find(Series *series, Error *error);
 
 #endif

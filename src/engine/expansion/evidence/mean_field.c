@@ -10,7 +10,7 @@ enum { ORDERING_SWEEPS = 2 };
 enum { MOST_SWEEPS = 8 };
 
 /* The iteration ends when a sweep raises the bound on ln Z by less than this per site. */
-static const double LEAST_GAIN = 1e-3;
+static const double LEAST_LOG_Z_GAIN = 1e-3;
 
 /* The fields on X, Z and Y that polarise the spins at the start of each iteration. They are tilted, so
  * that no symmetry traps the state. */
@@ -19,7 +19,7 @@ static const struct StartingField {
     /* If false, only one spin of each connected component gets the field, and the order spreads from
      * there. */
     bool is_uniform;
-} starts[] = {{{2, 5, 1}, true}, {{-2, -5, -1}, true}, {{5, 0.5, 1}, true}, {{2, 5, 1}, false}};
+} starting_fields[] = {{{2, 5, 1}, true}, {{-2, -5, -1}, true}, {{5, 0.5, 1}, true}, {{2, 5, 1}, false}};
 
 typedef struct {
     const LinkOperators *operators;
@@ -36,7 +36,7 @@ typedef struct {
      * first_of_operator[p + 1]. */
     size_t *first_of_operator, *factor_of;
     /* For each site, entropy + spin_field . <S> / S: its part of ln Z without the operators' energy. */
-    double *log_z_share;
+    double *site_log_z;
 } MeanFieldState;
 
 static int factors_of(const MeanFieldState *self, size_t p, Factor *factors)
@@ -64,7 +64,7 @@ static bool list_site_factors(MeanFieldState *self, Pool *pool, Error *error)
     self->site_factors = ALLOC(pool, SiteOperator, total);
     self->operator_of_factor = ALLOC(pool, uint32_t, total);
     self->factor_of = ALLOC(pool, size_t, total);
-    self->log_z_share = ALLOC(pool, double, sites);
+    self->site_log_z = ALLOC(pool, double, sites);
     TRY(pool_check(pool, error));
     for (size_t p = 0; p < operators->count; p++)
         for (int i = 0, count = factors_of(self, p, factors); i < count; i++) {
@@ -91,7 +91,7 @@ static bool thermalise_site(const MeanFieldState *self, int32_t site, const doub
     const size_t first = self->first_of_site[site];
     return site_state_thermalise(problem_levels(self->operators->problem, site), spin_field,
                                  self->site_factors + first, self->first_of_site[site + 1] - first,
-                                 &self->log_z_share[site], error);
+                                 &self->site_log_z[site], error);
 }
 
 static bool polarise_spins(const MeanFieldState *self, const struct StartingField *start, Error *error)
@@ -132,7 +132,7 @@ static double product_state_log_z(const MeanFieldState *self)
 {
     double sum = 0;
     for (int32_t site = 0; site < self->operators->graph.sites; site++)
-        sum += self->log_z_share[site];
+        sum += self->site_log_z[site];
     for (size_t p = 0; p < self->operators->count; p++)
         sum += mean_field_on_factor(self, p, SIZE_MAX);
     return sum;
@@ -145,12 +145,13 @@ bool mean_field_bound(const LinkOperators *operators, const double *weights, con
     MeanFieldState self = {.operators = operators, .weights = weights, .spin_fields = spin_fields};
     TRY(list_site_factors(&self, &scratch, error));
     *log_z = 0;
-    for (const struct StartingField *start = starts; start < starts + COUNT_OF(starts); start++) {
+    for (const struct StartingField *start = starting_fields;
+         start < starting_fields + COUNT_OF(starting_fields); start++) {
         TRY(polarise_spins(&self, start, error));
         for (int i = 0; i < ORDERING_SWEEPS; i++)
             TRY(sweep_sites(&self, false, error));
         double now = -INFINITY, before = now;
-        for (int i = 0; i < MOST_SWEEPS && !(now - before < LEAST_GAIN * operators->graph.sites); i++) {
+        for (int i = 0; i < MOST_SWEEPS && !(now - before < LEAST_LOG_Z_GAIN * operators->graph.sites); i++) {
             TRY(sweep_sites(&self, true, error));
             before = now;
             now = product_state_log_z(&self);

@@ -9,21 +9,21 @@ static const double POLARISATION_THRESHOLD = 4;
 
 static bool is_odd_under_reversal(const LinkOperator *op)
 {
-    for (size_t q = 0; q < op->products; q++)
+    for (size_t q = 0; q < op->product_count; q++)
         TRY(product_total_rank(&op->pauli[q]) % 2);
     return true;
 }
 
 /* The sum of lambda <F> over the fitted terms F that are odd under time reversal, and whose lowest-numbered
  * site is `site`. lambda is the coefficient of F in -beta H. */
-static double odd_sum_at(const Series *series, int32_t site)
+static double sum_time_odd_terms(const Series *series, int32_t site)
 {
     const LinkOperators *operators = series->operators;
     double sum = 0;
     for (size_t p = operators->first[operators->graph.site_link[site]];
          p < operators->first[operators->graph.site_link[site + 1]]; p++)
         if (operators->items[p].role == ROLE_TERM && is_odd_under_reversal(&operators->items[p]))
-            sum += series->totals[p] * link_operators_least_value(operators, p);
+            sum += series->operator_sums[p] * link_operators_scaled_value(operators, p);
     return sum;
 }
 
@@ -37,7 +37,7 @@ void reversed_phase_find_weights(Series *series)
             polarisation += series_has_long_range(series, *site)
                                 ? log(series->sensitivity[graph->site_link[*site]] / POLARISATION_THRESHOLD)
                                 : 0;
-            odd_sum += odd_sum_at(series, *site);
+            odd_sum += sum_time_odd_terms(series, *site);
         }
         series->components[component].reversed_weight = polarisation > 0 ? exp(-2 * fmax(odd_sum, 0)) : 0;
     }

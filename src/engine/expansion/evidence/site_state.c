@@ -4,7 +4,7 @@
 #include "linalg/small.h"
 
 /* The most rows of the real matrix that stores a complex operator on one spin. */
-enum { MOST_MATRIX_ORDER = 2 * MOST_LEVELS };
+enum { MOST_MATRIX_ROWS = 2 * MOST_LEVELS };
 
 /* Adds factor * tensor, an operator on one spin, to a Hermitian matrix. A + i B is stored as the real matrix
  * ((A, -B), (B, A)), which has each of its eigenvalues twice. */
@@ -29,7 +29,7 @@ static void add_tensor(double *matrix, Tensor tensor, double factor)
 static double mean_of(const double *state, Tensor tensor)
 {
     const size_t size = 4 * (size_t)(tensor.levels * tensor.levels);
-    double matrix[MOST_MATRIX_ORDER * MOST_MATRIX_ORDER];
+    double matrix[MOST_MATRIX_ROWS * MOST_MATRIX_ROWS];
     vector_fill(matrix, 0, size);
     add_tensor(matrix, tensor, 1);
     return vector_dot(state, matrix, size);
@@ -41,31 +41,31 @@ static int axis_of(Tensor tensor)
 }
 
 static void thermalise_spin_half(const double *spin_field, SiteOperator *operators, size_t count,
-                                 double *log_z_share)
+                                 double *site_log_z)
 {
     double field[3] = {0};
     if (spin_field)
         vector_copy(field, spin_field, 3);
     for (size_t i = 0; i < count; i++)
         field[axis_of(operators[i].tensor)] += operators[i].field;
-    const double size = sqrt(vector_dot(field, field, 3)), upper = exp(-2 * size),
+    const double size = sqrt(vector_dot(field, field, 3)), boltzmann_factor = exp(-2 * size),
                  susceptibility = size > 0 ? tanh(size) / size : 0;
     for (size_t i = 0; i < count; i++)
         operators[i].mean = susceptibility * field[axis_of(operators[i].tensor)];
-    *log_z_share = log1p(upper) + 2 * size * upper / (1 + upper) +
-                   (spin_field ? susceptibility * vector_dot(spin_field, field, 3) : 0);
+    *site_log_z = log1p(boltzmann_factor) + 2 * size * boltzmann_factor / (1 + boltzmann_factor) +
+                  (spin_field ? susceptibility * vector_dot(spin_field, field, 3) : 0);
 }
 
 bool site_state_thermalise(int levels, const double *spin_field, SiteOperator *operators, size_t count,
-                           double *log_z_share, Error *error)
+                           double *site_log_z, Error *error)
 {
     if (levels == 2) {
-        thermalise_spin_half(spin_field, operators, count, log_z_share);
+        thermalise_spin_half(spin_field, operators, count, site_log_z);
         return true;
     }
     const size_t order = 2 * (size_t)levels;
-    double matrix[MOST_MATRIX_ORDER * MOST_MATRIX_ORDER], state[MOST_MATRIX_ORDER * MOST_MATRIX_ORDER],
-        exponents[MOST_MATRIX_ORDER], sum = 0;
+    double matrix[MOST_MATRIX_ROWS * MOST_MATRIX_ROWS], state[MOST_MATRIX_ROWS * MOST_MATRIX_ROWS],
+        exponents[MOST_MATRIX_ROWS], sum = 0;
     vector_fill(matrix, 0, order * order);
     vector_fill(state, 0, order * order);
     for (int axis = 0; spin_field && axis < 3; axis++)
@@ -75,15 +75,15 @@ bool site_state_thermalise(int levels, const double *spin_field, SiteOperator *o
     TRY(small_eigen(matrix, exponents, order, error));
     for (size_t k = 0; k < order; k++)
         sum += exp(exponents[k] - exponents[order - 1]);
-    *log_z_share = log(sum / 2);
+    *site_log_z = log(sum / 2);
     for (size_t k = 0; k < order; k++) {
         const double exponent = exponents[k] - exponents[order - 1], probability = exp(exponent) / sum;
         small_add_outer(state, probability, matrix + k * order, order);
-        *log_z_share -= probability * exponent;
+        *site_log_z -= probability * exponent;
     }
     for (size_t i = 0; i < count; i++)
         operators[i].mean = mean_of(state, operators[i].tensor);
     for (int axis = 0; spin_field && axis < 3; axis++)
-        *log_z_share += spin_field[axis] * mean_of(state, spin_component(axis, levels));
+        *site_log_z += spin_field[axis] * mean_of(state, spin_component(axis, levels));
     return true;
 }

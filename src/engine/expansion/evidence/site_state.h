@@ -23,9 +23,9 @@ typedef struct {
 } SiteOperator;
 
 /* Sets each operator's mean in the state exp(sum of field * tensor) / Z. `spin_field` is NULL, or has further
- * fields on the spin components X, Z and Y. `log_z_share` gets entropy + spin_field . <S> / S, which is this
+ * fields on the spin components X, Z and Y. `site_log_z` gets entropy + spin_field . <S> / S, which is this
  * site's part of the mean-field ln Z without the operators' energy. */
 bool site_state_thermalise(int levels, const double *spin_field, SiteOperator *operators, size_t count,
-                           double *log_z_share, Error *error);
+                           double *site_log_z, Error *error);
 
 #endif

@@ -6,16 +6,16 @@
 
 /* A batch has at least this many core-seconds of work for each rank, if the queue has so much, since at the
  * end of a batch all ranks wait for the slowest. */
-static const double BATCH_WORK = 0.6;
+static const double BATCH_WORK_PER_RANK = 0.6;
 /* The fewest clusters for each rank in a batch, if the queue has so many of one size. */
-enum { FEWEST_IN_BATCH = 2 };
+enum { FEWEST_CLUSTERS_PER_RANK = 2 };
 
 /* A hash of the cluster's sites and the job, which shows whether a weight from a checkpoint belongs to them.
  * It is not 0, and fits in a double exactly. */
 static double cluster_key(const Series *series, uint32_t cluster)
 {
     const SiteSet sites = set_table_get(&series->sets, cluster);
-    return (double)((site_set_hash(&sites) + series->key) >> 12 | 1);
+    return (double)((site_set_hash(&sites) + series->job_hash) >> 12 | 1);
 }
 
 /* The sum of the weights of a cluster's subclusters, while it is being added up. */
@@ -26,7 +26,7 @@ typedef struct {
     double *sum;
     /* For each operator, the sum of |weight in CHANNEL_VARIANCE| over the subclusters of `largest_size`
      * sites. */
-    double *last_change;
+    double *last_variance_weight;
     int largest_size; /* the number of sites of the largest subcluster added so far */
 } SubclusterSum;
 
@@ -36,22 +36,22 @@ static void add_subcluster_weights(SubclusterSum *self, uint32_t number, Subset 
 {
     const Series *series = self->series;
     const Cluster *subcluster = &series->clusters[number];
-    const double *weights = series->weights + subcluster->weights;
+    const double *weights = series->weights + subcluster->first_weight;
     const size_t *first = series->operators->first;
     const int size = __builtin_popcount(members);
     if (size > self->largest_size)
-        vector_fill(self->last_change, 0, self->operator_count);
+        vector_fill(self->last_variance_weight, 0, self->operator_count);
     self->largest_size = size > self->largest_size ? size : self->largest_size;
     vector_add(self->sum, 1, weights, EXTENSIVE_SUMS);
     size_t place = 0, own_place = 0;
     for (const SubgraphLink *link = self->subgraph->links; own_place < subcluster->operator_count; link++) {
         const size_t count = first[link->link + 1] - first[link->link];
         if (!(link->members & ~members)) {
-            for (size_t channel = 0; channel < series->job.channels; channel++)
+            for (size_t channel = 0; channel < series->job.channel_count; channel++)
                 vector_add(self->sum + HEAD_LENGTH + channel * self->operator_count + place, 1,
                            weights + HEAD_LENGTH + channel * subcluster->operator_count + own_place, count);
             for (size_t i = 0; series->job.wants_errors && size == self->largest_size && i < count; i++)
-                self->last_change[place + i] +=
+                self->last_variance_weight[place + i] +=
                     fabs(weights[HEAD_LENGTH + subcluster->operator_count + own_place + i]);
             own_place += count;
         }
@@ -86,9 +86,9 @@ static double variance_change_of(const SubclusterSum *self)
 {
     double change = self->largest_size > 2 ? 0 : 1;
     for (size_t i = 0; self->series->job.wants_errors && i < self->operator_count; i++)
-        if (self->last_change[i] > 0)
-            change =
-                fmax(change, self->last_change[i] / fabs(self->sum[HEAD_LENGTH + self->operator_count + i]));
+        if (self->last_variance_weight[i] > 0)
+            change = fmax(change, self->last_variance_weight[i] /
+                                      fabs(self->sum[HEAD_LENGTH + self->operator_count + i]));
     return change;
 }
 
@@ -111,7 +111,7 @@ static bool solve_cluster(const Series *series, uint32_t number, Error *error)
     SCOPED_POOL(scratch);
     SCOPED_CLUSTER_PROBLEM(cluster);
     const size_t length = series_result_length(series, number);
-    const bool needs_correlation = series->rounds == 0 && set_table_size(&series->sets, number) > 1;
+    const bool needs_correlation = series->round_count == 0 && set_table_size(&series->sets, number) > 1;
     double *result = series_weights(series, number), *sum = ALLOC(&scratch, double, length);
     ClusterTask task = {&series->job, &cluster, sum, 0, needs_correlation, result};
     TRY(pool_check(&scratch, error) &&
@@ -146,11 +146,11 @@ static void record_outcome(Series *series, uint32_t number)
     const unsigned outcome = (unsigned)head[HEAD_OUTCOME];
     if (outcome & OUTCOME_INFEASIBLE ||
         (outcome & OUTCOME_UNSOLVED && !(series->outcomes & OUTCOME_UNSOLVED)))
-        series->culprit = number;
+        series->failed_cluster = number;
     series->outcomes |= outcome;
     series->residual = fmax(series->residual, head[HEAD_RESIDUAL]);
     series->evaluations += head[HEAD_EVALUATIONS];
-    series->distinct += series->clusters[number].representative == number;
+    series->distinct_count += series->clusters[number].representative == number;
     series->order = (int)fmax(series->order, set_table_size(&series->sets, number));
     if (outcome & OUTCOME_INFEASIBLE)
         series->end = SERIES_INFEASIBLE;
@@ -161,16 +161,17 @@ static void record_outcome(Series *series, uint32_t number)
  * cluster, and is advanced past the link. */
 static float add_link_weights(Series *series, const Cluster *cluster, uint32_t link, size_t *place)
 {
-    const double *weights = series->weights + cluster->weights + HEAD_LENGTH;
+    const double *weights = series->weights + cluster->first_weight + HEAD_LENGTH;
     double largest = 0;
     FOR_OPERATORS (p, series->operators, link) {
-        for (size_t channel = 0; channel < series->job.channels; channel++)
+        for (size_t channel = 0; channel < series->job.channel_count; channel++)
             series_channel(series, channel)[p] += weights[channel * cluster->operator_count + *place];
-        if (series->job.channels <= CHANNEL_VARIANCE || isfinite(series_channel(series, CHANNEL_VARIANCE)[p]))
+        if (series->job.channel_count <= CHANNEL_VARIANCE ||
+            isfinite(series_channel(series, CHANNEL_VARIANCE)[p]))
             largest = fmax(largest, fabs(weights[*place]));
         /* A term that is only bounded, and not fixed to a value, may have lambda = 0. Whether it stays
          * within its bounds depends on its expectation value, so that must converge too. */
-        if (series->job.channels > CHANNEL_FITTED && series->operators->items[p].role == ROLE_TERM)
+        if (series->job.channel_count > CHANNEL_FITTED && series->operators->items[p].role == ROLE_TERM)
             largest = fmax(largest, fabs(weights[(size_t)CHANNEL_FITTED * cluster->operator_count + *place]));
         ++*place;
     }
@@ -181,9 +182,9 @@ static bool add_to_partial_sums(Series *series, uint32_t number, Subgraph *subgr
 {
     Cluster *cluster = &series->clusters[number];
     SeriesComponent *component = &series->components[series_component_index(series, number)];
-    const double *head = series->weights + cluster->weights, beta = series->problem->beta;
+    const double *head = series->weights + cluster->first_weight, beta = series->problem->beta;
     record_outcome(series, number);
-    series->solved++;
+    series->solved_count++;
     if (series->end == SERIES_INFEASIBLE)
         return true;
     TRY(series_subgraph(series, number, subgraph, error) &&
@@ -204,7 +205,7 @@ static bool add_to_partial_sums(Series *series, uint32_t number, Subgraph *subgr
             add_link_weights(series, cluster, link, &place);
         const bool is_first = series->solver_error[link] == 0;
         cluster->largest_weight = fmaxf(cluster->largest_weight, largest);
-        cluster->has_wide_link |= list_length(series->graph->members, link) > 2;
+        cluster->has_multisite_link |= list_length(series->graph->members, link) > 2;
         series->solver_error[link] = (component->is_whole ? 0 : series->solver_error[link]) +
                                      (float)fmax(head[HEAD_SOLVER_ERROR], 1e-15);
         series->correlation[link] = is_first ? (float)head[HEAD_CORRELATION] : series->correlation[link];
@@ -214,7 +215,7 @@ static bool add_to_partial_sums(Series *series, uint32_t number, Subgraph *subgr
 
 static bool is_restored(const Series *series, uint32_t number)
 {
-    const size_t first = series->clusters[number].weights;
+    const size_t first = series->clusters[number].first_weight;
     return first + series_result_length(series, number) <= series->restored_count &&
            series->weights[first + HEAD_KEY] == cluster_key(series, number);
 }
@@ -222,9 +223,9 @@ static bool is_restored(const Series *series, uint32_t number)
 static bool add_restored_clusters(Series *series, Error *error)
 {
     SCOPED_SUBGRAPH(subgraph);
-    while (series->solved < series->queued && series->end != SERIES_INFEASIBLE &&
-           is_restored(series, series->queue[series->solved]))
-        TRY(add_to_partial_sums(series, series->queue[series->solved], &subgraph, error));
+    while (series->solved_count < series->queued_count && series->end != SERIES_INFEASIBLE &&
+           is_restored(series, series->queue[series->solved_count]))
+        TRY(add_to_partial_sums(series, series->queue[series->solved_count], &subgraph, error));
     return true;
 }
 
@@ -233,14 +234,14 @@ static bool add_restored_clusters(Series *series, Error *error)
 static size_t end_of_batch(const Series *series)
 {
     const size_t ranks = (size_t)series->comm->size;
-    const int size = set_table_size(&series->sets, series->queue[series->solved]);
-    size_t end = series->solved, distinct = 0;
-    for (double work = 0; end < series->queued && set_table_size(&series->sets, series->queue[end]) == size;
-         end++) {
+    const int size = set_table_size(&series->sets, series->queue[series->solved_count]);
+    size_t end = series->solved_count, distinct = 0;
+    for (double work = 0;
+         end < series->queued_count && set_table_size(&series->sets, series->queue[end]) == size; end++) {
         const Cluster *cluster = &series->clusters[series->queue[end]];
         if (cluster->representative != series->queue[end])
             continue;
-        if (work >= BATCH_WORK * (double)ranks && distinct >= FEWEST_IN_BATCH * ranks &&
+        if (work >= BATCH_WORK_PER_RANK * (double)ranks && distinct >= FEWEST_CLUSTERS_PER_RANK * ranks &&
             distinct % ranks == 0)
             break;
         work += cluster->cost;
@@ -253,7 +254,7 @@ static size_t end_of_batch(const Series *series)
 static bool solve_rank_clusters(Series *series, WorkQueue *queue, size_t end, Error *error)
 {
     TRY(work_queue_restart(queue, error));
-    for (size_t i = series->solved, distinct = 0, own = work_queue_next(queue); i < end; i++) {
+    for (size_t i = series->solved_count, distinct = 0, own = work_queue_next(queue); i < end; i++) {
         const uint32_t number = series->queue[i];
         if (series->clusters[number].representative == number && distinct++ == own) {
             TRY(solve_cluster(series, number, error));
@@ -263,12 +264,12 @@ static bool solve_rank_clusters(Series *series, WorkQueue *queue, size_t end, Er
     return true;
 }
 
-static bool add_batch(Series *series, size_t end, Error *error)
+static bool add_batch_to_sums(Series *series, size_t end, Error *error)
 {
     SCOPED_SUBGRAPH(subgraph);
     const double evaluations = series->evaluations;
-    while (series->solved < end && series->end != SERIES_INFEASIBLE) {
-        const uint32_t number = series->queue[series->solved];
+    while (series->solved_count < end && series->end != SERIES_INFEASIBLE) {
+        const uint32_t number = series->queue[series->solved_count];
         TRY(series->clusters[number].representative == number ||
             isomorphic_copy_weights(series, number, error));
         series_weights(series, number)[HEAD_KEY] = cluster_key(series, number);
@@ -281,26 +282,26 @@ static bool add_batch(Series *series, size_t end, Error *error)
 bool batch_solve(Series *series, WorkQueue *queue, Error *error)
 {
     const Comm *comm = series->comm;
-    if (is_restored(series, series->queue[series->solved]))
+    if (is_restored(series, series->queue[series->solved_count]))
         return comm_agree(comm, add_restored_clusters(series, error), error);
-    const size_t end = end_of_batch(series), first = series_weights_before(series, series->solved),
+    const size_t end = end_of_batch(series), first = series_weights_before(series, series->solved_count),
                  length = series_weights_before(series, end) - first;
     series->restored_count = size_min(series->restored_count, first);
     vector_fill(series->weights + first, 0, length);
     return comm_agree(comm, solve_rank_clusters(series, queue, end, error), error) &&
            comm_sum(comm, series->weights + first, length, error) &&
-           comm_agree(comm, add_batch(series, end, error), error);
+           comm_agree(comm, add_batch_to_sums(series, end, error), error);
 }
 
 bool batch_rewind(Series *series, Error *error)
 {
-    series->solved = series->restored_count = series->link_weight_count = series->distinct = 0;
+    series->solved_count = series->restored_count = series->link_weight_count = series->distinct_count = 0;
     vector_fill(series->sums, 0, EXTENSIVE_SUMS);
-    vector_fill(series->totals, 0, series->job.channels * series->operators->count);
+    vector_fill(series->operator_sums, 0, series->job.channel_count * series->operators->count);
     memset(series->solver_error, 0, series->graph->link_count * sizeof *series->solver_error);
     memset(series->components, 0, series->graph->component_count * sizeof *series->components);
     TRY(isomorphic_open(series, error));
-    for (size_t i = 0; i < series->queued; i++)
+    for (size_t i = 0; i < series->queued_count; i++)
         TRY(isomorphic_find_representative(series, series->queue[i], error));
     return true;
 }

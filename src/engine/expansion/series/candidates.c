@@ -12,10 +12,10 @@
 static const double LEAST_LOOP_WEIGHT = 1e-14;
 /* The upper limit of Series.sensitivity, which is d(fitted coupling) / d(correlation). */
 static const double MOST_SENSITIVITY = 1e12;
-/* No candidates are listed if the first listing would take more than MOST_STEPS + MOST_STEPS_PER_SITE * sites
- * steps. A step is one look at a link. */
-static const double MOST_STEPS = 1e9;
-/* The steps that each site adds to the limit MOST_STEPS. */
+/* No candidates are listed if the first listing would take more than MOST_LISTING_STEPS + MOST_STEPS_PER_SITE
+ * * sites steps. A step is one look at a link. */
+static const double MOST_LISTING_STEPS = 1e9;
+/* The steps that each site adds to the limit MOST_LISTING_STEPS. */
 static const double MOST_STEPS_PER_SITE = 1e5;
 
 /* A chord is a bond between two sites of a loop that are not consecutive on it. Loops with crossing chords
@@ -37,10 +37,10 @@ static void set_goals(Series *series)
         series->goal[link] = INFINITY;
         FOR_OPERATORS (p, series->operators, link) {
             const double variance =
-                job->channels > CHANNEL_VARIANCE ? series_channel(series, CHANNEL_VARIANCE)[p] : 0;
+                job->channel_count > CHANNEL_VARIANCE ? series_channel(series, CHANNEL_VARIANCE)[p] : 0;
             const double by_noise =
-                isinf(variance) ? INFINITY : job->share_of_errors * sqrt(fmax(variance, 0));
-            series->goal[link] = fmin(series->goal[link], fmax(series->input->wanted[p], by_noise));
+                isinf(variance) ? INFINITY : job->error_bar_fraction * sqrt(fmax(variance, 0));
+            series->goal[link] = fmin(series->goal[link], fmax(series->input->wanted_accuracy[p], by_noise));
         }
     }
 }
@@ -50,9 +50,9 @@ static void set_goals(Series *series)
 static bool may_add_candidates(Series *series)
 {
     const size_t links = size_min(series->graph->link_count, 8 * (size_t)series->graph->sites);
-    if (!series_may_list(series) || series->sets.count > MOST_CLUSTERS + MOST_CLUSTERS_PER_LINK * links)
-        series->end = SERIES_CROWDED;
-    return series->end != SERIES_CROWDED;
+    if (!series_may_list_more(series) || series->sets.count > MOST_CLUSTERS + MOST_CLUSTERS_PER_LINK * links)
+        series->end = SERIES_TOO_MANY_CLUSTERS;
+    return series->end != SERIES_TOO_MANY_CLUSTERS;
 }
 
 /* Whether some sites have too many links for candidates to be listed. Each pair of links at a site makes a
@@ -62,7 +62,7 @@ static bool has_too_many_links(const Graph *graph)
     double steps = 0;
     for (size_t site = 0; site < (size_t)graph->sites; site++)
         steps += pow((double)list_length(graph->touching, site), 3);
-    return steps > MOST_STEPS + MOST_STEPS_PER_SITE * graph->sites;
+    return steps > MOST_LISTING_STEPS + MOST_STEPS_PER_SITE * graph->sites;
 }
 
 /* Counts the weights of a cluster as truncation error, in place of the clusters that would grow from it. */
@@ -76,7 +76,7 @@ static void count_as_truncation(Series *series, const Cluster *cluster, const Su
             cluster->largest_sum_weight / (double)subgraph->sites.count;
 }
 
-static bool is_negligible(const Series *series, const Cluster *cluster, const Subgraph *subgraph)
+static bool has_negligible_weight(const Series *series, const Cluster *cluster, const Subgraph *subgraph)
 {
     TRY(!series->has_fixed_order);
     for (size_t i = 0; i < subgraph->link_count; i++)
@@ -84,7 +84,7 @@ static bool is_negligible(const Series *series, const Cluster *cluster, const Su
     return cluster->largest_sum_weight <= NEGLIGIBLE_SHARE * series->job.accuracy_of_sums;
 }
 
-static bool complete_hull(Series *series, SiteSet *sites)
+static bool complete_convex_hull(Series *series, SiteSet *sites)
 {
     const bool fits = convex_hull_complete(&series->operators->hulls, sites);
     series->listing_work += HULL_WORK * sites->count;
@@ -133,7 +133,7 @@ static bool grow_by_one_link(Series *series, uint32_t parent, const Subgraph *su
                 *other = parent + 1;
             }
             SiteSet child = subgraph->sites;
-            if (graph_add_link_sites(graph, (size_t)*link, &child) && complete_hull(series, &child))
+            if (graph_add_link_sites(graph, (size_t)*link, &child) && complete_convex_hull(series, &child))
                 TRY(child.count == subgraph->sites.count || add_candidate(series, parent, 0, &child, error));
             else
                 has_overflowed = true;
@@ -167,7 +167,7 @@ static bool is_loop_cluster(const Series *series, const Cluster *cluster, const 
 {
     return cluster->loop_weight > 0 && has_loop(subgraph) &&
            (series->effects_propagate ||
-            (cluster->has_wide_link && !is_negligible(series, cluster, subgraph)));
+            (cluster->has_multisite_link && !has_negligible_weight(series, cluster, subgraph)));
 }
 
 static void append_loop_cluster(uint32_t *loop_clusters, uint32_t number)
@@ -202,7 +202,7 @@ static bool join_clusters(Series *series, uint32_t parent, uint32_t loop_cluster
     bool fits = !lies_within(series, loop_cluster, &subgraph->sites);
     for (int s = 0; fits && s < subgraph->sites.count; s++)
         fits = site_set_add(&child, subgraph->sites.site[s]);
-    if (!fits || !complete_hull(series, &child))
+    if (!fits || !complete_convex_hull(series, &child))
         return true;
     TRY(add_candidate(series, parent, loop_cluster + 1, &child, error));
     const Cluster *one = &series->clusters[parent], *other = &series->clusters[loop_cluster];
@@ -225,7 +225,7 @@ static bool join_loops(Series *series, uint32_t parent, const Subgraph *subgraph
     for (const SubgraphLink *link = subgraph->links; link < subgraph->links_end; link++)
         for (const uint32_t *loop = series->loop_clusters[link->link]; *loop; loop++)
             TRY(join_clusters(series, parent, *loop - 1, subgraph,
-                              is_fit && series->clusters[*loop - 1].has_wide_link, error));
+                              is_fit && series->clusters[*loop - 1].has_multisite_link, error));
     return true;
 }
 
@@ -249,7 +249,8 @@ static bool add_loop_candidate(void *context, const WeightedLoop *loop, Error *e
     SiteSet sites;
     const bool in_hamiltonian = graph->in_hamiltonian[loop->links[0]];
     if (loop->is_complete && may_add_candidates(series) &&
-        graph_sites_of_links(graph, loop->links, loop->count, &sites) && complete_hull(series, &sites)) {
+        graph_sites_of_links(graph, loop->links, loop->count, &sites) &&
+        complete_convex_hull(series, &sites)) {
         uint32_t number;
         TRY(series_find_or_add(series, &sites, &number, error));
         Cluster *cluster = &series->clusters[number];
@@ -318,18 +319,18 @@ bool candidates_extend(Series *series, Error *error)
     uint32_t *tried = ALLOC(&scratch, uint32_t, (size_t)series->graph->sites);
     TRY(pool_check(&scratch, error));
     set_goals(series);
-    if (!series->rounds && has_too_many_links(series->graph)) {
-        series->end = SERIES_CROWDED;
+    if (!series->round_count && has_too_many_links(series->graph)) {
+        series->end = SERIES_TOO_MANY_CLUSTERS;
         series->long_range.state = LONG_RANGE_MEASURED;
         vector_fill(series->unlisted_weight, INFINITY, series->entry_count);
     }
-    for (; series->grown < series->solved; series->grown++) {
-        const uint32_t number = series->queue[series->grown];
+    for (; series->grown_count < series->solved_count; series->grown_count++) {
+        const uint32_t number = series->queue[series->grown_count];
         if (set_table_size(&series->sets, number) == 1 || series_is_whole(series, number))
             continue;
         TRY(series_subgraph(series, number, &subgraph, error));
         const Cluster cluster = series->clusters[number];
-        const bool grows = !is_negligible(series, &cluster, &subgraph) && may_add_candidates(series);
+        const bool grows = !has_negligible_weight(series, &cluster, &subgraph) && may_add_candidates(series);
         if (is_loop_cluster(series, &cluster, &subgraph))
             record_loop_cluster(series, number, &subgraph);
         if (!grows)
@@ -338,21 +339,22 @@ bool candidates_extend(Series *series, Error *error)
         if (grows || (cluster.joined_loops_weight > 0 && may_add_candidates(series)))
             TRY(join_loops(series, number, &subgraph, error) && join_paths(series, number, &subgraph, error));
     }
-    if (!series->rounds)
+    if (!series->round_count)
         find_sensitivities(series);
-    return series->rounds > 0 || series->end == SERIES_CROWDED || list_loop_candidates(series, error);
+    return series->round_count > 0 || series->end == SERIES_TOO_MANY_CLUSTERS ||
+           list_loop_candidates(series, error);
 }
 
-bool candidates_join_sources(Series *series, Error *error)
+bool candidates_connect_sources(Series *series, Error *error)
 {
     SCOPED_SUBGRAPH(subgraph);
     TRY(sources_visit_paths(series, (LoopVisitor){add_loop_candidate, series, LEAST_LOOP_WEIGHT}, error));
-    for (size_t i = 0; i < series->grown && series_may_list(series); i++) {
+    for (size_t i = 0; i < series->grown_count && series_may_list_more(series); i++) {
         const uint32_t number = series->queue[i];
         if (set_table_size(&series->sets, number) == 1 || series_is_whole(series, number))
             continue;
         TRY(series_subgraph(series, number, &subgraph, error));
-        TRY(is_negligible(series, &series->clusters[number], &subgraph) ||
+        TRY(has_negligible_weight(series, &series->clusters[number], &subgraph) ||
             join_paths(series, number, &subgraph, error));
     }
     return true;

@@ -17,6 +17,6 @@ bool candidates_extend(Series *series, Error *error);
 
 /* Lists as candidates the clusters that connect two symmetry-breaking terms, such as fields on distant sites.
  * Call decay_measure (evidence/decay.h) first. */
-bool candidates_join_sources(Series *series, Error *error);
+bool candidates_connect_sources(Series *series, Error *error);
 
 #endif

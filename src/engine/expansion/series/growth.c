@@ -16,9 +16,9 @@
 
 /* A candidate is needed if, on some link or site whose truncation error is above the goal, its expected
  * weight is at least this fraction of the largest expected weight there. */
-static const double NEEDED_SHARE = 0.2;
+static const double NEEDED_WEIGHT_FRACTION = 0.2;
 /* A round takes the needed clusters that cost at most this multiple of the cheapest one. */
-static const double COST_SPREAD = 5;
+static const double MOST_COST_RATIO = 5;
 /* A round also takes every needed cluster that costs at most this many core-seconds. */
 static const double SMALL_COST = 2e-3;
 
@@ -31,18 +31,18 @@ static const double COPY_WORK_PER_OPERATOR = 5e-7;
 static const double LEAST_WORK_TO_GIVE_UP = 1;
 
 /* A series is taken to diverge only if a truncation error is above both its goal and this number. */
-static const double GROSS_ERROR = 0.03;
+static const double DIVERGENT_TRUNCATION = 0.03;
 /* A series is taken to diverge only if its work has grown by this factor since the largest ratio of
  * truncation error to goal last halved. With --max-work or a fixed --order, it never is. */
-static const double FRUITLESS_GROWTH = 8;
+static const double DIVERGENT_WORK_GROWTH = 8;
 
 /* The entropy or the variance of K = -beta H is unphysical if it is below -(UNPHYSICAL_MARGIN * sum of the
  * truncation errors + ROUNDING_PER_SITE * sites). */
 static const double UNPHYSICAL_MARGIN = 30, ROUNDING_PER_SITE = 1e-6;
 
-/* The first round may take max(FIRST_ROUND_SHARE * budget, FIRST_ROUND_WORK) core-seconds. It may exceed the
+/* The first round may take max(FIRST_ROUND_FACTOR * budget, FIRST_ROUND_WORK) core-seconds. It may exceed the
  * budget because there is no result without it. */
-static const double FIRST_ROUND_SHARE = 1.5, FIRST_ROUND_WORK = 0.3;
+static const double FIRST_ROUND_FACTOR = 1.5, FIRST_ROUND_WORK = 0.3;
 
 /* Core-seconds to find one subcluster, for each link of the cluster. */
 static const double SUBCLUSTER_WORK = 6e-8;
@@ -51,7 +51,7 @@ static const double SUBCLUSTER_WORK = 6e-8;
 enum { MOST_SUBCLUSTERS = 1 << 16 };
 
 /* The core-seconds to solve a cluster; infinite if it is larger than --order allows or than can be solved. */
-static bool allowed_cluster_cost(Series *series, uint32_t cluster, double *cost, Error *error)
+static bool find_cost_if_allowed(Series *series, uint32_t cluster, double *cost, Error *error)
 {
     const bool is_allowed =
         !series->options->order || set_table_size(&series->sets, cluster) <= series->options->order;
@@ -65,9 +65,9 @@ static bool enqueue_cluster(Series *series, uint32_t cluster, Error *error)
     if (series->clusters[cluster].state != CLUSTER_CANDIDATE)
         return true;
     series->clusters[cluster].state = CLUSTER_QUEUED;
-    TRY(RESERVE(&series->pool, series->queue, series->queued + 1, error) &&
+    TRY(RESERVE(&series->pool, series->queue, series->queued_count + 1, error) &&
         series_find_cost(series, cluster, error));
-    series->queue[series->queued++] = cluster;
+    series->queue[series->queued_count++] = cluster;
     return true;
 }
 
@@ -79,9 +79,9 @@ static bool enqueue_with_subclusters(Series *series, uint32_t cluster, Subgraph 
         return enqueue_cluster(series, cluster, error);
     TRY(series_subgraph(series, cluster, subgraph, error) &&
         subgraph_find_subclusters(subgraph, &series->operators->hulls,
-                                  series->solved ? MOST_SUBCLUSTERS : SIZE_MAX, error));
+                                  series->solved_count ? MOST_SUBCLUSTERS : SIZE_MAX, error));
     series->listing_work += SUBCLUSTER_WORK * (double)(subgraph->subcluster_count * subgraph->link_count);
-    if (series->solved && subgraph->subcluster_count > MOST_SUBCLUSTERS) {
+    if (series->solved_count && subgraph->subcluster_count > MOST_SUBCLUSTERS) {
         series->clusters[cluster].cost = INFINITY;
         return true;
     }
@@ -109,13 +109,13 @@ double growth_work(const Series *series, uint32_t cluster)
 }
 
 /* Sorts the newly queued clusters by size, finds the isomorphic ones, and adds up their cost. */
-static bool find_round_cost(Series *series, Error *error)
+static bool sort_and_cost_round(Series *series, Error *error)
 {
-    if (series->queued > series->solved)
-        qsort_r(series->queue + series->solved, series->queued - series->solved, sizeof *series->queue,
-                compare_sizes_and_numbers, &series->sets);
+    if (series->queued_count > series->solved_count)
+        qsort_r(series->queue + series->solved_count, series->queued_count - series->solved_count,
+                sizeof *series->queue, compare_sizes_and_numbers, &series->sets);
     series->next_work = 0;
-    for (size_t i = series->solved; i < series->queued; i++) {
+    for (size_t i = series->solved_count; i < series->queued_count; i++) {
         TRY(isomorphic_find_representative(series, series->queue[i], error));
         series->next_work += growth_work(series, series->queue[i]);
         series->next_order = set_table_size(&series->sets, series->queue[i]);
@@ -125,9 +125,9 @@ static bool find_round_cost(Series *series, Error *error)
 
 static bool begin_round(Series *series, Error *error)
 {
-    for (size_t i = series->solved; i < series->queued; i++) {
+    for (size_t i = series->solved_count; i < series->queued_count; i++) {
         const uint32_t cluster = series->queue[i];
-        series->clusters[cluster].weights = series->weight_count;
+        series->clusters[cluster].first_weight = series->weight_count;
         series->weight_count += series_result_length(series, cluster);
         series->components[series_component_index(series, cluster)].work += growth_work(series, cluster);
     }
@@ -137,8 +137,8 @@ static bool begin_round(Series *series, Error *error)
 
 static void cancel_round(Series *series)
 {
-    while (series->queued > series->solved)
-        series->clusters[series->queue[--series->queued]].state = CLUSTER_CANDIDATE;
+    while (series->queued_count > series->solved_count)
+        series->clusters[series->queue[--series->queued_count]].state = CLUSTER_CANDIDATE;
 }
 
 /* Finds the cluster that is a whole connected component, and its cost. They are NO_SET and infinity if the
@@ -154,7 +154,7 @@ static bool find_whole_component(Series *series, size_t component, uint32_t *clu
     FOR_LISTED (site, series->graph->component_sites, component)
         site_set_add(&sites, *site);
     return series_find_or_add(series, &sites, cluster, error) &&
-           allowed_cluster_cost(series, *cluster, cost, error);
+           find_cost_if_allowed(series, *cluster, cost, error);
 }
 
 bool growth_start(Series *series, Error *error)
@@ -173,10 +173,10 @@ bool growth_start(Series *series, Error *error)
         TRY((isfinite(cost) || series_find_or_add(series, &sites, &cluster, error)) &&
             enqueue_with_subclusters(series, cluster, &subgraph, error));
     }
-    if (!series->queued)
+    if (!series->queued_count)
         series->end = SERIES_COMPLETE;
-    TRY(find_round_cost(series, error));
-    if (series->next_work <= fmax(FIRST_ROUND_SHARE * series->budget, FIRST_ROUND_WORK))
+    TRY(sort_and_cost_round(series, error));
+    if (series->next_work <= fmax(FIRST_ROUND_FACTOR * series->budget, FIRST_ROUND_WORK))
         return begin_round(series, error);
     cancel_round(series);
     vector_fill(series->truncation, INFINITY, series->entry_count);
@@ -189,17 +189,16 @@ typedef struct {
     Pool *pool;
     size_t count;
     uint32_t *clusters;
-    double *work; /* for each connected component, the core-seconds of the clusters needed in it */
-    bool
-        *is_above_goal; /* for each connected component, whether a truncation error in it is above its goal */
+    double *work;        /* for each connected component, the core-seconds of the clusters needed in it */
+    bool *is_above_goal; /* for each connected component, whether a truncation error exceeds its goal */
 } NeededClusters;
 
 static bool add_needed_cluster(NeededClusters *needed, Series *series, uint32_t cluster, Error *error)
 {
     double cost;
-    if ((needed->count && needed->clusters[needed->count - 1] == cluster) || !series_may_list(series))
+    if ((needed->count && needed->clusters[needed->count - 1] == cluster) || !series_may_list_more(series))
         return true;
-    TRY(allowed_cluster_cost(series, cluster, &cost, error) &&
+    TRY(find_cost_if_allowed(series, cluster, &cost, error) &&
         RESERVE(needed->pool, needed->clusters, needed->count + 1, error));
     if (isfinite(cost))
         needed->clusters[needed->count++] = cluster;
@@ -216,7 +215,7 @@ static bool find_needed_clusters(NeededClusters *needed, Series *series, const T
     for (size_t i = 0; !series->has_fixed_order && i < estimate->count; i++) {
         const ExpectedWeight *one = &estimate->expected[i];
         if (series->truncation[one->entry] > series->goal[one->entry] &&
-            one->weight >= NEEDED_SHARE * estimate->largest[one->entry])
+            one->weight >= NEEDED_WEIGHT_FRACTION * estimate->largest[one->entry])
             TRY(add_needed_cluster(needed, series, one->cluster, error));
     }
     double cheapest = INFINITY;
@@ -226,7 +225,7 @@ static bool find_needed_clusters(NeededClusters *needed, Series *series, const T
     for (size_t i = 0; i < needed->count; i++) {
         const uint32_t cluster = needed->clusters[i];
         needed->work[series_component_index(series, cluster)] += series->clusters[cluster].cost;
-        if (series->clusters[cluster].cost <= fmax(COST_SPREAD * cheapest, SMALL_COST))
+        if (series->clusters[cluster].cost <= fmax(MOST_COST_RATIO * cheapest, SMALL_COST))
             needed->clusters[kept++] = cluster;
     }
     needed->count = kept;
@@ -260,31 +259,31 @@ static bool enqueue_whole_components(NeededClusters *needed, Series *series, boo
 static double find_missed_goals(NeededClusters *needed, const Series *series, double *largest)
 {
     const Graph *graph = series->graph;
-    double excess = *largest = 0;
+    double error_ratio = *largest = 0;
     for (size_t entry = 0; entry < series->entry_count; entry++) {
         const bool misses = !(series->truncation[entry] <= series->goal[entry]);
-        excess = fmax(excess, series->truncation[entry] / series->goal[entry]);
+        error_ratio = fmax(error_ratio, series->truncation[entry] / series->goal[entry]);
         *largest = fmax(*largest, misses ? series->truncation[entry] : 0);
         needed->is_above_goal[graph_component_of_link(graph, series_link_of_entry(series, entry))] |= misses;
     }
-    return excess;
+    return error_ratio;
 }
 
-/* Records when `excess`, the largest ratio of truncation error to goal, has halved, and returns whether the
- * series seems to diverge. `largest` is the largest truncation error that is above its goal. */
-static bool seems_to_diverge(Series *series, double excess, double largest)
+/* Records when `error_ratio`, the largest ratio of truncation error to goal, has halved, and returns whether
+ * the series seems to diverge. `largest` is the largest truncation error that is above its goal. */
+static bool seems_to_diverge(Series *series, double error_ratio, double largest)
 {
-    if (excess < series->best_error_ratio / 2) {
-        series->best_error_ratio = excess;
+    if (error_ratio < series->best_error_ratio / 2) {
+        series->best_error_ratio = error_ratio;
         series->work_at_best_ratio = series->work;
     }
-    return series->options->most_work == 0 && !series->has_fixed_order && largest > GROSS_ERROR &&
-           series->work > FRUITLESS_GROWTH * fmax(series->work_at_best_ratio, LEAST_WORK_TO_GIVE_UP);
+    return series->options->most_work == 0 && !series->has_fixed_order && largest > DIVERGENT_TRUNCATION &&
+           series->work > DIVERGENT_WORK_GROWTH * fmax(series->work_at_best_ratio, LEAST_WORK_TO_GIVE_UP);
 }
 
 static bool round_is_affordable(const Series *series)
 {
-    return series->queued > series->solved && series->work + series->next_work <= series->budget;
+    return series->queued_count > series->solved_count && series->work + series->next_work <= series->budget;
 }
 
 static bool choose_next_round(Series *series, const TruncationEstimate *estimate, Error *error)
@@ -296,34 +295,34 @@ static bool choose_next_round(Series *series, const TruncationEstimate *estimate
     needed.is_above_goal = ALLOC(&scratch, bool, series->graph->component_count);
     TRY(pool_check(&scratch, error));
     double largest;
-    const double excess = find_missed_goals(&needed, series, &largest);
-    if (excess <= 1 && !series->has_fixed_order) {
+    const double error_ratio = find_missed_goals(&needed, series, &largest);
+    if (error_ratio <= 1 && !series->has_fixed_order) {
         series->end = SERIES_COMPLETE;
         return true;
     }
     SeriesEnd end = series->end;
-    if (!end && seems_to_diverge(series, excess, largest))
+    if (!end && seems_to_diverge(series, error_ratio, largest))
         end = SERIES_DIVERGES;
     if (!end) {
         TRY(find_needed_clusters(&needed, series, estimate, error) &&
             enqueue_whole_components(&needed, series, false, error));
-        for (size_t i = 0; i < needed.count && series_may_list(series); i++)
+        for (size_t i = 0; i < needed.count && series_may_list_more(series); i++)
             if (series->has_fixed_order ||
                 needed.is_above_goal[series_component_index(series, needed.clusters[i])])
                 TRY(enqueue_with_subclusters(series, needed.clusters[i], &subgraph, error));
-        TRY(find_round_cost(series, error));
-        if (round_is_affordable(series) && series_may_list(series))
+        TRY(sort_and_cost_round(series, error));
+        if (round_is_affordable(series) && series_may_list_more(series))
             return begin_round(series, error);
-        end = !series_may_list(series)          ? SERIES_CROWDED
-              : series->queued > series->solved ? SERIES_TOO_COSTLY
-              : series->has_fixed_order         ? SERIES_COMPLETE
-                                                : SERIES_AT_LIMIT;
+        end = !series_may_list_more(series)                 ? SERIES_TOO_MANY_CLUSTERS
+              : series->queued_count > series->solved_count ? SERIES_TOO_COSTLY
+              : series->has_fixed_order                     ? SERIES_COMPLETE
+                                                            : SERIES_AT_LIMIT;
         cancel_round(series);
         find_missed_goals(&needed, series, &largest);
     }
     const double missed_work = series->next_work;
     const int missed_order = series->next_order;
-    TRY(enqueue_whole_components(&needed, series, true, error) && find_round_cost(series, error));
+    TRY(enqueue_whole_components(&needed, series, true, error) && sort_and_cost_round(series, error));
     if (round_is_affordable(series)) {
         series->end = SERIES_GROWING;
         return begin_round(series, error);
@@ -351,7 +350,7 @@ static bool is_below_mean_field(const Series *series)
                                 series_truncation_of_sums(series), series->graph->sites);
 }
 
-static bool bound_log_z(Series *series, Error *error)
+static bool find_log_z_bound(Series *series, Error *error)
 {
     SCOPED_POOL(scratch);
     const LinkOperators *operators = series->operators;
@@ -383,13 +382,13 @@ static bool decide_after_round(Series *series, Error *error)
         series->end = before;
         return true;
     }
-    series->long_range.overlooks_phase = is_below_mean_field(series);
-    if (series->end && (series->long_range.overlooks_phase || is_unphysical(series))) {
+    series->long_range.is_wrong_phase = is_below_mean_field(series);
+    if (series->end && (series->long_range.is_wrong_phase || is_unphysical(series))) {
         if (series->end == SERIES_COMPLETE && !series->has_fixed_order)
             series->end = SERIES_UNPHYSICAL;
         vector_fill(series->truncation, INFINITY, series->entry_count);
     }
-    series->rounds++;
+    series->round_count++;
     return !series->end || truncation_add_margins(series, error);
 }
 
@@ -402,8 +401,8 @@ bool growth_advance(Series *series, Error *error)
     series->long_range.state = LONG_RANGE_MEASURED;
     return decay_measure(series, error) &&
            comm_agree(comm,
-                      bound_log_z(series, error) && identity_products_find(series, error) &&
-                          correlation_range_find(series, error) && candidates_join_sources(series, error) &&
-                          decide_after_round(series, error),
+                      find_log_z_bound(series, error) && identity_products_find(series, error) &&
+                          correlation_range_find(series, error) &&
+                          candidates_connect_sources(series, error) && decide_after_round(series, error),
                       error);
 }

@@ -13,11 +13,11 @@ bool isomorphic_open(Series *series, Error *error)
     WordSet seen = {0};
     bool has_repeats = false;
     TRY(RESERVE(&series->pool, series->link_hashes, graph->link_count + 1, error));
-    series->key = hash_mix_double(hash_mix_double(series->job.channels, series->job.tolerance),
-                                  series->job.wants_errors);
+    series->job_hash = hash_mix_double(hash_mix_double(series->job.channel_count, series->job.tolerance),
+                                       series->job.wants_errors);
     for (size_t link = 0; link < graph->link_count; link++) {
         const uint64_t hash = graph_hash_of_link(series->operators, link);
-        series->key = scramble(series->key + (series->link_hashes[link] = scramble(hash)));
+        series->job_hash = scramble(series->job_hash + (series->link_hashes[link] = scramble(hash)));
         uint32_t number;
         const size_t before = seen.count;
         if (has_repeats || list_length(graph->members, link) == 1)
@@ -77,7 +77,7 @@ bool isomorphic_copy_weights(Series *series, uint32_t number, Error *error)
     const Cluster *cluster = &series->clusters[number];
     const double *source = series_weights(series, cluster->representative);
     const size_t count = cluster->operator_count;
-    double *target = series->weights + cluster->weights;
+    double *target = series->weights + cluster->first_weight;
     HashedOperator *own = ALLOC(&scratch, HashedOperator, 2 * count);
     TRY(pool_check(&scratch, error));
     HashedOperator *theirs = own + count;
@@ -88,7 +88,7 @@ bool isomorphic_copy_weights(Series *series, uint32_t number, Error *error)
     qsort(theirs, count, sizeof *theirs, compare_hashes);
     vector_copy(target, source, HEAD_LENGTH);
     target[HEAD_EVALUATIONS] = 0;
-    for (size_t channel = 0; channel < series->job.channels; channel++)
+    for (size_t channel = 0; channel < series->job.channel_count; channel++)
         for (size_t i = 0, first = HEAD_LENGTH + channel * count; i < count; i++)
             target[first + own[i].place] = source[first + theirs[i].place];
     return true;

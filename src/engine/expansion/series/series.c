@@ -1,3 +1,5 @@
+/* The set-up of a linked-cluster series, its budget, and the cost model for its clusters. Listing is the work
+ * of finding candidate clusters, as opposed to solving them. */
 #include "engine/expansion/series/series.h"
 
 #include "base/vector.h"
@@ -17,21 +19,21 @@ static const double PLANNING_WORK = 1.5e-6;
 static const double DEFAULT_BUDGET = 60, DEFAULT_BUDGET_PER_SITE = 0.04;
 
 /* Listing candidate clusters may take this fraction of the budget. */
-static const double LISTING_SHARE = 0.6;
+static const double LISTING_FRACTION = 0.6;
 /* Listing may take these core-seconds on top of its fraction of the budget. */
 static const double EXTRA_LISTING_WORK = 0.1;
 /* When the time for listing is reckoned, a job's budget counts as at least this fraction of the whole
  * expansion's. A search for lambda gives its series only a small budget, since it solves the clusters many
  * times, but it lists them only a few times. */
-static const double LEAST_JOB_SHARE = 0.6;
+static const double LEAST_BUDGET_FRACTION = 0.6;
 
 /* Quantum clusters of spins 1/2 with up to this many sites reuse the cost estimate of the first cluster of
  * their size. Larger ones differ too much in their symmetries. Classical clusters of spins 1/2 reuse it at
  * any size. */
-enum { MOST_SITES_SHARING_COST = 10 };
-/* If all sites have the same spin above 1/2, clusters of up to this many sites reuse the cost estimate for
- * their size, whether quantum or classical. With mixed spins, no cluster does. */
-enum { MOST_LARGE_SPINS_SHARING_COST = 3 };
+enum { MOST_SITES_FOR_COST_BY_SIZE = 10 };
+/* If one spin above 1/2 is given for all sites, clusters of up to this many sites reuse the cost estimate for
+ * their size, whether quantum or classical. With a list of several spins, no cluster does. */
+enum { MOST_LARGE_SPINS_FOR_COST_BY_SIZE = 3 };
 /* A quantum cluster with more sites than this is taken to be unsolvable. */
 enum { MOST_QUANTUM_SITES = 22 };
 
@@ -75,11 +77,11 @@ double series_truncation_of_sums(const Series *series)
                                (size_t)series->graph->sites);
 }
 
-bool series_may_list(const Series *series)
+bool series_may_list_more(const Series *series)
 {
     const double whole = expansion_budget(series->options, series->problem);
     return series->listing_work <=
-           LISTING_SHARE * fmax(series->budget, LEAST_JOB_SHARE * whole) + EXTRA_LISTING_WORK;
+           LISTING_FRACTION * fmax(series->budget, LEAST_BUDGET_FRACTION * whole) + EXTRA_LISTING_WORK;
 }
 
 static bool plan_evaluation_work(Series *series, const Subgraph *subgraph, double *work, Error *error)
@@ -91,7 +93,7 @@ static bool plan_evaluation_work(Series *series, const Subgraph *subgraph, doubl
 
 /* Finds the core-seconds for computing a cluster's thermal averages once. The result is cached, so that
  * translated copies of the cluster are not planned again. */
-static bool cached_evaluation_work(Series *series, const Subgraph *subgraph, double *work, Error *error)
+static bool find_work_by_hash(Series *series, const Subgraph *subgraph, double *work, Error *error)
 {
     const LinkOperators *operators = series->operators;
     const size_t known = series->planned_hashes.count;
@@ -118,16 +120,17 @@ bool series_find_cost(Series *series, uint32_t number, Error *error)
     const int size = subgraph.sites.count;
     const bool is_classical = link_operators_are_diagonal(series->operators, &subgraph);
     const Problem *problem = series->problem;
-    const bool shares_cost = (is_classical || size <= MOST_SITES_SHARING_COST) && problem->spins.count <= 1 &&
-                             (!problem->spins.count || size <= MOST_LARGE_SPINS_SHARING_COST);
-    double own = 0, *work = shares_cost ? &series->input->evaluation_work[is_classical][size] : &own;
+    const bool has_cost_by_size = (is_classical || size <= MOST_SITES_FOR_COST_BY_SIZE) &&
+                                  problem->spins.count <= 1 &&
+                                  (!problem->spins.count || size <= MOST_LARGE_SPINS_FOR_COST_BY_SIZE);
+    double own = 0, *work = has_cost_by_size ? &series->input->evaluation_work[is_classical][size] : &own;
     if (cluster_wraps_torus(problem, &subgraph.sites) || (!is_classical && size > MOST_QUANTUM_SITES))
         *(work = &own) = INFINITY;
     cluster->operator_count = (uint32_t)link_operators_count_within(series->operators, &subgraph);
     TRY(*work > 0 ||
-        (work == &own ? cached_evaluation_work : plan_evaluation_work)(series, &subgraph, work, error));
+        (work == &own ? find_work_by_hash : plan_evaluation_work)(series, &subgraph, work, error));
     const double evaluation = OPERATOR_OVERHEAD * cluster->operator_count + *work;
-    cluster->cost = (float)(CLUSTER_OVERHEAD + series->job.usual_evaluations * evaluation);
+    cluster->cost = (float)(CLUSTER_OVERHEAD + series->job.expected_evaluations * evaluation);
     return true;
 }
 
@@ -151,7 +154,7 @@ bool series_reset(Series *series, SeriesInput *input, const SeriesJob *job, Erro
     series->budget = job->most_work > 0 ? job->most_work : expansion_budget(series->options, series->problem);
     Pool *pool = &series->pool;
     series->components = ALLOC(pool, SeriesComponent, graph->component_count);
-    series->totals = ALLOC(pool, double, job->channels * input->operators.count);
+    series->operator_sums = ALLOC(pool, double, job->channel_count * input->operators.count);
     series->truncation = ALLOC(pool, double, series->entry_count);
     series->goal = ALLOC(pool, double, series->entry_count);
     series->unlisted_weight = ALLOC(pool, double, series->entry_count);
@@ -160,8 +163,8 @@ bool series_reset(Series *series, SeriesInput *input, const SeriesJob *job, Erro
     series->correlation = ALLOC(pool, float, graph->link_count);
     series->sensitivity = ALLOC(pool, float, graph->link_count);
     series->long_range.decay = ALLOC(pool, double, graph->link_count);
-    series->long_range.range = ALLOC(pool, float, (size_t)graph->sites);
-    series->long_range.long_loops = ALLOC(pool, float, (size_t)graph->sites);
+    series->long_range.correlation_range = ALLOC(pool, float, (size_t)graph->sites);
+    series->long_range.long_loop_weight = ALLOC(pool, float, (size_t)graph->sites);
     return pool_check(pool, error);
 }
 

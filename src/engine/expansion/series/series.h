@@ -30,9 +30,9 @@ enum {
     HEAD_OUTCOME,
     /* The correlation across a link, for the smallest cluster that contains the link. */
     HEAD_CORRELATION,
-    HEAD_RESIDUAL, /* the residual that is left by the cluster's fit */
+    HEAD_RESIDUAL,     /* the residual that is left by the cluster's fit */
     HEAD_SOLVER_ERROR, /* an estimate of the error that the solver has left in the cluster's numbers */
-    HEAD_EVALUATIONS, /* how often the cluster's thermal averages were computed */
+    HEAD_EVALUATIONS,  /* how often the cluster's thermal averages were computed */
     /* If no state has the data, a witness proves it: a sum of terms whose measured value is impossible. This
      * is that measured value. */
     HEAD_WITNESS_VALUE,
@@ -42,7 +42,7 @@ enum {
 enum {
     /* The operator's main result: its expectation value or, for a fitted term, lambda * scale. If the data is
      * infeasible, a fitted term has its coefficient in the witness here. */
-    CHANNEL_NUMBER,
+    CHANNEL_VALUE,
     /* The variance of the main result from the noise in the data; infinite if lambda grows without bound. */
     CHANNEL_VARIANCE,
     /* For a fitted term, (expectation value - the term's multiple of the identity) / scale. */
@@ -50,10 +50,10 @@ enum {
 };
 /* Flags for what may happen in the fit of a cluster. */
 enum {
-    OUTCOME_BOUNDARY = 1, /* the data is on the boundary of what states can give */
-    OUTCOME_UNSOLVED = 2, /* the fit does not converge */
+    OUTCOME_BOUNDARY = 1,   /* the data is on the boundary of what states can give */
+    OUTCOME_UNSOLVED = 2,   /* the fit does not converge */
     OUTCOME_INFEASIBLE = 4, /* no state has the data */
-    OUTCOME_DEPENDENT = 8 /* the terms are linearly dependent */
+    OUTCOME_DEPENDENT = 8   /* the terms are linearly dependent */
 };
 
 /* The most entries that Series.loop_clusters keeps for one link. */
@@ -79,12 +79,12 @@ typedef struct {
 struct SeriesJob {
     bool (*solve)(const ClusterTask *task, Error *error);
     Direction direction;
-    size_t channels; /* how many of the CHANNEL_ kinds of result are computed */
-    double usual_evaluations; /* how often one cluster's thermal averages are expected to be computed */
-    double tolerance; /* the largest residual at which a cluster's fit has converged */
-    bool wants_errors; /* whether the variances for statistical error bars are computed */
+    size_t channel_count;        /* how many of the CHANNEL_ kinds of result are computed */
+    double expected_evaluations; /* how often one cluster's thermal averages are expected to be computed */
+    double tolerance;            /* the largest residual at which a cluster's fit has converged */
+    bool wants_errors;           /* whether the variances for statistical error bars are computed */
     /* A truncation error below this fraction of a result's error bar is small enough. */
-    double share_of_errors;
+    double error_bar_fraction;
     double accuracy_of_sums; /* the accuracy wanted of the extensive sums, per site */
     double most_work;        /* if above 0, the budget in core-seconds, in place of that in the options */
 };
@@ -99,7 +99,7 @@ typedef struct {
     uint32_t representative;
     uint32_t previous_solved; /* the cluster solved before this one in its connected component, plus one */
     uint32_t operator_count;
-    float cost;        /* core-seconds to solve it; 0 until that is known */
+    float cost; /* core-seconds to solve it; 0 until that is known */
     /* The weight expected from the loops, and the paths between symmetry-breaking terms, whose convex hull
      * this cluster is. */
     float loop_weight;
@@ -113,10 +113,11 @@ typedef struct {
     float measured_loop_weight;
 
     /* Whether one of its links has more than two sites. */
-    bool has_wide_link;
-    float largest_weight; /* the largest |weight| among its operators */
+    bool has_multisite_link;
+    float largest_weight;     /* the largest |weight| among its operators */
     float largest_sum_weight; /* the largest |weight| among the extensive sums and the energy */
-    size_t weights, first_link_weight; /* where its entries begin in Series.weights and Series.link_weights */
+    size_t first_weight;      /* where its entries begin in Series.weights */
+    size_t first_link_weight; /* where its entries begin in Series.link_weights */
 } Cluster;
 
 /* A solved cluster that grows into a candidate, by one more link or by its union with a loop cluster (see
@@ -124,7 +125,7 @@ typedef struct {
 typedef struct {
     uint32_t cluster;
     uint32_t loop_cluster; /* the loop cluster that is joined to it, plus one; 0 if a link is added instead */
-    uint32_t next; /* the index in Series.parents of the same candidate's next parent, or 0 */
+    uint32_t next;         /* the index in Series.parents of the same candidate's next parent, or 0 */
 } ClusterParent;
 
 /* A connected component of the graph. */
@@ -141,15 +142,15 @@ typedef struct {
 /* Why a series has ended; SERIES_GROWING until it has. */
 typedef enum {
     SERIES_GROWING,
-    SERIES_COMPLETE, /* it has reached the wanted accuracy, or the fixed --order */
-    SERIES_DIVERGES, /* the truncation error is large, and more work does not lower it */
+    SERIES_COMPLETE,   /* it has reached the wanted accuracy, or the fixed --order */
+    SERIES_DIVERGES,   /* the truncation error is large, and more work does not lower it */
     SERIES_TOO_COSTLY, /* the next round would exceed the budget */
     /* The clusters that are needed are larger than can be solved, or than --order allows. */
     SERIES_AT_LIMIT,
-    SERIES_CROWDED, /* the candidates are too many to list */
-    SERIES_UNSOLVED, /* the fit of a cluster does not converge */
-    SERIES_INFEASIBLE, /* no state of some cluster has the data */
-    SERIES_UNPHYSICAL, /* the partial sums are impossible for the thermal state */
+    SERIES_TOO_MANY_CLUSTERS, /* the candidates are too many to list */
+    SERIES_UNSOLVED,          /* the fit of a cluster does not converge */
+    SERIES_INFEASIBLE,        /* no state of some cluster has the data */
+    SERIES_UNPHYSICAL,        /* the partial sums are impossible for the thermal state */
 } SeriesEnd;
 
 /* What has been measured of the correlations that reach beyond the clusters. Small weights alone do not
@@ -159,17 +160,18 @@ typedef struct {
     double *decay; /* for each link, the factor by which a correlation decays across it; see decay.h */
     /* For each site, how far its correlations reach, in links: sum of C(r) over r >= 2, divided by C(2),
      * where C(r) adds up its correlations with the sites at the distance r. */
-    float *range;
-    float *long_loops;    /* for each site, the weight of the loops through it that no cluster can contain */
-    double least_log_z;   /* in a simulation, the mean-field lower bound on ln Z; see mean_field.h */
-    bool overlooks_phase; /* the partial sum for ln Z is below least_log_z, so it describes the wrong phase */
+    float *correlation_range;
+    /* For each site, the weight of the loops through it that no cluster can contain. */
+    float *long_loop_weight;
+    double least_log_z;  /* in a simulation, the mean-field lower bound on ln Z; see mean_field.h */
+    bool is_wrong_phase; /* the partial sum for ln Z is below least_log_z, so it describes the wrong phase */
 } LongRange;
 
 /* The input of a series, which is kept when the series begins again with another job. */
 typedef struct {
     const Engine *engine;
     LinkOperators operators;
-    double *wanted; /* for each operator, the accuracy wanted of its result */
+    double *wanted_accuracy; /* for each operator, the accuracy wanted of its result */
     /* evaluation_work[is_classical][sites] is the core-seconds for computing the thermal averages of such a
      * cluster once; 0 if not yet known. */
     double evaluation_work[2][MOST_SET_SITES + 1];
@@ -195,16 +197,16 @@ typedef struct {
 
     /* Clusters are solved in the order of this queue, which does not depend on the number of ranks. */
     uint32_t *queue;
-    size_t queued; /* the length of the queue, including the solved clusters */
-    size_t solved; /* how many clusters at the start of the queue have been solved */
-    size_t grown; /* how many of the solved clusters have been grown into candidates */
-    double *weights; /* the weights of the queued clusters, one after another; see series_weights */
+    size_t queued_count; /* the length of the queue, including the solved clusters */
+    size_t solved_count; /* how many clusters at the start of the queue have been solved */
+    size_t grown_count;  /* how many of the solved clusters have been grown into candidates */
+    double *weights;     /* the weights of the queued clusters, one after another; see series_weights */
     /* The length of `weights`, and how much of it came from a checkpoint. */
     size_t weight_count, restored_count;
     /* For each link of each solved cluster, the largest |weight| among the link's operators. */
     float *link_weights;
     size_t link_weight_count;
-    uint64_t key; /* a hash of the job and its data */
+    uint64_t job_hash; /* a hash of the job and its data */
 
     /* loop_clusters[link] lists the loop clusters through a link, each as its number plus one, and ends with
      * 0. A loop cluster is the convex hull of a loop, and contains no smaller loop cluster. For the link of a
@@ -222,7 +224,7 @@ typedef struct {
     double *planned_work;
 
     double sums[EXTENSIVE_SUMS]; /* the partial sums of ln Z, the entropy and the moments of K */
-    double *totals; /* the partial sum for operator p is at [channel * operators->count + p] */
+    double *operator_sums;       /* the partial sum for operator p is at [channel * operators->count + p] */
     /* The estimated truncation errors, and the goals, which are the accuracies wanted. In each array, entry
      * [link] is for the operators on a link, and [link_count + site] for a site's part of the extensive
      * sums. */
@@ -231,7 +233,7 @@ typedef struct {
     /* For each entry of `truncation`, the weight expected of clusters that are not listed as candidates. */
     double *unlisted_weight;
     float *solver_error; /* for each link, the sum of HEAD_SOLVER_ERROR over the clusters that contain it */
-    float *correlation; /* for each link, the correlation between its sites, from 0 to 1 */
+    float *correlation;  /* for each link, the correlation between its sites, from 0 to 1 */
     /* For each link, d(fitted coupling) / d(correlation), which turns an error of the correlation into one of
      * the coupling. For a single site it is d(fitted field) / d(magnetisation). It is 1 in a simulation, and
      * for an observed link. */
@@ -243,13 +245,13 @@ typedef struct {
     bool has_loops;
     LongRange long_range;
     SeriesEnd end;
-    int rounds; /* the number of finished rounds, in each of which a set of clusters is chosen and solved */
+    int round_count;       /* the finished rounds; each round chooses and solves a set of clusters */
     int order, next_order; /* the number of sites of the largest cluster: so far, and in the next round */
     /* The number of solved clusters, where isomorphic ones count once. */
-    size_t distinct;
+    size_t distinct_count;
     /* The OUTCOME flags of all solved clusters. */
     unsigned outcomes;
-    uint32_t culprit; /* the infeasible cluster, or else the first that could not be solved */
+    uint32_t failed_cluster;      /* the infeasible cluster, or else the first that could not be solved */
     double residual, evaluations; /* the largest HEAD_RESIDUAL, and the sum of HEAD_EVALUATIONS */
     double own_evaluations; /* the evaluations of this process, without those restored from a checkpoint */
     /* The core-seconds spent so far, and those needed for the next round. */
@@ -276,25 +278,25 @@ static inline size_t series_link_of_entry(const Series *series, size_t entry)
 /* The partial sums of one channel, for every operator. */
 static inline double *series_channel(const Series *series, size_t channel)
 {
-    return series->totals + channel * series->operators->count;
+    return series->operator_sums + channel * series->operators->count;
 }
 
 /* The weights of a queued cluster: series_result_length numbers. */
 static inline double *series_weights(const Series *series, uint32_t cluster)
 {
-    return series->weights + series->clusters[cluster].weights;
+    return series->weights + series->clusters[cluster].first_weight;
 }
 
 /* The length of Series.weights for the clusters before a position in the queue. */
 static inline size_t series_weights_before(const Series *series, size_t position)
 {
-    return position < series->queued ? series->clusters[series->queue[position]].weights
-                                     : series->weight_count;
+    return position < series->queued_count ? series->clusters[series->queue[position]].first_weight
+                                           : series->weight_count;
 }
 
 static inline size_t series_result_length(const Series *series, uint32_t cluster)
 {
-    return HEAD_LENGTH + series->job.channels * series->clusters[cluster].operator_count;
+    return HEAD_LENGTH + series->job.channel_count * series->clusters[cluster].operator_count;
 }
 
 static inline size_t series_component_index(const Series *series, uint32_t cluster)
@@ -341,7 +343,7 @@ double expansion_budget(const ExpansionOptions *options, const Problem *problem)
 
 /* Whether more candidate clusters may be listed: Series.listing_work is still within its part of the
  * budget. */
-bool series_may_list(const Series *series);
+bool series_may_list_more(const Series *series);
 
 /* Begins a series and forgets any earlier job. input->operators.data and input->wanted_accuracy must be
  * set. */

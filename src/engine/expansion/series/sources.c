@@ -14,7 +14,8 @@ double sources_strength(const Series *series, size_t p)
     const OperatorRole role = series->operators->items[p].role;
     if (role != ROLE_TERM || series->job.direction != DIRECTION_INVERSE)
         return role == ROLE_OBSERVED ? 0 : tanh(fabs(series->operators->data[p].lower));
-    return fmax(tanh(fabs(series->totals[p])), fabs(link_operators_least_value(series->operators, p)));
+    return fmax(tanh(fabs(series->operator_sums[p])),
+                fabs(link_operators_scaled_value(series->operators, p)));
 }
 
 static void record_source(SymmetrySource *source, SymmetrySource one)
@@ -36,8 +37,8 @@ static bool record_operator(SourcePathSearch *paths, const Series *series, size_
     const bool is_fitted = op->role == ROLE_TERM && series->job.direction == DIRECTION_INVERSE;
     const float strength = (float)sources_strength(series, p);
     Factor factors[MOST_FACTORS];
-    bool differ = false;
-    for (size_t q = 0; q < op->products; q++) {
+    bool needs_reversal = false;
+    for (size_t q = 0; q < op->product_count; q++) {
         const int count = pauli_factors(&op->pauli[q], factors);
         const SymmetrySource source = {true, is_fitted && count == 1 && data->lower == data->upper, strength,
                                        op->link};
@@ -52,9 +53,9 @@ static bool record_operator(SourcePathSearch *paths, const Series *series, size_
             if (is_odd)
                 record_source(&sources[CHARGE_OF_REVERSAL], source);
         }
-        differ |= (charge != 0) != is_odd;
+        needs_reversal |= (charge != 0) != is_odd;
     }
-    return differ;
+    return needs_reversal;
 }
 
 /* Two sources with different rotation charges on one site act together as a source with the third charge. */

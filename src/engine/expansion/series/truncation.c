@@ -8,16 +8,16 @@
 #include "engine/expansion/series/candidates.h"
 
 /* The next cluster weight is expected to be at least this fraction of the last one. */
-static const double LEAST_RATIO = 0.03;
+static const double LEAST_WEIGHT_RATIO = 0.03;
 /* All later weights are summed as a geometric series, whose ratio is limited to this. */
 static const double MOST_TAIL_RATIO = 0.75;
 
 /* Weights that decay only as fast as the correlations add up to (correlation range - 1) * last weight. Larger
  * weights that decay faster may hide them, so this fraction of that sum is always expected. */
 static const double SLOW_TAIL_SHARE = 0.15;
-/* The later weights are also expected to add up to at least (correlation range - SHORT_RANGE) * last
- * weight. */
-static const double SHORT_RANGE = 4;
+/* The later weights are also expected to add up to at least (correlation range - SHORT_CORRELATION_RANGE) *
+ * last weight. */
+static const double SHORT_CORRELATION_RANGE = 4;
 
 /* A truncation error above this is reported as infinite, since the series then says nothing about its own
  * error. The limit applies to expectation values of operators of norm 1, and to their dimensionless
@@ -54,10 +54,10 @@ static const double ESTIMATING_WORK = 2e-7;
 /* One parent of a candidate. */
 typedef struct {
     const Cluster *cluster;
-    float weight; /* the largest |weight| among its operators */
-    Subset members; /* the parent's sites, among those of the candidate */
+    float weight;        /* the largest |weight| among its operators */
+    Subset members;      /* the parent's sites, among those of the candidate */
     Subset loop_cluster; /* the sites of the loop cluster that is joined to the parent, or 0 if none is */
-    double factor; /* the ratio of the candidate's expected weights to this parent's weights */
+    double factor;       /* the ratio of the candidate's expected weights to this parent's weights */
 } ParentEstimate;
 
 /* A candidate while its weight is being estimated. */
@@ -69,8 +69,8 @@ typedef struct {
     size_t parent_count;
     ParentEstimate *parents;
     float *expected; /* for each link, the weight extrapolated from the parents; -1 if no parent gives one */
-    float *field_induced; /* for each link, the weight from add_field_induced_weights */
-    double range; /* the largest range of correlations among its sites */
+    float *field_induced;     /* for each link, the weight from add_field_induced_weights */
+    double correlation_range; /* the largest range of correlations among its sites */
 } CandidateEstimate;
 
 static Subset sites_as_subset(const CandidateEstimate *self, uint32_t cluster)
@@ -81,12 +81,12 @@ static Subset sites_as_subset(const CandidateEstimate *self, uint32_t cluster)
 
 static bool list_parents(CandidateEstimate *self, const Cluster *cluster, Error *error)
 {
-    self->count = 0;
+    self->parent_count = 0;
     for (uint32_t at = cluster->first_parent; at; at = self->series->parents[at].next) {
         const ClusterParent *parent = &self->series->parents[at];
-        TRY(RESERVE(self->estimate->pool, self->parents, self->count + 1, error));
+        TRY(RESERVE(self->estimate->pool, self->parents, self->parent_count + 1, error));
         const Cluster *solved = &self->series->clusters[parent->cluster];
-        self->parents[self->count++] =
+        self->parents[self->parent_count++] =
             (ParentEstimate){solved, solved->largest_weight, sites_as_subset(self, parent->cluster),
                              parent->loop_cluster ? sites_as_subset(self, parent->loop_cluster - 1) : 0, 0};
     }
@@ -97,8 +97,9 @@ static bool list_parents(CandidateEstimate *self, const Cluster *cluster, Error 
  * this ratio: ratio / (1 - ratio), or more if the correlations have a long range. */
 static double geometric_tail(const CandidateEstimate *self, double ratio)
 {
-    return fmax(ratio * fmax(1 / (1 - fmin(ratio, MOST_TAIL_RATIO)), self->range),
-                fmax(SLOW_TAIL_SHARE * (self->range - 1), self->range - SHORT_RANGE));
+    return fmax(ratio * fmax(1 / (1 - fmin(ratio, MOST_TAIL_RATIO)), self->correlation_range),
+                fmax(SLOW_TAIL_SHARE * (self->correlation_range - 1),
+                     self->correlation_range - SHORT_CORRELATION_RANGE));
 }
 
 /* Whether a link has two or more sites and belongs to the Hamiltonian. */
@@ -153,9 +154,9 @@ static double last_weight_ratio(const CandidateEstimate *self, const ParentEstim
     return before > 0 ? parent->weight / before : 0;
 }
 
-/* Finds the weight that two parents A and B predict. Returns false unless they overlap and span the
- * candidate. Their weights multiply as they do along a chain: W(A union B) = W(A) W(B) / W(A intersection B).
- */
+/* Finds the candidate's weight as two of its parents A and B predict it. Returns false unless they overlap
+ * and together span the candidate. The weights are taken to multiply as they do along a chain: W(A union B) =
+ * W(A) W(B) / W(A intersection B). */
 static bool weight_from_pair(const CandidateEstimate *self, const ParentEstimate *one,
                              const ParentEstimate *other, double *weight)
 {
@@ -169,7 +170,7 @@ static bool weight_from_pair(const CandidateEstimate *self, const ParentEstimate
     double ratio = larger / fmax(series_largest_weight(self->series, overlap), larger);
     if (overlap.count == 1)
         ratio = fmin(ratio, SINGLE_SITE_RATIO * strongest_correlation(self));
-    ratio = fmax(ratio, LEAST_RATIO);
+    ratio = fmax(ratio, LEAST_WEIGHT_RATIO);
     *weight = smaller * geometric_tail(self, ratio);
     /* In an expectation value, the larger parent weight passes along the bonds that this parent lacks,
      * reduced only by their correlations, however small the other parent's weight is. `ratio` limits that
@@ -185,18 +186,19 @@ static bool weight_from_pair(const CandidateEstimate *self, const ParentEstimate
 /* Sets ParentEstimate.factor for each parent, and returns the largest weight expected of the candidate. */
 static double extrapolate_weight(CandidateEstimate *self)
 {
-    ParentEstimate *const first = self->parents, *const end = first + self->count;
-    double most = 0, weight;
+    ParentEstimate *const first = self->parents, *const end = first + self->parent_count;
+    double largest_expected = 0, weight;
     bool has_pair = false;
     for (ParentEstimate *one = first; one < end; one++)
         if (one->loop_cluster)
-            most = fmax(most, (one->factor = factor_for_joined_loop(self, one)) * one->weight);
+            largest_expected =
+                fmax(largest_expected, (one->factor = factor_for_joined_loop(self, one)) * one->weight);
     for (ParentEstimate *one = first; one < end; one++)
         for (ParentEstimate *other = first; other < one; other++)
             if (weight_from_pair(self, one, other, &weight)) {
                 one->factor = fmax(one->factor, weight / one->weight);
                 other->factor = fmax(other->factor, weight / other->weight);
-                most = fmax(most, weight);
+                largest_expected = fmax(largest_expected, weight);
                 has_pair = true;
             }
     /* If no two parents overlap and span the candidate, each parent is extrapolated alone. That happens if
@@ -204,10 +206,10 @@ static double extrapolate_weight(CandidateEstimate *self)
     for (ParentEstimate *one = first; !has_pair && one < end; one++)
         if (!one->loop_cluster) {
             one->factor = fmin(correlation_outside_parent(self, one), last_weight_ratio(self, one)) *
-                          fmax(self->range, 1);
-            most = fmax(most, one->factor * one->weight);
+                          fmax(self->correlation_range, 1);
+            largest_expected = fmax(largest_expected, one->factor * one->weight);
         }
-    return most;
+    return largest_expected;
 }
 
 /* Adds a candidate's expected weight to one entry of Series.truncation, and lists it unless it is
@@ -265,7 +267,7 @@ static bool estimate_field_induced_weights(CandidateEstimate *self, Error *error
         return true;
     for (int i = 0; i < subgraph->sites.count; i++)
         alone[i] = fminf(series_largest_weight(self->series, (SiteSet){1, {subgraph->sites.site[i]}}), 1);
-    for (const ParentEstimate *parent = self->parents; parent < self->parents + self->count; parent++)
+    for (const ParentEstimate *parent = self->parents; parent < self->parents + self->parent_count; parent++)
         add_field_induced_weights(self, parent, alone);
     return true;
 }
@@ -280,20 +282,23 @@ static bool estimate_candidate(CandidateEstimate *self, uint32_t number, Error *
     TRY(series_subgraph(series, number, self->subgraph, error) && list_parents(self, cluster, error) &&
         estimate_field_induced_weights(self, error) &&
         RESERVE(self->estimate->pool, self->expected, subgraph->link_count, error));
-    series->listing_work += ESTIMATING_WORK * (double)(subgraph->link_count + self->count * self->count);
-    self->range = 0;
+    series->listing_work +=
+        ESTIMATING_WORK * (double)(subgraph->link_count + self->parent_count * self->parent_count);
+    self->correlation_range = 0;
     for (int i = 0; i < subgraph->sites.count; i++)
-        self->range = fmax(self->range, series->long_range.range[subgraph->sites.site[i]]);
+        self->correlation_range =
+            fmax(self->correlation_range, series->long_range.correlation_range[subgraph->sites.site[i]]);
     const float loops = fmaxf(cluster->loop_weight, cluster->measured_loop_weight);
-    const double most = extrapolate_weight(self),
-                 least = series->effects_propagate ? LEAST_LINK_SHARE * most : 0;
+    const double largest_expected = extrapolate_weight(self),
+                 least = series->effects_propagate ? LEAST_LINK_SHARE * largest_expected : 0;
     /* A correlated domain adds to every site that it covers, so weights may grow with the length of a
      * cluster, up to the range of the correlations. */
-    const double growth = fmax(self->range / subgraph->sites.count, 1);
+    const double growth = fmax(self->correlation_range / subgraph->sites.count, 1);
     double largest_sum_weight = 0;
     for (size_t i = 0; i < subgraph->link_count; i++)
         self->expected[i] = -1;
-    for (const ParentEstimate *parent = self->parents; parent < self->parents + self->count; parent++) {
+    for (const ParentEstimate *parent = self->parents; parent < self->parents + self->parent_count;
+         parent++) {
         const float *link_weights = series->link_weights + parent->cluster->first_link_weight;
         largest_sum_weight = fmax(largest_sum_weight, parent->factor * parent->cluster->largest_sum_weight);
         for (size_t i = 0; parent->factor > 0 && i < subgraph->link_count; i++)
@@ -302,7 +307,7 @@ static bool estimate_candidate(CandidateEstimate *self, uint32_t number, Error *
     }
     for (size_t i = 0; i < subgraph->link_count; i++) {
         const uint32_t link = subgraph->links[i].link;
-        const double from_parents = self->expected[i] < 0 ? most : fmax(self->expected[i], least);
+        const double from_parents = self->expected[i] < 0 ? largest_expected : fmax(self->expected[i], least);
         const float from_loops = fmaxf(loops * series->sensitivity[link], cluster->joined_loops_weight),
                     from_paths = series->graph->in_hamiltonian[link] ? 0 : cluster->observed_path_weight,
                     from_others = fmaxf(self->field_induced[i], from_loops) + from_paths;
@@ -328,8 +333,8 @@ static double error_beyond_candidates(const Series *series, size_t entry)
         return 0;
     double range = 1, loops = 0;
     FOR_LISTED (site, graph->members, link) {
-        range = fmax(range, series->long_range.range[*site]);
-        loops = fmax(loops, series->long_range.long_loops[*site]);
+        range = fmax(range, series->long_range.correlation_range[*site]);
+        loops = fmax(loops, series->long_range.long_loop_weight[*site]);
     }
     const double sensitivity = entry == link ? series->sensitivity[link] : 1;
     return range * series->unlisted_weight[entry] +
@@ -364,7 +369,7 @@ static void add_heat_capacity_margins(Series *series)
 {
     for (int32_t site = 0; site < series->graph->sites; site++)
         series->truncation[series_entry_of_site(series, site)] *=
-            pow(log(fmax(series->long_range.range[site], M_E)), 2);
+            pow(log(fmax(series->long_range.correlation_range[site], M_E)), 2);
 }
 
 bool truncation_add_margins(Series *series, Error *error)

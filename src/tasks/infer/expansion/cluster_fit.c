@@ -15,13 +15,13 @@ enum { MOST_EXTRA_STEPS = 4 };
 
 /* The last Newton step is taken without evaluating where it leads. Its error is taken to be this fraction of
  * its length. */
-static const double STEP_ERROR = 0.5;
+static const double STEP_ERROR_FRACTION = 0.5;
 /* The least relative rounding error that is assumed for a cluster's averages. */
 static const double ROUNDING = 1e-15;
 
 /* A cluster's Hessian, which gives the error bars, is skipped once its largest subclusters have changed the
  * variances by at most this fraction, unless the Hessian is cheap. */
-static const double SETTLED_VARIANCE = 0.01;
+static const double SETTLED_VARIANCE_CHANGE = 0.01;
 /* A Hessian counts as cheap if it costs less than this many core-seconds. */
 static const double CHEAP_HESSIAN_SECONDS = 2e-3;
 
@@ -98,7 +98,7 @@ static bool start_search(ClusterFit *fit, Error *error)
     TRY(search_open(search, &fit->record, error));
     for (size_t j = 0; j < search->count; j++) {
         const double lambda =
-            subcluster_sum(fit, CHANNEL_NUMBER)[fit->cluster->term_place[j]] / search->spectra->scale[j];
+            subcluster_sum(fit, CHANNEL_VALUE)[fit->cluster->term_place[j]] / search->spectra->scale[j];
         search->trial[j] = isfinite(lambda > 0 ? search->lower[j] : search->upper[j]) ? lambda : 0;
     }
     TRY(take_newton_step(fit, error));
@@ -133,7 +133,7 @@ static bool needs_hessian(const ClusterFit *fit)
     const bool is_cheap = !fit->cluster->engine.solver ||
                           fit->cluster->engine.work * (double)fit->search.count < CHEAP_HESSIAN_SECONDS;
     return fit->status == STATUS_BOUNDARY || (task->job->wants_errors && fit->status == STATUS_CONVERGED &&
-                                              (is_cheap || task->variance_change > SETTLED_VARIANCE));
+                                              (is_cheap || task->variance_change > SETTLED_VARIANCE_CHANGE));
 }
 
 /* Propagates the covariance of lambda to the variances of the predicted observables: diag(J C J^T), with the
@@ -204,7 +204,7 @@ static void write_witness(const ClusterFit *fit)
     result[HEAD_WITNESS_VALUE] = fit->search.progress->witness_measured;
     result[HEAD_WITNESS_BOUND] = fit->search.progress->witness_support;
     for (size_t j = 0; j < fit->search.count; j++)
-        result_channel(fit, CHANNEL_NUMBER)[fit->cluster->term_place[j]] = fit->search.witness[j];
+        result_channel(fit, CHANNEL_VALUE)[fit->cluster->term_place[j]] = fit->search.witness[j];
 }
 
 static void write_solution(const ClusterFit *fit, const double *lambda)
@@ -219,7 +219,7 @@ static void write_solution(const ClusterFit *fit, const double *lambda)
                            (is_solved ? 0 : OUTCOME_UNSOLVED) |
                            (search->spectra->null_count ? OUTCOME_DEPENDENT : 0);
     result[HEAD_RESIDUAL] = progress->residual;
-    const double from_step = (lambda == search->trial ? STEP_ERROR : 1) * length,
+    const double from_step = (lambda == search->trial ? STEP_ERROR_FRACTION : 1) * length,
                  from_rounding = fmax(progress->accuracy, ROUNDING) * length / fmax(residual, ROUNDING);
     result[HEAD_SOLVER_ERROR] = is_solved ? from_step + from_rounding : fmax(length, 1);
     result[SUM_LOG_Z] = progress->potential;
@@ -229,8 +229,8 @@ static void write_solution(const ClusterFit *fit, const double *lambda)
     for (size_t j = 0; j < search->count; j++) {
         const size_t place = fit->cluster->term_place[j];
         result[SUM_LOG_Z] += (lambda[j] - search->lambda[j]) * search->values[j];
-        result_channel(fit, CHANNEL_NUMBER)[place] = lambda[j] * search->spectra->scale[j];
-        if (fit->task->job->channels > CHANNEL_FITTED)
+        result_channel(fit, CHANNEL_VALUE)[place] = lambda[j] * search->spectra->scale[j];
+        if (fit->task->job->channel_count > CHANNEL_FITTED)
             result_channel(fit, CHANNEL_FITTED)[place] =
                 (search->values[j] - search->spectra->constant[j]) / search->spectra->scale[j];
     }
@@ -246,7 +246,7 @@ static bool store_observables(ClusterFit *fit, const double *lambda, Error *erro
     fit->task->result[SUM_LOG_Z] = averages.potential;
     fit->task->result[SUM_ENTROPY] = averages.entropy;
     for (size_t i = 0; i < fit->cluster->problem.observed.count; i++)
-        result_channel(fit, CHANNEL_NUMBER)[fit->cluster->observed_place[i]] = averages.observed[i];
+        result_channel(fit, CHANNEL_VALUE)[fit->cluster->observed_place[i]] = averages.observed[i];
     return true;
 }
 

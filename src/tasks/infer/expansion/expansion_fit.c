@@ -78,7 +78,7 @@ static bool grow_forward_series(const ExpansionFit *fit, const double *lambda, d
     forward_set_weights(&input->operators, lambda);
     for (size_t p = 0; p < input->operators.count; p++)
         if (!fit->has_local_terms || input->operators.items[p].role == ROLE_TERM)
-            input->wanted[p] = accuracy;
+            input->wanted_accuracy[p] = accuracy;
     return series_growth_run(fit->solver->evaluator, &job, error);
 }
 
@@ -92,15 +92,15 @@ static void set_up_next_search(ExpansionFit *fit, double accuracy, bool is_grown
     fit->is_grown = is_grown;
 }
 
-static const Series *if_incomplete(const Series *series)
+static const Series *series_if_incomplete(const Series *series)
 {
     return series->end != SERIES_COMPLETE ? series : NULL;
 }
 
 /* Estimates the truncation error of lambda after a search with local terms, by comparing it with the inverse
  * expansion. `goes_on` gets whether a more accurate search has been set up, which needs `may_go_on`. */
-static bool check_local_terms(ExpansionFit *fit, ResponseNeeds needs, Response *response, bool may_go_on,
-                              bool *goes_on, Error *error)
+static bool estimate_local_truncation(ExpansionFit *fit, ResponseNeeds needs, Response *response,
+                                      bool may_go_on, bool *goes_on, Error *error)
 {
     const double finest = requested_accuracy(fit->engine) * fit->solver->search->problem->beta / 4;
     double excess = INFINITY;
@@ -108,9 +108,9 @@ static bool check_local_terms(ExpansionFit *fit, ResponseNeeds needs, Response *
     const bool is_rough = may_go_on && *fit->accuracy == ROUGH_ACCURACY && finest < ROUGH_ACCURACY / 100 &&
                           !fit->solver->search->problem->errors;
     TRY(is_rough || inversion_check(fit->solver, needs.needs_errors, response, &excess, error));
-    fit->incomplete_series = if_incomplete(fit->forward);
+    fit->incomplete_series = series_if_incomplete(fit->forward);
     if (!fit->incomplete_series && !is_rough)
-        fit->incomplete_series = if_incomplete(fit->inverse);
+        fit->incomplete_series = series_if_incomplete(fit->inverse);
     fit->is_short_of_accuracy = excess > 1;
     if ((*goes_on = may_go_on && excess > 1 && (is_rough || !fit->incomplete_series)))
         set_up_next_search(fit, is_rough ? finest : *fit->accuracy / fmax(4, 4 * excess), false);
@@ -120,8 +120,8 @@ static bool check_local_terms(ExpansionFit *fit, ResponseNeeds needs, Response *
 /* Estimates the truncation error of lambda after a search with tied terms, by growing the forward series at
  * the lambda that was found. `goes_on` gets whether another search has been set up, which needs
  * `may_go_on`. */
-static bool check_tied_terms(ExpansionFit *fit, ResponseNeeds needs, Response *response, bool may_go_on,
-                             bool *goes_on, Error *error)
+static bool estimate_tied_truncation(ExpansionFit *fit, ResponseNeeds needs, Response *response,
+                                     bool may_go_on, bool *goes_on, Error *error)
 {
     SCOPED_POOL(scratch);
     TiedTruncation check = {.solver = fit->solver, .pool = &scratch};
@@ -130,7 +130,7 @@ static bool check_tied_terms(ExpansionFit *fit, ResponseNeeds needs, Response *r
     fit->is_grown = false;
     TRY(grow_forward_series(fit, fit->solver->search->lambda, accuracy, error) &&
         tied_truncation_finish(&check, fit->forward, response, error));
-    fit->incomplete_series = if_incomplete(fit->forward);
+    fit->incomplete_series = series_if_incomplete(fit->forward);
     fit->is_short_of_accuracy = check.excess > 1;
     if ((*goes_on = may_go_on && check.excess > 1 && check.would_improve))
         set_up_next_search(fit, accuracy, true);
@@ -178,8 +178,8 @@ static bool search_on_forward_series(ExpansionFit *fit, ResponseNeeds needs, Res
             return store_unknown_truncation(fit, error);
         const bool may_go_on =
             status_is_met(*status) && searches < MOST_SEARCHES && !engine_has_fixed_order(fit->engine);
-        TRY((fit->has_local_terms ? check_local_terms : check_tied_terms)(fit, needs, response, may_go_on,
-                                                                          &goes_on, error));
+        TRY((fit->has_local_terms ? estimate_local_truncation : estimate_tied_truncation)(
+            fit, needs, response, may_go_on, &goes_on, error));
     }
     return true;
 }
@@ -196,7 +196,7 @@ bool expansion_fit_solve(ExpansionFit *fit, ResponseNeeds needs, Response *respo
     TRY(inverts ? inversion_solve(fit->solver, needs.needs_errors, response, status, error)
                 : search_on_forward_series(fit, needs, response, status, error));
     if (inverts)
-        fit->is_short_of_accuracy = (fit->incomplete_series = if_incomplete(series));
+        fit->is_short_of_accuracy = (fit->incomplete_series = series_if_incomplete(series));
     else if (engine_has_fixed_order(fit->engine))
         fit->is_short_of_accuracy = fit->incomplete_series;
     series_growth_store(record, series,

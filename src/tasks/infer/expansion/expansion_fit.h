@@ -20,12 +20,12 @@ typedef struct {
     const Series *incomplete_series; /* the series that ended short of its accuracy, or NULL */
     bool is_short_of_accuracy;
     SearchLimit limit; /* the limit, if any, that has stopped the last search */
-    double *work; /* the core-seconds that the searches have used so far */
+    double *work;      /* the core-seconds that the searches have used so far */
 
     double *grown_for_lambda; /* the lambda for which the forward series chooses its clusters */
-    double *accuracy; /* the accuracy that the forward series must give each Pauli product */
-    int64_t *order; /* the --order with which the forward series is grown */
-    bool is_grown; /* the forward series already has its clusters for grown_for_lambda */
+    double *accuracy;         /* the accuracy that the forward series must give each Pauli product */
+    int64_t *order;           /* the --order with which the forward series is grown */
+    bool is_grown;            /* the forward series already has its clusters for grown_for_lambda */
 } ExpansionFit;
 
 /* The method of the settings, or method_inversion if the inverse expansion replaces the search. */

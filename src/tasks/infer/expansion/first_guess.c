@@ -33,8 +33,8 @@ static bool begin_guess_series(Engine *clusters, double accuracy, Error *error)
     const Problem *problem = clusters->problem;
     SeriesJob job = {.solve = cluster_fit,
                      .direction = DIRECTION_INVERSE,
-                     .channels = CHANNEL_FITTED + problem_has_bounds(problem),
-                     .usual_evaluations = 4,
+                     .channel_count = CHANNEL_FITTED + problem_has_bounds(problem),
+                     .expected_evaluations = 4,
                      .tolerance = INFINITY,
                      .accuracy_of_sums = INFINITY};
     SeriesInput *input;
@@ -48,7 +48,7 @@ static bool begin_guess_series(Engine *clusters, double accuracy, Error *error)
         if (p == NO_OPERATOR)
             continue;
         input->operators.data[p] = (OperatorData){problem->lower[j], problem->upper[j], 0};
-        input->wanted[p] = accuracy;
+        input->wanted_accuracy[p] = accuracy;
         job.tolerance =
             fmin(job.tolerance, fmax(TOLERANCE_SHARE * accuracy, 1e-13) * term_bound(&problem->terms, j));
     }
@@ -66,11 +66,11 @@ static double largest_truncation(const Series *series)
 static bool should_give_up(const Series *series)
 {
     return series->work > series->budget || series->outcomes & ~(unsigned)OUTCOME_DEPENDENT ||
-           (series->order >= DIVERGENCE_TEST_ORDER && series->grown == series->solved &&
+           (series->order >= DIVERGENCE_TEST_ORDER && series->grown_count == series->solved_count &&
             largest_truncation(series) > DIVERGING_TRUNCATION);
 }
 
-static bool read_lambda(FirstGuess *guess, const Series *series, const double *scale, Error *error)
+static bool copy_lambda_to_guess(FirstGuess *guess, const Series *series, const double *scale, Error *error)
 {
     const LinkOperators *operators = series->operators;
     guess->truncation = largest_truncation(series);
@@ -80,9 +80,10 @@ static bool read_lambda(FirstGuess *guess, const Series *series, const double *s
         const uint32_t p = operators->of_terms[j];
         /* Where an inequality holds lambda_j at zero, the sum over clusters is zero only within its
          * truncation error, so such a sum is left at zero. */
-        if (p != NO_OPERATOR && (operators->data[p].lower == operators->data[p].upper ||
-                                 fabs(series->totals[p]) > series->truncation[operators->items[p].link]))
-            guess->lambda[j] = series->totals[p] / scale[j];
+        if (p != NO_OPERATOR &&
+            (operators->data[p].lower == operators->data[p].upper ||
+             fabs(series->operator_sums[p]) > series->truncation[operators->items[p].link]))
+            guess->lambda[j] = series->operator_sums[p] / scale[j];
     }
     return true;
 }
@@ -107,8 +108,9 @@ static bool compute_guess(const Engine *engine, GuessRequest request, FirstGuess
         TRY(expansion_step(&clusters, DIRECTION_INVERSE, error));
     if (should_give_up(series) || !(largest_truncation(series) < USELESS_TRUNCATION))
         return true;
-    return comm_agree(comm, !comm_is_root(comm) || read_lambda(guess, series, engine->spectra.scale, error),
-                      error) &&
+    return comm_agree(
+               comm, !comm_is_root(comm) || copy_lambda_to_guess(guess, series, engine->spectra.scale, error),
+               error) &&
            hessian_from_clusters(series, HESSIAN_WORK_FACTOR * request.work, &guess->pool, &guess->hessian,
                                  error);
 }

@@ -38,15 +38,15 @@ static double wanted_accuracy(const Search *search, const Engine *engine, size_t
                 problem->errors ? accuracy_for_error_bar(engine, problem->errors[j] / scale) : 0);
 }
 
-/* Sets the values that the clusters are to fit, and gives the job that fits them. If `checks` is true, they
+/* Sets the values that the clusters are to fit, and gives the job that fits them. If `is_check` is true, they
  * are the expectation values that a search has reached, and otherwise the data. */
-static bool set_up_inversion(const LambdaSolver *solver, bool needs_errors, bool checks, SeriesJob *job,
+static bool set_up_inversion(const LambdaSolver *solver, bool needs_errors, bool is_check, SeriesJob *job,
                              Error *error)
 {
     const Search *search = solver->search;
     const Problem *problem = search->problem;
     Engine *engine = solver->evaluator->engine;
-    const double share = checks ? CHECK_ACCURACY_SHARE : 1;
+    const double share = is_check ? CHECK_ACCURACY_SHARE : 1;
     SeriesInput *input;
     TRY(expansion_input(engine, DIRECTION_INVERSE, &input, error));
     LinkOperators *operators = &input->operators;
@@ -58,31 +58,31 @@ static bool set_up_inversion(const LambdaSolver *solver, bool needs_errors, bool
     /* If the search is this close to the data, the check inverts the data itself, and so also counts the
      * search's remaining error. */
     const bool is_close =
-        checks && search->progress->residual <= 2 * TOLERANCE_SHARE * requested_accuracy(engine);
+        is_check && search->progress->residual <= 2 * TOLERANCE_SHARE * requested_accuracy(engine);
     for (size_t j = 0; j < problem->count; j++) {
         const uint32_t p = operators->of_terms[j];
         if (p == NO_OPERATOR)
             continue;
         const double value =
             is_close ? fmin(fmax(search->values[j], search->lower[j]), search->upper[j]) : search->values[j];
-        operators->data[p] = !checks ? (OperatorData){search->lower[j], search->upper[j], 0}
+        operators->data[p] = !is_check ? (OperatorData){search->lower[j], search->upper[j], 0}
                              : search_is_active(search, j) ? (OperatorData){value, value, 0}
                                                            : (OperatorData){-INFINITY, INFINITY, 0};
         operators->data[p].noise = problem->errors ? problem->errors[j] : 0;
-        input->wanted[p] = share * wanted_accuracy(search, engine, j);
-        tolerance =
-            fmin(tolerance, fmax(TOLERANCE_SHARE * input->wanted[p], 1e-13) * search->spectra->scale[j]);
+        input->wanted_accuracy[p] = share * wanted_accuracy(search, engine, j);
+        tolerance = fmin(tolerance, fmax(TOLERANCE_SHARE * input->wanted_accuracy[p], 1e-13) *
+                                        search->spectra->scale[j]);
     }
     const bool wants_errors = problem->errors && (solver->settings->wants_errors || needs_errors);
     *job = (SeriesJob){.solve = cluster_fit,
                        .direction = DIRECTION_INVERSE,
-                       .channels = CHANNEL_FITTED + (!checks && problem_has_bounds(problem)),
-                       .usual_evaluations = wants_errors ? 6 : 4,
+                       .channel_count = CHANNEL_FITTED + (!is_check && problem_has_bounds(problem)),
+                       .expected_evaluations = wants_errors ? 6 : 4,
                        .tolerance = tolerance,
                        .wants_errors = wants_errors,
-                       .share_of_errors = accuracy_for_error_bar(engine, share),
+                       .error_bar_fraction = accuracy_for_error_bar(engine, share),
                        .accuracy_of_sums = INFINITY,
-                       .most_work = checks ? CHECK_WORK_SHARE * engine->options.expansion.most_work : 0};
+                       .most_work = is_check ? CHECK_WORK_SHARE * engine->options.expansion.most_work : 0};
     return true;
 }
 
@@ -98,7 +98,7 @@ static CouplingEstimate coupling_estimate(const Series *series, size_t j)
     if (p == NO_OPERATOR || (isinf(operators->data[p].lower) && isinf(operators->data[p].upper)))
         return (CouplingEstimate){0};
     const OperatorData *data = &operators->data[p];
-    const double value = series->totals[p], variance = series_channel(series, CHANNEL_VARIANCE)[p],
+    const double value = series->operator_sums[p], variance = series_channel(series, CHANNEL_VARIANCE)[p],
                  truncation = series->truncation[operators->items[p].link];
     if (isinf(variance))
         return (CouplingEstimate){value, INFINITY, INFINITY};
@@ -114,7 +114,7 @@ static CouplingEstimate coupling_estimate(const Series *series, size_t j)
 static double copy_sums_to_search(Search *search, const Series *series)
 {
     SearchProgress *progress = search->progress;
-    const bool has_fitted = series->job.channels > CHANNEL_FITTED;
+    const bool has_fitted = series->job.channel_count > CHANNEL_FITTED;
     Averages sums;
     double largest = 0;
     for (size_t j = 0; j < search->count; j++) {
@@ -129,7 +129,7 @@ static double copy_sums_to_search(Search *search, const Series *series)
             largest = fmax(largest, estimate.truncation / scale / search->problem->beta);
     }
     forward_read_sums(series, NULL, &sums);
-    progress->iteration = series->rounds;
+    progress->iteration = series->round_count;
     /* A count of 0 would mark the search as not begun. */
     progress->evaluations = (int64_t)fmax(series->evaluations, progress->evaluations > 0);
     progress->potential = sums.potential;
@@ -145,9 +145,9 @@ static bool record_round(const LambdaSolver *solver, const Series *series, Error
 {
     SearchProgress *progress = solver->search->progress;
     const double truncation = copy_sums_to_search(solver->search, series);
-    if (!series->rounds)
+    if (!series->round_count)
         progress->objective = problem_log_states(solver->search->problem);
-    progress->residual = series->rounds ? truncation : NAN;
+    progress->residual = series->round_count ? truncation : NAN;
     TRY(lambda_solver_log_iterate(solver, error));
     progress->residual = series->residual;
     return true;
@@ -159,13 +159,13 @@ static bool copy_witness(Search *search, const Series *series, Error *error)
 {
     SCOPED_SUBGRAPH(subgraph);
     const LinkOperators *operators = series->operators;
-    const double *result = series_weights(series, series->culprit), *weight = result + HEAD_LENGTH;
-    TRY(series_subgraph(series, series->culprit, &subgraph, error));
+    const double *result = series_weights(series, series->failed_cluster), *weight = result + HEAD_LENGTH;
+    TRY(series_subgraph(series, series->failed_cluster, &subgraph, error));
     vector_fill(search->witness, 0, search->count);
     for (size_t i = 0; i < subgraph.link_count; i++)
         FOR_OPERATORS (p, operators, subgraph.links[i].link) {
             if (operators->items[p].role == ROLE_TERM)
-                search->witness[operators->items[p].source] = *weight;
+                search->witness[operators->items[p].term_index] = *weight;
             weight++;
         }
     search->progress->is_infeasible = true;
@@ -238,7 +238,7 @@ bool inversion_solve(const LambdaSolver *solver, bool needs_errors, Response *pr
     TRY(set_up_inversion(solver, needs_errors, false, &job, error) &&
         series_growth_begin(solver->evaluator, &job, error) && trajectory_clear(solver->record, error) &&
         record_round(solver, series, error));
-    while (!series->end && (!series->rounds || series->rounds < solver->settings->max_iterations))
+    while (!series->end && (!series->round_count || series->round_count < solver->settings->max_iterations))
         TRY(series_growth_finish_round(solver->evaluator, DIRECTION_INVERSE, error) &&
             (series->end == SERIES_INFEASIBLE || record_round(solver, series, error)));
     if (series->end == SERIES_INFEASIBLE) {

@@ -22,7 +22,7 @@ typedef struct {
     Evaluator evaluator; /* must come first, because call_within_limits casts its address to this struct */
     const Evaluator *unlimited;
     const Search *search;
-    double *work; /* the core-seconds used so far */
+    double *work;       /* the core-seconds used so far */
     SearchLimit *limit; /* gets the limit that was reached */
 } LimitedEvaluator;
 
@@ -52,7 +52,7 @@ static bool call_within_limits(const Evaluator *evaluator, EngineCall *call, Err
     const Engine *engine = evaluator->engine;
     const double most_work = SEARCH_WORK_FACTOR * engine->options.expansion.most_work;
     const Series *series = expansion_series(evaluator->engine, DIRECTION_FORWARD);
-    if (series->end == SERIES_TOO_COSTLY && !series->solved && self->search->progress->has_iterate)
+    if (series->end == SERIES_TOO_COSTLY && !series->solved_count && self->search->progress->has_iterate)
         *self->limit = SEARCH_WITHOUT_CLUSTERS;
     else if (has_run_away(self->search, call->parameters))
         *self->limit = SEARCH_RAN_AWAY;

@@ -113,20 +113,21 @@ bool tied_truncation_finish(TiedTruncation *check, const Series *series, Respons
 {
     const Search *search = check->solver->search;
     const size_t count = search->count;
-    double *residuals = ALLOC(check->pool, double, count), *tails = ALLOC(check->pool, double, count),
+    double *residuals = ALLOC(check->pool, double, count), *series_errors = ALLOC(check->pool, double, count),
            *truncations =
                record_put(check->solver->record, "result/truncation", ENTRY_REAL, VECTOR(count), NULL);
     TRY(pool_check(check->pool, error) && record_check(check->solver->record, error));
-    forward_read(series, &search->problem->terms, residuals, tails);
+    forward_read(series, &search->problem->terms, residuals, series_errors);
     for (size_t j = 0; j < count; j++) {
         residuals[j] =
             fabs(search_gradient(search, j, search->lambda[j], residuals[j])) / search->spectra->scale[j];
-        tails[j] /= search->spectra->scale[j];
+        series_errors[j] /= search->spectra->scale[j];
     }
     for (size_t j = 0; j < count; j++) {
         const double *row = check->inverse_hessian + j * count;
         const double from_residuals = vector_dot(row, residuals, count),
-                     from_series = vector_finite(tails, count) ? vector_dot(row, tails, count) : INFINITY,
+                     from_series = vector_finite(series_errors, count) ? vector_dot(row, series_errors, count)
+                                                                       : INFINITY,
                      total = from_residuals + from_series;
         const bool is_nonlinear = total > LINEAR_RESPONSE_LIMIT * effective_product_count(search, j);
         truncations[j] =

@@ -33,7 +33,7 @@ static const double CLUSTER_BYTES = 200;
 typedef struct {
     Pool pool;
     LinkOperators operators;
-    int sites; /* the number of sites chosen for the sample so far */
+    int sites;         /* the number of sites chosen for the sample so far */
     int *sample_index; /* each site's index in the sample, or -1; NULL if the whole system is run */
     Record record;
     const Engine *engine;
@@ -42,7 +42,7 @@ typedef struct {
     /* The members from here on describe the series that ended last. */
     /* The distinct clusters, their memory and their core-seconds, in the core only. */
     double clusters, bytes, work;
-    double all_work; /* the core-seconds of all clusters, not only those in the core */
+    double all_work;  /* the core-seconds of all clusters, not only those in the core */
     double next_work; /* the core-seconds of the round that the trial could not afford, or 0 */
     double all_clusters, evaluations; /* all distinct clusters, and how often their averages were computed */
     SeriesEnd end;
@@ -110,8 +110,8 @@ static bool store_terms(TrialRun *trial, const TermList *terms, const char *grou
     return true;
 }
 
-static void store_subset(Record *record, const char *name, const double *all, const size_t *kept,
-                         size_t count)
+static void store_kept_entries(Record *record, const char *name, const double *all, const size_t *kept,
+                               size_t count)
 {
     double *numbers = all ? record_put(record, name, ENTRY_REAL, VECTOR(count), NULL) : NULL;
     for (size_t j = 0; numbers && j < count; j++)
@@ -131,10 +131,12 @@ static bool store_sample(TrialRun *trial, const Problem *problem, Error *error)
     for (size_t j = 0; j < count; j++)
         labels[j] = entry_text(problem->labels, kept[j]);
     problem_begin(record, problem->type, problem->divergence, labels, NULL, count);
-    store_subset(record, "problem/targets", problem->targets, kept, count);
-    store_subset(record, "problem/errors", problem->errors, kept, count);
-    store_subset(record, "problem/lower", problem_has_bounds(problem) ? problem->lower : NULL, kept, count);
-    store_subset(record, "problem/upper", problem_has_bounds(problem) ? problem->upper : NULL, kept, count);
+    store_kept_entries(record, "problem/targets", problem->targets, kept, count);
+    store_kept_entries(record, "problem/errors", problem->errors, kept, count);
+    store_kept_entries(record, "problem/lower", problem_has_bounds(problem) ? problem->lower : NULL, kept,
+                       count);
+    store_kept_entries(record, "problem/upper", problem_has_bounds(problem) ? problem->upper : NULL, kept,
+                       count);
     int64_t levels[SAMPLE_SITES];
     for (int site = 0; site < problem->sites; site++)
         if (trial->sample_index[site] >= 0)
@@ -159,7 +161,7 @@ static void measure_series(void *context, bool begins)
     if (begins || !series->end)
         return;
     trial->clusters = trial->bytes = trial->work = 0;
-    for (size_t i = 0; i < series->solved; i++) {
+    for (size_t i = 0; i < series->solved_count; i++) {
         const uint32_t number = series->queue[i];
         const SiteSet sites = set_table_get(&series->sets, number);
         const bool is_distinct = series->clusters[number].representative == number;
@@ -168,12 +170,12 @@ static void measure_series(void *context, bool begins)
             share += (double)(!trial->sample_index || sites.site[s] < CORE_SITES) / sites.count;
         trial->clusters += share * is_distinct;
         trial->bytes += share * (WEIGHT_BYTES * (double)series_result_length(series, number) +
-                                 CLUSTER_BYTES * (double)series->sets.count / (double)series->solved);
+                                 CLUSTER_BYTES * (double)series->sets.count / (double)series->solved_count);
         trial->work += share * growth_work(series, number);
     }
     trial->all_work = series->work;
     trial->next_work = series->end == SERIES_TOO_COSTLY ? series->next_work : 0;
-    trial->all_clusters = (double)series->distinct;
+    trial->all_clusters = (double)series->distinct_count;
     trial->evaluations = series->evaluations;
     trial->end = series->end;
 }
