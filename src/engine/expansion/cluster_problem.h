@@ -24,8 +24,8 @@ typedef struct {
 } ClusterProblem;
 
 /* Builds the problem of a cluster. In the inverse direction, LinkOperators.data gives the bounds on the
- * terms' expectation values. In the forward direction, problem.targets gets the terms' coefficients in K =
- * -beta H. */
+ * terms' expectation values. In the forward direction, problem.targets gets the terms' coefficients in
+ * K = -beta H. */
 bool cluster_problem_build(ClusterProblem *cluster, const Engine *outer, const LinkOperators *operators,
                            const Subgraph *subgraph, Direction direction, Error *error);
 

@@ -38,8 +38,8 @@ bool series_growth_finish_round(const Evaluator *evaluator, Direction direction,
 bool series_growth_run(const Evaluator *evaluator, const SeriesJob *job, Error *error);
 
 /* Stores the figures for the run's summary: whether the series is forward or inverse, the order, the number
- * of clusters and the largest entry of result/truncation. `truncation_of_sums` is the truncation error of ln
- * Z, the entropy and the energy. */
+ * of clusters and the largest entry of result/truncation. `truncation_of_sums` is the truncation error of
+ * ln Z, the entropy and the energy. */
 void series_growth_store(Record *record, const Series *series, double truncation_of_sums);
 
 /* If the series has ended short of its accuracy, warns and says why. */

@@ -2,7 +2,7 @@
  * That count L(c) is the lattice constant of class c, here for the whole system and not per site. The order
  * is the number of sites. Any extensive quantity P, at any temperature and field, then has the partial sum
  *
- * * P = sum of L(c) W(c), with the cluster weights W(c) = P(c) - sum of W(s) over the proper subclusters s.
+ * P = sum of L(c) W(c), with the cluster weights W(c) = P(c) - sum of W(s) over the proper subclusters s.
  *
  * A link is a set of sites on which an operator acts, such as a bond. An infinite lattice is represented by a
  * large torus. */

@@ -14,8 +14,8 @@ typedef struct {
 } ZeemanField;
 
 /* The field muB B at a point of the curves, with its components in the order X, Z, Y. It is 0 for an
- * anisotropic powder, since the lower bound on ln Z without a field also holds for the powder average of ln
- * Z. */
+ * anisotropic powder, since the lower bound on ln Z without a field also holds for the powder average of
+ * ln Z. */
 static ZeemanField zeeman_field_at(const PhaseCheck *check, size_t point)
 {
     const double *axis = check->curves->axes[point], size = check->curves->zeeman[point];

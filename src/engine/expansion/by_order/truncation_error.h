@@ -1,7 +1,7 @@
 /* The truncation error of a partial sum over all clusters up to one order, from the measured decay of the
  * cluster weights W.
  *
- * * The order is the most sites of a cluster, and a link is a set of sites on which an operator acts. A
+ * The order is the most sites of a cluster, and a link is a set of sites on which an operator acts. A
  * boundary link is one whose addition to a cluster gives a cluster beyond the order. With t the correlation
  * across it, the boundary sum F = sum of |W| t over all boundary links is proportional to what the partial
  * sum leaves out. The factor is measured too: while F has fallen from F0 at a lower order to its present

@@ -1,7 +1,7 @@
 /* Measures how connected correlations decay, in compact patches of sites that cover the system and are solved
  * exactly.
  *
- * * * The weights of a linked-cluster series cannot show this decay: a symmetry may make them zero, and a
+ * The weights of a linked-cluster series cannot show this decay: a symmetry may make them zero, and a
  * weak field may make them small, however far the correlations reach. The result is a decay factor q for each
  * link (a bond, or the sites of any other operator), such that the product of the factors along a path is the
  * correlation between its ends. On a uniform chain, q = exp(-1 / correlation length). */

@@ -12,8 +12,8 @@
 static const double LEAST_LOOP_WEIGHT = 1e-14;
 /* The upper limit of Series.sensitivity, which is d(fitted coupling) / d(correlation). */
 static const double MOST_SENSITIVITY = 1e12;
-/* No candidates are listed if the first listing would take more than MOST_LISTING_STEPS + MOST_STEPS_PER_SITE
- * * sites steps. A step is one look at a link. */
+/* No candidates are listed if the first listing would take too many steps, each of which looks at one link.
+ * The limit is MOST_LISTING_STEPS + MOST_STEPS_PER_SITE * sites. */
 static const double MOST_LISTING_STEPS = 1e9;
 /* The steps that each site adds to the limit MOST_LISTING_STEPS. */
 static const double MOST_STEPS_PER_SITE = 1e5;

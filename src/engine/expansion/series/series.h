@@ -1,9 +1,9 @@
 /* The state of a numerical linked-cluster expansion (Rigol, Bryant and Singh, Phys. Rev. Lett. 97, 187202).
  * The weight of a cluster c follows from its own exact result P(c) by inclusion-exclusion:
  *
- * * W(c) = P(c) - sum of W(s) over the proper subclusters s of c.
+ * W(c) = P(c) - sum of W(s) over the proper subclusters s of c.
  *
- * * The sum of W over all clusters is the result for the whole system. The sum over the solved clusters is a
+ * The sum of W over all clusters is the result for the whole system. The sum over the solved clusters is a
  * partial sum, and the weights of the others are its truncation error. Every rank holds the whole series.
  *
  * The state is exp(K) / Z, with K = -beta H. A simulation (the forward direction) finds expectation values
@@ -19,8 +19,8 @@
 
 /* The result of a cluster, and likewise its weight, is an array of doubles. It begins with a head of
  * HEAD_LENGTH numbers. Then come the channels, which are the kinds of result for an operator: operator i of
- * the cluster is at [HEAD_LENGTH + channel * operator_count + i]. The head begins with the extensive sums: ln
- * Z, the entropy, and the mean and variance of K. */
+ * the cluster is at [HEAD_LENGTH + channel * operator_count + i]. The head begins with the extensive sums:
+ * ln Z, the entropy, and the mean and variance of K. */
 enum { SUM_LOG_Z, SUM_ENTROPY, SUM_MEAN, SUM_VARIANCE, EXTENSIVE_SUMS };
 enum {
     /* The rest of the head is not summed over clusters. HEAD_KEY is a hash of the cluster and the job, which
