@@ -2,7 +2,8 @@
 
 #include <math.h>
 
-/* Up to this many spins 1/2 no engine is quicker than the dense one, so the planner is not asked. */
+/* Up to this many spins 1/2, no engine is quicker than dense diagonalisation, so that is used without
+ * comparing the engines' costs. */
 enum { MOST_DENSE_SITES = 7 };
 
 static const Entry EMPTY_LABELS = {.type = ENTRY_TEXT, .data = ""};
@@ -13,12 +14,13 @@ static TermList allocate_term_list(Pool *pool, size_t terms, size_t products)
                       ALLOC(pool, Pauli, products)};
 }
 
-/* Appends `factor` times an operator to a list, either as a new term or as more of the last term. */
+/* Appends `factor` times an operator to a list of terms, with its sites renumbered by their indices in
+ * `sites`. It becomes a new term if `begins_term`, and otherwise is added to the last term. */
 static void append_operator(TermList *list, bool begins_term, const LinkOperator *op, double factor,
                             const SiteSet *sites)
 {
     size_t end = terms_products(list);
-    for (size_t p = 0; p < op->products; p++, end++) {
+    for (size_t p = 0; p < op->product_count; p++, end++) {
         list->weight[end] = factor * operator_product_weight(op, p);
         list->pauli[end] = product_within_cluster(&op->pauli[p], sites);
     }
@@ -36,7 +38,7 @@ static bool allocate_lists(ClusterProblem *cluster, const LinkOperators *operato
     for (size_t i = 0; i < subgraph->link_count; i++)
         FOR_OPERATORS (p, operators, subgraph->links[i].link) {
             cluster->operators[cluster->count++] = (uint32_t)p;
-            products[operators->items[p].role] += operators->items[p].products;
+            products[operators->items[p].role] += operators->items[p].product_count;
         }
     cluster->problem.terms = allocate_term_list(pool, cluster->count, products[ROLE_TERM]);
     cluster->problem.observed = allocate_term_list(pool, cluster->count, products[ROLE_OBSERVED]);
@@ -66,8 +68,8 @@ static bool copy_operator_data(ClusterProblem *cluster, const LinkOperators *ope
         has_bounds |= lower[j] != upper[j];
         for (size_t i = 0; has_covariance && i < count; i++)
             covariance[j * count + i] =
-                whole->covariance[operators->items[op].source * whole->count +
-                                  operators->items[cluster->operators[cluster->term_place[i]]].source];
+                whole->covariance[operators->items[op].term_index * whole->count +
+                                  operators->items[cluster->operators[cluster->term_place[i]]].term_index];
     }
     problem->targets = targets;
     problem->lower = has_bounds ? lower : targets;

@@ -1,3 +1,5 @@
+/* A link is a set of sites on which an operator acts. The colour of a site is a hash that labels the site
+ * within its cluster. */
 #include "engine/expansion/graph_hash.h"
 
 #include <string.h>
@@ -11,8 +13,8 @@ uint64_t hash_mix_double(uint64_t hash, double number)
     return scramble(hash + bits + 1);
 }
 
-/* The hash of operator p and its data. If `colours` is not NULL, it also depends on the colours of the
- * sites that the operator acts on. */
+/* The hash of operator p and its coefficient or measured value. If `colours` is not NULL, the hash also
+ * depends on the colours of the sites that the operator acts on. */
 static uint64_t hash_operator(const LinkOperators *operators, size_t p, const SiteSet *sites,
                               const uint64_t *colours)
 {
@@ -20,7 +22,7 @@ static uint64_t hash_operator(const LinkOperators *operators, size_t p, const Si
     const OperatorData *data = &operators->data[p];
     Factor factors[MOST_FACTORS];
     uint64_t hash = 0;
-    for (size_t q = 0; q < op->products; q++) {
+    for (size_t q = 0; q < op->product_count; q++) {
         uint64_t product = 0;
         for (int i = 0, count = pauli_factors(&op->pauli[q], factors); i < count; i++)
             product += scramble(factor_kind(factors[i]) +

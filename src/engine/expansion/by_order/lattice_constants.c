@@ -1,16 +1,20 @@
+/* A link is a set of sites on which an operator acts. On an infinite lattice, which a torus represents, the
+ * anchors are the sites of one unit cell. In a finite system every site is an anchor. */
 #include "engine/expansion/by_order/lattice_constants.h"
 
 #include "base/random.h"
 #include "base/vector.h"
 
-/* Core-seconds for listing, per link that touches a cluster and per site of that cluster. */
+/* Listing the clusters that grow from one cluster takes LISTING_WORK * (links that touch it) * (its sites)
+ * core-seconds. */
 static const double LISTING_WORK = 2e-7;
 
+/* No further order is counted once more than MOST_SETS + MOST_SETS_PER_SITE * sites clusters are listed. */
 enum { MOST_SETS = 200000, MOST_SETS_PER_SITE = 40 };
 
-/* Lists the terms that contain each operator, in two passes. The first, with `fills` false, only counts
- * them. */
-static void list_uses(LatticeConstants *self, bool fills)
+/* Builds self->uses, the list of the terms that contain each operator. It is called twice: with `fills` false
+ * to count them, and with `fills` true to store them. */
+static void list_operator_uses(LatticeConstants *self, bool fills)
 {
     const Problem *problem = &self->whole->problem;
     for (size_t term = 0; term < problem->terms.count + problem->observed.count; term++) {
@@ -27,9 +31,9 @@ static void list_uses(LatticeConstants *self, bool fills)
     }
 }
 
-/* Hashes the links. An operator's data is set to a hash of the terms that contain it, so that clusters
- * count as isomorphic only if they are so for all values of the parameters. The hash of a site includes
- * its g factor. */
+/* Sets self->link_hashes. Each operator is hashed by the terms that contain it, rather than by its
+ * coefficient, so that clusters count as isomorphic only if they are so for all values of the parameters. The
+ * hash of a site includes its g factor. */
 static bool hash_links(LatticeConstants *self, Error *error)
 {
     const Problem *problem = &self->whole->problem;
@@ -39,10 +43,10 @@ static bool hash_links(LatticeConstants *self, Error *error)
                        terms_products(&problem->terms) + terms_products(&problem->observed));
     self->link_hashes = ALLOC(&self->pool, uint64_t, operators->graph.link_count);
     TRY(pool_check(&self->pool, error));
-    list_uses(self, false);
+    list_operator_uses(self, false);
     for (size_t p = 0; p < operators->count; p++)
         self->first_use[p + 2] += self->first_use[p + 1];
-    list_uses(self, true);
+    list_operator_uses(self, true);
     for (size_t p = 0; p < operators->count; p++) {
         uint64_t hash = 0;
         for (size_t u = self->first_use[p]; u < self->first_use[p + 1]; u++)
@@ -79,9 +83,10 @@ static int anchors_in(const LatticeConstants *self, const SiteSet *sites)
     return count;
 }
 
-/* Lists a cluster if it fits and contains an anchor. Otherwise `number` gets NO_SET. Only the longest
- * straight clusters wrap round the torus, and their weights are far below those of compact clusters of the
- * same size. */
+/* Adds a cluster to self->sets and gives its `number`, if it contains an anchor, does not wrap round the
+ * torus, and `fits` in MOST_SET_SITES sites. Otherwise `number` gets NO_SET. Only the longest straight
+ * clusters wrap round the torus, and their weights are far below those of compact clusters of the same
+ * size. */
 static bool list_cluster(LatticeConstants *self, const SiteSet *sites, bool fits, uint32_t *number,
                          Error *error)
 {
@@ -129,12 +134,12 @@ void lattice_constants_free(LatticeConstants *self)
 }
 
 /* Adds to a cluster's spin system the part of one term that lies within the cluster. */
-static bool restrict_term(const LatticeConstants *self, const Subgraph *subgraph, size_t term,
-                          SpinSystem *cluster, Error *error)
+static bool add_term_within_cluster(const LatticeConstants *self, const Subgraph *subgraph, size_t term,
+                                    SpinSystem *cluster, Error *error)
 {
     const bool is_observed = term >= self->whole->problem.terms.count;
     TermList *list = is_observed ? &cluster->problem.observed : &cluster->problem.terms;
-    const double shares = is_observed ? 1 : problem_extensive_divisor(&self->whole->problem);
+    const double divisor = is_observed ? 1 : problem_extensive_divisor(&self->whole->problem);
     TRY(terms_begin(list, &cluster->pool, error));
     for (size_t i = 0; i < subgraph->link_count; i++)
         FOR_OPERATORS (p, &self->operators, subgraph->links[i].link)
@@ -142,7 +147,7 @@ static bool restrict_term(const LatticeConstants *self, const Subgraph *subgraph
                 if (self->uses[u].term != term)
                     continue;
                 const Pauli moved = product_within_cluster(self->operators.items[p].pauli, &subgraph->sites);
-                TRY(terms_extend(list, &cluster->pool, shares * self->uses[u].weight, &moved, error));
+                TRY(terms_extend(list, &cluster->pool, divisor * self->uses[u].weight, &moved, error));
             }
     return true;
 }
@@ -168,7 +173,7 @@ static bool add_class(LatticeConstants *self, Subgraph *subgraph, Error *error)
     TRY(spin_system_begin_part(&cluster_class->system, self->whole, subgraph->sites.site,
                                subgraph->sites.count, error));
     for (size_t term = 0; term < problem->terms.count + problem->observed.count; term++)
-        TRY(restrict_term(self, subgraph, term, &cluster_class->system, error));
+        TRY(add_term_within_cluster(self, subgraph, term, &cluster_class->system, error));
     return true;
 }
 
@@ -190,8 +195,9 @@ static bool classify_cluster(LatticeConstants *self, const SiteSet *sites, uint3
     return true;
 }
 
-/* Merges an outgoing link into an equivalent group. The links of the first cluster of a class are not
- * merged, so that there is one that leads to each class of larger cluster. */
+/* Records a link that leads out of a cluster of this class, merging it into a group of equivalent links if
+ * there is one. The links of the first cluster of a class are not merged, so that each class of larger
+ * cluster has an entry that leads to it. */
 static bool add_outgoing_links(LatticeConstants *self, ClusterClass *cluster_class, OutgoingLinks outgoing,
                                Error *error)
 {
@@ -208,9 +214,9 @@ static bool add_outgoing_links(LatticeConstants *self, ClusterClass *cluster_cla
     return true;
 }
 
-/* Adds a cluster to the lattice constant of its class, and lists the clusters that one more link makes of
- * it. A cluster of n sites is listed once for each translation that puts one of its sites on an anchor, so
- * each anchor in it counts 1 / n. */
+/* Adds a cluster to the lattice constant of its class, and lists the clusters that result from adding one
+ * link to it. A cluster of n sites is listed once for each translation that puts one of its sites on an
+ * anchor, so each anchor in it counts 1 / n. */
 static bool count_and_grow_cluster(LatticeConstants *self, const SiteSet *sites, ClusterClass *cluster_class,
                                    Error *error)
 {
@@ -287,8 +293,9 @@ double lattice_constants_coefficient(const LatticeConstants *self, const double 
     return weight * problem_extensive_divisor(problem);
 }
 
-/* A weight is the cluster's result minus its subclusters' weights. So, from the largest class down, each
- * class subtracts its multiplier from those of its subclusters. */
+/* A cluster's weight is its result minus its subclusters' weights. So each multiplier begins as the lattice
+ * constant, and then, from the largest class down, each class subtracts its multiplier from those of its
+ * subclusters. */
 void lattice_constants_multipliers(const LatticeConstants *self, int order, double *multipliers)
 {
     const size_t count = self->classes_up_to[order];

@@ -1,23 +1,31 @@
-/* A loop cluster is the convex hull of a loop, or of a path between two symmetry-breaking terms. The goal
- * is the accuracy that is wanted. */
+/* series.h defines links and cluster weights. A candidate is an unsolved cluster whose weight is estimated,
+ * and its parents are the solved clusters that grow into it. The convex hull of some sites is the smallest
+ * cluster that contains them. A loop cluster is the convex hull of a loop, or of a path between two
+ * symmetry-breaking terms. The goal is the accuracy that is wanted. */
 #include "engine/expansion/series/candidates.h"
 
 #include "base/vector.h"
 #include "engine/expansion/series/sources.h"
 #include "model/clusters/crossed_loops.h"
 
-/* Loops below LEAST_LOOP_WEIGHT are ignored. Candidates are not listed at all if the first of them would
- * take more than MOST_STEPS steps, plus MOST_STEPS_PER_SITE for each site. */
-static const double LEAST_LOOP_WEIGHT = 1e-14, MOST_SENSITIVITY = 1e12, MOST_STEPS = 1e9,
-                    MOST_STEPS_PER_SITE = 1e5;
+/* A loop whose expected cluster weight is below this is ignored. */
+static const double LEAST_LOOP_WEIGHT = 1e-14;
+/* The upper limit of Series.sensitivity, which is d(fitted coupling) / d(correlation). */
+static const double MOST_SENSITIVITY = 1e12;
+/* No candidates are listed if the first listing would take too many steps, each of which looks at one link.
+ * The limit is MOST_LISTING_STEPS + MOST_STEPS_PER_SITE * sites. */
+static const double MOST_LISTING_STEPS = 1e9;
+/* The steps that each site adds to the limit MOST_LISTING_STEPS. */
+static const double MOST_STEPS_PER_SITE = 1e5;
 
-/* Loops with chords are so many that only those whose weight is above this fraction of the goal are
- * listed. */
+/* A chord is a bond between two sites of a loop that are not consecutive on it. Loops with crossing chords
+ * are so many that only those with weight >= CROSSED_LOOP_SHARE * goal are listed. */
 static const double CROSSED_LOOP_SHARE = 0.1;
 
 /* Core-seconds to find a convex hull, for each of its sites. */
 static const double HULL_WORK = 2e-7;
 
+/* Listing ends beyond MOST_CLUSTERS + MOST_CLUSTERS_PER_LINK * min(links, 8 * sites) clusters. */
 enum { MOST_CLUSTERS = 1000000, MOST_CLUSTERS_PER_LINK = 40 };
 
 static void set_goals(Series *series)
@@ -29,21 +37,22 @@ static void set_goals(Series *series)
         series->goal[link] = INFINITY;
         FOR_OPERATORS (p, series->operators, link) {
             const double variance =
-                job->channels > CHANNEL_VARIANCE ? series_channel(series, CHANNEL_VARIANCE)[p] : 0;
+                job->channel_count > CHANNEL_VARIANCE ? series_channel(series, CHANNEL_VARIANCE)[p] : 0;
             const double by_noise =
-                isinf(variance) ? INFINITY : job->share_of_errors * sqrt(fmax(variance, 0));
-            series->goal[link] = fmin(series->goal[link], fmax(series->input->wanted[p], by_noise));
+                isinf(variance) ? INFINITY : job->error_bar_fraction * sqrt(fmax(variance, 0));
+            series->goal[link] = fmin(series->goal[link], fmax(series->input->wanted_accuracy[p], by_noise));
         }
     }
 }
 
-/* Whether more candidates may be listed. If not, it ends the series. */
+/* Returns whether more candidates may be listed. If the time or the room for them has run out, it also ends
+ * the series. */
 static bool may_add_candidates(Series *series)
 {
     const size_t links = size_min(series->graph->link_count, 8 * (size_t)series->graph->sites);
-    if (!series_may_list(series) || series->sets.count > MOST_CLUSTERS + MOST_CLUSTERS_PER_LINK * links)
-        series->end = SERIES_CROWDED;
-    return series->end != SERIES_CROWDED;
+    if (!series_may_list_more(series) || series->sets.count > MOST_CLUSTERS + MOST_CLUSTERS_PER_LINK * links)
+        series->end = SERIES_TOO_MANY_CLUSTERS;
+    return series->end != SERIES_TOO_MANY_CLUSTERS;
 }
 
 /* Whether some sites have too many links for candidates to be listed. Each pair of links at a site makes a
@@ -53,7 +62,7 @@ static bool has_too_many_links(const Graph *graph)
     double steps = 0;
     for (size_t site = 0; site < (size_t)graph->sites; site++)
         steps += pow((double)list_length(graph->touching, site), 3);
-    return steps > MOST_STEPS + MOST_STEPS_PER_SITE * graph->sites;
+    return steps > MOST_LISTING_STEPS + MOST_STEPS_PER_SITE * graph->sites;
 }
 
 /* Counts the weights of a cluster as truncation error, in place of the clusters that would grow from it. */
@@ -67,7 +76,7 @@ static void count_as_truncation(Series *series, const Cluster *cluster, const Su
             cluster->largest_sum_weight / (double)subgraph->sites.count;
 }
 
-static bool is_negligible(const Series *series, const Cluster *cluster, const Subgraph *subgraph)
+static bool has_negligible_weight(const Series *series, const Cluster *cluster, const Subgraph *subgraph)
 {
     TRY(!series->has_fixed_order);
     for (size_t i = 0; i < subgraph->link_count; i++)
@@ -75,14 +84,15 @@ static bool is_negligible(const Series *series, const Cluster *cluster, const Su
     return cluster->largest_sum_weight <= NEGLIGIBLE_SHARE * series->job.accuracy_of_sums;
 }
 
-static bool complete_hull(Series *series, SiteSet *sites)
+static bool complete_convex_hull(Series *series, SiteSet *sites)
 {
     const bool fits = convex_hull_complete(&series->operators->hulls, sites);
     series->listing_work += HULL_WORK * sites->count;
     return fits;
 }
 
-/* Lists a candidate, and records a parent that grows into it. */
+/* Lists a candidate, and records a parent that grows into it. `loop_cluster` is the number plus one of the
+ * loop cluster that is joined to the parent, or 0 if a link is added instead. */
 static bool add_candidate(Series *series, uint32_t parent, uint32_t loop_cluster, const SiteSet *sites,
                           Error *error)
 {
@@ -101,8 +111,9 @@ static bool add_candidate(Series *series, uint32_t parent, uint32_t loop_cluster
     return true;
 }
 
-/* Lists the candidates that one more link makes of a solved cluster. A cluster that needs two observed
- * links to be connected has no weight, and is left out. tried[s] is parent + 1 once site s has been tried. */
+/* Lists as candidates the solved cluster `parent` enlarged by each link that touches it. An observed link has
+ * no term of the Hamiltonian. A cluster that needs two such links to be connected has no weight, and is left
+ * out. tried[s] is parent + 1 once site s has been tried. */
 static bool grow_by_one_link(Series *series, uint32_t parent, const Subgraph *subgraph, uint32_t *tried,
                              Error *error)
 {
@@ -122,7 +133,7 @@ static bool grow_by_one_link(Series *series, uint32_t parent, const Subgraph *su
                 *other = parent + 1;
             }
             SiteSet child = subgraph->sites;
-            if (graph_add_link_sites(graph, (size_t)*link, &child) && complete_hull(series, &child))
+            if (graph_add_link_sites(graph, (size_t)*link, &child) && complete_convex_hull(series, &child))
                 TRY(child.count == subgraph->sites.count || add_candidate(series, parent, 0, &child, error));
             else
                 has_overflowed = true;
@@ -148,14 +159,15 @@ static bool has_loop(const Subgraph *subgraph)
     return bonds >= (size_t)subgraph->sites.count;
 }
 
-/* Whether a solved cluster is a loop that should be joined to others. In a fit where effects do not
- * propagate, that needs a link of three or more sites: two loops of pair couplings that share one bond add
- * nothing for classical spins, and for quantum spins their union is reached link by link anyway. */
+/* Whether a solved cluster is a loop that should be joined to other loops. That is always so if
+ * Series.effects_propagate. Otherwise the loop must have a weight that is not negligible, and a link of three
+ * or more sites: two loops of pair couplings that share one bond add nothing for classical spins, and for
+ * quantum spins their union is reached link by link anyway. */
 static bool is_loop_cluster(const Series *series, const Cluster *cluster, const Subgraph *subgraph)
 {
     return cluster->loop_weight > 0 && has_loop(subgraph) &&
            (series->effects_propagate ||
-            (cluster->has_wide_link && !is_negligible(series, cluster, subgraph)));
+            (cluster->has_multisite_link && !has_negligible_weight(series, cluster, subgraph)));
 }
 
 static void append_loop_cluster(uint32_t *loop_clusters, uint32_t number)
@@ -180,9 +192,9 @@ static void record_loop_cluster(Series *series, uint32_t number, const Subgraph 
             append_loop_cluster(series->loop_clusters[link->link], number);
 }
 
-/* Lists the convex hull of a parent and a loop cluster as a candidate. In a fit, two loops together may
- * have no weight although three have. So if `passes_weight_on`, the candidate is expected to have the
- * product of the two weights. */
+/* Lists the convex hull of a parent and a loop cluster as a candidate. In a fit, the union of two loops may
+ * have no weight although that of three has. So if `passes_weight_on`, the candidate's joined_loops_weight
+ * gets the product of the two clusters' weights, which keeps it growing. */
 static bool join_clusters(Series *series, uint32_t parent, uint32_t loop_cluster, const Subgraph *subgraph,
                           bool passes_weight_on, Error *error)
 {
@@ -190,7 +202,7 @@ static bool join_clusters(Series *series, uint32_t parent, uint32_t loop_cluster
     bool fits = !lies_within(series, loop_cluster, &subgraph->sites);
     for (int s = 0; fits && s < subgraph->sites.count; s++)
         fits = site_set_add(&child, subgraph->sites.site[s]);
-    if (!fits || !complete_hull(series, &child))
+    if (!fits || !complete_convex_hull(series, &child))
         return true;
     TRY(add_candidate(series, parent, loop_cluster + 1, &child, error));
     const Cluster *one = &series->clusters[parent], *other = &series->clusters[loop_cluster];
@@ -213,12 +225,12 @@ static bool join_loops(Series *series, uint32_t parent, const Subgraph *subgraph
     for (const SubgraphLink *link = subgraph->links; link < subgraph->links_end; link++)
         for (const uint32_t *loop = series->loop_clusters[link->link]; *loop; loop++)
             TRY(join_clusters(series, parent, *loop - 1, subgraph,
-                              is_fit && series->clusters[*loop - 1].has_wide_link, error));
+                              is_fit && series->clusters[*loop - 1].has_multisite_link, error));
     return true;
 }
 
-/* Joins a cluster to each path between symmetry-breaking terms that begins at one of its sites, for the
- * same reason as join_loops. */
+/* Joins a cluster to each path between symmetry-breaking terms that begins at one of its sites. The clusters
+ * in between may have no weight by symmetry, so growth link by link would not get there. */
 static bool join_paths(Series *series, uint32_t parent, const Subgraph *subgraph, Error *error)
 {
     const size_t *site_links = series->graph->site_link;
@@ -228,8 +240,8 @@ static bool join_paths(Series *series, uint32_t parent, const Subgraph *subgraph
     return true;
 }
 
-/* Lists the convex hull of a loop as a candidate with the loop's weight. If there is no room for it, that
- * weight goes straight to the truncation error. */
+/* Lists the convex hull of a loop as a candidate, and expects it to have the loop's weight. If the hull is
+ * too large, or no more candidates may be listed, that weight is counted as truncation error instead. */
 static bool add_loop_candidate(void *context, const WeightedLoop *loop, Error *error)
 {
     Series *series = context;
@@ -237,7 +249,8 @@ static bool add_loop_candidate(void *context, const WeightedLoop *loop, Error *e
     SiteSet sites;
     const bool in_hamiltonian = graph->in_hamiltonian[loop->links[0]];
     if (loop->is_complete && may_add_candidates(series) &&
-        graph_sites_of_links(graph, loop->links, loop->count, &sites) && complete_hull(series, &sites)) {
+        graph_sites_of_links(graph, loop->links, loop->count, &sites) &&
+        complete_convex_hull(series, &sites)) {
         uint32_t number;
         TRY(series_find_or_add(series, &sites, &number, error));
         Cluster *cluster = &series->clusters[number];
@@ -275,16 +288,16 @@ static void find_sensitivities(Series *series)
                 sensitivity *=
                     pow(cosh((double)series_largest_weight(series, (SiteSet){1, {*site}})), is_site ? 2 : 1);
         series->sensitivity[link] = (float)fmin(sensitivity, MOST_SENSITIVITY);
-        /* A correlation below the solver's tolerance times the sensitivity would not be seen, so at least
-         * that much is assumed. */
+        /* With data on the boundary of what states can give, a fit cannot resolve a correlation below
+         * tolerance * sensitivity. So at least that much is assumed. */
         if (series->outcomes & OUTCOME_BOUNDARY && !is_site && graph->in_hamiltonian[link])
             series->correlation[link] =
                 (float)fmax(series->correlation[link], fmin(series->job.tolerance * sensitivity, 1));
     }
 }
 
-/* Lists the hulls of the chordless loops, and those of the loops with crossed chords unless effects
- * propagate. If they do, joining loop clusters leads to the loops with chords. */
+/* Lists as candidates the convex hulls of the loops without a chord. It also lists those of the loops with
+ * crossing chords, unless Series.effects_propagate: in that case join_loops reaches them. */
 static bool list_loop_candidates(Series *series, Error *error)
 {
     const Graph *graph = series->graph;
@@ -306,18 +319,18 @@ bool candidates_extend(Series *series, Error *error)
     uint32_t *tried = ALLOC(&scratch, uint32_t, (size_t)series->graph->sites);
     TRY(pool_check(&scratch, error));
     set_goals(series);
-    if (!series->rounds && has_too_many_links(series->graph)) {
-        series->end = SERIES_CROWDED;
+    if (!series->round_count && has_too_many_links(series->graph)) {
+        series->end = SERIES_TOO_MANY_CLUSTERS;
         series->long_range.state = LONG_RANGE_MEASURED;
         vector_fill(series->unlisted_weight, INFINITY, series->entry_count);
     }
-    for (; series->grown < series->solved; series->grown++) {
-        const uint32_t number = series->queue[series->grown];
+    for (; series->grown_count < series->solved_count; series->grown_count++) {
+        const uint32_t number = series->queue[series->grown_count];
         if (set_table_size(&series->sets, number) == 1 || series_is_whole(series, number))
             continue;
         TRY(series_subgraph(series, number, &subgraph, error));
         const Cluster cluster = series->clusters[number];
-        const bool grows = !is_negligible(series, &cluster, &subgraph) && may_add_candidates(series);
+        const bool grows = !has_negligible_weight(series, &cluster, &subgraph) && may_add_candidates(series);
         if (is_loop_cluster(series, &cluster, &subgraph))
             record_loop_cluster(series, number, &subgraph);
         if (!grows)
@@ -326,21 +339,22 @@ bool candidates_extend(Series *series, Error *error)
         if (grows || (cluster.joined_loops_weight > 0 && may_add_candidates(series)))
             TRY(join_loops(series, number, &subgraph, error) && join_paths(series, number, &subgraph, error));
     }
-    if (!series->rounds)
+    if (!series->round_count)
         find_sensitivities(series);
-    return series->rounds > 0 || series->end == SERIES_CROWDED || list_loop_candidates(series, error);
+    return series->round_count > 0 || series->end == SERIES_TOO_MANY_CLUSTERS ||
+           list_loop_candidates(series, error);
 }
 
-bool candidates_join_sources(Series *series, Error *error)
+bool candidates_connect_sources(Series *series, Error *error)
 {
     SCOPED_SUBGRAPH(subgraph);
     TRY(sources_visit_paths(series, (LoopVisitor){add_loop_candidate, series, LEAST_LOOP_WEIGHT}, error));
-    for (size_t i = 0; i < series->grown && series_may_list(series); i++) {
+    for (size_t i = 0; i < series->grown_count && series_may_list_more(series); i++) {
         const uint32_t number = series->queue[i];
         if (set_table_size(&series->sets, number) == 1 || series_is_whole(series, number))
             continue;
         TRY(series_subgraph(series, number, &subgraph, error));
-        TRY(is_negligible(series, &series->clusters[number], &subgraph) ||
+        TRY(has_negligible_weight(series, &series->clusters[number], &subgraph) ||
             join_paths(series, number, &subgraph, error));
     }
     return true;

@@ -1,3 +1,5 @@
+/* The guess for the coefficients lambda comes from the inverse linked-cluster expansion, whose series
+ * (engine/expansion/series/series.h) fits each cluster separately. */
 #include "tasks/infer/expansion/first_guess.h"
 
 #include "base/vector.h"
@@ -15,21 +17,24 @@ static const double USELESS_TRUNCATION = 0.3;
 static const double DIVERGING_TRUNCATION = 1.5;
 enum { DIVERGENCE_TEST_ORDER = 4 };
 
-/* In a graph with DENSE_LINKS_PER_SITE couplings per site, a site's own field included, the series seldom
- * gets far. It then gets only the fraction DENSE_WORK_SHARE of the work. */
-static const double DENSE_LINKS_PER_SITE = 4.5, DENSE_WORK_SHARE = 0.1;
+/* A graph counts as dense if it has at least this many links per site. A link is a set of sites on which a
+ * term acts, and each single site counts as one. */
+static const double DENSE_LINKS_PER_SITE = 4.5;
+/* On a dense graph the series seldom gets far, so it gets only this fraction of the work. */
+static const double DENSE_WORK_SHARE = 0.1;
 
-/* A cluster's residual may be TOLERANCE_SHARE times the accuracy, and the Hessian may cost
- * HESSIAN_WORK_FACTOR times the work allowed for the series. */
-static const double TOLERANCE_SHARE = 0.03, HESSIAN_WORK_FACTOR = 1.5;
+/* The residual of a cluster's fit may be this fraction of the accuracy wanted of the guess. */
+static const double TOLERANCE_SHARE = 0.03;
+/* The Hessian of the guess may cost this multiple of the work allowed for the series. */
+static const double HESSIAN_WORK_FACTOR = 1.5;
 
 static bool begin_guess_series(Engine *clusters, double accuracy, Error *error)
 {
     const Problem *problem = clusters->problem;
     SeriesJob job = {.solve = cluster_fit,
                      .direction = DIRECTION_INVERSE,
-                     .channels = CHANNEL_FITTED + problem_has_bounds(problem),
-                     .usual_evaluations = 4,
+                     .channel_count = CHANNEL_FITTED + problem_has_bounds(problem),
+                     .expected_evaluations = 4,
                      .tolerance = INFINITY,
                      .accuracy_of_sums = INFINITY};
     SeriesInput *input;
@@ -43,7 +48,7 @@ static bool begin_guess_series(Engine *clusters, double accuracy, Error *error)
         if (p == NO_OPERATOR)
             continue;
         input->operators.data[p] = (OperatorData){problem->lower[j], problem->upper[j], 0};
-        input->wanted[p] = accuracy;
+        input->wanted_accuracy[p] = accuracy;
         job.tolerance =
             fmin(job.tolerance, fmax(TOLERANCE_SHARE * accuracy, 1e-13) * term_bound(&problem->terms, j));
     }
@@ -56,16 +61,16 @@ static double largest_truncation(const Series *series)
 }
 
 /* Whether to give the expansion up: it has exceeded its budget, as the first round may; it diverges; or a
- * cluster's values are on or beyond the boundary of what states can have, which is left to the exact
- * engine. */
+ * cluster's fit has not converged, or has values on or beyond the boundary of what states can have. Those
+ * cases are left to the main engine. */
 static bool should_give_up(const Series *series)
 {
     return series->work > series->budget || series->outcomes & ~(unsigned)OUTCOME_DEPENDENT ||
-           (series->order >= DIVERGENCE_TEST_ORDER && series->grown == series->solved &&
+           (series->order >= DIVERGENCE_TEST_ORDER && series->grown_count == series->solved_count &&
             largest_truncation(series) > DIVERGING_TRUNCATION);
 }
 
-static bool read_lambda(FirstGuess *guess, const Series *series, const double *scale, Error *error)
+static bool copy_lambda_to_guess(FirstGuess *guess, const Series *series, const double *scale, Error *error)
 {
     const LinkOperators *operators = series->operators;
     guess->truncation = largest_truncation(series);
@@ -75,9 +80,10 @@ static bool read_lambda(FirstGuess *guess, const Series *series, const double *s
         const uint32_t p = operators->of_terms[j];
         /* Where an inequality holds lambda_j at zero, the sum over clusters is zero only within its
          * truncation error, so such a sum is left at zero. */
-        if (p != NO_OPERATOR && (operators->data[p].lower == operators->data[p].upper ||
-                                 fabs(series->totals[p]) > series->truncation[operators->items[p].link]))
-            guess->lambda[j] = series->totals[p] / scale[j];
+        if (p != NO_OPERATOR &&
+            (operators->data[p].lower == operators->data[p].upper ||
+             fabs(series->operator_sums[p]) > series->truncation[operators->items[p].link]))
+            guess->lambda[j] = series->operator_sums[p] / scale[j];
     }
     return true;
 }
@@ -102,14 +108,15 @@ static bool compute_guess(const Engine *engine, GuessRequest request, FirstGuess
         TRY(expansion_step(&clusters, DIRECTION_INVERSE, error));
     if (should_give_up(series) || !(largest_truncation(series) < USELESS_TRUNCATION))
         return true;
-    return comm_agree(comm, !comm_is_root(comm) || read_lambda(guess, series, engine->spectra.scale, error),
-                      error) &&
+    return comm_agree(
+               comm, !comm_is_root(comm) || copy_lambda_to_guess(guess, series, engine->spectra.scale, error),
+               error) &&
            hessian_from_clusters(series, HESSIAN_WORK_FACTOR * request.work, &guess->pool, &guess->hessian,
                                  error);
 }
 
-/* A problem that the expansion refuses may still suit the engine, so only an interruption counts as a
- * failure. */
+/* A problem that the expansion refuses may still suit the engine that asks for the guess. So any failure
+ * except an interruption only leaves the guess empty. */
 bool guess_by_clusters(Engine *engine, EngineCall *call, Error *error)
 {
     FirstGuess *guess = call->result;

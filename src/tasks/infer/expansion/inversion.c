@@ -1,3 +1,5 @@
+/* lambda_j is the coefficient of term j in K = -beta H, and scale_j is how much a unit of lambda_j changes K.
+ * The series (engine/expansion/series/series.h) sums lambda_j scale_j over the clusters. */
 #include "tasks/infer/expansion/inversion.h"
 
 #include "base/vector.h"
@@ -7,11 +9,14 @@
 #include "tasks/common/trajectory.h"
 #include "tasks/infer/expansion/cluster_fit.h"
 
-/* Fractions of the accuracy wanted: the residual allowed in a cluster's fit, and the truncation error
- * allowed in inversion_check itself. */
-static const double TOLERANCE_SHARE = 0.01, CHECK_ACCURACY_SHARE = 0.4;
+/* The residual of a cluster's fit may be this fraction of the wanted accuracy. */
+static const double TOLERANCE_SHARE = 0.01;
+/* The series of inversion_check may itself have this fraction of the wanted accuracy as its truncation
+ * error. */
+static const double CHECK_ACCURACY_SHARE = 0.4;
 
-/* The fraction of --max-work that inversion_check may use. The search has most of the rest. */
+/* The fraction of --max-work that inversion_check may use. The search that it checks has a separate limit;
+ * see search_limits.c. */
 static const double CHECK_WORK_SHARE = 0.4;
 
 static bool open_nothing(Search *search, Record *record, Error *error)
@@ -23,7 +28,8 @@ static bool open_nothing(Search *search, Record *record, Error *error)
 const Method method_inversion = {.name = "newton", .open = open_nothing};
 
 /* The accuracy wanted for lambda_j scale_j: that of --accuracy, or by default a fifth of the error bar if
- * that is more. The Hessian is at most scale_j^2, so the error bar is at least error_j / scale_j. */
+ * that is more. The Hessian is at most scale_j^2, so the error bar is at least error_j / scale_j, where
+ * error_j is that of the term's measured value. */
 static double wanted_accuracy(const Search *search, const Engine *engine, size_t j)
 {
     const Problem *problem = search->problem;
@@ -32,15 +38,15 @@ static double wanted_accuracy(const Search *search, const Engine *engine, size_t
                 problem->errors ? accuracy_for_error_bar(engine, problem->errors[j] / scale) : 0);
 }
 
-/* Sets the values that the clusters are to fit, and gives the job that fits them. With `checks` the values
- * are those that the search has reached, and otherwise the data. */
-static bool set_up_inversion(const LambdaSolver *solver, bool needs_errors, bool checks, SeriesJob *job,
+/* Sets the values that the clusters are to fit, and gives the job that fits them. If `is_check` is true, they
+ * are the expectation values that a search has reached, and otherwise the data. */
+static bool set_up_inversion(const LambdaSolver *solver, bool needs_errors, bool is_check, SeriesJob *job,
                              Error *error)
 {
     const Search *search = solver->search;
     const Problem *problem = search->problem;
     Engine *engine = solver->evaluator->engine;
-    const double share = checks ? CHECK_ACCURACY_SHARE : 1;
+    const double share = is_check ? CHECK_ACCURACY_SHARE : 1;
     SeriesInput *input;
     TRY(expansion_input(engine, DIRECTION_INVERSE, &input, error));
     LinkOperators *operators = &input->operators;
@@ -52,31 +58,31 @@ static bool set_up_inversion(const LambdaSolver *solver, bool needs_errors, bool
     /* If the search is this close to the data, the check inverts the data itself, and so also counts the
      * search's remaining error. */
     const bool is_close =
-        checks && search->progress->residual <= 2 * TOLERANCE_SHARE * requested_accuracy(engine);
+        is_check && search->progress->residual <= 2 * TOLERANCE_SHARE * requested_accuracy(engine);
     for (size_t j = 0; j < problem->count; j++) {
         const uint32_t p = operators->of_terms[j];
         if (p == NO_OPERATOR)
             continue;
         const double value =
             is_close ? fmin(fmax(search->values[j], search->lower[j]), search->upper[j]) : search->values[j];
-        operators->data[p] = !checks ? (OperatorData){search->lower[j], search->upper[j], 0}
+        operators->data[p] = !is_check ? (OperatorData){search->lower[j], search->upper[j], 0}
                              : search_is_active(search, j) ? (OperatorData){value, value, 0}
                                                            : (OperatorData){-INFINITY, INFINITY, 0};
         operators->data[p].noise = problem->errors ? problem->errors[j] : 0;
-        input->wanted[p] = share * wanted_accuracy(search, engine, j);
-        tolerance =
-            fmin(tolerance, fmax(TOLERANCE_SHARE * input->wanted[p], 1e-13) * search->spectra->scale[j]);
+        input->wanted_accuracy[p] = share * wanted_accuracy(search, engine, j);
+        tolerance = fmin(tolerance, fmax(TOLERANCE_SHARE * input->wanted_accuracy[p], 1e-13) *
+                                        search->spectra->scale[j]);
     }
     const bool wants_errors = problem->errors && (solver->settings->wants_errors || needs_errors);
     *job = (SeriesJob){.solve = cluster_fit,
                        .direction = DIRECTION_INVERSE,
-                       .channels = CHANNEL_FITTED + (!checks && problem_has_bounds(problem)),
-                       .usual_evaluations = wants_errors ? 6 : 4,
+                       .channel_count = CHANNEL_FITTED + (!is_check && problem_has_bounds(problem)),
+                       .expected_evaluations = wants_errors ? 6 : 4,
                        .tolerance = tolerance,
                        .wants_errors = wants_errors,
-                       .share_of_errors = accuracy_for_error_bar(engine, share),
+                       .error_bar_fraction = accuracy_for_error_bar(engine, share),
                        .accuracy_of_sums = INFINITY,
-                       .most_work = checks ? CHECK_WORK_SHARE * engine->options.expansion.most_work : 0};
+                       .most_work = is_check ? CHECK_WORK_SHARE * engine->options.expansion.most_work : 0};
     return true;
 }
 
@@ -92,7 +98,7 @@ static CouplingEstimate coupling_estimate(const Series *series, size_t j)
     if (p == NO_OPERATOR || (isinf(operators->data[p].lower) && isinf(operators->data[p].upper)))
         return (CouplingEstimate){0};
     const OperatorData *data = &operators->data[p];
-    const double value = series->totals[p], variance = series_channel(series, CHANNEL_VARIANCE)[p],
+    const double value = series->operator_sums[p], variance = series_channel(series, CHANNEL_VARIANCE)[p],
                  truncation = series->truncation[operators->items[p].link];
     if (isinf(variance))
         return (CouplingEstimate){value, INFINITY, INFINITY};
@@ -108,7 +114,7 @@ static CouplingEstimate coupling_estimate(const Series *series, size_t j)
 static double copy_sums_to_search(Search *search, const Series *series)
 {
     SearchProgress *progress = search->progress;
-    const bool has_fitted = series->job.channels > CHANNEL_FITTED;
+    const bool has_fitted = series->job.channel_count > CHANNEL_FITTED;
     Averages sums;
     double largest = 0;
     for (size_t j = 0; j < search->count; j++) {
@@ -123,7 +129,7 @@ static double copy_sums_to_search(Search *search, const Series *series)
             largest = fmax(largest, estimate.truncation / scale / search->problem->beta);
     }
     forward_read_sums(series, NULL, &sums);
-    progress->iteration = series->rounds;
+    progress->iteration = series->round_count;
     /* A count of 0 would mark the search as not begun. */
     progress->evaluations = (int64_t)fmax(series->evaluations, progress->evaluations > 0);
     progress->potential = sums.potential;
@@ -133,32 +139,33 @@ static double copy_sums_to_search(Search *search, const Series *series)
     return largest;
 }
 
-/* Updates the search after a round of clusters, and adds a row to the trajectory, with the truncation
- * error in place of the residual. */
+/* Updates the search after a round of clusters, and adds a row to the trajectory, which is the log of
+ * iterations, with the truncation error in place of the residual. */
 static bool record_round(const LambdaSolver *solver, const Series *series, Error *error)
 {
     SearchProgress *progress = solver->search->progress;
     const double truncation = copy_sums_to_search(solver->search, series);
-    if (!series->rounds)
+    if (!series->round_count)
         progress->objective = problem_log_states(solver->search->problem);
-    progress->residual = series->rounds ? truncation : NAN;
+    progress->residual = series->round_count ? truncation : NAN;
     TRY(lambda_solver_log_iterate(solver, error));
     progress->residual = series->residual;
     return true;
 }
 
-/* Copies the proof that no state has the values from the cluster that found it. */
+/* Copies the witness to the search from the cluster that found it. A witness is a sum of terms whose measured
+ * value no state can have, which proves the data infeasible. */
 static bool copy_witness(Search *search, const Series *series, Error *error)
 {
     SCOPED_SUBGRAPH(subgraph);
     const LinkOperators *operators = series->operators;
-    const double *result = series_weights(series, series->culprit), *weight = result + HEAD_LENGTH;
-    TRY(series_subgraph(series, series->culprit, &subgraph, error));
+    const double *result = series_weights(series, series->failed_cluster), *weight = result + HEAD_LENGTH;
+    TRY(series_subgraph(series, series->failed_cluster, &subgraph, error));
     vector_fill(search->witness, 0, search->count);
     for (size_t i = 0; i < subgraph.link_count; i++)
         FOR_OPERATORS (p, operators, subgraph.links[i].link) {
             if (operators->items[p].role == ROLE_TERM)
-                search->witness[operators->items[p].source] = *weight;
+                search->witness[operators->items[p].term_index] = *weight;
             weight++;
         }
     search->progress->is_infeasible = true;
@@ -167,8 +174,9 @@ static bool copy_witness(Search *search, const Series *series, Error *error)
     return true;
 }
 
-/* Predicts the held-out observables. The statistical errors of a term's Pauli products are added linearly,
- * as if they were fully correlated. */
+/* Predicts the observables that are not fitted, with errors that combine truncation and noise. The
+ * statistical errors of an observable's Pauli products are added linearly, as if they were fully
+ * correlated. */
 static bool predict_observables(Response *predictions, const Series *series, Error *error)
 {
     const LinkOperators *operators = series->operators;
@@ -190,8 +198,9 @@ static bool predict_observables(Response *predictions, const Series *series, Err
     return true;
 }
 
-/* Stores each coefficient's truncation error, which includes the distance of the search's lambda from the
- * series' sum, and its error bar. */
+/* Stores each coefficient's truncation error, and its error bar if one is wanted. The truncation error
+ * includes the distance between the search's lambda and the series' sum. `excess` gets the largest ratio of
+ * truncation error to wanted accuracy. */
 static bool store_errors(const LambdaSolver *solver, const Series *series, double *excess, Error *error)
 {
     const Search *search = solver->search;
@@ -229,7 +238,7 @@ bool inversion_solve(const LambdaSolver *solver, bool needs_errors, Response *pr
     TRY(set_up_inversion(solver, needs_errors, false, &job, error) &&
         series_growth_begin(solver->evaluator, &job, error) && trajectory_clear(solver->record, error) &&
         record_round(solver, series, error));
-    while (!series->end && (!series->rounds || series->rounds < solver->settings->max_iterations))
+    while (!series->end && (!series->round_count || series->round_count < solver->settings->max_iterations))
         TRY(series_growth_finish_round(solver->evaluator, DIRECTION_INVERSE, error) &&
             (series->end == SERIES_INFEASIBLE || record_round(solver, series, error)));
     if (series->end == SERIES_INFEASIBLE) {

@@ -1,3 +1,5 @@
+/* The trial runs the linked-cluster expansion on a sample of the sites, to estimate the cost of the whole
+ * system. A local term acts on a few sites, and a tied term sums over many sites with one coefficient. */
 #include "tasks/infer/expansion/trial_run.h"
 
 #include "base/host.h"
@@ -10,30 +12,39 @@
 #include "run/run.h"
 #include "tasks/common/forecast.h"
 
-/* The trial runs on a ball of SAMPLE_SITES sites. Clusters are counted only on its first CORE_SITES sites,
- * the core, where the ball's edge cuts none off. */
-enum { SAMPLE_SITES = 160, CORE_SITES = 40 };
+/* The number of sites in the sample, which is a ball round one site of the interaction graph. */
+enum { SAMPLE_SITES = 160 };
+/* The core is this many sites at the centre of the sample. Only the clusters there are counted, since the
+ * sample's edge cuts none of them off. */
+enum { CORE_SITES = 40 };
 
 /* The trial's --max-work in core-seconds. Tied terms get less, since their clusters are solved again in
  * each evaluation of a search. */
 static const double LOCAL_TRIAL_WORK = 8, TIED_TRIAL_WORK = 1;
 
-/* Measured memory per Pauli product, per number of a cluster's weight, and per cluster. The series, the
- * record and the image of the run file each hold a copy of the weights. */
-static const double PRODUCT_BYTES = 700, WEIGHT_BYTES = 4 * sizeof(double), CLUSTER_BYTES = 200;
+/* The measured memory for each Pauli product of the problem's terms. */
+static const double PRODUCT_BYTES = 700;
+/* The measured memory for each number in a cluster's weights. The series, the record and the image of the run
+ * file each hold a copy. */
+static const double WEIGHT_BYTES = 4 * sizeof(double);
+/* The measured memory for each listed cluster, apart from its weights. */
+static const double CLUSTER_BYTES = 200;
 
 typedef struct {
     Pool pool;
     LinkOperators operators;
-    int sites;
+    int sites;         /* the number of sites chosen for the sample so far */
     int *sample_index; /* each site's index in the sample, or -1; NULL if the whole system is run */
     Record record;
     const Engine *engine;
     Direction direction;
 
-    /* Figures of the series that ended last */
-    double clusters, bytes, work; /* only the core's share */
-    double all_work, next_work, all_clusters, evaluations;
+    /* The members from here on describe the series that ended last. */
+    /* The distinct clusters, their memory and their core-seconds, in the core only. */
+    double clusters, bytes, work;
+    double all_work;  /* the core-seconds of all clusters, not only those in the core */
+    double next_work; /* the core-seconds of the round that the trial could not afford, or 0 */
+    double all_clusters, evaluations; /* all distinct clusters, and how often their averages were computed */
     SeriesEnd end;
 } TrialRun;
 
@@ -99,8 +110,8 @@ static bool store_terms(TrialRun *trial, const TermList *terms, const char *grou
     return true;
 }
 
-static void store_subset(Record *record, const char *name, const double *all, const size_t *kept,
-                         size_t count)
+static void store_kept_entries(Record *record, const char *name, const double *all, const size_t *kept,
+                               size_t count)
 {
     double *numbers = all ? record_put(record, name, ENTRY_REAL, VECTOR(count), NULL) : NULL;
     for (size_t j = 0; numbers && j < count; j++)
@@ -120,10 +131,12 @@ static bool store_sample(TrialRun *trial, const Problem *problem, Error *error)
     for (size_t j = 0; j < count; j++)
         labels[j] = entry_text(problem->labels, kept[j]);
     problem_begin(record, problem->type, problem->divergence, labels, NULL, count);
-    store_subset(record, "problem/targets", problem->targets, kept, count);
-    store_subset(record, "problem/errors", problem->errors, kept, count);
-    store_subset(record, "problem/lower", problem_has_bounds(problem) ? problem->lower : NULL, kept, count);
-    store_subset(record, "problem/upper", problem_has_bounds(problem) ? problem->upper : NULL, kept, count);
+    store_kept_entries(record, "problem/targets", problem->targets, kept, count);
+    store_kept_entries(record, "problem/errors", problem->errors, kept, count);
+    store_kept_entries(record, "problem/lower", problem_has_bounds(problem) ? problem->lower : NULL, kept,
+                       count);
+    store_kept_entries(record, "problem/upper", problem_has_bounds(problem) ? problem->upper : NULL, kept,
+                       count);
     int64_t levels[SAMPLE_SITES];
     for (int site = 0; site < problem->sites; site++)
         if (trial->sample_index[site] >= 0)
@@ -139,7 +152,8 @@ static void remember_engine(void *context, const Engine *engine)
     ((TrialRun *)context)->engine = engine;
 }
 
-/* For Control.evaluating: takes the figures of a series that has just ended. */
+/* Copies the size and the cost of the series into the TrialRun, if the series has ended. It serves as
+ * RunControl.evaluating, and so is called when each evaluation begins and ends. */
 static void measure_series(void *context, bool begins)
 {
     TrialRun *trial = context;
@@ -147,7 +161,7 @@ static void measure_series(void *context, bool begins)
     if (begins || !series->end)
         return;
     trial->clusters = trial->bytes = trial->work = 0;
-    for (size_t i = 0; i < series->solved; i++) {
+    for (size_t i = 0; i < series->solved_count; i++) {
         const uint32_t number = series->queue[i];
         const SiteSet sites = set_table_get(&series->sets, number);
         const bool is_distinct = series->clusters[number].representative == number;
@@ -156,12 +170,12 @@ static void measure_series(void *context, bool begins)
             share += (double)(!trial->sample_index || sites.site[s] < CORE_SITES) / sites.count;
         trial->clusters += share * is_distinct;
         trial->bytes += share * (WEIGHT_BYTES * (double)series_result_length(series, number) +
-                                 CLUSTER_BYTES * (double)series->sets.count / (double)series->solved);
+                                 CLUSTER_BYTES * (double)series->sets.count / (double)series->solved_count);
         trial->work += share * growth_work(series, number);
     }
     trial->all_work = series->work;
     trial->next_work = series->end == SERIES_TOO_COSTLY ? series->next_work : 0;
-    trial->all_clusters = (double)series->distinct;
+    trial->all_clusters = (double)series->distinct_count;
     trial->evaluations = series->evaluations;
     trial->end = series->end;
 }
