@@ -11,8 +11,8 @@ enum { CACHE_LINE = 64 };
 /* The header of a block, stored directly before the block's data. The headers form a doubly linked list. */
 typedef struct PoolBlock {
     struct PoolBlock *older, *newer;
-    void *allocation;
-    size_t bytes;
+    void *allocation; /* what calloc returned, before the alignment */
+    size_t bytes;     /* the size of the data, without this header */
 } PoolBlock;
 
 void *pool_alloc(Pool *pool, size_t count, size_t size)

@@ -8,6 +8,7 @@
 #include "base/error.h"
 
 typedef struct {
+    /* the block allocated last, which is the head of the list of all blocks */
     struct PoolBlock *newest;
     double refused_bytes; /* the size of the last allocation that failed; 0 if none has */
 } Pool;

@@ -204,7 +204,7 @@ void record_remove(Record *record, const char *prefix)
     }
 }
 
-static const char *first_unmatched(const Record *one, const Record *other, const char *prefix)
+static const char *first_differing_entry(const Record *one, const Record *other, const char *prefix)
 {
     for (const Entry *entry = one->first; entry; entry = entry->next) {
         if (!text_starts_with(entry->name, prefix))
@@ -220,8 +220,8 @@ static const char *first_unmatched(const Record *one, const Record *other, const
 
 const char *record_difference(const Record *one, const Record *other, const char *prefix)
 {
-    const char *name = first_unmatched(one, other, prefix);
-    return name ? name : first_unmatched(other, one, prefix);
+    const char *name = first_differing_entry(one, other, prefix);
+    return name ? name : first_differing_entry(other, one, prefix);
 }
 
 bool record_check(const Record *record, Error *error)

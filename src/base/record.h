@@ -11,8 +11,8 @@
 typedef enum { ENTRY_REAL, ENTRY_COMPLEX, ENTRY_INTEGER, ENTRY_TEXT } EntryType;
 
 typedef struct {
-    int axes; /* the number of dimensions; 0 for a single value */
-    size_t extent[3];
+    int axes;         /* the number of dimensions; 0 for a single value */
+    size_t extent[3]; /* the length along each dimension */
 } Shape;
 
 #define SCALAR ((Shape){0, {0}})
@@ -25,8 +25,8 @@ typedef struct Entry {
     Shape shape;
     size_t item_bytes; /* the size of one item; for text, the longest string with its terminator */
     void *data;
-    void *state; /* the struct that record_struct keeps in this entry, or NULL */
-    const struct StateLayout *layout;
+    void *state;                      /* the struct that record_struct keeps in this entry, or NULL */
+    const struct StateLayout *layout; /* the members of `state` */
     void *decoded; /* a cache of the data in another form, allocated from the record's pool; or NULL */
     struct Entry *next;
 } Entry;
@@ -44,8 +44,8 @@ const char *entry_text(const Entry *entry, size_t index);
 
 Entry *record_find(const Record *record, const char *name);
 
-/* Adds a zeroed entry, replacing any entry of the same name. `text_bytes` is the width of a string, and is
- * used only for text. Returns NULL if memory runs out. */
+/* Adds a zeroed entry, replacing any entry of the same name. `text_bytes` is the size of each string with its
+ * terminator, and is used only for text. Returns NULL if memory runs out. */
 Entry *record_add(Record *record, const char *name, EntryType type, Shape shape, size_t text_bytes);
 
 /* Adds an entry like record_add, and fills it from `source` unless that is NULL. Returns the entry's data. */
@@ -56,7 +56,7 @@ void record_put_text(Record *record, const char *name, const char *text);
 void record_put_texts(Record *record, const char *name, const char *const *texts, size_t count);
 
 /* Both return the data of the entry if it has this type and `count` items, and otherwise NULL. A wrong
- * type or size makes record_check fail. A missing entry does so only for record_require. */
+ * type or size makes record_check fail. A missing entry makes it fail only after record_require. */
 void *record_optional(Record *record, const char *name, EntryType type, size_t count);
 void *record_require(Record *record, const char *name, EntryType type, size_t count);
 
@@ -80,7 +80,7 @@ typedef struct {
 } StateMember;
 
 typedef struct StateLayout {
-    size_t bytes, count;
+    size_t bytes, count; /* the size of the struct, and the number of its members */
     const StateMember *members;
 } StateLayout;
 

@@ -95,7 +95,7 @@ ShortText format_seconds(double seconds)
     return result;
 }
 
-enum { LONGEST_NAME = 40, MOST_NOTES = 200 };
+enum { LONGEST_NAME = 40, MOST_WARNINGS = 200 };
 
 /* The number of edits that turn one word into the other. An edit inserts, deletes or changes a letter, or
  * swaps two neighbouring letters. */
@@ -162,7 +162,7 @@ bool name_find(const char *word, NameList *names, const char *what, size_t *inde
 void notes_add(Notes *notes, const char *format, ...)
 {
     Error dropped; /* ignored: running out of memory for a warning should not fail the run */
-    if (!notes || notes->count > MOST_NOTES ||
+    if (!notes || notes->count > MOST_WARNINGS ||
         !RESERVE(&notes->pool, notes->lines, notes->count + 1, &dropped))
         return;
     char line[1024];
@@ -170,8 +170,8 @@ void notes_add(Notes *notes, const char *format, ...)
     va_start(arguments, format);
     vsnprintf(line, sizeof line, format, arguments);
     va_end(arguments);
-    notes->lines[notes->count] =
-        pool_format(&notes->pool, "%s", notes->count < MOST_NOTES ? line : "further warnings are not shown");
+    notes->lines[notes->count] = pool_format(
+        &notes->pool, "%s", notes->count < MOST_WARNINGS ? line : "further warnings are not shown");
     notes->count += notes->lines[notes->count] != NULL;
 }
 

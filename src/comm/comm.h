@@ -1,5 +1,6 @@
-/* Communication between the MPI ranks of a run. Every function that takes an Error is collective. All of
- * them but comm_open_group also work on COMM_ALONE, a single process that has not started MPI. */
+/* Communication between the MPI ranks of a run. Every function that takes an Error is collective: all ranks
+ * must call it together. All of them but comm_open_group also work on COMM_ALONE, a single process that has
+ * not started MPI. */
 #ifndef QIS_COMM_COMM_H
 #define QIS_COMM_COMM_H
 

@@ -75,8 +75,8 @@ bool launcher_owns_variable(const char *assignment)
            !text_starts_with(assignment, "OMPI_ALLOW_RUN_AS_ROOT");
 }
 
-/* Slurm's step number is removed too, because Open MPI takes it as a sign of a launcher. The variables
- * that choose Open MPI's transports are kept. */
+/* Besides the variables of launcher_owns_variable, this removes Slurm's step number, because Open MPI takes
+ * it as a sign of a launcher. The variables that choose Open MPI's transports are kept. */
 void launcher_heed_independence(void)
 {
     static const char *const steps[] = {"SLURM_STEP_ID=", "SLURM_STEPID="};
@@ -115,8 +115,8 @@ bool launcher_refuse(Error *error)
                       : "srun --mpi=pmi2, or ");
 }
 
-/* Rank 0 reports the error. But without a node-local rank, which real launchers set, rank 0 might not
- * exist, so then every task reports it. */
+/* Only rank 0 prints the error of launcher_refuse. Real launchers also set a variable with the rank within
+ * the node. If none is set, there might be no rank 0, so every task prints the error. */
 bool launcher_makes_me_speak(void)
 {
     return launcher_rank() == 0 ||

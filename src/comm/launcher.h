@@ -28,7 +28,7 @@ bool launcher_may_match(void);
 /* Sets the error for a launcher that does not match the MPI library, and returns false. */
 bool launcher_refuse(Error *error);
 
-/* Whether this task should print that error, which need not be repeated by every task. */
+/* Whether this task should print the error of launcher_refuse, which need not be repeated by every task. */
 bool launcher_makes_me_speak(void);
 
 #endif

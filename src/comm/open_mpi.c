@@ -9,13 +9,14 @@
 #include "base/text.h"
 #include "comm/launcher.h"
 
-/* What Open MPI's configuration files and OMPI_MCA_ variables have already set. */
+/* What Open MPI's configuration files and OMPI_MCA_ variables have already set. MCA (Modular Component
+ * Architecture) is Open MPI's system of settings. */
 typedef struct {
     bool has_chosen_transport, has_chosen_daemon;
 } McaSettings;
 
-/* Whether a list of Open MPI components only excludes some, as "^ucx,ofi" does, and still allows ob1 over
- * shared memory. */
+/* Whether a list of Open MPI components only excludes some, as "^ucx,ofi" does, and still allows messages
+ * through shared memory. Those need the components ob1, self, and vader or sm. */
 static bool allows_shared_memory(char *list)
 {
     list += strspn(list, " \t\"'");
@@ -25,7 +26,7 @@ static bool allows_shared_memory(char *list)
     return true;
 }
 
-static void check_setting(McaSettings *settings, const char *name, char *value)
+static void note_setting(McaSettings *settings, const char *name, char *value)
 {
     settings->has_chosen_transport |= text_among(name, "pml|btl|mtl") && !allows_shared_memory(value);
     settings->has_chosen_transport |= text_starts_with(name, "pml_") && strstr(name, "priority");
@@ -48,7 +49,7 @@ static bool read_config_file(McaSettings *settings, const char *folder, const ch
         if (word && text_among(word, "-mca|--mca"))
             word = strtok_r(NULL, delimiters, &rest);
         if (word && *word != '#')
-            check_setting(settings, word, rest + strspn(rest, delimiters));
+            note_setting(settings, word, rest + strspn(rest, delimiters));
     }
     fclose(file);
     return true;
@@ -84,7 +85,7 @@ static void read_environment(McaSettings *settings)
         snprintf(copy, sizeof copy, "%s", *one + strlen(prefix));
         const char *name = strsep(&value, "=");
         if (value)
-            check_setting(settings, name, value);
+            note_setting(settings, name, value);
     }
 }
 

@@ -25,8 +25,8 @@ static void unmap_counter(WorkQueue *queue)
     queue->shared = NULL;
 }
 
-/* Puts the node's counter in POSIX shared memory. An MPI window is not used, because if one rank fails to
- * create it the others wait for ever. */
+/* Puts the node's counter in POSIX shared memory. MPI's own shared memory (a window) is not used, because if
+ * one rank fails to create it the others wait for ever. */
 static bool share_counter(WorkQueue *queue, Error *error)
 {
     const bool is_leader = comm_is_root(&queue->node);

@@ -10,13 +10,13 @@
 
 typedef struct {
     const Comm *comm;
-    Comm node;
+    Comm node;             /* the ranks of `comm` that are on this node */
     double *node_ranks;    /* the rank in `comm` of each rank of this node */
     atomic_size_t *shared; /* how many items this node has taken; NULL without shared memory */
     size_t taken;          /* how many items this rank has taken; used only without shared memory */
 } WorkQueue;
 
-/* Collective. */
+/* Opens the queue at item 0. All ranks must call this together. */
 bool work_queue_open(WorkQueue *queue, const Comm *comm, Pool *pool, Error *error);
 void work_queue_close(WorkQueue *queue);
 

@@ -48,7 +48,7 @@ static bool read_shape(NpyArray *array, const char *text, Error *error)
     const double bytes = count * (double)array->item_bytes;
     if (axes == 0 || count == 0)
         return REFUSE(error, "the array is empty, or a single value");
-    if (bytes + (double)array->stream->unpacked > fmin(stream_size_bound(array->stream), 0x1p53))
+    if (bytes + (double)array->stream->delivered_bytes > fmin(stream_size_bound(array->stream), 0x1p53))
         return REFUSE(error, "the .npy header promises %s, which the file does not hold. Is it cut short?",
                       format_bytes(bytes).text);
     array->blocks = axes == 3 ? (size_t)extents[0] : 1;
@@ -128,7 +128,8 @@ static double real_at(const NpyArray *array, size_t row, size_t column)
     return number_at(array, item_at(array, row, column), array->kind, array->item_bytes);
 }
 
-/* Whether the array could be a classical shadow. `has_z` is set if some basis is Z. */
+/* Whether the array could be a PennyLane classical shadow: a block of measured bits, and then a block of
+ * measurement bases with 0, 1, 2 for X, Y, Z. `has_z` is set if some basis is Z. */
 static bool could_be_shadow(const NpyArray *array, bool *has_z)
 {
     TRY(array->blocks == 2 && strchr("iuf", array->kind));

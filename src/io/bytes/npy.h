@@ -13,14 +13,16 @@ typedef struct {
     char kind; /* NumPy's type letter: b, i, u, f, c, S or U */
     size_t item_bytes;
     bool is_byte_swapped, is_column_major;
-    size_t blocks, rows, columns; /* `blocks` is the length of the first of three axes, or else 1 */
-    /* a PennyLane classical shadow: a block of bits, then a block of bases (0, 1, 2 for X, Y, Z) */
+    size_t blocks, rows, columns; /* the shape; `blocks` is 1 for an array with fewer than three axes */
+    /* The array is a PennyLane classical shadow (shots in random Pauli bases): block 0 has the measured bits,
+     * and block 1 the measurement bases, with 0, 1, 2 for X, Y, Z. */
     bool is_shadow;
-    /* two blocks of bits, which could also be a classical shadow measured in X and Y only */
+    /* The array is read as two blocks of bits, but could also be a shadow measured in X and Y only. */
     bool may_be_shadow;
     /* the array is read into memory at once, because it cannot be converted row by row */
     bool is_in_memory;
     size_t next_row;
+    /* the raw bytes of the current row (or of all rows), and the current row as text */
     char *data, *line;
 } NpyArray;
 

@@ -6,15 +6,18 @@
 
 #include "base/vector.h"
 
-/* Limits against gzip bombs. Measured data compresses by a factor of about 5, but deflate can reach 1000.
- * A ratio above HIGHEST_RATIO is refused once FILE_ALLOWANCE bytes have come out. A file that exceeds the
- * ratio after TRIAL_ALLOWANCE bytes is first decompressed on trial, which is quicker than parsing it. A
- * pipe cannot be read twice, so it gets the smaller PIPE_ALLOWANCE. */
 enum {
     CHUNK = 1 << 16,
+    /* The limit on decompressed / compressed size, which keeps a small file from filling the memory. Measured
+     * data has a ratio of about 5, but gzip can reach 1000. */
     HIGHEST_RATIO = 200,
+    /* A file that exceeds HIGHEST_RATIO after this many decompressed bytes is first decompressed to its end
+     * without being parsed, which shows quickly whether it must be refused. */
     TRIAL_ALLOWANCE = 1 << 20,
+    /* A pipe, which cannot be read twice, is refused if it exceeds HIGHEST_RATIO after this many decompressed
+     * bytes. */
     PIPE_ALLOWANCE = 8 << 20,
+    /* A file is refused if it exceeds HIGHEST_RATIO after this many decompressed bytes. */
     FILE_ALLOWANCE = 64 << 20
 };
 
@@ -50,7 +53,7 @@ static bool refill_buffer(Stream *stream, Error *error)
     stream->end = fread(stream->buffer, 1, CHUNK, stream->file);
     if (ferror(stream->file))
         return REFUSE(error, "cannot be read: %s", strerror(errno));
-    if (stream->packed || stream->inflater || !bytes_are_gzip(stream->buffer, stream->end))
+    if (stream->consumed_bytes || stream->inflater || !bytes_are_gzip(stream->buffer, stream->end))
         return true;
     stream->inflater = ALLOC(&stream->pool, z_stream, 1);
     return pool_check(&stream->pool, error) && (inflateInit2(stream->inflater, 16 + MAX_WBITS) == Z_OK ||
@@ -77,8 +80,8 @@ static bool decompress_on_trial(Stream *stream, Error *error)
                        FAIL(error, "cannot be read again: %s", strerror(errno)));
 }
 
-/* Decompresses the next piece. Files that were joined with cat have several gzip members, and tape
- * archives pad these with zero bytes. */
+/* Decompresses the next piece. A gzip file may have several compressed streams ("members") in a row, as after
+ * joining files with cat. Zero bytes between them, which tape archives add, are skipped. */
 static bool decompress(Stream *stream, unsigned char *bytes, size_t wanted, size_t *got, Error *error)
 {
     z_stream *inflater = stream->inflater;
@@ -92,14 +95,15 @@ static bool decompress(Stream *stream, unsigned char *bytes, size_t wanted, size
     inflater->avail_out = (uInt)size_min(wanted, CHUNK);
     const int code = inflate(inflater, Z_NO_FLUSH);
     *got = (size_t)(inflater->next_out - bytes);
-    stream->packed += (size_t)(inflater->next_in - stream->buffer) - stream->next;
+    stream->consumed_bytes += (size_t)(inflater->next_in - stream->buffer) - stream->next;
     stream->next = (size_t)(inflater->next_in - stream->buffer);
     stream->is_in_gzip_member = code != Z_STREAM_END;
     if (code == Z_BUF_ERROR)
         return REFUSE(error, "the gzip file is cut short. Was it copied whole?");
     if (code != Z_OK && (code != Z_STREAM_END || inflateReset(inflater) != Z_OK))
         return REFUSE(error, "the gzip file is damaged: %s", inflater->msg ? inflater->msg : zError(code));
-    if (stream->unpacked <= stream->allowance || stream->unpacked / HIGHEST_RATIO <= stream->packed)
+    if (stream->delivered_bytes <= stream->allowance ||
+        stream->delivered_bytes / HIGHEST_RATIO <= stream->consumed_bytes)
         return true;
     return stream->allowance == TRIAL_ALLOWANCE
                ? decompress_on_trial(stream, error)
@@ -123,10 +127,10 @@ bool stream_read(Stream *stream, void *bytes, size_t wanted, size_t *got, Error 
             fresh = size_min(wanted - *got, stream->end - stream->next);
             memcpy((char *)bytes + *got, stream->buffer + stream->next, fresh);
             stream->next += fresh;
-            stream->packed += fresh;
+            stream->consumed_bytes += fresh;
         }
         *got += fresh;
-        stream->unpacked += fresh;
+        stream->delivered_bytes += fresh;
     }
     return true;
 }
@@ -145,8 +149,8 @@ bool stream_append(Stream *stream, Pool *pool, char **bytes, size_t *size, size_
     for (size_t piece = 0, got = 0; wanted > 0 && got == piece; wanted -= got, *size += got) {
         /* An uncompressed file is read in one piece. Asking for one byte more than is left detects the
          * end. */
-        const double left = stream->packed && !stream->inflater
-                                ? stream_size_bound(stream) - (double)stream->unpacked
+        const double left = stream->consumed_bytes && !stream->inflater
+                                ? stream_size_bound(stream) - (double)stream->delivered_bytes
                                 : INFINITY;
         piece = size_min(wanted, isfinite(left) && left > 0 ? (size_t)left + 1 : CHUNK);
         TRY(RESERVE(pool, *bytes, *size + piece, error) &&

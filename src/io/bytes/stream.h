@@ -11,13 +11,13 @@
 typedef struct {
     Pool pool;
     FILE *file;
-    unsigned char *buffer; /* bytes as read from the file, before decompression */
-    size_t next, end;
+    unsigned char *buffer;       /* bytes as read from the file, before decompression */
+    size_t next, end;            /* buffer[next .. end - 1] has not been consumed yet */
     struct z_stream_s *inflater; /* zlib's state; NULL for an uncompressed file */
-    bool is_in_gzip_member;
-    uint64_t packed, unpacked; /* the bytes consumed from the file, and the bytes delivered to the caller */
-    off_t start;               /* the file offset at which the stream began; negative for a pipe */
-    uint64_t allowance;        /* the compression ratio is checked only after this many decompressed bytes */
+    bool is_in_gzip_member;      /* one of the compressed streams in the file has begun, and not yet ended */
+    uint64_t consumed_bytes, delivered_bytes; /* so far: from the file, and to the caller */
+    off_t start;        /* the file offset at which the stream began; negative for a pipe */
+    uint64_t allowance; /* the compression ratio is checked only after this many decompressed bytes */
 } Stream;
 
 /* Takes ownership of an open file, without reading yet. A NULL file is reported with errno. Call

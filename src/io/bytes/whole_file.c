@@ -11,17 +11,17 @@
 
 #include "base/host.h"
 
-enum { MOST_LINKS = 40, MOST_TEMPORARY_NAMES = 100 };
+enum { MOST_SYMBOLIC_LINKS = 40, MOST_TEMPORARY_NAMES = 100 };
 
 /* A path after following all symbolic links. The file need not exist. */
 typedef struct {
     char path[PATH_MAX];
     int folder_length; /* the length of the path's folder part, including the last slash */
-    /* the file descriptor, if the path names one of this process (as /dev/stdout does); else -1 */
+    /* this process's file descriptor that the path stands for, such as 1 for /dev/stdout; else -1 */
     int descriptor;
 } ResolvedPath;
 
-static bool is_among_own_descriptors(const ResolvedPath *target)
+static bool is_in_proc_self_fd(const ResolvedPath *target)
 {
     char folder[PATH_MAX], resolved[PATH_MAX], own[PATH_MAX];
     return snprintf(folder, sizeof folder, "%.*s.", target->folder_length, target->path) < PATH_MAX &&
@@ -32,7 +32,7 @@ static int resolve_links(ResolvedPath *target, const char *path)
 {
     char link[PATH_MAX];
     *target = (ResolvedPath){.descriptor = -1};
-    for (int links = 0; links <= MOST_LINKS; links++, path = link) {
+    for (int links = 0; links <= MOST_SYMBOLIC_LINKS; links++, path = link) {
         const int kept = *path == '/' ? 0 : target->folder_length;
         if (snprintf(target->path + kept, (size_t)(PATH_MAX - kept), "%s", path) >= PATH_MAX - kept)
             return ENAMETOOLONG;
@@ -41,7 +41,7 @@ static int resolve_links(ResolvedPath *target, const char *path)
         const ssize_t length = readlink(target->path, link, sizeof link - 1);
         if (length < 0)
             return errno == EINVAL || errno == ENOENT ? 0 : errno;
-        if (is_among_own_descriptors(target)) {
+        if (is_in_proc_self_fd(target)) {
             target->descriptor = (int)strtol(target->path + target->folder_length, NULL, 10);
             return 0;
         }

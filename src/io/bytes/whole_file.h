@@ -11,8 +11,9 @@
  * checked afterwards. */
 typedef void ContentWriter(FILE *file, const void *content);
 
-/* A symbolic link is followed and kept, and so are the permissions of an existing file. A pipe, a device
- * or an open descriptor such as /dev/stdout cannot be replaced, and is written directly. */
+/* Writes the file at `path` by calling `write_content`. If the path is a symbolic link, its target is
+ * written. An existing file keeps its permissions. A pipe, a device or an open descriptor such as /dev/stdout
+ * cannot be replaced, and is written directly. */
 bool whole_file_write(const char *path, ContentWriter *write_content, const void *content, Error *error);
 
 #endif

@@ -24,7 +24,7 @@ Side site_order_at(const SiteOrder *order, size_t line);
 /* Records that the meaning of the row at this line depended on the side. */
 void site_order_use(SiteOrder *order, size_t line, Side side);
 
-/* Call this after reading a row's terms. It records whether a label such as IXZ has used the side. */
+/* Call this after reading a row's terms. If a label such as IXZ has been read, this calls site_order_use. */
 void site_order_end_row(SiteOrder *order, const TermReader *terms, size_t line);
 
 /* Call this after the last row. It refuses the file if a row may have been read from the wrong side.

@@ -1,3 +1,5 @@
+/* Collects statements: comments with a key and a value, such as "# beta = 2" (see statements.h). A comment
+ * may have several clauses, which end at a comma, a semicolon or a closing parenthesis. */
 #include "io/comments/statements.h"
 
 #include <ctype.h>
@@ -10,9 +12,10 @@
 #include "io/text/names.h"
 #include "io/text/number.h"
 
-enum { MOST_CHANGES = 1000000, LONGEST_KEY = 32 };
+enum { MOST_VALUE_CHANGES = 1000000, LONGEST_KEY = 32 };
 
 static const struct KeySpelling {
+    /* the key's name in messages, and all its spellings with '|' between them */
     const char *label, *names;
     bool ends_with_clause; /* the value ends with its clause, so a comment can hold several statements */
 } keys[STATED_KEYS] = {
@@ -100,10 +103,10 @@ static bool add_change(Statements *statements, Statement *statement, const char 
         return true;
     if (statement->count && !has_rows && !statement->conflict_line)
         statement->conflict_line = line;
-    if (statement->count == MOST_CHANGES)
+    if (statement->count == MOST_VALUE_CHANGES)
         return REFUSE(error,
                       "the file has more than %d blocks with a statement of their own, which is the limit",
-                      MOST_CHANGES);
+                      MOST_VALUE_CHANGES);
     TRY(RESERVE(&statements->pool, statement->values, statement->count + 1, error));
     statement->values[statement->count++] = (StatedValue){pool_format(&statements->pool, "%s", text), line};
     return pool_check(&statements->pool, error);
@@ -134,7 +137,8 @@ static bool begins_with_value(const char *text, const char *value)
 }
 
 /* Records a statement that is not at the start of its line, unless it only repeats the current value. */
-static bool add_stray(Statements *statements, StatedKey key, const char *text, size_t line, Error *error)
+static bool add_mid_line_statement(Statements *statements, StatedKey key, const char *text, size_t line,
+                                   Error *error)
 {
     Statement *statement = &statements->of[key];
     const char *known = statement->count ? statement->values[statement->count - 1].text : statement->text;
@@ -146,9 +150,9 @@ static bool add_stray(Statements *statements, StatedKey key, const char *text, s
     return pool_check(&statements->pool, error);
 }
 
-/* Whether the value is valid for the key. For site0, also cuts the value to its first word and makes that
- * lower case. */
-static bool validate_value(StatedKey key, char *value)
+/* For site0, cuts `value` in place to its first word, in lower case. Returns whether the value is valid:
+ * site0 must be "left" or "right", and beta must begin with a number. Other keys take any value. */
+static bool normalise_and_check_value(StatedKey key, char *value)
 {
     double number;
     const char *rest;
@@ -244,8 +248,8 @@ static bool read_clause(Statements *statements, const char **at, ClausePosition 
     if (is_prose(key, name, clause[length], value))
         return true;
     if (!keys[key].ends_with_clause && position != BEGINS_LINE)
-        return add_stray(statements, key, value, line, error);
-    if (validate_value(key, value))
+        return add_mid_line_statement(statements, key, value, line, error);
+    if (normalise_and_check_value(key, value))
         return add_value(statements, key, value, line, error);
     if (!statements->of[key].invalid_line)
         statements->of[key].invalid_line = line;

@@ -1,6 +1,6 @@
 /* A statement is a comment with a key and a value, such as "# site0: left" or "# beta = 2", that says how
- * a file is to be read. A Source collects the statements wherever they are in the file, and each reader
- * applies or refuses those that concern it. */
+ * a file is to be read. A Source (io/text/source.h) collects the statements wherever they are in the file,
+ * and each reader applies or refuses those that concern it. */
 #ifndef QIS_IO_COMMENTS_STATEMENTS_H
 #define QIS_IO_COMMENTS_STATEMENTS_H
 
@@ -8,18 +8,18 @@
 
 typedef enum {
     /* Only the first two keys may change their value from one block of rows to the next. */
-    STATED_SITE0,
-    STATED_AXIS,
+    STATED_SITE0, /* the end of a bit string, left or right, at which site 0 stands */
+    STATED_AXIS,  /* the direction of the magnetic field */
     STATED_BETA,
     STATED_TEMPERATURE,
     STATED_FIELD,
     STATED_UNITS,
-    STATED_PER,
+    STATED_PER, /* the number of sites in a formula unit, to which molar quantities refer */
     STATED_LATTICE,
     STATED_SPINS,
     STATED_SITES,
-    STATED_BASIS,
-    STATED_QUBITS,
+    STATED_BASIS,  /* the measurement basis */
+    STATED_QUBITS, /* a list of qubits that is not in ascending order */
     STATED_KEYS
 } StatedKey;
 
@@ -40,17 +40,18 @@ typedef struct {
     /* the first new value that is ignored because its key is not at the start of the line */
     StatedValue stray;
 
-    /* Only for a key that may change: each new value, the last line with the key, and the first line that
-     * contradicts the previous statement with no data row between the two. */
+    /* The remaining members are only for the keys that may change between rows, site0 and axis. */
     size_t count;
-    StatedValue *values;
-    size_t last_line, conflict_line;
+    StatedValue *values; /* the `count` successive values, each with the line from which it applies */
+    size_t last_line;    /* the last line with this key */
+    /* the first line that changes the value with no data row since the previous one */
+    size_t conflict_line;
 } Statement;
 
 typedef struct {
     Pool pool;
-    Statement of[STATED_KEYS];
-    size_t content_line; /* the last line so far with data; the code that reads the lines updates it */
+    Statement of[STATED_KEYS]; /* indexed by StatedKey */
+    size_t content_line;       /* the last line so far with data; the code that reads the lines updates it */
 } Statements;
 
 /* Collects the statements in one comment, which is given without its '#'. `is_beside_row` says that the
@@ -65,8 +66,8 @@ bool statement_check(const Statement *statement, const char *file, Error *error)
  * values. */
 bool statement_check_rows(const Statement *statement, const char *file, Error *error);
 
-/* Handles a statement that is not at the start of its line: refuses it if the file also states another
- * value, and otherwise warns that it is ignored. */
+/* Checks `stray`, a statement that is not at the start of its line. Refuses it if the file also states
+ * another value, and warns that it is ignored if the file states none. */
 bool statement_check_stray(const Statement *statement, const char *file, Notes *notes, Error *error);
 
 /* For a key that may change: the value that applies at a line, or NULL above the first statement. */

@@ -1,3 +1,5 @@
+/* Finds magnetic fields and temperatures in a line of text; see comment_values.h for the kinds of value. A
+ * clause is a part of the line between two of the characters CLAUSE_ENDS. */
 #include "io/curves/comment_values.h"
 
 #include <ctype.h>
@@ -67,8 +69,8 @@ static const char *read_name(const char *at, CurveHeading *heading)
     return heading->role == ROLE_FIELD || heading->role == ROLE_TEMPERATURE ? end : NULL;
 }
 
-/* Reads the unit after a named number, and returns its end. Another name may follow it, as in "T = 2 K H =
- * 1 T". */
+/* Reads the unit after the number of a clause such as "T = 2 K", and returns its end. Another clause may
+ * follow without a comma, as in "T = 2 K H = 1 T". */
 static const char *read_unit(const char *at, UnitKind kind, ShortText *unit)
 {
     at += strspn(at, " ");
@@ -96,7 +98,7 @@ static void add_value(CommentValues *found, CommentValue candidate)
 }
 
 /* Whether a name is a symbol, such as H or mu0H, rather than a word: it has fewer than four letters. */
-static bool is_symbol(const char *name)
+static bool is_short_symbol(const char *name)
 {
     size_t letters = 0;
     for (; !strchr(":=([/0123456789" CELL_ENDS, *name); name++)
@@ -104,8 +106,9 @@ static bool is_symbol(const char *name)
     return letters < strlen("temp");
 }
 
-/* Adds "symbol = number" without a unit. The symbols b and beta may be a crystal's lattice parameters, and
- * t, which is skipped, a time. */
+/* Adds a value that is a symbol and a number without a unit, such as "T = 4". The symbol b gets
+ * COMMENT_SYMBOL, unlike other fields, since it may be a crystal's lattice parameter. The symbol t is
+ * skipped, since it may be a time. */
 static void add_symbol(CommentValues *found, CommentValue candidate, const char *name)
 {
     candidate.kind =
@@ -118,7 +121,7 @@ static void add_symbol(CommentValues *found, CommentValue candidate, const char 
 /* Adds a name whose value is missing, or does not clearly belong to it. */
 static void add_unclear(CommentValues *found, CommentValue candidate, const char *name, bool is_first)
 {
-    const bool is_word = !candidate.heading.is_beta && !is_symbol(name),
+    const bool is_word = !candidate.heading.is_beta && !is_short_symbol(name),
                has_own_unit =
                    isupper((unsigned char)*name) && !strpbrk(candidate.heading.unit.text, " *.0123456789");
     if (!is_first && !is_word) {
@@ -134,7 +137,7 @@ static void add_unclear(CommentValues *found, CommentValue candidate, const char
 }
 
 /* Reads a clause that is a name, a number and a unit, such as "H = 3 T". Returns its end, or NULL. */
-static const char *read_named(CommentValues *found, const char *name, bool is_first, bool has_units)
+static const char *read_named_value(CommentValues *found, const char *name, bool is_first, bool has_units)
 {
     CommentValue candidate = {.kind = COMMENT_NAMED};
     const char *after_name = read_name(name, &candidate.heading);
@@ -150,7 +153,7 @@ static const char *read_named(CommentValues *found, const char *name, bool is_fi
                is_list = end && !*own.text && *end == ',' && is_digit(end[1]);
     *unit = *own.text ? own : *unit;
     const bool may_lack_unit =
-        (has_sign || !is_symbol(name)) &&
+        (has_sign || !is_short_symbol(name)) &&
         (is_first || (!has_units && *name != 'b' && !(*name == 'h' && found->has_prose)));
     if (end && !has_two_units && !is_list &&
         (*unit->text ? unit_is_of_kind(unit->text, kind) : may_lack_unit)) {
@@ -185,7 +188,7 @@ static const char *read_quantity(const char *at, CommentValue *candidate)
     return is_kelvin || unit_suggests_field(unit.text) ? end : NULL;
 }
 
-static const char *read_bare(CommentValues *found, const char *at)
+static const char *read_unnamed_value(CommentValues *found, const char *at)
 {
     CommentValue candidate = {.kind = COMMENT_BARE};
     at += *at == '@' ? 1 : strncasecmp(at, "at ", 3) == 0 || strncasecmp(at, "in ", 3) == 0 ? 3 : 0;
@@ -217,7 +220,7 @@ static bool begins_number(const char *line, const char *at)
 
 /* Whether the words around the value from `at` to `end` make it a property of the sample or the
  * instrument, as in "Tc = 4 K" or "a 9 T magnet". */
-static bool is_property(const char *line, const char *at, const char *end)
+static bool is_sample_property(const char *line, const char *at, const char *end)
 {
     static const char phrases[] =
         "cooled in|cooled at|saturates at|saturates above|saturation at|saturation field|saturation field of|"
@@ -263,7 +266,7 @@ static const char *read_prose(CommentValues *found, const char *line, const char
         }
         CommentValue candidate = {.kind = COMMENT_IN_PROSE};
         const char *end = begins_number(line, at) ? read_quantity(at, &candidate) : NULL;
-        if (end && is_property(line, at, end))
+        if (end && is_sample_property(line, at, end))
             candidate.kind = COMMENT_SAMPLE_PROPERTY;
         if (end && (follows(line, at, "^") || follows(line, at, "-")))
             *candidate.digits.text = '\0';
@@ -304,8 +307,8 @@ CommentValues comment_values_find(const char *line, bool has_units)
         return found;
     }
     for (const char *at = line; *(at += strspn(at, " " CLAUSE_ENDS)); is_first = false) {
-        const char *end = read_named(&found, at, is_first, has_units);
-        end = end ? end : read_bare(&found, at);
+        const char *end = read_named_value(&found, at, is_first, has_units);
+        end = end ? end : read_unnamed_value(&found, at);
         at = end ? end : read_prose(&found, line, at);
     }
     read_field_word(&found, line);

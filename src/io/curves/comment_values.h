@@ -12,7 +12,8 @@ typedef enum {
     COMMENT_IN_PROSE,   /* "measured at 5 T", which may or may not apply to the rows */
     COMMENT_UNREADABLE, /* a name without a readable value, as in "field: off" */
     COMMENT_UNRELATED,  /* "H = -2 J S0.S1" or "t = 30 s", where the letter seems to mean something else */
-    /* "run 2, T = 4" without a unit, or a crystal's "b = 7.2". These matter only between blocks of rows. */
+    /* "run 2, T = 4" without a unit, or a crystal's "b = 7.2". Such a value is ignored, unless it could be
+     * meant to change a value that earlier rows have. */
     COMMENT_SYMBOL,
     /* a property or the history of the sample: "cooled in 1 kOe", "Hc = 3 T", or the word "field" near a
      * number without a unit */
@@ -23,7 +24,7 @@ typedef struct {
     CommentValueKind kind;
     CurveHeading heading; /* whether it is a field or a temperature, and its unit */
     ShortText digits;     /* the number as written; empty if it is unclear */
-    bool lacks_unit;      /* it is a symbol and a number without a unit, after other words */
+    bool lacks_unit;      /* as in "run 2, T = 4": a symbol and a bare number, after other words */
 } CommentValue;
 
 enum { MOST_COMMENT_VALUES = 16 };
@@ -34,7 +35,8 @@ typedef struct {
     bool has_prose; /* the line has something besides named and bare values */
 } CommentValues;
 
-/* If the model has no units (`has_units` is false), a named value needs none. */
+/* Finds the values in one line. If the model has no units (`has_units` is false), a clause such as "H = 3"
+ * needs no unit. */
 CommentValues comment_values_find(const char *line, bool has_units);
 
 /* Whether the line describes the field's direction, as "H || x" does, in another form than "axis: x". */

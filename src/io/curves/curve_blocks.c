@@ -1,3 +1,5 @@
+/* Sets the field and the temperature of each block of rows in a curve file from the comments and titles above
+ * that block. The values are queued as they are found, and applied when the next row is reached. */
 #include "io/curves/curve_blocks.h"
 
 #include <math.h>
@@ -10,9 +12,9 @@ enum { MOST_QUEUED = 10000 };
 
 typedef struct QueuedValue {
     CommentValue candidate;
-    const char *text;
+    const char *text; /* the comment or title in which the value was found */
     size_t line;
-    bool is_alone; /* its line has nothing but values */
+    bool is_alone; /* the line has nothing but fields and temperatures */
 } QueuedValue;
 
 static const char *role_name(CurveRole role)
@@ -26,11 +28,11 @@ bool curve_blocks_add(CurveBlocks *blocks, const CommentValues *found, const cha
     for (const CommentValue *candidate = found->items; candidate < found->items + found->count; candidate++) {
         BlockValue *own = &blocks->values[candidate->heading.role];
         if (!own->has_column) {
-            if (blocks->count == MOST_QUEUED)
+            if (blocks->queued_count == MOST_QUEUED)
                 return REFUSE(error, "%s:%zu: more than %d fields and temperatures stand above one row",
                               blocks->source->name, line, MOST_QUEUED);
-            TRY(RESERVE(&blocks->source->pool, blocks->queued, blocks->count + 1, error));
-            blocks->queued[blocks->count++] = (QueuedValue){*candidate, text, line, !found->has_prose};
+            TRY(RESERVE(&blocks->source->pool, blocks->queued, blocks->queued_count + 1, error));
+            blocks->queued[blocks->queued_count++] = (QueuedValue){*candidate, text, line, !found->has_prose};
         } else if (!own->has_warned &&
                    (candidate->kind == COMMENT_NAMED || candidate->kind == COMMENT_UNREADABLE)) {
             own->has_warned = true;
@@ -41,8 +43,8 @@ bool curve_blocks_add(CurveBlocks *blocks, const CommentValues *found, const cha
     return true;
 }
 
-/* Converts a value from one heading's unit to another's, and between beta and the temperature if they
- * differ in that. */
+/* Converts a value from one heading's unit to another's, and takes the inverse if one heading is beta and the
+ * other a temperature. */
 static bool convert_value(const CurveHeading *from, const CurveHeading *to, bool has_units, double *value,
                           Error *error)
 {
@@ -55,7 +57,7 @@ static bool convert_value(const CurveHeading *from, const CurveHeading *to, bool
     return true;
 }
 
-static bool agree(double one, double other)
+static bool nearly_equal(double one, double other)
 {
     return fabs(one - other) <= 1e-9 * fabs(one);
 }
@@ -77,8 +79,8 @@ static bool read_value(CurveBlocks *blocks, const QueuedValue *queued, double *v
            convert_value(&candidate->heading, &own->heading, blocks->has_units, value, error);
 }
 
-/* Makes a clearly stated value that of the current block. `is_stated` tells whether another line since the
- * last row has given one already. */
+/* Sets the current block's field or temperature to a clearly stated value. `is_stated` tells whether a value
+ * has already been set since the last row. */
 static bool apply_value(CurveBlocks *blocks, const QueuedValue *queued, bool is_stated, bool is_at_end,
                         Error *error)
 {
@@ -92,7 +94,7 @@ static bool apply_value(CurveBlocks *blocks, const QueuedValue *queued, bool is_
             "this line gives a %s, but the rows above it have none. Give theirs above the first row, or "
             "use a column",
             role_name(role));
-    if ((is_stated || is_at_end) && !agree(value, own->value))
+    if ((is_stated || is_at_end) && !nearly_equal(value, own->value))
         return REFUSE(error, "this %s contradicts that of line %zu%s", role_name(role), own->line,
                       is_stated ? "" : ", and has no rows below it");
     if (!own->has_warned && (queued->candidate.kind == COMMENT_BARE || !queued->is_alone)) {
@@ -115,7 +117,7 @@ static bool repeats_value(const CurveBlocks *blocks, const CommentValue *candida
     return number_read(candidate->digits.text, "", &value, &ignored) &&
            (!own->line ||
             convert_value(&candidate->heading, &own->heading, blocks->has_units, &value, &ignored)) &&
-           agree(value, own->value);
+           nearly_equal(value, own->value);
 }
 
 /* Handles a value that is not clearly stated. It is refused if it could be the only statement of the rows'
@@ -167,7 +169,7 @@ static bool update_value(CurveBlocks *blocks, CurveRole role, size_t row_line, E
     BlockValue *own = &blocks->values[role];
     const bool is_at_end = row_line == AFTER_LAST_ROW;
     bool is_stated = false;
-    for (size_t i = 0; i < blocks->count; i++) {
+    for (size_t i = 0; i < blocks->queued_count; i++) {
         const QueuedValue *queued = &blocks->queued[i];
         if (queued->candidate.heading.role != role || queued->candidate.kind > COMMENT_BARE)
             continue;
@@ -177,7 +179,7 @@ static bool update_value(CurveBlocks *blocks, CurveRole role, size_t row_line, E
     }
     /* The kinds that can be refused come first, so that no warning precedes a refusal of the same line. */
     for (CommentValueKind kind = COMMENT_IN_PROSE; kind <= COMMENT_SAMPLE_PROPERTY; kind++)
-        for (size_t i = 0; i < blocks->count; i++) {
+        for (size_t i = 0; i < blocks->queued_count; i++) {
             const QueuedValue *queued = &blocks->queued[i];
             TRY(queued->candidate.heading.role != role || queued->candidate.kind != kind ||
                 check_unclear_value(blocks, queued, is_stated, is_at_end, error) ||
@@ -193,7 +195,7 @@ bool curve_blocks_update(CurveBlocks *blocks, size_t row_line, Error *error)
 {
     TRY(update_value(blocks, ROLE_TEMPERATURE, row_line, error) &&
         update_value(blocks, ROLE_FIELD, row_line, error));
-    blocks->count = blocks->header_line = 0;
+    blocks->queued_count = blocks->header_line = 0;
     blocks->has_rows = true;
     return true;
 }

@@ -8,26 +8,27 @@
 
 /* The field or the temperature of the current block. */
 typedef struct {
-    bool has_column, has_warned;
+    bool has_column; /* the curve has a column for this value, so comments do not set it */
+    bool has_warned;
     bool is_beside_row;   /* the value is in a comment at the end of the previous row */
     size_t line;          /* the line that states the value, or 0 */
-    CurveHeading heading; /* has the unit that the first block uses */
-    double value;         /* in that unit */
+    CurveHeading heading; /* from the first block; its unit is used for all blocks */
+    double value;         /* in the unit of `heading` */
 } BlockValue;
 
 enum { AFTER_LAST_ROW = 0 };
 
 typedef struct {
-    /* Set by the caller, as is each value's `has_column` */
+    /* The caller sets the next three members, and `has_column` in each of `values`. */
     Source *source; /* its pool owns `queued` */
-    bool has_units;
+    bool has_units; /* the model has physical units */
     DecimalMarks *marks;
 
     BlockValue values[ROLE_FIELD + 1]; /* indexed by ROLE_TEMPERATURE and ROLE_FIELD */
 
-    bool has_rows;
+    bool has_rows;      /* a row of data has been read */
     size_t header_line; /* the line of a header that has been repeated since the last row, or 0 */
-    size_t count;
+    size_t queued_count;
     struct QueuedValue *queued; /* the values found since the last row */
 } CurveBlocks;
 

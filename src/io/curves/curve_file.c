@@ -1,3 +1,5 @@
+/* Reads a curve file; see curve_file.h. A statement is a comment of the form "# key: value". A block is a run
+ * of rows whose field or temperature a comment or a title above them gives (see curve_blocks.h). */
 #include "io/curves/curve_file.h"
 
 #include <stdio.h>
@@ -24,7 +26,8 @@ typedef struct {
     size_t next_comment; /* the index of the first of the source's comments that has not been read yet */
     CurveBlocks blocks;
     bool is_restated[STATED_KEYS]; /* whether a comment since the last row gives this key */
-    SiteOrder order;
+    SiteOrder order;               /* the end of a label such as IXZ at which site 0 stands */
+    /* the factor from the unit of the error column to that of the quantity's column */
     double error_scale;
     bool errors_are_relative;
     TermReader terms;
@@ -121,7 +124,7 @@ static bool read_statements(CurveReader *self, const RawTable *raw, size_t first
 }
 
 /* Warns of MK and MT, which a file written in capitals may use for mK and mT. */
-static void warn_of_mega(const CurveReader *self)
+static void warn_of_mega_prefix(const CurveReader *self)
 {
     for (CurveRole role = ROLE_TEMPERATURE; role <= ROLE_FIELD; role++) {
         const char *unit = self->curve->headings[role].unit.text;
@@ -130,7 +133,7 @@ static void warn_of_mega(const CurveReader *self)
     }
 }
 
-static bool find_scales(CurveReader *self, Error *error)
+static bool find_unit_scales(CurveReader *self, Error *error)
 {
     CurveFile *curve = self->curve;
     const Quantity quantity = curve->headings[ROLE_QUANTITY].quantity;
@@ -144,7 +147,7 @@ static bool find_scales(CurveReader *self, Error *error)
     for (CurveRole role = 0; role <= ROLE_FIELD; role++)
         TRY(curve->headings[role].role == ROLE_NONE ||
             heading_scale(&curve->headings[role], self->context->has_units, &curve->scales[role], error));
-    warn_of_mega(self);
+    warn_of_mega_prefix(self);
     CurveHeading of_errors = curve->headings[ROLE_QUANTITY];
     of_errors.unit = self->layout.headings[ROLE_ERROR].unit;
     self->errors_are_relative = text_equal(of_errors.unit.text, "%");
@@ -165,9 +168,9 @@ static bool read_cell(CurveReader *self, CurveRole role, size_t line, double *va
                       value, error);
 }
 
-/* Finds the row's term among the observed ones, or adds it. The search starts at the previous row's term,
- * since terms mostly repeat in one order. */
-static bool find_term(CurveReader *self, CurvePoint *point, Error *error)
+/* Finds the row's term in context->observed, the terms whose averages the curves give, or adds it there. The
+ * search starts at the previous row's term, since terms mostly repeat in one order. */
+static bool find_or_add_term(CurveReader *self, CurvePoint *point, Error *error)
 {
     Table *observed = &self->context->observed;
     const char *text = fields_at(&self->row, self->layout.column_of[ROLE_TERM]);
@@ -182,7 +185,8 @@ static bool find_term(CurveReader *self, CurvePoint *point, Error *error)
     return true;
 }
 
-/* A value that is not needed is still parsed, since it shows which decimal mark the file uses. */
+/* Reads the measured value and its error. Even if the command needs no values, the value is parsed, since it
+ * shows which decimal mark the file uses. */
 static bool read_value(CurveReader *self, CurvePoint *point, Error *error)
 {
     if (!self->context->needs_values) {
@@ -196,8 +200,8 @@ static bool read_value(CurveReader *self, CurvePoint *point, Error *error)
            REFUSE(error, "the error must be above zero, since the miss is divided by it");
 }
 
-/* Takes the axis from its column, or else from the nearest line "# axis:" above. A single such line may
- * also follow the last row. */
+/* Takes the field's direction from the column "axis", or else from the nearest line "# axis:" above. A single
+ * such line may also follow the last row. */
 static bool read_axis(const CurveReader *self, CurvePoint *point, Error *error)
 {
     const Statement *stated = &self->source->statements.of[STATED_AXIS];
@@ -218,7 +222,7 @@ static bool read_row(CurveReader *self, const RawLine *line, Error *error)
         conditions_check_row(&layout->conditions, &self->row, error));
     return read_cell(self, ROLE_TEMPERATURE, line->number, &point.temperature, error) &&
            read_cell(self, ROLE_FIELD, line->number, &point.field, error) && read_axis(self, &point, error) &&
-           (layout->column_of[ROLE_TERM] == NO_COLUMN || find_term(self, &point, error)) &&
+           (layout->column_of[ROLE_TERM] == NO_COLUMN || find_or_add_term(self, &point, error)) &&
            read_value(self, &point, error) && curve_file_add(self->curve, point, error);
 }
 
@@ -246,7 +250,7 @@ static bool read_comments(CurveReader *self, size_t last_line, Error *error)
     return true;
 }
 
-static bool has_its_numbers(const CurveReader *self)
+static bool row_has_numeric_cells(const CurveReader *self)
 {
     for (CurveRole role = 0; role <= ROLE_FIELD; role++)
         TRY(self->layout.column_of[role] == NO_COLUMN ||
@@ -279,7 +283,7 @@ static bool classify_line(CurveReader *self, const RawTable *raw, size_t index, 
                is_known = is_header || (layout->units && text_equal(line->text, layout->units));
     *is_row = index >= layout->first_row && !is_known;
     TRY(fields_split(&self->row, line->text, layout->separator, error));
-    if (*is_row && has_its_numbers(self))
+    if (*is_row && row_has_numeric_cells(self))
         return true;
     CommentValues found = comment_values_find(line->text, self->context->has_units);
     const bool is_title_of_block = is_block_title(self, line->text, &found);
@@ -322,7 +326,7 @@ static bool read_lines(CurveReader *self, const RawTable *raw, Error *error)
         TRY(curve_blocks_update(&self->blocks, line->number, error) &&
             (self->curve->count ||
              (read_statements(self, raw, line->number, error) &&
-              (find_scales(self, error) || AT_LINE(error, raw->name, self->layout.header_line)))) &&
+              (find_unit_scales(self, error) || AT_LINE(error, raw->name, self->layout.header_line)))) &&
             (read_row(self, line, error) || AT_LINE(error, raw->name, line->number)));
     }
     return (self->curve->count ||

@@ -11,21 +11,24 @@
 /* One point, in the units that its file uses. */
 typedef struct {
     double temperature, field, value, error;
+    /* the field's direction as a unit vector; all zeros for a powder or if none is given */
     double axis[AXES];
-    int64_t observed; /* the index of its term in CurveContext.observed, or -1 */
+    int64_t observed; /* the term whose average this is, in CurveContext.observed; or -1 */
     size_t line;
 } CurvePoint;
 
 typedef struct {
     Pool pool;
     const char *name;
-    CurveHeading headings[ROLE_FIELD + 1]; /* by role; the field's has ROLE_NONE if no field is given */
-    /* The factors from the file's units to the standard ones, by role. */
+    /* The headings of the quantity, the temperature and the field, indexed by CurveRole. The last has the
+     * role ROLE_NONE if the file gives no field. */
+    CurveHeading headings[ROLE_FIELD + 1];
+    /* The factors from the file's units to the standard units of UnitKind, indexed like `headings`. */
     double scales[ROLE_FIELD + 1];
     bool has_errors;
     /* the field's direction as written; empty if it varies between points, and NULL if none is given */
     const char *axis;
-    double per; /* the sites in a mole, from '# per:'; 0 if the file does not say */
+    double per; /* the sites in a formula unit, from '# per:'; 0 if the file does not say */
     size_t count;
     CurvePoint *points;
 } CurveFile;
@@ -33,12 +36,12 @@ typedef struct {
 /* What the curves of one command share. */
 typedef struct {
     TableContext *tables;
-    bool has_units;
+    bool has_units;    /* the model has physical units; otherwise all numbers are pure */
     bool needs_values; /* if false, the quantity's column is ignored */
-    Table observed;    /* the distinct terms that curves of local values name */
+    Table observed;    /* the distinct terms, such as Sz0, whose averages the curves give */
 } CurveContext;
 
-/* Free the curve's pool even if these fail. */
+/* Both read one curve, from a path or from an open source. Free the curve's pool even if they fail. */
 bool curve_file_read(CurveFile *curve, const char *path, CurveContext *context, Error *error);
 bool curve_file_read_source(CurveFile *curve, Source *source, CurveContext *context, Error *error);
 
@@ -46,8 +49,8 @@ bool curve_file_read_source(CurveFile *curve, Source *source, CurveContext *cont
  * overflow. */
 bool curve_file_add(CurveFile *curve, CurvePoint point, Error *error);
 
-/* Reads the number of sites in a mole from a line '# per: N'. Leaves `per` unchanged if there is no such
- * line. */
+/* Reads the number of sites in a formula unit from a line '# per: N'. Leaves `per` unchanged if there is no
+ * such line. */
 bool curve_per_read(const Statement *statement, const char *file, double *per, Error *error);
 
 #endif

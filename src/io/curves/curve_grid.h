@@ -6,8 +6,8 @@
 #include "io/curves/curve_file.h"
 
 /* A list is written 2,5,10 or FROM:TO:COUNT, with :log for logarithmic spacing, and may end in a unit.
- * `fields` may be NULL. A curve of local values gets a point for each term in context->observed. Free the
- * curve's pool even if this fails. */
+ * `fields` may be NULL. A curve of the averages of terms (QUANTITY_VALUE) gets these points for each term in
+ * context->observed. Free the curve's pool even if this fails. */
 bool curve_grid_make(CurveFile *curve, const char *quantity, const char *temperatures, const char *fields,
                      const CurveContext *context, Error *error);
 

@@ -1,3 +1,5 @@
+/* Finds the header row of a curve file and assigns its columns. A column's role is what it holds: the
+ * measured quantity, the temperature, the field, the error and so on (see heading.h). */
 #include "io/curves/curve_layout.h"
 
 #include "base/vector.h"
@@ -40,7 +42,7 @@ typedef struct {
     const char *text;
     char separator;
     int score;       /* the number of different roles that the line names */
-    size_t quantity; /* the column of the measured quantity, or NO_COLUMN */
+    size_t quantity; /* the index of the column with the measured quantity, or NO_COLUMN */
 } HeaderCandidate;
 
 static bool is_header(const HeaderCandidate *candidate)

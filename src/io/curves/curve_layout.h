@@ -1,5 +1,6 @@
-/* Finds the delimiter, the header row and the row of units of a curve file, and the role of each column.
- * Roles come from the header, and are never guessed from the numbers. */
+/* Finds the delimiter, the header row and the row of units of a curve file, and the role of each column:
+ * whether it holds the measured quantity, the temperature, the field and so on. Roles come from the header,
+ * and are never guessed from the numbers. */
 #ifndef QIS_IO_CURVES_CURVE_LAYOUT_H
 #define QIS_IO_CURVES_CURVE_LAYOUT_H
 
@@ -16,7 +17,7 @@ typedef struct {
     /* The number of columns, and the column that has each role, or NO_COLUMN. */
     size_t width, column_of[ROLES];
     CurveHeading headings[ROLES];
-    Conditions conditions; /* other columns that would change what a row means */
+    Conditions conditions; /* other columns that could change what a row means, such as a prefactor */
 } CurveLayout;
 
 bool curve_layout_find(CurveLayout *layout, const RawTable *raw, Error *error);

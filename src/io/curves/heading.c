@@ -6,7 +6,8 @@
 #include "io/text/names.h"
 #include "io/text/number.h"
 
-/* The accepted names of each role. Only letters and digits are compared. */
+/* The accepted column names for each CurveRole (temperature, field, error and so on). Only letters and digits
+ * are compared. */
 static const char *const role_names[ROLES] = {"",
                                               "temperature|temperatures|temp|t|sampletemp|sampletemperature",
                                               "field|magneticfield|appliedfield|dcfield|b|h|mu0h|u0h|hdc",
@@ -32,8 +33,8 @@ static bool read_plain_name(const char *name, CurveHeading *heading)
     return heading->role != ROLE_NONE;
 }
 
-/* Like read_plain_name, but also recognises compound names such as chi_exp, chi_err, "error of chi" and
- * dM. */
+/* Sets the heading from a column's name, which may be a plain one or a compound such as chi_exp, chi_err,
+ * "error of chi" and dM. */
 static bool read_name(const char *name, CurveHeading *heading)
 {
     if (read_plain_name(name, heading))
@@ -90,7 +91,7 @@ ShortText heading_bare_unit(const char *text)
 }
 
 /* Reads the first `length` characters as a name, skips `gap` more, and takes the rest as the unit. */
-static bool read_split(const char *text, size_t length, size_t gap, CurveHeading *heading)
+static bool read_name_and_unit(const char *text, size_t length, size_t gap, CurveHeading *heading)
 {
     AsciiText name;
     snprintf(name.text, sizeof name.text, "%.*s", (int)length, text);
@@ -107,10 +108,11 @@ CurveHeading heading_read(const char *cell)
     char *text = text_trim(ascii.text);
     const char *brackets = last_brackets(text);
     CurveHeading heading = {0};
-    if (brackets ? read_split(text, (size_t)(brackets - text), 0, &heading) : read_name(text, &heading))
+    if (brackets ? read_name_and_unit(text, (size_t)(brackets - text), 0, &heading)
+                 : read_name(text, &heading))
         return heading;
     for (size_t length = strlen(text); length-- > 1;)
-        if (strchr("/ _,", text[length]) && read_split(text, length, 1, &heading) &&
+        if (strchr("/ _,", text[length]) && read_name_and_unit(text, length, 1, &heading) &&
             unit_is_known(heading.unit.text))
             return heading;
     return (CurveHeading){.role = ROLE_NONE, .unit = heading_bare_unit(brackets ? brackets : "")};

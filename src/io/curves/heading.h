@@ -1,5 +1,5 @@
-/* Parses a cell of a curve's header row into the column's role and unit, as in T (K), chi [cm3/mol], M /
- * muB or field_Oe. */
+/* Parses a cell of a curve's header row into the column's role (what it holds) and its unit, as in T (K), chi
+ * [cm3/mol], M / muB or field_Oe. */
 #ifndef QIS_IO_CURVES_HEADING_H
 #define QIS_IO_CURVES_HEADING_H
 
@@ -7,12 +7,12 @@
 #include "model/curves/curves.h"
 
 typedef enum {
-    ROLE_QUANTITY,
+    ROLE_QUANTITY, /* the measured quantity, such as chi */
     ROLE_TEMPERATURE,
     ROLE_FIELD,
     ROLE_ERROR,
-    ROLE_TERM,
-    ROLE_AXIS,
+    ROLE_TERM, /* the operator whose average the row gives */
+    ROLE_AXIS, /* the field's direction */
     ROLES,
     ROLE_NONE = ROLES
 } CurveRole;
@@ -25,7 +25,7 @@ typedef struct {
     ShortText unit;     /* as it is written, or empty */
 } CurveHeading;
 
-/* The role is ROLE_NONE if the name is not recognised. */
+/* Parses one cell of the header row. The role is ROLE_NONE if the name is not recognised. */
 CurveHeading heading_read(const char *cell);
 
 /* Returns the unit in a text without the blanks or brackets around it, and without a leading "in". */
@@ -34,8 +34,8 @@ ShortText heading_bare_unit(const char *text);
 const char *heading_name(const CurveHeading *heading);
 UnitKind heading_unit_kind(const CurveHeading *heading);
 
-/* `scale` gets the factor from the heading's unit to the standard one. The heading must have a unit if and
- * only if the model has units. */
+/* `scale` gets the factor from the heading's unit to the standard unit of its UnitKind, such as K or T. The
+ * heading must have a unit if and only if the model has units. */
 bool heading_scale(const CurveHeading *heading, bool has_units, double *scale, Error *error);
 
 /* Reads the field's direction: x, y, z or three components give a unit vector, and "powder" gives zeros. */

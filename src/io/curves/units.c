@@ -1,3 +1,5 @@
+/* Parses units; see units.h. Each kind of quantity (UnitKind) has a standard unit, such as K for an energy
+ * and T for a field. */
 #include "io/curves/units.h"
 
 #include <ctype.h>
@@ -14,12 +16,11 @@
 #define ELECTRON_VOLT 1.602176634e-19
 #define GAS_CONSTANT (BOLTZMANN * 6.02214076e23)
 
-/* The base units. cm and m are distinct, since cm3/mol is cgs and m3/mol is SI. AVOGADRO is the N of N muB
- * and N kB. */
+/* The indices of Unit.powers. Those below BASE_UNIT_COUNT are the base units. */
 enum {
     KELVIN,
     MOLE,
-    CM,
+    CM, /* distinct from METRE, since cm3/mol is cgs and m3/mol is SI */
     METRE,
     TESLA,
     JOULE,
@@ -27,23 +28,23 @@ enum {
     AMPERE,
     EMU,
     BOHR_MAGNETON,
-    GAS_UNIT,
-    BASES,
-    DIMENSIONLESS = BASES,
-    AVOGADRO
+    GAS_UNIT, /* R, or kB for each formula unit */
+    BASE_UNIT_COUNT,
+    DIMENSIONLESS = BASE_UNIT_COUNT, /* for words such as "molecule", which do not change the unit */
+    AVOGADRO /* Avogadro's number, the N in N muB and N kB; it does not change the unit */
 };
 
 enum { MOST_SYMBOLS_TRIED = 2000 };
 
 typedef struct {
-    int powers[AVOGADRO + 1];
+    int powers[AVOGADRO + 1]; /* the exponent of each base unit */
     double scale;
 } Unit;
 
 /* The symbols of units, in their proper letter case. */
 static const struct Symbol {
     const char *name;
-    int base;
+    int base; /* the base unit that this symbol is a multiple of */
     enum { TAKES_PREFIX, TAKES_NO_PREFIX, ONLY_AS_WRITTEN } use;
     double scale;
 } symbols[] = {{"K", KELVIN, TAKES_PREFIX, 1},
@@ -83,7 +84,8 @@ static const struct Symbol {
 static const struct Prefix {
     const char *name;
     double scale;
-    /* a mask of the base units with which the prefix is clear in the wrong case too, as in KOe and ghz */
+    /* Bit b is set if the prefix is also accepted in the wrong letter case before base unit b, as in KOe and
+     * ghz. */
     unsigned bases_in_other_case;
 } prefixes[] = {{"", 1, 0},
                 {"p", 1e-12, 0},
@@ -100,11 +102,12 @@ static const struct Prefix {
                 {"milli", 1e-3, ANY_BASE},
                 {"kilo", 1e3, ANY_BASE}};
 
-/* The products of base units that each kind accepts, with their sizes in its standard unit. */
-static const struct UnitForm {
+/* The products of base units that each kind of quantity accepts. The scale of each is its size in the kind's
+ * standard unit. */
+static const struct AcceptedUnit {
     UnitKind kind;
     Unit unit;
-} forms[] = {
+} accepted_units[] = {
     {UNIT_ENERGY, {{[KELVIN] = 1}, 1}},
     {UNIT_ENERGY, {{[CM] = -1}, PLANCK * 2.99792458e10 / BOLTZMANN}},
     {UNIT_ENERGY, {{[JOULE] = 1}, 1 / BOLTZMANN}},
@@ -220,23 +223,23 @@ static bool read_power_of_ten(const char **at, double *scale)
     return fabs(remainder(log10(*scale), 1)) < 1e-9;
 }
 
-/* One way to split a text into symbols. Symbols may be run together, so mol takes no prefix above k: Tmol
- * is T mol. */
+/* A parse: one way to split a text into prefixes and symbols, which may be written without blanks. Tmol is
+ * read as T mol, because mol takes no prefix above kilo. */
 typedef struct {
     Unit unit;
-    double kelvin_scale; /* the part of the scale that comes from prefixes of K */
-    int side;            /* -1 after a slash: all that follows is in the denominator, as in J/mol K */
-    int miscased;        /* the number of symbols and prefixes in the wrong letter case */
+    double kelvin_scale;  /* the factor in unit.scale that comes from a prefix of K, as in mK */
+    int power_sign;       /* -1 after a slash: all that follows is in the denominator, as in J/mol K */
+    int wrong_case_count; /* the number of symbols and prefixes in the wrong letter case */
     bool has_prefix, has_avogadro;
-    bool relies_on_case; /* it has mHz, or M with another unit, where m and M are easily confused */
+    bool relies_on_case; /* the parse has mHz, or the prefix M before a unit other than Hz */
 } UnitParse;
 
 /* The search through all parses of one text. Those with the fewest symbols in the wrong letter case win. */
 typedef struct {
     UnitKind kind;
     int symbols_tried;
-    /* the minimum among parses of the wanted kind, and among parses of any kind that have a prefix */
-    int fewest_miscased, fewest_with_prefix;
+    /* the lowest wrong_case_count among parses of the wanted kind, and among all parses with a prefix */
+    int fewest_wrong_case, fewest_with_prefix;
     double scale;
     bool is_ambiguous;
 } UnitSearch;
@@ -247,7 +250,7 @@ static bool convert_to_standard(const UnitParse *parse, UnitKind kind, double *s
 {
     Unit unit = parse->unit;
     const bool is_inverse = kind == UNIT_BETA;
-    for (int base = 0; is_inverse && base < BASES; base++)
+    for (int base = 0; is_inverse && base < BASE_UNIT_COUNT; base++)
         unit.powers[base] = -unit.powers[base];
     if (kind == UNIT_CHI_T) {
         TRY(abs(unit.powers[KELVIN]) == 1);
@@ -255,9 +258,10 @@ static bool convert_to_standard(const UnitParse *parse, UnitKind kind, double *s
         unit.powers[KELVIN] = 0;
     }
     const UnitKind wanted = is_inverse ? UNIT_ENERGY : kind == UNIT_CHI_T ? UNIT_CHI : kind;
-    for (const struct UnitForm *form = forms; form < forms + COUNT_OF(forms); form++)
+    for (const struct AcceptedUnit *form = accepted_units; form < accepted_units + COUNT_OF(accepted_units);
+         form++)
         if (form->kind == wanted &&
-            memcmp(form->unit.powers, unit.powers, BASES * sizeof *unit.powers) == 0) {
+            memcmp(form->unit.powers, unit.powers, BASE_UNIT_COUNT * sizeof *unit.powers) == 0) {
             *scale = is_inverse ? unit.scale / form->unit.scale : unit.scale * form->unit.scale;
             return *scale > 1e-100 && *scale < 1e100;
         }
@@ -269,27 +273,28 @@ static void rate_parse(UnitSearch *search, const UnitParse *parse)
     double scale;
     if (parse->has_avogadro && !parse->unit.powers[BOHR_MAGNETON] && !parse->unit.powers[GAS_UNIT])
         return;
-    if (parse->has_prefix && parse->miscased < search->fewest_with_prefix)
-        search->fewest_with_prefix = parse->miscased;
-    if (parse->miscased > search->fewest_miscased || !convert_to_standard(parse, search->kind, &scale))
+    if (parse->has_prefix && parse->wrong_case_count < search->fewest_with_prefix)
+        search->fewest_with_prefix = parse->wrong_case_count;
+    if (parse->wrong_case_count > search->fewest_wrong_case ||
+        !convert_to_standard(parse, search->kind, &scale))
         return;
-    const bool has_other_meaning = parse->miscased == search->fewest_miscased &&
+    const bool has_other_meaning = parse->wrong_case_count == search->fewest_wrong_case &&
                                    (search->is_ambiguous || fabs(scale / search->scale - 1) > 1e-9);
-    search->is_ambiguous = has_other_meaning || (parse->relies_on_case && parse->miscased);
-    search->fewest_miscased = parse->miscased;
+    search->is_ambiguous = has_other_meaning || (parse->relies_on_case && parse->wrong_case_count);
+    search->fewest_wrong_case = parse->wrong_case_count;
     search->scale = scale;
 }
 
 /* Returns the end of `name` if the text begins with it, or NULL. Points and underscores within the name
  * are skipped, as in mu_B. */
-static const char *match_symbol(const char *at, const char *name, bool *is_miscased)
+static const char *match_symbol(const char *at, const char *name, bool *has_wrong_case)
 {
-    *is_miscased = false;
+    *has_wrong_case = false;
     for (const char *letter = name; *letter; letter++, at++) {
         at += letter > name ? strspn(at, "_.") : 0;
         if (tolower((unsigned char)*at) != tolower((unsigned char)*letter))
             return NULL;
-        *is_miscased |= *at != *letter;
+        *has_wrong_case |= *at != *letter;
     }
     return at;
 }
@@ -297,25 +302,25 @@ static const char *match_symbol(const char *at, const char *name, bool *is_misca
 static void parse_rest(UnitSearch *search, const char *at, UnitParse parse, bool follows_avogadro);
 
 static void parse_symbol(UnitSearch *search, const char *at, const struct Prefix *prefix,
-                         bool prefix_is_miscased, UnitParse parse, bool follows_avogadro)
+                         bool prefix_has_wrong_case, UnitParse parse, bool follows_avogadro)
 {
     for (const struct Symbol *symbol = symbols; symbol < symbols + COUNT_OF(symbols); symbol++) {
-        bool is_miscased;
-        const char *end = match_symbol(at, symbol->name, &is_miscased);
+        bool has_wrong_case;
+        const char *end = match_symbol(at, symbol->name, &has_wrong_case);
         if (!end || (*prefix->name && symbol->use != TAKES_PREFIX) ||
-            (is_miscased && symbol->use == ONLY_AS_WRITTEN) ||
-            (prefix_is_miscased && !(prefix->bases_in_other_case >> symbol->base & 1)) ||
+            (has_wrong_case && symbol->use == ONLY_AS_WRITTEN) ||
+            (prefix_has_wrong_case && !(prefix->bases_in_other_case >> symbol->base & 1)) ||
             (symbol->base == MOLE && prefix->scale > 1e3) ||
             (follows_avogadro &&
              (*prefix->name || (symbol->base != BOHR_MAGNETON && symbol->base != GAS_UNIT))))
             continue;
         UnitParse longer = parse;
         end += strspn(end, "_.");
-        const int power = parse.side * read_power(&end);
+        const int power = parse.power_sign * read_power(&end);
         longer.unit.powers[symbol->base] += power;
         longer.unit.scale *= pow(prefix->scale * symbol->scale, power);
         longer.kelvin_scale *= symbol->base == KELVIN ? pow(prefix->scale, power) : 1;
-        longer.miscased += is_miscased + prefix_is_miscased;
+        longer.wrong_case_count += has_wrong_case + prefix_has_wrong_case;
         longer.has_prefix |= *prefix->name && symbol->base != MOLE; /* J/kmol can only be J/K/mol */
         longer.has_avogadro |= symbol->base == AVOGADRO;
         longer.relies_on_case |= text_equal(prefix->name, symbol->base == HERTZ ? "m" : "M");
@@ -326,7 +331,7 @@ static void parse_symbol(UnitSearch *search, const char *at, const struct Prefix
 static void parse_rest(UnitSearch *search, const char *at, UnitParse parse, bool follows_avogadro)
 {
     for (; *at && strchr("/ *()-_.", *at); at++)
-        parse.side = *at == '/' ? -1 : parse.side;
+        parse.power_sign = *at == '/' ? -1 : parse.power_sign;
     if (!*at)
         rate_parse(search, &parse);
     if (!*at || search->symbols_tried++ > MOST_SYMBOLS_TRIED)
@@ -339,17 +344,17 @@ static void parse_rest(UnitSearch *search, const char *at, UnitParse parse, bool
     }
 }
 
-/* Returns whether the text is a unit of this kind. A parse with a prefix rules out those in worse letter
- * case: kOe is never K Oe. */
+/* Returns whether the text is a unit of this kind. A parse with a prefix, of any kind, rules out the parses
+ * with more symbols in the wrong letter case: kOe is never read as K Oe. */
 static bool search_parses(const char *text, UnitKind kind, UnitSearch *search)
 {
     const AsciiText ascii = text_to_ascii(text);
     const char *at = ascii.text;
-    UnitParse parse = {.unit.scale = 1, .kelvin_scale = 1, .side = 1};
-    *search = (UnitSearch){.kind = kind, .fewest_miscased = INT_MAX, .fewest_with_prefix = INT_MAX - 1};
+    UnitParse parse = {.unit.scale = 1, .kelvin_scale = 1, .power_sign = 1};
+    *search = (UnitSearch){.kind = kind, .fewest_wrong_case = INT_MAX, .fewest_with_prefix = INT_MAX - 1};
     TRY(read_power_of_ten(&at, &parse.unit.scale));
     parse_rest(search, at, parse, false);
-    return search->fewest_miscased <= search->fewest_with_prefix &&
+    return search->fewest_wrong_case <= search->fewest_with_prefix &&
            search->symbols_tried <= MOST_SYMBOLS_TRIED;
 }
 

@@ -6,13 +6,13 @@
 #include "base/text.h"
 #include "model/curves/quantities.h"
 
-/* CODATA 2018: muB / kB in K/T, and N_A muB^2 / kB in cm3 K/mol. */
-#define BOHR_KELVINS (9.2740100783e-24 / 1.380649e-23)
-#define BOHR_MOLAR (9.2740100783e-21 * 6.02214076e23) /* N_A muB in emu/mol */
-#define CURIE_CONSTANT (BOHR_MOLAR * BOHR_KELVINS * 1e-4)
+/* The constants are those of CODATA 2018. */
+#define BOHR_KELVINS (9.2740100783e-24 / 1.380649e-23)    /* muB / kB in K/T */
+#define BOHR_MOLAR (9.2740100783e-21 * 6.02214076e23)     /* N_A muB in emu/mol */
+#define CURIE_CONSTANT (BOHR_MOLAR * BOHR_KELVINS * 1e-4) /* N_A muB^2 / kB in cm3 K/mol */
 
-/* `scale` gets the size of the unit in the standard unit of its kind. Refuses an unknown or ambiguous
- * unit. */
+/* `scale` gets the size of the unit in the standard unit of its kind, such as K for an energy and T for a
+ * field. Refuses an unknown or ambiguous unit. */
 bool unit_read(const char *text, UnitKind kind, double *scale, Error *error);
 
 /* Whether the text is a unit of this kind, or of any kind. Both also accept a unit that unit_read refuses

@@ -32,7 +32,8 @@ bool image_encode(const Record *record, Pool *pool, FileImage *image, Error *err
 #define IMAGE_SKIPPED_NAMES "passed/over"
 bool image_decode(Record *record, FileImage image, const char *names, Error *error);
 
-/* Whether the image has the HDF5 signature, and the file size that its superblock states (0 if unknown). */
+/* Whether the image has the HDF5 signature, and the file size that its header (the HDF5 superblock) states (0
+ * if unknown). */
 bool image_has_signature(FileImage image);
 size_t image_stated_size(FileImage image);
 

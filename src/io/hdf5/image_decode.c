@@ -10,7 +10,7 @@
 /* The state of the recursive walk through a file's groups. */
 typedef struct {
     Record *record;
-    const char *names;
+    const char *names; /* the datasets to read, as in "F|X0"; NULL for all of a run file */
     Error *error;
     int depth;
     char path[64];
@@ -137,9 +137,9 @@ static bool read_dataset(const GroupWalk *walk, hid_t dataset)
     return true;
 }
 
-/* Reads a group recursively. Links are visited by index, because the signatures of HDF5's iterators differ
- * between versions. They are visited in native order, because HDF5 frees invalid pointers when it fails to
- * sort a damaged group. */
+/* Reads a group recursively. The group's members are visited by index, because the signatures of HDF5's
+ * iterators differ between versions. They are visited in native order, because HDF5 frees invalid pointers
+ * when it fails to sort a damaged group. */
 static bool read_group(const GroupWalk *walk, hid_t group)
 {
     H5G_info_t info;

@@ -52,8 +52,8 @@ static bool write_dataset(hid_t file, hid_t links, const Entry *entry)
 }
 
 /* The context of the allocation callbacks below. They take the file's buffer from the pool, so that the
- * buffer outlives the file. That is necessary because the superblock gets its final checksum only when the
- * file is closed. */
+ * buffer outlives the file. That is necessary because the file's header (the superblock) gets its final
+ * checksum only when the file is closed. */
 typedef struct {
     Pool *pool;
     FileImage *image;

@@ -149,7 +149,8 @@ static bool write_whole(int file, FileImage image)
     return fsync(file) == 0 || errno == EINVAL;
 }
 
-/* The check for another writer comes just before the rename, to keep the window for a race short. */
+/* The check that no other job has replaced the file comes just before the rename, to keep the window for a
+ * race short. */
 bool storage_replace(Storage *storage, FileImage image, Error *error)
 {
     const int file = open(storage->temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);

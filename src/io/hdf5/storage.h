@@ -8,9 +8,10 @@
 typedef struct {
     Pool pool;
     const char *name; /* the path as the user gave it, for messages */
-    /* Creating a file at `stop_path` asks the job to stop. */
+    /* `path` has symbolic links resolved. New contents are written to `temporary`, which is then renamed to
+     * `path`. Creating a file at `stop_path` asks the job to stop. */
     const char *path, *temporary, *lock_path, *stop_path, *directory;
-    int lock;
+    int lock; /* the file descriptor of the lock file, if `has_lock` */
     bool has_lock;
     /* a digest of the contents that this job last found or wrote; 0 if there was no file */
     uint64_t known_digest;
@@ -25,7 +26,8 @@ static inline bool storage_exists(const Storage *storage)
     return storage->known_digest != 0;
 }
 
-/* Replaces the file's contents with the image. If this fails, the earlier contents are kept. */
+/* Replaces the file's contents with `image`, the bytes of an HDF5 file. If this fails, the earlier contents
+ * are kept. */
 bool storage_replace(Storage *storage, FileImage image, Error *error);
 
 /* Reads an HDF5 file into memory, and refuses a file that is not HDF5 or is truncated. `what` names the

@@ -1,3 +1,5 @@
+/* Reads an edge list; see edges.h. A class is a named set of bonds, such as nn, and a colour is a class whose
+ * name is a number. */
 #include "io/lattices/edges.h"
 
 #include <ctype.h>
@@ -9,19 +11,21 @@
 #include "io/text/number.h"
 #include "model/operators/site_map.h"
 
-enum { FROM, TO, CLASS, WEIGHT, ROLES, MOST_WORDS = 2 * MOST_BONDS };
+/* What a column can hold: either end of an edge, its class or its weight. */
+enum { FROM, TO, CLASS, WEIGHT, ROLES };
+enum { MOST_WORDS = 2 * MOST_BONDS };
 
 typedef struct {
     Lattice *lattice;
     Source *source;
     Fields words;
     SiteMap sites;
-    size_t repeats;
-    bool has_bare_colour;
+    size_t repeats;       /* the number of edges that repeat or reverse an earlier one */
+    bool has_bare_colour; /* some edge has a third number, and no header says that it is a colour */
     /* The remaining members are used only if the file has a header row. */
-    size_t width, place[ROLES];
+    size_t width, place[ROLES]; /* the number of columns, and the column of each role or NO_COLUMN */
     bool third_may_be_class;
-    double weight;
+    double weight; /* the weight in the previous row, which all rows must share */
 } EdgeReader;
 
 static bool add_edge(EdgeReader *reader, const char *from, const char *to, const char *classes, Error *error)
@@ -51,7 +55,8 @@ static bool add_edge(EdgeReader *reader, const char *from, const char *to, const
 
 /* Adds the edges of one row or bracket: two sites, or two sites and a class. With `may_be_long` the words
  * may also be any number of pairs. */
-static bool add_group(EdgeReader *reader, char *const *words, size_t count, bool may_be_long, Error *error)
+static bool add_edges_of_words(EdgeReader *reader, char *const *words, size_t count, bool may_be_long,
+                               Error *error)
 {
     reader->has_bare_colour |= count == 3 && number_is_plausible(words[2]);
     if (count == 3)
@@ -83,7 +88,7 @@ static bool read_brackets(EdgeReader *reader, Error *error)
             words[count++] = pool_format(&pool, "%s", lexer.text);
             TRY(pool_check(&pool, error));
         }
-        TRY(!closes || add_group(reader, words, count, depth == 1, error) ||
+        TRY(!closes || add_edges_of_words(reader, words, count, depth == 1, error) ||
             AT_SOURCE(error, reader->source));
         while (closes && count > 0)
             pool_drop(&pool, words[--count]);
@@ -185,7 +190,7 @@ static bool read_line(EdgeReader *reader, char *line, Error *error)
     TRY(fields_split(words, line, ' ', error));
     if (reader->lattice->bond_count || !words->count || !isalpha((unsigned char)*words->cells[0]) ||
         number_is_index(fields_at(words, 1)))
-        return add_group(reader, words->cells, words->count, has_brackets, error);
+        return add_edges_of_words(reader, words->cells, words->count, has_brackets, error);
     source_warn_at(reader->source, reader->source->line_number, "the line is taken for a title");
     return true;
 }
@@ -218,8 +223,9 @@ static bool remove_duplicates(EdgeReader *reader, Error *error)
     return true;
 }
 
-/* Adds the sites. If all site numbers are below MASK_SITES, every number up to the highest is a site, even
- * without an edge. Otherwise only the numbers that occur in edges are sites. */
+/* Adds the sites. If all site numbers are below MASK_SITES (see model/operators/site_map.h), every number up
+ * to the highest is a site, even without an edge. Otherwise only the numbers that occur in edges are sites.
+ */
 static bool add_sites(const EdgeReader *reader, Error *error)
 {
     const SiteMap *map = &reader->sites;
@@ -240,7 +246,7 @@ static bool add_sites(const EdgeReader *reader, Error *error)
 }
 
 /* If all edges have the same colour, also puts them in the nearest-neighbour class nn. */
-static bool name_single_colour(Lattice *lattice, Error *error)
+static bool add_nn_class_if_one_colour(Lattice *lattice, Error *error)
 {
     for (size_t b = 0; b < lattice->bond_count; b++)
         if (!number_is_index(lattice->bonds[b].classes) ||
@@ -271,7 +277,7 @@ bool edges_read(Lattice *lattice, Source *source, Error *error)
         read_edges(&reader, error) && remove_duplicates(&reader, error) && add_sites(&reader, error);
     fields_free(&reader.words);
     site_map_free(&reader.sites);
-    TRY(success && name_single_colour(lattice, error));
+    TRY(success && add_nn_class_if_one_colour(lattice, error));
     if (may_begin_with_sizes(lattice))
         source_warn(source, "the first pair is taken for an edge, though it could be the numbers of sites "
                             "and edges. If so, remove it");

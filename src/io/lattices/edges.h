@@ -1,6 +1,6 @@
-/* Reads a lattice from an edge list: pairs of sites, each optionally with a class name or a colour (a
- * class that is a number). The edges are rows such as "0,1,nn", or a list in brackets such as [[0, 1], [1,
- * 2]]. */
+/* Reads a lattice from an edge list: pairs of sites, each optionally with the name of its class of bonds,
+ * such as nn, or with a colour (a class whose name is a number). The edges are rows such as "0,1,nn", or a
+ * list in brackets such as [[0, 1], [1, 2]]. */
 #ifndef QIS_IO_LATTICES_EDGES_H
 #define QIS_IO_LATTICES_EDGES_H
 

@@ -118,7 +118,7 @@ bool lattice_names(const char *const *paths, Pool *pool, const char ***names, si
     return success;
 }
 
-static bool refuse_name(const char *name, const char *const *paths, Error *error)
+static bool refuse_unknown_lattice(const char *name, const char *const *paths, Error *error)
 {
     SCOPED_POOL(scratch);
     const char **names, *list = "complete";
@@ -130,7 +130,7 @@ static bool refuse_name(const char *name, const char *const *paths, Error *error
            REFUSE(error, "unknown lattice '%.200s': it is no file, and none of %s", name, list);
 }
 
-static bool make_complete(Lattice *lattice, const char *size, Error *error)
+static bool make_complete_graph(Lattice *lattice, const char *size, Error *error)
 {
     double sites;
     TRY(number_read_whole(size, "the N of complete:N", 1, MOST_SITES, &sites, error) &&
@@ -200,10 +200,10 @@ bool lattice_load(Lattice *lattice, const char *specification, const char *const
     char *size = access(name, F_OK) == 0 ? strchr(name, '\0') : cut_at_colon(last_part),
          *boundaries = cut_at_colon(size);
     if (text_equal(name, "complete"))
-        return make_complete(lattice, size, error);
+        return make_complete_graph(lattice, size, error);
     const char *path = memory_inputs_find(memory_inputs, name) ? name : lattice_path(name, paths, &scratch);
     if (!path && access(name, F_OK) != 0)
-        return refuse_name(name, paths, error);
+        return refuse_unknown_lattice(name, paths, error);
     TRY(source_open(&source, path ? path : name, memory_inputs, error) &&
         lattice_read(&cell, &source, notes, error));
     cell.name = name;

@@ -9,7 +9,7 @@
 
 /* Parses a lattice file. The file is either a unit cell, with lines such as "vector 1 0", "site A 0 0" and
  * "bond nn 0 0 1 0", or an edge list (see edges.h). The result is a unit cell if it has lattice vectors
- * (axes > 0), and otherwise a complete lattice. */
+ * (axes > 0), and otherwise the whole lattice. */
 bool lattice_read(Lattice *lattice, Source *source, Notes *notes, Error *error);
 
 /* The specification is NAME:3x4[:open], complete:N, FILE:3x4[:open] or FILE, and a length may be inf. NAME

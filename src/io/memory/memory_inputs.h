@@ -28,8 +28,8 @@ typedef struct {
 /* One named input: text, columns, text followed by columns, or a single array. */
 typedef struct {
     const char *name;
-    const char *text; /* the text, which is read before any columns */
-    size_t length;
+    const char *text;  /* the text, which is read before any columns */
+    size_t length;     /* the bytes of `text` */
     BufferPart *parts; /* groups of columns, from left to right */
     size_t count;
 } InputBuffer;

@@ -186,7 +186,8 @@ static void store_texts(const Output *output, const OutputCell *cells, size_t st
         stpcpy((char *)entry->data + i * bytes, text_of(output, &cells[i * stride]));
 }
 
-/* All real columns share one entry, because there may be very many and a Record is searched linearly. */
+/* All columns of real numbers share the entry "numbers", because there may be very many and a Record is
+ * searched linearly. */
 bool output_store_table(const Output *output, Record *table, Error *error)
 {
     const size_t columns = output->columns, rows = columns ? output->count / columns : 0;

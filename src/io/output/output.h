@@ -18,13 +18,13 @@ typedef struct {
 typedef struct {
     FILE *file;            /* the file to write to, or NULL to store the output in memory */
     size_t columns, count; /* the number of column titles, and the number of data cells so far */
-    bool has_ended;
+    bool has_ended;        /* output_finish has ended the last line */
 
     /* The stored output, if `file` is NULL. */
     Record summary; /* one single-valued entry for each summary key */
     Pool pool;
     OutputCell *cells; /* row by row, starting with the column titles */
-    char *texts;
+    char *texts;       /* the strings of all text cells, one after another */
     size_t text_bytes;
 } Output;
 

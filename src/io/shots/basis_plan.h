@@ -10,10 +10,10 @@
 
 typedef struct {
     Pool pool;
-    size_t count, sites;
-    char *letters; /* count x sites: X, Y or Z, with site 0 first */
-    int64_t *shots;
-    Side side; /* the end at which site 0 stands in the file's first row */
+    size_t count, sites; /* the numbers of rows and of sites */
+    char *letters;       /* letters[row * sites + site] is X, Y or Z */
+    int64_t *shots;      /* the number of shots in each row */
+    Side side;           /* the end at which site 0 stands in the file's first row */
 } BasisPlan;
 
 /* `side` is the value of --site0. If that is SIDE_UNKNOWN, the file's comment "# site0:" decides, and

@@ -1,3 +1,6 @@
+/* Parses outcomes; see outcomes.h. A register is a group of bits: the outcome "01 110" has two. A width is a
+ * number of bits. An outcome is deferred, which means stored, while it is unclear whether digits such as 10
+ * are a bit string or an integer. */
 #include "io/shots/outcomes.h"
 
 #include <ctype.h>
@@ -7,7 +10,8 @@
 
 enum { MOST_DEFERRED = 4096, MOST_DEFERRED_BYTES = 1 << 22, WIDEST_INTEGER = 4096 };
 
-/* The characters between the items of a tuple. In a table, the first three have been masked as '|'. */
+/* The characters between the items of a tuple. In a table, preview_mask_brackets has replaced commas, blanks
+ * and semicolons by '|'. */
 #define BETWEEN_ITEMS ", ;|[]()"
 
 typedef struct WeightedOutcome {
@@ -43,7 +47,7 @@ bool outcome_is_plausible(const char *text)
            (*text == '|' && consists_of(text, "|01>"));
 }
 
-static Side side_of_strings(OutcomeParser *parser)
+static Side site0_side_of_bit_strings(OutcomeParser *parser)
 {
     ShotReader *reader = parser->reader;
     const Side side = reader_side(reader);
@@ -72,7 +76,8 @@ static bool read_tuple(OutcomeParser *parser, const char *text, size_t *width, E
     return true;
 }
 
-/* A tuple is read like a row of spins. */
+/* Adds an outcome that is a tuple, such as (1, -1). Site 0 is its first item, unless --site0 or the file says
+ * otherwise. */
 static bool add_tuple(OutcomeParser *parser, const WeightedOutcome *outcome, Error *error)
 {
     ShotReader *reader = parser->reader;
@@ -126,7 +131,7 @@ static bool add_string(OutcomeParser *parser, const WeightedOutcome *outcome, Er
         TRY(join_registers(parser, bits, &width, error));
         bits = parser->bits;
     }
-    return reader_set_width(reader, width, side_of_strings(parser), error) &&
+    return reader_set_width(reader, width, site0_side_of_bit_strings(parser), error) &&
            reader_add_bits(reader, bits, outcome->basis, outcome->weight, error);
 }
 
@@ -159,7 +164,7 @@ static bool add_integer(OutcomeParser *parser, const WeightedOutcome *outcome, c
     ShotReader *reader = parser->reader;
     const size_t stated =
         outcome->basis && strlen(outcome->basis) > 1 ? strlen(outcome->basis) : reader->options.sites;
-    const Side side = base == 10 ? reader_side(reader) : side_of_strings(parser);
+    const Side side = base == 10 ? reader_side(reader) : site0_side_of_bit_strings(parser);
     if (side == SIDE_UNKNOWN)
         return REFUSE(error, "an integer does not say where site 0 is: give --site0 right for its lowest "
                              "bit, as in Qiskit, or --site0 left with --sites for its highest, as in Cirq");
@@ -254,7 +259,8 @@ static bool defer_outcome(OutcomeParser *parser, WeightedOutcome outcome, Error 
             add_deferred(parser, error));
 }
 
-/* Whether a Rydberg array's first image shows an atom in every trap. Only such shots are kept. */
+/* Sets `is_filled` if `pre_sequence`, the image of a Rydberg atom array before the run, shows an atom in
+ * every trap. Only such shots are kept. */
 static bool check_traps_filled(OutcomeParser *parser, const char *pre_sequence, bool *is_filled, Error *error)
 {
     size_t width;

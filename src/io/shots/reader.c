@@ -5,10 +5,12 @@
 #include "base/vector.h"
 #include "io/text/number.h"
 
+/* A row of spins that are all 1. Such a row is stored until another row shows whether 1 is
+ * a bit (Z = -1) or a spin (Z = +1). */
 typedef struct RowOfOnes {
     const char *basis;
     double weight;
-    Side side;
+    Side side; /* the end of the row at which site 0 stands */
 } RowOfOnes;
 
 bool cell_is_basis(const char *text)
@@ -39,7 +41,7 @@ static bool use_column(ShotReader *reader, size_t column, int place, Error *erro
     return true;
 }
 
-static bool open_rows(ShotReader *reader, Error *error)
+static bool open_row_set(ShotReader *reader, Error *error)
 {
     size_t places = 1;
     for (int i = 0; i < reader->sites->count; i++)
@@ -87,7 +89,7 @@ bool reader_set_width(ShotReader *reader, size_t width, Side side, Error *error)
         const size_t site = (size_t)reader->sites->named[i].site;
         TRY(site >= width || use_column(reader, site, reader->sites->named[i].place, error));
     }
-    return open_rows(reader, error);
+    return open_row_set(reader, error);
 }
 
 bool reader_set_sites(ShotReader *reader, const int64_t *sites, size_t width, Error *error)
@@ -99,10 +101,10 @@ bool reader_set_sites(ShotReader *reader, const int64_t *sites, size_t width, Er
         TRY((!reader->takes_all_sites || site_map_add(reader->sites, sites[column], &place, error)) &&
             (place < 0 || use_column(reader, column, place, error)));
     }
-    return open_rows(reader, error);
+    return open_row_set(reader, error);
 }
 
-static bool check_basis(ShotReader *reader, const char *basis, Error *error)
+static bool count_record_and_check_basis(ShotReader *reader, const char *basis, Error *error)
 {
     reader->records++;
     reader->has_bases |= basis != NULL;
@@ -112,17 +114,17 @@ static bool check_basis(ShotReader *reader, const char *basis, Error *error)
                   basis, reader->width);
 }
 
-/* Passes a record to the RowSet or the Estimator. `outcomes` is NULL for a row of ones. The characters '-'
- * and `minus` mean the eigenvalue -1. */
-static bool add_record(ShotReader *reader, const char *outcomes, char minus, const char *basis, double weight,
-                       Error *error)
+/* Passes one outcome to reader->rows, or to reader->estimator if that is NULL. `outcomes` is NULL for a row
+ * of ones. The characters '-' and `minus_character` mean the eigenvalue -1. */
+static bool add_record(ShotReader *reader, const char *outcomes, char minus_character, const char *basis,
+                       double weight, Error *error)
 {
     for (size_t i = 0; i < reader->used_count; i++) {
         const size_t from_side = reader->used_columns[i].column;
         const size_t column = reader->side == SIDE_RIGHT ? reader->width - 1 - from_side : from_side;
         const char outcome = (char)(outcomes ? outcomes[column] : '1'),
                    letter = (char)(basis ? basis[basis[1] ? column : 0] & ~0x20 : 'Z');
-        const bool is_minus = (outcome == '-') | (outcome == minus);
+        const bool is_minus = (outcome == '-') | (outcome == minus_character);
         if (reader->rows)
             row_set_site(reader->rows, (size_t)reader->used_columns[i].place, letter, is_minus);
         else
@@ -136,7 +138,8 @@ static bool add_record(ShotReader *reader, const char *outcomes, char minus, con
 
 bool reader_add_bits(ShotReader *reader, const char *bits, const char *basis, double weight, Error *error)
 {
-    return check_basis(reader, basis, error) && add_record(reader, bits, '1', basis, weight, error);
+    return count_record_and_check_basis(reader, basis, error) &&
+           add_record(reader, bits, '1', basis, weight, error);
 }
 
 static bool defer_row_of_ones(ShotReader *reader, const char *basis, double weight, Error *error)
@@ -155,7 +158,7 @@ static bool defer_row_of_ones(ShotReader *reader, const char *basis, double weig
 
 bool reader_add_spins(ShotReader *reader, const char *spins, const char *basis, double weight, Error *error)
 {
-    TRY(check_basis(reader, basis, error));
+    TRY(count_record_and_check_basis(reader, basis, error));
     reader->has_zero |= memchr(spins, '0', reader->width) != NULL;
     reader->has_sign |= memchr(spins, '-', reader->width) || memchr(spins, '+', reader->width);
     if (reader->has_zero && reader->has_sign)

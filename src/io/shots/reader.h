@@ -1,6 +1,7 @@
 /* What the readers of all formats of shots share: the options, and the functions that map a record's
- * columns to sites and pass it to an Estimator or a RowSet. A record is one outcome, with its basis and
- * its weight. Error messages here name no file or line; shots_read adds those from `line`. */
+ * columns to sites and pass it on, to an Estimator (which averages the terms) or a RowSet (which stores the
+ * records). A record is one outcome, with its measurement basis and its weight (a count or a probability).
+ * Error messages here name no file or line; shots_read adds those from `line`. */
 #ifndef QIS_IO_SHOTS_READER_H
 #define QIS_IO_SHOTS_READER_H
 
@@ -16,18 +17,19 @@ enum { ALL_REGISTERS = -1 };
 typedef struct {
     Side site0;   /* the value of --site0; use reader_side, which also heeds the file's comments */
     size_t sites; /* the value of --sites, or 0 */
+    /* --outcomes: the base of integer outcomes */
     enum { BASE_UNKNOWN, BASE_BINARY, BASE_DECIMAL } base;
-    int chosen_register; /* the value of --register, counted from 1; ALL_REGISTERS; or 0 if not given */
+    int chosen_register; /* --register: which group of bits, from 1; ALL_REGISTERS; or 0 if not given */
     const char *columns; /* the value of --columns, which replaces the header's names; or NULL */
-    bool transposes;
-    double shots; /* the value of --shots, from which probabilities were estimated; or 0 */
+    bool transposes;     /* --transpose: each row is a site, and each column a shot */
+    double shots;        /* the value of --shots, from which probabilities were estimated; or 0 */
 } ShotOptions;
 
 typedef struct {
     /* Set by the caller: */
     Source *source;
     Estimator *estimator; /* receives the records if `rows` is NULL */
-    RowSet *rows;         /* receives them otherwise; the reader opens it */
+    RowSet *rows;         /* receives the records if it is not NULL; the reader opens it */
     const TermList *terms;
     SiteMap *sites;       /* the sites that the terms act on */
     bool takes_all_sites; /* all sites of the records are added to `sites`; the terms will have only Z */
@@ -35,28 +37,31 @@ typedef struct {
     Notes *notes;
 
     /* Results: */
-    size_t width; /* the number of sites in a record; 0 until one has been read */
-    size_t records;
-    bool has_named_sites, has_bases, post_selects;
+    size_t width;   /* the number of sites in a record; 0 until one has been read */
+    size_t records; /* the number of records read */
+    bool has_named_sites, has_bases;
+    /* the file is from a Rydberg atom array, and shots with an empty trap are dropped */
+    bool post_selects;
     double discarded;  /* the total weight of the shots that post-selection has dropped */
     double unit_shots; /* the shots that a weight of 1 stands for; 0 if unknown */
     Conditions conditions;
     double stated_beta; /* from a comment "# beta:", or 0 */
 
-    Pool pool;               /* also for the readers of the formats; freed after the last record */
+    Pool pool;               /* scratch memory, also for the code in formats/; freed after the last record */
     size_t line, first_line; /* the line numbers of the current record and of the first */
     SiteOrder order;
     ShotWeights weights;
     /* The end at which site 0 stands in the current record; SIDE_UNKNOWN if the sites have names. */
     Side side;
-    /* The columns that hold a site of the terms, each with that site's place in a Pauli product. */
+    /* The columns that hold a site of the terms, each with that site's place: its index among the sites in
+     * use. */
     size_t used_count;
     struct {
         size_t column; /* counted from the end at which site 0 stands */
         int place;
     } * used_columns;
     /* In rows of spins, 1 means Z = -1 if the file also has 0, but Z = +1 if it has signs. Rows of nothing
-     * but 1 are deferred until either has been seen. */
+     * but 1 are deferred until a 0 or a sign has been seen. */
     bool has_zero, has_sign;
     size_t deferred_count;
     struct RowOfOnes *deferred;
@@ -80,13 +85,15 @@ Side reader_side(const ShotReader *reader);
  * record sets the width, and a record of another width is refused. */
 bool reader_set_width(ShotReader *reader, size_t width, Side side, Error *error);
 
-/* As reader_set_width, for a row of spins: site 0 is first, unless --site0 or the file says otherwise. */
+/* Sets or checks the number of sites for a row of spins. Site 0 is the first column, unless --site0 or the
+ * file says otherwise. */
 static inline bool reader_set_row_width(ShotReader *reader, size_t width, Error *error)
 {
     return reader_set_width(reader, width, reader_side(reader) == SIDE_RIGHT ? SIDE_RIGHT : SIDE_LEFT, error);
 }
 
-/* Replaces reader_set_width if the header names the sites: column c is sites[c]. */
+/* Declares that column c holds site sites[c]. Call this instead of reader_set_width if the header names the
+ * sites. */
 bool reader_set_sites(ShotReader *reader, const int64_t *sites, size_t width, Error *error);
 
 /* Adds a record. `bits` has a character for each column, of which '1' and '-' mean the eigenvalue -1.

@@ -6,13 +6,14 @@
 
 typedef enum {
     ROLE_UNKNOWN,
-    ROLE_INDEX,
-    ROLE_SITE, /* the spin of the site whose number is in the name, as in q3 */
-    ROLE_SPIN, /* the spin of the site that the column's position gives */
-    ROLE_OUTCOME,
+    ROLE_INDEX,        /* a data frame's index column, usually the row number */
+    ROLE_SITE,         /* the spin of the site whose number is in the name, as in q3 */
+    ROLE_SPIN,         /* the spin of the site that the column's position gives */
+    ROLE_OUTCOME,      /* the spins of several sites in one cell, such as a bit string */
     ROLE_PRE_SEQUENCE, /* a Rydberg array's image before the run, which shows the filled traps */
-    ROLE_BASIS,
-    /* The next four are weights. Of several in one record, the earliest in this list is used. */
+    ROLE_BASIS,        /* the measurement basis, such as XZZ */
+    /* The next four give the statistical weight of an outcome. Of several in one record, the earliest in this
+     * list is used. */
     ROLE_COUNT,
     ROLE_PROBABILITY,
     ROLE_WEIGHT,

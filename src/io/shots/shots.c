@@ -5,8 +5,8 @@
 #include "io/shots/formats/formats.h"
 #include "io/terms/spin_text.h"
 
-/* Warns that a comment such as "# spins: 3/2" is ignored. One such as "# spins: 20" may only count the
- * sites. */
+/* Warns that a comment such as "# spins: 3/2" is ignored. There is no warning if the value equals the number
+ * of sites, as "# spins: 20" probably means that number. */
 static void warn_large_spins(ShotReader *reader)
 {
     const Statement *stated = &reader->source->statements.of[STATED_SPINS];

@@ -4,7 +4,8 @@
 
 #include "io/shots/reader.h"
 
-/* The caller sets the first members of the reader, and finds the results in it afterwards. */
+/* Reads all shots. First set the members of `reader` under "Set by the caller" in reader.h. The results are
+ * in `reader` afterwards. */
 bool shots_read(ShotReader *reader, Error *error);
 
 #endif

@@ -1,5 +1,5 @@
-/* Reads the weights of records, and decides at the end whether they are counts of shots or probabilities.
- * Error bars need the number of shots, which probabilities do not give. */
+/* Reads the weight that a file gives to each measured outcome, and decides at the end whether the weights are
+ * counts of shots or probabilities. Error bars need the number of shots, which probabilities do not give. */
 #ifndef QIS_IO_SHOTS_WEIGHTS_H
 #define QIS_IO_SHOTS_WEIGHTS_H
 
@@ -7,15 +7,17 @@
 #include "io/text/source.h"
 
 typedef struct {
-    ColumnRole role;
+    ColumnRole role;     /* what the column's name says the weights are: counts, probabilities and so on */
     bool may_be_grouped; /* a count may have thousands separators, as in 12,500 */
 
+    /* `negative_sum` adds up the magnitudes of the negative weights */
     double sum, negative_sum, largest;
     bool has_point, has_fraction; /* some weight is written with a point; some is no integer */
-    /* For messages: the first weight that is negative or fractional, and the first that was read with a
-     * thousands separator which could be a decimal mark. A line number of 0 means that there is none. */
-    ShortText non_count, grouped;
-    size_t non_count_line, grouped_line;
+
+    ShortText non_count; /* for messages, the first weight that is negative or fractional */
+    /* the first weight, such as 12,500, whose thousands separator could be a decimal mark */
+    ShortText grouped;
+    size_t non_count_line, grouped_line; /* the lines of those two weights; 0 if there is none */
 } ShotWeights;
 
 /* Parses a weight and adds it to the sums. A NULL `text` stands for a single shot. */

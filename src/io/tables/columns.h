@@ -8,8 +8,8 @@
 #include "io/tables/conditions.h"
 
 /* What a table lists for each term: a measured value, a coefficient, or nothing. TABLE_MODEL is a
- * Hamiltonian to be fitted, with bounds on its coefficients and with the extra rows of
- * io/terms/parameter.h. */
+ * Hamiltonian to be fitted, with bounds on its coefficients and with rows for g factors and corrections (see
+ * io/terms/parameter.h). */
 typedef enum { TABLE_DATA, TABLE_HAMILTONIAN, TABLE_TERMS, TABLE_MODEL } TableKind;
 
 /* COLUMN_NUMBER is the measured value in a table of data, and the coefficient in a Hamiltonian. */

@@ -24,7 +24,7 @@ typedef struct {
     ConditionKind kind;
     ShortText name, first; /* the column's name, and its cell in the first row */
     size_t column;
-    bool has_cell;
+    bool has_cell; /* a row has been checked, so `first` is set */
 } Condition;
 
 typedef struct {
@@ -41,7 +41,7 @@ bool conditions_add(Conditions *conditions, const char *name, size_t column, Err
  */
 bool conditions_check_row(Conditions *conditions, const Fields *row, Error *error);
 
-/* The same for a condition that is a key of a JSON object, and so has no column. */
+/* Checks the value of a condition that is a key of a JSON object, and so has no column. */
 bool conditions_check_key(Conditions *conditions, const char *key, const char *value, Error *error);
 
 /* Adds warnings that say how the condition columns were interpreted, or that they were not used. */

@@ -14,13 +14,13 @@ typedef struct {
     Pool pool;
     const Table *data;
     TermReader terms;
-    SiteOrder order;
+    SiteOrder order; /* the end of a label such as IXZ at which site 0 stands */
     Fields row;
-    double *matrix;    /* the numbers in the order of the file */
-    size_t *data_rows; /* for each row of the file, the index of its term in the data */
-    size_t *columns;   /* the same for each column if a header names the terms, or NULL */
-    bool *is_taken;    /* for each term of the data, whether the file has named it already */
-    size_t rows, named_rows;
+    double *matrix;          /* the numbers in the order of the file */
+    size_t *data_rows;       /* for each row of the file, the index of its term in the data */
+    size_t *columns;         /* for each column, the index of its term in the data; NULL without a header */
+    bool *is_taken;          /* for each term of the data, whether the file has named it already */
+    size_t rows, named_rows; /* the rows read so far, and those of them that begin with a term */
     const Source *source;
 } CovarianceReader;
 

@@ -9,8 +9,8 @@
 
 enum { MOST_COLUMN_WARNINGS = 8 };
 
-/* Tables that qis writes may have a column `truncation`. Ignoring it gets no warning as long as its values
- * are at most this. */
+/* Tables that qis writes may have a column `truncation`, the estimated error of a linked-cluster expansion.
+ * That column is not used, which gets a warning only if one of its values is above this limit. */
 static const double NEGLIGIBLE_TRUNCATION = 1e-6;
 
 /* Whether the term is only Pauli letters without site numbers, such as ZZ. */

@@ -1,5 +1,5 @@
-/* Handles the columns of a table other than the term and its numbers. Columns of sites and conditions are
- * applied, and any other column gets a warning that it is unused. */
+/* Handles the columns of a table other than the term and its numbers. Columns of sites, and conditions such
+ * as a temperature (see conditions.h), are applied, and any other column gets a warning that it is unused. */
 #ifndef QIS_IO_TABLES_EXTRA_COLUMNS_H
 #define QIS_IO_TABLES_EXTRA_COLUMNS_H
 
@@ -7,13 +7,13 @@
 #include "io/text/fields.h"
 
 typedef struct {
-    Pool *pool; /* set by the caller; all other members start as zero */
-    size_t width;
+    Pool *pool;   /* set by the caller; all other members start as zero */
+    size_t width; /* the most cells that any row has had */
     struct UnusedColumn {
         bool has_content;
         bool is_significant; /* some cell is not a negligibly small number */
     } * unused_columns;      /* one for each column */
-    char *term;
+    char *term; /* a buffer for the term with the row's sites merged in; NULL until that is needed */
 } ExtraColumns;
 
 /* Checks the row's conditions and gives its term. If the table has columns of sites, they are merged into

@@ -9,11 +9,16 @@
 #include "io/terms/term.h"
 #include "io/text/number.h"
 
+/* The separator is chosen from this many lines at the end of the table. */
 enum { SAMPLED_LINES = 100 };
 
-/* Joins the factors of the term into one cell, in a table without a header whose columns are also
- * separated by blanks. Numbers at the end of the row are columns, as in "Z0 Z1 0.5". If there are none, a
- * leading number is a column, unless a sum follows: then it is the weight of the sum's first product. */
+/* Joins the words of a row's term into one cell, in a table that has blanks between its columns and no
+ * header. In these examples, | separates the resulting cells:
+ *     Z0 Z1 0.5 0.01   ->  Z0 Z1 | 0.5 | 0.01   Numbers at the end are columns.
+ *     0.5 Z0 Z1        ->  0.5 | Z0 Z1          Without those, a leading number is a column,
+ *     0.5 Z0 + Z1      ->  0.5 Z0 + Z1          unless the term is a sum.
+ * A list of terms (TABLE_TERMS) needs no numbers, so there "0.5 Z0 Z1" stays one term. A leading number is
+ * then a column only before a '[', as in OpenFermion's "0.5 [Z0 Z1]". */
 static void join_term_cells(Fields *row, TableKind kind)
 {
     size_t end = row->count, first = 0;
@@ -26,7 +31,8 @@ static void join_term_cells(Fields *row, TableKind kind)
     fields_join(row, first, end);
 }
 
-/* Splits a row like layout_split, without checking the number of cells. */
+/* Splits a row into cells, drops its row number, and joins the words of its term. The number of cells is not
+ * checked. */
 static bool split_row(const TableLayout *layout, const char *line, Fields *row, Error *error)
 {
     TRY(fields_split(row, line, layout->separator, error));
@@ -162,7 +168,8 @@ static bool find_header(TableLayout *layout, const RawTable *raw, Fields *row, E
 }
 
 /* Detects a first column of row numbers, as pandas writes. That column has no name in the header. In a
- * table separated by blanks, a row number differs from a term's weight only in that it counts up. */
+ * table separated by blanks, a row number differs from a factor before the term, as in "2 Z0 Z1", only in
+ * that it counts up. */
 static bool detect_row_numbers(TableLayout *layout, const RawTable *raw, Fields *row, Error *error)
 {
     bool counts_from_zero = true, ascends = true, is_unnamed = layout->header != NULL;

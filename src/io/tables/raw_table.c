@@ -7,7 +7,7 @@
 #include "io/text/names.h"
 #include "io/text/number.h"
 
-enum { MOST_TITLE_LINES = 1000, MOST_CELL_LINES = 50 };
+enum { MOST_TITLE_LINES = 1000, MOST_LINES_PER_CELL = 50 };
 
 static bool add_line(RawTable *raw, const char *text, size_t number, Error *error)
 {
@@ -46,7 +46,7 @@ const RawLine *raw_table_detach_lines(RawTable *raw, size_t *count)
     return lines;
 }
 
-/* Whether the line is from a QubitOperator, which OpenFermion prints as "weight [X0 Y1] +". */
+/* Whether the line is from a QubitOperator, which OpenFermion prints as "coefficient [X0 Y1] +". */
 static bool is_qubit_operator(char *line)
 {
     char *bracket = strstr(line, " [");
@@ -85,7 +85,7 @@ static bool join_quoted(RawTable *raw, Error *error)
         RawLine line = raw->lines[i];
         size_t last = i + 1;
         if (ends_within_quotes(line.text)) {
-            while (last < raw->count && last < i + MOST_CELL_LINES && !strchr(raw->lines[last].text, '"'))
+            while (last < raw->count && last < i + MOST_LINES_PER_CELL && !strchr(raw->lines[last].text, '"'))
                 last++;
             const char *quote = last < raw->count ? strchr(raw->lines[last].text, '"') : NULL;
             while (quote && strchr(",;\t\"", quote[1]) && i < last && line.text)

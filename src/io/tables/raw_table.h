@@ -9,7 +9,7 @@ enum { MOST_TERMS = 2500000 };
 
 typedef struct {
     char *text;
-    size_t number;
+    size_t number; /* the line number in the file */
     bool is_indented;
 } RawLine;
 

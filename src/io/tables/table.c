@@ -1,3 +1,5 @@
+/* Reads a table of terms; see table.h. A class term, such as ZZ@nn, is a sum over a class of bonds or sites
+ * of the lattice, which are its members. A statement is a comment of the form "# key: value". */
 #include "io/tables/table.h"
 
 #include <ctype.h>
@@ -21,12 +23,13 @@ typedef struct {
     size_t line; /* the number of the current row's line */
     TableLayout layout;
     TermReader terms;
-    SiteOrder order;
+    SiteOrder order; /* the end of a label such as IXZ at which site 0 stands */
     Fields row;
     ExtraColumns extra;
-    bool has_errors, has_bounds, has_split_value;
+    bool has_errors, has_bounds;
+    bool has_split_value; /* --per-bond has divided a measured value among the members of a class */
     DecimalMarks marks;
-    size_t line_without_error;
+    size_t line_without_error; /* the first row without an error bar, or 0 */
 } TableReader;
 
 static const char *cell_of(const TableReader *self, Column column)
@@ -330,7 +333,7 @@ static bool copy_statements(Table *table, const RawTable *raw, TableKind kind, E
            (kind != TABLE_DATA || check_field(raw, error));
 }
 
-/* Reads the lines of a table, converting any dialect to rows and columns. */
+/* Reads the lines of a table, and converts other formats, such as JSON, to rows and columns. */
 static bool read_any_dialect(RawTable *raw, Source *source, TableKind kind, Error *error)
 {
     TRY(raw_table_open(raw, source, error));

@@ -15,12 +15,12 @@ typedef struct {
     Lattice lattice;                   /* its name is NULL if there is no lattice */
     const char *const *lattice_paths;  /* the folders in which lattice_load looks for unit cells */
     const MemoryInputs *memory_inputs; /* a library caller's in-memory inputs, or NULL */
-    Side site0;
+    Side site0;                        /* --site0: the end of a label such as IXZ at which site 0 stands */
     Pool pool;
     SpinList spins;
     const char *spins_origin; /* the option or file that gave the spins, or NULL */
-    bool per_bond;
-    int64_t given_sites; /* the number of sites; 0 to infer it from the terms; or SITES_USED */
+    bool per_bond;            /* --per-bond: a term such as ZZ@nn becomes one term for each bond */
+    int64_t given_sites;      /* the number of sites; 0 to infer it from the terms; or SITES_USED */
     Notes *notes;
 
     SiteMap sites; /* the sites that the tables have named so far */
@@ -35,13 +35,14 @@ typedef struct {
     Pool pool;
     const char *name;
     size_t count;
-    const char **labels;
-    size_t *lines;
-    double stated_beta; /* from a comment "# beta:", or 0 */
-    bool has_beta;      /* a column gives beta or the temperature */
+    const char **labels; /* the text of each term */
+    size_t *lines;       /* the line number of each term in the file */
+    double stated_beta;  /* from a comment "# beta:", or 0 */
+    bool has_beta;       /* a column gives beta or the temperature */
     double beta;
     const char *beta_origin; /* the file that gave beta, if it is another file than this table */
-    /* for each key, only the first value and the line that contradicts it */
+    /* The comments of the form "# key: value", indexed by StatedKey. Each has only its first value, with its
+     * line and the first line that contradicts it. */
     Statement statements[STATED_KEYS];
     TermList terms;
     double *numbers;       /* the values or coefficients; for data with two bounds, their midpoint */
@@ -62,8 +63,8 @@ void table_free(Table *table);
  * row's operator is zero. */
 bool table_add_term(Table *table, const char *text, size_t line, TermReader *reader, Error *error);
 
-/* Like table_add_term, but with `per_bond` a class term such as ZZ@nn gives one row for each bond or site
- * of its class. `members` gets the number of rows added. */
+/* Appends a row with this term. With `per_bond`, a sum over a class of bonds or sites, such as ZZ@nn, gives
+ * one row for each member of the class. `members` gets the number of rows added. */
 bool table_add_members(Table *table, const char *text, size_t line, TermReader *reader, bool per_bond,
                        size_t *members, Error *error);
 

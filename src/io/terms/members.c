@@ -43,8 +43,8 @@ static char *write_factor(char *to, const ClassFactor *factor, const int sites[2
     return stpcpy(to, has_power ? ")" : "");
 }
 
-static bool write_on_member(const char *text, const ClassFactor *first, const int sites[2], char *to,
-                            Error *error)
+static bool write_term_for_member(const char *text, const ClassFactor *first, const int sites[2], char *to,
+                                  Error *error)
 {
     for (const char *start; (start = find_class(text));) {
         ClassFactor factor;
@@ -77,7 +77,7 @@ bool term_per_member(const char *text, const Lattice *lattice, Pool *pool, const
     for (size_t index = 0; index < lattice_size(lattice, factor.arity); index++)
         if (lattice_member(lattice, factor.arity, index, factor.name, sites)) {
             char *member = ALLOC(pool, char, 12 * strlen(text) + LONGEST_MEMBER);
-            TRY(pool_check(pool, error) && write_on_member(text, &factor, sites, member, error));
+            TRY(pool_check(pool, error) && write_term_for_member(text, &factor, sites, member, error));
             (*texts)[(*count)++] = member;
         }
     return true;

@@ -5,8 +5,8 @@
 
 #include "model/curves/curves.h"
 
-/* The kind of the row, which is ROW_COUPLING for any other text. `rest` gets the text after the
- * parameter's name. */
+/* Which g factor or correction the text names, or ROW_COUPLING if it names none. `rest` gets the text after
+ * the parameter's name. */
 RowKind parameter_kind(const char *text, const char **rest);
 
 /* The names of all such rows, for a message. */

@@ -21,7 +21,7 @@ static bool is_raising_or_lowering(const char *text)
     return toupper((unsigned char)*text) == 'S' && (text[1] == '+' || text[1] == '-');
 }
 
-/* Skips the operator symbols of a class factor and their powers, as the Sz^2 of Sz^2@site. */
+/* Skips the operators and powers before the '@' of a sum over a class, such as the Sz^2 of Sz^2@site. */
 static const char *skip_symbols(const char *text)
 {
     for (;;) {

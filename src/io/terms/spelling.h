@@ -16,6 +16,7 @@
  * cirq.X(cirq.LineQubit(3)). */
 typedef struct {
     char symbol;
+    /* where the site's number starts in the text, and where the factor ends */
     const char *digits, *end;
 } SiteFactor;
 
@@ -29,8 +30,8 @@ typedef struct {
     int arity;
     char symbols[2];
     int powers[2];
-    char name[48];
-    const char *end;
+    char name[48];   /* the name of the class, such as nn */
+    const char *end; /* where the factor ends in the text */
 } ClassFactor;
 
 bool spelling_is_class(const char *text);

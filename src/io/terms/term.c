@@ -9,7 +9,7 @@
 #include "io/text/number.h"
 #include "model/operators/polynomial.h"
 
-enum { MOST_DEPTH = 16, MOST_WORK = 20 * MOST_PRODUCTS };
+enum { MOST_DEPTH = 16, MOST_PRODUCTS_FORMED = 20 * MOST_PRODUCTS };
 
 typedef struct {
     TermReader *reader; /* NULL when only the syntax is checked */
@@ -17,11 +17,12 @@ typedef struct {
     Error *error;
     const char *at;
     int depth;
-    /* The number of monomial products formed so far, which MOST_WORK limits. */
-    size_t work;
-    /* the class factors in the current product; a sum in brackets counts as one of its products */
-    int classes;
-    bool has_operator, has_dense_label;
+    /* The number of monomial products formed so far, which MOST_PRODUCTS_FORMED limits. */
+    size_t product_count;
+    /* The number of factors such as ZZ@nn in the current product. A sum in brackets adds as many as its last
+     * product has. */
+    int class_factor_count;
+    bool has_operator, has_dense_label; /* a dense label has one letter per site, as in IXZ */
 } TermParser;
 
 static bool set_constant(TermParser *parser, double real, double imaginary, Polynomial *result)
@@ -33,8 +34,8 @@ static bool set_constant(TermParser *parser, double real, double imaginary, Poly
 
 static bool multiply(TermParser *parser, Polynomial *left, Polynomial right)
 {
-    parser->work += left->count * right.count;
-    if (parser->work > MOST_WORK)
+    parser->product_count += left->count * right.count;
+    if (parser->product_count > MOST_PRODUCTS_FORMED)
         return REFUSE(parser->error, "it has too many products to multiply out");
     return polynomial_multiply(left, parser->pool, right, parser->error);
 }
@@ -140,7 +141,7 @@ static bool parse_class(TermParser *parser, Polynomial *result)
     for (size_t index = 0; index < lattice_size(lattice, factor.arity); index++)
         if (lattice_member(lattice, factor.arity, index, factor.name, sites))
             TRY(add_pair(parser, factor.symbols, factor.powers, sites, result));
-    parser->classes++;
+    parser->class_factor_count++;
     Polynomial share;
     return !is_on_infinite_lattice(parser) ||
            (set_constant(parser, 1 / (double)lattice->site_count, 0, &share) &&
@@ -281,7 +282,7 @@ static bool parse_base(TermParser *parser, bool may_be_number, bool divides, Pol
 
 static bool parse_factor(TermParser *parser, bool may_be_number, bool divides, Polynomial *result)
 {
-    const int classes = parser->classes;
+    const int classes_before = parser->class_factor_count;
     TRY(parse_base(parser, may_be_number, divides, result));
     const char *sign = parser->at + strspn(parser->at, " \t");
     if (*sign != '^' && !text_starts_with(sign, "**"))
@@ -293,7 +294,7 @@ static bool parse_factor(TermParser *parser, bool may_be_number, bool divides, P
         return REFUSE(parser->error, "a power must be a whole number, as in Sz0^2");
     const int power = (int)fmin((double)strtoull(parser->at, NULL, 10), MOST_POWER + 1);
     parser->at += digits;
-    if (is_on_infinite_lattice(parser) && parser->classes > classes && power != 1)
+    if (is_on_infinite_lattice(parser) && parser->class_factor_count > classes_before && power != 1)
         return refuse_on_infinite_lattice(parser);
     return raise_to(parser, result, power);
 }
@@ -313,8 +314,8 @@ static bool parse_product(TermParser *parser, Polynomial *product)
 static bool parse_sum(TermParser *parser, Polynomial *sum)
 {
     *sum = (Polynomial){0};
-    const int classes_before = parser->classes;
-    int classes = -1;
+    const int classes_before = parser->class_factor_count;
+    int classes_per_product = -1;
     do {
         /* Refuse a text such as "X0 -0.3", where the number is probably a value that ended up in the
          * term's cell. */
@@ -325,15 +326,16 @@ static bool parse_sum(TermParser *parser, Polynomial *sum)
         for (; peek(parser) == '+' || peek(parser) == '-'; parser->at++)
             sign *= *parser->at == '-' ? -1 : 1;
         Polynomial product;
-        parser->classes = 0;
+        parser->class_factor_count = 0;
         TRY(parse_product(parser, &product) &&
             polynomial_add(sum, parser->pool, sign, product, parser->error));
         if (is_on_infinite_lattice(parser) &&
-            (parser->classes > 1 || (classes >= 0 && parser->classes != classes)))
+            (parser->class_factor_count > 1 ||
+             (classes_per_product >= 0 && parser->class_factor_count != classes_per_product)))
             return refuse_on_infinite_lattice(parser);
-        classes = parser->classes;
+        classes_per_product = parser->class_factor_count;
     } while (peek(parser) == '+' || peek(parser) == '-');
-    parser->classes += classes_before;
+    parser->class_factor_count += classes_before;
     return parser->depth || !peek(parser) || REFUSE(parser->error, "'%.20s' is unexpected", parser->at);
 }
 

@@ -11,9 +11,9 @@
 
 typedef struct {
     Pool pool;
-    size_t count, room;
-    char **cells; /* valid until the next call of fields_split */
-    char *text;
+    size_t count, room; /* the number of cells, and the capacity of `cells` */
+    char **cells;       /* valid until the next call of fields_split */
+    char *text;         /* the buffer that `cells` point into */
 } Fields;
 
 /* The separator ' ' stands for any run of spaces and tabs. */

@@ -6,7 +6,7 @@
 #include "base/text.h"
 
 #define PUNCTUATION "{}[]():,"
-#define ENDS_BARE PUNCTUATION " \t\"'"
+#define ENDS_UNQUOTED_TOKEN PUNCTUATION " \t\"'"
 
 static size_t name_length(const char *text)
 {
@@ -42,10 +42,10 @@ static bool set_token(Lexer *lexer, char kind, const char *first, const char *en
 
 /* The end of an unquoted token. The token may contain blanks, because NumPy prints a complex number as
  * "0.3 +0.j". */
-static const char *end_of_bare(const char *at)
+static const char *end_of_unquoted_token(const char *at)
 {
-    const char *end = at + strcspn(at, ENDS_BARE), *sign = end + strspn(end, " "),
-               *beyond = sign + strcspn(sign, ENDS_BARE);
+    const char *end = at + strcspn(at, ENDS_UNQUOTED_TOKEN), *sign = end + strspn(end, " "),
+               *beyond = sign + strcspn(sign, ENDS_UNQUOTED_TOKEN);
     return end[-1] != 'j' && (*sign == '+' || *sign == '-') && beyond[-1] == 'j' ? beyond : end;
 }
 
@@ -55,7 +55,7 @@ static bool read_scalar(Lexer *lexer, const char **at, Error *error)
 {
     const char *first = *at, *end = first + 1;
     if (*first != '"' && *first != '\'')
-        return set_token(lexer, TOKEN_BARE, first, *at = end_of_bare(first), error);
+        return set_token(lexer, TOKEN_BARE, first, *at = end_of_unquoted_token(first), error);
     while (*end && *end != *first)
         end += *end == '\\' && end[1] ? 2 : 1;
     *at = *end ? end + 1 : NULL;

@@ -5,13 +5,14 @@
 
 #include "io/text/source.h"
 
+/* A bare token is one without quotes, such as a number or None. */
 enum { TOKEN_END = 0, TOKEN_QUOTED = '"', TOKEN_BARE = 'b' };
 
 typedef struct {
     Source *source; /* its pool owns `text` */
-    const char *at;
-    char kind;  /* the current token: a TOKEN_ constant, or one of the characters { } [ ] ( ) : , */
-    char *text; /* the text of a quoted or unquoted token; backslash escapes are not decoded */
+    const char *at; /* the rest of the current line, after the current token */
+    char kind;      /* the current token: a TOKEN_ constant, or one of the characters { } [ ] ( ) : , */
+    char *text;     /* the text of a quoted or unquoted token; backslash escapes are not decoded */
 } Lexer;
 
 /* Starts at the source's current line, and reads the first token. The lexer's error messages include the

@@ -17,11 +17,11 @@ typedef struct {
     size_t line_number;
     char *line; /* the current line, which the caller may modify; NULL at the end of the input */
 
-    /* The comment lines before the first data, where NumPy's savetxt puts a header row. If there are too
-     * many, the last slot holds the latest. */
+    /* The comment lines before the first data, where NumPy's savetxt puts a header row. If there are more
+     * than MOST_COMMENTS, each further one overwrites the last element. */
     char *comments[MOST_COMMENTS];
     size_t comment_count;
-    Statements statements; /* from the comments read so far */
+    Statements statements; /* the comments of the form "# key: value" so far */
 
     /* Comments with their line numbers. If the caller sets `keeps_remarks`, these are all comments so far.
      * Otherwise they are only the comments below the first data row that could be the header row of a
@@ -31,18 +31,21 @@ typedef struct {
     StatedValue *remarks;
 
     bool is_array;      /* the input is a .npy array */
-    bool expects_bases; /* passed to npy_open; the caller sets it before reading the first line */
+    bool expects_bases; /* the terms need X or Y measurements; set before the first line, for npy_open */
 
     Pool pool;
     Stream stream;
     const atomic_bool *is_interrupted; /* reading fails once this flag is set; may be NULL */
     NpyArray array;
-    /* `is_wide` means UTF-16 or UTF-32; `after_return` that the last line ended with a carriage return. */
-    bool has_started, is_wide, after_return;
-    bool is_plain; /* the current line has only printable ASCII characters and tabs */
-    iconv_t from_wide;
+
+    bool has_started;  /* the format and the encoding have been detected */
+    bool is_wide;      /* the encoding is UTF-16 or UTF-32 */
+    bool after_return; /* the last line ended with a carriage return */
+    bool is_plain;     /* the current line has only printable ASCII characters and tabs */
+    iconv_t from_wide; /* the converter to UTF-8, if `is_wide` */
+    /* buffers: a chunk as read, that chunk in UTF-8, and the current line */
     char *raw, *decoded, *text;
-    size_t raw_length, next, end;
+    size_t raw_length, next, end; /* the bytes in `raw`; decoded[next .. end - 1] is still unread */
 } Source;
 
 /* Opens a file, standard input if the path is "-", or the in-memory input of that name. `memory_inputs`

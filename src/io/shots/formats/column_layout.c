@@ -1,3 +1,5 @@
+/* Finds the role of each column in a table of shots: what the column holds, such as one site's spin, a whole
+ * outcome or a count (see io/shots/roles.h). The preview is the table's first lines. */
 #include "io/shots/formats/column_layout.h"
 
 #include <stdlib.h>
@@ -7,7 +9,7 @@
 #include "io/shots/formats/joint_keys.h"
 #include "io/text/names.h"
 
-enum { MOST_NAMED = 8 }; /* unused columns that each get their own warning */
+enum { MOST_COLUMN_WARNINGS = 8 }; /* further unused columns share one warning */
 
 /* The state of the search for the columns' roles. `names`, `roles` and `stats` have an item for each of the
  * `cells` columns. */
@@ -85,9 +87,9 @@ static void drop_default_names(const RoleSearch *search)
     change_role(search, ROLE_SITE, are_spins ? ROLE_SPIN : ROLE_UNKNOWN);
 }
 
-/* The header names both sites and an outcome, and the cells decide which to believe. Beside columns of
- * spins, a column "sample" or "state" is no outcome. Beside an outcome, the column "0" of a pandas Series
- * is the count. */
+/* The header names both sites and an outcome, and the cells decide which to believe. If the site columns do
+ * hold spins, a column such as "sample" or "state" is unused. Otherwise the outcome is used, and a column
+ * named "0", as pandas names the values of a Series, is its count. */
 static void choose_between_sites_and_outcome(const RoleSearch *search)
 {
     size_t spins = 0, strings = 0;
@@ -133,23 +135,25 @@ static bool check_guessed_names(const RoleSearch *search, Error *error)
 /* Counts the columns whose names contain a number ("numbered"), and the columns of spins whose names give
  * no site ("others"). */
 typedef struct {
-    size_t numbered, others, first_numbered, first_other;
-    int64_t highest;
-    bool have_one_stem, have_site_words;
+    size_t numbered_count, other_count;
+    size_t first_numbered, first_other; /* the index of the first column of each kind */
+    int64_t highest_number;
+    bool have_one_stem;   /* all numbered names have the same text before the number */
+    bool have_site_words; /* in all numbered names that text is a word for a site, such as q or spin */
 } NumberedNames;
 
 static NumberedNames count_numbered_names(const RoleSearch *search)
 {
     NumberedNames naming = {.have_one_stem = true, .have_site_words = true};
     for (size_t c = 0; c < search->cells; c++) {
-        if (search->roles[c] == ROLE_UNKNOWN && has_mostly_spins(search, c) && !naming.others++)
+        if (search->roles[c] == ROLE_UNKNOWN && has_mostly_spins(search, c) && !naming.other_count++)
             naming.first_other = c;
         if (search->roles[c] != ROLE_SITE)
             continue;
-        naming.first_numbered = naming.numbered++ ? naming.first_numbered : c;
+        naming.first_numbered = naming.numbered_count++ ? naming.first_numbered : c;
         const ShortText stem = text_before(search->names[c], "0123456789");
         const int64_t site = name_site(search->names[c]);
-        naming.highest = site > naming.highest ? site : naming.highest;
+        naming.highest_number = site > naming.highest_number ? site : naming.highest_number;
         naming.have_one_stem &=
             text_equal(stem.text, text_before(search->names[naming.first_numbered], "0123456789").text);
         naming.have_site_words &=
@@ -159,19 +163,20 @@ static NumberedNames count_numbered_names(const RoleSearch *search)
     return naming;
 }
 
-/* Decides whether the numbers in the names are site numbers, when other columns of spins have none. A
- * column 'flag' beside q0 and q1 is no site, but in the genes EGFR and TP53 both are sites and 53 is part
- * of a name. A number is a site's if it follows a word such as "qubit" or the names form a series, and if
- * most columns of spins are named that way. */
+/* Decides whether the numbers in the names are site numbers, when other columns of spins have none. In the
+ * header "q0,q1,flag" they are: most columns have a word for a site, or one common text, before a small
+ * number. In "EGFR,TP53" (two genes) 53 is part of a name, so the columns become sites in their order. A
+ * header between these two cases is refused. */
 static bool check_numbered_names(const RoleSearch *search, Error *error)
 {
     const NumberedNames naming = count_numbered_names(search);
-    const bool takes_all = search->reader->takes_all_sites, are_most = naming.numbered > naming.others,
-               is_series = naming.have_one_stem && naming.highest <= (int64_t)naming.numbered;
-    if (!naming.numbered || !naming.others || (naming.have_site_words && (!takes_all || are_most)) ||
-        (is_series && are_most))
+    const bool takes_all = search->reader->takes_all_sites,
+               are_most = naming.numbered_count > naming.other_count,
+               is_series = naming.have_one_stem && naming.highest_number <= (int64_t)naming.numbered_count;
+    if (!naming.numbered_count || !naming.other_count ||
+        (naming.have_site_words && (!takes_all || are_most)) || (is_series && are_most))
         return true;
-    if (naming.have_site_words || is_series || (naming.have_one_stem && naming.numbered > 1))
+    if (naming.have_site_words || is_series || (naming.have_one_stem && naming.numbered_count > 1))
         return REFUSE(
             error,
             "the number in '%.30s' could be that of its site, but '%.30s' has spins too and names no site. "
@@ -278,8 +283,8 @@ static ShortText stem_of_site(const RoleSearch *search, size_t index)
     return text_before(search->names[search->layout->columns[index]], "0123456789");
 }
 
-/* Takes each site's basis from names such as X0 and sy1. But x0, x1 and so on are also common names of
- * variables, and count as such if there is a column of bases or if the terms have only Z. */
+/* Takes each site's measurement basis from column names such as X0 and sy1. The names x0, x1 and so on are
+ * also common for variables, and give no basis if there is a column of bases or if the terms have only Z. */
 static bool find_basis_letters(const RoleSearch *search, Error *error)
 {
     ColumnLayout *layout = search->layout;
@@ -310,7 +315,7 @@ static bool find_basis_letters(const RoleSearch *search, Error *error)
 }
 
 /* Compares two column indices by the site numbers in the columns' names. */
-static int by_named_site(const void *one, const void *other, void *names)
+static int compare_named_sites(const void *one, const void *other, void *names)
 {
     const int64_t a = name_site(((const char **)names)[*(const size_t *)one]),
                   b = name_site(((const char **)names)[*(const size_t *)other]);
@@ -327,9 +332,9 @@ static bool find_sites(const RoleSearch *search, Error *error)
     TRY(pool_check(&search->preview->pool, error));
 
     if (reader_side(search->reader) == SIDE_RIGHT && layout->basis == NO_COLUMN && layout->count > 1 &&
-        by_named_site(&columns[0], &columns[1], search->names) < 0)
+        compare_named_sites(&columns[0], &columns[1], search->names) < 0)
         source_warn(search->source, "its header names the sites, so --site0 does not apply to it");
-    qsort_r(columns, layout->count, sizeof *columns, by_named_site, search->names);
+    qsort_r(columns, layout->count, sizeof *columns, compare_named_sites, search->names);
     for (size_t i = 0; i < layout->count; i++) {
         layout->sites[i] = name_site(search->names[columns[i]]);
         if (i > 0 && layout->sites[i] == layout->sites[i - 1])
@@ -350,12 +355,12 @@ static void warn_unused_columns(const RoleSearch *search)
         const ColumnRole role = search->roles[c];
         const bool is_unused = role == ROLE_UNUSED || role == ROLE_UNKNOWN ||
                                (role == ROLE_INDEX && c > 0 && search->stats[c].longest);
-        if (is_unused && unused++ < MOST_NAMED)
+        if (is_unused && unused++ < MOST_COLUMN_WARNINGS)
             source_warn(search->source, "the column '%.30s' is not used: rows count alike, whatever it has",
                         column_name(search, c));
     }
-    if (unused > MOST_NAMED)
-        source_warn(search->source, "%zu more columns are not used", unused - MOST_NAMED);
+    if (unused > MOST_COLUMN_WARNINGS)
+        source_warn(search->source, "%zu more columns are not used", unused - MOST_COLUMN_WARNINGS);
 }
 
 bool column_layout_find(ColumnLayout *layout, ShotPreview *preview, ShotReader *reader, Error *error)

@@ -1,10 +1,13 @@
+/* Guesses what each column of a table of shots holds (its role, see io/shots/roles.h) from the cells. A
+ * register is a group of bits: the outcome "01 110" has two. A weight is the count or probability of a row.
+ */
 #include "io/shots/formats/guess_roles.h"
 
 #include <string.h>
 
 #include "base/vector.h"
 
-/* A first or last column with this many ones, and nothing else, may hold counts rather than spins. */
+/* A first or last column with at least this many cells, all of them 1, may hold counts rather than spins. */
 enum { SUSPECT_ROWS_OF_ONES = 20 };
 
 typedef struct {
@@ -13,7 +16,7 @@ typedef struct {
     const ShotHeader *header;
     ShotPreview *preview;
     const Source *source;
-    size_t count, *undecided; /* the columns that have no role yet */
+    size_t count, *undecided; /* the number and the indices of the columns that have no role yet */
     bool has_weight;
 } RoleGuess;
 
@@ -180,7 +183,7 @@ static bool assign_string_columns(RoleGuess *guess, Error *error)
 
 /* Whether the undecided columns hold one spin each, rather than bit strings. Two columns that are not both
  * spins are an outcome and its count, unless one has signed spins. */
-static bool are_spins(const RoleGuess *guess, size_t basis_length)
+static bool columns_are_spins(const RoleGuess *guess, size_t basis_length)
 {
     size_t whole = 0, mostly = 0, signs = 0;
     for (size_t i = 0; i < guess->count; i++) {
@@ -252,6 +255,6 @@ bool guess_roles(ColumnRole *roles, const ColumnStats *stats, const ShotHeader *
             error,
             "the array's bytes, from 0 to 255, could be packed bits, or outcomes and counts. Unpack Qiskit's "
             "with to_bool_array(order=\"little\"), which puts qubit 0 first, or give --columns");
-    return are_spins(&guess, basis_length) ? assign_spin_columns(&guess, error)
-                                           : assign_string_columns(&guess, error);
+    return columns_are_spins(&guess, basis_length) ? assign_spin_columns(&guess, error)
+                                                   : assign_string_columns(&guess, error);
 }

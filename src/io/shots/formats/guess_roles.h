@@ -1,5 +1,5 @@
-/* Guesses the roles of columns from their cells, where their names do not tell. If the cells could be read
- * in two ways, it warns or refuses. */
+/* Guesses what the columns of a table of shots hold (their roles, see io/shots/roles.h) from their cells,
+ * where their names do not tell. If the cells could be read in two ways, it warns or refuses. */
 #ifndef QIS_IO_SHOTS_FORMATS_GUESS_ROLES_H
 #define QIS_IO_SHOTS_FORMATS_GUESS_ROLES_H
 

@@ -1,3 +1,5 @@
+/* Finds the header row of a table of shots; see header.h. A record is a row of data. A known name is one that
+ * role_of_name recognises, such as "outcome" or "q3". The preview is the table's first lines. */
 #include "io/shots/formats/header.h"
 
 #include <ctype.h>
@@ -7,9 +9,12 @@
 
 /* Counts the cells of one line by kind, to tell a header row from a record. */
 typedef struct {
-    size_t cells, all_cells;           /* without and with the empty cells at the end */
-    size_t data, words, known_words;   /* numbers or outcomes; other text but bases; names that have a role */
+    size_t cells, all_cells;           /* the number of cells without, and with, the empty ones at the end */
+    size_t data;                       /* cells that are numbers or outcomes */
+    size_t words;                      /* cells with any other text, except measurement bases such as XZ */
+    size_t known_words;                /* words that are known column names */
     size_t site_numbers, beyond_spins; /* cells that could be site numbers, and those of them above 1 */
+    /* `is_default`: the cells are 0, 1, 2 and so on, as pandas names its columns by default */
     bool begins_empty, begins_with_digit, is_default, has_outcome_name;
 } LineStats;
 
@@ -45,8 +50,8 @@ static void warn_title(const ShotPreview *preview, size_t index)
 }
 
 /* Takes the columns' names from a header row, which may have fewer cells than the records. A printed data
- * frame has no name above its index, and where blanks separate the columns, one name covers all registers
- * of an outcome. */
+ * frame has no name above its index, and where blanks separate the columns, one name covers all groups of
+ * bits of an outcome such as "01 110". */
 static bool read_column_names(ShotHeader *header, ShotPreview *preview, char *line, const LineStats *kinds,
                               Error *error)
 {
@@ -133,8 +138,8 @@ static bool is_shadow_row(const Fields *row, size_t least_sites)
     return true;
 }
 
-/* Recognises a classical shadow, and skips the lines above it. A single number there is its number of
- * sites. */
+/* Recognises a classical shadow, whose rows have a basis and an outcome for each site, as in "X 1 Z -1".
+ * Skips the lines above the first such row; a single number among them must be the number of sites. */
 static bool find_shadows(ShotHeader *header, ShotPreview *preview, ShotReader *reader, Error *error)
 {
     LineStats first;

@@ -1,5 +1,5 @@
-/* Finds where the records of a table of shots begin, and sorts the lines above them into titles, which are
- * skipped, and a header row, which names the columns. */
+/* Finds where the records (rows of data) of a table of shots begin, and sorts the lines above them into
+ * titles, which are skipped, and a header row, which names the columns. */
 #ifndef QIS_IO_SHOTS_FORMATS_HEADER_H
 #define QIS_IO_SHOTS_FORMATS_HEADER_H
 
@@ -7,7 +7,7 @@
 #include "io/shots/reader.h"
 
 typedef struct {
-    size_t first_record;  /* an index into the preview's lines */
+    size_t first_record;  /* the index of the first record in ShotPreview.lines */
     size_t cells;         /* the number of cells in a record */
     const char *row_text; /* the text of the header row, or NULL */
     const char **names;   /* one for each cell; NULL if the columns have no names */
@@ -16,7 +16,8 @@ typedef struct {
     bool is_shadow;
 } ShotHeader;
 
-/* A line that has the shape of a record is never skipped, and a title is skipped only with a warning. */
+/* Finds the header in `preview`, the table's first lines. A line that has the shape of a record is never
+ * skipped, and a title is skipped only with a warning. */
 bool shot_header_find(ShotHeader *header, ShotPreview *preview, ShotReader *reader, Error *error);
 
 /* Call this after the last record. It refuses a later comment that is a header row with other columns. */

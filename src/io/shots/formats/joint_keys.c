@@ -1,3 +1,5 @@
+/* A joint key is the title that Cirq gives to a measurement of several qubits, such as q(2),q(1),q(0). This
+ * file expands such a column into one column for each qubit. */
 #include "io/shots/formats/joint_keys.h"
 
 #include <string.h>

@@ -1,6 +1,6 @@
 /* Reads shots from JSON, or from dicts and lists as Python prints them, such as {"XZ": {"01": 5, "10": 3}}
- * or [{"outcome": "01", "count": 5}]. The text is parsed as a stream, since its tree might not fit in
- * memory. */
+ * or [{"outcome": "01", "count": 5}]. A record is one outcome, with its measurement basis and its count if
+ * given. The text is parsed as a stream, since its tree might not fit in memory. */
 #include "io/shots/formats/formats.h"
 
 #include <ctype.h>
@@ -13,18 +13,18 @@
 #include "io/text/literal.h"
 #include "io/text/names.h"
 
-enum { MOST_DEPTH = 32, MOST_NAMED = 12 };
+enum { MOST_DEPTH = 32, MOST_LISTED_KEYS = 12 };
 
 typedef struct {
     ShotReader *reader;
     Lexer lexer;
     OutcomeParser outcomes;
     int depth;
-    size_t added, added_plain;          /* the records added so far, and those of them without a basis */
-    size_t plain_sets;                  /* the number of dicts of counts without a basis */
-    ShortText stray_basis;              /* a basis with X or Y, found in an object that has no records */
-    LongText unused;                    /* the keys that were skipped, for a warning */
-    char unused_list[sizeof(LongText)]; /* the unused keys again, separated by '|' */
+    size_t record_count, basisless_count; /* the records added so far: all, and those without a basis */
+    size_t basisless_dict_count;          /* the dicts of counts so far that have no basis */
+    ShortText stray_basis;                /* a basis with X or Y, found in an object that has no records */
+    LongText unused_keys;                 /* the keys that were skipped, for a warning */
+    char unused_list[sizeof(LongText)];   /* the unused keys again, separated by '|' */
     size_t unused_count;
 } JsonShotParser;
 
@@ -32,10 +32,12 @@ typedef struct {
 typedef struct {
     Pool *pool;
     const char *basis;
-    TextBuilder key, own_basis;
+    TextBuilder key, own_basis; /* the current key, and the value of this object's key "basis" */
     TextBuilder outcome, pre_sequence, weight; /* the fields of an object that is a single record */
-    bool outcome_is_integer, has_two_outcomes, may_have_counts, has_counts, has_stray_number;
-    size_t added_before, plain_before; /* the parser's counts of records when the object began */
+    bool outcome_is_integer, has_two_outcomes;
+    bool may_have_counts, has_counts;        /* a count is a member such as "01": 5 */
+    bool has_stray_number;                   /* some key begins with a digit, but is no outcome */
+    size_t records_before, basisless_before; /* the parser's two counts when the object began */
     ColumnRole weight_role;
     ShortText weight_key;
     ShortText records_key; /* the first key under which records were found */
@@ -44,8 +46,8 @@ typedef struct {
 /* What the key above a value says about that value. */
 typedef struct {
     const char *basis;
-    bool lists_records; /* the items of a list below it are records */
-    bool has_outcomes;  /* the key names outcomes, so a dict below it holds no counts */
+    bool lists_records; /* a list under this key has records as its items */
+    bool has_outcomes;  /* the key is a word such as "samples", which announces outcomes and not counts */
 } JsonContext;
 
 bool json_shots_recognise(const char *line)
@@ -124,8 +126,8 @@ static bool read_value_text(JsonShotParser *parser, TextBuilder *buffer, Pool *p
 
 static bool add_record(JsonShotParser *parser, OutcomeCells outcome, Error *error)
 {
-    parser->added++;
-    parser->added_plain += !outcome.basis;
+    parser->record_count++;
+    parser->basisless_count += !outcome.basis;
     return outcome_parser_add(&parser->outcomes, outcome, error);
 }
 
@@ -133,10 +135,10 @@ static void list_unused_key(JsonShotParser *parser, const char *key)
 {
     const size_t used = strlen(parser->unused_list);
     if (strlen(key) > 30 || strchr(key, '|') || text_among(key, parser->unused_list) ||
-        parser->unused_count++ >= MOST_NAMED)
+        parser->unused_count++ >= MOST_LISTED_KEYS)
         return;
     snprintf(parser->unused_list + used, sizeof parser->unused_list - used, "|%s", key);
-    list_text_add(&parser->unused, key);
+    list_text_add(&parser->unused_keys, key);
 }
 
 static bool skip_value(JsonShotParser *parser, Error *error)
@@ -214,7 +216,7 @@ static bool read_count(JsonShotParser *parser, JsonShotObject *object, bool is_i
     if (object->has_stray_number)
         return REFUSE(error, "among the counts there is a key that is no outcome, before '%.60s'",
                       object->key.text);
-    if (!object->has_counts && !object->basis && parser->plain_sets++)
+    if (!object->has_counts && !object->basis && parser->basisless_dict_count++)
         return REFUSE(error, "there are several sets of counts, and nothing says in which bases. Key each by "
                              "its basis, as in {\"XZ\": {\"01\": 5}}");
     object->has_counts = true;
@@ -226,14 +228,15 @@ static bool read_count(JsonShotParser *parser, JsonShotObject *object, bool is_i
 
 static bool read_basis(JsonShotParser *parser, JsonShotObject *object, Error *error)
 {
-    if (parser->added > object->added_before)
+    if (parser->record_count > object->records_before)
         return REFUSE(error, "the basis must come before its counts");
     TRY(read_value_text(parser, &object->own_basis, object->pool, error));
     object->basis = object->own_basis.text;
     return true;
 }
 
-/* Braket and dimod list the sites of an outcome's bits. Refuses any list but 0, 1, 2 and so on. */
+/* Checks a list that gives the site of each bit of an outcome, as Amazon Braket and D-Wave's dimod write it.
+ * Refuses any list but 0, 1, 2 and so on. */
 static bool check_site_list(JsonShotParser *parser, JsonShotObject *object, Error *error)
 {
     const Lexer *lexer = &parser->lexer;
@@ -260,8 +263,8 @@ static bool names_records(const char *key)
 static bool parse_nested_value(JsonShotParser *parser, JsonShotObject *object, ColumnRole role, Error *error)
 {
     const char *key = object->key.text, *first_key = object->records_key.text;
-    const size_t before = parser->added, plain_before = parser->added_plain;
-    const bool is_basis = cell_is_basis(key), has_plain = plain_before > object->plain_before;
+    const size_t before = parser->record_count, basisless_before = parser->basisless_count;
+    const bool is_basis = cell_is_basis(key), has_basisless = basisless_before > object->basisless_before;
     if (role == ROLE_UNKNOWN && joint_key_is_plausible(key) && strpbrk(key, "0123456789"))
         return REFUSE(error,
                       "the key '%.60s' seems to list the qubits of a joint measurement, which JSON does not "
@@ -270,8 +273,8 @@ static bool parse_nested_value(JsonShotParser *parser, JsonShotObject *object, C
     const bool lists_weights = role_is_weight(role) && parser->lexer.kind == '[' && !name_is(key, "shots");
     if (*first_key && lists_weights)
         return refuse_columns(key, error);
-    if (*first_key &&
-        (names_records(first_key) ? has_plain || names_records(key) : has_plain && role == ROLE_OUTCOME)) {
+    if (*first_key && (names_records(first_key) ? has_basisless || names_records(key)
+                                                : has_basisless && role == ROLE_OUTCOME)) {
         list_unused_key(parser, key);
         return skip_value(parser, error);
     }
@@ -281,18 +284,18 @@ static bool parse_nested_value(JsonShotParser *parser, JsonShotObject *object, C
                                  is_basis || role == ROLE_OUTCOME || name_is(key, "shots"),
                                  role == ROLE_OUTCOME};
     TRY(parse_container(parser, context, error));
-    if (lists_weights && parser->added == before)
+    if (lists_weights && parser->record_count == before)
         return refuse_columns(key, error);
-    if (parser->added == before) {
+    if (parser->record_count == before) {
         list_unused_key(parser, key);
         return true;
     }
-    if (*first_key && parser->added_plain > object->plain_before)
+    if (*first_key && parser->basisless_count > object->basisless_before)
         return REFUSE(error,
                       "there are several sets of records, under '%s' and '%.30s', and nothing says that they "
                       "belong together. Keep one, or key each by its basis",
                       first_key, key);
-    if (parser->added_plain > plain_before && !names_records(key) &&
+    if (parser->basisless_count > basisless_before && !names_records(key) &&
         !name_is(key, "data|results|shotresult|histogram")) {
         if (role == ROLE_SITE || term_is_plausible(key) || strcasestr(key, "basis"))
             return REFUSE(error,
@@ -360,7 +363,7 @@ static bool finish_object(JsonShotParser *parser, const JsonShotObject *object, 
 {
     const bool has_failed = object->pre_sequence.text && text_among(object->pre_sequence.text, "null|None");
     /* In an object that contains records, keys such as "state" and "shots" describe the whole set. */
-    const bool has_records = parser->added > object->added_before;
+    const bool has_records = parser->record_count > object->records_before;
     const bool is_record =
         object->outcome.text && !has_records &&
         (object->pre_sequence.text || !text_among(object->outcome.text, "true|false|null|None"));
@@ -391,8 +394,8 @@ static bool parse_object(JsonShotParser *parser, JsonContext context, Error *err
     JsonShotObject object = {.pool = &pool,
                              .basis = context.basis,
                              .may_have_counts = !context.has_outcomes,
-                             .added_before = parser->added,
-                             .plain_before = parser->added_plain};
+                             .records_before = parser->record_count,
+                             .basisless_before = parser->basisless_count};
     TRY(next_token(parser, error));
     while (lexer->kind != '}') {
         const bool key_is_bare = lexer->kind == TOKEN_BARE;
@@ -423,10 +426,10 @@ bool json_shots_read(ShotReader *reader, Error *error)
     while (parser.lexer.kind != TOKEN_END)
         TRY(parser.lexer.kind == ',' ? next_token(&parser, error)
                                      : parse_container(&parser, (JsonContext){.lists_records = true}, error));
-    if (*parser.stray_basis.text && parser.added_plain)
+    if (*parser.stray_basis.text && parser.basisless_count)
         return refuse_stray_basis(parser.stray_basis.text, error);
     if (parser.unused_count)
-        source_warn(reader->source, "these fields are not used: %s%s", parser.unused.text,
-                    parser.unused_count > MOST_NAMED ? ", and more" : "");
+        source_warn(reader->source, "these fields are not used: %s%s", parser.unused_keys.text,
+                    parser.unused_count > MOST_LISTED_KEYS ? ", and more" : "");
     return outcome_parser_finish(&parser.outcomes, error);
 }

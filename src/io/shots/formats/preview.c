@@ -1,3 +1,4 @@
+/* Reads and examines the preview, the first lines of a table of shots; see preview.h. */
 #include "io/shots/formats/preview.h"
 
 #include <stdlib.h>
@@ -8,6 +9,7 @@
 #include "io/text/number.h"
 #include "model/symmetry/word.h"
 
+/* The preview ends at MOST_LINES, or earlier at MOST_BYTES once it has FEWEST_LINES. */
 enum { MOST_LINES = 4096, MOST_BYTES = 1 << 22, FEWEST_LINES = 8 };
 
 void preview_mask_brackets(char *line)
@@ -26,7 +28,7 @@ void preview_mask_brackets(char *line)
 static bool split_by(Fields *row, char *line, char separator, Error *error)
 {
     char *colon = separator == ' ' ? strchr(line, ':') : NULL; /* a colon separates too, as in "0110: 37" */
-    if (colon && !strchr(colon + 1, ':')) /* only a single one, so that a second split gives the same cells */
+    if (colon && !strchr(colon + 1, ':')) /* a single colon only, so that splitting twice is safe */
         *colon = ' ';
     return fields_split(row, line, separator, error);
 }

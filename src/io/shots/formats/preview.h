@@ -1,5 +1,5 @@
-/* A preview holds the first lines of a table of shots. Its separator, its header and the roles of its
- * columns are found from them before any record is read. */
+/* A preview holds the first lines of a table of shots. The table's separator, its header and the meanings of
+ * its columns are found from these lines before any record is read. */
 #ifndef QIS_IO_SHOTS_FORMATS_PREVIEW_H
 #define QIS_IO_SHOTS_FORMATS_PREVIEW_H
 
@@ -8,13 +8,14 @@
 
 typedef struct {
     char *text;
-    size_t number;
+    size_t number; /* the line number in the file */
 } PreviewLine;
 
-/* A column whose integers have a bit for each of several qubits. The highest bit is the first qubit's. */
+/* The column of a joint measurement, whose integers have a bit for each of several qubits. The highest bit is
+ * the first qubit's. */
 typedef struct {
     size_t qubits; /* 0 for an ordinary column */
-    unsigned base;
+    unsigned base; /* the base in which the integers are written: 2 or 10 */
 } JointColumn;
 
 typedef struct {
@@ -23,9 +24,9 @@ typedef struct {
     size_t count;
     PreviewLine *lines;
     char separator;
-    size_t cells; /* the number of cells in a typical line */
-    Fields row;
-    size_t joint_count;
+    size_t cells;               /* the number of cells in a typical line */
+    Fields row;                 /* the cells of the line that preview_split has split last */
+    size_t joint_count;         /* the length of `joints` */
     JointColumn *joints;        /* one for each cell of a line, or NULL */
     const char *bad_joint_cell; /* a cell of `row` that does not fit its joint column, or NULL */
 } ShotPreview;
@@ -47,11 +48,12 @@ bool cell_is_data(const char *text);
 
 /* Counts the cells of one column by kind. A cell may be of several kinds. */
 typedef struct {
-    size_t rows;
-    size_t spins, zeros, signs; /* cells that cell_spin accepts; those that are 0; those that have a sign */
-    size_t binaries;            /* cells of the digits 0 and 1 alone */
-    size_t integers;            /* cells of digits alone, without a leading zero */
-    size_t numbers, bases;
+    size_t rows;              /* the number of cells examined */
+    size_t spins;             /* cells that are one spin: 0, 1, +1, -1, True or False */
+    size_t zeros, signs;      /* spins that are 0 or False, and spins that are written +1 or -1 */
+    size_t binaries;          /* cells of the digits 0 and 1 alone */
+    size_t integers;          /* cells of digits alone, without a leading zero */
+    size_t numbers, bases;    /* cells that are numbers, and cells that are measurement bases such as XZ */
     size_t text_outcomes;     /* outcomes that cannot be numbers, such as 011, "10 1", (0, 1) or 0x1f */
     size_t shortest, longest; /* lengths in characters */
     bool counts_up;           /* the cells are 0, 1, 2 and so on, or 1, 2, 3 and so on */

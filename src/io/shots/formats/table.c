@@ -7,10 +7,13 @@
 #include "io/shots/formats/column_layout.h"
 #include "io/shots/outcomes.h"
 
-/* A table that is wider than long may be transposed, with a site in each row. Beyond SUSPECT_WIDTH columns
- * that gets a warning. It is refused beyond REFUSED_WIDTH columns, if it has REFUSED_RATIO times as many
- * columns as rows. */
-enum { SUSPECT_WIDTH = 16, REFUSED_WIDTH = 32, REFUSED_RATIO = 4 };
+/* A table of spins with more columns than rows may be transposed, with a site in each row. */
+enum {
+    SUSPECT_WIDTH = 16, /* such a table gets a warning if columns > SUSPECT_WIDTH */
+    /* It is refused if columns > REFUSED_WIDTH and columns >= REFUSED_RATIO * rows. */
+    REFUSED_WIDTH = 32,
+    REFUSED_RATIO = 4
+};
 
 typedef struct {
     ShotReader *reader;
@@ -18,8 +21,8 @@ typedef struct {
     ColumnLayout layout;
     OutcomeParser outcomes;
     char *word, *basis; /* buffers for the current row's outcome and basis */
-    size_t rows;
-    char *all_spins; /* with --transpose, the spins of all rows so far */
+    size_t rows;        /* the records read so far */
+    char *all_spins;    /* with --transpose, the spins of all rows so far */
 } ShotTable;
 
 static const char *cell_at(const ShotTable *table, size_t column)
@@ -45,8 +48,8 @@ static bool add_text_outcome(ShotTable *table, Error *error)
     return outcome_parser_add(&table->outcomes, outcome, error);
 }
 
-/* Gives the basis of the current row. If the header names the sites, the letters go by ascending site,
- * starting from the end that --site0 gives. */
+/* Gives the measurement basis of the current row. If the header names the sites, the letters go by ascending
+ * site, starting from the end that --site0 gives. */
 static bool basis_of_row(ShotTable *table, const char **basis, Error *error)
 {
     const ColumnLayout *layout = &table->layout;

@@ -12,10 +12,9 @@ bool json_table_begins(const char *line);
 /* Reads such a file, from the source's current line to its end. */
 bool json_table_read(RawTable *raw, TableKind kind, Error *error);
 
-/* Each of these converts the table's lines if they are in its dialect, and otherwise leaves them unchanged:
- * Huang's list of observables, a Hamiltonian printed as one sum, and a matrix of <Zi Zj>. */
-bool observables_rewrite(RawTable *raw, TableKind kind, Error *error);
-bool printed_sum_rewrite(RawTable *raw, Error *error);
-bool matrix_rewrite(RawTable *raw, TableKind kind, Error *error);
+/* Each function converts the table's lines if they are in its dialect, and otherwise does nothing. */
+bool observables_rewrite(RawTable *raw, TableKind kind, Error *error); /* lines such as "2 X 0 Y 1" */
+bool printed_sum_rewrite(RawTable *raw, Error *error);                 /* a Hamiltonian printed as one sum */
+bool matrix_rewrite(RawTable *raw, TableKind kind, Error *error);      /* a square matrix of <Zi Zj> */
 
 #endif

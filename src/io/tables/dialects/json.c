@@ -134,8 +134,8 @@ static bool add_json_cell(RawTable *raw, const json_t *value, Error *error)
     return raw_table_add_cell(raw, cell.text, error);
 }
 
-/* Tracks line numbers for error messages. Jansson does not report the position of a value, so a row's line
- * is found by searching the text for the next occurrence of one of the row's strings. */
+/* Tracks line numbers for error messages. The JSON library, Jansson, does not report the position of a value,
+ * so a row's line is found by searching the text for the next occurrence of one of the row's strings. */
 typedef struct {
     const char *at;
     size_t line;

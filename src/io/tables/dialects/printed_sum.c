@@ -11,7 +11,7 @@
 typedef struct {
     double real, imaginary;
     bool has_number, has_three_decimals;
-    const char *term, *end;
+    const char *term, *end; /* the start and the end of the operator's text, after the coefficient */
 } Summand;
 
 /* The position after the bracket that closes the one at `at`; after one character if that is no bracket. */
@@ -27,7 +27,7 @@ static const char *end_of_group(const char *at)
 
 /* Reads a coefficient such as 0.5 or (0.5+0j). Returns the end of the coefficient, or NULL if there is
  * none. */
-static const char *scan_weight(const char *at, Summand *summand)
+static const char *scan_coefficient(const char *at, Summand *summand)
 {
     char text[100];
     if (*at != '(')
@@ -43,7 +43,7 @@ static Summand next_summand(const char *at)
     double sign = 1;
     for (; *at && strchr("+- \t", *at); at++)
         sign *= *at == '-' ? -1 : 1;
-    const char *end = scan_weight(at, &summand);
+    const char *end = scan_coefficient(at, &summand);
     double divisor;
     const char *after = end && *end == '/' ? number_scan(end + 1, &divisor) : NULL;
     summand.real /= after ? divisor : 1;
