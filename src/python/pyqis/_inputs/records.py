@@ -53,7 +53,7 @@ def from_sample_set(samples: Any, sites: Sites) -> PendingInput:
                                         column("count", samples.record.num_occurrences)])
 
 
-def joint_columns(title: str, cells: Any, known: Mapping[str, int]) -> list[tuple[str, Any]]:
+def split_joint_column(title: str, cells: Any, known: Mapping[str, int]) -> list[tuple[str, Any]]:
     """Splits a column of a joint measurement into one for each qubit, if its title has labels in `known`.
 
     Cirq titles such a column with its qubits, and gives their bits as a row or as an integer. The library can split it
@@ -84,7 +84,7 @@ def from_site_columns(columns: Iterable[tuple[Any, Any]], sites: Sites, text: by
     """
     def make() -> InputBuffer:
         known = {str(label): site for label, site in sites.numbers.items()} if sites.order else {}
-        single = [pair for title, cells in given for pair in joint_columns(str(title), cells, known)]
+        single = [pair for title, cells in given for pair in split_joint_column(str(title), cells, known)]
         if not any(name in known for name, _ in single):
             warn_if_renumbered(sites)
         return from_columns(((f"q{known.get(name, name)}" if name in known or name.strip().isdecimal() else name, cells)
