@@ -1,5 +1,7 @@
-/* An engine computes thermal quantities of a Hamiltonian. Most are the paper's subroutine Average: from
- * lambda to ln Z and every <Fj>. An engine is one constant EngineType, which list.def names. */
+/* An engine computes thermal quantities of a Hamiltonian. Most engines take the coefficients lambda of the
+ * terms Fj in the state exp(K) / Z, with K = lambda . F - beta * prior, and return ln Z and every <Fj>. (That
+ * is the subroutine Average in Z. Ji's paper on Legendre-Bregman projections.) Each engine is one constant
+ * EngineType, which list.def names. A collective function must be called by all MPI ranks together. */
 #ifndef QIS_ENGINE_ENGINE_H
 #define QIS_ENGINE_ENGINE_H
 
@@ -13,15 +15,15 @@
 typedef struct {
     const char *command;
     double timeout; /* seconds */
-    /* Fills a value and an error for each term from what the command has printed. */
+    /* Parses the text that the command has printed into an average and a standard error for each term. */
     bool (*read_reply)(const Problem *problem, const char *text, size_t length, double *values,
                        double *errors, Error *error);
 } DeviceLink;
 
 /* The values of --accuracy, --order and --max-work. Each is 0 unless it was given. */
 typedef struct {
-    double accuracy;
-    int order;        /* the most sites of a cluster */
+    double accuracy;  /* the error that is allowed in the results */
+    int order;        /* the largest number of sites in a cluster of the linked-cluster expansion */
     double most_work; /* the budget in core-seconds, by the cost model */
 } ExpansionOptions;
 
@@ -31,39 +33,50 @@ static inline bool expansion_has_fixed_order(const ExpansionOptions *options)
 }
 
 typedef struct {
-    const char *name;          /* NULL to have an exact engine chosen */
-    const Eigensolver *solver; /* NULL to have one chosen */
-    const Kernel *kernel;
-    /* The engine must answer a kind whose bit 1 << kind is set; 0 means REQUEST_AVERAGES. */
+    const char *name;          /* the engine's name; NULL lets the planner choose an exact engine */
+    const Eigensolver *solver; /* NULL lets the engine choose an eigensolver */
+    const Kernel *kernel;      /* the SIMD inner loops to use */
+    /* A set of RequestKinds, as the bits 1 << kind. The engine must answer at least one of them. 0 stands for
+     * REQUEST_AVERAGES alone. */
     unsigned requests;
     bool ignores_symmetry;
-    bool needs_parts, needs_curvature; /* WANT_PARTS and WANT_CURVATURE will be asked for */
-    /* the problem is one of many clusters, whose search starts near its solution */
+    /* Whether the caller will ask for the averages of the terms' positive and negative parts (WANT_PARTS),
+     * and for an approximate Hessian of ln Z (WANT_CURVATURE). */
+    bool needs_parts, needs_curvature;
+    /* Whether the problem is one of the many small clusters of a larger problem. A fit of such a cluster
+     * starts near its solution. */
     bool is_inner;
-    /* qis plan only asks for costs, so no problem is refused as too large */
+    /* Whether the engine serves only to estimate costs, for the command qis plan. No problem is then refused
+     * as too large. */
     bool is_planned;
     uint64_t seed;
     DeviceLink device;
     ExpansionOptions expansion;
 } EngineOptions;
 
-/* What the cost of an engine depends on. */
+/* The inputs from which an engine estimates its time and memory. */
 typedef struct {
     const Problem *problem;
     const EngineOptions *options;
-    int ranks;
-    size_t samples;
-    double memory; /* the bytes that a rank may use; 0 if not known */
-    /* whether to count the memory of the curvature, which takes a moment to work out */
+    int ranks;      /* the number of MPI ranks */
+    size_t samples; /* the number of random vectors or Monte Carlo sweeps in an evaluation */
+    double memory;  /* the bytes that a rank may use; 0 if not known */
+    /* Whether the estimate includes the memory of the curvature (the approximate Hessian of ln Z). That
+     * figure is itself slow to compute. */
     bool counts_curvature;
-    bool counts_error_bars; /* whether to count the memory of a sampled Hessian, which a run can do without */
+    /* Whether the estimate includes the memory of the sampled Hessian for the error bars, which a run can do
+     * without. */
+    bool counts_error_bars;
 } Demand;
 
-/* Rough core-seconds for the Hessian at the solution. */
+/* Estimated core-seconds for computing the Hessian of ln Z at the fitted lambda, by each of two methods. */
 typedef struct {
-    double exact;    /* for WANT_HESSIAN; infinite if the engine gives no exact Hessian */
-    double a_sample; /* for each vector of WANT_SAMPLED_HESSIAN; 0 if the engine does not offer that */
-    double order;    /* the dimension of the largest sector; more vectors than this gain nothing */
+    double exact; /* the cost of the exact Hessian; infinite if the engine cannot compute it */
+    /* The cost per random vector of the sampled Hessian (WANT_SAMPLED_HESSIAN); 0 if the engine does not
+     * offer a sampled Hessian. */
+    double a_sample;
+    /* The dimension of the largest symmetry sector. Using more random vectors than this gains nothing. */
+    double order;
 } HessianCosts;
 
 typedef struct Engine Engine;
@@ -72,23 +85,28 @@ typedef struct Engine Engine;
 typedef bool EngineAnswer(Engine *engine, EngineCall *call, Error *error);
 
 typedef struct EngineType {
-    const char *name;  /* several tables, for different kinds of problem, may share a name */
-    bool is_exact;     /* --engine auto may choose it, and a resumed run may change to it */
-    bool is_sampled;   /* its averages are over random vectors or Monte Carlo sweeps, and have noise */
-    bool is_external;  /* the user's device: it gives no curvature, and new noise in each evaluation */
-    bool is_expansion; /* its averages are sums over linked clusters */
-    bool takes_eigensolver;
-    const struct TraceMethod *method; /* for an engine of algorithms/thermal/driver.h; otherwise NULL */
+    const char *name; /* several EngineTypes, for different kinds of problem, may share a name */
+    /* Whether the engine has no sampling or truncation error. --engine auto chooses only among such engines,
+     * and a resumed run may change from one to another. */
+    bool is_exact;
+    bool is_sampled;        /* the averages are over random vectors or Monte Carlo sweeps, and have noise */
+    bool is_external;       /* the user's device measures the averages, with fresh noise and no Hessian */
+    bool is_expansion;      /* the averages are sums over linked clusters */
+    bool takes_eigensolver; /* the engine diagonalises matrices, and accepts --eigensolver */
+    /* How the engine takes the trace over one symmetry sector, if it is built on algorithms/thermal/driver.h;
+     * otherwise NULL. */
+    const struct TraceMethod *method;
 
-    /* Refuses a problem of a kind that the engine cannot solve at any size. NULL if it takes every problem
-     * that makes one of its requests. */
+    /* Refuses a problem of a kind that the engine cannot solve at any size. NULL if the engine accepts every
+     * problem for the requests that it answers. */
     bool (*takes)(const Problem *problem, Error *error);
-    /* Fills in the time and memory. NULL if those are known only once the engine is open; `open` then
-     * refuses what is too large. */
+    /* Fills `plan` with the estimated time and memory. NULL if the costs are known only once the engine is
+     * open; `open` then refuses a problem that is too large. */
     bool (*cost)(const struct EngineType *type, const Demand *demand, Plan *plan, Error *error);
 
-    /* These are collective, and all ranks agree on their success. `evaluate` answers REQUEST_AVERAGES, and
-     * `answers` the other kinds. An engine leaves NULL those that it does not answer. */
+    /* `open`, `evaluate` and `answers` are collective, and all ranks agree on their success. `evaluate`
+     * answers REQUEST_AVERAGES, and answers[kind] each other kind. They are NULL for the kinds that the
+     * engine does not answer. */
     bool (*open)(Engine *engine, Error *error);
     bool (*evaluate)(Engine *engine, const double *lambda, AveragesRequest request, Averages *averages,
                      Error *error);
@@ -113,21 +131,25 @@ struct Engine { /* Set by the caller of engine_open */
      * engine. */
     const Planner *planner;
     const EngineType *type;
-    Demand demand;     /* of an evaluation with one sample */
-    double memory;     /* the bytes that a rank may use; the caller may set it */
-    double work;       /* rough core-seconds of an evaluation, or of one sample */
-    double pilot_work; /* the same for an evaluation with PILOT_SAMPLES, if the engine samples */
-    int idle_ranks;    /* ranks that a long evaluation of an exact engine would not use */
+    Demand demand; /* the inputs of the cost estimate, for an evaluation with one sample */
+    double memory; /* the bytes that a rank may use; the caller may set it */
+    double work;   /* rough core-seconds of an evaluation, or of one sample */
+    /* Rough core-seconds of a pilot evaluation, which has PILOT_SAMPLES samples (sampling.h). It equals
+     * `work` if the engine does not sample. */
+    double pilot_work;
+    /* The number of ranks that would have no work. It is 0 if the engine samples, or if an evaluation takes
+     * under a second. */
+    int idle_ranks;
     const char *name;
-    const Eigensolver *solver;                  /* NULL if none is used */
+    const Eigensolver *solver;                  /* NULL if no eigensolver is used */
     char symmetry[sizeof((Plan *)0)->symmetry]; /* the symmetries in use, for the summary; may be empty */
 
     /* Set by EngineType.open */
     Pool pool;
-    void *state;
-    OperatorSpectra spectra; /* on rank 0 */
+    void *state;             /* the engine's private data */
+    OperatorSpectra spectra; /* bounds on the eigenvalues of each term; set on rank 0 */
     HessianCosts hessian;
-    bool has_large_matrices; /* whether its matrices are large enough to gain from threads in BLAS */
+    bool has_large_matrices; /* whether the matrices are large enough to gain from threads in BLAS */
 };
 
 static inline bool engine_answers(const EngineType *type, RequestKind kind)
@@ -135,7 +157,7 @@ static inline bool engine_answers(const EngineType *type, RequestKind kind)
     return kind == REQUEST_AVERAGES ? type->evaluate != NULL : type->answers[kind] != NULL;
 }
 
-/* Collective. The engine must be one that answers this kind of request. */
+/* Collective. Passes a request to the engine's function for that kind of request, which must exist. */
 static inline bool engine_answer(Engine *engine, EngineCall *call, Error *error)
 {
     if (call->kind == REQUEST_AVERAGES)

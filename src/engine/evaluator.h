@@ -1,5 +1,5 @@
-/* What the stages of a task evaluate through. It is used on rank 0 alone, and hides the other ranks, the
- * checkpoints and the deadline. */
+/* An Evaluator is the interface through which a task sends requests to its engine. It is used on rank 0
+ * alone, and takes care of the other MPI ranks, the checkpoints and the job's deadline. */
 #ifndef QIS_ENGINE_EVALUATOR_H
 #define QIS_ENGINE_EVALUATOR_H
 
@@ -7,9 +7,10 @@
 
 typedef struct Evaluator {
     Engine *engine; /* a copy of the evaluator may be given another engine, which runs on rank 0 alone */
-    Record *record; /* that the checkpoints are written from */
+    Record *record; /* the named arrays that hold the run's state, and are saved in checkpoints */
     void *context;
-    /* Has all ranks answer a request. The record must be resumable whenever this is called. */
+    /* Makes all ranks answer a request. A checkpoint may be written at any call, so `record` must then hold a
+     * state from which the run can resume. */
     bool (*call)(const struct Evaluator *evaluator, EngineCall *call, Error *error);
     /* Names what the next evaluations are for, as in "fitting", for the progress line. */
     void (*announce)(const struct Evaluator *evaluator, const char *activity);
@@ -17,7 +18,7 @@ typedef struct Evaluator {
     double (*seconds)(const struct Evaluator *evaluator);
 } Evaluator;
 
-/* The thermal averages at lambda. */
+/* Makes the engine compute ln Z and the thermal averages of the terms, for the terms' coefficients lambda. */
 static inline bool evaluator_averages(const Evaluator *evaluator, const double *lambda,
                                       AveragesRequest request, Averages *averages, Error *error)
 {

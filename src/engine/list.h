@@ -7,7 +7,8 @@
 /* The engine at an index of the list; NULL past the end. */
 const EngineType *engine_listed(size_t index);
 
-/* The choices of --engine: "auto", and then each engine's name once. NULL past the end. */
+/* The choice of --engine at this index; NULL past the end. Index 0 is "auto". Then comes each distinct name
+ * whose first engine computes thermal averages. */
 const char *engine_name(size_t index);
 
 /* The first engine with this name; NULL for any other word, such as "auto". */

@@ -5,10 +5,11 @@
 
 enum { MOST_RANDOM_VECTORS = 1000000 };
 
-/* --accuracy also steers the powder average of a curve, and --max-work the error bars of the
- * pseudolikelihood and the sweeps of a fit by Monte Carlo. */
-static bool check_expansion(const ExpansionOptions *options, const EngineType *type, const Problem *problem,
-                            Error *error)
+/* Refuses --accuracy, --order and --max-work where they would have no effect. The expansion engine uses all
+ * three. With other engines, --accuracy applies only to curves (for the powder average), and --max-work only
+ * to curves, to shots, and to a fit by Monte Carlo. */
+static bool check_expansion_options(const ExpansionOptions *options, const EngineType *type,
+                                    const Problem *problem, Error *error)
 {
     const bool limits_work = problem->measured != MEASURED_AVERAGES ||
                              (problem_matches_averages(problem) && engine_answers(type, REQUEST_MOMENTS));
@@ -22,10 +23,10 @@ static bool check_expansion(const ExpansionOptions *options, const EngineType *t
 bool engine_options_check(EngineOptions *options, const Problem *problem, size_t samples,
                           bool wants_exact_errors, Error *error)
 {
-    static const EngineType automatic = {.is_exact = true};
+    static const EngineType auto_engine = {.is_exact = true};
     const EngineType *type = engine_named(options->name);
     if (!type)
-        type = options->solver || problem->is_at_ground ? engine_named("dense") : &automatic;
+        type = options->solver || problem->is_at_ground ? engine_named("dense") : &auto_engine;
     options->name = type->name;
     if (options->solver && !type->takes_eigensolver)
         return REFUSE(error, "--eigensolver belongs to the dense engine, not to %s", type->name);
@@ -35,7 +36,7 @@ bool engine_options_check(EngineOptions *options, const Problem *problem, size_t
         return REFUSE(error, "--samples of typicality must be at most %d", MOST_RANDOM_VECTORS);
     if (wants_exact_errors && (type->is_sampled || type->is_expansion))
         return REFUSE(error, "--exact-errors needs an exact engine, not %s", type->name);
-    return check_expansion(&options->expansion, type, problem, error);
+    return check_expansion_options(&options->expansion, type, problem, error);
 }
 
 static bool is_exact(const char *name)

@@ -4,8 +4,8 @@
 
 #include "engine/engine.h"
 
-/* Completes the options where one implies an engine, as --eigensolver implies dense, and refuses those that
- * the engine would ignore. `samples` is the value of --samples, or 0. */
+/* Sets options->name if another option implies an engine, as --eigensolver implies dense. Then refuses the
+ * options that the engine would ignore. `samples` is the value of --samples, or 0. */
 bool engine_options_check(EngineOptions *options, const Problem *problem, size_t samples,
                           bool wants_exact_errors, Error *error);
 

@@ -5,9 +5,11 @@
 #include "base/host.h"
 #include "base/text.h"
 
-static const double LONGEST_UNASKED_SECONDS = 7200;
+/* An evaluation may take longer than this only if the user has named the engine with --engine. */
+static const double MOST_AUTO_ENGINE_SECONDS = 7200;
 
-static bool can_index(const Plan *plan)
+/* Whether a rank's part of the largest matrix is small enough for the eigensolver's 32-bit indices. */
+static bool fits_solver_indices(const Plan *plan)
 {
     const int ranks = plan->grid.rows * plan->grid.columns;
     return !plan->solver ||
@@ -16,7 +18,7 @@ static bool can_index(const Plan *plan)
 
 bool plan_fits(const Plan *plan, double memory)
 {
-    return plan->bytes <= memory && can_index(plan);
+    return plan->bytes <= memory && fits_solver_indices(plan);
 }
 
 bool plan_check(const Plan *plan, int ranks, double memory, bool was_named, Error *error)
@@ -30,11 +32,11 @@ bool plan_check(const Plan *plan, int ranks, double memory, bool was_named, Erro
                       plan->bytes - plan->curvature_bytes > memory
                           ? plan->remedy
                           : "Use --method lbfgs, which needs no curvature");
-    if (!can_index(plan))
+    if (!fits_solver_indices(plan))
         return REFUSE(error,
                       "the problem is too large: a rank's %s of memory overflow the 32-bit indices of %s. %s",
                       format_bytes(plan->bytes).text, plan->solver->name, plan->remedy);
-    if (!was_named && plan->seconds > LONGEST_UNASKED_SECONDS)
+    if (!was_named && plan->seconds > MOST_AUTO_ENGINE_SECONDS)
         return REFUSE(error,
                       "the problem is too large for an exact trace: one evaluation would need about %s on %d "
                       "rank%s, with %s of memory each. %s, use more ranks, or insist with --engine %s",

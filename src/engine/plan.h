@@ -9,28 +9,31 @@
 #define BASE_BYTES 26e6
 
 typedef struct {
-    const char *engine;
+    const char *engine; /* the engine's name */
     double work;        /* core-seconds of an evaluation, on a 2.5 GHz core with AVX2 */
     double seconds;     /* the wall time of an evaluation, with the work shared among the ranks */
     double speedup;     /* work / seconds; only qis plan sets it */
     double bytes;       /* the peak memory of one rank */
-    const char *remedy; /* advice for when that memory is lacking: a sentence without its full stop */
+    /* advice to print if the memory is too small, as a sentence without its full stop */
+    const char *remedy;
 
-    /* How the work is laid out, where that applies */
-    bool is_real;
-    bool is_classical; /* all terms commute, so Walsh-Hadamard transforms replace the diagonalisation */
-    char symmetry[96];
+    /* The remaining members describe how the work is divided. An engine sets those that apply to it. */
+    bool is_real;          /* the matrices are real, not complex */
+    bool is_classical;     /* all terms commute, so Walsh-Hadamard transforms replace the diagonalisation */
+    char symmetry[96];     /* the symmetries in use, as text for the user */
     double sectors, order; /* the number of symmetry sectors, and the dimension of the largest */
-    /* A sector has the dimension 2^qubits, and there are 2^sector_bits of them. To reach a useful size, a
-     * sector may include bits that are conserved or that no term acts on. */
+    /* A sector has the dimension 2^qubits, and there are 2^sector_bits sectors. Where true symmetry sectors
+     * would be too small to be efficient, `qubits` also counts some that are conserved or that no term acts
+     * on. */
     int qubits, sector_bits;
     const Eigensolver *solver;
-    GridShape grid;
-    int grids;      /* process grids that work side by side, each on its own sectors */
+    GridShape grid; /* the rows and columns of ranks over which one dense matrix is distributed */
+    int grids;      /* the number of process grids that work side by side, each on its own sectors */
     int rank_bits;  /* 2^rank_bits ranks share the rows of one vector */
-    int busy_ranks; /* the ranks that have work; any further ones stay idle */
-    size_t samples;
-    double curvature_bytes; /* the part of `bytes` that a method without curvature would not need */
+    int busy_ranks; /* the number of ranks that have work; any further ones stay idle */
+    size_t samples; /* the number of random vectors or Monte Carlo sweeps; 0 for an exact engine */
+    /* the part of `bytes` that is needed only for the approximate Hessian of ln Z */
+    double curvature_bytes;
 } Plan;
 
 bool plan_fits(const Plan *plan, double memory);

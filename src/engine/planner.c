@@ -8,19 +8,21 @@
 #include "engine/list.h"
 #include "engine/sampling.h"
 
-/* Below this many core-seconds an evaluation, an engine that is earlier in the list is kept even if a
- * later one is quicker. That favours dense, which has the exact Hessian. */
+/* If an engine needs fewer core-seconds than this per evaluation, it is kept even if a later engine in
+ * list.def is quicker. This favours the dense engine, which can compute the exact Hessian. */
 static const double NEGLIGIBLE_WORK = 0.015;
 
-/* An upper bound on the memory of the curvature: model/symmetry/correlators.c limits its lists of
- * products, and its tables grow as the square of a sector's dimension. If a rank has this much to spare,
- * the exact figure is not worked out. */
+/* An upper bound on the bytes needed for the curvature (the approximate Hessian of ln Z). The first term
+ * covers the lists of products, which model/symmetry/correlators.c limits. The second covers its tables,
+ * which grow as the square of a sector's dimension. If a rank has this much to spare, the exact figure is not
+ * computed. */
 static double most_curvature_bytes(const Plan *plan)
 {
     return 2e9 + ldexp(2 * sizeof(double), 2 * (plan->qubits + 1));
 }
 
-/* An engine reports infinite work for a problem that it would rather leave to the others. */
+/* Whether `plan` should replace `best`, the best plan so far. An engine reports infinite work to be chosen
+ * only as a last resort. */
 static bool is_better(const Plan *plan, const Plan *best, double memory)
 {
     if (isinf(plan->work) != isinf(best->work))
@@ -38,8 +40,9 @@ static bool answers_any(const EngineType *type, unsigned requests)
     return false;
 }
 
-/* Whether an engine can solve the problem, however small. If not, the error names the obstacle; but it is
- * left alone if the engine answers none of the requests, since another table of that name may say more. */
+/* Whether an engine can solve this kind of problem, leaving its size aside. If not, `error` names the
+ * obstacle. But `error` is unchanged if the engine answers none of the requests, since another engine of the
+ * same name may give a more precise reason. */
 static bool can_solve(const EngineType *type, const Problem *problem, unsigned requests, Error *error)
 {
     TRY(answers_any(type, requests));
@@ -62,8 +65,9 @@ static const EngineType *next_candidate(size_t *index, const Problem *problem, c
     return NULL;
 }
 
-/* As in ". Use --engine dense or expansion"; empty if no engine serves the problem. A device is the user's
- * own apparatus, and is not suggested. */
+/* Returns advice that names the engines able to solve the problem, such as ". Use --engine dense or
+ * expansion", or "" if there is none. The device engine needs the user's own apparatus, and is never
+ * suggested. */
 static LongText suggest_engines(const Problem *problem, unsigned requests)
 {
     LongText advice = {""};
@@ -81,12 +85,12 @@ static LongText suggest_engines(const Problem *problem, unsigned requests)
 bool planner_check(const Problem *problem, const EngineOptions *options, const EngineType **type,
                    Error *error)
 {
-    static const char *const lacking[] = {[MEASURED_AVERAGES] = "it computes no thermal averages",
-                                          [MEASURED_CURVES] =
-                                              "it computes no curves over temperature and field",
-                                          [MEASURED_SHOTS] = "it computes no pseudolikelihood"};
+    static const char *const default_obstacles[] = {[MEASURED_AVERAGES] = "it computes no thermal averages",
+                                                    [MEASURED_CURVES] =
+                                                        "it computes no curves over temperature and field",
+                                                    [MEASURED_SHOTS] = "it computes no pseudolikelihood"};
     Error obstacle;
-    error_set(&obstacle, ERROR_INPUT, "%s", lacking[problem->measured]);
+    error_set(&obstacle, ERROR_INPUT, "%s", default_obstacles[problem->measured]);
     if ((*type = next_candidate(&(size_t){0}, problem, options, &obstacle)))
         return true;
     error_set(error, obstacle.kind, "%s cannot use the %s engine: %s%s",
@@ -100,12 +104,12 @@ bool planner_choose(const Demand *demand, double memory, const EngineType **type
     const EngineType *candidate;
     *type = NULL;
     for (size_t i = 0; (candidate = next_candidate(&i, demand->problem, demand->options, error)); i++) {
-        Plan own = {0};
-        TRY(!candidate->cost || candidate->cost(candidate, demand, &own, error));
-        own.engine = candidate->name;
-        if (!*type || is_better(&own, plan, memory)) {
+        Plan candidate_plan = {0};
+        TRY(!candidate->cost || candidate->cost(candidate, demand, &candidate_plan, error));
+        candidate_plan.engine = candidate->name;
+        if (!*type || is_better(&candidate_plan, plan, memory)) {
             *type = candidate;
-            *plan = own;
+            *plan = candidate_plan;
         }
     }
     return *type || planner_check(demand->problem, demand->options, type, error);

@@ -10,8 +10,9 @@
 bool planner_check(const Problem *problem, const EngineOptions *options, const EngineType **type,
                    Error *error);
 
-/* Chooses the cheapest engine that takes the problem and fits into a rank's memory. The candidates are the
- * tables with the name in the options, or else the exact engines. If none fits, it gives the last. */
+/* Chooses the cheapest engine that can solve the problem and fits into a rank's memory. The candidates are
+ * the engines that have the name in the options, or all exact engines if no name is given. If no candidate
+ * fits, the last one is chosen. */
 bool planner_choose(const Demand *demand, double memory, const EngineType **type, Plan *plan, Error *error);
 
 /* Collective. Chooses an engine, refuses a problem that is too large for it, and opens it. Close the

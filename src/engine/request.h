@@ -1,12 +1,12 @@
 /* The requests that a task can make of an engine. Rank 0 describes one in an EngineCall, and all ranks then
- * compute the answer together. An engine declares the kinds that it answers in its table; see engine.h. */
+ * compute the answer together. An engine declares the kinds that it answers in its EngineType (engine.h). */
 #ifndef QIS_ENGINE_REQUEST_H
 #define QIS_ENGINE_REQUEST_H
 
 #include "base/record.h"
 
-/* Each line names the types of the arguments and of the result. Where an engine answers several of the kinds
- * that a task can be solved with, the task uses the earliest. */
+/* The comment on each kind ends with "type of the arguments -> type of the result". If a task can be solved
+ * with several kinds that its engine answers, it uses the earliest in this list. */
 typedef enum {
     REQUEST_SERIES,           /* a step of a linked-cluster expansion: SeriesRequest; no result */
     REQUEST_CURVES,           /* thermodynamic curves and their Jacobian: CurveRequest -> CurveAnswer */
@@ -24,19 +24,24 @@ typedef struct {
     RequestKind kind;
 
     /* Every rank gets a copy of the parameters and of the arguments, which must therefore hold no pointer. */
-    const double *parameters; /* of the Hamiltonian, such as lambda */
+    const double *parameters; /* the Hamiltonian's parameters, such as the terms' coefficients lambda */
     size_t parameter_count;
     const void *arguments;
     size_t argument_bytes;
 
-    void *result; /* only rank 0's is read; on the other ranks it is zeroed scratch space */
+    void *result; /* receives the answer on rank 0; on the other ranks it is zeroed scratch space */
     size_t result_bytes;
 
-    /* How many evaluations the call counts as; the engine may correct this. A call with none is not timed. */
+    /* How many evaluations the call counts as; the engine may correct this number. If it is 0, the call is
+     * not timed. */
     size_t evaluations;
-    bool can_be_postponed; /* to the next job, if it would end after the deadline */
-    bool uses_record;      /* so that no checkpoint can be written during the call */
-    Record *record;        /* the evaluator sets it, on rank 0 and with uses_record; otherwise it is NULL */
+    /* the call may be left to the next batch job if it would end after the deadline */
+    bool can_be_postponed;
+    /* the engine accesses `record`, so no checkpoint can be written during the call */
+    bool uses_record;
+    /* The named arrays that hold the run's state. The evaluator sets this on rank 0 if uses_record is true;
+     * otherwise it is NULL. */
+    Record *record;
 } EngineCall;
 
 /* Initialisers of an EngineCall, from a pointer to its arguments and to its result. */

@@ -2,24 +2,28 @@
 
 #include "base/vector.h"
 
-/* The noise to aim at if the data has no errors, and the least ever aimed at, both relative to a term's
- * norm. */
-static const double DEFAULT_NOISE = 1e-3, LEAST_NOISE = 1e-4;
-static const double MOST_SAMPLES = 8192, MOST_WORK = 600, MOST_MONTE_CARLO_WORK = 60;
+/* The statistical noise to aim at if the data has no error bars, relative to a term's norm. */
+static const double DEFAULT_NOISE = 1e-3;
+/* The smallest noise that is ever aimed at, relative to a term's norm. */
+static const double LEAST_NOISE = 1e-4;
+/* Limits on an evaluation with random vectors: their number, and its core-seconds. */
+static const double MOST_SAMPLES = 8192, MOST_WORK = 600;
+/* The limit on the core-seconds of an evaluation by Monte Carlo. */
+static const double MOST_MONTE_CARLO_WORK = 60;
 
 size_t sampling_enough(const Engine *engine, const TermList *terms, const double *noise, const double *errors)
 {
-    double excess = 1;
+    double noise_ratio = 1;
     for (size_t j = 0; j < terms->count; j++) {
         const double bound = term_bound(terms, j),
                      goal = errors ? fmax(errors[j] / 2, LEAST_NOISE * bound) : DEFAULT_NOISE * bound;
-        excess = fmax(excess, bound > 0 ? noise[j] / goal : 0);
+        noise_ratio = fmax(noise_ratio, bound > 0 ? noise[j] / goal : 0);
     }
     const size_t pilot = sampling_pilot(engine);
     const double most = engine_answers(engine->type, REQUEST_MOMENTS)
                             ? MOST_MONTE_CARLO_WORK / engine->work
                             : fmin(MOST_SAMPLES, MOST_WORK / engine->work);
-    return pilot * (size_t)ceil(fmin((double)pilot * excess * excess, most) / (double)pilot);
+    return pilot * (size_t)ceil(fmin((double)pilot * noise_ratio * noise_ratio, most) / (double)pilot);
 }
 
 AveragesRequest sampling_request(const Engine *engine, AveragesRequest request, size_t samples)

@@ -5,9 +5,13 @@
 
 #include "engine/engine.h"
 
-enum { PILOT_SAMPLES = 32, PILOT_SWEEPS = 1 << 15 };
+enum {
+    PILOT_SAMPLES = 32,     /* the random vectors of a pilot evaluation */
+    PILOT_SWEEPS = 1 << 15, /* the Monte Carlo sweeps of a pilot evaluation */
+};
 
-/* The samples of a first evaluation: sweeps for Monte Carlo, and 0 for an engine that does not sample. */
+/* The number of samples in the pilot evaluation: random vectors or Monte Carlo sweeps, or 0 for an engine
+ * that does not sample. */
 static inline size_t sampling_pilot(const Engine *engine)
 {
     return engine_answers(engine->type, REQUEST_MOMENTS) ? PILOT_SWEEPS
@@ -21,13 +25,14 @@ static inline double sampling_work(const Engine *engine, size_t samples)
     return engine->pilot_work * (engine->type->is_sampled ? (double)samples / PILOT_SAMPLES : 1);
 }
 
-/* The samples that bring the pilot's `noise` down to half the data's `errors`, as noise falls with 1 /
- * sqrt(samples). `errors` may be NULL. */
+/* The number of samples that brings each term's `noise` in the pilot evaluation down to errors[j] / 2, given
+ * that noise falls as 1 / sqrt(samples). `errors` holds the error bars of the data; if it is NULL, a default
+ * goal is used. The number is limited by a budget of time. */
 size_t sampling_enough(const Engine *engine, const TermList *terms, const double *noise,
                        const double *errors);
 
-/* Adds the samples to a request, and an accuracy that is well below their noise. For an engine that does
- * not sample, the request is returned as it is. */
+/* Returns the request with its number of samples set, and with an accuracy well below the statistical noise
+ * of that many samples. For an engine that does not sample, the request is returned unchanged. */
 AveragesRequest sampling_request(const Engine *engine, AveragesRequest request, size_t samples);
 
 #endif

@@ -1,15 +1,17 @@
-/* The change of variables to centred couplings, J s (f - <f>) in place of J s f, where s is a spin and f a
- * product of other spins. If spins are polarised, a plain coupling acts almost like a field on s. Only in
- * the centred couplings is the Hessian nearly diagonal, as a preconditioner needs. */
+/* A change of variables for classical spins. The plain coupling J multiplies s f, where s is a spin and f a
+ * product of other spins. The centred coupling multiplies s (f - <f>), and the field on s takes up the
+ * difference. If spins are polarised, a plain coupling acts almost like a field on s, so the Hessian is
+ * nearly diagonal, as a preconditioner needs, only in the centred couplings. Sites without a field term are
+ * not centred. */
 #ifndef QIS_ENGINE_CLASSICAL_CENTRING_H
 #define QIS_ENGINE_CLASSICAL_CENTRING_H
 
 #include "model/records/design.h"
 
-/* Turns centred couplings into plain ones, in place. With `is_transposed`, it turns derivatives by the
- * plain couplings into derivatives by the centred ones. `means` holds <f> for each slot of the design, and
- * `vectors` is a terms x width matrix whose columns are transformed. */
+/* Turns centred couplings into plain ones, in place. With `is_transposed`, it turns derivatives by the plain
+ * couplings into derivatives by the centred ones. `means` holds <f> for each slot, which is a pair of s and f
+ * (model/records/design.h). `vectors` is a terms x vector_count matrix whose columns are transformed. */
 void centring_apply(const Design *design, const double *means, bool is_transposed, double *vectors,
-                    size_t width);
+                    size_t vector_count);
 
 #endif

@@ -10,40 +10,45 @@
 
 typedef enum {
     CLASSICAL_LOSS,    /* minus the log pseudolikelihood, its gradient, and a solver for its Hessian */
-    CLASSICAL_SCORES,  /* by how many error bars each term that is left out would differ from zero */
+    CLASSICAL_SCORES,  /* for each term left out of the model, its estimated |coupling| / error bar */
     CLASSICAL_ERRORS,  /* the error bars of the couplings, by the sandwich formula */
     CLASSICAL_MOMENTS, /* the means of the terms by Monte Carlo, and a Newton step towards the data */
 } ClassicalRequestKind;
 
 typedef struct {
     ClassicalRequestKind kind;
-    /* For errors, the number of random probe vectors, or 0 to let the engine choose. For moments, the
-     * number of sweeps. */
+    /* For CLASSICAL_ERRORS, the number of random vectors from which the error bars are estimated, or 0 to let
+     * the engine choose. For CLASSICAL_MOMENTS, the number of Monte Carlo sweeps. */
     size_t samples;
-    uint64_t round;        /* how many requests came before; it gives each sampling new random numbers */
-    bool wants_step;       /* with moments: also compute the Newton step */
-    bool wants_covariance; /* of the couplings with errors, and of the terms with moments */
+    uint64_t round;  /* how many requests came before; it gives each sampling new random numbers */
+    bool wants_step; /* with CLASSICAL_MOMENTS: also compute the Newton step */
+    /* Also compute a covariance matrix: that of the couplings with CLASSICAL_ERRORS, and that of the terms
+     * with CLASSICAL_MOMENTS. */
+    bool wants_covariance;
 } ClassicalRequest;
 
 /* The result, on rank 0. Each vector has a number for each term, and stays valid until the next request. */
 typedef struct ClassicalResult {
-    double loss;
+    double loss; /* minus the log pseudolikelihood, plus the penalty from a Gaussian prior */
+    /* The derivative of the loss by each coupling, and the result of CLASSICAL_SCORES. */
     const double *gradient, *scores;
-    /* Multiplies a vector by the inverse Hessian, in place; or by an approximation to it, unless
-     * `solves_exactly`. */
+    /* Multiplies a vector in place by the inverse Hessian of the loss. If `solves_exactly` is false, an
+     * approximate Hessian is used. */
     bool (*solve)(const struct ClassicalResult *result, double *vector, Error *error);
     bool solves_exactly;
-    void *context;
+    void *context; /* private data for `solve` */
 
-    const double *errors;  /* the error bars of the couplings, or NULL if they would cost too much */
-    double error_accuracy; /* the relative standard error of those error bars */
-    const double *covariance;
+    const double *errors;     /* the error bars of the couplings, or NULL if they would cost too much */
+    double error_accuracy;    /* the relative standard error of each number in `errors` */
+    const double *covariance; /* set if the request has wants_covariance */
 
     /* From Monte Carlo: the means of the terms, their standard errors, and the Newton step of the
      * couplings. */
     const double *values, *noise, *step;
-    const double *value_errors; /* equal to `noise`, or larger if the runs have not mixed */
-    const char *warning;        /* a warning that the errors are unreliable, or NULL */
+    /* The error bars of `values`. They equal `noise`, or are larger if the independent Monte Carlo runs
+     * disagree. */
+    const double *value_errors;
+    const char *warning; /* a warning that the errors are unreliable, or NULL */
 } ClassicalResult;
 
 #endif

@@ -3,8 +3,9 @@
 #include "base/vector.h"
 #include "engine/common/operator_spectra.h"
 
-/* Only a bound b on |F| is known, so the positive and negative parts are taken as (b +- F) / 2. Iterative
- * scaling converges with those as well. */
+/* Allocates the arrays, and finds a bound b on the norm of each term F. The method of iterative scaling needs
+ * F as a difference of two positive operators. These are taken as (b + F) / 2 and (b - F) / 2, whose averages
+ * follow from <F> alone. */
 bool external_open(ExternalAverages *external, const Problem *problem, OperatorSpectra *spectra, Pool *pool,
                    Error *error)
 {

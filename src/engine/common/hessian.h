@@ -1,13 +1,15 @@
-/* The exact Hessian of tr f*(K) from the eigenvectors of K = lambda . F, where f* is the convex conjugate
- * of a divergence's function (the Daleckii-Krein formula; for f* = exp, the Kubo-Mori product):
- * H_ij = sum over eigenstates a, b of Re(<a|F_i|b><b|F_j|a>) times the divided difference of (f*)' at
- * their eigenvalues. */
+/* The exact Hessian of tr f*(K) by lambda, from the eigenvectors of K = lambda . F. Here f* is the convex
+ * conjugate of the function f that defines a divergence (model/divergence.h); for thermal states f* = exp.
+ * With g = (f*)' and the eigenvalues k_a of K, the Daleckii-Krein formula is
+ * H_ij = sum_ab Re(<a|F_i|b><b|F_j|a>) (g(k_a) - g(k_b)) / (k_a - k_b). For f* = exp this is the Kubo-Mori
+ * product. */
 #ifndef QIS_ENGINE_COMMON_HESSIAN_H
 #define QIS_ENGINE_COMMON_HESSIAN_H
 
 #include "linalg/matrix.h"
 #include "model/divergence.h"
 
+/* Supplies the `count` operators F_j as matrices, one at a time. */
 typedef struct {
     size_t count;
     /* matrix += weight * Fj */
@@ -15,7 +17,9 @@ typedef struct {
     const void *context;
 } OperatorSource;
 
-/* Collective over the grid. Adds this rank's part of the Hessian, using memory for count + 2 matrices. */
+/* Adds this rank's part of the Hessian, given the eigenvectors of K in `vectors` and its eigenvalues in
+ * `levels`. All ranks that share `vectors` must call it. It needs memory for operators->count + 2
+ * matrices. */
 bool hessian_add(double *hessian, const OperatorSource *operators, const Matrix *vectors,
                  const double *levels, const Divergence *divergence, Error *error);
 

@@ -5,9 +5,13 @@
 #include "base/vector.h"
 #include "linalg/small.h"
 
-/* If more than LARGEST_GRAM terms may be linearly dependent, their Gram matrix is not worth its time, and
- * methods do without the null combinations. */
-enum { LARGEST_GRAM = 3000, MOST_NULL_NUMBERS = 300000000, MOST_REMOVAL_ROUNDS = 1000 };
+/* A null combination is a linear combination of the terms that leaves the state unchanged. None is sought if
+ * more than this many terms may be linearly dependent, since their Gram matrix would take too long. */
+enum { MOST_GRAM_TERMS = 3000 };
+/* Null combinations are not sought if storing them could take more than this many doubles. */
+enum { MOST_NULL_DOUBLES = 300000000 };
+/* The limit on the repetitions in remove_independent_terms. */
+enum { MOST_REMOVAL_ROUNDS = 1000 };
 
 bool spectra_open(OperatorSpectra *spectra, Pool *pool, size_t count, Error *error)
 {
@@ -81,7 +85,7 @@ bool spectra_find_null(OperatorSpectra *spectra, Pool *pool, size_t count, doubl
 typedef struct {
     Pauli pauli;
     size_t term;
-    double weight;
+    double weight; /* the product's coefficient in the term */
 } ProductOccurrence;
 
 static int by_product(const void *one, const void *other)
@@ -91,6 +95,7 @@ static int by_product(const void *one, const void *other)
     return order ? order : (a->term > b->term) - (a->term < b->term);
 }
 
+/* Returns the index after the last occurrence of the product at `first`. The list is sorted by product. */
 static size_t end_of_product(const ProductOccurrence *occurrences, size_t count, size_t first)
 {
     size_t end = first + 1;
@@ -99,8 +104,9 @@ static size_t end_of_product(const ProductOccurrence *occurrences, size_t count,
     return end;
 }
 
-/* A term with a product that no other term has is in no null combination. Removing it may leave other
- * terms with such a product, so this repeats. Returns the number of occurrences that remain. */
+/* Marks the terms that cannot be in a null combination, and removes their occurrences. A term cannot be in
+ * one if it has a Pauli product that no other term has. Removing a term may leave others with such a product,
+ * so the search repeats. Returns the number of occurrences that remain. */
 static size_t remove_independent_terms(ProductOccurrence *occurrences, size_t count, bool *is_independent)
 {
     for (size_t before = count + 1, round = 0; count < before && round < MOST_REMOVAL_ROUNDS; round++) {
@@ -123,9 +129,10 @@ static bool find_dependences(OperatorSpectra *spectra, Pool *pool, const Problem
     const TermList *terms = &problem->terms;
     ProductOccurrence *occurrences = ALLOC(&scratch, ProductOccurrence, terms_products(terms));
     bool *is_independent = ALLOC(&scratch, bool, terms->count);
-    size_t *members = ALLOC(&scratch, size_t, terms->count), *place = ALLOC(&scratch, size_t, terms->count);
+    size_t *members = ALLOC(&scratch, size_t, terms->count),
+           *gram_row = ALLOC(&scratch, size_t, terms->count);
     TRY(pool_check(&scratch, error));
-    size_t count = 0, size = 0;
+    size_t count = 0, member_count = 0;
     for (size_t j = 0; j < terms->count; j++)
         for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++)
             if (!problem_is_normalized(problem) || !pauli_is_identity(&terms->pauli[p]))
@@ -134,19 +141,20 @@ static bool find_dependences(OperatorSpectra *spectra, Pool *pool, const Problem
     count = remove_independent_terms(occurrences, count, is_independent);
     for (size_t j = 0; j < terms->count; j++)
         if (!is_independent[j])
-            members[place[j] = size++] = j;
-    if (size == 0 || size > LARGEST_GRAM || size * terms->count > MOST_NULL_NUMBERS)
+            members[gram_row[j] = member_count++] = j;
+    if (member_count == 0 || member_count > MOST_GRAM_TERMS ||
+        member_count * terms->count > MOST_NULL_DOUBLES)
         return true;
 
-    double *gram = ALLOC(&scratch, double, size *size);
+    double *gram = ALLOC(&scratch, double, member_count *member_count);
     TRY(pool_check(&scratch, error));
     for (size_t first = 0, end; first < count; first = end) {
         end = end_of_product(occurrences, count, first);
         for (const ProductOccurrence *a = occurrences + first; a < occurrences + end; a++)
             for (const ProductOccurrence *b = occurrences + first; b < occurrences + end; b++)
-                gram[place[a->term] * size + place[b->term]] += a->weight * b->weight;
+                gram[gram_row[a->term] * member_count + gram_row[b->term]] += a->weight * b->weight;
     }
-    return spectra_find_null(spectra, pool, terms->count, gram, members, size, error);
+    return spectra_find_null(spectra, pool, terms->count, gram, members, member_count, error);
 }
 
 bool spectra_of_terms(OperatorSpectra *spectra, Pool *pool, const Problem *problem, Error *error)

@@ -4,7 +4,7 @@
 #include <xmmintrin.h>
 
 /* The bits of MXCSR that flush subnormal results to zero, and take subnormal operands as zero. */
-static const uint64_t FLUSHING = 0x8040;
+static const uint64_t FLUSH_TO_ZERO_BITS = 0x8040;
 
 static uint64_t read_state(void)
 {
@@ -16,7 +16,8 @@ static void write_state(uint64_t bits)
     _mm_setcsr((unsigned)bits);
 }
 #elif defined __aarch64__
-static const uint64_t FLUSHING = 1 << 24;
+/* The bit FZ of ARM's floating-point control register, which flushes subnormal numbers to zero. */
+static const uint64_t FLUSH_TO_ZERO_BITS = 1 << 24;
 
 static uint64_t read_state(void)
 {
@@ -30,7 +31,7 @@ static void write_state(uint64_t bits)
     __asm__ volatile("msr fpcr, %0" : : "r"(bits));
 }
 #else
-static const uint64_t FLUSHING = 0;
+static const uint64_t FLUSH_TO_ZERO_BITS = 0;
 
 static uint64_t read_state(void)
 {
@@ -52,5 +53,5 @@ FloatState float_state_swap(FloatState state)
 
 FloatState subnormals_flush(void)
 {
-    return float_state_swap((FloatState){read_state() | FLUSHING});
+    return float_state_swap((FloatState){read_state() | FLUSH_TO_ZERO_BITS});
 }

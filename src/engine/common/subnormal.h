@@ -1,5 +1,6 @@
-/* Subnormal numbers are a hundred times slower than others on many processors, and a weight below 1e-38
- * (or 1e-308) adds nothing to an average. So engines take them as zero. */
+/* Switches off subnormal floating-point numbers, those below 1e-38 in single and 1e-308 in double precision.
+ * They are a hundred times slower than others on many processors, and a Boltzmann weight that small adds
+ * nothing to an average. So engines take them as zero. */
 #ifndef QIS_ENGINE_COMMON_SUBNORMAL_H
 #define QIS_ENGINE_COMMON_SUBNORMAL_H
 

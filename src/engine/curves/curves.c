@@ -1,3 +1,7 @@
+/* Computes thermodynamic curves as sums over diagonalisations. A system is the whole model, or one cluster of
+ * its linked-cluster expansion. A spectrum belongs to one system in one field, and a reading is one thermal
+ * average over a spectrum (spectrum_list.h). In this file `rows` holds the value of every parameter of the
+ * model, one for each row of its table. */
 #include "engine/curves/curves.h"
 
 #include "base/vector.h"
@@ -7,33 +11,35 @@
 #include "model/curves/instrument.h"
 
 /* Listing clusters for up to this many core-seconds is allowed whatever --max-work says. */
-static const double NEGLIGIBLE_LISTING = 0.05;
+static const double NEGLIGIBLE_LISTING_WORK = 0.05;
 
 /* The memory for sector matrices that are cached from one evaluation to the next. */
 static const double CACHE_BYTES = 250e6;
 
-/* The error of a powder average is estimated as this many times its change with the next finer set of
- * nodes. */
+/* The error of a powder average is estimated as
+ * POWDER_ERROR_FACTOR * |value with finer quadrature nodes - value|. */
 static const double POWDER_ERROR_FACTOR = 2;
 
+/* The smallest number of quadrature nodes per angle in a powder average. */
 enum { FEWEST_NODES = 4 };
 
 typedef struct {
-    SpinSystem whole;
+    SpinSystem whole; /* the whole model */
     RotationSymmetry rotations;
-    LatticeConstants clusters;
-    LoopClasses loops;
+    LatticeConstants clusters; /* the distinct clusters of the expansion, and how often each occurs */
+    LoopClasses loops;         /* the closed loops of bonds, for estimating the expansion's error */
     size_t system_count;
     ZeemanCache *systems; /* the whole system, or each distinct cluster of the expansion */
     double cache_bytes;   /* the bytes that are still free for cached matrices */
 
-    bool is_prepared;
+    bool is_prepared; /* whether `list` and `schedule` have been made for `request` */
     CurveRequest request;
     SpectrumList list;
     CurveSchedule schedule;
 
-    Pool results;
-    const double *parameters; /* for each set, the free couplings and then the free g factors */
+    Pool results; /* the memory of the latest evaluation */
+    /* for each parameter set, the free couplings and then the free g factors */
+    const double *parameters;
     BoltzmannSums sums;
 } CurveEngine;
 
@@ -140,8 +146,9 @@ static bool schedule_and_check(Engine *engine, size_t sets, Error *error)
     return true;
 }
 
-/* Collective. Lists and schedules the diagonalisations of a request, and refuses it if it is too large.
- * Then it diagonalises the sectors that do not depend on the parameters. */
+/* Collective. Lists and schedules the diagonalisations of a request, and refuses the request if they are too
+ * large. It also diagonalises the sectors whose eigenvectors do not depend on the parameters
+ * (fixed_levels.h). */
 static bool prepare(Engine *engine, CurveRequest request, Error *error)
 {
     CurveEngine *self = engine->state;
@@ -186,8 +193,8 @@ static bool begin_evaluation(Engine *engine, const double *rows, Error *error)
     const Curves *curves = &engine->problem->curves;
     pool_free(&self->results);
     double *parameters = ALLOC(&self->results, double, self->request.sets * curves->hamiltonian_count);
-    const size_t width = 1 + self->request.wants_jacobian * curves->hamiltonian_count;
-    TRY(boltzmann_sums_open(&self->sums, &self->list, self->request.sets, width, &self->results, error));
+    const size_t sum_length = 1 + self->request.wants_jacobian * curves->hamiltonian_count;
+    TRY(boltzmann_sums_open(&self->sums, &self->list, self->request.sets, sum_length, &self->results, error));
     self->parameters = parameters;
     for (size_t set = 0; set < self->request.sets; set++)
         for (size_t j = 0; j < curves->hamiltonian_count; j++)
@@ -195,8 +202,9 @@ static bool begin_evaluation(Engine *engine, const double *rows, Error *error)
     return true;
 }
 
-/* The natural size of a point's thermal function per site: roughly its change when ln Z changes by 1. */
-static double natural_size(const Engine *engine, const double *rows, size_t point)
+/* The typical magnitude, per site, of the quantity at a point, such as the Curie susceptibility for chi. It
+ * is roughly the change in the quantity when ln Z changes by 1. */
+static double typical_magnitude(const Engine *engine, const double *rows, size_t point)
 {
     const Problem *problem = engine->problem;
     const Curves *curves = &problem->curves;
@@ -209,9 +217,9 @@ static double natural_size(const Engine *engine, const double *rows, size_t poin
     return function == THERMAL_SUSCEPTIBILITY ? curie * curves->beta[point] : 1;
 }
 
-/* Gives ln Z of each system at each point, averaged over the directions of a powder. It is NaN for a point
- * that needs no spectrum. */
-static bool read_log_z(const Engine *engine, double **log_z, Pool *pool, Error *error)
+/* Allocates *log_z, and fills element [system * points + point] with ln Z, averaged over the field directions
+ * of a powder. It is NaN for a point that needs no spectrum. */
+static bool collect_log_z(const Engine *engine, double **log_z, Pool *pool, Error *error)
 {
     const CurveEngine *self = engine->state;
     const size_t points = engine->problem->curves.count, count = self->list.system_count * points;
@@ -219,13 +227,13 @@ static bool read_log_z(const Engine *engine, double **log_z, Pool *pool, Error *
     TRY(pool_check(pool, error));
     for (size_t i = 0; i < self->list.reading_count; i++) {
         const Reading *reading = &self->list.readings[i];
-        const size_t place = reading->key.system * points + reading->point;
+        const size_t index = reading->key.system * points + reading->point;
         const double weight = reading->key.is_finer ? 0 : fabs(reading->weight);
-        sums[place] += weight * boltzmann_sums_log_z(&self->sums, i);
-        weights[place] += weight;
+        sums[index] += weight * boltzmann_sums_log_z(&self->sums, i);
+        weights[index] += weight;
     }
-    for (size_t place = 0; place < count; place++)
-        sums[place] = weights[place] > 0 ? sums[place] / weights[place] : NAN;
+    for (size_t index = 0; index < count; index++)
+        sums[index] = weights[index] > 0 ? sums[index] / weights[index] : NAN;
     return true;
 }
 
@@ -252,35 +260,38 @@ static bool estimate_order_errors(const Engine *engine, const double *rows, cons
         const bool is_positive = function == THERMAL_HEAT_CAPACITY || function == THERMAL_ENTROPY ||
                                  (function == THERMAL_SUSCEPTIBILITY && curves->zeeman[i] == 0);
         const TruncationPoint point = {curves->beta[i], system_values + i, curves->count,
-                                       natural_size(engine, rows, i), is_positive};
+                                       typical_magnitude(engine, rows, i), is_positive};
         double sum;
         TRY(truncation_at_order(&expansion, &point, &sum, &errors[i], error));
     }
     double *log_z;
-    TRY(read_log_z(engine, &log_z, &scratch, error));
+    TRY(collect_log_z(engine, &log_z, &scratch, error));
     const double *g_factors = self->parameters + curves->coupling_count;
     PhaseCheck check = {expansion, curves, self->rotations.is_isotropic, coefficients, g_factors, log_z};
     return phase_check_run(&check, errors, error);
 }
 
-/* With a strong easy axis, the moment turns only for fields in a thin band about the equator, which may
- * lie below the lowest node of both sets. Estimates what this band could add to a point. The estimate
- * falls exponentially once the band is wider than the lowest of the finer nodes. */
+/* Estimates a further error of the powder average. With a strong easy axis, the moment reverses within a thin
+ * band of field directions about the equator, and this band may lie between the equator and the nearest
+ * quadrature node. The result is what the band could add to the point. It falls exponentially once the band's
+ * width in cos(theta) exceeds the smallest cos(theta) among the finer nodes. */
 static double equatorial_band_error(const Engine *engine, const double *rows, size_t point)
 {
     const Problem *problem = engine->problem;
     const Curves *curves = &problem->curves;
     const Resolution resolution = ((const CurveEngine *)engine->state)->request.resolution;
-    const double together = resolution.order ? fmin(resolution.order, problem->sites) : problem->sites,
-                 moment = together * sqrt(3 * instrument_curie_constant(problem, rows) / problem->sites),
-                 width = 1 / fabs(curves->beta[point] * curves->zeeman[point] * moment),
-                 lowest = 1.45 / pow(powder_finer_nodes(resolution.nodes), 2);
+    const double aligned_sites = resolution.order ? fmin(resolution.order, problem->sites) : problem->sites,
+                 moment = aligned_sites * sqrt(3 * instrument_curie_constant(problem, rows) / problem->sites),
+                 band_width = 1 / fabs(curves->beta[point] * curves->zeeman[point] * moment),
+                 lowest_node = 1.45 / pow(powder_finer_nodes(resolution.nodes), 2);
     const ThermalFunction function = curves_function(curves, point);
-    const double size =
-        function != THERMAL_SUSCEPTIBILITY && function != THERMAL_MOMENT
-            ? 2 * width
-            : moment * width * width / (function == THERMAL_MOMENT ? 1 : fabs(curves->zeeman[point]));
-    return width < 10 * lowest ? problem->sites / together * size * exp(-2 * width / lowest) : 0;
+    const double size = function != THERMAL_SUSCEPTIBILITY && function != THERMAL_MOMENT
+                            ? 2 * band_width
+                            : moment * band_width * band_width /
+                                  (function == THERMAL_MOMENT ? 1 : fabs(curves->zeeman[point]));
+    return band_width < 10 * lowest_node
+               ? problem->sites / aligned_sites * size * exp(-2 * band_width / lowest_node)
+               : 0;
 }
 
 /* Sums the contributions to each point over the clusters and powder orientations, estimates the errors if
@@ -291,44 +302,47 @@ static bool assemble_answer(const Engine *engine, const double *rows, CurveAnswe
     const Problem *problem = engine->problem;
     const Curves *curves = &problem->curves;
     const CurveRequest *request = &self->request;
-    const size_t points = curves->count, width = 1 + request->wants_jacobian * curves->free_count;
+    const size_t points = curves->count, point_length = 1 + request->wants_jacobian * curves->free_count;
     const double *weights = self->list.weights;
-    double *numbers = ALLOC(&self->results, double, request->sets *points *width),
-           *own = ALLOC(&self->results, double, width), *of_order = ALLOC(&self->results, double, points),
-           *of_nodes = ALLOC(&self->results, double, points),
+    double *numbers = ALLOC(&self->results, double, request->sets *points *point_length),
+           *contribution = ALLOC(&self->results, double, point_length),
+           *order_errors = ALLOC(&self->results, double, points),
+           *powder_errors = ALLOC(&self->results, double, points),
            *system_values =
                ALLOC(&self->results, double, request->estimates_errors ? self->list.system_count *points : 0);
     TRY(pool_check(&self->results, error));
     for (size_t i = 0; i < self->sums.count; i++) {
         const Reading *reading = &self->list.readings[i % self->list.reading_count];
         const size_t point = reading->point, system = reading->key.system, set = i / self->list.reading_count;
-        boltzmann_sums_read(&self->sums, i, own);
-        vector_scale(own, reading->weight, width);
+        boltzmann_sums_read(&self->sums, i, contribution);
+        vector_scale(contribution, reading->weight, point_length);
         if (request->estimates_errors && point_needs_quadrature(curves, &self->rotations, point))
-            of_nodes[point] += (reading->key.is_finer ? POWDER_ERROR_FACTOR : -POWDER_ERROR_FACTOR) *
-                               weights[system] * own[0];
+            powder_errors[point] += (reading->key.is_finer ? POWDER_ERROR_FACTOR : -POWDER_ERROR_FACTOR) *
+                                    weights[system] * contribution[0];
         if (reading->key.is_finer)
             continue;
-        vector_add(numbers + (set * points + point) * width, weights[system], own, self->sums.width);
+        vector_add(numbers + (set * points + point) * point_length, weights[system], contribution,
+                   self->sums.sum_length);
         if (request->estimates_errors)
-            system_values[system * points + point] += own[0];
+            system_values[system * points + point] += contribution[0];
     }
-    TRY(!request->estimates_errors || estimate_order_errors(engine, rows, system_values, of_order, error));
+    TRY(!request->estimates_errors ||
+        estimate_order_errors(engine, rows, system_values, order_errors, error));
     for (size_t point = 0; request->estimates_errors && point < points; point++)
         if (point_needs_quadrature(curves, &self->rotations, point))
-            of_nodes[point] = fabs(of_nodes[point]) + equatorial_band_error(engine, rows, point);
+            powder_errors[point] = fabs(powder_errors[point]) + equatorial_band_error(engine, rows, point);
     for (size_t i = 0; i < request->sets * points; i++) {
         const double gain = curve_value_from_thermal(problem, i % points, rows + i / points * problem->count,
-                                                     numbers + i * width, width);
-        of_order[i % points] *= isinf(of_order[i % points]) ? 1 : fabs(gain);
-        of_nodes[i % points] = fabs(gain * of_nodes[i % points]);
+                                                     numbers + i * point_length, point_length);
+        order_errors[i % points] *= isinf(order_errors[i % points]) ? 1 : fabs(gain);
+        powder_errors[i % points] = fabs(gain * powder_errors[i % points]);
     }
-    *answer = (CurveAnswer){width, numbers, of_order, of_nodes};
+    *answer = (CurveAnswer){point_length, numbers, order_errors, powder_errors};
     return true;
 }
 
-/* A call with no evaluations only prepares for the request in its arguments. The next call brings the
- * parameters. */
+/* Answers REQUEST_CURVES, which comes as two calls. The first has call->evaluations = 0 and the CurveRequest
+ * as its arguments, and only prepares. The second brings the parameters, and evaluates the curves. */
 static bool answer_curves(Engine *engine, EngineCall *call, Error *error)
 {
     CurveEngine *self = engine->state;
@@ -362,7 +376,7 @@ bool curves_next_order(Engine *engine, int order, int *next, double *work, Error
     *work = options->most_work > 0 && !expansion_has_fixed_order(options)
                 ? lattice_constants_work(clusters, *next)
                 : 0;
-    *work = *work > fmax(options->most_work, NEGLIGIBLE_LISTING) ? *work : 0;
+    *work = *work > fmax(options->most_work, NEGLIGIBLE_LISTING_WORK) ? *work : 0;
     *next = *work > 0 ? 0 : *next;
     TRY(lattice_constants_grow(clusters, *next, error));
     *next = clusters->order < *next ? -1 : *next;

@@ -6,8 +6,8 @@
 
 #include "engine/curves/work_items.h"
 
-/* Collective. Diagonalises the sectors of a schedule that was made for zero parameter sets, and gives
- * every rank their levels. */
+/* Collective. Diagonalises the fixed operator in each sector, and gives every rank the eigenvalues. The
+ * schedule must come from curve_schedule_make with sets = 0. */
 bool fixed_levels_compute(CurveSchedule *schedule, const Comm *comm, const Monitor *monitor, Error *error);
 
 #endif

@@ -1,25 +1,29 @@
+/* Lists the readings that the points of some curves need, and groups them by spectrum. A reading is one
+ * thermal average, and a spectrum is the diagonalisation of one system (the whole model or a cluster) in one
+ * field. */
 #include "engine/curves/spectrum_list.h"
 
 #include <stdlib.h>
 
 #include "base/vector.h"
 
-/* Below this beta muB B, M / B equals the zero-field susceptibility to 1e-10, and the division would lose
- * more than that to rounding. */
-static const double LINEAR_FIELD = 2e-7;
+/* If beta muB B is below this, M / B is replaced by the zero-field susceptibility. The two then agree to
+ * 1e-10, and the division would lose more than that to rounding. */
+static const double LINEAR_RESPONSE_LIMIT = 2e-7;
 
-enum { ALONG_Z = 1 << 2 };
+/* The bit of the z component in SpectrumKey.components. */
+enum { Z_COMPONENT_BIT = 1 << 2 };
 
 static Observable point_observable(const Curves *curves, const RotationSymmetry *rotations, size_t point)
 {
     const ThermalFunction function = curves_function(curves, point);
     const double strength = fabs(curves->beta[point] * curves->zeeman[point]);
     if (function == THERMAL_SUSCEPTIBILITY &&
-        (strength == 0 || (strength < LINEAR_FIELD && has_time_reversal(rotations))))
+        (strength == 0 || (strength < LINEAR_RESPONSE_LIMIT && has_time_reversal(rotations))))
         return OBSERVE_RESPONSE;
     return function == THERMAL_HEAT_CAPACITY ? OBSERVE_HEAT_CAPACITY
            : function == THERMAL_ENTROPY     ? OBSERVE_ENTROPY
-           : function == THERMAL_AVERAGE     ? OBSERVE_VALUE
+           : function == THERMAL_AVERAGE     ? OBSERVE_TERM
                                              : OBSERVE_MOMENT;
 }
 
@@ -27,10 +31,11 @@ bool point_needs_quadrature(const Curves *curves, const RotationSymmetry *rotati
 {
     const Observable observable = point_observable(curves, rotations, point);
     return curves_is_powder(curves, point) && curves->zeeman[point] != 0 && observable != OBSERVE_RESPONSE &&
-           (!rotations->is_isotropic || observable == OBSERVE_VALUE);
+           (!rotations->is_isotropic || observable == OBSERVE_TERM);
 }
 
-/* Whether a field along z only shifts the sectors: all sites have one g factor, and total Sz is conserved. */
+/* Finds whether a field along z only shifts the energies of each Sz sector of system number `index`. That
+ * holds if all sites have one g factor, and total Sz is conserved. */
 static bool field_only_shifts(SpectrumList *list, size_t index, bool *only_shifts, Error *error)
 {
     ZeemanCache *cache = &list->systems[index];
@@ -43,9 +48,9 @@ static bool field_only_shifts(SpectrumList *list, size_t index, bool *only_shift
     return true;
 }
 
-/* Adds a reading for a field along `axis`, and chooses its spectrum. A term's average in a field
- * differs between the sectors Sz and -Sz. Its spectrum therefore includes the z component of the moment,
- * so that spin-flip symmetry does not merge those sectors. */
+/* Adds a reading for a field along `axis`, and fills in the key of its spectrum. In a field, the sectors Sz
+ * and -Sz contribute differently to a term's average. The key for such an average therefore includes the z
+ * component of the moment, so that spin-flip symmetry does not merge those sectors. */
 static bool add_reading(SpectrumList *list, Reading reading, const double axis[AXES], Error *error)
 {
     SpectrumKey *key = &reading.key;
@@ -53,7 +58,7 @@ static bool add_reading(SpectrumList *list, Reading reading, const double axis[A
     TRY(key->is_shifted || axis[0] != 0 || axis[1] != 0 ||
         field_only_shifts(list, key->system, &key->is_shifted, error));
     if (key->is_shifted) {
-        key->components = reading.observable == OBSERVE_VALUE && reading.field != 0 ? ALONG_Z : 0;
+        key->components = reading.observable == OBSERVE_TERM && reading.field != 0 ? Z_COMPONENT_BIT : 0;
         reading.field *= axis[2];
         reading.weight *= reading.observable == OBSERVE_MOMENT ? axis[2] : 1;
     } else {
@@ -66,7 +71,7 @@ static bool add_reading(SpectrumList *list, Reading reading, const double axis[A
     return true;
 }
 
-static bool add_powder(SpectrumList *list, Reading reading, const Powder *powder, Error *error)
+static bool add_powder_readings(SpectrumList *list, Reading reading, const Powder *powder, Error *error)
 {
     const double weight = reading.weight;
     for (size_t i = 0; i < powder->count; i++) {
@@ -76,12 +81,12 @@ static bool add_powder(SpectrumList *list, Reading reading, const Powder *powder
     return true;
 }
 
-static bool add_point(SpectrumList *list, size_t system, size_t point, Error *error)
+static bool add_point_readings(SpectrumList *list, size_t system, size_t point, Error *error)
 {
     const Curves *curves = list->curves;
     const Observable observable = point_observable(curves, list->rotations, point);
     const double field = observable == OBSERVE_RESPONSE ? 0 : curves->zeeman[point];
-    const bool is_ratio =
+    const bool divides_by_field =
         observable == OBSERVE_MOMENT && curves_function(curves, point) == THERMAL_SUSCEPTIBILITY;
     Reading reading = {.key = {.system = system},
                        .observable = observable,
@@ -89,19 +94,20 @@ static bool add_point(SpectrumList *list, size_t system, size_t point, Error *er
                        .beta = curves->beta[point],
                        .field = field,
                        .point = point,
-                       .weight = is_ratio ? 1 / field : 1};
+                       .weight = divides_by_field ? 1 / field : 1};
     if (observable == OBSERVE_MOMENT && field == 0 &&
         (curves_is_powder(curves, point) || has_time_reversal(list->rotations)))
         return true;
-    if ((list->rotations->is_isotropic && observable != OBSERVE_VALUE) ||
+    if ((list->rotations->is_isotropic && observable != OBSERVE_TERM) ||
         (field == 0 && observable < OBSERVE_MOMENT))
         return add_reading(list, reading, (const double[]){0, 0, 1}, error);
     if (!curves_is_powder(curves, point))
         return add_reading(list, reading, curves->axes[point], error);
-    TRY(add_powder(list, reading, observable == OBSERVE_RESPONSE ? &list->axes : &list->usual, error));
+    TRY(add_powder_readings(list, reading, observable == OBSERVE_RESPONSE ? &list->axes : &list->quadrature,
+                            error));
     reading.key.is_finer = true;
     return observable == OBSERVE_RESPONSE || !list->estimates_errors || list->weights[system] == 0 ||
-           add_powder(list, reading, &list->finer, error);
+           add_powder_readings(list, reading, &list->finer_quadrature, error);
 }
 
 /* Readings are sorted by SORT_KEYS numbers, of which the first SPECTRUM_KEYS identify the spectrum. */
@@ -119,12 +125,12 @@ static void fill_sort_keys(const Reading *reading, double keys[SORT_KEYS])
     memcpy(keys, all, sizeof all);
 }
 
-static int compare_readings(const Reading *one, const Reading *other, size_t depth)
+static int compare_readings(const Reading *one, const Reading *other, size_t key_count)
 {
     double keys[2][SORT_KEYS];
     fill_sort_keys(one, keys[0]);
     fill_sort_keys(other, keys[1]);
-    for (size_t i = 0; i < depth; i++)
+    for (size_t i = 0; i < key_count; i++)
         if (keys[0][i] != keys[1][i])
             return keys[0][i] < keys[1][i] ? -1 : 1;
     return 0;
@@ -145,27 +151,27 @@ static bool add_spectrum(SpectrumList *list, size_t first, size_t end, Error *er
                                               !key.is_finer && list->weights[key.system] != 0};
     TRY(zeeman_cache_get(&list->systems[key.system], key.components, list->blocks_pool, &spectrum.blocks,
                          error) &&
-        RESERVE(&list->pool, list->spectra, list->count + 1, error));
+        RESERVE(&list->pool, list->spectra, list->spectrum_count + 1, error));
     spectrum.needs_diagonals = spectrum.has_jacobian;
     for (const Reading *reading = list->readings + first; reading < list->readings + end; reading++) {
-        spectrum.needs_diagonals |= reading->observable == OBSERVE_VALUE ||
-                                    (reading->observable >= OBSERVE_MOMENT && !key.is_shifted);
-        spectrum.responses += reading_needs_response(reading, &spectrum);
+        spectrum.needs_diagonals |=
+            reading->observable == OBSERVE_TERM || (reading->observable >= OBSERVE_MOMENT && !key.is_shifted);
+        spectrum.off_diagonal_count += reading_needs_off_diagonals(reading, &spectrum);
     }
-    list->spectra[list->count++] = spectrum;
+    list->spectra[list->spectrum_count++] = spectrum;
     return true;
 }
 
 bool spectrum_list_build(SpectrumList *list, Error *error)
 {
     TRY(powder_orientations(list->rotations, 0, &list->pool, &list->axes, error) &&
-        powder_orientations(list->rotations, list->nodes, &list->pool, &list->usual, error) &&
-        powder_orientations(list->rotations, powder_finer_nodes(list->nodes), &list->pool, &list->finer,
-                            error));
+        powder_orientations(list->rotations, list->nodes, &list->pool, &list->quadrature, error) &&
+        powder_orientations(list->rotations, powder_finer_nodes(list->nodes), &list->pool,
+                            &list->finer_quadrature, error));
     for (size_t system = 0; system < list->system_count; system++)
         if (list->estimates_errors || list->weights[system] != 0)
             for (size_t point = 0; point < list->curves->count; point++)
-                TRY(add_point(list, system, point, error));
+                TRY(add_point_readings(list, system, point, error));
     if (list->reading_count)
         qsort(list->readings, list->reading_count, sizeof *list->readings, by_spectrum);
     for (size_t first = 0, end = 0; first < list->reading_count; first = end) {

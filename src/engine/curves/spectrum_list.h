@@ -1,6 +1,7 @@
-/* The list of diagonalisations that some curves need. Each point of a curve is a weighted sum of
- * readings, one for each cluster and powder orientation. A reading is a thermal average over one
- * spectrum, and all those with the same system and field share their spectrum. */
+/* The list of diagonalisations that some curves need. Each point of a curve is a weighted sum of readings,
+ * one for each system and each field direction of a powder. A system is the whole model, or one cluster of
+ * its linked-cluster expansion. A reading is a thermal average over one spectrum, and all readings with the
+ * same system and field share their spectrum. */
 #ifndef QIS_ENGINE_CURVES_SPECTRUM_LIST_H
 #define QIS_ENGINE_CURVES_SPECTRUM_LIST_H
 
@@ -9,8 +10,8 @@
 typedef enum {
     OBSERVE_HEAT_CAPACITY,
     OBSERVE_ENTROPY,
-    OBSERVE_VALUE,
-    OBSERVE_MOMENT,
+    OBSERVE_TERM,     /* the thermal average of one of the problem's observed terms */
+    OBSERVE_MOMENT,   /* the magnetic moment along the field */
     OBSERVE_RESPONSE, /* the linear response of the moment at zero field */
 } Observable;
 
@@ -18,55 +19,62 @@ typedef enum {
 typedef struct {
     size_t system;       /* the index of a cluster, or 0 for the whole model */
     unsigned components; /* a bit for each component of the moment (x, y, z) that is needed as an operator */
-    bool is_finer;       /* belongs to the finer powder nodes, which serve only to estimate the error */
-    /* The spectrum is computed at zero field. If a reading has a field, total Sz is conserved, and
-     * the field only shifts the energies of each sector. */
+    /* whether the field direction is from the finer quadrature, which only estimates errors */
+    bool is_finer;
+    /* Whether the spectrum is computed at zero field. A reading in a field can use such a spectrum if total
+     * Sz is conserved and all sites have one g factor: the field then only shifts the energies of each Sz
+     * sector. */
     bool is_shifted;
-    double axis[AXES], field; /* the field's direction and muB B; both are zero with is_shifted */
+    /* The field's direction, and its strength muB B. Both are zero if is_shifted is set. */
+    double axis[AXES], field;
 } SpectrumKey;
 
 /* One thermal average over a spectrum, as it enters one point of a curve. */
 typedef struct {
     SpectrumKey key;
     Observable observable;
-    int64_t observed;   /* the index of the term whose average is wanted, or -1 */
-    double beta, field; /* `field` is muB B; its z component if the key has is_shifted */
-    size_t point;
-    double weight; /* the factor with which the average enters the point */
+    int64_t observed;   /* for OBSERVE_TERM, the index of the observed term; otherwise -1 */
+    double beta, field; /* `field` is muB B, or its z component if key.is_shifted is set */
+    size_t point;       /* the index of the point among all points of the curves */
+    double weight;      /* the factor with which the average enters the point */
 } Reading;
 
 /* One diagonalisation: the spectrum of one system in one field. */
 typedef struct {
     SpectrumKey key;
-    ZeemanBlocks *blocks;
-    size_t first, count; /* the range of its readings, which are sorted by observable and then by beta */
-    bool has_jacobian;
-    bool needs_diagonals; /* diagonal matrix elements of operators in the eigenbasis are needed */
-    size_t responses;     /* the number of readings that need off-diagonal elements too */
+    ZeemanBlocks *blocks; /* the system's operators and symmetry sectors */
+    /* This spectrum's readings are the `count` elements of SpectrumList.readings from index `first` on. They
+     * are sorted by observable, then by observed term, then by beta. */
+    size_t first, count;
+    bool has_jacobian;         /* whether the readings' derivatives by the free parameters are computed */
+    bool needs_diagonals;      /* whether the readings need <a|O|a> of operators O in the eigenstates a */
+    size_t off_diagonal_count; /* the number of readings that need off-diagonal elements <a|O|b> */
 } FieldSpectrum;
 
 typedef struct {
-    /* Set by the caller, with all else 0 */
+    /* The caller sets the members of this first group, and zeroes the others. */
     const Curves *curves;
     const RotationSymmetry *rotations;
     ZeemanCache *systems;
-    Pool *blocks_pool;
+    Pool *blocks_pool; /* the memory for new ZeemanBlocks, which outlive the list */
     size_t system_count;
-    double *weights; /* of each system in the linked-cluster sum; the single weight 1 without an expansion */
-    int nodes;       /* the quadrature nodes per angle of a powder average */
+    /* The factor of each system in the linked-cluster sum. Without an expansion there is one system, with the
+     * factor 1. */
+    double *weights;
+    int nodes; /* the quadrature nodes per angle of a powder average */
     bool wants_jacobian;
     bool estimates_errors; /* also list the systems of weight zero, and the finer powder nodes */
 
     Pool pool;
-    /* The three axes for a linear response, the nodes of the powder average, and the finer ones for its
-     * error. */
-    Powder axes, usual, finer;
-    size_t reading_count, count;
+    /* Sets of field directions for a powder: the three axes, which suffice for a linear response; the
+     * quadrature nodes of the powder average; and finer nodes, for estimating its error. */
+    Powder axes, quadrature, finer_quadrature;
+    size_t reading_count, spectrum_count;
     Reading *readings;
     FieldSpectrum *spectra;
 } SpectrumList;
 
-/* The caller must free the list even if this fails. */
+/* Lists the readings and spectra of all points. The caller must free the list even if this fails. */
 bool spectrum_list_build(SpectrumList *list, Error *error);
 void spectrum_list_free(SpectrumList *list);
 
@@ -75,10 +83,10 @@ bool point_needs_quadrature(const Curves *curves, const RotationSymmetry *rotati
 
 /* Whether a reading needs off-diagonal matrix elements in the eigenbasis, for a Kubo sum or a
  * derivative. */
-static inline bool reading_needs_response(const Reading *reading, const FieldSpectrum *spectrum)
+static inline bool reading_needs_off_diagonals(const Reading *reading, const FieldSpectrum *spectrum)
 {
     return !zeeman_commutes(spectrum->blocks) &&
-           (reading->observable == OBSERVE_VALUE
+           (reading->observable == OBSERVE_TERM
                 ? spectrum->has_jacobian
                 : !spectrum->key.is_shifted &&
                       (reading->observable == OBSERVE_RESPONSE ||

@@ -1,3 +1,6 @@
+/* Estimates the cost of each work item, and schedules the items. A reading is one thermal average over a
+ * spectrum. A pivot is an operator whose eigenvalues give the energy levels for any parameters, so that it is
+ * diagonalised only once (fixed_levels.h). An operator string is a product such as S+_0 S-_1. */
 #include "engine/curves/work_items.h"
 
 #include <stdio.h>
@@ -5,17 +8,25 @@
 #include "engine/dense/dense.h"
 #include "engine/spins/workload.h"
 
-/* Seconds on the reference core: the overheads of a work item and of a reading; for one level in a
- * reading, and in each of its derivatives; likewise for one pair of levels; and for a multiply-add in a
- * product of matrices. */
-static const double WORK_ITEM = 1e-5, READING = 5e-7, LEVEL = 1.5e-8, LEVEL_DERIVATIVE = 3e-9, PAIR = 3e-9,
-                    PAIR_DERIVATIVE = 5e-10, MULTIPLY_ADD = 7e-11;
+/* The cost model, in seconds on a 2.5 GHz core with AVX2. */
+static const double ITEM_SECONDS = 1e-5, /* the overhead of a work item */
+    READING_SECONDS = 5e-7,              /* the overhead of a reading */
+    LEVEL_SECONDS = 1.5e-8,              /* one energy level in one reading */
+    LEVEL_DERIVATIVE_SECONDS = 3e-9,     /* one energy level in one derivative of a reading */
+    PAIR_SECONDS = 3e-9,                 /* one pair of levels in one reading */
+    PAIR_DERIVATIVE_SECONDS = 5e-10,     /* one pair of levels in one derivative of a reading */
+    MULTIPLY_ADD_SECONDS = 7e-11;        /* a multiply-add in a product of matrices */
 
-/* The time for the eigenvalues alone, relative to that with eigenvectors. Then the seconds and the bytes
- * to build one row of one operator string, and the most product states that 32-bit indices allow. */
-static const double EIGENVALUES_FRACTION = 0.3, STRING_ROW = 1e-8, STRING_ROW_BYTES = 20, MOST_STATES = 2e9;
+/* The time to find only the eigenvalues, as a fraction of the time with eigenvectors. */
+static const double EIGENVALUES_FRACTION = 0.3;
 
-static double count_strings(const Magnet *magnet)
+/* The seconds and the bytes to build one row of the sparse matrix of one operator string. */
+static const double STRING_ROW_SECONDS = 1e-8, STRING_ROW_BYTES = 20;
+
+/* The largest number of product states in a sector that 32-bit indices allow. */
+static const double MOST_STATES = 2e9;
+
+static double count_operator_strings(const Magnet *magnet)
 {
     double count = 0;
     for (size_t o = 1; o < magnet->count; o++)
@@ -25,12 +36,12 @@ static double count_strings(const Magnet *magnet)
 
 /* Adds the cost of the matrix products and the memory of the matrices in sums/transitions.c. */
 static void add_transition_costs(ScheduledItem *item, const FieldSpectrum *spectrum, const Reading *readings,
-                                 double derivatives, double parts)
+                                 double derivatives, double element_doubles)
 {
     const double square = item->order * item->order;
     double products = 2 * derivatives, passes = 1, matrices = 3 + derivatives;
     for (size_t i = 0; i < spectrum->count; i++) {
-        if (!reading_needs_response(&readings[i], spectrum) ||
+        if (!reading_needs_off_diagonals(&readings[i], spectrum) ||
             (i && readings[i].observable == readings[i - 1].observable &&
              readings[i].observed == readings[i - 1].observed))
             continue;
@@ -39,9 +50,11 @@ static void add_transition_costs(ScheduledItem *item, const FieldSpectrum *spect
         matrices += is_kubo * derivatives;
         passes += 3 * is_kubo;
     }
-    item->work += square * (products * item->order * parts * parts * MULTIPLY_ADD +
-                            passes * (double)spectrum->responses * (PAIR + derivatives * PAIR_DERIVATIVE));
-    item->shared_bytes = fmax(item->shared_bytes, matrices * 8 * parts * square);
+    item->work +=
+        square * (products * item->order * element_doubles * element_doubles * MULTIPLY_ADD_SECONDS +
+                  passes * (double)spectrum->off_diagonal_count *
+                      (PAIR_SECONDS + derivatives * PAIR_DERIVATIVE_SECONDS));
+    item->shared_bytes = fmax(item->shared_bytes, matrices * 8 * element_doubles * square);
 }
 
 static ScheduledItem estimate_item(const SpectrumList *list, CurveWorkItem work_item, bool is_pivot)
@@ -49,25 +62,27 @@ static ScheduledItem estimate_item(const SpectrumList *list, CurveWorkItem work_
     const FieldSpectrum *spectrum = work_item.spectrum;
     const ZeemanBlocks *blocks = spectrum->blocks;
     const SectorLabel *sector = &blocks->magnet.sectors[work_item.sector];
-    const double order = sector->order, parts = sector->is_complex ? 2 : 1,
-                 strings =
-                     blocks->has_pivot && !is_pivot ? 0 : count_strings(&blocks->magnet) * order * parts;
+    const double order = sector->order, element_doubles = sector->is_complex ? 2 : 1,
+                 string_rows = blocks->has_pivot && !is_pivot
+                                   ? 0
+                                   : count_operator_strings(&blocks->magnet) * order * element_doubles;
     const size_t parameters = blocks->system->problem.count - 1 + blocks->system->factors;
     const double derivatives = spectrum->has_jacobian ? (double)parameters : 0,
                  readings = is_pivot ? 0 : (double)spectrum->count;
-    ScheduledItem item = {.work = WORK_ITEM + STRING_ROW * strings +
-                                  readings * (READING + order * (LEVEL + derivatives * LEVEL_DERIVATIVE)),
-                          .bytes = BASE_BYTES + (sector->states > MOST_STATES ? 1e18 : 32 * sector->states) +
-                                   STRING_ROW_BYTES * strings +
-                                   16 * order * (double)(blocks->magnet.count + 10)};
+    ScheduledItem item = {
+        .work =
+            ITEM_SECONDS + STRING_ROW_SECONDS * string_rows +
+            readings * (READING_SECONDS + order * (LEVEL_SECONDS + derivatives * LEVEL_DERIVATIVE_SECONDS)),
+        .bytes = BASE_BYTES + (sector->states > MOST_STATES ? 1e18 : 32 * sector->states) +
+                 STRING_ROW_BYTES * string_rows + 16 * order * (double)(blocks->magnet.count + 10)};
     if (zeeman_commutes(blocks) && !is_pivot)
         return item;
     const bool has_vectors = !is_pivot && spectrum->needs_diagonals;
     item.order = order;
     item.work += dense_work(order, sector->is_complex) * (has_vectors ? 1 : EIGENVALUES_FRACTION);
-    item.shared_bytes = (has_vectors ? 4.25 : 1.1) * 8 * parts * order * order;
-    if (!is_pivot && spectrum->responses)
-        add_transition_costs(&item, spectrum, list->readings + spectrum->first, derivatives, parts);
+    item.shared_bytes = (has_vectors ? 4.25 : 1.1) * 8 * element_doubles * order * order;
+    if (!is_pivot && spectrum->off_diagonal_count)
+        add_transition_costs(&item, spectrum, list->readings + spectrum->first, derivatives, element_doubles);
     return item;
 }
 
@@ -116,15 +131,16 @@ static void summarise_in_plan(CurveSchedule *self)
     snprintf(plan->symmetry, sizeof plan->symmetry, "%.90s", *names.text ? names.text : "none");
 }
 
-/* Spectra that share their blocks are consecutive in the list, so only the first of them schedules the
- * pivot. */
+/* Spectra that differ only in the field can share their ZeemanBlocks, and so their pivot. Such spectra are
+ * consecutive in the list. With sets = 0, only the first of them gets work items. */
 bool curve_schedule_make(CurveSchedule *self, const SpectrumList *list, size_t sets, const Demand *demand,
                          Error *error)
 {
     *self = (CurveSchedule){.plan = {.engine = "dense",
                                      .is_real = true,
                                      .remedy = "Use more nodes, or --engine expansion for local terms"}};
-    for (const FieldSpectrum *spectrum = list->spectra; spectrum < list->spectra + list->count; spectrum++) {
+    for (const FieldSpectrum *spectrum = list->spectra; spectrum < list->spectra + list->spectrum_count;
+         spectrum++) {
         const ZeemanBlocks *blocks = spectrum->blocks;
         if (sets || (blocks->has_pivot && !blocks->has_levels &&
                      (spectrum == list->spectra || spectrum[-1].blocks != blocks)))

@@ -1,5 +1,5 @@
-/* Cuts the diagonalisations that some curves need into work items, one for each spectrum, sector and set
- * of parameters. Estimates what each costs, and assigns it to ranks. */
+/* Cuts the diagonalisations that some curves need into work items, one for each spectrum, symmetry sector and
+ * set of parameters. Estimates the cost of each item, and assigns the items to MPI ranks. */
 #ifndef QIS_ENGINE_CURVES_WORK_ITEMS_H
 #define QIS_ENGINE_CURVES_WORK_ITEMS_H
 
@@ -8,18 +8,18 @@
 
 typedef struct {
     const FieldSpectrum *spectrum;
-    size_t sector, set; /* the numbers of the sector, and of the set of parameters */
+    size_t sector, set; /* the indices of the symmetry sector and of the set of parameters */
 } CurveWorkItem;
 
 typedef struct {
-    RankGroups groups;    /* a scheduled item's number is its index in the next array */
-    CurveWorkItem *items; /* in the schedule's pool */
-    Plan plan;
+    RankGroups groups;    /* the assignment to ranks; ScheduledItem.number is an index into `items` */
+    CurveWorkItem *items; /* allocated from groups.schedule.pool */
+    Plan plan;            /* the total time and the peak memory */
 } CurveSchedule;
 
-/* Schedules an evaluation of so many sets of parameters. With 0 sets it schedules the eigenvalues of the
- * pivot operators that still lack them, which do not depend on the parameters. Close the rank groups also
- * if this fails. */
+/* Schedules an evaluation of `sets` sets of parameters. With sets = 0, it schedules instead the
+ * diagonalisations that do not depend on the parameters and have not been done yet (fixed_levels.h). Close
+ * self->groups even if this fails. */
 bool curve_schedule_make(CurveSchedule *self, const SpectrumList *list, size_t sets, const Demand *demand,
                          Error *error);
 

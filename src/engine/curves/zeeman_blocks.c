@@ -1,8 +1,8 @@
 #include "engine/curves/zeeman_blocks.h"
 
-/* Adds a term: one component of the total spin of the sites with this free g factor, or for -1, of g S summed
- * over the sites with a fixed one. */
-static bool add_moment(ZeemanBlocks *blocks, int factor, int axis, Error *error)
+/* Adds a term for one component of a total spin. For g_index >= 0, it is the sum of S over the sites that
+ * have this free g factor. For g_index = -1, it is the sum of g S over the sites whose g factor is fixed. */
+static bool add_total_spin_term(ZeemanBlocks *blocks, int g_index, int axis, Error *error)
 {
     const SpinSystem *system = blocks->system;
     TRY(terms_begin(&blocks->problem.terms, &blocks->pool, error));
@@ -10,9 +10,9 @@ static bool add_moment(ZeemanBlocks *blocks, int factor, int axis, Error *error)
         const SiteMoment *moment = &system->moments[place];
         const int levels = problem_levels(&system->problem, place);
         const Pauli component = rotations_component(axis, levels, place);
-        TRY(moment->factor != factor ||
+        TRY(moment->factor != g_index ||
             terms_extend(&blocks->problem.terms, &blocks->pool,
-                         (factor < 0 ? moment->g : 1) * (levels - 1) / 2, &component, error));
+                         (g_index < 0 ? moment->g : 1) * (levels - 1) / 2, &component, error));
     }
     return true;
 }
@@ -27,9 +27,9 @@ static bool list_terms(ZeemanBlocks *blocks, Error *error)
         for (int64_t p = given->start[j]; p < given->start[j + 1]; p++)
             TRY(terms_extend(terms, &blocks->pool, given->weight[p], &given->pauli[p], error));
     }
-    for (int factor = -1; factor < (int)blocks->system->factors; factor++)
+    for (int g_index = -1; g_index < (int)blocks->system->factors; g_index++)
         for (size_t i = 0; i < blocks->component_count; i++)
-            TRY(add_moment(blocks, factor, blocks->components[i], error));
+            TRY(add_total_spin_term(blocks, g_index, blocks->components[i], error));
     blocks->problem.count = terms->count;
     return true;
 }

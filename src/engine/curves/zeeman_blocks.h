@@ -1,5 +1,5 @@
-/* A spin system with its Zeeman term, in the blocks of the symmetry that remains when some components of
- * its magnetic moment couple to a field. */
+/* A spin system with its Zeeman term, divided into blocks (symmetry sectors). The symmetry is that which
+ * remains when some components of the magnetic moment couple to a field. */
 #ifndef QIS_ENGINE_CURVES_ZEEMAN_BLOCKS_H
 #define QIS_ENGINE_CURVES_ZEEMAN_BLOCKS_H
 
@@ -7,21 +7,24 @@
 #include "model/curves/rotations.h"
 #include "model/curves/spin_system.h"
 
-/* The magnet's operators are the identity, the system's terms, and then the chosen components of the total
- * spin of each set of sites. The first set has the sites with a fixed g factor, each spin multiplied by
- * its g. Each free g factor has a further set. */
+/* The operators in `magnet` are, in order: the identity, the system's terms, and then the chosen components
+ * of the total spin of each group of sites. The first group has the sites with a fixed g factor, and each of
+ * its spins is multiplied by its g. Each free g factor has a further group. */
 typedef struct {
     Pool pool;
     const SpinSystem *system;
     size_t component_count;
-    int components[AXES];
-    Problem problem;
-    Magnet magnet;
-    BlockStore store;
-    bool has_pivot;  /* the pivot's eigenvalues give those of every operator, for any parameters */
-    bool has_levels; /* every rank has the pivot's eigenvalues */
+    int components[AXES]; /* the chosen components of the moment: 0, 1, 2 for x, y, z */
+    Problem problem;      /* the system's problem, with the total spins added as terms */
+    Magnet magnet;        /* the symmetry, the sectors and the operators (model/blocks/magnet.h) */
+    BlockStore store;     /* a cache of the sectors' basis states and sparse matrices */
+    /* Whether every operator is a combination of total Sz, the identity and one non-diagonal operator, the
+     * pivot. The pivot's eigenvalues then give the energy levels for any parameters. */
+    bool has_pivot;
+    bool has_levels; /* whether the pivot's eigenvalues have been computed and sent to every rank */
 } ZeemanBlocks;
 
+/* The index of the first component of a total spin among the operators of blocks->magnet. */
 static inline size_t zeeman_first_moment(const ZeemanBlocks *blocks)
 {
     return 1 + blocks->system->problem.count;
@@ -33,11 +36,12 @@ static inline bool zeeman_commutes(const ZeemanBlocks *blocks)
     return blocks->has_pivot || blocks->magnet.is_diagonal;
 }
 
-/* A spin system, with the blocks for each choice of components that has been needed so far. */
+/* A spin system, with its ZeemanBlocks for each choice of components of the moment that has been needed so
+ * far. */
 typedef struct {
     const SpinSystem *system;
     bool uses_symmetry;
-    ZeemanBlocks *by_components[OCTANTS]; /* indexed by a bit for each component */
+    ZeemanBlocks *by_components[OCTANTS]; /* indexed by a mask: 1 for x, 2 for y, 4 for z */
 } ZeemanCache;
 
 /* Finds the blocks for these components of the moment, and builds them if they are new. */

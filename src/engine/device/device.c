@@ -1,6 +1,6 @@
 /* The engine for a quantum device or any other external program (--device). For each evaluation, rank 0
- * writes the table of beta H to a shell command, and reads back the thermal averages of the terms. This is
- * the scheme of section 6.3 of Z. Ji's paper. */
+ * writes the terms of beta H with their coefficients to a shell command, and reads back the thermal averages
+ * of the terms. This is the scheme of section 6.3 of Z. Ji's paper on Legendre-Bregman projections. */
 #include <errno.h>
 #include <string.h>
 
@@ -34,8 +34,8 @@ static bool write_row(FILE *file, const TermList *terms, size_t j, const SiteMap
     return true;
 }
 
-/* Writes the table of beta H. Terms are multiplied out into Pauli products, so that the device needs to
- * know neither the lattice nor the rest of the syntax of terms. */
+/* Writes beta H as a CSV table of terms and coefficients. Terms are multiplied out into Pauli products, so
+ * that the device needs to know neither the lattice nor the rest of the syntax of terms. */
 static bool write_hamiltonian(FILE *file, const Problem *problem, const double *lambda, Error *error)
 {
     AT_SCOPE_END(site_map_free) SiteMap sites = {0};

@@ -9,8 +9,8 @@
 
 typedef struct {
     const char *command;
-    double timeout; /* seconds */
-    const Monitor *monitor;
+    double timeout;         /* seconds */
+    const Monitor *monitor; /* asked regularly whether the run has been interrupted */
 } ShellCommand;
 
 typedef struct {
@@ -18,9 +18,9 @@ typedef struct {
     size_t size;
 } ShellOutput;
 
-/* The command reads `input` from its start, and shares this process's standard error. The MPI launcher's
- * variables are removed from its environment. On a timeout or an interruption it is killed, with all
- * processes that it has started. */
+/* Runs the command, which reads `input` from its start and shares this process's standard error. The MPI
+ * launcher's variables are removed from its environment. On a timeout or an interruption the command is
+ * killed, with all processes that it has started. */
 bool shell_command_run(const ShellCommand *shell, FILE *input, Pool *pool, ShellOutput *output, Error *error);
 
 #endif

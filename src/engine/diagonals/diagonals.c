@@ -1,55 +1,65 @@
-/* The engine for diagonal operators F_j, as in boosting, where each diagonal element is a training
- * example. With K = lambda . F, the potential is the mean of f*(K_ii), where f* is the divergence's
- * conjugate function. Rank 0 works alone: an evaluation is one pass over the input, which is faster than
- * sending the input to other ranks. */
+/* The engine for diagonal operators F_j, as in boosting (machine learning), where each diagonal element
+ * belongs to one training example. With K = lambda . F, it computes the potential, which is the mean of
+ * f*(K_ii) over the examples i, and its derivatives by lambda. f* is the convex conjugate of the function
+ * that defines the divergence (model/divergence.h); for Kullback-Leibler it is exp. Rank 0 works alone: an
+ * evaluation is one pass over the input, which is faster than sending the input to other ranks. */
 #include "base/vector.h"
 #include "engine/common/operator_spectra.h"
 #include "engine/engine.h"
 #include "linalg/small.h"
 
-enum { BAND = 512, MOST_WITH_HESSIAN = 3000 };
+/* Sums over the examples are taken in batches of this many. */
+enum { BATCH_SIZE = 512 };
+/* The Hessian is not computed for more operators than this. */
+enum { MOST_HESSIAN_OPERATORS = 3000 };
 
 typedef struct {
-    double *levels, *weights, *band;
-    double *values, *hessian, *plus, *minus;
+    double *levels;           /* K_ii for each example i */
+    double *weights;          /* each example's weight in the sum that is being taken */
+    double *batch;            /* F_j[i] * sqrt(weights[i]) for every operator j and one batch of examples i */
+    double *values, *hessian; /* the first and second derivatives of the potential by lambda */
+    /* The positive and negative parts in F_j = F_j+ - F_j-. For the Kullback-Leibler divergence, element j is
+     * the part's average. Otherwise, element [j * examples + i] is the part's diagonal element i, divided by
+     * the number of examples. */
+    double *positive_parts, *negative_parts;
 } DiagonalEngine;
 
-static const double *operator_of(const Problem *problem, size_t j)
+static const double *operator_diagonal(const Problem *problem, size_t j)
 {
     return problem->operators + j * problem->dimension;
 }
 
 /* hessian[i][j] = the sum over examples e of F_i[e] F_j[e] weights[e] */
-static void weighted_gram(const Problem *problem, DiagonalEngine *self)
+static void fill_weighted_gram(const Problem *problem, DiagonalEngine *self)
 {
     vector_fill(self->hessian, 0, problem->count * problem->count);
-    for (size_t first = 0; first < problem->dimension; first += BAND) {
-        const size_t length = size_min(BAND, problem->dimension - first);
-        double roots[BAND];
+    for (size_t first = 0; first < problem->dimension; first += BATCH_SIZE) {
+        const size_t length = size_min(BATCH_SIZE, problem->dimension - first);
+        double roots[BATCH_SIZE];
         for (size_t i = 0; i < length; i++)
             roots[i] = sqrt(self->weights[first + i]);
         for (size_t j = 0; j < problem->count; j++)
             for (size_t i = 0; i < length; i++)
-                self->band[j * length + i] = operator_of(problem, j)[first + i] * roots[i];
-        small_add_gram(self->hessian, 1, self->band, problem->count, length);
+                self->batch[j * length + i] = operator_diagonal(problem, j)[first + i] * roots[i];
+        small_add_gram(self->hessian, 1, self->batch, problem->count, length);
     }
 }
 
-/* Fills engine->spectra with the ranges of the operators and their linear dependences. */
+/* Fills engine->spectra with the spectral ranges of the operators and their linear dependences. */
 static bool find_spectra(Engine *engine, DiagonalEngine *self, Error *error)
 {
     const Problem *problem = engine->problem;
     const size_t dimension = problem->dimension;
-    const bool by_level = engine->options.needs_parts && problem->divergence != &divergence_kl;
+    const bool parts_per_example = engine->options.needs_parts && problem->divergence != &divergence_kl;
     TRY(spectra_open(&engine->spectra, &engine->pool, problem->count, error));
     for (size_t j = 0; j < problem->count; j++) {
         Interval spectrum = {INFINITY, -INFINITY};
         for (size_t i = 0; i < dimension; i++) {
-            const double element = operator_of(problem, j)[i];
+            const double element = operator_diagonal(problem, j)[i];
             spectrum = (Interval){fmin(spectrum.lowest, element), fmax(spectrum.highest, element)};
             self->levels[i] += fabs(element);
-            if (by_level)
-                (element > 0 ? self->plus : self->minus)[j * dimension + i] =
+            if (parts_per_example)
+                (element > 0 ? self->positive_parts : self->negative_parts)[j * dimension + i] =
                     fabs(element) / (double)dimension;
         }
         spectra_set_spectrum(&engine->spectra, j, spectrum);
@@ -58,7 +68,7 @@ static bool find_spectra(Engine *engine, DiagonalEngine *self, Error *error)
     if (!self->hessian)
         return true;
     vector_fill(self->weights, 1, dimension);
-    weighted_gram(problem, self);
+    fill_weighted_gram(problem, self);
     return spectra_find_null(&engine->spectra, &engine->pool, problem->count, self->hessian, NULL,
                              problem->count, error);
 }
@@ -67,18 +77,18 @@ static bool allocate_state(Engine *engine, Error *error)
 {
     const Problem *problem = engine->problem;
     const size_t count = problem->count;
-    const size_t parts = engine->options.needs_parts && problem->divergence != &divergence_kl
-                             ? count * problem->dimension
-                             : count;
+    const size_t part_count = engine->options.needs_parts && problem->divergence != &divergence_kl
+                                  ? count * problem->dimension
+                                  : count;
     Pool *pool = &engine->pool;
-    const DiagonalEngine self = {.levels = ALLOC(pool, double, problem->dimension),
-                                 .weights = ALLOC(pool, double, problem->dimension),
-                                 .band = ALLOC(pool, double, count *BAND),
-                                 .values = ALLOC(pool, double, count),
-                                 .hessian =
-                                     count <= MOST_WITH_HESSIAN ? ALLOC(pool, double, count *count) : NULL,
-                                 .plus = ALLOC(pool, double, parts),
-                                 .minus = ALLOC(pool, double, parts)};
+    const DiagonalEngine self = {
+        .levels = ALLOC(pool, double, problem->dimension),
+        .weights = ALLOC(pool, double, problem->dimension),
+        .batch = ALLOC(pool, double, count *BATCH_SIZE),
+        .values = ALLOC(pool, double, count),
+        .hessian = count <= MOST_HESSIAN_OPERATORS ? ALLOC(pool, double, count *count) : NULL,
+        .positive_parts = ALLOC(pool, double, part_count),
+        .negative_parts = ALLOC(pool, double, part_count)};
     engine->state = pool_copy(pool, &self, 1, sizeof self);
     TRY(problem->operators || REFUSE(error, "the run file is damaged: it holds no examples"));
     return pool_check(pool, error) && find_spectra(engine, engine->state, error);
@@ -90,15 +100,15 @@ static bool open_diagonals(Engine *engine, Error *error)
     return comm_agree(engine->comm, !comm_is_root(engine->comm) || allocate_state(engine, error), error);
 }
 
-/* The weighted sums of the positive and the negative part of a diagonal. Summing in bands keeps the
+/* The weighted sums of the positive and the negative part of a diagonal. Summing in batches keeps the
  * rounding error small over many examples. */
 static void average_parts(const double *diagonal, const double *weights, size_t dimension, double *plus,
                           double *minus)
 {
     *plus = *minus = 0;
-    for (size_t first = 0; first < dimension; first += BAND) {
+    for (size_t first = 0; first < dimension; first += BATCH_SIZE) {
         double absolute = 0, signed_sum = 0;
-        for (size_t i = first; i < size_min(first + BAND, dimension); i++) {
+        for (size_t i = first; i < size_min(first + BATCH_SIZE, dimension); i++) {
             absolute += fabs(diagonal[i]) * weights[i];
             signed_sum += diagonal[i] * weights[i];
         }
@@ -120,7 +130,7 @@ static bool evaluate(Engine *engine, const double *lambda, AveragesRequest reque
     vector_fill(self->levels, 0, dimension);
     for (size_t j = 0; j < problem->count; j++)
         if (lambda[j] != 0)
-            vector_add(self->levels, lambda[j], operator_of(problem, j), dimension);
+            vector_add(self->levels, lambda[j], operator_diagonal(problem, j), dimension);
     long double potential = 0;
     for (size_t i = 0; i < dimension; i++) {
         potential += divergence->conjugate(self->levels[i]);
@@ -129,31 +139,31 @@ static bool evaluate(Engine *engine, const double *lambda, AveragesRequest reque
     *averages = (Averages){.potential = (double)(potential / dimension),
                            .values = self->values,
                            .support = NAN,
-                           .plus = self->plus,
-                           .minus = self->minus,
+                           .plus = self->positive_parts,
+                           .minus = self->negative_parts,
                            .levels = self->levels,
                            .level_count = dimension};
     averages->accuracy = 1e-15 * averages->potential;
     for (size_t j = 0; j < problem->count; j++) {
         double plus, minus;
-        average_parts(operator_of(problem, j), self->weights, dimension, &plus, &minus);
+        average_parts(operator_diagonal(problem, j), self->weights, dimension, &plus, &minus);
         self->values[j] = plus - minus;
         if (divergence == &divergence_kl) {
-            self->plus[j] = plus;
-            self->minus[j] = minus;
+            self->positive_parts[j] = plus;
+            self->negative_parts[j] = minus;
         }
     }
     if (request.wants & WANT_CURVATURE && self->hessian && isfinite(averages->potential)) {
         for (size_t i = 0; i < dimension; i++)
             self->weights[i] = divergence->slope(self->levels[i]) / (double)dimension;
-        weighted_gram(problem, self);
+        fill_weighted_gram(problem, self);
         averages->curvature = self->hessian;
         averages->curvature_kind = CURVATURE_EXACT;
     }
     return true;
 }
 
-static bool takes(const Problem *problem, Error *error)
+static bool check_problem(const Problem *problem, Error *error)
 {
     return problem->kind == OPERATORS_DIAGONAL || REFUSE(error, "its operators are not diagonal");
 }
@@ -161,6 +171,6 @@ static bool takes(const Problem *problem, Error *error)
 const EngineType engine_diagonals = {.name = "dense",
                                      .is_exact = true,
                                      .takes_eigensolver = true,
-                                     .takes = takes,
+                                     .takes = check_problem,
                                      .open = open_diagonals,
                                      .evaluate = evaluate};

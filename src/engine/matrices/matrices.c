@@ -1,6 +1,8 @@
 /* The dense engine for any Bregman divergence, given by a convex function f with conjugate f*. It
  * diagonalises K = K0 + sum_j lambda_j F_j as a distributed matrix, and computes the potential tr f*(K),
- * the state Y = (f*)'(K) and the averages <F_j, Y> = tr(F_j Y). */
+ * the state Y = (f*)'(K) and the averages <F_j, Y> = tr(F_j Y). K0 = f'(Y0) comes from the starting matrix
+ * Y0. The result is the projection of Y0: the matrix that has the target averages and the least divergence
+ * from Y0. */
 #include "base/vector.h"
 #include "engine/common/hessian.h"
 #include "engine/matrices/operator_matrices.h"
@@ -15,8 +17,8 @@ static bool open_matrices(Engine *engine, Error *error)
 static void add_operator(const void *context, size_t j, double weight, Matrix *matrix)
 {
     const OperatorMatrices *matrices = context;
-    const Matrix member = operator_matrix(matrices, matrices->operators, j);
-    matrix_add(matrix, weight, &member);
+    const Matrix matrix_j = operator_matrix(matrices, matrices->operators, j);
+    matrix_add(matrix, weight, &matrix_j);
 }
 
 /* Diagonalises K and computes the potential tr f*(K). If that is finite, leaves the state Y in
@@ -25,12 +27,12 @@ static bool compute_state(const Engine *engine, const double *lambda, double *po
 {
     OperatorMatrices *matrices = engine->state;
     const Divergence *divergence = engine->problem->divergence;
-    matrix_copy(&matrices->work, &matrices->dual);
+    matrix_copy(&matrices->work, &matrices->dual_start);
     for (size_t j = 0; j < engine->problem->count; j++)
         add_operator(matrices, j, lambda[j], &matrices->work);
     TRY(eigensolver_decompose(engine->solver, &matrices->work, matrices->levels, &matrices->vectors, error));
     *potential = 0;
-    for (size_t i = 0; i < matrices->dual.order; i++) {
+    for (size_t i = 0; i < matrices->dual_start.order; i++) {
         *potential += matrices->levels[i] < divergence->dual_end ? divergence->conjugate(matrices->levels[i])
                                                                  : INFINITY;
         matrices->weights[i] = divergence->to_primal(matrices->levels[i]);
@@ -40,29 +42,29 @@ static bool compute_state(const Engine *engine, const double *lambda, double *po
     return true;
 }
 
-/* For the matrix A = list[j], computes this rank's contribution to tr(A Y), or with `by_level` to <v|A|v>
- * for each eigenvector v of K. */
-static void measure_operator(OperatorMatrices *matrices, double *list, size_t j, bool by_level,
+/* Computes this rank's contribution to tr(A Y), where A is matrix j of `list`. With `per_eigenvector`, it
+ * computes instead <v|A|v> for each eigenvector v of K. */
+static void measure_operator(OperatorMatrices *matrices, double *list, size_t j, bool per_eigenvector,
                              double *result)
 {
-    const Matrix member = operator_matrix(matrices, list, j);
-    if (!by_level) {
-        *result = vector_dot(member.data, matrices->work.data, matrix_size(&member));
+    const Matrix matrix_j = operator_matrix(matrices, list, j);
+    if (!per_eigenvector) {
+        *result = vector_dot(matrix_j.data, matrices->work.data, matrix_size(&matrix_j));
         return;
     }
-    matrix_multiply(&matrices->spare, &member, AS_IS, &matrices->vectors, AS_IS);
-    for (size_t column = 0; column < member.columns; column++)
-        result[matrix_column(&member, column)] =
+    matrix_multiply(&matrices->spare, &matrix_j, AS_IS, &matrices->vectors, AS_IS);
+    for (size_t column = 0; column < matrix_j.columns; column++)
+        result[matrix_column(&matrix_j, column)] =
             vector_dot(matrix_at(&matrices->spare, 0, column), matrix_at(&matrices->vectors, 0, column),
-                       member.rows * member.parts);
+                       matrix_j.rows * matrix_j.parts);
 }
 
-/* An upper bound on <lambda . F, X> over all X in the domain of f. Weyl's inequality bounds each
- * eigenvalue of lambda . F = K - K0. */
+/* An upper bound on tr((lambda . F) X) over all matrices X with eigenvalues in the domain of f. Weyl's
+ * inequality bounds each eigenvalue of lambda . F = K - K0. */
 static double support_bound(const OperatorMatrices *matrices, const Divergence *divergence)
 {
     double support = 0;
-    for (size_t i = 0; i < matrices->dual.order; i++) {
+    for (size_t i = 0; i < matrices->dual_start.order; i++) {
         const double most = matrices->levels[i] - matrices->subspace.dual_lowest,
                      least = matrices->levels[i] - matrices->subspace.dual_highest;
         support += fmax(most * (most > 0 ? divergence->highest : divergence->lowest),
@@ -76,11 +78,11 @@ static bool compute_averages(Engine *engine, const double *lambda, AveragesReque
 {
     OperatorMatrices *matrices = engine->state;
     const Problem *problem = engine->problem;
-    const size_t count = problem->count, order = matrices->dual.order;
-    const bool by_level = problem->divergence != &divergence_kl,
+    const size_t count = problem->count, order = matrices->dual_start.order;
+    const bool per_eigenvector = problem->divergence != &divergence_kl,
                wants_curvature = request.wants & WANT_CURVATURE;
-    const size_t each = !(request.wants & WANT_PARTS) ? 0 : by_level ? order : 1;
-    const size_t size = count * (1 + 2 * each + (wants_curvature ? count : 0));
+    const size_t part_length = !(request.wants & WANT_PARTS) ? 0 : per_eigenvector ? order : 1;
+    const size_t size = count * (1 + 2 * part_length + (wants_curvature ? count : 0));
     pool_free(&matrices->results);
     double *values = ALLOC(&matrices->results, double, size), potential;
     TRY(comm_agree(&matrices->grid.comm, pool_check(&matrices->results, error), error) &&
@@ -89,31 +91,32 @@ static bool compute_averages(Engine *engine, const double *lambda, AveragesReque
     if (!isfinite(potential))
         return true;
 
-    double *plus = values + count, *minus = plus + count * each, *hessian = minus + count * each;
+    double *plus = values + count, *minus = plus + count * part_length,
+           *hessian = minus + count * part_length;
     for (size_t j = 0; j < count; j++) {
         measure_operator(matrices, matrices->operators, j, false, &values[j]);
-        if (each) {
-            measure_operator(matrices, matrices->positive_parts, j, by_level, plus + j * each);
-            measure_operator(matrices, matrices->operators, j, by_level, minus + j * each);
+        if (part_length) {
+            measure_operator(matrices, matrices->positive_parts, j, per_eigenvector, plus + j * part_length);
+            measure_operator(matrices, matrices->operators, j, per_eigenvector, minus + j * part_length);
         }
     }
     if (wants_curvature)
         TRY(hessian_add(hessian, &(OperatorSource){count, add_operator, matrices}, &matrices->vectors,
                         matrices->levels, problem->divergence, error));
     TRY(comm_sum(&matrices->grid.comm, values, size, error));
-    const double share = problem->potential == POTENTIAL_MEAN_TRACE ? 1 / (double)order : 1;
-    vector_scale(values, share, size);
-    for (size_t i = 0; i < count * each; i++) {
+    const double normalisation = problem->potential == POTENTIAL_MEAN_TRACE ? 1 / (double)order : 1;
+    vector_scale(values, normalisation, size);
+    for (size_t i = 0; i < count * part_length; i++) {
         minus[i] = fmax(0, plus[i] - minus[i]);
         plus[i] = fmax(0, plus[i]);
     }
     vector_add(values, 1, engine->spectra.constant, count);
-    const double fixed = vector_dot(lambda, engine->spectra.constant, count);
+    const double constant_part = vector_dot(lambda, engine->spectra.constant, count);
     const double rounding = 1e-15 * (fabs(potential) + vector_absolute_sum(matrices->weights, order) *
                                                            (1 + vector_largest(matrices->levels, order)));
-    *averages = (Averages){.potential = share * potential + fixed,
+    *averages = (Averages){.potential = normalisation * potential + constant_part,
                            .values = values,
-                           .accuracy = share * rounding,
+                           .accuracy = normalisation * rounding,
                            .support = NAN,
                            .curvature_kind = wants_curvature ? CURVATURE_EXACT : CURVATURE_NONE,
                            .curvature = hessian,
@@ -122,7 +125,7 @@ static bool compute_averages(Engine *engine, const double *lambda, AveragesReque
                            .levels = matrices->levels,
                            .level_count = order};
     if (problem->potential == POTENTIAL_TRACE)
-        averages->support = support_bound(matrices, problem->divergence) + fixed;
+        averages->support = support_bound(matrices, problem->divergence) + constant_part;
     return true;
 }
 
@@ -135,9 +138,9 @@ static bool evaluate(Engine *engine, const double *lambda, AveragesRequest reque
                       error);
 }
 
-/* Stores the divergences between the start Y0, the result Y and the reference X0, from D(X, Y) = tr f(X) +
- * tr f*(f'(Y)) - <f'(Y), X>. The Pythagorean defect D(X0, Y0) - D(X0, Y) - D(Y, Y0) is zero at the exact
- * projection, by the duality theorem. */
+/* Stores the divergences between the start Y0, the result Y and the reference X0 (a given matrix that has the
+ * target averages), from D(X, Y) = tr f(X) + tr f*(f'(Y)) - <f'(Y), X>. The Pythagorean defect D(X0, Y0) -
+ * D(X0, Y) - D(Y, Y0) is zero at the exact projection, by the duality theorem. */
 static void store_divergences(const Engine *engine, const double *lambda, const double *state,
                               double potential, Record *record)
 {
@@ -148,11 +151,13 @@ static void store_divergences(const Engine *engine, const double *lambda, const 
     double primal = 0;
     for (size_t i = 0; i < subspace->order; i++)
         primal += problem->divergence->primal(matrices->weights[i]);
-    const double from_start = primal + subspace->dual_potential - vector_dot(subspace->dual, state, size);
+    const double from_start =
+        primal + subspace->dual_potential - vector_dot(subspace->dual_start, state, size);
     record_put_real(record, "divergence_result_start", from_start);
     if (!subspace->reference)
         return;
-    const double common = subspace->reference_primal - vector_dot(subspace->dual, subspace->reference, size);
+    const double common =
+        subspace->reference_primal - vector_dot(subspace->dual_start, subspace->reference, size);
     const double whole = common + subspace->dual_potential;
     const double to_result = common + potential - vector_dot(lambda, problem->targets, problem->count) +
                              vector_dot(lambda, engine->spectra.constant, problem->count);
@@ -196,7 +201,7 @@ static void close_matrices(Engine *engine)
     pool_free(&matrices->results);
 }
 
-static bool takes(const Problem *problem, Error *error)
+static bool check_problem(const Problem *problem, Error *error)
 {
     return (problem->kind != OPERATORS_DIAGONAL &&
             (!problem_is_of_spins(problem) || (problem->spins.count && !problem_is_normalized(problem)))) ||
@@ -206,7 +211,7 @@ static bool takes(const Problem *problem, Error *error)
 const EngineType engine_matrices = {.name = "dense",
                                     .is_exact = true,
                                     .takes_eigensolver = true,
-                                    .takes = takes,
+                                    .takes = check_problem,
                                     .open = open_matrices,
                                     .evaluate = evaluate,
                                     .answers = {[REQUEST_EXTRA_RESULTS] = answer_extra_results},

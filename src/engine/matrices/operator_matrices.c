@@ -16,8 +16,8 @@ static bool allocate_matrices(OperatorMatrices *matrices, Engine *engine, double
     const double memory = engine->memory;
     engine->solver = engine->options.solver ? engine->options.solver
                                             : eigensolver_choose((size_t)fmin(order, 1e9), comm->size);
-    /* Memory for the operators, as much again for their positive parts or the Hessian, and nine matrices
-     * for work and the eigensolver. */
+    /* The memory is that of `count` matrices for the operators, `count` more for their positive parts or for
+     * computing the Hessian, and nine for scratch space and the eigensolver. */
     const double bytes = (2 * (double)count + 9) * (is_complex ? 16 : 8) * order * order /
                          (engine->solver->is_distributed ? comm->size : 1);
     if (bytes > memory)
@@ -34,7 +34,7 @@ static bool allocate_matrices(OperatorMatrices *matrices, Engine *engine, double
 
     Pool *pool = &engine->pool;
     const Matrix layout = matrix_layout(&matrices->grid, (size_t)order, is_complex);
-    Matrix *all[] = {&matrices->dual, &matrices->work, &matrices->vectors, &matrices->spare};
+    Matrix *all[] = {&matrices->dual_start, &matrices->work, &matrices->vectors, &matrices->spare};
     for (size_t i = 0; i < COUNT_OF(all); i++)
         *all[i] = matrix_like(&layout, pool);
     matrices->levels = ALLOC(pool, double, layout.order);
@@ -45,6 +45,7 @@ static bool allocate_matrices(OperatorMatrices *matrices, Engine *engine, double
     return comm_agree(comm, spectra_open(&engine->spectra, pool, count, error), error);
 }
 
+/* Builds the matrix of each term, for a system with some spins above 1/2. */
 static bool assemble_large_spins(OperatorMatrices *matrices, Engine *engine, Error *error)
 {
     const Problem *problem = engine->problem;
@@ -53,8 +54,8 @@ static bool assemble_large_spins(OperatorMatrices *matrices, Engine *engine, Err
     for (int place = 1; place < problem->sites; place++)
         strides[place] = strides[place - 1] * (size_t)problem_levels(problem, place - 1);
     for (size_t j = 0; j < problem->count; j++) {
-        Matrix member = operator_matrix(matrices, matrices->operators, j);
-        term_add_to_matrix(&member, &problem->terms, j, strides);
+        Matrix matrix_j = operator_matrix(matrices, matrices->operators, j);
+        term_add_to_matrix(&matrix_j, &problem->terms, j, strides);
     }
     return true;
 }
@@ -67,8 +68,8 @@ static bool assemble_terms(OperatorMatrices *matrices, Engine *engine, Error *er
     TRY(comm_agree(engine->comm, algebra_build(&algebra, engine->problem, false, error), error) &&
         allocate_matrices(matrices, engine, ldexp(1, engine->problem->sites), !algebra.is_real, error));
     for (size_t j = 0; j < engine->problem->count; j++) {
-        Matrix member = operator_matrix(matrices, matrices->operators, j);
-        assemble_operator(&member, &algebra, &algebra.terms, j, 1, 0);
+        Matrix matrix_j = operator_matrix(matrices, matrices->operators, j);
+        assemble_operator(&matrix_j, &algebra, &algebra.terms, j, 1, 0);
     }
     return true;
 }
@@ -78,13 +79,13 @@ static bool scatter_operators(OperatorMatrices *matrices, Engine *engine, Error 
     const Problem *problem = engine->problem;
     const size_t size = problem->dimension * problem->dimension * (problem->is_complex ? 2 : 1);
     double *constants = engine->spectra.constant;
-    TRY(matrix_scatter(&matrices->dual, matrices->subspace.dual, error));
+    TRY(matrix_scatter(&matrices->dual_start, matrices->subspace.dual_start, error));
     for (size_t j = 0; j < problem->count; j++) {
-        Matrix member = operator_matrix(matrices, matrices->operators, j);
+        Matrix matrix_j = operator_matrix(matrices, matrices->operators, j);
         const double *block = NULL;
         if (comm_is_root(engine->comm))
             block = subspace_compress(&matrices->subspace, problem->operators + j * size, &constants[j]);
-        TRY(matrix_scatter(&member, block, error));
+        TRY(matrix_scatter(&matrix_j, block, error));
     }
     return true;
 }
@@ -103,15 +104,15 @@ static bool distribute_from_root(OperatorMatrices *matrices, Engine *engine, Err
                       error);
 }
 
-/* Finds the spectral range of each F_j. If parts are needed, also their positive parts and the norm of the
- * sum of all |F_j|. */
+/* Finds the spectral range of each operator F_j. If matrices->positive_parts is allocated, it also computes
+ * the positive part of each F_j, and the norm of the sum of all |F_j|. */
 static bool find_spectra(OperatorMatrices *matrices, Engine *engine, Error *error)
 {
-    const size_t order = matrices->dual.order, count = engine->problem->count;
+    const size_t order = matrices->dual_start.order, count = engine->problem->count;
     double *levels = matrices->levels;
     for (size_t j = 0; j < count; j++) {
-        const Matrix member = operator_matrix(matrices, matrices->operators, j);
-        matrix_copy(&matrices->work, &member);
+        const Matrix matrix_j = operator_matrix(matrices, matrices->operators, j);
+        matrix_copy(&matrices->work, &matrix_j);
         TRY(eigensolver_decompose(engine->solver, &matrices->work, levels, &matrices->vectors, error));
         spectra_set_spectrum(&engine->spectra, j, (Interval){levels[0], levels[order - 1]});
         if (!matrices->positive_parts)
@@ -125,10 +126,10 @@ static bool find_spectra(OperatorMatrices *matrices, Engine *engine, Error *erro
         return true;
     matrix_zero(&matrices->work);
     for (size_t j = 0; j < count; j++) {
-        const Matrix member = operator_matrix(matrices, matrices->operators, j),
+        const Matrix matrix_j = operator_matrix(matrices, matrices->operators, j),
                      part = operator_matrix(matrices, matrices->positive_parts, j);
         matrix_add(&matrices->work, 2, &part);
-        matrix_add(&matrices->work, -1, &member);
+        matrix_add(&matrices->work, -1, &matrix_j);
     }
     TRY(eigensolver_decompose(engine->solver, &matrices->work, levels, &matrices->vectors, error));
     engine->spectra.norm_of_sum = levels[order - 1];
@@ -142,7 +143,7 @@ static bool find_null_space(const OperatorMatrices *matrices, Engine *engine, Er
     const size_t count = engine->problem->count;
     double *gram = ALLOC(&scratch, double, count *count);
     TRY(comm_agree(&matrices->grid.comm, pool_check(&scratch, error), error));
-    small_add_gram(gram, 1, matrices->operators, count, matrix_size(&matrices->dual));
+    small_add_gram(gram, 1, matrices->operators, count, matrix_size(&matrices->dual_start));
     return comm_sum(&matrices->grid.comm, gram, count * count, error) &&
            (!comm_is_root(engine->comm) ||
             spectra_find_null(&engine->spectra, &engine->pool, count, gram, NULL, count, error));

@@ -1,17 +1,22 @@
-/* The row-major inputs are used as column-major matrices here. For Hermitian matrices that is complex
- * conjugation, which changes no result because it is applied to all of them. */
+/* Restricts a projection to the admissible subspace, spanned by the eigenvectors of the starting matrix Y0
+ * whose eigenvalues lie inside the domain of the divergence's function f. The rest of Y0 is its edge part. X0
+ * is a given matrix that meets the constraints. The row-major inputs are used as column-major matrices here.
+ * For Hermitian matrices that is complex conjugation, which changes no result because it is applied to all of
+ * them. */
 #include "engine/matrices/subspace.h"
 
 #include "base/vector.h"
 #include "linalg/eigensolvers/eigensolver.h"
 
-/* Tolerances relative to the largest eigenvalue. An eigenvalue within about EDGE of an end of the domain
- * counts as on it, and one may lie outside a closed end by ROUNDING. */
-static const double EDGE = 1e-14, ROUNDING = 1e-10;
+/* An eigenvalue counts as lying on an end of the domain if its distance from the end is below about
+ * EDGE_TOLERANCE * (largest |eigenvalue|). */
+static const double EDGE_TOLERANCE = 1e-14;
+/* An eigenvalue may lie outside a closed end of the domain by OUTSIDE_TOLERANCE * (largest |eigenvalue|). */
+static const double OUTSIDE_TOLERANCE = 1e-10;
 
 static Matrix matrix_view(const Subspace *subspace, const double *data, size_t order)
 {
-    Matrix matrix = matrix_layout(&subspace->alone, order, subspace->problem->is_complex);
+    Matrix matrix = matrix_layout(&subspace->local_grid, order, subspace->problem->is_complex);
     matrix.data = (double *)data;
     return matrix;
 }
@@ -23,10 +28,11 @@ static bool is_diagonal(const Matrix *matrix)
     return true;
 }
 
-/* Diagonalises a matrix, and refuses eigenvalues outside the domain. Eigenvalues within rounding of an end
- * are moved onto it; those of a diagonal matrix are exact, so they are not moved outwards. */
-static bool spectrum_in_domain(Subspace *subspace, const char *name, const double *data, double *levels,
-                               Matrix *vectors, Error *error)
+/* Diagonalises a matrix, and refuses eigenvalues outside the domain of f. Eigenvalues within rounding error
+ * of an end of the domain are moved onto that end. A diagonal matrix has exact eigenvalues, so those inside
+ * the domain stay as they are. */
+static bool diagonalise_in_domain(Subspace *subspace, const char *name, const double *data, double *levels,
+                                  Matrix *vectors, Error *error)
 {
     const Divergence *divergence = subspace->problem->divergence;
     const size_t order = subspace->problem->dimension;
@@ -34,17 +40,20 @@ static bool spectrum_in_domain(Subspace *subspace, const char *name, const doubl
     matrix_copy(&subspace->work, &matrix);
     TRY(eigensolver_decompose(&eigensolver_lapack, &subspace->work, levels, vectors, error));
     const double size = vector_largest(levels, order),
-                 near = is_diagonal(&matrix) ? 0 : EDGE * size * fmax(1, sqrt((double)order) / 4);
+                 edge_distance =
+                     is_diagonal(&matrix) ? 0 : EDGE_TOLERANCE * size * fmax(1, sqrt((double)order) / 4);
     for (size_t i = 0; i < order; i++) {
         const double depth = fmin(levels[i] - divergence->lowest, divergence->highest - levels[i]);
-        if (divergence->has_ends ? depth < -ROUNDING * size : depth <= near && isfinite(depth))
+        if (divergence->has_ends ? depth < -OUTSIDE_TOLERANCE * size
+                                 : depth <= edge_distance && isfinite(depth))
             return REFUSE(
                 error,
                 "dataset %s has the eigenvalue %.6g, which is outside the domain %s of the %s divergence%s",
                 name, levels[i], divergence->domain, divergence->name,
                 depth > 0 ? ", to within rounding" : "");
-        if (depth <= near)
-            levels[i] = levels[i] - divergence->lowest <= near ? divergence->lowest : divergence->highest;
+        if (depth <= edge_distance)
+            levels[i] =
+                levels[i] - divergence->lowest <= edge_distance ? divergence->lowest : divergence->highest;
     }
     return true;
 }
@@ -63,17 +72,17 @@ static bool diagonalise_start(Subspace *subspace, Error *error)
     double *ascending = ALLOC(subspace->pool, double, dimension);
     subspace->basis = matrix_like(&subspace->work, subspace->pool);
     TRY(pool_check(subspace->pool, error) &&
-        spectrum_in_domain(subspace, "Y0", problem->start, ascending, &subspace->spare, error));
-    size_t below = 0;
+        diagonalise_in_domain(subspace, "Y0", problem->start, ascending, &subspace->spare, error));
+    size_t at_lower_end = 0;
     subspace->order = 0;
     for (size_t i = 0; i < dimension; i++) {
-        below += ascending[i] == problem->divergence->lowest;
+        at_lower_end += ascending[i] == problem->divergence->lowest;
         subspace->order += !is_on_edge(problem->divergence, ascending[i]);
     }
     for (size_t i = 0; i < dimension; i++) {
-        subspace->levels[i] = ascending[(i + below) % dimension];
+        subspace->levels[i] = ascending[(i + at_lower_end) % dimension];
         vector_copy(matrix_at(&subspace->basis, 0, i),
-                    matrix_at(&subspace->spare, 0, (i + below) % dimension),
+                    matrix_at(&subspace->spare, 0, (i + at_lower_end) % dimension),
                     dimension * subspace->basis.parts);
     }
     return subspace->order > 0 ||
@@ -88,19 +97,19 @@ static bool compute_dual_start(Subspace *subspace, Error *error)
 {
     const Divergence *divergence = subspace->problem->divergence;
     const size_t order = subspace->order;
-    Matrix dual = matrix_view(subspace, NULL, order);
-    dual = matrix_like(&dual, subspace->pool);
+    Matrix dual_start = matrix_view(subspace, NULL, order);
+    dual_start = matrix_like(&dual_start, subspace->pool);
     double *levels = ALLOC(subspace->pool, double, order);
     TRY(pool_check(subspace->pool, error));
     for (size_t i = 0; i < order; i++) {
-        matrix_at(&dual, i, i)[0] = levels[i] = divergence->to_dual(subspace->levels[i]);
+        matrix_at(&dual_start, i, i)[0] = levels[i] = divergence->to_dual(subspace->levels[i]);
         subspace->dual_potential += divergence->conjugate(levels[i]);
     }
-    subspace->dual = dual.data;
+    subspace->dual_start = dual_start.data;
     subspace->dual_lowest = levels[0];
     subspace->dual_highest = levels[order - 1];
     if (subspace->basis.data && order == subspace->problem->dimension) {
-        matrix_from_spectrum(&dual, &subspace->basis, levels, &subspace->spare);
+        matrix_from_spectrum(&dual_start, &subspace->basis, levels, &subspace->spare);
         subspace->basis.data = NULL;
     }
     return true;
@@ -121,13 +130,13 @@ static bool restrict_reference(Subspace *subspace, Error *error)
     const Problem *problem = subspace->problem;
     double *levels = ALLOC(subspace->pool, double, problem->dimension), edge_part;
     TRY(pool_check(subspace->pool, error) &&
-        spectrum_in_domain(subspace, "X0", problem->reference, levels, &subspace->spare, error));
+        diagonalise_in_domain(subspace, "X0", problem->reference, levels, &subspace->spare, error));
     const double *block = subspace_compress(subspace, problem->reference, &edge_part);
     for (size_t i = 0; i < problem->dimension; i++)
         subspace->reference_primal += problem->divergence->primal(levels[i]);
     for (size_t i = subspace->order; i < problem->dimension; i++) {
         if (fabs(matrix_at(&subspace->work, i, i)[0] - subspace->levels[i]) >
-            ROUNDING * fmax(vector_largest(levels, problem->dimension), fabs(subspace->levels[i])))
+            OUTSIDE_TOLERANCE * fmax(vector_largest(levels, problem->dimension), fabs(subspace->levels[i])))
             return REFUSE(error,
                           "D(X0, Y0) is infinite: dataset Y0 has the eigenvalue %g, to within rounding, on "
                           "the edge of the domain, where dataset X0 has another value. The support of X0 "
@@ -143,7 +152,7 @@ static bool restrict_reference(Subspace *subspace, Error *error)
 bool subspace_open(Subspace *subspace, const Problem *problem, Pool *pool, Error *error)
 {
     *subspace =
-        (Subspace){.pool = pool, .problem = problem, .alone = GRID_ALONE, .order = problem->dimension};
+        (Subspace){.pool = pool, .problem = problem, .local_grid = GRID_ALONE, .order = problem->dimension};
     const Matrix layout = matrix_view(subspace, NULL, problem->dimension);
     subspace->work = matrix_like(&layout, subspace->pool);
     subspace->spare = matrix_like(&layout, subspace->pool);
@@ -167,7 +176,7 @@ const double *subspace_compress(Subspace *subspace, const double *whole, double 
     matrix_copy(&block, &corner);
     /* If the operator acts only on the edge part, its block is mere rounding error, so set it to zero. */
     if (vector_largest(block.data, matrix_size(&block)) <
-        EDGE * vector_largest(whole, matrix_size(&subspace->work)))
+        EDGE_TOLERANCE * vector_largest(whole, matrix_size(&subspace->work)))
         matrix_zero(&block);
     return block.data;
 }

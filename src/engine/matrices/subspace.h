@@ -1,7 +1,9 @@
-/* Handles a starting matrix Y0 with eigenvalues on the edge of the domain of the convex function f, such
- * as 0 for the relative entropy (the extended domain of section 3.1 of Z. Ji's paper on Legendre-Bregman
- * projections). Every projection keeps this edge part of Y0, so the problem is restricted to the span of the
- * other eigenvectors, the admissible subspace. Only rank 0 calls these functions. Matrices are row-major. */
+/* A Bregman projection finds the matrix that meets some constraints and has the least divergence from a
+ * starting matrix Y0. The divergence is defined by a convex function f with the conjugate f*
+ * (model/divergence.h). Y0 may have eigenvalues on the edge of the domain of f, such as 0 for the relative
+ * entropy (section 3.1 of Z. Ji's paper on Legendre-Bregman projections). Every projection keeps this edge
+ * part of Y0, so the problem is restricted to the span of the other eigenvectors, the admissible subspace.
+ * Only rank 0 calls these functions. Matrices are row-major. */
 #ifndef QIS_ENGINE_MATRICES_SUBSPACE_H
 #define QIS_ENGINE_MATRICES_SUBSPACE_H
 
@@ -11,15 +13,17 @@
 typedef struct {
     Pool *pool;
     const Problem *problem;
-    Grid alone;
-    size_t order;   /* the dimension of the admissible subspace */
-    Matrix basis;   /* the eigenvectors of Y0, admissible ones first; without data if all are admissible */
-    double *levels; /* the eigenvalues of Y0, in the same order */
-    Matrix work, spare;
-    double *dual; /* K0 = f'(Y0), in the subspace */
+    Grid local_grid; /* a process grid of this rank alone, since these matrices are not distributed */
+    size_t order;    /* the dimension of the admissible subspace */
+    /* The eigenvectors of Y0, admissible ones first. Its `data` is NULL if all are admissible. */
+    Matrix basis;
+    double *levels;     /* the eigenvalues of Y0, admissible ones first */
+    Matrix work, spare; /* scratch space */
+    double *dual_start; /* K0 = f'(Y0), in the subspace */
     /* The lowest and the highest eigenvalue of K0, and tr f*(K0). */
     double dual_lowest, dual_highest, dual_potential;
-    double *reference;       /* the reference matrix X0 in the subspace, or NULL */
+    /* X0, a given matrix that meets the constraints, restricted to the subspace; or NULL. */
+    double *reference;
     double reference_primal; /* tr f(X0) in the subspace */
 } Subspace;
 

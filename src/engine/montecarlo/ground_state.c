@@ -1,3 +1,7 @@
+/* Guesses ground states of classical spins. Each product of spins in H asks for a certain parity of its down
+ * spins, which is a linear equation modulo 2, stored as a row of bits (ground_state.h). A spin is free if the
+ * equations leave it undetermined. A slot is a product as seen from one of its sites
+ * (model/records/design.h). */
 #include "engine/montecarlo/ground_state.h"
 
 #include <stdlib.h>
@@ -18,27 +22,28 @@ typedef struct {
     size_t site, slot;
 } RankedProduct;
 
-static bool bit_at(const uint64_t *row, size_t place)
+static bool bit_at(const uint64_t *row, size_t bit)
 {
-    return row[place / 64] >> place % 64 & 1;
+    return row[bit / 64] >> bit % 64 & 1;
 }
 
-static void toggle_bit(uint64_t *row, size_t place)
+static void toggle_bit(uint64_t *row, size_t bit)
 {
-    row[place / 64] ^= (uint64_t)1 << place % 64;
+    row[bit / 64] ^= (uint64_t)1 << bit % 64;
 }
 
-static void add_row(uint64_t *restrict to, const uint64_t *restrict row, size_t words)
+static void xor_row(uint64_t *restrict to, const uint64_t *restrict row, size_t words)
 {
     for (size_t word = 0; word < words; word++)
         to[word] ^= row[word];
 }
 
-/* The site of spin i in a slot's product, for i < slot_other_spins. */
+/* The site of the i-th spin in a slot's product, not counting the spin at the slot's own site. */
 static size_t other_site(const Design *design, size_t slot, size_t i)
 {
-    const size_t feature = design->features[slot], wide = feature - 1 - design->sites;
-    return feature <= design->sites ? feature - 1 : (size_t)design->wide_sites[design->wide_start[wide] + i];
+    const size_t feature = design->features[slot], multispin = feature - 1 - design->sites;
+    return feature <= design->sites ? feature - 1
+                                    : (size_t)design->multispin_sites[design->multispin_start[multispin] + i];
 }
 
 static int stronger_first(const void *left, const void *right)
@@ -55,9 +60,9 @@ static size_t list_by_strength(const IsingModel *model, RankedProduct *products)
     const Design *design = model->design;
     size_t count = 0;
     for (size_t site = 0; site < design->sites; site++)
-        for (size_t slot = design->first[site]; slot < design->first[site + 1]; slot++) {
+        for (size_t slot = design->first_slot[site]; slot < design->first_slot[site + 1]; slot++) {
             bool is_listed = model->couplings[slot] != 0;
-            for (size_t i = slot_other_spins(design, slot); i-- > 0;)
+            for (size_t i = slot_other_spin_count(design, slot); i-- > 0;)
                 is_listed = is_listed && other_site(design, slot, i) > site;
             if (is_listed)
                 products[count++] = (RankedProduct){fabs(model->couplings[slot]), site, slot};
@@ -67,22 +72,22 @@ static size_t list_by_strength(const IsingModel *model, RankedProduct *products)
 }
 
 /* Adds a spin to the equation in `row`, expressed in terms of the free spins. */
-static void add_spin(const ParityEquations *self, size_t site, uint64_t *row)
+static void add_spin_to_equation(const ParityEquations *self, size_t site, uint64_t *row)
 {
     toggle_bit(row, site);
-    add_row(row, self->rows + site * self->words, self->words);
+    xor_row(row, self->rows + site * self->words, self->words);
 }
 
-/* Adds the equation that gives a product its lower energy, and eliminates one spin with it. An equation
- * that follows from the earlier ones, or contradicts them, is left out. `row` is scratch space for one
- * row. */
+/* Adds the equation that holds when the product has its lower energy, and eliminates one spin with it. An
+ * equation that follows from the earlier ones, or contradicts them, is left out. `row` is scratch space for
+ * one row. */
 static void add_equation(ParityEquations *self, const IsingModel *model, const RankedProduct *product,
                          uint64_t *row)
 {
     memset(row, 0, self->words * sizeof *row);
-    add_spin(self, product->site, row);
-    for (size_t i = slot_other_spins(model->design, product->slot); i-- > 0;)
-        add_spin(self, other_site(model->design, product->slot, i), row);
+    add_spin_to_equation(self, product->site, row);
+    for (size_t i = slot_other_spin_count(model->design, product->slot); i-- > 0;)
+        add_spin_to_equation(self, other_site(model->design, product->slot, i), row);
     if (model->couplings[product->slot] > 0)
         toggle_bit(row, self->sites);
     size_t word = self->words;
@@ -93,7 +98,7 @@ static void add_equation(ParityEquations *self, const IsingModel *model, const R
         const size_t pivot = 64 * word + 63 - (size_t)__builtin_clzll(spins);
         for (size_t site = 0; site < self->sites; site++)
             if (site == pivot || bit_at(self->rows + site * self->words, pivot))
-                add_row(self->rows + site * self->words, row, self->words);
+                xor_row(self->rows + site * self->words, row, self->words);
         return;
     }
 }
@@ -111,7 +116,7 @@ bool parity_equations_find(ParityEquations sets[EQUATION_SETS], const IsingModel
     sets[WITH_FIELDS] = sets[WITHOUT_FIELDS] = (ParityEquations){0};
     if (sites > MOST_ELIMINATED_SITES)
         return true;
-    RankedProduct *products = ALLOC(&scratch, RankedProduct, design_slots(model->design));
+    RankedProduct *products = ALLOC(&scratch, RankedProduct, design_slot_count(model->design));
     uint64_t *row = ALLOC(&scratch, uint64_t, words);
     TRY(pool_check(&scratch, error));
     const size_t count = list_by_strength(model, products);

@@ -6,18 +6,22 @@
 #include "engine/montecarlo/chain.h"
 #include "model/averages.h"
 
-/* A product of spins has its lower energy if the number of its down spins has a certain parity, which is a
- * linear equation modulo 2. These are the equations of the strongest products that are independent, in
- * reduced row echelon form. Their solutions are the ground states if H is not frustrated. With zeros on their
- * right sides, the solutions are the sets of spins whose reversal is a symmetry of H. */
+/* Each product of spins in H has its lower energy if the number of its down spins has a certain parity. That
+ * is a linear equation modulo 2, with one bit for each spin. This struct holds a largest independent set of
+ * such equations, chosen from the strongest couplings down, in reduced row echelon form. If H is not
+ * frustrated, the solutions are its ground states. With zeros on the right sides, each solution is a set of
+ * spins whose reversal is a symmetry of H. */
 typedef struct {
-    size_t sites;   /* 0 if the system is too large for the elimination */
-    size_t words;   /* of a row: a bit for each site, and then one for the right side */
-    uint64_t *rows; /* Row i gives spin i in terms of the free spins. It is zero if spin i is free. */
+    size_t sites; /* the number of sites, or 0 if there are too many for Gaussian elimination */
+    size_t words; /* the 64-bit words in a row, which has a bit for each site and then the right side */
+    /* Row i gives spin i in terms of the free spins, which the equations leave undetermined. The row is zero
+     * if spin i is itself free. */
+    uint64_t *rows;
 } ParityEquations;
 
-/* There are two sets of equations: one from all products, and one without the single-spin fields. The
- * second is empty if H has no fields. It gives the order that a field competes with, as in a metamagnet. */
+/* There are two sets of equations: one from all products, and one without the single-spin fields. The second
+ * set is empty if H has no fields. Its solutions are the ordered states that the couplings alone favour, such
+ * as the Neel state of a metamagnet. */
 enum { WITH_FIELDS, WITHOUT_FIELDS, EQUATION_SETS };
 
 bool parity_equations_find(ParityEquations sets[EQUATION_SETS], const IsingModel *model,

@@ -1,8 +1,9 @@
-/* The Hessian of ln Z is the covariance of the terms. The samples estimate it well in the stiff,
- * collective directions, and badly in those of rare events. So the sample covariance is taken in the
- * centred couplings, and its diagonal is raised to the variances that follow from the terms' means. If the
- * data are shots, as many of them are added to the samples. The Hessian then averages over the way from
- * the model to the data, which keeps a step from jumping into another phase. */
+/* The Hessian of ln Z is the covariance of the terms. Monte Carlo samples estimate it well for collective
+ * fluctuations, and badly for rare events. So the sample covariance is taken in the centred couplings
+ * (engine/classical/centring.h), and its diagonal is raised to the variances that follow from the terms'
+ * means. If the data are measured shots, the samples are joined by an equal number of shots. The Hessian then
+ * reflects both the model and the data, which keeps a step from jumping into another phase. A slot is a
+ * product of spins as seen from one of its sites (model/records/design.h). */
 #include "engine/montecarlo/matching.h"
 
 #include "base/vector.h"
@@ -11,29 +12,44 @@
 #include "linalg/conjugate_gradients.h"
 #include "linalg/small.h"
 
-/* The diagonal of the Hessian is increased by the fraction max(DAMPING * terms / samples, LEAST_DAMPING).
- * Conjugate gradients stop at the relative residual TOLERANCE. */
-static const double DAMPING = 2, LEAST_DAMPING = 1e-3, TOLERANCE = 0.03;
+/* Each diagonal element of the Hessian is increased by the fraction
+ * max(DAMPING * terms / samples, LEAST_DAMPING). */
+static const double DAMPING = 2, LEAST_DAMPING = 1e-3;
+/* Conjugate gradients stop at this relative residual. */
+static const double CG_TOLERANCE = 0.03;
 enum { MOST_CG_ITERATIONS = 60 };
 
-/* The largest change in one step of a centred coupling times its term's largest weight. */
+/* Each centred coupling's step is clipped so that
+ * |step| * (largest |coefficient| in its term) <= LONGEST_STEP. */
 static const double LONGEST_STEP = 0.5;
 
 typedef struct {
     const Engine *engine;
     const Tempering *tempering;
     const Design *design;
-    double samples;
-    PackedShots sets[2 * RUNS]; /* for each run, its Monte Carlo samples and as many measured shots */
+    double sample_count; /* the number of spin configurations in `sets`, summed over all ranks */
+    /* Element 2 r holds the Monte Carlo samples of run r. Element 2 r + 1 holds equally many measured shots,
+     * or none. */
+    PackedShots sets[2 * RUNS];
     Chunk chunk;
-    double *slots, *table, *energies, *plain;
-    /* the sums of each run, kept apart so that the total does not depend on the ranks */
-    double *parts;
-    double *means;         /* the means of the terms over `sets`, without their constant parts */
-    double *feature_means; /* the mean in the data of each slot's other spin, for centring */
-    /* Added to the Hessian's diagonal: the ridge prior's precision per shot, and the missing variance with
+    double *slot_couplings;
+    double *slot_sums; /* the table for chunk_add_sums */
+    double *energies;  /* the energy of each configuration in the chunk */
+    /* A vector converted from centred to plain couplings. While the diagonal is computed, it holds the terms'
+     * means in the data instead. */
+    double *plain_couplings;
+    /* Each run's sum for each term, at [run * terms + term]. The runs are kept apart so that the rounding of
+     * the total does not depend on the number of ranks. */
+    double *run_sums;
+    double *means; /* the means of the terms over `sets`, without their constant parts */
+    /* For centring: for each slot of a pair of spins, the other spin's mean in the data; 0 for all other
+     * slots. */
+    double *feature_means;
+    /* The inverse variance of each coupling's Gaussian prior, divided by the number of shots. */
+    double *precisions;
+    /* What is added to each diagonal element besides the precision: the variance that the samples lack, and
      * the damping. */
-    double *precisions, *diagonal_shift;
+    double *diagonal_shift;
 } SampledHessian;
 
 /* Collective. Computes the sample mean <F_j E> for each term F_j, where E = sum_k couplings[k] F_k, or E =
@@ -43,16 +59,16 @@ static bool average_with_energy(SampledHessian *self, const double *couplings, d
     const Design *design = self->design;
     const size_t count = design->terms;
     Chunk *chunk = &self->chunk;
-    vector_fill(self->slots, 0, design_slots(design));
+    vector_fill(self->slot_couplings, 0, design_slot_count(design));
     if (couplings)
-        design_slot_couplings(design, couplings, 0, true, self->slots);
-    chunk_set_couplings(chunk, self->slots);
-    vector_fill(self->parts, 0, RUNS * count);
+        design_slot_couplings(design, couplings, 0, true, self->slot_couplings);
+    chunk_set_couplings(chunk, self->slot_couplings);
+    vector_fill(self->run_sums, 0, RUNS * count);
     for (size_t set = 0; set < COUNT_OF(self->sets); set++) {
         const PackedShots *kept = &self->sets[set];
         if (!kept->count)
             continue;
-        vector_fill(self->table, 0, chunk_table_size(design));
+        vector_fill(self->slot_sums, 0, chunk_table_size(design));
         for (size_t row = 0; row < kept->count;) {
             row = chunk_load(chunk, kept, row, 1, kept->count);
             const size_t length = chunk->length;
@@ -65,18 +81,18 @@ static bool average_with_energy(SampledHessian *self, const double *couplings, d
             for (size_t site = 0; site < design->sites; site++)
                 chunk->loops->multiply(chunk->fields + site * length, self->energies,
                                        chunk_spins(chunk, site), length);
-            chunk_add_sums(chunk, chunk->fields, self->table);
+            chunk_add_sums(chunk, chunk->fields, self->slot_sums);
         }
-        chunk_table_to_slots(design, self->table);
-        design_sum_to_terms(design, self->table, true, averages);
-        vector_add(self->parts + set / 2 * count, 1, averages, count);
+        chunk_table_to_slots(design, self->slot_sums);
+        design_sum_to_terms(design, self->slot_sums, true, averages);
+        vector_add(self->run_sums + set / 2 * count, 1, averages, count);
     }
     TRY(comm_agree(self->engine->comm, monitor_proceeds(self->engine->monitor, 0) || INTERRUPTED(error),
                    error) &&
-        comm_sum(self->engine->comm, self->parts, RUNS * count, error));
+        comm_sum(self->engine->comm, self->run_sums, RUNS * count, error));
     vector_fill(averages, 0, count);
     for (size_t r = 0; r < RUNS; r++)
-        vector_add(averages, 1 / self->samples, self->parts + r * count, count);
+        vector_add(averages, 1 / self->sample_count, self->run_sums + r * count, count);
     return true;
 }
 
@@ -85,10 +101,10 @@ static bool apply_hessian(void *context, const double *vector, double *image, Er
 {
     SampledHessian *self = context;
     const size_t count = self->design->terms;
-    vector_copy(self->plain, vector, count);
-    centring_apply(self->design, self->feature_means, false, self->plain, 1);
-    TRY(average_with_energy(self, self->plain, image, error));
-    vector_add(image, -vector_dot(self->means, self->plain, count), self->means, count);
+    vector_copy(self->plain_couplings, vector, count);
+    centring_apply(self->design, self->feature_means, false, self->plain_couplings, 1);
+    TRY(average_with_energy(self, self->plain_couplings, image, error));
+    vector_add(image, -vector_dot(self->means, self->plain_couplings, count), self->means, count);
     centring_apply(self->design, self->feature_means, true, image, 1);
     for (size_t j = 0; j < count; j++)
         image[j] += (self->precisions[j] + self->diagonal_shift[j]) * vector[j];
@@ -98,7 +114,7 @@ static bool apply_hessian(void *context, const double *vector, double *image, Er
 /* The mean of one spin, taken from the means of the terms; or 0 if no term is a field on that spin. */
 static double spin_mean(const Design *design, const double *means, size_t site)
 {
-    const SlotUse *field = design->fields[site] < 0 ? NULL : &design->uses[design->fields[site]];
+    const SlotUse *field = design->field_uses[site] < 0 ? NULL : &design->uses[design->field_uses[site]];
     return field ? means[field->term] / field->weight : 0;
 }
 
@@ -115,14 +131,15 @@ static void estimate_variances(const SampledHessian *self, const double *means, 
         variances[j] = square * fmax(1 - pow(means[j] / fmax(term_bound(terms, j), 1e-300), 2), 0);
     }
     for (const SlotUse *use = design->uses; use < design->uses + design->use_count; use++) {
-        if (use->size != 2 || use->term == design->terms ||
+        if (use->spin_count != 2 || use->term == design->terms ||
             terms->start[use->term + 1] - terms->start[use->term] > 1)
             continue;
         const size_t other = use->feature - 1;
         const double a = spin_mean(design, means, use->site), b = spin_mean(design, means, other),
                      both = means[use->term] / use->weight,
-                     c = design->fields[use->site] < 0 ? 0 : self->feature_means[use->slot],
-                     d = design->fields[other] < 0 ? 0 : spin_mean(design, self->plain, use->site);
+                     c = design->field_uses[use->site] < 0 ? 0 : self->feature_means[use->slot],
+                     d = design->field_uses[other] < 0 ? 0
+                                                       : spin_mean(design, self->plain_couplings, use->site);
         /* For spins s and t with the means a and b, the centred term is s t - c s - d t. */
         const double mean = both - c * a - d * b,
                      square = 1 + c * c + d * d - 2 * c * b - 2 * d * a + 2 * c * d * both;
@@ -131,34 +148,34 @@ static void estimate_variances(const SampledHessian *self, const double *means, 
 }
 
 static bool open_hessian(SampledHessian *self, const Engine *engine, const Tempering *tempering,
-                         bool adds_records, Pool *pool, Error *error)
+                         bool adds_shots, Pool *pool, Error *error)
 {
     const Design *design = tempering->model->design;
     const size_t count = design->terms;
     *self = (SampledHessian){.engine = engine,
                              .tempering = tempering,
                              .design = design,
-                             .slots = ALLOC(pool, double, design_slots(design)),
-                             .table = ALLOC(pool, double, chunk_table_size(design)),
-                             .plain = ALLOC(pool, double, count),
-                             .parts = ALLOC(pool, double, RUNS *count),
+                             .slot_couplings = ALLOC(pool, double, design_slot_count(design)),
+                             .slot_sums = ALLOC(pool, double, chunk_table_size(design)),
+                             .plain_couplings = ALLOC(pool, double, count),
+                             .run_sums = ALLOC(pool, double, RUNS *count),
                              .means = ALLOC(pool, double, count),
-                             .feature_means = ALLOC(pool, double, design_slots(design)),
+                             .feature_means = ALLOC(pool, double, design_slot_count(design)),
                              .precisions = ALLOC(pool, double, count),
                              .diagonal_shift = ALLOC(pool, double, count)};
     chunk_open(&self->chunk, design, tempering->model->loops, pool);
-    self->energies = ALLOC(pool, double, self->chunk.room);
+    self->energies = ALLOC(pool, double, self->chunk.capacity);
     for (size_t r = 0; r < RUNS; r++) {
         const size_t kept = tempering->kept[r].count;
         Random random = random_stream(tempering->seed, RUNS + 1 + r);
         self->sets[2 * r] = tempering->kept[r];
-        if (adds_records && kept)
+        if (adds_shots && kept)
             self->sets[2 * r + 1] = packed_shots_resample(&engine->problem->records, design->sites, kept,
                                                           ((double)r + random_uniform(&random)) / RUNS, pool);
-        self->samples += (double)(kept + self->sets[2 * r + 1].count);
+        self->sample_count += (double)(kept + self->sets[2 * r + 1].count);
     }
     return comm_agree(engine->comm, pool_check(pool, error), error) &&
-           comm_sum(engine->comm, &self->samples, 1, error) &&
+           comm_sum(engine->comm, &self->sample_count, 1, error) &&
            average_with_energy(self, NULL, self->means, error);
 }
 
@@ -169,14 +186,15 @@ static void compute_diagonal(SampledHessian *self, const double *couplings, doub
     const Problem *problem = self->engine->problem;
     const Design *design = self->design;
     const size_t count = design->terms;
-    double *targets = self->plain, active = 0, shots = packed_shots_total(&problem->records);
+    double *targets = self->plain_couplings, active_count = 0, shots = packed_shots_total(&problem->records);
     for (size_t j = 0; j < count; j++) {
         targets[j] = problem->targets[j] - term_identity(&problem->terms, j);
         self->diagonal_shift[j] = self->tempering->averages.values[j] - term_identity(&problem->terms, j);
-        active += !isnan(couplings[j]);
+        active_count += !isnan(couplings[j]);
     }
     for (const SlotUse *use = design->uses; use < design->uses + design->use_count; use++)
-        self->feature_means[use->slot] = use->size == 2 ? spin_mean(design, targets, use->feature - 1) : 0;
+        self->feature_means[use->slot] =
+            use->spin_count == 2 ? spin_mean(design, targets, use->feature - 1) : 0;
     estimate_variances(self, targets, diagonal);
     estimate_variances(self, self->diagonal_shift, spare);
     estimate_variances(self, self->means, self->diagonal_shift);
@@ -186,7 +204,7 @@ static void compute_diagonal(SampledHessian *self, const double *couplings, doub
                      variance = fmax(fmax(diagonal[j], spare[j]), least);
         self->precisions[j] = problem->ridge > 0 ? design_precision(problem, j) / shots : 0;
         self->diagonal_shift[j] = fmax(variance - self->diagonal_shift[j], 0) +
-                                  fmax(DAMPING * active / self->samples, LEAST_DAMPING) * variance;
+                                  fmax(DAMPING * active_count / self->sample_count, LEAST_DAMPING) * variance;
         diagonal[j] = isnan(couplings[j]) || bound == 0 ? INFINITY : variance + self->precisions[j];
     }
 }
@@ -198,7 +216,7 @@ bool matching_step(const Engine *engine, const Tempering *tempering, const doubl
     const Problem *problem = engine->problem;
     const size_t count = problem->count;
     SampledHessian self;
-    double *diagonal = ALLOC(&scratch, double, count), shortfall;
+    double *diagonal = ALLOC(&scratch, double, count), residual;
     TRY(open_hessian(&self, engine, tempering, problem->measured == MEASURED_SHOTS, &scratch, error));
     compute_diagonal(&self, couplings, diagonal, step);
     for (size_t j = 0; j < count; j++)
@@ -206,8 +224,8 @@ bool matching_step(const Engine *engine, const Tempering *tempering, const doubl
                                       : tempering->averages.values[j] - problem->targets[j] -
                                             self.precisions[j] * couplings[j];
     centring_apply(self.design, self.feature_means, true, step, 1);
-    const LinearSystem system = {count, 1, &self, apply_hessian, diagonal, TOLERANCE, MOST_CG_ITERATIONS};
-    TRY(conjugate_gradients_solve(&system, step, &shortfall, error));
+    const LinearSystem system = {count, 1, &self, apply_hessian, diagonal, CG_TOLERANCE, MOST_CG_ITERATIONS};
+    TRY(conjugate_gradients_solve(&system, step, &residual, error));
     for (size_t j = 0; j < count; j++) {
         const int64_t *start = problem->terms.start + j;
         const double weight = vector_largest(problem->terms.weight + start[0], (size_t)(start[1] - start[0])),
@@ -245,26 +263,26 @@ bool matching_covariance(const Engine *engine, const Tempering *tempering, const
 {
     SCOPED_POOL(scratch);
     const TermList *observed = &engine->problem->observed;
-    const size_t count = engine->problem->count, held_out = observed->count;
+    const size_t count = engine->problem->count, held_out_count = observed->count;
     SampledHessian self;
     TRY(open_hessian(&self, engine, tempering, false, &scratch, error));
-    double *values = ALLOC(&scratch, double, count *self.chunk.room), *cross = covariance + count * count,
-           *others = ALLOC(&scratch, double, held_out *self.chunk.room);
+    double *values = ALLOC(&scratch, double, count *self.chunk.capacity), *cross = covariance + count * count,
+           *held_out_values = ALLOC(&scratch, double, held_out_count *self.chunk.capacity);
     TRY(comm_agree(engine->comm, pool_check(&scratch, error), error));
     for (const PackedShots *kept = tempering->kept; kept < tempering->kept + RUNS; kept++)
         for (size_t row = 0; row < kept->count;) {
             row = chunk_load(&self.chunk, kept, row, 1, kept->count);
             const size_t length = self.chunk.length;
             evaluate_terms(&self.chunk, &engine->problem->terms, couplings, values, self.energies);
-            small_add_gram(covariance, 1 / self.samples, values, count, length);
-            if (!held_out)
+            small_add_gram(covariance, 1 / self.sample_count, values, count, length);
+            if (!held_out_count)
                 continue;
-            evaluate_terms(&self.chunk, observed, NULL, others, self.energies);
+            evaluate_terms(&self.chunk, observed, NULL, held_out_values, self.energies);
             for (size_t i = 0; i < count * length; i++)
-                values[i] = (values[i] - self.means[i / length]) / self.samples;
-            small_add_table(cross, 1, values, count, others, held_out, length);
+                values[i] = (values[i] - self.means[i / length]) / self.sample_count;
+            small_add_table(cross, 1, values, count, held_out_values, held_out_count, length);
         }
-    TRY(comm_sum(engine->comm, covariance, count * (count + held_out), error));
+    TRY(comm_sum(engine->comm, covariance, count * (count + held_out_count), error));
     small_add_outer(covariance, -1, self.means, count);
     return true;
 }

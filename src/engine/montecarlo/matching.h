@@ -7,13 +7,15 @@
 #include "engine/engine.h"
 #include "engine/montecarlo/tempering.h"
 
-/* Collective. Computes a step of the couplings that lowers ln Z + couplings . targets, plus the ridge
- * penalty if there is one. */
+/* Collective. Computes a step of the couplings that lowers ln Z + couplings . targets, where the targets are
+ * the measured means of the terms. If the couplings have a Gaussian prior (--ridge), its penalty is
+ * included. */
 bool matching_step(const Engine *engine, const Tempering *tempering, const double *couplings, double *step,
                    Error *error);
 
-/* Collective. Computes the covariance of the problem's terms, count x count. It is followed by their
- * covariance with the held-out terms, count x observed. The array must be zero on entry. */
+/* Collective. Computes the covariance matrix of the problem's fitted terms. After it in the array comes a
+ * matrix with their covariance with the held-out terms (problem->observed), with a row for each fitted term.
+ * The array must be zero on entry. */
 bool matching_covariance(const Engine *engine, const Tempering *tempering, const double *couplings,
                          double *covariance, Error *error);
 

@@ -6,15 +6,18 @@
 #include "engine/pseudolikelihood/blocks.h"
 #include "engine/pseudolikelihood/pseudolikelihood.h"
 
-/* Each run keeps KEPT_WORDS words of 64 samples for the covariance. A large system keeps fewer, to stay
- * within MOST_KEPT_BITS. */
-enum { KEPT_WORDS = 64, FEWEST_KEPT_WORDS = 4, MOST_KEPT_BITS = 1 << 24 };
+/* Each Monte Carlo run keeps up to 64 * KEPT_WORDS spin configurations, from which the covariance of the
+ * terms is computed. A word holds one spin of 64 configurations. */
+enum { KEPT_WORDS = 64 };
+/* A large system keeps fewer words per spin, to stay within MOST_KEPT_BITS per run, but never fewer than
+ * FEWEST_KEPT_WORDS. */
+enum { FEWEST_KEPT_WORDS = 4, MOST_KEPT_BITS = 1 << 24 };
 
 /* A Newton step takes about as long as this many passes of the pseudolikelihood over the kept samples. */
 static const double PASSES_PER_STEP = 4;
 
 typedef struct {
-    Design design;
+    Design design; /* which products of spins enter each site's local field */
     Pool results;
     IsingModel model;
     Tempering tempering;
@@ -37,8 +40,8 @@ static size_t kept_words(const Design *design)
     return size_max(size_min(KEPT_WORDS, MOST_KEPT_BITS / 64 / (design->sites + 1)), FEWEST_KEPT_WORDS);
 }
 
-/* Collective. Runs parallel tempering and measures the given terms. If some couplings are NaN, the design
- * is rebuilt without their terms. */
+/* Collective. Runs parallel tempering and measures the given terms. A coupling of NaN means that its term is
+ * left out of the model; for CLASSICAL_MOMENTS, self->design is then rebuilt without such terms. */
 static bool run_tempering(Engine *engine, const double *couplings, const TermList *measured,
                           ClassicalRequest request, Error *error)
 {
@@ -97,7 +100,8 @@ static bool answer_pseudolikelihood(Engine *engine, EngineCall *call, Error *err
     return pseudolikelihood_answer(&((MonteCarlo *)engine->state)->pseudolikelihood, engine, call, error);
 }
 
-/* Lists the fitted terms, followed by the held-out ones. */
+/* Lists the fitted terms, followed by the held-out terms (problem->observed), whose averages are only
+ * predicted. */
 static bool join_terms(TermList *all, const Problem *problem, Pool *pool, Error *error)
 {
     const TermList *lists[] = {&problem->terms, &problem->observed};
@@ -117,14 +121,17 @@ static bool answer_moments(Engine *engine, EngineCall *call, Error *error)
     const Problem *problem = engine->problem;
     const ClassicalRequest request = *(const ClassicalRequest *)call->arguments;
     const double *couplings = call->parameters;
-    const size_t count = problem->count, held_out = request.wants_covariance ? problem->observed.count : 0;
+    const size_t count = problem->count,
+                 held_out_count = request.wants_covariance ? problem->observed.count : 0;
     pseudolikelihood_free(&self->pseudolikelihood);
     pool_free(&self->results);
     double *step = request.wants_step ? ALLOC(&self->results, double, count) : NULL,
-           *covariance =
-               request.wants_covariance ? ALLOC(&self->results, double, count *(count + held_out)) : NULL;
+           *covariance = request.wants_covariance
+                             ? ALLOC(&self->results, double, count *(count + held_out_count))
+                             : NULL;
     TermList measured = problem->terms;
-    TRY(comm_agree(engine->comm, !held_out || join_terms(&measured, problem, &self->results, error), error) &&
+    TRY(comm_agree(engine->comm, !held_out_count || join_terms(&measured, problem, &self->results, error),
+                   error) &&
         run_tempering(engine, couplings, &measured, request, error) &&
         (!step || matching_step(engine, &self->tempering, couplings, step, error)) &&
         (!covariance || matching_covariance(engine, &self->tempering, couplings, covariance, error)));
@@ -138,10 +145,10 @@ static bool answer_moments(Engine *engine, EngineCall *call, Error *error)
     return true;
 }
 
-/* The cost is computed only for qis plan, since that takes as long as opening the engine. It counts the
- * sweeps at two temperatures, and a Newton step. A cold system needs more temperatures, but how many depends
- * on couplings that are not yet known. */
-static bool cost(const EngineType *type, const Demand *demand, Plan *plan, Error *error)
+/* Estimates the time and memory, but only for the command qis plan, since the estimate takes as long as
+ * opening the engine. It counts the sweeps at two temperatures, and a Newton step. A cold system needs more
+ * temperatures, but how many depends on couplings that are not yet known. */
+static bool estimate_cost(const EngineType *type, const Demand *demand, Plan *plan, Error *error)
 {
     (void)type;
     AT_SCOPE_END(design_free) Design design = {0};
@@ -152,11 +159,12 @@ static bool cost(const EngineType *type, const Demand *demand, Plan *plan, Error
     pseudolikelihood_plan(demand, &design, plan);
     const double count = (double)problem->count, sites = (double)design.sites;
     plan->samples = demand->samples;
-    /* The step sees the kept samples and, if there are records, as many of their shots. */
-    const PackedShots in_step = {.count = size_min(demand->samples, kept_words(&design) * 64 * RUNS) *
-                                          (problem->records.count ? 2 : 1)};
+    /* The Newton step uses the kept configurations and, if there are measured shots, equally many of
+     * those. */
+    const PackedShots step_samples = {.count = size_min(demand->samples, kept_words(&design) * 64 * RUNS) *
+                                               (problem->records.count ? 2 : 1)};
     plan->work = (double)demand->samples * tempering_work(&design, &problem->terms) +
-                 PASSES_PER_STEP * blocks_work_of_pass(&design, &in_step);
+                 PASSES_PER_STEP * gradient_pass_work(&design, &step_samples);
     plan->busy_ranks = demand->ranks < RUNS ? demand->ranks : RUNS;
     plan->seconds = plan->work / RUNS * ceil((double)RUNS / demand->ranks);
     plan->bytes += sizeof(double) * (2 * RUNS * count + design.is_dense * sites * sites +
@@ -177,7 +185,7 @@ const EngineType engine_montecarlo = {
     .name = "montecarlo",
     .is_sampled = true,
     .takes = design_takes,
-    .cost = cost,
+    .cost = estimate_cost,
     .open = open_engine,
     .evaluate = evaluate,
     .answers = {[REQUEST_PSEUDOLIKELIHOOD] = answer_pseudolikelihood, [REQUEST_MOMENTS] = answer_moments},

@@ -2,18 +2,28 @@
 
 #include "base/vector.h"
 
-/* Limits on the ratio (variance of the runs' means) / (variance of single sweeps). The ratio is 1 / n if
- * each run has n independent samples, and equals 1 - 1 / R^2 for Gelman and Rubin's R. The runs have not
- * mixed if it exceeds the limit for a product of spins (n = 10) or for the energy (R = 1.1). Above the
- * last value (R = 1.4), the warning says that the runs are in different phases. */
-static const double MOST_PRODUCT_RATIO = 0.1, MOST_ENERGY_RATIO = 0.174, PHASES_RATIO = 0.5;
+/* The next three limits apply to the ratio (variance of the runs' means) / (variance of single sweeps). It is
+ * 1 / n if each run has n independent samples, and equals 1 - 1 / R^2 for Gelman and Rubin's R. */
 
-/* Limits, in standard errors, on the difference in energy between the two kinds of start, and on its drift
- * within the runs. By Student's distribution, chance exceeds each in about one case of 10,000. */
-static const double MOST_HYSTERESIS = 4.5, MOST_DRIFT = 5.2;
+/* The runs have not mixed if the ratio for a product of spins exceeds this (n = 10). */
+static const double MOST_PRODUCT_RATIO = 0.1;
+/* The runs have not mixed if the ratio for the energy exceeds this (R = 1.1). */
+static const double MOST_ENERGY_RATIO = 0.174;
+/* If the ratio for the energy exceeds this (R = 1.4), the warning says that the runs are in different
+ * phases. */
+static const double DIFFERENT_PHASES_RATIO = 0.5;
+
+/* The limit, in standard errors, on the difference in energy between the runs that start from random spins
+ * and those that start from a low-energy state. By Student's distribution, chance exceeds it in about one
+ * case of 10,000. */
+static const double MOST_HYSTERESIS = 4.5;
+
+/* The limit, in standard errors, on the change in energy from the first half of the runs to the second.
+ * Chance exceeds it in about one case of 10,000. */
+static const double MOST_DRIFT = 5.2;
 
 /* Relative differences of the energy below this are taken for rounding. */
-static const double ROUNDING = 1e-9;
+static const double ENERGY_ROUNDING = 1e-9;
 
 /* The statistics of one number over several runs. */
 typedef struct {
@@ -51,36 +61,37 @@ static RunScatter over_runs_that_start(const RunResults *results, bool ordered, 
                       RUNS / 2);
 }
 
-/* Computes the mean and the standard error of each term. The autocorrelation time uses the variance
- * bound^2 - mean^2, which is exact for one product of spins, and an upper limit for a sum of them. */
+/* Computes the mean and the standard error of each term. To estimate a term's autocorrelation time, its
+ * variance is taken as bound^2 - mean^2, where the bound is the largest possible |value|, and the term's
+ * constant part is left out. That is exact for one product of spins, and an upper limit for a sum of them. */
 static void compute_term_means(RunAverages *self, const RunResults *results)
 {
     const TermList *terms = results->terms;
     const double samples = (double)results->sweeps * RUNS;
-    double longest = 1; /* the longest autocorrelation time of any term, in sweeps */
+    double longest_time = 1; /* the longest autocorrelation time of any term, in sweeps */
     for (size_t j = 0; j < terms->count; j++) {
         const RunScatter scatter = over_all_runs(results, j);
         const double bound = term_bound(terms, j),
                      variance = bound * bound - pow(scatter.mean - term_identity(terms, j), 2);
         self->values[j] = scatter.mean;
         self->noise[j] = scatter.standard_error;
-        longest =
-            fmax(longest, samples * pow(scatter.standard_error, 2) / (variance + 1e-12 * bound * bound));
+        longest_time =
+            fmax(longest_time, samples * pow(scatter.standard_error, 2) / (variance + 1e-12 * bound * bound));
     }
-    /* A rare fluctuation that no run has met leaves no scatter. So the noise is never below the term's bound
-     * times tau / N, for N sweeps and the longest autocorrelation time tau. */
+    /* A rare fluctuation that occurred in no run does not show in their scatter. So the noise is raised to at
+     * least bound * tau / N, for N sweeps in all and the longest autocorrelation time tau. */
     for (size_t j = 0; j < terms->count; j++)
-        self->noise[j] = fmax(self->noise[j], term_bound(terms, j) * longest / samples);
+        self->noise[j] = fmax(self->noise[j], term_bound(terms, j) * longest_time / samples);
 }
 
-/* Tests each product of term j. A product that is -1 in a fraction q of the sweeps has the variance 4 q (1
- * - q). */
+/* Whether the runs' means of some product of spins in term j scatter by more than MOST_PRODUCT_RATIO allows.
+ * A product that is -1 in a fraction q of the sweeps has the variance 4 q (1 - q). */
 static bool runs_disagree_on_term(const RunResults *results, size_t j)
 {
     const double sweeps = (double)results->sweeps;
     for (int64_t p = results->terms->start[j]; p < results->terms->start[j + 1]; p++) {
-        const double fraction = results->odd_sums[p] / (RUNS * sweeps),
-                     squares = results->odd_squares[p] / (sweeps * sweeps),
+        const double fraction = results->negative_sums[p] / (RUNS * sweeps),
+                     squares = results->negative_squares[p] / (sweeps * sweeps),
                      between_runs = (squares - RUNS * fraction * fraction) / (RUNS - 1);
         if (between_runs > MOST_PRODUCT_RATIO * fraction * (1 - fraction) + 1e-12)
             return true;
@@ -88,8 +99,8 @@ static bool runs_disagree_on_term(const RunResults *results, size_t j)
     return false;
 }
 
-/* Runs that relax from the two kinds of start drift in opposite directions, so each kind is tested by itself.
- */
+/* Whether the energy changes significantly during the runs. Runs from random spins and runs from a low-energy
+ * state drift in opposite directions, so the two groups are tested separately. */
 static bool energy_drifts(const RunResults *results, double rounding)
 {
     for (int ordered = 0; ordered < 2; ordered++) {
@@ -108,9 +119,9 @@ static const char *energy_symptom(const RunAverages *self, const RunResults *res
     const RunScatter all = over_all_runs(results, column),
                      random = over_runs_that_start(results, false, column),
                      ordered = over_runs_that_start(results, true, column);
-    const double rounding = ROUNDING * fabs(all.mean), gap = fabs(random.mean - ordered.mean),
+    const double rounding = ENERGY_ROUNDING * fabs(all.mean), gap = fabs(random.mean - ordered.mean),
                  between_runs = all.variance - rounding * rounding;
-    const char *cause = between_runs > PHASES_RATIO * self->variance
+    const char *cause = between_runs > DIFFERENT_PHASES_RATIO * self->variance
                             ? "its runs sit in different phases or metastable states, as near a first-order "
                               "transition or in a glass"
                             : "its runs have not reached equilibrium";
@@ -133,7 +144,7 @@ static double compute_energy_moments(RunAverages *self, const RunResults *result
     const RunScatter energy = over_all_runs(results, results->terms->count + COLUMN_ENERGY);
     double about_the_mean[RUNS], within_run[RUNS], largest = 0;
     for (size_t r = 0; r < RUNS; r++, extras += row_length(results)) {
-        within_run[r] = extras[COLUMN_SQUARE] - extras[COLUMN_ENERGY] * extras[COLUMN_ENERGY];
+        within_run[r] = extras[COLUMN_ENERGY_SQUARED] - extras[COLUMN_ENERGY] * extras[COLUMN_ENERGY];
         about_the_mean[r] = within_run[r] + pow(extras[COLUMN_ENERGY] - energy.mean, 2);
     }
     const RunScatter variance = scatter_of(about_the_mean, 1, RUNS);
@@ -146,10 +157,10 @@ static double compute_energy_moments(RunAverages *self, const RunResults *result
     return largest;
 }
 
-/* If the runs have not mixed, the fraction of them in a phase says nothing of its weight in equilibrium,
- * and any one run may be right. So errors are widened to cover every run: all errors if the energy shows
- * the problem, and otherwise only those of the energy, its variance, and the terms on which the runs
- * disagree. */
+/* Computes the averages and their errors. If the runs have not mixed, the fraction of runs in a phase says
+ * nothing about that phase's probability in equilibrium, and any one run may be right. So errors are widened
+ * to cover every run. If the energy fails its tests, all errors are widened. If only some terms fail theirs,
+ * the errors of those terms, of the energy and of its variance are widened. */
 bool run_averages_compute(RunAverages *self, const RunResults *results, Pool *pool, Error *error)
 {
     const size_t count = results->terms->count;
@@ -160,13 +171,13 @@ bool run_averages_compute(RunAverages *self, const RunResults *results, Pool *po
     compute_term_means(self, results);
     const double variance_deviation = compute_energy_moments(self, results);
     const char *symptom = energy_symptom(self, results, pool);
-    size_t widened = 0;
+    size_t widened_count = 0;
     for (size_t j = 0; j < count; j++) {
         const bool is_widened = symptom || runs_disagree_on_term(results, j);
         self->errors[j] = fmax(self->noise[j], is_widened ? over_all_runs(results, j).largest_deviation : 0);
-        widened += is_widened;
+        widened_count += is_widened;
     }
-    if (!symptom && !widened)
+    if (!symptom && !widened_count)
         return true;
     self->energy_error = over_all_runs(results, count + COLUMN_ENERGY).largest_deviation;
     self->variance_error = fmax(self->variance_error, variance_deviation);
@@ -176,7 +187,7 @@ bool run_averages_compute(RunAverages *self, const RunResults *results, Pool *po
                         pool,
                         "its runs disagree on %zu of %zu terms, since some spins turn too seldom, as in an "
                         "ordered phase or a glass. The errors of those terms are widened to cover every run",
-                        widened, count);
+                        widened_count, count);
     TRY(pool_check(pool, error));
     self->warning =
         pool_format(pool,

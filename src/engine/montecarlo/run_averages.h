@@ -4,6 +4,7 @@
 
 #include "model/problem.h"
 
+/* The number of independent Monte Carlo runs. */
 enum { RUNS = 32 };
 
 /* The odd runs start from a low-energy state, and the even ones from random spins. */
@@ -12,23 +13,31 @@ static inline bool run_starts_ordered(size_t run)
     return run % 2;
 }
 
-/* The columns that follow the terms in a run's row of means: the mean of beta H, the mean of its square,
- * and half the rise of beta H from the run's first half to its second. */
-enum { COLUMN_ENERGY, COLUMN_SQUARE, COLUMN_DRIFT, EXTRA_COLUMNS };
+/* A run's row of means has a column for each term, and then these extra columns. */
+enum {
+    COLUMN_ENERGY,         /* the mean of beta H */
+    COLUMN_ENERGY_SQUARED, /* the mean of (beta H)^2 */
+    COLUMN_DRIFT,          /* (mean of beta H in the run's second half - mean in its first half) / 2 */
+    EXTRA_COLUMNS
+};
 
 typedef struct {
     const TermList *terms;
     size_t sweeps; /* the number of sweeps that each run has measured */
-    double *means; /* RUNS x (terms + EXTRA_COLUMNS) */
-    /* For each product of spins, the number of a run's sweeps in which it was -1, and the square of that
-     * number, each summed over the runs. These are whole numbers, so the order of the sum does not matter. */
-    double *odd_sums, *odd_squares;
+    double *means; /* a row for each run: the mean of each term, and then the extra columns */
+    /* Let n be the number of a run's sweeps in which a product of spins was -1. For each product, these are
+     * the sums over the runs of n and of n^2. They are whole numbers, so the order of the sum does not
+     * matter. */
+    double *negative_sums, *negative_squares;
 } RunResults;
 
-/* The averages over all runs. `noise` is each term's standard error, from the scatter of the runs.
- * `errors` equals it if the runs have mixed, and is otherwise the largest distance of a run from the mean. */
+/* The averages over all runs. The runs have mixed if they agree as well as runs in equilibrium should. */
 typedef struct {
-    double *values, *noise, *errors;
+    double *values; /* the mean of each term */
+    double *noise;  /* each term's standard error, from the scatter of the runs */
+    /* Each term's error bar. It equals `noise` if the runs have mixed, and otherwise at least the largest
+     * distance of a run from the mean. */
+    double *errors;
     double energy, energy_error, variance, variance_error; /* the mean and the variance of beta H */
     const char *warning; /* a warning that the runs have not mixed, or NULL */
 } RunAverages;

@@ -6,30 +6,35 @@
 /* Neighbouring temperatures are spaced so that (difference of beta) * (standard deviation of the energy)
  * is at most about this. */
 static const double TEMPERATURE_SPACING = 1.3;
-enum { COOLING_STEPS = 24, COOLING_SWEEPS = 100, MOST_TEMPERATURES = 256 };
+enum { MOST_TEMPERATURES = 256 };
+/* To choose the temperatures, one chain is cooled in COOLING_STEPS steps, with COOLING_SWEEPS measured sweeps
+ * in each. */
+enum { COOLING_STEPS = 24, COOLING_SWEEPS = 100 };
 
-/* Sweeps are measured in words of 64, one bit for each sweep. The burn-in before them has a quarter as
- * many words, and more if there are many temperatures. */
-enum { WORD = 64, FEWEST_WORDS = 4, BURN_IN_DIVISOR = 4 };
+/* Sweeps are measured in groups of 64, called words, since each spin's values then fill one 64-bit word. A
+ * run measures at least FEWEST_WORDS of them. */
+enum { SWEEPS_PER_WORD = 64, FEWEST_WORDS = 4 };
+/* The burn-in lasts (measured words) / BURN_IN_DIVISOR + temperatures / 2 words. */
+enum { BURN_IN_DIVISOR = 4 };
 
 double tempering_work(const Design *design, const TermList *terms)
 {
     return 2.5 * (1e-8 * (double)design->sites +
-                  (design->is_dense ? 3e-11 : 5e-10) * (double)design_slots(design) +
-                  4e-9 * (double)design->wide_start[design->feature_count - 1 - design->sites]) +
+                  (design->is_dense ? 3e-11 : 5e-10) * (double)design_slot_count(design) +
+                  4e-9 * (double)design->multispin_start[design->feature_count - 1 - design->sites]) +
            4e-11 * (double)terms_products(terms);
 }
 
-/* The fraction of beta at which Dobrushin's condition holds, so that the chain mixes quickly: 1 / (the
- * largest sum of a site's absolute couplings to other spins), but at most 1. */
+/* The fraction of beta below which Dobrushin's condition guarantees that a chain mixes quickly. It is
+ * 1 / max(1, largest sum over a site's products of |coupling| * (number of other spins)). */
 static double dobrushin_fraction(const IsingModel *model)
 {
     const Design *design = model->design;
     double strongest = 1;
     for (size_t site = 0; site < design->sites; site++) {
         double sum = 0;
-        for (size_t slot = design->first[site] + 1; slot < design->first[site + 1]; slot++)
-            sum += fabs(model->couplings[slot]) * (double)slot_other_spins(design, slot);
+        for (size_t slot = design->first_slot[site] + 1; slot < design->first_slot[site + 1]; slot++)
+            sum += fabs(model->couplings[slot]) * (double)slot_other_spin_count(design, slot);
         strongest = fmax(strongest, sum);
     }
     return 1 / strongest;
@@ -41,7 +46,7 @@ static bool choose_temperatures(Tempering *self, Error *error)
 {
     Random random = random_stream(self->seed, RUNS);
     Chain chain = chain_start(self->model, &random, self->pool);
-    self->fractions = ALLOC(self->pool, double, MOST_TEMPERATURES);
+    self->beta_fractions = ALLOC(self->pool, double, MOST_TEMPERATURES);
     TRY(pool_check(self->pool, error));
     const double lowest = dobrushin_fraction(self->model), growth = pow(lowest, -1.0 / COOLING_STEPS);
     double lengths[COOLING_STEPS + 1] = {0};
@@ -59,14 +64,15 @@ static bool choose_temperatures(Tempering *self, Error *error)
     }
     self->temperature_count =
         1 + (size_t)fmin(ceil(lengths[COOLING_STEPS] / TEMPERATURE_SPACING), MOST_TEMPERATURES - 1);
-    self->fractions[0] = 1;
+    self->beta_fractions[0] = 1;
     for (size_t t = 1, step = COOLING_STEPS - 1; t < self->temperature_count; t++) {
         const double length =
             lengths[COOLING_STEPS] * (1 - (double)t / (double)(self->temperature_count - 1));
         while (step > 0 && lengths[step] > length)
             step--;
-        self->fractions[t] = lowest * pow(growth, (double)step + (length - lengths[step]) /
-                                                                     (lengths[step + 1] - lengths[step]));
+        self->beta_fractions[t] =
+            lowest *
+            pow(growth, (double)step + (length - lengths[step]) / (lengths[step + 1] - lengths[step]));
     }
     return true;
 }
@@ -76,17 +82,18 @@ typedef struct {
     const Tempering *tempering;
     Random random;
     Chain *chains;
-    size_t next;    /* counts through the hotter chains, to pick the one that is swept next */
-    uint64_t *word; /* for each site, its spin in the last 64 sweeps */
+    size_t next_hot_chain; /* counts through the hotter chains, to pick the one that is swept next */
+    uint64_t *spin_words;  /* for each site, a bit for each of the last 64 sweeps, set if the spin was -1 */
 } TemperingRun;
 
 /* The replica-exchange move: swaps the chains at two neighbouring temperatures by the Metropolis rule. */
 static void exchange_replicas(TemperingRun *self, size_t colder)
 {
     Chain *pair = self->chains + colder;
-    const double gain = (self->tempering->fractions[colder] - self->tempering->fractions[colder + 1]) *
-                        (pair[0].energy - pair[1].energy);
-    if (gain >= 0 || random_uniform(&self->random) < exp(gain)) {
+    const double log_acceptance =
+        (self->tempering->beta_fractions[colder] - self->tempering->beta_fractions[colder + 1]) *
+        (pair[0].energy - pair[1].energy);
+    if (log_acceptance >= 0 || random_uniform(&self->random) < exp(log_acceptance)) {
         const Chain first = pair[0];
         pair[0] = pair[1];
         pair[1] = first;
@@ -100,9 +107,11 @@ static void sweep_and_exchange(TemperingRun *self)
 {
     const size_t others = self->tempering->temperature_count - 1, odd = (others + 1) / 2;
     if (others) {
-        const size_t t = self->next < odd ? 2 * self->next + 1 : 2 * (self->next - odd) + 2;
-        self->next = (self->next + 1) % others;
-        chain_sweep(&self->chains[t], self->tempering->model, self->tempering->fractions[t], &self->random);
+        const size_t t =
+            self->next_hot_chain < odd ? 2 * self->next_hot_chain + 1 : 2 * (self->next_hot_chain - odd) + 2;
+        self->next_hot_chain = (self->next_hot_chain + 1) % others;
+        chain_sweep(&self->chains[t], self->tempering->model, self->tempering->beta_fractions[t],
+                    &self->random);
         exchange_replicas(self, t - 1);
     }
     chain_sweep(&self->chains[0], self->tempering->model, 1, &self->random);
@@ -131,29 +140,31 @@ static bool list_products(ProductSites *products, const TermList *terms, Pool *p
 
 static size_t words_per_run(const Tempering *self)
 {
-    return size_max((self->sweeps + (size_t)WORD * RUNS - 1) / WORD / RUNS, FEWEST_WORDS);
+    return size_max((self->sweeps + (size_t)SWEEPS_PER_WORD * RUNS - 1) / SWEEPS_PER_WORD / RUNS,
+                    FEWEST_WORDS);
 }
 
-/* Makes 64 sweeps, packs their spins into self->word, and adds their energies to `extras`. Some
- * configurations, spread evenly over the run, are appended to `kept`. */
+/* Makes 64 sweeps, and packs the spins of the coldest chain into self->spin_words. Its energies are added to
+ * `extras`, the extra columns of run_averages.h. Some configurations, spread evenly over the run, are
+ * appended to `kept`. */
 static void measure_word(TemperingRun *self, size_t word, double *extras, PackedShots *kept)
 {
     const size_t sites = self->tempering->model->design->sites, words = words_per_run(self->tempering);
-    memset(self->word, 0, sites * sizeof *self->word);
-    for (size_t lane = 0; lane < WORD; lane++) {
+    memset(self->spin_words, 0, sites * sizeof *self->spin_words);
+    for (size_t sweep = 0; sweep < SWEEPS_PER_WORD; sweep++) {
         sweep_and_exchange(self);
         const double *spins = self->chains[0].spins;
         for (size_t site = 0; site < sites; site++)
-            self->word[site] |= (uint64_t)(spins[site] < 0) << lane;
+            self->spin_words[site] |= (uint64_t)(spins[site] < 0) << sweep;
         const double energy = self->chains[0].energy;
         extras[COLUMN_ENERGY] += energy;
-        extras[COLUMN_SQUARE] += energy * energy;
+        extras[COLUMN_ENERGY_SQUARED] += energy * energy;
         extras[COLUMN_DRIFT] += word < words / 2 ? -energy : word >= words - words / 2 ? energy : 0;
-        if (kept->count * words >= (word * WORD + lane + 1) * kept->words)
+        if (kept->count * words >= (word * SWEEPS_PER_WORD + sweep + 1) * kept->words)
             continue;
         for (size_t site = 0; site < sites; site++)
-            ((uint64_t *)kept->planes[PLANE_MINUS])[site * kept->words + kept->count / WORD] |=
-                (uint64_t)(spins[site] < 0) << kept->count % WORD;
+            ((uint64_t *)kept->planes[PLANE_MINUS])[site * kept->words + kept->count / SWEEPS_PER_WORD] |=
+                (uint64_t)(spins[site] < 0) << kept->count % SWEEPS_PER_WORD;
         kept->count++;
     }
 }
@@ -169,14 +180,15 @@ static bool start_chains(TemperingRun *self, size_t index, const ParityEquations
     if (!run_starts_ordered(index))
         return true;
     TRY(ground_state_guess(&self->chains[0], tempering->model, equations,
-                           tempering->fractions[tempering->temperature_count - 1], &self->random, error));
+                           tempering->beta_fractions[tempering->temperature_count - 1], &self->random,
+                           error));
     for (size_t t = 1; t < tempering->temperature_count; t++)
         chain_copy(&self->chains[t], &self->chains[0], tempering->model);
     return true;
 }
 
 static bool sample_one_run(Tempering *self, size_t index, const ProductSites *products,
-                           const ParityEquations *equations, const RunResults *results, const Range *range,
+                           const ParityEquations *equations, const RunResults *results, const Range *own_runs,
                            Error *error)
 {
     SCOPED_POOL(scratch);
@@ -187,30 +199,31 @@ static bool sample_one_run(Tempering *self, size_t index, const ProductSites *pr
     PackedShots *kept = &self->kept[index];
     kept->words = size_min(self->kept_words, words);
     kept->planes[PLANE_MINUS] = ALLOC(self->pool, uint64_t, sites * kept->words);
-    run.word = ALLOC(&scratch, uint64_t, sites);
-    double *odd = ALLOC(&scratch, double, products->count),
+    run.spin_words = ALLOC(&scratch, uint64_t, sites);
+    double *negative_counts = ALLOC(&scratch, double, products->count),
            *means = results->means + index * (terms->count + EXTRA_COLUMNS), *extras = means + terms->count;
     TRY(start_chains(&run, index, equations, &scratch, error) && pool_check(self->pool, error));
     for (size_t word = 0; word < burn_in + words; word++) {
-        const double done = ((double)(index - range->first) + (double)word / (double)(burn_in + words)) /
-                            (double)(range->end - range->first);
+        const double done = ((double)(index - own_runs->first) + (double)word / (double)(burn_in + words)) /
+                            (double)(own_runs->end - own_runs->first);
         TRY(word % (1 + 4096 / (sites + 1)) ||
             monitor_proceeds(self->monitor, self->sweeps * sites > 1e8 ? done : 0) || INTERRUPTED(error));
         if (word < burn_in) {
-            for (size_t sweep = 0; sweep < WORD; sweep++)
+            for (size_t sweep = 0; sweep < SWEEPS_PER_WORD; sweep++)
                 sweep_and_exchange(&run);
             continue;
         }
         measure_word(&run, word - burn_in, extras, kept);
-        self->model->loops->count_odd(odd, products->count, products->start, products->sites, run.word);
+        self->model->loops->count_odd(negative_counts, products->count, products->start, products->sites,
+                                      run.spin_words);
     }
-    const double samples = (double)(words * WORD);
+    const double samples = (double)(words * SWEEPS_PER_WORD);
     for (size_t j = 0; j < terms->count; j++)
         for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++)
-            means[j] += terms->weight[p] * (1 - 2 * odd[p] / samples);
+            means[j] += terms->weight[p] * (1 - 2 * negative_counts[p] / samples);
     for (size_t p = 0; p < products->count; p++) {
-        results->odd_sums[p] += odd[p];
-        results->odd_squares[p] += odd[p] * odd[p];
+        results->negative_sums[p] += negative_counts[p];
+        results->negative_squares[p] += negative_counts[p] * negative_counts[p];
     }
     vector_scale(extras, 1 / samples, EXTRA_COLUMNS);
     return true;
@@ -221,21 +234,21 @@ bool tempering_run(Tempering *self, const Comm *comm, Error *error)
     SCOPED_POOL(scratch);
     const size_t mean_count = RUNS * (self->terms->count + EXTRA_COLUMNS),
                  product_count = terms_products(self->terms);
-    const Range range = comm_share(comm, RUNS);
+    const Range own_runs = comm_share(comm, RUNS);
     ProductSites products;
     ParityEquations equations[EQUATION_SETS];
     RunResults results = {.terms = self->terms,
-                          .sweeps = words_per_run(self) * WORD,
+                          .sweeps = words_per_run(self) * SWEEPS_PER_WORD,
                           .means = ALLOC(&scratch, double, mean_count),
-                          .odd_sums = ALLOC(&scratch, double, product_count),
-                          .odd_squares = ALLOC(&scratch, double, product_count)};
+                          .negative_sums = ALLOC(&scratch, double, product_count),
+                          .negative_squares = ALLOC(&scratch, double, product_count)};
     bool success = list_products(&products, self->terms, &scratch, error) &&
                    choose_temperatures(self, error) &&
                    parity_equations_find(equations, self->model, self->monitor, &scratch, error);
-    for (size_t index = range.first; success && index < range.end; index++)
-        success = sample_one_run(self, index, &products, equations, &results, &range, error);
+    for (size_t index = own_runs.first; success && index < own_runs.end; index++)
+        success = sample_one_run(self, index, &products, equations, &results, &own_runs, error);
     TRY(comm_agree(comm, success, error) && comm_sum(comm, results.means, mean_count, error) &&
-        comm_sum(comm, results.odd_sums, product_count, error) &&
-        comm_sum(comm, results.odd_squares, product_count, error));
+        comm_sum(comm, results.negative_sums, product_count, error) &&
+        comm_sum(comm, results.negative_squares, product_count, error));
     return comm_agree(comm, run_averages_compute(&self->averages, &results, self->pool, error), error);
 }

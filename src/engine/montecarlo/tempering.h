@@ -12,7 +12,7 @@
 
 typedef struct {
     /* Set by the caller */
-    Pool *pool; /* for the results */
+    Pool *pool; /* the memory for the results */
     const IsingModel *model;
     const TermList *terms; /* the terms to measure */
     const Monitor *monitor;
@@ -21,12 +21,12 @@ typedef struct {
     size_t kept_words; /* each run keeps up to 64 times this many configurations */
 
     size_t temperature_count;
-    double *fractions; /* each inverse temperature as a fraction of beta, descending from 1 */
+    double *beta_fractions; /* each inverse temperature as a fraction of beta, descending from 1 */
     RunAverages averages;
     PackedShots kept[RUNS]; /* the configurations kept by each run; empty for the runs of other ranks */
 } Tempering;
 
-/* Collective, and all ranks get the averages. */
+/* Collective. Makes all runs, which the ranks divide among them. Every rank gets self->averages. */
 bool tempering_run(Tempering *self, const Comm *comm, Error *error);
 
 /* Estimates the core-seconds of one measured sweep. */

@@ -1,14 +1,21 @@
+/* Sums the blocks of the pseudolikelihood's Hessian. A site's block has a row and a column for each feature
+ * (product of other spins) in its local field; their number is the site's degree. blocks.h describes the
+ * sparse method, which is used where it is faster than the dense one. */
 #include "engine/pseudolikelihood/blocks.h"
 
 #include "base/vector.h"
 #include "linalg/small.h"
 
-/* Seconds on the reference core for: one site of one shot; a multiply-add in a matrix product; a
- * multiply-add in a plain loop; and an addition to memory. */
-static const double SITE_SECONDS = 3e-9, PRODUCT_SECONDS = 7e-11, LOOP_SECONDS = 2e-10,
-                    ADDITION_SECONDS = 3e-10;
+/* The cost model, in seconds on a 2.5 GHz core with AVX2. */
+static const double SITE_SECONDS = 3e-9, /* the loss of one site in one shot */
+    PRODUCT_SECONDS = 7e-11,             /* a multiply-add in a matrix product */
+    LOOP_SECONDS = 2e-10,                /* a multiply-add in a plain loop */
+    ADDITION_SECONDS = 3e-10;            /* an addition to a number in memory */
 
-enum { MOST_LOOPED_DEGREE = 12, SAMPLED_ROWS = 1024 };
+/* Up to this degree, a block is summed by plain loops, and above it by a BLAS matrix product. */
+enum { MOST_LOOPED_DEGREE = 12 };
+/* The usual (majority) sign of each spin is estimated from at most this many distinct shots. */
+enum { SAMPLED_ROWS = 1024 };
 
 double blocks_size(const Design *design)
 {
@@ -18,38 +25,38 @@ double blocks_size(const Design *design)
     return size;
 }
 
-static bool bit_at(const PackedShots *records, size_t site, size_t row)
+static bool is_spin_down(const PackedShots *records, size_t site, size_t row)
 {
     return records->planes[PLANE_MINUS][site * records->words + row / 64] >> row % 64 & 1;
 }
 
 static bool is_mostly_minus(const PackedShots *records, size_t site)
 {
-    size_t minus = 0, all = 0;
-    for (size_t row = 0; row < records->count; row += records->count / SAMPLED_ROWS + 1, all++)
-        minus += bit_at(records, site, row);
-    return 2 * minus > all;
+    size_t down_count = 0, sampled_count = 0;
+    for (size_t row = 0; row < records->count; row += records->count / SAMPLED_ROWS + 1, sampled_count++)
+        down_count += is_spin_down(records, site, row);
+    return 2 * down_count > sampled_count;
 }
 
 static double dense_work(const Design *design, const PackedShots *records)
 {
     return (double)records->count *
-           (PRODUCT_SECONDS * blocks_size(design) + 3 * LOOP_SECONDS * (double)design_slots(design));
+           (PRODUCT_SECONDS * blocks_size(design) + 3 * LOOP_SECONDS * (double)design_slot_count(design));
 }
 
 static double sparse_work(const Design *design, const PackedShots *records)
 {
-    double unusual[SAMPLED_ROWS + 1] = {0};
+    double unusual_counts[SAMPLED_ROWS + 1] = {0};
     const size_t stride = records->count / SAMPLED_ROWS + 1, sampled = (records->count + stride - 1) / stride;
     if (!design->is_dense || design->feature_count > 1 + design->sites)
         return INFINITY;
     for (size_t site = 0; site < design->sites; site++) {
         const bool usual = is_mostly_minus(records, site);
         for (size_t i = 0; i < sampled; i++)
-            unusual[i] += bit_at(records, site, i * stride) != usual;
+            unusual_counts[i] += is_spin_down(records, site, i * stride) != usual;
     }
-    const double twice_pairs =
-        vector_dot(unusual, unusual, sampled) + 3 * vector_absolute_sum(unusual, sampled);
+    const double twice_pairs = vector_dot(unusual_counts, unusual_counts, sampled) +
+                               3 * vector_absolute_sum(unusual_counts, sampled);
     const double pairs = twice_pairs / 2 / (double)sampled + 8;
     return (double)records->count * pairs * ADDITION_SECONDS * (double)design->sites;
 }
@@ -59,7 +66,7 @@ double blocks_work(const Design *design, const PackedShots *records)
     return fmin(dense_work(design, records), sparse_work(design, records));
 }
 
-double blocks_work_of_pass(const Design *design, const PackedShots *records)
+double gradient_pass_work(const Design *design, const PackedShots *records)
 {
     return (double)records->count *
            (SITE_SECONDS * (double)design->sites +
@@ -77,22 +84,22 @@ bool hessian_blocks_open(HessianBlocks *self, const Chunk *chunk, const PackedSh
     const Design *design = chunk->design;
     *self = (HessianBlocks){.chunk = chunk,
                             .blocks = blocks,
-                            .width = (design->sites + DOUBLE_LANES - 1) / DOUBLE_LANES * DOUBLE_LANES};
+                            .padded_sites = (design->sites + DOUBLE_LANES - 1) / DOUBLE_LANES * DOUBLE_LANES};
     if (dense_work(design, records) <= sparse_work(design, records)) {
-        size_t widest = 0;
+        size_t largest_degree = 0;
         for (size_t site = 0; site < design->sites; site++)
-            widest = size_max(widest, design_degree(design, site));
-        self->weighted = ALLOC(pool, double, widest * chunk->room);
+            largest_degree = size_max(largest_degree, design_degree(design, site));
+        self->weighted_features = ALLOC(pool, double, largest_degree * chunk->capacity);
         return pool_check(pool, error);
     }
-    self->usual = ALLOC(pool, double, design->feature_count);
-    self->unusual = ALLOC(pool, uint32_t, design->feature_count);
-    self->shot_curvatures = ALLOC(pool, double, self->width);
-    self->pair_sums = ALLOC(pool, double, pair_index(design->feature_count, 0) * self->width);
+    self->usual_signs = ALLOC(pool, double, design->feature_count);
+    self->unusual_features = ALLOC(pool, uint32_t, design->feature_count);
+    self->shot_curvatures = ALLOC(pool, double, self->padded_sites);
+    self->pair_sums = ALLOC(pool, double, pair_index(design->feature_count, 0) * self->padded_sites);
     TRY(pool_check(pool, error));
-    self->usual[0] = -1; /* so that the constant feature always counts as unusual */
+    self->usual_signs[0] = -1; /* feature 0 is always +1, so this makes its sign unusual in every shot */
     for (size_t site = 0; site < design->sites; site++)
-        self->usual[1 + site] = is_mostly_minus(records, site) ? -1 : 1;
+        self->usual_signs[1 + site] = is_mostly_minus(records, site) ? -1 : 1;
     return true;
 }
 
@@ -104,15 +111,16 @@ static void add_sparse(const HessianBlocks *self, const double *curvatures)
         for (size_t site = 0; site < chunk->design->sites; site++)
             self->shot_curvatures[site] = curvatures[site * chunk->length + shot];
         for (uint32_t feature = 0; feature < chunk->design->feature_count; feature++) {
-            self->unusual[count] = feature;
-            count += (chunk->bits[feature * (chunk->room / 64) + shot / 64] >> shot % 64 & 1) !=
-                     (self->usual[feature] < 0);
+            self->unusual_features[count] = feature;
+            count += (chunk->bits[feature * (chunk->capacity / 64) + shot / 64] >> shot % 64 & 1) !=
+                     (self->usual_signs[feature] < 0);
         }
         for (size_t a = 0; a < count; a++)
             for (size_t b = 0; b <= a; b++)
                 chunk->loops->add(self->pair_sums +
-                                      pair_index(self->unusual[a], self->unusual[b]) * self->width,
-                                  1, self->shot_curvatures, self->width);
+                                      pair_index(self->unusual_features[a], self->unusual_features[b]) *
+                                          self->padded_sites,
+                                  1, self->shot_curvatures, self->padded_sites);
     }
 }
 
@@ -120,43 +128,44 @@ static void add_block(const HessianBlocks *self, size_t site, const double *curv
 {
     const Chunk *chunk = self->chunk;
     const size_t degree = design_degree(chunk->design, site), length = chunk->length;
-    const uint32_t *features = chunk->design->features + chunk->design->first[site];
+    const uint32_t *features = chunk->design->features + chunk->design->first_slot[site];
     const bool is_looped = degree <= MOST_LOOPED_DEGREE;
-    double *weighted = self->weighted;
+    double *weighted_features = self->weighted_features;
     for (size_t i = 0; !is_looped && i < length; i++)
-        weighted[i] = sqrt(curvature[i]);
+        weighted_features[i] = sqrt(curvature[i]);
     for (size_t a = !is_looped; a < degree; a++)
-        chunk->loops->multiply(weighted + a * length, is_looped ? curvature : weighted,
+        chunk->loops->multiply(weighted_features + a * length, is_looped ? curvature : weighted_features,
                                chunk->features + features[a] * length, length);
     if (!is_looped)
-        small_add_gram(block, 1, weighted, degree, length);
+        small_add_gram(block, 1, weighted_features, degree, length);
     for (size_t a = 0; is_looped && a < degree; a++)
         for (size_t b = a + (a > 0); b < degree; b++)
-            block[a * degree + b] +=
-                chunk->loops->dot(weighted + a * length, chunk->features + features[b] * length, length);
+            block[a * degree + b] += chunk->loops->dot(weighted_features + a * length,
+                                                       chunk->features + features[b] * length, length);
 }
 
 void hessian_blocks_add(const HessianBlocks *self, const double *curvatures)
 {
     const Design *design = self->chunk->design;
     double *block = self->blocks;
-    if (self->usual)
+    if (self->usual_signs)
         add_sparse(self, curvatures);
-    for (size_t site = 0; !self->usual && site < design->sites; site++) {
+    for (size_t site = 0; !self->usual_signs && site < design->sites; site++) {
         add_block(self, site, curvatures + site * self->chunk->length, block);
         block += design_degree(design, site) * design_degree(design, site);
     }
 }
 
-/* Recovers an element of a site's block from the sparse sums. A feature is its usual sign times 1 - 2 x,
- * where x is 1 in the shots where its sign is unusual, and else 0. */
+/* Computes the element of a site's block for two features, from the sums of the sparse method. It uses
+ * feature = (usual sign) * (1 - 2 x), where x is 1 in the shots in which the feature has the other sign, and
+ * else 0. */
 static double sparse_element(const HessianBlocks *self, size_t site, size_t smaller, size_t larger)
 {
     const double *sums = self->pair_sums + site;
-    return self->usual[smaller] * self->usual[larger] *
-           (sums[0] - 2 * sums[pair_index(smaller, 0) * self->width] -
-            2 * sums[pair_index(larger, 0) * self->width] +
-            4 * sums[pair_index(larger, smaller) * self->width]);
+    return self->usual_signs[smaller] * self->usual_signs[larger] *
+           (sums[0] - 2 * sums[pair_index(smaller, 0) * self->padded_sites] -
+            2 * sums[pair_index(larger, 0) * self->padded_sites] +
+            4 * sums[pair_index(larger, smaller) * self->padded_sites]);
 }
 
 /* The square of every feature is 1, so all diagonal elements of a block are equal. */
@@ -166,13 +175,13 @@ void hessian_blocks_finish(const HessianBlocks *self, double *first_rows)
     double *block = self->blocks;
     for (size_t site = 0; site < design->sites; site++) {
         const size_t degree = design_degree(design, site);
-        const uint32_t *features = design->features + design->first[site];
+        const uint32_t *features = design->features + design->first_slot[site];
         for (size_t a = 0; a < degree; a++)
             for (size_t b = a; b < degree; b++)
                 block[b * degree + a] = block[a * degree + b] =
-                    self->usual ? sparse_element(self, site, features[a], features[b])
-                                : block[a == b ? 0 : a * degree + b];
-        vector_copy(first_rows + design->first[site], block, degree);
+                    self->usual_signs ? sparse_element(self, site, features[a], features[b])
+                                      : block[a == b ? 0 : a * degree + b];
+        vector_copy(first_rows + design->first_slot[site], block, degree);
         block += degree * degree;
     }
 }

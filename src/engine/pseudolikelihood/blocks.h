@@ -1,6 +1,7 @@
-/* The Hessian of the pseudolikelihood, as one block for each site. Element (a, b) of a block is the sum
- * over shots of feature a * feature b * the second derivative of the site's loss by its local field. See
- * model/records/design.h for features. */
+/* The Hessian of the loss (minus the log pseudolikelihood), as one block for each site. A site's local field
+ * is a sum of couplings times features, which are products of other spins (model/records/design.h). Element
+ * (a, b) of the site's block is the sum over shots of feature a * feature b * curvature, where the curvature
+ * is the second derivative of the loss by the site's local field. */
 #ifndef QIS_ENGINE_PSEUDOLIKELIHOOD_BLOCKS_H
 #define QIS_ENGINE_PSEUDOLIKELIHOOD_BLOCKS_H
 
@@ -9,26 +10,34 @@
 /* The number of doubles in all the blocks. */
 double blocks_size(const Design *design);
 
-/* Estimated core-seconds: for summing the blocks, and for a pass over the records without them. */
+/* The estimated core-seconds for summing the blocks over all shots. */
 double blocks_work(const Design *design, const PackedShots *records);
-double blocks_work_of_pass(const Design *design, const PackedShots *records);
+
+/* The estimated core-seconds of one pass over all shots that sums only the loss and its gradient. */
+double gradient_pass_work(const Design *design, const PackedShots *records);
 
 typedef struct {
     const Chunk *chunk;
-    double *blocks, *weighted;
+    double *blocks;            /* the result: each site's block, one after another */
+    double *weighted_features; /* scratch space for one site's features, scaled by the curvatures */
 
-    /* The sparse way, for records in which most spins have their usual sign: only pairs of features with
-     * the unusual sign are summed, for all sites at once. */
-    double *usual; /* the usual sign of each feature; NULL unless the sparse way is taken */
-    size_t width;  /* the number of sites, rounded up to whole SIMD vectors */
-    double *shot_curvatures, *pair_sums;
-    uint32_t *unusual;
+    /* The remaining members serve the sparse method, for shots in which most spins have their usual
+     * (majority) sign. It sums only over the pairs of features that both have their unusual sign, for all
+     * sites at once. */
+    double *usual_signs;     /* the usual sign of each feature; NULL unless the sparse method is used */
+    size_t padded_sites;     /* the number of sites, rounded up to whole SIMD vectors */
+    double *shot_curvatures; /* each site's curvature in the current shot */
+    /* At [pair * padded_sites + site]: the site's curvature, summed over the shots in which both features of
+     * the pair have their unusual sign. */
+    double *pair_sums;
+    uint32_t *unusual_features; /* the features that have their unusual sign in the current shot */
 } HessianBlocks;
 
 bool hessian_blocks_open(HessianBlocks *self, const Chunk *chunk, const PackedShots *records, double *blocks,
                          Pool *pool, Error *error);
 
-/* Adds the shots of the current chunk. `curvatures` has the weighted second derivatives, as sites x shots. */
+/* Adds the shots of the current chunk to the blocks. curvatures[site * chunk->length + shot] is the site's
+ * curvature times the number of times that the shot occurred. */
 void hessian_blocks_add(const HessianBlocks *self, const double *curvatures);
 
 /* Completes the symmetric blocks, and copies the first row of each into `first_rows`. */

@@ -1,34 +1,47 @@
-/* Solves linear systems with the Hessian of the pseudolikelihood: by Cholesky factorisation for few terms,
- * and otherwise by conjugate gradients on the sites' blocks, which needs no terms x terms matrix. If the
- * blocks were not computed, the diagonal in the centred couplings (engine/classical/centring.h)
- * approximates the Hessian. */
+/* Solves linear systems with the Hessian of the loss (minus the log pseudolikelihood). The Hessian is a sum
+ * of one block for each site (blocks.h). For few terms it is assembled and factorised by Cholesky's method.
+ * Otherwise conjugate gradients work on the blocks, which needs no terms x terms matrix. If the blocks were
+ * not computed, the Hessian is approximated by its diagonal in the centred couplings
+ * (engine/classical/centring.h). */
 #ifndef QIS_ENGINE_PSEUDOLIKELIHOOD_HESSIAN_H
 #define QIS_ENGINE_PSEUDOLIKELIHOOD_HESSIAN_H
 
 #include "engine/pseudolikelihood/pass.h"
 
+/* Cholesky factorisation is used if the model has at most this many terms. */
 enum { MOST_FACTORISED_TERMS = 2500 };
 
 typedef struct {
     Pool *pool;
     const Design *design;
-    const double *blocks;
-    double *means;    /* the mean of each slot's feature, with the shots weighted by the site's curvature */
-    double *added;    /* what is added to each diagonal element: the prior's precision and the floor */
-    double *floors;   /* the floor alone, which keeps the element above rounding error */
-    double *scales;   /* the largest |weight| among each term's products */
-    double *diagonal; /* in the centred couplings; infinite for a term that is left out */
+    const double *blocks; /* the sites' blocks, one after another, or NULL */
+    /* For each slot (model/records/design.h), the mean over the shots of its product of other spins. A shot
+     * is weighted by the second derivative of the loss by the local field on the slot's site. */
+    double *feature_means;
+    /* What is added to each term's diagonal element: its floor, plus the inverse variance of the Gaussian
+     * prior on its coupling. */
+    double *diagonal_shifts;
+    /* for each term, a tiny number that keeps its diagonal element above rounding error */
+    double *floors;
+    double *scales; /* for each term, the largest |coefficient| among its products of spins */
+    /* The Hessian's diagonal in the centred couplings; infinite for a term that is left out of the model. */
+    double *diagonal;
 
-    size_t active, *rows; /* the number of terms in the model, and each term's row in `factor` */
-    double *factor;       /* the Cholesky factor, or NULL before the first solve */
+    /* The number of terms that are not left out of the model, and each term's row in `cholesky_factor`
+     * (SIZE_MAX if it is left out). */
+    size_t active_count, *rows;
+    double *cholesky_factor; /* NULL before the first solve */
 } PseudoHessian;
 
-/* The pass must have been run. Its pool gives the memory. */
+/* Prepares the Hessian from the sums of a pass over the shots, for which pass_run must have been called. The
+ * memory comes from pass->pool. */
 bool pseudo_hessian_open(PseudoHessian *self, const ShotPass *pass, const Problem *problem,
                          const double *couplings, Error *error);
 
-/* Replaces the `width` right-hand sides, the columns of a terms x width table, with the solutions.
- * `residual` gets the largest relative residual of conjugate gradients, or 0. */
-bool pseudo_hessian_solve(PseudoHessian *self, double *rights, size_t width, double *residual, Error *error);
+/* Solves for the right-hand sides in the columns of `right_sides`, a terms x vector_count matrix, and
+ * replaces them with the solutions. `residual` gets the largest relative residual of conjugate gradients, or
+ * 0 if they were not used. */
+bool pseudo_hessian_solve(PseudoHessian *self, double *right_sides, size_t vector_count, double *residual,
+                          Error *error);
 
 #endif

@@ -4,20 +4,22 @@
 #include "base/vector.h"
 #include "engine/pseudolikelihood/blocks.h"
 
-/* The loss is summed as the logarithm of a product of factors up to 2, and 512 of them cannot overflow. */
-enum { MOST_FACTORS_AT_ONCE = 512, CHUNKS_PER_INTERRUPT_CHECK = 64 };
+/* A shot's loss includes the logarithm of a product with one factor, at most 2, for each site. The logarithm
+ * is taken after this many factors, before the product can overflow. */
+enum { MOST_FACTORS_AT_ONCE = 512 };
+enum { CHUNKS_PER_INTERRUPT_CHECK = 64 };
 
 bool pass_open(ShotPass *pass, const double *couplings, double prior_factor, Error *error)
 {
     const Design *design = pass->design;
     Pool *pool = pass->pool;
     chunk_open(&pass->chunk, design, pass->loops, pool);
-    double *slots = ALLOC(pool, double, design_slots(design));
-    pass->curvatures = ALLOC(pool, double, design->sites * pass->chunk.room);
-    pass->excess = ALLOC(pool, double, pass->chunk.room);
-    pass->product = ALLOC(pool, double, pass->chunk.room);
+    double *slots = ALLOC(pool, double, design_slot_count(design));
+    pass->curvatures = ALLOC(pool, double, design->sites * pass->chunk.capacity);
+    pass->loss_offsets = ALLOC(pool, double, pass->chunk.capacity);
+    pass->loss_products = ALLOC(pool, double, pass->chunk.capacity);
     pass->gradient = ALLOC(pool, double, chunk_table_size(design));
-    pass->means = ALLOC(pool, double, chunk_table_size(design));
+    pass->feature_sums = ALLOC(pool, double, chunk_table_size(design));
     pass->blocks = pass->wants_blocks ? ALLOC(pool, double, (size_t)blocks_size(design)) : NULL;
     TRY(pool_check(pool, error));
     design_slot_couplings(design, couplings, prior_factor, false, slots);
@@ -32,15 +34,15 @@ static double sum_chunk(const ShotPass *pass)
     const size_t length = chunk->length, sites = pass->design->sites;
     double loss = 0;
     for (size_t first = 0; first < sites; first += MOST_FACTORS_AT_ONCE) {
-        vector_fill(pass->excess, 0, length);
-        vector_fill(pass->product, 1, length);
+        vector_fill(pass->loss_offsets, 0, length);
+        vector_fill(pass->loss_products, 1, length);
         for (size_t site = first; site < size_min(first + MOST_FACTORS_AT_ONCE, sites); site++)
             pass->loops->logistic(
                 &(LogisticStep){chunk_spins(chunk, site), chunk->weights, chunk->fields + site * length,
-                                pass->curvatures + site * length, pass->excess, pass->product},
+                                pass->curvatures + site * length, pass->loss_offsets, pass->loss_products},
                 length);
         for (size_t i = 0; i < length; i++)
-            loss += chunk->weights[i] * (pass->excess[i] + log(pass->product[i]));
+            loss += chunk->weights[i] * (pass->loss_offsets[i] + log(pass->loss_products[i]));
     }
     chunk_add_sums(chunk, chunk->fields, pass->gradient);
     return loss;
@@ -51,32 +53,32 @@ static bool sum_own_rows(ShotPass *pass, const Comm *comm, Error *error)
     SCOPED_POOL(scratch);
     HessianBlocks blocks = {0};
     const PackedShots *records = pass->records;
-    const size_t room = pass->chunk.room;
+    const size_t capacity = pass->chunk.capacity;
     TRY(!pass->blocks || hessian_blocks_open(&blocks, &pass->chunk, records, pass->blocks, &scratch, error));
-    for (size_t first = (size_t)comm->rank * room, done = 1; first < records->count;
-         first += (size_t)comm->size * room, done++) {
+    for (size_t first = (size_t)comm->rank * capacity, done = 1; first < records->count;
+         first += (size_t)comm->size * capacity, done++) {
         TRY(done % CHUNKS_PER_INTERRUPT_CHECK || monitor_proceeds(pass->monitor, 0) || INTERRUPTED(error));
         chunk_load(&pass->chunk, records, first, 1, records->count);
         pass->loss += sum_chunk(pass);
         if (pass->blocks)
             hessian_blocks_add(&blocks, pass->curvatures);
         else
-            chunk_add_sums(&pass->chunk, pass->curvatures, pass->means);
+            chunk_add_sums(&pass->chunk, pass->curvatures, pass->feature_sums);
     }
     chunk_table_to_slots(pass->design, pass->gradient);
     if (pass->blocks)
-        hessian_blocks_finish(&blocks, pass->means);
+        hessian_blocks_finish(&blocks, pass->feature_sums);
     else
-        chunk_table_to_slots(pass->design, pass->means);
+        chunk_table_to_slots(pass->design, pass->feature_sums);
     return true;
 }
 
 bool pass_run(ShotPass *pass, const Comm *comm, Error *error)
 {
-    const size_t slots = design_slots(pass->design);
+    const size_t slots = design_slot_count(pass->design);
     return comm_agree(comm, sum_own_rows(pass, comm, error), error) &&
            comm_sum(comm, &pass->loss, 1, error) && comm_sum(comm, pass->gradient, slots, error) &&
-           comm_sum(comm, pass->means, slots, error) &&
+           comm_sum(comm, pass->feature_sums, slots, error) &&
            (!pass->blocks || comm_sum(comm, pass->blocks, (size_t)blocks_size(pass->design), error));
 }
 

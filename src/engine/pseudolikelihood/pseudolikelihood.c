@@ -4,23 +4,30 @@
 #include "engine/pseudolikelihood/blocks.h"
 #include "engine/pseudolikelihood/sandwich.h"
 
-/* The Hessian is computed, for Newton's method, if it takes less than NEGLIGIBLE_WORK core-seconds or less
- * than NEWTON_PASSES passes over the shots. Otherwise L-BFGS is used, and every PASSES_PER_ALLOWANCE of
- * its passes allow the Hessian one pass more. Error bars may take DEFAULT_ERROR_WORK core-seconds, unless
- * --max-work is given. */
-static const double NEGLIGIBLE_WORK = 3, NEWTON_PASSES = 5, PASSES_PER_ALLOWANCE = 3,
-                    DEFAULT_ERROR_WORK = 600;
+/* A fit uses Newton's method if computing the Hessian is cheap, and otherwise L-BFGS. The Hessian always
+ * counts as cheap below this many core-seconds. */
+static const double NEGLIGIBLE_WORK = 3;
 
-/* The core-seconds of the linear solves for error bars, per element of the Hessian's blocks. */
+/* The Hessian also counts as cheap if it costs less than
+ * NEWTON_PASSES + (requests so far) / REQUESTS_PER_EXTRA_PASS passes over the shots. So a fit that converges
+ * slowly changes to Newton's method. */
+static const double NEWTON_PASSES = 5, REQUESTS_PER_EXTRA_PASS = 3;
+
+/* The core-seconds that the error bars may take, unless --max-work is given. */
+static const double DEFAULT_ERROR_WORK = 600;
+
+/* The Hessian is stored as one block for each site (blocks.h). The linear solves for the error bars take this
+ * many core-seconds per element of those blocks. */
 static const double SOLVE_WORK = 2e-6;
 
-/* The memory per element of the Hessian's blocks, including the sums over pairs from which they are made. */
+/* The bytes per element of the Hessian's blocks, including the scratch space for summing them. */
 static const double BYTES_PER_ELEMENT = 30;
 
-/* The memory for qis plan: the bytes for each product of a term and for each distinct shot, the number of
- * copies of a shot's bits, and the bytes of the buffers of a pass and of the error bars. The benchmark's
- * section record_plans compares the total with runs. */
-static const double PRODUCT_BYTES = 700, SHOT_BYTES = 50, SHOT_COPIES = 3, BUFFER_BYTES = 18e6;
+/* The model of the memory for the command qis plan. The benchmark record_plans compares it with real runs. */
+static const double PRODUCT_BYTES = 700, /* for each product of spins in the terms */
+    SHOT_BYTES = 50,                     /* for each distinct shot, besides its bits */
+    SHOT_COPIES = 3,                     /* the number of copies of each distinct shot's bits */
+    BUFFER_BYTES = 18e6;                 /* for the buffers of a pass over the shots and of the error bars */
 
 /* Whether a pass over the shots should also sum the blocks of the Hessian. They must fit in the memory,
  * and be worth their time. */
@@ -31,9 +38,9 @@ static bool should_sum_blocks(const PackedShots *records, const Design *design, 
     return request.kind != CLASSICAL_SCORES && BYTES_PER_ELEMENT * blocks_size(design) < memory &&
            (request.kind == CLASSICAL_ERRORS
                 ? work + SOLVE_WORK * blocks_size(design) < (most > 0 ? most : DEFAULT_ERROR_WORK)
-                : work <
-                      fmax(NEGLIGIBLE_WORK, (NEWTON_PASSES + (double)request.round / PASSES_PER_ALLOWANCE) *
-                                                blocks_work_of_pass(design, records)));
+                : work < fmax(NEGLIGIBLE_WORK,
+                              (NEWTON_PASSES + (double)request.round / REQUESTS_PER_EXTRA_PASS) *
+                                  gradient_pass_work(design, records)));
 }
 
 void pseudolikelihood_plan(const Demand *demand, const Design *design, Plan *plan)
@@ -42,28 +49,28 @@ void pseudolikelihood_plan(const Demand *demand, const Design *design, Plan *pla
     plan->bytes = BASE_BYTES + PRODUCT_BYTES * (double)terms_products(&demand->problem->terms);
     if (!records->count)
         return;
-    const bool in_steps = should_sum_blocks(records, design, demand->options, demand->memory,
-                                            (ClassicalRequest){.kind = CLASSICAL_LOSS}),
-               in_errors = should_sum_blocks(records, design, demand->options, demand->memory,
-                                             (ClassicalRequest){.kind = CLASSICAL_ERRORS});
-    plan->work = blocks_work_of_pass(design, records) + in_steps * blocks_work(design, records);
+    const bool fit_has_blocks = should_sum_blocks(records, design, demand->options, demand->memory,
+                                                  (ClassicalRequest){.kind = CLASSICAL_LOSS}),
+               errors_have_blocks = should_sum_blocks(records, design, demand->options, demand->memory,
+                                                      (ClassicalRequest){.kind = CLASSICAL_ERRORS});
+    plan->work = gradient_pass_work(design, records) + fit_has_blocks * blocks_work(design, records);
     plan->seconds = plan->work / demand->ranks;
     const double terms = (double)design->terms,
                  cholesky_bytes = terms <= MOST_FACTORISED_TERMS ? sizeof(double) * terms * terms : 0;
-    plan->bytes += BUFFER_BYTES +
-                   (double)records->count * (SHOT_BYTES + SHOT_COPIES * (double)design->sites / 8) +
-                   (in_steps || in_errors) * (BYTES_PER_ELEMENT * blocks_size(design) + cholesky_bytes);
+    plan->bytes +=
+        BUFFER_BYTES + (double)records->count * (SHOT_BYTES + SHOT_COPIES * (double)design->sites / 8) +
+        (fit_has_blocks || errors_have_blocks) * (BYTES_PER_ELEMENT * blocks_size(design) + cholesky_bytes);
 }
 
 static bool open_pass(Pseudolikelihood *self, const Engine *engine, const double *couplings,
                       ClassicalRequest request, Error *error)
 {
     const Problem *problem = engine->problem;
-    const bool has_all = request.kind == CLASSICAL_SCORES || vector_finite(couplings, problem->count);
-    Design *design = has_all ? &self->whole : &self->chosen;
+    const bool has_all_terms = request.kind == CLASSICAL_SCORES || vector_finite(couplings, problem->count);
+    Design *design = has_all_terms ? &self->full_design : &self->selected_design;
     pool_free(&self->results);
-    design_free(&self->chosen);
-    TRY(design->first || design_open(design, problem, has_all ? NULL : couplings, error));
+    design_free(&self->selected_design);
+    TRY(design->first_slot || design_open(design, problem, has_all_terms ? NULL : couplings, error));
     self->pass = (ShotPass){.design = design,
                             .records = &problem->records,
                             .loops = engine->options.kernel->shots,
@@ -76,19 +83,20 @@ static bool open_pass(Pseudolikelihood *self, const Engine *engine, const double
 
 static bool solve_with_hessian(const ClassicalResult *result, double *vector, Error *error)
 {
-    double shortfall;
-    return pseudo_hessian_solve(result->context, vector, 1, &shortfall, error);
+    double residual;
+    return pseudo_hessian_solve(result->context, vector, 1, &residual, error);
 }
 
-/* A term's score is |gradient| / (standard deviation of the centred gradient). The sites of a product see
- * the same shots, so their contributions may add up coherently. The variance is therefore taken as the
- * Hessian's diagonal times the number of sites. */
+/* Computes each term's score, |gradient| / sqrt(variance of the gradient), which says how strongly the data
+ * calls for the term. The variance is taken as n * (the Hessian's diagonal element), where n is the largest
+ * number of spins in a product of the term. The factor n allows for the n sites' contributions being
+ * correlated, since they come from the same shots. */
 static void compute_scores(const Pseudolikelihood *self, const double *gradient, double *scores)
 {
     const Design *design = self->pass.design;
     for (const SlotUse *use = design->uses; use < design->uses + design->use_count; use++)
         if (use->term < design->terms)
-            scores[use->term] = fmax(scores[use->term], use->size);
+            scores[use->term] = fmax(scores[use->term], use->spin_count);
     for (size_t j = 0; j < design->terms; j++)
         scores[j] = scores[j] > 0 ? fabs(gradient[j]) / sqrt(scores[j] * self->hessian.diagonal[j]) : 0;
 }
@@ -135,6 +143,6 @@ bool pseudolikelihood_answer(Pseudolikelihood *self, const Engine *engine, const
 void pseudolikelihood_free(Pseudolikelihood *self)
 {
     pool_free(&self->results);
-    design_free(&self->whole);
-    design_free(&self->chosen);
+    design_free(&self->full_design);
+    design_free(&self->selected_design);
 }

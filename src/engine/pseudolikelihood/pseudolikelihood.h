@@ -1,5 +1,7 @@
-/* The pseudolikelihood of a problem's records, the product over shots and sites of P(spin | all other
- * spins). Computes its loss and gradient, the scores of the terms that are left out, and error bars. */
+/* The pseudolikelihood of a problem's measured shots: the product over shots and sites of
+ * P(spin | all other spins). Computes the loss (minus its logarithm) with its gradient, the error bars of the
+ * couplings, and a score for each term that is left out of the model, which says how strongly the data calls
+ * for that term. */
 #ifndef QIS_ENGINE_PSEUDOLIKELIHOOD_PSEUDOLIKELIHOOD_H
 #define QIS_ENGINE_PSEUDOLIKELIHOOD_PSEUDOLIKELIHOOD_H
 
@@ -7,20 +9,22 @@
 #include "engine/engine.h"
 #include "engine/pseudolikelihood/hessian.h"
 
-/* Initialise it with zeros. */
+/* The state that is kept between requests. The caller initialises it with zeros. */
 typedef struct {
-    Design whole, chosen;
+    /* The structure of the local fields (model/records/design.h): with all terms, and with only the terms
+     * whose coupling is not NaN. */
+    Design full_design, selected_design;
     Pool results;
     ShotPass pass;
     PseudoHessian hessian;
 } Pseudolikelihood;
 
-/* Collective. */
+/* Collective. Answers a REQUEST_PSEUDOLIKELIHOOD (engine/classical/request.h). */
 bool pseudolikelihood_answer(Pseudolikelihood *self, const Engine *engine, const EngineCall *call,
                              Error *error);
 
-/* The work of one pass over the shots and the memory of a fit, for qis plan. A problem without shots has only
- * the memory of its terms. */
+/* Estimates the core-seconds of one pass over the shots and the memory of a fit, for the command qis plan. If
+ * the problem has no shots, only the memory of its terms is counted. */
 void pseudolikelihood_plan(const Demand *demand, const Design *design, Plan *plan);
 
 void pseudolikelihood_free(Pseudolikelihood *self);

@@ -9,8 +9,9 @@ static bool open_engine(Engine *engine, Error *error)
     return comm_agree(engine->comm, pool_check(&engine->pool, error), error);
 }
 
-/* The cost is computed only for qis plan, since that takes as long as a pass over a small set of shots. */
-static bool cost(const EngineType *type, const Demand *demand, Plan *plan, Error *error)
+/* Estimates the time and memory, but only for the command qis plan. Other commands skip the estimate, since
+ * it takes as long as a pass over a small set of shots. */
+static bool estimate_cost(const EngineType *type, const Demand *demand, Plan *plan, Error *error)
 {
     (void)type;
     AT_SCOPE_END(design_free) Design design = {0};
@@ -34,7 +35,7 @@ static void close_engine(Engine *engine)
 const EngineType engine_records = {.name = "records",
                                    .is_exact = true,
                                    .takes = design_takes,
-                                   .cost = cost,
+                                   .cost = estimate_cost,
                                    .open = open_engine,
                                    .answers = {[REQUEST_PSEUDOLIKELIHOOD] = answer},
                                    .close = close_engine};

@@ -1,3 +1,6 @@
+/* Estimates the covariance H^-1 V H^-1 of the couplings (sandwich.h). The distinct shots, or rows, are
+ * divided into groups. Each group gives a randomly signed sum g of its gradients, and the covariance is the
+ * sum over the groups of x x^T, with x = H^-1 g. */
 #include "engine/pseudolikelihood/sandwich.h"
 
 #include "base/random.h"
@@ -5,29 +8,36 @@
 #include "engine/pseudolikelihood/blocks.h"
 #include "linalg/covariance.h"
 
-/* The budget of multiply-adds for all solves, and the usual number of steps in one solve by conjugate
- * gradients. */
-static const double USUAL_WORK = 2e10, USUAL_STEPS = 60;
-enum { FEWEST_GROUPS = 512, MOST_TABLE_DOUBLES = 1 << 21, MOST_SOLVES_AT_ONCE = 128 };
+/* The number of groups is chosen so that all their solves take about this many multiply-adds. */
+static const double MULTIPLY_ADD_BUDGET = 2e10;
+/* The typical number of iterations in one solve by conjugate gradients. */
+static const double USUAL_CG_ITERATIONS = 60;
+/* The budget never reduces the number of groups below this. */
+enum { FEWEST_GROUPS = 512 };
+/* Limits on the right-hand sides that are solved together: their total size, and their number. */
+enum { MOST_BATCH_DOUBLES = 1 << 21, MOST_SOLVES_AT_ONCE = 128 };
 
-/* A coupling diverges if its Newton step exceeds this. The step vanishes at a minimum, but stays near 1/4
- * on the way to an infinite coupling. */
-static const double LONG_STEP = 0.03;
+/* A coupling is taken to diverge if |Newton step| * (largest |coefficient| in its term) exceeds this. The
+ * step vanishes at a minimum of the loss, but stays near 1/4 on the way to an infinite coupling. */
+static const double DIVERGING_STEP = 0.03;
 
 static size_t count_groups(const ShotPass *pass, const PseudoHessian *hessian, ClassicalRequest request)
 {
     const Design *design = pass->design;
     const size_t items = pass->records->count + design->terms;
-    const double each = (hessian->active <= MOST_FACTORISED_TERMS
-                             ? pow((double)hessian->active, 2)
-                             : USUAL_STEPS * (blocks_size(design) + 50 * (double)design->terms)) +
-                        50 * (double)(chunk_table_size(design) + design->terms);
-    const size_t wanted = request.samples ? request.samples : (size_t)fmax(USUAL_WORK / each, FEWEST_GROUPS);
+    const double work_per_group =
+        (hessian->active_count <= MOST_FACTORISED_TERMS
+             ? pow((double)hessian->active_count, 2)
+             : USUAL_CG_ITERATIONS * (blocks_size(design) + 50 * (double)design->terms)) +
+        50 * (double)(chunk_table_size(design) + design->terms);
+    const size_t wanted =
+        request.samples ? request.samples : (size_t)fmax(MULTIPLY_ADD_BUDGET / work_per_group, FEWEST_GROUPS);
     return request.wants_covariance ? items : size_min(items, wanted);
 }
 
-/* Fills `vector` with the randomly signed sum of one group's gradients. The prior on each term counts as
- * one more measurement, so the terms are dealt into the groups after the rows. */
+/* Fills `vector` with the randomly signed sum of one group's gradients. Row r belongs to group r % groups.
+ * The Gaussian prior on the coupling of term j counts as one more measurement, with the row number
+ * rows + j. */
 static void sum_group(ShotPass *pass, const PseudoHessian *hessian, size_t group, size_t groups,
                       double *vector)
 {
@@ -35,11 +45,12 @@ static void sum_group(ShotPass *pass, const PseudoHessian *hessian, size_t group
     pass_random_sum(pass, group, groups);
     design_sum_to_terms(pass->design, pass->gradient, false, vector);
     for (size_t j = (group + groups - rows % groups) % groups; j < pass->design->terms; j += groups)
-        vector[j] += (scramble(rows + j + 1) >> 63 ? -1 : 1) * sqrt(hessian->added[j]);
+        vector[j] += (scramble(rows + j + 1) >> 63 ? -1 : 1) * sqrt(hessian->diagonal_shifts[j]);
 }
 
 typedef struct {
-    double *variances, *covariance, residual;
+    double *variances, *covariance; /* the couplings' variances, and their covariance if it is wanted */
+    double residual;                /* the largest relative residual of any solve */
 } SandwichSums;
 
 static bool solve_own_groups(ShotPass *pass, PseudoHessian *hessian, size_t groups, const Comm *comm,
@@ -47,26 +58,26 @@ static bool solve_own_groups(ShotPass *pass, PseudoHessian *hessian, size_t grou
 {
     SCOPED_POOL(scratch);
     const size_t count = pass->design->terms,
-                 at_once = MOST_SOLVES_AT_ONCE / (hessian->active <= MOST_FACTORISED_TERMS ? 1 : 4),
-                 widest = size_max(size_min(MOST_TABLE_DOUBLES / count, at_once), 1);
+                 at_once = MOST_SOLVES_AT_ONCE / (hessian->active_count <= MOST_FACTORISED_TERMS ? 1 : 4),
+                 largest_batch = size_max(size_min(MOST_BATCH_DOUBLES / count, at_once), 1);
     const Range range = comm_share(comm, groups);
-    double *table = ALLOC(&scratch, double, count *widest), *vector = ALLOC(&scratch, double, count),
+    double *batch = ALLOC(&scratch, double, count *largest_batch), *vector = ALLOC(&scratch, double, count),
            residual;
     TRY(pool_check(&scratch, error));
-    for (size_t first = range.first; first < range.end; first += widest) {
-        const size_t width = size_min(widest, range.end - first);
+    for (size_t first = range.first; first < range.end; first += largest_batch) {
+        const size_t batch_size = size_min(largest_batch, range.end - first);
         TRY(monitor_proceeds(pass->monitor, 0) || INTERRUPTED(error));
-        for (size_t c = 0; c < width; c++) {
+        for (size_t c = 0; c < batch_size; c++) {
             sum_group(pass, hessian, first + c, groups, vector);
             for (size_t j = 0; j < count; j++)
-                table[j * width + c] = vector[j];
+                batch[j * batch_size + c] = vector[j];
         }
-        TRY(pseudo_hessian_solve(hessian, table, width, &residual, error));
+        TRY(pseudo_hessian_solve(hessian, batch, batch_size, &residual, error));
         sums->residual = fmax(sums->residual, residual);
         for (size_t j = 0; j < count; j++)
-            sums->variances[j] += vector_dot(table + j * width, table + j * width, width);
+            sums->variances[j] += vector_dot(batch + j * batch_size, batch + j * batch_size, batch_size);
         if (sums->covariance)
-            small_add_gram(sums->covariance, 1, table, count, width);
+            small_add_gram(sums->covariance, 1, batch, count, batch_size);
     }
     return true;
 }
@@ -87,7 +98,7 @@ bool sandwich_find(ShotPass *pass, PseudoHessian *hessian, ClassicalRequest requ
         (!sums.covariance || comm_sum(comm, sums.covariance, count * count, error)));
     for (size_t j = 0; j < count; j++) {
         const bool is_unbounded = covariance_is_set_by_floor(sums.variances[j], hessian->floors[j]) ||
-                                  (!request.samples && fabs(step[j]) * hessian->scales[j] > LONG_STEP);
+                                  (!request.samples && fabs(step[j]) * hessian->scales[j] > DIVERGING_STEP);
         sums.variances[j] = is_unbounded ? INFINITY : sqrt(sums.variances[j]);
     }
     result->errors = sums.variances;

@@ -1,15 +1,17 @@
-/* Error bars of the pseudolikelihood by the sandwich formula H^-1 V H^-1, where V is the sum over shots of
- * g g^T, and g is a shot's gradient. The rows of the records are summed in groups with random signs, and
- * each group takes one solve. An error bar then has the relative error 1 / sqrt(2 groups), or none if each
- * row is a group of its own. */
+/* Error bars of the couplings from the sandwich formula for their covariance, H^-1 V H^-1. H is the Hessian
+ * of the loss (minus the log pseudolikelihood), and V is the sum over shots of g g^T, where g is the gradient
+ * of one shot's loss. To save time, the distinct shots are divided into groups. The gradients in a group are
+ * added with random signs, and each group takes one linear solve with H. An error bar then has the relative
+ * error 1 / sqrt(2 * groups), or none if no group has more than one member. */
 #ifndef QIS_ENGINE_PSEUDOLIKELIHOOD_SANDWICH_H
 #define QIS_ENGINE_PSEUDOLIKELIHOOD_SANDWICH_H
 
 #include "engine/classical/request.h"
 #include "engine/pseudolikelihood/hessian.h"
 
-/* Collective. Every rank must have the pass and its Hessian, with blocks. The arrays of the result are
- * allocated from the pass's pool. */
+/* Collective. Fills in the error bars of `result`, and the covariance if the request wants it. On every rank,
+ * the pass must have been run with wants_blocks, and `hessian` opened from it. The arrays of the result are
+ * allocated from pass->pool. */
 bool sandwich_find(ShotPass *pass, PseudoHessian *hessian, ClassicalRequest request, const Comm *comm,
                    ClassicalResult *result, Error *error);
 

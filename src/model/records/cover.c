@@ -1,22 +1,26 @@
-/* Sites are coloured so that those in one product differ in colour. A covering array over the colours then
- * measures all products of two sites, and the remaining products are added by first fit. Three such arrays
- * are tried, and also first fit alone, which can win since most sets of terms lack some pairs of letters.
- * The smallest result is kept. */
+/* Chooses measurement bases (a letter X, Y or Z for each site) that together measure all Pauli products of
+ * some terms. Sites are coloured so that those in one product differ in colour. A covering array is a list of
+ * bases in which any two colours show all nine pairs of letters, so it measures all products of two sites.
+ * Each remaining product is added by first fit: it goes into the first basis whose letters do not conflict
+ * with it, or else into a new one. Three covering arrays are tried, and also first fit alone, which can win
+ * since most sets of terms lack some pairs of letters. The smallest result is kept. */
 #include "model/records/cover.h"
 
 #include <string.h>
 
 #include "base/vector.h"
 
-typedef enum { FOUR_COLUMNS, THREE_COLUMNS, ALL_COMBINATIONS, FIRST_FIT_ONLY, SCHEMES } CoverScheme;
+/* How the first bases are made: by add_pair_bases with four or three columns, by add_all_bases, or not at
+ * all. */
+typedef enum { FOUR_COLUMNS, THREE_COLUMNS, ALL_COMBINATIONS, FIRST_FIT_ONLY, SCHEME_COUNT } CoverScheme;
 
 /* Up to this many colours, all 3^colours combinations of letters are tried as bases. */
-enum { MOST_FULL_COLOURS = 5 };
+enum { MOST_ENUMERATED_COLOURS = 5 };
 
 typedef struct {
     const TermList *terms;
-    size_t products, places, colour_count;
-    size_t *colours;
+    size_t product_count, places, colour_count; /* a place is a site's index among the sites in use */
+    size_t *colours;                            /* the colour of each place */
 } SiteColouring;
 
 /* Whether a basis measures a product. A letter 0 in the basis is not chosen yet, and matches only if
@@ -31,7 +35,7 @@ static bool basis_measures(const char *basis, const Pauli *pauli, bool allows_fr
     return true;
 }
 
-static size_t count_bases(const Cover *cover, const Pauli *pauli)
+static size_t count_measuring_bases(const Cover *cover, const Pauli *pauli)
 {
     size_t count = 0;
     for (size_t b = 0; b < cover->count; b++)
@@ -39,8 +43,8 @@ static size_t count_bases(const Cover *cover, const Pauli *pauli)
     return count;
 }
 
-/* Colours the places greedily, in their order. `links` holds a linked list for each place, of the products
- * that act on it. */
+/* Gives each place in turn the lowest colour that no earlier place in a common product has. For each place,
+ * newest[place] starts a linked list, stored in `links`, of the products that act on it. */
 static bool colour_places(SiteColouring *self, Error *error)
 {
     SCOPED_POOL(scratch);
@@ -48,10 +52,10 @@ static bool colour_places(SiteColouring *self, Error *error)
         size_t product, next;
     } *links = NULL;
     size_t *newest = ALLOC(&scratch, size_t, self->places),
-           *barred = ALLOC(&scratch, size_t, self->places + 1), used = 0;
+           *barred_for_place = ALLOC(&scratch, size_t, self->places + 1), used = 0;
     Factor factors[MOST_FACTORS];
     TRY(pool_check(&scratch, error) && RESERVE(&scratch, links, 1, error));
-    for (size_t p = 0; p < self->products; p++)
+    for (size_t p = 0; p < self->product_count; p++)
         for (int i = 0, count = pauli_factors(&self->terms->pauli[p], factors); i < count; i++) {
             TRY(RESERVE(&scratch, links, ++used + 1, error));
             links[used].product = p;
@@ -63,8 +67,8 @@ static bool colour_places(SiteColouring *self, Error *error)
             for (int i = 0, count = pauli_factors(&self->terms->pauli[links[link].product], factors);
                  i < count; i++)
                 if ((size_t)factor_place(factors[i]) < place)
-                    barred[self->colours[factor_place(factors[i])]] = place + 1;
-        while (barred[self->colours[place]] == place + 1)
+                    barred_for_place[self->colours[factor_place(factors[i])]] = place + 1;
+        while (barred_for_place[self->colours[place]] == place + 1)
             self->colours[place]++;
         self->colour_count = size_max(self->colour_count, self->colours[place] + 1);
     }
@@ -78,19 +82,21 @@ static char *add_basis(Cover *cover, Pool *pool, Error *error)
                : NULL;
 }
 
-/* Adds bases that show all nine pairs of letters on any two colours. Over a, b in 0..2, any two of the
- * columns a, a + b, a + 2b and b (mod 3) show all nine pairs. Two colours differ in some digit in base
- * `columns`, so each digit gets nine rows in which it selects a colour's column. Rows that are the same
- * for all digits are added once: those with b = 0 for three columns, and a = b = 0 for four. */
+/* Adds bases that show all nine pairs of letters on any two colours. Take the table with a row for each a, b
+ * in 0..2, and the columns a, a + b, a + 2b and b (mod 3), where 0, 1, 2 stand for X, Y, Z. Any two of its
+ * columns show all nine pairs. Write the colours in base `columns`, which is 3 or 4. Each digit position
+ * gives nine bases, one per row, in which a colour takes the column that its digit names. Two colours differ
+ * in some digit, and there they get different columns. Rows that give the same basis for every position are
+ * added once: those with b = 0 for three columns, and a = b = 0 for four. */
 static bool add_pair_bases(const SiteColouring *self, size_t columns, Cover *cover, Pool *pool, Error *error)
 {
-    for (size_t unit = 1; unit == 1 || unit < self->colour_count; unit *= columns)
-        for (size_t row = unit == 1 ? 0 : columns == 3 ? 3 : 1; row < 9; row++) {
+    for (size_t digit_value = 1; digit_value == 1 || digit_value < self->colour_count; digit_value *= columns)
+        for (size_t row = digit_value == 1 ? 0 : columns == 3 ? 3 : 1; row < 9; row++) {
             const size_t a = row % 3, b = row / 3;
             char *basis = add_basis(cover, pool, error);
             TRY(basis);
             for (size_t place = 0; place < self->places; place++) {
-                const size_t column = self->colours[place] / unit % columns;
+                const size_t column = self->colours[place] / digit_value % columns;
                 basis[place] = "XYZ"[(column == 3 ? b : a + column * b) % 3];
             }
         }
@@ -99,8 +105,9 @@ static bool add_pair_bases(const SiteColouring *self, size_t columns, Cover *cov
 
 static bool add_all_bases(const SiteColouring *self, Cover *cover, Pool *pool, Error *error)
 {
-    static const size_t powers[MOST_FULL_COLOURS + 1] = {1, 3, 9, 27, 81, 243};
-    for (size_t row = 0; self->colour_count <= MOST_FULL_COLOURS && row < powers[self->colour_count]; row++) {
+    static const size_t powers[MOST_ENUMERATED_COLOURS + 1] = {1, 3, 9, 27, 81, 243};
+    for (size_t row = 0; self->colour_count <= MOST_ENUMERATED_COLOURS && row < powers[self->colour_count];
+         row++) {
         char *basis = add_basis(cover, pool, error);
         TRY(basis);
         for (size_t place = 0; place < self->places; place++)
@@ -121,16 +128,18 @@ static bool add_by_first_fit(Cover *cover, const Pauli *pauli, Pool *pool, Error
     return true;
 }
 
-/* Adds the products that no basis measures yet by first fit, longest first. A letter that is still free
- * then copies the previous basis, which may measure some product once more. */
+/* Adds the products that no basis measures yet by first fit, those with the most sites first. Each letter
+ * that is still unchosen afterwards is copied from the previous basis (or is Z in the first), so that some
+ * product may be measured twice. */
 static bool add_missing_products(const SiteColouring *self, Cover *cover, Pool *pool, Error *error)
 {
     int longest = 0;
-    for (size_t p = 0; p < self->products; p++)
+    for (size_t p = 0; p < self->product_count; p++)
         longest = (int)fmax(longest, pauli_weight(&self->terms->pauli[p]));
     for (int weight = longest; weight >= 0; weight--)
-        for (const Pauli *pauli = self->terms->pauli; pauli < self->terms->pauli + self->products; pauli++)
-            TRY(pauli_weight(pauli) != weight || count_bases(cover, pauli) ||
+        for (const Pauli *pauli = self->terms->pauli; pauli < self->terms->pauli + self->product_count;
+             pauli++)
+            TRY(pauli_weight(pauli) != weight || count_measuring_bases(cover, pauli) ||
                 add_by_first_fit(cover, pauli, pool, error));
     for (size_t i = 0; i < cover->count * cover->places; i++)
         if (!cover->letters[i])
@@ -142,16 +151,16 @@ static bool drop_redundant_bases(const SiteColouring *self, Cover *cover, Error 
 {
     SCOPED_POOL(scratch);
     const Pauli *paulis = self->terms->pauli;
-    size_t *counts = ALLOC(&scratch, size_t, self->products), kept = 0;
+    size_t *counts = ALLOC(&scratch, size_t, self->product_count), kept = 0;
     TRY(pool_check(&scratch, error));
-    for (size_t p = 0; p < self->products; p++)
-        counts[p] = count_bases(cover, &paulis[p]);
+    for (size_t p = 0; p < self->product_count; p++)
+        counts[p] = count_measuring_bases(cover, &paulis[p]);
     for (size_t b = 0; b < cover->count; b++) {
         const char *basis = cover->letters + b * cover->places;
         bool is_needed = false;
-        for (size_t p = 0; p < self->products && !is_needed; p++)
+        for (size_t p = 0; p < self->product_count && !is_needed; p++)
             is_needed = counts[p] == 1 && basis_measures(basis, &paulis[p], false);
-        for (size_t p = 0; p < self->products && !is_needed; p++)
+        for (size_t p = 0; p < self->product_count && !is_needed; p++)
             counts[p] -= basis_measures(basis, &paulis[p], false);
         if (is_needed)
             memmove(cover->letters + kept++ * cover->places, basis, cover->places);
@@ -164,16 +173,16 @@ bool cover_find(Cover *cover, const TermList *terms, size_t places, Pool *pool, 
 {
     SiteColouring colouring = {terms, terms_products(terms), places, 0, ALLOC(pool, size_t, places)};
     TRY(pool_check(pool, error) && colour_places(&colouring, error));
-    for (CoverScheme scheme = 0; scheme < SCHEMES; scheme++) {
-        Cover own = {.places = places};
+    for (CoverScheme scheme = 0; scheme < SCHEME_COUNT; scheme++) {
+        Cover candidate = {.places = places};
         if (scheme == ALL_COMBINATIONS)
-            TRY(add_all_bases(&colouring, &own, pool, error));
+            TRY(add_all_bases(&colouring, &candidate, pool, error));
         else if (scheme != FIRST_FIT_ONLY)
-            TRY(add_pair_bases(&colouring, scheme == FOUR_COLUMNS ? 4 : 3, &own, pool, error));
-        TRY(add_missing_products(&colouring, &own, pool, error) &&
-            drop_redundant_bases(&colouring, &own, error));
-        if (!scheme || own.count < cover->count)
-            *cover = own;
+            TRY(add_pair_bases(&colouring, scheme == FOUR_COLUMNS ? 4 : 3, &candidate, pool, error));
+        TRY(add_missing_products(&colouring, &candidate, pool, error) &&
+            drop_redundant_bases(&colouring, &candidate, error));
+        if (!scheme || candidate.count < cover->count)
+            *cover = candidate;
     }
     return true;
 }
@@ -182,6 +191,6 @@ size_t cover_least(const Cover *cover, const TermList *terms)
 {
     size_t least = cover->count;
     for (size_t p = 0; p < terms_products(terms); p++)
-        least = size_min(least, count_bases(cover, &terms->pauli[p]));
+        least = size_min(least, count_measuring_bases(cover, &terms->pauli[p]));
     return least;
 }

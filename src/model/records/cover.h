@@ -1,20 +1,20 @@
-/* Finds a small set of measurement bases such that each Pauli product of some terms is measured by at
- * least one. A basis has a letter for each site, and measures the products that agree with it on their
- * sites. */
+/* Finds a small set of measurement bases such that each Pauli product of some terms is measured in at least
+ * one of them. A basis has a letter X, Y or Z for each site, and measures the products that agree with it on
+ * their sites: XZY measures X0 Y2, but not X0 X1. A place is a site's index among the sites in use. */
 #ifndef QIS_MODEL_RECORDS_COVER_H
 #define QIS_MODEL_RECORDS_COVER_H
 
 #include "model/operators/term_list.h"
 
 typedef struct {
-    size_t count, places;
-    char *letters; /* count x places: X, Y or Z */
+    size_t count, places; /* the number of bases, and the number of sites in each */
+    char *letters;        /* the letter of basis b for a place, at [b * places + place] */
 } Cover;
 
 /* The terms must act only on spins 1/2, at places below `places`. */
 bool cover_find(Cover *cover, const TermList *terms, size_t places, Pool *pool, Error *error);
 
-/* The least number of bases that measure any one product of the terms. */
+/* Counts for each Pauli product of the terms how many bases measure it, and returns the smallest count. */
 size_t cover_least(const Cover *cover, const TermList *terms);
 
 #endif

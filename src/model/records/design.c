@@ -1,3 +1,6 @@
+/* Builds the sparse model of the local fields that design.h describes. A feature is a product of spins in a
+ * site's local field, a slot is a pair of a site and a feature, and a use is what one product of a term adds
+ * to a slot. */
 #include "model/records/design.h"
 
 #include <stdlib.h>
@@ -34,30 +37,30 @@ bool design_takes(const Problem *problem, Error *error)
     return true;
 }
 
-/* Finds the feature that is the product of all factors but number `own`. A new wide feature is added,
- * under a hash of its factors. */
-static bool find_feature(Design *design, WordSet *wide, const Factor *factors, int count, int own,
+/* Finds the index of the feature that is the product of all factors except factors[own]. A product of several
+ * spins is looked up in `multispins` by a hash of its factors, and is added if it is new. */
+static bool find_feature(Design *design, WordSet *multispins, const Factor *factors, int count, int own,
                          uint32_t *feature, Error *error)
 {
     *feature = count == 2 ? 1 + (uint32_t)factor_place(factors[1 - own]) : 0;
     if (count <= 2)
         return true;
     Word key = {0, 0};
-    const size_t known = wide->count, end = design->wide_start[known];
-    TRY(RESERVE(&design->pool, design->wide_sites, end + (size_t)count, error) &&
-        RESERVE(&design->pool, design->wide_start, known + 2, error));
-    design->wide_start[known + 1] = end;
+    const size_t known = multispins->count, end = design->multispin_start[known];
+    TRY(RESERVE(&design->pool, design->multispin_sites, end + (size_t)count, error) &&
+        RESERVE(&design->pool, design->multispin_start, known + 2, error));
+    design->multispin_start[known + 1] = end;
     for (int i = 0; i < count; i++)
         if (i != own) {
-            design->wide_sites[design->wide_start[known + 1]++] = factor_place(factors[i]);
+            design->multispin_sites[design->multispin_start[known + 1]++] = factor_place(factors[i]);
             key = (Word){scramble(key.x + factors[i]), key.z + scramble(factors[i])};
         }
-    TRY(word_set_add(wide, &design->pool, key, feature, error));
+    TRY(word_set_add(multispins, &design->pool, key, feature, error));
     *feature += 1 + (uint32_t)design->sites;
     return true;
 }
 
-static bool add_uses(Design *design, WordSet *wide, const TermList *terms, size_t j, size_t term,
+static bool add_uses(Design *design, WordSet *multispins, const TermList *terms, size_t j, size_t term,
                      Error *error)
 {
     Factor factors[MOST_FACTORS];
@@ -66,8 +69,8 @@ static bool add_uses(Design *design, WordSet *wide, const TermList *terms, size_
             SlotUse use = {.site = (uint32_t)factor_place(factors[i]),
                            .term = (uint32_t)term,
                            .weight = terms->weight[p],
-                           .size = count};
-            TRY(find_feature(design, wide, factors, count, i, &use.feature, error) &&
+                           .spin_count = count};
+            TRY(find_feature(design, multispins, factors, count, i, &use.feature, error) &&
                 RESERVE(&design->pool, design->uses, design->use_count + 1, error));
             design->uses[design->use_count++] = use;
         }
@@ -84,7 +87,7 @@ static int by_slot(const void *one, const void *other)
 
 static bool is_only_a_field(const Problem *problem, const SlotUse *use)
 {
-    if (use->size > 1 || use->term == problem->count)
+    if (use->spin_count > 1 || use->term == problem->count)
         return false;
     int products = 0;
     for (int64_t p = problem->terms.start[use->term]; p < problem->terms.start[use->term + 1] && products < 2;
@@ -98,31 +101,33 @@ static void make_slots(Design *design, const Problem *problem)
     SlotUse *use = design->uses;
     size_t slots = 0;
     for (size_t site = 0; site < design->sites; site++) {
-        design->first[site] = slots++;
-        design->fields[site] = -1;
+        design->first_slot[site] = slots++;
+        design->field_uses[site] = -1;
         for (; use < design->uses + design->use_count && use->site == site; use++) {
             slots += use->feature != design->features[slots - 1];
             design->features[use->slot = (uint32_t)slots - 1] = use->feature;
-            design->fields[site] = is_only_a_field(problem, use) ? use - design->uses : design->fields[site];
+            design->field_uses[site] =
+                is_only_a_field(problem, use) ? use - design->uses : design->field_uses[site];
         }
     }
-    design->first[design->sites] = slots;
+    design->first_slot[design->sites] = slots;
     design->is_dense = design->sites >= 16 && (double)slots >= DENSE_FRACTION * (double)design->sites *
                                                                    (double)design->feature_count;
 }
 
 bool design_open(Design *design, const Problem *problem, const double *couplings, Error *error)
 {
-    WordSet wide = {0};
+    WordSet multispins = {0};
     *design = (Design){.sites = (size_t)problem->sites, .terms = problem->count};
-    TRY(RESERVE(&design->pool, design->wide_start, 1, error) &&
+    TRY(RESERVE(&design->pool, design->multispin_start, 1, error) &&
         RESERVE(&design->pool, design->uses, 1, error));
     for (size_t j = 0; j < problem->count; j++)
-        TRY((couplings && isnan(couplings[j])) || add_uses(design, &wide, &problem->terms, j, j, error));
-    TRY(!problem->prior.count || add_uses(design, &wide, &problem->prior, 0, problem->count, error));
-    design->feature_count = 1 + design->sites + wide.count;
-    design->first = ALLOC(&design->pool, size_t, design->sites + 1);
-    design->fields = ALLOC(&design->pool, int64_t, design->sites);
+        TRY((couplings && isnan(couplings[j])) ||
+            add_uses(design, &multispins, &problem->terms, j, j, error));
+    TRY(!problem->prior.count || add_uses(design, &multispins, &problem->prior, 0, problem->count, error));
+    design->feature_count = 1 + design->sites + multispins.count;
+    design->first_slot = ALLOC(&design->pool, size_t, design->sites + 1);
+    design->field_uses = ALLOC(&design->pool, int64_t, design->sites);
     design->features = ALLOC(&design->pool, uint32_t, design->sites + design->use_count);
     TRY(pool_check(&design->pool, error));
     qsort(design->uses, design->use_count, sizeof *design->uses, by_slot);
@@ -139,10 +144,10 @@ void design_free(Design *design)
 void design_slot_couplings(const Design *design, const double *couplings, double prior_factor, bool per_spin,
                            double *slots)
 {
-    vector_fill(slots, 0, design_slots(design));
+    vector_fill(slots, 0, design_slot_count(design));
     for (const SlotUse *use = design->uses; use < design->uses + design->use_count; use++) {
         const double coupling = use->term < design->terms ? couplings[use->term] : prior_factor;
-        slots[use->slot] += isnan(coupling) ? 0 : coupling * use->weight / (per_spin ? use->size : 1);
+        slots[use->slot] += isnan(coupling) ? 0 : coupling * use->weight / (per_spin ? use->spin_count : 1);
     }
 }
 
@@ -151,13 +156,13 @@ void design_sum_to_terms(const Design *design, const double *slots, bool per_spi
     vector_fill(terms, 0, design->terms);
     for (const SlotUse *use = design->uses; use < design->uses + design->use_count; use++)
         if (use->term < design->terms)
-            terms[use->term] += slots[use->slot] * use->weight / (per_spin ? use->size : 1);
+            terms[use->term] += slots[use->slot] * use->weight / (per_spin ? use->spin_count : 1);
 }
 
 void design_to_matrix(const Design *design, const double *slots, double *matrix)
 {
     for (size_t site = 0; site < design->sites; site++)
-        for (size_t slot = design->first[site]; slot < design->first[site + 1]; slot++)
+        for (size_t slot = design->first_slot[site]; slot < design->first_slot[site + 1]; slot++)
             matrix[site * design->feature_count + design->features[slot]] = slots[slot];
 }
 

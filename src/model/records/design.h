@@ -8,27 +8,34 @@
 
 #include "model/problem.h"
 
-/* The contribution of one product of a term to one slot. */
+/* The contribution of one product of spins, in one term of the Hamiltonian, to one slot. */
 typedef struct {
-    uint32_t site, feature;
-    uint32_t slot, term; /* the known part of the Hamiltonian, the prior, counts as term number `terms` */
-    double weight;
-    int size; /* the number of spins in the product */
+    uint32_t site, feature; /* the slot's site, and the index of its feature */
+    /* The indices of the slot and of the term. The prior, which is the known part of the Hamiltonian, has the
+     * index Design.terms. */
+    uint32_t slot, term;
+    double weight;  /* the product's coefficient within the term */
+    int spin_count; /* the number of spins in the product */
 } SlotUse;
 
 typedef struct {
     Pool pool;
-    size_t sites, terms;
-    /* Feature 0 is the constant 1, and feature 1 + i is spin i. The rest are "wide" products of several
-     * spins, and the sites of wide feature w begin at wide_sites[wide_start[w]]. */
-    size_t feature_count, *wide_start;
-    int32_t *wide_sites;
-    size_t *first; /* each site's first slot, which has feature 0; the features of its other slots ascend */
+    size_t sites, terms; /* the numbers of sites and of terms */
+    /* Feature 0 is the constant 1, and feature 1 + i is spin i. Feature 1 + sites + m is a product of several
+     * spins, whose sites are multispin_sites[k] for multispin_start[m] <= k < multispin_start[m + 1]. */
+    size_t feature_count, *multispin_start;
+    int32_t *multispin_sites;
+    /* Site i has the slots first_slot[i] <= k < first_slot[i + 1]. Their features ascend, starting with
+     * feature 0. */
+    size_t *first_slot;
     uint32_t *features; /* the feature of each slot */
     size_t use_count;
-    SlotUse *uses;   /* sorted by slot */
-    int64_t *fields; /* for each site, the index in `uses` of a term that is only a field on it; or -1 */
-    /* So many pairs of a site and a feature are slots that dense matrix products are faster. */
+    SlotUse *uses; /* sorted by slot */
+    /* For each site, the index in `uses` of a term that is just a field on that site; or -1 if it has no such
+     * term. */
+    int64_t *field_uses;
+    /* Whether the slots are so large a fraction of all pairs of a site and a feature that dense matrix
+     * products are faster than loops over the slots. */
     bool is_dense;
 } Design;
 
@@ -36,37 +43,39 @@ typedef struct {
  * many spins 1/2. */
 bool design_takes(const Problem *problem, Error *error);
 
-/* If `couplings` is not NULL, the terms whose coupling is NaN are left out. Free the design even if this
- * fails. */
+/* Builds the design for a problem's terms and prior. If `couplings` is not NULL, the terms whose coupling is
+ * NaN are left out. Free the design even if this fails. */
 bool design_open(Design *design, const Problem *problem, const double *couplings, Error *error);
 void design_free(Design *design);
 
-static inline size_t design_slots(const Design *design)
+static inline size_t design_slot_count(const Design *design)
 {
-    return design->first[design->sites];
+    return design->first_slot[design->sites];
 }
 
-/* The number of a site's slots. */
+/* A site's degree, which is the number of its slots. */
 static inline size_t design_degree(const Design *design, size_t site)
 {
-    return design->first[site + 1] - design->first[site];
+    return design->first_slot[site + 1] - design->first_slot[site];
 }
 
-/* Computes each slot's coupling from the terms' couplings, where NaN counts as 0, and from the factor of
- * the prior. With `per_spin`, a product's coupling is divided by its number of spins, so that the sum of
- * spin times field over the sites is the energy. */
+/* Computes each slot's coupling, as the sum over its uses of couplings[term] * weight. NaN counts as 0, and
+ * the prior has the coupling `prior_factor`. With `per_spin`, each use is divided by its spin_count, so that
+ * the energy is the sum over the sites of spin * field. */
 void design_slot_couplings(const Design *design, const double *couplings, double prior_factor, bool per_spin,
                            double *slots);
 
-/* The transpose of design_slot_couplings, without the prior: sums numbers of the slots into numbers of the
- * terms. */
+/* Sets terms[j] to the sum of slots[slot] * weight over the uses of term j, each divided by its spin_count
+ * with `per_spin`. This is the transpose of design_slot_couplings, so it turns derivatives by the slots'
+ * couplings into derivatives by the terms' couplings. */
 void design_sum_to_terms(const Design *design, const double *slots, bool per_spin, double *terms);
 
 /* Scatters a number for each slot into a sites x features matrix. The other elements are left unchanged. */
 void design_to_matrix(const Design *design, const double *slots, double *matrix);
 
-/* The inverse variance 1 / (ridge beta)^2 of the Gaussian prior on beta times the coefficient of term j.
- * It is 0 without a ridge, and for a term of single spins. */
+/* The inverse variance 1 / (ridge beta)^2 of the Gaussian (Bayesian) prior on the coupling of term j, which
+ * is beta times its coefficient. It is 0 if problem->ridge is 0, or if each product of the term has only one
+ * spin. */
 double design_precision(const Problem *problem, size_t j);
 
 #endif

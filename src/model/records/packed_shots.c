@@ -8,7 +8,7 @@
 
 static const char *const plane_names[PLANES] = {GROUP "x", GROUP "z", GROUP "minus"};
 
-static int by_weight(const void *one, const void *other, void *weights)
+static int by_descending_weight(const void *one, const void *other, void *weights)
 {
     const uint32_t a = *(const uint32_t *)one, b = *(const uint32_t *)other;
     const double first = ((const double *)weights)[a], second = ((const double *)weights)[b];
@@ -26,7 +26,7 @@ bool packed_shots_store(Record *record, const RowSet *rows, const int *row_place
     TRY(pool_check(&scratch, error) && record_check(record, error));
     for (uint32_t row = 0; row < count; row++)
         order[row] = row;
-    qsort_r(order, count, sizeof *order, by_weight, rows->weights);
+    qsort_r(order, count, sizeof *order, by_descending_weight, rows->weights);
     unit_shots = unit_shots > 0 ? unit_shots : NOMINAL_SHOTS / vector_absolute_sum(rows->weights, count);
     for (size_t row = 0; row < count; row++)
         weights[row] = unit_shots * rows->weights[order[row]];
@@ -65,6 +65,7 @@ double packed_shots_total(const PackedShots *packed)
     return packed->weights ? vector_absolute_sum(packed->weights, packed->count) : (double)packed->count;
 }
 
+/* Returns a bit for each of the 64 shots in a word, which is set if the product of the factors is -1. */
 static uint64_t product_signs(const PackedShots *packed, const Factor *factors, int count, size_t word)
 {
     uint64_t signs = 0;
@@ -73,23 +74,25 @@ static uint64_t product_signs(const PackedShots *packed, const Factor *factors, 
     return signs;
 }
 
-/* The mean of a product of spins. The weights are sorted, so in most words all 64 are equal and counting
- * bits is enough. */
+/* The mean of a product of spins over the shots. A word has a bit for each of 64 distinct shots. These are
+ * sorted by weight (how often each occurred), so in most words all weights are equal, and counting bits is
+ * enough. */
 static double product_mean(const PackedShots *packed, const Pauli *pauli, double shots)
 {
     Factor factors[MOST_FACTORS];
     const int count = pauli_factors(pauli, factors);
-    double minus = 0;
+    double minus_shots = 0;
     for (size_t word = 0; word < packed->words; word++) {
         const double *weights = packed->weights + 64 * word;
         uint64_t signs = product_signs(packed, factors, count, word);
         if (word + 1 < packed->words && weights[0] == weights[63])
-            minus += weights[0] * __builtin_popcountll(signs);
+            minus_shots += weights[0] * __builtin_popcountll(signs);
         else
             for (; signs; signs &= signs - 1)
-                minus += weights[size_min((size_t)__builtin_ctzll(signs), packed->count - 1 - 64 * word)];
+                minus_shots +=
+                    weights[size_min((size_t)__builtin_ctzll(signs), packed->count - 1 - 64 * word)];
     }
-    return (shots - 2 * minus) / shots;
+    return (shots - 2 * minus_shots) / shots;
 }
 
 static double term_variance(const PackedShots *packed, const TermList *terms, size_t j, double mean,
@@ -102,8 +105,8 @@ static double term_variance(const PackedShots *packed, const TermList *terms, si
         for (int64_t p = terms->start[j]; p < terms->start[j + 1]; p++) {
             const uint64_t signs =
                 product_signs(packed, factors, pauli_factors(&terms->pauli[p], factors), word);
-            for (int lane = 0; lane < 64; lane++)
-                values[lane] += terms->weight[p] * (1 - 2 * (double)(signs >> lane & 1));
+            for (int bit = 0; bit < 64; bit++)
+                values[bit] += terms->weight[p] * (1 - 2 * (double)(signs >> bit & 1));
         }
         for (size_t row = 64 * word; row < size_min(64 * word + 64, packed->count); row++)
             sum += packed->weights[row] * (values[row % 64] - mean) * (values[row % 64] - mean);
@@ -111,8 +114,8 @@ static double term_variance(const PackedShots *packed, const TermList *terms, si
     return sum / shots;
 }
 
-/* The error is at least the largest weight over the shots: even if all shots agree, one more could have
- * differed. */
+/* The standard error is at least (largest |coefficient| in the term) / shots: even if all shots agree, one
+ * more could have differed. */
 void packed_shots_average(const PackedShots *packed, const TermList *terms, size_t j, double shots,
                           double *mean, double *error)
 {
@@ -132,10 +135,10 @@ PackedShots packed_shots_resample(const PackedShots *packed, size_t places, size
     const size_t words = (count + 63) / 64;
     const double spacing = packed_shots_total(packed) / (double)count;
     uint64_t *bits = ALLOC(pool, uint64_t, places * words);
-    double below = packed->weights[0];
+    double cumulative_weight = packed->weights[0];
     for (size_t i = 0, row = 0; bits && i < count; i++) {
-        while (row + 1 < packed->count && below < ((double)i + start) * spacing)
-            below += packed->weights[++row];
+        while (row + 1 < packed->count && cumulative_weight < ((double)i + start) * spacing)
+            cumulative_weight += packed->weights[++row];
         for (size_t place = 0; place < places; place++)
             bits[place * words + i / 64] |=
                 (packed->planes[PLANE_MINUS][place * packed->words + row / 64] >> row % 64 & 1) << i % 64;

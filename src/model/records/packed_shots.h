@@ -1,5 +1,6 @@
-/* Distinct shots with their weights, packed as bits: each place has an array of words with 64 shots in
- * each. A product of spins is then an exclusive or of words. */
+/* Stores shots (measured outcomes of all spins) as bits. Equal shots are merged into one row, whose weight
+ * says how often it occurred. Each place (a site's index among the sites in use) has an array of 64-bit words
+ * with a bit for each row. A product of spins is then an exclusive or of words. */
 #ifndef QIS_MODEL_RECORDS_PACKED_SHOTS_H
 #define QIS_MODEL_RECORDS_PACKED_SHOTS_H
 
@@ -8,22 +9,26 @@
 #include "model/records/row_set.h"
 
 typedef struct {
-    size_t count, words;
-    /* Each places x words (see row_set.h); for shots in one basis only PLANE_MINUS is set. */
+    size_t count, words; /* the number of rows, and the words per place: ceil(count / 64) */
+    /* Bit arrays for the measurement basis (PLANE_X, PLANE_Z) and the outcome (PLANE_MINUS); see row_set.h. A
+     * row's bit is in word [place * words + row / 64]. If all shots share one basis, only PLANE_MINUS is
+     * present. */
     const uint64_t *planes[PLANES];
     const double *weights; /* the number of shots of each row, descending; NULL if all are 1 */
     bool has_shots; /* false if the number of shots is unknown; the weights then add up to NOMINAL_SHOTS */
 } PackedShots;
 
+/* The number of shots that is assumed if the data gives only relative frequencies. */
 #define NOMINAL_SHOTS 1e6
 
-/* Packs the rows into the record. Place i is taken from place row_places[i] of the rows, or is not
- * measured if that is negative. A weight of 1 stands for `unit_shots` shots, which is 0 if their number is
- * unknown. */
+/* Packs the rows into arrays of the run's Record. Place i is taken from place row_places[i] of the rows, or
+ * is not measured if that is negative. A weight of 1 in `rows` stands for `unit_shots` shots; pass 0 if the
+ * number of shots is unknown. */
 bool packed_shots_store(Record *record, const RowSet *rows, const int *row_places, size_t places,
                         double unit_shots, bool has_bases, Error *error);
 
-/* Points at the arrays in the record. The result is empty if the record has no shots. */
+/* Makes `packed` point at the arrays that packed_shots_store has put into the Record. `packed` is empty if
+ * there are none. */
 bool packed_shots_view(PackedShots *packed, Record *record, size_t places, Error *error);
 
 /* The number of shots: the sum of the weights. */
@@ -38,8 +43,8 @@ void packed_shots_average(const PackedShots *packed, const TermList *terms, size
 PackedShots packed_shots_resample(const PackedShots *packed, size_t places, size_t count, double start,
                                   Pool *pool);
 
-/* Opens `rows`, and fills it with the shots on only some places, which become 0, 1, 2 and so on. The shots
- * must have bases. */
+/* Opens `rows`, and fills it with the shots restricted to the `count` listed places; places[i] becomes place
+ * i. `packed` must include the planes of the measurement bases. */
 bool packed_shots_restrict(const PackedShots *packed, const int32_t *places, size_t count, RowSet *rows,
                            Error *error);
 

@@ -11,17 +11,18 @@ bool row_set_open(RowSet *rows, size_t places, Error *error)
     return RESERVE(&rows->pool, rows->bits, PLANES * rows->words, error);
 }
 
-/* The hash table's slot that holds an equal row, or the empty slot where the row would go. */
-static uint32_t *slot_of(const RowSet *rows, size_t row)
+/* The hash table's bucket that holds an equal row, or the empty bucket where the row would go. */
+static uint32_t *find_bucket(const RowSet *rows, size_t row)
 {
     const uint64_t *bits = row_set_plane(rows, row, 0);
     uint64_t hash = 0;
     for (size_t i = 0; i < PLANES * rows->words; i++)
         hash = scramble(hash + bits[i] + 1);
-    for (size_t slot = hash;; slot++) {
-        uint32_t *own = &rows->slots[slot & (rows->slot_count - 1)];
-        if (!*own || memcmp(row_set_plane(rows, *own - 1, 0), bits, PLANES * rows->words * sizeof *bits) == 0)
-            return own;
+    for (size_t bucket = hash;; bucket++) {
+        uint32_t *entry = &rows->buckets[bucket & (rows->bucket_count - 1)];
+        if (!*entry ||
+            memcmp(row_set_plane(rows, *entry - 1, 0), bits, PLANES * rows->words * sizeof *bits) == 0)
+            return entry;
     }
 }
 
@@ -29,25 +30,25 @@ static bool grow_hash_table(RowSet *rows, Error *error)
 {
     if (rows->count >= MOST_ROWS)
         return REFUSE(error, "there are more than %d different shots, which is the limit", MOST_ROWS);
-    pool_drop(&rows->pool, rows->slots);
-    rows->slots = ALLOC(&rows->pool, uint32_t, rows->slot_count = size_max(4 * rows->slot_count, 256));
+    pool_drop(&rows->pool, rows->buckets);
+    rows->buckets = ALLOC(&rows->pool, uint32_t, rows->bucket_count = size_max(4 * rows->bucket_count, 256));
     TRY(pool_check(&rows->pool, error));
     for (size_t row = 0; row < rows->count; row++)
-        *slot_of(rows, row) = (uint32_t)row + 1;
+        *find_bucket(rows, row) = (uint32_t)row + 1;
     return true;
 }
 
 bool row_set_add(RowSet *rows, double weight, Error *error)
 {
-    TRY(2 * rows->count < rows->slot_count || grow_hash_table(rows, error));
-    uint32_t *slot = slot_of(rows, rows->count);
-    if (!*slot && weight != 0) {
+    TRY(2 * rows->count < rows->bucket_count || grow_hash_table(rows, error));
+    uint32_t *bucket = find_bucket(rows, rows->count);
+    if (!*bucket && weight != 0) {
         TRY(RESERVE(&rows->pool, rows->weights, rows->count + 1, error) &&
             RESERVE(&rows->pool, rows->bits, (rows->count + 2) * PLANES * rows->words, error));
-        *slot = (uint32_t)++rows->count;
+        *bucket = (uint32_t)++rows->count;
     }
-    if (*slot)
-        rows->weights[*slot - 1] += weight;
+    if (*bucket)
+        rows->weights[*bucket - 1] += weight;
     memset(row_set_plane(rows, rows->count, 0), 0, PLANES * rows->words * sizeof *rows->bits);
     return true;
 }

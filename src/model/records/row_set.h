@@ -1,4 +1,5 @@
-/* Collects measured shots as rows of bits. Equal rows are merged, and their weights added. */
+/* Collects shots (measured outcomes of all spins) as rows of bits. A row's weight says how often it occurred.
+ * Equal rows are merged, and their weights added. */
 #ifndef QIS_MODEL_RECORDS_ROW_SET_H
 #define QIS_MODEL_RECORDS_ROW_SET_H
 
@@ -6,19 +7,19 @@
 
 #include "base/pool.h"
 
-/* A row has three bit strings, its planes, each with a bit for each place. The first two give the basis: X
- * sets PLANE_X, Z sets PLANE_Z, Y sets both, and a place that was not measured neither. PLANE_MINUS is set
- * for the outcome -1. */
+/* A row has three bit strings, called planes, each with a bit for each place (a site's index among the sites
+ * in use). The first two give the measurement basis: X sets PLANE_X, Z sets PLANE_Z, Y sets both, and a place
+ * that was not measured sets neither. PLANE_MINUS is set for the outcome -1. */
 enum { PLANE_X, PLANE_Z, PLANE_MINUS, PLANES };
 
 typedef struct {
     Pool pool;
-    size_t words; /* the length of one plane of a row */
-    size_t count;
+    size_t words;   /* the number of 64-bit words in one plane of a row */
+    size_t count;   /* the number of distinct rows */
     uint64_t *bits; /* `count` rows, and after them the row that is being built */
     double *weights;
-    uint32_t *slots; /* a hash table with open addressing: a row's index plus one, or 0 */
-    size_t slot_count;
+    uint32_t *buckets; /* a hash table with open addressing: a row's index plus one, or 0 */
+    size_t bucket_count;
 } RowSet;
 
 bool row_set_open(RowSet *rows, size_t places, Error *error);
@@ -44,6 +45,7 @@ static inline void row_set_put(RowSet *rows, int plane, size_t place, bool bit)
     row_set_plane(rows, rows->count, plane)[place / 64] |= (uint64_t)bit << place % 64;
 }
 
+/* Sets the basis letter and the outcome of one place, in the row that is being built. */
 static inline void row_set_site(RowSet *rows, size_t place, char letter, bool is_minus)
 {
     row_set_put(rows, PLANE_X, place, letter == 'X' || letter == 'Y');
@@ -54,6 +56,7 @@ static inline void row_set_site(RowSet *rows, size_t place, char letter, bool is
 /* Finishes the row that is being built. A row of weight 0 is dropped. */
 bool row_set_add(RowSet *rows, double weight, Error *error);
 
+/* The sum of the weights of all rows. */
 double row_set_weight(const RowSet *rows);
 bool row_set_has_one_basis(const RowSet *rows);
 void row_set_free(RowSet *rows);

@@ -1,36 +1,43 @@
 /* The Boltzmann sums from which the points of thermodynamic curves follow, with their derivatives by the
- * free parameters. A reading is one quantity at one temperature from one spectrum. Sectors and ranks each
- * add a part. */
+ * free parameters. A reading is one quantity at one temperature from one spectrum. Each symmetry sector adds
+ * its part to the sums, on the MPI rank that diagonalised it. */
 #ifndef QIS_ENGINE_CURVES_SUMS_BOLTZMANN_SUMS_H
 #define QIS_ENGINE_CURVES_SUMS_BOLTZMANN_SUMS_H
 
 #include "comm/comm.h"
 #include "engine/curves/spectrum_list.h"
 
-/* With x = beta (E - E0) for the lowest energy E0 so far, and w = exp(-x), a reading has three sums over
- * the levels. Each is `width` numbers: a value, and its derivatives at constant E0. The first sum is that
- * of w. For the heat capacity and the entropy the others are those of w x and w x^2. Otherwise they are
- * that of w times the measured operator, and the moment's Kubo sum, which is beta sum w M^2 if M commutes
- * with H. */
-enum { SUMS_A_READING = 3 };
+/* Each reading has three sums over the energy levels E. Let x = beta (E - E0), where E0 is the lowest energy
+ * so far, and let w = exp(-x).
+ *   Sum 0 is that of w.
+ *   For the heat capacity and the entropy, sum 1 is that of w x, and sum 2 that of w x^2.
+ *   Otherwise, sum 1 is that of w <O> for the measured operator O, and sum 2 is the Kubo sum of the
+ *   moment M, which is that of beta w M^2 if M commutes with H. */
+enum { SUMS_PER_READING = 3 };
 
 typedef struct {
     const SpectrumList *list;
-    size_t width, count;  /* count is the sets of parameters times the readings */
-    double *minus_lowest; /* -E0 of each; after the reduction, the second half has -E0 over all ranks */
-    double *sums;
+    /* The numbers in one sum: its value, and then any derivatives by the free parameters, at constant E0. */
+    size_t sum_length;
+    size_t count; /* the number of entries; entry set * readings + r is reading r of one parameter set */
+    /* Element i is -E0 of entry i on this rank. After boltzmann_sums_reduce, element count + i is -E0 of
+     * entry i over all ranks. */
+    double *minus_lowest;
+    double *sums; /* sum k of entry i begins at [(i * SUMS_PER_READING + k) * sum_length] */
 } BoltzmannSums;
 
-bool boltzmann_sums_open(BoltzmannSums *totals, const SpectrumList *list, size_t sets, size_t width,
+bool boltzmann_sums_open(BoltzmannSums *totals, const SpectrumList *list, size_t sets, size_t sum_length,
                          Pool *pool, Error *error);
 
-/* Adds the three sums of a sector whose lowest energy is `lowest`. They are overwritten. */
+/* Adds to entry `index` the three sums of one sector, which were taken with E0 = lowest. The array `sums` is
+ * overwritten. */
 void boltzmann_sums_add(BoltzmannSums *totals, size_t index, double lowest, double *sums);
 
 /* Collective. Every rank gets the sums over all ranks. */
 bool boltzmann_sums_reduce(BoltzmannSums *totals, const Comm *comm, Error *error);
 
-/* Gives `width` numbers: the reading's quantity, and its derivatives. */
+/* Computes the thermal quantity of entry `index` from its sums. `numbers` gets `sum_length` numbers: the
+ * quantity, and then its derivatives. */
 void boltzmann_sums_read(const BoltzmannSums *totals, size_t index, double *numbers);
 
 /* ln Z of a reading, once the sums have been reduced. */

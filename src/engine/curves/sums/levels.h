@@ -1,5 +1,6 @@
-/* The energy levels of one sector of a spin system in a field, and the average of each of the magnet's
- * operators in each eigenstate. Where all operators commute, nothing is diagonalised. */
+/* The energy levels of one symmetry sector of a spin system in a field, and the expectation value of each
+ * operator O_o in each eigenstate. The O_o are the operators of blocks->magnet (zeeman_blocks.h), and O_0 is
+ * the identity. If all operators commute, nothing is diagonalised. */
 #ifndef QIS_ENGINE_CURVES_SUMS_LEVELS_H
 #define QIS_ENGINE_CURVES_SUMS_LEVELS_H
 
@@ -10,19 +11,23 @@
 typedef struct {
     /* Set by the caller */
     ZeemanBlocks *blocks;
-    size_t number; /* of the sector */
+    size_t sector_index; /* the index of the symmetry sector */
     const SparseLoops *loops;
-    bool needs_diagonals;
+    bool needs_diagonals; /* whether `diagonals` must be computed */
 
     Sector sector;
-    Eigensystem eigen;   /* its `levels` are the energies; it has no eigenvectors if all operators commute */
-    size_t order;        /* the number of levels; 0 on a rank that takes no part in the sector */
-    double lowest;       /* energy */
-    double *diagonals;   /* <a|O_o|a> at [o * order + a], for o > 0 */
-    double *lane_values; /* room to measure one panel */
+    /* eigen.levels are the energies; there are no eigenvectors if all operators commute */
+    Eigensystem eigen;
+    size_t order;      /* the number of levels; 0 on a rank that takes no part in the sector */
+    double lowest;     /* the lowest energy in the sector */
+    double *diagonals; /* <a|O_o|a> at [o * order + a], for o > 0 */
+    /* Scratch space for each operator's expectation values in one panel, a batch of DOUBLE_LANES
+     * eigenvectors. */
+    double *panel_values;
 } EnergyLevels;
 
-/* Collective over the assigned grid. Free the levels also if this fails. */
+/* Finds the energy levels of `hamiltonian`. All ranks of assignment->grid must call it. Call levels_free even
+ * if this fails. */
 bool levels_find(EnergyLevels *levels, const Assignment *assignment, LinearCombination hamiltonian,
                  Error *error);
 void levels_free(EnergyLevels *levels);

@@ -1,3 +1,7 @@
+/* Adds up the Boltzmann sums of one symmetry sector. A reading is one thermal average at one temperature.
+ * Each has three sums over the energy levels, which boltzmann_sums.h defines. A sum is stored as `sum_length`
+ * numbers: its value, and then its derivatives by the free parameters. The magnet holds the system's
+ * operators, in the order that zeeman_blocks.h gives. */
 #include "engine/curves/sums/sector_sums.h"
 
 #include "base/vector.h"
@@ -14,13 +18,15 @@ typedef struct {
     EnergyLevels levels;
     Transitions transitions;
     LinearCombination hamiltonian, moment;
-    size_t parameter_count, width;
+    size_t parameter_count, sum_length;
     FreeParameter *parameters;
 
-    double *parameter_diagonals; /* <a|O|a> in each level a, for each parameter's operator O */
-    double *observable;          /* <a|O|a> for the operator that is measured */
-    double *weights, *weighted;
-    double *sums; /* the Boltzmann sums of each reading, and room for one more */
+    /* <a|O_j|a> at [j * levels.order + a], for the operator O_j of parameter j */
+    double *parameter_diagonals;
+    double *observable;        /* <a|O|a> in each level a, for the operator O that is measured */
+    double *boltzmann_weights; /* exp(-beta (E - lowest E)) of each level */
+    double *summands;          /* each level's Boltzmann weight times the quantity that is being summed */
+    double *sums; /* the three sums of each reading, and then scratch space for one more reading */
 } SectorSums;
 
 static void sector_sums_free(SectorSums *self)
@@ -36,40 +42,41 @@ static bool make_combinations(SectorSums *self, Error *error)
 {
     const ZeemanBlocks *blocks = self->blocks;
     const SpectrumKey *key = &self->spectrum->key;
-    const size_t first = zeeman_first_moment(blocks), couplings = first - 2, each = blocks->component_count,
-                 moments = blocks->magnet.active - first;
-    double *weights = ALLOC(&self->pool, double, first + 2 * moments + each);
+    const size_t first = zeeman_first_moment(blocks), couplings = first - 2,
+                 component_count = blocks->component_count, moments = blocks->magnet.active - first;
+    double *weights = ALLOC(&self->pool, double, first + 2 * moments + component_count);
     self->parameters = ALLOC(&self->pool, FreeParameter, couplings + blocks->system->factors);
     TRY(pool_check(&self->pool, error));
-    double *of_moment = weights + first + moments, *axis = of_moment + moments;
+    double *moment_weights = weights + first + moments, *axis = moment_weights + moments;
     weights[1] = 1;
     vector_copy(weights + 2, self->job->parameters, couplings);
-    for (size_t i = 0; i < each; i++)
+    for (size_t i = 0; i < component_count; i++)
         axis[i] = key->axis[blocks->components[i]];
-    for (size_t part = 0; part <= blocks->system->factors; part++)
-        vector_add(of_moment + part * each, part ? -self->job->parameters[couplings + part - 1] : -1, axis,
-                   each);
-    vector_add(weights + first, -key->field, of_moment, moments);
+    for (size_t group = 0; group <= blocks->system->factors; group++)
+        vector_add(moment_weights + group * component_count,
+                   group ? -self->job->parameters[couplings + group - 1] : -1, axis, component_count);
+    vector_add(weights + first, -key->field, moment_weights, moments);
     self->hamiltonian = (LinearCombination){1, blocks->magnet.active - 1, weights + 1};
-    self->moment = (LinearCombination){first, moments, of_moment};
+    self->moment = (LinearCombination){first, moments, moment_weights};
     if (!self->spectrum->has_jacobian)
         return true;
     for (size_t j = 0; j < couplings; j++)
         self->parameters[self->parameter_count++] = (FreeParameter){{2 + j, 1, &ONE}, 1, false};
     for (size_t k = 1; !key->is_shifted && k <= blocks->system->factors; k++)
         self->parameters[self->parameter_count++] =
-            (FreeParameter){{first + k * each, each, axis}, key->field, true};
+            (FreeParameter){{first + k * component_count, component_count, axis}, key->field, true};
     return true;
 }
 
-static bool take_arrays(SectorSums *self, Error *error)
+static bool prepare_arrays(SectorSums *self, Error *error)
 {
     const size_t order = self->levels.order;
     self->parameter_diagonals = ALLOC(&self->pool, double, self->parameter_count *order);
     self->observable = ALLOC(&self->pool, double, order);
-    self->weights = ALLOC(&self->pool, double, order);
-    self->weighted = ALLOC(&self->pool, double, order);
-    self->sums = ALLOC(&self->pool, double, (self->spectrum->count + 1) * SUMS_A_READING * self->width);
+    self->boltzmann_weights = ALLOC(&self->pool, double, order);
+    self->summands = ALLOC(&self->pool, double, order);
+    self->sums =
+        ALLOC(&self->pool, double, (self->spectrum->count + 1) * SUMS_PER_READING * self->sum_length);
     TRY(pool_check(&self->pool, error));
     for (size_t j = 0; j < self->parameter_count; j++)
         levels_diagonal(&self->levels, self->parameters[j].combination,
@@ -77,16 +84,18 @@ static bool take_arrays(SectorSums *self, Error *error)
     return true;
 }
 
-/* Adds to the derivative by each parameter: factor times the sum over the levels of `weighted` times the
- * derivative of the level's energy, or with `are_of_moment` times minus the derivative of its moment. */
+/* For each parameter p_j, adds factor * sum_a summands[a] * dE_a/dp_j to sum[1 + j], where E_a is the energy
+ * of level a. With `are_of_moment`, -dM_a/dp_j takes the place of dE_a/dp_j, where M is the moment operator
+ * and only its explicit dependence on the g factors counts. */
 static void add_level_derivatives(const SectorSums *self, double factor, bool are_of_moment, double *sum)
 {
     const size_t order = self->levels.order;
     for (size_t j = 0; j < self->parameter_count; j++) {
-        const double gain = are_of_moment ? self->parameters[j].is_g_factor : self->parameters[j].gain;
-        if (gain != 0)
-            sum[1 + j] +=
-                factor * gain * vector_dot(self->weighted, self->parameter_diagonals + j * order, order);
+        const double operator_factor =
+            are_of_moment ? self->parameters[j].is_g_factor : self->parameters[j].prefactor;
+        if (operator_factor != 0)
+            sum[1 + j] += factor * operator_factor *
+                          vector_dot(self->summands, self->parameter_diagonals + j * order, order);
     }
 }
 
@@ -98,105 +107,108 @@ static double sum_of(const double *values, size_t count)
     return total;
 }
 
-/* Adds the sum of `weighted` over the levels, and the part of its derivatives that comes from the
- * Boltzmann factors. */
-static void add_weighted_sum(const SectorSums *self, double beta, bool has_derivatives, double *sum)
+/* Adds the sum of self->summands over the levels to sum[0]. With `has_derivatives`, it also adds the part of
+ * that sum's derivatives that comes from the Boltzmann weights. */
+static void add_summands(const SectorSums *self, double beta, bool has_derivatives, double *sum)
 {
-    sum[0] += sum_of(self->weighted, self->levels.order);
+    sum[0] += sum_of(self->summands, self->levels.order);
     if (has_derivatives)
         add_level_derivatives(self, -beta, false, sum);
 }
 
-static void multiply_weighted(const SectorSums *self, double factor, const double *values)
+static void multiply_summands(const SectorSums *self, double factor, const double *values)
 {
     for (size_t a = 0; a < self->levels.order; a++)
-        self->weighted[a] *= factor * values[a];
+        self->summands[a] *= factor * values[a];
 }
 
-/* The sums of w x and w x^2, with x = beta (E - lowest) and w = exp(-x). Their derivatives follow from d(w
- * x^k) = beta (k w x^(k - 1) - w x^k) dE. */
+/* Adds the sums of w x and w x^2, with x = beta (E - lowest) and w = exp(-x). Their derivatives follow from
+ * d(w x^k) = beta (k w x^(k - 1) - w x^k) dE. */
 static void add_energy_moments(const SectorSums *self, double beta, double *sums)
 {
-    const size_t width = self->width;
+    const size_t sum_length = self->sum_length;
     for (size_t a = 0; a < self->levels.order; a++)
-        self->observable[a] = self->weights[a] > 0 ? self->levels.eigen.levels[a] - self->levels.lowest : 0;
-    for (size_t power = 1; power < SUMS_A_READING; power++) {
-        multiply_weighted(self, beta, self->observable);
-        add_weighted_sum(self, beta, true, sums + power * width);
+        self->observable[a] =
+            self->boltzmann_weights[a] > 0 ? self->levels.eigen.levels[a] - self->levels.lowest : 0;
+    for (size_t power = 1; power < SUMS_PER_READING; power++) {
+        multiply_summands(self, beta, self->observable);
+        add_summands(self, beta, true, sums + power * sum_length);
     }
-    vector_add(sums + 2 * width + 1, -2, sums + width + 1, width - 1);
-    vector_add(sums + width + 1, -1, sums + 1, width - 1);
+    vector_add(sums + 2 * sum_length + 1, -2, sums + sum_length + 1, sum_length - 1);
+    vector_add(sums + sum_length + 1, -1, sums + 1, sum_length - 1);
 }
 
-/* The part of a reading's sums that needs only diagonal elements. Where the measured operator does not
- * commute with H, transitions.c adds the rest. */
+/* Adds the part of a reading's sums that needs only diagonal matrix elements. If the measured operator does
+ * not commute with H, transitions.c adds the rest. */
 static void sum_levels(const SectorSums *self, const Reading *reading, double *sums)
 {
-    const size_t order = self->levels.order, width = self->width;
+    const size_t order = self->levels.order, sum_length = self->sum_length;
     const double beta = reading->beta;
-    const bool commutes = !reading_needs_response(reading, self->spectrum);
+    const bool commutes = !reading_needs_off_diagonals(reading, self->spectrum);
     for (size_t a = 0; a < order; a++)
-        self->weighted[a] = self->weights[a] =
+        self->summands[a] = self->boltzmann_weights[a] =
             boltzmann_factor(beta * (self->levels.eigen.levels[a] - self->levels.lowest));
-    add_weighted_sum(self, beta, true, sums);
-    if (reading->observable < OBSERVE_VALUE)
+    add_summands(self, beta, true, sums);
+    if (reading->observable < OBSERVE_TERM)
         add_energy_moments(self, beta, sums);
-    if (reading->observable < OBSERVE_VALUE ||
-        (reading->observable > OBSERVE_VALUE && reading->key.is_shifted))
+    if (reading->observable < OBSERVE_TERM || (reading->observable > OBSERVE_TERM && reading->key.is_shifted))
         return;
-    if (reading->observable > OBSERVE_VALUE)
-        add_level_derivatives(self, -1, true, sums + width);
-    multiply_weighted(self, 1, self->observable);
-    add_weighted_sum(self, beta, commutes, sums + width);
+    if (reading->observable > OBSERVE_TERM)
+        add_level_derivatives(self, -1, true, sums + sum_length);
+    multiply_summands(self, 1, self->observable);
+    add_summands(self, beta, commutes, sums + sum_length);
     if (reading->observable == OBSERVE_RESPONSE && commutes) {
-        add_level_derivatives(self, -2 * beta, true, sums + 2 * width);
-        multiply_weighted(self, beta, self->observable);
-        add_weighted_sum(self, beta, true, sums + 2 * width);
+        add_level_derivatives(self, -2 * beta, true, sums + 2 * sum_length);
+        multiply_summands(self, beta, self->observable);
+        add_summands(self, beta, true, sums + 2 * sum_length);
     }
 }
 
+/* Computes the sums of the readings with first <= index < end, which all measure the same quantity. */
 static bool sum_observable(SectorSums *self, size_t first, size_t end, Error *error)
 {
     const Reading *readings = self->readings;
-    const size_t size = SUMS_A_READING * self->width;
-    const bool is_value = readings[first].observable == OBSERVE_VALUE;
+    const size_t size = SUMS_PER_READING * self->sum_length;
+    const bool is_term = readings[first].observable == OBSERVE_TERM;
     const LinearCombination observable =
-        is_value ? (LinearCombination){self->blocks->magnet.observed.word[2 * readings[first].observed + 1],
-                                       1, &ONE}
-                 : self->moment;
-    if (is_value || (readings[first].observable > OBSERVE_VALUE && !readings->key.is_shifted))
+        is_term ? (LinearCombination){self->blocks->magnet.observed.word[2 * readings[first].observed + 1], 1,
+                                      &ONE}
+                : self->moment;
+    if (is_term || (readings[first].observable > OBSERVE_TERM && !readings->key.is_shifted))
         levels_diagonal(&self->levels, observable, self->observable);
     for (size_t i = first; comm_is_root(&self->levels.eigen.grid.comm) && i < end; i++)
         if (i > first && readings[i].beta == readings[i - 1].beta)
             vector_copy(self->sums + i * size, self->sums + (i - 1) * size, size);
         else
             sum_levels(self, &readings[i], self->sums + i * size);
-    return !reading_needs_response(&readings[first], self->spectrum) ||
+    return !reading_needs_off_diagonals(&readings[first], self->spectrum) ||
            transitions_add(&self->transitions, observable, readings + first, end - first,
                            self->sums + first * size, error);
 }
 
-/* Corrects sums that were taken without the field, where total Sz is conserved. The field adds g field Sz
- * to every level of the sector, and the moment is -g Sz. Returns that shift of the energy. */
+/* Converts a reading's sums from zero field to the reading's field, in a sector of total spin component `sz`.
+ * The moment there is -g sz, and the field shifts every level by g * field * sz. Returns that shift. */
 static double apply_zeeman_shift(const SectorSums *self, const Reading *reading, double sz, double *sums)
 {
     const SiteMoment *site = self->blocks->system->moments;
-    const size_t width = self->width, place = zeeman_first_moment(self->blocks) - 2 + (size_t)site->factor;
-    const double g = site->factor < 0 ? site->g : self->job->parameters[place], moment = -g * sz,
+    const size_t sum_length = self->sum_length,
+                 g_index = zeeman_first_moment(self->blocks) - 2 + (size_t)site->factor;
+    const double g = site->factor < 0 ? site->g : self->job->parameters[g_index], moment = -g * sz,
                  rate = reading->beta * reading->field * sz;
-    double *first = sums + width, *second = first + width;
+    double *first = sums + sum_length, *second = first + sum_length;
     const bool has_free_g = site->factor >= 0 && self->spectrum->has_jacobian,
-               is_thermal = reading->observable < OBSERVE_VALUE;
-    if (reading->observable > OBSERVE_VALUE) {
-        vector_add(first, moment, sums, width);
-        vector_add(second, reading->beta * moment * moment, sums, width);
+               has_energy_sums = reading->observable < OBSERVE_TERM;
+    if (reading->observable > OBSERVE_TERM) {
+        vector_add(first, moment, sums, sum_length);
+        vector_add(second, reading->beta * moment * moment, sums, sum_length);
     }
-    for (size_t k = 0; has_free_g && k < SUMS_A_READING; k++)
-        sums[k * width + 1 + place] =
-            rate * ((is_thermal && k ? (double)k * sums[(k - 1) * width] : 0) - sums[k * width]);
-    if (has_free_g && reading->observable > OBSERVE_VALUE) {
-        first[1 + place] -= sz * sums[0];
-        second[1 + place] -= 2 * reading->beta * moment * sz * sums[0];
+    for (size_t k = 0; has_free_g && k < SUMS_PER_READING; k++)
+        sums[k * sum_length + 1 + g_index] =
+            rate *
+            ((has_energy_sums && k ? (double)k * sums[(k - 1) * sum_length] : 0) - sums[k * sum_length]);
+    if (has_free_g && reading->observable > OBSERVE_TERM) {
+        first[1 + g_index] -= sz * sums[0];
+        second[1 + g_index] -= 2 * reading->beta * moment * sz * sums[0];
     }
     return -moment * reading->field;
 }
@@ -208,9 +220,9 @@ static void add_to_totals(const SectorSums *self, size_t index)
     const BlockSymmetry *symmetry = &self->blocks->magnet.symmetry;
     const SectorLabel *sector = &self->blocks->magnet.sectors[self->job->item.sector];
     const Reading *reading = &self->readings[index];
-    const size_t size = SUMS_A_READING * self->width;
+    const size_t size = SUMS_PER_READING * self->sum_length;
     const bool is_shifted =
-        reading->key.is_shifted && (reading->field != 0 || reading->observable > OBSERVE_VALUE);
+        reading->key.is_shifted && (reading->field != 0 || reading->observable > OBSERVE_TERM);
     int signs = 1;
     for (int involution = INVOLUTION_FLIPS; is_shifted && involution < INVOLUTIONS; involution += 2)
         signs = symmetry->has_involution[involution] ? 2 : signs;
@@ -237,20 +249,20 @@ bool sector_sums_add(const SectorJob *job, const Assignment *assignment, Error *
                        .blocks = spectrum->blocks,
                        .readings = readings,
                        .levels = {.blocks = spectrum->blocks,
-                                  .number = job->item.sector,
+                                  .sector_index = job->item.sector,
                                   .loops = job->loops,
                                   .needs_diagonals = spectrum->needs_diagonals},
-                       .width = job->totals->width};
+                       .sum_length = job->totals->sum_length};
     TRY(comm_agree(&assignment->grid->comm, make_combinations(&self, error), error) &&
         levels_find(&self.levels, assignment, self.hamiltonian, error));
     if (!self.levels.order)
         return true;
     self.transitions = (Transitions){.levels = &self.levels,
                                      .parameter_count = self.parameter_count,
-                                     .width = self.width,
+                                     .sum_length = self.sum_length,
                                      .parameters = self.parameters};
-    TRY(comm_agree(&self.levels.eigen.grid.comm, take_arrays(&self, error), error) &&
-        (!spectrum->responses || transitions_open(&self.transitions, error)));
+    TRY(comm_agree(&self.levels.eigen.grid.comm, prepare_arrays(&self, error), error) &&
+        (!spectrum->off_diagonal_count || transitions_open(&self.transitions, error)));
     for (size_t first = 0, end = 0; first < spectrum->count; first = end) {
         while (end < spectrum->count && readings[end].observable == readings[first].observable &&
                readings[end].observed == readings[first].observed)

@@ -8,13 +8,14 @@
 #include "engine/curves/work_items.h"
 
 typedef struct {
-    CurveWorkItem item;
+    CurveWorkItem item;       /* which spectrum, symmetry sector and parameter set */
     const double *parameters; /* the free couplings, and then the free g factors */
     const SparseLoops *loops;
     BoltzmannSums *totals;
 } SectorJob;
 
-/* Collective over the assigned grid. */
+/* Diagonalises the job's sector, and adds its contribution to job->totals. All ranks of assignment->grid must
+ * call it. */
 bool sector_sums_add(const SectorJob *job, const Assignment *assignment, Error *error);
 
 #endif

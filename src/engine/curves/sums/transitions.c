@@ -1,47 +1,62 @@
-/* Let f(E) = exp(-beta E), with the divided differences f[a, b] and f[a, b, c] at the energies of the
- * levels a, b, c. A change F of H changes tr(O f(H)) by the sum of O_ab F_ba f[a, b]. The Kubo sum of the
- * moment M is the sum of -|M_ab|^2 f[a, b], and it changes by the sum of -2 M_ab M_bc F_ca f[a, b, c].
- * Where the levels a and c are far apart, f[a, b, c] is a difference of two f[., .] divided by their gap,
- * and the gap is absorbed into F. Where they are near, it is the mean of f[a, a, b] and f[c, c, b]. So
- * each case is one product of matrices that serves all temperatures, and nothing is divided by a small
+/* Sums over pairs of energy levels. A reading is one thermal average at one temperature.
+ *
+ * Let f(E) = exp(-beta E). Its divided differences at the levels a, b, c are
+ *     f[a, b] = (f(E_a) - f(E_b)) / (E_a - E_b),    f[a, b, c] = (f[a, b] - f[b, c]) / (E_a - E_c).
+ *
+ * For an operator O, the moment M, and a small change F of H:
+ *     change of tr(O f(H))   = sum of O_ab F_ba f[a, b]
+ *     Kubo sum               = sum of -|M_ab|^2 f[a, b]
+ *     change of the Kubo sum = sum of -2 M_ab M_bc F_ca f[a, b, c]
+ *
+ * In the last sum, if the levels a and c are far apart, F_ca is first divided by their gap, which leaves
+ * only differences f[., .]. If they are near, f[a, b, c] is taken as the mean of f[a, a, b] and f[c, c, b].
+ * So each case is one product of matrices that serves all temperatures, and nothing is divided by a small
  * gap. */
 #include "engine/curves/sums/transitions.h"
 
 #include "base/vector.h"
 #include "linalg/small.h"
 
-/* Thresholds for beta times a gap. Below SERIES_GAP a divided difference comes from its Taylor series,
- * with an error of 1e-15. Below NEAR_GAP two levels count as near. There the error of the mean is 1e-9,
- * and that of rounding is 1e-12 times the ratio of the highest to the lowest temperature. */
-static const double SERIES_GAP = 0.02, NEAR_GAP = 1e-4;
+/* If beta * |gap| is below this, a divided difference comes from its Taylor series, with an error of
+ * 1e-15. */
+static const double SERIES_GAP = 0.02;
+
+/* Two levels count as near if beta * |gap| is below this at the lowest temperature. The approximation for
+ * near levels then has an error of 1e-9. For far levels, the rounding error is 1e-12 times the ratio of the
+ * highest to the lowest temperature. */
+static const double NEAR_GAP = 1e-4;
 
 typedef struct {
     const Transitions *transitions;
     const Reading *readings;
-    size_t count;
-    double *energies, *weights; /* of this rank's rows; the weights for each reading */
-    double *inverse_gaps, *differences, *products;
-    double *table; /* the result, for each reading and each matrix */
+    size_t reading_count;
+    /* Below, r counts this rank's rows of a matrix in the eigenbasis, and c is the current column. */
+    double *energies;     /* E_r */
+    double *weights;      /* the Boltzmann weights, at [reading * rows + r] */
+    double *inverse_gaps; /* 1 / (E_r - E_c), or 0 if the energies are equal */
+    double *differences;  /* the divided differences of f, at [reading * rows + r] */
+    double *products;     /* Re(conj(O_rc) X_rc) of the measured operator O, at [matrix X * rows + r] */
+    double *table; /* the sums over r and c of difference * product, at [reading * matrices + matrix] */
 } TransitionSum;
 
-/* Fills in the divided difference f[c, r], or with `is_second` f[c, c, r], for each row r and the level c
- * of this energy. */
-static void fill_divided_differences(const TransitionSum *self, size_t reading, double energy, bool is_second,
-                                     double *differences)
+/* Fills differences[r] with f[c, r], or with f[c, c, r] if `is_second_order` is set. r runs over this rank's
+ * rows, and c is the level whose energy is `energy`. */
+static void fill_divided_differences(const TransitionSum *self, size_t reading, double energy,
+                                     bool is_second_order, double *differences)
 {
     const size_t rows = self->transitions->observable.rows;
     const double beta = self->readings[reading].beta, *weights = self->weights + reading * rows,
-                 own = boltzmann_factor(beta * (energy - self->transitions->levels->lowest));
+                 column_weight = boltzmann_factor(beta * (energy - self->transitions->levels->lowest));
     for (size_t r = 0; r < rows; r++) {
         const double y = beta * (self->energies[r] - energy);
         if (fabs(y) < SERIES_GAP) {
             const double series =
                 1.0 / 2 -
                 y * (1.0 / 6 - y * (1.0 / 24 - y * (1.0 / 120 - y * (1.0 / 720 - y * (1.0 / 5040)))));
-            differences[r] = beta * own * (is_second ? beta * series : y * series - 1);
+            differences[r] = beta * column_weight * (is_second_order ? beta * series : y * series - 1);
         } else {
-            const double first = (weights[r] - own) * self->inverse_gaps[r];
-            differences[r] = is_second ? (first + beta * own) * self->inverse_gaps[r] : first;
+            const double first = (weights[r] - column_weight) * self->inverse_gaps[r];
+            differences[r] = is_second_order ? (first + beta * column_weight) * self->inverse_gaps[r] : first;
         }
     }
 }
@@ -55,24 +70,26 @@ static void fill_products(const Matrix *observable, const Matrix *other, size_t 
                           : left[2 * r] * right[2 * r] + left[2 * r + 1] * right[2 * r + 1];
 }
 
-/* For each reading and each matrix X, sums Re(conj(O_rc) X_rc) times the divided difference, where O is
- * the measured operator. */
-static void sum_over_pairs(const TransitionSum *self, const Matrix *matrices, size_t count, bool is_second)
+/* Fills self->table. For each reading and each X in `matrices`, it sums Re(conj(O_rc) X_rc) f[c, r] over the
+ * pairs of levels r, c, where O is the measured operator. With `is_second_order`, f[c, c, r] replaces f[c,
+ * r]. */
+static void sum_over_pairs(const TransitionSum *self, const Matrix *matrices, size_t count,
+                           bool is_second_order)
 {
     const Matrix *observable = &self->transitions->observable;
     const size_t rows = observable->rows;
-    vector_fill(self->table, 0, self->count * count);
+    vector_fill(self->table, 0, self->reading_count * count);
     vector_fill(self->products, 0, rows * count);
     for (size_t column = 0; column < observable->columns; column++) {
         const double energy = self->transitions->levels->eigen.levels[matrix_column(observable, column)];
         for (size_t r = 0; r < rows; r++)
             self->inverse_gaps[r] = self->energies[r] != energy ? 1 / (self->energies[r] - energy) : 0;
-        for (size_t t = 0; t < self->count; t++)
-            fill_divided_differences(self, t, energy, is_second, self->differences + t * rows);
+        for (size_t t = 0; t < self->reading_count; t++)
+            fill_divided_differences(self, t, energy, is_second_order, self->differences + t * rows);
         for (size_t i = 0; i < count; i++)
             if (matrices[i].data)
                 fill_products(observable, &matrices[i], column, self->products + i * rows);
-        small_add_table(self->table, 1, self->differences, self->count, self->products, count, rows);
+        small_add_table(self->table, 1, self->differences, self->reading_count, self->products, count, rows);
     }
 }
 
@@ -94,22 +111,25 @@ static void multiply_near_or_far(Transitions *self, const Matrix *change, double
     matrix_multiply(product, &self->observable, AS_IS, &self->spare, AS_IS);
 }
 
-static void add_kubo(Transitions *self, const TransitionSum *sum, Matrix *parts, double *sums)
+/* Adds the Kubo sum of each reading, and its derivatives by the couplings. `parts` has a scratch matrix for
+ * each coupling. */
+static void add_kubo_sums(Transitions *self, const TransitionSum *sum, Matrix *parts, double *sums)
 {
-    const size_t width = self->width, count = self->parameter_count;
-    double *kubo = sums + 2 * width;
+    const size_t sum_length = self->sum_length, count = self->parameter_count;
+    double *kubo = sums + 2 * sum_length;
     sum_over_pairs(sum, &self->observable, 1, false);
-    for (size_t t = 0; t < sum->count; t++)
-        kubo[t * SUMS_A_READING * width] -= sum->table[t];
+    for (size_t t = 0; t < sum->reading_count; t++)
+        kubo[t * SUMS_PER_READING * sum_length] -= sum->table[t];
     for (int takes_near = 0; count && takes_near < 2; takes_near++) {
         for (size_t j = 0; j < count; j++)
             if (parts[j].data)
                 multiply_near_or_far(self, &self->parameter_matrices[j],
-                                     NEAR_GAP / sum->readings[sum->count - 1].beta, takes_near, &parts[j]);
+                                     NEAR_GAP / sum->readings[sum->reading_count - 1].beta, takes_near,
+                                     &parts[j]);
         sum_over_pairs(sum, parts, count, takes_near);
-        for (size_t t = 0; t < sum->count; t++)
-            vector_add(kubo + t * SUMS_A_READING * width + 1, takes_near ? -2 : -4, sum->table + t * count,
-                       count);
+        for (size_t t = 0; t < sum->reading_count; t++)
+            vector_add(kubo + t * SUMS_PER_READING * sum_length + 1, takes_near ? -2 : -4,
+                       sum->table + t * count, count);
     }
 }
 
@@ -117,11 +137,11 @@ static void add_derivatives(const Transitions *self, const TransitionSum *sum, d
 {
     sum_over_pairs(sum, self->parameter_matrices, self->parameter_count, false);
     const double *table = sum->table;
-    for (size_t t = 0; t < sum->count; t++, sums += SUMS_A_READING * self->width)
+    for (size_t t = 0; t < sum->reading_count; t++, sums += SUMS_PER_READING * self->sum_length)
         for (size_t j = 0; j < self->parameter_count; j++, table++) {
-            sums[self->width + 1 + j] += self->parameters[j].gain * *table;
+            sums[self->sum_length + 1 + j] += self->parameters[j].prefactor * *table;
             if (self->parameters[j].is_g_factor && sum->readings->observable == OBSERVE_RESPONSE)
-                sums[2 * self->width + 1 + j] += 2 * *table;
+                sums[2 * self->sum_length + 1 + j] += 2 * *table;
         }
 }
 
@@ -173,6 +193,6 @@ bool transitions_add(Transitions *self, LinearCombination observable, const Read
     if (self->parameter_count)
         add_derivatives(self, &sum, sums);
     if (is_kubo)
-        add_kubo(self, &sum, parts, sums);
+        add_kubo_sums(self, &sum, parts, sums);
     return true;
 }
