@@ -92,7 +92,7 @@ typedef struct EngineType {
     bool is_sampled;        /* the averages are over random vectors or Monte Carlo sweeps, and have noise */
     bool is_external;       /* the user's device measures the averages, with fresh noise and no Hessian */
     bool is_expansion;      /* the averages are sums over linked clusters */
-    bool takes_eigensolver; /* the engine diagonalises matrices, and accepts --eigensolver */
+    bool takes_eigensolver; /* the engine finds every energy level, and accepts --eigensolver */
     /* How the engine takes the trace over one symmetry sector, if it is built on algorithms/thermal/driver.h;
      * otherwise NULL. */
     const struct TraceMethod *method;
